@@ -1,0 +1,44 @@
+import xxhash from 'xxhash-wasm'
+
+const { create64, h64Raw } = await xxhash()
+
+/** 32 hex digits: xxh64 under two seeds. Not cryptographic, so a cache is for people who trust each other. */
+export type Hash = string
+
+const SEEDS = [0n, 0x9e3779b97f4a7c15n] as const
+/** Both seeds hash a slice while it is in the processor's cache, and xxhash's own memory stays small. */
+const SLICE_BYTES = 32 * 1024
+
+const hex = (half: bigint): string => half.toString(16).padStart(16, '0')
+
+export function bytesOf(array: ArrayBufferView): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
+}
+
+/** Hashes a stream. How the bytes are divided between calls makes no difference. */
+export class Hasher {
+  readonly #halves = SEEDS.map((seed) => create64(seed))
+
+  update(array: ArrayBufferView): this {
+    const bytes = bytesOf(array)
+    for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
+      const slice = bytes.subarray(start, start + SLICE_BYTES)
+      for (const half of this.#halves) half.update(slice)
+    }
+    return this
+  }
+
+  digest(): Hash {
+    return hex(this.#halves[0].digest()) + hex(this.#halves[1].digest())
+  }
+}
+
+export function hashBytes(array: ArrayBufferView): Hash {
+  if (array.byteLength > SLICE_BYTES) return new Hasher().update(array).digest()
+  const bytes = bytesOf(array)
+  return hex(h64Raw(bytes, SEEDS[0])) + hex(h64Raw(bytes, SEEDS[1]))
+}
+
+export function hashText(text: string): Hash {
+  return hashBytes(Buffer.from(text))
+}

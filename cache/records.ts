@@ -1,0 +1,45 @@
+import type { Hash } from './hash.ts'
+
+/** Artifacts are stored in chunks of this size, because LMDB finds room for small values more easily. */
+export const CHUNK_BYTES = 2 * 1024 * 1024
+
+/** What is known of an artifact. It outlives the bytes. */
+export interface ArtifactRecord {
+  readonly size: number
+  /** The key of a result whose node makes these bytes. */
+  readonly maker: Hash
+  /** Whether the chunks are in the store. */
+  readonly kept: boolean
+}
+
+/** Something that a node told the user. It is told again whenever the result is reused. */
+export interface Remark {
+  readonly level: 'warning' | 'note'
+  readonly text: string
+}
+
+/** What a node gave for one recipe key. */
+export interface ResultRecord {
+  readonly node: string
+  readonly version: string
+  /** Kept for stages, so that their artifacts can be made again. */
+  readonly input?: unknown
+  readonly output: unknown
+  /** The artifacts that it made and kept. */
+  readonly kept: readonly Hash[]
+  readonly seconds: number
+  readonly remarks: readonly Remark[]
+  /** For a task: the keys of the stages that it was made of, joined, by stage name. */
+  readonly uses?: Readonly<Record<string, string>>
+}
+
+/** Writes that become visible together. Records are packed, so a batch crosses threads as bytes. */
+export interface Batch {
+  readonly chunks: [key: string, bytes: Uint8Array][]
+  readonly artifacts: [hash: Hash, record: ArtifactRecord][]
+  readonly results: [key: Hash, packed: Uint8Array][]
+}
+
+export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [] })
+
+export const chunkKey = (hash: Hash, index: number): string => `${hash}.${index}`

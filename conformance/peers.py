@@ -1,0 +1,117 @@
+"""Times CASA and WSClean on the benchmark, each route as a whole process.
+
+    casa-python peers.py ROUTE VIS FOLDER
+
+The products and ROUTE.json (seconds, peak memory, bytes written, seconds by task) go to FOLDER. `restart` and
+`wsclean` continue from the products of `quickest`, which must have run in the same folder.
+"""
+
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+FITSPW = "0:0~80;160~239,1:0~80;160~239"
+AXIS = dict(restfreq="230.538GHz", outframe="LSRK", start="-30km/s", width="0.35km/s", nchan=200)
+CLEAN = dict(specmode="cube", imsize=320, cell="0.12arcsec", weighting="briggs", robust=0.5,
+             deconvolver="hogbom", niter=10_000_000, threshold="5mJy", pbcor=True)
+LONG_FITSPW = "0:0~40;80~119,1:0~40;80~119"
+LONG_AXIS = AXIS | dict(start="-16km/s", width="0.7km/s", nchan=60)
+LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
+
+seconds_by_task: dict[str, float] = {}
+
+
+def task(name: str, **parameters: Any) -> None:
+    import casatasks
+
+    start = time.perf_counter()
+    getattr(casatasks, name)(**parameters)
+    seconds_by_task[name] = seconds_by_task.get(name, 0.0) + time.perf_counter() - start
+
+
+def maps_and_exports(name: str, chans: str, floor: float) -> None:
+    task("immoments", imagename=f"{name}.image", moments=[0, 1, 2], chans=chans, includepix=[floor, 100],
+         outfile=f"{name}.mom")
+    for product, file in (("image.pbcor", "pbcor"), ("mom.integrated", "mom0"), ("mom.weighted_coord", "mom1"),
+                          ("mom.weighted_dispersion_coord", "mom2")):
+        task("exportfits", imagename=f"{name}.{product}", fitsimage=f"{name}.{file}.fits", overwrite=True)
+
+
+def as_taught(vis: str, name: str, fitspw: str, imaging: dict[str, Any], chans: str, floor: float) -> None:
+    task("split", vis=vis, outputvis=f"{name}.ms", field="Disk", datacolumn="data")
+    task("uvcontsub_old", vis=f"{name}.ms", fitspw=fitspw, fitorder=1)
+    task("tclean", vis=f"{name}.ms.contsub", imagename=name, **imaging)
+    maps_and_exports(name, chans, floor)
+
+
+def tutorial(vis: str) -> None:
+    as_taught(vis, "tutorial", FITSPW, CLEAN | AXIS, "70~130", 0.005)
+
+
+def long(vis: str) -> None:
+    as_taught(vis, "long", LONG_FITSPW, LONG_CLEAN | LONG_AXIS, "15~45", 0.003)
+
+
+def quickest(vis: str) -> None:
+    """The newer uvcontsub needs no split, and tclean is quickest on one window that is already on the cube's grid."""
+    task("uvcontsub", vis=vis, outputvis="quickest.line.ms", field="Disk", fitspec=FITSPW, fitorder=1)
+    task("mstransform", vis="quickest.line.ms", outputvis="quickest.ms", datacolumn="data", combinespws=True,
+         regridms=True, mode="velocity", **AXIS)
+    task("tclean", vis="quickest.ms", imagename="quickest", interpolation="nearest", **CLEAN, **AXIS)
+    maps_and_exports("quickest", "70~130", 0.005)
+
+
+def restart(_: str) -> None:
+    task("tclean", vis="quickest.ms", imagename="quickest", interpolation="nearest", calcpsf=False, calcres=False,
+         **(CLEAN | dict(threshold="3mJy")), **AXIS)
+
+
+def wsclean_command() -> list[str]:
+    return ["wsclean", "-quiet", "-name", "wsclean", "-size", "320", "320", "-scale", "0.12asec", "-weight", "briggs",
+            "0.5", "-channels-out", "200", "-niter", "10000000", "-threshold", "0.005", "-mgain", "0.9",
+            "-nwlayers", "1", "-no-update-model-required", "-no-dirty", "quickest.ms"]
+
+
+ROUTES: dict[str, Callable[[str], None]] = dict(tutorial=tutorial, quickest=quickest, restart=restart, long=long)
+
+
+def bytes_under(paths: list[Path]) -> int:
+    return sum(file.stat().st_size for path in paths for file in [path, *path.rglob("*")] if file.is_file())
+
+
+def time_route(route: str, vis: str) -> None:
+    for old in Path().glob(f"{route}[.-]*"):
+        shutil.rmtree(old) if old.is_dir() else old.unlink()
+    command = wsclean_command() if route == "wsclean" else [sys.executable, __file__, route, vis, ".", "--inner"]
+    environment = os.environ | (dict(OPENBLAS_NUM_THREADS="1") if route == "wsclean" else {})
+    tasks = Path(f"{route}.tasks.json")
+    with open(f"{route}.log", "w") as log:
+        start = time.perf_counter()
+        subprocess.run(command, check=True, stdout=log, stderr=log, env=environment)
+        seconds = time.perf_counter() - start
+    record = dict(seconds=seconds, peakBytes=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024,
+                  productBytes=bytes_under(list(Path().glob(f"{route}[.-]*"))),
+                  tasks=json.loads(tasks.read_text()) if tasks.exists() else {})
+    Path(f"{route}.json").write_text(json.dumps(record))
+
+
+def main() -> None:
+    route, vis, folder = sys.argv[1], os.path.abspath(sys.argv[2]), sys.argv[3]
+    os.makedirs(folder, exist_ok=True)
+    os.chdir(folder)
+    if "--inner" in sys.argv:
+        ROUTES[route](vis)
+        Path(f"{route}.tasks.json").write_text(json.dumps(seconds_by_task))
+    else:
+        time_route(route, vis)
+
+
+if __name__ == "__main__":
+    main()

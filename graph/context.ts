@@ -1,0 +1,148 @@
+import { join } from 'node:path'
+import * as Effect from 'effect/Effect'
+import type * as Scope from 'effect/Scope'
+import type { Hash } from '../cache/hash.ts'
+import type { Remark } from '../cache/records.ts'
+import { type Failure, GraphError, toFailure } from './errors.ts'
+import type { Handle } from './handle.ts'
+import type { Session } from './session.ts'
+import type { Stage } from './stage.ts'
+import type { Context, EachOptions } from './task.ts'
+import { emptyTrace, type Trace } from './trace.ts'
+import { Workbench } from './workbench.ts'
+
+/** Units under way for each thread: one running, one in hand, and the rest queued or being committed. */
+const UNITS_PER_THREAD = 4
+
+let progressBars = 0
+
+/** The context of one running task. It gathers what the task's result must remember. */
+export class TaskContext implements Context {
+  readonly work: Workbench
+  readonly threads: number
+  readonly folder: string
+  readonly scratchFolder: string
+  /** The keys of the stages that the task has looked at, by stage name. */
+  readonly uses = new Map<string, Set<Hash>>()
+  readonly remarks = new Map<string, Remark>()
+  /** The handles that it asked for while running. */
+  readonly needed: Handle[] = []
+  isReused = false
+  readonly #session: Session
+  readonly #handle: Handle
+  readonly #evaluate: (handle: Handle) => Effect.Effect<unknown, Failure>
+  readonly #ownTrace = emptyTrace()
+
+  constructor(session: Session, handle: Handle, evaluate: (handle: Handle) => Effect.Effect<unknown, Failure>) {
+    this.#session = session
+    this.#handle = handle
+    this.#evaluate = evaluate
+    this.work = new Workbench(session.shelf, this.#ownTrace, session.lost)
+    this.threads = session.threads
+    this.folder = session.folder
+    this.scratchFolder = join(session.store.folder, 'scratch')
+  }
+
+  absorb(trace: Trace): void {
+    for (const { stage, key } of trace.visits) this.uses.set(stage, (this.uses.get(stage) ?? new Set<Hash>()).add(key))
+    for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
+    this.#session.tally.add(trace)
+  }
+
+  /** Passes on what has happened on the main thread. */
+  settle(): void {
+    this.absorb(this.#ownTrace)
+    Object.assign(this.#ownTrace, emptyTrace())
+  }
+
+  call<Input, Output>(stage: Stage<Input, Output>, input: Input, memory = 0): Effect.Effect<Output, Failure> {
+    const { pool, lost, flush } = this.#session
+    return Effect.suspend(() => {
+      const known = this.work.reuse(stage, input)
+      if (known !== undefined) return Effect.succeed(known)
+      this.settle()
+      const unit = { stage: stage.name, input, lost: [...lost] }
+      const committed = Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, stage.name) })
+      return Effect.andThen(
+        committed,
+        pool.run(unit, memory, (trace) => this.absorb(trace)) as Effect.Effect<Output, Failure>,
+      )
+    })
+  }
+
+  forEach<Item, Output>(
+    items: readonly Item[],
+    one: (item: Item, index: number) => Effect.Effect<Output, Failure>,
+    label?: string,
+  ): Effect.Effect<Output[], Failure> {
+    return Effect.suspend(() => {
+      const id = progressBars++
+      let done = 0
+      const show = (): void => {
+        if (label && items.length > 0)
+          this.#session.tally.emit({ type: 'progress', id, label, done, total: items.length })
+      }
+      const advance = Effect.sync(() => {
+        done++
+        show()
+      })
+      show()
+      return Effect.forEach(items, (item, index) => Effect.tap(one(item, index), advance), {
+        concurrency: UNITS_PER_THREAD * this.threads,
+      })
+    })
+  }
+
+  each<Input, Output>(
+    stage: Stage<Input, Output>,
+    inputs: readonly Input[],
+    { label, memory }: EachOptions = {},
+  ): Effect.Effect<Output[], Failure> {
+    return this.forEach(inputs, (input) => this.call(stage, input, memory), label)
+  }
+
+  need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure> {
+    return Effect.suspend(() => {
+      this.needed.push(handle)
+      return this.#evaluate(handle) as Effect.Effect<Value, Failure>
+    })
+  }
+
+  requireMemory(what: string, bytes: number): void {
+    this.#session.pool.require(what, bytes)
+  }
+
+  claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope> {
+    const claim = Effect.sync(() => this.#session.pool.claimScratch(bytes, unitBytes))
+    return Effect.map(
+      Effect.acquireRelease(claim, (release) => Effect.sync(() => release?.())),
+      (release) => release !== undefined,
+    )
+  }
+
+  markReused(): void {
+    this.isReused = true
+  }
+
+  output(path: string, written: boolean): void {
+    this.#session.tally.output({ path, written })
+  }
+
+  claimPath(path: string): void {
+    if ((this.#session.paths.get(path) ?? this.#handle) !== this.#handle) {
+      throw new GraphError(`Two targets write to ${path}. Give each its own file name.`)
+    }
+    this.#session.paths.set(path, this.#handle)
+  }
+
+  memo<Value>(name: string): Value | undefined {
+    return this.#session.store.memo<Value>(name)
+  }
+
+  setMemo(name: string, value: unknown): Effect.Effect<void, Failure> {
+    return Effect.tryPromise({
+      try: () => this.#session.store.setMemo(name, value),
+      catch: (error) => toFailure(error, 'The cache'),
+    })
+  }
+}

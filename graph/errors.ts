@@ -1,0 +1,58 @@
+import { closest, distance } from 'fastest-levenshtein'
+
+/** The call or the graph is wrong. The command exits with 2. */
+export class GraphError extends Error {
+  readonly _tag = 'GraphError'
+}
+
+/** The run failed: a bad file, a full disk, a node that threw. The command exits with 1. */
+export class RunError extends Error {
+  readonly _tag = 'RunError'
+}
+
+/** An artifact's bytes are gone, and only its task can make them again. The run then walks the graph afresh. */
+export class LostArtifact extends Error {
+  readonly _tag = 'LostArtifact'
+  readonly hash: string
+
+  constructor(hash: string) {
+    super(`The artifact ${hash} is missing from the cache or damaged.`)
+    this.hash = hash
+  }
+}
+
+export type Failure = GraphError | RunError | LostArtifact
+
+/**
+ * Sorts anything thrown into a failure. The other layers cannot import these classes, and errors lose their class
+ * between threads, so `_tag` decides. Anything untagged is unexpected, and is blamed on the node that threw it.
+ */
+export function toFailure(thrown: unknown, node: string): Failure {
+  if (thrown instanceof GraphError || thrown instanceof RunError || thrown instanceof LostArtifact) return thrown
+  const { _tag, message = String(thrown), hash = '' } = Object(thrown) as Partial<SentFailure>
+  if (_tag === 'GraphError') return new GraphError(message, { cause: thrown })
+  if (_tag === 'RunError') return new RunError(message, { cause: thrown })
+  if (_tag === 'LostArtifact') return new LostArtifact(hash)
+  return new RunError(`${node} failed: ${message || _tag}`, { cause: thrown })
+}
+
+/** A failure as it crosses threads. */
+export interface SentFailure {
+  readonly _tag: string
+  readonly message: string
+  readonly hash?: string
+  readonly stack?: string
+}
+
+export function toSent(failure: Failure): SentFailure {
+  const { stack } = (failure.cause ?? failure) as Error
+  return { _tag: failure._tag, message: failure.message, hash: (failure as LostArtifact).hash, stack }
+}
+
+/** A sentence that offers the nearest of `known`, or else lists them. */
+export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return 'There are none.'
+  const nearest = known.find((other) => other.toLowerCase() === name.toLowerCase()) ?? closest(name, [...known])
+  const isNear = distance(name.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, name.length / 3)
+  return isNear ? `Did you mean ${nearest}?` : `There are: ${known.join(', ')}.`
+}

@@ -1,0 +1,158 @@
+import { Worker } from 'node:worker_threads'
+import * as Effect from 'effect/Effect'
+import type { Store } from '../cache/store.ts'
+import { type Failure, RunError, toFailure } from './errors.ts'
+import type { Delivery, Unit, WorkerSetup } from './protocol.ts'
+import { formatSize } from './sizes.ts'
+import type { Trace } from './trace.ts'
+
+const MEGABYTE = 1024 * 1024
+/** Measured: what the main thread and each worker hold apart from the arrays of their work. */
+const MAIN_BYTES = 130 * MEGABYTE
+const WORKER_BYTES = 50 * MEGABYTE
+/** The share of the budget that buffers shared between threads may take. */
+const SCRATCH_SHARE = 0.25
+/** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
+const UNITS_IN_HAND = 2
+
+interface Request {
+  readonly unit: Unit
+  /** How many workers may hold such a unit at once. */
+  readonly width: number
+  readonly onTrace: (trace: Trace) => void
+  readonly resume: (result: Effect.Effect<unknown, Failure>) => void
+}
+
+interface Thread {
+  readonly worker: Worker
+  readonly committed: Int32Array
+  readonly inHand: Request[]
+}
+
+export interface PoolOptions {
+  readonly threads: number
+  readonly memory: number
+  /** The script that defines the stages and calls `serve`. */
+  readonly script: string
+}
+
+/** The worker threads of one run. They start when first needed. */
+export class Pool {
+  readonly #store: Store
+  readonly #options: PoolOptions
+  readonly #threads: Thread[] = []
+  readonly #queue: Request[] = []
+  readonly #commits = new Set<Promise<void>>()
+  #scratchBytes = 0
+  #closed = false
+
+  constructor(store: Store, options: PoolOptions) {
+    this.#store = store
+    this.#options = options
+  }
+
+  /** Starts the threads ahead of their first unit. */
+  warm(): void {
+    const count = this.#width(0)
+    while (this.#threads.length < count) this.#threads.push(this.#start())
+  }
+
+  /**
+   * How many workers fit the budget if each needs this much. WebAssembly memory never shrinks, so large units
+   * always go to the same first few workers.
+   */
+  #width(unitBytes: number): number {
+    const spare = this.#options.memory * (1 - SCRATCH_SHARE) - MAIN_BYTES
+    return Math.max(1, Math.min(this.#options.threads, Math.floor(spare / (unitBytes + WORKER_BYTES))))
+  }
+
+  /** Fails unless one unit of this size fits the budget. */
+  require(what: string, unitBytes: number): void {
+    const needed = unitBytes + WORKER_BYTES + MAIN_BYTES
+    if (needed <= this.#options.memory) return
+    throw new RunError(
+      `${what} needs about ${formatSize(needed)} of memory, and the budget is ${formatSize(this.#options.memory)}. ` +
+        'Raise --memory, or make the image smaller.',
+    )
+  }
+
+  /** Claims shared memory beside units of `unitBytes`, and gives the function that returns it; or nothing, if it would not fit. */
+  claimScratch(bytes: number, unitBytes: number): (() => void) | undefined {
+    const { memory } = this.#options
+    const room = Math.min(memory * SCRATCH_SHARE, memory - MAIN_BYTES - WORKER_BYTES - unitBytes)
+    if (this.#scratchBytes + bytes > room) return undefined
+    this.#scratchBytes += bytes
+    return () => {
+      this.#scratchBytes -= bytes
+    }
+  }
+
+  /** Runs a unit. It succeeds once its writes are committed, so that any thread can read them. */
+  run(unit: Unit, unitBytes: number, onTrace: (trace: Trace) => void): Effect.Effect<unknown, Failure> {
+    return Effect.callback((resume) => {
+      const request: Request = { unit, width: this.#width(unitBytes), onTrace, resume }
+      this.warm()
+      this.#queue.push(request)
+      this.#dispatch()
+      return Effect.sync(() => {
+        if (this.#queue.includes(request)) this.#queue.splice(this.#queue.indexOf(request), 1)
+      })
+    })
+  }
+
+  #dispatch(): void {
+    while (this.#queue.length > 0 && !this.#closed) {
+      const allowed = this.#threads.slice(0, this.#queue[0].width)
+      const thread = allowed.reduce((best, next) => (next.inHand.length < best.inHand.length ? next : best))
+      // The last few units wait for an idle worker, rather than queue behind a long unit.
+      if (thread.inHand.length >= (this.#queue.length > allowed.length ? UNITS_IN_HAND : 1)) return
+      const request = this.#queue.shift() as Request
+      thread.inHand.push(request)
+      thread.worker.postMessage(request.unit)
+    }
+  }
+
+  #start(): Thread {
+    const setup: WorkerSetup = { folder: this.#store.folder, committed: new Int32Array(new SharedArrayBuffer(4)) }
+    const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [] })
+    const thread: Thread = { worker, committed: setup.committed, inHand: [] }
+    let reason = 'it exited'
+    worker.on('message', (delivery: Delivery) => this.#receive(thread, delivery))
+    worker.on('error', (error) => {
+      reason = error.message
+    })
+    worker.on('exit', () => {
+      const failure = new RunError(`A worker thread died (${reason}). Finished work is kept; run again to go on.`)
+      for (const request of [...thread.inHand.splice(0), ...this.#queue.splice(0)]) request.resume(Effect.fail(failure))
+      this.#threads.splice(this.#threads.indexOf(thread), 1)
+    })
+    return thread
+  }
+
+  #receive(thread: Thread, { batch, trace, end }: Delivery): void {
+    const request = end ? thread.inHand.shift() : thread.inHand[0]
+    if (!request) return
+    this.#dispatch()
+    const isEmpty = batch.chunks.length + batch.results.length === 0
+    const commit = (isEmpty ? Promise.resolve() : this.#store.commit(batch)).then(
+      () => {
+        request.onTrace(trace)
+        if (!end) {
+          Atomics.store(thread.committed, 0, 1)
+          Atomics.notify(thread.committed, 0)
+        } else if ('output' in end) request.resume(Effect.succeed(end.output))
+        else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
+      },
+      (error: unknown) => request.resume(Effect.fail(toFailure(error, request.unit.stage))),
+    )
+    this.#commits.add(commit)
+    commit.finally(() => this.#commits.delete(commit))
+  }
+
+  /** Stops the threads, wherever they are, and waits for the writes that they delivered. */
+  async close(): Promise<void> {
+    this.#closed = true
+    await Promise.all(this.#threads.map(({ worker }) => worker.terminate()))
+    await Promise.all(this.#commits)
+  }
+}

@@ -1,0 +1,26 @@
+import type { Hash } from '../cache/hash.ts'
+import type { Batch } from '../cache/records.ts'
+import type { SentFailure } from './errors.ts'
+import type { Trace } from './trace.ts'
+
+/** What a worker thread is started with. */
+export interface WorkerSetup {
+  readonly folder: string
+  /** Holds 0 while the worker waits for its writes to be committed, and 1 once they are. */
+  readonly committed: Int32Array
+}
+
+/** A unit of work: all that a worker needs to run one stage. */
+export interface Unit {
+  readonly stage: string
+  readonly input: unknown
+  readonly lost: readonly Hash[]
+}
+
+/** A worker's writes, sent when a unit ends, and on the way if it is long. */
+export interface Delivery {
+  readonly batch: Batch
+  readonly trace: Trace
+  /** Absent while the unit goes on. */
+  readonly end?: { readonly output: unknown } | { readonly failure: SentFailure }
+}

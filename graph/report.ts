@@ -1,0 +1,114 @@
+import type { Hash } from '../cache/hash.ts'
+import type { Remark } from '../cache/records.ts'
+import type { Trace, Visit } from './trace.ts'
+
+export interface StageCount {
+  /** Nodes that ran, whatever the reason. */
+  computed: number
+  /** Nodes whose results came from the cache. */
+  reused: number
+  /** Time in the nodes that ran, summed over threads. */
+  seconds: number
+}
+
+export interface OutputFile {
+  readonly path: string
+  /** False if the file was already right. */
+  readonly written: boolean
+}
+
+/** What a run did. */
+export interface Report {
+  readonly stages: Record<string, StageCount>
+  readonly warnings: string[]
+  /** Choices that were made for the user, such as which data column was read. */
+  readonly notes: string[]
+  readonly outputs: OutputFile[]
+  /** The value of each `param`. */
+  readonly params: Record<string, unknown>
+  /** Bytes of visibilities, weights and flags read from input files. */
+  readonly inputBytes: number
+  /** Seconds in bookkeeping, such as hashing the input, by name and summed over threads. */
+  readonly overhead: Record<string, number>
+  readonly seconds: number
+}
+
+/** What a run tells `onEvent` as it goes. */
+export type RunEvent =
+  | {
+      readonly type: 'progress'
+      readonly id: number
+      readonly label: string
+      readonly done: number
+      readonly total: number
+    }
+  | { readonly type: 'computed'; readonly stage: string; readonly key: Hash; readonly seconds: number }
+  | { readonly type: 'remark'; readonly level: Remark['level']; readonly text: string }
+  | ({ readonly type: 'output' } & OutputFile)
+
+/** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
+export class Tally {
+  readonly emit: (event: RunEvent) => void
+  readonly #start = performance.now()
+  readonly #stages: Record<string, StageCount> = {}
+  readonly #seen = new Map<Hash, 'computed' | 'reused'>()
+  readonly #remarks = new Map<string, Remark['level']>()
+  readonly #outputs = new Map<string, OutputFile>()
+  readonly #overhead: Record<string, number> = {}
+  #inputBytes = 0
+
+  constructor(emit: (event: RunEvent) => void = () => {}) {
+    this.emit = emit
+  }
+
+  add(trace: Trace): void {
+    for (const visit of trace.visits) this.#visit(visit)
+    for (const { level, text } of trace.remarks) {
+      if (!this.#remarks.has(text)) this.emit({ type: 'remark', level, text })
+      this.#remarks.set(text, level)
+    }
+    for (const [name, seconds] of Object.entries(trace.overhead)) {
+      this.#overhead[name] = (this.#overhead[name] ?? 0) + seconds
+    }
+    this.#inputBytes += trace.inputBytes
+  }
+
+  #visit({ stage, key, seconds }: Visit): void {
+    this.#stages[stage] ??= { computed: 0, reused: 0, seconds: 0 }
+    const count = this.#stages[stage]
+    const before = this.#seen.get(key)
+    if (seconds === undefined) {
+      if (before) return
+      count.reused++
+      this.#seen.set(key, 'reused')
+      return
+    }
+    if (before === 'reused') count.reused--
+    // Two threads may each meet the same new node; counting both would make the table depend on the threads.
+    if (before !== 'computed') count.computed++
+    count.seconds += seconds
+    this.#seen.set(key, 'computed')
+    this.emit({ type: 'computed', stage, key, seconds })
+  }
+
+  output(file: OutputFile): void {
+    if (this.#outputs.has(file.path)) return
+    this.#outputs.set(file.path, file)
+    this.emit({ type: 'output', ...file })
+  }
+
+  report(params: ReadonlyMap<string, unknown>): Report {
+    const texts = (wanted: Remark['level']): string[] =>
+      [...this.#remarks].filter(([, level]) => level === wanted).map(([text]) => text)
+    return {
+      stages: this.#stages,
+      warnings: texts('warning'),
+      notes: texts('note'),
+      outputs: [...this.#outputs.values()],
+      params: Object.fromEntries(params),
+      inputBytes: this.#inputBytes,
+      overhead: this.#overhead,
+      seconds: (performance.now() - this.#start) / 1000,
+    }
+  }
+}

@@ -1,0 +1,122 @@
+import { availableParallelism, totalmem } from 'node:os'
+import { resolve } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { networkFileSystem } from '../cache/folder.ts'
+import type { Hash } from '../cache/hash.ts'
+import { Cache } from './cache.ts'
+import { checkParameters, declaredHandles } from './calls.ts'
+import { GraphError, RunError, toFailure } from './errors.ts'
+import { Evaluator } from './evaluate.ts'
+import { handlesIn, originOf, type Resolved } from './handle.ts'
+import { resolveParams } from './param.ts'
+import { showValue } from './parameters.ts'
+import { Pool } from './pool.ts'
+import { type Report, type RunEvent, Tally } from './report.ts'
+import { flusher } from './session.ts'
+import { Shelf } from './shelf.ts'
+import { formatSize, parseSize } from './sizes.ts'
+import { emptyTrace } from './trace.ts'
+
+export interface RunOptions {
+  /** New values for the graph's `param`s. Text is read as the type of the param's default. */
+  readonly set?: Readonly<Record<string, unknown>>
+  /** Worker threads. By default, one for each core. */
+  readonly threads?: number
+  /** The memory budget, in bytes or like `'2GB'`. By default, half of the machine's memory. */
+  readonly memory?: number | string
+  /** The folder that relative paths in the graph count from. By default, the current one. */
+  readonly folder?: string
+  readonly onEvent?: (event: RunEvent) => void
+}
+
+export interface RunResult<Targets> extends Report {
+  /** The targets, with each handle replaced by its value. */
+  readonly values: Resolved<Targets>
+}
+
+const MOST_THREADS = 256
+const LEAST_MEMORY = 256e6
+
+/** A graph and its options, checked as far as they can be without touching a file. */
+export interface CheckedGraph<Targets> {
+  readonly targets: Targets
+  readonly params: ReadonlyMap<string, unknown>
+  readonly threads: number
+  readonly memory: number
+  readonly folder: string
+  readonly onEvent?: (event: RunEvent) => void
+}
+
+export function checkGraph<Targets>(
+  targets: Targets,
+  options: RunOptions,
+): Effect.Effect<CheckedGraph<Targets>, GraphError> {
+  const check = (): CheckedGraph<Targets> => {
+    const { threads = availableParallelism(), memory: budget = defaultMemory() } = options
+    if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
+      throw new GraphError(`threads is ${showValue(threads)}. It must be a whole number from 1 to ${MOST_THREADS}.`)
+    }
+    const memory = typeof budget === 'string' ? parseSize(budget, 'memory') : budget
+    if (!(memory >= LEAST_MEMORY)) {
+      throw new GraphError(`memory is ${showValue(budget)}. It must be at least ${formatSize(LEAST_MEMORY)}.`)
+    }
+    const strays = Array.isArray(targets) ? targets.filter((target) => handlesIn(target).length === 0) : []
+    if (strays.length > 0 || handlesIn(targets).length === 0) {
+      throw new GraphError(
+        `${showValue(strays.length > 0 ? strays[0] : targets)} is not a target. ` +
+          'Targets are what tasks return, such as [exportfits(cube.image, { fitsimage })].',
+      )
+    }
+    const handles = declaredHandles(targets)
+    const declared = handles.map(originOf).filter((origin) => origin.kind === 'param')
+    const params = resolveParams(declared, options.set ?? {})
+    checkParameters(handles, params)
+    return { targets, params, threads, memory, folder: resolve(options.folder ?? '.'), onEvent: options.onEvent }
+  }
+  return Effect.try({ try: check, catch: (error) => toFailure(error, 'The graph') as GraphError })
+}
+
+function defaultMemory(): number {
+  return Math.max(LEAST_MEMORY, Math.min(totalmem(), process.constrainedMemory?.() || Infinity) / 2)
+}
+
+/** Computes a checked graph's targets. `script` is the file that the worker threads run. */
+export function runGraph<Targets>(
+  { targets, params, threads, memory, folder, onEvent }: CheckedGraph<Targets>,
+  script: string,
+): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
+  return Effect.gen(function* () {
+    const store = yield* Cache
+    const tally = new Tally(onEvent)
+    const shelf = new Shelf(store)
+    const flush = flusher(store, shelf)
+    const pool = yield* Effect.acquireRelease(
+      Effect.sync(() => new Pool(store, { threads, memory, script })),
+      (started) => Effect.promise(() => Promise.allSettled([started.close(), flush()])),
+    )
+    warnOfNetworkCache(store.folder, tally)
+
+    const lost = new Set<Hash>()
+    const walk = Effect.scopedWith((scope) => {
+      const paths = new Map()
+      const evaluator = new Evaluator({ store, shelf, pool, tally, scope, threads, folder, params, lost, paths, flush })
+      return Effect.andThen(evaluator.outline(targets), evaluator.resolve(targets))
+    })
+    const walkUntilWhole: Effect.Effect<unknown, GraphError | RunError> = Effect.catch(walk, (failure) => {
+      if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
+      if (lost.has(failure.hash)) return Effect.fail(new RunError(`${failure.message} Run again with a new --cache.`))
+      lost.add(failure.hash)
+      return walkUntilWhole
+    })
+    const values = (yield* walkUntilWhole) as Resolved<Targets>
+    yield* Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, 'The cache') as RunError })
+    return { ...tally.report(params), values }
+  }).pipe(Effect.scoped)
+}
+
+function warnOfNetworkCache(folder: string, tally: Tally): void {
+  const kind = networkFileSystem(folder)
+  if (!kind) return
+  const text = `The cache ${folder} is on ${kind}, where its database is not safe. Choose a local disk with --cache.`
+  tally.add({ ...emptyTrace(), remarks: [{ level: 'warning', text }] })
+}

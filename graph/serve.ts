@@ -1,0 +1,57 @@
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
+import { Store } from '../cache/store.ts'
+import { toFailure, toSent } from './errors.ts'
+import type { Delivery, Unit, WorkerSetup } from './protocol.ts'
+import { Shelf } from './shelf.ts'
+import { stageNamed } from './stage.ts'
+import { emptyTrace } from './trace.ts'
+import { Workbench } from './workbench.ts'
+
+/** A long unit has its writes committed this often, which bounds both its memory and what an interruption loses. */
+const COMMIT_BYTES = 32 * 1024 * 1024
+const COMMIT_MILLISECONDS = 1000
+
+/** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
+export function serve(): void {
+  const { folder, committed } = workerData as WorkerSetup
+  const port = parentPort as MessagePort
+  const store = new Store(folder)
+  port.on('message', (unit: Unit) => {
+    store.refresh()
+    runUnit(unit, new Shelf(store), port, committed)
+  })
+}
+
+function runUnit(unit: Unit, shelf: Shelf, port: MessagePort, committed: Int32Array): void {
+  const trace = emptyTrace()
+  let lastCommit = performance.now()
+
+  const deliver = (end?: Delivery['end']): Delivery => {
+    const delivery = {
+      batch: shelf.take(),
+      trace: end ? trace : { ...emptyTrace(), visits: trace.visits.splice(0) },
+      end,
+    }
+    port.postMessage(
+      delivery,
+      delivery.batch.chunks.map(([, bytes]) => bytes.buffer as ArrayBuffer),
+    )
+    return delivery
+  }
+  const commitIfDue = (): void => {
+    if (shelf.waitingBytes < COMMIT_BYTES && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
+    Atomics.store(committed, 0, 0)
+    const { batch } = deliver()
+    Atomics.wait(committed, 0, 0)
+    shelf.forget(batch)
+    lastCommit = performance.now()
+  }
+
+  try {
+    const stage = stageNamed(unit.stage)
+    if (!stage) throw new Error('the worker threads do not have this stage')
+    deliver({ output: new Workbench(shelf, trace, new Set(unit.lost), commitIfDue).call(stage, unit.input) })
+  } catch (thrown) {
+    deliver({ failure: toSent(toFailure(thrown, unit.stage)) })
+  }
+}

@@ -1,0 +1,37 @@
+import type * as Scope from 'effect/Scope'
+import type { Hash } from '../cache/hash.ts'
+import type { Store } from '../cache/store.ts'
+import type { Handle } from './handle.ts'
+import type { Pool } from './pool.ts'
+import type { Tally } from './report.ts'
+import type { Shelf } from './shelf.ts'
+
+/** What the tasks of one walk over a graph share. */
+export interface Session {
+  readonly store: Store
+  /** The main thread's view of the store. */
+  readonly shelf: Shelf
+  readonly pool: Pool
+  readonly tally: Tally
+  /** Tasks run as fibers of this scope, so that one may be awaited by many. */
+  readonly scope: Scope.Scope
+  readonly threads: number
+  readonly folder: string
+  readonly params: ReadonlyMap<string, unknown>
+  /** Artifacts that an earlier walk found to be gone. */
+  readonly lost: ReadonlySet<Hash>
+  /** Which handle writes each output file. */
+  readonly paths: Map<string, Handle>
+  /** Commits what the main thread has made, and waits until every thread can read it. */
+  flush(): Promise<void>
+}
+
+/** Makes `Session.flush`. */
+export function flusher(store: Store, shelf: Shelf): () => Promise<void> {
+  let latest: Promise<void> = Promise.resolve()
+  return () => {
+    const batch = shelf.take()
+    if (batch.chunks.length + batch.results.length > 0) latest = store.commit(batch).then(() => shelf.forget(batch))
+    return latest
+  }
+}

@@ -1,0 +1,83 @@
+import { type Hash, hashBytes } from '../cache/hash.ts'
+import { pack, unpack } from '../cache/pack.ts'
+import {
+  type ArtifactRecord,
+  type Batch,
+  CHUNK_BYTES,
+  chunkKey,
+  emptyBatch,
+  type ResultRecord,
+} from '../cache/records.ts'
+import type { Store } from '../cache/store.ts'
+
+/** One thread's view of the store: what is committed, and what this thread has made that is not yet. */
+export class Shelf {
+  readonly #store: Store
+  readonly #chunks = new Map<string, Uint8Array>()
+  readonly #artifacts = new Map<Hash, ArtifactRecord>()
+  readonly #results = new Map<Hash, Uint8Array>()
+  #batch = emptyBatch()
+  /** Bytes of chunks that wait in the batch. */
+  waitingBytes = 0
+
+  constructor(store: Store) {
+    this.#store = store
+  }
+
+  result(key: Hash): ResultRecord | undefined {
+    const packed = this.#results.get(key)
+    return packed ? unpack<ResultRecord>(packed) : this.#store.result(key)
+  }
+
+  artifact(hash: Hash): ArtifactRecord | undefined {
+    return this.#artifacts.get(hash) ?? this.#store.artifact(hash)
+  }
+
+  /** Copies an artifact's bytes into `into`. False if any are missing or do not match the hash. */
+  read(hash: Hash, into: Uint8Array): boolean {
+    for (let start = 0; start < into.length; start += CHUNK_BYTES) {
+      const key = chunkKey(hash, start / CHUNK_BYTES)
+      const chunk = this.#chunks.get(key) ?? this.#store.chunk(key)
+      if (chunk?.length !== Math.min(CHUNK_BYTES, into.length - start)) return false
+      into.set(chunk, start)
+    }
+    return hashBytes(into) === hash
+  }
+
+  /** Chunks mean nothing until their artifact's record is added, so they may be committed ahead of it. */
+  addChunk(hash: Hash, index: number, bytes: Uint8Array): void {
+    const copy = new Uint8Array(Buffer.allocUnsafeSlow(bytes.length).buffer)
+    copy.set(bytes)
+    this.#chunks.set(chunkKey(hash, index), copy)
+    this.#batch.chunks.push([chunkKey(hash, index), copy])
+    this.waitingBytes += copy.length
+  }
+
+  addArtifact(hash: Hash, record: ArtifactRecord): void {
+    this.#artifacts.set(hash, record)
+    this.#batch.artifacts.push([hash, record])
+  }
+
+  /** Gives the output as a later run will read it, so that cold and warm runs cannot differ. */
+  addResult(key: Hash, record: ResultRecord): unknown {
+    const packed = pack(record)
+    this.#results.set(key, packed)
+    this.#batch.results.push([key, packed])
+    return unpack<ResultRecord>(packed).output
+  }
+
+  /** Hands over the writes so far. They stay readable here until `forget` is told that they are committed. */
+  take(): Batch {
+    const batch = this.#batch
+    this.#batch = emptyBatch()
+    this.waitingBytes = 0
+    return batch
+  }
+
+  forget(batch: Batch): void {
+    for (const [key] of batch.chunks) this.#chunks.delete(key)
+    for (const [hash] of batch.artifacts) this.#artifacts.delete(hash)
+    for (const [key] of batch.results) this.#results.delete(key)
+    this.#store.refresh()
+  }
+}

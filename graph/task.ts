@@ -1,0 +1,111 @@
+import type * as Effect from 'effect/Effect'
+import type * as Scope from 'effect/Scope'
+import type { Failure } from './errors.ts'
+import { Handle, type Lazy, mapHandles } from './handle.ts'
+import type { Decoded, Parameters, Written } from './parameters.ts'
+import type { Stage, Work } from './stage.ts'
+
+/** How a list of stages is run. */
+export interface EachOptions {
+  /** Names the progress bar. Without it there is none. */
+  readonly label?: string
+  /** The memory that one of them needs, in bytes. */
+  readonly memory?: number
+}
+
+/** What a running task may do. */
+export interface Context {
+  /** Reads and writes artifacts, and runs small stages on the main thread. */
+  readonly work: Work
+  readonly threads: number
+  /** The folder that relative paths count from. */
+  readonly folder: string
+  /** Where temporary files go. */
+  readonly scratchFolder: string
+  /** Gives a stage's output, from the cache or else from a worker thread. */
+  call<Input, Output>(stage: Stage<Input, Output>, input: Input, memory?: number): Effect.Effect<Output, Failure>
+  /** Runs `one` for each item, a few for each thread at a time and starting in order, and shows progress. */
+  forEach<Item, Output>(
+    items: readonly Item[],
+    one: (item: Item, index: number) => Effect.Effect<Output, Failure>,
+    label?: string,
+  ): Effect.Effect<Output[], Failure>
+  /** `call` for each input. */
+  each<Input, Output>(
+    stage: Stage<Input, Output>,
+    inputs: readonly Input[],
+    options?: EachOptions,
+  ): Effect.Effect<Output[], Failure>
+  /** Asks for another node while running. */
+  need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure>
+  /** Throws unless a unit of work of this size fits the memory budget. */
+  requireMemory(what: string, bytes: number): void
+  /** Whether the budget has room for a shared buffer beside units of `unitBytes`. The room is held for the scope. */
+  claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope>
+  /** Counts this task as reused, although it ran: it found its file already right. */
+  markReused(): void
+  /** Lists a file among the run's outputs. */
+  output(path: string, written: boolean): void
+  /** Throws if another task of this run has claimed the path. */
+  claimPath(path: string): void
+  /** A replaceable fact about the world outside the cache. */
+  memo<Value>(name: string): Value | undefined
+  setMemo(name: string, value: unknown): Effect.Effect<void, Failure>
+}
+
+/** What a task's function may return. */
+export type Eventually<Value> = Value | Promise<Value> | Effect.Effect<Value, unknown, Scope.Scope>
+
+/** A node that a handle stands for. It runs on the main thread, and unfolds into stages. */
+export interface Task<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table> {
+  /** Unique among tasks. Messages use the part before any dot, so `tclean.image` speaks as `tclean`. */
+  readonly name: string
+  /** Raise it whenever the output for some input changes. */
+  readonly version?: number | string
+  /** Without a table, any plain data pass as they are. */
+  readonly parameters?: Table
+  /** The parameters that it reads, and so has in its key. By default, all. */
+  readonly reads?: readonly Reads[]
+  /** Why names that a user may well try are not parameters. */
+  readonly refused?: Readonly<Record<string, string>>
+  /** The row of the closing table that counts it. A task that only arranges stages has none. */
+  readonly counted?: string
+  /** False if it looks at the world outside, and so must run every time. */
+  readonly cached?: false
+  /** True if it reads only metadata. Light tasks run before any other, so that their errors come first. */
+  readonly light?: true
+  /** More for its key, found when it is about to be looked up: a user's code. */
+  identity?(): Eventually<unknown>
+  /**
+   * Runs before any heavy work, to refuse what cannot work and to tell later tasks what it can of the output: an
+   * image's header without its planes. `input` holds the outlines of the inputs, and the values of light ones.
+   * It is skipped when one of those, or a parameter, is not known yet.
+   */
+  // biome-ignore lint/suspicious/noExplicitAny: each task says what it expects of its inputs' outlines
+  outline?(input: any, parameters: Pick<Decoded<Table>, Reads>, context: Context): Eventually<unknown>
+  run(input: Input, parameters: Pick<Decoded<Table>, Reads>, context: Context): Eventually<Output>
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: the engine runs tasks of every type
+export type AnyTask = Task<any, any, unknown, any>
+
+/** The function that a graph calls. `parts` are further handles to hang from the one that it returns. */
+export type TaskFunction<Input, Table extends Parameters, Output> = <Parts extends object = object>(
+  input: Lazy<Input>,
+  parameters?: Written<Table>,
+  parts?: Parts,
+) => Handle<Output> & Parts
+
+export function defineTask<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table>(
+  task: Task<Input, Table, Output, Reads>,
+): TaskFunction<Input, Table, Output> {
+  const copy = (value: unknown): unknown => mapHandles(value, (handle) => handle)
+  return <Parts extends object>(input: unknown, parameters: unknown = {}, parts?: Parts) =>
+    new Handle<Output>(
+      { kind: 'task', task, input: copy(input), parameters: copy(parameters) },
+      parts,
+    ) as Handle<Output> & Parts
+}
+
+/** The name that the user knows a task by. */
+export const spokenName = (task: AnyTask): string => task.name.split('.')[0]

@@ -1,0 +1,228 @@
+import { bytesOf, type Hash, hashBytes } from '../cache/hash.ts'
+import { pack, unpack } from '../cache/pack.ts'
+import { CHUNK_BYTES, type Remark, type ResultRecord } from '../cache/records.ts'
+import { LostArtifact, RunError, toFailure } from './errors.ts'
+import { contentHash } from './keys.ts'
+import type { Shelf } from './shelf.ts'
+import { type Artifact, recipeKey, type Saved, type Stage, stageNamed, type Work } from './stage.ts'
+import type { Trace } from './trace.ts'
+
+/** What one running node has made and said so far. */
+interface Frame {
+  readonly made: Map<Hash, { size: number; kept: boolean }>
+  readonly remarks: Remark[]
+  innerSeconds: number
+}
+
+const newFrame = (): Frame => ({ made: new Map(), remarks: [], innerSeconds: 0 })
+
+/** Saved values are few and are loaded again and again: the blocks of a selection, the sampling of a plane. */
+const LOADED_VALUES = 16
+const loaded = new Map<Hash, unknown>()
+
+/** Whether a result can be reused. In a run that has lost artifacts, its kept bytes must all be there. */
+export function isUsable(record: ResultRecord, shelf: Shelf, lost: ReadonlySet<Hash>): boolean {
+  return lost.size === 0 || record.kept.every((hash) => !lost.has(hash) && shelf.artifact(hash)?.kept)
+}
+
+/** Runs stages on this thread, for one task or one unit of work. */
+export class Workbench implements Work {
+  readonly #shelf: Shelf
+  readonly #trace: Trace
+  readonly #lost: Set<Hash>
+  /** Called wherever the writes so far may be committed. */
+  readonly #pause: () => void
+  /** Where to put the bytes of artifacts that are being made again. */
+  readonly #wanted = new Map<Hash, Uint8Array>()
+  #frame = newFrame()
+
+  constructor(shelf: Shelf, trace: Trace, lost: ReadonlySet<Hash>, pause: () => void = () => {}) {
+    this.#shelf = shelf
+    this.#trace = trace
+    this.#lost = new Set(lost)
+    this.#pause = pause
+  }
+
+  call<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
+    return this.reuse(stage, input) ?? this.rerun(stage, input)
+  }
+
+  peek<Input, Output>(stage: Stage<Input, Output>, input: Input): Output | undefined {
+    return this.#usable(recipeKey(stage, input))?.output as Output | undefined
+  }
+
+  /** Like `peek`, but counts the result as reused and repeats its remarks. */
+  reuse<Input, Output>(stage: Stage<Input, Output>, input: Input): Output | undefined {
+    if (stage.cached === false) return undefined
+    const key = recipeKey(stage, input)
+    const record = this.#usable(key)
+    if (!record) return undefined
+    if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key })
+    this.#trace.remarks.push(...record.remarks)
+    return record.output as Output
+  }
+
+  rerun<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
+    const outer = this.#frame
+    const frame = newFrame()
+    const start = performance.now()
+    let output: Output
+    this.#frame = frame
+    try {
+      output = stage.run(input, this)
+    } catch (thrown) {
+      throw toFailure(thrown, stage.counted ?? stage.name)
+    } finally {
+      this.#frame = outer
+    }
+    const elapsed = (performance.now() - start) / 1000
+    outer.innerSeconds += elapsed
+    const seconds = elapsed - frame.innerSeconds
+    if (!stage.counted) this.#trace.overhead[stage.name] = (this.#trace.overhead[stage.name] ?? 0) + seconds
+    if (stage.cached === false) {
+      if (frame.made.size > 0) throw new Error(`The job ${stage.name} made an artifact; only stages may.`)
+      return output
+    }
+    return this.#file(stage, stage.generalise?.(input, output) ?? input, output, frame, seconds)
+  }
+
+  #file<Input, Output>(
+    stage: Stage<Input, Output>,
+    input: Input,
+    output: Output,
+    frame: Frame,
+    seconds: number,
+  ): Output {
+    const key = recipeKey(stage, input)
+    const earlier = this.#shelf.result(key)
+    if (earlier && contentHash(earlier.output) !== contentHash(output)) {
+      throw new RunError(
+        `The stage ${stage.name} gave different results for the same input (key ${key}). ` +
+          'An input file may have changed unnoticed. Run again with a new --cache, and report this if it recurs.',
+      )
+    }
+    if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key, seconds })
+    const stored = this.#shelf.addResult(key, {
+      node: stage.name,
+      version: String(stage.version),
+      input: withoutPlaces(input),
+      output,
+      kept: this.#fileArtifacts(frame, key),
+      seconds,
+      remarks: frame.remarks,
+    })
+    this.#pause()
+    return stored as Output
+  }
+
+  /** Records the artifacts that a task made outside any stage, and gives the kept ones. */
+  fileOwnArtifacts(maker: Hash): Hash[] {
+    return this.#fileArtifacts(this.#frame, maker)
+  }
+
+  #fileArtifacts(frame: Frame, maker: Hash): Hash[] {
+    const kept: Hash[] = []
+    for (const [hash, made] of frame.made) {
+      if (made.kept) kept.push(hash)
+      if (!this.#shelf.artifact(hash)?.kept) this.#shelf.addArtifact(hash, { ...made, maker })
+    }
+    return kept
+  }
+
+  #usable(key: Hash): ResultRecord | undefined {
+    const record = this.#shelf.result(key)
+    return record && isUsable(record, this.#shelf, this.#lost) ? record : undefined
+  }
+
+  keep(array: ArrayBufferView): Artifact {
+    const bytes = bytesOf(array)
+    const artifact = this.#announce(bytes)
+    const isStored = this.#frame.made.get(artifact.hash)?.kept || this.isKept(artifact)
+    if (!isStored || this.#lost.has(artifact.hash) || this.#wanted.has(artifact.hash)) {
+      for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+        this.#shelf.addChunk(artifact.hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))
+        this.#pause()
+      }
+    }
+    this.#frame.made.set(artifact.hash, { size: artifact.size, kept: true })
+    return artifact
+  }
+
+  keepHash(array: ArrayBufferView): Artifact {
+    const artifact = this.#announce(bytesOf(array))
+    if (!this.#frame.made.has(artifact.hash)) this.#frame.made.set(artifact.hash, { size: artifact.size, kept: false })
+    return artifact
+  }
+
+  #announce(bytes: Uint8Array): Artifact {
+    const hash = hashBytes(bytes)
+    this.#wanted.get(hash)?.set(bytes)
+    return { hash, size: bytes.length }
+  }
+
+  isKept(artifact: Artifact): boolean {
+    return this.#shelf.artifact(artifact.hash)?.kept ?? false
+  }
+
+  readInto<Into extends ArrayBufferView>(artifact: Artifact, into: Into): Into {
+    if (into.byteLength !== artifact.size) {
+      throw new Error(`An artifact of ${artifact.size} bytes was read into ${into.byteLength} bytes.`)
+    }
+    if (this.#shelf.read(artifact.hash, bytesOf(into))) return into
+    this.#wanted.set(artifact.hash, bytesOf(into))
+    try {
+      this.remake(artifact)
+    } finally {
+      this.#wanted.delete(artifact.hash)
+    }
+    if (hashBytes(into) !== artifact.hash) throw new LostArtifact(artifact.hash)
+    return into
+  }
+
+  remake({ hash }: Artifact): void {
+    const maker = this.#shelf.artifact(hash)?.maker
+    const record = maker === undefined ? undefined : this.#shelf.result(maker)
+    const stage = record && stageNamed(record.node)
+    if (!stage || String(stage.version) !== record.version || record.input === undefined) throw new LostArtifact(hash)
+    this.rerun(stage, record.input)
+  }
+
+  save<Value>(value: Value): Saved<Value> {
+    return this.keep(pack(value))
+  }
+
+  load<Value>(saved: Saved<Value>): Value {
+    const value = loaded.get(saved.hash) ?? unpack(this.readInto(saved, new Uint8Array(saved.size)))
+    loaded.delete(saved.hash)
+    loaded.set(saved.hash, value)
+    if (loaded.size > LOADED_VALUES) loaded.delete(loaded.keys().next().value as Hash)
+    return value as Value
+  }
+
+  warn(text: string): void {
+    this.#remark({ level: 'warning', text })
+  }
+
+  note(text: string): void {
+    this.#remark({ level: 'note', text })
+  }
+
+  #remark(remark: Remark): void {
+    this.#frame.remarks.push(remark)
+    this.#trace.remarks.push(remark)
+  }
+
+  countInput(bytes: number): void {
+    this.#trace.inputBytes += bytes
+  }
+}
+
+/** An input that says where its files or buffers are cannot be used by a later run, so it is not recorded. */
+function withoutPlaces(input: unknown): unknown {
+  return hasPlace(input) ? undefined : input
+}
+
+function hasPlace(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false
+  return Object.entries(value).some(([name, item]) => name[0] === '$' || hasPlace(item))
+}

@@ -1,0 +1,36 @@
+import type { Artifact } from '../../graph/stage.ts'
+import type { Beam, ImageHeader } from '../../src/image/header.ts'
+import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
+
+/**
+ * How to get the pixels of one plane. Only what is dear to compute is stored: the rest is a view, made on reading,
+ * because that is quicker than reading it back would be.
+ */
+export type Plane =
+  /** nx by ny floats. */
+  | { readonly kind: 'pixels'; readonly pixels: Artifact }
+  /** One value everywhere. NaN makes a blank plane. */
+  | { readonly kind: 'constant'; readonly value: number }
+  /** A PSF: the floats of a SymmetricKernel with half sizes floor(nx / 2) and floor(ny / 2), centred on that pixel. */
+  | { readonly kind: 'symmetric'; readonly half: Artifact }
+  /** A clean model: zero but for the packed Components. */
+  | { readonly kind: 'components'; readonly components: Artifact }
+  /** The primary beam itself, blank at or below its limit. */
+  | { readonly kind: 'primaryBeam'; readonly beam: PrimaryBeam }
+  /** Another plane, blank where the primary beam is at or below its limit. */
+  | { readonly kind: 'limited'; readonly of: Plane; readonly beam: PrimaryBeam }
+  /** Another plane divided by the primary beam, and blank where that is at or below its limit. */
+  | { readonly kind: 'corrected'; readonly of: Plane; readonly beam: PrimaryBeam }
+
+/** What is known of an image before any of it is computed. */
+export interface ImageOutline {
+  readonly header: ImageHeader
+}
+
+/** The value of an image's handle: a cube, or a map of one plane. */
+export interface Image extends ImageOutline {
+  /** One for each of `header.spectral.channels`. */
+  readonly planes: readonly Plane[]
+  /** One for each plane; null for an empty plane, which has no beam of its own. Absent for a model or a mask. */
+  readonly beams?: readonly (Beam | null)[]
+}

@@ -1,0 +1,34 @@
+import * as Cause from 'effect/Cause'
+import * as Effect from 'effect/Effect'
+import { Cache, cacheFolder } from '../graph/cache.ts'
+import type { GraphError, RunError } from '../graph/errors.ts'
+import { checkGraph, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
+import { packageFile } from '../src/package-file.ts'
+
+const workerScript = (): string => packageFile('dist', 'worker.js')
+
+export interface PromiseRunOptions extends RunOptions {
+  /** The cache's folder. By default `RECUBE_CACHE`, or else `.recube` in `folder`. */
+  readonly cache?: string
+  /** Stops the run promptly and keeps finished work. The promise is then rejected with the signal's reason. */
+  readonly signal?: AbortSignal
+}
+
+/** Computes the targets, as an Effect. Provide the cache with `Cache.layer(folder)`. */
+export function runEffect<Targets>(
+  targets: Targets,
+  options: RunOptions = {},
+): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
+  return Effect.flatMap(checkGraph(targets, options), (graph) => runGraph(graph, workerScript()))
+}
+
+/** Computes the targets. It is rejected with a GraphError if the graph is wrong, and a RunError if the run fails. */
+export async function run<Targets>(targets: Targets, options: PromiseRunOptions = {}): Promise<RunResult<Targets>> {
+  const cache = Cache.layer(cacheFolder(options.cache, options.folder))
+  const program = Effect.flatMap(checkGraph(targets, options), (graph) =>
+    Effect.provide(runGraph(graph, workerScript()), cache),
+  )
+  const exit = await Effect.runPromiseExit(program, { signal: options.signal })
+  if (exit._tag === 'Success') return exit.value
+  throw options.signal?.aborted ? options.signal.reason : Cause.squash(exit.cause)
+}

@@ -1,0 +1,41 @@
+// Schemas that the parameters of several tasks share.
+import * as Schema from 'effect/Schema'
+import { suggest } from '../graph/errors.ts'
+import { parsed } from '../graph/parameters.ts'
+
+export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
+
+export const FilePath = parsed("a file's path, as text", Schema.String, (path) => {
+  if (path.trim() === '' || path.includes('\0')) throw new Error("Give a file's path.")
+  return path
+})
+
+function bounded(kind: string, isKind: (value: number) => boolean, least: number, most: number): Schema.Codec<number> {
+  const range = most === Infinity ? (least === -Infinity ? '' : `, at least ${least}`) : ` from ${least} to ${most}`
+  return parsed(kind + range, Schema.Number, (value) => {
+    if (!isKind(value) || value < least || value > most) throw new Error(`It must be ${kind}${range}.`)
+    return value + 0
+  })
+}
+
+export const wholeNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
+  bounded('a whole number', Number.isInteger, least, most)
+
+export const realNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
+  bounded('a number', Number.isFinite, least, most)
+
+/** One of a few words, in any case. `refused` gives the reason for CASA's words that recube cannot honour. */
+export function choice<const Word extends string>(
+  words: readonly Word[],
+  refused: Readonly<Record<string, string>> = {},
+): Schema.Codec<Word, Word | (string & {})> {
+  const listed = `one of ${words.map((word) => `'${word}'`).join(', ')}`
+  return parsed(listed, Schema.String, (text) => {
+    const wanted = text.trim().toLowerCase()
+    const word = words.find((other) => other.toLowerCase() === wanted)
+    if (word !== undefined) return word
+    const reason = Object.entries(refused).find(([other]) => other.toLowerCase() === wanted)?.[1]
+    const hint = reason ?? suggest(text.trim(), words)
+    throw new Error(`${hint.startsWith('There are') ? '' : `${hint} `}It must be ${listed}.`)
+  })
+}

@@ -1,0 +1,1 @@
+// Every file that defines a stage, for the worker threads.

@@ -1,0 +1,69 @@
+// Compiles the kernels to WebAssembly and bundles the library, the command and the worker into dist/.
+// `node scripts/build.mjs kernels` does only the first, which is all that the tests of src/ need.
+import { createHash } from 'node:crypto'
+import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { build } from 'esbuild'
+
+process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'))
+mkdirSync('dist', { recursive: true })
+
+/** A run that starts during a build sees whole files. */
+function publish(name, contents, mode = 0o644) {
+  const draft = join('dist', `.${name}.${process.pid}`)
+  writeFileSync(draft, contents, { mode })
+  renameSync(draft, join('dist', name))
+}
+
+async function compileKernels() {
+  const folder = 'src/kernels/assembly'
+  const files = readdirSync(folder)
+    .filter((name) => name.endsWith('.ts'))
+    .sort()
+    .map((name) => `${folder}/${name}`)
+  const flags = [
+    ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
+    ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory', '--debug'],
+    ...['--initialMemory', '16', '--maximumMemory', '65536'],
+  ]
+  const digest = createHash('sha256')
+    .update([...flags, ...files.map((file) => readFileSync(file))].join())
+    .digest('hex')
+  if (existsSync('dist/kernels.sha256') && readFileSync('dist/kernels.sha256', 'utf8') === digest) return
+  const { default: asc } = await import('assemblyscript/asc')
+  const { error, stderr } = await asc.main([...files, ...flags, '--outFile', 'kernels.wasm'], {
+    writeFile: (name, contents) => publish(basename(name), contents),
+  })
+  if (error) {
+    console.error(stderr.toString())
+    process.exit(1)
+  }
+  publish('kernels.sha256', digest)
+}
+
+async function bundle() {
+  const { outputFiles } = await build({
+    entryPoints: { index: 'nodes/index.ts', cli: 'cli/main.ts', worker: 'nodes/worker.ts' },
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: ['lmdb', 'msgpackr', 'esbuild'],
+    banner: {
+      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+    },
+    write: false,
+  })
+  const written = new Set(outputFiles.map(({ path }) => basename(path)))
+  for (const { path, contents } of outputFiles)
+    publish(basename(path), contents, path.endsWith('cli.js') ? 0o755 : 0o644)
+  if (!process.env.RECUBE_KEEP_OLD_CHUNKS) {
+    for (const name of readdirSync('dist')) if (name.endsWith('.js') && !written.has(name)) rmSync(join('dist', name))
+  }
+}
+
+await compileKernels()
+if (process.argv[2] !== 'kernels') await bundle()

@@ -1,0 +1,43 @@
+import type { Direction, Vector } from '../sky/direction.ts'
+import type { SpectralAxis } from '../spectral/axis.ts'
+
+/** The pixels of a plane. They are stored with x varying fastest, and a blank pixel is NaN. */
+export interface Geometry {
+  readonly nx: number
+  readonly ny: number
+  /** The size of a pixel in radians, positive. x runs west and y north. */
+  readonly cellX: number
+  readonly cellY: number
+}
+
+/** A Gaussian beam: full widths at half maximum, and the major axis's angle east of north, all in radians. */
+export interface Beam {
+  readonly major: number
+  readonly minor: number
+  readonly angle: number
+}
+
+export interface ObservationInfo {
+  readonly object: string
+  readonly telescope: string
+  readonly observer: string
+  /** The first time stamp, in UTC seconds since MJD 0. */
+  readonly time: number
+  /** ITRF, in metres. */
+  readonly site: Vector
+  readonly pointing: Direction
+}
+
+/** All of an image but its pixels and beams. It has one Stokes plane, and the SIN projection. */
+export interface ImageHeader {
+  readonly geometry: Geometry
+  /** The direction of the reference pixel. */
+  readonly centre: Direction
+  /** Counted from 0. */
+  readonly referencePixel: readonly [x: number, y: number]
+  readonly spectral: SpectralAxis
+  readonly stokes: string
+  /** As CASA writes it: 'Jy/beam', 'Jy/pixel', 'Jy/beam.km/s', 'km/s', or ''. */
+  readonly unit: string
+  readonly observation: ObservationInfo
+}

@@ -1,0 +1,18 @@
+/** A dish's pattern: an Airy disk with a blockage, as CASA models it. Diameters are in metres. */
+export interface Dish {
+  readonly diameter: number
+  readonly blockage: number
+  /** The radius at 1 GHz, in radians, beyond which the pattern is zero. It scales as 1 / frequency. */
+  readonly reach: number
+}
+
+/** The primary beam of one plane. */
+export interface PrimaryBeam {
+  readonly dish: Dish
+  /** In Hz. */
+  readonly frequency: number
+  /** Where the dishes point, in pixels counted from 0. */
+  readonly pointing: readonly [x: number, y: number]
+  /** Pixels where the beam is at or below this level are blanked. */
+  readonly limit: number
+}

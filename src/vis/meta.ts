@@ -1,0 +1,59 @@
+import type { Direction, Vector } from '../sky/direction.ts'
+import type { FrequencyFrame } from '../spectral/axis.ts'
+
+export interface Antenna {
+  readonly name: string
+  /** The pad. */
+  readonly station: string
+  /** ITRF, in metres. */
+  readonly position: Vector
+  /** In metres; 0 if the file does not say. */
+  readonly diameter: number
+}
+
+export interface Field {
+  readonly name: string
+  /** The phase centre. */
+  readonly direction: Direction
+  readonly source: number
+  /** Whether the phase centre follows an ephemeris or a polynomial in time, so that `direction` is not all of it. */
+  readonly moves: boolean
+}
+
+/** A spectral window. */
+export interface Window {
+  readonly name: string
+  readonly frame: FrequencyFrame
+  /** Channel centres in Hz, rising or falling. */
+  readonly frequencies: Float64Array
+  /** In Hz, with whatever sign the file gives. */
+  readonly widths: Float64Array
+}
+
+export interface Observation {
+  readonly telescope: string
+  readonly observer: string
+  readonly project: string
+}
+
+/** A line listed for a source. `window` is -1 where it holds for all windows. */
+export interface RestFrequency {
+  readonly source: number
+  readonly window: number
+  readonly frequency: number
+}
+
+/** The subtables of a set of visibilities. Ids are places in these lists. It is plain data, and holds no path. */
+export interface VisMeta {
+  readonly antennas: readonly Antenna[]
+  readonly fields: readonly Field[]
+  readonly windows: readonly Window[]
+  /** For each polarization id, its correlations in the order of the data: 'XX', 'RL', 'I' and so on. */
+  readonly polarizations: readonly (readonly string[])[]
+  /** For each DATA_DESC_ID. */
+  readonly descriptions: readonly { readonly window: number; readonly polarization: number }[]
+  /** For each STATE_ID, its OBS_MODE: intents joined by commas. */
+  readonly states: readonly string[]
+  readonly observations: readonly Observation[]
+  readonly restFrequencies: readonly RestFrequency[]
+}
