@@ -1,0 +1,64 @@
+import type { Work } from '../../graph/stage.ts'
+import { unpackComponents } from '../../src/clean/components.ts'
+import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { applyPrimaryBeam, primaryBeamPixels } from '../../src/image/primary-beam.ts'
+import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
+import type { Plane } from './image.ts'
+
+/** The bytes of one plane. */
+export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
+
+/** The most memory that `readPlane` needs: the plane, and half a PSF or a model beside it. */
+export const planeMemory = (geometry: Geometry): number => 2 * planeBytes(geometry)
+
+/** A plane's pixels in the kernels' memory. They belong to the caller's scope, and may be changed. */
+export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32Array {
+  const count = geometry.nx * geometry.ny
+  switch (plane.kind) {
+    case 'pixels':
+      return work.readInto(plane.pixels, floats(count))
+    case 'constant':
+      return fillPlane(floats(count), plane.value)
+    case 'symmetric':
+      return unfoldPsf(work, plane, geometry)
+    case 'components': {
+      const { pixels, fluxes } = unpackComponents(
+        work.readInto(plane.components, new Uint8Array(plane.components.size)),
+      )
+      const model = zeroed(floats(count))
+      for (let index = 0; index < pixels.length; index++) model[pixels[index]] = fluxes[index]
+      return model
+    }
+    case 'primaryBeam':
+      return primaryBeamPixels(plane.beam, geometry)
+    case 'limited':
+      return applyPrimaryBeam(readPlane(work, plane.of, geometry), plane.beam, geometry, 'limit')
+    case 'corrected':
+      return applyPrimaryBeam(readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
+  }
+}
+
+/** The bits of a NaN that has been through JavaScript are not defined, so a blank is written as a whole number. */
+export const BLANK_BITS = 0x7fc00000
+
+function fillPlane(pixels: Float32Array, value: number): Float32Array {
+  if (!Number.isNaN(value)) return pixels.fill(value)
+  new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length).fill(BLANK_BITS)
+  return pixels
+}
+
+function unfoldPsf(work: Work, { half }: Extract<Plane, { kind: 'symmetric' }>, { nx, ny }: Geometry): Float32Array {
+  const whole = floats(nx * ny)
+  scoped(() => {
+    const { halfX, halfY, pixels } = newSymmetricKernel(nx >> 1, ny >> 1)
+    const stride = 2 * halfX + 1
+    work.readInto(half, pixels)
+    for (let y = 0; y < ny; y++) {
+      const start = Math.abs(y - halfY) * stride
+      if (y >= halfY) whole.set(pixels.subarray(start, start + nx), y * nx)
+      else for (let x = 0; x < nx; x++) whole[y * nx + x] = pixels[start + stride - 1 - x]
+    }
+  })
+  return whole
+}

@@ -1,0 +1,57 @@
+import { atan2, cos, hypot, sin, square } from '../kernels/math.ts'
+import type { Beam } from './header.ts'
+
+/**
+ * A beam's squared full widths as a symmetric matrix, with x west and y north, in square radians. It is proportional
+ * to the Gaussian's covariance, so convolving two beams adds their spreads.
+ */
+export interface Spread {
+  readonly xx: number
+  readonly xy: number
+  readonly yy: number
+}
+
+/** A Gaussian of unit full width at half maximum is exp(-FALL * r^2). */
+export const FALL = 4 * Math.LN2
+
+export function spreadOf({ major, minor, angle }: Beam): Spread {
+  const west = -sin(angle)
+  const north = cos(angle)
+  const excess = square(major) - square(minor)
+  return {
+    xx: square(minor) + excess * west * west,
+    xy: excess * west * north,
+    yy: square(minor) + excess * north * north,
+  }
+}
+
+export const determinant = ({ xx, xy, yy }: Spread): number => xx * yy - xy * xy
+
+export function inverse(spread: Spread): Spread {
+  const scale = 1 / determinant(spread)
+  return { xx: scale * spread.yy, xy: -scale * spread.xy, yy: scale * spread.xx }
+}
+
+export function eigenvalues({ xx, xy, yy }: Spread): [larger: number, smaller: number] {
+  const radius = hypot((yy - xx) / 2, xy)
+  return [(xx + yy) / 2 + radius, (xx + yy) / 2 - radius]
+}
+
+/** The angle lies within 90 degrees of north. A width whose square would be negative is 0. */
+export function beamOf(spread: Spread): Beam {
+  const [major, minor] = eigenvalues(spread).map((value) => Math.sqrt(Math.max(value, 0)))
+  return { major, minor, angle: atan2(0 - 2 * spread.xy, spread.yy - spread.xx) / 2 }
+}
+
+/** In steradians. */
+export const beamArea = ({ major, minor }: Beam): number => (Math.PI * major * minor) / FALL
+
+/** The first of the beams with the largest area. */
+export function largestBeam(beams: readonly (Beam | null)[]): Beam | undefined {
+  let largest: Beam | undefined
+  for (const beam of beams) if (beam && (!largest || beamArea(beam) > beamArea(largest))) largest = beam
+  return largest
+}
+
+export const isSameBeam = (first: Beam, second: Beam): boolean =>
+  first.major === second.major && first.minor === second.minor && first.angle === second.angle

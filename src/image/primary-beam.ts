@@ -1,0 +1,99 @@
+import { floats, hold, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { cos, sin, square } from '../kernels/math.ts'
+import type { Geometry } from './header.ts'
+import type { Dish, PrimaryBeam } from './primary-beam-model.ts'
+
+const applyRadialPattern = kernel('applyRadialPattern')
+
+const DEGREE = Math.PI / 180
+/** CASA's argument of J1 for each metre of dish and radian at 1 GHz: pi / wavelength, but for 2 parts in 10,000. */
+const AIRY_SCALE = 7.016 / (1.566 * DEGREE * 24.5)
+const FIRST_NULL = 3.8317
+/** CASA tabulates the pattern and takes the entry below. Doing the same blanks the same pixels. */
+const TABLE_ENTRIES = 10_000
+
+const ALMA_12M: Dish = { diameter: 10.7, blockage: 0.75, reach: 1.784 * DEGREE }
+const ALMA_7M: Dish = { diameter: 6.25, blockage: 0.75, reach: 3.568 * DEGREE }
+
+/**
+ * The model of a telescope's dishes, from their diameter in metres. ALMA's are CASA's, whose effective diameters allow
+ * for the tapered illumination. Any other is a plain Airy disk out to its first null.
+ */
+export function dishOf(telescope: string, diameter: number): Dish | undefined {
+  if (!(diameter > 0 && Number.isFinite(diameter))) return undefined
+  if (/^(ALMA|ACA)$/i.test(telescope.trim())) {
+    if (Math.abs(diameter - 12) < 0.5) return ALMA_12M
+    if (Math.abs(diameter - 7) < 0.5) return ALMA_7M
+  }
+  return { diameter, blockage: 0, reach: FIRST_NULL / (AIRY_SCALE * diameter) }
+}
+
+/** 2 J1(x) / x to 1e-8: the power series, then Hankel's expansion (Abramowitz and Stegun 9.1.10 and 9.2.5). */
+function jinc(x: number): number {
+  if (x < 14) {
+    let sum = 1
+    for (let k = 1, term = 1; Math.abs(term) > 1e-12; k++) {
+      term *= (-x * x) / (4 * k * (k + 1))
+      sum += term
+    }
+    return sum
+  }
+  const inverse = 1 / (x * x)
+  const p = 1 + inverse * (15 / 128 - (inverse * 4725) / 32768)
+  const q = (3 / 8 - (inverse * 105) / 1024) / x
+  const phase = x - 0.75 * Math.PI
+  return (2 / x) * Math.sqrt(2 / (Math.PI * x)) * (p * cos(phase) - q * sin(phase))
+}
+
+/** The power pattern at each step of radius, and a last zero. There are few dishes, so each thread keeps them all. */
+const tables = new Map<string, Float32Array>()
+
+function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
+  const key = `${diameter} ${blockage} ${reach}`
+  const known = tables.get(key)
+  if (known) return known
+  const table = hold(() => zeroed(floats(TABLE_ENTRIES + 1))).value
+  const step = (AIRY_SCALE * diameter * reach) / (TABLE_ENTRIES - 1)
+  const share = square(blockage / diameter)
+  for (let entry = 0; entry < TABLE_ENTRIES; entry++) {
+    const x = entry * step
+    // Optics would scale the blockage's argument the other way. This is CASA's formula, whose beam is 1 % wider.
+    const blocked = blockage > 0 ? share * jinc((x * diameter) / blockage) : 0
+    table[entry] = square((jinc(x) - blocked) / (1 - share))
+  }
+  tables.set(key, table)
+  return table
+}
+
+const USES = { replace: 0, limit: 1, divide: 2 } as const
+
+/**
+ * Blanks the pixels where the beam is at or below its limit. The others become the beam's level ('replace'), stay as
+ * they are ('limit'), or are divided by it ('divide'). `pixels` is in the kernels' memory.
+ */
+export function applyPrimaryBeam(
+  pixels: Float32Array,
+  { dish, frequency, pointing, limit }: PrimaryBeam,
+  { nx, ny, cellX, cellY }: Geometry,
+  use: keyof typeof USES,
+): Float32Array {
+  const table = tableOf(dish)
+  const entriesPerRadian = ((frequency / 1e9) * (TABLE_ENTRIES - 1)) / dish.reach
+  const squares = (count: number, centre: number, cell: number): Float32Array => {
+    const values = zeroed(floats(count + 3))
+    for (let index = 0; index < count; index++) values[index] = square((index - centre) * cell * entriesPerRadian)
+    return values
+  }
+  scoped(() => {
+    const squaresX = squares(nx, pointing[0], cellX)
+    const squaresY = squares(ny, pointing[1], cellY)
+    applyRadialPattern(pixels, nx, ny, squaresX, squaresY, table, TABLE_ENTRIES, Math.max(limit, 0), USES[use])
+  })
+  return pixels
+}
+
+/** The beam's level at each pixel, and NaN at or below its limit, in the kernels' memory. */
+export function primaryBeamPixels(beam: PrimaryBeam, geometry: Geometry): Float32Array {
+  return applyPrimaryBeam(floats(geometry.nx * geometry.ny), beam, geometry, 'replace')
+}
