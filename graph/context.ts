@@ -59,7 +59,7 @@ export class TaskContext implements Context {
     const { pool, lost, flush } = this.#session
     return Effect.suspend(() => {
       const known = this.work.reuse(stage, input)
-      if (known !== undefined) return Effect.succeed(known)
+      if (known) return Effect.succeed(known.output)
       this.settle()
       const unit = { stage: stage.name, input, lost: [...lost] }
       const committed = Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, stage.name) })

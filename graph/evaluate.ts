@@ -1,5 +1,5 @@
+import * as Deferred from 'effect/Deferred'
 import * as Effect from 'effect/Effect'
-import * as Fiber from 'effect/Fiber'
 import type { Hash } from '../cache/hash.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { type Call, callOf, declaredHandles, decodeCall } from './calls.ts'
@@ -35,7 +35,7 @@ function isVolatile(handle: Handle): boolean {
 /** Finds the values of handles. Each handle, and each recipe, is worked out once however many ask for it. */
 export class Evaluator {
   readonly #session: Session
-  readonly #fibers = new Map<Handle | Hash, Fiber.Fiber<unknown, Failure>>()
+  readonly #values = new Map<Handle | Hash, Deferred.Deferred<unknown, Failure>>()
   readonly #outlines = new Map<Handle, unknown>()
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
   readonly #stageVersions = fullHash(Object.fromEntries(allStages().map(({ name, version }) => [name, version])))
@@ -67,7 +67,7 @@ export class Evaluator {
       if (origin.kind === 'param') return void this.#outlines.set(handle, yield* this.#evaluate(handle))
       const { task, input, parameters } = callOf(origin)
       yield* this.outline([input, parameters])
-      const hasValue = (other: Handle): boolean => this.#fibers.has(other)
+      const hasValue = (other: Handle): boolean => this.#values.has(other)
       if (!handlesIn(parameters).every(hasValue)) return
       if (task.light && handlesIn(input).every(hasValue)) {
         this.#outlines.set(handle, yield* this.#evaluate(handle))
@@ -82,10 +82,14 @@ export class Evaluator {
   }
 
   #once(id: Handle | Hash, work: Effect.Effect<unknown, Failure>): Effect.Effect<unknown, Failure> {
-    return Effect.gen({ self: this }, function* () {
-      const fiber = this.#fibers.get(id) ?? (yield* Effect.forkIn(work, this.#session.scope))
-      this.#fibers.set(id, fiber)
-      return yield* Fiber.join(fiber)
+    // A fiber may be set aside between any two effects, so the look-up and the entry are one step.
+    return Effect.suspend(() => {
+      const known = this.#values.get(id)
+      if (known) return Deferred.await(known)
+      const value = Deferred.makeUnsafe<unknown, Failure>()
+      this.#values.set(id, value)
+      const start = Effect.uninterruptible(Effect.forkIn(Deferred.into(work, value), this.#session.scope))
+      return Effect.andThen(start, Deferred.await(value))
     })
   }
 

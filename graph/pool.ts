@@ -54,7 +54,7 @@ export class Pool {
   /** Starts the threads ahead of their first unit. */
   warm(): void {
     const count = this.#width(0)
-    while (this.#threads.length < count) this.#threads.push(this.#start())
+    while (!this.#closed && this.#threads.length < count) this.#threads.push(this.#start())
   }
 
   /**

@@ -45,6 +45,8 @@ export type RunEvent =
   | { readonly type: 'computed'; readonly stage: string; readonly key: Hash; readonly seconds: number }
   | { readonly type: 'remark'; readonly level: Remark['level']; readonly text: string }
   | ({ readonly type: 'output' } & OutputFile)
+  /** The last event, whether the run succeeded, failed or was stopped. */
+  | { readonly type: 'end'; readonly report: Report }
 
 /** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
 export class Tally {

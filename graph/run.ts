@@ -88,6 +88,7 @@ export function runGraph<Targets>(
   return Effect.gen(function* () {
     const store = yield* Cache
     const tally = new Tally(onEvent)
+    yield* Effect.addFinalizer(() => Effect.sync(() => tally.emit({ type: 'end', report: tally.report(params) })))
     const shelf = new Shelf(store)
     const flush = flusher(store, shelf)
     const pool = yield* Effect.acquireRelease(

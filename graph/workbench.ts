@@ -10,11 +10,12 @@ import type { Trace } from './trace.ts'
 /** What one running node has made and said so far. */
 interface Frame {
   readonly made: Map<Hash, { size: number; kept: boolean }>
-  readonly remarks: Remark[]
+  /** Its own and those of the stages that it called, by their text. */
+  readonly remarks: Map<string, Remark>
   innerSeconds: number
 }
 
-const newFrame = (): Frame => ({ made: new Map(), remarks: [], innerSeconds: 0 })
+const newFrame = (): Frame => ({ made: new Map(), remarks: new Map(), innerSeconds: 0 })
 
 /** Saved values are few and are loaded again and again: the blocks of a selection, the sampling of a plane. */
 const LOADED_VALUES = 16
@@ -44,7 +45,8 @@ export class Workbench implements Work {
   }
 
   call<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
-    return this.reuse(stage, input) ?? this.rerun(stage, input)
+    const known = this.reuse(stage, input)
+    return known ? known.output : this.rerun(stage, input)
   }
 
   peek<Input, Output>(stage: Stage<Input, Output>, input: Input): Output | undefined {
@@ -52,14 +54,14 @@ export class Workbench implements Work {
   }
 
   /** Like `peek`, but counts the result as reused and repeats its remarks. */
-  reuse<Input, Output>(stage: Stage<Input, Output>, input: Input): Output | undefined {
+  reuse<Input, Output>(stage: Stage<Input, Output>, input: Input): { readonly output: Output } | undefined {
     if (stage.cached === false) return undefined
     const key = recipeKey(stage, input)
     const record = this.#usable(key)
     if (!record) return undefined
     if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key })
-    this.#trace.remarks.push(...record.remarks)
-    return record.output as Output
+    for (const remark of record.remarks) this.#remark(remark)
+    return { output: record.output as Output }
   }
 
   rerun<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
@@ -77,6 +79,7 @@ export class Workbench implements Work {
     }
     const elapsed = (performance.now() - start) / 1000
     outer.innerSeconds += elapsed
+    for (const [text, remark] of frame.remarks) outer.remarks.set(text, remark)
     const seconds = elapsed - frame.innerSeconds
     if (!stage.counted) this.#trace.overhead[stage.name] = (this.#trace.overhead[stage.name] ?? 0) + seconds
     if (stage.cached === false) {
@@ -109,7 +112,7 @@ export class Workbench implements Work {
       output,
       kept: this.#fileArtifacts(frame, key),
       seconds,
-      remarks: frame.remarks,
+      remarks: [...frame.remarks.values()],
     })
     this.#pause()
     return stored as Output
@@ -208,7 +211,7 @@ export class Workbench implements Work {
   }
 
   #remark(remark: Remark): void {
-    this.#frame.remarks.push(remark)
+    this.#frame.remarks.set(remark.text, remark)
     this.#trace.remarks.push(remark)
   }
 

@@ -1,0 +1,61 @@
+import { resolve } from 'node:path'
+import { GraphError, toFailure } from '../../graph/errors.ts'
+import type { Report } from '../../graph/report.ts'
+import { type CompiledGraph, compileGraph } from '../compile-graph.ts'
+import { fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
+import { loadTargets, placeOf } from '../load-graph.ts'
+import { type GraphOptions, runOptions } from '../options.ts'
+import { openDisplay, show } from '../progress.ts'
+import { inPipelineOrder, summary } from '../summary.ts'
+
+/** How long a stopped run may take to tidy up. The cache is whole at every moment, so it is safe to give up. */
+const STOP_MILLISECONDS = 3000
+
+/** Stops the run on a signal, on a stray error in the user's code, and when that code waits for nothing. */
+function watchProcess(stop: AbortController): void {
+  const abort = (reason: unknown): void => {
+    if (stop.signal.aborted) fail(stop.signal.reason)
+    stop.abort(reason)
+    setTimeout(() => fail(reason), STOP_MILLISECONDS)
+  }
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => abort(new Interrupted(signal)))
+  process.on('uncaughtException', (error) => abort(toFailure(error, 'The run')))
+  process.once('beforeExit', () => abort(toFailure('a node waits for a promise that nothing will settle.', 'The run')))
+}
+
+function withPlace(graph: CompiledGraph, error: unknown): unknown {
+  const place = error instanceof Interrupted ? undefined : placeOf(graph, error)
+  if (place && error instanceof Error) error.message = `${place.name}: ${error.message}\n    ${place.line}`
+  return error
+}
+
+/** `recube run`. */
+export async function runCommand(file: string, given: GraphOptions): Promise<void> {
+  if (given.json) reserveOutputForJson()
+  const options = runOptions(resolve(file), given)
+  // The compiler is another process, so it works while the library loads.
+  const [graph, { run }] = await Promise.all([compileGraph(file), import('../../nodes/index.ts')])
+  const stuck = (): void => fail(new GraphError(`${file} waits for a promise that nothing will settle.`))
+  process.once('beforeExit', stuck).on('uncaughtException', fail)
+  const targets = await loadTargets(graph)
+  process.off('beforeExit', stuck).off('uncaughtException', fail)
+
+  const stop = new AbortController()
+  watchProcess(stop)
+  const display = openDisplay()
+  let sofar: Report | undefined
+  try {
+    const { values: _, ...report } = await run(targets, {
+      ...options,
+      signal: stop.signal,
+      onEvent: (event) => {
+        if (event.type === 'end') sofar = event.report
+        show(display, event)
+      },
+    }).finally(() => display.close())
+    if (given.json) printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages) })
+    else process.stdout.write(summary(report, process.uptime()))
+  } catch (error) {
+    fail(withPlace(graph, error), sofar)
+  }
+}

@@ -1,0 +1,37 @@
+// The closing table.
+import type { Report } from '../graph/report.ts'
+import { shownPath } from './compile-graph.ts'
+import { formatSeconds } from './progress.ts'
+
+/** Threads finish in any order, so the order of rows is fixed here. Users' nodes go before the exports. */
+const PIPELINE = 'simulate split contsub regrid psf dirty widepsf minor major restore pbcor moments'.split(' ')
+
+function rank(stage: string): number {
+  if (stage === 'export') return PIPELINE.length + 1
+  return PIPELINE.includes(stage) ? PIPELINE.indexOf(stage) : PIPELINE.length
+}
+
+export function inPipelineOrder(stages: Report['stages']): Report['stages'] {
+  return Object.fromEntries(Object.entries(stages).sort(([one], [other]) => rank(one) - rank(other)))
+}
+
+/** Lines up rows of cells: the first column to the left, and the rest to the right. */
+export function table(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)))
+  const pad = (cell: string, column: number): string =>
+    column === 0 ? cell.padEnd(widths[0]) : cell.padStart(widths[column])
+  return rows.map((row) => row.map(pad).join('  ').trimEnd())
+}
+
+export function summary({ stages, outputs, warnings }: Report, seconds: number): string {
+  const rows = Object.entries(inPipelineOrder(stages)).map(([stage, count]) => [
+    stage,
+    String(count.computed),
+    String(count.reused),
+    count.computed > 0 ? formatSeconds(count.seconds) : '',
+  ])
+  const files = outputs.map(({ path, written }) => `${written ? 'wrote    ' : 'unchanged'} ${shownPath(path)}`)
+  const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length > 1 ? 's' : ''}`
+  const counts = rows.length > 0 ? [...table([['stage', 'computed', 'reused', 'time'], ...rows]), ''] : []
+  return [...counts, ...files.sort(), `Done in ${formatSeconds(seconds)}${caveat}.`, ''].join('\n')
+}

@@ -1,0 +1,40 @@
+// Runs graphs of toy stages on real worker threads.
+import { symlinkSync } from 'node:fs'
+import { join } from 'node:path'
+import * as Cause from 'effect/Cause'
+import * as Effect from 'effect/Effect'
+import { buildSync } from 'esbuild'
+import { Cache } from '../../graph/cache.ts'
+import { checkGraph, runGraph } from '../../graph/run.ts'
+import { defineTask } from '../../graph/task.ts'
+import { packageFile } from '../../src/package-file.ts'
+import { scratchFolder } from '../support/scratch.ts'
+
+const folder = scratchFolder()
+export const toyWorker = join(folder, 'worker.mjs')
+symlinkSync(packageFile('node_modules'), join(folder, 'node_modules'), 'junction')
+buildSync({
+  entryPoints: [packageFile('test/engine/toy-worker.ts')],
+  outfile: toyWorker,
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+})
+
+export async function runToys(targets, cache, { signal, script = toyWorker, ...options } = {}) {
+  const program = Effect.flatMap(checkGraph(targets, { threads: 2, ...options }), (graph) =>
+    Effect.provide(runGraph(graph, script), Cache.layer(cache)),
+  )
+  const exit = await Effect.runPromiseExit(program, { signal })
+  if (exit._tag === 'Success') return exit.value
+  throw signal?.aborted ? signal.reason : Cause.squash(exit.cause)
+}
+
+/** A function that declares one stage, from its input. */
+export const taskOf = (stage) =>
+  defineTask({ name: `${stage.name}Task`, run: (input, _, context) => context.call(stage, input) })
+
+/** How many nodes ran, for each stage in which any did. */
+export const ran = ({ stages }) =>
+  Object.fromEntries(Object.entries(stages).flatMap(([name, { computed }]) => (computed ? [[name, computed]] : [])))
