@@ -28,7 +28,7 @@ LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
 seconds_by_task: dict[str, float] = {}
 
 
-def task(name: str, **parameters: Any) -> None:
+def task(name: str, **parameters: object) -> None:
     import casatasks
 
     start = time.perf_counter()

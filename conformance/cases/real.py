@@ -1,0 +1,26 @@
+"""Real observations: two from ALMA, and a line from the SMA in UVFITS."""
+
+from harness.case import clean_case, dirty_case
+from harness.common import BRIGGS, DEEP, LINE
+from harness.steps import read_vis, tclean
+
+CO65 = read_vis("ms/co65.ms")
+HD142 = read_vis("ms/hd142_b9cont_self_tav.ms")
+DMTAU = read_vis("uvfits/DMTau.CO21.vis.fits")
+CO65_IMAGE = BRIGGS | {"imsize": 256, "cell": "0.04arcsec"}
+HD142_IMAGE = BRIGGS | {"imsize": 200, "cell": "0.06arcsec"}
+DMTAU_CUBE = LINE | BRIGGS | {"imsize": 128, "cell": "0.4arcsec"}
+
+CASES = [
+    dirty_case("real-co65-dirty", tclean(CO65, **CO65_IMAGE), ("dirty", "psf")),
+    clean_case("real-co65-clean", tclean(CO65, **CO65_IMAGE | DEEP, threshold="200mJy"), ("image", "residual")),
+    dirty_case("real-hd142-dirty", tclean(HD142, **HD142_IMAGE), ("dirty", "psf")),
+    clean_case("real-hd142-clean", tclean(HD142, **HD142_IMAGE | DEEP, threshold="30mJy"), ("image", "residual")),
+    dirty_case("real-dmtau-dirty", tclean(DMTAU, **DMTAU_CUBE), ("dirty", "psf", "pb")),
+    clean_case(
+        "real-dmtau-clean",
+        tclean(DMTAU, **DMTAU_CUBE | DEEP, threshold="300mJy"),
+        ("image", "moment0", "moment1"),
+        includepix=[0.5, 100],
+    ),
+]

@@ -1,0 +1,68 @@
+"""The spectral axis, and how the data's channels reach it. Those of `small` are 0.635 km/s wide."""
+
+from harness.case import Case, dirty_case
+from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
+from harness.steps import Step, read_vis, tclean
+
+WINDOWS = read_vis("windows")
+# CASA refuses planes narrower than the data's channels, but it looks only at the first file's.
+FINE_AND_COARSE = read_vis("small", "windows")
+NARROW = CUBE | {"field": "Disk", "spw": ["0", "0,4"]}
+WIDTHS = {
+    "equal": {"start": 28, "width": 1},
+    "double": {"start": 26, "width": 2},
+    "triple": {"start": 22, "width": 3},
+    "2.5": {"start": "1km/s", "width": "1.59km/s"},
+    "3.3": {"start": "0km/s", "width": "2.1km/s"},
+}
+AXES = {
+    "defaults": {"spw": "0:26~33"},
+    "defaults-two-windows": {"spw": "0:28~33,1:28~33", "outframe": "LSRK"},
+    "channels-down": {"start": 36, "width": -2, "nchan": 5},
+    "channels-selected": {"spw": "0:20~40", "start": 28, "nchan": 5},
+    "frequency-up": {"start": "230.532GHz", "width": "0.6MHz", "nchan": 6},
+    "frequency-down": {"start": "230536MHz", "width": "-600kHz", "nchan": 6},
+    "velocity-down": {"start": "8km/s", "width": "-900m/s", "nchan": 6},
+    "velocity-no-width": {"start": "3km/s", "nchan": 6},
+    "velocity-no-nchan": {"start": "3km/s", "width": "3km/s"},
+    "velocity-no-start": {"width": "5km/s"},
+    "bary": {"start": "20km/s", "width": "0.9km/s", "nchan": 6, "outframe": "BARY"},
+    "topo": {"start": "230.514GHz", "width": "0.7MHz", "nchan": 6, "outframe": "TOPO", "spw": "0"},
+    "topo-two-executions": {"start": "230.5GHz", "width": "3.1MHz", "nchan": 7, "outframe": "TOPO"},
+    "overhang-low": {"start": "-18km/s", "width": "0.7km/s", "nchan": 8},
+    "overhang-high-wide": {"start": "20km/s", "width": "1.59km/s", "nchan": 6},
+    "overhang-nearest": {"start": "23km/s", "width": "0.7km/s", "nchan": 7, "interpolation": "nearest"},
+    "gap": {"spw": "0:24~29;33~38,1:24~29;33~38", "start": "1km/s", "width": "0.7km/s", "nchan": 11},
+    "one-plane": {"start": "4km/s", "width": "2km/s", "nchan": 1},
+    "cubedata": {"specmode": "cubedata", "spw": "0", "start": 28, "nchan": 6},
+    "cubedata-double": {"specmode": "cubedata", "spw": "1", "start": 26, "width": 2, "nchan": 6},
+}
+OPTICAL = CUBE | {"veltype": "optical", "restfreq": "231GHz", "start": "603km/s"}
+
+
+def cube(name: str, vis: Step = DISK, **parameters: object) -> Case:
+    return dirty_case(name, tclean(vis, **GRID | LINE | parameters))
+
+
+CASES = [
+    *(
+        cube(f"width-{name}-{interpolation}", **axis | BRIGGS, nchan=6, interpolation=interpolation)
+        for name, axis in WIDTHS.items()
+        for interpolation in ("nearest", "linear")
+    ),
+    *(
+        cube(f"width-narrow-{interpolation}", FINE_AND_COARSE, **NARROW | BRIGGS, interpolation=interpolation)
+        for interpolation in ("nearest", "linear")
+    ),
+    *(cube(f"axis-{name}", **axis) for name, axis in AXES.items()),
+    cube("axis-optical", **OPTICAL),
+    dirty_case("axis-restfreq-from-file", tclean(DISK, **CUBE | {"restfreq": []})),
+    dirty_case("axis-export-velocity", tclean(DISK, **CUBE), velocity=True, dropstokes=True),
+    dirty_case("axis-export-optical", tclean(DISK, **CUBE), velocity=True, optical=True, stokeslast=False),
+    cube("windows-velocity", WINDOWS, **CUBE | BRIGGS | {"width": "1.4km/s"}, field="Disk"),
+    cube("windows-channels", WINDOWS, field="Disk", spw="0,4", start=29, nchan=6),
+    cube("windows-double", WINDOWS, field="Disk", spw="0,4", start=26, width=2, nchan=6),
+    cube("windows-defaults", WINDOWS, field="Disk", spw="0:28~34"),
+    dirty_case("windows-mfs", tclean(WINDOWS, **GRID | BRIGGS, field="Disk", spw="0:0~15,1,2:10~20,5,7")),
+    dirty_case("mfs-natural", tclean(DISK, **GRID)),
+]

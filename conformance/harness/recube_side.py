@@ -1,0 +1,54 @@
+"""Writes steps as a graph file, and runs it with the built command."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+from harness.inputs import PROJECT, locate
+from harness.steps import Step
+
+
+def graph_text(exports: dict[str, Step]) -> str:
+    """`exports` maps the name of each FITS file to its exportfits step."""
+    variables: dict[str, str] = {}
+    tasks = {"exportfits"}
+
+    def value(parameter: object) -> str:
+        if isinstance(parameter, Step):
+            return handle(parameter)
+        if isinstance(parameter, list):
+            return f"[{', '.join(map(value, parameter))}]"
+        if isinstance(parameter, dict):
+            return f"{{ {', '.join(f'{name}: {value(entry)}' for name, entry in parameter.items())} }}"
+        return json.dumps(parameter)
+
+    def handle(step: Step) -> str:
+        tasks.add(step.task)
+        if step.task == "readVis":
+            paths = [str(locate(name)) for name in step.parameters["names"]]
+            arguments = [paths if len(paths) > 1 else paths[0]]
+        else:
+            arguments = [*step.inputs, step.parameters]
+        call = f"{step.task}({', '.join(map(value, arguments))})"
+        variable = variables.setdefault(call, f"{step.task}{len(variables)}")
+        return variable if step.output is None else f"{variable}[{json.dumps(step.output)}]"
+
+    targets = [
+        f"  exportfits({handle(step.inputs[0])}, {value(step.parameters | {'fitsimage': file})}),"
+        for file, step in exports.items()
+    ]
+    declarations = [f"const {variable} = {call}" for call, variable in variables.items()]
+    imports = f"import {{ {', '.join(sorted(tasks))} }} from 'recube'"
+    return "\n".join([imports, *declarations, "export default [", *targets, "]", ""])
+
+
+def run_recube(exports: dict[str, Step], folder: Path, cache: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    (folder / "graph.ts").write_text(graph_text(exports))
+    command = ["node", PROJECT / "dist/cli.js", "run", folder / "graph.ts", "--cache", cache]
+    run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+    (folder / "recube.log").write_text(run.stdout)
+    if run.returncode:
+        raise RuntimeError(f"recube exited with {run.returncode}: {run.stdout[-800:].strip()}")

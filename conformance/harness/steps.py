@@ -1,0 +1,44 @@
+"""A reduction as a tree of steps, with recube's task names and CASA's parameters."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+
+@dataclass(frozen=True)
+class Step:
+    """One call of a task, or the one of its outputs that `output` names: `cube["psf"]`, `maps[1]`."""
+
+    task: str
+    inputs: tuple["Step", ...] = ()
+    parameters: dict[str, object] = field(default_factory=dict)
+    output: str | int | None = None
+
+    def __getitem__(self, output: str | int) -> "Step":
+        return replace(self, output=output)
+
+    @property
+    def call(self) -> "Step":
+        return replace(self, output=None)
+
+
+def read_vis(*names: str) -> Step:
+    """A name is a preset of simulate.py, or a path with a slash, inside the public data."""
+    return Step("readVis", parameters={"names": list(names)})
+
+
+def task(name: str) -> Callable[..., Step]:
+    def declare(*inputs: Step, **parameters: object) -> Step:
+        return Step(name, inputs, parameters)
+
+    return declare
+
+
+split = task("split")
+uvcontsub = task("uvcontsub")
+tclean = task("tclean")
+immoments = task("immoments")
+
+
+def exportfits(image: Step, **parameters: object) -> Step:
+    """The file's name is left to whichever side writes it."""
+    return Step("exportfits", (image,), parameters)
