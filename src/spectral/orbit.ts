@@ -33,7 +33,7 @@ function evaluate(series: Series, time: number): [value: number, rate: number] {
 
 /** Ecliptic, in AU per millennium. */
 function aboutSun(time: number): Vector {
-  earth ??= createRequire(import.meta.url)('astronomia/data/vsop87Bearth') as Record<'L' | 'B' | 'R', Series>
+  earth ??= createRequire(import.meta.url)('astronomia/data/vsop87Bearth').default as Record<'L' | 'B' | 'R', Series>
   const [longitude, longitudeRate] = evaluate(earth.L, time)
   const [latitude, latitudeRate] = evaluate(earth.B, time)
   const [radius, radiusRate] = evaluate(earth.R, time)
