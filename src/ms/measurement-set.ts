@@ -2,11 +2,12 @@ import { damaged } from '../casacore/byte-file.ts'
 import type { Column } from '../casacore/column.ts'
 import { fixedFrame, scaleTo } from '../casacore/measures.ts'
 import { requireColumn, type Table, UnknownStorageError } from '../casacore/table.ts'
-import { type Numbers, type Shape, sizeOf, TYPES } from '../casacore/values.ts'
+import { type Numbers, type Shape, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 import { DataError } from '../errors.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { utcFromAtomic } from './atomic-time.ts'
+import { countRows, readRuns } from './row-runs.ts'
 import { OPTIONAL_SUBTABLES, REQUIRED_SUBTABLES, readMeta, withSubtable } from './subtables.ts'
 
 const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
@@ -15,12 +16,6 @@ const SPECTRUM_COLUMNS = { weight: 'WEIGHT_SPECTRUM', sigma: 'SIGMA_SPECTRUM' } 
 /** A table without these is something else, such as an image or a calibration table. */
 const DEFINING_COLUMNS = ['UVW', 'DATA_DESC_ID', 'ANTENNA1', 'ANTENNA2', 'TIME', 'FLAG']
 const BULK_COLUMNS = ['UVW', 'FLAG', ...[DATA_COLUMNS, ROW_COLUMNS, SPECTRUM_COLUMNS].flatMap(Object.values)]
-
-export function countRows(rows: RowRuns): number {
-  let count = 0
-  for (let run = 0; run < rows.length; run += 2) count += rows[run + 1]
-  return count
-}
 
 export class MeasurementSet implements VisFile {
   readonly rowCount: number
@@ -115,13 +110,22 @@ export class MeasurementSet implements VisFile {
   readSpectrum(column: 'weight' | 'sigma', rows: RowRuns, shape: CellShape, into: Float32Array): void {
     const spectrum = this.table.columns.get(SPECTRUM_COLUMNS[column])
     const size = shape.channels * shape.correlations
+    const cell = [shape.correlations, shape.channels]
+    const first = rows[0]
+    const span = rows[rows.length - 2] + rows[rows.length - 1] - first
+    // Nearly always every row has its cell, and the runs need not be looked at one by one.
+    const whole = spectrum?.shapes(first, span).next().value
+    if (whole && whole.end === first + span && sameShape(whole.shape, cell)) {
+      this.read(SPECTRUM_COLUMNS[column], rows, cell, into)
+      return
+    }
     for (let run = 0, at = 0; run < rows.length; run += 2) {
       const [first, count] = [rows[run], rows[run + 1]]
       for (const part of spectrum?.shapes(first, count) ?? [{ start: first, end: first + count, shape: undefined }]) {
         const partRows = [part.start, part.end - part.start]
         const target = into.subarray(at)
         if (!part.shape || sizeOf(part.shape) === 0) this.repeatWeights(column, partRows, shape, target)
-        else this.read(SPECTRUM_COLUMNS[column], partRows, [shape.correlations, shape.channels], target)
+        else this.read(SPECTRUM_COLUMNS[column], partRows, cell, target)
         at += partRows[1] * size
       }
     }
@@ -150,11 +154,7 @@ export class MeasurementSet implements VisFile {
   }
 
   private read<T extends Numbers>(name: string, rows: RowRuns, shape: Shape, into: T, parts = 1): T {
-    const column = this.column(name, parts)
-    const size = sizeOf(shape)
-    for (let run = 0, at = 0; run < rows.length; at += rows[run + 1] * size, run += 2) {
-      column.read(rows[run], rows[run + 1], shape, into, at)
-    }
+    readRuns(this.column(name, parts), rows, shape, into)
     return into
   }
 

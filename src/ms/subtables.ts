@@ -1,5 +1,5 @@
 import { damaged } from '../casacore/byte-file.ts'
-import { DIRECTION_CODES, FREQUENCY_CODES, framesOf, scaleTo } from '../casacore/measures.ts'
+import { DIRECTION_CODES, FREQUENCY_CODES, fixedFrame, framesOf, scaleTo } from '../casacore/measures.ts'
 import { requireColumn, type Table } from '../casacore/table.ts'
 import type { FrequencyFrame } from '../spectral/axis.ts'
 import type { Antenna, Field, Observation, RestFrequency, VisMeta, Window } from '../vis/meta.ts'
@@ -67,9 +67,10 @@ function readFields(table: Table): Field[] {
 
 function readWindows(table: Table): Window[] {
   const names = optionalStrings(table, 'NAME')
-  const frames =
-    framesOf(table, 'CHAN_FREQ', FREQUENCY_CODES) ??
-    Array.from(optionalNumbers(table, 'MEAS_FREQ_REF'), (code) => FREQUENCY_CODES[code])
+  // Some writers fix the column's frame at casacore's default and put the true one in MEAS_FREQ_REF, which CASA obeys.
+  const stated = Array.from(optionalNumbers(table, 'MEAS_FREQ_REF'), (code) => FREQUENCY_CODES[code])
+  const overruled = stated.length > 0 && fixedFrame(table, 'CHAN_FREQ') !== undefined
+  const frames = overruled ? stated : (framesOf(table, 'CHAN_FREQ', FREQUENCY_CODES) ?? stated)
   const widths = arraysOf(table, 'CHAN_WIDTH', 'Hz')
   return arraysOf(table, 'CHAN_FREQ', 'Hz').map((frequencies, row) => {
     if (widths[row].length !== frequencies.length) {

@@ -1,9 +1,11 @@
 import { existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { unreadable } from '../casacore/byte-file.ts'
+import { ByteFile, unreadable } from '../casacore/byte-file.ts'
 import { openTable } from '../casacore/open.ts'
 import { DataError } from '../errors.ts'
+import { isFits } from '../fits/read-header.ts'
 import { MeasurementSet } from '../ms/measurement-set.ts'
+import { Uvfits } from '../uvfits/uvfits.ts'
 import type { VisFile } from './file.ts'
 
 function isFolder(path: string): boolean {
@@ -29,8 +31,18 @@ function openMeasurementSet(path: string): VisFile {
   }
 }
 
+function openUvfits(path: string): VisFile {
+  const file = new ByteFile(path)
+  try {
+    if (isFits(file)) return new Uvfits(file)
+    throw new DataError(`${path} is neither a MeasurementSet nor UVFITS. If it is an archive or compressed, unpack it.`)
+  } catch (error) {
+    file.close()
+    throw error
+  }
+}
+
 /** Opens a MeasurementSet or a UVFITS file, whatever its name ends in. Subtables are read when first asked for. */
 export function openVis(path: string): VisFile {
-  if (isFolder(path)) return openMeasurementSet(path)
-  throw new DataError(`${path} is not a MeasurementSet.`)
+  return isFolder(path) ? openMeasurementSet(path) : openUvfits(path)
 }

@@ -1,0 +1,228 @@
+import { type ByteFile, damaged } from '../casacore/byte-file.ts'
+import { DataError } from '../errors.ts'
+import { readUnits } from '../fits/read-header.ts'
+import { findTable } from '../fits/read-table.ts'
+import { countRows } from '../ms/row-runs.ts'
+import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
+import type { VisMeta } from '../vis/meta.ts'
+import { readAntennas } from './antennas.ts'
+import { readFields, readRestFrequencies } from './fields.ts'
+import { Groups } from './groups.ts'
+import { type Layout, readLayout } from './layout.ts'
+import { readWindows } from './windows.ts'
+
+/** UVFITS has no scans. importuvfits starts one at each change of source or setup, and after this many seconds. */
+const SCAN_GAP = 300
+
+/** How far the numbering of scans has got. Each subarray counts its own. */
+interface ScanCount {
+  nextGroup: number
+  time: number
+  readonly subarrays: Map<number, { scan: number; field: number; setup: number }>
+}
+
+const newScanCount = (): ScanCount => ({ nextGroup: 0, time: 0, subarrays: new Map() })
+
+/**
+ * A UVFITS file as importuvfits would turn it into a MeasurementSet: a row for each IF of each group. Baselines and
+ * visibilities keep their signs. The weights become WEIGHT_SPECTRUM, flagged unless positive; WEIGHT is their sum.
+ */
+export class Uvfits implements VisFile {
+  readonly meta: VisMeta
+  readonly rowCount: number
+  readonly columns: readonly DataColumn[] = ['data']
+  readonly files: readonly string[]
+  private readonly file: ByteFile
+  private readonly layout: Layout
+  private readonly groups: Groups
+  /** The FREQSEL of each row of the FQ table. */
+  private readonly setups: readonly number[]
+  /** The SOURCE that stands for field 0. Without an SU table it is whichever the file has. */
+  private readonly firstSource: number
+  /** The offset of each sample of an IF, channel by channel and then by correlation. */
+  private readonly samples: Float64Array
+  private scans = newScanCount()
+
+  constructor(file: ByteFile) {
+    const units = readUnits(file)
+    const { header } = units[0]
+    const layout = readLayout(units[0])
+    const [antennas, setups, sources] = ['AN', 'FQ', 'SU'].map((name) => findTable(file, units, `AIPS ${name}`))
+    if (!antennas) throw damaged(file.path, 'it has no AIPS AN table')
+    const telescope = (header.text('TELESCOP') ?? 'unknown').replace(/^HATCREEK$/, 'BIMA')
+    const windows = readWindows(header, layout, setups)
+    this.meta = {
+      antennas: readAntennas(antennas, telescope),
+      fields: readFields(header, layout, sources),
+      windows,
+      polarizations: [layout.correlations.map(({ name }) => name)],
+      descriptions: windows.map((_, window) => ({ window, polarization: 0 })),
+      states: [],
+      observations: [{ telescope, observer: header.text('OBSERVER') ?? '', project: '' }],
+      restFrequencies: readRestFrequencies(header, layout.band.length, windows.length, sources),
+    }
+    this.file = file
+    this.files = [file.path]
+    this.layout = layout
+    this.rowCount = layout.groupCount * layout.band.length
+    const timeSystem = antennas.header.text('TIMSYS') ?? antennas.header.text('TIMESYS') ?? 'IAT'
+    this.groups = new Groups(file, units[0], layout, timeSystem === 'IAT' || timeSystem === 'TAI')
+    this.setups = setups?.numbers('FRQSEL') ?? [1]
+    this.groups.moveTo(0)
+    this.firstSource = sources ? 1 : Math.round(this.groups.parameter('SOURCE') ?? 1)
+    const { frequency, correlations } = layout
+    this.samples = new Float64Array(frequency.length * correlations.length).map(
+      (_, at) => Math.floor(at / correlations.length) * frequency.step + correlations[at % correlations.length].offset,
+    )
+  }
+
+  readIds(firstRow: number, count: number): RowIds {
+    const bands = this.layout.band.length
+    const time = new Float64Array(count)
+    const [description, field, scan, state, observation, array] = Array.from({ length: 6 }, () => new Int32Array(count))
+    // The last group counted can be counted again, since nothing has changed since it.
+    if (Math.floor(firstRow / bands) < this.scans.nextGroup - 1) this.scans = newScanCount()
+    while (this.scans.nextGroup < Math.floor(firstRow / bands)) this.countScan(this.scans.nextGroup)
+    for (let at = 0; at < count; at++) {
+      const row = firstRow + at
+      const current = this.countScan(Math.floor(row / bands))
+      time[at] = this.scans.time
+      description[at] = current.setup * bands + (row % bands)
+      field[at] = current.field
+      scan[at] = current.scan
+      array[at] = this.groups.subarray()
+    }
+    return { time, description, field, scan, state: state.fill(-1), observation, array }
+  }
+
+  readDetails(rows: RowRuns): RowDetails {
+    const { groups, samples } = this
+    const count = countRows(rows)
+    const details = {
+      time: new Float64Array(count),
+      antenna1: new Int32Array(count),
+      antenna2: new Int32Array(count),
+      uvw: new Float64Array(3 * count),
+      flagged: new Uint8Array(count),
+    }
+    this.forEachRow(rows, (at, band) => {
+      const [first, second] = groups.antennas()
+      details.time[at] = groups.time()
+      details.antenna1[at] = this.checkId('antenna', first, this.meta.antennas.length, 'AN')
+      details.antenna2[at] = this.checkId('antenna', second, this.meta.antennas.length, 'AN')
+      details.uvw[3 * at] = (groups.parameter('UU') as number) * SPEED_OF_LIGHT
+      details.uvw[3 * at + 1] = (groups.parameter('VV') as number) * SPEED_OF_LIGHT
+      details.uvw[3 * at + 2] = (groups.parameter('WW') as number) * SPEED_OF_LIGHT
+      details.flagged[at] = samples.some((sample) => this.weightAt(band + sample) > 0) ? 0 : 1
+    })
+    return details
+  }
+
+  readData(column: DataColumn, rows: RowRuns, shape: CellShape, into: Float32Array): void {
+    if (column !== 'data') throw new DataError(`${this.file.path} is UVFITS and has no ${column} column. Use 'data'.`)
+    const { groups, samples } = this
+    const { step } = this.layout.complex
+    this.checkShape(shape)
+    this.forEachRow(rows, (row, band) => {
+      for (let sample = 0, at = 2 * row * samples.length; sample < samples.length; sample++) {
+        into[at++] = groups.value(band + samples[sample])
+        into[at++] = groups.value(band + samples[sample] + step)
+      }
+    })
+  }
+
+  readFlags(rows: RowRuns, shape: CellShape, into: Uint8Array): void {
+    const { samples } = this
+    this.checkShape(shape)
+    this.forEachRow(rows, (row, band) => {
+      for (let sample = 0, at = row * samples.length; sample < samples.length; sample++) {
+        into[at++] = this.weightAt(band + samples[sample]) > 0 ? 0 : 1
+      }
+    })
+  }
+
+  readWeights(column: 'weight' | 'sigma', rows: RowRuns, shape: CellShape, into: Float32Array): void {
+    const { correlations } = shape
+    this.checkShape(shape)
+    this.forEachRow(rows, (row, band) => {
+      for (let correlation = 0; correlation < correlations; correlation++) {
+        into[row * correlations + correlation] = this.rowWeight(column, band, correlation)
+      }
+    })
+  }
+
+  hasSpectrum(column: 'weight' | 'sigma', rows: RowRuns): boolean {
+    return column === 'weight' && countRows(rows) > 0
+  }
+
+  readSpectrum(column: 'weight' | 'sigma', rows: RowRuns, shape: CellShape, into: Float32Array): void {
+    const { samples } = this
+    this.checkShape(shape)
+    this.forEachRow(rows, (row, band) => {
+      for (let sample = 0, at = row * samples.length; sample < samples.length; sample++, at++) {
+        if (column === 'weight') into[at] = Math.abs(this.weightAt(band + samples[sample])) || 0
+        else
+          into[at] = sample < shape.correlations ? this.rowWeight(column, band, sample) : into[at - shape.correlations]
+      }
+    })
+  }
+
+  close(): void {
+    this.file.close()
+  }
+
+  /** Visits each row with the cursor on its group, giving its place among the rows and the offset of its IF. */
+  private forEachRow(rows: RowRuns, visit: (at: number, band: number) => void): void {
+    const { length, step } = this.layout.band
+    for (let run = 0, at = 0; run < rows.length; run += 2) {
+      for (let row = rows[run]; row < rows[run] + rows[run + 1]; row++) {
+        this.groups.moveTo(Math.floor(row / length))
+        visit(at++, (row % length) * step)
+      }
+    }
+  }
+
+  private weightAt(sample: number): number {
+    const { length, step } = this.layout.complex
+    return length > 2 ? this.groups.value(sample + 2 * step) : 1
+  }
+
+  private rowWeight(column: 'weight' | 'sigma', band: number, correlation: number): number {
+    let sum = 0
+    for (let sample = correlation; sample < this.samples.length; sample += this.layout.correlations.length) {
+      sum = Math.fround(sum + (Math.abs(this.weightAt(band + this.samples[sample])) || 0))
+    }
+    return column === 'sigma' && sum > 0 ? Math.sqrt(1 / sum) : sum
+  }
+
+  private countScan(group: number): { scan: number; field: number; setup: number } {
+    const { groups, scans } = this
+    groups.moveTo(group)
+    const time = groups.time()
+    if (!Number.isFinite(time)) throw damaged(this.file.path, `group ${group + 1} has no DATE`)
+    const source = Math.round(groups.parameter('SOURCE') ?? this.firstSource)
+    const field = this.checkId('source', source - this.firstSource, this.meta.fields.length, 'SU')
+    const selected = Math.round(groups.parameter('FREQSEL') ?? this.setups[0])
+    const setup = this.setups.indexOf(selected)
+    if (setup < 0) throw damaged(this.file.path, `its data use FREQSEL ${selected}, which no AIPS FQ table lists`)
+    let current = scans.subarrays.get(groups.subarray())
+    if (current?.field !== field || current.setup !== setup || time - scans.time > SCAN_GAP) {
+      current = { scan: (current?.scan ?? 0) + 1, field, setup }
+      scans.subarrays.set(groups.subarray(), current)
+    }
+    scans.time = time
+    scans.nextGroup = group + 1
+    return current
+  }
+
+  private checkId(kind: string, id: number, count: number, table: string): number {
+    if (id >= 0 && id < count) return id
+    throw damaged(this.file.path, `its data use ${kind} ${id + 1}, which no AIPS ${table} table lists`)
+  }
+
+  private checkShape({ channels, correlations }: CellShape): void {
+    if (channels === this.layout.frequency.length && correlations === this.layout.correlations.length) return
+    throw damaged(this.file.path, `its rows do not have ${channels} channels of ${correlations} correlations`)
+  }
+}
