@@ -1,1 +1,3 @@
 // Every file that defines a stage, for the worker threads.
+import './export/fits-job.ts'
+import './image/moment-stages.ts'

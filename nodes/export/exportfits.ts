@@ -1,0 +1,127 @@
+import { closeSync, openSync } from 'node:fs'
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { contentHash } from '../../graph/keys.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
+import { historyCard, paddedSize, textCard } from '../../src/fits/write-header.ts'
+import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
+import type { Image, ImageOutline } from '../image/image.ts'
+import { declaredImage, requireImage } from '../image/input.ts'
+import { planeBytes, planeMemory } from '../image/pixels.ts'
+import { FilePath, Flag } from '../schemas.ts'
+import { writePlanes } from './fits-job.ts'
+import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
+import { type Format, findTarget, publish, realPath, type Target } from './target.ts'
+
+/** About how much one job writes. */
+const RUN_BYTES = 4 * 1024 * 1024
+
+const Bitpix = parsed('-32', Schema.Number, (bits) => {
+  if (bits !== -32) throw new Error('Only 32-bit floating point is written: use -32.')
+  return bits
+})
+
+const parameters = {
+  fitsimage: parameter(FilePath),
+  velocity: parameter(Flag, false),
+  optical: parameter(Flag, false),
+  bitpix: parameter(Bitpix, -32),
+  overwrite: parameter(Flag, false),
+  dropstokes: parameter(Flag, false),
+  stokeslast: parameter(Flag, true),
+  history: parameter(Flag, true),
+  dropdeg: parameter(Flag, false),
+}
+type Settings = Decoded<typeof parameters>
+
+const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is written.'
+const refused = { imagename: 'Pass the image as the first argument.', minpix: UNSCALED, maxpix: UNSCALED }
+
+const FITS: Format = {
+  task: 'exportfits',
+  parameter: 'fitsimage',
+  recipeOf: fitsRecipe,
+  precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
+}
+
+function layoutOf(image: ImageOutline & Partial<Image>, settings: Settings, warn: (text: string) => void): FitsLayout {
+  requireImage('exportfits', image)
+  const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn)
+  const history = settings.history ? [historyCard('Written by the exportfits task of recube')] : []
+  return { cards: [...cards, textCard('ORIGIN', 'recube'), ...history], tail }
+}
+
+function writeImage(
+  draft: string,
+  { header: { geometry }, planes }: Image,
+  { cards, tail }: FitsLayout,
+  recipe: string,
+  context: Context,
+): Effect.Effect<void, unknown> {
+  const bytes = planeBytes(geometry)
+  const dataBytes = bytes * planes.length
+  const rest = Buffer.concat([Buffer.alloc(paddedSize(dataBytes) - dataBytes), tail])
+  const start = markedHeader(cards, recipe, { sum: 0, planeHashes: [], rest }).length
+  const perRun = Math.ceil(RUN_BYTES / bytes)
+  const runs = Array.from({ length: Math.ceil(planes.length / perRun) }, (_, run) => ({
+    planes: planes.slice(run * perRun, (run + 1) * perRun),
+    geometry,
+    $draft: draft,
+    position: start + run * perRun * bytes,
+  }))
+  const options = { label: runs.length > 1 ? 'export' : undefined, memory: planeMemory(geometry) }
+  return Effect.map(context.each(writePlanes, runs, options), (results) => {
+    const written = results.flat()
+    const sum = written.reduce((total, plane) => addChecksums(total, plane.sum), 0)
+    const file = openSync(draft, 'r+')
+    try {
+      writeAt(file, rest, start + dataBytes)
+      writeAt(file, markedHeader(cards, recipe, { sum, planeHashes: written.map(({ hash }) => hash), rest }), 0)
+    } finally {
+      closeSync(file)
+    }
+  })
+}
+
+const fitsTarget = defineTask<null, typeof parameters, Target, 'fitsimage' | 'overwrite'>({
+  name: 'exportfits.target',
+  parameters,
+  reads: ['fitsimage', 'overwrite'],
+  refused,
+  cached: false,
+  light: true,
+  run: (_, { fitsimage, overwrite }, context) => findTarget(FITS, fitsimage, overwrite, context),
+})
+
+const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters, string>({
+  name: 'exportfits',
+  parameters,
+  refused,
+  counted: 'export',
+  cached: false,
+  outline({ image, target }: { image: ImageOutline; target: Target }, settings, context) {
+    layoutOf(image, settings, () => {})
+    context.claimPath(realPath(target.path))
+    context.requireMemory('exportfits', planeMemory(image.header.geometry))
+    return target.path
+  },
+  run({ image, target }, settings, context) {
+    const layout = layoutOf(image, settings, (text) => context.work.warn(text))
+    // The job's version stands for how a plane's description turns into pixels.
+    const recipe = contentHash([writePlanes.version, image.planes, layout.cards, layout.tail])
+    return publish(
+      FITS,
+      target,
+      { recipe, write: (draft) => writeImage(draft, image, layout, recipe, context) },
+      context,
+    )
+  },
+})
+
+/** Writes an image as FITS. The handle's value is the file's absolute path. */
+export function exportfits(image: Lazy<Image>, settings: Written<typeof parameters>): Handle<string> {
+  return fitsFile({ image: declaredImage(image), target: fitsTarget(null, settings) }, settings)
+}

@@ -1,0 +1,77 @@
+// For users' own nodes: reading an image's pixels, and making an image from new ones.
+import { GraphError } from '../../graph/errors.ts'
+import { showValue } from '../../graph/parameters.ts'
+import type { Context } from '../../graph/task.ts'
+import { largestBeam } from '../../src/image/beam.ts'
+import type { Beam, ImageHeader } from '../../src/image/header.ts'
+import { filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
+import type { Image, Plane } from './image.ts'
+import { requireImage } from './input.ts'
+import { readPlane } from './pixels.ts'
+
+const copyBlanks = kernel('copyBlanks')
+
+/** A copy of one plane's pixels: that at (x, y) is `[y * nx + x]`, and a blank is NaN. Planes count from 0. */
+export function planePixels(context: Pick<Context, 'work'>, image: Image, index: number): Float32Array {
+  requireImage('planePixels', image)
+  const { planes, header } = image
+  if (!Number.isInteger(index) || index < 0 || index >= planes.length) {
+    throw new GraphError(`planePixels: there is no plane ${showValue(index)}. The image has 0 to ${planes.length - 1}.`)
+  }
+  return scoped(() => readPlane(context.work, planes[index], header.geometry).slice())
+}
+
+/** What differs from the image that a new one is modelled on, such as `{ unit: 'K' }`. */
+export interface ImageChanges extends Partial<ImageHeader> {
+  /** One for each plane, or null for an image without beams. */
+  readonly beams?: readonly (Beam | null)[] | null
+}
+
+/**
+ * An image of these planes, with the coordinates and beams of `like`. A single plane made from a cube takes its first
+ * channel and its largest beam; any other change in the number of planes needs `spectral`, and `beams` too.
+ */
+export function makeImage(
+  context: Pick<Context, 'work'>,
+  like: Pick<Image, 'header' | 'beams'>,
+  planes: readonly Float32Array[],
+  changes: ImageChanges = {},
+): Image {
+  requireImage('makeImage', like)
+  const { beams: newBeams, ...rest } = changes
+  const stray = Object.keys(rest).find((name) => !Object.hasOwn(like.header, name))
+  if (stray) {
+    throw new GraphError(`makeImage cannot change ${stray}. There are: beams, ${Object.keys(like.header).join(', ')}.`)
+  }
+  if (!Array.isArray(planes) || planes.length === 0) {
+    throw new GraphError('makeImage takes a list of planes, each a Float32Array. For a map, give [pixels].')
+  }
+  const isMap = planes.length === 1
+  const { spectral } = like.header
+  const header = {
+    ...like.header,
+    ...(isMap && { spectral: { ...spectral, channels: [spectral.channels[0]] } }),
+    ...rest,
+  }
+  const oldBeams = like.beams && (isMap ? [largestBeam(like.beams) ?? null] : like.beams)
+  const beams = newBeams === undefined ? oldBeams : newBeams
+  for (const [name, list] of Object.entries({ spectral: header.spectral.channels, beams })) {
+    if (!list || list.length === planes.length) continue
+    throw new GraphError(
+      `makeImage was given ${planes.length} planes, but ${name} has ${list.length}. Change it to match.`,
+    )
+  }
+  const { nx, ny } = header.geometry
+  const keep = (plane: Float32Array, index: number): Plane => {
+    if (plane?.length !== nx * ny) {
+      throw new GraphError(`makeImage: plane ${index} has ${plane?.length ?? 'no'} pixels. It needs ${nx} x ${ny}.`)
+    }
+    return scoped(() => {
+      const pixels = filled(floats, plane)
+      copyBlanks(pixels, pixels, pixels.length)
+      return { kind: 'pixels', pixels: context.work.keep(pixels) }
+    })
+  }
+  return { header, planes: planes.map(keep), ...(beams && { beams }) }
+}

@@ -1,0 +1,55 @@
+// A beam that encloses every plane's, found as CASA finds it. Start from the largest. While some beam sticks out of
+// it, take the last such, and merge the two into the smallest ellipse round both. It need not be the smallest round all.
+import { hypot } from '../kernels/math.ts'
+import { beamOf, determinant, eigenvalues, isSameBeam, largestBeam, type Spread, spreadOf } from './beam.ts'
+import type { Beam } from './header.ts'
+
+/** A merged ellipse touches both beams, so it is grown in these steps until there is a Gaussian between them. */
+const GROWTH = 1.001
+
+/** The Gaussian that turns `beam` into `target`. It exists if neither of its eigenvalues is negative. */
+export function spreadBetween(beam: Beam, target: Beam): Spread {
+  const [from, to] = [spreadOf(beam), spreadOf(target)]
+  return { xx: to.xx - from.xx, xy: to.xy - from.xy, yy: to.yy - from.yy }
+}
+
+/** Rounding must not make a beam stick out of one that it only touches. */
+const ROUNDING = 1e-14
+
+export const encloses = (outer: Beam, inner: Beam): boolean =>
+  isSameBeam(outer, inner) || eigenvalues(spreadBetween(inner, outer))[1] >= -ROUNDING * outer.major * outer.major
+
+/** Empty planes, whose beams are null, have no say. If all are empty there is no common beam. */
+export function commonBeam(beams: readonly (Beam | null)[]): Beam | undefined {
+  let common = largestBeam(beams)
+  for (let index = beams.length - 1; common && index >= 0; index--) {
+    const beam = beams[index]
+    if (!beam || encloses(common, beam)) continue
+    common = merge(common, beam)
+  }
+  return common
+}
+
+function merge(larger: Beam, other: Beam): Beam {
+  // CASA mirrors the other beam when their angles differ by over 90 degrees. Its result is then grown until it fits.
+  const turn = other.angle - larger.angle
+  const seen = Math.abs(turn) > Math.PI / 2 ? { ...other, angle: larger.angle - turn } : other
+  let merged = beamOf(smallestRound(spreadOf(larger), spreadOf(seen)))
+  do merged = { ...merged, major: merged.major * GROWTH, minor: merged.minor * GROWTH }
+  while (!encloses(merged, larger) || !encloses(merged, other))
+  return merged
+}
+
+/**
+ * In axes that make A a unit circle, B has squared widths high > 1 > low, the roots of det(B - t A) = 0. The answer
+ * has widths high and 1 along the same axes, which is A + (high - 1) / (high - low) * (B - low A).
+ */
+function smallestRound(a: Spread, b: Spread): Spread {
+  // The roots are found for B - A, so that beams which differ by a hair lose no digits.
+  const d = { xx: b.xx - a.xx, xy: b.xy - a.xy, yy: b.yy - a.yy }
+  const mean = (a.xx * d.yy + a.yy * d.xx - 2 * a.xy * d.xy) / (2 * determinant(a))
+  const half = hypot(mean, Math.sqrt(Math.max(0, -determinant(d) / determinant(a))))
+  const share = half > 0 ? (mean + half) / (2 * half) : 0
+  const part = (name: keyof Spread): number => a[name] + share * (d[name] - (mean - half) * a[name])
+  return { xx: part('xx'), xy: part('xy'), yy: part('yy') }
+}

@@ -1,0 +1,87 @@
+// Passes over runs of pixels that may hold blanks. Counts are of floats, and unless it is said otherwise a last
+// partial vector runs into the array's slack.
+
+const BLANK_PIXEL: i32 = 0x7fc00000
+
+export function zeroBlanks(pixels: usize, count: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const values = v128.load(pixels + at)
+    v128.store(pixels + at, v128.and(values, f32x4.eq(values, values)))
+  }
+}
+
+/** Blanks `into` wherever `from` is blank. Given one array twice, it makes all its blanks alike. */
+export function copyBlanks(into: usize, from: usize, count: usize): void {
+  const blank = i32x4.splat(BLANK_PIXEL)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const values = v128.load(from + at)
+    v128.store(into + at, v128.bitselect(v128.load(into + at), blank, f32x4.eq(values, values)))
+  }
+}
+
+/** Blanks the pixels outside low..high, or else those inside it. A pixel equal to either end always stays. */
+export function blankByRange(pixels: usize, count: usize, low: f32, high: f32, blanksInside: bool): void {
+  const blank = i32x4.splat(BLANK_PIXEL)
+  const lows = f32x4.splat(low)
+  const highs = f32x4.splat(high)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const values = v128.load(pixels + at)
+    const stays = blanksInside
+      ? v128.or(f32x4.le(values, lows), f32x4.ge(values, highs))
+      : v128.and(f32x4.ge(values, lows), f32x4.le(values, highs))
+    v128.store(pixels + at, v128.bitselect(values, blank, stays))
+  }
+}
+
+function addToPair(sums: usize, values: v128): void {
+  v128.store(sums, f64x2.add(v128.load(sums), values))
+}
+
+function addPairToSums(sums: usize, stride: usize, values: v128, velocity: v128): void {
+  const weighted = f64x2.mul(values, velocity)
+  addToPair(sums, values)
+  addToPair(sums + stride, weighted)
+  addToPair(sums + 2 * stride, f64x2.mul(weighted, velocity))
+  addToPair(sums + 3 * stride, f64x2.mul(values, values))
+}
+
+/**
+ * For each pixel I that is not blank, adds 1 to its integer in `counts`, and I, I v, I v^2 and I^2 to its double in
+ * each of the four arrays that lie `stride` bytes apart from `sums`.
+ */
+export function addToMomentSums(
+  pixels: usize,
+  count: usize,
+  velocity: f64,
+  counts: usize,
+  sums: usize,
+  stride: usize,
+): void {
+  const velocities = f64x2.splat(velocity)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    let values = v128.load(pixels + at)
+    const isThere = f32x4.eq(values, values)
+    if (!v128.any_true(isThere)) continue
+    values = v128.and(values, isThere)
+    v128.store(counts + at, i32x4.sub(v128.load(counts + at), isThere))
+    addPairToSums(sums + 2 * at, stride, f64x2.promote_low_f32x4(values), velocities)
+    addPairToSums(sums + 2 * at + 16, stride, f64x2.promote_low_f32x4(i64x2.shuffle(values, values, 1, 1)), velocities)
+  }
+}
+
+/** Makes pixels big-endian in place, and gives the ones' complement sum of their words. It zeroes a vector of slack. */
+export function toFitsWords(pixels: usize, count: usize): f64 {
+  const blank = i32x4.splat(BLANK_PIXEL)
+  const lowWords = i64x2.splat(0xffffffff)
+  let sums = i64x2.splat(0)
+  v128.store(pixels + (count << 2), sums)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    let words = v128.load(pixels + at)
+    words = v128.bitselect(words, blank, f32x4.eq(words, words))
+    sums = i64x2.add(sums, i64x2.add(v128.and(words, lowWords), i64x2.shr_u(words, 32)))
+    v128.store(pixels + at, i8x16.shuffle(words, words, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12))
+  }
+  let sum = <u64>(i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1))
+  while (sum >> 32) sum = (sum & 0xffffffff) + (sum >> 32)
+  return <f64>sum
+}
