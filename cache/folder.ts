@@ -22,6 +22,15 @@ export function networkFileSystem(folder: string): string | undefined {
   return NETWORK_FILE_SYSTEMS.get(statfsSync(folder).type >>> 0)
 }
 
+function formatIn(text: string): unknown {
+  try {
+    const { recube, format } = JSON.parse(text)
+    return recube === 'cache' ? format : undefined
+  } catch {
+    return undefined
+  }
+}
+
 /** Makes the folder a cache, or checks that it is one that this release can read. */
 export function prepareFolder(folder: string): void {
   const file = join(folder, 'format.json')
@@ -31,7 +40,10 @@ export function prepareFolder(folder: string): void {
     writeFileSync(draft, `${JSON.stringify({ recube: 'cache', format: FORMAT_VERSION })}\n`)
     renameSync(draft, file)
   }
-  const { format } = JSON.parse(readFileSync(file, 'utf8')) as { format?: unknown }
+  const format = formatIn(readFileSync(file, 'utf8'))
+  if (format === undefined) {
+    throw new CacheError(`${folder} is not a recube cache: its format.json is not ours. Choose another with --cache.`)
+  }
   if (format !== FORMAT_VERSION) {
     throw new CacheError(
       `The cache ${folder} has format ${format}, and this recube reads format ${FORMAT_VERSION}. ` +

@@ -42,4 +42,7 @@ export interface Batch {
 
 export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [] })
 
+export const isEmptyBatch = ({ chunks, artifacts, results }: Batch): boolean =>
+  chunks.length + artifacts.length + results.length === 0
+
 export const chunkKey = (hash: Hash, index: number): string => `${hash}.${index}`

@@ -20,11 +20,13 @@ export class Store {
   readonly #results: Table
   readonly #memos: Table
 
-  constructor(folder: string) {
+  /** @param readOnly For a worker thread, which then never waits for the writer's lock, nor dies holding it. */
+  constructor(folder: string, readOnly = false) {
     this.folder = folder
     try {
       prepareFolder(folder)
-      this.#root = open({ path: join(folder, 'cache.mdb'), noSubdir: true, mapSize: MAP_BYTES, maxReaders: 1024 })
+      const path = join(folder, 'cache.mdb')
+      this.#root = open({ path, readOnly, noSubdir: true, mapSize: MAP_BYTES, maxReaders: 1024 })
       const table = (name: string): Table => this.#root.openDB({ name, encoding: 'binary' })
       this.#chunks = table('chunks')
       this.#artifacts = table('artifacts')

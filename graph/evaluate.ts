@@ -1,41 +1,39 @@
 import * as Deferred from 'effect/Deferred'
 import * as Effect from 'effect/Effect'
 import type { Hash } from '../cache/hash.ts'
+import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
-import { type Call, callOf, declaredHandles, decodeCall } from './calls.ts'
+import { type Call, callOf, checkParameters, declaredHandles, decodeCall } from './calls.ts'
 import { TaskContext } from './context.ts'
 import { type Failure, GraphError, toFailure } from './errors.ts'
 import { type Handle, handlesIn, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import type { Session } from './session.ts'
 import { allStages } from './stage.ts'
-import { type AnyTask, type Eventually, spokenName } from './task.ts'
+import { type AnyTask, asEffect, type Eventually, type Identity, spokenName } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
 const HASH_DIGITS = 32
+/** Deeper than this, nodes that need other nodes are taken to be doing so without end. */
+const MOST_DEPTH = 256
+
+/** What is worked out once: a handle, and the recipe that it turns out to have. */
+type Step = Handle | Hash
 
 /** Runs one of a task's functions, whether it is plain, async or an Effect. */
 function attempt<Value>(task: AnyTask, body: () => Eventually<Value>): Effect.Effect<Value, Failure> {
   const fail = (thrown: unknown): Effect.Effect<never, Failure> => Effect.fail(toFailure(thrown, spokenName(task)))
-  return Effect.suspend((): Effect.Effect<Value, unknown> => {
-    const result = body()
-    if (Effect.isEffect(result)) return Effect.scoped(result as Effect.Effect<Value, unknown>)
-    if (result instanceof Promise) return Effect.tryPromise({ try: () => result, catch: (thrown) => thrown })
-    return Effect.succeed(result as Value)
-  }).pipe(Effect.catch(fail), Effect.catchDefect(fail))
-}
-
-/** Whether a handle's value can change while its declaration stays the same. */
-function isVolatile(handle: Handle): boolean {
-  return declaredHandles(handle)
-    .map(originOf)
-    .some((origin) => origin.kind === 'param' || (origin.task as AnyTask).cached === false)
+  return asEffect(body).pipe(Effect.catch(fail), Effect.catchDefect(fail))
 }
 
 /** Finds the values of handles. Each handle, and each recipe, is worked out once however many ask for it. */
 export class Evaluator {
   readonly #session: Session
-  readonly #values = new Map<Handle | Hash, Deferred.Deferred<unknown, Failure>>()
+  readonly #values = new Map<Step, Deferred.Deferred<unknown, Failure>>()
+  readonly #keys = new Map<Handle, Hash>()
+  /** The keys whose results are in the cache. */
+  readonly #remembered = new Set<Hash>()
+  readonly #identified = new Set<AnyTask>()
   readonly #outlines = new Map<Handle, unknown>()
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
   readonly #stageVersions = fullHash(Object.fromEntries(allStages().map(({ name, version }) => [name, version])))
@@ -45,9 +43,9 @@ export class Evaluator {
   }
 
   /** Gives `value` with each handle in it replaced by what it stands for. */
-  resolve(value: unknown): Effect.Effect<unknown, Failure> {
+  resolve(value: unknown, callers: readonly Step[] = []): Effect.Effect<unknown, Failure> {
     const handles = handlesIn(value)
-    const values = Effect.forEach(handles, (handle) => this.#evaluate(handle), { concurrency: 'unbounded' })
+    const values = Effect.forEach(handles, (handle) => this.#evaluate(handle, callers), { concurrency: 'unbounded' })
     return Effect.map(values, (found) => {
       const byHandle = new Map(handles.map((handle, index) => [handle, found[index]]))
       return mapHandles(value, (handle) => byHandle.get(handle))
@@ -67,6 +65,9 @@ export class Evaluator {
       if (origin.kind === 'param') return void this.#outlines.set(handle, yield* this.#evaluate(handle))
       const { task, input, parameters } = callOf(origin)
       yield* this.outline([input, parameters])
+      // Every user's node is looked at before any runs, so that one which writes what another reads is known.
+      if (task.identity && !this.#identified.has(task)) yield* attempt(task, task.identity)
+      this.#identified.add(task)
       const hasValue = (other: Handle): boolean => this.#values.has(other)
       if (!handlesIn(parameters).every(hasValue)) return
       if (task.light && handlesIn(input).every(hasValue)) {
@@ -81,10 +82,11 @@ export class Evaluator {
     })
   }
 
-  #once(id: Handle | Hash, work: Effect.Effect<unknown, Failure>): Effect.Effect<unknown, Failure> {
+  #once(id: Step, callers: readonly Step[], work: Effect.Effect<unknown, Failure>): Effect.Effect<unknown, Failure> {
     // A fiber may be set aside between any two effects, so the look-up and the entry are one step.
     return Effect.suspend(() => {
       const known = this.#values.get(id)
+      if (known && callers.includes(id)) return Effect.fail(new GraphError('A node needs its own result.'))
       if (known) return Deferred.await(known)
       const value = Deferred.makeUnsafe<unknown, Failure>()
       this.#values.set(id, value)
@@ -93,70 +95,121 @@ export class Evaluator {
     })
   }
 
-  #evaluate(handle: Handle): Effect.Effect<unknown, Failure> {
-    return this.#once(
-      handle,
-      Effect.gen({ self: this }, function* () {
-        const origin = originOf(handle)
-        if (origin.kind === 'param') {
-          if (this.#session.params.has(origin.name)) return this.#session.params.get(origin.name)
-          return yield* Effect.fail(new GraphError(`param '${origin.name}' must be declared outside any running node.`))
-        }
-        const { task, ...declared } = yield* attempt(origin.task as AnyTask, () => callOf(origin))
-        const { input, parameters: given } = (yield* this.resolve(declared)) as Call
-        const parameters = yield* attempt(task, () => decodeCall(task, given))
-        const identity = yield* attempt(task, () => task.identity?.())
-        const key = yield* attempt(task, () =>
-          fullHash([task.name, task.version ?? 1, identity, this.#stageVersions, input, parameters]),
-        )
-        return yield* this.#once(key, this.#obtain(handle, { task, input, parameters }, key))
-      }),
-    )
+  /** @param callers The running tasks that wait for this handle. */
+  #evaluate(handle: Handle, callers: readonly Step[] = []): Effect.Effect<unknown, Failure> {
+    const work = Effect.gen({ self: this }, function* () {
+      const origin = originOf(handle)
+      if (origin.kind === 'param') {
+        if (this.#session.params.has(origin.name)) return this.#session.params.get(origin.name)
+        const remedy = 'Pass it to the node in its input or parameters.'
+        return yield* Effect.fail(new GraphError(`param '${origin.name}' is used only inside a node. ${remedy}`))
+      }
+      const { task, ...declared } = yield* attempt(origin.task as AnyTask, () => callOf(origin))
+      const { input, parameters: given } = (yield* this.resolve(declared, callers)) as Call
+      const call = { task, input, parameters: yield* attempt(task, () => decodeCall(task, given)) }
+      const identity = task.identity && (yield* attempt(task, task.identity))
+      const key = yield* attempt(task, () => this.#keyOf(handle, call, identity))
+      this.#keys.set(handle, key)
+      return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
+    })
+    return this.#once(handle, callers, work)
   }
 
-  #context(handle: Handle): TaskContext {
-    return new TaskContext(this.#session, handle, (other) => this.#evaluate(other))
+  #keyOf(handle: Handle, { task, input, parameters }: Call, identity: Identity | undefined): Hash {
+    const key = fullHash([task.name, task.version ?? 1, this.#stageVersions, input, parameters])
+    if (!identity) return key
+    // A user's code can see the order of an object's keys. Where the code is unknown, no two handles are the same.
+    return fullHash([key, identity.code ?? serialOf(handle), pack([input, parameters])])
   }
 
-  #obtain(handle: Handle, { task, input, parameters }: Call, key: Hash): Effect.Effect<unknown, Failure> {
+  #context(handle: Handle, callers: readonly Step[] = []): TaskContext {
+    const need = (other: Handle): Effect.Effect<unknown, Failure> => {
+      const check = attempt(taskOf(handle), () => {
+        if (callers.length > 2 * MOST_DEPTH) throw new GraphError(`Nodes need each other more than ${MOST_DEPTH} deep.`)
+        checkParameters(declaredHandles(other), this.#session.params)
+      })
+      return Effect.andThen(check, this.#evaluate(other, callers))
+    }
+    return new TaskContext(this.#session, handle, need)
+  }
+
+  /** Whether a handle's value can change while its declaration stays the same. */
+  #isVolatile(handle: Handle): boolean {
+    return declaredHandles(handle).some((part) => !this.#remembered.has(this.#keys.get(part) ?? ''))
+  }
+
+  #obtain(
+    handle: Handle,
+    { task, input, parameters }: Call,
+    key: Hash,
+    identity: Identity | undefined,
+    callers: readonly Step[],
+  ): Effect.Effect<unknown, Failure> {
     return Effect.gen({ self: this }, function* () {
-      const { shelf, tally, lost, pool } = this.#session
-      const record = task.cached === false ? undefined : shelf.result(key)
+      const { shelf, tally, lost, pool, flush } = this.#session
+      const isCached = task.cached !== false && (!identity || identity.code !== undefined)
+      const record = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
+        this.#remembered.add(key)
         return record.output
       }
       if (task.cached !== false && !task.counted) pool.warm()
-      const context = this.#context(handle)
+      // A user's code may hold this thread for long, and what is finished must not wait for it to be committed.
+      if (identity) yield* attempt(task, flush)
+      const context = this.#context(handle, callers)
+      const explain = (reason: string): void => context.work.note(`${task.name} is not cached, because ${reason}.`)
+      if (identity?.reason) explain(identity.reason)
       const start = performance.now()
       const output = yield* attempt(task, () => task.run(input, parameters, context)).pipe(
         Effect.ensuring(Effect.sync(() => context.settle())),
       )
       const seconds = (performance.now() - start) / 1000
       if (task.counted) {
-        tally.add({
-          ...emptyTrace(),
-          visits: [{ stage: task.counted, key, seconds: context.isReused ? undefined : seconds }],
-        })
+        const visit = { stage: task.counted, key, seconds: context.isReused ? undefined : seconds }
+        tally.add({ ...emptyTrace(), visits: [visit] })
       }
+      const after = isCached && task.identity ? yield* attempt(task, task.identity) : identity
       const kept = context.work.fileOwnArtifacts(key)
-      if (task.cached === false || context.needed.some(isVolatile)) return output
+      if (after?.code !== identity?.code) {
+        explain('something outside it that it uses was changed while it ran')
+        context.settle()
+        return output
+      }
+      if (!isCached || context.needed.some((other) => this.#isVolatile(other))) return output
       return yield* attempt(task, () => {
-        if (task.identity) fullHash(output)
+        for (const other of declaredHandles(context.needed)) {
+          const theirs = this.#keys.get(other) as Hash
+          context.absorb(replay(shelf.result(theirs) as ResultRecord, taskOf(other), theirs))
+        }
         const uses = [...context.uses].map(([stage, keys]) => [stage, [...keys].join('')])
-        return shelf.addResult(key, {
+        const stored = shelf.addResult(key, {
           node: task.name,
           version: String(task.version ?? 1),
           output,
           kept,
           seconds,
           remarks: [...context.remarks.values()],
-          uses: uses.length > 0 ? Object.fromEntries(uses) : undefined,
+          uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
         })
-      }).pipe(Effect.tap(Effect.sync(() => void this.#session.flush().catch(() => {}))))
+        this.#remembered.add(key)
+        // A failure to write is met again by the run's last flush.
+        flush().catch(() => {})
+        return stored
+      })
     })
   }
+}
+
+const taskOf = (handle: Handle): AnyTask => (originOf(handle) as { task: object }).task as AnyTask
+
+const serials = new WeakMap<Handle, number>()
+let serialCount = 0
+
+function serialOf(handle: Handle): number {
+  if (!serials.has(handle)) serials.set(handle, serialCount++)
+  return serials.get(handle) as number
 }
 
 /** A remembered task counts as having reused every stage that it was made of. */

@@ -60,15 +60,17 @@ function readAs(model: unknown, text: string, name: string): unknown {
   }
   const json = parseJson(trimmed)
   if (!Array.isArray(model)) {
-    if (typeof json !== 'object') throw wrong('an object, written as JSON')
+    if (typeof json !== 'object' || json === null) throw wrong('an object, written as JSON')
     return json
   }
-  if (Array.isArray(json)) return json
+  const element = (item: unknown, index: number, guess: unknown = item): unknown =>
+    typeof item === 'object' ? item : readAs(model[index] ?? model[0] ?? guess, String(item), `an element of ${name}`)
+  if (Array.isArray(json)) return json.map((item, index) => element(item, index))
   const inner = trimmed.replace(/^\[(.*)\]$/s, '$1').trim()
   const items = inner === '' ? [] : (inner.match(/\s*'[^']*'\s*|\s*"[^"]*"\s*|[^,]+/g) ?? [])
   return items.map((item, index) => {
     const bare = item.trim().replace(/^(['"])(.*)\1$/s, '$2')
-    return readAs(model[index] ?? model[0] ?? (Number.isNaN(Number(bare)) ? '' : 0), bare, `an element of ${name}`)
+    return element(bare, index, Number.isNaN(Number(bare)) ? '' : 0)
   })
 }
 

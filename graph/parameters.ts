@@ -85,7 +85,7 @@ export function decodeParameter(
 export function checkNames(
   task: string,
   given: object,
-  table: Parameters,
+  table: object,
   refused: Readonly<Record<string, string>> = {},
 ): void {
   for (const [name, value] of Object.entries(given)) {

@@ -1,8 +1,9 @@
 import { Worker } from 'node:worker_threads'
 import * as Effect from 'effect/Effect'
+import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
 import { type Failure, RunError, toFailure } from './errors.ts'
-import type { Delivery, Unit, WorkerSetup } from './protocol.ts'
+import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { formatSize } from './sizes.ts'
 import type { Trace } from './trace.ts'
 
@@ -27,6 +28,8 @@ interface Thread {
   readonly worker: Worker
   readonly committed: Int32Array
   readonly inHand: Request[]
+  /** Settles when it has finished starting, or has died. */
+  readonly started: Promise<unknown>
 }
 
 export interface PoolOptions {
@@ -115,9 +118,10 @@ export class Pool {
   #start(): Thread {
     const setup: WorkerSetup = { folder: this.#store.folder, committed: new Int32Array(new SharedArrayBuffer(4)) }
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [] })
-    const thread: Thread = { worker, committed: setup.committed, inHand: [] }
+    const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
+    const thread: Thread = { worker, committed: setup.committed, inHand: [], started }
     let reason = 'it exited'
-    worker.on('message', (delivery: Delivery) => this.#receive(thread, delivery))
+    worker.on('message', (message: Delivery | typeof READY) => message === READY || this.#receive(thread, message))
     worker.on('error', (error) => {
       reason = error.message
     })
@@ -133,8 +137,7 @@ export class Pool {
     const request = end ? thread.inHand.shift() : thread.inHand[0]
     if (!request) return
     this.#dispatch()
-    const isEmpty = batch.chunks.length + batch.results.length === 0
-    const commit = (isEmpty ? Promise.resolve() : this.#store.commit(batch)).then(
+    const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
       () => {
         request.onTrace(trace)
         if (!end) {
@@ -152,7 +155,8 @@ export class Pool {
   /** Stops the threads, wherever they are, and waits for the writes that they delivered. */
   async close(): Promise<void> {
     this.#closed = true
-    await Promise.all(this.#threads.map(({ worker }) => worker.terminate()))
+    // Stopping a thread while it loads a native addon can take the whole process down.
+    await Promise.all(this.#threads.map(({ worker, started }) => started.then(() => worker.terminate())))
     await Promise.all(this.#commits)
   }
 }

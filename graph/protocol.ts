@@ -10,6 +10,9 @@ export interface WorkerSetup {
   readonly committed: Int32Array
 }
 
+/** A worker's first message: it has loaded its code and opened the cache. */
+export const READY = 'ready'
+
 /** A unit of work: all that a worker needs to run one stage. */
 export interface Unit {
   readonly stage: string

@@ -52,7 +52,7 @@ export type RunEvent =
 export class Tally {
   readonly emit: (event: RunEvent) => void
   readonly #start = performance.now()
-  readonly #stages: Record<string, StageCount> = {}
+  readonly #stages = new Map<string, StageCount>()
   readonly #seen = new Map<Hash, 'computed' | 'reused'>()
   readonly #remarks = new Map<string, Remark['level']>()
   readonly #outputs = new Map<string, OutputFile>()
@@ -76,8 +76,8 @@ export class Tally {
   }
 
   #visit({ stage, key, seconds }: Visit): void {
-    this.#stages[stage] ??= { computed: 0, reused: 0, seconds: 0 }
-    const count = this.#stages[stage]
+    const count = this.#stages.get(stage) ?? { computed: 0, reused: 0, seconds: 0 }
+    this.#stages.set(stage, count)
     const before = this.#seen.get(key)
     if (seconds === undefined) {
       if (before) return
@@ -103,7 +103,7 @@ export class Tally {
     const texts = (wanted: Remark['level']): string[] =>
       [...this.#remarks].filter(([, level]) => level === wanted).map(([text]) => text)
     return {
-      stages: this.#stages,
+      stages: Object.fromEntries(this.#stages),
       warnings: texts('warning'),
       notes: texts('note'),
       outputs: [...this.#outputs.values()],

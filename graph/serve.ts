@@ -1,7 +1,8 @@
+import { setFlagsFromString } from 'node:v8'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { Store } from '../cache/store.ts'
 import { toFailure, toSent } from './errors.ts'
-import type { Delivery, Unit, WorkerSetup } from './protocol.ts'
+import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { Shelf } from './shelf.ts'
 import { stageNamed } from './stage.ts'
 import { emptyTrace } from './trace.ts'
@@ -15,11 +16,15 @@ const COMMIT_MILLISECONDS = 1000
 export function serve(): void {
   const { folder, committed } = workerData as WorkerSetup
   const port = parentPort as MessagePort
-  const store = new Store(folder)
+  const store = new Store(folder, true)
+  // A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run.
+  // Changing a flag slows the start of threads, so it waits until now.
+  setFlagsFromString('--no-liftoff')
   port.on('message', (unit: Unit) => {
     store.refresh()
     runUnit(unit, new Shelf(store), port, committed)
   })
+  port.postMessage(READY)
 }
 
 function runUnit(unit: Unit, shelf: Shelf, port: MessagePort, committed: Int32Array): void {

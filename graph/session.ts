@@ -1,5 +1,6 @@
 import type * as Scope from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
+import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
 import type { Handle } from './handle.ts'
 import type { Pool } from './pool.ts'
@@ -31,7 +32,8 @@ export function flusher(store: Store, shelf: Shelf): () => Promise<void> {
   let latest: Promise<void> = Promise.resolve()
   return () => {
     const batch = shelf.take()
-    if (batch.chunks.length + batch.results.length > 0) latest = store.commit(batch).then(() => shelf.forget(batch))
+    if (isEmptyBatch(batch)) return latest
+    latest = Promise.all([latest, store.commit(batch)]).then(() => shelf.forget(batch))
     return latest
   }
 }

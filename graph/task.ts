@@ -1,9 +1,9 @@
-import type * as Effect from 'effect/Effect'
+import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { Failure } from './errors.ts'
 import { Handle, type Lazy, mapHandles } from './handle.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
-import type { Stage, Work } from './stage.ts'
+import type { Hash, Stage, Work } from './stage.ts'
 
 /** How a list of stages is run. */
 export interface EachOptions {
@@ -56,6 +56,22 @@ export interface Context {
 /** What a task's function may return. */
 export type Eventually<Value> = Value | Promise<Value> | Effect.Effect<Value, unknown, Scope.Scope>
 
+/** Runs a function that is plain, async or gives an Effect. */
+export function asEffect<Value>(body: () => Eventually<Value>): Effect.Effect<Value, unknown> {
+  return Effect.suspend((): Effect.Effect<Value, unknown> => {
+    const result = body()
+    if (Effect.isEffect(result)) return Effect.scoped(result as Effect.Effect<Value, unknown>)
+    if (result instanceof Promise) return Effect.tryPromise({ try: () => result, catch: (thrown) => thrown })
+    return Effect.succeed(result as Value)
+  })
+}
+
+/** The hash of a user's code. Without one the task is not cached, and `reason` tells the user why. */
+export interface Identity {
+  readonly code?: Hash
+  readonly reason?: string
+}
+
 /** A node that a handle stands for. It runs on the main thread, and unfolds into stages. */
 export interface Task<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table> {
   /** Unique among tasks. Messages use the part before any dot, so `tclean.image` speaks as `tclean`. */
@@ -75,7 +91,7 @@ export interface Task<Input, Table extends Parameters, Output, Reads extends key
   /** True if it reads only metadata. Light tasks run before any other, so that their errors come first. */
   readonly light?: true
   /** More for its key, found when it is about to be looked up: a user's code. */
-  identity?(): Eventually<unknown>
+  identity?(): Eventually<Identity>
   /**
    * Runs before any heavy work, to refuse what cannot work and to tell later tasks what it can of the output: an
    * image's header without its planes. `input` holds the outlines of the inputs, and the values of light ones.
@@ -96,9 +112,15 @@ export type TaskFunction<Input, Table extends Parameters, Output> = <Parts exten
   parts?: Parts,
 ) => Handle<Output> & Parts
 
+const builtInTasks = new WeakSet<object>()
+
+/** Whether this is a task whose name and version stand for its code. */
+export const isBuiltInTask = (value: object): value is AnyTask => builtInTasks.has(value)
+
 export function defineTask<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table>(
   task: Task<Input, Table, Output, Reads>,
 ): TaskFunction<Input, Table, Output> {
+  if (!task.identity) builtInTasks.add(task)
   const copy = (value: unknown): unknown => mapHandles(value, (handle) => handle)
   return <Parts extends object>(input: unknown, parameters: unknown = {}, parts?: Parts) =>
     new Handle<Output>(
@@ -108,4 +130,4 @@ export function defineTask<Input, Table extends Parameters, Output, Reads extend
 }
 
 /** The name that the user knows a task by. */
-export const spokenName = (task: AnyTask): string => task.name.split('.')[0]
+export const spokenName = (task: AnyTask): string => (task.identity ? task.name : task.name.split('.')[0])

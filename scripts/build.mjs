@@ -2,7 +2,7 @@
 // `node scripts/build.mjs kernels` does only the first, which is all that the tests of src/ need.
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 
@@ -42,6 +42,25 @@ async function compileKernels() {
   publish('kernels.sha256', digest)
 }
 
+/**
+ * Bundling LMDB's JavaScript saves every thread from loading some thirty files. Its addon is still looked for in its
+ * own package. MessagePack's optional addon takes longer to load than it saves on small records, so it is left out.
+ */
+const bundleLmdb = {
+  name: 'lmdb',
+  setup(build) {
+    build.onResolve({ filter: /^msgpackr$/ }, () => ({ path: resolve('node_modules/msgpackr/index.js') }))
+    build.onResolve({ filter: /^node-gyp-build-optional-packages$/ }, ({ path }) => ({ path, namespace: 'addon' }))
+    build.onLoad({ filter: /./, namespace: 'addon' }, ({ path }) => ({
+      contents: `
+        import { createRequire } from 'node:module'
+        import { dirname } from 'node:path'
+        const entry = createRequire(import.meta.url).resolve('lmdb')
+        export default () => createRequire(entry)('${path}')(dirname(dirname(entry)))`,
+    }))
+  },
+}
+
 async function bundle() {
   const { outputFiles } = await build({
     entryPoints: { index: 'nodes/index.ts', cli: 'cli/main.ts', worker: 'nodes/worker.ts' },
@@ -51,7 +70,7 @@ async function bundle() {
     format: 'esm',
     platform: 'node',
     target: 'node20',
-    external: ['lmdb', 'msgpackr', 'esbuild'],
+    plugins: [bundleLmdb],
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
     },

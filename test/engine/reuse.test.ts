@@ -5,8 +5,9 @@ import { param } from '../../graph/param.ts'
 import { defineStage } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
 import { scratchFolder } from '../support/scratch.ts'
+import { ran } from './ran.ts'
 import { capped, clip, echo, grumble, manyRamps, ramp, square, total, wrapper } from './toy-stages.ts'
-import { ran, runToys, taskOf } from './toys.ts'
+import { runToys, taskOf } from './toys.ts'
 
 const chain = taskOf(total)({
   numbers: taskOf(clip)({ numbers: taskOf(ramp)({ length: param('length', 5) }), most: param('most', 3) }),

@@ -34,7 +34,3 @@ export async function runToys(targets, cache, { signal, script = toyWorker, ...o
 /** A function that declares one stage, from its input. */
 export const taskOf = (stage) =>
   defineTask({ name: `${stage.name}Task`, run: (input, _, context) => context.call(stage, input) })
-
-/** How many nodes ran, for each stage in which any did. */
-export const ran = ({ stages }) =>
-  Object.fromEntries(Object.entries(stages).flatMap(([name, { computed }]) => (computed ? [[name, computed]] : [])))

@@ -1,0 +1,90 @@
+// Looks at what JavaScript hides: a function's captured variables, and an object's private fields.
+// It uses Node's inspector inside this process. No port is opened.
+import { type Runtime, Session } from 'node:inspector'
+
+export interface CapturedScope {
+  /** V8's word for it: Block, Closure, Module, Script, Global and so on. */
+  readonly description: string
+  readonly object: Readonly<Record<string, unknown>>
+}
+
+export interface Hidden {
+  /** Private fields by their `#name`, and the engine's slots by their `[[Name]]`. */
+  readonly slots: ReadonlyMap<string, unknown>
+  /** For a function: the scopes that it was made in, innermost first. */
+  readonly scopes: readonly CapturedScope[]
+  /** For a function: the address of its script. */
+  readonly url: string
+}
+
+interface Properties {
+  readonly internalProperties?: { name: string; value?: Runtime.RemoteObject }[]
+  readonly privateProperties?: { name: string; value?: Runtime.RemoteObject }[]
+}
+
+const BOX = 'recube.probe'
+const WANTED = /^(#|\[\[(Scopes|TargetFunction|BoundThis|BoundArgs|PrimitiveValue)\]\])/
+const scriptUrls = new Map<string, string>()
+
+export class Probe {
+  readonly #session = new Session()
+  /** Values pass to and from the inspector through this object. */
+  readonly #box: { value?: unknown } = {}
+  readonly #boxId: string | undefined
+
+  constructor() {
+    this.#session.connect()
+    Reflect.set(globalThis, Symbol.for(BOX), this.#box)
+    const expression = `globalThis[Symbol.for('${BOX}')]`
+    this.#boxId = this.#post<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression }).result.objectId
+    Reflect.deleteProperty(globalThis, Symbol.for(BOX))
+  }
+
+  hidden(value: object): Hidden {
+    this.#box.value = value
+    const { objectId } = this.#onBox('function () { return this.value }')
+    const found = this.#post<Properties>('Runtime.getProperties', { objectId, ownProperties: true })
+    const all = [...(found.internalProperties ?? []), ...(found.privateProperties ?? [])]
+    const wanted = all.filter(({ name, value }) => value && WANTED.test(name))
+    this.#onBox(
+      'function (...values) { this.value = values }',
+      wanted.map(({ value }) => value as Runtime.CallArgument),
+    )
+    const slots = new Map(wanted.map(({ name }, index) => [name, (this.#box.value as unknown[])[index]]))
+    const scopes = Array.from((slots.get('[[Scopes]]') ?? []) as ArrayLike<CapturedScope>)
+    slots.delete('[[Scopes]]')
+    const location = all.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value
+    return { slots, scopes, url: location ? this.#urlOf(location.scriptId) : '' }
+  }
+
+  close(): void {
+    this.#session.disconnect()
+  }
+
+  /** The debugger lists the scripts when it is switched on. It is off again before any other code runs. */
+  #urlOf(scriptId: string): string {
+    if (!scriptUrls.has(scriptId)) {
+      scriptUrls.set(scriptId, '')
+      this.#session.on('Debugger.scriptParsed', ({ params }) => scriptUrls.set(params.scriptId, params.url))
+      this.#post('Debugger.enable')
+      this.#post('Debugger.disable')
+      this.#session.removeAllListeners()
+    }
+    return scriptUrls.get(scriptId) as string
+  }
+
+  #onBox(functionDeclaration: string, values: Runtime.CallArgument[] = []): Runtime.RemoteObject {
+    const call = { objectId: this.#boxId, functionDeclaration, arguments: values }
+    return this.#post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result
+  }
+
+  /** A session on its own thread answers before `post` returns. */
+  #post<Answer>(method: string, parameters: object = {}): Answer {
+    let outcome: { error: Error | null; answer?: object } = { error: new Error('The inspector did not answer.') }
+    this.#session.post(method, parameters, (error, answer) => {
+      outcome = { error, answer }
+    })
+    if (outcome.error) throw outcome.error
+    return outcome.answer as Answer
+  }
+}
