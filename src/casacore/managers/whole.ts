@@ -91,6 +91,7 @@ export function openWhole(context: ManagerContext): Manager {
     const part = stored[columns.indexOf(column)]()
     if (column.direct) return heldCells(column, readDirect(part, column, rowCount))
     const offsets = heldCells({ ...column, ...OFFSET_COLUMN }, readOffsets(part, rowCount))
-    return indirectCells(context.open('i'), context.bigEndian, column.type, offsets)
+    // Like the rest of this manager, its file of arrays is big-endian whatever the table is.
+    return indirectCells(context.open('i'), true, column.type, offsets)
   }
 }
