@@ -22,7 +22,7 @@ async function exportAll(): Promise<unknown> {
   )
   const maps = job.immoments ? Object.entries(immoments(cube, job.immoments)) : [['cube', cube] as const]
   const targets = maps.map(([name, map]) => exportfits(map, { fitsimage: `${name}.fits`, ...job.exportfits }))
-  return (await run(targets, { folder: job.folder, cache: `${job.folder}/cache` })).values
+  return run(targets, { folder: job.folder, cache: `${job.folder}/cache` })
 }
 
 function fitAndEvaluate(): unknown {
@@ -38,5 +38,9 @@ function fitAndEvaluate(): unknown {
   return fitBeam(psf, geometry, job.cutoff)
 }
 
-const answer = job.beamSets ? job.beamSets.map(commonBeam) : job.header ? await exportAll() : scoped(fitAndEvaluate)
+const answer = job.beamSets
+  ? { beams: job.beamSets.map(commonBeam) }
+  : job.header
+    ? await exportAll()
+    : scoped(fitAndEvaluate)
 console.log(JSON.stringify(answer))

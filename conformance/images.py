@@ -6,17 +6,19 @@ Prints each difference against its tolerance, and exits with 1 if any is over. R
 """
 
 import json
+import re
 import shutil
 import subprocess
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from astropy.io import fits
-from astropy.wcs import WCS
-from casatasks import immoments, tclean
+from astropy.wcs import WCS, FITSFixedWarning
+from casatasks import casalog, immoments, tclean
 from casatools import image
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -40,7 +42,7 @@ def check(what: str, difference: float, tolerance: float) -> None:
         failures.append(what)
 
 
-def recube(folder: Path, pixels: np.ndarray | None = None, **job: Any) -> Any:
+def recube(folder: Path, pixels: np.ndarray | None = None, **job: object) -> Json:
     folder.mkdir(exist_ok=True)
     if pixels is not None:
         pixels.astype("f4").tofile(folder / "pixels")
@@ -133,7 +135,7 @@ def compare_common_beams(work: Path) -> None:
     for scatter in (1e-4, 1e-2, 0.15):
         sets = [scattered_beams(8, scatter, seed / 12, seed) for seed in range(40)]
         differences = []
-        for beams, ours in zip(sets, recube(work, beamSets=sets), strict=True):
+        for beams, ours in zip(sets, recube(work, beamSets=sets)["beams"], strict=True):
             tool = image()
             tool.fromshape("", [4, 4, 1, len(beams)])
             set_beams(tool, beams)
@@ -143,7 +145,7 @@ def compare_common_beams(work: Path) -> None:
         check(f"common beam, scatter {scatter} ({same} of {len(sets)} the same)", max(differences), 1e-2)
 
 
-def header_of(frequencies: np.ndarray, **changes: Any) -> Json:
+def header_of(frequencies: np.ndarray, **changes: object) -> Json:
     widths = np.gradient(frequencies, edge_order=2) if len(frequencies) > 2 else [1e6] * len(frequencies)
     centre = {"frame": "ICRS", "ra": -1.1, "dec": -0.4}
     channels = [{"frequency": at, "width": width} for at, width in zip(frequencies, widths, strict=True)]
@@ -214,7 +216,8 @@ def compare_fits(work: Path) -> None:
         ("defaults", even, {}, {}),
         ("J2000, Stokes third", even[::-1], fk5, {"stokeslast": False}),
         ("radio velocity", even, {}, {"velocity": True, "dropstokes": True}),
-        ("optical velocity", even, {}, {"velocity": True, "optical": True, "dropdeg": True}),
+        ("optical velocity, narrow", REST - 3e5 * np.arange(24), {}, {"velocity": True, "optical": True}),
+        ("optical velocity, wide", even, {}, {"velocity": True, "optical": True, "dropdeg": True}),
         ("optical grid", optical, {}, {}),
         ("optical grid and velocity", optical, {}, {"velocity": True, "optical": True}),
         ("one plane", even[:1], {}, {}),
@@ -222,7 +225,8 @@ def compare_fits(work: Path) -> None:
     for index, (name, frequencies, changes, settings) in enumerate(cases):
         count, header = len(frequencies), header_of(frequencies, **changes)
         beams, cube = scattered_beams(count, 0.1, 1.0, index), line_cube(count).astype("f4")
-        [path] = recube(work / f"fits{index}", cube, header=header, beams=beams, exportfits=settings)
+        answer = recube(work / f"fits{index}", cube, header=header, beams=beams, exportfits=settings)
+        [path] = answer["values"]
         if shutil.which("fitsverify"):
             check(f"{name}: fitsverify", subprocess.run(["fitsverify", "-q", path], capture_output=True).returncode, 0)
         with fits.open(path) as units:
@@ -233,9 +237,17 @@ def compare_fits(work: Path) -> None:
         check(f"{name}: astropy's frequencies, m/s", LIGHT * np.abs(found / frequencies - 1).max(), 1)
         tool = opened(Path(path))
         axis = tool.coordsys().findaxisbyname("spectral")
-        places = [[22, 19] + [plane * (other == axis) for other in range(2, len(tool.shape()))] for plane in range(count)]
+        places = [
+            [22, 19] + [plane * (other == axis) for other in range(2, len(tool.shape()))] for plane in range(count)
+        ]
         world = np.array([tool.toworld(place)["numeric"] for place in places])
-        check(f"{name}: CASA's frequencies, m/s", LIGHT * np.abs(world[:, axis] / frequencies - 1).max(), 1)
+        error = LIGHT * np.abs(world[:, axis] / frequencies - 1).max()
+        if name.endswith("wide"):
+            # CASA takes VOPT-F2W as even in velocity. No header can mend that, so recube must warn of it.
+            warned = float(re.findall(r"by ([\d.]+) m/s", answer["warnings"][0])[0])
+            check(f"{name}: CASA's error of {error:.0f} m/s against the warning", abs(error - warned), 1)
+        else:
+            check(f"{name}: CASA's frequencies, m/s", error, 1)
         centre = header["centre"]
         offset = np.abs(np.exp(1j * world[0, :2]) - np.exp(1j * np.array([centre["ra"], centre["dec"]]))).max()
         check(f"{name}: CASA's centre, pixels", offset / (0.1 * ARCSEC), 1e-2)
@@ -249,6 +261,8 @@ def compare_fits(work: Path) -> None:
 
 
 def main() -> None:
+    casalog.filter("ERROR")
+    warnings.simplefilter("ignore", FITSFixedWarning)
     parts = {"beams": compare_beams, "common": compare_common_beams, "moments": compare_moments, "fits": compare_fits}
     flags = ["--bundle", "--format=esm", "--platform=node", "--packages=external", "--log-level=error"]
     source = ROOT / "conformance/images-driver.ts"

@@ -4,22 +4,32 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { contentHash } from '../../graph/keys.ts'
 import { checksumOf, isChecksumRight } from '../../src/fits/write-data.ts'
 import { BLOCK_BYTES, headerBytes, textCard } from '../../src/fits/write-header.ts'
+import { octets, scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
 
 const RECIPE = 'RECUBEID'
 const SEAL = 'RECUBESL'
 /** Our headers take two or three blocks, and more only for very long names. */
 const MOST_HEADER_BYTES = 100 * BLOCK_BYTES
 
-/** The hash of a plane as the file holds it. */
-export const planeHash = ({ buffer, byteOffset, byteLength }: ArrayBufferView): string =>
-  contentHash(new Uint8Array(buffer, byteOffset, byteLength))
+const digestWords = kernel('digestWords')
+
+/** The hash of a plane as the file holds it, given as a whole array of the kernels' memory. */
+export function planeHash(plane: ArrayBufferView): string {
+  return scoped(() => {
+    // A cube is too much to put through the cache's own hash, which would take as long as half the writing.
+    const digest = octets(64)
+    digestWords(plane, plane.byteLength / 4, digest)
+    return contentHash(digest)
+  })
+}
 
 const cardsIn = (header: Buffer): string[] => header.toString('latin1').match(/.{80}/gs) ?? []
 
 /** `rest` is all that follows the last plane. */
 function sealOf(header: Buffer, planeHashes: readonly string[], rest: Buffer): string {
   const cards = cardsIn(header).filter((card) => !card.startsWith(SEAL) && !card.startsWith('CHECKSUM'))
-  return contentHash([cards, planeHashes, planeHash(rest)])
+  return contentHash([cards, planeHashes, rest])
 }
 
 /** The primary header with our mark. Its length depends on `cards` alone. */
@@ -71,8 +81,11 @@ export function fitsRecipe(path: string): string | undefined {
     const restBytes = size - header.length - bytes * planes
     // Padding, and a table of 20 bytes for each plane with its own header and padding.
     if (!(bytes > 0 && restBytes >= 0 && restBytes <= 20 * planes + 3 * BLOCK_BYTES)) return undefined
-    const plane = Buffer.allocUnsafe(bytes)
-    const hashes = Array.from({ length: planes }, (_, index) => planeHash(read(header.length + index * bytes, plane)))
+    const hashes = scoped(() => {
+      const { buffer, byteOffset } = octets(bytes)
+      const plane = Buffer.from(buffer, byteOffset, bytes)
+      return Array.from({ length: planes }, (_, index) => planeHash(read(header.length + index * bytes, plane)))
+    })
     const seal = sealOf(header, hashes, read(size - restBytes, Buffer.alloc(restBytes)))
     return seal === value(SEAL) ? value(RECIPE) : undefined
   })

@@ -77,6 +77,13 @@ export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn:
   const step = evenStep(axis, (value) => optical(value, rest), slope)
   if (step === undefined) {
     if (hertz === undefined) throw unevenAxis()
+    const last = channels.length - 1
+    const error = optical(channels[last].frequency, rest) - optical(frequency, rest) - last * hertz * slope
+    warn(
+      'exportfits: the planes are evenly spaced in frequency and not in optical velocity, so the spectral axis is ' +
+        'written as VOPT-F2W. astropy reads that exactly; CASA takes it as even, and misplaces the last plane by ' +
+        `${Math.abs(error).toFixed(1)} m/s. For CASA, leave velocity false.`,
+    )
     return along('VOPT-F2W', optical(frequency, rest), hertz * slope)
   }
   if (!(options.velocity && options.optical)) {

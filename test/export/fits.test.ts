@@ -69,6 +69,7 @@ test('an axis that is even in one quantity is never passed off as even in anothe
   expect(file.warnings).toEqual([expect.stringContaining('optical velocity')])
   const radio = await written(withChannels(radioChannels(3, 0, 50)), { velocity: true, optical: true })
   expect(radio.header.CTYPE3).toBe('VOPT-F2W')
+  expect(radio.warnings).toEqual([expect.stringContaining('33.4 m/s')])
   await expect(written(withChannels(radioChannels(4).toSpliced(1, 1)))).rejects.toThrow('not evenly spaced')
 })
 

@@ -4,7 +4,9 @@ import { hostname } from 'node:os'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { defineTask } from '../../graph/task.ts'
+import { planeHash } from '../../nodes/export/fits-mark.ts'
 import { exportfits, exportjson } from '../../nodes/index.ts'
+import { octets, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { planeOf } from '../image/sky.ts'
 import { cubeOf, headerOf, project, radioChannels } from '../image/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
@@ -107,6 +109,18 @@ test('pixels that trade places count as an edit, though the checksums still hold
   bytes.writeFloatBE(one, first + 4)
   writeFileSync(join(folder, 'out'), bytes)
   await expect(run(target)).rejects.toThrow('changed since')
+})
+
+test("a change to any bit of a plane changes the plane's hash", () => {
+  scoped(() => {
+    const plane = zeroed(octets(4 * 37))
+    const hashes = new Set([planeHash(plane)])
+    for (let bit = 0; bit < 8 * plane.length; bit++) {
+      plane.fill(0)[bit >> 3] = 1 << (bit & 7)
+      hashes.add(planeHash(plane))
+    }
+    expect(hashes.size).toBe(8 * plane.length + 1)
+  })
 })
 
 test('visibilities are never replaced', async () => {
