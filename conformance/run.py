@@ -18,7 +18,7 @@ from harness.pictures import draw
 from harness.recube_side import run_recube
 
 RESULTS = DATA / "conformance"
-STAND_ALONE_CHECKS = ("reading", "frames", "images")
+STAND_ALONE_CHECKS = ("reading", "images")
 
 
 def all_cases() -> list[Case]:

@@ -5,20 +5,21 @@ from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
 from harness.steps import Step, read_vis, tclean
 
 WINDOWS = read_vis("windows")
-# CASA refuses planes narrower than the data's channels, but it looks only at the first file's.
-FINE_AND_COARSE = read_vis("small", "windows")
-NARROW = CUBE | {"field": "Disk", "spw": ["0", "0,4"]}
+# CASA refuses planes narrower than the data's channels, but it looks only at the last file's.
+COARSE_AND_FINE = read_vis("windows", "small")
+NARROW = CUBE | {"field": "Disk", "spw": ["0,4", "0"]}
 WIDTHS = {
-    "equal": {"start": 28, "width": 1},
-    "double": {"start": 26, "width": 2},
-    "triple": {"start": 22, "width": 3},
+    "equal": {"start": 28, "width": 1, "spw": "0"},
+    "double": {"start": 26, "width": 2, "spw": "0"},
+    "double-two-windows": {"start": 56, "width": 2},
+    "triple": {"start": 22, "width": 3, "spw": "1"},
     "2.5": {"start": "1km/s", "width": "1.59km/s"},
     "3.3": {"start": "0km/s", "width": "2.1km/s"},
 }
 AXES = {
     "defaults": {"spw": "0:26~33"},
     "defaults-two-windows": {"spw": "0:28~33,1:28~33", "outframe": "LSRK"},
-    "channels-down": {"start": 36, "width": -2, "nchan": 5},
+    "channels-down": {"start": 66, "width": -2, "nchan": 5},
     "channels-selected": {"spw": "0:20~40", "start": 28, "nchan": 5},
     "frequency-up": {"start": "230.532GHz", "width": "0.6MHz", "nchan": 6},
     "frequency-down": {"start": "230536MHz", "width": "-600kHz", "nchan": 6},
@@ -51,7 +52,7 @@ CASES = [
         for interpolation in ("nearest", "linear")
     ),
     *(
-        cube(f"width-narrow-{interpolation}", FINE_AND_COARSE, **NARROW | BRIGGS, interpolation=interpolation)
+        cube(f"width-narrow-{interpolation}", COARSE_AND_FINE, **NARROW | BRIGGS, interpolation=interpolation)
         for interpolation in ("nearest", "linear")
     ),
     *(cube(f"axis-{name}", **axis) for name, axis in AXES.items()),
@@ -60,8 +61,8 @@ CASES = [
     dirty_case("axis-export-velocity", tclean(DISK, **CUBE), velocity=True, dropstokes=True),
     dirty_case("axis-export-optical", tclean(DISK, **CUBE), velocity=True, optical=True, stokeslast=False),
     cube("windows-velocity", WINDOWS, **CUBE | BRIGGS | {"width": "1.4km/s"}, field="Disk"),
-    cube("windows-channels", WINDOWS, field="Disk", spw="0,4", start=29, nchan=6),
-    cube("windows-double", WINDOWS, field="Disk", spw="0,4", start=26, width=2, nchan=6),
+    cube("windows-channels", WINDOWS, field="Disk", spw="0,4", start=44, nchan=6),
+    cube("windows-double", WINDOWS, field="Disk", spw="0", start=26, width=2, nchan=6),
     cube("windows-defaults", WINDOWS, field="Disk", spw="0:28~34"),
     dirty_case("windows-mfs", tclean(WINDOWS, **GRID | BRIGGS, field="Disk", spw="0:0~15,1,2:10~20,5,7")),
     dirty_case("mfs-natural", tclean(DISK, **GRID)),
