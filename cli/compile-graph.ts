@@ -1,4 +1,5 @@
 // Turns a graph file and the user's files that it imports into one module's text, in memory.
+import { isUtf8 } from 'node:buffer'
 import { readFileSync, realpathSync, statSync } from 'node:fs'
 import { createRequire, isBuiltin } from 'node:module'
 import { dirname, extname, relative, resolve } from 'node:path'
@@ -32,21 +33,27 @@ export function shownPath(path: string): string {
   return near === '' || near.startsWith('..') ? path : near
 }
 
+/** UTF-16 shows in the first two bytes. A line that is not UTF-8 is read as Western European, and spoils no other. */
+function decode(bytes: Buffer): string {
+  const [first, second] = bytes
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
+    return new TextDecoder('utf-16le').decode(bytes)
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
+    return new TextDecoder('utf-16be').decode(bytes)
+  if (isUtf8(bytes)) return new TextDecoder().decode(bytes)
+  return bytes.toString('latin1').replace(/[^\n]+/g, (text) => {
+    const line = Buffer.from(text, 'latin1')
+    return new TextDecoder(isUtf8(line) ? 'utf-8' : 'windows-1252').decode(line)
+  })
+}
+
 function readSource(path: string): string {
   const stats = statSync(path)
   if (!stats.isFile() || stats.size > MOST_SOURCE_BYTES) {
     const kind = stats.isDirectory() ? 'a folder' : stats.isFile() ? 'too large to be a program' : 'not a plain file'
     throw new GraphError(`${shownPath(path)} is ${kind}. Give a graph file, such as co.ts.`)
   }
-  const bytes = readFileSync(path)
-  const isLittle = (bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0)
-  const isBig = (bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0)
-  let text: string
-  try {
-    text = new TextDecoder(isLittle ? 'utf-16le' : isBig ? 'utf-16be' : 'utf-8', { fatal: true }).decode(bytes)
-  } catch {
-    text = new TextDecoder('windows-1252').decode(bytes)
-  }
+  const text = decode(readFileSync(path))
   if (text.includes('\0') || text.startsWith('SIMPLE  =')) {
     throw new GraphError(`${shownPath(path)} holds data, not TypeScript. Give a graph file, such as co.ts.`)
   }

@@ -4,7 +4,8 @@ import { shownPath } from './compile-graph.ts'
 import { formatSeconds } from './progress.ts'
 
 /** Threads finish in any order, so the order of rows is fixed here. Users' nodes go before the exports. */
-const PIPELINE = 'simulate split contsub regrid psf dirty widepsf minor major restore pbcor moments'.split(' ')
+const PIPELINE =
+  'simulate split contsub regrid density psf dirty widepsf minor major residual restore pbcor moments'.split(' ')
 
 function rank(stage: string): number {
   if (stage === 'export') return PIPELINE.length + 1

@@ -54,6 +54,7 @@ test('a graph file is the same graph however it was saved', async () => {
     'marked.ts': `\ufeff${GRAPH.replaceAll('\n', '\r\n')}`,
     'little.ts': little,
     'big.ts': Buffer.from(little).swap16(),
+    'mixed.ts': Buffer.concat([Buffer.from(GRAPH), Buffer.from('// 5 µm', 'latin1')]),
     'latin.ts': Buffer.from(GRAPH, 'latin1'),
     'mes données #1 100%/no extension': `#!/usr/bin/env recube\n${GRAPH}`,
   }

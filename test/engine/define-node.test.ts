@@ -188,7 +188,7 @@ const promise = Promise.resolve(1)
 test.each([
   ['Math.random', () => Math.random()],
   ['Date.now', () => Date.now()],
-  ['Date', () => new Date().getTime()],
+  ['Date', () => new Date().getFullYear()],
   ['process.cwd', () => process.cwd()],
   ['proxy.a', () => proxy.a],
   ['weak.has', () => weak.has({})],
