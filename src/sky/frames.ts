@@ -1,6 +1,6 @@
 import { ParameterError } from '../errors.ts'
 import type { Direction, Vector } from './direction.ts'
-import { add, apply, applyInverse, directionOf, dot, type Matrix, norm, scale, unitVector } from './vectors.ts'
+import { apply, applyInverse, directionOf, type Matrix, unitVector } from './vectors.ts'
 
 /** The frame bias of the IERS Conventions (2003), from ICRS to J2000: 23 mas in all. */
 const BIAS: Matrix = [
@@ -9,51 +9,38 @@ const BIAS: Matrix = [
   [-8.056217381e-8, -3.306040884e-8, 0.9999999999999962],
 ]
 
-/** From FK4 to FK5, and the elliptic aberration that FK4 positions include (Standish 1982; Aoki et al. 1983). */
+/** From B1950 to J2000 (Standish 1982). The rest of that conversion, under an arcsecond, depends on the date. */
 const FK4_TO_FK5: Matrix = [
   [0.9999256782, -0.0111820611, -0.0048579477],
   [0.011182061, 0.9999374784, -0.0000271765],
   [0.0048579479, -0.0000271474, 0.9999881997],
 ]
-const E_TERMS: Vector = [-1.62557e-6, -0.31919e-6, -0.13843e-6]
 
-function withETerms(place: Vector, sign: number): Vector {
-  const moved = add(place, add(E_TERMS, place, -dot(place, E_TERMS)), sign)
-  return scale(moved, 1 / norm(moved))
-}
+export const SKY_FRAMES: readonly string[] = ['J2000', 'ICRS', 'B1950']
 
-interface Conversion {
-  toJ2000(place: Vector): Vector
-  fromJ2000(place: Vector): Vector
-}
-
-const CONVERSIONS = new Map<string, Conversion>([
-  ['J2000', { toJ2000: (place) => place, fromJ2000: (place) => place }],
-  ['ICRS', { toJ2000: (place) => apply(BIAS, place), fromJ2000: (place) => applyInverse(BIAS, place) }],
-  [
-    'B1950',
-    {
-      toJ2000: (place) => apply(FK4_TO_FK5, withETerms(place, -1)),
-      fromJ2000: (place) => withETerms(applyInverse(FK4_TO_FK5, place), 1),
-    },
-  ],
-])
-
-export const SKY_FRAMES: readonly string[] = [...CONVERSIONS.keys()]
-
-/** Turns a unit vector of one frame into that of the same place in another. */
-export function convertVector(place: Vector, from: string, to: string): Vector {
-  if (from === to) return place
-  const [source, target] = [CONVERSIONS.get(from), CONVERSIONS.get(to)]
-  if (!source || !target) {
-    throw new ParameterError(
-      `A direction in ${from} cannot be converted to ${to}. Use one of the frames ${SKY_FRAMES.join(', ')}.`,
-    )
-  }
-  return target.fromJ2000(source.toJ2000(place))
+/** Turns a vector along the axes of one frame into the same vector along those of another. */
+export function convertVector(vector: Vector, from: string, to: string): Vector {
+  if (from === to) return vector
+  if (from === 'ICRS' && to === 'J2000') return apply(BIAS, vector)
+  if (from === 'J2000' && to === 'ICRS') return applyInverse(BIAS, vector)
+  throw new ParameterError(
+    `A direction in ${from} cannot be converted to ${to}: only J2000 and ICRS can. Give directions in the frame of the data.`,
+  )
 }
 
 export function convertDirection(direction: Direction, frame: string): Direction {
   if (direction.frame === frame) return direction
   return directionOf(convertVector(unitVector(direction), direction.frame, frame), frame)
+}
+
+/** The unit vector in J2000. From B1950 it is good to an arcsecond, which does for Doppler shifts but not for maps. */
+export function lineOfSight(direction: Direction): Vector {
+  if (!SKY_FRAMES.includes(direction.frame)) {
+    throw new ParameterError(
+      `Doppler shifts need a direction in one of ${SKY_FRAMES.join(', ')}, and this one is in ${direction.frame}. ` +
+        "Use specmode = 'cubedata' to keep the frequencies as they are.",
+    )
+  }
+  const vector = unitVector(direction)
+  return direction.frame === 'B1950' ? apply(FK4_TO_FK5, vector) : convertVector(vector, direction.frame, 'J2000')
 }

@@ -1,5 +1,5 @@
 import type { Direction } from './direction.ts'
-import { convertDirection } from './frames.ts'
+import { convertVector } from './frames.ts'
 import { apply, localAxes } from './vectors.ts'
 
 /**
@@ -8,6 +8,6 @@ import { apply, localAxes } from './vectors.ts'
  */
 export function phaseRotation(from: Direction, to: Direction): number[] | undefined {
   if (from.frame === to.frame && from.ra === to.ra && from.dec === to.dec) return undefined
-  const before = localAxes(convertDirection(from, to.frame))
-  return localAxes(to).flatMap((axis) => apply(before, axis))
+  const before = localAxes(from)
+  return localAxes(to).flatMap((axis) => apply(before, convertVector(axis, to.frame, from.frame)))
 }

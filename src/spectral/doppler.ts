@@ -3,8 +3,8 @@
 import { DataError, ParameterError } from '../errors.ts'
 import { cos, sin } from '../kernels/math.ts'
 import type { Direction, Vector } from '../sky/direction.ts'
-import { convertVector } from '../sky/frames.ts'
-import { dot, scale, unitVector } from '../sky/vectors.ts'
+import { lineOfSight } from '../sky/frames.ts'
+import { dot, scale } from '../sky/vectors.ts'
 import { ARCSEC } from '../units/quantity.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from './axis.ts'
 import { earthVelocity } from './orbit.ts'
@@ -77,7 +77,7 @@ export function frameFactor(
     )
   }
   if (!Number.isFinite(time)) throw new DataError(`A time stamp is ${time}. Repair the TIME column of the data.`)
-  const source = convertVector(unitVector(direction), direction.frame, 'J2000')
+  const source = lineOfSight(direction)
   const days = time / DAY - MJD_OF_J2000
   const toBary = (frame: FrequencyFrame, links: number): number => {
     if (frame === 'LSRK' || frame === 'LSRD') return 1 / shift(SOLAR_MOTION[frame], source)
