@@ -30,8 +30,9 @@ export function printJson(value: object): void {
   writeOutput(`${JSON.stringify(value, plain, 2)}\n`)
 }
 
-/** Ends the process once its output has been taken, whatever timers a graph file has left behind. */
+/** Ends the process once its output has been taken, whatever timers a graph has left. The first status stands. */
 export function exit(status: number): void {
+  if (isEnding) return
   isEnding = true
   writeOutput('', () => process.stderr.write('', () => process.exit(status)))
 }

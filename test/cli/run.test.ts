@@ -121,6 +121,12 @@ test.concurrent.each([
   expect(result.stderr).not.toMatch(/^\s+at /m)
 })
 
+test('a failure keeps its exit status while a long message is still being taken', async () => {
+  const folder = writeFiles({ 'co.ts': thrower.replace("'no good'", "'x'.repeat(1e6)") })
+  const { status, stdout } = await recube(folder, ['run', 'co.ts', '--json'])
+  expect([status, JSON.parse(stdout).error.message.length > 1e6]).toEqual([1, true])
+})
+
 test('a wrong graph leaves no cache, and RECUBE_DEBUG=1 shows the stack', async () => {
   const folder = writeFiles({ 'co.ts': GRAPH })
   const { stderr } = await recube(folder, ['run', 'co.ts', '--set', 'count=x'], { env: { RECUBE_DEBUG: '1' } })
