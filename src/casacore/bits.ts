@@ -9,6 +9,14 @@ export function clear(bytes: Buffer): void {
   else bytes.fill(0)
 }
 
+export function isClear(bytes: Uint8Array): boolean {
+  for (let start = 0; start < bytes.length; start += ZEROS.length) {
+    const end = Math.min(start + ZEROS.length, bytes.length)
+    if (ZEROS.compare(bytes, start, end, 0, end - start) !== 0) return false
+  }
+  return true
+}
+
 export const viewOf = (bytes: ArrayBufferView): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 

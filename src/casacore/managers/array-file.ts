@@ -1,6 +1,7 @@
 import { AipsReader, MOST_AXES } from '../aipsio.ts'
 import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
+import type { ColumnDescription } from '../description.ts'
 import {
   bytesOf,
   type Shape,
@@ -11,7 +12,7 @@ import {
   type Values,
   type ValueType,
 } from '../values.ts'
-import type { Cells } from './manager.ts'
+import type { Cells, ManagerContext } from './manager.ts'
 
 /** How many rows' offsets are looked at in one go. */
 const BATCH = 4096
@@ -77,5 +78,15 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
   }
 }
 
-/** How the standard and incremental managers store an indirect column among the rows. */
+/** How an indirect column is stored among the rows. */
 export const OFFSET_COLUMN = { type: 'int64', kind: 'scalar', direct: true, shape: [] } as const
+
+/** Opens a column of the standard or incremental manager. `amongRows` gives what the manager keeps in its buckets. */
+export function directOrIndirect(
+  context: ManagerContext,
+  column: ColumnDescription,
+  amongRows: (column: ColumnDescription) => Cells,
+): Cells {
+  if (column.direct) return amongRows(column)
+  return indirectCells(context.open('i'), context.bigEndian, column.type, amongRows({ ...column, ...OFFSET_COLUMN }))
+}

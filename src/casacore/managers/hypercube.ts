@@ -1,4 +1,4 @@
-import { clear, markBits, viewOf } from '../bits.ts'
+import { clear, isClear, markBits, viewOf } from '../bits.ts'
 import type { ByteFile } from '../byte-file.ts'
 import { bytesOf, type Shape, sizeOf, TYPES, toNative, type Values, type ValueType } from '../values.ts'
 
@@ -91,14 +91,32 @@ function readSpan(file: ByteFile, position: number, length: number): Uint8Array 
 /** Below this many bytes, a loop over words beats making a view for each run. */
 const LONG_RUN = 512
 
-function copyWords(source: Int32Array, from: number, into: Int32Array, to: number, count: number): void {
-  for (let word = 0; word < count; word++) into[to + word] = source[from + word]
+/** Copies a line of runs of `run` values, each value `words` long. */
+function copyWords(
+  source: Int32Array,
+  from: number,
+  into: Int32Array,
+  to: number,
+  line: Repeat,
+  run: number,
+  words: number,
+): void {
+  const length = (run * words) | 0
+  const sourceGap = (line.tileStep * words - length) | 0
+  const intoGap = (line.boxStep * words - length) | 0
+  let read = (from * words) | 0
+  let written = (to * words) | 0
+  for (let left = line.count | 0; left > 0; left--, read += sourceGap, written += intoGap) {
+    for (const end = read + length; read < end; ) into[written++] = source[read++]
+  }
 }
 
 function readNumbers(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): void {
   const width = TYPES[cube.type].bytes
-  const words = width / 4
-  const intoWords = width >= 4 ? new Int32Array(into.buffer, into.byteOffset, into.length / 4) : undefined
+  const intoWords =
+    width >= 4 && into.length < 2 * (1 << 30)
+      ? new Int32Array(into.buffer, into.byteOffset, into.length / 4)
+      : undefined
   // Runs that follow each other both in the file and in the box become one read.
   let pending = { position: 0, to: 0, length: 0 }
   const flush = (): void => {
@@ -119,10 +137,10 @@ function readNumbers(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): 
     }
     const span = readSpan(cube.file, position, overlap.span * width)
     const spanWords = new Int32Array(span.buffer, 0, span.length >> 2)
-    forEachLine(overlap, (from, to, { count, tileStep, boxStep }) => {
-      for (let index = 0; index < count; index++, from += tileStep, to += boxStep) {
-        if (intoWords && length < LONG_RUN) copyWords(spanWords, from * words, intoWords, to * words, length / 4)
-        else into.set(span.subarray(from * width, from * width + length), to * width)
+    forEachLine(overlap, (from, to, line) => {
+      if (intoWords && length < LONG_RUN) return copyWords(spanWords, from, intoWords, to, line, overlap.run, width / 4)
+      for (let index = 0; index < line.count; index++, from += line.tileStep, to += line.boxStep) {
+        into.set(span.subarray(from * width, from * width + length), to * width)
       }
     })
   })
@@ -136,7 +154,9 @@ function readBits(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): voi
   forEachOverlap(cube, corner, box, (overlap) => {
     const position = cube.start + overlap.tileNumber * cube.tileBytes + Math.floor(overlap.first / 8)
     const shift = overlap.first % 8
-    const span = viewOf(readSpan(cube.file, position, Math.ceil((shift + overlap.span) / 8)))
+    const bytes = readSpan(cube.file, position, Math.ceil((shift + overlap.span) / 8))
+    if (isClear(bytes)) return
+    const span = viewOf(bytes)
     forEachLine(overlap, (from, to, { count, tileStep, boxStep }) => {
       for (let index = 0; index < count; index++) {
         markBits(span, shift + from + index * tileStep, overlap.run, target, to + index * boxStep)

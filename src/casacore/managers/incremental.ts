@@ -3,7 +3,7 @@ import { viewOf } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import { type Numbers, placeOf, sizeOf, storedBytes, TYPES, type Values, type ValueType } from '../values.ts'
-import { indirectCells, OFFSET_COLUMN } from './array-file.ts'
+import { directOrIndirect } from './array-file.ts'
 import {
   BUCKETS_START,
   type Cells,
@@ -129,12 +129,6 @@ export function openIncremental(context: ManagerContext): Manager {
 
   return (column) => {
     const number = columns.indexOf(column)
-    if (column.direct) return directCells(number, column)
-    return indirectCells(
-      context.open('i'),
-      bigEndian,
-      column.type,
-      directCells(number, { ...column, ...OFFSET_COLUMN }),
-    )
+    return directOrIndirect(context, column, (stored) => directCells(number, stored))
   }
 }

@@ -3,7 +3,7 @@ import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import { bytesOf, placeOf, sizeOf, storedBytes, TYPES, toNative } from '../values.ts'
-import { indirectCells, OFFSET_COLUMN } from './array-file.ts'
+import { directOrIndirect } from './array-file.ts'
 import { BUCKETS_START, type Cells, checkRowCount, fixedShape, type Manager, type ManagerContext } from './manager.ts'
 import { stringCells } from './standard-strings.ts'
 
@@ -110,12 +110,6 @@ export function openStandard(context: ManagerContext): Manager {
       const slots = (length: number): Cells => directCells(number, { ...column, type: 'uchar', shape: [length] })
       return stringCells({ file, bucketSize, bigEndian }, column, slots)
     }
-    if (column.direct) return directCells(number, column)
-    return indirectCells(
-      context.open('i'),
-      bigEndian,
-      column.type,
-      directCells(number, { ...column, ...OFFSET_COLUMN }),
-    )
+    return directOrIndirect(context, column, (stored) => directCells(number, stored))
   }
 }
