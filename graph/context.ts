@@ -108,6 +108,14 @@ export class TaskContext implements Context {
     })
   }
 
+  isPlanned(handle: Handle): boolean {
+    return this.#session.planned.has(handle)
+  }
+
+  checkAtEnd(check: () => void): void {
+    this.#session.finalChecks.push(check)
+  }
+
   requireMemory(what: string, bytes: number): void {
     this.#session.pool.require(what, bytes)
   }

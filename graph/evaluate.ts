@@ -61,6 +61,7 @@ export class Evaluator {
     return Effect.gen({ self: this }, function* () {
       if (this.#outlines.has(handle)) return
       this.#outlines.set(handle, undefined)
+      this.#session.planned.add(handle)
       const origin = originOf(handle)
       if (origin.kind === 'param') return void this.#outlines.set(handle, yield* this.#evaluate(handle))
       const { task, input, parameters } = callOf(origin)

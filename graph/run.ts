@@ -7,7 +7,7 @@ import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
-import { handlesIn, originOf, type Resolved } from './handle.ts'
+import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
 import { resolveParams } from './param.ts'
 import { showValue } from './parameters.ts'
 import { Pool } from './pool.ts'
@@ -99,9 +99,13 @@ export function runGraph<Targets>(
 
     const lost = new Set<Hash>()
     const walk = Effect.scopedWith((scope) => {
-      const paths = new Map()
-      const evaluator = new Evaluator({ store, shelf, pool, tally, scope, threads, folder, params, lost, paths, flush })
-      return Effect.andThen(evaluator.outline(targets), evaluator.resolve(targets))
+      const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
+      const evaluator = new Evaluator({ store, shelf, pool, tally, threads, folder, params, lost, flush, ...fresh })
+      const check = Effect.try({
+        try: () => fresh.finalChecks.map((one) => one()),
+        catch: (error) => toFailure(error, 'The run'),
+      })
+      return Effect.andThen(evaluator.outline(targets), Effect.tap(evaluator.resolve(targets), check))
     })
     const walkUntilWhole: Effect.Effect<unknown, GraphError | RunError> = Effect.catch(walk, (failure) => {
       if (failure._tag !== 'LostArtifact') return Effect.fail(failure)

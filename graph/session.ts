@@ -21,6 +21,9 @@ export interface Session {
   readonly params: ReadonlyMap<string, unknown>
   /** Artifacts that an earlier walk found to be gone. */
   readonly lost: ReadonlySet<Hash>
+  /** The handles that the targets are declared to need. */
+  readonly planned: Set<Handle>
+  readonly finalChecks: (() => void)[]
   /** Which handle writes each output file. */
   readonly paths: Map<string, Handle>
   /** Commits what the main thread has made, and waits until every thread can read it. */

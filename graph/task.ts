@@ -38,6 +38,10 @@ export interface Context {
   ): Effect.Effect<Output[], Failure>
   /** Asks for another node while running. */
   need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure>
+  /** Whether the run's targets are declared to need a handle. It may guide how work is done, never what results. */
+  isPlanned(handle: Handle): boolean
+  /** Adds a check, which throws, to those that the run must pass when its work is done. */
+  checkAtEnd(check: () => void): void
   /** Throws unless a unit of work of this size fits the memory budget. */
   requireMemory(what: string, bytes: number): void
   /** Whether the budget has room for a shared buffer beside units of `unitBytes`. The room is held for the scope. */

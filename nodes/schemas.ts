@@ -1,7 +1,8 @@
 // Schemas that the parameters of several tasks share.
 import * as Schema from 'effect/Schema'
 import { suggest } from '../graph/errors.ts'
-import { parsed } from '../graph/parameters.ts'
+import { type Parameter, parameter, parsed, showValue } from '../graph/parameters.ts'
+import { type Kind, parseQuantity } from '../src/units/quantity.ts'
 
 export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
 
@@ -37,5 +38,29 @@ export function choice<const Word extends string>(
     const reason = Object.entries(refused).find(([other]) => other.toLowerCase() === wanted)?.[1]
     const hint = reason ?? suggest(text.trim(), words)
     throw new Error(`${hint.startsWith('There are') ? '' : `${hint} `}It must be ${listed}.`)
+  })
+}
+
+/**
+ * A CASA parameter of which recube can honour only these values, the first being its default. A script that spells
+ * it out still runs, and any other value is refused with the reason.
+ */
+export function only<const Value>(values: readonly Value[], reason: string): Parameter<null, Value> {
+  const plain = (value: unknown): string =>
+    JSON.stringify(typeof value === 'string' ? value.trim().toLowerCase() : value)
+  const schema = parsed(showValue(values[0]), Schema.Unknown, (value) => {
+    if (!values.some((allowed) => plain(allowed) === plain(value)))
+      throw new Error(`${reason} Leave it out, or give ${showValue(values[0])}.`)
+    return null
+  })
+  return parameter(schema as Schema.Codec<null, Value>, values[0])
+}
+
+/** A quantity with its unit, in SI units or Jy. */
+export function quantity(kind: Kind, example: string, least = -Infinity): Schema.Codec<number, string> {
+  return parsed(`a quantity with its unit, such as '${example}'`, Schema.String, (text) => {
+    const { value } = parseQuantity(text, [kind])
+    if (value >= least) return value
+    throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
   })
 }

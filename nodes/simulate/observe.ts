@@ -1,0 +1,47 @@
+import { defineStage } from '../../graph/stage.ts'
+import { square } from '../../src/kernels/math.ts'
+import { baselineRows, scatterAntennas } from '../../src/simulate/array.ts'
+import { addVisibilities, type Disk, diskBlobs } from '../../src/simulate/disk.ts'
+import { Random } from '../../src/simulate/random.ts'
+import type { Source } from '../vis/vis.ts'
+
+export interface ScanInput {
+  readonly disk: Disk
+  readonly frequencies: Float64Array
+  readonly antennas: number
+  readonly noise: number
+  readonly seed: number
+  readonly dec: number
+  readonly scan: number
+  readonly time: number
+  readonly hourAngle: number
+}
+
+/** One integration on every baseline, in XX and YY. */
+export const observeScan = defineStage({
+  name: 'simulate',
+  version: 1,
+  counted: 'simulate',
+  run({ disk, frequencies, antennas, noise, seed, dec, scan, time, hourAngle }: ScanInput, work): Source {
+    const details = baselineRows(scatterAntennas(antennas, seed), time, hourAngle, dec)
+    const blobs = diskBlobs(disk, frequencies)
+    const random = new Random(seed, scan)
+    const [rows, channels] = [details.time.length, frequencies.length]
+    const data = new Float32Array(4 * rows * channels)
+    for (let row = 0, at = 0; row < rows; row++) {
+      const spectrum = new Float64Array(2 * channels)
+      addVisibilities(blobs, details.uvw[3 * row], details.uvw[3 * row + 1], frequencies, spectrum)
+      for (let channel = 0; channel < channels; channel++) {
+        for (let part = 0; part < 4; part++) data[at++] = spectrum[2 * channel + (part & 1)] + noise * random.normal()
+      }
+    }
+    const weights = new Float32Array(2 * rows).fill(noise > 0 ? 1 / square(noise) : 1)
+    return {
+      kind: 'stored',
+      shape: { channels, correlations: 2 },
+      details: work.save(details),
+      data: work.keep(data),
+      weights: work.keep(weights),
+    }
+  },
+})

@@ -1,0 +1,133 @@
+import * as Effect from 'effect/Effect'
+import type { Handle } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { scatterAntennas } from '../../src/simulate/array.ts'
+import type { Vector } from '../../src/sky/direction.ts'
+import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { DEGREE } from '../../src/units/quantity.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { quantity, wholeNumber } from '../schemas.ts'
+import type { Block, Vis } from '../vis/vis.ts'
+import { observeScan } from './observe.ts'
+
+const CO_2_1 = 230.538e9
+const DIRECTION = { frame: 'ICRS', ra: 165.466 * DEGREE, dec: -34.705 * DEGREE }
+const ALMA: Vector = [2225142.18, -5440307.37, -2481029.85]
+/** The source's transit on 2024 March 1, in seconds since MJD 0. */
+const TRANSIT = 60370.205 * 86400
+const TRACK_SECONDS = 4 * 3600
+/** The line's flux, in Jy m/s, and the speed of the disk's edge, in m/s. */
+const [LINE_FLUX, EDGE_SPEED] = [30_000, 2000]
+
+const parameters = {
+  /** Default: 30. */
+  antennas: parameter(wholeNumber(3, 100), 30),
+  /** Snapshots, spread over four hours. Default: 40. */
+  scans: parameter(wholeNumber(1, 10_000), 40),
+  /** Channels, centred on the line, in LSRK and in rising frequency. Default: 96. */
+  nchan: parameter(wholeNumber(1, 4096), 96),
+  /** The width of a channel. Default: `'0.4km/s'`. */
+  width: parameter(quantity('velocity', '0.4km/s', Number.MIN_VALUE), '0.4km/s'),
+  /** The noise in each part of each visibility. Default: `'0.25Jy'`. */
+  noise: parameter(quantity('flux', '0.25Jy', 0), '0.25Jy'),
+  /** The disk's outer radius. Default: `'3arcsec'`. */
+  radius: parameter(quantity('angle', '3arcsec', Number.MIN_VALUE), '3arcsec'),
+  /** Default: `'45deg'`. */
+  inclination: parameter(quantity('angle', '45deg', 0), '45deg'),
+  /** The position angle of the receding side, east of north. Default: `'60deg'`. */
+  pa: parameter(quantity('angle', '60deg'), '60deg'),
+  /** Default: `'5km/s'`. */
+  systemic: parameter(quantity('velocity', '5km/s'), '5km/s'),
+  /** The flux of the dust. Default: `'0.3Jy'`. */
+  continuum: parameter(quantity('flux', '0.3Jy', 0), '0.3Jy'),
+  /** Chooses the antennas' places and the noise. Default: 1. */
+  seed: parameter(wholeNumber(0, 0xffffffff), 1),
+}
+
+function describe(antennas: number, seed: number, frequencies: Float64Array, step: number): VisMeta {
+  return {
+    antennas: scatterAntennas(antennas, seed).map(([x, y, z], index) => ({
+      name: `DA${41 + index}`,
+      station: `A${index}`,
+      // ALMA's meridian is 67.755 degrees west.
+      position: [ALMA[0] + 0.378568 * x + 0.925574 * y, ALMA[1] - 0.925574 * x + 0.378568 * y, ALMA[2] + z],
+      diameter: 12,
+    })),
+    fields: [{ name: 'Disk', direction: DIRECTION, source: 0, moves: false }],
+    windows: [{ name: 'CO 2-1', frame: 'LSRK', frequencies, widths: frequencies.map(() => step) }],
+    polarizations: [['XX', 'YY']],
+    descriptions: [{ window: 0, polarization: 0 }],
+    states: ['OBSERVE_TARGET#ON_SOURCE'],
+    observations: [{ telescope: 'ALMA', observer: '', project: 'simulated' }],
+    restFrequencies: [{ source: 0, window: 0, frequency: CO_2_1 }],
+  }
+}
+
+const simulateTask = defineTask({
+  name: 'simulate',
+  parameters,
+  run: (
+    _: null,
+    { antennas, scans, nchan, width, noise, radius, inclination, pa, systemic, continuum, seed },
+    context,
+  ) =>
+    Effect.gen(function* () {
+      const step = (CO_2_1 * width) / SPEED_OF_LIGHT
+      const middle = CO_2_1 * (1 - systemic / SPEED_OF_LIGHT)
+      const frequencies = Float64Array.from(
+        { length: nchan },
+        (_, channel) => middle + step * (channel - (nchan - 1) / 2),
+      )
+      const disk = {
+        radius,
+        inclination,
+        angle: pa,
+        systemic,
+        speed: EDGE_SPEED,
+        lineFlux: LINE_FLUX,
+        continuumFlux: continuum,
+        restFrequency: CO_2_1,
+      }
+      const inputs = Array.from({ length: scans }, (_, index) => {
+        const seconds = Math.round(TRACK_SECONDS * ((index + 0.5) / scans - 0.5))
+        const hourAngle = (2 * Math.PI * seconds) / 86164
+        return {
+          disk,
+          frequencies,
+          antennas,
+          noise,
+          seed,
+          dec: DIRECTION.dec,
+          scan: index + 1,
+          time: TRANSIT + seconds,
+          hourAngle,
+        }
+      })
+      const sources = yield* context.each(observeScan, inputs, { label: 'simulate' })
+      const rows = (antennas * (antennas - 1)) / 2
+      const ids = { window: 0, polarization: 0, field: 0, state: 0, observation: 0, array: 0 }
+      const blocks = inputs.map(
+        ({ scan, time }, index): Block => ({
+          ...ids,
+          scan,
+          rows,
+          times: Float64Array.of(time, rows),
+          sources: { data: sources[index] },
+        }),
+      )
+      const meta = context.work.save(describe(antennas, seed, frequencies, step))
+      const vis: Vis = {
+        sets: [{ $name: 'the simulation', meta, blocks: context.work.save(blocks), columns: ['data'], isSplit: true }],
+      }
+      return vis
+    }),
+})
+
+/**
+ * ALMA-like visibilities of a rotating disk named 'Disk': dust, and 30 Jy km/s of CO 2-1 (230.538 GHz) within about
+ * 8 km/s of the systemic velocity. The primary beam is not applied.
+ */
+export function simulate(options: Written<typeof parameters> = {}): Handle<Vis> {
+  return simulateTask(null, options)
+}

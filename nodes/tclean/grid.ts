@@ -1,0 +1,144 @@
+// The stages that grid a plane.
+import { LostArtifact } from '../../graph/errors.ts'
+import { defineStage, type Hash, type Work } from '../../graph/stage.ts'
+import { peakOf } from '../../src/clean/hogbom.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../src/fourier/convolve.ts'
+import { Gridder, halfWindow, normalisePsf, type PixelWindow, wholeImage } from '../../src/gridding/gridder.ts'
+import { type DensityScheme, densityFactors } from '../../src/gridding/weighting.ts'
+import { fitBeam } from '../../src/image/fit-beam.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { floats, scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
+import { type Regridded, type RegridInput, readValues, regrid, type Turned } from './regrid.ts'
+import { eachNaturalPart, eachWeightedPart } from './resident.ts'
+import type { Aperture, GriddedPlane, Peaked, Psf, Sampling, Weighting } from './types.ts'
+
+const sumFloats = kernel('sumFloats')
+
+function newGridder({ sampling, geometry, epsilon }: Aperture, window: PixelWindow, isComplex: boolean): Gridder {
+  const samples = sampling.parts.reduce((sum, part) => sum + part.samples, 0)
+  return new Gridder(geometry, window, sampling.extent, epsilon, isComplex, samples)
+}
+
+/** Fills a kernel with the PSF, unless no sample has weight. */
+export function gridPsf(work: Work, aperture: Aperture, into: SymmetricKernel): { weight: number; dropped: number } {
+  return scoped(() => {
+    const gridder = newGridder(aperture, halfWindow(into.halfX, into.halfY), false)
+    const sums = { weight: 0, dropped: 0 }
+    eachWeightedPart(work, aperture, (samples, dropped) => {
+      gridder.add(samples)
+      sums.weight += sumFloats(samples.weights, samples.weights.length)
+      sums.dropped += dropped
+    })
+    if (sums.weight > 0) {
+      gridder.finish(1 / sums.weight, into.pixels)
+      normalisePsf(into)
+    }
+    return sums
+  })
+}
+
+export const psf = defineStage({
+  name: 'psf',
+  version: 1,
+  counted: 'psf',
+  run: ({ aperture, cutoff }: { aperture: Aperture; cutoff: number }, work): Psf =>
+    scoped(() => {
+      const { geometry } = aperture
+      const half = newSymmetricKernel(geometry.nx >> 1, geometry.ny >> 1)
+      const { weight, dropped } = gridPsf(work, aperture, half)
+      if (!(weight > 0)) return { sidelobe: 0, sumwt: 0, dropped }
+      return {
+        half: work.keep(half.pixels),
+        sidelobe: 1,
+        ...fitBeam(half, geometry, cutoff),
+        sumwt: 2 * weight,
+        dropped,
+      }
+    }),
+})
+
+interface DirtyInput {
+  readonly aperture: Aperture
+  readonly values: Hash
+  readonly sumwt: number
+  readonly $turned?: Turned
+}
+
+export const dirty = defineStage({
+  name: 'dirty',
+  version: 1,
+  counted: 'dirty',
+  run: ({ aperture, values, sumwt, $turned }: DirtyInput, work): Peaked =>
+    scoped(() => {
+      if (!$turned) throw new LostArtifact(values)
+      const { geometry } = aperture
+      const pixels = floats(geometry.nx * geometry.ny)
+      const gridder = newGridder(aperture, wholeImage(geometry), true)
+      let sample = $turned.firstSample
+      eachWeightedPart(work, aperture, (samples) => {
+        gridder.add(samples, readValues($turned, sample, samples.weights.length))
+        sample += samples.weights.length
+      })
+      gridder.finish(2 / sumwt, pixels)
+      if (!Number.isFinite(sumFloats(pixels, pixels.length))) {
+        throw new Error('the data or weights are too large for single precision. Flag the corrupt values.')
+      }
+      return { pixels: work.keep(pixels), peak: peakOf(pixels) }
+    }),
+})
+
+/** The density of weight of all the selected channels. */
+export const sharedDensity = defineStage({
+  name: 'density',
+  version: 1,
+  counted: 'density',
+  run: (
+    { sampling, geometry, scheme }: { sampling: Sampling; geometry: Geometry; scheme: DensityScheme },
+    work,
+  ): Weighting =>
+    scoped(() => {
+      const { values, ...box } = densityFactors(
+        eachNaturalPart(work, sampling),
+        geometry,
+        sampling.extent,
+        scheme,
+        true,
+      )
+      return { scheme: 'shared', factors: work.keep(values), ...box }
+    }),
+})
+
+/** How the planes of one cube are gridded. */
+export interface Gridding {
+  readonly weighting: Weighting
+  readonly geometry: Geometry
+  readonly epsilon: number
+  readonly cutoff: number
+  readonly withDirty: boolean
+}
+
+/** Takes a plane through its stages with `step`, which is `work.call`, or `work.peek` to see whether they are all cached. */
+export function gridPlane(
+  step: Work['peek'],
+  { sampling, values }: Regridded,
+  { weighting, geometry, epsilon, cutoff, withDirty }: Gridding,
+  $turned?: Turned,
+): GriddedPlane | undefined {
+  const aperture = { sampling, weighting, geometry, epsilon }
+  const madePsf = step(psf, { aperture, cutoff })
+  if (!madePsf?.half || !withDirty) return madePsf && { aperture, psf: madePsf }
+  const madeDirty = step(dirty, { aperture, values, sumwt: madePsf.sumwt, $turned })
+  return madeDirty && { aperture, psf: madePsf, dirty: madeDirty }
+}
+
+/** Grids a few planes whose values have just been made again, so `regrid` runs even if it is cached, to check them. */
+export const gridPlanes = defineStage({
+  name: 'grid',
+  version: 1,
+  cached: false,
+  run: ({ planes, gridding }: { planes: readonly RegridInput[]; gridding: Gridding }, work): GriddedPlane[] =>
+    planes.map(
+      (plane) => gridPlane(work.call.bind(work), work.rerun(regrid, plane), gridding, plane.$turned) as GriddedPlane,
+    ),
+})

@@ -1,0 +1,39 @@
+// The most memory that one thread needs for each kind of work, in bytes.
+import { gridderMemory, halfWindow, wholeImage } from '../../src/gridding/gridder.ts'
+import type { Extent } from '../../src/gridding/samples.ts'
+import { densityBox } from '../../src/gridding/weighting.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { PART_SAMPLES } from '../../src/regrid/layout.ts'
+
+/** Writes wait to be committed, and a block of input stays from the pass before. */
+const BESIDES = 48e6
+
+export interface PlaneSize {
+  readonly geometry: Geometry
+  readonly extent: Extent
+  readonly epsilon: number
+  readonly samples: number
+}
+
+function besidesImages({ geometry, extent, samples }: PlaneSize): number {
+  const { columns, rows } = densityBox(geometry, extent, false)
+  return BESIDES + 36 * Math.min(samples, PART_SAMPLES) + 12 * columns * rows
+}
+
+export function griddingMemory(size: PlaneSize): number {
+  const { geometry, extent, epsilon } = size
+  return (
+    besidesImages(size) +
+    4 * geometry.nx * geometry.ny +
+    gridderMemory(geometry, wholeImage(geometry), extent, epsilon, true)
+  )
+}
+
+/** The wide PSF, its transform and a convolution's workspace are two images each, and the residual is one. */
+export function cleaningMemory(size: PlaneSize): number {
+  const { geometry, extent, epsilon } = size
+  const image = 4 * geometry.nx * geometry.ny
+  const widePsf =
+    2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
+  return besidesImages(size) + Math.max(widePsf, 7 * image)
+}

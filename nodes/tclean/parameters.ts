@@ -1,0 +1,190 @@
+import * as Schema from 'effect/Schema'
+import { parameter, parsed, type Written } from '../../graph/parameters.ts'
+import type { Direction } from '../../src/sky/direction.ts'
+import { parseDirection } from '../../src/sky/parse-direction.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../schemas.ts'
+import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+
+/** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
+export const MOST_PIXELS = 8192 * 8192
+const LEAST_SIDE = 8
+const MOST_SIDE = 16384
+
+const Quantity = Schema.Union([Schema.String, Schema.Number])
+const isBlank = (value: string | number): boolean => typeof value === 'string' && value.trim() === ''
+
+function pairOf<Item, Value>(given: Item | readonly Item[], read: (item: Item) => Value): [Value, Value] {
+  const items: readonly Item[] = Array.isArray(given) ? given : [given as Item]
+  if (items.length < 1 || items.length > 2) throw new Error('Give one value, or two: [x, y].')
+  return [read(items[0]), read(items[items.length - 1])]
+}
+
+const ImageSize = parsed(
+  'a number of pixels, or two: [nx, ny]',
+  Schema.Union([Schema.Number, Schema.Array(Schema.Number)]),
+  (given) => {
+    const size = pairOf(given, (side) => {
+      if (Number.isInteger(side) && side >= LEAST_SIDE && side <= MOST_SIDE) return side
+      throw new Error(
+        `Each side must be a whole number of pixels from ${LEAST_SIDE} to ${MOST_SIDE}, and a plane at most 8192 x 8192 in all.`,
+      )
+    })
+    if (size[0] * size[1] > MOST_PIXELS)
+      throw new Error('A plane may have at most 8192 x 8192 pixels. Use a larger cell, or image a part.')
+    return size
+  },
+)
+
+const Cell = parsed(
+  "an angle such as '0.1arcsec', or two: [x, y]",
+  Schema.Union([Quantity, Schema.Array(Quantity)]),
+  (given) =>
+    pairOf(given, (written) => {
+      const { value } = parseQuantity(written, ['angle'], 'arcsec')
+      if (value > 0) return value
+      throw new Error("It must be above zero, like '0.1arcsec'.")
+    }),
+)
+
+const Threshold = parsed("a flux density such as '5mJy', or a number of Jy", Quantity, (written) => {
+  const { value } = parseQuantity(isBlank(written) ? 0 : written, ['flux'], 'Jy')
+  if (value >= 0) return value
+  throw new Error("It must not be negative. Write it like '5mJy'.")
+})
+
+const Frequency = parsed(
+  "a frequency such as '230.538GHz'",
+  Schema.Union([Quantity, Schema.Array(Quantity)]),
+  (given) => {
+    if (typeof given === 'object' && given.length > 1) throw new Error('Give one frequency.')
+    const written = typeof given === 'object' ? (given[0] ?? '') : given
+    if (isBlank(written)) return undefined
+    const { value } = parseQuantity(written, ['frequency'], 'Hz')
+    if (value >= 1e6) return value
+    throw new Error("It must be at least 1 MHz. Write it with its unit, like '230.538GHz'.")
+  },
+)
+
+const SpectralPosition = parsed(
+  "a channel number, a frequency or a velocity such as '-20km/s'",
+  Quantity,
+  (written) => {
+    if (isBlank(written)) return undefined
+    if (typeof written === 'number' ? Number.isInteger(written) : /^\s*[+-]?\d+\s*$/.test(written)) {
+      return { kind: 'channel' as const, value: Number(written) + 0 }
+    }
+    return parseQuantity(written, ['frequency', 'velocity']) as { kind: 'frequency' | 'velocity'; value: number }
+  },
+)
+
+const PhaseCentre = parsed(
+  "a field id, or a direction such as 'J2000 03:31:24.6 -27.50.42.6'",
+  Quantity,
+  (written): Direction | number | undefined => {
+    if (isBlank(written)) return undefined
+    if (/^\s*\d+\s*$/.test(String(written))) return Number(written)
+    return parseDirection(String(written))
+  },
+)
+
+const ChannelCount = parsed('a number of channels, or -1 for all', wholeNumber(-1), (count) => {
+  if (count === 0) throw new Error('Give at least 1, or -1 for all.')
+  return count
+})
+
+const notYet = (what: string): string => `recube does not have ${what} yet.`
+
+export const parameters = {
+  ...selectionParameters,
+  /** Default: `'corrected'`, or DATA if there is none. */
+  datacolumn: parameter(choice(['corrected', 'data', '']), 'corrected'),
+
+  /** Pixels: one number, or `[nx, ny]`. At most 8192 x 8192. Default: 100. */
+  imsize: parameter(ImageSize, 100),
+  /** The size of a pixel: one angle, or `[x, y]`. Default: `'1arcsec'`. */
+  cell: parameter(Cell, '1arcsec'),
+  /** A direction, or a field id. Default: that of the first selected field. */
+  phasecenter: parameter(PhaseCentre, ''),
+  stokes: only(['I'], notYet('other Stokes planes')),
+  projection: only(['SIN'], notYet('other projections')),
+
+  /** `'mfs'` (the default) makes one plane, `'cube'` a cube in `outframe`, `'cubedata'` one in the data's own frame. */
+  specmode: parameter(choice(['mfs', 'cube', 'cubedata'], { cubesource: notYet('moving sources') }), 'mfs'),
+  /** The first plane: a channel number, a frequency or a velocity. Default: the first selected channel. */
+  start: parameter(SpectralPosition, ''),
+  /** The step between planes, of either sign, in the units of `start`. Default: one channel. */
+  width: parameter(SpectralPosition, ''),
+  /** The number of planes. Default: -1, all that the data span. */
+  nchan: parameter(ChannelCount, -1),
+  /** Default: `'LSRK'`. */
+  outframe: parameter(choice(['LSRK', 'BARY', 'TOPO', 'GEO', 'LSRD', '']), 'LSRK'),
+  /** Default: `'radio'`. */
+  veltype: parameter(choice(['radio', 'optical']), 'radio'),
+  /** Default: the one in the file. */
+  restfreq: parameter(Frequency, ''),
+  /** The frequency that an `'mfs'` image is labelled with. Default: the middle of the band. */
+  reffreq: parameter(Frequency, ''),
+  /** How data channels are brought to the planes. Default: `'linear'`. */
+  interpolation: parameter(choice(['linear', 'nearest'], { cubic: notYet('cubic interpolation') }), 'linear'),
+
+  gridder: only(['standard', 'gridft', 'ft'], notYet('other gridders')),
+  /** The accuracy of the gridding, as a fraction of the peak, from 1e-5 to 1e-2. Default: 1e-4. */
+  epsilon: parameter(realNumber(1e-5, 1e-2), 1e-4),
+  /** Default: `'natural'`. */
+  weighting: parameter(
+    choice(['natural', 'uniform', 'briggs'], { briggsbwtaper: notYet('this weighting') }),
+    'natural',
+  ),
+  /** For Briggs weights: -2 is near uniform and 2 near natural. Default: 0.5. */
+  robust: parameter(realNumber(-2, 2), 0.5),
+  /** Whether each plane of a cube has its own density of weight. Default: true. */
+  perchanweightdensity: parameter(Flag, true),
+  /** Pixels where the primary beam is at or below this are blank. If negative, only in `pb` and `pbcor`. Default: 0.2. */
+  pblimit: parameter(realNumber(-1, 1), 0.2),
+  /** Either value will do: `.pbcor` is always there, and costs nothing until it is used. */
+  pbcor: only([false, true], 'It must be true or false.'),
+  /** The level of the PSF above which the beam is fitted. Default: 0.35. */
+  psfcutoff: parameter(realNumber(0.01, 0.99), 0.35),
+
+  deconvolver: only(['hogbom'], notYet('other deconvolvers')),
+  interactive: only([false, 0], 'recube has no interactive clean: change a parameter and run again.'),
+  /** The most components to take, over the whole cube. Default: 0, no clean. */
+  niter: parameter(wholeNumber(0), 0),
+  /** The part of the peak that each component takes. Default: 0.1. */
+  gain: parameter(realNumber(1e-6, 1), 0.1),
+  /** Where the clean stops: `'5mJy'`, or a number of Jy. Default: 0. */
+  threshold: parameter(Threshold, 0),
+  /** The most components in one cycle of one plane. Default: -1, no limit. */
+  cycleniter: parameter(wholeNumber(-1), -1),
+  /** A cycle stops at the plane's peak times its sidelobe level times this. Default: 1. */
+  cyclefactor: parameter(realNumber(0), 1),
+  /** The least part of its peak at which a cycle stops. Default: 0.05. */
+  minpsffraction: parameter(realNumber(0, 1), 0.05),
+  /** The greatest. Default: 0.8. */
+  maxpsffraction: parameter(realNumber(0, 1), 0.8),
+}
+
+export type TcleanParameters = Written<typeof parameters>
+
+const MISSING = [
+  'mask',
+  'usemask',
+  'pbmask',
+  'uvtaper',
+  'npixels',
+  'restoringbeam',
+  'nsigma',
+  'nmajor',
+  'startmodel',
+  'scales',
+  'nterms',
+  'mosweight',
+]
+
+export const refused: Readonly<Record<string, string>> = {
+  ...refusedVisParameters,
+  imagename:
+    'Handles replace the names of intermediate files: save a product with exportfits(cube.image, { fitsimage }).',
+  ...Object.fromEntries(MISSING.map((name) => [name, notYet('it')])),
+}

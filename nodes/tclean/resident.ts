@@ -1,0 +1,68 @@
+// What a thread keeps in the kernels' memory from one stage to the next. It is only ever a shortcut.
+import { contentHash } from '../../graph/keys.ts'
+import type { Work } from '../../graph/stage.ts'
+import type { Samples } from '../../src/gridding/samples.ts'
+import { applyFactors, densityFactors, dropUnresolvable, type Factors } from '../../src/gridding/weighting.ts'
+import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
+import { Slot } from '../../src/kernels/slot.ts'
+import { expandTable } from '../../src/regrid/sample-table.ts'
+import type { Aperture, PartRows, Sampling } from './types.ts'
+
+const lastRows = new Slot<{ uv: Float64Array; weights: Float32Array }>()
+const lastFactors = new Slot<Factors>()
+const lastWeighted = new Slot<{ weights: Float32Array; segments: Samples['segments']; dropped: number }>()
+
+/** Valid until another part's rows are asked for. */
+export function rowsOf(work: Work, { uv, weights }: PartRows): { uv: Float64Array; weights: Float32Array } {
+  return lastRows.get(uv.hash + weights.hash, () => ({
+    uv: work.readInto(uv, doubles(uv.size / 8)),
+    weights: work.readInto(weights, floats(weights.size / 4)),
+  }))
+}
+
+function naturalSamples(work: Work, part: Sampling['parts'][number]): Samples {
+  const { uv, weights } = rowsOf(work, part)
+  return expandTable(work.load(part.table), uv, weights, part.samples)
+}
+
+/** Offers each part of a plane with its natural weights. */
+export function eachNaturalPart(work: Work, { parts }: Sampling): (visit: (samples: Samples) => void) => void {
+  return (visit) => {
+    for (const part of parts) scoped(() => visit(naturalSamples(work, part)))
+  }
+}
+
+function factorsOf(work: Work, { sampling, weighting, geometry }: Aperture, key: string): Factors | undefined {
+  if (weighting.scheme === 'natural') return undefined
+  if (weighting.scheme !== 'shared') {
+    return lastFactors.get(key, () =>
+      densityFactors(eachNaturalPart(work, sampling), geometry, sampling.extent, weighting, false),
+    )
+  }
+  const { factors, columns, rows } = weighting
+  return lastFactors.get(contentHash(weighting), () => ({
+    columns,
+    rows,
+    values: work.readInto(factors, floats(columns * rows)),
+  }))
+}
+
+/** Offers each part of a plane with its imaging weights, and how many of its samples the pixels are too large for. */
+export function eachWeightedPart(
+  work: Work,
+  aperture: Aperture,
+  visit: (samples: Samples, dropped: number) => void,
+): void {
+  const { sampling, weighting, geometry } = aperture
+  const key = contentHash([sampling, weighting, geometry])
+  const factors = factorsOf(work, aperture, key)
+  for (const [index, part] of sampling.parts.entries()) {
+    const { weights, segments, dropped } = lastWeighted.get(`${key} ${index}`, () => {
+      const samples = naturalSamples(work, part)
+      const dropped = dropUnresolvable(samples, geometry, sampling.extent)
+      if (factors) applyFactors(samples, factors, geometry)
+      return { weights: samples.weights, segments: samples.segments, dropped }
+    })
+    visit({ uv: rowsOf(work, part).uv, weights, segments }, dropped)
+  }
+}

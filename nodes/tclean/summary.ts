@@ -1,0 +1,76 @@
+import { defineTask } from '../../graph/task.ts'
+import type { Beam } from '../../src/image/header.ts'
+import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
+import { type CleanedCube, iterationsOf } from './clean.ts'
+import { parameters, refused } from './parameters.ts'
+import type { GriddedPlane } from './types.ts'
+
+export interface PlaneSummary {
+  readonly stop: 'threshold' | 'niter' | 'empty'
+  readonly iterations: number
+  readonly cycles: number
+  /** The largest absolute value of the dirty image, in Jy/beam. */
+  readonly peakdirty: number
+  /** The same, of the residual. */
+  readonly peakres: number
+  /** In Jy. */
+  readonly modelflux: number
+  readonly sumwt: number
+  readonly sidelobe: number
+  /** Full widths at half maximum in arcsec, and the position angle in degrees. */
+  readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
+}
+
+/** How a clean went. */
+export interface Summary {
+  /** As in CASA: 1 if `niter` was used up, 2 if every plane reached `threshold`. */
+  readonly stopcode: 1 | 2
+  readonly stopDescription: 'iteration limit (niter)' | 'threshold'
+  readonly iterdone: number
+  /** The most cycles of any plane, plus one for the dirty image, as CASA counts. */
+  readonly nmajordone: number
+  /** The largest absolute residual, in Jy/beam. */
+  readonly peakres: number
+  /** The sum of the model over all planes, in Jy. */
+  readonly modelflux: number
+  readonly planes: readonly PlaneSummary[]
+}
+
+const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
+  major: major / ARCSEC,
+  minor: minor / ARCSEC,
+  pa: angle / DEGREE,
+})
+
+export const summaryTask = defineTask({
+  name: 'tclean.summary',
+  parameters,
+  refused,
+  reads: ['threshold'],
+  run({ gridded, cleaned }: { gridded: readonly GriddedPlane[]; cleaned: CleanedCube }, { threshold }): Summary {
+    const planes = gridded.map(({ psf, dirty }, index): PlaneSummary => {
+      const plane = cleaned[index]
+      return {
+        stop: !plane ? 'empty' : plane.residual.peak <= Math.fround(threshold) ? 'threshold' : 'niter',
+        iterations: plane ? iterationsOf(plane) : 0,
+        cycles: plane?.cycles.length ?? 0,
+        peakdirty: dirty?.peak ?? 0,
+        peakres: plane?.residual.peak ?? 0,
+        modelflux: plane?.flux ?? 0,
+        sumwt: psf.sumwt,
+        sidelobe: psf.sidelobe,
+        beam: psf.beam ? inUsualUnits(psf.beam) : null,
+      }
+    })
+    const ranOut = planes.some(({ stop }) => stop === 'niter')
+    return {
+      stopcode: ranOut ? 1 : 2,
+      stopDescription: ranOut ? 'iteration limit (niter)' : 'threshold',
+      iterdone: planes.reduce((sum, { iterations }) => sum + iterations, 0),
+      nmajordone: 1 + planes.reduce((most, { cycles }) => Math.max(most, cycles), 0),
+      peakres: planes.reduce((most, { peakres }) => Math.max(most, peakres), 0),
+      modelflux: planes.reduce((sum, { modelflux }) => sum + modelflux, 0),
+      planes,
+    }
+  },
+})

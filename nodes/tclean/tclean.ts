@@ -1,0 +1,56 @@
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { isPlanned } from '../../graph/planned.ts'
+import type { Image } from '../image/image.ts'
+import type { Vis } from '../vis/vis.ts'
+import { cleanTask } from './clean.ts'
+import type { TcleanParameters } from './parameters.ts'
+import { planesTask } from './planes.ts'
+import * as products from './products.ts'
+import { setupTask } from './setup.ts'
+import { type Summary, summaryTask } from './summary.ts'
+
+/** What tclean gives. Only what a target needs is computed. */
+export interface Cube {
+  /** The restored image, in Jy/beam. */
+  readonly image: Handle<Image>
+  readonly residual: Handle<Image>
+  /** The clean components, in Jy/pixel. */
+  readonly model: Handle<Image>
+  readonly psf: Handle<Image>
+  /** The primary beam. */
+  readonly pb: Handle<Image>
+  /** The restored image divided by the primary beam. */
+  readonly pbcor: Handle<Image>
+  /** 1 where components may be taken. */
+  readonly mask: Handle<Image>
+  /** The sum of the imaging weights of each plane. */
+  readonly sumwt: Handle<Image>
+  /** The image before any cleaning. */
+  readonly dirty: Handle<Image>
+  /** Why the clean stopped, and how far each plane got. */
+  readonly summary: Handle<Summary>
+}
+
+/** Images and cleans visibilities, with the parameters of CASA's tclean. */
+export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
+  const setup = setupTask(vis, options)
+  const gridded = planesTask({ setup, withDirty: true }, options)
+  // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
+  const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
+  const wanted = { image: isPlanned(() => image), residual: isPlanned(() => residual) }
+  const cleaned = cleanTask({ gridded, wanted }, options)
+  const residual: Handle<Image> = products.residualTask({ setup, gridded, cleaned }, options)
+  const image: Handle<Image> = products.imageTask({ setup, gridded, cleaned }, options)
+  return Object.freeze({
+    image,
+    residual,
+    model: products.modelTask({ setup, cleaned }, options),
+    psf: products.psfTask({ setup, gridded: psfs }, options),
+    pb: products.pbTask({ setup }, options),
+    pbcor: products.pbcorTask({ setup, image }, options),
+    mask: products.maskTask({ setup }, options),
+    sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
+    dirty: products.dirtyTask({ setup, gridded }, options),
+    summary: summaryTask({ gridded, cleaned }, options),
+  })
+}

@@ -1,0 +1,102 @@
+// The passes over the input: one to hash and fit it, and one to turn it from rows into planes.
+import * as Effect from 'effect/Effect'
+import type { Saved } from '../../graph/stage.ts'
+import type { Context } from '../../graph/task.ts'
+import { type Layout, sampleStarts, scratchBytes, spansOf } from '../../src/regrid/layout.ts'
+import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
+import { closeScratch, fileScratch, memoryScratch, type Scratch } from '../../src/regrid/scratch.ts'
+import type { PlaneRule } from '../../src/regrid/taps.ts'
+import { pinSources } from '../vis/pin.ts'
+import type { Source } from '../vis/vis.ts'
+import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
+import type { Feed } from './types.ts'
+
+/** A unit of work takes blocks of about this many rows times channels, or makes this many samples. */
+const UNIT_SAMPLES = 1 << 20
+/** A scratch file is better written in larger pieces. */
+const FILE_UNIT_SAMPLES = 1 << 21
+/** A block is held as read, with its channels taken, less its continuum, and as weights. */
+const BYTES_PER_CELL = 100
+
+const cellsOf = ({ bands, blocks }: Feed): number[] =>
+  blocks.map(({ rows, band }) => rows * bands[band].frequencies.length)
+const blockMemory = (feed: Feed): number => BYTES_PER_CELL * cellsOf(feed).reduce((a, b) => Math.max(a, b))
+
+/** The sources, with the hashes of their content and with their continuum fits. */
+export const pinAll = Effect.fnUntraced(function* (context: Context, feed: Feed, sources: readonly Source[]) {
+  const units = spansOf(cellsOf(feed), UNIT_SAMPLES).map(({ first, end }) => sources.slice(first, end))
+  return (yield* context.each(pinSources, units, { label: 'read', memory: blockMemory(feed) })).flat()
+})
+
+/** The samples of some planes, in a scratch that lasts as long as the scope. */
+export interface Turn {
+  readonly scratch: Scratch
+  readonly layout: Layout
+  /** For each block, and then for the end. */
+  readonly firstRows: readonly number[]
+  readonly summaries: readonly ChunkSummary[]
+  /** One for each rule. */
+  readonly planes: readonly Turned[]
+}
+
+export interface TurnRequest {
+  readonly feed: Saved<Feed>
+  readonly pinned: readonly Source[]
+  readonly rules: readonly PlaneRule[]
+  readonly nearestWeights: boolean
+  /** What each thread will need while the scratch lasts. */
+  readonly unitBytes: number
+}
+
+export const turnAll = Effect.fnUntraced(function* (context: Context, request: TurnRequest) {
+  const { pinned, rules, nearestWeights } = request
+  const feed = context.work.load(request.feed)
+  const aims = aimsOf(feed)
+  const starts = sampleStarts(aims, rules)
+  const firstRows = [0]
+  for (const { rows } of aims) firstRows.push(firstRows[firstRows.length - 1] + rows)
+  const layout = { samples: starts.at(-1)?.[aims.length] ?? 0, rows: firstRows[aims.length] }
+
+  const fits = yield* context.claimMemory(scratchBytes(layout), request.unitBytes)
+  const scratch = yield* Effect.acquireRelease(
+    Effect.sync(() => (fits ? memoryScratch(scratchBytes(layout)) : fileScratch(context.scratchFolder))),
+    (made) => Effect.sync(() => closeScratch(made)),
+  )
+  const unitSamples = fits ? UNIT_SAMPLES : FILE_UNIT_SAMPLES
+  const samplesOf = (block: number): number => starts.reduce((sum, plane) => sum + plane[block + 1] - plane[block], 0)
+  const spans = spansOf(
+    cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block))),
+    unitSamples,
+  )
+  const common = { feed: request.feed, rules: context.work.save(rules), nearestWeights, scratch, layout }
+  const turned = yield* context.forEach(
+    spans,
+    ({ first, end }) => {
+      const places = Float64Array.from(starts.flatMap((plane) => [plane[first], plane[end] - plane[first]]))
+      const input = {
+        ...common,
+        firstBlock: first,
+        firstRow: firstRows[first],
+        sources: pinned.slice(first, end),
+        places,
+      }
+      return context.call(turnBlocks, input, blockMemory(feed) + 12 * unitSamples)
+    },
+    'regrid',
+  )
+  const summaries = turned.flat()
+  const shared = {
+    id: crypto.randomUUID(),
+    scratch,
+    layout,
+    ragged: Uint8Array.from(summaries, ({ isRagged }) => Number(isRagged)),
+  }
+  const turn: Turn = {
+    scratch,
+    layout,
+    firstRows,
+    summaries,
+    planes: starts.map(([firstSample]) => ({ ...shared, firstSample })),
+  }
+  return turn
+})

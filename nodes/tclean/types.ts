@@ -1,0 +1,87 @@
+// What passes between tclean's tasks and stages.
+import type { Artifact, Saved } from '../../graph/stage.ts'
+import type { Extent } from '../../src/gridding/samples.ts'
+import type { DensityBox, DensityScheme } from '../../src/gridding/weighting.ts'
+import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
+import type { Aim } from '../../src/regrid/regrid-chunk.ts'
+import type { SampleTable } from '../../src/regrid/sample-table.ts'
+import type { Band, PlaneRule } from '../../src/regrid/taps.ts'
+import type { Source } from '../vis/vis.ts'
+
+/** How a block stands to the image. `band` is a place in `Feed.bands`. */
+export interface FeedBlock extends Omit<Aim, 'band'> {
+  readonly band: number
+  readonly rows: number
+}
+
+/** The selected blocks, apart from their data. */
+export interface Feed {
+  readonly bands: readonly Band[]
+  readonly blocks: readonly FeedBlock[]
+}
+
+/** All that follows from the metadata. */
+export interface Setup {
+  readonly header: ImageHeader
+  readonly feed: Saved<Feed>
+  /** One for each of the feed's blocks. */
+  readonly sources: Saved<readonly Source[]>
+  /** One for each plane. */
+  readonly rules: readonly PlaneRule[]
+  /** Absent if the dish's size is unknown. */
+  readonly aperture?: Pick<PrimaryBeam, 'dish' | 'pointing'>
+}
+
+/** u, v and weight for the rows of some consecutive blocks. All the planes share it. */
+export interface PartRows {
+  readonly uv: Artifact
+  readonly weights: Artifact
+}
+
+/** Where a plane's samples lie and what they weigh, without their values. Its parts are gridded one at a time. */
+export interface Sampling {
+  readonly parts: readonly (PartRows & { readonly table: Saved<SampleTable>; readonly samples: number })[]
+  /** In wavelengths. */
+  readonly extent: Extent
+}
+
+export type Weighting =
+  | { readonly scheme: 'natural' }
+  /** By the plane's own density. */
+  | DensityScheme
+  /** By a density that all the planes share. */
+  | ({ readonly scheme: 'shared'; readonly factors: Artifact } & DensityBox)
+
+/** All that a plane's PSF depends on. */
+export interface Aperture {
+  readonly sampling: Sampling
+  readonly weighting: Weighting
+  readonly geometry: Geometry
+  readonly epsilon: number
+}
+
+export interface Psf {
+  /** A SymmetricKernel's pixels. Absent if the plane has no unflagged sample. */
+  readonly half?: Artifact
+  /** Absent also if the PSF has no main lobe to fit. */
+  readonly beam?: Beam
+  readonly sidelobe: number
+  /** As in CASA, each sample counts once for each of its two hands. */
+  readonly sumwt: number
+  /** Samples left out because their fringes are too fine for the pixels. */
+  readonly dropped: number
+}
+
+/** An image of nx by ny floats, and its largest absolute value. */
+export interface Peaked {
+  readonly pixels: Artifact
+  readonly peak: number
+}
+
+export interface GriddedPlane {
+  readonly aperture: Aperture
+  readonly psf: Psf
+  /** Absent if the plane is empty, or if only PSFs were asked for. */
+  readonly dirty?: Peaked
+}

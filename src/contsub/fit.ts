@@ -1,0 +1,100 @@
+// Continuum subtraction: a polynomial in frequency, fitted by weighted least squares to the real and imaginary parts
+// of each spectrum. With n usable channels the order falls to n - 1, and with none the spectrum is flagged.
+import { doubles, filled, floats, integers, octets, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import type { ChannelRange, Chunk } from '../vis/chunk.ts'
+import { orthonormalBasis } from './basis.ts'
+
+const fitSpectra = kernel('fitSpectra')
+const addFits = kernel('addFits')
+const copyBytes = kernel('copyBytes')
+
+/** `assembly/continuum.ts` has room for this. */
+export const HIGHEST_ORDER = 31
+
+/** A fit's basis, in the forms that the kernels take, in their memory. */
+export interface FitBasis {
+  readonly terms: number
+  readonly channels: Int32Array
+  readonly byTerm: Float32Array
+  readonly byChannel: Float64Array
+  readonly everywhere: Float32Array
+}
+
+export function fitBasis(frequencies: Float64Array, ranges: readonly ChannelRange[], order: number): FitBasis {
+  const channels = ranges.flatMap(([first, last]) =>
+    Array.from({ length: last - first + 1 }, (_, index) => first + index),
+  )
+  const basis = orthonormalBasis(frequencies, channels, Math.min(order + 1, channels.length))
+  const everywhere = zeroed(floats((basis.length + 1) * frequencies.length))
+  for (const [term, values] of basis.entries()) everywhere.set(values, term * frequencies.length)
+  return {
+    terms: basis.length,
+    channels: filled(integers, channels),
+    byTerm: filled(
+      floats,
+      basis.flatMap((values) => channels.map((channel) => values[channel])),
+    ),
+    byChannel: filled(
+      doubles,
+      channels.flatMap((channel) => basis.map((values) => values[channel])),
+    ),
+    everywhere,
+  }
+}
+
+export interface Fits {
+  readonly coefficients: Float32Array
+  /** For each row and correlation, how many terms were fitted. */
+  readonly outcomes: Uint8Array
+}
+
+export function fitContinuum(chunk: Chunk, basis: FitBasis): Fits {
+  const { rows, correlations, data, flags } = chunk
+  const { terms, channels, byTerm, byChannel } = basis
+  const coefficients = floats(rows * terms * correlations * 2)
+  const outcomes = octets(rows * correlations)
+  const weights = chunk.hasSpectrum ? chunk.weights : 0
+  const cells = chunk.channels * correlations
+  fitSpectra(
+    data,
+    flags,
+    weights,
+    rows,
+    cells,
+    correlations,
+    channels,
+    channels.length,
+    byTerm,
+    byChannel,
+    terms,
+    coefficients,
+    outcomes,
+  )
+  return { coefficients, outcomes }
+}
+
+/** The data minus the fit, or the fit alone. */
+export function applyFit(chunk: Chunk, basis: FitBasis, coefficients: Float32Array, part: 'line' | 'continuum'): Chunk {
+  const { rows, channels, correlations } = chunk
+  const data = floats(chunk.data.length)
+  const flags = octets(chunk.flags.length)
+  copyBytes(flags, chunk.flags, flags.length)
+  const isInPlace = part === 'continuum' || correlations % 2 === 1
+  if (part === 'continuum') zeroed(data)
+  else if (isInPlace) copyBytes(data, chunk.data, data.byteLength)
+  const from = isInPlace ? data : chunk.data
+  addFits(
+    data,
+    from,
+    flags,
+    rows,
+    channels,
+    correlations,
+    basis.everywhere,
+    basis.terms,
+    coefficients,
+    part === 'line' ? -1 : 1,
+  )
+  return { ...chunk, data, flags }
+}

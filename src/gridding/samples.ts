@@ -1,0 +1,37 @@
+/** Consecutive rows, sampled at one frequency. */
+export interface Segment {
+  readonly firstRow: number
+  readonly count: number
+  /** In Hz and in the image's frame. It scales the rows' u and v. */
+  readonly frequency: number
+  /** That of the nearest data channel, in the data's own frame, by which CASA looks up the density of weight. */
+  readonly dataFrequency: number
+}
+
+/** Some of a plane's samples: one for each row of each segment, in order. The arrays are in the kernels' memory. */
+export interface Samples {
+  /** u and v for each row, in seconds, so that a frequency turns them into wavelengths. u is never negative. */
+  readonly uv: Float64Array
+  readonly segments: readonly Segment[]
+  /** One for each sample; 0 where it is flagged. */
+  readonly weights: Float32Array
+}
+
+/** The largest |u|, |v| and |w| of some samples. */
+export interface Extent {
+  readonly u: number
+  readonly v: number
+  readonly w: number
+}
+
+/** Calls `visit` with the addresses of each segment's u and v and of its weights, and the index of its first sample. */
+export function forEachSegment(
+  { uv, segments, weights }: Samples,
+  visit: (segment: Segment, uvAddress: number, weightsAddress: number, firstSample: number) => void,
+): void {
+  let sample = 0
+  for (const segment of segments) {
+    visit(segment, uv.byteOffset + 16 * segment.firstRow, weights.byteOffset + 4 * sample, sample)
+    sample += segment.count
+  }
+}

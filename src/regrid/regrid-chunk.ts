@@ -1,0 +1,167 @@
+// Turns a chunk, ordered by row, into Stokes I samples ordered by plane.
+import { doubles, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import type { Chunk } from '../vis/chunk.ts'
+import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
+
+const intensityWeights = kernel('intensityWeights')
+const interpolateValues = kernel('interpolateValues')
+const interpolateWeights = kernel('interpolateWeights')
+const turnPhases = kernel('turnPhases')
+
+const TAP_WORDS = 8
+const TAPS_AT_ONCE = 4096
+
+/** How a block is to be turned. */
+export interface Aim extends Tuning {
+  /** The two correlations whose mean is Stokes I. */
+  readonly hands: readonly [number, number]
+  /** Turns u, v and w towards the image's centre, if the block's phase centre is elsewhere. Row by row. */
+  readonly rotation?: readonly number[]
+}
+
+export interface Destination {
+  readonly rules: readonly PlaneRule[]
+  /** Whether a sample takes the weight of its nearer channel, as with CASA's per-channel density weights. */
+  readonly nearestWeights: boolean
+  /** For each plane, the index of its next sample. It is advanced. */
+  readonly cursors: number[]
+  /** Complex, by sample. */
+  readonly values: Float32Array
+  /** By sample. They are written only if the chunk is ragged. */
+  readonly weights: Float32Array
+  /** This chunk's u and v by row, in seconds. */
+  readonly uv: Float64Array
+  /** This chunk's weights by row. */
+  readonly rowWeights: Float32Array
+}
+
+export interface ChunkSummary {
+  /** Whether any row's weights or flags differ between channels. */
+  readonly isRagged: boolean
+  /** Unflagged values that were NaN or infinite. */
+  readonly notFinite: number
+  /** The largest |u|, |v| and |w| of the rows that have weight, in seconds. */
+  readonly extent: [number, number, number]
+}
+
+export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSummary {
+  return scoped(() => {
+    const { rows, channels, correlations, data } = chunk
+    const [first, second] = aim.hands
+    const { signs, delays, depths } = placeRows(chunk, aim.rotation, into)
+    const weights = floats(rows * channels)
+    const tally = zeroed(integers(2))
+    const spectrum = Number(chunk.hasSpectrum)
+    intensityWeights(
+      data,
+      chunk.flags,
+      chunk.weights,
+      spectrum,
+      rows,
+      channels,
+      correlations,
+      first,
+      second,
+      weights,
+      into.rowWeights,
+      tally,
+    )
+    const isRagged = tally[0] > 0
+
+    const words = integers(TAP_WORDS * TAPS_AT_ONCE)
+    const gains = new Float32Array(words.buffer, words.byteOffset, words.length)
+    const frequencies: number[] = []
+    for (let run = 0, row = 0; run < aim.runs.length; row += aim.runs[run + 1], run += 2) {
+      const count = aim.runs[run + 1]
+      const applyTaps = (): void => {
+        const from = data.subarray(2 * row * channels * correlations)
+        const taps = frequencies.length
+        interpolateValues(
+          from,
+          count,
+          channels,
+          correlations,
+          first,
+          second,
+          signs.subarray(2 * row),
+          words,
+          taps,
+          into.values,
+        )
+        if (isRagged) interpolateWeights(weights.subarray(row * channels), count, channels, words, taps, into.weights)
+        for (let tap = 0; aim.rotation && tap < taps; tap++) {
+          turnPhases(
+            into.values.byteOffset + 8 * words[TAP_WORDS * tap + 6],
+            delays.byteOffset + 8 * row,
+            count,
+            frequencies[tap],
+          )
+        }
+        frequencies.length = 0
+      }
+      for (let plane = 0; plane < into.rules.length; plane++) {
+        forEachTap(aim.band, aim.runs[run], into.rules[plane], (near, far, fraction, frequency) => {
+          const at = TAP_WORDS * frequencies.length
+          words[at] = near
+          words[at + 1] = far
+          gains[at + 2] = 1 - fraction
+          gains[at + 3] = fraction
+          gains[at + 4] = into.nearestWeights ? 1 : 1 - fraction
+          gains[at + 5] = into.nearestWeights ? 0 : fraction
+          words[at + 6] = into.cursors[plane]
+          into.cursors[plane] += count
+          if (frequencies.push(frequency) === TAPS_AT_ONCE) applyTaps()
+        })
+      }
+      applyTaps()
+    }
+    return { isRagged, notFinite: tally[1], extent: extentOf(into, depths) }
+  })
+}
+
+/** Rotates the baselines, and folds those with u < 0 onto their mirrors, whose values are the conjugates. */
+function placeRows({ rows, details }: Chunk, rotation: Aim['rotation'], { uv, rowWeights }: Destination) {
+  const signs = floats(2 * rows)
+  const delays = doubles(rows)
+  const depths = doubles(rows)
+  const [a, b, c, d, e, f, g, h, i] = rotation ?? [1, 0, 0, 0, 1, 0, 0, 0, 1]
+  for (let row = 0; row < rows; row++) {
+    const x = details.uvw[3 * row] / SPEED_OF_LIGHT
+    const y = details.uvw[3 * row + 1] / SPEED_OF_LIGHT
+    const z = details.uvw[3 * row + 2] / SPEED_OF_LIGHT
+    const isUsable =
+      !details.flagged[row] && details.antenna1[row] !== details.antenna2[row] && Number.isFinite(x + y + z)
+    const u = isUsable ? a * x + b * y + c * z : 0
+    const sign = u < 0 ? -1 : 1
+    uv[2 * row] = sign * u
+    uv[2 * row + 1] = isUsable ? sign * (d * x + e * y + f * z) : 0
+    depths[row] = isUsable ? g * x + h * y + i * z : 0
+    delays[row] = isUsable ? sign * (z - depths[row]) : 0
+    signs[2 * row] = 0.5
+    signs[2 * row + 1] = 0.5 * sign
+    rowWeights[row] = Number(isUsable)
+  }
+  return { signs, delays, depths }
+}
+
+function extentOf({ uv, rowWeights }: Destination, depths: Float64Array): ChunkSummary['extent'] {
+  let [u, v, w] = [0, 0, 0]
+  for (let row = 0; row < depths.length; row++) {
+    if (rowWeights[row] === 0) continue
+    u = Math.max(u, uv[2 * row])
+    v = Math.max(v, Math.abs(uv[2 * row + 1]))
+    w = Math.max(w, Math.abs(depths[row]))
+  }
+  return [u, v, w]
+}
+
+/** The correlations whose mean is Stokes I, or nothing if there are none. One hand alone stands for I, as in CASA. */
+export function intensityHands(correlations: readonly string[]): [number, number] | undefined {
+  for (const names of [['I'], ['XX', 'YY'], ['RR', 'LL']]) {
+    const found = names.map((name) => correlations.indexOf(name)).filter((index) => index >= 0)
+    if (found.length > 0) return [found[0], found[found.length - 1]]
+  }
+  return undefined
+}

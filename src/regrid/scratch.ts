@@ -1,0 +1,53 @@
+import { closeSync, mkdirSync, openSync, readSync, unlinkSync, writeSync } from 'node:fs'
+import { join } from 'node:path'
+import { DataError } from '../errors.ts'
+
+/** Bytes that all threads can write and read for a while: shared memory, or a file that has no name. */
+export type Scratch = { readonly memory: SharedArrayBuffer } | { readonly descriptor: number; readonly folder: string }
+
+export const memoryScratch = (bytes: number): Scratch => ({ memory: new SharedArrayBuffer(bytes) })
+
+/** The file is unlinked at once, so nothing is left behind however the process ends. */
+export function fileScratch(folder: string): Scratch {
+  mkdirSync(folder, { recursive: true })
+  const path = join(folder, crypto.randomUUID())
+  const descriptor = openSync(path, 'w+')
+  unlinkSync(path)
+  return { descriptor, folder }
+}
+
+export function closeScratch(scratch: Scratch): void {
+  if ('descriptor' in scratch) closeSync(scratch.descriptor)
+}
+
+const bytesOf = (array: ArrayBufferView): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
+
+export function writeScratch(scratch: Scratch, offset: number, array: ArrayBufferView): void {
+  const bytes = bytesOf(array)
+  if ('memory' in scratch) {
+    new Uint8Array(scratch.memory, offset, bytes.length).set(bytes)
+    return
+  }
+  try {
+    for (let done = 0; done < bytes.length; )
+      done += writeSync(scratch.descriptor, bytes, done, bytes.length - done, offset + done)
+  } catch (cause) {
+    throw new DataError(
+      `Regridded visibilities that do not fit in memory could not be written to ${scratch.folder} (${(cause as Error).message}). ` +
+        'Free some disk, raise --memory, or choose another folder with --cache.',
+    )
+  }
+}
+
+export function readScratch<Into extends ArrayBufferView>(scratch: Scratch, offset: number, into: Into): Into {
+  const bytes = bytesOf(into)
+  if ('memory' in scratch) bytes.set(new Uint8Array(scratch.memory, offset, bytes.length))
+  else {
+    for (let done = 0; done < bytes.length; ) {
+      const read = readSync(scratch.descriptor, bytes, done, bytes.length - done, offset + done)
+      if (read === 0) throw new Error('A scratch file ended early.')
+      done += read
+    }
+  }
+  return into
+}

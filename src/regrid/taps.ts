@@ -1,0 +1,83 @@
+// Which data channels feed a plane, by CASA's rules.
+//
+// 'nearest' gives each data channel whole to the plane that it falls in. 'linear' interpolates to the plane's centre,
+// or, where the plane is n or more channels wide, to n points spread evenly across it. It never extrapolates, and
+// never bridges a gap between channels.
+import type { Window } from '../vis/meta.ts'
+
+/** What a plane takes from the data. Frequencies are in Hz, in the image's frame. */
+export type PlaneRule =
+  { readonly take: 'all' } | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number }
+
+export type Band = Pick<Window, 'frequencies' | 'widths'>
+
+/** Receives a sample that lies `fraction` of the way from channel `near` to channel `far`. It is at most one half. */
+export type TapVisitor = (near: number, far: number, fraction: number, frequency: number) => void
+
+/** Positions that differ by less than this part of a channel are the same, whatever rounding says. */
+const COINCIDENCE = 1e-6
+
+/** Visits a plane's samples in rising frequency. `factor` turns the band's frequencies into the image's frame. */
+export function forEachTap(band: Band, factor: number, rule: PlaneRule, visit: TapVisitor): void {
+  const { frequencies, widths } = band
+  const count = frequencies.length
+  const falls = frequencies[count - 1] < frequencies[0]
+  const channel = (rank: number): number => (falls ? count - 1 - rank : rank)
+  const at = (rank: number): number => frequencies[channel(rank)] * factor
+  const whole = (rank: number): void => visit(channel(rank), channel(rank), 0, at(rank))
+  const firstFrom = (frequency: number): number => {
+    let low = 0
+    for (let high = count; low < high; ) {
+      const middle = (low + high) >> 1
+      if (at(middle) < frequency) low = middle + 1
+      else high = middle
+    }
+    return low
+  }
+
+  if (rule.take === 'all') {
+    for (let rank = 0; rank < count; rank++) whole(rank)
+    return
+  }
+  const width = Math.abs(rule.width)
+  if (rule.take === 'nearest' || count === 1) {
+    // A channel on the edge between two planes goes to the later one.
+    const low = rule.frequency - width / 2 - COINCIDENCE * rule.width
+    for (let rank = firstFrom(low); rank < count && at(rank) < low + width; rank++) whole(rank)
+    return
+  }
+  const spacing = Math.min(Math.abs(frequencies[1] - frequencies[0]), Math.abs(widths[0]) * 1.5 || Infinity) * factor
+  // As in CASA, the Earth's motion can tip a plane of exactly n channels to n - 1 points. Rounding alone must not.
+  const points = Math.max(1, Math.floor(width / (spacing - Number.EPSILON * rule.frequency)))
+  for (let point = 0; point < points; point++) {
+    const frequency = rule.frequency + width * ((point + 0.5) / points - 0.5)
+    const above = firstFrom(frequency - COINCIDENCE * spacing)
+    if (above === count) return
+    if (at(above) <= frequency + COINCIDENCE * spacing) visit(channel(above), channel(above), 0, frequency)
+    else if (above > 0) {
+      const gap = at(above) - at(above - 1)
+      if (gap > 1.5 * Math.max(spacing, Math.abs(widths[channel(above)]))) continue
+      const fraction = (frequency - at(above - 1)) / gap
+      if (fraction < 0.5) visit(channel(above - 1), channel(above), fraction, frequency)
+      else visit(channel(above), channel(above - 1), 1 - fraction, frequency)
+    }
+  }
+}
+
+/** How one block's rows stand to the image. */
+export interface Tuning {
+  readonly band: Band
+  /** For each run of rows with one Doppler factor: the factor, then the number of rows. */
+  readonly runs: Float64Array
+}
+
+/** How many samples a block gives a plane. */
+export function sampleCount({ band, runs }: Tuning, rule: PlaneRule): number {
+  let samples = 0
+  for (let run = 0; run < runs.length; run += 2) {
+    forEachTap(band, runs[run], rule, () => {
+      samples += runs[run + 1]
+    })
+  }
+  return samples
+}

@@ -1,0 +1,46 @@
+import { floats, octets } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import type { ChannelRange, Chunk } from './chunk.ts'
+import type { Window } from './meta.ts'
+
+const copySpans = kernel('copySpans')
+
+export const channelCount = (ranges: readonly ChannelRange[]): number =>
+  ranges.reduce((count, [first, last]) => count + last - first + 1, 0)
+
+/** A chunk with only these channels. */
+export function takeChannels(chunk: Chunk, ranges: readonly ChannelRange[]): Chunk {
+  const channels = channelCount(ranges)
+  const take = <Typed extends Float32Array | Uint8Array>(from: Typed, make: (length: number) => Typed): Typed => {
+    const into = make((from.length / chunk.channels) * channels)
+    const channelBytes = from.byteLength / chunk.rows / chunk.channels
+    let at = into.byteOffset
+    for (const [first, last] of ranges) {
+      const bytes = (last - first + 1) * channelBytes
+      copySpans(
+        at,
+        channels * channelBytes,
+        from.byteOffset + first * channelBytes,
+        chunk.channels * channelBytes,
+        bytes,
+        chunk.rows,
+      )
+      at += bytes
+    }
+    return into
+  }
+  return {
+    ...chunk,
+    channels,
+    data: take(chunk.data, floats),
+    flags: take(chunk.flags, octets),
+    weights: chunk.hasSpectrum ? take(chunk.weights, floats) : chunk.weights,
+  }
+}
+
+/** A window with only these channels. */
+export function narrowWindow(window: Window, ranges: readonly ChannelRange[]): Window {
+  const take = (values: Float64Array): Float64Array =>
+    Float64Array.from(ranges.flatMap(([first, last]) => [...values.subarray(first, last + 1)]))
+  return { ...window, frequencies: take(window.frequencies), widths: take(window.widths) }
+}
