@@ -5,6 +5,7 @@ import type { Store } from '../cache/store.ts'
 import { type Failure, RunError, toFailure } from './errors.ts'
 import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { formatSize } from './sizes.ts'
+import { stopWorker } from './stop-worker.ts'
 import type { Trace } from './trace.ts'
 
 const MEGABYTE = 1024 * 1024
@@ -156,7 +157,7 @@ export class Pool {
   async close(): Promise<void> {
     this.#closed = true
     // Stopping a thread while it loads a native addon can take the whole process down.
-    await Promise.all(this.#threads.map(({ worker, started }) => started.then(() => worker.terminate())))
+    await Promise.all(this.#threads.map(({ worker, started }) => started.then(() => stopWorker(worker))))
     await Promise.all(this.#commits)
   }
 }

@@ -46,7 +46,7 @@ const parameters = {
 }
 
 const splitTask = defineTask({
-  name: 'split',
+  name: 'split.view',
   parameters,
   refused: refusedVisParameters,
   light: true,

@@ -32,7 +32,7 @@ export type Source =
       readonly $rows: RowRuns
       readonly $column: DataColumn
       readonly shape: CellShape
-      /** With 'sigma', weights are 1 / SIGMA squared, as CASA's split makes them for DATA. */
+      /** With 'sigma', weights are 1 / SIGMA squared, as CASA's split makes them for DATA. It keeps a WEIGHT_SPECTRUM. */
       readonly weights: 'weight' | 'sigma'
       readonly content?: ColumnHashes
     }

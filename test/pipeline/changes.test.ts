@@ -50,7 +50,10 @@ describe('what runs again', () => {
       export: 3,
     })
     expect(after.stages.minor.reused).toBe(cycles - ran)
-    expect(after.stages.minor.reused).toBeGreaterThan(touched - newlyReached)
+    // A first cycle that ends above both thresholds is the same node under either.
+    const early = count(earlier, ({ peakdirty, sidelobe }) => peakdirty * sidelobe > 0.15)
+    expect(early).toBeGreaterThan(0)
+    expect(after.stages.minor.reused).toBe(early)
     expect(after.inputBytes).toBe(0)
   })
 
@@ -122,7 +125,7 @@ test.each([1, 2])(
     const property = fc.asyncProperty(fc.array(step, { minLength: 4, maxLength: 6 }), async (steps) => {
       const { reduce } = project({ threads })
       const changes = {}
-      let warm
+      let warm = await reduce()
       for (const next of steps) warm = await reduce(Object.assign(changes, next))
       const cold = await project({ threads: 3 - threads }).reduce(changes)
       expect(warm.bits).toEqual(cold.bits)

@@ -74,7 +74,11 @@ test('a simulated disk comes back with its flux, its dust and its sense of rotat
   const imaging = { imsize: 96, cell: '0.15arcsec', weighting: 'briggs', niter: 1e6, threshold: '3mJy' }
   const cube = tclean(line, { ...imaging, specmode: 'cube', start: '-7km/s', width: '0.4km/s', nchan: 61 })
   const maps = immoments(cube.image, { moments: [1], includepix: [0.03, 100] })
-  const [model, velocity, dust] = await imagesOf([cube.model, maps[1], tclean(line.continuum, imaging).model])
+  const [model, velocity, dust] = await imagesOf([
+    cube.model,
+    maps[1],
+    tclean(line.continuum, { ...imaging, threshold: '0.2mJy' }).model,
+  ])
   const sum = ({ pixels }) => pixels.reduce((total, flux) => total + flux, 0)
   expect((0.4 * sum(model)) / 30).toBeCloseTo(1, 1)
   expect(sum(dust) / 0.3).toBeCloseTo(1, 1)
@@ -82,5 +86,5 @@ test('a simulated disk comes back with its flux, its dust and its sense of rotat
   const at = (x) => velocity.pixels[48 * 96 + x]
   expect(at(48 - 10)).toBeGreaterThan(6)
   expect(at(48 + 10)).toBeLessThan(4)
-  expect(at(48)).toBeCloseTo(5, 0)
+  for (const y of [48 - 7, 48 + 7]) expect(velocity.pixels[y * 96 + 48]).toBeCloseTo(5, 0)
 })

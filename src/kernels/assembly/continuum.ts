@@ -223,7 +223,8 @@ export function addFits(
       }
     }
     for (let hand: usize = 0; hand < correlations; hand++) {
-      if (!isNaN(load<f32>(coefficients + (hand << 3)))) continue
+      const mean = load<f32>(coefficients + (hand << 3))
+      if (mean == mean) continue
       for (let channel: usize = 0; channel < channels; channel++) store<u8>(flags + channel * correlations + hand, 1)
     }
     into += channels * cellBytes

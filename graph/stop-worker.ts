@@ -1,0 +1,14 @@
+import { setFlagsFromString } from 'node:v8'
+import type { Worker } from 'node:worker_threads'
+
+let stopping = 0
+
+/**
+ * Node 20 aborts the whole process if V8's background compiler schedules a garbage collection for a thread that is
+ * just being taken down. Such scheduling is optional, so it is switched off for that moment.
+ */
+export async function stopWorker(worker: Worker): Promise<void> {
+  if (stopping++ === 0) setFlagsFromString('--no-incremental-marking-task')
+  await worker.terminate()
+  if (--stopping === 0) setFlagsFromString('--incremental-marking-task')
+}
