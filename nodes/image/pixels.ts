@@ -1,7 +1,7 @@
 import type { Work } from '../../graph/stage.ts'
 import { unpackComponents } from '../../src/clean/components.ts'
 import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
-import type { Geometry } from '../../src/image/header.ts'
+import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
 import { applyPrimaryBeam, primaryBeamPixels } from '../../src/image/primary-beam.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import type { Plane } from './image.ts'
@@ -38,9 +38,6 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
       return applyPrimaryBeam(readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
   }
 }
-
-/** The bits of a NaN that has been through JavaScript are not defined, so a blank is written as a whole number. */
-export const BLANK_BITS = 0x7fc00000
 
 function fillPlane(pixels: Float32Array, value: number): Float32Array {
   if (!Number.isNaN(value)) return pixels.fill(value)

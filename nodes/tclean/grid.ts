@@ -47,12 +47,12 @@ export const psf = defineStage({
       const { geometry } = aperture
       const half = newSymmetricKernel(geometry.nx >> 1, geometry.ny >> 1)
       const { weight, dropped } = gridPsf(work, aperture, half)
-      if (!(weight > 0)) return { sidelobe: 0, sumwt: 0, dropped }
+      if (!(weight > 0)) return { sidelobe: 0, weight: 0, dropped }
       return {
         half: work.keep(half.pixels),
         sidelobe: 1,
         ...fitBeam(half, geometry, cutoff),
-        sumwt: 2 * weight,
+        weight,
         dropped,
       }
     }),
@@ -61,7 +61,7 @@ export const psf = defineStage({
 interface DirtyInput {
   readonly aperture: Aperture
   readonly values: Hash
-  readonly sumwt: number
+  readonly weight: number
   readonly $turned?: Turned
 }
 
@@ -69,7 +69,7 @@ export const dirty = defineStage({
   name: 'dirty',
   version: 1,
   counted: 'dirty',
-  run: ({ aperture, values, sumwt, $turned }: DirtyInput, work): Peaked =>
+  run: ({ aperture, values, weight, $turned }: DirtyInput, work): Peaked =>
     scoped(() => {
       if (!$turned) throw new LostArtifact(values)
       const { geometry } = aperture
@@ -80,7 +80,7 @@ export const dirty = defineStage({
         gridder.add(samples, readValues($turned, sample, samples.weights.length))
         sample += samples.weights.length
       })
-      gridder.finish(2 / sumwt, pixels)
+      gridder.finish(1 / weight, pixels)
       if (!Number.isFinite(sumFloats(pixels, pixels.length))) {
         throw new Error('the data or weights are too large for single precision. Flag the corrupt values.')
       }
@@ -128,7 +128,7 @@ export function gridPlane(
   const aperture = { sampling, weighting, geometry, epsilon }
   const madePsf = step(psf, { aperture, cutoff })
   if (!madePsf?.half || !withDirty) return madePsf && { aperture, psf: madePsf }
-  const madeDirty = step(dirty, { aperture, values, sumwt: madePsf.sumwt, $turned })
+  const madeDirty = step(dirty, { aperture, values, weight: madePsf.weight, $turned })
   return madeDirty && { aperture, psf: madePsf, dirty: madeDirty }
 }
 

@@ -11,6 +11,7 @@ import { type CleanedCube, memoryToClean } from './clean.ts'
 import { type CleanedPlane, restoreInput } from './clean-plane.ts'
 import { keepResidual, restore } from './cycles.ts'
 import { parameters, refused } from './parameters.ts'
+import { sumwtOf } from './summary.ts'
 import type { GriddedPlane, Setup } from './types.ts'
 
 const BLANK: Plane = { kind: 'constant', value: Number.NaN }
@@ -24,8 +25,8 @@ interface Parts {
   readonly image: Image
 }
 
-function primaryBeam({ aperture, header }: Setup, plane: number, pblimit: number): PrimaryBeam {
-  if (aperture) return { ...aperture, frequency: header.spectral.channels[plane].frequency, limit: Math.abs(pblimit) }
+function primaryBeam({ dishes, header }: Setup, plane: number, pblimit: number): PrimaryBeam {
+  if (dishes) return { ...dishes, frequency: header.spectral.channels[plane].frequency, limit: Math.abs(pblimit) }
   throw new DataError(
     'tclean: the file does not give the size of its dishes, so there is no primary beam. Use .image, not .pb or .pbcor.',
   )
@@ -33,7 +34,7 @@ function primaryBeam({ aperture, header }: Setup, plane: number, pblimit: number
 
 /** A negative `pblimit` blanks nothing, as in CASA. */
 function limited(of: Plane, setup: Setup, plane: number, pblimit: number): Plane {
-  return pblimit < 0 || !setup.aperture || of === BLANK
+  return pblimit < 0 || !setup.dishes || of === BLANK
     ? of
     : { kind: 'limited', of, beam: primaryBeam(setup, plane, pblimit) }
 }
@@ -136,7 +137,7 @@ export const psfTask = product<'gridded'>('psf', {
 
 export const sumwtTask = product<'gridded'>('sumwt', {
   header: (header) => ({ ...header, unit: '', geometry: { ...header.geometry, nx: 1, ny: 1 }, referencePixel: [0, 0] }),
-  planes: ({ gridded }) => gridded.map(({ psf }) => ({ kind: 'constant', value: psf.sumwt })),
+  planes: ({ setup, gridded }) => gridded.map((plane) => ({ kind: 'constant', value: sumwtOf(setup, plane) })),
 })
 
 export const pbTask = product<'setup'>('pb', {

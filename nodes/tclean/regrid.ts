@@ -2,7 +2,7 @@
 // into a scratch. Each plane's node then keeps its sampling from there, and only the hash of its values.
 import { LostArtifact } from '../../graph/errors.ts'
 import { fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash, type Saved } from '../../graph/stage.ts'
+import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/regrid/layout.ts'
@@ -13,7 +13,7 @@ import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
 import { rowsOf } from './resident.ts'
-import type { Feed, PartRows, Sampling } from './types.ts'
+import type { Feed, PartRows, Sampling, SamplingPart } from './types.ts'
 
 export const aimsOf = ({ bands, blocks }: Feed): (Aim & { rows: number })[] =>
   blocks.map((block) => ({ ...block, band: bands[block.band] }))
@@ -47,7 +47,7 @@ export const turnBlocks = defineStage({
       const firsts = [0]
       for (let plane = 0; plane < rules.length; plane++) firsts.push(firsts[plane] + places[2 * plane + 1])
       const values = floats(2 * firsts[rules.length])
-      const weights = floats(firsts[rules.length])
+      const weights = [floats(firsts[rules.length]), floats(firsts[rules.length])] as const
       const cursors = firsts.slice(0, -1)
       let row = firstRow
       const turnOne = (source: Source, index: number): ChunkSummary => {
@@ -66,9 +66,11 @@ export const turnBlocks = defineStage({
         writeScratch(scratch, uvAt(layout, row), into.uv)
         writeScratch(scratch, rowWeightsAt(layout, row), into.rowWeights)
         row += block.rows
-        for (let plane = 0; summary.isRagged && plane < rules.length; plane++) {
-          const sample = places[2 * plane] + before[plane] - firsts[plane]
-          writeScratch(scratch, weightsAt(layout, sample), weights.subarray(before[plane], cursors[plane]))
+        for (let set = 0; set < summary.weightSets; set++) {
+          for (let plane = 0; plane < rules.length; plane++) {
+            const sample = places[2 * plane] + before[plane] - firsts[plane]
+            writeScratch(scratch, weightsAt(layout, set, sample), weights[set].subarray(before[plane], cursors[plane]))
+          }
         }
         return summary
       }
@@ -83,7 +85,7 @@ export const turnBlocks = defineStage({
 })
 
 /** A part's rows, with what was learnt on turning its blocks. */
-export interface Part extends PartRows, Span, Omit<ChunkSummary, 'isRagged'> {}
+export interface Part extends PartRows, Span, Omit<ChunkSummary, 'weightSets'> {}
 
 export interface PartInput extends Span {
   /** The hash of the feed and of its pinned sources. */
@@ -121,8 +123,8 @@ export interface Turned {
   readonly scratch: Scratch
   readonly layout: Layout
   readonly firstSample: number
-  /** For each block, 1 if it wrote weights by sample. */
-  readonly ragged: Uint8Array
+  /** For each block, how many sets of weights by sample it wrote. */
+  readonly weightSets: Uint8Array
 }
 
 export interface RegridInput {
@@ -148,49 +150,56 @@ export function readValues({ id, scratch }: Turned, firstSample: number, count: 
   )
 }
 
+/** One part's sampling of a plane, by one set of weights. */
+function tableOf(work: Work, { feed, rule, $turned }: RegridInput, part: Part, firstSample: number, set: number) {
+  const { bands, blocks } = work.load(feed)
+  const { scratch, layout, weightSets } = $turned as Turned
+  const table = new SampleTableBuilder()
+  let samples = 0
+  let highest = 0
+  for (let block = part.first, row = 0; block < part.end; row += blocks[block++].rows) {
+    const segments = segmentsOf({ band: bands[blocks[block].band], runs: blocks[block].runs }, rule, row)
+    const count = segments.reduce((sum, segment) => sum + segment.count, 0)
+    if (weightSets[block] > 0 && count > 0) {
+      const { weights } = rowsOf(work, part)
+      const offset = weightsAt(layout, Math.min(set, weightSets[block] - 1), firstSample + samples)
+      scoped(() => table.add(segments, weights, readScratch(scratch, offset, floats(count))))
+    } else table.add(segments)
+    for (const { frequency } of segments) highest = Math.max(highest, frequency)
+    samples += count
+  }
+  return { table: samples > 0 ? work.save(table.finish()) : undefined, samples, highest }
+}
+
 export const regrid = defineStage({
   name: 'regrid',
   version: 1,
   counted: 'regrid',
-  run({ data, feed, parts, rule, $turned }: RegridInput, work): Regridded {
+  run(input: RegridInput, work): Regridded {
+    const { data, $turned } = input
     if (!$turned) throw new LostArtifact(data)
-    const { bands, blocks } = work.load(feed)
-    const sampled: Sampling['parts'][number][] = []
+    const parts: SamplingPart[] = []
     const hashes: Hash[] = []
     const extent = { u: 0, v: 0, w: 0 }
     let sample = $turned.firstSample
-    for (const part of parts) {
-      const table = new SampleTableBuilder()
-      const firstSample = sample
-      let highest = 0
-      for (let block = part.first, row = 0; block < part.end; row += blocks[block++].rows) {
-        const segments = segmentsOf({ band: bands[blocks[block].band], runs: blocks[block].runs }, rule, row)
-        const count = segments.reduce((sum, segment) => sum + segment.count, 0)
-        if ($turned.ragged[block] && count > 0) {
-          const { weights } = rowsOf(work, part)
-          scoped(() =>
-            table.add(
-              segments,
-              weights,
-              readScratch($turned.scratch, weightsAt($turned.layout, sample), floats(count)),
-            ),
-          )
-        } else table.add(segments)
-        for (const { frequency } of segments) highest = Math.max(highest, frequency)
-        sample += count
-      }
-      if (sample === firstSample) continue
-      sampled.push({
+    for (const part of input.parts) {
+      const { table, samples, highest } = tableOf(work, input, part, sample, 0)
+      if (!table) continue
+      const hasNearest = input.nearestWeights && $turned.weightSets.subarray(part.first, part.end).includes(2)
+      const nearest = hasNearest ? tableOf(work, input, part, sample, 1).table : undefined
+      parts.push({
         uv: part.uv,
         weights: part.weights,
-        table: work.save(table.finish()),
-        samples: sample - firstSample,
+        table,
+        nearest: nearest?.hash === table.hash ? undefined : nearest,
+        samples,
       })
-      hashes.push(fullHash(readValues($turned, firstSample, sample - firstSample)))
+      hashes.push(fullHash(readValues($turned, sample, samples)))
       extent.u = Math.max(extent.u, part.extent[0] * highest)
       extent.v = Math.max(extent.v, part.extent[1] * highest)
       extent.w = Math.max(extent.w, part.extent[2] * highest)
+      sample += samples
     }
-    return { sampling: { parts: sampled, extent }, values: fullHash(hashes) }
+    return { sampling: { parts, extent }, values: fullHash(hashes) }
   },
 })

@@ -6,7 +6,7 @@ import { applyFactors, densityFactors, dropUnresolvable, type Factors } from '..
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { expandTable } from '../../src/regrid/sample-table.ts'
-import type { Aperture, PartRows, Sampling } from './types.ts'
+import type { Aperture, PartRows, Sampling, SamplingPart } from './types.ts'
 
 const lastRows = new Slot<{ uv: Float64Array; weights: Float32Array }>()
 const lastFactors = new Slot<Factors>()
@@ -20,9 +20,9 @@ export function rowsOf(work: Work, { uv, weights }: PartRows): { uv: Float64Arra
   }))
 }
 
-function naturalSamples(work: Work, part: Sampling['parts'][number]): Samples {
+function naturalSamples(work: Work, part: SamplingPart, table = part.table): Samples {
   const { uv, weights } = rowsOf(work, part)
-  return expandTable(work.load(part.table), uv, weights, part.samples)
+  return expandTable(work.load(table), uv, weights, part.samples)
 }
 
 /** Offers each part of a plane with its natural weights. */
@@ -58,7 +58,7 @@ export function eachWeightedPart(
   const factors = factorsOf(work, aperture, key)
   for (const [index, part] of sampling.parts.entries()) {
     const { weights, segments, dropped } = lastWeighted.get(`${key} ${index}`, () => {
-      const samples = naturalSamples(work, part)
+      const samples = naturalSamples(work, part, part.nearest)
       const dropped = dropUnresolvable(samples, geometry, sampling.extent)
       if (factors) applyFactors(samples, factors, geometry)
       return { weights: samples.weights, segments: samples.segments, dropped }

@@ -5,6 +5,7 @@ import { defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { dishOf } from '../../src/image/primary-beam.ts'
+import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
 import type { Direction, Vector } from '../../src/sky/direction.ts'
@@ -83,7 +84,7 @@ function feedBlock(
   const own = meta.windows[block.window].frame
   const runs: number[] = []
   for (let run = 0; run < block.times.length; run += 2) {
-    const factor = frameFactor(own, frame ?? own, block.times[run], piece.site, direction)
+    const factor = frameFactor(own, frame ? 'LSRK' : own, block.times[run], piece.site, direction)
     if (runs[runs.length - 2] === factor) runs[runs.length - 1] += block.times[run + 1]
     else runs.push(factor, block.times[run + 1])
   }
@@ -94,6 +95,14 @@ function restFrequencyIn({ selected, window, blocks }: Piece): number | undefine
   const { source } = selected.meta.fields[blocks[0].field]
   const listed = selected.meta.restFrequencies.filter((line) => line.source === source && line.frequency > 0)
   return listed.find((line) => line.window === window || line.window === -1)?.frequency
+}
+
+/**
+ * As in CASA, the data are always gridded in LSRK, converted for each time stamp. A cube in another frame has that
+ * frame's frequencies at the first time stamp, so a line stays in its plane even in a TOPO cube.
+ */
+function toLsrk(frame: FrequencyFrame | undefined, { selected, site }: Piece, centre: Direction): number {
+  return frame ? frameFactor(frame, 'LSRK', selected.blocks[0].times[0], site, centre) : 1
 }
 
 function axisOf(
@@ -108,17 +117,18 @@ function axisOf(
   const windows = pieces.map(({ selected, window: id, channels }, index) => {
     const window = selected.meta.windows[id]
     const factors = feeds[index].flatMap(({ runs }) => [...runs].filter((_, at) => at % 2 === 0))
+    const fromLsrk = 1 / toLsrk(frame, first, centre)
     return {
       window,
       channels,
       firstFactor: frameFactor(window.frame, frame ?? window.frame, time, first.site, centre),
-      leastFactor: factors.reduce((a, b) => Math.min(a, b)),
-      mostFactor: factors.reduce((a, b) => Math.max(a, b)),
+      leastFactor: factors.reduce((a, b) => Math.min(a, b)) * fromLsrk,
+      mostFactor: factors.reduce((a, b) => Math.max(a, b)) * fromLsrk,
     }
   })
   const { specmode, start, width, nchan, veltype, reffreq } = options
   const restFrequency = options.restfreq ?? restFrequencyIn(first)
-  const outframe = frame ?? windows[0].window.frame
+  const outframe = frame ?? (specmode === 'cubedata' ? 'Undefined' : windows[0].window.frame)
   return resolveAxis({ specmode, start, width, nchan, veltype, reffreq, restFrequency, outframe }, { windows })
 }
 
@@ -134,9 +144,10 @@ function frameOf(work: Work, { specmode, outframe }: Options, pieces: readonly P
   return undefined
 }
 
-function rulesOf({ specmode, interpolation }: Options, { channels }: SpectralAxis): PlaneRule[] {
+function rulesOf({ specmode, interpolation }: Options, { channels }: SpectralAxis, factor: number): PlaneRule[] {
   if (specmode === 'mfs') return [{ take: 'all' }]
-  return channels.map((channel) => ({ take: channels.length === 1 ? 'nearest' : interpolation, ...channel }))
+  const take = channels.length === 1 ? 'nearest' : interpolation
+  return channels.map(({ frequency, width }) => ({ take, frequency: frequency * factor, width: width * factor }))
 }
 
 function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffreq }: Options): void {
@@ -186,28 +197,39 @@ export const setupTask = defineTask({
       return { frequencies, widths }
     })
     const dish = dishOf(telescope, meta.antennas[0]?.diameter ?? 0)
-    warnOfPointings(work, header, pieces)
+    const others = otherPointings(work, header, pieces)
     return {
       header,
       feed: work.save({ bands, blocks: feeds.flat() }),
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
-      rules: rulesOf(options, spectral),
-      aperture: dish && { dish, pointing: toPixel(header, pointing) },
+      rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
+      hands: new Set(feeds[0][0].hands).size,
+      dishes: dish && { dish, pointing: toPixel(header, pointing), others },
     }
   },
 })
 
+/** The cosine of one arcsecond: directions closer than this are one pointing. */
+const SAME_POINTING = 1 - 1.2e-11
+
 /** The standard gridder adds up whatever it is given, even a calibrator on the far side of the sky. */
-function warnOfPointings(work: Work, header: ImageHeader, pieces: readonly Piece[]): void {
+function otherPointings(work: Work, header: ImageHeader, pieces: readonly Piece[]): PrimaryBeam['others'] {
   const fields = new Set(
     pieces.flatMap(({ selected, blocks }) => blocks.map(({ field }) => selected.meta.fields[field])),
   )
-  const turns = [...fields].map(({ direction }) => phaseRotation(header.observation.pointing, direction)?.[8] ?? 1)
-  // The last element of a rotation is the cosine of the angle between the two directions; this is one arcsecond.
-  if (turns.every((cosine) => cosine > 1 - 1.2e-11)) return
+  // The last element of a rotation is the cosine of the angle between the two directions.
+  const cosine = (from: Direction, to: Direction): number => phaseRotation(from, to)?.[8] ?? 1
+  const pointings = [header.observation.pointing]
+  for (const { direction } of fields) {
+    if (pointings.every((other) => cosine(other, direction) < SAME_POINTING)) pointings.push(direction)
+  }
+  if (pointings.length === 1) return undefined
   const names = [...new Set([...fields].map(({ name }) => name))]
   work.warn(
-    `tclean is adding up ${fields.size} fields that point in different directions (${names.slice(0, 5).join(', ')}), ` +
-      "and the primary beam is only the first one's. If that is not meant, choose one with field.",
+    `tclean is adding up ${pointings.length} different pointings (${names.slice(0, 5).join(', ')}) as if they were one, ` +
+      'so fluxes away from their centres will be wrong. If that is not meant, choose one with field.',
   )
+  return pointings
+    .slice(1)
+    .flatMap((direction) => (cosine(header.centre, direction) > 0 ? [toPixel(header, direction)] : []))
 }

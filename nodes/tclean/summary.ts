@@ -3,7 +3,7 @@ import type { Beam } from '../../src/image/header.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
 import { parameters, refused } from './parameters.ts'
-import type { GriddedPlane } from './types.ts'
+import type { GriddedPlane, Setup } from './types.ts'
 
 export interface PlaneSummary {
   readonly stop: 'threshold' | 'niter' | 'empty'
@@ -42,12 +42,19 @@ const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
   pa: angle / DEGREE,
 })
 
+/** As CASA counts it. Its per-plane density counts each hand too, which cancels that under uniform weights. */
+export const sumwtOf = ({ hands }: Setup, { aperture, psf }: GriddedPlane): number =>
+  psf.weight * (aperture.weighting.scheme === 'uniform' ? 1 : hands)
+
 export const summaryTask = defineTask({
   name: 'tclean.summary',
   parameters,
   refused,
   reads: ['threshold'],
-  run({ gridded, cleaned }: { gridded: readonly GriddedPlane[]; cleaned: CleanedCube }, { threshold }): Summary {
+  run(
+    { setup, gridded, cleaned }: { setup: Setup; gridded: readonly GriddedPlane[]; cleaned: CleanedCube },
+    { threshold },
+  ): Summary {
     const planes = gridded.map(({ psf, dirty }, index): PlaneSummary => {
       const plane = cleaned[index]
       return {
@@ -57,7 +64,7 @@ export const summaryTask = defineTask({
         peakdirty: dirty?.peak ?? 0,
         peakres: plane?.residual.peak ?? 0,
         modelflux: plane?.flux ?? 0,
-        sumwt: psf.sumwt,
+        sumwt: sumwtOf(setup, gridded[index]),
         sidelobe: psf.sidelobe,
         beam: psf.beam ? inUsualUnits(psf.beam) : null,
       }

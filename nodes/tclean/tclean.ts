@@ -51,6 +51,6 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
     mask: products.maskTask({ setup }, options),
     sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
     dirty: products.dirtyTask({ setup, gridded }, options),
-    summary: summaryTask({ gridded, cleaned }, options),
+    summary: summaryTask({ setup, gridded, cleaned }, options),
   })
 }

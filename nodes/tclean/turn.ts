@@ -80,7 +80,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
         sources: pinned.slice(first, end),
         places,
       }
-      return context.call(turnBlocks, input, blockMemory(feed) + 12 * unitSamples)
+      return context.call(turnBlocks, input, blockMemory(feed) + 16 * unitSamples)
     },
     'regrid',
   )
@@ -89,7 +89,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
     id: crypto.randomUUID(),
     scratch,
     layout,
-    ragged: Uint8Array.from(summaries, ({ isRagged }) => Number(isRagged)),
+    weightSets: Uint8Array.from(summaries, ({ weightSets }) => weightSets),
   }
   const turn: Turn = {
     scratch,

@@ -29,8 +29,10 @@ export interface Setup {
   readonly sources: Saved<readonly Source[]>
   /** One for each plane. */
   readonly rules: readonly PlaneRule[]
+  /** How many correlations make Stokes I. CASA's `sumwt` counts a sample once for each. */
+  readonly hands: number
   /** Absent if the dish's size is unknown. */
-  readonly aperture?: Pick<PrimaryBeam, 'dish' | 'pointing'>
+  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing' | 'others'>
 }
 
 /** u, v and weight for the rows of some consecutive blocks. All the planes share it. */
@@ -39,9 +41,16 @@ export interface PartRows {
   readonly weights: Artifact
 }
 
+export interface SamplingPart extends PartRows {
+  readonly table: Saved<SampleTable>
+  /** With per-channel density weights, CASA sums the interpolated weights but grids the nearer channels'. */
+  readonly nearest?: Saved<SampleTable>
+  readonly samples: number
+}
+
 /** Where a plane's samples lie and what they weigh, without their values. Its parts are gridded one at a time. */
 export interface Sampling {
-  readonly parts: readonly (PartRows & { readonly table: Saved<SampleTable>; readonly samples: number })[]
+  readonly parts: readonly SamplingPart[]
   /** In wavelengths. */
   readonly extent: Extent
 }
@@ -67,8 +76,8 @@ export interface Psf {
   /** Absent also if the PSF has no main lobe to fit. */
   readonly beam?: Beam
   readonly sidelobe: number
-  /** As in CASA, each sample counts once for each of its two hands. */
-  readonly sumwt: number
+  /** The sum of the imaging weights. */
+  readonly weight: number
   /** Samples left out because their fringes are too fine for the pixels. */
   readonly dropped: number
 }

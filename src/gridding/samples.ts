@@ -4,8 +4,8 @@ export interface Segment {
   readonly count: number
   /** In Hz and in the image's frame. It scales the rows' u and v. */
   readonly frequency: number
-  /** That of the nearest data channel, in the data's own frame, by which CASA looks up the density of weight. */
-  readonly dataFrequency: number
+  /** That of the nearest data channel, by which CASA looks up the density of weight. */
+  readonly channelFrequency: number
 }
 
 /** Some of a plane's samples: one for each row of each segment, in order. The arrays are in the kernels' memory. */

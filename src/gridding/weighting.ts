@@ -23,12 +23,12 @@ export interface Factors extends DensityBox {
   readonly values: Float32Array
 }
 
-/** The data's frame is within this ratio of the image's. */
-const DOPPLER_MARGIN = 1.002
+/** A sample's nearest channel may be a little higher in frequency than the sample is. */
+const CHANNEL_MARGIN = 1.01
 
 export function densityBox({ nx, ny, cellX, cellY }: Geometry, extent: Extent, isShared: boolean): DensityBox {
   const cells = (size: number, turns: number): number => {
-    const half = Math.min(Math.ceil(turns * size * DOPPLER_MARGIN) + 1, (size - (isShared ? 0 : 1)) >> 1)
+    const half = Math.min(Math.ceil(turns * size * CHANNEL_MARGIN) + 1, (size - (isShared ? 0 : 1)) >> 1)
     return 2 * half + (isShared ? 0 : 1)
   }
   return { columns: cells(nx, extent.u * cellX), rows: cells(ny, extent.v * cellY) }
@@ -40,7 +40,7 @@ function visitCells(
   { columns, rows }: DensityBox,
   samples: Samples,
   geometry: Geometry,
-  by: 'frequency' | 'dataFrequency',
+  by: 'frequency' | 'channelFrequency',
 ): void {
   const run = rawKernels[name]
   const scaleU = geometry.nx * geometry.cellX
@@ -64,7 +64,7 @@ export function densityFactors(
   scoped(() => {
     const density = zeroed(doubles(values.length))
     eachPart((samples) =>
-      visitCells('addDensity', density, box, samples, geometry, isShared ? 'dataFrequency' : 'frequency'),
+      visitCells('addDensity', density, box, samples, geometry, isShared ? 'channelFrequency' : 'frequency'),
     )
     const strength = weighting.scheme === 'briggs' ? square(5 * pow(10, -weighting.robust)) : 0
     densityToFactors(density, values.length, strength, values)
@@ -74,7 +74,7 @@ export function densityFactors(
 
 /** Turns natural weights into imaging weights, in place. */
 export function applyFactors(samples: Samples, factors: Factors, geometry: Geometry): void {
-  visitCells('applyFactors', factors.values, factors, samples, geometry, 'dataFrequency')
+  visitCells('applyFactors', factors.values, factors, samples, geometry, 'channelFrequency')
 }
 
 /** Flags the samples whose fringes are too fine for the pixels, as CASA does, and gives how many there were. */

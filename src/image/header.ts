@@ -1,6 +1,9 @@
 import type { Direction, Vector } from '../sky/direction.ts'
 import type { SpectralAxis } from '../spectral/axis.ts'
 
+/** The bits of a NaN that has been through JavaScript are not defined, so a blank is written as a whole number. */
+export const BLANK_BITS = 0x7fc00000
+
 /** The pixels of a plane. They are stored with x varying fastest, and a blank pixel is NaN. */
 export interface Geometry {
   readonly nx: number

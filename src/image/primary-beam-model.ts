@@ -13,6 +13,8 @@ export interface PrimaryBeam {
   readonly frequency: number
   /** Where the dishes point, in pixels counted from 0. */
   readonly pointing: readonly [x: number, y: number]
+  /** Further pointings. As in CASA's standard gridder, their beams are added, and scaled to a peak of at most 1. */
+  readonly others?: readonly (readonly [x: number, y: number])[]
   /** Pixels where the beam is at or below this level are blanked. */
   readonly limit: number
 }

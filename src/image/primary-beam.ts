@@ -1,7 +1,7 @@
 import { floats, hold, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { cos, sin, square } from '../kernels/math.ts'
-import type { Geometry } from './header.ts'
+import { BLANK_BITS, type Geometry } from './header.ts'
 import type { Dish, PrimaryBeam } from './primary-beam-model.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
@@ -68,13 +68,41 @@ function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
 
 const USES = { replace: 0, limit: 1, divide: 2 } as const
 
+/** The sum of several pointings' patterns, each given by its squared distances along x and y in table entries. */
+function summedLevels(
+  table: Float32Array,
+  pointings: readonly (readonly [Float32Array, Float32Array])[],
+  nx: number,
+  ny: number,
+): Float32Array {
+  const levels = zeroed(floats(nx * ny))
+  for (const [squaresX, squaresY] of pointings) {
+    for (let y = 0; y < ny; y++) {
+      for (let x = 0; x < nx; x++)
+        levels[y * nx + x] += table[Math.min(TABLE_ENTRIES, Math.floor(Math.sqrt(squaresX[x] + squaresY[y])))]
+    }
+  }
+  const peak = levels.reduce((most, level) => Math.max(most, level), 1)
+  for (let index = 0; index < levels.length; index++) levels[index] /= peak
+  return levels
+}
+
+function applyLevels(pixels: Float32Array, levels: Float32Array, limit: number, use: keyof typeof USES): void {
+  const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
+  for (const [index, level] of levels.entries()) {
+    const value = use === 'replace' ? level : use === 'limit' ? pixels[index] : pixels[index] / level
+    if (level > Math.max(limit, 0) && !Number.isNaN(value)) pixels[index] = value
+    else bits[index] = BLANK_BITS
+  }
+}
+
 /**
  * Blanks the pixels where the beam is at or below its limit. The others become the beam's level ('replace'), stay as
  * they are ('limit'), or are divided by it ('divide'). `pixels` is in the kernels' memory.
  */
 export function applyPrimaryBeam(
   pixels: Float32Array,
-  { dish, frequency, pointing, limit }: PrimaryBeam,
+  { dish, frequency, pointing, others, limit }: PrimaryBeam,
   { nx, ny, cellX, cellY }: Geometry,
   use: keyof typeof USES,
 ): Float32Array {
@@ -86,6 +114,11 @@ export function applyPrimaryBeam(
     return values
   }
   scoped(() => {
+    if (others) {
+      const levels = [pointing, ...others].map(([x, y]) => [squares(nx, x, cellX), squares(ny, y, cellY)] as const)
+      applyLevels(pixels, summedLevels(table, levels, nx, ny), limit, use)
+      return
+    }
     const squaresX = squares(nx, pointing[0], cellX)
     const squaresY = squares(ny, pointing[1], cellY)
     applyRadialPattern(pixels, nx, ny, squaresX, squaresY, table, TABLE_ENTRIES, Math.max(limit, 0), USES[use])

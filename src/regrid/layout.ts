@@ -30,15 +30,16 @@ export function partsFor(blocks: readonly (Tuning & { readonly rows: number })[]
   return spansOf(costs, PART_SAMPLES)
 }
 
-/** Places in a scratch, which holds all the values, then all the weights, then u and v by row, then weights by row. */
+/** Places in a scratch, which holds all the values, then two sets of weights, then u and v by row, then weights by row. */
 export interface Layout {
   readonly samples: number
   readonly rows: number
 }
 
 export const valuesAt = (sample: number): number => 8 * sample
-export const weightsAt = ({ samples }: Layout, sample: number): number => 8 * samples + 4 * sample
-export const uvAt = ({ samples }: Layout, row: number): number => 8 * Math.ceil(1.5 * samples) + 16 * row
+export const weightsAt = ({ samples }: Layout, set: number, sample: number): number =>
+  (8 + 4 * set) * samples + 4 * sample
+export const uvAt = ({ samples }: Layout, row: number): number => 16 * (samples + row)
 export const rowWeightsAt = (layout: Layout, row: number): number => uvAt(layout, layout.rows) + 4 * row
 export const scratchBytes = (layout: Layout): number => rowWeightsAt(layout, layout.rows)
 

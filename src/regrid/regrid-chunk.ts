@@ -23,14 +23,14 @@ export interface Aim extends Tuning {
 
 export interface Destination {
   readonly rules: readonly PlaneRule[]
-  /** Whether a sample takes the weight of its nearer channel, as with CASA's per-channel density weights. */
+  /** Whether each sample's nearer channel's weight is wanted too, for CASA's per-channel density weights. */
   readonly nearestWeights: boolean
   /** For each plane, the index of its next sample. It is advanced. */
   readonly cursors: number[]
   /** Complex, by sample. */
   readonly values: Float32Array
-  /** By sample. They are written only if the chunk is ragged. */
-  readonly weights: Float32Array
+  /** By sample: the interpolated weights, then the nearer channels'. Only the first `weightSets` are written. */
+  readonly weights: readonly [Float32Array, Float32Array]
   /** This chunk's u and v by row, in seconds. */
   readonly uv: Float64Array
   /** This chunk's weights by row. */
@@ -38,8 +38,8 @@ export interface Destination {
 }
 
 export interface ChunkSummary {
-  /** Whether any row's weights or flags differ between channels. */
-  readonly isRagged: boolean
+  /** 0 if no row's weights or flags differ between channels, 2 if the nearer channels' weights matter, or else 1. */
+  readonly weightSets: number
   /** Unflagged values that were NaN or infinite. */
   readonly notFinite: number
   /** The largest |u|, |v| and |w| of the rows that have weight, in seconds. */
@@ -68,7 +68,7 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
       into.rowWeights,
       tally,
     )
-    const isRagged = tally[0] > 0
+    const weightSets = tally[0] === 0 ? 0 : chunk.hasSpectrum && into.nearestWeights ? 2 : 1
 
     const words = integers(TAP_WORDS * TAPS_AT_ONCE)
     const gains = new Float32Array(words.buffer, words.byteOffset, words.length)
@@ -90,10 +90,12 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
           taps,
           into.values,
         )
-        if (isRagged) interpolateWeights(weights.subarray(row * channels), count, channels, words, taps, into.weights)
+        for (let set = 0; set < weightSets; set++) {
+          interpolateWeights(weights.subarray(row * channels), count, channels, words, taps, into.weights[set], set)
+        }
         for (let tap = 0; aim.rotation && tap < taps; tap++) {
           turnPhases(
-            into.values.byteOffset + 8 * words[TAP_WORDS * tap + 6],
+            into.values.byteOffset + 8 * words[TAP_WORDS * tap + 4],
             delays.byteOffset + 8 * row,
             count,
             frequencies[tap],
@@ -108,16 +110,14 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
           words[at + 1] = far
           gains[at + 2] = 1 - fraction
           gains[at + 3] = fraction
-          gains[at + 4] = into.nearestWeights ? 1 : 1 - fraction
-          gains[at + 5] = into.nearestWeights ? 0 : fraction
-          words[at + 6] = into.cursors[plane]
+          words[at + 4] = into.cursors[plane]
           into.cursors[plane] += count
           if (frequencies.push(frequency) === TAPS_AT_ONCE) applyTaps()
         })
       }
       applyTaps()
     }
-    return { isRagged, notFinite: tally[1], extent: extentOf(into, depths) }
+    return { weightSets, notFinite: tally[1], extent: extentOf(into, depths) }
   })
 }
 

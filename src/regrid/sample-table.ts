@@ -12,7 +12,7 @@ const [AS_ROWS, SOME_FLAGGED, OWN_WEIGHTS] = [0, 1, 2]
 const FIELDS = 5
 
 export interface SampleTable {
-  /** For each segment: its first row, count, frequency, data frequency, and how its weights are kept. */
+  /** For each segment: its first row, count, frequency, channel frequency, and how its weights are kept. */
   readonly segments: Float64Array
   /** For each segment with some rows flagged: a bit for each row, padded to a whole byte. */
   readonly flags: Uint8Array
@@ -25,7 +25,12 @@ export function segmentsOf({ band, runs }: Tuning, rule: PlaneRule, firstRow: nu
   const segments: Segment[] = []
   for (let run = 0, row = firstRow; run < runs.length; row += runs[run + 1], run += 2) {
     forEachTap(band, runs[run], rule, (near, _far, _fraction, frequency) => {
-      segments.push({ firstRow: row, count: runs[run + 1], frequency, dataFrequency: band.frequencies[near] })
+      segments.push({
+        firstRow: row,
+        count: runs[run + 1],
+        frequency,
+        channelFrequency: band.frequencies[near] * runs[run],
+      })
     })
   }
   return segments
@@ -60,15 +65,15 @@ export class SampleTableBuilder {
     })
   }
 
-  #append({ firstRow, count, frequency, dataFrequency }: Segment, kind: number): void {
+  #append({ firstRow, count, frequency, channelFrequency }: Segment, kind: number): void {
     const all = this.#segments
     const last = all.length - FIELDS
     const continues =
       last >= 0 && all[last] + all[last + 1] === firstRow && all[last + 4] === kind && kind !== SOME_FLAGGED
     // The gridder closes a batch only between segments, so they stay short.
-    if (continues && all[last + 2] === frequency && all[last + 3] === dataFrequency && all[last + 1] < 16384)
+    if (continues && all[last + 2] === frequency && all[last + 3] === channelFrequency && all[last + 1] < 16384)
       all[last + 1] += count
-    else all.push(firstRow, count, frequency, dataFrequency, kind)
+    else all.push(firstRow, count, frequency, channelFrequency, kind)
   }
 
   finish(): SampleTable {
@@ -89,7 +94,12 @@ export function expandTable(table: SampleTable, uv: Float64Array, rowWeights: Fl
     const firstRow = table.segments[at]
     const rows = table.segments[at + 1]
     const kind = table.segments[at + 4]
-    segments.push({ firstRow, count: rows, frequency: table.segments[at + 2], dataFrequency: table.segments[at + 3] })
+    segments.push({
+      firstRow,
+      count: rows,
+      frequency: table.segments[at + 2],
+      channelFrequency: table.segments[at + 3],
+    })
     if (kind === OWN_WEIGHTS) {
       weights.set(table.weights.subarray(ownWeight, ownWeight + rows), sample)
       ownWeight += rows

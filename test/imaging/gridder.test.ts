@@ -18,7 +18,7 @@ function scatter(count, reach, seed) {
 function forKernels(list) {
   const segments = []
   for (let firstRow = 0; firstRow < list.length; firstRow += 5000) {
-    segments.push({ firstRow, count: Math.min(5000, list.length - firstRow), frequency: 4, dataFrequency: 4 })
+    segments.push({ firstRow, count: Math.min(5000, list.length - firstRow), frequency: 4, channelFrequency: 4 })
   }
   return {
     uv: filled(

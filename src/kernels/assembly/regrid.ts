@@ -2,7 +2,7 @@
 
 /** Rows are turned this many at a time, so that each plane is written a whole cache line at once. */
 const TILE_ROWS: usize = 8
-/** A tap is eight 32-bit words: its two channels, their gains, the gains of their weights, and its place in the output. */
+/** A tap is eight 32-bit words: its nearer and farther channels, their gains, its place in the output, and padding. */
 const TAP_BYTES: usize = 32
 
 function isClean(data: usize, flags: usize, cells: usize): bool {
@@ -108,7 +108,7 @@ function interpolate(
       let far = data + tile * rowBytes + usize(load<u32>(tap, 4)) * cellBytes
       const nearGain = v128.load32_splat(tap, 8)
       const farGain = v128.load32_splat(tap, 12)
-      const plane = into + (usize(load<u32>(tap, 24)) << 3)
+      const plane = into + (usize(load<u32>(tap, 16)) << 3)
       for (let row = tile; row < end; row++) {
         const hands = f32x4.add(
           f32x4.mul(nearGain, inline.always(handsAt(near, first, second, arePair))),
@@ -148,7 +148,7 @@ export function interpolateValues(
     )
 }
 
-/** The same for weights. A tap has none unless both of its channels have some. */
+/** The same for weights, or with `isNearest` the nearer channel's. A tap has none unless both channels have some. */
 export function interpolateWeights(
   weights: usize,
   rows: usize,
@@ -156,15 +156,16 @@ export function interpolateWeights(
   taps: usize,
   count: usize,
   into: usize,
+  isNearest: bool,
 ): void {
   for (let tile: usize = 0; tile < rows; tile += 2 * TILE_ROWS) {
     const end = min(tile + 2 * TILE_ROWS, rows)
     for (let tap = taps; tap < taps + count * TAP_BYTES; tap += TAP_BYTES) {
-      const plane = into + (usize(load<u32>(tap, 24)) << 2)
+      const plane = into + (usize(load<u32>(tap, 16)) << 2)
       for (let row = tile; row < end; row++) {
         const near = load<f32>(weights + ((row * channels + usize(load<u32>(tap))) << 2))
         const far = load<f32>(weights + ((row * channels + usize(load<u32>(tap, 4))) << 2))
-        const between = near == far ? near : near * load<f32>(tap, 16) + far * load<f32>(tap, 20)
+        const between = isNearest || near == far ? near : near * load<f32>(tap, 8) + far * load<f32>(tap, 12)
         store<f32>(plane + (row << 2), near > 0 && far > 0 ? between : 0)
       }
     }
