@@ -10,7 +10,7 @@ export interface Segment {
 
 /** Some of a plane's samples: one for each row of each segment, in order. The arrays are in the kernels' memory. */
 export interface Samples {
-  /** u and v for each row, in seconds, so that a frequency turns them into wavelengths. u is never negative. */
+  /** u and v for each row, in seconds, so that a frequency turns them into wavelengths. Where u is negative, values are conjugated. */
   readonly uv: Float64Array
   readonly segments: readonly Segment[]
   /** One for each sample; 0 where it is flagged. */

@@ -2,17 +2,21 @@
 //
 // The density is the sum of the weights at (u, v) and (-u, -v), in cells of 1 / (image size), with no padding. A
 // plane's own density has u = 0 at the centre of a cell. The one that planes share has it on an edge.
+// Where CASA finds a cell in single precision, so does this: one noisy sample that falls into an empty cell, and not
+// into the full one beside it, leaves a fringe of 0.4 % of the peak in real data.
 import type { Geometry } from '../image/header.ts'
-import { doubles, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { doubles, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel, rawKernels } from '../kernels/instance.ts'
 import { pow, square } from '../kernels/math.ts'
+import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { type Extent, forEachSegment, type Samples } from './samples.ts'
 
+const addMirror = kernel('addMirror')
 const densityToFactors = kernel('densityToFactors')
 
 export type DensityScheme = { readonly scheme: 'uniform' } | { readonly scheme: 'briggs'; readonly robust: number }
 
-/** The part of the density's grid that the samples reach. It is centred on u = v = 0. */
+/** The part of the density's grid that the samples reach. It is centred on u = v = 0, so its sides are even if it is shared, and else odd. */
 export interface DensityBox {
   readonly columns: number
   readonly rows: number
@@ -34,20 +38,45 @@ export function densityBox({ nx, ny, cellX, cellY }: Geometry, extent: Extent, i
   return { columns: cells(nx, extent.u * cellX), rows: cells(ny, extent.v * cellY) }
 }
 
+/** Runs a kernel that finds cells as CASA does, at (u, v) or, with a `sign` of -1, at (-u, -v). */
 function visitCells(
-  name: 'addDensity' | 'applyFactors',
+  name: 'addSingleDensity' | 'applyFactors',
   cells: Float32Array | Float64Array,
   { columns, rows }: DensityBox,
   samples: Samples,
-  geometry: Geometry,
-  by: 'frequency' | 'channelFrequency',
+  { nx, ny, cellX, cellY }: Geometry,
+  sign: number,
 ): void {
-  const run = rawKernels[name]
-  const scaleU = geometry.nx * geometry.cellX
-  const scaleV = geometry.ny * geometry.cellY
-  forEachSegment(samples, (segment, uv, weights) => {
-    const [u, v] = [scaleU * segment[by], scaleV * segment[by]]
-    run(cells.byteOffset, columns, rows, uv, weights, segment.count, u, v, (columns - 1) / 2, (rows - 1) / 2)
+  scoped(() => {
+    const rounding = (columns % 2) / 2
+    const [firstColumn, firstRow] = [(nx >> 1) - (columns >> 1), (ny >> 1) - (rows >> 1)]
+    const side = rounding ? sign : -sign
+    const frame = filled(floats, [
+      side * nx * cellX,
+      -side * ny * cellY,
+      nx >> 1,
+      ny >> 1,
+      rounding,
+      rounding,
+      0x800000 - firstColumn,
+      0x800000 - firstRow,
+    ])
+    forEachSegment(samples, ({ count, channelFrequency }, uv, weights) => {
+      const frequency = SPEED_OF_LIGHT * Math.fround(channelFrequency / SPEED_OF_LIGHT)
+      rawKernels[name](cells.byteOffset, columns, rows, uv, weights, count, frequency, frame.byteOffset)
+    })
+  })
+}
+
+function addOwnDensity(
+  density: Float64Array,
+  { columns, rows }: DensityBox,
+  samples: Samples,
+  { nx, ny, cellX, cellY }: Geometry,
+): void {
+  forEachSegment(samples, ({ count, frequency }, uv, weights) => {
+    const [u, v] = [nx * cellX * frequency, -ny * cellY * frequency]
+    rawKernels.addDensity(density.byteOffset, columns, rows, uv, weights, count, u, v, columns >> 1, rows >> 1)
   })
 }
 
@@ -63,9 +92,13 @@ export function densityFactors(
   const values = floats(box.columns * box.rows)
   scoped(() => {
     const density = zeroed(doubles(values.length))
-    eachPart((samples) =>
-      visitCells('addDensity', density, box, samples, geometry, isShared ? 'channelFrequency' : 'frequency'),
-    )
+    if (isShared) {
+      for (const sign of [1, -1])
+        eachPart((samples) => visitCells('addSingleDensity', density, box, samples, geometry, sign))
+    } else {
+      eachPart((samples) => addOwnDensity(density, box, samples, geometry))
+      addMirror(density, values.length)
+    }
     const strength = weighting.scheme === 'briggs' ? square(5 * pow(10, -weighting.robust)) : 0
     densityToFactors(density, values.length, strength, values)
   })
@@ -74,7 +107,7 @@ export function densityFactors(
 
 /** Turns natural weights into imaging weights, in place. */
 export function applyFactors(samples: Samples, factors: Factors, geometry: Geometry): void {
-  visitCells('applyFactors', factors.values, factors, samples, geometry, 'channelFrequency')
+  visitCells('applyFactors', factors.values, factors, samples, geometry, 1)
 }
 
 /** Flags the samples whose fringes are too fine for the pixels, as CASA does, and gives how many there were. */

@@ -121,7 +121,7 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
   })
 }
 
-/** Rotates the baselines, and folds those with u < 0 onto their mirrors, whose values are the conjugates. */
+/** Rotates the baselines, and marks for conjugation those with u < 0, which the gridder folds onto their mirrors. */
 function placeRows({ rows, details }: Chunk, rotation: Aim['rotation'], { uv, rowWeights }: Destination) {
   const signs = floats(2 * rows)
   const delays = doubles(rows)
@@ -133,10 +133,11 @@ function placeRows({ rows, details }: Chunk, rotation: Aim['rotation'], { uv, ro
     const z = details.uvw[3 * row + 2] / SPEED_OF_LIGHT
     const isUsable =
       !details.flagged[row] && details.antenna1[row] !== details.antenna2[row] && Number.isFinite(x + y + z)
-    const u = isUsable ? a * x + b * y + c * z : 0
+    // Adding 0 turns -0, which the gridder would take for negative, into 0.
+    const u = isUsable ? a * x + b * y + c * z + 0 : 0
     const sign = u < 0 ? -1 : 1
-    uv[2 * row] = sign * u
-    uv[2 * row + 1] = isUsable ? sign * (d * x + e * y + f * z) : 0
+    uv[2 * row] = u
+    uv[2 * row + 1] = isUsable ? d * x + e * y + f * z : 0
     depths[row] = isUsable ? g * x + h * y + i * z : 0
     delays[row] = isUsable ? sign * (z - depths[row]) : 0
     signs[2 * row] = 0.5
@@ -150,7 +151,7 @@ function extentOf({ uv, rowWeights }: Destination, depths: Float64Array): ChunkS
   let [u, v, w] = [0, 0, 0]
   for (let row = 0; row < depths.length; row++) {
     if (rowWeights[row] === 0) continue
-    u = Math.max(u, uv[2 * row])
+    u = Math.max(u, Math.abs(uv[2 * row]))
     v = Math.max(v, Math.abs(uv[2 * row + 1]))
     w = Math.max(w, Math.abs(depths[row]))
   }

@@ -7,7 +7,7 @@ import { directSum, largest, largestGap, randomOf } from './support.ts'
 function scatter(count, reach, seed) {
   const random = randomOf(seed)
   return Array.from({ length: count }, (_, index) => ({
-    u: reach * random.uniform(),
+    u: reach * (2 * random.uniform() - 1),
     v: reach * (2 * random.uniform() - 1),
     re: Math.fround(random.normal()),
     im: Math.fround(random.normal()),
@@ -43,7 +43,7 @@ function grid(list, geometry, window, epsilon, isComplex) {
       isComplex
         ? filled(
             floats,
-            list.flatMap(({ re, im }) => [re, im]),
+            list.flatMap(({ u, re, im }) => [re, u < 0 ? -im : im]),
           )
         : undefined,
     )
@@ -117,7 +117,7 @@ test.each([
 
 test('samples too fine for the pixels are dropped and counted', () => {
   const list = scatter(500, 0.8e6, 9)
-  const isFine = ({ u, v }) => Math.max(u, Math.abs(v)) >= 0.5e6
+  const isFine = ({ u, v }) => Math.max(Math.abs(u), Math.abs(v)) >= 0.5e6
   scoped(() => {
     const samples = forKernels(list)
     const dropped = dropUnresolvable(samples, { nx: 32, ny: 32, cellX: 1e-6, cellY: 1e-6 }, extentOf(list))

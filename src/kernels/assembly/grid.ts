@@ -2,6 +2,7 @@
 //
 // `table` has 256 entries for each cell of offset, of 64 bytes: the kernel at eight cells, then its slope there.
 // A sample's position is uv * scale + origin in 256ths of a cell, measured to the first cell that it touches.
+// One with negative u goes to (-u, -v), and its value must already be the conjugate.
 
 /** Adding this rounds a double to a whole number, which its low 32 bits then hold. */
 const ROUNDER: f64 = 6755399441055744.0
@@ -37,9 +38,12 @@ function spread(
   isComplex: bool,
 ): void {
   const rounder = f64x2.splat(ROUNDER)
+  const signBits = i64x2.splat(i64.MIN_VALUE)
   for (let sample: usize = 0; sample < count; sample++) {
     if (load<u32>(weights + (sample << 2)) == 0) continue
-    const position = f64x2.add(f64x2.mul(v128.load(uv + (sample << 4)), scale), origin)
+    const either = v128.load(uv + (sample << 4))
+    const folded = v128.xor(either, v128.and(v128.load64_splat(uv + (sample << 4)), signBits))
+    const position = f64x2.add(f64x2.mul(folded, scale), origin)
     const rounded = f64x2.add(position, rounder)
     const offsets = f32x4.demote_f64x2_zero(f64x2.sub(position, f64x2.sub(rounded, rounder)))
     const stepU = usize(i32x4.extract_lane(rounded, 0))
