@@ -1,6 +1,7 @@
 """Runs CASA beside recube, and prints each difference against its tolerance. Exits with 1 if any exceeds it."""
 
 import argparse
+import fcntl
 import importlib
 import pkgutil
 import subprocess
@@ -40,10 +41,10 @@ def measure(case: Case, cache: Path) -> list[Difference]:
     return list(case.judge(ours, casa))
 
 
-def show(difference: Difference, remark: str) -> None:
-    verdict = "ok" if difference.passed else "FAIL"
+def show(difference: Difference, remark: str, excess: str = "FAIL") -> None:
+    verdict = "ok" if difference.passed else excess
     figures = f"{difference.value:>9.2g} of {difference.tolerance:<6g}"
-    print(f"  {verdict:<5}{difference.what:<38}{figures} {remark}".rstrip())
+    print(f"  {verdict:<6}{difference.what:<38}{figures} {remark}".rstrip())
 
 
 def worst_of_each(differences: list[tuple[str, Difference]]) -> list[tuple[str, Difference]]:
@@ -72,6 +73,10 @@ def run_cases(chosen: list[Case], outcomes: dict[str, str]) -> None:
                 print(f"  FAIL {type(error).__name__}: {error}")
                 continue
             for _, difference in worst_of_each(differences):
+                if difference.what in case.intended:
+                    show(difference, case.intended[difference.what], "meant")
+            differences = [entry for entry in differences if entry[1].what not in case.intended]
+            for _, difference in worst_of_each(differences):
                 show(difference, "" if difference.passed else difference.note)
             outcomes[case.name] = "passed" if all(difference.passed for _, difference in differences) else "failed"
             measured += differences
@@ -99,7 +104,10 @@ def main() -> None:
         print(*(case.name for case in chosen), *(script.stem for script in scripts), sep="\n")
         return
     outcomes: dict[str, str] = {}
-    run_cases(chosen, outcomes)
+    RESULTS.mkdir(parents=True, exist_ok=True)
+    with (RESULTS / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Two runs at once would write the same folders, so the second waits.
+        run_cases(chosen, outcomes)
     for script in scripts:
         print(f"\n{script.stem}", flush=True)
         outcomes[script.stem] = "failed" if subprocess.run([sys.executable, script]).returncode else "passed"

@@ -15,11 +15,11 @@ def main() -> None:
     reduction = json.loads((TINY / "reduction.json").read_text())
     line = uvcontsub(split(read_vis("tiny"), **reduction["split"]), **reduction["uvcontsub"])
     cleaned = tclean(line, **reduction["tclean"] | reduction["clean"])
-    maps = immoments(cleaned["image"], **reduction["immoments"])
     cubes = {name: tclean(line, **reduction["tclean"] | own) for name, own in reduction["dirty"].items()}
     images = {f"{name}.{product}": cube[product] for name, cube in cubes.items() for product in ("dirty", "psf")}
     images |= {"uniform.pb": cubes["uniform"]["pb"], "clean.image": cleaned["image"]}
-    images |= {f"clean.moment{moment}": maps[moment] for moment in reduction["immoments"]["moments"]}
+    for call in reduction["immoments"]:
+        images |= {f"clean.moment{moment}": immoments(cleaned["image"], **call)[moment] for moment in call["moments"]}
     folder = TINY / "answers"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()

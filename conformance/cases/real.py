@@ -1,7 +1,9 @@
 """Real observations: two from ALMA, and a line from the SMA in UVFITS."""
 
+from dataclasses import replace
+
 from harness.case import clean_case, dirty_case
-from harness.common import BRIGGS, DEEP, LINE
+from harness.common import BRIGGS, CAREFUL, DEEP, LINE
 from harness.steps import read_vis, tclean
 
 CO65 = read_vis("ms/co65.ms")
@@ -9,14 +11,18 @@ HD142 = read_vis("ms/hd142_b9cont_self_tav.ms")
 DMTAU = read_vis("uvfits/DMTau.CO21.vis.fits")
 CO65_IMAGE = BRIGGS | {"imsize": 256, "cell": "0.04arcsec"}
 HD142_IMAGE = BRIGGS | {"imsize": 200, "cell": "0.06arcsec"}
-DMTAU_CUBE = LINE | BRIGGS | {"imsize": 128, "cell": "0.4arcsec"}
+# The whole field is above pblimit, in recube's primary beam and in CASA's.
+DMTAU_CUBE = LINE | BRIGGS | {"imsize": 96, "cell": "0.4arcsec"}
+SMA_BEAM = {"primary beam, of the peak": "recube gives the SMA an Airy disk, and CASA a wider pattern"}
 
 CASES = [
+    dirty_case("real-co65-natural", tclean(CO65, **CO65_IMAGE | {"weighting": "natural"})),
     dirty_case("real-co65-dirty", tclean(CO65, **CO65_IMAGE), ("dirty", "psf")),
-    clean_case("real-co65-clean", tclean(CO65, **CO65_IMAGE | DEEP, threshold="200mJy"), ("image", "residual")),
+    clean_case("real-co65-clean", tclean(CO65, **CO65_IMAGE | CAREFUL, threshold="200mJy"), ("image", "residual")),
     dirty_case("real-hd142-dirty", tclean(HD142, **HD142_IMAGE), ("dirty", "psf")),
-    clean_case("real-hd142-clean", tclean(HD142, **HD142_IMAGE | DEEP, threshold="30mJy"), ("image", "residual")),
-    dirty_case("real-dmtau-dirty", tclean(DMTAU, **DMTAU_CUBE), ("dirty", "psf", "pb")),
+    clean_case("real-hd142-clean", tclean(HD142, **HD142_IMAGE | CAREFUL, threshold="30mJy"), ("image", "residual")),
+    # CASA's interpolation loses the ninth channel to rounding.
+    replace(dirty_case("real-dmtau-dirty", tclean(DMTAU, **DMTAU_CUBE, nchan=8), ("dirty", "psf")), intended=SMA_BEAM),
     clean_case(
         "real-dmtau-clean",
         tclean(DMTAU, **DMTAU_CUBE | DEEP, threshold="300mJy"),

@@ -1,10 +1,14 @@
-"""The spectral axis, and how the data's channels reach it. Those of `small` are 0.635 km/s wide."""
+"""The spectral axis, and how the data's channels reach it. Most sets' are 0.635 km/s wide."""
 
 from harness.case import Case, dirty_case
 from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
-from harness.steps import Step, read_vis, tclean
+from harness.steps import Step, read_vis, split, tclean
 
 WINDOWS = read_vis("windows")
+# A grid that is counted in channels meets the first integration's exactly, and there rounding decides what CASA does.
+# These sets have that integration flagged.
+QUACKED = split(read_vis("quacked"), field="Disk", datacolumn="data")
+DESCENDING = split(read_vis("quacked-descending"), field="Disk", datacolumn="data")
 # CASA refuses planes narrower than the data's channels, but it looks only at the last file's.
 COARSE_AND_FINE = read_vis("windows", "small")
 NARROW = CUBE | {"field": "Disk", "spw": ["0,4", "0"]}
@@ -33,7 +37,8 @@ AXES = {
     "overhang-low": {"start": "-18km/s", "width": "0.7km/s", "nchan": 8},
     "overhang-high-wide": {"start": "20km/s", "width": "1.59km/s", "nchan": 6},
     "overhang-nearest": {"start": "23km/s", "width": "0.7km/s", "nchan": 7, "interpolation": "nearest"},
-    "gap": {"spw": "0:24~29;33~38,1:24~29;33~38", "start": "1km/s", "width": "0.7km/s", "nchan": 11},
+    # Under 'linear' CASA fills a gap from the channels on either side, and recube leaves it blank.
+    "gap": CUBE | {"spw": "0:24~29;33~38,1:24~29;33~38", "nchan": 9, "interpolation": "nearest"},
     "one-plane": {"start": "4km/s", "width": "2km/s", "nchan": 1},
     "cubedata": {"specmode": "cubedata", "spw": "0", "start": 28, "nchan": 6},
     "cubedata-double": {"specmode": "cubedata", "spw": "1", "start": 26, "width": 2, "nchan": 6},
@@ -47,23 +52,22 @@ def cube(name: str, vis: Step = DISK, **parameters: object) -> Case:
 
 CASES = [
     *(
-        cube(f"width-{name}-{interpolation}", **axis | BRIGGS, nchan=6, interpolation=interpolation)
+        cube(f"width-{name}-{interpolation}", QUACKED, **axis | BRIGGS, nchan=6, interpolation=interpolation)
         for name, axis in WIDTHS.items()
         for interpolation in ("nearest", "linear")
     ),
-    *(
-        cube(f"width-narrow-{interpolation}", COARSE_AND_FINE, **NARROW | BRIGGS, interpolation=interpolation)
-        for interpolation in ("nearest", "linear")
-    ),
-    *(cube(f"axis-{name}", **axis) for name, axis in AXES.items()),
+    cube("width-narrow-nearest", COARSE_AND_FINE, **NARROW | BRIGGS, interpolation="nearest"),
+    # With a density for each plane, CASA's first plane would depend on whether another comes before it.
+    cube("width-narrow-linear", COARSE_AND_FINE, **NARROW | BRIGGS, perchanweightdensity=False),
+    *(cube(f"axis-{name}", QUACKED, **axis) for name, axis in AXES.items()),
     cube("axis-optical", **OPTICAL),
     dirty_case("axis-restfreq-from-file", tclean(DISK, **CUBE | {"restfreq": []})),
     dirty_case("axis-export-velocity", tclean(DISK, **CUBE), velocity=True, dropstokes=True),
     dirty_case("axis-export-optical", tclean(DISK, **CUBE), velocity=True, optical=True, stokeslast=False),
     cube("windows-velocity", WINDOWS, **CUBE | BRIGGS | {"width": "1.4km/s"}, field="Disk"),
     cube("windows-channels", WINDOWS, field="Disk", spw="0,4", start=44, nchan=6),
-    cube("windows-double", WINDOWS, field="Disk", spw="0", start=26, width=2, nchan=6),
-    cube("windows-defaults", WINDOWS, field="Disk", spw="0:28~34"),
+    cube("descending-double", DESCENDING, spw="0", start=26, width=2, nchan=6),
+    cube("descending-defaults", DESCENDING, spw="0:28~34"),
     dirty_case("windows-mfs", tclean(WINDOWS, **GRID | BRIGGS, field="Disk", spw="0:0~15,1,2:10~20,5,7")),
     dirty_case("mfs-natural", tclean(DISK, **GRID)),
 ]

@@ -11,3 +11,6 @@ LINE = {"specmode": "cube", "restfreq": "230.538GHz"}
 CUBE = GRID | LINE | {"start": "2km/s", "width": "0.7km/s", "nchan": 6}
 BRIGGS = {"weighting": "briggs", "robust": 0.5}
 DEEP = {"niter": 1_000_000, "interpolation": "nearest"}
+# Between major cycles CASA subtracts a PSF cut to the image. Where sidelobes are high, that moves its own model's flux
+# by a few per cent unless major cycles are frequent.
+CAREFUL = DEEP | {"cyclefactor": 3}
