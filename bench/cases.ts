@@ -1,0 +1,155 @@
+// What is measured. Each case checks its output before it reports a time.
+import { join } from 'node:path'
+import { formatSize } from '../graph/sizes.ts'
+import { dataSet, PEERS, peer } from './inputs.ts'
+import { type Measure, median, type Settings, Workspace } from './measure.ts'
+import { atLeast, atMost, note, timeRow } from './table.ts'
+
+const REPEATS = 5
+const GIGABYTE = 1e9
+
+async function repeat(count: number, one: () => Promise<Measure>): Promise<Measure> {
+  const measures: Measure[] = []
+  while (measures.length < count) measures.push(await one())
+  return median(measures)
+}
+
+let coldLine: Promise<Measure> | undefined
+
+/** The design case, which the others are compared with. */
+function cold(): Promise<Measure> {
+  coldLine ??= repeat(REPEATS, () => new Workspace({ vis: dataSet('line') }).run())
+  return coldLine
+}
+
+async function line(): Promise<void> {
+  const vis = dataSet('line')
+  const [tutorial, quickest, restart, wsclean] = ['tutorial', 'quickest', 'restart', 'wsclean'].map((route) =>
+    peer(route, vis),
+  )
+  const regridding = quickest.tasks.uvcontsub + quickest.tasks.mstransform
+  timeRow('CASA, as the tutorials run it', tutorial)
+  timeRow('CASA, by its quickest route', quickest)
+  timeRow('CASA, restarted from 5 to 3 mJy', restart)
+  timeRow('WSClean, on the set that CASA regridded', wsclean)
+  note(`CASA takes ${regridding.toFixed(1)} s to subtract the continuum and regrid for WSClean`)
+
+  const casa = join(PEERS, 'tutorial')
+  const checked = new Workspace({ vis })
+  await checked.run()
+  note(`against CASA: ${checked.check('casa', casa)}`)
+  const bits = await checked.bits()
+  const first = await cold()
+  timeRow('cold', first)
+  atLeast('times faster than the tutorials', tutorial.seconds / first.seconds, 100)
+  atLeast("times faster than CASA's quickest route", quickest.seconds / first.seconds, 30)
+  atLeast("times faster than WSClean with CASA's regridding", (wsclean.seconds + regridding) / first.seconds, 30)
+  atMost('GB of cache', first.cacheBytes / GIGABYTE, 0.8)
+  atMost('GB of memory', first.peakBytes / GIGABYTE, 2)
+
+  const after = async (name: string, changes: Settings): Promise<Measure & { growth: number }> => {
+    let [space, growth] = [checked, 0]
+    const measure = await repeat(REPEATS, async () => {
+      space = new Workspace({ vis })
+      const before = await space.run()
+      const changed = await space.run(changes)
+      growth = changed.cacheBytes - before.cacheBytes
+      return changed
+    })
+    space.check('casa', casa)
+    timeRow(name, measure)
+    return { ...measure, growth }
+  }
+  const deeper = await after('threshold from 5 to 3 mJy', { threshold: '3mJy' })
+  atLeast("times faster than CASA's restart", restart.seconds / deeper.seconds, 50)
+  atMost('of cold', deeper.seconds / first.seconds, 1 / 3)
+  atMost('GB of cache added', deeper.growth / GIGABYTE, 0.08)
+  atMost(
+    'of cold',
+    (await after('fitspw changed', { fitspw: '0:0~75;165~239,1:0~75;165~239' })).seconds / first.seconds,
+    0.7,
+  )
+  atMost('of cold', (await after('includepix changed', { includepix: '0.0045,100' })).seconds / first.seconds, 0.2)
+  atMost('seconds', (await after('nothing changed', {})).seconds, 0.5)
+
+  const single = await repeat(REPEATS, async () => {
+    const space = new Workspace({ vis })
+    const measure = await space.run({}, ['--threads', '1'])
+    if ((await space.bits()) !== bits) throw new Error('One thread gave other bits.')
+    return measure
+  })
+  const double = await repeat(REPEATS, () => new Workspace({ vis }).run({}, ['--threads', '2']))
+  timeRow('cold, on 1 thread', single)
+  atLeast('times the time on 2 threads', single.seconds / double.seconds, 1.7)
+}
+
+async function large(): Promise<void> {
+  const vis = dataSet('large')
+  const small = await cold()
+  const space = new Workspace({ vis })
+  const first = await space.run({}, ['--memory', '2GB'])
+  note(`against the sky: ${space.check('sky', vis)}`)
+  timeRow('large, with --memory 2GB', first)
+  atMost('times the time of line', first.seconds / small.seconds, 10)
+  atMost('GB of memory', first.peakBytes / GIGABYTE, 2)
+  const again = await repeat(REPEATS, () => space.run({}, ['--memory', '2GB']))
+  timeRow('large, nothing changed', again)
+  atMost('seconds', again.seconds, 0.5)
+
+  const roomy = new Workspace({ vis, imsize: 1024 })
+  timeRow('large at 1024 pixels, with --memory 16GB', await roomy.run({}, ['--memory', '16GB']))
+  roomy.check('sky', vis)
+  const bits = await roomy.bits()
+  const cramped = new Workspace({ vis, imsize: 1024 })
+  const tight = await cramped.run({}, ['--memory', '768MB'])
+  if ((await cramped.bits()) !== bits) throw new Error('A small budget gave other bits.')
+  timeRow('the same, to the bit, with --memory 768MB', tight)
+  atMost('GB of memory', tight.peakBytes / GIGABYTE, 0.768)
+  atMost('reads of the input', tight.report.inputBytes / (1_083_600 * 240 * 16), 3)
+}
+
+async function wide(): Promise<void> {
+  const vis = dataSet('wide')
+  const small = await cold()
+  const fitspw = '0:0~1160;1240~2399,1:0~1160;1240~2399'
+  const space = new Workspace({ vis, fitspw, start: '-345km/s', nchan: 2000, chans: '970~1030' })
+  const measure = await space.run()
+  note(`against the sky: ${space.check('sky', vis)}`)
+  timeRow('2,000 channels', measure)
+  atMost('times the time of 200', measure.seconds / small.seconds, 10)
+  atMost('times the cache of 200', measure.cacheBytes / small.cacheBytes, 10)
+  atMost('times the memory of 200', measure.peakBytes / small.peakBytes, 1)
+}
+
+const LONG = {
+  fitspw: '0:0~40;80~119,1:0~40;80~119',
+  width: '0.7km/s',
+  cell: '0.02arcsec',
+  threshold: '3mJy',
+  includepix: '0.003,100',
+}
+
+async function long(): Promise<void> {
+  const vis = dataSet('long')
+  const casa = peer('long', vis)
+  timeRow('CASA on long, as the tutorials run it', casa)
+  const space = new Workspace({ vis, ...LONG, imsize: 2048, start: '-16km/s', nchan: 60, chans: '15~45' })
+  const measure = await space.run()
+  timeRow('long at 2048 pixels', measure)
+  note(`against CASA: ${space.check('casa', join(PEERS, 'long'))}`)
+  atLeast('times faster than CASA', casa.seconds / measure.seconds, 30)
+}
+
+async function huge(): Promise<void> {
+  const vis = dataSet('long')
+  const plane = { vis, ...LONG, start: '5km/s', width: '24km/s', nchan: 1, chans: '0', threshold: '0.3mJy' }
+  const space = new Workspace({ ...plane, imsize: 8192 })
+  const measure = await space.run({}, ['--memory', '6GB'])
+  note(`against the sky: ${space.check('sky', vis)}`)
+  timeRow('one plane of 8192 pixels, with --memory 6GB', measure)
+  atMost('GB of memory', measure.peakBytes / GIGABYTE, 6)
+  const refused = await space.run({ imsize: 8200 }, [], 2)
+  note(`8200 pixels are refused in ${refused.seconds.toFixed(2)} s, with ${formatSize(refused.peakBytes)} of memory`)
+}
+
+export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge }

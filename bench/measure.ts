@@ -1,0 +1,112 @@
+// Runs the command as a user would, and measures the whole process.
+import { spawn, spawnSync } from 'node:child_process'
+import { createHash } from 'node:crypto'
+import { once } from 'node:events'
+import { copyFileSync, createReadStream, existsSync, mkdirSync, readFileSync, rmSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { pipeline } from 'node:stream/promises'
+import type { Report } from '../graph/report.ts'
+import { DATA, python, ROOT } from './inputs.ts'
+
+export interface Measure {
+  readonly seconds: number
+  /** The most resident memory, leaving out the mapped pages of files. Linux only. */
+  readonly peakBytes: number
+  readonly cacheBytes: number
+  readonly status: number
+  readonly report: Report
+}
+
+export type Settings = Readonly<Record<string, string | number>>
+
+const POLL_MILLISECONDS = 25
+
+function residentBytes(pid: number | undefined): number {
+  try {
+    const status = readFileSync(`/proc/${pid}/status`, 'utf8')
+    return [...status.matchAll(/^Rss(?:Anon|Shmem):\s+(\d+) kB/gm)].reduce(
+      (sum, [, size]) => sum + 1024 * Number(size),
+      0,
+    )
+  } catch {
+    return 0
+  }
+}
+
+/** An empty folder with the benchmark's graph, and its own cache. */
+export class Workspace {
+  readonly folder = join(DATA, 'bench')
+  readonly #settings: Settings
+
+  constructor(settings: Settings) {
+    this.#settings = settings
+    this.remove()
+    mkdirSync(this.folder, { recursive: true })
+    copyFileSync(join(ROOT, 'bench/graph.ts'), join(this.folder, 'graph.ts'))
+  }
+
+  remove(): void {
+    rmSync(this.folder, { recursive: true, force: true })
+  }
+
+  async run(changes: Settings = {}, flags: readonly string[] = [], expected = 0): Promise<Measure> {
+    const sets = Object.entries({ ...this.#settings, ...changes }).flatMap(([name, value]) => [
+      '--set',
+      `${name}=${value}`,
+    ])
+    const cache = join(this.folder, 'cache')
+    const words = [
+      join(ROOT, 'dist/cli.js'),
+      'run',
+      join(this.folder, 'graph.ts'),
+      '--json',
+      '--cache',
+      cache,
+      ...sets,
+      ...flags,
+    ]
+    // The last run's files would otherwise still be on their way to the disk.
+    spawnSync('sync')
+    const start = performance.now()
+    const child = spawn(process.execPath, words)
+    let [output, log, peakBytes] = ['', '', 0]
+    child.stdout.on('data', (text) => {
+      output += text
+    })
+    child.stderr.on('data', (text) => {
+      log += text
+    })
+    const poll = setInterval(() => {
+      peakBytes = Math.max(peakBytes, residentBytes(child.pid))
+    }, POLL_MILLISECONDS)
+    const [status] = await once(child, 'close')
+    const seconds = (performance.now() - start) / 1000
+    clearInterval(poll)
+    if (status !== expected) throw new Error(`recube exited with ${status}:\n${log}`)
+    const database = join(cache, 'cache.mdb')
+    return {
+      seconds,
+      peakBytes,
+      status,
+      report: JSON.parse(output),
+      cacheBytes: existsSync(database) ? statSync(database).size : 0,
+    }
+  }
+
+  /** Throws unless the exports are within tolerance of CASA's, or of the simulated sky. */
+  check(against: 'casa' | 'sky', reference: string): string {
+    return python('bench_check.py', this.folder, against, reference)
+  }
+
+  async bits(): Promise<string> {
+    const hash = createHash('sha256')
+    for (const name of ['pbcor', 'mom0', 'mom1', 'mom2']) {
+      await pipeline(createReadStream(join(this.folder, `${name}.fits`)), hash, { end: false })
+    }
+    return hash.digest('hex')
+  }
+}
+
+export function median(measures: readonly Measure[]): Measure {
+  return [...measures].sort((a, b) => a.seconds - b.seconds)[measures.length >> 1]
+}

@@ -1,0 +1,49 @@
+"""Checks the benchmark's exports before their time is believed. Exits with 1 if a difference exceeds its tolerance.
+
+    casa-python bench_check.py FOLDER casa PREFIX    against CASA's PREFIX.pbcor.fits and PREFIX.mom0.fits
+    casa-python bench_check.py FOLDER sky VIS        against the line flux that the set was simulated with
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from harness.compare import Difference, beams, labels, sky, spectral_axis
+from harness.fits_image import read_image
+
+
+def against_casa(folder: Path, prefix: str) -> Iterator[Difference]:
+    ours, casa = read_image(folder / "pbcor.fits"), read_image(Path(f"{prefix}.pbcor.fits"))
+    yield from (labels(ours, casa), sky(ours, casa), *spectral_axis(ours, casa), beams(ours, casa))
+    mine, theirs = (np.nan_to_num(read_image(path).planes) for path in (folder / "mom0.fits", Path(f"{prefix}.mom0.fits")))
+    yield Difference("moment 0, of its peak", float(np.abs(mine - theirs).max() / theirs.max()), 0.03)
+
+
+def against_sky(folder: Path, vis: str) -> Iterator[Difference]:
+    """The cube is summed over the disk. Its residuals are in the dirty beam's units, which the tolerance allows for."""
+    line = json.loads(Path(f"{vis}.json").read_text())["line"]
+    cube = read_image(folder / "pbcor.fits")
+    cell = abs(cube.header["CDELT1"]) * 3600
+    offsets = (np.arange(cube.planes.shape[-1]) - cube.header["CRPIX1"] + 1) * cell
+    disk = np.hypot(*np.meshgrid(offsets, offsets)) < 4.5
+    step = cube.header["CDELT3"] / cube.header["RESTFRQ"] * -299_792.458
+    first = (1 - cube.header["CRVAL3"] / cube.header["RESTFRQ"]) * 299_792.458
+    velocities = first + step * (np.arange(len(cube.planes)) - cube.header["CRPIX3"] + 1)
+    near = np.abs(velocities - 5) < 12
+    areas = np.pi * cube.beams[near, 0] * cube.beams[near, 1] / (4 * np.log(2)) / cell**2
+    flux = (cube.planes[near][:, disk].sum(axis=1) / areas).sum() * abs(step)
+    truth = np.sum(line["flux"]) * line["sigma_kms"] * np.sqrt(2 * np.pi)
+    yield Difference("line flux, of the true one", float(abs(flux / truth - 1)), 0.03)
+
+
+def main() -> None:
+    folder, kind, reference = sys.argv[1:]
+    differences = list(dict(casa=against_casa, sky=against_sky)[kind](Path(folder), reference))
+    print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
+    sys.exit(0 if all(one.passed for one in differences) else 1)
+
+
+if __name__ == "__main__":
+    main()
