@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+
 from harness.compare import Difference, beams, labels, sky, spectral_axis
 from harness.fits_image import read_image
 
@@ -17,7 +18,8 @@ from harness.fits_image import read_image
 def against_casa(folder: Path, prefix: str) -> Iterator[Difference]:
     ours, casa = read_image(folder / "pbcor.fits"), read_image(Path(f"{prefix}.pbcor.fits"))
     yield from (labels(ours, casa), sky(ours, casa), *spectral_axis(ours, casa), beams(ours, casa))
-    mine, theirs = (np.nan_to_num(read_image(path).planes) for path in (folder / "mom0.fits", Path(f"{prefix}.mom0.fits")))
+    maps = (folder / "mom0.fits", Path(f"{prefix}.mom0.fits"))
+    mine, theirs = (np.nan_to_num(read_image(path).planes) for path in maps)
     yield Difference("moment 0, of its peak", float(np.abs(mine - theirs).max() / theirs.max()), 0.03)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from astropy.io import fits
 from casatools import table
+
 from reading import FIXTURES, digest_uvfits, opened, table_answers, write_answers
 
 random = np.random.default_rng(7)
