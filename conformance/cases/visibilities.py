@@ -20,7 +20,7 @@ CASES = [
     cube("pipeline-split-data", split(PIPELINE, field="Disk", spw="0,2", datacolumn="data")),
     cube("pipeline-tclean-data", PIPELINE, field="Disk", datacolumn="data"),
     cube("pipeline-contsub", uvcontsub(CALIBRATED, fitspw=LINE_FREE, fitorder=1), **BRIGGS),
-    cube("pipeline-contsub-spw", uvcontsub(CALIBRATED, spw="1", fitspw="1:0~17;46~63"), spw="0"),
+    cube("pipeline-contsub-spw", uvcontsub(CALIBRATED, spw="1", fitspw="1:0~17;46~63", fitorder=1), spw="0"),
     cube("split-intent-scan", split(PIPELINE, intent="OBSERVE_TARGET*", scan="1~4,10")),
     cube("split-frequencies", split(PIPELINE, field="Disk", spw="0:230.512~230.521GHz")),
     cube("split-weight-spectrum", SPECTRUM),
