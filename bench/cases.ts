@@ -132,11 +132,15 @@ const LONG = {
 async function long(): Promise<void> {
   const vis = dataSet('long')
   const casa = peer('long', vis)
-  timeRow('CASA on long, as the tutorials run it', casa)
+  timeRow(casa.finished ? 'CASA on long, as the tutorials run it' : 'CASA on long, stopped unfinished after', casa)
   const space = new Workspace({ vis, ...LONG, imsize: 2048, start: '-16km/s', nchan: 60, chans: '15~45' })
   const measure = await space.run()
   timeRow('long at 2048 pixels', measure)
-  note(`against CASA: ${space.check('casa', join(PEERS, 'long'))}`)
+  note(
+    casa.finished
+      ? `against CASA: ${space.check('casa', join(PEERS, 'long'))}`
+      : `against the sky: ${space.check('sky', vis)}`,
+  )
   atLeast('times faster than CASA', casa.seconds / measure.seconds, 30)
 }
 

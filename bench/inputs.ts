@@ -44,6 +44,8 @@ export function dataSet(name: keyof typeof SETS): string {
 
 export interface PeerTime {
   readonly seconds: number
+  /** False if it was stopped, so that `seconds` is a lower bound. */
+  readonly finished?: boolean
   readonly peakBytes: number
   readonly productBytes: number
   readonly tasks: Readonly<Record<string, number>>

@@ -1,4 +1,5 @@
 import xxhash from 'xxhash-wasm'
+import { bytesOf, copyBytes } from './bytes.ts'
 
 const { create64, h64Raw } = await xxhash()
 
@@ -7,13 +8,11 @@ export type Hash = string
 
 const SEEDS = [0n, 0x9e3779b97f4a7c15n] as const
 /** Both seeds hash a slice while it is in the processor's cache, and xxhash's own memory stays small. */
-const SLICE_BYTES = 32 * 1024
+const SLICE_BYTES = 128 * 1024
 
 const hex = (half: bigint): string => half.toString(16).padStart(16, '0')
 
-export function bytesOf(array: ArrayBufferView): Uint8Array {
-  return new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
-}
+const staging = new Uint8Array(SLICE_BYTES)
 
 /** Hashes a stream. How the bytes are divided between calls makes no difference. */
 export class Hasher {
@@ -23,7 +22,9 @@ export class Hasher {
     const bytes = bytesOf(array)
     for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
       const slice = bytes.subarray(start, start + SLICE_BYTES)
-      for (const half of this.#halves) half.update(slice)
+      copyBytes(slice, staging)
+      for (const half of this.#halves)
+        half.update(slice.length < SLICE_BYTES ? staging.subarray(0, slice.length) : staging)
     }
     return this
   }

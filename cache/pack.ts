@@ -1,6 +1,6 @@
 import { Packr } from 'msgpackr'
 
-const packr = new Packr({ useRecords: false, moreTypes: true, copyBuffers: true, variableMapSize: true })
+const packr = new Packr({ useRecords: true, moreTypes: true, copyBuffers: true })
 
 /** Plain data and typed arrays as MessagePack, in a buffer of their own. */
 export function pack(value: unknown): Uint8Array {

@@ -25,6 +25,8 @@ export interface ResultRecord {
   /** Kept for stages, so that their artifacts can be made again. */
   readonly input?: unknown
   readonly output: unknown
+  /** For a task: the hash of its output, which stands for it in the keys of later tasks. */
+  readonly outputHash?: Hash
   /** The artifacts that it made and kept. */
   readonly kept: readonly Hash[]
   readonly seconds: number

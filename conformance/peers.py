@@ -25,6 +25,9 @@ LONG_FITSPW = "0:0~40;80~119,1:0~40;80~119"
 LONG_AXIS = AXIS | dict(start="-16km/s", width="0.7km/s", nchan=60)
 LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
 
+# Seconds after which a route is stopped, so that its time is a lower bound.
+LIMITS = dict(long=600)
+
 seconds_by_task: dict[str, float] = {}
 
 
@@ -94,9 +97,14 @@ def time_route(route: str, vis: str) -> None:
     tasks = Path(f"{route}.tasks.json")
     with open(f"{route}.log", "w") as log:
         start = time.perf_counter()
-        subprocess.run(command, check=True, stdout=log, stderr=log, env=environment)
+        try:
+            subprocess.run(command, check=True, stdout=log, stderr=log, env=environment, timeout=LIMITS.get(route))
+            finished = True
+        except subprocess.TimeoutExpired:
+            finished = False
         seconds = time.perf_counter() - start
-    record = dict(seconds=seconds, peakBytes=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024,
+    record = dict(seconds=seconds, finished=finished,
+                  peakBytes=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024,
                   productBytes=bytes_under(list(Path().glob(f"{route}[.-]*"))),
                   tasks=json.loads(tasks.read_text()) if tasks.exists() else {})
     Path(f"{route}.json").write_text(json.dumps(record))

@@ -6,7 +6,7 @@ import type { ResultRecord } from '../cache/records.ts'
 import { type Call, callOf, checkParameters, declaredHandles, decodeCall } from './calls.ts'
 import { TaskContext } from './context.ts'
 import { type Failure, GraphError, toFailure } from './errors.ts'
-import { type Handle, handlesIn, mapHandles, originOf } from './handle.ts'
+import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import type { Session } from './session.ts'
 import { allStages } from './stage.ts'
@@ -31,8 +31,8 @@ export class Evaluator {
   readonly #session: Session
   readonly #values = new Map<Step, Deferred.Deferred<unknown, Failure>>()
   readonly #keys = new Map<Handle, Hash>()
-  /** The keys whose results are in the cache. */
-  readonly #remembered = new Set<Hash>()
+  /** The hashes of the outputs that are in the cache, by key. */
+  readonly #remembered = new Map<Hash, Hash | undefined>()
   readonly #identified = new Set<AnyTask>()
   readonly #outlines = new Map<Handle, unknown>()
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
@@ -109,15 +109,26 @@ export class Evaluator {
       const { input, parameters: given } = (yield* this.resolve(declared, callers)) as Call
       const call = { task, input, parameters: yield* attempt(task, () => decodeCall(task, given)) }
       const identity = task.identity && (yield* attempt(task, task.identity))
-      const key = yield* attempt(task, () => this.#keyOf(handle, call, identity))
+      const key = yield* attempt(task, () => this.#keyOf(handle, call, this.#abridge(declared.input, input), identity))
       this.#keys.set(handle, key)
       return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
     })
     return this.#once(handle, callers, work)
   }
 
-  #keyOf(handle: Handle, { task, input, parameters }: Call, identity: Identity | undefined): Hash {
-    const key = fullHash([task.name, task.version ?? 1, this.#stageVersions, input, parameters])
+  /** A resolved input with each handle's value replaced by its hash, so that a large value is hashed only once. */
+  #abridge(declared: unknown, resolved: unknown): unknown {
+    if (isHandle(declared)) return this.#remembered.get(this.#keys.get(declared) ?? '') ?? fullHash(resolved)
+    if (handlesIn(declared).length === 0) return fullHash(resolved)
+    const parts = Object.entries(declared as object).map(([name, part]) => [
+      name,
+      this.#abridge(part, Reflect.get(resolved as object, name)),
+    ])
+    return [Array.isArray(declared), Object.fromEntries(parts)]
+  }
+
+  #keyOf(handle: Handle, { task, input, parameters }: Call, abridged: unknown, identity: Identity | undefined): Hash {
+    const key = fullHash([task.name, task.version ?? 1, this.#stageVersions, abridged, parameters])
     if (!identity) return key
     // A user's code can see the order of an object's keys. Where the code is unknown, no two handles are the same.
     return fullHash([key, identity.code ?? serialOf(handle), pack([input, parameters])])
@@ -153,7 +164,7 @@ export class Evaluator {
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
-        this.#remembered.add(key)
+        this.#remembered.set(key, record.outputHash)
         return record.output
       }
       if (task.cached !== false && !task.counted) pool.warm()
@@ -185,16 +196,18 @@ export class Evaluator {
           context.absorb(replay(shelf.result(theirs) as ResultRecord, taskOf(other), theirs))
         }
         const uses = [...context.uses].map(([stage, keys]) => [stage, [...keys].join('')])
+        const outputHash = fullHash(output)
         const stored = shelf.addResult(key, {
           node: task.name,
           version: String(task.version ?? 1),
           output,
+          outputHash,
           kept,
           seconds,
           remarks: [...context.remarks.values()],
           uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
         })
-        this.#remembered.add(key)
+        this.#remembered.set(key, outputHash)
         // A failure to write is met again by the run's last flush.
         flush().catch(() => {})
         return stored

@@ -9,7 +9,9 @@ import { GraphError } from './errors.ts'
  * shortcut to its stages, and is walked again when a file has been touched.
  */
 function canonical(value: unknown, withPlaces: boolean): string {
-  if (typeof value === 'string') return JSON.stringify(value)
+  if (typeof value === 'number') return `${value}`
+  // Text is measured rather than escaped, which is quicker and as unambiguous.
+  if (typeof value === 'string') return `"${value.length}"${value}`
   if (typeof value === 'bigint') return `${value}n`
   if (typeof value === 'function' || typeof value === 'symbol') throw notData(`a ${typeof value}`)
   if (typeof value !== 'object' || value === null) return String(value)
@@ -19,7 +21,7 @@ function canonical(value: unknown, withPlaces: boolean): string {
   let text = '{'
   for (const name of Object.keys(value).sort()) {
     if (value[name] === undefined || (!withPlaces && name[0] === '$')) continue
-    text += `${JSON.stringify(name)}:${canonical(value[name], withPlaces)},`
+    text += `${name.length}"${name}${canonical(value[name], withPlaces)},`
   }
   return `${text}}`
 }

@@ -14,6 +14,8 @@ const MAIN_BYTES = 130 * MEGABYTE
 const WORKER_BYTES = 50 * MEGABYTE
 /** The share of the budget that buffers shared between threads may take. */
 const SCRATCH_SHARE = 0.25
+/** Beyond this a file is nearly as quick, since the system keeps it in memory when it can, and gives way when it must. */
+const MOST_SCRATCH_BYTES = 512 * MEGABYTE
 /** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
 const UNITS_IN_HAND = 2
 
@@ -83,7 +85,7 @@ export class Pool {
   /** Claims shared memory beside units of `unitBytes`, and gives the function that returns it; or nothing, if it would not fit. */
   claimScratch(bytes: number, unitBytes: number): (() => void) | undefined {
     const { memory } = this.#options
-    const room = Math.min(memory * SCRATCH_SHARE, memory - MAIN_BYTES - WORKER_BYTES - unitBytes)
+    const room = Math.min(MOST_SCRATCH_BYTES, memory * SCRATCH_SHARE, memory - MAIN_BYTES - WORKER_BYTES - unitBytes)
     if (this.#scratchBytes + bytes > room) return undefined
     this.#scratchBytes += bytes
     return () => {

@@ -1,3 +1,4 @@
+import { copyBytes } from '../cache/bytes.ts'
 import { type Hash, hashBytes } from '../cache/hash.ts'
 import { pack, unpack } from '../cache/pack.ts'
 import {
@@ -39,7 +40,7 @@ export class Shelf {
       const key = chunkKey(hash, start / CHUNK_BYTES)
       const chunk = this.#chunks.get(key) ?? this.#store.chunk(key)
       if (chunk?.length !== Math.min(CHUNK_BYTES, into.length - start)) return false
-      into.set(chunk, start)
+      copyBytes(chunk, into, start)
     }
     return hashBytes(into) === hash
   }
@@ -47,7 +48,7 @@ export class Shelf {
   /** Chunks mean nothing until their artifact's record is added, so they may be committed ahead of it. */
   addChunk(hash: Hash, index: number, bytes: Uint8Array): void {
     const copy = new Uint8Array(Buffer.allocUnsafeSlow(bytes.length).buffer)
-    copy.set(bytes)
+    copyBytes(bytes, copy)
     this.#chunks.set(chunkKey(hash, index), copy)
     this.#batch.chunks.push([chunkKey(hash, index), copy])
     this.waitingBytes += copy.length

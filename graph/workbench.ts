@@ -1,4 +1,5 @@
-import { bytesOf, type Hash, hashBytes } from '../cache/hash.ts'
+import { bytesOf } from '../cache/bytes.ts'
+import { type Hash, hashBytes } from '../cache/hash.ts'
 import { pack, unpack } from '../cache/pack.ts'
 import { CHUNK_BYTES, type Remark, type ResultRecord } from '../cache/records.ts'
 import { LostArtifact, RunError, toFailure } from './errors.ts'
@@ -45,8 +46,10 @@ export class Workbench implements Work {
   }
 
   call<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
-    const known = this.reuse(stage, input)
-    return known ? known.output : this.rerun(stage, input)
+    if (stage.cached === false) return this.rerun(stage, input)
+    const key = recipeKey(stage, input)
+    const known = this.reuse(stage, input, key)
+    return known ? known.output : this.rerun(stage, input, key)
   }
 
   peek<Input, Output>(stage: Stage<Input, Output>, input: Input): Output | undefined {
@@ -54,9 +57,13 @@ export class Workbench implements Work {
   }
 
   /** Like `peek`, but counts the result as reused and repeats its remarks. */
-  reuse<Input, Output>(stage: Stage<Input, Output>, input: Input): { readonly output: Output } | undefined {
+  reuse<Input, Output>(
+    stage: Stage<Input, Output>,
+    input: Input,
+    knownKey?: Hash,
+  ): { readonly output: Output } | undefined {
     if (stage.cached === false) return undefined
-    const key = recipeKey(stage, input)
+    const key = knownKey ?? recipeKey(stage, input)
     const record = this.#usable(key)
     if (!record) return undefined
     if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key })
@@ -64,7 +71,7 @@ export class Workbench implements Work {
     return { output: record.output as Output }
   }
 
-  rerun<Input, Output>(stage: Stage<Input, Output>, input: Input): Output {
+  rerun<Input, Output>(stage: Stage<Input, Output>, input: Input, knownKey?: Hash): Output {
     const outer = this.#frame
     const frame = newFrame()
     const start = performance.now()
@@ -86,17 +93,19 @@ export class Workbench implements Work {
       if (frame.made.size > 0) throw new Error(`The job ${stage.name} made an artifact; only stages may.`)
       return output
     }
-    return this.#file(stage, stage.generalise?.(input, output) ?? input, output, frame, seconds)
+    const filed = stage.generalise?.(input, output) ?? input
+    const key = (filed === input && knownKey) || recipeKey(stage, filed)
+    return this.#file(stage, key, filed, output, frame, seconds)
   }
 
   #file<Input, Output>(
     stage: Stage<Input, Output>,
+    key: Hash,
     input: Input,
     output: Output,
     frame: Frame,
     seconds: number,
   ): Output {
-    const key = recipeKey(stage, input)
     const earlier = this.#shelf.result(key)
     if (earlier && contentHash(earlier.output) !== contentHash(output)) {
       throw new RunError(
@@ -227,5 +236,6 @@ function withoutPlaces(input: unknown): unknown {
 
 function hasPlace(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false
-  return Object.entries(value).some(([name, item]) => name[0] === '$' || hasPlace(item))
+  for (const name in value) if (name[0] === '$' || hasPlace(Reflect.get(value, name))) return true
+  return false
 }

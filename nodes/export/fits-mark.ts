@@ -4,25 +4,16 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { contentHash } from '../../graph/keys.ts'
 import { checksumOf, isChecksumRight } from '../../src/fits/write-data.ts'
 import { BLOCK_BYTES, headerBytes, textCard } from '../../src/fits/write-header.ts'
+import { digestOf } from '../../src/kernels/digest.ts'
 import { octets, scoped } from '../../src/kernels/heap.ts'
-import { kernel } from '../../src/kernels/instance.ts'
 
 const RECIPE = 'RECUBEID'
 const SEAL = 'RECUBESL'
 /** Our headers take two or three blocks, and more only for very long names. */
 const MOST_HEADER_BYTES = 100 * BLOCK_BYTES
 
-const digestWords = kernel('digestWords')
-
 /** The hash of a plane as the file holds it, given as a whole array of the kernels' memory. */
-export function planeHash(plane: ArrayBufferView): string {
-  return scoped(() => {
-    // A cube is too much to put through the cache's own hash, which would take as long as half the writing.
-    const digest = octets(64)
-    digestWords(plane, plane.byteLength / 4, digest)
-    return contentHash(digest)
-  })
-}
+export const planeHash = (plane: ArrayBufferView): string => contentHash(digestOf(plane))
 
 const cardsIn = (header: Buffer): string[] => header.toString('latin1').match(/.{80}/gs) ?? []
 

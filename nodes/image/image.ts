@@ -15,6 +15,14 @@ export type Plane =
   | { readonly kind: 'symmetric'; readonly half: Artifact }
   /** A clean model: zero but for the packed Components. */
   | { readonly kind: 'components'; readonly components: Artifact }
+  /** A restored image of a few components: the dirty image, with their PSFs taken out and their beams put in. */
+  | {
+      readonly kind: 'restored'
+      readonly dirty: Artifact
+      readonly widePsf: Artifact
+      readonly components: Artifact
+      readonly beam: Beam
+    }
   /** The primary beam itself, blank at or below its limit. */
   | { readonly kind: 'primaryBeam'; readonly beam: PrimaryBeam }
   /** Another plane, blank where the primary beam is at or below its limit. */

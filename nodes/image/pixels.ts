@@ -1,16 +1,18 @@
 import type { Work } from '../../graph/stage.ts'
-import { unpackComponents } from '../../src/clean/components.ts'
+import { subtractDirectly } from '../../src/clean/subtract.ts'
 import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
+import { addRestored } from '../../src/image/gaussian.ts'
 import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
 import { applyPrimaryBeam, primaryBeamPixels } from '../../src/image/primary-beam.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
+import { readComponents, readWidePsf } from './clean-parts.ts'
 import type { Plane } from './image.ts'
 
 /** The bytes of one plane. */
 export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
 
-/** The most memory that `readPlane` needs: the plane, and half a PSF or a model beside it. */
-export const planeMemory = (geometry: Geometry): number => 2 * planeBytes(geometry)
+/** The most memory that `readPlane` needs: the plane, and a wide PSF beside it, both packed and not. */
+export const planeMemory = (geometry: Geometry): number => 4 * planeBytes(geometry)
 
 /** A plane's pixels in the kernels' memory. They belong to the caller's scope, and may be changed. */
 export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32Array {
@@ -23,12 +25,17 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
     case 'symmetric':
       return unfoldPsf(work, plane, geometry)
     case 'components': {
-      const { pixels, fluxes } = unpackComponents(
-        work.readInto(plane.components, new Uint8Array(plane.components.size)),
-      )
+      const { pixels, fluxes } = readComponents(work, plane.components)
       const model = zeroed(floats(count))
       for (let index = 0; index < pixels.length; index++) model[pixels[index]] = fluxes[index]
       return model
+    }
+    case 'restored': {
+      const pixels = work.readInto(plane.dirty, floats(count))
+      const model = readComponents(work, plane.components)
+      scoped(() => subtractDirectly(pixels, model, readWidePsf(work, plane.widePsf, geometry), geometry))
+      addRestored(model, plane.beam, geometry, pixels)
+      return pixels
     }
     case 'primaryBeam':
       return primaryBeamPixels(plane.beam, geometry)

@@ -46,6 +46,8 @@ export interface CleanInput {
 
 export interface CleanedPlane extends CleanState {
   readonly cycles: readonly CycleCost[]
+  /** Absent if no cycle was taken. */
+  readonly widePsf?: Artifact
 }
 
 /** A cycle that ended on its threshold serves any cap that it fits under. */
@@ -54,9 +56,13 @@ function runMinor(work: Work, input: MinorInput, cap: number): Minor {
   return work.call(minor, uncapped && uncapped.iterations <= cap ? input : { ...input, cap })
 }
 
-export function restoreInput({ aperture, psf }: GriddedPlane, { residual, model }: CleanState): RestoreInput {
-  const { geometry } = aperture
-  return { residual: residual.pixels, model: model && psf.beam && { components: model, beam: psf.beam, geometry } }
+export function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: CleanedPlane): RestoreInput {
+  const { model: components, widePsf, residual } = cleaned
+  if (!components || !widePsf || !psf.beam || !dirty) return { residual: residual.pixels }
+  return {
+    residual: residual.pixels,
+    model: { dirty: dirty.pixels, widePsf, components, beam: psf.beam, geometry: aperture.geometry },
+  }
 }
 
 export const uncleaned = (dirty: Peaked): CleanedPlane => ({ residual: dirty, flux: 0, chain: 0, cycles: [] })
@@ -80,7 +86,7 @@ function takeCycles(work: Work, { plane, controls, share, floor }: CleanInput): 
     cycles.push({ rank, iterations })
     left -= iterations
   }
-  return { ...state, cycles }
+  return { ...state, cycles, widePsf: psf }
 }
 
 export const cleanPlane = defineStage({

@@ -1,20 +1,16 @@
 // The stages of one plane's clean.
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
-import {
-  addComponents,
-  type Components,
-  NO_COMPONENTS,
-  packComponents,
-  totalFlux,
-  unpackComponents,
-} from '../../src/clean/components.ts'
+import { addComponents, packComponents, totalFlux } from '../../src/clean/components.ts'
 import { hogbom, peakOf } from '../../src/clean/hogbom.ts'
+import { LEAST_PACKED_EPSILON, packPsf, unpackPsf } from '../../src/clean/packed-psf.ts'
 import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../src/clean/subtract.ts'
-import { newSymmetricKernel, type SymmetricKernel, type Transfer, transferOf } from '../../src/fourier/convolve.ts'
+import { type SymmetricKernel, type Transfer, transferOf } from '../../src/fourier/convolve.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
-import type { Beam, Geometry } from '../../src/image/header.ts'
-import { floats, type Held, hold } from '../../src/kernels/heap.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { floats, type Held, hold, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
+import { newWidePsf, readComponents, readWidePsf } from '../image/clean-parts.ts'
+import type { Plane } from '../image/image.ts'
 import { gridPsf } from './grid.ts'
 import type { Aperture, Peaked } from './types.ts'
 
@@ -30,14 +26,8 @@ export function forgetPlane(): void {
   for (const slot of [lastPsf, lastTransfer, lastResidual]) slot.clear()
 }
 
-const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetricKernel(nx - 1, ny - 1)
-
 function widePsfOf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
-  return lastPsf.get(psf.hash, () => {
-    const kernel = newWidePsf(geometry)
-    work.readInto(psf, kernel.pixels)
-    return kernel
-  })
+  return lastPsf.get(psf.hash, () => readWidePsf(work, psf, geometry))
 }
 
 /** The pixels of a residual, which the caller may change, and must then release or put back. */
@@ -49,25 +39,29 @@ function takeResidual(work: Work, pixels: Artifact): Held<Float32Array> {
   return held ?? hold(() => work.readInto(pixels, floats(pixels.size / 4)))
 }
 
-function readComponents(work: Work, components?: Artifact): Components {
-  return components ? unpackComponents(work.readInto(components, new Uint8Array(components.size))) : NO_COMPONENTS
-}
-
 /** The PSF at every offset between two pixels of the image. */
 export const widePsf = defineStage({
   name: 'widepsf',
   version: 1,
   counted: 'widepsf',
   run(aperture: Aperture, work): Artifact {
-    const held = hold(() => {
-      const kernel = newWidePsf(aperture.geometry)
+    const held = hold(() => newWidePsf(aperture.geometry))
+    try {
+      const kernel = held.value
       gridPsf(work, aperture, kernel)
-      return kernel
-    })
-    const artifact = work.keep(held.value.pixels)
-    // When this runs to replace lost bytes, the slot is about to be filled by its caller, which frees this copy.
-    lastPsf.put(artifact.hash, held)
-    return artifact
+      const artifact = scoped(() => {
+        if (aperture.epsilon < LEAST_PACKED_EPSILON) return work.keep(kernel.pixels)
+        // The cycles must see the PSF as a later run will read it.
+        const packed = packPsf(kernel)
+        unpackPsf(packed, kernel)
+        return work.keep(packed)
+      })
+      lastPsf.put(artifact.hash, held)
+      return artifact
+    } catch (error) {
+      held.release()
+      throw error
+    }
   },
 })
 
@@ -148,23 +142,31 @@ export const major = defineStage({
   },
 })
 
+/** A plane with no more components than this is restored on reading, which is quicker than writing it out. */
+const VIEW_COMPONENTS = 12
+
 export interface RestoreInput {
   readonly residual: Artifact
-  /** Without these, the image is the residual. */
-  readonly model?: { readonly components: Artifact; readonly beam: Beam; readonly geometry: Geometry }
+  /** Without it, the image is the residual. */
+  readonly model?: Omit<Extract<Plane, { kind: 'restored' }>, 'kind'> & { readonly geometry: Geometry }
 }
 
-/** The model convolved with the beam, plus the residual. With no model, the residual is the dirty image, and is not read. */
+/** Whether restoring needs no pixels, and so no worker. */
+export const isViewed = ({ model }: RestoreInput): boolean => !model || model.components.size <= 8 * VIEW_COMPONENTS
+
+/** The model convolved with the beam, plus the residual. */
 export const restore = defineStage({
   name: 'restore',
   version: 1,
   counted: 'restore',
-  run({ residual, model }: RestoreInput, work): Artifact {
-    if (!model) return residual
-    const held = takeResidual(work, residual)
+  run(input: RestoreInput, work): Plane {
+    if (!input.model) return { kind: 'pixels', pixels: input.residual }
+    const { geometry, ...parts } = input.model
+    if (isViewed(input)) return { kind: 'restored', ...parts }
+    const held = takeResidual(work, input.residual)
     try {
-      addRestored(readComponents(work, model.components), model.beam, model.geometry, held.value)
-      return work.keep(held.value)
+      addRestored(readComponents(work, parts.components), parts.beam, geometry, held.value)
+      return { kind: 'pixels', pixels: work.keep(held.value) }
     } finally {
       held.release()
     }

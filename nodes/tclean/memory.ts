@@ -17,7 +17,7 @@ export interface PlaneSize {
 
 function besidesImages({ geometry, extent, samples }: PlaneSize): number {
   const { columns, rows } = densityBox(geometry, extent, false)
-  return BESIDES + 36 * Math.min(samples, PART_SAMPLES) + 12 * columns * rows
+  return BESIDES + 40 * Math.min(samples, PART_SAMPLES) + 12 * columns * rows
 }
 
 export function griddingMemory(size: PlaneSize): number {

@@ -20,7 +20,7 @@ type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
 const ALL_CHANNELS: PlaneRule = { take: 'all' }
 /** Planes go to a worker several at a time, up to about this many samples and pixels. */
-const UNIT_COST = 1 << 20
+const UNIT_COST = 1 << 21
 
 /** One cube's planes on their way through regridding and gridding. */
 class Cube {

@@ -9,7 +9,7 @@ import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
 import { type CleanedPlane, restoreInput } from './clean-plane.ts'
-import { keepResidual, restore } from './cycles.ts'
+import { isViewed, keepResidual, restore } from './cycles.ts'
 import { parameters, refused } from './parameters.ts'
 import { sumwtOf } from './summary.ts'
 import type { GriddedPlane, Setup } from './types.ts'
@@ -81,14 +81,11 @@ function fromCleaned(
   { setup, gridded, cleaned }: Pick<Parts, 'setup' | 'gridded' | 'cleaned'>,
   pblimit: number,
   context: Context,
-  one: (
-    plane: GriddedPlane,
-    cleaned: CleanedPlane,
-  ) => Effect.Effect<Extract<Plane, { kind: 'pixels' }>['pixels'], Failure>,
+  one: (plane: GriddedPlane, cleaned: CleanedPlane) => Effect.Effect<Plane, Failure>,
 ): Effect.Effect<Plane[], Failure> {
   return context.forEach(cleaned, (plane, index) =>
     plane
-      ? Effect.map(one(gridded[index], plane), (pixels) => limited({ kind: 'pixels', pixels }, setup, index, pblimit))
+      ? Effect.map(one(gridded[index], plane), (made) => limited(made, setup, index, pblimit))
       : Effect.succeed(BLANK),
   )
 }
@@ -99,9 +96,9 @@ export const imageTask = product<'gridded' | 'cleaned'>('image', {
   planes: (parts, pblimit, context) =>
     fromCleaned(parts, pblimit, context, (plane, cleaned) => {
       const input = restoreInput(plane, cleaned)
-      return cleaned.model
-        ? context.call(restore, input, memoryToClean(plane))
-        : Effect.sync(() => context.work.call(restore, input))
+      return isViewed(input)
+        ? Effect.sync(() => context.work.call(restore, input))
+        : context.call(restore, input, memoryToClean(plane))
     }),
 })
 
@@ -110,7 +107,10 @@ export const residualTask = product<'gridded' | 'cleaned'>('residual', {
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
     fromCleaned(parts, pblimit, context, (plane, { model, residual }) =>
-      model ? context.call(keepResidual, residual.pixels, memoryToClean(plane)) : Effect.succeed(residual.pixels),
+      Effect.map(
+        model ? context.call(keepResidual, residual.pixels, memoryToClean(plane)) : Effect.succeed(residual.pixels),
+        (pixels): Plane => ({ kind: 'pixels', pixels }),
+      ),
     ),
 })
 

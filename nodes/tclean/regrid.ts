@@ -3,6 +3,7 @@
 import { LostArtifact } from '../../graph/errors.ts'
 import { fullHash } from '../../graph/keys.ts'
 import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
+import { digestOf } from '../../src/kernels/digest.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/regrid/layout.ts'
@@ -74,7 +75,7 @@ export const turnBlocks = defineStage({
         }
         return summary
       }
-      const summaries = whileUnchanged(sources, () =>
+      const summaries = whileUnchanged(work, sources, () =>
         sources.map((source, index) => scoped(() => turnOne(source, index))),
       )
       for (let plane = 0; plane < rules.length; plane++) {
@@ -194,7 +195,7 @@ export const regrid = defineStage({
         nearest: nearest?.hash === table.hash ? undefined : nearest,
         samples,
       })
-      hashes.push(fullHash(readValues($turned, sample, samples)))
+      hashes.push(fullHash(digestOf(readValues($turned, sample, samples))))
       extent.u = Math.max(extent.u, part.extent[0] * highest)
       extent.v = Math.max(extent.v, part.extent[1] * highest)
       extent.w = Math.max(extent.w, part.extent[2] * highest)

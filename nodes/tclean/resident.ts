@@ -43,7 +43,7 @@ function factorsOf(work: Work, { sampling, weighting, geometry }: Aperture, key:
   return lastFactors.get(contentHash(weighting), () => ({
     columns,
     rows,
-    values: work.readInto(factors, floats(columns * rows)),
+    values: work.readInto(factors, floats(columns * rows + 1)),
   }))
 }
 

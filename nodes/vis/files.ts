@@ -22,7 +22,7 @@ export function fileAt(place: FilePlace): VisFile {
   return file
 }
 
-export function checkUnchanged({ path, stamp }: FilePlace, files: readonly string[]): void {
+export function checkUnchanged({ path, stamp }: Pick<FilePlace, 'path' | 'stamp'>, files: readonly string[]): void {
   if (fullHash(stampOf(files).text) === stamp) return
   throw new DataError(
     `${path} changed while the run was using it. Let whatever is writing to it finish, and run again.`,

@@ -15,12 +15,15 @@ import { FilePath } from '../schemas.ts'
 import { checkUnchanged } from './files.ts'
 import type { Block, FilePlace, Source, Vis, VisSet } from './vis.ts'
 
+type Stamped = Pick<FilePlace, 'path' | 'stamp'>
+
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
   version: 1,
-  run({ place, $file }: { place: FilePlace; $file?: VisFile }, work): VisSet {
+  run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): VisSet {
     const file = $file as VisFile
+    const place: FilePlace = { ...stamped, files: work.save(file.files) }
     const blocks = groupRows(file).map(({ description, shape, runs, times, ...ids }): Block => {
       const source = { kind: 'file', $file: place, $rows: runs, shape, weights: 'weight' } as const
       const sources = Object.fromEntries(
@@ -43,8 +46,8 @@ const index = defineStage({
 
 const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
-  const placeOf = (files: readonly string[]): FilePlace => ({ path, stamp: fullHash(stampOf(files).text) })
-  const watched = (files: readonly string[], place: FilePlace, set: VisSet): VisSet => {
+  const placeOf = (files: readonly string[]): Stamped => ({ path, stamp: fullHash(stampOf(files).text) })
+  const watched = (files: readonly string[], place: Stamped, set: VisSet): VisSet => {
     context.checkAtEnd(() => checkUnchanged(place, files))
     return set
   }

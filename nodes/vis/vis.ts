@@ -6,6 +6,8 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 /** An input file as it was when the run began. */
 export interface FilePlace {
   readonly path: string
+  /** Every file on disk that it is read from. */
+  readonly files: Saved<readonly string[]>
   /** A hash of the sizes, times and inodes of its files. It says only when to hash the content again. */
   readonly stamp: Hash
 }
@@ -52,6 +54,8 @@ export type Source =
       readonly fit: FitSpec
       readonly coefficients?: Artifact
     }
+
+export type FileSource = Extract<Source, { kind: 'file' }>
 
 /** The ids that all the rows of a block share. */
 export interface BlockIds {

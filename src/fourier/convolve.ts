@@ -1,7 +1,7 @@
 import { floats, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { fromImage, newBuffer, type RowSource, toImage } from './half-spectrum.ts'
-import { ELEMENT_BYTES, outputOffsets, type Plan, planFor, transformLength } from './plan.ts'
+import { ELEMENT_BYTES, offsetsOf, type Plan, planFor, transformLength } from './plan.ts'
 
 const halfSpectrumToTransfer = kernel('halfSpectrumToTransfer')
 const convolveHalfSpectrum = kernel('convolveHalfSpectrum')
@@ -63,9 +63,11 @@ export function addConvolution(image: RowSource, transfer: Transfer, factor: num
     const order = integers(planY.length)
     for (let v = 0; v < planY.length; v++) order[planY.positions[v]] = v * ELEMENT_BYTES
     // The transform back is the same transform, read at -x and -y.
-    const ys = outputOffsets(planY, ny, (row) => -row)
+    const ys = offsetsOf(planY, 'output', { first: 0, step: -1, count: ny })
     convolveHalfSpectrum(planY.words, newBuffer(planY), newBuffer(planY), half.cells, half.groups, ny, gains, order, ys)
-    toImage(half, planX, { pixels: into, width: nx, xOf: (x) => -x, scaleX: () => 1, scaleY: () => factor, adds: true })
+    const ones = floats(Math.max(nx, ny)).fill(1)
+    const columns = { first: 0, step: -1, count: nx } as const
+    toImage(half, planX, { pixels: into, columns, scalesX: ones, scalesY: ones, scale: factor, adds: true })
   })
 }
 

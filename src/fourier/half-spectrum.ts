@@ -1,10 +1,10 @@
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { inputOffsets, outputOffsets, type Plan, plusAndMinus } from './plan.ts'
+import { offsetsOf, type Plan, type Terms } from './plan.ts'
 
 const halfSpectrumToRows = kernel('halfSpectrumToRows')
 const rowsToHalfSpectrum = kernel('rowsToHalfSpectrum')
-const finishRow = kernel('finishRow')
+const finishRows = kernel('finishRows')
 
 /** Rows are transformed eight at a time: two real rows in each of four lanes. */
 const BATCH = 8
@@ -26,47 +26,42 @@ export function newHalfSpectrum(height: number, groups: number, firstU: number):
 
 export const newBuffer = (plan: Plan): Float32Array => floats(plan.length * 8)
 
-/** Where and how image rows are written. */
+/** Where and how image rows are written. The scales are in the kernels' memory. */
 export interface RowTarget {
   readonly pixels: Float32Array
-  readonly width: number
   /** Which term of the transform each column takes. */
-  xOf(column: number): number
-  scaleX(column: number): number
-  scaleY(row: number): number
+  readonly columns: Terms
+  readonly scalesX: Float32Array
+  readonly scalesY: Float32Array
+  readonly scale: number
   /** Whether to add to the pixels, rather than replace them. */
   readonly adds: boolean
 }
 
 /** Writes twice the real part of each row's transform. */
-export function toImage(half: HalfSpectrum, plan: Plan, target: RowTarget): void {
+export function toImage({ groups, cells, height, firstU }: HalfSpectrum, plan: Plan, target: RowTarget): void {
   scoped(() => {
-    const { width, pixels } = target
-    const { groups, cells } = half
-    const xs = outputOffsets(plan, width, target.xOf)
-    const us = inputOffsets(plan, 8 * groups, plusAndMinus(half.firstU))
-    const scalesX = zeroed(floats(xs.length))
-    for (let column = 0; column < width; column++) scalesX[column] = target.scaleX(column)
+    const { pixels, columns, scalesX, scalesY, scale, adds } = target
+    const xs = offsetsOf(plan, 'output', columns)
+    const us = offsetsOf(plan, 'input', { first: firstU, step: 1, count: 4 * groups, mirrored: true })
     const buffer = newBuffer(plan)
     const rows = floats(BATCH * xs.length)
     const rowBytes = 4 * xs.length
-    for (let first = 0; first < half.height; first += BATCH) {
-      halfSpectrumToRows(
-        plan.words,
-        buffer,
-        cells.subarray(first * groups * 8),
-        groups,
-        us,
+    const width = columns.count
+    for (let first = 0; first < height; first += BATCH) {
+      const from = cells.byteOffset + 32 * first * groups
+      halfSpectrumToRows(plan.words, buffer, from, groups, us, rows, rowBytes, width, xs, scalesX)
+      const into = pixels.byteOffset + 4 * first * width
+      finishRows(
+        into,
         rows,
         rowBytes,
         width,
-        xs,
-        scalesX,
+        Math.min(BATCH, height - first),
+        scalesY.byteOffset + 4 * first,
+        scale,
+        Number(adds),
       )
-      for (let row = first; row < Math.min(first + BATCH, half.height); row++) {
-        const from = rows.byteOffset + (row - first) * rowBytes
-        finishRow(pixels.byteOffset + 4 * row * width, from, target.scaleY(row), width, Number(target.adds))
-      }
     }
   })
 }
@@ -79,8 +74,8 @@ export function fromImage(source: RowSource, width: number, height: number, firs
   const groups = Math.ceil((plan.length / 2 + 1) / 4)
   const half = newHalfSpectrum(height, groups, 0)
   scoped(() => {
-    const xs = inputOffsets(plan, width, (column) => firstX + column)
-    const us = outputOffsets(plan, 8 * groups, plusAndMinus(0))
+    const xs = offsetsOf(plan, 'input', { first: firstX, step: 1, count: width })
+    const us = offsetsOf(plan, 'output', { first: 0, step: 1, count: 4 * groups, mirrored: true })
     const buffer = newBuffer(plan)
     const rows = floats(BATCH * xs.length)
     const lines = Array.from({ length: BATCH }, (_, line) => rows.subarray(line * xs.length, line * xs.length + width))

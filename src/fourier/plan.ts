@@ -1,5 +1,6 @@
 import { filled, floats, hold, integers } from '../kernels/heap.ts'
 import { cos, sin } from '../kernels/math.ts'
+import { Memo } from '../kernels/memo.ts'
 
 /** Bytes in one element of a batch of four transforms. */
 export const ELEMENT_BYTES = 32
@@ -62,22 +63,30 @@ function makePlan(length: number): Plan {
   return { length, words: filled(integers, [...words, 0]), positions }
 }
 
-const wrap = (index: number, length: number): number => ((index % length) + length) % length
-
-/** A table of `count` byte offsets into a transform's input, padded to a multiple of four. */
-export function inputOffsets(plan: Plan, count: number, indexOf: (entry: number) => number): Int32Array {
-  const table = integers(Math.ceil(count / 4) * 4)
-  for (let entry = 0; entry < table.length; entry++) table[entry] = wrap(indexOf(entry), plan.length) * ELEMENT_BYTES
-  return table
+/** Terms of a transform: first, first + step, and so on. With `mirrored`, each is followed by its negative. */
+export interface Terms {
+  readonly first: number
+  readonly step: 1 | -1
+  readonly count: number
+  readonly mirrored?: true
 }
 
-/** The same, into its output. */
-export function outputOffsets(plan: Plan, count: number, indexOf: (entry: number) => number): Int32Array {
-  return inputOffsets(plan, count, (entry) => plan.positions[wrap(indexOf(entry), plan.length)])
-}
+/** Every plane of a cube asks for the same few tables. */
+const tables = new Memo<Int32Array>(32)
 
-/** The index of entry 2k is u = first + k, and that of entry 2k + 1 is -u. */
-export const plusAndMinus =
-  (first: number) =>
-  (entry: number): number =>
-    (entry & 1 ? -1 : 1) * (first + (entry >> 1))
+/** Byte offsets of some terms in a transform's input or output, padded to a multiple of four. It is not to be changed. */
+export function offsetsOf(
+  { length, positions }: Plan,
+  side: 'input' | 'output',
+  { first, step, count, mirrored }: Terms,
+): Int32Array {
+  return tables.get(`${length} ${side} ${first} ${step} ${count} ${mirrored}`, () => {
+    const table = integers(Math.ceil(((mirrored ? 2 : 1) * count) / 4) * 4)
+    for (let entry = 0; entry < table.length; entry++) {
+      const term = mirrored ? (entry & 1 ? -1 : 1) * (first + step * (entry >> 1)) : first + step * entry
+      const index = ((term % length) + length) % length
+      table[entry] = (side === 'input' ? index : positions[index]) * ELEMENT_BYTES
+    }
+    return table
+  })
+}

@@ -5,10 +5,11 @@
 // it at that, since taking the real part supplies each sample's mirror.
 import type { SymmetricKernel } from '../fourier/convolve.ts'
 import { newBuffer, newHalfSpectrum, toImage } from '../fourier/half-spectrum.ts'
-import { inputOffsets, outputOffsets, type Plan, planFor, transformLength } from '../fourier/plan.ts'
+import { offsetsOf, type Plan, planFor, transformLength } from '../fourier/plan.ts'
 import type { Geometry } from '../image/header.ts'
-import { floats, scoped, zeroed } from '../kernels/heap.ts'
+import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel, rawKernels } from '../kernels/instance.ts'
+import { Memo } from '../kernels/memo.ts'
 import { type Extent, forEachSegment, type Samples } from './samples.ts'
 import { chooseDesign, type SpreadKernel, STEPS_PER_CELL, spreadKernel } from './spread-kernel.ts'
 
@@ -71,6 +72,23 @@ export function gridderMemory(
   return groups * (rows * (isComplex ? 32 : 16) + window.height * 32)
 }
 
+const lastCorrections = new Memo<Float32Array>(8)
+
+/** What undoes the kernel's taper at each of `count` pixels. */
+function corrections(
+  { support, padding, taper }: SpreadKernel,
+  first: number,
+  count: number,
+  length: number,
+): Float32Array {
+  return lastCorrections.get(`${support} ${padding} ${first} ${count} ${length}`, () =>
+    filled(
+      floats,
+      Array.from({ length: count }, (_, index) => 1 / taper((first + index) / length)),
+    ),
+  )
+}
+
 /** One image in the making. Its memory belongs to the scope in which it is made. */
 export class Gridder {
   readonly #geometry: Geometry
@@ -114,9 +132,11 @@ export class Gridder {
     const scaleV = -STEPS_PER_CELL * lengthY * this.#geometry.cellY
     const originU = STEPS_PER_CELL * (1 - support / 2 - firstU)
     const originV = STEPS_PER_CELL * (1 - support / 2 - firstV)
+    const grid = this.#batch.byteOffset
     forEachSegment(samples, ({ count, frequency }, uv, weights, first) => {
       const from = values ? values.byteOffset + 8 * first : 0
-      const [grid, u, v] = [this.#batch.byteOffset, scaleU * frequency, scaleV * frequency]
+      const u = scaleU * frequency
+      const v = scaleV * frequency
       rawKernels.gridSamples(
         grid,
         rowBytes,
@@ -149,11 +169,10 @@ export class Gridder {
     const { lengthX, lengthY, groups, rows, firstU, firstV } = this.#layout
     const { firstX, firstY, width, height } = this.#window
     const [planX, planY]: Plan[] = [planFor(lengthX), planFor(lengthY)]
-    const { taper } = this.#kernel
     scoped(() => {
       const half = newHalfSpectrum(height, groups, firstU)
-      const vs = inputOffsets(planY, rows, (row) => firstV + row)
-      const ys = outputOffsets(planY, height, (row) => firstY + row)
+      const vs = offsetsOf(planY, 'input', { first: firstV, step: 1, count: rows })
+      const ys = offsetsOf(planY, 'output', { first: firstY, step: 1, count: height })
       const grid = this.#total ?? this.#batch
       gridToHalfSpectrum(
         planY.words,
@@ -169,10 +188,10 @@ export class Gridder {
       )
       toImage(half, planX, {
         pixels,
-        width,
-        xOf: (column) => firstX + column,
-        scaleX: (column) => 1 / taper((firstX + column) / lengthX),
-        scaleY: (row) => scale / 2 / taper((firstY + row) / lengthY),
+        columns: { first: firstX, step: 1, count: width },
+        scalesX: corrections(this.#kernel, firstX, width, lengthX),
+        scalesY: corrections(this.#kernel, firstY, height, lengthY),
+        scale: scale / 2,
         adds: false,
       })
     })

@@ -51,10 +51,15 @@ function worstError(support: number, padding: number): number {
 /** Cheapest first. Less padding than these would let the correction for the taper blow up single-precision rounding. */
 const DESIGNS = [...[1.4, 1.5, 1.6, 1.75, 2, 2.25].map((padding) => [6, padding]), [8, 2]]
 
+const chosen = new Map<number, { support: number; padding: number }>()
+
 /** The narrowest kernel and least padding that keep every pixel within `epsilon` of the peak. */
 export function chooseDesign(epsilon: number): { support: number; padding: number } {
+  const known = chosen.get(epsilon)
+  if (known) return known
   const [support, padding] =
     DESIGNS.find(([cells, ratio]) => worstError(cells, ratio) <= epsilon) ?? DESIGNS[DESIGNS.length - 1]
+  chosen.set(epsilon, { support, padding })
   return { support, padding }
 }
 

@@ -5,12 +5,14 @@
 // Where CASA finds a cell in single precision, so does this: one noisy sample that falls into an empty cell, and not
 // into the full one beside it, leaves a fringe of 0.4 % of the peak in real data.
 import type { Geometry } from '../image/header.ts'
-import { doubles, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { doubles, filled, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel, rawKernels } from '../kernels/instance.ts'
 import { pow, square } from '../kernels/math.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { type Extent, forEachSegment, type Samples } from './samples.ts'
 
+const addDensity = kernel('addDensity')
+const multiplyByFactors = kernel('applyFactors')
 const addMirror = kernel('addMirror')
 const densityToFactors = kernel('densityToFactors')
 
@@ -22,7 +24,7 @@ export interface DensityBox {
   readonly rows: number
 }
 
-/** What to multiply a weight by, in each cell of a box. */
+/** What to multiply a weight by, in each cell of a box, and then outside it. */
 export interface Factors extends DensityBox {
   readonly values: Float32Array
 }
@@ -38,46 +40,40 @@ export function densityBox({ nx, ny, cellX, cellY }: Geometry, extent: Extent, i
   return { columns: cells(nx, extent.u * cellX), rows: cells(ny, extent.v * cellY) }
 }
 
-/** Runs a kernel that finds cells as CASA does, at (u, v) or, with a `sign` of -1, at (-u, -v). */
-function visitCells(
-  name: 'addSingleDensity' | 'applyFactors',
-  cells: Float32Array | Float64Array,
+/** Each sample's cell as CASA looks it up: at (u, v) or, with a `sign` of -1, at (-u, -v). */
+function singleCells(
   { columns, rows }: DensityBox,
   samples: Samples,
   { nx, ny, cellX, cellY }: Geometry,
   sign: number,
-): void {
-  scoped(() => {
-    const rounding = (columns % 2) / 2
-    const [firstColumn, firstRow] = [(nx >> 1) - (columns >> 1), (ny >> 1) - (rows >> 1)]
-    const side = rounding ? sign : -sign
-    const frame = filled(floats, [
-      side * nx * cellX,
-      -side * ny * cellY,
-      nx >> 1,
-      ny >> 1,
-      rounding,
-      rounding,
-      0x800000 - firstColumn,
-      0x800000 - firstRow,
-    ])
-    forEachSegment(samples, ({ count, channelFrequency }, uv, weights) => {
-      const frequency = SPEED_OF_LIGHT * Math.fround(channelFrequency / SPEED_OF_LIGHT)
-      rawKernels[name](cells.byteOffset, columns, rows, uv, weights, count, frequency, frame.byteOffset)
-    })
+): Int32Array {
+  const cells = integers(samples.weights.length)
+  const rounding = (columns % 2) / 2
+  const side = rounding ? sign : -sign
+  const firsts = [0x800000 - (nx >> 1) + (columns >> 1), 0x800000 - (ny >> 1) + (rows >> 1)]
+  const frame = filled(floats, [side * nx * cellX, -side * ny * cellY, nx >> 1, ny >> 1, rounding, rounding, ...firsts])
+  forEachSegment(samples, ({ count, channelFrequency }, uv, _, first) => {
+    const frequency = SPEED_OF_LIGHT * Math.fround(channelFrequency / SPEED_OF_LIGHT)
+    rawKernels.findSingleCells(cells.byteOffset + 4 * first, columns, rows, uv, count, frequency, frame.byteOffset)
   })
+  return cells
 }
 
-function addOwnDensity(
-  density: Float64Array,
-  { columns, rows }: DensityBox,
-  samples: Samples,
-  { nx, ny, cellX, cellY }: Geometry,
-): void {
-  forEachSegment(samples, ({ count, frequency }, uv, weights) => {
-    const [u, v] = [nx * cellX * frequency, -ny * cellY * frequency]
-    rawKernels.addDensity(density.byteOffset, columns, rows, uv, weights, count, u, v, columns >> 1, rows >> 1)
+/** Each sample's cell in a plane's own density. */
+function ownCells({ columns, rows }: DensityBox, samples: Samples, { nx, ny, cellX, cellY }: Geometry): Int32Array {
+  const cells = integers(samples.weights.length)
+  forEachSegment(samples, ({ count, frequency }, uv, _, first) => {
+    rawKernels.findCells(
+      cells.byteOffset + 4 * first,
+      columns,
+      rows,
+      uv,
+      count,
+      nx * cellX * frequency,
+      -ny * cellY * frequency,
+    )
   })
+  return cells
 }
 
 /** The factors for all the samples that `eachPart` offers. */
@@ -89,25 +85,27 @@ export function densityFactors(
   isShared: boolean,
 ): Factors {
   const box = densityBox(geometry, extent, isShared)
-  const values = floats(box.columns * box.rows)
+  const count = box.columns * box.rows
+  const values = floats(count + 1)
   scoped(() => {
-    const density = zeroed(doubles(values.length))
-    if (isShared) {
-      for (const sign of [1, -1])
-        eachPart((samples) => visitCells('addSingleDensity', density, box, samples, geometry, sign))
-    } else {
-      eachPart((samples) => addOwnDensity(density, box, samples, geometry))
-      addMirror(density, values.length)
-    }
+    const density = zeroed(doubles(count + 2))
+    const add = ({ weights }: Samples, cells: () => Int32Array): number =>
+      scoped(() => addDensity(density, cells(), weights, weights.length))
+    eachPart((samples) => {
+      if (isShared) for (const sign of [1, -1]) add(samples, () => singleCells(box, samples, geometry, sign))
+      else add(samples, () => ownCells(box, samples, geometry))
+    })
+    if (!isShared) addMirror(density, count)
     const strength = weighting.scheme === 'briggs' ? square(5 * pow(10, -weighting.robust)) : 0
-    densityToFactors(density, values.length, strength, values)
+    densityToFactors(density, count, strength, values)
   })
   return { ...box, values }
 }
 
 /** Turns natural weights into imaging weights, in place. */
 export function applyFactors(samples: Samples, factors: Factors, geometry: Geometry): void {
-  visitCells('applyFactors', factors.values, factors, samples, geometry, 1)
+  const { weights } = samples
+  scoped(() => multiplyByFactors(factors.values, singleCells(factors, samples, geometry, 1), weights, weights.length))
 }
 
 /** Flags the samples whose fringes are too fine for the pixels, as CASA does, and gives how many there were. */

@@ -2,11 +2,10 @@
 // from the rows' own.
 import type { Samples, Segment } from '../gridding/samples.ts'
 import { floats, octets, scoped } from '../kernels/heap.ts'
-import { kernel } from '../kernels/instance.ts'
+import { kernel, rawKernels } from '../kernels/instance.ts'
 import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
 
 const compareWeights = kernel('compareWeights')
-const copyBytes = kernel('copyBytes')
 
 const [AS_ROWS, SOME_FLAGGED, OWN_WEIGHTS] = [0, 1, 2]
 const FIELDS = 5
@@ -103,7 +102,7 @@ export function expandTable(table: SampleTable, uv: Float64Array, rowWeights: Fl
     if (kind === OWN_WEIGHTS) {
       weights.set(table.weights.subarray(ownWeight, ownWeight + rows), sample)
       ownWeight += rows
-    } else copyBytes(weights.byteOffset + 4 * sample, rowWeights.byteOffset + 4 * firstRow, 4 * rows)
+    } else rawKernels.copyBytes(weights.byteOffset + 4 * sample, rowWeights.byteOffset + 4 * firstRow, 4 * rows)
     for (let row = 0; kind === SOME_FLAGGED && row < rows; row += 8) {
       for (let bits = table.flags[flagByte++]; bits; bits &= bits - 1)
         weights[sample + row + 31 - Math.clz32(bits & -bits)] = 0

@@ -20,12 +20,13 @@ export function closeScratch(scratch: Scratch): void {
   if ('descriptor' in scratch) closeSync(scratch.descriptor)
 }
 
-const bytesOf = (array: ArrayBufferView): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength)
+/** A Buffer's `fill` copies shared memory at full speed, which `set` and `copy` do not. */
+const bytesOf = (array: ArrayBufferView): Buffer => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
 
 export function writeScratch(scratch: Scratch, offset: number, array: ArrayBufferView): void {
   const bytes = bytesOf(array)
   if ('memory' in scratch) {
-    new Uint8Array(scratch.memory, offset, bytes.length).set(bytes)
+    if (bytes.length > 0) Buffer.from(scratch.memory, offset, bytes.length).fill(bytes)
     return
   }
   try {
@@ -41,7 +42,8 @@ export function writeScratch(scratch: Scratch, offset: number, array: ArrayBuffe
 
 export function readScratch<Into extends ArrayBufferView>(scratch: Scratch, offset: number, into: Into): Into {
   const bytes = bytesOf(into)
-  if ('memory' in scratch) bytes.set(new Uint8Array(scratch.memory, offset, bytes.length))
+  if (bytes.length === 0) return into
+  if ('memory' in scratch) bytes.fill(new Uint8Array(scratch.memory, offset, bytes.length))
   else {
     for (let done = 0; done < bytes.length; ) {
       const read = readSync(scratch.descriptor, bytes, done, bytes.length - done, offset + done)

@@ -151,7 +151,7 @@ test.each([
       const second = defineNode({ name: 'second', run({ hang }) { if (hang) { console.error('now'); ${forever} } } })
       export default second({ after: first(), hang: param('hang', true) })`,
   })
-  const onError = (text, child) => text === 'now\n' && child.kill('SIGINT')
+  const onError = (text, child) => text.includes('now\n') && child.kill('SIGINT')
   const { status, stdout } = await recube(folder, ['run', 'co.ts', '--json'], { onError })
   expect([status, JSON.parse(stdout).error.type, ran(JSON.parse(stdout))]).toEqual([130, 'Interrupted', { first: 1 }])
   expect(ran(await report(folder, 'co.ts', '--set', 'hang=false'))).toEqual({ second: 1 })

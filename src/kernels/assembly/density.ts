@@ -1,32 +1,87 @@
 // The density of weight in the uv plane, for uniform and Briggs weighting.
 //
-// The cells form a box of `columns` by `rows`, with v varying slowest.
+// The cells form a box of `columns` by `rows`, with v varying slowest, and one more cell after them stands for all
+// that lies outside. Samples' cells are found first, four at a time, and are used by a second loop.
 
 const ROUNDER: f64 = 6755399441055744.0
 
-/** Adds each weight to the cell round(uv * scale + origin). */
-export function addDensity(
-  density: usize,
+/** Stores the cells of four samples, given as columns and rows in turn. */
+function storeCells(into: usize, first: v128, second: v128, columns: v128, rows: v128): void {
+  const column = v128.shuffle<i32>(first, second, 0, 2, 4, 6)
+  const row = v128.shuffle<i32>(first, second, 1, 3, 5, 7)
+  const isInside = v128.and(i32x4.lt_u(column, columns), i32x4.lt_u(row, rows))
+  v128.store(into, v128.bitselect(i32x4.add(i32x4.mul(row, columns), column), i32x4.mul(rows, columns), isInside))
+}
+
+function roundedPair(uv: usize, scale: v128, origin: v128): v128 {
+  const first = f64x2.add(f64x2.mul(v128.load(uv), scale), origin)
+  const second = f64x2.add(f64x2.mul(v128.load(uv, 16), scale), origin)
+  return v128.shuffle<i32>(first, second, 0, 2, 4, 6)
+}
+
+/** Finds each sample's cell, as round(uv * scale) from the middle of a box with odd sides. */
+export function findCells(
+  cells: usize,
   columns: u32,
   rows: u32,
   uv: usize,
-  weights: usize,
   count: usize,
   scaleU: f64,
   scaleV: f64,
-  originU: f64,
-  originV: f64,
 ): void {
   const scale = f64x2(scaleU, scaleV)
-  const origin = f64x2(originU, originV)
-  const rounder = f64x2.splat(ROUNDER)
-  for (let sample: usize = 0; sample < count; sample++) {
-    const cell = f64x2.add(f64x2.add(f64x2.mul(v128.load(uv + (sample << 4)), scale), origin), rounder)
-    const column = u32(i32x4.extract_lane(cell, 0))
-    const row = u32(i32x4.extract_lane(cell, 2))
-    if (column >= columns || row >= rows) continue
-    const at = density + (usize(row * columns + column) << 3)
-    store<f64>(at, load<f64>(at) + f64(load<f32>(weights + (sample << 2))))
+  const origin = f64x2(ROUNDER + f64(columns >> 1), ROUNDER + f64(rows >> 1))
+  for (let at = cells; at < cells + (count << 2); at += 16, uv += 64) {
+    const first = inline.always(roundedPair(uv, scale, origin))
+    const second = inline.always(roundedPair(uv + 32, scale, origin))
+    inline.always(storeCells(at, first, second, i32x4.splat(columns), i32x4.splat(rows)))
+  }
+}
+
+function singlePair(uv: usize, frequency: v128, frame: usize): v128 {
+  const first = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(uv), frequency))
+  const second = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(uv, 16), frequency))
+  const place = f32x4.add(
+    f32x4.mul(v128.shuffle<f64>(first, second, 0, 2), v128.load64_splat(frame)),
+    v128.load64_splat(frame, 8),
+  )
+  const whole = f32x4.add(f32x4.floor(f32x4.add(place, v128.load64_splat(frame, 16))), v128.load64_splat(frame, 24))
+  return i32x4.sub(whole, f32x4.splat(8388608))
+}
+
+/**
+ * Finds each sample's cell in single precision, as CASA does. `frame` holds pairs of floats: cells for each
+ * wavelength, the cell of u = v = 0, what to add before rounding down, and 2^23 less the box's first cell, which
+ * leaves the place in the box in the low bits.
+ */
+export function findSingleCells(
+  cells: usize,
+  columns: u32,
+  rows: u32,
+  uv: usize,
+  count: usize,
+  frequency: f64,
+  frame: usize,
+): void {
+  const frequencies = f64x2.splat(frequency)
+  for (let at = cells; at < cells + (count << 2); at += 16, uv += 64) {
+    const first = inline.always(singlePair(uv, frequencies, frame))
+    const second = inline.always(singlePair(uv + 32, frequencies, frame))
+    inline.always(storeCells(at, first, second, i32x4.splat(columns), i32x4.splat(rows)))
+  }
+}
+
+export function addDensity(density: usize, cells: usize, weights: usize, count: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 4) {
+    const cell = density + (load<usize>(cells + at) << 3)
+    store<f64>(cell, load<f64>(cell) + f64(load<f32>(weights + at)))
+  }
+}
+
+/** Multiplies each weight by its cell's factor. */
+export function applyFactors(factors: usize, cells: usize, weights: usize, count: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 4) {
+    store<f32>(weights + at, load<f32>(weights + at) * load<f32>(factors + (load<usize>(cells + at) << 2)))
   }
 }
 
@@ -56,7 +111,7 @@ export function densityToFactors(density: usize, cells: usize, strength: f64, fa
   const square = f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1)
   const floor = f64x2.splat(strength > 0 ? 1 : 0)
   const gain = f64x2.splat(strength > 0 ? (strength * sum) / square : 1)
-  for (let cell: usize = 0; cell < cells; cell += 2) {
+  for (let cell: usize = 0; cell <= cells; cell += 2) {
     const values = v128.load(density + (cell << 3))
     const factor = f64x2.div(f64x2.splat(1), f64x2.add(floor, f64x2.mul(gain, values)))
     v128.store64_lane(
@@ -64,62 +119,6 @@ export function densityToFactors(density: usize, cells: usize, strength: f64, fa
       f32x4.demote_f64x2_zero(v128.and(factor, f64x2.gt(values, f64x2.splat(0)))),
       0,
     )
-  }
-}
-
-/**
- * A sample's column and row in the box, in lanes 0 and 1, worked out in single precision as CASA does. `frame` holds
- * pairs of floats: cells for each wavelength, the cell of u = v = 0, what to add before rounding down, and 2^23 less
- * the box's first cell, which leaves the place in the box in the low bits.
- */
-function singleCell(uv: usize, frequency: v128, frame: usize): v128 {
-  const wavelengths = f32x4.demote_f64x2_zero(f64x2.mul(v128.load(uv), frequency))
-  const place = f32x4.add(f32x4.mul(wavelengths, v128.load64_zero(frame)), v128.load64_zero(frame, 8))
-  const whole = f32x4.add(f32x4.floor(f32x4.add(place, v128.load64_zero(frame, 16))), v128.load64_zero(frame, 24))
-  return i32x4.sub(whole, f32x4.splat(8388608))
-}
-
-/** Like `addDensity`, with cells found by `singleCell`. */
-export function addSingleDensity(
-  density: usize,
-  columns: u32,
-  rows: u32,
-  uv: usize,
-  weights: usize,
-  count: usize,
-  frequency: f64,
-  frame: usize,
-): void {
-  const frequencies = f64x2.splat(frequency)
-  for (let sample: usize = 0; sample < count; sample++) {
-    const cell = inline.always(singleCell(uv + (sample << 4), frequencies, frame))
-    const column = u32(i32x4.extract_lane(cell, 0))
-    const row = u32(i32x4.extract_lane(cell, 1))
-    if (column >= columns || row >= rows) continue
-    const at = density + (usize(row * columns + column) << 3)
-    store<f64>(at, load<f64>(at) + f64(load<f32>(weights + (sample << 2))))
-  }
-}
-
-/** Multiplies each weight by its cell's factor, or by 0 outside the box. */
-export function applyFactors(
-  factors: usize,
-  columns: u32,
-  rows: u32,
-  uv: usize,
-  weights: usize,
-  count: usize,
-  frequency: f64,
-  frame: usize,
-): void {
-  const frequencies = f64x2.splat(frequency)
-  for (let sample: usize = 0; sample < count; sample++) {
-    const cell = inline.always(singleCell(uv + (sample << 4), frequencies, frame))
-    const column = u32(i32x4.extract_lane(cell, 0))
-    const row = u32(i32x4.extract_lane(cell, 1))
-    const at = weights + (sample << 2)
-    if (column >= columns || row >= rows) store<f32>(at, 0)
-    else store<f32>(at, load<f32>(at) * load<f32>(factors + (usize(row * columns + column) << 2)))
   }
 }
 

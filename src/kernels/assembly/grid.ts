@@ -3,58 +3,84 @@
 // `table` has 256 entries for each cell of offset, of 64 bytes: the kernel at eight cells, then its slope there.
 // A sample's position is uv * scale + origin in 256ths of a cell, measured to the first cell that it touches.
 // One with negative u goes to (-u, -v), and its value must already be the conjugate.
+//
+// A batch of samples is located first and spread afterwards. In one loop, each sample's loads would wait for the long
+// sum that gives the last sample's address, which takes twice the time.
 
 /** Adding this rounds a double to a whole number, which its low 32 bits then hold. */
 const ROUNDER: f64 = 6755399441055744.0
+const BATCH: usize = 128
+/** For each sample of a batch: the addresses of its first cell and of its two table entries, a gap, and its offsets. */
+const PLACES = memory.data(128 * 32, 64)
+
+function locate(
+  grid: usize,
+  rowBytes: usize,
+  cellShift: usize,
+  table: usize,
+  uv: usize,
+  count: usize,
+  scale: v128,
+  origin: v128,
+): void {
+  const rounder = f64x2.splat(ROUNDER)
+  const signBits = i64x2.splat(i64.MIN_VALUE)
+  for (let place = PLACES; place < PLACES + (count << 5); place += 32, uv += 16) {
+    const folded = v128.xor(v128.load(uv), v128.and(v128.load64_splat(uv), signBits))
+    const position = f64x2.add(f64x2.mul(folded, scale), origin)
+    const rounded = f64x2.add(position, rounder)
+    const stepU = usize(i32x4.extract_lane(rounded, 0))
+    const stepV = usize(i32x4.extract_lane(rounded, 2))
+    store<usize>(place, grid + (stepV >> 8) * rowBytes + ((stepU >> 8) << cellShift))
+    store<usize>(place, table + ((stepU & 255) << 6), 4)
+    store<usize>(place, table + ((stepV & 255) << 6), 8)
+    v128.store64_lane(place + 16, f32x4.demote_f64x2_zero(f64x2.sub(position, f64x2.sub(rounded, rounder))), 0)
+  }
+}
 
 function kernelAt(entry: usize, offset: v128): v128 {
   return f32x4.add(v128.load(entry), f32x4.mul(offset, v128.load(entry, 32)))
 }
 
+/** Adds gain times the first few of (a, b, c, d) to a row. */
 function addRow(at: usize, gain: v128, a: v128, b: v128, c: v128, d: v128, vectors: i32): void {
-  v128.store(at, f32x4.add(v128.load(at), f32x4.mul(gain, a)))
-  v128.store(at, f32x4.add(v128.load(at, 16), f32x4.mul(gain, b)), 16)
+  const first = f32x4.add(v128.load(at), f32x4.mul(gain, a))
+  const second = f32x4.add(v128.load(at, 16), f32x4.mul(gain, b))
   if (vectors > 2) v128.store(at, f32x4.add(v128.load(at, 32), f32x4.mul(gain, c)), 32)
   if (vectors > 3) v128.store(at, f32x4.add(v128.load(at, 48), f32x4.mul(gain, d)), 48)
+  v128.store(at, first)
+  v128.store(at, second, 16)
 }
 
-/** Adds the row pattern (a, b, c, d) to two grid rows, times two neighbouring lanes of the v kernel. */
-function addRows(at: usize, rowBytes: usize, gains: v128, a: v128, b: v128, c: v128, d: v128, vectors: i32): void {
-  inline.always(addRow(at, v128.shuffle<f32>(gains, gains, 0, 0, 0, 0), a, b, c, d, vectors))
-  inline.always(addRow(at + rowBytes, v128.shuffle<f32>(gains, gains, 1, 1, 1, 1), a, b, c, d, vectors))
-}
-
-function spread(
-  grid: usize,
+/** Adds the row pattern to two rows, times the first two lanes of `gains`, or the last two. */
+function addRows(
+  at: usize,
   rowBytes: usize,
-  table: usize,
-  uv: usize,
-  weights: usize,
-  values: usize,
-  count: usize,
-  scale: v128,
-  origin: v128,
-  isWide: bool,
-  isComplex: bool,
+  gains: v128,
+  isHigh: bool,
+  a: v128,
+  b: v128,
+  c: v128,
+  d: v128,
+  vectors: i32,
 ): void {
-  const rounder = f64x2.splat(ROUNDER)
-  const signBits = i64x2.splat(i64.MIN_VALUE)
-  for (let sample: usize = 0; sample < count; sample++) {
-    if (load<u32>(weights + (sample << 2)) == 0) continue
-    const either = v128.load(uv + (sample << 4))
-    const folded = v128.xor(either, v128.and(v128.load64_splat(uv + (sample << 4)), signBits))
-    const position = f64x2.add(f64x2.mul(folded, scale), origin)
-    const rounded = f64x2.add(position, rounder)
-    const offsets = f32x4.demote_f64x2_zero(f64x2.sub(position, f64x2.sub(rounded, rounder)))
-    const stepU = usize(i32x4.extract_lane(rounded, 0))
-    const stepV = usize(i32x4.extract_lane(rounded, 2))
-    const offsetU = v128.shuffle<f32>(offsets, offsets, 0, 0, 0, 0)
-    const offsetV = v128.shuffle<f32>(offsets, offsets, 1, 1, 1, 1)
-    const entryU = table + ((stepU & 255) << 6)
-    const entryV = table + ((stepV & 255) << 6)
+  const first = isHigh ? v128.shuffle<f32>(gains, gains, 2, 2, 2, 2) : v128.shuffle<f32>(gains, gains, 0, 0, 0, 0)
+  inline.always(addRow(at, first, a, b, c, d, vectors))
+  const second = isHigh ? v128.shuffle<f32>(gains, gains, 3, 3, 3, 3) : v128.shuffle<f32>(gains, gains, 1, 1, 1, 1)
+  inline.always(addRow(at + rowBytes, second, a, b, c, d, vectors))
+}
+
+function spread(rowBytes: usize, weights: usize, values: usize, count: usize, isWide: bool, isComplex: bool): void {
+  for (let place = PLACES; place < PLACES + (count << 5); place += 32, weights += 4, values += 8) {
+    // A sample with no weight may lie outside the grid.
+    if (load<u32>(weights) == 0) continue
+    const entryU = load<usize>(place, 4)
+    const entryV = load<usize>(place, 8)
+    const offsetU = v128.load32_splat(place, 16)
+    const offsetV = v128.load32_splat(place, 20)
     const lowU = inline.always(kernelAt(entryU, offsetU))
     const highU = inline.always(kernelAt(entryU + 16, offsetU))
-    const weight = v128.load32_splat(weights + (sample << 2))
+    const weight = v128.load32_splat(weights)
     const lowV = f32x4.mul(weight, inline.always(kernelAt(entryV, offsetV)))
     const highV = f32x4.mul(weight, inline.always(kernelAt(entryV + 16, offsetV)))
 
@@ -63,21 +89,20 @@ function spread(
     let c = a
     let d = a
     if (isComplex) {
-      const value = v128.load64_splat(values + (sample << 3))
+      const value = v128.load64_splat(values)
       a = f32x4.mul(value, v128.shuffle<f32>(lowU, lowU, 0, 0, 1, 1))
       b = f32x4.mul(value, v128.shuffle<f32>(lowU, lowU, 2, 2, 3, 3))
       c = f32x4.mul(value, v128.shuffle<f32>(highU, highU, 0, 0, 1, 1))
       if (isWide) d = f32x4.mul(value, v128.shuffle<f32>(highU, highU, 2, 2, 3, 3))
     }
     const vectors = isComplex ? (isWide ? 4 : 3) : 2
-    let at = grid + (stepV >> 8) * rowBytes + ((stepU >> 8) << (isComplex ? 3 : 2))
-    inline.always(addRows(at, rowBytes, lowV, a, b, c, d, vectors))
+    let at = load<usize>(place)
+    inline.always(addRows(at, rowBytes, lowV, false, a, b, c, d, vectors))
     at += rowBytes << 1
-    inline.always(addRows(at, rowBytes, v128.shuffle<f32>(lowV, lowV, 2, 3, 2, 3), a, b, c, d, vectors))
+    inline.always(addRows(at, rowBytes, lowV, true, a, b, c, d, vectors))
     at += rowBytes << 1
-    inline.always(addRows(at, rowBytes, highV, a, b, c, d, vectors))
-    at += rowBytes << 1
-    if (isWide) inline.always(addRows(at, rowBytes, v128.shuffle<f32>(highV, highV, 2, 3, 2, 3), a, b, c, d, vectors))
+    inline.always(addRows(at, rowBytes, highV, false, a, b, c, d, vectors))
+    if (isWide) inline.always(addRows(at + (rowBytes << 1), rowBytes, highV, true, a, b, c, d, vectors))
   }
 }
 
@@ -96,12 +121,25 @@ export function gridSamples(
   originU: f64,
   originV: f64,
 ): void {
-  const scale = f64x2(scaleU, scaleV)
-  const origin = f64x2(originU, originV)
-  // Each call is inlined with constant flags, which leaves four loops with no branch on them.
-  if (support == 6) {
-    if (values) inline.always(spread(grid, rowBytes, table, uv, weights, values, count, scale, origin, false, true))
-    else inline.always(spread(grid, rowBytes, table, uv, weights, values, count, scale, origin, false, false))
-  } else if (values) inline.always(spread(grid, rowBytes, table, uv, weights, values, count, scale, origin, true, true))
-  else inline.always(spread(grid, rowBytes, table, uv, weights, values, count, scale, origin, true, false))
+  for (let first: usize = 0; first < count; first += BATCH) {
+    const batch = min(BATCH, count - first)
+    const someWeights = weights + (first << 2)
+    const someValues = values + (first << 3)
+    locate(
+      grid,
+      rowBytes,
+      values ? 3 : 2,
+      table,
+      uv + (first << 4),
+      batch,
+      f64x2(scaleU, scaleV),
+      f64x2(originU, originV),
+    )
+    // Each call is inlined with constant flags, which leaves four loops with no branch on them.
+    if (support == 6) {
+      if (values) inline.always(spread(rowBytes, someWeights, someValues, batch, false, true))
+      else inline.always(spread(rowBytes, someWeights, 0, batch, false, false))
+    } else if (values) inline.always(spread(rowBytes, someWeights, someValues, batch, true, true))
+    else inline.always(spread(rowBytes, someWeights, 0, batch, true, false))
+  }
 }

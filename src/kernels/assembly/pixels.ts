@@ -85,29 +85,3 @@ export function toFitsWords(pixels: usize, count: usize): f64 {
   while (sum >> 32) sum = (sum & 0xffffffff) + (sum >> 32)
   return <f64>sum
 }
-
-/** One round of xxHash32 in each lane. */
-function stir(state: v128, words: v128): v128 {
-  const mixed = i32x4.add(state, i32x4.mul(words, i32x4.splat(<i32>0x85ebca77)))
-  return i32x4.mul(v128.or(i32x4.shl(mixed, 13), i32x4.shr_u(mixed, 19)), i32x4.splat(<i32>0x9e3779b1))
-}
-
-/** Boils words down to 64 bytes that depend on each word and on its place. It zeroes four vectors of slack. */
-export function digestWords(words: usize, count: usize, digest: usize): void {
-  const end = words + (count << 2)
-  memory.fill(end, 0, 64)
-  let first = i32x4.splat(1)
-  let second = first
-  let third = first
-  let fourth = first
-  for (; words < end; words += 64) {
-    first = stir(first, v128.load(words))
-    second = stir(second, v128.load(words, 16))
-    third = stir(third, v128.load(words, 32))
-    fourth = stir(fourth, v128.load(words, 48))
-  }
-  v128.store(digest, first)
-  v128.store(digest, second, 16)
-  v128.store(digest, third, 32)
-  v128.store(digest, fourth, 48)
-}

@@ -251,7 +251,7 @@ export function convolveHalfSpectrum(
 }
 
 /** into = factor * from, or into += factor * from, for exactly `count` floats. */
-export function finishRow(into: usize, from: usize, factor: f32, count: usize, adds: bool): void {
+function finishRow(into: usize, from: usize, factor: f32, count: usize, adds: bool): void {
   const scale = f32x4.splat(factor)
   const bytes = count << 2
   let at: usize = 0
@@ -262,5 +262,21 @@ export function finishRow(into: usize, from: usize, factor: f32, count: usize, a
   for (; at < bytes; at += 4) {
     const scaled = factor * load<f32>(from + at)
     store<f32>(into + at, adds ? load<f32>(into + at) + scaled : scaled)
+  }
+}
+
+/** Moves `height` rows into an image, each times `scale` and its own factor. */
+export function finishRows(
+  into: usize,
+  from: usize,
+  fromBytes: usize,
+  width: usize,
+  height: usize,
+  factors: usize,
+  scale: f32,
+  adds: bool,
+): void {
+  for (let row: usize = 0; row < height; row++) {
+    finishRow(into + ((row * width) << 2), from + row * fromBytes, scale * load<f32>(factors + (row << 2)), width, adds)
   }
 }

@@ -1,0 +1,21 @@
+// Reading what a clean keeps.
+import type { Artifact, Work } from '../../graph/stage.ts'
+import { type Components, NO_COMPONENTS, unpackComponents } from '../../src/clean/components.ts'
+import { unpackPsf } from '../../src/clean/packed-psf.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../src/fourier/convolve.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { octets, scoped } from '../../src/kernels/heap.ts'
+
+export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetricKernel(nx - 1, ny - 1)
+
+/** Its size tells whether it was kept as floats or packed. */
+export function readWidePsf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
+  const kernel = newWidePsf(geometry)
+  if (psf.size === kernel.pixels.byteLength) work.readInto(psf, kernel.pixels)
+  else scoped(() => unpackPsf(work.readInto(psf, octets(psf.size)), kernel))
+  return kernel
+}
+
+export function readComponents(work: Work, components?: Artifact): Components {
+  return components ? unpackComponents(work.readInto(components, new Uint8Array(components.size))) : NO_COMPONENTS
+}
