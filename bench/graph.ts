@@ -12,7 +12,7 @@ const cube = tclean(line, {
   nchan: param('nchan', 200),
   imsize: param('imsize', 320),
   cell: param('cell', '0.12arcsec'),
-  weighting: 'briggs',
+  weighting: param('weighting', 'briggs'),
   robust: 0.5,
   niter: 10_000_000,
   threshold: param('threshold', '5mJy'),

@@ -94,7 +94,7 @@ export class Workspace {
   }
 
   /** Throws unless the exports are within tolerance of CASA's, or of the simulated sky. */
-  check(against: 'casa' | 'sky', reference: string): string {
+  check(against: 'casa' | 'sky' | 'psf' | 'smaller', reference: string): string {
     return python('bench_check.py', this.folder, against, reference)
   }
 

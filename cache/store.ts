@@ -5,6 +5,7 @@ import { prepareFolder } from './folder.ts'
 import type { Hash } from './hash.ts'
 import { pack, unpack } from './pack.ts'
 import type { ArtifactRecord, Batch, ResultRecord } from './records.ts'
+import { type RunRecord, runKey } from './runs.ts'
 
 type Table = Database<Uint8Array, string>
 
@@ -19,6 +20,7 @@ export class Store {
   readonly #artifacts: Table
   readonly #results: Table
   readonly #memos: Table
+  readonly #runs: Table
 
   /** @param readOnly For a worker thread, which then never waits for the writer's lock, nor dies holding it. */
   constructor(folder: string, readOnly = false) {
@@ -32,6 +34,7 @@ export class Store {
       this.#artifacts = table('artifacts')
       this.#results = table('results')
       this.#memos = table('memos')
+      this.#runs = table('runs')
     } catch (cause) {
       if (cause instanceof CacheError) throw cause
       throw new CacheError(
@@ -68,6 +71,15 @@ export class Store {
 
   setMemo(name: string, value: unknown): Promise<void> {
     return this.#write(() => this.#memos.put(name, pack(value)))
+  }
+
+  addRun(run: RunRecord): Promise<void> {
+    return this.#write(() => this.#runs.put(runKey(run), pack(run)))
+  }
+
+  /** The latest first. */
+  runs(): Iterable<RunRecord> {
+    return this.#runs.getRange({ reverse: true }).map(({ value }) => unpack<RunRecord>(value))
   }
 
   commit(batch: Batch): Promise<void> {

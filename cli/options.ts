@@ -32,5 +32,6 @@ export function runOptions(path: string, { set = [], cache, threads, memory }: G
     threads: threads === undefined ? undefined : Number(threads),
     memory,
     folder: dirname(path),
+    graph: path,
   }
 }

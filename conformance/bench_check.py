@@ -2,6 +2,8 @@
 
     casa-python bench_check.py FOLDER casa PREFIX    against CASA's PREFIX.pbcor.fits and PREFIX.mom0.fits
     casa-python bench_check.py FOLDER sky VIS        against the line flux that the set was simulated with
+    casa-python bench_check.py FOLDER psf IMAGE      against the beams of CASA's PSF
+    casa-python bench_check.py FOLDER smaller FITS   against moment 0 of the same data in a smaller image
 """
 
 import json
@@ -40,9 +42,28 @@ def against_sky(folder: Path, vis: str) -> Iterator[Difference]:
     yield Difference("line flux, of the true one", float(abs(flux / truth - 1)), 0.03)
 
 
+def against_psf(folder: Path, psf: str) -> Iterator[Difference]:
+    """For a clean that CASA did not finish: its beams, which it had by then."""
+    from casatools import image
+
+    tool = image()
+    tool.open(psf)
+    ours = read_image(folder / "pbcor.fits").beams[:, :2]
+    theirs = [[tool.restoringbeam(plane, 0)[axis]["value"] for axis in ("major", "minor")] for plane in range(len(ours))]
+    yield Difference("beam axes, relative", float(np.abs(ours / theirs - 1).max()), 0.01)
+
+
+def against_smaller(folder: Path, path: str) -> Iterator[Difference]:
+    """For a plane too large for CASA here: moment 0 against that of a smaller image, over the latter's middle."""
+    large, small = (np.nan_to_num(read_image(Path(file)).planes[0]) for file in (folder / "mom0.fits", path))
+    ours, theirs = (plane[len(plane) // 2 - 256:len(plane) // 2 + 256, len(plane) // 2 - 256:len(plane) // 2 + 256]
+                    for plane in (large, small))
+    yield Difference("moment 0, of its peak", float(np.abs(ours - theirs).max() / theirs.max()), 0.02)
+
+
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
-    differences = list(dict(casa=against_casa, sky=against_sky)[kind](Path(folder), reference))
+    differences = list(dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller)[kind](Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)
 

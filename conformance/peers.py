@@ -17,6 +17,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 FITSPW = "0:0~80;160~239,1:0~80;160~239"
 AXIS = dict(restfreq="230.538GHz", outframe="LSRK", start="-30km/s", width="0.35km/s", nchan=200)
 CLEAN = dict(specmode="cube", imsize=320, cell="0.12arcsec", weighting="briggs", robust=0.5,
@@ -26,7 +28,7 @@ LONG_AXIS = AXIS | dict(start="-16km/s", width="0.7km/s", nchan=60)
 LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
 
 # Seconds after which a route is stopped, so that its time is a lower bound.
-LIMITS = dict(long=600)
+LIMITS = dict(long=420)
 
 seconds_by_task: dict[str, float] = {}
 
@@ -79,10 +81,19 @@ def restart(_: str) -> None:
 def wsclean_command() -> list[str]:
     return ["wsclean", "-quiet", "-name", "wsclean", "-size", "320", "320", "-scale", "0.12asec", "-weight", "briggs",
             "0.5", "-channels-out", "200", "-niter", "10000000", "-threshold", "0.005", "-mgain", "0.9",
-            "-nwlayers", "1", "-no-update-model-required", "-no-dirty", "quickest.ms"]
+            "-field", "1", "-nwlayers", "1", "-no-update-model-required", "-no-dirty", "quickest.ms"]
 
 
 ROUTES: dict[str, Callable[[str], None]] = dict(tutorial=tutorial, quickest=quickest, restart=restart, long=long)
+
+
+def check_wsclean() -> None:
+    """It exits happily after imaging nothing, in a tenth of the time."""
+    from astropy.io import fits
+
+    ours, casa = fits.getdata("wsclean-0100-image.fits").max(), np.nanmax(fits.getdata("quickest.pbcor.fits")[0, 99])
+    if not abs(ours / casa - 1) < 0.2:
+        raise SystemExit(f"WSClean's peak is {ours} where CASA's is {casa}")
 
 
 def bytes_under(paths: list[Path]) -> int:
@@ -103,6 +114,8 @@ def time_route(route: str, vis: str) -> None:
         except subprocess.TimeoutExpired:
             finished = False
         seconds = time.perf_counter() - start
+    if route == "wsclean":
+        check_wsclean()
     record = dict(seconds=seconds, finished=finished,
                   peakBytes=resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024,
                   productBytes=bytes_under(list(Path().glob(f"{route}[.-]*"))),

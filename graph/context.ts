@@ -25,6 +25,8 @@ export class TaskContext implements Context {
   /** The keys of the stages that the task has looked at, by stage name. */
   readonly uses = new Map<string, Set<Hash>>()
   readonly remarks = new Map<string, Remark>()
+  /** How many of them ran. */
+  readonly computed: Record<string, number> = {}
   /** The handles that it asked for while running. */
   readonly needed: Handle[] = []
   isReused = false
@@ -45,6 +47,9 @@ export class TaskContext implements Context {
 
   absorb(trace: Trace): void {
     for (const { stage, key } of trace.visits) this.uses.set(stage, (this.uses.get(stage) ?? new Set<Hash>()).add(key))
+    for (const { stage, seconds } of trace.visits) {
+      if (seconds !== undefined) this.computed[stage] = (this.computed[stage] ?? 0) + 1
+    }
     for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
     this.#session.tally.add(trace)
   }

@@ -111,6 +111,8 @@ export class Evaluator {
       const identity = task.identity && (yield* attempt(task, task.identity))
       const key = yield* attempt(task, () => this.#keyOf(handle, call, this.#abridge(declared.input, input), identity))
       this.#keys.set(handle, key)
+      const inputs = handlesIn(declared).flatMap((other) => this.#keys.get(other) ?? [])
+      this.#session.history.begin(key, call, given, inputs, identity)
       return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
     })
     return this.#once(handle, callers, work)
@@ -158,13 +160,14 @@ export class Evaluator {
     callers: readonly Step[],
   ): Effect.Effect<unknown, Failure> {
     return Effect.gen({ self: this }, function* () {
-      const { shelf, tally, lost, pool, flush } = this.#session
+      const { shelf, tally, history, lost, pool, flush } = this.#session
       const isCached = task.cached !== false && (!identity || identity.code !== undefined)
       const record = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
         this.#remembered.set(key, record.outputHash)
+        history.end(key, { outputHash: record.outputHash, isReused: true, computed: {} })
         return record.output
       }
       if (task.cached !== false && !task.counted) pool.warm()
@@ -182,6 +185,8 @@ export class Evaluator {
         const visit = { stage: task.counted, key, seconds: context.isReused ? undefined : seconds }
         tally.add({ ...emptyTrace(), visits: [visit] })
       }
+      const computed = task.counted && !context.isReused ? { ...context.computed, [task.counted]: 1 } : context.computed
+      history.end(key, { isReused: false, computed })
       const after = isCached && task.identity ? yield* attempt(task, task.identity) : identity
       const kept = context.work.fileOwnArtifacts(key)
       if (after?.code !== identity?.code) {
@@ -208,6 +213,7 @@ export class Evaluator {
           uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
         })
         this.#remembered.set(key, outputHash)
+        history.end(key, { outputHash, isReused: false, computed })
         // A failure to write is met again by the run's last flush.
         flush().catch(() => {})
         return stored

@@ -7,6 +7,7 @@ import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts
 import { formatSize } from './sizes.ts'
 import { stopWorker } from './stop-worker.ts'
 import type { Trace } from './trace.ts'
+import { workerFlags } from './v8-flags.ts'
 
 const MEGABYTE = 1024 * 1024
 /** Measured: what the main thread and each worker hold apart from the arrays of their work. */
@@ -119,7 +120,11 @@ export class Pool {
   }
 
   #start(): Thread {
-    const setup: WorkerSetup = { folder: this.#store.folder, committed: new Int32Array(new SharedArrayBuffer(4)) }
+    const setup: WorkerSetup = {
+      folder: this.#store.folder,
+      flags: workerFlags(),
+      committed: new Int32Array(new SharedArrayBuffer(4)),
+    }
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [] })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
     const thread: Thread = { worker, committed: setup.committed, inHand: [], started }

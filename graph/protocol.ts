@@ -6,6 +6,8 @@ import type { Trace } from './trace.ts'
 /** What a worker thread is started with. */
 export interface WorkerSetup {
   readonly folder: string
+  /** V8 flags to set once it has started. */
+  readonly flags: readonly string[]
   /** Holds 0 while the worker waits for its writes to be committed, and 1 once they are. */
   readonly committed: Int32Array
 }

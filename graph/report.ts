@@ -1,15 +1,7 @@
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
+import type { StageCount } from '../cache/runs.ts'
 import type { Trace, Visit } from './trace.ts'
-
-export interface StageCount {
-  /** Nodes that ran, whatever the reason. */
-  computed: number
-  /** Nodes whose results came from the cache. */
-  reused: number
-  /** Time in the nodes that ran, summed over threads. */
-  seconds: number
-}
 
 export interface OutputFile {
   readonly path: string

@@ -1,5 +1,6 @@
 import { availableParallelism, totalmem } from 'node:os'
 import { resolve } from 'node:path'
+import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { networkFileSystem } from '../cache/folder.ts'
 import type { Hash } from '../cache/hash.ts'
@@ -8,6 +9,8 @@ import { checkParameters, declaredHandles } from './calls.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
 import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
+import { History } from './history.ts'
+import { fullHash } from './keys.ts'
 import { resolveParams } from './param.ts'
 import { showValue } from './parameters.ts'
 import { Pool } from './pool.ts'
@@ -26,10 +29,14 @@ export interface RunOptions {
   readonly memory?: number | string
   /** The folder that relative paths in the graph count from. By default, the current one. */
   readonly folder?: string
+  /** What the cache's history knows this graph by. The command gives the graph file's path. By default, `folder`. */
+  readonly graph?: string
   readonly onEvent?: (event: RunEvent) => void
 }
 
 export interface RunResult<Targets> extends Report {
+  /** The run's id in the cache's history. */
+  readonly run: string
   /** The targets, with each handle replaced by its value. */
   readonly values: Resolved<Targets>
 }
@@ -44,6 +51,7 @@ export interface CheckedGraph<Targets> {
   readonly threads: number
   readonly memory: number
   readonly folder: string
+  readonly graph: string
   readonly onEvent?: (event: RunEvent) => void
 }
 
@@ -71,7 +79,8 @@ export function checkGraph<Targets>(
     const declared = handles.map(originOf).filter((origin) => origin.kind === 'param')
     const params = resolveParams(declared, options.set ?? {})
     checkParameters(handles, params)
-    return { targets, params, threads, memory, folder: resolve(options.folder ?? '.'), onEvent: options.onEvent }
+    const folder = resolve(options.folder ?? '.')
+    return { targets, params, threads, memory, folder, graph: options.graph ?? folder, onEvent: options.onEvent }
   }
   return Effect.try({ try: check, catch: (error) => toFailure(error, 'The graph') as GraphError })
 }
@@ -82,13 +91,22 @@ function defaultMemory(): number {
 
 /** Computes a checked graph's targets. `script` is the file that the worker threads run. */
 export function runGraph<Targets>(
-  { targets, params, threads, memory, folder, onEvent }: CheckedGraph<Targets>,
+  { targets, params, threads, memory, folder, graph, onEvent }: CheckedGraph<Targets>,
   script: string,
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
     const tally = new Tally(onEvent)
     yield* Effect.addFinalizer(() => Effect.sync(() => tally.emit({ type: 'end', report: tally.report(params) })))
+    const history = new History()
+    const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
+    yield* Effect.addFinalizer((exit) => {
+      const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
+      const { seconds, stages, outputs, warnings, ...report } = tally.report(params)
+      const run = { id, started, seconds, status, graph, params: report.params, stages, outputs, warnings } as const
+      // The run's results are safe by now, and a failure to write them has been reported.
+      return Effect.promise(() => store.addRun({ ...run, tasks: history.tasks }).catch(() => {}))
+    })
     const shelf = new Shelf(store)
     const flush = flusher(store, shelf)
     const pool = yield* Effect.acquireRelease(
@@ -100,7 +118,19 @@ export function runGraph<Targets>(
     const lost = new Set<Hash>()
     const walk = Effect.scopedWith((scope) => {
       const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
-      const evaluator = new Evaluator({ store, shelf, pool, tally, threads, folder, params, lost, flush, ...fresh })
+      const evaluator = new Evaluator({
+        store,
+        shelf,
+        pool,
+        tally,
+        history,
+        threads,
+        folder,
+        params,
+        lost,
+        flush,
+        ...fresh,
+      })
       const check = Effect.try({
         try: () => fresh.finalChecks.map((one) => one()),
         catch: (error) => toFailure(error, 'The run'),
@@ -115,7 +145,7 @@ export function runGraph<Targets>(
     })
     const values = (yield* walkUntilWhole) as Resolved<Targets>
     yield* Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, 'The cache') as RunError })
-    return { ...tally.report(params), values }
+    return { ...tally.report(params), run: id, values }
   }).pipe(Effect.scoped)
 }
 

@@ -14,12 +14,11 @@ const COMMIT_MILLISECONDS = 1000
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve(): void {
-  const { folder, committed } = workerData as WorkerSetup
+  const { folder, flags, committed } = workerData as WorkerSetup
   const port = parentPort as MessagePort
   const store = new Store(folder, true)
-  // A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run.
   // Changing a flag slows the start of threads, so it waits until now.
-  setFlagsFromString('--no-liftoff')
+  for (const flag of flags) setFlagsFromString(flag)
   port.on('message', (unit: Unit) => {
     store.refresh()
     runUnit(unit, new Shelf(store), port, committed)

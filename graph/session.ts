@@ -3,6 +3,7 @@ import type { Hash } from '../cache/hash.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
 import type { Handle } from './handle.ts'
+import type { History } from './history.ts'
 import type { Pool } from './pool.ts'
 import type { Tally } from './report.ts'
 import type { Shelf } from './shelf.ts'
@@ -14,6 +15,7 @@ export interface Session {
   readonly shelf: Shelf
   readonly pool: Pool
   readonly tally: Tally
+  readonly history: History
   /** Tasks run as fibers of this scope, so that one may be awaited by many. */
   readonly scope: Scope.Scope
   readonly threads: number

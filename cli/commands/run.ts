@@ -1,6 +1,7 @@
 import { resolve } from 'node:path'
 import { GraphError, toFailure } from '../../graph/errors.ts'
 import type { Report } from '../../graph/report.ts'
+import { optimiseLess } from '../../graph/v8-flags.ts'
 import { type CompiledGraph, compileGraph } from '../compile-graph.ts'
 import { fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
 import { loadTargets, placeOf } from '../load-graph.ts'
@@ -32,6 +33,7 @@ function withPlace(graph: CompiledGraph, error: unknown): unknown {
 /** `recube run`. */
 export async function runCommand(file: string, given: GraphOptions): Promise<void> {
   if (given.json) reserveOutputForJson()
+  optimiseLess()
   const options = runOptions(resolve(file), given)
   // The compiler is another process, so it works while the library loads.
   const [graph, { run }] = await Promise.all([compileGraph(file), import('../../nodes/index.ts')])
