@@ -43,3 +43,6 @@ export function hashBytes(array: ArrayBufferView): Hash {
 export function hashText(text: string): Hash {
   return hashBytes(Buffer.from(text))
 }
+
+/** Many hashes are stored as one text, joined with nothing between them. */
+export const splitHashes = (joined: string): Hash[] => joined.match(/.{32}/g) ?? []

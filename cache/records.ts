@@ -1,3 +1,4 @@
+import type { CatalogueEntry } from './catalogue.ts'
 import type { Hash } from './hash.ts'
 
 /** Artifacts are stored in chunks of this size, because LMDB finds room for small values more easily. */
@@ -8,8 +9,10 @@ export interface ArtifactRecord {
   readonly size: number
   /** The key of a result whose node makes these bytes. */
   readonly maker: Hash
-  /** Whether the chunks are in the store. */
+  /** Whether the chunks are in the store. A task's output is listed too, by its hash, with a size of 0 and no chunks. */
   readonly kept: boolean
+  /** When the chunks were written, in milliseconds since 1970. */
+  readonly stored?: number
 }
 
 /** Something that a node told the user. It is told again whenever the result is reused. */
@@ -27,11 +30,13 @@ export interface ResultRecord {
   readonly output: unknown
   /** For a task: the hash of its output, which stands for it in the keys of later tasks. */
   readonly outputHash?: Hash
+  /** For a task: the one spelling of those parameters that only it can resolve. */
+  readonly spelt?: Readonly<Record<string, unknown>>
   /** The artifacts that it made and kept. */
   readonly kept: readonly Hash[]
   readonly seconds: number
   readonly remarks: readonly Remark[]
-  /** For a task: the keys of the stages that it was made of, joined, by stage name. */
+  /** For a task: the keys of the stages that it was made of, joined, by the row that counts them ('' for none). */
   readonly uses?: Readonly<Record<string, string>>
 }
 
@@ -39,7 +44,7 @@ export interface ResultRecord {
 export interface Batch {
   readonly chunks: [key: string, bytes: Uint8Array][]
   readonly artifacts: [hash: Hash, record: ArtifactRecord][]
-  readonly results: [key: Hash, packed: Uint8Array][]
+  readonly results: [key: Hash, packed: Uint8Array, entry: CatalogueEntry][]
 }
 
 export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [] })

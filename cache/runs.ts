@@ -48,6 +48,8 @@ export interface RunRecord {
   readonly stages: Readonly<Record<string, StageCount>>
   readonly outputs: readonly { readonly path: string; readonly written: boolean }[]
   readonly warnings: readonly string[]
+  /** The joined keys of the results used by tasks that were not remembered, and so cannot list them. */
+  readonly loose: string
   /** Inputs first. */
   readonly tasks: readonly TaskRecord[]
 }

@@ -30,6 +30,16 @@ export function printJson(value: object): void {
   writeOutput(`${JSON.stringify(value, plain, 2)}\n`)
 }
 
+/** Prints a subcommand's result: as JSON, or else as the lines that `describe` gives. */
+export function answer<Result extends object>(
+  { json }: { readonly json?: boolean },
+  result: Result,
+  describe: (result: Result) => string[],
+): void {
+  if (json) printJson({ ok: true, ...result })
+  else writeOutput(`${describe(result).join('\n')}\n`)
+}
+
 /** Ends the process once its output has been taken, whatever timers a graph has left. The first status stands. */
 export function exit(status: number): void {
   if (isEnding) return

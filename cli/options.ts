@@ -3,13 +3,23 @@ import { dirname } from 'node:path'
 import { GraphError } from '../graph/errors.ts'
 import type { PromiseRunOptions } from '../nodes/run.ts'
 
-/** The options of every subcommand that takes a graph file, as they were typed. */
-export interface GraphOptions {
-  readonly set?: readonly string[]
+/** The options of every subcommand, as they were typed. */
+export interface CommonOptions {
   readonly cache?: string
+  readonly json?: boolean
+}
+
+/** Those of the subcommands that take a graph file. */
+export interface GraphOptions extends CommonOptions {
+  readonly set?: readonly string[]
   readonly threads?: string
   readonly memory?: string
-  readonly json?: boolean
+}
+
+export function cacheOption({ cache }: CommonOptions): string | undefined {
+  if (cache?.trim() === '') throw new GraphError("--cache is empty. Give a folder's path.")
+  // A shell leaves the tilde of --cache=~/folder as it is.
+  return cache?.replace(/^~(?=\/|$)/, () => homedir())
 }
 
 function readSetting(text: string): [name: string, value: string] {
@@ -24,11 +34,9 @@ export function runOptions(path: string, { set = [], cache, threads, memory }: G
   if (threads !== undefined && !/^\s*\d+\s*$/.test(threads)) {
     throw new GraphError(`--threads is '${threads}'. It must be a whole number, such as 4.`)
   }
-  if (cache?.trim() === '') throw new GraphError("--cache is empty. Give a folder's path.")
   return {
     set: Object.fromEntries(set.map(readSetting)),
-    // A shell leaves the tilde of --cache=~/folder as it is.
-    cache: cache?.replace(/^~(?=\/|$)/, () => homedir()),
+    cache: cacheOption({ cache }),
     threads: threads === undefined ? undefined : Number(threads),
     memory,
     folder: dirname(path),

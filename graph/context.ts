@@ -3,11 +3,13 @@ import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
+import { fileBytes, freeDisk, usedBytes } from '../cache/usage.ts'
 import { type Failure, GraphError, toFailure } from './errors.ts'
-import type { Handle } from './handle.ts'
+import { type Handle, isHandle, originOf } from './handle.ts'
 import type { Session } from './session.ts'
+import { formatSize } from './sizes.ts'
 import type { Stage } from './stage.ts'
-import type { Context, EachOptions } from './task.ts'
+import type { Context, EachOptions, Lineage } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 import { Workbench } from './workbench.ts'
 
@@ -30,6 +32,7 @@ export class TaskContext implements Context {
   /** The handles that it asked for while running. */
   readonly needed: Handle[] = []
   isReused = false
+  spelt: Record<string, unknown> | undefined
   readonly #session: Session
   readonly #handle: Handle
   readonly #evaluate: (handle: Handle) => Effect.Effect<unknown, Failure>
@@ -48,9 +51,10 @@ export class TaskContext implements Context {
   absorb(trace: Trace): void {
     for (const { stage, key } of trace.visits) this.uses.set(stage, (this.uses.get(stage) ?? new Set<Hash>()).add(key))
     for (const { stage, seconds } of trace.visits) {
-      if (seconds !== undefined) this.computed[stage] = (this.computed[stage] ?? 0) + 1
+      if (stage && seconds !== undefined) this.computed[stage] = (this.computed[stage] ?? 0) + 1
     }
     for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
+    this.#session.store.lease?.use(trace.visits.map(({ key }) => key))
     this.#session.tally.add(trace)
   }
 
@@ -111,6 +115,27 @@ export class TaskContext implements Context {
       this.needed.push(handle)
       return this.#evaluate(handle) as Effect.Effect<Value, Failure>
     })
+  }
+
+  expectBytes(what: string, bytes: number, folder: string = this.#session.store.folder): void {
+    const { store, tally } = this.#session
+    const room = freeDisk(folder) + (folder === store.folder ? Math.max(0, fileBytes(folder) - usedBytes(store)) : 0)
+    if (bytes <= room) return
+    const text =
+      `${what} needs up to ${formatSize(bytes)} in ${folder}, which has room for ${formatSize(room)}, so it may not fit. ` +
+      'Free some disk, for instance with recube cache gc and recube cache compact, or choose another folder.'
+    // It is about today's disk, so it is not remembered with the result.
+    tally.add({ ...emptyTrace(), remarks: [{ level: 'warning', text }] })
+  }
+
+  spell(name: string, value: unknown): void {
+    this.spelt = { ...this.spelt, [name]: value }
+  }
+
+  lineage(input: string): Lineage | undefined {
+    const origin = originOf(this.#handle)
+    const handle = origin.kind === 'task' ? Reflect.get(Object(origin.input), input) : undefined
+    return isHandle(handle) ? this.#session.history.lineage(handle) : undefined
   }
 
   isPlanned(handle: Handle): boolean {

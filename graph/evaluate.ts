@@ -1,6 +1,6 @@
 import * as Deferred from 'effect/Deferred'
 import * as Effect from 'effect/Effect'
-import type { Hash } from '../cache/hash.ts'
+import { type Hash, splitHashes } from '../cache/hash.ts'
 import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { type Call, callOf, checkParameters, declaredHandles, decodeCall } from './calls.ts'
@@ -13,7 +13,6 @@ import { allStages } from './stage.ts'
 import { type AnyTask, asEffect, type Eventually, type Identity, spokenName } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
-const HASH_DIGITS = 32
 /** Deeper than this, nodes that need other nodes are taken to be doing so without end. */
 const MOST_DEPTH = 256
 
@@ -112,7 +111,7 @@ export class Evaluator {
       const key = yield* attempt(task, () => this.#keyOf(handle, call, this.#abridge(declared.input, input), identity))
       this.#keys.set(handle, key)
       const inputs = handlesIn(declared).flatMap((other) => this.#keys.get(other) ?? [])
-      this.#session.history.begin(key, call, given, inputs, identity)
+      this.#session.history.begin(handle, key, call, given, inputs, identity)
       return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
     })
     return this.#once(handle, callers, work)
@@ -162,18 +161,20 @@ export class Evaluator {
     return Effect.gen({ self: this }, function* () {
       const { shelf, tally, history, lost, pool, flush } = this.#session
       const isCached = task.cached !== false && (!identity || identity.code !== undefined)
+      this.#session.store.lease?.use([key])
       const record = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
         this.#remembered.set(key, record.outputHash)
-        history.end(key, { outputHash: record.outputHash, isReused: true, computed: {} })
+        history.end(key, { outputHash: record.outputHash, isReused: true, computed: {} }, record.spelt)
         return record.output
       }
       if (task.cached !== false && !task.counted) pool.warm()
       // A user's code may hold this thread for long, and what is finished must not wait for it to be committed.
       if (identity) yield* attempt(task, flush)
       const context = this.#context(handle, callers)
+      history.watch(key, context.uses)
       const explain = (reason: string): void => context.work.note(`${task.name} is not cached, because ${reason}.`)
       if (identity?.reason) explain(identity.reason)
       const start = performance.now()
@@ -186,7 +187,7 @@ export class Evaluator {
         tally.add({ ...emptyTrace(), visits: [visit] })
       }
       const computed = task.counted && !context.isReused ? { ...context.computed, [task.counted]: 1 } : context.computed
-      history.end(key, { isReused: false, computed })
+      history.end(key, { isReused: false, computed }, context.spelt)
       const after = isCached && task.identity ? yield* attempt(task, task.identity) : identity
       const kept = context.work.fileOwnArtifacts(key)
       if (after?.code !== identity?.code) {
@@ -202,18 +203,20 @@ export class Evaluator {
         }
         const uses = [...context.uses].map(([stage, keys]) => [stage, [...keys].join('')])
         const outputHash = fullHash(output)
+        if (!shelf.artifact(outputHash)) shelf.addArtifact(outputHash, { size: 0, maker: key, kept: false })
         const stored = shelf.addResult(key, {
           node: task.name,
           version: String(task.version ?? 1),
           output,
           outputHash,
+          spelt: context.spelt,
           kept,
           seconds,
           remarks: [...context.remarks.values()],
           uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
         })
         this.#remembered.set(key, outputHash)
-        history.end(key, { outputHash, isReused: false, computed })
+        history.end(key, { outputHash, isReused: false, computed }, context.spelt)
         // A failure to write is met again by the run's last flush.
         flush().catch(() => {})
         return stored
@@ -238,8 +241,7 @@ function replay(record: ResultRecord, task: AnyTask, key: Hash): Trace {
   trace.remarks.push(...record.remarks)
   if (task.counted) trace.visits.push({ stage: task.counted, key })
   for (const [stage, keys] of Object.entries(record.uses ?? {})) {
-    for (let at = 0; at < keys.length; at += HASH_DIGITS)
-      trace.visits.push({ stage, key: keys.slice(at, at + HASH_DIGITS) })
+    for (const used of splitHashes(keys)) trace.visits.push({ stage, key: used })
   }
   return trace
 }

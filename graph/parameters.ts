@@ -35,11 +35,13 @@ export function parameter<Type, Encoded>(
  *
  * @param expected Completes "It must be ...", for the message about a value of the wrong type.
  * @param parse Throws an error whose message says what is wrong with the value, and the remedy.
+ * @param spell Turns the resolved form back into something that a user could write.
  */
 export function parsed<From, Encoded, Type>(
   expected: string,
   from: Schema.Codec<From, Encoded>,
   parse: (value: From) => Type,
+  spell?: (value: Type) => unknown,
 ): Schema.Codec<Type, Encoded> {
   const decode = SchemaGetter.transformEffect<Type, From>((value) => {
     try {
@@ -51,7 +53,13 @@ export function parsed<From, Encoded, Type>(
   const encode = SchemaGetter.forbidden<From, Type>(() => 'Parameters are only ever decoded.')
   return from
     .pipe(Schema.decodeTo(Schema.Unknown as unknown as Schema.Codec<Type>, { decode, encode }))
-    .annotate({ description: expected })
+    .annotate({ description: expected, spell })
+}
+
+/** A decoded value as a user could write it. */
+export function spelling({ schema }: Parameter, value: unknown): unknown {
+  const spell = Schema.resolveAnnotations(schema)?.spell as ((decoded: unknown) => unknown) | undefined
+  return spell ? spell(value) : value
 }
 
 /** Marks a message as ours, among those that Schema writes. */

@@ -11,6 +11,7 @@ export function isPlanned(handle: () => Handle): Handle<boolean> {
   const ask = defineTask({
     name: 'planned',
     cached: false,
+    unspoken: true,
     outline: () => null,
     run: (_: number, __, context) => context.isPlanned(handle()),
   })

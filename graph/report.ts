@@ -56,7 +56,7 @@ export class Tally {
   }
 
   add(trace: Trace): void {
-    for (const visit of trace.visits) this.#visit(visit)
+    for (const visit of trace.visits) if (visit.stage) this.#visit(visit)
     for (const { level, text } of trace.remarks) {
       if (!this.#remarks.has(text)) this.emit({ type: 'remark', level, text })
       this.#remarks.set(text, level)

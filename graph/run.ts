@@ -19,6 +19,7 @@ import { flusher } from './session.ts'
 import { Shelf } from './shelf.ts'
 import { formatSize, parseSize } from './sizes.ts'
 import { emptyTrace } from './trace.ts'
+import { capOf, keepUnderCap } from './upkeep.ts'
 
 export interface RunOptions {
   /** New values for the graph's `param`s. Text is read as the type of the param's default. */
@@ -98,6 +99,10 @@ export function runGraph<Targets>(
     const store = yield* Cache
     const tally = new Tally(onEvent)
     yield* Effect.addFinalizer(() => Effect.sync(() => tally.emit({ type: 'end', report: tally.report(params) })))
+    const cap = yield* Effect.try({
+      try: () => capOf(store.folder),
+      catch: (error) => toFailure(error, 'The cache') as RunError,
+    })
     const history = new History()
     const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
     yield* Effect.addFinalizer((exit) => {
@@ -105,7 +110,13 @@ export function runGraph<Targets>(
       const { seconds, stages, outputs, warnings, ...report } = tally.report(params)
       const run = { id, started, seconds, status, graph, params: report.params, stages, outputs, warnings } as const
       // The run's results are safe by now, and a failure to write them has been reported.
-      return Effect.promise(() => store.addRun({ ...run, tasks: history.tasks }).catch(() => {}))
+      return Effect.promise(async () => {
+        try {
+          await store.addRun({ ...run, loose: history.loose, tasks: history.tasks })
+          const text = status === 'stopped' ? undefined : keepUnderCap(store, cap)
+          if (text) tally.add({ ...emptyTrace(), remarks: [{ level: 'note', text }] })
+        } catch {}
+      })
     })
     const shelf = new Shelf(store)
     const flush = flusher(store, shelf)

@@ -60,10 +60,12 @@ export class Shelf {
   }
 
   /** Gives the output as a later run will read it, so that cold and warm runs cannot differ. */
-  addResult(key: Hash, record: ResultRecord): unknown {
+  addResult(key: Hash, record: ResultRecord, stage: string = record.node): unknown {
     const packed = pack(record)
     this.#results.set(key, packed)
-    this.#batch.results.push([key, packed])
+    const own = record.kept.map((hash) => this.artifact(hash)).filter((artifact) => artifact?.maker === key)
+    const bytes = own.reduce((sum, artifact) => sum + (artifact?.size ?? 0), packed.length)
+    this.#batch.results.push([key, packed, { stage, bytes, seconds: record.seconds, made: Date.now() }])
     return unpack<ResultRecord>(packed).output
   }
 

@@ -13,6 +13,13 @@ export interface EachOptions {
   readonly memory?: number
 }
 
+export interface Lineage {
+  /** Of the value, if it is cached. */
+  readonly hash?: Hash
+  /** Inputs first. */
+  readonly calls: readonly string[]
+}
+
 /** What a running task may do. */
 export interface Context {
   /** Reads and writes artifacts, and runs small stages on the main thread. */
@@ -38,6 +45,12 @@ export interface Context {
   ): Effect.Effect<Output[], Failure>
   /** Asks for another node while running. */
   need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure>
+  /** Warns at once if the cache's folder, or another, has no room for this much. */
+  expectBytes(what: string, bytes: number, folder?: string): void
+  /** Gives the one spelling of a parameter that only this task can resolve, for `lineage`. '' leaves it out. */
+  spell(name: string, value: unknown): void
+  /** What made the handle that is the property `input` of this task's input. */
+  lineage(input: string): Lineage | undefined
   /** Whether the run's targets are declared to need a handle. It may guide how work is done, never what results. */
   isPlanned(handle: Handle): boolean
   /** Adds a check, which throws, to those that the run must pass when its work is done. */
@@ -80,6 +93,10 @@ export interface Identity {
 export interface Task<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table> {
   /** Unique among tasks. Messages use the part before any dot, so `tclean.image` speaks as `tclean`. */
   readonly name: string
+  /** What a lineage calls it, if not by its name. */
+  readonly label?: string
+  /** True for bookkeeping that the user never declared, which explanations leave out. */
+  readonly unspoken?: true
   /** Raise it whenever the output for some input changes. */
   readonly version?: number | string
   /** Without a table, any plain data pass as they are. */

@@ -3,6 +3,7 @@ import type { Remark } from '../cache/records.ts'
 
 /** One look at a stage: `seconds` is its own time if it ran, and absent if its result was reused. */
 export interface Visit {
+  /** The row of the closing table that counts it, or '' for none. */
   readonly stage: string
   readonly key: Hash
   readonly seconds?: number

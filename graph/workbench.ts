@@ -10,7 +10,7 @@ import type { Trace } from './trace.ts'
 
 /** What one running node has made and said so far. */
 interface Frame {
-  readonly made: Map<Hash, { size: number; kept: boolean }>
+  readonly made: Map<Hash, { size: number; kept: boolean; isWritten?: boolean }>
   /** Its own and those of the stages that it called, by their text. */
   readonly remarks: Map<string, Remark>
   innerSeconds: number
@@ -66,7 +66,7 @@ export class Workbench implements Work {
     const key = knownKey ?? recipeKey(stage, input)
     const record = this.#usable(key)
     if (!record) return undefined
-    if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key })
+    this.#trace.visits.push({ stage: stage.counted ?? '', key })
     for (const remark of record.remarks) this.#remark(remark)
     return { output: record.output as Output }
   }
@@ -113,16 +113,20 @@ export class Workbench implements Work {
           'An input file may have changed unnoticed. Run again with a new --cache, and report this if it recurs.',
       )
     }
-    if (stage.counted) this.#trace.visits.push({ stage: stage.counted, key, seconds })
-    const stored = this.#shelf.addResult(key, {
-      node: stage.name,
-      version: String(stage.version),
-      input: withoutPlaces(input),
-      output,
-      kept: this.#fileArtifacts(frame, key),
-      seconds,
-      remarks: [...frame.remarks.values()],
-    })
+    this.#trace.visits.push({ stage: stage.counted ?? '', key, seconds })
+    const stored = this.#shelf.addResult(
+      key,
+      {
+        node: stage.name,
+        version: String(stage.version),
+        input: withoutPlaces(input),
+        output,
+        kept: this.#fileArtifacts(frame, key),
+        seconds,
+        remarks: [...frame.remarks.values()],
+      },
+      stage.counted,
+    )
     this.#pause()
     return stored as Output
   }
@@ -136,7 +140,12 @@ export class Workbench implements Work {
     const kept: Hash[] = []
     for (const [hash, made] of frame.made) {
       if (made.kept) kept.push(hash)
-      if (!this.#shelf.artifact(hash)?.kept) this.#shelf.addArtifact(hash, { ...made, maker })
+      const known = this.#shelf.artifact(hash)
+      // The first maker stays, since a later one may only have been handed these very bytes.
+      const first = known && this.#shelf.result(known.maker) ? known.maker : maker
+      if (made.isWritten)
+        this.#shelf.addArtifact(hash, { size: made.size, kept: true, maker: first, stored: Date.now() })
+      else if (first !== known?.maker) this.#shelf.addArtifact(hash, { size: made.size, kept: false, ...known, maker })
     }
     return kept
   }
@@ -149,14 +158,15 @@ export class Workbench implements Work {
   keep(array: ArrayBufferView): Artifact {
     const bytes = bytesOf(array)
     const artifact = this.#announce(bytes)
-    const isStored = this.#frame.made.get(artifact.hash)?.kept || this.isKept(artifact)
-    if (!isStored || this.#lost.has(artifact.hash) || this.#wanted.has(artifact.hash)) {
+    if (this.#frame.made.get(artifact.hash)?.kept) return artifact
+    const isWritten = !this.isKept(artifact) || this.#lost.has(artifact.hash) || this.#wanted.has(artifact.hash)
+    if (isWritten) {
       for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
         this.#shelf.addChunk(artifact.hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))
         this.#pause()
       }
     }
-    this.#frame.made.set(artifact.hash, { size: artifact.size, kept: true })
+    this.#frame.made.set(artifact.hash, { size: artifact.size, kept: true, isWritten })
     return artifact
   }
 

@@ -2,7 +2,7 @@
 import * as Schema from 'effect/Schema'
 import { suggest } from '../graph/errors.ts'
 import { type Parameter, parameter, parsed, showValue } from '../graph/parameters.ts'
-import { type Kind, parseQuantity } from '../src/units/quantity.ts'
+import { formatQuantity, type Kind, parseQuantity } from '../src/units/quantity.ts'
 
 export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
 
@@ -56,11 +56,19 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
   return parameter(schema as Schema.Codec<null, Value>, values[0])
 }
 
+/** A quantity with all the digits that a user can have meant. */
+export const spellQuantity = (value: number, kind: Kind): string => formatQuantity(value, kind, 14)
+
 /** A quantity with its unit, in SI units or Jy. */
 export function quantity(kind: Kind, example: string, least = -Infinity): Schema.Codec<number, string> {
-  return parsed(`a quantity with its unit, such as '${example}'`, Schema.String, (text) => {
-    const { value } = parseQuantity(text, [kind])
-    if (value >= least) return value
-    throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
-  })
+  return parsed(
+    `a quantity with its unit, such as '${example}'`,
+    Schema.String,
+    (text) => {
+      const { value } = parseQuantity(text, [kind])
+      if (value >= least) return value
+      throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
+    },
+    (value) => spellQuantity(value, kind),
+  )
 }

@@ -2,11 +2,12 @@ import { closeSync, openSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
-import { contentHash } from '../../graph/keys.ts'
+import { contentHash, fullHash } from '../../graph/keys.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
+import { type Provenance, provenanceCards } from '../../src/fits/provenance.ts'
 import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
-import { historyCard, paddedSize, textCard } from '../../src/fits/write-header.ts'
+import { paddedSize, textCard } from '../../src/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { declaredImage, requireImage } from '../image/input.ts'
@@ -47,11 +48,18 @@ const FITS: Format = {
   precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
 }
 
-function layoutOf(image: ImageOutline & Partial<Image>, settings: Settings, warn: (text: string) => void): FitsLayout {
+function layoutOf(
+  image: ImageOutline & Partial<Image>,
+  settings: Settings,
+  warn: (text: string) => void,
+  made?: Provenance,
+): FitsLayout {
   requireImage('exportfits', image)
   const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn)
-  const history = settings.history ? [historyCard('Written by the exportfits task of recube')] : []
-  return { cards: [...cards, textCard('ORIGIN', 'recube'), ...history], tail }
+  return {
+    cards: [...cards, textCard('ORIGIN', 'recube'), ...(settings.history && made ? provenanceCards(made) : [])],
+    tail,
+  }
 }
 
 function writeImage(
@@ -88,6 +96,7 @@ function writeImage(
 
 const fitsTarget = defineTask<null, typeof parameters, Target, 'fitsimage' | 'overwrite'>({
   name: 'exportfits.target',
+  unspoken: true,
   parameters,
   reads: ['fitsimage', 'overwrite'],
   refused,
@@ -109,7 +118,8 @@ const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters,
     return target.path
   },
   run({ image, target }, settings, context) {
-    const layout = layoutOf(image, settings, (text) => context.work.warn(text))
+    const { hash = fullHash(image), calls = [] } = context.lineage('image') ?? {}
+    const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls })
     // The job's version stands for how a plane's description turns into pixels.
     const recipe = contentHash([writePlanes.version, image.planes, layout.cards, layout.tail])
     return publish(

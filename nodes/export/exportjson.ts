@@ -50,6 +50,7 @@ function toJson(value: unknown): string {
 
 const jsonTarget = defineTask<null, typeof parameters, Target>({
   name: 'exportjson.target',
+  unspoken: true,
   parameters,
   cached: false,
   light: true,

@@ -18,6 +18,7 @@ import {
 } from '../../src/image/moments.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
+import { formatIds } from '../../src/selection/ranges.ts'
 import { checkSyntax } from '../../src/selection/syntax.ts'
 import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { toVelocity } from '../../src/spectral/velocity.ts'
@@ -37,14 +38,19 @@ const Moments = parsed('a list of whole numbers from -1 to 11', Numbers, (given)
   return MOMENTS.filter((moment) => list.includes(moment))
 })
 
-const Range = parsed('a range of pixel values, [low, high], in the unit of the image', Numbers, (given) => {
-  const list = [given].flat()
-  if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
-  if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
-  // Pixels are single, so a limit that is typed as a pixel's value must compare equal to it.
-  const [first, second = -first] = list.map(Math.fround)
-  return { low: Math.min(first, second) + 0, high: Math.max(first, second) + 0 }
-})
+const Range = parsed(
+  'a range of pixel values, [low, high], in the unit of the image',
+  Numbers,
+  (given) => {
+    const list = [given].flat()
+    if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
+    if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
+    // Pixels are single, so a limit that is typed as a pixel's value must compare equal to it.
+    const [first, second = -first] = list.map(Math.fround)
+    return { low: Math.min(first, second) + 0, high: Math.max(first, second) + 0 }
+  },
+  (range) => range && [range.low, range.high].map((limit) => Number(limit.toPrecision(7))),
+)
 
 const Channels = parsed("a selection of channels, such as '20~110'", TextOrNumber, (given) => {
   checkSyntax('chans', String(given))
@@ -168,6 +174,7 @@ const allMaps = defineTask<Image, typeof parameters, Maps<Image>>({
   run(image, settings, context) {
     const { moments } = settings
     const { chosen, headers } = plan(image, settings, context)
+    context.spell('chans', chosen.length === image.planes.length ? '' : formatIds(chosen).join())
     const cube = cubeOf(image, chosen, settings, context)
     const beams = image.beams && { beams: [cube.commonBeam ?? null] }
     const memory = memoryOf(image.header, moments, chosen.length > 1 && cube.commonBeam !== undefined)
@@ -192,8 +199,12 @@ function pick<Map>({ all, moment }: { all: Maps<Map>; moment: number }): Map {
 
 const oneMap = defineTask<{ all: Maps<Image>; moment: number }, Record<never, never>, Image>({
   name: 'immoments.map',
+  label: 'immoments',
   outline: pick,
-  run: pick,
+  run(input, _, context) {
+    context.spell('map', input.moment)
+    return pick(input)
+  },
 })
 
 /** Moment maps along the spectral axis, by moment number: `maps[0]`, `maps[-1]`. */

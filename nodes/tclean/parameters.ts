@@ -2,8 +2,8 @@ import * as Schema from 'effect/Schema'
 import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../schemas.ts'
+import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
+import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
@@ -20,6 +20,8 @@ function pairOf<Item, Value>(given: Item | readonly Item[], read: (item: Item) =
   return [read(items[0]), read(items[items.length - 1])]
 }
 
+const oneIfEqual = ([x, y]: readonly unknown[]): unknown => (x === y ? x : [x, y])
+
 const ImageSize = parsed(
   'a number of pixels, or two: [nx, ny]',
   Schema.Union([Schema.Number, Schema.Array(Schema.Number)]),
@@ -34,6 +36,7 @@ const ImageSize = parsed(
       throw new Error('A plane may have at most 8192 x 8192 pixels. Use a larger cell, or image a part.')
     return size
   },
+  (size) => oneIfEqual(size),
 )
 
 const Cell = parsed(
@@ -45,13 +48,19 @@ const Cell = parsed(
       if (value > 0) return value
       throw new Error("It must be above zero, like '0.1arcsec'.")
     }),
+  (cell) => oneIfEqual(cell.map((angle) => spellQuantity(angle, 'angle'))),
 )
 
-const Threshold = parsed("a flux density such as '5mJy', or a number of Jy", Quantity, (written) => {
-  const { value } = parseQuantity(isBlank(written) ? 0 : written, ['flux'], 'Jy')
-  if (value >= 0) return value
-  throw new Error("It must not be negative. Write it like '5mJy'.")
-})
+const Threshold = parsed(
+  "a flux density such as '5mJy', or a number of Jy",
+  Quantity,
+  (written) => {
+    const { value } = parseQuantity(isBlank(written) ? 0 : written, ['flux'], 'Jy')
+    if (value >= 0) return value
+    throw new Error("It must not be negative. Write it like '5mJy'.")
+  },
+  (flux) => spellQuantity(flux, 'flux'),
+)
 
 const Frequency = parsed(
   "a frequency such as '230.538GHz'",
@@ -64,6 +73,7 @@ const Frequency = parsed(
     if (value >= 1e6) return value
     throw new Error("It must be at least 1 MHz. Write it with its unit, like '230.538GHz'.")
   },
+  (hertz) => hertz && spellQuantity(hertz, 'frequency'),
 )
 
 const SpectralPosition = parsed(
@@ -76,6 +86,8 @@ const SpectralPosition = parsed(
     }
     return parseQuantity(written, ['frequency', 'velocity']) as { kind: 'frequency' | 'velocity'; value: number }
   },
+  (position) =>
+    position && (position.kind === 'channel' ? position.value : spellQuantity(position.value, position.kind)),
 )
 
 const PhaseCentre = parsed(
@@ -86,6 +98,12 @@ const PhaseCentre = parsed(
     if (/^\s*\d+\s*$/.test(String(written))) return Number(written)
     return parseDirection(String(written))
   },
+  (centre) =>
+    typeof centre === 'object'
+      ? [centre.frame, ...[centre.ra, centre.dec].map((angle) => `${Number((angle / DEGREE).toFixed(11))}deg`)].join(
+          ' ',
+        )
+      : centre,
 )
 
 const ChannelCount = parsed('a number of channels, or -1 for all', wholeNumber(-1), (count) => {

@@ -54,7 +54,9 @@ class Cube {
   #part({ first, end }: Span): Part | undefined {
     const ends = this.#parts.get(first) ?? new Map<number, Part | undefined>()
     this.#parts.set(first, ends)
-    if (!ends.get(end)) ends.set(end, this.#context.work.peek(keepPart, { data: this.#data, first, end }))
+    const { work } = this.#context
+    const input = { data: this.#data, first, end }
+    if (!ends.get(end) && work.peek(keepPart, input)) ends.set(end, work.call(keepPart, input))
     return ends.get(end)
   }
 
@@ -107,6 +109,11 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   const rows = feed.blocks.reduce((sum, block) => sum + block.rows, 0)
   const leastMemory = griddingMemory({ geometry, epsilon, extent: { u: 0, v: 0, w: 0 }, samples: rows })
   context.requireMemory(`A plane of ${geometry.nx} x ${geometry.ny} pixels`, leastMemory)
+
+  // Half a PSF and a dirty image for each plane, as much again for one that is cleaned, and the scratch.
+  const scratch =
+    8 * feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
+  context.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
 
   const pinned = yield* pinAll(context, feed, work.load(setup.sources))
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)

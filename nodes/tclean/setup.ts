@@ -1,7 +1,7 @@
 // From tclean's parameters and the metadata to the image's header, and to how each block feeds it.
 import type { Decoded } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { dishOf } from '../../src/image/primary-beam.ts'
@@ -36,8 +36,9 @@ interface Piece extends WindowChoice {
   readonly sources: readonly Source[]
 }
 
-function piecesOf(work: Work, vis: Vis, options: Options): Piece[] {
-  return eachSet(vis, 'tclean').flatMap((place) => {
+function piecesOf(context: Context, vis: Vis, options: Options): Piece[] {
+  const { work } = context
+  return eachSet(vis, 'tclean', context).flatMap((place) => {
     const selected = select(work, place, options)
     const column = chooseColumn(work, place, options.datacolumn || 'corrected')
     const site = siteOf(selected.meta)
@@ -165,9 +166,10 @@ export const setupTask = defineTask({
   refused,
   reads,
   light: true,
-  run(vis: Vis, options, { work }): Setup {
+  run(vis: Vis, options, context): Setup {
+    const { work } = context
     warnOfIdleParameters(work, options)
-    const pieces = piecesOf(work, vis, options)
+    const pieces = piecesOf(context, vis, options)
     const [first] = pieces
     const { meta, blocks } = first.selected
     const centre = centreOf(options, first)

@@ -17,6 +17,14 @@ import type { Block, FilePlace, Source, Vis, VisSet } from './vis.ts'
 
 type Stamped = Pick<FilePlace, 'path' | 'stamp'>
 
+const SECONDS_FROM_MJD_0_TO_1970 = 40587 * 86400
+
+function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string {
+  const { telescope, project } = meta.observations[0] ?? {}
+  const day = new Date(1000 * (blocks[0].times[0] - SECONDS_FROM_MJD_0_TO_1970)).toJSON()?.slice(0, 10)
+  return [telescope, project, day, `${rowCount} rows`].filter(Boolean).join(' ')
+}
+
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
@@ -39,6 +47,7 @@ const index = defineStage({
       meta: work.save(file.meta),
       blocks: work.save(blocks),
       columns,
+      origin: describe(file, blocks),
       isSplit: false,
     }
   },
@@ -54,7 +63,7 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const lastFiles = context.memo<string[]>(memo) ?? []
   const lastPlace = placeOf(lastFiles)
   const known = context.work.peek(index, { place: lastPlace })
-  if (known) return watched(lastFiles, lastPlace, known)
+  if (known) return watched(lastFiles, lastPlace, context.work.call(index, { place: lastPlace }))
 
   const open = Effect.acquireRelease(
     Effect.sync(() => openVis(path)),
@@ -87,7 +96,12 @@ const readVisTask = defineTask({
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)
     return Effect.map(
       Effect.forEach(paths, (one) => readSet(one, context)),
-      (sets): Vis => ({ sets }),
+      (sets): Vis => {
+        // A file is known by its content, so a copy under another name must give the same exports.
+        context.spell('path', '')
+        context.spell('data', sets.map(({ origin }) => origin).join('; '))
+        return { sets }
+      },
     )
   },
 })

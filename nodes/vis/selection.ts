@@ -2,10 +2,12 @@
 import * as Schema from 'effect/Schema'
 import { parameter, parsed, showValue } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
+import type { Context } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { selectFields } from '../../src/selection/field.ts'
 import { selectIds } from '../../src/selection/ids.ts'
 import { selectStates } from '../../src/selection/intent.ts'
+import { formatIds } from '../../src/selection/ranges.ts'
 import { checkSyntax } from '../../src/selection/syntax.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
@@ -106,10 +108,42 @@ export interface SetInTask {
   readonly set: VisSet
   readonly index: number
   readonly count: number
+  /** Gives this set's one spelling of a parameter. */
+  spell(name: string, text: string): void
 }
 
-export function eachSet(vis: Vis, task: string): SetInTask[] {
-  return setsOf(vis, task).map((set, index, sets) => ({ task, set, index, count: sets.length }))
+export function eachSet(vis: Vis, task: string, context: Context): SetInTask[] {
+  const spelt: Record<string, string[]> = {}
+  return setsOf(vis, task).map((set, index, sets) => ({
+    task,
+    set,
+    index,
+    count: sets.length,
+    spell(name, text) {
+      spelt[name] ??= []
+      spelt[name][index] = text
+      context.spell(name, spelt[name].every((other) => other === text) ? text : spelt[name])
+    },
+  }))
+}
+
+/** Windows and their channels as selection text. It is '' if they are all there are. */
+export function spellWindows(windows: readonly WindowChoice[], meta: VisMeta): string {
+  const isWhole = ({ window, channels }: WindowChoice): boolean =>
+    channelCount(channels) === meta.windows[window].frequencies.length
+  if (windows.length === meta.windows.length && windows.every(isWhole)) return ''
+  const spellRanges = ({ channels }: WindowChoice): string =>
+    channels.map(([first, last]) => (first === last ? first : `${first}~${last}`)).join(';')
+  return windows.map((choice) => (isWhole(choice) ? choice.window : `${choice.window}:${spellRanges(choice)}`)).join()
+}
+
+/** By their name, if that is simple and picks just these, and else by their ids. */
+function spellFields(fields: readonly number[], meta: VisMeta): string {
+  if (fields.length === meta.fields.length) return ''
+  const { name } = meta.fields[fields[0]]
+  return /^[A-Za-z][\w+.-]*$/.test(name) && selectFields(name, meta).join() === fields.join()
+    ? name
+    : formatIds(fields).join()
 }
 
 export function select(work: Work, place: SetInTask, texts: SelectionTexts): Selected {
@@ -144,6 +178,8 @@ export function select(work: Work, place: SetInTask, texts: SelectionTexts): Sel
   )
   narrow('intent', 'state', (text) => selectStates(text, meta), same)
   narrow('scan', 'scan', (text) => selectIds(text, scans, 'scan'), same)
+  place.spell('field', spellFields(fields, meta))
+  place.spell('spw', spellWindows(windows, meta))
   return { meta, fields, windows, blocks }
 }
 
@@ -154,7 +190,7 @@ export const COLUMN_NAMES: Readonly<Record<DataColumn, string>> = {
 }
 
 /** The column to read. 'corrected' falls back to DATA, as in CASA's tclean, and the run says which it read. */
-export function chooseColumn(work: Work, { task, set }: SetInTask, wanted: DataColumn): DataColumn {
+export function chooseColumn(work: Work, { task, set, spell }: SetInTask, wanted: DataColumn): DataColumn {
   const column = wanted === 'corrected' && !set.columns.includes(wanted) ? 'data' : wanted
   if (!set.columns.includes(column)) {
     throw new ParameterError(
@@ -162,7 +198,9 @@ export function chooseColumn(work: Work, { task, set }: SetInTask, wanted: DataC
         `Choose from: ${set.columns.map((name) => `'${name}'`).join(', ') || 'nothing'}.`,
     )
   }
-  if (!set.isSplit || set.columns.length > 1) {
+  const hasChoice = !set.isSplit || set.columns.length > 1
+  spell('datacolumn', hasChoice ? column : '')
+  if (hasChoice) {
     const reason = column === wanted ? '' : ', which has no CORRECTED_DATA'
     work.note(`${task} reads ${COLUMN_NAMES[column]} of ${set.$name}${reason}.`)
   }

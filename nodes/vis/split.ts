@@ -47,11 +47,13 @@ const parameters = {
 
 const splitTask = defineTask({
   name: 'split.view',
+  label: 'split',
   parameters,
   refused: refusedVisParameters,
   light: true,
-  run(vis: Vis, { datacolumn, ...texts }, { work }): Vis {
-    const sets = eachSet(vis, 'split').map((place): VisSet => {
+  run(vis: Vis, { datacolumn, ...texts }, context): Vis {
+    const { work } = context
+    const sets = eachSet(vis, 'split', context).map((place): VisSet => {
       const { set } = place
       const selected = select(work, place, texts)
       const from = datacolumn === 'all' ? set.columns : [chooseColumn(work, place, datacolumn)]

@@ -18,6 +18,7 @@ import {
   select,
   selectionParameters,
   selectionText,
+  spellWindows,
 } from './selection.ts'
 import { renumberBlocks } from './view.ts'
 import type { FitSpec, Source, Vis, VisSet } from './vis.ts'
@@ -67,6 +68,14 @@ function fitsByWindow(
       }
       return [window, { channels, order: options.fitorder, frequencies: work.save(frequencies) }]
     })
+    place.spell(
+      'fitspw',
+      spellWindows(
+        fits.map(([window, { channels }]) => ({ window, channels })),
+        meta,
+      ),
+    )
+    place.spell('excludechans', '')
     return new Map(fits)
   })
 }
@@ -74,11 +83,13 @@ function fitsByWindow(
 const partTask = (part: 'line' | 'continuum') =>
   defineTask({
     name: `uvcontsub.${part}`,
+    label: part === 'line' ? 'uvcontsub' : undefined,
     parameters,
     refused: { ...refusedVisParameters, fitspec: 'Give the line-free channels as fitspw.' },
     light: true,
-    run(vis: Vis, options, { work }): Vis {
-      const sets = eachSet(vis, 'uvcontsub').map((place): VisSet => {
+    run(vis: Vis, options, context): Vis {
+      const { work } = context
+      const sets = eachSet(vis, 'uvcontsub', context).map((place): VisSet => {
         const selected = select(work, place, options)
         const column = chooseColumn(work, place, options.datacolumn)
         const fits = fitsByWindow(work, place, selected, options)

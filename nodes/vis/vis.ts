@@ -80,6 +80,8 @@ export interface Block extends BlockIds {
 export interface VisSet {
   /** What messages call it: the file's name. */
   readonly $name: string
+  /** For a set as it was read: its telescope, project, date and size. */
+  readonly origin?: string
   readonly meta: Saved<VisMeta>
   /** In the order of their first rows. */
   readonly blocks: Saved<readonly Block[]>

@@ -122,9 +122,9 @@ export function parseQuantity(written: string | number, kinds: readonly Kind[], 
 }
 
 /** For messages: '5mJy', '230.538GHz'. Frequencies keep enough digits to tell channels apart. */
-export function formatQuantity(value: number, kind: Kind): string {
+export function formatQuantity(value: number, kind: Kind, digits: number = kind === 'frequency' ? 9 : 6): string {
   const choices = KINDS[kind].shown.map((name) => ({ name, size: parseQuantity(1, [kind], name).value }))
   const { name, size } =
     choices.find(({ size }) => value === 0 || Math.abs(value) >= size) ?? choices[choices.length - 1]
-  return `${Number((value / size).toPrecision(kind === 'frequency' ? 9 : 6))}${name}`
+  return `${Number((value / size).toPrecision(digits))}${name}`
 }

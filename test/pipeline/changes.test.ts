@@ -95,9 +95,9 @@ describe('what runs again', () => {
     expect(back.bits).toEqual(before.bits)
   })
 
-  test('nothing, when niter changes but is never reached', async () => {
+  test("only the files' history, when niter changes but is never reached", async () => {
     const { after } = await change({ niter: 50_000 })
-    expect(after.ran).toEqual({})
+    expect(after.ran).toEqual({ export: 3 })
   })
 
   test('niter is used up exactly, on the brightest planes', async () => {

@@ -1,0 +1,33 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { Store } from '../cache/store.ts'
+import { cacheFolder } from './cache.ts'
+import { GraphError, toFailure } from './errors.ts'
+
+/** Which cache a function is about. */
+export interface CacheOptions {
+  /** The cache's folder. By default `RECUBE_CACHE`, or else `.recube` in `folder`. */
+  readonly cache?: string
+  /** By default, the current folder. */
+  readonly folder?: string
+}
+
+/** Opens a cache that exists for the length of `use`. Failures come out as a GraphError or a RunError. */
+export async function withStore<Value>(
+  options: CacheOptions,
+  use: (store: Store) => Value | Promise<Value>,
+): Promise<Value> {
+  const folder = cacheFolder(options.cache, options.folder)
+  if (!existsSync(join(folder, 'format.json'))) {
+    throw new GraphError(`There is no cache in ${folder}. Run a graph first, or name its cache with --cache.`)
+  }
+  let store: Store | undefined
+  try {
+    store = new Store(folder)
+    return await use(store)
+  } catch (error) {
+    throw toFailure(error, 'The cache')
+  } finally {
+    await store?.close()
+  }
+}

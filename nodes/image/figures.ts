@@ -1,0 +1,68 @@
+// The few numbers by which runs are compared.
+import type { Work } from '../../graph/stage.ts'
+import { beamArea } from '../../src/image/beam.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
+import type { Image } from './image.ts'
+import { readPlane } from './pixels.ts'
+
+export interface Figures {
+  /** The image's unit, which `peak` and `rms` are in. */
+  readonly unit: string
+  /** The largest pixel; null if all are blank. */
+  readonly peak: number | null
+  /** The noise: 1.4826 times the median absolute deviation of each plane, and the median of those. */
+  readonly rms: number | null
+  /** Summed over all pixels, and over velocity for a cube with a rest frequency. Null if the unit holds no flux. */
+  readonly flux: number | null
+  readonly fluxUnit: string
+  /** That of the median area. Widths are in arcsec, and the angle in degrees. */
+  readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
+}
+
+/** The noise of a plane is taken from at most about this many of its pixels. */
+const NOISE_PIXELS = 4096
+
+const median = (values: Float64Array): number => values.sort()[values.length >> 1]
+
+function measurePlane(pixels: Float32Array): { peak: number; sum: number; noise: number } {
+  let [peak, sum] = [-Infinity, 0]
+  for (let index = 0; index < pixels.length; index++) {
+    const value = pixels[index]
+    if (value > peak) peak = value
+    if (!Number.isNaN(value)) sum += value
+  }
+  const step = Math.floor(pixels.length / NOISE_PIXELS) | 1
+  const some = Float64Array.from(
+    { length: Math.ceil(pixels.length / step) },
+    (_, index) => pixels[index * step],
+  ).filter(Number.isFinite)
+  const middle = median(some)
+  return { peak, sum, noise: 1.4826 * median(some.map((value) => Math.abs(value - middle))) }
+}
+
+export function figuresOf(work: Work, { header, planes, beams }: Image): Figures {
+  const { geometry, spectral, unit } = header
+  const measured = planes.map((plane) => scoped(() => measurePlane(readPlane(work, plane, geometry))))
+  const peak = measured.reduce((most, plane) => Math.max(most, plane.peak), -Infinity)
+  const noises = Float64Array.from(measured, ({ noise }) => noise).filter(Number.isFinite)
+  const [, per, rest] = /^Jy\/(beam|pixel)(.*)$/.exec(unit) ?? []
+  const restFrequency = planes.length > 1 ? spectral.restFrequency : undefined
+  const flux = measured.reduce((total, { sum }, index) => {
+    const beam = beams?.[index]
+    const pixelsPerUnit = per === 'pixel' ? 1 : beam ? beamArea(beam) / (geometry.cellX * geometry.cellY) : Infinity
+    const width = restFrequency ? (Math.abs(spectral.channels[index].width) * SPEED_OF_LIGHT) / restFrequency / 1000 : 1
+    return total + (sum * width) / pixelsPerUnit
+  }, 0)
+  const known = (beams ?? []).filter((beam) => beam !== null).sort((a, b) => beamArea(a) - beamArea(b))
+  const beam = known[known.length >> 1]
+  return {
+    unit,
+    peak: Number.isFinite(peak) ? peak : null,
+    rms: noises.length > 0 ? median(noises) : null,
+    flux: per === 'pixel' || (per && beam) ? flux : null,
+    fluxUnit: per ? `Jy${rest}${restFrequency ? '.km/s' : ''}` : '',
+    beam: beam ? { major: beam.major / ARCSEC, minor: beam.minor / ARCSEC, pa: beam.angle / DEGREE } : null,
+  }
+}
