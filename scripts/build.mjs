@@ -70,6 +70,8 @@ async function bundle() {
     format: 'esm',
     platform: 'node',
     target: 'node20',
+    // LMDB's key reader evals code that names its own variables, which bundling would rename.
+    external: ['ordered-binary'],
     plugins: [bundleLmdb],
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
