@@ -9,12 +9,14 @@ import type { Components } from './components.ts'
 
 const listStrips = kernel('listStrips')
 const cleanStrips = kernel('cleanStrips')
+const pruneStrips = kernel('pruneStrips')
 const largestMagnitude = kernel('largestMagnitude')
 
 const STRIP = 8
 /** Pixels a little below the threshold are listed too, because subtracting sidelobes may lift them over it. */
 const LIST_LEVEL = 0.75
-const MOST_ITERATIONS = 0x7fffffff
+/** Most listed pixels are sidelobes, which sink as their source is cleaned: nine in ten, in a large image. */
+const PRUNE_EVERY = 48
 
 export interface MinorCycle {
   readonly components: Components
@@ -33,31 +35,28 @@ export function hogbom(
   { nx, ny }: Geometry,
   gain: number,
   threshold: number,
-  cap: number = MOST_ITERATIONS,
+  cap: number = Infinity,
 ): MinorCycle {
   return scoped(() => {
     const stride = 2 * psf.halfX + 1
-    const count = listStrips(residual, nx, ny, stride, LIST_LEVEL * threshold, 0, 0)
+    let count = listStrips(residual, nx, ny, stride, LIST_LEVEL * threshold, 0, 0)
     const places = integers(count)
     const values = floats(STRIP * count)
     const taken = zeroed(floats(STRIP * count))
     listStrips(residual, nx, ny, stride, LIST_LEVEL * threshold, places, values)
     const centre = psf.pixels.subarray(psf.halfX)
-    const iterations = cleanStrips(
-      places,
-      values,
-      taken,
-      count,
-      centre,
-      stride,
-      gain,
-      threshold,
-      Math.min(cap, MOST_ITERATIONS),
-    )
+    let iterations = 0
+    for (;;) {
+      const wanted = Math.min(PRUNE_EVERY, cap - iterations)
+      const done = cleanStrips(places, values, taken, count, centre, stride, gain, threshold, wanted)
+      iterations += done
+      if (done < wanted || iterations === cap) break
+      count = pruneStrips(places, values, taken, count, LIST_LEVEL * threshold)
+    }
 
     const pixels: number[] = []
     const fluxes: number[] = []
-    for (let index = 0; index < taken.length; index++) {
+    for (let index = 0; index < STRIP * count; index++) {
       if (taken[index] === 0) continue
       const place = (places[index >> 3] >>> 2) + (index % STRIP)
       pixels.push(Math.floor(place / stride) * nx + (place % stride))
@@ -66,7 +65,7 @@ export function hogbom(
     return {
       components: { pixels: Int32Array.from(pixels), fluxes: Float32Array.from(fluxes) },
       iterations,
-      reachedThreshold: peakOf(values) <= Math.fround(threshold),
+      reachedThreshold: peakOf(values.subarray(0, STRIP * count)) <= Math.fround(threshold),
     }
   })
 }

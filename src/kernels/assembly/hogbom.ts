@@ -151,6 +151,27 @@ export function cleanStrips(
   return taken
 }
 
+/** Drops the strips that have given no component and hold nothing above `level` any more. Gives how many are left. */
+export function pruneStrips(places: usize, values: usize, fluxes: usize, count: usize, level: f32): usize {
+  const levels = f32x4.splat(level)
+  let left: usize = 0
+  for (let strip: usize = 0; strip < count; strip++) {
+    const low = v128.load(values + (strip << 5))
+    const high = v128.load(values + (strip << 5), 16)
+    const lowFlux = v128.load(fluxes + (strip << 5))
+    const highFlux = v128.load(fluxes + (strip << 5), 16)
+    const isHigh = v128.or(f32x4.gt(f32x4.abs(low), levels), f32x4.gt(f32x4.abs(high), levels))
+    if (!v128.any_true(v128.or(isHigh, v128.or(lowFlux, highFlux)))) continue
+    store<u32>(places + (left << 2), load<u32>(places + (strip << 2)))
+    v128.store(values + (left << 5), low)
+    v128.store(values + (left << 5), high, 16)
+    v128.store(fluxes + (left << 5), lowFlux)
+    v128.store(fluxes + (left << 5), highFlux, 16)
+    left++
+  }
+  return left
+}
+
 /** Subtracts flux times the PSF from the whole residual, for each of `count` components at pixels y * nx + x. */
 export function subtractComponents(
   residual: usize,
