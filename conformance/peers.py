@@ -28,7 +28,7 @@ LONG_AXIS = AXIS | dict(start="-16km/s", width="0.7km/s", nchan=60)
 LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
 
 # Seconds after which a route is stopped, so that its time is a lower bound.
-LIMITS = dict(long=420)
+LIMITS = dict(long=3600)
 
 seconds_by_task: dict[str, float] = {}
 

@@ -54,7 +54,11 @@ export function checkPlanes(
     )
   }
   const shapeless = where(({ psf }) => psf.half !== undefined && !psf.beam)
-  if (shapeless.length > 0) work.warn(`No beam could be fitted to the PSF of these planes: ${listPlanes(shapeless)}.`)
+  const hasBeams = planes.some(({ psf }) => psf.beam)
+  if (!hasBeams) work.warn('No beam could be fitted to the PSF. Check cell and imsize against the baselines.')
+  else if (shapeless.length > 0) {
+    work.warn(`These planes have too few baselines for a beam to be fitted, and are blank: ${listPlanes(shapeless)}.`)
+  }
 
   const edge = Math.max(geometry.nx * geometry.cellX, geometry.ny * geometry.cellY) / 2
   const phase = 2 * Math.PI * largest('w') * (1 - Math.sqrt(1 - square(edge)))
@@ -64,4 +68,10 @@ export function checkPlanes(
         'Sources there will be smeared: image them with their own phasecenter.',
     )
   }
+}
+
+/** A plane at the edge of the band may have a few stray samples. It has no beam, so no unit, and must not stop the rest. */
+export function blankShapeless(planes: readonly GriddedPlane[]): readonly GriddedPlane[] {
+  if (!planes.some(({ psf }) => psf.beam)) return planes
+  return planes.map((plane) => (plane.psf.beam ? plane : { aperture: plane.aperture, psf: plane.psf }))
 }

@@ -7,7 +7,7 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import type { DensityScheme } from '../../src/gridding/weighting.ts'
 import { partsFor, type Span, spansOf } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
-import { checkPlanes } from './check-planes.ts'
+import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { type Gridding, gridPlane, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
@@ -172,7 +172,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   const gridding = griddingWith(weighting as Weighting)
   const planes = rules.map((rule) => made.get(rule) ?? (cube.plane(call, rule, gridding) as GriddedPlane))
   checkPlanes(work, header, planes, (cube.regridInput(rules[0]) as RegridInput).parts)
-  return planes
+  return blankShapeless(planes)
 })
 
 export const planesTask = defineTask({

@@ -13,6 +13,7 @@ import { describe, expect, test } from 'vitest'
 import { defineNode, exportfits, readVis, simulate, split, tclean, uvcontsub } from '../../nodes/index.ts'
 import { openVis } from '../../src/vis/open.ts'
 import { readFits } from '../support/fits.ts'
+import { hasPublicData, publicFile } from '../support/public-data.ts'
 import { CUBE, copyOfTiny, digestOf, project, TINY } from './support.ts'
 
 const filesOf = (path) =>
@@ -212,3 +213,20 @@ describe('bad input is refused before any long work, and leaves earlier exports 
     expect(digestOf(join(folder, 'cube.fits'))).toBe(bits[0])
   })
 })
+
+test.skipIf(!hasPublicData)(
+  'a plane with too few samples for a beam is blank, and does not stop the clean',
+  async () => {
+    // Only the first time stamp reaches the cube's first plane.
+    const cube = tclean(readVis(publicFile('ms/vla_multi_1.ms')), {
+      specmode: 'cube',
+      imsize: 64,
+      cell: '0.5arcsec',
+      weighting: 'briggs',
+      niter: 50,
+    })
+    const { warnings, values } = await project().compute(cube.summary)
+    expect(warnings.join()).toMatch(/too few baselines .* blank: 0\./)
+    expect([values.planes[0].stop, values.iterdone]).toEqual(['empty', 50])
+  },
+)
