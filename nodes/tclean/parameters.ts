@@ -167,6 +167,17 @@ export const parameters = {
 
   deconvolver: only(['hogbom'], notYet('other deconvolvers')),
   interactive: only([false, 0], 'recube has no interactive clean: change a parameter and run again.'),
+  mask: only(['', []], notYet('masks')),
+  usemask: only(['user'], notYet('masks')),
+  pbmask: only([0], notYet('masks')),
+  uvtaper: only([[], '', ['']], notYet('tapers')),
+  npixels: only([0], notYet('superuniform weights')),
+  restoringbeam: only([[], ''], notYet('a choice of beam')),
+  nsigma: only([0], notYet('a threshold from the noise')),
+  nmajor: only([-1], notYet('a limit on cycles')),
+  startmodel: only([''], notYet('starting models')),
+  scales: only([[]], notYet('the multiscale clean')),
+  savemodel: only(['none'], 'recube never writes to its input.'),
   /** The most components to take, over the whole cube. Default: 0, no clean. */
   niter: parameter(wholeNumber(0), 0),
   /** The part of the peak that each component takes. Default: 0.1. */
@@ -185,24 +196,8 @@ export const parameters = {
 
 export type TcleanParameters = Written<typeof parameters>
 
-const MISSING = [
-  'mask',
-  'usemask',
-  'pbmask',
-  'uvtaper',
-  'npixels',
-  'restoringbeam',
-  'nsigma',
-  'nmajor',
-  'startmodel',
-  'scales',
-  'nterms',
-  'mosweight',
-]
-
 export const refused: Readonly<Record<string, string>> = {
   ...refusedVisParameters,
   imagename:
     'Handles replace the names of intermediate files: save a product with exportfits(cube.image, { fitsimage }).',
-  ...Object.fromEntries(MISSING.map((name) => [name, notYet('it')])),
 }

@@ -199,6 +199,17 @@ export const setupTask = defineTask({
       return { frequencies, widths }
     })
     const dish = dishOf(telescope, meta.antennas[0]?.diameter ?? 0)
+    const [x, y] = toPixel(header, pointing)
+    if (!Number.isFinite(x + y)) {
+      throw new ParameterError(
+        `tclean: phasecenter is more than 90 degrees from the field ${object}. Check its coordinates.`,
+      )
+    }
+    if (!(x >= 0 && x < nx && y >= 0 && y < ny)) {
+      work.warn(
+        `tclean: the dishes pointed outside the image, so much of it may be blank, below pblimit. Check phasecenter.`,
+      )
+    }
     const others = otherPointings(work, header, pieces)
     return {
       header,
@@ -206,7 +217,7 @@ export const setupTask = defineTask({
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
       rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
       hands: new Set(feeds[0][0].hands).size,
-      dishes: dish && { dish, pointing: toPixel(header, pointing), others },
+      dishes: dish && { dish, pointing: [x, y], others },
     }
   },
 })

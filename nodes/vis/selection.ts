@@ -14,6 +14,7 @@ import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
+import { only } from '../schemas.ts'
 import type { Block, Source, Vis, VisSet } from './vis.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
@@ -35,6 +36,8 @@ export function selectionText(kind: Parameters<typeof checkSyntax>[0], example: 
   )
 }
 
+const NOT_YET = only([''], 'recube can select only by field, spw, scan and intent so far.')
+
 export const selectionParameters = {
   /** Fields by id or name: `'3'`, `'2~5'`, `'Z_CMa'`, `'NGC*'`. Default: all. */
   field: parameter(selectionText('field', 'Z_CMa'), ''),
@@ -44,19 +47,21 @@ export const selectionParameters = {
   scan: parameter(selectionText('scan', '4,8~12'), ''),
   /** Intents: `'*TARGET*'`. Default: all. */
   intent: parameter(selectionText('intent', '*TARGET*'), ''),
+  antenna: NOT_YET,
+  timerange: NOT_YET,
+  uvrange: NOT_YET,
+  observation: NOT_YET,
+  array: NOT_YET,
+  correlation: NOT_YET,
 }
 
-export type SelectionTexts = Partial<Record<keyof typeof selectionParameters, PerFile>>
+export type SelectionTexts = Partial<Record<'field' | 'spw' | 'scan' | 'intent', PerFile>>
 
-const NOT_YET = 'recube cannot select by it yet. Select with field, spw, scan or intent.'
 const HANDLES = 'Handles replace the names of intermediate files: pass the result of one task to the next.'
 
 export const refusedVisParameters: Readonly<Record<string, string>> = {
   vis: HANDLES,
   outputvis: HANDLES,
-  ...Object.fromEntries(
-    ['antenna', 'timerange', 'uvrange', 'observation', 'array', 'correlation', 'feed'].map((name) => [name, NOT_YET]),
-  ),
 }
 
 export interface WindowChoice {

@@ -187,6 +187,13 @@ describe('bad input is refused before any long work, and leaves earlier exports 
     ['an empty selection', () => imageOf(split(vis, { field: 'Disk', scan: 1 })), 'GraphError', /scan = '1'.*no rows/],
     ['a cube outside the band', () => imageOf(line, { start: '500km/s' }), 'GraphError', /-?\d+(\.\d+)? ?km\/s/],
     ['an unsubtracted window', () => imageOf(uvcontsub(vis, { fitspw: '0:2~5' })), 'GraphError', /spw 1.*unsubtracted/],
+    [
+      'a centre across the sky',
+      () => imageOf(line, { phasecenter: 'J2000 19h03m48 11d33m07' }),
+      'GraphError',
+      /90 degrees/,
+    ],
+    ['a mask', () => imageOf(line, { mask: 'disk.crtf' }), 'GraphError', /mask = 'disk.crtf'/],
     ['too many pixels', () => imageOf(line, { imsize: 9000 }), 'GraphError', /8192/],
   ])('%s', async (_, target, tag, message) => {
     const { compute, folder } = project()
