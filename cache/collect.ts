@@ -2,10 +2,11 @@
 // cheap to make again go before dear ones. Whatever is taken is made again when it is next needed.
 import { packEntry, unpackEntry } from './catalogue.ts'
 import type { Hash } from './hash.ts'
-import { pack, unpack } from './pack.ts'
+import { pack } from './pack.ts'
 import { addLatest, addPinned, addRunning, Holding } from './protection.ts'
 import { type ArtifactRecord, CHUNK_BYTES, chunkKey } from './records.ts'
 import { type RunRecord, runKey } from './runs.ts'
+import { seal, unseal } from './seal.ts'
 import type { Store } from './store.ts'
 import { usedBytes } from './usage.ts'
 
@@ -57,8 +58,9 @@ const isHeld = ({ kind, hash }: Item, holding: Holding): boolean => holding[`${k
 
 function* artifactItems(store: Store): Generator<Item> {
   for (const { key: hash, value } of store.tables.artifacts.getRange()) {
-    const { size, maker, kept, stored = 0 } = unpack<ArtifactRecord>(value)
-    if (!kept) continue
+    const record = unseal<ArtifactRecord>(hash, value)
+    if (!record?.kept) continue
+    const { size, maker, stored = 0 } = record
     const entry = store.tables.catalogue.get(maker)
     const { stage = 'other', seconds = 0, bytes = size } = entry ? unpackEntry(entry) : {}
     const factor = size >= BULKY_RECORD && store.result(maker)?.input === undefined ? REREAD_FACTOR : 1
@@ -95,7 +97,7 @@ function dropBytes(store: Store, hash: Hash): void {
   const record = store.artifact(hash)
   if (!record?.kept) return
   for (let index = 0; index * CHUNK_BYTES < record.size; index++) chunks.removeSync(chunkKey(hash, index))
-  artifacts.putSync(hash, pack({ ...record, kept: false }))
+  artifacts.putSync(hash, seal(hash, pack({ ...record, kept: false })))
   const packed = catalogue.get(record.maker)
   const entry = packed && unpackEntry(packed)
   if (entry) catalogue.putSync(record.maker, packEntry({ ...entry, bytes: Math.max(0, entry.bytes - record.size) }))
@@ -115,8 +117,8 @@ function sweep(store: Store): void {
     if (store.lease?.others().length) return
     for (const key of [...chunks.getKeys()]) if (!store.artifact(key.split('.')[0])?.kept) chunks.removeSync(key)
     for (const hash of [...artifacts.getKeys()]) {
-      const { kept, maker } = store.artifact(hash) as ArtifactRecord
-      if (!kept && !results.doesExist(maker)) artifacts.removeSync(hash)
+      const record = store.artifact(hash)
+      if (!record || (!record.kept && !results.doesExist(record.maker))) artifacts.removeSync(hash)
     }
   })
 }

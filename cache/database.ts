@@ -1,7 +1,8 @@
 // Opening the LMDB file, and writing to it.
-import { join } from 'node:path'
+import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } from 'node:fs'
 import { type Database, open, type RootDatabase } from 'lmdb'
 import { CacheError } from './errors.ts'
+import { checkHeader, checkPages, databaseFile, isAsLeft } from './soundness.ts'
 
 export type Table = Database<Uint8Array, string>
 
@@ -14,21 +15,64 @@ export interface Tables extends Readonly<Record<(typeof TABLES)[number], Table>>
 /** Address space, not disk. A map that seldom grows is seldom remapped under the threads that read it. */
 const MAP_BYTES = 64 * 1024 * 1024 * 1024
 
-export function openTables(folder: string, readOnly: boolean): Tables {
-  const root = open({ path: join(folder, 'cache.mdb'), readOnly, noSubdir: true, mapSize: MAP_BYTES, maxReaders: 1024 })
-  return {
-    root,
-    ...Object.fromEntries(TABLES.map((name) => [name, root.openDB({ name, encoding: 'binary' })])),
-  } as Tables
+const MOST_READERS = 1024
+/** A cache line for each reader, and a page for the header. */
+const LOCK_BYTES = 64 * MOST_READERS + 4096
+/** More than the pages that LMDB writes on making a database and its tables. */
+const NEW_DATABASE_BYTES = 256 * 1024
+
+/** LMDB maps its lock file without taking room for it, which on a full disk kills the process. So it is made here. */
+function reserveRoom(path: string): void {
+  const [lock, draft] = [`${path}-lock`, `${path}-draft.${crypto.randomUUID()}`]
+  try {
+    if (!existsSync(lock)) {
+      writeFileSync(draft, new Uint8Array(LOCK_BYTES))
+      try {
+        linkSync(draft, lock)
+      } catch {
+        // Another process was first, or this disk has no links and LMDB makes the file.
+      }
+      rmSync(draft)
+    }
+    if (!existsSync(path)) writeFileSync(draft, new Uint8Array(NEW_DATABASE_BYTES))
+  } finally {
+    rmSync(draft, { force: true })
+  }
+  if (existsSync(lock)) accessSync(lock, constants.R_OK | constants.W_OK)
 }
+
+/** @param readOnly For a worker thread, whose process has already checked the file. */
+export function openTables(folder: string, readOnly: boolean): Tables {
+  const path = databaseFile(folder)
+  const isTrusted = readOnly || isAsLeft(folder)
+  if (!readOnly) {
+    checkHeader(folder)
+    reserveRoom(path)
+  }
+  const root = open({ path, readOnly, noSubdir: true, mapSize: MAP_BYTES, maxReaders: MOST_READERS })
+  try {
+    if (!isTrusted) checkPages(folder, root)
+    return {
+      root,
+      ...Object.fromEntries(TABLES.map((name) => [name, root.openDB({ name, encoding: 'binary' })])),
+    } as Tables
+  } catch (error) {
+    void root.close()
+    throw error
+  }
+}
+
+const REMEDIES: readonly [problem: RegExp, remedy: string][] = [
+  [/ENOSPC|EDQUOT|No space|quota/, 'Free some disk, or choose another folder with --cache.'],
+  [/EROFS|EACCES|EPERM/, 'It is read-only, and even reading it takes a lock. Copy it, or choose another with --cache.'],
+  [/./, 'Choose a folder that you can write to with --cache, or delete this one to start again.'],
+]
 
 export function cannotOpen(folder: string, cause: unknown): CacheError {
   if (cause instanceof CacheError) return cause
-  return new CacheError(
-    `The cache ${folder} cannot be opened (${(cause as Error).message}). ` +
-      'Choose a folder that you can write to with --cache, or delete this one to start again.',
-    { cause },
-  )
+  const { message } = cause as Error
+  const remedy = REMEDIES.find(([problem]) => problem.test(message))?.[1]
+  return new CacheError(`The cache ${folder} cannot be opened (${message}). ${remedy}`, { cause })
 }
 
 /** Makes `writes` in one transaction. */

@@ -19,7 +19,12 @@ const NETWORK_FILE_SYSTEMS: ReadonlyMap<number, string> = new Map([
 ])
 
 export function networkFileSystem(folder: string): string | undefined {
-  return NETWORK_FILE_SYSTEMS.get(statfsSync(folder).type >>> 0)
+  try {
+    return NETWORK_FILE_SYSTEMS.get(statfsSync(folder).type >>> 0)
+  } catch {
+    // Opening the cache will say what is wrong with its folder.
+    return undefined
+  }
 }
 
 function formatIn(text: string): unknown {

@@ -19,6 +19,8 @@ export interface ArtifactRecord {
 export interface Remark {
   readonly level: 'warning' | 'note'
   readonly text: string
+  /** True if it is about this run alone, and so is not told again. */
+  readonly isPassing?: true
 }
 
 /** What a node gave for one recipe key. */

@@ -3,9 +3,11 @@ import { cannotOpen, openTables, type Table, type Tables, write } from './databa
 import { prepareFolder } from './folder.ts'
 import type { Hash } from './hash.ts'
 import { Lease } from './lease.ts'
-import { pack, unpack } from './pack.ts'
+import { pack } from './pack.ts'
 import type { ArtifactRecord, Batch, ResultRecord } from './records.ts'
 import { type RunRecord, runKey } from './runs.ts'
+import { seal, unseal } from './seal.ts'
+import { checkPages, leaveStamp } from './soundness.ts'
 
 /** The LMDB database: artifacts by content hash, and results by recipe key. Any thread reads; one commits. */
 export class Store {
@@ -14,6 +16,7 @@ export class Store {
   readonly tables: Tables
   /** A worker thread has none of its own. */
   readonly lease?: Lease
+  #isSound = true
 
   /** @param readOnly For a worker thread, which then never waits for the writer's lock, nor dies holding it. */
   constructor(folder: string, readOnly = false) {
@@ -33,6 +36,14 @@ export class Store {
     this.tables.root.resetReadTxn()
   }
 
+  /** Throws if the database's own structure is damaged. */
+  checkPages(): void {
+    this.#isSound = false
+    checkPages(this.folder, this.tables.root)
+    this.#isSound = true
+  }
+
+  /** A damaged record counts as absent, here and below. */
   result(key: Hash): ResultRecord | undefined {
     return read(this.tables.results, key)
   }
@@ -53,25 +64,28 @@ export class Store {
   }
 
   setMemo(name: string, value: unknown): Promise<void> {
-    return write(this.folder, this.tables, () => this.tables.memos.put(name, pack(value)))
+    return write(this.folder, this.tables, () => this.tables.memos.put(name, seal(name, pack(value))))
   }
 
   addRun(run: RunRecord): Promise<void> {
-    return write(this.folder, this.tables, () => this.tables.runs.put(runKey(run), pack(run)))
+    return write(this.folder, this.tables, () => this.tables.runs.put(runKey(run), seal(runKey(run), pack(run))))
   }
 
   /** The latest first. */
   runs(): Iterable<RunRecord> {
-    return this.tables.runs.getRange({ reverse: true }).map(({ value }) => unpack<RunRecord>(value))
+    return this.tables.runs
+      .getRange({ reverse: true })
+      .map(({ key, value }) => unseal<RunRecord>(key, value))
+      .filter((run) => run !== undefined) as Iterable<RunRecord>
   }
 
   commit(batch: Batch): Promise<void> {
     const { chunks, artifacts, results, catalogue } = this.tables
     return write(this.folder, this.tables, () => {
       for (const [key, bytes] of batch.chunks) chunks.put(key, bytes)
-      for (const [hash, record] of batch.artifacts) artifacts.put(hash, pack(record))
+      for (const [hash, record] of batch.artifacts) artifacts.put(hash, seal(hash, pack(record)))
       for (const [key, packed, entry] of batch.results) {
-        results.put(key, packed)
+        results.put(key, seal(key, packed))
         catalogue.put(key, packEntry(entry))
       }
     })
@@ -79,11 +93,12 @@ export class Store {
 
   async close(): Promise<void> {
     await this.tables.root.close()
+    if (this.lease) leaveStamp(this.folder, this.#isSound)
     this.lease?.release()
   }
 }
 
 function read<Value>(table: Table, key: string): Value | undefined {
   const bytes = table.getBinary(key)
-  return bytes && unpack<Value>(bytes)
+  return bytes && unseal<Value>(key, bytes)
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path'
 import * as Context from 'effect/Context'
 import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
+import { defaultCache } from '../cache/location.ts'
 import { Store } from '../cache/store.ts'
 import { type RunError, toFailure } from './errors.ts'
 
@@ -20,7 +21,11 @@ export class Cache extends Context.Service<Cache, Store>()('recube/Cache') {
   }
 }
 
-/** The cache folder: the one given, else `RECUBE_CACHE`, else `.recube` in `folder`. */
+/** The cache folder: the one given, else `RECUBE_CACHE`, else `.recube` in `folder` or a local stand-in for it. */
 export function cacheFolder(given: string | undefined, folder: string = process.cwd()): string {
-  return resolve(given || process.env.RECUBE_CACHE || resolve(folder, '.recube'))
+  try {
+    return resolve(given || process.env.RECUBE_CACHE || defaultCache(folder))
+  } catch (error) {
+    throw toFailure(error, 'The cache')
+  }
 }

@@ -61,7 +61,7 @@ export class Shelf {
 
   /** Gives the output as a later run will read it, so that cold and warm runs cannot differ. */
   addResult(key: Hash, record: ResultRecord, stage: string = record.node): unknown {
-    const packed = pack(record)
+    const packed = pack({ ...record, remarks: record.remarks.filter(({ isPassing }) => !isPassing) })
     this.#results.set(key, packed)
     const own = record.kept.map((hash) => this.artifact(hash)).filter((artifact) => artifact?.maker === key)
     const bytes = own.reduce((sum, artifact) => sum + (artifact?.size ?? 0), packed.length)

@@ -1,5 +1,6 @@
 import { bytesOf } from '../cache/bytes.ts'
 import { type Hash, hashBytes } from '../cache/hash.ts'
+import { shortHash } from '../cache/lookup.ts'
 import { pack, unpack } from '../cache/pack.ts'
 import { CHUNK_BYTES, type Remark, type ResultRecord } from '../cache/records.ts'
 import { LostArtifact, RunError, toFailure } from './errors.ts'
@@ -22,9 +23,30 @@ const newFrame = (): Frame => ({ made: new Map(), remarks: new Map(), innerSecon
 const LOADED_VALUES = 16
 const loaded = new Map<Hash, unknown>()
 
+/** A stage's output is not the one that the cache has for the same input. */
+export class Disagreement extends RunError {
+  readonly key: Hash
+
+  constructor(stage: string, key: Hash) {
+    super(
+      `The stage ${stage} gave different results for the same input (key ${key}). ` +
+        'An input file may have changed unnoticed. Run again with a new --cache, and report this if it recurs.',
+    )
+    this.key = key
+  }
+}
+
+function names(value: unknown, hash: Hash): boolean {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value === hash
+  return Object.values(value).some((part) => names(part, hash))
+}
+
 /** Whether a result can be reused. In a run that has lost artifacts, its kept bytes must all be there. */
 export function isUsable(record: ResultRecord, shelf: Shelf, lost: ReadonlySet<Hash>): boolean {
-  return lost.size === 0 || record.kept.every((hash) => !lost.has(hash) && shelf.artifact(hash)?.kept)
+  if (lost.size === 0) return true
+  // Where an artifact's record is gone too, its maker is unknown, and may be any result that names it.
+  if ([...lost].some((hash) => !shelf.artifact(hash) && names(record.output, hash))) return false
+  return record.kept.every((hash) => !lost.has(hash) && shelf.artifact(hash)?.kept)
 }
 
 /** Runs stages on this thread, for one task or one unit of work. */
@@ -107,12 +129,7 @@ export class Workbench implements Work {
     seconds: number,
   ): Output {
     const earlier = this.#shelf.result(key)
-    if (earlier && contentHash(earlier.output) !== contentHash(output)) {
-      throw new RunError(
-        `The stage ${stage.name} gave different results for the same input (key ${key}). ` +
-          'An input file may have changed unnoticed. Run again with a new --cache, and report this if it recurs.',
-      )
-    }
+    if (earlier && contentHash(earlier.output) !== contentHash(output)) throw new Disagreement(stage.name, key)
     this.#trace.visits.push({ stage: stage.counted ?? '', key, seconds })
     const stored = this.#shelf.addResult(
       key,
@@ -191,6 +208,10 @@ export class Workbench implements Work {
       throw new Error(`An artifact of ${artifact.size} bytes was read into ${into.byteLength} bytes.`)
     }
     if (this.#shelf.read(artifact.hash, bytesOf(into))) return into
+    if (this.isKept(artifact)) {
+      const text = `The artifact ${shortHash(artifact.hash)} was damaged, so it is made again. Check the rest with recube cache verify.`
+      this.#trace.remarks.push({ level: 'note', text, isPassing: true })
+    }
     this.#wanted.set(artifact.hash, bytesOf(into))
     try {
       this.remake(artifact)

@@ -1,11 +1,10 @@
 // A cache outlives the code that filled it, so a stage whose results change must change its version too.
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { open } from 'lmdb'
 import { expect, test } from 'vitest'
-import { unpack } from '../../cache/pack.ts'
 import { contentHash, fullHash } from '../../graph/keys.ts'
 import { allStages } from '../../graph/stage.ts'
+import { withStore } from '../../graph/with-store.ts'
 import { exportfits, immoments, readVis, simulate, split, tclean, uvcontsub } from '../../nodes/index.ts'
 import '../../nodes/stages.ts'
 import { CUBE, digestOf, project, reduction, TINY } from './support.ts'
@@ -49,11 +48,9 @@ const isPortable = (node) => !['index', 'split.view', 'tclean.setup'].includes(n
 test('each version gives the results that it is pinned to', async () => {
   const { compute, folder } = project()
   const { values } = await compute(samples())
-  const database = open({ path: join(folder, 'cache/cache.mdb'), noSubdir: true, readOnly: true })
-  const records = [...database.openDB({ name: 'results', encoding: 'binary' }).getRange()].map(({ value }) =>
-    unpack(value),
+  const records = await withStore({ cache: join(folder, 'cache') }, (store) =>
+    [...store.tables.results.getKeys()].map((key) => store.result(key)),
   )
-  await database.close()
 
   const found = {}
   for (const [name, group] of groupByNode(records)) {
