@@ -94,6 +94,23 @@ const graphPlugin: Plugin = {
   },
 }
 
+/** What an import's path may leave unsaid. */
+const ENDINGS = ['', '.ts', '.js', '.json', '/index.ts', '/index.js']
+
+/** Names each file before it is read, and each that an import could mean, whether or not it exists. */
+const sourcesPlugin = (onSource: (path: string) => void): Plugin => ({
+  name: 'sources',
+  setup(build) {
+    build.onResolve({ filter: /^[./]/ }, ({ path, resolveDir }) => {
+      const whole = resolve(resolveDir, path)
+      for (const ending of ENDINGS) onSource(whole + ending)
+      onSource(whole.replace(/\.([cm]?)js$/, '.$1ts'))
+      return undefined
+    })
+    build.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => void onSource(path))
+  },
+})
+
 function hintFor(text: string, line: string): string {
   if (text.startsWith('Could not resolve')) return ' Check the path, or install the package beside the graph file.'
   if (/^\s*(from \S+ import|def |import \w+( as \w+)?\s*$)/.test(line)) return ' A graph is TypeScript, not Python.'
@@ -110,8 +127,10 @@ function describe({ text, location, detail }: Message, folder: string): GraphErr
   return new GraphError(`${place}: ${text.replace(/\.?$/, '.')}${hintFor(text, line)}${line && `\n    ${line}`}`)
 }
 
-export async function compileGraph(file: string): Promise<CompiledGraph> {
+/** @param onSource Is told of the files that the result depends on, even if it fails. */
+export async function compileGraph(file: string, onSource?: (path: string) => void): Promise<CompiledGraph> {
   const path = resolve(file)
+  onSource?.(path)
   try {
     readSource(path)
   } catch (error) {
@@ -142,7 +161,7 @@ export async function compileGraph(file: string): Promise<CompiledGraph> {
     banner: {
       js: `import { createRequire as ${META}Require } from 'node:module'; const require = ${META}Require(${JSON.stringify(path)});`,
     },
-    plugins: [graphPlugin],
+    plugins: onSource ? [sourcesPlugin(onSource), graphPlugin] : [graphPlugin],
   }).catch((failure: BuildFailure) => {
     throw failure.errors?.length ? describe(failure.errors[0], folder) : failure
   })

@@ -16,18 +16,26 @@ export interface GraphOptions extends CommonOptions {
   readonly memory?: string
 }
 
+export interface RunCommandOptions extends GraphOptions {
+  readonly sweep?: readonly string[]
+}
+
 export function cacheOption({ cache }: CommonOptions): string | undefined {
   if (cache?.trim() === '') throw new GraphError("--cache is empty. Give a folder's path.")
   // A shell leaves the tilde of --cache=~/folder as it is.
   return cache?.replace(/^~(?=\/|$)/, () => homedir())
 }
 
-function readSetting(text: string): [name: string, value: string] {
+function readSetting(text: string, option: string, example: string): [name: string, value: string] {
   const equals = text.indexOf('=')
   const name = text.slice(0, Math.max(0, equals)).trim()
-  if (name === '') throw new GraphError(`--set ${text} is not name=value. Write it like --set threshold=10mJy.`)
+  if (name === '') throw new GraphError(`${option} ${text} is not name=value. Write it like ${option} ${example}.`)
   return [name, text.slice(equals + 1)]
 }
+
+/** The name and the text of each --sweep. */
+export const sweepOptions = ({ sweep = [] }: RunCommandOptions): [string, string][] =>
+  sweep.map((text) => readSetting(text, '--sweep', 'robust=-0.5,0.5,2'))
 
 /** @param path The graph file's absolute path. */
 export function runOptions(path: string, { set = [], cache, threads, memory }: GraphOptions): PromiseRunOptions {
@@ -35,7 +43,7 @@ export function runOptions(path: string, { set = [], cache, threads, memory }: G
     throw new GraphError(`--threads is '${threads}'. It must be a whole number, such as 4.`)
   }
   return {
-    set: Object.fromEntries(set.map(readSetting)),
+    set: Object.fromEntries(set.map((text) => readSetting(text, '--set', 'threshold=10mJy'))),
     cache: cacheOption({ cache }),
     threads: threads === undefined ? undefined : Number(threads),
     memory,

@@ -1,16 +1,24 @@
 import { resolve } from 'node:path'
 import { GraphError, toFailure } from '../../graph/errors.ts'
-import type { Report } from '../../graph/report.ts'
+import type { Report, RunEvent } from '../../graph/report.ts'
 import { optimiseLess } from '../../graph/v8-flags.ts'
 import { type CompiledGraph, compileGraph } from '../compile-graph.ts'
-import { fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
+import { exit, fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
 import { loadTargets, placeOf } from '../load-graph.ts'
-import { type GraphOptions, runOptions } from '../options.ts'
+import { type RunCommandOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
 import { inPipelineOrder, summary } from '../summary.ts'
 
 /** How long a stopped run may take to tidy up. The cache is whole at every moment, so it is safe to give up. */
 const STOP_MILLISECONDS = 3000
+
+/** Whether `recube run --watch` started this process. */
+const isWatched = process.env.RECUBE_WATCHED === '1' && process.send !== undefined
+
+/** The watcher must know its run's exports, so as not to take them for saves. */
+function tellWatcher(event: RunEvent): void {
+  if (isWatched && event.type === 'output') process.send?.(event.path, () => {})
+}
 
 /** Stops the run on a signal, on a stray error in the user's code, and when that code waits for nothing. */
 function watchProcess(stop: AbortController): void {
@@ -31,8 +39,13 @@ function withPlace(graph: CompiledGraph, error: unknown): unknown {
 }
 
 /** `recube run`. */
-export async function runCommand(file: string, given: GraphOptions): Promise<void> {
+export async function runCommand(file: string, given: RunCommandOptions): Promise<void> {
   if (given.json) reserveOutputForJson()
+  if (isWatched) {
+    // The run ends with its watcher, but is not kept waiting by it.
+    process.once('disconnect', () => process.kill(process.pid, 'SIGINT'))
+    process.channel?.unref()
+  }
   optimiseLess()
   const options = runOptions(resolve(file), given)
   // The compiler is another process, so it works while the library loads.
@@ -44,6 +57,12 @@ export async function runCommand(file: string, given: GraphOptions): Promise<voi
 
   const stop = new AbortController()
   watchProcess(stop)
+  const giveUp = (error: unknown, sofar?: Report): void =>
+    isWatched && error instanceof Interrupted ? exit(error.status) : fail(withPlace(graph, error), sofar)
+  if (given.sweep) {
+    const { sweepCommand } = await import('./sweep.ts')
+    return sweepCommand(targets, given, { ...options, signal: stop.signal, onEvent: tellWatcher }, giveUp)
+  }
   const display = openDisplay()
   let sofar: Report | undefined
   try {
@@ -52,12 +71,13 @@ export async function runCommand(file: string, given: GraphOptions): Promise<voi
       signal: stop.signal,
       onEvent: (event) => {
         if (event.type === 'end') sofar = event.report
+        tellWatcher(event)
         show(display, event)
       },
     }).finally(() => display.close())
     if (given.json) printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages) })
     else process.stdout.write(summary(report, process.uptime()))
   } catch (error) {
-    fail(withPlace(graph, error), sofar)
+    giveUp(error, sofar)
   }
 }

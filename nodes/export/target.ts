@@ -8,6 +8,7 @@ import type * as Scope from 'effect/Scope'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
 import { draftBeside, reasonOf } from './draft.ts'
+import { labelled } from './label.ts'
 
 /** A kind of file that can be exported. */
 export interface Format {
@@ -111,7 +112,7 @@ export function findTarget(
   if (/[/\\]$/.test(name)) {
     throw new GraphError(`${format.task}: ${format.parameter} = '${name}' names a folder. Add the file's name.`)
   }
-  const path = resolve(context.folder, name.startsWith('~/') ? join(homedir(), name.slice(2)) : name)
+  const path = labelled(resolve(context.folder, name.startsWith('~/') ? join(homedir(), name.slice(2)) : name), context)
   const target = { path, overwrite }
   const check = Effect.suspend(() => {
     checkFolder(format, realPath(path))
