@@ -1,10 +1,13 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs'
 import { Command, CommanderError } from 'commander'
+import { onMove } from '../cache/location.ts'
 import { GraphError } from '../graph/errors.ts'
 import { packageFile } from '../src/package-file.ts'
+import { declareExplain } from './declare/explain.ts'
 import { declareRun } from './declare/run.ts'
 import { declareUpkeep } from './declare/upkeep.ts'
+import { declareVerify } from './declare/verify.ts'
 import { exit, fail } from './exit.ts'
 
 const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'))
@@ -18,8 +21,15 @@ const program = new Command('recube')
   .exitOverride()
 
 declareRun(program)
+declareExplain(program)
 const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
 declareUpkeep(cache)
+declareVerify(cache)
+
+// A run has this among its own notes.
+program.hook('preAction', (_, command) => {
+  if (command.name() !== 'run') onMove((note) => process.stderr.write(`note: ${note}\n`))
+})
 
 function usageError({ code, message }: CommanderError): GraphError {
   if (code === 'commander.help') return new GraphError('Give a command, such as: recube run co.ts')

@@ -4,10 +4,14 @@ import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { networkFileSystem } from '../cache/folder.ts'
 import type { Hash } from '../cache/hash.ts'
+import { noteOfMove } from '../cache/location.ts'
+import type { TaskRecord } from '../cache/runs.ts'
 import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
+import { findBaseline, stageVersions } from './explain/baseline.ts'
+import { explainRun } from './explain/explain-run.ts'
 import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
 import { History } from './history.ts'
 import { fullHash } from './keys.ts'
@@ -103,8 +107,18 @@ export function runGraph<Targets>(
       try: () => capOf(store.folder),
       catch: (error) => toFailure(error, 'The cache') as RunError,
     })
-    const history = new History()
+    const history = new History(declaredHandles(targets))
+    const baseline = yield* Effect.try({
+      try: () => findBaseline(store, graph),
+      catch: (error) => toFailure(error, 'The cache') as RunError,
+    })
+    const lost = new Set<Hash>()
     const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
+    let tasks: readonly TaskRecord[] | undefined
+    const explain = (isDone: boolean): readonly TaskRecord[] => {
+      tasks ??= explainRun({ store, baseline, history, tally, lost, started, isDone })
+      return tasks
+    }
     yield* Effect.addFinalizer((exit) => {
       const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
       const { seconds, stages, outputs, warnings, ...report } = tally.report(params)
@@ -112,7 +126,8 @@ export function runGraph<Targets>(
       // The run's results are safe by now, and a failure to write them has been reported.
       return Effect.promise(async () => {
         try {
-          await store.addRun({ ...run, loose: history.loose, tasks: history.tasks })
+          const tasks = explain(status === 'done')
+          await store.addRun({ ...run, ...tally.explanation, versions: stageVersions(), loose: history.loose, tasks })
           const text = status === 'stopped' ? undefined : keepUnderCap(store, cap)
           if (text) tally.add({ ...emptyTrace(), remarks: [{ level: 'note', text }] })
         } catch {}
@@ -126,7 +141,6 @@ export function runGraph<Targets>(
     )
     warnOfNetworkCache(store.folder, tally)
 
-    const lost = new Set<Hash>()
     const walk = Effect.scopedWith((scope) => {
       const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
       const evaluator = new Evaluator({
@@ -156,11 +170,14 @@ export function runGraph<Targets>(
     })
     const values = (yield* walkUntilWhole) as Resolved<Targets>
     yield* Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, 'The cache') as RunError })
+    yield* Effect.try({ try: () => explain(true), catch: (error) => toFailure(error, 'The cache') as RunError })
     return { ...tally.report(params), run: id, values }
   }).pipe(Effect.scoped)
 }
 
 function warnOfNetworkCache(folder: string, tally: Tally): void {
+  const moved = noteOfMove(folder)
+  if (moved) tally.add({ ...emptyTrace(), remarks: [{ level: 'note', text: moved }] })
   const kind = networkFileSystem(folder)
   if (!kind) return
   const text = `The cache ${folder} is on ${kind}, where its database is not safe. Choose a local disk with --cache.`
