@@ -3,6 +3,7 @@ import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } fr
 import { type Database, open, type RootDatabase } from 'lmdb'
 import { CacheError } from './errors.ts'
 import { checkHeader, checkPages, databaseFile, isAsLeft } from './soundness.ts'
+import { freeDisk } from './usage.ts'
 
 export type Table = Database<Uint8Array, string>
 
@@ -49,7 +50,15 @@ export function openTables(folder: string, readOnly: boolean): Tables {
     checkHeader(folder)
     reserveRoom(path)
   }
-  const root = open({ path, readOnly, noSubdir: true, mapSize: MAP_BYTES, maxReaders: MOST_READERS })
+  // Batching by event turn makes a promise that no one holds, which would end the process when a commit fails.
+  const root = open({
+    path,
+    readOnly,
+    noSubdir: true,
+    mapSize: MAP_BYTES,
+    maxReaders: MOST_READERS,
+    eventTurnBatching: false,
+  })
   try {
     if (!isTrusted) checkPages(folder, root)
     return {
@@ -75,6 +84,9 @@ export function cannotOpen(folder: string, cause: unknown): CacheError {
   return new CacheError(`The cache ${folder} cannot be opened (${message}). ${remedy}`, { cause })
 }
 
+/** LMDB calls a write that only partly fits an input/output error, so the disk is asked. */
+const FULL_BYTES = 1024 * 1024
+
 /** Makes `writes` in one transaction. */
 export async function write(folder: string, { root }: Tables, writes: () => void): Promise<void> {
   try {
@@ -82,8 +94,11 @@ export async function write(folder: string, { root }: Tables, writes: () => void
   } catch (error) {
     const reason = (error as { commitError?: Promise<never> }).commitError ?? error
     const cause = await Promise.resolve(reason).catch((inner: unknown) => inner)
+    const [problem, detail = ''] = (cause as Error).message.split(': Attempting to ')
+    // LMDB has printed a line of its own about this, and not ended it.
+    if (detail.startsWith('write page')) process.stderr.write('\n')
     throw new CacheError(
-      `The cache ${folder} cannot be written (${(cause as Error).message}). ` +
+      `The cache ${folder} cannot be written (${freeDisk(folder) < FULL_BYTES ? 'the disk is full' : problem}). ` +
         'Free some disk, or choose another folder with --cache. Finished work is kept.',
       { cause },
     )

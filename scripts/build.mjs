@@ -50,6 +50,10 @@ const bundleLmdb = {
   name: 'lmdb',
   setup(build) {
     build.onResolve({ filter: /^msgpackr$/ }, () => ({ path: resolve('node_modules/msgpackr/index.js') }))
+    // It prints the stack of a failed commit, which recube reports in its own words.
+    build.onLoad({ filter: /lmdb[\\/]write\.js$/ }, ({ path }) => ({
+      contents: readFileSync(path, 'utf8').replace(/console\.error\(error\);(?=\s*if \(commitRejectPromise\))/, ''),
+    }))
     build.onResolve({ filter: /^node-gyp-build-optional-packages$/ }, ({ path }) => ({ path, namespace: 'addon' }))
     build.onLoad({ filter: /./, namespace: 'addon' }, ({ path }) => ({
       contents: `
