@@ -1,5 +1,6 @@
 // What the cache remembers of each run.
 import type { Hash } from './hash.ts'
+import type { ResultRecord } from './records.ts'
 
 export interface StageCount {
   /** Nodes that ran, whatever the reason. */
@@ -15,6 +16,47 @@ export interface ParameterRecord {
   readonly written?: unknown
   /** Of the decoded value, so that two spellings of one value are equal. */
   readonly hash: Hash
+}
+
+/** What a task saw of an input file: its stamp, or with `part` the content of a column or the like. */
+export interface Sighting {
+  readonly file: string
+  readonly part?: string
+  /** Which of the file's rows were looked at. Hashes can be compared only within one scope. */
+  readonly scope?: Hash
+  readonly hash: Hash
+}
+
+export interface TaskResult extends ResultRecord {
+  readonly sightings?: readonly Sighting[]
+}
+
+/** One reason why a run differed from the graph's run before it. */
+export interface Cause {
+  readonly kind:
+    | 'first'
+    | 'resumed'
+    | 'parameter'
+    | 'input'
+    | 'touched'
+    | 'version'
+    | 'code'
+    | 'graph'
+    | 'uncached'
+    | 'bytes'
+    | 'export'
+  /** In the user's words, such as `tclean.threshold 5mJy -> 3mJy`. */
+  readonly text: string
+  /** How many nodes ran in the tasks that it reached, by stage. A node may count under several causes. */
+  readonly computed: Readonly<Record<string, number>>
+  /** The same in words. */
+  readonly effect: string
+}
+
+export interface Explanation {
+  /** The causes and what they led to, in one line. */
+  readonly why: string
+  readonly causes: readonly Cause[]
 }
 
 /** One handle that a run evaluated. */
@@ -34,9 +76,20 @@ export interface TaskRecord {
   readonly isReused: boolean
   /** How many of its nodes ran, by the name of their row in the closing table. */
   readonly computed: Readonly<Record<string, number>>
+  /** The keys of the tasks that it asked for while running. */
+  readonly needs?: readonly Hash[]
+  /** What its input holds apart from other tasks' values. `written` is there if it is a number or the like. */
+  readonly literal?: ParameterRecord
+  /** The hash of the spellings that it resolved, by parameter. */
+  readonly spelt?: Readonly<Record<string, Hash>>
+  readonly sightings?: readonly Sighting[]
+  /** The file that it exports, and how that looked afterwards. */
+  readonly file?: { readonly path: string; readonly stamp?: string }
+  /** What it took when it last did its work, if it has a row of its own in the closing table. */
+  readonly seconds?: number
 }
 
-export interface RunRecord {
+export interface RunRecord extends Partial<Explanation> {
   readonly id: Hash
   /** In milliseconds since 1970. */
   readonly started: number
@@ -50,6 +103,8 @@ export interface RunRecord {
   readonly warnings: readonly string[]
   /** The joined keys of the results used by tasks that were not remembered, and so cannot list them. */
   readonly loose: string
+  /** The version of every stage. */
+  readonly versions?: Readonly<Record<string, number>>
   /** Inputs first. */
   readonly tasks: readonly TaskRecord[]
 }

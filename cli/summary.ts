@@ -24,7 +24,7 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return rows.map((row) => row.map(pad).join('  ').trimEnd())
 }
 
-export function summary({ stages, outputs, warnings }: Report, seconds: number): string {
+export function summary({ stages, outputs, warnings, why }: Report, seconds: number): string {
   const rows = Object.entries(inPipelineOrder(stages)).map(([stage, count]) => [
     stage,
     String(count.computed),
@@ -34,5 +34,6 @@ export function summary({ stages, outputs, warnings }: Report, seconds: number):
   const files = outputs.map(({ path, written }) => `${written ? 'wrote    ' : 'unchanged'} ${shownPath(path)}`)
   const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length > 1 ? 's' : ''}`
   const counts = rows.length > 0 ? [...table([['stage', 'computed', 'reused', 'time'], ...rows]), ''] : []
-  return [...counts, ...files.sort(), `Done in ${formatSeconds(seconds)}${caveat}.`, ''].join('\n')
+  const cause = why && rows.length > 0 ? [why, ''] : []
+  return [...cause, ...counts, ...files.sort(), `Done in ${formatSeconds(seconds)}${caveat}.`, ''].join('\n')
 }

@@ -3,8 +3,10 @@ import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
+import type { Sighting } from '../cache/runs.ts'
 import { fileBytes, freeDisk, usedBytes } from '../cache/usage.ts'
 import { type Failure, GraphError, toFailure } from './errors.ts'
+import { stampOf } from './explain/baseline.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
 import type { Session } from './session.ts'
 import { formatSize } from './sizes.ts'
@@ -31,6 +33,10 @@ export class TaskContext implements Context {
   readonly computed: Record<string, number> = {}
   /** The handles that it asked for while running. */
   readonly needed: Handle[] = []
+  /** The parts of its work, such as planes, in which each stage ran. */
+  readonly parts = new Map<string, Set<number>>()
+  sightings: Sighting[] | undefined
+  file: { path: string; stamp?: string } | undefined
   isReused = false
   spelt: Record<string, unknown> | undefined
   readonly #session: Session
@@ -48,10 +54,12 @@ export class TaskContext implements Context {
     this.scratchFolder = join(session.store.folder, 'scratch')
   }
 
-  absorb(trace: Trace): void {
+  absorb(trace: Trace, part?: number): void {
     for (const { stage, key } of trace.visits) this.uses.set(stage, (this.uses.get(stage) ?? new Set<Hash>()).add(key))
     for (const { stage, seconds } of trace.visits) {
-      if (stage && seconds !== undefined) this.computed[stage] = (this.computed[stage] ?? 0) + 1
+      if (!stage || seconds === undefined) continue
+      this.computed[stage] = (this.computed[stage] ?? 0) + 1
+      if (part !== undefined) this.parts.set(stage, (this.parts.get(stage) ?? new Set<number>()).add(part))
     }
     for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
     this.#session.store.lease?.use(trace.visits.map(({ key }) => key))
@@ -64,7 +72,12 @@ export class TaskContext implements Context {
     Object.assign(this.#ownTrace, emptyTrace())
   }
 
-  call<Input, Output>(stage: Stage<Input, Output>, input: Input, memory = 0): Effect.Effect<Output, Failure> {
+  call<Input, Output>(
+    stage: Stage<Input, Output>,
+    input: Input,
+    memory = 0,
+    part?: number,
+  ): Effect.Effect<Output, Failure> {
     const { pool, lost, flush } = this.#session
     return Effect.suspend(() => {
       const known = this.work.reuse(stage, input)
@@ -74,7 +87,7 @@ export class TaskContext implements Context {
       const committed = Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, stage.name) })
       return Effect.andThen(
         committed,
-        pool.run(unit, memory, (trace) => this.absorb(trace)) as Effect.Effect<Output, Failure>,
+        pool.run(unit, memory, (trace) => this.absorb(trace, part)) as Effect.Effect<Output, Failure>,
       )
     })
   }
@@ -132,6 +145,10 @@ export class TaskContext implements Context {
     this.spelt = { ...this.spelt, [name]: value }
   }
 
+  sight(sighting: Sighting): void {
+    this.sightings = [...(this.sightings ?? []), sighting]
+  }
+
   lineage(input: string): Lineage | undefined {
     const origin = originOf(this.#handle)
     const handle = origin.kind === 'task' ? Reflect.get(Object(origin.input), input) : undefined
@@ -163,6 +180,7 @@ export class TaskContext implements Context {
   }
 
   output(path: string, written: boolean): void {
+    this.file = { path, stamp: stampOf(path) }
     this.#session.tally.output({ path, written })
   }
 

@@ -3,9 +3,10 @@ import * as Effect from 'effect/Effect'
 import { type Hash, splitHashes } from '../cache/hash.ts'
 import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
+import type { TaskResult } from '../cache/runs.ts'
 import { type Call, callOf, checkParameters, declaredHandles, decodeCall } from './calls.ts'
 import { TaskContext } from './context.ts'
-import { type Failure, GraphError, toFailure } from './errors.ts'
+import { type Failure, GraphError, RunError, toFailure } from './errors.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import type { Session } from './session.ts'
@@ -18,6 +19,9 @@ const MOST_DEPTH = 256
 
 /** What is worked out once: a handle, and the recipe that it turns out to have. */
 type Step = Handle | Hash
+
+/** In a plan: the value would have to be computed. */
+class NotComputed extends RunError {}
 
 /** Runs one of a task's functions, whether it is plain, async or an Effect. */
 function attempt<Value>(task: AnyTask, body: () => Eventually<Value>): Effect.Effect<Value, Failure> {
@@ -54,6 +58,46 @@ export class Evaluator {
   /** Runs the light tasks and the outlines of the rest, inputs first, so that a mistake shows before the long work. */
   outline(value: unknown): Effect.Effect<void, Failure> {
     return Effect.forEach(handlesIn(value), (handle) => this.#outlineOne(handle), { discard: true })
+  }
+
+  /**
+   * For a plan, inputs first: enters a handle in the history, and gives its value if the cache or a light task can.
+   * @param known The values that it has given so far.
+   */
+  foresee(handle: Handle, known: ReadonlyMap<Handle, unknown>): Effect.Effect<{ value: unknown } | undefined, Failure> {
+    return Effect.gen({ self: this }, function* () {
+      const origin = originOf(handle)
+      const isKnown = (part: unknown): boolean => handlesIn(part).every((other) => known.has(other))
+      const call = origin.kind === 'task' ? callOf(origin) : undefined
+      if (!call || isKnown([call.input, call.parameters])) {
+        return yield* Effect.catch(
+          Effect.map(this.#evaluate(handle), (value) => ({ value })),
+          (failure) => (failure instanceof NotComputed ? Effect.succeed(undefined) : Effect.fail(failure)),
+        )
+      }
+      // Its key depends on what is not computed, so it gets a stand-in, and only the parameters that are known.
+      const { task, input, parameters: declared } = call
+      const names = (task.reads ?? Object.keys(task.parameters ?? declared)) as string[]
+      const reads = names.filter((name) => isKnown(declared[name]))
+      const written = Object.fromEntries(reads.map((name) => [name, declared[name]]))
+      const given = mapHandles(written, (other) => known.get(other)) as Call['parameters']
+      const parameters = yield* attempt(task, () => decodeCall({ ...task, reads }, given))
+      const identity = task.identity && (yield* attempt(task, task.identity))
+      const key = fullHash(['unknown', serialOf(handle)])
+      this.#keys.set(handle, key)
+      this.#begin(handle, key, { task, input, parameters }, given, identity)
+      return undefined
+    })
+  }
+
+  #begin(handle: Handle, key: Hash, call: Call, given: Call['parameters'], identity: Identity | undefined): void {
+    const { input, parameters } = callOf(originOf(handle) as Parameters<typeof callOf>[0])
+    const inputs = handlesIn([input, parameters]).flatMap((other) => this.#keys.get(other) ?? [])
+    const literal = mapHandles(input, (other) => {
+      const origin = originOf(other)
+      return origin.kind === 'param' ? this.#session.params.get(origin.name) : null
+    })
+    this.#session.history.begin(handle, key, { ...call, input: literal }, given, inputs, identity)
   }
 
   #outlineOne(handle: Handle): Effect.Effect<void, Failure> {
@@ -110,8 +154,7 @@ export class Evaluator {
       const identity = task.identity && (yield* attempt(task, task.identity))
       const key = yield* attempt(task, () => this.#keyOf(handle, call, this.#abridge(declared.input, input), identity))
       this.#keys.set(handle, key)
-      const inputs = handlesIn(declared).flatMap((other) => this.#keys.get(other) ?? [])
-      this.#session.history.begin(handle, key, call, given, inputs, identity)
+      this.#begin(handle, key, call, given, identity)
       return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
     })
     return this.#once(handle, callers, work)
@@ -162,19 +205,21 @@ export class Evaluator {
       const { shelf, tally, history, lost, pool, flush } = this.#session
       const isCached = task.cached !== false && (!identity || identity.code !== undefined)
       this.#session.store.lease?.use([key])
-      const record = isCached ? shelf.result(key) : undefined
+      const record: TaskResult | undefined = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
         this.#remembered.set(key, record.outputHash)
-        history.end(key, { outputHash: record.outputHash, isReused: true, computed: {} }, record.spelt)
+        history.end(key, { outputHash: record.outputHash, isReused: true }, record)
         return record.output
       }
-      if (task.cached !== false && !task.counted) pool.warm()
+      const { isPlan } = this.#session
+      if (isPlan && !task.light && !task.unspoken) return yield* Effect.fail(new NotComputed(task.name))
+      if (!isPlan && task.cached !== false && !task.counted) pool.warm()
       // A user's code may hold this thread for long, and what is finished must not wait for it to be committed.
       if (identity) yield* attempt(task, flush)
       const context = this.#context(handle, callers)
-      history.watch(key, context.uses)
+      history.watch(key, context)
       const explain = (reason: string): void => context.work.note(`${task.name} is not cached, because ${reason}.`)
       if (identity?.reason) explain(identity.reason)
       const start = performance.now()
@@ -186,8 +231,8 @@ export class Evaluator {
         const visit = { stage: task.counted, key, seconds: context.isReused ? undefined : seconds }
         tally.add({ ...emptyTrace(), visits: [visit] })
       }
-      const computed = task.counted && !context.isReused ? { ...context.computed, [task.counted]: 1 } : context.computed
-      history.end(key, { isReused: false, computed }, context.spelt)
+      const own = task.counted && !context.isReused ? { seconds } : {}
+      history.end(key, { isReused: false, file: context.file, ...own }, context)
       const after = isCached && task.identity ? yield* attempt(task, task.identity) : identity
       const kept = context.work.fileOwnArtifacts(key)
       if (after?.code !== identity?.code) {
@@ -204,19 +249,21 @@ export class Evaluator {
         const uses = [...context.uses].map(([stage, keys]) => [stage, [...keys].join('')])
         const outputHash = fullHash(output)
         if (!shelf.artifact(outputHash)) shelf.addArtifact(outputHash, { size: 0, maker: key, kept: false })
-        const stored = shelf.addResult(key, {
+        const result: TaskResult = {
           node: task.name,
           version: String(task.version ?? 1),
           output,
           outputHash,
           spelt: context.spelt,
+          sightings: context.sightings,
           kept,
           seconds,
           remarks: [...context.remarks.values()],
           uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
-        })
+        }
+        const stored = shelf.addResult(key, result)
         this.#remembered.set(key, outputHash)
-        history.end(key, { outputHash, isReused: false, computed }, context.spelt)
+        history.end(key, { outputHash, isReused: false }, context)
         // A failure to write is met again by the run's last flush.
         flush().catch(() => {})
         return stored

@@ -1,6 +1,6 @@
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
-import type { StageCount } from '../cache/runs.ts'
+import type { Explanation, StageCount } from '../cache/runs.ts'
 import type { Trace, Visit } from './trace.ts'
 
 export interface OutputFile {
@@ -9,8 +9,8 @@ export interface OutputFile {
   readonly written: boolean
 }
 
-/** What a run did. */
-export interface Report {
+/** What a run did. The sum of several runs has no explanation. */
+export interface Report extends Partial<Explanation> {
   readonly stages: Record<string, StageCount>
   readonly warnings: string[]
   /** Choices that were made for the user, such as which data column was read. */
@@ -43,6 +43,9 @@ export type RunEvent =
 /** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
 export class Tally {
   readonly emit: (event: RunEvent) => void
+  /** The nodes that ran, and whether the run had taken each from the cache before that. */
+  readonly ran = new Map<Hash, { readonly stage: string; readonly wasReused: boolean }>()
+  explanation: Explanation = { why: '', causes: [] }
   readonly #start = performance.now()
   readonly #stages = new Map<string, StageCount>()
   readonly #seen = new Map<Hash, 'computed' | 'reused'>()
@@ -80,6 +83,7 @@ export class Tally {
     if (before === 'reused') count.reused--
     // Two threads may each meet the same new node; counting both would make the table depend on the threads.
     if (before !== 'computed') count.computed++
+    if (before !== 'computed') this.ran.set(key, { stage, wasReused: before === 'reused' })
     count.seconds += seconds
     this.#seen.set(key, 'computed')
     this.emit({ type: 'computed', stage, key, seconds })
@@ -96,6 +100,7 @@ export class Tally {
       [...this.#remarks].filter(([, level]) => level === wanted).map(([text]) => text)
     return {
       stages: Object.fromEntries(this.#stages),
+      ...this.explanation,
       warnings: texts('warning'),
       notes: texts('note'),
       outputs: [...this.#outputs.values()],

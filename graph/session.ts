@@ -23,6 +23,8 @@ export interface Session {
   readonly params: ReadonlyMap<string, unknown>
   /** Artifacts that an earlier walk found to be gone. */
   readonly lost: ReadonlySet<Hash>
+  /** True if only light tasks may run. Any other that is not in the cache fails with NotComputed. */
+  readonly isPlan?: boolean
   /** The handles that the targets are declared to need. */
   readonly planned: Set<Handle>
   readonly finalChecks: (() => void)[]

@@ -1,5 +1,6 @@
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
+import type { Sighting } from '../cache/runs.ts'
 import type { Failure } from './errors.ts'
 import { Handle, type Lazy, mapHandles } from './handle.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
@@ -29,8 +30,13 @@ export interface Context {
   readonly folder: string
   /** Where temporary files go. */
   readonly scratchFolder: string
-  /** Gives a stage's output, from the cache or else from a worker thread. */
-  call<Input, Output>(stage: Stage<Input, Output>, input: Input, memory?: number): Effect.Effect<Output, Failure>
+  /** Gives a stage's output, from the cache or else from a worker thread. `part` is what the task's headline counts. */
+  call<Input, Output>(
+    stage: Stage<Input, Output>,
+    input: Input,
+    memory?: number,
+    part?: number,
+  ): Effect.Effect<Output, Failure>
   /** Runs `one` for each item, a few for each thread at a time and starting in order, and shows progress. */
   forEach<Item, Output>(
     items: readonly Item[],
@@ -49,6 +55,8 @@ export interface Context {
   expectBytes(what: string, bytes: number, folder?: string): void
   /** Gives the one spelling of a parameter that only this task can resolve, for `lineage`. '' leaves it out. */
   spell(name: string, value: unknown): void
+  /** Records what was seen of an input file, so that a later run can say what has changed in it. */
+  sight(sighting: Sighting): void
   /** What made the handle that is the property `input` of this task's input. */
   lineage(input: string): Lineage | undefined
   /** Whether the run's targets are declared to need a handle. It may guide how work is done, never what results. */
@@ -89,6 +97,15 @@ export interface Identity {
   readonly reason?: string
 }
 
+/** How an explanation words a task's work, as in "41 minor cycles in 27 planes". The nouns are singular. */
+export interface Headline {
+  readonly stage: string
+  readonly noun: string
+  readonly part: string
+  /** Stages that then go without saying. */
+  readonly implies: readonly string[]
+}
+
 /** A node that a handle stands for. It runs on the main thread, and unfolds into stages. */
 export interface Task<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table> {
   /** Unique among tasks. Messages use the part before any dot, so `tclean.image` speaks as `tclean`. */
@@ -107,6 +124,7 @@ export interface Task<Input, Table extends Parameters, Output, Reads extends key
   readonly refused?: Readonly<Record<string, string>>
   /** The row of the closing table that counts it. A task that only arranges stages has none. */
   readonly counted?: string
+  readonly headline?: Headline
   /** False if it looks at the world outside, and so must run every time. */
   readonly cached?: false
   /** True if it reads only metadata. Light tasks run before any other, so that their errors come first. */

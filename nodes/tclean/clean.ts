@@ -64,6 +64,7 @@ const cleanCube = Effect.fnUntraced(function* (
         cleanPlane,
         { plane: planes[index], controls, share, floor, isFinal, wanted },
         memory,
+        index,
       )
     if (!isFinal) budget.add(index, cleaned[index].cycles)
   })
@@ -94,6 +95,7 @@ export const cleanTask = defineTask({
   parameters,
   refused,
   reads: CONTROLS,
+  headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   outline: () => null,
   run: ({ gridded, wanted }: { gridded: readonly GriddedPlane[]; wanted: Wanted }, { niter, ...controls }, context) =>
     cleanCube(gridded, niter, controls, wanted, context),

@@ -7,6 +7,7 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import type { DensityScheme } from '../../src/gridding/weighting.ts'
 import { partsFor, type Span, spansOf } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
+import { sightColumns } from '../vis/sightings.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { type Gridding, gridPlane, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
@@ -116,6 +117,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   context.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
 
   const pinned = yield* pinAll(context, feed, work.load(setup.sources))
+  sightColumns(context, pinned)
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
   const [peek, call] = [work.peek.bind(work), work.call.bind(work)]
   const griddingWith = (weighting: Weighting): Gridding => ({ weighting, geometry, epsilon, cutoff, withDirty })

@@ -17,6 +17,7 @@ import { frameFactor } from '../../src/spectral/doppler.ts'
 import { resolveAxis } from '../../src/spectral/resolve.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { chooseColumn, eachSet, type Selected, select, type WindowChoice, withChannels } from '../vis/selection.ts'
+import { sightFiles } from '../vis/sightings.ts'
 import type { Block, Source, Vis } from '../vis/vis.ts'
 import { parameters, refused } from './parameters.ts'
 import type { FeedBlock, Setup } from './types.ts'
@@ -170,6 +171,7 @@ export const setupTask = defineTask({
     const { work } = context
     warnOfIdleParameters(work, options)
     const pieces = piecesOf(context, vis, options)
+    sightFiles(context, vis)
     const [first] = pieces
     const { meta, blocks } = first.selected
     const centre = centreOf(options, first)

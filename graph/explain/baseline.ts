@@ -1,0 +1,46 @@
+// What a run is compared with.
+import { statSync } from 'node:fs'
+import type { RunRecord } from '../../cache/runs.ts'
+import type { Store } from '../../cache/store.ts'
+import { allStages } from '../stage.ts'
+
+export interface Baseline {
+  /** The graph's latest run that finished. */
+  readonly run?: RunRecord
+  /** How the graph's latest run ended, if it did not finish. */
+  readonly unfinished?: 'failed' | 'stopped'
+  /** That run's exports which are no longer as it left them. */
+  readonly files: ReadonlyMap<string, 'missing' | 'edited'>
+}
+
+/** Nothing if there is no such file. */
+export function stampOf(path: string): string | undefined {
+  try {
+    const { size, mtimeNs, ctimeNs } = statSync(path, { bigint: true })
+    return [size, mtimeNs, ctimeNs].join()
+  } catch {
+    return undefined
+  }
+}
+
+export const stageVersions = (): Record<string, number> =>
+  Object.fromEntries(allStages().map(({ name, version }) => [name, version]))
+
+/** Call it before any export is written. */
+export function findBaseline(store: Store, graph: string): Baseline {
+  const files = new Map<string, 'missing' | 'edited'>()
+  let unfinished: Baseline['unfinished']
+  for (const run of store.runs()) {
+    if (run.graph !== graph) continue
+    if (run.status !== 'done') {
+      unfinished ??= run.status
+      continue
+    }
+    for (const { file } of run.tasks) {
+      const stamp = file && stampOf(file.path)
+      if (file && stamp !== file.stamp) files.set(file.path, stamp === undefined ? 'missing' : 'edited')
+    }
+    return { run, unfinished, files }
+  }
+  return { unfinished, files }
+}

@@ -1,0 +1,173 @@
+// What differs between a graph's tasks and those of its last run.
+import { basename } from 'node:path'
+import type { Hash } from '../../cache/hash.ts'
+import type { Cause, ParameterRecord, Sighting, TaskRecord } from '../../cache/runs.ts'
+import type { Entry } from '../history.ts'
+import { stageNamed } from '../stage.ts'
+import { spokenName } from '../task.ts'
+import { type Baseline, stageVersions } from './baseline.ts'
+import { matchTasks } from './match.ts'
+import { counted, oneLine, wordValue } from './words.ts'
+
+export interface Change extends Pick<Cause, 'kind' | 'text'> {
+  /** The tasks that it acts on directly. */
+  readonly origins: Entry[]
+}
+
+/** Nodes made in a loop may change by the thousand. Past this many, changes are only counted. */
+const MOST_CHANGES = 50
+
+export const hasRun = ({ record }: Entry): boolean => Object.keys(record.computed).length > 0
+
+export class Comparison {
+  readonly entries: readonly Entry[]
+  /** The earlier run's task for each that has one, by key. */
+  readonly matches: ReadonlyMap<Hash, TaskRecord>
+  readonly #changes = new Map<string, Change>()
+  readonly #isPlan: boolean
+  readonly #unspoken: ReadonlySet<Hash>
+
+  /** @param isPlan Whether the work is yet to be done. */
+  constructor(entries: readonly Entry[], { run, unfinished }: Baseline, isPlan: boolean) {
+    this.entries = entries
+    this.#isPlan = isPlan
+    this.#unspoken = new Set(entries.filter(({ task }) => task.unspoken).map(({ record }) => record.key))
+    this.matches = matchTasks(
+      entries.map(({ record }) => record),
+      run?.tasks ?? [],
+    )
+    if (!run) {
+      this.add(unfinished ? 'resumed' : 'first', unfinished ? wordUnfinished(unfinished) : 'first run', entries)
+      return
+    }
+    const names = new Set(run.tasks.map(({ name }) => name))
+    for (const entry of entries) if (!entry.task.unspoken) this.#compareTask(entry, names)
+    this.#compareFiles(run.tasks.flatMap(({ sightings = [] }) => sightings))
+    for (const [name, version] of Object.entries(stageVersions())) {
+      const before = run.versions?.[name] ?? version
+      if (before === version) continue
+      const row = stageNamed(name)?.counted
+      const reaches = ({ record }: Entry): boolean => (row && !isPlan ? row in record.computed : !record.isReused)
+      this.add('version', `recube's ${row ?? name} version ${before} -> ${version}`, entries.filter(reaches))
+    }
+  }
+
+  get changes(): Change[] {
+    const all = [...this.#changes.values()]
+    const rest = all.splice(MOST_CHANGES)
+    if (rest.length > 0) {
+      all.push({
+        kind: rest[0].kind,
+        text: counted(rest.length, 'other change'),
+        origins: rest.flatMap(({ origins }) => origins),
+      })
+    }
+    return all.map((change) => {
+      const remembered = change.origins.filter(({ task }) => task.cached !== false)
+      const isBack =
+        (change.kind === 'parameter' || change.kind === 'code') &&
+        remembered.length > 0 &&
+        remembered.every(({ record }) => record.isReused)
+      return isBack ? { ...change, text: `${change.text} (as in an earlier run)` } : change
+    })
+  }
+
+  add(kind: Change['kind'], words: string, origins: readonly Entry[]): void {
+    const text = oneLine(words)
+    const change = this.#changes.get(text) ?? { kind, text, origins: [] }
+    for (const origin of origins) change.origins.push(origin)
+    this.#changes.set(text, change)
+  }
+
+  /** These tasks, those that follow from them, and those that they asked for while running. Inputs first. */
+  reach(origins: readonly Entry[]): Entry[] {
+    const keys = new Set(origins.map(({ record }) => record.key))
+    for (const { record } of this.entries) {
+      if ([...record.inputs, ...(record.needs ?? [])].some((key) => keys.has(key))) keys.add(record.key)
+    }
+    const asked = new Set<Hash>()
+    for (const { record, isDeclared } of [...this.entries].reverse()) {
+      if (!isDeclared && asked.has(record.key)) keys.add(record.key)
+      if (keys.has(record.key)) for (const key of [...record.inputs, ...(record.needs ?? [])]) asked.add(key)
+    }
+    return this.entries.filter(({ record }) => keys.has(record.key))
+  }
+
+  #compareTask(entry: Entry, earlierNames: ReadonlySet<string>): void {
+    const { record, task, isDeclared, reason } = entry
+    const name = spokenName(task)
+    const old = this.matches.get(record.key)
+    const isForgotten = this.#isPlan ? !record.code || (old && !old.outputHash) : hasRun(entry) && !record.outputHash
+    if (task.identity && isForgotten && !record.isReused) {
+      this.add('uncached', `${name} is not cached${reason ? ` (${reason})` : ''}`, [entry])
+    }
+    if (!old) {
+      const isFirstOfKind = !earlierNames.has(record.name)
+      const followsNew = record.inputs.some((key) => !this.matches.has(key) && !this.#unspoken.has(key))
+      const text = isFirstOfKind ? `${task.label ?? task.name} is new` : `another ${name} is new`
+      if (isDeclared && !followsNew) this.add('graph', `${text} in the graph`, [entry])
+      return
+    }
+    if (old.key === record.key) return
+    if (old.version !== record.version)
+      this.add('version', `${name} version ${old.version} -> ${record.version}`, [entry])
+    if (record.code && old.code !== record.code) this.add('code', `the code of ${name} changed`, [entry])
+    for (const parameter of this.#changedParameters(entry, old)) {
+      const show = (value?: ParameterRecord): string => {
+        const written = value?.written ?? task.parameters?.[parameter]?.default
+        return written === undefined ? 'unset' : wordValue(written)
+      }
+      const [from, to] = [show(old.parameters[parameter]), show(record.parameters[parameter])]
+      this.add('parameter', `${name}.${parameter} ${from === to ? 'changed' : `${from} -> ${to}`}`, [entry])
+    }
+    const [from, to] = [old.literal?.written, record.literal?.written]
+    const isRewired = record.inputs.some((key) => {
+      const match = this.matches.get(key)
+      return match && !this.#unspoken.has(key) && !old.inputs.includes(match.key)
+    })
+    if (from !== undefined && to !== undefined && old.literal?.hash !== record.literal?.hash) {
+      this.add('parameter', `the input of ${name} ${wordValue(from)} -> ${wordValue(to)}`, [entry])
+    } else if (isRewired || old.literal?.hash !== record.literal?.hash) {
+      this.add('graph', `${name} has another input`, [entry])
+    }
+  }
+
+  #changedParameters({ record, task }: Entry, old: TaskRecord): string[] {
+    // A plan leaves out the parameters that wait for a result.
+    const names = Object.keys({ ...(this.#isPlan || task.parameters ? {} : old.parameters), ...record.parameters })
+    const changed = names.filter((name) => old.parameters[name]?.hash !== record.parameters[name]?.hash)
+    // A light task resolves its parameters against the file, and only then can two spellings be told to be one.
+    if (task.light && record.outputHash && record.outputHash === old.outputHash) return []
+    if (task.cached === false) return changed
+    const isSpeltAlike = Object.entries(record.spelt ?? {}).every(([name, hash]) => old.spelt?.[name] === hash)
+    return isSpeltAlike ? changed.filter((name) => !record.spelt?.[name]) : changed
+  }
+
+  #compareFiles(earlier: readonly Sighting[]): void {
+    const sightings = this.entries.flatMap(({ record }) => record.sightings ?? [])
+    const twins = ({ file, part, scope }: Sighting): Sighting[] =>
+      earlier.filter((old) => old.file === file && old.part === part && old.scope === scope)
+    const differs = (now: Sighting): boolean =>
+      twins(now).length > 0 && twins(now).every(({ hash }) => hash !== now.hash)
+    for (const file of new Set(sightings.filter((now) => !now.part && differs(now)).map(({ file }) => file))) {
+      const saw = this.entries.filter(({ record }) => record.sightings?.some((now) => now.file === file))
+      const before = new Set(saw.map(({ record }) => record.key))
+      for (const { record } of [...this.entries].reverse()) {
+        if (before.has(record.key)) for (const key of record.inputs) before.add(key)
+      }
+      const origins = this.entries.filter(({ record, task }) => task.light && !task.unspoken && before.has(record.key))
+      const parts = sightings.filter((now) => now.file === file && now.part)
+      const changed = [...new Set(parts.filter(differs).map(({ part }) => part))]
+      const isAllSeen =
+        parts.every((now) => twins(now).length > 0) &&
+        earlier.every((old) => old.file !== file || !old.part || parts.some(({ part }) => part === old.part))
+      const name = basename(file)
+      if (changed.length > 0) this.add('input', `${changed.join(' and ')} of ${name} changed`, origins)
+      else if (isAllSeen) this.add('touched', `${name} was touched, but what is read from it is unchanged`, origins)
+      else this.add('touched', `${name} was touched or changed`, origins)
+    }
+  }
+}
+
+export const wordUnfinished = (status: 'failed' | 'stopped'): string =>
+  `going on from a run that ${status === 'failed' ? 'failed' : 'was stopped'}`

@@ -1,0 +1,90 @@
+// Why a run did what it did.
+import { basename } from 'node:path'
+import type { Hash } from '../../cache/hash.ts'
+import type { Cause, TaskRecord } from '../../cache/runs.ts'
+import type { Store } from '../../cache/store.ts'
+import { keysOfRun } from '../../cache/usage.ts'
+import type { History } from '../history.ts'
+import type { Tally } from '../report.ts'
+import { spokenName } from '../task.ts'
+import type { Baseline } from './baseline.ts'
+import { Comparison, hasRun, wordUnfinished } from './compare.ts'
+import { computedBy, firstFew, oneLine, wordWork } from './words.ts'
+
+const MOST_CAUSES_IN_LINE = 3
+
+interface Ended {
+  readonly store: Store
+  readonly baseline: Baseline
+  readonly history: History
+  readonly tally: Tally
+  readonly lost: ReadonlySet<Hash>
+  readonly started: number
+  readonly isDone: boolean
+}
+
+/** The stages of which a node that the cache had known wrote its bytes again. */
+function remadeStages({ store, baseline, tally, started }: Ended): Set<string> {
+  if (tally.ran.size === 0) return new Set()
+  store.refresh()
+  const known = baseline.run ? keysOfRun(store, baseline.run) : new Set<Hash>()
+  const isRewritten = (key: Hash): boolean =>
+    store.result(key)?.kept.some((hash) => (store.artifact(hash)?.stored ?? 0) >= started) ?? false
+  const remade = [...tally.ran].filter(([key, { wasReused }]) => (wasReused || known.has(key)) && isRewritten(key))
+  return new Set(remade.map(([, { stage }]) => stage))
+}
+
+/** Gives the tally its explanation, and returns the tasks for the run's record. */
+export function explainRun(ended: Ended): TaskRecord[] {
+  const { baseline, history, tally, lost, isDone } = ended
+  const { entries } = history
+  const comparison = new Comparison(entries, baseline, false)
+  for (const entry of entries.filter(hasRun)) {
+    const path = entry.record.file?.path ?? ''
+    const state = baseline.files.get(path)
+    if (state)
+      comparison.add('export', `${basename(path)} was ${state === 'missing' ? state : 'edited or replaced'}`, [entry])
+  }
+  const remade = remadeStages(ended)
+  if (remade.size > 0 || lost.size > 0) {
+    const makers = entries.filter(({ record }) => Object.keys(record.computed).some((stage) => remade.has(stage)))
+    const stages = [...computedBy(makers).keys()].filter((stage) => remade.has(stage))
+    const text = `cached bytes${stages.length > 0 ? ` of ${stages.join(', ')}` : ''} were collected or damaged`
+    comparison.add('bytes', text, stages.length > 0 ? makers : entries.filter(hasRun))
+  }
+  const explained = new Set(
+    comparison.reach(comparison.changes.flatMap(({ origins }) => origins)).map(({ record }) => record.key),
+  )
+  for (const entry of entries) {
+    const { key, inputs } = entry.record
+    if (inputs.some((input) => explained.has(input))) explained.add(key)
+    if (explained.has(key) || !hasRun(entry)) continue
+    explained.add(key)
+    const name = spokenName(entry.task)
+    if (baseline.unfinished) comparison.add('resumed', wordUnfinished(baseline.unfinished), [entry])
+    else if (entry.record.file) comparison.add('export', `${basename(entry.record.file.path)} was out of date`, [entry])
+    else comparison.add('bytes', `the cache had no result of ${name}`, [entry])
+  }
+
+  const { stages } = tally.report(new Map())
+  // Two threads may each compute one node, which the closing table counts once.
+  const countsOf = (some: typeof entries): Map<string, number> =>
+    new Map([...computedBy(some)].map(([stage, count]) => [stage, Math.min(count, stages[stage]?.computed ?? count)]))
+  const causes = comparison.changes.map(({ kind, text, origins }): Cause => {
+    const reached = comparison.reach(origins)
+    const counts = countsOf(reached)
+    return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(wordWork(counts, reached)) }
+  })
+  const texts = causes.map(({ text }) => text)
+  const why =
+    causes.length > 0
+      ? `${firstFew(texts, MOST_CAUSES_IN_LINE, '; ')}: ${oneLine(wordWork(countsOf(entries), entries))}`
+      : isDone
+        ? 'nothing changed'
+        : 'nothing ran'
+  tally.explanation = { why, causes }
+  return entries.map(({ record }) => ({
+    ...record,
+    seconds: record.seconds ?? comparison.matches.get(record.key)?.seconds,
+  }))
+}

@@ -1,0 +1,99 @@
+// A graph as its author wrote it: one box for each call, however many tasks, planes and cycles that unfolds into.
+import type { Hash } from '../../cache/hash.ts'
+import { callOf, declaredHandles } from '../calls.ts'
+import { type Handle, handlesIn, isHandle, mapHandles, originOf } from '../handle.ts'
+import { type AnyTask, spokenName } from '../task.ts'
+import type { Uses } from './plan.ts'
+import { wordValue } from './words.ts'
+
+export interface GraphNode {
+  /** Its place in the list, from 1. Inputs come first. */
+  readonly id: number
+  readonly name: string
+  /** As they were written, with `param`s filled in. */
+  readonly parameters: Record<string, string>
+  /** How many nodes are folded into it, by stage, if the cache knows. */
+  readonly stages: Record<string, number>
+}
+
+export interface GraphEdge {
+  readonly from: number
+  readonly to: number
+  /** Which of the call's products is passed on, such as `pbcor`. */
+  readonly label?: string
+}
+
+export interface FoldedGraph {
+  readonly nodes: GraphNode[]
+  readonly edges: GraphEdge[]
+}
+
+interface Declared {
+  readonly task: AnyTask
+  readonly input: unknown
+  readonly parameters: object
+  readonly inputs: readonly Handle[]
+}
+
+function productOf({ task, input }: Declared): string | undefined {
+  const product = task.identity || (task.label && task.light) ? undefined : task.name.split('.')[1]
+  const numbers = isHandle(input) ? [] : Object.values(Object(input)).filter((value) => typeof value === 'number')
+  return product && [product, ...numbers].join(' ')
+}
+
+export function foldGraph(
+  targets: unknown,
+  params: ReadonlyMap<string, unknown>,
+  usesOf: (handle: Handle) => Uses,
+): FoldedGraph {
+  const calls = new Map<Handle, Declared>()
+  /** The first task of the call that each task belongs to. */
+  const heads = new Map<Handle, Handle>()
+  const written = new Map<Handle, object>()
+  for (const handle of declaredHandles(targets)) {
+    const origin = originOf(handle)
+    if (origin.kind !== 'task') continue
+    const { task, input, parameters } = callOf(origin)
+    written.set(handle, origin.parameters as object)
+    if (task.unspoken) continue
+    const all = handlesIn([input, parameters])
+    const inputs = all.filter((other) => calls.has(other))
+    const isPart = !task.identity && !task.light && task.name.includes('.')
+    const sibling = inputs.find((other) => spokenName((calls.get(other) as Declared).task) === spokenName(task))
+    const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
+    calls.set(handle, { task, input, parameters: Object.assign({}, ...hidden, origin.parameters), inputs })
+    heads.set(handle, isPart && sibling ? (heads.get(sibling) as Handle) : handle)
+  }
+  const idOf = new Map([...new Set(heads.values())].map((head, index) => [head, index + 1]))
+  const id = (handle: Handle): number => idOf.get(heads.get(handle) as Handle) as number
+
+  const word = (value: unknown): string =>
+    wordValue(
+      mapHandles(value, (handle) => {
+        const origin = originOf(handle)
+        return origin.kind === 'param' ? params.get(origin.name) : `<${spokenName(origin.task as AnyTask)}>`
+      }),
+    )
+  const edges = new Map<string, GraphEdge>()
+  const stages = new Map<number, Map<string, Set<Hash>>>()
+  for (const [handle, { inputs }] of calls) {
+    const own = stages.get(id(handle)) ?? new Map<string, Set<Hash>>()
+    stages.set(id(handle), own)
+    for (const [stage, keys] of usesOf(handle)) if (stage) own.set(stage, new Set([...(own.get(stage) ?? []), ...keys]))
+    for (const input of inputs.filter((other) => id(other) !== id(handle))) {
+      const edge = { from: id(input), to: id(handle), label: productOf(calls.get(input) as Declared) }
+      edges.set(JSON.stringify(edge), edge)
+    }
+  }
+  const nodes = [...idOf].map(([head, id]): GraphNode => {
+    const { task, parameters } = calls.get(head) as Declared
+    const given = Object.entries(parameters).filter(([, value]) => value !== undefined)
+    return {
+      id,
+      name: spokenName(task),
+      parameters: Object.fromEntries(given.map(([name, value]) => [name, word(value)])),
+      stages: Object.fromEntries([...(stages.get(id) ?? [])].map(([stage, keys]) => [stage, keys.size])),
+    }
+  })
+  return { nodes, edges: [...edges.values()] }
+}

@@ -1,0 +1,233 @@
+// What a run would do. Light tasks run, but what they make stays in memory, so the cache is left as it was.
+import { basename } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { type Hash, splitHashes } from '../../cache/hash.ts'
+import type { Cause, TaskRecord } from '../../cache/runs.ts'
+import type { Store } from '../../cache/store.ts'
+import { declaredHandles } from '../calls.ts'
+import type { Failure } from '../errors.ts'
+import { Evaluator } from '../evaluate.ts'
+import type { Handle } from '../handle.ts'
+import { type Entry, History } from '../history.ts'
+import { Pool } from '../pool.ts'
+import { Tally } from '../report.ts'
+import type { CheckedGraph } from '../run.ts'
+import { Shelf } from '../shelf.ts'
+import { spokenName } from '../task.ts'
+import { type Baseline, findBaseline, stampOf } from './baseline.ts'
+import { type Change, Comparison, hasRun } from './compare.ts'
+import { oneLine } from './words.ts'
+
+export interface PlannedTask {
+  /** Such as `split` or `tclean.clean`. */
+  readonly name: string
+  /** `maybe` if it depends on a result that is not known yet. A task that runs still reuses what nodes it can. */
+  readonly status: 'cached' | 'run' | 'maybe'
+  /** The nodes that it is made of, by stage: as cached, or else as in the last run. */
+  readonly stages: Record<string, number>
+  /** The file that it exports, if that is known. */
+  readonly file?: string
+  readonly causes: string[]
+  /** The tasks whose results it needs and which are not known yet. */
+  readonly waitsFor: string[]
+  /** If none of its nodes can be reused. Null if no cost has been recorded. */
+  readonly seconds: number | null
+}
+
+export interface Plan {
+  readonly tasks: PlannedTask[]
+  readonly causes: Pick<Cause, 'kind' | 'text'>[]
+  /** The recorded cost of the tasks that will run, and of those that may run too. Null if none is recorded. */
+  readonly seconds: number | null
+  readonly maybeSeconds: number | null
+  readonly params: Record<string, unknown>
+  readonly warnings: string[]
+}
+
+/** The keys of a task's nodes, by stage. */
+export type Uses = ReadonlyMap<string, readonly Hash[]>
+
+export interface Foresight {
+  readonly plan: Plan
+  readonly uses: ReadonlyMap<Handle, Uses>
+}
+
+export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effect<Foresight, Failure> {
+  return Effect.scopedWith((scope) =>
+    Effect.gen(function* () {
+      const { targets, params, threads, memory, folder } = graph
+      const store: Store = new Proxy(real, {
+        get: (_, name) => (name === 'setMemo' ? async () => {} : bound(real, name)),
+      })
+      const handles = declaredHandles(targets)
+      const [shelf, tally, history] = [new Shelf(store), new Tally(), new History(handles)]
+      const pool = new Pool(store, { threads, memory, script: '' })
+      const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
+      const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }
+      const evaluator = new Evaluator({ ...session, isPlan: true })
+      yield* evaluator.outline(targets)
+      const known = new Map<Handle, unknown>()
+      // Only now is it known which handles the run would ask for.
+      for (const handle of handles.filter((one) => fresh.planned.has(one))) {
+        const found = yield* evaluator.foresee(handle, known)
+        if (found) known.set(handle, found.value)
+      }
+      const values = new Map([...known].map(([handle, value]) => [history.keyOf(handle), value]))
+      const planner = new Planner(shelf, history.entries, findBaseline(store, graph.graph), values)
+      const { warnings, params: settings } = tally.report(params)
+      const isEmpty = [...store.tables.results.getKeys({ limit: 1 })].length === 0
+      return {
+        plan: { ...planner.plan(threads, isEmpty), params: settings, warnings },
+        uses: new Map(
+          handles.flatMap((handle) => {
+            const key = history.keyOf(handle)
+            return key ? [[handle, planner.usesOf(key)] as const] : []
+          }),
+        ),
+      }
+    }),
+  )
+}
+
+function bound(store: Store, name: string | symbol): unknown {
+  const member = Reflect.get(store, name)
+  return typeof member === 'function' ? member.bind(store) : member
+}
+
+class Planner {
+  readonly #shelf: Shelf
+  readonly #comparison: Comparison
+  readonly #baseline: Baseline
+  readonly #values: ReadonlyMap<Hash | undefined, unknown>
+
+  constructor(shelf: Shelf, entries: Entry[], baseline: Baseline, values: ReadonlyMap<Hash | undefined, unknown>) {
+    this.#shelf = shelf
+    this.#comparison = new Comparison(entries, baseline, true)
+    this.#baseline = baseline
+    this.#values = values
+  }
+
+  usesOf(key: Hash): Uses {
+    const record = this.#shelf.result(key) ?? this.#shelf.result(this.#comparison.matches.get(key)?.key ?? key)
+    return new Map(Object.entries(record?.uses ?? {}).map(([stage, keys]) => [stage, splitHashes(keys)]))
+  }
+
+  /** Where an export goes: its bookkeeping input knows. */
+  #fileOf({ record, task }: Entry): string | undefined {
+    if (task.identity || task.cached !== false || !task.counted) return undefined
+    const paths = record.inputs.map((key) => Reflect.get(Object(this.#values.get(key)), 'path'))
+    return paths.filter((path) => typeof path === 'string').at(-1)
+  }
+
+  #hasInputs(record: TaskRecord): boolean {
+    return record.inputs.every((key) => this.#values.has(key))
+  }
+
+  #status(entry: Entry, changes: readonly Change[], isEmpty: boolean): PlannedTask['status'] {
+    const { record, task } = entry
+    if (record.isReused) return 'cached'
+    if (isEmpty) return 'run'
+    const own = changes.filter(({ origins }) => origins.includes(entry)).map(({ kind }) => kind)
+    const isInDoubt = changes.length > 0 && changes.every(({ kind }) => kind === 'touched')
+    if (task.light && this.#values.has(record.key)) {
+      return hasRun(entry) || changes.some(({ kind }) => kind !== 'touched' && kind !== 'first') ? 'run' : 'cached'
+    }
+    const path = this.#fileOf(entry)
+    if (path) {
+      const old = this.#comparison.matches.get(record.key)
+      const state = this.#baseline.files.get(path)
+      if (state === 'missing' || stampOf(path) === undefined) return 'run'
+      // The file also says how it was made, so it may be written again although its image is the same.
+      if (old?.key === record.key) return state || changes.some(({ kind }) => kind !== 'touched') ? 'maybe' : 'cached'
+      if (!old) return 'maybe'
+    }
+    if (isInDoubt) return 'maybe'
+    const isChanged = own.some((kind) => ['parameter', 'code', 'graph', 'uncached'].includes(kind))
+    return this.#hasInputs(record) || isChanged ? 'run' : 'maybe'
+  }
+
+  #isCollected(key: Hash): boolean {
+    const keys = [key, ...[...this.usesOf(key).values()].flat()]
+    return keys.some((used) => this.#shelf.result(used)?.kept.some((hash) => !this.#shelf.artifact(hash)?.kept))
+  }
+
+  #changesByTask(): Map<Entry, Change[]> {
+    const byTask = new Map(this.#comparison.entries.map((entry) => [entry, [] as Change[]]))
+    for (const change of this.#comparison.changes) {
+      for (const entry of this.#comparison.reach(change.origins)) byTask.get(entry)?.push(change)
+    }
+    return byTask
+  }
+
+  plan(threads: number, isEmpty: boolean): Omit<Plan, 'params' | 'warnings'> {
+    const comparison = this.#comparison
+    const entries = comparison.entries.filter(({ task }) => !task.unspoken)
+    const before = this.#changesByTask()
+    for (const entry of entries) {
+      const { record, task } = entry
+      const path = this.#fileOf(entry)
+      const state = path && this.#baseline.files.get(path)
+      if (state) {
+        comparison.add('export', `${basename(path)} ${state === 'missing' ? 'is missing' : 'was touched or edited'}`, [
+          entry,
+        ])
+      } else if (!path && !task.light && !record.isReused && this.#hasInputs(record) && !before.get(entry)?.length) {
+        comparison.add('bytes', `the cache has no result of ${spokenName(task)}`, [entry])
+      }
+    }
+    const changes = this.#changesByTask()
+    const statuses = new Map(entries.map((entry) => [entry, this.#status(entry, changes.get(entry) ?? [], isEmpty)]))
+
+    // Collected bytes matter only to a task that has to read them.
+    const read = new Set<Hash>()
+    for (const entry of [...entries].reverse()) {
+      const { key, inputs, isReused } = entry.record
+      if (statuses.get(entry) !== 'cached' || read.has(key)) for (const input of inputs) read.add(input)
+      if (!isReused || !read.has(key) || !this.#isCollected(key)) continue
+      statuses.set(entry, 'maybe')
+      comparison.add('bytes', COLLECTED, [])
+      changes.set(entry, [{ kind: 'bytes', text: COLLECTED, origins: [] }])
+    }
+
+    const costed = new Set<Hash>()
+    const unknown = new Map(
+      entries.filter(({ record }) => !this.#values.has(record.key)).map(({ record }) => [record.key, record.name]),
+    )
+    const tasks = entries.map((entry): PlannedTask => {
+      const { record, task } = entry
+      const status = statuses.get(entry) as PlannedTask['status']
+      const uses = this.usesOf(record.key)
+      const rows = [...uses].filter(([stage]) => stage !== '').map(([stage, keys]) => [stage, keys.length])
+      return {
+        name: task.label && task.light ? task.label : task.name,
+        status,
+        stages: Object.fromEntries(task.counted ? [[task.counted, 1]] : rows),
+        file: this.#fileOf(entry),
+        causes: status === 'cached' ? [] : (changes.get(entry) ?? []).map(({ text }) => text),
+        waitsFor: [...new Set(record.inputs.flatMap((key) => unknown.get(key) ?? []))],
+        seconds: status === 'cached' ? 0 : this.#cost(entry, uses, threads, costed),
+      }
+    })
+    const total = (wanted: PlannedTask['status']): number | null => {
+      const some = tasks.filter(({ status }) => status === wanted)
+      if (some.length > 0 && some.every(({ seconds }) => seconds === null)) return null
+      return some.reduce((sum, { seconds }) => sum + (seconds ?? 0), 0)
+    }
+    const causes = comparison.changes.map(({ kind, text }) => ({ kind, text: oneLine(text) }))
+    return { tasks, causes, seconds: total('run'), maybeSeconds: total('maybe') }
+  }
+
+  /** @param costed The nodes that earlier tasks have been charged for. */
+  #cost({ record, task }: Entry, uses: Uses, threads: number, costed: Set<Hash>): number | null {
+    const old = this.#comparison.matches.get(record.key)
+    if (!old) return null
+    if (task.counted) return old.seconds ?? this.#shelf.result(old.key)?.seconds ?? null
+    const keys = [...uses.values()].flat().filter((key) => !costed.has(key))
+    for (const key of keys) costed.add(key)
+    const seconds = keys.reduce((sum, key) => sum + (this.#shelf.result(key)?.seconds ?? 0), 0)
+    // Its wall time holds work that is in no node, such as reading the input, but may be that of a partial rerun.
+    return Math.max(seconds / Math.max(1, Math.min(threads, keys.length)), this.#shelf.result(old.key)?.seconds ?? 0)
+  }
+}
+
+const COLLECTED = 'cached bytes were collected'

@@ -1,0 +1,56 @@
+// How values and work are worded.
+import { inspect } from 'node:util'
+import type { Entry } from '../history.ts'
+
+const MOST_VALUE_CHARACTERS = 80
+
+/** Text on one line, with nothing in it that a terminal would act on. */
+export const oneLine = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069]/gu,
+    (letter) => `\\u{${letter.charCodeAt(0).toString(16)}}`,
+  )
+
+/** A value as the user would type it after --set. */
+export function wordValue(value: unknown): string {
+  const text =
+    typeof value === 'string' && value !== '' && value === value.trim()
+      ? value
+      : inspect(value, { breakLength: Infinity, compact: true }).replace(/^\[ (.*) \]$/s, '[$1]')
+  return oneLine(text.length > MOST_VALUE_CHARACTERS ? `${text.slice(0, MOST_VALUE_CHARACTERS)}...` : text)
+}
+
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
+
+export const firstFew = (items: readonly string[], most: number, joint: string): string =>
+  items.length > most ? `${items.slice(0, most).join(joint)}${joint}and ${items.length - most} more` : items.join(joint)
+
+/** How many nodes these tasks ran, by stage. A stage comes where the last task that ran it does. */
+export function computedBy(entries: readonly Entry[]): Map<string, number> {
+  const counts = new Map<string, number>()
+  for (const [stage, count] of entries.flatMap(({ record }) => Object.entries(record.computed))) {
+    const before = counts.get(stage) ?? 0
+    counts.delete(stage)
+    counts.set(stage, before + count)
+  }
+  return counts
+}
+
+const MOST_STAGES = 10
+
+/**
+ * As in "41 minor cycles in 27 planes, then restore, pbcor, moments, export".
+ * @param counts By stage, in order.
+ */
+export function wordWork(counts: ReadonlyMap<string, number>, entries: readonly Entry[]): string {
+  if (counts.size === 0) return 'nothing ran'
+  const list = (stages: string[]): string => firstFew(stages, MOST_STAGES, ', ')
+  const leads = entries.filter(({ task, parts }) => task.headline && parts > 0)
+  const headline = leads[0]?.task.headline
+  if (!headline) return list([...counts.keys()])
+  const stages = [...counts.keys()].filter((stage) => !headline.implies.includes(stage))
+  const place = stages.indexOf(headline.stage)
+  const parts = leads.reduce((sum, lead) => sum + lead.parts, 0)
+  const lead = `${counted(counts.get(headline.stage) ?? 0, headline.noun)} in ${counted(parts, headline.part)}`
+  return [list(stages.slice(0, place)), lead, list(stages.slice(place + 1))].filter(Boolean).join(', then ')
+}

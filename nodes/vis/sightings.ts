@@ -1,0 +1,44 @@
+// What imaging saw of its input files, so that a later run can name the file and the column that changed.
+import { contentHash, fullHash } from '../../graph/keys.ts'
+import type { Context } from '../../graph/task.ts'
+import type { FileSource, Source, Vis } from './vis.ts'
+
+const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
+
+const filesOf = (source: Source): FileSource[] =>
+  source.kind === 'file' ? [source] : source.kind === 'stored' ? [] : filesOf(source.of)
+
+export function sightFiles(context: Context, { sets }: Vis): void {
+  for (const { blocks, meta } of sets) {
+    const sources = context.work.load(blocks).flatMap((block) => Object.values(block.sources))
+    const files = sources.flatMap(filesOf)
+    if (files.length === 0) continue
+    const { path: file, stamp } = files[0].$file
+    // The subtables are those of the selection, so they can be compared only with those of the same selection.
+    const scope = contentHash([files.map(({ $rows }) => $rows), sources.map(channelsOf)])
+    context.sight({ file, hash: stamp })
+    context.sight({ file, part: 'subtables', scope, hash: meta.hash })
+  }
+}
+
+function channelsOf(source: Source): unknown[] {
+  if (!('of' in source)) return []
+  return [...(source.kind === 'channels' ? [source.channels] : []), ...channelsOf(source.of)]
+}
+
+export function sightColumns(context: Context, pinned: readonly Source[]): void {
+  const all = pinned.flatMap(filesOf)
+  for (const file of new Set(all.map(({ $file }) => $file.path))) {
+    const sources = all.filter(({ $file }) => $file.path === file)
+    const scope = fullHash(sources.map(({ $rows, $column, weights }) => [$rows, $column, weights]))
+    const parts = {
+      data: DATA_COLUMNS[sources[0].$column],
+      flags: 'FLAG',
+      weights: sources[0].weights === 'sigma' ? 'SIGMA or WEIGHT_SPECTRUM' : 'WEIGHT',
+      details: 'UVW, TIME or ANTENNA',
+    } as const
+    for (const name of Object.keys(parts) as (keyof typeof parts)[]) {
+      context.sight({ file, part: parts[name], scope, hash: fullHash(sources.map(({ content }) => content?.[name])) })
+    }
+  }
+}
