@@ -35,7 +35,7 @@ export function sightColumns(context: Context, pinned: readonly Source[]): void 
       data: DATA_COLUMNS[sources[0].$column],
       flags: 'FLAG',
       weights: sources[0].weights === 'sigma' ? 'SIGMA or WEIGHT_SPECTRUM' : 'WEIGHT',
-      details: 'UVW, TIME or ANTENNA',
+      details: 'UVW, TIME, ANTENNA or FLAG_ROW',
     } as const
     for (const name of Object.keys(parts) as (keyof typeof parts)[]) {
       context.sight({ file, part: parts[name], scope, hash: fullHash(sources.map(({ content }) => content?.[name])) })
