@@ -27,7 +27,13 @@ function watchProcess(stop: AbortController): void {
     stop.abort(reason)
     setTimeout(() => fail(reason), STOP_MILLISECONDS)
   }
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => abort(new Interrupted(signal)))
+  const interrupt = (reason: Interrupted): void => {
+    // A node that is broken off while it prints leaves that stream stuck, and the usual exit waits for it.
+    process.exitCode ??= reason.status
+    setTimeout(() => process.exit(), STOP_MILLISECONDS + 500)
+    abort(reason)
+  }
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => interrupt(new Interrupted(signal)))
   process.on('uncaughtException', (error) => abort(toFailure(error, 'The run')))
   process.once('beforeExit', () => abort(toFailure('a node waits for a promise that nothing will settle.', 'The run')))
 }
