@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { shortHash } from '../../cache/lookup.ts'
 import { GraphError } from '../../graph/errors.ts'
@@ -87,7 +87,10 @@ function describeRun({ run, started, status, seconds, why, causes }: RunExplanat
 }
 
 export async function whyCommand(file: string, given: CommonOptions): Promise<void> {
-  if (!existsSync(file)) throw new GraphError(`There is no file ${file}. Give a graph file or a FITS file.`)
+  const stats = statSync(file, { throwIfNoEntry: false })
+  if (!stats?.isFile()) {
+    throw new GraphError(`${file} ${stats ? 'is not a file' : 'does not exist'}. Give a graph file or a FITS file.`)
+  }
   if (isFitsFile(file) || /\.fits?$/i.test(file)) {
     return answer(given, provenanceOf(file), ({ hash, calls }) =>
       [`${file} holds the artifact ${hash}, made by:`, ...calls.map((call) => `  ${call}`)].map(oneLine),

@@ -9,7 +9,7 @@ import type { Tally } from '../report.ts'
 import { spokenName } from '../task.ts'
 import type { Baseline } from './baseline.ts'
 import { Comparison, hasRun, wordUnfinished } from './compare.ts'
-import { computedBy, firstFew, oneLine, wordWork } from './words.ts'
+import { computedBy, oneLine, wordWork } from './words.ts'
 
 const MOST_CAUSES_IN_LINE = 3
 
@@ -75,10 +75,11 @@ export function explainRun(ended: Ended): TaskRecord[] {
     const counts = countsOf(reached)
     return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(wordWork(counts, reached)) }
   })
-  const texts = causes.map(({ text }) => text)
+  const texts = causes.slice(0, MOST_CAUSES_IN_LINE).map(({ text }) => text)
+  if (causes.length > texts.length) texts.push('and more')
   const why =
     causes.length > 0
-      ? `${firstFew(texts, MOST_CAUSES_IN_LINE, '; ')}: ${oneLine(wordWork(countsOf(entries), entries))}`
+      ? `${texts.join('; ')}: ${oneLine(wordWork(countsOf(entries), entries))}`
       : isDone
         ? 'nothing changed'
         : 'nothing ran'

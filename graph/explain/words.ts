@@ -22,7 +22,7 @@ export function wordValue(value: unknown): string {
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
-export const firstFew = (items: readonly string[], most: number, joint: string): string =>
+const firstFew = (items: readonly string[], most: number, joint: string): string =>
   items.length > most ? `${items.slice(0, most).join(joint)}${joint}and ${items.length - most} more` : items.join(joint)
 
 /** How many nodes these tasks ran, by stage. A stage comes where the last task that ran it does. */
