@@ -5,19 +5,7 @@ import { withStore } from '../../graph/with-store.ts'
 import { cacheVerify } from '../../nodes/index.ts'
 import { recube } from '../cli/command.ts'
 import { scratchFolder } from '../support/scratch.ts'
-import {
-  ask,
-  bitsIn,
-  coldRun,
-  computed,
-  databaseIn,
-  flip,
-  graphFolder,
-  RUN,
-  removeExports,
-  seeded,
-  succeed,
-} from './support.ts'
+import { ask, bitsIn, coldRun, computed, databaseIn, flip, RUN, removeExports, seeded, succeed } from './support.ts'
 
 const VERIFY = ['cache', 'verify']
 

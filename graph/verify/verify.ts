@@ -1,9 +1,9 @@
 import { type Inspection, verify } from '../../cache/verify.ts'
-import { GraphError } from '../../graph/errors.ts'
-import { showValue } from '../../graph/parameters.ts'
-import { type CacheOptions, withStore } from '../../graph/with-store.ts'
-import type { Recomputation } from './recompute.ts'
-import type { GraphLoader } from './replay.ts'
+import { GraphError } from '../errors.ts'
+import { showValue } from '../parameters.ts'
+import { type CacheOptions, withStore } from '../with-store.ts'
+import { type Recomputation, recomputeSample } from './recompute.ts'
+import type { GraphLoader, Runner } from './replay.ts'
 
 export interface VerifyOptions extends CacheOptions {
   /** How many results to compute again and compare, spread over all kinds of node. */
@@ -20,14 +20,16 @@ export interface Verification extends Inspection, Recomputation {
   readonly ok: boolean
 }
 
-/** Checks every artifact and record. What is damaged is dropped, so that a run which needs it makes it again. */
-export async function cacheVerify({ recompute = 0, loadGraph, ...where }: VerifyOptions = {}): Promise<Verification> {
+export async function verifyCache(
+  { recompute = 0, loadGraph, ...where }: VerifyOptions,
+  run: Runner,
+): Promise<Verification> {
   if (!Number.isInteger(recompute) || recompute < 0) {
     throw new GraphError(`recompute is ${showValue(recompute)}. It must be a whole number, such as 20.`)
   }
   return withStore(where, async (store) => {
     const found = verify(store)
-    const again = await (await import('./recompute.ts')).recomputeSample(store, recompute, loadGraph)
+    const again = await recomputeSample(store, recompute, loadGraph && { load: loadGraph, run })
     return { ok: found.damaged.length + again.nondeterministic.length === 0, ...found, ...again }
   })
 }

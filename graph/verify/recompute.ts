@@ -4,13 +4,13 @@ import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { keysOfRun } from '../../cache/usage.ts'
-import { LostArtifact } from '../../graph/errors.ts'
-import { contentHash } from '../../graph/keys.ts'
-import { Shelf } from '../../graph/shelf.ts'
-import { stageNamed } from '../../graph/stage.ts'
-import { emptyTrace } from '../../graph/trace.ts'
-import { Disagreement, Workbench } from '../../graph/workbench.ts'
-import { type GraphLoader, replay } from './replay.ts'
+import { LostArtifact } from '../errors.ts'
+import { contentHash } from '../keys.ts'
+import { Shelf } from '../shelf.ts'
+import { stageNamed } from '../stage.ts'
+import { emptyTrace } from '../trace.ts'
+import { Disagreement, Workbench } from '../workbench.ts'
+import { type Graphs, replay } from './replay.ts'
 
 export interface Recomputation {
   /** How many results were computed again and compared. */
@@ -65,10 +65,10 @@ function rerunStage(store: Store, { key, record }: Sampled): Verdict | undefined
   }
 }
 
-async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], load: GraphLoader): Promise<Verdict[]> {
+async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], graphs: Graphs): Promise<Verdict[]> {
   const reason = `${run.graph} does not lead to it now: its code or input has changed, or it follows an export`
   try {
-    return await replay(run, load, (fresh) =>
+    return await replay(run, graphs, (fresh) =>
       wanted.map(({ key, record }): Verdict => {
         const again = fresh.result(key)
         if (!again) return { reason }
@@ -80,20 +80,20 @@ async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], load: Grap
   }
 }
 
-export async function recomputeSample(store: Store, count: number, load?: GraphLoader): Promise<Recomputation> {
+export async function recomputeSample(store: Store, count: number, graphs?: Graphs): Promise<Recomputation> {
   const chosen = count > 0 ? sample(store, count) : []
   const verdicts = new Map(chosen.map((one) => [one, rerunStage(store, one)]))
   const waiting = (): Sampled[] => chosen.filter((one) => !verdicts.get(one))
-  if (load && waiting().length > 0) {
+  if (graphs && waiting().length > 0) {
     for (const run of [...store.runs()]) {
       const keys = keysOfRun(store, run)
       const wanted = waiting().filter(({ key }) => keys.has(key))
       if (wanted.length === 0) continue
-      for (const [index, verdict] of (await rerunGraph(run, wanted, load)).entries())
+      for (const [index, verdict] of (await rerunGraph(run, wanted, graphs)).entries())
         verdicts.set(wanted[index], verdict)
     }
   }
-  const noGraph = { reason: load ? 'no recorded run says which graph made it' : 'it needs its graph: give loadGraph' }
+  const noGraph = { reason: graphs ? 'no recorded run says which graph made it' : 'it needs its graph: give loadGraph' }
   const all = chosen.map((one) => ({ node: one.record.node, key: one.key, verdict: verdicts.get(one) ?? noGraph }))
   const unchecked = all.flatMap(({ verdict, ...which }) =>
     typeof verdict === 'object' ? { ...which, ...verdict } : [],

@@ -4,14 +4,22 @@ import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import type { RunRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
-import { declaredHandles } from '../../graph/calls.ts'
-import { type Handle, handlesIn, originOf } from '../../graph/handle.ts'
-import type { AnyTask } from '../../graph/task.ts'
-import { withStore } from '../../graph/with-store.ts'
-import { run } from '../run.ts'
+import { declaredHandles } from '../calls.ts'
+import { type Handle, handlesIn, originOf } from '../handle.ts'
+import type { RunOptions } from '../run.ts'
+import type { AnyTask } from '../task.ts'
+import { withStore } from '../with-store.ts'
 
 /** Gives the targets of the graph that a run's record names. */
 export type GraphLoader = (graph: string) => unknown
+
+/** The library's `run`, which knows the script of the worker threads. */
+export type Runner = (targets: Handle[], options: RunOptions & { readonly cache: string }) => Promise<unknown>
+
+export interface Graphs {
+  readonly load: GraphLoader
+  readonly run: Runner
+}
 
 const isExport = (name: string): boolean => /^export(fits|json)(\.|$)/.test(name)
 
@@ -38,7 +46,7 @@ function harmlessTargets(targets: unknown, { tasks }: RunRecord): Handle[] {
 /** Gives `look` the temporary cache, once the graph has run. */
 export async function replay<Value>(
   record: RunRecord,
-  load: GraphLoader,
+  { load, run }: Graphs,
   look: (fresh: Store) => Value,
 ): Promise<Value> {
   const targets = harmlessTargets(await load(record.graph), record)
