@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
 import { DATA, dataSet, PEERS, peer } from './inputs.ts'
 import { type Measure, median, type Settings, Workspace } from './measure.ts'
+import { million } from './million.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 
 const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
@@ -173,4 +174,4 @@ async function huge(): Promise<void> {
   note(`8200 pixels are refused in ${refused.seconds.toFixed(2)} s, with ${formatSize(refused.peakBytes)} of memory`)
 }
 
-export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge }
+export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge, million }

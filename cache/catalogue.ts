@@ -1,4 +1,6 @@
 // A few fixed bytes for each result, so that a million can be listed without unpacking their records.
+import type { Table } from './database.ts'
+import type { Hash } from './hash.ts'
 
 export interface CatalogueEntry {
   /** The row of the closing table that counts it, or else the node's name. */
@@ -30,4 +32,14 @@ export function unpackEntry(bytes: Uint8Array): CatalogueEntry {
     made: packed.readDoubleLE(8),
     seconds: packed.readFloatLE(16),
   }
+}
+
+export function entryOf(catalogue: Table, key: Hash): CatalogueEntry | undefined {
+  const packed = catalogue.getBinary(key)
+  return packed && unpackEntry(packed)
+}
+
+/** Visits every entry, in the order of their keys. */
+export function scanCatalogue(catalogue: Table, visit: (key: Hash, entry: CatalogueEntry) => void): void {
+  for (const { key, value } of catalogue.getRange()) visit(key, unpackEntry(value))
 }

@@ -1,0 +1,82 @@
+// A cache of a million results: the design case's own, and synthetic ones in the same format.
+import { spawnSync } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
+import { createRequire } from 'node:module'
+import { join } from 'node:path'
+import { packEntry } from '../cache/catalogue.ts'
+import type { ResultRecord } from '../cache/records.ts'
+import { dataSet, ROOT } from './inputs.ts'
+import { type Measure, median, Workspace } from './measure.ts'
+import { atMost, note, timeRow } from './table.ts'
+
+const RESULTS = 1_000_000
+const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
+const STAGES = ['minor', 'major', 'restore', 'pbcor']
+
+async function fill(cache: string): Promise<void> {
+  // The benchmark is bundled, and these have native parts.
+  const load = createRequire(join(ROOT, 'package.json'))
+  const [{ open }, { pack }] = [load('lmdb') as typeof import('lmdb'), load('msgpackr') as typeof import('msgpackr')]
+  const root = open({ path: join(cache, 'cache.mdb'), noSubdir: true })
+  const [results, catalogue] = ['results', 'catalogue'].map((name) => root.openDB({ name, encoding: 'binary' }))
+  const keys = (
+    randomBytes(16 * RESULTS)
+      .toString('hex')
+      .match(/.{32}/g) as string[]
+  ).sort()
+  const now = Date.now()
+  root.transactionSync(() => {
+    for (const [index, key] of keys.entries()) {
+      const [node, seconds] = [STAGES[index % STAGES.length], Math.random() / 100]
+      const record: ResultRecord = {
+        node,
+        version: '0',
+        input: { index },
+        output: { index },
+        kept: [],
+        seconds,
+        remarks: [],
+      }
+      const packed = pack(record)
+      results.putSync(key, packed)
+      catalogue.putSync(key, packEntry({ stage: node, bytes: packed.length, seconds, made: now - 1e9 * Math.random() }))
+    }
+  })
+  await root.close()
+}
+
+async function unchanged(space: Workspace): Promise<Measure> {
+  const measures: Measure[] = []
+  while (measures.length < REPEATS) measures.push(await space.run())
+  if (measures.some(({ report }) => Object.values(report.stages).some(({ computed }) => computed > 0)))
+    throw new Error('A run that changed nothing computed something.')
+  return median(measures)
+}
+
+/** Times a subcommand, whose answer must count every result in `field`. */
+function timeCommand(cache: string, words: readonly string[], field: string): void {
+  const command = [join(ROOT, 'dist/cli.js'), 'cache', ...words, '--json', '--cache', cache]
+  const times = Array.from({ length: REPEATS }, () => {
+    const start = performance.now()
+    const { stdout } = spawnSync(process.execPath, command, { encoding: 'utf8' })
+    if (!(JSON.parse(stdout)[field] > RESULTS)) throw new Error(`cache ${words.join(' ')} missed results:\n${stdout}`)
+    return (performance.now() - start) / 1000
+  })
+  atMost(`seconds for cache ${words.join(' ')}`, times.sort((a, b) => a - b)[REPEATS >> 1], 2)
+}
+
+export async function million(): Promise<void> {
+  const space = new Workspace({ vis: dataSet('line') })
+  const cache = join(space.folder, 'cache')
+  await space.run()
+  const alone = await unchanged(space)
+  timeRow('nothing changed', alone)
+  await fill(cache)
+  note(`${RESULTS.toLocaleString('en-US')} synthetic results were added`)
+  const crowded = await unchanged(space)
+  timeRow('nothing changed, among a million results', crowded)
+  atMost('times the time without them', crowded.seconds / alone.seconds, 1.1)
+  timeCommand(cache, ['stats'], 'results')
+  timeCommand(cache, ['ls'], 'matched')
+  timeCommand(cache, ['ls', '--sort', 'size'], 'matched')
+}

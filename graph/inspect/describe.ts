@@ -1,0 +1,107 @@
+// All that can be said of a result or an artifact without knowing any astronomy.
+import { entryOf } from '../../cache/catalogue.ts'
+import type { Hash } from '../../cache/hash.ts'
+import type { Store } from '../../cache/store.ts'
+import { isRecord } from '../keys.ts'
+import { type RunHeading, runHeading } from './log.ts'
+import { artifactsIn, inputsOf, readersOf, type Subject, type Use, usesOf, writtenParameters } from './relations.ts'
+
+export interface Link {
+  readonly hash: Hash
+  /** Of the result, or of the artifact's maker. */
+  readonly stage: string
+}
+
+export interface ArtifactLink extends Link {
+  readonly bytes: number
+  /** False if only its hash is in the cache. */
+  readonly kept: boolean
+}
+
+export interface Description extends Link {
+  /** An output is the value of a task, by the hash that a FITS file's HISTORY gives. */
+  readonly kind: Subject['kind']
+  /** The key of the result: its own, or its maker's. */
+  readonly result: Hash
+  readonly version?: string
+  readonly made?: string
+  readonly seconds?: number
+  readonly bytes: number
+  /** For an artifact. */
+  readonly kept?: boolean
+  /** Those that the user gave to the task that it is, or is part of. */
+  readonly parameters: Record<string, unknown>
+  /** A stage's own input, abridged. One that reads the input files has none recorded. */
+  readonly input?: unknown
+  /** A task's input tasks, or a stage's input artifacts. */
+  readonly inputs: Link[]
+  /** Those that a stage gave, or a task made itself. */
+  readonly artifacts: ArtifactLink[]
+  /** The value, abridged. */
+  readonly preview: unknown
+  readonly warnings: string[]
+  readonly usedBy: { readonly results: Link[]; readonly runs: RunHeading[] }
+}
+
+const PREVIEW_ITEMS = 4
+const PREVIEW_DEPTH = 4
+/** The results that read something are looked for in this many of the latest runs that use it. */
+const SEARCHED_RUNS = 20
+
+function abridge(value: unknown, depth = 0): unknown {
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) {
+    const list = value as unknown[]
+    if (depth >= PREVIEW_DEPTH) return `(${list.length} items)`
+    const first = Array.from(list.slice(0, PREVIEW_ITEMS), (item) => abridge(item, depth + 1))
+    return list.length > PREVIEW_ITEMS ? [...first, `(${list.length - PREVIEW_ITEMS} more)`] : first
+  }
+  if (!isRecord(value)) return value
+  const entries = Object.entries(value).filter(([, part]) => part !== undefined)
+  if (depth >= PREVIEW_DEPTH) return `(${entries.length} fields)`
+  return Object.fromEntries(entries.map(([name, part]) => [name, abridge(part, depth + 1)]))
+}
+
+export function describeSubject(store: Store, { kind, hash, key, record, artifact }: Subject): Description {
+  const stageOf = (result = ''): string => (result && entryOf(store.tables.catalogue, result)?.stage) || 'unknown'
+  const resultLink = (result: Hash): Link => ({ hash: result, stage: stageOf(result) })
+  const artifactLink = (other: Hash): ArtifactLink => {
+    const { maker, size = 0, kept = false } = store.artifact(other) ?? {}
+    return { hash: other, stage: stageOf(maker), bytes: size, kept }
+  }
+  const uses = [...usesOf(store, key)]
+  const runs = [...new Set(uses.map(({ run }) => run))]
+  const isTask = record?.outputHash !== undefined
+  const use: Use | undefined = uses.find(({ task }) => !isTask || task.key === key)
+  const own = isTask ? record.kept : [...artifactsIn(record?.output).keys()]
+  const read = artifactsIn(record?.input)
+  const given = artifact ? [hash] : own.filter((other) => !read.has(other))
+  const tasks = uses.flatMap(({ run, task }) =>
+    task.key === key ? run.tasks.filter(({ inputs }) => inputs.includes(key)) : [task],
+  )
+  const users = new Map([
+    ...readersOf(store, runs.slice(0, SEARCHED_RUNS), given).map((reader) => [reader, resultLink(reader)] as const),
+    ...tasks.map((task) => [task.key, { hash: task.key, stage: task.name }] as const),
+  ])
+  const entry = entryOf(store.tables.catalogue, key)
+  return {
+    kind,
+    hash,
+    stage: stageOf(key),
+    result: key,
+    version: record?.version,
+    made: entry && new Date(entry.made).toISOString(),
+    seconds: record?.seconds,
+    bytes: artifact?.size ?? entry?.bytes ?? 0,
+    kept: artifact && artifactLink(hash).kept,
+    parameters: use ? writtenParameters(use.task) : {},
+    input: abridge(record?.input),
+    inputs:
+      isTask && use
+        ? inputsOf(use).map((input) => ({ hash: input.key, stage: input.name }))
+        : [...read.keys()].map(artifactLink),
+    artifacts: artifact ? [] : own.map(artifactLink),
+    preview: abridge(record?.output),
+    warnings: (record?.remarks ?? []).filter(({ level }) => level === 'warning').map(({ text }) => text),
+    usedBy: { results: [...users.values()], runs: runs.map(runHeading) },
+  }
+}

@@ -1,0 +1,14 @@
+import { GraphError } from '../errors.ts'
+import { showValue } from '../parameters.ts'
+
+export interface Limited {
+  /** The most rows to give, or `'all'`. */
+  readonly limit?: number | string
+}
+
+export function limitOf(limit: Limited['limit'], usual: number): number {
+  const text = String(limit ?? usual).trim()
+  if (/^(all|infinity)$/i.test(text)) return Infinity
+  if (/^\d+$/.test(text) && Number(text) > 0) return Number(text)
+  throw new GraphError(`limit is ${showValue(limit)}. It must be a whole number from 1, or all.`)
+}

@@ -1,0 +1,34 @@
+import type { RunRecord } from '../../cache/runs.ts'
+import { type CacheOptions, withStore } from '../with-store.ts'
+import { type Limited, limitOf } from './limit.ts'
+
+export interface RunHeading extends Pick<RunRecord, 'id' | 'seconds' | 'status' | 'graph'> {
+  /** In ISO 8601. */
+  readonly started: string
+}
+
+export type LoggedRun = RunHeading & Pick<RunRecord, 'params' | 'stages' | 'outputs' | 'warnings'>
+
+const USUAL_RUNS = 20
+
+export function runHeading({ id, started, seconds, status, graph }: RunRecord): RunHeading {
+  return { id, started: new Date(started).toISOString(), seconds, status, graph }
+}
+
+export function loggedRun(run: RunRecord): LoggedRun {
+  const { params, stages, outputs, warnings } = run
+  return { ...runHeading(run), params, stages, outputs, warnings }
+}
+
+/** The runs that the cache remembers, the latest first. */
+export async function runLog({
+  limit,
+  ...where
+}: CacheOptions & Limited = {}): Promise<{ runCount: number; runs: LoggedRun[] }> {
+  const most = limitOf(limit, USUAL_RUNS)
+  return withStore(where, (store) => {
+    const runs: LoggedRun[] = []
+    for (const run of store.runs()) if (runs.push(loggedRun(run)) === most) break
+    return { runCount: store.tables.runs.getCount(), runs }
+  })
+}

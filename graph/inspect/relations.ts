@@ -1,0 +1,94 @@
+// What a hash stands for, and how it is tied to tasks and runs. Nothing is indexed backwards, since that would slow
+// every run: hashes are stored as text, so the packed records of a run are searched for them instead.
+import type { Hash } from '../../cache/hash.ts'
+import { type Found, findHash, findRun } from '../../cache/lookup.ts'
+import type { ResultRecord } from '../../cache/records.ts'
+import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
+import type { Store } from '../../cache/store.ts'
+import { keysOfRun } from '../../cache/usage.ts'
+import { isRecord } from '../keys.ts'
+import type { Artifact } from '../stage.ts'
+
+/** A result, or one of the artifacts that it made. */
+export interface Subject {
+  readonly kind: 'result' | 'artifact' | 'output'
+  readonly hash: Hash
+  /** Of the result itself, or of the artifact's maker. */
+  readonly key: Hash
+  /** Absent if collection has taken an artifact's maker. */
+  readonly record?: ResultRecord
+  readonly artifact?: Artifact
+}
+
+/** A task of one run that is, or is made of, some result. */
+export interface Use {
+  readonly run: RunRecord
+  readonly task: TaskRecord
+}
+
+export function findSubject(store: Store, text: string): Subject | Extract<Found, { kind: 'run' }> {
+  const run = text.trim().startsWith('last') ? findRun(store, text) : undefined
+  const found: Found = run ? { kind: 'run', hash: run.id, run } : findHash(store, text)
+  if (found.kind === 'run') return found
+  const { hash } = found
+  const artifact = found.kind === 'artifact' ? store.artifact(hash) : undefined
+  if (!artifact) return { kind: 'result', hash, key: hash, record: store.result(hash) }
+  const made = { hash, key: artifact.maker, record: store.result(artifact.maker) }
+  return made.record?.outputHash === hash
+    ? { kind: 'output', ...made }
+    : { kind: 'artifact', ...made, artifact: { hash, size: artifact.size } }
+}
+
+const isArtifact = (value: unknown): value is Artifact =>
+  isRecord(value) && typeof value.hash === 'string' && typeof value.size === 'number'
+
+/** The artifacts that a value names, each once. */
+export function artifactsIn(value: unknown, found = new Map<Hash, Artifact>()): Map<Hash, Artifact> {
+  if (isArtifact(value)) found.set(value.hash, value)
+  else if (Array.isArray(value) || isRecord(value)) for (const part of Object.values(value)) artifactsIn(part, found)
+  return found
+}
+
+function mentions(store: Store, key: Hash, hashes: readonly Hash[]): boolean {
+  const packed = store.tables.results.getBinary(key)
+  return packed !== undefined && hashes.some((hash) => packed.includes(hash))
+}
+
+/** The tasks that are the result `key` or are made of it, in the latest runs first. */
+export function* usesOf(store: Store, key: Hash): Generator<Use> {
+  const holds = new Map([[key, true]])
+  for (const run of store.runs()) {
+    const isLoose = run.loose.includes(key)
+    for (const task of run.tasks) {
+      if (!holds.has(task.key)) holds.set(task.key, mentions(store, task.key, [key]))
+      // A task that failed has no record, and the run lists its results instead.
+      if (holds.get(task.key) || (isLoose && !task.outputHash)) yield { run, task }
+    }
+  }
+}
+
+/** The results of these runs whose recorded input holds any of these artifacts. */
+export function readersOf(store: Store, runs: readonly RunRecord[], hashes: readonly Hash[]): Hash[] {
+  if (hashes.length === 0) return []
+  const keys = new Set(runs.flatMap((run) => [...keysOfRun(store, run)]))
+  return [...keys].filter((key) => {
+    const read = mentions(store, key, hashes) ? artifactsIn(store.result(key)?.input) : undefined
+    return read !== undefined && hashes.some((hash) => read.has(hash))
+  })
+}
+
+export const inputsOf = ({ run, task }: Use): TaskRecord[] => run.tasks.filter(({ key }) => task.inputs.includes(key))
+
+/** The parameters that the user gave. */
+export function writtenParameters({ parameters }: TaskRecord): Record<string, unknown> {
+  const given = Object.entries(parameters).filter(([, { written }]) => written !== undefined)
+  return Object.fromEntries(given.map(([name, { written }]) => [name, written]))
+}
+
+/** A task and all that led to it, inputs first. */
+export function ancestryOf({ run, task }: Use): TaskRecord[] {
+  const wanted = new Set([task.key])
+  for (const { key, inputs } of [...run.tasks].reverse())
+    if (wanted.has(key)) for (const input of inputs) wanted.add(input)
+  return run.tasks.filter(({ key }) => wanted.has(key))
+}

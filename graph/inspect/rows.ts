@@ -1,0 +1,49 @@
+// Plain data as the rows of a table.
+import { isRecord } from '../keys.ts'
+
+type Row = Record<string, unknown>
+
+const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)
+
+/** Nested fields become columns such as `beam.major`. */
+function flatten(value: unknown, prefix = ''): [string, unknown][] {
+  if (!isRecord(value) && (prefix !== '' || !isList(value))) return [[prefix || 'value', value]]
+  return Object.entries(value).flatMap(([name, part]) => flatten(part, prefix ? `${prefix}.${name}` : name))
+}
+
+/** A list gives its items; equally long lists are columns; of a summary with one list of records, that list is taken. */
+function itemsOf(value: unknown): unknown[] {
+  if (isList(value)) return Array.from(value)
+  if (!isRecord(value)) return [value]
+  const parts = Object.values(value)
+  const lists = parts.filter(isList)
+  if (lists.length > 0 && lists.length === parts.length && lists.every(({ length }) => length === lists[0].length)) {
+    const names = Object.keys(value)
+    return Array.from(lists[0], (_, row) => Object.fromEntries(names.map((name, index) => [name, lists[index][row]])))
+  }
+  const tables = lists.filter((list) => isRecord(list[0]))
+  return tables.length === 1 ? Array.from(tables[0]) : [value]
+}
+
+/** A spreadsheet would take text that starts so for a formula. */
+const asText = (text: string): string => (/^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text)
+
+function cellOf(value: unknown): string {
+  if (value === null || value === undefined) return ''
+  if (typeof value === 'string') return asText(value)
+  if (typeof value === 'number' && !Number.isFinite(value)) return ''
+  if (!isList(value)) return String(value)
+  return JSON.stringify(Array.from(value), (_, item) => (typeof item === 'bigint' ? String(item) : item))
+}
+
+export async function toCsv(value: unknown): Promise<string> {
+  const { stringify } = await import('csv-stringify/sync')
+  const rows: Row[] = itemsOf(value).map((item) => Object.fromEntries(flatten(item)))
+  const names = [...new Set(rows.flatMap(Object.keys))]
+  // A record that is null in some rows, such as an empty plane's beam, needs no column beside those of its fields.
+  const columns = names.filter(
+    (name) => rows.some((row) => cellOf(row[name]) !== '') || !names.some((other) => other.startsWith(`${name}.`)),
+  )
+  const cells = rows.map((row) => columns.map((name) => (Object.hasOwn(row, name) ? cellOf(row[name]) : '')))
+  return stringify([columns.map(asText), ...cells])
+}

@@ -1,0 +1,71 @@
+// What a result or an artifact holds, as an astronomer would want it: an image, or a table.
+import '../stages.ts'
+import { shortHash } from '../../cache/lookup.ts'
+import type { ResultRecord } from '../../cache/records.ts'
+import { GraphError, RunError } from '../../graph/errors.ts'
+import { collected, type Desk } from '../../graph/inspect/desk.ts'
+import { type Subject, type Use, usesOf } from '../../graph/inspect/relations.ts'
+import type { Artifact } from '../../graph/stage.ts'
+import { readComponents } from '../image/clean-parts.ts'
+import type { Image } from '../image/image.ts'
+import { isOutline } from '../image/input.ts'
+import type { CleanState, Minor, MinorInput } from '../tclean/cycles.ts'
+import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
+
+export const isImage = (value: unknown): value is Image => isOutline(value) && 'planes' in value
+
+const isTask = (record: ResultRecord): boolean => record.outputHash !== undefined
+
+function recordOf({ record, hash }: Subject): ResultRecord {
+  if (record) return record
+  throw collected(`The record of what made ${shortHash(hash)}`)
+}
+
+/** A minor cycle's new components, or the whole model after a major cycle. */
+function componentsIn(record: ResultRecord): Artifact | undefined {
+  if (isTask(record)) return undefined
+  if (record.node === 'minor') return (record.output as Minor).components
+  return record.node === 'major' ? (record.output as CleanState).model : undefined
+}
+
+/** Nothing, if it is not an image. */
+export function imageIn(desk: Desk, subject: Subject): (PlacedImage & { readonly use?: Use }) | undefined {
+  const { artifact, key, hash } = subject
+  const record = recordOf(subject)
+  if (isImage(record.output)) {
+    const cube = record.output
+    const channel = cube.planes.findIndex((plane) => plane.kind === 'pixels' && plane.pixels.hash === hash)
+    const placed = artifact ? planeOfCube(cube, channel) : { image: cube }
+    for (const use of usesOf(desk.store, key)) if (use.task.key === key) return placed && { ...placed, use }
+    return placed
+  }
+  if (isTask(record) || !PLANE_STAGES.includes(record.node) || componentsIn(record)?.hash === hash) return undefined
+  for (const use of usesOf(desk.store, key)) {
+    const placed = stageImage(desk, record, use)
+    if (placed) return { ...placed, use }
+  }
+  throw new RunError(
+    `${shortHash(hash)} is a plane of the stage ${record.node}, but no run in the cache tells its coordinates and unit. ` +
+      'Run its graph again, or get the whole image that it is part of.',
+  )
+}
+
+/** Plain data. Clean components are rows of x and y, in pixels from 0, and flux in Jy. */
+export function tableIn({ work }: Desk, subject: Subject): unknown {
+  const record = recordOf(subject)
+  const components = componentsIn(record)
+  if (components && (!subject.artifact || components.hash === subject.hash)) {
+    const { nx } = (record.input as MinorInput).geometry
+    const { pixels, fluxes } = readComponents(work, components)
+    return Array.from(pixels, (pixel, index) => ({ x: pixel % nx, y: Math.floor(pixel / nx), flux: fluxes[index] }))
+  }
+  const name = `${shortHash(subject.hash)} (${record.node})`
+  if (subject.artifact) {
+    throw new GraphError(
+      `${name} holds pixels or working data, not a table. See recube cache show, or get it as .fits.`,
+    )
+  }
+  if (isImage(record.output)) throw new GraphError(`${name} is an image. Give a file name that ends in .fits.`)
+  if (record.output === undefined) throw new GraphError(`${name} gave no value, so there is nothing to write.`)
+  return record.output
+}

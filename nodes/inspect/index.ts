@@ -1,0 +1,6 @@
+export { cacheLs } from '../../graph/inspect/list.ts'
+export { runLog } from '../../graph/inspect/log.ts'
+export { cacheStats } from '../../graph/inspect/stats.ts'
+export { runDiff } from './diff.ts'
+export { cacheGet } from './get.ts'
+export { cacheShow } from './show.ts'

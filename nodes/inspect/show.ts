@@ -1,0 +1,68 @@
+import type { Hash } from '../../cache/hash.ts'
+import type { RunRecord } from '../../cache/runs.ts'
+import { type Description, describeSubject } from '../../graph/inspect/describe.ts'
+import { Desk } from '../../graph/inspect/desk.ts'
+import { type LoggedRun, loggedRun } from '../../graph/inspect/log.ts'
+import { findSubject, type Subject, writtenParameters } from '../../graph/inspect/relations.ts'
+import { type CacheOptions, withStore } from '../../graph/with-store.ts'
+import { type Figures, figuresOf } from '../image/figures.ts'
+import { imageIn } from './content.ts'
+import { unlessLost } from './unless-lost.ts'
+
+export interface ImagePreview {
+  /** Pixels in x and y, and planes. */
+  readonly shape: readonly [number, number, number]
+  /** For one plane of a cube: which, from 0. */
+  readonly channel?: number
+  /** Of the first plane, in Hz. */
+  readonly frequency: number
+}
+
+export interface ShownResult extends Description {
+  readonly image?: ImagePreview
+  readonly figures?: Figures
+  /** Why an image has no figures. */
+  readonly missing?: string
+}
+
+export interface ShownRun extends LoggedRun {
+  readonly kind: 'run'
+  readonly hash: Hash
+  /** Inputs first. One that is not cached, such as an export, has no hash. */
+  readonly tasks: { name: string; hash: Hash | null; reused: boolean; parameters: Record<string, unknown> }[]
+}
+
+function shownRun(run: RunRecord): ShownRun {
+  const tasks = run.tasks
+    .filter(({ name }) => !name.endsWith('.target'))
+    .map((task) => ({
+      name: task.name,
+      hash: task.outputHash ? task.key : null,
+      reused: task.isReused,
+      parameters: writtenParameters(task),
+    }))
+  return { kind: 'run', hash: run.id, ...loggedRun(run), tasks }
+}
+
+function previewImage(desk: Desk, subject: Subject): Pick<ShownResult, 'image' | 'figures' | 'missing'> {
+  const { image, channel, missing } = unlessLost(() => ({ ...imageIn(desk, subject) }))
+  if (!image) return { missing }
+  const { geometry, spectral } = image.header
+  return {
+    image: {
+      shape: [geometry.nx, geometry.ny, image.planes.length],
+      channel,
+      frequency: spectral.channels[0].frequency,
+    },
+    ...unlessLost(() => ({ figures: figuresOf(desk.work, image) })),
+  }
+}
+
+/** Says what a hash stands for: a result, an artifact, a task's output, or a run (also `'last'` or `'last~1'`). */
+export function cacheShow(name: string, where: CacheOptions = {}): Promise<ShownResult | ShownRun> {
+  return withStore(where, (store) => {
+    const subject = findSubject(store, name)
+    if (subject.kind === 'run') return shownRun(subject.run)
+    return { ...describeSubject(store, subject), ...previewImage(new Desk(store), subject) }
+  })
+}

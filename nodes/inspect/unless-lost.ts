@@ -1,0 +1,16 @@
+import { RunError } from '../../graph/errors.ts'
+import { explainLoss } from '../../graph/inspect/desk.ts'
+import { forgetPlane } from '../tclean/cycles.ts'
+
+/** What `read` gives, or else why the cache can no longer give it. */
+export function unlessLost<Value extends object>(read: () => Value): Partial<Value> & { readonly missing?: string } {
+  try {
+    return read()
+  } catch (thrown) {
+    const error = explainLoss(thrown)
+    if (error instanceof RunError) return Object.assign({} as Partial<Value>, { missing: error.message })
+    throw error
+  } finally {
+    forgetPlane()
+  }
+}
