@@ -1,5 +1,5 @@
 // A few fixed bytes for each result, so that a million can be listed without unpacking their records.
-import type { Table } from './database.ts'
+import type { Table, Tables } from './database.ts'
 import type { Hash } from './hash.ts'
 
 export interface CatalogueEntry {
@@ -24,10 +24,13 @@ export function packEntry({ stage, bytes, seconds, made }: CatalogueEntry): Uint
   return packed
 }
 
-export function unpackEntry(bytes: Uint8Array): CatalogueEntry {
-  const packed = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
+const asBuffer = (bytes: Uint8Array, size: number): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, size)
+
+export const unpackEntry = (bytes: Uint8Array): CatalogueEntry => readEntry(asBuffer(bytes, bytes.length), bytes.length)
+
+function readEntry(packed: Buffer, size: number): CatalogueEntry {
   return {
-    stage: packed.toString('utf8', FIXED_BYTES),
+    stage: packed.toString('utf8', FIXED_BYTES, size),
     bytes: packed.readDoubleLE(0),
     made: packed.readDoubleLE(8),
     seconds: packed.readFloatLE(16),
@@ -39,7 +42,10 @@ export function entryOf(catalogue: Table, key: Hash): CatalogueEntry | undefined
   return packed && unpackEntry(packed)
 }
 
-/** Visits every entry, in the order of their keys. */
-export function scanCatalogue(catalogue: Table, visit: (key: Hash, entry: CatalogueEntry) => void): void {
-  for (const { key, value } of catalogue.getRange()) visit(key, unpackEntry(value))
+/** Visits every entry, in the order of their keys. Decoding in LMDB's own buffer saves a copy of each. */
+export function scanCatalogue({ root }: Tables, visit: (key: Hash, entry: CatalogueEntry) => void): void {
+  const decode = (bytes: Buffer, size = bytes.length): CatalogueEntry =>
+    readEntry(Buffer.isBuffer(bytes) ? bytes : asBuffer(bytes, size), size)
+  const options = { name: 'catalogue', encoder: { encode: packEntry, decode } }
+  for (const { key, value } of root.openDB<CatalogueEntry, Hash>(options).getRange()) visit(key, value)
 }

@@ -109,7 +109,7 @@ export async function cacheLs(options: LsOptions = {}): Promise<Listing> {
       bytes += entry.bytes
       leaders.offer(reverse ? -entry[field] : entry[field], [key, entry])
     }
-    if (run === undefined) scanCatalogue(catalogue, visit)
+    if (run === undefined) scanCatalogue(store.tables, visit)
     else for (const key of keysOfRun(store, findRun(store, run))) visit(key, entryOf(catalogue, key))
     const known = [...isWanted.keys()].sort()
     const stray = names.find((name) => !known.some((stage) => isOfStage(stage, name)))

@@ -70,7 +70,7 @@ export async function cacheStats({ limit, ...where }: CacheOptions & Limited = {
   return withStore(where, (store) => {
     const stages = new Map<string, StageStats>()
     let results = 0
-    scanCatalogue(store.tables.catalogue, (_, { stage, bytes, seconds }) => {
+    scanCatalogue(store.tables, (_, { stage, bytes, seconds }) => {
       if (!stages.has(stage)) stages.set(stage, { results: 0, bytes: 0, seconds: 0 })
       const sums = stages.get(stage) as StageStats
       sums.results++
