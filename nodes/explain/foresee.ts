@@ -1,34 +1,18 @@
-import { existsSync, mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { Store } from '../../cache/store.ts'
 import { cacheFolder } from '../../graph/cache.ts'
-import { GraphError, RunError, suggest, toFailure } from '../../graph/errors.ts'
+import { GraphError, RunError, suggest } from '../../graph/errors.ts'
 import { DRAWINGS } from '../../graph/explain/draw.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
-import { type Foresight, foresee, type Plan } from '../../graph/explain/plan.ts'
-import { type CheckedGraph, checkGraph } from '../../graph/run.ts'
+import { look } from '../../graph/explain/look.ts'
+import type { Plan } from '../../graph/explain/plan.ts'
+import { checkGraph } from '../../graph/run.ts'
 import type { Drawing, DrawOptions, PlanOptions } from '../explain.ts'
 
 function existingCache({ cache, folder }: PlanOptions): string | undefined {
   const path = cacheFolder(cache, folder)
   return existsSync(join(path, 'format.json')) ? path : undefined
-}
-
-/** With no cache, an empty one stands in for the moment. */
-async function look(graph: CheckedGraph<unknown>, cache: string | undefined): Promise<Foresight> {
-  const folder = cache ?? mkdtempSync(join(tmpdir(), 'recube-plan-'))
-  let store: Store | undefined
-  try {
-    store = new Store(folder)
-    return await Effect.runPromise(foresee(graph, store))
-  } catch (error) {
-    throw toFailure(error, 'The plan')
-  } finally {
-    await store?.close()
-    if (!cache) rmSync(folder, { recursive: true, force: true })
-  }
 }
 
 export async function planGraph(targets: unknown, options: PlanOptions): Promise<Plan> {

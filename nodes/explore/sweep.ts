@@ -1,9 +1,9 @@
 // Runs a graph for every combination of some params' values. The runs share their work through the cache.
 import * as Effect from 'effect/Effect'
-import type { StageCount } from '../../cache/runs.ts'
 import { GraphError, toFailure } from '../../graph/errors.ts'
 import type { Resolved } from '../../graph/handle.ts'
 import { param } from '../../graph/param.ts'
+import type { StageCount } from '../../graph/records.ts'
 import type { Report } from '../../graph/report.ts'
 import { checkGraph } from '../../graph/run.ts'
 import { withLabel } from '../export/label.ts'

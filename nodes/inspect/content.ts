@@ -1,10 +1,10 @@
 // What a result or an artifact holds, as an astronomer would want it: an image, or a table.
 import '../stages.ts'
-import { shortHash } from '../../cache/lookup.ts'
-import type { ResultRecord } from '../../cache/records.ts'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import { collected, type Desk } from '../../graph/inspect/desk.ts'
 import { type Subject, type Use, usesOf } from '../../graph/inspect/relations.ts'
+import type { ResultRecord } from '../../graph/records.ts'
+import { shortHash } from '../../graph/records.ts'
 import type { Artifact } from '../../graph/stage.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Image } from '../image/image.ts'

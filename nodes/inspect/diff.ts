@@ -1,13 +1,12 @@
 // Two runs side by side. Figures come from the cache, since a later run may have replaced the files.
-import { findRun } from '../../cache/lookup.ts'
-import type { ResultRecord } from '../../cache/records.ts'
-import type { RunRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
+
 import { Desk } from '../../graph/inspect/desk.ts'
 import { type Differences, differencesOf } from '../../graph/inspect/differences.ts'
 import { type RunHeading, runHeading } from '../../graph/inspect/log.ts'
 import { inputsOf } from '../../graph/inspect/relations.ts'
 import { fullHash } from '../../graph/keys.ts'
+import type { ResultRecord, RunRecord, Store } from '../../graph/records.ts'
+import { findRun } from '../../graph/records.ts'
 import { type CacheOptions, withStore } from '../../graph/with-store.ts'
 import { type Figures, figuresOf } from '../image/figures.ts'
 import type { Image } from '../image/image.ts'

@@ -1,9 +1,10 @@
 // One stage's plane as an image. A stage knows only its geometry, so the header and the plane's channel come from
 // the tasks of the latest run that used it.
-import type { ResultRecord } from '../../cache/records.ts'
+
 import type { Desk } from '../../graph/inspect/desk.ts'
 import { inputsOf, type Use } from '../../graph/inspect/relations.ts'
 import { contentHash } from '../../graph/keys.ts'
+import type { ResultRecord } from '../../graph/records.ts'
 import type { Artifact } from '../../graph/stage.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readWidePsf } from '../image/clean-parts.ts'

@@ -142,13 +142,14 @@ test('a database that is not one gets a message, and a way to start again', asyn
 })
 
 test.each([
-  ['waits', 'return new Promise((resolve) => setTimeout(resolve, 1e6))'],
-  ['computes', 'for (;;);'],
+  ['waits', 'setTimeout(now); return new Promise((resolve) => setTimeout(resolve, 1e6))'],
+  ['computes', 'now(); for (;;);'],
 ])('Ctrl-C stops a node that %s, and keeps finished work', async (_, forever) => {
   const folder = writeFiles({
     'co.ts': `${HEAD}
       const first = defineNode({ name: 'first', run: () => 1 })
-      const second = defineNode({ name: 'second', run({ hang }) { if (hang) { console.error('now'); ${forever} } } })
+      const now = () => console.error('now')
+      const second = defineNode({ name: 'second', run({ hang }) { if (hang) { ${forever} } } })
       export default second({ after: first(), hang: param('hang', true) })`,
   })
   const onError = (text, child) => text.includes('now\n') && child.kill('SIGINT')

@@ -2,6 +2,7 @@ import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'nod
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { pack } from '../../cache/pack.ts'
+import { seal } from '../../cache/seal.ts'
 import { stageNamed } from '../../graph/stage.ts'
 import { withStore } from '../../graph/with-store.ts'
 import { plan } from '../../nodes/index.ts'
@@ -76,7 +77,7 @@ test('collected bytes are a cause only when they are needed', async () => {
       const record = store.artifact(hash)
       if (store.result(record.maker)?.node !== 'dirty') continue
       store.tables.chunks.removeSync(`${hash}.0`)
-      store.tables.artifacts.putSync(hash, pack({ ...record, kept: false }))
+      store.tables.artifacts.putSync(hash, seal(hash, pack({ ...record, kept: false })))
     }
   })
   expect((await foresee()).causes).toEqual([])

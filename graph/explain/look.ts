@@ -1,0 +1,23 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { Store } from '../../cache/store.ts'
+import { toFailure } from '../errors.ts'
+import type { CheckedGraph } from '../run.ts'
+import { type Foresight, foresee } from './plan.ts'
+
+/** What a run would find in the cache in this folder. With no cache, an empty one stands in for the moment. */
+export async function look(graph: CheckedGraph<unknown>, cache: string | undefined): Promise<Foresight> {
+  const folder = cache ?? mkdtempSync(join(tmpdir(), 'recube-plan-'))
+  let store: Store | undefined
+  try {
+    store = new Store(folder)
+    return await Effect.runPromise(foresee(graph, store))
+  } catch (error) {
+    throw toFailure(error, 'The plan')
+  } finally {
+    await store?.close()
+    if (!cache) rmSync(folder, { recursive: true, force: true })
+  }
+}

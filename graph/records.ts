@@ -1,0 +1,6 @@
+/** What the cache remembers, for the functions that explain it. They reach a store through `withStore` alone. */
+export type { Hash } from '../cache/hash.ts'
+export { findRun, shortHash } from '../cache/lookup.ts'
+export type { ResultRecord } from '../cache/records.ts'
+export type { Explanation, RunRecord, StageCount } from '../cache/runs.ts'
+export type { Store } from '../cache/store.ts'
