@@ -1,10 +1,12 @@
 // A cache of a million results: the design case's own, and synthetic ones in the same format.
 import { spawnSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
-import { createRequire } from 'node:module'
 import { join } from 'node:path'
+import { open } from 'lmdb'
 import { packEntry } from '../cache/catalogue.ts'
+import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
+import { seal } from '../cache/seal.ts'
 import { dataSet, ROOT } from './inputs.ts'
 import { type Measure, median, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
@@ -14,9 +16,6 @@ const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
 const STAGES = ['minor', 'major', 'restore', 'pbcor']
 
 async function fill(cache: string): Promise<void> {
-  // The benchmark is bundled, and these have native parts.
-  const load = createRequire(join(ROOT, 'package.json'))
-  const [{ open }, { pack }] = [load('lmdb') as typeof import('lmdb'), load('msgpackr') as typeof import('msgpackr')]
   const root = open({ path: join(cache, 'cache.mdb'), noSubdir: true })
   const [results, catalogue] = ['results', 'catalogue'].map((name) => root.openDB({ name, encoding: 'binary' }))
   const keys = (
@@ -38,7 +37,7 @@ async function fill(cache: string): Promise<void> {
         remarks: [],
       }
       const packed = pack(record)
-      results.putSync(key, packed)
+      results.putSync(key, seal(key, packed))
       catalogue.putSync(key, packEntry({ stage: node, bytes: packed.length, seconds, made: now - 1e9 * Math.random() }))
     }
   })
