@@ -49,7 +49,8 @@ def against_psf(folder: Path, psf: str) -> Iterator[Difference]:
     tool = image()
     tool.open(psf)
     ours = read_image(folder / "pbcor.fits").beams[:, :2]
-    theirs = [[tool.restoringbeam(plane, 0)[axis]["value"] for axis in ("major", "minor")] for plane in range(len(ours))]
+    beams = [tool.restoringbeam(plane, 0) for plane in range(len(ours))]
+    theirs = [[beam[axis]["value"] for axis in ("major", "minor")] for beam in beams]
     yield Difference("beam axes, relative", float(np.abs(ours / theirs - 1).max()), 0.01)
 
 
@@ -63,7 +64,8 @@ def against_smaller(folder: Path, path: str) -> Iterator[Difference]:
 
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
-    differences = list(dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller)[kind](Path(folder), reference))
+    check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller)[kind]
+    differences = list(check(Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)
 
