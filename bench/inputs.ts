@@ -1,6 +1,17 @@
 // The benchmark's data, and its peers' times. Both are made once, and kept outside the project.
 import { spawnSync } from 'node:child_process'
-import { existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  closeSync,
+  existsSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { availableParallelism, cpus, homedir, totalmem } from 'node:os'
 import { join, resolve } from 'node:path'
 
@@ -29,9 +40,25 @@ export function python(script: string, ...words: string[]): string {
   return stdout.trim().split('\n').at(-1) ?? ''
 }
 
+/** Reads a set through, so that times do not depend on whether it is still in the system's cache. */
+function warm(path: string): void {
+  const buffer = Buffer.allocUnsafe(2 ** 22)
+  for (const entry of readdirSync(path, { withFileTypes: true })) {
+    if (!entry.isFile()) continue
+    const file = openSync(join(path, entry.name), 'r')
+    while (readSync(file, buffer) > 0);
+    closeSync(file)
+  }
+}
+
 export function dataSet(name: keyof typeof SETS): string {
   const path = join(DATA, `${name}.ms`)
-  if (existsSync(path)) return path
+  if (!existsSync(path)) simulate(name, path)
+  warm(path)
+  return path
+}
+
+function simulate(name: keyof typeof SETS, path: string): void {
   console.error(`Simulating ${path}`)
   const draft = join(DATA, `${name}.draft.ms`)
   mkdirSync(DATA, { recursive: true })
@@ -39,7 +66,6 @@ export function dataSet(name: keyof typeof SETS): string {
   python('simulate.py', draft, ...SETS[name])
   renameSync(`${draft}.json`, `${path}.json`)
   renameSync(draft, path)
-  return path
 }
 
 export interface PeerTime {
