@@ -3,24 +3,17 @@ import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
 import { DATA, dataSet, PEERS, peer } from './inputs.ts'
-import { type Measure, median, type Settings, Workspace } from './measure.ts'
+import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 
-const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
 const GIGABYTE = 1e9
-
-async function repeat(count: number, one: () => Promise<Measure>): Promise<Measure> {
-  const measures: Measure[] = []
-  while (measures.length < count) measures.push(await one())
-  return median(measures)
-}
 
 let coldLine: Promise<Measure> | undefined
 
 /** The design case, which the others are compared with. */
 function cold(): Promise<Measure> {
-  coldLine ??= repeat(REPEATS, () => new Workspace({ vis: dataSet('line') }).run())
+  coldLine ??= repeat(() => new Workspace({ vis: dataSet('line') }).run())
   return coldLine
 }
 
@@ -52,7 +45,7 @@ async function line(): Promise<void> {
 
   const after = async (name: string, changes: Settings): Promise<Measure & { growth: number }> => {
     let [space, growth] = [checked, 0]
-    const measure = await repeat(REPEATS, async () => {
+    const measure = await repeat(async () => {
       space = new Workspace({ vis })
       const before = await space.run()
       const changed = await space.run(changes)
@@ -75,13 +68,13 @@ async function line(): Promise<void> {
   atMost('of cold', (await after('includepix changed', { includepix: '0.0045,100' })).seconds / first.seconds, 0.2)
   atMost('seconds', (await after('nothing changed', {})).seconds, 0.5)
 
-  const single = await repeat(REPEATS, async () => {
+  const single = await repeat(async () => {
     const space = new Workspace({ vis })
     const measure = await space.run({}, ['--threads', '1'])
     if ((await space.bits()) !== bits) throw new Error('One thread gave other bits.')
     return measure
   })
-  const double = await repeat(REPEATS, () => new Workspace({ vis }).run({}, ['--threads', '2']))
+  const double = await repeat(() => new Workspace({ vis }).run({}, ['--threads', '2']))
   timeRow('cold, on 1 thread', single)
   atLeast('times the time on 2 threads', single.seconds / double.seconds, 1.7)
 }
@@ -95,7 +88,7 @@ async function large(): Promise<void> {
   timeRow('large, with --memory 2GB', first)
   atMost('times the time of line', first.seconds / small.seconds, 10)
   atMost('GB of memory', first.peakBytes / GIGABYTE, 2)
-  const again = await repeat(REPEATS, () => space.run({}, ['--memory', '2GB']))
+  const again = await repeat(() => space.run({}, ['--memory', '2GB']))
   timeRow('large, nothing changed', again)
   atMost('seconds', again.seconds, 0.5)
 

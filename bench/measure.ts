@@ -19,6 +19,7 @@ export interface Measure {
 
 export type Settings = Readonly<Record<string, string | number>>
 
+export const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
 const POLL_MILLISECONDS = 25
 
 function residentBytes(pid: number | undefined): number {
@@ -107,6 +108,9 @@ export class Workspace {
   }
 }
 
-export function median(measures: readonly Measure[]): Measure {
-  return [...measures].sort((a, b) => a.seconds - b.seconds)[measures.length >> 1]
+/** The run of median time. */
+export async function repeat(one: () => Promise<Measure>): Promise<Measure> {
+  const measures: Measure[] = []
+  while (measures.length < REPEATS) measures.push(await one())
+  return measures.sort((a, b) => a.seconds - b.seconds)[REPEATS >> 1]
 }

@@ -8,11 +8,10 @@ import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { seal } from '../cache/seal.ts'
 import { dataSet, ROOT } from './inputs.ts'
-import { type Measure, median, Workspace } from './measure.ts'
+import { type Measure, REPEATS, repeat, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
 
 const RESULTS = 1_000_000
-const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
 const STAGES = ['minor', 'major', 'restore', 'pbcor']
 
 async function fill(cache: string): Promise<void> {
@@ -44,12 +43,13 @@ async function fill(cache: string): Promise<void> {
   await root.close()
 }
 
-async function unchanged(space: Workspace): Promise<Measure> {
-  const measures: Measure[] = []
-  while (measures.length < REPEATS) measures.push(await space.run())
-  if (measures.some(({ report }) => Object.values(report.stages).some(({ computed }) => computed > 0)))
-    throw new Error('A run that changed nothing computed something.')
-  return median(measures)
+function unchanged(space: Workspace): Promise<Measure> {
+  return repeat(async () => {
+    const measure = await space.run()
+    if (Object.values(measure.report.stages).some(({ computed }) => computed > 0))
+      throw new Error('A run that changed nothing computed something.')
+    return measure
+  })
 }
 
 /** Times a subcommand, whose answer must count every result in `field`. */

@@ -36,9 +36,13 @@ function formatIn(text: string): unknown {
   }
 }
 
+const formatFile = (folder: string): string => join(folder, 'format.json')
+
+export const holdsCache = (folder: string): boolean => existsSync(formatFile(folder))
+
 /** Makes the folder a cache, or checks that it is one that this release can read. */
 export function prepareFolder(folder: string): void {
-  const file = join(folder, 'format.json')
+  const file = formatFile(folder)
   if (!existsSync(file)) {
     mkdirSync(folder, { recursive: true })
     const draft = `${file}.${process.pid}`

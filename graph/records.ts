@@ -1,4 +1,5 @@
 /** What the cache remembers, for the functions that explain it. They reach a store through `withStore` alone. */
+export { holdsCache } from '../cache/folder.ts'
 export type { Hash } from '../cache/hash.ts'
 export { findRun, shortHash } from '../cache/lookup.ts'
 export type { ResultRecord } from '../cache/records.ts'

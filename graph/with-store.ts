@@ -1,5 +1,4 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
+import { holdsCache } from '../cache/folder.ts'
 import { Store } from '../cache/store.ts'
 import { cacheFolder } from './cache.ts'
 import { GraphError, toFailure } from './errors.ts'
@@ -18,7 +17,7 @@ export async function withStore<Value>(
   use: (store: Store) => Value | Promise<Value>,
 ): Promise<Value> {
   const folder = cacheFolder(options.cache, options.folder)
-  if (!existsSync(join(folder, 'format.json'))) {
+  if (!holdsCache(folder)) {
     throw new GraphError(`There is no cache in ${folder}. Run a graph first, or name its cache with --cache.`)
   }
   let store: Store | undefined

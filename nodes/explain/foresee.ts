@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs'
-import { join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { cacheFolder } from '../../graph/cache.ts'
 import { GraphError, RunError, suggest } from '../../graph/errors.ts'
@@ -7,12 +5,13 @@ import { DRAWINGS } from '../../graph/explain/draw.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
 import { look } from '../../graph/explain/look.ts'
 import type { Plan } from '../../graph/explain/plan.ts'
+import { holdsCache } from '../../graph/records.ts'
 import { checkGraph } from '../../graph/run.ts'
 import type { Drawing, DrawOptions, PlanOptions } from '../explain.ts'
 
 function existingCache({ cache, folder }: PlanOptions): string | undefined {
   const path = cacheFolder(cache, folder)
-  return existsSync(join(path, 'format.json')) ? path : undefined
+  return holdsCache(path) ? path : undefined
 }
 
 export async function planGraph(targets: unknown, options: PlanOptions): Promise<Plan> {
