@@ -10,7 +10,7 @@ import { type Failure, GraphError, RunError, toFailure } from './errors.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import type { Session } from './session.ts'
-import { allStages } from './stage.ts'
+import { allVersions } from './stage.ts'
 import { type AnyTask, asEffect, type Eventually, type Identity, spokenName } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
@@ -39,7 +39,7 @@ export class Evaluator {
   readonly #identified = new Set<AnyTask>()
   readonly #outlines = new Map<Handle, unknown>()
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
-  readonly #stageVersions = fullHash(Object.fromEntries(allStages().map(({ name, version }) => [name, version])))
+  readonly #stageVersions = fullHash(allVersions())
 
   constructor(session: Session) {
     this.#session = session

@@ -80,6 +80,17 @@ export function allStages(): AnyStage[] {
   return [...registry.values()]
 }
 
+const otherVersions = new Map<string, number>()
+
+/** Gives a version to code that stages run but that is no stage, so that a new one makes every task look again. */
+export function declareVersion(name: string, version: number): void {
+  otherVersions.set(name, version)
+}
+
+export function allVersions(): Record<string, number> {
+  return Object.fromEntries([...allStages().map(({ name, version }) => [name, version]), ...otherVersions])
+}
+
 export function recipeKey<Input>(stage: Stage<Input, unknown>, input: Input): Hash {
   return contentHash([stage.name, stage.version, input])
 }

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs'
 import type { RunRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
-import { allStages } from '../stage.ts'
+import { allVersions } from '../stage.ts'
 
 export interface Baseline {
   /** The graph's latest run that finished. */
@@ -23,8 +23,7 @@ export function stampOf(path: string): string | undefined {
   }
 }
 
-export const stageVersions = (): Record<string, number> =>
-  Object.fromEntries(allStages().map(({ name, version }) => [name, version]))
+export const stageVersions = allVersions
 
 /** Call it before any export is written. */
 export function findBaseline(store: Store, graph: string): Baseline {

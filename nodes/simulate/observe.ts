@@ -3,6 +3,7 @@ import { square } from '../../src/kernels/math.ts'
 import { baselineRows, scatterAntennas } from '../../src/simulate/array.ts'
 import { addVisibilities, type Disk, diskBlobs } from '../../src/simulate/disk.ts'
 import { Random } from '../../src/simulate/random.ts'
+import { storeChunk } from '../vis/stored.ts'
 import type { Source } from '../vis/vis.ts'
 
 export interface ScanInput {
@@ -20,7 +21,7 @@ export interface ScanInput {
 /** One integration on every baseline, in XX and YY. */
 export const observeScan = defineStage({
   name: 'simulate',
-  version: 1,
+  version: 2,
   counted: 'simulate',
   run({ disk, frequencies, antennas, noise, seed, dec, scan, time, hourAngle }: ScanInput, work): Source {
     const details = baselineRows(scatterAntennas(antennas, seed), time, hourAngle, dec)
@@ -36,12 +37,7 @@ export const observeScan = defineStage({
       }
     }
     const weights = new Float32Array(2 * rows).fill(noise > 0 ? 1 / square(noise) : 1)
-    return {
-      kind: 'stored',
-      shape: { channels, correlations: 2 },
-      details: work.save(details),
-      data: work.keep(data),
-      weights: work.keep(weights),
-    }
+    const flags = new Uint8Array(2 * rows * channels)
+    return storeChunk(work, { rows, channels, correlations: 2, details, data, flags, weights, hasSpectrum: false })
   },
 })

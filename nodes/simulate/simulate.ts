@@ -118,7 +118,16 @@ const simulateTask = defineTask({
       )
       const meta = context.work.save(describe(antennas, seed, frequencies, step))
       const vis: Vis = {
-        sets: [{ $name: 'the simulation', meta, blocks: context.work.save(blocks), columns: ['data'], isSplit: true }],
+        sets: [
+          {
+            $name: 'the simulation',
+            $files: [],
+            meta,
+            blocks: context.work.save(blocks),
+            columns: ['data'],
+            isSplit: true,
+          },
+        ],
       }
       return vis
     }),

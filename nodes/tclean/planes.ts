@@ -7,13 +7,13 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import type { DensityScheme } from '../../src/gridding/weighting.ts'
 import { partsFor, type Span, spansOf } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
-import { sightColumns } from '../vis/sightings.ts'
+import { pinAll } from '../vis/pass.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { type Gridding, gridPlane, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
 import { aimsOf, keepPart, type Part, type RegridInput, regrid } from './regrid.ts'
-import { pinAll, type Turn, turnAll } from './turn.ts'
+import { type Turn, turnAll } from './turn.ts'
 import type { GriddedPlane, Setup, Weighting } from './types.ts'
 
 const reads = ['weighting', 'robust', 'perchanweightdensity', 'epsilon', 'psfcutoff'] as const
@@ -29,7 +29,7 @@ class Cube {
   readonly #setup: Setup
   readonly #data: string
   readonly #spans = new Map<PlaneRule, readonly Span[]>()
-  readonly #parts = new Map<number, Map<number, Part | undefined>>()
+  readonly #parts = new Map<string, Part>()
   /** The density that the planes share, if they do, comes from all the selected channels. */
   readonly shared: DensityScheme | undefined
   readonly own: DensityScheme | { readonly scheme: 'natural' }
@@ -53,12 +53,10 @@ class Cube {
   }
 
   #part({ first, end }: Span): Part | undefined {
-    const ends = this.#parts.get(first) ?? new Map<number, Part | undefined>()
-    this.#parts.set(first, ends)
     const { work } = this.#context
-    const input = { data: this.#data, first, end }
-    if (!ends.get(end) && work.peek(keepPart, input)) ends.set(end, work.call(keepPart, input))
-    return ends.get(end)
+    const [name, input] = [`${first} ${end}`, { data: this.#data, first, end }]
+    if (!this.#parts.has(name) && work.peek(keepPart, input)) this.#parts.set(name, work.call(keepPart, input))
+    return this.#parts.get(name)
   }
 
   /** Nothing, until the plane's parts are in the cache. */
@@ -83,7 +81,12 @@ class Cube {
         $turned: { scratch, layout, rows, summaries: summaries.slice(first, end) },
       }
     })
-    return this.#context.each(keepPart, inputs)
+    // They are noted here, since a run that has lost one of their artifacts no longer trusts the cache's record of them.
+    return Effect.tap(this.#context.each(keepPart, inputs), (parts) =>
+      Effect.sync(() => {
+        for (const part of parts) this.#parts.set(`${part.first} ${part.end}`, part)
+      }),
+    )
   }
 
   /** Takes `step` through a plane's regridding and the shared density. */
@@ -116,8 +119,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
     8 * feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
   context.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
 
-  const pinned = yield* pinAll(context, feed, work.load(setup.sources))
-  sightColumns(context, pinned)
+  const pinned = yield* pinAll(context, work.load(setup.sources))
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
   const [peek, call] = [work.peek.bind(work), work.call.bind(work)]
   const griddingWith = (weighting: Weighting): Gridding => ({ weighting, geometry, epsilon, cutoff, withDirty })

@@ -6,7 +6,7 @@ import { type Layout, sampleStarts, scratchBytes, spansOf } from '../../src/regr
 import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
 import { closeScratch, fileScratch, memoryScratch, type Scratch } from '../../src/regrid/scratch.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
-import { pinSources } from '../vis/pin.ts'
+import { readingMemory } from '../vis/pass.ts'
 import type { Source } from '../vis/vis.ts'
 import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
 import type { Feed } from './types.ts'
@@ -15,18 +15,9 @@ import type { Feed } from './types.ts'
 const UNIT_SAMPLES = 1 << 20
 /** A scratch file is better written in larger pieces. */
 const FILE_UNIT_SAMPLES = 1 << 21
-/** A block is held as read, with its channels taken, less its continuum, and as weights. */
-const BYTES_PER_CELL = 100
 
 const cellsOf = ({ bands, blocks }: Feed): number[] =>
   blocks.map(({ rows, band }) => rows * bands[band].frequencies.length)
-const blockMemory = (feed: Feed): number => BYTES_PER_CELL * cellsOf(feed).reduce((a, b) => Math.max(a, b))
-
-/** The sources, with the hashes of their content and with their continuum fits. */
-export const pinAll = Effect.fnUntraced(function* (context: Context, feed: Feed, sources: readonly Source[]) {
-  const units = spansOf(cellsOf(feed), UNIT_SAMPLES).map(({ first, end }) => sources.slice(first, end))
-  return (yield* context.each(pinSources, units, { label: 'read', memory: blockMemory(feed) })).flat()
-})
 
 /** The samples of some planes, in a scratch that lasts as long as the scope. */
 export interface Turn {
@@ -69,6 +60,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
     unitSamples,
   )
   const common = { feed: request.feed, rules: context.work.save(rules), nearestWeights, scratch, layout }
+  const memory = readingMemory(pinned) + 16 * unitSamples
   const turned = yield* context.forEach(
     spans,
     ({ first, end }) => {
@@ -80,7 +72,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
         sources: pinned.slice(first, end),
         places,
       }
-      return context.call(turnBlocks, input, blockMemory(feed) + 16 * unitSamples)
+      return context.call(turnBlocks, input, memory)
     },
     'regrid',
   )

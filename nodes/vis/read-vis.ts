@@ -8,6 +8,7 @@ import { defineStage } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { VisFile } from '../../src/vis/file.ts'
+import { withAncestry } from '../../src/vis/meta.ts'
 import { openVis } from '../../src/vis/open.ts'
 import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
@@ -28,7 +29,7 @@ function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
-  version: 1,
+  version: 2,
   run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): VisSet {
     const file = $file as VisFile
     const place: FilePlace = { ...stamped, files: work.save(file.files) }
@@ -37,6 +38,7 @@ const index = defineStage({
       const sources = Object.fromEntries(
         file.columns.map((column): [string, Source] => [column, { ...source, $column: column }]),
       )
+      if (sources.data) sources.raw = { ...source, $column: 'data', weights: 'sigma' }
       return { ...ids, ...file.meta.descriptions[description], times: Float64Array.from(times), sources }
     })
     checkUnchanged(place, file.files)
@@ -44,7 +46,8 @@ const index = defineStage({
     const { columns } = file
     return {
       $name: basename(place.path),
-      meta: work.save(file.meta),
+      $files: [place],
+      meta: work.save(withAncestry(file.meta)),
       blocks: work.save(blocks),
       columns,
       origin: describe(file, blocks),

@@ -15,7 +15,7 @@ import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import { only } from '../schemas.ts'
-import type { Block, Source, Vis, VisSet } from './vis.ts'
+import type { Block, Vis, VisSet } from './vis.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 
@@ -210,9 +210,4 @@ export function chooseColumn(work: Work, { task, set, spell }: SetInTask, wanted
     work.note(`${task} reads ${COLUMN_NAMES[column]} of ${set.$name}${reason}.`)
   }
   return column
-}
-
-/** A source with only these channels. All of them leave it as it is, so that its keys do not change. */
-export function withChannels(source: Source, channels: readonly ChannelRange[], all: number): Source {
-  return channelCount(channels) === all ? source : { kind: 'channels', of: source, channels }
 }

@@ -1,12 +1,10 @@
 // What imaging saw of its input files, so that a later run can name the file and the column that changed.
 import { contentHash, fullHash } from '../../graph/keys.ts'
 import type { Context } from '../../graph/task.ts'
-import type { FileSource, Source, Vis } from './vis.ts'
+import { filesOf } from './source.ts'
+import type { Source, Vis } from './vis.ts'
 
 const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
-
-const filesOf = (source: Source): FileSource[] =>
-  source.kind === 'file' ? [source] : source.kind === 'stored' ? [] : filesOf(source.of)
 
 export function sightFiles(context: Context, { sets }: Vis): void {
   for (const { blocks, meta } of sets) {
@@ -23,7 +21,8 @@ export function sightFiles(context: Context, { sets }: Vis): void {
 
 function channelsOf(source: Source): unknown[] {
   if (!('of' in source)) return []
-  return [...(source.kind === 'channels' ? [source.channels] : []), ...channelsOf(source.of)]
+  const own = source.kind === 'step' && source.step === 'channels' ? [source.spec] : []
+  return [...own, ...source.of.flatMap(channelsOf)]
 }
 
 export function sightColumns(context: Context, pinned: readonly Source[]): void {

@@ -16,7 +16,7 @@ import {
   type WindowChoice,
 } from './selection.ts'
 import { renumberBlocks } from './view.ts'
-import type { Source, Vis, VisSet } from './vis.ts'
+import type { Vis, VisSet } from './vis.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
@@ -58,16 +58,12 @@ const splitTask = defineTask({
       const selected = select(work, place, texts)
       const from = datacolumn === 'all' ? set.columns : [chooseColumn(work, place, datacolumn)]
       const columns: readonly DataColumn[] = datacolumn === 'all' ? from : ['data']
-      const usesSigma = !set.isSplit && from.length === 1 && from[0] === 'data'
       const blocks = renumberBlocks(selected, ({ sources }) =>
-        from.map((column, index) => {
-          const source = sources[column] as Source
-          return [columns[index], usesSigma && source.kind === 'file' ? { ...source, weights: 'sigma' } : source]
-        }),
+        from.length > 1 ? sources : { [columns[0]]: (from[0] === 'data' && sources.raw) || sources[from[0]] },
       )
       const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
       const meta = work.call(splitMeta, { meta: set.meta, fields: selected.fields, windows: selected.windows, taken })
-      return { $name: set.$name, meta, blocks: work.save(blocks), columns, isSplit: from.length === 1 }
+      return { ...set, meta, blocks: work.save(blocks), columns, isSplit: from.length === 1 }
     })
     return { sets }
   },

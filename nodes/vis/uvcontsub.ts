@@ -20,8 +20,9 @@ import {
   selectionText,
   spellWindows,
 } from './selection.ts'
+import { continuumStep, type FitSpec } from './steps/continuum.ts'
 import { renumberBlocks } from './view.ts'
-import type { FitSpec, Source, Vis, VisSet } from './vis.ts'
+import type { Source, Vis, VisSet } from './vis.ts'
 
 const parameters = {
   field: selectionParameters.field,
@@ -93,11 +94,11 @@ const partTask = (part: 'line' | 'continuum') =>
         const selected = select(work, place, options)
         const column = chooseColumn(work, place, options.datacolumn)
         const fits = fitsByWindow(work, place, selected, options)
-        const blocks = renumberBlocks(selected, ({ sources, window }) => [
-          ['data', { kind: part, of: sources[column] as Source, fit: fits.get(window) as FitSpec }],
-        ])
+        const blocks = renumberBlocks(selected, ({ sources, window }) => ({
+          data: continuumStep(sources[column] as Source, { part, fit: fits.get(window) as FitSpec }),
+        }))
         const meta = work.save(renumber(selected.meta, selected.fields, selected.windows))
-        return { $name: place.set.$name, meta, blocks: work.save(blocks), columns: ['data'], isSplit: true }
+        return { ...place.set, meta, blocks: work.save(blocks), columns: ['data'], isSplit: true }
       })
       return { sets }
     },

@@ -1,5 +1,4 @@
 import type { Artifact, Hash, Saved } from '../../graph/stage.ts'
-import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { CellShape, DataColumn, RowDetails, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 
@@ -15,47 +14,53 @@ export interface FilePlace {
 /** The content hashes of the columns that a block is read from. */
 export type ColumnHashes = Readonly<Record<'details' | 'data' | 'flags' | 'weights', Hash>>
 
-/** Which channels a continuum fit uses, and its order. */
-export interface FitSpec {
-  readonly channels: readonly ChannelRange[]
-  readonly order: number
-  /** The channel centres, in Hz. */
-  readonly frequencies: Saved<Float64Array>
+/** Some rows of an input file. */
+export interface FileSource {
+  readonly kind: 'file'
+  readonly $file: FilePlace
+  readonly $rows: RowRuns
+  readonly $column: DataColumn
+  readonly shape: CellShape
+  /** With 'sigma', weights are 1 / SIGMA squared, as CASA's split makes them for DATA. It keeps a WEIGHT_SPECTRUM. */
+  readonly weights: 'weight' | 'sigma'
+  readonly content?: ColumnHashes
+}
+
+/** A Chunk that a stage made and kept. */
+export interface StoredSource {
+  readonly kind: 'stored'
+  readonly shape: CellShape
+  readonly details: Saved<RowDetails>
+  readonly data: Artifact
+  readonly flags: Artifact
+  readonly weights: Artifact
+  readonly hasSpectrum: boolean
+}
+
+/** Other sources, changed on reading by the Step of this name. */
+export interface StepSource {
+  readonly kind: 'step'
+  readonly step: string
+  readonly version: number
+  readonly of: readonly Source[]
+  readonly spec: unknown
+  readonly made?: unknown
+}
+
+/** A source that is dear to read and small, such as an average. Pinning turns it into a stored one. */
+export interface KeptSource {
+  readonly kind: 'kept'
+  readonly of: readonly [Source]
 }
 
 /**
- * How to get the data of one block. Tasks only describe: nothing is read or fitted until an image needs the block.
- * It is then *pinned*, which fills in `content` and `coefficients`, and makes the source fit for a stage's key.
+ * How to get the data of one block. Tasks only describe: nothing is read or fitted until the block is needed.
+ * It is then *pinned*, which fills in `content` and `made`, and makes the source fit for a stage's key.
  */
-export type Source =
-  | {
-      readonly kind: 'file'
-      readonly $file: FilePlace
-      readonly $rows: RowRuns
-      readonly $column: DataColumn
-      readonly shape: CellShape
-      /** With 'sigma', weights are 1 / SIGMA squared, as CASA's split makes them for DATA. It keeps a WEIGHT_SPECTRUM. */
-      readonly weights: 'weight' | 'sigma'
-      readonly content?: ColumnHashes
-    }
-  /** Data that a stage made, laid out as a Chunk's, unflagged and with weights by row and correlation. */
-  | {
-      readonly kind: 'stored'
-      readonly shape: CellShape
-      readonly details: Saved<RowDetails>
-      readonly data: Artifact
-      readonly weights: Artifact
-    }
-  | { readonly kind: 'channels'; readonly of: Source; readonly channels: readonly ChannelRange[] }
-  /** The data minus their continuum fit, or the fit itself. */
-  | {
-      readonly kind: 'line' | 'continuum'
-      readonly of: Source
-      readonly fit: FitSpec
-      readonly coefficients?: Artifact
-    }
+export type Source = FileSource | StoredSource | StepSource | KeptSource
 
-export type FileSource = Extract<Source, { kind: 'file' }>
+/** 'raw' is DATA with the weights that SIGMA gives. A set has it until `split` has settled its weights. */
+export type SourceColumn = DataColumn | 'raw'
 
 /** The ids that all the rows of a block share. */
 export interface BlockIds {
@@ -73,7 +78,7 @@ export interface Block extends BlockIds {
   readonly rows: number
   /** The rows' time stamps, as runs: time, count, time, count, and so on. */
   readonly times: Float64Array
-  readonly sources: Readonly<Partial<Record<DataColumn, Source>>>
+  readonly sources: Readonly<Partial<Record<SourceColumn, Source>>>
 }
 
 /** The visibilities of one file, with that file's ids. */
@@ -82,6 +87,8 @@ export interface VisSet {
   readonly $name: string
   /** For a set as it was read: its telescope, project, date and size. */
   readonly origin?: string
+  /** The files that the subtables' `from` refer to. A simulation has none. */
+  readonly $files: readonly FilePlace[]
   readonly meta: Saved<VisMeta>
   /** In the order of their first rows. */
   readonly blocks: Saved<readonly Block[]>

@@ -80,6 +80,9 @@ export class MeasurementSet implements VisFile {
     const count = countRows(rows)
     return {
       time: this.readTimes(rows),
+      centroid: this.readTimes(rows, 'TIME_CENTROID'),
+      interval: this.readScaled('INTERVAL', 's', rows, []),
+      exposure: this.readScaled('EXPOSURE', 's', rows, []),
       antenna1: this.readIdColumn('ANTENNA1', rows, this.antennaCount),
       antenna2: this.readIdColumn('ANTENNA2', rows, this.antennaCount),
       uvw: this.readScaled('UVW', 'm', rows, [3]),
@@ -180,13 +183,13 @@ export class MeasurementSet implements VisFile {
     return scale === 1 ? values : values.map((value) => value * scale)
   }
 
-  private readTimes(rows: RowRuns): Float64Array {
-    const times = this.readScaled('TIME', 's', rows, [])
-    const scale = fixedFrame(this.table, 'TIME') ?? 'UTC'
+  private readTimes(rows: RowRuns, name = 'TIME'): Float64Array {
+    const times = this.readScaled(name, 's', rows, [])
+    const scale = fixedFrame(this.table, name) ?? 'UTC'
     if (scale === 'TAI' || scale === 'IAT') return times.map(utcFromAtomic)
     // UT1 stays within a second of UTC, which moves no velocity by more than 0.04 m/s.
     if (scale === 'UTC' || scale === 'UT1' || scale === 'UT') return times
-    throw new DataError(`${this.table.path} keeps TIME in ${scale}. Convert it to UTC or TAI.`)
+    throw new DataError(`${this.table.path} keeps ${name} in ${scale}. Convert it to UTC or TAI.`)
   }
 
   private repeatWeights(column: 'weight' | 'sigma', rows: RowRuns, shape: CellShape, into: Float32Array): void {

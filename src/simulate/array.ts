@@ -5,6 +5,7 @@ import type { RowDetails } from '../vis/file.ts'
 import { Random } from './random.ts'
 
 const LATITUDE = (-23.029 * Math.PI) / 180
+const INTEGRATION_SECONDS = 1
 
 /** Places in metres, towards hour angle 0 on the equator, the east and the pole. They thin out to 250 m from the centre. */
 export function scatterAntennas(count: number, seed: number): Vector[] {
@@ -33,6 +34,9 @@ export function baselineRows(antennas: readonly Vector[], time: number, hourAngl
   })
   return {
     time: new Float64Array(pairs.length).fill(time),
+    centroid: new Float64Array(pairs.length).fill(time),
+    interval: new Float64Array(pairs.length).fill(INTEGRATION_SECONDS),
+    exposure: new Float64Array(pairs.length).fill(INTEGRATION_SECONDS),
     antenna1: Int32Array.from(pairs, ([first]) => first),
     antenna2: Int32Array.from(pairs, ([, second]) => second),
     uvw: Float64Array.from(uvw),

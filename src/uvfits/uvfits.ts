@@ -4,6 +4,7 @@ import { readUnits } from '../fits/read-header.ts'
 import { findTable } from '../fits/read-table.ts'
 import { countRows } from '../ms/row-runs.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { blankDetails } from '../vis/details.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { readAntennas } from './antennas.ts'
@@ -99,16 +100,11 @@ export class Uvfits implements VisFile {
   readDetails(rows: RowRuns): RowDetails {
     const { groups, samples } = this
     const count = countRows(rows)
-    const details = {
-      time: new Float64Array(count),
-      antenna1: new Int32Array(count),
-      antenna2: new Int32Array(count),
-      uvw: new Float64Array(3 * count),
-      flagged: new Uint8Array(count),
-    }
+    const details = blankDetails(count)
     this.forEachRow(rows, (at, band) => {
       const [first, second] = groups.antennas()
-      details.time[at] = groups.time()
+      details.time[at] = details.centroid[at] = groups.time()
+      details.interval[at] = details.exposure[at] = groups.parameter('INTTIM') ?? 0
       details.antenna1[at] = this.checkId('antenna', first, this.meta.antennas.length, 'AN')
       details.antenna2[at] = this.checkId('antenna', second, this.meta.antennas.length, 'AN')
       details.uvw[3 * at] = (groups.parameter('UU') as number) * SPEED_OF_LIGHT

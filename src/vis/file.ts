@@ -26,6 +26,11 @@ export interface RowIds {
 /** The other small columns. */
 export interface RowDetails {
   readonly time: Float64Array
+  /** TIME_CENTROID, on the same scale. */
+  readonly centroid: Float64Array
+  /** INTERVAL and EXPOSURE, in seconds. They are 0 if the file does not say. */
+  readonly interval: Float64Array
+  readonly exposure: Float64Array
   readonly antenna1: Int32Array
   readonly antenna2: Int32Array
   /** u, v and w for each row, in metres, with a MeasurementSet's sign. */

@@ -1,7 +1,15 @@
 import type { Direction, Vector } from '../sky/direction.ts'
 import type { FrequencyFrame } from '../spectral/axis.ts'
 
-export interface Antenna {
+/** The subtable rows that a row stands for, each as a place in the set's list of files and an id in that file. */
+export type Ancestry = readonly (readonly [file: number, id: number])[]
+
+/** A row that remembers where it came from, so that an export can carry over the columns that recube does not read. */
+export interface Descended {
+  readonly from?: Ancestry
+}
+
+export interface Antenna extends Descended {
   readonly name: string
   /** The pad. */
   readonly station: string
@@ -11,7 +19,7 @@ export interface Antenna {
   readonly diameter: number
 }
 
-export interface Field {
+export interface Field extends Descended {
   readonly name: string
   /** The phase centre. */
   readonly direction: Direction
@@ -21,7 +29,7 @@ export interface Field {
 }
 
 /** A spectral window. */
-export interface Window {
+export interface Window extends Descended {
   readonly name: string
   readonly frame: FrequencyFrame
   /** Channel centres in Hz, rising or falling. */
@@ -30,7 +38,7 @@ export interface Window {
   readonly widths: Float64Array
 }
 
-export interface Observation {
+export interface Observation extends Descended {
   readonly telescope: string
   readonly observer: string
   readonly project: string
@@ -54,6 +62,20 @@ export interface VisMeta {
   readonly descriptions: readonly { readonly window: number; readonly polarization: number }[]
   /** For each STATE_ID, its OBS_MODE: intents joined by commas. */
   readonly states: readonly string[]
+  readonly statesFrom?: readonly Ancestry[]
   readonly observations: readonly Observation[]
   readonly restFrequencies: readonly RestFrequency[]
+}
+
+/** A file's subtables, with each row marked as its own origin. */
+export function withAncestry(meta: VisMeta): VisMeta {
+  const mark = <Row>(rows: readonly Row[]): Row[] => rows.map((row, id) => ({ ...row, from: [[0, id]] }))
+  return {
+    ...meta,
+    antennas: mark(meta.antennas),
+    fields: mark(meta.fields),
+    windows: mark(meta.windows),
+    observations: mark(meta.observations),
+    statesFrom: meta.states.map((_, id) => [[0, id]]),
+  }
 }

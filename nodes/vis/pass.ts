@@ -1,0 +1,38 @@
+// A pass over blocks, on the worker threads.
+import * as Effect from 'effect/Effect'
+import type { Context } from '../../graph/task.ts'
+import { countRows } from '../../src/ms/row-runs.ts'
+import { type Span, spansOf } from '../../src/regrid/layout.ts'
+import { pinSources } from './pin.ts'
+import { sightColumns } from './sightings.ts'
+import type { Source } from './vis.ts'
+
+/** A unit of work takes blocks of about this many samples. */
+const UNIT_SAMPLES = 1 << 21
+/** A block is held as read, and again after each of a few steps. */
+const BYTES_PER_SAMPLE = 50
+
+/** The sizes of the blocks that a source is read from. */
+function samplesOf(source: Source): number[] {
+  if (source.kind === 'file') return [countRows(source.$rows) * source.shape.channels * source.shape.correlations]
+  return source.kind === 'stored' ? [source.flags.size] : source.of.flatMap(samplesOf)
+}
+
+/** What a thread needs in order to read any one of these. */
+export const readingMemory = (sources: readonly Source[]): number =>
+  BYTES_PER_SAMPLE * sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), 0)
+
+/** Divides sources into consecutive units that are each worth a trip to a worker. */
+export const unitsOf = (sources: readonly Source[]): Span[] =>
+  spansOf(
+    sources.map((source) => samplesOf(source).reduce((a, b) => a + b)),
+    UNIT_SAMPLES,
+  )
+
+/** The sources, with the hashes of their content and with whatever their steps prepare. */
+export const pinAll = Effect.fnUntraced(function* (context: Context, sources: readonly Source[]) {
+  const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
+  const pinned = (yield* context.each(pinSources, units, { label: 'read', memory: readingMemory(sources) })).flat()
+  sightColumns(context, pinned)
+  return pinned
+})

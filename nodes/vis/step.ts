@@ -1,0 +1,37 @@
+// A step changes a block as it is read, so a task that only selects, flags or rescales copies nothing.
+import { declareVersion, type Work } from '../../graph/stage.ts'
+import type { Chunk } from '../../src/vis/chunk.ts'
+import type { RowDetails } from '../../src/vis/file.ts'
+import type { Source, StepSource } from './vis.ts'
+
+/** `Spec` is plain data. It is part of every key downstream, so it holds only what the step reads. */
+export interface Step<Spec, Made = undefined> {
+  readonly name: string
+  /** Raise it whenever the output for some input changes. */
+  readonly version: number
+  /** Runs on pinning, with its inputs pinned. It calls a stage for whatever is too dear to find on each reading. */
+  prepare?(of: readonly Source[], spec: Spec, work: Work): Made
+  /**
+   * Gives the changed data, in new arrays or in those of an input, which it must leave as they are.
+   * It reads each input with `readSource`, whose chunk lasts only until the next is read.
+   */
+  read(of: readonly Source[], spec: Spec, work: Work, made: Made): Chunk
+  /** The details of its rows without reading any data, if they are not its first input's. FLAG_ROW may be left as it was. */
+  details?(of: readonly Source[], spec: Spec, work: Work): RowDetails
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: a registry holds steps of every type
+type AnyStep = Step<any, any>
+
+const steps = new Map<string, AnyStep>()
+
+/** Makes a step known by name to this thread, and gives the function that puts it on a source, or on several. */
+export function defineStep<Spec, Made = undefined>(
+  step: Step<Spec, Made>,
+): (of: Source | readonly Source[], spec: Spec) => StepSource {
+  steps.set(step.name, step)
+  declareVersion(`step ${step.name}`, step.version)
+  return (of, spec) => ({ kind: 'step', step: step.name, version: step.version, of: [of].flat(), spec })
+}
+
+export const stepOf = ({ step }: StepSource): AnyStep => steps.get(step) as AnyStep

@@ -1,0 +1,31 @@
+import { countRows } from '../../../src/ms/row-runs.ts'
+import { timeRuns } from '../../../src/vis/details.ts'
+import type { RowRuns } from '../../../src/vis/file.ts'
+import { takeDetails, takeRows } from '../../../src/vis/take-rows.ts'
+import { readDetails, readSource } from '../source.ts'
+import { defineStep } from '../step.ts'
+import { mapSources } from '../view.ts'
+import type { Block } from '../vis.ts'
+
+const rowsStep = defineStep({
+  name: 'rows',
+  version: 1,
+  read: ([source], runs: RowRuns, work) => takeRows(readSource(work, source), runs),
+  details: ([source], runs, work) => takeDetails(readDetails(work, source), runs),
+})
+
+/** The block with only these of its rows, counted from its first; nothing if there are none. */
+export function withRows(block: Block, runs: RowRuns): Block[] {
+  const rows = countRows(runs)
+  if (rows === 0 || rows === block.rows) return rows === 0 ? [] : [block]
+  const all = new Float64Array(block.rows)
+  for (let run = 0, at = 0; run < block.times.length; at += block.times[run + 1], run += 2) {
+    all.fill(block.times[run], at, at + block.times[run + 1])
+  }
+  const taken: number[] = []
+  for (let run = 0; run < runs.length; run += 2)
+    for (const time of all.subarray(runs[run], runs[run] + runs[run + 1])) taken.push(time)
+  return [
+    { ...block, rows, times: timeRuns(taken), sources: mapSources(block.sources, (source) => rowsStep(source, runs)) },
+  ]
+}
