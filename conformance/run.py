@@ -1,8 +1,8 @@
 """Runs CASA beside recube, and prints each difference against its tolerance. Exits with 1 if any exceeds it."""
 
 import argparse
-import fcntl
 import importlib
+import json
 import pkgutil
 import subprocess
 import sys
@@ -10,13 +10,15 @@ import tempfile
 from pathlib import Path
 
 import cases
-from harness.casa_side import casa_product
+from harness.casa_side import casa_product, locked
 from harness.case import Case
 from harness.compare import Difference
 from harness.fits_image import read_image
 from harness.inputs import DATA, NoPublicDataError
 from harness.pictures import draw
 from harness.recube_side import run_recube
+from harness.steps import Step
+from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
 STAND_ALONE_CHECKS = ("reading", "images")
@@ -27,12 +29,20 @@ def all_cases() -> list[Case]:
     return [case for module in modules for case in module.CASES]
 
 
+def read_product(step: Step, path: Path) -> object:
+    if step.task == "exportjson":
+        return json.loads(path.read_text())
+    return read_set(path) if step.task == "exportms" else read_image(path)
+
+
 def measure(case: Case, cache: Path) -> list[Difference]:
-    casa = {name: read_image(casa_product(step)) for name, step in case.exports.items()}
+    casa = {name: read_product(step, casa_product(step)) for name, step in case.exports.items()}
     folder = RESULTS / "recube" / case.name
-    run_recube({f"{name}.fits": step for name, step in case.exports.items()}, folder, cache)
-    ours = {name: read_image(folder / f"{name}.fits") for name in case.exports}
-    for name in case.exports:
+    files = {name: f"{name}.{step.task.removeprefix('export')}" for name, step in case.exports.items()}
+    with locked(folder):
+        run_recube({files[name]: step for name, step in case.exports.items()}, folder, cache)
+        ours = {name: read_product(step, folder / files[name]) for name, step in case.exports.items()}
+    for name in (name for name, step in case.exports.items() if step.task == "exportfits"):
         mine, theirs = (side[name].wcs.pixel_shape for side in (ours, casa))
         if mine != theirs:
             return [Difference("shapes that differ", 1, 0, f"{name} is {mine}, CASA's {theirs}")]
@@ -104,10 +114,7 @@ def main() -> None:
         print(*(case.name for case in chosen), *(script.stem for script in scripts), sep="\n")
         return
     outcomes: dict[str, str] = {}
-    RESULTS.mkdir(parents=True, exist_ok=True)
-    with (RESULTS / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # Two runs at once would write the same folders, so the second waits.
-        run_cases(chosen, outcomes)
+    run_cases(chosen, outcomes)
     for script in scripts:
         print(f"\n{script.stem}", flush=True)
         outcomes[script.stem] = "failed" if subprocess.run([sys.executable, script]).returncode else "passed"

@@ -3,6 +3,7 @@
 The main output is named `out`, and any other `out.NAME`. An input is the path of an earlier step's output.
 """
 
+import json
 import os
 import shutil
 from collections.abc import Callable
@@ -43,11 +44,43 @@ def read_vis(names: list[str]) -> None:
             os.chmod(folder, 0o755)
 
 
-def split(vis: Path, **parameters: object) -> None:
-    casatasks.split(str(vis), "out", **parameters)
+def with_outputvis(name: str) -> Callable[..., None]:
+    def run(vis: Path, **parameters: object) -> None:
+        getattr(casatasks, name)(str(vis), outputvis="out", **parameters)
+
+    return run
+
+
+def in_place(name: str) -> Callable[..., None]:
+    """For a task that changes its input. What it returns becomes the output `summary`."""
+
+    def run(vis: Path, **parameters: object) -> None:
+        shutil.copytree(vis, "out")
+        write_value(getattr(casatasks, name)("out", **parameters), "out.summary")
+
+    return run
+
+
+def write_value(value: object, file: str) -> None:
+    Path(file).write_text(json.dumps(value, default=lambda array: array.tolist()))
+
+
+def flagdata(vis: Path, **parameters: object) -> None:
+    if parameters.get("mode") == "summary":
+        write_value(casatasks.flagdata(str(vis), **parameters), "out")
+    else:
+        in_place("flagdata")(vis, flagbackup=False, **parameters)
+
+
+def concat(*sets: Path, **parameters: object) -> None:
+    files = [part for vis in sets for part in sorted(vis.glob("*.part")) or [vis]]
+    casatasks.concat([str(file) for file in files], concatvis="out", **parameters)
 
 
 def uvcontsub(vis: Path, **parameters: object) -> None:
+    if "fitspec" in parameters:
+        with_outputvis("uvcontsub")(vis, **parameters)
+        return
     shutil.copytree(vis, "in")  # The task writes beside its input.
     casatasks.uvcontsub_old("in", want_cont=True, **parameters)
     shutil.rmtree("in")
@@ -75,9 +108,14 @@ def exportfits(image: Path, **parameters: object) -> None:
 
 TASKS: dict[str, Callable[..., None]] = {
     "readVis": read_vis,
-    "split": split,
+    **{name: with_outputvis(name) for name in ("split", "mstransform", "hanningsmooth", "phaseshift")},
+    **{name: in_place(name) for name in ("statwt", "initweights")},
+    "cvel": with_outputvis("cvel2"),
+    "flagdata": flagdata,
+    "concat": concat,
     "uvcontsub": uvcontsub,
     "tclean": tclean,
     "immoments": immoments,
     "exportfits": exportfits,
+    **dict.fromkeys(("exportms", "exportjson"), lambda product: os.symlink(product, "out")),
 }

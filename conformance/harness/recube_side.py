@@ -8,11 +8,13 @@ from pathlib import Path
 from harness.inputs import PROJECT, locate
 from harness.steps import Step
 
+FILE_PARAMETERS = {"exportfits": "fitsimage", "exportms": "outputvis", "exportjson": "file"}
+
 
 def graph_text(exports: dict[str, Step]) -> str:
-    """`exports` maps the name of each FITS file to its exportfits step."""
+    """`exports` maps the name of each file to the step that exports it."""
     variables: dict[str, str] = {}
-    tasks = {"exportfits"}
+    tasks = {step.task for step in exports.values()}
 
     def value(parameter: object) -> str:
         if isinstance(parameter, Step):
@@ -20,7 +22,7 @@ def graph_text(exports: dict[str, Step]) -> str:
         if isinstance(parameter, list):
             return f"[{', '.join(map(value, parameter))}]"
         if isinstance(parameter, dict):
-            return f"{{ {', '.join(f'{name}: {value(entry)}' for name, entry in parameter.items())} }}"
+            return f"{{ {', '.join(f'{json.dumps(name)}: {value(entry)}' for name, entry in parameter.items())} }}"
         return json.dumps(parameter)
 
     def handle(step: Step) -> str:
@@ -28,6 +30,8 @@ def graph_text(exports: dict[str, Step]) -> str:
         if step.task == "readVis":
             paths = [str(locate(name)) for name in step.parameters["names"]]
             arguments = [paths if len(paths) > 1 else paths[0]]
+        elif step.task == "concat" and len(step.inputs) > 1:
+            arguments = [list(step.inputs), step.parameters]
         else:
             arguments = [*step.inputs, step.parameters]
         call = f"{step.task}({', '.join(map(value, arguments))})"
@@ -35,7 +39,7 @@ def graph_text(exports: dict[str, Step]) -> str:
         return variable if step.output is None else f"{variable}[{json.dumps(step.output)}]"
 
     targets = [
-        f"  exportfits({handle(step.inputs[0])}, {value(step.parameters | {'fitsimage': file})}),"
+        f"  {step.task}({handle(step.inputs[0])}, {value(step.parameters | {FILE_PARAMETERS[step.task]: file})}),"
         for file, step in exports.items()
     ]
     declarations = [f"const {variable} = {call}" for call, variable in variables.items()]

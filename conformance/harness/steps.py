@@ -35,6 +35,14 @@ def task(name: str) -> Callable[..., Step]:
 
 split = task("split")
 uvcontsub = task("uvcontsub")
+mstransform = task("mstransform")
+cvel = task("cvel")
+hanningsmooth = task("hanningsmooth")
+concat = task("concat")
+statwt = task("statwt")
+initweights = task("initweights")
+phaseshift = task("phaseshift")
+flagdata = task("flagdata")
 tclean = task("tclean")
 immoments = task("immoments")
 
@@ -42,3 +50,11 @@ immoments = task("immoments")
 def exportfits(image: Step, **parameters: object) -> Step:
     """The file's name is left to whichever side writes it."""
     return Step("exportfits", (image,), parameters)
+
+
+def exportms(vis: Step) -> Step:
+    return Step("exportms", (vis,))
+
+
+def exportjson(value: Step) -> Step:
+    return Step("exportjson", (value,))
