@@ -72,12 +72,25 @@ function readWindows(table: Table): Window[] {
   const overruled = stated.length > 0 && fixedFrame(table, 'CHAN_FREQ') !== undefined
   const frames = overruled ? stated : (framesOf(table, 'CHAN_FREQ', FREQUENCY_CODES) ?? stated)
   const widths = arraysOf(table, 'CHAN_WIDTH', 'Hz')
+  const ifDistinct = (key: 'bandwidths' | 'resolutions', name: string, row: number): Partial<Window> => {
+    const values = table.columns.get(name)?.numbersAt(row)
+    const isDistinct =
+      values?.length === widths[row].length && values.some((value, at) => value !== Math.abs(widths[row][at]))
+    return isDistinct ? { [key]: values } : {}
+  }
   return arraysOf(table, 'CHAN_FREQ', 'Hz').map((frequencies, row) => {
     if (widths[row].length !== frequencies.length) {
       throw damaged(table.path, `window ${row} has ${frequencies.length} channels but ${widths[row].length} widths`)
     }
     const frame = Object.values(FREQUENCY_CODES).includes(frames[row]) ? (frames[row] as FrequencyFrame) : 'Undefined'
-    return { name: names[row] ?? '', frame, frequencies, widths: widths[row] }
+    return {
+      name: names[row] ?? '',
+      frame,
+      frequencies,
+      widths: widths[row],
+      ...ifDistinct('bandwidths', 'EFFECTIVE_BW', row),
+      ...ifDistinct('resolutions', 'RESOLUTION', row),
+    }
   })
 }
 

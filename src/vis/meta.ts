@@ -36,6 +36,9 @@ export interface Window extends Descended {
   readonly frequencies: Float64Array
   /** In Hz, with whatever sign the file gives. */
   readonly widths: Float64Array
+  /** EFFECTIVE_BW and RESOLUTION, in Hz. Each is left out where it is the absolute value of `widths`. */
+  readonly bandwidths?: Float64Array
+  readonly resolutions?: Float64Array
 }
 
 export interface Observation extends Descended {

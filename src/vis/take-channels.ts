@@ -42,5 +42,12 @@ export function takeChannels(chunk: Chunk, ranges: readonly ChannelRange[]): Chu
 export function narrowWindow(window: Window, ranges: readonly ChannelRange[]): Window {
   const take = (values: Float64Array): Float64Array =>
     Float64Array.from(ranges.flatMap(([first, last]) => [...values.subarray(first, last + 1)]))
-  return { ...window, frequencies: take(window.frequencies), widths: take(window.widths) }
+  const { frequencies, widths, bandwidths, resolutions } = window
+  return {
+    ...window,
+    frequencies: take(frequencies),
+    widths: take(widths),
+    ...(bandwidths && { bandwidths: take(bandwidths) }),
+    ...(resolutions && { resolutions: take(resolutions) }),
+  }
 }
