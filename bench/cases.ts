@@ -6,6 +6,7 @@ import { DATA, dataSet, PEERS, peer } from './inputs.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
+import { visibilities } from './visibilities.ts'
 
 const GIGABYTE = 1e9
 
@@ -167,4 +168,4 @@ async function huge(): Promise<void> {
   note(`8200 pixels are refused in ${refused.seconds.toFixed(2)} s, with ${formatSize(refused.peakBytes)} of memory`)
 }
 
-export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge, million }
+export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge, million, visibilities }

@@ -34,16 +34,16 @@ function residentBytes(pid: number | undefined): number {
   }
 }
 
-/** An empty folder with the benchmark's graph, and its own cache. */
+/** An empty folder with one of the benchmark's graphs, and its own cache. */
 export class Workspace {
   readonly folder = join(DATA, 'bench')
   readonly #settings: Settings
 
-  constructor(settings: Settings) {
+  constructor(settings: Settings, graph = 'cube') {
     this.#settings = settings
     this.remove()
     mkdirSync(this.folder, { recursive: true })
-    copyFileSync(join(ROOT, 'bench/graph.ts'), join(this.folder, 'graph.ts'))
+    copyFileSync(join(ROOT, `bench/graphs/${graph}.ts`), join(this.folder, 'graph.ts'))
   }
 
   remove(): void {
@@ -95,7 +95,7 @@ export class Workspace {
   }
 
   /** Throws unless the exports are within tolerance of CASA's, or of the simulated sky. */
-  check(against: 'casa' | 'sky' | 'psf' | 'smaller', reference: string): string {
+  check(against: 'casa' | 'sky' | 'psf' | 'smaller' | 'rows', reference: string): string {
     return python('bench_check.py', this.folder, against, reference)
   }
 

@@ -4,9 +4,11 @@
     casa-python bench_check.py FOLDER sky VIS        against the line flux that the set was simulated with
     casa-python bench_check.py FOLDER psf IMAGE      against the beams of CASA's PSF
     casa-python bench_check.py FOLDER smaller FITS   against moment 0 of the same data in a smaller image
+    casa-python bench_check.py FOLDER rows PREFIX    against the visibilities of PREFIX.ms or PREFIX.uvfits
 """
 
 import json
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +17,7 @@ import numpy as np
 
 from harness.compare import Difference, beams, labels, sky, spectral_axis
 from harness.fits_image import read_image
+from harness.visibilities import read_set, set_differences
 
 
 def against_casa(folder: Path, prefix: str) -> Iterator[Difference]:
@@ -62,9 +65,23 @@ def against_smaller(folder: Path, path: str) -> Iterator[Difference]:
     yield Difference("moment 0, of its peak", float(np.abs(ours - theirs).max() / theirs.max()), 0.02)
 
 
+def against_rows(folder: Path, prefix: str) -> Iterator[Difference]:
+    ours, casa = folder / "out.ms", Path(f"{prefix}.ms")
+    if not ours.exists():
+        from casatasks import importuvfits
+
+        os.chdir(folder)
+        casa = folder / "casa.ms"
+        importuvfits("out.uvfits", str(ours))
+        importuvfits(f"{prefix}.uvfits", str(casa))
+    differences = list(set_differences(read_set(ours), read_set(casa)))
+    failed = [one for one in differences if not one.passed]
+    yield from failed or [max((one for one in differences if "data" in one.what), key=lambda one: one.value)]
+
+
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
-    check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller)[kind]
+    check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller, rows=against_rows)[kind]
     differences = list(check(Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)

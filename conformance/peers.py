@@ -78,13 +78,24 @@ def restart(_: str) -> None:
          **(CLEAN | dict(threshold="3mJy")), **AXIS)
 
 
+def splitting(name: str, **parameters: object) -> Callable[[str], None]:
+    return lambda vis: task("split", vis=vis, outputvis=f"{name}.ms", field="Disk", datacolumn="data", **parameters)
+
+
+def uvfits(vis: str) -> None:
+    task("exportuvfits", vis=vis, fitsfile="uvfits.uvfits", field="Disk", spw="0", datacolumn="data")
+
+
 def wsclean_command() -> list[str]:
     return ["wsclean", "-quiet", "-name", "wsclean", "-size", "320", "320", "-scale", "0.12asec", "-weight", "briggs",
             "0.5", "-channels-out", "200", "-niter", "10000000", "-threshold", "0.005", "-mgain", "0.9",
             "-field", "1", "-nwlayers", "1", "-no-update-model-required", "-no-dirty", "quickest.ms"]
 
 
-ROUTES: dict[str, Callable[[str], None]] = dict(tutorial=tutorial, quickest=quickest, restart=restart, long=long)
+ROUTES: dict[str, Callable[[str], None]] = dict(
+    tutorial=tutorial, quickest=quickest, restart=restart, long=long, uvfits=uvfits, copy=splitting("copy"),
+    select=splitting("select", antenna="0~19&", uvrange=">50m"), channels=splitting("channels", width=8),
+    times=splitting("times", timebin="30s"))
 
 
 def check_wsclean() -> None:
