@@ -6,6 +6,7 @@ import { GraphError } from '../graph/errors.ts'
 import { packageFile } from '../src/package-file.ts'
 import { declareExplain } from './declare/explain.ts'
 import { declareInspect } from './declare/inspect.ts'
+import { declareLook } from './declare/look.ts'
 import { declareRun } from './declare/run.ts'
 import { declareUpkeep } from './declare/upkeep.ts'
 import { declareVerify } from './declare/verify.ts'
@@ -23,6 +24,7 @@ const program = new Command('recube')
 
 declareRun(program)
 declareExplain(program)
+declareLook(program)
 const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
 declareInspect(program, cache)
 declareUpkeep(cache)

@@ -1,10 +1,12 @@
 // Every file that defines a stage, for the worker threads.
 import './export/fits-job.ts'
 import './image/moment-stages.ts'
+import './look/tally.ts'
 import './simulate/observe.ts'
 import './tclean/clean-plane.ts'
 import './tclean/grid.ts'
 import './vis/pin.ts'
 import './vis/steps/channels.ts'
 import './vis/steps/continuum.ts'
+import './vis/steps/correlations.ts'
 import './vis/steps/rows.ts'

@@ -1,7 +1,8 @@
 // What must be said about gridded planes before anyone trusts them.
 import type { Work } from '../../graph/stage.ts'
 import { DataError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
+import { eigenvalues, spreadOf } from '../../src/image/beam.ts'
+import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { square } from '../../src/kernels/math.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Part } from './regrid.ts'
@@ -9,6 +10,8 @@ import type { GriddedPlane } from './types.ts'
 
 /** The phase, in radians, above which leaving out the w term is worth a warning. */
 const W_PHASE_LIMIT = 0.1
+/** With fewer pixels across it, a beam is fitted badly and a source between pixels is cleaned badly. */
+const FEWEST_PIXELS_ACROSS = 3
 
 /** `[0, 1, 2, 7]` as `'0~2, 7'`. */
 export function listPlanes(indices: readonly number[]): string {
@@ -16,6 +19,23 @@ export function listPlanes(indices: readonly number[]): string {
   const lasts = indices.filter((index, at) => indices[at + 1] !== index + 1)
   const runs = firsts.map((first, at) => (first === lasts[at] ? `${first}` : `${first}~${lasts[at]}`))
   return runs.length > 8 ? `${runs.slice(0, 8).join(', ')} and more` : runs.join(', ')
+}
+
+/** Across the beam where that is fewest, since pixels need not be square. */
+function pixelsAcross(beam: Beam, { cellX, cellY }: Geometry): number {
+  const { xx, xy, yy } = spreadOf(beam)
+  return Math.sqrt(eigenvalues({ xx: xx / square(cellX), xy: xy / (cellX * cellY), yy: yy / square(cellY) })[1])
+}
+
+function checkSampling(work: Work, geometry: Geometry, planes: readonly GriddedPlane[]): void {
+  const beams = planes.flatMap(({ psf }) => psf.beam ?? [])
+  const across = beams.reduce((fewest, beam) => Math.min(fewest, pixelsAcross(beam, geometry)), Infinity)
+  if (!(across < FEWEST_PIXELS_ACROSS)) return
+  const minor = beams.reduce((least, beam) => Math.min(least, beam.minor), Infinity)
+  work.warn(
+    `cell undersamples the beam, which is only ${Math.floor(10 * across) / 10} pixels across. ` +
+      `Make cell about ${formatQuantity(minor / 5, 'angle', 2)}, a fifth of the beam, or take it from advise.`,
+  )
 }
 
 export function checkPlanes(
@@ -59,6 +79,7 @@ export function checkPlanes(
   else if (shapeless.length > 0) {
     work.warn(`These planes have too few baselines for a beam to be fitted, and are blank: ${listPlanes(shapeless)}.`)
   }
+  checkSampling(work, geometry, planes)
 
   const edge = Math.max(geometry.nx * geometry.cellX, geometry.ny * geometry.cellY) / 2
   const phase = 2 * Math.PI * largest('w') * (1 - Math.sqrt(1 - square(edge)))

@@ -1,0 +1,56 @@
+import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import type { Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
+import { type Baseline, baselinesOf, type Execution, rankAntennas } from '../../src/look/antennas.ts'
+import { distinct } from '../../src/look/observed.ts'
+import { chooseColumn, refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { selectedSets } from './observed.ts'
+import { talliesOf } from './tallies.ts'
+
+type Options = Written<typeof selectionParameters>
+
+const baselinesTask = defineTask({
+  name: 'baselineLengths',
+  parameters: selectionParameters,
+  refused: refusedVisParameters,
+  light: true,
+  run: (vis: Vis, texts, context) => baselinesOf(selectedSets(vis, 'baselineLengths', texts, context)),
+})
+
+/** Every pair of antennas that has rows, with its length in metres, shortest first. */
+export function baselineLengths(vis: Lazy<Vis>, options: Options = {}): Handle<Baseline[]> {
+  return baselinesTask(vis, options)
+}
+
+const commonTask = defineTask({
+  name: 'commonAntennas',
+  parameters: selectionParameters,
+  refused: refusedVisParameters,
+  run: Effect.fnUntraced(function* (vis: Vis, texts, context) {
+    const sets = selectedSets(vis, 'commonAntennas', texts, context)
+    const executions: Execution[] = []
+    for (const set of sets) {
+      const { antennas } = set.meta
+      const tallies = yield* talliesOf(context, set, chooseColumn(context.work, set.place, 'corrected'))
+      for (const id of distinct(set.portions.map(({ observation }) => observation))) {
+        const own = tallies.filter((_, at) => set.portions[at].observation === id)
+        const samples = antennas.map((_, antenna) => own.reduce((sum, one) => sum + (one.samples[antenna] ?? 0), 0))
+        executions.push({ antennas, samples })
+      }
+    }
+    const ranked = rankAntennas(executions)
+    if (ranked.length > 0) return ranked
+    throw new DataError(
+      `commonAntennas: no antenna has unflagged data in every execution of ${sets.map(({ name }) => name).join(', ')}. ` +
+        'Take the executions of one array at a time.',
+    )
+  }),
+})
+
+/** The names of the antennas that have unflagged data in every execution, the best reference antenna first. */
+export function commonAntennas(vis: Lazy<Vis>, options: Options = {}): Handle<string[]> {
+  return commonTask(vis, options)
+}

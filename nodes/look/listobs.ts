@@ -1,0 +1,68 @@
+import { writeFileSync } from 'node:fs'
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { preciousIn, sealed, sealOf } from '../../src/look/listfile.ts'
+import { type Listing, listingOf } from '../../src/look/listing.ts'
+import { listingLines } from '../../src/look/listing-text.ts'
+import { type Format, findTarget, publish } from '../export/target.ts'
+import { Flag, only } from '../schemas.ts'
+import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { oneOrEach, selectedSets } from './observed.ts'
+
+const listed = {
+  feed: only([''], 'recube does not select by feed.'),
+  ...selectionParameters,
+  selectdata: only([true], 'To list everything, leave the selection out.'),
+  listunfl: only([false], "flagdata with mode: 'summary' counts the flags."),
+  cachesize: only([50], 'recube needs no such setting.'),
+}
+
+const saved = {
+  /** A file for the listing as text. Default: none. */
+  listfile: parameter(Schema.String.annotate({ description: "a file's path, as text" }), ''),
+  /** Whether the text has the scans and the antennas' positions. Default: true. */
+  verbose: parameter(Flag, true),
+  /** Whether to replace a `listfile` that recube did not write, or that has been edited. Default: false. */
+  overwrite: parameter(Flag, false),
+}
+
+const parameters = { ...listed, ...saved }
+
+const listingTask = defineTask({
+  name: 'listobs',
+  counted: 'listobs',
+  parameters,
+  reads: Object.keys(listed) as (keyof typeof listed)[],
+  refused: refusedVisParameters,
+  light: true,
+  run: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
+})
+
+const LIST_FILE: Format = { task: 'listobs', parameter: 'listfile', recipeOf: sealOf, precious: preciousIn }
+
+const listfileTask = defineTask({
+  name: 'listobs.file',
+  counted: 'export',
+  parameters: saved,
+  cached: false,
+  run: Effect.fnUntraced(function* (listings: Listing | Listing[], { listfile, verbose, overwrite }, context) {
+    if (listfile.trim() === '') return listings
+    const target = yield* findTarget(LIST_FILE, listfile, overwrite, context)
+    const lines = [listings].flat().flatMap((one, at) => [...(at > 0 ? [''] : []), ...listingLines(one, verbose)])
+    const { text, checksum } = sealed(lines)
+    const write = (draft: string): Effect.Effect<void> => Effect.sync(() => writeFileSync(draft, text))
+    yield* publish(LIST_FILE, target, { recipe: checksum, write }, context)
+    return listings
+  }),
+})
+
+/** The scans, fields, windows and antennas of visibilities. For several files it is a list, with one for each. */
+export function listobs(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Listing | Listing[]> {
+  const listings = listingTask(vis, options)
+  const { listfile, verbose, overwrite } = options ?? {}
+  return listfile === undefined ? listings : listfileTask(listings, { listfile, verbose, overwrite })
+}

@@ -1,0 +1,39 @@
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import type { Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
+import { distinct } from '../../src/look/observed.ts'
+import { inScienceWindows, onTarget } from '../../src/look/science.ts'
+import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { oneOrEach, selectedSets } from './observed.ts'
+
+const scienceWindowsTask = defineTask({
+  name: 'scienceWindows',
+  parameters: selectionParameters,
+  refused: refusedVisParameters,
+  light: true,
+  run(vis: Vis, texts, context): string | string[] {
+    const lists = selectedSets(vis, 'scienceWindows', texts, context).map(({ name, meta, portions }) => {
+      const science = inScienceWindows(onTarget(portions, meta), meta)
+      // As a selection, an empty list would mean every window.
+      if (science.length > 0) return distinct(science.map(({ window }) => window)).join()
+      throw new DataError(
+        `scienceWindows: the chosen rows of ${name} have only water-vapour, square-law and channel-average windows. ` +
+          'recube listobs shows what it has.',
+      )
+    })
+    return oneOrEach(lists)
+  },
+})
+
+/**
+ * The target's windows, without water-vapour, square-law and channel-average ones, as `spw` takes them: `'17,19,21'`,
+ * or for several files a list with one text for each.
+ */
+export function scienceWindows(
+  vis: Lazy<Vis>,
+  options: Written<typeof selectionParameters> = {},
+): Handle<string | string[]> {
+  return scienceWindowsTask(vis, options)
+}

@@ -1,0 +1,23 @@
+import * as Effect from 'effect/Effect'
+import type { Context } from '../../graph/task.ts'
+import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
+import type { DataColumn } from '../../src/vis/file.ts'
+import { pinAll, readingMemory } from '../vis/pass.ts'
+import { withChannels } from '../vis/steps/channels.ts'
+import type { Source } from '../vis/vis.ts'
+import type { SelectedSet } from './observed.ts'
+import { tally } from './tally.ts'
+
+/** Reads a set's selected channels, and gives a tally for each of its portions. */
+export const talliesOf = Effect.fnUntraced(function* (context: Context, set: SelectedSet, column: DataColumn) {
+  const meta = context.work.load(set.place.set.meta)
+  const chosen = new Map(set.windows.map(({ window, channels }) => [window, channels]))
+  const sources = set.portions.map(({ sources, window }) =>
+    withChannels(sources[column] as Source, chosen.get(window) ?? [], meta.windows[window].frequencies.length),
+  )
+  const inputs = (yield* pinAll(context, sources)).map((source, at) => ({
+    source,
+    hands: intensityHands(set.meta.polarizations[set.portions[at].polarization]) ?? ([0, 0] as const),
+  }))
+  return yield* context.each(tally, inputs, { label: 'tally', memory: readingMemory(sources) })
+})

@@ -1,0 +1,18 @@
+import { defineStage } from '../../graph/stage.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { type Tally, tallyOf } from '../../src/look/tally.ts'
+import { readSource, whileUnchanged } from '../vis/source.ts'
+import type { Source } from '../vis/vis.ts'
+
+export interface TallyInput {
+  readonly source: Source
+  readonly hands: readonly [number, number]
+}
+
+export const tally = defineStage({
+  name: 'tally',
+  version: 1,
+  counted: 'tally',
+  run: ({ source, hands }: TallyInput, work): Tally =>
+    scoped(() => whileUnchanged(work, [source], () => tallyOf(readSource(work, source), hands))),
+})

@@ -1,0 +1,65 @@
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/look/header.ts'
+import { listingOf } from '../../src/look/listing.ts'
+import { choice, only } from '../schemas.ts'
+import { refusedVisParameters } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { oneOrEach, selectedSets } from './observed.ts'
+
+const READ_ONLY = 'recube never writes to its input.'
+
+const Index = parsed('a whole number from 0', Schema.Union([Schema.String, Schema.Number]), (given) => {
+  if (!/^\s*\d*\s*$/.test(String(given))) throw new Error("Give a whole number from 0, or '' for all.")
+  return String(given).trim() === '' ? undefined : Number(given)
+})
+
+const parameters = {
+  /** `'summary'` (the default) gives what listobs does, `'list'` several keywords, and `'get'` one. */
+  mode: parameter(choice(['summary', 'list', 'get'], { put: READ_ONLY }), 'summary'),
+  /** The keywords to list, or `[]` for all. Default: CASA's nine. */
+  listitems: parameter(Schema.Array(choice(KEYWORDS)), USUAL_KEYWORDS),
+  /** The keyword to get. */
+  hdkey: parameter(choice([...KEYWORDS, '']), ''),
+  /** Which of its values to get, counted from 0. Default: all. */
+  hdindex: parameter(Index, ''),
+  hdvalue: only([''], READ_ONLY),
+}
+
+const visheadTask = defineTask({
+  name: 'vishead',
+  counted: 'vishead',
+  parameters,
+  refused: refusedVisParameters,
+  light: true,
+  run(vis: Vis, { mode, listitems, hdkey, hdindex }, context): unknown {
+    const sets = selectedSets(vis, 'vishead', {}, context)
+    if (mode !== 'get' && (hdkey !== '' || hdindex !== undefined)) {
+      throw new ParameterError(`vishead: hdkey and hdindex do nothing with mode '${mode}'. Set mode: 'get'.`)
+    }
+    if (mode !== 'list' && listitems.join() !== USUAL_KEYWORDS.join()) {
+      throw new ParameterError(`vishead: listitems does nothing with mode '${mode}'. Set mode: 'list'.`)
+    }
+    if (mode === 'summary') return oneOrEach(sets.map(listingOf))
+    if (mode === 'list') return oneOrEach(sets.map((set) => headerOf(set, listitems.length > 0 ? listitems : KEYWORDS)))
+    if (hdkey === '') throw new ParameterError(`vishead: mode 'get' needs hdkey, one of ${KEYWORDS.join(', ')}.`)
+    return oneOrEach(
+      sets.map((set) => {
+        const values = headerOf(set, [hdkey])[hdkey] as unknown[]
+        if (hdindex === undefined) return values
+        if (hdindex < values.length) return values[hdindex]
+        throw new ParameterError(
+          `vishead: hdindex = ${hdindex}, but ${hdkey} of ${set.name} has ${values.length} values. They count from 0.`,
+        )
+      }),
+    )
+  },
+})
+
+/** A summary of visibilities, or keywords of their header. For several files it is a list, with one for each. */
+export function vishead(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<unknown> {
+  return visheadTask(vis, options)
+}

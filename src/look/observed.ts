@@ -1,0 +1,67 @@
+import { basename } from 'node:path'
+import { DataError } from '../errors.ts'
+import type { DataColumn, RowDetails } from '../vis/file.ts'
+import type { VisMeta } from '../vis/meta.ts'
+import { openVis } from '../vis/open.ts'
+import { groupRows } from '../vis/row-groups.ts'
+
+/** Rows that share all their ids. */
+export interface Portion {
+  readonly window: number
+  readonly polarization: number
+  readonly field: number
+  readonly scan: number
+  readonly state: number
+  readonly observation: number
+  readonly array: number
+  readonly rows: number
+  /** Reads the small columns. */
+  details(): RowDetails
+}
+
+/** One set of visibilities without its data, whether it comes straight from a file or from a graph. */
+export interface Observed {
+  readonly name: string
+  /** The files that the subtables' `from` refer to. */
+  readonly paths: readonly string[]
+  readonly meta: VisMeta
+  readonly columns: readonly DataColumn[]
+  readonly portions: readonly Portion[]
+}
+
+/** Looks at a file with no graph and no cache. It is open only until `look` returns. */
+export function lookAtFile<Value>(path: string, look: (observed: Observed) => Value): Value {
+  const file = openVis(path)
+  try {
+    const { meta, columns } = file
+    const portions = groupRows(file).map(({ description, runs, shape: _, times: __, ...ids }) => ({
+      ...ids,
+      ...meta.descriptions[description],
+      details: () => file.readDetails(runs),
+    }))
+    if (portions.length === 0) throw new DataError(`${path} has no rows. Give a file that holds visibilities.`)
+    return look({ name: basename(path), paths: [path], meta, columns, portions })
+  } finally {
+    file.close()
+  }
+}
+
+export const distinct = (ids: Iterable<number>): number[] => [...new Set(ids)].sort((a, b) => a - b)
+
+export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0)
+
+/** 0 if there are none. */
+export function median(values: readonly number[]): number {
+  const sorted = Float64Array.from(values).sort()
+  return sorted.length === 0 ? 0 : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
+}
+
+/** Items that share a key, in the order in which the keys first appear. */
+export function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => string | number): Item[][] {
+  const groups = new Map<string | number, Item[]>()
+  for (const item of items) {
+    const key = keyOf(item)
+    if (!groups.get(key)?.push(item)) groups.set(key, [item])
+  }
+  return [...groups.values()]
+}
