@@ -1,22 +1,33 @@
+import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { contentHash } from '../../graph/keys.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineStage, type Hash, type Saved } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
+import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
-import { choice, only } from '../schemas.ts'
+import { choice, Flag, only } from '../schemas.ts'
+import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
+import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
+import { readingMemory, unitsOf } from './pass.ts'
 import {
   chooseColumn,
   eachSet,
   refusedVisParameters,
+  type Selected,
+  type SelectionTexts,
+  type SetInTask,
   select,
   selectionParameters,
   type WindowChoice,
 } from './selection.ts'
-import { renumberBlocks } from './view.ts'
-import type { Vis, VisSet } from './vis.ts'
+import { unitWeightsStep } from './steps/average.ts'
+import { findUnflaggedRows } from './steps/average-flagged.ts'
+import { withRows } from './steps/rows.ts'
+import { mapSources, renumberBlocks } from './view.ts'
+import type { Block, Vis, VisSet } from './vis.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
@@ -34,42 +45,146 @@ const splitMeta = defineStage({
     work.save(renumber(work.load(meta), fields, windows)),
 })
 
-const NO_AVERAGING = 'recube cannot average yet.'
+const EVERY_COLUMN = 'data,model,corrected'
+const SINGLE_DISH = 'recube reads no FLOAT_DATA, which holds single-dish spectra.'
+const LAGS = 'recube reads no LAG_DATA, which holds correlation functions.'
+
+export type ColumnChoice = DataColumn | 'all' | typeof EVERY_COLUMN
+
+export const datacolumnParameter = parameter(
+  choice<ColumnChoice>(['corrected', 'data', 'model', 'all', EVERY_COLUMN], {
+    float_data: SINGLE_DISH,
+    'float_data,data': SINGLE_DISH,
+    lag_data: LAGS,
+    'lag_data,data': LAGS,
+  }),
+  'corrected',
+)
 
 const parameters = {
   ...selectionParameters,
-  /** The column that becomes DATA, or `'all'` to keep each as it is. Default: `'corrected'`, or DATA if there is none. */
-  datacolumn: parameter(choice(['corrected', 'data', 'model', 'all']), 'corrected'),
-  width: only([1], NO_AVERAGING),
-  timebin: only(['0s', '', 0], NO_AVERAGING),
-  keepflags: only([true], 'Flagged rows cost nothing here, so they are always kept.'),
+  /**
+   * The column that becomes DATA; or `'all'` or `'data,model,corrected'` to keep each as it is.
+   * Default: `'corrected'`, or DATA if there is none.
+   */
+  datacolumn: datacolumnParameter,
+  /** How many channels to average: one number, or a list with one for each selected window. Default: 1. */
+  width: parameter(Widths, 1),
+  /** The length of a time bin, with its unit: `'30s'`. Default: `'0s'`, for no averaging. */
+  timebin: parameter(TimeBin, '0s'),
+  /** What a time bin may cross: `'scan'`, `'state'`, `'field'`, or several joined by commas. Default: none. */
+  combine: parameter(Boundaries, ''),
+  /** Whether to keep the rows in which everything is flagged. Default: true. */
+  keepflags: parameter(Flag, true),
+  /** Either value will do: the result is a handle, and has no layout on disk. */
+  keepmms: only([true, false], 'It must be true or false.'),
 }
 
-const splitTask = defineTask({
-  name: 'split.view',
-  label: 'split',
-  parameters,
-  refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, { datacolumn, ...texts }, context): Vis {
-    const { work } = context
-    const sets = eachSet(vis, 'split', context).map((place): VisSet => {
-      const { set } = place
-      const selected = select(work, place, texts)
-      const from = datacolumn === 'all' ? set.columns : [chooseColumn(work, place, datacolumn)]
-      const columns: readonly DataColumn[] = datacolumn === 'all' ? from : ['data']
-      const blocks = renumberBlocks(selected, ({ sources }) =>
-        from.length > 1 ? sources : { [columns[0]]: (from[0] === 'data' && sources.raw) || sources[from[0]] },
-      )
-      const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
-      const meta = work.call(splitMeta, { meta: set.meta, fields: selected.fields, windows: selected.windows, taken })
-      return { ...set, meta, blocks: work.save(blocks), columns, isSplit: from.length === 1 }
-    })
-    return { sets }
-  },
+type Options = Decoded<typeof parameters>
+
+export type SplitSet = Described & Pick<VisSet, 'columns' | 'isSplit'>
+
+function columnsFor(work: Work, place: SetInTask, datacolumn: ColumnChoice): readonly DataColumn[] {
+  if (datacolumn !== 'all' && datacolumn !== EVERY_COLUMN) return [chooseColumn(work, place, datacolumn)]
+  return place.set.columns
+}
+
+/**
+ * Split's selection, choice of column and renumbering, for one set. Nothing is averaged, and nothing is `kept`.
+ * @param selected What `select` gave, if the caller has narrowed it since, as with `dropFlaggedRows`.
+ */
+export function splitSet(
+  work: Work,
+  place: SetInTask,
+  options: SelectionTexts & { readonly datacolumn: ColumnChoice },
+  selected: Selected = select(work, place, options),
+): SplitSet {
+  const { datacolumn } = options
+  const from = columnsFor(work, place, datacolumn)
+  const columns: readonly DataColumn[] = datacolumn === 'all' || datacolumn === EVERY_COLUMN ? from : ['data']
+  const blocks = renumberBlocks(selected, ({ sources }) =>
+    from.length > 1 ? sources : { [columns[0]]: (from[0] === 'data' && sources.raw) || sources[from[0]] },
+  )
+  const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
+  const { fields, windows } = selected
+  const meta = work.load(work.call(splitMeta, { meta: work.save(selected.meta), fields, windows, taken }))
+  return { meta, blocks, columns, isSplit: from.length === 1 }
+}
+
+/**
+ * `keepflags: false`: the selection without its wholly flagged rows. As in CASA it comes before `splitSet`, and so
+ * looks at every channel. It reads the data, so the task must not be light. Nothing is `kept`.
+ */
+export const dropFlaggedRows = Effect.fnUntraced(function* (
+  context: Context,
+  { task, set }: SetInTask,
+  selected: Selected,
+  datacolumn: ColumnChoice,
+) {
+  // Every column has the same flags. The one that is wanted next is then hashed in the same reading.
+  const wanted = datacolumn === 'data' ? 'raw' : datacolumn === 'model' ? 'model' : 'corrected'
+  const sources = selected.blocks.map(({ sources }) => sources[wanted] ?? sources.raw ?? Object.values(sources)[0])
+  const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
+  const runs = (yield* context.each(findUnflaggedRows, units, { label: 'read', memory: readingMemory(sources) })).flat()
+  const blocks = selected.blocks.flatMap((block, index) => withRows(block, runs[index]))
+  if (blocks.length > 0) return { ...selected, blocks } as Selected
+  throw new DataError(
+    `${task}: keepflags = false leaves no rows of ${set.$name}, because all that is selected is flagged. Select other data.`,
+  )
 })
 
-/** Selects visibilities, and numbers the selected fields and windows from 0. It is a view: nothing is copied. */
+/** CASA averages MODEL_DATA alone as if every weight were 1. */
+export const withUnitWeights = (blocks: readonly Block[]): Block[] =>
+  blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => unitWeightsStep(source, null)) }))
+
+function splitAndAverage(work: Work, place: SetInTask, options: Options, selected: Selected): VisSet {
+  const { datacolumn, width, timebin, combine } = options
+  const widths = widthsFor(place, 'width', width, selected.windows.length)
+  const { columns, isSplit, ...view } = splitSet(work, place, options, selected)
+  const averages = timebin > 0 || widths.some((channels) => channels > 1)
+  const weighed = averages && datacolumn === 'model' ? { ...view, blocks: withUnitWeights(view.blocks) } : view
+  const { meta, blocks } = averageChannels(
+    work,
+    averageTimes(work, weighed, { seconds: timebin, span: combine }),
+    widths,
+  )
+  const unchanged = new Set(weighed.blocks)
+  const stored = blocks.flatMap((block) => (unchanged.has(block) ? [block] : keepBlocks([block])))
+  return { ...place.set, meta: work.save(meta), blocks: work.save(stored), columns, isSplit }
+}
+
+const shared = { label: 'split', parameters, refused: refusedVisParameters }
+
+const splitTask = defineTask({
+  ...shared,
+  name: 'split.view',
+  light: true,
+  run: (vis: Vis, options, context): Vis => ({
+    sets: eachSet(vis, 'split', context).map((place) =>
+      splitAndAverage(context.work, place, options, select(context.work, place, options)),
+    ),
+  }),
+})
+
+/** Which rows are flagged is known only from the data, so this one is not light. */
+const splitUnflaggedTask = defineTask({
+  ...shared,
+  name: 'split.unflagged',
+  run: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
+    const sets: VisSet[] = []
+    for (const place of eachSet(vis, 'split', context)) {
+      const all = select(context.work, place, options)
+      const selected = options.keepflags ? all : yield* dropFlaggedRows(context, place, all, options.datacolumn)
+      sets.push(splitAndAverage(context.work, place, options, selected))
+    }
+    return { sets } as Vis
+  }),
+})
+
+/**
+ * Selects visibilities, numbers the selected fields and windows from 0, and averages in frequency and time.
+ * A selection is a view, for which nothing is copied. An average is made when it is first needed, and kept in the cache.
+ */
 export function split(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Vis> {
-  return splitTask(vis, options)
+  return ((options?.keepflags ?? true) === true ? splitTask : splitUnflaggedTask)(vis, options)
 }

@@ -1,0 +1,147 @@
+// Averaging in frequency and in time. Both only describe, and neither applies `kept`: the caller does, once, after its
+// last step, with `keepBlocks`. For both at once, CASA's answer is that of `averageTimes` and then `averageChannels`.
+import type { Work } from '../../graph/stage.ts'
+import { binWindow, channelBins } from '../../src/average/channels.ts'
+import { divideBins, middleOf, type TimeBin, timeBins } from '../../src/average/time-bins.ts'
+import { timeRuns } from '../../src/vis/details.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { readDetails } from './source.ts'
+import { channelAverageStep, timeAverageStep, valuesFromStep } from './steps/average.ts'
+import { kept } from './stored.ts'
+import { mapSources } from './view.ts'
+import type { Block, Source, SourceColumn } from './vis.ts'
+
+export interface Described {
+  readonly meta: VisMeta
+  readonly blocks: readonly Block[]
+}
+
+export type Boundary = 'scan' | 'state' | 'field'
+
+export interface TimeAveraging {
+  /** The length of a bin. 0 leaves the rows as they are. */
+  readonly seconds: number
+  /** The boundaries that a bin may cross. */
+  readonly span: readonly Boundary[]
+}
+
+/** ALMA's subscans last about this many seconds and each has its own state, so CASA lets longer bins cross states. */
+const ALMA_SUBSCAN = 30
+/** An averaged block has at most this many times the rows of an input block, which bounds its memory. */
+const GROWTH = 2
+
+/** While DATA and CORRECTED_DATA are both there, DATA is averaged by SIGMA, and WEIGHT is that of CORRECTED_DATA. */
+function averageSources(sources: Block['sources'], average: (column: SourceColumn) => Source): Block['sources'] {
+  const averaged = mapSources(sources, (_, column) => average(column))
+  const { raw, corrected } = averaged
+  return raw ? { ...averaged, data: corrected ? valuesFromStep([raw, corrected], null) : raw } : averaged
+}
+
+/** The blocks, to be kept in the cache when they are first needed. */
+export const keepBlocks = (blocks: readonly Block[]): Block[] =>
+  blocks.map((block) => ({ ...block, sources: mapSources(block.sources, kept) }))
+
+/**
+ * Averages each window's channels in bins of its width, and warns of channels that fill no bin. The blocks of a window
+ * that does not change stay the same objects. The caller applies `kept`.
+ */
+export function averageChannels(work: Work, { meta, blocks }: Described, widthByWindow: readonly number[]): Described {
+  const used = new Set(blocks.map(({ window }) => window))
+  const binsByWindow = meta.windows.map((window, id) => {
+    const all = window.frequencies.length
+    if (Math.min(widthByWindow[id] ?? 1, all) <= 1) return undefined
+    const bins = channelBins(window, widthByWindow[id])
+    const dropped = bins.runs.reduce((rest, [, count]) => rest - count * bins.width, all)
+    if (dropped > 0 && used.has(id)) {
+      work.warn(
+        `Averaging by ${bins.width} drops ${dropped} of the ${all} channels of output spw ${id}, which fill no whole bin. ` +
+          'To keep them, give a width that divides each range of channels.',
+      )
+    }
+    return bins
+  })
+  const windows = binsByWindow.map((bins, id) => (bins ? binWindow(meta.windows[id], bins) : meta.windows[id]))
+  return {
+    meta: { ...meta, windows },
+    blocks: blocks.map((block) => {
+      const bins = binsByWindow[block.window]
+      if (!bins) return block
+      const sources = averageSources(block.sources, (column) =>
+        channelAverageStep(block.sources[column] as Source, bins),
+      )
+      return { ...block, sources }
+    }),
+  }
+}
+
+function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Item[][] {
+  const groups = new Map<string, Item[]>()
+  for (const item of items) {
+    const key = keyOf(item)
+    const group = groups.get(key)
+    if (group) group.push(item)
+    else groups.set(key, [item])
+  }
+  return [...groups.values()]
+}
+
+const timeOf = ({ first, last }: TimeBin): number => middleOf(first, last)
+
+/** Averages blocks whose rows may share a bin. An output row has the ids of its first input row. */
+function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], seconds: number): Block[] {
+  const stamps = inputs.map(({ sources }) => {
+    const { time, antenna1, antenna2 } = readDetails(work, Object.values(sources)[0])
+    return { time, antenna1, antenna2 }
+  })
+  const { bins, targets } = timeBins(stamps, seconds)
+  const ids = inputs.map(({ field, scan, state }) => `${field} ${scan} ${state}`)
+  const most = GROWTH * inputs.reduce((largest, { rows }) => Math.max(largest, rows), 0)
+  const parts = groupBy(bins.keys(), (bin) => ids[bins[bin].opener]).flatMap((same) => divideBins(bins, same, most))
+
+  const partOf = new Int32Array(bins.length)
+  const rowOf = new Int32Array(bins.length)
+  parts.forEach((part, index) => {
+    part.sort((a, b) => timeOf(bins[a]) - timeOf(bins[b]) || bins[a].baseline - bins[b].baseline)
+    part.forEach((bin, row) => {
+      partOf[bin] = index
+      rowOf[bin] = row
+    })
+  })
+  const feeders = parts.map((): number[] => [])
+  targets.forEach((own, input) => {
+    for (const bin of own) if (feeders[partOf[bin]].at(-1) !== input) feeders[partOf[bin]].push(input)
+  })
+
+  const { window, polarization } = inputs[0]
+  const shape = {
+    channels: meta.windows[window].frequencies.length,
+    correlations: meta.polarizations[polarization].length,
+  }
+  return parts.map((part, index) => {
+    const rows = part.length
+    const own = feeders[index].map((input) => targets[input].map((bin) => (partOf[bin] === index ? rowOf[bin] : -1)))
+    const spec = { rows, shape, targets: work.save(own) }
+    const opener = inputs[bins[part[0]].opener]
+    const sources = averageSources(opener.sources, (column) =>
+      timeAverageStep(
+        feeders[index].map((input) => inputs[input].sources[column] as Source),
+        spec,
+      ),
+    )
+    return { ...opener, rows, times: timeRuns(part.map((bin) => timeOf(bins[bin]))), sources }
+  })
+}
+
+/** Averages each baseline in time, across the boundaries of blocks. It reads no data. The caller applies `kept`. */
+export function averageTimes(work: Work, { meta, blocks }: Described, { seconds, span }: TimeAveraging): Described {
+  if (seconds === 0) return { meta, blocks }
+  const isAlma = meta.observations[0]?.telescope.includes('ALMA')
+  const crossed = isAlma && seconds > ALMA_SUBSCAN ? [...span, 'state'] : span
+  const ids = (['window', 'polarization', 'observation', 'array', 'field', 'scan', 'state'] as const).filter(
+    (id) => !crossed.includes(id),
+  )
+  const averaged = groupBy(blocks, (block) => ids.map((id) => block[id]).join()).flatMap((group) =>
+    averageGroup(work, meta, group, seconds),
+  )
+  return { meta, blocks: averaged.sort((a, b) => a.times[0] - b.times[0]) }
+}

@@ -1,0 +1,74 @@
+import type { Saved, Work } from '../../../graph/stage.ts'
+import { binChunk, type ChannelBins } from '../../../src/average/channels.ts'
+import { DetailSums } from '../../../src/average/time-details.ts'
+import { TimeSums } from '../../../src/average/time-sums.ts'
+import { type Average, settle } from '../../../src/average/weights.ts'
+import { floats, scoped } from '../../../src/kernels/heap.ts'
+import type { CellShape } from '../../../src/vis/file.ts'
+import { copyChunk } from '../../../src/vis/take-rows.ts'
+import { readDetails, readSource } from '../source.ts'
+import { defineStep } from '../step.ts'
+import type { Source } from '../vis.ts'
+
+const TIME_STEP = 'average times'
+
+interface TimeSpec {
+  readonly rows: number
+  readonly shape: CellShape
+  /** For each input, the output row of each of its rows, or -1. */
+  readonly targets: Saved<readonly Int32Array[]>
+}
+
+/** Holds one input at a time, however many there are. */
+function averageOverTime(of: readonly Source[], { rows, shape, targets }: TimeSpec, work: Work): Average {
+  const sums = new TimeSums(rows, shape)
+  for (const [input, bins] of work.load(targets).entries()) scoped(() => sums.add(readSource(work, of[input]), bins))
+  return sums.finish()
+}
+
+export const timeAverageStep = defineStep<TimeSpec>({
+  name: TIME_STEP,
+  version: 1,
+  read: (of, spec, work) => settle(averageOverTime(of, spec, work)),
+  // Weights and flags are data, so here every row counts the same for UVW, TIME_CENTROID and EXPOSURE.
+  details(of, { rows, targets }, work) {
+    const sums = new DetailSums(rows)
+    for (const [input, bins] of work.load(targets).entries()) {
+      const details = readDetails(work, of[input])
+      for (let row = 0; row < bins.length; row++) {
+        if (bins[row] >= 0) sums.add(details, row, bins[row], 1, details.flagged[row] !== 0)
+      }
+    }
+    return sums.finish()
+  },
+})
+
+export const channelAverageStep = defineStep({
+  name: 'average channels',
+  version: 1,
+  read([source], bins: ChannelBins, work) {
+    if (source.kind !== 'step' || source.step !== TIME_STEP) return binChunk(readSource(work, source), bins)
+    // Within one task, CASA weighs each channel by what the time average put into it.
+    const { chunk, hadSpectrum } = averageOverTime(source.of, source.spec as TimeSpec, work)
+    return settle({ chunk: binChunk(chunk, bins), hadSpectrum })
+  },
+})
+
+/** The second input with the first one's values. */
+export const valuesFromStep = defineStep<null>({
+  name: 'values from',
+  version: 1,
+  read([values, rest], _, work) {
+    const { data } = copyChunk(readSource(work, values))
+    return { ...readSource(work, rest), data }
+  },
+})
+
+export const unitWeightsStep = defineStep<null>({
+  name: 'unit weights',
+  version: 1,
+  read([source], _, work) {
+    const chunk = readSource(work, source)
+    return { ...chunk, weights: floats(chunk.weights.length).fill(1) }
+  },
+})
