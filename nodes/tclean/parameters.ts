@@ -4,7 +4,7 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
 import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
-import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+import { refusedVisParameters, rowSelectionParameters } from '../vis/selection.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
 export const MOST_PIXELS = 8192 * 8192
@@ -114,7 +114,7 @@ const ChannelCount = parsed('a number of channels, or -1 for all', wholeNumber(-
 const notYet = (what: string): string => `recube does not have ${what} yet.`
 
 export const parameters = {
-  ...selectionParameters,
+  ...rowSelectionParameters,
   /** Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data', '']), 'corrected'),
 
@@ -198,6 +198,7 @@ export type TcleanParameters = Written<typeof parameters>
 
 export const refused: Readonly<Record<string, string>> = {
   ...refusedVisParameters,
+  correlation: 'Select correlations with split first.',
   imagename:
     'Handles replace the names of intermediate files: save a product with exportfits(cube.image, { fitsimage }).',
 }

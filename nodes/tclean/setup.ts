@@ -23,7 +23,8 @@ import type { Block, Source, Vis } from '../vis/vis.ts'
 import { parameters, refused } from './parameters.ts'
 import type { FeedBlock, Setup } from './types.ts'
 
-const SELECTION = ['field', 'spw', 'scan', 'intent', 'datacolumn'] as const
+const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const
+const SELECTION = ['field', 'spw', 'scan', 'intent', ...ROWS, 'datacolumn'] as const
 const AXIS = ['specmode', 'start', 'width', 'nchan', 'outframe', 'veltype', 'restfreq', 'reffreq'] as const
 const reads = [...SELECTION, ...AXIS, 'interpolation', 'imsize', 'cell', 'phasecenter'] as const
 

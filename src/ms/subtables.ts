@@ -78,6 +78,11 @@ function readWindows(table: Table): Window[] {
       values?.length === widths[row].length && values.some((value, at) => value !== Math.abs(widths[row][at]))
     return isDistinct ? { [key]: values } : {}
   }
+  const references = optionalNumbers(table, 'REF_FREQUENCY')
+  const referenceOf = (frequency: number, channels: Float64Array): Partial<Window> => {
+    const [first, last] = [channels[0], channels[channels.length - 1]]
+    return frequency > 0 && frequency !== Math.min(first, last) ? { reference: { frequency, first, last } } : {}
+  }
   return arraysOf(table, 'CHAN_FREQ', 'Hz').map((frequencies, row) => {
     if (widths[row].length !== frequencies.length) {
       throw damaged(table.path, `window ${row} has ${frequencies.length} channels but ${widths[row].length} widths`)
@@ -88,6 +93,7 @@ function readWindows(table: Table): Window[] {
       frame,
       frequencies,
       widths: widths[row],
+      ...referenceOf(references[row], frequencies),
       ...ifDistinct('bandwidths', 'EFFECTIVE_BW', row),
       ...ifDistinct('resolutions', 'RESOLUTION', row),
     }
@@ -110,6 +116,7 @@ function readObservations(table: Table): Observation[] {
     telescope,
     observer: observers[row] ?? '',
     project: projects[row] ?? '',
+    span: Array.from(table.columns.get('TIME_RANGE')?.numbersAt(row) ?? []),
   }))
 }
 

@@ -45,10 +45,10 @@ export class Scanner {
   }
 
   /** The whole text as a list; none if it is empty. */
-  all<Item>(separator: RegExp | string, item: () => Item): Item[] {
+  all<Item>(separator: RegExp | string, item: () => Item, wanted = 'a comma or the end'): Item[] {
     if (this.text === '') return []
     const items = this.list(separator, item)
-    if (this.place < this.text.length) this.fail('a comma or the end')
+    if (this.place < this.text.length) this.fail(wanted)
     return items
   }
 

@@ -13,6 +13,8 @@ export type Term = Span | { readonly name: string }
 
 export const EVERYTHING: Span = { first: 0, last: Number.POSITIVE_INFINITY }
 
+export const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i
+
 const wholeNumber = (scanner: Scanner): number => Number(scanner.expect(/\d+/, 'a whole number'))
 
 /** '3', '3~5', '<3', '>=3', '>3<9' or '*'. */
@@ -40,18 +42,27 @@ export function readTerm(scanner: Scanner, stops: string): Term {
 
 export const inSpan = ({ first, last }: Span, id: number): boolean => id >= first && id <= last
 
-/** Whether a name fits a pattern in which * is any text and ? any character. Case counts. */
-export function fitsPattern(pattern: string, written: string): boolean {
+/** Whether a character fits one part of a pattern: itself, '?', or a choice such as '[1-35]' or '[^4]'. */
+function fitsPart(part = '', character: string): boolean {
+  if (part.length <= 1) return part === '?' || part === character
+  const isNegated = /^\[[!^]/.test(part)
+  const ranges = part.slice(isNegated ? 2 : 1, -1).match(/.-.|./g) ?? []
+  return isNegated !== ranges.some((range) => character >= range[0] && character <= range[range.length - 1])
+}
+
+/** Whether a name fits a pattern in which * is any text, ? any character and [45] either of two. Case counts. */
+export function fitsPattern(text: string, written: string): boolean {
   const name = plainText(written)
+  if (name === text) return true
+  const pattern: string[] = text.match(/\[[^\]]+\]|./g) ?? []
   let [inPattern, inName, star, resume] = [0, 0, -1, 0]
   while (inName < name.length) {
     if (pattern[inPattern] === '*') [star, resume] = [inPattern++, inName]
-    else if (pattern[inPattern] === '?' || pattern[inPattern] === name[inName])
-      [inPattern, inName] = [inPattern + 1, inName + 1]
+    else if (fitsPart(pattern[inPattern], name[inName])) [inPattern, inName] = [inPattern + 1, inName + 1]
     else if (star >= 0) [inPattern, inName] = [star + 1, ++resume]
     else return false
   }
-  return /^\**$/.test(pattern.slice(inPattern))
+  return pattern.slice(inPattern).every((part) => part === '*')
 }
 
 /** The ids that a term picks, where each id has a list of names. */

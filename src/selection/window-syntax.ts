@@ -1,7 +1,7 @@
 import { ParameterError } from '../errors.ts'
 import { parseQuantity } from '../units/quantity.ts'
 import { Scanner } from './scanner.ts'
-import { EVERYTHING, readSpan, readTerm, type Span, type Term } from './terms.ts'
+import { EVERYTHING, NUMBER, readSpan, readTerm, type Span, type Term } from './terms.ts'
 
 /** In Hz, in the frame of the data. */
 export interface FrequencySpan {
@@ -21,7 +21,6 @@ export interface WindowTerm {
   readonly text: string
 }
 
-const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i
 const UNIT = /[kmgt]?hz/i
 const STARTS_FREQUENCY = new RegExp(
   `[<>]? ?${NUMBER.source} ?(?:~ ?${NUMBER.source} ?)?${UNIT.source}(?= ?(?:[~,;:^]|$))`,

@@ -36,6 +36,8 @@ export interface Window extends Descended {
   readonly frequencies: Float64Array
   /** In Hz, with whatever sign the file gives. */
   readonly widths: Float64Array
+  /** REF_FREQUENCY, unless it is the lowest channel's. It holds only while the end channels are `first` and `last`. */
+  readonly reference?: { readonly frequency: number; readonly first: number; readonly last: number }
   /** EFFECTIVE_BW and RESOLUTION, in Hz. Each is left out where it is the absolute value of `widths`. */
   readonly bandwidths?: Float64Array
   readonly resolutions?: Float64Array
@@ -45,6 +47,8 @@ export interface Observation extends Descended {
   readonly telescope: string
   readonly observer: string
   readonly project: string
+  /** TIME_RANGE, in UTC seconds since MJD 0, if the file states one. It tells executions of one project apart. */
+  readonly span?: readonly number[]
 }
 
 /** A line listed for a source. `window` is -1 where it holds for all windows. */

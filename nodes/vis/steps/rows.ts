@@ -14,14 +14,20 @@ const rowsStep = defineStep({
   details: ([source], runs, work) => takeDetails(readDetails(work, source), runs),
 })
 
+/** The time stamp of each row, without reading anything. */
+export function rowTimes({ rows, times }: Block): Float64Array {
+  const all = new Float64Array(rows)
+  for (let run = 0, at = 0; run < times.length; at += times[run + 1], run += 2) {
+    all.fill(times[run], at, at + times[run + 1])
+  }
+  return all
+}
+
 /** The block with only these of its rows, counted from its first; nothing if there are none. */
 export function withRows(block: Block, runs: RowRuns): Block[] {
   const rows = countRows(runs)
   if (rows === 0 || rows === block.rows) return rows === 0 ? [] : [block]
-  const all = new Float64Array(block.rows)
-  for (let run = 0, at = 0; run < block.times.length; at += block.times[run + 1], run += 2) {
-    all.fill(block.times[run], at, at + block.times[run + 1])
-  }
+  const all = rowTimes(block)
   const taken: number[] = []
   for (let run = 0; run < runs.length; run += 2)
     for (const time of all.subarray(runs[run], runs[run] + runs[run + 1])) taken.push(time)

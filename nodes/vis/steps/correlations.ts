@@ -1,0 +1,15 @@
+import { takeCorrelations } from '../../../src/selection/take-correlations.ts'
+import { readSource } from '../source.ts'
+import { defineStep } from '../step.ts'
+import type { Source } from '../vis.ts'
+
+const correlationsStep = defineStep({
+  name: 'correlations',
+  version: 1,
+  read: ([source], places: readonly number[], work) => takeCorrelations(readSource(work, source), places),
+})
+
+/** A source with only the correlations at these places. All of them leave it as it is, so that its keys do not change. */
+export function withCorrelations(source: Source, places: readonly number[], all: number): Source {
+  return places.length === all ? source : correlationsStep(source, places)
+}
