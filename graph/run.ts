@@ -166,6 +166,9 @@ export function runGraph<Targets>(
       if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
       if (lost.has(failure.hash)) return Effect.fail(new RunError(`${failure.message} Run again with a new --cache.`))
       lost.add(failure.hash)
+      // Damaged bytes count as collected, so their maker is trusted again as soon as it has written them anew.
+      const record = shelf.artifact(failure.hash)
+      if (record?.kept) shelf.addArtifact(failure.hash, { ...record, kept: false })
       return walkUntilWhole
     })
     const values = (yield* walkUntilWhole) as Resolved<Targets>

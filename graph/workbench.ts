@@ -46,7 +46,7 @@ export function isUsable(record: ResultRecord, shelf: Shelf, lost: ReadonlySet<H
   if (lost.size === 0) return true
   // Where an artifact's record is gone too, its maker is unknown, and may be any result that names it.
   if ([...lost].some((hash) => !shelf.artifact(hash) && names(record.output, hash))) return false
-  return record.kept.every((hash) => !lost.has(hash) && shelf.artifact(hash)?.kept)
+  return record.kept.every((hash) => shelf.artifact(hash)?.kept)
 }
 
 /** Runs stages on this thread, for one task or one unit of work. */
@@ -176,7 +176,7 @@ export class Workbench implements Work {
     const bytes = bytesOf(array)
     const artifact = this.#announce(bytes)
     if (this.#frame.made.get(artifact.hash)?.kept) return artifact
-    const isWritten = !this.isKept(artifact) || this.#lost.has(artifact.hash) || this.#wanted.has(artifact.hash)
+    const isWritten = !this.isKept(artifact) || this.#wanted.has(artifact.hash)
     if (isWritten) {
       for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
         this.#shelf.addChunk(artifact.hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))

@@ -81,12 +81,7 @@ class Cube {
         $turned: { scratch, layout, rows, summaries: summaries.slice(first, end) },
       }
     })
-    // They are noted here, since a run that has lost one of their artifacts no longer trusts the cache's record of them.
-    return Effect.tap(this.#context.each(keepPart, inputs), (parts) =>
-      Effect.sync(() => {
-        for (const part of parts) this.#parts.set(`${part.first} ${part.end}`, part)
-      }),
-    )
+    return this.#context.each(keepPart, inputs)
   }
 
   /** Takes `step` through a plane's regridding and the shared density. */
