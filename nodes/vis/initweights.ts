@@ -1,0 +1,91 @@
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import type { Window } from '../../src/vis/meta.ts'
+import { choice, Flag, only } from '../schemas.ts'
+import { refusedVisParameters, setsOf } from './selection.ts'
+import { readDetails } from './source.ts'
+import { nominalWeightsStep, rowWeightsStep } from './steps/weights.ts'
+import { mapSources } from './view.ts'
+import type { Block, Source, Vis, VisSet } from './vis.ts'
+
+const NO_TSYS = 'recube does not read Tsys tables.'
+
+const parameters = {
+  /**
+   * `'nyq'`: from bandwidth and exposure. `'sigma'`: WEIGHT from SIGMA. `'weight'`: WEIGHT_SPECTRUM from WEIGHT.
+   * `'ones'`: all 1. `'delwtsp'`: drops WEIGHT_SPECTRUM. Default: `'nyq'`.
+   */
+  wtmode: parameter(
+    choice(['nyq', 'sigma', 'weight', 'ones', 'delwtsp'], {
+      tsys: NO_TSYS,
+      tinttsys: NO_TSYS,
+      delsigsp: 'recube never reads SIGMA_SPECTRUM, so leave this call out.',
+    }),
+    'nyq',
+  ),
+  /** Whether to add a WEIGHT_SPECTRUM. One that is there already is set anew either way. Default: false. */
+  dowtsp: parameter(Flag, false),
+  tsystable: only([''], NO_TSYS),
+  gainfield: only([''], NO_TSYS),
+  interp: only([''], NO_TSYS),
+  spwmap: only<readonly number[]>([[]], NO_TSYS),
+}
+
+/** The mean EFFECTIVE_BW of a window's channels, in Hz. */
+function meanBandwidth({ widths, bandwidths = widths }: Window): number {
+  return bandwidths.reduce((sum, width) => sum + Math.abs(width), 0) / bandwidths.length
+}
+
+function reweigh(
+  { sources }: Block,
+  bandwidth: number,
+  { wtmode, dowtsp }: Decoded<typeof parameters>,
+): Block['sources'] {
+  if (wtmode === 'delwtsp') return mapSources(sources, (source) => rowWeightsStep(source, { spectrum: 'drop' }))
+  // Every other mode leaves DATA with the same weights whether they are taken from SIGMA or from WEIGHT.
+  const { raw, ...columns } = sources
+  const changed = mapSources(columns, (source, column) => {
+    if (wtmode === 'weight') return rowWeightsStep(source, { spectrum: 'add' })
+    if (wtmode === 'sigma') {
+      const of = !raw ? source : column === 'data' ? raw : [source, raw]
+      return rowWeightsStep(of, { spectrum: dowtsp ? 'add' : 'keep' })
+    }
+    return nominalWeightsStep(source, { ...(wtmode === 'nyq' && { bandwidth }), addsSpectrum: dowtsp })
+  })
+  return raw ? { ...changed, raw: changed.data } : changed
+}
+
+const initweightsTask = defineTask({
+  name: 'initweights',
+  parameters,
+  refused: refusedVisParameters,
+  light: true,
+  run(vis: Vis, options, { work }): Vis {
+    if (options.wtmode === 'weight' && !options.dowtsp) {
+      throw new ParameterError(
+        "initweights: wtmode = 'weight' only copies WEIGHT into WEIGHT_SPECTRUM, so it needs dowtsp = true.",
+      )
+    }
+    const sets = setsOf(vis, 'initweights').map((set): VisSet => {
+      const blocks = work.load(set.blocks)
+      const bandwidths = work.load(set.meta).windows.map(meanBandwidth)
+      const hasExposure = ({ sources }: Block): boolean =>
+        readDetails(work, sources[set.columns[0]] as Source).exposure.some((seconds) => seconds > 0)
+      if (options.wtmode === 'nyq' && !blocks.some(hasExposure)) {
+        throw new DataError(
+          `initweights: wtmode = 'nyq' needs exposures, and ${set.$name} gives none. Use wtmode = 'ones', or statwt.`,
+        )
+      }
+      const changed = blocks.map((block) => ({ ...block, sources: reweigh(block, bandwidths[block.window], options) }))
+      return { ...set, blocks: work.save(changed) }
+    })
+    return { sets }
+  },
+})
+
+/** Visibilities with their weights set anew. The input keeps its own, and nothing is copied. */
+export function initweights(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Vis> {
+  return initweightsTask(vis, options)
+}

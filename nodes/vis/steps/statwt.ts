@@ -1,0 +1,39 @@
+import type { Artifact, Saved } from '../../../graph/stage.ts'
+import { floats } from '../../../src/kernels/heap.ts'
+import type { Cells } from '../../../src/weights/scatter.ts'
+import { withWeights } from '../../../src/weights/spectrum.ts'
+import { flagByWeight } from '../../../src/weights/verdict.ts'
+import { readSource } from '../source.ts'
+import { type Tallied, type TallySpec, tallyBlock } from '../statwt-stages.ts'
+import { defineStep } from '../step.ts'
+
+/** It changes nothing. Pinning it tallies a block while that is in memory for hashing, which saves a read. */
+export const tallyStep = defineStep<TallySpec, Tallied>({
+  name: 'tally',
+  version: 1,
+  prepare: (of, spec, work) => work.call(tallyBlock, { of, ...spec }),
+  read: ([source], _, work) => readSource(work, source),
+})
+
+export interface MeasuredSpec {
+  /** Floats by row, channel bin and correlation. */
+  readonly table: Artifact
+  readonly cells: Saved<Cells>
+  readonly wtrange: readonly number[]
+  readonly addsSpectrum: boolean
+  /** When the source takes the weights. It always takes the flags. */
+  readonly takes: 'always' | 'spectrum' | 'never'
+}
+
+export const measuredWeightsStep = defineStep<MeasuredSpec>({
+  name: 'measuredWeights',
+  version: 1,
+  read([source], { table, cells, wtrange, addsSpectrum, takes }, work) {
+    const { edges } = work.load(cells)
+    const weights = work.readInto(table, floats(table.size / 4))
+    const chunk = flagByWeight(readSource(work, source), weights, edges, wtrange)
+    const hasSpectrum = addsSpectrum || chunk.hasSpectrum
+    const isTaken = takes === 'always' || (takes === 'spectrum' && hasSpectrum)
+    return isTaken ? withWeights(chunk, weights, hasSpectrum, edges) : chunk
+  },
+})

@@ -1,0 +1,39 @@
+// Between weights by row and weights by channel.
+import { filled, floats, integers } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import type { Chunk } from '../vis/chunk.ts'
+
+/** The first channel of each bin, and then the number of channels. */
+export type BinEdges = readonly number[]
+
+/** The chunk with these weights, which are in the kernels' memory by row, bin and correlation. */
+export function withWeights(
+  chunk: Chunk,
+  table: Float32Array,
+  hasSpectrum: boolean,
+  edges: BinEdges = [0, chunk.channels],
+): Chunk {
+  if (!hasSpectrum) return { ...chunk, weights: table, hasSpectrum }
+  const weights = floats(chunk.flags.length)
+  kernel('spreadWeights')(weights, table, chunk.rows, chunk.correlations, filled(integers, edges), edges.length - 1)
+  return { ...chunk, weights, hasSpectrum }
+}
+
+/** New weights by row and correlation: the chunk's own, or the mean of its spectrum's unflagged channels. */
+export function weightsByRow({ weights, flags, rows, channels, correlations, hasSpectrum }: Chunk): Float32Array {
+  if (!hasSpectrum) return filled(floats, weights)
+  const means = floats(rows * correlations)
+  kernel('meanChannelWeights')(means, weights, flags, rows, channels, correlations)
+  return means
+}
+
+/** Weights by row and correlation from the radiometer equation: bandwidth x exposure, twice over for two antennas. */
+export function nyquistWeights({ rows, correlations, details }: Chunk, bandwidth: number): Float32Array {
+  const weights = floats(rows * correlations)
+  for (let row = 0; row < rows; row++) {
+    const factor = details.antenna1[row] === details.antenna2[row] ? 1 : 2
+    const exposure = Math.max(details.exposure[row], 0)
+    weights.fill(factor * bandwidth * exposure, row * correlations, (row + 1) * correlations)
+  }
+  return weights
+}
