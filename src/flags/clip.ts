@@ -1,0 +1,47 @@
+import { floats } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { atan2 } from '../kernels/math.ts'
+import type { Chunk } from '../vis/chunk.ts'
+
+/** The first four are in the order of the kernel's codes. */
+export const MEASURES = ['REAL', 'IMAG', 'ABS', 'NORM', 'ARG'] as const
+
+/** What is taken of a complex sample. NORM is the square of ABS, and ARG is in radians. */
+export type Measure = (typeof MEASURES)[number]
+
+export interface ClipRule {
+  /** Without it, only NaN, the infinities and perhaps zeros are clipped. */
+  readonly range?: readonly [low: number, high: number]
+  /** The ends of the range count as inside it. */
+  readonly outside: boolean
+  readonly zeros: boolean
+}
+
+/** CASA takes as zero whatever is no larger than the precision of a float. */
+const ZERO = 1 / (1 << 23)
+
+/** One value for each complex sample. */
+export function measureSamples(data: Float32Array, measure: Measure): Float32Array {
+  const values = floats(data.length / 2)
+  if (measure !== 'ARG') kernel('measureSamples')(values, data, MEASURES.indexOf(measure), values.length)
+  else for (let at = 0; at < values.length; at++) values[at] = atan2(data[2 * at + 1], data[2 * at])
+  return values
+}
+
+/** The weight of each sample. */
+export function sampleWeights({ weights, hasSpectrum, flags, channels, correlations }: Chunk): Float32Array {
+  if (hasSpectrum) return weights
+  const values = floats(flags.length)
+  for (let from = 0, at = 0; from < weights.length; from += correlations) {
+    for (let channel = 0; channel < channels; channel++) {
+      for (let place = 0; place < correlations; place++) values[at++] = weights[from + place]
+    }
+  }
+  return values
+}
+
+/** Takes the marks off the samples whose values are not to be clipped. */
+export function keepClipped(marks: Uint8Array, values: Float32Array, { range, outside, zeros }: ClipRule): void {
+  const [low, high] = range ?? [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY]
+  kernel('keepClipped')(marks, values, low, high, Number(outside || !range), zeros ? ZERO : -1, marks.length)
+}
