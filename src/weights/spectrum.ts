@@ -19,14 +19,6 @@ export function withWeights(
   return { ...chunk, weights, hasSpectrum }
 }
 
-/** New weights by row and correlation: the chunk's own, or the mean of its spectrum's unflagged channels. */
-export function weightsByRow({ weights, flags, rows, channels, correlations, hasSpectrum }: Chunk): Float32Array {
-  if (!hasSpectrum) return filled(floats, weights)
-  const means = floats(rows * correlations)
-  kernel('meanChannelWeights')(means, weights, flags, rows, channels, correlations)
-  return means
-}
-
 /** Weights by row and correlation from the radiometer equation: bandwidth x exposure, twice over for two antennas. */
 export function nyquistWeights({ rows, correlations, details }: Chunk, bandwidth: number): Float32Array {
   const weights = floats(rows * correlations)

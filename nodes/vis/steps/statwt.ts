@@ -9,7 +9,7 @@ import { defineStep } from '../step.ts'
 
 /** It changes nothing. Pinning it tallies a block while that is in memory for hashing, which saves a read. */
 export const tallyStep = defineStep<TallySpec, Tallied>({
-  name: 'tally',
+  name: 'scatter',
   version: 1,
   prepare: (of, spec, work) => work.call(tallyBlock, { of, ...spec }),
   read: ([source], _, work) => readSource(work, source),

@@ -1,9 +1,10 @@
 // Weights that are the same in every channel of a row.
 import { fullHash } from '../../../graph/keys.ts'
 import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { floats } from '../../../src/kernels/heap.ts'
+import { rowWeights } from '../../../src/average/weights.ts'
+import { filled, floats } from '../../../src/kernels/heap.ts'
 import { countRows } from '../../../src/ms/row-runs.ts'
-import { nyquistWeights, weightsByRow, withWeights } from '../../../src/weights/spectrum.ts'
+import { nyquistWeights, withWeights } from '../../../src/weights/spectrum.ts'
 import { fileAt } from '../files.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
@@ -60,7 +61,7 @@ export const rowWeightsStep = defineStep<{ spectrum: 'add' | 'keep' | 'drop' }, 
   read(of, { spectrum }, work, hidden) {
     let chunk = hidden.weights ? undefined : readSource(work, of[of.length - 1])
     const known = hidden.weights as Artifact
-    const weights = chunk ? weightsByRow(chunk) : work.readInto(known, floats(known.size / 4))
+    const weights = chunk ? filled(floats, rowWeights(chunk)) : work.readInto(known, floats(known.size / 4))
     if (!chunk || of.length > 1) chunk = readSource(work, of[0])
     return withWeights(chunk, weights, spectrum === 'keep' ? chunk.hasSpectrum : spectrum === 'add')
   },

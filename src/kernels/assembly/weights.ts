@@ -116,40 +116,6 @@ export function spreadWeights(
   }
 }
 
-/** For each row and correlation, the mean weight of the unflagged channels, or of all if none is unflagged. */
-export function meanChannelWeights(
-  into: usize,
-  weights: usize,
-  flags: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-): void {
-  const zero = f64x2.splat(0)
-  const one = f64x2.splat(1)
-  for (let row: usize = 0; row < rows; row++) {
-    for (let pair: usize = 0; pair < correlations; pair += 2) {
-      let all = zero
-      let good = zero
-      let count = zero
-      for (let channel: usize = 0; channel < channels; channel++) {
-        const cell = (row * channels + channel) * correlations + pair
-        const weight = f64x2.promote_low_f32x4(v128.load64_zero(weights + (cell << 2)))
-        const isGood = i64x2.eq(i64x2(load<u8>(flags + cell), load<u8>(flags + cell, 1)), zero)
-        all = f64x2.add(all, weight)
-        good = f64x2.add(good, v128.and(weight, isGood))
-        count = f64x2.add(count, v128.and(one, isGood))
-      }
-      const mean = v128.bitselect(
-        f64x2.div(good, count),
-        f64x2.div(all, f64x2.splat(f64(channels))),
-        f64x2.gt(count, zero),
-      )
-      v128.store64_lane(into + ((row * correlations + pair) << 2), f32x4.demote_f64x2_zero(mean), 0)
-    }
-  }
-}
-
 /** Counts the unflagged channels by row, bin and correlation, as 32-bit integers. */
 export function countUnflagged(
   into: usize,
