@@ -1,0 +1,171 @@
+// From channels to other channels. `starts` gives each new channel's first tap, and one more for the end.
+// Channels are written in order, so what a vector spills into the next channel is soon overwritten.
+
+/** A tap is two 32-bit words: an old channel, and its gain. */
+const TAP_BYTES: usize = 8
+/** A share is four: a window, one of its channels, the part of that channel that counts, and padding. */
+const SHARE_BYTES: usize = 16
+/** A window's row is three addresses, or zeros if it has none: of its data, flags and weights by channel. */
+const ROW_BYTES: usize = 12
+/** Parts of channels that add up to this cover a joined channel. */
+const COVERED: f32 = 0.999999
+
+function withOneNaN(values: v128): v128 {
+  return v128.bitselect(values, i32x4.splat(0x7fc00000), f32x4.eq(values, values))
+}
+
+/** Each new channel, of `lanes` numbers, is the sum of its taps, and no less than `least`. */
+export function mixValues(
+  from: usize,
+  into: usize,
+  rows: usize,
+  oldChannels: usize,
+  channels: usize,
+  lanes: usize,
+  starts: usize,
+  taps: usize,
+  scale: f32,
+  least: f32,
+): void {
+  const bytes = lanes << 2
+  for (let row: usize = 0; row < rows; row++, from += oldChannels * bytes) {
+    let first = taps
+    for (let channel: usize = 0; channel < channels; channel++, into += bytes) {
+      const end = taps + load<usize>(starts + (channel << 2), 4) * TAP_BYTES
+      for (let lane: usize = 0; lane < bytes; lane += 16) {
+        let sum = f32x4.splat(0)
+        for (let tap = first; tap < end; tap += TAP_BYTES) {
+          const values = v128.load(from + load<usize>(tap) * bytes + lane)
+          sum = f32x4.add(sum, f32x4.mul(values, v128.load32_splat(tap, 4)))
+        }
+        v128.store(into + lane, withOneNaN(f32x4.pmax(f32x4.mul(sum, f32x4.splat(scale)), f32x4.splat(least))))
+      }
+      first = end
+    }
+  }
+}
+
+/** A new channel is flagged if any of its taps is, or if its byte in `lost` is 1. */
+export function mixFlags(
+  from: usize,
+  into: usize,
+  rows: usize,
+  oldChannels: usize,
+  channels: usize,
+  correlations: usize,
+  starts: usize,
+  taps: usize,
+  lost: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++, from += oldChannels * correlations) {
+    let first = taps
+    for (let channel: usize = 0; channel < channels; channel++, into += correlations) {
+      const end = taps + load<usize>(starts + (channel << 2), 4) * TAP_BYTES
+      for (let lane: usize = 0; lane < correlations; lane += 4) {
+        let flags = <u32>load<u8>(lost + channel) * 0x01010101
+        for (let tap = first; tap < end; tap += TAP_BYTES)
+          flags |= load<u32>(from + load<usize>(tap) * correlations + lane)
+        store<u32>(into + lane, flags)
+      }
+      first = end
+    }
+  }
+}
+
+/** Turns weights into variances, or back. What is not above zero counts as zero. */
+export function invertWeights(from: usize, into: usize, count: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    v128.store(into + at, f32x4.div(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(from + at))))
+  }
+}
+
+/** For each row and correlation, the mean weight of the unflagged channels, or of all if there are none. */
+export function meanOverChannels(
+  weights: usize,
+  flags: usize,
+  into: usize,
+  rows: usize,
+  channels: usize,
+  correlations: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++) {
+    for (let hand: usize = 0; hand < correlations; hand++, into += 4) {
+      let all: f64 = 0
+      let good: f64 = 0
+      let count: u32 = 0
+      for (let channel: usize = 0; channel < channels; channel++) {
+        const cell = (row * channels + channel) * correlations + hand
+        const weight = <f64>load<f32>(weights + (cell << 2))
+        all += weight
+        if (load<u8>(flags + cell)) continue
+        good += weight
+        count++
+      }
+      const mean = <f32>(count ? good / <f64>count : all / <f64>channels)
+      store<f32>(into, mean == mean ? mean : 0)
+    }
+  }
+}
+
+function isUnflagged(share: usize, windows: usize, correlations: usize, hand: usize): bool {
+  const flags = load<usize>(windows + load<usize>(share) * ROW_BYTES, 4)
+  return flags != 0 && load<u8>(flags + load<usize>(share, 4) * correlations + hand) == 0
+}
+
+/** Whether a share's window has an odd number of unflagged part channels here, which would pull the mean to one side. */
+function isLopsided(share: usize, first: usize, end: usize, windows: usize, correlations: usize, hand: usize): bool {
+  let count = 0
+  for (let other = first; other < end; other += SHARE_BYTES) {
+    const isPart = load<usize>(other) == load<usize>(share) && load<f32>(other, 8) < 1
+    if (isPart && isUnflagged(other, windows, correlations, hand)) count++
+  }
+  return (count & 1) == 1
+}
+
+/**
+ * Each joined channel is the mean of its unflagged shares, and is flagged unless they add up to a whole channel.
+ * `windows` holds `windowCount` rows for each row of the result.
+ */
+export function joinShares(
+  windows: usize,
+  windowCount: usize,
+  rows: usize,
+  channels: usize,
+  correlations: usize,
+  starts: usize,
+  shares: usize,
+  data: usize,
+  flags: usize,
+  weights: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++, windows += windowCount * ROW_BYTES) {
+    let first = shares
+    for (let channel: usize = 0; channel < channels; channel++) {
+      const end = shares + load<usize>(starts + (channel << 2), 4) * SHARE_BYTES
+      let hasWhole = false
+      for (let share = first; share < end; share += SHARE_BYTES) {
+        if (load<f32>(share, 8) >= 1 && load<usize>(windows + load<usize>(share) * ROW_BYTES)) hasWhole = true
+      }
+      for (let hand: usize = 0; hand < correlations; hand++, data += 8, flags++, weights += 4) {
+        // The lanes are the real part, the imaginary part, the weight and 1.
+        let sum = f32x4.splat(0)
+        for (let share = first; share < end; share += SHARE_BYTES) {
+          if (!isUnflagged(share, windows, correlations, hand)) continue
+          const part = load<f32>(share, 8)
+          if (part < 1 && hasWhole && isLopsided(share, first, end, windows, correlations, hand)) continue
+          const from = windows + load<usize>(share) * ROW_BYTES
+          const cell = load<usize>(share, 4) * correlations + hand
+          let values = v128.load64_lane(load<usize>(from) + (cell << 3), f32x4.splat(1), 0)
+          values = v128.load32_lane(load<usize>(from, 8) + (cell << 2), values, 2)
+          sum = f32x4.add(sum, f32x4.mul(values, f32x4.splat(part)))
+        }
+        const covered = f32x4.extract_lane(sum, 3)
+        if (covered > 0) sum = withOneNaN(f32x4.div(sum, f32x4.splat(covered)))
+        v128.store64_lane(data, sum, 0)
+        v128.store32_lane(weights, sum, 2)
+        store<u8>(flags, covered < COVERED ? 1 : 0)
+      }
+      first = end
+    }
+  }
+}
