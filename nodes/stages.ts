@@ -1,5 +1,6 @@
 // Every file that defines a stage, for the worker threads.
 import './export/fits-job.ts'
+import './export/ms-job.ts'
 import './export/uvfits-jobs.ts'
 import './image/moment-stages.ts'
 import './look/tally.ts'

@@ -11,7 +11,7 @@ const drafts = new Set<string>()
 let count = 0
 
 function removeDrafts(): void {
-  for (const draft of drafts) rmSync(draft, { force: true })
+  for (const draft of drafts) rmSync(draft, { force: true, recursive: true })
 }
 
 function isRunning(pid: number): boolean {
@@ -25,19 +25,20 @@ function isRunning(pid: number): boolean {
 function removeAbandoned(folder: string): void {
   for (const name of readdirSync(folder)) {
     if (name.startsWith(PREFIX) && !isRunning(Number.parseInt(name.slice(PREFIX.length), 10))) {
-      rmSync(join(folder, name), { force: true })
+      rmSync(join(folder, name), { force: true, recursive: true })
     }
   }
 }
 
-/** An empty file in the folder of `path`, which is made if need be. Unless it is renamed, it goes with the scope. */
-export function draftBeside(path: string): Effect.Effect<string, never, Scope.Scope> {
+/** An empty file or folder beside `path`, whose folder is made if need be. Unless renamed, it goes with the scope. */
+export function draftBeside(path: string, isFolder = false): Effect.Effect<string, never, Scope.Scope> {
   const create = (): string => {
     const folder = dirname(path)
     mkdirSync(folder, { recursive: true })
     removeAbandoned(folder)
     const draft = join(folder, `${PREFIX}${process.pid}-${threadId}-${count++}`)
-    writeFileSync(draft, '')
+    if (isFolder) mkdirSync(draft)
+    else writeFileSync(draft, '')
     if (drafts.size === 0) process.on('exit', removeDrafts)
     drafts.add(draft)
     return draft
@@ -45,7 +46,7 @@ export function draftBeside(path: string): Effect.Effect<string, never, Scope.Sc
   const remove = (draft: string): void => {
     drafts.delete(draft)
     if (drafts.size === 0) process.off('exit', removeDrafts)
-    rmSync(draft, { force: true })
+    rmSync(draft, { force: true, recursive: true })
   }
   return Effect.acquireRelease(Effect.sync(create), (draft) => Effect.sync(() => remove(draft)))
 }

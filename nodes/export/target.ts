@@ -6,6 +6,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import { GraphError, RunError } from '../../graph/errors.ts'
+import { fullHash } from '../../graph/keys.ts'
 import type { Context } from '../../graph/task.ts'
 import { draftBeside, reasonOf } from './draft.ts'
 import { labelled } from './label.ts'
@@ -15,6 +16,8 @@ export interface Format {
   readonly task: string
   /** The parameter that names the file. */
   readonly parameter: string
+  /** For a format that is a folder: the files in it whose change is an edit, as paths from it. */
+  filesWithin?(path: string): string[]
   /** Reads a file, and gives the recipe that it was written from if it is ours and unedited. */
   recipeOf(path: string): string | undefined
   /** The file beside it that holds its mark, if the format has no room for one. */
@@ -38,10 +41,13 @@ interface Memo {
 const memoName = (format: Format, path: string): string => `${format.task} ${path}`
 
 function stampOf(format: Format, path: string): string {
-  return [path, ...(format.markOf ? [format.markOf(path)] : [])]
+  const within = format.filesWithin?.(path)
+  const files = within?.map((name) => join(path, name)) ?? [path, ...(format.markOf ? [format.markOf(path)] : [])]
+  const stamp = files
     .map((file) => statSync(file, { bigint: true, throwIfNoEntry: false }))
     .map((stats) => stats && [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join())
     .join(' ')
+  return within ? fullHash([within, stamp]) : stamp
 }
 
 /** The path with its links followed, so that a link is written through and two names for one file are one. */
@@ -86,7 +92,9 @@ function inspect(format: Format, target: Target, context: Context): Effect.Effec
       new RunError(`${format.task}: ${target.path} ${why}. ${remedy} another ${format.parameter}.`)
     const stats = statSync(path, { throwIfNoEntry: false })
     if (!stats) return undefined
-    if (!stats.isFile()) throw refuse(stats.isDirectory() ? 'is a folder' : 'is not an ordinary file')
+    if (format.filesWithin) {
+      if (!stats.isDirectory()) throw refuse('is a file, not a folder')
+    } else if (!stats.isFile()) throw refuse(stats.isDirectory() ? 'is a folder' : 'is not an ordinary file')
     const stamp = stampOf(format, path)
     const memo = context.memo<Memo>(memoName(format, path))
     if (memo?.stamp === stamp) return memo.recipe
@@ -125,10 +133,22 @@ export function findTarget(
 export interface Contents {
   /** Equal recipes mean equal bytes. */
   readonly recipe: string
-  /** Fills a draft, which is an empty file. */
+  /** Fills a draft, which is an empty file or folder. */
   write(draft: string): Effect.Effect<void, unknown>
   /** Writes the mark that lies beside the file, so that it vouches for these recipes. */
   mark?(path: string, recipes: readonly string[]): Effect.Effect<void, unknown, Scope.Scope>
+}
+
+/** A folder cannot be renamed over another, so the old one first moves into `bin`. The path never holds a mixture. */
+function replaceFolder(path: string, draft: string, bin: string): void {
+  const old = join(bin, 'old')
+  renameSync(path, old)
+  try {
+    renameSync(draft, path)
+  } catch (error) {
+    renameSync(old, path)
+    throw error
+  }
 }
 
 /** Makes the target hold these contents, and gives its path. */
@@ -144,12 +164,13 @@ export function publish(
     const isRight = (yield* inspect(format, target, context)) === recipe
     if (isRight) context.markReused()
     else {
-      const draft = yield* draftBeside(path)
+      const draft = yield* draftBeside(path, format.filesWithin !== undefined)
       yield* write(draft)
       const old = yield* inspect(format, target, context)
       // Whenever the run may stop, the mark vouches for the file that is there.
       if (mark) yield* mark(path, old === undefined ? [recipe] : [old, recipe])
-      renameSync(draft, path)
+      if (format.filesWithin && existsSync(path)) replaceFolder(path, draft, yield* draftBeside(path, true))
+      else renameSync(draft, path)
       if (mark && old !== undefined) yield* mark(path, [recipe])
       yield* context.setMemo(memoName(format, path), { stamp: stampOf(format, path), recipe } satisfies Memo)
     }

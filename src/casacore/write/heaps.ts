@@ -1,0 +1,93 @@
+// Where StandardStMan keeps what does not fit among the rows: long strings, and arrays of any shape.
+import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs'
+import { writeAt } from '../../fits/write-data.ts'
+import type { Shape } from '../values.ts'
+import { AipsWriter } from './aipsio.ts'
+import type { BucketFile } from './buckets.ts'
+
+const STRING_HEADER = 16
+const ARRAYS_HEADER = 16
+const ARRAY_ALIGNMENT = 8
+const FLUSH_BYTES = 1 << 20
+
+/** The buckets of strings. A string runs on from one into the next. */
+export class StringHeap {
+  /** The bucket that is being filled, or -1. */
+  last = -1
+  private readonly file: BucketFile
+  private readonly bytes: Buffer
+  private end = STRING_HEADER
+
+  constructor(file: BucketFile) {
+    this.file = file
+    this.bytes = Buffer.alloc(file.bucketSize)
+  }
+
+  /** Gives where the text starts. */
+  add(text: Buffer): { bucket: number; offset: number } {
+    if (this.last < 0 || this.end === this.bytes.length) this.turn(false)
+    const place = { bucket: this.last, offset: this.end - STRING_HEADER }
+    for (let done = 0; done < text.length; ) {
+      if (done > 0) this.turn(true)
+      const count = text.copy(this.bytes, this.end, done)
+      done += count
+      this.end += count
+    }
+    return place
+  }
+
+  flush(next = -1): void {
+    if (this.last < 0) return
+    this.bytes.set(new AipsWriter().int(0, this.end - STRING_HEADER, this.bytes.length - this.end, next).bytes)
+    this.file.write(this.last, this.bytes)
+  }
+
+  private turn(runsOn: boolean): void {
+    const next = this.file.claim()
+    this.flush(runsOn ? next : -1)
+    this.bytes.fill(0)
+    this.last = next
+    this.end = STRING_HEADER
+  }
+}
+
+/** The file of indirect arrays. */
+export class ArrayHeap {
+  private readonly path: string
+  private pending = new AipsWriter(false)
+  private length = ARRAYS_HEADER
+
+  constructor(path: string) {
+    this.path = path
+    writeFileSync(path, Buffer.alloc(ARRAYS_HEADER))
+  }
+
+  /** Gives where the array starts. */
+  add(shape: Shape, stored: Uint8Array): number {
+    const start = this.length
+    const size = 4 + 4 * shape.length + stored.length
+    const padding = new Uint8Array(-size & (ARRAY_ALIGNMENT - 1))
+    this.pending
+      .int(shape.length, ...shape)
+      .raw(stored)
+      .raw(padding)
+    this.length += size + padding.length
+    if (this.pending.bytes.length >= FLUSH_BYTES) this.append()
+    return start
+  }
+
+  finish(): void {
+    this.append()
+    const file = openSync(this.path, 'r+')
+    try {
+      writeAt(file, new AipsWriter(false).int(0).int64(this.length).bytes, 0)
+    } finally {
+      closeSync(file)
+    }
+  }
+
+  private append(): void {
+    appendFileSync(this.path, this.pending.bytes)
+    this.pending = new AipsWriter(false)
+  }
+}
