@@ -5,7 +5,7 @@ import { checkSyntax } from '../../src/selection/syntax.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 
-/** Text applies to every file, and a list gives one for each. For one file, a list's items are joined by commas. */
+/** Text applies to every file, and a list gives one for each. For one file, a list's items are joined into one text. */
 export type PerFile = string | readonly string[]
 
 export function selectionText(kind: Parameters<typeof checkSyntax>[0], example: string) {

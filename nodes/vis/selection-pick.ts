@@ -197,7 +197,7 @@ export function pick(work: Work, place: SetInTask, texts: SelectionTexts): Picke
   const fields = read('field', (text) => selectFields(text, meta))
   const windows = read('spw', (text) => selectWindows(text, meta))
   const { antennas } = read('antenna', (text) => selectBaselines(text, meta))
-  const known = sortedIds([...meta.observations.keys(), ...idsIn(whole, 'observation')])
+  const known = sortedIds([...meta.observations.keys(), ...idsIn(whole, 'observation').filter((id) => id >= 0)])
   const observations = read('observation', (text) => selectIds(text, known, 'observation'))
   const windowIds = windows.map(({ window }) => window)
   narrow('field', () => byId(parts, 'field', fields, 'field'))

@@ -1,0 +1,32 @@
+"""Each mode of flagdata."""
+
+from harness.steps import flagdata, read_vis
+from harness.visibilities import value_case, vis_case
+
+TINY = read_vis("tiny")
+ALMA = read_vis("ms/mssel_test_small.ms")
+AUTOCORRELATED = read_vis("ms/mwa_birli.ms")
+FINE = dict(mode="summary", spwchan=True, spwcorr=True, basecnt=True)
+CLIPS = {
+    "amplitude": dict(clipminmax=[0, 1.5], datacolumn="corrected", field="Disk"),
+    "inside": dict(clipminmax=[-0.1, 0.1], clipoutside=False, correlation="REAL_YY", spw="1:4~15"),
+    "phase": dict(clipminmax=[-1.0, 1.5], correlation="ARG_ALL", clipzeros=True),
+    "power": dict(clipminmax=[0.01, 0.3], correlation="NORM_XX,YY"),
+    "imaginary": dict(clipminmax=[-0.1, 0.1], correlation="IMAG_ALL"),
+}
+
+CASES = [
+    vis_case("flag-manual", flagdata(flagdata(TINY, antenna="DA44", scan="2~4"), spw="1:3~5;9", correlation="XX")),
+    vis_case("flag-unflag", flagdata(flagdata(TINY, scan="2,8"), mode="unflag", uvrange="<60m")),
+    vis_case("flag-unflag-channels", flagdata(flagdata(TINY, scan="2"), mode="unflag", spw="0:0~9")),
+    *(vis_case(f"flag-clip-{name}", flagdata(TINY, mode="clip", **options)) for name, options in CLIPS.items()),
+    *(
+        value_case(
+            f"flag-quack-{mode}", flagdata(flagdata(ALMA, mode="quack", quackmode=mode, quackinterval=4.0), **FINE)
+        )
+        for mode in ("beg", "endb", "tail", "end")
+    ),
+    value_case("flag-autocorr", flagdata(flagdata(flagdata(AUTOCORRELATED, mode="unflag"), autocorr=True), **FINE)),
+    value_case("flag-summary", flagdata(read_vis("pipeline"), **FINE)),
+    value_case("flag-summary-by-field", flagdata(ALMA, fieldcnt=True, spw="1:0~9;30", correlation="XX,YY", **FINE)),
+]
