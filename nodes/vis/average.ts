@@ -136,7 +136,7 @@ function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], secon
 export function averageTimes(work: Work, { meta, blocks }: Described, { seconds, span }: TimeAveraging): Described {
   if (seconds === 0) return { meta, blocks }
   const isAlma = meta.observations[0]?.telescope.includes('ALMA')
-  const crossed = isAlma && seconds > ALMA_SUBSCAN ? [...span, 'state'] : span
+  const crossed: readonly string[] = isAlma && seconds > ALMA_SUBSCAN ? [...span, 'state'] : span
   const ids = (['window', 'polarization', 'observation', 'array', 'field', 'scan', 'state'] as const).filter(
     (id) => !crossed.includes(id),
   )

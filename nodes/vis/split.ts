@@ -4,7 +4,7 @@ import { contentHash } from '../../graph/keys.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
 import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { DataError } from '../../src/errors.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
@@ -13,6 +13,7 @@ import { averageChannels, averageTimes, type Described, keepBlocks } from './ave
 import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
 import { readingMemory, unitsOf } from './pass.ts'
 import {
+  COLUMN_NAMES,
   chooseColumn,
   eachSet,
   refusedVisParameters,
@@ -23,11 +24,12 @@ import {
   selectionParameters,
   type WindowChoice,
 } from './selection.ts'
-import { unitWeightsStep } from './steps/average.ts'
+import { unitWeightsStep, valuesFromStep } from './steps/average.ts'
 import { findUnflaggedRows } from './steps/average-flagged.ts'
+import { antennasStep } from './steps/concat.ts'
 import { withRows } from './steps/rows.ts'
 import { mapSources, renumberBlocks } from './view.ts'
-import type { Block, Vis, VisSet } from './vis.ts'
+import type { Block, Source, Vis, VisSet } from './vis.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
@@ -86,7 +88,41 @@ export type SplitSet = Described & Pick<VisSet, 'columns' | 'isSplit'>
 
 function columnsFor(work: Work, place: SetInTask, datacolumn: ColumnChoice): readonly DataColumn[] {
   if (datacolumn !== 'all' && datacolumn !== EVERY_COLUMN) return [chooseColumn(work, place, datacolumn)]
-  return place.set.columns
+  const { task, set } = place
+  const missing = Object.entries(COLUMN_NAMES).filter(([column]) => !set.columns.includes(column as DataColumn))
+  if (datacolumn === 'all' || missing.length === 0) return set.columns
+  throw new ParameterError(
+    `${task}: datacolumn = '${EVERY_COLUMN}', but ${set.$name} has no ${missing.map(([, name]) => name).join(' or ')}. ` +
+      "Give 'all' for the columns that it has.",
+  )
+}
+
+/** The source of a column that is taken alone. As in CASA, only CORRECTED_DATA goes with WEIGHT; the rest take SIGMA. */
+function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): Source {
+  const own = sources[column] as Source
+  if (!raw || column === 'corrected') return own
+  return column === 'data' ? raw : valuesFromStep([own, raw], null)
+}
+
+function withObservations({ meta, blocks }: Described, ids: readonly number[]): Described {
+  const observations = ids.flatMap((id) => meta.observations[id] ?? [])
+  if (observations.length === 0 || observations.length === meta.observations.length) return { meta, blocks }
+  return {
+    meta: { ...meta, observations },
+    blocks: blocks.map((block) => ({ ...block, observation: ids.indexOf(block.observation) })),
+  }
+}
+
+function withAntennas({ meta, blocks }: Described, chosen: readonly number[]): Described {
+  if (chosen.length === meta.antennas.length) return { meta, blocks }
+  const change = { ids: meta.antennas.map((_, id) => chosen.indexOf(id)) }
+  return {
+    meta: { ...meta, antennas: chosen.map((id) => meta.antennas[id]) },
+    blocks: blocks.map((block) => ({
+      ...block,
+      sources: mapSources(block.sources, (source) => antennasStep(source, change)),
+    })),
+  }
 }
 
 /**
@@ -103,12 +139,13 @@ export function splitSet(
   const from = columnsFor(work, place, datacolumn)
   const columns: readonly DataColumn[] = datacolumn === 'all' || datacolumn === EVERY_COLUMN ? from : ['data']
   const blocks = renumberBlocks(selected, ({ sources }) =>
-    from.length > 1 ? sources : { [columns[0]]: (from[0] === 'data' && sources.raw) || sources[from[0]] },
+    from.length > 1 ? sources : { [columns[0]]: soleSource(sources, from[0]) },
   )
   const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
   const { fields, windows } = selected
   const meta = work.load(work.call(splitMeta, { meta: work.save(selected.meta), fields, windows, taken }))
-  return { meta, blocks, columns, isSplit: from.length === 1 }
+  const renumbered = withAntennas(withObservations({ meta, blocks }, selected.observations), selected.antennas)
+  return { ...renumbered, columns, isSplit: from.length === 1 }
 }
 
 /**

@@ -1,0 +1,30 @@
+"""split's averages in frequency and time, row by row."""
+
+from harness.case import Case
+from harness.steps import read_vis, split
+from harness.visibilities import vis_case
+
+
+def case(name: str, source: str, **parameters: object) -> Case:
+    return vis_case(f"average-{name}", split(read_vis(source), **parameters))
+
+
+CO65, VLA = "ms/co65.ms", "ms/vla_day2_TDEM0003_1src_1spw.ms"
+
+CASES = [
+    case("width", "pipeline", width=5),
+    case("width-list", "windows", datacolumn="data", spw="4:3~50,1,2", width=[8, 1, 1000]),
+    case("width-ranges", "pipeline", field="Disk", spw="0:0~15;40~63", width=8),
+    case("width-spectrum", "spectrum", datacolumn="data", width=4),
+    case("time", "pipeline", timebin="20s"),
+    case("time-data", "pipeline", datacolumn="data", timebin="45s", width=16),
+    case("time-scans", "pipeline", timebin="1000s", combine="scan", width=4),
+    case("time-fields", "fields", datacolumn="data", timebin="1h", combine="scan,field"),
+    case("time-spectrum", "spectrum", datacolumn="data", timebin="30s", width=3),
+    case("time-all-columns", "pipeline", datacolumn="all", timebin="30s", width=2),
+    case("time-unflagged", "pipeline", timebin="20s", keepflags=False),
+    case("unflagged", "quacked", datacolumn="data", spw="0:0~9", keepflags=False),
+    case("antennas", "pipeline", antenna="2,5,7,11&", timebin="30s"),
+    case("real-co65", CO65, datacolumn="data", timebin="60s", width=2),
+    case("real-vla", VLA, datacolumn="data", timebin="35s", width=7, keepflags=False),
+]
