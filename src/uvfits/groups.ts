@@ -4,7 +4,7 @@ import { type HeaderDataUnit, numberReader } from '../fits/read-header.ts'
 import { utcFromAtomic } from '../ms/atomic-time.ts'
 import type { Layout } from './layout.ts'
 
-const JULIAN_DAY_OF_MJD_0 = 2_400_000.5
+export const JULIAN_DAY_OF_MJD_0 = 2_400_000.5
 /** BASELINE is 256 a + b, or from this value on, 2048 a + b plus this value. Its hundredths count subarrays. */
 const LARGE_ARRAY = 65_536
 /** Groups are read this many bytes at a time. */

@@ -36,7 +36,7 @@ export interface Layout {
   readonly correlations: readonly { readonly name: string; readonly offset: number }[]
 }
 
-const STOKES_FROM_MINUS_8 = ['YX', 'XY', 'YY', 'XX', 'LR', 'RL', 'LL', 'RR', undefined, 'I', 'Q', 'U', 'V']
+export const STOKES_FROM_MINUS_8 = ['YX', 'XY', 'YY', 'XX', 'LR', 'RL', 'LL', 'RR', undefined, 'I', 'Q', 'U', 'V']
 
 /** 'UU---SIN' is UU, 'RA---NCP' is RA, and some writers call the second DATE _DATE. */
 const plainName = (name = ''): string => name.toUpperCase().replace(/^_|-.*/g, '')

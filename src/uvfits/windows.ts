@@ -5,7 +5,7 @@ import { type FrequencyFrame, SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import type { Window } from '../vis/meta.ts'
 import type { Layout } from './layout.ts'
 
-const FRAME_BY_SPECSYS = new Map<string, FrequencyFrame>([
+export const FRAME_BY_SPECSYS = new Map<string, FrequencyFrame>([
   ['TOPOCENT', 'TOPO'],
   ['GEOCENTR', 'GEO'],
   ['BARYCENT', 'BARY'],

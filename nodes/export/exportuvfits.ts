@@ -1,0 +1,88 @@
+import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { choice, FilePath, Flag, only } from '../schemas.ts'
+import { selectionParameters, setsOf } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { type Format, findTarget, publish, realPath, type Target } from './target.ts'
+import { uvfitsRecipe } from './uvfits-mark.ts'
+
+const parameters = {
+  /** The file to write. */
+  fitsfile: parameter(FilePath),
+  ...selectionParameters,
+  /** The column to write. Default: `'corrected'`, or DATA if there is none. */
+  datacolumn: parameter(
+    choice(['corrected', 'data', 'model'], { weight: 'Weights go with every column.' }),
+    'corrected',
+  ),
+  /** Whether to write a table of sources even for one field. Default: true. */
+  multisource: parameter(Flag, true),
+  /** Whether windows become the IFs of one frequency setup, or else a setup each. Default: true. */
+  combinespw: parameter(Flag, true),
+  /** Whether antennas go by the names of their pads, or else by their own. Default: true. */
+  writestation: parameter(Flag, true),
+  /** An IF without a row is always filled with flagged zeros, where CASA fails unless this is true. Default: false. */
+  padwithflags: parameter(Flag, false),
+  writesyscal: only([false], 'System temperatures are not written, nor does CASA write them.'),
+  /** Whether to replace a file that recube did not write, or that has been changed since. Default: false. */
+  overwrite: parameter(Flag, false),
+}
+
+const refused = { vis: 'Pass the visibilities as the first argument.' }
+
+const UVFITS: Format = { task: 'exportuvfits', parameter: 'fitsfile', recipeOf: uvfitsRecipe }
+
+const writer = Effect.promise(() => import('./uvfits-write.ts'))
+
+const uvfitsTarget = defineTask<null, typeof parameters, Target, 'fitsfile' | 'overwrite'>({
+  name: 'exportuvfits.target',
+  unspoken: true,
+  parameters,
+  reads: ['fitsfile', 'overwrite'],
+  refused,
+  cached: false,
+  light: true,
+  run: (_, { fitsfile, overwrite }, context) => findTarget(UVFITS, fitsfile, overwrite, context),
+})
+
+interface Input {
+  readonly vis: Vis
+  readonly target: Target
+}
+
+function refuseInput({ vis, target }: Input): void {
+  const inputs = setsOf(vis, 'exportuvfits').flatMap(({ $files }) => $files.map(({ path }) => realPath(path)))
+  if (!inputs.includes(realPath(target.path))) return
+  throw new ParameterError(
+    `exportuvfits: ${target.path} is its own input, which is never replaced. Choose another fitsfile.`,
+  )
+}
+
+const uvfitsFile = defineTask<Input, typeof parameters, string>({
+  name: 'exportuvfits',
+  parameters,
+  refused,
+  counted: 'export',
+  cached: false,
+  outline: (input: Input, settings, context) =>
+    Effect.map(writer, ({ choose }) => {
+      refuseInput(input)
+      choose(input.vis, settings, context)
+      context.claimPath(realPath(input.target.path))
+      return input.target.path
+    }),
+  run: Effect.fnUntraced(function* (input, settings, context) {
+    refuseInput(input)
+    const { choose, prepareFile } = yield* writer
+    const contents = yield* prepareFile(choose(input.vis, settings, context), context)
+    return yield* publish(UVFITS, input.target, contents, context)
+  }),
+})
+
+/** Writes one set of visibilities as UVFITS. The handle's value is the file's absolute path. */
+export function exportuvfits(vis: Lazy<Vis>, settings: Written<typeof parameters>): Handle<string> {
+  return uvfitsFile({ vis, target: uvfitsTarget(null, settings) }, settings)
+}

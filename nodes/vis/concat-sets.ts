@@ -1,0 +1,123 @@
+import type { Work } from '../../graph/stage.ts'
+import type { Tolerances } from '../../src/concat/match.ts'
+import { type Merged, mergeMeta, shiftsOf, withFiles } from '../../src/concat/merge.ts'
+import { partnersOf } from '../../src/concat/rows.ts'
+import { scanOffsets } from '../../src/concat/scans.ts'
+import { timeSpan } from '../../src/concat/time-span.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
+import type { DataColumn } from '../../src/vis/file.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { COLUMN_NAMES } from './selection.ts'
+import { antennasStep, reverseStep, weightScaleStep } from './steps/concat.ts'
+import { mapSources } from './view.ts'
+import type { Block, FilePlace, VisSet } from './vis.ts'
+
+interface Settings extends Tolerances {
+  readonly timesort: boolean
+  readonly copypointing: boolean
+  readonly visweightscale: readonly number[]
+}
+
+interface Part {
+  readonly name: string
+  readonly meta: VisMeta
+  readonly blocks: readonly Block[]
+}
+
+/** A window that moves by more than this share of a channel blurs its lines noticeably. */
+const NOTABLE_CHANNELS = 0.1
+const NOTABLE_ANGLE = ARCSEC / 1000
+
+const startOf = ({ times }: Block): number => timeSpan([times])[0]
+const spanOf = (blocks: readonly Block[]): [number, number] => timeSpan(blocks.map(({ times }) => times))
+
+/** DATA stands in for a missing CORRECTED_DATA, as in CASA. Any other column is kept only if every set has it. */
+function commonColumns(work: Work, sets: readonly VisSet[]): DataColumn[] {
+  const columns = (Object.keys(COLUMN_NAMES) as DataColumn[]).filter((column) => {
+    const lacking = sets.filter((set) => !set.columns.includes(column))
+    if (lacking.length === 0 || lacking.length === sets.length) return lacking.length === 0
+    const names = lacking.map(({ $name }) => $name).join(', ')
+    const isFilled = column === 'corrected' && lacking.every((set) => set.columns.includes('data'))
+    if (isFilled) work.note(`concat takes DATA for the CORRECTED_DATA of ${names}, which has none.`)
+    else work.warn(`concat leaves out ${COLUMN_NAMES[column]}, because ${names} has none.`)
+    return isFilled
+  })
+  if (columns.length > 0) return columns
+  throw new ParameterError('concat: the sets share no data column. Choose one from each with split and datacolumn.')
+}
+
+function warnOfShifts(work: Work, { name, meta, blocks }: Part, merged: Merged): void {
+  const shifts = shiftsOf(meta, merged)
+  for (const field of new Set(blocks.map((block) => block.field))) {
+    const [own, joined] = [meta.fields[field].name, merged.meta.fields[merged.fields[field]].name]
+    if (own !== joined) work.note(`concat: field '${own}' of ${name} joins '${joined}'. respectname keeps them apart.`)
+    if (shifts.fields[field] <= NOTABLE_ANGLE) continue
+    const shift = formatQuantity(shifts.fields[field], 'angle', 3)
+    work.warn(`concat: dirtol moves the sky of field '${own}' of ${name} by ${shift}, since no phases are shifted.`)
+  }
+  for (const window of new Set(blocks.map((block) => block.window))) {
+    if (!(shifts.windows[window] > NOTABLE_CHANNELS)) continue
+    const shift = shifts.windows[window].toFixed(2)
+    work.warn(`concat: freqtol moves window ${window} of ${name} by ${shift} channels, since nothing is regridded.`)
+  }
+}
+
+function append(work: Work, whole: Part, part: Part, tolerances: Tolerances): Part {
+  const merged = mergeMeta(whole.meta, part.meta, tolerances)
+  warnOfShifts(work, part, merged)
+  const offsets = scanOffsets(whole.blocks, part.blocks, merged.observations)
+  const changes = part.meta.polarizations.map((names) => ({ ids: merged.antennas, partners: partnersOf(names) }))
+  const blocks = part.blocks.map(
+    (block): Block => ({
+      ...block,
+      window: merged.windows[block.window],
+      polarization: merged.polarizations[block.polarization],
+      field: merged.fields[block.field],
+      state: merged.states[block.state] ?? -1,
+      observation: merged.observations[block.observation],
+      scan: block.scan + offsets[block.observation],
+      sources: mapSources(block.sources, (source) =>
+        antennasStep(merged.reversed[block.window] ? reverseStep(source, null) : source, changes[block.polarization]),
+      ),
+    }),
+  )
+  return { name: `${whole.name} + ${part.name}`, meta: merged.meta, blocks: whole.blocks.concat(blocks) }
+}
+
+export function joinSets(work: Work, given: readonly VisSet[], settings: Settings): VisSet {
+  const ordered = given
+    .map((set, index) => ({ set, factor: settings.visweightscale[index] ?? 1, span: spanOf(work.load(set.blocks)) }))
+    .sort((a, b) => a.span[0] - b.span[0])
+  const columns = commonColumns(work, given)
+  const hasRaw = columns.includes('data') && given.some((set) => work.load(set.blocks)[0].sources.raw)
+  const files: FilePlace[] = []
+  const placeOf = (file: FilePlace): number => {
+    const place = files.findIndex(({ path }) => path === file.path)
+    return place >= 0 ? place : files.push(file) - 1
+  }
+  const parts = ordered.map(({ set, factor, span }): Part => {
+    const meta = withFiles(work.load(set.meta), set.$files.map(placeOf))
+    const blocks = work.load(set.blocks).map((block) => {
+      const names = hasRaw ? [...columns, 'raw' as const] : columns
+      const sources = Object.fromEntries(names.map((name) => [name, block.sources[name] ?? block.sources.data]))
+      return { ...block, sources: factor === 1 ? sources : mapSources(sources, (one) => weightScaleStep(one, factor)) }
+    })
+    const observations = meta.observations.map((row) => (row.span?.length ? row : { ...row, span }))
+    return { name: set.$name, meta: { ...meta, observations }, blocks }
+  })
+  const { name, meta, blocks } = parts.reduce((whole, part) => append(work, whole, part, settings))
+  const byTime = (): Block[] =>
+    blocks
+      .map((block) => ({ block, start: startOf(block) }))
+      .sort((a, b) => a.start - b.start)
+      .map(({ block }) => block)
+  return {
+    $name: name,
+    $files: files,
+    meta: work.save(settings.copypointing ? meta : { ...meta, dropsPointing: true }),
+    blocks: work.save(settings.timesort ? byTime() : blocks),
+    columns,
+    isSplit: given.every((set) => set.isSplit),
+  }
+}

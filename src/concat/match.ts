@@ -1,0 +1,75 @@
+// When two rows of a subtable are one thing.
+
+import type { Direction } from '../sky/direction.ts'
+import { convertDirection, SKY_FRAMES } from '../sky/frames.ts'
+import { add, norm, unitVector } from '../sky/vectors.ts'
+import type { Antenna, Field, Observation, Window } from '../vis/meta.ts'
+
+export interface Tolerances {
+  /** In Hz. */
+  readonly freqtol: number
+  /** In radians. */
+  readonly dirtol: number
+  readonly respectname: boolean
+}
+
+/** Undefined for two things. Otherwise it ranks the matches, least first. */
+export type Distance<Row> = (old: Row, added: Row) => number | undefined
+
+/** In metres. The position of one pad is refined by much less than this between executions. */
+const SAME_PAD = 1
+/** Windows of one channel can share a centre and nothing else, so bandwidths must agree to this share. */
+const SAME_BANDWIDTH = 0.25
+
+export const antennaDistance: Distance<Antenna> = (old, added) =>
+  old.name === added.name && old.station === added.station && norm(add(old.position, added.position, -1)) <= SAME_PAD
+    ? 0
+    : undefined
+
+/** The chord between two directions, which is their angle where it matters. Infinite if the frames do not convert. */
+export function separation(old: Direction, added: Direction): number {
+  const isSame = old.frame === added.frame
+  if (!isSame && !(SKY_FRAMES.includes(old.frame) && SKY_FRAMES.includes(added.frame))) return Infinity
+  return norm(add(unitVector(old), unitVector(isSame ? added : convertDirection(added, old.frame)), -1))
+}
+
+/** A field of the same name is preferred. One that moves is the same only as itself, since its track is not read. */
+export const fieldDistance =
+  ({ dirtol, respectname }: Tolerances): Distance<Field> =>
+  (old, added) => {
+    const isNamesake = old.name === added.name
+    const isItself = old.from?.some((one) => added.from?.some((other) => one.join() === other.join()))
+    if (respectname && !isNamesake) return undefined
+    if ((old.moves || added.moves) && !isItself) return undefined
+    const apart = separation(old.direction, added.direction)
+    return apart <= dirtol ? apart + (isNamesake ? 0 : Math.PI) : undefined
+  }
+
+/** The largest difference, in Hz, between the channels of two windows of one length, taken the way that fits. */
+export function frequencyOffset(old: Window, added: Window): { offset: number; isReversed: boolean } {
+  const last = old.frequencies.length - 1
+  const rises = ({ frequencies }: Window): boolean => frequencies[last] > frequencies[0]
+  const isReversed = rises(old) !== rises(added)
+  const offset = old.frequencies.reduce(
+    (most, frequency, at) => Math.max(most, Math.abs(frequency - added.frequencies[isReversed ? last - at : at])),
+    0,
+  )
+  return { offset, isReversed }
+}
+
+const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)
+
+export const windowDistance =
+  ({ freqtol }: Tolerances): Distance<Window> =>
+  (old, added) => {
+    if (old.frame !== added.frame || old.frequencies.length !== added.frequencies.length) return undefined
+    const { offset } = frequencyOffset(old, added)
+    if (!(offset <= freqtol)) return undefined
+    return Math.abs(bandwidthOf(old) - bandwidthOf(added)) <= SAME_BANDWIDTH * bandwidthOf(added) ? offset : undefined
+  }
+
+export const observationDistance: Distance<Observation> = (old, added) => {
+  const identity = ({ telescope, observer, project, span }: Observation): string =>
+    JSON.stringify([telescope, observer, project, span])
+  return identity(old) === identity(added) ? 0 : undefined
+}
