@@ -21,7 +21,7 @@ from harness.steps import Step
 from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
-STAND_ALONE_CHECKS = ("reading", "images")
+STAND_ALONE_CHECKS = ("reading", "images", "listing")
 
 
 def all_cases() -> list[Case]:

@@ -9,7 +9,7 @@ import { distinct, type Observed } from './observed.ts'
 import { scalesOf } from './scales.ts'
 import { inScienceWindows, onTarget } from './science.ts'
 
-/** Limits that keep the first run to seconds, and its files to tens of megabytes. */
+/** Limits that keep the first run's files to tens of megabytes. */
 const MOST_PIXELS = 512
 const MOST_PLANES = 64
 /** With fewer channels there is no spectrum to look at. */
@@ -55,18 +55,21 @@ function cubeLines({ windows }: Coverage, ids: readonly number[], stem: string):
   const width = Math.ceil(finest.nchan / MOST_PLANES)
   const edge = Math.ceil(finest.nchan / 5)
   const fitspw = spws.map((spw) => `${spw}:0~${edge - 1};${finest.nchan - edge}~${finest.nchan - 1}`).join()
+  const planes = Math.floor(finest.nchan / width)
   const body = [
     `// A dirty cube at ${Number((finest.centre / 1e9).toPrecision(6))} GHz, in which to look for lines. It still holds the continuum.`,
-    '// To take that out, import uvcontsub, name channels that have no line, and put this in place of target:',
-    `//   uvcontsub(target, { fitspw: '${fitspw}', spw: '${spws.join()}' })`,
-    `const cube = tclean(${spws.length < ids.length ? `split(target, { spw: '${spws.join()}' })` : 'target'}, {`,
+    '// To take that out, import uvcontsub, and with channels that have no line write:',
+    `//   const line = uvcontsub(target, { spw: '${spws.join()}', fitspw: '${fitspw}' })`,
+    `const line = split(target, { spw: '${spws.join()}' })`,
+    'const cube = tclean(line, {',
     '  ...imaging,',
     "  specmode: 'cube',",
+    "  start: param('start', 0),",
     `  width: param('width', ${width}), // channels in each plane, of ${finest.nchan}`,
+    `  nchan: param('nchan', ${planes}),`,
     '})',
     '',
   ]
-  if (spws.length < ids.length) body[1] = body[1].replace('target:', 'the split:')
   return { body, target: [`  exportfits(cube.image, { fitsimage: '${stem}.cube.fits' }),`] }
 }
 
