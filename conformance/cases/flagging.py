@@ -10,16 +10,25 @@ FINE = dict(mode="summary", spwchan=True, spwcorr=True, basecnt=True)
 CLIPS = {
     "amplitude": dict(clipminmax=[0, 1.5], datacolumn="corrected", field="Disk"),
     "inside": dict(clipminmax=[-0.1, 0.1], clipoutside=False, correlation="REAL_YY", spw="1:4~15"),
-    "phase": dict(clipminmax=[-1.0, 1.5], correlation="ARG_ALL", clipzeros=True),
+    "phase": dict(clipminmax=[-1.0, 1.5], correlation="ARG_ALL"),
+    "zeros": dict(clipminmax=[0.0, 0.4], clipzeros=True),
+    "signed-zeros": dict(correlation="REAL_ALL", clipzeros=True),
     "power": dict(clipminmax=[0.01, 0.3], correlation="NORM_XX,YY"),
     "imaginary": dict(clipminmax=[-0.1, 0.1], correlation="IMAG_ALL"),
+}
+INTENDED = {
+    "signed-zeros": {"flags that differ": "CASA's clipzeros takes every negative value for zero"},
+    "imaginary": {"flags that differ": "CASA also clips Stokes I, because IMAG holds its letter"},
 }
 
 CASES = [
     vis_case("flag-manual", flagdata(flagdata(TINY, antenna="DA44", scan="2~4"), spw="1:3~5;9", correlation="XX")),
     vis_case("flag-unflag", flagdata(flagdata(TINY, scan="2,8"), mode="unflag", uvrange="<60m")),
     vis_case("flag-unflag-channels", flagdata(flagdata(TINY, scan="2"), mode="unflag", spw="0:0~9")),
-    *(vis_case(f"flag-clip-{name}", flagdata(TINY, mode="clip", **options)) for name, options in CLIPS.items()),
+    *(
+        vis_case(f"flag-clip-{name}", flagdata(TINY, mode="clip", **options), INTENDED.get(name))
+        for name, options in CLIPS.items()
+    ),
     *(
         value_case(
             f"flag-quack-{mode}", flagdata(flagdata(ALMA, mode="quack", quackmode=mode, quackinterval=4.0), **FINE)
@@ -28,5 +37,7 @@ CASES = [
     ),
     value_case("flag-autocorr", flagdata(flagdata(flagdata(AUTOCORRELATED, mode="unflag"), autocorr=True), **FINE)),
     value_case("flag-summary", flagdata(read_vis("pipeline"), **FINE)),
-    value_case("flag-summary-by-field", flagdata(ALMA, fieldcnt=True, spw="1:0~9;30", correlation="XX,YY", **FINE)),
+    value_case("flag-summary-by-field", flagdata(ALMA, fieldcnt=True, spw="1:0~9", correlation="XX,YY", **FINE)),
+    # Without spwchan, whose channels CASA numbers by their place in the selection.
+    value_case("flag-summary-channels", flagdata(ALMA, mode="summary", spw="1:3~9;30", spwcorr=True)),
 ]
