@@ -5,6 +5,7 @@ import { countRows } from '../../src/ms/row-runs.ts'
 import { type Span, spansOf } from '../../src/regrid/layout.ts'
 import { pinSources } from './pin.ts'
 import { sightColumns } from './sightings.ts'
+import { reportSteps } from './step.ts'
 import type { Source } from './vis.ts'
 
 /** A unit of work takes blocks of about this many samples. */
@@ -34,5 +35,6 @@ export const pinAll = Effect.fnUntraced(function* (context: Context, sources: re
   const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
   const pinned = (yield* context.each(pinSources, units, { label: 'read', memory: readingMemory(sources) })).flat()
   sightColumns(context, pinned)
+  reportSteps(context.work, pinned)
   return pinned
 })

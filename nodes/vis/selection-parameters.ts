@@ -1,7 +1,9 @@
 // The selection parameters that the visibility tasks share.
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters.ts'
+import type { ContDat } from '../../src/contsub/cont-dat.ts'
 import { checkSyntax } from '../../src/selection/syntax.ts'
+import { orContDat } from './cont-dat-schema.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 
@@ -50,7 +52,12 @@ export const selectionParameters = {
   correlation: parameter(selectionText('correlation', 'XX,YY'), ''),
 }
 
+/** `spw`, or a cont.dat for its line-free channels. Default: all. */
+export const spwOrContDat = parameter(orContDat(rowSelectionParameters.spw.schema), '')
+
 export type SelectionTexts = Partial<Record<keyof typeof selectionParameters, PerFile>>
+
+export type SelectionOrContDat = Omit<SelectionTexts, 'spw'> & { readonly spw?: PerFile | ContDat }
 
 const HANDLES = 'Handles replace the names of intermediate files: pass the result of one task to the next.'
 

@@ -1,13 +1,15 @@
 // What a selection takes from a set. Tasks import all that they need for selecting from here.
 import type { Work } from '../../graph/stage.ts'
+import { contDatSelection } from '../../src/contsub/cont-dat-channels.ts'
 import { selectFields } from '../../src/selection/field.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
 import { sortedIds } from '../../src/selection/terms.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import type { SelectionTexts } from './selection-parameters.ts'
+import { isContDat } from './cont-dat-schema.ts'
+import type { SelectionOrContDat, SelectionTexts } from './selection-parameters.ts'
 import { type Picked, pick, type WindowChoice } from './selection-pick.ts'
-import type { SetInTask } from './selection-place.ts'
+import { resolveTerm, type SetInTask } from './selection-place.ts'
 import { withCorrelations } from './steps/correlations.ts'
 import { withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -20,6 +22,7 @@ export {
   type SelectionTexts,
   selectionParameters,
   selectionText,
+  spwOrContDat,
 } from './selection-parameters.ts'
 export { type Part, type Picked, pick, type WindowChoice } from './selection-pick.ts'
 export { COLUMN_NAMES, chooseColumn, eachSet, resolveTerm, type SetInTask, setsOf } from './selection-place.ts'
@@ -65,7 +68,16 @@ function spellSelection({ spell, count }: SetInTask, texts: SelectionTexts, pick
   }
 }
 
-export function select(work: Work, place: SetInTask, texts: SelectionTexts): Selected {
+/** A cont.dat becomes the channels that are line-free in all that the other terms select. */
+function asTexts(work: Work, place: SetInTask, { spw, ...rest }: SelectionOrContDat): SelectionTexts {
+  if (!isContDat(spw)) return { ...rest, spw }
+  const { meta, parts } = pick(work, place, rest)
+  const blocks = parts.map(({ block }) => block)
+  return { ...rest, spw: resolveTerm(place, 'spw', 'cont.dat', () => contDatSelection(spw, meta, blocks)) }
+}
+
+export function select(work: Work, place: SetInTask, given: SelectionOrContDat): Selected {
+  const texts = asTexts(work, place, given)
   const picked = pick(work, place, texts)
   spellSelection(place, texts, picked)
   const { meta, fields, windows, antennas, observations, correlations, parts } = picked

@@ -18,6 +18,15 @@ export interface Step<Spec, Made = undefined> {
   read(of: readonly Source[], spec: Spec, work: Work, made: Made): Chunk
   /** The details of its rows without reading any data, if they are not its first input's. FLAG_ROW may be left as it was. */
   details?(of: readonly Source[], spec: Spec, work: Work): RowDetails
+  /** Called by `pinAll` with all its uses among the pinned sources, repeats included, to tell the user what it made. */
+  report?(uses: readonly StepUse<Spec, Made>[], work: Work): void
+}
+
+/** A step on pinned sources. */
+export interface StepUse<Spec, Made> {
+  readonly of: readonly Source[]
+  readonly spec: Spec
+  readonly made: Made
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: a registry holds steps of every type
@@ -35,3 +44,18 @@ export function defineStep<Spec, Made = undefined>(
 }
 
 export const stepOf = ({ step }: StepSource): AnyStep => steps.get(step) as AnyStep
+
+/** Lets each step among these pinned sources report. */
+export function reportSteps(work: Work, pinned: readonly Source[]): void {
+  const uses = new Map<AnyStep, StepUse<unknown, unknown>[]>()
+  const visit = (source: Source): void => {
+    if (source.kind !== 'step') return
+    source.of.forEach(visit)
+    const step = stepOf(source)
+    if (!step.report) return
+    if (!uses.has(step)) uses.set(step, [])
+    uses.get(step)?.push({ of: source.of, spec: source.spec, made: source.made })
+  }
+  pinned.forEach(visit)
+  for (const [step, own] of uses) step.report?.(own, work)
+}

@@ -21,13 +21,34 @@ export interface FitBasis {
   readonly everywhere: Float32Array
 }
 
-export function fitBasis(frequencies: Float64Array, ranges: readonly ChannelRange[], order: number): FitBasis {
-  const channels = ranges.flatMap(([first, last]) =>
-    Array.from({ length: last - first + 1 }, (_, index) => first + index),
+/** A window's channel centres, in Hz, and the channels that the fit uses. */
+export interface FitWindow {
+  readonly frequencies: Float64Array
+  readonly channels: readonly ChannelRange[]
+}
+
+const listChannels = ({ channels }: FitWindow, offset = 0): number[] =>
+  channels.flatMap(([first, last]) => Array.from({ length: last - first + 1 }, (_, index) => offset + first + index))
+
+/** For each window, the basis of one polynomial that is fitted to them all. */
+export function fitBases(windows: readonly FitWindow[], order: number): FitBasis[] {
+  const starts = [0]
+  for (const { frequencies } of windows) starts.push(starts[starts.length - 1] + frequencies.length)
+  const all = new Float64Array(starts[windows.length])
+  for (const [index, { frequencies }] of windows.entries()) all.set(frequencies, starts[index])
+  const fitted = windows.flatMap((window, index) => listChannels(window, starts[index]))
+  const basis = orthonormalBasis(all, fitted, Math.min(order + 1, fitted.length))
+  return windows.map((window, index) =>
+    inKernelForms(
+      basis.map((values) => values.subarray(starts[index], starts[index + 1])),
+      listChannels(window),
+    ),
   )
-  const basis = orthonormalBasis(frequencies, channels, Math.min(order + 1, channels.length))
-  const everywhere = zeroed(floats((basis.length + 1) * frequencies.length))
-  for (const [term, values] of basis.entries()) everywhere.set(values, term * frequencies.length)
+}
+
+function inKernelForms(basis: readonly Float64Array[], channels: readonly number[]): FitBasis {
+  const everywhere = zeroed(floats((basis.length + 1) * basis[0].length))
+  for (const [term, values] of basis.entries()) everywhere.set(values, term * values.length)
   return {
     terms: basis.length,
     channels: filled(integers, channels),

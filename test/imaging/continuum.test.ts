@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { applyFit, fitBasis, fitContinuum } from '../../src/contsub/fit.ts'
+import { applyFit, fitBases, fitContinuum } from '../../src/contsub/fit.ts'
 import { filled, floats, octets, scoped } from '../../src/kernels/heap.ts'
 import { randomOf } from './support.ts'
 
@@ -70,7 +70,7 @@ test.each([
         Array.from({ length: hasSpectrum ? rows * cells : rows * correlations }, () => 0.2 + random.uniform()),
       )
       const chunk = { rows, channels: CHANNELS, correlations, data, flags, weights, hasSpectrum }
-      const basis = fitBasis(frequencies, RANGES, order)
+      const [basis] = fitBases([{ frequencies, channels: RANGES }], order)
       const { coefficients, outcomes } = fitContinuum(chunk, basis)
       const [line, continuum] = ['line', 'continuum'].map((part) => applyFit(chunk, basis, coefficients, part))
 
@@ -111,7 +111,7 @@ test('a polynomial of order 20 is removed to rounding, at a high frequency and i
       flags: filled(octets, new Uint8Array(CHANNELS)),
       hasSpectrum: false,
     }
-    const basis = fitBasis(frequencies, [[0, CHANNELS - 1]], 20)
+    const [basis] = fitBases([{ frequencies, channels: [[0, CHANNELS - 1]] }], 20)
     expect(
       Math.max(...applyFit(chunk, basis, fitContinuum(chunk, basis).coefficients, 'line').data.map(Math.abs)),
     ).toBeLessThan(1e-6)

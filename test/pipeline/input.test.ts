@@ -137,7 +137,10 @@ test('a scratch file gives the bits that memory gives', async () => {
 })
 
 test('the run says which column it read', async () => {
-  expect((await project().reduce()).notes).toEqual(['split reads CORRECTED_DATA of tiny.ms.'])
+  expect((await project().reduce()).notes).toEqual([
+    'split reads CORRECTED_DATA of tiny.ms.',
+    expect.stringMatching(/^uvcontsub fitted \d+ spectra/),
+  ])
 })
 
 test('only what a target needs is computed', async () => {

@@ -90,8 +90,8 @@ function solve(terms: usize): usize {
   return terms
 }
 
-/** Weighted least squares for one spectrum. The addresses are those of its first channel. Gives the terms fitted. */
-function fitSpectrum(
+/** Sets up one spectrum's normal equations. The addresses are those of its first channel. Gives the channels used. */
+function gather(
   data: usize,
   flags: usize,
   weights: usize,
@@ -100,7 +100,6 @@ function fitSpectrum(
   count: usize,
   basis: usize,
   terms: usize,
-  coefficients: usize,
 ): usize {
   for (let row: usize = 0; row < terms; row++) {
     v128.store(SUMS + (row << 4), f64x2.splat(0))
@@ -123,6 +122,11 @@ function fitSpectrum(
       }
     }
   }
+  return usable
+}
+
+/** Solves the normal equations for one correlation's coefficients. Gives the terms fitted. */
+function finish(usable: usize, terms: usize, correlations: usize, coefficients: usize): usize {
   const fitted = solve(min(terms, usable))
   for (let term: usize = 0; term < terms; term++) {
     const value =
@@ -160,24 +164,93 @@ export function fitSpectra(
     for (let hand: usize = 0; hand < correlations; hand++) {
       const spectrum = weights ? weights + (hand << 2) : 0
       const into = coefficients + (hand << 3)
-      const fitted = isPlain
-        ? terms
-        : fitSpectrum(
-            data + (hand << 3),
-            flags + hand,
-            spectrum,
-            correlations,
-            channels,
-            count,
-            basisByChannel,
-            terms,
-            into,
-          )
+      let fitted = terms
+      if (!isPlain) {
+        const first = data + (hand << 3)
+        const usable = gather(first, flags + hand, spectrum, correlations, channels, count, basisByChannel, terms)
+        fitted = finish(usable, terms, correlations, into)
+      }
       store<u8>(outcomes++, u8(fitted))
     }
     data += cells << 3
     flags += cells
     if (weights) weights += cells << 2
+    coefficients += (terms * correlations) << 3
+  }
+}
+
+/** A pool is the normal equations of many spectra, as doubles: the samples used, then each term's sum and row. */
+function poolBytes(terms: usize): usize {
+  return (1 + ((terms * (terms + 5)) >> 1)) << 3
+}
+
+/**
+ * Adds each spectrum to its pool. `slots` has, for each row, which solution it belongs to, or -1; a solution has a
+ * pool for each correlation. Weights are divided by `divisor`, or if that is 0 by the spectrum's usable channels.
+ */
+export function poolSpectra(
+  data: usize,
+  flags: usize,
+  weights: usize,
+  hasSpectrum: bool,
+  rows: usize,
+  cells: usize,
+  correlations: usize,
+  channels: usize,
+  count: usize,
+  basis: usize,
+  terms: usize,
+  divisor: f64,
+  slots: usize,
+  pools: usize,
+): void {
+  for (let row: usize = 0; row < rows; row++) {
+    const slot = load<i32>(slots + (row << 2))
+    if (slot < 0) continue
+    for (let hand: usize = 0; hand < correlations; hand++) {
+      const cell = row * cells + hand
+      const weight: f64 = hasSpectrum ? 1 : load<f32>(weights + ((row * correlations + hand) << 2))
+      if (!(weight > 0 && weight < Infinity)) continue
+      const spectrum = hasSpectrum ? weights + (cell << 2) : 0
+      const usable = gather(data + (cell << 3), flags + cell, spectrum, correlations, channels, count, basis, terms)
+      if (!usable) continue
+      const scale = weight / (divisor > 0 ? divisor : f64(usable))
+      let at = pools + (usize(slot) * correlations + hand) * poolBytes(terms)
+      store<f64>(at, load<f64>(at) + f64(usable))
+      at += 8
+      for (let term: usize = 0; term < terms; term++) {
+        v128.store(at, f64x2.add(v128.load(at), f64x2.mul(f64x2.splat(scale), v128.load(SUMS + (term << 4)))))
+        at += 16
+        for (let column: usize = 0; column <= term; column++, at += 8) {
+          store<f64>(at, load<f64>(at) + scale * load<f64>(gramAt(term, column)))
+        }
+      }
+    }
+  }
+}
+
+/** Solves the pools, giving for each solution what `fitSpectra` gives for each row. */
+export function solvePools(
+  pools: usize,
+  solutions: usize,
+  correlations: usize,
+  terms: usize,
+  coefficients: usize,
+  outcomes: usize,
+): void {
+  for (let solution: usize = 0; solution < solutions; solution++) {
+    for (let hand: usize = 0; hand < correlations; hand++) {
+      const usable = usize(min<f64>(load<f64>(pools), f64(terms)))
+      pools += 8
+      for (let term: usize = 0; term < terms; term++) {
+        v128.store(SUMS + (term << 4), v128.load(pools))
+        pools += 16
+        for (let column: usize = 0; column <= term; column++, pools += 8) {
+          store<f64>(gramAt(term, column), load<f64>(pools))
+        }
+      }
+      store<u8>(outcomes++, u8(finish(usable, terms, correlations, coefficients + (hand << 3))))
+    }
     coefficients += (terms * correlations) << 3
   }
 }

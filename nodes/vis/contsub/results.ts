@@ -1,0 +1,66 @@
+// What uvcontsub gives, once it is settled how each block is fitted.
+import * as Effect from 'effect/Effect'
+import type { Work } from '../../../graph/stage.ts'
+import type { Context } from '../../../graph/task.ts'
+import { renumber } from '../../../src/vis/renumber.ts'
+import { narrowWindow } from '../../../src/vis/take-channels.ts'
+import { pinAll } from '../pass.ts'
+import { addCounts, continuumStep, type FitCounts, type Fitted, noContinuumStep } from '../steps/continuum.ts'
+import { renumberBlocks } from '../view.ts'
+import type { Block, Source, StepSource, VisSet } from '../vis.ts'
+import type { Options } from './parameters.ts'
+import { isFitted, type Part, type Plan } from './plan.ts'
+
+export type Side = 'line' | 'continuum'
+
+/** Counts of spectra, each of one baseline, integration and correlation. */
+export interface ContsubSummary extends FitCounts {
+  /** The same for each field and window, by their ids in the input. `file` is a place in the list of files. */
+  readonly windows: readonly (FitCounts & { file: number; field: number; spw: number; fitorder: number })[]
+}
+
+const hasFit = (part: Part): boolean => isFitted(part) || part.fit.pooled !== undefined
+
+function sideOf(part: Part, side: Side): Source {
+  if (hasFit(part)) return continuumStep(part.source, { part: side, fit: part.fit })
+  return side === 'line' ? part.source : noContinuumStep(part.source, null)
+}
+
+export function subtractedSet(work: Work, { place, selected, parts }: Plan, side: Side, options: Options): VisSet {
+  const hasModel = options.writemodel && side === 'line'
+  const partOf = new Map(parts.map((part) => [part.block, part]))
+  const renumbered = renumberBlocks(selected, (block) => {
+    const part = partOf.get(block) as Part
+    return { data: sideOf(part, side), ...(hasModel && { model: sideOf(part, 'continuum') }) }
+  })
+  const make = (meta: Plan['selected']['meta'], blocks: readonly Block[]): VisSet => ({
+    ...place.set,
+    meta: work.save(meta),
+    blocks: work.save(blocks),
+    columns: hasModel ? ['data', 'model'] : ['data'],
+    isSplit: true,
+  })
+  if (options.fitspec === null) return make(renumber(selected.meta, selected.fields, selected.windows), renumbered)
+  const windows = [...selected.meta.windows]
+  for (const { window, channels } of selected.windows) windows[window] = narrowWindow(windows[window], channels)
+  const blocks = selected.blocks.map((block, index) => ({ ...block, sources: renumbered[index].sources }))
+  return make({ ...selected.meta, windows }, blocks)
+}
+
+export const summarise = Effect.fnUntraced(function* (context: Context, plans: readonly Plan[]) {
+  const all = plans.flatMap(({ parts }, file) => parts.filter(hasFit).map((part) => ({ file, part })))
+  const pinned = yield* pinAll(
+    context,
+    all.map(({ part }) => sideOf(part, 'line')),
+  )
+  const rows = new Map<string, ContsubSummary['windows'][number]>()
+  for (const [index, { file, part }] of all.entries()) {
+    const { field, window: spw } = part.block
+    const { counts } = (pinned[index] as StepSource).made as Fitted
+    const key = `${file} ${field} ${spw}`
+    const earlier = rows.get(key)
+    rows.set(key, { file, field, spw, fitorder: part.fit.order, ...addCounts(earlier ? [earlier, counts] : [counts]) })
+  }
+  const windows = [...rows.values()].sort((a, b) => a.file - b.file || a.field - b.field || a.spw - b.spw)
+  return { ...addCounts(windows), windows } satisfies ContsubSummary
+})
