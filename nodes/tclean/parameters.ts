@@ -4,7 +4,7 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
 import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
-import { refusedVisParameters, rowSelectionParameters } from '../vis/selection.ts'
+import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
 export const MOST_PIXELS = 8192 * 8192
@@ -115,6 +115,7 @@ const notYet = (what: string): string => `recube does not have ${what} yet.`
 
 export const parameters = {
   ...rowSelectionParameters,
+  spw: spwOrContDat,
   /** Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data', '']), 'corrected'),
 

@@ -19,6 +19,7 @@ export {
   type PerFile,
   refusedVisParameters,
   rowSelectionParameters,
+  type SelectionOrContDat,
   type SelectionTexts,
   selectionParameters,
   selectionText,

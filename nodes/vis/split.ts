@@ -18,10 +18,11 @@ import {
   eachSet,
   refusedVisParameters,
   type Selected,
-  type SelectionTexts,
+  type SelectionOrContDat,
   type SetInTask,
   select,
   selectionParameters,
+  spwOrContDat,
   type WindowChoice,
 } from './selection.ts'
 import { unitWeightsStep, valuesFromStep } from './steps/average.ts'
@@ -65,6 +66,7 @@ export const datacolumnParameter = parameter(
 
 const parameters = {
   ...selectionParameters,
+  spw: spwOrContDat,
   /**
    * The column that becomes DATA; or `'all'` or `'data,model,corrected'` to keep each as it is.
    * Default: `'corrected'`, or DATA if there is none.
@@ -132,7 +134,7 @@ function withAntennas({ meta, blocks }: Described, chosen: readonly number[]): D
 export function splitSet(
   work: Work,
   place: SetInTask,
-  options: SelectionTexts & { readonly datacolumn: ColumnChoice },
+  options: SelectionOrContDat & { readonly datacolumn: ColumnChoice },
   selected: Selected = select(work, place, options),
 ): SplitSet {
   const { datacolumn } = options
