@@ -72,6 +72,8 @@ export interface VisMeta {
   readonly statesFrom?: readonly Ancestry[]
   readonly observations: readonly Observation[]
   readonly restFrequencies: readonly RestFrequency[]
+  /** Whether an export is to leave the POINTING table empty. */
+  readonly dropsPointing?: true
 }
 
 /** A file's subtables, with each row marked as its own origin. */
