@@ -5,6 +5,7 @@ import { type Decoded, parameter, type Written } from '../../graph/parameters.ts
 import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { selectWindows } from '../../src/selection/window.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
@@ -17,11 +18,13 @@ import {
   chooseColumn,
   eachSet,
   refusedVisParameters,
+  resolveTerm,
   type Selected,
   type SelectionOrContDat,
   type SetInTask,
   select,
   selectionParameters,
+  spellWindows,
   spwOrContDat,
   type WindowChoice,
 } from './selection.ts'
@@ -106,6 +109,30 @@ function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): 
   return column === 'data' ? raw : valuesFromStep([own, raw], null)
 }
 
+/** The selected windows in the order in which `spw` first names them, which is how CASA numbers them. */
+function inTypedOrder(
+  place: SetInTask,
+  spw: SelectionTexts['spw'],
+  { meta, windows }: Selected,
+): readonly WindowChoice[] {
+  const named = resolveTerm(place, 'spw', spw, (text) =>
+    [...`${text},`.matchAll(/,/g)].flatMap(({ index }) => {
+      try {
+        return selectWindows(text.slice(0, index), meta).map(({ window }) => window)
+      } catch (error) {
+        // The whole text is sound, but a comma within a name ends no term.
+        if (error instanceof ParameterError) return []
+        throw error
+      }
+    }),
+  )
+  const ordered = [...windows].sort((a, b) => named.indexOf(a.window) - named.indexOf(b.window))
+  if (ordered.some((choice, at) => choice !== windows[at])) {
+    place.spell('spw', ordered.map((choice) => spellWindows([choice], meta)).join())
+  }
+  return ordered
+}
+
 function withObservations({ meta, blocks }: Described, ids: readonly number[]): Described {
   const observations = ids.flatMap((id) => meta.observations[id] ?? [])
   if (observations.length === 0 || observations.length === meta.observations.length) return { meta, blocks }
@@ -140,11 +167,12 @@ export function splitSet(
   const { datacolumn } = options
   const from = columnsFor(work, place, datacolumn)
   const columns: readonly DataColumn[] = datacolumn === 'all' || datacolumn === EVERY_COLUMN ? from : ['data']
-  const blocks = renumberBlocks(selected, ({ sources }) =>
+  const windows = inTypedOrder(place, options.spw, selected)
+  const blocks = renumberBlocks({ ...selected, windows }, ({ sources }) =>
     from.length > 1 ? sources : { [columns[0]]: soleSource(sources, from[0]) },
   )
   const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
-  const { fields, windows } = selected
+  const { fields } = selected
   const meta = work.load(work.call(splitMeta, { meta: work.save(selected.meta), fields, windows, taken }))
   const renumbered = withAntennas(withObservations({ meta, blocks }, selected.observations), selected.antennas)
   return { ...renumbered, columns, isSplit: from.length === 1 }

@@ -2,13 +2,16 @@ import { blankDetails } from '../vis/details.ts'
 import type { RowDetails } from '../vis/file.ts'
 import { middleOf } from './time-bins.ts'
 
+/** Means take only rows of the highest rank that there is, and those below WEIGHTED count equally. */
+const [FLAGGED, UNFLAGGED, WEIGHTED] = [1, 2, 3]
+
 /** The small columns of a time average, from its rows in any order. */
 export class DetailSums {
   readonly #details: RowDetails
   readonly #last: Float64Array
   readonly #lastInterval: Float64Array
   readonly #weight: Float64Array
-  /** How good the rows in the means are: 0 for none yet, then flagged or unflagged, each without and with weight. */
+  /** The rank of the rows in the means, or 0 for none yet. */
   readonly #rank: Uint8Array
 
   constructor(rows: number) {
@@ -21,7 +24,7 @@ export class DetailSums {
     this.#rank = new Uint8Array(rows)
   }
 
-  /** Every row counts for TIME and INTERVAL. A wholly flagged one counts for the rest only if there is no other. */
+  /** As in CASA, a wholly flagged row can be where a bin starts, but counts for the rest only if there is no other. */
   add(from: RowDetails, row: number, bin: number, weight: number, isFlagged: boolean): void {
     const sums = this.#details
     if (from.time[row] < sums.time[bin]) {
@@ -30,17 +33,19 @@ export class DetailSums {
       sums.antenna1[bin] = from.antenna1[row]
       sums.antenna2[bin] = from.antenna2[row]
     }
-    if (from.time[row] > this.#last[bin]) {
+    const best = this.#rank[bin]
+    const isFirstUnflagged = !isFlagged && best < UNFLAGGED
+    const counts = !isFlagged || best < UNFLAGGED
+    if (isFirstUnflagged || (counts && from.time[row] > this.#last[bin])) {
       this.#last[bin] = from.time[row]
       this.#lastInterval[bin] = from.interval[row]
     }
     sums.flagged[bin] &= from.flagged[row]
 
-    const hasWeight = weight > 0 && weight < Infinity
-    const rank = (isFlagged ? 1 : 3) + Number(hasWeight)
-    const best = this.#rank[bin]
-    if (!isFlagged && best < 3) sums.exposure[bin] = 0
-    if (!isFlagged || best < 3) sums.exposure[bin] += from.exposure[row]
+    const hasWeight = !isFlagged && weight > 0 && weight < Infinity
+    const rank = isFlagged ? FLAGGED : hasWeight ? WEIGHTED : UNFLAGGED
+    if (isFirstUnflagged) sums.exposure[bin] = 0
+    if (counts) sums.exposure[bin] += from.exposure[row]
     if (rank < best) return
     const counted = hasWeight ? weight : 1
     this.#rank[bin] = rank

@@ -203,9 +203,19 @@ describe('split', () => {
     for (const row of rows) {
       const own = input.rows.filter((other) => keyOf(other) === keyOf(row))
       expect(own.length).toBeGreaterThan(1)
-      expect([row.scan, row.time]).toEqual([own[0].scan, (own[0].time + own.at(-1).time) / 2])
+      const last = own.findLast(({ flags }) => flags.includes(0)) ?? own.at(-1)
+      expect([row.scan, row.time]).toEqual([own[0].scan, (own[0].time + last.time) / 2])
       expectRows(row, [overChannels(overTime(own.map(samplesOf)), 2, [5, 24][row.window])], 2, false)
     }
+  })
+
+  test('numbers windows, and gives them their widths, in the order typed', async () => {
+    const { meta, rows } = await rowsOf({ spw: '1,0:0~15', width: [2, 8] })
+    expect(meta.windows.map(({ from, frequencies }) => `${from[0][1]}: ${frequencies.length}`)).toEqual([
+      '1: 12',
+      '0: 2',
+    ])
+    expect(rows.every(({ window, flags }) => flags.length === [24, 4][window])).toBe(true)
   })
 
   test('stops a time bin at a scan unless it is combined', async () => {

@@ -30,13 +30,13 @@ export const timeAverageStep = defineStep<TimeSpec>({
   name: TIME_STEP,
   version: 1,
   read: (of, spec, work) => settle(averageOverTime(of, spec, work)),
-  // Weights and flags are data, so here every row counts the same for UVW, TIME_CENTROID and EXPOSURE.
+  // Weights and flags are data, so here every row counts the same. The times are then those of the block's `times`.
   details(of, { rows, targets }, work) {
     const sums = new DetailSums(rows)
     for (const [input, bins] of work.load(targets).entries()) {
       const details = readDetails(work, of[input])
       for (let row = 0; row < bins.length; row++) {
-        if (bins[row] >= 0) sums.add(details, row, bins[row], 1, details.flagged[row] !== 0)
+        if (bins[row] >= 0) sums.add(details, row, bins[row], 1, false)
       }
     }
     return sums.finish()
