@@ -37,7 +37,7 @@ const Diameter = optional("a length such as '12m'", (given) =>
   positive(parseQuantity(given, ['length'], 'm').value, "'12m'"),
 )
 const Width = optional("a number of channels, a frequency or a velocity such as '0.5km/s'", (given) => {
-  const { kind, value } = Number.isInteger(Number(given))
+  const { kind, value }: { kind: string; value: number } = Number.isInteger(Number(given))
     ? { kind: 'channel', value: Number(given) }
     : parseQuantity(given, ['frequency', 'velocity'])
   return { kind, value: positive(Math.abs(value), "'0.5km/s'") }
@@ -148,7 +148,11 @@ const adviceTask = defineTask({
   name: 'advise',
   parameters,
   refused: refusedVisParameters,
-  run: Effect.fnUntraced(function* ({ vis, scales }: { vis: Vis; scales: Coverage & Scales }, options, context) {
+  run: Effect.fnUntraced(function* (
+    { vis, scales }: { vis: Vis; scales: Coverage & Scales },
+    options: Decoded<typeof parameters>,
+    context: Context,
+  ) {
     const { windows, ...facts } = scales
     const { tsys, efficiency, npol, width = { kind: 'channel', value: 1 }, nsigma } = options
     const { sets } = adviseOn(vis, options, context)
@@ -164,8 +168,12 @@ const adviceTask = defineTask({
     }
     const byRadiometer = tsys && windows.map((window) => radiometerDepth(window, { tsys, efficiency, npol }))
     const each = windows.map((window) => {
-      const perUnit = { channel: window.bandwidth / window.nchan, velocity: window.centre / LIGHT }[width.kind] ?? 1
-      const channelWidth = width.value * perUnit
+      const hertz: Record<string, number> = {
+        channel: window.bandwidth / window.nchan,
+        velocity: window.centre / LIGHT,
+        frequency: 1,
+      }
+      const channelWidth = width.value * hertz[width.kind]
       const weights = noiseOf(windows, byWeights, window, channelWidth)
       const radiometer = byRadiometer ? noiseOf(windows, byRadiometer, window, channelWidth) : null
       return { window, channelWidth, noise: { weights, radiometer } }
@@ -216,18 +224,16 @@ const partTask = defineTask({
 const SCALES = ['fov', 'resolution', 'largestScale', 'cell', 'imsize'] as const
 const NOISES = ['noise', 'threshold', 'channelThreshold'] as const
 
-export type AdviceHandle = Handle<Advice> & {
-  readonly [Name in (typeof SCALES | typeof NOISES)[number]]: Handle<Advice[Name]>
-}
+type Parts = { readonly [Name in (typeof SCALES | typeof NOISES)[number]]: Handle<Advice[Name]> }
 
 /**
  * An image's scales and noise. Its parts, such as `.cell`, `.imsize` and `.threshold`, are handles that tclean takes.
  * The scales read no data, and the noise reads them once.
  */
-export function advise(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): AdviceHandle {
+export function advise(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Advice> & Parts {
   const scales = scalesTask(vis, options)
   const partsOf = (whole: Handle<object>, names: readonly string[]): [string, Handle][] =>
     names.map((name) => [name, partTask({ whole, name })])
   const parts = [...partsOf(scales, SCALES), ...partsOf(adviceTask({ vis, scales }, options), NOISES)]
-  return adviceTask({ vis, scales }, options, Object.fromEntries(parts)) as AdviceHandle
+  return adviceTask({ vis, scales }, options, Object.fromEntries(parts) as Parts)
 }

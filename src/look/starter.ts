@@ -2,10 +2,13 @@
 import { DataError } from '../errors.ts'
 import { intensityHands } from '../regrid/regrid-chunk.ts'
 import { selectFields } from '../selection/field.ts'
+import { siteOf } from '../sky/sites.ts'
+import { frameFactor } from '../spectral/doppler.ts'
+import { formatQuantity } from '../units/quantity.ts'
 import type { VisMeta } from '../vis/meta.ts'
-import { type Coverage, coverageOf, deepestPointing } from './coverage.ts'
+import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
 import { printable } from './listing-text.ts'
-import { distinct, type Observed } from './observed.ts'
+import { distinct, type Observed, type Portion } from './observed.ts'
 import { scalesOf } from './scales.ts'
 import { inScienceWindows, onTarget } from './science.ts'
 
@@ -45,17 +48,34 @@ function targetOf(set: Observed): { chosen: Observed; pointings: number } {
   return { chosen: sets[0], pointings }
 }
 
-function cubeLines({ windows }: Coverage, ids: readonly number[], stem: string): { body: string[]; target: string[] } {
+/**
+ * The cube's axis, in LSRK frequencies: channel numbers would count from the lowest of several executions' windows,
+ * and give blank planes. A plane is left off each end, where the Earth's motion takes some of the data away.
+ */
+function axisLines({ meta, portions }: Observed, { spw, nchan, low, high }: CoveredWindow): string[] {
+  const portion = portions.find(({ window }) => window === spw) as Portion
+  const { frame } = meta.windows[spw]
+  const [time] = portion.details().time
+  const isFixed = frame === 'REST' || frame === 'Undefined'
+  const factor = isFixed ? 1 : frameFactor(frame, 'LSRK', time, siteOf(meta), meta.fields[portion.field].direction)
+  const channels = Math.ceil(nchan / MOST_PLANES)
+  const width = (factor * channels * (high - low)) / nchan
+  return [
+    `  start: param('start', '${formatQuantity(factor * low + 1.5 * width, 'frequency')}'),`,
+    `  width: param('width', '${formatQuantity(width, 'frequency', 6)}'), // ${channels} of the ${nchan} channels`,
+    `  nchan: param('nchan', ${Math.floor(nchan / channels) - 2}),`,
+  ]
+}
+
+function cubeLines(set: Observed, { windows }: Coverage, stem: string): { body: string[]; target: string[] } {
   const finest = windows.reduce((best, other) => (other.nchan > best.nchan ? other : best))
   if (finest.nchan < FEWEST_CHANNELS) return { body: [], target: [] }
   const alike = windows.filter(
     ({ nchan, low, high }) => nchan === finest.nchan && low < finest.centre && finest.centre < high,
   )
-  const spws = alike.map(({ spw }) => ids.indexOf(spw))
-  const width = Math.ceil(finest.nchan / MOST_PLANES)
+  const spws = alike.map((window) => windows.indexOf(window))
   const edge = Math.ceil(finest.nchan / 5)
   const fitspw = spws.map((spw) => `${spw}:0~${edge - 1};${finest.nchan - edge}~${finest.nchan - 1}`).join()
-  const planes = Math.floor(finest.nchan / width)
   const body = [
     `// A dirty cube at ${Number((finest.centre / 1e9).toPrecision(6))} GHz, in which to look for lines. It still holds the continuum.`,
     '// To take that out, import uvcontsub, and with channels that have no line write:',
@@ -64,9 +84,7 @@ function cubeLines({ windows }: Coverage, ids: readonly number[], stem: string):
     'const cube = tclean(line, {',
     '  ...imaging,',
     "  specmode: 'cube',",
-    "  start: param('start', 0),",
-    `  width: param('width', ${width}), // channels in each plane, of ${finest.nchan}`,
-    `  nchan: param('nchan', ${planes}),`,
+    ...axisLines(set, finest),
     '})',
     '',
   ]
@@ -91,7 +109,7 @@ export function starterGraph(set: Observed, path: string): string {
       .replace(/[^\w+.-]+/g, '_')
       .replace(/^[_.-]+|[_.]+$/g, '')
       .slice(0, 60) || 'target'
-  const cube = cubeLines(coverage, ids, stem)
+  const cube = cubeLines(chosen, coverage, stem)
   const view = fov === null ? '' : ` and the field of view ${figure(fov)} arcsec`
   return [
     `// A first look at ${literal(set.name)}. Run it with: recube run FILE, and change a param with --set niter=5000`,
