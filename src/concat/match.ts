@@ -21,10 +21,11 @@ const SAME_PAD = 1
 /** Windows of one channel can share a centre and nothing else, so bandwidths must agree to this share. */
 const SAME_BANDWIDTH = 0.25
 
-export const antennaDistance: Distance<Antenna> = (old, added) =>
-  old.name === added.name && old.station === added.station && norm(add(old.position, added.position, -1)) <= SAME_PAD
-    ? 0
-    : undefined
+/** A row with neither name nor pad only holds a place in the table, and matches nothing. */
+export const antennaDistance: Distance<Antenna> = (old, added) => {
+  const isNamesake = old.name === added.name && old.station === added.station && old.name + old.station !== ''
+  return isNamesake && norm(add(old.position, added.position, -1)) <= SAME_PAD ? 0 : undefined
+}
 
 /** The chord between two directions, which is their angle where it matters. Infinite if the frames do not convert. */
 export function separation(old: Direction, added: Direction): number {

@@ -44,6 +44,11 @@ function restFrequency({ restFrequencies }: VisMeta, { source }: Field, { window
   return restFrequencies.find((line) => line.source === source && [window, -1].includes(line.window))?.frequency ?? 0
 }
 
+function specsysOf({ meta, bands }: UvfitsContents): string {
+  const { frame } = meta.windows[bands[0].window]
+  return [...FRAME_BY_SPECSYS].find(([, own]) => own === frame)?.[0] ?? frame
+}
+
 export function primaryCards(contents: UvfitsContents, groupCount: number): string[] {
   const { meta, format, stokes, bands, fields } = contents
   const [field] = fields
@@ -55,7 +60,6 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
     ['RA', 1, raOf(field), 1],
     ['DEC', 1, decOf(field), 1],
   ]
-  const { frame } = meta.windows[bands[0].window]
   // The header's holds for every source and window that the SU table gives none for, so it must be true of them all.
   const rests = new Set(fields.flatMap((one) => bands.map((band) => restFrequency(meta, one, band))))
   const [rest] = rests.size === 1 ? rests : [0]
@@ -89,7 +93,7 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
       RADESYS: { ICRS: 'ICRS', J2000: 'FK5' }[field.direction.frame] ?? 'FK4',
       OBSRA: raOf(field),
       OBSDEC: decOf(field),
-      SPECSYS: [...FRAME_BY_SPECSYS].find(([, own]) => own === frame)?.[0] ?? frame,
+      SPECSYS: specsysOf(contents),
       ...(rest > 0 && { RESTFREQ: rest }),
       SORTORD: 'TB',
       ORIGIN: 'recube',
@@ -187,7 +191,8 @@ function antennaTable({ meta: { antennas }, format, stokes, bands, telescope, wr
   return tableBytes('AIPS AN', columns, [...antennas.keys()], cards)
 }
 
-function sourceTable({ meta, format, bands, fields }: UvfitsContents): Buffer {
+function sourceTable(contents: UvfitsContents): Buffer {
+  const { meta, format, bands, fields } = contents
   const count = format.bands
   const of =
     (value: (field: Field) => number): Cell<number> =>
@@ -217,7 +222,9 @@ function sourceTable({ meta, format, bands, fields }: UvfitsContents): Buffer {
     column('PMRA', '1D', 0, 'DEG/DAY'),
     column('PMDEC', '1D', 0, 'DEG/DAY'),
   ]
-  const cards = [...countCards({ NO_IF: count, FREQID: -1 }), ...cardsOf({ VELDEF: 'RADIO', VELTYP: 'LSR' })]
+  // importuvfits takes the channels' frame from here, before SPECSYS.
+  const VELTYP = specsysOf(contents).replace('LSRK', 'LSR')
+  const cards = [...countCards({ NO_IF: count, FREQID: -1 }), ...cardsOf({ VELDEF: 'RADIO', VELTYP })]
   return tableBytes('AIPS SU', columns, [...fields.keys()], cards)
 }
 
