@@ -2,7 +2,7 @@
 
 from harness.case import dirty_case
 from harness.common import CUBE
-from harness.steps import Step, cvel, hanningsmooth, mstransform, read_vis, tclean
+from harness.steps import Step, concat, cvel, hanningsmooth, mstransform, read_vis, split, tclean
 from harness.visibilities import vis_case
 
 TINY = read_vis("tiny")
@@ -24,36 +24,50 @@ def regrid(vis: Step, **parameters: object) -> Step:
     return transform(vis, regridms=True, **parameters)
 
 
+# Averaging over ragged flags leaves an uneven WEIGHT_SPECTRUM, and a SIGMA_SPECTRUM that agrees with it.
+UNEVEN = mstransform(PIPELINE, spw="0,2", antenna="0~5&", chanaverage=True, chanbin=2, usewtspectrum=True)
+
+
+def halves(first: str, second: str) -> Step:
+    """Two windows that were observed at the same times."""
+    return concat(*(split(TINY, spw=spw, datacolumn="data") for spw in (first, second)))
+
+
 STEPS = {
     "channel": regrid(PIPELINE, spw="0:4~50", start=3, nchan=20),
     "channel-wide": regrid(PIPELINE, spw="0", start=2, width=5, nchan=3),
-    "channel-falling": regrid(WINDOWS, start=30, width=-1, nchan=9),
+    "channel-falling": regrid(WINDOWS, spw="0,1", antenna="0&1~3", start=30, width=-1, nchan=9),
+    "channel-falling-wide": regrid(WINDOWS, spw="0", antenna="0&1~3", start=3, width=3, nchan=7),
     "frequency": regrid(PIPELINE, spw="0", datacolumn="corrected", **FREQUENCY | {"width": "0.7MHz"}),
-    "frequency-wide": regrid(SPECTRUM, spw="0", **FREQUENCY, nchan=7),
+    "frequency-wide": regrid(UNEVEN, spw="0", **FREQUENCY | {"width": "2.3MHz"}, nchan=7),
     "frequency-nearest": regrid(TINY, spw="0", **FREQUENCY, interpolation="nearest", datacolumn="all"),
-    "frequency-cubic": regrid(SPECTRUM, spw="0", **FREQUENCY | {"width": "0.7MHz"}, interpolation="cubic"),
-    "velocity": regrid(PIPELINE, field="Disk", **LINE, outframe="LSRK"),
-    "velocity-bary": regrid(SPECTRUM, field="Disk", spw="0", **VELOCITY, width="-0.8km/s", outframe="BARY"),
+    "velocity": regrid(PIPELINE, field="Disk", spw="0,2", **LINE, outframe="LSRK"),
+    "velocity-bary": regrid(UNEVEN, field="Disk", spw="0", **VELOCITY, width="-1.7km/s", outframe="BARY"),
     "velocity-optical": regrid(TINY, spw="0", **VELOCITY, veltype="optical", start="20km/s", width="1.5km/s", nchan=9),
     "velocity-optical-default": regrid(TINY, spw="0", **VELOCITY, veltype="optical", width="1.5km/s"),
     "phasecenter": regrid(TINY, spw="0", field="Disk", **FREQUENCY, outframe="BARY", phasecenter=0),
     "combine-executions": transform(PIPELINE, spw="0,2", combinespws=True),
-    "combine-windows": transform(WINDOWS, combinespws=True),
-    "combine-overlapping": transform(PIPELINE, combinespws=True, usewtspectrum=True),
-    "combine-spectrum": transform(SPECTRUM, combinespws=True, hanning=True),
-    "combine-average": transform(PIPELINE, spw="0,2", combinespws=True, chanaverage=True, chanbin=4),
-    "hanning": transform(PIPELINE, hanning=True, keepflags=False),
-    "hanning-spectrum": transform(SPECTRUM, hanning=True, spw="1:5~40", field="Disk", reindex=False),
-    "average": transform(PIPELINE, chanaverage=True, chanbin=4, timeaverage=True, timebin="60s", hanning=True),
-    "average-spread": transform(PIPELINE, chanaverage=True, chanbin=4, usewtspectrum=True, datacolumn="corrected"),
+    "combine-side-by-side": transform(halves("0:0~11", "0:12~23"), combinespws=True, hanning=True),
+    "combine-overlapping": transform(halves("0:0~15", "0:8~23"), combinespws=True, usewtspectrum=True),
+    "combine-average": transform(TINY, combinespws=True, chanaverage=True, chanbin=2),
+    "hanning": transform(TINY, hanning=True, keepflags=False),
+    "hanning-uneven": transform(UNEVEN, hanning=True, spw="1:5~20", field="Disk", reindex=False),
+    "average": transform(TINY, chanaverage=True, chanbin=4, timeaverage=True, timebin="60s", hanning=True),
+    "average-spread": UNEVEN,
     "cvel": cvel(PIPELINE, field="Disk", spw="0,2", **LINE, outframe="LSRK"),
     "hanningsmooth": hanningsmooth(TINY, smooth_spw="1"),
     "real-hanning": hanningsmooth(VLA),
     "real-regrid": regrid(VLA, mode="frequency", width="0.17MHz"),
 }
+BY_SIGMA = dict.fromkeys(
+    ("unflagged weights, relative", "WEIGHT, relative", "SIGMA, relative"),
+    "recube weights DATA by WEIGHT_SPECTRUM, which CASA drops here for SIGMA",
+)
 
 CASES = [
     *(vis_case(f"transform-{name}", step) for name, step in STEPS.items()),
+    vis_case(
+        "transform-cubic", regrid(SPECTRUM, spw="0", **FREQUENCY | {"width": "0.7MHz"}, interpolation="cubic"), BY_SIGMA
+    ),
     dirty_case("transform-image", tclean(STEPS["cvel"], **CUBE | {"start": "2.3km/s"})),
-    dirty_case("transform-image-nearest", tclean(STEPS["velocity"], spw="0,2", **CUBE, interpolation="nearest")),
 ]

@@ -64,12 +64,18 @@ const distinct = <Row>(rows: readonly Row[]): Row[] => [
   ...new Map(rows.map((row) => [JSON.stringify(row), row])).values(),
 ]
 
+/** Files often list the same correlations under several ids. This is the first of them. */
+const firstAlike = ({ polarizations }: VisMeta, id: number): number =>
+  polarizations.findIndex((names) => names.join() === polarizations[id].join())
+
 function joinedMeta(meta: VisMeta, channels: Pick<Window, 'frequencies' | 'widths'>): VisMeta {
   const { name, frame, from } = meta.windows[0]
   return {
     ...meta,
     windows: [{ name, frame, ...channels, ...(from && { from }) }],
-    descriptions: distinct(meta.descriptions.map((row) => ({ ...row, window: 0 }))),
+    descriptions: distinct(
+      meta.descriptions.map((row) => ({ window: 0, polarization: firstAlike(meta, row.polarization) })),
+    ),
     restFrequencies: distinct(meta.restFrequencies.map((row) => ({ ...row, window: Math.min(row.window, 0) }))),
   }
 }
@@ -87,7 +93,8 @@ export function combineWindows(work: Work, { meta, blocks }: Described, prefix: 
   }
   const { shares: table, ...channels } = joinChannels(meta.windows)
   const shares = work.save(table)
-  const pieces = groupsOf(blocks).flatMap((group) => piecesOf(group, meta, channels.frequencies.length))
+  const alike = blocks.map((block) => ({ ...block, polarization: firstAlike(meta, block.polarization) }))
+  const pieces = groupsOf(alike).flatMap((group) => piecesOf(group, meta, channels.frequencies.length))
   const joined = pieces.map((parts): CombinedBlock => {
     const windows = parts.map(({ window }) => window)
     const times =

@@ -39,19 +39,15 @@ function cutToSize(block: Block, rowSamples: number): Block[] {
   ).flat()
 }
 
-/**
- * As in CASA and in tclean, each time stamp is brought to LSRK towards its own field, and from there to the new frame
- * as that stood at the first time stamp.
- */
-function factorsOf(meta: VisMeta, block: Block, { outframe, centre, time, prefix }: Regridding): Float64Array {
+/** Each time stamp is brought to the new frame towards its own field, whatever the grid was laid out for. */
+function factorsOf(meta: VisMeta, block: Block, { outframe, prefix }: Regridding): Float64Array {
   const own = meta.windows[block.window].frame
   if (!outframe || outframe === own) return Float64Array.of(1, block.rows)
   const { direction, moves, name } = meta.fields[block.field]
   if (moves)
     throw new ParameterError(`${prefix}the field ${name} moves, and recube cannot follow it. Leave outframe out.`)
   const site = siteOf(meta)
-  const fromLsrk = frameFactor('LSRK', outframe, time, site, centre)
-  return block.times.map((value, at) => (at % 2 ? value : frameFactor(own, 'LSRK', value, site, direction) * fromLsrk))
+  return block.times.map((value, at) => (at % 2 ? value : frameFactor(own, outframe, value, site, direction)))
 }
 
 function planWindow(work: Work, meta: VisMeta, old: Window, regridding: Regridding, name: string) {

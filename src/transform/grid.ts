@@ -49,9 +49,9 @@ export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame
   const axis = resolveAxis({ ...request, specmode: 'cube', start, width, outframe: frame }, band)
   const planes = axis.channels.toSorted((a, b) => (a.frequency - b.frequency) * (isFalling(old) ? -1 : 1))
   const frequencies = Float64Array.from(planes, (plane) => plane.frequency)
-  const widths = Float64Array.from(planes, (plane) => Math.abs(plane.width))
+  const widths = Float64Array.from(planes, (plane) => Math.abs(plane.width) * Math.sign(old.widths[0]))
   const { reference, bandwidths, resolutions, ...kept } = old
-  return { window: { ...kept, frame, frequencies, widths }, widening: widths[0] / (Math.abs(old.widths[0]) * factor) }
+  return { window: { ...kept, frame, frequencies, widths }, widening: widths[0] / (old.widths[0] * factor) }
 }
 
 export const isNarrower = ({ widening }: Grid): boolean => widening < 1 - SLACK
@@ -75,7 +75,7 @@ export function probesFor({ window, widening }: Grid, oldChannels: number): Prob
   const ends = Int32Array.from(frequencies, (centre, channel) => {
     const rank = isFalling(window) ? channels - 1 - channel : channel
     for (let point = Math.ceil((rank * count) / channels); point * channels < (rank + 1) * count; point++) {
-      points.push(centre + ((point * channels) / count - rank - 0.5) * widths[channel])
+      points.push(centre + ((point * channels) / count - rank - 0.5) * Math.abs(widths[channel]))
     }
     return points.length
   })
