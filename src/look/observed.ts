@@ -3,18 +3,13 @@ import { DataError } from '../errors.ts'
 import type { DataColumn, RowDetails } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { openVis } from '../vis/open.ts'
-import { groupRows } from '../vis/row-groups.ts'
+import { groupRows, type RowGroup } from '../vis/row-groups.ts'
 
 /** Rows that share all their ids. */
-export interface Portion {
+export interface Portion
+  extends Readonly<Pick<RowGroup, 'field' | 'scan' | 'state' | 'observation' | 'array' | 'rows'>> {
   readonly window: number
   readonly polarization: number
-  readonly field: number
-  readonly scan: number
-  readonly state: number
-  readonly observation: number
-  readonly array: number
-  readonly rows: number
   /** Reads the small columns. */
   details(): RowDetails
 }
