@@ -8,7 +8,7 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import { openTable } from '../../src/casacore/open.ts'
 import { DataError } from '../../src/errors.ts'
 import { FilePath, Flag } from '../schemas.ts'
-import { eachSet } from '../vis/selection.ts'
+import { setsOf } from '../vis/selection.ts'
 import type { Vis, VisSet } from '../vis/vis.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
 import { type Format, findTarget, realPath, type Target } from './target.ts'
@@ -50,7 +50,7 @@ const MEASUREMENT_SET: Format = {
 
 /** The one set, which the target must leave as it is. */
 function setToWrite(vis: Vis, target: Target, context: Context): VisSet {
-  const [{ set }, ...others] = eachSet(vis, 'exportms', context)
+  const [set, ...others] = setsOf(vis, 'exportms')
   if (others.length > 0) {
     throw new GraphError(
       `exportms: the visibilities are ${others.length + 1} files, each with its own ids. Join them with concat, or export each.`,

@@ -9,6 +9,7 @@ import type { CellShape, DataColumn } from '../../src/vis/file.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
 import { hashPieces, type Piece } from './ms-mark.ts'
+import { statedSigmas, statedWeights, weightsOrigin } from './ms-weights.ts'
 
 /** One reading of a block, and the columns that it fills. */
 export interface Reading {
@@ -41,13 +42,20 @@ export interface RowsWritten {
   readonly spectra: readonly boolean[]
 }
 
-function writeReading(put: PutColumns, chunk: Chunk, { data, leads, givesSigma }: Reading, spectra: boolean): void {
+function writeReading(put: PutColumns, chunk: Chunk, reading: Reading, spectra: boolean): void {
+  const { source, data, leads, givesSigma } = reading
   const { details } = chunk
   if (data) put({ [DATA_COLUMNS[data]]: chunk.data })
   if (!leads && !givesSigma) return
-  const weights = rowWeights(chunk)
+  const origin = chunk.hasSpectrum ? weightsOrigin(source) : undefined
+  const weights = origin ? statedWeights(origin) : rowWeights(chunk)
   const spectrum = spectra || chunk.hasSpectrum ? sampleWeights(chunk) : undefined
-  if (givesSigma) put({ SIGMA: sigmasOf(weights), ...(spectrum && { SIGMA_SPECTRUM: sigmasOf(spectrum) }) })
+  if (givesSigma) put({ SIGMA: sigmasOf(weights) })
+  if (givesSigma && spectrum) {
+    // Until split settles the weights, WEIGHT_SPECTRUM may be calibrated, and says nothing of DATA's noise.
+    const isStated = !leads && origin?.weights === 'sigma' && origin.shape.channels === chunk.channels
+    put({ SIGMA_SPECTRUM: isStated ? statedSigmas(origin) : sigmasOf(spectrum) })
+  }
   if (!leads) return
   put({ FLAG: chunk.flags, FLAG_ROW: details.flagged, WEIGHT: weights, ...(spectrum && { WEIGHT_SPECTRUM: spectrum }) })
   put({ TIME: details.time, TIME_CENTROID: details.centroid, INTERVAL: details.interval, EXPOSURE: details.exposure })

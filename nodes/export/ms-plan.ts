@@ -12,11 +12,12 @@ import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
 import { checkUnchanged } from '../vis/files.ts'
-import { pinAll } from '../vis/pass.ts'
+import { pinAll, readingMemory, unitsOf } from '../vis/pass.ts'
 import { filesOf } from '../vis/source.ts'
 import type { Block, Source, VisSet } from '../vis/vis.ts'
 import { type BlockJob, type Reading, writeRows } from './ms-job.ts'
 import { hashPieces, piecesOf } from './ms-mark.ts'
+import { hashStated, weightsOrigin } from './ms-weights.ts'
 
 export interface Plan {
   /** Equal recipes mean equal bytes. */
@@ -82,6 +83,22 @@ function processorOf(source: Source, set: VisSet, ancestors: readonly Ancestor[]
   return id >= 0 && id < counts[file] ? counts.slice(0, file).reduce((sum, count) => sum + count, id) : -1
 }
 
+/** The hashes of the weights that are read from the files beside their spectra. */
+function statedHashes(
+  sources: readonly Source[],
+  set: VisSet,
+  ancestors: readonly Ancestor[],
+  context: Context,
+): Effect.Effect<Hash[][], unknown> {
+  // UVFITS, which has no main table, always has a spectrum.
+  const plain = set.$files.filter((_, file) => ancestors[file].main?.columns.has('WEIGHT_SPECTRUM') === false)
+  const origins = sources
+    .flatMap((source) => weightsOrigin(source) ?? [])
+    .filter(({ $file }) => plain.every(({ path }) => path !== $file.path))
+  const units = unitsOf(origins).map(({ first, end }) => origins.slice(first, end))
+  return context.each(hashStated, units, { memory: readingMemory(origins) })
+}
+
 function timeRangesOf(meta: VisMeta, blocks: readonly Block[]): [number, number][] {
   const ranges: [number, number][] = []
   for (const { observation, times } of blocks) {
@@ -135,8 +152,9 @@ export const planExport = Effect.fnUntraced(function* (set: VisSet, context: Con
 
   const meta = { ...stated, descriptions }
   const uvwFrame = ancestors[0]?.main && fixedFrame(ancestors[0].main, 'UVW')
+  const inputs = [opened.map(({ content }) => content), yield* statedHashes(pinned, set, ancestors, context)]
   // The job's version stands for all the code that turns these into bytes.
-  const recipe = contentHash([writeRows.version, meta, blocks, uvwFrame, opened.map(({ content }) => content)])
+  const recipe = contentHash([writeRows.version, meta, blocks, uvwFrame, inputs])
   const checkInputs = (): void => {
     for (const { check } of opened) check()
   }

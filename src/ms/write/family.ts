@@ -66,5 +66,9 @@ export const tablesNamed = ({ ancestors }: Family, name: string): Table[] =>
 /** A subtable with these columns, and with all the others that the inputs' tables of that name have. */
 export function widened(family: Family, name: string, own: readonly NewColumn[], rows: Iterable<Row>): NewTable {
   const tables = tablesNamed(family, name)
-  return { columns: mergeColumns([own, ...tables.map(columnsOf)]), keywords: lastingKeywords(tables[0]), rows }
+  // The inputs' order is kept, so that CASA's concat can join the export to its like.
+  const columns = mergeColumns([...tables.map(columnsOf), own]).map(
+    (column) => own.find((one) => one.name === column.name) ?? column,
+  )
+  return { columns, keywords: lastingKeywords(tables[0]), rows }
 }

@@ -3,20 +3,12 @@ import type { Row } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import type { Ancestry } from '../../vis/meta.ts'
 import { correlationCode } from '../correlations.ts'
-import { numbersIn } from './ancestor.ts'
 import { type Family, parentOf, widened } from './family.ts'
 import { SUBTABLE_COLUMNS } from './schema.ts'
 
 /** Which of a feed's two receptors each half of a correlation such as 'XY' is. A Stokes parameter has none. */
 const receptorsOf = (name: string): number[] =>
   name.length === 2 ? [...name].map((letter) => Number('YLQ'.includes(letter))) : [0, 0]
-
-/** From the earliest to the latest of the inputs' ranges, or else that of the rows. */
-function timeRange({ ancestors, timeRanges }: Family, id: number, from: Ancestry = []): readonly number[] {
-  const stated = from.map(([file, old]) => numbersIn(ancestors[file]?.rows('OBSERVATION')[old], 'TIME_RANGE'))
-  if (stated.length === 0 || stated.some((range) => range.length !== 2)) return timeRanges[id]
-  return [Math.min(...stated.map(([start]) => start)), Math.max(...stated.map(([, end]) => end))]
-}
 
 export function listedTables(family: Family): Record<string, NewTable> {
   const { meta } = family
@@ -35,11 +27,9 @@ export function listedTables(family: Family): Record<string, NewTable> {
       SPECTRAL_WINDOW_ID: window,
       POLARIZATION_ID: polarization,
     })),
-    OBSERVATION: meta.observations.map(({ from, telescope, observer, project }, id) => ({
-      LOG: [''],
-      SCHEDULE: [''],
-      ...inherited('OBSERVATION', from),
-      TIME_RANGE: timeRange(family, id, from),
+    OBSERVATION: meta.observations.map(({ from, telescope, observer, project, span }, id) => ({
+      ...(inherited('OBSERVATION', from) ?? { LOG: [''], SCHEDULE: [''] }),
+      TIME_RANGE: span?.length === 2 ? span : family.timeRanges[id],
       TELESCOPE_NAME: telescope,
       OBSERVER: observer,
       PROJECT: project,

@@ -1,4 +1,5 @@
 // The columns that version 2 of the MeasurementSet's definition asks for, and the optional ones that recube fills.
+// Subtables have theirs in casacore's order, because CASA's concat refuses tables whose orders differ.
 import { DIRECTION_CODES, FREQUENCY_CODES, type FrameCodes } from '../../casacore/measures.ts'
 import type { Keyword } from '../../casacore/record.ts'
 import type { ValueType } from '../../casacore/values.ts'
@@ -69,17 +70,16 @@ export function fieldColumns(frame: string | undefined): NewColumn[] {
   const framed = Object.entries(FRAME_COLUMNS).flatMap(([name, frames]) =>
     frame
       ? directions(name, 2, frame)
-      : [
-          ...columns('double', name, 2, { ...RADIANS, ...measureByRow('direction', frames, DIRECTION_CODES) }),
-          ...columns('int', frames),
-        ],
+      : columns('double', name, 2, { ...RADIANS, ...measureByRow('direction', frames, DIRECTION_CODES) }),
   )
   return [
     ...framed,
-    ...columns('string', 'CODE NAME'),
+    ...columns('string', 'CODE'),
+    ...flagRow(),
+    ...columns('string', 'NAME'),
     ...columns('int', 'NUM_POLY SOURCE_ID'),
     ...epochs('TIME'),
-    ...flagRow(),
+    ...(frame ? [] : columns('int', 'PhaseDir_Ref DelayDir_Ref RefDir_Ref')),
   ]
 }
 
@@ -87,13 +87,17 @@ function windowColumns(): NewColumn[] {
   const codes = { ...FREQUENCY_CODES, [UNDEFINED_FRAME]: 'Undefined' }
   const frequency = { ...units('Hz'), ...measureByRow('frequency', 'MEAS_FREQ_REF', codes) }
   return [
-    ...columns('int', 'MEAS_FREQ_REF FREQ_GROUP IF_CONV_CHAIN NET_SIDEBAND NUM_CHAN'),
+    ...columns('int', 'MEAS_FREQ_REF'),
     ...columns('double', 'CHAN_FREQ', 1, frequency),
     ...columns('double', 'REF_FREQUENCY', 0, frequency),
     ...columns('double', 'CHAN_WIDTH EFFECTIVE_BW RESOLUTION', 1, units('Hz')),
-    ...columns('double', 'TOTAL_BANDWIDTH', 0, units('Hz')),
-    ...columns('string', 'FREQ_GROUP_NAME NAME'),
     ...flagRow(),
+    ...columns('int', 'FREQ_GROUP'),
+    ...columns('string', 'FREQ_GROUP_NAME'),
+    ...columns('int', 'IF_CONV_CHAIN'),
+    ...columns('string', 'NAME'),
+    ...columns('int', 'NET_SIDEBAND NUM_CHAN'),
+    ...columns('double', 'TOTAL_BANDWIDTH', 0, units('Hz')),
   ]
 }
 
@@ -101,22 +105,25 @@ function windowColumns(): NewColumn[] {
 export const sourceColumns = (frame: string): NewColumn[] => [
   ...directions('DIRECTION', [2], frame),
   ...columns('double', 'PROPER_MOTION', [2], units('rad/s')),
-  ...columns('int', 'CALIBRATION_GROUP NUM_LINES SOURCE_ID SPECTRAL_WINDOW_ID'),
-  ...columns('string', 'CODE NAME'),
+  ...columns('int', 'CALIBRATION_GROUP'),
+  ...columns('string', 'CODE'),
   ...durations('INTERVAL'),
+  ...columns('string', 'NAME'),
+  ...columns('int', 'NUM_LINES SOURCE_ID SPECTRAL_WINDOW_ID'),
   ...epochs('TIME'),
+  ...columns('string', 'TRANSITION', 1),
   ...columns('double', 'REST_FREQUENCY', 1, { ...units('Hz'), ...measure('frequency', 'LSRK') }),
   ...columns('double', 'SYSVEL', 1, { ...units('m/s'), ...measure('radialvelocity', 'LSRK') }),
-  ...columns('string', 'TRANSITION', 1),
 ]
 
 /** The other subtables that every MeasurementSet has. */
 export const SUBTABLE_COLUMNS = {
   ANTENNA: () => [
     ...positions('OFFSET POSITION'),
+    ...columns('string', 'TYPE'),
     ...columns('double', 'DISH_DIAMETER', 0, units('m')),
-    ...columns('string', 'TYPE MOUNT NAME STATION'),
     ...flagRow(),
+    ...columns('string', 'MOUNT NAME STATION'),
   ],
   DATA_DESCRIPTION: () => [...flagRow(), ...columns('int', 'POLARIZATION_ID SPECTRAL_WINDOW_ID')],
   FEED: () => [
@@ -125,50 +132,66 @@ export const SUBTABLE_COLUMNS = {
     ...columns('string', 'POLARIZATION_TYPE', 1),
     ...columns('complex', 'POL_RESPONSE', 2),
     ...columns('double', 'RECEPTOR_ANGLE', 1, units('rad')),
-    ...columns('int', 'ANTENNA_ID BEAM_ID FEED_ID NUM_RECEPTORS SPECTRAL_WINDOW_ID'),
+    ...columns('int', 'ANTENNA_ID BEAM_ID FEED_ID'),
     ...durations('INTERVAL'),
+    ...columns('int', 'NUM_RECEPTORS SPECTRAL_WINDOW_ID'),
     ...epochs('TIME'),
   ],
   FLAG_CMD: () => [
     ...columns('bool', 'APPLIED'),
-    ...columns('string', 'COMMAND REASON TYPE'),
-    ...columns('int', 'LEVEL SEVERITY'),
+    ...columns('string', 'COMMAND'),
     ...durations('INTERVAL'),
+    ...columns('int', 'LEVEL'),
+    ...columns('string', 'REASON'),
+    ...columns('int', 'SEVERITY'),
     ...epochs('TIME'),
+    ...columns('string', 'TYPE'),
   ],
   HISTORY: () => [
     ...columns('string', 'APP_PARAMS CLI_COMMAND', 1),
-    ...columns('string', 'APPLICATION MESSAGE ORIGIN PRIORITY'),
+    ...columns('string', 'APPLICATION MESSAGE'),
     ...columns('int', 'OBJECT_ID OBSERVATION_ID'),
+    ...columns('string', 'ORIGIN PRIORITY'),
     ...epochs('TIME'),
   ],
   OBSERVATION: () => [
     ...epochs('TIME_RANGE', [2]),
     ...columns('string', 'LOG SCHEDULE', 1),
-    ...columns('string', 'OBSERVER PROJECT SCHEDULE_TYPE TELESCOPE_NAME'),
-    ...epochs('RELEASE_DATE'),
     ...flagRow(),
+    ...columns('string', 'OBSERVER PROJECT'),
+    ...epochs('RELEASE_DATE'),
+    ...columns('string', 'SCHEDULE_TYPE TELESCOPE_NAME'),
   ],
   POINTING: () => [
-    ...directions('DIRECTION TARGET', 2),
-    ...columns('int', 'ANTENNA_ID NUM_POLY'),
-    ...columns('string', 'NAME'),
-    ...columns('bool', 'TRACKING'),
+    ...directions('DIRECTION', 2),
+    ...columns('int', 'ANTENNA_ID'),
     ...durations('INTERVAL'),
+    ...columns('string', 'NAME'),
+    ...columns('int', 'NUM_POLY'),
+    ...directions('TARGET', 2),
     ...epochs('TIME TIME_ORIGIN'),
+    ...columns('bool', 'TRACKING'),
   ],
   POLARIZATION: () => [
     ...columns('int', 'CORR_TYPE', 1),
     ...columns('int', 'CORR_PRODUCT', 2),
-    ...columns('int', 'NUM_CORR'),
     ...flagRow(),
+    ...columns('int', 'NUM_CORR'),
   ],
-  PROCESSOR: () => [...columns('int', 'MODE_ID TYPE_ID'), ...columns('string', 'TYPE SUB_TYPE'), ...flagRow()],
+  PROCESSOR: () => [
+    ...flagRow(),
+    ...columns('int', 'MODE_ID'),
+    ...columns('string', 'TYPE'),
+    ...columns('int', 'TYPE_ID'),
+    ...columns('string', 'SUB_TYPE'),
+  ],
   SPECTRAL_WINDOW: windowColumns,
   STATE: () => [
-    ...columns('double', 'CAL LOAD', 0, units('K')),
+    ...columns('double', 'CAL', 0, units('K')),
+    ...flagRow(),
+    ...columns('double', 'LOAD', 0, units('K')),
     ...columns('string', 'OBS_MODE'),
-    ...columns('bool', 'REF SIG FLAG_ROW'),
+    ...columns('bool', 'REF SIG'),
     ...columns('int', 'SUB_SCAN'),
   ],
 } satisfies Record<string, () => NewColumn[]>

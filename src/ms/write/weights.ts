@@ -10,22 +10,23 @@ export function sigmasOf(weights: Float32Array): Float32Array {
   return sigmas
 }
 
-/** One weight for each row and correlation. Of a spectrum it is the median, as CASA takes it. */
-export function rowWeights({ weights, hasSpectrum, rows, channels, correlations }: Chunk): Float32Array {
+/** One weight for each row and correlation. Of a spectrum it is the mean of the unflagged channels, or else of all. */
+export function rowWeights({ weights, flags, hasSpectrum, rows, channels, correlations }: Chunk): Float32Array {
   if (!hasSpectrum) return weights
-  const medians = floats(rows * correlations)
-  const spectrum = new Float32Array(channels)
-  for (let at = 0; at < medians.length; at++) {
-    const first = (at - (at % correlations)) * channels + (at % correlations)
-    let isFlat = true
-    for (let channel = 0; channel < channels; channel++) {
-      spectrum[channel] = weights[first + channel * correlations]
-      isFlat &&= spectrum[channel] === spectrum[0]
+  const means = floats(rows * correlations)
+  for (let place = 0; place < means.length; place++) {
+    const first = (place - (place % correlations)) * channels + (place % correlations)
+    let [good, flagged, count] = [0, 0, 0]
+    for (let channel = 0, at = first; channel < channels; channel++, at += correlations) {
+      if (flags[at]) flagged += weights[at]
+      else {
+        good += weights[at]
+        count++
+      }
     }
-    if (!isFlat) spectrum.sort()
-    medians[at] = (spectrum[(channels - 1) >> 1] + spectrum[channels >> 1]) / 2
+    means[place] = count > 0 ? good / count : flagged / channels
   }
-  return medians
+  return means
 }
 
 /** One weight for each sample. */
