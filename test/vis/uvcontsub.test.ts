@@ -182,7 +182,7 @@ describe('fitspec', () => {
       spw: '1:4~19',
     })
     const [kept, renumbered, continuum] = await setsOf(line, older, line.continuum)
-    expect(kept.rows).toEqual(renumbered.rows.map((row) => ({ ...row, field: 1, window: 1 })))
+    expect(kept.rows).toEqual(renumbered.rows.map((row) => ({ ...row, field: 1, window: 1, state: 1 })))
     expect(kept.meta.windows.map(({ frequencies }) => frequencies.length)).toEqual([24, 16])
     expect((await compute(readRows(line, 'model'))).values[0].rows).toEqual(continuum.rows)
   })

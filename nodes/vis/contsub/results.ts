@@ -2,6 +2,8 @@
 import * as Effect from 'effect/Effect'
 import type { Work } from '../../../graph/stage.ts'
 import type { Context } from '../../../graph/task.ts'
+import { sortedIds } from '../../../src/selection/terms.ts'
+import type { VisMeta } from '../../../src/vis/meta.ts'
 import { renumber } from '../../../src/vis/renumber.ts'
 import { narrowWindow } from '../../../src/vis/take-channels.ts'
 import { pinAll } from '../pass.ts'
@@ -26,6 +28,16 @@ function sideOf(part: Part, side: Side): Source {
   return side === 'line' ? part.source : noContinuumStep(part.source, null)
 }
 
+/** The older task keeps only the states that have rows, and numbers them from 0. */
+function withUsedStates(meta: VisMeta, blocks: readonly Block[]): [VisMeta, Block[]] {
+  const used = sortedIds(blocks.map(({ state }) => state)).filter((state) => state in meta.states)
+  const take = <Row>(rows: readonly Row[]): Row[] => used.map((state) => rows[state])
+  return [
+    { ...meta, states: take(meta.states), ...(meta.statesFrom && { statesFrom: take(meta.statesFrom) }) },
+    blocks.map((block) => ({ ...block, state: used.indexOf(block.state) })),
+  ]
+}
+
 export function subtractedSet(work: Work, { place, selected, parts }: Plan, side: Side, options: Options): VisSet {
   const hasModel = options.writemodel && side === 'line'
   const partOf = new Map(parts.map((part) => [part.block, part]))
@@ -33,14 +45,16 @@ export function subtractedSet(work: Work, { place, selected, parts }: Plan, side
     const part = partOf.get(block) as Part
     return { data: sideOf(part, side), ...(hasModel && { model: sideOf(part, 'continuum') }) }
   })
-  const make = (meta: Plan['selected']['meta'], blocks: readonly Block[]): VisSet => ({
+  const make = (meta: VisMeta, blocks: readonly Block[]): VisSet => ({
     ...place.set,
     meta: work.save(meta),
     blocks: work.save(blocks),
     columns: hasModel ? ['data', 'model'] : ['data'],
     isSplit: true,
   })
-  if (options.fitspec === null) return make(renumber(selected.meta, selected.fields, selected.windows), renumbered)
+  if (options.fitspec === null) {
+    return make(...withUsedStates(renumber(selected.meta, selected.fields, selected.windows), renumbered))
+  }
   const windows = [...selected.meta.windows]
   for (const { window, channels } of selected.windows) windows[window] = narrowWindow(windows[window], channels)
   const blocks = selected.blocks.map((block, index) => ({ ...block, sources: renumbered[index].sources }))
