@@ -1,7 +1,7 @@
 """split's averages in frequency and time, row by row."""
 
 from harness.case import Case
-from harness.steps import read_vis, split
+from harness.steps import initweights, read_vis, split
 from harness.visibilities import vis_case
 
 MEAN_SIGMA = {"SIGMA, relative": "recube's is WEIGHT to the power -1/2, and CASA's a mean of the channels' sigmas"}
@@ -13,14 +13,14 @@ def case(name: str, source: str, **parameters: object) -> Case:
 
 
 CO65, VLA = "ms/co65.ms", "ms/vla_day2_TDEM0003_1src_1spw.ms"
-SPECTRUM = split(read_vis("spectrum"), datacolumn="data")
+SPECTRUM = initweights(read_vis("pipeline"), wtmode="weight", dowtsp=True)
 
 CASES = [
     case("width", "pipeline", width=5),
     case("width-list", "windows", datacolumn="data", spw="4:3~50,1,2", width=[8, 1, 1000]),
     case("width-ranges", "pipeline", field="Disk", spw="0:0~15;40~63", width=8),
     case("width-spectrum", "spectrum", datacolumn="data", width=4),
-    vis_case("average-split-spectrum", split(SPECTRUM, datacolumn="data", timebin="30s", width=3), MEAN_SIGMA),
+    vis_case("average-corrected-spectrum", split(SPECTRUM, timebin="30s", width=3), MEAN_SIGMA),
     case("time", "pipeline", timebin="20s"),
     case("time-data", "pipeline", datacolumn="data", timebin="45s", width=16),
     case("time-scans", "pipeline", timebin="1000s", combine="scan", width=4),
