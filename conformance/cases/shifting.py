@@ -3,16 +3,17 @@
 from harness.steps import phaseshift, read_vis, split
 from harness.visibilities import vis_case
 
-TINY = read_vis("tiny")
+from cases.reweighting import BESIDE_SPECTRUM, REAL, SPECTRUM, TINY
+
 NEAR = "J2000 07h03m43.5s -11d33m03s"
 FAR = "J2000 07h20m00s -09d10m00s"
 
 CASES = [
     vis_case("phaseshift-all", phaseshift(TINY, phasecenter=NEAR)),
     vis_case("phaseshift-far", phaseshift(TINY, field="Disk", datacolumn="corrected", phasecenter=FAR)),
-    vis_case("phaseshift-data", phaseshift(TINY, field="1", spw="1:3~17", datacolumn="data", phasecenter=NEAR)),
+    vis_case("phaseshift-data", phaseshift(TINY, field="1", spw="1", datacolumn="data", phasecenter=NEAR)),
     vis_case("phaseshift-then-split", split(phaseshift(TINY, phasecenter=NEAR), datacolumn="data")),
-    vis_case("phaseshift-icrs", phaseshift(read_vis("spectrum"), phasecenter=NEAR.replace("J2000", "ICRS"))),
+    vis_case("phaseshift-icrs", phaseshift(SPECTRUM, phasecenter=NEAR.replace("J2000", "ICRS")), BESIDE_SPECTRUM),
     vis_case("phaseshift-by-field", phaseshift(read_vis("fields"), phasecenter={"1": NEAR, "3": FAR})),
-    vis_case("phaseshift-real", phaseshift(read_vis("ms/vla_multi_1.ms"), phasecenter="J2000 10h08m03s +07d31m00s")),
+    vis_case("phaseshift-real", phaseshift(REAL, phasecenter="J2000 10h08m03s +07d31m00s"), BESIDE_SPECTRUM),
 ]

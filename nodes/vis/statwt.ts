@@ -26,11 +26,12 @@ interface Findings {
 
 /**
  * The scatter of CORRECTED_DATA sets WEIGHT, and that of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA.
- * A WEIGHT_SPECTRUM goes with either column.
+ * A WEIGHT_SPECTRUM goes with either column, whereas CASA's split drops a SIGMA_SPECTRUM and keeps its median.
  */
 function takesWeights({ set, column }: SetPlan, target: SourceColumn): MeasuredSpec['takes'] {
   if (column === 'corrected') return target === 'raw' ? 'spectrum' : 'always'
-  return target === 'raw' || !set.columns.includes('corrected') ? 'always' : 'never'
+  if (!set.columns.includes('corrected')) return 'always'
+  return target === 'raw' ? 'row' : 'never'
 }
 
 function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, measured?: Measured): Block['sources'] {
@@ -50,6 +51,7 @@ function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, meas
 
 const viewTask = defineTask({
   name: 'statwt.view',
+  version: 2,
   run({ plan: { sets, options }, measured }: Findings, _, { work }): Vis {
     if (options.preview) return { sets: sets.map(({ set }) => set) }
     const changed = sets.map((plan, index): VisSet => {

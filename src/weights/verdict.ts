@@ -1,5 +1,5 @@
 // What measured weights do to flags, and their statistics. A table of weights is by row, channel bin and correlation.
-import { filled, integers, octets } from '../kernels/heap.ts'
+import { filled, floats, integers, octets } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import type { Cells } from './scatter.ts'
@@ -27,6 +27,39 @@ export function flagByWeight(chunk: Chunk, table: Float32Array, edges: BinEdges,
   return { ...chunk, flags, details: { ...chunk.details, flagged } }
 }
 
+/** Channels, in the order of a table. */
+function countUnflagged({ flags, rows, correlations }: Chunk, edges: BinEdges): Int32Array {
+  const counts = integers(rows * (edges.length - 1) * correlations)
+  kernel('countUnflagged')(counts, flags, rows, correlations, filled(integers, edges), edges.length - 1)
+  return counts
+}
+
+/** By row and correlation, the median weight of the unflagged samples, or 0 if there are none. */
+export function medianWeights(chunk: Chunk, table: Float32Array, { edges, hands }: Cells): Float32Array {
+  const { rows, correlations } = chunk
+  const counts = countUnflagged(chunk, edges)
+  const perRow = table.length / rows
+  const medians = floats(rows * correlations)
+  for (let row = 0; row < rows; row++) {
+    for (let hand = 0; hand < hands; hand++) {
+      const places = Array.from({ length: perRow / hands }, (_, index) => row * perRow + index * hands + hand)
+      places.sort((a, b) => table[a] - table[b])
+      const total = places.reduce((sum, place) => sum + counts[place], 0)
+      const ranked = (rank: number): number => {
+        let seen = 0
+        for (const place of places) {
+          seen += counts[place]
+          if (seen > rank) return table[place]
+        }
+        return 0
+      }
+      const median = total === 0 ? 0 : (ranked((total - 1) >> 1) + ranked(total >> 1)) / 2
+      for (let own = hand; own < correlations; own += hands) medians[row * correlations + own] = median
+    }
+  }
+  return medians
+}
+
 /** Some weights: how many, their mean, and the sum of their squared differences from it. */
 export interface Spread {
   count: number
@@ -51,8 +84,7 @@ export function spreadOfWeights(
   byChannel: boolean,
 ): Spread {
   const { rows, correlations } = chunk
-  const counts = integers(table.length)
-  kernel('countUnflagged')(counts, chunk.flags, rows, correlations, filled(integers, edges), edges.length - 1)
+  const counts = countUnflagged(chunk, edges)
   const spread = { count: 0, mean: 0, scatter: 0 }
   const pooled = correlations / hands
   for (let at = 0; at < table.length; at += pooled) {

@@ -171,6 +171,26 @@ describe('statwt', () => {
     expect(weightsOf(newCorrected)).toEqual(weightsOf(corrected))
   })
 
+  test('beside CORRECTED_DATA, channel bins of DATA reach a split as their median', async () => {
+    const [binned] = await rowsOf(split(statwt(vis, { datacolumn: 'data', chanbin: 8 }), { datacolumn: 'data' }))
+    const clean = binned.filter(({ flags }) => !flags.includes(1))
+    const median = (row, own) =>
+      [0, 1, 2]
+        .map((bin) =>
+          slowWeight(
+            row,
+            [row],
+            cellsWhere((channel, hand) => hand === own && channel >> 3 === bin),
+          ),
+        )
+        .sort((a, b) => a - b)[1]
+    expect(clean.length).toBeGreaterThan(0)
+    expectNear(
+      weightsOf(clean).flat(),
+      clean.flatMap((row) => [median(row, 0), median(row, 1)]),
+    )
+  })
+
   test('flags bins with fewer samples than minsamp, unless it only previews, and reads nothing again for it', async () => {
     await compute(statwt(vis, { spw: '0' }).summary)
     const strict = { spw: '0', minsamp: 25 }

@@ -2,7 +2,7 @@ import type { Artifact, Saved } from '../../../graph/stage.ts'
 import { floats } from '../../../src/kernels/heap.ts'
 import type { Cells } from '../../../src/weights/scatter.ts'
 import { withWeights } from '../../../src/weights/spectrum.ts'
-import { flagByWeight } from '../../../src/weights/verdict.ts'
+import { flagByWeight, medianWeights } from '../../../src/weights/verdict.ts'
 import { readSource } from '../source.ts'
 import { type Tallied, type TallySpec, tallyBlock } from '../statwt-stages.ts'
 import { defineStep } from '../step.ts'
@@ -21,19 +21,21 @@ export interface MeasuredSpec {
   readonly cells: Saved<Cells>
   readonly wtrange: readonly number[]
   readonly addsSpectrum: boolean
-  /** When the source takes the weights. It always takes the flags. */
-  readonly takes: 'always' | 'spectrum' | 'never'
+  /** When the source takes the weights. It always takes the flags. 'row' is 'always', but makes no spectrum. */
+  readonly takes: 'always' | 'row' | 'spectrum' | 'never'
 }
 
 export const measuredWeightsStep = defineStep<MeasuredSpec>({
   name: 'measuredWeights',
-  version: 1,
+  version: 2,
   read([source], { table, cells, wtrange, addsSpectrum, takes }, work) {
     const { edges } = work.load(cells)
     const weights = work.readInto(table, floats(table.size / 4))
     const chunk = flagByWeight(readSource(work, source), weights, edges, wtrange)
+    if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
+      return withWeights(chunk, medianWeights(chunk, weights, work.load(cells)), false)
     const hasSpectrum = addsSpectrum || chunk.hasSpectrum
-    const isTaken = takes === 'always' || (takes === 'spectrum' && hasSpectrum)
+    const isTaken = takes === 'spectrum' ? hasSpectrum : takes !== 'never'
     return isTaken ? withWeights(chunk, weights, hasSpectrum, edges) : chunk
   },
 })

@@ -8,7 +8,8 @@ import { nyquistWeights, withWeights } from '../../../src/weights/spectrum.ts'
 import { fileAt } from '../files.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
-import type { FileSource, Source } from '../vis.ts'
+import type { FileSource, Source, StepSource } from '../vis.ts'
+import type { MeasuredSpec } from './statwt.ts'
 
 /** Weights from the channels' `bandwidth` in Hz, or of 1 if there is none. A spectrum that is there stays one. */
 export const nominalWeightsStep = defineStep<{ bandwidth?: number; addsSpectrum: boolean }>({
@@ -22,47 +23,40 @@ export const nominalWeightsStep = defineStep<{ bandwidth?: number; addsSpectrum:
   },
 })
 
-interface Hidden {
-  /** By row and correlation. */
-  readonly weights?: Artifact
-}
-
-/** The WEIGHT or SIGMA behind a WEIGHT_SPECTRUM. No fingerprint covers them, so this too is keyed by the file's stamp. */
-const hiddenWeights = defineStage({
-  name: 'hiddenWeights',
+/** WEIGHT, or the weights of SIGMA. No fingerprint covers them behind a spectrum, so this too is keyed by the file's stamp. */
+const fileWeights = defineStage({
+  name: 'fileWeights',
   version: 1,
-  run({ $source: { $file, $rows, shape, weights: column } }: { place: string; $source: FileSource }, work): Hidden {
-    const file = fileAt($file)
-    if (!file.hasSpectrum('weight', $rows)) return {}
+  run({ $source: { $file, $rows, shape, weights: column } }: { place: string; $source: FileSource }, work): Artifact {
     const values = new Float32Array(countRows($rows) * shape.correlations)
-    file.readWeights(column, $rows, shape, values)
-    return {
-      weights: work.keep(column === 'sigma' ? values.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)) : values),
-    }
+    fileAt($file).readWeights(column, $rows, shape, values)
+    return work.keep(column === 'sigma' ? values.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)) : values)
   },
 })
 
-/** Steps that leave each row with the WEIGHT and SIGMA that it had. */
-const KEEP_ROW_WEIGHTS = ['channels', 'phase']
+/** Whether a step leaves each row with the WEIGHT or SIGMA that it had, whatever becomes of its spectrum. */
+function keepsRowWeights({ step, spec }: StepSource): boolean {
+  if (step === 'measuredWeights') return ['spectrum', 'never'].includes((spec as MeasuredSpec).takes)
+  return ['channels', 'clip', 'flag', 'phase'].includes(step)
+}
 
 function fileBehind(source: Source): FileSource | undefined {
   if (source.kind === 'file') return source
-  return source.kind === 'step' && KEEP_ROW_WEIGHTS.includes(source.step) ? fileBehind(source.of[0]) : undefined
+  return source.kind === 'step' && keepsRowWeights(source) ? fileBehind(source.of[0]) : undefined
 }
 
-/** The first source's data, with the row weights of the last. */
-export const rowWeightsStep = defineStep<{ spectrum: 'add' | 'keep' | 'drop' }, Hidden>({
+/** The first source's data, with the row weights of the last: its file's if they still hold, or its spectrum's mean. */
+export const rowWeightsStep = defineStep<{ spectrum: 'add' | 'keep' | 'drop' }, { known?: Artifact }>({
   name: 'rowWeights',
-  version: 1,
+  version: 2,
   prepare(of, _, work) {
     const $source = fileBehind(of[of.length - 1])
-    return $source ? work.call(hiddenWeights, { place: fullHash($source), $source }) : {}
+    return $source ? { known: work.call(fileWeights, { place: fullHash($source), $source }) } : {}
   },
-  read(of, { spectrum }, work, hidden) {
-    let chunk = hidden.weights ? undefined : readSource(work, of[of.length - 1])
-    const known = hidden.weights as Artifact
-    const weights = chunk ? filled(floats, rowWeights(chunk)) : work.readInto(known, floats(known.size / 4))
-    if (!chunk || of.length > 1) chunk = readSource(work, of[0])
+  read(of, { spectrum }, work, { known }) {
+    const donor = known || of.length === 1 ? undefined : filled(floats, rowWeights(readSource(work, of[1])))
+    const chunk = readSource(work, of[0])
+    const weights = known ? work.readInto(known, floats(known.size / 4)) : (donor ?? rowWeights(chunk))
     return withWeights(chunk, weights, spectrum === 'keep' ? chunk.hasSpectrum : spectrum === 'add')
   },
 })
