@@ -74,7 +74,7 @@ def compare(name: str, back: VisSet, sent: VisSet) -> None:
         check(f"{what}: rows", mine["FLAG"].shape != true["FLAG"].shape, 0)
         if mine["FLAG"].shape != true["FLAG"].shape:
             continue
-        channels = back.subtables["SPECTRAL_WINDOW CHAN_FREQ"][ours], sent.subtables["SPECTRAL_WINDOW CHAN_FREQ"][theirs]
+        channels = [side.subtables["SPECTRAL_WINDOW CHAN_FREQ"][at] for side, at in ((back, ours), (sent, theirs))]
         frames = [side.subtables["SPECTRAL_WINDOW MEAS_FREQ_REF"][at] for side, at in ((back, ours), (sent, theirs))]
         check(f"{what}: frequencies", relative(*channels) + (frames[0] != frames[1]), 1e-10)
         centres = [

@@ -1,10 +1,13 @@
 import { cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
+import * as library from '../../nodes/index.ts'
 import { openTable } from '../../src/casacore/open.ts'
 import { DataError } from '../../src/errors.ts'
 import { openVis } from '../../src/vis/open.ts'
+import { copyOfTiny, project } from '../pipeline/support.ts'
+import { readRows } from '../support/rows.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { digestVis, readEverything } from './digest.ts'
 import { answersIn, copyOf, edit, fixture } from './fixtures.ts'
@@ -154,4 +157,58 @@ test('a set whose lock files were deleted reads as before', () => {
   const path = copyOf('plain.ms')
   for (const file of filesIn(path)) if (file.endsWith('.lock')) rmSync(file)
   expect(digestVis(path)).toEqual(digestVis(fixture('plain.ms')))
+})
+
+// The readers above are opened directly. These go the user's way: the index, the worker threads, and every sample.
+describe.each([
+  ['tiny.ms', () => copyOfTiny()],
+  ['bands.uvfits', () => copyOf('bands.uvfits')],
+])('%s through readVis', (_, copy) => {
+  const GRAPH_RUNS = Math.ceil(RUNS / 5)
+  const cuts = fc.nat().map((at) => (bytes) => bytes.subarray(0, at % bytes.length))
+  // Counts and lengths lie near the start of a file, and a wrong one is what would ask for a huge array.
+  const counts = fc
+    .tuple(fc.nat(1500), fc.constantFrom('7fffffff', 'ffffffff', 'ffffff7f', '39393939', '00000000'))
+    .map(
+      ([at, word]) =>
+        (bytes) =>
+          void bytes.write(word, at % bytes.length, 'hex'),
+    )
+
+  test.each([
+    ['cut short is refused by name, or has lost nothing', cuts, (found, sound) => expect(found).toBe(sound)],
+    [
+      'with a wild count is refused by name, or read',
+      counts,
+      (found, sound) => expect(found.length).toBeLessThan(2 * sound.length),
+    ],
+  ])('%s', { timeout: 5000 * GRAPH_RUNS }, async (_, damages, check) => {
+    const path = copy()
+    const { compute } = project({ threads: 1 })
+    const read = async () => JSON.stringify((await compute(readRows(library.readVis(path)))).values)
+    const sound = await read()
+    const isMain = (file) => file === path || dirname(file) === path
+    const files = filesIn(path).filter(
+      (file) => isMain(file) && !/\.(info|lock)$/.test(file) && statSync(file).size > 0,
+    )
+    let refusals = 0
+    for (const [file, damage] of fc.sample(fc.tuple(fc.constantFrom(...files), damages), {
+      seed: 3,
+      numRuns: GRAPH_RUNS,
+      unbiased: true,
+    })) {
+      const original = readFileSync(file)
+      edit(file, damage)
+      const outcome = await read().catch((error) => error)
+      writeFileSync(file, original)
+      if (typeof outcome === 'string') check(outcome, sound)
+      else {
+        expect(outcome).toBeInstanceOf(library.RunError)
+        expect(outcome.message).toContain(basename(path))
+        expect(outcome.message).not.toMatch(/ failed: /)
+        refusals++
+      }
+    }
+    expect(refusals).toBeGreaterThan(0)
+  })
 })
