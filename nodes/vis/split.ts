@@ -12,6 +12,7 @@ import { renumber } from '../../src/vis/renumber.ts'
 import { choice, Flag, only } from '../schemas.ts'
 import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
 import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
+import { isContDat } from './cont-dat-schema.ts'
 import { readingMemory, unitsOf } from './pass.ts'
 import {
   COLUMN_NAMES,
@@ -167,7 +168,7 @@ export function splitSet(
   const { datacolumn } = options
   const from = columnsFor(work, place, datacolumn)
   const columns: readonly DataColumn[] = datacolumn === 'all' || datacolumn === EVERY_COLUMN ? from : ['data']
-  const windows = inTypedOrder(place, options.spw, selected)
+  const windows = isContDat(options.spw) ? selected.windows : inTypedOrder(place, options.spw, selected)
   const blocks = renumberBlocks({ ...selected, windows }, ({ sources }) =>
     from.length > 1 ? sources : { [columns[0]]: soleSource(sources, from[0]) },
   )
