@@ -6,6 +6,7 @@ import { divideBins, middleOf, type TimeBin, timeBins } from '../../src/average/
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { readDetails } from './source.ts'
+import { stepOf } from './step.ts'
 import { channelAverageStep, timeAverageStep, valuesFromStep } from './steps/average.ts'
 import { kept } from './stored.ts'
 import { mapSources } from './view.ts'
@@ -29,6 +30,13 @@ export interface TimeAveraging {
 const ALMA_SUBSCAN = 30
 /** An averaged block has at most this many times the rows of an input block, which bounds its memory. */
 const GROWTH = 2
+
+/** A source to be averaged, if it is DATA that has only been selected or flagged since it was read. */
+function byNoise(source: Source): Source {
+  if (source.kind === 'file')
+    return source.weights === 'sigma' && !source.content ? { ...source, weights: 'noise' } : source
+  return source.kind === 'step' && !stepOf(source).prepare ? { ...source, of: source.of.map(byNoise) } : source
+}
 
 /** While DATA and CORRECTED_DATA are both there, DATA is averaged by SIGMA, and WEIGHT is that of CORRECTED_DATA. */
 function averageSources(sources: Block['sources'], average: (column: SourceColumn) => Source): Block['sources'] {
@@ -67,7 +75,7 @@ export function averageChannels(work: Work, { meta, blocks }: Described, widthBy
       const bins = binsByWindow[block.window]
       if (!bins) return block
       const sources = averageSources(block.sources, (column) =>
-        channelAverageStep(block.sources[column] as Source, bins),
+        channelAverageStep(byNoise(block.sources[column] as Source), bins),
       )
       return { ...block, sources }
     }),
@@ -124,7 +132,7 @@ function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], secon
     const opener = inputs[bins[part[0]].opener]
     const sources = averageSources(opener.sources, (column) =>
       timeAverageStep(
-        feeders[index].map((input) => inputs[input].sources[column] as Source),
+        feeders[index].map((input) => byNoise(inputs[input].sources[column] as Source)),
         spec,
       ),
     )

@@ -33,7 +33,7 @@ export function sightColumns(context: Context, pinned: readonly Source[]): void 
     const parts = {
       data: DATA_COLUMNS[sources[0].$column],
       flags: 'FLAG',
-      weights: sources[0].weights === 'sigma' ? 'SIGMA or WEIGHT_SPECTRUM' : 'WEIGHT',
+      weights: sources[0].weights === 'weight' ? 'WEIGHT' : 'SIGMA or WEIGHT_SPECTRUM',
       details: 'UVW, TIME, ANTENNA or FLAG_ROW',
     } as const
     for (const name of Object.keys(parts) as (keyof typeof parts)[]) {

@@ -1,6 +1,7 @@
 import type { Artifact, Hash, Saved } from '../../graph/stage.ts'
 import type { CellShape, DataColumn, RowDetails, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import type { WeightsFrom } from '../../src/vis/read-chunk.ts'
 
 /** An input file as it was when the run began. */
 export interface FilePlace {
@@ -21,8 +22,7 @@ export interface FileSource {
   readonly $rows: RowRuns
   readonly $column: DataColumn
   readonly shape: CellShape
-  /** With 'sigma', weights are 1 / SIGMA squared, as CASA's split makes them for DATA. It keeps a WEIGHT_SPECTRUM. */
-  readonly weights: 'weight' | 'sigma'
+  readonly weights: WeightsFrom
   readonly content?: ColumnHashes
 }
 

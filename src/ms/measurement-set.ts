@@ -78,11 +78,14 @@ export class MeasurementSet implements VisFile {
   readDetails(rows: RowRuns): RowDetails {
     this.antennaCount ??= withSubtable(this.table, 'ANTENNA', (table) => table.rowCount) ?? 0
     const count = countRows(rows)
+    const has = (name: string): boolean => this.table.columns.has(name)
+    const seconds = (name: string): Float64Array =>
+      has(name) ? this.readScaled(name, 's', rows, []) : new Float64Array(count)
     return {
       time: this.readTimes(rows),
-      centroid: this.readTimes(rows, 'TIME_CENTROID'),
-      interval: this.readScaled('INTERVAL', 's', rows, []),
-      exposure: this.readScaled('EXPOSURE', 's', rows, []),
+      centroid: this.readTimes(rows, has('TIME_CENTROID') ? 'TIME_CENTROID' : 'TIME'),
+      interval: seconds('INTERVAL'),
+      exposure: seconds('EXPOSURE'),
       antenna1: this.readIdColumn('ANTENNA1', rows, this.antennaCount),
       antenna2: this.readIdColumn('ANTENNA2', rows, this.antennaCount),
       uvw: this.readScaled('UVW', 'm', rows, [3]),

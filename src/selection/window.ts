@@ -5,6 +5,7 @@ import type { VisMeta, Window } from '../vis/meta.ts'
 import { mergeRanges } from './ranges.ts'
 import { listed } from './scanner.ts'
 import { matchTerm } from './terms.ts'
+import { referenceFrequency } from './uvrange.ts'
 import { type ChannelTerm, type FrequencySpan, parseWindows, type WindowTerm } from './window-syntax.ts'
 
 export interface SelectedWindow {
@@ -31,8 +32,8 @@ function describeWindows(ids: readonly number[], { windows }: VisMeta): string {
   )
 }
 
-/** Frequencies in place of ids pick whole windows, by their middles. */
-function matchWindows({ windows: term, text }: WindowTerm, meta: VisMeta): number[] {
+/** Frequencies in place of ids pick whole windows, as in CASA: a range by their middles, and a bound by their REF_FREQUENCY. */
+function matchWindows({ windows: term }: WindowTerm, meta: VisMeta): number[] {
   if (!('low' in term))
     return matchTerm(
       term,
@@ -41,11 +42,8 @@ function matchWindows({ windows: term, text }: WindowTerm, meta: VisMeta): numbe
   const isOpen = term.low === 0 || term.high === Number.POSITIVE_INFINITY
   return [...meta.windows.keys()].filter((id) => {
     const { low, high } = spanOf(meta.windows[id])
-    // CASA decides this case by the window's REF_FREQUENCY, which may lie anywhere in it.
-    if (isOpen && [term.low, term.high].some((bound) => bound >= low && bound <= high)) {
-      throw new ParameterError(`'${text}' cuts through window ${describeWindows([id], meta)}. Select windows by id.`)
-    }
-    return (low + high) / 2 >= term.low && (low + high) / 2 <= term.high
+    const frequency = isOpen ? referenceFrequency(meta.windows[id]) : (low + high) / 2
+    return frequency >= term.low && frequency <= term.high
   })
 }
 

@@ -9,4 +9,5 @@ export const evenWindow = ({ name = '', frame = 'TOPO', first, width, count }) =
   frame,
   frequencies: Float64Array.from({ length: count }, (_, channel) => first + channel * width),
   widths: new Float64Array(count).fill(width),
+  reference: { frequency: first, first, last: first + (count - 1) * width },
 })
