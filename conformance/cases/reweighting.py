@@ -28,7 +28,8 @@ def then_split(measure: str, column: str, binned: bool) -> Case:
     """CASA cannot select in the call that makes a spectrum."""
     weighted = statwt(TINY, datacolumn=measure, **({"chanbin": 12} if binned else {"field": "Disk"}))
     name = f"statwt-{measure}-{'chanbin' if binned else 'spw'}-split-{column}"
-    return vis_case(name, split(weighted, datacolumn=column), BESIDE_SPECTRUM if binned and measure == "corrected" else None)
+    intended = BESIDE_SPECTRUM if binned and measure == "corrected" else None
+    return vis_case(name, split(weighted, datacolumn=column), intended)
 
 
 CASES = [

@@ -173,21 +173,15 @@ describe('statwt', () => {
 
   test('beside CORRECTED_DATA, channel bins of DATA reach a split as their median', async () => {
     const [binned] = await rowsOf(split(statwt(vis, { datacolumn: 'data', chanbin: 8 }), { datacolumn: 'data' }))
-    const clean = binned.filter(({ flags }) => !flags.includes(1))
-    const median = (row, own) =>
-      [0, 1, 2]
-        .map((bin) =>
-          slowWeight(
-            row,
-            [row],
-            cellsWhere((channel, hand) => hand === own && channel >> 3 === bin),
-          ),
-        )
-        .sort((a, b) => a - b)[1]
-    expect(clean.length).toBeGreaterThan(0)
+    function median(row, own) {
+      const cells = cellsWhere((_, hand) => hand === own)
+      const bins = [0, 1, 2].map((bin) => slowWeight(row, [row], cells.slice(8 * bin, 8 * bin + 8)))
+      const sorted = cells.flatMap((cell) => (row.flags[cell] ? [] : [bins[cell >> 4]])).sort((a, b) => a - b)
+      return sorted.length === 0 ? 0 : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
+    }
     expectNear(
-      weightsOf(clean).flat(),
-      clean.flatMap((row) => [median(row, 0), median(row, 1)]),
+      weightsOf(binned).flat(),
+      binned.flatMap((row) => [median(row, 0), median(row, 1)]),
     )
   })
 
