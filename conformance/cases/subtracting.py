@@ -23,7 +23,7 @@ CASES = [
     vis_case("subtract-one-hand", uvcontsub(split(TINY, correlation="XX"), fitspw=TINY_FREE, fitorder=1)),
     vis_case("subtract-ragged", uvcontsub(TINY, field="Disk", fitspw=TINY_FREE, fitorder=1), SHARED_FLAGS),
     vis_case("subtract-continuum", uvcontsub(ONE_SCAN, fitspw="0:2~17;46~61", fitorder=2)["continuum"]),
-    vis_case("subtract-frequencies", uvcontsub(ONE_SCAN, fitspw="0:230.512~230.521GHz", excludechans=True)),
+    vis_case("subtract-frequencies", uvcontsub(ONE_SCAN, fitspw="0:230.512~230.521GHz", excludechans=True), NEIGHBOURS),
     vis_case("subtract-solint-scan", uvcontsub(ONE_SCAN, fitspw="0:2~17;46~61", solint="inf")),
     vis_case("subtract-combine-scan", uvcontsub(DISK, fitspw=LINE_FREE, solint="inf", combine="scan")),
     vis_case("subtract-combine-spw", uvcontsub(WINDOWS, **ACROSS)),

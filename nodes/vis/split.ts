@@ -22,6 +22,7 @@ import {
   resolveTerm,
   type Selected,
   type SelectionOrContDat,
+  type SelectionTexts,
   type SetInTask,
   select,
   selectionParameters,
