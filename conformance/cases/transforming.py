@@ -41,6 +41,7 @@ STEPS = {
     "frequency": regrid(PIPELINE, spw="0", datacolumn="corrected", **FREQUENCY | {"width": "0.7MHz"}),
     "frequency-wide": regrid(UNEVEN, spw="0", **FREQUENCY | {"width": "2.3MHz"}, nchan=7),
     "frequency-nearest": regrid(TINY, spw="0", **FREQUENCY, interpolation="nearest", datacolumn="all"),
+    "frequency-cubic": regrid(SPECTRUM, spw="0", **FREQUENCY | {"width": "0.7MHz"}, interpolation="cubic"),
     "velocity": regrid(PIPELINE, field="Disk", spw="0,2", **LINE, outframe="LSRK"),
     "velocity-bary": regrid(UNEVEN, field="Disk", spw="0", **VELOCITY, width="-1.7km/s", outframe="BARY"),
     "velocity-optical": regrid(TINY, spw="0", **VELOCITY, veltype="optical", start="20km/s", width="1.5km/s", nchan=9),
@@ -51,7 +52,7 @@ STEPS = {
     "combine-overlapping": transform(halves("0:0~15", "0:8~23"), combinespws=True, usewtspectrum=True),
     "combine-average": transform(TINY, combinespws=True, chanaverage=True, chanbin=2),
     "hanning": transform(TINY, hanning=True, keepflags=False),
-    "hanning-uneven": transform(UNEVEN, hanning=True, spw="1:5~20", field="Disk", reindex=False),
+    "hanning-uneven": transform(UNEVEN, hanning=True, spw="0:5~20", reindex=False),
     "average": transform(TINY, chanaverage=True, chanbin=4, timeaverage=True, timebin="60s", hanning=True),
     "average-spread": UNEVEN,
     "cvel": cvel(PIPELINE, field="Disk", spw="0,2", **LINE, outframe="LSRK"),
@@ -59,15 +60,22 @@ STEPS = {
     "real-hanning": hanningsmooth(VLA),
     "real-regrid": regrid(VLA, mode="frequency", width="0.17MHz"),
 }
-BY_SIGMA = dict.fromkeys(
-    ("unflagged weights, relative", "WEIGHT, relative", "SIGMA, relative"),
-    "recube weights DATA by WEIGHT_SPECTRUM, which CASA drops here for SIGMA",
-)
+
+WEIGHTS = ("unflagged weights, relative", "WEIGHT, relative", "SIGMA, relative")
+BY_SIGMA = dict.fromkeys(WEIGHTS, "recube weights DATA by WEIGHT_SPECTRUM, which CASA drops here for SIGMA")
+MEAN_SIGMA = {"SIGMA, relative": "recube's SIGMA is that of the row's WEIGHT, and CASA's the mean over its channels"}
+INTENDED = {
+    **dict.fromkeys(("frequency-cubic", "real-hanning", "real-regrid"), BY_SIGMA),
+    **dict.fromkeys(("frequency-wide", "velocity-bary", "combine-average", "hanning-uneven"), MEAN_SIGMA),
+    **dict.fromkeys(("average", "average-spread"), MEAN_SIGMA),
+    "hanningsmooth": dict.fromkeys(WEIGHTS, "CASA raises the weights of the windows that it does not smooth"),
+    "phasecenter": dict.fromkeys(
+        ("flags that differ", "unflagged data, relative"),
+        "CASA takes the Earth's motion towards phasecenter, but the Sun's towards the field",
+    ),
+}
 
 CASES = [
-    *(vis_case(f"transform-{name}", step) for name, step in STEPS.items()),
-    vis_case(
-        "transform-cubic", regrid(SPECTRUM, spw="0", **FREQUENCY | {"width": "0.7MHz"}, interpolation="cubic"), BY_SIGMA
-    ),
+    *(vis_case(f"transform-{name}", step, INTENDED.get(name)) for name, step in STEPS.items()),
     dirty_case("transform-image", tclean(STEPS["cvel"], **CUBE | {"start": "2.3km/s"})),
 ]

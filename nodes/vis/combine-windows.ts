@@ -80,7 +80,7 @@ function joinedMeta(meta: VisMeta, channels: Pick<Window, 'frequencies' | 'width
   }
 }
 
-/** A combined block also has `first`: the sources of its first part, as they were. */
+/** A block whose weights were spread over its channels has `first`: the sources of its first part, as they were. */
 export type CombinedBlock = Block & { readonly first?: Block['sources'] }
 
 /** The joined rows have a weight for each channel. `prefix` starts a message. */
@@ -110,7 +110,8 @@ export function combineWindows(work: Work, { meta, blocks }: Described, prefix: 
         { shares, windows },
       ),
     )
-    return { ...parts[0], window: 0, rows: times.length, times: timeRuns(times), sources, first: parts[0].sources }
+    const { first = parts[0].sources }: CombinedBlock = parts[0]
+    return { ...parts[0], window: 0, rows: times.length, times: timeRuns(times), sources, first }
   })
   return { meta: joinedMeta(meta, channels), blocks: joined.sort((a, b) => a.times[0] - b.times[0]) }
 }

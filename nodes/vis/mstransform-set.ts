@@ -81,7 +81,7 @@ const withStep = (
   ),
 })
 
-/** As in CASA, combined rows end with one weight for all their channels, unless their parts had more. */
+/** As in CASA, a row ends with one weight for all its channels, unless the rows that it was made from had more. */
 function settleWeights({ first, ...block }: CombinedBlock): Block {
   if (!first) return block
   const sources = mapSources(block.sources, (source, column) =>
@@ -130,7 +130,10 @@ export function transformSet(work: Work, place: SetInTask, selected: Selected, t
   const { columns, isSplit, ...split } = splitSet(work, place, { datacolumn }, numbered)
   const averages = Boolean(times || chanbin)
   let view: Described = averages && datacolumn === 'model' ? { ...split, blocks: withUnitWeights(split.blocks) } : split
-  if (transform.usewtspectrum) view = withStep(view, spreadWeightsStep)
+  // An average has uneven weights, which CASA carries through the later steps before it takes their mean.
+  const meansLast = averages && !transform.usewtspectrum && Boolean(hanning || grid)
+  if (meansLast) view = { ...view, blocks: view.blocks.map((block) => ({ ...block, first: block.sources })) }
+  if (transform.usewtspectrum || meansLast) view = withStep(view, spreadWeightsStep)
   if (times) view = averageTimes(work, view, times)
   // Combining reads a block more than once, and an average over time is dear to read.
   if (times && combines) view = { ...view, blocks: keepBlocks(view.blocks) }
