@@ -100,7 +100,9 @@ def products(path: Path) -> dict[str, np.ndarray]:
     tool.close()
     if shutil.which("wsclean"):
         options = ["-quiet", "-reorder", "-j", "1", "-size", "64", "64", "-scale", "0.3asec", "-name", stem]
-        subprocess.run(["wsclean", *options, vis], check=True, capture_output=True)
+        with opened(path / "POLARIZATION") as polarizations:
+            hands = "i" if polarizations.getcell("NUM_CORR", 0) > 1 else "xx"
+        subprocess.run(["wsclean", *options, "-pol", hands, vis], check=True, capture_output=True)
         found["wsclean"] = fits.getdata(f"{stem}-dirty.fits")
     if shutil.which("taql"):
         query = f"select gsum(sum(abs(DATA))) from '{vis}'"
