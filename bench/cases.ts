@@ -168,4 +168,12 @@ async function huge(): Promise<void> {
   note(`8200 pixels are refused in ${refused.seconds.toFixed(2)} s, with ${formatSize(refused.peakBytes)} of memory`)
 }
 
-export const CASES: Readonly<Record<string, () => Promise<void>>> = { line, large, wide, long, huge, million, visibilities }
+export const CASES: Readonly<Record<string, () => Promise<void>>> = {
+  line,
+  large,
+  wide,
+  long,
+  huge,
+  million,
+  visibilities,
+}

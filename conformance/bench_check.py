@@ -67,14 +67,17 @@ def against_smaller(folder: Path, path: str) -> Iterator[Difference]:
 
 def against_rows(folder: Path, prefix: str) -> Iterator[Difference]:
     ours, casa = folder / "out.ms", Path(f"{prefix}.ms")
+    left_out: tuple[str, ...] = ()
     if not ours.exists():
         from casatasks import importuvfits
 
+        # CASA's UVFITS has coarser times, and weights divided by the channels. uvfits.py holds ours to the input's.
+        left_out = ("TIME", "WEIGHT", "SIGMA", "unflagged weights")
         os.chdir(folder)
         casa = folder / "casa.ms"
         importuvfits("out.uvfits", str(ours))
         importuvfits(f"{prefix}.uvfits", str(casa))
-    differences = list(set_differences(read_set(ours), read_set(casa)))
+    differences = [one for one in set_differences(read_set(ours), read_set(casa)) if not one.what.startswith(left_out)]
     failed = [one for one in differences if not one.passed]
     yield from failed or [max((one for one in differences if "data" in one.what), key=lambda one: one.value)]
 

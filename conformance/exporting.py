@@ -21,6 +21,7 @@ import casatasks as casa
 import numpy as np
 from astropy.io import fits
 from casatools import image, ms, msmetadata
+
 from harness.compare import Difference
 from harness.inputs import PROJECT, NoPublicDataError, locate
 from harness.visibilities import TOLERANCE, read_set, relative, set_differences

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 from casatasks import listobs, vishead
 from casatools import msmetadata
+
 from harness.inputs import PROJECT, NoPublicDataError, locate
 
 PUBLIC = ("alma_X5707", "antennae_all_fields", "co65", "hd142_b9cont_self_tav", "mssel_test_small",

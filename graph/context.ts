@@ -5,7 +5,7 @@ import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
 import type { Sighting } from '../cache/runs.ts'
 import { fileBytes, freeDisk, usedBytes } from '../cache/usage.ts'
-import { type Failure, GraphError, toFailure } from './errors.ts'
+import { type Failure, toFailure } from './errors.ts'
 import { stampOf } from './explain/baseline.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
 import type { Session } from './session.ts'
@@ -185,10 +185,11 @@ export class TaskContext implements Context {
   }
 
   claimPath(path: string): void {
-    if ((this.#session.paths.get(path) ?? this.#handle) !== this.#handle) {
-      throw new GraphError(`Two targets write to ${path}. Give each its own file name.`)
-    }
-    this.#session.paths.set(path, this.#handle)
+    this.#session.paths.write(path, this.#handle)
+  }
+
+  claimInput(path: string): void {
+    this.#session.paths.read(path)
   }
 
   memo<Value>(name: string): Value | undefined {

@@ -8,6 +8,7 @@ import { noteOfMove } from '../cache/location.ts'
 import type { TaskRecord } from '../cache/runs.ts'
 import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
+import { Claims } from './claims.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
 import { findBaseline, stageVersions } from './explain/baseline.ts'
@@ -142,7 +143,7 @@ export function runGraph<Targets>(
     warnOfNetworkCache(store.folder, tally)
 
     const walk = Effect.scopedWith((scope) => {
-      const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
+      const fresh = { scope, paths: new Claims(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
       const evaluator = new Evaluator({
         store,
         shelf,

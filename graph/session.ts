@@ -2,6 +2,7 @@ import type * as Scope from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
+import type { Claims } from './claims.ts'
 import type { Handle } from './handle.ts'
 import type { History } from './history.ts'
 import type { Pool } from './pool.ts'
@@ -29,7 +30,7 @@ export interface Session {
   readonly planned: Set<Handle>
   readonly finalChecks: (() => void)[]
   /** Which handle writes each output file. */
-  readonly paths: Map<string, Handle>
+  readonly paths: Claims
   /** Commits what the main thread has made, and waits until every thread can read it. */
   flush(): Promise<void>
 }

@@ -71,8 +71,10 @@ export interface Context {
   markReused(): void
   /** Lists a file among the run's outputs. */
   output(path: string, written: boolean): void
-  /** Throws if another task of this run has claimed the path. */
+  /** Throws if another task of this run writes to the path, or reads it. */
   claimPath(path: string): void
+  /** Throws if a task of this run writes to the path, which this one reads. */
+  claimInput(path: string): void
   /** A replaceable fact about the world outside the cache. */
   memo<Value>(name: string): Value | undefined
   setMemo(name: string, value: unknown): Effect.Effect<void, Failure>

@@ -1,9 +1,8 @@
 """phaseshift: data, baselines and the fields' directions."""
 
+from cases.reweighting import REAL, SPECTRUM, TINY
 from harness.steps import phaseshift, read_vis, split
 from harness.visibilities import vis_case
-
-from cases.reweighting import REAL, SPECTRUM, TINY
 
 NEAR = "J2000 07h03m43.5s -11d33m03s"
 FAR = "J2000 07h20m00s -09d10m00s"

@@ -62,10 +62,8 @@ STEPS = {
 }
 
 WEIGHTS = ("unflagged weights, relative", "WEIGHT, relative", "SIGMA, relative")
-BY_SIGMA = dict.fromkeys(WEIGHTS, "recube weights DATA by WEIGHT_SPECTRUM, which CASA drops here for SIGMA")
 MEAN_SIGMA = {"SIGMA, relative": "recube's SIGMA is that of the row's WEIGHT, and CASA's the mean over its channels"}
 INTENDED = {
-    **dict.fromkeys(("frequency-cubic", "real-hanning", "real-regrid"), BY_SIGMA),
     **dict.fromkeys(("frequency-wide", "velocity-bary", "combine-average", "hanning-uneven"), MEAN_SIGMA),
     **dict.fromkeys(("average", "average-spread"), MEAN_SIGMA),
     "hanningsmooth": dict.fromkeys(WEIGHTS, "CASA raises the weights of the windows that it does not smooth"),

@@ -5,6 +5,7 @@ import { type Hash, splitHashes } from '../../cache/hash.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
+import { Claims } from '../claims.ts'
 import type { Failure } from '../errors.ts'
 import { Evaluator } from '../evaluate.ts'
 import type { Handle } from '../handle.ts'
@@ -62,7 +63,7 @@ export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effec
       const handles = declaredHandles(targets)
       const [shelf, tally, history] = [new Shelf(store), new Tally(), new History(handles)]
       const pool = new Pool(store, { threads, memory, script: '' })
-      const fresh = { scope, paths: new Map(), planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
+      const fresh = { scope, paths: new Claims(), planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
       const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }
       const evaluator = new Evaluator({ ...session, isPlan: true })
       yield* evaluator.outline(targets)

@@ -51,6 +51,7 @@ export class Desk {
       lineage: () => lineage,
       each: (stage, inputs) => Effect.sync(() => inputs.map((input) => work.call(stage, input))),
       claimPath: () => {},
+      claimInput: () => {},
       markReused: () => {},
       output: (_, written) => {
         this.hasWritten ||= written

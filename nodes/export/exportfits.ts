@@ -15,7 +15,7 @@ import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { writePlanes } from './fits-job.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
-import { type Format, findTarget, publish, realPath, type Target } from './target.ts'
+import { type Format, findTarget, publish, type Target } from './target.ts'
 
 /** About how much one job writes. */
 const RUN_BYTES = 4 * 1024 * 1024
@@ -113,7 +113,7 @@ const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters,
   cached: false,
   outline({ image, target }: { image: ImageOutline; target: Target }, settings, context) {
     layoutOf(image, settings, () => {})
-    context.claimPath(realPath(target.path))
+    context.claimPath(target.path)
     context.requireMemory('exportfits', planeMemory(image.header.geometry))
     return target.path
   },

@@ -9,7 +9,7 @@ import { defineTask } from '../../graph/task.ts'
 import { isOutline } from '../image/input.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { draftBeside } from './draft.ts'
-import { type Contents, type Format, findTarget, publish, realPath, type Target } from './target.ts'
+import { type Contents, type Format, findTarget, publish, type Target } from './target.ts'
 
 const parameters = { file: parameter(FilePath), overwrite: parameter(Flag, false) }
 
@@ -63,7 +63,7 @@ const jsonFile = defineTask<{ value: unknown; target: Target }, Record<never, ne
   cached: false,
   outline({ value, target }: { value: unknown; target: Target }, _, context) {
     toJson(value)
-    context.claimPath(realPath(target.path))
+    context.claimPath(target.path)
     return target.path
   },
   run({ value, target }, _, context) {

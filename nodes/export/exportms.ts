@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join, sep } from 'node:path'
 import * as Effect from 'effect/Effect'
+import { realPath } from '../../graph/claims.ts'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
@@ -11,7 +12,7 @@ import { FilePath, Flag } from '../schemas.ts'
 import { setsOf } from '../vis/selection.ts'
 import type { Vis, VisSet } from '../vis/vis.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
-import { type Format, findTarget, realPath, type Target } from './target.ts'
+import { type Format, findTarget, type Target } from './target.ts'
 
 const parameters = {
   /** The MeasurementSet to write. A relative path counts from the graph file's folder. */
@@ -84,7 +85,7 @@ const msFile = defineTask<{ vis: Vis; target: Target }, typeof parameters, strin
   cached: false,
   outline({ vis, target }: { vis: Partial<Vis> | undefined; target: Target }, _, context) {
     if (vis?.sets) setToWrite(vis as Vis, target, context)
-    context.claimPath(realPath(target.path))
+    context.claimPath(target.path)
     return target.path
   },
   run({ vis, target }, _, context) {

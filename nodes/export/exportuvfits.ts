@@ -2,11 +2,10 @@ import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
-import { ParameterError } from '../../src/errors.ts'
 import { choice, FilePath, Flag, only } from '../schemas.ts'
-import { selectionParameters, setsOf } from '../vis/selection.ts'
+import { selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
-import { type Format, findTarget, publish, realPath, type Target } from './target.ts'
+import { type Format, findTarget, publish, type Target } from './target.ts'
 import { uvfitsRecipe } from './uvfits-mark.ts'
 
 const parameters = {
@@ -53,14 +52,6 @@ interface Input {
   readonly target: Target
 }
 
-function refuseInput({ vis, target }: Input): void {
-  const inputs = setsOf(vis, 'exportuvfits').flatMap(({ $files }) => $files.map(({ path }) => realPath(path)))
-  if (!inputs.includes(realPath(target.path))) return
-  throw new ParameterError(
-    `exportuvfits: ${target.path} is its own input, which is never replaced. Choose another fitsfile.`,
-  )
-}
-
 const uvfitsFile = defineTask<Input, typeof parameters, string>({
   name: 'exportuvfits',
   parameters,
@@ -69,13 +60,11 @@ const uvfitsFile = defineTask<Input, typeof parameters, string>({
   cached: false,
   outline: (input: Input, settings, context) =>
     Effect.map(writer, ({ choose }) => {
-      refuseInput(input)
       choose(input.vis, settings, context)
-      context.claimPath(realPath(input.target.path))
+      context.claimPath(input.target.path)
       return input.target.path
     }),
   run: Effect.fnUntraced(function* (input, settings, context) {
-    refuseInput(input)
     const { choose, prepareFile } = yield* writer
     const contents = yield* prepareFile(choose(input.vis, settings, context), context)
     return yield* publish(UVFITS, input.target, contents, context)

@@ -5,6 +5,8 @@ import { defineStage, type Hash } from '../../graph/stage.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { countRows } from '../../src/ms/row-runs.ts'
+import type { RowRuns } from '../../src/vis/file.ts'
+import { runsWithin } from '../../src/vis/take-rows.ts'
 import { fileAt } from '../vis/files.ts'
 import { whileUnchanged } from '../vis/source.ts'
 import type { FileSource, Source } from '../vis/vis.ts'
@@ -15,11 +17,16 @@ const HARMLESS_STEPS = ['channels', 'clip', 'continuum', 'flag', 'phase']
 /** The part of a file whose weights a source still has. */
 export function weightsOrigin(source: Source): FileSource | undefined {
   if (source.kind === 'file') return source
-  return source.kind === 'step' && HARMLESS_STEPS.includes(source.step) ? weightsOrigin(source.of[0]) : undefined
+  if (source.kind !== 'step' || ![...HARMLESS_STEPS, 'rows'].includes(source.step)) return undefined
+  const origin = weightsOrigin(source.of[0])
+  return origin && source.step === 'rows'
+    ? { ...origin, $rows: runsWithin(origin.$rows, source.spec as RowRuns) }
+    : origin
 }
 
 /** One weight for each row and correlation: WEIGHT, or 1 / SIGMA squared. */
-export function statedWeights({ $file, $rows, shape, weights: column }: FileSource): Float32Array {
+export function statedWeights({ $file, $rows, shape, weights: from }: FileSource): Float32Array {
+  const column = from === 'weight' ? from : 'sigma'
   const weights = floats(countRows($rows) * shape.correlations)
   fileAt($file).readWeights(column, $rows, shape, weights)
   if (column === 'sigma') weights.set(weights.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)))

@@ -1,10 +1,12 @@
 // What every export shares. A file is written beside its target and renamed; is skipped when it is already right;
 // and replaces only a file that shows by itself that recube wrote it and that nobody has changed it since.
-import { accessSync, constants, existsSync, realpathSync, renameSync, statSync } from 'node:fs'
+
+import { accessSync, constants, existsSync, renameSync, statSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { basename, dirname, join, resolve } from 'node:path'
+import { dirname, join, resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
+import { realPath } from '../../graph/claims.ts'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import { fullHash } from '../../graph/keys.ts'
 import type { Context } from '../../graph/task.ts'
@@ -48,11 +50,6 @@ function stampOf(format: Format, path: string): string {
     .map((stats) => stats && [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join())
     .join(' ')
   return within ? fullHash([within, stamp]) : stamp
-}
-
-/** The path with its links followed, so that a link is written through and two names for one file are one. */
-export function realPath(path: string): string {
-  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path))
 }
 
 /** Gives the file system's errors the name of the task and of the file. */

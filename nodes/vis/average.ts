@@ -31,8 +31,8 @@ const ALMA_SUBSCAN = 30
 /** An averaged block has at most this many times the rows of an input block, which bounds its memory. */
 const GROWTH = 2
 
-/** A source to be averaged, if it is DATA that has only been selected or flagged since it was read. */
-function byNoise(source: Source): Source {
+/** As CASA reads a source whose samples it will mix: DATA that has only been selected or flagged goes by SIGMA. */
+export function byNoise(source: Source): Source {
   if (source.kind === 'file')
     return source.weights === 'sigma' && !source.content ? { ...source, weights: 'noise' } : source
   return source.kind === 'step' && !stepOf(source).prepare ? { ...source, of: source.of.map(byNoise) } : source

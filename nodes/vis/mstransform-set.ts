@@ -4,7 +4,7 @@ import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import type { GridRequest } from '../../src/transform/grid.ts'
-import { averageChannels, averageTimes, type Described, keepBlocks, type TimeAveraging } from './average.ts'
+import { averageChannels, averageTimes, byNoise, type Described, keepBlocks, type TimeAveraging } from './average.ts'
 import { widthsFor } from './average-parameters.ts'
 import { type CombinedBlock, combineWindows } from './combine-windows.ts'
 import type { gridParameters } from './mstransform-parameters.ts'
@@ -130,6 +130,7 @@ export function transformSet(work: Work, place: SetInTask, selected: Selected, t
   const { columns, isSplit, ...split } = splitSet(work, place, { datacolumn }, numbered)
   const averages = Boolean(times || chanbin)
   let view: Described = averages && datacolumn === 'model' ? { ...split, blocks: withUnitWeights(split.blocks) } : split
+  if (averages || hanning || grid) view = withStep(view, byNoise)
   // An average has uneven weights, which CASA carries through the later steps before it takes their mean.
   const meansLast = averages && !transform.usewtspectrum && Boolean(hanning || grid)
   if (meansLast) view = { ...view, blocks: view.blocks.map((block) => ({ ...block, first: block.sources })) }

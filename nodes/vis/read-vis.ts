@@ -94,6 +94,7 @@ const readVisTask = defineTask({
   light: true,
   run(_: null, { path }, context) {
     const paths = path.map((one) => resolve(context.folder, one))
+    for (const one of paths) context.claimInput(one)
     const repeated = paths.find((one, place) => paths.indexOf(one) !== place)
     if (repeated)
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)

@@ -169,6 +169,9 @@ test('an input, a folder of other things and a list of files are refused', async
   writeFileSync(join(folder, 'thesis/draft.tex'), '')
   await expect(write(split(readVis(input)), input)).rejects.toThrow(/holds an input/)
   await expect(write(readVis(input), join(input, 'inner.ms'))).rejects.toThrow(/is a MeasurementSet or another table/)
+  await expect(
+    compute([exportms(readVis(TINY), { outputvis: input, overwrite: true }), readVis(input)]),
+  ).rejects.toThrow(/which the graph reads/)
   await expect(write(readVis(input), 'thesis')).rejects.toThrow(/holds files that are no MeasurementSet/)
   await expect(write(readVis(input), 'thesis/draft.tex')).rejects.toThrow(/is a file, not a folder/)
   await expect(write(readVis([input, TINY]), 'two.ms')).rejects.toThrow(/Join them with concat/)

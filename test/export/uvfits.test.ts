@@ -68,7 +68,7 @@ test('a right file is skipped, ours is replaced, and an edited one or the input 
     await expect(compute(write())).rejects.toThrow(/overwrite: true/)
   }
   await compute(write({ overwrite: true }))
-  await expect(compute(write({ overwrite: true }, path))).rejects.toThrow(/its own input/)
+  await expect(compute(write({ overwrite: true }, path))).rejects.toThrow(/which the graph reads/)
 })
 
 test.each([

@@ -1,12 +1,24 @@
 // A cache outlives the code that filled it, so a stage whose results change must change its version too.
-import { readFileSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { contentHash, fullHash } from '../../graph/keys.ts'
-import { allStages } from '../../graph/stage.ts'
+import { allStages, allVersions } from '../../graph/stage.ts'
 import { withStore } from '../../graph/with-store.ts'
-import { exportfits, immoments, readVis, simulate, split, tclean, uvcontsub } from '../../nodes/index.ts'
+import {
+  exportfits,
+  exportms,
+  exportuvfits,
+  immoments,
+  readVis,
+  simulate,
+  split,
+  tclean,
+  uvcontsub,
+} from '../../nodes/index.ts'
 import '../../nodes/stages.ts'
+import { readRows } from '../support/rows.ts'
+import { visibilitySamples } from './samples.ts'
 import { CUBE, digestOf, project, reduction, TINY } from './support.ts'
 
 const PINS = join(import.meta.dirname, 'versions.json')
@@ -38,12 +50,22 @@ function samples() {
   const { files, summary } = reduction()
   return {
     summary,
+    set: exportms(split(readVis(TINY), { spw: '1:0~3' }), { outputvis: 'out.ms' }),
+    uvfits: exportuvfits(readVis(TINY), { spw: '0', fitsfile: 'out.uvfits' }),
+    ...visibilitySamples(readRows),
     files: [...files, ...images.map((image, index) => exportfits(image, { fitsimage: `${index}.fits` }))],
   }
 }
 
 /** Saved views name their files, whose paths differ between machines; the stages that follow them stand for them. */
-const isPortable = (node) => !['index', 'split.view', 'tclean.setup'].includes(node) && !node.startsWith('uvcontsub')
+const isPortable = (node, outputs = []) =>
+  !['index', 'tclean.setup', 'exportms.subtables'].includes(node) &&
+  !outputs.some((output) => output?.sets || /^\//.test(output?.path ?? output))
+
+const stepsOf = (source) => [
+  ...(source.kind === 'step' ? [`step ${source.step}@${source.version}`] : []),
+  ...(source.of ?? []).flatMap(stepsOf),
+]
 
 test('each version gives the results that it is pinned to', async () => {
   const { compute, folder } = project()
@@ -55,10 +77,34 @@ test('each version gives the results that it is pinned to', async () => {
   const found = {}
   for (const [name, group] of groupByNode(records)) {
     const outputs = group.map(({ output }) => contentHash(output))
-    if (isPortable(name)) found[`${name}@${group[0].version}`] = fullHash([...new Set(outputs)].sort())
+    if (
+      isPortable(
+        name,
+        group.map(({ output }) => output),
+      )
+    )
+      found[`${name}@${group[0].version}`] = fullHash([...new Set(outputs)].sort())
   }
-  const writer = allStages().find(({ name }) => name === 'exportfits.planes')
-  found[`${writer.name}@${writer.version}`] = fullHash(values.files.map(digestOf))
+  const tables = readdirSync(values.set)
+    .filter((name) => name.startsWith('table.f'))
+    .sort()
+  const written = {
+    'exportfits.planes': values.files,
+    'exportms.rows': tables.map((name) => join(values.set, name)),
+    'exportuvfits.slab': [values.uvfits],
+  }
+  for (const [name, files] of Object.entries(written))
+    found[`${name}@${allVersions()[name]}`] = fullHash(files.map(digestOf))
+  // A step has no record, so each sample of visibilities is pinned under the versions of its steps.
+  // The step 'scatter' changes nothing: it only runs the stage statwt.
+  const steps = new Set(['step scatter@1'])
+  for (const [name, sets] of Object.entries(values.rows)) {
+    const own = [...new Set(sets.flatMap(({ sources }) => sources.flatMap(stepsOf)))].sort()
+    found[`${name}: ${own.join(', ')}`] = fullHash(sets.map(({ rows }) => rows))
+    for (const step of own) steps.add(step)
+  }
+  const declared = Object.entries(allVersions()).filter(([name]) => name.startsWith('step '))
+  expect(declared.map((entry) => entry.join('@')).filter((step) => !steps.has(step))).toEqual([])
   const unpinned = allStages().filter(
     ({ name, version, cached }) => cached !== false && isPortable(name) && !found[`${name}@${version}`],
   )

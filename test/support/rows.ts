@@ -29,6 +29,7 @@ const readRowsTask = defineTask({
       const blocks = context.work.load(set.blocks)
       const sources = blocks.map((block) => block.sources[column])
       return Effect.map(pinAll(context, sources), (pinned) => ({
+        sources,
         meta: context.work.load(set.meta),
         rows: pinned.flatMap((source, index) =>
           scoped(() => rowsOfChunk(blocks[index], readSource(context.work, source))),

@@ -29,8 +29,8 @@ const fileWeights = defineStage({
   version: 1,
   run({ $source: { $file, $rows, shape, weights: column } }: { place: string; $source: FileSource }, work): Artifact {
     const values = new Float32Array(countRows($rows) * shape.correlations)
-    fileAt($file).readWeights(column, $rows, shape, values)
-    return work.keep(column === 'sigma' ? values.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)) : values)
+    fileAt($file).readWeights(column === 'weight' ? column : 'sigma', $rows, shape, values)
+    return work.keep(column !== 'weight' ? values.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)) : values)
   },
 })
 

@@ -71,10 +71,11 @@ function partsOf(family: Family, name: string): Part[] {
 
 /** Writes the inputs' rows one file after another, with their new ids. A table that would not change is copied. */
 export function carryTable(family: Family, name: string, path: string): void {
-  const parts = partsOf(family, name)
+  const isDropped = name === 'POINTING' && family.meta.dropsPointing
+  const parts = isDropped ? [] : partsOf(family, name)
   const added = name === 'FEED' ? missingFeeds(family) : []
   const tables = parts.length > 0 ? parts.map(({ table }) => table) : tablesNamed(family, name).slice(0, 1)
-  const isUnchanged = added.length === 0 && parts.every(({ maps }) => Object.keys(maps).length === 0)
+  const isUnchanged = !isDropped && added.length === 0 && parts.every(({ maps }) => Object.keys(maps).length === 0)
   if (isUnchanged && tables.length === 1 && isSelfContained(tables[0])) {
     copyTable(tables[0].path, path)
     return

@@ -1,0 +1,54 @@
+// Small calls that between them run every step and stage that works on visibilities.
+import { defineTask } from '../../graph/task.ts'
+import * as recube from '../../nodes/index.ts'
+import { reverseStep } from '../../nodes/vis/steps/concat.ts'
+import { TINY } from './support.ts'
+
+const { concat, flagdata, initweights, mstransform, phaseshift, readVis, split, statwt, uvcontsub } = recube
+
+/** The tiny set has no falling window for concat to turn round. */
+const reverseChannels = defineTask({
+  name: 'reverseChannels',
+  run({ sets: [set] }, _, { work }) {
+    const blocks = work
+      .load(set.blocks)
+      .map((block) => ({ ...block, sources: { data: reverseStep(block.sources.data, null) } }))
+    return { sets: [{ ...set, blocks: work.save(blocks) }] }
+  },
+})
+
+export function visibilitySamples(readRows) {
+  const few = split(readVis(TINY), { field: 'Disk', uvrange: '<60m', datacolumn: 'all' })
+  const half = (spw, more) => split(few, { spw, ...more })
+  const fitspw = '0:2~5;18~21'
+  const samples = {
+    selected: split(few, { correlation: 'XX', uvrange: '>20m', spw: '0:3~9', keepflags: false }),
+    averaged: split(few, { width: 3, timebin: '1h', combine: 'scan', datacolumn: 'all' }),
+    modelled: split(uvcontsub(few, { fitspec: fitspw, datacolumn: 'data', writemodel: true }), {
+      datacolumn: 'model',
+      width: 2,
+    }),
+    flagged: flagdata(flagdata(few, { antenna: '1' }), { mode: 'clip', clipminmax: [0, 0.5] }),
+    subtracted: uvcontsub(few, { spw: '0', fitspw, solint: 'inf', combine: 'scan', fitorder: 1 }),
+    joined: concat([half('0'), half('1'), half('0', { antenna: '1~4&' })], {
+      freqtol: '1GHz',
+      visweightscale: [1, 2, 1],
+    }),
+    transformed: mstransform(concat([half('0:0~15'), half('0:8~23')]), {
+      combinespws: true,
+      hanning: true,
+      chanaverage: true,
+      chanbin: 2,
+    }),
+    regridded: mstransform(half('0'), { regridms: true, mode: 'frequency', width: '1.3MHz', outframe: 'BARY' }),
+    reversed: reverseChannels(few),
+    measured: statwt(few, { combine: 'scan', timebin: '1h' }),
+    nominal: initweights(initweights(few, { wtmode: 'sigma' }), { wtmode: 'weight', dowtsp: true }),
+    ones: initweights(few, { wtmode: 'nyq' }),
+    shifted: phaseshift(few, { phasecenter: 'J2000 07:03:43.25 -11.33.06' }),
+  }
+  return {
+    rows: Object.fromEntries(Object.entries(samples).map(([name, vis]) => [name, readRows(vis)])),
+    figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary],
+  }
+}
