@@ -1,6 +1,6 @@
 // A cache outlives the code that filled it, so a stage whose results change must change its version too.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { isAbsolute, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { contentHash, fullHash } from '../../graph/keys.ts'
 import { allStages, allVersions } from '../../graph/stage.ts'
@@ -57,10 +57,10 @@ function samples() {
   }
 }
 
-/** Saved views name their files, whose paths differ between machines; the stages that follow them stand for them. */
-const isPortable = (node, outputs = []) =>
-  !['index', 'tclean.setup', 'exportms.subtables'].includes(node) &&
-  !outputs.some((output) => output?.sets || /^\//.test(output?.path ?? output))
+/** These name their files, whose paths differ between machines, or only copy or hash a column behind a WEIGHT_SPECTRUM. */
+const UNPINNED = ['index', 'tclean.setup', 'exportms.subtables', 'exportms.weights', 'fileWeights']
+const isPortable = ({ node, output }) =>
+  !UNPINNED.includes(node) && !output?.sets && !isAbsolute(`${output?.path ?? output}`)
 
 const stepsOf = (source) => [
   ...(source.kind === 'step' ? [`step ${source.step}@${source.version}`] : []),
@@ -75,15 +75,9 @@ test('each version gives the results that it is pinned to', async () => {
   )
 
   const found = {}
-  for (const [name, group] of groupByNode(records)) {
+  for (const [name, group] of groupByNode(records.filter(isPortable))) {
     const outputs = group.map(({ output }) => contentHash(output))
-    if (
-      isPortable(
-        name,
-        group.map(({ output }) => output),
-      )
-    )
-      found[`${name}@${group[0].version}`] = fullHash([...new Set(outputs)].sort())
+    found[`${name}@${group[0].version}`] = fullHash([...new Set(outputs)].sort())
   }
   const tables = readdirSync(values.set)
     .filter((name) => name.startsWith('table.f'))
@@ -106,7 +100,7 @@ test('each version gives the results that it is pinned to', async () => {
   const declared = Object.entries(allVersions()).filter(([name]) => name.startsWith('step '))
   expect(declared.map((entry) => entry.join('@')).filter((step) => !steps.has(step))).toEqual([])
   const unpinned = allStages().filter(
-    ({ name, version, cached }) => cached !== false && isPortable(name) && !found[`${name}@${version}`],
+    ({ name, version, cached }) => cached !== false && !UNPINNED.includes(name) && !found[`${name}@${version}`],
   )
   expect(unpinned.map(({ name }) => name)).toEqual([])
 
