@@ -5,7 +5,9 @@ import { formatSeconds } from './progress.ts'
 
 /** Threads finish in any order, so the order of rows is fixed here. Users' nodes go before the exports. */
 const PIPELINE =
-  'simulate split contsub regrid density psf dirty widepsf minor major residual restore pbcor moments'.split(' ')
+  'simulate split average contsub regrid density psf dirty widepsf mask automask minor major residual restore pbcor moments'.split(
+    ' ',
+  )
 
 function rank(stage: string): number {
   if (stage === 'export') return PIPELINE.length + 1

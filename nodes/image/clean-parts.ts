@@ -1,6 +1,7 @@
 // Reading what a clean keeps.
 import type { Artifact, Work } from '../../graph/stage.ts'
 import { type Components, NO_COMPONENTS, unpackComponents } from '../../src/clean/components.ts'
+import type { MaskRuns } from '../../src/clean/mask.ts'
 import { unpackPsf } from '../../src/clean/packed-psf.ts'
 import { newSymmetricKernel, type SymmetricKernel } from '../../src/fourier/convolve.ts'
 import type { Geometry } from '../../src/image/header.ts'
@@ -19,3 +20,5 @@ export function readWidePsf(work: Work, psf: Artifact, geometry: Geometry): Symm
 export function readComponents(work: Work, components?: Artifact): Components {
   return components ? unpackComponents(work.readInto(components, new Uint8Array(components.size))) : NO_COMPONENTS
 }
+
+export const readMask = (work: Work, mask: Artifact): MaskRuns => work.readInto(mask, new Int32Array(mask.size / 4))

@@ -15,6 +15,8 @@ export type Plane =
   | { readonly kind: 'symmetric'; readonly half: Artifact }
   /** A clean model: zero but for the packed Components. */
   | { readonly kind: 'components'; readonly components: Artifact }
+  /** A clean mask: 1 within the MaskRuns, and 0 elsewhere. */
+  | { readonly kind: 'mask'; readonly runs: Artifact }
   /** A restored image of a few components: the dirty image, with their PSFs taken out and their beams put in. */
   | {
       readonly kind: 'restored'

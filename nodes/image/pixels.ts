@@ -1,11 +1,12 @@
 import type { Work } from '../../graph/stage.ts'
+import { paintRuns } from '../../src/clean/mask.ts'
 import { subtractDirectly } from '../../src/clean/subtract.ts'
 import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
 import { applyPrimaryBeam, primaryBeamPixels } from '../../src/image/primary-beam.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
-import { readComponents, readWidePsf } from './clean-parts.ts'
+import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane } from './image.ts'
 
 /** The bytes of one plane. */
@@ -30,6 +31,8 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
       for (let index = 0; index < pixels.length; index++) model[pixels[index]] = fluxes[index]
       return model
     }
+    case 'mask':
+      return paintRuns(readMask(work, plane.runs), zeroed(floats(count)))
     case 'restored': {
       const pixels = work.readInto(plane.dirty, floats(count))
       const model = readComponents(work, plane.components)

@@ -6,10 +6,12 @@ import { type Subject, type Use, usesOf } from '../../graph/inspect/relations.ts
 import type { ResultRecord } from '../../graph/records.ts'
 import { shortHash } from '../../graph/records.ts'
 import type { Artifact } from '../../graph/stage.ts'
+import type { Geometry } from '../../src/image/header.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
-import type { CleanState, Minor, MinorInput } from '../tclean/cycles.ts'
+import type { Minor } from '../tclean/deconvolvers/minor.ts'
+import type { CleanState } from '../tclean/types.ts'
 import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
 
 export const isImage = (value: unknown): value is Image => isOutline(value) && 'planes' in value
@@ -55,7 +57,7 @@ export function tableIn({ work }: Desk, subject: Subject): unknown {
   const record = recordOf(subject)
   const components = componentsIn(record)
   if (components && (!subject.artifact || components.hash === subject.hash)) {
-    const { nx } = (record.input as MinorInput).geometry
+    const { nx } = (record.input as { geometry: Geometry }).geometry
     const { pixels, fluxes } = readComponents(work, components)
     return Array.from(pixels, (pixel, index) => ({ x: pixel % nx, y: Math.floor(pixel / nx), flux: fluxes[index] }))
   }

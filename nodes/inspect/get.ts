@@ -13,7 +13,7 @@ import { type CacheOptions, withStore } from '../../graph/with-store.ts'
 import { exportfits } from '../export/exportfits.ts'
 import { exportjson } from '../export/exportjson.ts'
 import { type Format, findTarget, publish } from '../export/target.ts'
-import { forgetPlane } from '../tclean/cycles.ts'
+import { forgetPlane } from '../tclean/held.ts'
 import { imageIn, tableIn } from './content.ts'
 
 export interface GetOptions extends CacheOptions {

@@ -9,8 +9,8 @@ import type { Artifact } from '../../graph/stage.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readWidePsf } from '../image/clean-parts.ts'
 import type { Image, Plane } from '../image/image.ts'
-import type { CleanState, RestoreInput } from '../tclean/cycles.ts'
-import type { Aperture, GriddedPlane, Peaked, Psf, Setup } from '../tclean/types.ts'
+import type { RestoreInput } from '../tclean/restore.ts'
+import type { Aperture, CleanState, GriddedPlane, Peaked, Psf, Setup } from '../tclean/types.ts'
 
 export interface PlacedImage {
   readonly image: Image
@@ -68,8 +68,8 @@ function locate({ store, work }: Desk, { node, input, output }: ResultRecord): L
     case 'residual':
       return ofDirty(dirtyBehind(output as Artifact), pixelsOf(output as Artifact))
     default: {
-      const { model, residual } = input as RestoreInput
-      return ofDirty(model?.dirty ?? dirtyBehind(residual), output as Plane)
+      const { origin, residual } = input as RestoreInput
+      return ofDirty(origin?.dirty ?? dirtyBehind(residual), output as Plane)
     }
   }
 }

@@ -1,6 +1,6 @@
 import { RunError } from '../../graph/errors.ts'
 import { explainLoss } from '../../graph/inspect/desk.ts'
-import { forgetPlane } from '../tclean/cycles.ts'
+import { forgetPlane } from '../tclean/held.ts'
 
 /** What `read` gives, or else why the cache can no longer give it. */
 export function unlessLost<Value extends object>(read: () => Value): Partial<Value> & { readonly missing?: string } {

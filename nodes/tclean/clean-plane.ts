@@ -2,23 +2,25 @@
 // `threshold` only floors a cycle's own threshold, so the early cycles are the same nodes whatever it is.
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import type { CycleCost } from '../../src/clean/budget.ts'
-import {
-  type CleanState,
-  forgetPlane,
-  keepResidual,
-  type Minor,
-  type MinorInput,
-  major,
-  minor,
-  type RestoreInput,
-  restore,
-  widePsf,
-} from './cycles.ts'
-import type { GriddedPlane, Peaked } from './types.ts'
+import { flatModel } from './cycles.ts'
+import { DECONVOLVERS } from './deconvolvers/index.ts'
+import { type Added, type Deconvolver, type Method, radiiOf } from './deconvolvers/minor.ts'
+import { forgetPlane } from './held.ts'
+import { operatorOf } from './operator.ts'
+import { keepProducts, type Wanted } from './restore.ts'
+import { type Guide, type Survey, surveyPlane } from './survey.ts'
+import type { CleanedPlane, CleanState, GriddedPlane, Stop } from './types.ts'
+
+/** A clean has diverged once its residual's peak is this many times its least, or ends at the second of these. */
+const [DIVERGING, ENDED_WORSE] = [2, 1.25]
+/** Below this part of the dirty image's peak, a residual is rounding, which rises and falls at random. */
+const ROUNDING = 1e-5
 
 export interface Controls {
   readonly gain: number
   readonly threshold: number
+  /** -1 for no limit. */
+  readonly nmajor: number
   /** -1 or 0 for no limit. */
   readonly cycleniter: number
   readonly cyclefactor: number
@@ -26,79 +28,97 @@ export interface Controls {
   readonly maxpsffraction: number
 }
 
-/** The products that are best made while a plane's residual is still in memory. */
-export interface Wanted {
-  readonly image: boolean
-  readonly residual: boolean
-}
-
 export interface CleanInput {
   readonly plane: GriddedPlane
+  readonly method: Method
   readonly controls: Controls
+  readonly guide: Guide
+  readonly start?: Added
   /** The most iterations for this plane. */
   readonly share: number
   /** Cycles that rank below this are not taken. */
   readonly floor: number
-  /** Whether the share is known to be final. If not, the products are made only if the threshold is reached. */
+  /** Whether the share is known to be final. If not, the products are made only if it is not what stops the clean. */
   readonly isFinal: boolean
   readonly wanted: Wanted
 }
 
-export interface CleanedPlane extends CleanState {
+/** A plane after some cycles. */
+interface Progress {
+  readonly state: CleanState
+  readonly survey: Survey
   readonly cycles: readonly CycleCost[]
-  /** Absent if no cycle was taken. */
-  readonly widePsf?: Artifact
 }
 
-/** A cycle that ended on its threshold serves any cap that it fits under. */
-function runMinor(work: Work, input: MinorInput, cap: number): Minor {
-  const uncapped = work.peek(minor, input)
-  return work.call(minor, uncapped && uncapped.iterations <= cap ? input : { ...input, cap })
+function finished({ threshold }: Controls, { mask, peak, noiseLevel }: Survey): Stop | undefined {
+  if (mask?.size === 0) return 'mask'
+  if (peak <= Math.fround(threshold)) return 'threshold'
+  return peak <= Math.fround(noiseLevel) ? 'nsigma' : undefined
 }
 
-export function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: CleanedPlane): RestoreInput {
-  const { model: components, widePsf, residual } = cleaned
-  if (!components || !widePsf || !psf.beam || !dirty) return { residual: residual.pixels }
-  return {
-    residual: residual.pixels,
-    model: { dirty: dirty.pixels, widePsf, components, beam: psf.beam, geometry: aperture.geometry },
-  }
-}
-
-export const uncleaned = (dirty: Peaked): CleanedPlane => ({ residual: dirty, flux: 0, chain: 0, cycles: [] })
-
-function takeCycles(work: Work, { plane, controls, share, floor }: CleanInput): CleanedPlane {
-  const { gain, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = controls
-  const { geometry } = plane.aperture
-  const dirty = plane.dirty as Peaked
+function takeCycles(work: Work, { plane, method, controls, guide, start, share, floor }: CleanInput): CleanedPlane {
+  const { gain, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = controls
   const fraction = Math.min(Math.max(cyclefactor * plane.psf.sidelobe, minpsffraction), maxpsffraction, 0.999)
-  const cycles: CycleCost[] = []
-  let state: CleanState = { residual: dirty, flux: 0, chain: 0 }
-  let psf: Artifact | undefined
-  for (let left = share, rank = dirty.peak; left > 0 && rank >= floor; rank = Math.min(rank, state.residual.peak)) {
-    const { pixels: residual, peak } = state.residual
-    const threshold = Math.fround(Math.max(controls.threshold, fraction * peak))
-    if (!(peak > threshold)) break
-    psf ??= work.call(widePsf, plane.aperture)
+  const operator = operatorOf(work, plane, radiiOf(method))
+  const first = start ? operator.next(operator.first, start) : operator.first
+  let now: Progress = { state: first, survey: surveyPlane(work, plane, guide, first), cycles: [] }
+  let best = now
+  const hasGrown = (factor: number): boolean =>
+    !(now.state.residual.peak <= Math.max(factor * best.state.residual.peak, ROUNDING * first.residual.peak))
+
+  const cycle = (): Stop | undefined => {
+    const { state, survey, cycles } = now
+    const left = cycles.reduce((rest, { iterations }) => rest - iterations, share)
+    const rank = Math.min(cycles.at(-1)?.rank ?? Infinity, survey.peak)
+    if (cycles.length === nmajor) return 'nmajor'
+    if (left <= 0 || rank < floor) return 'niter'
+    const deepest = Math.fround(Math.max(controls.threshold, survey.noiseLevel))
+    const threshold = Math.max(deepest, Math.fround(fraction * survey.peak))
     const cap = cycleniter > 0 ? Math.min(cycleniter, left) : left
-    const { components, iterations } = runMinor(work, { residual, psf, geometry, gain, threshold }, cap)
-    state = work.call(major, { dirty: dirty.pixels, psf, geometry, before: state, added: components })
-    cycles.push({ rank, iterations })
-    left -= iterations
+    const request = { plane, method, state, psf: operator.psf(), mask: survey.mask, gain, threshold, cap }
+    const { iterations, ...added } = (DECONVOLVERS[method.name] as Deconvolver)(work, request)
+    if (iterations === 0) return 'stalled'
+    const next = operator.next(state, added)
+    now = {
+      state: next,
+      survey: surveyPlane(work, plane, guide, next, { survey, wasDeepest: threshold === deepest }),
+      cycles: [...cycles, { rank, iterations }],
+    }
+    if (next.residual.peak <= best.state.residual.peak) best = now
+    return hasGrown(DIVERGING) ? 'diverged' : undefined
   }
-  return { ...state, cycles, widePsf: psf }
+
+  let stop: Stop | undefined
+  while (!stop) stop = finished(controls, now.survey) ?? cycle()
+  // Within a tight mask the residual can fall while that outside it rises, and that is no fault of the clean.
+  const endedWorse = hasGrown(ENDED_WORSE) && now.survey.peak > ENDED_WORSE * best.survey.peak
+  if (endedWorse && !finished(controls, now.survey)) stop = 'diverged'
+  const { state, survey, cycles } = stop === 'diverged' ? best : now
+  const flat = (model?: Artifact): Artifact | undefined =>
+    model && radiiOf(method).length > 0
+      ? work.call(flatModel, { model, geometry: plane.aperture.geometry, radii: radiiOf(method) })
+      : model
+  return {
+    ...state,
+    model: flat(state.model),
+    higher: state.higher?.map((term) => ({ ...term, model: flat(term.model) })),
+    cycles,
+    stop,
+    peak: survey.peak,
+    mask: survey.mask,
+    widePsf: state.model && operator.isConvolution ? operator.psf() : undefined,
+  }
 }
 
 export const cleanPlane = defineStage({
   name: 'clean',
-  version: 1,
+  version: 2,
   cached: false,
   run(input: CleanInput, work): CleanedPlane {
     try {
       const cleaned = takeCycles(work, input)
-      if (cleaned.model && (input.isFinal || cleaned.residual.peak <= Math.fround(input.controls.threshold))) {
-        if (input.wanted.residual) work.call(keepResidual, cleaned.residual.pixels)
-        if (input.wanted.image) work.call(restore, restoreInput(input.plane, cleaned))
+      if (cleaned.model && (input.isFinal || cleaned.stop !== 'niter')) {
+        keepProducts(work, input.plane, cleaned, input.wanted)
       }
       return cleaned
     } finally {

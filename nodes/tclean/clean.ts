@@ -6,15 +6,24 @@ import { IterationBudget } from '../../src/clean/budget.ts'
 import { DataError } from '../../src/errors.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import { listPlanes } from './check-planes.ts'
-import { type CleanedPlane, type Controls, cleanPlane, uncleaned, type Wanted } from './clean-plane.ts'
+import { METHOD_READS, methodOf } from './clean-parameters.ts'
+import { type CleanInput, cleanPlane } from './clean-plane.ts'
+import type { Method } from './deconvolvers/minor.ts'
+import { findsOwnMask, GUIDE_READS, guidesOf } from './guides.ts'
+import type { Masks } from './masks/task.ts'
 import { cleaningMemory } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
-import type { GriddedPlane } from './types.ts'
+import type { PrimaryBeams } from './primary.ts'
+import type { Wanted } from './restore.ts'
+import type { Starts } from './start.ts'
+import type { Guide } from './survey.ts'
+import type { CleanedPlane, GriddedPlane, Peaked, Setup } from './types.ts'
 
 export const CONTROLS = [
   'niter',
   'gain',
   'threshold',
+  'nmajor',
   'cycleniter',
   'cyclefactor',
   'minpsffraction',
@@ -24,25 +33,44 @@ export const CONTROLS = [
 export const iterationsOf = ({ cycles }: CleanedPlane): number =>
   cycles.reduce((sum, { iterations }) => sum + iterations, 0)
 
-export function memoryToClean({ aperture }: GriddedPlane): number {
+export function memoryToClean({ aperture }: GriddedPlane, method?: Method): number {
   const { sampling, geometry, epsilon } = aperture
   const samples = sampling.parts.reduce((sum, part) => sum + part.samples, 0)
-  return cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples })
+  return cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples }, method)
 }
 
 /** Null for an empty plane. */
 export type CleanedCube = readonly (CleanedPlane | null)[]
 
+interface Parts {
+  readonly setup: Setup
+  readonly gridded: readonly GriddedPlane[]
+  readonly primary: PrimaryBeams
+  readonly masks: Masks
+  readonly starts: Starts
+  readonly wanted: Wanted
+}
+
+function uncleaned(dirty: Peaked, { mask }: Guide, threshold: number): CleanedPlane {
+  const stop = dirty.peak <= Math.fround(threshold) ? 'threshold' : 'niter'
+  return { residual: dirty, flux: 0, chain: 0, cycles: [], stop, mask, peak: dirty.peak }
+}
+
 const cleanCube = Effect.fnUntraced(function* (
-  planes: readonly GriddedPlane[],
+  { gridded: planes, starts, wanted }: Parts,
+  guides: readonly Guide[],
   niter: number,
-  controls: Controls,
-  wanted: Wanted,
+  common: Pick<CleanInput, 'method' | 'controls'>,
   context: Context,
 ) {
-  const cleaned = planes.map(({ dirty }) => (dirty ? uncleaned(dirty) : null))
+  const { threshold } = common.controls
+  const cleaned = planes.map(({ dirty }, index) => (dirty ? uncleaned(dirty, guides[index], threshold) : null))
   const peakOf = (index: number): number => planes[index].dirty?.peak ?? 0
-  const bright = [...planes.keys()].filter((index) => niter > 0 && peakOf(index) > Math.fround(controls.threshold))
+  const bright = [...planes.keys()].filter(
+    (index) =>
+      cleaned[index] &&
+      (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || findsOwnMask(guides[index])))),
+  )
   bright.sort((a, b) => peakOf(b) - peakOf(a) || a - b)
   const shapeless = bright.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
   if (shapeless.length > 0) {
@@ -50,22 +78,20 @@ const cleanCube = Effect.fnUntraced(function* (
       `tclean: planes ${listPlanes(shapeless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
     )
   }
-  const memory = bright.reduce((most, index) => Math.max(most, memoryToClean(planes[index])), 0)
+  const memory = bright.reduce((most, index) => Math.max(most, memoryToClean(planes[index], common.method)), 0)
   const { nx, ny } = planes[0].aperture.geometry
   context.requireMemory(`Cleaning a plane of ${nx} x ${ny} pixels`, memory)
 
   // Each plane first goes as far as it might be allowed to, judging by the planes that have finished.
   const budget = new IterationBudget(niter)
   const clean = Effect.fnUntraced(function* (index: number, share: number, floor: number, isFinal: boolean) {
-    if (share === 0 || peakOf(index) < floor)
-      cleaned[index] = uncleaned(planes[index].dirty as NonNullable<GriddedPlane['dirty']>)
-    else
-      cleaned[index] = yield* context.call(
-        cleanPlane,
-        { plane: planes[index], controls, share, floor, isFinal, wanted },
-        memory,
-        index,
-      )
+    const [plane, guide, start] = [planes[index], guides[index], starts[index] ?? undefined]
+    // Only where the mask is plain does the dirty image's peak tell that no cycle will be taken.
+    const isIdle = !start && !guide.mask && !findsOwnMask(guide) && (share === 0 || peakOf(index) < floor)
+    const input = { ...common, plane, guide, start, share, floor, isFinal, wanted }
+    cleaned[index] = isIdle
+      ? uncleaned(plane.dirty as Peaked, guide, threshold)
+      : yield* context.call(cleanPlane, input, memory, index)
     if (!isFinal) budget.add(index, cleaned[index].cycles)
   })
   yield* context.forEach(bright, (index) => Effect.suspend(() => clean(index, niter, budget.floor, false)), 'clean')
@@ -74,6 +100,7 @@ const cleanCube = Effect.fnUntraced(function* (
   const overshot = bright.filter((index) => iterationsOf(cleaned[index] as CleanedPlane) > shares[index])
   yield* context.forEach(overshot, (index) => clean(index, shares[index], 0, true))
   warnOfDepth(context.work, planes, cleaned)
+  warnOfStops(context.work, cleaned)
   return cleaned as CleanedCube
 })
 
@@ -90,13 +117,38 @@ function warnOfDepth(work: Work, planes: readonly GriddedPlane[], cleaned: Clean
   )
 }
 
+function warnOfStops(work: Work, cleaned: CleanedCube): void {
+  const planesWith = (stop: CleanedPlane['stop']): number[] =>
+    [...cleaned.keys()].filter((index) => cleaned[index]?.stop === stop)
+  const [diverged, stalled] = [planesWith('diverged'), planesWith('stalled')]
+  if (diverged.length > 0) {
+    work.warn(
+      `The clean of planes ${listPlanes(diverged)} began to diverge, and was stopped where its residual was least. ` +
+        'Raise threshold or cyclefactor, lower gain, use a mask, or leave out the largest scale.',
+    )
+  }
+  if (stalled.length > 0) {
+    work.warn(
+      `The clean of planes ${listPlanes(stalled)} found no more components before it reached threshold. ` +
+        'If scales lacks 0, add it, or widen the mask.',
+    )
+  }
+  if (cleaned.every((plane) => !plane || plane.mask?.size === 0) && planesWith('mask').length > 0) {
+    work.warn('The mask is empty in every plane, so nothing was cleaned.')
+  }
+}
+
 export const cleanTask = defineTask({
   name: 'tclean.clean',
   parameters,
   refused,
-  reads: CONTROLS,
+  reads: [...CONTROLS, ...METHOD_READS, ...GUIDE_READS],
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   outline: () => null,
-  run: ({ gridded, wanted }: { gridded: readonly GriddedPlane[]; wanted: Wanted }, { niter, ...controls }, context) =>
-    cleanCube(gridded, niter, controls, wanted, context),
+  run(parts: Parts, options, context) {
+    const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options
+    const controls = { gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction }
+    const method = methodOf(context.work, options)
+    return cleanCube(parts, guidesOf(context.work, parts, options), niter, { method, controls }, context)
+  },
 })

@@ -116,6 +116,8 @@ export interface Gridding {
   readonly epsilon: number
   readonly cutoff: number
   readonly withDirty: boolean
+  /** For more than one Taylor term: how many, and about which frequency. */
+  readonly taylor?: { readonly terms: number; readonly reference: number }
 }
 
 /** Takes a plane through its stages with `step`, which is `work.call`, or `work.peek` to see whether they are all cached. */

@@ -4,9 +4,11 @@ import type { Extent } from '../../src/gridding/samples.ts'
 import { densityBox } from '../../src/gridding/weighting.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { PART_SAMPLES } from '../../src/regrid/layout.ts'
+import type { Method } from './deconvolvers/minor.ts'
 
 /** Writes wait to be committed, and a block of input stays from the pass before. */
 const BESIDES = 48e6
+const IMAGES_PER_SCALE = 8
 
 export interface PlaneSize {
   readonly geometry: Geometry
@@ -29,11 +31,11 @@ export function griddingMemory(size: PlaneSize): number {
   )
 }
 
-/** The wide PSF, its transform and a convolution's workspace are two images each, and the residual is one. */
-export function cleaningMemory(size: PlaneSize): number {
+/** The wide PSF, its transform and a convolution's workspace are two images each, and the residual and its masked copy one each. */
+export function cleaningMemory(size: PlaneSize, method?: Method): number {
   const { geometry, extent, epsilon } = size
   const image = 4 * geometry.nx * geometry.ny
   const widePsf =
     2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
-  return besidesImages(size) + Math.max(widePsf, 7 * image)
+  return besidesImages(size) + Math.max(widePsf, (8 + IMAGES_PER_SCALE * ((method?.scales.length ?? 1) - 1)) * image)
 }

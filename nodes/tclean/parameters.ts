@@ -3,8 +3,14 @@ import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
-import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
+import { cleanParameters } from './clean-parameters.ts'
+import { gridderParameters } from './gridder-parameters.ts'
+import { guideParameters } from './guides.ts'
+import { maskParameters } from './masks/parameters.ts'
+import { startParameters } from './start-parameters.ts'
+import { weightParameters } from './weight-parameters.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
 export const MOST_PIXELS = 8192 * 8192
@@ -49,17 +55,6 @@ const Cell = parsed(
       throw new Error("It must be above zero, like '0.1arcsec'.")
     }),
   (cell) => oneIfEqual(cell.map((angle) => spellQuantity(angle, 'angle'))),
-)
-
-const Threshold = parsed(
-  "a flux density such as '5mJy', or a number of Jy",
-  Quantity,
-  (written) => {
-    const { value } = parseQuantity(isBlank(written) ? 0 : written, ['flux'], 'Jy')
-    if (value >= 0) return value
-    throw new Error("It must not be negative. Write it like '5mJy'.")
-  },
-  (flux) => spellQuantity(flux, 'flux'),
 )
 
 const Frequency = parsed(
@@ -147,18 +142,6 @@ export const parameters = {
   /** How data channels are brought to the planes. Default: `'linear'`. */
   interpolation: parameter(choice(['linear', 'nearest'], { cubic: notYet('cubic interpolation') }), 'linear'),
 
-  gridder: only(['standard', 'gridft', 'ft'], notYet('other gridders')),
-  /** The accuracy of the gridding, as a fraction of the peak, from 1e-5 to 1e-2. Default: 1e-4. */
-  epsilon: parameter(realNumber(1e-5, 1e-2), 1e-4),
-  /** Default: `'natural'`. */
-  weighting: parameter(
-    choice(['natural', 'uniform', 'briggs'], { briggsbwtaper: notYet('this weighting') }),
-    'natural',
-  ),
-  /** For Briggs weights: -2 is near uniform and 2 near natural. Default: 0.5. */
-  robust: parameter(realNumber(-2, 2), 0.5),
-  /** Whether each plane of a cube has its own density of weight. Default: true. */
-  perchanweightdensity: parameter(Flag, true),
   /** Pixels where the primary beam is at or below this are blank. If negative, only in `pb` and `pbcor`. Default: 0.2. */
   pblimit: parameter(realNumber(-1, 1), 0.2),
   /** Either value will do: `.pbcor` is always there, and costs nothing until it is used. */
@@ -166,33 +149,12 @@ export const parameters = {
   /** The level of the PSF above which the beam is fitted. Default: 0.35. */
   psfcutoff: parameter(realNumber(0.01, 0.99), 0.35),
 
-  deconvolver: only(['hogbom'], notYet('other deconvolvers')),
-  interactive: only([false, 0], 'recube has no interactive clean: change a parameter and run again.'),
-  mask: only(['', []], notYet('masks')),
-  usemask: only(['user'], notYet('masks')),
-  pbmask: only([0], notYet('masks')),
-  uvtaper: only([[], '', ['']], notYet('tapers')),
-  npixels: only([0], notYet('superuniform weights')),
-  restoringbeam: only([[], ''], notYet('a choice of beam')),
-  nsigma: only([0], notYet('a threshold from the noise')),
-  nmajor: only([-1], notYet('a limit on cycles')),
-  startmodel: only([''], notYet('starting models')),
-  scales: only([[]], notYet('the multiscale clean')),
-  savemodel: only(['none'], 'recube never writes to its input.'),
-  /** The most components to take, over the whole cube. Default: 0, no clean. */
-  niter: parameter(wholeNumber(0), 0),
-  /** The part of the peak that each component takes. Default: 0.1. */
-  gain: parameter(realNumber(1e-6, 1), 0.1),
-  /** Where the clean stops: `'5mJy'`, or a number of Jy. Default: 0. */
-  threshold: parameter(Threshold, 0),
-  /** The most components in one cycle of one plane. Default: -1, no limit. */
-  cycleniter: parameter(wholeNumber(-1), -1),
-  /** A cycle stops at the plane's peak times its sidelobe level times this. Default: 1. */
-  cyclefactor: parameter(realNumber(0), 1),
-  /** The least part of its peak at which a cycle stops. Default: 0.05. */
-  minpsffraction: parameter(realNumber(0, 1), 0.05),
-  /** The greatest. Default: 0.8. */
-  maxpsffraction: parameter(realNumber(0, 1), 0.8),
+  ...gridderParameters,
+  ...weightParameters,
+  ...cleanParameters,
+  ...startParameters,
+  ...maskParameters,
+  ...guideParameters,
 }
 
 export type TcleanParameters = Written<typeof parameters>

@@ -1,103 +1,22 @@
 // From visibilities to each plane's PSF and dirty image. The input is turned only for the planes that the cache lacks.
 import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/keys.ts'
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import type { DensityScheme } from '../../src/gridding/weighting.ts'
-import { partsFor, type Span, spansOf } from '../../src/regrid/layout.ts'
+import { spansOf } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { pinAll } from '../vis/pass.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
-import { type Gridding, gridPlane, gridPlanes, sharedDensity } from './grid.ts'
+import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
+import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
-import { aimsOf, keepPart, type Part, type RegridInput, regrid } from './regrid.ts'
-import { type Turn, turnAll } from './turn.ts'
+import { type RegridInput, regrid } from './regrid.ts'
+import { turnAll } from './turn.ts'
 import type { GriddedPlane, Setup, Weighting } from './types.ts'
 
-const reads = ['weighting', 'robust', 'perchanweightdensity', 'epsilon', 'psfcutoff'] as const
-type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
-
-const ALL_CHANNELS: PlaneRule = { take: 'all' }
 /** Planes go to a worker several at a time, up to about this many samples and pixels. */
 const UNIT_COST = 1 << 21
-
-/** One cube's planes on their way through regridding and gridding. */
-class Cube {
-  readonly #context: Context
-  readonly #setup: Setup
-  readonly #data: string
-  readonly #spans = new Map<PlaneRule, readonly Span[]>()
-  readonly #parts = new Map<string, Part>()
-  /** The density that the planes share, if they do, comes from all the selected channels. */
-  readonly shared: DensityScheme | undefined
-  readonly own: DensityScheme | { readonly scheme: 'natural' }
-  readonly nearestWeights: boolean
-
-  constructor(context: Context, setup: Setup, data: string, { weighting, robust, perchanweightdensity }: Options) {
-    this.#context = context
-    this.#setup = setup
-    this.#data = data
-    this.own = weighting === 'briggs' ? { scheme: weighting, robust } : { scheme: weighting }
-    const isShared = !perchanweightdensity || setup.rules[0].take === 'all'
-    this.shared = this.own.scheme !== 'natural' && isShared ? this.own : undefined
-    this.nearestWeights = weighting !== 'natural' && !isShared
-    const aims = aimsOf(context.work.load(setup.feed))
-    const byWidth = new Map<number, Span[]>()
-    for (const rule of [...setup.rules, ALL_CHANNELS]) {
-      const width = rule.take === 'all' ? Infinity : rule.width
-      byWidth.set(width, byWidth.get(width) ?? partsFor(aims, rule))
-      this.#spans.set(rule, byWidth.get(width) as Span[])
-    }
-  }
-
-  #part({ first, end }: Span): Part | undefined {
-    const { work } = this.#context
-    const [name, input] = [`${first} ${end}`, { data: this.#data, first, end }]
-    if (!this.#parts.has(name) && work.peek(keepPart, input)) this.#parts.set(name, work.call(keepPart, input))
-    return this.#parts.get(name)
-  }
-
-  /** Nothing, until the plane's parts are in the cache. */
-  regridInput(rule: PlaneRule): RegridInput | undefined {
-    const parts = (this.#spans.get(rule) as Span[]).map((span) => this.#part(span))
-    if (!parts.every((part) => part !== undefined)) return undefined
-    const nearestWeights = this.nearestWeights && rule.take === 'linear'
-    return { data: this.#data, feed: this.#setup.feed, parts, rule, nearestWeights }
-  }
-
-  /** Keeps the rows of the parts that these planes need. */
-  keepParts(rules: readonly PlaneRule[], { scratch, layout, firstRows, summaries }: Turn) {
-    const spans = new Map(
-      rules.flatMap((rule) => this.#spans.get(rule) ?? []).map((span) => [`${span.first} ${span.end}`, span]),
-    )
-    const inputs = [...spans.values()].map(({ first, end }) => {
-      const rows = { first: firstRows[first], end: firstRows[end] }
-      return {
-        data: this.#data,
-        first,
-        end,
-        $turned: { scratch, layout, rows, summaries: summaries.slice(first, end) },
-      }
-    })
-    return this.#context.each(keepPart, inputs)
-  }
-
-  /** Takes `step` through a plane's regridding and the shared density. */
-  sharedWeighting(step: Work['peek'], scheme: DensityScheme): Weighting | undefined {
-    const input = this.regridInput(ALL_CHANNELS)
-    const sampling = input && step(regrid, input)?.sampling
-    return sampling && step(sharedDensity, { sampling, geometry: this.#setup.header.geometry, scheme })
-  }
-
-  /** Takes `step` through a plane's stages. */
-  plane(step: Work['peek'], rule: PlaneRule, gridding: Gridding): GriddedPlane | undefined {
-    const input = this.regridInput(rule)
-    const regridded = input && step(regrid, input)
-    return regridded && gridPlane(step, regridded, gridding)
-  }
-}
 
 const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean, options: Options, context: Context) {
   const { work } = context
@@ -117,7 +36,9 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   const pinned = yield* pinAll(context, work.load(setup.sources))
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
   const [peek, call] = [work.peek.bind(work), work.call.bind(work)]
-  const griddingWith = (weighting: Weighting): Gridding => ({ weighting, geometry, epsilon, cutoff, withDirty })
+  const { terms = 1 } = setup
+  const taylor = terms > 1 ? { terms, reference: header.spectral.channels[0].frequency } : undefined
+  const griddingWith = (weighting: Weighting): Gridding => ({ weighting, geometry, epsilon, cutoff, withDirty, taylor })
   let weighting = cube.shared ? cube.sharedWeighting(peek, cube.shared) : cube.own
   const missing = rules.filter((rule) => !weighting || !cube.plane(peek, rule, griddingWith(weighting)))
   const made = new Map<PlaneRule, GriddedPlane>()

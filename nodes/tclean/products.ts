@@ -1,42 +1,37 @@
 // tclean's images, put together from its planes.
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/errors.ts'
-import { defineStage } from '../../graph/stage.ts'
+import { type Artifact, defineStage } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { DataError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
-import { type CleanedPlane, restoreInput } from './clean-plane.ts'
-import { isViewed, keepResidual, restore } from './cycles.ts'
+import type { Masks } from './masks/task.ts'
 import { parameters, refused } from './parameters.ts'
+import { type PrimaryBeams, primaryBeam } from './primary.ts'
+import { isViewed, keepResidual, restore, restoreInput } from './restore.ts'
 import { sumwtOf } from './summary.ts'
-import type { GriddedPlane, Setup } from './types.ts'
+import type { CleanedPlane, GriddedPlane, Setup } from './types.ts'
 
 const BLANK: Plane = { kind: 'constant', value: Number.NaN }
 const ZERO: Plane = { kind: 'constant', value: 0 }
 
 /** Each product is given only the parts that it needs, so that only those are computed. */
-interface Parts {
+export interface Parts {
   readonly setup: Setup
   readonly gridded: readonly GriddedPlane[]
   readonly cleaned: CleanedCube
+  readonly primary: PrimaryBeams
+  readonly masks: Masks
   readonly image: Image
 }
 
-function primaryBeam({ dishes, header }: Setup, plane: number, pblimit: number): PrimaryBeam {
-  if (dishes) return { ...dishes, frequency: header.spectral.channels[plane].frequency, limit: Math.abs(pblimit) }
-  throw new DataError(
-    'tclean: the file does not give the size of its dishes, so there is no primary beam. Use .image, not .pb or .pbcor.',
-  )
-}
-
 /** A negative `pblimit` blanks nothing, as in CASA. */
-function limited(of: Plane, setup: Setup, plane: number, pblimit: number): Plane {
-  return pblimit < 0 || !setup.dishes || of === BLANK
+export function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
+  return pblimit < 0 || !primary || of === BLANK
     ? of
-    : { kind: 'limited', of, beam: primaryBeam(setup, plane, pblimit) }
+    : { kind: 'limited', of, beam: primaryBeam(primary, plane, pblimit) }
 }
 
 const beamsOf = (gridded: Parts['gridded']): Image['beams'] => gridded.map(({ psf }) => psf.beam ?? null)
@@ -51,7 +46,7 @@ interface Product<Needs extends keyof Parts> {
   ) => Plane[] | Effect.Effect<Plane[], Failure>
 }
 
-function product<Needs extends keyof Parts>(name: string, { header, beams, planes }: Product<Needs>) {
+export function product<Needs extends keyof Parts>(name: string, { header, beams, planes }: Product<Needs>) {
   const task = defineTask({
     name: `tclean.${name}`,
     parameters,
@@ -78,19 +73,19 @@ const inUnit =
 
 /** One plane for each cleaned plane, from `one`, which may need a worker. */
 function fromCleaned(
-  { setup, gridded, cleaned }: Pick<Parts, 'setup' | 'gridded' | 'cleaned'>,
+  { primary, gridded, cleaned }: Pick<Parts, 'primary' | 'gridded' | 'cleaned'>,
   pblimit: number,
   context: Context,
   one: (plane: GriddedPlane, cleaned: CleanedPlane) => Effect.Effect<Plane, Failure>,
 ): Effect.Effect<Plane[], Failure> {
   return context.forEach(cleaned, (plane, index) =>
     plane
-      ? Effect.map(one(gridded[index], plane), (made) => limited(made, setup, index, pblimit))
+      ? Effect.map(one(gridded[index], plane), (made) => limited(made, primary, index, pblimit))
       : Effect.succeed(BLANK),
   )
 }
 
-export const imageTask = product<'gridded' | 'cleaned'>('image', {
+export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
   header: inUnit('Jy/beam'),
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
@@ -102,7 +97,7 @@ export const imageTask = product<'gridded' | 'cleaned'>('image', {
     }),
 })
 
-export const residualTask = product<'gridded' | 'cleaned'>('residual', {
+export const residualTask = product<'primary' | 'gridded' | 'cleaned'>('residual', {
   header: inUnit('Jy/beam'),
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
@@ -114,12 +109,12 @@ export const residualTask = product<'gridded' | 'cleaned'>('residual', {
     ),
 })
 
-export const dirtyTask = product<'gridded'>('dirty', {
+export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
   header: inUnit('Jy/beam'),
   beams: ({ gridded }) => beamsOf(gridded),
-  planes: ({ setup, gridded }, pblimit) =>
+  planes: ({ primary, gridded }, pblimit) =>
     gridded.map(({ dirty }, index) =>
-      dirty ? limited({ kind: 'pixels', pixels: dirty.pixels }, setup, index, pblimit) : BLANK,
+      dirty ? limited({ kind: 'pixels', pixels: dirty.pixels }, primary, index, pblimit) : BLANK,
     ),
 })
 
@@ -140,15 +135,20 @@ export const sumwtTask = product<'gridded'>('sumwt', {
   planes: ({ setup, gridded }) => gridded.map((plane) => ({ kind: 'constant', value: sumwtOf(setup, plane) })),
 })
 
-export const pbTask = product<'setup'>('pb', {
+export const pbTask = product<'primary'>('pb', {
   header: inUnit(''),
-  planes: ({ setup }, pblimit) =>
-    setup.rules.map((_, index) => ({ kind: 'primaryBeam', beam: primaryBeam(setup, index, pblimit) })),
+  planes: ({ setup, primary }, pblimit) =>
+    setup.rules.map((_, index) => ({ kind: 'primaryBeam', beam: primaryBeam(primary, index, pblimit) })),
 })
 
-export const maskTask = product<'setup'>('mask', {
+const maskPlane = (runs?: Artifact | null): Plane => (runs ? { kind: 'mask', runs } : { kind: 'constant', value: 1 })
+
+export const maskTask = product<'masks'>('mask', { header: inUnit(''), planes: ({ masks }) => masks.map(maskPlane) })
+
+/** An automask is known only when the clean has ended. */
+export const lastMaskTask = product<'cleaned'>('lastMask', {
   header: inUnit(''),
-  planes: ({ setup }) => setup.rules.map(() => ({ kind: 'constant', value: 1 })),
+  planes: ({ cleaned }) => cleaned.map((plane) => (plane ? maskPlane(plane.mask) : ZERO)),
 })
 
 /** The division is done on reading, which is quicker than writing its result and reading that back. */
@@ -163,11 +163,13 @@ const pbcor = defineStage({
   }),
 })
 
-export const pbcorTask = product<'image'>('pbcor', {
+export const pbcorTask = product<'primary' | 'image'>('pbcor', {
   header: inUnit('Jy/beam'),
   beams: ({ image }) => image.beams,
-  planes: ({ setup, image }, pblimit, { work }) =>
+  planes: ({ primary, image }, pblimit, { work }) =>
     image.planes.map((plane, index) =>
-      plane.kind === 'constant' ? BLANK : work.call(pbcor, { image: plane, beam: primaryBeam(setup, index, pblimit) }),
+      plane.kind === 'constant'
+        ? BLANK
+        : work.call(pbcor, { image: plane, beam: primaryBeam(primary, index, pblimit) }),
     ),
 })

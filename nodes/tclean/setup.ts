@@ -26,13 +26,24 @@ import type { FeedBlock, Setup } from './types.ts'
 const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const
 const SELECTION = ['field', 'spw', 'scan', 'intent', ...ROWS, 'datacolumn'] as const
 const AXIS = ['specmode', 'start', 'width', 'nchan', 'outframe', 'veltype', 'restfreq', 'reffreq'] as const
-const reads = [...SELECTION, ...AXIS, 'interpolation', 'imsize', 'cell', 'phasecenter'] as const
+const reads = [
+  ...SELECTION,
+  ...AXIS,
+  'interpolation',
+  'imsize',
+  'cell',
+  'phasecenter',
+  'gridder',
+  'deconvolver',
+  'nterms',
+] as const
 
 type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
 /** One selected window of one file. */
 interface Piece extends WindowChoice {
   readonly name: string
+  readonly set: number
   readonly selected: Selected
   readonly site: Vector
   readonly blocks: readonly Block[]
@@ -49,7 +60,7 @@ function piecesOf(context: Context, vis: Vis, options: Options): Piece[] {
       const blocks = selected.blocks.filter(({ window }) => window === choice.window)
       const all = selected.meta.windows[choice.window].frequencies.length
       const sources = blocks.map((block) => withChannels(block.sources[column] as Source, choice.channels, all))
-      return { ...choice, name: place.set.$name, selected, site, blocks, sources }
+      return { ...choice, name: place.set.$name, set: place.index, selected, site, blocks, sources }
     })
     return pieces.filter(({ blocks }) => blocks.length > 0)
   })
@@ -214,11 +225,13 @@ export const setupTask = defineTask({
         `tclean: the dishes pointed outside the image, so much of it may be blank, below pblimit. Check phasecenter.`,
       )
     }
-    const others = otherPointings(work, header, pieces)
+    const others = `${options.gridder}` === 'mosaic' ? undefined : otherPointings(work, header, pieces)
     return {
       header,
       feed: work.save({ bands, blocks: feeds.flat() }),
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
+      origins: work.save(pieces.flatMap(({ set, blocks }) => blocks.map(({ field }) => ({ set, field })))),
+      terms: options.deconvolver === 'mtmfs' ? options.nterms : undefined,
       rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
       hands: new Set(feeds[0][0].hands).size,
       dishes: dish && { dish, pointing: [x, y], others },
@@ -244,7 +257,7 @@ function otherPointings(work: Work, header: ImageHeader, pieces: readonly Piece[
   const names = [...new Set([...fields].map(({ name }) => name))]
   work.warn(
     `tclean is adding up ${pointings.length} different pointings (${names.slice(0, 5).join(', ')}) as if they were one, ` +
-      'so fluxes away from their centres will be wrong. If that is not meant, choose one with field.',
+      'so fluxes away from their centres will be wrong. If that is not meant, choose one with field. For a mosaic, set gridder: "mosaic".',
   )
   return pointings
     .slice(1)

@@ -3,15 +3,15 @@ import type { Beam } from '../../src/image/header.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
 import { parameters, refused } from './parameters.ts'
-import type { GriddedPlane, Setup } from './types.ts'
+import type { GriddedPlane, Setup, Stop } from './types.ts'
 
 export interface PlaneSummary {
-  readonly stop: 'threshold' | 'niter' | 'empty'
+  readonly stop: Stop | 'empty'
   readonly iterations: number
   readonly cycles: number
   /** The largest absolute value of the dirty image, in Jy/beam. */
   readonly peakdirty: number
-  /** The same, of the residual. */
+  /** The same, of the residual within the mask. */
   readonly peakres: number
   /** In Jy. */
   readonly modelflux: number
@@ -21,11 +21,22 @@ export interface PlaneSummary {
   readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
 }
 
+/** CASA's codes. The first of these that any plane stopped on stands for the cube, but for an empty mask, which all must have. */
+const STOPS = {
+  diverged: [6, 'the residual grew'],
+  niter: [1, 'iteration limit (niter)'],
+  nmajor: [9, 'cycle limit (nmajor)'],
+  stalled: [4, 'no change in the residual'],
+  nsigma: [8, 'nsigma'],
+  threshold: [2, 'threshold'],
+  mask: [7, 'empty mask'],
+} as const
+
 /** How a clean went. */
 export interface Summary {
-  /** As in CASA: 1 if `niter` was used up, 2 if every plane reached `threshold`. */
-  readonly stopcode: 1 | 2
-  readonly stopDescription: 'iteration limit (niter)' | 'threshold'
+  /** As in CASA: 1 if `niter` was used up, 2 if every plane reached `threshold`, and so on. */
+  readonly stopcode: (typeof STOPS)[Stop][0]
+  readonly stopDescription: (typeof STOPS)[Stop][1]
   readonly iterdone: number
   /** The most cycles of any plane, plus one for the dirty image, as CASA counts. */
   readonly nmajordone: number
@@ -50,29 +61,27 @@ export const summaryTask = defineTask({
   name: 'tclean.summary',
   parameters,
   refused,
-  reads: ['threshold'],
-  run(
-    { setup, gridded, cleaned }: { setup: Setup; gridded: readonly GriddedPlane[]; cleaned: CleanedCube },
-    { threshold },
-  ): Summary {
+  reads: [],
+  run({ setup, gridded, cleaned }: { setup: Setup; gridded: readonly GriddedPlane[]; cleaned: CleanedCube }): Summary {
     const planes = gridded.map(({ psf, dirty }, index): PlaneSummary => {
       const plane = cleaned[index]
       return {
-        stop: !plane ? 'empty' : plane.residual.peak <= Math.fround(threshold) ? 'threshold' : 'niter',
+        stop: plane?.stop ?? 'empty',
         iterations: plane ? iterationsOf(plane) : 0,
         cycles: plane?.cycles.length ?? 0,
         peakdirty: dirty?.peak ?? 0,
-        peakres: plane?.residual.peak ?? 0,
+        peakres: plane?.peak ?? 0,
         modelflux: plane?.flux ?? 0,
         sumwt: sumwtOf(setup, gridded[index]),
         sidelobe: psf.sidelobe,
         beam: psf.beam ? inUsualUnits(psf.beam) : null,
       }
     })
-    const ranOut = planes.some(({ stop }) => stop === 'niter')
+    const stop = (Object.keys(STOPS) as Stop[]).find((one) => planes.some((plane) => plane.stop === one))
+    const [stopcode, stopDescription] = STOPS[stop ?? 'threshold']
     return {
-      stopcode: ranOut ? 1 : 2,
-      stopDescription: ranOut ? 'iteration limit (niter)' : 'threshold',
+      stopcode,
+      stopDescription,
       iterdone: planes.reduce((sum, { iterations }) => sum + iterations, 0),
       nmajordone: 1 + planes.reduce((most, { cycles }) => Math.max(most, cycles), 0),
       peakres: planes.reduce((most, { peakres }) => Math.max(most, peakres), 0),

@@ -3,10 +3,13 @@ import { isPlanned } from '../../graph/planned.ts'
 import type { Image } from '../image/image.ts'
 import type { Vis } from '../vis/vis.ts'
 import { cleanTask } from './clean.ts'
+import { masksOf } from './masks/task.ts'
 import type { TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
+import { primaryBeamsOf } from './primary.ts'
 import * as products from './products.ts'
 import { setupTask } from './setup.ts'
+import { startsOf } from './start.ts'
 import { type Summary, summaryTask } from './summary.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
@@ -38,19 +41,24 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
   const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
   const wanted = { image: isPlanned(() => image), residual: isPlanned(() => residual) }
-  const cleaned = cleanTask({ gridded, wanted }, options)
-  const residual: Handle<Image> = products.residualTask({ setup, gridded, cleaned }, options)
-  const image: Handle<Image> = products.imageTask({ setup, gridded, cleaned }, options)
+  const primary = primaryBeamsOf(setup, psfs, options)
+  const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
+  const cleaned = cleanTask({ setup, gridded, primary, masks, starts, wanted }, options)
+  const residual: Handle<Image> = products.residualTask({ setup, primary, gridded, cleaned }, options)
+  const image: Handle<Image> = products.imageTask({ setup, primary, gridded, cleaned }, options)
+  const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
   return Object.freeze({
     image,
     residual,
     model: products.modelTask({ setup, cleaned }, options),
     psf: products.psfTask({ setup, gridded: psfs }, options),
-    pb: products.pbTask({ setup }, options),
-    pbcor: products.pbcorTask({ setup, image }, options),
-    mask: products.maskTask({ setup }, options),
+    pb: products.pbTask({ setup, primary }, options),
+    pbcor: products.pbcorTask({ setup, primary, image }, options),
+    mask: hasFixedMask
+      ? products.maskTask({ setup, masks }, options)
+      : products.lastMaskTask({ setup, cleaned }, options),
     sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
-    dirty: products.dirtyTask({ setup, gridded }, options),
+    dirty: products.dirtyTask({ setup, primary, gridded }, options),
     summary: summaryTask({ setup, gridded, cleaned }, options),
   })
 }

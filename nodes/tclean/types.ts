@@ -1,5 +1,6 @@
 // What passes between tclean's tasks and stages.
 import type { Artifact, Saved } from '../../graph/stage.ts'
+import type { CycleCost } from '../../src/clean/budget.ts'
 import type { Extent } from '../../src/gridding/samples.ts'
 import type { DensityBox, DensityScheme } from '../../src/gridding/weighting.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
@@ -29,6 +30,10 @@ export interface Setup {
   readonly sources: Saved<readonly Source[]>
   /** One for each plane. */
   readonly rules: readonly PlaneRule[]
+  /** For each of the feed's blocks, its file's place in the list and its field. */
+  readonly origins: Saved<readonly { readonly set: number; readonly field: number }[]>
+  /** How many Taylor terms are imaged. Absent unless the deconvolver is 'mtmfs'. */
+  readonly terms?: number
   /** How many correlations make Stokes I. CASA's `sumwt` counts a sample once for each. */
   readonly hands: number
   /** Absent if the dish's size is unknown. */
@@ -93,4 +98,30 @@ export interface GriddedPlane {
   readonly psf: Psf
   /** Absent if the plane is empty, or if only PSFs were asked for. */
   readonly dirty?: Peaked
+}
+
+/** A plane between two cycles. Before the first, the residual is the dirty image, and there is no model. */
+export interface CleanState {
+  readonly residual: Peaked
+  readonly model?: Artifact
+  /** The model's sum, in Jy. */
+  readonly flux: number
+  /** How many updates the residual has had since it was last made from the dirty image. */
+  readonly chain: number
+  /** The Taylor terms after the first. */
+  readonly higher?: readonly { readonly residual: Artifact; readonly model?: Artifact }[]
+}
+
+/** Why a plane's clean ended. With 'mask' it had no pixel to take, and with 'stalled' it found no component. */
+export type Stop = 'threshold' | 'nsigma' | 'niter' | 'nmajor' | 'mask' | 'stalled' | 'diverged'
+
+/** A plane after its last cycle. Its models are points. */
+export interface CleanedPlane extends CleanState {
+  readonly cycles: readonly CycleCost[]
+  readonly stop: Stop
+  /** The last mask, as MaskRuns, and the largest absolute residual within it. */
+  readonly mask?: Artifact
+  readonly peak: number
+  /** Present if there is a model, and the residual is the dirty image less this convolved with it. */
+  readonly widePsf?: Artifact
 }

@@ -1,0 +1,88 @@
+// The parameters of tclean's cycles.
+import * as Schema from 'effect/Schema'
+import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
+import type { Work } from '../../graph/stage.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import type { Method } from './deconvolvers/minor.ts'
+
+/** A model's layers share the range of a 32-bit pixel number, and each scale holds several images in memory. */
+const MOST_SCALES = 12
+const MOST_TERMS = 4
+
+const Threshold = parsed(
+  "a flux density such as '5mJy', or a number of Jy",
+  Schema.Union([Schema.String, Schema.Number]),
+  (written) => {
+    const { value } = parseQuantity(`${written}`.trim() === '' ? 0 : written, ['flux'], 'Jy')
+    if (value >= 0) return value
+    throw new Error("It must not be negative. Write it like '5mJy'.")
+  },
+  (flux) => spellQuantity(flux, 'flux'),
+)
+
+const Scales = parsed('a list of radii in pixels, such as [0, 5, 15]', Schema.Array(realNumber(0)), (radii) => {
+  if (new Set(radii).size > MOST_SCALES) throw new Error(`Give at most ${MOST_SCALES}.`)
+  return [...new Set(radii)].sort((a, b) => a - b)
+})
+
+const EITHER = only([true, false], 'It must be true or false.')
+
+export const cleanParameters = {
+  /** Default: `'hogbom'`. */
+  deconvolver: parameter(choice(['hogbom', 'clark', 'multiscale', 'mtmfs']), 'hogbom'),
+  /** For `'multiscale'` and `'mtmfs'`: the components' radii in pixels, 0 being a point. Default: `[]`, points alone. */
+  scales: parameter(Scales, []),
+  /** From -1 to 1; above 0 it favours the smaller scales. Default: 0. */
+  smallscalebias: parameter(realNumber(-1, 1), 0),
+  /** For `'mtmfs'`: the number of Taylor terms, at most 4. Default: 2. */
+  nterms: parameter(wholeNumber(1, MOST_TERMS), 2),
+  /** The most components to take, over the whole cube. Default: 0, no clean. */
+  niter: parameter(wholeNumber(0), 0),
+  /** The part of the peak that each component takes. Default: 0.1. */
+  gain: parameter(realNumber(1e-6, 1), 0.1),
+  /** Where the clean stops: `'5mJy'`, or a number of Jy. Default: 0. */
+  threshold: parameter(Threshold, 0),
+  /** The most cycles of any plane. Default: -1, no limit. */
+  nmajor: parameter(wholeNumber(-1), -1),
+  /** The most components in one cycle of one plane. Default: -1, no limit. */
+  cycleniter: parameter(wholeNumber(-1), -1),
+  /** A cycle stops at the plane's peak times its sidelobe level times this. Default: 1. */
+  cyclefactor: parameter(realNumber(0), 1),
+  /** The least part of its peak at which a cycle stops. Default: 0.05. */
+  minpsffraction: parameter(realNumber(0, 1), 0.05),
+  /** The greatest. Default: 0.8. */
+  maxpsffraction: parameter(realNumber(0, 1), 0.8),
+  interactive: only(
+    [false, 0],
+    'recube has no interactive clean. Give a mask, or usemask: "auto-multithresh", look at the result with recube view, and run again.',
+  ),
+
+  /** These have no effect. The cache reuses whatever still holds, and work is always divided to fit the machine. */
+  calcpsf: EITHER,
+  calcres: EITHER,
+  restart: EITHER,
+  parallel: EITHER,
+  chanchunks: parameter(wholeNumber(-1), 1),
+  /** No effect: every product is there, and costs nothing until it is used. */
+  restoration: EITHER,
+  /** No effect: `.summary` always lists every plane. */
+  fullsummary: EITHER,
+  /** No effect: the input is never written to, and the model is `.model`. */
+  savemodel: parameter(choice(['none', 'virtual', 'modelcolumn']), 'none'),
+  selectdata: only([true], 'Leave out the selection parameters instead.'),
+}
+
+export const METHOD_READS = ['deconvolver', 'scales', 'smallscalebias'] as const
+
+export function methodOf(
+  work: Work,
+  { deconvolver: name, scales, smallscalebias }: Pick<Decoded<typeof cleanParameters>, (typeof METHOD_READS)[number]>,
+): Method {
+  const hasScales = name === 'multiscale' || name === 'mtmfs'
+  if (!hasScales && scales.some((radius) => radius > 0)) {
+    work.warn(`tclean: scales does nothing with deconvolver '${name}'. To use them, set deconvolver: 'multiscale'.`)
+  }
+  const own = hasScales && scales.length > 0 ? scales : [0]
+  return { name, scales: own, bias: own.length > 1 ? smallscalebias : 0 }
+}

@@ -1,0 +1,5 @@
+import { only } from '../schemas.ts'
+
+export const startParameters = {
+  startmodel: only([''], 'recube does not have starting models yet.'),
+}
