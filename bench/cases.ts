@@ -2,6 +2,7 @@
 import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
+import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { DATA, dataSet, PEERS, peer } from './inputs.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
@@ -176,4 +177,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   huge,
   million,
   visibilities,
+  multiscale,
+  mosaic,
+  pointings,
 }

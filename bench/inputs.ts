@@ -26,6 +26,11 @@ const SETS = {
   line: ['--preset', 'line'],
   large: ['--preset', 'large'],
   long: ['--preset', 'long'],
+  small: ['--preset', 'small'],
+  mosaic: ['--preset', 'mosaic'],
+  'line-mosaic': ['--preset', 'line-mosaic'],
+  patch: ['--preset', 'patch'],
+  survey: ['--preset', 'survey'],
   wide: ['--preset', 'line', '--channels', '2400'],
 }
 

@@ -34,7 +34,7 @@ def against_sky(folder: Path, vis: str) -> Iterator[Difference]:
     cube = read_image(folder / "pbcor.fits")
     cell = abs(cube.header["CDELT1"]) * 3600
     offsets = (np.arange(cube.planes.shape[-1]) - cube.header["CRPIX1"] + 1) * cell
-    disk = np.hypot(*np.meshgrid(offsets, offsets)) < 4.5
+    disk = np.hypot(*np.meshgrid(offsets, offsets)) < 1 + np.hypot(line["east"], line["north"]).max()
     step = cube.header["CDELT3"] / cube.header["RESTFRQ"] * -299_792.458
     first = (1 - cube.header["CRVAL3"] / cube.header["RESTFRQ"]) * 299_792.458
     velocities = first + step * (np.arange(len(cube.planes)) - cube.header["CRPIX3"] + 1)

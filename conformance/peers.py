@@ -26,9 +26,12 @@ CLEAN = dict(specmode="cube", imsize=320, cell="0.12arcsec", weighting="briggs",
 LONG_FITSPW = "0:0~40;80~119,1:0~40;80~119"
 LONG_AXIS = AXIS | dict(start="-16km/s", width="0.7km/s", nchan=60)
 LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
+MULTISCALE = dict(interpolation="nearest", deconvolver="multiscale", scales=[0, 5, 15], usemask="auto-multithresh")
+MOSAIC = dict(interpolation="nearest", gridder="mosaic", cell="0.15arcsec")
+SMALL = dict(start="-2km/s", width="0.7km/s", nchan=20, cell="0.15arcsec", threshold="15mJy")
 
 # Seconds after which a route is stopped, so that its time is a lower bound.
-LIMITS = dict(long=3600)
+LIMITS = dict.fromkeys(("long", "multiscale-line", "mosaic-line"), float(os.environ.get("RECUBE_PEER_LIMIT", 3600)))
 
 seconds_by_task: dict[str, float] = {}
 
@@ -78,6 +81,12 @@ def restart(_: str) -> None:
          **(CLEAN | dict(threshold="3mJy")), **AXIS)
 
 
+def cleaning(name: str, **changes: object) -> Callable[[str], None]:
+    small = ("0:2~17;46~61,1:2~17;46~61", "0~19", 0.015)
+    fitspw, chans, floor = small if "small" in name else (FITSPW, "70~130", 0.005)
+    return lambda vis: as_taught(vis, name, fitspw, CLEAN | AXIS | changes, chans, floor)
+
+
 def splitting(name: str, **parameters: object) -> Callable[[str], None]:
     return lambda vis: task("split", vis=vis, outputvis=f"{name}.ms", field="Disk", datacolumn="data", **parameters)
 
@@ -96,6 +105,9 @@ ROUTES: dict[str, Callable[[str], None]] = dict(
     tutorial=tutorial, quickest=quickest, restart=restart, long=long, uvfits=uvfits, copy=splitting("copy"),
     select=splitting("select", antenna="0~19&", uvrange=">50m"), channels=splitting("channels", width=8),
     times=splitting("times", timebin="30s"))
+ROUTES |= {name: cleaning(name, **changes) for name, changes in {
+    "multiscale-small": MULTISCALE | SMALL | dict(imsize=160), "multiscale-line": MULTISCALE,
+    "mosaic-small": MOSAIC | SMALL | dict(imsize=240), "mosaic-line": MOSAIC}.items()}
 
 
 def check_wsclean() -> None:

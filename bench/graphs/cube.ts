@@ -14,6 +14,11 @@ const cube = tclean(line, {
   cell: param('cell', '0.12arcsec'),
   weighting: param('weighting', 'briggs'),
   robust: 0.5,
+  interpolation: param('interpolation', 'linear'),
+  gridder: param('gridder', 'standard'),
+  deconvolver: param('deconvolver', 'hogbom'),
+  scales: param('scales', [0]),
+  usemask: param('usemask', 'user'),
   niter: 10_000_000,
   threshold: param('threshold', '5mJy'),
 })
