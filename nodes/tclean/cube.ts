@@ -1,16 +1,18 @@
 import type { Decoded } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
 import type { Context } from '../../graph/task.ts'
+import type { Taper } from '../../src/gridding/taper.ts'
 import type { DensityScheme } from '../../src/gridding/weighting.ts'
 import { partsFor, type Span } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
+import { densitySchemeOf, isDensityShared, taperOf, WEIGHT_READS } from './beam-weights.ts'
 import { type Gridding, gridPlane, sharedDensity } from './grid.ts'
 import type { parameters } from './parameters.ts'
 import { aimsOf, keepPart, type Part, type RegridInput, regrid } from './regrid.ts'
 import type { Turn } from './turn.ts'
 import type { GriddedPlane, Setup, Weighting } from './types.ts'
 
-export const reads = ['weighting', 'robust', 'perchanweightdensity', 'epsilon', 'psfcutoff'] as const
+export const reads = [...WEIGHT_READS, 'epsilon', 'psfcutoff'] as const
 export type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
 export const ALL_CHANNELS: PlaneRule = { take: 'all' }
@@ -20,21 +22,24 @@ export class Cube {
   readonly #context: Context
   readonly #setup: Setup
   readonly #data: string
+  readonly #taper: Taper | undefined
   readonly #spans = new Map<PlaneRule, readonly Span[]>()
   readonly #parts = new Map<string, Part>()
   /** The density that the planes share, if they do, comes from all the selected channels. */
   readonly shared: DensityScheme | undefined
-  readonly own: DensityScheme | { readonly scheme: 'natural' }
+  /** The weighting of planes that share no density. */
+  readonly own: Weighting
   readonly nearestWeights: boolean
 
-  constructor(context: Context, setup: Setup, data: string, { weighting, robust, perchanweightdensity }: Options) {
+  constructor(context: Context, setup: Setup, data: string, options: Options) {
     this.#context = context
     this.#setup = setup
     this.#data = data
-    this.own = weighting === 'briggs' ? { scheme: weighting, robust } : { scheme: weighting }
-    const isShared = !perchanweightdensity || setup.rules[0].take === 'all'
-    this.shared = this.own.scheme !== 'natural' && isShared ? this.own : undefined
-    this.nearestWeights = weighting !== 'natural' && !isShared
+    this.#taper = taperOf(options)
+    const density = densitySchemeOf(setup, options)
+    this.own = this.tapered(density ?? { scheme: options.weighting === 'radial' ? 'radial' : 'natural' })
+    this.shared = isDensityShared(setup, options) ? density : undefined
+    this.nearestWeights = density !== undefined && !this.shared
     const aims = aimsOf(context.work.load(setup.feed))
     const byWidth = new Map<number, Span[]>()
     for (const rule of [...setup.rules, ALL_CHANNELS]) {
@@ -42,6 +47,11 @@ export class Cube {
       byWidth.set(width, byWidth.get(width) ?? partsFor(aims, rule))
       this.#spans.set(rule, byWidth.get(width) as Span[])
     }
+  }
+
+  /** A density does not depend on the taper, which is put in afterwards. */
+  tapered(weighting: Weighting): Weighting {
+    return this.#taper ? { ...weighting, taper: this.#taper } : weighting
   }
 
   #part({ first, end }: Span): Part | undefined {
@@ -80,7 +90,8 @@ export class Cube {
   sharedWeighting(step: Work['peek'], scheme: DensityScheme): Weighting | undefined {
     const input = this.regridInput(ALL_CHANNELS)
     const sampling = input && step(regrid, input)?.sampling
-    return sampling && step(sharedDensity, { sampling, geometry: this.#setup.header.geometry, scheme })
+    const density = sampling && step(sharedDensity, { sampling, geometry: this.#setup.header.geometry, scheme })
+    return density && this.tapered(density)
   }
 
   /** Takes `step` through a plane's stages. */

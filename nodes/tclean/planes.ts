@@ -6,10 +6,13 @@ import type { DensityScheme } from '../../src/gridding/weighting.ts'
 import { spansOf } from '../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { pinAll } from '../vis/pass.ts'
+import { checkWeights } from './beam-weights.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
 import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
+import { makeMosaicPlanes } from './mosaic/planes.ts'
+import type { Pointings } from './mosaic/types.ts'
 import { parameters, refused } from './parameters.ts'
 import { type RegridInput, regrid } from './regrid.ts'
 import { turnAll } from './turn.ts'
@@ -70,11 +73,8 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
     context.requireMemory(`A plane of ${geometry.nx} x ${geometry.ny} pixels`, memory)
     if (!weighting) {
       const { sampling } = yield* context.call(regrid, inputs[inputs.length - 1], memory)
-      weighting = yield* context.call(
-        sharedDensity,
-        { sampling, geometry, scheme: cube.shared as DensityScheme },
-        memory,
-      )
+      const scheme = cube.shared as DensityScheme
+      weighting = cube.tapered(yield* context.call(sharedDensity, { sampling, geometry, scheme }, memory))
     }
 
     const gridding = griddingWith(weighting)
@@ -91,6 +91,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   if (cube.shared) cube.sharedWeighting(call, cube.shared)
   const gridding = griddingWith(weighting as Weighting)
   const planes = rules.map((rule) => made.get(rule) ?? (cube.plane(call, rule, gridding) as GriddedPlane))
+  checkWeights(work, options, planes)
   checkPlanes(work, header, planes, (cube.regridInput(rules[0]) as RegridInput).parts)
   return blankShapeless(planes)
 })
@@ -101,6 +102,8 @@ export const planesTask = defineTask({
   refused,
   reads,
   outline: () => null,
-  run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
-    makePlanes(setup, withDirty, options, context),
+  run: ({ setup, pointings, withDirty }: { setup: Setup; pointings?: Pointings | null; withDirty: boolean }, options, context) =>
+    pointings
+      ? makeMosaicPlanes(setup, pointings, withDirty, options, context)
+      : makePlanes(setup, withDirty, options, context),
 })

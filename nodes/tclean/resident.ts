@@ -2,11 +2,19 @@
 import { contentHash } from '../../graph/keys.ts'
 import type { Work } from '../../graph/stage.ts'
 import type { Samples } from '../../src/gridding/samples.ts'
-import { applyFactors, densityFactors, dropUnresolvable, type Factors } from '../../src/gridding/weighting.ts'
+import { applyRadial, applyTaper } from '../../src/gridding/taper.ts'
+import {
+  applyDilutedFactors,
+  applyFactors,
+  densityFactors,
+  dropUnresolvable,
+  type Factors,
+} from '../../src/gridding/weighting.ts'
+import type { Geometry } from '../../src/image/header.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { expandTable } from '../../src/regrid/sample-table.ts'
-import type { Aperture, PartRows, Sampling, SamplingPart } from './types.ts'
+import type { Aperture, PartRows, Sampling, SamplingPart, Weighting } from './types.ts'
 
 const lastRows = new Slot<{ uv: Float64Array; weights: Float32Array }>()
 const lastFactors = new Slot<Factors>()
@@ -33,7 +41,7 @@ export function eachNaturalPart(work: Work, { parts }: Sampling): (visit: (sampl
 }
 
 function factorsOf(work: Work, { sampling, weighting, geometry }: Aperture, key: string): Factors | undefined {
-  if (weighting.scheme === 'natural') return undefined
+  if (weighting.scheme === 'natural' || weighting.scheme === 'radial') return undefined
   if (weighting.scheme !== 'shared') {
     return lastFactors.get(key, () =>
       densityFactors(eachNaturalPart(work, sampling), geometry, sampling.extent, weighting, false),
@@ -45,6 +53,15 @@ function factorsOf(work: Work, { sampling, weighting, geometry }: Aperture, key:
     rows,
     values: work.readInto(factors, floats(columns * rows + 1)),
   }))
+}
+
+/** The taper comes last, so that the density does not undo it. */
+function weigh(samples: Samples, weighting: Weighting, factors: Factors | undefined, geometry: Geometry): void {
+  const bandwidth = weighting.scheme === 'briggs' && weighting.bandwidth
+  if (factors && bandwidth) applyDilutedFactors(samples, factors, geometry, bandwidth)
+  else if (factors) applyFactors(samples, factors, geometry)
+  if (weighting.scheme === 'radial') applyRadial(samples)
+  if (weighting.taper) applyTaper(samples, weighting.taper)
 }
 
 /** Offers each part of a plane with its imaging weights, and how many of its samples the pixels are too large for. */
@@ -60,7 +77,7 @@ export function eachWeightedPart(
     const { weights, segments, dropped } = lastWeighted.get(`${key} ${index}`, () => {
       const samples = naturalSamples(work, part, part.nearest)
       const dropped = dropUnresolvable(samples, geometry, sampling.extent)
-      if (factors) applyFactors(samples, factors, geometry)
+      weigh(samples, weighting, factors, geometry)
       return { weights: samples.weights, segments: samples.segments, dropped }
     })
     visit({ uv: rowsOf(work, part).uv, weights, segments }, dropped)

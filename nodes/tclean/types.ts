@@ -2,6 +2,7 @@
 import type { Artifact, Saved } from '../../graph/stage.ts'
 import type { CycleCost } from '../../src/clean/budget.ts'
 import type { Extent } from '../../src/gridding/samples.ts'
+import type { Taper } from '../../src/gridding/taper.ts'
 import type { DensityBox, DensityScheme } from '../../src/gridding/weighting.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
@@ -9,6 +10,7 @@ import type { Aim } from '../../src/regrid/regrid-chunk.ts'
 import type { SampleTable } from '../../src/regrid/sample-table.ts'
 import type { Band, PlaneRule } from '../../src/regrid/taps.ts'
 import type { Source } from '../vis/vis.ts'
+import type { MosaicPlane } from './mosaic/types.ts'
 
 /** How a block stands to the image. `band` is a place in `Feed.bands`. */
 export interface FeedBlock extends Omit<Aim, 'band'> {
@@ -60,12 +62,14 @@ export interface Sampling {
   readonly extent: Extent
 }
 
-export type Weighting =
+export type Weighting = (
   | { readonly scheme: 'natural' }
+  | { readonly scheme: 'radial' }
   /** By the plane's own density. */
   | DensityScheme
   /** By a density that all the planes share. */
   | ({ readonly scheme: 'shared'; readonly factors: Artifact } & DensityBox)
+) & { readonly taper?: Taper }
 
 /** All that a plane's PSF depends on. */
 export interface Aperture {
@@ -98,6 +102,8 @@ export interface GriddedPlane {
   readonly psf: Psf
   /** Absent if the plane is empty, or if only PSFs were asked for. */
   readonly dirty?: Peaked
+  /** Present for a mosaic's plane that is not empty. Its `aperture` then stands for the patches' only in size and kind. */
+  readonly mosaic?: MosaicPlane
 }
 
 /** A plane between two cycles. Before the first, the residual is the dirty image, and there is no model. */

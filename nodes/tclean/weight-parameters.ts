@@ -1,17 +1,29 @@
 import { parameter } from '../../graph/parameters.ts'
-import { choice, Flag, only, realNumber } from '../schemas.ts'
+import { choice, Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
+import { RestoringBeam, UvTaper } from './beam-parameters.ts'
 
 export const weightParameters = {
   /** Default: `'natural'`. */
   weighting: parameter(
-    choice(['natural', 'uniform', 'briggs'], { briggsbwtaper: 'recube does not have this weighting yet.' }),
+    choice(['natural', 'uniform', 'superuniform', 'briggs', 'briggsbwtaper', 'briggsabs', 'radial']),
     'natural',
   ),
-  /** For Briggs weights: -2 is near uniform and 2 near natural. Default: 0.5. */
+  /** For Briggs weights: -2 is near uniform and 2 near natural. With `'briggsabs'`, 0 is natural. Default: 0.5. */
   robust: parameter(realNumber(-2, 2), 0.5),
+  /** For `'briggsabs'`: the noise of one visibility. Default: `'1Jy'`. */
+  noise: parameter(quantity('flux', '1Jy', 0), '1Jy'),
+  /** The density of weight is summed over a box of uv cells of about this size. Default: 0, one cell, or 7 for `'superuniform'`. */
+  npixels: parameter(wholeNumber(0, 100), 0),
   /** Whether each plane of a cube has its own density of weight. Default: true. */
   perchanweightdensity: parameter(Flag, true),
-  uvtaper: only([[], '', ['']], 'recube does not have tapers yet.'),
-  npixels: only([0], 'recube does not have superuniform weights yet.'),
-  restoringbeam: only([[], ''], 'recube does not have a choice of beam yet.'),
+  /**
+   * A Gaussian taper: one width, or `[major, minor, position angle]`. An angle is a full width at half maximum on the
+   * sky, and a number of wavelengths is a half width in the uv plane. Default: none.
+   */
+  uvtaper: parameter(UvTaper, []),
+  /**
+   * One beam for all planes: `'common'`, a full width at half maximum, or `[major, minor, position angle]`.
+   * `'common-trimmed'` blanks the planes whose beams would inflate the common one. Default: each plane's own.
+   */
+  restoringbeam: parameter(RestoringBeam, ''),
 }

@@ -10,13 +10,27 @@ import { kernel, rawKernels } from '../kernels/instance.ts'
 import { pow, square } from '../kernels/math.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { type Extent, forEachSegment, type Samples } from './samples.ts'
+import { radiiOf } from './taper.ts'
 
 const addDensity = kernel('addDensity')
 const multiplyByFactors = kernel('applyFactors')
 const addMirror = kernel('addMirror')
-const densityToFactors = kernel('densityToFactors')
+const addCells = kernel('addCells')
+const briggsGain = kernel('briggsGain')
+const invertDensity = kernel('invertDensity')
+const diluteFactors = kernel('diluteFactors')
+const multiplyWeights = kernel('multiplyWeights')
 
-export type DensityScheme = { readonly scheme: 'uniform' } | { readonly scheme: 'briggs'; readonly robust: number }
+export type DensityScheme = (
+  | { readonly scheme: 'uniform' }
+  /** With a fractional `bandwidth`, a cell's density is diluted as a continuum image's would be by that band. */
+  | { readonly scheme: 'briggs'; readonly robust: number; readonly bandwidth?: number }
+  /** A weight is divided by floor + gain * density. */
+  | { readonly scheme: 'briggsabs'; readonly floor: number; readonly gain: number }
+) & {
+  /** A cell's density includes that of this many cells each way. */
+  readonly reach?: number
+}
 
 /** The part of the density's grid that the samples reach. It is centred on u = v = 0, so its sides are even if it is shared, and else odd. */
 export interface DensityBox {
@@ -32,9 +46,14 @@ export interface Factors extends DensityBox {
 /** A sample's nearest channel may be a little higher in frequency than the sample is. */
 const CHANNEL_MARGIN = 1.01
 
-export function densityBox({ nx, ny, cellX, cellY }: Geometry, extent: Extent, isShared: boolean): DensityBox {
+export function densityBox(
+  { nx, ny, cellX, cellY }: Geometry,
+  extent: Extent,
+  isShared: boolean,
+  reach = 0,
+): DensityBox {
   const cells = (size: number, turns: number): number => {
-    const half = Math.min(Math.ceil(turns * size * CHANNEL_MARGIN) + 1, (size - (isShared ? 0 : 1)) >> 1)
+    const half = Math.min(Math.ceil(turns * size * CHANNEL_MARGIN) + 1 + reach, (size - (isShared ? 0 : 1)) >> 1)
     return 2 * half + (isShared ? 0 : 1)
   }
   return { columns: cells(nx, extent.u * cellX), rows: cells(ny, extent.v * cellY) }
@@ -76,6 +95,28 @@ function ownCells({ columns, rows }: DensityBox, samples: Samples, { nx, ny, cel
   return cells
 }
 
+/** Replaces each cell by the sum of the square round it. It only adds, so that an empty square stays exactly 0. */
+function sumSquares(density: Float64Array, { columns, rows }: DensityBox, reach: number): void {
+  const count = columns * rows
+  const across = zeroed(doubles(count))
+  const add = (into: Float64Array, from: Float64Array, first: number, length: number, shift: number): void => {
+    if (Math.abs(shift) >= length) return
+    const [to, at] = [first + Math.max(shift, 0), first + Math.max(-shift, 0)]
+    addCells(into.byteOffset + 8 * to, from.byteOffset + 8 * at, length - Math.abs(shift))
+  }
+  for (let first = 0; first < count; first += columns) {
+    for (let shift = -reach; shift <= reach; shift++) add(across, density, first, columns, shift)
+  }
+  zeroed(density)
+  for (let shift = -reach; shift <= reach; shift++) add(density, across, 0, count, shift * columns)
+}
+
+function floorAndGain(weighting: DensityScheme, density: Float64Array, count: number): [number, number] {
+  if (weighting.scheme === 'uniform') return [0, 1]
+  if (weighting.scheme === 'briggsabs') return [weighting.floor, weighting.gain]
+  return [1, briggsGain(density, count, square(5 * pow(10, -weighting.robust)))]
+}
+
 /** The factors for all the samples that `eachPart` offers. */
 export function densityFactors(
   eachPart: (visit: (samples: Samples) => void) => void,
@@ -84,7 +125,7 @@ export function densityFactors(
   weighting: DensityScheme,
   isShared: boolean,
 ): Factors {
-  const box = densityBox(geometry, extent, isShared)
+  const box = densityBox(geometry, extent, isShared, weighting.reach)
   const count = box.columns * box.rows
   const values = floats(count + 1)
   scoped(() => {
@@ -96,8 +137,9 @@ export function densityFactors(
       else add(samples, () => ownCells(box, samples, geometry))
     })
     if (!isShared) addMirror(density, count)
-    const strength = weighting.scheme === 'briggs' ? square(5 * pow(10, -weighting.robust)) : 0
-    densityToFactors(density, count, strength, values)
+    density[count] = 0
+    if (weighting.reach) sumSquares(density, box, weighting.reach)
+    invertDensity(density, count, ...floorAndGain(weighting, density, count), values)
   })
   return { ...box, values }
 }
@@ -106,6 +148,18 @@ export function densityFactors(
 export function applyFactors(samples: Samples, factors: Factors, geometry: Geometry): void {
   const { weights } = samples
   scoped(() => multiplyByFactors(factors.values, singleCells(factors, samples, geometry, 1), weights, weights.length))
+}
+
+/** The same for Briggs factors, whose density is diluted by the number of cells that a fractional bandwidth sweeps. */
+export function applyDilutedFactors(samples: Samples, factors: Factors, geometry: Geometry, bandwidth: number): void {
+  const { nx, ny, cellX, cellY } = geometry
+  const count = samples.weights.length
+  scoped(() => {
+    const each = floats(count).fill(1)
+    applyFactors({ ...samples, weights: each }, factors, geometry)
+    diluteFactors(each, radiiOf(samples, bandwidth * nx * cellX, bandwidth * ny * cellY), count)
+    multiplyWeights(samples.weights, each, count)
+  })
 }
 
 /** Flags the samples whose fringes are too fine for the pixels, as CASA does, and gives how many there were. */

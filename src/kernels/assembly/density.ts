@@ -94,13 +94,15 @@ export function addMirror(density: usize, cells: usize): void {
   }
 }
 
-/**
- * Writes what a weight in each cell is multiplied by: 1 / (floor + f2 * density), or 0 where there is none. For
- * Briggs weights, floor is 1 and f2 is `strength` * sum(D) / sum(D * D). For uniform weights `strength` is 0, and the
- * factor is 1 / density.
- */
-export function densityToFactors(density: usize, cells: usize, strength: f64, factors: usize): void {
-  store<f64>(density + (cells << 3), 0)
+/** Adds `count` cells to as many others. */
+export function addCells(into: usize, from: usize, count: usize): void {
+  let at: usize = 0
+  for (; at + 16 <= count << 3; at += 16) v128.store(into + at, f64x2.add(v128.load(into + at), v128.load(from + at)))
+  if (at < count << 3) store<f64>(into + at, load<f64>(into + at) + load<f64>(from + at))
+}
+
+/** Briggs's f2, which is `strength` * sum(D) / sum(D * D). The cell that stands for the outside must be 0. */
+export function briggsGain(density: usize, cells: usize, strength: f64): f64 {
   let sums = f64x2.splat(0)
   let squares = sums
   for (let at = density; at < density + (cells << 3); at += 16) {
@@ -108,9 +110,13 @@ export function densityToFactors(density: usize, cells: usize, strength: f64, fa
     squares = f64x2.add(squares, f64x2.mul(v128.load(at), v128.load(at)))
   }
   const sum = f64x2.extract_lane(sums, 0) + f64x2.extract_lane(sums, 1)
-  const square = f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1)
-  const floor = f64x2.splat(strength > 0 ? 1 : 0)
-  const gain = f64x2.splat(strength > 0 ? (strength * sum) / square : 1)
+  return (strength * sum) / (f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1))
+}
+
+/** Writes what a weight in each cell is multiplied by: 1 / (least + slope * density), or 0 where there is none. */
+export function invertDensity(density: usize, cells: usize, least: f64, slope: f64, factors: usize): void {
+  const floor = f64x2.splat(least)
+  const gain = f64x2.splat(slope)
   for (let cell: usize = 0; cell <= cells; cell += 2) {
     const values = v128.load(density + (cell << 3))
     const factor = f64x2.div(f64x2.splat(1), f64x2.add(floor, f64x2.mul(gain, values)))

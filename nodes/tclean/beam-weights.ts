@@ -1,0 +1,81 @@
+// From tclean's parameters to the weights that shape the PSF.
+import type { Decoded } from '../../graph/parameters.ts'
+import type { Work } from '../../graph/stage.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import { type Taper, widthOnSky } from '../../src/gridding/taper.ts'
+import type { DensityScheme } from '../../src/gridding/weighting.ts'
+import { square } from '../../src/kernels/math.ts'
+import type { parameters } from './parameters.ts'
+import type { GriddedPlane, Setup } from './types.ts'
+
+export const WEIGHT_READS = ['weighting', 'robust', 'noise', 'npixels', 'perchanweightdensity', 'uvtaper'] as const
+type Options = Pick<Decoded<typeof parameters>, (typeof WEIGHT_READS)[number]>
+
+/** How many cells each way 'superuniform' sums, unless `npixels` says. */
+const USUAL_REACH = 3
+
+export const isDensityShared = ({ rules }: Setup, { perchanweightdensity }: Options): boolean =>
+  !perchanweightdensity || rules[0].take === 'all'
+
+export function taperOf({ uvtaper }: Options): Taper | undefined {
+  if (!uvtaper) return undefined
+  const { kind, major, minor, angle } = uvtaper
+  return kind === 'angle' ? { major, minor, angle } : { major: widthOnSky(major), minor: widthOnSky(minor), angle }
+}
+
+/** Between the centres of the cube's first and last planes, as a part of their mean. */
+function bandwidthOf(setup: Setup, options: Options): number {
+  if (isDensityShared(setup, options) || options.npixels > 0) {
+    throw new ParameterError(
+      "tclean: weighting 'briggsbwtaper' is only for a cube with perchanweightdensity: true and npixels: 0. " +
+        "Otherwise, use 'briggs'.",
+    )
+  }
+  const { channels } = setup.header.spectral
+  const [first, last] = [channels[0].frequency, channels[channels.length - 1].frequency]
+  return (2 * Math.abs(last - first)) / (last + first)
+}
+
+/** Nothing, if the weights do not depend on their density. */
+export function densitySchemeOf(setup: Setup, options: Options): DensityScheme | undefined {
+  const { weighting, robust, noise, npixels } = options
+  const reach = npixels || undefined
+  switch (weighting) {
+    case 'natural':
+    case 'radial':
+      return undefined
+    case 'uniform':
+      return { scheme: 'uniform', reach }
+    case 'superuniform':
+      return { scheme: 'uniform', reach: reach ?? USUAL_REACH }
+    case 'briggs':
+      return { scheme: 'briggs', robust, reach }
+    case 'briggsbwtaper':
+      return { scheme: 'briggs', robust, bandwidth: bandwidthOf(setup, options) || undefined }
+    case 'briggsabs': {
+      if (robust === 0 && noise === 0) {
+        throw new ParameterError("tclean: with weighting 'briggsabs', robust and noise cannot both be 0. Set noise.")
+      }
+      // CASA's density for one plane counts each hand.
+      const hands = isDensityShared(setup, options) ? 1 : setup.hands
+      return { scheme: 'briggsabs', floor: 2 * square(noise), gain: hands * square(robust), reach }
+    }
+  }
+}
+
+export function checkWeights(
+  work: Work,
+  { weighting, npixels, uvtaper }: Options,
+  planes: readonly GriddedPlane[],
+): void {
+  if (npixels > 0 && (weighting === 'natural' || weighting === 'radial')) {
+    work.warn(`tclean: npixels does nothing with weighting '${weighting}'.`)
+  }
+  const hasSamples = planes.some(({ aperture }) => aperture.sampling.parts.length > 0)
+  if (uvtaper && hasSamples && planes.every(({ psf }) => !psf.half && psf.dropped === 0)) {
+    throw new DataError(
+      'tclean: uvtaper leaves no weight on any baseline, or else all the selected data are flagged. ' +
+        "Check its unit, as in '0.5arcsec' or '200klambda': a bare number counts wavelengths.",
+    )
+  }
+}
