@@ -2,12 +2,11 @@
 import * as Schema from 'effect/Schema'
 import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
+import { MOST_SCALES } from '../../src/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import type { Method } from './deconvolvers/minor.ts'
 
-/** A model's layers share the range of a 32-bit pixel number, and each scale holds several images in memory. */
-const MOST_SCALES = 12
 const MOST_TERMS = 4
 
 const Threshold = parsed(

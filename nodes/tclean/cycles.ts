@@ -1,11 +1,11 @@
 // The wide PSF, and major cycles that are convolutions with it.
-import { type Artifact, defineStage } from '../../graph/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import { addComponents, packComponents, totalFlux } from '../../src/clean/components.ts'
 import { peakOf } from '../../src/clean/hogbom.ts'
 import { LEAST_PACKED_EPSILON, packPsf, unpackPsf } from '../../src/clean/packed-psf.ts'
 import { flatten } from '../../src/clean/scales.ts'
 import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../src/clean/subtract.ts'
-import { type SymmetricKernel, type Transfer, transferOf } from '../../src/fourier/convolve.ts'
+import { type Transfer, transferOf } from '../../src/fourier/convolve.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { hold, scoped } from '../../src/kernels/heap.ts'
 import { newWidePsf, readComponents } from '../image/clean-parts.ts'
@@ -17,6 +17,10 @@ import type { Aperture, CleanState } from './types.ts'
 const LONGEST_CHAIN = 8
 
 const lastTransfer = planeSlot<Transfer>()
+
+/** The wide PSF's transform, valid until another's is asked for. */
+export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry): Transfer =>
+  lastTransfer.get(psf.hash, () => transferOf(widePsfOf(work, psf, geometry), geometry.nx, geometry.ny))
 
 /** The PSF at every offset between two pixels of the image. */
 export const widePsf = defineStage({
@@ -64,15 +68,10 @@ export const major = defineStage({
     const updates = radii.length === 0 && news.pixels.length <= FEW_COMPONENTS && before.chain < LONGEST_CHAIN
     const held = takeResidual(work, updates ? before.residual.pixels : dirty)
     const residual = held.value
-    const kernel = (): SymmetricKernel => widePsfOf(work, psf, geometry)
     const subtracted = updates ? news : flatten(model, geometry, radii)
-    if (subtracted.pixels.length <= FEW_COMPONENTS) subtractDirectly(residual, subtracted, kernel(), geometry)
-    else
-      subtractByTransform(
-        residual,
-        subtracted,
-        lastTransfer.get(psf.hash, () => transferOf(kernel(), geometry.nx, geometry.ny)),
-      )
+    if (subtracted.pixels.length <= FEW_COMPONENTS) {
+      subtractDirectly(residual, subtracted, widePsfOf(work, psf, geometry), geometry)
+    } else subtractByTransform(residual, subtracted, psfTransferOf(work, psf, geometry))
     const pixels = work.keepHash(residual)
     lastResidual.put(pixels.hash, held)
     return {

@@ -1,0 +1,34 @@
+import { type Artifact, defineStage } from '../../../graph/stage.ts'
+import { type ClarkRequest, clark } from '../../../src/clean/clark.ts'
+import { packComponents } from '../../../src/clean/components.ts'
+import { readMask } from '../../image/clean-parts.ts'
+import { psfTransferOf } from '../cycles.ts'
+import { residualOf, widePsfOf } from '../held.ts'
+import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
+
+interface ClarkInput extends Omit<ClarkRequest, 'mask'> {
+  readonly residual: Artifact
+  readonly psf: Artifact
+  readonly mask?: Artifact
+}
+
+const minor = defineStage<ClarkInput, Minor>({
+  name: 'clark',
+  version: 1,
+  counted: 'minor',
+  run({ residual, psf, mask, ...request }, work) {
+    const { components, ...ending } = clark(
+      residualOf(work, residual),
+      widePsfOf(work, psf, request.geometry),
+      () => psfTransferOf(work, psf, request.geometry),
+      { ...request, mask: mask && readMask(work, mask) },
+    )
+    return { components: work.keep(packComponents(components)), ...ending }
+  },
+  generalise: withoutCap,
+})
+
+export const clarkCycle: Deconvolver = (work, { plane, state, psf, mask, gain, threshold, cap }) => {
+  const { geometry } = plane.aperture
+  return callMinor(work, minor, { residual: state.residual.pixels, geometry, psf, mask, gain, threshold }, cap)
+}
