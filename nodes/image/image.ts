@@ -2,6 +2,14 @@ import type { Artifact } from '../../graph/stage.ts'
 import type { Beam, ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 
+/** A mosaic's primary beam: nx by ny floats, or null for an empty plane. Pixels at or below `limit` are blanked. */
+export interface MosaicBeam {
+  readonly levels: Artifact | null
+  readonly limit: number
+}
+
+export type PlaneBeam = PrimaryBeam | MosaicBeam
+
 /**
  * How to get the pixels of one plane. Only what is dear to compute is stored: the rest is a view, made on reading,
  * because that is quicker than reading it back would be.
@@ -26,11 +34,11 @@ export type Plane =
       readonly beam: Beam
     }
   /** The primary beam itself, blank at or below its limit. */
-  | { readonly kind: 'primaryBeam'; readonly beam: PrimaryBeam }
+  | { readonly kind: 'primaryBeam'; readonly beam: PlaneBeam }
   /** Another plane, blank where the primary beam is at or below its limit. */
-  | { readonly kind: 'limited'; readonly of: Plane; readonly beam: PrimaryBeam }
+  | { readonly kind: 'limited'; readonly of: Plane; readonly beam: PlaneBeam }
   /** Another plane divided by the primary beam, and blank where that is at or below its limit. */
-  | { readonly kind: 'corrected'; readonly of: Plane; readonly beam: PrimaryBeam }
+  | { readonly kind: 'corrected'; readonly of: Plane; readonly beam: PlaneBeam }
 
 /** What is known of an image before any of it is computed. */
 export interface ImageOutline {

@@ -4,10 +4,11 @@ import { subtractDirectly } from '../../src/clean/subtract.ts'
 import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
-import { applyPrimaryBeam, primaryBeamPixels } from '../../src/image/primary-beam.ts'
+import { applyPrimaryBeam } from '../../src/image/primary-beam.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
+import { applyLevels, type LevelUse } from '../../src/mosaic/levels.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
-import type { Plane } from './image.ts'
+import type { Plane, PlaneBeam } from './image.ts'
 
 /** The bytes of one plane. */
 export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
@@ -41,12 +42,19 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
       return pixels
     }
     case 'primaryBeam':
-      return primaryBeamPixels(plane.beam, geometry)
+      return applyBeam(work, floats(count), plane.beam, geometry, 'replace')
     case 'limited':
-      return applyPrimaryBeam(readPlane(work, plane.of, geometry), plane.beam, geometry, 'limit')
+      return applyBeam(work, readPlane(work, plane.of, geometry), plane.beam, geometry, 'limit')
     case 'corrected':
-      return applyPrimaryBeam(readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
+      return applyBeam(work, readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
   }
+}
+
+function applyBeam(work: Work, pixels: Float32Array, beam: PlaneBeam, geometry: Geometry, use: LevelUse): Float32Array {
+  if (!('levels' in beam)) return applyPrimaryBeam(pixels, beam, geometry, use)
+  const { levels, limit } = beam
+  if (!levels) return fillPlane(pixels, Number.NaN)
+  return scoped(() => applyLevels(pixels, work.readInto(levels, floats(pixels.length)), limit, use))
 }
 
 function fillPlane(pixels: Float32Array, value: number): Float32Array {

@@ -1,6 +1,7 @@
 // What must be said about gridded planes before anyone trusts them.
 import type { Work } from '../../graph/stage.ts'
 import { DataError } from '../../src/errors.ts'
+import type { PixelWindow } from '../../src/gridding/gridder.ts'
 import { eigenvalues, spreadOf } from '../../src/image/beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { square } from '../../src/kernels/math.ts'
@@ -38,11 +39,13 @@ function checkSampling(work: Work, geometry: Geometry, planes: readonly GriddedP
   )
 }
 
+/** `patches` are the boxes that are gridded each about its own middle, if the image is not gridded as one. */
 export function checkPlanes(
   work: Work,
   { geometry }: ImageHeader,
   planes: readonly GriddedPlane[],
   parts: readonly Part[],
+  patches: readonly Pick<PixelWindow, 'width' | 'height'>[] = [{ width: geometry.nx, height: geometry.ny }],
 ): void {
   const where = (test: (plane: GriddedPlane) => boolean): number[] =>
     planes.flatMap((plane, index) => (test(plane) ? [index] : []))
@@ -81,7 +84,8 @@ export function checkPlanes(
   }
   checkSampling(work, geometry, planes)
 
-  const edge = Math.max(geometry.nx * geometry.cellX, geometry.ny * geometry.cellY) / 2
+  const { cellX, cellY } = geometry
+  const edge = patches.reduce((most, { width, height }) => Math.max(most, width * cellX, height * cellY), 0) / 2
   const phase = 2 * Math.PI * largest('w') * (1 - Math.sqrt(1 - square(edge)))
   if (phase > W_PHASE_LIMIT) {
     work.warn(
@@ -94,5 +98,7 @@ export function checkPlanes(
 /** A plane at the edge of the band may have a few stray samples. It has no beam, so no unit, and must not stop the rest. */
 export function blankShapeless(planes: readonly GriddedPlane[]): readonly GriddedPlane[] {
   if (!planes.some(({ psf }) => psf.beam)) return planes
-  return planes.map((plane) => (plane.psf.beam ? plane : { aperture: plane.aperture, psf: plane.psf }))
+  return planes.map((plane) =>
+    plane.psf.beam ? plane : { aperture: plane.aperture, psf: plane.psf, mosaic: plane.mosaic },
+  )
 }

@@ -75,7 +75,8 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     const deepest = Math.fround(Math.max(controls.threshold, survey.noiseLevel))
     const threshold = Math.max(deepest, Math.fround(fraction * survey.peak))
     const cap = cycleniter > 0 ? Math.min(cycleniter, left) : left
-    const request = { plane, method, state, psf: operator.psf(), mask: survey.mask, gain, threshold, cap }
+    const mask = operator.within?.(survey.mask) ?? survey.mask
+    const request = { plane, method, state, psf: operator.psf(), mask, gain, threshold, cap }
     const { iterations, ...added } = (DECONVOLVERS[method.name] as Deconvolver)(work, request)
     if (iterations === 0) return 'stalled'
     const next = operator.next(state, added)

@@ -88,13 +88,21 @@ export const dirty = defineStage({
     }),
 })
 
+interface DensityInput {
+  readonly sampling: Sampling
+  readonly geometry: Geometry
+  readonly scheme: DensityScheme
+  /** Whether to keep only the hash, and make it again for each use. */
+  readonly isPassing?: true
+}
+
 /** The density of weight of all the selected channels. */
 export const sharedDensity = defineStage({
   name: 'density',
   version: 1,
   counted: 'density',
   run: (
-    { sampling, geometry, scheme }: { sampling: Sampling; geometry: Geometry; scheme: DensityScheme },
+    { sampling, geometry, scheme, isPassing }: DensityInput,
     work,
   ): Weighting =>
     scoped(() => {
@@ -105,7 +113,7 @@ export const sharedDensity = defineStage({
         scheme,
         true,
       )
-      return { scheme: 'shared', factors: work.keep(values), ...box }
+      return { scheme: 'shared', factors: isPassing ? work.keepHash(values) : work.keep(values), ...box }
     }),
 })
 

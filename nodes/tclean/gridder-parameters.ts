@@ -1,11 +1,39 @@
+import { isHandle } from '../../graph/handle.ts'
 import { parameter } from '../../graph/parameters.ts'
-import { choice, only, realNumber } from '../schemas.ts'
+import { choice, Flag, only, realNumber } from '../schemas.ts'
+
+const NO_A_PROJECTION = "recube has no A-projection. For several pointings, use 'mosaic'."
+const NO_W_PROJECTION = 'recube has no W-projection. It warns where the w term matters.'
 
 export const gridderParameters = {
-  gridder: parameter(choice(['standard', 'gridft', 'ft'], { mosaic: 'recube does not have mosaics yet.' }), 'standard'),
+  /** `'standard'` (the default) for one pointing, or `'mosaic'`, which gives each pointing its own primary beam. */
+  gridder: parameter(
+    choice(['standard', 'gridft', 'ft', 'mosaic', 'mosaicft'], {
+      awproject: NO_A_PROJECTION,
+      awp2: NO_A_PROJECTION,
+      wproject: NO_W_PROJECTION,
+      widefield: NO_W_PROJECTION,
+    }),
+    'standard',
+  ),
+  /** Whether each field of each file of a mosaic has its own density of weight. Default: true. */
+  mosweight: parameter(Flag, true),
+  normtype: only(['flatnoise'], 'recube cleans mosaics with flat noise. For true fluxes, use .pbcor.'),
+  psfphasecenter: only(
+    [''],
+    "recube takes a mosaic's PSF at its centre or, if no pointing is there, where it is deepest.",
+  ),
+  conjbeams: only([false], 'recube has no conjugate beams.'),
+  vptable: only([''], 'recube has only its own models of primary beams.'),
   /** The accuracy of the gridding, as a fraction of the peak, from 1e-5 to 1e-2. Default: 1e-4. */
   epsilon: parameter(realNumber(1e-5, 1e-2), 1e-4),
   usepointing: only([false], "recube takes each field's direction as its pointing, and does not read POINTING."),
-  wprojplanes: only([1], 'recube has no W-projection. It warns where the w term matters.'),
+  wprojplanes: only([1], NO_W_PROJECTION),
   facets: only([1], 'recube has no facets. It warns where the w term matters.'),
+}
+
+/** Known when the graph is declared, so that a single pointing has none of a mosaic's nodes. A handle may be either. */
+export function mayBeMosaic(options?: { readonly gridder?: unknown }): boolean {
+  const gridder = options?.gridder
+  return isHandle(options) || isHandle(gridder) || (typeof gridder === 'string' && /mosaic/i.test(gridder))
 }

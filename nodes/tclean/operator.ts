@@ -2,6 +2,7 @@
 import type { Artifact, Work } from '../../graph/stage.ts'
 import { major, widePsf } from './cycles.ts'
 import type { Added } from './deconvolvers/minor.ts'
+import { mosaicOperator } from './mosaic/operator.ts'
 import type { CleanState, GriddedPlane, Peaked } from './types.ts'
 
 export interface Operator {
@@ -11,6 +12,8 @@ export interface Operator {
   readonly isConvolution: boolean
   /** The wide PSF that minor cycles subtract. It is made when first asked for. */
   psf(): Artifact
+  /** The part of a mask, or of the image, where components may fall. Absent if they may fall anywhere. */
+  within?(mask?: Artifact): Artifact
   /** A major cycle. */
   next(before: CleanState, added: Added): CleanState
 }
@@ -33,5 +36,6 @@ function convolution(work: Work, { aperture, dirty }: GriddedPlane, radii: reado
 
 /** `radii` are those of the model's layers. */
 export function operatorOf(work: Work, plane: GriddedPlane, radii: readonly number[]): Operator {
+  if (plane.mosaic) return mosaicOperator(work, plane.mosaic, plane.dirty as Peaked, radii)
   return convolution(work, plane, radii)
 }

@@ -102,7 +102,11 @@ export const planesTask = defineTask({
   refused,
   reads,
   outline: () => null,
-  run: ({ setup, pointings, withDirty }: { setup: Setup; pointings?: Pointings | null; withDirty: boolean }, options, context) =>
+  run: (
+    { setup, pointings, withDirty }: { setup: Setup; pointings?: Pointings | null; withDirty: boolean },
+    options,
+    context,
+  ) =>
     pointings
       ? makeMosaicPlanes(setup, pointings, withDirty, options, context)
       : makePlanes(setup, withDirty, options, context),

@@ -4,8 +4,7 @@ import type { Failure } from '../../graph/errors.ts'
 import { type Artifact, defineStage } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
-import type { Image, ImageOutline, Plane } from '../image/image.ts'
+import type { Image, ImageOutline, Plane, PlaneBeam } from '../image/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
 import type { Masks } from './masks/task.ts'
 import { parameters, refused } from './parameters.ts'
@@ -156,7 +155,7 @@ const pbcor = defineStage({
   name: 'pbcor',
   version: 1,
   counted: 'pbcor',
-  run: ({ image, beam }: { image: Plane; beam: PrimaryBeam }): Plane => ({
+  run: ({ image, beam }: { image: Plane; beam: PlaneBeam }): Plane => ({
     kind: 'corrected',
     of: image.kind === 'limited' ? image.of : image,
     beam,

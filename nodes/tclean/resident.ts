@@ -13,9 +13,12 @@ import {
 import type { Geometry } from '../../src/image/header.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
+import type { Span } from '../../src/regrid/layout.ts'
 import { expandTable } from '../../src/regrid/sample-table.ts'
 import type { Aperture, PartRows, Sampling, SamplingPart, Weighting } from './types.ts'
 
+/** A mosaic asks for one aperture's parts a few at a time, and must not hash them all each time. */
+const keys = new WeakMap<Aperture, string>()
 const lastRows = new Slot<{ uv: Float64Array; weights: Float32Array }>()
 const lastFactors = new Slot<Factors>()
 const lastWeighted = new Slot<{ weights: Float32Array; segments: Samples['segments']; dropped: number }>()
@@ -69,11 +72,14 @@ export function eachWeightedPart(
   work: Work,
   aperture: Aperture,
   visit: (samples: Samples, dropped: number) => void,
+  { first, end }: Span = { first: 0, end: aperture.sampling.parts.length },
 ): void {
   const { sampling, weighting, geometry } = aperture
-  const key = contentHash([sampling, weighting, geometry])
+  const key = keys.get(aperture) ?? contentHash([sampling, weighting, geometry])
+  keys.set(aperture, key)
   const factors = factorsOf(work, aperture, key)
-  for (const [index, part] of sampling.parts.entries()) {
+  for (let index = first; index < end; index++) {
+    const part = sampling.parts[index]
     const { weights, segments, dropped } = lastWeighted.get(`${key} ${index}`, () => {
       const samples = naturalSamples(work, part, part.nearest)
       const dropped = dropUnresolvable(samples, geometry, sampling.extent)

@@ -225,7 +225,7 @@ export const setupTask = defineTask({
         `tclean: the dishes pointed outside the image, so much of it may be blank, below pblimit. Check phasecenter.`,
       )
     }
-    const others = `${options.gridder}` === 'mosaic' ? undefined : otherPointings(work, header, pieces)
+    const others = options.gridder.startsWith('mosaic') ? undefined : otherPointings(work, header, pieces)
     return {
       header,
       feed: work.save({ bands, blocks: feeds.flat() }),

@@ -3,7 +3,10 @@ import { isPlanned } from '../../graph/planned.ts'
 import type { Image } from '../image/image.ts'
 import type { Vis } from '../vis/vis.ts'
 import { cleanTask } from './clean.ts'
+import { mayBeMosaic } from './gridder-parameters.ts'
 import { masksOf } from './masks/task.ts'
+import { pointingsTask } from './mosaic/pointings.ts'
+import { weightTask } from './mosaic/products.ts'
 import type { TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
 import { primaryBeamsOf } from './primary.ts'
@@ -28,6 +31,8 @@ export interface Cube {
   readonly mask: Handle<Image>
   /** The sum of the imaging weights of each plane. */
   readonly sumwt: Handle<Image>
+  /** Of a mosaic alone: the mean, by weight, of the squares of its pointings' primary beams. */
+  readonly weight: Handle<Image>
   /** The image before any cleaning. */
   readonly dirty: Handle<Image>
   /** Why the clean stopped, and how far each plane got. */
@@ -37,9 +42,10 @@ export interface Cube {
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
 export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   const setup = setupTask(vis, options)
-  const gridded = planesTask({ setup, withDirty: true }, options)
+  const pointings = mayBeMosaic(options) ? pointingsTask({ vis, setup }, options) : undefined
+  const gridded = planesTask({ setup, pointings, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
-  const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
+  const psfs = planesTask({ setup, pointings, withDirty: isPlanned(() => gridded) }, options)
   const wanted = { image: isPlanned(() => image), residual: isPlanned(() => residual) }
   const primary = primaryBeamsOf(setup, psfs, options)
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
@@ -58,6 +64,7 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
       ? products.maskTask({ setup, masks }, options)
       : products.lastMaskTask({ setup, cleaned }, options),
     sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
+    weight: weightTask({ setup, gridded: psfs }, options),
     dirty: products.dirtyTask({ setup, primary, gridded }, options),
     summary: summaryTask({ setup, gridded, cleaned }, options),
   })

@@ -2,7 +2,7 @@
 import * as Effect from 'effect/Effect'
 import type { Saved } from '../../graph/stage.ts'
 import type { Context } from '../../graph/task.ts'
-import { type Layout, sampleStarts, scratchBytes, spansOf } from '../../src/regrid/layout.ts'
+import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../../src/regrid/layout.ts'
 import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
 import { closeScratch, fileScratch, memoryScratch, type Scratch } from '../../src/regrid/scratch.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
@@ -28,6 +28,20 @@ export interface Turn {
   readonly summaries: readonly ChunkSummary[]
   /** One for each rule. */
   readonly planes: readonly Turned[]
+  /** For each rule, the first sample of each block. */
+  readonly starts: readonly Float64Array[]
+}
+
+/** What a turn would be if it had only these of its blocks. */
+export function withBlocks(turn: Turn, { first, end }: Span): Turn {
+  const weightSets = turn.planes[0].weightSets.slice(first, end)
+  return {
+    ...turn,
+    firstRows: turn.firstRows.slice(first, end + 1),
+    summaries: turn.summaries.slice(first, end),
+    planes: turn.planes.map((plane, index) => ({ ...plane, weightSets, firstSample: turn.starts[index][first] })),
+    starts: turn.starts.map((starts) => starts.subarray(first, end + 1)),
+  }
 }
 
 export interface TurnRequest {
@@ -88,6 +102,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
     layout,
     firstRows,
     summaries,
+    starts,
     planes: starts.map(([firstSample]) => ({ ...shared, firstSample })),
   }
   return turn

@@ -49,7 +49,7 @@ function jinc(x: number): number {
 /** The power pattern at each step of radius, and a last zero. There are few dishes, so each thread keeps them all. */
 const tables = new Map<string, Float32Array>()
 
-function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
+export function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
   const key = `${diameter} ${blockage} ${reach}`
   const known = tables.get(key)
   if (known) return known

@@ -1,0 +1,139 @@
+// The stages that grid a mosaic's plane. With A a patch's pattern, w its sum of weights and D its dirty image,
+//
+//   W = sum of w A^2,   primary beam = sqrt(W / max W),   dirty = (sum of w A D) / sqrt(W max W),
+//
+// whose noise is flat, and in which a source has its flux times the primary beam (Sault, Staveley-Smith and Brouw 1996).
+// Only the sums are kept, so the cache does not grow with the patches.
+import { LostArtifact } from '../../../graph/errors.ts'
+import { type Artifact, defineStage, type Hash, type Work } from '../../../graph/stage.ts'
+import { peakOf } from '../../../src/clean/hogbom.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../../src/fourier/convolve.ts'
+import { forEachSegment } from '../../../src/gridding/samples.ts'
+import { fitBeam } from '../../../src/image/fit-beam.ts'
+import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
+import { kernel, rawKernels } from '../../../src/kernels/instance.ts'
+import { divideByLevels } from '../../../src/mosaic/levels.ts'
+import { aboutMiddle, addToImage } from '../../../src/mosaic/patch.ts'
+import { patternAt, patternOver } from '../../../src/mosaic/pattern.ts'
+import { readValues, type Turned } from '../regrid.ts'
+import type { Peaked, Psf } from '../types.ts'
+import { eachPartOf, gridderFor, gridPatchesPsf } from './samples.ts'
+import type { Coverage, PatchWeight, Response, SampledPatch } from './types.ts'
+
+const rootsOfShares = kernel('rootsOfShares')
+const sumFloats = kernel('sumFloats')
+
+/** Where the primary beam is lower than this at the image's centre, the PSF is taken at the beam's peak instead. */
+const LEAST_CENTRAL_LEVEL = 0.2
+
+export const readLevels = (work: Work, levels: Artifact): Float32Array => work.readInto(levels, floats(levels.size / 4))
+
+function weigh(work: Work, coverage: Coverage, patch: SampledPatch) {
+  const sums = { weight: 0, moment: 0, dropped: 0 }
+  eachPartOf(work, coverage, patch, (samples, dropped) => {
+    sums.dropped += dropped
+    forEachSegment(samples, ({ count, frequency }, _, weights) => {
+      const weight = rawKernels.sumFloats(weights, count)
+      sums.weight += weight
+      sums.moment += weight * frequency
+    })
+  })
+  return { ...sums, frequency: coverage.frequency ?? sums.moment / (sums.weight || 1) }
+}
+
+/** Fills a kernel with the PSF that the patches share. */
+export function gridMosaicPsf(work: Work, coverage: Coverage, weights: readonly PatchWeight[], into: SymmetricKernel) {
+  const chosen = coverage.patches.map((patch, index) => ({ patch, factor: weights[index].inPsf }))
+  const used = chosen.filter(({ factor }) => factor !== 0)
+  gridPatchesPsf(work, coverage, used, into)
+}
+
+export interface MosaicPsf {
+  readonly psf: Psf
+  /** Absent if the plane has no unflagged sample. */
+  readonly response?: Response
+}
+
+export const mosaicPsf = defineStage({
+  name: 'mosaic.psf',
+  version: 1,
+  counted: 'psf',
+  run: ({ coverage, cutoff }: { coverage: Coverage; cutoff: number }, work): MosaicPsf =>
+    scoped(() => {
+      const { geometry, patches } = coverage
+      const { nx, ny } = geometry
+      const sums = patches.map((patch) => weigh(work, coverage, patch))
+      const weight = sums.reduce((sum, one) => sum + one.weight, 0)
+      const dropped = sums.reduce((sum, one) => sum + one.dropped, 0)
+      if (!(weight > 0)) return { psf: { sidelobe: 0, weight: 0, dropped } }
+
+      const levels = zeroed(floats(nx * ny))
+      for (const [index, patch] of patches.entries()) {
+        scoped(() => {
+          const pattern = patternOver(patch.box, patch, sums[index].frequency, geometry)
+          addToImage(levels, nx, patch.box, [pattern, pattern], sums[index].weight / weight)
+        })
+      }
+      const peak = peakOf(levels)
+      rootsOfShares(levels, levels.length, peak)
+
+      const middle = (ny >> 1) * nx + (nx >> 1)
+      const place = levels[middle] >= LEAST_CENTRAL_LEVEL ? middle : levels.indexOf(1)
+      const weights = sums.map(({ weight, frequency }, index): PatchWeight => {
+        const level = patternAt(place % nx, Math.floor(place / nx), patches[index], frequency, geometry)
+        return { weight, frequency, inPsf: weight > 0 ? level * level : 0 }
+      })
+      const half = newSymmetricKernel(nx >> 1, ny >> 1)
+      gridMosaicPsf(work, coverage, weights, half)
+      return {
+        psf: { half: work.keep(half.pixels), sidelobe: 1, ...fitBeam(half, geometry, cutoff), weight, dropped },
+        response: {
+          coverage: work.save(coverage),
+          weights: work.save(weights),
+          levels: work.keep(levels),
+          peak: peak * weight,
+        },
+      }
+    }),
+})
+
+interface DirtyInput {
+  readonly response: Response
+  readonly values: Hash
+  readonly limit: number
+  /** One for each track. */
+  readonly $turned?: readonly Turned[]
+}
+
+export const mosaicDirty = defineStage({
+  name: 'mosaic.dirty',
+  version: 1,
+  counted: 'dirty',
+  run: ({ response, values, limit, $turned }: DirtyInput, work): Peaked =>
+    scoped(() => {
+      if (!$turned) throw new LostArtifact(values)
+      const [coverage, weights] = [work.load(response.coverage), work.load(response.weights)]
+      const { geometry } = coverage
+      const pixels = zeroed(floats(geometry.nx * geometry.ny))
+      const cursors = $turned.map(({ firstSample }) => firstSample)
+      for (const [index, patch] of coverage.patches.entries()) {
+        if (!(weights[index].weight > 0)) continue
+        scoped(() => {
+          const { box } = patch
+          const gridder = gridderFor(coverage, [patch], aboutMiddle(box), true)
+          eachPartOf(work, coverage, patch, (samples, _, track) => {
+            gridder.add(samples, readValues($turned[track], cursors[track], samples.weights.length))
+            cursors[track] += samples.weights.length
+          })
+          const own = floats(box.width * box.height)
+          gridder.finish(1 / response.peak, own)
+          addToImage(pixels, geometry.nx, box, [own, patternOver(box, patch, weights[index].frequency, geometry)], 1)
+        })
+      }
+      if (!Number.isFinite(sumFloats(pixels, pixels.length))) {
+        throw new Error('the data or weights are too large for single precision. Flag the corrupt values.')
+      }
+      divideByLevels(pixels, readLevels(work, response.levels), limit)
+      return { pixels: work.keep(pixels), peak: peakOf(pixels) }
+    }),
+})

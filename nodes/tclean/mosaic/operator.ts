@@ -1,0 +1,52 @@
+// A mosaic's minor cycles subtract one PSF everywhere, and its major cycles put that right.
+import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
+import { combineRuns } from '../../../src/clean/mask.ts'
+import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import { runsAbove } from '../../../src/mosaic/levels.ts'
+import { newWidePsf, readMask } from '../../image/clean-parts.ts'
+import type { Operator } from '../operator.ts'
+import type { Peaked } from '../types.ts'
+import { gridMosaicPsf, readLevels } from './grid.ts'
+import { mosaicMajor } from './major.ts'
+import type { MosaicPlane, Response } from './types.ts'
+
+const mosaicWidePsf = defineStage({
+  name: 'mosaic.widepsf',
+  version: 1,
+  counted: 'widepsf',
+  run: (response: Response, work): Artifact =>
+    scoped(() => {
+      const coverage = work.load(response.coverage)
+      const psf = newWidePsf(coverage.geometry)
+      gridMosaicPsf(work, coverage, work.load(response.weights), psf)
+      return work.keep(coverage.epsilon < LEAST_PACKED_EPSILON ? psf.pixels : packPsf(psf))
+    }),
+})
+
+/** The pixels of a mask, or of the whole image, where the primary beam is above the limit. */
+const withinBeam = defineStage({
+  name: 'mosaic.within',
+  version: 1,
+  run: ({ levels, limit, mask }: { levels: Artifact; limit: number; mask?: Artifact }, work): Artifact =>
+    scoped(() => {
+      const runs = runsAbove(readLevels(work, levels), limit)
+      return work.keep(mask ? combineRuns(runs, readMask(work, mask), (a, b) => a && b) : runs)
+    }),
+})
+
+export function mosaicOperator(work: Work, mosaic: MosaicPlane, dirty: Peaked, radii: readonly number[]): Operator {
+  const { limit, bytes: _, ...response } = mosaic
+  let known: Artifact | undefined
+  return {
+    first: { residual: dirty, flux: 0, chain: 0 },
+    isConvolution: false,
+    psf() {
+      known ??= work.call(mosaicWidePsf, response)
+      return known
+    },
+    within: (mask) => work.call(withinBeam, { levels: response.levels, limit, mask }),
+    next: ({ model }, { components }) =>
+      work.call(mosaicMajor, { dirty: dirty.pixels, response, limit, before: model, added: components, radii }),
+  }
+}

@@ -1,0 +1,39 @@
+// The images that only a mosaic has, or has in its own way.
+import * as Effect from 'effect/Effect'
+import { defineTask } from '../../../graph/task.ts'
+import { ParameterError } from '../../../src/errors.ts'
+import type { Image, ImageOutline, Plane } from '../../image/image.ts'
+import { planeMemory } from '../../image/pixels.ts'
+import { parameters, refused } from '../parameters.ts'
+import type { GriddedPlane, Setup } from '../types.ts'
+import { weightImage } from './images.ts'
+
+export const weightTask = defineTask({
+  name: 'tclean.weight',
+  parameters,
+  refused,
+  reads: ['gridder'],
+  outline({ setup }: { setup: Setup }, { gridder }): ImageOutline {
+    checkMosaic(gridder)
+    return { header: { ...setup.header, unit: '' } }
+  },
+  run: ({ setup, gridded }: { setup: Setup; gridded: readonly GriddedPlane[] }, { gridder }, context) =>
+    Effect.gen(function* () {
+      checkMosaic(gridder)
+      const memory = planeMemory(setup.header.geometry)
+      const planes = yield* context.forEach(gridded, ({ mosaic, psf }) =>
+        mosaic
+          ? context.call(weightImage, { levels: mosaic.levels, peak: mosaic.peak / psf.weight }, memory)
+          : Effect.succeed<Plane>({ kind: 'constant', value: 0 }),
+      )
+      const image: Image = { header: { ...setup.header, unit: '' }, planes }
+      return image
+    }),
+})
+
+function checkMosaic(gridder: string): void {
+  if (gridder.startsWith('mosaic')) return
+  throw new ParameterError(
+    `tclean: only gridder 'mosaic' makes .weight, and gridder is '${gridder}'. Use .pb or .sumwt.`,
+  )
+}

@@ -1,0 +1,93 @@
+// A patch is the box of the image that one pointing's primary beam reaches. It is gridded about its own middle.
+import type { PixelWindow } from '../gridding/gridder.ts'
+import type { Geometry } from '../image/header.ts'
+import { kernel } from '../kernels/instance.ts'
+import { square } from '../kernels/math.ts'
+import { type Pointing, reachOf } from './pattern.ts'
+
+const addPatchProduct = kernel('addPatchProduct')
+
+export interface Patch extends Pointing {
+  /** Counted from the image's first pixel. */
+  readonly box: PixelWindow
+}
+
+const UNTURNED = [1, 0, 0, 0, 1, 0, 0, 0, 1]
+
+/** The pixel of a block's own phase centre, from the rotation of its baselines to the image's. NaN if it is behind. */
+export function pixelOfField(
+  { nx, ny, cellX, cellY }: Geometry,
+  rotation: readonly number[] = UNTURNED,
+): [number, number] {
+  if (rotation[8] <= 0) return [Number.NaN, Number.NaN]
+  return [(nx >> 1) - rotation[2] / cellX, (ny >> 1) + rotation[5] / cellY]
+}
+
+/** The patch of a pointing within the image, at its lowest frequency in Hz. */
+export function patchOf(pointing: Pointing, frequency: number, { nx, ny, cellX, cellY }: Geometry): Patch {
+  const radius = (reachOf(pointing.dishes) * 1e9) / frequency
+  const range = (centre: number, cell: number, size: number): [number, number] => {
+    const first = Math.max(0, Math.floor(centre - radius / cell) - 1)
+    return [first, Math.min(size, Math.ceil(centre + radius / cell) + 2) - first]
+  }
+  const [[firstX, width], [firstY, height]] = [
+    range(pointing.centre[0], cellX, nx),
+    range(pointing.centre[1], cellY, ny),
+  ]
+  return { ...pointing, box: { firstX, firstY, width, height } }
+}
+
+/** A box, counted from its own middle. */
+export const aboutMiddle = ({ width, height }: PixelWindow): PixelWindow => ({
+  firstX: -(width >> 1),
+  firstY: -(height >> 1),
+  width,
+  height,
+})
+
+/** How far east and north of the image's centre the middle of a box is, in radians. */
+export function offsetOf(
+  { firstX, firstY, width, height }: PixelWindow,
+  { nx, ny, cellX, cellY }: Geometry,
+): [number, number] {
+  return [((nx >> 1) - firstX - (width >> 1)) * cellX, (firstY + (height >> 1) - (ny >> 1)) * cellY]
+}
+
+/**
+ * From a rotation of baselines to the image's centre, the matrix that aims them at the middle of a box instead.
+ *
+ * A source's phase is ul + vm + wn. About (l, m, n), that is its value there plus (u - wl/n) dl + (v - wm/n) dm.
+ * So the patch keeps the image's axes and projection, and its pixels are the image's own.
+ */
+export function aimAt(box: PixelWindow, geometry: Geometry, rotation: readonly number[] = UNTURNED): number[] {
+  const [l, m] = offsetOf(box, geometry)
+  const n = Math.sqrt(1 - square(l) - square(m))
+  const mix = (u: number, v: number, w: number): number[] =>
+    [0, 1, 2].map((column) => u * rotation[column] + v * rotation[3 + column] + w * rotation[6 + column] + 0)
+  return [...mix(1, 0, -l / n), ...mix(0, 1, -m / n), ...mix(l, m, n)]
+}
+
+const startOf = (image: Float32Array, nx: number, { firstX, firstY }: PixelWindow): Float32Array =>
+  image.subarray(firstY * nx + firstX)
+
+/** Adds `factor` times the product of two patches to their box of an image `nx` wide. */
+export function addToImage(
+  image: Float32Array,
+  nx: number,
+  box: PixelWindow,
+  [first, second]: readonly [Float32Array, Float32Array],
+  factor: number,
+): void {
+  addPatchProduct(startOf(image, nx, box), nx, first, box.width, second, box.width, box.height, factor)
+}
+
+/** Adds the product of a box of an image and a pattern to a patch. */
+export function addFromImage(
+  patch: Float32Array,
+  image: Float32Array,
+  nx: number,
+  box: PixelWindow,
+  pattern: Float32Array,
+): void {
+  addPatchProduct(patch, box.width, startOf(image, nx, box), nx, pattern, box.width, box.height, 1)
+}
