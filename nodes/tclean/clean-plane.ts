@@ -15,6 +15,8 @@ import type { CleanedPlane, CleanState, GriddedPlane, Stop } from './types.ts'
 const [DIVERGING, ENDED_WORSE] = [2, 1.25]
 /** Below this part of the dirty image's peak, a residual is rounding, which rises and falls at random. */
 const ROUNDING = 1e-5
+/** The noise falls a little with every cycle, so a peak this near to its level has reached it, as in CASA. */
+const NEAR_NOISE_LEVEL = 1.01
 
 export interface Controls {
   readonly gain: number
@@ -53,7 +55,7 @@ interface Progress {
 function finished({ threshold }: Controls, { mask, peak, noiseLevel }: Survey): Stop | undefined {
   if (mask?.size === 0) return 'mask'
   if (peak <= Math.fround(threshold)) return 'threshold'
-  return peak <= Math.fround(noiseLevel) ? 'nsigma' : undefined
+  return peak <= NEAR_NOISE_LEVEL * noiseLevel ? 'nsigma' : undefined
 }
 
 function takeCycles(work: Work, { plane, method, controls, guide, start, share, floor }: CleanInput): CleanedPlane {
@@ -89,8 +91,21 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     return hasGrown(DIVERGING) ? 'diverged' : undefined
   }
 
+  // CASA redraws a plane's mask for as long as any plane is being cleaned, so one that is done early keeps growing it.
+  const redraw = (): boolean => {
+    const { state, survey } = now
+    if (!survey.drawing || survey.drawing.isSettled) return false
+    const wasBest = best === now
+    now = { ...now, survey: surveyPlane(work, plane, guide, state, { survey, wasDeepest: true }) }
+    if (wasBest) best = now
+    return true
+  }
+
   let stop: Stop | undefined
-  while (!stop) stop = finished(controls, now.survey) ?? cycle()
+  while (!stop) {
+    stop = finished(controls, now.survey) ?? cycle()
+    if ((stop === 'threshold' || stop === 'nsigma' || stop === 'stalled') && redraw()) stop = undefined
+  }
   // Within a tight mask the residual can fall while that outside it rises, and that is no fault of the clean.
   const endedWorse = hasGrown(ENDED_WORSE) && now.survey.peak > ENDED_WORSE * best.survey.peak
   if (endedWorse && !finished(controls, now.survey)) stop = 'diverged'
@@ -107,13 +122,14 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     stop,
     peak: survey.peak,
     mask: survey.mask,
+    noise: survey.noise?.sigma,
     widePsf: state.model && operator.isConvolution ? operator.psf() : undefined,
   }
 }
 
 export const cleanPlane = defineStage({
   name: 'clean',
-  version: 2,
+  version: 3,
   cached: false,
   run(input: CleanInput, work): CleanedPlane {
     try {

@@ -5,15 +5,14 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import { IterationBudget } from '../../src/clean/budget.ts'
 import { DataError } from '../../src/errors.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
+import { noteMasks } from './automask/report.ts'
 import { listPlanes } from './check-planes.ts'
 import { METHOD_READS, methodOf } from './clean-parameters.ts'
 import { type CleanInput, cleanPlane } from './clean-plane.ts'
 import type { Method } from './deconvolvers/minor.ts'
-import { findsOwnMask, GUIDE_READS, guidesOf } from './guides.ts'
-import type { Masks } from './masks/task.ts'
+import { type GuideParts, guidesOf } from './guides.ts'
 import { cleaningMemory } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
-import type { PrimaryBeams } from './primary.ts'
 import type { Wanted } from './restore.ts'
 import type { Starts } from './start.ts'
 import type { Guide } from './survey.ts'
@@ -42,11 +41,8 @@ export function memoryToClean({ aperture, mosaic }: GriddedPlane, method?: Metho
 /** Null for an empty plane. */
 export type CleanedCube = readonly (CleanedPlane | null)[]
 
-interface Parts {
+interface Parts extends GuideParts {
   readonly setup: Setup
-  readonly gridded: readonly GriddedPlane[]
-  readonly primary: PrimaryBeams
-  readonly masks: Masks
   readonly starts: Starts
   readonly wanted: Wanted
 }
@@ -57,7 +53,7 @@ function uncleaned(dirty: Peaked, { mask }: Guide, threshold: number): CleanedPl
 }
 
 const cleanCube = Effect.fnUntraced(function* (
-  { gridded: planes, starts, wanted }: Parts,
+  { gridded: planes, starts, wanted, automasking }: Parts,
   guides: readonly Guide[],
   niter: number,
   common: Pick<CleanInput, 'method' | 'controls'>,
@@ -68,8 +64,7 @@ const cleanCube = Effect.fnUntraced(function* (
   const peakOf = (index: number): number => planes[index].dirty?.peak ?? 0
   const bright = [...planes.keys()].filter(
     (index) =>
-      cleaned[index] &&
-      (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || findsOwnMask(guides[index])))),
+      cleaned[index] && (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || guides[index].automask))),
   )
   bright.sort((a, b) => peakOf(b) - peakOf(a) || a - b)
   const shapeless = bright.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
@@ -86,8 +81,8 @@ const cleanCube = Effect.fnUntraced(function* (
   const budget = new IterationBudget(niter)
   const clean = Effect.fnUntraced(function* (index: number, share: number, floor: number, isFinal: boolean) {
     const [plane, guide, start] = [planes[index], guides[index], starts[index] ?? undefined]
-    // Only where the mask is plain does the dirty image's peak tell that no cycle will be taken.
-    const isIdle = !start && !guide.mask && !findsOwnMask(guide) && (share === 0 || peakOf(index) < floor)
+    // Only with no mask and no nsigma does the dirty image's peak tell that no cycle will be taken.
+    const isIdle = !start && !guide.mask && !guide.noise && (share === 0 || peakOf(index) < floor)
     const input = { ...common, plane, guide, start, share, floor, isFinal, wanted }
     cleaned[index] = isIdle
       ? uncleaned(plane.dirty as Peaked, guide, threshold)
@@ -100,7 +95,8 @@ const cleanCube = Effect.fnUntraced(function* (
   const overshot = bright.filter((index) => iterationsOf(cleaned[index] as CleanedPlane) > shares[index])
   yield* context.forEach(overshot, (index) => clean(index, shares[index], 0, true))
   warnOfDepth(context.work, planes, cleaned)
-  warnOfStops(context.work, cleaned)
+  warnOfStops(context.work, cleaned, automasking?.settings !== undefined)
+  if (automasking?.verbose) noteMasks(context.work, cleaned)
   return cleaned as CleanedCube
 })
 
@@ -117,7 +113,7 @@ function warnOfDepth(work: Work, planes: readonly GriddedPlane[], cleaned: Clean
   )
 }
 
-function warnOfStops(work: Work, cleaned: CleanedCube): void {
+function warnOfStops(work: Work, cleaned: CleanedCube, isAutomatic: boolean): void {
   const planesWith = (stop: CleanedPlane['stop']): number[] =>
     [...cleaned.keys()].filter((index) => cleaned[index]?.stop === stop)
   const [diverged, stalled] = [planesWith('diverged'), planesWith('stalled')]
@@ -134,7 +130,8 @@ function warnOfStops(work: Work, cleaned: CleanedCube): void {
     )
   }
   if (cleaned.every((plane) => !plane || plane.mask?.size === 0) && planesWith('mask').length > 0) {
-    work.warn('The mask is empty in every plane, so nothing was cleaned.')
+    const remedy = isAutomatic ? ' If there is emission, lower sidelobethreshold, noisethreshold or minbeamfrac.' : ''
+    work.warn(`The mask is empty in every plane, so nothing was cleaned.${remedy}`)
   }
 }
 
@@ -142,13 +139,13 @@ export const cleanTask = defineTask({
   name: 'tclean.clean',
   parameters,
   refused,
-  reads: [...CONTROLS, ...METHOD_READS, ...GUIDE_READS],
+  reads: [...CONTROLS, ...METHOD_READS],
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   outline: () => null,
   run(parts: Parts, options, context) {
     const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options
     const controls = { gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction }
     const method = methodOf(context.work, options)
-    return cleanCube(parts, guidesOf(context.work, parts, options), niter, { method, controls }, context)
+    return cleanCube(parts, guidesOf(context.work, parts), niter, { method, controls }, context)
   },
 })

@@ -1,27 +1,26 @@
-// From tclean's parameters to what decides each plane's masks.
-import type { Decoded } from '../../graph/parameters.ts'
+// What decides each plane's masks, and where its noise is measured.
 import type { Work } from '../../graph/stage.ts'
-import { only } from '../schemas.ts'
+import type { Automasking } from './automask/task.ts'
 import type { Masks } from './masks/task.ts'
 import type { PrimaryBeams } from './primary.ts'
 import type { Guide } from './survey.ts'
-import type { GriddedPlane, Setup } from './types.ts'
+import type { GriddedPlane } from './types.ts'
 
-export const guideParameters = {
-  nsigma: only([0], 'recube does not have a threshold from the noise yet.'),
+export interface GuideParts {
+  readonly gridded: readonly GriddedPlane[]
+  readonly primary: PrimaryBeams
+  readonly masks: Masks
+  readonly automasking: Automasking
 }
-
-/** The parameters that `guidesOf` reads. */
-export const GUIDE_READS = ['nsigma'] as const
 
 /** One for each plane. */
-export function guidesOf(
-  _work: Work,
-  { masks }: { setup: Setup; gridded: readonly GriddedPlane[]; primary: PrimaryBeams; masks: Masks },
-  _options: Pick<Decoded<typeof guideParameters>, (typeof GUIDE_READS)[number]>,
-): Guide[] {
-  return masks.map((mask) => ({ mask: mask ?? undefined }))
+export function guidesOf(work: Work, { gridded, primary, masks, automasking }: GuideParts): Guide[] {
+  if (!automasking) return masks.map((mask) => ({ mask: mask ?? undefined }))
+  const { settings, nsigma, fastnoise, limit } = automasking
+  const unmasked = settings && work.keep(new Int32Array(0))
+  return masks.map((mask, index) => ({
+    mask: mask ?? unmasked,
+    noise: { nsigma, fastnoise, beam: primary?.[index] && limit > 0 ? { ...primary[index], limit } : undefined },
+    automask: gridded[index].psf.beam && settings,
+  }))
 }
-
-/** Whether a plane must be looked at even if no pixel is above `threshold`, because its mask is yet to be found. */
-export const findsOwnMask = (_guide: Guide): boolean => false

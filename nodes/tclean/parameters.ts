@@ -5,9 +5,9 @@ import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
 import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
+import { automaskParameters } from './automask/parameters.ts'
 import { cleanParameters } from './clean-parameters.ts'
 import { gridderParameters } from './gridder-parameters.ts'
-import { guideParameters } from './guides.ts'
 import { maskParameters } from './masks/parameters.ts'
 import { startParameters } from './start-parameters.ts'
 import { weightParameters } from './weight-parameters.ts'
@@ -154,7 +154,7 @@ export const parameters = {
   ...cleanParameters,
   ...startParameters,
   ...maskParameters,
-  ...guideParameters,
+  ...automaskParameters,
 }
 
 export type TcleanParameters = Written<typeof parameters>

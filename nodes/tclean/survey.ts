@@ -1,14 +1,22 @@
 // Before each minor cycle: where it may clean, and how much is left there.
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { levelsOf } from '../../src/automask/multithresh.ts'
+import type { Settings } from '../../src/automask/settings.ts'
 import { peakWithin } from '../../src/clean/mask.ts'
+import type { Beam } from '../../src/image/header.ts'
+import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import { readMask } from '../image/clean-parts.ts'
+import { areaOf, drawMask, measureNoise } from './automask/stages.ts'
 import { residualOf } from './held.ts'
-import type { CleanState, GriddedPlane } from './types.ts'
+import type { CleanState, GriddedPlane, Peaked } from './types.ts'
 
 /** What decides one plane's masks. */
 export interface Guide {
-  /** The user's, as MaskRuns. Without it, every pixel may be taken. */
+  /** The user's, as MaskRuns. Without it, every pixel may be taken. An automatic mask starts from it. */
   readonly mask?: Artifact
+  /** Present if the noise is measured, which is done where the beam is above its limit. */
+  readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: PrimaryBeam }
+  readonly automask?: Settings
 }
 
 export interface Survey {
@@ -18,6 +26,14 @@ export interface Survey {
   readonly peak: number
   /** The level that `nsigma` sets, or 0. */
   readonly noiseLevel: number
+  /** The residual's noise, and the MaskRuns that it is measured in. */
+  readonly noise?: { readonly sigma: number; readonly area: Artifact }
+  /** Present while an automatic mask may still change. */
+  readonly drawing?: {
+    readonly pixels: number
+    /** Whether drawing it again on the same residual would add nothing. */
+    readonly isSettled: boolean
+  }
 }
 
 /** The cycle that has just ended. */
@@ -34,13 +50,46 @@ const maskedPeak = defineStage({
     peakWithin(residualOf(work, residual), readMask(work, mask)),
 })
 
+const peakIn = (work: Work, residual: Peaked, mask?: Artifact): number =>
+  !mask ? residual.peak : mask.size === 0 ? 0 : work.call(maskedPeak, { residual: residual.pixels, mask })
+
 export function surveyPlane(
   work: Work,
-  _plane: GriddedPlane,
-  { mask }: Guide,
+  { aperture: { geometry }, psf }: GriddedPlane,
+  guide: Guide,
   { residual }: CleanState,
-  _last?: LastCycle,
+  last?: LastCycle,
 ): Survey {
-  const peak = !mask ? residual.peak : mask.size === 0 ? 0 : work.call(maskedPeak, { residual: residual.pixels, mask })
-  return { mask, peak, noiseLevel: 0 }
+  const { mask } = last?.survey ?? guide
+  const settings = !last || last.survey.drawing ? guide.automask : undefined
+  if (!guide.noise || !(settings || guide.noise.nsigma > 0)) {
+    return { mask, peak: peakIn(work, residual, mask), noiseLevel: 0, noise: last?.survey.noise }
+  }
+
+  const { nsigma, fastnoise, beam } = guide.noise
+  const area = last?.survey.noise?.area ?? areaOf(work, beam, geometry)
+  const leftOut = fastnoise || mask?.size === 0 ? undefined : mask
+  const measured = work.call(measureNoise, { residual: residual.pixels, area, fastnoise, mask: leftOut })
+  const found = {
+    noise: { sigma: measured.sigma, area },
+    noiseLevel: nsigma > 0 ? nsigma * measured.sigma + (guide.automask ? measured.median : 0) : 0,
+  }
+  if (!settings) return { ...found, mask, peak: peakIn(work, residual, mask) }
+
+  const { isNoiseLimited, ...levels } = levelsOf(settings, measured, psf.sidelobe * measured.peak, last !== undefined)
+  const { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune, minpercentchange } = settings
+  const { pixels, ...drawn } = work.call(drawMask, {
+    residual: residual.pixels,
+    geometry,
+    beam: psf.beam as Beam,
+    area,
+    before: mask as Artifact,
+    levels,
+    shaping: { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune },
+  })
+  const before = last?.survey.drawing?.pixels
+  const isSettled = pixels === before
+  const hasSlowed = last?.wasDeepest && (isSettled || 100 * pixels < (100 + minpercentchange) * (before as number))
+  const isFinal = pixels === 0 || (isNoiseLimited && minpercentchange >= 0 && hasSlowed)
+  return { ...found, ...drawn, drawing: isFinal ? undefined : { pixels, isSettled } }
 }

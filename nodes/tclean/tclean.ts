@@ -2,6 +2,8 @@ import type { Handle, Lazy } from '../../graph/handle.ts'
 import { isPlanned } from '../../graph/planned.ts'
 import type { Image } from '../image/image.ts'
 import type { Vis } from '../vis/vis.ts'
+import { automaskingOf } from './automask/task.ts'
+import { restoringOf, withRestoringBeam } from './beam.ts'
 import { cleanTask } from './clean.ts'
 import { mayBeMosaic } from './gridder-parameters.ts'
 import { masksOf } from './masks/task.ts'
@@ -46,12 +48,15 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   const gridded = planesTask({ setup, pointings, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
   const psfs = planesTask({ setup, pointings, withDirty: isPlanned(() => gridded) }, options)
-  const wanted = { image: isPlanned(() => image), residual: isPlanned(() => residual) }
+  const wanted = { image: isPlanned(() => restored), residual: isPlanned(() => residual) }
   const primary = primaryBeamsOf(setup, psfs, options)
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
-  const cleaned = cleanTask({ setup, gridded, primary, masks, starts, wanted }, options)
+  const automasking = automaskingOf(vis, options)
+  const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted }, options)
   const residual: Handle<Image> = products.residualTask({ setup, primary, gridded, cleaned }, options)
-  const image: Handle<Image> = products.imageTask({ setup, primary, gridded, cleaned }, options)
+  const restored: Handle<Image> = products.imageTask({ setup, primary, gridded, cleaned }, options)
+  const restoring = restoringOf(setup, gridded, options)
+  const image = withRestoringBeam(restored, cleaned, restoring, options)
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
   return Object.freeze({
     image,
@@ -66,6 +71,6 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
     sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
     weight: weightTask({ setup, gridded: psfs }, options),
     dirty: products.dirtyTask({ setup, primary, gridded }, options),
-    summary: summaryTask({ setup, gridded, cleaned }, options),
+    summary: summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
 }

@@ -128,6 +128,8 @@ export interface CleanedPlane extends CleanState {
   /** The last mask, as MaskRuns, and the largest absolute residual within it. */
   readonly mask?: Artifact
   readonly peak: number
+  /** The noise when it was last measured, in Jy/beam, if it was. */
+  readonly noise?: number
   /** Present if there is a model, and the residual is the dirty image less this convolved with it. */
   readonly widePsf?: Artifact
 }

@@ -1,0 +1,76 @@
+// The stages that measure a residual's noise and draw its mask. None of them knows the threshold.
+import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
+import { type Levels, nextMask, type Shaping } from '../../../src/automask/multithresh.ts'
+import { runsBeyond } from '../../../src/automask/regions.ts'
+import { combineRuns, maskArea, peakWithin } from '../../../src/clean/mask.ts'
+import type { Beam, Geometry } from '../../../src/image/header.ts'
+import { type Noise, noiseOf } from '../../../src/image/noise.ts'
+import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import { readMask } from '../../image/clean-parts.ts'
+import { readPlane } from '../../image/pixels.ts'
+import { residualOf } from '../held.ts'
+
+const seenArea = defineStage({
+  name: 'noise area',
+  version: 1,
+  run({ beam, geometry }: { beam?: PrimaryBeam; geometry: Geometry }, work): Artifact {
+    const whole = Int32Array.of(0, geometry.nx * geometry.ny)
+    if (!beam) return work.keep(whole)
+    return work.keep(scoped(() => runsBeyond(readPlane(work, { kind: 'primaryBeam', beam }, geometry), whole, 0)))
+  },
+})
+
+/** The MaskRuns of the pixels where the primary beam is above its limit. */
+export const areaOf = (work: Work, beam: PrimaryBeam | undefined, geometry: Geometry): Artifact =>
+  work.call(seenArea, { beam, geometry })
+
+interface NoiseInput {
+  readonly residual: Artifact
+  readonly area: Artifact
+  readonly fastnoise: boolean
+  /** Without `fastnoise`, the pixels to leave out. */
+  readonly mask?: Artifact
+}
+
+/** Also gives the largest absolute residual in the area. */
+export const measureNoise = defineStage({
+  name: 'noise',
+  version: 1,
+  run({ residual, area, fastnoise, mask }: NoiseInput, work): Noise & { readonly peak: number } {
+    const runs = readMask(work, area)
+    const outside = mask && combineRuns(runs, readMask(work, mask), (seen, masked) => seen && !masked)
+    const pixels = residualOf(work, residual)
+    const noise = (outside && noiseOf(pixels, outside)) ?? noiseOf(pixels, runs, !fastnoise)
+    return { median: 0, sigma: 0, ...noise, peak: peakWithin(pixels, runs) }
+  },
+})
+
+interface DrawInput {
+  readonly residual: Artifact
+  readonly geometry: Geometry
+  readonly beam: Beam
+  readonly area: Artifact
+  readonly before: Artifact
+  readonly levels: Levels
+  readonly shaping: Shaping
+}
+
+export interface Drawn {
+  readonly mask: Artifact
+  readonly pixels: number
+  /** The largest absolute residual within the mask. */
+  readonly peak: number
+}
+
+export const drawMask = defineStage({
+  name: 'automask',
+  version: 1,
+  counted: 'automask',
+  run({ residual, geometry, beam, area, before, levels, shaping }: DrawInput, work): Drawn {
+    const [allowed, old] = [readMask(work, area), readMask(work, before)]
+    const pixels = residualOf(work, residual)
+    const runs = nextMask(pixels, geometry, beam, allowed, old, levels, shaping)
+    return { mask: work.keep(runs), pixels: maskArea(runs), peak: peakWithin(pixels, runs) }
+  },
+})
