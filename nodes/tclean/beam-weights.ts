@@ -14,8 +14,9 @@ type Options = Pick<Decoded<typeof parameters>, (typeof WEIGHT_READS)[number]>
 /** How many cells each way 'superuniform' sums, unless `npixels` says. */
 const USUAL_REACH = 3
 
-export const isDensityShared = ({ rules }: Setup, { perchanweightdensity }: Options): boolean =>
-  !perchanweightdensity || rules[0].take === 'all'
+/** As in CASA, 'superuniform' has one density for the whole cube, whatever `perchanweightdensity` says. */
+export const isDensityShared = ({ rules }: Setup, { weighting, perchanweightdensity }: Options): boolean =>
+  !perchanweightdensity || weighting === 'superuniform' || rules[0].take === 'all'
 
 export function taperOf({ uvtaper }: Options): Taper | undefined {
   if (!uvtaper) return undefined
@@ -36,20 +37,29 @@ function bandwidthOf(setup: Setup, options: Options): number {
   return (2 * Math.abs(last - first)) / (last + first)
 }
 
+/** With one density for all channels, CASA takes `npixels` for the side of the whole grid, which its manual does not say. */
+function reachOf(setup: Setup, options: Options): number | undefined {
+  if (options.npixels === 0) return undefined
+  if (!isDensityShared(setup, options)) return options.npixels
+  throw new ParameterError(
+    `tclean: npixels = ${options.npixels} with weighting '${options.weighting}' is only for a cube with ` +
+      "perchanweightdensity: true. Leave npixels out, or use 'superuniform'.",
+  )
+}
+
 /** Nothing, if the weights do not depend on their density. */
 export function densitySchemeOf(setup: Setup, options: Options): DensityScheme | undefined {
   const { weighting, robust, noise, npixels } = options
-  const reach = npixels || undefined
   switch (weighting) {
     case 'natural':
     case 'radial':
       return undefined
     case 'uniform':
-      return { scheme: 'uniform', reach }
+      return { scheme: 'uniform', reach: reachOf(setup, options) }
     case 'superuniform':
-      return { scheme: 'uniform', reach: reach ?? USUAL_REACH }
+      return { scheme: 'uniform', reach: npixels || USUAL_REACH }
     case 'briggs':
-      return { scheme: 'briggs', robust, reach }
+      return { scheme: 'briggs', robust, reach: reachOf(setup, options) }
     case 'briggsbwtaper':
       return { scheme: 'briggs', robust, bandwidth: bandwidthOf(setup, options) || undefined }
     case 'briggsabs': {
@@ -58,7 +68,12 @@ export function densitySchemeOf(setup: Setup, options: Options): DensityScheme |
       }
       // CASA's density for one plane counts each hand.
       const hands = isDensityShared(setup, options) ? 1 : setup.hands
-      return { scheme: 'briggsabs', floor: 2 * square(noise), gain: hands * square(robust), reach }
+      return {
+        scheme: 'briggsabs',
+        floor: 2 * square(noise),
+        gain: hands * square(robust),
+        reach: reachOf(setup, options),
+      }
     }
   }
 }

@@ -1,6 +1,7 @@
 import { defineTask } from '../../graph/task.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
+import type { Restoring } from './beam.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
 import { parameters, refused } from './parameters.ts'
 import type { GriddedPlane, Setup, Stop } from './types.ts'
@@ -17,7 +18,7 @@ export interface PlaneSummary {
   readonly modelflux: number
   readonly sumwt: number
   readonly sidelobe: number
-  /** Full widths at half maximum in arcsec, and the position angle in degrees. */
+  /** The PSF's. Full widths at half maximum in arcsec, and the position angle in degrees. */
   readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
 }
 
@@ -45,6 +46,17 @@ export interface Summary {
   /** The sum of the model over all planes, in Jy. */
   readonly modelflux: number
   readonly planes: readonly PlaneSummary[]
+  /** Only with `restoringbeam`: the image's one beam, in the units of a plane's. */
+  readonly restoringbeam?: PlaneSummary['beam']
+  /** Only with `restoringbeam`: the planes that `'common-trimmed'` has blanked. */
+  readonly trimmed?: readonly number[]
+}
+
+interface Parts {
+  readonly setup: Setup
+  readonly gridded: readonly GriddedPlane[]
+  readonly cleaned: CleanedCube
+  readonly restoring?: Restoring
 }
 
 const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
@@ -62,7 +74,7 @@ export const summaryTask = defineTask({
   parameters,
   refused,
   reads: [],
-  run({ setup, gridded, cleaned }: { setup: Setup; gridded: readonly GriddedPlane[]; cleaned: CleanedCube }): Summary {
+  run({ setup, gridded, cleaned, restoring }: Parts): Summary {
     const planes = gridded.map(({ psf, dirty }, index): PlaneSummary => {
       const plane = cleaned[index]
       return {
@@ -87,6 +99,7 @@ export const summaryTask = defineTask({
       peakres: planes.reduce((most, { peakres }) => Math.max(most, peakres), 0),
       modelflux: planes.reduce((sum, { modelflux }) => sum + modelflux, 0),
       planes,
+      ...(restoring && { restoringbeam: inUsualUnits(restoring.beam), trimmed: restoring.trimmed }),
     }
   },
 })

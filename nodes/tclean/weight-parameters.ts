@@ -12,7 +12,7 @@ export const weightParameters = {
   robust: parameter(realNumber(-2, 2), 0.5),
   /** For `'briggsabs'`: the noise of one visibility. Default: `'1Jy'`. */
   noise: parameter(quantity('flux', '1Jy', 0), '1Jy'),
-  /** The density of weight is summed over a box of uv cells of about this size. Default: 0, one cell, or 7 for `'superuniform'`. */
+  /** The density of weight is summed over this many uv cells each way. Default: 0, which for `'superuniform'` means 3. */
   npixels: parameter(wholeNumber(0, 100), 0),
   /** Whether each plane of a cube has its own density of weight. Default: true. */
   perchanweightdensity: parameter(Flag, true),

@@ -1,7 +1,7 @@
 // A beam that encloses every plane's, found as CASA finds it. Start from the largest. While some beam sticks out of
 // it, take the last such, and merge the two into the smallest ellipse round both. It need not be the smallest round all.
 import { hypot } from '../kernels/math.ts'
-import { beamOf, determinant, eigenvalues, isSameBeam, largestBeam, type Spread, spreadOf } from './beam.ts'
+import { beamArea, beamOf, determinant, eigenvalues, isSameBeam, largestBeam, type Spread, spreadOf } from './beam.ts'
 import type { Beam } from './header.ts'
 
 /** A merged ellipse touches both beams, so it is grown in these steps until there is a Gaussian between them. */
@@ -28,6 +28,25 @@ export function commonBeam(beams: readonly (Beam | null)[]): Beam | undefined {
     common = merge(common, beam)
   }
   return common
+}
+
+/** A beam stands out if it is this many times as wide as the typical one, in any direction. */
+const STANDS_OUT = 1.1
+
+const scaled = ({ major, minor, angle }: Beam, by: number): Beam => ({ major: major * by, minor: minor * by, angle })
+
+/**
+ * The planes whose beams stand out from the rest, and make the common beam larger. The typical beam is that of median
+ * area, once each is scaled by its frequency: the steady change across a wide band is no fault of any plane.
+ */
+export function inflatingPlanes(beams: readonly (Beam | null)[], frequencies: readonly number[]): number[] {
+  const levelled = beams.map((beam, plane) => beam && scaled(beam, frequencies[plane] / frequencies[0]))
+  const byArea = levelled.filter((beam) => beam !== null).sort((first, second) => beamArea(first) - beamArea(second))
+  if (byArea.length === 0) return []
+  const bound = scaled(byArea[(byArea.length - 1) >> 1], STANDS_OUT)
+  const usual = levelled.map((beam, plane) => (beam && encloses(bound, beam) ? beams[plane] : null))
+  const common = commonBeam(usual) as Beam
+  return beams.flatMap((beam, plane) => (beam && !usual[plane] && !encloses(common, beam) ? [plane] : []))
 }
 
 function merge(larger: Beam, other: Beam): Beam {

@@ -1,7 +1,8 @@
 import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
 import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { beamOf } from './beam.ts'
+import { square } from '../kernels/math.ts'
+import { beamOf, eigenvalues } from './beam.ts'
 import { spreadBetween } from './common-beam.ts'
 import { gaussianKernel } from './gaussian.ts'
 import type { Beam, Geometry } from './header.ts'
@@ -57,6 +58,10 @@ export function smoothToBeam(
     pixels.set(smoothed)
   })
 }
+
+/** CASA's tclean smooths a residual only if the Gaussian between the beams is wider every way than a pixel's diagonal. */
+export const smoothsResidual = (beam: Beam, target: Beam, { cellX, cellY }: Geometry): boolean =>
+  eigenvalues(spreadBetween(beam, target))[1] > square(cellX) + square(cellY)
 
 const weightAt = ({ halfX, halfY, pixels }: SymmetricKernel, x: number, y: number): number =>
   Math.abs(x) > halfX || Math.abs(y) > halfY ? 0 : pixels[Math.abs(y) * (2 * halfX + 1) + halfX + (y < 0 ? -x : x)]
