@@ -5,12 +5,13 @@ import { collected, type Desk } from '../../graph/inspect/desk.ts'
 import { type Subject, type Use, usesOf } from '../../graph/inspect/relations.ts'
 import type { ResultRecord } from '../../graph/records.ts'
 import { shortHash } from '../../graph/records.ts'
-import type { Artifact } from '../../graph/stage.ts'
+import { type Artifact, stageNamed, type Work } from '../../graph/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 import type { Minor } from '../tclean/deconvolvers/minor.ts'
+import type { Response } from '../tclean/mosaic/types.ts'
 import type { CleanState } from '../tclean/types.ts'
 import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
 
@@ -26,8 +27,27 @@ function recordOf({ record, hash }: Subject): ResultRecord {
 /** A minor cycle's new components, or the whole model after a major cycle. */
 function componentsIn(record: ResultRecord): Artifact | undefined {
   if (isTask(record)) return undefined
-  if (record.node === 'minor') return (record.output as Minor).components
-  return record.node === 'major' ? (record.output as CleanState).model : undefined
+  const kind = stageNamed(record.node)?.counted
+  if (kind === 'minor') return (record.output as Minor).components
+  return kind === 'major' ? (record.output as CleanState).model : undefined
+}
+
+/** What the input of a minor or major cycle says of its components' pixels and layers. */
+type CycleInput = { readonly scales?: readonly number[]; readonly radii?: readonly number[] } & (
+  | { readonly geometry: Geometry }
+  | { readonly response: Response }
+)
+
+function componentRows(work: Work, input: CycleInput, components: Artifact): object[] {
+  const { nx, ny } = 'geometry' in input ? input.geometry : work.load(input.response.coverage).geometry
+  const layers = [0, ...(input.radii ?? input.scales ?? []).filter((radius) => radius > 0)]
+  const { pixels, fluxes } = readComponents(work, components)
+  return Array.from(pixels, (pixel, index) => ({
+    x: pixel % nx,
+    y: Math.floor(pixel / nx) % ny,
+    ...(layers.length > 1 && { scale: layers[Math.floor(pixel / (nx * ny))] }),
+    flux: fluxes[index],
+  }))
 }
 
 /** Nothing, if it is not an image. */
@@ -52,14 +72,12 @@ export function imageIn(desk: Desk, subject: Subject): (PlacedImage & { readonly
   )
 }
 
-/** Plain data. Clean components are rows of x and y, in pixels from 0, and flux in Jy. */
+/** Plain data. Clean components are rows of x and y, in pixels from 0, any scale's radius, and flux in Jy. */
 export function tableIn({ work }: Desk, subject: Subject): unknown {
   const record = recordOf(subject)
   const components = componentsIn(record)
   if (components && (!subject.artifact || components.hash === subject.hash)) {
-    const { nx } = (record.input as { geometry: Geometry }).geometry
-    const { pixels, fluxes } = readComponents(work, components)
-    return Array.from(pixels, (pixel, index) => ({ x: pixel % nx, y: Math.floor(pixel / nx), flux: fluxes[index] }))
+    return componentRows(work, record.input as CycleInput, components)
   }
   const name = `${shortHash(subject.hash)} (${record.node})`
   if (subject.artifact) {

@@ -1,4 +1,5 @@
 // The most memory that one thread needs for each kind of work, in bytes.
+import { multiscaleMemory } from '../../src/clean/multiscale-responses.ts'
 import { gridderMemory, halfWindow, wholeImage } from '../../src/gridding/gridder.ts'
 import type { Extent } from '../../src/gridding/samples.ts'
 import { densityBox } from '../../src/gridding/weighting.ts'
@@ -37,5 +38,9 @@ export function cleaningMemory(size: PlaneSize, method?: Method): number {
   const image = 4 * geometry.nx * geometry.ny
   const widePsf =
     2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
-  return besidesImages(size) + Math.max(widePsf, (8 + IMAGES_PER_SCALE * ((method?.scales.length ?? 1) - 1)) * image)
+  const forScales =
+    method?.name === 'multiscale'
+      ? multiscaleMemory(geometry, method.scales)
+      : IMAGES_PER_SCALE * ((method?.scales.length ?? 1) - 1) * image
+  return besidesImages(size) + Math.max(widePsf, 8 * image + forScales)
 }

@@ -7,8 +7,10 @@ import {
   transferOf,
 } from '../fourier/convolve.ts'
 import type { RowSource } from '../fourier/half-spectrum.ts'
+import { transformLength } from '../fourier/plan.ts'
+import type { Geometry } from '../image/header.ts'
 import { floats, type Held, hold, zeroed } from '../kernels/heap.ts'
-import { heldBlob, reachOf } from './scales.ts'
+import { fitsImage, heldBlob, reachOf } from './scales.ts'
 
 /** A blob's upper half. */
 function kernelOf(radius: number): SymmetricKernel {
@@ -84,4 +86,23 @@ export class Responses {
     for (const held of this.#held.values()) held.release()
     this.#held.clear()
   }
+}
+
+/** The most bytes that a multiscale cycle needs beyond a Högbom cycle's. It needs them all only if it has no mask. */
+export function multiscaleMemory(geometry: Geometry, scales: readonly number[]): number {
+  const { nx, ny } = geometry
+  const reaches = scales.filter((radius) => radius > 0 && fitsImage(radius, geometry)).map(reachOf)
+  const transfer = (width: number, height: number, reach: number): number =>
+    (transformLength(width + reach) / 2 + 4) * transformLength(height + reach)
+  // A blob has a response with a point, with each smaller blob and with itself.
+  const forBlobs = reaches.map(
+    (reach, smaller) =>
+      (smaller + 2) * 2 * nx * (ny + reach) +
+      transfer(2 * nx, ny + reach, reach) +
+      transfer(nx, ny, reach) +
+      4 * (reach + 1) * (reach + 1),
+  )
+  // The PSF and its transform are two images each, the smoothed residual one, and a full list just over two.
+  const images = 5 + 2.125 * (reaches.length + 1)
+  return 4 * Math.ceil(forBlobs.reduce((sum, pixels) => sum + pixels, images * nx * ny))
 }
