@@ -14,6 +14,7 @@ CACHE_HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 DATA = Path(os.environ.get("RECUBE_DATA") or CACHE_HOME / "recube-data").resolve()
 PUBLIC = Path(os.environ.get("RECUBE_PUBLIC_DATA") or PROJECT.parent / "shared/data").resolve()
 TINY = PROJECT / "test/fixtures/tiny"
+MOVING = {"moving": [], "moving-topocentric": ["--topocentric"]}
 
 
 class NoPublicDataError(Exception):
@@ -29,6 +30,15 @@ def simulate(preset: str, path: Path) -> None:
         draft.rename(path)
 
 
+def set_moving(name: str, path: Path) -> None:
+    original = locate("small")
+    with tempfile.TemporaryDirectory(dir=DATA) as scratch:
+        draft = Path(scratch, path.name)
+        script = PROJECT / "conformance/ephemeris.py"
+        subprocess.run([sys.executable, script, original, draft, *MOVING[name]], check=True)
+        draft.rename(path)
+
+
 def locate(name: str) -> Path:
     if name == "tiny":
         return TINY / "tiny.ms"
@@ -38,7 +48,7 @@ def locate(name: str) -> Path:
         return PUBLIC / name
     path = DATA / f"{name}.ms"
     if not path.exists():
-        simulate(name, path)
+        (set_moving if name in MOVING else simulate)(name, path)
     return path
 
 

@@ -85,13 +85,22 @@ const SpectralPosition = parsed(
     position && (position.kind === 'channel' ? position.value : spellQuantity(position.value, position.kind)),
 )
 
+const PLANETS = /^(SUN|MOON|MERCURY|VENUS|MARS|JUPITER|SATURN|URANUS|NEPTUNE|PLUTO|COMET)$/i
+const TABLE_PATH = /\/|\.(tab|eph\w*)$/i
+
 const PhaseCentre = parsed(
-  "a field id, or a direction such as 'J2000 03:31:24.6 -27.50.42.6'",
+  "a field id, 'TRACKFIELD', or a direction such as 'J2000 03:31:24.6 -27.50.42.6'",
   Quantity,
-  (written): Direction | number | undefined => {
+  (written): Direction | number | 'TRACKFIELD' | undefined => {
     if (isBlank(written)) return undefined
     if (/^\s*\d+\s*$/.test(String(written))) return Number(written)
-    return parseDirection(String(written))
+    const text = String(written).trim()
+    if (/^TRACKFIELD$/i.test(text)) return 'TRACKFIELD'
+    const source = PLANETS.test(text) ? 'the planets by name' : TABLE_PATH.test(text) && 'an ephemeris outside the data'
+    if (!source) return parseDirection(String(written))
+    throw new Error(
+      `recube cannot follow ${source}. Attach the ephemeris to the field, as CASA's fixplanets does, and give 'TRACKFIELD'.`,
+    )
   },
   (centre) =>
     typeof centre === 'object'
@@ -108,6 +117,13 @@ const ChannelCount = parsed('a number of channels, or -1 for all', wholeNumber(-
 
 const notYet = (what: string): string => `recube does not have ${what} yet.`
 
+const OTHER_STOKES = Object.fromEntries([
+  ...'Q U V IV QU IQ UV IQUV XY YX RL LR RLLR XYYX RRLLRLLR XXYYXYYX'
+    .split(' ')
+    .map((name) => [name, 'recube does not image polarization.']),
+  ...['XXYY', 'RRLL'].map((name) => [name, 'An image has one Stokes plane: call tclean once for each hand.']),
+])
+
 export const parameters = {
   ...rowSelectionParameters,
   spw: spwOrContDat,
@@ -118,21 +134,25 @@ export const parameters = {
   imsize: parameter(ImageSize, 100),
   /** The size of a pixel: one angle, or `[x, y]`. Default: `'1arcsec'`. */
   cell: parameter(Cell, '1arcsec'),
-  /** A direction, or a field id. Default: that of the first selected field. */
+  /** A direction, a field id, or `'TRACKFIELD'` to follow the field's ephemeris. Default: that of the first selected field. */
   phasecenter: parameter(PhaseCentre, ''),
-  stokes: only(['I'], notYet('other Stokes planes')),
+  /** `'I'` (the default), one hand, or `'pseudoI'`, which also uses a hand whose partner is flagged. */
+  stokes: parameter(choice(['I', 'pseudoI', 'XX', 'YY', 'RR', 'LL'], OTHER_STOKES), 'I'),
   projection: only(['SIN'], notYet('other projections')),
 
-  /** `'mfs'` (the default) makes one plane, `'cube'` a cube in `outframe`, `'cubedata'` one in the data's own frame. */
-  specmode: parameter(choice(['mfs', 'cube', 'cubedata'], { cubesource: notYet('moving sources') }), 'mfs'),
+  /**
+   * `'mfs'` (the default) makes one plane, `'cube'` a cube in `outframe`, `'cubedata'` one in the data's own frame, and
+   * `'cubesource'` one in the frame of the body that `phasecenter: 'TRACKFIELD'` follows.
+   */
+  specmode: parameter(choice(['mfs', 'cube', 'cubedata', 'cubesource']), 'mfs'),
   /** The first plane: a channel number, a frequency or a velocity. Default: the first selected channel. */
   start: parameter(SpectralPosition, ''),
   /** The step between planes, of either sign, in the units of `start`. Default: one channel. */
   width: parameter(SpectralPosition, ''),
   /** The number of planes. Default: -1, all that the data span. */
   nchan: parameter(ChannelCount, -1),
-  /** Default: `'LSRK'`. */
-  outframe: parameter(choice(['LSRK', 'BARY', 'TOPO', 'GEO', 'LSRD', '']), 'LSRK'),
+  /** Default: `'LSRK'`. A `'cubesource'` cube is always in the body's frame, which CASA calls `'REST'`. */
+  outframe: parameter(choice(['LSRK', 'BARY', 'TOPO', 'GEO', 'LSRD', 'REST', '']), 'LSRK'),
   /** Default: `'radio'`. */
   veltype: parameter(choice(['radio', 'optical']), 'radio'),
   /** Default: the one in the file. */
@@ -140,7 +160,7 @@ export const parameters = {
   /** The frequency that an `'mfs'` image is labelled with. Default: the middle of the band. */
   reffreq: parameter(Frequency, ''),
   /** How data channels are brought to the planes. Default: `'linear'`. */
-  interpolation: parameter(choice(['linear', 'nearest'], { cubic: notYet('cubic interpolation') }), 'linear'),
+  interpolation: parameter(choice(['linear', 'nearest', 'cubic']), 'linear'),
 
   /** Pixels where the primary beam is at or below this are blank. If negative, only in `pb` and `pbcor`. Default: 0.2. */
   pblimit: parameter(realNumber(-1, 1), 0.2),

@@ -1,168 +1,54 @@
 // From tclean's parameters and the metadata to the image's header, and to how each block feeds it.
-import type { Decoded } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import { defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { dishOf } from '../../src/image/primary-beam.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
-import type { PlaneRule } from '../../src/regrid/taps.ts'
-import type { Direction, Vector } from '../../src/sky/direction.ts'
+import type { Direction } from '../../src/sky/direction.ts'
 import { toPixel } from '../../src/sky/projection.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
-import { siteOf } from '../../src/sky/sites.ts'
-import type { FrequencyFrame, SpectralAxis } from '../../src/spectral/axis.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
-import { resolveAxis } from '../../src/spectral/resolve.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../vis/selection.ts'
 import { sightFiles } from '../vis/sightings.ts'
-import { withChannels } from '../vis/steps/channels.ts'
-import type { Block, Source, Vis } from '../vis/vis.ts'
+import type { Block, Vis } from '../vis/vis.ts'
+import { bodyAt, checkMotion, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
+import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
+import { axisOf, frameOf, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
 import type { FeedBlock, Setup } from './types.ts'
 
-const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const
-const SELECTION = ['field', 'spw', 'scan', 'intent', ...ROWS, 'datacolumn'] as const
-const AXIS = ['specmode', 'start', 'width', 'nchan', 'outframe', 'veltype', 'restfreq', 'reffreq'] as const
-const reads = [
-  ...SELECTION,
-  ...AXIS,
-  'interpolation',
-  'imsize',
-  'cell',
-  'phasecenter',
-  'gridder',
-  'deconvolver',
-  'nterms',
-] as const
-
-type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
-
-/** One selected window of one file. */
-interface Piece extends WindowChoice {
-  readonly name: string
-  readonly set: number
-  readonly selected: Selected
-  readonly site: Vector
-  readonly blocks: readonly Block[]
-  readonly sources: readonly Source[]
-}
-
-function piecesOf(context: Context, vis: Vis, options: Options): Piece[] {
-  const { work } = context
-  return eachSet(vis, 'tclean', context).flatMap((place) => {
-    const selected = select(work, place, options)
-    const column = chooseColumn(work, place, options.datacolumn || 'corrected')
-    const site = siteOf(selected.meta)
-    const pieces = selected.windows.map((choice): Piece => {
-      const blocks = selected.blocks.filter(({ window }) => window === choice.window)
-      const all = selected.meta.windows[choice.window].frequencies.length
-      const sources = blocks.map((block) => withChannels(block.sources[column] as Source, choice.channels, all))
-      return { ...choice, name: place.set.$name, set: place.index, selected, site, blocks, sources }
-    })
-    return pieces.filter(({ blocks }) => blocks.length > 0)
-  })
-}
-
-function centreOf({ phasecenter }: Options, { name, selected }: Piece): Direction {
+function centreOf({ phasecenter }: Options, piece: Piece): Direction {
   if (typeof phasecenter === 'object') return phasecenter
+  const { name, selected } = piece
+  const [first] = selected.blocks
+  if (phasecenter === 'TRACKFIELD') return bodyAt(piece, first.field, first.times[0])
   const { fields } = selected.meta
-  const field = fields[phasecenter ?? selected.blocks[0].field]
-  if (field) return field.direction
+  const field = fields[phasecenter ?? first.field]
+  if (field && !field.moves) return field.direction
   throw new ParameterError(
-    `tclean: phasecenter = ${phasecenter} is not a field of ${name}, whose ids run from 0 to ${fields.length - 1}.`,
+    field
+      ? `tclean: phasecenter = ${phasecenter} is the field ${field.name} of ${name}, which moves. Give a fixed field or a direction.`
+      : `tclean: phasecenter = ${phasecenter} is not a field of ${name}, whose ids run from 0 to ${fields.length - 1}.`,
   )
 }
 
-function feedBlock(
+function handsOf(
+  { stokes }: Options,
   piece: Piece,
-  band: number,
   block: Block,
-  frame: FrequencyFrame | undefined,
-  centre: Direction,
-): FeedBlock {
-  const { meta } = piece.selected
-  const { direction, moves, name } = meta.fields[block.field]
-  const correlations = meta.polarizations[block.polarization]
+): Pick<FeedBlock, 'hands' | 'hand' | 'keepsLoneHands'> {
+  const correlations = piece.selected.meta.polarizations[block.polarization]
   const hands = intensityHands(correlations)
-  if (!hands) {
-    throw new DataError(
-      `${piece.name} has only ${correlations.join(', ')} in spw ${block.window}, and Stokes I needs XX, YY, RR or LL.`,
-    )
-  }
-  if (moves)
-    throw new ParameterError(
-      `tclean: the field ${name} of ${piece.name} moves, and recube cannot image moving sources yet.`,
-    )
-  const own = meta.windows[block.window].frame
-  const runs: number[] = []
-  for (let run = 0; run < block.times.length; run += 2) {
-    const factor = frameFactor(own, frame ? 'LSRK' : own, block.times[run], piece.site, direction)
-    if (runs[runs.length - 2] === factor) runs[runs.length - 1] += block.times[run + 1]
-    else runs.push(factor, block.times[run + 1])
-  }
-  return { band, rows: block.rows, hands, rotation: phaseRotation(direction, centre), runs: Float64Array.from(runs) }
-}
-
-function restFrequencyIn({ selected, window, blocks }: Piece): number | undefined {
-  const { source } = selected.meta.fields[blocks[0].field]
-  const listed = selected.meta.restFrequencies.filter((line) => line.source === source && line.frequency > 0)
-  return listed.find((line) => line.window === window || line.window === -1)?.frequency
-}
-
-/**
- * As in CASA, the data are always gridded in LSRK, converted for each time stamp. A cube in another frame has that
- * frame's frequencies at the first time stamp, so a line stays in its plane even in a TOPO cube.
- */
-function toLsrk(frame: FrequencyFrame | undefined, { selected, site }: Piece, centre: Direction): number {
-  return frame ? frameFactor(frame, 'LSRK', selected.blocks[0].times[0], site, centre) : 1
-}
-
-function axisOf(
-  options: Options,
-  pieces: readonly Piece[],
-  feeds: readonly FeedBlock[][],
-  frame: FrequencyFrame | undefined,
-  centre: Direction,
-): SpectralAxis {
-  const [first] = pieces
-  const time = first.selected.blocks[0].times[0]
-  const windows = pieces.map(({ selected, window: id, channels }, index) => {
-    const window = selected.meta.windows[id]
-    const factors = feeds[index].flatMap(({ runs }) => [...runs].filter((_, at) => at % 2 === 0))
-    const fromLsrk = 1 / toLsrk(frame, first, centre)
-    return {
-      window,
-      channels,
-      firstFactor: frameFactor(window.frame, frame ?? window.frame, time, first.site, centre),
-      leastFactor: factors.reduce((a, b) => Math.min(a, b)) * fromLsrk,
-      mostFactor: factors.reduce((a, b) => Math.max(a, b)) * fromLsrk,
-    }
-  })
-  const { specmode, start, width, nchan, veltype, reffreq } = options
-  const restFrequency = options.restfreq ?? restFrequencyIn(first)
-  const outframe = frame ?? (specmode === 'cubedata' ? 'Undefined' : windows[0].window.frame)
-  return resolveAxis({ specmode, start, width, nchan, veltype, reffreq, restFrequency, outframe }, { windows })
-}
-
-/** The frame that the data are brought to, or nothing if they stay in their own. */
-function frameOf(work: Work, { specmode, outframe }: Options, pieces: readonly Piece[]): FrequencyFrame | undefined {
-  if (specmode === 'cubedata') return undefined
-  const frames = new Set(pieces.map(({ selected, window }) => selected.meta.windows[window].frame))
-  const [own] = frames
-  if (frames.size > 1 || (own !== 'REST' && own !== 'Undefined')) return outframe || 'LSRK'
-  work.warn(
-    `The frequencies of ${pieces[0].name} are in the frame ${own}, which cannot be converted, so the image keeps it.`,
+  const lack = `${piece.name} has only ${correlations.join(', ')} in spw ${block.window}`
+  if (!hands) throw new DataError(`${lack}, and Stokes I needs XX, YY, RR or LL.`)
+  if (stokes === 'I') return { hands }
+  if (stokes === 'pseudoI') return { hands, keepsLoneHands: true }
+  const hand = correlations.indexOf(stokes)
+  if (hands.includes(hand)) return { hands, hand }
+  throw new ParameterError(
+    `tclean: stokes = '${stokes}' is not in the data: ${lack}. Give '${correlations[hands[0]]}' or 'I'.`,
   )
-  return undefined
-}
-
-function rulesOf({ specmode, interpolation }: Options, { channels }: SpectralAxis, factor: number): PlaneRule[] {
-  if (specmode === 'mfs') return [{ take: 'all' }]
-  const take = channels.length === 1 ? 'nearest' : interpolation
-  return channels.map(({ frequency, width }) => ({ take, frequency: frequency * factor, width: width * factor }))
 }
 
 function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffreq }: Options): void {
@@ -187,9 +73,20 @@ export const setupTask = defineTask({
     sightFiles(context, vis)
     const [first] = pieces
     const { meta, blocks } = first.selected
+    checkMotion(work, options, pieces)
     const centre = centreOf(options, first)
     const frame = frameOf(work, options, pieces)
-    const feeds = pieces.map((piece, band) => piece.blocks.map((block) => feedBlock(piece, band, block, frame, centre)))
+    const feeds = pieces.map((piece, band) =>
+      piece.blocks.map(
+        (block): FeedBlock => ({
+          band,
+          rows: block.rows,
+          ...handsOf(options, piece, block),
+          rotation: phaseRotation(heldStill(piece.selected.meta.fields[block.field], centre), centre),
+          runs: runsOf(piece, block, frame),
+        }),
+      ),
+    )
     const spectral = axisOf(options, pieces, feeds, frame, centre)
 
     const [[nx, ny], [cellX, cellY]] = [options.imsize, options.cell]
@@ -198,14 +95,15 @@ export const setupTask = defineTask({
         'tclean: imsize times cell is more than 81 degrees, so the corners would be off the sky. Check the unit of cell.',
       )
     }
-    const { name: object, direction: pointing } = meta.fields[blocks[0].field]
+    const object = meta.fields[blocks[0].field].name
+    const pointing = heldStill(meta.fields[blocks[0].field], centre)
     const { telescope = '', observer = '' } = meta.observations[blocks[0].observation] ?? {}
     const header: ImageHeader = {
       geometry: { nx, ny, cellX, cellY },
       centre,
       referencePixel: [nx >> 1, ny >> 1],
       spectral,
-      stokes: 'I',
+      stokes: options.stokes === 'pseudoI' ? 'I' : options.stokes,
       unit: 'Jy/beam',
       observation: { object, telescope, observer, time: blocks[0].times[0], site: first.site, pointing },
     }
@@ -213,7 +111,7 @@ export const setupTask = defineTask({
       const { frequencies, widths } = narrowWindow(selected.meta.windows[window], channels)
       return { frequencies, widths }
     })
-    const dish = dishOf(telescope, meta.antennas[0]?.diameter ?? 0)
+    const dish = dishOf(telescope, meta.antennas[0]?.diameter ?? 0, bands[0].frequencies[0])
     const [x, y] = toPixel(header, pointing)
     if (!Number.isFinite(x + y)) {
       throw new ParameterError(
@@ -233,7 +131,7 @@ export const setupTask = defineTask({
       origins: work.save(pieces.flatMap(({ set, blocks }) => blocks.map(({ field }) => ({ set, field })))),
       terms: options.deconvolver === 'mtmfs' ? options.nterms : undefined,
       rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
-      hands: new Set(feeds[0][0].hands).size,
+      hands: feeds[0][0].hand === undefined ? new Set(feeds[0][0].hands).size : 1,
       dishes: dish && { dish, pointing: [x, y], others },
     }
   },
@@ -250,7 +148,8 @@ function otherPointings(work: Work, header: ImageHeader, pieces: readonly Piece[
   // The last element of a rotation is the cosine of the angle between the two directions.
   const cosine = (from: Direction, to: Direction): number => phaseRotation(from, to)?.[8] ?? 1
   const pointings = [header.observation.pointing]
-  for (const { direction } of fields) {
+  for (const field of fields) {
+    const direction = heldStill(field, header.centre)
     if (pointings.every((other) => cosine(other, direction) < SAME_POINTING)) pointings.push(direction)
   }
   if (pointings.length === 1) return undefined

@@ -29,7 +29,7 @@ function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
-  version: 3,
+  version: 4,
   run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): VisSet {
     const file = $file as VisFile
     const place: FilePlace = { ...stamped, files: work.save(file.files) }

@@ -4,6 +4,8 @@ export interface Dish {
   readonly blockage: number
   /** The radius at 1 GHz, in radians, beyond which the pattern is zero. It scales as 1 / frequency. */
   readonly reach: number
+  /** In Hz. If present, the EVLA's pattern as measured near this frequency takes the place of the Airy disk. */
+  readonly measuredAt?: number
 }
 
 /** The primary beam of one plane. */

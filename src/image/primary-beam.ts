@@ -2,6 +2,7 @@ import { floats, hold, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { cos, sin, square } from '../kernels/math.ts'
 import { BLANK_BITS, type Geometry } from './header.ts'
+import { evlaPolynomial } from './primary-beam-evla.ts'
 import type { Dish, PrimaryBeam } from './primary-beam-model.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
@@ -15,12 +16,28 @@ const TABLE_ENTRIES = 10_000
 
 const ALMA_12M: Dish = { diameter: 10.7, blockage: 0.75, reach: 1.784 * DEGREE }
 const ALMA_7M: Dish = { diameter: 6.25, blockage: 0.75, reach: 3.568 * DEGREE }
+const EVLA_REACH = (58 / 60) * DEGREE
+const VLA: Dish = { diameter: 25, blockage: 2.36, reach: 0.8564 * DEGREE }
+const VLA_BETWEEN_BANDS: Dish = { ...VLA, diameter: 24.5, blockage: 0 }
+/** In GHz: what CASA counts as within the old VLA's bands. */
+const VLA_BANDS = [
+  [0, 0.1],
+  [0.2, 0.4],
+  [1, 2],
+  [4, 55],
+]
 
 /**
  * The model of a telescope's dishes, from their diameter in metres. ALMA's are CASA's, whose effective diameters allow
- * for the tapered illumination. Any other is a plain Airy disk out to its first null.
+ * for the tapered illumination, and so are the VLA's, which depend on `frequency`, in Hz. Any other
+ * is a plain Airy disk out to its first null.
  */
-export function dishOf(telescope: string, diameter: number): Dish | undefined {
+export function dishOf(telescope: string, diameter: number, frequency?: number): Dish | undefined {
+  if (/^[EJ]VLA/i.test(telescope.trim())) return frequency ? { ...VLA, reach: EVLA_REACH, measuredAt: frequency } : VLA
+  if (/^VLA/i.test(telescope.trim())) {
+    const isInBand = !frequency || VLA_BANDS.some(([low, high]) => frequency > low * 1e9 && frequency < high * 1e9)
+    return isInBand ? VLA : VLA_BETWEEN_BANDS
+  }
   if (!(diameter > 0 && Number.isFinite(diameter))) return undefined
   if (/^(ALMA|ACA)$/i.test(telescope.trim())) {
     if (Math.abs(diameter - 12) < 0.5) return ALMA_12M
@@ -49,11 +66,19 @@ function jinc(x: number): number {
 /** The power pattern at each step of radius, and a last zero. There are few dishes, so each thread keeps them all. */
 const tables = new Map<string, Float32Array>()
 
-export function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
-  const key = `${diameter} ${blockage} ${reach}`
+export function tableOf(dish: Dish): Float32Array {
+  const polynomial = dish.measuredAt && evlaPolynomial(dish.measuredAt)
+  const key = `${dish.diameter} ${dish.blockage} ${dish.reach} ${polynomial}`
   const known = tables.get(key)
   if (known) return known
   const table = hold(() => zeroed(floats(TABLE_ENTRIES + 1))).value
+  if (polynomial) fillPolynomial(table, dish, polynomial)
+  else fillAiry(table, dish)
+  tables.set(key, table)
+  return table
+}
+
+function fillAiry(table: Float32Array, { diameter, blockage, reach }: Dish): void {
   const step = (AIRY_SCALE * diameter * reach) / (TABLE_ENTRIES - 1)
   const share = square(blockage / diameter)
   for (let entry = 0; entry < TABLE_ENTRIES; entry++) {
@@ -62,8 +87,16 @@ export function tableOf({ diameter, blockage, reach }: Dish): Float32Array {
     const blocked = blockage > 0 ? share * jinc((x * diameter) / blockage) : 0
     table[entry] = square((jinc(x) - blocked) / (1 - share))
   }
-  tables.set(key, table)
-  return table
+}
+
+/** A fit means nothing beyond its first zero. */
+function fillPolynomial(table: Float32Array, { reach }: Dish, polynomial: readonly number[]): void {
+  const arcminutes = (60 * reach) / DEGREE / (TABLE_ENTRIES - 1)
+  for (let entry = 0; entry < TABLE_ENTRIES; entry++) {
+    const level = polynomial.reduceRight((sum, term) => sum * square(entry * arcminutes) + term)
+    if (level <= 0) return
+    table[entry] = level
+  }
 }
 
 const USES = { replace: 0, limit: 1, divide: 2 } as const
@@ -106,7 +139,7 @@ export function applyPrimaryBeam(
   { nx, ny, cellX, cellY }: Geometry,
   use: keyof typeof USES,
 ): Float32Array {
-  const table = tableOf(dish)
+  const table = tableOf(dish.measuredAt ? { ...dish, measuredAt: frequency } : dish)
   const entriesPerRadian = ((frequency / 1e9) * (TABLE_ENTRIES - 1)) / dish.reach
   const squares = (count: number, centre: number, cell: number): Float32Array => {
     const values = zeroed(floats(count + 3))

@@ -7,6 +7,7 @@ import { DataError } from '../errors.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { utcFromAtomic } from './atomic-time.ts'
+import { ephemerisFiles } from './ephemeris.ts'
 import { countRows, readRuns } from './row-runs.ts'
 import { OPTIONAL_SUBTABLES, REQUIRED_SUBTABLES, readMeta, withSubtable } from './subtables.ts'
 
@@ -55,7 +56,7 @@ export class MeasurementSet implements VisFile {
     const subtableFiles = [...REQUIRED_SUBTABLES, ...OPTIONAL_SUBTABLES].flatMap(
       (name) => withSubtable(this.table, name, (table) => table.files()) ?? [],
     )
-    return [...this.table.files(), ...subtableFiles]
+    return [...this.table.files(), ...subtableFiles, ...(withSubtable(this.table, 'FIELD', ephemerisFiles) ?? [])]
   }
 
   readIds(firstRow: number, count: number): RowIds {

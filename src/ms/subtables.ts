@@ -4,6 +4,7 @@ import { requireColumn, type Table } from '../casacore/table.ts'
 import type { FrequencyFrame } from '../spectral/axis.ts'
 import type { Antenna, Field, Observation, RestFrequency, VisMeta, Window } from '../vis/meta.ts'
 import { correlationName } from './correlations.ts'
+import { readEphemerides } from './ephemeris.ts'
 
 export const REQUIRED_SUBTABLES = ['ANTENNA', 'DATA_DESCRIPTION', 'FIELD', 'POLARIZATION', 'SPECTRAL_WINDOW']
 export const OPTIONAL_SUBTABLES = ['OBSERVATION', 'SOURCE', 'STATE']
@@ -50,17 +51,20 @@ function readFields(table: Table): Field[] {
   const names = optionalStrings(table, 'NAME')
   const sources = optionalNumbers(table, 'SOURCE_ID')
   const ephemerides = optionalNumbers(table, 'EPHEMERIS_ID')
+  const tracks = readEphemerides(table)
   const orders = optionalNumbers(table, 'NUM_POLY')
   const frames = framesOf(table, 'PHASE_DIR', DIRECTION_CODES)
   return arraysOf(table, 'PHASE_DIR', 'rad').map((terms, row) => {
     if (terms.length < 2) throw damaged(table.path, `field ${row} has no PHASE_DIR`)
     const frame = frames?.[row] ?? 'J2000'
     const drifts = orders[row] > 0 && terms.subarray(2).some((term) => term !== 0)
+    const ephemeris = drifts ? undefined : tracks.get(ephemerides[row])
     return {
       name: names[row] ?? '',
       direction: { frame, ra: terms[0], dec: terms[1] },
       source: sources[row] ?? -1,
       moves: drifts || ephemerides[row] >= 0 || BODIES.includes(frame),
+      ...(ephemeris && { ephemeris }),
     }
   })
 }

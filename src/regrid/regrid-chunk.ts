@@ -1,13 +1,17 @@
-// Turns a chunk, ordered by row, into Stokes I samples ordered by plane.
+// Turns a chunk, ordered by row, into samples of Stokes I or of one hand, ordered by plane.
 import { doubles, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import type { Chunk } from '../vis/chunk.ts'
+import { CubicTaps } from './cubic.ts'
+import { withLoneHands } from './lone-hands.ts'
 import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
 
 const intensityWeights = kernel('intensityWeights')
 const interpolateValues = kernel('interpolateValues')
 const interpolateWeights = kernel('interpolateWeights')
+const cubicValues = kernel('cubicValues')
+const cubicWeights = kernel('cubicWeights')
 const turnPhases = kernel('turnPhases')
 
 const TAP_WORDS = 8
@@ -17,6 +21,10 @@ const TAPS_AT_ONCE = 4096
 export interface Aim extends Tuning {
   /** The two correlations whose mean is Stokes I. */
   readonly hands: readonly [number, number]
+  /** A correlation to image in place of Stokes I, whose weights and flags it keeps, as in CASA. */
+  readonly hand?: number
+  /** Whether a hand counts even where another correlation is flagged: CASA's pseudoI. */
+  readonly keepsLoneHands?: true
   /** Turns u, v and w towards the image's centre, if the block's phase centre is elsewhere. Row by row. */
   readonly rotation?: readonly number[]
 }
@@ -48,8 +56,11 @@ export interface ChunkSummary {
 
 export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSummary {
   return scoped(() => {
+    if (aim.keepsLoneHands) {
+      return regridChunk(withLoneHands(chunk, aim.hands), { ...aim, hands: [0, 0], keepsLoneHands: undefined }, into)
+    }
     const { rows, channels, correlations, data } = chunk
-    const [first, second] = aim.hands
+    const [first, second] = aim.hand === undefined ? aim.hands : [aim.hand, aim.hand]
     const { signs, delays, depths } = placeRows(chunk, aim.rotation, into)
     const weights = floats(rows * channels)
     const tally = zeroed(integers(2))
@@ -62,8 +73,8 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
       rows,
       channels,
       correlations,
-      first,
-      second,
+      aim.hands[0],
+      aim.hands[1],
       weights,
       into.rowWeights,
       tally,
@@ -73,6 +84,7 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
     const words = integers(TAP_WORDS * TAPS_AT_ONCE)
     const gains = new Float32Array(words.buffer, words.byteOffset, words.length)
     const frequencies: number[] = []
+    const cubics = new CubicTaps(aim.band)
     for (let run = 0, row = 0; run < aim.runs.length; row += aim.runs[run + 1], run += 2) {
       const count = aim.runs[run + 1]
       const applyTaps = (): void => {
@@ -93,6 +105,11 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
         for (let set = 0; set < weightSets; set++) {
           interpolateWeights(weights.subarray(row * channels), count, channels, words, taps, into.weights[set], set)
         }
+        cubics.flush((list, length) => {
+          const [own, turns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
+          cubicValues(from, own, count, channels, correlations, first, second, turns, list, length, into.values)
+          if (weightSets > 0) cubicWeights(own, count, channels, list, length, into.weights[0])
+        })
         for (let tap = 0; aim.rotation && tap < taps; tap++) {
           turnPhases(
             into.values.byteOffset + 8 * words[TAP_WORDS * tap + 4],
@@ -104,7 +121,10 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
         frequencies.length = 0
       }
       for (let plane = 0; plane < into.rules.length; plane++) {
-        forEachTap(aim.band, aim.runs[run], into.rules[plane], (near, far, fraction, frequency) => {
+        const rule = into.rules[plane]
+        const isCubic = rule.take === 'linear' && rule.isCubic
+        forEachTap(aim.band, aim.runs[run], rule, (near, far, fraction, frequency) => {
+          if (isCubic && near !== far) cubics.add(Math.min(near, far), frequency / aim.runs[run], into.cursors[plane])
           const at = TAP_WORDS * frequencies.length
           words[at] = near
           words[at + 1] = far

@@ -2,12 +2,13 @@
 //
 // 'nearest' gives each data channel whole to the plane that it falls in. 'linear' interpolates to the plane's centre,
 // or, where the plane is n or more channels wide, to n points spread evenly across it. It never extrapolates, and
-// never bridges a gap between channels.
+// never bridges a gap between channels. 'cubic' takes the points of 'linear', and its values from four channels.
 import type { Window } from '../vis/meta.ts'
 
 /** What a plane takes from the data. Frequencies are in Hz, in the image's frame. */
 export type PlaneRule =
-  { readonly take: 'all' } | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number }
+  | { readonly take: 'all' }
+  | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number; readonly isCubic?: true }
 
 export type Band = Pick<Window, 'frequencies' | 'widths'>
 
@@ -62,6 +63,17 @@ export function forEachTap(band: Band, factor: number, rule: PlaneRule, visit: T
       else visit(channel(above), channel(above - 1), 1 - fraction, frequency)
     }
   }
+}
+
+/**
+ * The first of the four channels whose cubic gives the value between channel `low` and the next: one more on each side,
+ * or two on one side at an end or a gap. Undefined if there are not four in a row.
+ */
+export function cubicStart({ frequencies, widths }: Band, low: number): number | undefined {
+  const spacing = Math.max(Math.abs(frequencies[low + 1] - frequencies[low]), Math.abs(widths[low]))
+  const adjoinsNext = (channel: number): boolean =>
+    channel >= 0 && Math.abs(frequencies[channel + 1] - frequencies[channel]) <= 1.5 * spacing
+  return [low - 1, low, low - 2].find((first) => adjoinsNext(first) && adjoinsNext(first + 1) && adjoinsNext(first + 2))
 }
 
 /** How one block's rows stand to the image. */

@@ -28,7 +28,7 @@ export interface Position {
 }
 
 export interface AxisRequest {
-  readonly specmode: 'cube' | 'cubedata' | 'mfs'
+  readonly specmode: 'cube' | 'cubedata' | 'cubesource' | 'mfs'
   readonly start?: Position
   readonly width?: Position
   /** -1 for as many as the band holds. */

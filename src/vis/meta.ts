@@ -1,4 +1,5 @@
 import type { Direction, Vector } from '../sky/direction.ts'
+import type { Ephemeris } from '../sky/ephemeris.ts'
 import type { FrequencyFrame } from '../spectral/axis.ts'
 
 /** The subtable rows that a row stands for, each as a place in the set's list of files and an id in that file. */
@@ -26,6 +27,8 @@ export interface Field extends Descended {
   readonly source: number
   /** Whether the phase centre follows an ephemeris or a polynomial in time, so that `direction` is not all of it. */
   readonly moves: boolean
+  /** The body that it follows, if the file holds its table. `direction` is then an offset from the body. */
+  readonly ephemeris?: Ephemeris
 }
 
 /** A spectral window. */

@@ -1,0 +1,88 @@
+// Fields that follow an ephemeris. The correlator has kept the body at a fixed offset from the phase centre, so it is
+// imaged as if it had stayed where it was at the first time stamp. Only its Doppler shift must be followed.
+import type { Work } from '../../graph/stage.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import type { Direction } from '../../src/sky/direction.ts'
+import { type BodyState, type Ephemeris, offsetFrom, stateAt } from '../../src/sky/ephemeris.ts'
+import { SKY_FRAMES } from '../../src/sky/frames.ts'
+import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { bodyFactor, seenFrom } from '../../src/spectral/doppler.ts'
+import type { Field } from '../../src/vis/meta.ts'
+import type { Options, Piece } from './setup-pieces.ts'
+
+const REMEDY = "Attach one with CASA's fixplanets."
+
+function checkField({ name, moves, ephemeris }: Field, file: string, tracks: boolean): void {
+  const field = `the field ${name} of ${file}`
+  if (tracks && !moves) {
+    throw new ParameterError(
+      `tclean: phasecenter = 'TRACKFIELD' follows an ephemeris, and ${field} has none. Choose the moving body with field, or leave phasecenter out.`,
+    )
+  }
+  if (!moves) return
+  if (!ephemeris) throw new DataError(`tclean: ${field} moves, but the file holds no ephemeris table for it. ${REMEDY}`)
+  if (!tracks) {
+    throw new ParameterError(
+      `tclean: ${field} moves, and would be smeared in a fixed image. Follow it with phasecenter: 'TRACKFIELD', or leave it out with field.`,
+    )
+  }
+  if (!SKY_FRAMES.includes(ephemeris.frame)) {
+    throw new DataError(
+      `tclean: the ephemeris of ${field} holds apparent places, and recube needs one whose posrefsys is ICRS or J2000. ${REMEDY}`,
+    )
+  }
+}
+
+/** Either every selected field has an ephemeris and is followed, or none moves. */
+export function checkMotion(work: Work, { phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
+  const tracks = phasecenter === 'TRACKFIELD'
+  if (specmode === 'cubesource' && !tracks) {
+    throw new ParameterError("tclean: specmode = 'cubesource' needs a body to follow. Give phasecenter: 'TRACKFIELD'.")
+  }
+  const bodies = new Set<string>()
+  for (const { name, selected, blocks } of pieces) {
+    for (const id of new Set(blocks.map(({ field }) => field))) {
+      const field = selected.meta.fields[id]
+      checkField(field, name, tracks)
+      if (field.ephemeris) bodies.add(field.ephemeris.name)
+    }
+  }
+  if (bodies.size > 1) {
+    work.warn(
+      `tclean is following ${bodies.size} bodies (${[...bodies].join(', ')}), and adding them up as one. If that is not meant, choose one with field.`,
+    )
+  }
+}
+
+function stateOf({ name, selected }: Piece, id: number, time: number): [Ephemeris, BodyState] {
+  const field = selected.meta.fields[id]
+  const ephemeris = field.ephemeris as Ephemeris
+  const state = stateAt(ephemeris, time)
+  if (state && Math.abs(state.velocity) < SPEED_OF_LIGHT) return [ephemeris, state]
+  const [day, first, last] = [time, ephemeris.times[0], ephemeris.times.at(-1) ?? 0].map((at) =>
+    (at / 86_400).toFixed(4),
+  )
+  const extent = ephemeris.times.length > 0 ? `runs from MJD ${first} to ${last}` : 'is empty'
+  throw new DataError(
+    `tclean: the ephemeris of the field ${field.name} of ${name} ${extent}, and has no valid entry for the data at MJD ${day}. ` +
+      "Attach one that covers them with CASA's fixplanets, or leave them out with timerange.",
+  )
+}
+
+/** Where the telescope sees the body that a field follows. */
+export const bodyAt = (piece: Piece, field: number, time: number): Direction =>
+  seenFrom(piece.site, time, ...stateOf(piece, field, time))
+
+/** A field's phase centre at one time. */
+export function directionAt(piece: Piece, field: number, time: number): Direction {
+  const { direction, ephemeris } = piece.selected.meta.fields[field]
+  return ephemeris ? offsetFrom(bodyAt(piece, field, time), direction) : direction
+}
+
+/** A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one. */
+export const heldStill = ({ direction, ephemeris }: Field, centre: Direction): Direction =>
+  ephemeris ? offsetFrom(centre, direction) : direction
+
+/** Turns a frequency in the frame `own` into the frame of the body that a field follows. */
+export const sourceFactor = (piece: Piece, field: number, own: FrequencyFrame, time: number): number =>
+  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, ...stateOf(piece, field, time))

@@ -1,0 +1,53 @@
+// The selected windows of each file, from which the setup is made.
+import type { Decoded } from '../../graph/parameters.ts'
+import type { Context } from '../../graph/task.ts'
+import type { Vector } from '../../src/sky/direction.ts'
+import { siteOf } from '../../src/sky/sites.ts'
+import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../vis/selection.ts'
+import { withChannels } from '../vis/steps/channels.ts'
+import type { Block, Source, Vis } from '../vis/vis.ts'
+import type { parameters } from './parameters.ts'
+
+const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const
+const SELECTION = ['field', 'spw', 'scan', 'intent', ...ROWS, 'datacolumn'] as const
+const AXIS = ['specmode', 'start', 'width', 'nchan', 'outframe', 'veltype', 'restfreq', 'reffreq'] as const
+export const reads = [
+  ...SELECTION,
+  ...AXIS,
+  'stokes',
+  'interpolation',
+  'imsize',
+  'cell',
+  'phasecenter',
+  'gridder',
+  'deconvolver',
+  'nterms',
+] as const
+
+export type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
+
+/** One selected window of one file. */
+export interface Piece extends WindowChoice {
+  readonly name: string
+  readonly set: number
+  readonly selected: Selected
+  readonly site: Vector
+  readonly blocks: readonly Block[]
+  readonly sources: readonly Source[]
+}
+
+export function piecesOf(context: Context, vis: Vis, options: Options): Piece[] {
+  const { work } = context
+  return eachSet(vis, 'tclean', context).flatMap((place) => {
+    const selected = select(work, place, options)
+    const column = chooseColumn(work, place, options.datacolumn || 'corrected')
+    const site = siteOf(selected.meta)
+    const pieces = selected.windows.map((choice): Piece => {
+      const blocks = selected.blocks.filter(({ window }) => window === choice.window)
+      const all = selected.meta.windows[choice.window].frequencies.length
+      const sources = blocks.map((block) => withChannels(block.sources[column] as Source, choice.channels, all))
+      return { ...choice, name: place.set.$name, set: place.index, selected, site, blocks, sources }
+    })
+    return pieces.filter(({ blocks }) => blocks.length > 0)
+  })
+}
