@@ -1,6 +1,8 @@
-import type { Artifact } from '../../graph/stage.ts'
-import type { Beam, ImageHeader } from '../../src/image/header.ts'
+import type { Artifact, Hash } from '../../graph/stage.ts'
+import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
+import type { Interpolation } from '../../src/image/regrid-sky.ts'
+import type { ImagePlace, PlanePlace } from './image-files.ts'
 
 /** A mosaic's primary beam: nx by ny floats, or null for an empty plane. Pixels at or below `limit` are blanked. */
 export interface MosaicBeam {
@@ -17,6 +19,18 @@ export type PlaneBeam = PrimaryBeam | MosaicBeam
 export type Plane =
   /** nx by ny floats. */
   | { readonly kind: 'pixels'; readonly pixels: Artifact }
+  /** A plane of a FITS file or a CASA image, known by the hash of its pixels. */
+  | { readonly kind: 'file'; readonly content: Hash; readonly $file: ImagePlace; readonly $at: PlanePlace }
+  /** Another plane, which lies on the grid `from`, read at the pixels of `to`. */
+  | {
+      readonly kind: 'regridded'
+      readonly of: Plane
+      readonly from: SkyGrid
+      readonly to: SkyGrid
+      readonly method: Interpolation
+    }
+  /** Another plane, moved the fraction `share` of the way to the next. */
+  | { readonly kind: 'blended'; readonly of: Plane; readonly next: Plane; readonly share: number }
   /** One value everywhere. NaN makes a blank plane. */
   | { readonly kind: 'constant'; readonly value: number }
   /** A PSF: the floats of a SymmetricKernel with half sizes floor(nx / 2) and floor(ny / 2), centred on that pixel. */

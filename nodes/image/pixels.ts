@@ -9,6 +9,8 @@ import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { applyLevels, type LevelUse } from '../../src/mosaic/levels.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane, PlaneBeam } from './image.ts'
+import { readFilePlane } from './image-files.ts'
+import { readBlended, readRegridded } from './regrid-pixels.ts'
 
 /** The bytes of one plane. */
 export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
@@ -22,6 +24,12 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
   switch (plane.kind) {
     case 'pixels':
       return work.readInto(plane.pixels, floats(count))
+    case 'file':
+      return readFilePlane(work, plane.$file, plane.$at, geometry)
+    case 'regridded':
+      return readRegridded(plane, (of, its) => readPlane(work, of, its))
+    case 'blended':
+      return readBlended(plane, geometry, (of, its) => readPlane(work, of, its))
     case 'constant':
       return fillPlane(floats(count), plane.value)
     case 'symmetric':

@@ -21,13 +21,16 @@ export function unreadable(path: string, cause: unknown): DataError {
 export class ByteFile {
   readonly path: string
   readonly size: number
+  private readonly source: string
   private descriptor: number | undefined
   private window = Buffer.alloc(0)
   private windowStart = 0
   private windowEnd = 0
 
-  constructor(path: string) {
+  /** `source` holds the bytes, if `path` is only what messages call them. */
+  constructor(path: string, source: string = path) {
     this.path = path
+    this.source = source
     const status = fstatSync(this.open())
     // A multi-MS has thousands of files, so none is held open until it is read.
     this.close()
@@ -90,7 +93,7 @@ export class ByteFile {
   private open(): number {
     try {
       // Without O_NONBLOCK, opening a named pipe would wait for ever.
-      this.descriptor ??= openSync(this.path, constants.O_RDONLY | constants.O_NONBLOCK)
+      this.descriptor ??= openSync(this.source, constants.O_RDONLY | constants.O_NONBLOCK)
       return this.descriptor
     } catch (cause) {
       throw unreadable(this.path, cause)

@@ -2,6 +2,7 @@
 import { DataError } from '../errors.ts'
 import { isSameBeam, largestBeam } from '../image/beam.ts'
 import type { Beam, ImageHeader, ObservationInfo } from '../image/header.ts'
+import { isCylindrical } from '../sky/projection.ts'
 import { checksumOf } from './write-data.ts'
 import { flagCard, headerBytes, integerCard, paddedSize, realCard, textCard } from './write-header.ts'
 import { type FitsAxis, type SpectralOptions, spectralAxis, spectralCards } from './write-spectral.ts'
@@ -22,7 +23,7 @@ export interface FitsLayout {
 const degrees = (radians: number): number => (radians * 180) / Math.PI
 const longitude = (radians: number): number => degrees(radians) - 360 * Math.floor(degrees(radians) / 360)
 
-const STOKES: Readonly<Record<string, number>> = {
+export const STOKES: Readonly<Record<string, number>> = {
   ...{ I: 1, pseudoI: 1, Q: 2, U: 3, V: 4 },
   ...{ RR: -1, LL: -2, RL: -3, LR: -4, XX: -5, YY: -6, XY: -7, YX: -8 },
 }
@@ -50,9 +51,11 @@ export function fitsLayout(
 ): FitsLayout {
   const code = known(STOKES, header.stokes, 'Stokes parameter')
   const stokes = { type: 'STOKES', length: 1, value: code, step: 1, pixel: 1, unit: '' }
-  const dropsSpectral = options.dropdeg && header.spectral.channels.length === 1
+  const dropsSpectral =
+    (options.dropdeg || header.absent?.includes('spectral')) && header.spectral.channels.length === 1
+  const dropsStokes = options.dropdeg || options.dropstokes || header.absent?.includes('stokes')
   const spectral = dropsSpectral ? undefined : spectralAxis(header.spectral, options, warn)
-  const others = [spectral, options.dropdeg || options.dropstokes ? undefined : stokes].filter((axis) => !!axis)
+  const others = [spectral, dropsStokes ? undefined : stokes].filter((axis) => !!axis)
   const axes = [...skyAxes(header), ...(options.stokeslast ? others : others.reverse())]
 
   const largest = largestBeam(beams ?? [])
@@ -68,8 +71,7 @@ export function fitsLayout(
     textCard('BTYPE', 'Intensity'),
     textCard('BUNIT', header.unit),
     ...known(SKY_CARDS, header.centre.frame, 'direction frame'),
-    realCard('LONPOLE', 180),
-    realCard('LATPOLE', degrees(header.centre.dec)),
+    ...projectionCards(header),
     ...axes.flatMap(axisCards),
     ...spectralCards(header.spectral, spectral, options),
     ...observationCards(header.observation),
@@ -77,8 +79,26 @@ export function fitsLayout(
   return { cards, tail: beamsDiffer ? beamsTable(planeBeams) : Buffer.alloc(0) }
 }
 
-function skyAxes({ geometry: { nx, ny, cellX, cellY }, centre, referencePixel: [x, y] }: ImageHeader): FitsAxis[] {
-  const [across, up] = centre.frame === 'GALACTIC' ? ['GLON-SIN', 'GLAT-SIN'] : ['RA---SIN', 'DEC--SIN']
+function projectionCards({ geometry: { cellX, cellY }, centre, projection, slant, rotation }: ImageHeader): string[] {
+  const dec = degrees(centre.dec)
+  const [lonpole, latpole] = isCylindrical(projection) ? [dec >= 0 ? 0 : 180, 90 - Math.abs(dec)] : [180, dec]
+  const cards = [realCard('LONPOLE', lonpole), realCard('LATPOLE', latpole)]
+  if (slant) cards.push(realCard('PV2_1', slant[0]), realCard('PV2_2', slant[1]))
+  if (!rotation) return cards
+  const [a, b, c, d] = rotation
+  const matrix = { PC1_1: a, PC1_2: (b * cellY) / cellX, PC2_1: (c * cellX) / cellY, PC2_2: d }
+  return [...cards, ...Object.entries(matrix).map(([keyword, value]) => realCard(keyword, value))]
+}
+
+function skyAxes({
+  geometry: { nx, ny, cellX, cellY },
+  centre,
+  referencePixel: [x, y],
+  projection = 'SIN',
+}: ImageHeader): FitsAxis[] {
+  const [across, up] = (centre.frame === 'GALACTIC' ? ['GLON-', 'GLAT-'] : ['RA---', 'DEC--']).map(
+    (name) => name + projection,
+  )
   return [
     { type: across, length: nx, value: longitude(centre.ra), step: -degrees(cellX), pixel: x + 1, unit: 'deg' },
     { type: up, length: ny, value: degrees(centre.dec), step: degrees(cellY), pixel: y + 1, unit: 'deg' },
@@ -102,20 +122,23 @@ function beamCards(beam: Beam | undefined): string[] {
   ]
 }
 
-const DAY_SECONDS = 86_400
-const MJD_OF_1970 = 40_587
+export const DAY_SECONDS = 86_400
+export const MJD_OF_1970 = 40_587
 
 function observationCards({ object, telescope, observer, time, site, pointing }: ObservationInfo): string[] {
   const microseconds = Math.round((time - MJD_OF_1970 * DAY_SECONDS) * 1e6)
   const seconds = Math.floor(microseconds / 1e6)
   const fraction = String(microseconds - seconds * 1e6).padStart(6, '0')
+  const dateCards = [
+    textCard('DATE-OBS', `${new Date(1000 * seconds).toISOString().slice(0, 19)}.${fraction}`),
+    realCard('MJD-OBS', time / DAY_SECONDS),
+    textCard('TIMESYS', 'UTC'),
+  ]
   return [
     textCard('OBJECT', object),
     textCard('TELESCOP', telescope),
     textCard('OBSERVER', observer),
-    textCard('DATE-OBS', `${new Date(1000 * seconds).toISOString().slice(0, 19)}.${fraction}`),
-    realCard('MJD-OBS', time / DAY_SECONDS),
-    textCard('TIMESYS', 'UTC'),
+    ...(time === 0 ? [] : dateCards),
     realCard('OBSRA', longitude(pointing.ra)),
     realCard('OBSDEC', degrees(pointing.dec)),
     // A site at the centre of the Earth stands for an unknown one.

@@ -19,7 +19,7 @@ export interface SpectralOptions {
 }
 
 /** Each frame's SPECSYS, and its number in the older VELREF. */
-const FRAMES: Readonly<Record<FrequencyFrame, readonly [system?: string, code?: number]>> = {
+export const FRAMES: Readonly<Record<FrequencyFrame, readonly [system?: string, code?: number]>> = {
   LSRK: ['LSRK', 1],
   BARY: ['BARYCENT', 2],
   TOPO: ['TOPOCENT', 3],
@@ -31,7 +31,7 @@ const FRAMES: Readonly<Record<FrequencyFrame, readonly [system?: string, code?: 
   CMB: ['CMBDIPOL'],
   Undefined: [],
 }
-const RADIO_CODE = 256
+export const RADIO_CODE = 256
 
 /** An axis counts as even if no plane is further than this from its place: half of the 1 m/s that is promised. */
 const MOST_ERROR = 0.5 / SPEED_OF_LIGHT

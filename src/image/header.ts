@@ -8,7 +8,7 @@ export const BLANK_BITS = 0x7fc00000
 export interface Geometry {
   readonly nx: number
   readonly ny: number
-  /** The size of a pixel in radians, positive. x runs west and y north. */
+  /** The size of a pixel in radians, positive. x runs west and y north, unless the header has a `rotation`. */
   readonly cellX: number
   readonly cellY: number
 }
@@ -24,23 +24,40 @@ export interface ObservationInfo {
   readonly object: string
   readonly telescope: string
   readonly observer: string
-  /** The first time stamp, in UTC seconds since MJD 0. */
+  /** The first time stamp, in UTC seconds since MJD 0. It is 0 if a file does not say. */
   readonly time: number
   /** ITRF, in metres. */
   readonly site: Vector
   readonly pointing: Direction
 }
 
-/** All of an image but its pixels and beams. It has one Stokes plane, and the SIN projection. */
+/** As FITS names them (Calabretta & Greisen 2002, A&A 395, 1077). */
+export type ProjectionName = 'SIN' | 'TAN' | 'ARC' | 'STG' | 'ZEA' | 'CAR' | 'SFL'
+
+/** All of an image but its pixels and beams. It has one Stokes plane. Only files give it the optional fields. */
 export interface ImageHeader {
   readonly geometry: Geometry
   /** The direction of the reference pixel. */
   readonly centre: Direction
   /** Counted from 0. */
   readonly referencePixel: readonly [x: number, y: number]
+  /** SIN if absent. */
+  readonly projection?: ProjectionName
+  /** The xi and eta of a slant SIN projection, such as NCP. */
+  readonly slant?: readonly [xi: number, eta: number]
+  /**
+   * For axes that are turned or mirrored: the matrix, by rows, that takes (x cellX, y cellY) from the reference pixel
+   * to (west, north). A beam's angle still counts from north.
+   */
+  readonly rotation?: readonly [number, number, number, number]
+  /** The axes that the file lacks. Such an image has one channel, of no width, or the Stokes parameter I. */
+  readonly absent?: readonly ('spectral' | 'stokes')[]
   readonly spectral: SpectralAxis
   readonly stokes: string
   /** As CASA writes it: 'Jy/beam', 'Jy/pixel', 'Jy/beam.km/s', 'km/s', or ''. */
   readonly unit: string
   readonly observation: ObservationInfo
 }
+
+/** Where an image's pixels lie on the sky. */
+export type SkyGrid = Pick<ImageHeader, 'geometry' | 'centre' | 'referencePixel' | 'projection' | 'slant' | 'rotation'>

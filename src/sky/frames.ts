@@ -10,7 +10,7 @@ const BIAS: Matrix = [
 ]
 
 /** From B1950 to J2000 (Standish 1982). The rest of that conversion, under an arcsecond, depends on the date. */
-const FK4_TO_FK5: Matrix = [
+export const FK4_TO_FK5: Matrix = [
   [0.9999256782, -0.0111820611, -0.0048579477],
   [0.011182061, 0.9999374784, -0.0000271765],
   [0.0048579479, -0.0000271474, 0.9999881997],

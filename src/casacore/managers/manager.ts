@@ -15,6 +15,8 @@ export interface Cells {
   shapeAt(row: number, limit: number): ShapeRun
   /** `at` counts values, of which a complex number is one. */
   read(firstRow: number, count: number, shape: Shape, into: Values, at: number): void
+  /** Reads a box within one cell. Only a cell that is tiled by itself, as an image is, has it. */
+  readPart?(row: number, corner: Shape, box: Shape, into: Values): void
 }
 
 export interface ManagerContext extends ManagerDescription {

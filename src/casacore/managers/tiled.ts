@@ -107,6 +107,7 @@ function shareOf(
 function cellPerCube(cubes: readonly (Hypercube | undefined)[]): Cells {
   return {
     shapeAt: (row) => ({ shape: cubes[row]?.shape, end: row + 1 }),
+    readPart: (row, corner, box, into) => readBox(cubes[row] as Hypercube, corner, box, into, 0),
     read(firstRow, count, shape, into, at) {
       const corner = shape.map(() => 0)
       for (let index = 0; index < count; index++) {

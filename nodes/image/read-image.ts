@@ -1,0 +1,130 @@
+import { resolve } from 'node:path'
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { fullHash } from '../../graph/keys.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { removeCopiesAtExit } from '../../src/fits/gunzip.ts'
+import { filesOfImage } from '../../src/image/files/open.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { stampOf } from '../../src/vis/stamp.ts'
+import { FilePath, spellQuantity } from '../schemas.ts'
+import { checkUnchanged } from '../vis/files.ts'
+import type { Image, Plane } from './image.ts'
+import { type ImagePlace, imageFingerprint, imageIndex } from './image-files.ts'
+import { planeBytes } from './pixels.ts'
+
+/** About how much one stage hashes. */
+const RUN_BYTES = 32 * 1024 * 1024
+
+const StokesName = parsed("one Stokes parameter, such as 'I' or 'XX'", Schema.String, (name) =>
+  name.trim().toUpperCase(),
+)
+
+const RestFrequency = parsed(
+  "a frequency with its unit, such as '230.538GHz'",
+  Schema.String,
+  (text) => {
+    const hertz = text.trim() === '' ? undefined : parseQuantity(text, ['frequency']).value
+    if (hertz !== undefined && hertz <= 0) throw new Error('It must be above zero.')
+    return hertz
+  },
+  (hertz) => (hertz ? spellQuantity(hertz, 'frequency') : ''),
+)
+
+const options = {
+  /** Which Stokes plane to read. By default I, or else the file's first. */
+  stokes: parameter(StokesName, ''),
+  /** Replaces the file's rest frequency. By default the file's own holds. */
+  restfreq: parameter(RestFrequency, ''),
+}
+const parameters = { path: parameter(FilePath), ...options }
+
+/** An image but for the content of its planes. */
+interface Described extends Omit<Image, 'planes'> {
+  readonly place: ImagePlace
+  readonly stokes: number
+}
+
+function chooseStokes(path: string, names: readonly string[], wanted: string, context: Context): number {
+  const chosen = wanted ? names.findIndex((name) => name.toUpperCase() === wanted) : Math.max(names.indexOf('I'), 0)
+  if (chosen < 0) {
+    throw new ParameterError(`readImage: stokes = '${wanted}' is not in ${path}. Choose one of ${names.join(', ')}.`)
+  }
+  if (!wanted && names.length > 1) {
+    context.work.note(
+      `${path} has the Stokes planes ${names.join(', ')}, and ${names[chosen]} is read. To choose another, give readImage stokes.`,
+    )
+  }
+  return chosen
+}
+
+const describe = Effect.fnUntraced(function* (
+  { path: given, stokes: wanted, restfreq }: Decoded<typeof parameters>,
+  context: Context,
+) {
+  const path = resolve(context.folder, given)
+  context.claimInput(path)
+  const files = filesOfImage(path)
+  const { text, unsettledMs } = stampOf(files)
+  const place: ImagePlace = { path, files, stamp: fullHash(text), $scratch: context.scratchFolder }
+  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+  context.checkAtEnd(() => checkUnchanged(place, files))
+  removeCopiesAtExit(context.scratchFolder)
+  const contents = yield* context.call(imageIndex, { place, restFrequency: restfreq })
+  for (const sentence of contents.assumed) context.work.note(`${path} ${sentence}`)
+  const stokes = chooseStokes(path, contents.stokes, wanted, context)
+  context.sight({ file: path, hash: place.stamp })
+  const header = { ...contents.header, stokes: contents.stokes[stokes] }
+  return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies Described
+})
+
+const describeTask = defineTask<null, typeof parameters, Described>({
+  name: 'readImage.header',
+  unspoken: true,
+  parameters,
+  cached: false,
+  light: true,
+  run: (_, settings, context) => describe(settings, context),
+})
+
+const readImageTask = defineTask({
+  name: 'readImage',
+  parameters,
+  outline({ header, beams }: Described, _, context) {
+    const { nx, ny } = header.geometry
+    context.requireMemory(`Reading a plane of ${nx} x ${ny} pixels`, planeBytes(header.geometry))
+    return { header, ...(beams && { beams }) }
+  },
+  run({ place, stokes, ...image }: Described, _, context) {
+    const { geometry, spectral, observation } = image.header
+    const [total, perRun] = [spectral.channels.length, Math.ceil(RUN_BYTES / planeBytes(geometry))]
+    const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {
+      return { place, geometry, stokes, first: run * perRun, count: Math.min(perRun, total - run * perRun) }
+    })
+    // A file is known by its content, so a copy under another name must give the same exports.
+    context.spell('path', '')
+    context.spell(
+      'data',
+      `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${total}`.trim(),
+    )
+    const each = { label: runs.length > 1 ? 'read' : undefined, memory: planeBytes(geometry) }
+    return Effect.map(context.each(imageFingerprint, runs, each), (hashes): Image => {
+      const planes = hashes
+        .flat()
+        .map((content, channel): Plane => ({ kind: 'file', content, $file: place, $at: { channel, stokes } }))
+      context.sight({ file: place.path, part: 'pixels', scope: `${stokes}`, hash: fullHash(hashes) })
+      return { ...image, planes }
+    })
+  },
+})
+
+/**
+ * An image from a FITS file, gzipped or not, or from a CASA image. A relative path counts from the graph file's
+ * folder. The file is never written to, nor copied into the cache.
+ */
+export function readImage(path: Lazy<string>, settings: Written<typeof options> = {}): Handle<Image> {
+  return readImageTask(describeTask(null, { ...settings, path }), { ...settings, path })
+}

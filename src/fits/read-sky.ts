@@ -1,0 +1,91 @@
+// The sky axes of a FITS image (Greisen & Calabretta 2002, A&A 395, 1061).
+import { type AxisOrder, unusable } from '../image/files/image-file.ts'
+import { angleUnit, DEGREE, skyGridOf } from '../image/files/sky-axes.ts'
+import type { SkyGrid } from '../image/header.ts'
+import { cos, sin } from '../kernels/math.ts'
+import type { FitsHeader } from './read-header.ts'
+
+export function skyAxesOf(path: string, types: readonly string[]): [x: number, y: number] {
+  for (const pair of [
+    ['RA', 'DEC'],
+    ['GLON', 'GLAT'],
+  ]) {
+    const [x, y] = pair.map((name) => types.findIndex((type) => type.split('-')[0].trim() === name))
+    if (x >= 0 && y >= 0) return [x, y]
+  }
+  const listed = types.map((type) => `'${type}'`).join(', ')
+  throw unusable(path, `its axes are ${listed}`, 'Give an image with the axes RA and DEC, or GLON and GLAT.')
+}
+
+const hasCards = (header: FitsHeader, pattern: RegExp): boolean =>
+  [...header.cards.keys()].some((keyword) => pattern.test(keyword))
+
+/** How far the coordinate of axis `row` moves, in its own unit, for a pixel along axis `column`. Both count from 0. */
+export function stepOf(header: FitsHeader, row: number, column: number): number {
+  const [i, j] = [row + 1, column + 1]
+  const plain = header.number(`CDELT${i}`) ?? 1
+  if (!hasCards(header, /^PC\d/) && hasCards(header, new RegExp(`^CD(${i}_\\d+|\\d+_${i})$`)))
+    return header.number(`CD${i}_${j}`) ?? 0
+  const spellings = [`PC${i}_${j}`, `PC0${i}_0${j}`, `PC00${i}00${j}`]
+  return (
+    plain * (spellings.map((keyword) => header.number(keyword)).find((value) => value !== undefined) ?? Number(i === j))
+  )
+}
+
+function stepsOf(header: FitsHeader, { x, y }: AxisOrder): [number, number, number, number] {
+  const [a, b, c, d] = [stepOf(header, x, x), stepOf(header, x, y), stepOf(header, y, x), stepOf(header, y, y)]
+  const angle = DEGREE * (header.number(`CROTA${y + 1}`) ?? 0)
+  if (angle === 0 || hasCards(header, /^(PC|CD)\d/)) return [a, b, c, d]
+  return [a * cos(angle), -d * sin(angle), a * sin(angle), d * cos(angle)]
+}
+
+function frameOf(header: FitsHeader, assumed: string[]): string {
+  const system = (header.text('RADESYS') ?? header.text('RADECSYS'))?.toUpperCase()
+  const written = header.text('EQUINOX') ?? header.text('EPOCH')
+  const equinox = written === undefined ? undefined : Number(written.replace(/^[JB]/i, ''))
+  if (system === 'ICRS') return 'ICRS'
+  if (!system && equinox === undefined)
+    assumed.push('names no frame for its sky coordinates, so they are taken as J2000.')
+  if ((system ?? 'FK5') === 'FK5' && (equinox ?? 2000) === 2000) return 'J2000'
+  if ((system ?? 'FK4') === 'FK4' && (equinox ?? 1950) === 1950) return 'B1950'
+  if ((system ?? 'FK4') === 'FK4' && Math.abs((equinox ?? 0) - 1979.9) < 0.01) return 'B1950_VLA'
+  const problem = `its sky coordinates are ${system ?? 'of no system'}, of the equinox ${written ?? 'that is usual there'}`
+  throw unusable(header.path, problem, 'Regrid it to ICRS, J2000, B1950 or galactic coordinates.')
+}
+
+export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[]): SkyGrid {
+  const { path } = header
+  const { shape, x, y } = order
+  const type = header.text(`CTYPE${x + 1}`)?.toUpperCase() ?? ''
+  if (![x, y].every((axis) => hasCards(header, new RegExp(`^(CDELT${axis + 1}|(CD|PC)${axis + 1}_\\d+)$`)))) {
+    throw unusable(path, 'it does not give the size of its pixels', 'Add CDELT to its header for both sky axes.')
+  }
+  for (const other of shape.keys()) {
+    if (
+      other === x ||
+      other === y ||
+      [x, y].every((axis) => !stepOf(header, axis, other) && !stepOf(header, other, axis))
+    )
+      continue
+    throw unusable(path, `its matrix mixes axis ${other + 1} with the sky`, 'Regrid it so that its planes are flat.')
+  }
+  const [unitX, unitY] = [x, y].map((axis) => angleUnit(path, header.text(`CUNIT${axis + 1}`)))
+  const [a, b, c, d] = stepsOf(header, order)
+  const angle = (keyword: string): number | undefined => {
+    const degrees = header.number(keyword)
+    return degrees === undefined ? undefined : degrees * DEGREE
+  }
+  return skyGridOf(path, {
+    shape: [shape[x], shape[y]],
+    centre: {
+      frame: type.startsWith('GLON') ? 'GALACTIC' : frameOf(header, assumed),
+      ra: unitX * (header.number(`CRVAL${x + 1}`) ?? 0),
+      dec: unitY * (header.number(`CRVAL${y + 1}`) ?? 0),
+    },
+    referencePixel: [(header.number(`CRPIX${x + 1}`) ?? 0) - 1, (header.number(`CRPIX${y + 1}`) ?? 0) - 1],
+    steps: [unitX * a, unitX * b, unitY * c, unitY * d],
+    projection: type.replace(/^[A-Z]+[- ]*/, ''),
+    parameters: [1, 2].map((place) => header.number(`PV${y + 1}_${place}`) ?? header.number(`PROJP${place}`) ?? 0),
+    pole: [angle('LONPOLE'), angle('LATPOLE')],
+  })
+}

@@ -1,0 +1,81 @@
+import { DataError } from '../../errors.ts'
+import type { Beam, ImageHeader } from '../header.ts'
+
+/** What a FITS file or a CASA image holds, apart from its pixels. */
+export interface ImageContents {
+  readonly header: Omit<ImageHeader, 'stokes'>
+  /** In the file's order. */
+  readonly stokes: readonly string[]
+  /** By Stokes plane, then by channel. */
+  readonly beams?: readonly (readonly (Beam | null)[])[]
+  /** What had to be assumed, as sentences that follow the file's name. */
+  readonly assumed: readonly string[]
+}
+
+/** Which of a file's axes is which, counted from 0. Any other has one pixel. */
+export interface AxisOrder {
+  /** Fastest first. */
+  readonly shape: readonly number[]
+  readonly x: number
+  readonly y: number
+  readonly spectral?: number
+  readonly stokes?: number
+}
+
+/** An image file, open for reading. */
+export interface ImageFile {
+  /** Those that it is read from. */
+  readonly files: readonly string[]
+  /** `restFrequency`, in Hz, replaces the file's own. */
+  contents(restFrequency?: number): ImageContents
+  /** Fills `into` with a plane, x varying fastest. Blanks are NaNs of any pattern. */
+  read(channel: number, stokes: number, into: Float32Array): void
+  close(): void
+}
+
+/** For a sound file that holds what recube cannot use. */
+export const unusable = (path: string, problem: string, remedy: string): DataError =>
+  new DataError(`${path} cannot be read as an image: ${problem}. ${remedy}`)
+
+/** 2^28 floats take a quarter of what a thread can address. */
+const MOST_PIXELS = 1 << 28
+const MOST_CHANNELS = 1 << 20
+
+export function checkOrder(path: string, order: AxisOrder, names: readonly string[]): AxisOrder {
+  const { shape, x, y, spectral, stokes } = order
+  if (shape.includes(0)) throw unusable(path, `its shape is ${shape.join(' x ')}`, 'Give a file that has pixels.')
+  const stray = shape.findIndex((length, axis) => length > 1 && ![x, y, spectral, stokes].includes(axis))
+  if (stray >= 0) {
+    throw unusable(
+      path,
+      `its axis ${stray + 1}, '${names[stray] ?? ''}', has ${shape[stray]} pixels and is no sky, spectral or Stokes axis`,
+      'Correct the type of that axis, or keep one plane along it.',
+    )
+  }
+  if (shape[x] * shape[y] > MOST_PIXELS || (spectral !== undefined && shape[spectral] > MOST_CHANNELS)) {
+    throw unusable(
+      path,
+      `its shape is ${shape.join(' x ')}, and the limits are ${MOST_PIXELS} pixels in a plane and ${MOST_CHANNELS} planes`,
+      'Cut out a part of it.',
+    )
+  }
+  return order
+}
+
+const UNIT_WORDS = ['Jy', 'mJy', 'uJy', 'MJy', 'K', 'mK', 'beam', 'pixel', 'sr', 'arcsec', 'km', 'm', 's', 'Hz']
+const OLD_WORDS: Readonly<Record<string, string>> = { jansky: 'Jy', kelvin: 'K', pix: 'pixel', bm: 'beam' }
+
+/** A unit as CASA writes it, from such spellings as 'JY/BEAM', 'Jy beam-1' and 'beam-1 Jy'. */
+export function brightnessUnit(text: string): string {
+  return text
+    .trim()
+    .replace(/[A-Za-z]+/g, (word) => {
+      const lower = word.toLowerCase()
+      // In capitals, MJY could be either of two units that differ by 10^9, so it stays as it is.
+      const matches = UNIT_WORDS.filter((known) => known.toLowerCase() === lower)
+      return Object.hasOwn(OLD_WORDS, lower) ? OLD_WORDS[lower] : matches.length === 1 ? matches[0] : word
+    })
+    .replace(/\s*\/\s*/g, '/')
+    .replace(/^(beam|pixel)\^?-1[ .](\w+)$/, '$2/$1')
+    .replace(/^(\w+)[ .](beam|pixel)\^?-1$/, '$1/$2')
+}

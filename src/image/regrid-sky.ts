@@ -1,0 +1,110 @@
+// A plane from one grid of the sky onto another.
+import { floats, integers } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { hypot } from '../kernels/math.ts'
+import { pixelMapping } from '../sky/projection.ts'
+import type { SkyGrid } from './header.ts'
+
+export type Interpolation = 'nearest' | 'linear'
+
+/** Grids that agree to this part of a pixel are one: a FITS header rounds its numbers. */
+const SAME_GRID = 1e-3
+/** A place this near a pixel's centre is on it, so that rounding does not bring in a neighbour that may be blank. */
+const ON_CENTRE = 1e-5
+
+/** Only what places the pixels, so that nothing else reaches a key. */
+export function gridOf({ geometry, centre, referencePixel, projection, slant, rotation }: SkyGrid): SkyGrid {
+  return {
+    geometry,
+    centre,
+    referencePixel,
+    ...(projection && { projection }),
+    ...(slant && { slant }),
+    ...(rotation && { rotation }),
+  }
+}
+
+/** Whether each pixel of one lies on the same pixel of the other. */
+export function isSameGrid(first: SkyGrid, second: SkyGrid): boolean {
+  const { nx, ny } = first.geometry
+  if (JSON.stringify(gridOf(first)) === JSON.stringify(gridOf(second))) return true
+  const find = pixelMapping(first, second)
+  if (nx !== second.geometry.nx || ny !== second.geometry.ny) return false
+  const agrees = (x: number, y: number): boolean => {
+    const [foundX, foundY] = find(x, y)
+    return hypot(foundX - x, foundY - y) <= SAME_GRID
+  }
+  return [0, 0.5, 1].every((across) => [0, 0.5, 1].every((up) => agrees(across * nx - 0.5, up * ny - 0.5)))
+}
+
+/** A place along an axis, moved onto a pixel where it should be; NaN if it is off the axis. */
+function placeAlong(place: number, length: number, method: Interpolation): number {
+  const nearest = Math.floor(place + 0.5 + ON_CENTRE)
+  const moved = method === 'nearest' || Math.abs(place - nearest) < ON_CENTRE ? nearest : place
+  return moved >= 0 && moved <= length - 1 ? moved : Number.NaN
+}
+
+/** Where each pixel of `to` lies in `from`, as the kernel samplePlane takes it. */
+export function samplingPlaces(from: SkyGrid, to: SkyGrid, method: Interpolation): Int32Array {
+  const { nx, ny } = to.geometry
+  const places = integers(3 * nx * ny)
+  const fractions = new Float32Array(places.buffer, places.byteOffset, places.length)
+  const find = pixelMapping(to, from)
+  for (let y = 0, at = 0; y < ny; y++) {
+    for (let x = 0; x < nx; x++, at += 3) {
+      const found = find(x, y)
+      const across = placeAlong(found[0], from.geometry.nx, method)
+      const up = placeAlong(found[1], from.geometry.ny, method)
+      places[at] = Number.isNaN(across + up) ? -1 : Math.floor(up) * from.geometry.nx + Math.floor(across)
+      fractions[at + 1] = across % 1
+      fractions[at + 2] = up % 1
+    }
+  }
+  return places
+}
+
+/** `pixels` has `nx` columns. */
+export function samplePlane(pixels: Float32Array, nx: number, places: Int32Array, into: Float32Array): void {
+  kernel('samplePlane')(pixels, nx, places, into.length, into)
+}
+
+/**
+ * Moves each pixel's flux onto another grid. A pixel is cut into pieces no larger than the new ones, and each piece is
+ * shared among the four pixels around it, which keeps both the flux and its centre. Blanks count as zero.
+ */
+export function depositFlux(pixels: Float32Array, from: SkyGrid, to: SkyGrid): Float32Array {
+  const { nx, ny } = to.geometry
+  const sums = new Float64Array(nx * ny)
+  const find = pixelMapping(from, to)
+  const cell = Math.min(to.geometry.cellX, to.geometry.cellY)
+  const [columns, rows] = [from.geometry.cellX, from.geometry.cellY].map(
+    (size) => Math.ceil(size / cell - SAME_GRID) || 1,
+  )
+  const put = (x: number, y: number, flux: number): void => {
+    if (x >= 0 && x < nx && y >= 0 && y < ny) sums[y * nx + x] += flux
+  }
+  const share = (found: readonly number[], flux: number): void => {
+    const [x, y] = found.map((place) => (Math.abs(place - Math.round(place)) < SAME_GRID ? Math.round(place) : place))
+    const [left, low] = [Math.floor(x), Math.floor(y)]
+    const [across, up] = [x - left, y - low]
+    put(left, low, flux * (1 - across) * (1 - up))
+    put(left + 1, low, flux * across * (1 - up))
+    put(left, low + 1, flux * (1 - across) * up)
+    put(left + 1, low + 1, flux * across * up)
+  }
+  const reach = 2 * Math.max(columns, rows)
+  for (let index = 0; index < pixels.length; index++) {
+    if (!pixels[index]) continue
+    const [x, y] = [index % from.geometry.nx, Math.floor(index / from.geometry.nx)]
+    const [middleX, middleY] = find(x, y)
+    if (!(middleX > -reach && middleX < nx + reach && middleY > -reach && middleY < ny + reach)) continue
+    for (let row = 0; row < rows; row++) {
+      for (let column = 0; column < columns; column++) {
+        share(find(x + (column + 0.5) / columns - 0.5, y + (row + 0.5) / rows - 0.5), pixels[index] / (columns * rows))
+      }
+    }
+  }
+  const result = floats(sums.length)
+  result.set(sums)
+  return result
+}

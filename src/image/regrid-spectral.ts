@@ -1,0 +1,68 @@
+// Which planes of one image make each plane of another.
+import { ParameterError } from '../errors.ts'
+import { frameConversion } from '../sky/map-frames.ts'
+import { directionOf, unitVector } from '../sky/vectors.ts'
+import { frameFactor } from '../spectral/doppler.ts'
+import type { ImageHeader } from './header.ts'
+import type { Interpolation } from './regrid-sky.ts'
+
+/** A plane, moved the fraction `share` of the way to the next. */
+export interface ChannelPlace {
+  readonly index: number
+  readonly share: number
+}
+
+/** A frequency this near a channel's, in channels, is the same: a FITS header rounds its numbers. */
+const SAME_CHANNEL = 1e-3
+const CONVERTIBLE = ['TOPO', 'GEO', 'BARY', 'LSRK', 'LSRD']
+
+/** What a frequency in the frame of `to` is multiplied by to be in that of `from`. */
+function factorBetween(from: ImageHeader, to: ImageHeader): number {
+  const frames = [to.spectral.frame, from.spectral.frame] as const
+  if (frames[0] === frames[1] || frames.includes('Undefined')) return 1
+  // A frame that moves with the Earth belongs to the date of its own image.
+  const earthbound = [from, to].find(({ spectral }) => spectral.frame === 'TOPO' || spectral.frame === 'GEO')
+  const { time, site } = (earthbound ?? from).observation
+  const problem = !frames.every((frame) => CONVERTIBLE.includes(frame))
+    ? `only ${CONVERTIBLE.join(', ')} can`
+    : earthbound && time === 0 && 'the image does not give the date of its observation'
+  if (problem) {
+    throw new ParameterError(
+      `Frequencies in ${frames[1]} cannot be converted to ${frames[0]}: ${problem}. Make both images in one frame.`,
+    )
+  }
+  const direction = directionOf(frameConversion(to.centre.frame, 'J2000')(unitVector(to.centre)), 'J2000')
+  return frameFactor(...frames, time, site, direction)
+}
+
+/**
+ * For each channel of `to`, its place among those of `from`, or null if it lies beyond their edges. A single plane
+ * serves every channel.
+ */
+export function channelPlaces(from: ImageHeader, to: ImageHeader, method: Interpolation): (ChannelPlace | null)[] {
+  const frequencies = from.spectral.channels.map(({ frequency }) => frequency)
+  const last = frequencies.length - 1
+  if (last === 0) return to.spectral.channels.map(() => ({ index: 0, share: 0 }))
+  if (to.absent?.includes('spectral')) {
+    throw new ParameterError(
+      `A cube of ${last + 1} planes cannot be put on a grid that has no spectral axis. Choose one of its planes.`,
+    )
+  }
+  const factor = factorBetween(from, to)
+  const sense = Math.sign(frequencies[last] - frequencies[0])
+  return to.spectral.channels.map((channel) => {
+    const frequency = channel.frequency * factor
+    let below = 0
+    for (let above = last; above - below > 1; ) {
+      const middle = (below + above) >> 1
+      if (sense * (frequency - frequencies[middle]) >= 0) below = middle
+      else above = middle
+    }
+    const place = below + (frequency - frequencies[below]) / (frequencies[below + 1] - frequencies[below])
+    if (!(place >= -0.5 && place <= last + 0.5)) return null
+    const inside = Math.min(Math.max(place, 0), last)
+    const nearest = Math.min(Math.floor(inside + 0.5 + SAME_CHANNEL), last)
+    if (method === 'nearest' || Math.abs(inside - nearest) < SAME_CHANNEL) return { index: nearest, share: 0 }
+    return { index: below, share: inside - below }
+  })
+}
