@@ -58,7 +58,7 @@ function samples() {
 }
 
 /** These name their files, whose paths differ between machines, or only copy or hash a column behind a WEIGHT_SPECTRUM. */
-const UNPINNED = ['index', 'tclean.setup', 'exportms.subtables', 'exportms.weights', 'fileWeights']
+const UNPINNED = ['index', 'tclean.setup', 'exportms.subtables', 'exportms.weights', 'fileWeights', 'statwt.measure']
 const isPortable = ({ node, output }) =>
   !UNPINNED.includes(node) && !output?.sets && !isAbsolute(`${output?.path ?? output}`)
 

@@ -185,7 +185,8 @@ describe.each([
   ])('%s', { timeout: 5000 * GRAPH_RUNS }, async (_, damages, check) => {
     const path = copy()
     const { compute } = project({ threads: 1 })
-    const read = async () => JSON.stringify((await compute(readRows(library.readVis(path)))).values)
+    const read = async () =>
+      JSON.stringify((await compute(readRows(library.readVis(path)))).values.map(({ meta, rows }) => [meta, rows]))
     const sound = await read()
     const isMain = (file) => file === path || dirname(file) === path
     const files = filesIn(path).filter(
