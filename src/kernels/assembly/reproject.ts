@@ -22,7 +22,7 @@ export function samplePlane(pixels: usize, nx: usize, places: usize, count: usiz
     const terms = v128.and(f32x4.mul(values, weights), f32x4.gt(weights, zeros))
     const pairs = f32x4.add(terms, i64x2.shuffle(terms, terms, 1, 0))
     const sum = f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1)
-    store<i32>(into, F32.isNaN(sum) ? BLANK_SAMPLE : reinterpret<i32>(sum))
+    store<i32>(into, sum >= -Infinity ? reinterpret<i32>(sum) : BLANK_SAMPLE)
   }
 }
 
