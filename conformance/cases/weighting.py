@@ -1,7 +1,7 @@
 """Imaging weights, from row weights and from spectral weights."""
 
 from harness.case import dirty_case
-from harness.common import BRIGGS, CUBE, DISK, GRID
+from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
 from harness.steps import read_vis, tclean
 
 PIPELINE = read_vis("pipeline")
@@ -14,8 +14,33 @@ SCHEMES = {
     "briggs": BRIGGS,
     "briggs-shared": BRIGGS | {"perchanweightdensity": False},
 }
+FEW = CUBE | {"nchan": 3}
+MFS = GRID | {"spw": "*:0~7"}
+ELLIPSE = ["1.2arcsec", "0.6arcsec", "30deg"]
+SHAPED = {
+    "taper-natural": FEW | {"uvtaper": ["0.8arcsec"]},
+    "taper-briggs": FEW | BRIGGS | {"uvtaper": ELLIPSE},
+    "taper-wavelengths": MFS | BRIGGS | {"uvtaper": ["150klambda", "80klambda", "30deg"]},
+    "taper-two-values": MFS | {"uvtaper": ELLIPSE[:2]},
+    "superuniform": FEW | {"weighting": "superuniform"},
+    "superuniform-mfs": MFS | {"weighting": "superuniform"},
+    "npixels-briggs": FEW | BRIGGS | {"npixels": 4},
+    "npixels-uniform": FEW | {"weighting": "uniform", "npixels": 1},
+    "npixels-briggsabs": FEW | {"weighting": "briggsabs", "robust": -0.5, "noise": "30Jy", "npixels": 2},
+    "npixels-superuniform": MFS | {"weighting": "superuniform", "npixels": 5},
+    "briggsabs": FEW | {"weighting": "briggsabs", "robust": -0.5, "noise": "30Jy"},
+    "briggsabs-mfs": MFS | {"weighting": "briggsabs", "robust": -0.5, "noise": "30Jy"},
+    "radial": FEW | {"weighting": "radial"},
+    "radial-mfs": MFS | {"weighting": "radial"},
+    "bwtaper": FEW | {"weighting": "briggsbwtaper", "robust": 0},
+}
+# Only a wide cube tells 'briggsbwtaper' from 'briggs'.
+WIDE = LINE | {"spw": "0,2", "start": "224.505GHz", "width": "12GHz", "nchan": 2, "interpolation": "nearest"}
+DILUTED = GRID | WIDE | {"field": "Disk", "imsize": 160, "weighting": "briggsbwtaper", "robust": 0}
 
 CASES = [
+    dirty_case("shaped-bwtaper-wide", tclean(read_vis("windows"), **DILUTED)),
+    *(dirty_case(f"shaped-{name}", tclean(DISK, **options)) for name, options in SHAPED.items()),
     *(dirty_case(f"weight-{name}", tclean(DISK, **CUBE | scheme)) for name, scheme in SCHEMES.items()),
     *(
         dirty_case(f"pipeline-{name}", tclean(PIPELINE, **TARGET | scheme, spw="0,2"))

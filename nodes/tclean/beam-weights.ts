@@ -18,6 +18,9 @@ const USUAL_REACH = 3
 export const isDensityShared = ({ rules }: Setup, { weighting, perchanweightdensity }: Options): boolean =>
   !perchanweightdensity || weighting === 'superuniform' || rules[0].take === 'all'
 
+/** CASA's density for one plane is this many times ours: it counts each hand, and takes the mean of a box of cells. */
+export const ownDensityScale = (hands: number, reach = 0): number => hands / square(2 * reach + 1)
+
 export function taperOf({ uvtaper }: Options): Taper | undefined {
   if (!uvtaper) return undefined
   const { kind, major, minor, angle } = uvtaper
@@ -66,12 +69,11 @@ export function densitySchemeOf(setup: Setup, options: Options): DensityScheme |
       if (robust === 0 && noise === 0) {
         throw new ParameterError("tclean: with weighting 'briggsabs', robust and noise cannot both be 0. Set noise.")
       }
-      // CASA's density for one plane counts each hand.
-      const hands = isDensityShared(setup, options) ? 1 : setup.hands
+      const scale = isDensityShared(setup, options) ? 1 : ownDensityScale(setup.hands, npixels)
       return {
         scheme: 'briggsabs',
         floor: 2 * square(noise),
-        gain: hands * square(robust),
+        gain: scale * square(robust),
         reach: reachOf(setup, options),
       }
     }

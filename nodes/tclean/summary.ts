@@ -2,6 +2,7 @@ import { defineTask } from '../../graph/task.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Restoring } from './beam.ts'
+import { ownDensityScale } from './beam-weights.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
 import { parameters, refused } from './parameters.ts'
 import type { GriddedPlane, Setup, Stop } from './types.ts'
@@ -65,9 +66,9 @@ const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
   pa: angle / DEGREE,
 })
 
-/** As CASA counts it. Its per-plane density counts each hand too, which cancels that under uniform weights. */
-export const sumwtOf = ({ hands }: Setup, { aperture, psf }: GriddedPlane): number =>
-  psf.weight * (aperture.weighting.scheme === 'uniform' ? 1 : hands)
+/** As CASA counts it: once for each hand, and under uniform weights divided by its own measure of the density. */
+export const sumwtOf = ({ hands }: Setup, { aperture: { weighting }, psf }: GriddedPlane): number =>
+  psf.weight * (weighting.scheme === 'uniform' ? hands / ownDensityScale(hands, weighting.reach) : hands)
 
 export const summaryTask = defineTask({
   name: 'tclean.summary',
