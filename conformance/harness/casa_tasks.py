@@ -91,6 +91,9 @@ def uvcontsub(vis: Path, **parameters: object) -> None:
 def tclean(vis: Path, **parameters: object) -> None:
     files = [str(part) for part in sorted(vis.glob("*.part"))] or str(vis)
     casatasks.tclean(files, imagename="out", **{"pbcor": True} | parameters)
+    for first_term in sorted(Path().glob("out.*.tt0*")):
+        os.symlink(first_term, first_term.name.replace(".tt0", ""))
+    os.symlink("out.alpha.error", "out.alphaError")
     os.symlink("out.image.pbcor", "out.pbcor")
     if not parameters.get("niter"):
         os.symlink("out.image", "out.dirty")

@@ -11,6 +11,7 @@ import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { type Regridded, type RegridInput, readValues, regrid, type Turned } from './regrid.ts'
 import { eachNaturalPart, eachWeightedPart } from './resident.ts'
+import { hessian, type Power, weighted } from './taylor/weights.ts'
 import type { Aperture, GriddedPlane, Peaked, Psf, Sampling, Weighting } from './types.ts'
 
 const sumFloats = kernel('sumFloats')
@@ -20,19 +21,24 @@ function newGridder({ sampling, geometry, epsilon }: Aperture, window: PixelWind
   return new Gridder(geometry, window, sampling.extent, epsilon, isComplex, samples)
 }
 
-/** Fills a kernel with the PSF, unless no sample has weight. */
-export function gridPsf(work: Work, aperture: Aperture, into: SymmetricKernel): { weight: number; dropped: number } {
+/** Fills a kernel with the PSF, or with that of a Taylor term after the first, unless no sample has weight. */
+export function gridPsf(
+  work: Work,
+  aperture: Aperture,
+  into: SymmetricKernel,
+  term?: Power,
+): { weight: number; dropped: number } {
   return scoped(() => {
     const gridder = newGridder(aperture, halfWindow(into.halfX, into.halfY), false)
     const sums = { weight: 0, dropped: 0 }
     eachWeightedPart(work, aperture, (samples, dropped) => {
-      gridder.add(samples)
+      scoped(() => gridder.add(term ? weighted(samples, term) : samples))
       sums.weight += sumFloats(samples.weights, samples.weights.length)
       sums.dropped += dropped
     })
     if (sums.weight > 0) {
       gridder.finish(1 / sums.weight, into.pixels)
-      normalisePsf(into)
+      if (!term) normalisePsf(into)
     }
     return sums
   })
@@ -62,6 +68,7 @@ interface DirtyInput {
   readonly aperture: Aperture
   readonly values: Hash
   readonly weight: number
+  readonly term?: Power
   readonly $turned?: Turned
 }
 
@@ -69,7 +76,7 @@ export const dirty = defineStage({
   name: 'dirty',
   version: 1,
   counted: 'dirty',
-  run: ({ aperture, values, weight, $turned }: DirtyInput, work): Peaked =>
+  run: ({ aperture, values, weight, term, $turned }: DirtyInput, work): Peaked =>
     scoped(() => {
       if (!$turned) throw new LostArtifact(values)
       const { geometry } = aperture
@@ -77,7 +84,8 @@ export const dirty = defineStage({
       const gridder = newGridder(aperture, wholeImage(geometry), true)
       let sample = $turned.firstSample
       eachWeightedPart(work, aperture, (samples) => {
-        gridder.add(samples, readValues($turned, sample, samples.weights.length))
+        const own = readValues($turned, sample, samples.weights.length)
+        scoped(() => gridder.add(term ? weighted(samples, term) : samples, own))
         sample += samples.weights.length
       })
       gridder.finish(1 / weight, pixels)
@@ -101,10 +109,7 @@ export const sharedDensity = defineStage({
   name: 'density',
   version: 1,
   counted: 'density',
-  run: (
-    { sampling, geometry, scheme, isPassing }: DensityInput,
-    work,
-  ): Weighting =>
+  run: ({ sampling, geometry, scheme, isPassing }: DensityInput, work): Weighting =>
     scoped(() => {
       const { values, ...box } = densityFactors(
         eachNaturalPart(work, sampling),
@@ -132,14 +137,25 @@ export interface Gridding {
 export function gridPlane(
   step: Work['peek'],
   { sampling, values }: Regridded,
-  { weighting, geometry, epsilon, cutoff, withDirty }: Gridding,
+  { weighting, geometry, epsilon, cutoff, withDirty, taylor }: Gridding,
   $turned?: Turned,
 ): GriddedPlane | undefined {
   const aperture = { sampling, weighting, geometry, epsilon }
   const madePsf = step(psf, { aperture, cutoff })
-  if (!madePsf?.half || !withDirty) return madePsf && { aperture, psf: madePsf }
-  const madeDirty = step(dirty, { aperture, values, weight: madePsf.weight, $turned })
-  return madeDirty && { aperture, psf: madePsf, dirty: madeDirty }
+  if (!madePsf?.half) return madePsf && { aperture, psf: madePsf }
+  const moments = taylor && step(hessian, { aperture, ...taylor })
+  if (taylor && !moments) return undefined
+  const dirties: Peaked[] = []
+  for (let power = 0; withDirty && power < (taylor?.terms ?? 1); power++) {
+    const term = taylor && power > 0 && { term: { power, reference: taylor.reference } }
+    const made = step(dirty, { aperture, values, weight: madePsf.weight, ...term, $turned })
+    if (!made) return undefined
+    dirties.push(made)
+  }
+  const plane = { aperture, psf: madePsf, ...(withDirty && { dirty: dirties[0] }) }
+  if (!taylor || !moments) return plane
+  const higher = dirties.slice(1).map(({ pixels }) => pixels)
+  return { ...plane, taylor: { reference: taylor.reference, moments, dirties: higher } }
 }
 
 /** Grids a few planes whose values have just been made again, so `regrid` runs even if it is cached, to check them. */

@@ -3,6 +3,7 @@ import type { Artifact, Work } from '../../graph/stage.ts'
 import { major, widePsf } from './cycles.ts'
 import type { Added } from './deconvolvers/minor.ts'
 import { mosaicOperator } from './mosaic/operator.ts'
+import { inAllTerms } from './taylor/major.ts'
 import type { CleanState, GriddedPlane, Peaked } from './types.ts'
 
 export interface Operator {
@@ -37,5 +38,6 @@ function convolution(work: Work, { aperture, dirty }: GriddedPlane, radii: reado
 /** `radii` are those of the model's layers. */
 export function operatorOf(work: Work, plane: GriddedPlane, radii: readonly number[]): Operator {
   if (plane.mosaic) return mosaicOperator(work, plane.mosaic, plane.dirty as Peaked, radii)
+  if (plane.taylor) return inAllTerms(work, plane, radii, convolution(work, plane, radii))
   return convolution(work, plane, radii)
 }

@@ -7,10 +7,12 @@ import type { ImageHeader } from '../../src/image/header.ts'
 import type { Image, ImageOutline, Plane, PlaneBeam } from '../image/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
 import type { Masks } from './masks/task.ts'
+import { psfImage } from './mosaic/images.ts'
 import { parameters, refused } from './parameters.ts'
 import { type PrimaryBeams, primaryBeam } from './primary.ts'
 import { isViewed, keepResidual, restore, restoreInput } from './restore.ts'
 import { sumwtOf } from './summary.ts'
+import { toRestore } from './taylor/principal.ts'
 import type { CleanedPlane, GriddedPlane, Setup } from './types.ts'
 
 const BLANK: Plane = { kind: 'constant', value: Number.NaN }
@@ -88,12 +90,14 @@ export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
   header: inUnit('Jy/beam'),
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
-    fromCleaned(parts, pblimit, context, (plane, cleaned) => {
-      const input = restoreInput(plane, cleaned)
-      return isViewed(input)
-        ? Effect.sync(() => context.work.call(restore, input))
-        : context.call(restore, input, memoryToClean(plane))
-    }),
+    fromCleaned(parts, pblimit, context, (plane, cleaned) =>
+      Effect.flatMap(toRestore(context, plane, cleaned), (first) => {
+        const input = restoreInput(plane, first)
+        return isViewed(input)
+          ? Effect.sync(() => context.work.call(restore, input))
+          : context.call(restore, input, memoryToClean(plane))
+      }),
+    ),
 })
 
 export const residualTask = product<'primary' | 'gridded' | 'cleaned'>('residual', {
@@ -126,7 +130,12 @@ export const modelTask = product<'cleaned'>('model', {
 export const psfTask = product<'gridded'>('psf', {
   header: inUnit(''),
   beams: ({ gridded }) => beamsOf(gridded),
-  planes: ({ gridded }) => gridded.map(({ psf }) => (psf.half ? { kind: 'symmetric', half: psf.half } : ZERO)),
+  planes: ({ gridded }, _, context) =>
+    context.forEach(gridded, (plane) =>
+      plane.mosaic
+        ? context.call(psfImage, plane.mosaic.response, memoryToClean(plane))
+        : Effect.succeed<Plane>(plane.psf.half ? { kind: 'symmetric', half: plane.psf.half } : ZERO),
+    ),
 })
 
 export const sumwtTask = product<'gridded'>('sumwt', {

@@ -16,34 +16,36 @@ import * as products from './products.ts'
 import { setupTask } from './setup.ts'
 import { startsOf } from './start.ts'
 import { type Summary, summaryTask } from './summary.ts'
+import { withTermsChecked } from './taylor/check.ts'
+import { type IndexMaps, type InPowers, type InTerms, indexMaps, inTerms, mapTerms } from './taylor/products.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
-export interface Cube {
+export interface Cube extends IndexMaps {
   /** The restored image, in Jy/beam. */
-  readonly image: Handle<Image>
-  readonly residual: Handle<Image>
+  readonly image: InTerms
+  readonly residual: InTerms
   /** The clean components, in Jy/pixel. */
-  readonly model: Handle<Image>
-  readonly psf: Handle<Image>
+  readonly model: InTerms
+  readonly psf: InPowers
   /** The primary beam. */
-  readonly pb: Handle<Image>
+  readonly pb: Handle<Image> & { readonly tt0: Handle<Image> }
   /** The restored image divided by the primary beam. */
-  readonly pbcor: Handle<Image>
+  readonly pbcor: InTerms
   /** 1 where components may be taken. */
   readonly mask: Handle<Image>
   /** The sum of the imaging weights of each plane. */
-  readonly sumwt: Handle<Image>
+  readonly sumwt: InPowers
   /** Of a mosaic alone: the mean, by weight, of the squares of its pointings' primary beams. */
   readonly weight: Handle<Image>
   /** The image before any cleaning. */
-  readonly dirty: Handle<Image>
+  readonly dirty: InTerms
   /** Why the clean stopped, and how far each plane got. */
   readonly summary: Handle<Summary>
 }
 
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
 export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
-  const setup = setupTask(vis, options)
+  const setup = withTermsChecked(setupTask(vis, options), options)
   const pointings = mayBeMosaic(options) ? pointingsTask({ vis, setup }, options) : undefined
   const gridded = planesTask({ setup, pointings, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
@@ -53,24 +55,27 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
   const automasking = automaskingOf(vis, options)
   const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted }, options)
-  const residual: Handle<Image> = products.residualTask({ setup, primary, gridded, cleaned }, options)
-  const restored: Handle<Image> = products.imageTask({ setup, primary, gridded, cleaned }, options)
+  const residual: InTerms = inTerms('residual', products.residualTask, { setup, primary, gridded, cleaned }, options)
+  const restored: InTerms = inTerms('image', products.imageTask, { setup, primary, gridded, cleaned }, options)
   const restoring = restoringOf(setup, gridded, options)
-  const image = withRestoringBeam(restored, cleaned, restoring, options)
+  const image = restoring
+    ? mapTerms(restored, (one, term) => withRestoringBeam(one, cleaned, restoring, options, term))
+    : restored
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
   return Object.freeze({
     image,
     residual,
-    model: products.modelTask({ setup, cleaned }, options),
-    psf: products.psfTask({ setup, gridded: psfs }, options),
-    pb: products.pbTask({ setup, primary }, options),
-    pbcor: products.pbcorTask({ setup, primary, image }, options),
+    model: inTerms('model', products.modelTask, { setup, cleaned }, options),
+    psf: inTerms('psf', products.psfTask, { setup, gridded: psfs }, options),
+    pb: products.pbTask({ setup, primary }, options, { tt0: products.pbTask({ setup, primary }, options) }),
+    pbcor: inTerms('pbcor', products.pbcorTask, { setup, primary, image }, options),
     mask: hasFixedMask
       ? products.maskTask({ setup, masks }, options)
       : products.lastMaskTask({ setup, cleaned }, options),
-    sumwt: products.sumwtTask({ setup, gridded: psfs }, options),
+    sumwt: inTerms('sumwt', products.sumwtTask, { setup, gridded: psfs }, options),
     weight: weightTask({ setup, gridded: psfs }, options),
-    dirty: products.dirtyTask({ setup, primary, gridded }, options),
+    dirty: inTerms('dirty', products.dirtyTask, { setup, primary, gridded }, options),
+    ...indexMaps({ setup, gridded, cleaned }, image),
     summary: summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
 }

@@ -97,11 +97,22 @@ export interface Peaked {
   readonly peak: number
 }
 
+/** What a plane has when it is imaged in more than one Taylor term. */
+export interface Taylor {
+  /** In Hz. */
+  readonly reference: number
+  /** The peaks of its 2 * nterms - 1 PSFs. */
+  readonly moments: readonly number[]
+  /** Those of the terms after the first. Empty if only PSFs were asked for. */
+  readonly dirties: readonly Artifact[]
+}
+
 export interface GriddedPlane {
   readonly aperture: Aperture
   readonly psf: Psf
   /** Absent if the plane is empty, or if only PSFs were asked for. */
   readonly dirty?: Peaked
+  readonly taylor?: Taylor
   /** Present for a mosaic's plane that is not empty. Its `aperture` then stands for the patches' only in size and kind. */
   readonly mosaic?: MosaicPlane
 }

@@ -1,0 +1,50 @@
+import { type Artifact, defineStage } from '../../../graph/stage.ts'
+import { packComponents } from '../../../src/clean/components.ts'
+import { cleanTerms, type TermControls } from '../../../src/clean/taylor-cycle.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import { readMask } from '../../image/clean-parts.ts'
+import { readResiduals, residualsOf } from '../taylor/major.ts'
+import { heldPsfs, widePsfsOf } from '../taylor/psfs.ts'
+import { hogbomCycle } from './hogbom.ts'
+import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
+
+interface TermsInput extends TermControls {
+  readonly residuals: readonly Artifact[]
+  readonly psfs: readonly Artifact[]
+  readonly mask?: Artifact
+  readonly geometry: Geometry
+}
+
+const minor = defineStage<TermsInput, Minor>({
+  name: 'taylor.minor',
+  version: 1,
+  counted: 'minor',
+  run: ({ residuals, psfs, mask, geometry, ...controls }, work) =>
+    scoped(() => {
+      const { components, unseen, ...ending } = cleanTerms(
+        readResiduals(work, residuals),
+        heldPsfs(work, psfs, geometry),
+        controls,
+        mask && readMask(work, mask),
+      )
+      if (unseen.length > 0) {
+        work.warn(
+          `tclean: no baseline is short enough to see scales of ${unseen.join(', ')} pixels, so they are left out.`,
+        )
+      }
+      const [first, ...higher] = components.map((term) => work.keep(packComponents(term)))
+      return { components: first, higher, ...ending }
+    }),
+  generalise: withoutCap,
+})
+
+export const mtmfsCycle: Deconvolver = (work, cycle) => {
+  const { plane, method, state, psf, mask, gain, threshold, cap } = cycle
+  const { scales, bias } = method
+  // One term of points is Högbom's clean.
+  if (!plane.taylor && scales.every((radius) => radius === 0)) return hogbomCycle(work, cycle)
+  const { geometry, epsilon } = plane.aperture
+  const images = { residuals: residualsOf(state), psfs: widePsfsOf(work, plane, psf), mask, geometry }
+  return callMinor(work, minor, { ...images, scales, bias, gain, threshold, epsilon }, cap)
+}

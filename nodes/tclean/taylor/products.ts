@@ -1,0 +1,147 @@
+// The Taylor terms of tclean's images, and the spectral index.
+import * as Effect from 'effect/Effect'
+import { Handle, originOf } from '../../../graph/handle.ts'
+import { defineTask } from '../../../graph/task.ts'
+import type { IndexMap } from '../../../src/clean/taylor-index.ts'
+import type { ImageHeader } from '../../../src/image/header.ts'
+import type { Image, ImageOutline } from '../../image/image.ts'
+import { type CleanedCube, memoryToClean } from '../clean.ts'
+import type { TcleanParameters } from '../parameters.ts'
+import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor } from '../types.ts'
+import { requireTerms } from './check.ts'
+import { oneTerm, principalResiduals, termResiduals, toRestore } from './principal.ts'
+import { termPsf } from './psfs.ts'
+import { spectralIndex } from './stages.ts'
+
+/** As many as `nterms` may be. */
+const MOST_TERMS = 4
+
+type Named<Term extends number> = Handle<Image> & { readonly [Name in `tt${Term}`]: Handle<Image> }
+/** An image, and its Taylor terms. `tt0` is the image itself, and the others need `deconvolver: 'mtmfs'`. */
+export type InTerms = Named<0 | 1 | 2 | 3>
+/** The same, of what has 2 * nterms - 1 terms. */
+export type InPowers = Named<0 | 1 | 2 | 3 | 4 | 5 | 6>
+
+type Kind = 'image' | 'residual' | 'model' | 'dirty' | 'pbcor' | 'psf' | 'sumwt'
+
+/** With more than one term, there is one plane, and it is not empty. */
+interface Planes {
+  readonly gridded: readonly GriddedPlane[]
+  readonly cleaned: CleanedCube
+}
+
+interface Choice {
+  readonly kind: Kind
+  readonly term: number
+}
+
+const griddedTerm = defineTask({
+  name: 'tclean.griddedTerm',
+  unspoken: true,
+  outline: () => null,
+  run: ({ gridded: [whole], kind, term }: Pick<Planes, 'gridded'> & Choice, _, context) =>
+    Effect.gen(function* () {
+      const { taylor, ...plane } = whole
+      const { moments, dirties, reference } = taylor as Taylor
+      const { aperture, psf } = plane
+      if (kind === 'dirty') return [{ ...plane, dirty: { ...(plane.dirty as Peaked), pixels: dirties[term - 1] } }]
+      if (kind === 'sumwt') return [{ ...plane, psf: { ...psf, weight: psf.weight * moments[term] } }]
+      if (kind !== 'psf') return [plane]
+      const half = yield* context.call(termPsf, { aperture, term: { power: term, reference } }, memoryToClean(plane))
+      return [{ ...plane, psf: { ...psf, half } }]
+    }),
+})
+
+const cleanedTerm = defineTask({
+  name: 'tclean.cleanedTerm',
+  unspoken: true,
+  outline: () => null,
+  run: ({ gridded, cleaned, kind, term }: Planes & Choice, _, context) =>
+    Effect.gen(function* () {
+      const whole = cleaned[0] as CleanedPlane
+      if (kind === 'model') return [oneTerm(whole, term)]
+      if (kind === 'image') return [yield* toRestore(context, gridded[0], whole, term)]
+      return [oneTerm(whole, term, termResiduals(gridded[0], whole)[term])]
+    }),
+})
+
+interface Inputs {
+  readonly setup: Handle<Setup>
+  readonly gridded?: Handle<Planes['gridded']>
+  readonly cleaned?: Handle<CleanedCube>
+  readonly image?: InTerms
+}
+
+/** An image with its terms hung from it. */
+function withTerms(count: number, make: (term: number) => Handle<Image>): InPowers {
+  const parts = Object.fromEntries(Array.from({ length: count }, (_, term) => [`tt${term}`, make(term)]))
+  return new Handle<Image>(originOf(parts.tt0), parts) as InPowers
+}
+
+const termOf = (image: InTerms, term: number): Handle<Image> => (term === 0 ? image : image[`tt${term}` as 'tt1'])
+
+/** Changes each term of an image. */
+export const mapTerms = (image: InTerms, change: (one: Handle<Image>, term: number) => Handle<Image>): InTerms =>
+  withTerms(MOST_TERMS, (term) => change(termOf(image, term), term))
+
+/** Calls a product's task, and again for each term, on inputs that stand for that term alone. */
+export function inTerms<Input extends Inputs>(
+  kind: Kind,
+  task: (input: NoInfer<Input>, options: TcleanParameters) => Handle<Image>,
+  input: Input,
+  options: TcleanParameters,
+): InPowers {
+  const { setup, gridded, cleaned, image } = input
+  const isPowers = kind === 'psf' || kind === 'sumwt'
+  return withTerms(isPowers ? 2 * MOST_TERMS - 1 : MOST_TERMS, (term) => {
+    if (term === 0) return task(input, options)
+    const least = 1 + (isPowers ? Math.ceil(term / 2) : term)
+    const own = {
+      setup: requireTerms({ setup, product: `${kind}.tt${term}`, least }),
+      ...(gridded && { gridded: griddedTerm({ gridded, kind, term }) }),
+      ...(cleaned && { cleaned: cleanedTerm({ gridded: gridded ?? [], cleaned, kind, term }) }),
+      ...(image && { image: termOf(image, term) }),
+    }
+    return task({ ...input, ...own }, options)
+  })
+}
+
+const unitless = ({ header }: Setup): ImageHeader => ({ ...header, unit: '' })
+
+const indexTask = defineTask({
+  name: 'tclean.index',
+  outline: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
+  run: (
+    { setup, gridded, cleaned, images, kind }: Planes & { setup: Setup; images: Image[]; kind: IndexMap },
+    _,
+    context,
+  ) =>
+    Effect.gen(function* () {
+      const residuals = (yield* principalResiduals(context, gridded[0], cleaned[0] as CleanedPlane)).slice(0, 2)
+      const input = { kind, images: images.map(({ planes }) => planes[0]), residuals, geometry: setup.header.geometry }
+      const pixels = yield* context.call(spectralIndex, input, memoryToClean(gridded[0]))
+      const map: Image = { header: unitless(setup), planes: [{ kind: 'pixels', pixels }], beams: images[0].beams }
+      return map
+    }),
+})
+
+export interface IndexMaps {
+  /** The spectral index, `image.tt1 / image.tt0`. It needs `deconvolver: 'mtmfs'` with two terms or more. */
+  readonly alpha: Handle<Image>
+  /** Its error, as the residuals suggest it. */
+  readonly alphaError: Handle<Image>
+  /** The spectral curvature. It needs three terms or more. */
+  readonly beta: Handle<Image>
+}
+
+export function indexMaps({ setup, gridded, cleaned }: Required<Omit<Inputs, 'image'>>, image: InTerms): IndexMaps {
+  const map = (kind: IndexMap, least: number): Handle<Image> =>
+    indexTask({
+      setup: requireTerms({ setup, product: kind, least }),
+      gridded,
+      cleaned,
+      images: [image, image.tt1, image.tt2].slice(0, least),
+      kind,
+    })
+  return { alpha: map('alpha', 2), alphaError: map('alphaError', 2), beta: map('beta', 3) }
+}

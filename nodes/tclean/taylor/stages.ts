@@ -1,0 +1,52 @@
+// The stages that follow a clean in Taylor terms.
+import { type Artifact, defineStage } from '../../../graph/stage.ts'
+import { inverseHessian, type Matrix, whitening } from '../../../src/clean/taylor-hessian.ts'
+import { type IndexMap, indexMap } from '../../../src/clean/taylor-index.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
+import { kernel } from '../../../src/kernels/instance.ts'
+import type { Plane } from '../../image/image.ts'
+import { readPlane } from '../../image/pixels.ts'
+import { forgetPlane } from '../held.ts'
+import { readResiduals } from './major.ts'
+
+const addScaled = kernel('addScaled')
+
+/** The principal solution: the residuals as Taylor coefficients, which is how they are added to the restored models. */
+export const principal = defineStage({
+  name: 'taylor.principal',
+  version: 1,
+  run({ residuals, moments }: { residuals: readonly Artifact[]; moments: readonly number[] }, work): Artifact[] {
+    try {
+      return scoped(() => {
+        const images = readResiduals(work, residuals)
+        const sum = floats(images[0].length)
+        return inverseHessian(whitening(moments, () => 0) as Matrix).map((row) => {
+          zeroed(sum)
+          for (const [term, factor] of row.entries()) addScaled(sum, images[term], factor, sum.length)
+          return work.keep(sum)
+        })
+      })
+    } finally {
+      forgetPlane()
+    }
+  },
+})
+
+interface IndexInput {
+  readonly kind: IndexMap
+  readonly images: readonly Plane[]
+  readonly residuals: readonly Artifact[]
+  readonly geometry: Geometry
+}
+
+export const spectralIndex = defineStage({
+  name: 'taylor.index',
+  version: 1,
+  counted: 'alpha',
+  run: ({ kind, images, residuals, geometry }: IndexInput, work): Artifact =>
+    scoped(() => {
+      const terms = images.map((plane) => readPlane(work, plane, geometry))
+      return work.keep(indexMap(kind, terms, readResiduals(work, residuals)))
+    }),
+})

@@ -1,0 +1,36 @@
+// The Hessian of the Taylor terms at one pixel: H[t][q] = moments[t + q], where moment k is the peak of the PSF whose
+// weights are multiplied by ((frequency - reference) / reference) to the power k.
+
+export type Matrix = readonly (readonly number[])[]
+
+export const termsOf = (moments: ArrayLike<unknown>): number => (moments.length + 1) / 2
+
+/**
+ * The inverse W of the Hessian's Cholesky factor, so that H⁻¹ = WᵀW. Row t holds t + 1 numbers. There is none if what
+ * some term t adds to the lower ones is no more than `least(t)`, and so is lost in the PSFs' own errors.
+ */
+export function whitening(moments: readonly number[], least: (term: number) => number): Matrix | undefined {
+  const rows: number[][] = []
+  for (let term = 0; term < termsOf(moments); term++) {
+    // Gram-Schmidt: the power `term`, less its parts along the polynomials before it.
+    const row = Array.from({ length: term + 1 }, (_, power) => Number(power === term))
+    let left = moments[2 * term]
+    for (const earlier of rows) {
+      const along = earlier.reduce((sum, factor, power) => sum + factor * moments[term + power], 0)
+      for (const [power, factor] of earlier.entries()) row[power] -= along * factor
+      left -= along * along
+    }
+    if (!(left > least(term))) return undefined
+    rows.push(row.map((factor) => factor / Math.sqrt(left)))
+  }
+  return rows
+}
+
+/** H⁻¹, which turns the terms' residuals into Taylor coefficients: the principal solution. */
+export function inverseHessian(whiten: Matrix): Matrix {
+  const entry = (t: number, q: number): number => whiten.reduce((sum, row) => sum + (row[t] ?? 0) * (row[q] ?? 0), 0)
+  return whiten.map((_, t) => whiten.map((__, q) => entry(t, q)))
+}
+
+/** A term is told from the lower ones only if it adds this part of its own moment, for PSFs gridded to `epsilon`. */
+export const leastShare = (epsilon: number): number => 3 * Math.max(epsilon, 1e-5)
