@@ -25,6 +25,8 @@ const [LIST_LEVEL, DEEPER] = [0.6, 0.6]
 /** A round ends this far above its lists' level, because pixels left out may have risen. */
 const TRUSTED = 1.2
 const PRUNE_EVERY = 48
+/** A score this many times a round's first means that the PSF's errors have taken over, so a major cycle is due. */
+const RUNAWAY = 3
 /** As in CASA, a cycle also ends after a multiple of this many steps if no pixel is left above the threshold. */
 const BATCH = 2000
 /** A blob must have more than this part of its flux within the mask. */
@@ -129,7 +131,7 @@ function takenFrom(lists: readonly List[], { nx, ny }: Frame): Components {
   return { pixels: Int32Array.from(pixels), fluxes: Float32Array.from(fluxes) }
 }
 
-type Ending = 'threshold' | 'cap' | 'level'
+type Ending = 'done' | 'cap' | 'level'
 
 /** Takes components from the lists, counting on from `iterations`. */
 function cleanLists(
@@ -143,6 +145,7 @@ function cleanLists(
   const { findMagnitude, subtractFromList } = rawKernels
   const points = lists.find(({ scale }) => scale.radius === 0)
   const patterns = lists.map((): SymmetricKernel[] => [])
+  const ceiling = RUNAWAY * Math.max(...lists.map(({ peak, scale }) => peak * scale.weight))
   for (; ; iterations++) {
     let chosen = 0
     let score = 0
@@ -154,7 +157,8 @@ function cleanLists(
     const { scale, places, values, taken, peak } = lists[chosen]
     if (score <= TRUSTED * level) return { iterations, ending: 'level' }
     const isSpent = iterations > 0 && iterations % BATCH === 0 && points && points.peak <= threshold
-    if (isSpent || Math.max(score, peak / scale.response) <= threshold) return { iterations, ending: 'threshold' }
+    const isFaint = Math.max(score, peak / scale.response) <= threshold
+    if (isFaint || isSpent || score > ceiling) return { iterations, ending: 'done' }
     if (iterations === cap) return { iterations, ending: 'cap' }
 
     const at = findMagnitude(values.byteOffset, peak)

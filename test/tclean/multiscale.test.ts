@@ -137,6 +137,23 @@ test('a blob is cleaned until its own flux, not its peak, is under the threshold
     expect(quickly(dirty, psf, { ...request, cap: steps - 1 }).reachedThreshold).toBe(false)
   }))
 
+test('a cycle that runs away ends by itself', () =>
+  scoped(() => {
+    const psf = newSymmetricKernel(15, 15)
+    psf.pixels.fill(-2)[15] = 1
+    const dirty = floats(256).fill(1)
+    const found = quickly(dirty, psf, {
+      geometry: square(16),
+      scales: [0],
+      bias: 0,
+      gain: 0.1,
+      threshold: 0.1,
+      cap: 99,
+    })
+    // Each step lifts the other pixels by a fifth, and 1.2 to the 7th is the first power above 3.
+    expect(found).toMatchObject({ iterations: 7, reachedThreshold: true })
+  }))
+
 test('flatten spreads each layer, and cuts a blob at the edge', () => {
   const geometry = { ...square(13), ny: 11 }
   const centres = [

@@ -17,11 +17,13 @@ const minor = defineStage<ClarkInput, Minor>({
   version: 1,
   counted: 'minor',
   run({ residual, psf, mask, ...request }, work) {
+    // A collected mask is drawn again from an earlier residual, which would take this one's slot.
+    const runs = mask && readMask(work, mask)
     const { components, ...ending } = clark(
       residualOf(work, residual),
       widePsfOf(work, psf, request.geometry),
       () => psfTransferOf(work, psf, request.geometry),
-      { ...request, mask: mask && readMask(work, mask) },
+      { ...request, mask: runs },
     )
     return { components: work.keep(packComponents(components)), ...ending }
   },

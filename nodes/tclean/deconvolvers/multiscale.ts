@@ -22,7 +22,7 @@ const minor = defineStage<MultiscaleInput, Minor>({
   version: 1,
   counted: 'minor',
   run({ residual, psf, mask, ...request }, work) {
-    // Reading may run other stages, which use the same slots, so what must stay valid is read last.
+    // Making a collected mask again changes the held residual, so the mask is read first.
     const runs = mask && readMask(work, mask)
     const pixels = residualOf(work, residual)
     const wide = widePsfOf(work, psf, request.geometry)
