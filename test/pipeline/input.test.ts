@@ -196,7 +196,8 @@ describe('bad input is refused before any long work, and leaves earlier exports 
       'GraphError',
       /90 degrees/,
     ],
-    ['a mask', () => imageOf(line, { mask: 'disk.crtf' }), 'GraphError', /mask = 'disk.crtf'/],
+    ['a missing mask', () => imageOf(line, { mask: 'disk.crtf' }), 'RunError', /disk.crtf does not exist/],
+    ['an unknown shape', () => imageOf(line, { mask: 'pie[[1pix, 1pix]]' }), 'GraphError', /line 1.*shape 'pie'/],
     ['too many pixels', () => imageOf(line, { imsize: 9000 }), 'GraphError', /8192/],
   ])('%s', async (_, target, tag, message) => {
     const { compute, folder } = project()

@@ -1,11 +1,13 @@
 import { parameter } from '../../../graph/parameters.ts'
-import { choice, only, realNumber } from '../../schemas.ts'
+import { regionsParameter } from '../../regions/parameter.ts'
+import { choice, realNumber } from '../../schemas.ts'
 
 /** What CASA takes for a `pbmask` of 0 where `usemask` needs one. */
 const USUAL_PBMASK = 0.2
 
 export const maskParameters = {
-  mask: only(['', []], 'recube does not have masks yet.'),
+  /** Where to clean: CRTF text, a CRTF, DS9 or image file, an image, or a list of these. Default: `''`, everywhere. */
+  mask: regionsParameter,
   /** `'user'` takes `mask`, `'pb'` the primary beam above `pbmask`; `'auto-multithresh'` draws its own. Default: `'user'`. */
   usemask: parameter(choice(['user', 'pb', 'auto-multithresh']), 'user'),
   /** The level of the primary beam below which nothing is cleaned. Default: 0, which means 0.2 unless `usemask` is `'user'`. */

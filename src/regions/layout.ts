@@ -1,0 +1,97 @@
+// Sets of regions laid on an image, and the pixels that they select in each plane.
+import type { MaskRuns } from '../clean/mask.ts'
+import type { ImageHeader } from '../image/header.ts'
+import { outlineOf, planesOf } from './place.ts'
+import { boundingBox, cut, type Figure, figureRuns, type PixelBox, unite } from './raster.ts'
+import { atLine, type RegionSet } from './region.ts'
+
+export interface Layout {
+  /** For each plane, what the regions select. Planes that hold the same regions share one array. */
+  readonly planes: readonly MaskRuns[]
+  /** True if the set has only exclusions. `planes` then holds what they take away. */
+  readonly onlyExcludes: boolean
+  /** What the user should hear: regions that select nothing, and shapes with no area. */
+  readonly warnings: readonly string[]
+}
+
+const MOST_LINES_NAMED = 8
+
+function namedLines(lines: readonly number[]): string {
+  const sorted = [...new Set(lines)].sort((a, b) => a - b)
+  const more = sorted.length > MOST_LINES_NAMED ? ` and ${sorted.length - MOST_LINES_NAMED} more` : ''
+  return `${sorted.length > 1 ? 'lines' : 'line'} ${sorted.slice(0, MOST_LINES_NAMED).join(', ')}${more}`
+}
+
+/** Each region is added to those before it, or cut out of them. */
+export function layOut({ source, format, regions, markers }: RegionSet, header: ImageHeader): Layout {
+  const placed = regions.map((region) =>
+    atLine(source, region.line, () => {
+      const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header, format))
+      return { ...region, runs: figureRuns({ outline, hole } as Figure, header.geometry), on: planesOf(region, header) }
+    }),
+  )
+  const onlyExcludes = regions.length > 0 && regions.every(({ excluded }) => excluded)
+  const known = new Map<string, MaskRuns>()
+  const planes = header.spectral.channels.map((_, plane) => {
+    const key = placed.map(({ on }) => Number(on[plane])).join('')
+    let selected = known.get(key)
+    if (selected) return selected
+    selected = new Int32Array() as MaskRuns
+    for (const { on, runs, excluded } of placed)
+      if (on[plane]) selected = excluded && !onlyExcludes ? cut(selected, runs) : unite(selected, runs)
+    known.set(key, selected)
+    return selected
+  })
+
+  const linesWhere = (test: (region: (typeof placed)[number]) => boolean): number[] =>
+    placed.filter(test).map(({ line }) => line)
+  const firstIncluded = regions.findIndex(({ excluded }) => !excluded)
+  const faults: [readonly number[], string][] = [
+    [markers, 'a point, a line or text has no area, and is left out.'],
+    [
+      linesWhere(({ runs }) => runs.length === 0),
+      "the region is wholly outside the image, or holds no pixel's centre. Check its position and size.",
+    ],
+    [
+      linesWhere(({ runs, on }) => runs.length > 0 && !on.includes(true)),
+      'the region is outside the image: its range or corr holds none of the planes.',
+    ],
+    [
+      regions.slice(0, Math.max(0, firstIncluded)).map(({ line }) => line),
+      'an exclusion cuts only the regions before it, and there are none. Move it down.',
+    ],
+  ]
+  const warnings = faults.flatMap(([lines, fault]) =>
+    lines.length > 0 ? `${source}, ${namedLines(lines)}: ${fault}` : [],
+  )
+  if (regions.length === 0) warnings.push(`${source} holds no region, so it selects nothing.`)
+  return { planes, onlyExcludes, warnings }
+}
+
+/**
+ * What a list selects in each plane: the union of its members. One that only excludes is cut from those before it, or
+ * if it comes first, from the whole image.
+ */
+export function selectionOf(members: readonly Omit<Layout, 'warnings'>[], header: ImageHeader): MaskRuns[] {
+  const { nx, ny } = header.geometry
+  const start: MaskRuns = members[0]?.onlyExcludes ? Int32Array.of(0, nx * ny) : new Int32Array()
+  let selected = start
+  return header.spectral.channels.map((_, plane) => {
+    if (plane > 0 && members.every(({ planes }) => planes[plane] === planes[plane - 1])) return selected
+    selected = members.reduce(
+      (sum, { planes, onlyExcludes }) => (onlyExcludes ? cut : unite)(sum, planes[plane]),
+      start,
+    )
+    return selected
+  })
+}
+
+/** The smallest box and run of planes that hold a selection, unless it is empty. */
+export function boundsOf(
+  selection: readonly MaskRuns[],
+  header: ImageHeader,
+): (PixelBox & { readonly planes: readonly [first: number, last: number] }) | undefined {
+  const box = boundingBox([...new Set(selection)].reduce(unite, new Int32Array()), header.geometry)
+  const isUsed = selection.map((runs) => runs.length > 0)
+  return box && { ...box, planes: [isUsed.indexOf(true), isUsed.lastIndexOf(true)] }
+}

@@ -1,0 +1,11 @@
+import { parseCrtf } from './crtf.ts'
+import { parseDs9 } from './ds9.ts'
+import type { RegionSet } from './region.ts'
+import { linesOf } from './values.ts'
+
+/** Reads CRTF or DS9 regions, told apart by their header, or else by their brackets. */
+export function parseRegions(text: string, source: string): RegionSet {
+  const has = (pattern: RegExp): boolean => linesOf(text).some(([, line]) => pattern.test(line))
+  const isCrtf = has(/^# ?CRTF/i) || (!has(/^# ?Region file format/i) && has(/^[^#(]*\[/))
+  return isCrtf ? parseCrtf(text, source) : parseDs9(text, source)
+}
