@@ -4,18 +4,24 @@
 // scale's bias, and subtracts `gain` of it from the residuals of every scale and term. The cycle ends when the first
 // term's unsmoothed residual is down to the threshold. As in hogbom.ts, and unlike in CASA, the PSFs cover every offset
 // and only the pixels that could be taken are kept up to date.
+
+import type { Geometry } from '../image/header.ts'
+import { scoped } from '../kernels/heap.ts'
 import { square } from '../kernels/math.ts'
 import type { Components } from './components.ts'
 import type { MaskRuns } from './mask.ts'
+import { cutToFrame, frameOf, maskInFrame, placeInImage } from './multiscale-frame.ts'
+import type { Responses } from './multiscale-responses.ts'
+import { borderOf, fitsImage, reachOf } from './scales.ts'
 import { leastShare, whitening } from './taylor-hessian.ts'
-import { centresOf, fitsImage, Layer } from './taylor-layer.ts'
-import type { TermPsfs } from './taylor-psfs.ts'
+import { centresOf, Layer } from './taylor-layer.ts'
 
 /** Sidelobes may lift a pixel from this part of the threshold to above it. */
 const LISTED_FROM = 0.75
 const STEPS_TO_PRUNE = 48
 
 export interface TermControls {
+  readonly geometry: Geometry
   /** Radii in pixels, rising. */
   readonly scales: readonly number[]
   readonly bias: number
@@ -35,17 +41,18 @@ export interface TermCycle {
   readonly unseen: readonly number[]
 }
 
-/** `residuals` has one image for each term, in the kernels' memory. */
-export function cleanTerms(
+function cleanFrame(
   residuals: readonly Float32Array[],
-  psfs: TermPsfs,
-  { scales, bias, gain, threshold, epsilon, cap = Infinity }: TermControls,
+  responses: readonly Responses[],
+  { geometry, scales, bias, gain, threshold, epsilon, cap = Infinity }: TermControls,
   mask?: MaskRuns,
 ): TermCycle {
-  const { geometry, stride } = psfs
+  const stride = 2 * geometry.nx - 1
+  const momentsOf = (radius: number): number[] =>
+    responses.map((one) => one.between(radius, radius).pixels[geometry.nx - 1])
   const least = square(LISTED_FROM * threshold)
   // The first PSF peaks at 1, whatever its packing says, so that the points' first term is the residual itself.
-  const ofPoint = [1, ...psfs.moments(0).slice(1)]
+  const ofPoint = [1, ...momentsOf(0).slice(1)]
   const layers: { layer: Layer; favour: number; offset: number }[] = []
   const unseen: number[] = []
   try {
@@ -55,14 +62,19 @@ export function cleanTerms(
       if (!isPoint && (favour <= 0 || !fitsImage(radius, geometry))) continue
       const whiten = isPoint
         ? whitening(ofPoint, () => 0)
-        : whitening(psfs.moments(radius), (term) => leastShare(epsilon) * ofPoint[2 * term])
+        : whitening(momentsOf(radius), (term) => leastShare(epsilon) * ofPoint[2 * term])
       if (!whiten) {
         if (isPoint) throw new Error('The Hessian of the Taylor terms is singular.')
         unseen.push(radius)
         continue
       }
-      const centres = isPoint ? mask : centresOf(radius, geometry, mask)
-      const layer = new Layer({ radius, whiten, centres, level: isPoint ? least : least / favour }, residuals, psfs)
+      const centres = isPoint ? mask : centresOf(radius, geometry, responses[0], mask)
+      const layer = new Layer(
+        { radius, whiten, centres, level: isPoint ? least : least / favour },
+        residuals,
+        responses,
+        geometry,
+      )
       layers.push({ layer, favour, offset: index * geometry.nx * geometry.ny })
     }
 
@@ -92,4 +104,28 @@ export function cleanTerms(
   } finally {
     for (const { layer } of layers) layer.release()
   }
+}
+
+/** `residuals` has one image for each term, and `responsesFor` gives those of each PSF in a frame of the image. */
+export function cleanTerms(
+  residuals: readonly Float32Array[],
+  responsesFor: (frame: Geometry) => readonly Responses[],
+  controls: TermControls,
+  mask?: MaskRuns,
+): TermCycle {
+  const { geometry, scales } = controls
+  const largest = scales.findLast((radius) => fitsImage(radius, geometry)) ?? 0
+  // A blob may be centred outside the mask, and the frame's own border must not keep it from there.
+  const frame = frameOf(geometry, mask, reachOf(largest) + borderOf(largest))
+  const responses = responsesFor(frame)
+  return scoped(() => {
+    const cut = residuals.map((pixels) => cutToFrame(pixels, geometry, frame))
+    const cycle = cleanFrame(
+      cut,
+      responses,
+      { ...controls, geometry: frame },
+      mask && maskInFrame(mask, geometry, frame),
+    )
+    return { ...cycle, components: cycle.components.map((term) => placeInImage(term, geometry, frame)) }
+  })
 }

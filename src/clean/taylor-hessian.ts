@@ -3,15 +3,13 @@
 
 export type Matrix = readonly (readonly number[])[]
 
-export const termsOf = (moments: ArrayLike<unknown>): number => (moments.length + 1) / 2
-
 /**
  * The inverse W of the Hessian's Cholesky factor, so that H⁻¹ = WᵀW. Row t holds t + 1 numbers. There is none if what
  * some term t adds to the lower ones is no more than `least(t)`, and so is lost in the PSFs' own errors.
  */
 export function whitening(moments: readonly number[], least: (term: number) => number): Matrix | undefined {
   const rows: number[][] = []
-  for (let term = 0; term < termsOf(moments); term++) {
+  for (let term = 0; 2 * term < moments.length; term++) {
     // Gram-Schmidt: the power `term`, less its parts along the polynomials before it.
     const row = Array.from({ length: term + 1 }, (_, power) => Number(power === term))
     let left = moments[2 * term]

@@ -1,11 +1,11 @@
 // One scale of the multi-term clean: the list of its candidate pixels, with their smoothed and whitened residuals.
-import { addConvolution, rowsOf, transferOf } from '../fourier/convolve.ts'
 import type { Geometry } from '../image/header.ts'
 import { floats, type Held, hold, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel, rawKernels } from '../kernels/instance.ts'
 import { blankOutside, combineRuns, type MaskRuns, paintRuns, runsOf } from './mask.ts'
+import type { Responses } from './multiscale-responses.ts'
+import { borderOf } from './scales.ts'
 import type { Matrix } from './taylor-hessian.ts'
-import { blobKernel, type TermPsfs } from './taylor-psfs.ts'
 
 const addScaled = kernel('addScaled')
 const listTermStrips = kernel('listTermStrips')
@@ -15,23 +15,8 @@ const pruneTermStrips = kernel('pruneTermStrips')
 const WITHIN_MASK = 0.1
 const [LANES, FACTORS_IN_ROW] = [4, 8]
 
-/** As in CASA, a blob's centre keeps this many pixels from the image's edge. */
-const borderOf = (radius: number): number => Math.floor(1.5 * radius) + 1
-
-export const fitsImage = (radius: number, { nx, ny }: Geometry): boolean => 2 * borderOf(radius) < Math.min(nx, ny)
-
-function smooth(images: readonly Float32Array[], radius: number, { nx, ny }: Geometry): Float32Array[] {
-  const transfer = transferOf(blobKernel(radius), nx, ny)
-  return images.map((image) => {
-    const smoothed = zeroed(floats(nx * ny))
-    addConvolution(rowsOf(image), transfer, 1, smoothed)
-    return smoothed
-  })
-}
-
 /** Where a blob may be centred. */
-export function centresOf(radius: number, geometry: Geometry, mask?: MaskRuns): MaskRuns {
-  const { nx, ny } = geometry
+export function centresOf(radius: number, { nx, ny }: Geometry, responses: Responses, mask?: MaskRuns): MaskRuns {
   const border = borderOf(radius)
   const inner = Int32Array.from(
     { length: 2 * (ny - 2 * border) },
@@ -39,7 +24,7 @@ export function centresOf(radius: number, geometry: Geometry, mask?: MaskRuns): 
   )
   if (!mask) return inner
   const covered = scoped(() => {
-    const [shares] = smooth([paintRuns(mask, zeroed(floats(nx * ny)))], radius, geometry)
+    const shares = responses.smooth(paintRuns(mask, zeroed(floats(nx * ny))), radius, floats(nx * ny))
     const isCovered = new Uint8Array(shares.length)
     for (let pixel = 0; pixel < shares.length; pixel++) isCovered[pixel] = shares[pixel] > WITHIN_MASK ? 1 : 0
     return runsOf(isCovered)
@@ -62,20 +47,29 @@ export class Layer {
   score = 0
   /** The largest absolute first term. */
   peak = 0
-  readonly #psfs: TermPsfs
-  readonly #list: Held<{ places: Int32Array; values: Float32Array; factors: Float32Array; found: Float32Array }>
+  readonly #responses: readonly Responses[]
+  readonly #nx: number
+  /** For each radius, the addresses of the centres of the PSFs that its components are subtracted with. */
+  readonly #centres = new Map<number, number[]>()
+  readonly #list: Held<{
+    places: Int32Array
+    values: Float32Array
+    psfs: Int32Array
+    factors: Float32Array
+    found: Float32Array
+  }>
   readonly #foundStrips: Int32Array
   #count = 0
   #best = 0
 
-  constructor(scale: Scale, residuals: readonly Float32Array[], psfs: TermPsfs) {
+  constructor(scale: Scale, residuals: readonly Float32Array[], responses: readonly Responses[], { nx, ny }: Geometry) {
     this.scale = scale
-    this.#psfs = psfs
+    this.#responses = responses
+    this.#nx = nx
     const { radius, whiten, centres, level } = scale
-    const { nx, ny } = psfs.geometry
     const [area, terms] = [nx * ny, whiten.length]
     this.#list = scoped(() => {
-      const smoothed = radius > 0 ? smooth(residuals, radius, psfs.geometry) : residuals
+      const smoothed = radius > 0 ? residuals.map((one) => responses[0].smooth(one, radius, floats(area))) : residuals
       // A kernel may run a vector past an image's end, so the images start on whole vectors.
       const step = LANES * Math.ceil(area / LANES)
       const images = zeroed(floats(terms * step))
@@ -85,12 +79,18 @@ export class Layer {
       }
       if (centres) blankOutside(images.subarray(0, area), centres)
       const list = (places: Int32Array | 0, values: Float32Array | 0): number =>
-        listTermStrips(images, 4 * step, terms, nx, ny, psfs.stride, level, places, values)
+        listTermStrips(images, 4 * step, terms, nx, ny, 2 * nx - 1, level, places, values)
       this.#count = list(0, 0)
       return hold(() => {
         const [places, values] = [integers(this.#count), floats(LANES * terms * this.#count)]
         list(places, values)
-        return { places, values, factors: floats(FACTORS_IN_ROW * terms), found: floats(3 * LANES) }
+        return {
+          places,
+          values,
+          psfs: integers(responses.length),
+          factors: floats(FACTORS_IN_ROW * terms),
+          found: floats(3 * LANES),
+        }
       })
     })
     const { found } = this.#list.value
@@ -99,7 +99,7 @@ export class Layer {
     this.subtract(radius, 0, new Array(terms).fill(0))
   }
 
-  /** The best pixel, as y * stride + x, and the Taylor coefficients of the component that fits it. */
+  /** The best pixel, as y * (2 nx - 1) + x, and the Taylor coefficients of the component that fits it. */
   best(): { place: number; fluxes: number[] } {
     const { whiten } = this.scale
     const { places, values } = this.#list.value
@@ -118,8 +118,7 @@ export class Layer {
     this.score = this.peak = 0
     if (this.#count === 0) return
     const { whiten } = this.scale
-    const { places, values, factors, found } = this.#list.value
-    const { stride, size, geometry } = this.#psfs
+    const { places, values, psfs, factors, found } = this.#list.value
     const terms = whiten.length
     // Whitened term t loses W[t][j] * flux[q] * PSF[j + q], summed over j and q.
     for (let term = 0; term < terms; term++) {
@@ -130,15 +129,18 @@ export class Layer {
         factors[FACTORS_IN_ROW * term + power] = sum
       }
     }
-    const centre = this.#psfs.between(radius, this.scale.radius).byteOffset + 4 * (geometry.nx - 1)
+    const centres =
+      this.#centres.get(radius) ??
+      this.#responses.map((one) => one.between(radius, this.scale.radius).pixels.byteOffset + 4 * (this.#nx - 1))
+    this.#centres.set(radius, centres)
+    psfs.set(centres)
     rawKernels.subtractTerms(
       places.byteOffset,
       values.byteOffset,
       this.#count,
       terms,
-      centre,
-      4 * size,
-      stride,
+      psfs.byteOffset,
+      2 * this.#nx - 1,
       4 * place,
       factors.byteOffset,
       found.byteOffset,

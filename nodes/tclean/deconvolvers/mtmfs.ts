@@ -1,11 +1,10 @@
 import { type Artifact, defineStage } from '../../../graph/stage.ts'
 import { packComponents } from '../../../src/clean/components.ts'
 import { cleanTerms, type TermControls } from '../../../src/clean/taylor-cycle.ts'
-import type { Geometry } from '../../../src/image/header.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import { readResiduals, residualsOf } from '../taylor/major.ts'
-import { heldPsfs, widePsfsOf } from '../taylor/psfs.ts'
+import { responsesOf, widePsfsOf } from '../taylor/psfs.ts'
 import { hogbomCycle } from './hogbom.ts'
 import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
 
@@ -13,18 +12,17 @@ interface TermsInput extends TermControls {
   readonly residuals: readonly Artifact[]
   readonly psfs: readonly Artifact[]
   readonly mask?: Artifact
-  readonly geometry: Geometry
 }
 
 const minor = defineStage<TermsInput, Minor>({
   name: 'taylor.minor',
   version: 1,
   counted: 'minor',
-  run: ({ residuals, psfs, mask, geometry, ...controls }, work) =>
+  run: ({ residuals, psfs, mask, ...controls }, work) =>
     scoped(() => {
       const { components, unseen, ...ending } = cleanTerms(
         readResiduals(work, residuals),
-        heldPsfs(work, psfs, geometry),
+        (frame) => responsesOf(work, psfs, controls.geometry, frame),
         controls,
         mask && readMask(work, mask),
       )

@@ -1,16 +1,12 @@
 // What can be refused about Taylor terms from the metadata alone.
 import { type Handle, isHandle } from '../../../graph/handle.ts'
 import { defineTask } from '../../../graph/task.ts'
-import { fitsImage } from '../../../src/clean/taylor-layer.ts'
+import { multiscaleMemory } from '../../../src/clean/multiscale-responses.ts'
+import { fitsImage } from '../../../src/clean/scales.ts'
 import { ParameterError } from '../../../src/errors.ts'
+import { planeBytes } from '../../image/pixels.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
 import type { Setup } from '../types.ts'
-
-/** In images. A wide PSF, its transform and the workspace that smooths it are two, two and ten. */
-function imagesToClean(terms: number, radii: number): number {
-  const pairs = ((radii + 1) * (radii + 2)) / 2
-  return 2 * (pairs + 1) * (2 * terms - 1) + (radii + 5) * terms + 10
-}
 
 const checkTask = defineTask({
   name: 'tclean.taylor',
@@ -43,17 +39,18 @@ const checkTask = defineTask({
     }
     if (niter === 0) return setup
     const { nx, ny } = header.geometry
-    const radii = scales.filter((radius) => radius > 0)
-    const tooLarge = radii.filter((radius) => !fitsImage(radius, header.geometry))
-    if (tooLarge.length > 0) {
-      context.work.warn(
-        `tclean: scales of ${tooLarge.join(', ')} pixels are a third of imsize or more, and are left out.`,
-      )
+    const large = scales.filter((radius) => !fitsImage(radius, header.geometry))
+    if (large.length > 0) {
+      const fault = `tclean: scales of ${large.join(', ')} pixels do not fit in a third of imsize, ${nx} x ${ny}`
+      if (large.length === scales.length) throw new ParameterError(`${fault}. Give smaller radii, or a larger imsize.`)
+      context.work.warn(`${fault}, and are left out.`)
     }
-    if (terms > 1 || radii.length > 0) {
-      const images = imagesToClean(terms, radii.length - tooLarge.length)
-      const what = `Cleaning ${nx} x ${ny} pixels with nterms = ${terms} and ${Math.max(1, scales.length)} scales`
-      context.requireMemory(what, 4 * nx * ny * images)
+    if (terms > 1) {
+      // Each of the PSFs needs what a multiscale clean's does, and each term four images more.
+      const bytes =
+        (2 * terms - 1) * multiscaleMemory(header.geometry, scales) + 4 * terms * planeBytes(header.geometry)
+      const what = `Cleaning ${nx} x ${ny} pixels with nterms = ${terms} and scales = [${scales.join(', ')}]`
+      context.requireMemory(what, bytes)
     }
     return setup
   },

@@ -4,7 +4,6 @@ import { addComponents, packComponents, totalFlux } from '../../../src/clean/com
 import { peakOf } from '../../../src/clean/hogbom.ts'
 import { flatten } from '../../../src/clean/scales.ts'
 import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../../src/clean/subtract.ts'
-import { type Transfer, transferOf } from '../../../src/fourier/convolve.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import { filled, floats, hold } from '../../../src/kernels/heap.ts'
 import type { Slot } from '../../../src/kernels/slot.ts'
@@ -12,9 +11,8 @@ import { readComponents } from '../../image/clean-parts.ts'
 import { lastResidual, planeSlot } from '../held.ts'
 import type { Operator } from '../operator.ts'
 import type { CleanState, GriddedPlane } from '../types.ts'
-import { heldPsfs, keyOf, widePsfsOf } from './psfs.ts'
+import { responsesOf, widePsfsOf } from './psfs.ts'
 
-const lastTransfers = planeSlot<Transfer[]>()
 const lastResiduals: Slot<Float32Array>[] = [lastResidual]
 
 function slotOf(term: number): Slot<Float32Array> {
@@ -56,16 +54,15 @@ const major = defineStage({
       addComponents(readComponents(work, before), readComponents(work, added)),
     )
     const points = models.map((model) => flatten(model, geometry, radii))
-    const kernels = heldPsfs(work, psfs, geometry)
-    const transfers = (): Transfer[] =>
-      lastTransfers.get(keyOf(psfs), () => psfs.map((_, power) => transferOf(kernels.plain(power), nx, ny)))
+    const responses = responsesOf(work, psfs, geometry)
     const [first, ...higher] = dirties.map((dirty, term) => {
       slotOf(term).clear()
       const held = hold(() => {
         const pixels = work.readInto(dirty, floats(nx * ny))
         for (const [power, model] of points.entries()) {
-          if (model.pixels.length > FEW_COMPONENTS) subtractByTransform(pixels, model, transfers()[term + power])
-          else subtractDirectly(pixels, model, kernels.plain(term + power), geometry)
+          if (model.pixels.length > FEW_COMPONENTS)
+            subtractByTransform(pixels, model, responses[term + power].psfTransfer())
+          else subtractDirectly(pixels, model, responses[term + power].between(0, 0), geometry)
         }
         return pixels
       })

@@ -1,10 +1,11 @@
 // The PSFs of the Taylor terms after the first.
 import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
+import { Responses } from '../../../src/clean/multiscale-responses.ts'
 import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
-import { TermPsfs } from '../../../src/clean/taylor-psfs.ts'
 import { newSymmetricKernel } from '../../../src/fourier/convolve.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
+import type { Slot } from '../../../src/kernels/slot.ts'
 import { newWidePsf, readWidePsf } from '../../image/clean-parts.ts'
 import { gridPsf } from '../grid.ts'
 import { planeSlot } from '../held.ts'
@@ -50,16 +51,26 @@ export function widePsfsOf(work: Work, { aperture, taylor }: GriddedPlane, first
   )
 }
 
-const lastPsfs = planeSlot<TermPsfs>()
+const [lastWhole, lastFramed] = [planeSlot<Responses[]>(), planeSlot<Responses[]>()]
 
-export const keyOf = (artifacts: readonly Artifact[]): string => artifacts.map(({ hash }) => hash).join()
-
-/** Valid until other PSFs are asked for. */
-export function heldPsfs(work: Work, psfs: readonly Artifact[], geometry: Geometry): TermPsfs {
-  const known = lastPsfs.peek(keyOf(psfs))
+function heldIn(slot: Slot<Responses[]>, key: string, make: () => Responses[]): Responses[] {
+  const known = slot.peek(key)
   if (known) return known
-  lastPsfs.clear()
-  const value = new TermPsfs(geometry, psfs.length, (power) => readWidePsf(work, psfs[power], geometry))
-  lastPsfs.put(keyOf(psfs), { value, release: () => value.release() })
+  slot.clear()
+  const value = make()
+  const release = (): void => {
+    for (const responses of value) responses.release()
+  }
+  slot.put(key, { value, release })
   return value
+}
+
+/** Those of each wide PSF, for the whole image or a frame of it. They are valid until others are asked for. */
+export function responsesOf(work: Work, psfs: readonly Artifact[], image: Geometry, { nx, ny } = image): Responses[] {
+  const key = psfs.map(({ hash }) => hash).join()
+  const whole = heldIn(lastWhole, key, () =>
+    psfs.map((psf) => scoped(() => new Responses(readWidePsf(work, psf, image), image.nx, image.ny))),
+  )
+  if (nx === image.nx && ny === image.ny) return whole
+  return heldIn(lastFramed, `${key} ${nx} ${ny}`, () => whole.map((one) => new Responses(one.between(0, 0), nx, ny)))
 }

@@ -70,8 +70,8 @@ export function pruneTermStrips(places: usize, values: usize, count: usize, term
   return left
 }
 
-function psfAt(address: usize, isBelow: bool): v128 {
-  const vector = v128.load(address)
+function psfAt(entry: usize, offset: usize, isBelow: bool): v128 {
+  const vector = v128.load(load<usize>(entry) + offset)
   return isBelow ? v128.shuffle<f32>(vector, vector, 3, 2, 1, 0) : vector
 }
 
@@ -109,7 +109,6 @@ function lowerStrips(
   count: usize,
   terms: usize,
   psfs: usize,
-  step: usize,
   rowStart: usize,
   centre: usize,
   factors: usize,
@@ -121,14 +120,14 @@ function lowerStrips(
   for (let strip: usize = 0; strip < count; strip++, values += terms << 4) {
     const place = usize(load<u32>(places + (strip << 2)))
     const isBelow = place < rowStart
-    const from = isBelow ? psfs + centre - place - 12 : psfs + place - centre
-    const p0 = inline.always(psfAt(from, isBelow))
-    const p1 = terms > 1 ? inline.always(psfAt(from + step, isBelow)) : p0
-    const p2 = terms > 1 ? inline.always(psfAt(from + 2 * step, isBelow)) : p0
-    const p3 = terms > 2 ? inline.always(psfAt(from + 3 * step, isBelow)) : p0
-    const p4 = terms > 2 ? inline.always(psfAt(from + 4 * step, isBelow)) : p0
-    const p5 = terms > 3 ? inline.always(psfAt(from + 5 * step, isBelow)) : p0
-    const p6 = terms > 3 ? inline.always(psfAt(from + 6 * step, isBelow)) : p0
+    const from = isBelow ? centre - place - 12 : place - centre
+    const p0 = inline.always(psfAt(psfs, from, isBelow))
+    const p1 = terms > 1 ? inline.always(psfAt(psfs + 4, from, isBelow)) : p0
+    const p2 = terms > 1 ? inline.always(psfAt(psfs + 8, from, isBelow)) : p0
+    const p3 = terms > 2 ? inline.always(psfAt(psfs + 12, from, isBelow)) : p0
+    const p4 = terms > 2 ? inline.always(psfAt(psfs + 16, from, isBelow)) : p0
+    const p5 = terms > 3 ? inline.always(psfAt(psfs + 20, from, isBelow)) : p0
+    const p6 = terms > 3 ? inline.always(psfAt(psfs + 24, from, isBelow)) : p0
     let value = inline.always(lower(values, factors, terms, p0, p1, p2, p3, p4, p5, p6))
     peaks = f32x4.pmax(peaks, f32x4.abs(value))
     let score = f32x4.mul(value, value)
@@ -153,8 +152,8 @@ function lowerStrips(
 }
 
 /**
- * Subtracts one component, at the place `centre`, from the listed strips. `psfs` is the centre of the first of
- * 2 * terms - 1 SymmetricKernels that lie `step` bytes apart, and `factors` has a row of eight floats for each term.
+ * Subtracts one component, at the place `centre`, from the listed strips. `psfs` lists the addresses of the
+ * centres of 2 * terms - 1 SymmetricKernels, and `factors` has a row of eight floats for each term.
  * `found` receives three vectors: each lane's best score, its largest first term, and the strip of that score.
  */
 export function subtractTerms(
@@ -163,15 +162,14 @@ export function subtractTerms(
   count: usize,
   terms: usize,
   psfs: usize,
-  step: usize,
   stride: usize,
   centre: usize,
   factors: usize,
   found: usize,
 ): void {
   const row = centre - (centre % (stride << 2))
-  if (terms === 1) inline.always(lowerStrips(places, values, count, 1, psfs, step, row, centre, factors, found))
-  else if (terms === 2) inline.always(lowerStrips(places, values, count, 2, psfs, step, row, centre, factors, found))
-  else if (terms === 3) inline.always(lowerStrips(places, values, count, 3, psfs, step, row, centre, factors, found))
-  else inline.always(lowerStrips(places, values, count, 4, psfs, step, row, centre, factors, found))
+  if (terms === 1) inline.always(lowerStrips(places, values, count, 1, psfs, row, centre, factors, found))
+  else if (terms === 2) inline.always(lowerStrips(places, values, count, 2, psfs, row, centre, factors, found))
+  else if (terms === 3) inline.always(lowerStrips(places, values, count, 3, psfs, row, centre, factors, found))
+  else inline.always(lowerStrips(places, values, count, 4, psfs, row, centre, factors, found))
 }
