@@ -9,7 +9,8 @@ import type { Method } from './deconvolvers/minor.ts'
 
 /** Writes wait to be committed, and a block of input stays from the pass before. */
 const BESIDES = 48e6
-const IMAGES_PER_SCALE = 8
+/** A Taylor term's residual, its working copy, and its model as pixels and fluxes. */
+const IMAGES_PER_TERM = 4
 
 export interface PlaneSize {
   readonly geometry: Geometry
@@ -32,15 +33,17 @@ export function griddingMemory(size: PlaneSize): number {
   )
 }
 
-/** The wide PSF, its transform and a convolution's workspace are two images each, and the residual and its masked copy one each. */
-export function cleaningMemory(size: PlaneSize, method?: Method): number {
+/**
+ * The wide PSF, its transform and a convolution's workspace are two images each, and the residual and its masked copy
+ * one each. `terms` counts only for 'mtmfs'.
+ */
+export function cleaningMemory(size: PlaneSize, method?: Method, terms: number = 2): number {
   const { geometry, extent, epsilon } = size
   const image = 4 * geometry.nx * geometry.ny
   const widePsf =
     2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
-  const forScales =
-    method?.name === 'multiscale'
-      ? multiscaleMemory(geometry, method.scales)
-      : IMAGES_PER_SCALE * ((method?.scales.length ?? 1) - 1) * image
+  const forPsf =
+    method?.name === 'multiscale' || method?.name === 'mtmfs' ? multiscaleMemory(geometry, method.scales) : 0
+  const forScales = method?.name === 'mtmfs' ? (2 * terms - 1) * forPsf + IMAGES_PER_TERM * terms * image : forPsf
   return besidesImages(size) + Math.max(widePsf, 8 * image + forScales)
 }
