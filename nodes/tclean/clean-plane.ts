@@ -15,8 +15,8 @@ import type { CleanedPlane, CleanState, GriddedPlane, Stop } from './types.ts'
 const [DIVERGING, ENDED_WORSE] = [2, 1.25]
 /** Below this part of the dirty image's peak, a residual is rounding, which rises and falls at random. */
 const ROUNDING = 1e-5
-/** The noise falls a little with every cycle, so a peak this near to its level has reached it, as in CASA. */
-const NEAR_NOISE_LEVEL = 1.01
+/** Each cycle lowers the noise and grows an automatic mask, so there a peak this near its goal has reached it, as in CASA. */
+const NEAR_ENOUGH = 1.01
 
 export interface Controls {
   readonly gain: number
@@ -50,12 +50,14 @@ interface Progress {
   readonly state: CleanState
   readonly survey: Survey
   readonly cycles: readonly CycleCost[]
+  /** The mask of the last cycle. */
+  readonly used?: Artifact
 }
 
-function finished({ threshold }: Controls, { mask, peak, noiseLevel }: Survey): Stop | undefined {
+function finished({ threshold }: Controls, { mask, peak, noiseLevel, growing }: Survey): Stop | undefined {
   if (mask?.size === 0) return 'mask'
-  if (peak <= Math.fround(threshold)) return 'threshold'
-  return peak <= NEAR_NOISE_LEVEL * noiseLevel ? 'nsigma' : undefined
+  if (peak <= Math.fround(growing ? NEAR_ENOUGH * threshold : threshold)) return 'threshold'
+  return peak <= NEAR_ENOUGH * noiseLevel ? 'nsigma' : undefined
 }
 
 function takeCycles(work: Work, { plane, method, controls, guide, start, share, floor }: CleanInput): CleanedPlane {
@@ -86,30 +88,18 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
       state: next,
       survey: surveyPlane(work, plane, guide, next, { survey, wasDeepest: threshold === deepest }),
       cycles: [...cycles, { rank, iterations }],
+      used: survey.mask,
     }
     if (next.residual.peak <= best.state.residual.peak) best = now
     return hasGrown(DIVERGING) ? 'diverged' : undefined
   }
 
-  // CASA redraws a plane's mask for as long as any plane is being cleaned, so one that is done early keeps growing it.
-  const redraw = (): boolean => {
-    const { state, survey } = now
-    if (!survey.drawing || survey.drawing.isSettled) return false
-    const wasBest = best === now
-    now = { ...now, survey: surveyPlane(work, plane, guide, state, { survey, wasDeepest: true }) }
-    if (wasBest) best = now
-    return true
-  }
-
   let stop: Stop | undefined
-  while (!stop) {
-    stop = finished(controls, now.survey) ?? cycle()
-    if ((stop === 'threshold' || stop === 'nsigma' || stop === 'stalled') && redraw()) stop = undefined
-  }
+  while (!stop) stop = finished(controls, now.survey) ?? cycle()
   // Within a tight mask the residual can fall while that outside it rises, and that is no fault of the clean.
   const endedWorse = hasGrown(ENDED_WORSE) && now.survey.peak > ENDED_WORSE * best.survey.peak
   if (endedWorse && !finished(controls, now.survey)) stop = 'diverged'
-  const { state, survey, cycles } = stop === 'diverged' ? best : now
+  const { state, survey, cycles, used } = stop === 'diverged' ? best : now
   const flat = (model?: Artifact): Artifact | undefined =>
     model && radiiOf(method).length > 0
       ? work.call(flatModel, { model, geometry: plane.aperture.geometry, radii: radiiOf(method) })
@@ -121,7 +111,7 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     cycles,
     stop,
     peak: survey.peak,
-    mask: survey.mask,
+    mask: (guide.isOnlyPlane && used) || survey.mask,
     noise: survey.noise?.sigma,
     widePsf: state.model && operator.isConvolution ? operator.psf() : undefined,
   }

@@ -22,5 +22,6 @@ export function guidesOf(work: Work, { gridded, primary, masks, automasking }: G
     mask: mask ?? unmasked,
     noise: { nsigma, fastnoise, beam: primary?.[index] && limit > 0 ? { ...primary[index], limit } : undefined },
     automask: gridded[index].psf.beam && settings,
+    isOnlyPlane: gridded.length === 1,
   }))
 }

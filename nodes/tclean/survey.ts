@@ -17,6 +17,11 @@ export interface Guide {
   /** Present if the noise is measured, which is done where the beam is above its limit. */
   readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: PrimaryBeam }
   readonly automask?: Settings
+  /**
+   * CASA gives the masks of an image's last cycle. For its only plane that is the one last used, and for most planes of
+   * a cube, which finish before the slowest does, the one drawn after that.
+   */
+  readonly isOnlyPlane?: boolean
 }
 
 export interface Survey {
@@ -28,12 +33,8 @@ export interface Survey {
   readonly noiseLevel: number
   /** The residual's noise, and the MaskRuns that it is measured in. */
   readonly noise?: { readonly sigma: number; readonly area: Artifact }
-  /** Present while an automatic mask may still change. */
-  readonly drawing?: {
-    readonly pixels: number
-    /** Whether drawing it again on the same residual would add nothing. */
-    readonly isSettled: boolean
-  }
+  /** The pixels in an automatic mask that may still grow. */
+  readonly growing?: number
 }
 
 /** The cycle that has just ended. */
@@ -61,7 +62,7 @@ export function surveyPlane(
   last?: LastCycle,
 ): Survey {
   const { mask } = last?.survey ?? guide
-  const settings = !last || last.survey.drawing ? guide.automask : undefined
+  const settings = !last || last.survey.growing ? guide.automask : undefined
   if (!guide.noise || !(settings || guide.noise.nsigma > 0)) {
     return { mask, peak: peakIn(work, residual, mask), noiseLevel: 0, noise: last?.survey.noise }
   }
@@ -87,9 +88,8 @@ export function surveyPlane(
     levels,
     shaping: { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune },
   })
-  const before = last?.survey.drawing?.pixels
-  const isSettled = pixels === before
-  const hasSlowed = last?.wasDeepest && (isSettled || 100 * pixels < (100 + minpercentchange) * (before as number))
-  const isFinal = pixels === 0 || (isNoiseLimited && minpercentchange >= 0 && hasSlowed)
-  return { ...found, ...drawn, drawing: isFinal ? undefined : { pixels, isSettled } }
+  const before = last?.survey.growing ?? 0
+  const hasSlowed = minpercentchange >= 0 && (pixels === before || 100 * (pixels - before) < minpercentchange * before)
+  const isFinal = last?.wasDeepest && isNoiseLimited && hasSlowed
+  return { ...found, ...drawn, growing: isFinal ? undefined : pixels }
 }
