@@ -37,7 +37,8 @@ const readItem = Effect.fnUntraced(function* (item: RegionItem, label: string, c
   if (text === null) return [yield* context.need(readImage(path)), 'image'] as const
   const regions = parseRegions(text, written)
   const hash = fullHash(contentOf(regions))
-  context.sight({ file: path, hash })
+  context.sight({ file: path, hash: fullHash(text) })
+  context.sight({ file: path, part: 'regions', hash })
   return [regions, `regions ${hash}`] as const
 })
 

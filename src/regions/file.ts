@@ -35,6 +35,7 @@ export function readRegionText(path: string): string | null {
     throw new DataError(`${path} does not exist. Give a file, or a region like 'circle[[120pix, 98pix], 2arcsec]'.`)
   }
   const text = bytes && new TextDecoder(encodingOf(bytes)).decode(bytes)
+  if (text?.trim() === '') throw new DataError(`${path} is empty. Save the regions again.`)
   if (text !== undefined && !text.includes('\0')) return text
   throw new DataError(`${path} is neither an image nor text of at most 16 MB. Save the regions as CRTF or DS9 text.`)
 }

@@ -22,7 +22,24 @@ function namedLines(lines: readonly number[]): string {
   return `${sorted.length > 1 ? 'lines' : 'line'} ${sorted.slice(0, MOST_LINES_NAMED).join(', ')}${more}`
 }
 
-/** Each region is added to those before it, or cut out of them. */
+/** By halves, since thousands of regions taken one by one would each copy all those before. */
+function uniteAll(all: readonly MaskRuns[]): MaskRuns {
+  if (all.length < 2) return all[0] ?? new Int32Array()
+  return unite(uniteAll(all.slice(0, all.length >> 1)), uniteAll(all.slice(all.length >> 1)))
+}
+
+/** Each is added to those before it, or cut out of them. */
+function inTurn(pieces: readonly { runs: MaskRuns; excluded: boolean }[]): MaskRuns {
+  let selected: MaskRuns = new Int32Array()
+  for (let first = 0, end = 1; first < pieces.length; end++) {
+    const { excluded } = pieces[first]
+    if (pieces[end]?.excluded === excluded) continue
+    selected = (excluded ? cut : unite)(selected, uniteAll(pieces.slice(first, end).map(({ runs }) => runs)))
+    first = end
+  }
+  return selected
+}
+
 export function layOut({ source, format, regions, markers }: RegionSet, header: ImageHeader): Layout {
   const placed = regions.map((region) =>
     atLine(source, region.line, () => {
@@ -34,11 +51,11 @@ export function layOut({ source, format, regions, markers }: RegionSet, header: 
   const known = new Map<string, MaskRuns>()
   const planes = header.spectral.channels.map((_, plane) => {
     const key = placed.map(({ on }) => Number(on[plane])).join('')
-    let selected = known.get(key)
-    if (selected) return selected
-    selected = new Int32Array() as MaskRuns
-    for (const { on, runs, excluded } of placed)
-      if (on[plane]) selected = excluded && !onlyExcludes ? cut(selected, runs) : unite(selected, runs)
+    const selected =
+      known.get(key) ??
+      inTurn(
+        placed.flatMap(({ on, runs, excluded }) => (on[plane] ? { runs, excluded: excluded && !onlyExcludes } : [])),
+      )
     known.set(key, selected)
     return selected
   })
@@ -91,7 +108,7 @@ export function boundsOf(
   selection: readonly MaskRuns[],
   header: ImageHeader,
 ): (PixelBox & { readonly planes: readonly [first: number, last: number] }) | undefined {
-  const box = boundingBox([...new Set(selection)].reduce(unite, new Int32Array()), header.geometry)
+  const box = boundingBox(uniteAll([...new Set(selection)]), header.geometry)
   const isUsed = selection.map((runs) => runs.length > 0)
   return box && { ...box, planes: [isUsed.indexOf(true), isUsed.lastIndexOf(true)] }
 }

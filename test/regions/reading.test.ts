@@ -64,6 +64,7 @@ describe('a region file', () => {
   it('is told from an image, and from what is neither', () => {
     expect(readRegionText(saved('SIMPLE  =    T'))).toBeNull()
     expect(readRegionText(scratchFolder())).toBeNull()
+    expect(() => readRegionText(saved(''))).toThrow(/is empty/)
     expect(() => readRegionText(saved(Buffer.from([137, 80, 78, 71, 0, 0])))).toThrow(/neither an image nor text/)
   })
 })

@@ -42,6 +42,7 @@ describe('a mask', () => {
     expect(areas(after.mask)).toEqual([113, 50, 113])
     expect(after.result.stages.minor.computed).toBe(planes[1].cycles)
     expect(after.result.stages.restore.computed).toBe(1)
+    expect(JSON.stringify(after.result)).toContain('regions of disk.crtf changed')
     expect(after.result.stages.dirty?.computed ?? 0).toBe(0)
 
     save(cold, edit)
