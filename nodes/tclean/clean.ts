@@ -113,7 +113,7 @@ function warnOfDepth(work: Work, planes: readonly GriddedPlane[], cleaned: Clean
   )
 }
 
-function warnOfStops(work: Work, cleaned: CleanedCube, isAutomatic: boolean): void {
+export function warnOfStops(work: Work, cleaned: CleanedCube, isAutomatic: boolean): void {
   const planesWith = (stop: CleanedPlane['stop']): number[] =>
     [...cleaned.keys()].filter((index) => cleaned[index]?.stop === stop)
   const [diverged, stalled] = [planesWith('diverged'), planesWith('stalled')]

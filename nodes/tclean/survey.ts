@@ -4,8 +4,8 @@ import { levelsOf } from '../../src/automask/multithresh.ts'
 import type { Settings } from '../../src/automask/settings.ts'
 import { peakWithin } from '../../src/clean/mask.ts'
 import type { Beam } from '../../src/image/header.ts'
-import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import { readMask } from '../image/clean-parts.ts'
+import type { PlaneBeam } from '../image/image.ts'
 import { areaOf, drawMask, measureNoise } from './automask/stages.ts'
 import { residualOf } from './held.ts'
 import type { CleanState, GriddedPlane, Peaked } from './types.ts'
@@ -15,7 +15,7 @@ export interface Guide {
   /** The user's, as MaskRuns. Without it, every pixel may be taken. An automatic mask starts from it. */
   readonly mask?: Artifact
   /** Present if the noise is measured, which is done where the beam is above its limit. */
-  readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: PrimaryBeam }
+  readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: PlaneBeam }
   readonly automask?: Settings
   /**
    * CASA gives the masks of an image's last cycle. For its only plane that is the one last used, and for most planes of

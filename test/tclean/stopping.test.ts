@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { exportfits, simulate, tclean } from '../../nodes/index.ts'
+import { warnOfStops } from '../../nodes/tclean/clean.ts'
 import { cleanPlane } from '../../nodes/tclean/clean-plane.ts'
 import { project } from '../pipeline/support.ts'
 import { readFits } from '../support/fits.ts'
@@ -71,6 +72,12 @@ describe('a plane whose residual grows', () => {
     expect(cleanWith([0.5, 0.2, 0.3, 0.5, 0.001])).toEqual(['diverged', 2, 0.2, 2])
     expect(cleanWith([0.5, NaN, 0.001])).toEqual(['diverged', 1, 0.5, 1])
     expect(cleanWith([0.5, 0.2, 0.3])).toEqual(['diverged', 2, 0.2, 2])
+  })
+
+  test('is named in a warning', () => {
+    const warnings = []
+    warnOfStops({ warn: (text) => warnings.push(text) }, [{ stop: 'threshold' }, null, { stop: 'diverged' }], false)
+    expect(warnings).toEqual([expect.stringMatching(/planes 2 began to diverge/)])
   })
 
   test('goes on if it grows only a little', () => {

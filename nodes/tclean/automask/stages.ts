@@ -5,16 +5,16 @@ import { runsBeyond } from '../../../src/automask/regions.ts'
 import { combineRuns, maskArea, peakWithin } from '../../../src/clean/mask.ts'
 import type { Beam, Geometry } from '../../../src/image/header.ts'
 import { type Noise, noiseOf } from '../../../src/image/noise.ts'
-import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../image/clean-parts.ts'
+import type { PlaneBeam } from '../../image/image.ts'
 import { readPlane } from '../../image/pixels.ts'
 import { residualOf } from '../held.ts'
 
 const seenArea = defineStage({
   name: 'noise area',
   version: 1,
-  run({ beam, geometry }: { beam?: PrimaryBeam; geometry: Geometry }, work): Artifact {
+  run({ beam, geometry }: { beam?: PlaneBeam; geometry: Geometry }, work): Artifact {
     const whole = Int32Array.of(0, geometry.nx * geometry.ny)
     if (!beam) return work.keep(whole)
     return work.keep(scoped(() => runsBeyond(readPlane(work, { kind: 'primaryBeam', beam }, geometry), whole, 0)))
@@ -22,7 +22,7 @@ const seenArea = defineStage({
 })
 
 /** The MaskRuns of the pixels where the primary beam is above its limit. */
-export const areaOf = (work: Work, beam: PrimaryBeam | undefined, geometry: Geometry): Artifact =>
+export const areaOf = (work: Work, beam: PlaneBeam | undefined, geometry: Geometry): Artifact =>
   work.call(seenArea, { beam, geometry })
 
 interface NoiseInput {

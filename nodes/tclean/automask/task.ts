@@ -14,6 +14,7 @@ import {
 import { ParameterError } from '../../../src/errors.ts'
 import { antennaName, baselinesOf } from '../../../src/look/antennas.ts'
 import { selectedSets } from '../../look/observed.ts'
+import type { SelectionTexts } from '../../vis/selection.ts'
 import type { Vis } from '../../vis/vis.ts'
 import { pbmaskOf } from '../masks/parameters.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
@@ -38,7 +39,8 @@ const arrayTask = defineTask({
   reads: ['field', 'spw', 'scan', 'intent', 'antenna', 'timerange', 'uvrange', 'observation', 'array'],
   light: true,
   run(vis: Vis, selection, context): ArrayShape {
-    const sets = selectedSets(vis, 'tclean', selection, context)
+    // The selection may hold a cont.dat, which `select` takes too.
+    const sets = selectedSets(vis, 'tclean', selection as SelectionTexts, context)
     const baselines = baselinesOf(sets)
     const used = new Set(baselines.flatMap(({ antenna1, antenna2 }) => [antenna1, antenna2]))
     const diameters = sets.flatMap(({ meta: { antennas } }) =>
