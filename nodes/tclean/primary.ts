@@ -25,7 +25,7 @@ const primaryTask = defineTask({
   outline: () => null,
   run({ setup: { dishes, header }, psfs }: { setup: Setup; psfs?: readonly GriddedPlane[] }): PrimaryBeams {
     if (psfs?.some(({ mosaic }) => mosaic))
-      return psfs.map(({ mosaic }) => ({ levels: mosaic?.levels ?? null, limit: 0 }))
+      return psfs.map(({ mosaic }) => ({ levels: mosaic?.response.levels ?? null, limit: 0 }))
     return dishes ? header.spectral.channels.map(({ frequency }) => ({ ...dishes, frequency, limit: 0 })) : null
   },
 })

@@ -12,7 +12,7 @@ import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { sightFiles } from '../vis/sightings.ts'
 import type { Block, Vis } from '../vis/vis.ts'
-import { bodyAt, checkMotion, heldStill } from './moving.ts'
+import { checkMotion, firstPlace, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
 import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
 import { axisOf, frameOf, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
@@ -21,10 +21,9 @@ import type { FeedBlock, Setup } from './types.ts'
 function centreOf({ phasecenter }: Options, piece: Piece): Direction {
   if (typeof phasecenter === 'object') return phasecenter
   const { name, selected } = piece
-  const [first] = selected.blocks
-  if (phasecenter === 'TRACKFIELD') return bodyAt(piece, first.field, first.times[0])
+  if (phasecenter === 'TRACKFIELD') return firstPlace(piece)
   const { fields } = selected.meta
-  const field = fields[phasecenter ?? first.field]
+  const field = fields[phasecenter ?? selected.blocks[0].field]
   if (field && !field.moves) return field.direction
   throw new ParameterError(
     field
@@ -118,12 +117,13 @@ export const setupTask = defineTask({
         `tclean: phasecenter is more than 90 degrees from the field ${object}. Check its coordinates.`,
       )
     }
-    if (!(x >= 0 && x < nx && y >= 0 && y < ny)) {
+    const isMosaic = options.gridder.startsWith('mosaic')
+    if (!isMosaic && !(x >= 0 && x < nx && y >= 0 && y < ny)) {
       work.warn(
         `tclean: the dishes pointed outside the image, so much of it may be blank, below pblimit. Check phasecenter.`,
       )
     }
-    const others = options.gridder.startsWith('mosaic') ? undefined : otherPointings(work, header, pieces)
+    const others = isMosaic ? undefined : otherPointings(work, header, pieces)
     return {
       header,
       feed: work.save({ bands, blocks: feeds.flat() }),

@@ -12,7 +12,7 @@ const DEGREE = Math.PI / 180
 const AIRY_SCALE = 7.016 / (1.566 * DEGREE * 24.5)
 const FIRST_NULL = 3.8317
 /** CASA tabulates the pattern and takes the entry below. Doing the same blanks the same pixels. */
-const TABLE_ENTRIES = 10_000
+export const TABLE_ENTRIES = 10_000
 
 const ALMA_12M: Dish = { diameter: 10.7, blockage: 0.75, reach: 1.784 * DEGREE }
 const ALMA_7M: Dish = { diameter: 6.25, blockage: 0.75, reach: 3.568 * DEGREE }

@@ -1,6 +1,7 @@
 // A mosaic's primary beam, which is an image of levels from 0 to 1.
 import type { MaskRuns } from '../clean/mask.ts'
-import { BLANK_BITS } from '../image/header.ts'
+import type { SymmetricKernel } from '../fourier/convolve.ts'
+import { BLANK_BITS, type Geometry } from '../image/header.ts'
 import { kernel } from '../kernels/instance.ts'
 
 const applyBeamLevels = kernel('applyBeamLevels')
@@ -29,4 +30,20 @@ export function runsAbove(levels: Float32Array, limit: number): MaskRuns {
   }
   if (edges.length % 2 === 1) edges.push(levels.length)
   return Int32Array.from(edges)
+}
+
+/** Multiplies a kernel by the mean of an image at each offset from a pixel and at its opposite, over its value there. */
+export function multiplyByEvenPart(
+  { halfX, halfY, pixels }: SymmetricKernel,
+  image: Float32Array,
+  { nx, ny }: Geometry,
+  [x0, y0]: readonly [number, number],
+): void {
+  const scale = 1 / (2 * image[y0 * nx + x0])
+  const column = (x: number): number => Math.min(nx - 1, Math.max(0, x))
+  for (let y = 0, at = 0; y <= halfY; y++) {
+    const [above, below] = [Math.min(ny - 1, y0 + y) * nx, Math.max(0, y0 - y) * nx]
+    for (let x = -halfX; x <= halfX; x++)
+      pixels[at++] *= scale * (image[above + column(x0 + x)] + image[below + column(x0 - x)])
+  }
 }

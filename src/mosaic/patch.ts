@@ -1,11 +1,15 @@
 // A patch is the box of the image that one pointing's primary beam reaches. It is gridded about its own middle.
 import type { PixelWindow } from '../gridding/gridder.ts'
+import type { Samples } from '../gridding/samples.ts'
 import type { Geometry } from '../image/header.ts'
+import { doubles, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { square } from '../kernels/math.ts'
 import { type Pointing, reachOf } from './pattern.ts'
 
+const addPatch = kernel('addPatch')
 const addPatchProduct = kernel('addPatchProduct')
+const turnPhases = kernel('turnPhases')
 
 export interface Patch extends Pointing {
   /** Counted from the image's first pixel. */
@@ -70,15 +74,17 @@ export function aimAt(box: PixelWindow, geometry: Geometry, rotation: readonly n
 const startOf = (image: Float32Array, nx: number, { firstX, firstY }: PixelWindow): Float32Array =>
   image.subarray(firstY * nx + firstX)
 
-/** Adds `factor` times the product of two patches to their box of an image `nx` wide. */
+/** Adds `factor` times a patch, or the product of two, to their box of an image `nx` wide. */
 export function addToImage(
   image: Float32Array,
   nx: number,
   box: PixelWindow,
-  [first, second]: readonly [Float32Array, Float32Array],
+  [first, second]: readonly [Float32Array, Float32Array?],
   factor: number,
 ): void {
-  addPatchProduct(startOf(image, nx, box), nx, first, box.width, second, box.width, box.height, factor)
+  const [into, { width, height }] = [startOf(image, nx, box), box]
+  if (second) addPatchProduct(into, nx, first, width, second, width, height, factor)
+  else addPatch(into, nx, first, width, width, height, factor)
 }
 
 /** Adds the product of a box of an image and a pattern to a patch. */
@@ -90,4 +96,22 @@ export function addFromImage(
   pattern: Float32Array,
 ): void {
   addPatchProduct(patch, box.width, startOf(image, nx, box), nx, pattern, box.width, box.height, 1)
+}
+
+/** The values that a point of 1 Jy gives some samples, at an offset east and north of their phase centre in radians. */
+export function pointValues({ uv, segments, weights }: Samples, east: number, north: number): Float32Array {
+  const values = zeroed(floats(2 * weights.length))
+  for (let sample = 0; sample < weights.length; sample++) values[2 * sample] = 1
+  scoped(() => {
+    const delays = doubles(uv.length / 2)
+    for (let row = 0; row < delays.length; row++) {
+      delays[row] = (uv[2 * row] < 0 ? -1 : 1) * (uv[2 * row] * east + uv[2 * row + 1] * north)
+    }
+    let sample = 0
+    for (const { firstRow, count, frequency } of segments) {
+      turnPhases(values.byteOffset + 8 * sample, delays.byteOffset + 8 * firstRow, count, frequency)
+      sample += count
+    }
+  })
+  return values
 }

@@ -12,7 +12,7 @@ import { forEachSegment } from '../../../src/gridding/samples.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel, rawKernels } from '../../../src/kernels/instance.ts'
-import { divideByLevels } from '../../../src/mosaic/levels.ts'
+import { divideByLevels, multiplyByEvenPart } from '../../../src/mosaic/levels.ts'
 import { aboutMiddle, addToImage } from '../../../src/mosaic/patch.ts'
 import { patternAt, patternOver } from '../../../src/mosaic/pattern.ts'
 import { readValues, type Turned } from '../regrid.ts'
@@ -41,9 +41,15 @@ function weigh(work: Work, coverage: Coverage, patch: SampledPatch) {
   return { ...sums, frequency: coverage.frequency ?? sums.moment / (sums.weight || 1) }
 }
 
-/** Fills a kernel with the PSF that the patches share. */
-export function gridMosaicPsf(work: Work, coverage: Coverage, weights: readonly PatchWeight[], into: SymmetricKernel) {
-  const chosen = coverage.patches.map((patch, index) => ({ patch, factor: weights[index].inPsf }))
+/** Fills a kernel with the sum of the patches' PSFs, each times a function of its level. */
+export function gridMosaicPsf(
+  work: Work,
+  coverage: Coverage,
+  weights: readonly PatchWeight[],
+  factorOf: (level: number) => number,
+  into: SymmetricKernel,
+): void {
+  const chosen = coverage.patches.map((patch, index) => ({ patch, factor: factorOf(weights[index].level) }))
   const used = chosen.filter(({ factor }) => factor !== 0)
   gridPatchesPsf(work, coverage, used, into)
 }
@@ -67,11 +73,12 @@ export const mosaicPsf = defineStage({
       const dropped = sums.reduce((sum, one) => sum + one.dropped, 0)
       if (!(weight > 0)) return { psf: { sidelobe: 0, weight: 0, dropped } }
 
-      const levels = zeroed(floats(nx * ny))
+      const [levels, envelope] = [zeroed(floats(nx * ny)), zeroed(floats(nx * ny))]
       for (const [index, patch] of patches.entries()) {
         scoped(() => {
           const pattern = patternOver(patch.box, patch, sums[index].frequency, geometry)
           addToImage(levels, nx, patch.box, [pattern, pattern], sums[index].weight / weight)
+          addToImage(envelope, nx, patch.box, [pattern], sums[index].weight / weight)
         })
       }
       const peak = peakOf(levels)
@@ -79,12 +86,14 @@ export const mosaicPsf = defineStage({
 
       const middle = (ny >> 1) * nx + (nx >> 1)
       const place = levels[middle] >= LEAST_CENTRAL_LEVEL ? middle : levels.indexOf(1)
+      const anchor = [place % nx, Math.floor(place / nx)] as const
       const weights = sums.map(({ weight, frequency }, index): PatchWeight => {
-        const level = patternAt(place % nx, Math.floor(place / nx), patches[index], frequency, geometry)
-        return { weight, frequency, inPsf: weight > 0 ? level * level : 0 }
+        return { weight, frequency, level: weight > 0 ? patternAt(...anchor, patches[index], frequency, geometry) : 0 }
       })
+      // The beam is fitted to the even part of CASA's PSF, in which each patch is multiplied by its pattern once.
       const half = newSymmetricKernel(nx >> 1, ny >> 1)
-      gridMosaicPsf(work, coverage, weights, half)
+      gridMosaicPsf(work, coverage, weights, (level) => level, half)
+      multiplyByEvenPart(half, envelope, geometry, anchor)
       return {
         psf: { half: work.keep(half.pixels), sidelobe: 1, ...fitBeam(half, geometry, cutoff), weight, dropped },
         response: {
@@ -92,6 +101,7 @@ export const mosaicPsf = defineStage({
           weights: work.save(weights),
           levels: work.keep(levels),
           peak: peak * weight,
+          anchor,
         },
       }
     }),

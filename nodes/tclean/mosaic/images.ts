@@ -1,9 +1,12 @@
 // The stages of a mosaic that run only if their image is asked for.
 import { type Artifact, defineStage } from '../../../graph/stage.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
-import { addToImage } from '../../../src/mosaic/patch.ts'
+import { aboutMiddle, addToImage, pointValues } from '../../../src/mosaic/patch.ts'
+import { patternOver } from '../../../src/mosaic/pattern.ts'
 import type { Plane } from '../../image/image.ts'
 import { readLevels } from './grid.ts'
+import { eachPartOf, gridderFor } from './samples.ts'
+import type { Response } from './types.ts'
 
 /** The mean of the patterns' squares, by weight. */
 export const weightImage = defineStage({
@@ -14,6 +17,42 @@ export const weightImage = defineStage({
       const beam = readLevels(work, levels)
       const pixels = zeroed(floats(beam.length))
       addToImage(pixels, beam.length, { firstX: 0, firstY: 0, width: beam.length, height: 1 }, [beam, beam], peak)
+      return { kind: 'pixels', pixels: work.keep(pixels) }
+    }),
+})
+
+/** CASA's PSF of a mosaic: the sum of each patch's PSF, centred on the image, times its pattern. It is not symmetric. */
+export const psfImage = defineStage({
+  name: 'mosaic.psfimage',
+  version: 1,
+  run: (response: Response, work): Plane =>
+    scoped(() => {
+      const [coverage, weights] = [work.load(response.coverage), work.load(response.weights)]
+      const { geometry } = coverage
+      const { nx, ny, cellX, cellY } = geometry
+      const [x0, y0] = response.anchor
+      const sum = zeroed(floats(nx * ny))
+      for (const [index, patch] of coverage.patches.entries()) {
+        if (!(weights[index].weight > 0)) continue
+        scoped(() => {
+          const { box } = patch
+          const east = (box.firstX + (box.width >> 1) - x0) * cellX
+          const north = (y0 - box.firstY - (box.height >> 1)) * cellY
+          const gridder = gridderFor(coverage, [patch], aboutMiddle(box), true)
+          eachPartOf(work, coverage, patch, (samples) =>
+            scoped(() => gridder.add(samples, pointValues(samples, east, north))),
+          )
+          const own = floats(box.width * box.height)
+          gridder.finish(1 / response.peak, own)
+          addToImage(sum, nx, box, [own, patternOver(box, patch, weights[index].frequency, geometry)], 1)
+        })
+      }
+      const [pixels, peak] = [zeroed(floats(nx * ny)), sum[y0 * nx + x0]]
+      const [dx, dy] = [x0 - (nx >> 1), y0 - (ny >> 1)]
+      for (let y = Math.max(0, -dy); y < Math.min(ny, ny - dy); y++) {
+        for (let x = Math.max(0, -dx); x < Math.min(nx, nx - dx); x++)
+          pixels[y * nx + x] = sum[(y + dy) * nx + x + dx] / peak
+      }
       return { kind: 'pixels', pixels: work.keep(pixels) }
     }),
 })

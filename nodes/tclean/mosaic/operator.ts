@@ -3,6 +3,7 @@ import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
 import { combineRuns } from '../../../src/clean/mask.ts'
 import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
+import { square } from '../../../src/kernels/math.ts'
 import { runsAbove } from '../../../src/mosaic/levels.ts'
 import { newWidePsf, readMask } from '../../image/clean-parts.ts'
 import type { Operator } from '../operator.ts'
@@ -11,6 +12,7 @@ import { gridMosaicPsf, readLevels } from './grid.ts'
 import { mosaicMajor } from './major.ts'
 import type { MosaicPlane, Response } from './types.ts'
 
+/** A source at the anchor is seen through each pattern, and gridded through it again. */
 const mosaicWidePsf = defineStage({
   name: 'mosaic.widepsf',
   version: 1,
@@ -19,7 +21,7 @@ const mosaicWidePsf = defineStage({
     scoped(() => {
       const coverage = work.load(response.coverage)
       const psf = newWidePsf(coverage.geometry)
-      gridMosaicPsf(work, coverage, work.load(response.weights), psf)
+      gridMosaicPsf(work, coverage, work.load(response.weights), square, psf)
       return work.keep(coverage.epsilon < LEAST_PACKED_EPSILON ? psf.pixels : packPsf(psf))
     }),
 })
@@ -36,7 +38,7 @@ const withinBeam = defineStage({
 })
 
 export function mosaicOperator(work: Work, mosaic: MosaicPlane, dirty: Peaked, radii: readonly number[]): Operator {
-  const { limit, bytes: _, ...response } = mosaic
+  const { limit, response } = mosaic
   let known: Artifact | undefined
   return {
     first: { residual: dirty, flux: 0, chain: 0 },

@@ -92,7 +92,7 @@ export function mosaicPlane(
   const sampling = { parts, extent: widestExtent(samplings) }
   const aperture = { sampling, weighting: gridding.weightings[0], geometry, epsilon }
   if (!response) return { aperture, psf }
-  const mosaic = { ...response, limit, bytes: bytesToClean(coverage) }
+  const mosaic = { response, limit, bytes: bytesToClean(coverage) }
   if (!withDirty) return { aperture, psf, mosaic }
   const $turned = tracks[0].$turned && tracks.map((track) => track.$turned as Turned)
   const dirty = step(mosaicDirty, { response, values: fullHash(regridded.map(({ values }) => values)), limit, $turned })

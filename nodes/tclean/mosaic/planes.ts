@@ -6,6 +6,7 @@ import type { Context } from '../../../graph/task.ts'
 import type { Span } from '../../../src/regrid/layout.ts'
 import type { PlaneRule } from '../../../src/regrid/taps.ts'
 import { pinAll } from '../../vis/pass.ts'
+import { checkWeights } from '../beam-weights.ts'
 import { blankShapeless, checkPlanes } from '../check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options } from '../cube.ts'
 import { sharedDensity } from '../grid.ts'
@@ -141,6 +142,7 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
   const planes = rules.map((_, index) => made.get(index) ?? (planeBy(call, index, settled) as GriddedPlane))
   const parts = (inputsOf(rules[0]) as RegridInput[]).flatMap((input) => input.parts)
   const boxes = work.load(pointings.patches).map(({ box }) => box)
+  checkWeights(work, options, planes)
   checkPlanes(work, header, planes, parts, boxes)
   return blankShapeless(planes)
 })

@@ -6,7 +6,6 @@ import type { ImageHeader } from '../../../src/image/header.ts'
 import { dishOf } from '../../../src/image/primary-beam.ts'
 import type { Dish } from '../../../src/image/primary-beam-model.ts'
 import { aimAt, type Patch, patchOf, pixelOfField } from '../../../src/mosaic/patch.ts'
-import { withSidelobes } from '../../../src/mosaic/pattern.ts'
 import { readDetails } from '../../vis/source.ts'
 import { withRows } from '../../vis/steps/rows.ts'
 import type { Block, Source, Vis, VisSet } from '../../vis/vis.ts'
@@ -28,12 +27,14 @@ interface Draft {
 }
 
 /** A file's kinds of dish, and each antenna's place among them, or -1 if its size is unknown. */
-function kindsOf(work: Work, { meta }: VisSet, { observation }: ImageHeader) {
-  const all = work.load(meta).antennas.map(({ diameter }) => dishOf(observation.telescope, diameter))
+function kindsOf(work: Work, { meta }: VisSet, { observation }: ImageHeader, frequency: number) {
+  const { antennas, observations } = work.load(meta)
+  const telescope = observations[0]?.telescope ?? observation.telescope
+  const all = antennas.map(({ diameter }) => dishOf(telescope, diameter, frequency))
   const names = all.map((dish) => JSON.stringify(dish))
   const distinct = [...new Set(names)].filter((name) => name !== undefined).sort()
   return {
-    dishes: distinct.map((name) => withSidelobes(all[names.indexOf(name)] as Dish)),
+    dishes: distinct.map((name) => all[names.indexOf(name)] as Dish),
     ofAntenna: names.map((name) => distinct.indexOf(name)),
   }
 }
@@ -72,10 +73,11 @@ function cutByDishes(work: Work, piece: Piece, { dishes, ofAntenna }: ReturnType
 function draftsOf(work: Work, vis: Vis, { header, ...setup }: Setup): Draft[] {
   const [sources, origins] = [work.load(setup.sources), work.load(setup.origins)]
   const { nx, ny } = header.geometry
-  const kinds = vis.sets.map((set) => kindsOf(work, set, header))
+  const { bands, blocks } = work.load(setup.feed)
+  const kinds = vis.sets.map((set) => kindsOf(work, set, header, bands[0].frequencies[0]))
   const drafts = new Map<string, Draft>()
   const outside = new Set<number>()
-  for (const [index, block] of work.load(setup.feed).blocks.entries()) {
+  for (const [index, block] of blocks.entries()) {
     const { set, field } = origins[index]
     const [x, y] = pixelOfField(header.geometry, block.rotation)
     if (!(x >= 0 && x < nx && y >= 0 && y < ny)) {

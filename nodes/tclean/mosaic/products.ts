@@ -23,7 +23,11 @@ export const weightTask = defineTask({
       const memory = planeMemory(setup.header.geometry)
       const planes = yield* context.forEach(gridded, ({ mosaic, psf }) =>
         mosaic
-          ? context.call(weightImage, { levels: mosaic.levels, peak: mosaic.peak / psf.weight }, memory)
+          ? context.call(
+              weightImage,
+              { levels: mosaic.response.levels, peak: mosaic.response.peak / psf.weight },
+              memory,
+            )
           : Effect.succeed<Plane>({ kind: 'constant', value: 0 }),
       )
       const image: Image = { header: { ...setup.header, unit: '' }, planes }

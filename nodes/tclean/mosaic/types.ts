@@ -56,8 +56,8 @@ export interface PatchWeight {
   readonly weight: number
   /** That of its primary beam, in Hz. */
   readonly frequency: number
-  /** What its samples' weights are multiplied by in the mosaic's PSF. */
-  readonly inPsf: number
+  /** Its pattern at the pixel for which the mosaic's PSF is made. */
+  readonly level: number
 }
 
 /** How a mosaic's plane responds to the sky. */
@@ -69,9 +69,12 @@ export interface Response {
   readonly levels: Artifact
   /** That sum's peak. */
   readonly peak: number
+  /** The pixel for which the mosaic's PSF is made. */
+  readonly anchor: readonly [x: number, y: number]
 }
 
-export interface MosaicPlane extends Response {
+export interface MosaicPlane {
+  readonly response: Response
   /** Where the primary beam is at or below this, the images are zero and nothing is cleaned. */
   readonly limit: number
   /** What a thread needs for major cycles, beyond what a single pointing's would. */
