@@ -3,7 +3,8 @@
     casa-python ephemeris.py small.ms moving.ms [--topocentric]
 
 The comet starts where the target was, and moves by 20 arcsec an hour. Its velocity keeps the line in the band, and
-swings by 1.5 km/s within a track. With --topocentric the table is for ALMA's site, and the field is off the comet.
+swings by 1.5 km/s within a track. With --topocentric the table is for ALMA's site, the comet is far away, and
+the field is off the comet.
 """
 
 import argparse
@@ -31,14 +32,15 @@ def resting_velocity(day: float, ra: float, dec: float) -> float:
     return tool.measure(tool.radialvelocity("LSRK", "0km/s"), "GEO")["m0"]["value"] / 1e3
 
 
-def track(first_day: float, last_day: float, ra: float, dec: float) -> dict[str, np.ndarray]:
+def track(first_day: float, last_day: float, ra: float, dec: float, distance: float) -> dict[str, np.ndarray]:
     days = np.arange(np.floor(first_day) - 1, last_day + 1, STEP_DAYS)
     elapsed = days - first_day
     ras, decs = ra + 0.12 * elapsed, dec - 0.06 * elapsed
     knots = range(0, len(days), 72)
     resting = np.interp(days, days[knots], [resting_velocity(days[at], ras[at], decs[at]) for at in knots])
     velocity = resting + 0.75 * np.sin(2 * np.pi * elapsed / 0.2)
-    return {"MJD": days, "RA": ras, "DEC": decs, "Rho": 0.4 + 0.002 * elapsed, "RadVel": velocity / AU_PER_DAY_IN_KMS}
+    distances = distance + 0.002 * elapsed
+    return {"MJD": days, "RA": ras, "DEC": decs, "Rho": distances, "RadVel": velocity / AU_PER_DAY_IN_KMS}
 
 
 def write_ephemeris(path: Path, columns: dict[str, np.ndarray], topocentric: bool) -> None:
@@ -71,7 +73,8 @@ def main() -> None:
     tool.close()
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch, "comet.tab")
-        write_ephemeris(path, track(days.min(), days.max(), ra, dec), options.topocentric)
+        columns = track(days.min(), days.max(), ra, dec, 60 if options.topocentric else 0.4)
+        write_ephemeris(path, columns, options.topocentric)
         visibilities = ms()
         visibilities.open(options.out, nomodify=False)
         if not visibilities.addephemeris(0, str(path), "Comet", TARGET):

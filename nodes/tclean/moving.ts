@@ -6,7 +6,7 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { type BodyState, type Ephemeris, offsetFrom, stateAt } from '../../src/sky/ephemeris.ts'
 import { SKY_FRAMES } from '../../src/sky/frames.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
-import { bodyFactor, seenFrom } from '../../src/spectral/doppler.ts'
+import { bodyFactor, clockOffset } from '../../src/spectral/doppler.ts'
 import type { Field } from '../../src/vis/meta.ts'
 import type { Options, Piece } from './setup-pieces.ts'
 
@@ -54,11 +54,11 @@ export function checkMotion(work: Work, { phasecenter, specmode }: Options, piec
   }
 }
 
-function stateOf({ name, selected }: Piece, id: number, time: number): [Ephemeris, BodyState] {
+function stateOf({ name, selected }: Piece, id: number, time: number): BodyState {
   const field = selected.meta.fields[id]
   const ephemeris = field.ephemeris as Ephemeris
   const state = stateAt(ephemeris, time)
-  if (state && Math.abs(state.velocity) < SPEED_OF_LIGHT) return [ephemeris, state]
+  if (state && Math.abs(state.velocity) < SPEED_OF_LIGHT) return state
   const [day, first, last] = [time, ephemeris.times[0], ephemeris.times.at(-1) ?? 0].map((at) =>
     (at / 86_400).toFixed(4),
   )
@@ -69,14 +69,20 @@ function stateOf({ name, selected }: Piece, id: number, time: number): [Ephemeri
   )
 }
 
-/** Where the telescope sees the body that a field follows. */
-export const bodyAt = (piece: Piece, field: number, time: number): Direction =>
-  seenFrom(piece.site, time, ...stateOf(piece, field, time))
+/**
+ * The image's centre: the body's place at the first time stamp. CASA looks that up in terrestrial time, about a minute
+ * later, and so do we, so that a mask in sky coordinates serves both.
+ */
+export function firstPlace(piece: Piece): Direction {
+  const [{ field, times }] = piece.selected.blocks
+  const ephemeris = piece.selected.meta.fields[field].ephemeris as Ephemeris
+  return (stateAt(ephemeris, times[0] + clockOffset(times[0])) ?? stateOf(piece, field, times[0])).direction
+}
 
 /** A field's phase centre at one time. */
 export function directionAt(piece: Piece, field: number, time: number): Direction {
   const { direction, ephemeris } = piece.selected.meta.fields[field]
-  return ephemeris ? offsetFrom(bodyAt(piece, field, time), direction) : direction
+  return ephemeris ? offsetFrom(stateOf(piece, field, time).direction, direction) : direction
 }
 
 /** A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one. */
@@ -85,4 +91,4 @@ export const heldStill = ({ direction, ephemeris }: Field, centre: Direction): D
 
 /** Turns a frequency in the frame `own` into the frame of the body that a field follows. */
 export const sourceFactor = (piece: Piece, field: number, own: FrequencyFrame, time: number): number =>
-  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, ...stateOf(piece, field, time))
+  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, stateOf(piece, field, time))

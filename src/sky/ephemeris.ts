@@ -1,5 +1,5 @@
 // Where a body of the solar system is, and how fast it recedes, between the rows of its ephemeris.
-import type { Direction, Vector } from './direction.ts'
+import type { Direction } from './direction.ts'
 import { add, applyInverse, directionOf, localAxes, scale, unitVector } from './vectors.ts'
 
 export interface Ephemeris {
@@ -15,14 +15,15 @@ export interface Ephemeris {
 }
 
 export interface BodyState {
-  /** In metres, along the axes of the ephemeris's frame. */
-  readonly position: Vector
+  readonly direction: Direction
   /** In m/s, positive if the body recedes. */
   readonly velocity: number
+  /** What it recedes from. */
+  readonly frame: 'TOPO' | 'GEO'
 }
 
 /** As in CASA, the body goes straight from row to row. Undefined outside the table, or beside a row that is not finite. */
-export function stateAt({ times, rows }: Ephemeris, time: number): BodyState | undefined {
+export function stateAt({ times, rows, frame, isTopocentric }: Ephemeris, time: number): BodyState | undefined {
   if (!(times.length > 1 && time >= times[0] && time <= times[times.length - 1])) return undefined
   let before = 0
   for (let after = times.length - 1; after - before > 1; ) {
@@ -31,13 +32,14 @@ export function stateAt({ times, rows }: Ephemeris, time: number): BodyState | u
     else after = middle
   }
   const part = (time - times[before]) / (times[before + 1] - times[before])
-  const [early, late] = [before, before + 1].map((row): BodyState => {
+  const [early, late] = [before, before + 1].map((row) => {
     const [ra, dec, distance, velocity] = rows.subarray(4 * row, 4 * row + 4)
     return { position: scale(unitVector({ ra, dec }), distance > 0 ? distance : Number.NaN), velocity }
   })
   const position = add(scale(early.position, 1 - part), late.position, part)
   const velocity = early.velocity + part * (late.velocity - early.velocity)
-  return [...position, velocity].every(Number.isFinite) ? { position, velocity } : undefined
+  if (![...position, velocity].every(Number.isFinite)) return undefined
+  return { direction: directionOf(position, frame), velocity, frame: isTopocentric ? 'TOPO' : 'GEO' }
 }
 
 /** A field with an ephemeris lists not its direction but its offset, as angles on the sky to the east and the north. */

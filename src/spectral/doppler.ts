@@ -3,9 +3,9 @@
 import { DataError, ParameterError } from '../errors.ts'
 import { cos, sin } from '../kernels/math.ts'
 import type { Direction, Vector } from '../sky/direction.ts'
-import type { BodyState, Ephemeris } from '../sky/ephemeris.ts'
+import type { BodyState } from '../sky/ephemeris.ts'
 import { lineOfSight } from '../sky/frames.ts'
-import { add, directionOf, dot, scale } from '../sky/vectors.ts'
+import { dot, scale } from '../sky/vectors.ts'
 import { ARCSEC } from '../units/quantity.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from './axis.ts'
 import { earthVelocity } from './orbit.ts'
@@ -39,28 +39,23 @@ function terrestrialDays(days: number): number {
   return days + (before + ((after - before) * (days - dayBefore)) / (dayAfter - dayBefore)) / DAY
 }
 
-const rotationAngle = (days: number): number => 2 * Math.PI * ((0.779057273264 + TURNS_PER_DAY * days) % 1)
-const poleTilt = (days: number): number => (2004.19 * ARCSEC * days) / 36_525
+/** TT - UTC in seconds, at a time in UTC seconds since MJD 0. */
+export function clockOffset(time: number): number {
+  const days = time / DAY - MJD_OF_J2000
+  return (terrestrialDays(days) - days) * DAY
+}
 
 /**
  * The site's velocity about the Earth's axis, along the J2000 axes. The Earth rotation angle and the precession of
  * the pole follow the IERS Conventions (2003); nutation, polar motion and UT1 - UTC are worth 3 cm/s or less.
  */
 function spinVelocity(days: number, site: Vector): Vector {
-  const angle = rotationAngle(days)
+  const angle = 2 * Math.PI * ((0.779057273264 + TURNS_PER_DAY * days) % 1)
   const rate = (2 * Math.PI * TURNS_PER_DAY) / DAY
   const x = -rate * (site[0] * sin(angle) + site[1] * cos(angle))
   const y = rate * (site[0] * cos(angle) - site[1] * sin(angle))
-  const tilt = poleTilt(days)
+  const tilt = (2004.19 * ARCSEC * days) / 36_525
   return [x * cos(tilt), y, -x * sin(tilt)]
-}
-
-/** The site's place from the Earth's centre, along the J2000 axes, to about a kilometre. */
-function sitePosition(days: number, site: Vector): Vector {
-  const [angle, tilt] = [rotationAngle(days), poleTilt(days)]
-  const x = site[0] * cos(angle) - site[1] * sin(angle)
-  const y = site[0] * sin(angle) + site[1] * cos(angle)
-  return [x * cos(tilt) + site[2] * sin(tilt), y, site[2] * cos(tilt) - x * sin(tilt)]
 }
 
 /** What removing an observer's `velocity` does to a frequency that comes from `source`. */
@@ -99,24 +94,8 @@ export function frameFactor(
   return toBary(from, fromLinks) / toBary(to, toLinks)
 }
 
-/** Where a body is seen from the site, which for a geocentric ephemeris differs from the table by the parallax. */
-export function seenFrom(site: Vector, time: number, ephemeris: Ephemeris, { position }: BodyState): Direction {
-  const seen = ephemeris.isTopocentric ? position : add(position, sitePosition(time / DAY - MJD_OF_J2000, site), -1)
-  return directionOf(seen, ephemeris.frame)
-}
-
 /** A frequency in a body's own frame is this factor times the frequency in `from`. */
-export function bodyFactor(
-  from: FrequencyFrame,
-  time: number,
-  site: Vector,
-  ephemeris: Ephemeris,
-  state: BodyState,
-): number {
-  const direction = seenFrom(site, time, ephemeris, state)
-  const beta = state.velocity / SPEED_OF_LIGHT
-  return (
-    frameFactor(from, ephemeris.isTopocentric ? 'TOPO' : 'GEO', time, site, direction) *
-    Math.sqrt((1 + beta) / (1 - beta))
-  )
+export function bodyFactor(from: FrequencyFrame, time: number, site: Vector, body: BodyState): number {
+  const beta = body.velocity / SPEED_OF_LIGHT
+  return frameFactor(from, body.frame, time, site, body.direction) * Math.sqrt((1 + beta) / (1 - beta))
 }
