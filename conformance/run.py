@@ -21,7 +21,7 @@ from harness.steps import Step
 from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
-STAND_ALONE_CHECKS = ("reading", "images", "listing", "exporting", "uvfits")
+STAND_ALONE_CHECKS = ("reading", "reading_images", "images", "listing", "exporting", "uvfits")
 
 
 def all_cases() -> list[Case]:

@@ -19,7 +19,7 @@ PRODUCTS = DATA / "conformance/casa"
 
 def key(step: Step) -> str:
     inputs = [[key(source), source.output] for source in step.inputs]
-    files = [fingerprint(name) for name in step.parameters["names"]] if step.task == "readVis" else []
+    files = [fingerprint(name) for name in step.parameters["names"]] if step.task in ("readVis", "readImage") else []
     parts = [version("casatasks"), step.task, step.parameters, inputs, files]
     definition = json.dumps(parts, sort_keys=True, default=lambda other: [key(other), other.output])
     return f"{step.task}-{hashlib.sha256(definition.encode()).hexdigest()[:16]}"

@@ -30,14 +30,14 @@ MOMENT_SUFFIXES = {
 }
 
 
-def read_vis(names: list[str]) -> None:
+def read_vis(names: list[str], importer: str = "importuvfits") -> None:
     """Works on copies, since CASA writes a lock and its history into whatever it opens."""
     copies = ["out"] if len(names) == 1 else [f"out/{index}.part" for index in range(len(names))]
     for name, copy in zip(names, copies, strict=True):
         source = locate(name)
         Path(copy).parent.mkdir(exist_ok=True)
         if source.is_file():
-            casatasks.importuvfits(str(source), copy)
+            getattr(casatasks, importer)(str(source), copy)
             continue
         shutil.copytree(source, copy, copy_function=shutil.copyfile)
         for folder, _, _ in os.walk(copy):
@@ -111,6 +111,7 @@ def exportfits(image: Path, **parameters: object) -> None:
 
 TASKS: dict[str, Callable[..., None]] = {
     "readVis": read_vis,
+    "readImage": lambda names: read_vis(names, "importfits"),
     **{name: with_outputvis(name) for name in ("split", "mstransform", "hanningsmooth", "phaseshift")},
     **{name: in_place(name) for name in ("statwt", "initweights")},
     "cvel": with_outputvis("cvel2"),

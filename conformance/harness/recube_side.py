@@ -27,7 +27,7 @@ def graph_text(exports: dict[str, Step]) -> str:
 
     def handle(step: Step) -> str:
         tasks.add(step.task)
-        if step.task == "readVis":
+        if step.task in ("readVis", "readImage"):
             paths = [str(locate(name)) for name in step.parameters["names"]]
             arguments = [paths if len(paths) > 1 else paths[0]]
         elif step.task == "concat" and len(step.inputs) > 1:

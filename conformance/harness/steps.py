@@ -26,6 +26,11 @@ def read_vis(*names: str) -> Step:
     return Step("readVis", parameters={"names": list(names)})
 
 
+def read_image(name: str) -> Step:
+    """A name is a path inside the public data."""
+    return Step("readImage", parameters={"names": [name]})
+
+
 def task(name: str) -> Callable[..., Step]:
     def declare(*inputs: Step, **parameters: object) -> Step:
         return Step(name, inputs, parameters)

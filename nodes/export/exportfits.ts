@@ -9,7 +9,7 @@ import { type Provenance, provenanceCards } from '../../src/fits/provenance.ts'
 import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
-import type { Image, ImageOutline } from '../image/image.ts'
+import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { declaredImage, requireImage } from '../image/input.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { FilePath, Flag } from '../schemas.ts'
@@ -47,6 +47,8 @@ const FITS: Format = {
   recipeOf: fitsRecipe,
   precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
 }
+
+const readsFile = (plane: Plane): boolean => plane.kind === 'file' || ('of' in plane && readsFile(plane.of))
 
 function layoutOf(
   image: ImageOutline & Partial<Image>,
@@ -118,7 +120,9 @@ const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters,
     return target.path
   },
   run({ image, target }, settings, context) {
-    const { hash = fullHash(image), calls = [] } = context.lineage('image') ?? {}
+    const { hash: stored = fullHash(image), calls = [] } = context.lineage('image') ?? {}
+    // What is stored of a file's plane says where the file is, which must not show in the export.
+    const hash = image.planes.some(readsFile) ? contentHash(image) : stored
     const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls })
     // The job's version stands for how a plane's description turns into pixels.
     const recipe = contentHash([writePlanes.version, image.planes, layout.cards, layout.tail])

@@ -77,6 +77,8 @@ const describe = Effect.fnUntraced(function* (
   for (const sentence of contents.assumed) context.work.note(`${path} ${sentence}`)
   const stokes = chooseStokes(path, contents.stokes, wanted, context)
   context.sight({ file: path, hash: place.stamp })
+  // A file is known by its content, so a copy under another name must give the same exports.
+  context.spell('path', '')
   const header = { ...contents.header, stokes: contents.stokes[stokes] }
   return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies Described
 })
@@ -92,7 +94,6 @@ const describeTask = defineTask<null, typeof parameters, Described>({
 
 const readImageTask = defineTask({
   name: 'readImage',
-  parameters,
   outline({ header, beams }: Described, _, context) {
     const { nx, ny } = header.geometry
     context.requireMemory(`Reading a plane of ${nx} x ${ny} pixels`, planeBytes(header.geometry))
@@ -104,8 +105,6 @@ const readImageTask = defineTask({
     const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {
       return { place, geometry, stokes, first: run * perRun, count: Math.min(perRun, total - run * perRun) }
     })
-    // A file is known by its content, so a copy under another name must give the same exports.
-    context.spell('path', '')
     context.spell(
       'data',
       `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${total}`.trim(),
@@ -126,5 +125,5 @@ const readImageTask = defineTask({
  * folder. The file is never written to, nor copied into the cache.
  */
 export function readImage(path: Lazy<string>, settings: Written<typeof options> = {}): Handle<Image> {
-  return readImageTask(describeTask(null, { ...settings, path }), { ...settings, path })
+  return readImageTask(describeTask(null, { ...settings, path }))
 }

@@ -1,5 +1,25 @@
-import { only } from '../schemas.ts'
+import * as Schema from 'effect/Schema'
+import { type Parameter, parameter, parsed } from '../../graph/parameters.ts'
+import type { Image } from '../image/image.ts'
+import { isOutline } from '../image/input.ts'
+
+/** An image, or the path of one. '' stands for none. */
+export type StartModel = string | Image
+
+const EXPECTED = 'an image in Jy/pixel such as cube.model, the path of one, or a list with one for each Taylor term'
+
+/** One for each term that is given. */
+function startModelsOf(given: unknown): StartModel[] {
+  return (Array.isArray(given) ? given : [given]).map((model) => {
+    if (typeof model === 'string' ? !model.includes('\0') : isOutline(model)) return model
+    throw new Error(`It must be ${EXPECTED}.`)
+  })
+}
 
 export const startParameters = {
-  startmodel: only([''], 'recube does not have starting models yet.'),
+  /** The model that the clean starts from, in Jy/pixel: an image or a path, or a list of them by Taylor term. Default: `''`, none. */
+  startmodel: parameter(parsed(EXPECTED, Schema.Unknown, startModelsOf), '') as Parameter<
+    readonly StartModel[],
+    StartModel | readonly StartModel[]
+  >,
 }

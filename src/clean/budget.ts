@@ -24,7 +24,7 @@ export class IterationBudget {
       this.#cycles.push({ ...cycle, plane })
       this.#total += cycle.iterations
     }
-    if (this.#total < this.#niter) return
+    if (this.#total < this.#niter || this.#cycles.length === 0) return
     this.#cycles.sort((a, b) => b.rank - a.rank || a.plane - b.plane)
     while (this.#total - this.#cycles[this.#cycles.length - 1].iterations >= this.#niter) {
       this.#total -= (this.#cycles.pop() as CycleCost).iterations

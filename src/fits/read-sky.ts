@@ -44,8 +44,10 @@ function frameOf(header: FitsHeader, assumed: string[]): string {
   const written = header.text('EQUINOX') ?? header.text('EPOCH')
   const equinox = written === undefined ? undefined : Number(written.replace(/^[JB]/i, ''))
   if (system === 'ICRS') return 'ICRS'
-  if (!system && equinox === undefined)
-    assumed.push('names no frame for its sky coordinates, so they are taken as J2000.')
+  if (!system && equinox === undefined) {
+    assumed.push('names no frame for its sky coordinates, so they are taken as ICRS.')
+    return 'ICRS'
+  }
   if ((system ?? 'FK5') === 'FK5' && (equinox ?? 2000) === 2000) return 'J2000'
   if ((system ?? 'FK4') === 'FK4' && (equinox ?? 1950) === 1950) return 'B1950'
   if ((system ?? 'FK4') === 'FK4' && Math.abs((equinox ?? 0) - 1979.9) < 0.01) return 'B1950_VLA'

@@ -71,12 +71,16 @@ const QUANTITIES: Readonly<Record<string, Quantity>> = {
 }
 
 /** The quantity that the axis's numbers are in, and whether its planes are instead evenly spaced in frequency. */
-function kindOf(header: FitsHeader, type: string): [name: string, isEvenInFrequency: boolean] {
+function kindOf(header: FitsHeader, type: string, assumed: string[]): [name: string, isEvenInFrequency: boolean] {
   const [name, ending] = [type.slice(0, 4), type.split('-').at(-1) as string]
   const velref = header.number('VELREF') ?? 0
   if (name === 'FELO') return ['VOPT', true]
   if (type.includes('-') && !OTHER_NAMES.has(ending) && !/^F2[WV]$/.test(ending)) {
     throw unusable(header.path, `its spectral axis is ${type}`, 'Regrid it to be even in frequency or in velocity.')
+  }
+  if (type === 'VELOCITY' && velref === 0) {
+    assumed.push('does not say how its velocities are defined, so they are taken as radio velocities.')
+    return ['VRAD', false]
   }
   const isAips = name === 'VELO' && !ending.startsWith('F2') && (velref > 0 || type !== 'VELO')
   return [isAips ? (velref >= RADIO_CODE ? 'VRAD' : 'VOPT') : name, ending.startsWith('F2')]
@@ -95,7 +99,7 @@ export function readSpectral(
 
   const { path } = header
   const type = header.text(`CTYPE${axis + 1}`)?.toUpperCase() ?? ''
-  const [name, isEvenInFrequency] = kindOf(header, type)
+  const [name, isEvenInFrequency] = kindOf(header, type, assumed)
   const quantity = QUANTITIES[name]
   if (!rest && quantity.units === SPEEDS) {
     throw unusable(path, 'its planes are at velocities, but it has no rest frequency', 'Give readImage a restfreq.')

@@ -38,6 +38,8 @@ const MOST_ERROR = 0.5 / SPEED_OF_LIGHT
 
 const radio = (frequency: number, rest: number): number => toVelocity(frequency, rest, 'radio')
 const optical = (frequency: number, rest: number): number => toVelocity(frequency, rest, 'optical')
+const relativistic = (frequency: number, rest: number): number =>
+  (SPEED_OF_LIGHT * (rest - frequency) * (rest + frequency)) / (rest * rest + frequency * frequency)
 
 /** The step of a quantity from plane to plane, if it is even. `slope` is its derivative by frequency at plane 0. */
 function evenStep({ channels }: SpectralAxis, of: (frequency: number) => number, slope: number): number | undefined {
@@ -76,7 +78,7 @@ export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn:
   const slope = (-SPEED_OF_LIGHT * rest) / (frequency * frequency)
   const step = evenStep(axis, (value) => optical(value, rest), slope)
   if (step === undefined) {
-    if (hertz === undefined) throw unevenAxis()
+    if (hertz === undefined) return along('VELO', relativistic(frequency, rest), relativisticStep(axis, rest, warn))
     const last = channels.length - 1
     const error = optical(channels[last].frequency, rest) - optical(frequency, rest) - last * hertz * slope
     warn(
@@ -95,6 +97,16 @@ export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn:
   return along('VOPT', optical(frequency, rest), step)
 }
 
+/** Only an image that was read from a file is even in this velocity. */
+function relativisticStep(axis: SpectralAxis, rest: number, warn: (text: string) => void): number {
+  const step = evenStep(axis, (value) => relativistic(value, rest), -SPEED_OF_LIGHT / axis.channels[0].frequency)
+  if (step === undefined) throw unevenAxis()
+  warn(
+    'exportfits: the planes are evenly spaced only in relativistic velocity, so the spectral axis is written as VELO.',
+  )
+  return step
+}
+
 const unevenAxis = (): DataError =>
   new DataError(
     'exportfits: the planes are not evenly spaced in frequency or in optical velocity, so FITS cannot give their ' +
@@ -108,7 +120,8 @@ export function spectralCards(axis: SpectralAxis, written: FitsAxis | undefined,
   const cards = system ? [textCard('SPECSYS', system)] : []
   if (!rest) return cards
   cards.push(realCard('RESTFRQ', rest, 'Hz'))
-  if (!written) return cards
+  // Beside VELREF, VELO would be taken for AIPS's radio or optical velocity.
+  if (!written || written.type === 'VELO') return cards
   const isOptical = options.optical || written.type.startsWith('VOPT')
   const { frequency } = channels[0]
   const other = written.type === 'FREQ' ? (isOptical ? optical : radio)(frequency, rest) : frequency

@@ -66,3 +66,29 @@ export function channelPlaces(from: ImageHeader, to: ImageHeader, method: Interp
     return { index: below, share: inside - below }
   })
 }
+
+/** A plane, and how much of a new channel it covers. */
+export interface ChannelShare {
+  readonly index: number
+  readonly share: number
+}
+
+/**
+ * For each channel of `to`, the planes of `from` whose sum by their shares keeps the spectrum's integral. Between
+ * channels of one width that is linear interpolation. A single plane serves every channel.
+ */
+export function channelShares(from: ImageHeader, to: ImageHeader): ChannelShare[][] {
+  const { channels } = from.spectral
+  if (channels.length === 1) return to.spectral.channels.map(() => [{ index: 0, share: 1 }])
+  const factor = factorBetween(from, to)
+  return to.spectral.channels.map((target) => {
+    const [middle, half] = [target.frequency * factor, Math.abs(target.width * factor) / 2]
+    const shares: ChannelShare[] = []
+    for (const [index, { frequency, width }] of channels.entries()) {
+      const [offset, reach] = [frequency - middle, Math.abs(width) / 2]
+      const overlap = Math.min(offset + reach, half) - Math.max(offset - reach, -half)
+      if (overlap > 2 * SAME_CHANNEL * Math.min(half, reach)) shares.push({ index, share: overlap / (2 * half) })
+    }
+    return shares.length === 1 && shares[0].share > 1 - 2 * SAME_CHANNEL ? [{ ...shares[0], share: 1 }] : shares
+  })
+}
