@@ -17,5 +17,8 @@ CASES = [
     replace(dirty_case("moving-near", tclean(NEAR, **CUBE | SOURCE | {"nchan": 4}), ("dirty",)), intended=ROUND_TRIP),
     dirty_case("moving-far", tclean(FAR, **GRID | LINE | SOURCE, spw="0", start=28, nchan=3)),
     dirty_case("moving-cube", tclean(FAR, **CUBE | TRACK | {"nchan": 3})),
-    replace(dirty_case("moving-mfs", tclean(FAR, **GRID | TRACK, spw="*:2~9")), intended=FIXED_BAND),
+    replace(
+        dirty_case("moving-mfs", tclean(FAR, **GRID | TRACK, spw="*:2~9", observation="0")),
+        intended=FIXED_BAND,
+    ),
 ]

@@ -8,6 +8,7 @@ import { SKY_FRAMES } from '../../src/sky/frames.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { bodyFactor, clockOffset } from '../../src/spectral/doppler.ts'
 import type { Field } from '../../src/vis/meta.ts'
+import type { Block } from '../vis/vis.ts'
 import type { Options, Piece } from './setup-pieces.ts'
 
 const REMEDY = "Attach one with CASA's fixplanets."
@@ -79,10 +80,14 @@ export function firstPlace(piece: Piece): Direction {
   return (stateAt(ephemeris, times[0] + clockOffset(times[0])) ?? stateOf(piece, field, times[0])).direction
 }
 
-/** A field's phase centre at one time. */
-export function directionAt(piece: Piece, field: number, time: number): Direction {
-  const { direction, ephemeris } = piece.selected.meta.fields[field]
-  return ephemeris ? offsetFrom(stateOf(piece, field, time).direction, direction) : direction
+/** The direction for a block's LSRK shifts. As in CASA, a moving field keeps the one that it had when the execution began. */
+export function sightLine(piece: Piece, block: Block): Direction {
+  const { direction, ephemeris } = piece.selected.meta.fields[block.field]
+  if (!ephemeris) return direction
+  const first = piece.blocks.find(
+    ({ field, observation }) => field === block.field && observation === block.observation,
+  )
+  return offsetFrom(stateOf(piece, block.field, (first ?? block).times[0]).direction, direction)
 }
 
 /** A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one. */

@@ -7,17 +7,18 @@ import type { FrequencyFrame, SpectralAxis } from '../../src/spectral/axis.ts'
 import { frameFactor } from '../../src/spectral/doppler.ts'
 import { resolveAxis } from '../../src/spectral/resolve.ts'
 import type { Block } from '../vis/vis.ts'
-import { directionAt, sourceFactor } from './moving.ts'
+import { sightLine, sourceFactor } from './moving.ts'
 import type { Options, Piece } from './setup-pieces.ts'
 import type { FeedBlock } from './types.ts'
 
 /** A block's Doppler factors, as in `Tuning`. The frame 'REST' is the moving body's. */
 export function runsOf(piece: Piece, block: Block, frame: FrequencyFrame | undefined): Float64Array {
   const own = piece.selected.meta.windows[block.window].frame
+  const direction = sightLine(piece, block)
   const factorAt = (time: number): number =>
     frame === 'REST'
       ? sourceFactor(piece, block.field, own, time)
-      : frameFactor(own, frame ? 'LSRK' : own, time, piece.site, directionAt(piece, block.field, time))
+      : frameFactor(own, frame ? 'LSRK' : own, time, piece.site, direction)
   const runs: number[] = []
   for (let run = 0; run < block.times.length; run += 2) {
     const factor = factorAt(block.times[run])
