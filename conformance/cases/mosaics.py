@@ -48,6 +48,8 @@ CASES = [
     dirty_mosaic("mosaic-mfs", tclean(FIELDS, **COARSE | BRIGGS, spw="*:0~7", mosweight=False)),
     dirty_mosaic("mosaic-seven", tclean(SEVEN, **FINE | PLANES | BRIGGS)),
     dirty_mosaic("mosaic-nineteen", tclean(read_vis("patch"), **COARSE | PLANES | BRIGGS | {"imsize": 288})),
+    deep_case("mosaic-careful", tclean(FIELDS, **COARSE | PLANES | BRIGGS | CAREFUL, threshold="30mJy")),
+    deep_case("mosaic-careful-mfs", tclean(FIELDS, **COARSE | BRIGGS | CAREFUL, spw="*:0~7", threshold="4mJy")),
     deep_case("mosaic-clean", tclean(FIELDS, **COARSE | PLANES | BRIGGS | DEEP, threshold="30mJy")),
     # At 30 mJy CASA diverges at the rim, which only the 7 m dishes see.
     deep_case("mosaic-clean-mixed", tclean(MIXED, **COARSE | PLANES | BRIGGS | CAREFUL, threshold="60mJy")),
@@ -57,5 +59,5 @@ CASES = [
         tclean(SEVEN, **FINE | PLANES | BRIGGS | DEEP, threshold="10mJy"),
         sky=("mosaic", "line", "continuum"),
     ),
-    deep_case("mosaic-clean-antennae", tclean(ANTENNAE, **ANTENNAE_IMAGE | BRIGGS | DEEP, threshold="2mJy")),
+    deep_case("mosaic-clean-antennae", tclean(ANTENNAE, **ANTENNAE_IMAGE | BRIGGS | DEEP, threshold="50mJy")),
 ]

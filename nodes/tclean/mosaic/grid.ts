@@ -7,7 +7,7 @@
 import { LostArtifact } from '../../../graph/errors.ts'
 import { type Artifact, defineStage, type Hash, type Work } from '../../../graph/stage.ts'
 import { peakOf } from '../../../src/clean/hogbom.ts'
-import { newSymmetricKernel, type SymmetricKernel } from '../../../src/fourier/convolve.ts'
+import { newSymmetricKernel } from '../../../src/fourier/convolve.ts'
 import { forEachSegment } from '../../../src/gridding/samples.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
@@ -39,19 +39,6 @@ function weigh(work: Work, coverage: Coverage, patch: SampledPatch) {
     })
   })
   return { ...sums, frequency: coverage.frequency ?? sums.moment / (sums.weight || 1) }
-}
-
-/** Fills a kernel with the sum of the patches' PSFs, each times a function of its level. */
-export function gridMosaicPsf(
-  work: Work,
-  coverage: Coverage,
-  weights: readonly PatchWeight[],
-  factorOf: (level: number) => number,
-  into: SymmetricKernel,
-): void {
-  const chosen = coverage.patches.map((patch, index) => ({ patch, factor: factorOf(weights[index].level) }))
-  const used = chosen.filter(({ factor }) => factor !== 0)
-  gridPatchesPsf(work, coverage, used, into)
 }
 
 export interface MosaicPsf {
@@ -87,12 +74,14 @@ export const mosaicPsf = defineStage({
       const middle = (ny >> 1) * nx + (nx >> 1)
       const place = levels[middle] >= LEAST_CENTRAL_LEVEL ? middle : levels.indexOf(1)
       const anchor = [place % nx, Math.floor(place / nx)] as const
-      const weights = sums.map(({ weight, frequency }, index): PatchWeight => {
-        return { weight, frequency, level: weight > 0 ? patternAt(...anchor, patches[index], frequency, geometry) : 0 }
-      })
+      const weights = sums.map(({ weight, frequency }): PatchWeight => ({ weight, frequency }))
       // The beam is fitted to the even part of CASA's PSF, in which each patch is multiplied by its pattern once.
+      const seeing = patches.flatMap((patch, index) => {
+        const factor = sums[index].weight > 0 ? patternAt(...anchor, patch, sums[index].frequency, geometry) : 0
+        return factor === 0 ? [] : [{ patch, factor }]
+      })
       const half = newSymmetricKernel(nx >> 1, ny >> 1)
-      gridMosaicPsf(work, coverage, weights, (level) => level, half)
+      gridPatchesPsf(work, coverage, seeing, half)
       multiplyByEvenPart(half, envelope, geometry, anchor)
       return {
         psf: { half: work.keep(half.pixels), sidelobe: 1, ...fitBeam(half, geometry, cutoff), weight, dropped },

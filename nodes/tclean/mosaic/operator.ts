@@ -3,16 +3,16 @@ import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
 import { combineRuns } from '../../../src/clean/mask.ts'
 import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { square } from '../../../src/kernels/math.ts'
 import { runsAbove } from '../../../src/mosaic/levels.ts'
+import { areaOf, fadePsf } from '../../../src/mosaic/typical-psf.ts'
 import { newWidePsf, readMask } from '../../image/clean-parts.ts'
 import type { Operator } from '../operator.ts'
 import type { Peaked } from '../types.ts'
-import { gridMosaicPsf, readLevels } from './grid.ts'
+import { readLevels } from './grid.ts'
 import { mosaicMajor } from './major.ts'
+import { gridPatchesPsf } from './samples.ts'
 import type { MosaicPlane, Response } from './types.ts'
 
-/** A source at the anchor is seen through each pattern, and gridded through it again. */
 const mosaicWidePsf = defineStage({
   name: 'mosaic.widepsf',
   version: 1,
@@ -21,7 +21,13 @@ const mosaicWidePsf = defineStage({
     scoped(() => {
       const coverage = work.load(response.coverage)
       const psf = newWidePsf(coverage.geometry)
-      gridMosaicPsf(work, coverage, work.load(response.weights), square, psf)
+      const weights = work.load(response.weights)
+      const used = coverage.patches
+        .map((patch, at) => ({ ...patch, ...weights[at] }))
+        .filter(({ weight }) => weight > 0)
+      const chosen = used.map((patch) => ({ patch, factor: areaOf(patch) }))
+      gridPatchesPsf(work, coverage, chosen, psf)
+      fadePsf(psf, used, response.anchor, coverage.geometry)
       return work.keep(coverage.epsilon < LEAST_PACKED_EPSILON ? psf.pixels : packPsf(psf))
     }),
 })

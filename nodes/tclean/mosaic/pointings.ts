@@ -85,7 +85,7 @@ function draftsOf(work: Work, vis: Vis, { header, ...setup }: Setup): Draft[] {
       continue
     }
     // Files that name the same place then share a patch, in spite of rounding.
-    const centre = [Math.round(64 * x) / 64, Math.round(64 * y) / 64] as const
+    const centre = [Math.round(4096 * x) / 4096, Math.round(4096 * y) / 4096] as const
     const piece = { block, source: sources[index] }
     for (const { dishes, ...cut } of cutByDishes(work, piece, kinds[set], vis.sets[set].$name)) {
       const origin = `${set} ${field}`
@@ -154,11 +154,6 @@ export const pointingsTask = defineTask({
   light: true,
   run({ vis, setup }: { vis: Vis; setup: Setup }, { gridder, mosweight, pblimit }, { work }): Pointings | null {
     if (!gridder.startsWith('mosaic')) return null
-    if ((setup.terms ?? 1) > 1) {
-      throw new ParameterError(
-        `tclean: gridder 'mosaic' cannot take nterms = ${setup.terms}. Give nterms: 1, or another deconvolver.`,
-      )
-    }
     return { ...pointingsOf(work, vis, setup, mosweight), limit: Math.abs(pblimit) }
   },
 })

@@ -56,8 +56,6 @@ export interface PatchWeight {
   readonly weight: number
   /** That of its primary beam, in Hz. */
   readonly frequency: number
-  /** Its pattern at the pixel for which the mosaic's PSF is made. */
-  readonly level: number
 }
 
 /** How a mosaic's plane responds to the sky. */

@@ -24,7 +24,7 @@ const checkTask = defineTask({
           "Set nterms: 1 (its default is 2), or specmode: 'mfs'.",
       )
     }
-    if (terms > 1 && `${gridder}` === 'mosaic') {
+    if (terms > 1 && gridder.startsWith('mosaic')) {
       throw new ParameterError(
         `tclean: recube does not have nterms = ${terms} with gridder 'mosaic'. Set nterms: 1 (its default is 2), ` +
           'or image one field with the standard gridder.',
