@@ -11,8 +11,9 @@ from harness.compare import Difference, inner, of_peak
 from harness.steps import exportfits, immoments, read_image, tclean
 
 PLANES = CUBE | DEEP | BRIGGS | {"imsize": 128, "start": "3km/s", "nchan": 2}
-# So few components are the same ones on both sides, so what follows from them can be compared closely.
-FEW = tclean(DISK_LINE, **PLANES | {"nchan": 1, "niter": 12, "gain": 0.3})["model"]
+# Cleaned out, a few lone pixels take the same fluxes on both sides, so what follows from them can be compared closely.
+LONE = [f"box[[{x}pix, {y}pix], [{x}pix, {y}pix]]" for x, y in ((70, 55), (62, 66), (55, 71))]
+POINTS = tclean(DISK_LINE, **PLANES | {"nchan": 1}, mask=LONE, gain=0.7, threshold="0.05mJy")["model"]
 SHALLOW = tclean(DISK_LINE, **PLANES, threshold="200mJy")["model"]
 
 
@@ -23,7 +24,7 @@ def same_start(ours: Images, casa: Images) -> Iterator[Difference]:
 
 
 def unchanged_case(name: str, **changes: object) -> Case:
-    cube = tclean(DISK_LINE, **PLANES | {"nchan": 1, "niter": 0} | changes, startmodel=FEW)
+    cube = tclean(DISK_LINE, **PLANES | {"nchan": 1, "niter": 0} | changes, startmodel=POINTS)
     return Case(name, {product: exportfits(cube[product]) for product in ("model", "residual", "image")}, same_start)
 
 

@@ -119,7 +119,7 @@ function plan(
   const needy = settings.moments.find(readsVelocities)
   if (needy !== undefined && !spectral.restFrequency) {
     throw new GraphError(
-      `immoments: moment ${needy} needs velocities, and the image has no rest frequency. Give tclean a restfreq.`,
+      `immoments: moment ${needy} needs velocities, and the image has no rest frequency. Give tclean or readImage a restfreq.`,
     )
   }
   const chosen = chosenPlanes(settings.chans, spectral.channels.length)

@@ -56,9 +56,9 @@ function modelsOf({ setup: { terms = 1 }, given }: Parts): StartModel[] {
 
 function checkModel({ header: own }: ImageOutline, term: number, header: ImageHeader): void {
   const name = term > 0 ? `tclean: startmodel[${term}]` : 'tclean: startmodel'
-  if (!['Jy/pixel', ''].includes(brightnessUnit(own.unit))) {
+  if (brightnessUnit(own.unit) !== 'Jy/pixel') {
     throw new ParameterError(
-      `${name} is in ${own.unit}, and must be in Jy/pixel. Give a clean's model, not its image; or convert it, ` +
+      `${name} ${own.unit ? `is in ${own.unit}` : 'has no unit (BUNIT)'}, and must be in Jy/pixel. Give a clean's model, not its image; or convert it, ` +
         'which from Jy/beam is to divide by the area of the beam in pixels.',
     )
   }
@@ -91,7 +91,6 @@ function warnOfLoss(work: Work, planes: readonly StartPlane[]): void {
 const placeModel = Effect.fnUntraced(function* (model: Image, term: number, header: ImageHeader, context: Context) {
   const { work } = context
   checkModel(model, term, header)
-  if (model.header.unit.trim() === '') work.warn('tclean: startmodel names no unit, and is taken to be in Jy/pixel.')
   const shares = channelShares(model.header, header)
   const uncovered = [...shares.keys()].filter(
     (plane) => shares[plane].reduce((sum, { share }) => sum + share, 0) < 1 - 5 * SLIGHT,

@@ -70,7 +70,7 @@ export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn:
   if (!options.velocity && hertz !== undefined) return along('FREQ', frequency, hertz)
   if (!rest) {
     if (hertz === undefined) throw unevenAxis()
-    throw new ParameterError('exportfits: velocity = true needs a rest frequency. Give tclean a restfreq.')
+    throw new ParameterError('exportfits: velocity = true needs a rest frequency. Give tclean or readImage a restfreq.')
   }
   if (!options.optical && hertz !== undefined) {
     return along('VRAD', radio(frequency, rest), (-SPEED_OF_LIGHT * hertz) / rest)

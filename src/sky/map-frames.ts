@@ -4,15 +4,15 @@ import type { Vector } from './direction.ts'
 import { convertVector, FK4_TO_FK5 } from './frames.ts'
 import { add, apply, applyInverse, dot, type Matrix, norm, scale } from './vectors.ts'
 
-/** From J2000 (Murray 1989, A&A 218, 325). */
+/** From J2000, as CASA turns them. The matrix of Murray (1989, A&A 218, 325) differs by up to half an arcsecond. */
 const TO_GALACTIC: Matrix = [
-  [-0.0548755393957425, -0.873437104727596, -0.483834991770025],
-  [0.494109453627744, -0.444829594297575, 0.746982248699892],
-  [-0.867666135683374, -0.19807638961302, 0.45598379452142],
+  [-0.0548777621, -0.8734369591, -0.4838350026],
+  [0.4941083214, -0.444830861, 0.7469822433],
+  [-0.8676666398, -0.1980741871, 0.4559837919],
 ]
 
-/** The aberration from the ellipticity of the Earth's orbit, which B1950 positions include. */
-const E_TERMS: Vector = [-1.62557e-6, -0.31919e-6, -0.13843e-6]
+/** The aberration from the ellipticity of the Earth's orbit, which B1950 positions include, as it was in 2000. */
+const E_TERMS: Vector = [-1.62255e-6, -0.32302e-6, -0.14003e-6]
 
 function aberrated(vector: Vector, sign: number): Vector {
   const moved = add(add(vector, E_TERMS, sign), vector, -sign * dot(vector, E_TERMS))
@@ -21,7 +21,7 @@ function aberrated(vector: Vector, sign: number): Vector {
 
 type Conversion = (vector: Vector) => Vector
 
-/** To J2000, and from it. */
+/** To J2000, and from it. B1950 drifts against it by half an arcsecond a century, and is taken as it stood in 2000. */
 const CONVERSIONS: Readonly<Record<string, readonly [Conversion, Conversion]>> = {
   J2000: [(vector) => vector, (vector) => vector],
   ICRS: [(vector) => convertVector(vector, 'ICRS', 'J2000'), (vector) => convertVector(vector, 'J2000', 'ICRS')],

@@ -62,9 +62,10 @@ test('the galactic pole is where its definition in B1950 puts it', () => {
   expect(directionOf(frameConversion('B1950', 'GALACTIC')(pole), '').dec / DEGREE).toBeCloseTo(90, 3)
 })
 
+// CASA's answers, with the epoch set to 2000.
 test.each([
-  ['B1950', [1.4, -0.6], [1.3920990932534492, -0.6008455325690149]],
-  ['B1950', [4, 0.9], [-2.289729664424629, 0.9031882524149917]],
+  ['B1950', [1.4, -0.6], [1.3920954275227049, -0.6008451019862714]],
+  ['B1950', [4, 0.9], [-2.2897341959407265, 0.9031863538494809]],
   ['GALACTIC', [1.4, -0.6], [-2.12786721896982, -0.5707734715985013]],
   ['GALACTIC', [4, 0.9], [1.4797589799153403, 0.9321583987273615]],
 ])('%s is within a milliarcsecond of CASA at J2000 %o', (frame, ...places) => {

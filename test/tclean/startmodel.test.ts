@@ -47,6 +47,17 @@ test('its flux is kept on other pixels, and what is cut off is told', async () =
   expect(JSON.stringify(warnings).match(/of startmodel lies outside the image/g)).toHaveLength(1)
 })
 
+test.each([
+  { deconvolver: 'multiscale', scales: [0, 3] },
+  { gridder: 'mosaic', pblimit: 0.2 },
+])('it serves a clean with %o', async (changes) => {
+  const first = tclean(DISK, { ...PLANES, ...changes, nchan: 1, niter: 30 })
+  const again = tclean(DISK, { ...PLANES, ...changes, nchan: 1, startmodel: first.model })
+  const { pixels } = await pixelsOf([first.residual, again.residual])
+  const [before, after] = pixels.map((plane) => plane.filter((value) => !Number.isNaN(value)))
+  expect(difference(after, before)).toBeLessThan(1e-4)
+})
+
 test('a list starts each Taylor term', async () => {
   const terms = { imsize: 48, cell: '0.35arcsec', deconvolver: 'mtmfs', nterms: 2, pblimit: -0.1 }
   const first = tclean(DISK, { ...terms, niter: 20 })
@@ -59,6 +70,7 @@ test('a list starts each Taylor term', async () => {
 
 test.each([
   [FIRST.image, /is in Jy\/beam, and must be in Jy\/pixel/],
+  [FIRST.mask, /has no unit/],
   [[FIRST.model, FIRST.model], /lists 2 images, one for each Taylor term, but the clean has 1/],
   [
     writeImage(join(folder, 'v.fits'), { shape: { x: 5, y: 4, stokes: 1 }, cards: { BUNIT: 'JY/PIXEL', CRVAL3: 4 } }),
