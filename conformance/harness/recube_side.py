@@ -36,7 +36,8 @@ def graph_text(exports: dict[str, Step]) -> str:
             arguments = [*step.inputs, step.parameters]
         call = f"{step.task}({', '.join(map(value, arguments))})"
         variable = variables.setdefault(call, f"{step.task}{len(variables)}")
-        return variable if step.output is None else f"{variable}[{json.dumps(step.output)}]"
+        parts = [] if step.output is None else str(step.output).split(".")
+        return variable + "".join(f"[{json.dumps(part)}]" for part in parts)
 
     targets = [
         f"  {step.task}({handle(step.inputs[0])}, {value(step.parameters | {FILE_PARAMETERS[step.task]: file})}),"

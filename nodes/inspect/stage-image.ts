@@ -18,8 +18,16 @@ export interface PlacedImage {
   readonly channel?: number
 }
 
+const MAJOR_STAGES = ['major', 'mosaic.major', 'taylor.major']
+
+/** Of a major cycle's input. With Taylor terms, it is the first term's. */
+const dirtyIn = (input: unknown): Artifact => {
+  const { dirty, dirties } = input as { dirty?: Artifact; dirties: Artifact[] }
+  return dirty ?? dirties[0]
+}
+
 /** The stages whose result is a plane. */
-export const PLANE_STAGES = ['psf', 'widepsf', 'dirty', 'major', 'residual', 'restore', 'pbcor', 'moments']
+export const PLANE_STAGES = ['psf', 'widepsf', 'dirty', ...MAJOR_STAGES, 'residual', 'restore', 'pbcor', 'moments']
 
 export function planeOfCube({ header, planes, beams }: Image, channel: number): PlacedImage | undefined {
   if (channel < 0) return undefined
@@ -51,8 +59,9 @@ function locate({ store, work }: Desk, { node, input, output }: ResultRecord): L
   })
   const dirtyBehind = (residual: Artifact): Artifact => {
     const maker = store.result(store.artifact(residual.hash)?.maker ?? residual.hash)
-    return maker?.node === 'major' ? (maker.input as { dirty: Artifact }).dirty : residual
+    return maker && MAJOR_STAGES.includes(maker.node) ? dirtyIn(maker.input) : residual
   }
+  if (MAJOR_STAGES.includes(node)) return ofDirty(dirtyIn(input), pixelsOf((output as CleanState).residual.pixels))
   switch (node) {
     case 'psf':
       return ofAperture((input as { aperture: Aperture }).aperture, (output as Psf).half)
@@ -63,8 +72,6 @@ function locate({ store, work }: Desk, { node, input, output }: ResultRecord): L
     }
     case 'dirty':
       return ofDirty((output as Peaked).pixels, pixelsOf((output as Peaked).pixels))
-    case 'major':
-      return ofDirty((input as { dirty: Artifact }).dirty, pixelsOf((output as CleanState).residual.pixels))
     case 'residual':
       return ofDirty(dirtyBehind(output as Artifact), pixelsOf(output as Artifact))
     default: {

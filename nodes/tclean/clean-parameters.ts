@@ -7,7 +7,7 @@ import { parseQuantity } from '../../src/units/quantity.ts'
 import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import type { Method } from './deconvolvers/minor.ts'
 
-const MOST_TERMS = 4
+export const MOST_TERMS = 4
 
 const Threshold = parsed(
   "a flux density such as '5mJy', or a number of Jy",

@@ -32,10 +32,13 @@ export const CONTROLS = [
 export const iterationsOf = ({ cycles }: CleanedPlane): number =>
   cycles.reduce((sum, { iterations }) => sum + iterations, 0)
 
-export function memoryToClean({ aperture, mosaic }: GriddedPlane, method?: Method): number {
+export function memoryToClean({ aperture, mosaic, taylor }: GriddedPlane, method?: Method): number {
   const { sampling, geometry, epsilon } = aperture
   const samples = sampling.parts.reduce((sum, part) => sum + part.samples, 0)
-  return cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples }, method) + (mosaic?.bytes ?? 0)
+  return (
+    cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples }, method, 1 + (taylor?.dirties.length ?? 0)) +
+    (mosaic?.bytes ?? 0)
+  )
 }
 
 /** Null for an empty plane. */

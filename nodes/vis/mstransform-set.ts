@@ -63,7 +63,7 @@ function gridRequest(task: string, options: GridOptions): GridRequest {
 
 function centreOf({ task, set }: SetInTask, { meta, blocks }: Selected, { phasecenter }: GridOptions): Direction {
   if (typeof phasecenter === 'object') return phasecenter
-  const direction = meta.fields[phasecenter ?? blocks[0].field]?.direction
+  const direction = phasecenter === 'TRACKFIELD' ? undefined : meta.fields[phasecenter ?? blocks[0].field]?.direction
   if (direction) return direction
   throw new ParameterError(
     `${task}: ${set.$name} has no field ${phasecenter} for phasecenter. Give an id up to ${meta.fields.length - 1}, or a direction.`,

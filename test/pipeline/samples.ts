@@ -1,8 +1,8 @@
-// Small calls that between them run every step and stage that works on visibilities.
+// Small calls that between them run the steps and stages that the usual reduction does not.
 import { defineTask } from '../../graph/task.ts'
 import * as recube from '../../nodes/index.ts'
 import { reverseStep } from '../../nodes/vis/steps/concat.ts'
-import { TINY } from './support.ts'
+import { CUBE, TINY } from './support.ts'
 
 const { concat, flagdata, initweights, mstransform, phaseshift, readVis, split, statwt, uvcontsub } = recube
 
@@ -51,4 +51,25 @@ export function visibilitySamples(readRows) {
     rows: Object.fromEntries(Object.entries(samples).map(([name, vis]) => [name, readRows(vis)])),
     figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary],
   }
+}
+
+export function cleanSamples() {
+  const disk = split(readVis(TINY), { field: 'Disk' })
+  const plane = { ...CUBE, start: '4km/s', nchan: 1, niter: 60, threshold: '20mJy' }
+  const clean = (changes, vis = disk) => recube.tclean(vis, { ...plane, ...changes })
+  const moved = phaseshift(disk, { phasecenter: 'J2000 07:03:43.6 -11.33.06' })
+  const mosaic = clean(
+    { gridder: 'mosaic', weighting: 'briggs', mask: 'circle[[24pix,24pix],9pix]' },
+    concat([disk, moved]),
+  )
+  const wide = recube.tclean(disk, { imsize: 48, cell: '0.35arcsec', deconvolver: 'mtmfs', scales: [0, 4], niter: 50 })
+  const scaled = clean({ deconvolver: 'multiscale', scales: [0, 3, 6], interpolation: 'cubic', stokes: 'pseudoI' })
+  return [
+    scaled.image,
+    clean({ deconvolver: 'clark', mask: 'circle[[24pix,24pix],6pix]', pbmask: 0.5, startmodel: scaled.model }).image,
+    clean({ usemask: 'auto-multithresh', automask: 'pipeline', sidelobethreshold: 1 }).mask,
+    clean({ nchan: 2, weighting: 'briggsbwtaper', uvtaper: '1arcsec', restoringbeam: '3.2arcsec' }).image,
+    [mosaic.pbcor, mosaic.weight, mosaic.psf],
+    [wide.alpha, wide.psf.tt1],
+  ]
 }

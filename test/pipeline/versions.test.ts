@@ -10,6 +10,7 @@ import {
   exportms,
   exportuvfits,
   immoments,
+  readImage,
   readVis,
   simulate,
   split,
@@ -18,7 +19,7 @@ import {
 } from '../../nodes/index.ts'
 import '../../nodes/stages.ts'
 import { readRows } from '../support/rows.ts'
-import { visibilitySamples } from './samples.ts'
+import { cleanSamples, visibilitySamples } from './samples.ts'
 import { CUBE, digestOf, project, reduction, TINY } from './support.ts'
 
 const PINS = join(import.meta.dirname, 'versions.json')
@@ -50,6 +51,7 @@ function samples() {
   const { files, summary } = reduction()
   return {
     summary,
+    cleans: cleanSamples(),
     set: exportms(split(readVis(TINY), { spw: '1:0~3' }), { outputvis: 'out.ms' }),
     uvfits: exportuvfits(readVis(TINY), { spw: '0', fitsfile: 'out.uvfits' }),
     ...visibilitySamples(readRows),
@@ -58,7 +60,15 @@ function samples() {
 }
 
 /** These name their files, whose paths differ between machines, or only copy or hash a column behind a WEIGHT_SPECTRUM. */
-const UNPINNED = ['index', 'tclean.setup', 'exportms.subtables', 'exportms.weights', 'fileWeights', 'statwt.measure']
+const UNPINNED = [
+  'index',
+  'image.index',
+  'tclean.setup',
+  'exportms.subtables',
+  'exportms.weights',
+  'fileWeights',
+  'statwt.measure',
+]
 const isPortable = ({ node, output }) =>
   !UNPINNED.includes(node) && !output?.sets && !isAbsolute(`${output?.path ?? output}`)
 
@@ -70,6 +80,7 @@ const stepsOf = (source) => [
 test('each version gives the results that it is pinned to', async () => {
   const { compute, folder } = project()
   const { values } = await compute(samples())
+  await compute(exportfits(readImage(values.files[1]), { fitsimage: 'again.fits' }))
   const records = await withStore({ cache: join(folder, 'cache') }, (store) =>
     [...store.tables.results.getKeys()].map((key) => store.result(key)),
   )

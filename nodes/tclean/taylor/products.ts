@@ -1,4 +1,5 @@
 // The Taylor terms of tclean's images, and the spectral index.
+
 import * as Effect from 'effect/Effect'
 import { Handle, originOf } from '../../../graph/handle.ts'
 import { defineTask } from '../../../graph/task.ts'
@@ -6,15 +7,13 @@ import type { IndexMap } from '../../../src/clean/taylor-index.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import type { Image, ImageOutline } from '../../image/image.ts'
 import { type CleanedCube, memoryToClean } from '../clean.ts'
+import { MOST_TERMS } from '../clean-parameters.ts'
 import type { TcleanParameters } from '../parameters.ts'
 import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor } from '../types.ts'
 import { requireTerms } from './check.ts'
 import { oneTerm, principalResiduals, termResiduals, toRestore } from './principal.ts'
 import { termPsf } from './psfs.ts'
 import { spectralIndex } from './stages.ts'
-
-/** As many as `nterms` may be. */
-const MOST_TERMS = 4
 
 type Named<Term extends number> = Handle<Image> & { readonly [Name in `tt${Term}`]: Handle<Image> }
 /** An image, and its Taylor terms. `tt0` is the image itself, and the others need `deconvolver: 'mtmfs'`. */

@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { openTable } from '../../casacore/open.ts'
 import type { Table } from '../../casacore/table.ts'
 import { LOCK_FILE, type ReadRow, rowsOf, tableFiles } from '../../casacore/write/copy.ts'
+import { ephemerisFolders } from '../ephemeris.ts'
 
 /** Keywords that describe the order of an input's rows, or a model that CASA computes on reading. */
 export const isStaleKeyword = (name: string): boolean =>
@@ -38,13 +39,7 @@ export class Ancestor {
   /** The folders of the ephemerides by EPHEMERIS_ID. casacore finds them by their names alone. */
   ephemerides(): Map<number, string> {
     const folder = this.subtables.get('FIELD')?.path
-    const found = new Map<number, string>()
-    for (const name of folder ? readdirSync(folder).sort() : []) {
-      const id = /^EPHEM(\d+)_.*\.tab$/.exec(name)?.[1]
-      const path = join(folder as string, name)
-      if (id && existsSync(join(path, 'table.dat'))) found.set(Number(id), path)
-    }
-    return found
+    return folder ? ephemerisFolders(folder) : new Map()
   }
 
   /** Every file that a subtable is read from. */
