@@ -1,6 +1,7 @@
 """Mosaics, compared where the primary beam is above a half."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +20,9 @@ ANTENNAE = read_vis("ms/antennae_all_fields.ms")
 ANTENNAE_IMAGE = {"gridder": "mosaic", "imsize": 400, "cell": "0.18arcsec", "phasecenter": 11}
 # CASA cuts its gridding kernel short, which leaves even one pointing's weight 2 % below the square of CASA's own beam.
 TOLERANCES = {"dirty": 0.01, "psf": 0.01, "pb": 0.01, "pbcor": 0.01, "weight": 0.03}
+SPARSE_CLEAN = COARSE | PLANES | BRIGGS | DEEP | {"threshold": "30mJy"}
+FIELDS_SKY = ("fields", "line", "continuum")
+FALSE_FLUX = {"model flux, relative (deep)": "CASA takes false components at the rim, and 8 % less in short cycles"}
 
 
 def dirty_mosaic(name: str, cube: Step) -> Case:
@@ -48,9 +52,8 @@ CASES = [
     dirty_mosaic("mosaic-mfs", tclean(FIELDS, **COARSE | BRIGGS, spw="*:0~7", mosweight=False)),
     dirty_mosaic("mosaic-seven", tclean(SEVEN, **FINE | PLANES | BRIGGS)),
     dirty_mosaic("mosaic-nineteen", tclean(read_vis("patch"), **COARSE | PLANES | BRIGGS | {"imsize": 288})),
-    deep_case("mosaic-careful", tclean(FIELDS, **COARSE | PLANES | BRIGGS | CAREFUL, threshold="30mJy")),
-    deep_case("mosaic-careful-mfs", tclean(FIELDS, **COARSE | BRIGGS | CAREFUL, spw="*:0~7", threshold="4mJy")),
-    deep_case("mosaic-clean", tclean(FIELDS, **COARSE | PLANES | BRIGGS | DEEP, threshold="30mJy")),
+    replace(deep_case("mosaic-clean", tclean(FIELDS, **SPARSE_CLEAN), sky=FIELDS_SKY), intended=FALSE_FLUX),
+    deep_case("mosaic-clean-short-cycles", tclean(FIELDS, **SPARSE_CLEAN, cycleniter=20)),
     # At 30 mJy CASA diverges at the rim, which only the 7 m dishes see.
     deep_case("mosaic-clean-mixed", tclean(MIXED, **COARSE | PLANES | BRIGGS | CAREFUL, threshold="60mJy")),
     deep_case("mosaic-clean-mfs", tclean(FIELDS, **COARSE | BRIGGS | DEEP, spw="*:0~7", threshold="4mJy")),
