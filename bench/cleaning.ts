@@ -39,8 +39,8 @@ async function beside(
   })
   note(
     casa.finished
-      ? `against CASA: ${space.check('casa', join(PEERS, route))}`
-      : `against the sky: ${space.check('sky', vis)}`,
+      ? `against CASA: ${space.check('cube', `${join(PEERS, route)}:${settings.threshold ? 0.015 : 0.005}`)}`
+      : `against the sky: ${space.check(settings.gridder ? 'detail' : 'sky', vis)}`,
   )
   timeRow(route, cold)
   atLeast('times faster than CASA', casa.seconds / cold.seconds, times)
@@ -66,7 +66,7 @@ export async function pointings(): Promise<void> {
     const vis = dataSet(set)
     const space = new Workspace({ ...common, vis, imsize, cell: '0.25arcsec', threshold: '40mJy' })
     const measure = await space.run()
-    note(`against the sky: ${space.check('sky', vis)}`)
+    note(`against the sky: ${space.check('detail', vis)}`)
     timeRow(`${set}, at ${imsize} pixels`, measure)
     return measure
   }

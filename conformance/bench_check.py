@@ -2,6 +2,8 @@
 
     casa-python bench_check.py FOLDER casa PREFIX    against CASA's PREFIX.pbcor.fits and PREFIX.mom0.fits
     casa-python bench_check.py FOLDER sky VIS        against the line flux that the set was simulated with
+    casa-python bench_check.py FOLDER cube PREFIX:JY against PREFIX.pbcor.fits, cleaned to that threshold
+    casa-python bench_check.py FOLDER detail VIS     against the simulated line's small-scale structure
     casa-python bench_check.py FOLDER psf IMAGE      against the beams of CASA's PSF
     casa-python bench_check.py FOLDER smaller FITS   against moment 0 of the same data in a smaller image
     casa-python bench_check.py FOLDER rows PREFIX    against the visibilities of PREFIX.ms or PREFIX.uvfits
@@ -14,8 +16,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from scipy.ndimage import gaussian_filter
 
-from harness.compare import Difference, beams, labels, sky, spectral_axis
+from harness.compare import Difference, beams, inner, labels, rms, sky, spectral_axis
+from harness.deep import line_blobs, painted
 from harness.fits_image import read_image
 from harness.visibilities import read_set, set_differences
 
@@ -43,6 +47,26 @@ def against_sky(folder: Path, vis: str) -> Iterator[Difference]:
     flux = (cube.planes[near][:, disk].sum(axis=1) / areas).sum() * abs(step)
     truth = np.sum(line["flux"]) * line["sigma_kms"] * np.sqrt(2 * np.pi)
     yield Difference("line flux, of the true one", float(abs(flux / truth - 1)), 0.03)
+
+
+def against_cube(folder: Path, reference: str) -> Iterator[Difference]:
+    """For the cleans whose path differs most from CASA's. Their threshold, in Jy, follows the prefix and a colon."""
+    prefix, threshold = reference.rsplit(":", 1)
+    ours, casa = read_image(folder / "pbcor.fits"), read_image(Path(f"{prefix}.pbcor.fits"))
+    yield from (labels(ours, casa), sky(ours, casa), *spectral_axis(ours, casa), beams(ours, casa))
+    yield Difference("rms difference, in thresholds", rms(inner(ours.planes - casa.planes)) / float(threshold), 0.2)
+
+
+def against_detail(folder: Path, vis: str) -> Iterator[Difference]:
+    """For a disk too large for the array to see all its flux: the strength of what is under a few beams across."""
+    truth = json.loads(Path(f"{vis}.json").read_text())
+    cube = read_image(folder / "pbcor.fits")
+    beam, line = np.median(cube.beams, axis=0), truth["line"]
+    step = abs(cube.header["CDELT3"]) / cube.header["RESTFRQ"] * 299_792.458
+    true = painted(cube, truth, line_blobs(line, line["sigma_kms"] * np.sqrt(2 * np.pi)), beam)
+    width = beam[0] / abs(cube.header["CDELT1"] * 3600)
+    ours, true = (plane - gaussian_filter(plane, width) for plane in (np.nansum(cube.planes, axis=0) * step, true))
+    yield Difference("detail, of the true strength", float(abs((ours * true).sum() / (true**2).sum() - 1)), 0.05)
 
 
 def against_psf(folder: Path, psf: str) -> Iterator[Difference]:
@@ -84,7 +108,8 @@ def against_rows(folder: Path, prefix: str) -> Iterator[Difference]:
 
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
-    check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller, rows=against_rows)[kind]
+    check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller, rows=against_rows,
+                 cube=against_cube, detail=against_detail)[kind]
     differences = list(check(Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)

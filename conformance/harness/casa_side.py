@@ -12,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from harness.inputs import DATA, fingerprint
-from harness.steps import Step
+from harness.steps import IN_CASA, Step
 
 PRODUCTS = DATA / "conformance/casa"
 
@@ -65,7 +65,7 @@ def make(step: Step, folder: Path) -> None:
     with contextlib.chdir(folder), output_to(folder / "casa.log"):
         from harness.casa_tasks import TASKS  # Loading CASA takes seconds, and most runs do not need it.
 
-        TASKS[step.task](*inputs, **parameters)
+        (TASKS | IN_CASA)[step.task](*inputs, **parameters)
     (folder / "done").touch()
 
 

@@ -30,16 +30,33 @@ def sampled_frequencies(name: str) -> np.ndarray:
     return np.concatenate([frequencies[w] * lsrk_over_topo(time[scan == s].mean()) for s, w in kinds])
 
 
-def true_planes(image: FitsImage, name: str, parts: tuple[str, ...]) -> np.ndarray:
-    """The simulated sky in the image's own beams. A plane holds the mean of the line in the channels nearest to it."""
-    truth = json.loads(Path(f"{locate(name)}.json").read_text())
+def painted(image: FitsImage, truth: dict, blobs: list[tuple], beam: np.ndarray) -> np.ndarray:
+    """A plane of Gaussians, each given by its offsets east and north, width and flux, as seen in a beam."""
     ra, dec = np.radians(image.wcs.celestial.wcs_pix2world(*np.indices(image.planes.shape[1:])[::-1], 0))
     ra, dec0 = ra - np.radians(truth["ra_deg"]), np.radians(truth["dec_deg"])
     east = np.degrees(np.cos(dec) * np.sin(ra)) * 3600
     north = np.degrees(np.sin(dec) * np.cos(dec0) - np.cos(dec) * np.sin(dec0) * np.cos(ra)) * 3600
+    major, minor, angle = beam
+    sine, cosine = np.sin(np.radians(angle)), np.cos(np.radians(angle))
+    plane = np.zeros(east.shape)
+    for x, y, fwhm, flux in blobs:
+        along, across = (east - x) * sine + (north - y) * cosine, (east - x) * cosine - (north - y) * sine
+        long, short = np.hypot(major, fwhm), np.hypot(minor, fwhm)
+        plane += flux * major * minor / (long * short) * np.exp(-FALL * ((along / long) ** 2 + (across / short) ** 2))
+    return plane
+
+
+def line_blobs(line: dict, shares: np.ndarray | float) -> list[tuple]:
+    fluxes = shares * np.array(line["flux"])
+    return [(line["east"][i], line["north"][i], line["fwhm"], fluxes[i]) for i in np.flatnonzero(fluxes > 1e-7)]
+
+
+def true_planes(image: FitsImage, name: str, parts: tuple[str, ...]) -> np.ndarray:
+    """The simulated sky in the image's own beams. A plane holds the mean of the line in the channels nearest to it."""
+    truth = json.loads(Path(f"{locate(name)}.json").read_text())
     centres = image.wcs.spectral.wcs_pix2world(np.arange(len(image.planes)), 0)[0]
-    planes = np.zeros(image.planes.shape)
-    for plane, hz, (major, minor, angle) in zip(planes, centres, image.beams, strict=True):
+    planes = []
+    for hz, beam in zip(centres, image.beams, strict=True):
         blobs = [
             (one["east"], one["north"], one["fwhm"], one["flux"] * (hz / REST_HZ) ** one["alpha"])
             for one in truth["continuum"] * ("continuum" in parts)
@@ -48,16 +65,9 @@ def true_planes(image: FitsImage, name: str, parts: tuple[str, ...]) -> np.ndarr
             line, sampled = truth["line"], sampled_frequencies(name)
             kms = LIGHT_SPEED / 1e3 * (1 - sampled[abs(sampled - hz) <= abs(image.header["CDELT3"]) / 2] / REST_HZ)
             shares = np.exp(-0.5 * ((kms - np.array(line["kms"])[:, None]) / line["sigma_kms"]) ** 2).mean(axis=1)
-            fluxes = shares * line["flux"]
-            bright = np.flatnonzero(fluxes > 1e-7)
-            blobs += [(line["east"][i], line["north"][i], line["fwhm"], fluxes[i]) for i in bright]
-        sine, cosine = np.sin(np.radians(angle)), np.cos(np.radians(angle))
-        for x, y, fwhm, flux in blobs:
-            along, across = (east - x) * sine + (north - y) * cosine, (east - x) * cosine - (north - y) * sine
-            long, short = np.hypot(major, fwhm), np.hypot(minor, fwhm)
-            peak = flux * major * minor / (long * short)
-            plane += peak * np.exp(-FALL * ((along / long) ** 2 + (across / short) ** 2))
-    return planes
+            blobs += line_blobs(line, shares)
+        planes.append(painted(image, truth, blobs, beam))
+    return np.array(planes)
 
 
 def deep_case(name: str, cube: Step, sky: tuple[str, ...] = (), overlap: bool = False) -> Case:

@@ -30,7 +30,7 @@ def graph_text(exports: dict[str, Step]) -> str:
         if step.task in ("readVis", "readImage"):
             paths = [str(locate(name)) for name in step.parameters["names"]]
             arguments = [paths if len(paths) > 1 else paths[0]]
-        elif step.task == "concat" and len(step.inputs) > 1:
+        elif len(step.inputs) > 1:
             arguments = [list(step.inputs), step.parameters]
         else:
             arguments = [*step.inputs, step.parameters]

@@ -31,7 +31,14 @@ def read_image(name: str) -> Step:
     return Step("readImage", parameters={"names": [name]})
 
 
-def task(name: str) -> Callable[..., Step]:
+IN_CASA: dict[str, Callable[..., None]] = {}
+
+
+def task(name: str, in_casa: Callable[..., None] | None = None) -> Callable[..., Step]:
+    """`in_casa` does the step in CASA, as the functions of casa_tasks.py do, for a task that is not there."""
+    if in_casa:
+        IN_CASA[name] = in_casa
+
     def declare(*inputs: Step, **parameters: object) -> Step:
         return Step(name, inputs, parameters)
 

@@ -31,6 +31,8 @@ export type Plane =
     }
   /** Another plane, moved the fraction `share` of the way to the next. */
   | { readonly kind: 'blended'; readonly of: Plane; readonly next: Plane; readonly share: number }
+  /** Made by the View of this name. */
+  | { readonly kind: 'view'; readonly view: string; readonly version: number; readonly spec: unknown }
   /** One value everywhere. NaN makes a blank plane. */
   | { readonly kind: 'constant'; readonly value: number }
   /** A PSF: the floats of a SymmetricKernel with half sizes floor(nx / 2) and floor(ny / 2), centred on that pixel. */

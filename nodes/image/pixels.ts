@@ -11,6 +11,7 @@ import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane, PlaneBeam } from './image.ts'
 import { readFilePlane } from './image-files.ts'
 import { readBlended, readRegridded } from './regrid-pixels.ts'
+import { viewNamed } from './view.ts'
 
 /** The bytes of one plane. */
 export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
@@ -30,6 +31,8 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
       return readRegridded(plane, (of, its) => readPlane(work, of, its))
     case 'blended':
       return readBlended(plane, geometry, (of, its) => readPlane(work, of, its))
+    case 'view':
+      return viewNamed(plane.view).read(plane.spec, geometry, work)
     case 'constant':
       return fillPlane(floats(count), plane.value)
     case 'symmetric':

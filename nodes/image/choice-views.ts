@@ -1,0 +1,46 @@
+import type { Artifact } from '../../graph/stage.ts'
+import { blankOutside } from '../../src/clean/mask.ts'
+import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
+import { floats, scoped } from '../../src/kernels/heap.ts'
+import { readMask } from './clean-parts.ts'
+import type { Plane } from './image.ts'
+import { readPlane } from './pixels.ts'
+import { defineView } from './view.ts'
+
+/** The part of a larger plane that starts at the pixel (x, y). */
+export const croppedView = defineView<{ of: Plane; from: Geometry; x: number; y: number }>({
+  name: 'cropped',
+  version: 1,
+  read({ of, from, x, y }, { nx, ny }, work) {
+    const pixels = floats(nx * ny)
+    scoped(() => {
+      const whole = readPlane(work, of, from)
+      for (let row = 0, at = y * from.nx + x; row < ny; row++, at += from.nx) {
+        pixels.set(whole.subarray(at, at + nx), row * nx)
+      }
+    })
+    return pixels
+  },
+})
+
+/** A plane, blank outside some MaskRuns. */
+export const withinView = defineView<{ of: Plane; runs: Artifact }>({
+  name: 'within',
+  version: 1,
+  read: ({ of, runs }, geometry, work) => blankOutside(readPlane(work, of, geometry), readMask(work, runs)),
+})
+
+/** A plane, blank where another is zero or blank. */
+export const whereView = defineView<{ of: Plane; mask: Plane }>({
+  name: 'where',
+  version: 1,
+  read({ of, mask }, geometry, work) {
+    const pixels = readPlane(work, of, geometry)
+    const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
+    scoped(() => {
+      const good = readPlane(work, mask, geometry)
+      for (let index = 0; index < good.length; index++) if (!good[index]) bits[index] = BLANK_BITS
+    })
+    return pixels
+  },
+})

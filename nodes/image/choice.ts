@@ -1,0 +1,208 @@
+// The pixels that an image task works on: its `box`, `region`, `chans` and `mask`.
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { combineRuns, type MaskRuns, maskArea } from '../../src/clean/mask.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { RegionSet } from '../../src/regions/region.ts'
+import { selectChannels } from '../../src/selection/channels.ts'
+import { formatIds } from '../../src/selection/ranges.ts'
+import { checkSyntax } from '../../src/selection/syntax.ts'
+import { regionsParameter } from '../regions/parameter.ts'
+import { type Member, regionReader } from '../regions/read.ts'
+import { Flag } from '../schemas.ts'
+import { croppedView, whereView, withinView } from './choice-views.ts'
+import type { Image, ImageOutline, Plane } from './image.ts'
+import { declaredImage, isOutline, requireImage } from './input.ts'
+import { requireSameGrid } from './same-grid.ts'
+
+const Boxes = parsed(
+  "pixel corners, such as '10,20,50,60'",
+  Schema.Union([Schema.String, Schema.Array(Schema.Number)]),
+  (given) => {
+    const text = String(given).trim()
+    const corners = text === '' ? [] : text.split(/\s*,\s*/)
+    if (corners.length % 4 !== 0 || !corners.every((corner) => /^\d+$/.test(corner))) {
+      throw new Error("Give four whole numbers for each box, left, bottom, right and top, such as '10,20,50,60'.")
+    }
+    return corners.map(Number)
+  },
+  (corners) => corners.join(),
+)
+
+const Channels = parsed(
+  "a selection of channels, such as '20~110'",
+  Schema.Union([Schema.String, Schema.Number]),
+  (given) => {
+    checkSyntax('chans', String(given))
+    return String(given)
+  },
+)
+
+const Mask = parsed(
+  'an image',
+  Schema.Unknown,
+  (given) => {
+    if (given === '') return undefined
+    if (isOutline(given)) return given as Image
+    throw new Error('Give an image that is zero or blank where pixels are to be left out.')
+  },
+  (mask) => mask && 'image',
+)
+
+export const choiceParameters = {
+  /** The corners of one or more boxes, in pixels from 0: `'10,20,50,60'`. Default: the whole plane. */
+  box: parameter(Boxes, ''),
+  /** CRTF or DS9 text, a file of either, or a list of these. Default: the whole image. */
+  region: regionsParameter,
+  /** Channels: `'20~110'`, `'0~9;50~59'`. Default: all. */
+  chans: parameter(Channels, ''),
+  /** An image has one Stokes plane, which this may name. */
+  stokes: parameter(Schema.String, ''),
+  /** An image on the same grid. Pixels where it is zero or blank are left out. */
+  mask: parameter(Mask, '') as Parameter<Image | undefined, Image | string>,
+  /** Whether a mask of one plane serves every channel. Default: false. */
+  stretch: parameter(Flag, false),
+}
+
+type Options = Decoded<typeof choiceParameters>
+
+/** Where a choice lies in the image that it was made from. */
+export interface ChoiceOutline extends ImageOutline {
+  /** The x, y and channel of its first pixel. */
+  readonly corner: readonly [x: number, y: number, channel: number]
+  /** For each of its planes, whether it was chosen. Those between two ranges of channels were not, and are blank. */
+  readonly isChosen: readonly boolean[]
+  readonly whole: ImageHeader
+}
+
+/** The smallest box and run of channels that hold the chosen pixels. The other pixels are blank. */
+export interface Chosen extends ChoiceOutline, Image {}
+
+function boxRuns(task: string, corners: readonly number[], { nx, ny }: Geometry): MaskRuns {
+  let runs: MaskRuns = new Int32Array()
+  for (let at = 0; at < corners.length; at += 4) {
+    const [left, bottom, right, top] = corners.slice(at, at + 4)
+    if (left > right || bottom > top || right >= nx || top >= ny) {
+      throw new ParameterError(
+        `${task}: box = '${corners.slice(at, at + 4)}' is not within the image. Give left, bottom, right and top, from 0,0 to ${nx - 1},${ny - 1}.`,
+      )
+    }
+    const rows = Array.from({ length: top - bottom + 1 }, (_, row) => (bottom + row) * nx)
+    const edges =
+      right - left + 1 === nx
+        ? [bottom * nx, (top + 1) * nx]
+        : rows.flatMap((start) => [start + left, start + right + 1])
+    runs = combineRuns(runs, Int32Array.from(edges), (a, b) => a || b)
+  }
+  return runs
+}
+
+function chosenChannels(task: string, chans: string, count: number): Set<number> {
+  try {
+    return new Set(selectChannels(chans, count))
+  } catch (error) {
+    throw new ParameterError(`${task}: chans = '${chans}' is not valid. ${(error as Error).message}`)
+  }
+}
+
+/** The outline of the choice, and what it takes of each plane of the whole image. */
+const layOutChoice = Effect.fnUntraced(function* (
+  task: string,
+  { image, regions }: { image: ImageOutline; regions: readonly Member[] },
+  { box, chans, stokes, mask, stretch }: Omit<Options, 'region'>,
+  context: Context,
+) {
+  requireImage(task, image)
+  const whole = image.header
+  const { geometry, spectral, referencePixel } = whole
+  if (stokes.trim() !== '' && stokes.trim().toUpperCase() !== whole.stokes.toUpperCase()) {
+    throw new ParameterError(
+      `${task}: stokes = '${stokes}', but the image holds ${whole.stokes}. Give stokes to readImage or tclean.`,
+    )
+  }
+  if (mask) requireSameGrid(task, ['the image', whole], ['mask', mask.header], stretch)
+  if (box.length > 0 && regions.length > 0) throw new ParameterError(`${task}: give box or region, not both.`)
+  const channels = chosenChannels(task, chans, spectral.channels.length)
+  context.spell('chans', channels.size === spectral.channels.length ? '' : formatIds([...channels]).join())
+
+  const { boundsOf, layOut, selectionOf } = yield* Effect.promise(() => import('../../src/regions/layout.ts'))
+  const layouts = regions.map((member) => layOut(member as RegionSet, whole))
+  for (const warning of layouts.flatMap(({ warnings }) => warnings)) context.work.warn(`${task}: ${warning}`)
+  const drawn = layouts.length > 0 ? selectionOf(layouts, whole) : undefined
+  const boxed = boxRuns(task, box.length > 0 ? box : [0, 0, geometry.nx - 1, geometry.ny - 1], geometry)
+  const none = new Int32Array()
+  const selection = spectral.channels.map((_, at) => (channels.has(at) ? (drawn?.[at] ?? boxed) : none))
+  const bounds = boundsOf(selection, whole)
+  if (!bounds)
+    throw new ParameterError(`${task}: region holds no pixel of the chosen channels. Check its position and range.`)
+
+  const [first, last] = bounds.planes
+  const [x, y] = bounds.blc
+  const outline: ChoiceOutline = {
+    header: {
+      ...whole,
+      geometry: { ...geometry, nx: bounds.trc[0] - x + 1, ny: bounds.trc[1] - y + 1 },
+      referencePixel: [referencePixel[0] - x, referencePixel[1] - y],
+      spectral: { ...spectral, channels: spectral.channels.slice(first, last + 1) },
+    },
+    corner: [x, y, first],
+    isChosen: selection.slice(first, last + 1).map((runs) => runs.length > 0),
+    whole,
+  }
+  return { outline, selection }
+})
+
+function cutOut(
+  image: Image,
+  outline: ChoiceOutline,
+  selection: readonly MaskRuns[],
+  mask: Image | undefined,
+  { work }: Context,
+): Chosen {
+  const [from, { nx, ny }] = [image.header.geometry, outline.header.geometry]
+  const [x, y, first] = outline.corner
+  const planes = outline.isChosen.map((isChosen, at): Plane => {
+    if (!isChosen) return { kind: 'constant', value: Number.NaN }
+    const runs = selection[first + at]
+    let of = image.planes[first + at]
+    if (mask) of = whereView({ of, mask: mask.planes[mask.planes.length > 1 ? first + at : 0] })
+    if (maskArea(runs) < nx * ny) of = withinView({ of, runs: work.keep(runs) })
+    return nx === from.nx && ny === from.ny ? of : croppedView({ of, from, x, y })
+  })
+  return { ...outline, planes, ...(image.beams && { beams: image.beams.slice(first, first + planes.length) }) }
+}
+
+/**
+ * Makes the first half of an image task: a function from its image and options to the chosen pixels, which are views.
+ * `parameters` is the task's whole table. Those of `choiceParameters` that it lacks keep their defaults.
+ */
+export function chooser(
+  task: string,
+  parameters: Partial<typeof choiceParameters>,
+  refused?: Readonly<Record<string, string>>,
+): (image: Lazy<Image>, options: object | undefined) => Handle<Chosen> {
+  const names = ['box', 'chans', 'stokes', 'mask', 'stretch'] as const
+  const defaults = { box: [], chans: '', stokes: '', mask: undefined, stretch: false }
+  const readRegions = regionReader(task, 'region', 'Give an image as mask instead.')
+  type Input = { image: Image; regions: readonly Member[] }
+  const choose = defineTask<Input, typeof choiceParameters, Chosen, (typeof names)[number]>({
+    name: `${task}.choose`,
+    parameters: parameters as typeof choiceParameters,
+    refused,
+    reads: names.filter((name) => name in parameters),
+    outline: (input: Input, options, context) =>
+      Effect.map(layOutChoice(task, input, { ...defaults, ...options }, context), ({ outline }) => outline),
+    run: (input, options, context) =>
+      Effect.map(layOutChoice(task, input, { ...defaults, ...options }, context), ({ outline, selection }) =>
+        cutOut(input.image, outline, selection, options.mask, context),
+      ),
+  })
+  return (image, options = {}) => {
+    const written = options as Written<typeof choiceParameters>
+    return choose({ image: declaredImage(image), regions: readRegions(written?.region) }, written)
+  }
+}
