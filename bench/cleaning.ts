@@ -61,7 +61,7 @@ export async function mosaic(): Promise<void> {
 
 /** Two mosaics of 12 m and 7 m dishes, with the same data in each pointing and images in proportion. */
 export async function pointings(): Promise<void> {
-  const common = { ...MOSAIC, ...SMALL, fitspw: '0:0~7;24~31,1:0~7;24~31', width: '1.4km/s', nchan: 10, chans: '0~9' }
+  const common = { ...MOSAIC, ...SMALL, fitspw: '0:0~7;24~31,1:0~7;24~31', width: '1.27km/s', nchan: 10, chans: '0~9' }
   const image = async (set: 'patch' | 'survey', imsize: number) => {
     const vis = dataSet(set)
     const space = new Workspace({ ...common, vis, imsize, cell: '0.25arcsec', threshold: '40mJy' })
