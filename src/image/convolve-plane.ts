@@ -1,0 +1,83 @@
+// Convolutions of one plane, in place. As in CASA, blanks and the sky beyond the edges count as zero, and blanks stay.
+import { addConvolution, rowsOf, transferOf } from '../fourier/convolve.ts'
+import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { gaussianKernel, wholeKernel } from './gaussian.ts'
+import type { Beam, Geometry } from './header.ts'
+
+const addPatch = kernel('addPatch')
+const blankByRange = kernel('blankByRange')
+const copyBlanks = kernel('copyBlanks')
+const zeroBlanks = kernel('zeroBlanks')
+
+const LARGEST_FLOAT = 3.4028234663852886e38
+/** A Gaussian of more pixels than this is quicker by transforms. */
+const MOST_DIRECT_PIXELS = 81
+
+/** The most memory that a convolution needs beside the plane, in planes: the Gaussian may be as wide as the image. */
+export const CONVOLVING_PLANES = 14
+
+/** The image of a point, row by row. The point is at the pixel (floor(nx / 2), floor(ny / 2)). */
+export interface Pattern {
+  readonly nx: number
+  readonly ny: number
+  readonly weights: ArrayLike<number>
+}
+
+function convolveWith(pixels: Float32Array, add: (source: Float32Array, into: Float32Array) => void): void {
+  const { length } = pixels
+  scoped(() => {
+    // One infinite pixel would spoil all of a transform.
+    blankByRange(pixels, length, -LARGEST_FLOAT, LARGEST_FLOAT, 0)
+    const source = filled(floats, pixels)
+    zeroBlanks(source, length)
+    const smoothed = zeroed(floats(length))
+    add(source, smoothed)
+    copyBlanks(smoothed, smoothed, length)
+    copyBlanks(smoothed, pixels, length)
+    pixels.set(smoothed)
+  })
+}
+
+function addPattern(
+  source: Float32Array,
+  { nx, ny }: Geometry,
+  pattern: Pattern,
+  by: number,
+  into: Float32Array,
+): void {
+  const offset = (x: number, y: number): number => 4 * (Math.max(y, 0) * nx + Math.max(x, 0))
+  for (let at = 0; at < pattern.nx * pattern.ny; at++) {
+    const [x, y] = [(at % pattern.nx) - (pattern.nx >> 1), Math.floor(at / pattern.nx) - (pattern.ny >> 1)]
+    const weight = pattern.weights[at]
+    if (!weight || Math.abs(x) >= nx || Math.abs(y) >= ny) continue
+    const [to, from] = [into.byteOffset + offset(x, y), source.byteOffset + offset(-x, -y)]
+    addPatch(to, nx, from, nx, nx - Math.abs(x), ny - Math.abs(y), by * weight)
+  }
+}
+
+/** Convolves with `factor` times a pattern, whose blanks count as zero. */
+export function convolvePattern(pixels: Float32Array, geometry: Geometry, pattern: Pattern, factor: number): void {
+  convolveWith(pixels, (source, into) => addPattern(source, geometry, pattern, factor, into))
+}
+
+/** Takes the mean over a box of whole pixels. One of even width reaches a pixel farther up and right, as in CASA. */
+export function convolveBox(pixels: Float32Array, geometry: Geometry, width: number, height: number): void {
+  const weights = new Uint8Array(Math.max(width, height)).fill(1)
+  convolveWith(pixels, (source, into) => {
+    const rows = zeroed(floats(source.length))
+    addPattern(source, geometry, { nx: width, ny: 1, weights }, 1 / width, rows)
+    addPattern(rows, geometry, { nx: 1, ny: height, weights }, 1 / height, into)
+  })
+}
+
+/** Convolves with a Gaussian sampled at the pixels. Its widths are in pixels, and its angle counts from y toward -x. */
+export function convolveGaussian(pixels: Float32Array, geometry: Geometry, shape: Beam, peak: number): void {
+  const { nx, ny } = geometry
+  convolveWith(pixels, (source, into) => {
+    const gaussian = gaussianKernel(shape, { nx, ny, cellX: 1, cellY: 1 }, nx - 1, ny - 1)
+    const [width, height] = [2 * gaussian.halfX + 1, 2 * gaussian.halfY + 1]
+    if (width * height > MOST_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
+    else addPattern(source, geometry, { nx: width, ny: height, weights: wholeKernel(gaussian, width) }, peak, into)
+  })
+}
