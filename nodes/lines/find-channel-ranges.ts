@@ -1,0 +1,212 @@
+import { resolve } from 'node:path'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { isRecord } from '../../graph/keys.ts'
+import { type Decoded, parameter, parsed, showValue, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import type { Spectrum } from '../../src/image/spectrum.ts'
+import { channelsIn, MOST_CHANNELS, onlyWindow, windowTerms } from '../../src/lines/invert.ts'
+import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/lines/ranges.ts'
+import { selectWindows } from '../../src/selection/window.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { oneOrEach } from '../look/observed.ts'
+import { Flag, only, wholeNumber } from '../schemas.ts'
+import { eachSet, resolveTerm } from '../vis/selection.ts'
+import type { Vis } from '../vis/vis.ts'
+import { asVis, boundParameters, EMPTY_MEANS_ALL, type GivenVis, invertEach } from './invert-channel-ranges.ts'
+
+const NAME = 'findChannelRanges'
+
+const Level = Schema.Union([Schema.Number, Schema.String])
+const Threshold = parsed(
+  "a number in the spectrum's unit, a flux such as '5mJy', or a list of two",
+  Schema.Union([Level, Schema.Array(Level)]),
+  (given): (number | string)[] => {
+    const levels = [given].flat()
+    if (levels.length < 1 || levels.length > 2) throw new Error('Give one value, or two as in [-0.2, 0.4].')
+    return levels.map((level) => {
+      if (typeof level === 'string' && level.trim() !== '' && Number.isFinite(Number(level))) return Number(level)
+      if (typeof level === 'string') parseQuantity(level, ['flux'])
+      else if (Number.isNaN(level)) throw new Error('It must be a number.')
+      return level
+    })
+  },
+  oneOrEach,
+)
+
+const parameters = {
+  ...boundParameters,
+  /** Free channels lie below it: a number in the spectrum's unit, or `'5mJy'`. With `absorption`, it may be two. Default: 0. */
+  threshold: parameter(Threshold, 0),
+  /** A free range must have more than this many of the cube's channels. Default: 1. */
+  minwidth: parameter(wholeNumber(0), 1),
+  /** How many of the data's channels make one of the cube's. Default: 1. */
+  chanavg: parameter(wholeNumber(1, MOST_CHANNELS), 1),
+  /** Whether free channels lie above the threshold instead, or between two. Default: false. */
+  absorption: parameter(Flag, false),
+  /** How many more of the cube's channels to give up on each side of a line. Default: 0. */
+  extrachan: parameter(wholeNumber(0), 0),
+  /** Whether `linefull` starts with the cube, and not at channel 0. Default: false. */
+  subcube: parameter(Flag, false),
+  /** Line-free ranges to invert, in place of a spectrum. Default: none. */
+  invertstring: parameter(Schema.String.annotate({ description: "text such as '0:5~10;50~100'" }), ''),
+  figfile: only([''], 'findChannelRanges draws no figure.'),
+  outfile: only([''], "Save the ranges with exporttext(ranges.linefree, { file: 'linefree.txt' })."),
+}
+type Options = Decoded<typeof parameters>
+
+/** Each text is '' if it has no channels, and a list of texts if `vis` has several files. */
+export interface ChannelRanges {
+  readonly linefree: string | string[]
+  readonly linefull: string | string[]
+  /** For a spectrum: how many of its channels are free, and how many it has. */
+  readonly selected?: number
+  readonly total?: number
+}
+
+type GivenSpectrum = string | Spectrum | readonly (number | null)[] | Float32Array | Float64Array
+
+function asProfile(given: unknown): Profile {
+  const { value, channel, unit = '' } = (isRecord(given) ? given : { value: given }) as Partial<Spectrum>
+  const values = ArrayBuffer.isView(value) ? Array.from(value) : value
+  if (!Array.isArray(values) || values.length === 0 || values.some((one) => one !== null && typeof one !== 'number')) {
+    throw new ParameterError(
+      `${NAME} takes a spectrum first: the result of specflux, a list of numbers, or the path of a text file.`,
+    )
+  }
+  const channels = Array.from(channel ?? values.keys())
+  if (
+    channels.length !== values.length ||
+    channels.some((at, index) => !Number.isInteger(at) || at <= (channels[index - 1] ?? -1))
+  )
+    throw new ParameterError(`${NAME}: the spectrum needs a channel for each value, in rising order.`)
+  return { channel: channels, value: values.map((one) => (Number.isNaN(one) ? null : one)), unit }
+}
+
+async function readProfile(given: unknown, context: Context): Promise<Profile> {
+  if (typeof given !== 'string' || given.trim() === '') return asProfile(given)
+  const path = resolve(context.folder, given)
+  context.claimInput(path)
+  return (await import('../../src/lines/spectrum-text-file.ts')).loadSpectrum(path)
+}
+
+function inUnit(level: number | string, unit: string): number {
+  if (typeof level === 'number') return level
+  if (/^[mun]?Jy(?:\/beam)?$/i.test(unit))
+    return parseQuantity(level, ['flux']).value / parseQuantity(1, ['flux'], unit).value
+  const fault = unit ? `is in ${unit}` : 'states no unit'
+  throw new ParameterError(
+    `${NAME}: threshold = '${level}' has a unit, but the spectrum ${fault}. Give a plain number.`,
+  )
+}
+
+function limitsOf({ threshold, absorption }: Options, unit: string): { low: number; high: number } {
+  const [first, second] = threshold.map((level) => inUnit(level, unit)).sort((a, b) => a - b)
+  if (second === undefined) return absorption ? { low: first, high: Infinity } : { low: -Infinity, high: first }
+  if (absorption) return { low: first, high: second }
+  throw new ParameterError(
+    `${NAME}: threshold = ${showValue(threshold)} has two values. Set absorption: true, or give one.`,
+  )
+}
+
+/** For each file, its windows and their numbers of channels. */
+function windowsOf(vis: Vis | null, { spw, nchan }: Options, context: Context): [string, number][][] {
+  if (!vis) return [windowTerms(spw).map((window) => [window, nchan])]
+  return eachSet(vis, NAME, context).map((place) => {
+    const meta = context.work.load(place.set.meta)
+    return resolveTerm(place, 'spw', spw, () =>
+      selectWindows(spw || onlyWindow(meta), meta).map(({ window }) => [`${window}`, channelsIn(meta, window, nchan)]),
+    )
+  })
+}
+
+function search(profile: Profile, vis: Vis | null, options: Options, context: Context): ChannelRanges {
+  const limits = limitsOf(options, profile.unit)
+  const find = (nchan: number) => {
+    try {
+      return findRanges(profile, { ...options, ...limits, nchan })
+    } catch (error) {
+      throw error instanceof ParameterError ? new ParameterError(`${NAME}: ${error.message}`) : error
+    }
+  }
+  const [found, files] = [find(options.nchan), windowsOf(vis, options, context)]
+  const spell = (side: 'free' | 'full'): string | string[] =>
+    oneOrEach(
+      files.map((windows) =>
+        windows.length === 0
+          ? spellRanges(found[side], ',')
+          : spellInWindows(windows.map(([window, nchan]) => [window, find(nchan)[side]])),
+      ),
+    )
+  const [{ selected }, total, [first]] = [found, profile.value.length, profile.channel]
+  context.work.note(
+    `${NAME}: ${selected}/${total} image channels selected (${((100 * selected) / total).toFixed(2)}%).`,
+  )
+  if (first > 0 && options.startchan > 0) {
+    context.work.warn(
+      `${NAME}: the spectrum starts at its cube's channel ${first}, which startchan = ${options.startchan} ` +
+        `makes channel ${options.startchan + first * options.chanavg} of the data.`,
+    )
+  }
+  return { linefree: spell('free'), linefull: spell('full'), selected, total }
+}
+
+function invertGiven(vis: Vis | null, options: Options, context: Context): ChannelRanges {
+  const idle = (['threshold', 'minwidth', 'chanavg', 'absorption', 'extrachan', 'subcube'] as const).filter(
+    (name) => String(options[name]) !== String(parameters[name].default),
+  )
+  if (idle.length > 0) context.work.warn(`${NAME}: with invertstring, it makes no use of ${idle.join(' or ')}.`)
+  const inversions = invertEach(NAME, options.invertstring, options, vis, context)
+  return {
+    linefree: oneOrEach(inversions.map(({ given }) => given)),
+    linefull: oneOrEach(inversions.map(({ inverse }) => inverse)),
+  }
+}
+
+const rangesTask = defineTask({
+  name: NAME,
+  parameters,
+  refused: { filename: 'Give the path first, in place of the spectrum.' },
+  // A file is read on every run.
+  cached: false,
+  light: true,
+  async run({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
+    if (options.invertstring.trim() !== '') return invertGiven(vis, options, context)
+    return search(await readProfile(spectrum, context), vis, options, context)
+  },
+})
+
+function sideTask(side: 'linefree' | 'linefull', fault: string) {
+  return defineTask({
+    name: `${NAME}.${side}`,
+    light: true,
+    run(ranges: ChannelRanges): string | string[] {
+      if (![ranges[side]].flat().includes('')) return ranges[side]
+      const remedy =
+        ranges.total === undefined ? 'Check invertstring and nchan.' : 'Check threshold, minwidth and extrachan.'
+      throw new DataError(`${NAME}: ${fault}, so there is no ${side}. ${EMPTY_MEANS_ALL} ${remedy}`)
+    },
+  })
+}
+const freeTask = sideTask('linefree', 'no channel is free of lines')
+const fullTask = sideTask('linefull', 'every channel is free of lines')
+
+type Settings = Written<typeof parameters> & { readonly vis?: GivenVis }
+type Result = Handle<ChannelRanges> & Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>>
+
+/**
+ * Finds the channels of a spectrum that lie below a threshold, as the Analysis Utilities' task does. `.linefree` is
+ * text for `fitspw`, and `.linefull`, the other channels, for flagdata's `spw`. A relative path counts from the graph
+ * file's folder. With `invertstring` no spectrum is needed, and `.linefull` is the inverse.
+ */
+export function findChannelRanges(settings: Settings): Result
+export function findChannelRanges(spectrum: Lazy<GivenSpectrum> | null, settings?: Settings): Result
+export function findChannelRanges(first: unknown, second?: Settings): Result {
+  const isAlone = second === undefined && isRecord(first) && !('value' in first)
+  const { vis, ...options }: Settings = (isAlone ? first : second) ?? {}
+  const isInverting = typeof options.invertstring === 'string' && options.invertstring.trim() !== ''
+  const input = { spectrum: isAlone || isInverting ? null : first, vis: asVis(vis) }
+  const ranges = rangesTask(input, options)
+  return rangesTask(input, options, { linefree: freeTask(ranges), linefull: fullTask(ranges) })
+}
