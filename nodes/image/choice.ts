@@ -1,11 +1,13 @@
 // The pixels that an image task works on: its `box`, `region`, `chans` and `mask`.
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
+import type { Failure } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { combineRuns, type MaskRuns, maskArea } from '../../src/clean/mask.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { type Expression, parseExpression } from '../../src/expression/parse.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { RegionSet } from '../../src/regions/region.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
@@ -15,6 +17,8 @@ import { regionsParameter } from '../regions/parameter.ts'
 import { type Member, regionReader } from '../regions/read.ts'
 import { Flag } from '../schemas.ts'
 import { croppedView, whereView, withinView } from './choice-views.ts'
+import { evaluateExpression, inChannel } from './expression.ts'
+import { type Files, imagesIn, type Names, quotedFiles } from './expression-names.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { declaredImage, isOutline, requireImage } from './input.ts'
 import { requireSameGrid } from './same-grid.ts'
@@ -43,14 +47,14 @@ const Channels = parsed(
 )
 
 const Mask = parsed(
-  'an image',
+  "an image, or an expression such as 'IM0 > 0.01'",
   Schema.Unknown,
   (given) => {
-    if (given === '') return undefined
+    if (typeof given === 'string') return given.trim() === '' ? undefined : parseExpression(given)
     if (isOutline(given)) return given as Image
-    throw new Error('Give an image that is zero or blank where pixels are to be left out.')
+    throw new Error('Give an expression, or an image that is zero or blank where pixels are to be left out.')
   },
-  (mask) => mask && 'image',
+  (mask) => mask && ('terms' in mask ? mask.text : 'image'),
 )
 
 export const choiceParameters = {
@@ -62,8 +66,8 @@ export const choiceParameters = {
   chans: parameter(Channels, ''),
   /** An image has one Stokes plane, which this may name. */
   stokes: parameter(Schema.String, ''),
-  /** An image on the same grid. Pixels where it is zero or blank are left out. */
-  mask: parameter(Mask, '') as Parameter<Image | undefined, Image | string>,
+  /** An image on the same grid, or an expression such as `'IM0 > 0.01'`. Where it is zero or blank is left out. */
+  mask: parameter(Mask, '') as Parameter<Image | Expression | undefined, Image | string>,
   /** Whether a mask of one plane serves every channel. Default: false. */
   stretch: parameter(Flag, false),
 }
@@ -109,10 +113,22 @@ function chosenChannels(task: string, chans: string, count: number): Set<number>
   }
 }
 
-/** The outline of the choice, and what it takes of each plane of the whole image. */
-const layOutChoice = Effect.fnUntraced(function* (
+export interface ChoiceInput {
+  readonly image: ImageOutline
+  readonly regions: readonly Member[]
+  /** What the names in a mask stand for. */
+  readonly names: Names<ImageOutline>
+}
+
+/** The outline of a choice, and what it takes of each plane of the whole image. */
+interface LaidOut {
+  readonly outline: ChoiceOutline
+  readonly selection: readonly MaskRuns[]
+}
+
+export const layOutChoice = Effect.fnUntraced(function* (
   task: string,
-  { image, regions }: { image: ImageOutline; regions: readonly Member[] },
+  { image, regions, names }: ChoiceInput,
   { box, chans, stokes, mask, stretch }: Omit<Options, 'region'>,
   context: Context,
 ) {
@@ -124,7 +140,10 @@ const layOutChoice = Effect.fnUntraced(function* (
       `${task}: stokes = '${stokes}', but the image holds ${whole.stokes}. Give stokes to readImage or tclean.`,
     )
   }
-  if (mask) requireSameGrid(task, ['the image', whole], ['mask', mask.header], stretch)
+  const masks = mask && 'terms' in mask ? imagesIn({ task, parameter: 'mask', expression: mask }, names) : []
+  if (mask && 'header' in mask) masks.push(['mask', mask])
+  for (const [name, { header }] of masks)
+    requireSameGrid(task, ['the image', whole], [name, header], stretch, 'velocity')
   if (box.length > 0 && regions.length > 0) throw new ParameterError(`${task}: give box or region, not both.`)
   const channels = chosenChannels(task, chans, spectral.channels.length)
   context.spell('chans', channels.size === spectral.channels.length ? '' : formatIds([...channels]).join())
@@ -153,28 +172,50 @@ const layOutChoice = Effect.fnUntraced(function* (
     isChosen: selection.slice(first, last + 1).map((runs) => runs.length > 0),
     whole,
   }
-  return { outline, selection }
+  return { outline, selection } satisfies LaidOut
 })
 
-function cutOut(
-  image: Image,
-  outline: ChoiceOutline,
-  selection: readonly MaskRuns[],
-  mask: Image | undefined,
-  { work }: Context,
-): Chosen {
-  const [from, { nx, ny }] = [image.header.geometry, outline.header.geometry]
-  const [x, y, first] = outline.corner
-  const planes = outline.isChosen.map((isChosen, at): Plane => {
-    if (!isChosen) return { kind: 'constant', value: Number.NaN }
-    const runs = selection[first + at]
-    let of = image.planes[first + at]
-    if (mask) of = whereView({ of, mask: mask.planes[mask.planes.length > 1 ? first + at : 0] })
-    if (maskArea(runs) < nx * ny) of = withinView({ of, runs: work.keep(runs) })
-    return nx === from.nx && ny === from.ny ? of : croppedView({ of, from, x, y })
-  })
-  return { ...outline, planes, ...(image.beams && { beams: image.beams.slice(first, first + planes.length) }) }
+const BLANK: Plane = { kind: 'constant', value: Number.NaN }
+const ONE: Plane = { kind: 'constant', value: 1 }
+
+/** The part of a whole plane that lies in the choice's box. */
+export function cropped(of: Plane, { header, whole, corner: [x, y] }: ChoiceOutline): Plane {
+  const [from, { nx, ny }] = [whole.geometry, header.geometry]
+  return of.kind === 'constant' || (nx === from.nx && ny === from.ny) ? of : croppedView({ of, from, x, y })
 }
+
+/** The chosen part of `planes`, which are the whole image's or one for all. */
+const cutOut = Effect.fnUntraced(function* (
+  task: string,
+  planes: readonly Plane[],
+  { outline, selection }: LaidOut,
+  mask: Options['mask'],
+  names: Names,
+  context: Context,
+) {
+  const [{ geometry }, { nx, ny }] = [outline.whole, outline.header.geometry]
+  const source = mask && 'terms' in mask ? { task, parameter: 'mask', expression: mask } : undefined
+  const masks = source
+    ? yield* evaluateExpression(source, names, { geometry, wanted: selection.map(() => ONE) }, context)
+    : (mask as Image | undefined)?.planes
+  return outline.isChosen.map((isChosen, at): Plane => {
+    if (!isChosen) return BLANK
+    const channel = outline.corner[2] + at
+    let of = inChannel(planes, channel)
+    if (masks) of = whereView({ of, mask: inChannel(masks, channel) })
+    if (maskArea(selection[channel]) < nx * ny) of = withinView({ of, runs: context.work.keep(selection[channel]) })
+    return cropped(of, outline)
+  })
+})
+
+/** For a task of several images: planes that are 1 where a pixel is chosen, and blank elsewhere. */
+export const wantedPlanes = (
+  task: string,
+  laidOut: LaidOut,
+  mask: Options['mask'],
+  names: Names,
+  context: Context,
+): Effect.Effect<Plane[], Failure> => cutOut(task, [ONE], laidOut, mask, names, context)
 
 /**
  * Makes the first half of an image task: a function from its image and options to the chosen pixels, which are views.
@@ -188,21 +229,27 @@ export function chooser(
   const names = ['box', 'chans', 'stokes', 'mask', 'stretch'] as const
   const defaults = { box: [], chans: '', stokes: '', mask: undefined, stretch: false }
   const readRegions = regionReader(task, 'region', 'Give an image as mask instead.')
-  type Input = { image: Image; regions: readonly Member[] }
+  type Input = { image: Image; regions: readonly Member[]; files: Files }
+  const named = (input: Input) => ({ ...input, names: new Map([['IM0', input.image], ...input.files]) })
   const choose = defineTask<Input, typeof choiceParameters, Chosen, (typeof names)[number]>({
     name: `${task}.choose`,
     parameters: parameters as typeof choiceParameters,
     refused,
     reads: names.filter((name) => name in parameters),
     outline: (input: Input, options, context) =>
-      Effect.map(layOutChoice(task, input, { ...defaults, ...options }, context), ({ outline }) => outline),
-    run: (input, options, context) =>
-      Effect.map(layOutChoice(task, input, { ...defaults, ...options }, context), ({ outline, selection }) =>
-        cutOut(input.image, outline, selection, options.mask, context),
-      ),
+      Effect.map(layOutChoice(task, named(input), { ...defaults, ...options }, context), ({ outline }) => outline),
+    run: Effect.fnUntraced(function* (given, options, context) {
+      const input = named(given)
+      const laidOut = yield* layOutChoice(task, input, { ...defaults, ...options }, context)
+      const planes = yield* cutOut(task, input.image.planes, laidOut, options.mask, input.names, context)
+      const [{ outline }, { beams }] = [laidOut, input.image]
+      const first = outline.corner[2]
+      return { ...outline, planes, ...(beams && { beams: beams.slice(first, first + planes.length) }) }
+    }),
   })
   return (image, options = {}) => {
     const written = options as Written<typeof choiceParameters>
-    return choose({ image: declaredImage(image), regions: readRegions(written?.region) }, written)
+    const files = quotedFiles('mask' in parameters ? written?.mask : undefined)
+    return choose({ image: declaredImage(image), regions: readRegions(written?.region), files }, written)
   }
 }
