@@ -1,7 +1,7 @@
 import { contentHash } from '../../graph/keys.ts'
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
-import { momentMaps, type PixelRange } from '../../src/image/moments.ts'
+import { momentMaps, type PixelRange, type Spectra } from '../../src/image/moments.ts'
 import { smoothToBeam } from '../../src/image/smooth.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import type { Plane } from './image.ts'
@@ -28,7 +28,8 @@ interface MapInput {
 
 const latestMaps = new Slot<Float32Array[]>()
 
-function computeMaps(work: Work, cube: MomentCube, moments: readonly number[]): Float32Array[] {
+/** As in CASA, the pixels that were not chosen are blank already, and so count as zero in the smoothing. */
+export function spectraOf(work: Work, cube: MomentCube): Spectra {
   const { geometry, planes, width, commonBeam, isPerBeam, range } = cube
   const read = (index: number): Float32Array => {
     const { plane, beam } = planes[index]
@@ -37,7 +38,7 @@ function computeMaps(work: Work, cube: MomentCube, moments: readonly number[]): 
     return pixels
   }
   const velocities = planes.map(({ velocity }) => velocity)
-  return momentMaps({ size: geometry.nx * geometry.ny, velocities, width, range, read }, moments, cube.$scratchFolder)
+  return { size: geometry.nx * geometry.ny, velocities, width, range, read }
 }
 
 const momentMap = defineStage<MapInput, Artifact>({
@@ -45,7 +46,9 @@ const momentMap = defineStage<MapInput, Artifact>({
   version: 1,
   counted: 'moments',
   run({ cube, moment, $together }, work) {
-    const maps = latestMaps.get(contentHash([cube, $together]), () => computeMaps(work, cube, $together))
+    const maps = latestMaps.get(contentHash([cube, $together]), () =>
+      momentMaps(spectraOf(work, cube), $together, cube.$scratchFolder),
+    )
     return work.keep(maps[$together.indexOf(moment)])
   },
 })

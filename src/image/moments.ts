@@ -40,7 +40,7 @@ export interface Spectra {
 }
 
 /** Larger images are done in bands of this many pixels, each of which reads the planes again. */
-const BAND_PIXELS = 4 * 1024 * 1024
+export const BAND_PIXELS = 4 * 1024 * 1024
 /** The sums, the count, and the working arrays of one more moment. */
 const BAND_BYTES_PER_PIXEL = 48
 
@@ -49,7 +49,7 @@ export const momentMemory = (size: number, maps: number): number =>
   4 * size * maps + BAND_BYTES_PER_PIXEL * Math.min(size, BAND_PIXELS)
 
 /** Shows a band of each plane in turn. The pixels that do not count are blank. */
-type Pass = (visit: (pixels: Float32Array, velocity: number) => void) => void
+export type Pass = (visit: (pixels: Float32Array, velocity: number, index: number) => void) => void
 
 /** For each pixel: how many planes count, and their sums of I, I v, I v^2 and I^2. */
 interface Sums {
@@ -90,19 +90,19 @@ export function momentMaps(
   return maps
 }
 
-function passOver({ velocities, range, read }: Spectra, start: number, end: number): Pass {
+export function passOver({ velocities, range, read }: Spectra, start: number, end: number): Pass {
   return (visit) => {
     for (const [index, velocity] of velocities.entries()) {
       scoped(() => {
         const pixels = read(index).subarray(start, end)
         if (range) blankByRange(pixels, pixels.length, range.low, range.high, Number(range.excludes))
-        visit(pixels, velocity)
+        visit(pixels, velocity, index)
       })
     }
   }
 }
 
-function sumsOf(pass: Pass, count: number): Sums {
+export function sumsOf(pass: Pass, count: number): Sums {
   const stride = 4 * Math.ceil(count / 4)
   const n = zeroed(integers(stride))
   const all = zeroed(doubles(4 * stride))

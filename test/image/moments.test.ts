@@ -133,7 +133,7 @@ describe('immoments', () => {
     [cube, { includepix: [1, 2, 3] }, 'Give [low, high]'],
     [cube, { moments: [0, 4] }, 'one sign'],
     [cube, { axis: 'ra' }, 'only along the spectral axis'],
-    [cube, { box: '0,0,3,3' }, 'whole planes'],
+    [cube, { box: '0,0,3,30' }, 'not within the image'],
     [{ image: cube, psf: cube }, {}, 'whole result of tclean'],
     [undefined, {}, 'takes an image'],
     [

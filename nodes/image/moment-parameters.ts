@@ -1,0 +1,78 @@
+import * as Schema from 'effect/Schema'
+import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters.ts'
+import { MOMENTS } from '../../src/image/moments.ts'
+import { choiceParameters } from './choice.ts'
+import type { Image } from './image.ts'
+import { isOutline } from './input.ts'
+
+const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
+const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
+
+const Moments = parsed('a list of whole numbers from -1 to 11', Numbers, (given) => {
+  const list = [given].flat()
+  if (list.length === 0 || !list.every((moment) => MOMENTS.includes(moment))) {
+    throw new Error('List one or more whole numbers from -1 to 11.')
+  }
+  return MOMENTS.filter((moment) => list.includes(moment))
+})
+
+const Range = parsed(
+  'a range of pixel values, [low, high], in the unit of the image',
+  Numbers,
+  (given) => {
+    const list = [given].flat()
+    if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
+    if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
+    // Pixels are single, so a limit that is typed as a pixel's value must compare equal to it.
+    const [first, second = -first] = list.map(Math.fround)
+    return { low: Math.min(first, second) + 0, high: Math.max(first, second) + 0 }
+  },
+  (range) => range && [range.low, range.high].map((limit) => Number(limit.toPrecision(7))),
+)
+
+const Axis = parsed("'spectral'", TextOrNumber, (given) => {
+  if (/^(spec(tral)?|freq(uency)?|3)$/i.test(String(given).trim())) return 'spectral'
+  throw new Error("Moments are taken only along the spectral axis: use 'spectral'.")
+})
+
+const Noise = parsed(
+  "a number, a quantity such as '2mJy/beam', or a list with one for each channel",
+  Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
+  (given) => (given === '' ? [] : [given].flat()),
+  (list) => (list.length === 1 ? list[0] : list),
+)
+
+const Response = parsed(
+  'an image',
+  Schema.Unknown,
+  (given) => {
+    if (given === '' || isOutline(given)) return (given || null) as Image | null
+    throw new Error("Give the primary beam as an image, such as readImage('cube.pb.fits').")
+  },
+  (image) => image && 'image',
+)
+
+export const parameters = {
+  ...choiceParameters,
+  /** By CASA's numbers, from -1 to 11. Default: `[0]`. */
+  moments: parameter(Moments, [0]),
+  /** Only `'spectral'`. */
+  axis: parameter(Axis, 'spectral'),
+  /** Only pixels from low to high count, in the unit of the image. Default: all. */
+  includepix: parameter(Range, -1),
+  /** Pixels between low and high do not count, in the unit of the image. Default: none. */
+  excludepix: parameter(Range, -1),
+  /** For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each. */
+  noise: parameter(Noise, ''),
+  /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or none. */
+  pbimage: parameter(Response, '') as Parameter<Image | null, Image | string>,
+}
+
+/** What the maps read of them, once the pixels are chosen. */
+export const MAP_SETTINGS = ['moments', 'axis', 'chans', 'includepix', 'excludepix'] as const
+export type Settings = Pick<Decoded<typeof parameters>, (typeof MAP_SETTINGS)[number]>
+
+export const refused = {
+  imagename: 'Pass the image as the first argument.',
+  outfile: 'It returns its maps by moment number: pass one, such as maps[0], to exportfits.',
+}

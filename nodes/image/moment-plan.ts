@@ -1,0 +1,110 @@
+// What the moment maps and their errors are taken over.
+import { GraphError } from '../../graph/errors.ts'
+import type { Context } from '../../graph/task.ts'
+import { commonBeam } from '../../src/image/common-beam.ts'
+import type { ImageHeader } from '../../src/image/header.ts'
+import { MEDIAN_MEMORY } from '../../src/image/median.ts'
+import {
+  MEDIAN,
+  MEDIAN_VELOCITY,
+  momentMemory,
+  momentUnit,
+  type PixelRange,
+  readsVelocities,
+} from '../../src/image/moments.ts'
+import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
+import { selectChannels } from '../../src/selection/channels.ts'
+import { formatIds } from '../../src/selection/ranges.ts'
+import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { toVelocity } from '../../src/spectral/velocity.ts'
+import type { ChoiceOutline } from './choice.ts'
+import type { Image, ImageOutline } from './image.ts'
+import { requireImage } from './input.ts'
+import type { Settings } from './moment-parameters.ts'
+import type { MomentCube } from './moment-stages.ts'
+import { planeBytes, planeMemory } from './pixels.ts'
+
+/** A whole image, to which `chans` is still to be applied, or the pixels that were chosen from one. */
+export type Source = Image & Partial<ChoiceOutline>
+
+function rangeOf({ moments, includepix, excludepix }: Settings): PixelRange | undefined {
+  if (includepix && excludepix) throw new GraphError('immoments: give includepix or excludepix, not both.')
+  const limits = includepix ?? excludepix
+  if (moments.includes(MEDIAN_VELOCITY) && (!limits || (limits.low < 0 && limits.high > 0))) {
+    throw new GraphError('immoments: moment 4 needs a range of pixels of one sign, such as includepix: [0.01, 100].')
+  }
+  return limits ? { ...limits, excludes: !includepix } : undefined
+}
+
+function chosenPlanes(chans: string, count: number): number[] {
+  try {
+    return selectChannels(chans, count)
+  } catch (error) {
+    throw new GraphError(`immoments: chans = '${chans}' is not valid. ${(error as Error).message}`, { cause: error })
+  }
+}
+
+export const memoryOf = (
+  { header: { geometry }, whole }: ImageOutline & Partial<ChoiceOutline>,
+  moments: readonly number[],
+  smooths: boolean,
+): number =>
+  momentMemory(geometry.nx * geometry.ny, moments.length) +
+  planeMemory(geometry) +
+  (whole ? 2 * planeMemory(whole.geometry) : 0) +
+  (smooths ? SMOOTHING_PLANES * planeBytes(geometry) : 0) +
+  (moments.includes(MEDIAN) ? MEDIAN_MEMORY : 0)
+
+/** Checks all that a header can show, and gives the chosen planes and each map's header. */
+export function plan(
+  image: ImageOutline & Partial<ChoiceOutline>,
+  settings: Settings,
+  context: Context,
+): { chosen: readonly number[]; headers: ImageHeader[] } {
+  requireImage('immoments', image)
+  rangeOf(settings)
+  const { header } = image
+  const { spectral } = header
+  const needy = settings.moments.find(readsVelocities)
+  if (needy !== undefined && !spectral.restFrequency) {
+    throw new GraphError(
+      `immoments: moment ${needy} needs velocities, and the image has no rest frequency. Give tclean or readImage a restfreq.`,
+    )
+  }
+  const chosen =
+    image.isChosen?.flatMap((isChosen, at) => (isChosen ? [at] : [])) ??
+    chosenPlanes(settings.chans, spectral.channels.length)
+  if (!image.isChosen)
+    context.spell('chans', chosen.length === spectral.channels.length ? '' : formatIds(chosen).join())
+  context.requireMemory('immoments', memoryOf(image, settings.moments, false))
+  const channels = [spectral.channels[chosen[0]]]
+  const headers = settings.moments.map((moment) => ({
+    ...header,
+    spectral: { ...spectral, channels },
+    unit: momentUnit(moment, header.unit),
+  }))
+  return { chosen, headers }
+}
+
+export function cubeOf(
+  { header, planes, beams, whole = header }: Source,
+  chosen: readonly number[],
+  settings: Settings,
+  context: Context,
+): MomentCube {
+  const { channels, restFrequency: rest } = header.spectral
+  return {
+    geometry: header.geometry,
+    planes: chosen.map((index) => ({
+      plane: planes[index],
+      velocity: rest ? toVelocity(channels[index].frequency, rest, 'radio') / 1000 : 0,
+      beam: beams?.[index] ?? null,
+    })),
+    // As in CASA: the width is that of the cube's first plane, and the beam encloses those in the gaps of chans too.
+    width: rest ? (SPEED_OF_LIGHT * Math.abs(whole.spectral.channels[0].width)) / rest / 1000 : 0,
+    commonBeam: commonBeam(beams?.slice(chosen[0], chosen[chosen.length - 1] + 1) ?? []),
+    isPerBeam: /beam/i.test(header.unit),
+    range: rangeOf(settings),
+    $scratchFolder: context.scratchFolder,
+  }
+}

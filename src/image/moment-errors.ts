@@ -1,0 +1,76 @@
+// The standard errors of moments 0, 1 and 2, to first order in noise that is independent from channel to channel.
+// With S the sum of I over the planes that count, and s each one's noise:
+//
+//   moment 0:  width * sqrt(sum s^2)
+//   moment 1:  sqrt(sum s^2 (v - M1)^2) / |S|
+//   moment 2:  sqrt(sum s^2 ((v - M1)^2 - M2^2)^2) / (2 M2 |S|)
+import { doubles, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf } from './moments.ts'
+
+const copyBlanks = kernel('copyBlanks')
+
+export const MOMENTS_WITH_ERRORS: readonly number[] = [0, 1, 2]
+
+export interface SpectraNoise {
+  /** For each plane, the noise where the primary beam is 1; null if it is not known. */
+  readonly sigmas: readonly (number | null)[]
+  /** The primary beam that a plane was divided by, if it was. */
+  readLevels(index: number): Float32Array | undefined
+}
+
+/** For each pixel: M1, M2^2, and what multiplies the root of the sum. That is NaN where there is no error to give. */
+interface Line {
+  readonly means: Float64Array
+  readonly variances: Float64Array
+  readonly factors: Float64Array
+}
+
+function lineOf(pass: Pass, count: number, moment: number): Line {
+  const { n, s0, s1: means, s2: variances, squares: factors } = sumsOf(pass, count)
+  for (let at = 0; at < count; at++) {
+    means[at] /= s0[at]
+    variances[at] = variances[at] / s0[at] - means[at] * means[at]
+    const divisor = Math.abs(s0[at]) * (moment === 1 ? 1 : 2 * Math.sqrt(variances[at]))
+    // From one channel the formulas give zero, although it says nothing of where in that channel the line lies.
+    factors[at] = n[at] > 1 && divisor > 0 ? 1 / divisor : Number.NaN
+  }
+  return { means, variances, factors }
+}
+
+/** In the kernels' memory, and in the moment's unit. */
+export function momentError(
+  spectra: Spectra,
+  noise: SpectraNoise,
+  moment: number,
+  bandPixels = BAND_PIXELS,
+): Float32Array {
+  const map = floats(spectra.size)
+  for (let start = 0; start < map.length; start += bandPixels) {
+    const count = Math.min(bandPixels, map.length - start)
+    const pass = passOver(spectra, start, start + count)
+    scoped(() => {
+      const line = moment === 0 ? undefined : lineOf(pass, count, moment)
+      const totals = zeroed(doubles(count))
+      pass((pixels, velocity, index) => {
+        const sigma = noise.sigmas[index] ?? Number.NaN
+        const levels = noise.readLevels(index)?.subarray(start)
+        for (let at = 0; at < count; at++) {
+          if (Number.isNaN(pixels[at])) continue
+          let term = levels ? sigma / levels[at] : sigma
+          if (line) {
+            const offset = velocity - line.means[at]
+            term *= moment === 1 ? offset : offset * offset - line.variances[at]
+          }
+          totals[at] += term * term
+        }
+      })
+      for (let at = 0; at < count; at++) {
+        const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : spectra.width)
+        map[start + at] = error > 0 && error < Infinity ? error : Number.NaN
+      }
+    })
+  }
+  copyBlanks(map, map, map.length)
+  return map
+}
