@@ -26,7 +26,7 @@ export function refuseLine(path: string, line: number, fault: string): never {
 
 export const quote = (text: string): string => `'${text.length > 60 ? `${text.slice(0, 60)}...` : text}'`
 
-const COMMENT = /^[\s",;]*(?:#(?!N\/A)|%|!|\/\/)+ ?/
+const COMMENT = /^[\s",;]*(?:#(?!N\/A|(?:DIV\/0|VALUE|REF|NUM|NULL)!|NAME\?)|%|!|\/\/)+ ?/
 const NUMERIC = /^[+-]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:[ed][+-]?\d+)?$/i
 const BLANK = /^(?:|[+-]?nan|#?n\/?a|null|none|masked|--?|—)$/i
 const STARTS_WITH_NUMBER = /^[\s",;|]*[+\-\u2212\u2013]?[.,]?\d/
@@ -64,13 +64,23 @@ function isFirstRow(row: Row, next: Row | undefined): boolean {
   const cells = row.cells.filter((cell) => cell !== '')
   if (cells.length === 1 && /nan|n\/?a|null/i.test(cells[0]) && BLANK.test(cells[0])) return true
   if (isNumeric(cells[0]) && cells.every((cell) => isNumeric(cell) || BLANK.test(cell))) return true
-  const isLikeNext = next !== undefined && filledWidth(next) === filledWidth(row) && next.cells.some(isNumeric)
-  const isNearlyNumeric = (cell: string): boolean => /\d/.test(cell) && cell.replace(/[\d.,+e-]/gi, '').length <= 1
-  return isLikeNext && (isNumeric(cells[0]) || cells.every(isNearlyNumeric))
+  if (!next || filledWidth(next) !== filledWidth(row)) return false
+  if (!next.cells.some(isNumeric) || !next.cells.every((cell) => isNumeric(cell) || BLANK.test(cell))) {
+    return isNumeric(cells[0]) && next.cells.some(isNumeric)
+  }
+  // A title such as 'NGC 253' has two cells too, but starts with a word and ends in a whole number.
+  const isLikeTitle =
+    /^\p{L}[\p{L}:]+$/u.test(cells[0]) && !/^(?:nan|inf)/i.test(cells[0]) && !/[.,]/.test(cells.join(''))
+  return cells.length === 1
+    ? /^\S?[\d.,]+\S?$/.test(cells[0]) && /[.,]/.test(cells[0])
+    : cells.some(isNumeric) && !isLikeTitle
 }
 
 export function parseTable(text: string, path: string): Table {
-  const lines = text.split(/\r\n|\r|\n/).map((line) => line.replace(/^\ufeff/, ''))
+  const lines = text
+    .normalize('NFKC')
+    .split(/\r\n|\r|\n/)
+    .map((line) => line.replace(/^\ufeff/, ''))
   const bare = lines.map((line) => (COMMENT.test(line) ? '' : line.replace(/\s#(?!N\/A|[A-Z/0]+[!?]).*/, '')))
   const delimiter = findDelimiter(bare)
   const filled = bare

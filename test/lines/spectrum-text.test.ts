@@ -36,6 +36,7 @@ describe('a spectrum as text', () => {
     ['empty columns', `,flux,velocity,\n${rows((x, y) => `,${y},${-x},`)}`, ''],
     ['remarks', rows((x, y) => `${x}, ${String(y).replace('-', '\u2212')} # seen`, '\r'), ''],
     ['a title of two words', `Flux spectrum\n${rows((x, y) => `${x} ${y}`)}`, ''],
+    ['a title with a number', `NGC 253\n${rows((x, y) => `${x} ${y}`)}`, ''],
     ['one column', `flux\n${rows((_, y) => y)}`, ''],
   ])('is read from %s', (_, text, unit) => expect(read(text)).toEqual({ channel: [0, 1, 2, 3], value: VALUES, unit }))
 
@@ -56,6 +57,9 @@ describe('a spectrum as text', () => {
     ['1 0.5\n2 0.5\n3 0.5\n# second\n1 0.5\n2 0.5', /line 5: .* turns back/],
     ['1 O.5\n2 0.5\n3 0.5', /line 1: 'O.5' is not a number/],
     ['l.5 0.5\n2.5 0.5\n3.5 0.5', /line 1: 'l.5' is not a number/],
+    ['f,y\nNaN,0.5\n2.5,0.5\n3.5,0.5', /line 2: column 1 is blank/],
+    ['#DIV/0!,0.5\n2.5,0.5\n3.5,0.5', /line 1: '#DIV.0!' is not a number/],
+    ['about 1.5,0.5\n2.5,0.5\n3.5,0.5', /line 1: 'about 1.5' is not a number/],
     ['1 0.5\n2\n3 0.5', /line 2: '2' has no column 2/],
     ['1 0.5\n2 0 5\n3 0.5', /line 2: it has 3 columns/],
     ['1;0.5\n2;0,5\n3;0.5', /line 2: '0,5' is not spelt as the other/],
