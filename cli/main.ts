@@ -5,6 +5,8 @@ import { onMove } from '../cache/location.ts'
 import { GraphError } from '../graph/errors.ts'
 import { packageFile } from '../src/package-file.ts'
 import { declareExplain } from './declare/explain.ts'
+import { declareImstat } from './declare/imstat.ts'
+import { declareImhead } from './declare/imhead.ts'
 import { declareInspect } from './declare/inspect.ts'
 import { declareLook } from './declare/look.ts'
 import { declareRun } from './declare/run.ts'
@@ -25,6 +27,8 @@ const program = new Command('recube')
 declareRun(program)
 declareExplain(program)
 declareLook(program)
+declareImhead(program)
+declareImstat(program)
 const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
 declareInspect(program, cache)
 declareUpkeep(cache)

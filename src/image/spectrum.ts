@@ -1,14 +1,26 @@
 /** A spectrum as plain data: lists of one length, with an entry for each chosen channel, in the image's order. */
 export interface Spectrum {
   /** Channel numbers in the image that was measured, from 0. */
-  channel: number[];
+  channel: number[]
   /** In Hz. */
-  frequency: number[];
+  frequency: number[]
   /** Radio velocities in km/s, if the image has a rest frequency. */
-  velocity?: number[];
+  velocity?: number[]
   /** How many pixels were chosen and not blank. */
-  npixels: number[];
+  npixels: number[]
   /** In `unit`; null for a channel with no pixels. */
-  value: (number | null)[];
-  unit: string;
+  value: (number | null)[]
+  unit: string
+}
+
+export type SpectrumFunction = 'flux density' | 'mean' | 'median' | 'sum'
+
+/** The spectrum of a region of an image. */
+export interface RegionSpectrum extends Spectrum {
+  function: SpectrumFunction
+  /** The unit along the spectrum, which `totalFlux` is summed over. */
+  spectralUnit: string
+  /** The flux density summed over the channels, whatever the function. Null if the image cannot tell it. */
+  totalFlux: number | null
+  totalFluxUnit: string
 }

@@ -121,7 +121,7 @@ test('a cache of a newer format is refused untouched, by every subcommand', asyn
   const before = state()
   const needs = { run: ['co.ts'], plan: ['co.ts'], why: ['co.ts'], diff: ['last', 'last'], unpin: ['last'] }
   Object.assign(needs, { show: ['abcd'], get: ['abcd', 'out.fits'] })
-  const withoutCache = ['graph', 'listobs', 'vishead', 'advise', 'init']
+  const withoutCache = ['graph', 'imstat', 'listobs', 'vishead', 'imhead', 'advise', 'init']
   const listed = async (...words) => {
     const help = (await recube(folder, [...words, '--help'])).stdout.split('Commands:')[1]
     const names = help.match(/(?<=^ {2})\w+/gm).filter((name) => !['help', 'cache', ...withoutCache].includes(name))

@@ -1,0 +1,14 @@
+import { defineStage } from '../../graph/stage.ts'
+import { type Extremes, extremesOf } from '../../src/image/describe-axes.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import type { Plane } from './image.ts'
+import { readPlane } from './pixels.ts'
+
+export const planeExtremes = defineStage({
+  name: 'imhead.extremes',
+  version: 1,
+  counted: 'imhead',
+  run: ({ plane, geometry }: { plane: Plane; geometry: Geometry }, work): Extremes | null =>
+    scoped(() => extremesOf(readPlane(work, plane, geometry))),
+})

@@ -1,0 +1,79 @@
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { realNumber } from '../schemas.ts'
+import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
+import { croppedView } from './choice-views.ts'
+import type { Image, ImageOutline } from './image.ts'
+import { pbcorView } from './impbcor-view.ts'
+import { declaredImage, requireImage } from './input.ts'
+import { requireSameGrid } from './same-grid.ts'
+
+const Mode = parsed("'divide' or 'multiply'", Schema.String, (text) => {
+  const start = text.trim().toLowerCase()
+  const mode = (['divide', 'multiply'] as const).find((word) => start !== '' && word.startsWith(start))
+  if (!mode) throw new Error("It must be 'divide' or 'multiply'.")
+  return mode
+})
+
+const parameters = {
+  /** The primary beam, on the image's grid. One plane serves every channel if it has no spectral axis, or by `stretch`. */
+  pbimage: parameter(Schema.Unknown, '') as Parameter<unknown, Image>,
+  /** `'divide'` (the default) corrects an image, and `'multiply'` undoes that. */
+  mode: parameter(Mode, 'divide'),
+  /** Blanks pixels where the beam is below this when dividing, and above it when multiplying. Default: -1, for none. */
+  cutoff: parameter(realNumber(), -1),
+  ...choiceParameters,
+}
+const reads = ['mode', 'cutoff', 'stretch'] as const
+type Settings = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
+
+const NO_FILE = 'It returns an image: pass that to exportfits.'
+const refused = { imagename: 'Pass the image as the first argument.', outfile: NO_FILE, overwrite: NO_FILE }
+
+function outline(
+  { chosen: { header, whole }, pbimage }: { chosen: ChoiceOutline; pbimage: ImageOutline | null },
+  { stretch }: Settings,
+): ImageOutline {
+  if (!pbimage) throw new ParameterError("impbcor needs the parameter pbimage: an image, such as a clean's .pb.")
+  requireImage('impbcor: pbimage', pbimage)
+  const isFlat = pbimage.header.absent?.includes('spectral') ?? false
+  requireSameGrid('impbcor', ['the image', whole], ['pbimage', pbimage.header], stretch || isFlat)
+  return { header }
+}
+
+const choose = chooser('impbcor', parameters, refused)
+
+const correct = defineTask<{ chosen: Chosen; pbimage: Image | null }, typeof parameters, Image, keyof Settings>({
+  name: 'impbcor',
+  version: 1,
+  parameters,
+  reads,
+  refused,
+  outline,
+  run(input, settings) {
+    const { header } = outline(input, settings)
+    const { chosen } = input
+    const beams = (input.pbimage as Image).planes
+    const { mode, cutoff } = settings
+    const [x, y, first] = chosen.corner
+    const from = chosen.whole.geometry
+    const isWhole = from.nx === header.geometry.nx && from.ny === header.geometry.ny
+    const planes = chosen.planes.map((of, at) => {
+      if (!chosen.isChosen[at]) return of
+      const whole = beams[beams.length > 1 ? first + at : 0]
+      const beam = isWhole ? whole : croppedView({ of: whole, from, x, y })
+      return pbcorView({ of, beam, divides: mode === 'divide', cutoff: cutoff < 0 ? null : cutoff })
+    })
+    return { header, planes, ...(chosen.beams && { beams: chosen.beams }) }
+  },
+})
+
+/** An image divided by its primary beam, or multiplied by it. */
+export function impbcor(image: Lazy<Image>, options: Written<typeof parameters>): Handle<Image> {
+  // As an input, the beam's grid is checked before any work is done.
+  const { pbimage, ...settings } = options ?? {}
+  return correct({ chosen: choose(image, settings), pbimage: pbimage ? declaredImage(pbimage) : null }, settings)
+}

@@ -1,0 +1,14 @@
+import { defineStage } from '../../graph/stage.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import { type PlaneSum, sumPlane } from '../../src/image/spectrum-measure.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import type { Plane } from './image.ts'
+import { readPlane } from './pixels.ts'
+
+export const planeSum = defineStage({
+  name: 'specflux.plane',
+  version: 1,
+  counted: 'specflux',
+  run: ({ plane, geometry, withMedian }: { plane: Plane; geometry: Geometry; withMedian: boolean }, work): PlaneSum =>
+    scoped(() => sumPlane(readPlane(work, plane, geometry), withMedian)),
+})

@@ -1,0 +1,146 @@
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { toCsv } from '../../graph/inspect/rows.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
+import { fluxKind, fluxScales, requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spectrum-measure.ts'
+import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { publishText, textFormat } from '../export/exporttext.ts'
+import { findTarget, type Target } from '../export/target.ts'
+import { choice, Flag, spellQuantity } from '../schemas.ts'
+import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
+import type { Image } from './image.ts'
+import { planeMemory } from './pixels.ts'
+import { planeSum } from './specflux-stages.ts'
+
+const FUNCTIONS: readonly SpectrumFunction[] = ['flux density', 'mean', 'median', 'sum']
+
+const FunctionName = parsed("'flux density', 'mean', 'median' or 'sum'", Schema.String, (text) => {
+  const start = text.trim().toLowerCase().replace('_', ' ')
+  const found = FUNCTIONS.filter((name) => name.startsWith(start))
+  if (found.length !== 1) throw new Error("It must be 'flux density', 'mean', 'median' or 'sum'.")
+  return found[0]
+})
+
+const Width = parsed(
+  "an angle, such as '1arcsec'",
+  Schema.String,
+  (text) => {
+    if (text.trim() === '') return null
+    const { value } = parseQuantity(text, ['angle'])
+    if (value <= 0) throw new Error("It must be above zero, like '1arcsec'.")
+    return value
+  },
+  (width) => (width ? spellQuantity(width, 'angle') : ''),
+)
+
+const LogFile = parsed("a file's path, as text", Schema.String, (path) => {
+  if (path !== '' && (path.trim() === '' || path.includes('\0'))) throw new Error("Give a file's path, or '' for none.")
+  return path
+})
+
+const parameters = {
+  ...choiceParameters,
+  /** `'flux density'` (the default), `'mean'`, `'median'` or `'sum'` of each channel's pixels. */
+  function: parameter(FunctionName, 'flux density'),
+  /** The spectral unit of the total flux, and of the file's column of that kind. Default: `'km/s'`. */
+  unit: parameter(choice(SPECTRAL_UNITS), 'km/s'),
+  /** With `minor`, the full width of a beam to use in place of the image's. Default: the image's own. */
+  major: parameter(Width, ''),
+  /** See `major`. */
+  minor: parameter(Width, ''),
+  /** A file to save the spectrum in: CSV if its name ends in `.csv`, and otherwise text. Default: none. */
+  logfile: parameter(LogFile, ''),
+  /** Whether to replace a logfile that recube did not write, or that has been edited. Default: false. */
+  overwrite: parameter(Flag, false),
+}
+const reads = ['function', 'unit', 'major', 'minor'] as const
+type Settings = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
+
+const refused = { imagename: 'Pass the image as the first argument.' }
+
+/** A plane is read whole before it is cut, and its finite pixels are copied, twice for a median. */
+const memoryOf = ({ whole }: ChoiceOutline): number => planeMemory(whole.geometry)
+
+function check(chosen: ChoiceOutline, { function: name, major, minor }: Settings, context: Context): void {
+  const { header } = chosen
+  const refuse = (why: string): never => {
+    throw new ParameterError(`specflux: ${why}`)
+  }
+  if (header.absent?.includes('spectral')) refuse('the image has no spectral axis. Measure it with imstat.')
+  if (!major !== !minor) refuse('give both major and minor, or neither.')
+  if (major && minor && major < minor) refuse('major is smaller than minor. Exchange them.')
+  if (major && fluxKind(header.unit)?.per !== 'beam') {
+    refuse(`major and minor do nothing for an image in '${header.unit}'. Leave them out.`)
+  }
+  if (name === 'flux density') requireFluxUnit(header)
+  context.requireMemory('specflux', memoryOf(chosen))
+}
+
+const choose = chooser('specflux', parameters, refused)
+
+const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Settings>({
+  name: 'specflux',
+  version: 1,
+  parameters,
+  reads,
+  refused,
+  outline: check,
+  run(chosen, settings, context) {
+    check(chosen, settings, context)
+    const { header, planes, isChosen, corner } = chosen
+    const { major, minor } = settings
+    const image = { header, beams: major && minor ? planes.map(() => ({ major, minor, angle: 0 })) : chosen.beams }
+    if (settings.function === 'flux density' && !fluxScales(image)) {
+      throw new ParameterError(`specflux: the image is in '${header.unit}' and has no beam. Give major and minor.`)
+    }
+    const taken = [...planes.keys()].filter((at) => isChosen[at])
+    const withMedian = settings.function === 'median'
+    const inputs = taken.map((at) => ({ plane: planes[at], geometry: header.geometry, withMedian }))
+    return Effect.map(context.each(planeSum, inputs, { label: 'specflux', memory: memoryOf(chosen) }), (sums) => {
+      if (sums.every(({ count }) => count === 0)) {
+        throw new ParameterError('specflux: every chosen pixel is blank. Check box, region, chans and mask.')
+      }
+      return spectrumOf(image, new Map(taken.map((at, index) => [at, sums[index]])), corner[2], settings)
+    })
+  },
+})
+
+const LOGFILE = textFormat('specflux', 'logfile')
+
+const logfileTarget = defineTask<null, typeof parameters, Target | null, 'logfile' | 'overwrite'>({
+  name: 'specflux.target',
+  unspoken: true,
+  parameters,
+  reads: ['logfile', 'overwrite'],
+  refused,
+  cached: false,
+  light: true,
+  run(_, { logfile, overwrite }, context) {
+    return logfile === '' ? null : findTarget(LOGFILE, logfile, overwrite, context)
+  },
+})
+
+const save = defineTask<{ spectrum: RegionSpectrum; target: Target | null }, Record<never, never>, RegionSpectrum>({
+  name: 'specflux.logfile',
+  unspoken: true,
+  counted: 'export',
+  cached: false,
+  run: Effect.fnUntraced(function* ({ spectrum, target }, _, context) {
+    if (!target) return spectrum
+    const isCsv = /\.csv$/i.test(target.path)
+    const text = isCsv ? yield* Effect.promise(() => toCsv(spectrumColumns(spectrum))) : spectrumText(spectrum)
+    yield* publishText(LOGFILE, target, text, context)
+    return spectrum
+  }),
+})
+
+/** The spectrum of a region, as plain data. With `logfile` it is saved too. */
+export function specflux(image: Lazy<Image>, options: Written<typeof parameters> = {}): Handle<RegionSpectrum> {
+  const spectrum = measure(choose(image, options), options)
+  return options?.logfile ? save({ spectrum, target: logfileTarget(null, options) }) : spectrum
+}

@@ -1,0 +1,110 @@
+// An image's axes as CASA numbers them, and the places of its extreme pixels along them.
+import { toDirection } from '../sky/projection.ts'
+import { DEGREE } from '../units/quantity.ts'
+import type { ImageHeader } from './header.ts'
+
+/** The reference pixel counts from 0. */
+export interface Axis {
+  readonly length: number
+  readonly ctype: string
+  readonly cunit: string
+  readonly crpix: number
+  readonly crval: number
+  readonly cdelt: number
+}
+
+/** CASA numbers them from 1. */
+const STOKES_NAMES = ['I', 'Q', 'U', 'V', 'RR', 'RL', 'LR', 'LL', 'XX', 'XY', 'YX', 'YY']
+
+const withinTurn = (angle: number): number => (angle < 0 ? angle + 2 * Math.PI : angle)
+
+/** In the order of CASA's tclean: longitude, latitude, Stokes, frequency. Those that a file lacks are left out. */
+export function axesOf({ geometry, centre, referencePixel, spectral, stokes, absent }: ImageHeader): Axis[] {
+  const [across, up] = centre.frame === 'GALACTIC' ? ['Longitude', 'Latitude'] : ['Right Ascension', 'Declination']
+  const { nx, ny, cellX, cellY } = geometry
+  const [{ frequency, width }] = spectral.channels
+  const axes = [
+    { length: nx, ctype: across, cunit: 'rad', crpix: referencePixel[0], crval: withinTurn(centre.ra), cdelt: -cellX },
+    { length: ny, ctype: up, cunit: 'rad', crpix: referencePixel[1], crval: centre.dec, cdelt: cellY },
+  ]
+  if (!absent?.includes('stokes')) {
+    const crval = STOKES_NAMES.indexOf(stokes.replace('pseudo', '')) + 1
+    axes.push({ length: 1, ctype: 'Stokes', cunit: '', crpix: 0, crval, cdelt: 1 })
+  }
+  if (!absent?.includes('spectral')) {
+    const { length } = spectral.channels
+    axes.push({ length, ctype: 'Frequency', cunit: 'Hz', crpix: 0, crval: frequency, cdelt: width })
+  }
+  return axes
+}
+
+/** A plane's first least and first greatest pixel. */
+export type Extremes = Record<'min' | 'max', { readonly value: number; readonly index: number }>
+
+/** The keywords for which pixels are read. */
+export const EXTREME_KEYS: readonly string[] = ['datamin', 'minpixpos', 'minpos', 'datamax', 'maxpixpos', 'maxpos']
+
+/** Null if no pixel is finite. */
+export function extremesOf(pixels: Float32Array): Extremes | null {
+  let [least, most, leastAt, mostAt] = [Infinity, -Infinity, -1, -1]
+  for (let index = 0; index < pixels.length; index++) {
+    const value = pixels[index]
+    if (value < least && value !== -Infinity) {
+      least = value
+      leastAt = index
+    }
+    if (value > most && value !== Infinity) {
+      most = value
+      mostAt = index
+    }
+  }
+  return leastAt < 0 ? null : { min: { value: least, index: leastAt }, max: { value: most, index: mostAt } }
+}
+
+/** Hours or degrees, with minutes and seconds to three decimals. */
+function clockText(value: number, mark: string, turn: number, digits = 2): string {
+  const thousandths = Math.round(Math.abs(value) * 3_600_000) % (turn * 3_600_000)
+  const part = (size: number, count: number, width: number): string =>
+    String(Math.floor(thousandths / size) % count).padStart(width, '0')
+  return `${[part(3_600_000, turn, digits), part(60_000, 60, 2), part(1000, 60, 2)].join(mark)}.${part(1, 1000, 3)}`
+}
+
+/** A longitude and a latitude in radians, as CASA prints them. */
+export function skyText(frame: string, longitude: number, latitude: number): [string, string] {
+  const degrees = withinTurn(longitude) / DEGREE
+  return [
+    frame === 'GALACTIC' ? `+${clockText(degrees, '.', 360, 3)}` : clockText(degrees / 15, ':', 24),
+    (latitude < 0 ? '-' : '+') + clockText(latitude / DEGREE, '.', 360),
+  ]
+}
+
+function placeOf(header: ImageHeader, index: number, channel: number): { pixel: number[]; world: string } {
+  const [x, y] = [index % header.geometry.nx, Math.floor(index / header.geometry.nx)]
+  const { frame, ra, dec } = toDirection(header, x, y)
+  const hertz = header.spectral.channels[channel].frequency
+    .toExponential(6)
+    .replace(/\.?0*e/, 'e')
+    .replace(/\+(\d)$/, '+0$1')
+  const isStokes = axesOf(header)
+    .slice(2)
+    .map(({ ctype }) => ctype === 'Stokes')
+  return {
+    pixel: [x, y, ...isStokes.map((is) => (is ? 0 : channel))],
+    world: [...skyText(frame, ra, dec), ...isStokes.map((is) => (is ? header.stokes : `${hertz}Hz`))].join(' '),
+  }
+}
+
+/** They are null for an image that is blank throughout. */
+export function extremeKeywords(header: ImageHeader, planes: readonly (Extremes | null)[]): Record<string, unknown> {
+  const keywords: Record<string, unknown> = Object.fromEntries(EXTREME_KEYS.map((key) => [key, null]))
+  for (const end of ['min', 'max'] as const) {
+    const sign = end === 'min' ? -1 : 1
+    const heights = planes.map((plane) => (plane ? sign * plane[end].value : -Infinity))
+    const channel = heights.reduce((best, height, at) => (height > heights[best] ? at : best), 0)
+    const extreme = planes[channel]?.[end]
+    if (!extreme) continue
+    const { pixel, world } = placeOf(header, extreme.index, channel)
+    Object.assign(keywords, { [`data${end}`]: extreme.value, [`${end}pixpos`]: pixel, [`${end}pos`]: world })
+  }
+  return keywords
+}
