@@ -1,0 +1,68 @@
+"""immoments on chosen pixels, and the modes of makemask that CASA has."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from harness import compare
+from harness.case import Case, Images
+from harness.common import CUBE, DISK_LINE
+from harness.compare import Difference
+from harness.pixels import image_case
+from harness.steps import Step, exportfits, read_image, task, tclean
+
+
+def makemask_in_casa(image: Path, inpmask: str | Path, **parameters: object) -> None:
+    import casatasks
+
+    casatasks.makemask(inpimage=str(image), inpmask=str(inpmask), output="out", **parameters)
+
+
+def immoments_in_casa(image: Path, **parameters: object) -> None:
+    """CASA takes an image as a mask only within an expression."""
+    from harness import casa_tasks
+
+    if os.path.isdir(str(parameters.get("mask", ""))):
+        Path("chosen").symlink_to(parameters["mask"])
+        parameters["mask"] = "chosen != 0"
+    casa_tasks.immoments(image, **parameters)
+
+
+immoments = task("immoments", in_casa=immoments_in_casa)
+makemask = task("makemask", in_casa=makemask_in_casa)
+
+
+def mask_case(name: str, mask: Step) -> Case:
+    """A mask has no unit or beam of its own, so only its grid and pixels are compared."""
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield compare.sky(ours["mask"], casa["mask"])
+        yield from compare.spectral_axis(ours["mask"], casa["mask"])
+        yield Difference("pixels that differ", int((ours["mask"].planes != casa["mask"].planes).sum()), 0)
+
+    return Case(name, {"mask": exportfits(mask)}, judge)
+
+
+ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
+BEAMS = read_image("fits/small_perplanebeam.fits")
+CIRCLE = "circle[[48pix, 52pix], 12.3pix]"
+PART = f"{CIRCLE}, range=[10chan, 20chan]"
+COPIED = makemask(ORION, mode="copy", inpmask=PART)
+BRIGHT = immoments(BEAMS, moments=[8], chans="0~1", includepix=[0.0045, 1e9])[8]
+# CASA's 'expand' fails on a cube whose third axis is the spectral one, as the public cubes' is.
+DIRTY = tclean(DISK_LINE, **CUBE | {"imsize": 96, "nchan": 8, "niter": 0})["image"]
+DRAWN = makemask(DIRTY, mode="copy", inpmask=f"{CIRCLE}, range=[3chan, 4chan]")
+
+CASES = [
+    image_case("moments-box", immoments(ORION, moments=[0], box="30,35,70,60", chans="5~12;20~30", stokes="I")[0]),
+    image_case("moments-region", immoments(ORION, moments=[1], region=PART, includepix=[0.3, 100])[1]),
+    image_case("moments-beams-box", immoments(BEAMS, moments=[-1], box="3,4,15,12", chans="2~8")[-1]),
+    image_case("moments-beams-region", immoments(BEAMS, moments=[8], region="circle[[9pix, 10pix], 5.3pix]")[8]),
+    image_case("moments-mask", immoments(ORION, moments=[0], mask=COPIED)[0]),
+    image_case("moments-mask-beams", immoments(BEAMS, moments=[-1], mask=BRIGHT, stretch=True)[-1]),
+    mask_case("moments-makemask-copy", COPIED),
+    mask_case(
+        "moments-makemask-expand",
+        makemask(DIRTY, mode="expand", inpmask=DRAWN, inpfreqs=[3, 4, 5], outfreqs=[1, 2, 3, 4, 5, 6]),
+    ),
+]
