@@ -1,10 +1,20 @@
-import { writeFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
-import { defineNode, findChannelRanges, flagdata, invertChannelRanges, readVis, uvcontsub } from '../../nodes/index.ts'
+import {
+  exporttext,
+  findChannelRanges,
+  flagdata,
+  invertChannelRanges,
+  readImage,
+  readVis,
+  specflux,
+  uvcontsub,
+} from '../../nodes/index.ts'
 import { findRanges } from '../../src/lines/ranges.ts'
 import { project, TINY } from '../pipeline/support.ts'
+import { writeImage } from '../support/image-file.ts'
 
 // The example in the Analysis Utilities' description of findChannelRanges.
 const LINEFREE =
@@ -142,23 +152,24 @@ describe('findChannelRanges', () => {
     const vis = readVis(TINY)
     const ranges = findChannelRanges('line.csv', { threshold: 0.4, spw: '0,1', nchan: 24 })
     const uses = (fitspw, spw) => [
-      uvcontsub(vis, { fitspw }).summary,
+      uvcontsub(vis, { fitspw, spw: '0' }).summary,
       flagdata(flagdata(vis, { spw }), { mode: 'summary', spwchan: true }),
     ]
     writeFileSync(join(folder, 'line.csv'), LINE.join('\n'))
-    const made = findChannelRanges(defineNode({ name: 'line', version: 1, run: () => [0, 0, 1, 0, 0] })(null), {
-      threshold: 0.4,
-      spw: 0,
-    })
+    writeImage(join(folder, 'cube.fits'), { shape: { x: 5, y: 4, channel: 12 }, pixel: ({ channel }) => LINE[channel] })
+    const spectrum = specflux(readImage('cube.fits'), { function: 'mean', chans: '2~11', logfile: 'saved.csv' })
+    const settings = { threshold: '400mJy', spw: 0 }
+    const made = findChannelRanges(spectrum, settings)
     const { values } = await compute({
-      found: uses(ranges.linefree, ranges.linefull),
-      typed: uses('0~1:0~3;6~11', '0~1:4~5;12~23'),
-      made: made.linefree,
+      found: [uses(ranges.linefree, ranges.linefull), uses(made.linefree, made.linefull)],
+      typed: [uses('0~1:0~3;6~11', '0~1:4~5;12~23'), uses('0:2~3;6~11', '0:0~1;4~5')],
+      file: exporttext(made.linefree, { file: 'free.txt' }),
     })
     expect(values.found).toEqual(values.typed)
-    expect(values.made).toBe('0:0~1;3~4')
+    expect(readFileSync(values.file, 'utf8')).toBe('0:2~3;6~11\n')
     writeFileSync(join(folder, 'line.csv'), LINE.toReversed().join('\n'))
-    expect((await compute({ free: ranges.linefree })).values.free).toBe('0:0~5;8~11,1:0~5;8~11')
+    const again = await compute([ranges.linefree, findChannelRanges('saved.csv', settings).linefree])
+    expect(again.values).toEqual(['0:0~5;8~11,1:0~5;8~11', '0:2~3;6~11'])
   })
 
   it.each([
