@@ -72,7 +72,7 @@ CASES = [
     *(value_case(f"describing-list-{name}", imhead(cube, mode="list"), STORAGE) for name, cube in CUBES.items()),
     *(
         value_case(f"describing-get-{key}", imhead(ORION, mode="get", hdkey=key))
-        for key in ("bmaj", "cdelt1", "crval3", "crval4", "restfreq", "maxpos")
+        for key in ("bmaj", "bpa", "cdelt1", "crval3", "crval4", "restfreq", "maxpos")
     ),
     *(
         image_case(f"describing-put-{key}", imhead(ORION, mode="put", hdkey=key, hdvalue=value))

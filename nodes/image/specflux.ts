@@ -6,8 +6,9 @@ import { type Decoded, parameter, parsed, type Written } from '../../graph/param
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
-import { fluxKind, fluxScales, requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spectrum-measure.ts'
+import { requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spectrum-measure.ts'
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
+import { fluxScale } from '../../src/image/statistics-header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { publishText, textFormat } from '../export/exporttext.ts'
 import { findTarget, type Target } from '../export/target.ts'
@@ -74,7 +75,7 @@ function check(chosen: ChoiceOutline, { function: name, major, minor }: Settings
   if (header.absent?.includes('spectral')) refuse('the image has no spectral axis. Measure it with imstat.')
   if (!major !== !minor) refuse('give both major and minor, or neither.')
   if (major && minor && major < minor) refuse('major is smaller than minor. Exchange them.')
-  if (major && fluxKind(header.unit)?.per !== 'beam') {
+  if (major && !header.unit.includes('/beam')) {
     refuse(`major and minor do nothing for an image in '${header.unit}'. Leave them out.`)
   }
   if (name === 'flux density') requireFluxUnit(header)
@@ -95,7 +96,7 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
     const { header, planes, isChosen, corner } = chosen
     const { major, minor } = settings
     const image = { header, beams: major && minor ? planes.map(() => ({ major, minor, angle: 0 })) : chosen.beams }
-    if (settings.function === 'flux density' && !fluxScales(image)) {
+    if (settings.function === 'flux density' && !fluxScale(header, image.beams, false)) {
       throw new ParameterError(`specflux: the image is in '${header.unit}' and has no beam. Give major and minor.`)
     }
     const taken = [...planes.keys()].filter((at) => isChosen[at])

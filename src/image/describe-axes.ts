@@ -1,7 +1,6 @@
 // An image's axes as CASA numbers them, and the places of its extreme pixels along them.
-import { toDirection } from '../sky/projection.ts'
-import { DEGREE } from '../units/quantity.ts'
 import type { ImageHeader } from './header.ts'
+import { type Place, pixelPosition, worldPosition } from './statistics-header.ts'
 
 /** The reference pixel counts from 0. */
 export interface Axis {
@@ -19,7 +18,7 @@ const STOKES_NAMES = ['I', 'Q', 'U', 'V', 'RR', 'RL', 'LR', 'LL', 'XX', 'XY', 'Y
 const withinTurn = (angle: number): number => (angle < 0 ? angle + 2 * Math.PI : angle)
 
 /** In the order of CASA's tclean: longitude, latitude, Stokes, frequency. Those that a file lacks are left out. */
-export function axesOf({ geometry, centre, referencePixel, spectral, stokes, absent }: ImageHeader): Axis[] {
+export function describeAxes({ geometry, centre, referencePixel, spectral, stokes, absent }: ImageHeader): Axis[] {
   const [across, up] = centre.frame === 'GALACTIC' ? ['Longitude', 'Latitude'] : ['Right Ascension', 'Declination']
   const { nx, ny, cellX, cellY } = geometry
   const [{ frequency, width }] = spectral.channels
@@ -61,37 +60,12 @@ export function extremesOf(pixels: Float32Array): Extremes | null {
   return leastAt < 0 ? null : { min: { value: least, index: leastAt }, max: { value: most, index: mostAt } }
 }
 
-/** Hours or degrees, with minutes and seconds to three decimals. */
-function clockText(value: number, mark: string, turn: number, digits = 2): string {
-  const thousandths = Math.round(Math.abs(value) * 3_600_000) % (turn * 3_600_000)
-  const part = (size: number, count: number, width: number): string =>
-    String(Math.floor(thousandths / size) % count).padStart(width, '0')
-  return `${[part(3_600_000, turn, digits), part(60_000, 60, 2), part(1000, 60, 2)].join(mark)}.${part(1, 1000, 3)}`
-}
-
-/** A longitude and a latitude in radians, as CASA prints them. */
-export function skyText(frame: string, longitude: number, latitude: number): [string, string] {
-  const degrees = withinTurn(longitude) / DEGREE
-  return [
-    frame === 'GALACTIC' ? `+${clockText(degrees, '.', 360, 3)}` : clockText(degrees / 15, ':', 24),
-    (latitude < 0 ? '-' : '+') + clockText(latitude / DEGREE, '.', 360),
-  ]
-}
-
-function placeOf(header: ImageHeader, index: number, channel: number): { pixel: number[]; world: string } {
-  const [x, y] = [index % header.geometry.nx, Math.floor(index / header.geometry.nx)]
-  const { frame, ra, dec } = toDirection(header, x, y)
-  const hertz = header.spectral.channels[channel].frequency
-    .toExponential(6)
-    .replace(/\.?0*e/, 'e')
-    .replace(/\+(\d)$/, '+0$1')
-  const isStokes = axesOf(header)
-    .slice(2)
-    .map(({ ctype }) => ctype === 'Stokes')
-  return {
-    pixel: [x, y, ...isStokes.map((is) => (is ? 0 : channel))],
-    world: [...skyText(frame, ra, dec), ...isStokes.map((is) => (is ? header.stokes : `${hertz}Hz`))].join(' '),
-  }
+/** CASA's imhead differs from its imstat here: it has no commas, and always seven digits of the frequency. */
+function placeText(header: ImageHeader, place: Place): string {
+  const hertz = Number(header.spectral.channels[place[2]].frequency.toPrecision(7)).toExponential()
+  return worldPosition(header, place)
+    .replaceAll(',', '')
+    .replace(/\S+(?=Hz$)/, hertz.replace(/\+(?=\d$)/, '+0'))
 }
 
 /** They are null for an image that is blank throughout. */
@@ -103,7 +77,8 @@ export function extremeKeywords(header: ImageHeader, planes: readonly (Extremes 
     const channel = heights.reduce((best, height, at) => (height > heights[best] ? at : best), 0)
     const extreme = planes[channel]?.[end]
     if (!extreme) continue
-    const { pixel, world } = placeOf(header, extreme.index, channel)
+    const place: Place = [extreme.index % header.geometry.nx, Math.floor(extreme.index / header.geometry.nx), channel]
+    const [pixel, world] = [pixelPosition(header, place), placeText(header, place)]
     Object.assign(keywords, { [`data${end}`]: extreme.value, [`${end}pixpos`]: pixel, [`${end}pos`]: world })
   }
   return keywords

@@ -1,7 +1,7 @@
 // The keywords that imhead can change. None of them moves or rescales a pixel.
 import { ParameterError } from '../errors.ts'
 import { formatQuantity, type Kind, parseQuantity } from '../units/quantity.ts'
-import { type Described, distinctBeams } from './describe.ts'
+import { type Described, distinctBeams, nearNorth } from './describe.ts'
 import { brightnessUnit } from './files/image-file.ts'
 import type { Beam, ImageHeader } from './header.ts'
 
@@ -42,8 +42,7 @@ function newBeam(image: Described, key: string, given: unknown): Beam {
     const [major, minor] = [beam.major, beam.minor].map((width) => formatQuantity(width, 'angle'))
     refuse(key, `The beam would be ${major} x ${minor}, and it needs major >= minor > 0. ${WHOLE_BEAM}`)
   }
-  const halfTurns = Math.abs(beam.angle) > Math.PI / 2 ? Math.round(beam.angle / Math.PI) : 0
-  return { ...beam, angle: beam.angle - halfTurns * Math.PI }
+  return { ...beam, angle: nearNorth(beam.angle) }
 }
 
 const isBeamKey = (key: string): boolean => key === 'beam' || Object.hasOwn(BEAM_PARTS, key)

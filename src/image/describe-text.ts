@@ -4,8 +4,9 @@ import { toVelocity } from '../spectral/velocity.ts'
 import { formatQuantity } from '../units/quantity.ts'
 import { beamArea } from './beam.ts'
 import { type Described, distinctBeams, summaryOf } from './describe.ts'
-import { axesOf, skyText } from './describe-axes.ts'
+import { describeAxes } from './describe-axes.ts'
 import type { Beam, ImageHeader } from './header.ts'
+import { worldPosition } from './statistics-header.ts'
 
 const beamText = ({ major, minor, angle }: Beam): string =>
   `${formatQuantity(major, 'angle')} x ${formatQuantity(minor, 'angle')}, at ${((180 * angle) / Math.PI).toFixed(2)}deg`
@@ -31,8 +32,10 @@ function bandRows({ spectral: { channels, restFrequency: rest, frame }, absent }
 }
 
 function axisRows(header: ImageHeader): string[][] {
-  const sky = skyText(header.centre.frame, header.centre.ra, header.centre.dec)
-  const rows = axesOf(header).map(({ ctype, cunit, length, crpix, crval, cdelt }, axis) => {
+  const sky = worldPosition(header, [...header.referencePixel, 0])
+    .split(', ')
+    .slice(0, 2)
+  const rows = describeAxes(header).map(({ ctype, cunit, length, crpix, crval, cdelt }, axis) => {
     const place = cunit === 'Hz' ? formatQuantity(crval, 'frequency', 12) : (sky[axis] ?? header.stokes)
     const step = cunit === '' ? '' : formatQuantity(cdelt, cunit === 'Hz' ? 'frequency' : 'angle')
     return [`${axis + 1}`, ctype, `${length}`, place, `${Number(crpix.toFixed(4))}`, step]

@@ -3,7 +3,7 @@ import { ParameterError } from '../errors.ts'
 import { DAY_SECONDS, MJD_OF_1970 } from '../fits/write-image.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { beamArea, isSameBeam, largestBeam } from './beam.ts'
-import { axesOf, EXTREME_KEYS, type Extremes, extremeKeywords } from './describe-axes.ts'
+import { describeAxes, EXTREME_KEYS, type Extremes, extremeKeywords } from './describe-axes.ts'
 import type { Beam, ImageHeader } from './header.ts'
 
 /** An image but for its pixels. */
@@ -103,7 +103,7 @@ const byChannel = <Value>(values: readonly Value[]): Record<string, Value> =>
   Object.fromEntries(values.map((value, channel) => [`*${channel}`, value]))
 
 export function summaryOf(image: Described): ImageSummary {
-  const axes = axesOf(image.header)
+  const axes = describeAxes(image.header)
   const beams = distinctBeams(image).map(beamRecord)
   return {
     ...labelsOf(image.header),
@@ -123,17 +123,23 @@ export function summaryOf(image: Described): ImageSummary {
   }
 }
 
+/** The same position angle, from -pi/2 to pi/2. */
+export const nearNorth = (angle: number): number =>
+  Math.abs(angle) > Math.PI / 2 ? angle - Math.PI * Math.round(angle / Math.PI) : angle
+
 function beamKeywords(beams: readonly Beam[]): Record<string, unknown> {
   if (beams.length === 0) return {}
   const median = beamRecord([...beams].sort((a, b) => beamArea(a) - beamArea(b))[beams.length >> 1])
-  if (beams.length === 1) return { beammajor: median.major, beamminor: median.minor, beampa: median.positionangle }
+  // Unlike the summary's, this angle is turned to within 90 degrees of north, as in CASA.
+  const beampa = measure(nearNorth(beams[0].angle) / DEGREE, 'deg')
+  if (beams.length === 1) return { beammajor: median.major, beamminor: median.minor, beampa }
   const each = byChannel(beams.map(beamRecord))
   return { perplanebeams: { nChannels: beams.length, nStokes: 1, 'median area beam': median, ...each } }
 }
 
 /** Every keyword. Those of the extremes are there only if `planes` is given, with an entry for each. */
 export function keywordsOf(image: Described, planes?: readonly (Extremes | null)[]): Record<string, unknown> {
-  const axes = axesOf(image.header)
+  const axes = describeAxes(image.header)
   const ofAxes = axes.flatMap(({ length: _, ...axis }, index) =>
     Object.entries(axis).map(([name, value]) => [`${name}${index + 1}`, value]),
   )

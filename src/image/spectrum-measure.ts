@@ -4,12 +4,12 @@ import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { SPEED_OF_LIGHT, type SpectralAxis } from '../spectral/axis.ts'
 import { toVelocity } from '../spectral/velocity.ts'
-import { ARCSEC, parseQuantity } from '../units/quantity.ts'
-import { beamArea, largestBeam } from './beam.ts'
+import { parseQuantity } from '../units/quantity.ts'
 import type { Described } from './describe.ts'
 import type { ImageHeader } from './header.ts'
 import { medianOf } from './noise.ts'
 import type { RegionSpectrum, SpectrumFunction } from './spectrum.ts'
+import { fluxScale } from './statistics-header.ts'
 
 /** Of the finite pixels of a plane. */
 export interface PlaneSum {
@@ -32,25 +32,10 @@ export function sumPlane(pixels: Float32Array, withMedian: boolean): PlaneSum {
 
 export const SPECTRAL_UNITS = ['km/s', 'm/s', 'Hz', 'kHz', 'MHz', 'GHz', 'THz', 'm', 'cm', 'mm', 'pixel'] as const
 
-/** The flux density that a sum of pixels stands for, if it stands for any. */
-export function fluxKind(unit: string): { per: 'beam' | 'pixel' | 'area'; unit: string } | undefined {
-  const per = /\/(beam|pixel)\b/.exec(unit)
-  if (per) return { per: per[1] as 'beam' | 'pixel', unit: unit.replace(per[0], '') }
-  return /^[mu]?K$/.test(unit) ? { per: 'area', unit: `${unit}.arcsec2` } : undefined
-}
-
-/** In steradians. */
-function pixelArea({ geometry, rotation: [a, b, c, d] = [1, 0, 0, 1] }: ImageHeader): number {
-  return geometry.cellX * geometry.cellY * Math.abs(a * d - b * c)
-}
-
-/** For each plane, the flux density of a pixel of 1. An empty plane takes the largest beam. */
-export function fluxScales({ header, beams = [] }: Described): number[] | undefined {
-  const per = fluxKind(header.unit)?.per
-  const largest = largestBeam(beams)
-  const area = pixelArea(header)
-  if (per === 'beam') return largest && beams.map((beam) => area / beamArea(beam ?? largest))
-  return per && header.spectral.channels.map(() => (per === 'pixel' ? 1 : area / (ARCSEC * ARCSEC)))
+/** In m/s. CASA's specflux uses this convention, whatever the image's own. */
+function relativisticVelocity(hertz: number, rest: number): number {
+  const ratio = hertz / rest
+  return (SPEED_OF_LIGHT * (1 - ratio) * (1 + ratio)) / (1 + ratio * ratio)
 }
 
 /** Each channel's extent: as in CASA, the distance to the next, and for the last the distance to the one before. */
@@ -59,17 +44,18 @@ function channelSteps({ channels, restFrequency: rest }: SpectralAxis, unit: str
   const { kind, value: size } = parseQuantity(1, ['velocity', 'frequency', 'length'], unit)
   if (kind === 'velocity' && !rest) return undefined
   const along = (hertz: number): number =>
-    kind === 'length' ? SPEED_OF_LIGHT / hertz : kind === 'velocity' && rest ? toVelocity(hertz, rest, 'radio') : hertz
+    kind === 'length' ? SPEED_OF_LIGHT / hertz : kind === 'velocity' && rest ? relativisticVelocity(hertz, rest) : hertz
   return channels.map(({ frequency, width }, at) => {
     const neighbour = (channels[at + 1] ?? channels[at - 1])?.frequency ?? frequency + width
     return Math.abs(along(neighbour) - along(frequency)) / size
   })
 }
 
-export function requireFluxUnit({ unit }: ImageHeader): void {
-  if (fluxKind(unit)) return
+export function requireFluxUnit(header: ImageHeader): void {
+  // The beams may not be known yet, and any will do.
+  if (fluxScale(header, [{ major: 1, minor: 1, angle: 0 }], false)) return
   throw new ParameterError(
-    `specflux: a flux density needs an image per beam, per pixel or in K, and this one's unit is '${unit}'. ` +
+    `specflux: a flux density needs an image in Jy/beam, Jy/pixel or K, and this one is in '${header.unit}'. ` +
       "Set function to 'mean', 'median' or 'sum', or put a bunit with imhead.",
   )
 }
@@ -82,8 +68,8 @@ export function spectrumOf(
   { function: name, unit: spectralUnit }: { function: SpectrumFunction; unit: string },
 ): RegionSpectrum {
   const { spectral, unit } = image.header
-  const [scales, steps] = [fluxScales(image), channelSteps(spectral, spectralUnit)]
-  const fluxUnit = fluxKind(unit)?.unit
+  const { factors: scales, unit: fluxUnit } = fluxScale(image.header, image.beams, false) ?? {}
+  const steps = channelSteps(spectral, spectralUnit)
   const planes = [...sums]
   const frequency = planes.map(([at]) => spectral.channels[at].frequency)
   const rest = spectral.restFrequency
@@ -95,7 +81,10 @@ export function spectrumOf(
   return {
     channel: planes.map(([at]) => first + at),
     frequency,
-    ...(rest && { velocity: frequency.map((hertz) => toVelocity(hertz, rest, 'radio') / 1000) }),
+    ...(rest && {
+      velocity: frequency.map((hertz) => relativisticVelocity(hertz, rest) / 1000),
+      radioVelocity: frequency.map((hertz) => toVelocity(hertz, rest, 'radio') / 1000),
+    }),
     npixels: planes.map(([, { count }]) => count),
     value: planes.map(valueOfPlane),
     unit: name === 'flux density' ? (fluxUnit ?? '') : unit,

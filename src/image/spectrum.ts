@@ -4,7 +4,7 @@ export interface Spectrum {
   channel: number[]
   /** In Hz. */
   frequency: number[]
-  /** Radio velocities in km/s, if the image has a rest frequency. */
+  /** In km/s, if the image has a rest frequency. Those of specflux are relativistic, as CASA's are. */
   velocity?: number[]
   /** How many pixels were chosen and not blank. */
   npixels: number[]
@@ -17,6 +17,8 @@ export type SpectrumFunction = 'flux density' | 'mean' | 'median' | 'sum'
 
 /** The spectrum of a region of an image. */
 export interface RegionSpectrum extends Spectrum {
+  /** In km/s, in the convention of tclean and immoments. */
+  radioVelocity?: number[]
   function: SpectrumFunction
   /** The unit along the spectrum, which `totalFlux` is summed over. */
   spectralUnit: string

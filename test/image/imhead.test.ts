@@ -4,14 +4,14 @@ import { gzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import { imhead, readImage } from '../../nodes/index.ts'
 import { keywordIn, keywordsOf, summaryOf } from '../../src/image/describe.ts'
-import { extremesOf, skyText } from '../../src/image/describe-axes.ts'
+import { extremesOf } from '../../src/image/describe-axes.ts'
 import { withKeyword } from '../../src/image/describe-put.ts'
 import { summaryLines } from '../../src/image/describe-text.ts'
 import { recube } from '../cli/command.ts'
 import { writeImage } from '../support/image-file.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { ARCSEC } from './sky.ts'
-import { cubeOf, headerOf, pixelsOf, project, REST, radioChannels } from './support.ts'
+import { cubeOf, headerOf, pixelsOf, project, radioChannels } from './support.ts'
 
 const header = headerOf(3, 2, radioChannels(3))
 const beam = (major) => ({ major: major * ARCSEC, minor: ARCSEC, angle: 0 })
@@ -36,16 +36,20 @@ test('beams that differ are given for each plane, and not as one', () => {
   expect(() => keywordIn(manyBeams, 'beammajor')).toThrow(/a beam for each plane/)
 })
 
-test('extremes skip blanks and infinities, and seconds never read 60', () => {
+test("the keyword of a beam's angle lies within 90 degrees of north", () => {
+  expect(keywordIn({ header, beams: [{ ...beam(2), angle: 0.75 * Math.PI }] }, 'beampa').value).toBe(-45)
+})
+
+test('extremes skip blanks and infinities', () => {
   const extremes = extremesOf(Float32Array.of(Number.NaN, Infinity, 2, -1, 2, -Infinity))
   expect(keywordsOf(oneBeam, [null, extremes, extremes])).toMatchObject({
     datamax: 2,
     maxpixpos: [2, 0, 0, 1],
+    maxpos: expect.stringMatching(/^20:10:49\.\d{3} -11\.27\.33\.\d{3} I 2\.305392e\+11Hz$/),
     datamin: -1,
     minpixpos: [0, 1, 0, 1],
   })
   expect(keywordIn(oneBeam, 'datamax', [null, null, null])).toBe(null)
-  expect(skyText('ICRS', -1e-12, 1e-12 - Math.PI / 6)).toEqual(['00:00:00.000', '-30.00.00.000'])
 })
 
 test('put changes one keyword, and refuses what would make no sense', () => {
@@ -64,21 +68,21 @@ test("a file's text cannot steer the terminal", () => {
 })
 
 test('pixels are read only for the keywords that need them', async () => {
-  const { folder, run, computed } = project()
+  const { folder, run } = project()
   const image = readImage(writeImage(join(folder, 'a.fits')))
   const light = await run([imhead(image), imhead(image, { mode: 'get', hdkey: ' RestFreq' })])
   expect(light.values).toMatchObject([{ shape: [5, 4, 3] }, { value: 230e9, unit: 'Hz' }])
-  expect(computed).not.toContain('image.fingerprint')
+  expect(light.inputBytes).toBe(0)
   const named = imhead(image, { mode: 'put', hdkey: 'object', hdvalue: 'HD 1' })
-  const { values } = await run([imhead(named, { mode: 'list' }), pixelsOf(named), pixelsOf(image)])
+  const { values, inputBytes } = await run([imhead(named, { mode: 'list' }), pixelsOf(named), pixelsOf(image)])
   expect(values[0]).toMatchObject({ object: 'HD 1', datamax: 59, maxpixpos: [4, 3, 2], datamin: 0 })
   expect(values[1]).toEqual(values[2])
-  expect(computed).toContain('image.fingerprint')
+  expect(inputBytes).toBeGreaterThan(0)
 })
 
 test('a wrong keyword shows before the image is made', async () => {
   const { run, computed } = project()
-  const cube = cubeOf({ header, planes: [0, 1, 2].map(() => new Float32Array(6).fill(REST)) })
+  const cube = cubeOf({ header, planes: [0, 1, 2].map(() => new Float32Array(6)) })
   await expect(run([imhead(cube, { mode: 'get', hdkey: 'bunti' })])).rejects.toThrow(/'bunti' is not a keyword/)
   expect(computed).toEqual([])
 })

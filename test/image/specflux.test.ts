@@ -3,10 +3,10 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { toCsv } from '../../graph/inspect/rows.ts'
 import { impbcor, specflux } from '../../nodes/index.ts'
-import { fluxScales, requireFluxUnit, spectrumOf } from '../../src/image/spectrum-measure.ts'
+import { requireFluxUnit, spectrumOf } from '../../src/image/spectrum-measure.ts'
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
 import { ARCSEC } from './sky.ts'
-import { cubeOf, headerOf, pixelsOf, project, radioChannels } from './support.ts'
+import { cubeOf, headerOf, pixelsOf, project, REST, radioChannels } from './support.ts'
 
 const [NX, NY] = [41, 37]
 const header = headerOf(NX, NY, radioChannels(4))
@@ -14,6 +14,10 @@ const widths = [0.4, 0.5, 0.6, 0.7]
 const beams = widths.map((width) => ({ major: width * ARCSEC, minor: width * ARCSEC, angle: 0 }))
 const plane = (pixel) => Float32Array.from({ length: NX * NY }, (_, at) => pixel(at % NX, Math.floor(at / NX)))
 const close = (values) => values.map((value) => (value === null ? null : expect.closeTo(value, 5)))
+
+/** Relativistic, in km/s, from the rapidity. */
+const velocities = header.spectral.channels.map(({ frequency }) => 299_792.458 * Math.tanh(Math.log(REST / frequency)))
+const step = (at) => velocities[at + 1] - velocities[at]
 
 /** A point source of 1, 2 and 4 Jy, each seen with its own beam. Channel 2 is blank. */
 const planes = [1, 2, Number.NaN, 4].map((flux, at) =>
@@ -31,13 +35,14 @@ test("a point source has its flux under every plane's beam, and the other functi
   const [flux, given, sum, mean, median] = values
   expect(flux).toMatchObject({
     value: close([1, 2, null, 4]),
-    velocity: close([-2, -1.5, -1, -0.5]),
+    velocity: velocities.map((velocity) => expect.closeTo(velocity, 8)),
+    radioVelocity: close([-2, -1.5, -1, -0.5]),
     npixels: [NX * NY, NX * NY, 0, NX * NY],
     unit: 'Jy',
-    totalFlux: expect.closeTo(3.5, 5),
+    totalFlux: expect.closeTo(step(0) + 2 * step(1) + 4 * step(2), 5),
     totalFluxUnit: 'Jy.km/s',
   })
-  expect(given).toMatchObject({ value: close([2]), totalFlux: expect.closeTo(1, 5) })
+  expect(given).toMatchObject({ value: close([2]), totalFlux: expect.closeTo(2 * step(1), 5) })
   const inBox = (_, at) => at % NX >= 17 && at % NX <= 21 && at >= 16 * NX && at < 20 * NX
   const sorted = [1, 3].map((at) => planes[at].filter(inBox).sort())
   const sums = sorted.map((pixels) => pixels.reduce((all, one) => all + one, 0))
@@ -47,9 +52,11 @@ test("a point source has its flux under every plane's beam, and the other functi
 })
 
 test('the unit of the image says what a flux density is', () => {
-  expect(fluxScales({ header: { ...header, unit: 'K' } })[0]).toBeCloseTo(0.01, 12)
-  expect(fluxScales({ header: { ...header, unit: 'Jy/pixel' } })[0]).toBe(1)
-  expect(fluxScales({ header })).toBeUndefined()
+  const sums = new Map([[0, { count: 2, sum: 3 }]])
+  const fluxIn = (unit) =>
+    spectrumOf({ header: { ...header, unit } }, sums, 0, { function: 'flux density', unit: 'pixel' })
+  expect(fluxIn('K')).toMatchObject({ value: close([0.03]), unit: 'K.arcsec2' })
+  expect(fluxIn('mJy/pixel')).toMatchObject({ value: [3], totalFlux: 3, totalFluxUnit: 'mJy.pixel' })
   expect(() => requireFluxUnit({ ...header, unit: 'km/s' })).toThrow(/'km\/s'.*'mean'/)
 })
 
@@ -72,7 +79,7 @@ test('a logfile is text or CSV, needs no new sums, and never replaces an edited 
   await run([specflux(cube, { logfile: 'a.CSV' }), specflux(cube, { logfile: 'a.txt' })])
   expect(computed).not.toContain('specflux.plane')
   expect(rows('a.CSV')[0]).toBe('Channel,number_of_unmasked_pixels,frequency_(MHz),Velocity_(km/s),Flux_density_(Jy)')
-  expect(rows('a.CSV')[3]).toMatch(/^2,0,[\d.]+,-1,$/)
+  expect(rows('a.CSV')[3]).toMatch(/^2,0,[\d.]+,-0\.999998,$/)
   writeFileSync(join(folder, 'a.txt'), 'my notes')
   await expect(run([specflux(cube, { logfile: 'a.txt' })])).rejects.toThrow(/overwrite: true/)
   expect(rows('a.txt')).toEqual(['my notes'])
