@@ -2,15 +2,17 @@ import { closeSync, openSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
-import { contentHash, fullHash } from '../../graph/keys.ts'
+import { contentHash, fullHash, isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { type Provenance, provenanceCards } from '../../src/fits/provenance.ts'
 import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
-import type { Image, ImageOutline, Plane } from '../image/image.ts'
-import { declaredImage, requireImage } from '../image/input.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import type { Image, ImageOutline } from '../image/image.ts'
+import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
+import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { writePlanes } from './fits-job.ts'
@@ -48,15 +50,26 @@ const FITS: Format = {
   precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
 }
 
-const readsFile = (plane: Plane): boolean => plane.kind === 'file' || ('of' in plane && readsFile(plane.of))
+/** Whether a plane, or any that it is a view of, lies in a file. */
+function readsFile(part: unknown): boolean {
+  if (Array.isArray(part)) return part.some(readsFile)
+  return isRecord(part) && (part.kind === 'file' || Object.values(part).some(readsFile))
+}
+
+type Exported = Image | PvDiagram
+
+const geometryOf = (image: ImageOutline | PvOutline): Geometry =>
+  isPvOutline(image) ? pvGeometry(image) : image.header.geometry
+
+const planesOf = (image: Exported): Image['planes'] => ('plane' in image ? [image.plane] : image.planes)
 
 function layoutOf(
-  image: ImageOutline & Partial<Image>,
+  image: (ImageOutline | PvOutline) & Pick<Image, 'beams'>,
   settings: Settings,
   warn: (text: string) => void,
   made?: Provenance,
 ): FitsLayout {
-  requireImage('exportfits', image)
+  if (!isPvOutline(image)) requireImage('exportfits', image)
   const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn)
   return {
     cards: [...cards, textCard('ORIGIN', 'recube'), ...(settings.history && made ? provenanceCards(made) : [])],
@@ -66,11 +79,12 @@ function layoutOf(
 
 function writeImage(
   draft: string,
-  { header: { geometry }, planes }: Image,
+  image: Exported,
   { cards, tail }: FitsLayout,
   recipe: string,
   context: Context,
 ): Effect.Effect<void, unknown> {
+  const [geometry, planes] = [geometryOf(image), planesOf(image)]
   const bytes = planeBytes(geometry)
   const dataBytes = bytes * planes.length
   const rest = Buffer.concat([Buffer.alloc(paddedSize(dataBytes) - dataBytes), tail])
@@ -107,25 +121,26 @@ const fitsTarget = defineTask<null, typeof parameters, Target, 'fitsimage' | 'ov
   run: (_, { fitsimage, overwrite }, context) => findTarget(FITS, fitsimage, overwrite, context),
 })
 
-const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters, string>({
+const fitsFile = defineTask<{ image: Exported; target: Target }, typeof parameters, string>({
   name: 'exportfits',
   parameters,
   refused,
   counted: 'export',
   cached: false,
-  outline({ image, target }: { image: ImageOutline; target: Target }, settings, context) {
+  outline({ image, target }: { image: ImageOutline | PvOutline; target: Target }, settings, context) {
     layoutOf(image, settings, () => {})
     context.claimPath(target.path)
-    context.requireMemory('exportfits', planeMemory(image.header.geometry))
+    context.requireMemory('exportfits', planeMemory(geometryOf(image)))
     return target.path
   },
   run({ image, target }, settings, context) {
+    if (!isPvOutline(image)) requireImage('exportfits', image)
     const { hash: stored = fullHash(image), calls = [] } = context.lineage('image') ?? {}
     // What is stored of a file's plane says where the file is, which must not show in the export.
-    const hash = image.planes.some(readsFile) ? contentHash(image) : stored
+    const hash = readsFile(planesOf(image)) ? contentHash(image) : stored
     const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls })
     // The job's version stands for how a plane's description turns into pixels.
-    const recipe = contentHash([writePlanes.version, image.planes, layout.cards, layout.tail])
+    const recipe = contentHash([writePlanes.version, planesOf(image), layout.cards, layout.tail])
     return publish(
       FITS,
       target,
@@ -135,7 +150,7 @@ const fitsFile = defineTask<{ image: Image; target: Target }, typeof parameters,
   },
 })
 
-/** Writes an image as FITS. The handle's value is the file's absolute path. */
-export function exportfits(image: Lazy<Image>, settings: Written<typeof parameters>): Handle<string> {
+/** Writes an image, or a diagram from impv, as FITS. The handle's value is the file's absolute path. */
+export function exportfits(image: Lazy<Image> | Lazy<PvDiagram>, settings: Written<typeof parameters>): Handle<string> {
   return fitsFile({ image: declaredImage(image), target: fitsTarget(null, settings) }, settings)
 }

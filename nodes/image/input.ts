@@ -3,6 +3,7 @@ import { isHandle } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import { showValue } from '../../graph/parameters.ts'
 import type { Image, ImageOutline } from './image.ts'
+import type { PvOutline } from './impv-diagram.ts'
 
 /** Stands in for an input that plainly is no image, so that nothing is computed on the way to saying so. */
 interface Mistake {
@@ -12,7 +13,13 @@ interface Mistake {
 export const isOutline = (value: unknown): value is ImageOutline =>
   isRecord(value) && isRecord(value.header) && isRecord(value.header.geometry)
 
+export const isPvOutline = (value: unknown): value is PvOutline =>
+  isRecord(value) && isRecord(value.header) && isRecord(value.header.offset)
+
 function describe(value: unknown): string {
+  if (isPvOutline(value)) {
+    return 'a position-velocity diagram, which has no sky axes. Give it the cube, and call impv last'
+  }
   if (Array.isArray(value)) return 'a list. Call it once for each image'
   if (typeof value === 'string') return `the text ${showValue(value)}. Images are passed as handles, not by name`
   if (typeof value !== 'object' || value === null) return `${showValue(value)}. Check the spelling of its name`

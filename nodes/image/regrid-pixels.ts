@@ -1,11 +1,12 @@
 // The pixels of the views that regridding makes.
 import { contentHash } from '../../graph/keys.ts'
 import { declareVersion } from '../../graph/stage.ts'
-import type { Geometry } from '../../src/image/header.ts'
-import { samplePlane, samplingPlaces } from '../../src/image/regrid-sky.ts'
+import type { Geometry, SkyGrid } from '../../src/image/header.ts'
+import { type Mapping, type Sampling, samplePlane, samplingPlaces } from '../../src/image/regrid-sky.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { Slot } from '../../src/kernels/slot.ts'
+import { pixelMapping } from '../../src/sky/projection.ts'
 import type { Plane } from './image.ts'
 
 declareVersion('regridded', 1)
@@ -15,18 +16,36 @@ type Read = (plane: Plane, geometry: Geometry) => Float32Array
 /** The planes of a cube share their places, which take far longer to find than to use. */
 const lastPlaces = new Slot<Int32Array>()
 
-export function readRegridded(
-  { of, from, to, method }: Extract<Plane, { kind: 'regridded' }>,
-  read: Read,
-): Float32Array {
-  const into = floats(to.geometry.nx * to.geometry.ny)
+/** From one grid of the sky to another. */
+export interface SkyChange extends Sampling {
+  readonly from: SkyGrid
+  readonly to: SkyGrid
+  /** Whether the plane is stretched to fill `to`, whatever their coordinates. */
+  readonly stretches?: boolean
+}
+
+function mappingOf({ from, to, stretches }: SkyChange): Mapping {
+  if (!stretches) return pixelMapping(to, from)
+  const [old, { nx, ny }] = [from.geometry, to.geometry]
+  return (x, y) => [((x + 0.5) * old.nx) / nx - 0.5, ((y + 0.5) * old.ny) / ny - 0.5]
+}
+
+/** `read` gives the pixels on the old grid. */
+export function changeSky(change: SkyChange, read: () => Float32Array): Float32Array {
+  const [from, to] = [change.from.geometry, change.to.geometry]
+  const into = floats(to.nx * to.ny)
   scoped(() => {
-    const pixels = read(of, from.geometry)
-    const places = lastPlaces.get(contentHash([from, to, method]), () => samplingPlaces(from, to, method))
-    samplePlane(pixels, from.geometry.nx, places, into)
+    const pixels = read()
+    const places = lastPlaces.get(contentHash(change), () => samplingPlaces(from, to, mappingOf(change), change))
+    samplePlane(pixels, from, places, change.method, into)
   })
   return into
 }
+
+export const readRegridded = (
+  { of, from, to, method }: Extract<Plane, { kind: 'regridded' }>,
+  read: Read,
+): Float32Array => changeSky({ from, to, method }, () => read(of, from.geometry))
 
 export function readBlended(
   { of, next, share }: Extract<Plane, { kind: 'blended' }>,

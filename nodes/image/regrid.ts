@@ -1,7 +1,22 @@
-import type { ImageHeader } from '../../src/image/header.ts'
+import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
+import { turnBeams } from '../../src/image/regrid-frames.ts'
 import { gridOf, type Interpolation, isSameGrid } from '../../src/image/regrid-sky.ts'
 import { channelPlaces } from '../../src/image/regrid-spectral.ts'
 import type { Image, Plane } from './image.ts'
+
+/** An image's own header, on another grid and with the channels of `onto`. */
+export function regriddedHeader(
+  own: ImageHeader,
+  grid: SkyGrid,
+  onto: Pick<ImageHeader, 'spectral' | 'absent'>,
+): ImageHeader {
+  const { stokes, unit, observation, absent: lacked = [] } = own
+  const absent = [
+    ...(onto.absent ?? []).filter((axis) => axis === 'spectral'),
+    ...lacked.filter((axis) => axis === 'stokes'),
+  ]
+  return { ...gridOf(grid), spectral: onto.spectral, stokes, unit, observation, ...(absent.length > 0 && { absent }) }
+}
 
 /**
  * An image on the sky grid and the channels of `onto`, with its own unit, Stokes parameter and observation. It does
@@ -21,13 +36,8 @@ export function regridImage(image: Image, onto: ImageHeader, method: Interpolati
         : { kind: 'blended', of: image.planes[index], next: image.planes[index + 1], share }
     return isInPlace ? of : { kind: 'regridded', of, from, to, method }
   })
-  const { stokes, unit, observation, absent: lacked = [] } = image.header
-  const absent = [
-    ...(onto.absent ?? []).filter((axis) => axis === 'spectral'),
-    ...lacked.filter((axis) => axis === 'stokes'),
-  ]
-  const header = { ...to, spectral: onto.spectral, stokes, unit, observation, ...(absent.length > 0 && { absent }) }
   const beams =
     image.beams && places.map((place) => (place && image.beams?.[Math.round(place.index + place.share)]) ?? null)
-  return { header, planes, ...(beams && { beams }) }
+  const header = regriddedHeader(image.header, to, onto)
+  return { header, planes, ...(beams && { beams: turnBeams(beams, from, to) }) }
 }

@@ -2,7 +2,9 @@
 import { DataError } from '../errors.ts'
 import { isSameBeam, largestBeam } from '../image/beam.ts'
 import type { Beam, ImageHeader, ObservationInfo } from '../image/header.ts'
+import type { SliceHeader } from '../image/slice.ts'
 import { isCylindrical } from '../sky/projection.ts'
+import { parseQuantity } from '../units/quantity.ts'
 import { checksumOf } from './write-data.ts'
 import { flagCard, headerBytes, integerCard, paddedSize, realCard, textCard } from './write-header.ts'
 import { type FitsAxis, type SpectralOptions, spectralAxis, spectralCards } from './write-spectral.ts'
@@ -44,7 +46,7 @@ function known<Value>(table: Readonly<Record<string, Value>>, name: string, what
 }
 
 export function fitsLayout(
-  header: ImageHeader,
+  header: ImageHeader | SliceHeader,
   beams: readonly (Beam | null)[] | undefined,
   options: FitsOptions,
   warn: (text: string) => void,
@@ -56,7 +58,10 @@ export function fitsLayout(
   const dropsStokes = options.dropdeg || options.dropstokes || header.absent?.includes('stokes')
   const spectral = dropsSpectral ? undefined : spectralAxis(header.spectral, options, warn)
   const others = [spectral, dropsStokes ? undefined : stokes].filter((axis) => !!axis)
-  const axes = [...skyAxes(header), ...(options.stokeslast ? others : others.reverse())]
+  const axes = [
+    ...('offset' in header ? [offsetAxis(header)] : skyAxes(header)),
+    ...(options.stokeslast ? others : others.reverse()),
+  ]
 
   const largest = largestBeam(beams ?? [])
   const planeBeams = largest && beams ? beams.map((beam) => beam ?? largest) : []
@@ -70,8 +75,9 @@ export function fitsLayout(
     ...(beamsDiffer ? [flagCard('CASAMBM', true, 'The BEAMS table has a beam for each plane')] : beamCards(largest)),
     textCard('BTYPE', 'Intensity'),
     textCard('BUNIT', header.unit),
-    ...known(SKY_CARDS, header.centre.frame, 'direction frame'),
-    ...projectionCards(header),
+    ...('offset' in header
+      ? []
+      : [...known(SKY_CARDS, header.centre.frame, 'direction frame'), ...projectionCards(header)]),
     ...axes.flatMap(axisCards),
     ...spectralCards(header.spectral, spectral, options),
     ...observationCards(header.observation),
@@ -103,6 +109,11 @@ function skyAxes({
     { type: across, length: nx, value: longitude(centre.ra), step: -degrees(cellX), pixel: x + 1, unit: 'deg' },
     { type: up, length: ny, value: degrees(centre.dec), step: degrees(cellY), pixel: y + 1, unit: 'deg' },
   ]
+}
+
+function offsetAxis({ offset: { count, step, reference, unit } }: SliceHeader): FitsAxis {
+  const size = parseQuantity(1, ['angle'], unit).value
+  return { type: 'OFFSET', length: count, value: 0, step: step / size, pixel: reference + 1, unit }
 }
 
 const axisCards = ({ type, value, step, pixel, unit }: FitsAxis, index: number): string[] => [

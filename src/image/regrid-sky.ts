@@ -3,9 +3,9 @@ import { floats, integers } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { hypot } from '../kernels/math.ts'
 import { pixelMapping } from '../sky/projection.ts'
-import type { SkyGrid } from './header.ts'
+import type { Geometry, SkyGrid } from './header.ts'
 
-export type Interpolation = 'nearest' | 'linear'
+export type Interpolation = 'nearest' | 'linear' | 'cubic'
 
 /** Grids that agree to this part of a pixel are one: a FITS header rounds its numbers. */
 const SAME_GRID = 1e-3
@@ -37,35 +37,60 @@ export function isSameGrid(first: SkyGrid, second: SkyGrid): boolean {
   return [0, 0.5, 1].every((across) => [0, 0.5, 1].every((up) => agrees(across * nx - 0.5, up * ny - 0.5)))
 }
 
-/** A place along an axis, moved onto a pixel where it should be; NaN if it is off the axis. */
-function placeAlong(place: number, length: number, method: Interpolation): number {
-  const nearest = Math.floor(place + 0.5 + ON_CENTRE)
-  const moved = method === 'nearest' || Math.abs(place - nearest) < ON_CENTRE ? nearest : place
-  return moved >= 0 && moved <= length - 1 ? moved : Number.NaN
+/** Finds a pixel of one plane in another. */
+export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
+
+/** How a plane is read between its pixels. */
+export interface Sampling {
+  readonly method: Interpolation
+  /** Whether the slope of the outermost pixels is carried on for up to a pixel beyond them, as CASA's imregrid does. */
+  readonly extrapolates?: boolean
 }
 
-/** Where each pixel of `to` lies in `from`, as the kernel samplePlane takes it. */
-export function samplingPlaces(from: SkyGrid, to: SkyGrid, method: Interpolation): Int32Array {
-  const { nx, ny } = to.geometry
+/** A place along an axis, moved onto a pixel where it should be; NaN if it is off the axis. */
+export function placeAlong(place: number, length: number, { method, extrapolates }: Sampling): number {
+  const nearest = Math.floor(place + 0.5 + ON_CENTRE)
+  const moved = method === 'nearest' || Math.abs(place - nearest) < ON_CENTRE ? nearest : place
+  const isOnAxis = extrapolates && length > 1 ? moved > -1 && moved < length : moved >= 0 && moved <= length - 1
+  return isOnAxis ? moved : Number.NaN
+}
+
+const pixelBefore = (place: number, length: number): number =>
+  place > length - 1 ? length - 2 : Math.max(Math.floor(place), 0)
+
+/** Where each of nx by ny pixels lies in `from`, as `samplePlane` takes it. */
+export function samplingPlaces(
+  from: Geometry,
+  { nx, ny }: Pick<Geometry, 'nx' | 'ny'>,
+  find: Mapping,
+  sampling: Sampling,
+): Int32Array {
   const places = integers(3 * nx * ny)
   const fractions = new Float32Array(places.buffer, places.byteOffset, places.length)
-  const find = pixelMapping(to, from)
   for (let y = 0, at = 0; y < ny; y++) {
     for (let x = 0; x < nx; x++, at += 3) {
       const found = find(x, y)
-      const across = placeAlong(found[0], from.geometry.nx, method)
-      const up = placeAlong(found[1], from.geometry.ny, method)
-      places[at] = Number.isNaN(across + up) ? -1 : Math.floor(up) * from.geometry.nx + Math.floor(across)
-      fractions[at + 1] = across % 1
-      fractions[at + 2] = up % 1
+      const across = placeAlong(found[0], from.nx, sampling)
+      const up = placeAlong(found[1], from.ny, sampling)
+      const column = pixelBefore(across, from.nx)
+      const row = pixelBefore(up, from.ny)
+      places[at] = Number.isNaN(across + up) ? -1 : row * from.nx + column
+      fractions[at + 1] = across - column
+      fractions[at + 2] = up - row
     }
   }
   return places
 }
 
-/** `pixels` has `nx` columns. */
-export function samplePlane(pixels: Float32Array, nx: number, places: Int32Array, into: Float32Array): void {
-  kernel('samplePlane')(pixels, nx, places, into.length, into)
+export function samplePlane(
+  pixels: Float32Array,
+  { nx, ny }: Geometry,
+  places: Int32Array,
+  method: Interpolation,
+  into: Float32Array,
+): void {
+  if (method === 'cubic') kernel('sampleCubic')(pixels, nx, ny, places, into.length, into)
+  else kernel('samplePlane')(pixels, nx, places, into.length, into)
 }
 
 /**

@@ -35,14 +35,10 @@ function factorBetween(from: ImageHeader, to: ImageHeader): number {
   return frameFactor(...frames, time, site, direction)
 }
 
-/**
- * For each channel of `to`, its place among those of `from`, or null if it lies beyond their edges. A single plane
- * serves every channel.
- */
-export function channelPlaces(from: ImageHeader, to: ImageHeader, method: Interpolation): (ChannelPlace | null)[] {
+/** For each channel of `to`, how many channels along the cube `from` it lies, which may be beyond either end. */
+export function channelPositions(from: ImageHeader, to: ImageHeader): number[] {
   const frequencies = from.spectral.channels.map(({ frequency }) => frequency)
   const last = frequencies.length - 1
-  if (last === 0) return to.spectral.channels.map(() => ({ index: 0, share: 0 }))
   if (to.absent?.includes('spectral')) {
     throw new ParameterError(
       `A cube of ${last + 1} planes cannot be put on a grid that has no spectral axis. Choose one of its planes.`,
@@ -58,13 +54,63 @@ export function channelPlaces(from: ImageHeader, to: ImageHeader, method: Interp
       if (sense * (frequency - frequencies[middle]) >= 0) below = middle
       else above = middle
     }
-    const place = below + (frequency - frequencies[below]) / (frequencies[below + 1] - frequencies[below])
-    if (!(place >= -0.5 && place <= last + 0.5)) return null
-    const inside = Math.min(Math.max(place, 0), last)
-    const nearest = Math.min(Math.floor(inside + 0.5 + SAME_CHANNEL), last)
-    if (method === 'nearest' || Math.abs(inside - nearest) < SAME_CHANNEL) return { index: nearest, share: 0 }
-    return { index: below, share: inside - below }
+    return below + (frequency - frequencies[below]) / (frequencies[below + 1] - frequencies[below])
   })
+}
+
+/** `position` lies from 0 to `last`. */
+function placeAt(position: number, last: number, method: Interpolation): ChannelPlace {
+  const nearest = Math.min(Math.floor(position + 0.5 + SAME_CHANNEL), last)
+  if (method === 'nearest' || Math.abs(position - nearest) < SAME_CHANNEL) return { index: nearest, share: 0 }
+  return { index: Math.floor(position), share: position % 1 }
+}
+
+/**
+ * For each channel of `to`, its place among those of `from`, or null if it lies beyond their edges. A single plane
+ * serves every channel.
+ */
+export function channelPlaces(from: ImageHeader, to: ImageHeader, method: Interpolation): (ChannelPlace | null)[] {
+  const last = from.spectral.channels.length - 1
+  if (last === 0) return to.spectral.channels.map(() => ({ index: 0, share: 0 }))
+  return channelPositions(from, to).map((position) =>
+    position >= -0.5 && position <= last + 0.5 ? placeAt(Math.min(Math.max(position, 0), last), last, method) : null,
+  )
+}
+
+/** A plane's weight in a spline falls by 2 + sqrt(3) with each channel, and beyond this many is lost in rounding. */
+const SPLINE_REACH = 12
+
+/**
+ * The natural cubic spline through a spectrum is linear interpolation plus c.M, where the second derivatives M solve
+ * A M = 6 D y, with A = tridiag(1, 4, 1) and D the second difference. A is symmetric, so solving A z = 6 c once gives
+ * the weight of every plane, as the second difference of z.
+ */
+function splineShares({ index, share }: ChannelPlace, last: number): ChannelShare[] {
+  const first = Math.max(index - SPLINE_REACH, 0)
+  const count = Math.min(index + 1 + SPLINE_REACH, last) - first + 1
+  const [linear, z, pivots] = [0, 0, 0].map(() => new Float64Array(count))
+  linear.set([1 - share, share], index - first)
+  for (let at = 1; at < count - 1; at++) {
+    pivots[at] = 1 / (4 - pivots[at - 1])
+    z[at] = (linear[at] * (linear[at] * linear[at] - 1) - z[at - 1]) * pivots[at]
+  }
+  for (let at = count - 2; at > 0; at--) z[at] -= pivots[at] * z[at + 1]
+  return Array.from(linear, (weight, at) => ({
+    index: first + at,
+    share: weight + (z[at - 1] ?? 0) - 2 * z[at] + (z[at + 1] ?? 0),
+  }))
+}
+
+/** The planes whose sum by their shares is a spectrum's value at a position. None beyond the centres of its ends. */
+export function interpolationShares(position: number, last: number, method: Interpolation): ChannelShare[] {
+  if (!(position > -SAME_CHANNEL && position < last + SAME_CHANNEL)) return []
+  const { index, share } = placeAt(Math.min(Math.max(position, 0), last), last, method)
+  if (share === 0) return [{ index, share: 1 }]
+  if (method === 'cubic') return splineShares({ index, share }, last)
+  return [
+    { index, share: 1 - share },
+    { index: index + 1, share },
+  ]
 }
 
 /** A plane, and how much of a new channel it covers. */

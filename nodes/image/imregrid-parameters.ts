@@ -1,0 +1,66 @@
+import * as Schema from 'effect/Schema'
+import { parameter, parsed } from '../../graph/parameters.ts'
+import { choice, Flag, wholeNumber } from '../schemas.ts'
+
+const MOST_PIXELS = 1 << 28
+const MOST_CHANNELS = 1 << 20
+
+const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
+const isDefault = (list: readonly number[]): boolean => list.length === 0 || (list.length === 1 && list[0] === -1)
+
+const Axes = parsed(
+  'a list of axes, such as [0, 1]',
+  Numbers,
+  (given) => {
+    const list = [given].flat()
+    if (isDefault(list)) return undefined
+    if (!list.every((axis) => [0, 1, 2, 3].includes(axis))) {
+      throw new Error('Give 0 and 1 for the sky, and 2 or 3 for the spectral axis.')
+    }
+    return { sky: list.some((axis) => axis < 2), spectral: list.some((axis) => axis >= 2) }
+  },
+  (axes) => (axes ? [...(axes.sky ? [0, 1] : []), ...(axes.spectral ? [2] : [])] : [-1]),
+)
+
+const Shape = parsed(
+  'a list of lengths, such as [256, 256, 40]',
+  Numbers,
+  (given) => {
+    const list = [given].flat()
+    if (isDefault(list)) return undefined
+    const [nx, ny, ...rest] = list
+    const isWhole = list.every((length) => Number.isInteger(length) && length > 0)
+    if (!isWhole || !ny || rest.length > 2 || (rest.length === 2 && !rest.includes(1))) {
+      throw new Error('Give [nx, ny] or [nx, ny, nchan] in whole numbers. A Stokes axis must have the length 1.')
+    }
+    const channels = rest.length > 0 ? Math.max(...rest) : undefined
+    if (nx * ny > MOST_PIXELS || (channels ?? 1) > MOST_CHANNELS) {
+      throw new Error('An image may have up to 2^28 pixels in a plane, and 2^20 channels.')
+    }
+    return { nx, ny, channels }
+  },
+  (shape) => (shape ? [shape.nx, shape.ny, shape.channels ?? []].flat() : [-1]),
+)
+
+export const parameters = {
+  /** Whether channels are matched by velocity, each image with its own rest frequency, or by frequency. Default: true. */
+  asvelocity: parameter(Flag, true),
+  /** 0 and 1 for the sky; 2 or 3 for the spectral axis. Default: the sky, and the channels if both images are cubes. */
+  axes: parameter(Axes, [-1]),
+  /** `[nx, ny]` or `[nx, ny, nchan]`, counted from the template's first pixel. Default: the template's. */
+  shape: parameter(Shape, [-1]),
+  /** `'nearest'`, `'linear'` or `'cubic'`. Default: `'linear'`. */
+  interpolation: parameter(choice(['nearest', 'linear', 'cubic']), 'linear'),
+  /** How many pixels apart coordinates may be worked out. Every pixel's are, which meets any value. Default: 10. */
+  decimate: parameter(wholeNumber(0), 10),
+  /** Whether the image is stretched to fill the new shape, whatever its coordinates. Default: false. */
+  replicate: parameter(Flag, false),
+}
+
+const RETURNED = 'It returns the new image: pass that to exportfits.'
+export const refused = {
+  imagename: 'Pass the image as the first argument.',
+  output: RETURNED,
+  outfile: RETURNED,
+  overwrite: RETURNED,
+}

@@ -1,0 +1,127 @@
+// All that imregrid can decide from two headers.
+import type { Decoded } from '../../graph/parameters.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
+import { gridInFrame, gridsOverlap } from '../../src/image/regrid-frames.ts'
+import { gridOf, isSameGrid } from '../../src/image/regrid-sky.ts'
+import { channelPositions, interpolationShares } from '../../src/image/regrid-spectral.ts'
+import type { Channel, SpectralAxis } from '../../src/spectral/axis.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
+import type { parameters } from './imregrid-parameters.ts'
+import type { Template } from './imregrid-template.ts'
+import { regriddedHeader } from './regrid.ts'
+import type { SkyChange } from './regrid-pixels.ts'
+
+export type Settings = Decoded<typeof parameters>
+
+export interface RegridPlan {
+  readonly header: ImageHeader
+  /** Absent if the pixels stay where they are. */
+  readonly sky?: SkyChange
+  /** For each new channel, how many channels along the old cube it lies. */
+  readonly positions: readonly number[]
+}
+
+export function refuse(message: string): never {
+  throw new ParameterError(`imregrid: ${message}`)
+}
+
+const samePositions = ({ spectral }: ImageHeader): number[] => spectral.channels.map((_, index) => index)
+
+function planFrame(own: ImageHeader, frame: string, settings: Settings): RegridPlan {
+  const stray = (['axes', 'shape', 'replicate'] as const).find((name) => settings[name])
+  if (stray) refuse(`template = '${frame}' turns the whole sky, and has no use for ${stray}. Leave it out.`)
+  const positions = samePositions(own)
+  if (frame === own.centre.frame) return { header: own, positions }
+  const [from, method] = [gridOf(own), settings.interpolation]
+  const to = gridInFrame(from, frame, method)
+  const header = regriddedHeader(own, to, own)
+  return { header, sky: { from, to, method }, positions }
+}
+
+/** The first `count` channels. More are added as the others are spaced: evenly in frequency, or else in wavelength. */
+function firstChannels(channels: readonly Channel[], count: number): Channel[] {
+  const [first, last] = [channels[0], channels[channels.length - 1]]
+  const isEven = Math.abs(last.width / first.width - 1) < 1e-9
+  return Array.from({ length: count }, (_, index) => {
+    if (index < channels.length) return channels[index]
+    if (isEven) return { frequency: first.frequency + index * first.width, width: first.width }
+    const ratio = 1 / (1 + ((first.frequency / last.frequency - 1) * index) / (channels.length - 1))
+    return { frequency: first.frequency * ratio, width: first.width * ratio * ratio }
+  })
+}
+
+function newSpectralAxis(own: SpectralAxis, template: ImageHeader, { asvelocity, shape }: Settings): SpectralAxis {
+  const { spectral } = template
+  if (template.absent?.includes('spectral')) refuse('the template has no spectral axis. Set axes: [0, 1].')
+  const channels = firstChannels(spectral.channels, shape?.channels ?? spectral.channels.length)
+  if (!asvelocity || own.channels.length === 1) return { ...own, ...spectral, channels }
+  if (!own.restFrequency || !spectral.restFrequency) {
+    refuse(
+      `the ${own.restFrequency ? 'template' : 'image'} has no rest frequency, so channels cannot be matched by ` +
+        'velocity. Give it a restfreq, or set asvelocity: false.',
+    )
+  }
+  // In any convention, a velocity depends only on the ratio of a frequency to the rest frequency.
+  const ratio = own.restFrequency / spectral.restFrequency
+  return {
+    ...spectral,
+    restFrequency: own.restFrequency,
+    channels: channels.map(({ frequency, width }) => ({ frequency: frequency * ratio, width: width * ratio })),
+  }
+}
+
+function newPositions(own: ImageHeader, onto: ImageHeader, replicate: boolean): number[] {
+  const [old, channels] = [own.spectral.channels, onto.spectral.channels]
+  if (old.length === 1) return channels.map(() => 0)
+  if (replicate) return channels.map((_, index) => ((index + 0.5) * old.length) / channels.length - 0.5)
+  const positions = channelPositions(own, onto)
+  if (positions.some((position) => interpolationShares(position, old.length - 1, 'nearest').length > 0)) {
+    return positions
+  }
+  const [has, wanted] = [old, channels].map((list) =>
+    [list[0], list[list.length - 1]].map(({ frequency }) => formatQuantity(frequency, 'frequency')).join(' to '),
+  )
+  return refuse(
+    `the image has channels from ${has}, and none of the new ones, from ${wanted}, lies among them. ` +
+      'Check asvelocity and the rest frequencies, or keep the channels with axes: [0, 1].',
+  )
+}
+
+function skyChange(from: SkyGrid, to: SkyGrid, { interpolation: method, replicate }: Settings): SkyChange | undefined {
+  if (isSameGrid(from, to)) return undefined
+  if (!replicate && !gridsOverlap(from, to)) {
+    refuse('the image and the template do not overlap on the sky. Check their centres with imhead.')
+  }
+  return { from, to, method, extrapolates: true, stretches: replicate }
+}
+
+export function planRegrid(own: ImageHeader, template: Template, settings: Settings): RegridPlan {
+  if ('frame' in template) return planFrame(own, template.frame, settings)
+  const { header } = template
+  const { shape } = settings
+  const areCubes = [own, header].every(({ spectral }) => spectral.channels.length > 1)
+  const axes = settings.axes ?? { sky: true, spectral: areCubes }
+  const { nx, ny } = own.geometry
+  const count = own.spectral.channels.length
+  if (shape && !axes.sky && (shape.nx !== nx || shape.ny !== ny)) {
+    refuse(`the sky is not regridded, so shape must start with the image's ${nx}, ${ny}. Or add 0 and 1 to axes.`)
+  }
+  if (shape?.channels && !axes.spectral && shape.channels !== count) {
+    refuse(`the spectral axis is not regridded, so shape must have the image's ${count} channels. Or add 2 to axes.`)
+  }
+  const grid = gridOf(axes.sky ? header : own)
+  const to = shape ? { ...grid, geometry: { ...grid.geometry, nx: shape.nx, ny: shape.ny } } : grid
+  const made = regriddedHeader(
+    own,
+    to,
+    axes.spectral ? { spectral: newSpectralAxis(own.spectral, header, settings) } : own,
+  )
+  // Frequencies in a frame that moves with the Earth are those of the template's date.
+  const onto = { ...made, observation: header.observation }
+  return {
+    header: made,
+    sky: skyChange(gridOf(own), to, settings),
+    positions: axes.spectral ? newPositions(own, onto, settings.replicate) : samePositions(own),
+  }
+}
