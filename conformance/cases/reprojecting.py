@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -90,6 +91,8 @@ OTHER_LINE = template(CRVAL3=115.2726e9, CDELT3=0.15e6, CRPIX3=50.0, RESTFRQ=115
 TURNED = template(CTYPE1="RA---TAN", CTYPE2="DEC--TAN", PC1_1=0.8, PC1_2=0.6, PC2_1=-0.6, PC2_2=0.8)
 GALACTIC = template(CTYPE1="GLON-SIN", CTYPE2="GLAT-SIN", CRVAL1=208.9941, CRVAL2=-19.3857)
 UNTURNED = {"beam widths, relative": "CASA leaves the beam's angle counted from the old frame's north"}
+IN_PIXELS = {"mode": "length", "center": [15.2, 14.7], "length": 17, "pa": "-110deg"}
+SHIFTED = {"pixels, of the peak": "CASA takes an ICRS image's own center for J2000, and moves it 0.01 arcsec"}
 
 CASES = [
     *(regrid_case(method, template=template(), interpolation=method) for method in ("nearest", "linear", "cubic")),
@@ -114,6 +117,7 @@ CASES = [
     diagram_case("sky", start=["05h35m15.0s", "-05d22m40s"], end=["05:35:13.8", "-05.22.27.5"]),
     diagram_case("sky-text", start="J2000 05h35m15.0s -05d22m40s", end="J2000 05:35:13.8 -05.22.27.5"),
     diagram_case("length", mode="length", center=[50.2, 51.1], length="20arcsec", pa="35deg", width=3),
-    diagram_case("length-pixels", M17, mode="length", center=[15.2, 14.7], length=17, pa="-110deg"),
+    diagram_case("length-pixels", **IN_PIXELS),
+    replace(diagram_case("length-icrs", M17, **IN_PIXELS), intended=SHIFTED),
     diagram_case("many-beams", MANY_BEAMS, start=[3, 4], end=[15, 12], unit="arcmin"),
 ]
