@@ -1,0 +1,127 @@
+import { GraphError } from '../../graph/errors.ts'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
+import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
+import { realNumber } from '../schemas.ts'
+import { type Chosen, chooser } from './choice.ts'
+import type { Image } from './image.ts'
+import { type List, layOutGroups, type Statistics, statisticsOf } from './imstat-measure.ts'
+import { MEASURING, parameters, refused } from './imstat-parameters.ts'
+
+export type { Statistics }
+
+const POSITIONS = ['blc', 'trc', 'blcf', 'trcf', 'minpos', 'maxpos', 'minposf', 'maxposf'] as const
+
+type Position = (typeof POSITIONS)[number]
+type AnyStatistics = Statistics<number | List>
+
+/** One figure of `imstat`. */
+export type Figure<Value = number> = Handle<Value> & {
+  /** The figure times a number, in the figure's own unit: `stats.rms.times(3)`. A list is refused. */
+  times(factor: Lazy<number>): Handle<number>
+}
+
+export type StatisticsHandle<Value = number> = Handle<Statistics<Value>> & {
+  readonly [Name in FigureName | 'flux']: Figure<Value>
+} & { readonly [Name in Position]: Handle<NonNullable<Statistics[Name]>> }
+
+const choose = chooser('imstat', parameters, refused)
+
+/** Its outline has the shape of the figures, with no values. */
+const allFigures = defineTask<
+  { chosen: Chosen; isRobust: boolean },
+  typeof parameters,
+  AnyStatistics,
+  (typeof MEASURING)[number]
+>({
+  name: 'imstat',
+  version: 1,
+  parameters,
+  refused,
+  reads: MEASURING,
+  outline: ({ chosen }, settings, context) => ({ npts: layOutGroups(chosen, settings, context).shape.length ? [] : 0 }),
+  run: ({ chosen, isRobust }, settings, context) => statisticsOf(chosen, isRobust, settings, context),
+})
+
+interface Picked {
+  readonly all: AnyStatistics
+  readonly name: FigureName | Position | 'flux'
+}
+
+function pick({ all, name }: Picked): unknown {
+  if (all[name] !== undefined) return all[name]
+  throw new DataError(
+    name === 'flux'
+      ? `imstat: there is no flux of this image, whose unit is '${all.unit}'. That takes Jy/beam with a beam, Jy/pixel or K, and axes that include a sky axis. Use sum instead.`
+      : `imstat: there is no ${name}, since no pixel counts or fit-half has mirrored that extreme.`,
+  )
+}
+
+const oneFigure = defineTask<Picked, Record<never, never>, unknown>({
+  name: 'imstat.figure',
+  label: 'imstat',
+  outline({ all, name }: Picked) {
+    if (Array.isArray(all.npts) && name.includes('pos')) {
+      throw new GraphError(`imstat: there is no ${name} where axes makes the figures lists. Leave axes out.`)
+    }
+  },
+  run(input, _, context) {
+    context.spell('figure', input.name)
+    return pick(input)
+  },
+})
+
+function requireNumber({ all, name }: Picked): void {
+  if (!Array.isArray(all.npts)) return
+  throw new GraphError(
+    `imstat: ${name}.times needs one number, and axes makes ${name} a list. Leave axes out, and choose planes with chans.`,
+  )
+}
+
+const scaling = { factor: parameter(realNumber()) }
+
+const scaledFigure = defineTask<Picked, typeof scaling, number>({
+  name: 'imstat.times',
+  label: 'imstat',
+  parameters: scaling,
+  outline: requireNumber,
+  run(input, { factor }, context) {
+    const { all, name } = input
+    requireNumber(input)
+    context.spell('figure', name)
+    if (all.npts === 0) {
+      throw new DataError(
+        `imstat: there is no ${name} to multiply, since no pixel counts. Check box, region, chans and mask.`,
+      )
+    }
+    if (/^\wJy|^\w?K/.test(all.unit)) {
+      context.work.note(
+        `imstat: this image is in ${all.unit}, and so are multiples of its figures. A threshold is read as Jy.`,
+      )
+    }
+    return factor * (pick(input) as number)
+  },
+})
+
+type Options = Written<typeof parameters>
+
+/** CASA's statistics of an image. Each is also a handle, such as `stats.rms`, which computes only what it needs. */
+export function imstat(image: Lazy<Image>, options?: Options & { readonly axes?: -1 }): StatisticsHandle
+export function imstat(image: Lazy<Image>, options: Options): StatisticsHandle<number | List>
+export function imstat(image: Lazy<Image>, options: Options = {}): StatisticsHandle<number | List> {
+  const chosen = choose(image, options)
+  const plain = allFigures({ chosen, isRobust: false }, options)
+  const robust = allFigures({ chosen, isRobust: true }, options)
+  const figure = (all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] => [
+    name,
+    oneFigure({ all, name }, {}, { times: (factor: Lazy<number>) => scaledFigure({ all, name }, { factor }) }),
+  ]
+  const parts = Object.fromEntries([
+    ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figure(plain, name)),
+    ...ROBUST_FIGURES.map((name) => figure(robust, name)),
+    ...POSITIONS.map((name) => [name, oneFigure({ all: plain, name })]),
+  ])
+  return allFigures({ chosen, isRobust: true }, options, parts) as StatisticsHandle<number | List>
+}

@@ -1,0 +1,76 @@
+// What an image's header adds to its statistics: the numbers of its axes, the places of pixels, and flux.
+import { toDirection } from '../sky/projection.ts'
+import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { ARCSEC, DEGREE } from '../units/quantity.ts'
+import { beamArea } from './beam.ts'
+import type { Beam, ImageHeader } from './header.ts'
+
+export type AxisName = 'x' | 'y' | 'stokes' | 'spectral'
+export type Place = readonly [x: number, y: number, channel: number]
+
+/** In the order of CASA's cleaned images, without those that a file lacks. */
+export const axesOf = ({ absent = [] }: ImageHeader): AxisName[] => [
+  'x',
+  'y',
+  ...(['stokes', 'spectral'] as const).filter((name) => !absent.includes(name)),
+]
+
+/** A pixel's index on each axis. */
+export const pixelPosition = (header: ImageHeader, [x, y, spectral]: Place): number[] =>
+  axesOf(header).map((name) => ({ x, y, stokes: 0, spectral })[name])
+
+/** Hours or degrees, to a thousandth of a second. */
+function inSixtieths(value: number, mark: string, turn: number): string {
+  const thousandths = Math.round(value * 3.6e6)
+  const whole = String(Math.floor(thousandths / 3.6e6) % turn).padStart(2, '0')
+  return (whole + new Date(thousandths).toISOString().slice(13, 23)).replaceAll(':', mark)
+}
+
+function skyText(header: ImageHeader, x: number, y: number): string[] {
+  const { ra, dec, frame } = toDirection(header, x, y)
+  if (Number.isNaN(ra + dec)) return ['NaN', 'NaN']
+  const [longitude, latitude] = [(ra / DEGREE + 360) % 360, dec / DEGREE]
+  if (/^galactic$/i.test(frame)) return [longitude, latitude].map((angle) => `${angle.toFixed(6)}deg`)
+  return [inSixtieths(longitude / 15, ':', 24), (latitude < 0 ? '-' : '+') + inSixtieths(Math.abs(latitude), '.', 360)]
+}
+
+/** As CASA writes it: '16:31:05.392, -48.45.08.051, I, 9.073635e+10Hz'. */
+export function worldPosition(header: ImageHeader, [x, y, channel]: Place): string {
+  const { frequency, width } = header.spectral.channels[channel]
+  // Six digits, or as many as tell one channel from the next.
+  const digits = Math.min(15, Math.max(6, width ? Math.abs(frequency / width).toFixed().length : 0))
+  const spectral = `${Number(frequency.toPrecision(digits)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
+  const [longitude, latitude] = skyText(header, x, y)
+  return axesOf(header)
+    .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral })[name])
+    .join(', ')
+}
+
+export interface FluxScale {
+  /** What the sum of each plane is multiplied by. */
+  readonly factors: readonly number[]
+  readonly unit: string
+}
+
+/**
+ * Jy/beam is divided by the beam's area in pixels, and K is multiplied by a pixel's area. `isIntegrated` brings in each
+ * channel's width: in km/s, or in Hz without a rest frequency. Other units hold no flux.
+ */
+export function fluxScale(
+  { geometry, spectral, unit }: ImageHeader,
+  beams: readonly (Beam | null)[] | undefined,
+  isIntegrated: boolean,
+): FluxScale | undefined {
+  const [, jansky, per, kelvin, rest] = /^(?:([a-zM]?Jy)\/(beam|pixel)|([a-z]?K))((?:\..+)?)$/.exec(unit) ?? []
+  if (!(kelvin || per === 'pixel' || (per && beams?.some(Boolean)))) return undefined
+  const pixelArea = geometry.cellX * geometry.cellY
+  const { channels, restFrequency } = spectral
+  const factors = channels.map(({ width }, index) => {
+    const beam = beams?.[index]
+    const area = kelvin ? pixelArea / ARCSEC / ARCSEC : per === 'pixel' ? 1 : beam ? pixelArea / beamArea(beam) : 0
+    if (!isIntegrated) return area
+    return area * Math.abs(width) * (restFrequency ? SPEED_OF_LIGHT / restFrequency / 1000 : 1)
+  })
+  const perChannel = isIntegrated ? (restFrequency ? '.km/s' : '.Hz') : ''
+  return { factors, unit: `${jansky ?? `${kelvin}.arcsec2`}${rest}${perChannel}` }
+}
