@@ -1,0 +1,146 @@
+// The dirty cubes in which the lines of visibilities are looked for.
+import type { Handle } from '../../graph/handle.ts'
+import type { Context } from '../../graph/task.ts'
+import { coverageOf } from '../../src/look/coverage.ts'
+import { distinct, grouped } from '../../src/look/observed.ts'
+import { nearestSize, scalesOf } from '../../src/look/scales.ts'
+import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/look/science.ts'
+import { siteOf } from '../../src/sky/sites.ts'
+import { frameFactor } from '../../src/spectral/doppler.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { channelCount } from '../../src/vis/take-channels.ts'
+import type { Image } from '../image/image.ts'
+import { type SelectedSet, selectedSets } from '../look/observed.ts'
+import { tclean } from '../tclean/tclean.ts'
+import type { SelectionTexts } from '../vis/selection.ts'
+import type { Block, Vis } from '../vis/vis.ts'
+
+/** A natural beam is about as wide as the finest fringe, or wider. */
+const PIXELS_PER_FRINGE = 3.6
+/** In fields of view. The primary beam is about a third at the edge. */
+const IMAGED_FIELD = 1.4
+const MOST_PIXELS = 384
+/** Windows that overlap by this much differ only by their executions' Doppler shifts. */
+const SAME_WINDOW = 0.8
+
+/** The rows of one field and window of one file. */
+export interface Member {
+  readonly set: SelectedSet
+  readonly field: number
+  readonly spw: number
+  /** In LSRK, where the window's frame can be converted. */
+  readonly span: Span
+  readonly width: number
+  readonly channels: number
+}
+
+/** Windows of one source that cover the same frequencies, and so are imaged together. */
+export interface Group {
+  readonly name: string
+  readonly members: Member[]
+}
+
+const windowOf = ({ set, spw }: Member) => set.meta.windows[spw]
+
+function skySpanOf(meta: VisMeta, { field, window, times }: Block): Span {
+  const { frame, frequencies, widths } = meta.windows[window]
+  const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
+  const factor = isConvertible ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), meta.fields[field].direction) : 1
+  return spanOf({ frequencies: frequencies.map((frequency) => factor * frequency), widths })
+}
+
+function isAlike(a: Member, b: Member): boolean {
+  const shared = Math.min(a.span.high, b.span.high) - Math.max(a.span.low, b.span.low)
+  const spanned = Math.max(a.span.high, b.span.high) - Math.min(a.span.low, b.span.low)
+  return (
+    windowOf(a).frame === windowOf(b).frame && Math.abs(a.width / b.width - 1) < 0.01 && shared > SAME_WINDOW * spanned
+  )
+}
+
+/** Calibrators are left out unless `field` or `intent` asks for them. */
+export function groupsOf(vis: Vis, texts: SelectionTexts, context: Context): Group[] {
+  const groups: Group[] = []
+  for (const set of selectedSets(vis, 'findContinuum', texts, context)) {
+    const { meta } = set
+    const fields = texts.field ? grouped(set.portions, ({ field }) => field) : [set.portions]
+    const targets = texts.intent ? set.portions : fields.flatMap((portions) => onTarget(portions, meta))
+    for (const portions of grouped(inScienceWindows(targets, meta), ({ field, window }) => `${field} ${window}`)) {
+      const [{ field, window: spw }] = portions
+      const span = skySpanOf(meta, portions[0])
+      const width = span.bandwidth / meta.windows[spw].frequencies.length
+      const channels = channelCount(set.windows.find(({ window }) => window === spw)?.channels ?? [])
+      const member = { set: { ...set, portions }, field, spw, span, width, channels }
+      const { name } = meta.fields[field]
+      const group = groups.find((other) => other.name === name && isAlike(other.members[0], member))
+      if (group) group.members.push(member)
+      else groups.push({ name, members: [member] })
+    }
+  }
+  return groups
+}
+
+/** A mosaic's fields share their name. Those within about an arcsecond of each other are one pointing. */
+function pointingsOf(members: readonly Member[]): Member[][] {
+  const pointings: Member[][] = []
+  for (const member of members) {
+    const own = member.set.meta.fields[member.field]
+    const same = pointings.find(([{ set, field }]) => {
+      const { direction, moves } = set.meta.fields[field]
+      return (
+        moves === own.moves &&
+        (moves || Math.abs(direction.ra - own.direction.ra) + Math.abs(direction.dec - own.direction.dec) < 5e-6)
+      )
+    })
+    if (same) same.push(member)
+    else pointings.push([member])
+  }
+  return pointings
+}
+
+/** Where the whole field is too many pixels, one cube has its middle, and another all of it from the shorter baselines. */
+function gridsFor(members: readonly Member[]): { cell: string; imsize: number; uvrange?: string }[] {
+  const coverage = coverageOf(members.map(({ set }) => set))
+  const scales = scalesOf(coverage)
+  const side = IMAGED_FIELD * (scales.fov ?? scales.largestScale / 0.6)
+  const finest = scales.resolution / PIXELS_PER_FRINGE
+  const gridOf = (cell: number) => ({
+    cell: `${cell.toPrecision(3)}arcsec`,
+    imsize: nearestSize(Math.max(32, side / cell), MOST_PIXELS),
+  })
+  const coarse = side / MOST_PIXELS
+  const longest = (coverage.longestBaseline * finest) / coarse
+  if (coarse < 1.3 * finest || longest < 2 * coverage.shortestBaseline) return [gridOf(finest)]
+  return [gridOf(finest), { ...gridOf(coarse), uvrange: `<${longest.toFixed(1)}m` }]
+}
+
+export function dirtyCubesOf({ members }: Group, texts: SelectionTexts, datacolumn: string): Handle<Image>[] {
+  return pointingsOf(members).flatMap((pointing) => {
+    const files = grouped(pointing, ({ set }) => set.place.index)
+    const ofFile = (text: string | readonly string[], { place }: SelectedSet): string =>
+      typeof text === 'string' ? text : place.count === 1 ? text.join() : text[place.index]
+    const spellWindow = ({ set, spw }: Member): string =>
+      `${spw}:${set.windows.flatMap(({ window, channels }) => (window === spw ? channels.map((range) => range.join('~')) : [])).join(';')}`
+    const given = Object.entries(texts).filter(([, text]) => text)
+    const selection = {
+      ...Object.fromEntries(given.map(([name, text]) => [name, files.map(([{ set }]) => ofFile(text, set))])),
+      field: files.map((own) => distinct(own.map(({ field }) => field)).join()),
+      spw: files.map((own) => [...new Set(own.map(spellWindow))].join()),
+    }
+    const vis = { sets: files.map(([{ set }]) => set.place.set) }
+    const { moves } = pointing[0].set.meta.fields[pointing[0].field]
+    return gridsFor(pointing).map(
+      (grid) =>
+        tclean(vis, {
+          ...grid,
+          ...selection,
+          datacolumn,
+          specmode: 'cube',
+          outframe: 'LSRK',
+          // Linear interpolation would spread a line into the next channel, and make the noise uneven.
+          interpolation: 'nearest',
+          weighting: 'natural',
+          ...(moves && { phasecenter: 'TRACKFIELD' }),
+        }).dirty,
+    )
+  })
+}

@@ -1,0 +1,25 @@
+import { defineStage } from '../../graph/stage.ts'
+import type { Beam, Geometry } from '../../src/image/header.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { type Finding, findFreeChannels } from '../../src/lines/continuum.ts'
+import type { Plane } from '../image/image.ts'
+import { readPlane } from '../image/pixels.ts'
+
+interface Search {
+  readonly geometry: Geometry
+  readonly beam: Beam | null
+  readonly frequencies: readonly number[]
+  readonly planes: readonly Plane[]
+  readonly cubes: number
+}
+
+export const searchStage = defineStage<Search, Finding>({
+  name: 'findContinuum.search',
+  version: 1,
+  counted: 'findContinuum',
+  run: ({ planes, ...cube }, work) =>
+    findFreeChannels({
+      ...cube,
+      withPlane: (channel, use) => scoped(() => use(readPlane(work, planes[channel], cube.geometry))),
+    }),
+})

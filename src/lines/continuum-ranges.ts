@@ -1,0 +1,35 @@
+// From the free channels of cubes to the frequencies of a cont.dat.
+import type { ContRange, ContWindow } from '../contsub/cont-dat.ts'
+import { complement } from '../selection/ranges.ts'
+import type { Channel } from '../spectral/axis.ts'
+import type { ChannelRange } from '../vis/chunk.ts'
+
+/** What the search of one cube found. */
+export interface Verdict {
+  readonly frame: ContRange['frame']
+  readonly channels: readonly Channel[]
+  readonly free: readonly ChannelRange[]
+}
+
+function spansOf({ frame, channels }: Verdict, ranges: readonly ChannelRange[]): ContRange[] {
+  return ranges.map((range) => {
+    const edges = range.flatMap((at) => [-0.5, 0.5].map((side) => channels[at].frequency + side * channels[at].width))
+    return { low: Math.round(Math.min(...edges)), high: Math.round(Math.max(...edges)), frame }
+  })
+}
+
+/** The frequencies that some cube found free, and none found otherwise. They reach the channels' edges. */
+export function freeFrequencies(verdicts: readonly Verdict[]): Pick<ContWindow, 'ranges' | 'all'> {
+  const free = verdicts.flatMap((verdict) => spansOf(verdict, verdict.free))
+  const lines = verdicts.flatMap((verdict) => spansOf(verdict, complement(verdict.free, verdict.channels.length)))
+  const edges = [...new Set([...free, ...lines].flatMap(({ low, high }) => [low, high]))].sort((a, b) => a - b)
+  const ranges: ContRange[] = []
+  for (let at = 1; at < edges.length; at++) {
+    const holds = ({ low, high }: ContRange): boolean => low <= edges[at - 1] && high >= edges[at]
+    const found = free.find(holds)
+    if (!found || lines.some(holds)) continue
+    const low = ranges.at(-1)?.high === edges[at - 1] ? (ranges.pop() as ContRange).low : edges[at - 1]
+    ranges.push({ low, high: edges[at], frame: found.frame })
+  }
+  return { ranges, ...(lines.length === 0 && { all: true }) }
+}
