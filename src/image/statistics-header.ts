@@ -36,10 +36,8 @@ function skyText(header: ImageHeader, x: number, y: number): string[] {
 
 /** As CASA writes it: '16:31:05.392, -48.45.08.051, I, 9.073635e+10Hz'. */
 export function worldPosition(header: ImageHeader, [x, y, channel]: Place): string {
-  const { frequency, width } = header.spectral.channels[channel]
-  // Six digits, or as many as tell one channel from the next.
-  const digits = Math.min(15, Math.max(6, width ? Math.abs(frequency / width).toFixed().length : 0))
-  const spectral = `${Number(frequency.toPrecision(digits)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
+  const { frequency } = header.spectral.channels[channel]
+  const spectral = `${Number(frequency.toPrecision(7)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
   const [longitude, latitude] = skyText(header, x, y)
   return axesOf(header)
     .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral })[name])
