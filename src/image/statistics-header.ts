@@ -34,10 +34,14 @@ function skyText(header: ImageHeader, x: number, y: number): string[] {
   return [inSixtieths(longitude / 15, ':', 24), (latitude < 0 ? '-' : '+') + inSixtieths(Math.abs(latitude), '.', 360)]
 }
 
+const powerOfTen = (value: number): number => Number(value.toExponential().split('e')[1])
+
 /** As CASA writes it: '16:31:05.392, -48.45.08.051, I, 9.073635e+10Hz'. */
 export function worldPosition(header: ImageHeader, [x, y, channel]: Place): string {
-  const { frequency } = header.spectral.channels[channel]
-  const spectral = `${Number(frequency.toPrecision(7)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
+  const { frequency, width } = header.spectral.channels[channel]
+  // Six digits, or down to the first digit of a channel's width.
+  const digits = Math.min(15, Math.max(6, width ? powerOfTen(frequency) - powerOfTen(width) + 1 : 0))
+  const spectral = `${Number(frequency.toPrecision(digits)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
   const [longitude, latitude] = skyText(header, x, y)
   return axesOf(header)
     .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral })[name])
