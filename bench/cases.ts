@@ -2,8 +2,10 @@
 import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
+import { analysis } from './analysis.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { DATA, dataSet, PEERS, peer } from './inputs.ts'
+import { lines } from './lines.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
@@ -180,4 +182,6 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   multiscale,
   mosaic,
   pointings,
+  lines,
+  analysis,
 }

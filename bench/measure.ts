@@ -95,7 +95,10 @@ export class Workspace {
   }
 
   /** Throws unless the exports are within tolerance of CASA's, or of the simulated sky. */
-  check(against: 'casa' | 'sky' | 'psf' | 'smaller' | 'rows' | 'cube' | 'detail', reference: string): string {
+  check(
+    against: 'casa' | 'sky' | 'psf' | 'smaller' | 'rows' | 'cube' | 'detail' | 'moments' | 'statistics',
+    reference: string,
+  ): string {
     return python('bench_check.py', this.folder, against, reference)
   }
 

@@ -7,6 +7,8 @@
     casa-python bench_check.py FOLDER psf IMAGE      against the beams of CASA's PSF
     casa-python bench_check.py FOLDER smaller FITS   against moment 0 of the same data in a smaller image
     casa-python bench_check.py FOLDER rows PREFIX    against the visibilities of PREFIX.ms or PREFIX.uvfits
+    casa-python bench_check.py FOLDER moments PREFIX against CASA's maps of the same cube
+    casa-python bench_check.py FOLDER statistics PREFIX   against CASA's imstat of the same cube
 """
 
 import json
@@ -106,10 +108,24 @@ def against_rows(folder: Path, prefix: str) -> Iterator[Difference]:
     yield from failed or [max((one for one in differences if "data" in one.what), key=lambda one: one.value)]
 
 
+def against_moments(folder: Path, prefix: str) -> Iterator[Difference]:
+    for name in ("mom0", "mom1", "mom2"):
+        ours, casa = (read_image(path).planes for path in (folder / f"{name}.fits", Path(f"{prefix}.{name}.fits")))
+        worst = np.abs(np.nan_to_num(ours) - np.nan_to_num(casa)).max() / np.nanmax(np.abs(casa))
+        yield Difference(f"{name}, of its peak", float(worst), 1e-5)
+
+
+def against_statistics(folder: Path, prefix: str) -> Iterator[Difference]:
+    ours, casa = (json.loads(path.read_text()) for path in (folder / "statistics.json", Path(f"{prefix}.found.json")))
+    names = ("npts", "min", "max", "sum", "rms", "sigma", "median", "medabsdevmed", "q1", "q3")
+    yield Difference("figures, relative", max(abs(ours[name] / casa[name][0] - 1) for name in names), 1e-5)
+
+
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
     check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller, rows=against_rows,
-                 cube=against_cube, detail=against_detail)[kind]
+                 cube=against_cube, detail=against_detail, moments=against_moments,
+                 statistics=against_statistics)[kind]
     differences = list(check(Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)

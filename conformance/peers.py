@@ -36,12 +36,13 @@ LIMITS = dict.fromkeys(("long", "multiscale-line", "mosaic-line"), float(os.envi
 seconds_by_task: dict[str, float] = {}
 
 
-def task(name: str, **parameters: object) -> None:
+def task(name: str, **parameters: object) -> dict[str, Any]:
     import casatasks
 
     start = time.perf_counter()
-    getattr(casatasks, name)(**parameters)
+    found = getattr(casatasks, name)(**parameters)
     seconds_by_task[name] = seconds_by_task.get(name, 0.0) + time.perf_counter() - start
+    return found
 
 
 def maps_and_exports(name: str, chans: str, floor: float) -> None:
@@ -95,6 +96,17 @@ def uvfits(vis: str) -> None:
     task("exportuvfits", vis=vis, fitsfile="uvfits.uvfits", field="Disk", spw="0", datacolumn="data")
 
 
+def moments(cube: str) -> None:
+    task("immoments", imagename=cube, moments=[0, 1, 2], chans="70~130", includepix=[0.005, 100], outfile="moments.mom")
+    for product, file in (("integrated", "mom0"), ("weighted_coord", "mom1"), ("weighted_dispersion_coord", "mom2")):
+        task("exportfits", imagename=f"moments.mom.{product}", fitsimage=f"moments.{file}.fits", overwrite=True)
+
+
+def statistics(cube: str) -> None:
+    found = task("imstat", imagename=cube)
+    Path("statistics.found.json").write_text(json.dumps({name: np.ravel(found[name]).tolist() for name in found}))
+
+
 def wsclean_command() -> list[str]:
     return ["wsclean", "-quiet", "-name", "wsclean", "-size", "320", "320", "-scale", "0.12asec", "-weight", "briggs",
             "0.5", "-channels-out", "200", "-niter", "10000000", "-threshold", "0.005", "-mgain", "0.9",
@@ -104,7 +116,7 @@ def wsclean_command() -> list[str]:
 ROUTES: dict[str, Callable[[str], None]] = dict(
     tutorial=tutorial, quickest=quickest, restart=restart, long=long, uvfits=uvfits, copy=splitting("copy"),
     select=splitting("select", antenna="0~19&", uvrange=">50m"), channels=splitting("channels", width=8),
-    times=splitting("times", timebin="30s"))
+    times=splitting("times", timebin="30s"), moments=moments, statistics=statistics)
 ROUTES |= {name: cleaning(name, **changes) for name, changes in {
     "multiscale-small": MULTISCALE | SMALL | dict(imsize=160), "multiscale-line": MULTISCALE,
     "mosaic-small": MOSAIC | SMALL | dict(imsize=240), "mosaic-line": MOSAIC}.items()}

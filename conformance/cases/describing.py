@@ -22,10 +22,6 @@ def casa_imhead(image: Path, **parameters: object) -> None:
         shutil.copytree(image, "out")
         casatasks.imhead("out", **parameters)
         return
-    # Whatever the order of a file's axes, recube numbers them as tclean does.
-    if len(casatasks.imhead(str(image))["shape"]) == 4:
-        casatasks.imtrans(str(image), "ordered", order=["rig", "dec", "sto", "freq"])
-        image = Path("ordered")
     write_value(casatasks.imhead(str(image), **parameters), "out")
 
 

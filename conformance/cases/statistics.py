@@ -8,15 +8,11 @@ from harness.visibilities import value_case
 
 
 def in_casa(image: Path, **parameters: object) -> None:
-    """recube numbers axes as tclean's images have them, with Stokes before frequency."""
     import casatasks
 
     from harness.casa_tasks import write_value
 
     path = str(image)
-    if list(casatasks.imhead(path)["axisnames"][2:]) == ["Frequency", "Stokes"]:
-        casatasks.imtrans(path, "turned", "0132")
-        path = "turned"
     if "mask" in parameters:
         parameters["mask"] = str(parameters["mask"]).replace("IM0", f'"{path}"')
     write_value(casatasks.imstat(path, **parameters), "out")
@@ -44,6 +40,7 @@ CASES = [
     case("by-plane", ORION, axes=[0, 1], chans="0~9;30~35"),
     case("by-plane-beams", BEAMS, axes=[0, 1]),
     case("by-spectrum", M17, axes=[2], box="2,3,20,11"),
+    case("by-spectrum-stokes-last", ORION, axes=[2], box="2,3,20,11"),
     case("by-row", BEAMS, axes=[0]),
     case("by-column", M17, axes=[1, 2]),
     case("chauvenet", ORION, algorithm="chauvenet"),

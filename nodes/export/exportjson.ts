@@ -1,37 +1,16 @@
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
-import * as Effect from 'effect/Effect'
 import { GraphError } from '../../graph/errors.ts'
 import type { Handle } from '../../graph/handle.ts'
-import { contentHash, isRecord } from '../../graph/keys.ts'
+import { isRecord } from '../../graph/keys.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
-import { isOutline } from '../image/input.ts'
+import { isOutline, isPvOutline } from '../image/input.ts'
 import { FilePath, Flag } from '../schemas.ts'
-import { draftBeside } from './draft.ts'
-import { type Contents, type Format, findTarget, publish, type Target } from './target.ts'
+import { publishText, textFormat } from './exporttext.ts'
+import { findTarget, type Target } from './target.ts'
 
 const parameters = { file: parameter(FilePath), overwrite: parameter(Flag, false) }
 
-/** JSON has no room for a mark, so a hidden file beside it holds the hash of what recube wrote. */
-const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
-
-const JSON_FILE: Format = {
-  task: 'exportjson',
-  parameter: 'file',
-  markOf,
-  recipeOf(path) {
-    if (!existsSync(markOf(path))) return undefined
-    const recipe = contentHash(readFileSync(path))
-    return readFileSync(markOf(path), 'utf8').split('\n').includes(recipe) ? recipe : undefined
-  },
-}
-
-const mark: Contents['mark'] = (path, recipes) =>
-  Effect.map(draftBeside(path), (draft) => {
-    writeFileSync(draft, `${recipes.join('\n')}\n`)
-    renameSync(draft, markOf(path))
-  })
+const JSON_FILE = textFormat('exportjson', 'file')
 
 /** Names are sorted, since equal values must give equal bytes. NaN and the infinities become null. */
 function toJson(value: unknown): string {
@@ -41,6 +20,9 @@ function toJson(value: unknown): string {
     if (ArrayBuffer.isView(item)) return Array.from(item as Uint8Array)
     if (isOutline(item)) {
       throw new GraphError('exportjson was given an image. Write that with exportfits; of a clean, give its .summary.')
+    }
+    if (isPvOutline(item)) {
+      throw new GraphError('exportjson was given a position-velocity diagram. Write that with exportfits.')
     }
     if (!isRecord(item)) return item
     return Object.fromEntries(Object.entries(item).sort(([first], [second]) => (first < second ? -1 : 1)))
@@ -66,11 +48,7 @@ const jsonFile = defineTask<{ value: unknown; target: Target }, Record<never, ne
     context.claimPath(target.path)
     return target.path
   },
-  run({ value, target }, _, context) {
-    const bytes = Buffer.from(toJson(value))
-    const write = (draft: string): Effect.Effect<void> => Effect.sync(() => writeFileSync(draft, bytes))
-    return publish(JSON_FILE, target, { recipe: contentHash(bytes), write, mark }, context)
-  },
+  run: ({ value, target }, _, context) => publishText(JSON_FILE, target, toJson(value), context),
 })
 
 /** Writes a value, which may be or hold handles, as JSON. The handle's value is the file's absolute path. */

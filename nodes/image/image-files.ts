@@ -59,7 +59,7 @@ export function readFilePlane(
 /** Keyed by the file's stamp, as the next is. */
 export const imageIndex = defineStage({
   name: 'image.index',
-  version: 1,
+  version: 2,
   run: ({ place, restFrequency }: { place: ImagePlace; restFrequency?: number }): ImageContents =>
     withFile(place, (file) => file.contents(restFrequency)),
 })

@@ -14,12 +14,10 @@ const Axes = parsed(
   (given) => {
     const list = [given].flat()
     if (isDefault(list)) return undefined
-    if (!list.every((axis) => [0, 1, 2, 3].includes(axis))) {
-      throw new Error('Give 0 and 1 for the sky, and 2 or 3 for the spectral axis.')
-    }
-    return { sky: list.some((axis) => axis < 2), spectral: list.some((axis) => axis >= 2) }
+    if (!list.every((axis) => Number.isInteger(axis) && axis >= 0)) throw new Error('Give the numbers of axes, from 0.')
+    return [...new Set(list)].sort()
   },
-  (axes) => (axes ? [...(axes.sky ? [0, 1] : []), ...(axes.spectral ? [2] : [])] : [-1]),
+  (axes) => axes ?? [-1],
 )
 
 const Shape = parsed(
@@ -45,7 +43,7 @@ const Shape = parsed(
 export const parameters = {
   /** Whether channels are matched by velocity, each image with its own rest frequency, or by frequency. Default: true. */
   asvelocity: parameter(Flag, true),
-  /** 0 and 1 for the sky; 2 or 3 for the spectral axis. Default: the sky, and the channels if both images are cubes. */
+  /** By their numbers in the image, from 0. Default: the sky, and the channels if both images are cubes. */
   axes: parameter(Axes, [-1]),
   /** `[nx, ny]` or `[nx, ny, nchan]`, counted from the template's first pixel. Default: the template's. */
   shape: parameter(Shape, [-1]),

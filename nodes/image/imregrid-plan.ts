@@ -1,6 +1,7 @@
 // All that imregrid can decide from two headers.
 import type { Decoded } from '../../graph/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { gridInFrame, gridsOverlap } from '../../src/image/regrid-frames.ts'
 import { gridOf, isSameGrid } from '../../src/image/regrid-sky.ts'
@@ -96,19 +97,34 @@ function skyChange(from: SkyGrid, to: SkyGrid, { interpolation: method, replicat
   return { from, to, method, extrapolates: true, stretches: replicate }
 }
 
+function chosenAxes(own: ImageHeader, numbers: readonly number[]): { sky: boolean; spectral: boolean } {
+  const setting = `imregrid: axes = [${numbers.join(', ')}]`
+  const named = namedAxes(own, setting, numbers)
+  const [sky, spectral] = [named.includes('x') || named.includes('y'), named.includes('spectral')]
+  if (!sky && !spectral) throw axisError(own, setting, 'has neither a sky axis nor the spectral one')
+  return { sky, spectral }
+}
+
 export function planRegrid(own: ImageHeader, template: Template, settings: Settings): RegridPlan {
   if ('frame' in template) return planFrame(own, template.frame, settings)
   const { header } = template
   const { shape } = settings
   const areCubes = [own, header].every(({ spectral }) => spectral.channels.length > 1)
-  const axes = settings.axes ?? { sky: true, spectral: areCubes }
+  const axes = settings.axes ? chosenAxes(own, settings.axes) : { sky: true, spectral: areCubes }
+  if (shape && axesOf(own).slice(0, 2).join() !== 'x,y') {
+    refuse(
+      'shape needs an image whose first axes are longitude and latitude. Leave it out, and cut the template with imsubimage.',
+    )
+  }
   const { nx, ny } = own.geometry
   const count = own.spectral.channels.length
   if (shape && !axes.sky && (shape.nx !== nx || shape.ny !== ny)) {
     refuse(`the sky is not regridded, so shape must start with the image's ${nx}, ${ny}. Or add 0 and 1 to axes.`)
   }
   if (shape?.channels && !axes.spectral && shape.channels !== count) {
-    refuse(`the spectral axis is not regridded, so shape must have the image's ${count} channels. Or add 2 to axes.`)
+    refuse(
+      `the spectral axis is not regridded, so shape must have the image's ${count} channels. Or add that axis to axes.`,
+    )
   }
   const grid = gridOf(axes.sky ? header : own)
   const to = shape ? { ...grid, geometry: { ...grid.geometry, nx: shape.nx, ny: shape.ny } } : grid

@@ -2,6 +2,7 @@
 import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import { type FigureName, figureNames } from '../../src/image/statistics.ts'
 import { fluxScale, type Place, pixelPosition, worldPosition } from '../../src/image/statistics-header.ts'
 import { ranksMemory } from '../../src/image/statistics-ranks.ts'
@@ -55,7 +56,9 @@ export function layOutGroups({ header, whole, isChosen }: ChoiceOutline, setting
   const held = kept.length > 0 ? 4 * size * (band + 1) : planeBytes(header.geometry)
   const memory = planeMemory(whole.geometry) + held
   context.requireMemory('imstat', memory)
-  return { algorithm, keepsX, keepsY, keepsPlanes, channels, shape, places, size, band, memory }
+  // Groups are measured in the usual order of axes, and listed in the image's.
+  const isTurned = kept.length === 2 && USUAL_AXES.indexOf(kept[0]) > USUAL_AXES.indexOf(kept[1])
+  return { algorithm, isTurned, keepsX, keepsY, keepsPlanes, channels, shape, places, size, band, memory }
 }
 
 type Layout = ReturnType<typeof layOutGroups>
@@ -114,8 +117,10 @@ const measureGroups = Effect.fnUntraced(function* (chosen: Chosen, request: Requ
   if (hasFlux) columns.flux = columns.sum.map((sum, at) => sum * factors[at % stacks.length])
 
   const [rows, length] = shape
-  const nested = (flat: number[]): List =>
-    length ? Array.from({ length: rows }, (_, row) => flat.slice(row * length, (row + 1) * length)) : flat
+  const [rowStep, step] = layout.isTurned ? [1, rows] : [length, 1]
+  const rowOf = (flat: number[], row: number): number[] =>
+    Array.from({ length }, (_, at) => flat[row * rowStep + at * step])
+  const nested = (flat: number[]): List => (length ? Array.from({ length: rows }, (_, row) => rowOf(flat, row)) : flat)
   return {
     ...Object.fromEntries(Object.entries(columns).map(([name, flat]) => [name, nested(flat)])),
     ...(hasFlux && { fluxunit: scale.unit }),

@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
 import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
+import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
+import type { AxisName, ImageHeader } from '../../src/image/header.ts'
 import type { Algorithm } from '../../src/image/statistics.ts'
-import { type AxisName, axesOf } from '../../src/image/statistics-header.ts'
 import { choice, Flag, only, realNumber, wholeNumber } from '../schemas.ts'
 import { choiceParameters } from './choice.ts'
 
@@ -39,7 +39,7 @@ const NO_LOG = 'imstat writes no log: pass its result to exportjson.'
 
 export const parameters = {
   ...choiceParameters,
-  /** The axes to take statistics over: 0 and 1 on the sky, 2 Stokes, 3 spectral. `[0, 1]` is by plane. Default: all. */
+  /** The axes to take statistics over, by name or as imhead lists them, from 0. `[0, 1]` is by plane. Default: all. */
   axes: parameter(Axes, -1),
   /** Which pixels count: 'classic' (all; the default), 'chauvenet', 'hinges-fences' or 'fit-half'. */
   algorithm: parameter(AlgorithmName, 'classic'),
@@ -90,16 +90,14 @@ export function algorithmOf({ algorithm: name, zscore, maxiter, fence, center, l
   return name === 'fit-half' ? { name, center, lside } : { name }
 }
 
-/** The axes, but for Stokes, along which each figure is a list. */
+/** The axes along which each figure is a list, in the image's order. Stokes is never one of them. */
 export function keptAxes({ axes }: Settings, header: ImageHeader): AxisName[] {
   if (axes.length === 0) return []
-  const all = axesOf(header)
-  const named = axes.map((axis) => (typeof axis === 'number' ? all[axis] : axis))
-  const refuse = (fault: string): ParameterError =>
-    new ParameterError(
-      `imstat: axes = [${axes.join(', ')}] ${fault}. The axes are ${all.map((name, at) => `${at} (${name})`).join(', ')}.`,
-    )
-  if (!named.every((name) => all.includes(name))) throw refuse('has an axis that the image lacks')
-  if (named.every((name) => name === 'stokes')) throw refuse('is only Stokes, which has one plane')
-  return all.filter((name) => name !== 'stokes' && !named.includes(name))
+  const setting = `imstat: axes = [${axes.join(', ')}]`
+  const named = namedAxes(header, setting, axes)
+  const isSingle = (name: AxisName): boolean => name === 'stokes' || name === 'other'
+  if (named.every(isSingle)) {
+    throw axisError(header, setting, `is only ${named.includes('stokes') ? 'Stokes' : 'an axis'}, which has one plane`)
+  }
+  return axesOf(header).filter((name) => !isSingle(name) && !named.includes(name))
 }

@@ -4,6 +4,7 @@ import { MOMENTS } from '../../src/image/moments.ts'
 import { choiceParameters } from './choice.ts'
 import type { Image } from './image.ts'
 import { isOutline } from './input.ts'
+import { SpectralAxisName } from './spectral-axis.ts'
 
 const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
 const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
@@ -30,11 +31,6 @@ const Range = parsed(
   (range) => range && [range.low, range.high].map((limit) => Number(limit.toPrecision(7))),
 )
 
-const Axis = parsed("'spectral'", TextOrNumber, (given) => {
-  if (/^(spec(tral)?|freq(uency)?|3)$/i.test(String(given).trim())) return 'spectral'
-  throw new Error("Moments are taken only along the spectral axis: use 'spectral'.")
-})
-
 const Noise = parsed(
   "a number, a quantity such as '2mJy/beam', or a list with one for each channel",
   Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
@@ -56,8 +52,8 @@ export const parameters = {
   ...choiceParameters,
   /** By CASA's numbers, from -1 to 11. Default: `[0]`. */
   moments: parameter(Moments, [0]),
-  /** Only `'spectral'`. */
-  axis: parameter(Axis, 'spectral'),
+  /** Only `'spectral'`, or that axis's number in this image. */
+  axis: parameter(SpectralAxisName, 'spectral'),
   /** Only pixels from low to high count, in the unit of the image. Default: all. */
   includepix: parameter(Range, -1),
   /** Pixels between low and high do not count, in the unit of the image. Default: none. */

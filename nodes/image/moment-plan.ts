@@ -1,6 +1,7 @@
 // What the moment maps and their errors are taken over.
 import { GraphError } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
+import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { MEDIAN_MEMORY } from '../../src/image/median.ts'
@@ -65,6 +66,8 @@ export function plan(
   rangeOf(settings)
   const { header } = image
   const { spectral } = header
+  requireSpectralAxis(header, 'immoments', settings.axis)
+  if (settings.axis !== 'spectral') context.spell('axis', 'spectral')
   const needy = settings.moments.find(readsVelocities)
   if (needy !== undefined && !spectral.restFrequency) {
     throw new GraphError(

@@ -10,12 +10,20 @@ export function regriddedHeader(
   grid: SkyGrid,
   onto: Pick<ImageHeader, 'spectral' | 'absent'>,
 ): ImageHeader {
-  const { stokes, unit, observation, absent: lacked = [] } = own
+  const { stokes, unit, observation, order, absent: lacked = [] } = own
   const absent = [
     ...(onto.absent ?? []).filter((axis) => axis === 'spectral'),
     ...lacked.filter((axis) => axis === 'stokes'),
   ]
-  return { ...gridOf(grid), spectral: onto.spectral, stokes, unit, observation, ...(absent.length > 0 && { absent }) }
+  return {
+    ...gridOf(grid),
+    spectral: onto.spectral,
+    stokes,
+    unit,
+    observation,
+    ...(absent.length > 0 && { absent }),
+    ...(order && { order }),
+  }
 }
 
 /**

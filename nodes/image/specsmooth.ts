@@ -4,6 +4,7 @@ import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import { isSameBeam } from '../../src/image/beam.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
@@ -14,13 +15,14 @@ import {
   smoothedChannels,
   type Window,
 } from '../../src/image/spectral-smooth.ts'
-import { only, wholeNumber } from '../schemas.ts'
+import { wholeNumber } from '../schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
 import { showBeam, smoothGaussian } from './imsmooth-planes.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import { type ChannelInput, smoothedChannel } from './specsmooth-stage.ts'
+import { SpectralAxisName } from './spectral-axis.ts'
 
 /** One of two words, or the start of one, as CASA takes them. */
 function abbreviated<const Word extends string>(words: readonly Word[]): Schema.Codec<Word, string> {
@@ -40,20 +42,24 @@ const parameters = {
   width: parameter(wholeNumber(1), 2),
   /** 'copy' (default) keeps one channel of every `width`, or of two for Hanning; 'mean' their mean; '' all. */
   dmethod: parameter(abbreviated(['copy', 'mean', '']), 'copy'),
-  /** Only the spectral axis. */
-  axis: only<number | string>([-1, 3, 'spectral'], 'Only the spectral axis is smoothed; imsmooth does the sky.'),
+  /** Only `'spectral'`, or that axis's number in this image. */
+  axis: parameter(SpectralAxisName, -1),
   ...choiceParameters,
 }
+
+type Settings = SpectralSmoothing & { readonly axis: number | 'spectral' }
 
 const memoryOf = (geometry: Geometry): number =>
   planeMemory(geometry) + SPECTRAL_SMOOTHING_PLANES * planeBytes(geometry)
 
 function plan(
   { header, isChosen }: ChoiceOutline,
-  settings: SpectralSmoothing,
+  settings: Settings,
   context: Context,
 ): { header: ImageHeader; smoothed: SmoothedChannel[] } {
-  const { width, dmethod } = settings
+  const { width, dmethod, axis } = settings
+  requireSpectralAxis(header, 'specsmooth', axis)
+  if (axis !== 'spectral') context.spell('axis', 'spectral')
   const isBox = settings.function === 'boxcar'
   if (!isBox && width !== 2 && width !== 3) {
     throw new ParameterError(
@@ -86,14 +92,14 @@ function inputOf({ header, planes }: Image, windows: readonly Window[]): Channel
 
 const choose = chooser('specsmooth', parameters, refused)
 
-const smooth = defineTask<Chosen, typeof parameters, Image, keyof SpectralSmoothing>({
+const smooth = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
   name: 'specsmooth',
   version: 1,
   parameters,
   refused,
-  reads: ['function', 'width', 'dmethod'],
+  reads: ['function', 'width', 'dmethod', 'axis'],
   outline: (chosen: ChoiceOutline, settings, context) => ({ header: plan(chosen, settings, context).header }),
-  run: Effect.fnUntraced(function* (chosen: Chosen, settings: SpectralSmoothing, context: Context) {
+  run: Effect.fnUntraced(function* (chosen: Chosen, settings: Settings, context: Context) {
     const { header, smoothed } = plan(chosen, settings, context)
     const offset = (smoothed[0].windows.length - 1) / 2
     if (offset > 0) {

@@ -7,8 +7,8 @@ import { nearestSize, scalesOf } from '../../src/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/look/science.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import { frameFactor } from '../../src/spectral/doppler.ts'
-import type { VisMeta } from '../../src/vis/meta.ts'
-import { channelCount } from '../../src/vis/take-channels.ts'
+import type { VisMeta, Window } from '../../src/vis/meta.ts'
+import { narrowWindow } from '../../src/vis/take-channels.ts'
 import type { Image } from '../image/image.ts'
 import { type SelectedSet, selectedSets } from '../look/observed.ts'
 import { tclean } from '../tclean/tclean.ts'
@@ -21,7 +21,7 @@ const PIXELS_PER_FRINGE = 3.6
 const IMAGED_FIELD = 1.4
 const MOST_PIXELS = 384
 /** Windows that overlap by this much differ only by their executions' Doppler shifts. */
-const SAME_WINDOW = 0.8
+const SAME_WINDOW = 0.92
 
 /** The rows of one field and window of one file. */
 export interface Member {
@@ -42,8 +42,7 @@ export interface Group {
 
 const windowOf = ({ set, spw }: Member) => set.meta.windows[spw]
 
-function skySpanOf(meta: VisMeta, { field, window, times }: Block): Span {
-  const { frame, frequencies, widths } = meta.windows[window]
+function skySpanOf(meta: VisMeta, { field, times }: Block, { frame, frequencies, widths }: Window): Span {
   const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
   const factor = isConvertible ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), meta.fields[field].direction) : 1
   return spanOf({ frequencies: frequencies.map((frequency) => factor * frequency), widths })
@@ -66,9 +65,10 @@ export function groupsOf(vis: Vis, texts: SelectionTexts, context: Context): Gro
     const targets = texts.intent ? set.portions : fields.flatMap((portions) => onTarget(portions, meta))
     for (const portions of grouped(inScienceWindows(targets, meta), ({ field, window }) => `${field} ${window}`)) {
       const [{ field, window: spw }] = portions
-      const span = skySpanOf(meta, portions[0])
-      const width = span.bandwidth / meta.windows[spw].frequencies.length
-      const channels = channelCount(set.windows.find(({ window }) => window === spw)?.channels ?? [])
+      const chosen = narrowWindow(meta.windows[spw], set.windows.find(({ window }) => window === spw)?.channels ?? [])
+      const span = skySpanOf(meta, portions[0], chosen)
+      const channels = chosen.frequencies.length
+      const width = span.bandwidth / channels
       const member = { set: { ...set, portions }, field, spw, span, width, channels }
       const { name } = meta.fields[field]
       const group = groups.find((other) => other.name === name && isAlike(other.members[0], member))
@@ -113,6 +113,19 @@ function gridsFor(members: readonly Member[]): { cell: string; imsize: number; u
   return [gridOf(finest), { ...gridOf(coarse), uvrange: `<${longest.toFixed(1)}m` }]
 }
 
+/** Only what all executions cover. Beyond that the beam changes, and the step in the continuum would pass for a line. */
+function sharedAxis(members: readonly Member[]): { start?: string; width?: string; nchan?: number } {
+  if (members.length === 1) return {}
+  const low = Math.max(...members.map(({ span }) => span.low))
+  const high = Math.min(...members.map(({ span }) => span.high))
+  const [{ width }] = members
+  return {
+    start: `${low + width / 2}Hz`,
+    width: `${width}Hz`,
+    nchan: Math.max(1, Math.floor((high - low) / width + 0.01)),
+  }
+}
+
 export function dirtyCubesOf({ members }: Group, texts: SelectionTexts, datacolumn: string): Handle<Image>[] {
   return pointingsOf(members).flatMap((pointing) => {
     const files = grouped(pointing, ({ set }) => set.place.index)
@@ -132,6 +145,7 @@ export function dirtyCubesOf({ members }: Group, texts: SelectionTexts, datacolu
       (grid) =>
         tclean(vis, {
           ...grid,
+          ...sharedAxis(members),
           ...selection,
           datacolumn,
           specmode: 'cube',

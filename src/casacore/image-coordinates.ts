@@ -1,6 +1,13 @@
 // What the keywords of a CASA image say. Its coordinates are numbered records, such as direction0 and spectral2, and
 // pixelmap0 and so on give the axes of each.
-import { type AxisOrder, brightnessUnit, checkOrder, type ImageContents, unusable } from '../image/files/image-file.ts'
+import {
+  type AxisOrder,
+  axisFields,
+  brightnessUnit,
+  checkOrder,
+  type ImageContents,
+  unusable,
+} from '../image/files/image-file.ts'
 import { angleUnit, DEGREE, skyGridOf } from '../image/files/sky-axes.ts'
 import { channelsOf, HERTZ, lackedAxis } from '../image/files/spectral-axis.ts'
 import type { Beam, ObservationInfo, SkyGrid } from '../image/header.ts'
@@ -162,7 +169,7 @@ export function contentsOf(path: string, keywords: Keywords, order: AxisOrder, r
       spectral,
       unit: brightnessUnit(stringsOf(keywords, 'units')[0] ?? ''),
       observation: observationOf(coords, info, grid.centre),
-      ...(absent.length > 0 && { absent }),
+      ...axisFields(order, absent),
     },
     stokes,
     beams: beamsOf(path, info, spectral.channels.length, stokes.length),

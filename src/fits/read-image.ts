@@ -2,6 +2,7 @@
 import type { ByteFile } from '../casacore/byte-file.ts'
 import {
   type AxisOrder,
+  axisFields,
   brightnessUnit,
   checkOrder,
   type ImageContents,
@@ -63,7 +64,7 @@ export function openFitsImage(file: ByteFile): ImageFile {
         spectral,
         unit: brightnessUnit(header.text('BUNIT') ?? ''),
         observation: readObservation(header, grid.centre),
-        ...(absent.length > 0 && { absent }),
+        ...axisFields(order, absent),
       },
       stokes,
       beams: readBeams(file, units, header, spectral.channels.length, stokes.length),

@@ -1,5 +1,6 @@
 // The header and the table of beams of a FITS image, with the keywords that CASA writes and reads.
 import { DataError } from '../errors.ts'
+import { axesOf } from '../image/axis-numbers.ts'
 import { isSameBeam, largestBeam } from '../image/beam.ts'
 import type { Beam, ImageHeader, ObservationInfo } from '../image/header.ts'
 import type { SliceHeader } from '../image/slice.ts'
@@ -53,14 +54,17 @@ export function fitsLayout(
 ): FitsLayout {
   const code = known(STOKES, header.stokes, 'Stokes parameter')
   const stokes = { type: 'STOKES', length: 1, value: code, step: 1, pixel: 1, unit: '' }
-  const dropsSpectral =
-    (options.dropdeg || header.absent?.includes('spectral')) && header.spectral.channels.length === 1
+  const isOnePlane = header.spectral.channels.length === 1
+  const lacksSpectral = isOnePlane && header.absent?.includes('spectral')
+  const dropsSpectral = lacksSpectral || (isOnePlane && options.dropdeg)
   const dropsStokes = options.dropdeg || options.dropstokes || header.absent?.includes('stokes')
   const spectral = dropsSpectral ? undefined : spectralAxis(header.spectral, options, warn)
   const others = [spectral, dropsStokes ? undefined : stokes].filter((axis) => !!axis)
+  const own = 'offset' in header ? [] : axesOf(header)
+  const isStokesLast = options.stokeslast || own.slice(0, own.indexOf('stokes') + 1).includes('spectral')
   const axes = [
     ...('offset' in header ? [offsetAxis(header)] : skyAxes(header)),
-    ...(options.stokeslast ? others : others.reverse()),
+    ...(isStokesLast ? others : others.reverse()),
   ]
 
   const largest = largestBeam(beams ?? [])
@@ -79,7 +83,7 @@ export function fitsLayout(
       ? []
       : [...known(SKY_CARDS, header.centre.frame, 'direction frame'), ...projectionCards(header)]),
     ...axes.flatMap(axisCards),
-    ...spectralCards(header.spectral, spectral, options),
+    ...(lacksSpectral ? [] : spectralCards(header.spectral, spectral, options)),
     ...observationCards(header.observation),
   ]
   return { cards, tail: beamsDiffer ? beamsTable(planeBeams) : Buffer.alloc(0) }

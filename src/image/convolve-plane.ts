@@ -1,5 +1,5 @@
 // Convolutions of one plane, in place. As in CASA, blanks and the sky beyond the edges count as zero, and blanks stay.
-import { addConvolution, rowsOf, transferOf } from '../fourier/convolve.ts'
+import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
 import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { gaussianKernel, wholeKernel } from './gaussian.ts'
@@ -39,7 +39,13 @@ function convolveWith(pixels: Float32Array, add: (source: Float32Array, into: Fl
   })
 }
 
-function addPattern(
+export function patternOf(symmetric: SymmetricKernel): Pattern {
+  const nx = 2 * symmetric.halfX + 1
+  return { nx, ny: 2 * symmetric.halfY + 1, weights: wholeKernel(symmetric, nx) }
+}
+
+/** Adds `by` times the convolution, as one shifted copy for each weight. Both planes are in the kernels' memory. */
+export function addPattern(
   source: Float32Array,
   { nx, ny }: Geometry,
   pattern: Pattern,
@@ -61,7 +67,10 @@ export function convolvePattern(pixels: Float32Array, geometry: Geometry, patter
   convolveWith(pixels, (source, into) => addPattern(source, geometry, pattern, factor, into))
 }
 
-/** Takes the mean over a box of whole pixels. One of even width reaches a pixel farther up and right, as in CASA. */
+/**
+ * Takes the mean over a box of whole pixels. An even side reaches a pixel farther up or right, as in CASA. An odd side
+ * is centred, whereas CASA moves the image by a pixel if the image's own side is even.
+ */
 export function convolveBox(pixels: Float32Array, geometry: Geometry, width: number, height: number): void {
   const weights = new Uint8Array(Math.max(width, height)).fill(1)
   convolveWith(pixels, (source, into) => {
@@ -76,8 +85,8 @@ export function convolveGaussian(pixels: Float32Array, geometry: Geometry, shape
   const { nx, ny } = geometry
   convolveWith(pixels, (source, into) => {
     const gaussian = gaussianKernel(shape, { nx, ny, cellX: 1, cellY: 1 }, nx - 1, ny - 1)
-    const [width, height] = [2 * gaussian.halfX + 1, 2 * gaussian.halfY + 1]
-    if (width * height > MOST_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
-    else addPattern(source, geometry, { nx: width, ny: height, weights: wholeKernel(gaussian, width) }, peak, into)
+    const area = (2 * gaussian.halfX + 1) * (2 * gaussian.halfY + 1)
+    if (area > MOST_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
+    else addPattern(source, geometry, patternOf(gaussian), peak, into)
   })
 }

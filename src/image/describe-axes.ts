@@ -1,5 +1,6 @@
 // An image's axes as CASA numbers them, and the places of its extreme pixels along them.
-import type { ImageHeader } from './header.ts'
+import { axesOf } from './axis-numbers.ts'
+import type { AxisName, ImageHeader } from './header.ts'
 import { type Place, pixelPosition, worldPosition } from './statistics-header.ts'
 
 /** The reference pixel counts from 0. */
@@ -17,24 +18,35 @@ const STOKES_NAMES = ['I', 'Q', 'U', 'V', 'RR', 'RL', 'LR', 'LL', 'XX', 'XY', 'Y
 
 const withinTurn = (angle: number): number => (angle < 0 ? angle + 2 * Math.PI : angle)
 
-/** In the order of CASA's tclean: longitude, latitude, Stokes, frequency. Those that a file lacks are left out. */
-export function describeAxes({ geometry, centre, referencePixel, spectral, stokes, absent }: ImageHeader): Axis[] {
+/** In the image's own order. */
+export function describeAxes(header: ImageHeader): Axis[] {
+  const { geometry, centre, referencePixel, spectral, stokes } = header
   const [across, up] = centre.frame === 'GALACTIC' ? ['Longitude', 'Latitude'] : ['Right Ascension', 'Declination']
   const { nx, ny, cellX, cellY } = geometry
   const [{ frequency, width }] = spectral.channels
-  const axes = [
-    { length: nx, ctype: across, cunit: 'rad', crpix: referencePixel[0], crval: withinTurn(centre.ra), cdelt: -cellX },
-    { length: ny, ctype: up, cunit: 'rad', crpix: referencePixel[1], crval: centre.dec, cdelt: cellY },
-  ]
-  if (!absent?.includes('stokes')) {
-    const crval = STOKES_NAMES.indexOf(stokes.replace('pseudo', '')) + 1
-    axes.push({ length: 1, ctype: 'Stokes', cunit: '', crpix: 0, crval, cdelt: 1 })
+  const code = STOKES_NAMES.indexOf(stokes.replace('pseudo', '')) + 1
+  const axes: Record<AxisName, Axis> = {
+    x: {
+      length: nx,
+      ctype: across,
+      cunit: 'rad',
+      crpix: referencePixel[0],
+      crval: withinTurn(centre.ra),
+      cdelt: -cellX,
+    },
+    y: { length: ny, ctype: up, cunit: 'rad', crpix: referencePixel[1], crval: centre.dec, cdelt: cellY },
+    stokes: { length: 1, ctype: 'Stokes', cunit: '', crpix: 0, crval: code, cdelt: 1 },
+    spectral: {
+      length: spectral.channels.length,
+      ctype: 'Frequency',
+      cunit: 'Hz',
+      crpix: 0,
+      crval: frequency,
+      cdelt: width,
+    },
+    other: { length: 1, ctype: 'Other', cunit: '', crpix: 0, crval: 0, cdelt: 1 },
   }
-  if (!absent?.includes('spectral')) {
-    const { length } = spectral.channels
-    axes.push({ length, ctype: 'Frequency', cunit: 'Hz', crpix: 0, crval: frequency, cdelt: width })
-  }
-  return axes
+  return axesOf(header).map((name) => axes[name])
 }
 
 /** A plane's first least and first greatest pixel. */
@@ -65,7 +77,7 @@ function placeText(header: ImageHeader, place: Place): string {
   const hertz = Number(header.spectral.channels[place[2]].frequency.toPrecision(7)).toExponential()
   return worldPosition(header, place)
     .replaceAll(',', '')
-    .replace(/\S+(?=Hz$)/, hertz.replace(/\+(?=\d$)/, '+0'))
+    .replace(/\S+(?=Hz\b)/, hertz.replace(/\+(?=\d$)/, '+0'))
 }
 
 /** They are null for an image that is blank throughout. */

@@ -32,11 +32,9 @@ function bandRows({ spectral: { channels, restFrequency: rest, frame }, absent }
 }
 
 function axisRows(header: ImageHeader): string[][] {
-  const sky = worldPosition(header, [...header.referencePixel, 0])
-    .split(', ')
-    .slice(0, 2)
+  const places = worldPosition(header, [...header.referencePixel, 0]).split(', ')
   const rows = describeAxes(header).map(({ ctype, cunit, length, crpix, crval, cdelt }, axis) => {
-    const place = cunit === 'Hz' ? formatQuantity(crval, 'frequency', 12) : (sky[axis] ?? header.stokes)
+    const place = cunit === 'Hz' ? formatQuantity(crval, 'frequency', 12) : places[axis]
     const step = cunit === '' ? '' : formatQuantity(cdelt, cunit === 'Hz' ? 'frequency' : 'angle')
     return [`${axis + 1}`, ctype, `${length}`, place, `${Number(crpix.toFixed(4))}`, step]
   })

@@ -34,6 +34,9 @@ export interface ObservationInfo {
 /** As FITS names them (Calabretta & Greisen 2002, A&A 395, 1077). */
 export type ProjectionName = 'SIN' | 'TAN' | 'ARC' | 'STG' | 'ZEA' | 'CAR' | 'SFL'
 
+/** x is the longitude and y the latitude. 'other' is an axis of one pixel, of a kind that is not read. */
+export type AxisName = 'x' | 'y' | 'stokes' | 'spectral' | 'other'
+
 /** All of an image but its pixels and beams. It has one Stokes plane. Only files give it the optional fields. */
 export interface ImageHeader {
   readonly geometry: Geometry
@@ -52,6 +55,8 @@ export interface ImageHeader {
   readonly rotation?: readonly [number, number, number, number]
   /** The axes that the file lacks. Such an image has one channel, of no width, or the Stokes parameter I. */
   readonly absent?: readonly ('spectral' | 'stokes')[]
+  /** The file's axes, if not in tclean's order. It gives them their numbers, and has no bearing on how pixels are held. */
+  readonly order?: readonly AxisName[]
   readonly spectral: SpectralAxis
   readonly stokes: string
   /** As CASA writes it: 'Jy/beam', 'Jy/pixel', 'Jy/beam.km/s', 'km/s', or ''. */

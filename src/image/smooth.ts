@@ -4,10 +4,10 @@ import { kernel } from '../kernels/instance.ts'
 import { square } from '../kernels/math.ts'
 import { beamOf, eigenvalues } from './beam.ts'
 import { spreadBetween } from './common-beam.ts'
+import { addPattern, patternOf } from './convolve-plane.ts'
 import { gaussianKernel } from './gaussian.ts'
 import type { Beam, Geometry } from './header.ts'
 
-const addPatch = kernel('addPatch')
 const zeroBlanks = kernel('zeroBlanks')
 const copyBlanks = kernel('copyBlanks')
 
@@ -52,7 +52,7 @@ export function smoothToBeam(
     const source = filled(floats, pixels)
     zeroBlanks(source, source.length)
     const smoothed = zeroed(floats(pixels.length))
-    if (shifts <= MOST_SHIFTS) addShifts(source, gaussian, geometry, factor, smoothed)
+    if (shifts <= MOST_SHIFTS) addPattern(source, geometry, patternOf(gaussian), factor, smoothed)
     else addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), factor, smoothed)
     copyBlanks(smoothed, pixels, pixels.length)
     pixels.set(smoothed)
@@ -74,21 +74,4 @@ function overlap(first: SymmetricKernel, second: SymmetricKernel | undefined): n
       sum += weightAt(first, x, y) * (second ? weightAt(second, x, y) : 1)
   }
   return sum
-}
-
-function addShifts(
-  source: Float32Array,
-  gaussian: SymmetricKernel,
-  { nx, ny }: Geometry,
-  factor: number,
-  into: Float32Array,
-): void {
-  const start = (x: number, y: number): number => Math.max(y, 0) * nx + Math.max(x, 0)
-  for (let y = -gaussian.halfY; y <= gaussian.halfY; y++) {
-    for (let x = -gaussian.halfX; x <= gaussian.halfX; x++) {
-      const [width, height, weight] = [nx - Math.abs(x), ny - Math.abs(y), weightAt(gaussian, x, y)]
-      if (weight === 0 || width <= 0 || height <= 0) continue
-      addPatch(into.subarray(start(x, y)), nx, source.subarray(start(-x, -y)), nx, width, height, factor * weight)
-    }
-  }
 }

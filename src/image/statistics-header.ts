@@ -1,23 +1,16 @@
-// What an image's header adds to its statistics: the numbers of its axes, the places of pixels, and flux.
+// What an image's header adds to its statistics: the places of pixels, and flux.
 import { toDirection } from '../sky/projection.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
+import { axesOf } from './axis-numbers.ts'
 import { beamArea } from './beam.ts'
 import type { Beam, ImageHeader } from './header.ts'
 
-export type AxisName = 'x' | 'y' | 'stokes' | 'spectral'
 export type Place = readonly [x: number, y: number, channel: number]
-
-/** In the order of CASA's cleaned images, without those that a file lacks. */
-export const axesOf = ({ absent = [] }: ImageHeader): AxisName[] => [
-  'x',
-  'y',
-  ...(['stokes', 'spectral'] as const).filter((name) => !absent.includes(name)),
-]
 
 /** A pixel's index on each axis. */
 export const pixelPosition = (header: ImageHeader, [x, y, spectral]: Place): number[] =>
-  axesOf(header).map((name) => ({ x, y, stokes: 0, spectral })[name])
+  axesOf(header).map((name) => ({ x, y, stokes: 0, spectral, other: 0 })[name])
 
 /** Hours or degrees, to a thousandth of a second. */
 function inSixtieths(value: number, mark: string, turn: number): string {
@@ -44,7 +37,7 @@ export function worldPosition(header: ImageHeader, [x, y, channel]: Place): stri
   const spectral = `${Number(frequency.toPrecision(digits)).toExponential()}Hz`.replace(/(?<=e.)(?=\dHz)/, '0')
   const [longitude, latitude] = skyText(header, x, y)
   return axesOf(header)
-    .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral })[name])
+    .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral, other: '0' })[name])
     .join(', ')
 }
 

@@ -47,15 +47,18 @@ export function layOutCells(geometry: Geometry, beam?: Beam | null): Layout {
   return { geometry, bin, levels, count }
 }
 
-/** Smooths by 1 2 1 each way and keeps every other cell. Blanks count as zero, so that a rim is no noisier. */
+/**
+ * Smooths by 1 2 1 each way and keeps every other cell. Blanks spread: the primary beam's rim moves with frequency,
+ * and a cell that lost part of its sum would show a step.
+ */
 function halve(cells: Float32Array, from: Level, to: Level): void {
   for (let y = 0; y < to.ny; y++) {
     for (let x = 0; x < to.nx; x++) {
       const centre = from.start + 2 * y * from.nx + 2 * x
-      let total = 0 * cells[centre]
+      let total = 0
       for (let dy = y > 0 ? -1 : 0; dy <= (2 * y + 1 < from.ny ? 1 : 0); dy++) {
         for (let dx = x > 0 ? -1 : 0; dx <= (2 * x + 1 < from.nx ? 1 : 0); dx++) {
-          total += (dx ? 1 : 2) * (dy ? 1 : 2) * (cells[centre + dy * from.nx + dx] || 0)
+          total += (dx ? 1 : 2) * (dy ? 1 : 2) * cells[centre + dy * from.nx + dx]
         }
       }
       cells[to.start + y * to.nx + x] = total / 16

@@ -16,7 +16,7 @@ export interface Baseline {
 }
 
 /** In sigma: a line's wing goes on for as long as its mean stays above this. */
-const WING = 0.6
+const WING = 0.7
 /** Beside bright lines a faint wing matters less than the channels do: the limit is this share of their mean height. */
 const WING_SHARE = 0.1
 const HIGHEST_WING = 1.6
@@ -106,15 +106,16 @@ function wingLimit(heights: Float64Array, marks: Uint8Array): number {
   return Math.min(HIGHEST_WING, Math.max(WING, WING_SHARE * mean))
 }
 
-/** Takes each marked run as far into its wings as they add up, and at most half way to the next. NaN ends a wing. */
+/** Takes each marked run as far into its wings as they add up, by at most half its width and half way to the next. NaN ends a wing. */
 function growWings(heights: Float64Array, marks: Uint8Array): void {
   const [runs, limit] = [runsOf(marks), wingLimit(heights, marks)]
   for (const [index, [first, last]] of runs.entries()) {
     const gaps = [first - (runs[index - 1]?.[1] ?? -Infinity) - 1, (runs[index + 1]?.[0] ?? Infinity) - last - 1]
     for (const [side, edge] of [first, last].entries()) {
       const way = 2 * side - 1
+      const furthest = Math.min(Math.ceil(gaps[side] / 2), 2 + (last - first) / 2)
       let [total, best, reach] = [0, 0, 0]
-      for (let step = 1; step <= Math.ceil(gaps[side] / 2) && total > best - 2.5; step++) {
+      for (let step = 1; step <= furthest && total > best - 2; step++) {
         total += heights[edge + way * step] - limit
         if (total > best) [best, reach] = [total, step]
       }
@@ -125,12 +126,13 @@ function growWings(heights: Float64Array, marks: Uint8Array): void {
 
 /** Adds the wings that lie under the noise. A line that rises slowly has long ones. */
 function addHiddenWings(heights: Float64Array, marks: Uint8Array): void {
-  const share = (HIDDEN * WING) / wingLimit(heights, marks)
+  const raised = Math.sqrt(wingLimit(heights, marks) / WING)
+  const [share, shoulder] = [HIDDEN / raised, SHOULDER * raised]
   for (const [first, last] of runsOf(marks)) {
     for (const [side, edge] of [first, last].entries()) {
       const way = 2 * side - 1
       let foot = 0
-      while (2 * foot < last - first && heights[edge - way * foot] + heights[edge - way * (foot + 1)] < 2 * SHOULDER)
+      while (2 * foot < last - first && heights[edge - way * foot] + heights[edge - way * (foot + 1)] < 2 * shoulder)
         foot++
       for (let step = 1; step <= Math.max(1, Math.round(share * foot)); step++) marks[edge + way * step] = 1
     }
@@ -169,11 +171,14 @@ export function linesOf(spectrum: Spectrum, isFree: Uint8Array, threshold: (widt
   )
   let marks: Uint8Array = new Uint8Array(isFree.length)
   if (channels.length < 3) return marks
+  // A baseline that is fitted to other channels has its own error, which adds up across a wide box.
+  let doubt = 0
+  const least = (width: number): number => threshold(width) * Math.sqrt(1 + doubt * width)
   const marksAbout = ({ level, slope }: Baseline): Uint8Array[] =>
     [1, -1].map((sign) => {
       const heights = new Float64Array(isFree.length).fill(Number.NaN)
       for (const at of channels) heights[at] = (sign * (values[at] - level - slope * positions[at])) / noise[at]
-      return markRises(heights, spectrum, threshold)
+      return markRises(heights, spectrum, least)
     })
   let baseline = fitBaseline(spectrum, channels)
   if (marksAbout(baseline).every((found) => !found.includes(1))) return marks
@@ -193,6 +198,7 @@ export function linesOf(spectrum: Spectrum, isFree: Uint8Array, threshold: (widt
     const left = channels.filter((channel) => !(isPlain ? marks : fall > 1.2 * rise ? down : up)[channel])
     if (left.length < 3) break
     baseline = fitBaseline(spectrum, left)
+    doubt = 2 / left.length
   }
   return marks
 }

@@ -45,11 +45,11 @@ const KEPT_BYTES = 64 << 20
 const MOST_ROUNDS = 6
 const SPECTRA_PER_ROUND = 96
 /** The chance that noise passes for a line in one channel. It is lower for wider boxes, which cost more channels. */
-const FALSE_LINES = 0.002
+const FALSE_LINES = 0.004
 /** A channel that is so many times noisier than the quiet ones is filled with emission, or else of no use. */
 const NOISIEST = 6
 /** The share of the free channels that may be spent on margins around the lines. */
-const MARGINS = 0.06
+const MARGINS = 0.04
 
 /** The height, in sigma, that noise of either sign passes with this chance. */
 function heightFor(chance: number): number {
@@ -197,7 +197,7 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   const looks = cube.layout.levels.reduce((total, { nx, ny, cellsPerLook }) => total + (nx * ny) / cellsPerLook, 0)
   // A false line costs a short window a greater share of its channels.
   const chance = (FALSE_LINES * Math.min(1, usable.length / 128)) / (searched.cubes ?? 1)
-  const among = (count: number) => (width: number) => heightFor(chance / (count * width * Math.sqrt(width)))
+  const among = (count: number) => (width: number) => heightFor(chance / (count * width))
   const spectra = new Map<number, Float64Array>()
   let [isFree, isUsable] = [hasData, hasData]
   let weights = Float64Array.from(hasData)

@@ -40,7 +40,9 @@ describe('a FITS image', () => {
       fc.nat(1),
       (axes, bitpix, channel, stokes) => {
         const found = read(written({ shape: Object.fromEntries(axes), bitpix }), channel, stokes)
-        expect(found).toEqual({ ...usual, pixels: plane(channel, stokes) })
+        const names = axes.map(([name]) => name.replace('channel', 'spectral'))
+        const order = names.join() === 'x,y,stokes,spectral' ? undefined : names
+        expect(found).toEqual({ ...usual, header: { ...usual.header, order }, pixels: plane(channel, stokes) })
       },
     )
     fc.assert(property, { seed: 1, numRuns: 60 })

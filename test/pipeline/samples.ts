@@ -73,3 +73,32 @@ export function cleanSamples() {
     [wide.alpha, wide.psf.tt1],
   ]
 }
+
+export function imageSamples() {
+  const cube = recube.tclean(split(readVis(TINY), { field: 'Disk' }), { ...CUBE, imsize: 24, cell: '0.5arcsec' }).image
+  const line = recube.imcontsub(cube, { fitorder: 1 })
+  const cut = { threshold: '3sigma', lowthreshold: '2sigma', minbeamfrac: 0.1, minchans: 2, dilate: 1 }
+  const images = [
+    recube.immoments(cube, { moments: [2] })[2].error,
+    recube.makemask(cube, cut),
+    recube.impbcor(cube, { pbimage: cube, cutoff: 0.01 }),
+    recube.imsmooth(cube, { major: '3pix', minor: '2pix', pa: '30deg' }),
+    recube.specsmooth(cube, { function: 'boxcar', width: 2, dmethod: 'mean' }),
+    line,
+    line.continuum,
+    recube.imregrid(cube, { template: 'GALACTIC', interpolation: 'cubic' }),
+    recube.imsubimage(cube, { box: '1,1,2,2,3,3,4,4', mask: 'IM0 > 0' }),
+    recube.imsubimage(cube, { region: 'circle[[12pix,12pix],5pix]' }),
+    recube.immath(cube, { expr: 'exp(IM0) - stddev(IM0) + median(IM0)' }),
+  ]
+  const figures = [
+    recube.imhead(cube, { mode: 'list' }),
+    recube.specflux(cube, { function: 'median' }),
+    recube.impv(cube, { start: [4, 5], end: [14, 12], width: 3 }),
+    recube.imstat(cube),
+    recube.imstat(cube, { axes: [0, 1] }),
+    recube.imstat(cube, { axes: [3] }),
+    recube.findContinuum(cube),
+  ]
+  return { images, figures }
+}

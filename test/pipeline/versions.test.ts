@@ -19,7 +19,7 @@ import {
 } from '../../nodes/index.ts'
 import '../../nodes/stages.ts'
 import { readRows } from '../support/rows.ts'
-import { cleanSamples, visibilitySamples } from './samples.ts'
+import { cleanSamples, imageSamples, visibilitySamples } from './samples.ts'
 import { CUBE, digestOf, project, reduction, TINY } from './support.ts'
 
 const PINS = join(import.meta.dirname, 'versions.json')
@@ -43,7 +43,9 @@ function samples() {
     interpolation: 'nearest',
   })
   const maps = immoments(simulated.image, { moments: [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11], includepix: [0, 99] })
+  const analysed = imageSamples()
   const images = [
+    ...analysed.images,
     ...['residual', 'model', 'psf', 'pb', 'mask', 'sumwt', 'dirty'].map((name) => dust[name]),
     maps[2],
     maps[3],
@@ -52,6 +54,7 @@ function samples() {
   return {
     summary,
     cleans: cleanSamples(),
+    analysed: analysed.figures,
     set: exportms(split(readVis(TINY), { spw: '1:0~3' }), { outputvis: 'out.ms' }),
     uvfits: exportuvfits(readVis(TINY), { spw: '0', fitsfile: 'out.uvfits' }),
     ...visibilitySamples(readRows),
@@ -93,8 +96,16 @@ test('each version gives the results that it is pinned to', async () => {
   const tables = readdirSync(values.set)
     .filter((name) => name.startsWith('table.f'))
     .sort()
+  // A view has no record either, so the files are pinned under the versions of them all.
+  const views = Object.entries(allVersions()).filter(([name]) => name.startsWith('view '))
+  found[
+    views
+      .map((entry) => entry.join('@'))
+      .sort()
+      .join(', ')
+  ] = fullHash(values.files.map(digestOf))
   const written = {
-    'exportfits.planes': values.files,
+    'exportfits.planes': values.files.slice(0, 3),
     'exportms.rows': tables.map((name) => join(values.set, name)),
     'exportuvfits.slab': [values.uvfits],
   }

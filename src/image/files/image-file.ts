@@ -1,4 +1,5 @@
 import { DataError } from '../../errors.ts'
+import { USUAL_AXES } from '../axis-numbers.ts'
 import type { Beam, ImageHeader } from '../header.ts'
 
 /** What a FITS file or a CASA image holds, apart from its pixels. */
@@ -60,6 +61,19 @@ export function checkOrder(path: string, order: AxisOrder, names: readonly strin
     )
   }
   return order
+}
+
+/** What a header says of a file's axes: those that it lacks, and their order unless that is the usual one. */
+export function axisFields(
+  file: AxisOrder,
+  absent: NonNullable<ImageHeader['absent']>,
+): Pick<ImageHeader, 'absent' | 'order'> {
+  const places = { ...file, other: undefined }
+  const order = file.shape.map((_, axis) => USUAL_AXES.find((name) => places[name] === axis) ?? 'other')
+  // At the end, an axis that is not read moves no other's number.
+  while (order.at(-1) === 'other') order.pop()
+  const usual = USUAL_AXES.filter((name) => !absent.some((lacked) => lacked === name))
+  return { ...(absent.length > 0 && { absent }), ...(order.join() !== usual.join() && { order }) }
 }
 
 const UNIT_WORDS = ['Jy', 'mJy', 'uJy', 'MJy', 'K', 'mK', 'beam', 'pixel', 'sr', 'arcsec', 'km', 'm', 's', 'Hz']
