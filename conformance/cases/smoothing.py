@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from cases.arithmetic import imsubimage
+from cases.arithmetic import immath, imsubimage
+from cases.describing import imhead
 from harness.case import Case, Images
 from harness.compare import Difference, of_peak
 from harness.pixels import image_case
-from harness.steps import Step, read_image, task
+from harness.steps import Step, exportfits, read_image, task
 from harness.visibilities import TOLERANCE
 
 
@@ -44,6 +45,18 @@ def displaced_case(name: str, image: Step, x: int, y: int) -> Case:
     return replace(case, judge=judge)
 
 
+def same_as_case(name: str, image: Step, like: Step, reason: str) -> Case:
+    """recube's `image` is meant to differ from CASA's, and must agree with CASA's `like`."""
+    case = image_case(name, image)
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from case.judge(ours, {"image": casa["like"]})
+        yield of_peak("CASA's own", ours["image"].planes, casa["image"].planes, TOLERANCE)
+
+    exports = case.exports | {"like": exportfits(like)}
+    return Case(name, exports, judge, (), {"CASA's own, of the peak": reason})
+
+
 imsmooth = task("imsmooth", in_casa=with_outfile("imsmooth"))
 specsmooth = task("specsmooth", in_casa=with_outfile("specsmooth"))
 imcontsub = task("imcontsub", in_casa=subtract_in_casa)
@@ -53,6 +66,8 @@ M17 = read_image("fits/M17_SWex_unittest.fits")
 BLANKED = read_image("fits/Pisco.cii.455kms.image.pbcor.fits")
 UNITLESS = read_image("fits/Pisco.cii.455kms.pb.fits")
 MANY_BEAMS = read_image("fits/small_perplanebeam.fits")
+RAGGED = immath(ORION, expr="IM0[abs(IM0) > 0.003]")
+KELVIN, PER_PIXEL = (imhead(ORION, mode="put", hdkey="bunit", hdvalue=unit) for unit in ("K", "Jy/pixel"))
 
 GAUSSIAN = {"major": "3arcsec", "minor": "2.4arcsec", "pa": "30deg"}
 BOX = {"kernel": "boxcar", "major": "2arcsec", "minor": "1.6arcsec"}
@@ -75,11 +90,36 @@ SKY = {
     "boxcar-odd-image": imsmooth(ORION, **BOX, box="20,25,70,61"),
     "image": imsmooth(M17, kernel="image", kimage=KERNEL),
     "image-scaled": imsmooth(M17, kernel="image", kimage=KERNEL, scale=2.5),
+    "kelvin": imsmooth(KELVIN, **GAUSSIAN),
+    "kelvin-target": imsmooth(KELVIN, **GAUSSIAN, targetres=True),
+    "per-pixel": imsmooth(PER_PIXEL, **GAUSSIAN),
+    "image-even": imsmooth(ORION, kernel="image", kimage=imsubimage(ORION, box="44,48,49,51", chans="20")),
+    "image-odd": imsmooth(ORION, kernel="image", kimage=imsubimage(ORION, box="44,48,48,50", chans="20")),
+    "boxcar-per-pixel": imsmooth(PER_PIXEL, kernel="boxcar", major="4pix", minor="6pix"),
+    "boxcar-beams": imsmooth(MANY_BEAMS, kernel="boxcar", major="4pix", minor="2pix"),
+    "kelvin-narrow": imsmooth(KELVIN, major="0.5arcsec", minor="0.4arcsec", pa="70deg"),
+    "common-part": imsmooth(MANY_BEAMS, kernel="commonbeam", chans="1~2"),
+}
+SPECTRAL = {
+    "contsub-blanks": imcontsub(RAGGED, fitorder=1, chans="0~9;28~40"),
+    "contsub-blanks-continuum": imcontsub(RAGGED, fitorder=1, chans="0~9;28~40")["continuum"],
+    "hanning-blanks": specsmooth(RAGGED, dmethod=""),
+    "hanning-default": specsmooth(ORION),
+    "hanning-mean-blanks": specsmooth(RAGGED, dmethod="mean"),
+    "width-blanks": specsmooth(RAGGED, function="boxcar", width=3),
+    "width-mean-blanks": specsmooth(RAGGED, function="boxcar", width=3, dmethod="mean"),
+    "width-region": specsmooth(ORION, function="boxcar", width=3, region=CIRCLE, dmethod="mean"),
 }
 
 CASES = [
-    *(image_case(f"smoothing-{name}", image) for name, image in SKY.items()),
+    *(image_case(f"smoothing-{name}", image) for name, image in (SKY | SPECTRAL).items()),
     displaced_case("smoothing-boxcar", imsmooth(ORION, **BOX), x=0, y=1),
+    same_as_case(
+        "smoothing-per-pixel-target",
+        imsmooth(PER_PIXEL, **GAUSSIAN, targetres=True),
+        like=SKY["per-pixel"],
+        reason="CASA takes a header's beam out of the kernel even in Jy/pixel, and so loses flux",
+    ),
     *(
         image_case(f"smoothing-{name}-{dmethod or 'all'}", specsmooth(ORION, **window, dmethod=dmethod))
         for name, window in {"hanning": {"function": "hanning"}, "width": {"function": "boxcar", "width": 4}}.items()

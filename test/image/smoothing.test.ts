@@ -78,9 +78,12 @@ describe('imsmooth', () => {
     expect(worstDifference(planes[0], source(beamOf(1, 0.5, 25)))).toBeLessThan(1e-4)
   })
 
-  test('a point in Jy/pixel becomes the Gaussian, in Jy/beam', async () => {
-    const model = cube([64, 57, 1], (x, y) => 2.5 * Number(x === 30 && y === 28), { unit: 'Jy/pixel' })
-    const { planes, beams, header } = await made(imsmooth(model, TO_TARGET))
+  test.each([
+    ['no beam', undefined, false],
+    ['a beam left in its header', [BEAM], true],
+  ])('a point in Jy/pixel with %s becomes the Gaussian, in Jy/beam', async (_, stale, targetres) => {
+    const model = cube([64, 57, 1], (x, y) => 2.5 * Number(x === 30 && y === 28), { unit: 'Jy/pixel', beams: stale })
+    const { planes, beams, header } = await made(imsmooth(model, { ...TO_TARGET, targetres }))
     expect(header.unit).toBe('Jy/beam')
     expectBeam(beams[0], TARGET)
     expect(worstDifference(planes[0], times(source(TARGET), 2.5))).toBeLessThan(1e-5)
