@@ -1,7 +1,10 @@
 """Regridding, combining windows and smoothing: mstransform, cvel and hanningsmooth."""
 
-from harness.case import dirty_case
+from collections.abc import Iterator
+
+from harness.case import Case, Images, dirty_case
 from harness.common import CUBE
+from harness.compare import Difference, inner, of_peak
 from harness.steps import Step, concat, cvel, hanningsmooth, mstransform, read_vis, split, tclean
 from harness.visibilities import vis_case
 
@@ -31,6 +34,20 @@ UNEVEN = mstransform(PIPELINE, spw="0,2", antenna="0~5&", chanaverage=True, chan
 def halves(first: str, second: str) -> Step:
     """Two windows that were observed at the same times."""
     return concat(*(split(TINY, spw=spw, datacolumn="data") for spw in (first, second)))
+
+
+def coincident_case(name: str, vis: Step, **parameters: object) -> Case:
+    """Each plane is centred on a channel, so 'linear' should give what CASA's 'nearest' gives."""
+    linear = dirty_case(name, tclean(vis, **parameters))
+    nearest = dirty_case(name, tclean(vis, **parameters, interpolation="nearest"))
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from linear.judge(ours, {product: casa[f"nearest-{product}"] for product in nearest.exports})
+        yield of_peak("CASA's linear", inner(ours["dirty"].planes), inner(casa["dirty"].planes), 2e-3)
+
+    exports = linear.exports | {f"nearest-{product}": step for product, step in nearest.exports.items()}
+    reason = "where a plane is centred on a channel, rounding decides whether CASA takes a neighbour's flags too"
+    return Case(name, exports, judge, (), {"CASA's linear, of the peak": reason})
 
 
 STEPS = {
@@ -75,5 +92,6 @@ INTENDED = {
 
 CASES = [
     *(vis_case(f"transform-{name}", step, INTENDED.get(name)) for name, step in STEPS.items()),
-    dirty_case("transform-image", tclean(STEPS["cvel"], **CUBE | {"start": "2.3km/s"})),
+    coincident_case("transform-image", STEPS["cvel"], **CUBE | {"start": "2.3km/s"}),
+    dirty_case("transform-image-between", tclean(STEPS["cvel"], **CUBE)),
 ]
