@@ -10,7 +10,8 @@ export async function lines(): Promise<void> {
   const seeds = Array.from({ length: SEEDS }, (_, index) => FIRST_SEED + index)
   for (const kind of KINDS) {
     const scores = seeds.map((seed) => score(simulateSky(kind, seed)))
-    note(`${kind}: the worst of ${SEEDS} cubes`)
+    const met = scores.filter(({ leaked, kept, isBright }) => leaked < (isBright ? 0.01 : 0.05) && kept >= 0.8)
+    note(`${kind}: ${met.length} of ${SEEDS} cubes meet both targets. The worst:`)
     for (const isBright of kind === 'absent' ? [] : [false, true]) {
       const leaks = scores.filter((one) => one.isBright === isBright).map(({ leaked }) => 100 * leaked)
       const what = `% of the flux of ${kind} lines ${isBright ? 'over' : 'under'} 20 sigma is in free channels`

@@ -3,11 +3,17 @@ import type { Failure } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { type Decoded, parameter, showValue, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { CONT_DAT_FRAMES, type ContDat, type ContWindow } from '../../src/contsub/cont-dat.ts'
+import { CONT_DAT_FRAMES, type ContWindow } from '../../src/contsub/cont-dat.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { FEWEST_CHANNELS, searchMemory } from '../../src/lines/continuum.ts'
-import { freeFrequencies, type Verdict } from '../../src/lines/continuum-ranges.ts'
+import {
+  type FoundContinuum,
+  freeFrequencies,
+  type Verdict,
+  type WindowSpectrum,
+  windowSpectrum,
+} from '../../src/lines/continuum-ranges.ts'
 import { distinct, grouped } from '../../src/look/observed.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
@@ -87,10 +93,12 @@ function search({ header, planes, beams }: Image, cubes: number, context: Contex
     cubes,
   }
   const memory = planeMemory(geometry) + searchMemory(input)
-  return Effect.map(context.call(searchStage, input, memory), ({ free }) => ({
+  return Effect.map(context.call(searchStage, input, memory), ({ free, evidence }) => ({
     frame: frameOf(header),
     channels,
     free,
+    unit: header.unit,
+    evidence,
   }))
 }
 
@@ -112,14 +120,19 @@ const ofCube = Effect.fnUntraced(function* (image: Image, options: Options, cont
   const { name, spw } = labelsOf(image, options)
   const verdict = yield* search(image, 1, context)
   report(`the cube of ${name}`, [verdict], context, `: '${verdict.free.map((range) => range.join('~')).join(';')}'`)
-  return { fields: [{ name, windows: [{ spw, ...freeFrequencies([verdict]) }] }] }
+  return {
+    fields: [{ name, windows: [{ spw, ...freeFrequencies([verdict]) }] }],
+    spectra: [windowSpectrum(name, [spw], [verdict])],
+  }
 })
 
 const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
   const { datacolumn, ...texts } = options
   const entries: { field: string; spw: number; name: string; verdicts: Verdict[] }[] = []
+  const spectra: WindowSpectrum[] = []
   for (const group of targetsOf(vis, options, context)) {
-    const what = `${group.name}, spw ${distinct(group.members.map(({ spw }) => spw)).join()}`
+    const ids = distinct(group.members.map(({ spw }) => spw))
+    const what = `${group.name}, spw ${ids.join()}`
     let verdicts: Verdict[] = []
     if (canSearch(group)) {
       const cubes = dirtyCubesOf(group, texts, datacolumn)
@@ -127,6 +140,7 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
         Effect.flatMap(context.need(cube), (image) => search(image, cubes.length, context)),
       )
       report(what, verdicts, context)
+      spectra.push(windowSpectrum(group.name, ids, verdicts))
     } else
       context.work.warn(
         `findContinuum: ${what} has under ${FEWEST_CHANNELS} channels, too few to search, and gets no ranges.`,
@@ -146,12 +160,12 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
       .map(windowOf)
       .sort((a, b) => a.spw - b.spw),
   }))
-  return { fields }
+  return { fields, spectra }
 })
 
-const findTask = defineTask<Vis | Image, typeof parameters, ContDat>({
+const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
-  version: 1,
+  version: 2,
   parameters,
   refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },
   outline(input: Vis | ImageOutline, options, context) {
@@ -166,7 +180,7 @@ const findTask = defineTask<Vis | Image, typeof parameters, ContDat>({
 export function findContinuum(
   data: Lazy<Vis> | Lazy<Image>,
   options: Written<typeof parameters> = {},
-): Handle<ContDat> {
+): Handle<FoundContinuum> {
   const isWholeClean = typeof data === 'object' && data !== null && 'dirty' in data
   return findTask(isWholeClean ? declaredImage(data) : (data as Lazy<Vis | Image>), options)
 }

@@ -11,6 +11,7 @@ import type { Beam, Geometry } from '../image/header.ts'
 import { log } from '../kernels/math.ts'
 import type { ChannelRange } from '../vis/chunk.ts'
 import { cellsOf, layOutCells } from './continuum-cells.ts'
+import { type Evidence, evidenceOf } from './continuum-evidence.ts'
 import {
   type Cells,
   type Continuum,
@@ -36,6 +37,7 @@ export interface Finding {
   readonly free: readonly ChannelRange[]
   /** How many channels hold data. */
   readonly usable: number
+  readonly evidence: Evidence
 }
 
 /** With fewer, a line cannot be told from a slope. */
@@ -49,7 +51,9 @@ const FALSE_LINES = 0.004
 /** A channel that is so many times noisier than the quiet ones is filled with emission, or else of no use. */
 const NOISIEST = 6
 /** The share of the free channels that may be spent on margins around the lines. */
-const MARGINS = 0.04
+const MARGINS = 0.08
+/** A line whose squared heights exceed the noise's by less than this may be noise itself, and gets less margin. */
+const SURE_LINE = 50
 
 /** The height, in sigma, that noise of either sign passes with this chance. */
 function heightFor(chance: number): number {
@@ -149,6 +153,23 @@ function addSpectra(cube: Cells, cells: readonly number[], spectra: Map<number, 
   for (const { cell, values } of added) spectra.set(cell, values)
 }
 
+function spectrumAt({ positions }: Cells, noise: CubeNoise, cell: number, values: Float64Array): Spectrum {
+  const { ofChannel, ofCell, correlations } = noise
+  return { positions, values, noise: ofChannel.map((own) => own * ofCell[cell]), correlations }
+}
+
+/** The spectrum of the finest cell in which the continuum stands out most, however little. */
+function atContinuumPeak(cube: Cells, { level }: Continuum, noise: CubeNoise): Spectrum[] {
+  const [{ nx, ny }] = cube.layout.levels
+  let [best, most] = [-1, -Infinity]
+  for (let cell = 0; cell < nx * ny; cell++) {
+    if (level[cell] / noise.ofCell[cell] > most) [best, most] = [cell, level[cell] / noise.ofCell[cell]]
+  }
+  const spectra = new Map<number, Float64Array>()
+  addSpectra(cube, best < 0 ? [] : [best], spectra)
+  return [...spectra].map(([cell, values]) => spectrumAt(cube, noise, cell, values))
+}
+
 const channelsOf = (flags: Uint8Array): number[] => [...flags.keys()].filter((channel) => flags[channel])
 
 /** The sum of squares about a straight line, in sigma. */
@@ -161,9 +182,14 @@ function powerOf(spectrum: Spectrum, usable: readonly number[]): number {
 }
 
 /** Wings can be fainter than any one spectrum shows, so where free channels are plenty, each line gets a margin. */
-function addMargins(isFree: Uint8Array, isUsable: Uint8Array): void {
+function addMargins(isFree: Uint8Array, isUsable: Uint8Array, withLines: readonly Spectrum[]): void {
+  const { sigma } = evidenceOf(withLines, channelsOf(isFree), isFree.length)
   const lines = runsOf(isUsable.map((usable, channel) => usable - isFree[channel]))
-  const wanted = lines.map(([first, last]) => 0.8 + 0.2 * (last - first + 1))
+  const wanted = lines.map(([first, last]) => {
+    const heights = sigma.slice(first, last + 1).map((height) => height ?? 0)
+    const excess = heights.reduce((total, height) => total + height * height - 1, 0)
+    return (1.5 + 0.2 * heights.length) * Math.min(1, Math.max(0, excess) / SURE_LINE)
+  })
   const share = Math.min(1, (MARGINS * channelsOf(isFree).length) / (2 * wanted.reduce((a, b) => a + b, 0)))
   for (const [index, [first, last]] of lines.entries()) {
     const margin = Math.floor(share * wanted[index] + 0.25)
@@ -193,7 +219,13 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   const cube = cellsFor(searched)
   const hasData = Uint8Array.from(searched.frequencies, (_, channel) => (cube.read(channel) ? 1 : 0))
   const usable = channelsOf(hasData)
-  if (usable.length < FEWEST_CHANNELS) return { free: [], usable: usable.length }
+  const finding = (isFree: Uint8Array, shown: readonly Spectrum[]): Finding => ({
+    free: runsOf(isFree),
+    usable: usable.length,
+    evidence: evidenceOf(shown, channelsOf(isFree), hasData.length),
+  })
+  const none = new Uint8Array(hasData.length)
+  if (usable.length < FEWEST_CHANNELS) return finding(none, [])
   const looks = cube.layout.levels.reduce((total, { nx, ny, cellsPerLook }) => total + (nx * ny) / cellsPerLook, 0)
   // A false line costs a short window a greater share of its channels.
   const chance = (FALSE_LINES * Math.min(1, usable.length / 128)) / (searched.cubes ?? 1)
@@ -201,11 +233,13 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   const spectra = new Map<number, Float64Array>()
   let [isFree, isUsable] = [hasData, hasData]
   let weights = Float64Array.from(hasData)
-  let brightest: Spectrum | undefined
+  // The spectra that had lines in the last round, brightest first.
+  let withLines: Spectrum[] = []
+  let withoutLines = (): Spectrum[] => []
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const fit = fitContinuum(cube, weights)
     const noise = measureNoise(cube, fit, isFree)
-    const { ofChannel, ofCell, correlations } = noise
+    const { ofChannel } = noise
     const quiet = quantile(ofChannel, 0.2)
     isUsable = hasData.map((_, channel) => (ofChannel[channel] <= NOISIEST * quiet ? 1 : 0))
     const peaks = [...peaksOf(cube, fit, noise, isFree, among(looks))].sort((a, b) => b[1] - a[1])
@@ -213,21 +247,17 @@ export function findFreeChannels(searched: SearchedCube): Finding {
     addSpectra(cube, [...sources, ...peaks.slice(0, SPECTRA_PER_ROUND).map(([cell]) => cell)], spectra)
 
     const ranked = [...spectra].map(([cell, values]) => {
-      const spectrum = {
-        positions: cube.positions,
-        values,
-        noise: ofChannel.map((own) => own * ofCell[cell]),
-        correlations,
-      }
+      const spectrum = spectrumAt(cube, noise, cell, values)
       return { cell, spectrum, power: powerOf(spectrum, usable) }
     })
     const next = isUsable.slice()
-    brightest = undefined
+    withLines = []
+    withoutLines = () => atContinuumPeak(cube, fit, noise)
     for (const { cell, spectrum, power } of ranked.sort((a, b) => b.power - a.power)) {
       // Noise has far fewer chances to pass for a line at a known source than anywhere in the field.
-      const isKnown = sources.includes(cell) || (!brightest && power > 2 * usable.length)
+      const isKnown = sources.includes(cell) || (withLines.length === 0 && power > 2 * usable.length)
       const lines = linesOf(spectrum, next, among(isKnown ? Math.min(looks, 4) : looks))
-      if (lines.includes(1)) brightest ??= spectrum
+      if (lines.includes(1)) withLines.push(spectrum)
       for (const channel of channelsOf(lines)) next[channel] = 0
     }
     const changed = usable.filter((channel) => next[channel] !== isFree[channel]).length
@@ -240,7 +270,7 @@ export function findFreeChannels(searched: SearchedCube): Finding {
       break
     weights = ofChannel.map((own, channel) => (isFree[channel] ? (quiet * quiet) / (own * own) : 0))
   }
-  if (!isContinuum(isFree, usable.length, brightest)) return { free: [], usable: usable.length }
-  addMargins(isFree, isUsable)
-  return { free: runsOf(isFree), usable: usable.length }
+  if (!isContinuum(isFree, usable.length, withLines[0])) return finding(none, withLines)
+  addMargins(isFree, isUsable, withLines)
+  return finding(isFree, withLines.length > 0 ? withLines : withoutLines())
 }

@@ -26,7 +26,7 @@ export function refuseLine(path: string, line: number, fault: string): never {
 
 export const quote = (text: string): string => `'${text.length > 60 ? `${text.slice(0, 60)}...` : text}'`
 
-const COMMENT = /^[\s",;]*(?:#(?!N\/A|(?:DIV\/0|VALUE|REF|NUM|NULL)!|NAME\?)|%|!|\/\/)+ ?/
+const COMMENT = /^[\s",;]*(?:#(?!N\/A|(?:DIV\/0|VALUE|REF|NUM|NULL)!|NAME\?)|%|!|\/\/|```)+ ?/
 const NUMERIC = /^[+-]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*(?:[ed][+-]?\d+)?$/i
 const BLANK = /^(?:|[+-]?nan|#?n\/?a|null|none|masked|--?|—)$/i
 const STARTS_WITH_NUMBER = /^[\s",;|]*[+\-\u2212\u2013]?[.,]?\d/

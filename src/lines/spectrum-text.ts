@@ -49,6 +49,8 @@ function findValues(table: Table, roles: readonly Role[]): number {
     if (found.length === 1) return found[0]
     if (width === 2 && (roles[1] === 'aside' || named.length === 2)) return 1
     const names = header.cells.map(quote).join(', ')
+    if (found.length === 0 && roles.every((role) => role === 'axis' || role === 'channel'))
+      refuseLine(path, header.line, `there are numbers only under ${names}, and so no spectrum. Add a column of flux.`)
     return refuseLine(
       path,
       header.line,

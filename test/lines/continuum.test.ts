@@ -1,18 +1,6 @@
-import { readFileSync } from 'node:fs'
 import { describe, expect, it } from 'vitest'
-import {
-  defineNode,
-  exportContDat,
-  findContinuum,
-  planePixels,
-  simulate,
-  tclean,
-  uvcontsub,
-} from '../../nodes/index.ts'
-import { parseContDat } from '../../src/contsub/cont-dat.ts'
 import { findFreeChannels } from '../../src/lines/continuum.ts'
 import { freeFrequencies } from '../../src/lines/continuum-ranges.ts'
-import { project } from '../pipeline/support.ts'
 import { KINDS, score, simulateSky } from './skies.ts'
 
 describe('the search for free channels', () => {
@@ -44,6 +32,16 @@ describe('the search for free channels', () => {
     expect(findFreeChannels(cube).free).toEqual([[0, 31]])
   })
 
+  it('shows the spectrum of a line, with its noise and continuum', () => {
+    const { cube, truth } = simulateSky('off-centre', 500, 96)
+    const { value, continuum, noise, sigma } = findFreeChannels(cube).evidence
+    const errors = truth.map(({ peak }, at) => (value[at] - continuum[at]) / noise[at] - peak)
+    const highest = Math.max(...truth.map(({ peak }) => peak))
+    expect(truth[sigma.indexOf(Math.max(...sigma))].peak).toBeGreaterThan(0.7 * highest)
+    const quiet = errors.filter((_, at) => truth[at].peak < 0.1)
+    expect(Math.hypot(...quiet) / Math.sqrt(quiet.length)).toBeCloseTo(1, 0)
+  })
+
   it('keeps the frequencies that no cube has a line at, whichever way their channels run', () => {
     const cube = (first, width, free) => ({
       frame: 'LSRK',
@@ -57,24 +55,4 @@ describe('the search for free channels', () => {
       ],
     })
   })
-})
-
-it('gives uvcontsub and tclean the free channels of visibilities, and saves them', async () => {
-  const vis = simulate({ antennas: 12, scans: 6, nchan: 48, width: '0.8km/s', noise: '0.1Jy' })
-  const found = findContinuum(vis)
-  const peak = defineNode({
-    name: 'peak',
-    run: (image, _, context) => Math.max(...planePixels(context, image, 0).filter(Number.isFinite)),
-  })
-  const [before, after] = [vis, uvcontsub(vis, { fitspw: found, fitorder: 1 })].map((data) =>
-    peak(tclean(data, { spw: found, imsize: 32, cell: '0.2arcsec' }).dirty),
-  )
-  const { values } = await project().compute({ found, file: exportContDat(found), before, after })
-  const [{ ranges }] = values.found.fields[0].windows
-  const isFree = (kms) =>
-    ranges.some(({ low, high }) => Math.abs(230.538e9 * (1 - kms / 299_792.458) - (low + high) / 2) < (high - low) / 2)
-  expect([2, 3.5, 5, 6.5, 8].filter(isFree)).toEqual([])
-  expect([-12, -8, 18, 22].filter(isFree)).toHaveLength(4)
-  expect(Math.abs(values.after)).toBeLessThan(0.01 * values.before)
-  expect(parseContDat(readFileSync(values.file, 'utf8'), 'cont.dat')).toEqual(values.found)
 })

@@ -37,6 +37,7 @@ describe('a spectrum as text', () => {
     ['remarks', rows((x, y) => `${x}, ${String(y).replace('-', '\u2212')} # seen`, '\r'), ''],
     ['a title of two words', `Flux spectrum\n${rows((x, y) => `${x} ${y}`)}`, ''],
     ['a title with a number', `NGC 253\n${rows((x, y) => `${x} ${y}`)}`, ''],
+    ['a Markdown fence', `\`\`\`csv\nfreq,flux\n${rows((x, y) => `${x},${y}`)}\`\`\`\n`, ''],
     ['one column', `flux\n${rows((_, y) => y)}`, ''],
   ])('is read from %s', (_, text, unit) => expect(read(text)).toEqual({ channel: [0, 1, 2, 3], value: VALUES, unit }))
 
@@ -68,6 +69,7 @@ describe('a spectrum as text', () => {
     ['0,5\n0,7\n0,1', /line 1: the commas/],
     ['0 230.1 0.5\n1 230.2 0.1\n2 230.3 0.7', /line 1: it is not clear which of the 3 columns/],
     ['freq,flux A,flux B\n1,0.5,0.5\n2,0.5,0.5', /line 1: it is not clear which of/],
+    ['freq,flux\n1.5,\n2.5,', /line 1: there are numbers only under 'freq'/],
     ['channel,flux\n1,0.5\n2,0.5', /line 2: the first channel is 1/],
     ['0.5\n\n0.7', /line 2: it may or may not stand for a channel/],
     ['# nothing\n', /holds no rows of numbers/],
