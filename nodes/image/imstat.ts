@@ -14,7 +14,10 @@ export type { Statistics }
 
 const POSITIONS = ['blc', 'trc', 'blcf', 'trcf', 'minpos', 'maxpos', 'minposf', 'maxposf'] as const
 
+const UNITS = ['unit', 'fluxunit'] as const
+
 type Position = (typeof POSITIONS)[number]
+type Unit = (typeof UNITS)[number]
 type AnyStatistics = Statistics<number | List>
 
 /** One figure of `imstat`. */
@@ -25,7 +28,7 @@ export type Figure<Value = number> = Handle<Value> & {
 
 export type StatisticsHandle<Value = number> = Handle<Statistics<Value>> & {
   readonly [Name in FigureName | 'flux']: Figure<Value>
-} & { readonly [Name in Position]: Handle<NonNullable<Statistics[Name]>> }
+} & { readonly [Name in Position | Unit]: Handle<NonNullable<Statistics[Name]>> }
 
 const choose = chooser('imstat', parameters, refused)
 
@@ -47,13 +50,13 @@ const allFigures = defineTask<
 
 interface Picked {
   readonly all: AnyStatistics
-  readonly name: FigureName | Position | 'flux'
+  readonly name: FigureName | Position | Unit | 'flux'
 }
 
 function pick({ all, name }: Picked): unknown {
   if (all[name] !== undefined) return all[name]
   throw new DataError(
-    name === 'flux'
+    name.startsWith('flux')
       ? `imstat: there is no flux of this image, whose unit is '${all.unit}'. That takes Jy/beam with a beam, Jy/pixel or K, and axes that include a sky axis. Use sum instead.`
       : `imstat: there is no ${name}, since no pixel counts or fit-half has mirrored that extreme.`,
   )
@@ -121,7 +124,7 @@ export function imstat(image: Lazy<Image>, options: Options = {}): StatisticsHan
   const parts = Object.fromEntries([
     ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figure(plain, name)),
     ...ROBUST_FIGURES.map((name) => figure(robust, name)),
-    ...POSITIONS.map((name) => [name, oneFigure({ all: plain, name })]),
+    ...[...POSITIONS, ...UNITS].map((name) => [name, oneFigure({ all: plain, name })]),
   ])
   return allFigures({ chosen, isRobust: true }, options, parts) as StatisticsHandle<number | List>
 }

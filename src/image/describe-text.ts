@@ -36,7 +36,7 @@ function axisRows(header: ImageHeader): string[][] {
   const rows = describeAxes(header).map(({ ctype, cunit, length, crpix, crval, cdelt }, axis) => {
     const place = cunit === 'Hz' ? formatQuantity(crval, 'frequency', 12) : places[axis]
     const step = cunit === '' ? '' : formatQuantity(cdelt, cunit === 'Hz' ? 'frequency' : 'angle')
-    return [`${axis + 1}`, ctype, `${length}`, place, `${Number(crpix.toFixed(4))}`, step]
+    return [`${axis}`, ctype, `${length}`, place, `${Number(crpix.toFixed(4))}`, step]
   })
   return [['Axis', 'Name', 'Length', 'Value', 'At pixel', 'Step'], ...rows]
 }

@@ -139,8 +139,10 @@ test('box, chans and axes choose the pixels of each figure', async () => {
     rows: imstat(small(), { axes: 0 }).sum,
     columns: imstat(small(), { axes: ['dec', 'spectral'] }).median,
     spectra: imstat(small(), { axes: [3] }).npts,
+    unit: imstat(small()).unit,
   })
-  const { box, planes, rows, columns, spectra } = values
+  const { box, planes, rows, columns, spectra, unit } = values
+  expect(unit).toBe('Jy/beam')
   expectFigures(
     box,
     pixelsWhere((x, y, z) => x >= 1 && x <= 5 && y >= 1 && y <= 3 && z !== 1),
