@@ -142,7 +142,7 @@ test('box, chans and axes choose the pixels of each figure', async () => {
     unit: imstat(small()).unit,
   })
   const { box, planes, rows, columns, spectra, unit } = values
-  expect(unit).toBe('Jy/beam')
+  expect(unit).toBe('Jy/pixel')
   expectFigures(
     box,
     pixelsWhere((x, y, z) => x >= 1 && x <= 5 && y >= 1 && y <= 3 && z !== 1),
