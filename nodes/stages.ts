@@ -1,4 +1,6 @@
 // Every file that defines a stage, for the worker threads.
+import './cal/model-steps.ts'
+import './cal/cal-files.ts'
 import './export/fits-job.ts'
 import './export/ms-job.ts'
 import './export/uvfits-jobs.ts'

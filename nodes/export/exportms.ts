@@ -1,17 +1,15 @@
-import { existsSync, readdirSync } from 'node:fs'
-import { join, sep } from 'node:path'
+import { sep } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { realPath } from '../../graph/claims.ts'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { openTable } from '../../src/casacore/open.ts'
-import { DataError } from '../../src/errors.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { setsOf } from '../vis/selection.ts'
 import type { Vis, VisSet } from '../vis/vis.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
+import { otherContents, withoutLastSlash } from './table-folder.ts'
 import { type Format, findTarget, type Target } from './target.ts'
 
 const parameters = {
@@ -26,27 +24,12 @@ const refused = {
   datacolumn: 'Every data column is written. To choose one, split first.',
 }
 
-/** What a folder holds, unless that is nothing or a MeasurementSet. One too damaged to tell may be replaced. */
-function otherContents(path: string): string | undefined {
-  if (!existsSync(join(path, 'table.dat'))) {
-    return readdirSync(path).length > 0 ? 'files that are no MeasurementSet' : undefined
-  }
-  try {
-    const table = openTable(path)
-    table.close()
-    return table.columns.has('UVW') ? undefined : 'an image or another table that is no MeasurementSet'
-  } catch (error) {
-    if (error instanceof DataError) return undefined
-    throw error
-  }
-}
-
 const MEASUREMENT_SET: Format = {
   task: 'exportms',
   parameter: 'outputvis',
   filesWithin,
   recipeOf: msRecipe,
-  precious: otherContents,
+  precious: (path) => otherContents(path, 'MeasurementSet', ({ columns }) => columns.has('UVW')),
 }
 
 /** The one set, which the target must leave as it is. */
@@ -72,9 +55,8 @@ const msTarget = defineTask<null, typeof parameters, Target>({
   refused,
   cached: false,
   light: true,
-  // A shell completes a folder's name with a slash.
   run: (_, { outputvis, overwrite }, context) =>
-    findTarget(MEASUREMENT_SET, outputvis.replace(/(?<=[^/\\])[/\\]+$/, ''), overwrite, context),
+    findTarget(MEASUREMENT_SET, withoutLastSlash(outputvis), overwrite, context),
 })
 
 const msFile = defineTask<{ vis: Vis; target: Target }, typeof parameters, string>({

@@ -32,7 +32,7 @@ function arraysOf(table: Table, name: string, unit?: 'rad' | 'Hz' | 'm'): Float6
   return arrays
 }
 
-function readAntennas(table: Table): Antenna[] {
+export function readAntennas(table: Table): Antenna[] {
   const names = optionalStrings(table, 'NAME')
   const stations = optionalStrings(table, 'STATION')
   const diameters = optionalNumbers(table, 'DISH_DIAMETER')
@@ -47,7 +47,7 @@ function readAntennas(table: Table): Antenna[] {
 /** Frames in which the stored numbers are only an offset from a body that moves. */
 const BODIES = Object.entries(DIRECTION_CODES).flatMap(([code, name]) => (Number(code) >= 32 ? [name] : []))
 
-function readFields(table: Table): Field[] {
+export function readFields(table: Table): Field[] {
   const names = optionalStrings(table, 'NAME')
   const sources = optionalNumbers(table, 'SOURCE_ID')
   const ephemerides = optionalNumbers(table, 'EPHEMERIS_ID')
@@ -69,7 +69,7 @@ function readFields(table: Table): Field[] {
   })
 }
 
-function readWindows(table: Table): Window[] {
+export function readWindows(table: Table): Window[] {
   const names = optionalStrings(table, 'NAME')
   // Some writers fix the column's frame at casacore's default and put the true one in MEAS_FREQ_REF, which CASA obeys.
   const stated = Array.from(optionalNumbers(table, 'MEAS_FREQ_REF'), (code) => FREQUENCY_CODES[code])
@@ -113,7 +113,7 @@ function readDescriptions(table: Table): VisMeta['descriptions'] {
   return Array.from(windows, (window, row) => ({ window, polarization: polarizations[row] }))
 }
 
-function readObservations(table: Table): Observation[] {
+export function readObservations(table: Table): Observation[] {
   const observers = optionalStrings(table, 'OBSERVER')
   const projects = optionalStrings(table, 'PROJECT')
   return optionalStrings(table, 'TELESCOPE_NAME').map((telescope, row) => ({

@@ -62,6 +62,18 @@ export const mainColumns = (uvwFrame = 'J2000'): NewColumn[] => [
   ...columns('float', 'WEIGHT_SPECTRUM SIGMA_SPECTRUM', 2),
 ]
 
+/** The columns of a calibration table whose parameters are complex. */
+export const calibrationColumns = (): NewColumn[] => [
+  ...epochs('TIME'),
+  ...columns('int', 'FIELD_ID SPECTRAL_WINDOW_ID ANTENNA1 ANTENNA2'),
+  ...durations('INTERVAL'),
+  ...columns('int', 'SCAN_NUMBER OBSERVATION_ID'),
+  ...columns('complex', 'CPARAM', -1),
+  ...columns('float', 'PARAMERR', -1),
+  ...columns('bool', 'FLAG', -1),
+  ...columns('float', 'SNR WEIGHT', -1),
+]
+
 /** FIELD's columns of directions, and the columns that hold their frames where those differ from row to row. */
 export const FRAME_COLUMNS = { DELAY_DIR: 'DelayDir_Ref', PHASE_DIR: 'PhaseDir_Ref', REFERENCE_DIR: 'RefDir_Ref' }
 

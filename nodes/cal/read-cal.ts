@@ -1,0 +1,45 @@
+import { basename, resolve } from 'node:path'
+import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { fullHash } from '../../graph/keys.ts'
+import { parameter } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { filesOfGains } from '../../src/calibration/casa-read.ts'
+import { stampOf } from '../../src/vis/stamp.ts'
+import { FilePath } from '../schemas.ts'
+import { checkUnchanged } from '../vis/files.ts'
+import type { CalTable } from './cal.ts'
+import { readCalFile } from './cal-files.ts'
+
+const load = Effect.fnUntraced(function* (path: string, context: Context) {
+  context.claimInput(path)
+  const $files = filesOfGains(path)
+  const { text, unsettledMs } = stampOf($files)
+  const place = { path, stamp: fullHash(text), $files }
+  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+  context.checkAtEnd(() => checkUnchanged(place, $files))
+  const { gains, warnings } = yield* context.call(readCalFile, place)
+  for (const sentence of warnings) context.work.warn(`${path} ${sentence}`)
+  context.sight({ file: path, hash: place.stamp })
+  context.sight({ file: path, part: 'gains', hash: gains.hash })
+  // A file is known by its content, so a copy under another name must give the same exports.
+  context.spell('path', '')
+  return { $name: basename(path), gains } satisfies CalTable
+})
+
+const fileTask = defineTask({
+  name: 'readCal.file',
+  unspoken: true,
+  parameters: { path: parameter(FilePath) },
+  cached: false,
+  light: true,
+  run: (_: null, { path }, context) => load(resolve(context.folder, path), context),
+})
+
+/** It gives the table a result, by which the cache's tools can name it. */
+const readCalTask = defineTask({ name: 'readCal', light: true, run: (table: CalTable): CalTable => table })
+
+/** One of CASA's G or T tables. A relative path counts from the graph file's folder. It is never written to. */
+export function readCal(path: Lazy<string>): Handle<CalTable> {
+  return readCalTask(fileTask(null, { path }))
+}

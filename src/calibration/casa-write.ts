@@ -1,0 +1,78 @@
+// Writes gains as one of CASA's G or T tables.
+import { join } from 'node:path'
+import type { Keyword } from '../casacore/record.ts'
+import { subtableKeyword, textKeyword } from '../casacore/write/record.ts'
+import type { Cell, Row } from '../casacore/write/row.ts'
+import { type NewTable, writeTable } from '../casacore/write/table.ts'
+import { familyOf } from '../ms/write/family.ts'
+import { fieldTable } from '../ms/write/field-table.ts'
+import { listedTables } from '../ms/write/listed-tables.ts'
+import { calibrationColumns, SUBTABLE_COLUMNS } from '../ms/write/schema.ts'
+import { windowTable } from '../ms/write/window-table.ts'
+import { SPWMAP_KEYWORD } from './casa-read.ts'
+import { type GainTable, handsOf } from './table.ts'
+
+/** One row for each solution and antenna. */
+function* mainRows({ type, antennas, solutions }: GainTable): Generator<Row> {
+  const hands = handsOf(type)
+  for (const solution of solutions) {
+    for (let antenna = 0; antenna < antennas.length; antenna++) {
+      const cell = (values: Float32Array | Uint8Array, size = hands): Cell => ({
+        shape: [hands, 1],
+        values: values.subarray(antenna * size, (antenna + 1) * size),
+      })
+      yield {
+        TIME: solution.time,
+        FIELD_ID: solution.field,
+        SPECTRAL_WINDOW_ID: solution.window,
+        ANTENNA1: antenna,
+        ANTENNA2: solution.reference,
+        INTERVAL: solution.interval,
+        SCAN_NUMBER: solution.scan,
+        OBSERVATION_ID: solution.observation,
+        CPARAM: cell(solution.gains, 2 * hands),
+        PARAMERR: cell(solution.errors),
+        FLAG: cell(solution.flags),
+        SNR: cell(solution.snr),
+      }
+    }
+  }
+}
+
+function subtablesOf({ antennas, fields, windows, observations, solutions }: GainTable): Record<string, NewTable> {
+  const timeRanges = observations.map((_, id): [number, number] => {
+    const own = solutions.filter(({ observation }) => observation === id)
+    return [own[0]?.time ?? 0, own.at(-1)?.time ?? 0]
+  })
+  const unused = { polarizations: [], descriptions: [], states: [], restFrequencies: [] }
+  const meta = { antennas, fields, windows, observations, ...unused }
+  const family = familyOf({ meta, ancestors: [], timeRanges, warn: () => undefined })
+  const { ANTENNA, OBSERVATION } = listedTables(family)
+  const [FIELD, SPECTRAL_WINDOW] = [fieldTable(family).table, windowTable(family)]
+  const solved = new Set(solutions.map(({ window }) => window))
+  return {
+    OBSERVATION,
+    ANTENNA,
+    FIELD: { ...FIELD, rows: [...FIELD.rows].map((row) => ({ ...row, TIME: solutions[0]?.time ?? 0 })) },
+    // CASA flags the windows that have no solutions.
+    SPECTRAL_WINDOW: {
+      ...SPECTRAL_WINDOW,
+      rows: [...SPECTRAL_WINDOW.rows].map((row, id) => ({ ...row, FLAG_ROW: !solved.has(id) })),
+    },
+    HISTORY: { columns: SUBTABLE_COLUMNS.HISTORY(), rows: [] },
+  }
+}
+
+/** Equal tables have equal bytes. */
+export function writeGains(folder: string, table: GainTable): void {
+  const subtype = `${table.type} Jones`
+  const texts = { ParType: 'Complex', MSName: 'none', VisCal: subtype, PolBasis: 'unknown' }
+  const keywords = new Map<string, Keyword>(Object.entries(texts).map(([name, text]) => [name, textKeyword(text)]))
+  for (const [name, subtable] of Object.entries(subtablesOf(table))) {
+    writeTable(join(folder, name), subtable)
+    keywords.set(name, subtableKeyword(name))
+  }
+  const { spwmap } = table
+  if (spwmap) keywords.set(SPWMAP_KEYWORD, { type: 'int', shape: [spwmap.length], values: Int32Array.from(spwmap) })
+  writeTable(folder, { type: 'Calibration', subtype, keywords, columns: calibrationColumns(), rows: mainRows(table) })
+}
