@@ -18,6 +18,7 @@ from harness.inputs import DATA, NoPublicDataError
 from harness.pictures import draw
 from harness.recube_side import run_recube
 from harness.steps import Step
+from harness.tables import read_table
 from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
@@ -32,6 +33,8 @@ def all_cases() -> list[Case]:
 def read_product(step: Step, path: Path) -> object:
     if step.task == "exportjson":
         return json.loads(path.read_text())
+    if step.task == "exportcal":
+        return read_table(path)
     return read_set(path) if step.task == "exportms" else read_image(path)
 
 

@@ -12,14 +12,14 @@ from importlib.metadata import version
 from pathlib import Path
 
 from harness.inputs import DATA, fingerprint
-from harness.steps import IN_CASA, Step
+from harness.steps import IN_CASA, READERS, Step
 
 PRODUCTS = DATA / "conformance/casa"
 
 
 def key(step: Step) -> str:
     inputs = [[key(source), source.output] for source in step.inputs]
-    files = [fingerprint(name) for name in step.parameters["names"]] if step.task in ("readVis", "readImage") else []
+    files = [fingerprint(name) for name in step.parameters["names"]] if step.task in READERS else []
     parts = [version("casatasks"), step.task, step.parameters, inputs, files]
     definition = json.dumps(parts, sort_keys=True, default=lambda other: [key(other), other.output])
     return f"{step.task}-{hashlib.sha256(definition.encode()).hexdigest()[:16]}"

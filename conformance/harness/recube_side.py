@@ -5,10 +5,11 @@ import shutil
 import subprocess
 from pathlib import Path
 
+from harness.casa_side import casa_product
 from harness.inputs import PROJECT, locate
-from harness.steps import Step
+from harness.steps import READERS, Step
 
-FILE_PARAMETERS = {"exportfits": "fitsimage", "exportms": "outputvis", "exportjson": "file"}
+FILE_PARAMETERS = {"exportfits": "fitsimage", "exportms": "outputvis", "exportjson": "file", "exportcal": "caltable"}
 
 
 def graph_text(exports: dict[str, Step]) -> str:
@@ -26,8 +27,11 @@ def graph_text(exports: dict[str, Step]) -> str:
         return json.dumps(parameter)
 
     def handle(step: Step) -> str:
+        if step.task == "fromCasa":
+            tasks.add(step.parameters["reader"])
+            return f"{step.parameters['reader']}({json.dumps(str(casa_product(step)))})"
         tasks.add(step.task)
-        if step.task in ("readVis", "readImage"):
+        if step.task in READERS:
             paths = [str(locate(name)) for name in step.parameters["names"]]
             arguments = [paths if len(paths) > 1 else paths[0]]
         elif len(step.inputs) > 1:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+READERS = ("readVis", "readImage", "readCal")
+
 
 @dataclass(frozen=True)
 class Step:
