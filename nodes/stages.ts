@@ -1,5 +1,7 @@
 // Every file that defines a stage, for the worker threads.
+import './cal/apply-step.ts'
 import './cal/model-steps.ts'
+import './cal/gaincal-stages.ts'
 import './cal/cal-files.ts'
 import './export/fits-job.ts'
 import './export/ms-job.ts'

@@ -1,0 +1,101 @@
+import * as Schema from 'effect/Schema'
+import { parameter, parsed } from '../../graph/parameters.ts'
+import { COMBINABLE, type Combinable } from '../../src/calibration/intervals.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
+import { applyParameters } from './apply-parameters.ts'
+
+const Term = Schema.Union([Schema.String, Schema.Number])
+const SOLINT = "'inf', 'int' or a time such as '30s'"
+
+/** In seconds. As in CASA, a bare number is in seconds, 0 is 'int' and one below zero is 'inf'. */
+function parseSolint(given: string | number): number {
+  const text = String(given).trim()
+  if (/^(inf|infinity)$/i.test(text)) return Infinity
+  if (/^int$/i.test(text)) return 0
+  if (text.includes(',')) throw new Error(`A gain stands for all the selected channels. It must be ${SOLINT}.`)
+  if (!/^[-+.\d]/.test(text)) throw new Error(`It must be ${SOLINT}.`)
+  const seconds = Number.isFinite(Number(text)) ? Number(text) : parseQuantity(text, ['time']).value
+  return seconds < 0 ? Infinity : seconds + 0
+}
+
+export const spellSolint = (seconds: number): string =>
+  seconds === Infinity ? 'inf' : seconds === 0 ? 'int' : spellQuantity(seconds, 'time')
+
+const itemsOf = (given: string | number | readonly (string | number)[]): string[] =>
+  [given]
+    .flat()
+    .join()
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean)
+
+const Combine = parsed(
+  "text such as 'spw,scan'",
+  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
+  (given): readonly Combinable[] => {
+    const words = itemsOf(given).flatMap((item) => item.toLowerCase().replace('observation', 'obs').split(/\s+/))
+    const unknown = words.find((word) => !COMBINABLE.includes(word as Combinable))
+    if (unknown) throw new Error(`gaincal cannot combine '${unknown}'. Choose from: ${COMBINABLE.join(', ')}.`)
+    return COMBINABLE.filter((word) => words.includes(word))
+  },
+  (words) => words.join(),
+)
+
+const Antennas = parsed(
+  "antennas such as 'DV09,DA41', or a list of them",
+  Schema.Union([Term, Schema.Array(Term)]),
+  (given): readonly string[] => {
+    if (/[&!;]/.test(String(given))) throw new Error("Give antennas, not baselines, as in 'DV09,DA41'.")
+    return itemsOf(given)
+  },
+  (items) => items.join(),
+)
+
+const ONLY_GAINS = 'recube solves only for gains that are constant across a window.'
+const LEAST_SQUARES = 'recube solves only by plain least squares.'
+
+export const gaincalParameters = {
+  ...rowSelectionParameters,
+  spw: spwOrContDat,
+  ...applyParameters,
+  /** `'G'` has a gain for each hand, and `'T'` one for both. Default: `'G'`. */
+  gaintype: parameter(choice(['G', 'T'], { K: ONLY_GAINS, KCROSS: ONLY_GAINS, GSPLINE: LEAST_SQUARES }), 'G'),
+  /** Phases (`'p'`), amplitudes (`'a'`) or both. Default: `'ap'`. */
+  calmode: parameter(choice(['ap', 'p', 'a']), 'ap'),
+  /** `'inf'` for each scan, `'int'` for each integration, or a time such as `'30s'`. Default: `'inf'`. */
+  solint: parameter(parsed(SOLINT, Term, parseSolint, spellSolint), 'inf'),
+  /** What an interval may reach across: any of `'spw,scan,field,obs'`. Default: nothing. */
+  combine: parameter(Combine, ''),
+  /** Reference antennas, in order of preference: `'DV09,DA41'`. Default: the one with the most solutions. */
+  refant: parameter(Antennas, ''),
+  /** Where the reference has no solution, `'flex'` takes another and `'strict'` flags the interval. Default: `'flex'`. */
+  refantmode: parameter(choice(['flex', 'strict']), 'flex'),
+  /** Solutions whose signal-to-noise ratio is no higher are flagged. Default: 3. */
+  minsnr: parameter(realNumber(0), 3),
+  /** An antenna with fewer baselines gets no solution. Default: 4. */
+  minblperant: parameter(wholeNumber(0), 4),
+  /** Whether to scale each window's amplitudes to 1, so that the table leaves the flux alone. Default: false. */
+  solnorm: parameter(Flag, false),
+  /** What `solnorm` sets to 1: the `'mean'` or the `'median'` of the squared amplitudes. Default: `'mean'`. */
+  normtype: parameter(choice(['mean', 'median']), 'mean'),
+  /** Whether a correlation is used although another of its channel is flagged. Default: false. */
+  corrdepflags: parameter(Flag, false),
+  selectdata: only([true], 'To solve from all the data, leave out the selection.'),
+  msselect: only([''], 'recube has no TaQL. Use the other selection parameters.'),
+  preavg: only([-1], 'recube averages the data over the whole of solint.'),
+  solmode: only([''], LEAST_SQUARES),
+  rmsthresh: only([[]], LEAST_SQUARES),
+  append: only([false], 'A table never changes. Give applycal a list of tables.'),
+  docallib: only([false], 'recube reads no calibration libraries. Use gaintable.'),
+  callib: only([''], 'recube reads no calibration libraries. Use gaintable.'),
+  parang: only([false], 'recube does not correct for the parallactic angle.'),
+}
+
+export const refusedGaincalParameters: Readonly<Record<string, string>> = {
+  vis: refusedVisParameters.vis,
+  caltable: 'gaincal returns the table. Pass it to applycal, or write it with exportcal.',
+  datacolumn:
+    'As in CASA, gaincal solves on DATA. Give earlier tables as gaintable, or split the corrected data first.',
+}

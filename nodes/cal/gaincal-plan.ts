@@ -1,0 +1,102 @@
+// What gaincal can settle from the subtables alone, so that a mistake shows before any data are read.
+import type { Decoded } from '../../graph/parameters.ts'
+import type { Context } from '../../graph/task.ts'
+import { filingWindows, type Interval, intervalsOf } from '../../src/calibration/intervals.ts'
+import { parallelHands } from '../../src/calibration/sums.ts'
+import type { GainTable } from '../../src/calibration/table.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { selectBaselines } from '../../src/selection/antenna.ts'
+import type { VisMeta, Window } from '../../src/vis/meta.ts'
+import { narrowWindow } from '../../src/vis/take-channels.ts'
+import { eachSet, resolveTerm, type Selected, type SetInTask, select } from '../vis/selection.ts'
+import type { Block, Vis } from '../vis/vis.ts'
+import type { gaincalParameters } from './gaincal-parameters.ts'
+
+export type GaincalOptions = Decoded<typeof gaincalParameters>
+
+export interface Choice {
+  readonly place: SetInTask
+  readonly selected: Selected
+  readonly refant: readonly number[]
+}
+
+const REMEDY = "Give a clean's result, an image in Jy/pixel, or a point source such as { flux: '1Jy' }."
+
+export function choose(context: Context, vis: Vis, hasModel: boolean, options: GaincalOptions): Choice {
+  const [place, ...others] = eachSet(vis, 'gaincal', context)
+  if (others.length > 0) {
+    throw new ParameterError(
+      `gaincal solves one set, but was given ${others.length + 1} files. Join them with concat, or solve each by itself.`,
+    )
+  }
+  const { $name, columns } = place.set
+  if (!columns.includes('data')) {
+    throw new ParameterError(`gaincal solves on DATA, which ${$name} lacks. Use split to make DATA of another column.`)
+  }
+  if (!hasModel && !columns.includes('model')) {
+    throw new ParameterError(`gaincal needs a model, since ${$name} has no MODEL_DATA. ${REMEDY}`)
+  }
+  const selected = select(context.work, place, options)
+  const { meta } = selected
+  for (const polarization of new Set(selected.blocks.map((block) => block.polarization))) {
+    const names = meta.polarizations[polarization]
+    if (parallelHands(names).some((hand) => hand >= 0)) continue
+    throw new ParameterError(`gaincal needs parallel hands, but ${$name} has only ${names.join(', ')}. Keep XX and YY.`)
+  }
+  const refant = options.refant.flatMap((item) =>
+    resolveTerm(place, 'refant', item, (text) => antennasNamed(text, meta)),
+  )
+  if (options.refantmode === 'strict' && refant.length === 0) {
+    throw new ParameterError("gaincal: refantmode = 'strict' needs a reference antenna. Give refant.")
+  }
+  return { place, selected, refant: [...new Set(refant)] }
+}
+
+function antennasNamed(text: string, meta: VisMeta): number[] {
+  const { has } = selectBaselines(`${text}&&&`, meta)
+  return [...meta.antennas.keys()].filter((antenna) => has(antenna, antenna))
+}
+
+/** One channel that stands for all those of `parts`, at their mean frequency by bandwidth. */
+function asOneChannel(own: Window, parts: readonly Window[]): Window {
+  let [moment, width] = [0, 0]
+  for (const { frequencies, widths } of parts) {
+    frequencies.forEach((frequency, channel) => {
+      moment += frequency * Math.abs(widths[channel])
+      width += Math.abs(widths[channel])
+    })
+  }
+  const frequencies = Float64Array.of(width > 0 ? moment / width : parts[0].frequencies[0])
+  return { name: own.name, frame: own.frame, frequencies, widths: Float64Array.of(width / parts.length) }
+}
+
+/** A window that was not selected takes the solutions of the first in its observation that was. */
+function windowMap(filed: readonly number[], solved: readonly Block[], all: readonly Block[]): number[] {
+  return filed.map((home, window) => {
+    if (solved.some((block) => block.window === window)) return home
+    const observation = all.find((block) => block.window === window)?.observation
+    return filed[(solved.find((block) => block.observation === observation) ?? { window }).window]
+  })
+}
+
+export interface Layout {
+  readonly intervals: readonly Interval[]
+  /** For each window of the data, the table's. */
+  readonly filed: readonly number[]
+  readonly frame: Omit<GainTable, 'solutions'>
+}
+
+export function layOut({ work }: Context, { place, selected }: Choice, options: GaincalOptions): Layout {
+  const { meta, blocks } = selected
+  const intervals = intervalsOf(blocks, options.solint, options.combine)
+  const filed = filingWindows(blocks, intervals, meta.windows.length)
+  const windows = meta.windows.map((own, id) => {
+    const parts = selected.windows
+      .filter(({ window }) => filed[window] === id)
+      .map(({ window, channels }) => narrowWindow(meta.windows[window], channels))
+    return asOneChannel(own, parts.length > 0 ? parts : [own])
+  })
+  const { antennas, fields, observations } = meta
+  const map = options.combine.includes('spw') && { spwmap: windowMap(filed, blocks, work.load(place.set.blocks)) }
+  return { intervals, filed, frame: { type: options.gaintype, antennas, fields, observations, windows, ...map } }
+}

@@ -1,0 +1,104 @@
+// gaincal reads each block once, for its sums against the model. Intervals are solved from those, and then judged.
+import { defineStage, type Saved } from '../../graph/stage.ts'
+import { type Finish, finishSolutions, type Label, type SolveCounts } from '../../src/calibration/finish.ts'
+import type { Interval } from '../../src/calibration/intervals.ts'
+import { addLosses, type Losses } from '../../src/calibration/losses.ts'
+import { type RawSolution, type SolveRule, solveInterval } from '../../src/calibration/solve-interval.ts'
+import { type RowSums, sumRows } from '../../src/calibration/sums.ts'
+import { type GainTable, handsOf } from '../../src/calibration/table.ts'
+import { filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { pinSource } from '../vis/pin.ts'
+import { readSource, whileUnchanged } from '../vis/source.ts'
+import type { Source } from '../vis/vis.ts'
+
+export interface SumInput {
+  readonly data: Source
+  readonly model: Source
+  readonly hands: readonly number[]
+  readonly corrdepflags: boolean
+}
+
+const sumBlock = defineStage({
+  name: 'gaincal.sum',
+  version: 1,
+  counted: 'gainsums',
+  run: ({ data, model, hands, corrdepflags }: SumInput, work): Saved<RowSums> =>
+    scoped(() =>
+      whileUnchanged(work, [data, model], () => {
+        const expected = filled(floats, readSource(work, model).data)
+        return work.save(sumRows(readSource(work, data), expected, hands, corrdepflags))
+      }),
+    ),
+})
+
+export interface BlockSums {
+  readonly sums: Saved<RowSums>
+  /** Those that it was made from, pinned. */
+  readonly sources: readonly Source[]
+}
+
+/** Pins each block just before it is summed, so that hashing and summing take one read. */
+export const sumBlocks = defineStage({
+  name: 'gaincal.read',
+  version: 1,
+  cached: false,
+  run: (inputs: readonly SumInput[], work): BlockSums[] =>
+    inputs.map((input) => {
+      const given = [input.model, input.data]
+      const [model, data] = whileUnchanged(work, given, () => given.map((source) => pinSource(work, source)))
+      return { sums: work.call(sumBlock, { ...input, data, model }), sources: [data, model] }
+    }),
+})
+
+export interface SolveInput {
+  readonly blocks: readonly { readonly sums: Saved<RowSums>; readonly group: number }[]
+  readonly intervals: Saved<readonly Interval[]>
+  readonly rule: SolveRule
+}
+
+export const solveIntervals = defineStage({
+  name: 'gaincal.solve',
+  version: 1,
+  counted: 'gaincal',
+  run({ blocks, intervals, rule }: SolveInput, work): Saved<RawSolution[]> {
+    const summed = blocks.map(({ sums, group }) => ({ rows: work.load(sums), group }))
+    return work.save(work.load(intervals).map((interval) => solveInterval(interval, summed, rule)))
+  },
+})
+
+export interface TableInput {
+  readonly solved: readonly Saved<RawSolution[]>[]
+  readonly labels: Saved<readonly Label[]>
+  readonly frame: Saved<Omit<GainTable, 'solutions'>>
+  readonly finish: Finish
+}
+
+export const makeTable = defineStage({
+  name: 'gaincal.table',
+  version: 1,
+  run({ solved, labels, frame, finish }: TableInput, work): { gains: Saved<GainTable>; counts: SolveCounts } {
+    const raw = solved.flatMap((saved) => work.load(saved))
+    const { solutions, counts } = finishSolutions(raw, work.load(labels), work.load(frame), finish)
+    return { gains: work.save({ ...work.load(frame), solutions }), counts }
+  },
+})
+
+export interface LossInput {
+  readonly gains: Saved<GainTable>
+  /** `window` is the table's. */
+  readonly blocks: readonly { readonly sums: Saved<RowSums>; readonly window: number }[]
+}
+
+export const countLosses = defineStage({
+  name: 'gaincal.losses',
+  version: 1,
+  run({ gains, blocks }: LossInput, work): Losses {
+    const { solutions, type } = work.load(gains)
+    const losses = { samples: 0, linear: 0, nearest: 0 }
+    for (const { sums, window } of blocks) {
+      const own = solutions.filter((solution) => solution.window === window)
+      addLosses(losses, work.load(sums), own, handsOf(type))
+    }
+    return losses
+  },
+})

@@ -1,0 +1,103 @@
+// From fitted gains to a table's solutions, with an account of those that failed.
+import { median } from '../look/observed.ts'
+import { normalised, referenceOrder, referFlexibly, referStrictly, steadiestAntenna } from './reference.ts'
+import { ABSENT, FITTED, FLAGGED, type RawSolution } from './solve-interval.ts'
+import { type GainTable, handsOf, type Solution } from './table.ts'
+
+/** What a solution is filed under. */
+export type Label = Pick<Solution, 'window' | 'field' | 'scan' | 'observation'>
+
+export interface Finish {
+  readonly minsnr: number
+  /** In order of preference. With none, the steadiest antenna is taken. */
+  readonly refant: readonly number[]
+  readonly refantmode: 'flex' | 'strict'
+  readonly norm: 'mean' | 'median' | null
+}
+
+export interface Counts {
+  readonly expected: number
+  readonly attempted: number
+  readonly succeeded: number
+}
+
+/** A solution is the gain of one antenna and hand in one interval. */
+export interface SolveCounts {
+  /** The solutions of antennas that have rows in their interval. */
+  readonly expected: number
+  /** Those with unflagged data, where the model is not zero. */
+  readonly attempted: number
+  /** Those that passed `minblperant` and `minsnr`. */
+  readonly succeeded: number
+  /** Why the others that were attempted failed. */
+  readonly failed: { readonly minblperant: number; readonly minsnr: number; readonly refant: number }
+  /** As CASA's log counts: whole intervals, of which one succeeds if any antenna does. */
+  readonly intervals: Counts
+  /** Of all that were fitted, whether or not they passed `minsnr`. It is 0 if none was. */
+  readonly medianSnr: number
+  /** The antennas that phases were referred to, by name, with the most used first. */
+  readonly refants: readonly { readonly name: string; readonly intervals: number }[]
+}
+
+function refer(series: readonly Solution[], order: readonly number[], hands: number, finish: Finish) {
+  const referred =
+    finish.refantmode === 'strict'
+      ? series.map((solution) => referStrictly(solution, order[0], hands))
+      : referFlexibly(series, order, hands)
+  return finish.norm ? normalised(referred, finish.norm) : referred
+}
+
+function countGood(solutions: readonly Solution[]): number {
+  let good = 0
+  for (const { flags } of solutions) for (const flag of flags) good += 1 - flag
+  return good
+}
+
+export function finishSolutions(
+  raw: readonly RawSolution[],
+  labels: readonly Label[],
+  { type, antennas }: Pick<GainTable, 'type' | 'antennas'>,
+  finish: Finish,
+): { solutions: Solution[]; counts: SolveCounts } {
+  const hands = handsOf(type)
+  const inOrder = (a: Solution, b: Solution): number => a.time - b.time || a.window - b.window
+  const judged = raw.map(({ fates, ...rest }, index): Solution => {
+    const flags = fates.map((fate, at) => (fate === FITTED && rest.snr[at] > finish.minsnr ? 0 : 1))
+    return { ...labels[index], ...rest, interval: 0, reference: -1, flags }
+  })
+  judged.sort(inOrder)
+  const wanted = finish.refant.length > 0 ? finish.refant : [steadiestAntenna(judged, antennas.length, hands)]
+  const order = referenceOrder(wanted, antennas)
+  const seriesOf = (window: number): Solution[] => judged.filter((solution) => solution.window === window)
+  const solutions = [...new Set(labels.map(({ window }) => window))]
+    .flatMap((window) => refer(seriesOf(window), order, hands, finish))
+    .sort(inOrder)
+
+  let [expected, attempted] = [0, 0]
+  const fitted: number[] = []
+  for (const { fates, snr } of raw) {
+    fates.forEach((fate, at) => {
+      if (fate > ABSENT) expected++
+      if (fate > FLAGGED) attempted++
+      if (fate === FITTED) fitted.push(snr[at])
+    })
+  }
+  const [strong, succeeded] = [countGood(judged), countGood(solutions)]
+  const good = solutions.filter(({ flags }) => flags.includes(0))
+  const uses = antennas.map(({ name }) => ({ name, intervals: 0 }))
+  for (const { reference } of good) if (reference >= 0) uses[reference].intervals++
+  const counts = {
+    expected,
+    attempted,
+    succeeded,
+    failed: { minblperant: attempted - fitted.length, minsnr: fitted.length - strong, refant: strong - succeeded },
+    intervals: {
+      expected: raw.length,
+      attempted: raw.filter(({ fates }) => fates.some((fate) => fate > FLAGGED)).length,
+      succeeded: good.length,
+    },
+    medianSnr: fitted.length > 0 ? median(fitted) : 0,
+    refants: uses.filter(({ intervals }) => intervals > 0).sort((a, b) => b.intervals - a.intervals),
+  }
+  return { solutions, counts }
+}
