@@ -3,10 +3,9 @@ import * as Schema from 'effect/Schema'
 import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
 import { parseInterpolation, spellInterpolation } from '../../src/calibration/interpolate-mode.ts'
 import type { CalTable } from './cal.ts'
+import { isCalTable } from './is-cal-table.ts'
 
 type Given = CalTable | string
-
-const isTable = (value: unknown): value is CalTable => typeof (value as CalTable | null)?.gains?.hash === 'string'
 
 const Tables = parsed(
   'a table from gaincal or readCal, or a list of them',
@@ -16,7 +15,7 @@ const Tables = parsed(
       .flat()
       .filter((table) => table !== '')
       .map((table) => {
-        if (isTable(table)) return table
+        if (isCalTable(table)) return table
         throw new Error(
           typeof table === 'string'
             ? 'A path that comes from a handle must go through readCal.'

@@ -1,26 +1,58 @@
 // Applying tables to blocks, for applycal and for the tables that gaincal applies before it solves.
 import type { Work } from '../../graph/stage.ts'
+import { DataError } from '../../src/errors.ts'
+import type { RowRuns } from '../../src/vis/file.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { byNoise } from '../vis/average.ts'
 import type { Selected, SetInTask } from '../vis/selection.ts'
-import type { Source } from '../vis/vis.ts'
+import { flagStep } from '../vis/steps/flags.ts'
+import type { Block, Source } from '../vis/vis.ts'
 import type { ApplyOptions } from './apply-parameters.ts'
+import { planGains } from './apply-plan.ts'
+import { withGains } from './apply-step.ts'
+import { readCal } from './read-cal.ts'
 
 export { type ApplyOptions, applyParameters } from './apply-parameters.ts'
 
 /** A task's written parameters, with each path in `gaintable` turned into a handle. Call it before the task. */
 export function withTablesRead<Options extends { readonly gaintable?: unknown }>(options: Options): Options {
-  return options
+  const given = options?.gaintable
+  if (typeof given !== 'string' && !Array.isArray(given)) return options
+  const gaintable = [given].flat().map((table) => (typeof table === 'string' && table !== '' ? readCal(table) : table))
+  return { ...options, gaintable }
+}
+
+export function needData({ task, set }: SetInTask): void {
+  if (set.columns.includes('data')) return
+  throw new DataError(`${task} starts from DATA, and ${set.$name} has none. Make its column DATA with split.`)
+}
+
+/** DATA with the weights that SIGMA gives. */
+export const uncalibrated = ({ sources: { raw, data } }: Block): Source => byNoise((raw ?? data) as Source)
+
+/** A source of this block with these rows flagged. */
+export function withRowsFlagged(source: Source, block: Block, meta: VisMeta, runs: RowRuns): Source {
+  const channels = [[0, meta.windows[block.window].frequencies.length - 1]] as const
+  const correlations = [...meta.polarizations[block.polarization].keys()]
+  return flagStep(source, { runs, channels, correlations, value: 1, byRow: false })
 }
 
 /**
  * For each block, DATA with the weights of SIGMA, divided by the tables' gains. Weights are calibrated, and data
- * whose solutions failed are flagged. The blocks keep the set's ids and all their channels, as `select` leaves them.
+ * that have no good solution are flagged. The blocks keep the set's ids and all their channels, as `select` leaves them.
  */
 export function correctedSources(
-  _work: Work,
-  _place: SetInTask,
-  { blocks }: Pick<Selected, 'meta' | 'blocks'>,
+  work: Work,
+  place: SetInTask,
+  selected: Pick<Selected, 'meta' | 'blocks'>,
   options: ApplyOptions,
 ): Source[] {
-  if (options.gaintable.length > 0) throw new Error('Tables cannot be applied yet.')
-  return blocks.map(({ sources }) => (sources.raw ?? sources.data) as Source)
+  needData(place)
+  const calwt = options.gaintable.map(() => true)
+  const gains = planGains(work, place, selected, options, calwt, { unsolved: 'are left out', failed: 'are left out' })
+  return selected.blocks.map((block, index) => {
+    const [source, own] = [uncalibrated(block), gains[index]]
+    if (own) return withGains(source, own, { data: true, weights: true, flags: true })
+    return calwt.length > 0 ? withRowsFlagged(source, block, selected.meta, [0, block.rows]) : source
+  })
 }

@@ -12,7 +12,7 @@ import { whileUnchanged } from '../vis/source.ts'
 import type { FileSource, Source } from '../vis/vis.ts'
 
 /** Steps that keep the rows, the correlations and the weights as they are. */
-const HARMLESS_STEPS = ['channels', 'clip', 'continuum', 'flag', 'phase']
+const HARMLESS_STEPS = ['channels', 'clip', 'continuum', 'flag', 'gains', 'phase']
 
 /** The part of a file whose weights a source still has. */
 export function weightsOrigin(source: Source): FileSource | undefined {

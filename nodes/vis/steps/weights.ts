@@ -37,7 +37,7 @@ const fileWeights = defineStage({
 /** Whether a step leaves each row with the WEIGHT or SIGMA that it had, whatever becomes of its spectrum. */
 function keepsRowWeights({ step, spec }: StepSource): boolean {
   if (step === 'measuredWeights') return ['spectrum', 'never'].includes((spec as MeasuredSpec).takes)
-  return ['channels', 'clip', 'flag', 'phase'].includes(step)
+  return ['channels', 'clip', 'flag', 'gains', 'phase'].includes(step)
 }
 
 function fileBehind(source: Source): FileSource | undefined {

@@ -1,0 +1,146 @@
+// Whether a table belongs with some data. CASA goes by ids alone, and so applies a table that does not.
+import type { Work } from '../../graph/stage.ts'
+import {
+  bestWindows,
+  gapBetween,
+  isCombined,
+  type Span,
+  sharesBand,
+  spansOf,
+} from '../../src/calibration/apply-windows.ts'
+import type { Interpolation } from '../../src/calibration/interpolate-mode.ts'
+import type { GainTable } from '../../src/calibration/table.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { formatIds } from '../../src/selection/ranges.ts'
+import { listed } from '../../src/selection/scanner.ts'
+import { sortedIds } from '../../src/selection/terms.ts'
+import { formatTime } from '../../src/selection/timerange.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import type { SetInTask } from '../vis/selection.ts'
+import { detailsOf } from '../vis/selection-pick.ts'
+import type { Block } from '../vis/vis.ts'
+
+/** One table, and the blocks that it is to be applied to. */
+export interface Pairing {
+  readonly work: Work
+  readonly place: SetInTask
+  readonly meta: VisMeta
+  readonly blocks: readonly Block[]
+  readonly table: GainTable
+  /** What messages call the table. */
+  readonly name: string
+}
+
+/** Seconds. Solutions further than this from all the data are of another execution. */
+const SAME_EXECUTION = 6 * 3600
+
+export const showIds = (ids: readonly number[]): string => listed(formatIds(sortedIds(ids)))
+const showSpan = (span: Span): string => span.map(formatTime).join(' to ')
+const showMap = (map: readonly number[]): string => `[${map.join(', ')}]`
+
+/** A solution's time is a mean, which may lie a rounding error outside the time stamps that it came from. */
+function spansBy(blocks: readonly Block[], id: 'window' | 'observation'): Map<number, Span> {
+  const times = blocks.flatMap((block) =>
+    [...block.times].flatMap((time, at): [number, number][] => (at % 2 ? [] : [[block[id], time]])),
+  )
+  return new Map([...spansOf(times)].map(([key, [start, end]]) => [key, [start - 1, end + 1]]))
+}
+
+/** `antennas` is from `matchAntennas`. One that the table lacks matters only if it has rows. */
+export function checkAntennas({ work, place, meta, blocks, table, name }: Pairing, antennas: readonly number[]): void {
+  if (!antennas.includes(-1)) return
+  const missing = new Set<number>()
+  for (const block of blocks) {
+    const { antenna1, antenna2 } = detailsOf(work, block)
+    for (const ids of [antenna1, antenna2]) for (const id of ids) if (antennas[id] < 0) missing.add(id)
+  }
+  if (missing.size === 0) return
+  const show = ({ name, station }: VisMeta['antennas'][number]): string => (station ? `${name}@${station}` : name)
+  throw new ParameterError(
+    `${place.task}: ${place.set.$name} has data from ${listed([...missing].map((id) => show(meta.antennas[id])))}, ` +
+      `which the table ${name} lacks. Its antennas are ${listed(table.antennas.map(show))}. ` +
+      'Use a table that was solved from these data, or split off the antennas that it has.',
+  )
+}
+
+export function checkObservations({ work, place, blocks, table, name }: Pairing, mode: Interpolation): void {
+  const { task, set } = place
+  const solved = spansOf(table.solutions.map(({ observation, time }) => [observation, time]))
+  const observed = [...spansBy(blocks, 'observation')]
+  const isNear = (span: Span): boolean => [...solved.values()].some((other) => gapBetween(span, other) < SAME_EXECUTION)
+  const far = observed.filter(([, span]) => !isNear(span))
+  const solvedAt = showSpan([table.solutions[0].time, table.solutions[table.solutions.length - 1].time])
+  if (far.length === observed.length) {
+    throw new ParameterError(
+      `${task}: the table ${name} is of another observation than ${set.$name}. Its solutions run from ${solvedAt}, ` +
+        `and the data from ${showSpan(far[0][1])}. Use a table that was solved from these data.`,
+    )
+  }
+  if (!mode.perObservation && !mode.perScan) {
+    if (far.length === 0) return
+    work.warn(
+      `${task}: the table ${name} has no solutions for observation ${showIds(far.map(([id]) => id))} of ${set.$name}, ` +
+        "which gets those of another, as in CASA. To flag it instead, give interp = 'linearperobs'; to leave it out, observation.",
+    )
+    return
+  }
+  for (const [id, span] of observed) {
+    const own = solved.get(id)
+    const other = [...solved].find(([, times]) => gapBetween(span, times) === 0)?.[0]
+    if (own ? gapBetween(span, own) === 0 : other === undefined) continue
+    if (own && other === undefined && gapBetween(span, own) < SAME_EXECUTION) continue
+    throw new ParameterError(
+      `${task}: interp goes by observation ids, but observation ${id} of ${set.$name} (${showSpan(span)}) is ` +
+        `${other === undefined ? 'not the one with that id' : `observation ${other}`} in the table ${name}. ` +
+        "Apply the table before the split or concat that renumbered them, or leave out 'perobs' and 'perscan'.",
+    )
+  }
+}
+
+/** For each window of the data, the table's. It refuses a `given` map that would leave combined solutions unused. */
+export function checkedWindows(pairing: Pairing, given: readonly number[]): number[] {
+  const { work, place, meta, blocks, table, name } = pairing
+  const { task, set } = place
+  const observed = spansBy(work.load(set.blocks), 'window')
+  const best = bestWindows(table, meta.windows, observed)
+  const solved = spansOf(table.solutions.map(({ window, time }) => [window, time]))
+  const remedy = `For that table, give spwmap = ${showMap(best)}.`
+  const stated = `spwmap = ${showMap(given)}`
+  if (given.length > meta.windows.length) {
+    throw new ParameterError(
+      `${task}: ${stated} for the table ${name} has ${given.length} items, but ${set.$name} has ` +
+        `${meta.windows.length} window${meta.windows.length > 1 ? 's' : ''}. ${remedy}`,
+    )
+  }
+  const map = meta.windows.map((_, id) => given[id] ?? id)
+  const isTimely = (id: number, into: number): boolean =>
+    solved.has(into) && gapBetween(observed.get(id) as Span, solved.get(into) as Span) === 0
+  const used = sortedIds(blocks.map(({ window }) => window))
+  const better = used.filter((id) => map[id] !== best[id] && isTimely(id, best[id]))
+  const combined = isCombined(table, meta.windows)
+  // A window that gaincal was not asked to solve may go without, and one that was sent to an empty window may not.
+  const wasLeftOut = (id: number): boolean =>
+    map[id] === id && table.spwmap?.length === map.length && table.spwmap[id] === id && !solved.has(id)
+  const wrong = better.filter((id) => {
+    if (isTimely(id, map[id])) return false
+    if (combined) return !wasLeftOut(id)
+    return solved.has(map[id]) ? id >= given.length : map[id] !== id
+  })
+  if (wrong.length > 0) {
+    const kind = combined ? `${table.spwmap ? 'was' : 'seems to have been'} solved with combine = 'spw', and ` : ''
+    throw new ParameterError(
+      `${task}: the table ${name} ${kind}has solutions in spw ${showIds([...solved.keys()])} alone. ` +
+        `${given.length > 0 ? `With ${stated}` : 'Without spwmap'}, spw ${showIds(wrong)} of ${set.$name} would get ` +
+        `none, or those of another observation. ${remedy}`,
+    )
+  }
+  const fits = (id: number, into: number): boolean => sharesBand(meta.windows[id], table.windows[into])
+  const odd = better.filter((id) => id >= given.length && solved.has(id) && !fits(id, id) && fits(id, best[id]))
+  if (odd.length > 0) {
+    work.warn(
+      `${task}: spw ${showIds(odd)} of ${set.$name} gets the solutions of the same id in the table ${name}, which are ` +
+        `for another frequency. If the windows were renumbered, give spwmap = ${showMap(best)}.`,
+    )
+  }
+  return map
+}

@@ -1,0 +1,63 @@
+import type { Saved, Work } from '../../graph/stage.ts'
+import { applyFactors, type Changes, factorsOf } from '../../src/calibration/apply.ts'
+import type { Term, Track } from '../../src/calibration/interpolate.ts'
+import { filled, floats } from '../../src/kernels/heap.ts'
+import type { Chunk } from '../../src/vis/chunk.ts'
+import type { RowDetails, RowRuns } from '../../src/vis/file.ts'
+import { withWeights } from '../../src/weights/spectrum.ts'
+import { readSource } from '../vis/source.ts'
+import { defineStep } from '../vis/step.ts'
+import type { Source } from '../vis/vis.ts'
+
+/** The gains of one block. */
+export interface BlockGains {
+  readonly terms: readonly Term<Saved<Track>>[]
+  /** For each correlation in turn, the first antenna's hand and the second's. */
+  readonly hands: readonly number[]
+  /** The rows that they apply to, if not all. */
+  readonly runs?: RowRuns
+}
+
+type Spec = BlockGains & Changes
+
+export function factorsFor(work: Work, details: RowDetails, { terms, hands, runs }: BlockGains): Float32Array {
+  const loaded = terms.map((term) => ({ ...term, track: work.load(term.track) }))
+  return factorsOf(details, loaded, hands, runs)
+}
+
+function read([source]: readonly Source[], spec: Spec, work: Work): Chunk {
+  const chunk = readSource(work, source)
+  return applyFactors(chunk, factorsFor(work, chunk.details, spec), spec)
+}
+
+// They have two names because an export asks by name whether a step leaves the weights alone.
+const gainsStep = defineStep<Spec>({ name: 'gains', version: 1, read })
+const weighedGainsStep = defineStep<Spec>({ name: 'weighedGains', version: 1, read })
+
+export function withGains(source: Source, gains: BlockGains, changes: Changes): Source {
+  if (!changes.data && !changes.weights && !changes.flags) return source
+  return (changes.weights ? weighedGainsStep : gainsStep)(source, { ...gains, ...changes })
+}
+
+/** The first source, with the data and weights of the second in these rows, and with the second's flags. */
+export const someRowsStep = defineStep<RowRuns>({
+  name: 'someRows',
+  version: 1,
+  read([rest, chosen], runs, work) {
+    const old = readSource(work, rest)
+    const kept = { ...old, data: filled(floats, old.data), weights: filled(floats, old.weights) }
+    const fresh = readSource(work, chosen)
+    const hasSpectrum = kept.hasSpectrum || fresh.hasSpectrum
+    const [into, from] = [kept, fresh].map((chunk) =>
+      chunk.hasSpectrum === hasSpectrum ? chunk : withWeights(fresh, chunk.weights, true),
+    )
+    const copy = (target: Float32Array, values: Float32Array): Float32Array => {
+      const perRow = values.length / fresh.rows
+      for (let run = 0; run < runs.length; run += 2) {
+        target.set(values.subarray(runs[run] * perRow, (runs[run] + runs[run + 1]) * perRow), runs[run] * perRow)
+      }
+      return target
+    }
+    return { ...fresh, data: copy(kept.data, fresh.data), weights: copy(into.weights, from.weights), hasSpectrum }
+  },
+})

@@ -1,0 +1,177 @@
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
+import type { Work } from '../../graph/stage.ts'
+import { defineTask } from '../../graph/task.ts'
+import { FACTOR_SIZE } from '../../src/calibration/apply.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { countRows } from '../../src/ms/row-runs.ts'
+import type { DataColumn } from '../../src/vis/file.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import { channelCount } from '../../src/vis/take-channels.ts'
+import { choice, only } from '../schemas.ts'
+import {
+  eachSet,
+  type Part,
+  pick,
+  refusedVisParameters,
+  rowSelectionParameters,
+  type SetInTask,
+} from '../vis/selection.ts'
+import { detailsOf } from '../vis/selection-pick.ts'
+import { withRows } from '../vis/steps/rows.ts'
+import { mapSources } from '../vis/view.ts'
+import type { Block, Source, Vis, VisSet } from '../vis/vis.ts'
+import { applyParameters, needData, uncalibrated, withRowsFlagged, withTablesRead } from './apply.ts'
+import { planGains } from './apply-plan.ts'
+import { type BlockGains, factorsFor, someRowsStep, withGains } from './apply-step.ts'
+
+const MODES = ['', 'calflag', 'calflagstrict', 'calonly', 'flagonly', 'flagonlystrict', 'trial'] as const
+const NO_LIBRARY = 'recube reads no cal library: use gaintable, gainfield, interp and spwmap.'
+
+const Flags = parsed(
+  'true or false, or a list with one for each table',
+  Schema.Union([Schema.Boolean, Schema.Array(Schema.Boolean)]),
+  (given): readonly boolean[] => [given].flat(),
+)
+
+const parameters = {
+  ...rowSelectionParameters,
+  ...applyParameters,
+  /** Whether a table's amplitudes calibrate the weights. A list's last item holds for the tables after it. Default: true. */
+  calwt: parameter(Flags, true),
+  /**
+   * `'calflag'` corrects, and flags where a solution failed; `'calonly'` and `'flagonly'` do one of the two; `'trial'`
+   * only reports. `'calflagstrict'` and `'flagonlystrict'` also flag windows with no solutions. Default: `'calflag'`.
+   */
+  applymode: parameter(choice(MODES), ''),
+  /** Either value will do: the input keeps its flags. */
+  flagbackup: only([true, false], 'It must be true or false.'),
+  selectdata: only([true], 'A selection always counts: leave out its terms instead.'),
+  msselect: only([''], 'recube has no TaQL: use the other terms of selection.'),
+  parang: only([false], 'recube does not correct for parallactic angle.'),
+  docallib: only([false], NO_LIBRARY),
+  callib: only([''], NO_LIBRARY),
+}
+
+type Options = Decoded<typeof parameters>
+
+interface Mode {
+  readonly corrects: boolean
+  readonly flags: boolean
+  readonly isStrict: boolean
+}
+
+const modeOf = (applymode: Options['applymode']): Mode => ({
+  corrects: applymode === '' || applymode.startsWith('cal'),
+  flags: applymode !== 'calonly',
+  isStrict: applymode.endsWith('strict'),
+})
+
+/** A set that is corrected for the first time gets a CORRECTED_DATA that is a copy of DATA. */
+const withCorrected = ({ sources }: Block): Block['sources'] => ({
+  raw: sources.data,
+  corrected: sources.data,
+  ...sources,
+})
+
+/** The columns share FLAG, and all but 'raw' share WEIGHT. */
+function applyToPart(
+  { block, runs }: Part,
+  meta: VisMeta,
+  gains: BlockGains | undefined,
+  mode: Mode,
+): Block['sources'] {
+  const before = mode.corrects ? withCorrected(block) : block.sources
+  const isWhole = countRows(runs) === block.rows
+  const inRows = (column: DataColumn, changed: Source): Source =>
+    isWhole ? changed : someRowsStep([before[column] as Source, changed], runs)
+  if (!gains) {
+    // What an earlier call corrected stays, as in CASA, which does not visit these rows.
+    return mode.isStrict ? mapSources(before, (source) => withRowsFlagged(source, block, meta, runs)) : before
+  }
+  const own = isWhole ? gains : { ...gains, runs }
+  const { flags } = mode
+  const flagged = mapSources(before, (source) => withGains(source, own, { data: false, weights: false, flags }))
+  if (!mode.corrects) return flagged
+  const weights = gains.terms.some(({ weighs }) => weighs)
+  const start = weights ? uncalibrated(block) : (before.data as Source)
+  const corrected = inRows('corrected', withGains(start, own, { data: true, weights, flags }))
+  const data = weights ? inRows('data', withGains(start, own, { data: false, weights, flags })) : flagged.data
+  return { ...flagged, data, corrected }
+}
+
+/** The share of the selected spectra, flagged or not, that have no good solution. */
+function failedShare(work: Work, parts: readonly Part[], gains: readonly (BlockGains | undefined)[]): number {
+  let [failed, rows] = [0, 0]
+  for (const [index, { block, runs }] of parts.entries()) {
+    const own = gains[index]
+    rows += countRows(runs)
+    if (!own) continue
+    scoped(() => {
+      const factors = factorsFor(work, detailsOf(work, block), { ...own, runs })
+      for (let at = FACTOR_SIZE - 1; at < factors.length; at += FACTOR_SIZE) {
+        if (factors[at] === 0) failed += 2 / own.hands.length
+      }
+    })
+  }
+  return failed / rows
+}
+
+function applyToSet(work: Work, place: SetInTask, options: Options): VisSet {
+  const { set } = place
+  needData(place)
+  const { meta, windows, parts } = pick(work, place, options)
+  if (windows.some(({ window, channels }) => channelCount(channels) < meta.windows[window].frequencies.length)) {
+    work.warn('applycal: spw names channels, but as in CASA every channel of those windows is corrected.')
+  }
+  const mode = modeOf(options.applymode)
+  const count = Math.max(options.gaintable.length, options.calwt.length)
+  const calwt = Array.from({ length: count }, (_, index) => options.calwt[index] ?? options.calwt.at(-1) ?? true)
+  const selected = { meta, blocks: parts.flatMap(({ block, runs }) => withRows(block, runs)) }
+  const gains = planGains(work, place, selected, options, calwt, {
+    unsolved: mode.isStrict ? 'are flagged' : "pass uncorrected. To flag them, give applymode = 'calflagstrict'",
+    failed: mode.flags ? 'are flagged' : 'are not corrected by it',
+  })
+  if (options.applymode === 'trial') {
+    const percent = (100 * failedShare(work, parts, gains)).toFixed(1)
+    work.note(
+      `applycal would flag ${percent} % of what is selected from ${set.$name}, counting what is flagged already.`,
+    )
+    return set
+  }
+  const blocks = work
+    .load(set.blocks)
+    .map((block) => (mode.corrects ? { ...block, sources: withCorrected(block) } : block))
+  for (const [at, part] of parts.entries()) {
+    blocks[part.index] = { ...part.block, sources: applyToPart(part, meta, gains[at], mode) }
+  }
+  if (!mode.corrects) return { ...set, blocks: work.save(blocks) }
+  const columns: DataColumn[] = ['data', 'corrected', ...set.columns.filter((column) => column === 'model')]
+  return { ...set, blocks: work.save(blocks), columns, isSplit: false }
+}
+
+const applycalTask = defineTask({
+  name: 'applycal',
+  parameters,
+  refused: refusedVisParameters,
+  light: true,
+  run(vis: Vis, options, context): Vis {
+    const places = eachSet(vis, 'applycal', context)
+    if (options.gaintable.length === 0) {
+      throw new ParameterError(
+        'applycal needs the parameter gaintable: a table from gaincal or readCal, or a list of them.',
+      )
+    }
+    return { sets: places.map((place) => applyToSet(context.work, place, options)) }
+  },
+})
+
+/**
+ * Visibilities whose CORRECTED_DATA is DATA divided by the tables' gains. As in CASA it always starts again from DATA,
+ * and what is not selected stays as it was. It is a view: nothing is copied, and the input keeps its flags and weights.
+ */
+export function applycal(vis: Lazy<Vis>, options: Written<typeof parameters>): Handle<Vis> {
+  return applycalTask(vis, withTablesRead(options))
+}

@@ -1,0 +1,60 @@
+// Which of a table's windows stands for each of the data's, judged by when and at what frequency each was observed.
+import type { Window } from '../vis/meta.ts'
+import type { GainTable } from './table.ts'
+
+/** The first and last of some times. */
+export type Span = readonly [start: number, end: number]
+
+/** The span of each key's times. */
+export function spansOf(times: Iterable<readonly [key: number, time: number]>): Map<number, Span> {
+  const spans = new Map<number, Span>()
+  for (const [key, time] of times) {
+    const [start, end] = spans.get(key) ?? [time, time]
+    spans.set(key, [Math.min(start, time), Math.max(end, time)])
+  }
+  return spans
+}
+
+/** The seconds between two spans, or 0 if they overlap. */
+export const gapBetween = (a: Span, b: Span): number => Math.max(0, a[0] - b[1], b[0] - a[1])
+
+export const centreOf = ({ frequencies }: Window): number =>
+  frequencies.reduce((sum, frequency) => sum + frequency, 0) / frequencies.length
+
+const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)
+
+/**
+ * Whether a table was solved with `combine: 'spw'`. CASA's do not say so, but they have solutions in one window at a
+ * time, and give it the mean frequency of those that were combined instead of its own.
+ */
+export function isCombined({ spwmap, solutions, windows }: GainTable, data: readonly Window[]): boolean {
+  if (spwmap) return true
+  const spans = [...spansOf(solutions.map(({ window, time }) => [window, time]))]
+  const isShared = solutions.some(({ time }, index) => time === solutions[index - 1]?.time)
+  const isMoved = (id: number): boolean =>
+    id >= data.length || Math.abs(centreOf(windows[id]) - centreOf(data[id])) > bandwidthOf(data[id]) / 4
+  const overlaps = spans.some(([, span], index) =>
+    spans.slice(0, index).some(([, other]) => gapBetween(span, other) === 0),
+  )
+  return !isShared && !overlaps && windows.length > spans.length && spans.some(([id]) => isMoved(id))
+}
+
+/** Whether a window of the data lies within the band that a table's window was solved from. */
+export const sharesBand = (data: Window, solved: Window): boolean =>
+  Math.abs(centreOf(data) - centreOf(solved)) <= Math.max(bandwidthOf(data), bandwidthOf(solved)) / 2
+
+/**
+ * For each window of the data, the table's that suits it best: of those solved while it was observed, the one that
+ * it was combined into, or else the nearest in frequency. A window without rows, or of another time, keeps its id.
+ */
+export function bestWindows(table: GainTable, data: readonly Window[], observed: ReadonlyMap<number, Span>): number[] {
+  const solved = [...spansOf(table.solutions.map(({ window, time }) => [window, time]))]
+  return data.map((window, id) => {
+    const span = observed.get(id)
+    const stated = table.spwmap?.length === data.length ? table.spwmap[id] : undefined
+    const candidates = span ? solved.filter(([, other]) => gapBetween(span, other) === 0).map(([other]) => other) : []
+    if (candidates.length === 0 || candidates.includes(stated as number)) return stated ?? id
+    const distances = candidates.map((other) => Math.abs(centreOf(table.windows[other]) - centreOf(window)))
+    return candidates[distances.indexOf(Math.min(...distances))]
+  })
+}
