@@ -32,6 +32,23 @@ function imageLines({ image }: ShownResult): string[] {
   return [`${nx} x ${ny} pixels, ${which} ${(image.frequency / 1e9).toFixed(6)} GHz`]
 }
 
+function tableFields({ table }: ShownResult): [string, (string | undefined)[]][] {
+  if (!table) return []
+  const { type, antennas, times, start, end, spws, spwmap, gains, flagged, unflagged } = table
+  const [least, median, most] = unflagged?.amplitude.map((value) => value.toPrecision(4)) ?? []
+  return [
+    ['table', [`${type} Jones, ${counted(antennas, 'antenna')}, spw ${spws.join(',')}`]],
+    ['spwmap', [spwmap && `[${spwmap.join(', ')}]`]],
+    ['fields', some(table.fields)],
+    ['times', [start && `${times}, from ${start} to ${end}`]],
+    ['refant', [table.refants.join(', ')]],
+    ['flagged', [`${flagged} of ${counted(gains, 'gain')} (${((100 * flagged) / (gains || 1)).toFixed(1)} %)`]],
+    ['amplitude', [unflagged && `${least} to ${most}, median ${median}`]],
+    ['phase', [unflagged && `${unflagged.phaseRms.toFixed(1)} degrees rms`]],
+    ['snr', [unflagged && `median ${unflagged.medianSnr.toFixed(1)}`]],
+  ]
+}
+
 function resultLines(shown: ShownResult): string[] {
   const { kind, stage, made, kept, figures = {}, usedBy } = shown
   const fields: [string, (string | undefined)[]][] = [
@@ -47,9 +64,10 @@ function resultLines(shown: ShownResult): string[] {
       some(shown.artifacts.map((one) => `${shortHash(one.hash)}  ${formatSize(one.bytes)}, ${keeping(one.kept)}`)),
     ],
     ['image', imageLines(shown)],
+    ...tableFields(shown),
     ...FIGURES.map((name): [string, string[]] => [name, [figureCell(figures, name)]]),
     ['missing', [shown.missing]],
-    ['value', shown.image && shown.image.channel === undefined ? [] : valueLines(shown.preview)],
+    ['value', shown.table || (shown.image && shown.image.channel === undefined) ? [] : valueLines(shown.preview)],
     ['warnings', shown.warnings],
     ['used by', some(usedBy.results.map(linkLine))],
     [

@@ -2,7 +2,10 @@ import { GraphError } from '../../graph/errors.ts'
 import type { Handle } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
+import type { Work } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
+import { calListing } from '../cal/cal-listing.ts'
+import { isCalTable } from '../cal/is-cal-table.ts'
 import { isOutline, isPvOutline } from '../image/input.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { publishText, textFormat } from './exporttext.ts'
@@ -12,10 +15,14 @@ const parameters = { file: parameter(FilePath), overwrite: parameter(Flag, false
 
 const JSON_FILE = textFormat('exportjson', 'file')
 
-/** Names are sorted, since equal values must give equal bytes. NaN and the infinities become null. */
-function toJson(value: unknown): string {
+/**
+ * Names are sorted, since equal values must give equal bytes. NaN and the infinities become null.
+ * Without `work` it only checks the value, and lists no gains.
+ */
+function toJson(value: unknown, work?: Work): string {
   if (value === undefined) throw new GraphError('exportjson was given undefined. Check the spelling of its name.')
-  const plain = (_: string, item: unknown): unknown => {
+  const plain = (_: string, given: unknown): unknown => {
+    const item = work && isCalTable(given) ? calListing('exportjson', work, given) : given
     if (typeof item === 'bigint') return Number.isSafeInteger(Number(item)) ? Number(item) : String(item)
     if (ArrayBuffer.isView(item)) return Array.from(item as Uint8Array)
     if (isOutline(item)) {
@@ -48,7 +55,7 @@ const jsonFile = defineTask<{ value: unknown; target: Target }, Record<never, ne
     context.claimPath(target.path)
     return target.path
   },
-  run: ({ value, target }, _, context) => publishText(JSON_FILE, target, toJson(value), context),
+  run: ({ value, target }, _, context) => publishText(JSON_FILE, target, toJson(value, context.work), context),
 })
 
 /** Writes a value, which may be or hold handles, as JSON. The handle's value is the file's absolute path. */

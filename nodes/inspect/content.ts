@@ -7,6 +7,9 @@ import type { ResultRecord } from '../../graph/records.ts'
 import { shortHash } from '../../graph/records.ts'
 import { type Artifact, stageNamed, type Work } from '../../graph/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import type { CalTable } from '../cal/cal.ts'
+import { calListing } from '../cal/cal-listing.ts'
+import { isCalTable } from '../cal/is-cal-table.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
@@ -16,6 +19,9 @@ import type { CleanState } from '../tclean/types.ts'
 import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
 
 export const isImage = (value: unknown): value is Image => isOutline(value) && 'planes' in value
+
+/** Those whose output holds a whole table as `gains`. */
+const GAIN_STAGES = ['cal.read', 'gaincal.table']
 
 const isTask = (record: ResultRecord): boolean => record.outputHash !== undefined
 
@@ -72,9 +78,20 @@ export function imageIn(desk: Desk, subject: Subject): (PlacedImage & { readonly
   )
 }
 
+/** The calibration table that is a result's value, or whose gains an artifact is. */
+export function calTableIn({ record, artifact, hash }: Subject): CalTable | undefined {
+  const output = record?.output as Partial<CalTable> | undefined
+  // A stage's output has the gains, but no name.
+  const table = { $name: output?.$name ?? shortHash(hash), gains: output?.gains }
+  if (!record || !isCalTable(table) || (artifact && table.gains.hash !== hash)) return undefined
+  return isCalTable(output) || GAIN_STAGES.includes(record.node) ? table : undefined
+}
+
 /** Plain data. Clean components are rows of x and y, in pixels from 0, any scale's radius, and flux in Jy. */
 export function tableIn({ work }: Desk, subject: Subject): unknown {
   const record = recordOf(subject)
+  const table = calTableIn(subject)
+  if (table) return calListing('get', work, table)
   const components = componentsIn(record)
   if (components && (!subject.artifact || components.hash === subject.hash)) {
     return componentRows(work, record.input as CycleInput, components)

@@ -4,8 +4,9 @@ import { type LoggedRun, loggedRun } from '../../graph/inspect/log.ts'
 import { findSubject, type Subject, writtenParameters } from '../../graph/inspect/relations.ts'
 import type { Hash, RunRecord } from '../../graph/records.ts'
 import { type CacheOptions, withStore } from '../../graph/with-store.ts'
+import { type GainSummary, summariseGains } from '../../src/calibration/listing.ts'
 import { type Figures, figuresOf } from '../image/figures.ts'
-import { imageIn } from './content.ts'
+import { calTableIn, imageIn } from './content.ts'
 import { unlessLost } from './unless-lost.ts'
 
 export interface ImagePreview {
@@ -20,7 +21,8 @@ export interface ImagePreview {
 export interface ShownResult extends Description {
   readonly image?: ImagePreview
   readonly figures?: Figures
-  /** Why an image has no figures. */
+  readonly table?: GainSummary
+  /** Why an image has no figures, or a calibration table no summary. */
   readonly missing?: string
 }
 
@@ -57,11 +59,17 @@ function previewImage(desk: Desk, subject: Subject): Pick<ShownResult, 'image' |
   }
 }
 
+function previewTable({ work }: Desk, subject: Subject): Pick<ShownResult, 'table' | 'missing'> | undefined {
+  const table = calTableIn(subject)
+  return table && unlessLost(() => ({ table: summariseGains(work.load(table.gains)) }))
+}
+
 /** Says what a hash stands for: a result, an artifact, a task's output, or a run (also `'last'` or `'last~1'`). */
 export function cacheShow(name: string, where: CacheOptions = {}): Promise<ShownResult | ShownRun> {
   return withStore(where, (store) => {
     const subject = findSubject(store, name)
     if (subject.kind === 'run') return shownRun(subject.run)
-    return { ...describeSubject(store, subject), ...previewImage(new Desk(store), subject) }
+    const desk = new Desk(store)
+    return { ...describeSubject(store, subject), ...(previewTable(desk, subject) ?? previewImage(desk, subject)) }
   })
 }
