@@ -181,7 +181,7 @@ test.each([
   [{ header: { ...HEADER, centre: { ...HEADER.centre, ra: 2 } } }, {}, /do not overlap/],
   [{ header: headerOf(12, 10, radioChannels(3, 40)) }, {}, /none of the new ones/],
   [{ header: { ...HEADER, spectral: { ...HEADER.spectral, restFrequency: undefined } } }, {}, /asvelocity: false/],
-  [{ header: HEADER }, { axes: { sky: true }, shape: { nx: 4, ny: 4, channels: 2 } }, /image's 6 channels/],
+  [{ header: HEADER }, { axes: [0, 1], shape: { nx: 4, ny: 4, channels: 2 } }, /image's 6 channels/],
   [{ frame: 'J2000' }, { shape: { nx: 4, ny: 4 } }, /no use for shape/],
 ])('what cannot be regridded is refused from the headers (%#)', (template, settings, message) => {
   expect(() => planRegrid(HEADER, template, { ...SETTINGS, ...settings })).toThrow(message)
