@@ -59,7 +59,8 @@ def copy_case(name: str, table: Step, vis: Step | None = None, **applying: objec
         yield from set_differences(*(applied_in_casa(vis, [path], **applying) for path in paths))
         mine, theirs = (listing(vis, path) for path in paths)
         yield Difference("listings that differ", int(mine != theirs or len(theirs) < 10), 0)
-        yield Difference("analyses that differ", int(not np.array_equal(*map(analysed, paths))), 0)
+        if casa["gains"].kind == "G Jones":  # The tool crashes on the T table, and on CASA's own too.
+            yield Difference("analyses that differ", int(not np.array_equal(*map(analysed, paths))), 0)
 
     return Case(name, {"gains": exportcal(table)}, judge)
 
