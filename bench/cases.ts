@@ -8,6 +8,7 @@ import { DATA, dataSet, PEERS, peer } from './inputs.ts'
 import { lines } from './lines.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
+import { selfcal } from './selfcal.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 import { visibilities } from './visibilities.ts'
 
@@ -184,4 +185,5 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   pointings,
   lines,
   analysis,
+  selfcal,
 }

@@ -31,6 +31,7 @@ const SETS = {
   'line-mosaic': ['--preset', 'line-mosaic'],
   patch: ['--preset', 'patch'],
   survey: ['--preset', 'survey'],
+  selfcal: ['--preset', 'selfcal'],
   wide: ['--preset', 'line', '--channels', '2400'],
 }
 

@@ -96,7 +96,7 @@ export class Workspace {
 
   /** Throws unless the exports are within tolerance of CASA's, or of the simulated sky. */
   check(
-    against: 'casa' | 'sky' | 'psf' | 'smaller' | 'rows' | 'cube' | 'detail' | 'moments' | 'statistics',
+    against: 'casa' | 'sky' | 'psf' | 'smaller' | 'rows' | 'cube' | 'detail' | 'moments' | 'statistics' | 'selfcal',
     reference: string,
   ): string {
     return python('bench_check.py', this.folder, against, reference)

@@ -9,6 +9,7 @@
     casa-python bench_check.py FOLDER rows PREFIX    against the visibilities of PREFIX.ms or PREFIX.uvfits
     casa-python bench_check.py FOLDER moments PREFIX against CASA's maps of the same cube
     casa-python bench_check.py FOLDER statistics PREFIX   against CASA's imstat of the same cube
+    casa-python bench_check.py FOLDER selfcal PREFIX against the images of the same rounds of self-calibration in CASA
 """
 
 import json
@@ -22,6 +23,7 @@ from scipy.ndimage import gaussian_filter
 
 from harness.compare import Difference, beams, inner, labels, rms, sky, spectral_axis
 from harness.deep import line_blobs, painted
+from harness.dynamic_range import distances, dynamic_range, flux
 from harness.fits_image import read_image
 from harness.visibilities import read_set, set_differences
 
@@ -121,11 +123,23 @@ def against_statistics(folder: Path, prefix: str) -> Iterator[Difference]:
     yield Difference("figures, relative", max(abs(ours[name] / casa[name][0] - 1) for name in names), 1e-5)
 
 
+def against_selfcal(folder: Path, prefix: str) -> Iterator[Difference]:
+    rounds = [(read_image(folder / f"selfcal.{name}.fits"), read_image(Path(f"{prefix}.{name}.fits")))
+              for name in ("p0", "p1", "p2", "p3", "ap")]
+    worst = max(np.nanmax(np.abs(inner(ours.planes - casa.planes))) / np.nanmax(casa.planes) for ours, casa in rounds)
+    yield Difference("any round's image, of its peak", float(worst), 0.02)
+    ours, casa = rounds[-1]
+    yield from (sky(ours, casa), beams(ours, casa))
+    yield Difference("dynamic range, short of CASA's", 1 - dynamic_range(ours) / dynamic_range(casa), 0.1)
+    mine, theirs = (flux(image, distances(image) < 3) for image in (ours, casa))
+    yield Difference("flux, relative", abs(mine / theirs - 1), 0.01)
+
+
 def main() -> None:
     folder, kind, reference = sys.argv[1:]
     check = dict(casa=against_casa, sky=against_sky, psf=against_psf, smaller=against_smaller, rows=against_rows,
                  cube=against_cube, detail=against_detail, moments=against_moments,
-                 statistics=against_statistics)[kind]
+                 statistics=against_statistics, selfcal=against_selfcal)[kind]
     differences = list(check(Path(folder), reference))
     print("; ".join(f"{one.what} {one.value:.2g} of {one.tolerance:g}" for one in differences))
     sys.exit(0 if all(one.passed for one in differences) else 1)

@@ -29,6 +29,7 @@ LONG_CLEAN = CLEAN | dict(imsize=2048, cell="0.02arcsec", threshold="3mJy")
 MULTISCALE = dict(interpolation="nearest", deconvolver="multiscale", scales=[0, 5, 15], usemask="auto-multithresh")
 MOSAIC = dict(interpolation="nearest", gridder="mosaic", cell="0.15arcsec")
 SMALL = dict(start="-2km/s", width="0.7km/s", nchan=20, cell="0.15arcsec", threshold="15mJy")
+CONTINUUM = dict(specmode="mfs", imsize=320, cell="0.12arcsec", weighting="briggs", robust=0.5, deconvolver="hogbom")
 
 # Seconds after which a route is stopped, so that its time is a lower bound.
 LIMITS = dict.fromkeys(("long", "multiscale-line", "mosaic-line"), float(os.environ.get("RECUBE_PEER_LIMIT", 3600)))
@@ -107,6 +108,45 @@ def statistics(cube: str) -> None:
     Path("statistics.found.json").write_text(json.dumps({name: np.ravel(found[name]).tolist() for name in found}))
 
 
+def selfcal(vis: str) -> None:
+    """The self-calibration guide's steps, as examples/selfcal.ts has them. An automask stands in for drawn masks."""
+    from casatools import msmetadata
+
+    own = "selfcal.ms"
+    task("split", vis=vis, outputvis=own, field="Disk", datacolumn="data")
+    task("flagmanager", vis=own, mode="save", versionname="before_selfcal", merge="replace")
+    listing = msmetadata()
+    listing.open(own)
+    scans = [listing.spwsforscan(scan, obsid=execution) for execution in range(listing.nobservations())
+             for scan in listing.scannumbers(obsid=execution)]
+    spwmap = [min(int(min(windows)) for windows in scans if window in windows) for window in range(listing.nspw())]
+    listing.close()
+
+    def clean(name: str, niter: int) -> None:
+        task("tclean", vis=own, imagename=f"selfcal.{name}", niter=niter, nsigma=3.0, usemask="auto-multithresh",
+             savemodel="none" if name == "ap" else "modelcolumn", pbcor=name == "ap", **CONTINUUM)
+        task("exportfits", imagename=f"selfcal.{name}.image", fitsimage=f"selfcal.{name}.fits", overwrite=True)
+
+    def solve(table: str, **parameters: object) -> None:
+        task("gaincal", vis=own, caltable=table, gaintype="T", refant="DA41", combine="spw", minsnr=3.0, minblperant=6,
+             **parameters)
+
+    def apply(*tables: str) -> None:
+        task("applycal", vis=own, gaintable=list(tables), spwmap=[spwmap] * len(tables), calwt=False, flagbackup=False,
+             interp=["linearperobs"] * len(tables))
+
+    clean("p0", 200)
+    for name, solint, niter in (("p1", "inf", 500), ("p2", "30.25s", 1000), ("p3", "int", 3000)):
+        solve(f"selfcal.{name}.cal", calmode="p", solint=solint)
+        apply(f"selfcal.{name}.cal")
+        clean(name, niter)
+    solve("selfcal.ap.cal", calmode="ap", solint="inf", gaintable=["selfcal.p3.cal"], spwmap=[spwmap], solnorm=True)
+    apply("selfcal.p3.cal", "selfcal.ap.cal")
+    clean("ap", 10_000)
+    task("exportfits", imagename="selfcal.ap.image.pbcor", fitsimage="selfcal.pbcor.fits", overwrite=True)
+    task("split", vis=own, outputvis="selfcal.corrected.ms", datacolumn="corrected")
+
+
 def wsclean_command() -> list[str]:
     return ["wsclean", "-quiet", "-name", "wsclean", "-size", "320", "320", "-scale", "0.12asec", "-weight", "briggs",
             "0.5", "-channels-out", "200", "-niter", "10000000", "-threshold", "0.005", "-mgain", "0.9",
@@ -116,7 +156,7 @@ def wsclean_command() -> list[str]:
 ROUTES: dict[str, Callable[[str], None]] = dict(
     tutorial=tutorial, quickest=quickest, restart=restart, long=long, uvfits=uvfits, copy=splitting("copy"),
     select=splitting("select", antenna="0~19&", uvrange=">50m"), channels=splitting("channels", width=8),
-    times=splitting("times", timebin="30s"), moments=moments, statistics=statistics)
+    times=splitting("times", timebin="30s"), moments=moments, statistics=statistics, selfcal=selfcal)
 ROUTES |= {name: cleaning(name, **changes) for name, changes in {
     "multiscale-small": MULTISCALE | SMALL | dict(imsize=160), "multiscale-line": MULTISCALE,
     "mosaic-small": MOSAIC | SMALL | dict(imsize=240), "mosaic-line": MOSAIC}.items()}

@@ -22,7 +22,7 @@ from harness.tables import read_table
 from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
-STAND_ALONE_CHECKS = ("reading", "reading_images", "images", "listing", "exporting", "uvfits")
+STAND_ALONE_CHECKS = ("reading", "reading_images", "images", "listing", "exporting", "uvfits", "self_calibrating")
 
 
 def all_cases() -> list[Case]:

@@ -4,9 +4,11 @@ import {
   bestWindows,
   gapBetween,
   isCombined,
+  SAME_EXECUTION,
   type Span,
   sharesBand,
   spansOf,
+  timelyWindows,
 } from '../../src/calibration/apply-windows.ts'
 import type { Interpolation } from '../../src/calibration/interpolate-mode.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
@@ -30,9 +32,6 @@ export interface Pairing {
   /** What messages call the table. */
   readonly name: string
 }
-
-/** Seconds. Solutions further than this from all the data are of another execution. */
-const SAME_EXECUTION = 6 * 3600
 
 export const showIds = (ids: readonly number[]): string => listed(formatIds(sortedIds(ids)))
 const showSpan = (span: Span): string => span.map(formatTime).join(' to ')
@@ -102,8 +101,14 @@ export function checkedWindows(pairing: Pairing, given: readonly number[]): numb
   const { work, place, meta, blocks, table, name } = pairing
   const { task, set } = place
   const observed = spansBy(work.load(set.blocks), 'window')
-  const best = bestWindows(table, meta.windows, observed)
   const solved = spansOf(table.solutions.map(({ window, time }) => [window, time]))
+  const timely = meta.windows.map((_, id) => {
+    const near = timelyWindows(solved, observed.get(id))
+    // A table that was also combined over observations has one time for them all.
+    const stated = table.spwmap?.length === meta.windows.length ? table.spwmap[id] : -1
+    return near.length === 0 && solved.has(stated) ? [stated] : near
+  })
+  const best = bestWindows(table, meta.windows, timely)
   const remedy = `For that table, give spwmap = ${showMap(best)}.`
   const stated = `spwmap = ${showMap(given)}`
   if (given.length > meta.windows.length) {
@@ -113,17 +118,14 @@ export function checkedWindows(pairing: Pairing, given: readonly number[]): numb
     )
   }
   const map = meta.windows.map((_, id) => given[id] ?? id)
-  const isTimely = (id: number, into: number): boolean =>
-    solved.has(into) && gapBetween(observed.get(id) as Span, solved.get(into) as Span) === 0
+  const isTimely = (id: number, into: number): boolean => timely[id].includes(into)
   const used = sortedIds(blocks.map(({ window }) => window))
   const better = used.filter((id) => map[id] !== best[id] && isTimely(id, best[id]))
   const combined = isCombined(table, meta.windows)
-  // A window that gaincal was not asked to solve may go without, and one that was sent to an empty window may not.
-  const wasLeftOut = (id: number): boolean =>
-    map[id] === id && table.spwmap?.length === map.length && table.spwmap[id] === id && !solved.has(id)
   const wrong = better.filter((id) => {
     if (isTimely(id, map[id])) return false
-    if (combined) return !wasLeftOut(id)
+    if (combined) return true
+    // Otherwise a window may go without solutions, and may be sent on purpose to those of another time.
     return solved.has(map[id]) ? id >= given.length : map[id] !== id
   })
   if (wrong.length > 0) {
@@ -131,7 +133,7 @@ export function checkedWindows(pairing: Pairing, given: readonly number[]): numb
     throw new ParameterError(
       `${task}: the table ${name} ${kind}has solutions in spw ${showIds([...solved.keys()])} alone. ` +
         `${given.length > 0 ? `With ${stated}` : 'Without spwmap'}, spw ${showIds(wrong)} of ${set.$name} would get ` +
-        `none, or those of another observation. ${remedy}`,
+        `none, or those of another observation. ${remedy} Or leave those windows out with spw.`,
     )
   }
   const fits = (id: number, into: number): boolean => sharesBand(meta.windows[id], table.windows[into])

@@ -148,6 +148,11 @@ function applyToSet(work: Work, place: SetInTask, options: Options): VisSet {
     blocks[part.index] = { ...part.block, sources: applyToPart(part, meta, gains[at], mode) }
   }
   if (!mode.corrects) return { ...set, blocks: work.save(blocks) }
+  if (parts.some(({ block }) => block.sources.corrected?.kind === 'file')) {
+    work.warn(
+      `applycal starts from DATA, as in CASA, so the CORRECTED_DATA of ${set.$name} is replaced. To build on it, split first.`,
+    )
+  }
   const columns: DataColumn[] = ['data', 'corrected', ...set.columns.filter((column) => column === 'model')]
   return { ...set, blocks: work.save(blocks), columns, isSplit: false }
 }

@@ -8,7 +8,14 @@ import { ParameterError } from '../../src/errors.ts'
 import { selectBaselines } from '../../src/selection/antenna.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { eachSet, resolveTerm, type Selected, type SetInTask, select } from '../vis/selection.ts'
+import {
+  eachSet,
+  resolveTerm,
+  type Selected,
+  type SelectionOrContDat,
+  type SetInTask,
+  select,
+} from '../vis/selection.ts'
 import type { Block, Vis } from '../vis/vis.ts'
 import type { gaincalParameters } from './gaincal-parameters.ts'
 
@@ -17,12 +24,9 @@ export type GaincalOptions = Decoded<typeof gaincalParameters>
 export interface Choice {
   readonly place: SetInTask
   readonly selected: Selected
-  readonly refant: readonly number[]
 }
 
-const REMEDY = "Give a clean's result, an image in Jy/pixel, or a point source such as { flux: '1Jy' }."
-
-export function choose(context: Context, vis: Vis, hasModel: boolean, options: GaincalOptions): Choice {
+export function choose(context: Context, vis: Vis, options: SelectionOrContDat): Choice {
   const [place, ...others] = eachSet(vis, 'gaincal', context)
   if (others.length > 0) {
     throw new ParameterError(
@@ -33,9 +37,6 @@ export function choose(context: Context, vis: Vis, hasModel: boolean, options: G
   if (!columns.includes('data')) {
     throw new ParameterError(`gaincal solves on DATA, which ${$name} lacks. Use split to make DATA of another column.`)
   }
-  if (!hasModel && !columns.includes('model')) {
-    throw new ParameterError(`gaincal needs a model, since ${$name} has no MODEL_DATA. ${REMEDY}`)
-  }
   const selected = select(context.work, place, options)
   const { meta } = selected
   for (const polarization of new Set(selected.blocks.map((block) => block.polarization))) {
@@ -43,13 +44,18 @@ export function choose(context: Context, vis: Vis, hasModel: boolean, options: G
     if (parallelHands(names).some((hand) => hand >= 0)) continue
     throw new ParameterError(`gaincal needs parallel hands, but ${$name} has only ${names.join(', ')}. Keep XX and YY.`)
   }
+  return { place, selected }
+}
+
+/** In order of preference. A name stands for every antenna that has it, as after concat. */
+export function referenceAntennas({ place, selected: { meta } }: Choice, options: GaincalOptions): number[] {
   const refant = options.refant.flatMap((item) =>
     resolveTerm(place, 'refant', item, (text) => antennasNamed(text, meta)),
   )
   if (options.refantmode === 'strict' && refant.length === 0) {
     throw new ParameterError("gaincal: refantmode = 'strict' needs a reference antenna. Give refant.")
   }
-  return { place, selected, refant: [...new Set(refant)] }
+  return [...new Set(refant)]
 }
 
 function antennasNamed(text: string, meta: VisMeta): number[] {

@@ -58,7 +58,7 @@ export interface SolveInput {
 
 export const solveIntervals = defineStage({
   name: 'gaincal.solve',
-  version: 1,
+  version: 2,
   counted: 'gaincal',
   run({ blocks, intervals, rule }: SolveInput, work): Saved<RawSolution[]> {
     const summed = blocks.map(({ sums, group }) => ({ rows: work.load(sums), group }))
@@ -75,7 +75,7 @@ export interface TableInput {
 
 export const makeTable = defineStage({
   name: 'gaincal.table',
-  version: 1,
+  version: 2,
   run({ solved, labels, frame, finish }: TableInput, work): { gains: Saved<GainTable>; counts: SolveCounts } {
     const raw = solved.flatMap((saved) => work.load(saved))
     const { solutions, counts } = finishSolutions(raw, work.load(labels), work.load(frame), finish)

@@ -10,6 +10,7 @@ import { parseQuantity } from '../../src/units/quantity.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 import { readImage } from '../image/read-image.ts'
+import { choice } from '../schemas.ts'
 
 /** A point source as a user writes it. Without a position it lies at each field's phase centre. */
 export interface WrittenPoint {
@@ -18,9 +19,19 @@ export interface WrittenPoint {
   readonly position?: string
 }
 
+type WrittenImages = Image | string | readonly (Image | string)[]
+
+export interface WrittenImageModel {
+  readonly image: WrittenImages
+  /** Makes it a mosaic's model: it is divided by this, and multiplied by each pointing's own primary beam. */
+  readonly pb?: Image | string
+  /** Between a cube's planes. Default: `'linear'`. */
+  readonly interpolation?: 'linear' | 'nearest'
+}
+
 /** An image in Jy/pixel or its path, a list of them by Taylor term, the result of tclean, or a point source. */
 export type WrittenModel =
-  | Lazy<Image | string | readonly (Image | string)[] | WrittenPoint | number | readonly number[]>
+  | Lazy<WrittenImages | WrittenImageModel | WrittenPoint | number | readonly number[]>
   | { readonly model: Handle<Image> }
 
 /** A model as a task's input. */
@@ -39,6 +50,10 @@ export interface ImageModel {
   readonly kind: 'image'
   /** By Taylor term. Before any heavy work they are only outlines. */
   readonly terms: readonly Image[]
+  /** Whether the terms were listed, so that there are no others. */
+  readonly isList: boolean
+  readonly pb?: Image
+  readonly interpolation: 'linear' | 'nearest'
 }
 
 export type Model = PointModel | ImageModel
@@ -72,14 +87,37 @@ export function declaredModel(model: unknown, smodel?: unknown): ModelInput {
   if (hasPoint) return { given: model === undefined ? { flux: smodel } : { both: true } }
   const read = (one: unknown): unknown => (typeof one === 'string' && one.trim() !== '' ? readImage(one) : one)
   if (isRecord(model) && isHandle(model.model)) return { given: model.model }
-  return { given: Array.isArray(model) ? model.map(read) : (read(model) ?? null) }
+  const readAll = (some: unknown): unknown => (Array.isArray(some) ? some.map(read) : (read(some) ?? null))
+  if (isRecord(model) && 'image' in model) {
+    const image = isRecord(model.image) && isHandle(model.image.model) ? model.image.model : readAll(model.image)
+    return { given: { ...model, image, pb: readAll(model.pb) } }
+  }
+  return { given: readAll(model) }
+}
+
+const interpolation = parameter(choice(['linear', 'nearest']), 'linear')
+
+function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): ImageModel {
+  checkNames(`${task}: a model`, given, { image: null, pb: null, interpolation })
+  const [terms, pb] = [[given.image].flat(), given.pb ?? undefined]
+  if (terms.length === 0 || !terms.every(isOutline) || (pb !== undefined && !isOutline(pb))) {
+    throw new ParameterError(`${task}: the model's image and pb must be images, or their paths.`)
+  }
+  return {
+    kind: 'image',
+    terms: terms as Image[],
+    isList: Array.isArray(given.image),
+    pb: pb as Image | undefined,
+    interpolation: decodeParameter(task, 'model.interpolation', interpolation, given.interpolation) as 'linear',
+  }
 }
 
 /** The model that was given, or undefined if none was. It throws if that is no model. */
 export function modelOf(task: string, { given }: ModelInput): Model | undefined {
   if (given === null || given === undefined || given === '') return undefined
   const list = [given].flat()
-  if (list.length > 0 && list.every(isOutline)) return { kind: 'image', terms: list as Image[] }
+  if (list.length > 0 && list.every(isOutline)) return imageModelOf(task, { image: given })
+  if (isRecord(given) && 'image' in given) return imageModelOf(task, given)
   if (isRecord(given) && given.both) throw new ParameterError(`${task}: give model or smodel, not both.`)
   const point = list.length > 0 && list.every((one) => typeof one === 'number') ? { flux: given } : given
   if (!isRecord(point) || !('flux' in point || 'position' in point)) {

@@ -10,21 +10,46 @@
 //
 // The task must not be `light`, since an image has to be made first.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
+import type { Saved } from '../../graph/stage.ts'
 import type { Context } from '../../graph/task.ts'
-import { phaseRotation } from '../../src/sky/rotation.ts'
+import { aimAtPoint } from '../../src/predict/aim.ts'
+import { handsOf } from '../../src/predict/block.ts'
+import type { Band } from '../../src/regrid/taps.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { readDetails } from '../vis/source.ts'
 import type { Block, Source } from '../vis/vis.ts'
+import { checkImages } from './model-check.ts'
+import { centreOf } from './model-frames.ts'
+import { sightsOfImage } from './model-image.ts'
 import { type Model, type ModelInput, modelOf } from './model-parameters.ts'
+import { modelRows, rowsInput } from './model-stages.ts'
 import { modelStep } from './model-steps.ts'
 
 export { declaredModel, type Model, type ModelInput, type WrittenModel } from './model-parameters.ts'
 
 /** The model in a task's input, or undefined if none was given. It throws if the model cannot be used. */
-export const checkedModel = (task: string, input: ModelInput): Model | undefined => modelOf(task, input)
+export function checkedModel(task: string, input: ModelInput): Model | undefined {
+  const model = modelOf(task, input)
+  if (model?.kind === 'image') checkImages(task, model)
+  return model
+}
+
+type ChannelsOf = (block: Block) => readonly ChannelRange[] | undefined
+
+/** Blocks with the same channels share one object. */
+function bandsOf({ windows }: VisMeta, blocks: readonly Block[], channelsOf?: ChannelsOf): Band[] {
+  const bands = new Map<string, Band>()
+  return blocks.map((block) => {
+    const [ranges, whole] = [channelsOf?.(block), windows[block.window]]
+    const key = `${block.window} ${ranges}`
+    if (!bands.has(key)) {
+      const { frequencies, widths } = ranges ? narrowWindow(whole, ranges) : whole
+      bands.set(key, { frequencies, widths })
+    }
+    return bands.get(key) as Band
+  })
+}
 
 /**
  * One source of model visibilities for each block, with the block's rows and correlations, and the channels that
@@ -32,27 +57,30 @@ export const checkedModel = (task: string, input: ModelInput): Model | undefined
  * Its key holds the rows' details and the model, but not the data's values, flags or weights.
  * Its arrays are its own: reading it leaves the last chunk that was read valid.
  */
-export function modelSources(
-  { work }: Context,
+export const modelSources = Effect.fnUntraced(function* (
+  context: Context,
   task: string,
   model: Model,
   meta: VisMeta,
   blocks: readonly Block[],
-  channelsOf?: (block: Block) => readonly ChannelRange[] | undefined,
-): Effect.Effect<Source[], Failure> {
-  return Effect.sync(() =>
-    blocks.map((block) => {
-      if (model.kind !== 'point') throw new Error(`${task} cannot yet predict from an image.`)
-      const [ranges, whole] = [channelsOf?.(block), meta.windows[block.window]]
-      const { frequencies } = ranges ? narrowWindow(whole, ranges) : whole
-      const names = meta.polarizations[block.polarization]
-      return modelStep([], {
-        details: work.save(readDetails(work, Object.values(block.sources)[0])),
-        shape: { channels: frequencies.length, correlations: names.length },
-        frequencies: work.save(frequencies),
-        hands: names.flatMap((name) => [name[0] === name.at(-1) ? model.stokes[0] : 0, 0]),
-        rotation: model.position && phaseRotation(meta.fields[block.field].direction, model.position),
-      })
-    }),
-  )
-}
+  channelsOf?: ChannelsOf,
+) {
+  const inputs = blocks.map(({ sources }) => rowsInput(sources.data ?? Object.values(sources)[0]))
+  const rows = yield* context.each(modelRows, inputs)
+  const bands = bandsOf(meta, blocks, channelsOf)
+  const saved = new Map([...new Set(bands)].map((band) => [band, context.work.save(band)]))
+  const wanted = blocks.map((block, index) => ({ ...rows[index], block, band: bands[index] }))
+  const seen =
+    model.kind === 'image'
+      ? yield* sightsOfImage(context, task, model, meta, wanted)
+      : blocks.map((block) => {
+          const [field, { position }] = [meta.fields[block.field], model]
+          const aim = aimAtPoint(position, position ? centreOf(task, field) : field.direction)
+          return { runs: Float64Array.of(1, block.rows), sights: [{ aim }] }
+        })
+  const stokes = model.kind === 'point' ? model.stokes : [1, 0, 0, 0]
+  return wanted.map(({ block, details, band }, index): Source => {
+    const hands = handsOf(meta.polarizations[block.polarization], stokes)
+    return modelStep([], { details, band: saved.get(band) as Saved<Band>, hands, ...seen[index] })
+  })
+})

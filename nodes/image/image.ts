@@ -37,8 +37,15 @@ export type Plane =
   | { readonly kind: 'constant'; readonly value: number }
   /** A PSF: the floats of a SymmetricKernel with half sizes floor(nx / 2) and floor(ny / 2), centred on that pixel. */
   | { readonly kind: 'symmetric'; readonly half: Artifact }
-  /** A clean model: zero but for the packed Components. */
-  | { readonly kind: 'components'; readonly components: Artifact }
+  /** A clean model: zero but for the packed Components. Only prediction reads the rest. */
+  | {
+      readonly kind: 'components'
+      readonly components: Artifact
+      /** The Components of the Taylor terms after this one. */
+      readonly higher?: readonly (Artifact | null)[]
+      /** Of a mosaic, whose model is the sky times this primary beam. */
+      readonly levels?: Artifact
+    }
   /** A clean mask: 1 within the MaskRuns, and 0 elsewhere. */
   | { readonly kind: 'mask'; readonly runs: Artifact }
   /** A restored image of a few components: the dirty image, with their PSFs taken out and their beams put in. */

@@ -1,7 +1,8 @@
 import { defineStage } from '../../graph/stage.ts'
 import { square } from '../../src/kernels/math.ts'
-import { baselineRows, scatterAntennas } from '../../src/simulate/array.ts'
+import { baselineRows, type Moment, scatterAntennas } from '../../src/simulate/array.ts'
 import { addVisibilities, type Disk, diskBlobs } from '../../src/simulate/disk.ts'
+import { corrupt, driftingGains, type GainErrors } from '../../src/simulate/gains.ts'
 import { Random } from '../../src/simulate/random.ts'
 import { storeChunk } from '../vis/stored.ts'
 import type { Source } from '../vis/vis.ts'
@@ -14,17 +15,20 @@ export interface ScanInput {
   readonly seed: number
   readonly dec: number
   readonly scan: number
-  readonly time: number
-  readonly hourAngle: number
+  readonly moments: readonly Moment[]
+  /** Of one integration. */
+  readonly seconds: number
+  readonly errors: GainErrors
 }
 
-/** One integration on every baseline, in XX and YY. */
+/** A scan's integrations on every baseline, in XX and YY. */
 export const observeScan = defineStage({
   name: 'simulate',
   version: 2,
   counted: 'simulate',
-  run({ disk, frequencies, antennas, noise, seed, dec, scan, time, hourAngle }: ScanInput, work): Source {
-    const details = baselineRows(scatterAntennas(antennas, seed), time, hourAngle, dec)
+  run({ disk, frequencies, antennas, noise, seed, dec, scan, moments, seconds, errors }: ScanInput, work): Source {
+    const details = baselineRows(scatterAntennas(antennas, seed), moments, seconds, dec)
+    const gains = driftingGains(errors, antennas, moments.length, seed, scan)
     const blobs = diskBlobs(disk, frequencies)
     const random = new Random(seed, scan)
     const [rows, channels] = [details.time.length, frequencies.length]
@@ -32,6 +36,9 @@ export const observeScan = defineStage({
     for (let row = 0, at = 0; row < rows; row++) {
       const spectrum = new Float64Array(2 * channels)
       addVisibilities(blobs, details.uvw[3 * row], details.uvw[3 * row + 1], frequencies, spectrum)
+      const now = gains[Math.floor((row * moments.length) / rows)]
+      if (errors.phase > 0 || errors.amplitude > 0)
+        corrupt(spectrum, now[details.antenna1[row]], now[details.antenna2[row]])
       for (let channel = 0; channel < channels; channel++) {
         for (let part = 0; part < 4; part++) data[at++] = spectrum[2 * channel + (part & 1)] + noise * random.normal()
       }

@@ -2,12 +2,13 @@ import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
 import { scatterAntennas } from '../../src/simulate/array.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import { quantity, wholeNumber } from '../schemas.ts'
+import { Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
 import type { Block, Vis } from '../vis/vis.ts'
 import { observeScan } from './observe.ts'
 
@@ -23,8 +24,12 @@ const [LINE_FLUX, EDGE_SPEED] = [30_000, 2000]
 const parameters = {
   /** Default: 30. */
   antennas: parameter(wholeNumber(3, 100), 30),
-  /** Snapshots, spread over four hours. Default: 40. */
+  /** Scans, spread over four hours. Default: 40. */
   scans: parameter(wholeNumber(1, 10_000), 40),
+  /** The integrations in each scan. Default: 1. */
+  integrations: parameter(wholeNumber(1, 100), 1),
+  /** The length of one. Default: `'1s'`. */
+  integration: parameter(quantity('time', '6s', Number.MIN_VALUE), '1s'),
   /** Channels, centred on the line, in LSRK and in rising frequency. Default: 96. */
   nchan: parameter(wholeNumber(1, 4096), 96),
   /** The width of a channel. Default: `'0.4km/s'`. */
@@ -41,7 +46,13 @@ const parameters = {
   systemic: parameter(quantity('velocity', '5km/s'), '5km/s'),
   /** The flux of the dust. Default: `'0.3Jy'`. */
   continuum: parameter(quantity('flux', '0.3Jy', 0), '0.3Jy'),
-  /** Chooses the antennas' places and the noise. Default: 1. */
+  /** False leaves the line out. With `continuum: '0Jy'` too, the sky is empty. Default: true. */
+  line: parameter(Flag, true),
+  /** The rms of each antenna's phase at a scan's start. Each integration adds 0.15 of it, at random. Default: `'0deg'`. */
+  phaseerror: parameter(quantity('angle', '30deg', 0), '0deg'),
+  /** The rms of each antenna's amplitude about 1, drawn for each scan. Default: 0. */
+  amplitudeerror: parameter(realNumber(0, 0.3), 0),
+  /** Chooses the antennas' places, their errors and the noise. Default: 1. */
   seed: parameter(wholeNumber(0, 0xffffffff), 1),
 }
 
@@ -67,12 +78,16 @@ function describe(antennas: number, seed: number, frequencies: Float64Array, ste
 const simulateTask = defineTask({
   name: 'simulate',
   parameters,
-  run: (
-    _: null,
-    { antennas, scans, nchan, width, noise, radius, inclination, pa, systemic, continuum, seed },
-    context,
-  ) =>
+  run: (_: null, options, context) =>
     Effect.gen(function* () {
+      const { antennas, scans, integrations, integration, nchan, width, noise, seed } = options
+      const { radius, inclination, pa, systemic, continuum, line, phaseerror, amplitudeerror } = options
+      if (scans * integrations * integration > TRACK_SECONDS) {
+        throw new ParameterError(
+          `simulate: ${scans} scans of ${integrations} integrations of ${integration} s do not fit in its four hours. ` +
+            'Give fewer, or a shorter integration.',
+        )
+      }
       const step = (CO_2_1 * width) / SPEED_OF_LIGHT
       const middle = CO_2_1 * (1 - systemic / SPEED_OF_LIGHT)
       const frequencies = Float64Array.from(
@@ -85,13 +100,16 @@ const simulateTask = defineTask({
         angle: pa,
         systemic,
         speed: EDGE_SPEED,
-        lineFlux: LINE_FLUX,
+        lineFlux: line ? LINE_FLUX : 0,
         continuumFlux: continuum,
         restFrequency: CO_2_1,
       }
       const inputs = Array.from({ length: scans }, (_, index) => {
-        const seconds = Math.round(TRACK_SECONDS * ((index + 0.5) / scans - 0.5))
-        const hourAngle = (2 * Math.PI * seconds) / 86164
+        const start = Math.round(TRACK_SECONDS * ((index + 0.5) / scans - 0.5))
+        const moments = Array.from({ length: integrations }, (_, count) => {
+          const seconds = start + count * integration
+          return { time: TRANSIT + seconds, hourAngle: (2 * Math.PI * seconds) / 86164 }
+        })
         return {
           disk,
           frequencies,
@@ -100,19 +118,20 @@ const simulateTask = defineTask({
           seed,
           dec: DIRECTION.dec,
           scan: index + 1,
-          time: TRANSIT + seconds,
-          hourAngle,
+          moments,
+          seconds: integration,
+          errors: { phase: phaseerror, amplitude: amplitudeerror },
         }
       })
       const sources = yield* context.each(observeScan, inputs, { label: 'simulate' })
       const rows = (antennas * (antennas - 1)) / 2
       const ids = { window: 0, polarization: 0, field: 0, state: 0, observation: 0, array: 0 }
       const blocks = inputs.map(
-        ({ scan, time }, index): Block => ({
+        ({ scan, moments }, index): Block => ({
           ...ids,
           scan,
-          rows,
-          times: Float64Array.of(time, rows),
+          rows: rows * integrations,
+          times: Float64Array.from(moments.flatMap(({ time }) => [time, rows])),
           sources: { data: sources[index] },
         }),
       )

@@ -121,10 +121,15 @@ export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
     ),
 })
 
-export const modelTask = product<'cleaned'>('model', {
+export const modelTask = product<'cleaned' | 'primary'>('model', {
   header: inUnit('Jy/pixel'),
-  planes: ({ cleaned }) =>
-    cleaned.map((plane) => (plane?.model ? { kind: 'components', components: plane.model } : ZERO)),
+  planes: ({ cleaned, primary }) =>
+    cleaned.map((plane, index): Plane => {
+      if (!plane?.model) return ZERO
+      const [beam, higher] = [primary?.[index], plane.higher?.map(({ model }) => model ?? null)]
+      const levels = beam && 'levels' in beam && beam.levels
+      return { kind: 'components', components: plane.model, ...(higher && { higher }), ...(levels && { levels }) }
+    }),
 })
 
 export const psfTask = product<'gridded'>('psf', {

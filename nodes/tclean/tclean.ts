@@ -65,7 +65,7 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   return Object.freeze({
     image,
     residual,
-    model: inTerms('model', products.modelTask, { setup, cleaned }, options),
+    model: inTerms('model', products.modelTask, { setup, primary, cleaned }, options),
     psf: inTerms('psf', products.psfTask, { setup, gridded: psfs }, options),
     pb: products.pbTask({ setup, primary }, options, { tt0: products.pbTask({ setup, primary }, options) }),
     pbcor: inTerms('pbcor', products.pbcorTask, { setup, primary, image }, options),

@@ -26,7 +26,7 @@ export const readingMemory = (sources: readonly Source[]): number =>
 /** Divides sources into consecutive units that are each worth a trip to a worker. */
 export const unitsOf = (sources: readonly Source[]): Span[] =>
   spansOf(
-    sources.map((source) => samplesOf(source).reduce((a, b) => a + b)),
+    sources.map((source) => samplesOf(source).reduce((a, b) => a + b, 0)),
     UNIT_SAMPLES,
   )
 

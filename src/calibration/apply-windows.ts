@@ -43,18 +43,28 @@ export function isCombined({ spwmap, solutions, windows }: GainTable, data: read
 export const sharesBand = (data: Window, solved: Window): boolean =>
   Math.abs(centreOf(data) - centreOf(solved)) <= Math.max(bandwidthOf(data), bandwidthOf(solved)) / 2
 
+/** Seconds. Solutions further than this from some data are of another execution. */
+export const SAME_EXECUTION = 6 * 3600
+/** Seconds by which the times of windows that were solved together may differ, as their flags do. */
+const TOGETHER = 60
+
+/** The table's windows that were solved while some data were taken, or else most nearly then. */
+export function timelyWindows(solved: ReadonlyMap<number, Span>, span: Span | undefined): number[] {
+  if (!span) return []
+  const gaps = [...solved].map(([window, other]) => [window, gapBetween(span, other)])
+  const least = Math.min(SAME_EXECUTION, ...gaps.map(([, gap]) => gap))
+  return gaps.filter(([, gap]) => gap <= least + TOGETHER).map(([window]) => window)
+}
+
 /**
- * For each window of the data, the table's that suits it best: of those solved while it was observed, the one that
- * it was combined into, or else the nearest in frequency. A window without rows, or of another time, keeps its id.
+ * For each window of the data, the table's that suits it best: of its timely ones, the one that it was combined into,
+ * or else the nearest in frequency. A window without rows, or of another time, keeps its id.
  */
-export function bestWindows(table: GainTable, data: readonly Window[], observed: ReadonlyMap<number, Span>): number[] {
-  const solved = [...spansOf(table.solutions.map(({ window, time }) => [window, time]))]
+export function bestWindows(table: GainTable, data: readonly Window[], timely: readonly number[][]): number[] {
   return data.map((window, id) => {
-    const span = observed.get(id)
     const stated = table.spwmap?.length === data.length ? table.spwmap[id] : undefined
-    const candidates = span ? solved.filter(([, other]) => gapBetween(span, other) === 0).map(([other]) => other) : []
-    if (candidates.length === 0 || candidates.includes(stated as number)) return stated ?? id
-    const distances = candidates.map((other) => Math.abs(centreOf(table.windows[other]) - centreOf(window)))
-    return candidates[distances.indexOf(Math.min(...distances))]
+    if (timely[id].length === 0 || timely[id].includes(stated as number)) return stated ?? id
+    const distances = timely[id].map((other) => Math.abs(centreOf(table.windows[other]) - centreOf(window)))
+    return timely[id][distances.indexOf(Math.min(...distances))]
   })
 }

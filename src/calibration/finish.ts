@@ -1,5 +1,5 @@
 // From fitted gains to a table's solutions, with an account of those that failed.
-import { median } from '../look/observed.ts'
+import { grouped, median } from '../look/observed.ts'
 import { normalised, referenceOrder, referFlexibly, referStrictly, steadiestAntenna } from './reference.ts'
 import { ABSENT, FITTED, FLAGGED, type RawSolution } from './solve-interval.ts'
 import { type GainTable, handsOf, type Solution } from './table.ts'
@@ -84,8 +84,8 @@ export function finishSolutions(
   }
   const [strong, succeeded] = [countGood(judged), countGood(solutions)]
   const good = solutions.filter(({ flags }) => flags.includes(0))
-  const uses = antennas.map(({ name }) => ({ name, intervals: 0 }))
-  for (const { reference } of good) if (reference >= 0) uses[reference].intervals++
+  const names = good.filter(({ reference }) => reference >= 0).map(({ reference }) => antennas[reference].name)
+  const uses = grouped(names, (name) => name).map((same) => ({ name: same[0], intervals: same.length }))
   const counts = {
     expected,
     attempted,
@@ -97,7 +97,7 @@ export function finishSolutions(
       succeeded: good.length,
     },
     medianSnr: fitted.length > 0 ? median(fitted) : 0,
-    refants: uses.filter(({ intervals }) => intervals > 0).sort((a, b) => b.intervals - a.intervals),
+    refants: uses.sort((a, b) => b.intervals - a.intervals),
   }
   return { solutions, counts }
 }

@@ -4,9 +4,9 @@ import { median } from '../look/observed.ts'
 import type { Antenna } from '../vis/meta.ts'
 import type { Solution } from './table.ts'
 
-/** The wanted antennas, then all the others by their distance from the first. */
+/** The wanted antennas, then all the others by their distance from the last of those. */
 export function referenceOrder(wanted: readonly number[], antennas: readonly Antenna[]): number[] {
-  const origin = antennas[wanted[0]].position
+  const origin = antennas[wanted[wanted.length - 1]].position
   const distances = antennas.map(({ position }) => position.reduce((sum, x, axis) => sum + square(x - origin[axis]), 0))
   return [...new Set([...wanted, ...[...antennas.keys()].sort((a, b) => distances[a] - distances[b])])]
 }
@@ -88,6 +88,5 @@ export function normalised(solutions: readonly Solution[], normtype: 'mean' | 'm
   return solutions.map((solution) => ({
     ...solution,
     gains: solution.gains.map((value, index) => (solution.snr[index >> 1] > 0 ? value / norm : value)),
-    errors: solution.errors.map((value) => value / norm),
   }))
 }

@@ -137,7 +137,7 @@ export function solveInterval(interval: Interval, blocks: readonly Summed[], rul
       const scale = rule.calmode === 'p' ? 1 / amplitude : 1
       gains[2 * at] = real[place] * scale
       gains[2 * at + 1] = imaginary[place] * scale
-      errors[at] = error * scale
+      errors[at] = error
       snr[at] = amplitude / error
       fates[at] = FITTED
     })

@@ -14,7 +14,6 @@ export interface RowSums {
   readonly times: Float64Array
   /** TIME_CENTROID less TIME, in seconds. */
   readonly lags: Float32Array
-  readonly exposures: Float32Array
   readonly sums: Float32Array
 }
 
@@ -50,7 +49,6 @@ export function sumRows(chunk: Chunk, model: Float32Array, hands: readonly numbe
     antenna2: new Uint16Array(details.antenna2),
     times: Float64Array.from(times),
     lags,
-    exposures: new Float32Array(details.exposure),
     sums: sums.slice(0, rows * ROW_LENGTH),
   }
 }

@@ -69,13 +69,22 @@ export function toImage({ groups, cells, height, firstU }: HalfSpectrum, plan: P
 /** Fills one row of `width` pixels, which starts as zeros. It says whether the row holds anything. */
 export type RowSource = (row: number, into: Float32Array) => boolean
 
-/** Twice the transform along x, for u from 0 to half the plan's length, of an image whose first column is at `firstX`. */
-export function fromImage(source: RowSource, width: number, height: number, firstX: number, plan: Plan): HalfSpectrum {
-  const groups = Math.ceil((plan.length / 2 + 1) / 4)
-  const half = newHalfSpectrum(height, groups, 0)
+/**
+ * Twice the transform along x of an image whose first column is at `firstX`. By default it is for u from 0 to half the
+ * plan's length.
+ */
+export function fromImage(
+  source: RowSource,
+  width: number,
+  height: number,
+  firstX: number,
+  plan: Plan,
+  { firstU, groups } = { firstU: 0, groups: Math.ceil((plan.length / 2 + 1) / 4) },
+): HalfSpectrum {
+  const half = newHalfSpectrum(height, groups, firstU)
   scoped(() => {
     const xs = offsetsOf(plan, 'input', { first: firstX, step: 1, count: width })
-    const us = offsetsOf(plan, 'output', { first: 0, step: 1, count: 4 * groups, mirrored: true })
+    const us = offsetsOf(plan, 'output', { first: firstU, step: 1, count: 4 * groups, mirrored: true })
     const buffer = newBuffer(plan)
     const rows = floats(BATCH * xs.length)
     const lines = Array.from({ length: BATCH }, (_, line) => rows.subarray(line * xs.length, line * xs.length + width))

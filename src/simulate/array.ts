@@ -5,7 +5,6 @@ import type { RowDetails } from '../vis/file.ts'
 import { Random } from './random.ts'
 
 const LATITUDE = (-23.029 * Math.PI) / 180
-const INTEGRATION_SECONDS = 1
 
 /** Places in metres, towards hour angle 0 on the equator, the east and the pole. They thin out to 250 m from the centre. */
 export function scatterAntennas(count: number, seed: number): Vector[] {
@@ -18,12 +17,24 @@ export function scatterAntennas(count: number, seed: number): Vector[] {
   })
 }
 
-/** One row for each pair of antennas, at one time and hour angle. */
-export function baselineRows(antennas: readonly Vector[], time: number, hourAngle: number, dec: number): RowDetails {
+/** The middle of an integration. */
+export interface Moment {
+  readonly time: number
+  readonly hourAngle: number
+}
+
+/** One row for each pair of antennas at each moment. An integration lasts `seconds`. */
+export function baselineRows(
+  antennas: readonly Vector[],
+  moments: readonly Moment[],
+  seconds: number,
+  dec: number,
+): RowDetails {
   const pairs = antennas.flatMap((_, first) =>
-    antennas.slice(first + 1).map((_, offset) => [first, first + 1 + offset]),
+    antennas.slice(first + 1).map((_, offset) => ({ first, second: first + 1 + offset })),
   )
-  const uvw = pairs.flatMap(([first, second]) => {
+  const rows = moments.flatMap((moment) => pairs.map((pair) => ({ ...moment, ...pair })))
+  const uvw = rows.flatMap(({ first, second, hourAngle }) => {
     const [x, y, z] = [0, 1, 2].map((axis) => antennas[second][axis] - antennas[first][axis])
     const outward = x * cos(hourAngle) - y * sin(hourAngle)
     return [
@@ -33,13 +44,13 @@ export function baselineRows(antennas: readonly Vector[], time: number, hourAngl
     ]
   })
   return {
-    time: new Float64Array(pairs.length).fill(time),
-    centroid: new Float64Array(pairs.length).fill(time),
-    interval: new Float64Array(pairs.length).fill(INTEGRATION_SECONDS),
-    exposure: new Float64Array(pairs.length).fill(INTEGRATION_SECONDS),
-    antenna1: Int32Array.from(pairs, ([first]) => first),
-    antenna2: Int32Array.from(pairs, ([, second]) => second),
+    time: Float64Array.from(rows, ({ time }) => time),
+    centroid: Float64Array.from(rows, ({ time }) => time),
+    interval: new Float64Array(rows.length).fill(seconds),
+    exposure: new Float64Array(rows.length).fill(seconds),
+    antenna1: Int32Array.from(rows, ({ first }) => first),
+    antenna2: Int32Array.from(rows, ({ second }) => second),
     uvw: Float64Array.from(uvw),
-    flagged: new Uint8Array(pairs.length),
+    flagged: new Uint8Array(rows.length),
   }
 }

@@ -54,7 +54,7 @@ export function diskBlobs(disk: Disk, frequencies: Float64Array): Blob[] {
   const dust = frequencies.map(
     (frequency) => disk.continuumFlux * pow(frequency / disk.restFrequency, DUST_SPECTRAL_INDEX),
   )
-  return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...line]
+  return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...(disk.lineFlux > 0 ? line : [])]
 }
 
 /** Adds V = sum of flux * exp(2 pi i (ul + vm)) to a spectrum of complex doubles, for a baseline in metres. */

@@ -2,6 +2,7 @@
 import { defineTask } from '../../graph/task.ts'
 import * as recube from '../../nodes/index.ts'
 import { reverseStep } from '../../nodes/vis/steps/concat.ts'
+import { madeTable } from '../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
 
 const { concat, flagdata, initweights, mstransform, phaseshift, readVis, split, statwt, uvcontsub } = recube
@@ -42,14 +43,20 @@ export function visibilitySamples(readRows) {
     }),
     regridded: mstransform(half('0'), { regridms: true, mode: 'frequency', width: '1.3MHz', outframe: 'BARY' }),
     reversed: reverseChannels(few),
+    applied: split(recube.applycal(few, { gaintable: [madeTable(few, { delay: 9 })], antenna: '1,2' })),
+    unweighed: split(recube.applycal(few, { gaintable: [madeTable(few)], interp: 'nearestPD', calwt: false })),
     measured: statwt(few, { combine: 'scan', timebin: '1h' }),
     nominal: initweights(initweights(few, { wtmode: 'sigma' }), { wtmode: 'weight', dowtsp: true }),
     ones: initweights(few, { wtmode: 'nyq' }),
     shifted: phaseshift(few, { phasecenter: 'J2000 07:03:43.25 -11.33.06' }),
   }
+  const solved = [
+    { calmode: 'p', gaintype: 'T', combine: 'spw', refant: '1', minblperant: 2 },
+    { solint: 'int', solnorm: true, minblperant: 2 },
+  ].map((options) => recube.gaincal(few, { model: { flux: 0.3 }, ...options }).summary)
   return {
     rows: Object.fromEntries(Object.entries(samples).map(([name, vis]) => [name, readRows(vis)])),
-    figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary],
+    figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary, ...solved],
   }
 }
 

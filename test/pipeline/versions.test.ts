@@ -6,10 +6,12 @@ import { contentHash, fullHash } from '../../graph/keys.ts'
 import { allStages, allVersions } from '../../graph/stage.ts'
 import { withStore } from '../../graph/with-store.ts'
 import {
+  exportcal,
   exportfits,
   exportms,
   exportuvfits,
   immoments,
+  readCal,
   readImage,
   readVis,
   simulate,
@@ -56,6 +58,7 @@ function samples() {
     cleans: cleanSamples(),
     analysed: analysed.figures,
     set: exportms(split(readVis(TINY), { spw: '1:0~3' }), { outputvis: 'out.ms' }),
+    caltable: exportcal(readCal(join(TINY, '../gains/g.cal')), { caltable: 'out.cal' }),
     uvfits: exportuvfits(readVis(TINY), { spw: '0', fitsfile: 'out.uvfits' }),
     ...visibilitySamples(readRows),
     files: [...files, ...images.map((image, index) => exportfits(image, { fitsimage: `${index}.fits` }))],
@@ -110,6 +113,7 @@ test('each version gives the results that it is pinned to', async () => {
   const written = {
     'exportfits.planes': values.files.slice(0, 3),
     'exportms.rows': tables.map((name) => join(values.set, name)),
+    'exportcal.table': [join(values.caltable, 'recube.mark')],
     'exportuvfits.slab': [values.uvfits],
   }
   for (const [name, files] of Object.entries(written))

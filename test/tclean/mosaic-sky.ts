@@ -57,7 +57,7 @@ const sizeOf = (antenna, small) => (antenna < small ? 7 : 12)
 /** One field's rows. Each field has its own hour angles, and so its own PSF, and its own weight. */
 function rowsOf(field, scan) {
   const time = TIME + 100 * (2 * field + scan)
-  return baselineRows(PLACES, time, 0.3 * field + 1.1 * scan, DEC)
+  return baselineRows(PLACES, [{ time, hourAngle: 0.3 * field + 1.1 * scan }], 1, DEC)
 }
 const weightOf = (field) => 1 + field / 2
 

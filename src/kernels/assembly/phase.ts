@@ -12,7 +12,7 @@ function nest(inner: v128, square: v128, divisor: f32): v128 {
 }
 
 /** The cosine and sine of 2 pi x frequency x delay, four channels at a time. */
-function fillPhasors(frequencies: usize, channels: usize, delay: f64, cosines: usize, sines: usize): void {
+export function fillPhasors(frequencies: usize, channels: usize, delay: f64, cosines: usize, sines: usize): void {
   const delays = f64x2.splat(delay)
   const one = f32x4.splat(1)
   for (let at: usize = 0; at < channels << 2; at += 16) {

@@ -1,0 +1,92 @@
+"""gaincal: both sides solve the same data against the same model."""
+
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from harness.case import Case
+from harness.compare import Difference, worst
+from harness.steps import Step, flagdata, read_vis, split, task, tclean
+from harness.tables import Gains, exportcal, from_casa, gain_differences, gaincal
+
+
+def ft_in_casa(vis: Path, model: str) -> None:
+    import casatasks
+
+    shutil.copytree(vis, "out")
+    casatasks.ft("out", model=str(shutil.copytree(model, "model")), usescratch=True)
+
+
+ft = task("ft", ft_in_casa)
+
+WHOLE = read_vis("selfcal")
+# Three scans of each execution, and two of its windows.
+PART = split(WHOLE, field="Disk", scan="2~4,15~17", spw="0,1,4,5", datacolumn="data")
+CLEAN = tclean(PART, imsize=160, cell="0.12arcsec", weighting="briggs", robust=0.5, niter=300)
+MODEL = from_casa(CLEAN["model"], "readImage")
+# CASA's ft predicts only within its image's band, so the whole set needs a model of all its windows.
+DISK = split(WHOLE, field="Disk", datacolumn="data")
+WIDE_MODEL = from_casa(tclean(DISK, **CLEAN.parameters)["model"], "readImage")
+
+
+def with_model(vis: Step) -> Step:
+    """Both sides read CASA's MODEL_DATA, so that only the solvers differ."""
+    return from_casa(ft(vis, model=CLEAN["model"]), "readVis")
+
+
+MODELLED = with_model(PART)
+# The first choice of reference leaves and comes back, the second is away with it once, and one hand is lost.
+GAPS = with_model(
+    flagdata(
+        flagdata(flagdata(PART, antenna="DA41", scan="3,15"), antenna="DA45", scan="3"),
+        antenna="DA50",
+        scan="4",
+        correlation="YY",
+    )
+)
+
+
+def solved(name: str, vis: Step = MODELLED, borderline: float = 0, **parameters: object) -> Case:
+    """`borderline` is how far from minsnr, relatively, a solution may be that fails on one side only."""
+    parameters = {"refant": "DA41"} | parameters
+
+    def judge(ours: dict[str, Gains], casa: dict[str, Gains]) -> Iterator[Difference]:
+        flags = 0.01 if borderline else 0
+        yield from gain_differences(ours["gains"], casa["gains"], degrees=0.5, amplitude=5e-3, flags=flags, seconds=0.1)
+        mine, theirs = ours["gains"].columns, casa["gains"].columns
+        if mine["SNR"].shape != theirs["SNR"].shape:
+            return
+        good = ~(mine["FLAG"] | theirs["FLAG"])
+        yield Difference("SNR, relative", worst(mine["SNR"][good] / theirs["SNR"][good] - 1), 0.02)
+        yield Difference("errors, relative", worst(mine["PARAMERR"][good] / theirs["PARAMERR"][good] - 1), 0.02)
+        yield Difference("references that differ", int((mine["ANTENNA2"] != theirs["ANTENNA2"])[good.any(1)].sum()), 0)
+        disputed = np.maximum(mine["SNR"], theirs["SNR"])[mine["FLAG"] != theirs["FLAG"]]
+        distance = np.abs(disputed / parameters.get("minsnr", 3) - 1).max(initial=0)
+        yield Difference("disputed failures, from minsnr", float(distance), borderline)
+
+    return Case(f"gaincal-{name}", {"gains": exportcal(gaincal(vis, **parameters))}, judge)
+
+
+GUIDE = dict(gaintype="T", combine="spw", minblperant=6)
+PHASES = from_casa(gaincal(MODELLED, calmode="p", solint="int", refant="DA41", **GUIDE))
+
+CASES = [
+    solved("g-ap"),
+    solved("g-p-int", calmode="p", solint="int"),
+    solved("g-a", calmode="a", solint="13s", spw="0:1~3;6,3"),
+    solved("t-p-spw", calmode="p", solint="12.1s", **GUIDE),
+    solved("t-ap-scan", gaintype="T", combine="scan", solint="460s", solnorm=True, normtype="median", minsnr=0),
+    solved("t-a-all", gaintype="T", calmode="a", combine="scan,spw", solnorm=True),
+    solved("fallback", GAPS, solint="13s", refant="DA41,DA45"),
+    solved("nearest", GAPS, calmode="p", refant="0,30,4"),
+    solved("strict", GAPS, refantmode="strict", observation="0"),
+    solved("hands-apart", GAPS, corrdepflags=True, refant="DA50,DA42"),
+    solved("few-baselines", uvrange="<90m", minblperant=5, refant="DA41,DA42,DA43", borderline=0.02),
+    solved("weak", solint="int", calmode="p", spw="0:0,2:0", minsnr=12, borderline=0.02),
+    solved("gaintable", gaintable=[PHASES], spwmap=[[0, 0, 2, 2]], interp=["linearperobs"], solnorm=True, **GUIDE),
+    solved("point", split(WHOLE, field="0", datacolumn="data"), smodel=[1.5, 0, 0, 0], solint="int"),
+    solved("image", DISK, model=WIDE_MODEL, calmode="p", solint="int", **GUIDE),
+    solved("image-g-ap", PART, model=MODEL),
+]

@@ -1,0 +1,172 @@
+// From an image to what each block sees of it.
+import * as Effect from 'effect/Effect'
+import { contentHash } from '../../graph/keys.ts'
+import type { Work } from '../../graph/stage.ts'
+import type { Context } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
+import { gridBytes, isSumQuicker, layOutGrid, type Reach } from '../../src/predict/degridder.ts'
+import { boxAround, boxWithin } from '../../src/predict/points.ts'
+import { forEachShare, type ModelSpectrum } from '../../src/predict/spectrum.ts'
+import { phaseRotation } from '../../src/sky/rotation.ts'
+import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import type { VisMeta } from '../../src/vis/meta.ts'
+import type { Plane } from '../image/image.ts'
+import { planeBytes, planeMemory } from '../image/pixels.ts'
+import { dopplerRuns, spectrumOf } from './model-frames.ts'
+import type { ImageModel } from './model-parameters.ts'
+import { modelSheet, type SheetInput, type SkyInput, type SkyPlane, skyPlane } from './model-stages.ts'
+import { HELD_BYTES, type KeptSight } from './model-steps.ts'
+import { mosaicViews, plainView, type Scene, type View, type Wanted } from './model-views.ts'
+
+/** The planes of a cube, or the Taylor terms of a continuum. A clean's `.model` brings its later terms and its beam. */
+function planesOf({ terms, pb, isList }: ImageModel): SkyInput[] {
+  const [{ header, planes: firsts }] = terms
+  const [first] = firsts
+  const later = !isList && first.kind === 'components' ? (first.higher ?? []) : []
+  const planes: Plane[] = [
+    ...terms.flatMap((term) => term.planes),
+    ...later.map((components): Plane => (components ? { kind: 'components', components } : { kind: 'constant', value: 0 })),
+  ]
+  return planes.map((plane, index) => {
+    const given = pb?.planes[pb.planes.length > 1 ? index : 0]
+    if (plane.kind !== 'components') return { plane, beam: given, geometry: header.geometry }
+    const { kind, components, levels } = plane
+    const beam = given ?? (levels && { kind: 'pixels', pixels: levels })
+    return { plane: { kind, components }, beam, geometry: header.geometry }
+  })
+}
+
+const highest = ({ frequencies }: Wanted['band']): number => frequencies.reduce((a, b) => Math.max(a, b))
+const largestFactor = (runs: Float64Array): number => runs.reduce((most, at, place) => (place % 2 ? most : Math.max(most, at)))
+
+/** The finest fringes among a view's blocks. */
+function reachOf({ viewers }: View, wanted: readonly Wanted[], runs: readonly Float64Array[]): Reach {
+  const reach: [number, number] = [0, 0]
+  for (const { index, aim } of viewers) {
+    const { longest, band } = wanted[index]
+    const perMetre = (1.000001 * highest(band) * largestFactor(runs[index])) / SPEED_OF_LIGHT
+    for (const [axis, along] of [aim.alongX, aim.alongY].entries()) {
+      const path = longest.reduce((sum, length, part) => sum + length * Math.abs(along[part]), 0)
+      reach[axis] = Math.max(reach[axis], path * perMetre)
+    }
+  }
+  return reach
+}
+
+/** For each plane, about how many samples take from it, and in how many blocks. Also the channels that no plane serves. */
+function demandOf({ viewers }: View, { wanted }: Scene, runs: readonly Float64Array[], spectrum: ModelSpectrum) {
+  const windows = new Map<Wanted['band'], { rows: number; blocks: number; factor: number }>()
+  for (const { index } of viewers) {
+    const { band, block } = wanted[index]
+    const { rows = 0, blocks = 0, factor = runs[index][0] } = windows.get(band) ?? {}
+    windows.set(band, { rows: rows + block.rows, blocks: blocks + 1, factor })
+  }
+  const demand = { samples: [] as number[], blocks: [] as number[], channels: 0, unserved: 0 }
+  for (const [{ frequencies, widths }, { rows, blocks, factor }] of windows) {
+    const used = new Set<number>()
+    for (const [channel, frequency] of frequencies.entries()) {
+      let isServed = false
+      forEachShare(spectrum, frequency * factor, Math.abs(widths[channel]) * factor, (plane) => {
+        demand.samples[plane] = (demand.samples[plane] ?? 0) + rows
+        used.add(plane)
+        isServed = true
+      })
+      demand.channels++
+      if (!isServed) demand.unserved++
+    }
+    for (const plane of used) demand.blocks[plane] = (demand.blocks[plane] ?? 0) + blocks
+  }
+  return demand
+}
+
+function sheetInputs(
+  { box, pointing }: View,
+  { header: { geometry } }: Scene,
+  sky: readonly (SkyPlane | null)[],
+  spectrum: ModelSpectrum,
+  reach: Reach,
+  demand: ReturnType<typeof demandOf>,
+): (SheetInput | null)[] {
+  const layout = layOutGrid(box, reach)
+  const staysAtHand = sky.filter(Boolean).length * gridBytes(layout) <= HELD_BYTES
+  return sky.map((plane, index) => {
+    if (!plane || !boxWithin(plane.box, box)) return null
+    const fetches = staysAtHand ? 1 : (demand.blocks[index] ?? 0)
+    const isSummed = isSumQuicker(plane.count, demand.samples[index] ?? 0, fetches, layout)
+    const seenBy = pointing && {
+      ...pointing,
+      frequency: spectrum.kind === 'taylor' ? pointing.frequency : spectrum.channels[index].frequency,
+    }
+    return { points: plane.points, geometry, box, seenBy, layout: isSummed ? undefined : layout }
+  })
+}
+
+/** The cosine of one arcsecond. */
+const SAME_PLACE = 1 - 1.2e-11
+
+function warnOfPointings(work: Work, { task, meta, wanted }: Scene): void {
+  const fields = [...new Set(wanted.map(({ block }) => meta.fields[block.field]))]
+  if (fields.every(({ direction }) => (phaseRotation(fields[0].direction, direction)?.[8] ?? 1) > SAME_PLACE)) return
+  const names = [...new Set(fields.map(({ name }) => name))].slice(0, 5).join(', ')
+  work.warn(
+    `${task} gives one model, with no primary beam, to ${fields.length} fields (${names}) that point at different places. ` +
+      "Choose with field. If the image is a mosaic's model from a file or from another task, give { image, pb }.",
+  )
+}
+
+/** For each wanted block, its Doppler factors and what it sees. */
+export const sightsOfImage = Effect.fnUntraced(function* (
+  context: Context,
+  task: string,
+  model: ImageModel,
+  meta: VisMeta,
+  wanted: readonly Wanted[],
+) {
+  const { work } = context
+  const [{ header }] = model.terms
+  const blocks = wanted.map(({ block }) => block)
+  const runs = dopplerRuns(task, header, meta, blocks)
+  const seen = runs.map((own) => ({ runs: own, sights: [] as KeptSight[] }))
+  const planes = planesOf(model)
+  const memory = planeMemory(header.geometry) + 7 * planeBytes(header.geometry)
+  context.requireMemory('Predicting from the model', memory)
+  const sky = yield* context.each(skyPlane, planes, { memory })
+  const filled = sky.filter((plane) => plane !== null)
+  if (filled.some((plane) => !plane.isFinite)) {
+    throw new DataError(`${task}: the model has infinite pixels. Blank them, or set them to zero, with immath.`)
+  }
+  if (filled.length === 0) {
+    work.warn(`${task}: the model is empty, so its visibilities are zero. Check the clean's niter, threshold and mask.`)
+    return seen
+  }
+  const scene: Scene = { task, header, box: filled.map(({ box }) => box).reduce(boxAround), meta, wanted }
+  const isMosaic = planes.some(({ beam }) => beam)
+  if (!isMosaic) warnOfPointings(work, scene)
+  const views = isMosaic ? mosaicViews(work, scene) : [plainView(scene)]
+  const spectrum = spectrumOf(model, planes.length)
+  const reaches = views.map((view) => reachOf(view, wanted, runs))
+  const demands = views.map((view) => demandOf(view, scene, runs, spectrum))
+  if (views.length === 0) work.warn(`${task}: no field's primary beam reaches the model, so its visibilities are zero.`)
+  else if (demands.every(({ channels, unserved }) => unserved === channels)) {
+    work.warn(`${task}: the model's cube covers none of the data's channels, so its visibilities are zero. Check spw.`)
+  } else if (demands.some(({ unserved }) => unserved > 0)) {
+    work.note(`${task}: some of the data's channels lie beyond the model's cube. The model is zero there.`)
+  }
+  if (reaches.some((reach) => Math.max(...reach) > 0.5)) {
+    work.warn(
+      `${task}: the model's pixels are too coarse for the longest baselines, which see each as a point. ` +
+        'Make the model with a smaller cell, or leave them out with uvrange.',
+    )
+  }
+
+  const inputs = views.map((view, at) => sheetInputs(view, scene, sky, spectrum, reaches[at], demands[at]))
+  const distinct = new Map(inputs.flat().flatMap((input) => (input ? [[contentHash(input), input] as const] : [])))
+  const made = yield* context.each(modelSheet, [...distinct.values()], { label: 'model', memory })
+  const byKey = new Map([...distinct.keys()].map((key, at) => [key, made[at]]))
+  for (const [at, { viewers }] of views.entries()) {
+    const sheets = inputs[at].map((input) => (input && byKey.get(contentHash(input))) ?? null)
+    const saved = work.save({ spectrum, sheets })
+    for (const { index, ...sight } of viewers) seen[index].sights.push({ ...sight, planes: saved })
+  }
+  return seen
+})

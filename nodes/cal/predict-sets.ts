@@ -1,0 +1,59 @@
+// What predict and uvsub share: a set's blocks, each with its model.
+import * as Effect from 'effect/Effect'
+import type { Decoded } from '../../graph/parameters.ts'
+import type { Work } from '../../graph/stage.ts'
+import type { Context } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { DataColumn } from '../../src/vis/file.ts'
+import { channelCount } from '../../src/vis/take-channels.ts'
+import { type Picked, pick, type SetInTask, selectionParameters } from '../vis/selection.ts'
+import type { Block, Source, VisSet } from '../vis/vis.ts'
+import { type Model, modelSources } from './model.ts'
+
+const { field, spw, scan, intent, array, observation } = selectionParameters
+
+/** These choose whole blocks. */
+export const blockSelection = { field, spw, scan, intent, array, observation }
+export type BlockSelection = Decoded<typeof blockSelection>
+
+export function pickBlocks(work: Work, place: SetInTask, selection: BlockSelection): Picked {
+  const picked = pick(work, place, selection)
+  for (const { window, channels } of picked.windows) {
+    if (channelCount(channels) === picked.meta.windows[window].frequencies.length) continue
+    throw new ParameterError(
+      `${place.task}: spw chooses channels of window ${window}, and a model is for whole windows. ` +
+        'Give only the windows, or take the channels with split first.',
+    )
+  }
+  return picked
+}
+
+/** For each of the set's blocks, the source of its model, or undefined if it is not selected. */
+export const modelsOfSet = Effect.fnUntraced(function* (
+  context: Context,
+  place: SetInTask,
+  model: Model,
+  selection: BlockSelection,
+) {
+  const { meta, parts } = pickBlocks(context.work, place, selection)
+  const blocks = parts.map(({ block }) => block)
+  const sources = yield* modelSources(context, place.task, model, meta, blocks)
+  const byIndex = new Map(parts.map(({ index }, at) => [index, sources[at]]))
+  return context.work.load(place.set.blocks).map((_, index): Source | undefined => byIndex.get(index))
+})
+
+const COLUMNS: readonly DataColumn[] = ['data', 'corrected', 'model']
+
+/** The set with one column added or replaced. */
+export function withColumn(
+  work: Work,
+  set: VisSet,
+  column: DataColumn,
+  sourceOf: (block: Block, index: number) => Source,
+): VisSet {
+  const blocks = work
+    .load(set.blocks)
+    .map((block, index): Block => ({ ...block, sources: { ...block.sources, [column]: sourceOf(block, index) } }))
+  const columns = COLUMNS.filter((name) => name === column || set.columns.includes(name))
+  return { ...set, blocks: work.save(blocks), columns }
+}

@@ -1,0 +1,72 @@
+import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { Flag, only } from '../schemas.ts'
+import { eachSet, refusedVisParameters } from '../vis/selection.ts'
+import type { Source, Vis } from '../vis/vis.ts'
+import { checkedModel, declaredModel, type Model, type ModelInput, modelSources, type WrittenModel } from './model.ts'
+import { withModelStep } from './model-steps.ts'
+import { blockSelection, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
+
+const parameters = {
+  ...blockSelection,
+  /** Whether to add to the set's MODEL_DATA, rather than replace it. Default: `false`. */
+  incremental: parameter(Flag, false),
+  usescratch: only([true, false], 'It must be true or false.'),
+}
+
+interface Input {
+  readonly vis: Vis
+  readonly model: ModelInput
+}
+
+const NOTHING: Model = { kind: 'point', stokes: [0, 0, 0, 0] }
+
+function requiredModel(input: ModelInput): Model {
+  const model = checkedModel('predict', input)
+  if (model) return model
+  throw new ParameterError("predict needs a model: predict(vis, cube.model), or predict(vis, { flux: '1Jy' }).")
+}
+
+const predictTask = defineTask({
+  name: 'predict',
+  parameters,
+  refused: {
+    ...refusedVisParameters,
+    model: 'The model is the second argument: predict(vis, model, options).',
+    complist: "Give a point source as the model, such as { flux: '1Jy', position: 'J2000 ...' }.",
+    nterms: 'The number of Taylor terms is that of the model.',
+    reffreq: "The reference frequency is that of the model's image.",
+  },
+  outline({ vis, model }: Input, { incremental: _, usescratch: __, ...selection }, context): undefined {
+    requiredModel(model)
+    if (vis?.sets) for (const place of eachSet(vis, 'predict', context)) pickBlocks(context.work, place, selection)
+  },
+  run: ({ vis, model }: Input, { incremental, usescratch: _, ...selection }, context) =>
+    Effect.gen(function* () {
+      const { work } = context
+      const sky = requiredModel(model)
+      const sets = yield* Effect.forEach(eachSet(vis, 'predict', context), (place) =>
+        Effect.gen(function* () {
+          const { set } = place
+          const models = yield* modelsOfSet(context, place, sky, selection)
+          const bare = work.load(set.blocks).filter((block, index) => !models[index] && !block.sources.model)
+          const zeros = (yield* modelSources(context, 'predict', NOTHING, work.load(set.meta), bare)).values()
+          return withColumn(work, set, 'model', ({ sources }, index) => {
+            if (!models[index] && sources.model) return sources.model
+            const rows = sources.model ?? (sources[set.columns[0]] as Source)
+            const values = models[index] ?? (zeros.next().value as Source)
+            return withModelStep([rows, values], incremental && sources.model ? 'add' : 'replace')
+          })
+        }),
+      )
+      return { sets } satisfies Vis
+    }),
+})
+
+/** The same visibilities with a model's in MODEL_DATA, as after CASA's `ft`. They are computed as they are read. */
+export function predict(vis: Lazy<Vis>, model: WrittenModel, options: Written<typeof parameters> = {}): Handle<Vis> {
+  return predictTask({ vis, model: declaredModel(model) }, options)
+}

@@ -1,0 +1,75 @@
+import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { Flag } from '../schemas.ts'
+import { eachSet, refusedVisParameters, type SetInTask } from '../vis/selection.ts'
+import type { Source, Vis } from '../vis/vis.ts'
+import { checkedModel, declaredModel, type Model, type ModelInput, type WrittenModel } from './model.ts'
+import { withModelStep } from './model-steps.ts'
+import { type BlockSelection, blockSelection, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
+
+const parameters = {
+  ...blockSelection,
+  /** Whether to add the model, rather than subtract it. Default: `false`. */
+  reverse: parameter(Flag, false),
+}
+
+export type UvsubParameters = Written<typeof parameters> & {
+  /** A clean's result or its `.model`, an image in Jy/pixel, or a point source. Default: MODEL_DATA. */
+  readonly model?: WrittenModel
+}
+
+interface Input {
+  readonly vis: Vis
+  readonly model: ModelInput
+}
+
+function checkSet({ set: { $name, columns } }: SetInTask, model: Model | undefined): void {
+  if (!model && !columns.includes('model')) {
+    throw new ParameterError(`uvsub needs a model, since ${$name} has no MODEL_DATA. Give one, as in { model: cube.model }.`)
+  }
+  if (!columns.some((column) => column !== 'model')) {
+    throw new ParameterError(`uvsub: ${$name} has only MODEL_DATA, so there is nothing to subtract from.`)
+  }
+}
+
+function ownModels({ work }: Context, place: SetInTask, selection: BlockSelection): (Source | undefined)[] {
+  const chosen = new Set(pickBlocks(work, place, selection).parts.map(({ index }) => index))
+  return work.load(place.set.blocks).map(({ sources }, index) => (chosen.has(index) ? sources.model : undefined))
+}
+
+const uvsubTask = defineTask({
+  name: 'uvsub',
+  parameters,
+  refused: refusedVisParameters,
+  outline({ vis, model }: Input, { reverse: _, ...selection }, context): undefined {
+    const sky = checkedModel('uvsub', model)
+    for (const place of vis?.sets ? eachSet(vis, 'uvsub', context) : []) {
+      checkSet(place, sky)
+      pickBlocks(context.work, place, selection)
+    }
+  },
+  run: ({ vis, model }: Input, { reverse, ...selection }, context) =>
+    Effect.gen(function* () {
+      const sky = checkedModel('uvsub', model)
+      const sets = yield* Effect.forEach(eachSet(vis, 'uvsub', context), (place) =>
+        Effect.gen(function* () {
+          checkSet(place, sky)
+          const models = sky ? yield* modelsOfSet(context, place, sky, selection) : ownModels(context, place, selection)
+          return withColumn(context.work, place.set, 'corrected', ({ sources }, index) => {
+            const [data, own] = [(sources.corrected ?? sources.data) as Source, models[index]]
+            return own ? withModelStep([data, own], reverse ? 'add' : 'subtract') : data
+          })
+        }),
+      )
+      return { sets } satisfies Vis
+    }),
+})
+
+/** Takes a model from CORRECTED_DATA, or else from DATA. The residuals are the result's CORRECTED_DATA. Nothing is copied. */
+export function uvsub(vis: Lazy<Vis>, options: UvsubParameters = {}): Handle<Vis> {
+  const { model, ...rest } = options ?? {}
+  return uvsubTask({ vis, model: declaredModel(model) }, rest)
+}

@@ -1,0 +1,28 @@
+// The solution intervals that self-calibration tries, from the lengths of the scans.
+import { median } from '../look/observed.ts'
+
+export interface Interval {
+  /** As gaincal takes it. */
+  readonly solint: string
+  /** The integrations that it holds in a typical scan. */
+  readonly integrations: number
+}
+
+/** Each interval is about this many times shorter than the last. */
+const SHORTENING = 3
+
+/** A scan, then ever shorter intervals down to one integration. Each scan is given as its time stamps, in any order. */
+export function shorteningIntervals(scans: readonly (readonly number[])[]): Interval[] {
+  const stamps = scans.map((times) => [...new Set(times)].sort((a, b) => a - b))
+  const step = median(stamps.flatMap((times) => times.slice(1).map((time, at) => time - times[at])))
+  const whole = Math.round(median(stamps.map((times) => times.length)))
+  const intervals = [{ solint: 'inf', integrations: whole }]
+  for (let count = Math.ceil(whole / SHORTENING); count > 1; count = Math.ceil(count / SHORTENING)) {
+    intervals.push({ solint: `${Number((count * step).toPrecision(4))}s`, integrations: count })
+  }
+  return stamps.some((times) => times.length > 1) ? [...intervals, { solint: 'int', integrations: 1 }] : intervals
+}
+
+/** The signal-to-noise ratio that solutions are expected to have in another interval. */
+export const scaledSnr = (snr: number, from: Interval, to: Interval): number =>
+  snr * Math.sqrt(to.integrations / from.integrations)

@@ -1,0 +1,86 @@
+// Whether a round of self-calibration is kept. Each objection is a clause for the report.
+import { square } from '../kernels/math.ts'
+import { median } from '../look/observed.ts'
+import type { GainTable } from './table.ts'
+
+/** What is measured of a round's image. */
+export interface Figures {
+  /** In Jy/beam. */
+  readonly peak: number
+  /** Of the residual, from its median absolute deviation, in Jy/beam. */
+  readonly rms: number
+  /** `peak / rms`. */
+  readonly dynamicrange: number
+  /** The sum of the model, in Jy. */
+  readonly modelflux: number
+  /** Full widths at half maximum in arcsec, and the position angle in degrees. */
+  readonly beam: { readonly major: number; readonly minor: number; readonly pa: number }
+}
+
+/** What is measured of a round's solutions. */
+export interface Solved {
+  /** The share of the data that applying them would flag. */
+  readonly flagged: number
+  /** Their median signal-to-noise ratio, counting those that failed for want of it. */
+  readonly snr: number
+}
+
+export interface Limits {
+  readonly minpeaksnr: number
+  readonly minapsnr: number
+  readonly maxflagged: number
+  readonly maxbeamchange: number
+  readonly minrise: number
+}
+
+const percent = (share: number): string => `${Number((100 * share).toFixed(1))} %`
+
+export const medianSnr = ({ solutions }: GainTable): number =>
+  median(solutions.flatMap(({ snr }) => [...snr].filter((value) => value > 0)))
+
+export function objectionToSource({ dynamicrange, modelflux }: Figures, { minpeaksnr }: Limits): string | undefined {
+  if (!(dynamicrange >= minpeaksnr)) {
+    return `the source is too faint: the peak is ${dynamicrange.toFixed(1)} times the noise, and minpeaksnr is ${minpeaksnr}`
+  }
+  return modelflux > 0 ? undefined : 'the clean found no emission to make a model of: check the mask, or give one'
+}
+
+export function objectionToSolutions(
+  { flagged, snr }: Solved,
+  calmode: 'p' | 'ap',
+  { maxflagged, minapsnr }: Limits,
+): string | undefined {
+  const strength = `a median signal-to-noise ratio of ${snr.toFixed(1)}`
+  if (!(flagged <= maxflagged && flagged < 1)) {
+    return `too many solutions fail, at ${strength}: they would flag ${percent(flagged)} of the data, and maxflagged is ${maxflagged}`
+  }
+  if (calmode === 'ap' && snr < minapsnr) {
+    return `the source is too faint for amplitudes: they have ${strength}, and minapsnr is ${minapsnr}`
+  }
+  return undefined
+}
+
+/**
+ * Solutions fit some noise, which lifts the peak by about 1 / snr^2 even where the data have no errors. A round must
+ * do clearly better than that.
+ */
+const riseFromNoise = (snr: number): number => 2 / square(snr)
+
+/** The beam is held to the first image's, so that small changes cannot add up. */
+export function objectionToImage(
+  image: Figures,
+  { first, best }: Readonly<Record<'first' | 'best', Figures>>,
+  snr: number,
+  { maxbeamchange, minrise }: Limits,
+): string | undefined {
+  const change = Math.abs((image.beam.major * image.beam.minor) / (first.beam.major * first.beam.minor) - 1)
+  if (!(change < maxbeamchange)) {
+    return `the beam's area changes by ${percent(change)}, and maxbeamchange is ${maxbeamchange}`
+  }
+  const rise = image.dynamicrange / best.dynamicrange - 1
+  const needed = minrise + riseFromNoise(snr)
+  if (rise > needed) return undefined
+  return rise > 0
+    ? `the dynamic range rises by ${percent(rise)}, and must rise by ${percent(needed)}`
+    : `the dynamic range falls by ${percent(-rise)}`
+}
