@@ -51,7 +51,7 @@ const solving = { gaintype: 'T', refant: param('refant', ''), combine: 'spw', mi
 // With combine: 'spw', each window takes the solutions filed under the first of its execution, as in [0, 0, 2, 2].
 const spwmapOf = defineNode({ name: 'spwmap', run: (summary) => summary.spwmap })
 
-const corrected = (...gaintable) =>
+const corrected = (...gaintable: ReturnType<typeof gaincal>[]) =>
   applycal(vis, {
     gaintable,
     spwmap: gaintable.map((table) => spwmapOf(table.summary)),

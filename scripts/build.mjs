@@ -31,6 +31,10 @@ async function compileKernels() {
     .update([...flags, ...files.map((file) => readFileSync(file))].join())
     .digest('hex')
   if (existsSync('dist/kernels.sha256') && readFileSync('dist/kernels.sha256', 'utf8') === digest) return
+  const names = files.flatMap((file) => readFileSync(file, 'utf8').match(/(?<=^export function )\w+/gm) ?? [])
+  const twice = names.find((name, at) => names.indexOf(name) !== at)
+  // The compiler would keep one of them, and say nothing.
+  if (twice) throw new Error(`Two kernels are named ${twice}. Rename one.`)
   const { default: asc } = await import('assemblyscript/asc')
   const { error, stderr } = await asc.main([...files, ...flags, '--outFile', 'kernels.wasm'], {
     writeFile: (name, contents) => publish(basename(name), contents),

@@ -34,7 +34,10 @@ export function checkImages(task: string, { terms, pb }: ImageModel): void {
     if (!(channels[0].frequency > 0) || header.absent?.includes('spectral')) {
       refuse(`${name} has no frequency, and a Taylor term needs its reference. Give images with a spectral axis.`)
     }
-    if (!isSameGrid(first, header) || Math.abs(channels[0].frequency / first.spectral.channels[0].frequency - 1) > 1e-6) {
+    if (
+      !isSameGrid(first, header) ||
+      Math.abs(channels[0].frequency / first.spectral.channels[0].frequency - 1) > 1e-6
+    ) {
       refuse(`${name} differs from model[0] in its pixels or its frequency. Give the Taylor terms of one clean.`)
     }
   }

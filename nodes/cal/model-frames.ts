@@ -49,7 +49,12 @@ export function spectrumOf({ terms: [{ header }], interpolation }: ImageModel, p
 }
 
 /** Each block's Doppler factors, as in `Tuning`. */
-export function dopplerRuns(task: string, header: ImageHeader, meta: VisMeta, blocks: readonly Block[]): Float64Array[] {
+export function dopplerRuns(
+  task: string,
+  header: ImageHeader,
+  meta: VisMeta,
+  blocks: readonly Block[],
+): Float64Array[] {
   const [frame, { frame: theirs, channels }] = [frameFor(header), header.spectral]
   const piece = { name: 'the data', selected: { meta }, site: siteOf(meta), blocks } as Piece
   return blocks.map((block) => {

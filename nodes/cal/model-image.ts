@@ -25,7 +25,9 @@ function planesOf({ terms, pb, isList }: ImageModel): SkyInput[] {
   const later = !isList && first.kind === 'components' ? (first.higher ?? []) : []
   const planes: Plane[] = [
     ...terms.flatMap((term) => term.planes),
-    ...later.map((components): Plane => (components ? { kind: 'components', components } : { kind: 'constant', value: 0 })),
+    ...later.map(
+      (components): Plane => (components ? { kind: 'components', components } : { kind: 'constant', value: 0 }),
+    ),
   ]
   return planes.map((plane, index) => {
     const given = pb?.planes[pb.planes.length > 1 ? index : 0]
@@ -37,7 +39,8 @@ function planesOf({ terms, pb, isList }: ImageModel): SkyInput[] {
 }
 
 const highest = ({ frequencies }: Wanted['band']): number => frequencies.reduce((a, b) => Math.max(a, b))
-const largestFactor = (runs: Float64Array): number => runs.reduce((most, at, place) => (place % 2 ? most : Math.max(most, at)))
+const largestFactor = (runs: Float64Array): number =>
+  runs.reduce((most, at, place) => (place % 2 ? most : Math.max(most, at)))
 
 /** The finest fringes among a view's blocks. */
 function reachOf({ viewers }: View, wanted: readonly Wanted[], runs: readonly Float64Array[]): Reach {
@@ -132,7 +135,7 @@ export const sightsOfImage = Effect.fnUntraced(function* (
   context.requireMemory('Predicting from the model', memory)
   const sky = yield* context.each(skyPlane, planes, { memory })
   const filled = sky.filter((plane) => plane !== null)
-  if (filled.some((plane) => !plane.isFinite)) {
+  if (filled.some((plane) => !plane.allFinite)) {
     throw new DataError(`${task}: the model has infinite pixels. Blank them, or set them to zero, with immath.`)
   }
   if (filled.length === 0) {

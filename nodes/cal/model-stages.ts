@@ -44,7 +44,8 @@ export const modelRows = defineStage({
       const length = Math.abs(details.uvw[at])
       if (length > longest[at % 3] && length < Infinity) longest[at % 3] = length
     }
-    return { details: work.save(details), longest }
+    // A model is never flagged, so flagging rows leaves it cached.
+    return { details: work.save({ ...details, flagged: new Uint8Array(details.flagged.length) }), longest }
   },
 })
 
@@ -54,7 +55,7 @@ export interface SkyPlane {
   readonly points: Artifact
   readonly count: number
   readonly box: PixelWindow
-  readonly isFinite: boolean
+  readonly allFinite: boolean
 }
 
 export interface SkyInput {
@@ -81,15 +82,14 @@ export const skyPlane = defineStage({
       const points = pointsIn(planePoints(work, plane, geometry), nx, whole, gains)
       const count = points.pixels.length
       if (count === 0) return null
-      const isFinite = points.fluxes.every(Number.isFinite)
-      return { points: work.keep(packComponents(points)), count, box: boxOf(points, nx), isFinite }
+      const allFinite = points.fluxes.every(Number.isFinite)
+      return { points: work.keep(packComponents(points)), count, box: boxOf(points, nx), allFinite }
     }),
 })
 
 /** A plane as the model step reads it: points to sum, or their transform. */
 export type KeptSheet =
-  | ({ readonly points: Artifact } & Size)
-  | { readonly grid: Artifact; readonly layout: GridLayout }
+  ({ readonly points: Artifact } & Size) | { readonly grid: Artifact; readonly layout: GridLayout }
 
 export interface SheetInput {
   readonly points: Artifact

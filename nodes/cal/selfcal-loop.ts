@@ -133,11 +133,16 @@ function reportOf(before: Figures, after: Figures, rounds: readonly Round[], obj
   return { changed: kept > 0, reason, before, after, rounds }
 }
 
+interface Input {
+  readonly vis: Vis
+  readonly imaging: TcleanParameters
+}
+
 export const loopTask = defineTask({
   name: 'selfcal',
   parameters,
   refused,
-  run: Effect.fnUntraced(function* (input: { vis: Vis; imaging: TcleanParameters }, settings, context) {
+  run: Effect.fnUntraced(function* (input: Input, settings: Settings, context: Context) {
     const { niter, nsigma, firstnsigma } = settings
     const vis = yield* withImagedData(input.vis, input.imaging, context)
     const { datacolumn = 'corrected', ...imaging } = input.imaging

@@ -3,6 +3,7 @@ import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
 import {
+  antennasSolved,
   type Figures,
   medianSnr,
   objectionToImage,
@@ -69,6 +70,10 @@ const tablesOf = (corrections: readonly Correction[]) => ({
   interp: corrections.map(({ interp }) => interp),
 })
 
+/** None, phases, or phases and amplitudes. */
+const quantitiesIn = (corrections: readonly Correction[]): number =>
+  Math.max(0, ...corrections.map(({ calmode }) => calmode.length))
+
 export class Rounds {
   readonly rounds: Round[] = []
   best: Standing
@@ -112,7 +117,8 @@ export class Rounds {
       )
       const cleaned = tclean(vis, clean)
       const figures = yield* measure(context, cleaned, plane)
-      const objection = objectionToImage(figures, { first, best }, solved.snr, settings)
+      const newlySolved = quantitiesIn(corrections) - quantitiesIn(this.best.corrections)
+      const objection = objectionToImage(figures, { first, best }, solved, newlySolved, settings)
       if (!objection) this.best = { corrections, vis, model: cleaned.model, figures }
       return record(objection, figures)
     })
@@ -154,7 +160,10 @@ export class Rounds {
       const isOwn = /nearest/i.test(interp) || solint === 'int' || (solint === 'inf' && /perscan/i.test(interp))
       const flagged = isOwn ? summary.flaggedNearest : summary.flagged
       const correction = { calmode, table, spwmap: gains.spwmap ?? [], interp }
-      return { corrections: [...before, correction], solved: { flagged, snr: medianSnr(gains) } }
+      return {
+        corrections: [...before, correction],
+        solved: { flagged, snr: medianSnr(gains), antennas: antennasSolved(gains) },
+      }
     })
   }
 }

@@ -28,7 +28,9 @@ interface Input {
 
 function checkSet({ set: { $name, columns } }: SetInTask, model: Model | undefined): void {
   if (!model && !columns.includes('model')) {
-    throw new ParameterError(`uvsub needs a model, since ${$name} has no MODEL_DATA. Give one, as in { model: cube.model }.`)
+    throw new ParameterError(
+      `uvsub needs a model, since ${$name} has no MODEL_DATA. Give one, as in { model: cube.model }.`,
+    )
   }
   if (!columns.some((column) => column !== 'model')) {
     throw new ParameterError(`uvsub: ${$name} has only MODEL_DATA, so there is nothing to subtract from.`)

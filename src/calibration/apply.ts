@@ -73,7 +73,7 @@ export function applyFactors(chunk: Chunk, factors: Float32Array, changes: Chang
   }
   if (changes.weights) {
     weights = floats(weights.length)
-    kernel('multiplyWeights')(weights, chunk.weights, factors, rows, chunk.hasSpectrum ? channels : 1, correlations)
+    kernel('calibrateWeights')(weights, chunk.weights, factors, rows, chunk.hasSpectrum ? channels : 1, correlations)
   }
   if (changes.flags) {
     flags = filled(octets, flags)

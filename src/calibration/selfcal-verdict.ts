@@ -1,7 +1,7 @@
 // Whether a round of self-calibration is kept. Each objection is a clause for the report.
 import { square } from '../kernels/math.ts'
 import { median } from '../look/observed.ts'
-import type { GainTable } from './table.ts'
+import { type GainTable, handsOf } from './table.ts'
 
 /** What is measured of a round's image. */
 export interface Figures {
@@ -23,6 +23,8 @@ export interface Solved {
   readonly flagged: number
   /** Their median signal-to-noise ratio, counting those that failed for want of it. */
   readonly snr: number
+  /** How many antennas a typical interval solves for. */
+  readonly antennas: number
 }
 
 export interface Limits {
@@ -37,6 +39,11 @@ const percent = (share: number): string => `${Number((100 * share).toFixed(1))} 
 
 export const medianSnr = ({ solutions }: GainTable): number =>
   median(solutions.flatMap(({ snr }) => [...snr].filter((value) => value > 0)))
+
+export const antennasSolved = ({ solutions, type }: GainTable): number =>
+  median(
+    solutions.map(({ snr }) => snr.filter((value) => value > 0).length / handsOf(type)).filter((count) => count > 0),
+  )
 
 export function objectionToSource({ dynamicrange, modelflux }: Figures, { minpeaksnr }: Limits): string | undefined {
   if (!(dynamicrange >= minpeaksnr)) {
@@ -61,16 +68,19 @@ export function objectionToSolutions(
 }
 
 /**
- * Solutions fit some noise, which lifts the peak by about 1 / snr^2 even where the data have no errors. A round must
- * do clearly better than that.
+ * Solutions fit some noise even where the data have no errors, and a round must do clearly better than that. The peak
+ * is lifted by about 1 / snr^2. The phases of N antennas, like their amplitudes, take up 1 / N of the noise's power,
+ * so the rms falls by 1 / 2N for each of those two that is `newlySolved`.
  */
-const riseFromNoise = (snr: number): number => 2 / square(snr)
+const riseFromNoise = ({ snr, antennas }: Pick<Solved, 'snr' | 'antennas'>, newlySolved: number): number =>
+  2 / square(snr) + newlySolved / (2 * antennas)
 
 /** The beam is held to the first image's, so that small changes cannot add up. */
 export function objectionToImage(
   image: Figures,
   { first, best }: Readonly<Record<'first' | 'best', Figures>>,
-  snr: number,
+  solved: Pick<Solved, 'snr' | 'antennas'>,
+  newlySolved: number,
   { maxbeamchange, minrise }: Limits,
 ): string | undefined {
   const change = Math.abs((image.beam.major * image.beam.minor) / (first.beam.major * first.beam.minor) - 1)
@@ -78,7 +88,7 @@ export function objectionToImage(
     return `the beam's area changes by ${percent(change)}, and maxbeamchange is ${maxbeamchange}`
   }
   const rise = image.dynamicrange / best.dynamicrange - 1
-  const needed = minrise + riseFromNoise(snr)
+  const needed = minrise + riseFromNoise(solved, newlySolved)
   if (rise > needed) return undefined
   return rise > 0
     ? `the dynamic range rises by ${percent(rise)}, and must rise by ${percent(needed)}`

@@ -49,7 +49,12 @@ function tapsByPlane({ band, runs }: Tuning, spectrum: ModelSpectrum) {
   return planes
 }
 
-function addPlanes(values: Float32Array, places: Float64Array, tuning: Tuning, planes: Required<Sight>['planes']): void {
+function addPlanes(
+  values: Float32Array,
+  places: Float64Array,
+  tuning: Tuning,
+  planes: Required<Sight>['planes'],
+): void {
   const rowBytes = 8 * tuning.band.frequencies.length
   const table = doubles(2 * tuning.band.frequencies.length)
   const words = new Int32Array(table.buffer, table.byteOffset, 2 * table.length)
@@ -64,7 +69,14 @@ function addPlanes(values: Float32Array, places: Float64Array, tuning: Tuning, p
         words[4 * tap + 2] = 8 * taps[3 * tap + 1]
         gains[4 * tap + 3] = taps[3 * tap + 2]
       }
-      sheet([values.byteOffset + first * rowBytes, rowBytes, places.byteOffset + 16 * first, rows, table.byteOffset, count])
+      sheet([
+        values.byteOffset + first * rowBytes,
+        rowBytes,
+        places.byteOffset + 16 * first,
+        rows,
+        table.byteOffset,
+        count,
+      ])
     }
   })
 }

@@ -23,6 +23,7 @@ describe('selfcal', { timeout: 120_000 }, () => {
       report: result.report,
       perfect: perfect.report,
       peak: imstat(result.image).max,
+      flux: imstat(result.clean.pbcor, { box: '20,20,44,44' }).flux,
       own: dirtyFigures(result.vis),
       again: dirtyFigures(applycal(spoilt, { gaintable: tables, spwmap, interp, calwt: false })),
     })
@@ -30,7 +31,7 @@ describe('selfcal', { timeout: 120_000 }, () => {
     expect(found.perfect.changed).toBe(false)
     expect(before.dynamicrange).toBeLessThan(0.3 * found.perfect.before.dynamicrange)
     expect(after.dynamicrange).toBeGreaterThan(0.85 * found.perfect.before.dynamicrange)
-    expect(Math.abs(after.modelflux / 0.3 - 1)).toBeLessThan(0.03)
+    expect(Math.abs(found.flux / 0.3 - 1)).toBeLessThan(0.03)
     expect(kept(found.report).map(({ calmode }) => calmode)).toContain('ap')
     expect(found.peak).toBe(after.peak)
     expect(found.again).toEqual(found.own)
@@ -112,10 +113,12 @@ test('intervals shorten from a scan to an integration', () => {
 
 test('a rise that fitting noise would give does not count', () => {
   const best = { dynamicrange: 50, beam: { major: 1, minor: 1 } }
-  const judge = (snr) =>
-    objectionToImage({ ...best, dynamicrange: 53 }, { first: best, best }, snr, { maxbeamchange: 0.05, minrise: 0.01 })
-  expect(judge(4)).toMatch(/must rise/)
-  expect(judge(40)).toBeUndefined()
+  const limits = { maxbeamchange: 0.05, minrise: 0.01 }
+  const judge = (snr, antennas, newlySolved) =>
+    objectionToImage({ ...best, dynamicrange: 53 }, { first: best, best }, { snr, antennas }, newlySolved, limits)
+  expect(judge(4, 40, 1)).toMatch(/must rise/)
+  expect(judge(40, 8, 1)).toMatch(/must rise/)
+  expect([judge(40, 40, 1), judge(40, 8, 0)]).toEqual([undefined, undefined])
 })
 
 test("simulate's phase errors cost the peak exp(-rms^2), and its amplitude errors nothing", async () => {

@@ -45,6 +45,7 @@ export function visibilitySamples(readRows) {
     reversed: reverseChannels(few),
     applied: split(recube.applycal(few, { gaintable: [madeTable(few, { delay: 9 })], antenna: '1,2' })),
     unweighed: split(recube.applycal(few, { gaintable: [madeTable(few)], interp: 'nearestPD', calwt: false })),
+    predicted: split(recube.uvsub(few, { model: recube.tclean(few, { imsize: 24, cell: '0.35arcsec', niter: 400 }) })),
     measured: statwt(few, { combine: 'scan', timebin: '1h' }),
     nominal: initweights(initweights(few, { wtmode: 'sigma' }), { wtmode: 'weight', dowtsp: true }),
     ones: initweights(few, { wtmode: 'nyq' }),

@@ -5,7 +5,7 @@ import { readRows } from '../support/rows.ts'
 import { mosaicOf } from '../tclean/mosaic-sky.ts'
 
 const { defineNode, exportfits, flagdata, phaseshift, planePixels, predict, readVis, split, tclean, uvsub } = recube
-const { compute } = project({ threads: 0 })
+const { compute } = project({ threads: 1 })
 const disk = split(readVis(TINY), { field: 'Disk', datacolumn: 'data' })
 const GRID = { imsize: 48, cell: '0.35arcsec', pblimit: -0.01 }
 
@@ -21,7 +21,9 @@ const gap = (ours, theirs) => peak(ours.map((value, at) => value - theirs[at]))
 async function residualError(vis, imaging, modelOf = (clean) => clean, term = 'tt0') {
   const clean = tclean(vis, { niter: 200, ...imaging })
   const again = tclean(uvsub(vis, { model: modelOf(clean) }), imaging)
-  const { values } = await compute([again.dirty[term], clean.residual[term], clean.dirty[term]].map((one) => pixels(one)))
+  const { values } = await compute(
+    [again.dirty[term], clean.residual[term], clean.dirty[term]].map((one) => pixels(one)),
+  )
   expect(gap(values[1], values[2])).toBeGreaterThan(0.2 * peak(values[2]))
   return gap(values[0], values[1]) / peak(values[2])
 }
@@ -81,8 +83,9 @@ test('uvsub takes MODEL_DATA from the data, keeps flags and weights, and can be 
   const expected = values.before[0].rows.flatMap(({ data, window }) =>
     data.map((value, at) => value - window * [3.5, 0, 2.5, 0][at % 4]),
   )
-  expect(gap(valuesOf(values.after), expected)).toBeLessThan(1e-6)
-  expect(gap(valuesOf(values.back), valuesOf(values.before))).toBeLessThan(1e-6)
+  const inFloats = (list) => list.map(Math.fround)
+  expect(gap(valuesOf(values.after), inFloats(expected))).toBe(0)
+  expect(gap(valuesOf(values.back), valuesOf(values.before)) / peak(expected)).toBeLessThan(2e-7)
   const rest = ([{ rows }]) => rows.map(({ data: _, ...row }) => row)
   expect(rest(values.after)).toEqual(rest(values.before))
 })

@@ -64,7 +64,7 @@ export function multiplySpectra(
 }
 
 /** into = from x the factor's weight. `channels` is 1 for weights by row. */
-export function multiplyWeights(
+export function calibrateWeights(
   into: usize,
   from: usize,
   factors: usize,

@@ -107,7 +107,7 @@ export function degridSamples(
   const origin = f64x2(0, 256 * reachV)
   let next = QUEUE
   for (let row: usize = 0; row < rows; row++, places += 16, into += intoRowBytes) {
-    if (isNaN(load<f64>(places))) continue
+    if (load<f64>(places) != load<f64>(places)) continue
     const place = v128.load(places)
     for (let tap = taps; tap < taps + (tapCount << 4); tap += 16) {
       const turns = f64x2.mul(place, v128.load64_splat(tap))
@@ -158,7 +158,7 @@ export function sumPoints(
   const cosines = scratch + (count << 3)
   const sines = cosines + (count << 2)
   for (let row: usize = 0; row < rows; row++, places += 16, into += intoRowBytes) {
-    if (isNaN(load<f64>(places))) continue
+    if (load<f64>(places) != load<f64>(places)) continue
     const alongX = v128.load64_splat(places)
     const alongY = v128.load64_splat(places, 8)
     for (let at: usize = 0; at < count << 3; at += 16) {
