@@ -49,7 +49,9 @@ CASES = [
     applied("other-execution", gaintable=[SOME], spwmap=[0] * 8),
     applied("perobs-missing", gaintable=[SOME], spwmap=[0] * 8, interp="linearperobs"),
     applied("perscan", FIRST, gaintable=[solved(FIRST, solint="12s", minsnr=1)], interp="linearperscan"),
-    applied("perscan-missing", FIRST, gaintable=[solved(FIRST, solint="12s", scan="1~4,7~13")], interp="nearestperscan"),
+    applied(
+        "perscan-missing", FIRST, gaintable=[solved(FIRST, solint="12s", scan="1~4,7~13")], interp="nearestperscan"
+    ),
     *(applied(mode, gaintable=[SOME], applymode=mode) for mode in ("calonly", "calflagstrict", "flagonly")),
     applied("rows", gaintable=[SCANS], antenna="1,2,8", spw="1,5", uvrange=">30m"),
     applied("again", applycal(FEW, gaintable=[SCANS]), gaintable=[PHASES], spwmap=SPWMAP, calwt=False, spw="0,1,6"),
