@@ -94,5 +94,18 @@ async function bundle() {
   }
 }
 
+/** What plots are drawn with, and the font's licence. */
+function copyAssets() {
+  const assets = {
+    'resvg.wasm': '@resvg/resvg-wasm/index_bg.wasm',
+    'DejaVuSans.ttf': 'dejavu-fonts-ttf/ttf/DejaVuSans.ttf',
+    'DejaVuSans.LICENSE': 'dejavu-fonts-ttf/LICENSE',
+  }
+  for (const [name, source] of Object.entries(assets)) publish(name, readFileSync(join('node_modules', source)))
+}
+
 await compileKernels()
-if (process.argv[2] !== 'kernels') await bundle()
+if (process.argv[2] !== 'kernels') {
+  copyAssets()
+  await bundle()
+}

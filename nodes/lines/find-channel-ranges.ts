@@ -8,6 +8,7 @@ import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
 import { channelsIn, MOST_CHANNELS, onlyWindow, windowTerms } from '../../src/lines/invert.ts'
 import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/lines/ranges.ts'
+import type { Searched } from '../../src/plots/spectrum-figure.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { oneOrEach } from '../look/observed.ts'
@@ -51,7 +52,7 @@ const parameters = {
   subcube: parameter(Flag, false),
   /** Line-free ranges to invert, in place of a spectrum. Default: none. */
   invertstring: parameter(Schema.String.annotate({ description: "text such as '0:5~10;50~100'" }), ''),
-  figfile: only([''], 'findChannelRanges draws no figure.'),
+  figfile: only([''], "Draw it with exportpng(plotspectrum(ranges), { file: 'ranges.png' })."),
   outfile: only([''], "Save the ranges with exporttext(ranges.linefree, { file: 'linefree.txt' })."),
 }
 type Options = Decoded<typeof parameters>
@@ -177,6 +178,27 @@ const rangesTask = defineTask({
   },
 })
 
+const searchedTask = defineTask({
+  name: `${NAME}.spectrum`,
+  parameters,
+  cached: false,
+  light: true,
+  async run({ spectrum }: { spectrum: unknown }, options, context): Promise<Searched> {
+    if (options.invertstring.trim() !== '')
+      throw new ParameterError(`${NAME}: with invertstring there is no spectrum to plot.`)
+    const profile = await readProfile(spectrum, context)
+    const limits = limitsOf(options, profile.unit)
+    const { quiet } = findRanges(profile, { ...options, ...limits, nchan: 0 })
+    const free = profile.channel.map((at) => quiet.some(([first, last]) => at >= first && at <= last))
+    return {
+      ...(isRecord(spectrum) && spectrum),
+      ...profile,
+      free,
+      thresholds: Object.values(limits).filter(Number.isFinite),
+    }
+  },
+})
+
 function sideTask(side: 'linefree' | 'linefull', fault: string) {
   return defineTask({
     name: `${NAME}.${side}`,
@@ -193,7 +215,11 @@ const freeTask = sideTask('linefree', 'no channel is free of lines')
 const fullTask = sideTask('linefull', 'every channel is free of lines')
 
 type Settings = Written<typeof parameters> & { readonly vis?: GivenVis }
-type Result = Handle<ChannelRanges> & Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>>
+type Result = Handle<ChannelRanges> &
+  Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>> & {
+    /** The spectrum that was searched, with `free` for each of its channels. */
+    readonly spectrum: Handle<Searched>
+  }
 
 /**
  * Finds the channels of a spectrum that lie below a threshold, as the Analysis Utilities' task does. `.linefree` is
@@ -208,5 +234,9 @@ export function findChannelRanges(first: unknown, second?: Settings): Result {
   const isInverting = typeof options.invertstring === 'string' && options.invertstring.trim() !== ''
   const input = { spectrum: isAlone || isInverting ? null : first, vis: asVis(vis) }
   const ranges = rangesTask(input, options)
-  return rangesTask(input, options, { linefree: freeTask(ranges), linefull: fullTask(ranges) })
+  return rangesTask(input, options, {
+    linefree: freeTask(ranges),
+    linefull: fullTask(ranges),
+    spectrum: searchedTask(input, options),
+  })
 }

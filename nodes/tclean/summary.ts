@@ -1,11 +1,12 @@
 import { defineTask } from '../../graph/task.ts'
 import type { Beam } from '../../src/image/header.ts'
+import type { Progress } from '../../src/plots/convergence-figure.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Restoring } from './beam.ts'
 import { ownDensityScale } from './beam-weights.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
 import { parameters, refused } from './parameters.ts'
-import type { GriddedPlane, Setup, Stop } from './types.ts'
+import type { CleanedPlane, GriddedPlane, Setup, Stop } from './types.ts'
 
 export interface PlaneSummary {
   readonly stop: Stop | 'empty'
@@ -19,6 +20,7 @@ export interface PlaneSummary {
   readonly modelflux: number
   readonly sumwt: number
   readonly sidelobe: number
+  readonly progress: Progress
   /** The PSF's. Full widths at half maximum in arcsec, and the position angle in degrees. */
   readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
 }
@@ -70,8 +72,15 @@ const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
 export const sumwtOf = ({ hands }: Setup, { aperture: { weighting }, psf }: GriddedPlane): number =>
   psf.weight * (weighting.scheme === 'uniform' ? hands / ownDensityScale(hands, weighting.reach) : hands)
 
+function progressOf({ cycles, peak }: CleanedPlane): Progress {
+  const iterations = [0]
+  for (const [at, cycle] of cycles.entries()) iterations.push(iterations[at] + cycle.iterations)
+  return { iterations, peakres: [...cycles.map(({ rank }) => rank), peak] }
+}
+
 export const summaryTask = defineTask({
   name: 'tclean.summary',
+  version: 2,
   parameters,
   refused,
   reads: [],
@@ -87,6 +96,7 @@ export const summaryTask = defineTask({
         modelflux: plane?.flux ?? 0,
         sumwt: sumwtOf(setup, gridded[index]),
         sidelobe: psf.sidelobe,
+        progress: plane ? progressOf(plane) : { iterations: [], peakres: [] },
         beam: psf.beam ? inUsualUnits(psf.beam) : null,
       }
     })

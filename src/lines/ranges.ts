@@ -28,7 +28,8 @@ export interface Search {
 export interface Found {
   readonly free: ChannelRange[]
   readonly full: ChannelRange[]
-  /** How many channels of the cube are free. */
+  /** The free channels as the cube numbers them, and how many they are. */
+  readonly quiet: ChannelRange[]
   readonly selected: number
 }
 
@@ -57,6 +58,7 @@ export function findRanges({ channel, value }: Profile, search: Search): Found {
   const free = mergeRanges(quiet.map(([first, last]) => [inData(first), inData(last)]))
   return {
     free,
+    quiet,
     full: gapsBetween(free, subcube ? inData(channel[0]) : 0, nchan || inData(count)),
     selected: quiet.reduce((sum, [first, last]) => sum + last - first + 1, 0),
   }

@@ -1,0 +1,75 @@
+import * as Schema from 'effect/Schema'
+import { parameter, parsed } from '../../graph/parameters.ts'
+import { pixelLevel } from '../../src/image/pixel-level.ts'
+import { COLORMAPS } from '../../src/plots/colours.ts'
+import { STRETCHES } from '../../src/plots/stretch.ts'
+import { plainText } from '../../src/units/quantity.ts'
+import { choiceParameters } from '../image/choice.ts'
+import type { Image } from '../image/image.ts'
+import { isOutline } from '../image/input.ts'
+import { choice } from '../schemas.ts'
+import { gridParameters, refusedPlotParameters, titleParameters } from './plot.ts'
+
+const MOST_CONTOURS = 50
+
+const Levels = Schema.Array(Schema.Union([Schema.Number, Schema.String]))
+
+function levelList(expected: string, isCount: (count: number) => boolean) {
+  return parsed(expected, Levels, (levels): readonly (number | string)[] => {
+    if (isCount(levels.length) && levels.every((level) => typeof level === 'string' || Number.isFinite(level)))
+      return levels
+    throw new Error(`It must be ${expected}.`)
+  })
+}
+
+const ContourImage = parsed('an image', Schema.Unknown, (given): Image | null => {
+  if (given === null || isOutline(given)) return given as Image | null
+  throw new Error('It must be an image, such as maps[0].')
+})
+
+export const parameters = {
+  /** The values at the two ends of the colour bar: numbers, or like `'5mJy'`, `'-10%'` of the peak, `'3sigma'`. Default: all. */
+  range: parameter(
+    levelList("two levels, such as [0, 0.5] or ['-10%', '100%']", (count) => count === 0 || count === 2),
+    [],
+  ),
+  /** `'linear'` (the default), `'sqrt'`, `'asinh'`, `'log'` or `'square'`. */
+  stretch: parameter(choice(STRETCHES), 'linear'),
+  /** Default: `'auto'`, which is `'blue-red'` for velocities and else `'inferno'`. */
+  colormap: parameter(choice(['auto', ...COLORMAPS]), 'auto'),
+  /** Levels to draw contours at, written as those of `range` are. Default: none. */
+  contours: parameter(
+    levelList(`up to ${MOST_CONTOURS} levels, such as ['3sigma', '50%']`, (count) => count <= MOST_CONTOURS),
+    [],
+  ),
+  /** The image that the contours are of. Default: the one that is shown. */
+  contourimage: parameter(ContourImage as Schema.Codec<Image | null, Image | null>, null),
+  /** The channels to show, a panel for each: `'30'`, `'20~40^2'`. Default: the brightest, or for plotchannels, the line's. */
+  chans: choiceParameters.chans,
+  /** `'world'` or `'offset'` coordinates. Default: `'auto'`, which is world for one panel and offsets for several. */
+  axes: parameter(choice(['auto', 'world', 'offset']), 'auto'),
+  ...gridParameters,
+  ...titleParameters,
+}
+
+export const refused = {
+  ...refusedPlotParameters,
+  raster: "Pass the image first, and the rest as parameters: imview(image, { range: [0, 1], colormap: 'viridis' }).",
+  contour: "Give contours: ['3sigma', '10sigma'], and contourimage if they are another image's.",
+  zoom: 'Cut the image out first, with imsubimage.',
+  box: 'Cut the image out first, with imsubimage.',
+  scaling: 'Give stretch.',
+}
+
+/** What relative levels count from. */
+export interface Measured {
+  readonly unit: string
+  readonly peak: number
+  readonly noise: number
+}
+
+export function levelOf(label: string, written: number | string, { unit, peak, noise }: Measured): number {
+  const [, digits, kind] = /^([+-]?(?:\d+\.?\d*|\.\d+)) ?(%|sigma|σ)$/i.exec(plainText(String(written))) ?? []
+  if (!digits) return pixelLevel(label, written, unit)
+  return Number(digits) * (kind === '%' ? peak / 100 : noise)
+}

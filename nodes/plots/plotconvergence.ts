@@ -1,0 +1,36 @@
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import type { Written } from '../../graph/parameters.ts'
+import { defineTask } from '../../graph/task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { convergenceFigure } from '../../src/plots/convergence-figure.ts'
+import type { Summary } from '../tclean/summary.ts'
+import type { Cube } from '../tclean/tclean.ts'
+import { PLOT_ROW, type Plot, plotOf, refusedPlotParameters, titleParameters } from './plot.ts'
+
+const task = defineTask({
+  name: 'plotconvergence',
+  counted: PLOT_ROW,
+  parameters: titleParameters,
+  refused: refusedPlotParameters,
+  run(summary: Summary, options, { work }): Plot {
+    if (!summary?.stopDescription)
+      throw new ParameterError('plotconvergence takes the result of tclean, or its .summary.')
+    const title = `${summary.iterdone} iterations, stopped by: ${summary.stopDescription}`
+    return plotOf(
+      work,
+      convergenceFigure(
+        summary.planes.map(({ progress }) => progress),
+        title,
+      ),
+      options,
+    )
+  },
+})
+
+/** Plots a clean's peak residual after each cycle, and for a cube, where each plane began and ended. */
+export function plotconvergence(
+  clean: Cube | Lazy<Summary>,
+  options: Written<typeof titleParameters> = {},
+): Handle<Plot> {
+  return task((Object(clean) as Partial<Cube>).summary ?? (clean as Lazy<Summary>), options)
+}

@@ -1,0 +1,19 @@
+// A plot as the bytes of a file. The drawing libraries are loaded only here, and only when a plot is not in the cache.
+import { GraphError } from '../../graph/errors.ts'
+import type { Artifact } from '../../graph/stage.ts'
+import { defineTask } from '../../graph/task.ts'
+import { isPlot, type Plot } from './plot.ts'
+
+export type PictureFormat = 'png' | 'svg'
+
+export const render = defineTask({
+  name: 'exportpng.draw',
+  counted: 'draw',
+  async run({ plot, format }: { plot: Plot; format: PictureFormat }, _, { work }): Promise<Artifact> {
+    if (!isPlot(plot)) throw new GraphError('exportpng takes an image or a plot.')
+    const svg = (await import('../../src/plots/draw.ts')).drawFigure(work.load(plot.figure))
+    return work.keep(
+      format === 'svg' ? Buffer.from(svg) : await (await import('../../src/plots/png.ts')).rasterise(svg),
+    )
+  },
+})

@@ -1,0 +1,174 @@
+// One panel as SVG, with Observable Plot.
+import * as Plot from '@observablehq/plot'
+import { ticks as roundValues } from 'd3-array'
+import { encode } from 'fast-png'
+import { printable } from '../look/listing-text.ts'
+import { type Colormap, channelsOf, colourise, INK } from './colours.ts'
+import type { Axis, Layer, Panel, Point, Tick } from './figure.ts'
+import { forEachPoint } from './scatter.ts'
+
+/** Room on every side of a frame for its numbers. */
+export const MARGIN = 120
+/** A PNG has this many pixels to a point, and so has a cloud of dots that is drawn as pixels. */
+export const DENSITY = 2
+export const FONT_SIZE = 12
+
+const BLANK = '#d9d9d9'
+/** More dots than this in a panel are drawn as pixels, to keep an SVG small. */
+const MOST_DOTS = 3000
+
+export interface Frame {
+  readonly document: Document
+  readonly size: readonly [width: number, height: number]
+  readonly colormap: Colormap
+  /** Which sides have numbers. */
+  readonly numbered: { readonly x: boolean; readonly y: 'left' | 'right' | false }
+}
+
+type CloudLayer = Extract<Layer, { kind: 'cloud' }>
+
+export function element(document: Document, name: string, attributes: object, text?: string): SVGElement {
+  const made = document.createElementNS('http://www.w3.org/2000/svg', name)
+  for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value))
+  if (text !== undefined) made.textContent = printable(text)
+  return made
+}
+
+/** Numbers with a true minus sign, and the same decimals all along. */
+export function ticksOf({ ticks, range }: Axis, length: number, spacing: number): Tick[] {
+  const [low, high] = [Math.min(...range), Math.max(...range)]
+  if (ticks) return ticks.filter(({ at }) => at >= low && at <= high)
+  const values = roundValues(low, high, Math.max(3, Math.round(length / spacing)))
+  const greatest = Math.max(-low, high)
+  const isPlain = greatest < 1e7 && greatest > 1e-4
+  const decimals = Math.max(
+    0,
+    ...values.map((value) => value.toFixed(12).replace(/0+$/, '').split('.')[1]?.length ?? 0),
+  )
+  const spell = (value: number): string =>
+    isPlain || value === 0 ? value.toFixed(isPlain ? decimals : 0) : value.toExponential()
+  return values.map((at) => ({ at, label: spell(at).replace('e+', 'e').replaceAll('-', '\u2212') }))
+}
+
+/** An image between two corners, given in the axes' units: its top left and bottom right. */
+function picture(document: Document, data: Uint8ClampedArray, width: number, corners: readonly Point[]): Plot.Markish {
+  const png = encode({ width, height: data.length / 4 / width, data, channels: 4 })
+  return (_, { x, y }) => {
+    const [[left, top], [right, bottom]] = corners.map((corner) => [x?.(corner[0]), y?.(corner[1])])
+    return element(document, 'image', {
+      width: 1,
+      height: 1,
+      transform: `matrix(${right - left} 0 0 ${bottom - top} ${left} ${top})`,
+      preserveAspectRatio: 'none',
+      'image-rendering': 'optimizeSpeed',
+      href: `data:image/png;base64,${Buffer.from(png).toString('base64')}`,
+    })
+  }
+}
+
+function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { document, size }: Frame): Plot.Markish {
+  const [width, height] = size.map((side) => DENSITY * side)
+  const pixels = new Uint32Array(width * height)
+  const [perX, perY] = [width / (x.range[1] - x.range[0]), height / (y.range[0] - y.range[1])]
+  for (const { cloud, colour } of clouds) {
+    const [ink] = new Uint32Array(Uint8Array.of(...channelsOf(colour), 255).buffer)
+    forEachPoint(cloud, (across, up) => {
+      const column = Math.floor((across - x.range[0]) * perX)
+      const row = Math.floor((up - y.range[1]) * perY)
+      if (column < 1 || row < 1 || column > width - 2 || row > height - 2) return
+      for (let at = (row - 1) * width + column; at <= (row + 1) * width + column; at += width) {
+        pixels[at - 1] = pixels[at] = pixels[at + 1] = ink
+      }
+    })
+  }
+  const corners = [0, 1].map((end): Point => [x.range[end], y.range[1 - end]])
+  return picture(document, new Uint8ClampedArray(pixels.buffer), width, corners)
+}
+
+const PATH_STYLES: Readonly<Record<string, Plot.LineOptions>> = {
+  steps: { curve: 'step', strokeWidth: 1.2 },
+  dashed: { strokeDasharray: '4 3', strokeWidth: 0.9 },
+  thin: { strokeWidth: 0.8 },
+}
+
+function marksOf(layer: Layer, panel: Panel, frame: Frame): Plot.Markish {
+  switch (layer.kind) {
+    case 'dots':
+      return Plot.dot([...layer.points], {
+        fill: layer.colour,
+        r: frame.size[0] > 500 && layer.points.length < 200 ? 3 : 1.8,
+      })
+    case 'crosses':
+      return Plot.dot([...layer.points], { stroke: layer.colour, symbol: 'times', r: 2.5, strokeWidth: 1.2 })
+    case 'cloud': {
+      const points: Point[] = []
+      forEachPoint(layer.cloud, (x, y) => points.push([x, y]))
+      return Plot.dot(points, { fill: layer.colour, r: 1.8 })
+    }
+    case 'paths': {
+      const { colour, style = 'thin' } = layer
+      const look = style === 'filled' ? { fill: colour, stroke: INK, strokeWidth: 0.8 } : { stroke: colour }
+      const points = layer.paths.flatMap((path): Point[] => [...path, [Number.NaN, Number.NaN]])
+      return Plot.line(points, { ...look, ...PATH_STYLES[style] })
+    }
+    case 'bands': {
+      const [y1, y2] = panel.y.range
+      return Plot.rect([...layer.spans], { x1: '0', x2: '1', y1, y2, fill: layer.colour })
+    }
+    case 'labels':
+      return Plot.text([...layer.points], { text: layer.texts.map(printable), dy: -9, fontSize: 9 })
+    case 'raster': {
+      const { levels, nx, step } = layer
+      const corners: Point[] = [
+        [-0.5, (levels.length / nx) * step - 0.5],
+        [nx * step - 0.5, -0.5],
+      ]
+      return [Plot.frame({ fill: BLANK }), picture(frame.document, colourise(levels, nx, frame.colormap), nx, corners)]
+    }
+  }
+}
+
+function axisMarks({ x, y }: Panel, { size, numbered }: Frame): Plot.Markish[] {
+  const [across, up] = [ticksOf(x, size[0], 90), ticksOf(y, size[1], 50)]
+  const options = (ticks: Tick[], isNumbered: boolean): Plot.AxisOptions => ({
+    label: null,
+    tickSize: isNumbered ? 5 : 3,
+    tickFormat: (_: number, index: number) => (isNumbered ? ticks[index].label : ''),
+  })
+  const places = (ticks: Tick[]): number[] => ticks.map(({ at }) => at)
+  return [
+    Plot.axisX(places(across), options(across, numbered.x)),
+    Plot.axisY(places(up), { ...options(up, numbered.y !== false), anchor: numbered.y || 'left' }),
+  ]
+}
+
+/** Plot's own style sheet and clip paths are left out: resvg cannot read the one, and the other's ids would vary. */
+function plotted(panel: Panel, { document, size }: Frame, margin: number, marks: Plot.Markish[]): Element {
+  const scale = ({ range }: Axis): Plot.ScaleOptions => ({ type: 'linear', domain: range, axis: null })
+  const [width, height] = size.map((side) => side + 2 * margin)
+  const svg = Plot.plot({ document, width, height, margin, x: scale(panel.x), y: scale(panel.y), marks })
+  svg.querySelector('style')?.remove()
+  for (const name of ['class', 'font-family', 'font-size']) svg.removeAttribute(name)
+  for (const name of ['x', 'y']) svg.setAttribute(name, String(-margin))
+  return svg
+}
+
+/** With its frame's top left corner at the origin. The data have an `svg` of their own, which clips them. */
+export function drawPanel(panel: Panel, frame: Frame): Element[] {
+  const clouds = panel.layers.filter((layer) => layer.kind === 'cloud')
+  const isDense = clouds.reduce((sum, { cloud }) => sum + cloud.count, 0) > MOST_DOTS
+  const marks = panel.layers.flatMap((layer) =>
+    isDense && layer.kind === 'cloud' ? [] : [marksOf(layer, panel, frame)],
+  )
+  if (isDense) marks.push(paintedClouds(clouds, panel, frame))
+  const name = Plot.text([printable(panel.name ?? '')], {
+    frameAnchor: 'top-left',
+    dx: 6,
+    dy: 6,
+    fontSize: 11,
+    ...(panel.layers[0]?.kind === 'raster' ? { fill: 'white', stroke: INK } : { fill: INK, stroke: 'white' }),
+    strokeWidth: 2.5,
+  })
+  const dress = [Plot.frame(), ...axisMarks(panel, frame), ...(panel.name ? [name] : [])]
+  return [plotted(panel, frame, 0, marks), plotted(panel, frame, MARGIN, dress)]
+}

@@ -1,0 +1,150 @@
+// Any number of points in bounded memory. A few are kept as they are. More are marked on a grid that is finer than a
+// picture's pixels, whose cells double in size whenever the points outgrow it, so that one pass is enough.
+import type { Span } from './figure.ts'
+
+const COLUMNS = 2048
+const ROWS = 1024
+const BATCH = 8192
+
+/** One axis of the grid. Cell i starts at (first + i) x size, and the size is a power of two. */
+interface Cells {
+  readonly first: number
+  readonly size: number
+}
+
+interface Grid {
+  readonly x: Cells
+  readonly y: Cells
+  /** Marked cells, as first and end in turn, counted up each column. */
+  readonly runs: Uint32Array
+}
+
+export interface Cloud {
+  readonly count: number
+  /** Of the points themselves. */
+  readonly x: Span
+  readonly y: Span
+  /** x and y in turn, if they are few. */
+  readonly points: Float64Array
+  readonly grid?: Grid
+}
+
+function cellsFor([low, high]: Span, count: number): Cells {
+  const extent = Math.max(high - low, Math.abs(high) * 1e-12, 1e-30)
+  let size = 1
+  while (extent / size < count / 2) size /= 2
+  while (extent / size > count - 3) size *= 2
+  return { first: Math.floor((low + high) / 2 / size) - count / 2, size }
+}
+
+const holds = ({ first, size }: Cells, count: number, [low, high]: Span): boolean =>
+  low >= first * size && high < (first + count) * size
+
+function runsOf(marks: Uint8Array): Uint32Array {
+  const runs: number[] = []
+  for (let first = marks.indexOf(1); first >= 0; first = marks.indexOf(1, first)) {
+    runs.push(first)
+    while (marks[first] === 1) first++
+    runs.push(first)
+  }
+  return Uint32Array.from(runs)
+}
+
+export function forEachPoint(cloud: Cloud, visit: (x: number, y: number) => void): void {
+  const { points, grid } = cloud
+  for (let at = 0; at < points.length; at += 2) visit(points[at], points[at + 1])
+  if (!grid) return
+  const centre = (index: number, { first, size }: Cells, range: Span): number =>
+    Math.max(range[0], Math.min(range[1], (first + index + 0.5) * size))
+  for (let run = 0; run < grid.runs.length; run += 2) {
+    for (let cell = grid.runs[run]; cell < grid.runs[run + 1]; cell++) {
+      visit(centre(Math.floor(cell / ROWS), grid.x, cloud.x), centre(cell % ROWS, grid.y, cloud.y))
+    }
+  }
+}
+
+export class Scatter {
+  readonly #batch = new Float64Array(2 * BATCH)
+  #filled = 0
+  #count = 0
+  #x: Span = [Infinity, -Infinity]
+  #y: Span = [Infinity, -Infinity]
+  #grid?: { readonly x: Cells; readonly y: Cells; readonly marks: Uint8Array }
+
+  /** Adds the first `count` points, but for those that are not finite or lie outside `box`: left, right, bottom, top. */
+  add(xs: Float64Array, ys: Float64Array, count: number, box: Float64Array): void {
+    const batch = this.#batch
+    const left = box[0]
+    const right = box[1]
+    const bottom = box[2]
+    const top = box[3]
+    let filled = this.#filled
+    for (let at = 0; at < count; at++) {
+      const x = xs[at]
+      const y = ys[at]
+      if (!(x >= left && x <= right && y >= bottom && y <= top)) continue
+      if (filled === batch.length) {
+        this.#filled = filled
+        this.#mark()
+        filled = 0
+      }
+      batch[filled++] = x
+      batch[filled++] = y
+    }
+    this.#filled = filled
+  }
+
+  #measure(): void {
+    const [batch, filled] = [this.#batch, this.#filled]
+    let [[left, right], [bottom, top]] = [this.#x, this.#y]
+    for (let at = 0; at < filled; at += 2) {
+      const x = batch[at]
+      const y = batch[at + 1]
+      if (x < left) left = x
+      if (x > right) right = x
+      if (y < bottom) bottom = y
+      if (y > top) top = y
+    }
+    this.#x = [left, right]
+    this.#y = [bottom, top]
+    this.#count += filled / 2
+  }
+
+  /** Moves the batch to the grid. */
+  #mark(): void {
+    this.#measure()
+    const old = this.#grid
+    const fits = old && holds(old.x, COLUMNS, this.#x) && holds(old.y, ROWS, this.#y)
+    const grid = fits ? old : { x: cellsFor(this.#x, COLUMNS), y: cellsFor(this.#y, ROWS), marks: newMarks() }
+    const { marks } = grid
+    const [firstX, firstY, perX, perY] = [grid.x.first, grid.y.first, 1 / grid.x.size, 1 / grid.y.size]
+    if (old && !fits) {
+      forEachPoint(this.#cloud(new Float64Array()), (x, y) => {
+        marks[((x * perX - firstX) | 0) * ROWS + ((y * perY - firstY) | 0)] = 1
+      })
+    }
+    const [batch, filled] = [this.#batch, this.#filled]
+    for (let at = 0; at < filled; at += 2) {
+      marks[((batch[at] * perX - firstX) | 0) * ROWS + ((batch[at + 1] * perY - firstY) | 0)] = 1
+    }
+    this.#grid = grid
+    this.#filled = 0
+  }
+
+  #cloud(points: Float64Array): Cloud {
+    const grid = this.#grid && { x: this.#grid.x, y: this.#grid.y, runs: runsOf(this.#grid.marks) }
+    return { count: this.#count, x: this.#x, y: this.#y, points, grid }
+  }
+
+  /** Call it once, last. */
+  finish(): Cloud {
+    if (this.#grid) this.#mark()
+    else this.#measure()
+    return this.#cloud(this.#batch.slice(0, this.#filled))
+  }
+}
+
+/** The memory that one Scatter may need. */
+export const SCATTER_BYTES = COLUMNS * ROWS + 16 * BATCH
+
+const newMarks = (): Uint8Array => new Uint8Array(COLUMNS * ROWS)

@@ -1,0 +1,103 @@
+// Spectra, with the channels that were found free of lines.
+import type { Spectrum } from '../image/spectrum.ts'
+import type { WindowSpectrum } from '../lines/continuum-ranges.ts'
+import { FAILED, FAINT, INK, SHADE } from './colours.ts'
+import { type Figure, gridFor, type Key, type Layer, type Panel, type Point, rangeOf, type Span } from './figure.ts'
+import { handyUnit } from './ticks.ts'
+
+type Values = readonly (number | null)[]
+
+/** Any spectrum. Those of findChannelRanges say which channels are free, and by what thresholds. */
+export interface Searched extends Partial<Pick<Spectrum, 'frequency' | 'velocity'>> {
+  readonly channel: readonly number[]
+  readonly value: Values
+  readonly unit: string
+  readonly radioVelocity?: readonly number[]
+  readonly function?: string
+  readonly free?: readonly boolean[]
+  readonly thresholds?: readonly number[]
+}
+
+export type Abscissa = 'velocity' | 'frequency' | 'channel'
+
+const FREE: Key = { label: 'line-free', colour: SHADE, sign: 'band' }
+
+/** The runs of marked channels, each out to the edges of its ends. */
+export function markedSpans(centres: ArrayLike<number>, isMarked: (index: number) => boolean): Span[] {
+  const edge = (at: number, side: number): number => {
+    const gaps = [side * (centres[at + side] - centres[at]), side * (centres[at] - centres[at - side])]
+    const [gap = 0] = gaps.filter(Number.isFinite).sort((a, b) => Math.abs(a) - Math.abs(b))
+    return centres[at] + (side * gap) / 2
+  }
+  const spans: Span[] = []
+  for (let at = 0; at < centres.length; at++) {
+    if (!isMarked(at)) continue
+    const first = at
+    while (at + 1 < centres.length && isMarked(at + 1)) at++
+    spans.push([edge(first, -1), edge(at, 1)])
+  }
+  return spans
+}
+
+const pointsOf = (xs: readonly number[], values: Values, factor: number): Point[] =>
+  xs.map((x, at) => [x, (values[at] ?? Number.NaN) * factor])
+
+function panelOf(xs: readonly number[], label: string, spectrum: Searched, guides: readonly Values[]): Panel {
+  const { value, free, channel, function: measure = '' } = spectrum
+  const known = rangeOf([...value, ...guides.flat()].map((one) => one ?? Number.NaN))
+  const { unit, factor } = handyUnit(spectrum.unit, known)
+  const quantity = measure
+    ? measure[0].toUpperCase() + measure.slice(1)
+    : unit.endsWith('Jy')
+      ? 'Flux density'
+      : 'Value'
+  // Channels that were left out break the line.
+  const steps = pointsOf(xs, value, factor).flatMap((point, at): Point[] =>
+    channel[at + 1] > channel[at] + 1 ? [point, [point[0], Number.NaN]] : [point],
+  )
+  const range = rangeOf(xs, 0.01)
+  const layers: Layer[] = [
+    { kind: 'bands', spans: markedSpans(xs, (at) => free?.[at] ?? false), colour: SHADE },
+    { kind: 'paths', paths: [range.map((x): Point => [x, 0])], colour: FAINT, style: 'thin' },
+    { kind: 'paths', paths: [steps], colour: INK, style: 'steps' },
+    { kind: 'paths', paths: guides.map((guide) => pointsOf(xs, guide, factor)), colour: FAILED, style: 'dashed' },
+  ]
+  const y = { label: unit ? `${quantity} (${unit})` : quantity, range: [known[0] * factor, known[1] * factor] as const }
+  return { x: { label, range }, y, layers }
+}
+
+/** Those that it has, the best first. */
+export function abscissasOf({ radioVelocity, frequency, free }: Searched): Abscissa[] {
+  const spectral: Abscissa[] = [
+    ...(radioVelocity ? ['velocity' as const] : []),
+    ...(frequency ? ['frequency' as const] : []),
+  ]
+  return free ? ['channel', ...spectral] : [...spectral, 'channel']
+}
+
+export function spectrumFigure(spectrum: Searched, abscissa: Abscissa): Figure {
+  const { radioVelocity = [], frequency = [], channel, thresholds = [], free } = spectrum
+  const [xs, label] = {
+    velocity: [radioVelocity, 'Radio velocity (km/s)'] as const,
+    frequency: [frequency.map((hertz) => hertz / 1e9), 'Frequency (GHz)'] as const,
+    channel: [channel, 'Channel of the cube'] as const,
+  }[abscissa]
+  const guides = thresholds.map((level) => xs.map(() => level))
+  const legend: Key[] = free ? [FREE, { label: 'threshold', colour: FAILED, sign: 'line' }] : []
+  return { title: '', panels: [panelOf(xs, label, spectrum, guides)], ...gridFor(1, 1), isShared: false, legend }
+}
+
+/** A panel for each field and window that findContinuum searched. */
+export function continuumFigure(spectra: readonly WindowSpectrum[], abscissa: Abscissa, columns: number): Figure {
+  const panels = spectra.map(({ field, spw, frame, frequency, continuum, ...rest }): Panel => {
+    const channel = [...frequency.keys()]
+    const [xs, label] =
+      abscissa === 'channel'
+        ? [channel, 'Channel']
+        : [frequency.map((hertz) => hertz / 1e9), `${frame} frequency (GHz)`]
+    const name = [field, spw.length > 0 && `spw ${spw.join()}`].filter(Boolean).join(', ')
+    return { ...panelOf(xs, label, { ...rest, channel }, [continuum]), name }
+  })
+  const legend: Key[] = [FREE, { label: 'continuum', colour: FAILED, sign: 'line' }]
+  return { title: '', panels, ...gridFor(panels.length, columns), isShared: false, legend }
+}

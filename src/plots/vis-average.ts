@@ -1,0 +1,148 @@
+// plotms's averages: weighted means of the unflagged samples, over channels, times and baselines.
+import type { Chunk } from '../vis/chunk.ts'
+
+/** Rows to plot. `antenna2` is -1 where they are the mean of several baselines, and `antenna1` too if of all. */
+export interface Rows extends Omit<Chunk, 'details'> {
+  readonly details: Pick<Chunk['details'], 'time' | 'antenna1' | 'antenna2' | 'uvw' | 'flagged'>
+  /** In metres. The mean of several baselines' distances is not that of their mean. */
+  readonly distances?: Float64Array
+}
+
+export interface Averaging {
+  /** For each channel, the one that it goes into. */
+  readonly bins: Int32Array
+  /** Bins of this length start at `start`. With 0, each time stamp is its own. */
+  readonly seconds: number
+  readonly start: number
+  readonly baselines: 'each' | 'antenna' | 'all'
+  /** Whether amplitudes are averaged apart from phases. */
+  readonly scalar: boolean
+}
+
+interface Sums {
+  readonly antenna1: number
+  readonly antenna2: number
+  /** For each sample: real, imaginary and amplitude, each times the weight, and the weight. */
+  readonly samples: Float64Array
+  /** Time since the start, u, v, w and distance, each times the row's weight, and that weight. */
+  readonly place: Float64Array
+}
+
+export class Averager {
+  readonly #how: Averaging
+  readonly #channels: number
+  readonly #correlations: number
+  /** For each correlation, the one that it becomes when a baseline is turned round. */
+  readonly #mirrored: readonly number[]
+  readonly #open = new Map<number, Map<number, Sums>>()
+
+  constructor(how: Averaging, correlations: readonly string[]) {
+    this.#how = how
+    this.#channels = how.bins[how.bins.length - 1] + 1
+    this.#correlations = correlations.length
+    this.#mirrored = correlations.map((name) => correlations.indexOf([...name].reverse().join('')))
+  }
+
+  #binOf(time: number): number {
+    const { seconds, start } = this.#how
+    return seconds > 0 ? Math.floor((time - start) / seconds) : time
+  }
+
+  #sumsFor(time: number, antenna1: number, antenna2: number): Sums {
+    const bin = this.#open.get(this.#binOf(time)) ?? new Map<number, Sums>()
+    this.#open.set(this.#binOf(time), bin)
+    const key = 65_536 * antenna1 + antenna2
+    let sums = bin.get(key)
+    if (!sums) {
+      const samples = new Float64Array(4 * this.#channels * this.#correlations)
+      sums = { antenna1, antenna2, samples, place: new Float64Array(6) }
+      bin.set(key, sums)
+    }
+    return sums
+  }
+
+  add(chunk: Chunk): void {
+    const { time, antenna1, antenna2, flagged } = chunk.details
+    const { baselines } = this.#how
+    for (let row = 0; row < chunk.rows; row++) {
+      const [first, second] = [antenna1[row], antenna2[row]]
+      if (flagged[row] || (baselines !== 'each' && first === second)) continue
+      const one = baselines === 'all' ? -1 : first
+      this.#addRow(chunk, row, this.#sumsFor(time[row], one, baselines === 'each' ? second : -1), 1)
+      if (baselines === 'antenna') this.#addRow(chunk, row, this.#sumsFor(time[row], second, -1), -1)
+    }
+  }
+
+  /** With a `sign` of -1 the baseline is turned round. */
+  #addRow(chunk: Chunk, row: number, { samples, place }: Sums, sign: number): void {
+    const { data, flags, weights, hasSpectrum, channels, correlations } = chunk
+    const { bins, scalar, start } = this.#how
+    let total = 0
+    for (let hand = 0; hand < correlations; hand++) {
+      const into = sign > 0 ? hand : this.#mirrored[hand]
+      if (into < 0) continue
+      const rowWeight = hasSpectrum ? 0 : weights[row * correlations + hand]
+      for (
+        let channel = 0, at = row * channels * correlations + hand;
+        channel < channels;
+        channel++, at += correlations
+      ) {
+        const weight = hasSpectrum ? weights[at] : rowWeight
+        const real = data[2 * at]
+        const imaginary = data[2 * at + 1]
+        if (flags[at] || !(weight > 0) || Number.isNaN(0 * (real + imaginary))) continue
+        const to = 4 * (bins[channel] * correlations + into)
+        samples[to] += weight * real
+        samples[to + 1] += weight * sign * imaginary
+        if (scalar) samples[to + 2] += weight * Math.sqrt(real * real + imaginary * imaginary)
+        samples[to + 3] += weight
+        total += weight
+      }
+    }
+    const { time, uvw } = chunk.details
+    const [u, v, w] = [uvw[3 * row], uvw[3 * row + 1], uvw[3 * row + 2]]
+    place[0] += total * (time[row] - start)
+    place[1] += total * sign * u
+    place[2] += total * sign * v
+    place[3] += total * sign * w
+    place[4] += total * Math.sqrt(u * u + v * v)
+    place[5] += total
+  }
+
+  /** Takes out the means of the bins that no row from this time on can join. */
+  *take(before: number): Generator<Rows> {
+    for (const [bin, sums] of this.#open) {
+      if (bin >= this.#binOf(before)) continue
+      this.#open.delete(bin)
+      yield this.#meansOf([...sums.values()].filter(({ place }) => place[5] > 0))
+    }
+  }
+
+  #meansOf(all: readonly Sums[]): Rows {
+    const [rows, size] = [all.length, this.#channels * this.#correlations]
+    const data = new Float32Array(2 * rows * size)
+    const [weights, flags] = [new Float32Array(rows * size), new Uint8Array(rows * size)]
+    for (const [row, { samples }] of all.entries()) {
+      for (let from = 0, to = row * size; from < 4 * size; from += 4, to++) {
+        const real = samples[from]
+        const imaginary = samples[from + 1]
+        const length = this.#how.scalar ? Math.sqrt(real * real + imaginary * imaginary) : 0
+        const factor = (length > 0 ? samples[from + 2] / length : 1) / samples[from + 3]
+        data[2 * to] = real * factor
+        data[2 * to + 1] = imaginary * factor
+        weights[to] = samples[from + 3]
+        flags[to] = samples[from + 3] > 0 ? 0 : 1
+      }
+    }
+    const means = (part: number): Float64Array => Float64Array.from(all, ({ place }) => place[part] / place[5])
+    const details = {
+      time: means(0).map((since) => since + this.#how.start),
+      antenna1: Int32Array.from(all, ({ antenna1 }) => antenna1),
+      antenna2: Int32Array.from(all, ({ antenna2 }) => antenna2),
+      uvw: Float64Array.from(all.flatMap(({ place }) => [1, 2, 3].map((part) => place[part] / place[5]))),
+      flagged: new Uint8Array(rows),
+    }
+    const shape = { rows, channels: this.#channels, correlations: this.#correlations }
+    return { ...shape, details, distances: means(4), data, flags, weights, hasSpectrum: true }
+  }
+}
