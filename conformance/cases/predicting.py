@@ -22,7 +22,8 @@ def uvsub_in_casa(vis: Path, model: str) -> None:
 
 
 def values(rows: VisSet) -> np.ndarray:
-    return np.concatenate([rows.rows[kind]["DATA"].ravel() for kind in sorted(rows.rows)])
+    """The unflagged ones: CASA predicts nothing for a flagged row."""
+    return np.concatenate([rows.rows[kind]["DATA"][~rows.rows[kind]["FLAG"]] for kind in sorted(rows.rows)])
 
 
 def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:

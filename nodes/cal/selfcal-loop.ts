@@ -45,7 +45,7 @@ export interface Outcome {
 
 /** A round that raises the dynamic range by this factor has a much better model, which is worth solving against. */
 const WORTH_REPEATING = 1.05
-const MOST_REPEATS = 3
+const MOST_REPEATS = 10
 /** An interval is tried if its median solution is expected to clear `minsnr` by this factor. */
 const SNR_MARGIN = 1.3
 const REFERENCE_ANTENNAS = 5
@@ -73,11 +73,10 @@ const choosePhases = Effect.fnUntraced(function* (
   settings: Settings,
   combine: string,
 ) {
-  let kept: { trial: Trial; rise: number } | undefined
   for (const [index, interval] of intervals.entries()) {
     const trial: Trial = { calmode: 'p', solint: interval.solint, combine }
     const round = yield* rounds.attempt(trial)
-    if (round.verdict === 'kept') kept = { trial, rise: round.rise }
+    if (round.verdict === 'kept') yield* repeat(rounds, trial, round.rise)
     if (objectionToSolutions(round, 'p', settings)) {
       // Too faint for a solution in each scan, it may still give one for each execution.
       const whole = { ...trial, combine: [combine, 'scan'].filter(Boolean).join() }
@@ -87,7 +86,6 @@ const choosePhases = Effect.fnUntraced(function* (
     const next = intervals[index + 1]
     if (next && scaledSnr(round.snr, interval, next) < SNR_MARGIN * settings.minsnr) break
   }
-  if (kept) yield* repeat(rounds, kept.trial, kept.rise)
 })
 
 const runRounds = Effect.fnUntraced(function* (rounds: Rounds, intervals: Interval[], settings: Settings) {

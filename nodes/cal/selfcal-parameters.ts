@@ -60,21 +60,23 @@ export const parameters = {
   /** Default: `'linearperscan'`, or `'linearperobs'` for solutions that span scans. */
   interp: parameter(Schema.String.annotate({ description: "text such as 'linearperobs'" }), ''),
 
-  /** The first model is cleaned down to this many times the noise. Default: 5. */
-  firstnsigma: parameter(realNumber(0.5), 5),
+  /** The first model is cleaned down to this many times the noise. Default: 3. */
+  firstnsigma: parameter(realNumber(0.5), 3),
   /** The same, of each round's image, which gives the next model. Default: 2. */
   nsigma: parameter(realNumber(0.5), 2),
   /** The most components in one of those cleans. Default: 100,000. */
   niter: parameter(wholeNumber(1), 100_000),
 
-  /** A source whose peak is under this many times the noise is left alone. Default: 10. */
-  minpeaksnr: parameter(realNumber(0), 10),
+  /** A source whose peak is under this many times the noise is left alone. Default: 7. */
+  minpeaksnr: parameter(realNumber(0), 7),
   /** Amplitudes whose median signal-to-noise ratio is under this are not applied. Default: 10. */
   minapsnr: parameter(realNumber(0), 10),
   /** The greatest share of the data that a round's failed solutions may flag. Default: 0.1. */
   maxflagged: parameter(realNumber(0, 1), 0.1),
   /** The beam's area must change by less than this share. Default: 0.05. */
   maxbeamchange: parameter(realNumber(0), 0.05),
+  /** The greatest change that amplitudes may make in the model's flux, as a share of it. Default: 0.03. */
+  maxfluxchange: parameter(realNumber(0), 0.03),
   /** The share by which the dynamic range must rise, beyond what fitting noise gives. Default: 0.01. */
   minrise: parameter(realNumber(-1), 0.01),
 }

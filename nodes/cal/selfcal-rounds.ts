@@ -6,6 +6,7 @@ import {
   antennasSolved,
   type Figures,
   medianSnr,
+  objectionToAmplitudes,
   objectionToImage,
   objectionToSolutions,
   type Solved,
@@ -78,10 +79,13 @@ export class Rounds {
   readonly rounds: Round[] = []
   best: Standing
   readonly #ground: Ground
+  /** The best image with no amplitudes applied. */
+  #phased: Figures
 
   constructor(ground: Ground, start: Standing) {
     this.#ground = ground
     this.best = start
+    this.#phased = start.figures
   }
 
   /** Runs a round, and moves `best` on if it is kept. `rise` is the factor by which it raised the dynamic range. */
@@ -118,7 +122,10 @@ export class Rounds {
       const cleaned = tclean(vis, clean)
       const figures = yield* measure(context, cleaned, plane)
       const newlySolved = quantitiesIn(corrections) - quantitiesIn(this.best.corrections)
-      const objection = objectionToImage(figures, { first, best }, solved, newlySolved, settings)
+      const objection =
+        objectionToImage(figures, { first, best }, solved, newlySolved, settings) ??
+        (trial.calmode === 'ap' ? objectionToAmplitudes(figures, this.#phased, settings) : undefined)
+      if (!objection && trial.calmode === 'p') this.#phased = figures
       if (!objection) this.best = { corrections, vis, model: cleaned.model, figures }
       return record(objection, figures)
     })

@@ -11,16 +11,25 @@ export interface Interval {
 /** Each interval is about this many times shorter than the last. */
 const SHORTENING = 3
 
+/** Averaging can leave the baselines of one integration with stamps a few milliseconds apart. */
+function withoutJitter(times: readonly number[]): number[] {
+  const least = Math.min(0.1, (0.01 * (times[times.length - 1] - times[0])) / times.length)
+  return times.filter((time, at) => at === 0 || time - times[at - 1] > least)
+}
+
 /** A scan, then ever shorter intervals down to one integration. Each scan is given as its time stamps, in any order. */
 export function shorteningIntervals(scans: readonly (readonly number[])[]): Interval[] {
-  const stamps = scans.map((times) => [...new Set(times)].sort((a, b) => a - b))
+  const written = scans.map((times) => [...new Set(times)].sort((a, b) => a - b))
+  const stamps = written.map(withoutJitter)
   const step = median(stamps.flatMap((times) => times.slice(1).map((time, at) => time - times[at])))
   const whole = Math.round(median(stamps.map((times) => times.length)))
   const intervals = [{ solint: 'inf', integrations: whole }]
   for (let count = Math.ceil(whole / SHORTENING); count > 1; count = Math.ceil(count / SHORTENING)) {
     intervals.push({ solint: `${Number((count * step).toPrecision(4))}s`, integrations: count })
   }
-  return stamps.some((times) => times.length > 1) ? [...intervals, { solint: 'int', integrations: 1 }] : intervals
+  const hasJitter = stamps.some((times, scan) => times.length < written[scan].length)
+  const solint = hasJitter ? `${Number((step / 2).toPrecision(4))}s` : 'int'
+  return stamps.some((times) => times.length > 1) ? [...intervals, { solint, integrations: 1 }] : intervals
 }
 
 /** The signal-to-noise ratio that solutions are expected to have in another interval. */

@@ -32,6 +32,7 @@ export interface Limits {
   readonly minapsnr: number
   readonly maxflagged: number
   readonly maxbeamchange: number
+  readonly maxfluxchange: number
   readonly minrise: number
 }
 
@@ -93,4 +94,11 @@ export function objectionToImage(
   return rise > 0
     ? `the dynamic range rises by ${percent(rise)}, and must rise by ${percent(needed)}`
     : `the dynamic range falls by ${percent(-rise)}`
+}
+
+/** Amplitudes that are solved against a model which misses some flux take that flux out of the data. */
+export function objectionToAmplitudes(image: Figures, phased: Figures, { maxfluxchange }: Limits): string | undefined {
+  const change = Math.abs(image.modelflux / phased.modelflux - 1)
+  if (change <= maxfluxchange) return undefined
+  return `the amplitudes change the model's flux by ${percent(change)}, and maxfluxchange is ${maxfluxchange}`
 }

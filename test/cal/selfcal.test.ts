@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { applycal, flagdata, imstat, readVis, selfcal, simulate, tclean } from '../../nodes/index.ts'
 import { shorteningIntervals } from '../../src/calibration/selfcal-intervals.ts'
-import { objectionToImage } from '../../src/calibration/selfcal-verdict.ts'
+import { objectionToAmplitudes, objectionToImage } from '../../src/calibration/selfcal-verdict.ts'
 import { project, TINY } from '../pipeline/support.ts'
 
 const SKY = { antennas: 14, scans: 6, integrations: 6, integration: '6s', nchan: 1, line: false, noise: '20mJy' }
@@ -130,4 +130,15 @@ test("simulate's phase errors cost the peak exp(-rms^2), and its amplitude error
   expect(phases / plain).toBeCloseTo(Math.exp(-0.25), 1)
   expect(amplitudes).not.toBe(plain)
   expect(amplitudes / plain).toBeCloseTo(1, 1)
+})
+
+test('time stamps a few milliseconds apart are one integration', () => {
+  const scan = Array.from({ length: 9 }, (_, at) => [40 * at, 40 * at + 0.005]).flat()
+  expect(shorteningIntervals([scan]).map(({ solint }) => solint)).toEqual(['inf', '120s', '20s'])
+})
+
+test('amplitudes that drain the flux are turned down', () => {
+  const judge = (modelflux) => objectionToAmplitudes({ modelflux }, { modelflux: 4 }, { maxfluxchange: 0.03 })
+  expect(judge(3.9)).toBeUndefined()
+  expect(judge(3.8)).toMatch(/flux by 5 %/)
 })
