@@ -87,6 +87,10 @@ export interface TaskRecord {
   readonly file?: { readonly path: string; readonly stamp?: string }
   /** What it took when it last did its work, if it has a row of its own in the closing table. */
   readonly seconds?: number
+  /** True for bookkeeping that the user never declared. */
+  readonly unspoken?: true
+  /** If any of its nodes ran: the run's causes that reached it, by their places. */
+  readonly causes?: readonly number[]
 }
 
 export interface RunRecord extends Partial<Explanation> {

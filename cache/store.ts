@@ -4,7 +4,7 @@ import { prepareFolder } from './folder.ts'
 import type { Hash } from './hash.ts'
 import { Lease } from './lease.ts'
 import { pack } from './pack.ts'
-import type { ArtifactRecord, Batch, ResultRecord } from './records.ts'
+import { type ArtifactRecord, type Batch, CHUNK_BYTES, chunkKey, type ResultRecord } from './records.ts'
 import { type RunRecord, runKey } from './runs.ts'
 import { seal, unseal } from './seal.ts'
 import { checkPages, leaveStamp } from './soundness.ts'
@@ -56,6 +56,13 @@ export class Store {
   chunk(key: string): Uint8Array | undefined {
     const bytes = this.tables.chunks.getBinaryFast(key)
     return bytes?.subarray(0, bytes.length)
+  }
+
+  /** A copy of a few of an artifact's bytes, unchecked. They must lie in one chunk. */
+  peekBytes(hash: Hash, start: number, length: number): Uint8Array | undefined {
+    const from = start % CHUNK_BYTES
+    const bytes = this.chunk(chunkKey(hash, Math.floor(start / CHUNK_BYTES)))?.subarray(from, from + length)
+    return bytes?.length === length ? new Uint8Array(bytes) : undefined
   }
 
   /** A fact about the world outside that may be replaced, such as how an exported file looked when it was written. */

@@ -32,11 +32,18 @@ function placeAt(graph: CompiledGraph, line: number, column: number): Place | un
 }
 
 /** The innermost line of the user's files in the stack of an error, or of its causes. */
-export function placeOf(graph: CompiledGraph, error: unknown): Place | undefined {
+function placeOf(graph: CompiledGraph, error: unknown): Place | undefined {
   if (typeof error !== 'object' || error === null) return undefined
   const { stack, cause } = error as Error
   const frame = new RegExp(`${SCRIPT}:(\\d+):(\\d+)`).exec(String(stack))
   return placeOf(graph, cause) ?? (frame ? placeAt(graph, Number(frame[1]) - 1, Number(frame[2]) - 1) : undefined)
+}
+
+/** Puts the line of the user's files before the message of an error that came from there. */
+export function withPlace(graph: CompiledGraph, error: unknown): unknown {
+  const place = placeOf(graph, error)
+  if (place && error instanceof Error) error.message = `${place.name}: ${error.message}\n    ${place.line}`
+  return error
 }
 
 async function explain(graph: CompiledGraph, error: unknown): Promise<GraphError> {

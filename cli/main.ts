@@ -10,6 +10,7 @@ import { declareImstat } from './declare/imstat.ts'
 import { declareInspect } from './declare/inspect.ts'
 import { declareLook } from './declare/look.ts'
 import { declareRun } from './declare/run.ts'
+import { declareShow } from './declare/show.ts'
 import { declareUpkeep } from './declare/upkeep.ts'
 import { declareVerify } from './declare/verify.ts'
 import { exit, fail } from './exit.ts'
@@ -26,6 +27,7 @@ const program = new Command('recube')
 
 declareRun(program)
 declareExplain(program)
+declareShow(program)
 declareLook(program)
 declareImhead(program)
 declareImstat(program)

@@ -155,7 +155,19 @@ export class Evaluator {
       const key = yield* attempt(task, () => this.#keyOf(handle, call, this.#abridge(declared.input, input), identity))
       this.#keys.set(handle, key)
       this.#begin(handle, key, call, given, identity)
-      return yield* this.#once(key, callers, this.#obtain(handle, call, key, identity, [...callers, handle, key]))
+      const { observer, history, flush } = this.#session
+      observer?.began(key, history)
+      const value = yield* this.#once(
+        key,
+        callers,
+        this.#obtain(handle, call, key, identity, [...callers, handle, key]),
+      )
+      if (observer)
+        flush().then(
+          () => observer.ended(key, handle, value),
+          () => {},
+        )
+      return value
     })
     return this.#once(handle, callers, work)
   }

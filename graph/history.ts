@@ -69,6 +69,7 @@ export class History {
       name: task.name,
       version: String(task.version ?? 1),
       code: identity?.code,
+      unspoken: task.unspoken,
       key,
       inputs: [...new Set(inputs)],
       parameters: Object.fromEntries(entries),

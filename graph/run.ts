@@ -20,7 +20,7 @@ import { resolveParams } from './param.ts'
 import { showValue } from './parameters.ts'
 import { Pool } from './pool.ts'
 import { type Report, type RunEvent, Tally } from './report.ts'
-import { flusher } from './session.ts'
+import { flusher, type Observer } from './session.ts'
 import { Shelf } from './shelf.ts'
 import { formatSize, parseSize } from './sizes.ts'
 import { emptyTrace } from './trace.ts'
@@ -99,6 +99,7 @@ function defaultMemory(): number {
 export function runGraph<Targets>(
   { targets, params, threads, memory, folder, graph, onEvent }: CheckedGraph<Targets>,
   script: string,
+  observer?: Observer,
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
@@ -150,6 +151,7 @@ export function runGraph<Targets>(
         pool,
         tally,
         history,
+        observer,
         threads,
         folder,
         params,

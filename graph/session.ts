@@ -9,6 +9,14 @@ import type { Pool } from './pool.ts'
 import type { Tally } from './report.ts'
 import type { Shelf } from './shelf.ts'
 
+/** Follows a run task by task. */
+export interface Observer {
+  /** Whenever a task has its key, and so is in the history. */
+  began(key: Hash, history: History): void
+  /** Once any process can read what the value refers to. */
+  ended(key: Hash, handle: Handle, value: unknown): void
+}
+
 /** What the tasks of one walk over a graph share. */
 export interface Session {
   readonly store: Store
@@ -17,6 +25,7 @@ export interface Session {
   readonly pool: Pool
   readonly tally: Tally
   readonly history: History
+  readonly observer?: Observer
   /** Tasks run as fibers of this scope, so that one may be awaited by many. */
   readonly scope: Scope.Scope
   readonly threads: number

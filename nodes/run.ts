@@ -3,6 +3,7 @@ import * as Effect from 'effect/Effect'
 import { Cache, cacheFolder } from '../graph/cache.ts'
 import type { GraphError, RunError } from '../graph/errors.ts'
 import { checkGraph, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
+import type { Observer } from '../graph/session.ts'
 import { packageFile } from '../src/package-file.ts'
 
 const workerScript = (): string => packageFile('dist', 'worker.js')
@@ -23,10 +24,18 @@ export function runEffect<Targets>(
 }
 
 /** Computes the targets. It is rejected with a GraphError if the graph is wrong, and a RunError if the run fails. */
-export async function run<Targets>(targets: Targets, options: PromiseRunOptions = {}): Promise<RunResult<Targets>> {
+export function run<Targets>(targets: Targets, options: PromiseRunOptions = {}): Promise<RunResult<Targets>> {
+  return runObserved(targets, options)
+}
+
+export async function runObserved<Targets>(
+  targets: Targets,
+  options: PromiseRunOptions,
+  observer?: Observer,
+): Promise<RunResult<Targets>> {
   const cache = Cache.layer(cacheFolder(options.cache, options.folder))
   const program = Effect.flatMap(checkGraph(targets, options), (graph) =>
-    Effect.provide(runGraph(graph, workerScript()), cache),
+    Effect.provide(runGraph(graph, workerScript(), observer), cache),
   )
   const exit = await Effect.runPromiseExit(program, { signal: options.signal })
   if (exit._tag === 'Success') return exit.value

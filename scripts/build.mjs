@@ -71,7 +71,12 @@ const bundleLmdb = {
 
 async function bundle() {
   const { outputFiles } = await build({
-    entryPoints: { index: 'nodes/index.ts', cli: 'cli/main.ts', worker: 'nodes/worker.ts' },
+    entryPoints: {
+      index: 'nodes/index.ts',
+      cli: 'cli/main.ts',
+      worker: 'nodes/worker.ts',
+      'view-run': 'cli/view-run.ts',
+    },
     outdir: 'dist',
     bundle: true,
     splitting: true,
@@ -90,8 +95,22 @@ async function bundle() {
   for (const { path, contents } of outputFiles)
     publish(basename(path), contents, path.endsWith('cli.js') ? 0o755 : 0o644)
   if (!process.env.RECUBE_KEEP_OLD_CHUNKS) {
-    for (const name of readdirSync('dist')) if (name.endsWith('.js') && !written.has(name)) rmSync(join('dist', name))
+    for (const name of readdirSync('dist'))
+      if (name.endsWith('.js') && name !== 'page.js' && !written.has(name)) rmSync(join('dist', name))
   }
+}
+
+async function bundlePage() {
+  const { outputFiles } = await build({
+    entryPoints: ['main.tsx', 'page.css'].map((name) => ({ in: `web/page/${name}`, out: 'page' })),
+    outdir: 'dist',
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+    write: false,
+  })
+  for (const { path, contents } of outputFiles) publish(basename(path), contents)
+  publish('page.html', readFileSync('web/page/page.html'))
 }
 
 /** What plots are drawn with, and the font's licence. */
@@ -107,5 +126,5 @@ function copyAssets() {
 await compileKernels()
 if (process.argv[2] !== 'kernels') {
   copyAssets()
-  await bundle()
+  await Promise.all([bundle(), bundlePage()])
 }

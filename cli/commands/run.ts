@@ -2,9 +2,9 @@ import { resolve } from 'node:path'
 import { GraphError, toFailure } from '../../graph/errors.ts'
 import type { Report, RunEvent } from '../../graph/report.ts'
 import { optimiseLess } from '../../graph/v8-flags.ts'
-import { type CompiledGraph, compileGraph } from '../compile-graph.ts'
+import { compileGraph } from '../compile-graph.ts'
 import { exit, fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
-import { loadTargets, placeOf } from '../load-graph.ts'
+import { loadTargets, withPlace } from '../load-graph.ts'
 import { type RunCommandOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
 import { inPipelineOrder, summary } from '../summary.ts'
@@ -36,12 +36,6 @@ function watchProcess(stop: AbortController): void {
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => interrupt(new Interrupted(signal)))
   process.on('uncaughtException', (error) => abort(toFailure(error, 'The run')))
   process.once('beforeExit', () => abort(toFailure('a node waits for a promise that nothing will settle.', 'The run')))
-}
-
-function withPlace(graph: CompiledGraph, error: unknown): unknown {
-  const place = error instanceof Interrupted ? undefined : placeOf(graph, error)
-  if (place && error instanceof Error) error.message = `${place.name}: ${error.message}\n    ${place.line}`
-  return error
 }
 
 /** `recube run`. */

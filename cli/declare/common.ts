@@ -13,3 +13,8 @@ export function command(parent: Command, usage: string, description: string): Co
 
 export const withSet = (declared: Command): Command =>
   declared.option('--set <name=value>', "change one of the graph's params; may be repeated", collect)
+
+export const withRunOptions = (declared: Command): Command =>
+  withSet(declared)
+    .option('--threads <count>', 'worker threads (default: one for each core)')
+    .option('--memory <size>', "the memory budget, such as 4GB (default: half of the machine's)")

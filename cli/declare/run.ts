@@ -1,5 +1,5 @@
 import type { Command } from 'commander'
-import { collect, command, withSet } from './common.ts'
+import { collect, command, withRunOptions } from './common.ts'
 
 const HELP = `
 Examples:
@@ -18,11 +18,9 @@ value its own --sweep, or quote each, or give a JSON list:
 Exit status: 0 done, 1 the run failed, 2 the call or the graph is wrong, 130 stopped by Ctrl-C.`
 
 export function declareRun(program: Command): void {
-  withSet(command(program, 'run <file>', "compute a graph file's targets, reusing what the cache holds"))
+  withRunOptions(command(program, 'run <file>', "compute a graph file's targets, reusing what the cache holds"))
     .option('--sweep <name=a,b,c>', 'run with each of these values of a param; may be repeated', collect)
     .option('--watch', 'run again whenever the file, or one that it imports, is saved')
-    .option('--threads <count>', 'worker threads (default: one for each core)')
-    .option('--memory <size>', "the memory budget, such as 4GB (default: half of the machine's)")
     .addHelpText('after', HELP)
     .action(async (file, options) =>
       options.watch

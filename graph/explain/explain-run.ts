@@ -70,8 +70,11 @@ export function explainRun(ended: Ended): TaskRecord[] {
   // Two threads may each compute one node, which the closing table counts once.
   const countsOf = (some: typeof entries): Map<string, number> =>
     new Map([...computedBy(some)].map(([stage, count]) => [stage, Math.min(count, stages[stage]?.computed ?? count)]))
-  const causes = comparison.changes.map(({ kind, text, origins }): Cause => {
+  const causesOf = new Map<Hash, number[]>()
+  const causes = comparison.changes.map(({ kind, text, origins }, place): Cause => {
     const reached = comparison.reach(origins)
+    for (const { record } of reached.filter(hasRun))
+      causesOf.set(record.key, [...(causesOf.get(record.key) ?? []), place])
     const counts = countsOf(reached)
     return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(wordWork(counts, reached)) }
   })
@@ -86,6 +89,7 @@ export function explainRun(ended: Ended): TaskRecord[] {
   tally.explanation = { why, causes }
   return entries.map(({ record }) => ({
     ...record,
+    causes: causesOf.get(record.key),
     seconds: record.seconds ?? comparison.matches.get(record.key)?.seconds,
   }))
 }

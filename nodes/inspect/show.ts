@@ -45,7 +45,11 @@ function shownRun(run: RunRecord): ShownRun {
   return { kind: 'run', hash: run.id, ...loggedRun(run), tasks }
 }
 
-function previewImage(desk: Desk, subject: Subject): Pick<ShownResult, 'image' | 'figures' | 'missing'> {
+function previewImage(
+  desk: Desk,
+  subject: Subject,
+  withFigures: boolean,
+): Pick<ShownResult, 'image' | 'figures' | 'missing'> {
   const { image, channel, missing } = unlessLost(() => ({ ...imageIn(desk, subject) }))
   if (!image) return { missing }
   const { geometry, spectral } = image.header
@@ -55,7 +59,7 @@ function previewImage(desk: Desk, subject: Subject): Pick<ShownResult, 'image' |
       channel,
       frequency: spectral.channels[0].frequency,
     },
-    ...unlessLost(() => ({ figures: figuresOf(desk.work, image) })),
+    ...(withFigures && unlessLost(() => ({ figures: figuresOf(desk.work, image) }))),
   }
 }
 
@@ -66,10 +70,16 @@ function previewTable({ work }: Desk, subject: Subject): Pick<ShownResult, 'tabl
 
 /** Says what a hash stands for: a result, an artifact, a task's output, or a run (also `'last'` or `'last~1'`). */
 export function cacheShow(name: string, where: CacheOptions = {}): Promise<ShownResult | ShownRun> {
-  return withStore(where, (store) => {
-    const subject = findSubject(store, name)
-    if (subject.kind === 'run') return shownRun(subject.run)
-    const desk = new Desk(store)
-    return { ...describeSubject(store, subject), ...(previewTable(desk, subject) ?? previewImage(desk, subject)) }
-  })
+  return withStore(where, (store) => showIn(store, name))
+}
+
+/** Without `withFigures`, an image's pixels are not read. */
+export function showIn(store: Desk['store'], name: string, withFigures = true): ShownResult | ShownRun {
+  const subject = findSubject(store, name)
+  if (subject.kind === 'run') return shownRun(subject.run)
+  const desk = new Desk(store)
+  return {
+    ...describeSubject(store, subject),
+    ...(previewTable(desk, subject) ?? previewImage(desk, subject, withFigures)),
+  }
 }

@@ -43,6 +43,9 @@ export interface Cube extends IndexMaps {
   readonly summary: Handle<Summary>
 }
 
+/** By the handle of their clean. */
+const cubes = new WeakMap<Handle, Cube>()
+
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
 export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
   const setup = withTermsChecked(setupTask(vis, options), options)
@@ -62,7 +65,7 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
     ? mapTerms(restored, (one, term) => withRestoringBeam(one, cleaned, restoring, options, term))
     : restored
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
-  return Object.freeze({
+  const cube = Object.freeze({
     image,
     residual,
     model: inTerms('model', products.modelTask, { setup, primary, cleaned }, options),
@@ -78,4 +81,9 @@ export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
     ...indexMaps({ setup, gridded, cleaned }, image),
     summary: summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
+  cubes.set(cleaned, cube)
+  return cube
 }
+
+/** The results of the calls of tclean whose cleans are among these handles. */
+export const cleansAmong = (handles: readonly Handle[]): Cube[] => handles.flatMap((handle) => cubes.get(handle) ?? [])

@@ -19,7 +19,7 @@ function inSixtieths(value: number, mark: string, turn: number): string {
   return (whole + new Date(thousandths).toISOString().slice(13, 23)).replaceAll(':', mark)
 }
 
-function skyText(header: ImageHeader, x: number, y: number): string[] {
+export function skyText(header: ImageHeader, x: number, y: number): string[] {
   const { ra, dec, frame } = toDirection(header, x, y)
   if (Number.isNaN(ra + dec)) return ['NaN', 'NaN']
   const [longitude, latitude] = [(ra / DEGREE + 360) % 360, dec / DEGREE]

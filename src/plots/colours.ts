@@ -29,6 +29,8 @@ const MAPS = {
 export type Colormap = keyof typeof MAPS
 export const COLORMAPS = Object.keys(MAPS) as readonly Colormap[]
 
+export const isLight = (colormap: Colormap): boolean => colormap === 'blue-red' || colormap === 'grey-reversed'
+
 /** A pixel's level runs from 0 to TOP_LEVEL, and a blank has BLANK_LEVEL. */
 export const TOP_LEVEL = 254
 export const BLANK_LEVEL = 255

@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot'
 import { ticks as roundValues } from 'd3-array'
 import { encode } from 'fast-png'
 import { printable } from '../look/listing-text.ts'
-import { type Colormap, channelsOf, colourise, INK } from './colours.ts'
+import { type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
 import type { Axis, Layer, Panel, Point, Tick } from './figure.ts'
 import { forEachPoint } from './scatter.ts'
 
@@ -69,6 +69,8 @@ function picture(document: Document, data: Uint8ClampedArray, width: number, cor
 function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { document, size }: Frame): Plot.Markish {
   const [width, height] = size.map((side) => DENSITY * side)
   const pixels = new Uint32Array(width * height)
+  // Where colours overlap, a pixel goes to the one that draws the highest lot, so that the last does not hide the rest.
+  const lots = new Uint8Array(width * height)
   const [perX, perY] = [width / (x.range[1] - x.range[0]), height / (y.range[0] - y.range[1])]
   for (const { cloud, colour } of clouds) {
     const [ink] = new Uint32Array(Uint8Array.of(...channelsOf(colour), 255).buffer)
@@ -76,8 +78,13 @@ function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { documen
       const column = Math.floor((across - x.range[0]) * perX)
       const row = Math.floor((up - y.range[1]) * perY)
       if (column < 1 || row < 1 || column > width - 2 || row > height - 2) return
+      const lot = Math.imul(Math.imul((row >> 2) * width + (column >> 2), 0x9e3779b1) ^ ink, 0x85ebca6b) >>> 24
       for (let at = (row - 1) * width + column; at <= (row + 1) * width + column; at += width) {
-        pixels[at - 1] = pixels[at] = pixels[at + 1] = ink
+        for (let pixel = at - 1; pixel <= at + 1; pixel++) {
+          if (lot < lots[pixel]) continue
+          lots[pixel] = lot
+          pixels[pixel] = ink
+        }
       }
     })
   }
@@ -166,7 +173,9 @@ export function drawPanel(panel: Panel, frame: Frame): Element[] {
     dx: 6,
     dy: 6,
     fontSize: 11,
-    ...(panel.layers[0]?.kind === 'raster' ? { fill: 'white', stroke: INK } : { fill: INK, stroke: 'white' }),
+    ...(panel.layers[0]?.kind === 'raster' && !isLight(frame.colormap)
+      ? { fill: 'white', stroke: INK }
+      : { fill: INK, stroke: 'white' }),
     strokeWidth: 2.5,
   })
   const dress = [Plot.frame(), ...axisMarks(panel, frame), ...(panel.name ? [name] : [])]

@@ -3,9 +3,9 @@ import { type GainTable, handsOf, type Solution } from '../calibration/table.ts'
 import { atan2, hypot } from '../kernels/math.ts'
 import { antennaName } from '../look/antennas.ts'
 import { DEGREE } from '../units/quantity.ts'
-import { FAILED, seriesColour } from './colours.ts'
+import { FAILED, FAINT, seriesColour } from './colours.ts'
 import { type Figure, givenRange, gridFor, type Key, type Layer, type Panel, type Point, rangeOf } from './figure.ts'
-import { timeAxis } from './ticks.ts'
+import { brokenTimeAxis, timeAxis } from './ticks.ts'
 import { inOrder } from './vis-figure.ts'
 
 export const GAIN_QUANTITIES = {
@@ -66,20 +66,35 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
   const values = solved.map(({ point }) => point[1])
   const range = givenRange(plotrange, 1) ?? rangeOf(values, 0.15)
   const times = table.solutions.map(({ time }) => time)
-  const x = timeAxis(givenRange(plotrange, 0) ?? rangeOf(times), grid.size[0])
+  const given = givenRange(plotrange, 0)
+  const {
+    axis: x,
+    breaks,
+    place,
+  } = given
+    ? { axis: timeAxis(given, grid.size[0]), breaks: [], place: (time: number) => time }
+    : brokenTimeAxis(times, grid.size[0])
+  const cuts: Layer = {
+    kind: 'paths',
+    paths: breaks.map((at) => range.map((y): Point => [at, y])),
+    colour: FAINT,
+    style: 'dashed',
+  }
   const floor = range[0] + 0.05 * (range[1] - range[0])
   const panels = groups.map((group): Panel => {
     const own = gains.filter(({ antenna }) => group.includes(antenna))
     const dots = names.map((name, at): Layer => {
-      const points = own.filter(({ series, hasFailed }) => series === name && !hasFailed).map(({ point }) => point)
+      const points = own
+        .filter(({ series, hasFailed }) => series === name && !hasFailed)
+        .map(({ point }): Point => [place(point[0]), point[1]])
       return { kind: 'dots', points, colour: seriesColour(at, names.length) }
     })
-    const failed = own.filter(({ hasFailed }) => hasFailed).map(({ point }): Point => [point[0], floor])
+    const failed = own.filter(({ hasFailed }) => hasFailed).map(({ point }): Point => [place(point[0]), floor])
     return {
       name: isByAntenna ? antennaName(table.antennas, group[0]) : undefined,
       x,
       y: { label: GAIN_QUANTITIES[quantity], range },
-      layers: [...dots, { kind: 'crosses', points: failed, colour: FAILED }],
+      layers: [cuts, ...dots, { kind: 'crosses', points: failed, colour: FAILED }],
     }
   })
   const legend = names.map((label, at): Key => ({ label, colour: seriesColour(at, names.length), sign: 'dot' }))

@@ -4,7 +4,7 @@ import type { Beam, ImageHeader } from '../image/header.ts'
 import type { SliceHeader } from '../image/slice.ts'
 import { cos, sin } from '../kernels/math.ts'
 import { ARCSEC, parseQuantity } from '../units/quantity.ts'
-import { INK } from './colours.ts'
+import { INK, isLight } from './colours.ts'
 import type { Axis, Figure, Layer, Panel, Point, Scale, Span } from './figure.ts'
 import type { Window } from './pixels.ts'
 import { levelsOf } from './stretch.ts'
@@ -72,7 +72,7 @@ function barOf(imageUnit: string, { range, stretch, colormap }: Scale): Figure['
 }
 
 export const contourColourFor = ({ colormap }: Pick<Scale, 'colormap'>): string =>
-  colormap === 'blue-red' || colormap === 'grey-reversed' ? INK : colormap === 'grey' ? '#ff8c00' : '#ffffff'
+  isLight(colormap) ? INK : colormap === 'grey' ? '#ff8c00' : '#ffffff'
 
 /** `columns` of 0 makes a grid that is a little wider than high. Only the bottom left panel has its beam drawn. */
 export function skyFigure(

@@ -50,7 +50,7 @@ function panelOf(xs: readonly number[], label: string, spectrum: Searched, guide
     ? measure[0].toUpperCase() + measure.slice(1)
     : unit.endsWith('Jy')
       ? 'Flux density'
-      : 'Value'
+      : 'Intensity'
   // Channels that were left out break the line.
   const steps = pointsOf(xs, value, factor).flatMap((point, at): Point[] =>
     channel[at + 1] > channel[at] + 1 ? [point, [point[0], Number.NaN]] : [point],

@@ -2,11 +2,12 @@
 import { ticks } from 'd3-array'
 import type { ImageHeader } from '../image/header.ts'
 import { isoTime } from '../look/listing.ts'
+import { sum } from '../look/observed.ts'
 import { toDirection } from '../sky/projection.ts'
 import type { Channel, SpectralAxis } from '../spectral/axis.ts'
 import { toVelocity } from '../spectral/velocity.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
-import type { Axis, Span, Tick } from './figure.ts'
+import { type Axis, rangeOf, type Span, type Tick } from './figure.ts'
 
 /** In seconds, of time or of arc. */
 const ROUND_STEPS = [
@@ -152,4 +153,36 @@ export function channelName(spectral: SpectralAxis, channel: Channel): string {
   const width = Math.abs(at({ frequency: channel.frequency + channel.width }) - at(channel))
   const text = at(channel).toFixed(width > 0 ? Math.min(9, decimalsFor(width) + 1) : 3)
   return `${Number(text) === 0 ? text.replace('-', '') : withMinus(text)} ${unit}`
+}
+
+/** A pause this long parts two executions. */
+const LONG_GAP = 6 * 3600
+
+/** A time axis with the long pauses cut out. `place` puts a time on it, and `breaks` are where the cuts lie. */
+export function brokenTimeAxis(
+  times: readonly number[],
+  width: number,
+): { axis: Axis; breaks: number[]; place(time: number): number } {
+  const sorted = times.toSorted((a, b) => a - b)
+  const starts = sorted.filter((time, at) => !(time - sorted[at - 1] < LONG_GAP))
+  const ends = sorted.filter((time, at) => !(sorted[at + 1] - time < LONG_GAP))
+  const whole = timeAxis(rangeOf(sorted), width)
+  if (starts.length < 2) return { axis: whole, breaks: [], place: (time) => time }
+  const gap = Math.max(60, (0.2 * sum(ends.map((end, at) => end - starts[at]))) / starts.length)
+  const lefts = starts.map((_, part) => sum(ends.slice(0, part).map((end, at) => end - starts[at] + gap)))
+  const place = (time: number): number => {
+    const part = starts.findLastIndex((start) => start <= time)
+    return lefts[part] + time - starts[part]
+  }
+  const every = Math.ceil((100 * starts.length) / width)
+  const ticks = starts
+    .map((start, at) => Math.max(start, 60 * Math.floor((start + ends[at]) / 120)))
+    .map((time) => ({ at: place(time), label: isoTime(time).slice(5, 16).replace('T', ' ') }))
+    .filter((_, at) => at % every === 0)
+  const range: Span = [-gap / 2, place(ends[ends.length - 1]) + gap / 2]
+  return {
+    axis: { label: `${whole.label}, without the gaps`, range, ticks },
+    breaks: lefts.slice(1).map((left) => left - gap / 2),
+    place,
+  }
 }

@@ -8,12 +8,13 @@ const MAY_IMPORT = {
   src: [],
   graph: ['cache'],
   nodes: ['graph', 'src'],
-  cli: ['cache', 'graph', 'src', 'nodes'],
+  web: ['cache', 'graph', 'src', 'nodes'],
+  cli: ['cache', 'graph', 'src', 'nodes', 'web'],
 }
 
 /** Reads the text, because a compiler would drop the imports of types, and those tie folders together too. */
 function foldersImported({ path, text }) {
-  const specifiers = text.matchAll(/\b(?:from|import)\s*\(?\s*['"](\.\.?\/[^'"]+\.ts)['"]/g)
+  const specifiers = text.matchAll(/\b(?:from|import)\s*\(?\s*['"](\.\.?\/[^'"]+\.tsx?)['"]/g)
   return [...specifiers].map(([, specifier]) => posix.join(posix.dirname(path), specifier).split('/')[0])
 }
 

@@ -1,0 +1,17 @@
+// What the page and the report call a run's images.
+
+/** Nothing, for a step on the way to another image. `spelt` is what the task resolved. */
+export function imageName(task: string, spelt?: Readonly<Record<string, unknown>>): string | undefined {
+  if (task.endsWith('.choose')) return undefined
+  if (task === 'immoments.map') return `moment ${spelt?.map ?? 'map'}`
+  return { 'tclean.inBeam': 'image in one beam', 'tclean.psf': 'PSF' }[task] ?? task.replace(/^tclean\./, '')
+}
+
+/** Names that occur more than once are numbered from 1. */
+export function numbered(names: readonly string[]): string[] {
+  const seen = new Map<string, number>()
+  return names.map((name) => {
+    seen.set(name, (seen.get(name) ?? 0) + 1)
+    return names.indexOf(name) === names.lastIndexOf(name) ? name : `${name} (${seen.get(name)})`
+  })
+}
