@@ -9,6 +9,7 @@ import { lines } from './lines.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { selfcal } from './selfcal.ts'
+import { plots, view } from './showing.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 import { visibilities } from './visibilities.ts'
 
@@ -186,4 +187,6 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   lines,
   analysis,
   selfcal,
+  plots,
+  view,
 }

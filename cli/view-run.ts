@@ -99,14 +99,15 @@ async function runGraph(graph: CompiledGraph, { set: given, known, ...options }:
   return (await runObserved(all, settings, observer).catch((error) => Promise.reject(withPlace(graph, error)))).run
 }
 
-function compile(): Promise<CompiledGraph> {
+async function compile(): Promise<CompiledGraph> {
   const graph = compileGraph(path, (source) => sources.add(source))
-  graph.then(({ code }) => code, String).then((text) => tell({ type: 'compiled', hash: fullHash(text) }))
+  tell({ type: 'compiled', hash: fullHash(await graph.then(({ code }) => code, String)) })
   return graph
 }
 
 optimiseLess()
 const compiled = compile()
+compiled.catch(() => {})
 setInterval(() => sources.takeChanged().length > 0 && tell({ type: 'stale' }), POLL_MILLISECONDS)
 
 function halt(): void {

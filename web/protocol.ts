@@ -122,6 +122,7 @@ export interface RegionView {
   readonly kind: string
   readonly outline: readonly Pair[]
   readonly excluded: boolean
+  readonly hasRange: boolean
   /** The first and last that it holds on, or null if on none. */
   readonly channels: Pair | null
 }

@@ -103,7 +103,10 @@ function inspect(format: Format, target: Target, context: Context): Effect.Effec
     const precious = format.precious?.(path)
     if (precious) throw refuse(`holds ${precious}, which an export never replaces`)
     if (target.overwrite) return undefined
-    throw refuse('exists, and was not written by recube or has been changed since', 'Set overwrite: true, or choose')
+    throw refuse(
+      'exists, and was not written by recube or has been changed since',
+      format.parameter.startsWith('--') ? 'Give --overwrite, or choose' : 'Set overwrite: true, or choose',
+    )
   })
 }
 

@@ -3,8 +3,8 @@ import { parameter, parsed } from '../../graph/parameters.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { COLORMAPS } from '../../src/plots/colours.ts'
 import { STRETCHES } from '../../src/plots/stretch.ts'
+import { parseChannels } from '../../src/selection/channels.ts'
 import { plainText } from '../../src/units/quantity.ts'
-import { choiceParameters } from '../image/choice.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 import { choice } from '../schemas.ts'
@@ -21,6 +21,22 @@ function levelList(expected: string, isCount: (count: number) => boolean) {
     throw new Error(`It must be ${expected}.`)
   })
 }
+
+/** `'20~40^2'` gives `['20~40', 2]`. */
+export function withoutStride(chans: string): [string, number] {
+  const [, ranges = chans, stride = 1] = /^(.*)\^\s*([1-9]\d*)\s*$/.exec(chans) ?? []
+  return [ranges, Number(stride)]
+}
+
+const Channels = parsed(
+  "channels, such as '20~40' or '20~40^2'",
+  Schema.Union([Schema.String, Schema.Number]),
+  (given) => {
+    const text = String(given).trim()
+    if (text !== '') parseChannels(withoutStride(text)[0])
+    return text
+  },
+)
 
 const ContourImage = parsed('an image', Schema.Unknown, (given): Image | null => {
   if (given === null || isOutline(given)) return given as Image | null
@@ -45,7 +61,7 @@ export const parameters = {
   /** The image that the contours are of. Default: the one that is shown. */
   contourimage: parameter(ContourImage as Schema.Codec<Image | null, Image | null>, null),
   /** The channels to show, a panel for each: `'30'`, `'20~40^2'`. Default: the brightest, or for plotchannels, the line's. */
-  chans: choiceParameters.chans,
+  chans: parameter(Channels, ''),
   /** `'world'` or `'offset'` coordinates. Default: `'auto'`, which is world for one panel and offsets for several. */
   axes: parameter(choice(['auto', 'world', 'offset']), 'auto'),
   ...gridParameters,

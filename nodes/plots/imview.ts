@@ -14,7 +14,7 @@ import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
 import { planeMemory } from '../image/pixels.ts'
-import { levelOf, type Measured, parameters, refused } from './imview-parameters.ts'
+import { levelOf, type Measured, parameters, refused, withoutStride } from './imview-parameters.ts'
 import { PLOT_ROW, type Plot, plotOf, requireFewPanels } from './plot.ts'
 import { planeExtremes, shrinkPlane } from './stages.ts'
 
@@ -44,7 +44,8 @@ function chooseChannels(peaks: readonly number[], wantsMany: boolean): number[] 
 
 function channelsGiven(task: string, { header }: ImageOutline, chans: string): number[] {
   try {
-    return selectChannels(chans, header.spectral.channels.length)
+    const [ranges, stride] = withoutStride(chans)
+    return selectChannels(ranges, header.spectral.channels.length).filter((_, at) => at % stride === 0)
   } catch (error) {
     throw new ParameterError(`${task}: chans = '${chans}' is not valid. ${(error as Error).message}`)
   }

@@ -70,6 +70,15 @@ function rounds({ reason, before, rounds: all }: SelfcalReport): Content {
 const pictureOf = ({ caption, png, fault }: Picture): Content =>
   html`<figure>${png ? html`<img alt="${caption}" src="data:image/png;base64,${png}">` : html`<p>${fault}</p>`}<figcaption>${caption}</figcaption></figure>\n`
 
+type Call = FoldedGraph['nodes'][number]
+
+/** The reading of a call's regions is listed as a call of its own, with that one parameter. */
+const isPartOf = (part: Call, whole: Call): boolean =>
+  part.name === whole.name &&
+  part.id < whole.id &&
+  ['mask', 'region'].includes(Object.keys(part.parameters).join()) &&
+  Object.keys(whole.parameters).length > 1
+
 /** It holds no time of day and nothing of what was cached, so the same results give the same file. */
 export function reportPage({ title, run, calls, listings, images, cleans, selfcals, pictures }: Reported): string {
   const sorted = (texts: readonly string[]): string[] => texts.toSorted()
@@ -85,8 +94,7 @@ export function reportPage({ title, run, calls, listings, images, cleans, selfca
         Image: ({ name }) => name,
         Pixels: ({ shape }) => shape,
         Peak: ({ figures }) => figure(figures.peak, figures.unit),
-        'Noise, from the MAD': ({ figures }) =>
-          figure(figures.unit.endsWith('m/s') && !figures.fluxUnit ? null : figures.rms, figures.unit),
+        'Noise, from the MAD': ({ figures }) => figure(figures.unit.endsWith('m/s') ? null : figures.rms, figures.unit),
         'Total flux': ({ figures }) => figure(figures.flux, figures.fluxUnit),
         Beam: ({ figures }) => beamText(figures.beam),
       }),
@@ -107,13 +115,16 @@ export function reportPage({ title, run, calls, listings, images, cleans, selfca
         param: ([name]) => name,
         Value: ([, value]) => (typeof value === 'string' ? value : JSON.stringify(value)),
       }),
-      table(calls, {
-        Task: ({ name }) => name,
-        Parameters: ({ parameters }) =>
-          Object.entries(parameters)
-            .map((entry) => entry.join(': '))
-            .join(', '),
-      }),
+      table(
+        calls.filter((call) => !calls.some((other) => isPartOf(call, other))),
+        {
+          Task: ({ name }) => name,
+          Parameters: ({ parameters }) =>
+            Object.entries(parameters)
+              .map((entry) => entry.join(': '))
+              .join(', '),
+        },
+      ),
     ]),
     section(
       'Notes',

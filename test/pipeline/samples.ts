@@ -107,6 +107,9 @@ export function imageSamples() {
     recube.imstat(cube, { axes: [0, 1] }),
     recube.imstat(cube, { axes: [3] }),
     recube.findContinuum(cube),
+    recube.plotchannels(cube, { contours: ['3sigma'] }),
+    recube.plotms(readVis(TINY), { xaxis: 'velocity', restfreq: '230.538GHz', freqframe: 'LSRK', avgantenna: true }),
+    recube.exportpng(cube, { file: 'cube.png' }),
   ]
   return { images, figures }
 }

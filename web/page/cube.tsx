@@ -173,9 +173,7 @@ export function Cube({ state, layers, layer, children, onLayer }: Props): JSX.El
               disabled={count < 2}
               onInput={(event) => go(Number(event.currentTarget.value))}
             />
-            <output class="channel">
-              {channel}: {info?.channels[channel].name}
-            </output>
+            <output class="channel">{count > 1 ? `${channel}: ${info?.channels[channel].name}` : 'one plane'}</output>
           </label>
           {blink.control}
         </div>

@@ -104,7 +104,10 @@ export function Details({ box, onView }: Props): JSX.Element {
               .map(([name, value]) => `${name}: ${JSON.stringify(value)}`)
               .join('\n') || 'No parameters were given.'}
           </code>
-          {links('Inputs', shown.inputs)}
+          {links(
+            'Inputs',
+            shown.inputs.filter(({ stage }) => stage !== 'planned' && !stage.includes('.read-')),
+          )}
           {links('Artifacts', shown.artifacts)}
           {shown.stages.map(({ stage, count, results }) => links(`Results of ${stage}`, results, count, false))}
           {links('Used by', shown.usedBy.results, undefined, false)}

@@ -64,7 +64,11 @@ export function Graph({ boxes, chosen, onChoose }: Props): JSX.Element {
                 <b>{box.name}</b> <span>{box.state}</span>
               </span>
               {box.stages.map(({ name, computed, reused }) => (
-                <span key={name} class={`split stage-row ${computed > 0 ? 'computed' : 'reused'}`} data-stage={name}>
+                <span
+                  key={name}
+                  class={`split stage-row ${computed > 0 ? 'computed' : reused > 0 ? 'reused' : ''}`}
+                  data-stage={name}
+                >
                   <span>{name}</span>{' '}
                   <span>
                     {[computed > 0 && `${computed} computed`, reused > 0 && `${reused} reused`]

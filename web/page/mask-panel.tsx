@@ -29,6 +29,9 @@ export function channelsOf({ reach, range }: Drawing, channel: number): Pair | u
   return [Number(first), Number(last)]
 }
 
+const wordChannels = (channels: Pair | null): string =>
+  !channels ? 'no channel' : channels[0] === channels[1] ? `channel ${channels[0]}` : `channels ${channels.join('~')}`
+
 interface Props {
   readonly state: State
   readonly drawing: Drawing
@@ -83,16 +86,11 @@ export function MaskPanel({ state, drawing, regions, onChange }: Props): JSX.Ele
         </button>
       </div>
       <ul class="regions">
-        {regions.map(({ line, kind, excluded, channels }) => (
+        {regions.map(({ line, kind, excluded, channels, hasRange }) => (
           <li key={line}>
             <span>
               {excluded && 'less '}
-              {kind === 'rectangle' ? 'box' : kind},{' '}
-              {!channels
-                ? 'no channel'
-                : channels[0] === channels[1]
-                  ? `channel ${channels[0]}`
-                  : `channels ${channels.join('~')}`}
+              {kind === 'rectangle' ? 'box' : kind}, {hasRange ? wordChannels(channels) : 'all channels'}
             </span>
             <button
               type="button"

@@ -44,6 +44,7 @@ export class Masks {
         kind: region.shape.kind,
         outline: pointsAlong(outlineOf(region.shape, header, format)),
         excluded: region.excluded,
+        hasRange: region.range !== undefined,
         channels: on.includes(true) ? [on.indexOf(true), on.lastIndexOf(true)] : null,
       }
     })

@@ -86,9 +86,14 @@ export class RunViews {
     )
     const ids = new Map(numbered(shown.map(({ name }) => name)).map((id, at) => [shown[at].key, id]))
     const inputs = shownInputs(tasks, (key) => ids.has(key))
+    // A task that only gathers what another has just computed is new for the same reasons.
+    const causesOf = new Map<string, readonly number[]>()
     const boxes = shown.map((task): Box => {
-      const { key, name, outputHash, computed, file, causes = [] } = task
-      const hasRun = Object.keys(computed).length > 0
+      const { key, name, outputHash, computed, file, isReused } = task
+      const inherited = (inputs.get(key) ?? []).flatMap((input) => causesOf.get(input) ?? [])
+      const causes = task.causes ?? (isReused || !outputHash ? [] : [...new Set(inherited)])
+      causesOf.set(key, causes)
+      const hasRun = Object.keys(computed).length > 0 || causes.length > 0
       const isUnfinished = run?.status !== 'done' && run !== undefined && !outputHash && !file && hasRun
       const state = running.has(key) ? 'running' : isUnfinished ? 'unfinished' : hasRun ? 'computed' : 'reused'
       return {

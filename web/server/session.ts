@@ -24,7 +24,15 @@ const quoted = (word: string): string => (/^[\w=.,:/+@%-]+$/.test(word) ? word :
 
 /** The last run's boxes hold their places until this one reaches them. */
 function mergedBoxes(old: readonly Box[], live: readonly Box[]): Box[] {
-  const waiting = old.map((box): Box => live.find(({ id }) => id === box.id) ?? { ...box, state: 'waiting', why: '' })
+  const waiting = old.map(
+    (box): Box =>
+      live.find(({ id }) => id === box.id) ?? {
+        ...box,
+        state: 'waiting',
+        why: '',
+        stages: box.stages.map(({ name }) => ({ name, computed: 0, reused: 0 })),
+      },
+  )
   const names = new Set(old.map(({ name }) => name))
   return [...waiting, ...live.filter(({ name }) => !names.has(name))]
 }
