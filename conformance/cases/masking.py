@@ -24,6 +24,21 @@ annulus[[48pix, 40pix], [2.1arcsec, 7.1arcsec]]
 -ellipse[[55pix, 45pix], [12pix, 4pix], 30deg], range=[0chan, 1chan]
 ann circle[[80pix, 35pix], 5pix]
 """
+# As `recube view` wrote them: on the sky, and from the centre of one channel to that of another.
+FROM_PAGE = (
+    "#CRTFv0\n"
+    "box[[105.9349560148deg, -11.5558666246deg], [105.9331074176deg, -11.5545110946deg]] coord=ICRS, "
+    "range=[230.535923722GHz, 230.535923722GHz], frame=LSRK\n"
+    "ellipse[[105.9297221495deg, -11.5519611110deg], [8.1arcsec, 3.98arcsec], 90deg] coord=ICRS, "
+    "range=[230.535385427GHz, 230.536462016GHz], frame=LSRK\n"
+    "ellipse[[105.9260363697deg, -11.5525166398deg], [9.98arcsec, 3.1arcsec], 0deg] coord=ICRS, "
+    "range=[230.534847133GHz, 230.534847133GHz], frame=LSRK\n"
+    "poly[[105.9348538594deg, -11.5508777374deg], [105.9325743546deg, -11.5502888775deg], [105.9340146247deg, "
+    "-11.5497555280deg], [105.9329372361deg, -11.5480777630deg], [105.9348311386deg, -11.5485999600deg]] coord=ICRS"
+    "\n"
+    "-box[[105.9302948623deg, -11.5525222221deg], [105.9291380978deg, -11.5515111098deg]] coord=ICRS, "
+    "range=[230.534847133GHz, 230.535385427GHz], frame=LSRK\n"
+)
 
 
 def saved(text: str) -> str:
@@ -50,6 +65,7 @@ WITHIN = CUBE | CAREFUL | BRIGGS | {"start": "3km/s", "nchan": 3, "imsize": 128,
 
 CASES = [
     mask_case("masking-shapes", DRAWN),
+    mask_case("masking-page", tclean(DISK_LINE, **BRIEF, mask=saved(FROM_PAGE))),
     mask_case("masking-pb", tclean(DISK_LINE, **BRIEF, usemask="pb")),
     mask_case("masking-pbmask-alone", tclean(DISK_LINE, **BRIEF, pbmask=0.6)),
     mask_case("masking-list", tclean(DISK_LINE, **BRIEF, mask=[CIRCLE, "box[[60pix,5pix],[90pix,30pix]]"], pbmask=0.5)),

@@ -163,7 +163,7 @@ test('plotspectrum shades the channels that findChannelRanges found free', async
 
 test('recube report writes one file, with rounds, pictures and warnings as text', async () => {
   const graph = `import * as r from 'recube'
-    const vis = r.simulate({ antennas: 12, scans: 6, nchan: 4, line: false, continuum: '1Jy', phaseerror: '30deg' })
+    const vis = r.simulate({ antennas: 20, scans: 6, nchan: 4, line: false, continuum: '1Jy', phaseerror: '30deg' })
     const result = r.selfcal(vis, { imaging: { imsize: 64, cell: '0.2arcsec' }, solints: ['inf'], apsolints: [] })
     const warns = r.defineNode({ name: 'warns', run: (text, _, context) => context.warn(text) })
     export default [r.exportfits(result.image, { fitsimage: 'a.fits' }), warns(r.param('text', ''))]`
