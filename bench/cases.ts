@@ -4,7 +4,8 @@ import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
 import { analysis } from './analysis.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'
-import { DATA, dataSet, PEERS, peer } from './inputs.ts'
+import { cluster } from './cluster.ts'
+import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
 import { lines } from './lines.ts'
 import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
@@ -123,14 +124,6 @@ async function wide(): Promise<void> {
   atMost('times the memory of 200', measure.peakBytes / small.peakBytes, 1)
 }
 
-const LONG = {
-  fitspw: '0:0~40;80~119,1:0~40;80~119',
-  width: '0.7km/s',
-  cell: '0.02arcsec',
-  threshold: '3mJy',
-  includepix: '0.003,100',
-}
-
 async function long(): Promise<void> {
   const vis = dataSet('long')
   const casa = peer('long', vis)
@@ -187,6 +180,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   lines,
   analysis,
   selfcal,
+  cluster,
   plots,
   view,
 }

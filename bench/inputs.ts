@@ -98,3 +98,12 @@ export function peer(route: string, vis: string): PeerTime {
   }
   return JSON.parse(readFileSync(record, 'utf8')) as PeerTime
 }
+
+/** The graph's settings for the `long` set. */
+export const LONG = {
+  fitspw: '0:0~40;80~119,1:0~40;80~119',
+  width: '0.7km/s',
+  cell: '0.02arcsec',
+  threshold: '3mJy',
+  includepix: '0.003,100',
+}

@@ -109,12 +109,16 @@ function drop(store: Store, item: Item): void {
   else for (const table of [store.tables.results, store.tables.catalogue]) table.removeSync(item.hash)
 }
 
-/** Removes the records of artifacts that have neither bytes nor a maker, and chunks that a killed run left. */
-function sweep(store: Store): void {
-  const { root, artifacts, results, chunks } = store.tables
+/**
+ * Removes the records of artifacts that have neither bytes nor a maker, and chunks that a killed run left.
+ * @param keepsIndex False to forget where things lie in shared stores too, which the next run finds out again.
+ */
+function sweep(store: Store, keepsIndex: boolean): void {
+  const { root, artifacts, results, chunks, remote } = store.tables
   root.transactionSync(() => {
     // A running process commits a large artifact's chunks ahead of its record.
     if (store.lease?.others().length) return
+    if (!keepsIndex) remote.clearSync()
     for (const key of [...chunks.getKeys()]) if (!store.artifact(key.split('.')[0])?.kept) chunks.removeSync(key)
     for (const hash of [...artifacts.getKeys()]) {
       const record = store.artifact(hash)
@@ -169,7 +173,7 @@ export function collect(
       size = usedBytes(store)
     }
   }
-  if (!dryRun) sweep(store)
+  if (!dryRun) sweep(store, size <= maxBytes || sparesLatest === true)
   store.refresh()
   return { bytesBefore, bytesAfter: dryRun ? Math.max(0, size) : usedBytes(store), ...counts }
 }

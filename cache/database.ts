@@ -7,7 +7,7 @@ import { freeDisk } from './usage.ts'
 
 export type Table = Database<Uint8Array, string>
 
-const TABLES = ['chunks', 'artifacts', 'results', 'catalogue', 'memos', 'runs'] as const
+const TABLES = ['chunks', 'artifacts', 'results', 'catalogue', 'memos', 'runs', 'remote'] as const
 
 export interface Tables extends Readonly<Record<(typeof TABLES)[number], Table>> {
   readonly root: RootDatabase

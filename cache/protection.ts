@@ -6,14 +6,23 @@ import type { RunRecord } from './runs.ts'
 import type { Store } from './store.ts'
 import { keysOfRun } from './usage.ts'
 
+/** The artifacts that some plain data name. */
+export function artifactsIn(value: unknown, found: { hash: Hash; size: number }[] = []): typeof found {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return found
+  const { hash, size } = value as { hash?: unknown; size?: unknown }
+  if (typeof hash === 'string' && typeof size === 'number') found.push({ hash, size })
+  else for (const part of Object.values(value)) artifactsIn(part, found)
+  return found
+}
+
 /** Some results, with every artifact that they made or name. */
 export class Holding {
   readonly results = new Set<Hash>()
   readonly artifacts = new Set<Hash>()
   readonly runs = new Set<Hash>()
-  readonly #store: Store
+  readonly #store: Pick<Store, 'result'>
 
-  constructor(store: Store) {
+  constructor(store: Pick<Store, 'result'>) {
     this.#store = store
   }
 
@@ -23,20 +32,13 @@ export class Holding {
     const record = this.#store.result(key)
     if (!record) return
     for (const hash of record.kept) this.artifacts.add(hash)
-    this.#addNamed(record.output)
+    for (const { hash } of artifactsIn(record.output)) this.artifacts.add(hash)
     for (const joined of Object.values(record.uses ?? {})) for (const used of splitHashes(joined)) this.addResult(used)
   }
 
   addRun(run: RunRecord): void {
     this.runs.add(run.id)
     for (const key of keysOfRun(this.#store, run)) this.addResult(key)
-  }
-
-  #addNamed(value: unknown): void {
-    if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return
-    const { hash, size } = value as { hash?: unknown; size?: unknown }
-    if (typeof hash === 'string' && typeof size === 'number') this.artifacts.add(hash)
-    else for (const part of Object.values(value)) this.#addNamed(part)
   }
 }
 

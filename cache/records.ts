@@ -47,11 +47,12 @@ export interface Batch {
   readonly chunks: [key: string, bytes: Uint8Array][]
   readonly artifacts: [hash: Hash, record: ArtifactRecord][]
   readonly results: [key: Hash, packed: Uint8Array, entry: CatalogueEntry][]
+  /** Places in a shared store that turned out to be damaged, and are to be forgotten. */
+  readonly damaged: string[]
 }
 
-export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [] })
+export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [], damaged: [] })
 
-export const isEmptyBatch = ({ chunks, artifacts, results }: Batch): boolean =>
-  chunks.length + artifacts.length + results.length === 0
+export const isEmptyBatch = (batch: Batch): boolean => Object.values(batch).every((part) => part.length === 0)
 
 export const chunkKey = (hash: Hash, index: number): string => `${hash}.${index}`

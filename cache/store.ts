@@ -87,8 +87,9 @@ export class Store {
   }
 
   commit(batch: Batch): Promise<void> {
-    const { chunks, artifacts, results, catalogue } = this.tables
+    const { chunks, artifacts, results, catalogue, remote } = this.tables
     return write(this.folder, this.tables, () => {
+      for (const key of batch.damaged) remote.remove(key)
       for (const [key, bytes] of batch.chunks) chunks.put(key, bytes)
       for (const [hash, record] of batch.artifacts) artifacts.put(hash, seal(hash, pack(record)))
       for (const [key, packed, entry] of batch.results) {

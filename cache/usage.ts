@@ -32,7 +32,7 @@ export function freeDisk(folder: string): number {
 export const defaultCap = (folder: string): number => Math.floor((freeDisk(folder) + fileBytes(folder)) / 2)
 
 /** The keys of all the results that a run used, whether it computed or reused them. */
-export function keysOfRun(store: Store, run: RunRecord): Set<Hash> {
+export function keysOfRun(store: Pick<Store, 'result'>, run: RunRecord): Set<Hash> {
   const keys = new Set(splitHashes(run.loose))
   for (const { key } of run.tasks) {
     keys.add(key)

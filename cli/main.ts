@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs'
 import { Command, CommanderError } from 'commander'
 import { onMove } from '../cache/location.ts'
+import { withoutPasswords } from '../graph/cluster/address.ts'
 import { GraphError } from '../graph/errors.ts'
-import { packageFile } from '../src/package-file.ts'
+import { packageFacts } from '../src/package-file.ts'
 import { declareExplain } from './declare/explain.ts'
 import { declareImhead } from './declare/imhead.ts'
 import { declareImstat } from './declare/imstat.ts'
@@ -13,9 +13,10 @@ import { declareRun } from './declare/run.ts'
 import { declareShow } from './declare/show.ts'
 import { declareUpkeep } from './declare/upkeep.ts'
 import { declareVerify } from './declare/verify.ts'
+import { declareWorker } from './declare/worker.ts'
 import { exit, fail } from './exit.ts'
 
-const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'))
+const { version, description } = packageFacts()
 
 const program = new Command('recube')
   .description(`${description}.`)
@@ -31,6 +32,7 @@ declareShow(program)
 declareLook(program)
 declareImhead(program)
 declareImstat(program)
+declareWorker(program)
 const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
 declareInspect(program, cache)
 declareUpkeep(cache)
@@ -43,7 +45,9 @@ program.hook('preAction', (_, command) => {
 
 function usageError({ code, message }: CommanderError): GraphError {
   if (code === 'commander.help') return new GraphError('Give a command, such as: recube run co.ts')
-  const [problem, hint] = message.replace(/^error: /, '').split('\n')
+  const [problem, hint] = withoutPasswords(message)
+    .replace(/^error: /, '')
+    .split('\n')
   const remedy = hint?.replace(/^\((.*)\)$/, '$1') ?? 'See recube --help.'
   return new GraphError(`${problem.replace(/\.?$/, '.')} ${remedy}`)
 }

@@ -1,5 +1,6 @@
 import { homedir } from 'node:os'
 import { dirname } from 'node:path'
+import type { ClusterOptions } from '../graph/cluster/attach.ts'
 import { GraphError } from '../graph/errors.ts'
 import type { PromiseRunOptions } from '../nodes/run.ts'
 
@@ -16,14 +17,23 @@ export interface GraphOptions extends CommonOptions {
   readonly memory?: string
 }
 
-export interface RunCommandOptions extends GraphOptions {
+export interface RunCommandOptions extends GraphOptions, ClusterOptions {
   readonly sweep?: readonly string[]
 }
 
-export function cacheOption({ cache }: CommonOptions): string | undefined {
-  if (cache?.trim() === '') throw new GraphError("--cache is empty. Give a folder's path.")
+function folderOption(option: string, folder: string | undefined): string | undefined {
+  if (folder?.trim() === '') throw new GraphError(`${option} is empty. Give a folder's path.`)
   // A shell leaves the tilde of --cache=~/folder as it is.
-  return cache?.replace(/^~(?=\/|$)/, () => homedir())
+  return folder?.replace(/^~(?=\/|$)/, () => homedir())
+}
+
+export const cacheOption = ({ cache }: CommonOptions): string | undefined => folderOption('--cache', cache)
+export const remoteOption = ({ remote }: ClusterOptions): string | undefined => folderOption('--remote', remote)
+
+export function threadsOption({ threads }: GraphOptions): number | undefined {
+  if (threads === undefined) return undefined
+  if (/^\s*\d+\s*$/.test(threads)) return Number(threads)
+  throw new GraphError(`--threads is '${threads}'. It must be a whole number, such as 4.`)
 }
 
 function readSetting(text: string, option: string, example: string): [name: string, value: string] {
@@ -38,15 +48,17 @@ export const sweepOptions = ({ sweep = [] }: RunCommandOptions): [string, string
   sweep.map((text) => readSetting(text, '--sweep', 'robust=-0.5,0.5,2'))
 
 /** @param path The graph file's absolute path. */
-export function runOptions(path: string, { set = [], cache, threads, memory }: GraphOptions): PromiseRunOptions {
-  if (threads !== undefined && !/^\s*\d+\s*$/.test(threads)) {
-    throw new GraphError(`--threads is '${threads}'. It must be a whole number, such as 4.`)
-  }
+export function runOptions(path: string, given: RunCommandOptions): PromiseRunOptions {
+  const { set = [], memory, readOnly, queue, wait } = given
   return {
     set: Object.fromEntries(set.map((text) => readSetting(text, '--set', 'threshold=10mJy'))),
-    cache: cacheOption({ cache }),
-    threads: threads === undefined ? undefined : Number(threads),
+    cache: cacheOption(given),
+    threads: threadsOption(given),
     memory,
+    remote: remoteOption(given),
+    readOnly,
+    queue,
+    wait,
     folder: dirname(path),
     graph: path,
   }

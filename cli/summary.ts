@@ -1,5 +1,6 @@
 // The closing table.
 import type { Report } from '../graph/report.ts'
+import { formatSize } from '../graph/sizes.ts'
 import { shownPath } from './compile-graph.ts'
 import { formatSeconds } from './progress.ts'
 
@@ -26,7 +27,14 @@ export function table(rows: readonly (readonly string[])[]): string[] {
   return rows.map((row) => row.map(pad).join('  ').trimEnd())
 }
 
-export function summary({ stages, outputs, warnings, why }: Report, seconds: number): string {
+function sharingLines({ remote, queue }: Report): string[] {
+  if (!remote) return []
+  const moved = `shared store: ${formatSize(remote.fetchedBytes)} fetched, ${formatSize(remote.pushedBytes)} added`
+  return queue ? [moved, `queue: ${queue.jobs} jobs on ${Object.keys(queue.workers).length} workers`] : [moved]
+}
+
+export function summary(report: Report, seconds: number): string {
+  const { stages, outputs, warnings, why } = report
   const rows = Object.entries(inPipelineOrder(stages)).map(([stage, count]) => [
     stage,
     String(count.computed),
@@ -37,5 +45,12 @@ export function summary({ stages, outputs, warnings, why }: Report, seconds: num
   const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length > 1 ? 's' : ''}`
   const counts = rows.length > 0 ? [...table([['stage', 'computed', 'reused', 'time'], ...rows]), ''] : []
   const cause = why && rows.length > 0 ? [why, ''] : []
-  return [...cause, ...counts, ...files.sort(), `Done in ${formatSeconds(seconds)}${caveat}.`, ''].join('\n')
+  return [
+    ...cause,
+    ...counts,
+    ...sharingLines(report),
+    ...files.sort(),
+    `Done in ${formatSeconds(seconds)}${caveat}.`,
+    '',
+  ].join('\n')
 }

@@ -1,6 +1,7 @@
 import { join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
+import * as Semaphore from 'effect/Semaphore'
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
 import type { Sighting } from '../cache/runs.ts'
@@ -9,6 +10,7 @@ import { type Failure, toFailure } from './errors.ts'
 import { stampOf } from './explain/baseline.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
 import type { Session } from './session.ts'
+import { type Sharing, temporaryFolder } from './sharing.ts'
 import { formatSize } from './sizes.ts'
 import type { Stage } from './stage.ts'
 import type { Context, EachOptions, Lineage } from './task.ts'
@@ -17,6 +19,8 @@ import { Workbench } from './workbench.ts'
 
 /** Units under way for each thread: one running, one in hand, and the rest queued or being committed. */
 const UNITS_PER_THREAD = 4
+/** Through a queue, enough to make batches from. */
+const UNITS_PER_QUEUE_THREAD = 32
 
 let progressBars = 0
 
@@ -62,7 +66,9 @@ export class TaskContext implements Context {
       if (part !== undefined) this.parts.set(stage, (this.parts.get(stage) ?? new Set<number>()).add(part))
     }
     for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
-    this.#session.store.lease?.use(trace.visits.map(({ key }) => key))
+    const keys = trace.visits.map(({ key }) => key)
+    this.#session.store.lease?.use(keys)
+    this.#session.sharing?.use(keys)
     this.#session.tally.add(trace)
   }
 
@@ -78,18 +84,41 @@ export class TaskContext implements Context {
     memory = 0,
     part?: number,
   ): Effect.Effect<Output, Failure> {
-    const { pool, lost, flush } = this.#session
+    const { pool, dispatcher, lost, flush } = this.#session
     return Effect.suspend(() => {
       const known = this.work.reuse(stage, input)
       if (known) return Effect.succeed(known.output)
       this.settle()
       const unit = { stage: stage.name, input, lost: [...lost] }
       const committed = Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, stage.name) })
-      return Effect.andThen(
-        committed,
-        pool.run(unit, memory, (trace) => this.absorb(trace, part)) as Effect.Effect<Output, Failure>,
-      )
+      const onTrace = (trace: Trace): void => this.absorb(trace, part)
+      const here = Effect.andThen(committed, pool.run(unit, memory, onTrace))
+      const anywhere = dispatcher && stage.travels ? dispatcher.run(unit, memory, { onTrace, here }) : here
+      return anywhere as Effect.Effect<Output, Failure>
     })
+  }
+
+  runOwn(
+    name: string,
+    code: Hash,
+    input: unknown,
+    here: Effect.Effect<unknown, Failure>,
+  ): Effect.Effect<unknown, Failure> {
+    const { dispatcher, lost } = this.#session
+    if (!dispatcher?.crew.hasNode(code)) return here
+    return dispatcher.run({ stage: name, input, lost: [...lost] }, 0, {
+      node: code,
+      onTrace: (trace) => this.absorb(trace),
+      here,
+    })
+  }
+
+  get queueThreads(): number | undefined {
+    return this.#session.dispatcher?.crew.threads
+  }
+
+  sharedFolder(): Effect.Effect<string, Failure, Scope.Scope> {
+    return temporaryFolder((this.#session.sharing as Sharing).remote.place)
   }
 
   forEach<Item, Output>(
@@ -109,9 +138,17 @@ export class TaskContext implements Context {
         show()
       })
       show()
-      return Effect.forEach(items, (item, index) => Effect.tap(one(item, index), advance), {
-        concurrency: UNITS_PER_THREAD * this.threads,
-      })
+      const counted = (item: Item, index: number): Effect.Effect<Output, Failure> =>
+        Effect.tap(one(item, index), advance)
+      if (this.queueThreads === undefined)
+        return Effect.forEach(items, counted, { concurrency: UNITS_PER_THREAD * this.threads })
+      // Workers come and go, and the number of units under way follows them.
+      const width = (): number => UNITS_PER_QUEUE_THREAD * Math.max(1, this.queueThreads ?? 0)
+      const gate = Semaphore.makeUnsafe(width())
+      const resize = Effect.suspend(() => gate.resize(width()))
+      const gated = (item: Item, index: number): Effect.Effect<Output, Failure> =>
+        gate.withPermits(1)(Effect.suspend(() => Effect.tap(counted(item, index), resize)))
+      return Effect.forEach(items, gated, { concurrency: 'unbounded' })
     })
   }
 
@@ -137,8 +174,7 @@ export class TaskContext implements Context {
     const text =
       `${what} needs up to ${formatSize(bytes)} in ${folder}, which has room for ${formatSize(room)}, so it may not fit. ` +
       'Free some disk, for instance with recube cache gc and recube cache compact, or choose another folder.'
-    // It is about today's disk, so it is not remembered with the result.
-    tally.add({ ...emptyTrace(), remarks: [{ level: 'warning', text }] })
+    tally.say('warning', text)
   }
 
   spell(name: string, value: unknown): void {

@@ -5,8 +5,9 @@ import { type Failure, GraphError, RunError } from './errors.ts'
 import { type Handle, handlesIn, isHandle, type Lazy, mapHandles, type Resolved } from './handle.ts'
 import { fullHash, isRecord } from './keys.ts'
 import { checkNames, showValue } from './parameters.ts'
-import type { Work } from './stage.ts'
+import type { Artifact, Work } from './stage.ts'
 import { asEffect, type Context, defineTask, type Eventually, type Identity } from './task.ts'
+import type { Workbench } from './workbench.ts'
 
 /** What a user's node may do while it runs. */
 export interface NodeContext {
@@ -59,7 +60,9 @@ function breakable<Value>(body: () => Value): Value {
   }
 }
 
-function nodeContext(context: Context, signal: AbortSignal): NodeContext {
+type Surroundings = Pick<Context, 'need' | 'work' | 'folder'>
+
+function nodeContext(context: Surroundings, signal: AbortSignal): NodeContext {
   const need = (wanted: unknown): unknown => {
     const handles = handlesIn(wanted)
     const effect = Effect.map(
@@ -108,6 +111,37 @@ function checkDefinition(definition: unknown): void {
   if (typeof cached !== 'boolean') throw wrong('takes true or false as cached')
 }
 
+/** A user's node, as a worker that has loaded the graph file holds it. */
+export interface OwnNode {
+  readonly name: string
+  readonly run: object
+  serve(call: unknown, work: Workbench): Promise<Served>
+}
+
+interface Served {
+  readonly output: unknown
+  readonly kept?: readonly Artifact[]
+}
+
+interface OwnCall {
+  readonly input: unknown
+  readonly parameters: unknown
+  readonly folder: string
+}
+
+let defined: OwnNode[] | undefined
+
+/** The cached nodes that are defined while `load` runs. */
+export async function nodesDefinedIn(load: () => Promise<unknown>): Promise<OwnNode[]> {
+  const nodes: OwnNode[] = []
+  defined = nodes
+  await load().finally(() => (defined = undefined))
+  return nodes
+}
+
+/** Handles cannot travel, so a node that asks for one on a worker is run again where the graph is. */
+const NEEDS_HANDLES = new GraphError('It needs other nodes.')
+
 /** Makes a task from a user's function. Its results are keyed by its code, as well as by its input and parameters. */
 // biome-ignore lint/suspicious/noExplicitAny: a graph file need not annotate its nodes
 export function defineNode<Input = any, Parameters extends object = Record<string, any>, Output = unknown>(
@@ -115,6 +149,27 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
 ): NodeFunction<Input, Parameters, Output> {
   checkDefinition(definition)
   const { name, version, parameters: defaults, cached = true, run } = definition
+  const compute = (input: unknown, parameters: unknown, context: Surroundings): Effect.Effect<Served, Failure> =>
+    Effect.gen(function* () {
+      const own = nodeContext(context, yield* Effect.abortSignal)
+      const result = yield* asEffect(() =>
+        breakable(() => run(copy(input as Input), copy(parameters as Parameters), own)),
+      )
+      checkOutput(name, result)
+      return { output: copy(yield* own.need(result)) }
+    }).pipe(Effect.scoped) as Effect.Effect<Served, Failure>
+  const serve = async (call: unknown, work: Workbench): Promise<Served> => {
+    const { input, parameters, folder } = call as OwnCall
+    let needsHandles = false
+    const need = (): Effect.Effect<never, Failure> => {
+      needsHandles = true
+      return Effect.fail(NEEDS_HANDLES)
+    }
+    const { output } = await Effect.runPromise(compute(input, parameters, { need, work, folder }))
+    if (needsHandles) throw NEEDS_HANDLES
+    return { output, kept: work.ownArtifacts() }
+  }
+  if (cached) defined?.push({ name, run, serve })
   const declare = defineTask({
     name,
     version,
@@ -122,12 +177,13 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
     identity: (): Eventually<Identity> => (cached ? identify(run) : {}),
     run: (input, parameters, context) =>
       Effect.gen(function* () {
-        const own = nodeContext(context, yield* Effect.abortSignal)
-        const result = yield* asEffect(() =>
-          breakable(() => run(copy(input as Input), copy(parameters as Parameters), own)),
-        )
-        checkOutput(name, result)
-        return copy(yield* own.need(result))
+        const here = compute(input, parameters, context)
+        const code = cached && context.queueThreads ? (yield* Effect.promise(() => identify(run))).code : undefined
+        const call: OwnCall = { input, parameters, folder: context.folder }
+        const { output, kept = [] } = (yield* code ? context.runOwn(name, code, call, here) : here) as Served
+        // What it kept elsewhere becomes this task's own.
+        for (const artifact of kept) context.work.keep(context.work.readInto(artifact, new Uint8Array(artifact.size)))
+        return output
       }),
   })
   return (input, given = {}) => {
@@ -141,7 +197,7 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
 let fingerprints: typeof import('./fingerprint.ts') | undefined
 
 /** The parser and the inspector are loaded only by graphs that have nodes of their own. */
-async function identify(run: object): Promise<Identity> {
+export async function identify(run: object): Promise<Identity> {
   try {
     fingerprints ??= await import('./fingerprint.ts')
     return fingerprints.fingerprint(run)

@@ -214,13 +214,14 @@ export class Evaluator {
     callers: readonly Step[],
   ): Effect.Effect<unknown, Failure> {
     return Effect.gen({ self: this }, function* () {
-      const { shelf, tally, history, lost, pool, flush } = this.#session
+      const { shelf, tally, history, lost, pool, sharing, flush } = this.#session
       const isCached = task.cached !== false && (!identity || identity.code !== undefined)
       this.#session.store.lease?.use([key])
       const record: TaskResult | undefined = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
         tally.add(replay(record, task, key))
+        sharing?.use([key])
         this.#remembered.set(key, record.outputHash)
         history.end(key, { outputHash: record.outputHash, isReused: true }, record)
         return record.output
@@ -247,6 +248,10 @@ export class Evaluator {
       history.end(key, { isReused: false, file: context.file, ...own }, context)
       const after = isCached && task.identity ? yield* attempt(task, task.identity) : identity
       const kept = context.work.fileOwnArtifacts(key)
+      sharing?.use(
+        [],
+        kept.map((hash) => ({ hash, size: shelf.artifact(hash)?.size })),
+      )
       if (after?.code !== identity?.code) {
         explain('something outside it that it uses was changed while it ran')
         context.settle()
@@ -274,6 +279,7 @@ export class Evaluator {
           uses: uses.length + context.needed.length > 0 ? Object.fromEntries(uses) : undefined,
         }
         const stored = shelf.addResult(key, result)
+        sharing?.use([key])
         this.#remembered.set(key, outputHash)
         history.end(key, { outputHash, isReused: false }, context)
         // A failure to write is met again by the run's last flush.

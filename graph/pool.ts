@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads'
 import * as Effect from 'effect/Effect'
 import { isEmptyBatch } from '../cache/records.ts'
+import type { RemotePlace } from '../cache/remote/folder.ts'
 import type { Store } from '../cache/store.ts'
 import { type Failure, RunError, toFailure } from './errors.ts'
 import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
@@ -41,6 +42,7 @@ export interface PoolOptions {
   readonly memory: number
   /** The script that defines the stages and calls `serve`. */
   readonly script: string
+  readonly remote?: RemotePlace
 }
 
 /** The worker threads of one run. They start when first needed. */
@@ -122,6 +124,7 @@ export class Pool {
   #start(): Thread {
     const setup: WorkerSetup = {
       folder: this.#store.folder,
+      remote: this.#options.remote,
       flags: workerFlags(),
       committed: new Int32Array(new SharedArrayBuffer(4)),
     }

@@ -1,11 +1,13 @@
 import type { Hash } from '../cache/hash.ts'
 import type { Batch } from '../cache/records.ts'
+import type { RemotePlace } from '../cache/remote/folder.ts'
 import type { SentFailure } from './errors.ts'
 import type { Trace } from './trace.ts'
 
 /** What a worker thread is started with. */
 export interface WorkerSetup {
   readonly folder: string
+  readonly remote?: RemotePlace
   /** V8 flags to set once it has started. */
   readonly flags: readonly string[]
   /** Holds 0 while the worker waits for its writes to be committed, and 1 once they are. */

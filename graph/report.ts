@@ -9,6 +9,24 @@ export interface OutputFile {
   readonly written: boolean
 }
 
+/** What a run and its workers moved to and from a shared store. */
+export interface Traffic {
+  fetchedBytes: number
+  pushedBytes: number
+}
+
+/** What a run had done through a queue. */
+export interface QueueUse {
+  /** The batches that workers finished. */
+  jobs: number
+  /** The time that they took, summed. */
+  seconds: number
+  /** How many units of work each worker did, by its name. */
+  readonly workers: Record<string, number>
+  /** The units that were handed out, and then had to be done here. */
+  returned: number
+}
+
 /** What a run did. The sum of several runs has no explanation. */
 export interface Report extends Partial<Explanation> {
   readonly stages: Record<string, StageCount>
@@ -23,6 +41,8 @@ export interface Report extends Partial<Explanation> {
   /** Seconds in bookkeeping, such as hashing the input, by name and summed over threads. */
   readonly overhead: Record<string, number>
   readonly seconds: number
+  readonly remote?: Traffic
+  readonly queue?: QueueUse
 }
 
 /** What a run tells `onEvent` as it goes. */
@@ -46,6 +66,8 @@ export class Tally {
   /** The nodes that ran, and whether the run had taken each from the cache before that. */
   readonly ran = new Map<Hash, { readonly stage: string; readonly wasReused: boolean }>()
   explanation: Explanation = { why: '', causes: [] }
+  traffic: Traffic | undefined
+  queueUse: QueueUse | undefined
   readonly #start = performance.now()
   readonly #stages = new Map<string, StageCount>()
   readonly #seen = new Map<Hash, 'computed' | 'reused'>()
@@ -60,14 +82,22 @@ export class Tally {
 
   add(trace: Trace): void {
     for (const visit of trace.visits) if (visit.stage) this.#visit(visit)
-    for (const { level, text } of trace.remarks) {
-      if (!this.#remarks.has(text)) this.emit({ type: 'remark', level, text })
-      this.#remarks.set(text, level)
-    }
+    for (const { level, text } of trace.remarks) this.say(level, text)
     for (const [name, seconds] of Object.entries(trace.overhead)) {
       this.#overhead[name] = (this.#overhead[name] ?? 0) + seconds
     }
     this.#inputBytes += trace.inputBytes
+    if (this.traffic) this.traffic.fetchedBytes += trace.fetchedBytes
+  }
+
+  /** Tells the user something. No result remembers it. */
+  say(level: Remark['level'], text: string): void {
+    if (!this.#remarks.has(text)) this.emit({ type: 'remark', level, text })
+    this.#remarks.set(text, level)
+  }
+
+  countPushed(bytes: number): void {
+    if (this.traffic) this.traffic.pushedBytes += bytes
   }
 
   #visit({ stage, key, seconds }: Visit): void {
@@ -108,6 +138,8 @@ export class Tally {
       inputBytes: this.#inputBytes,
       overhead: this.#overhead,
       seconds: (performance.now() - this.#start) / 1000,
+      ...(this.traffic && { remote: this.traffic }),
+      ...(this.queueUse && { queue: this.queueUse }),
     }
   }
 }

@@ -6,9 +6,18 @@ import { networkFileSystem } from '../cache/folder.ts'
 import type { Hash } from '../cache/hash.ts'
 import { noteOfMove } from '../cache/location.ts'
 import type { TaskRecord } from '../cache/runs.ts'
+import { keysOfRun } from '../cache/usage.ts'
 import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
 import { Claims } from './claims.ts'
+import {
+  type CheckedCluster,
+  type ClusterOptions,
+  checkCluster,
+  openDispatcher,
+  remoteFor,
+  versionsOf,
+} from './cluster/attach.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
 import { findBaseline, stageVersions } from './explain/baseline.ts'
@@ -21,12 +30,12 @@ import { showValue } from './parameters.ts'
 import { Pool } from './pool.ts'
 import { type Report, type RunEvent, Tally } from './report.ts'
 import { flusher, type Observer } from './session.ts'
+import { Sharing } from './sharing.ts'
 import { Shelf } from './shelf.ts'
 import { formatSize, parseSize } from './sizes.ts'
-import { emptyTrace } from './trace.ts'
 import { capOf, keepUnderCap } from './upkeep.ts'
 
-export interface RunOptions {
+export interface RunOptions extends ClusterOptions {
   /** New values for the graph's `param`s. Text is read as the type of the param's default. */
   readonly set?: Readonly<Record<string, unknown>>
   /** Worker threads. By default, one for each core. */
@@ -58,7 +67,28 @@ export interface CheckedGraph<Targets> {
   readonly memory: number
   readonly folder: string
   readonly graph: string
+  readonly cluster?: CheckedCluster
   readonly onEvent?: (event: RunEvent) => void
+}
+
+/** What the library gives the engine. */
+export interface Engine {
+  /** The file that the worker threads run. */
+  readonly script: string
+  /** The version of the package. */
+  readonly release: string
+}
+
+export function checkBudget(options: RunOptions): { threads: number; memory: number } {
+  const { threads = availableParallelism(), memory: budget = defaultMemory() } = options
+  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
+    throw new GraphError(`threads is ${showValue(threads)}. It must be a whole number from 1 to ${MOST_THREADS}.`)
+  }
+  const memory = typeof budget === 'string' ? parseSize(budget, 'memory') : budget
+  if (!(memory >= LEAST_MEMORY)) {
+    throw new GraphError(`memory is ${showValue(budget)}. It must be at least ${formatSize(LEAST_MEMORY)}.`)
+  }
+  return { threads, memory }
 }
 
 export function checkGraph<Targets>(
@@ -66,14 +96,8 @@ export function checkGraph<Targets>(
   options: RunOptions,
 ): Effect.Effect<CheckedGraph<Targets>, GraphError> {
   const check = (): CheckedGraph<Targets> => {
-    const { threads = availableParallelism(), memory: budget = defaultMemory() } = options
-    if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
-      throw new GraphError(`threads is ${showValue(threads)}. It must be a whole number from 1 to ${MOST_THREADS}.`)
-    }
-    const memory = typeof budget === 'string' ? parseSize(budget, 'memory') : budget
-    if (!(memory >= LEAST_MEMORY)) {
-      throw new GraphError(`memory is ${showValue(budget)}. It must be at least ${formatSize(LEAST_MEMORY)}.`)
-    }
+    const { threads, memory } = checkBudget(options)
+    const cluster = checkCluster(options)
     const strays = Array.isArray(targets) ? targets.filter((target) => handlesIn(target).length === 0) : []
     if (strays.length > 0 || handlesIn(targets).length === 0) {
       throw new GraphError(
@@ -86,7 +110,16 @@ export function checkGraph<Targets>(
     const params = resolveParams(declared, options.set ?? {})
     checkParameters(handles, params)
     const folder = resolve(options.folder ?? '.')
-    return { targets, params, threads, memory, folder, graph: options.graph ?? folder, onEvent: options.onEvent }
+    return {
+      targets,
+      params,
+      threads,
+      memory,
+      folder,
+      graph: options.graph ?? folder,
+      cluster,
+      onEvent: options.onEvent,
+    }
   }
   return Effect.try({ try: check, catch: (error) => toFailure(error, 'The graph') as GraphError })
 }
@@ -95,25 +128,22 @@ function defaultMemory(): number {
   return Math.max(LEAST_MEMORY, Math.min(totalmem(), process.constrainedMemory?.() || Infinity) / 2)
 }
 
-/** Computes a checked graph's targets. `script` is the file that the worker threads run. */
+const withCache = <Value>(use: () => Value | Promise<Value>): Effect.Effect<Value, RunError> =>
+  Effect.tryPromise({ try: async () => use(), catch: (error) => toFailure(error, 'The cache') as RunError })
+
+/** Computes a checked graph's targets. */
 export function runGraph<Targets>(
-  { targets, params, threads, memory, folder, graph, onEvent }: CheckedGraph<Targets>,
-  script: string,
+  { targets, params, threads, memory, folder, graph, cluster, onEvent }: CheckedGraph<Targets>,
+  { script, release }: Engine,
   observer?: Observer,
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
     const tally = new Tally(onEvent)
     yield* Effect.addFinalizer(() => Effect.sync(() => tally.emit({ type: 'end', report: tally.report(params) })))
-    const cap = yield* Effect.try({
-      try: () => capOf(store.folder),
-      catch: (error) => toFailure(error, 'The cache') as RunError,
-    })
+    const cap = yield* withCache(() => capOf(store.folder))
     const history = new History(declaredHandles(targets))
-    const baseline = yield* Effect.try({
-      try: () => findBaseline(store, graph),
-      catch: (error) => toFailure(error, 'The cache') as RunError,
-    })
+    const baseline = yield* withCache(() => findBaseline(store, graph))
     const lost = new Set<Hash>()
     const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
     let tasks: readonly TaskRecord[] | undefined
@@ -131,17 +161,32 @@ export function runGraph<Targets>(
           const tasks = explain(status === 'done')
           await store.addRun({ ...run, ...tally.explanation, versions: stageVersions(), loose: history.loose, tasks })
           const text = status === 'stopped' ? undefined : keepUnderCap(store, cap)
-          if (text) tally.add({ ...emptyTrace(), remarks: [{ level: 'note', text }] })
+          if (text) tally.say('note', text)
         } catch {}
       })
     })
-    const shelf = new Shelf(store)
+    const remote = cluster && (yield* withCache(() => remoteFor(store, cluster)))
+    const shelf = new Shelf(store, remote)
     const flush = flusher(store, shelf)
+    const sharing = remote && new Sharing(store, remote, tally, flush)
+    if (sharing) {
+      yield* Effect.addFinalizer((exit) =>
+        Effect.promise(() => sharing.close(exit._tag === 'Failure' && Cause.hasInterruptsOnly(exit.cause))),
+      )
+      yield* withCache(() => sharing.start())
+    }
     const pool = yield* Effect.acquireRelease(
-      Effect.sync(() => new Pool(store, { threads, memory, script })),
+      Effect.sync(() => new Pool(store, { threads, memory, script, remote: remote?.place })),
       (started) => Effect.promise(() => Promise.allSettled([started.close(), flush()])),
     )
     warnOfNetworkCache(store.folder, tally)
+    const { address, wait = 0 } = cluster ?? {}
+    const dispatcher =
+      sharing &&
+      address &&
+      (yield* openDispatcher({ address, wait, versions: versionsOf(release), sharing, shelf, tally }))
+    // Workers can go on from the last run's cycles only if they can see them.
+    if (dispatcher && baseline.run) sharing.use(keysOfRun(store, baseline.run))
 
     const walk = Effect.scopedWith((scope) => {
       const fresh = { scope, paths: new Claims(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
@@ -149,6 +194,8 @@ export function runGraph<Targets>(
         store,
         shelf,
         pool,
+        sharing,
+        dispatcher,
         tally,
         history,
         observer,
@@ -172,20 +219,21 @@ export function runGraph<Targets>(
       // Damaged bytes count as collected, so their maker is trusted again as soon as it has written them anew.
       const record = shelf.artifact(failure.hash)
       if (record?.kept) shelf.addArtifact(failure.hash, { ...record, kept: false })
-      return walkUntilWhole
+      return Effect.andThen(withCache(flush), walkUntilWhole)
     })
     const values = (yield* walkUntilWhole) as Resolved<Targets>
-    yield* Effect.tryPromise({ try: flush, catch: (error) => toFailure(error, 'The cache') as RunError })
-    yield* Effect.try({ try: () => explain(true), catch: (error) => toFailure(error, 'The cache') as RunError })
+    yield* withCache(flush)
+    yield* withCache(() => explain(true))
+    if (sharing) yield* Effect.promise(() => sharing.finish())
     return { ...tally.report(params), run: id, values }
   }).pipe(Effect.scoped)
 }
 
 function warnOfNetworkCache(folder: string, tally: Tally): void {
   const moved = noteOfMove(folder)
-  if (moved) tally.add({ ...emptyTrace(), remarks: [{ level: 'note', text: moved }] })
+  if (moved) tally.say('note', moved)
   const kind = networkFileSystem(folder)
   if (!kind) return
   const text = `The cache ${folder} is on ${kind}, where its database is not safe. Choose a local disk with --cache.`
-  tally.add({ ...emptyTrace(), remarks: [{ level: 'warning', text }] })
+  tally.say('warning', text)
 }

@@ -3,10 +3,12 @@ import type { Hash } from '../cache/hash.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
 import type { Claims } from './claims.ts'
+import type { Dispatcher } from './cluster/dispatcher.ts'
 import type { Handle } from './handle.ts'
 import type { History } from './history.ts'
 import type { Pool } from './pool.ts'
 import type { Tally } from './report.ts'
+import type { Sharing } from './sharing.ts'
 import type { Shelf } from './shelf.ts'
 
 /** Follows a run task by task. */
@@ -23,6 +25,8 @@ export interface Session {
   /** The main thread's view of the store. */
   readonly shelf: Shelf
   readonly pool: Pool
+  readonly sharing?: Sharing
+  readonly dispatcher?: Dispatcher
   readonly tally: Tally
   readonly history: History
   readonly observer?: Observer

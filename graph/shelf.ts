@@ -9,11 +9,17 @@ import {
   emptyBatch,
   type ResultRecord,
 } from '../cache/records.ts'
+import type { Remote } from '../cache/remote/remote.ts'
 import type { Store } from '../cache/store.ts'
+import { stageNamed } from './stage.ts'
 
-/** One thread's view of the store: what is committed, and what this thread has made that is not yet. */
+/**
+ * One thread's view of the store: what is committed, and what this thread has made that is not yet. With a shared store
+ * behind it, records are copied from there as they are looked up, and bytes as they are fetched.
+ */
 export class Shelf {
   readonly #store: Store
+  readonly #remote: Remote | undefined
   readonly #chunks = new Map<string, Uint8Array>()
   readonly #artifacts = new Map<Hash, ArtifactRecord>()
   readonly #results = new Map<Hash, Uint8Array>()
@@ -21,17 +27,51 @@ export class Shelf {
   /** Bytes of chunks that wait in the batch. */
   waitingBytes = 0
 
-  constructor(store: Store) {
+  constructor(store: Store, remote?: Remote) {
     this.#store = store
+    this.#remote = remote
   }
 
   result(key: Hash): ResultRecord | undefined {
     const packed = this.#results.get(key)
-    return packed ? unpack<ResultRecord>(packed) : this.#store.result(key)
+    return packed ? unpack<ResultRecord>(packed) : (this.#store.result(key) ?? this.#adoptResult(key))
+  }
+
+  #adoptResult(key: Hash): ResultRecord | undefined {
+    const record = this.#remote?.record<ResultRecord>('r', key)
+    if (record) this.addResult(key, record, stageNamed(record.node)?.counted)
+    if (record?.outputHash) this.artifact(record.outputHash)
+    return record
   }
 
   artifact(hash: Hash): ArtifactRecord | undefined {
-    return this.#artifacts.get(hash) ?? this.#store.artifact(hash)
+    return this.#artifacts.get(hash) ?? this.#store.artifact(hash) ?? this.#adoptArtifact(hash)
+  }
+
+  #adoptArtifact(hash: Hash): ArtifactRecord | undefined {
+    const record = this.#remote?.record<ArtifactRecord>('a', hash)
+    if (record) this.addArtifact(hash, record)
+    return record
+  }
+
+  /** Whether the shared store is thought to have an artifact's bytes. */
+  isShared(hash: Hash): boolean {
+    return this.#remote?.has('b', hash) ?? false
+  }
+
+  /** Copies an artifact's bytes from the shared store into `into`, and into the cache. False if they are not there, whole. */
+  fetch(hash: Hash, into: Uint8Array): boolean {
+    if (this.#remote?.read('b', hash, into) !== into) return false
+    for (let start = 0; start < into.length; start += CHUNK_BYTES) {
+      this.addChunk(hash, start / CHUNK_BYTES, into.subarray(start, start + CHUNK_BYTES))
+    }
+    const known = this.artifact(hash)
+    if (!known) return true
+    this.addArtifact(hash, { ...known, kept: true, stored: Date.now() })
+    // Its maker's entry in the catalogue now counts these bytes.
+    const maker = this.result(known.maker)
+    if (maker) this.addResult(known.maker, maker, stageNamed(maker.node)?.counted)
+    return true
   }
 
   /** Copies an artifact's bytes into `into`. False if any are missing or do not match the hash. */
@@ -63,7 +103,9 @@ export class Shelf {
   addResult(key: Hash, record: ResultRecord, stage: string = record.node): unknown {
     const packed = pack({ ...record, remarks: record.remarks.filter(({ isPassing }) => !isPassing) })
     this.#results.set(key, packed)
-    const own = record.kept.map((hash) => this.artifact(hash)).filter((artifact) => artifact?.maker === key)
+    const own = record.kept
+      .map((hash) => this.artifact(hash))
+      .filter((artifact) => artifact?.maker === key && artifact.kept)
     const bytes = own.reduce((sum, artifact) => sum + (artifact?.size ?? 0), packed.length)
     this.#batch.results.push([key, packed, { stage, bytes, seconds: record.seconds, made: Date.now() }])
     return unpack<ResultRecord>(packed).output
@@ -72,6 +114,7 @@ export class Shelf {
   /** Hands over the writes so far. They stay readable here until `forget` is told that they are committed. */
   take(): Batch {
     const batch = this.#batch
+    batch.damaged.push(...(this.#remote?.damaged.splice(0) ?? []))
     this.#batch = emptyBatch()
     this.waitingBytes = 0
     return batch

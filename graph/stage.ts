@@ -27,6 +27,8 @@ export interface Stage<Input, Output> {
   readonly counted?: string
   /** False for a job, which is never remembered: it only calls other stages on one thread, or writes a file. */
   readonly cached?: false
+  /** True if a worker on another machine may run it: it writes none of the user's files, and is worth the trip. */
+  readonly travels?: true
   run(input: Input, work: Work): Output
   /** The input to file the output under, when the output turns out to hold for more than `input`. */
   generalise?(input: Input, output: Output): Input

@@ -49,6 +49,17 @@ export interface Context {
     inputs: readonly Input[],
     options?: EachOptions,
   ): Effect.Effect<Output[], Failure>
+  /** Gives a user's node to a worker that has its code, and otherwise runs `here`. */
+  runOwn(
+    name: string,
+    code: Hash,
+    input: unknown,
+    here: Effect.Effect<unknown, Failure>,
+  ): Effect.Effect<unknown, Failure>
+  /** How many threads the queue's workers have just now, if there is a queue. */
+  readonly queueThreads: number | undefined
+  /** With a queue: a new folder that every worker can use, for as long as the scope. */
+  sharedFolder(): Effect.Effect<string, Failure, Scope.Scope>
   /** Asks for another node while running. */
   need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure>
   /** Warns at once if the cache's folder, or another, has no room for this much. */

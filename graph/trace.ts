@@ -16,6 +16,8 @@ export interface Trace {
   /** Seconds spent outside the counted stages, by the name of the job or stage. */
   readonly overhead: Record<string, number>
   inputBytes: number
+  /** Bytes of artifacts read from a shared store. */
+  fetchedBytes: number
 }
 
-export const emptyTrace = (): Trace => ({ visits: [], remarks: [], overhead: {}, inputBytes: 0 })
+export const emptyTrace = (): Trace => ({ visits: [], remarks: [], overhead: {}, inputBytes: 0, fetchedBytes: 0 })

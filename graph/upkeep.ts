@@ -1,5 +1,5 @@
 // Keeping a cache small: the library's side of `recube cache gc`, `pin`, `unpin` and `compact`, and the size cap.
-import { type Collection, collect } from '../cache/collect.ts'
+import { type Collection, type CollectRequest, collect } from '../cache/collect.ts'
 import { compact } from '../cache/compact.ts'
 import { findHash, findRun } from '../cache/lookup.ts'
 import { addPin, type Pin, pinsOf, removePin } from '../cache/pins.ts'
@@ -36,6 +36,13 @@ export function keepUnderCap(store: Store, cap: number): string | undefined {
   return `The cache was over its cap of ${formatSize(cap)}, and went from ${formatSize(bytesBefore)} to ${formatSize(bytesAfter)}.${rest}`
 }
 
+export function limitsOf({ maxSize, olderThan }: GcOptions): CollectRequest {
+  const maxBytes = typeof maxSize === 'string' ? parseSize(maxSize, 'max-size') : maxSize
+  if (maxBytes !== undefined && !(maxBytes >= 0))
+    throw new GraphError(`max-size is ${showValue(maxSize)}. Write it like 20GB.`)
+  return { maxBytes, unusedSince: olderThan === undefined ? undefined : Date.now() - parseAge(olderThan, 'older-than') }
+}
+
 /** Frees room in the cache. With neither limit, it applies the cap. Pins, and what running processes use, always stay. */
 export async function cacheGc({
   maxSize,
@@ -43,10 +50,7 @@ export async function cacheGc({
   dryRun = false,
   ...where
 }: GcOptions = {}): Promise<Collection & { dryRun: boolean }> {
-  const maxBytes = typeof maxSize === 'string' ? parseSize(maxSize, 'max-size') : maxSize
-  if (maxBytes !== undefined && !(maxBytes >= 0))
-    throw new GraphError(`max-size is ${showValue(maxSize)}. Write it like 20GB.`)
-  const unusedSince = olderThan === undefined ? undefined : Date.now() - parseAge(olderThan, 'older-than')
+  const { maxBytes, unusedSince } = limitsOf({ maxSize, olderThan })
   return withStore(where, (store) => {
     const hasLimit = maxBytes !== undefined || unusedSince !== undefined
     const limits = hasLimit ? { maxBytes, unusedSince } : { maxBytes: capOf(store.folder), sparesLatest: true }

@@ -46,7 +46,7 @@ export function isUsable(record: ResultRecord, shelf: Shelf, lost: ReadonlySet<H
   if (lost.size === 0) return true
   // Where an artifact's record is gone too, its maker is unknown, and may be any result that names it.
   if ([...lost].some((hash) => !shelf.artifact(hash) && names(record.output, hash))) return false
-  return record.kept.every((hash) => shelf.artifact(hash)?.kept)
+  return record.kept.every((hash) => shelf.artifact(hash)?.kept || shelf.isShared(hash))
 }
 
 /** Runs stages on this thread, for one task or one unit of work. */
@@ -148,6 +148,11 @@ export class Workbench implements Work {
     return stored as Output
   }
 
+  /** The artifacts that have been kept outside any stage. */
+  ownArtifacts(): Artifact[] {
+    return [...this.#frame.made].flatMap(([hash, { size, kept }]) => (kept ? [{ hash, size }] : []))
+  }
+
   /** Records the artifacts that a task made outside any stage, and gives the kept ones. */
   fileOwnArtifacts(maker: Hash): Hash[] {
     return this.#fileArtifacts(this.#frame, maker)
@@ -176,7 +181,7 @@ export class Workbench implements Work {
     const bytes = bytesOf(array)
     const artifact = this.#announce(bytes)
     if (this.#frame.made.get(artifact.hash)?.kept) return artifact
-    const isWritten = !this.isKept(artifact) || this.#wanted.has(artifact.hash)
+    const isWritten = !this.#shelf.artifact(artifact.hash)?.kept || this.#wanted.has(artifact.hash)
     if (isWritten) {
       for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
         this.#shelf.addChunk(artifact.hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))
@@ -200,7 +205,7 @@ export class Workbench implements Work {
   }
 
   isKept(artifact: Artifact): boolean {
-    return this.#shelf.artifact(artifact.hash)?.kept ?? false
+    return this.#shelf.artifact(artifact.hash)?.kept || this.#shelf.isShared(artifact.hash)
   }
 
   readInto<Into extends ArrayBufferView>(artifact: Artifact, into: Into): Into {
@@ -208,8 +213,16 @@ export class Workbench implements Work {
       throw new Error(`An artifact of ${artifact.size} bytes was read into ${into.byteLength} bytes.`)
     }
     if (this.#shelf.read(artifact.hash, bytesOf(into))) return into
-    if (this.isKept(artifact)) {
-      const text = `The artifact ${shortHash(artifact.hash)} was damaged, so it is made again. Check the rest with recube cache verify.`
+    const [isKept, isShared] = [this.#shelf.artifact(artifact.hash)?.kept, this.#shelf.isShared(artifact.hash)]
+    if (isShared && this.#shelf.fetch(artifact.hash, bytesOf(into))) {
+      this.#trace.fetchedBytes += artifact.size
+      this.#pause()
+      return into
+    }
+    if (isKept || isShared) {
+      const text = isKept
+        ? `The artifact ${shortHash(artifact.hash)} was damaged, so it is made again. Check the rest with recube cache verify.`
+        : `The shared store's copy of the artifact ${shortHash(artifact.hash)} is damaged or gone, so it is made again.`
       this.#trace.remarks.push({ level: 'note', text, isPassing: true })
     }
     this.#wanted.set(artifact.hash, bytesOf(into))

@@ -2,11 +2,11 @@ import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { Cache, cacheFolder } from '../graph/cache.ts'
 import type { GraphError, RunError } from '../graph/errors.ts'
-import { checkGraph, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
+import { checkGraph, type Engine, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
 import type { Observer } from '../graph/session.ts'
-import { packageFile } from '../src/package-file.ts'
+import { packageFacts, packageFile } from '../src/package-file.ts'
 
-const workerScript = (): string => packageFile('dist', 'worker.js')
+export const engine = (): Engine => ({ script: packageFile('dist', 'worker.js'), release: packageFacts().version })
 
 export interface PromiseRunOptions extends RunOptions {
   /** The cache's folder. By default `RECUBE_CACHE`, or else `.recube` in `folder`. */
@@ -20,7 +20,7 @@ export function runEffect<Targets>(
   targets: Targets,
   options: RunOptions = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
-  return Effect.flatMap(checkGraph(targets, options), (graph) => runGraph(graph, workerScript()))
+  return Effect.flatMap(checkGraph(targets, options), (graph) => runGraph(graph, engine()))
 }
 
 /** Computes the targets. It is rejected with a GraphError if the graph is wrong, and a RunError if the run fails. */
@@ -35,7 +35,7 @@ export async function runObserved<Targets>(
 ): Promise<RunResult<Targets>> {
   const cache = Cache.layer(cacheFolder(options.cache, options.folder))
   const program = Effect.flatMap(checkGraph(targets, options), (graph) =>
-    Effect.provide(runGraph(graph, workerScript(), observer), cache),
+    Effect.provide(runGraph(graph, engine(), observer), cache),
   )
   const exit = await Effect.runPromiseExit(program, { signal: options.signal })
   if (exit._tag === 'Success') return exit.value

@@ -84,7 +84,8 @@ async function bundle() {
     platform: 'node',
     target: 'node20',
     // LMDB's key reader evals code that names its own variables, which bundling would rename.
-    external: ['ordered-binary'],
+    // The queue's libraries are large, and only a cluster loads them.
+    external: ['ordered-binary', 'bullmq', 'ioredis'],
     plugins: [bundleLmdb],
     banner: {
       js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -8,3 +8,6 @@ export function packageFile(...parts: string[]): string {
   while (!existsSync(join(folder, 'package.json')) && folder !== dirname(folder)) folder = dirname(folder)
   return join(folder, ...parts)
 }
+
+export const packageFacts = (): { version: string; description: string } =>
+  JSON.parse(readFileSync(packageFile('package.json'), 'utf8'))

@@ -14,7 +14,9 @@ export function command(parent: Command, usage: string, description: string): Co
 export const withSet = (declared: Command): Command =>
   declared.option('--set <name=value>', "change one of the graph's params; may be repeated", collect)
 
-export const withRunOptions = (declared: Command): Command =>
-  withSet(declared)
+export const withBudget = (declared: Command): Command =>
+  declared
     .option('--threads <count>', 'worker threads (default: one for each core)')
     .option('--memory <size>', "the memory budget, such as 4GB (default: half of the machine's)")
+
+export const withRunOptions = (declared: Command): Command => withBudget(withSet(declared))

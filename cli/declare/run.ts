@@ -21,6 +21,10 @@ export function declareRun(program: Command): void {
   withRunOptions(command(program, 'run <file>', "compute a graph file's targets, reusing what the cache holds"))
     .option('--sweep <name=a,b,c>', 'run with each of these values of a param; may be repeated', collect)
     .option('--watch', 'run again whenever the file, or one that it imports, is saved')
+    .option('--remote <folder>', 'take results from a store that machines share, and add to it')
+    .option('--read-only', 'add nothing to the shared store')
+    .option('--queue <url>', 'hand the planes to the workers of redis://HOST:PORT; needs --remote')
+    .option('--wait <age>', 'how long to wait while there is no worker (default: 1min)')
     .addHelpText('after', HELP)
     .action(async (file, options) =>
       options.watch

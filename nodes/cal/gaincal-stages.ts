@@ -41,6 +41,7 @@ export interface BlockSums {
 export const sumBlocks = defineStage({
   name: 'gaincal.read',
   version: 1,
+  travels: true,
   cached: false,
   run: (inputs: readonly SumInput[], work): BlockSums[] =>
     inputs.map((input) => {

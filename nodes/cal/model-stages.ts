@@ -104,6 +104,7 @@ export interface SheetInput {
 export const modelSheet = defineStage({
   name: 'model.sheet',
   version: 1,
+  travels: true,
   counted: 'predict',
   run: ({ points: all, geometry, box, seenBy, layout }: SheetInput, work): KeptSheet | null =>
     scoped(() => {

@@ -1,11 +1,13 @@
 import { defineStage } from '../../graph/stage.ts'
 import { square } from '../../src/kernels/math.ts'
 import { baselineRows, type Moment, scatterAntennas } from '../../src/simulate/array.ts'
-import { addVisibilities, type Disk, diskBlobs } from '../../src/simulate/disk.ts'
+import { addVisibilities, type Disk, diskBlobs, seenFrom } from '../../src/simulate/disk.ts'
 import { corrupt, driftingGains, type GainErrors } from '../../src/simulate/gains.ts'
 import { Random } from '../../src/simulate/random.ts'
 import { storeChunk } from '../vis/stored.ts'
 import type { Source } from '../vis/vis.ts'
+
+export const MOST_SCANS = 10_000
 
 export interface ScanInput {
   readonly disk: Disk
@@ -19,6 +21,10 @@ export interface ScanInput {
   /** Of one integration. */
   readonly seconds: number
   readonly errors: GainErrors
+  /** Windows after the first have noise of their own. */
+  readonly window?: number
+  /** For a mosaic: where the dishes point, east and north of the disk, in radians. */
+  readonly pointing?: readonly [number, number]
 }
 
 /** A scan's integrations on every baseline, in XX and YY. */
@@ -26,11 +32,16 @@ export const observeScan = defineStage({
   name: 'simulate',
   version: 2,
   counted: 'simulate',
-  run({ disk, frequencies, antennas, noise, seed, dec, scan, moments, seconds, errors }: ScanInput, work): Source {
+  run(
+    { disk, frequencies, antennas, noise, seed, dec, scan, moments, seconds, errors, window = 0, pointing }: ScanInput,
+    work,
+  ): Source {
     const details = baselineRows(scatterAntennas(antennas, seed), moments, seconds, dec)
     const gains = driftingGains(errors, antennas, moments.length, seed, scan)
-    const blobs = diskBlobs(disk, frequencies)
-    const random = new Random(seed, scan)
+    const blobs = diskBlobs(disk, frequencies).map((blob) =>
+      pointing ? seenFrom(blob, pointing, frequencies[0]) : blob,
+    )
+    const random = new Random(seed, scan + MOST_SCANS * window)
     const [rows, channels] = [details.time.length, frequencies.length]
     const data = new Float32Array(4 * rows * channels)
     for (let row = 0, at = 0; row < rows; row++) {

@@ -3,20 +3,24 @@ import type { Handle } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { cos, sin } from '../../src/kernels/math.ts'
 import { scatterAntennas } from '../../src/simulate/array.ts'
+import { beamWidth } from '../../src/simulate/disk.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
 import type { Block, Vis } from '../vis/vis.ts'
-import { observeScan } from './observe.ts'
+import { MOST_SCANS, observeScan } from './observe.ts'
 
 const CO_2_1 = 230.538e9
 const DIRECTION = { frame: 'ICRS', ra: 165.466 * DEGREE, dec: -34.705 * DEGREE }
 const ALMA: Vector = [2225142.18, -5440307.37, -2481029.85]
 /** The source's transit on 2024 March 1, in seconds since MJD 0. */
 const TRANSIT = 60370.205 * 86400
+const SIDEREAL_DAY = 86164
+const WINDOW_SPACING = 1e9
 const TRACK_SECONDS = 4 * 3600
 /** The line's flux, in Jy m/s, and the speed of the disk's edge, in m/s. */
 const [LINE_FLUX, EDGE_SPEED] = [30_000, 2000]
@@ -25,13 +29,19 @@ const parameters = {
   /** Default: 30. */
   antennas: parameter(wholeNumber(3, 100), 30),
   /** Scans, spread over four hours. Default: 40. */
-  scans: parameter(wholeNumber(1, 10_000), 40),
+  scans: parameter(wholeNumber(1, MOST_SCANS), 40),
   /** The integrations in each scan. Default: 1. */
   integrations: parameter(wholeNumber(1, 100), 1),
   /** The length of one. Default: `'1s'`. */
   integration: parameter(quantity('time', '6s', Number.MIN_VALUE), '1s'),
   /** Channels, centred on the line, in LSRK and in rising frequency. Default: 96. */
   nchan: parameter(wholeNumber(1, 4096), 96),
+  /** Spectral windows. The first has the line, and each of the others is 1 GHz above the last. Default: 1. */
+  windows: parameter(wholeNumber(1, 16), 1),
+  /** More than 1 gives a mosaic: a ring of fields, which the scans visit in turn, with the primary beam applied. Default: 1. */
+  pointings: parameter(wholeNumber(1, 12), 1),
+  /** Days after 2024 March 1. Give each execution its own day and `seed`. Default: 0. */
+  day: parameter(wholeNumber(0, 365), 0),
   /** The width of a channel. Default: `'0.4km/s'`. */
   width: parameter(quantity('velocity', '0.4km/s', Number.MIN_VALUE), '0.4km/s'),
   /** The noise in each part of each visibility. Default: `'0.25Jy'`. */
@@ -56,7 +66,28 @@ const parameters = {
   seed: parameter(wholeNumber(0, 0xffffffff), 1),
 }
 
-function describe(antennas: number, seed: number, frequencies: Float64Array, step: number): VisMeta {
+type Pointing = readonly [east: number, north: number]
+
+function ringOf(count: number): Pointing[] {
+  const radius = count > 1 ? beamWidth(CO_2_1) / 3 : 0
+  return Array.from({ length: count }, (_, at) => [
+    radius * sin((2 * Math.PI * at) / count),
+    radius * cos((2 * Math.PI * at) / count),
+  ])
+}
+
+function describe(
+  antennas: number,
+  seed: number,
+  bands: readonly Float64Array[],
+  step: number,
+  ring: readonly Pointing[],
+): VisMeta {
+  const towards = ([east, north]: Pointing): typeof DIRECTION => ({
+    ...DIRECTION,
+    ra: DIRECTION.ra + east / cos(DIRECTION.dec),
+    dec: DIRECTION.dec + north,
+  })
   return {
     antennas: scatterAntennas(antennas, seed).map(([x, y, z], index) => ({
       name: `DA${41 + index}`,
@@ -65,10 +96,15 @@ function describe(antennas: number, seed: number, frequencies: Float64Array, ste
       position: [ALMA[0] + 0.378568 * x + 0.925574 * y, ALMA[1] - 0.925574 * x + 0.378568 * y, ALMA[2] + z],
       diameter: 12,
     })),
-    fields: [{ name: 'Disk', direction: DIRECTION, source: 0, moves: false }],
-    windows: [{ name: 'CO 2-1', frame: 'LSRK', frequencies, widths: frequencies.map(() => step) }],
+    fields: ring.map((pointing) => ({ name: 'Disk', direction: towards(pointing), source: 0, moves: false })),
+    windows: bands.map((frequencies, at) => ({
+      name: at === 0 ? 'CO 2-1' : `dust ${at}`,
+      frame: 'LSRK',
+      frequencies,
+      widths: frequencies.map(() => step),
+    })),
     polarizations: [['XX', 'YY']],
-    descriptions: [{ window: 0, polarization: 0 }],
+    descriptions: bands.map((_, window) => ({ window, polarization: 0 })),
     states: ['OBSERVE_TARGET#ON_SOURCE'],
     observations: [{ telescope: 'ALMA', observer: '', project: 'simulated' }],
     restFrequencies: [{ source: 0, window: 0, frequency: CO_2_1 }],
@@ -90,10 +126,13 @@ const simulateTask = defineTask({
       }
       const step = (CO_2_1 * width) / SPEED_OF_LIGHT
       const middle = CO_2_1 * (1 - systemic / SPEED_OF_LIGHT)
-      const frequencies = Float64Array.from(
-        { length: nchan },
-        (_, channel) => middle + step * (channel - (nchan - 1) / 2),
+      const bands = Array.from({ length: options.windows }, (_, window) =>
+        Float64Array.from(
+          { length: nchan },
+          (_, channel) => middle + window * WINDOW_SPACING + step * (channel - (nchan - 1) / 2),
+        ),
       )
+      const ring = ringOf(options.pointings)
       const disk = {
         radius,
         inclination,
@@ -108,11 +147,16 @@ const simulateTask = defineTask({
         const start = Math.round(TRACK_SECONDS * ((index + 0.5) / scans - 0.5))
         const moments = Array.from({ length: integrations }, (_, count) => {
           const seconds = start + count * integration
-          return { time: TRANSIT + seconds, hourAngle: (2 * Math.PI * seconds) / 86164 }
+          return {
+            time: TRANSIT + options.day * SIDEREAL_DAY + seconds,
+            hourAngle: (2 * Math.PI * seconds) / SIDEREAL_DAY,
+          }
         })
-        return {
+        return bands.map((frequencies, window) => ({
           disk,
           frequencies,
+          window: window || undefined,
+          pointing: ring.length > 1 ? ring[index % ring.length] : undefined,
           antennas,
           noise,
           seed,
@@ -121,21 +165,23 @@ const simulateTask = defineTask({
           moments,
           seconds: integration,
           errors: { phase: phaseerror, amplitude: amplitudeerror },
-        }
-      })
+        }))
+      }).flat()
       const sources = yield* context.each(observeScan, inputs, { label: 'simulate' })
       const rows = (antennas * (antennas - 1)) / 2
-      const ids = { window: 0, polarization: 0, field: 0, state: 0, observation: 0, array: 0 }
+      const ids = { polarization: 0, state: 0, observation: 0, array: 0 }
       const blocks = inputs.map(
-        ({ scan, moments }, index): Block => ({
+        ({ scan, moments, window = 0 }, index): Block => ({
           ...ids,
+          window,
+          field: (scan - 1) % ring.length,
           scan,
           rows: rows * integrations,
           times: Float64Array.from(moments.flatMap(({ time }) => [time, rows])),
           sources: { data: sources[index] },
         }),
       )
-      const meta = context.work.save(describe(antennas, seed, frequencies, step))
+      const meta = context.work.save(describe(antennas, seed, bands, step, ring))
       const vis: Vis = {
         sets: [
           {
@@ -154,7 +200,7 @@ const simulateTask = defineTask({
 
 /**
  * ALMA-like visibilities of a rotating disk named 'Disk': dust, and 30 Jy km/s of CO 2-1 (230.538 GHz) within about
- * 8 km/s of the systemic velocity. The primary beam is not applied.
+ * 8 km/s of the systemic velocity. The primary beam is applied only in a mosaic.
  */
 export function simulate(options: Written<typeof parameters> = {}): Handle<Vis> {
   return simulateTask(null, options)

@@ -21,6 +21,7 @@ export interface BeamChange {
 export const changeBeam = defineStage({
   name: 'beam',
   version: 1,
+  travels: true,
   counted: 'beam',
   run: ({ image, components, beam, target, geometry }: BeamChange, work): Plane =>
     scoped(() => {

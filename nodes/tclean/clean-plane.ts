@@ -120,6 +120,7 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
 export const cleanPlane = defineStage({
   name: 'clean',
   version: 3,
+  travels: true,
   cached: false,
   run(input: CleanInput, work): CleanedPlane {
     try {

@@ -162,6 +162,7 @@ export function gridPlane(
 export const gridPlanes = defineStage({
   name: 'grid',
   version: 1,
+  travels: true,
   cached: false,
   run: ({ planes, gridding }: { planes: readonly RegridInput[]; gridding: Gridding }, work): GriddedPlane[] =>
     planes.map(

@@ -9,10 +9,10 @@ import { Slot } from '../../src/kernels/slot.ts'
 import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/regrid/layout.ts'
 import { type Aim, type ChunkSummary, regridChunk } from '../../src/regrid/regrid-chunk.ts'
 import { SampleTableBuilder, segmentsOf } from '../../src/regrid/sample-table.ts'
-import { readScratch, type Scratch, writeScratch } from '../../src/regrid/scratch.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
+import { readTurned, type TurnScratch, writing } from './pieces.ts'
 import { rowsOf } from './resident.ts'
 import type { Feed, PartRows, Sampling, SamplingPart } from './types.ts'
 
@@ -29,7 +29,7 @@ export interface TurnInput {
   readonly nearestWeights: boolean
   /** For each plane, where in the scratch these blocks' samples start, and then how many there are. */
   readonly places: Float64Array
-  readonly scratch: Scratch
+  readonly scratch: TurnScratch
   readonly layout: Layout
 }
 
@@ -37,52 +37,55 @@ export interface TurnInput {
 export const turnBlocks = defineStage({
   name: 'turn',
   version: 1,
+  travels: true,
   cached: false,
   run: (
     { firstBlock, firstRow, sources, places, scratch, layout, nearestWeights, ...saved }: TurnInput,
     work,
   ): ChunkSummary[] =>
-    scoped(() => {
-      const { bands, blocks } = work.load(saved.feed)
-      const rules = work.load(saved.rules)
-      const firsts = [0]
-      for (let plane = 0; plane < rules.length; plane++) firsts.push(firsts[plane] + places[2 * plane + 1])
-      const values = floats(2 * firsts[rules.length])
-      const weights = [floats(firsts[rules.length]), floats(firsts[rules.length])] as const
-      const cursors = firsts.slice(0, -1)
-      let row = firstRow
-      const turnOne = (source: Source, index: number): ChunkSummary => {
-        const block = blocks[firstBlock + index]
-        const before = [...cursors]
-        const into = {
-          rules,
-          nearestWeights,
-          cursors,
-          values,
-          weights,
-          uv: doubles(2 * block.rows),
-          rowWeights: floats(block.rows),
-        }
-        const summary = regridChunk(readSource(work, source), { ...block, band: bands[block.band] }, into)
-        writeScratch(scratch, uvAt(layout, row), into.uv)
-        writeScratch(scratch, rowWeightsAt(layout, row), into.rowWeights)
-        row += block.rows
-        for (let set = 0; set < summary.weightSets; set++) {
-          for (let plane = 0; plane < rules.length; plane++) {
-            const sample = places[2 * plane] + before[plane] - firsts[plane]
-            writeScratch(scratch, weightsAt(layout, set, sample), weights[set].subarray(before[plane], cursors[plane]))
+    writing(scratch, firstBlock, (write) =>
+      scoped(() => {
+        const { bands, blocks } = work.load(saved.feed)
+        const rules = work.load(saved.rules)
+        const firsts = [0]
+        for (let plane = 0; plane < rules.length; plane++) firsts.push(firsts[plane] + places[2 * plane + 1])
+        const values = floats(2 * firsts[rules.length])
+        const weights = [floats(firsts[rules.length]), floats(firsts[rules.length])] as const
+        const cursors = firsts.slice(0, -1)
+        let row = firstRow
+        const turnOne = (source: Source, index: number): ChunkSummary => {
+          const block = blocks[firstBlock + index]
+          const before = [...cursors]
+          const into = {
+            rules,
+            nearestWeights,
+            cursors,
+            values,
+            weights,
+            uv: doubles(2 * block.rows),
+            rowWeights: floats(block.rows),
           }
+          const summary = regridChunk(readSource(work, source), { ...block, band: bands[block.band] }, into)
+          write(uvAt(layout, row), into.uv)
+          write(rowWeightsAt(layout, row), into.rowWeights)
+          row += block.rows
+          for (let set = 0; set < summary.weightSets; set++) {
+            for (let plane = 0; plane < rules.length; plane++) {
+              const sample = places[2 * plane] + before[plane] - firsts[plane]
+              write(weightsAt(layout, set, sample), weights[set].subarray(before[plane], cursors[plane]))
+            }
+          }
+          return summary
         }
-        return summary
-      }
-      const summaries = whileUnchanged(work, sources, () =>
-        sources.map((source, index) => scoped(() => turnOne(source, index))),
-      )
-      for (let plane = 0; plane < rules.length; plane++) {
-        writeScratch(scratch, valuesAt(places[2 * plane]), values.subarray(2 * firsts[plane], 2 * firsts[plane + 1]))
-      }
-      return summaries
-    }),
+        const summaries = whileUnchanged(work, sources, () =>
+          sources.map((source, index) => scoped(() => turnOne(source, index))),
+        )
+        for (let plane = 0; plane < rules.length; plane++) {
+          write(valuesAt(places[2 * plane]), values.subarray(2 * firsts[plane], 2 * firsts[plane + 1]))
+        }
+        return summaries
+      }),
+    ),
 })
 
 /** A part's rows, with what was learnt on turning its blocks. */
@@ -92,7 +95,7 @@ export interface PartInput extends Span {
   /** The hash of the feed and of its pinned sources. */
   readonly data: Hash
   readonly $turned?: {
-    readonly scratch: Scratch
+    readonly scratch: TurnScratch
     readonly layout: Layout
     readonly rows: Span
     readonly summaries: readonly ChunkSummary[]
@@ -102,6 +105,7 @@ export interface PartInput extends Span {
 export const keepPart = defineStage({
   name: 'regrid.rows',
   version: 1,
+  travels: true,
   run: ({ first, end, $turned }: PartInput, work): Part =>
     scoped(() => {
       const { scratch, layout, rows, summaries } = $turned as NonNullable<PartInput['$turned']>
@@ -109,8 +113,8 @@ export const keepPart = defineStage({
       return {
         first,
         end,
-        uv: work.keep(readScratch(scratch, uvAt(layout, rows.first), doubles(2 * (rows.end - rows.first)))),
-        weights: work.keep(readScratch(scratch, rowWeightsAt(layout, rows.first), floats(rows.end - rows.first))),
+        uv: work.keep(readTurned(scratch, uvAt(layout, rows.first), doubles(2 * (rows.end - rows.first)))),
+        weights: work.keep(readTurned(scratch, rowWeightsAt(layout, rows.first), floats(rows.end - rows.first))),
         extent: [largest(0), largest(1), largest(2)],
         notFinite: summaries.reduce((sum, { notFinite }) => sum + notFinite, 0),
       }
@@ -121,7 +125,7 @@ export const keepPart = defineStage({
 export interface Turned {
   /** Names this scratch's content, so that a thread can tell whether it still has some of it at hand. */
   readonly id: string
-  readonly scratch: Scratch
+  readonly scratch: TurnScratch
   readonly layout: Layout
   readonly firstSample: number
   /** For each block, how many sets of weights by sample it wrote. */
@@ -147,7 +151,7 @@ const lastValues = new Slot<Float32Array>()
 /** `count` values from the scratch, valid until the next call. */
 export function readValues({ id, scratch }: Turned, firstSample: number, count: number): Float32Array {
   return lastValues.get(`${id} ${firstSample} ${count}`, () =>
-    readScratch(scratch, valuesAt(firstSample), floats(2 * count)),
+    readTurned(scratch, valuesAt(firstSample), floats(2 * count)),
   )
 }
 
@@ -164,7 +168,7 @@ function tableOf(work: Work, { feed, rule, $turned }: RegridInput, part: Part, f
     if (weightSets[block] > 0 && count > 0) {
       const { weights } = rowsOf(work, part)
       const offset = weightsAt(layout, Math.min(set, weightSets[block] - 1), firstSample + samples)
-      scoped(() => table.add(segments, weights, readScratch(scratch, offset, floats(count))))
+      scoped(() => table.add(segments, weights, readTurned(scratch, offset, floats(count))))
     } else table.add(segments)
     for (const { frequency } of segments) highest = Math.max(highest, frequency)
     samples += count

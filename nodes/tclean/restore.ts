@@ -26,6 +26,7 @@ export const isViewed = ({ model, origin }: RestoreInput): boolean =>
 export const restore = defineStage({
   name: 'restore',
   version: 1,
+  travels: true,
   counted: 'restore',
   run(input: RestoreInput, work): Plane {
     if (!input.model) return { kind: 'pixels', pixels: input.residual }
@@ -45,6 +46,7 @@ export const restore = defineStage({
 export const keepResidual = defineStage({
   name: 'residual',
   version: 1,
+  travels: true,
   counted: 'residual',
   run: (residual: Artifact, work): Artifact => work.keep(residualOf(work, residual)),
 })

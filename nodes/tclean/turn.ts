@@ -4,10 +4,11 @@ import type { Saved } from '../../graph/stage.ts'
 import type { Context } from '../../graph/task.ts'
 import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../../src/regrid/layout.ts'
 import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
-import { closeScratch, fileScratch, memoryScratch, type Scratch } from '../../src/regrid/scratch.ts'
+import { closeScratch, fileScratch, memoryScratch } from '../../src/regrid/scratch.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { readingMemory } from '../vis/pass.ts'
 import type { Source } from '../vis/vis.ts'
+import type { TurnScratch } from './pieces.ts'
 import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
 import type { Feed } from './types.ts'
 
@@ -15,13 +16,16 @@ import type { Feed } from './types.ts'
 const UNIT_SAMPLES = 1 << 20
 /** A scratch file is better written in larger pieces. */
 const FILE_UNIT_SAMPLES = 1 << 21
+/** Every plane is read from every piece of a shared scratch, so there are only enough to keep the workers busy. */
+const PIECES_PER_THREAD = 4
+const MOST_PIECE_SAMPLES = 1 << 24
 
 const cellsOf = ({ bands, blocks }: Feed): number[] =>
   blocks.map(({ rows, band }) => rows * bands[band].frequencies.length)
 
 /** The samples of some planes, in a scratch that lasts as long as the scope. */
 export interface Turn {
-  readonly scratch: Scratch
+  readonly scratch: TurnScratch
   readonly layout: Layout
   /** For each block, and then for the end. */
   readonly firstRows: readonly number[]
@@ -62,19 +66,24 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
   for (const { rows } of aims) firstRows.push(firstRows[firstRows.length - 1] + rows)
   const layout = { samples: starts.at(-1)?.[aims.length] ?? 0, rows: firstRows[aims.length] }
 
-  const fits = yield* context.claimMemory(scratchBytes(layout), request.unitBytes)
-  const scratch = yield* Effect.acquireRelease(
-    Effect.sync(() => (fits ? memoryScratch(scratchBytes(layout)) : fileScratch(context.scratchFolder))),
-    (made) => Effect.sync(() => closeScratch(made)),
-  )
-  const unitSamples = fits ? UNIT_SAMPLES : FILE_UNIT_SAMPLES
+  const { queueThreads } = context
+  const fits = queueThreads === undefined && (yield* context.claimMemory(scratchBytes(layout), request.unitBytes))
+  const share = queueThreads === undefined ? 0 : layout.samples / (PIECES_PER_THREAD * Math.max(1, queueThreads))
+  const unitSamples = fits ? UNIT_SAMPLES : Math.min(MOST_PIECE_SAMPLES, Math.max(FILE_UNIT_SAMPLES, share))
   const samplesOf = (block: number): number => starts.reduce((sum, plane) => sum + plane[block + 1] - plane[block], 0)
   const spans = spansOf(
     cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block))),
     unitSamples,
   )
+  const scratch: TurnScratch =
+    queueThreads === undefined
+      ? yield* Effect.acquireRelease(
+          Effect.sync(() => (fits ? memoryScratch(scratchBytes(layout)) : fileScratch(context.scratchFolder))),
+          (made) => Effect.sync(() => closeScratch(made)),
+        )
+      : { path: yield* context.sharedFolder(), pieces: spans.map(({ first }) => first) }
   const common = { feed: request.feed, rules: context.work.save(rules), nearestWeights, scratch, layout }
-  const memory = readingMemory(pinned) + 16 * unitSamples
+  const memory = readingMemory(pinned) + ('pieces' in scratch ? 40 : 16) * unitSamples
   const turned = yield* context.forEach(
     spans,
     ({ first, end }) => {

@@ -47,6 +47,7 @@ export function pinSource(work: Work, source: Source): Source {
 export const pinSources = defineStage({
   name: 'pin',
   version: 1,
+  travels: true,
   cached: false,
   run: (sources: readonly Source[], work): Source[] =>
     whileUnchanged(work, sources, () => sources.map((source) => pinSource(work, source))),

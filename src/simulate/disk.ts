@@ -57,6 +57,16 @@ export function diskBlobs(disk: Disk, frequencies: Float64Array): Blob[] {
   return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...(disk.lineFlux > 0 ? line : [])]
 }
 
+/** The width at half power of a 12 m ALMA dish's beam, in radians. */
+export const beamWidth = (frequency: number): number => (1.13 * SPEED_OF_LIGHT) / (12 * frequency)
+
+/** A component as dishes see it that point east and north of the disk. Their beam is a Gaussian, taken at its middle. */
+export function seenFrom(blob: Blob, [east, north]: readonly [number, number], frequency: number): Blob {
+  const [l, m] = [blob.l - east, blob.m - north]
+  const gain = exp((-4 * Math.LN2 * (l * l + m * m)) / square(beamWidth(frequency)))
+  return { ...blob, l, m, fluxes: blob.fluxes.map((flux) => gain * flux) }
+}
+
 /** Adds V = sum of flux * exp(2 pi i (ul + vm)) to a spectrum of complex doubles, for a baseline in metres. */
 export function addVisibilities(
   blobs: readonly Blob[],

@@ -102,6 +102,7 @@ export function mosaicPlane(
 export const gridMosaicPlane = defineStage({
   name: 'mosaic.grid',
   version: 1,
+  travels: true,
   cached: false,
   run: ({ plane, gridding }: { plane: PlaneInput; gridding: MosaicGridding }, work): GriddedPlane =>
     mosaicPlane(work, work.call.bind(work), plane, gridding) as GriddedPlane,

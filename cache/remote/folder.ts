@@ -1,0 +1,93 @@
+// The shared store's folder. Nothing in it is locked or changed in place, so it is safe on NFS and Lustre.
+import {
+  accessSync,
+  constants,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
+import { join, resolve } from 'node:path'
+import { CacheError } from '../errors.ts'
+
+/** Raise this, and add a migration, whenever an older release could misread what is written. */
+const FORMAT_VERSION = 1
+const OWN_NAMES = /^(remote\.json.*|packs|scratch|lost\+found|\..*)$/
+
+/** A shared store that has been opened. It is plain data, so that threads can be given it. */
+export interface RemotePlace {
+  readonly folder: string
+  /** Tells one store from another, wherever each is mounted. */
+  readonly id: string
+  readonly isReadOnly: boolean
+}
+
+export const packsFolder = ({ folder }: RemotePlace): string => join(folder, 'packs')
+export const scratchFolder = ({ folder }: RemotePlace): string => join(folder, 'scratch')
+
+function create(folder: string, file: string): void {
+  mkdirSync(folder, { recursive: true })
+  const stray = readdirSync(folder).find((name) => !OWN_NAMES.test(name))
+  if (stray) throw new CacheError(`${folder} is not a shared store, and holds ${stray}. Give --remote an empty folder.`)
+  mkdirSync(join(folder, 'packs'), { recursive: true })
+  const id = crypto.randomUUID().slice(0, 8)
+  const draft = `${file}.${id}`
+  writeFileSync(draft, `${JSON.stringify({ recube: 'remote', format: FORMAT_VERSION, id })}\n`)
+  try {
+    // Unlike a rename, a link fails if another machine was first.
+    linkSync(draft, file)
+  } catch {
+    if (!existsSync(file)) renameSync(draft, file)
+  }
+  rmSync(draft, { force: true })
+}
+
+function idIn(file: string): string {
+  const { recube, format, id } = Object(JSON.parse(readFileSync(file, 'utf8')))
+  if (recube !== 'remote') throw new Error('its remote.json is not ours')
+  if (format !== FORMAT_VERSION) {
+    throw new CacheError(
+      `${file} has format ${format}, and this recube reads format ${FORMAT_VERSION}. Upgrade recube.`,
+    )
+  }
+  if (!/^[0-9a-f]{8}$/.test(id)) throw new Error('its remote.json is damaged')
+  return id
+}
+
+function canWrite(folder: string): boolean {
+  try {
+    accessSync(folder, constants.W_OK)
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** 'create' makes the store if there is none. One that cannot be written to is opened read-only. */
+export function openRemote(given: string, mode: 'read' | 'write' | 'create'): RemotePlace {
+  const folder = resolve(given)
+  const file = join(folder, 'remote.json')
+  try {
+    if (!existsSync(file) && mode !== 'create') {
+      throw new CacheError(`There is no shared store in ${folder}. Check --remote, or fill it with recube cache push.`)
+    }
+    if (!existsSync(file)) create(folder, file)
+    return { folder, id: idIn(file), isReadOnly: mode === 'read' || !canWrite(join(folder, 'packs')) }
+  } catch (cause) {
+    if (cause instanceof CacheError) throw cause
+    throw new CacheError(
+      `The shared store ${folder} cannot be opened (${(cause as Error).message}). Choose another folder with --remote.`,
+    )
+  }
+}
+
+export function requireWritable({ folder, isReadOnly }: RemotePlace): void {
+  if (!isReadOnly) return
+  throw new CacheError(
+    `The shared store ${folder} is read-only, and this has to write to it. Choose another with --remote.`,
+  )
+}

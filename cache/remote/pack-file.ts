@@ -1,0 +1,82 @@
+// A pack is many entries in one immutable file: their bytes, then an index, then the index's length as four bytes.
+// The index holds the hash of each entry, and the file is named by the hash of the index, so all of it can be checked.
+import { open, rename, rm } from 'node:fs/promises'
+import { join } from 'node:path'
+import { type Hash, hashBytes } from '../hash.ts'
+import { pack, unpack } from '../pack.ts'
+
+/** A result's record, an artifact's record, or an artifact's bytes. */
+export type Kind = 'r' | 'a' | 'b'
+
+export type IndexRow = readonly [kind: Kind, key: Hash, length: number, content: Hash]
+
+export interface Entry {
+  readonly kind: Kind
+  readonly key: Hash
+  readonly bytes: Uint8Array
+}
+
+const TRAILER_BYTES = 4
+/** Small entries are gathered into writes of this size. */
+const WRITE_BYTES = 4 * 1024 * 1024
+/** A pack ends with the entry that takes it past this. Collection takes whole packs. */
+const PACK_BYTES = 256 * 1024 * 1024
+
+export const packPath = (folder: string, name: Hash): string => join(folder, `${name}.pack`)
+export const packName = (file: string): Hash | undefined => /^([0-9a-f]{32})\.pack$/.exec(file)?.[1]
+
+/** Writes one pack from `first` and what follows it in `rest`, and leaves the others there. */
+export async function writePack(
+  folder: string,
+  first: Entry,
+  rest: Iterator<Entry>,
+): Promise<{ name: Hash; rows: IndexRow[] }> {
+  const draft = join(folder, `draft-${crypto.randomUUID()}`)
+  const rows: IndexRow[] = []
+  const waiting: Uint8Array[] = []
+  let [size, written] = [0, 0]
+  try {
+    const file = await open(draft, 'wx')
+    let index: Uint8Array
+    try {
+      for (let entry: Entry | undefined = first; entry; entry = size < PACK_BYTES ? rest.next().value : undefined) {
+        const { kind, key, bytes } = entry
+        rows.push([kind, key, bytes.length, kind === 'b' ? key : hashBytes(bytes)])
+        waiting.push(bytes)
+        size += bytes.length
+        if (size - written < WRITE_BYTES) continue
+        await file.writeFile(Buffer.concat(waiting.splice(0)))
+        written = size
+      }
+      index = pack(rows)
+      const trailer = Buffer.alloc(TRAILER_BYTES)
+      trailer.writeUInt32LE(index.length)
+      await file.writeFile(Buffer.concat([...waiting, index, trailer]))
+    } finally {
+      await file.close()
+    }
+    const name = hashBytes(index)
+    await rename(draft, packPath(folder, name))
+    return { name, rows }
+  } catch (error) {
+    await rm(draft, { force: true })
+    throw error
+  }
+}
+
+/** Nothing if the index is damaged, or the file is not of the size that it says. */
+export async function readIndex(folder: string, name: Hash): Promise<IndexRow[] | undefined> {
+  const file = await open(packPath(folder, name))
+  try {
+    const end = (await file.stat()).size - TRAILER_BYTES
+    if (end < 0) return undefined
+    const length = (await file.read(Buffer.alloc(TRAILER_BYTES), 0, TRAILER_BYTES, end)).buffer.readUInt32LE()
+    if (length > Math.min(end, PACK_BYTES)) return undefined
+    const { buffer: index } = await file.read(Buffer.alloc(length), 0, length, end - length)
+    if (hashBytes(index) !== name) return undefined
+    const rows = unpack<IndexRow[]>(index)
+    return rows.reduce((sum, row) => sum + row[2], length) === end ? rows : undefined
+  } finally {
+    await file.close()
+  }
+}

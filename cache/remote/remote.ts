@@ -1,0 +1,163 @@
+import { closeSync, openSync, readSync } from 'node:fs'
+import { readdir } from 'node:fs/promises'
+import { write } from '../database.ts'
+import { CacheError } from '../errors.ts'
+import { type Hash, hashBytes } from '../hash.ts'
+import { pack, unpack } from '../pack.ts'
+import { seal, unseal } from '../seal.ts'
+import type { Store } from '../store.ts'
+import { packsFolder, type RemotePlace } from './folder.ts'
+import { type Entry, type IndexRow, type Kind, packName, packPath, readIndex, writePack } from './pack-file.ts'
+
+type Location = readonly [offset: number, length: number, content: Hash]
+
+const HASH_DIGITS = 32
+const PACKS_AT_ONCE = 32
+/** Marks a pack whose index has been entered. */
+const ENTERED = 'p'
+
+/**
+ * One thread's view of a shared store. Where each entry lies is kept in the local cache, under the store's id, the
+ * entry's kind and key, and the pack's name. So all threads share it, and each pack's index is read once.
+ */
+export class Remote {
+  readonly place: RemotePlace
+  /** The keys of the locations found to be damaged or gone. Whoever commits removes them, and so they are written again. */
+  readonly damaged: string[] = []
+  readonly #store: Store
+  readonly #folder: string
+  #open: { readonly name: Hash; readonly descriptor: number } | undefined
+  #lastScan: Promise<unknown> = Promise.resolve()
+  #nextScan: Promise<unknown> | undefined
+
+  constructor(store: Store, place: RemotePlace) {
+    this.#store = store
+    this.place = place
+    this.#folder = packsFolder(place)
+  }
+
+  #keys(start: string): string[] {
+    const prefix = this.place.id + start
+    return [...this.#store.tables.remote.getKeys({ start: prefix, end: `${prefix}~` })]
+  }
+
+  has(kind: Kind, key: Hash): boolean {
+    return this.#keys(kind + key).some((found) => !this.damaged.includes(found))
+  }
+
+  /** The keys of all the entries of one kind. */
+  list(kind: Kind): Hash[] {
+    return [...new Set(this.#keys(kind).map((key) => key.slice(-2 * HASH_DIGITS, -HASH_DIGITS)))]
+  }
+
+  /** An entry's bytes, checked against their hash. Each copy is tried in turn. */
+  read(kind: Kind, key: Hash, into?: Uint8Array): Uint8Array | undefined {
+    for (const found of this.#keys(kind + key)) {
+      const location = unseal<Location>(found, this.#store.tables.remote.getBinary(found) ?? new Uint8Array())
+      if (!location || this.damaged.includes(found)) continue
+      const [offset, length, content] = location
+      const bytes = into?.length === length ? into : new Uint8Array(length)
+      if (this.#fill(found.slice(-HASH_DIGITS), offset, bytes) && hashBytes(bytes) === content) return bytes
+      this.damaged.push(found)
+      this.close()
+    }
+    return undefined
+  }
+
+  record<Value>(kind: 'r' | 'a', key: Hash): Value | undefined {
+    const packed = this.read(kind, key)
+    return packed && unpack<Value>(packed)
+  }
+
+  /** False if the pack cannot be read, as when it has been collected. */
+  #fill(name: Hash, offset: number, into: Uint8Array): boolean {
+    try {
+      if (this.#open?.name !== name) this.close()
+      this.#open ??= { name, descriptor: openSync(packPath(this.#folder, name), 'r') }
+      for (let done = 0, read = 1; done < into.length && read > 0; done += read) {
+        read = readSync(this.#open.descriptor, into, done, into.length - done, offset + done)
+      }
+      return true
+    } catch {
+      return false
+    }
+  }
+
+  close(): void {
+    if (this.#open) closeSync(this.#open.descriptor)
+    this.#open = undefined
+  }
+
+  /** Enters the packs that are new in the folder, and forgets those that are gone. Gives the damaged ones. */
+  async scan(): Promise<Hash[]> {
+    const known = new Set(this.#keys(ENTERED).map((key) => key.slice(-HASH_DIGITS)))
+    const files = await readdir(this.#folder).catch((cause: Error) => {
+      throw new CacheError(`The shared store ${this.place.folder} cannot be read (${cause.message}). Check --remote.`)
+    })
+    const added = files.flatMap((file) => packName(file) ?? []).filter((name) => !known.delete(name))
+    if (known.size > 0) {
+      const stale = this.#keys('').filter((key) => known.has(key.slice(-HASH_DIGITS)))
+      await this.#write(() => stale.map((key) => this.#store.tables.remote.remove(key)))
+    }
+    return this.enter(added)
+  }
+
+  /** Waits for a scan that begins after this call. Those who ask while one is under way share the next. */
+  catchUp(): Promise<unknown> {
+    this.#nextScan ??= this.#lastScan.then(() => {
+      this.#nextScan = undefined
+      const scan = this.scan()
+      this.#lastScan = scan.catch(() => {})
+      return scan
+    })
+    return this.#nextScan
+  }
+
+  /** Enters packs by name, which needs no listing of the folder. Gives the damaged ones. */
+  async enter(names: readonly Hash[]): Promise<Hash[]> {
+    const damaged: Hash[] = []
+    const enterOne = async (name: Hash): Promise<void> => {
+      const rows = await readIndex(this.#folder, name).catch(() => null)
+      if (rows) await this.#enterRows(name, rows)
+      else if (rows === undefined) damaged.push(name)
+    }
+    for (let at = 0; at < names.length; at += PACKS_AT_ONCE)
+      await Promise.all(names.slice(at, at + PACKS_AT_ONCE).map(enterOne))
+    return damaged
+  }
+
+  #enterRows(name: Hash, rows: readonly IndexRow[]): Promise<void> {
+    const { remote: table } = this.#store.tables
+    return this.#write(() => {
+      let offset = 0
+      for (const [kind, key, length, content] of rows) {
+        const found = this.place.id + kind + key + name
+        table.put(found, seal(found, pack([offset, length, content])))
+        offset += length
+      }
+      table.put(this.place.id + ENTERED + name, new Uint8Array(1))
+    })
+  }
+
+  async #write(writes: () => void): Promise<void> {
+    await write(this.#store.folder, this.#store.tables, writes)
+    this.#store.refresh()
+  }
+
+  /** Writes the entries as packs. */
+  async add(entries: Iterator<Entry>): Promise<{ packs: Hash[]; bytes: number }> {
+    const added = { packs: [] as Hash[], bytes: 0 }
+    for (let next = entries.next(); !next.done; next = entries.next()) {
+      const { name, rows } = await writePack(this.#folder, next.value, entries).catch((cause: Error) => {
+        throw new CacheError(
+          `The shared store ${this.place.folder} cannot be written (${cause.message}). ` +
+            'Free some disk, for instance with recube cache gc --remote, or give --read-only.',
+        )
+      })
+      await this.#enterRows(name, rows)
+      added.packs.push(name)
+      added.bytes += rows.reduce((sum, row) => sum + row[2], 0)
+    }
+    return added
+  }
+}

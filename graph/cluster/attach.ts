@@ -1,0 +1,63 @@
+// Joins a run to a shared store and a queue. The queue's libraries are loaded only if there is one.
+import * as Effect from 'effect/Effect'
+import type * as Scope from 'effect/Scope'
+import { openRemote, requireWritable } from '../../cache/remote/folder.ts'
+import { Remote } from '../../cache/remote/remote.ts'
+import type { Store } from '../../cache/store.ts'
+import { GraphError, type RunError, toFailure } from '../errors.ts'
+import { parseAge } from '../sizes.ts'
+import { allVersions } from '../stage.ts'
+import { checkRemote } from '../transfer.ts'
+import { type Address, parseAddress } from './address.ts'
+import type { Dispatcher, DispatcherParts } from './dispatcher.ts'
+import type { Kinship } from './roll.ts'
+
+export interface ClusterOptions {
+  /** The folder of a store that is shared with other machines. The run takes what it can from it, and adds the rest. */
+  readonly remote?: string
+  /** Takes from the shared store, and adds nothing. */
+  readonly readOnly?: boolean
+  /** Like `'redis://HOST:6379'`: the planes are handed to the workers there. It needs `remote`. */
+  readonly queue?: string
+  /** How long the run waits while there is no worker, or Redis has gone. By default `'1min'`. */
+  readonly wait?: string
+}
+
+export interface CheckedCluster {
+  readonly remote: string
+  readonly readOnly: boolean
+  readonly address?: Address
+  readonly wait: number
+}
+
+export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterOptions): CheckedCluster | undefined {
+  const address = queue === undefined ? undefined : parseAddress(queue)
+  if (wait !== undefined && !address) throw new GraphError('wait is about a queue. Give --queue too, or leave it out.')
+  if (address && readOnly)
+    throw new GraphError('A queue carries its results through the shared store, so leave out --read-only.')
+  if (remote === undefined && (address || readOnly)) {
+    throw new GraphError(
+      `${address ? 'queue' : 'read-only'} needs a folder that the machines share. Name it with --remote.`,
+    )
+  }
+  return remote === undefined
+    ? undefined
+    : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }
+}
+
+export function remoteFor(store: Store, { remote, readOnly, address }: CheckedCluster): Remote {
+  const place = openRemote(remote, readOnly ? 'read' : 'create')
+  if (address) requireWritable(place)
+  return new Remote(store, place)
+}
+
+/** Jobs have no pinned versions, so the release counts too. */
+export const versionsOf = (release: string): Kinship['versions'] => ({ recube: release, ...allVersions() })
+
+export function openDispatcher(parts: DispatcherParts): Effect.Effect<Dispatcher, RunError, Scope.Scope> {
+  const open = Effect.tryPromise({
+    try: async () => (await import('./dispatcher.ts')).Dispatcher.open(parts),
+    catch: (error) => toFailure(error, 'The queue') as RunError,
+  })
+  return Effect.acquireRelease(open, (dispatcher) => Effect.promise(() => dispatcher.close()))
+}

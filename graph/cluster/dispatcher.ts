@@ -1,0 +1,199 @@
+// Hands a run's units to workers on other machines, in batches. Whatever they cannot do is done here.
+import * as Effect from 'effect/Effect'
+import type { Redis } from 'ioredis'
+import type { Hash } from '../../cache/hash.ts'
+import { type Failure, toFailure } from '../errors.ts'
+import type { Unit } from '../protocol.ts'
+import type { QueueUse, Tally } from '../report.ts'
+import type { Sharing } from '../sharing.ts'
+import type { Shelf } from '../shelf.ts'
+import type { Trace } from '../trace.ts'
+import type { Address } from './address.ts'
+import { connect } from './connect.ts'
+import { Crew } from './crew.ts'
+import { Lane } from './lane.ts'
+import { type Answer, decode, encode, type Order, pathsIn, type Receipt } from './messages.ts'
+import { callRoll, type Kinship, queueName } from './roll.ts'
+
+/** A trip costs some tens of milliseconds, so a batch is made to last about this long. */
+const BATCH_SECONDS = 1
+/** Jobs in Redis for each of the workers' threads: one being done, and one waiting. */
+const JOBS_PER_THREAD = 2
+const REVIEW_MILLISECONDS = 500
+
+interface Request {
+  readonly order: Order
+  /** For a user's node, the hash of its code. */
+  readonly node?: Hash
+  readonly onTrace: (trace: Trace) => void
+  readonly here: Effect.Effect<unknown, Failure>
+  readonly resume: (result: Effect.Effect<unknown, Failure>) => void
+}
+
+export interface DispatcherParts {
+  readonly address: Address
+  readonly wait: number
+  readonly versions: Kinship['versions']
+  readonly sharing: Sharing
+  readonly shelf: Shelf
+  readonly tally: Tally
+}
+
+export class Dispatcher {
+  readonly crew: Crew
+  readonly #parts: DispatcherParts
+  readonly #redis: Redis
+  readonly #kinship: Kinship
+  readonly #use: QueueUse = { jobs: 0, seconds: 0, workers: {}, returned: 0 }
+  readonly #lanes = new Map<Hash | undefined, Lane>()
+  readonly #pending = new Set<Request>()
+  readonly #batches = new Set<readonly Request[]>()
+  /** The mean time of a unit in each stage's latest batch. */
+  readonly #seconds = new Map<string, number>()
+  readonly #collecting = new Set<Promise<void>>()
+  readonly #timer = setInterval(() => this.#review(), REVIEW_MILLISECONDS)
+  #isReviewing = false
+  #isDue = false
+
+  static async open(parts: DispatcherParts): Promise<Dispatcher> {
+    const dispatcher = new Dispatcher(parts, await connect(parts.address))
+    dispatcher.crew.update(await callRoll(dispatcher.#redis).catch(() => []))
+    return dispatcher
+  }
+
+  private constructor(parts: DispatcherParts, redis: Redis) {
+    this.#parts = parts
+    this.#redis = redis
+    this.#kinship = { store: parts.sharing.remote.place.id, versions: parts.versions }
+    this.crew = new Crew(this.#kinship, parts.tally, parts.address.shown, parts.wait)
+    parts.tally.queueUse = this.#use
+  }
+
+  /** Gives the output of a worker, or else of `here`. */
+  run(unit: Unit, bytes: number, request: Pick<Request, 'node' | 'onTrace' | 'here'>): Effect.Effect<unknown, Failure> {
+    return Effect.callback((resume) => {
+      const paths = [...pathsIn(unit.input)]
+      if (!paths.every((path) => this.crew.maySee(path))) return resume(request.here)
+      const whole = { ...request, order: { unit, bytes, paths }, resume }
+      this.#pending.add(whole)
+      this.#dispatchSoon()
+      return Effect.sync(() => this.#pending.delete(whole))
+    })
+  }
+
+  /** Units come one at a time, so those of one turn of the event loop are gathered first. */
+  #dispatchSoon(): void {
+    if (this.#isDue) return
+    this.#isDue = true
+    setTimeout(() => {
+      this.#isDue = false
+      while (this.#pending.size > 0 && this.#batches.size < JOBS_PER_THREAD * Math.max(1, this.crew.threads)) {
+        void this.#send(this.#nextBatch())
+      }
+    })
+  }
+
+  /** Batches shrink as the work runs out, so that no worker is left with a long one at the end. */
+  #nextBatch(): Request[] {
+    const [first] = this.#pending
+    const { stage } = first.order.unit
+    const alike = [...this.#pending].filter(({ order, node }) => order.unit.stage === stage && node === first.node)
+    const worthwhile = Math.ceil(BATCH_SECONDS / (this.#seconds.get(stage) ?? BATCH_SECONDS))
+    const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.crew.threads)))
+    const batch = alike.slice(0, Math.min(worthwhile, fair))
+    for (const request of batch) this.#pending.delete(request)
+    return batch
+  }
+
+  async #send(batch: readonly Request[]): Promise<void> {
+    const { sharing } = this.#parts
+    const [{ node }] = batch
+    this.#batches.add(batch)
+    try {
+      const orders = batch.map(({ order }) => order)
+      sharing.use([], orders)
+      await sharing.publish()
+      if (!this.#batches.has(batch)) return
+      const lane =
+        this.#lanes.get(node) ?? new Lane(this.#redis, queueName(this.#kinship, node), (said) => this.crew.hear(said))
+      this.#lanes.set(node, lane)
+      const outcome = await lane.send(encode(orders).toString('base64'))
+      if (typeof outcome === 'string') for (const request of batch) this.#takeBack(request, outcome)
+      else {
+        const collecting = this.#collect(batch, outcome)
+        this.#collecting.add(collecting)
+        await collecting.finally(() => this.#collecting.delete(collecting))
+      }
+    } catch (error) {
+      for (const { resume } of batch) resume(Effect.fail(toFailure(error, 'The queue')))
+    } finally {
+      this.#batches.delete(batch)
+      this.#dispatchSoon()
+    }
+  }
+
+  async #collect(batch: readonly Request[], { worker, packs, answers, seconds, pushedBytes }: Receipt): Promise<void> {
+    const { sharing, shelf, tally } = this.#parts
+    // The worker may have reused what others wrote.
+    await Promise.all([sharing.remote.enter(packs), sharing.remote.catchUp()])
+    const bytes = sharing.remote.read('b', answers)
+    this.#seconds.set(batch[0].order.unit.stage, seconds / batch.length)
+    this.#use.jobs++
+    this.#use.seconds += seconds
+    tally.countPushed(pushedBytes)
+    if (!bytes) {
+      for (const request of batch)
+        this.#takeBack(request, `the answer of ${worker} is not whole in ${sharing.remote.place.folder}`)
+      return
+    }
+    for (const [index, { traces, end }] of decode<Answer[]>(bytes).entries()) {
+      const request = batch[index]
+      for (const trace of traces) {
+        // Looking a result up copies its record, so that this cache can explain the run.
+        for (const { key } of trace.visits) shelf.result(key)
+        request.onTrace(trace)
+      }
+      if ('output' in end) {
+        this.#use.workers[worker] = (this.#use.workers[worker] ?? 0) + 1
+        request.resume(Effect.succeed(end.output))
+      } else this.#takeBack(request, end.failure._tag === 'RunError' ? `on ${worker}, ${end.failure.message}` : '')
+    }
+  }
+
+  /** A fault of the work itself will be met here too. So the reason is only worth telling if it is not. */
+  #takeBack({ here, resume }: Request, reason: string): void {
+    this.#use.returned++
+    const tell = (): void =>
+      this.#parts.tally.say('warning', `Some work came back from the queue and was done here: ${reason}`)
+    resume(reason ? Effect.tap(here, Effect.sync(tell)) : here)
+  }
+
+  #review(): void {
+    const isConnected = this.#redis.status === 'ready'
+    const error = this.crew.checkWaiting(this.#pending.size + this.#batches.size > 0, isConnected)
+    if (error) for (const { resume } of [...this.#pending, ...[...this.#batches].flat()]) resume(Effect.fail(error))
+    if (this.#isReviewing || !isConnected) return
+    this.#isReviewing = true
+    const review = async (): Promise<void> => {
+      this.crew.update(await callRoll(this.#redis))
+      for (const [node, lane] of this.#lanes) {
+        if (node && !this.crew.hasNode(node)) lane.recall('no worker has the graph file any more')
+        await lane.review()
+      }
+      this.#dispatchSoon()
+    }
+    // A failure is Redis going away, which the next review sees.
+    review()
+      .catch(() => {})
+      .finally(() => (this.#isReviewing = false))
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.#timer)
+    this.#pending.clear()
+    this.#batches.clear()
+    await Promise.all([...this.#lanes.values()].map((lane) => lane.close()))
+    await Promise.allSettled(this.#collecting)
+    this.#redis.disconnect()
+  }
+}

@@ -1,0 +1,107 @@
+// `recube worker`: takes jobs from the queue until it is idle or told to stop.
+import { existsSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Job, Worker } from 'bullmq'
+import type { Hash } from '../../cache/hash.ts'
+import type { Store } from '../../cache/store.ts'
+import type { OwnNode } from '../define-node.ts'
+import { capOf, keepUnderCap } from '../upkeep.ts'
+import type { Address } from './address.ts'
+import { briefly, connect } from './connect.ts'
+import { type Complaint, decode, type Order, type Receipt } from './messages.ts'
+import { announce, type Presence, queueName, withdraw } from './roll.ts'
+import type { Workshop } from './workshop.ts'
+
+const BEAT_MILLISECONDS = 500
+const UPKEEP_MILLISECONDS = 60_000
+/** A worker that gives a job back holds it this long first, or it would fail jobs faster than others can take them. */
+const GIVE_BACK_MILLISECONDS = 500
+const MOST_STALLS = 3
+
+export interface Service {
+  readonly address: Address
+  readonly presence: Presence
+  readonly nodes: ReadonlyMap<Hash, OwnNode>
+  readonly store: Store
+  readonly workshop: Workshop
+  /** In milliseconds: how long it may have nothing to do, and how long it may be silent before its jobs go to others. */
+  readonly idle: number
+  readonly timeout: number
+  /** Makes it finish the jobs in hand, and leave. */
+  readonly signal: AbortSignal
+  readonly log: (line: string) => void
+}
+
+export async function serveQueue({
+  address,
+  presence,
+  nodes,
+  store,
+  workshop,
+  idle,
+  timeout,
+  signal,
+  log,
+}: Service): Promise<{ jobs: number }> {
+  const cap = capOf(store.folder)
+  const redis = await connect(address)
+  const id = crypto.randomUUID()
+  const { name, threads } = presence
+  let [jobs, busy, lastBusy, lastUpkeep] = [0, 0, Date.now(), Date.now()]
+
+  const take = async (job: Job<string>, node?: OwnNode): Promise<Receipt> => {
+    const orders = decode<Order[]>(Buffer.from(job.data, 'base64'))
+    const path = orders.flatMap(({ paths }) => paths).find((needed) => !existsSync(needed))
+    if (path) {
+      await job.updateProgress({ worker: name, path } satisfies Complaint)
+      await sleep(GIVE_BACK_MILLISECONDS)
+      throw new Error(`it cannot see ${path}.`)
+    }
+    log(`${orders[0].unit.stage}: ${orders.length} unit${orders.length > 1 ? 's' : ''}`)
+    const receipt = await workshop.fill(orders, node)
+    jobs++
+    return { worker: name, ...receipt }
+  }
+  const listen = (code?: Hash): Worker => {
+    const process = async (job: Job<string>): Promise<Receipt> => {
+      busy++
+      try {
+        return await take(job, code ? nodes.get(code) : undefined)
+      } catch (error) {
+        log(`A job was given back: ${(error as Error).message}`)
+        throw new Error(`on ${name}, ${(error as Error).message}`)
+      } finally {
+        busy--
+        lastBusy = Date.now()
+      }
+    }
+    const limits = { lockDuration: timeout, stalledInterval: Math.ceil(timeout / 4), maxStalledCount: MOST_STALLS }
+    // Its errors are those of a Redis that has gone, which is told below, or of a job that went to another worker.
+    return new Worker(queueName(presence, code), process, {
+      connection: redis,
+      concurrency: code ? 1 : threads,
+      ...limits,
+    }).on('error', () => {})
+  }
+
+  const listeners = [undefined, ...nodes.keys()].map(listen)
+  await briefly(announce(redis, id, presence, timeout))
+  log(`${name} serves ${address.shown} with ${threads} thread${threads > 1 ? 's' : ''}.`)
+  for (let wasConnected = true; !signal.aborted && (busy > 0 || Date.now() - lastBusy < idle); ) {
+    await sleep(BEAT_MILLISECONDS, undefined, { signal }).catch(() => {})
+    const isConnected = redis.status === 'ready'
+    if (isConnected !== wasConnected)
+      log(`The queue ${address.shown} ${isConnected ? 'is back' : 'no longer answers'}.`)
+    wasConnected = isConnected
+    if (isConnected) await briefly(announce(redis, id, presence, timeout))
+    if (Date.now() - lastUpkeep < UPKEEP_MILLISECONDS) continue
+    lastUpkeep = Date.now()
+    const note = keepUnderCap(store, cap)
+    if (note) log(note)
+  }
+  const closed = Promise.allSettled(listeners.map((listener) => listener.close()))
+  while (busy > 0) await Promise.all([briefly(announce(redis, id, presence, timeout)), sleep(BEAT_MILLISECONDS)])
+  await briefly(Promise.all([closed, withdraw(redis, id)]))
+  redis.disconnect()
+  return { jobs }
+}

@@ -1,0 +1,66 @@
+// Sets a worker up: its own cache and threads, the shared store, and the users' nodes that it has.
+import { hostname } from 'node:os'
+import type { Hash } from '../../cache/hash.ts'
+import { Store } from '../../cache/store.ts'
+import { cacheFolder } from '../cache.ts'
+import { identify, type OwnNode } from '../define-node.ts'
+import { GraphError, toFailure } from '../errors.ts'
+import { Pool } from '../pool.ts'
+import { checkBudget, type Engine, type RunOptions } from '../run.ts'
+import { parseAge } from '../sizes.ts'
+import type { CacheOptions } from '../with-store.ts'
+import { type CheckedCluster, checkCluster, remoteFor, versionsOf } from './attach.ts'
+import { serveQueue } from './serve-queue.ts'
+import { Workshop } from './workshop.ts'
+
+const LEAST_TIMEOUT = 1000
+
+export interface WorkerOptions extends CacheOptions, Pick<RunOptions, 'threads' | 'memory'> {
+  readonly queue: string
+  readonly remote: string
+  readonly name?: string
+  readonly idle?: string
+  readonly timeout?: string
+  readonly nodes: readonly OwnNode[]
+  readonly signal: AbortSignal
+  readonly log: (line: string) => void
+}
+
+export async function runWorker(options: WorkerOptions, { script, release }: Engine): Promise<{ jobs: number }> {
+  const { queue, name = `${hostname()}:${process.pid}`, signal, log } = options
+  const cluster = checkCluster({ queue, remote: options.remote }) as Required<CheckedCluster>
+  const { threads, memory } = checkBudget(options)
+  const idle = options.idle === undefined ? Infinity : parseAge(options.idle, 'idle')
+  const timeout = Math.round(parseAge(options.timeout ?? '30s', 'timeout'))
+  if (timeout < LEAST_TIMEOUT) throw new GraphError(`timeout is '${options.timeout}'. It must be at least 1s.`)
+  const nodes = new Map<Hash, OwnNode>()
+  for (const node of options.nodes) {
+    const { code, reason } = await identify(node.run)
+    if (code) nodes.set(code, node)
+    else log(`${node.name} is not served, because ${reason}.`)
+  }
+
+  const store = new Store(cacheFolder(options.cache, options.folder))
+  let pool: Pool | undefined
+  try {
+    const remote = remoteFor(store, cluster)
+    const { place } = remote
+    pool = new Pool(store, { threads, memory, script, remote: place })
+    pool.warm()
+    const presence = {
+      name,
+      threads,
+      store: place.id,
+      folder: place.folder,
+      versions: versionsOf(release),
+      nodes: [...nodes.keys()],
+    }
+    const workshop = new Workshop(store, remote, pool)
+    return await serveQueue({ address: cluster.address, presence, nodes, store, workshop, idle, timeout, signal, log })
+  } catch (error) {
+    throw toFailure(error, 'The worker')
+  } finally {
+    await pool?.close()
+    await store.close()
+  }
+}

@@ -1,0 +1,78 @@
+// A worker's side of one job: its units run on this machine's threads, and all that they used goes to the shared store.
+import * as Effect from 'effect/Effect'
+import { hashBytes } from '../../cache/hash.ts'
+import type { Entry } from '../../cache/remote/pack-file.ts'
+import type { Remote } from '../../cache/remote/remote.ts'
+import type { Store } from '../../cache/store.ts'
+import type { OwnNode } from '../define-node.ts'
+import { toFailure, toSent } from '../errors.ts'
+import type { Pool } from '../pool.ts'
+import { missingEntries } from '../publish.ts'
+import { flusher } from '../session.ts'
+import { Shelf } from '../shelf.ts'
+import { emptyTrace, type Trace } from '../trace.ts'
+import { Workbench } from '../workbench.ts'
+import { type Answer, encode, type Order, type Receipt } from './messages.ts'
+
+export class Workshop {
+  readonly #store: Store
+  readonly #remote: Remote
+  readonly #pool: Pool
+
+  constructor(store: Store, remote: Remote, pool: Pool) {
+    this.#store = store
+    this.#remote = remote
+    this.#pool = pool
+  }
+
+  /** @param node The user's node that the orders are for, if they are not for stages. */
+  async fill(orders: readonly Order[], node?: OwnNode): Promise<Omit<Receipt, 'worker'>> {
+    const start = performance.now()
+    await this.#remote.catchUp()
+    const shelf = new Shelf(this.#store, this.#remote)
+    const flush = flusher(this.#store, shelf)
+    // Finding a copy damaged is what makes this machine write its own again.
+    for (const hash of new Set(orders.flatMap(({ unit }) => unit.lost))) this.#remote.read('b', hash)
+    await flush()
+
+    const answers = await Promise.all(orders.map((order) => this.#answer(order, shelf, node)))
+    await flush()
+    this.#store.refresh()
+
+    const bytes = encode(answers)
+    const last: Entry = { kind: 'b', key: hashBytes(bytes), bytes }
+    const keys = answers.flatMap(({ traces }) => traces.flatMap(({ visits }) => visits.map(({ key }) => key)))
+    this.#store.lease?.use(keys)
+    const missing = missingEntries(
+      this.#store,
+      this.#remote,
+      keys,
+      answers.map(({ end }) => end),
+    )
+    const { packs, bytes: pushedBytes } = await this.#remote.add(followedBy(missing, last))
+    return { packs, answers: last.key, seconds: (performance.now() - start) / 1000, pushedBytes }
+  }
+
+  async #answer({ unit, bytes }: Order, shelf: Shelf, node: OwnNode | undefined): Promise<Answer> {
+    const traces: Trace[] = node ? [emptyTrace()] : []
+    try {
+      if (node)
+        return {
+          traces,
+          end: { output: await node.serve(unit.input, new Workbench(shelf, traces[0], new Set(unit.lost))) },
+        }
+      this.#pool.require('The work', bytes)
+      return {
+        traces,
+        end: { output: await Effect.runPromise(this.#pool.run(unit, bytes, (trace) => traces.push(trace))) },
+      }
+    } catch (error) {
+      return { traces, end: { failure: toSent(toFailure(error, unit.stage)) } }
+    }
+  }
+}
+
+function* followedBy(entries: Iterable<Entry>, last: Entry): Generator<Entry> {
+  yield* entries
+  yield last
+}

@@ -1,0 +1,113 @@
+// The library's side of `recube cache push`, `pull` and `gc --remote`.
+import { findRun } from '../cache/lookup.ts'
+import { Holding } from '../cache/protection.ts'
+import { collectRemote, type RemoteCollection } from '../cache/remote/collect.ts'
+import { openRemote, requireWritable } from '../cache/remote/folder.ts'
+import { Remote } from '../cache/remote/remote.ts'
+import { Store } from '../cache/store.ts'
+import { keysOfRun } from '../cache/usage.ts'
+import { cacheFolder } from './cache.ts'
+import { withoutPasswords } from './cluster/address.ts'
+import { GraphError, toFailure } from './errors.ts'
+import { showValue } from './parameters.ts'
+import { missingEntries } from './publish.ts'
+import { flusher } from './session.ts'
+import { Shelf } from './shelf.ts'
+import { type GcOptions, limitsOf } from './upkeep.ts'
+import { type CacheOptions, withStore } from './with-store.ts'
+
+const COMMIT_BYTES = 64 * 1024 * 1024
+
+export interface TransferOptions extends CacheOptions {
+  /** The shared store's folder. */
+  readonly remote: string
+  /** A run's id, or `'last'`: only what that run used. By default, everything. */
+  readonly run?: string
+}
+
+export function checkRemote(remote: unknown): string {
+  if (typeof remote === 'string' && remote.trim() !== '' && !remote.includes('://')) return remote
+  throw new GraphError(
+    `remote is ${withoutPasswords(showValue(remote))}. Give the path of a folder that the machines share.`,
+  )
+}
+
+async function withRemote<Value>(remote: Remote, use: (remote: Remote) => Promise<Value>): Promise<Value> {
+  try {
+    await remote.scan()
+    return await use(remote)
+  } finally {
+    remote.close()
+  }
+}
+
+/** Gives a shared store the results that it lacks. */
+export function cachePush({
+  remote: folder,
+  run,
+  ...where
+}: TransferOptions): Promise<{ packs: number; bytes: number }> {
+  return withStore(where, (store) => {
+    const keys = run ? keysOfRun(store, findRun(store, run)) : [...store.tables.results.getKeys()]
+    const place = openRemote(checkRemote(folder), 'create')
+    requireWritable(place)
+    return withRemote(new Remote(store, place), async (remote) => {
+      const { packs, bytes } = await remote.add(missingEntries(store, remote, keys))
+      return { packs: packs.length, bytes }
+    })
+  })
+}
+
+/** Copies a shared store's results into the cache, so that runs need the store no more. */
+export async function cachePull({
+  remote: folder,
+  run,
+  ...where
+}: TransferOptions): Promise<{ artifacts: number; bytes: number; damaged: number }> {
+  try {
+    const place = openRemote(checkRemote(folder), 'read')
+    if (!run) await new Store(cacheFolder(where.cache, where.folder)).close()
+    return await withStore(where, (store) => withRemote(new Remote(store, place), (remote) => pull(store, remote, run)))
+  } catch (error) {
+    throw toFailure(error, 'The cache')
+  }
+}
+
+async function pull(
+  store: Store,
+  remote: Remote,
+  run: string | undefined,
+): Promise<{ artifacts: number; bytes: number; damaged: number }> {
+  const shelf = new Shelf(store, remote)
+  const flush = flusher(store, shelf)
+  const holding = new Holding(shelf)
+  for (const key of run ? keysOfRun(store, findRun(store, run)) : remote.list('r')) holding.addResult(key)
+  const pulled = { artifacts: 0, bytes: 0, damaged: 0 }
+  for (const hash of holding.artifacts) {
+    const record = shelf.artifact(hash)
+    if (!record || record.kept || !remote.has('b', hash)) continue
+    if (shelf.fetch(hash, new Uint8Array(record.size))) {
+      pulled.artifacts++
+      pulled.bytes += record.size
+    } else pulled.damaged++
+    if (shelf.waitingBytes > COMMIT_BYTES) await flush()
+  }
+  await flush()
+  return pulled
+}
+
+/** Frees room in a shared store. With neither limit, it takes only what is damaged or was left by a killed run. */
+export async function remoteGc({
+  remote,
+  dryRun = false,
+  ...limits
+}: Omit<GcOptions, keyof CacheOptions> & { readonly remote: string }): Promise<RemoteCollection & { dryRun: boolean }> {
+  try {
+    const request = { ...limitsOf(limits), dryRun }
+    const place = openRemote(checkRemote(remote), 'write')
+    if (!dryRun) requireWritable(place)
+    return { ...(await collectRemote(place, request)), dryRun }
+  } catch (error) {
+    throw toFailure(error, 'The shared store')
+  }
+}

@@ -1,0 +1,24 @@
+const graph = (body) => `import * as r from 'recube'
+  ${body}
+  export default Object.entries(images).map(([name, image]) => r.exportfits(image, { fitsimage: name + '.fits' }))`
+
+const AXIS = "specmode: 'cube', restfreq: '230.538GHz', niter: 100000, threshold: r.param('threshold', '60mJy')"
+
+export const cubeOf = (vis, more = '') =>
+  graph(`const line = r.uvcontsub(r.split(r.readVis(${JSON.stringify(vis)}), { field: 'Disk' }), { fitspw: '0:2~5;18~21,1:2~5;18~21' })
+  const cube = r.tclean(line, { ${AXIS}, start: '-4km/s', width: '1.5km/s', nchan: 13, imsize: 48, cell: '0.35arcsec', ${more} })
+  const images = { cube: cube.pbcor, residual: cube.residual, mom0: r.immoments(cube.image, { moments: [0] })[0] }`)
+
+/** Long enough to be interrupted, and with a scratch of several pieces. */
+export const LONG = graph(`const vis = r.simulate({ antennas: 30, nchan: 96 })
+  const cube = r.tclean(vis, { ${AXIS}, imsize: 256, cell: '0.1arcsec', weighting: 'briggs' })
+  const images = { cube: cube.image }`)
+
+export const MOSAIC = graph(`const vis = r.simulate({ antennas: 12, nchan: 8, pointings: 3 })
+  const cube = r.tclean(vis, { ${AXIS}, gridder: 'mosaic', imsize: 160, cell: '0.3arcsec', weighting: 'briggs',
+    perchanweightdensity: false, deconvolver: 'multiscale', scales: [0, 4], usemask: 'auto-multithresh', restoringbeam: 'common' })
+  const images = { cube: cube.pbcor }`)
+
+export const SELFCAL =
+  graph(`const vis = r.simulate({ antennas: 20, scans: 6, nchan: 4, line: false, continuum: '1Jy', phaseerror: '30deg' })
+  const images = { image: r.selfcal(vis, { imaging: { imsize: 64, cell: '0.2arcsec' }, solints: ['inf'], apsolints: [] }).image }`)
