@@ -7,10 +7,31 @@ import { join } from 'node:path'
 import type { QueueUse, Traffic } from '../graph/report.ts'
 import { formatSize } from '../graph/sizes.ts'
 import { dataSet, LONG, ROOT } from './inputs.ts'
-import { type Measure, Workspace } from './measure.ts'
+import { type Measure, type Settings, Workspace } from './measure.ts'
 import { atLeast, note, timeRow } from './table.ts'
 
-const CUBE = { ...LONG, imsize: 2048, start: '-16km/s', width: '0.35km/s', nchan: 120, chans: '30~90' }
+/** One is mostly bytes, and the other mostly arithmetic. */
+const CUBES: Readonly<Record<string, Settings>> = {
+  '120 planes of 2048 pixels': {
+    ...LONG,
+    imsize: 2048,
+    start: '-16km/s',
+    width: '0.35km/s',
+    nchan: 120,
+    chans: '30~90',
+  },
+  '120 planes of 1024 pixels, multiscale': {
+    ...LONG,
+    imsize: 1024,
+    start: '-16km/s',
+    width: '0.35km/s',
+    nchan: 120,
+    chans: '30~90',
+    deconvolver: 'multiscale',
+    scales: '0,5,15,45',
+    threshold: '1.4mJy',
+  },
+}
 
 async function freePort(): Promise<number> {
   const server = createServer().listen(0, '127.0.0.1')
@@ -40,8 +61,8 @@ function bytesUnder(folder: string): number {
   }
 }
 
-async function onWorkers(count: number, bits: string): Promise<Measure> {
-  const space = new Workspace({ vis: dataSet('long'), ...CUBE })
+async function onWorkers(cube: Settings, count: number, bits: string): Promise<Measure> {
+  const space = new Workspace({ vis: dataSet('long'), ...cube })
   const [port, remote] = [String(await freePort()), join(space.folder, 'remote')]
   const where = ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote]
   const children = [await start('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], 'Ready')]
@@ -72,9 +93,13 @@ async function onWorkers(count: number, bits: string): Promise<Measure> {
 }
 
 export async function cluster(): Promise<void> {
-  const space = new Workspace({ vis: dataSet('long'), ...CUBE })
-  timeRow('120 planes of 2048 pixels, on one thread', await space.run({}, ['--threads', '1']))
-  const bits = await space.bits()
-  const [one, two] = [await onWorkers(1, bits), await onWorkers(2, bits)]
-  atLeast('times as fast as one worker', one.seconds / two.seconds, 1.6)
+  for (const [name, cube] of Object.entries(CUBES)) {
+    const alone = await new Workspace({ vis: dataSet('long'), ...cube }).run({}, ['--threads', '2'])
+    timeRow(`${name}, two threads`, alone)
+    const space = new Workspace({ vis: dataSet('long'), ...cube })
+    timeRow(`${name}, one thread`, await space.run({}, ['--threads', '1']))
+    const bits = await space.bits()
+    const [one, two] = [await onWorkers(cube, 1, bits), await onWorkers(cube, 2, bits)]
+    atLeast('times as fast as one worker', one.seconds / two.seconds, 1.6)
+  }
 }

@@ -1,12 +1,12 @@
 // Turns a graph file and the user's files that it imports into one module's text, in memory.
-import { isUtf8 } from 'node:buffer'
-import { readFileSync, realpathSync, statSync } from 'node:fs'
+import { realpathSync } from 'node:fs'
 import { createRequire, isBuiltin } from 'node:module'
-import { dirname, extname, relative, resolve } from 'node:path'
+import { dirname, extname, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { BuildFailure, Loader, Message, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild'
 import { GraphError } from '../graph/errors.ts'
 import { packageFile } from '../src/package-file.ts'
+import { GRAPH_FILE, readSource, shownPath } from './source-text.ts'
 
 export interface CompiledGraph {
   /** The graph file's absolute path. */
@@ -23,42 +23,8 @@ const LOADERS: Readonly<Record<string, Loader>> = {
   '.json': 'json',
   '.txt': 'text',
 }
-const MOST_SOURCE_BYTES = 64e6
 /** Stands for `import.meta`, which must describe each file and not the bundle. */
 const META = '__recubeImportMeta'
-
-/** A path as the user would type it from the current folder. */
-export function shownPath(path: string): string {
-  const near = relative(process.cwd(), path)
-  return near === '' || near.startsWith('..') ? path : near
-}
-
-/** UTF-16 shows in the first two bytes. A line that is not UTF-8 is read as Western European, and spoils no other. */
-function decode(bytes: Buffer): string {
-  const [first, second] = bytes
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0))
-    return new TextDecoder('utf-16le').decode(bytes)
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0))
-    return new TextDecoder('utf-16be').decode(bytes)
-  if (isUtf8(bytes)) return new TextDecoder().decode(bytes)
-  return bytes.toString('latin1').replace(/[^\n]+/g, (text) => {
-    const line = Buffer.from(text, 'latin1')
-    return new TextDecoder(isUtf8(line) ? 'utf-8' : 'windows-1252').decode(line)
-  })
-}
-
-function readSource(path: string): string {
-  const stats = statSync(path)
-  if (!stats.isFile() || stats.size > MOST_SOURCE_BYTES) {
-    const kind = stats.isDirectory() ? 'a folder' : stats.isFile() ? 'too large to be a program' : 'not a plain file'
-    throw new GraphError(`${shownPath(path)} is ${kind}. Give a graph file, such as co.ts.`)
-  }
-  const text = decode(readFileSync(path))
-  if (text.includes('\0') || text.startsWith('SIMPLE  =')) {
-    throw new GraphError(`${shownPath(path)} holds data, not TypeScript. Give a graph file, such as co.ts.`)
-  }
-  return text
-}
 
 /** Packages are not bundled: they may hold native code, and a user's node is keyed by them as wholes. */
 async function resolvePackage(build: PluginBuild, request: OnResolveArgs): Promise<OnResolveResult | undefined> {
@@ -87,7 +53,7 @@ const graphPlugin: Plugin = {
     build.onResolve({ filter: /^[^./]/ }, (request) => resolvePackage(build, request))
     build.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => {
       const loader = LOADERS[extname(path)] ?? 'ts'
-      const text = readSource(path)
+      const text = readSource(path, GRAPH_FILE)
       const hasMeta = (loader === 'ts' || loader === 'js') && /\bimport\s*\.\s*meta\b/.test(text)
       return { contents: hasMeta ? `${text}\nimport ${META} from '${META}'` : text, loader }
     })
@@ -131,15 +97,11 @@ function describe({ text, location, detail }: Message, folder: string): GraphErr
 export async function compileGraph(file: string, onSource?: (path: string) => void): Promise<CompiledGraph> {
   const path = resolve(file)
   onSource?.(path)
-  try {
-    readSource(path)
-  } catch (error) {
-    if (error instanceof GraphError) throw error
-    const { code } = error as NodeJS.ErrnoException
-    const problem = code === 'ENOENT' || code === 'ENOTDIR' ? 'does not exist' : `cannot be read (${code})`
-    throw new GraphError(`The graph file ${file} ${problem}.`)
-  }
-  if (extname(path) === '.py') throw new GraphError(`${file} is Python. A graph file is TypeScript, such as co.ts.`)
+  readSource(path, GRAPH_FILE, file)
+  if (extname(path) === '.py')
+    throw new GraphError(
+      `${file} is Python. A graph file is TypeScript, such as co.ts. recube convert makes one from a CASA script.`,
+    )
   const folder = realpathSync(dirname(path))
   // Importing it as a module would have Node scan its text for names first, which takes longer than running it.
   const { build } = createRequire(import.meta.url)('esbuild') as typeof import('esbuild')

@@ -2,7 +2,8 @@
 import { SourceMap, type SourceMapping } from 'node:module'
 import { dirname, resolve } from 'node:path'
 import { GraphError, suggest } from '../graph/errors.ts'
-import { type CompiledGraph, shownPath } from './compile-graph.ts'
+import type { CompiledGraph } from './compile-graph.ts'
+import { shownPath } from './source-text.ts'
 
 /** The module's name in stack traces. */
 const SCRIPT = 'recube-graph'

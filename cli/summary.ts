@@ -1,8 +1,8 @@
 // The closing table.
 import type { Report } from '../graph/report.ts'
 import { formatSize } from '../graph/sizes.ts'
-import { shownPath } from './compile-graph.ts'
 import { formatSeconds } from './progress.ts'
+import { shownPath } from './source-text.ts'
 
 /** Threads finish in any order, so the order of rows is fixed here. Users' nodes go before the exports. */
 const PIPELINE =

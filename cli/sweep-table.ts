@@ -2,7 +2,7 @@
 import { valueText } from '../nodes/explore/combinations.ts'
 import type { SweepRow } from '../nodes/explore/sweep.ts'
 import type { Figures } from '../nodes/image/figures.ts'
-import { shownPath } from './compile-graph.ts'
+import { shownPath } from './source-text.ts'
 import { table } from './summary.ts'
 
 export const describeParams = (params: SweepRow['params']): string =>

@@ -22,7 +22,9 @@ from harness.tables import read_table
 from harness.visibilities import read_set
 
 RESULTS = DATA / "conformance"
-STAND_ALONE_CHECKS = ("reading", "reading_images", "images", "listing", "exporting", "uvfits", "self_calibrating")
+STAND_ALONE_CHECKS = (
+    "reading", "reading_images", "images", "listing", "exporting", "uvfits", "self_calibrating", "converting",
+)
 
 
 def all_cases() -> list[Case]:

@@ -165,7 +165,7 @@ export function runGraph<Targets>(
         } catch {}
       })
     })
-    const remote = cluster && (yield* withCache(() => remoteFor(store, cluster)))
+    const remote = cluster && (yield* withCache(() => remoteFor(store, cluster, 'run')))
     const shelf = new Shelf(store, remote)
     const flush = flusher(store, shelf)
     const sharing = remote && new Sharing(store, remote, tally, flush)

@@ -62,6 +62,7 @@ export class Shelf {
   /** Copies an artifact's bytes from the shared store into `into`, and into the cache. False if they are not there, whole. */
   fetch(hash: Hash, into: Uint8Array): boolean {
     if (this.#remote?.read('b', hash, into) !== into) return false
+    if (into.length > (this.#remote.place.mostCopiedBytes ?? Infinity)) return true
     for (let start = 0; start < into.length; start += CHUNK_BYTES) {
       this.addChunk(hash, start / CHUNK_BYTES, into.subarray(start, start + CHUNK_BYTES))
     }
@@ -114,7 +115,8 @@ export class Shelf {
   /** Hands over the writes so far. They stay readable here until `forget` is told that they are committed. */
   take(): Batch {
     const batch = this.#batch
-    batch.damaged.push(...(this.#remote?.damaged.splice(0) ?? []))
+    for (const key of this.#remote?.damaged ?? []) batch.damaged.push(key)
+    this.#remote?.damaged.clear()
     this.#batch = emptyBatch()
     this.waitingBytes = 0
     return batch

@@ -24,6 +24,8 @@ export interface RemotePlace {
   /** Tells one store from another, wherever each is mounted. */
   readonly id: string
   readonly isReadOnly: boolean
+  /** Larger artifacts are read from the store each time, and not copied into the cache. */
+  readonly mostCopiedBytes?: number
 }
 
 export const packsFolder = ({ folder }: RemotePlace): string => join(folder, 'packs')

@@ -1,6 +1,6 @@
 // A pack is many entries in one immutable file: their bytes, then an index, then the index's length as four bytes.
 // The index holds the hash of each entry, and the file is named by the hash of the index, so all of it can be checked.
-import { open, rename, rm } from 'node:fs/promises'
+import { type FileHandle, open, rename, rm } from 'node:fs/promises'
 import { join } from 'node:path'
 import { type Hash, hashBytes } from '../hash.ts'
 import { pack, unpack } from '../pack.ts'
@@ -25,6 +25,11 @@ const PACK_BYTES = 256 * 1024 * 1024
 export const packPath = (folder: string, name: Hash): string => join(folder, `${name}.pack`)
 export const packName = (file: string): Hash | undefined => /^([0-9a-f]{32})\.pack$/.exec(file)?.[1]
 
+async function writeAll(file: FileHandle, parts: Uint8Array[]): Promise<void> {
+  const { bytesWritten } = await file.writev(parts)
+  if (bytesWritten < parts.reduce((sum, { length }) => sum + length, 0)) throw new Error('the disk is full')
+}
+
 /** Writes one pack from `first` and what follows it in `rest`, and leaves the others there. */
 export async function writePack(
   folder: string,
@@ -45,13 +50,13 @@ export async function writePack(
         waiting.push(bytes)
         size += bytes.length
         if (size - written < WRITE_BYTES) continue
-        await file.writeFile(Buffer.concat(waiting.splice(0)))
+        await writeAll(file, waiting.splice(0))
         written = size
       }
       index = pack(rows)
       const trailer = Buffer.alloc(TRAILER_BYTES)
       trailer.writeUInt32LE(index.length)
-      await file.writeFile(Buffer.concat([...waiting, index, trailer]))
+      await writeAll(file, [...waiting, index, trailer])
     } finally {
       await file.close()
     }

@@ -23,7 +23,7 @@ const ENTERED = 'p'
 export class Remote {
   readonly place: RemotePlace
   /** The keys of the locations found to be damaged or gone. Whoever commits removes them, and so they are written again. */
-  readonly damaged: string[] = []
+  readonly damaged = new Set<string>()
   readonly #store: Store
   readonly #folder: string
   #open: { readonly name: Hash; readonly descriptor: number } | undefined
@@ -42,7 +42,7 @@ export class Remote {
   }
 
   has(kind: Kind, key: Hash): boolean {
-    return this.#keys(kind + key).some((found) => !this.damaged.includes(found))
+    return this.#keys(kind + key).some((found) => !this.damaged.has(found))
   }
 
   /** The keys of all the entries of one kind. */
@@ -53,15 +53,25 @@ export class Remote {
   /** An entry's bytes, checked against their hash. Each copy is tried in turn. */
   read(kind: Kind, key: Hash, into?: Uint8Array): Uint8Array | undefined {
     for (const found of this.#keys(kind + key)) {
-      const location = unseal<Location>(found, this.#store.tables.remote.getBinary(found) ?? new Uint8Array())
-      if (!location || this.damaged.includes(found)) continue
-      const [offset, length, content] = location
-      const bytes = into?.length === length ? into : new Uint8Array(length)
-      if (this.#fill(found.slice(-HASH_DIGITS), offset, bytes) && hashBytes(bytes) === content) return bytes
-      this.damaged.push(found)
+      if (this.damaged.has(found)) continue
+      const bytes = this.#readAt(found, into)
+      if (bytes) return bytes
+      // Damage seldom comes alone, and what is known to be damaged is written again by whoever has it.
+      const others = this.#keys('').filter(
+        (other) => other.endsWith(found.slice(-HASH_DIGITS)) && other.length === found.length,
+      )
+      for (const other of others) if (other === found || !this.#readAt(other)) this.damaged.add(other)
       this.close()
     }
     return undefined
+  }
+
+  #readAt(found: string, into?: Uint8Array): Uint8Array | undefined {
+    const location = unseal<Location>(found, this.#store.tables.remote.getBinary(found) ?? new Uint8Array())
+    if (!location) return undefined
+    const [offset, length, content] = location
+    const bytes = into?.length === length ? into : new Uint8Array(length)
+    return this.#fill(found.slice(-HASH_DIGITS), offset, bytes) && hashBytes(bytes) === content ? bytes : undefined
   }
 
   record<Value>(kind: 'r' | 'a', key: Hash): Value | undefined {

@@ -6,11 +6,12 @@ import type { Plan, PlannedTask } from '../../graph/explain/plan.ts'
 import { oneLine } from '../../graph/explain/words.ts'
 import { explainLastRun, isFitsFile, provenanceOf, type RunExplanation } from '../../nodes/explain/why.ts'
 import type { DrawOptions } from '../../nodes/explain.ts'
-import { compileGraph, shownPath } from '../compile-graph.ts'
+import { compileGraph } from '../compile-graph.ts'
 import { answer, fail, reserveOutputForJson } from '../exit.ts'
 import { loadTargets } from '../load-graph.ts'
 import { type CommonOptions, cacheOption, type GraphOptions, runOptions } from '../options.ts'
 import { formatSeconds } from '../progress.ts'
+import { shownPath } from '../source-text.ts'
 
 async function load(file: string): Promise<[unknown, typeof import('../../nodes/index.ts')]> {
   // What a graph file prints must not get into a drawing.

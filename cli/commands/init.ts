@@ -13,18 +13,20 @@ function pathInGraph(vis: string, out?: string): string {
   return below && below.split(sep)[0] !== '..' ? below : vis
 }
 
+export function saveGraph(command: string, out: string, graph: string): void {
+  writing('--out', out, () => {
+    if (lstatSync(out, { throwIfNoEntry: false })) {
+      throw new DataError(`${out} exists, and recube ${command} never replaces a file. Choose another --out.`)
+    }
+    writeFileSync(out, graph, { flag: 'wx' })
+  })
+}
+
 export function initCommand(vis: string, given: CommonOptions & { readonly out?: string }): void {
   const path = pathOf('VIS', vis)
   const out = given.out === undefined ? undefined : pathOf('--out', given.out)
   const graph = lookAtFile(path, (set) => starterGraph(set, pathInGraph(path, out)))
-  if (out !== undefined) {
-    writing('--out', out, () => {
-      if (lstatSync(out, { throwIfNoEntry: false })) {
-        throw new DataError(`${out} exists, and recube init never replaces a file. Choose another --out.`)
-      }
-      writeFileSync(out, graph, { flag: 'wx' })
-    })
-  }
+  if (out !== undefined) saveGraph('init', out, graph)
   answer(given, { graph, out }, () =>
     out ? [`wrote ${given.out}`, 'Read it, and start it with recube run.'] : [graph.trimEnd()],
   )

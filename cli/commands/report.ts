@@ -1,10 +1,11 @@
 import { resolve } from 'node:path'
 import { writeReport } from '../../nodes/report/write.ts'
-import { compileGraph, shownPath } from '../compile-graph.ts'
+import { compileGraph } from '../compile-graph.ts'
 import { answer, Interrupted, reserveOutputForJson } from '../exit.ts'
 import { loadTargets, withPlace } from '../load-graph.ts'
 import { type GraphOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
+import { shownPath } from '../source-text.ts'
 
 interface ReportOptions extends GraphOptions {
   readonly out?: string

@@ -6,9 +6,10 @@ import { resolve } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { GraphError } from '../../graph/errors.ts'
 import { packageFile } from '../../src/package-file.ts'
-import { compileGraph, shownPath } from '../compile-graph.ts'
+import { compileGraph } from '../compile-graph.ts'
 import { exit, Interrupted } from '../exit.ts'
 import { type RunCommandOptions, runOptions, sweepOptions } from '../options.ts'
+import { shownPath } from '../source-text.ts'
 import { Sources } from '../sources.ts'
 
 const POLL_MILLISECONDS = 100

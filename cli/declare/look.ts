@@ -42,4 +42,7 @@ export function declareLook(program: Command): void {
   command(program, 'init <vis>', 'print a first graph for a file')
     .option('--out <file>', 'write it to this file, which must not exist')
     .action(async (vis, options) => (await import('../commands/init.ts')).initCommand(vis, options))
+  command(program, 'convert <script>', 'print a graph for a CASA script, without running it')
+    .option('--out <file>', 'write it to this file, which must not exist')
+    .action(async (script, options) => (await import('../commands/convert.ts')).convertCommand(script, options))
 }

@@ -12,6 +12,8 @@ import { type Address, parseAddress } from './address.ts'
 import type { Dispatcher, DispatcherParts } from './dispatcher.ts'
 import type { Kinship } from './roll.ts'
 
+const SMALL_BYTES = 1024 * 1024
+
 export interface ClusterOptions {
   /** The folder of a store that is shared with other machines. The run takes what it can from it, and adds the rest. */
   readonly remote?: string
@@ -45,10 +47,11 @@ export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterO
     : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }
 }
 
-export function remoteFor(store: Store, { remote, readOnly, address }: CheckedCluster): Remote {
+export function remoteFor(store: Store, { remote, readOnly, address }: CheckedCluster, role: 'run' | 'worker'): Remote {
   const place = openRemote(remote, readOnly ? 'read' : 'create')
   if (address) requireWritable(place)
-  return new Remote(store, place)
+  // A submitter only passes planes on to its exports, and a cluster's cube need not fit on its disk twice.
+  return new Remote(store, address && role === 'run' ? { ...place, mostCopiedBytes: SMALL_BYTES } : place)
 }
 
 /** Jobs have no pinned versions, so the release counts too. */

@@ -43,7 +43,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
   const store = new Store(cacheFolder(options.cache, options.folder))
   let pool: Pool | undefined
   try {
-    const remote = remoteFor(store, cluster)
+    const remote = remoteFor(store, cluster, 'worker')
     const { place } = remote
     pool = new Pool(store, { threads, memory, script, remote: place })
     pool.warm()

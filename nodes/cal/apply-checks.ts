@@ -96,9 +96,10 @@ export function checkObservations({ work, place, blocks, table, name }: Pairing,
   }
 }
 
-/** For each window of the data, the table's. It refuses a `given` map that would leave combined solutions unused. */
-export function checkedWindows(pairing: Pairing, given: readonly number[]): number[] {
+/** For each window of the data, the table's. As in CASA, a map of one item is for every window. It refuses a map that would leave combined solutions unused. */
+export function checkedWindows(pairing: Pairing, written: readonly number[]): number[] {
   const { work, place, meta, blocks, table, name } = pairing
+  const given = written.length === 1 ? meta.windows.map(() => written[0]) : written
   const { task, set } = place
   const observed = spansBy(work.load(set.blocks), 'window')
   const solved = spansOf(table.solutions.map(({ window, time }) => [window, time]))
@@ -110,7 +111,7 @@ export function checkedWindows(pairing: Pairing, given: readonly number[]): numb
   })
   const best = bestWindows(table, meta.windows, timely)
   const remedy = `For that table, give spwmap = ${showMap(best)}.`
-  const stated = `spwmap = ${showMap(given)}`
+  const stated = `spwmap = ${showMap(written)}`
   if (given.length > meta.windows.length) {
     throw new ParameterError(
       `${task}: ${stated} for the table ${name} has ${given.length} items, but ${set.$name} has ` +

@@ -63,7 +63,7 @@ const GainFields = parsed(
 export const applyParameters = {
   /** The tables to apply: handles, or paths. Default: none. */
   gaintable: parameter(Tables, []),
-  /** For each window of the data, the table's window to take solutions from. Default: the same id. */
+  /** For each window of the data, the table's window to take solutions from. One item is for them all. Default: the same id. */
   spwmap: parameter(WindowMaps, []),
   /** `'linear'` or `'nearest'` in time, then any of `'PD'`, `'perobs'` and `'perscan'`. Default: `'linear'`. */
   interp: parameter(Interpolations, []),

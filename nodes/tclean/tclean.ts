@@ -1,6 +1,7 @@
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { isPlanned } from '../../graph/planned.ts'
 import type { Image } from '../image/image.ts'
+import { together } from '../vis/together.ts'
 import type { Vis } from '../vis/vis.ts'
 import { automaskingOf } from './automask/task.ts'
 import { restoringOf, withRestoringBeam } from './beam.ts'
@@ -47,7 +48,8 @@ export interface Cube extends IndexMaps {
 const cubes = new WeakMap<Handle, Cube>()
 
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
-export function tclean(vis: Lazy<Vis>, options: TcleanParameters = {}): Cube {
+export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
+  const vis = together(data)
   const setup = withTermsChecked(setupTask(vis, options), options)
   const pointings = mayBeMosaic(options) ? pointingsTask({ vis, setup }, options) : undefined
   const gridded = planesTask({ setup, pointings, withDirty: true }, options)

@@ -198,6 +198,12 @@ test.each([
   await expect(compute([readRows(applycal(vis, options))])).rejects.toThrow(message)
 })
 
+test('a spwmap of one item is for every window', async () => {
+  const rowsWith = async (spwmap) => (await compute([readRows(applycal(disk, { gaintable: [table], spwmap }))])).values
+  expect(await rowsWith([0])).toEqual(await rowsWith([0, 0]))
+  expect(await rowsWith([0])).not.toEqual(await rowsWith([0, 1]))
+})
+
 test('renumbered windows and observations are noticed', async () => {
   const later = split(disk, { observation: '1', spw: '1' })
   const refusal = (options) => expect(compute([readRows(applycal(later, { gaintable: [table], ...options }))])).rejects

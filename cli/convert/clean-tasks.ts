@@ -1,0 +1,142 @@
+// tclean, and the older clean in tclean's words.
+import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
+import { isNumber, isTrue, itemsOf, NotCarried, numberOf, textOf, type Value } from './python/values.ts'
+import { fieldOf, inputsOf, listOf } from './vis-tasks.ts'
+
+/** The endings of the files that a clean leaves, and the part of its result that each is. */
+function productsOf(terms: number, hasPbcor: boolean, isMosaic: boolean): [ending: string, part: string][] {
+  const inTerms = (names: string[], count: number): string[] =>
+    terms === 0 ? names : names.flatMap((name) => Array.from({ length: count }, (_, term) => `${name}.tt${term}`))
+  const images = inTerms(['image'], terms)
+  const same = [
+    ...images,
+    ...inTerms(['residual', 'model'], terms),
+    ...inTerms(['psf', 'sumwt'], 2 * terms - 1),
+    ...inTerms(['pb'], 1),
+    'mask',
+  ]
+  if (terms > 1) same.push('alpha', 'alpha.error')
+  if (terms > 2) same.push('beta')
+  if (isMosaic && terms === 0) same.push('weight')
+  const corrected = hasPbcor
+    ? images.map((name): [string, string] => [`${name}.pbcor`, name.replace('image', 'pbcor')])
+    : []
+  return [...same.map((name): [string, string] => [name, name.replace('.error', 'Error')]), ...corrected]
+}
+
+/** With files of the same name there, CASA goes on from their model and mask. */
+function goOn(call: Call, name: string, terms: number): void {
+  const { files } = call.conversion
+  const endings = terms === 0 ? ['model'] : Array.from({ length: terms }, (_, term) => `model.tt${term}`)
+  const models = endings.flatMap((ending) => files.product(`${name}.${ending}`) ?? [])
+  if (models.some(({ isCleaned }) => isCleaned))
+    call.settle('startmodel', terms > 1 ? `[${models.map(({ code }) => code).join(', ')}]` : models[0].code)
+  const mask = files.product(`${name}.mask`)
+  if (mask?.isCleaned && isEmpty(call.peek('mask')) && (call.peek('usemask') ?? 'user') === 'user')
+    call.settle('mask', mask.code)
+}
+
+function tclean(call: Call, { graph, files, leave }: Conversion): string {
+  const [sets, name, field] = [inputsOf(call), call.path('imagename'), fieldOf(call)]
+  const isTaylor = call.glance('deconvolver') === 'mtmfs'
+  const terms = isTaylor ? numberOf(call.peek('nterms') ?? 2) : 0
+  const saved = call.take('savemodel') ?? 'none'
+  const saveModel = (code: string): void => {
+    if (saved !== 'none') for (const set of sets) set.saveModel({ code, field, isColumn: saved === 'modelcolumn' })
+  }
+  const [restarts, findsResidual, hasPbcor] = [
+    call.flag('restart', true),
+    call.flag('calcres', true),
+    call.flag('pbcor', false),
+  ]
+  const earlier = restarts ? files.product(`${name}.model${isTaylor ? '.tt0' : ''}`) : undefined
+  const isCleaned = (call.glance('niter') ?? 0) !== 0
+  if (earlier && !findsResidual && !isCleaned && !hasPbcor && isEmpty(call.glance('restoringbeam'))) {
+    // The usual way to have a model saved after a clean.
+    saveModel(earlier.code.replace(/\.tt0$/, ''))
+    return name
+  }
+  if (call.flag('interactive', false))
+    leave('unconverted', 'a mask cannot be drawn during a run. Give one, or draw it with recube view')
+  call.drop('calcpsf')
+  for (const parameter of ['mask', 'startmodel']) call.link(parameter, (path) => files.image(path))
+  if (restarts) goOn(call, name, terms)
+  const clean = graph.constant(name, call.code('tclean', [listOf(sets)]))
+  for (const [ending, part] of productsOf(terms, hasPbcor, call.glance('gridder') === 'mosaic')) {
+    const isWanted = /^image(\.tt0)?(\.pbcor)?$/.test(ending)
+    files.set(`${name}.${ending}`, {
+      kind: 'image',
+      code: `${clean}.${part}`,
+      isWanted,
+      isCleaned: isCleaned || earlier?.isCleaned,
+    })
+  }
+  saveModel(`${clean}.model`)
+  return name
+}
+
+/** The older task also takes a mask as corners in pixels. */
+function boxesOf(mask: Value): Value {
+  const isBox = (item: Value): boolean => Array.isArray(item) && item.length === 4 && item.every(isNumber)
+  const box = (item: Value): Value => {
+    if (!isBox(item)) return item
+    const [left, bottom, right, top] = itemsOf(item).map(numberOf)
+    return `box[[${left}pix, ${bottom}pix], [${right}pix, ${top}pix]]`
+  }
+  return isBox(mask) ? box(mask) : itemsOf(mask).map(box)
+}
+
+function oldClean(call: Call, conversion: Conversion): undefined {
+  const { files, leave } = conversion
+  const mode = textOf(call.take('mode') ?? 'mfs')
+  if (!['mfs', 'channel', 'velocity', 'frequency'].includes(mode)) throw new NotCarried(`clean has no mode '${mode}'`)
+  call.put('specmode', mode === 'mfs' ? 'mfs' : 'cube')
+  if (mode === 'mfs') call.drop('start', 'width', 'nchan', 'interpolation')
+  else {
+    call.put('perchanweightdensity', false)
+    leave('note', "clean's niter counted for each channel, and tclean's counts for the cube")
+  }
+  const [psfmode, scales] = [textOf(call.take('psfmode') ?? 'clark'), call.take('multiscale')]
+  const isTaylor = mode === 'mfs' && numberOf(call.peek('nterms') ?? 1) > 1
+  call.put('deconvolver', isTaylor ? 'mtmfs' : isEmpty(scales) ? psfmode.replace('clarkstokes', 'clark') : 'multiscale')
+  if (isEmpty(scales)) call.drop('smallscalebias', 'negcomponent')
+  else {
+    call.put('scales', scales as Value)
+    call.putDefault('smallscalebias', 0.6)
+  }
+  const imagermode = textOf(call.take('imagermode') ?? 'csclean')
+  if (imagermode === 'mosaic') {
+    call.put('gridder', 'mosaic')
+    call.putDefault('mosweight', false)
+    if (call.glance('ftmachine') === 'mosaic') call.drop('ftmachine')
+  } else if (imagermode === 'csclean' || imagermode === '') call.drop('mosweight', 'ftmachine', 'scaletype')
+  else throw new NotCarried(`clean has no imagermode '${imagermode}'`)
+
+  // Its defaults, where they are not tclean's.
+  call.putDefault('imsize', 256)
+  call.putDefault('niter', 500)
+  if (String(call.glance('weighting')).startsWith('briggs')) call.putDefault('robust', 0)
+  const [isTapered, taper] = [call.flag('uvtaper', false), call.take('outertaper')]
+  if (isTapered && taper) call.put('uvtaper', taper)
+  const threshold = call.glance('threshold')
+  if (threshold !== undefined && isNumber(threshold))
+    call.put('threshold', `${numberOf(call.take('threshold') as Value)}mJy`)
+  if (Array.isArray(call.glance('mask'))) call.put('mask', boxesOf(call.take('mask') as Value))
+  call.rename('minpb', 'pblimit')
+  call.rename('modelimage', 'startmodel')
+  call.put('savemodel', call.flag('usescratch', false) ? 'modelcolumn' : 'virtual')
+  call.drop('npercycle', 'allowchunk', 'chaniter')
+
+  const isCorrected = isTrue(call.peek('pbcor') ?? false)
+  const name = tclean(call, conversion)
+  files.copy(`${name}.pb${isTaylor ? '.tt0' : ''}`, `${name}.flux`)
+  files.remove(`${name}.pb`)
+  if (!isCorrected || isTaylor) return
+  files.copy(`${name}.image.pbcor`, `${name}.image`)
+  files.remove(`${name}.image.pbcor`)
+}
+
+export const CLEAN_TASKS: Readonly<Record<string, Mapping>> = {
+  tclean: ['vis', (call, conversion) => void tclean(call, conversion)],
+  clean: ['vis imagename', oldClean],
+}

@@ -1,0 +1,190 @@
+// CASA's tasks on images, and its plots.
+import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
+import { NotCarried, numberOf, quote, textOf } from './python/values.ts'
+import { valueFrom } from './vis-tasks.ts'
+
+/** What CASA adds to `outfile` when it makes several moments, from moment -1 on. */
+const MOMENT_ENDINGS =
+  `average integrated weighted_coord weighted_dispersion_coord median median_coord standard_deviation rms
+  abs_mean_dev maximum maximum_coord minimum minimum_coord`.split(/\s+/)
+
+/** Puts IM0, IM1 and so on for the images that the script made and an expression names, and adds them to `inputs`. */
+function withVariables({ files }: Conversion, expression: string, inputs: string[]): string {
+  return expression.replace(/"([^"]*)"|'([^']*)'|[\w./]+/g, (all, double, single) => {
+    const code = files.product(double ?? single ?? all)?.code
+    if (code && !inputs.includes(code)) inputs.push(code)
+    return code ? `IM${inputs.indexOf(code)}` : all
+  })
+}
+
+function linkMask(call: Call): void {
+  const { graph, files } = call.conversion
+  call.link('mask', (name) => files.image(name))
+  const [mask, inputs] = [call.glance('mask'), [] as string[]]
+  const expression = typeof mask === 'string' ? withVariables(call.conversion, mask, inputs) : ''
+  if (inputs.length === 0) return
+  call.take('mask')
+  call.settle(
+    'mask',
+    graph.constant('mask', graph.call('immath', [`[${inputs.join(', ')}]`], new Map([['expr', quote(expression)]]))),
+  )
+}
+
+function imageOf(call: Call, parameter = 'imagename'): string {
+  linkMask(call)
+  return call.conversion.files.image(call.path(parameter))
+}
+
+function produce({ graph, files }: Conversion, name: string, code: string): null {
+  files.set(name, { kind: 'image', code: graph.constant(name, code), isWanted: true })
+  return null
+}
+
+/** A task that makes one image from another. `images` are its parameters that may name others. */
+const deriving = (task: string, positions: string, output = 'outfile', images: readonly string[] = []): Mapping => [
+  positions,
+  (call, conversion) => {
+    const [image, name] = [imageOf(call, task === 'makemask' ? 'inpimage' : 'imagename'), call.path(output)]
+    call.drop('overwrite')
+    for (const parameter of images) {
+      const value = call.glance(parameter)
+      if (parameter === 'inpmask') call.link(parameter, (path) => conversion.files.image(path))
+      else if (typeof value === 'string' && value !== '')
+        call.settle(parameter, conversion.files.image(call.path(parameter)))
+    }
+    return produce(conversion, name, call.code(task, [image]))
+  },
+]
+
+function picture(call: Call, task: string, input: string, fileParameter: string): null {
+  const { graph, pictureName } = call.conversion
+  const file = textOf(call.take(fileParameter) || pictureName())
+  call.drop('showgui', 'overwrite', 'clearplots')
+  graph.targets.set(
+    file,
+    graph.call('exportpng', [graph.constant(file, call.code(task, [input], true))], new Map([['file', quote(file)]])),
+  )
+  return null
+}
+
+export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
+  impbcor: deriving('impbcor', 'imagename pbimage outfile', 'outfile', ['pbimage']),
+  imsmooth: deriving('imsmooth', 'imagename kernel', 'outfile', ['kimage']),
+  imsubimage: deriving('imsubimage', 'imagename outfile'),
+  specsmooth: deriving('specsmooth', 'imagename outfile'),
+  impv: deriving('impv', 'imagename outfile'),
+  imregrid: deriving('imregrid', 'imagename template output', 'output', ['template']),
+  makemask: deriving('makemask', 'mode inpimage inpmask output', 'output', ['inpmask']),
+  immoments: [
+    'imagename moments',
+    (call, { graph, files }) => {
+      const source = textOf(call.peek('imagename'))
+      const [image, name] = [imageOf(call), call.take('outfile')]
+      const moments = [call.peek('moments') ?? 0].flat().map(numberOf)
+      const maps = graph.constant(textOf(name || 'moments'), call.code('immoments', [image]))
+      for (const moment of moments) {
+        const path = name && moments.length === 1 ? textOf(name) : `${name || source}.${MOMENT_ENDINGS[moment + 1]}`
+        files.set(path, { kind: 'image', code: `${maps}[${moment}]`, isWanted: true })
+      }
+      return null
+    },
+  ],
+  immath: [
+    'imagename mode outfile expr',
+    (call, conversion) => {
+      const inputs = call.paths('imagename').map((name) => conversion.files.image(name))
+      const [name, expression] = [textOf(call.take('outfile') || 'immath_results.im'), call.peek('expr')]
+      if (typeof expression === 'string') call.put('expr', withVariables(conversion, expression, inputs))
+      linkMask(call)
+      call.link('imagemd', (path) => conversion.files.image(path))
+      return produce(conversion, name, call.code('immath', [`[${inputs.join(', ')}]`]))
+    },
+  ],
+  imcontsub: [
+    'imagename linefile contfile',
+    (call, conversion) => {
+      const [image, line, continuum] = [imageOf(call), call.path('linefile'), call.take('contfile')]
+      produce(conversion, line, call.code('imcontsub', [image]))
+      return continuum ? produce(conversion, textOf(continuum), `${conversion.files.image(line)}.continuum`) : null
+    },
+  ],
+  imstat: [
+    'imagename axes',
+    (call, conversion) => {
+      const axes = call.peek('axes')
+      return valueFrom(
+        conversion,
+        'stats',
+        call.code('imstat', [imageOf(call)]),
+        isEmpty(axes) || axes === -1 ? 'statistics' : 'lists',
+      )
+    },
+  ],
+  imhead: [
+    'imagename mode hdkey hdvalue',
+    (call, conversion) => {
+      const [name, mode] = [textOf(call.peek('imagename')), call.peek('mode') ?? 'summary']
+      if (mode === 'summary' || mode === 'history')
+        return void conversion.leave('note', 'it only prints. Use recube imhead')
+      const code = call.code('imhead', [imageOf(call)])
+      return mode === 'get' || mode === 'list' ? valueFrom(conversion, 'header', code) : produce(conversion, name, code)
+    },
+  ],
+  specflux: [
+    'imagename',
+    (call, { graph, leave }) => {
+      const file = call.peek('logfile')
+      if (isEmpty(file)) leave('note', 'it only prints. Give it a logfile')
+      else graph.targets.set(textOf(file), call.code('specflux', [imageOf(call)]))
+      return undefined
+    },
+  ],
+  importfits: [
+    'fitsimage imagename',
+    (call, { files }) => {
+      const [from, to] = [call.path('fitsimage'), call.path('imagename')]
+      call.drop('overwrite')
+      call.finish()
+      files.copy(from, to)
+      return null
+    },
+  ],
+  exportfits: [
+    'imagename fitsimage',
+    (call, { graph, files }) => {
+      const product = files.product(textOf(call.peek('imagename')))
+      const [image, file] = [imageOf(call), textOf(call.peek('fitsimage'))]
+      graph.targets.set(file, call.code('exportfits', [image]))
+      if (product) product.isWanted = false
+      files.set(file, { kind: 'image', code: image, isWanted: false })
+      return null
+    },
+  ],
+  plotms: [
+    'vis',
+    (call, { files }) => {
+      const name = call.path('vis')
+      if (files.product(name)?.kind !== 'table') return picture(call, 'plotms', files.vis(name).code(), 'plotfile')
+      call.rename('iteraxis', 'iteration')
+      return picture(call, 'plotcal', files.table(name), 'plotfile')
+    },
+  ],
+  plotants: [
+    'vis figfile',
+    (call, { files }) => picture(call, 'plotants', files.vis(call.path('vis')).code(), 'figfile'),
+  ],
+  plotcal: [
+    'caltable xaxis yaxis',
+    (call, { files }) => picture(call, 'plotcal', files.table(call.path('caltable')), 'figfile'),
+  ],
+  imview: [
+    'raster',
+    (call, { files }) => {
+      const raster = call.take('raster')
+      if (raster === undefined) throw new NotCarried('it has no raster')
+      for (const [name, value] of raster instanceof Map ? raster : [['file', raster] as const])
+        call.put(textOf(name), value)
+      return picture(call, 'imview', files.image(call.path('file')), 'out')
+    },
+  ],
+}

@@ -1,0 +1,227 @@
+// The functions and methods of Python that scripts use to build names and numbers.
+import { posix } from 'node:path'
+import { formatText, formatValue, toFixed } from './format.ts'
+import { arithmetic, order } from './operators.ts'
+import {
+  areEqual,
+  type Callable,
+  Float,
+  isTrue,
+  itemsOf,
+  joinText,
+  type Keywords,
+  Later,
+  later,
+  limited,
+  NotCarried,
+  numberOf,
+  Outside,
+  refuse,
+  str,
+  textOf,
+  tuple,
+  type Value,
+} from './values.ts'
+
+/** A function that takes no keywords, so that one which is given is not passed over. */
+const plain =
+  (body: (...given: Value[]) => Value): Callable =>
+  (given, keywords) => {
+    if (keywords.size > 0) throw new NotCarried(`it uses the keyword ${[...keywords.keys()][0]}`)
+    return body(...given)
+  }
+
+function real(value: number): Float {
+  if (!Number.isFinite(value)) throw new NotCarried('it gives no finite number')
+  return new Float(value)
+}
+
+const readable = (value: Value): number =>
+  typeof value === 'string' ? real(Number(value.trim() || 'none')).value : numberOf(value)
+
+const numeric = (
+  name: 'sqrt' | 'log' | 'log10' | 'exp' | 'sin' | 'cos' | 'abs' | 'floor' | 'ceil' | 'trunc',
+  isWhole: (given: Value) => boolean = () => false,
+): Callable =>
+  plain((value, ...more) => {
+    if (more.length > 0) throw new NotCarried(`it gives ${name} more than one value`)
+    if (value instanceof Later) return later([value], (code) => `Math.${name}(${code})`)
+    return isWhole(value) ? Math[name](readable(value)) : real(Math[name](numberOf(value)))
+  })
+
+const extreme = (name: 'min' | 'max'): Callable =>
+  plain((...given) => {
+    const items = given.length === 1 ? itemsOf(given[0]) : given
+    if (items.some((item) => item instanceof Later))
+      return later(items, (...codes) => `Math.${name}(${codes.join(', ')})`)
+    return items.toSorted(order).at(name === 'min' ? 0 : -1) ?? refuse([], 'an item')
+  })
+
+function range(...given: Value[]): Value {
+  const [start, end, step = 1] = (given.length === 1 ? [0, ...given] : given).map(numberOf)
+  return Array.from({ length: limited(Math.ceil((end - start) / step)) }, (_, at) => start + at * step)
+}
+
+function round(value: Value, digits: Value = null): Value {
+  const places = digits === null ? 0 : numberOf(digits)
+  if (places < 0 || places > 20) throw new NotCarried(`it rounds to ${places} places`)
+  if (value instanceof Later) return later([value], (code) => `Number(${code}.toFixed(${places}))`)
+  const rounded = Number(toFixed(numberOf(value), places))
+  return digits === null || typeof value === 'number' ? rounded : new Float(rounded)
+}
+
+const pairsOf = (value: Value): [Value, Value][] =>
+  value instanceof Map ? [...value] : (itemsOf(value).map(itemsOf) as [Value, Value][])
+const entries = (given: readonly Value[], keywords: Keywords): [Value, Value][] => [
+  ...given.flatMap(pairsOf),
+  ...keywords,
+]
+
+const MATHEMATICS = Object.fromEntries(
+  (['sqrt', 'log', 'log10', 'exp', 'sin', 'cos'] as const).map((name) => [name, numeric(name)]),
+)
+const within = (module: string, members: Record<string, Value>): [string, Value][] =>
+  Object.entries(members).map(([name, value]) => [module + name, value])
+
+export const LIBRARY: ReadonlyMap<string, Value> = new Map([
+  ...within('', {
+    __name__: '__main__',
+    str: plain((value = '') => str(value)),
+    int: numeric('trunc', () => true),
+    float: plain((value) =>
+      value instanceof Later ? new Later(value.code, value.inputs) : new Float(readable(value)),
+    ),
+    bool: plain(isTrue),
+    abs: numeric('abs', (value) => typeof value === 'number'),
+    round: plain(round),
+    min: extreme('min'),
+    max: extreme('max'),
+    sum: plain((items, start = 0) => itemsOf(items).reduce((sum, item) => arithmetic('+', sum, item), start)),
+    len: plain((value) => itemsOf(value).length),
+    range: plain(range),
+    xrange: plain(range),
+    list: plain((value = []) => [...itemsOf(value)]),
+    tuple: plain((value = []) => tuple([...itemsOf(value)])),
+    dict: (given, keywords) => new Map(entries(given, keywords)),
+    sorted: plain((items) => itemsOf(items).toSorted(order)),
+    reversed: plain((items) => itemsOf(items).toReversed()),
+    enumerate: ([items, start = 0], keywords) =>
+      itemsOf(items).map((item, at) => tuple([at + numberOf(keywords.get('start') ?? start), item])),
+    zip: plain((...given) => {
+      const lists = given.map(itemsOf)
+      return lists[0]
+        .slice(0, Math.min(...lists.map(({ length }) => length)))
+        .map((_, at) => tuple(lists.map((list) => list[at])))
+    }),
+    map: plain((one, items) =>
+      itemsOf(items).map((item) => (typeof one === 'function' ? one([item], new Map()) : refuse(one, 'a function'))),
+    ),
+    format: plain((value, spec = '') => formatValue(value, textOf(spec))),
+  }),
+  ...within('math.', {
+    ...MATHEMATICS,
+    pi: new Float(Math.PI),
+    floor: numeric('floor', () => true),
+    ceil: numeric('ceil', () => true),
+  }),
+  ...within('numpy.', {
+    ...MATHEMATICS,
+    pi: new Float(Math.PI),
+    floor: numeric('floor'),
+    ceil: numeric('ceil'),
+    abs: numeric('abs'),
+  }),
+  ...within('os.path.', {
+    join: plain((...parts) =>
+      parts
+        .map(textOf)
+        .reduce((path, part) => (part.startsWith('/') || path === '' ? part : `${path.replace(/\/$/, '')}/${part}`)),
+    ),
+    basename: plain((path) => textOf(path).replace(/^.*\//, '')),
+    splitext: plain((path) =>
+      tuple([
+        textOf(path).slice(0, textOf(path).length - posix.extname(textOf(path)).length),
+        posix.extname(textOf(path)),
+      ]),
+    ),
+  }),
+])
+
+function splitText(text: string, by: Value, most: Value, fromEnd: boolean): Value {
+  if (by === null && most === -1) return text.split(/\s+/).filter(Boolean)
+  const [separator, count] = [textOf(by), numberOf(most)]
+  const parts = text.split(separator)
+  if (count < 0 || count >= parts.length) return parts
+  const cut = fromEnd ? parts.length - count : count
+  return fromEnd
+    ? [parts.slice(0, cut).join(separator), ...parts.slice(cut)]
+    : [...parts.slice(0, cut), parts.slice(cut).join(separator)]
+}
+
+function strip(text: string, characters: Value = ' \t\n', sides = 'lr'): string {
+  const isKept = [...text].map((one) => !textOf(characters).includes(one))
+  const kept = [...text].slice(
+    sides.includes('l') ? isKept.indexOf(true) : 0,
+    sides.includes('r') ? isKept.lastIndexOf(true) + 1 : undefined,
+  )
+  return isKept.includes(true) ? kept.join('') : ''
+}
+
+const textMethods = (text: string): Record<string, Callable> => ({
+  format: (given, keywords) => formatText(text, given, keywords),
+  join: plain((items) => joinText(itemsOf(items).flatMap((item, at) => (at > 0 ? [text, item] : [item])))),
+  upper: plain(() => text.toUpperCase()),
+  lower: plain(() => text.toLowerCase()),
+  strip: plain((characters) => strip(text, characters)),
+  lstrip: plain((characters) => strip(text, characters, 'l')),
+  rstrip: plain((characters) => strip(text, characters, 'r')),
+  split: plain((by = null, most = -1) => splitText(text, by, most, false)),
+  rsplit: plain((by = null, most = -1) => splitText(text, by, most, true)),
+  replace: plain((old, by, most = -1) =>
+    joinText(itemsOf(splitText(text, old, most, false)).flatMap((part, at) => (at > 0 ? [by, part] : [part]))),
+  ),
+  startswith: plain((start) => [start].flat().some((one) => text.startsWith(textOf(one)))),
+  endswith: plain((end) => [end].flat().some((one) => text.endsWith(textOf(one)))),
+  zfill: plain((width) => text.padStart(limited(numberOf(width)), '0')),
+})
+
+const nothing = (_: unknown): null => null
+
+const listMethods = (list: Value[]): Record<string, Callable> => ({
+  append: plain((item) => nothing(limited(list.push(item)))),
+  extend: plain((items) => nothing(limited(list.push(...itemsOf(items))))),
+  sort: plain(() => nothing(list.sort(order))),
+  copy: plain(() => [...list]),
+  index: plain((wanted) => [...list.keys()].find((at) => areEqual(list[at], wanted)) ?? refuse(list, 'an item')),
+})
+
+const dictMethods = (dict: Map<Value, Value>): Record<string, Callable> => ({
+  keys: plain(() => [...dict.keys()]),
+  values: plain(() => [...dict.values()]),
+  items: plain(() => [...dict].map(tuple)),
+  get: plain((key, otherwise = null) => (dict.has(key) ? (dict.get(key) as Value) : otherwise)),
+  copy: plain(() => new Map(dict)),
+  update: (given, keywords) => nothing(entries(given, keywords).map(([key, value]) => dict.set(key, value))),
+})
+
+/** The names that CASA's shell, and most scripts, give to modules. */
+const NICKNAMES = /^(casatasks|casaplotms|casaviewer|casashell|tasks)\.|^(np|aU|au)(?=\.|$)/
+
+export function outside(written: string): Value {
+  const name = written.replace(NICKNAMES, (_, home, short) => (home ? '' : short === 'np' ? 'numpy' : 'analysisUtils'))
+  return LIBRARY.get(name) ?? new Outside(name)
+}
+
+export function memberOf(whole: Value, name: string): Value {
+  if (whole instanceof Outside) return outside(`${whole.name}.${name}`)
+  const methods =
+    typeof whole === 'string'
+      ? textMethods(whole)
+      : Array.isArray(whole)
+        ? listMethods(whole)
+        : whole instanceof Map
+          ? dictMethods(whole)
+          : {}
+  if (Object.hasOwn(methods, name)) return methods[name]
+  throw new NotCarried(`it uses .${name}`)
+}
