@@ -44,6 +44,7 @@ export class Workspace {
     this.remove()
     mkdirSync(this.folder, { recursive: true })
     copyFileSync(join(ROOT, `bench/graphs/${graph}.ts`), join(this.folder, 'graph.ts'))
+    copyFileSync(join(ROOT, 'examples/data.ts'), join(this.folder, 'data.ts'))
   }
 
   remove(): void {

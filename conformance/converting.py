@@ -1,4 +1,4 @@
-"""Runs each script of scripts/ in CASA, and as the graph that recube convert makes of it, and compares their FITS files.
+"""Runs each script of scripts/ in CASA, and as the graph that recube convert makes of it, and compares the FITS files.
 
 Exits with 1 if a difference exceeds its tolerance.
 """

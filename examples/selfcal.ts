@@ -5,37 +5,32 @@
 // The second command leaves rounds 1 and 2 cached. selfcal(vis, { imaging }) makes all these choices itself.
 import {
   applycal,
-  defineNode,
   exportcal,
   exportfits,
   exportms,
+  exportpng,
   gaincal,
   param,
-  readVis,
+  plotcal,
   simulate,
   split,
   tclean,
 } from 'recube'
+import { scienceData, spwmapOf } from './data.ts'
 
-const observed = defineNode({
-  name: 'observed',
-  run: (path) =>
-    path
-      ? readVis(path)
-      : simulate({
-          line: false,
-          nchan: 4,
-          width: '600km/s',
-          scans: 12,
-          integrations: 10,
-          integration: '6s',
-          noise: '20mJy',
-          phaseerror: '30deg',
-          amplitudeerror: 0.05,
-        }),
-})
-
-const vis = split(observed(param('vis', '')), { field: param('field', '') })
+const vis = scienceData(() =>
+  simulate({
+    line: false,
+    nchan: 4,
+    width: '600km/s',
+    scans: 12,
+    integrations: 10,
+    integration: '6s',
+    noise: '20mJy',
+    phaseerror: '30deg',
+    amplitudeerror: 0.05,
+  }),
+)
 
 const imaging = {
   specmode: 'mfs',
@@ -47,9 +42,6 @@ const imaging = {
   nsigma: 3,
 }
 const solving = { gaintype: 'T', refant: param('refant', ''), combine: 'spw', minsnr: 3, minblperant: 6 }
-
-// With combine: 'spw', each window takes the solutions filed under the first of its execution, as in [0, 0, 2, 2].
-const spwmapOf = defineNode({ name: 'spwmap', run: (summary) => summary.spwmap })
 
 const corrected = (...gaintable: ReturnType<typeof gaincal>[]) =>
   applycal(vis, {
@@ -87,6 +79,7 @@ export default [
     exportfits(image, { fitsimage: `selfcal.${name}.fits` }),
   ),
   exportfits(ap.pbcor, { fitsimage: 'selfcal.pbcor.fits' }),
+  exportpng(plotcal(pcal3, { yaxis: 'phase', plotrange: [0, 0, -180, 180] }), { file: 'selfcal.phases.png' }),
   exportcal(pcal3, { caltable: 'selfcal.p3.cal' }),
   exportcal(apcal, { caltable: 'selfcal.ap.cal' }),
   exportms(split(calibrated, { datacolumn: 'corrected' }), { outputvis: 'selfcal.corrected.ms' }),

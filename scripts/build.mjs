@@ -1,5 +1,6 @@
 // Compiles the kernels to WebAssembly and bundles the library, the command and the worker into dist/.
-// `node scripts/build.mjs kernels` does only the first, which is all that the tests of src/ need.
+// With `kernels` it does only the first, which is all that the tests of src/ need. With `types` it adds the declarations.
+import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
@@ -70,7 +71,8 @@ const bundleLmdb = {
 }
 
 async function bundle() {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
+    metafile: true,
     entryPoints: {
       index: 'nodes/index.ts',
       cli: 'cli/main.ts',
@@ -99,10 +101,12 @@ async function bundle() {
     for (const name of readdirSync('dist'))
       if (name.endsWith('.js') && name !== 'page.js' && !written.has(name)) rmSync(join('dist', name))
   }
+  return Object.keys(metafile.inputs)
 }
 
 async function bundlePage() {
-  const { outputFiles } = await build({
+  const { outputFiles, metafile } = await build({
+    metafile: true,
     entryPoints: ['main.tsx', 'page.css'].map((name) => ({ in: `web/page/${name}`, out: 'page' })),
     outdir: 'dist',
     bundle: true,
@@ -112,6 +116,35 @@ async function bundlePage() {
   })
   for (const { path, contents } of outputFiles) publish(basename(path), contents)
   publish('page.html', readFileSync('web/page/page.html'))
+  return Object.keys(metafile.inputs)
+}
+
+/** Bundled packages ask that their licences go with them. */
+function listLicences(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []))
+  const notices = [...folders].sort().map((folder) => {
+    const { name, version, license } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+    const file = readdirSync(folder).find((other) => /^licen[cs]e/i.test(other))
+    return `== ${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`
+  })
+  publish('LICENCES.txt', notices.join('\n'))
+}
+
+function declareTypes() {
+  const flags = [
+    '--noEmit',
+    'false',
+    '--declaration',
+    '--emitDeclarationOnly',
+    '--noCheck',
+    '--rootDir',
+    '.',
+    '--outDir',
+    'dist/types',
+  ]
+  rmSync('dist/types', { recursive: true, force: true })
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' })
+  for (const name of ['bench', 'cli', 'examples', 'web']) rmSync(join('dist/types', name), { recursive: true })
 }
 
 /** What plots are drawn with, and the font's licence. */
@@ -127,5 +160,6 @@ function copyAssets() {
 await compileKernels()
 if (process.argv[2] !== 'kernels') {
   copyAssets()
-  await Promise.all([bundle(), bundlePage()])
+  listLicences((await Promise.all([bundle(), bundlePage()])).flat())
 }
+if (process.argv[2] === 'types') declareTypes()

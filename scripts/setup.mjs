@@ -31,5 +31,5 @@ if (Number.parseInt(process.versions.node, 10) < OLDEST_NODE) {
   process.exit(1)
 }
 // The build's own tools are development packages, which NODE_ENV=production would leave out.
-if (!isInstalled()) runOrExit('npm ci --include=dev --no-audit --no-fund', [], { shell: true })
+if (!isInstalled()) runOrExit('npm ci --include=dev --ignore-scripts --no-audit --no-fund', [], { shell: true })
 runOrExit(process.execPath, ['scripts/build.mjs'])

@@ -48,10 +48,13 @@ const deriving = (task: string, positions: string, output = 'outfile', images: r
     call.drop('overwrite')
     for (const parameter of images) {
       const value = call.glance(parameter)
-      if (parameter === 'inpmask') call.link(parameter, (path) => conversion.files.image(path))
+      // These two also take text that is no file's name, and read a path themselves.
+      if (parameter === 'inpmask' || parameter === 'template')
+        call.link(parameter, (path) => conversion.files.image(path))
       else if (typeof value === 'string' && value !== '')
         call.settle(parameter, conversion.files.image(call.path(parameter)))
     }
+    if (task === 'imregrid' && call.glance('template')) call.settle('template', quote(call.path('template')))
     return produce(conversion, name, call.code(task, [image]))
   },
 ]

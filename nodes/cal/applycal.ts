@@ -1,5 +1,5 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
@@ -162,8 +162,12 @@ const applycalTask = defineTask({
   parameters,
   refused: refusedVisParameters,
   light: true,
-  run(vis: Vis, options, context): Vis {
+  run({ vis, mayBeNone }: { vis: Vis; mayBeNone: boolean }, options, context): Vis {
     const places = eachSet(vis, 'applycal', context)
+    if (options.gaintable.length === 0 && mayBeNone) {
+      context.work.warn('applycal was handed no tables, as by a selfcal that kept no round, and changes nothing.')
+      return vis
+    }
     if (options.gaintable.length === 0) {
       throw new ParameterError(
         'applycal needs the parameter gaintable: a table from gaincal or readCal, or a list of them.',
@@ -178,5 +182,5 @@ const applycalTask = defineTask({
  * and what is not selected stays as it was. It is a view: nothing is copied, and the input keeps its flags and weights.
  */
 export function applycal(vis: Lazy<Vis>, options: Written<typeof parameters>): Handle<Vis> {
-  return applycalTask(vis, withTablesRead(options))
+  return applycalTask({ vis, mayBeNone: isHandle(options?.gaintable) }, withTablesRead(options))
 }

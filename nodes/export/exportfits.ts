@@ -28,14 +28,23 @@ const Bitpix = parsed('-32', Schema.Number, (bits) => {
 })
 
 const parameters = {
+  /** The file to write, from the graph file's folder. Required. */
   fitsimage: parameter(FilePath),
+  /** Whether the spectral axis is in velocity, rather than frequency. Default: false. */
   velocity: parameter(Flag, false),
+  /** Whether velocities are optical, rather than radio. Default: false. */
   optical: parameter(Flag, false),
+  /** Pixels are always 32-bit floats. Default: -32. */
   bitpix: parameter(Bitpix, -32),
+  /** Whether to replace a file that recube did not write, or that has been edited. Default: false. */
   overwrite: parameter(Flag, false),
+  /** Whether to leave out the Stokes axis. Default: false. */
   dropstokes: parameter(Flag, false),
+  /** Whether the Stokes axis comes after the spectral one. Default: true. */
   stokeslast: parameter(Flag, true),
+  /** Whether HISTORY lists the tasks and parameters that made the image. Default: true. */
   history: parameter(Flag, true),
+  /** Whether to leave out the axes of one pixel. Default: false. */
   dropdeg: parameter(Flag, false),
 }
 type Settings = Decoded<typeof parameters>

@@ -65,7 +65,7 @@ export const choiceParameters = {
   /** Channels: `'20~110'`, `'0~9;50~59'`. Default: all. */
   chans: parameter(Channels, ''),
   /** An image has one Stokes plane, which this may name. */
-  stokes: parameter(Schema.String, ''),
+  stokes: parameter(Schema.String.annotate({ description: "the name of the image's Stokes plane" }), ''),
   /** An image on the same grid, or an expression such as `'IM0 > 0.01'`. Where it is zero or blank is left out. */
   mask: parameter(Mask, '') as Parameter<Image | Expression | undefined, Image | string>,
   /** Whether a mask of one plane serves every channel. Default: false. */

@@ -26,7 +26,7 @@ const parameters = {
   /** The keyword to get or put, such as `'bmaj'`. */
   hdkey: parameter(parsed("a keyword, such as 'bunit'", Schema.String, keywordOf), ''),
   /** What to put: text, or a quantity such as `'230.538GHz'`. */
-  hdvalue: parameter(Schema.Unknown, ''),
+  hdvalue: parameter(Schema.Unknown.annotate({ description: "the keyword's new value" }), ''),
   /** The summary holds every plane's beam, whether this is true or false. */
   verbose: parameter(Flag, false),
 }

@@ -20,7 +20,10 @@ const Mode = parsed("'divide' or 'multiply'", Schema.String, (text) => {
 
 const parameters = {
   /** The primary beam, on the image's grid. One plane serves every channel if it has no spectral axis, or by `stretch`. */
-  pbimage: parameter(Schema.Unknown, '') as Parameter<unknown, Image>,
+  pbimage: parameter(Schema.Unknown.annotate({ description: 'an image of the primary beam' }), '') as Parameter<
+    unknown,
+    Image
+  >,
   /** `'divide'` (the default) corrects an image, and `'multiply'` undoes that. */
   mode: parameter(Mode, 'divide'),
   /** Blanks pixels where the beam is below this when dividing, and above it when multiplying. Default: -1, for none. */

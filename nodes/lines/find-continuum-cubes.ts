@@ -1,8 +1,8 @@
 // The dirty cubes in which the lines of visibilities are looked for.
 import type { Handle } from '../../graph/handle.ts'
 import type { Context } from '../../graph/task.ts'
+import { distinct, grouped } from '../../src/lists.ts'
 import { coverageOf } from '../../src/look/coverage.ts'
-import { distinct, grouped } from '../../src/look/observed.ts'
 import { nearestSize, scalesOf } from '../../src/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/look/science.ts'
 import { siteOf } from '../../src/sky/sites.ts'

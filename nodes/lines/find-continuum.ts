@@ -14,7 +14,7 @@ import {
   type WindowSpectrum,
   windowSpectrum,
 } from '../../src/lines/continuum-ranges.ts'
-import { distinct, grouped } from '../../src/look/observed.ts'
+import { distinct, grouped } from '../../src/lists.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { declaredImage, isOutline } from '../image/input.ts'

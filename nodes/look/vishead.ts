@@ -21,7 +21,7 @@ const parameters = {
   /** `'summary'` (the default) gives what listobs does, `'list'` several keywords, and `'get'` one. */
   mode: parameter(choice(['summary', 'list', 'get'], { put: READ_ONLY }), 'summary'),
   /** The keywords to list, or `[]` for all. Default: CASA's nine. */
-  listitems: parameter(Schema.Array(choice(KEYWORDS)), USUAL_KEYWORDS),
+  listitems: parameter(Schema.Array(choice(KEYWORDS)).annotate({ description: 'a list of keywords' }), USUAL_KEYWORDS),
   /** The keyword to get. */
   hdkey: parameter(choice([...KEYWORDS, '']), ''),
   /** Which of its values to get, counted from 0. Default: all. */

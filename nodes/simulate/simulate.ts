@@ -1,6 +1,7 @@
 import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
 import type { Handle } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { cos, sin } from '../../src/kernels/math.ts'
@@ -26,6 +27,8 @@ const TRACK_SECONDS = 4 * 3600
 const [LINE_FLUX, EDGE_SPEED] = [30_000, 2000]
 
 const parameters = {
+  /** The field's name. Default: `'Disk'`. */
+  name: parameter(Schema.NonEmptyString.annotate({ description: 'a name' }), 'Disk'),
   /** Default: 30. */
   antennas: parameter(wholeNumber(3, 100), 30),
   /** Scans, spread over four hours. Default: 40. */
@@ -77,8 +80,7 @@ function ringOf(count: number): Pointing[] {
 }
 
 function describe(
-  antennas: number,
-  seed: number,
+  { name, antennas, seed }: Decoded<typeof parameters>,
   bands: readonly Float64Array[],
   step: number,
   ring: readonly Pointing[],
@@ -96,7 +98,7 @@ function describe(
       position: [ALMA[0] + 0.378568 * x + 0.925574 * y, ALMA[1] - 0.925574 * x + 0.378568 * y, ALMA[2] + z],
       diameter: 12,
     })),
-    fields: ring.map((pointing) => ({ name: 'Disk', direction: towards(pointing), source: 0, moves: false })),
+    fields: ring.map((pointing) => ({ name, direction: towards(pointing), source: 0, moves: false })),
     windows: bands.map((frequencies, at) => ({
       name: at === 0 ? 'CO 2-1' : `dust ${at}`,
       frame: 'LSRK',
@@ -181,7 +183,7 @@ const simulateTask = defineTask({
           sources: { data: sources[index] },
         }),
       )
-      const meta = context.work.save(describe(antennas, seed, bands, step, ring))
+      const meta = context.work.save(describe(options, bands, step, ring))
       const vis: Vis = {
         sets: [
           {
@@ -199,7 +201,7 @@ const simulateTask = defineTask({
 })
 
 /**
- * ALMA-like visibilities of a rotating disk named 'Disk': dust, and 30 Jy km/s of CO 2-1 (230.538 GHz) within about
+ * ALMA-like visibilities of a rotating disk: dust, and 30 Jy km/s of CO 2-1 (230.538 GHz) within about
  * 8 km/s of the systemic velocity. The primary beam is applied only in a mosaic.
  */
 export function simulate(options: Written<typeof parameters> = {}): Handle<Vis> {

@@ -62,6 +62,7 @@ export const cleanParameters = {
   calcres: EITHER,
   restart: EITHER,
   parallel: EITHER,
+  /** It has no effect: work is always divided to fit the memory. Default: 1. */
   chanchunks: parameter(wholeNumber(-1), 1),
   /** No effect: every product is there, and costs nothing until it is used. */
   restoration: EITHER,

@@ -2,7 +2,7 @@
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { spellInWindows } from '../../src/lines/ranges.ts'
-import { grouped } from '../../src/look/observed.ts'
+import { grouped } from '../../src/lists.ts'
 import { mergeRanges } from '../../src/selection/ranges.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import { siteOf } from '../../src/sky/sites.ts'

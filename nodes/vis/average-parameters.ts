@@ -41,12 +41,14 @@ export function widthsFor({ task, set }: SetInTask, name: string, widths: readon
 
 /** In seconds. */
 export const TimeBin = parsed(
-  "a time with its unit, such as '30s'",
+  "a time, such as '30s'",
   Term,
   (given): number => {
     const text = String(given).trim()
     if (Number(text) === 0) return 0
-    const { value } = parseQuantity(text, ['time'])
+    const { value } = parseQuantity(text, ['time'], 's')
+    // CASA's other way to say that there is no averaging.
+    if (value === -1) return 0
     if (value < 0) throw new Error("It must be zero or more, like '30s'.")
     return value
   },

@@ -1,6 +1,8 @@
 // Makes one window of all those of a set. Rows of one time and baseline become one row.
+
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { unlike } from '../../src/lists.ts'
 import { joinChannels } from '../../src/transform/join-channels.ts'
 import { matchRows } from '../../src/transform/match-rows.ts'
 import { timeRuns } from '../../src/vis/details.ts'
@@ -60,10 +62,6 @@ function piecesOf(group: readonly Block[], meta: VisMeta, joinedChannels: number
   return pieces
 }
 
-const distinct = <Row>(rows: readonly Row[]): Row[] => [
-  ...new Map(rows.map((row) => [JSON.stringify(row), row])).values(),
-]
-
 /** Files often list the same correlations under several ids. This is the first of them. */
 const firstAlike = ({ polarizations }: VisMeta, id: number): number =>
   polarizations.findIndex((names) => names.join() === polarizations[id].join())
@@ -73,10 +71,10 @@ function joinedMeta(meta: VisMeta, channels: Pick<Window, 'frequencies' | 'width
   return {
     ...meta,
     windows: [{ name, frame, ...channels, ...(from && { from }) }],
-    descriptions: distinct(
+    descriptions: unlike(
       meta.descriptions.map((row) => ({ window: 0, polarization: firstAlike(meta, row.polarization) })),
     ),
-    restFrequencies: distinct(meta.restFrequencies.map((row) => ({ ...row, window: Math.min(row.window, 0) }))),
+    restFrequencies: unlike(meta.restFrequencies.map((row) => ({ ...row, window: Math.min(row.window, 0) }))),
   }
 }
 

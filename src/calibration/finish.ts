@@ -1,5 +1,5 @@
 // From fitted gains to a table's solutions, with an account of those that failed.
-import { grouped, median } from '../look/observed.ts'
+import { grouped, median } from '../lists.ts'
 import { normalised, referenceOrder, referFlexibly, referStrictly, steadiestAntenna } from './reference.ts'
 import { ABSENT, FITTED, FLAGGED, type RawSolution } from './solve-interval.ts'
 import { type GainTable, handsOf, type Solution } from './table.ts'

@@ -1,6 +1,6 @@
 // What is done to a table once it is solved: phases are referred to an antenna, and amplitudes to their mean.
 import { hypot, square } from '../kernels/math.ts'
-import { median } from '../look/observed.ts'
+import { median } from '../lists.ts'
 import type { Antenna } from '../vis/meta.ts'
 import type { Solution } from './table.ts'
 

@@ -1,5 +1,5 @@
 // The solution intervals that self-calibration tries, from the lengths of the scans.
-import { median } from '../look/observed.ts'
+import { median } from '../lists.ts'
 
 export interface Interval {
   /** As gaincal takes it. */

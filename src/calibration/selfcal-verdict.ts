@@ -1,6 +1,6 @@
 // Whether a round of self-calibration is kept. Each objection is a clause for the report.
 import { square } from '../kernels/math.ts'
-import { median } from '../look/observed.ts'
+import { median } from '../lists.ts'
 import { type GainTable, handsOf } from './table.ts'
 
 /** What is measured of a round's image. */

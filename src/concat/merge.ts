@@ -1,5 +1,6 @@
 // Appending one set's subtables to another's, by the rules of CASA's concat: a row that is there already is reused,
 // and any other goes at the end.
+import { unlike } from '../lists.ts'
 import type { Ancestry, Descended, Field, VisMeta } from '../vis/meta.ts'
 import {
   antennaDistance,
@@ -40,10 +41,6 @@ export function withFiles(meta: VisMeta, files: readonly number[]): VisMeta {
   }
 }
 
-const distinct = <Row>(rows: readonly Row[]): Row[] => [
-  ...new Map(rows.map((row) => [JSON.stringify(row), row])).values(),
-]
-
 /** Each row joins the nearest that matches it. Among equals it keeps its own id if it can, and else takes the last. */
 function mergeRows<Row extends Descended>(
   old: readonly Row[],
@@ -59,7 +56,7 @@ function mergeRows<Row extends Descended>(
       if (apart < least || (apart === least && best >= 0 && best !== own)) [best, least] = [id, apart]
     })
     if (best < 0) return rows.push(row) - 1
-    rows[best] = { ...rows[best], from: distinct([...(rows[best].from ?? []), ...(row.from ?? [])]) }
+    rows[best] = { ...rows[best], from: unlike([...(rows[best].from ?? []), ...(row.from ?? [])]) }
     return best
   })
   return { rows, ids }
@@ -100,7 +97,7 @@ function mergeRestFrequencies(
   const moved = spelt(added)
     .filter(({ source, window }) => sources.has(source) && window < windows.length)
     .map((line) => ({ ...line, source: sources.get(line.source) as number, window: windows[line.window] }))
-  return distinct([...spelt(old), ...moved])
+  return unlike([...spelt(old), ...moved])
 }
 
 /** Both sets' ancestors must be counted in one list of files. */
@@ -131,7 +128,7 @@ export function mergeMeta(old: VisMeta, added: VisMeta, tolerances: Tolerances):
       fields: fields.rows.map(withSource),
       windows: windows.rows,
       polarizations: allPolarizations,
-      descriptions: distinct([...old.descriptions, ...descriptions]),
+      descriptions: unlike([...old.descriptions, ...descriptions]),
       states: states.rows.map(({ intents }) => intents),
       statesFrom: states.rows.map(({ from = [] }) => from),
       observations: observations.rows,

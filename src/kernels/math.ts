@@ -5,7 +5,6 @@ import { rawKernels } from './instance.ts'
 
 export const sin: (radians: number) => number = rawKernels.sine
 export const cos: (radians: number) => number = rawKernels.cosine
-export const asin: (value: number) => number = rawKernels.arcsine
 export const atan2: (y: number, x: number) => number = rawKernels.arctangent
 export const exp: (value: number) => number = rawKernels.exponential
 export const log: (value: number) => number = rawKernels.logarithm

@@ -1,7 +1,9 @@
 // Where the antennas stand: baselines, and the choice of a reference antenna.
+
+import { grouped, median, sum } from '../lists.ts'
 import type { Vector } from '../sky/direction.ts'
 import type { Antenna } from '../vis/meta.ts'
-import { grouped, median, type Observed, sum } from './observed.ts'
+import type { Observed } from './observed.ts'
 
 const separation = (a: Vector, b: Vector): number => Math.sqrt(sum(a.map((x, axis) => (x - b[axis]) * (x - b[axis]))))
 

@@ -1,10 +1,11 @@
 // What the selected rows of one pointing cover: baselines, time and frequency. No data or channel flags are read.
 import { DataError } from '../errors.ts'
+import { distinct, grouped, median, sum } from '../lists.ts'
 import { intensityHands } from '../regrid/regrid-chunk.ts'
 import { dot, unitVector } from '../sky/vectors.ts'
 import type { Field } from '../vis/meta.ts'
 import { antennaName, lengthOfRow } from './antennas.ts'
-import { distinct, grouped, median, type Observed, type Portion, sum } from './observed.ts'
+import type { Observed, Portion } from './observed.ts'
 import type { ArrayFacts } from './scales.ts'
 import { type Span, spanOf } from './science.ts'
 

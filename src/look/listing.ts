@@ -1,9 +1,11 @@
 // What listobs reports, as plain data.
+
+import { distinct, grouped, sum } from '../lists.ts'
 import type { Vector } from '../sky/direction.ts'
 import type { DataColumn } from '../vis/file.ts'
 import { distancesFromCentre } from './antennas.ts'
 import { inherited, texts } from './header.ts'
-import { distinct, grouped, type Observed, type Portion, sum } from './observed.ts'
+import type { Observed, Portion } from './observed.ts'
 import { spanOf } from './science.ts'
 
 interface Period {

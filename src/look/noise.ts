@@ -1,6 +1,7 @@
 // The noise to expect in a naturally weighted image. Both estimates are a sum of 1 / variance over the samples.
+
+import { sum } from '../lists.ts'
 import type { CoveredWindow } from './coverage.ts'
-import { sum } from './observed.ts'
 
 /** Boltzmann's constant, in Jy m^2 / K. */
 const BOLTZMANN = 1380.649

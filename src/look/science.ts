@@ -1,6 +1,7 @@
 // Telling the astronomer's data from the calibrators and the housekeeping windows that share their file.
+
+import { distinct, sum } from '../lists.ts'
 import type { VisMeta, Window } from '../vis/meta.ts'
-import { distinct, sum } from './observed.ts'
 
 /** In Hz. `bandwidth` is that of the channels, without any gaps between them. */
 export interface Span {

@@ -1,5 +1,6 @@
 // The first graph for a file: its target's continuum, and a coarse cube in which to look for lines.
 import { DataError } from '../errors.ts'
+import { distinct } from '../lists.ts'
 import { intensityHands } from '../regrid/regrid-chunk.ts'
 import { selectFields } from '../selection/field.ts'
 import { siteOf } from '../sky/sites.ts'
@@ -8,7 +9,7 @@ import { formatQuantity } from '../units/quantity.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
 import { printable } from './listing-text.ts'
-import { distinct, type Observed, type Portion } from './observed.ts'
+import type { Observed, Portion } from './observed.ts'
 import { scalesOf } from './scales.ts'
 import { inScienceWindows, onTarget } from './science.ts'
 

@@ -1,8 +1,8 @@
 // Axes whose numbers are not plain: sky coordinates, times, and fluxes in a handy unit.
 import { ticks } from 'd3-array'
 import type { ImageHeader } from '../image/header.ts'
+import { sum } from '../lists.ts'
 import { isoTime } from '../look/listing.ts'
-import { sum } from '../look/observed.ts'
 import { toDirection } from '../sky/projection.ts'
 import type { Channel, SpectralAxis } from '../spectral/axis.ts'
 import { toVelocity } from '../spectral/velocity.ts'

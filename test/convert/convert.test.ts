@@ -34,7 +34,7 @@ test('a script in the style of the guides runs, and its settings are params', as
     'mythreshold=80mJy',
   )
   expect(conversion.stderr).toBe('')
-  expect(run).toMatchObject({ ok: true, params: { mycell: '0.35arcsec', mythreshold: '80mJy' } })
+  expect(run).toMatchObject({ ok: true, params: { mycell: '0.15arcsec', mythreshold: '80mJy' } })
   expect(run.outputs).toHaveLength(12)
 })
 
@@ -144,4 +144,33 @@ test("the script's text stays text, however it was saved", async () => {
   const script = `# a \u2028 process.exit(9)\nclass_ = 'Disk'\nnew = '0'\n!rm -rf x\nsplit('input.ms', 'split', field=class_, spw=new, datacolumn='data')\ntclean('split', imagename=${JSON.stringify(name)}, ${IMAGING})\nodd('*/ \u2029 process.exit(9)')`
   const { run, folder } = await converted(Buffer.from(`\ufeff${script.replaceAll('\n', '\r\n')}`, 'utf16le'))
   expect(run.outputs).toEqual([{ path: join(folder, `${name}.image.fits`), written: true }])
+})
+
+test('the tasks on images follow one another by name', async () => {
+  const { run, conversion, folder } = await converted(`${START}
+tclean('v.ms', imagename='c', specmode='cube', spw='0:2~21', restfreq='230.538GHz', restoringbeam='common', ${IMAGING})
+exportfits('c.image', 'c.fits')
+importfits('c.fits', 'again')
+imhead('again', mode='put', hdkey='object', hdvalue='Ring')
+beam = imhead('again', mode='get', hdkey='bmaj')['value']
+imsmooth('again', major='%.2farcsec' % (2 * beam), minor=f'{2 * beam}arcsec', pa='0deg', targetres=True, outfile='wide')
+imsubimage('wide', 'part', chans='3~12', overwrite=True)
+imregrid('part', 'GALACTIC', 'turned')
+imregrid('wide', template='part', output='matched')
+makemask(mode='copy', inpimage='wide', inpmask='circle[[24pix, 24pix], 2arcsec]', output='m')
+immath(expr='"wide" * m', outfile='masked')
+imcontsub('masked', linefile='line', contfile='cont', chans='0~3')
+impv('line', outfile='pv', start=[10, 10], end=[30, 30])
+specflux('line', logfile='line.txt')
+immoments('line', moments=8, outfile='peak')
+top = imstat('peak')['max'][0]
+imview(raster={'file': 'peak', 'range': [-0.1 * top, top]}, out='peak.png')
+plotms(vis='v.ms', xaxis='channel', avgtime='1e8', spw=au.invertChannelRanges('0:5~9', vis='v.ms'), plotfile='v.png')`)
+  expect([conversion.stderr, run.error, run.outputs.length]).toEqual(['', undefined, 15])
+  const [wide, narrow] = (
+    await project().compute(
+      ['wide.fits', 'c.fits'].map((name) => r.imhead(r.readImage(join(folder, name)), { mode: 'list' })),
+    )
+  ).values
+  expect([wide.object, wide.beamminor.value / narrow.beammajor.value]).toEqual(['Ring', expect.closeTo(2, 2)])
 })

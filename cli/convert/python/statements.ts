@@ -30,9 +30,13 @@ const CHANGING_METHODS = /^(append|extend|insert|pop|remove|sort|reverse|update|
 
 const TEXT_OR_BARE_POINT = /#.*|("""|''')[\s\S]*?\1|(["'])(?:\\[\s\S]|(?!\2).)*\2|(?<![\w.])(\d+\.)(?!\d)/g
 
-/** Rewrites what the parser does not know, line for line: Python 2's print, IPython's shell escapes, and numbers like `3.`. */
+/**
+ * Rewrites what the parser does not know, line for line: Python 2's print, IPython's shell escapes, numbers like `3.`,
+ * and the fixed spaces of text copied from a web page.
+ */
 const modernised = (script: string): string =>
   script
+    .replaceAll('\u00a0', ' ')
     .replace(/^([ \t]*)print[ \t]+([^(\s=].*[^\\\s]|\w)[ \t]*$/gm, '$1print()')
     .replace(/^([ \t]*)!(?!=)(.*)$/gm, (_, indent, command) => `${indent}os.system(${JSON.stringify(command)})`)
     .replace(TEXT_OR_BARE_POINT, (all, _, __, number) => (number ? `${number}0` : all))

@@ -9,7 +9,7 @@ import { orContDat } from '../cont-dat-schema.ts'
 import { type PerFile, selectionParameters, selectionText } from '../selection.ts'
 
 /** `chan` is the line-free channels, or '' for all. Without `fitorder`, the task's own holds. */
-interface WindowFit {
+export interface WindowFit {
   readonly chan?: string
   readonly fitorder?: number
 }

@@ -8,10 +8,6 @@ export function cosine(radians: f64): f64 {
   return NativeMath.cos(radians)
 }
 
-export function arcsine(value: f64): f64 {
-  return NativeMath.asin(value)
-}
-
 export function arctangent(y: f64, x: f64): f64 {
   return NativeMath.atan2(y, x)
 }
