@@ -46,7 +46,7 @@ test.each([
     },
     10,
   ],
-  [{ outframe: 'bary', start: '230.498GHz', width: '1953.125kHz', nchan: 4 }, 4],
+  [{ outframe: 'bary', start: '230.515GHz', width: '1953.125kHz', nchan: 4 }, 4],
   [
     {
       outframe: 'lsrk',

@@ -282,7 +282,7 @@ describe('split', () => {
     [{ width: 0 }, /width.*at least 1/s],
     [{ spw: '0', width: [2, 3] }, /2 items, but the selection has 1 window of tiny.ms/],
     [{ timebin: '-3s' }, /timebin.*zero or more/s],
-    [{ timebin: 30 }, /timebin.*unit/s],
+    [{ timebin: '30m/s' }, /timebin.*time/s],
     [{ combine: 'spw' }, /cannot cross 'spw'/],
     [{ datacolumn: 'FLOAT_DATA' }, /single-dish/],
     [{ datacolumn: 'lag_data' }, /LAG_DATA/],
