@@ -1,11 +1,11 @@
 // Compiles the kernels to WebAssembly and bundles the library, the command and the worker into dist/.
 // With `kernels` it does only the first, which is all that the tests of src/ need. With `types` it adds the declarations.
-import { execFileSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
+import { declareTypes } from './declare-types.mjs'
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'))
 mkdirSync('dist', { recursive: true })
@@ -128,23 +128,6 @@ function listLicences(inputs) {
     return `== ${name} ${version} (${license})\n\n${file ? readFileSync(join(folder, file), 'utf8') : ''}`
   })
   publish('LICENCES.txt', notices.join('\n'))
-}
-
-function declareTypes() {
-  const flags = [
-    '--noEmit',
-    'false',
-    '--declaration',
-    '--emitDeclarationOnly',
-    '--noCheck',
-    '--rootDir',
-    '.',
-    '--outDir',
-    'dist/types',
-  ]
-  rmSync('dist/types', { recursive: true, force: true })
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' })
-  for (const name of ['bench', 'cli', 'examples', 'web']) rmSync(join('dist/types', name), { recursive: true })
 }
 
 /** What plots are drawn with, and the font's licence. */

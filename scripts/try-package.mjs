@@ -68,6 +68,8 @@ console.log(values.toFixed(4))
 `
 
 function tryLibrary(place, node) {
+  const table = readFileSync(join(place, 'node_modules/recube/dist/types/nodes/tclean/parameters.d.ts'), 'utf8')
+  assert.match(table, /Default.*\*\/\s+threshold:/)
   writeFileSync(join(place, 'program.js'), PROGRAM)
   assert(Number(run(place, node, node, 'program.js')) > 0.05)
   writeFileSync(join(place, 'program.ts'), `${PROGRAM}// @ts-expect-error\ntclean(simulate(), { imsise: 64 })\n`)

@@ -58,6 +58,7 @@ const LEAST_SQUARES = 'recube solves only by plain least squares.'
 
 export const gaincalParameters = {
   ...rowSelectionParameters,
+  /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
   spw: spwOrContDat,
   ...applyParameters,
   /** `'G'` has a gain for each hand, and `'T'` one for both. Default: `'G'`. */

@@ -11,7 +11,12 @@ import { FilePath, Flag } from '../schemas.ts'
 import { publishText, textFormat } from './exporttext.ts'
 import { findTarget, type Target } from './target.ts'
 
-const parameters = { file: parameter(FilePath), overwrite: parameter(Flag, false) }
+const parameters = {
+  /** The file to write, from the graph file's folder. Required. */
+  file: parameter(FilePath),
+  /** Whether to replace a file that recube did not write, or that has been edited. Default: false. */
+  overwrite: parameter(Flag, false),
+}
 
 const JSON_FILE = textFormat('exportjson', 'file')
 

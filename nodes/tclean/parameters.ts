@@ -126,6 +126,7 @@ const OTHER_STOKES = Object.fromEntries([
 
 export const parameters = {
   ...rowSelectionParameters,
+  /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
   spw: spwOrContDat,
   /** Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data', '']), 'corrected'),

@@ -96,8 +96,8 @@ export const summaryTask = defineTask({
         modelflux: plane?.flux ?? 0,
         sumwt: sumwtOf(setup, gridded[index]),
         sidelobe: psf.sidelobe,
-        progress: plane ? progressOf(plane) : { iterations: [], peakres: [] },
         beam: psf.beam ? inUsualUnits(psf.beam) : null,
+        progress: plane ? progressOf(plane) : { iterations: [], peakres: [] },
       }
     })
     const stop = (Object.keys(STOPS) as Stop[]).find((one) => planes.some((plane) => plane.stop === one))

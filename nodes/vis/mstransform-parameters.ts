@@ -73,6 +73,7 @@ export const parameters = {
   chanaverage: parameter(Flag, false),
   /** How many channels to average: one number, or a list with one for each selected window. Default: 1. */
   chanbin: parameter(Widths, 1),
+  /** Whether to smooth the channels first, with weights of 1/4, 1/2 and 1/4. Default: false. */
   hanning: hanningParameter,
   /** Whether to put the data on new channels. Default: false. */
   regridms: parameter(Flag, false),

@@ -71,6 +71,7 @@ export const datacolumnParameter = parameter(
 
 const parameters = {
   ...selectionParameters,
+  /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
   spw: spwOrContDat,
   /**
    * The column that becomes DATA; or `'all'` or `'data,model,corrected'` to keep each as it is.

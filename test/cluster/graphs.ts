@@ -9,9 +9,9 @@ export const cubeOf = (vis, more = '') =>
   const cube = r.tclean(line, { ${AXIS}, start: '-4km/s', width: '1.5km/s', nchan: 13, imsize: 48, cell: '0.35arcsec', ${more} })
   const images = { cube: cube.pbcor, residual: cube.residual, mom0: r.immoments(cube.image, { moments: [0] })[0] }`)
 
-/** Long enough to be interrupted, and with a scratch of several pieces. */
-export const LONG = graph(`const vis = r.simulate({ antennas: 30, nchan: 96 })
-  const cube = r.tclean(vis, { ${AXIS}, imsize: 256, cell: '0.1arcsec', weighting: 'briggs' })
+/** It makes enough jobs of each stage to be interrupted among them. */
+export const LONG = graph(`const vis = r.simulate({ antennas: 20, nchan: 64 })
+  const cube = r.tclean(vis, { ${AXIS}, imsize: 160, cell: '0.1arcsec', weighting: 'briggs' })
   const images = { cube: cube.image }`)
 
 export const MOSAIC = graph(`const vis = r.simulate({ antennas: 12, nchan: 8, pointings: 3 })

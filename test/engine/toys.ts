@@ -24,7 +24,7 @@ buildSync({
 
 export async function runToys(targets, cache, { signal, script = toyWorker, ...options } = {}) {
   const program = Effect.flatMap(checkGraph(targets, { threads: 2, ...options }), (graph) =>
-    Effect.provide(runGraph(graph, script), Cache.layer(cache)),
+    Effect.provide(runGraph(graph, { script, release: '0' }), Cache.layer(cache)),
   )
   const exit = await Effect.runPromiseExit(program, { signal })
   if (exit._tag === 'Success') return exit.value

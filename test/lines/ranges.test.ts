@@ -178,7 +178,7 @@ describe('findChannelRanges', () => {
     ['linefree', { threshold: [-1, 1] }, /Set absorption: true/],
     ['linefree', { threshold: '5mJy' }, /states no unit/],
     ['linefree', { chanavg: 2, nchan: 20 }, /reaches channel 22/],
-    ['linefree', { figfile: 'test' }, /draws no figure/],
+    ['linefree', { figfile: 'test' }, /plotspectrum/],
     ['linefree', { outfile: 'test' }, /exporttext/],
   ])('refuses %s with %j', async (side, options, message) => {
     await expect(project().compute({ text: findChannelRanges(LINE, options)[side] })).rejects.toThrow(message)

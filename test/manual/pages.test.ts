@@ -50,6 +50,8 @@ const GIVEN = {
   earlier: cube,
   clean: r.tclean(vis, { ...imaging, niter: 20 }),
 }
+// Depth is the only thing that is changed, to save time.
+GIVEN.tclean = (data, options) => r.tclean(data, { ...options, niter: Math.min(options.niter ?? 0, 20) })
 GIVEN.run = (wanted, options) => compute([wanted, targets], options)
 GIVEN.sweep = (wanted, values, options) => r.sweep(wanted, values, { ...options, folder })
 

@@ -120,8 +120,11 @@ test('a cache of a newer format is refused untouched, by every subcommand', asyn
     ['.', ...readdirSync(cache, { recursive: true })].map((name) => [name, statSync(join(cache, name)).ctimeMs])
   const before = state()
   const needs = { run: ['co.ts'], plan: ['co.ts'], why: ['co.ts'], diff: ['last', 'last'], unpin: ['last'] }
-  Object.assign(needs, { show: ['abcd'], get: ['abcd', 'out.fits'] })
-  const withoutCache = ['graph', 'imstat', 'listobs', 'vishead', 'imhead', 'advise', 'init']
+  Object.assign(needs, { show: ['abcd'], get: ['abcd', 'out.fits'], report: ['co.ts'], view: ['co.ts', '--port', '0'] })
+  const remote = ['--remote', scratchFolder()]
+  await recube(warmCopy(), ['cache', 'push', ...remote])
+  Object.assign(needs, { push: remote, pull: remote, worker: [...remote, '--queue', 'redis://127.0.0.1:1'] })
+  const withoutCache = ['graph', 'imstat', 'listobs', 'vishead', 'imhead', 'advise', 'init', 'convert']
   const listed = async (...words) => {
     const help = (await recube(folder, [...words, '--help'])).stdout.split('Commands:')[1]
     const names = help.match(/(?<=^ {2})\w+/gm).filter((name) => !['help', 'cache', ...withoutCache].includes(name))
