@@ -28,11 +28,13 @@ interface Running {
 const say = (text: string): void => void process.stderr.write(`${text}\n`)
 const real = (path: string): string => (existsSync(path) ? realpathSync(path) : path)
 
-function wordsOf(file: string, { set, sweep, cache, threads, memory, json }: RunCommandOptions): string[] {
-  const options = Object.entries({ set, sweep, cache, threads, memory }).flatMap(([name, given]) =>
-    [given ?? []].flat().map((value) => `--${name}=${value}`),
-  )
-  return ['run', ...options, ...(json ? ['--json'] : []), '--', file]
+/** Every option but --watch itself is passed on. */
+function wordsOf(file: string, given: RunCommandOptions): string[] {
+  const options = Object.entries(given).flatMap(([name, values]) => {
+    const option = `--${name.replace(/[A-Z]/g, '-$&').toLowerCase()}`
+    return name === 'watch' ? [] : [values].flat().map((value) => (value === true ? option : `${option}=${value}`))
+  })
+  return ['run', ...options, '--', file]
 }
 
 function start(file: string, given: RunCommandOptions): Running {

@@ -6,7 +6,7 @@ import type { Cause, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
 import { Claims } from '../claims.ts'
-import type { Failure } from '../errors.ts'
+import { type Failure, GraphError } from '../errors.ts'
 import { Evaluator } from '../evaluate.ts'
 import type { Handle } from '../handle.ts'
 import { type Entry, History } from '../history.ts'
@@ -56,7 +56,11 @@ export interface Foresight {
 export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effect<Foresight, Failure> {
   return Effect.scopedWith((scope) =>
     Effect.gen(function* () {
-      const { targets, params, threads, memory, folder } = graph
+      const { targets, params, threads, memory, folder, cluster } = graph
+      if (cluster)
+        return yield* Effect.fail(
+          new GraphError('A plan looks at the cache alone. Leave out remote and queue, or pull first.'),
+        )
       const store: Store = new Proxy(real, {
         get: (_, name) => (name === 'setMemo' ? async () => {} : bound(real, name)),
       })

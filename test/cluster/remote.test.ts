@@ -1,10 +1,11 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, truncateSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect, test } from 'vitest'
-import { cachePull, cachePush, cacheVerify, defineNode, remoteGc } from '../../nodes/index.ts'
-import { recube } from '../cli/command.ts'
-import { copyOfTiny, digestOf, project } from '../pipeline/support.ts'
+import { cachePull, cachePush, cacheVerify, defineNode, plan, remoteGc } from '../../nodes/index.ts'
+import { recube, writeFiles } from '../cli/command.ts'
+import { copyOfTiny, digestOf, project, reduction, TINY } from '../pipeline/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
+import { cubeOf } from './graphs.ts'
 import { damage, packsIn } from './support.ts'
 
 const DEEPER = { threshold: '30mJy' }
@@ -146,4 +147,12 @@ test('a folder that is not a store is refused, and left alone', async () => {
   const file = join(newer, 'remote.json')
   writeFileSync(file, readFileSync(file, 'utf8').replace('"format":1', '"format":2'))
   await expect(project().reduce({}, { remote: newer })).rejects.toThrow(/has format 2.*Upgrade recube/)
+})
+
+test('a watched run uses the store too, and a plan refuses it', async () => {
+  const [remote, folder] = [scratchFolder(), writeFiles({ 'g.ts': cubeOf(TINY) })]
+  const onError = (text, child) => /watching/i.test(text) && child.kill('SIGINT')
+  const { stdout } = await recube(folder, ['run', 'g.ts', '--watch', '--json', '--remote', remote], { onError })
+  expect(JSON.parse(stdout).remote.pushedBytes).toBeGreaterThan(0)
+  await expect(plan(reduction().files, { folder, remote })).rejects.toThrow(/Leave out remote/)
 })
