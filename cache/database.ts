@@ -1,5 +1,6 @@
 // Opening the LMDB file, and writing to it.
 import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { type Database, open, type RootDatabase } from 'lmdb'
 import { CacheError } from './errors.ts'
 import { checkHeader, checkPages, databaseFile, isAsLeft } from './soundness.ts'
@@ -86,6 +87,8 @@ export function cannotOpen(folder: string, cause: unknown): CacheError {
 
 /** LMDB calls a write that only partly fits an input/output error, so the disk is asked. */
 const FULL_BYTES = 1024 * 1024
+/** The promise of a failed commit's reason never settles if LMDB heard the reason before it made the promise. */
+const REASON_MILLISECONDS = 200
 
 /** Makes `writes` in one transaction. */
 export async function write(folder: string, { root }: Tables, writes: () => void): Promise<void> {
@@ -93,7 +96,7 @@ export async function write(folder: string, { root }: Tables, writes: () => void
     await root.batch(writes)
   } catch (error) {
     const reason = (error as { commitError?: Promise<never> }).commitError ?? error
-    const cause = await Promise.resolve(reason).catch((inner: unknown) => inner)
+    const cause = await Promise.race([reason, sleep(REASON_MILLISECONDS, error)]).catch((inner: unknown) => inner)
     const [problem, detail = ''] = (cause as Error).message.split(': Attempting to ')
     // LMDB has printed a line of its own about this, and not ended it.
     if (detail.startsWith('write page')) process.stderr.write('\n')
