@@ -1,5 +1,6 @@
 // How the command ends: one message, one exit status, and with --json one object.
 import { inspect } from 'node:util'
+import { bigintAsText } from '../graph/json.ts'
 
 /** Ctrl-C, or a request to terminate. */
 export class Interrupted extends Error {
@@ -26,8 +27,7 @@ export function reserveOutputForJson(): void {
 }
 
 export function printJson(value: object): void {
-  const plain = (_: string, item: unknown): unknown => (typeof item === 'bigint' ? String(item) : item)
-  writeOutput(`${JSON.stringify(value, plain, 2)}\n`)
+  writeOutput(`${JSON.stringify(value, bigintAsText, 2)}\n`)
 }
 
 /** Prints a subcommand's result: as JSON, or else as the lines that `describe` gives. */

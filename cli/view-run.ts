@@ -9,7 +9,7 @@ import { fullHash } from '../graph/keys.ts'
 import { resolveParams } from '../graph/param.ts'
 import type { RunEvent } from '../graph/report.ts'
 import type { Observer } from '../graph/session.ts'
-import type { AnyTask } from '../graph/task.ts'
+import { taskOf } from '../graph/task.ts'
 import { optimiseLess } from '../graph/v8-flags.ts'
 import '../nodes/index.ts'
 import { isImage } from '../nodes/inspect/content.ts'
@@ -63,7 +63,7 @@ function follow(fit: ReturnType<typeof fitParam>): { observer: Observer; onEvent
     },
     ended(key, handle: Handle, value) {
       running.delete(key)
-      const { task } = originOf(handle) as { task: AnyTask }
+      const task = taskOf(handle)
       if (handle === fit?.vis) tell({ type: 'fit', name: fit.name, vis: value as Vis })
       if (isImage(value) && (task.cached === false || task.identity)) tell({ type: 'image', key, image: value })
       if (task.name === 'tclean.image') report()

@@ -11,7 +11,7 @@ import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle
 import { fullHash } from './keys.ts'
 import type { Session } from './session.ts'
 import { allVersions } from './stage.ts'
-import { type AnyTask, asEffect, type Eventually, type Identity, spokenName } from './task.ts'
+import { type AnyTask, asEffect, type Eventually, type Identity, spokenName, taskOf } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
 /** Deeper than this, nodes that need other nodes are taken to be doing so without end. */
@@ -289,8 +289,6 @@ export class Evaluator {
     })
   }
 }
-
-const taskOf = (handle: Handle): AnyTask => (originOf(handle) as { task: object }).task as AnyTask
 
 const serials = new WeakMap<Handle, number>()
 let serialCount = 0

@@ -2,7 +2,7 @@ import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { Sighting } from '../cache/runs.ts'
 import type { Failure } from './errors.ts'
-import { Handle, type Lazy, mapHandles } from './handle.ts'
+import { Handle, type Lazy, mapHandles, originOf } from './handle.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
 import type { Hash, Stage, Work } from './stage.ts'
 
@@ -156,6 +156,12 @@ export interface Task<Input, Table extends Parameters, Output, Reads extends key
 
 // biome-ignore lint/suspicious/noExplicitAny: the engine runs tasks of every type
 export type AnyTask = Task<any, any, unknown, any>
+
+/** The task of a handle that is known not to be a param. */
+export const taskOf = (handle: Handle): AnyTask => (originOf(handle) as { task: object }).task as AnyTask
+
+/** Empty for a param. */
+export const taskNameOf = (handle: Handle): string => (originOf(handle).kind === 'task' ? taskOf(handle).name : '')
 
 /** The function that a graph calls. `parts` are further handles to hang from the one that it returns. */
 export type TaskFunction<Input, Table extends Parameters, Output> = <Parts extends object = object>(

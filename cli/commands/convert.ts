@@ -3,7 +3,7 @@ import { convert } from '../convert/convert.ts'
 import { answer } from '../exit.ts'
 import type { CommonOptions } from '../options.ts'
 import { readSource, type SourceKind } from '../source-text.ts'
-import { saveGraph } from './init.ts'
+import { graphLines, saveGraph } from './init.ts'
 import { pathOf } from './look.ts'
 
 const SCRIPT: SourceKind = { noun: 'CASA script', language: 'Python', example: 'scriptForImaging.py', mostBytes: 1e6 }
@@ -22,7 +22,5 @@ export function convertCommand(script: string, given: CommonOptions & { readonly
   if (out !== undefined && dirname(out) !== dirname(path))
     remarks.push(`note: the graph's relative paths count from ${dirname(out)}.`)
   for (const remark of remarks) process.stderr.write(`${remark}\n`)
-  answer(given, { graph, out, left, outputs }, () =>
-    out ? [`wrote ${given.out}`, 'Read it, and start it with recube run.'] : [graph.trimEnd()],
-  )
+  answer(given, { graph, out, left, outputs }, () => graphLines(graph, given.out))
 }

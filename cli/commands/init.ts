@@ -22,12 +22,14 @@ export function saveGraph(command: string, out: string, graph: string): void {
   })
 }
 
+/** What is printed of a new graph: where it was saved, or else its text. */
+export const graphLines = (graph: string, out?: string): string[] =>
+  out === undefined ? [graph.trimEnd()] : [`wrote ${out}`, 'Read it, and start it with recube run.']
+
 export function initCommand(vis: string, given: CommonOptions & { readonly out?: string }): void {
   const path = pathOf('VIS', vis)
   const out = given.out === undefined ? undefined : pathOf('--out', given.out)
   const graph = lookAtFile(path, (set) => starterGraph(set, pathInGraph(path, out)))
   if (out !== undefined) saveGraph('init', out, graph)
-  answer(given, { graph, out }, () =>
-    out ? [`wrote ${given.out}`, 'Read it, and start it with recube run.'] : [graph.trimEnd()],
-  )
+  answer(given, { graph, out }, () => graphLines(graph, given.out))
 }

@@ -107,15 +107,15 @@ export class Call {
     this.#settled.set(name, code)
   }
 
-  /** Where a parameter names files that the script has made, their handles take the place of the names. */
-  link(name: string, handleOf: (path: string) => string): void {
+  /** Where a parameter names images that the script has made, their handles take the place of the names. */
+  link(name: string): void {
     const value = this.glance(name)
     const { files, graph } = this.conversion
     const isMade = (item: Value | undefined): item is string => typeof item === 'string' && files.has(item)
     if (![value].flat().some(isMade)) return
     const codes = [this.take(name) as Value]
       .flat()
-      .map((item) => (isMade(item) ? handleOf(item) : graph.code(item, name)))
+      .map((item) => (isMade(item) ? files.image(item) : graph.code(item, name)))
     this.settle(name, Array.isArray(value) ? `[${codes.join(', ')}]` : codes[0])
   }
 
@@ -136,7 +136,8 @@ export class Call {
       }
       try {
         checkNames(task, { [name]: true }, table, refused)
-        if (plain(value) !== undefined) decodeParameter(task, name, table[name], plain(value))
+        const written = plain(value)
+        if (written !== undefined) decodeParameter(task, name, table[name], written)
       } catch (error) {
         // An empty value is CASA's way to leave a parameter out.
         if (isEmpty(value)) continue

@@ -59,7 +59,7 @@ function tclean(call: Call, { graph, files, leave }: Conversion): string {
   if (call.flag('interactive', false))
     leave('unconverted', 'a mask cannot be drawn during a run. Give one, or draw it with recube view')
   call.drop('calcpsf')
-  for (const parameter of ['mask', 'startmodel']) call.link(parameter, (path) => files.image(path))
+  for (const parameter of ['mask', 'startmodel']) call.link(parameter)
   if (restarts) goOn(call, name, terms)
   const clean = graph.constant(name, call.code('tclean', [listOf(sets)]))
   for (const [ending, part] of productsOf(terms, hasPbcor, call.glance('gridder') === 'mosaic')) {

@@ -26,7 +26,7 @@ const commented = (text: string, indent = ''): string =>
     .map((line) => `//${indent}${line.replaceAll(MARK, '')}`.trimEnd())
     .join('\n')
 
-export const property = (name: string): string =>
+const property = (name: string): string =>
   /^[a-z_]\w*$/i.test(name) && name !== '__proto__' ? name : `[${quote(name)}]`
 
 function isSettable(value: unknown): boolean {

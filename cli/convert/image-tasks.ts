@@ -18,8 +18,8 @@ function withVariables({ files }: Conversion, expression: string, inputs: string
 }
 
 function linkMask(call: Call): void {
-  const { graph, files } = call.conversion
-  call.link('mask', (name) => files.image(name))
+  const { graph } = call.conversion
+  call.link('mask')
   const [mask, inputs] = [call.glance('mask'), [] as string[]]
   const expression = typeof mask === 'string' ? withVariables(call.conversion, mask, inputs) : ''
   if (inputs.length === 0) return
@@ -40,24 +40,40 @@ function produce({ graph, files }: Conversion, name: string, code: string): null
   return null
 }
 
-/** A task that makes one image from another. `images` are its parameters that may name others. */
-const deriving = (task: string, positions: string, output = 'outfile', images: readonly string[] = []): Mapping => [
+interface Derivation {
+  readonly input?: string
+  readonly output?: string
+  /** Settles the parameters that may name other images. */
+  readonly linkOthers?: (call: Call) => void
+}
+
+/** A task that makes one image from another. */
+const deriving = (
+  task: string,
+  positions: string,
+  { input = 'imagename', output = 'outfile', linkOthers }: Derivation = {},
+): Mapping => [
   positions,
   (call, conversion) => {
-    const [image, name] = [imageOf(call, task === 'makemask' ? 'inpimage' : 'imagename'), call.path(output)]
+    const [image, name] = [imageOf(call, input), call.path(output)]
     call.drop('overwrite')
-    for (const parameter of images) {
-      const value = call.glance(parameter)
-      // These two also take text that is no file's name, and read a path themselves.
-      if (parameter === 'inpmask' || parameter === 'template')
-        call.link(parameter, (path) => conversion.files.image(path))
-      else if (typeof value === 'string' && value !== '')
-        call.settle(parameter, conversion.files.image(call.path(parameter)))
-    }
-    if (task === 'imregrid' && call.glance('template')) call.settle('template', quote(call.path('template')))
+    linkOthers?.(call)
     return produce(conversion, name, call.code(task, [image]))
   },
 ]
+
+/** For a parameter whose text can only be an image's name, be it one that the script made or one on the disk. */
+function settleImage(call: Call, parameter: string): void {
+  const value = call.glance(parameter)
+  if (typeof value === 'string' && value !== '')
+    call.settle(parameter, call.conversion.files.image(call.path(parameter)))
+}
+
+/** imregrid also takes text that is no file's name, and reads a path itself. */
+function linkTemplate(call: Call): void {
+  call.link('template')
+  if (call.glance('template')) call.settle('template', quote(call.path('template')))
+}
 
 function picture(call: Call, task: string, input: string, fileParameter: string): null {
   const { graph, pictureName } = call.conversion
@@ -71,13 +87,17 @@ function picture(call: Call, task: string, input: string, fileParameter: string)
 }
 
 export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
-  impbcor: deriving('impbcor', 'imagename pbimage outfile', 'outfile', ['pbimage']),
-  imsmooth: deriving('imsmooth', 'imagename kernel', 'outfile', ['kimage']),
+  impbcor: deriving('impbcor', 'imagename pbimage outfile', { linkOthers: (call) => settleImage(call, 'pbimage') }),
+  imsmooth: deriving('imsmooth', 'imagename kernel', { linkOthers: (call) => settleImage(call, 'kimage') }),
   imsubimage: deriving('imsubimage', 'imagename outfile'),
   specsmooth: deriving('specsmooth', 'imagename outfile'),
   impv: deriving('impv', 'imagename outfile'),
-  imregrid: deriving('imregrid', 'imagename template output', 'output', ['template']),
-  makemask: deriving('makemask', 'mode inpimage inpmask output', 'output', ['inpmask']),
+  imregrid: deriving('imregrid', 'imagename template output', { output: 'output', linkOthers: linkTemplate }),
+  makemask: deriving('makemask', 'mode inpimage inpmask output', {
+    input: 'inpimage',
+    output: 'output',
+    linkOthers: (call) => call.link('inpmask'),
+  }),
   immoments: [
     'imagename moments',
     (call, { graph, files }) => {
@@ -99,7 +119,7 @@ export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
       const [name, expression] = [textOf(call.take('outfile') || 'immath_results.im'), call.peek('expr')]
       if (typeof expression === 'string') call.put('expr', withVariables(conversion, expression, inputs))
       linkMask(call)
-      call.link('imagemd', (path) => conversion.files.image(path))
+      call.link('imagemd')
       return produce(conversion, name, call.code('immath', [`[${inputs.join(', ')}]`]))
     },
   ],

@@ -1,4 +1,4 @@
-// What scripts do to files, and to the screen.
+// What scripts do to files.
 import type { Conversion, Mapping } from './call.ts'
 import { NotCarried } from './python/values.ts'
 

@@ -1,4 +1,5 @@
 // Plain data as the rows of a table.
+import { bigintAsText } from '../json.ts'
 import { isRecord } from '../keys.ts'
 
 type Row = Record<string, unknown>
@@ -33,7 +34,7 @@ function cellOf(value: unknown): string {
   if (typeof value === 'string') return asText(value)
   if (typeof value === 'number' && !Number.isFinite(value)) return ''
   if (!isList(value)) return String(value)
-  return JSON.stringify(Array.from(value), (_, item) => (typeof item === 'bigint' ? String(item) : item))
+  return JSON.stringify(Array.from(value), bigintAsText)
 }
 
 export async function toCsv(value: unknown): Promise<string> {

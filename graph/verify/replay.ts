@@ -7,7 +7,7 @@ import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
 import { type Handle, handlesIn, originOf } from '../handle.ts'
 import type { RunOptions } from '../run.ts'
-import type { AnyTask } from '../task.ts'
+import { type AnyTask, taskNameOf } from '../task.ts'
 import { withStore } from '../with-store.ts'
 
 /** Gives the targets of the graph that a run's record names. */
@@ -26,12 +26,11 @@ const isExport = (name: string): boolean => /^export(fits|json)(\.|$)/.test(name
 /** The params, and the handles of the kinds that the run remembered, less whatever could lead to an export. */
 function harmlessTargets(targets: unknown, { tasks }: RunRecord): Handle[] {
   const handles = declaredHandles(targets)
-  const nameOf = (handle: Handle): string => (originOf(handle) as { task?: AnyTask }).task?.name ?? ''
   const remembered = new Set(tasks.filter(({ outputHash }) => outputHash).map(({ name }) => name))
   const forgotten = new Set(tasks.filter(({ outputHash }) => !outputHash).map(({ name }) => name))
   // A user's node may ask for an export while it runs. Such a node is never remembered.
   const hasHiddenExports =
-    tasks.filter(({ name }) => isExport(name)).length > handles.map(nameOf).filter(isExport).length
+    tasks.filter(({ name }) => isExport(name)).length > handles.map(taskNameOf).filter(isExport).length
   const writers = new Set<Handle>()
   return handles.filter((handle) => {
     const origin = originOf(handle)

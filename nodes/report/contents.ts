@@ -1,7 +1,7 @@
 // What a report shows, declared as handles from the values that the graph's run gave.
 import { declaredHandles } from '../../graph/calls.ts'
 import { type Handle, handlesIn, type Lazy, originOf } from '../../graph/handle.ts'
-import { type AnyTask, defineTask } from '../../graph/task.ts'
+import { defineTask, taskNameOf } from '../../graph/task.ts'
 import type { Listing } from '../../src/look/listing.ts'
 import type { CalTable } from '../cal/cal.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
@@ -39,8 +39,6 @@ const measure = defineTask({
   run: (image: Image, _, { work }): Figures => figuresOf(work, image),
 })
 
-const taskOf = (handle: Handle): string => ((originOf(handle) as { task?: AnyTask }).task?.name ?? '') as string
-
 const inputsOf = (handle: Handle): Handle[] => handlesIn((originOf(handle) as { input?: unknown }).input)
 
 const pictureOf = (caption: string, plot: Handle<Plot>): Wanted => ({ caption, plot })
@@ -62,7 +60,7 @@ export function contentsOf(
 ): { contents: Lazy<Contents>; pictures: Wanted[] } {
   const declared = declaredHandles(targets).filter((handle) => values.has(handle))
   const where = (test: (value: unknown, task: string) => boolean): Handle[] =>
-    declared.filter((handle) => test(values.get(handle), taskOf(handle)))
+    declared.filter((handle) => test(values.get(handle), taskNameOf(handle)))
   const cubes = cleansAmong(declared)
   const exported = new Map(
     where((_, task) => task === 'exportfits').flatMap((file) => inputsOf(file).map((one) => [one, file])),
@@ -73,7 +71,7 @@ export function contentsOf(
     const { moment } = Object((originOf(handle) as { input?: unknown }).input)
     return typeof path === 'string'
       ? path.replace(/.*[/\\]/, '')
-      : (imageName(taskOf(handle), { map: moment }) ?? 'image')
+      : (imageName(taskNameOf(handle), { map: moment }) ?? 'image')
   }
   const images = where(isImage).filter(isWanted) as Handle<Image>[]
   const names = numbered(images.map(nameOf))
@@ -103,7 +101,7 @@ export function contentsOf(
     ...where(isPvOutline)
       .filter(isWanted)
       .map((diagram) => pictureOf(nameOf(diagram), imview(diagram as Handle<Image>))),
-    ...where(isPlot).map((plot) => pictureOf(taskOf(plot).split('.')[0], plot as Handle<Plot>)),
+    ...where(isPlot).map((plot) => pictureOf(taskNameOf(plot).split('.')[0], plot as Handle<Plot>)),
     ...where(isSearch).map((found) => pictureOf('line-free channels', plotspectrum(found as Handle<Image>))),
     ...cleans.map(({ name, summary }) => pictureOf(`${name}: convergence`, plotconvergence(summary))),
     ...distinct.map((table) => pictureOf('gains', plotcal(table))),

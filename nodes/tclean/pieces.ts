@@ -5,7 +5,8 @@ import { join } from 'node:path'
 import { LostArtifact } from '../../graph/errors.ts'
 import { fullHash } from '../../graph/keys.ts'
 import { DataError } from '../../src/errors.ts'
-import { readScratch, type Scratch, writeScratch } from '../../src/regrid/scratch.ts'
+import { sum } from '../../src/lists.ts'
+import { bytesOf, readScratch, type Scratch, writeScratch } from '../../src/regrid/scratch.ts'
 
 export interface Pieces {
   readonly path: string
@@ -21,7 +22,6 @@ const EXTENT_BYTES = 256 * 1024
 const ROW = 4
 const TRAILER_BYTES = 16
 
-const bufferOf = (array: ArrayBufferView): Buffer => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
 const checkOf = (bytes: Buffer): number => Number.parseInt(fullHash(bytes).slice(0, 13), 16)
 
 /** Gives `body` a function that writes to the scratch. */
@@ -33,7 +33,7 @@ export function writing<Value>(
   if (!('pieces' in scratch)) return body((offset, array) => writeScratch(scratch, offset, array))
   const writes: [offset: number, bytes: Buffer][] = []
   const value = body((offset, array) => {
-    if (array.byteLength > 0) writes.push([offset, Buffer.allocUnsafe(array.byteLength).fill(bufferOf(array))])
+    if (array.byteLength > 0) writes.push([offset, Buffer.allocUnsafe(array.byteLength).fill(bytesOf(array))])
   })
   writePiece(
     join(scratch.path, String(piece)),
@@ -56,14 +56,13 @@ function writePiece(path: string, writes: readonly [number, Buffer][]): void {
       position += extent.length
     }
   }
-  const index = bufferOf(Float64Array.from(rows))
+  const index = bytesOf(Float64Array.from(rows))
   const draft = `${path}.${crypto.randomUUID()}`
   try {
     const file = openSync(draft, 'wx')
     try {
-      const parts = [...extents, index, bufferOf(Float64Array.of(index.length, checkOf(index)))]
-      if (writevSync(file, parts) < parts.reduce((sum, { length }) => sum + length, 0))
-        throw new Error('the disk is full')
+      const parts = [...extents, index, bytesOf(Float64Array.of(index.length, checkOf(index)))]
+      if (writevSync(file, parts) < sum(parts.map(({ length }) => length))) throw new Error('the disk is full')
     } finally {
       closeSync(file)
     }
@@ -131,7 +130,7 @@ function extentAt({ path, pieces }: Pieces, offset: number): { start: number; by
 
 export function readTurned<Into extends ArrayBufferView>(scratch: TurnScratch, offset: number, into: Into): Into {
   if (!('pieces' in scratch)) return readScratch(scratch, offset, into)
-  const target = bufferOf(into)
+  const target = bytesOf(into)
   for (let done = 0; done < target.length; ) {
     const { start, bytes } = extentAt(scratch, offset + done)
     const some = bytes.subarray(offset + done - start, offset + target.length - start)

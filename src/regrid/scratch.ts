@@ -21,7 +21,7 @@ export function closeScratch(scratch: Scratch): void {
 }
 
 /** A Buffer's `fill` copies shared memory at full speed, which `set` and `copy` do not. */
-const bytesOf = (array: ArrayBufferView): Buffer => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
+export const bytesOf = (array: ArrayBufferView): Buffer => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
 
 export function writeScratch(scratch: Scratch, offset: number, array: ArrayBufferView): void {
   const bytes = bytesOf(array)

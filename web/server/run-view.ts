@@ -6,6 +6,7 @@ import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { isImage } from '../../nodes/inspect/content.ts'
 import { imageName, numbered } from '../../nodes/view/names.ts'
+import { sum } from '../../src/lists.ts'
 import type { Box, RunEntry, RunView } from '../protocol.ts'
 
 /** What the cache holds of a task. */
@@ -62,8 +63,8 @@ export class RunViews {
     const counts = Object.fromEntries(uses.flatMap(([stage, keys]) => (stage ? [[stage, keys.length]] : [])))
     const held = {
       counts,
-      seconds: entries.length > 0 ? entries.reduce((sum, { seconds }) => sum + seconds, 0) : record.seconds,
-      bytes: entries.reduce((sum, { bytes }) => sum + bytes, own?.bytes ?? 0),
+      seconds: entries.length > 0 ? sum(entries.map(({ seconds }) => seconds)) : record.seconds,
+      bytes: (own?.bytes ?? 0) + sum(entries.map(({ bytes }) => bytes)),
       layer: isImage(record.output) ? imageName(name, record.spelt) : undefined,
     }
     if (this.#held.size >= MOST_REMEMBERED) this.#held.clear()

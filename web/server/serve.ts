@@ -5,6 +5,7 @@ import type { AddressInfo } from 'node:net'
 import { Store } from '../../cache/store.ts'
 import { GraphError, RunError, toFailure } from '../../graph/errors.ts'
 import { explainLoss } from '../../graph/inspect/desk.ts'
+import { bigintAsText } from '../../graph/json.ts'
 import { Guard } from './guard.ts'
 import { type Route, routesOf } from './routes.ts'
 import { type GraphToView, Session } from './session.ts'
@@ -63,8 +64,8 @@ function handler(guard: Guard, store: Store, routes: ReadonlyMap<string, Route>)
       const given = await argumentsOf(request, url)
       store.refresh()
       const value = await route(given, response, gone.signal)
-      const plain = (_: string, item: unknown): unknown => (typeof item === 'bigint' ? String(item) : item)
-      if (value !== undefined) response.setHeader('Content-Type', 'application/json').end(JSON.stringify(value, plain))
+      if (value !== undefined)
+        response.setHeader('Content-Type', 'application/json').end(JSON.stringify(value, bigintAsText))
     } catch (error) {
       refuse(response, 400, (explainLoss(error) as Error).message)
     }

@@ -55,6 +55,9 @@ export function known({ value, variable }: Argument): Value {
   return value
 }
 
+/** Such as 'while statement'. */
+export const kindInWords = (node: SyntaxNode): string => node.name.replace(/\B[A-Z]/g, ' $&').toLowerCase()
+
 export class Expressions {
   #steps = 0
 
@@ -63,8 +66,8 @@ export class Expressions {
     readonly callOutside: (name: string, given: readonly Argument[]) => Value,
   ) {}
 
-  text(node: SyntaxNode, last: SyntaxNode = node): string {
-    return this.source.slice(node.from, last.to)
+  text(node: SyntaxNode): string {
+    return this.source.slice(node.from, node.to)
   }
 
   /** One expression, or several with commas, which make a tuple. */
@@ -115,7 +118,7 @@ export class Expressions {
       case 'CallExpression':
         return this.#call(parts[0], partsOf(parts[1]), scope)
     }
-    throw new NotCarried(`it uses a ${node.name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}`)
+    throw new NotCarried(`it uses a ${kindInWords(node)}`)
   }
 
   #string(node: SyntaxNode, scope: Scope): Value {

@@ -1,7 +1,7 @@
 // Follows a script statement by statement: loops are unrolled, and functions are followed where they are called.
 import type { SyntaxNode } from '@lezer/common'
 import { parser } from '@lezer/python'
-import { type Argument, Expressions, partsOf, splitAt } from './expressions.ts'
+import { type Argument, Expressions, kindInWords, partsOf, splitAt } from './expressions.ts'
 import { outside } from './library.ts'
 import { arithmetic } from './operators.ts'
 import { Scope, type Variable } from './scope.ts'
@@ -203,7 +203,7 @@ export class Statements {
       case 'PassStatement':
         return undefined
     }
-    throw new NotCarried(`it is a ${node.name.replace(/\B[A-Z]/g, ' $&').toLowerCase()}`)
+    throw new NotCarried(`it is a ${kindInWords(node)}`)
   }
 
   #assign(runs: readonly SyntaxNode[][], scope: Scope): void {
