@@ -1,6 +1,7 @@
 import { packEntry } from './catalogue.ts'
-import { cannotOpen, openTables, type Table, type Tables, write } from './database.ts'
+import { cannotOpen, openTables, type Tables, write } from './database.ts'
 import { prepareFolder } from './folder.ts'
+import type { Gate } from './gate.ts'
 import type { Hash } from './hash.ts'
 import { Lease } from './lease.ts'
 import { pack } from './pack.ts'
@@ -16,11 +17,14 @@ export class Store {
   readonly tables: Tables
   /** A worker thread has none of its own. */
   readonly lease?: Lease
+  readonly #gate: Gate | undefined
   #isSound = true
 
-  /** @param readOnly For a worker thread, which then never waits for the writer's lock, nor dies holding it. */
-  constructor(folder: string, readOnly = false) {
+  /** @param gate For a worker thread, which only reads, and so never waits for the writer's lock, nor dies holding it. */
+  constructor(folder: string, gate?: Gate) {
+    const readOnly = gate !== undefined
     this.folder = folder
+    this.#gate = gate
     try {
       prepareFolder(folder)
       this.lease = readOnly ? undefined : new Lease(folder)
@@ -31,9 +35,19 @@ export class Store {
     }
   }
 
+  /** Every read that a worker thread may make goes through here. */
+  reading<Value>(read: (tables: Tables) => Value): Value {
+    return this.#gate ? this.#gate.pass(() => read(this.tables)) : read(this.tables)
+  }
+
+  #record<Value>(table: 'results' | 'artifacts' | 'memos', key: string): Value | undefined {
+    const bytes = this.reading((tables) => tables[table].getBinary(key))
+    return bytes && unseal<Value>(key, bytes)
+  }
+
   /** Sees what other threads and processes have committed since the last read. */
   refresh(): void {
-    this.tables.root.resetReadTxn()
+    this.reading(({ root }) => root.resetReadTxn())
   }
 
   /** Throws if the database's own structure is damaged. */
@@ -45,16 +59,16 @@ export class Store {
 
   /** A damaged record counts as absent, here and below. */
   result(key: Hash): ResultRecord | undefined {
-    return read(this.tables.results, key)
+    return this.#record('results', key)
   }
 
   artifact(hash: Hash): ArtifactRecord | undefined {
-    return read(this.tables.artifacts, hash)
+    return this.#record('artifacts', hash)
   }
 
   /** The bytes are valid only until the next read. */
   chunk(key: string): Uint8Array | undefined {
-    const bytes = this.tables.chunks.getBinaryFast(key)
+    const bytes = this.reading(({ chunks }) => chunks.getBinaryFast(key))
     return bytes?.subarray(0, bytes.length)
   }
 
@@ -67,7 +81,7 @@ export class Store {
 
   /** A fact about the world outside that may be replaced, such as how an exported file looked when it was written. */
   memo<Value>(name: string): Value | undefined {
-    return read(this.tables.memos, name)
+    return this.#record('memos', name)
   }
 
   setMemo(name: string, value: unknown): Promise<void> {
@@ -104,9 +118,4 @@ export class Store {
     if (this.lease) leaveStamp(this.folder, this.#isSound)
     this.lease?.release()
   }
-}
-
-function read<Value>(table: Table, key: string): Value | undefined {
-  const bytes = table.getBinary(key)
-  return bytes && unseal<Value>(key, bytes)
 }

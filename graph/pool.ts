@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads'
 import * as Effect from 'effect/Effect'
+import { Gate } from '../cache/gate.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { RemotePlace } from '../cache/remote/folder.ts'
 import type { Store } from '../cache/store.ts'
@@ -32,6 +33,7 @@ interface Request {
 interface Thread {
   readonly worker: Worker
   readonly committed: Int32Array
+  readonly gate: Gate
   readonly inHand: Request[]
   /** Settles when it has finished starting, or has died. */
   readonly started: Promise<unknown>
@@ -122,15 +124,17 @@ export class Pool {
   }
 
   #start(): Thread {
+    const gate = new Gate()
     const setup: WorkerSetup = {
       folder: this.#store.folder,
       remote: this.#options.remote,
       flags: workerFlags(),
       committed: new Int32Array(new SharedArrayBuffer(4)),
+      gate: gate.flags,
     }
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [] })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
-    const thread: Thread = { worker, committed: setup.committed, inHand: [], started }
+    const thread: Thread = { worker, committed: setup.committed, gate, inHand: [], started }
     let reason = 'it exited'
     worker.on('message', (message: Delivery | typeof READY) => message === READY || this.#receive(thread, message))
     worker.on('error', (error) => {
@@ -150,6 +154,8 @@ export class Pool {
     this.#dispatch()
     const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
       () => {
+        // The worker may have reused a result that another committed after this thread last looked.
+        this.#store.refresh()
         request.onTrace(trace)
         if (!end) {
           Atomics.store(thread.committed, 0, 1)
@@ -167,7 +173,7 @@ export class Pool {
   async close(): Promise<void> {
     this.#closed = true
     // Stopping a thread while it loads a native addon can take the whole process down.
-    await Promise.all(this.#threads.map(({ worker, started }) => started.then(() => stopWorker(worker))))
+    await Promise.all(this.#threads.map(({ worker, gate, started }) => started.then(() => stopWorker(worker, gate))))
     await Promise.all(this.#commits)
   }
 }

@@ -12,6 +12,8 @@ export interface WorkerSetup {
   readonly flags: readonly string[]
   /** Holds 0 while the worker waits for its writes to be committed, and 1 once they are. */
   readonly committed: Int32Array
+  /** The flags of the gate that it reads the cache through. */
+  readonly gate: Int32Array
 }
 
 /** A worker's first message: it has loaded its code and opened the cache. */

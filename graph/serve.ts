@@ -1,5 +1,6 @@
 import { setFlagsFromString } from 'node:v8'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
+import { Gate } from '../cache/gate.ts'
 import { Remote } from '../cache/remote/remote.ts'
 import { Store } from '../cache/store.ts'
 import { toFailure, toSent } from './errors.ts'
@@ -15,16 +16,18 @@ const COMMIT_MILLISECONDS = 1000
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve(): void {
-  const { folder, remote: place, flags, committed } = workerData as WorkerSetup
+  const { folder, remote: place, flags, committed, gate } = workerData as WorkerSetup
   const port = parentPort as MessagePort
-  const store = new Store(folder, true)
+  const store = new Store(folder, new Gate(gate))
   const remote = place && new Remote(store, place)
   // Changing a flag slows the start of threads, so it waits until now.
   for (const flag of flags) setFlagsFromString(flag)
   port.on('message', (unit: Unit) => {
-    store.refresh()
     runUnit(unit, new Shelf(store, remote), port, committed)
+    store.refresh()
   })
+  // No view of the cache is left open between units: it would go stale, and LMDB would close it outside the gate.
+  store.refresh()
   port.postMessage(READY)
 }
 

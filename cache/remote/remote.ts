@@ -38,7 +38,7 @@ export class Remote {
 
   #keys(start: string): string[] {
     const prefix = this.place.id + start
-    return [...this.#store.tables.remote.getKeys({ start: prefix, end: `${prefix}~` })]
+    return this.#store.reading(({ remote }) => [...remote.getKeys({ start: prefix, end: `${prefix}~` })])
   }
 
   has(kind: Kind, key: Hash): boolean {
@@ -67,7 +67,8 @@ export class Remote {
   }
 
   #readAt(found: string, into?: Uint8Array): Uint8Array | undefined {
-    const location = unseal<Location>(found, this.#store.tables.remote.getBinary(found) ?? new Uint8Array())
+    const sealed = this.#store.reading(({ remote }) => remote.getBinary(found))
+    const location = sealed && unseal<Location>(found, sealed)
     if (!location) return undefined
     const [offset, length, content] = location
     const bytes = into?.length === length ? into : new Uint8Array(length)

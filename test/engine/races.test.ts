@@ -1,0 +1,60 @@
+// Moments that a run meets once in hundreds, held still.
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { Worker } from 'node:worker_threads'
+import * as Effect from 'effect/Effect'
+import { buildSync } from 'esbuild'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { Gate } from '../../cache/gate.ts'
+import { Store } from '../../cache/store.ts'
+import { Pool } from '../../graph/pool.ts'
+import { recipeKey } from '../../graph/stage.ts'
+import { stopWorker } from '../../graph/stop-worker.ts'
+import { packageFile } from '../../src/package-file.ts'
+import { scratchFolder } from '../support/scratch.ts'
+import { square } from './toy-stages.ts'
+import { toyWorker } from './toys.ts'
+
+test('the main thread sees a result that its unit reused, however lately another committed it', async () => {
+  const cache = scratchFolder()
+  const [ours, theirs] = [new Store(cache), new Store(cache)].map((store) => {
+    const pool = new Pool(store, { threads: 1, memory: 1e9, script: toyWorker })
+    onTestFinished(() => pool.close().then(() => store.close()))
+    return { store, run: () => Effect.runPromise(pool.run({ stage: 'square', input, lost: [] }, 0, () => {})) }
+  })
+  const input = { value: 3 }
+  const seen = () => ours.store.result(recipeKey(square, input))?.output
+  // LMDB renews a thread's view on a timer. Those that are set already run out, and the next never does.
+  await sleep(20)
+  vi.useFakeTimers({ toFake: ['setTimeout'] })
+  ours.store.refresh()
+  const before = seen()
+  vi.useRealTimers()
+  await theirs.run()
+  expect([before, seen()]).toEqual([undefined, undefined])
+  expect([await ours.run(), seen()]).toEqual([9, 9])
+})
+
+test('a thread is not stopped while it reads the cache, and starts no other read', async () => {
+  const script = join(scratchFolder(), 'reader.mjs')
+  const contents = `
+    import { parentPort, workerData } from 'node:worker_threads'
+    import { Gate } from './cache/gate.ts'
+    const { flags, reads } = workerData
+    for (;;) new Gate(flags).pass(() => {
+      parentPort.postMessage(Atomics.add(reads, 0, 1))
+      Atomics.wait(reads, 1, 0)
+      Atomics.add(reads, 2, 1)
+    })`
+  const stdin = { contents, resolveDir: packageFile() }
+  buildSync({ stdin, outfile: script, bundle: true, format: 'esm', platform: 'node' })
+  const [gate, reads] = [new Gate(), new Int32Array(new SharedArrayBuffer(12))]
+  const worker = new Worker(script, { workerData: { flags: gate.flags, reads } })
+  await new Promise((resolve) => worker.once('message', resolve))
+  const stopped = stopWorker(worker, gate)
+  expect(await Promise.race([stopped, sleep(200, 'still reading')])).toBe('still reading')
+  Atomics.store(reads, 1, 1)
+  Atomics.notify(reads, 1)
+  await stopped
+  expect({ begun: reads[0], ended: reads[2] }).toEqual({ begun: 1, ended: 1 })
+})
