@@ -1,8 +1,9 @@
 // Which processes have a cache open, and what they are using. Each keeps a file in `running/`, to which it adds the
 // keys of the results that it looks at, so that a collection in another process leaves those alone.
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
-import { hostname } from 'node:os'
+import { hostname, uptime } from 'node:os'
 import { join } from 'node:path'
+import { CacheError } from './errors.ts'
 import { type Hash, splitHashes } from './hash.ts'
 
 const HOST = hostname().replace(/\W/g, '_')
@@ -19,8 +20,14 @@ export interface Holder {
   readonly isExclusive: boolean
 }
 
-function isAlive(path: string, host: string, pid: number): boolean {
+/** Allows for the clock being set meanwhile. */
+const SLACK_MS = 60_000
+
+function isAlive(path: string, host: string, { pid, since, isExclusive }: Holder): boolean {
   if (host !== HOST) return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < FOREIGN_LIFE_MS
+  // Process numbers are used again after a restart, and a dead holder that wanted the cache to itself would stop every run.
+  const age = pid === process.pid ? process.uptime() : isExclusive ? uptime() : Infinity
+  if (since < Date.now() - 1000 * age - SLACK_MS) return false
   try {
     return process.kill(pid, 0)
   } catch (error) {
@@ -46,8 +53,12 @@ export class Lease {
     // Each side announces itself and then looks for the other, so at least one of them sees the other.
     for (;;) {
       writeFileSync(join(this.#folder, this.#name), '')
-      if (isExclusive || !this.others().some((other) => other.isExclusive && other.pid !== process.pid)) return
+      const owner = isExclusive ? undefined : this.others().find((other) => other.isExclusive)
+      if (!owner) return
       this.release()
+      if (owner.name.startsWith(`${HOST}-${process.pid}-`)) {
+        throw new CacheError(`This program is compacting the cache ${cache}. Await cacheCompact before using it.`)
+      }
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS)
     }
   }
@@ -57,9 +68,8 @@ export class Lease {
     return readdirSync(this.#folder).flatMap((name) => {
       const [host, pid, since, mode] = name.split('-')
       if (name === this.#name || mode === undefined) return []
-      if (isAlive(join(this.#folder, name), host, Number(pid))) {
-        return [{ name, pid: Number(pid), since: Number(since), isExclusive: mode === 'alone' }]
-      }
+      const holder = { name, pid: Number(pid), since: Number(since), isExclusive: mode === 'alone' }
+      if (isAlive(join(this.#folder, name), host, holder)) return [holder]
       rmSync(join(this.#folder, name), { force: true })
       return []
     })

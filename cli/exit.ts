@@ -47,10 +47,23 @@ export function exit(status: number): void {
   writeOutput('', () => process.stderr.write('', () => process.exit(status)))
 }
 
+/** The system's and V8's words for a refused reservation. Which one comes first is chance, so they share a remedy. */
+const NO_ADDRESS_SPACE = /Cannot allocate (Wasm )?memory|could not allocate memory/
+
+function messageOf(error: unknown): string {
+  const { message = String(error) } = Object(error) as Partial<Error>
+  const [words] = NO_ADDRESS_SPACE.exec(message) ?? []
+  if (!words) return message
+  return (
+    `The system refused to reserve memory (${words}). recube reserves far more address space than it uses, ` +
+    "so lift any limit on virtual memory: ulimit -v unlimited, or your batch system's vmem. Finished work is kept."
+  )
+}
+
 /** @param report What was done before the failure, for --json. */
 export function fail(error: unknown, report: object = { stages: {} }): void {
   if (isEnding) return
-  const { _tag: type = 'RunError', message = String(error) } = Object(error) as { _tag?: string; message?: string }
+  const [{ _tag: type = 'RunError' }, message] = [Object(error) as { _tag?: string }, messageOf(error)]
   const status = error instanceof Interrupted ? error.status : type === 'GraphError' ? 2 : 1
   process.stderr.write(error instanceof Interrupted ? `${message}\n` : `error: ${message}\n`)
   if (process.env.RECUBE_DEBUG === '1') process.stderr.write(`${inspect(error, { depth: 6 })}\n`)

@@ -20,7 +20,7 @@ export interface NodeContext {
   readonly folder: string
   /** Aborted when the run stops, or the node has ended. */
   readonly signal: AbortSignal
-  /** Reads and keeps artifacts, such as an image's pixels. */
+  /** For `planePixels`, `pvPixels` and `makeImage` alone. It may change in any release. */
   readonly work: Work
 }
 

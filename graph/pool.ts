@@ -5,7 +5,7 @@ import { isEmptyBatch } from '../cache/records.ts'
 import type { RemotePlace } from '../cache/remote/folder.ts'
 import type { Store } from '../cache/store.ts'
 import { type Failure, RunError, toFailure } from './errors.ts'
-import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
+import { COMMIT, type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { formatSize } from './sizes.ts'
 import { stopWorker } from './stop-worker.ts'
 import type { Trace } from './trace.ts'
@@ -152,18 +152,24 @@ export class Pool {
     const request = end ? thread.inHand.shift() : thread.inHand[0]
     if (!request) return
     this.#dispatch()
+    const release = (outcome: number): void => {
+      Atomics.store(thread.committed, 0, outcome)
+      Atomics.notify(thread.committed, 0)
+    }
     const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
       () => {
         // The worker may have reused a result that another committed after this thread last looked.
         this.#store.refresh()
         request.onTrace(trace)
-        if (!end) {
-          Atomics.store(thread.committed, 0, 1)
-          Atomics.notify(thread.committed, 0)
-        } else if ('output' in end) request.resume(Effect.succeed(end.output))
+        if (!end) release(COMMIT.done)
+        else if ('output' in end) request.resume(Effect.succeed(end.output))
         else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
       },
-      (error: unknown) => request.resume(Effect.fail(toFailure(error, request.unit.stage))),
+      (error: unknown) => {
+        // A queue's worker outlives the failure, and needs its thread again.
+        if (!end) release(COMMIT.failed)
+        request.resume(Effect.fail(toFailure(error, request.unit.stage)))
+      },
     )
     this.#commits.add(commit)
     commit.finally(() => this.#commits.delete(commit))

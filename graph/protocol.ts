@@ -10,11 +10,13 @@ export interface WorkerSetup {
   readonly remote?: RemotePlace
   /** V8 flags to set once it has started. */
   readonly flags: readonly string[]
-  /** Holds 0 while the worker waits for its writes to be committed, and 1 once they are. */
+  /** Holds one of `COMMIT`: what became of the writes that the worker sent on the way. */
   readonly committed: Int32Array
   /** The flags of the gate that it reads the cache through. */
   readonly gate: Int32Array
 }
+
+export const COMMIT = { awaited: 0, done: 1, failed: 2 } as const
 
 /** A worker's first message: it has loaded its code and opened the cache. */
 export const READY = 'ready'

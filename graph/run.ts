@@ -15,7 +15,7 @@ import {
   type ClusterOptions,
   checkCluster,
   openDispatcher,
-  remoteFor,
+  remoteOfRun,
   versionsOf,
 } from './cluster/attach.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
@@ -165,7 +165,7 @@ export function runGraph<Targets>(
         } catch {}
       })
     })
-    const remote = cluster && (yield* withCache(() => remoteFor(store, cluster, 'run')))
+    const remote = cluster && (yield* withCache(() => remoteOfRun(store, cluster)))
     const shelf = new Shelf(store, remote)
     const flush = flusher(store, shelf)
     const sharing = remote && new Sharing(store, remote, tally, flush)

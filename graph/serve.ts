@@ -4,7 +4,7 @@ import { Gate } from '../cache/gate.ts'
 import { Remote } from '../cache/remote/remote.ts'
 import { Store } from '../cache/store.ts'
 import { toFailure, toSent } from './errors.ts'
-import { type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
+import { COMMIT, type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { Shelf } from './shelf.ts'
 import { stageNamed } from './stage.ts'
 import { emptyTrace } from './trace.ts'
@@ -49,9 +49,10 @@ function runUnit(unit: Unit, shelf: Shelf, port: MessagePort, committed: Int32Ar
   }
   const commitIfDue = (): void => {
     if (shelf.waitingBytes < COMMIT_BYTES && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
-    Atomics.store(committed, 0, 0)
+    Atomics.store(committed, 0, COMMIT.awaited)
     const { batch } = deliver()
-    Atomics.wait(committed, 0, 0)
+    Atomics.wait(committed, 0, COMMIT.awaited)
+    if (Atomics.load(committed, 0) === COMMIT.failed) throw new Error('its writes were not committed')
     shelf.forget(batch)
     lastCommit = performance.now()
   }

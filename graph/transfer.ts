@@ -4,12 +4,10 @@ import { Holding } from '../cache/protection.ts'
 import { collectRemote, type RemoteCollection } from '../cache/remote/collect.ts'
 import { openRemote, requireWritable } from '../cache/remote/folder.ts'
 import { Remote } from '../cache/remote/remote.ts'
-import { Store } from '../cache/store.ts'
+import type { Store } from '../cache/store.ts'
 import { keysOfRun } from '../cache/usage.ts'
-import { cacheFolder } from './cache.ts'
-import { withoutPasswords } from './cluster/address.ts'
-import { GraphError, toFailure } from './errors.ts'
-import { showValue } from './parameters.ts'
+import { checkRemote } from './cluster/address.ts'
+import { toFailure } from './errors.ts'
 import { missingEntries } from './publish.ts'
 import { flusher } from './session.ts'
 import { Shelf } from './shelf.ts'
@@ -23,13 +21,6 @@ export interface TransferOptions extends CacheOptions {
   readonly remote: string
   /** A run's id, or `'last'`: only what that run used. By default, everything. */
   readonly run?: string
-}
-
-export function checkRemote(remote: unknown): string {
-  if (typeof remote === 'string' && remote.trim() !== '' && !remote.includes('://')) return remote
-  throw new GraphError(
-    `remote is ${withoutPasswords(showValue(remote))}. Give the path of a folder that the machines share.`,
-  )
 }
 
 async function withRemote<Value>(remote: Remote, use: (remote: Remote) => Promise<Value>): Promise<Value> {
@@ -66,8 +57,8 @@ export async function cachePull({
 }: TransferOptions): Promise<{ artifacts: number; bytes: number; damaged: number }> {
   try {
     const place = openRemote(checkRemote(folder), 'read')
-    if (!run) await new Store(cacheFolder(where.cache, where.folder)).close()
-    return await withStore(where, (store) => withRemote(new Remote(store, place), (remote) => pull(store, remote, run)))
+    const use = (store: Store) => withRemote(new Remote(store, place), (remote) => pull(store, remote, run))
+    return await withStore(where, use, { create: !run })
   } catch (error) {
     throw toFailure(error, 'The cache')
   }

@@ -11,13 +11,14 @@ export interface CacheOptions {
   readonly folder?: string
 }
 
-/** Opens a cache that exists for the length of `use`. Failures come out as a GraphError or a RunError. */
+/** Opens a cache, which must exist unless `create`, for the length of `use`. Failures come out as a GraphError or a RunError. */
 export async function withStore<Value>(
   options: CacheOptions,
   use: (store: Store) => Value | Promise<Value>,
+  { create = false } = {},
 ): Promise<Value> {
   const folder = cacheFolder(options.cache, options.folder)
-  if (!holdsCache(folder)) {
+  if (!create && !holdsCache(folder)) {
     throw new GraphError(`There is no cache in ${folder}. Run a graph first, or name its cache with --cache.`)
   }
   let store: Store | undefined

@@ -1,5 +1,6 @@
-// Where the queue is. Its password is kept apart from all text that may be shown.
+// Where the queue and the shared store are. The queue's password is kept apart from all text that may be shown.
 import { GraphError } from '../errors.ts'
+import { showValue } from '../parameters.ts'
 
 export interface Address {
   /** The URL without its user and password. */
@@ -43,5 +44,12 @@ export function parseAddress(text: string): Address {
   throw new GraphError(
     'queue is not a Redis address. Write it like redis://HOST:6379, or rediss://HOST:6379 for TLS. ' +
       'A password is best given in RECUBE_QUEUE_PASSWORD.',
+  )
+}
+
+export function checkRemote(remote: unknown): string {
+  if (typeof remote === 'string' && remote.trim() !== '' && !remote.includes('://')) return remote
+  throw new GraphError(
+    `remote is ${withoutPasswords(showValue(remote))}. Give the path of a folder that the machines share.`,
   )
 }

@@ -1,14 +1,13 @@
 // Joins a run to a shared store and a queue. The queue's libraries are loaded only if there is one.
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import { openRemote, requireWritable } from '../../cache/remote/folder.ts'
+import { openRemote, type RemotePlace, requireWritable } from '../../cache/remote/folder.ts'
 import { Remote } from '../../cache/remote/remote.ts'
 import type { Store } from '../../cache/store.ts'
 import { GraphError, type RunError, toFailure } from '../errors.ts'
 import { parseAge } from '../sizes.ts'
 import { allVersions } from '../stage.ts'
-import { checkRemote } from '../transfer.ts'
-import { type Address, parseAddress } from './address.ts'
+import { type Address, checkRemote, parseAddress } from './address.ts'
 import type { Dispatcher, DispatcherParts } from './dispatcher.ts'
 import type { Kinship } from './roll.ts'
 
@@ -47,12 +46,15 @@ export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterO
     : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }
 }
 
-export function remoteFor(store: Store, { remote, readOnly, address }: CheckedCluster, role: 'run' | 'worker'): Remote {
+export function placeOf({ remote, readOnly, address }: CheckedCluster): RemotePlace {
   const place = openRemote(remote, readOnly ? 'read' : 'create')
   if (address) requireWritable(place)
-  // A submitter only passes planes on to its exports, and a cluster's cube need not fit on its disk twice.
-  return new Remote(store, address && role === 'run' ? { ...place, mostCopiedBytes: SMALL_BYTES } : place)
+  return place
 }
+
+/** With a queue, a run only passes planes on to its exports, and a cluster's cube need not fit on its disk twice. */
+export const remoteOfRun = (store: Store, cluster: CheckedCluster): Remote =>
+  new Remote(store, { ...placeOf(cluster), ...(cluster.address && { mostCopiedBytes: SMALL_BYTES }) })
 
 /** Jobs have no pinned versions, so the release counts too. */
 export const versionsOf = (release: string): Kinship['versions'] => ({ recube: release, ...allVersions() })

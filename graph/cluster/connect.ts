@@ -12,8 +12,18 @@ const REMEDIES: readonly [problem: RegExp, remedy: string][] = [
     /certificate/i,
     'Name the file of the certificate that signed it in NODE_EXTRA_CA_CERTS, and use the host that it names.',
   ],
+  [
+    /^(ERR|OOM|READONLY|MISCONF|NOPERM|MOVED|CLUSTERDOWN)\b/,
+    "It must be one Redis server, of version 6.2 or later, that takes writes and scripts: start one with redis-server --save ''.",
+  ],
   [/./, 'Start redis-server there, or check the host, the port, and whether it is redis:// or rediss://.'],
 ]
+
+/** What BullMQ needs of a server: scripts, streams, and leave to write. Without them it would wait in silence. */
+const PROBE = "redis.call('xadd', KEYS[1], '*', 'probe', 1) return redis.call('del', KEYS[1])"
+
+/** The error itself may hold the password, so only its message is kept. */
+const problemOf = ({ message }: Error): string => message.split('\n')[0] || 'it refuses the connection'
 
 /** Fails within seconds if Redis does not answer. Once connected, it connects again whenever it must. */
 export async function connect({ shown, isTls, ...where }: Address): Promise<Redis> {
@@ -26,9 +36,11 @@ export async function connect({ shown, isTls, ...where }: Address): Promise<Redi
   let timer: NodeJS.Timeout | undefined
   const problem = await new Promise<string | undefined>((resolve) => {
     timer = setTimeout(resolve, CONNECT_MILLISECONDS, 'it does not answer')
-    // The error itself may hold the password, so only its message is kept.
-    redis.on('error', ({ message }: Error) => resolve(message.split('\n')[0] || 'it refuses the connection'))
-    redis.once('ready', () => resolve(undefined))
+    redis.on('error', (error: Error) => resolve(problemOf(error)))
+    redis.eval(PROBE, 1, 'recube:probe').then(
+      () => resolve(undefined),
+      (error: Error) => resolve(problemOf(error)),
+    )
   })
   clearTimeout(timer)
   if (problem === undefined) return redis

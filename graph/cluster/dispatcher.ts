@@ -134,7 +134,8 @@ export class Dispatcher {
 
   async #collect(batch: readonly Request[], { worker, packs, answers, seconds, pushedBytes }: Receipt): Promise<void> {
     const { sharing, shelf, tally } = this.#parts
-    // The worker may have reused what others wrote.
+    // The worker may have reused what others wrote. Its own packs are entered by name, since a listing can lag on NFS,
+    // and since one may be a damaged pack written anew.
     await Promise.all([sharing.remote.enter(packs), sharing.remote.catchUp()])
     const bytes = sharing.remote.read('b', answers)
     this.#seconds.set(batch[0].order.unit.stage, seconds / batch.length)

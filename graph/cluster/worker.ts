@@ -1,6 +1,7 @@
 // Sets a worker up: its own cache and threads, the shared store, and the users' nodes that it has.
 import { hostname } from 'node:os'
 import type { Hash } from '../../cache/hash.ts'
+import { Remote } from '../../cache/remote/remote.ts'
 import { Store } from '../../cache/store.ts'
 import { cacheFolder } from '../cache.ts'
 import { identify, type OwnNode } from '../define-node.ts'
@@ -9,7 +10,7 @@ import { Pool } from '../pool.ts'
 import { checkBudget, type Engine, type RunOptions } from '../run.ts'
 import { parseAge } from '../sizes.ts'
 import type { CacheOptions } from '../with-store.ts'
-import { type CheckedCluster, checkCluster, remoteFor, versionsOf } from './attach.ts'
+import { type CheckedCluster, checkCluster, placeOf, versionsOf } from './attach.ts'
 import { serveQueue } from './serve-queue.ts'
 import { Workshop } from './workshop.ts'
 
@@ -43,8 +44,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
   const store = new Store(cacheFolder(options.cache, options.folder))
   let pool: Pool | undefined
   try {
-    const remote = remoteFor(store, cluster, 'worker')
-    const { place } = remote
+    const place = placeOf(cluster)
     pool = new Pool(store, { threads, memory, script, remote: place })
     pool.warm()
     const presence = {
@@ -55,7 +55,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
       versions: versionsOf(release),
       nodes: [...nodes.keys()],
     }
-    const workshop = new Workshop(store, remote, pool)
+    const workshop = new Workshop(store, new Remote(store, place), pool)
     return await serveQueue({ address: cluster.address, presence, nodes, store, workshop, idle, timeout, signal, log })
   } catch (error) {
     throw toFailure(error, 'The worker')

@@ -40,7 +40,7 @@ interface Memo {
   readonly recipe: string
 }
 
-const memoName = (format: Format, path: string): string => `${format.task} ${path}`
+const memoName = (format: Format, path: string): string => `${format.task} ${fullHash(path)}`
 
 function stampOf(format: Format, path: string): string {
   const within = format.filesWithin?.(path)

@@ -2,6 +2,8 @@ import { execFileSync } from 'node:child_process'
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { parseAddress } from '../../graph/cluster/address.ts'
+import { connect } from '../../graph/cluster/connect.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { recube, writeFiles } from '../cli/command.ts'
 import { TINY } from '../pipeline/support.ts'
@@ -66,6 +68,16 @@ test('with no Redis, or no worker in time, the run fails and says what to start'
   }
   const lonely = await submit(CUBE, [...(await startCluster()).where, '--wait', '1s'])
   expect([lonely.status, lonely.error.message]).toEqual([1, expect.stringMatching(/No worker serves.*raise --wait/)])
+})
+
+test.each([
+  ['is full', ['--maxmemory', '1'], 'OOM'],
+  ['has no streams', ['--rename-command', 'xadd', ''], 'ERR'],
+])('a Redis that %s is refused at once', async (_, words, code) => {
+  const port = await freePort()
+  await startRedis(port, ['--port', String(port), ...words])
+  const message = expect.stringMatching(`${code}.*that takes writes and scripts`)
+  await expect(connect(parseAddress(`redis://127.0.0.1:${port}`))).rejects.toMatchObject({ message })
 })
 
 test.each([

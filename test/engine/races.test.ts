@@ -12,7 +12,7 @@ import { recipeKey } from '../../graph/stage.ts'
 import { stopWorker } from '../../graph/stop-worker.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { scratchFolder } from '../support/scratch.ts'
-import { square } from './toy-stages.ts'
+import { ramp, square } from './toy-stages.ts'
 import { toyWorker } from './toys.ts'
 
 test('the main thread sees a result that its unit reused, however lately another committed it', async () => {
@@ -34,6 +34,17 @@ test('the main thread sees a result that its unit reused, however lately another
   expect([before, seen()]).toEqual([undefined, undefined])
   expect([await ours.run(), seen()]).toEqual([9, 9])
 })
+
+test('a thread goes on to the next unit after writes that it waited for have failed', async () => {
+  const store = new Store(scratchFolder())
+  const pool = new Pool(store, { threads: 1, memory: 1e9, script: toyWorker })
+  onTestFinished(() => pool.close().then(() => store.close()))
+  const run = (stage, input) => Effect.runPromise(pool.run({ stage, input, lost: [] }, 0, () => {}))
+  vi.spyOn(store, 'commit').mockRejectedValueOnce(new Error('the disk is full'))
+  await expect(run('ramp', { length: 5e6 })).rejects.toThrow('the disk is full')
+  expect(await run('square', { value: 4 })).toBe(16)
+  expect(store.result(recipeKey(ramp, { length: 5e6 }))).toBeUndefined()
+}, 20_000)
 
 test('a thread is not stopped while it reads the cache, and starts no other read', async () => {
   const script = join(scratchFolder(), 'reader.mjs')

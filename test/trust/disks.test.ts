@@ -104,3 +104,8 @@ test('on NFS the default cache moves to a local folder, and one that was asked f
   })
   expect((await succeed(folder, [...RUN, '--cache', 'here'], options)).warnings.join()).toContain('is on NFS')
 })
+
+test.runIf(process.platform === 'linux')('a limit on virtual memory is named as the cause', () => {
+  const words = ['-c', 'ulimit -v 16000000 && exec "$@"', 'sh', process.execPath, packageFile('dist', 'cli.js'), ...RUN]
+  expectOneError(spawnSync('sh', words, { cwd: graphFolder(), encoding: 'utf8' }), /ulimit -v unlimited/)
+})

@@ -1,7 +1,10 @@
-import { rmSync, statSync } from 'node:fs'
+import { rmSync, statSync, writeFileSync } from 'node:fs'
+import { hostname } from 'node:os'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
+import { Lease } from '../../cache/lease.ts'
+import { Store } from '../../cache/store.ts'
 import {
   cacheCompact,
   cacheGc,
@@ -14,6 +17,7 @@ import {
 } from '../../nodes/index.ts'
 import { recube } from '../cli/command.ts'
 import { CUBE, project, reduction, TINY } from '../pipeline/support.ts'
+import { scratchFolder } from '../support/scratch.ts'
 
 const BIG = { imsize: 160, cell: '0.12arcsec' }
 
@@ -147,6 +151,17 @@ test("the cap is kept automatically, but never at the cost of a graph's latest r
   vi.unstubAllEnvs()
   expect((await afresh({ robust: 0 })).ran).toEqual({ export: 3 })
   expect((await afresh({ robust: -1 })).ran.psf).toBe(13)
+})
+
+test('a compaction that died before a restart holds no one up, and one in this program is not raced', async () => {
+  const cache = scratchFolder()
+  await new Store(cache).close()
+  for (const pid of [process.ppid, process.pid])
+    writeFileSync(join(cache, 'running', `${hostname().replace(/\W/g, '_')}-${pid}-1000-alone-dead`), '')
+  const lease = new Lease(cache, true)
+  expect(lease.others()).toEqual([])
+  expect(() => new Store(cache)).toThrow('Await cacheCompact')
+  lease.release()
 })
 
 test('compacting gives the disk back and keeps the rest, through the command', async () => {
