@@ -4,10 +4,11 @@
 import assert from 'node:assert/strict'
 import { execFileSync, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, dirname, join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
+import { gzipSync } from 'node:zlib'
 
 const LTS = '26.10.0'
 const root = fileURLToPath(new URL('..', import.meta.url))
@@ -61,6 +62,15 @@ async function tryPage(place, node, command) {
   }
 }
 
+/** Files need code that simulations never load: the Earth's orbit for frequencies in TOPO, and zlib. */
+function tryFiles(place, node, command) {
+  cpSync(join(root, 'test/fixtures/tiny/tiny.ms'), join(place, 'tiny.ms'), { recursive: true })
+  run(place, node, command, 'init', 'tiny.ms', '--out', 'tiny.ts')
+  const { outputs } = JSON.parse(run(place, node, command, 'run', 'tiny.ts', '--set', 'imsize=64', '--json'))
+  writeFileSync(join(place, 'cube.fits.gz'), gzipSync(readFileSync(outputs.at(-1).path)))
+  assert.match(run(place, node, command, 'imhead', 'cube.fits.gz'), /LSRK/)
+}
+
 const PROGRAM = `import { imstat, run, simulate, tclean } from 'recube'
 const { image } = tclean(simulate({ nchan: 2, line: false }), { imsize: 64, cell: '0.2arcsec' })
 const { values } = await run(imstat(image).max)
@@ -107,6 +117,7 @@ try {
       run(place, node, command, 'report', 'disk.ts')
       writeFileSync(join(place, 'casa.py'), "tclean('a.ms', imagename='a')")
       assert.match(run(place, node, command, 'convert', 'casa.py'), /tclean\(aMs\)/)
+      tryFiles(place, node, command)
       await tryPage(place, node, command)
       if (route !== 'global') tryLibrary(place, node)
       console.log(`${route} works on Node ${run(place, node, node, '--version').trim()}`)

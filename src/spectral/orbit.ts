@@ -1,6 +1,5 @@
 // The Earth's velocity about the solar system's barycentre. Its path about the Sun is the VSOP87B series (Bretagnon
 // and Francou 1988), which includes the Moon's pull; the Sun's own motion is its recoil from the planets.
-import { createRequire } from 'node:module'
 import { cos, sin } from '../kernels/math.ts'
 import type { Vector } from '../sky/direction.ts'
 import { add, scale } from '../sky/vectors.ts'
@@ -33,7 +32,8 @@ function evaluate(series: Series, time: number): [value: number, rate: number] {
 
 /** Ecliptic, in AU per millennium. */
 function aboutSun(time: number): Vector {
-  earth ??= createRequire(import.meta.url)('astronomia/data/vsop87Bearth').default as Record<'L' | 'B' | 'R', Series>
+  // The series is long and is loaded on first use. The bundler follows a bare require, and not one from createRequire.
+  earth ??= require('astronomia/data/vsop87Bearth').default as Record<'L' | 'B' | 'R', Series>
   const [longitude, longitudeRate] = evaluate(earth.L, time)
   const [latitude, latitudeRate] = evaluate(earth.B, time)
   const [radius, radiusRate] = evaluate(earth.R, time)

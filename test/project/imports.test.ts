@@ -1,4 +1,5 @@
-import { posix } from 'node:path'
+import { readdirSync, readFileSync } from 'node:fs'
+import { join, posix } from 'node:path'
 import { build } from 'esbuild'
 import { expect, test } from 'vitest'
 import { root, sourcesIn } from './sources.ts'
@@ -55,4 +56,17 @@ test.each(Object.entries(MAY_IMPORT))('%s imports, of our other folders, only %j
 test('a worker thread starts without loading Effect, though the library uses it', async () => {
   expect(await effectImporters('nodes/worker.ts')).toEqual([])
   expect(await effectImporters('nodes/index.ts')).not.toEqual([])
+})
+
+test('the bundle loads no package that only a checkout has', () => {
+  const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+  const loaded = readdirSync(join(root, 'dist'))
+    .filter((name) => name.endsWith('.js'))
+    .map((name) => readFileSync(join(root, 'dist', name), 'utf8'))
+    .flatMap((text) => [
+      ...text.matchAll(/(?:\bfrom |\bimport ?\(?|(?:quire\d*|resolve|\))\()"((?:@[\w.-]+\/)?[\w.-]+)/g),
+    ])
+    .map(([, name]) => name)
+  expect(loaded).toEqual(expect.arrayContaining(['esbuild', 'bullmq']))
+  expect(loaded.filter((name) => Object.hasOwn(devDependencies, name))).toEqual([])
 })
