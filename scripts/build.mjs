@@ -2,7 +2,7 @@
 // With `kernels` it does only the first, which is all that the tests of src/ need. With `types` it adds the declarations.
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { basename, dirname, join, resolve } from 'node:path'
+import { basename, dirname, join, relative, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 import { declareTypes } from './declare-types.mjs'
@@ -70,30 +70,61 @@ const bundleLmdb = {
   },
 }
 
+const LIBRARY = resolve('nodes/index.ts')
+/** These start other processes, which then work while the library loads. */
+const BEFORE_LIBRARY = ['cli/commands/run.ts', 'cli/commands/watch.ts'].map((path) => resolve(path))
+
+/**
+ * esbuild makes a chunk for each set of entries that share code, and would cut the library into a hundred files, each
+ * of which Node takes a millisecond to find. So whatever is loaded late is made to need all of the library.
+ */
+const keepLibraryWhole = {
+  name: 'late',
+  setup(build) {
+    build.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
+      const file = resolve(resolveDir, path)
+      if (kind !== 'dynamic-import' || file === LIBRARY || BEFORE_LIBRARY.includes(file)) return undefined
+      return { path: relative('.', file).replaceAll(sep, '/'), namespace: 'late' }
+    })
+    build.onLoad({ filter: /./, namespace: 'late' }, ({ path }) => ({
+      contents: `import './nodes/index.ts'; export * from './${path}'`,
+      resolveDir: resolve('.'),
+    }))
+  },
+}
+
+const FOR_NODE = {
+  metafile: true,
+  outdir: 'dist',
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  // Names are kept, for stack traces and profiles.
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+  // LMDB's key reader evals code that names its own variables, which bundling would rename.
+  // The queue's libraries are large, and only a cluster loads them.
+  external: ['ordered-binary', 'bullmq', 'ioredis'],
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
+  write: false,
+}
+
 async function bundle() {
-  const { outputFiles, metafile } = await build({
-    metafile: true,
-    entryPoints: {
-      index: 'nodes/index.ts',
-      cli: 'cli/main.ts',
-      worker: 'nodes/worker.ts',
-      'view-run': 'cli/view-run.ts',
-    },
-    outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
-    // LMDB's key reader evals code that names its own variables, which bundling would rename.
-    // The queue's libraries are large, and only a cluster loads them.
-    external: ['ordered-binary', 'bullmq', 'ioredis'],
-    plugins: [bundleLmdb],
-    banner: {
-      js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-    },
-    write: false,
-  })
+  const builds = await Promise.all([
+    build({
+      ...FOR_NODE,
+      entryPoints: { index: LIBRARY, cli: 'cli/main.ts', 'view-run': 'cli/view-run.ts' },
+      splitting: true,
+      plugins: [bundleLmdb, keepLibraryWhole],
+    }),
+    // A thread shares no module with another, so it gets one file with only what it runs.
+    build({ ...FOR_NODE, entryPoints: { worker: 'nodes/worker.ts' }, plugins: [bundleLmdb] }),
+  ])
+  const outputFiles = builds.flatMap(({ outputFiles }) => outputFiles)
   const written = new Set(outputFiles.map(({ path }) => basename(path)))
   for (const { path, contents } of outputFiles)
     publish(basename(path), contents, path.endsWith('cli.js') ? 0o755 : 0o644)
@@ -101,7 +132,7 @@ async function bundle() {
     for (const name of readdirSync('dist'))
       if (name.endsWith('.js') && name !== 'page.js' && !written.has(name)) rmSync(join('dist', name))
   }
-  return Object.keys(metafile.inputs)
+  return builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))
 }
 
 async function bundlePage() {

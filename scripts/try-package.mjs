@@ -66,8 +66,8 @@ async function tryPage(place, node, command) {
 function tryFiles(place, node, command) {
   cpSync(join(root, 'test/fixtures/tiny/tiny.ms'), join(place, 'tiny.ms'), { recursive: true })
   run(place, node, command, 'init', 'tiny.ms', '--out', 'tiny.ts')
-  const { outputs } = JSON.parse(run(place, node, command, 'run', 'tiny.ts', '--set', 'imsize=64', '--json'))
-  writeFileSync(join(place, 'cube.fits.gz'), gzipSync(readFileSync(outputs.at(-1).path)))
+  run(place, node, command, 'run', 'tiny.ts', '--set', 'imsize=64')
+  writeFileSync(join(place, 'cube.fits.gz'), gzipSync(readFileSync(join(place, 'Disk.cube.fits'))))
   assert.match(run(place, node, command, 'imhead', 'cube.fits.gz'), /LSRK/)
 }
 

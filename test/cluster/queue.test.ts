@@ -138,7 +138,7 @@ test.runIf(process.platform === 'linux')('workers that cannot do the work are re
   cpSync(packageFile('package.json'), join(old, 'package.json'))
   for (const file of readdirSync(join(old, 'dist')).filter((name) => name.endsWith('.js'))) {
     const path = join(old, 'dist', file)
-    writeFileSync(path, readFileSync(path, 'utf8').replace(/(name: "psf",\s*version: )/, '$17'))
+    writeFileSync(path, readFileSync(path, 'utf8').replace(/(name:\s*"psf",\s*version:\s*)/, '$17'))
   }
   await Promise.all([
     startWorker(where, 'old', { cli: join(old, 'dist/cli.js') }),

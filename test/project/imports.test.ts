@@ -64,7 +64,7 @@ test('the bundle loads no package that only a checkout has', () => {
     .filter((name) => name.endsWith('.js'))
     .map((name) => readFileSync(join(root, 'dist', name), 'utf8'))
     .flatMap((text) => [
-      ...text.matchAll(/(?:\bfrom |\bimport ?\(?|(?:quire\d*|resolve|\))\()"((?:@[\w.-]+\/)?[\w.-]+)/g),
+      ...text.matchAll(/(?:\bfrom|\bimport\(?|(?:quire\d*|resolve|\))\()\s*"((?:@[\w.-]+\/)?[\w.-]+)/g),
     ])
     .map(([, name]) => name)
   expect(loaded).toEqual(expect.arrayContaining(['esbuild', 'bullmq']))
