@@ -1,10 +1,11 @@
-// Every file that defines a stage, for the worker threads.
+// Every file that defines a stage which a worker thread may run.
 import './cal/apply-step.ts'
 import './cal/model-steps.ts'
 import './cal/gaincal-stages.ts'
 import './cal/cal-files.ts'
 import './export/fits-job.ts'
 import './export/ms-job.ts'
+import './export/ms-weights.ts'
 import './export/uvfits-jobs.ts'
 import './image/image-files.ts'
 import './image/choice-views.ts'

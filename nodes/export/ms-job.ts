@@ -1,15 +1,16 @@
 import { defineStage, type Work } from '../../graph/stage.ts'
+import { rowWeights } from '../../src/average/weights.ts'
 import { type SharedBytes, StripWriter } from '../../src/casacore/write/strip.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Placement } from '../../src/ms/write/layout.ts'
 import { blockWriter, DATA_COLUMNS, type PutColumns } from '../../src/ms/write/main-table.ts'
-import { rowWeights, sampleWeights, sigmasOf } from '../../src/ms/write/weights.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { CellShape, DataColumn } from '../../src/vis/file.ts'
+import { sampleWeights, sigmasOf } from '../../src/weights/spectrum.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
+import { statedSpectrum, statedWeights, weightsOrigin } from '../vis/stated-weights.ts'
 import type { Source } from '../vis/vis.ts'
 import { hashPieces, type Piece } from './ms-mark.ts'
-import { statedSigmas, statedWeights, weightsOrigin } from './ms-weights.ts'
 
 /** One reading of a block, and the columns that it fills. */
 export interface Reading {
@@ -48,13 +49,13 @@ function writeReading(put: PutColumns, chunk: Chunk, reading: Reading, spectra: 
   if (data) put({ [DATA_COLUMNS[data]]: chunk.data })
   if (!leads && !givesSigma) return
   const origin = chunk.hasSpectrum ? weightsOrigin(source) : undefined
-  const weights = origin ? statedWeights(origin) : rowWeights(chunk)
+  const weights = origin ? statedWeights(source) : rowWeights(chunk)
   const spectrum = spectra || chunk.hasSpectrum ? sampleWeights(chunk) : undefined
   if (givesSigma) put({ SIGMA: sigmasOf(weights) })
   if (givesSigma && spectrum) {
     // Until split settles the weights, WEIGHT_SPECTRUM may be calibrated, and says nothing of DATA's noise.
-    const isStated = !leads && origin?.weights === 'sigma' && origin.shape.channels === chunk.channels
-    put({ SIGMA_SPECTRUM: isStated ? statedSigmas(origin) : sigmasOf(spectrum) })
+    const isStated = !leads && origin?.weights === 'sigma'
+    put({ SIGMA_SPECTRUM: sigmasOf(isStated ? statedSpectrum(source) : spectrum) })
   }
   if (!leads) return
   put({ FLAG: chunk.flags, FLAG_ROW: details.flagged, WEIGHT: weights, ...(spectrum && { WEIGHT_SPECTRUM: spectrum }) })
@@ -80,7 +81,7 @@ function writeBlock(work: Work, writer: StripWriter, block: BlockJob, spectra: b
 /** Writes blocks into their places in a draft's main table. */
 export const writeRows = defineStage<RowsJob, RowsWritten>({
   name: 'exportms.rows',
-  version: 1,
+  version: 2,
   cached: false,
   run({ blocks, spectra, $draft }, work) {
     const writer = new StripWriter($draft)

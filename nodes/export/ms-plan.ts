@@ -14,10 +14,11 @@ import { stampOf } from '../../src/vis/stamp.ts'
 import { checkUnchanged } from '../vis/files.ts'
 import { pinAll, readingMemory, unitsOf } from '../vis/pass.ts'
 import { filesOf } from '../vis/source.ts'
+import { weightsOrigin } from '../vis/stated-weights.ts'
 import type { Block, Source, VisSet } from '../vis/vis.ts'
 import { type BlockJob, type Reading, writeRows } from './ms-job.ts'
 import { hashPieces, piecesOf } from './ms-mark.ts'
-import { hashStated, weightsOrigin } from './ms-weights.ts'
+import { hashStated } from './ms-weights.ts'
 
 export interface Plan {
   /** Equal recipes mean equal bytes. */

@@ -1,7 +1,6 @@
 import { floats } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { atan2 } from '../kernels/math.ts'
-import type { Chunk } from '../vis/chunk.ts'
 
 /** The first four are in the order of the kernel's codes. */
 export const MEASURES = ['REAL', 'IMAG', 'ABS', 'NORM', 'ARG'] as const
@@ -25,18 +24,6 @@ export function measureSamples(data: Float32Array, measure: Measure): Float32Arr
   const values = floats(data.length / 2)
   if (measure !== 'ARG') kernel('measureSamples')(values, data, MEASURES.indexOf(measure), values.length)
   else for (let at = 0; at < values.length; at++) values[at] = atan2(data[2 * at + 1], data[2 * at])
-  return values
-}
-
-/** The weight of each sample. */
-export function sampleWeights({ weights, hasSpectrum, flags, channels, correlations }: Chunk): Float32Array {
-  if (hasSpectrum) return weights
-  const values = floats(flags.length)
-  for (let from = 0, at = 0; from < weights.length; from += correlations) {
-    for (let channel = 0; channel < channels; channel++) {
-      for (let place = 0; place < correlations; place++) values[at++] = weights[from + place]
-    }
-  }
   return values
 }
 

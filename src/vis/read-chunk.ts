@@ -1,4 +1,5 @@
 import { floats, octets } from '../kernels/heap.ts'
+import { countRows } from '../ms/row-runs.ts'
 import type { Chunk } from './chunk.ts'
 import type { CellShape, DataColumn, RowRuns, VisFile } from './file.ts'
 
@@ -8,6 +9,25 @@ import type { CellShape, DataColumn, RowRuns, VisFile } from './file.ts'
  */
 export type WeightsFrom = 'weight' | 'sigma' | 'noise'
 
+/** Weights in the kernels' memory, by sample or else by row and correlation. Those of SIGMA are 1 / SIGMA squared. */
+export function readWeights(
+  file: VisFile,
+  runs: RowRuns,
+  shape: CellShape,
+  column: 'weight' | 'sigma',
+  isSpectrum: boolean,
+): Float32Array {
+  const weights = floats(countRows(runs) * shape.correlations * (isSpectrum ? shape.channels : 1))
+  if (isSpectrum) file.readSpectrum(column, runs, shape, weights)
+  else file.readWeights(column, runs, shape, weights)
+  if (column === 'weight') return weights
+  for (let index = 0; index < weights.length; index++) {
+    const sigma = weights[index]
+    weights[index] = sigma > 0 ? 1 / (sigma * sigma) : 0
+  }
+  return weights
+}
+
 /** Reads some rows into the kernels' memory. */
 export function readChunk(
   file: VisFile,
@@ -16,32 +36,16 @@ export function readChunk(
   column: DataColumn,
   weightsFrom: WeightsFrom,
 ): Chunk {
+  const { channels, correlations } = shape
   const details = file.readDetails(runs)
   const rows = details.time.length
-  const cells = rows * shape.channels * shape.correlations
+  const cells = rows * channels * correlations
   const hasSpectrum = file.hasSpectrum('weight', runs)
   const data = floats(2 * cells)
   const flags = octets(cells)
-  const weights = floats(hasSpectrum ? cells : rows * shape.correlations)
   file.readData(column, runs, shape, data)
   file.readFlags(runs, shape, flags)
   const read = weightsFrom === 'weight' || (weightsFrom === 'sigma' && hasSpectrum) ? 'weight' : 'sigma'
-  if (hasSpectrum) file.readSpectrum(read, runs, shape, weights)
-  else file.readWeights(read, runs, shape, weights)
-  if (read === 'sigma') {
-    for (let index = 0; index < weights.length; index++) {
-      const sigma = weights[index]
-      weights[index] = sigma > 0 ? 1 / (sigma * sigma) : 0
-    }
-  }
-  return {
-    channels: shape.channels,
-    correlations: shape.correlations,
-    rows,
-    details,
-    data,
-    flags,
-    weights,
-    hasSpectrum,
-  }
+  const weights = readWeights(file, runs, shape, read, hasSpectrum)
+  return { channels, correlations, rows, details, data, flags, weights, hasSpectrum }
 }

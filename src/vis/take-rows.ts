@@ -15,20 +15,6 @@ export function runsWhere(count: number, isWanted: (row: number) => boolean): nu
   return runs
 }
 
-/** The rows that `inner` picks, counting from the first, among those of `outer`. */
-export function runsWithin(outer: RowRuns, inner: RowRuns): number[] {
-  const runs: number[] = []
-  for (let pick = 0, run = 0, before = 0; pick < inner.length; pick += 2) {
-    for (let at = inner[pick], end = at + inner[pick + 1]; at < end; ) {
-      for (; at >= before + outer[run + 1]; run += 2) before += outer[run + 1]
-      const count = Math.min(end, before + outer[run + 1]) - at
-      runs.push(outer[run] + at - before, count)
-      at += count
-    }
-  }
-  return runs
-}
-
 type Column = Float64Array | Float32Array | Int32Array | Uint8Array
 
 function copyRuns<Typed extends Column>(from: Typed, perRow: number, runs: RowRuns, into: Typed): Typed {

@@ -19,6 +19,19 @@ export function withWeights(
   return { ...chunk, weights, hasSpectrum }
 }
 
+/** The weight of each sample. */
+export const sampleWeights = (chunk: Chunk): Float32Array =>
+  chunk.hasSpectrum ? chunk.weights : withWeights(chunk, chunk.weights, true).weights
+
+/** CASA's SIGMA for a weight of 0. */
+const NO_SIGMA = -1
+
+export function sigmasOf(weights: Float32Array): Float32Array {
+  const sigmas = floats(weights.length)
+  for (let at = 0; at < weights.length; at++) sigmas[at] = weights[at] > 0 ? 1 / Math.sqrt(weights[at]) : NO_SIGMA
+  return sigmas
+}
+
 /** Weights by row and correlation from the radiometer equation: bandwidth x exposure, twice over for two antennas. */
 export function nyquistWeights({ rows, correlations, details }: Chunk, bandwidth: number): Float32Array {
   const weights = floats(rows * correlations)

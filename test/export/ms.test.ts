@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { isDeepStrictEqual } from 'node:util'
 import { expect, test } from 'vitest'
 import { filesWithin } from '../../nodes/export/ms-mark.ts'
-import { concat, exportms, readVis, simulate, split } from '../../nodes/index.ts'
+import { concat, exportms, initweights, readVis, simulate, split } from '../../nodes/index.ts'
 import { openTable } from '../../src/casacore/open.ts'
 import { columnsOf, rowsOf } from '../../src/casacore/write/copy.ts'
 import { writeTable } from '../../src/casacore/write/table.ts'
@@ -75,7 +75,7 @@ test('after concat the subtables of every file are there', async () => {
 })
 
 /** The tiny set, with a WEIGHT_SPECTRUM that its WEIGHT cannot be told from. */
-function writeWithSpectrum(path, weight) {
+function writeWithSpectrum(path, weights) {
   const main = openTable(TINY)
   const keywords = main.keywords()
   main.close()
@@ -84,7 +84,7 @@ function writeWithSpectrum(path, weight) {
   writeTable(path, {
     keywords,
     columns: [...columns, { name: 'WEIGHT_SPECTRUM', type: 'float', axes: 2 }],
-    rows: rows.slice(0, 40).map((row) => ({ ...row, WEIGHT: [weight, weight], WEIGHT_SPECTRUM: spectrumOf(row.FLAG) })),
+    rows: rows.slice(0, 40).map((row) => ({ ...row, WEIGHT: weights(row), WEIGHT_SPECTRUM: spectrumOf(row.FLAG) })),
   })
 }
 
@@ -92,16 +92,34 @@ test("beside a spectrum of weights the file's own WEIGHT is kept, and a change i
   const { folder, compute } = project()
   const input = copyOfTiny()
   for (const weight of [7, 8]) {
-    writeWithSpectrum(input, weight)
+    writeWithSpectrum(input, () => [weight, weight])
     await compute(exportms(readVis(input), { outputvis: 'a.ms' }))
     expect(tableAt(folder, 'a.ms').column('WEIGHT')).toEqual(new Array(40).fill(weight))
   }
 })
 
+test("the file's own WEIGHT follows its row and correlation through selecting, concat and initweights", async () => {
+  const { folder, compute } = project()
+  const input = copyOfTiny()
+  const weightsOf = ({ UVW }) => [0, 1].map((axis) => Math.fround(Math.abs(UVW.values[axis])))
+  writeWithSpectrum(input, weightsOf)
+  const cut = split(readVis(input), { correlation: 'YY', antenna: '0~12&', spw: '*:1~3', datacolumn: 'all' })
+  const joined = concat(cut, { visweightscale: [4] })
+  const sets = { 'a.ms': joined, 'b.ms': initweights(joined, { wtmode: 'delwtsp' }) }
+  await compute(Object.entries(sets).map(([outputvis, vis]) => exportms(vis, { outputvis })))
+  for (const name in sets) {
+    const { rows, column } = tableAt(folder, name)
+    expect(rows.length).toBeGreaterThan(2)
+    expect(column('WEIGHT')).toEqual(rows.map((row) => 4 * weightsOf(row)[1]))
+  }
+  const sigma = tableAt(input).rows[0].SIGMA.values[1]
+  expect(tableAt(folder, 'a.ms').rows[0].SIGMA_SPECTRUM.values[2] / sigma).toBeCloseTo(0.5, 6)
+})
+
 test('where only some files have spectra of weights, every row gets one', async () => {
   const { folder, compute } = project()
   const input = copyOfTiny()
-  writeWithSpectrum(input, 7)
+  writeWithSpectrum(input, () => [7, 7])
   await compute(exportms(concat([readVis(input), split(readVis(TINY), { spw: '1:0~2' })]), { outputvis: 'a.ms' }))
   const { rows } = tableAt(folder, 'a.ms')
   const narrow = rows.filter(({ FLAG }) => FLAG.shape[1] === 3)

@@ -2,14 +2,12 @@
 import { fullHash } from '../../../graph/keys.ts'
 import { type Artifact, defineStage } from '../../../graph/stage.ts'
 import { rowWeights } from '../../../src/average/weights.ts'
-import { filled, floats } from '../../../src/kernels/heap.ts'
-import { countRows } from '../../../src/ms/row-runs.ts'
+import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { nyquistWeights, withWeights } from '../../../src/weights/spectrum.ts'
-import { fileAt } from '../files.ts'
 import { readSource } from '../source.ts'
+import { statedWeights, weightsOrigin } from '../stated-weights.ts'
 import { defineStep } from '../step.ts'
-import type { FileSource, Source, StepSource } from '../vis.ts'
-import type { MeasuredSpec } from './statwt.ts'
+import type { Source } from '../vis.ts'
 
 /** Weights from the channels' `bandwidth` in Hz, or of 1 if there is none. A spectrum that is there stays one. */
 export const nominalWeightsStep = defineStep<{ bandwidth?: number; addsSpectrum: boolean }>({
@@ -26,32 +24,18 @@ export const nominalWeightsStep = defineStep<{ bandwidth?: number; addsSpectrum:
 /** WEIGHT, or the weights of SIGMA. No fingerprint covers them behind a spectrum, so this too is keyed by the file's stamp. */
 const fileWeights = defineStage({
   name: 'fileWeights',
-  version: 1,
-  run({ $source: { $file, $rows, shape, weights: column } }: { place: string; $source: FileSource }, work): Artifact {
-    const values = new Float32Array(countRows($rows) * shape.correlations)
-    fileAt($file).readWeights(column === 'weight' ? column : 'sigma', $rows, shape, values)
-    return work.keep(column !== 'weight' ? values.map((sigma) => (sigma > 0 ? 1 / (sigma * sigma) : 0)) : values)
-  },
+  version: 2,
+  run: ({ $source }: { place: string; $source: Source }, work): Artifact =>
+    scoped(() => work.keep(statedWeights($source))),
 })
-
-/** Whether a step leaves each row with the WEIGHT or SIGMA that it had, whatever becomes of its spectrum. */
-function keepsRowWeights({ step, spec }: StepSource): boolean {
-  if (step === 'measuredWeights') return ['spectrum', 'never'].includes((spec as MeasuredSpec).takes)
-  return ['channels', 'clip', 'flag', 'gains', 'phase'].includes(step)
-}
-
-function fileBehind(source: Source): FileSource | undefined {
-  if (source.kind === 'file') return source
-  return source.kind === 'step' && keepsRowWeights(source) ? fileBehind(source.of[0]) : undefined
-}
 
 /** The first source's data, with the row weights of the last: its file's if they still hold, or its spectrum's mean. */
 export const rowWeightsStep = defineStep<{ spectrum: 'add' | 'keep' | 'drop' }, { known?: Artifact }>({
   name: 'rowWeights',
-  version: 2,
+  version: 3,
   prepare(of, _, work) {
-    const $source = fileBehind(of[of.length - 1])
-    return $source ? { known: work.call(fileWeights, { place: fullHash($source), $source }) } : {}
+    const $source = of[of.length - 1]
+    return weightsOrigin($source) ? { known: work.call(fileWeights, { place: fullHash($source), $source }) } : {}
   },
   read(of, { spectrum }, work, { known }) {
     const donor = known || of.length === 1 ? undefined : filled(floats, rowWeights(readSource(work, of[1])))

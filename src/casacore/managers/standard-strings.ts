@@ -41,7 +41,7 @@ function follow({ file, bucketSize, bigEndian }: Buckets, slot: Buffer, isScalar
 export function stringCells(buckets: Buckets, column: ColumnDescription, slotsOf: (bytes: number) => Cells): Cells {
   const isScalar = column.kind === 'scalar'
   const padded = isScalar && column.maxLength > 0
-  const width = column.maxLength || SLOT_BYTES
+  const width = padded ? column.maxLength : SLOT_BYTES
   const slots = slotsOf(width)
 
   function slotAt(row: number): Buffer {

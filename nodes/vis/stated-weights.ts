@@ -1,0 +1,61 @@
+// Beside a WEIGHT_SPECTRUM, a chunk has no room for its file's WEIGHT, SIGMA and SIGMA_SPECTRUM. Nor do they follow
+// from it: importuvfits makes WEIGHT the spectrum's sum, and split its mean. While no step has made new weights they
+// are still true, so they are read from the file, and selected, reordered and scaled as the steps would.
+import { renumberAntennas, reverseChannels, scaleWeights } from '../../src/concat/rows.ts'
+import { floats, octets } from '../../src/kernels/heap.ts'
+import { takeCorrelations } from '../../src/selection/take-correlations.ts'
+import type { Chunk } from '../../src/vis/chunk.ts'
+import { readWeights } from '../../src/vis/read-chunk.ts'
+import { takeChannels } from '../../src/vis/take-channels.ts'
+import { takeRows } from '../../src/vis/take-rows.ts'
+import { fileAt } from './files.ts'
+import type { MeasuredSpec } from './steps/statwt.ts'
+import type { FileSource, Source, StepSource } from './vis.ts'
+
+/** What each step that moves or scales weights does to a chunk. */
+const MOVES: Readonly<Record<string, (chunk: Chunk, spec: never) => Chunk>> = {
+  channels: takeChannels,
+  correlations: takeCorrelations,
+  rows: takeRows,
+  'concat.antennas': renumberAntennas,
+  'concat.reverse': reverseChannels,
+  'concat.scale': scaleWeights,
+}
+
+/** These leave the weights of their first input as they are. */
+const HARMLESS = ['clip', 'continuum', 'continuum.none', 'flag', 'gains', 'phase', 'scatter', 'withModel']
+
+/** The input whose stated weights a step hands on. */
+function donorOf({ step, spec, of }: StepSource): Source | undefined {
+  if (step === 'values from') return of[1]
+  if (step === 'measuredWeights')
+    return ['spectrum', 'never'].includes((spec as MeasuredSpec).takes) ? of[0] : undefined
+  return step in MOVES || HARMLESS.includes(step) ? of[0] : undefined
+}
+
+/** The part of a file whose stated weights a source still has. */
+export function weightsOrigin(source: Source): FileSource | undefined {
+  if (source.kind === 'file') return source
+  const donor = source.kind === 'step' ? donorOf(source) : undefined
+  return donor && weightsOrigin(donor)
+}
+
+/** A chunk of weights, with neither data nor flags. */
+function statedChunk(source: Source, hasSpectrum: boolean): Chunk {
+  if (source.kind === 'file') {
+    const { $file, $rows, shape, weights: from } = source
+    const file = fileAt($file)
+    const details = file.readDetails($rows)
+    const weights = readWeights(file, $rows, shape, from === 'weight' ? from : 'sigma', hasSpectrum)
+    return { ...shape, rows: details.time.length, details, data: floats(0), flags: octets(0), weights, hasSpectrum }
+  }
+  const step = source as StepSource
+  const chunk = statedChunk(donorOf(step) as Source, hasSpectrum)
+  return MOVES[step.step]?.(chunk, step.spec as never) ?? chunk
+}
+
+/** For a source with a `weightsOrigin`: WEIGHT, or 1 / SIGMA squared, by row and correlation. */
+export const statedWeights = (source: Source): Float32Array => statedChunk(source, false).weights
+
+/** Likewise by sample, from WEIGHT_SPECTRUM or SIGMA_SPECTRUM. Where there is none, each channel has its row's. */
+export const statedSpectrum = (source: Source): Float32Array => statedChunk(source, true).weights
