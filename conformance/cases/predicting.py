@@ -1,4 +1,4 @@
-"""uvsub: both sides take the same model of CASA's from the same data."""
+"""predict and uvsub: both sides take the same model of CASA's to the same rows."""
 
 import shutil
 from collections.abc import Iterator
@@ -6,32 +6,112 @@ from pathlib import Path
 
 import numpy as np
 
-from cases.solving import MODEL, PART
+from cases.solving import MODEL, PART, ft, ft_in_casa
 from harness.case import Case
+from harness.common import BRIGGS, LINE
 from harness.compare import Difference, worst
-from harness.steps import exportms, split, task
+from harness.steps import Step, either, exportms, predict, read_vis, split, task, tclean
+from harness.tables import from_casa
 from harness.visibilities import VisSet
 
 
 def uvsub_in_casa(vis: Path, model: str) -> None:
     import casatasks
 
-    shutil.copytree(vis, "out")
-    casatasks.ft("out", model=str(shutil.copytree(model, "model")), usescratch=True)
+    ft_in_casa(vis, model)
     casatasks.uvsub("out")
 
 
-def values(rows: VisSet) -> np.ndarray:
+def savemodel_in_casa(vis: Path, **parameters: object) -> None:
+    """A clean whose main output is the set, with its MODEL_DATA."""
+    import casatasks
+
+    shutil.copytree(vis, "out")
+    casatasks.tclean("out", imagename="out", savemodel="modelcolumn", **parameters)
+
+
+uvsub = task("uvsub", uvsub_in_casa)
+savemodel = task("savemodel", savemodel_in_casa)
+
+
+def values(vis: VisSet, column: str = "DATA") -> np.ndarray:
     """The unflagged ones: CASA predicts nothing for a flagged row."""
-    return np.concatenate([rows.rows[kind]["DATA"][~rows.rows[kind]["FLAG"]] for kind in sorted(rows.rows)])
+    return np.concatenate([vis.rows[kind][column][~vis.rows[kind]["FLAG"]] for kind in sorted(vis.rows)])
 
 
-def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
+def judge_uvsub(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
     model = values(casa["before"]) - values(casa["after"])
     errors = values(ours["after"]) - values(casa["after"])
     yield Difference("model visibilities, of their peak", worst(errors) / worst(model), 2e-3)
 
 
-uvsub = task("uvsub", uvsub_in_casa)
+def predict_case(
+    name: str, vis: Step, model: object, in_casa: Step, what: str = "model", tolerance: float = 2e-3
+) -> Case:
+    def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
+        mine, theirs = (values(side["vis"], "MODEL_DATA") for side in (ours, casa))
+        yield Difference(f"{what} visibilities, of their peak", worst(mine - theirs) / worst(theirs), tolerance)
+
+    return Case(f"predict-{name}", {"vis": exportms(either(predict(vis, model), in_casa))}, judge)
+
+
+def image(step: Step) -> Step:
+    return from_casa(step, "readImage")
+
+
+def few_rows(preset: str) -> Step:
+    return split(read_vis(preset), field="Disk", antenna="0~11&", datacolumn="data")
+
+
+# CASA's error grows with a component's distance from the centre, as a share of the image. So the images are wide.
+CLEAN = BRIGGS | {"imsize": 640, "cell": "0.15arcsec", "niter": 200, "mask": "circle[[320pix,320pix],50pix]"}
+WIDE, DISK, FIELDS, MIXED = (few_rows(preset) for preset in ("continuum", "quacked", "fields", "mixed"))
+PLANES = LINE | {"start": "2km/s", "width": "0.7km/s", "nchan": 8}
+MOSAIC = BRIGGS | {
+    "gridder": "mosaic",
+    "imsize": 200,
+    "cell": "0.4arcsec",
+    "niter": 200,
+    "pbmask": 0.5,
+    "usemask": "pb",
+}
+
+
+def taylor_case(name: str, **parameters: object) -> Case:
+    clean = tclean(WIDE, **CLEAN, deconvolver="mtmfs", **parameters)
+    terms = [clean[f"model.tt{order}"] for order in range(parameters["nterms"])]
+    return predict_case(name, WIDE, [image(term) for term in terms], ft(WIDE, model=terms))
+
+
+def cube_case(name: str, **parameters: object) -> Case:
+    saved = savemodel(DISK, **CLEAN | PLANES | parameters)
+    model = {"image": image(saved["model"]), "interpolation": parameters.get("interpolation", "linear")}
+    return predict_case(name, DISK, model, saved)
+
+
+def ft_cube_case(name: str, **parameters: object) -> Case:
+    saved = savemodel(DISK, **CLEAN | PLANES | parameters)
+    return predict_case(name, DISK, image(saved["model"]), ft(DISK, model=saved["model"]))
+
+
+def mosaic_case(name: str, vis: Step, **parameters: object) -> Case:
+    saved = savemodel(vis, **MOSAIC | parameters)
+    model = {"image": image(saved["model"]), "pb": image(saved["pb"]), "interpolation": "nearest"}
+    return predict_case(name, vis, model, saved, "mosaic", 1e-2)
+
+
 AFTER = split(uvsub(PART, model=MODEL), datacolumn="corrected")
-CASES = [Case("uvsub-continuum", {"before": exportms(PART), "after": exportms(AFTER)}, judge)]
+CASES = [
+    Case("uvsub-continuum", {"before": exportms(PART), "after": exportms(AFTER)}, judge_uvsub),
+    taylor_case("taylor", nterms=2),
+    taylor_case("taylor-three", nterms=3, reffreq="230GHz"),
+    cube_case("cube-nearest", interpolation="nearest"),
+    cube_case("cube-channels", start=28, width=1),
+    cube_case("cube-linear"),
+    cube_case("cube-wide", start="0km/s", width="1.59km/s"),
+    cube_case("cube-bary", start="18km/s", outframe="BARY", interpolation="nearest"),
+    ft_cube_case("cube-ft", start=28, width=1),
+    mosaic_case("mosaic", FIELDS),
+    mosaic_case("mosaic-cube", FIELDS, **PLANES | {"width": "1.3km/s", "nchan": 4}, interpolation="nearest"),
+    mosaic_case("mosaic-mixed", MIXED),
+]

@@ -12,11 +12,14 @@ from harness.steps import Step, flagdata, read_vis, split, task, tclean
 from harness.tables import Gains, exportcal, from_casa, gain_differences, gaincal
 
 
-def ft_in_casa(vis: Path, model: str) -> None:
+def ft_in_casa(vis: Path, model: str | list[str]) -> None:
+    """A list is of Taylor terms."""
     import casatasks
 
     shutil.copytree(vis, "out")
-    casatasks.ft("out", model=str(shutil.copytree(model, "model")), usescratch=True)
+    terms = [model] if isinstance(model, str) else model
+    copies = [str(shutil.copytree(term, f"model{order}")) for order, term in enumerate(terms)]
+    casatasks.ft("out", model=copies, nterms=len(copies), usescratch=True)
 
 
 ft = task("ft", ft_in_casa)

@@ -1,7 +1,13 @@
 """The spectral axis, and how the data's channels reach it. Most sets' are 0.635 km/s wide."""
 
-from harness.case import Case, dirty_case
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from harness.case import Case, Images, dirty_case
 from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
+from harness.compare import Difference, inner, of_peak
 from harness.steps import Step, read_vis, split, tclean
 
 WINDOWS = read_vis("windows")
@@ -33,7 +39,6 @@ AXES = {
     "velocity-no-start": {"width": "5km/s"},
     "bary": {"start": "20km/s", "width": "0.9km/s", "nchan": 6, "outframe": "BARY"},
     "topo": {"start": "230.514GHz", "width": "0.7MHz", "nchan": 6, "outframe": "TOPO", "spw": "0"},
-    "topo-two-executions": {"start": "230.5GHz", "width": "3.1MHz", "nchan": 7, "outframe": "TOPO"},
     "overhang-low": {"start": "-18km/s", "width": "0.7km/s", "nchan": 8},
     "overhang-high-wide": {"start": "20km/s", "width": "1.59km/s", "nchan": 6},
     "overhang-nearest": {"start": "23km/s", "width": "0.7km/s", "nchan": 7, "interpolation": "nearest"},
@@ -50,6 +55,30 @@ def cube(name: str, vis: Step = DISK, **parameters: object) -> Case:
     return dirty_case(name, tclean(vis, **GRID | LINE | parameters))
 
 
+def overhanging_case(name: str, start: float, width: float, points: int, **parameters: object) -> Case:
+    """The first plane's centre lies below the band, and CASA keeps only the highest of its `points`.
+
+    So that plane is held to the weighted mean of CASA's narrow planes, one for each point. Frequencies are in Hz.
+    """
+    wide = cube(name, QUACKED, start=f"{start}Hz", width=f"{width}Hz", **parameters)
+    grid = {"start": f"{start - width / 2 + width / points / 2}Hz", "width": f"{width / points}Hz", "nchan": points}
+    narrow = cube(name, QUACKED, **parameters | grid)
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        weights = casa["narrow-sumwt"].planes
+        first = {"sumwt": weights.sum(axis=0)}
+        for product in ("dirty", "psf", "pbcor"):
+            parts = np.where(weights > 0, casa[f"narrow-{product}"].planes, 0)
+            first[product] = (weights * parts).sum(axis=0) / weights.sum()
+        mended = {key: replace(casa[key], planes=np.stack([first[key], *casa[key].planes[1:]])) for key in first}
+        yield from wide.judge(ours, casa | mended)
+        yield of_peak("CASA's first psf", inner(ours["psf"].planes[:1]), inner(casa["psf"].planes[:1]), 2e-3)
+
+    exports = wide.exports | {f"narrow-{product}": step for product, step in narrow.exports.items()}
+    reason = "CASA keeps one point of a plane whose centre lies below the band, and recube all that are inside"
+    return Case(name, exports, judge, (), {"CASA's first psf, of the peak": reason})
+
+
 CASES = [
     *(
         cube(f"width-{name}-{interpolation}", QUACKED, **axis | BRIGGS, nchan=6, interpolation=interpolation)
@@ -60,6 +89,7 @@ CASES = [
     # With a density for each plane, CASA's first plane would depend on whether another comes before it.
     cube("width-narrow-linear", COARSE_AND_FINE, **NARROW | BRIGGS, perchanweightdensity=False),
     *(cube(f"axis-{name}", QUACKED, **axis) for name, axis in AXES.items()),
+    overhanging_case("axis-topo-two-executions", 230.5e9, 3.1e6, 6, nchan=7, outframe="TOPO"),
     cube("axis-optical", **OPTICAL),
     dirty_case("axis-restfreq-from-file", tclean(DISK, **CUBE | {"restfreq": []})),
     dirty_case("axis-export-velocity", tclean(DISK, **CUBE), velocity=True, dropstokes=True),

@@ -1,12 +1,15 @@
 """Regridding, combining windows and smoothing: mstransform, cvel and hanningsmooth."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
 
 from harness.case import Case, Images, dirty_case
 from harness.common import CUBE
-from harness.compare import Difference, inner, of_peak
-from harness.steps import Step, concat, cvel, hanningsmooth, mstransform, read_vis, split, tclean
-from harness.visibilities import vis_case
+from harness.compare import Difference, inner, of_peak, worst
+from harness.steps import Step, concat, cvel, either, exportms, hanningsmooth, mstransform, read_vis, split, tclean
+from harness.visibilities import DATA, TOLERANCE, VisSet, vis_case
 
 TINY = read_vis("tiny")
 PIPELINE = read_vis("pipeline")
@@ -17,6 +20,8 @@ VLA = read_vis("ms/vla_day2_TDEM0003_1src_1spw.ms")
 VELOCITY = {"mode": "velocity", "restfreq": "230.538GHz"}
 LINE = VELOCITY | {"start": "-4km/s", "width": "0.7km/s", "nchan": 24}
 FREQUENCY = {"mode": "frequency", "start": "230.51GHz", "width": "1.3MHz"}
+NUDGE = 0.25
+"""In m/s."""
 
 
 def transform(vis: Step, **parameters: object) -> Step:
@@ -48,6 +53,48 @@ def coincident_case(name: str, vis: Step, **parameters: object) -> Case:
     exports = linear.exports | {f"nearest-{product}": step for product, step in nearest.exports.items()}
     reason = "where a plane is centred on a channel, rounding decides whether CASA takes a neighbour's flags too"
     return Case(name, exports, judge, (), {"CASA's linear, of the peak": reason})
+
+
+def displaced_case(name: str, vis: Step, reason: str) -> Case:
+    """CASA's channels lie a few cm/s from recube's. That displacement must explain every difference in flags and data.
+
+    recube regrids twice more, with `start` nudged each way. Interpolation is linear, so CASA's values for a time stamp
+    and channel are then a mixture of the three, and the shares in it give the displacement.
+    """
+    exact = vis_case(name, vis)
+    start = 1e3 * float(vis.parameters["start"].removesuffix("km/s"))
+    nudged = {
+        way: exportms(either(replace(vis, parameters=vis.parameters | {"start": f"{start + nudge}m/s"}), vis))
+        for way, nudge in (("up", NUDGE), ("down", -NUDGE))
+    }
+
+    def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
+        yield from exact.judge(ours, casa)
+        for kind, theirs in casa["vis"].rows.items():
+            mine, up, down = (ours[way].rows[kind] for way in ("vis", "up", "down"))
+            is_matched = np.any([side["FLAG"] == theirs["FLAG"] for side in (mine, up, down)], axis=0)
+            yield Difference("flags that no displacement explains", int((~is_matched).sum()), 0)
+            good = ~np.any([side["FLAG"] for side in (mine, up, down, theirs)], axis=0)
+            for column in theirs.keys() & DATA:
+                changes = np.stack([side[column] - mine[column] for side in (up, down, theirs)], axis=-1)
+                peak = worst(theirs[column][good])
+                for time in np.unique(theirs["TIME"]):
+                    rows = theirs["TIME"] == time
+                    for cells, usable in zip(changes[rows].swapaxes(0, 1), good[rows].swapaxes(0, 1), strict=True):
+                        yield from displacement(cells[usable], peak)
+
+    meant = dict.fromkeys(("flags that differ", "unflagged data, relative"), reason)
+    return Case(name, exact.exports | nudged, judge, (), meant)
+
+
+def displacement(changes: np.ndarray, peak: float) -> Iterator[Difference]:
+    """Each row holds how a value changes with the nudge up, with the nudge down, and in CASA."""
+    if not changes.size:
+        return
+    parts = np.concatenate([changes.real, changes.imag])
+    shares = np.linalg.lstsq(parts[:, :2], parts[:, 2])[0]
+    yield Difference("displacement of channels, m/s", abs(shares[0] - shares[1]) * NUDGE, NUDGE)
+    yield Difference("data, but for the displacement", worst(changes @ [*shares, -1]) / peak, TOLERANCE)
 
 
 STEPS = {
@@ -89,9 +136,14 @@ INTENDED = {
         "CASA takes the Earth's motion towards phasecenter, but the Sun's towards the field",
     ),
 }
+DISPLACED = {
+    **dict.fromkeys(("velocity", "cvel"), "CASA's velocity of the telescope is up to 16 cm/s from ERFA's"),
+    "velocity-optical": "CASA's channels are 1499.996 m/s apart, not 1500",
+}
 
 CASES = [
-    *(vis_case(f"transform-{name}", step, INTENDED.get(name)) for name, step in STEPS.items()),
+    *(vis_case(f"transform-{name}", step, INTENDED.get(name)) for name, step in STEPS.items() if name not in DISPLACED),
+    *(displaced_case(f"transform-{name}", STEPS[name], reason) for name, reason in DISPLACED.items()),
     coincident_case("transform-image", STEPS["cvel"], **CUBE | {"start": "2.3km/s"}),
     dirty_case("transform-image-between", tclean(STEPS["cvel"], **CUBE)),
 ]

@@ -70,6 +70,8 @@ def make(step: Step, folder: Path) -> None:
 
 
 def casa_product(step: Step) -> Path:
+    if step.task == "either":
+        return casa_product(step.inputs[1])
     PRODUCTS.mkdir(parents=True, exist_ok=True)
     with output_to(PRODUCTS / "simulate.log"):
         folder = PRODUCTS / key(step)

@@ -12,7 +12,7 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parents[2]
 CACHE_HOME = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
 DATA = Path(os.environ.get("RECUBE_DATA") or CACHE_HOME / "recube-data").resolve()
-PUBLIC = Path(os.environ.get("RECUBE_PUBLIC_DATA") or Path.home() / ".cache/recube-data/public").resolve()
+PUBLIC = Path(os.environ.get("RECUBE_PUBLIC_DATA") or DATA / "public").resolve()
 TINY = PROJECT / "test/fixtures/tiny"
 MOVING = {"moving": [], "moving-topocentric": ["--topocentric"]}
 

@@ -30,10 +30,14 @@ def graph_text(exports: dict[str, Step]) -> str:
         if step.task == "fromCasa":
             tasks.add(step.parameters["reader"])
             return f"{step.parameters['reader']}({json.dumps(str(casa_product(step)))})"
+        if step.task == "either":
+            return handle(step.inputs[0])
         tasks.add(step.task)
         if step.task in READERS:
             paths = [str(locate(name)) for name in step.parameters["names"]]
             arguments = [paths if len(paths) > 1 else paths[0]]
+        elif step.task == "predict":
+            arguments = [*step.inputs, step.parameters["model"]]
         elif len(step.inputs) > 1:
             arguments = [list(step.inputs), step.parameters]
         else:

@@ -61,6 +61,16 @@ tclean = task("tclean")
 immoments = task("immoments")
 
 
+def predict(vis: Step, model: object) -> Step:
+    """CASA has no such task, so it goes in an `either`."""
+    return Step("predict", (vis,), {"model": model})
+
+
+def either(ours: Step, casa: Step) -> Step:
+    """One product, which each side makes by steps of its own."""
+    return Step("either", (ours, casa))
+
+
 def exportfits(image: Step, **parameters: object) -> Step:
     """The file's name is left to whichever side writes it."""
     return Step("exportfits", (image,), parameters)

@@ -85,7 +85,7 @@ def row_differences(ours: Columns, casa: Columns) -> Iterator[Difference]:
     yield Difference("UVW, relative", relative(ours["UVW"], casa["UVW"]), TOLERANCE)
     mine, theirs = (side["FLAG"] | side["FLAG_ROW"][:, None, None] for side in (ours, casa))
     yield Difference("flags that differ", int((mine != theirs).sum()), 0, f"{mine.sum()} set, CASA {theirs.sum()}")
-    good = ~theirs
+    good = ~(mine | theirs)
     for name in DATA:
         if (name in ours) != (name in casa):
             yield Difference("data columns that differ", 1, 0, name)

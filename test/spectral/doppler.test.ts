@@ -36,3 +36,16 @@ test('half the rest frequency is c/2 in the radio convention and c in the optica
     expect(toFrequency(velocity, 2e9, veltype)).toBe(1e9)
   }
 })
+
+// MJD, direction, and ALMA's velocity towards it in m/s, from ERFA's epv00 and astropy's EarthLocation.
+test.each([
+  [55900.1, 1.85, -0.2, 15139.97],
+  [57400.7, 4.3, -0.7, 18762.163],
+  [59600.0, 1.85, -0.2, -4609.579],
+  [59661.2, 0.3, 0.4, -11598.108],
+  [60500.9, 3.1, -1.2, -13328.957],
+])("on MJD %d the telescope's barycentric velocity is within 5 cm/s of ERFA's", (day, ra, dec, velocity) => {
+  const alma = [2225142.18, -5440307.37, -2481029.85]
+  const factor = frameFactor('TOPO', 'BARY', day * 86_400, alma, { frame: 'ICRS', ra, dec })
+  expect(Math.abs(-Math.log(factor) * SPEED_OF_LIGHT - velocity)).toBeLessThan(0.05)
+})
