@@ -59,7 +59,7 @@ export function readFilePlane(
 /** Keyed by the file's stamp, as the next is. */
 export const imageIndex = defineStage({
   name: 'image.index',
-  version: 2,
+  version: 3,
   run: ({ place, restFrequency }: { place: ImagePlace; restFrequency?: number }): ImageContents =>
     withFile(place, (file) => file.contents(restFrequency)),
 })

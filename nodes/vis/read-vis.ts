@@ -29,7 +29,7 @@ function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
-  version: 4,
+  version: 5,
   run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): VisSet {
     const file = $file as VisFile
     const place: FilePlace = { ...stamped, files: work.save(file.files) }
@@ -43,7 +43,8 @@ const index = defineStage({
     })
     checkUnchanged(place, file.files)
     if (blocks.length === 0) throw new DataError(`${place.path} has no rows. Give a file that holds visibilities.`)
-    const { columns } = file
+    const { columns, caveats = [] } = file
+    for (const caveat of caveats) work.warn(`${basename(place.path)} ${caveat}`)
     return {
       $name: basename(place.path),
       $files: [place],

@@ -55,6 +55,22 @@ function frameOf(header: FitsHeader, assumed: string[]): string {
   throw unusable(header.path, problem, 'Regrid it to ICRS, J2000, B1950 or galactic coordinates.')
 }
 
+/**
+ * Parameters 1 and 2 of the longitude axis move the projection's own origin, and 3 and 4 restate the pole. SCAMP uses
+ * these keywords and more for a polynomial of distortion.
+ */
+function refuseMovedOrigin(header: FitsHeader, x: number, projection: string): void {
+  const usualLatitude = /^(CAR|SFL|GLS)$/.test(projection) ? 0 : 90
+  for (const keyword of header.cards.keys()) {
+    const [, axis, place] = /^PV(\d+)_(\d+)$/.exec(keyword)?.map(Number) ?? []
+    if (axis !== x + 1 || place === 0 || place === 3 || place === 4) continue
+    const value = header.number(keyword)
+    if (value === undefined || value === (place === 2 ? usualLatitude : 0)) continue
+    const problem = `its ${keyword} is ${value}, which distorts or moves its ${projection} projection`
+    throw unusable(header.path, problem, 'Regrid it to plain SIN or TAN.')
+  }
+}
+
 export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[]): SkyGrid {
   const { path } = header
   const { shape, x, y } = order
@@ -71,6 +87,8 @@ export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[])
       continue
     throw unusable(path, `its matrix mixes axis ${other + 1} with the sky`, 'Regrid it so that its planes are flat.')
   }
+  const projection = type.replace(/^[A-Z]+[- ]*/, '')
+  refuseMovedOrigin(header, x, projection)
   const [unitX, unitY] = [x, y].map((axis) => angleUnit(path, header.text(`CUNIT${axis + 1}`)))
   const [a, b, c, d] = stepsOf(header, order)
   const angle = (keyword: string): number | undefined => {
@@ -86,8 +104,8 @@ export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[])
     },
     referencePixel: [(header.number(`CRPIX${x + 1}`) ?? 0) - 1, (header.number(`CRPIX${y + 1}`) ?? 0) - 1],
     steps: [unitX * a, unitX * b, unitY * c, unitY * d],
-    projection: type.replace(/^[A-Z]+[- ]*/, ''),
+    projection,
     parameters: [1, 2].map((place) => header.number(`PV${y + 1}_${place}`) ?? header.number(`PROJP${place}`) ?? 0),
-    pole: [angle('LONPOLE'), angle('LATPOLE')],
+    pole: [angle(`PV${x + 1}_3`) ?? angle('LONPOLE'), angle(`PV${x + 1}_4`) ?? angle('LATPOLE')],
   })
 }

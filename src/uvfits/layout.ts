@@ -68,6 +68,9 @@ function parametersOf(header: FitsHeader, count: number, width: number): Layout[
   const antennas = parameters.has('ANTENNA1') ? 'ANTENNA2' : 'BASELINE'
   const lacking = ['UU', 'VV', 'WW', 'DATE', antennas].find((name) => !parameters.has(name))
   if (lacking) throw damaged(header.path, `its groups have no ${lacking} parameter`)
+  if (parameters.has('SCALE')) {
+    throw new DataError(`${header.path} holds visibilities that AIPS has compressed. Expand them there with UVCMP.`)
+  }
   return parameters
 }
 

@@ -8,6 +8,7 @@ import { blankDetails } from '../vis/details.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { readAntennas } from './antennas.ts'
+import { caveatsOf } from './caveats.ts'
 import { readFields, readRestFrequencies } from './fields.ts'
 import { Groups } from './groups.ts'
 import { type Layout, readLayout } from './layout.ts'
@@ -34,6 +35,7 @@ export class Uvfits implements VisFile {
   readonly rowCount: number
   readonly columns: readonly DataColumn[] = ['data']
   readonly files: readonly string[]
+  readonly caveats: readonly string[]
   private readonly file: ByteFile
   private readonly layout: Layout
   private readonly groups: Groups
@@ -65,6 +67,7 @@ export class Uvfits implements VisFile {
     }
     this.file = file
     this.files = [file.path]
+    this.caveats = caveatsOf(units, sources)
     this.layout = layout
     this.rowCount = layout.groupCount * layout.band.length
     const timeSystem = antennas.header.text('TIMSYS') ?? antennas.header.text('TIMESYS') ?? 'IAT'

@@ -75,6 +75,13 @@ describe('a FITS image', () => {
     ])
   })
 
+  test('takes its pole from PV1_3 before LONPOLE, and passes over parameters that say the usual', () => {
+    const headerWith = (cards) => read(written({ cards })).header
+    expect(headerWith({ PV1_3: 150, LONPOLE: 180 })).toEqual(headerWith({ LONPOLE: 150 }))
+    expect(headerWith({ LONPOLE: 150 })).not.toEqual(headerWith({}))
+    expect(headerWith({ PV1_0: 1, PV1_1: 0, PV1_2: 90, PV1_3: 180 })).toEqual(headerWith({}))
+  })
+
   test.each([
     ['JY/BEAM', 'Jy/beam'],
     ['beam-1 Jy', 'Jy/beam'],
@@ -93,6 +100,8 @@ describe('a FITS image', () => {
     [{ CDELT1: undefined }, /size of its pixels/],
     [{ CDELT3: 0 }, /do not rise or fall/],
     [{ PC1_3: 0.5 }, /mixes axis 3/],
+    [{ CTYPE1: 'RA---TAN', CTYPE2: 'DEC--TAN', PV1_1: 1.002, PV2_1: 0.998 }, /PV1_1 is 1.002, which distorts/],
+    [{ PV1_2: 45 }, /PV1_2 is 45/],
     [{ RADESYS: 'FK5', EQUINOX: 1975 }, /equinox 1975/],
   ])('with %o is refused', (cards, message) => expect(() => read(written({ cards }))).toThrow(message))
 })
