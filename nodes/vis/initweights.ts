@@ -21,7 +21,7 @@ const parameters = {
     choice(['nyq', 'sigma', 'weight', 'ones', 'delwtsp'], {
       tsys: NO_TSYS,
       tinttsys: NO_TSYS,
-      delsigsp: 'recube never reads SIGMA_SPECTRUM, so leave this call out.',
+      delsigsp: "SIGMA_SPECTRUM cannot be dropped alone: 'delwtsp' drops both spectra.",
     }),
     'nyq',
   ),
