@@ -1,4 +1,6 @@
-import { execFileSync } from 'node:child_process'
+import { execFileSync, spawnSync } from 'node:child_process'
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { convert } from '../../cli/convert/convert.ts'
 
@@ -40,14 +42,37 @@ f'{n:02d}|{x * 2}|{names[0]!r}|{{}}|{-x:07.2f}'
 [os.path.join('a/', 'b'), os.path.basename('a/b.ms'), os.path.splitext('a.b/c.ms'), math.sqrt(4), math.ceil(x)]
 'a\x41\u00e9\\' + r'\d' + """q'"r""" + '\q'`.split('\n')
 
-test('expressions come out as Python itself has them', () => {
+const outcome = (setup, expression) => {
+  const { outputs, left } = convert(`${setup}value = ${expression}\nexportfits('a', str(value))`, 's.py')
+  return outputs[0] ?? left
+}
+
+const ANSWERS = join(import.meta.dirname, 'python-answers.json')
+
+test('expressions come out as Python has them', () => {
+  expect(EXPRESSIONS.map((one) => outcome(SETUP, one))).toEqual(JSON.parse(readFileSync(ANSWERS, 'utf8')))
+})
+
+test.skipIf(spawnSync('python3', ['--version']).status !== 0)("the saved answers are Python's own", () => {
   const program = `${SETUP}import json\nprint(json.dumps([${EXPRESSIONS.map((one) => `str(${one})`).join(', ')}]))`
-  const expected = JSON.parse(execFileSync('python3', ['-W', 'ignore', '-c', program], { encoding: 'utf8' }))
-  const found = EXPRESSIONS.map((one) => {
-    const { outputs, left } = convert(`${SETUP}value = ${one}\nexportfits('a', str(value))`, 's.py')
-    return outputs[0] ?? left
-  })
-  expect(found).toEqual(expected)
+  const answers = execFileSync('python3', ['-W', 'ignore', '-c', program], { encoding: 'utf8' })
+  if (process.env.RECUBE_PIN) writeFileSync(ANSWERS, answers)
+  expect(JSON.parse(readFileSync(ANSWERS, 'utf8'))).toEqual(JSON.parse(answers))
+})
+
+test.each([
+  ['', '[3.5, -3.5, 3.5, 4.5]'],
+  ["print 'old'", '[3, -4, 3.5, 4]'],
+  ["clean('a.ms', 'a', interactive=F)\nrmtables('a.*')", '[3, -4, 3.5, 4]'],
+  ["from __future__ import division\nprint 'old'", '[3.5, -3.5, 3.5, 4.5]'],
+  ['"""\nprint the result\nclean(x)\n"""\n# print it', '[3.5, -3.5, 3.5, 4.5]'],
+])('whole numbers divide as in the Python of %j', (start, expected) => {
+  expect(outcome(`${start}\nn = 9\nn /= 2\n`, '[7 / 2, -7 / 2, 7. / 2, n]')).toBe(expected)
+})
+
+test("CASA's T and F, and numpy's rounding, are known unless the script says otherwise", () => {
+  expect(outcome('', '[T, F, np.round(2.5), np.round(0.126, 2), np.max([1, 3])]')).toBe('[True, False, 2.0, 0.13, 3]')
+  expect(outcome('T = 20\n', '[T, F]')).toBe('[20, False]')
 })
 
 test.each([

@@ -63,11 +63,17 @@ export class Expressions {
 
   constructor(
     readonly source: string,
+    private readonly floorsDivision: boolean,
     readonly callOutside: (name: string, given: readonly Argument[]) => Value,
   ) {}
 
   text(node: SyntaxNode): string {
     return this.source.slice(node.from, node.to)
+  }
+
+  calculate(operator: string, left: Value, right: Value): Value {
+    const floors = this.floorsDivision && operator === '/' && typeof left === 'number' && typeof right === 'number'
+    return arithmetic(floors ? '//' : operator, left, right)
   }
 
   /** One expression, or several with commas, which make a tuple. */
@@ -183,7 +189,7 @@ export class Expressions {
     const [left, right] = [this.value(parts[0], scope), (): Value => this.value(parts[parts.length - 1], scope)]
     if (operator === 'and') return isTrue(left) ? right() : left
     if (operator === 'or') return isTrue(left) ? left : right()
-    if (!Object.hasOwn(COMPARISONS, operator)) return arithmetic(operator, left, right())
+    if (!Object.hasOwn(COMPARISONS, operator)) return this.calculate(operator, left, right())
     // a < b < c is parsed as (a < b) < c.
     const inner = parts[0].name === 'BinaryExpression' ? partsOf(parts[0]) : []
     if (!Object.hasOwn(COMPARISONS, this.#operatorOf(inner))) return COMPARISONS[operator](left, right())

@@ -86,6 +86,9 @@ const within = (module: string, members: Record<string, Value>): [string, Value]
 export const LIBRARY: ReadonlyMap<string, Value> = new Map([
   ...within('', {
     __name__: '__main__',
+    // CASA 4's shell has these.
+    T: true,
+    F: false,
     str: plain((value = '') => str(value)),
     int: numeric('trunc', () => true),
     float: plain((value) =>
@@ -130,6 +133,9 @@ export const LIBRARY: ReadonlyMap<string, Value> = new Map([
     floor: numeric('floor'),
     ceil: numeric('ceil'),
     abs: numeric('abs'),
+    round: plain((value, digits = 0) => round(value, digits)),
+    min: extreme('min'),
+    max: extreme('max'),
   }),
   ...within('os.path.', {
     join: plain((...parts) =>

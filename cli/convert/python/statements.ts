@@ -1,9 +1,9 @@
 // Follows a script statement by statement: loops are unrolled, and functions are followed where they are called.
 import type { SyntaxNode } from '@lezer/common'
 import { parser } from '@lezer/python'
+import { floorsDivision, modernised } from './dialect.ts'
 import { type Argument, Expressions, kindInWords, partsOf, splitAt } from './expressions.ts'
 import { outside } from './library.ts'
-import { arithmetic } from './operators.ts'
 import { Scope, type Variable } from './scope.ts'
 import { type Callable, isTrue, itemsOf, NotCarried, Undefined, Unknown, type Value } from './values.ts'
 
@@ -27,19 +27,6 @@ type Jump = 'break' | 'continue' | { readonly returned: Value } | undefined
 
 const MOST_DEPTH = 32
 const CHANGING_METHODS = /^(append|extend|insert|pop|remove|sort|reverse|update|clear|setdefault)$/
-
-const TEXT_OR_BARE_POINT = /#.*|("""|''')[\s\S]*?\1|(["'])(?:\\[\s\S]|(?!\2).)*\2|(?<![\w.])(\d+\.)(?!\d)/g
-
-/**
- * Rewrites what the parser does not know, line for line: Python 2's print, IPython's shell escapes, numbers like `3.`,
- * and the fixed spaces of text copied from a web page.
- */
-const modernised = (script: string): string =>
-  script
-    .replaceAll('\u00a0', ' ')
-    .replace(/^([ \t]*)print[ \t]+([^(\s=].*[^\\\s]|\w)[ \t]*$/gm, '$1print()')
-    .replace(/^([ \t]*)!(?!=)(.*)$/gm, (_, indent, command) => `${indent}os.system(${JSON.stringify(command)})`)
-    .replace(TEXT_OR_BARE_POINT, (all, _, __, number) => (number ? `${number}0` : all))
 
 /** The parser lets a text run to the end of its line. */
 const isOpenText = (text: string): boolean => !/^\w*("""|'''|"|')[\s\S]*\1$/.test(text)
@@ -66,7 +53,7 @@ export class Statements {
     this.#host = host
     this.#lines = script.split('\n')
     this.#starts = [0, ...[...source.matchAll(/\n/g)].map(({ index }) => index + 1)]
-    this.#expressions = new Expressions(source, (name, given) => host.call(name, given))
+    this.#expressions = new Expressions(source, floorsDivision(script), (name, given) => host.call(name, given))
   }
 
   follow(): void {
@@ -171,7 +158,7 @@ export class Statements {
         return void this.#assign(splitAt(parts, 'AssignOp'), scope)
       case 'UpdateStatement': {
         const [old, by] = [expressions.value(parts[0], scope), expressions.series(parts.slice(2), scope)]
-        const value = arithmetic(expressions.text(parts[1]).slice(0, -1), old, by)
+        const value = expressions.calculate(expressions.text(parts[1]).slice(0, -1), old, by)
         // A list is changed in place, under all its names.
         return void (Array.isArray(old)
           ? old.splice(0, old.length, ...itemsOf(value))
