@@ -1,9 +1,9 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, expect } from 'vitest'
 import { LONG } from './graphs.ts'
-import { damage, packsIn, startCluster, startRedis, startWorker, submit } from './support.ts'
+import { damage, packsIn, startCluster, startRedis, startWorker, submit, test } from './support.ts'
 
 let alone
 beforeAll(async () => {

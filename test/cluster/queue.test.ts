@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { cpSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test } from 'vitest'
+import { expect } from 'vitest'
 import { parseAddress } from '../../graph/cluster/address.ts'
 import { connect } from '../../graph/cluster/connect.ts'
 import { packageFile } from '../../src/package-file.ts'
@@ -9,7 +9,7 @@ import { recube, writeFiles } from '../cli/command.ts'
 import { TINY } from '../pipeline/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { cubeOf, MOSAIC, SELFCAL } from './graphs.ts'
-import { freePort, startCluster, startRedis, startWorker, submit } from './support.ts'
+import { freePort, startCluster, startRedis, startWorker, submit, test } from './support.ts'
 
 const CUBE = cubeOf(TINY)
 

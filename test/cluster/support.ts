@@ -1,13 +1,19 @@
 // A real redis-server on loopback, and workers as processes with caches of their own.
-import { spawn } from 'node:child_process'
+import { spawn, spawnSync } from 'node:child_process'
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { join } from 'node:path'
-import { onTestFinished } from 'vitest'
+import { test as anyTest, onTestFinished } from 'vitest'
 import { packageFile } from '../../src/package-file.ts'
 import { node, recube, writeFiles } from '../cli/command.ts'
 import { digestOf } from '../pipeline/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
+
+const HAS_REDIS = !spawnSync('redis-server', ['--version']).error
+if (!HAS_REDIS) console.warn('No redis-server was found, so the queue is not tested. Install it.')
+
+/** For a test that starts Redis. */
+export const test = anyTest.runIf(HAS_REDIS)
 
 export function freePort() {
   return new Promise((resolve) => {
@@ -25,7 +31,7 @@ export async function startRedis(port, words = ['--port', String(port)]) {
   onTestFinished(stop)
   await new Promise((resolve, reject) => {
     child.stdout.on('data', (text) => String(text).includes('Ready to accept') && resolve())
-    child.on('error', () => reject(new Error('These tests need redis-server. Install it.')))
+    child.on('error', reject)
     ended.then(() => reject(new Error('redis-server did not start.')))
   })
   return stop
