@@ -9,7 +9,6 @@ this file is test/readers/digest.ts. --record keeps casacore's answers for the p
 
 import hashlib
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -24,8 +23,9 @@ from astropy.io import fits
 from casatasks import importuvfits
 from casatools import table
 
+from harness.inputs import PUBLIC
+
 ROOT = Path(__file__).resolve().parent.parent
-PUBLIC = Path(os.environ.get("RECUBE_PUBLIC_DATA", ROOT.parent / "shared" / "data"))
 PUBLIC_KINDS = ("ms", "uvfits", "caltable", "casa-image")
 FIXTURES = ROOT / "test" / "fixtures" / "tables"
 # importuvfits passes directions and frequencies through measures, which rounds their last bits.

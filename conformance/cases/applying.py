@@ -13,7 +13,6 @@ AVERAGED = split(FEW, datacolumn="data", width=2, timebin="20s")
 FIRST = from_casa(split(SELFCAL, antenna="0~6&", spw="0", datacolumn="data", width=4), "readVis")
 TINY = read_vis("tiny")
 SPWMAP = [0, 0, 0, 0, 4, 4, 4, 4]
-BESIDE_SPECTRUM = {"WEIGHT, relative": "beside a WEIGHT_SPECTRUM, recube exports WEIGHT from its mean"}
 
 
 def solved(vis: Step, **parameters: object) -> Step:
@@ -63,6 +62,5 @@ CASES = [
     vis_case(
         "applycal-spectrum",
         applycal(from_casa(initweights(FEW, wtmode="weight", dowtsp=True), "readVis"), gaintable=[SCANS]),
-        BESIDE_SPECTRUM,
     ),
 ]
