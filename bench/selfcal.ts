@@ -1,4 +1,5 @@
 // The self-calibration guide's whole sequence: examples/selfcal.ts beside the same steps in CASA.
+import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { dataSet, PEERS, peer } from './inputs.ts'
 import { repeat, Workspace } from './measure.ts'
@@ -11,6 +12,9 @@ export async function selfcal(): Promise<void> {
   let space = new Workspace({})
   const cold = await repeat(() => {
     space = new Workspace({ vis, field: 'Disk', refant: 'DA41' }, '../../examples/selfcal')
+    // CASA's side draws nothing.
+    const graph = join(space.folder, 'graph.ts')
+    writeFileSync(graph, readFileSync(graph, 'utf8').replace(/^ *exportpng\(.*\n/m, ''))
     return space.run()
   })
   note(`against CASA: ${space.check('selfcal', join(PEERS, 'selfcal'))}`)
