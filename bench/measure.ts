@@ -112,9 +112,12 @@ export class Workspace {
   }
 }
 
+export const medianRun = (measures: readonly Measure[]): Measure =>
+  measures.toSorted((a, b) => a.seconds - b.seconds)[measures.length >> 1]
+
 /** The run of median time. */
 export async function repeat(one: () => Promise<Measure>): Promise<Measure> {
   const measures: Measure[] = []
   while (measures.length < REPEATS) measures.push(await one())
-  return measures.sort((a, b) => a.seconds - b.seconds)[REPEATS >> 1]
+  return medianRun(measures)
 }

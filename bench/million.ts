@@ -1,6 +1,7 @@
 // A cache of a million results: the design case's own, and synthetic ones in the same format.
 import { spawnSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
+import { cpSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { open } from 'lmdb'
 import { packEntry } from '../cache/catalogue.ts'
@@ -8,7 +9,7 @@ import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { seal } from '../cache/seal.ts'
 import { dataSet, ROOT } from './inputs.ts'
-import { type Measure, REPEATS, repeat, Workspace } from './measure.ts'
+import { type Measure, medianRun, REPEATS, repeat, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
 
 const RESULTS = 1_000_000
@@ -43,13 +44,11 @@ async function fill(cache: string): Promise<void> {
   await root.close()
 }
 
-function unchanged(space: Workspace): Promise<Measure> {
-  return repeat(async () => {
-    const measure = await space.run()
-    if (Object.values(measure.report.stages).some(({ computed }) => computed > 0))
-      throw new Error('A run that changed nothing computed something.')
-    return measure
-  })
+async function unchanged(space: Workspace, cache: string): Promise<Measure> {
+  const measure = await space.run({}, ['--cache', cache])
+  if (Object.values(measure.report.stages).some(({ computed }) => computed > 0))
+    throw new Error('A run that changed nothing computed something.')
+  return { ...measure, cacheBytes: statSync(join(cache, 'cache.mdb')).size }
 }
 
 /** Times a subcommand, whose answer must count every result in `field`. */
@@ -68,11 +67,18 @@ export async function million(): Promise<void> {
   const space = new Workspace({ vis: dataSet('line') })
   const cache = join(space.folder, 'cache')
   await space.run()
-  const alone = await unchanged(space)
-  timeRow('nothing changed', alone)
+  const copy = join(space.folder, 'alone')
+  cpSync(cache, copy, { recursive: true })
   await fill(cache)
   note(`${RESULTS.toLocaleString('en-US')} synthetic results were added`)
-  const crowded = await unchanged(space)
+  // The two caches take turns, since a machine's speed drifts by more than they differ.
+  const others: Measure[] = []
+  const crowded = await repeat(async () => {
+    others.push(await unchanged(space, copy))
+    return unchanged(space, cache)
+  })
+  const alone = medianRun(others)
+  timeRow('nothing changed', alone)
   timeRow('nothing changed, among a million results', crowded)
   atMost('times the time without them', crowded.seconds / alone.seconds, 1.1)
   timeCommand(cache, ['stats'], 'results')
