@@ -46,6 +46,7 @@ def mask_case(name: str, mask: Step) -> Case:
 ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
 BEAMS = read_image("fits/small_perplanebeam.fits")
 CIRCLE = "circle[[48pix, 52pix], 12.3pix]"
+ELLIPSE = "ellipse[[50pix, 49pix], [32pix, 19pix], 54deg]"
 PART = f"{CIRCLE}, range=[10chan, 20chan]"
 COPIED = makemask(ORION, mode="copy", inpmask=PART)
 BRIGHT = immoments(BEAMS, moments=[8], chans="0~1", includepix=[0.0045, 1e9])[8]
@@ -56,6 +57,7 @@ DRAWN = makemask(DIRTY, mode="copy", inpmask=f"{CIRCLE}, range=[3chan, 4chan]")
 CASES = [
     image_case("moments-box", immoments(ORION, moments=[0], box="30,35,70,60", chans="5~12;20~30", stokes="I")[0]),
     image_case("moments-region", immoments(ORION, moments=[1], region=PART, includepix=[0.3, 100])[1]),
+    image_case("moments-ellipse", immoments(ORION, moments=[0], region=ELLIPSE)[0]),
     image_case("moments-beams-box", immoments(BEAMS, moments=[-1], box="3,4,15,12", chans="2~8")[-1]),
     image_case("moments-beams-region", immoments(BEAMS, moments=[8], region="circle[[9pix, 10pix], 5.3pix]")[8]),
     image_case("moments-mask", immoments(ORION, moments=[0], mask=COPIED)[0]),

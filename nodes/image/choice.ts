@@ -83,7 +83,7 @@ export interface ChoiceOutline extends ImageOutline {
   readonly whole: ImageHeader
 }
 
-/** The smallest box and run of channels that hold the chosen pixels. The other pixels are blank. */
+/** The box and run of channels that hold the chosen pixels, as CASA cuts them. The other pixels are blank. */
 export interface Chosen extends ChoiceOutline, Image {}
 
 function boxRuns(task: string, corners: readonly number[], { nx, ny }: Geometry): MaskRuns {
@@ -155,7 +155,11 @@ export const layOutChoice = Effect.fnUntraced(function* (
   const boxed = boxRuns(task, box.length > 0 ? box : [0, 0, geometry.nx - 1, geometry.ny - 1], geometry)
   const none = new Int32Array()
   const selection = spectral.channels.map((_, at) => (channels.has(at) ? (drawn?.[at] ?? boxed) : none))
-  const bounds = boundsOf(selection, whole)
+  const bounds = boundsOf(
+    selection,
+    whole,
+    layouts.flatMap(({ boxes }) => boxes),
+  )
   if (!bounds)
     throw new ParameterError(`${task}: region holds no pixel of the chosen channels. Check its position and range.`)
 

@@ -2,7 +2,7 @@
 import type { MaskRuns } from '../clean/mask.ts'
 import type { ImageHeader } from '../image/header.ts'
 import { outlineOf, planesOf } from './place.ts'
-import { boundingBox, cut, type Figure, figureRuns, type PixelBox, unite } from './raster.ts'
+import { aroundBoth, boundingBox, cut, ellipseBox, type Figure, figureRuns, type PixelBox, unite } from './raster.ts'
 import { atLine, type RegionSet } from './region.ts'
 
 export interface Layout {
@@ -10,6 +10,8 @@ export interface Layout {
   readonly planes: readonly MaskRuns[]
   /** True if the set has only exclusions. `planes` then holds what they take away. */
   readonly onlyExcludes: boolean
+  /** The boxes that CASA gives its included circles and ellipses, which a task's output must hold. */
+  readonly boxes: readonly PixelBox[]
   /** What the user should hear: regions that select nothing, and shapes with no area. */
   readonly warnings: readonly string[]
 }
@@ -44,7 +46,8 @@ export function layOut({ source, format, regions, markers }: RegionSet, header: 
   const placed = regions.map((region) =>
     atLine(source, region.line, () => {
       const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header, format))
-      return { ...region, runs: figureRuns({ outline, hole } as Figure, header.geometry), on: planesOf(region, header) }
+      const runs = figureRuns({ outline, hole } as Figure, header.geometry)
+      return { ...region, outline, runs, on: planesOf(region, header) }
     }),
   )
   const onlyExcludes = regions.length > 0 && regions.every(({ excluded }) => excluded)
@@ -82,14 +85,22 @@ export function layOut({ source, format, regions, markers }: RegionSet, header: 
     lines.length > 0 ? `${source}, ${namedLines(lines)}: ${fault}` : [],
   )
   if (regions.length === 0) warnings.push(`${source} holds no region, so it selects nothing.`)
-  return { planes, onlyExcludes, warnings }
+  const boxes = placed.flatMap(({ outline, runs, on, excluded }) =>
+    outline?.kind === 'ellipse' && !excluded && runs.length > 0 && on.includes(true)
+      ? ellipseBox(outline, header.geometry)
+      : [],
+  )
+  return { planes, onlyExcludes, boxes, warnings }
 }
 
 /**
  * What a list selects in each plane: the union of its members. One that only excludes is cut from those before it, or
  * if it comes first, from the whole image.
  */
-export function selectionOf(members: readonly Omit<Layout, 'warnings'>[], header: ImageHeader): MaskRuns[] {
+export function selectionOf(
+  members: readonly Pick<Layout, 'planes' | 'onlyExcludes'>[],
+  header: ImageHeader,
+): MaskRuns[] {
   const { nx, ny } = header.geometry
   const start: MaskRuns = members[0]?.onlyExcludes ? Int32Array.of(0, nx * ny) : new Int32Array()
   let selected = start
@@ -103,12 +114,13 @@ export function selectionOf(members: readonly Omit<Layout, 'warnings'>[], header
   })
 }
 
-/** The smallest box and run of planes that hold a selection, unless it is empty. */
+/** The smallest box and run of planes that hold a selection and `boxes`, unless the selection is empty. */
 export function boundsOf(
   selection: readonly MaskRuns[],
   header: ImageHeader,
+  boxes: readonly PixelBox[] = [],
 ): (PixelBox & { readonly planes: readonly [first: number, last: number] }) | undefined {
   const box = boundingBox(uniteAll([...new Set(selection)]), header.geometry)
   const isUsed = selection.map((runs) => runs.length > 0)
-  return box && { ...box, planes: [isUsed.indexOf(true), isUsed.lastIndexOf(true)] }
+  return box && { ...boxes.reduce(aroundBoth, box), planes: [isUsed.indexOf(true), isUsed.lastIndexOf(true)] }
 }

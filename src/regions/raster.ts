@@ -101,3 +101,30 @@ export function boundingBox(runs: MaskRuns, { nx }: Size): PixelBox | undefined 
   }
   return { blc: [left, row(runs[0])], trc: [right, row(runs[runs.length - 1] - 1)] }
 }
+
+/** An ellipse that is turned by less than this, in radians, counts as upright. Meridians converge by as much in an image. */
+const UPRIGHT = 1e-3
+
+/**
+ * The box that CASA cuts out for an ellipse, which may be larger than its pixels need: that of its outline if it is
+ * upright, and otherwise that of the circle on its major axis.
+ */
+export function ellipseBox({ centre, axes }: Outline & { kind: 'ellipse' }, { nx, ny }: Size): PixelBox {
+  const lengths = axes.map(([x, y]) => Math.sqrt(x * x + y * y))
+  const leanings = axes.map(([x, y], axis) => Math.min(Math.abs(x), Math.abs(y)) / lengths[axis])
+  const isAlongX = Math.abs(axes[0][0]) > Math.abs(axes[0][1])
+  const upright = isAlongX ? lengths : lengths.toReversed()
+  const [halfX, halfY] = Math.max(...leanings) < UPRIGHT ? upright : lengths.map(() => Math.max(...lengths))
+  const from = (middle: number, half: number): number => Math.max(0, Math.ceil(middle - half - SLACK))
+  const to = (middle: number, half: number, size: number): number =>
+    Math.min(size - 1, Math.floor(middle + half + SLACK))
+  return {
+    blc: [from(centre[0], halfX), from(centre[1], halfY)],
+    trc: [to(centre[0], halfX, nx), to(centre[1], halfY, ny)],
+  }
+}
+
+export const aroundBoth = (a: PixelBox, b: PixelBox): PixelBox => ({
+  blc: [Math.min(a.blc[0], b.blc[0]), Math.min(a.blc[1], b.blc[1])],
+  trc: [Math.max(a.trc[0], b.trc[0]), Math.max(a.trc[1], b.trc[1])],
+})

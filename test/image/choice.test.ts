@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { immath, imsubimage, param, readImage } from '../../nodes/index.ts'
+import { immath, imstat, imsubimage, param, readImage } from '../../nodes/index.ts'
 import { labelled, writeImage } from '../support/image-file.ts'
 import { pixelsOf, project } from './support.ts'
 
@@ -50,6 +50,21 @@ test('box, region, chans and mask choose pixels', async () => {
   })
   expect(values.pixels.map(listed)).toEqual(cases.map(([, expected]) => expected))
   expect(values.flat.header).toMatchObject({ absent: ['spectral'], referencePixel: [1, 0] })
+})
+
+// The corners and counts are those of CASA 6.7.6's imstat.
+test.each([
+  ['ellipse[[40pix, 20pix], [20pix, 11.5pix], 45deg]', [20, 0, 60, 40], 725],
+  ['ellipse[[93pix, 80pix], [6pix, 11.5pix], -41deg]', [82, 69, 99, 91], 196],
+  ['ellipse[[27.8pix, 33pix], [14pix, 2pix], 180deg]', [26, 19, 29, 47], 88],
+  ['circle[[80.6pix, 49pix], 11pix]', [70, 38, 91, 60], 374],
+  ['annulus[[84.2pix, 19pix], [1.2pix, 3pix]]', [82, 16, 87, 22], 23],
+])('%s is cut out in the box that CASA takes', async (region, corners, count) => {
+  const { folder, run } = project()
+  writeImage(join(folder, 'cube.fits'), { shape: { x: 100, y: 100, stokes: 1, channel: 1 } })
+  const { stats, part } = (await run({ stats: imstat(cube, { region }), part: imsubimage(cube, { region }) })).values
+  expect([...stats.blc.slice(0, 2), ...stats.trc.slice(0, 2), stats.npts]).toEqual([...corners, count])
+  expect(part.header.geometry).toMatchObject({ nx: corners[2] - corners[0] + 1, ny: corners[3] - corners[1] + 1 })
 })
 
 test('a file that a mask quotes is read again when it changes', async () => {
