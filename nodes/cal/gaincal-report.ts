@@ -37,6 +37,12 @@ export function report(work: Work, name: string, summary: GaincalSummary, refant
   )
   if (succeeded === 0) work.warn(`${name}: no solution succeeded. ${remedyFor(summary)}`)
   else if (flagged > HEAVY_LOSS) work.warn(`${name} would flag ${percent(flagged)} of the data. ${remedyFor(summary)}`)
+  if (summary.unsolved > HEAVY_LOSS) {
+    work.warn(
+      `${name}: ${percent(summary.unsolved)} of the solutions lie in intervals that could not be solved, and applycal ` +
+        'will interpolate across those. Try a longer solint, or lower minblperant.',
+    )
+  }
   if (refant !== undefined && refants.some((used) => used.name !== refant)) {
     const listed = refants.slice(0, 4).map((used) => `${used.name} in ${used.intervals}`)
     work.note(

@@ -76,7 +76,7 @@ export interface TableInput {
 
 export const makeTable = defineStage({
   name: 'gaincal.table',
-  version: 2,
+  version: 3,
   run({ solved, labels, frame, finish }: TableInput, work): { gains: Saved<GainTable>; counts: SolveCounts } {
     const raw = solved.flatMap((saved) => work.load(saved))
     const { solutions, counts } = finishSolutions(raw, work.load(labels), work.load(frame), finish)

@@ -104,6 +104,7 @@ const solve = Effect.fnUntraced(function* ({ vis, summed }: Input, options: Gain
 
 const solveTask = defineTask({
   name: 'gaincal.run',
+  version: 2,
   label: 'gaincal',
   parameters: gaincalParameters,
   refused: refusedGaincalParameters,
@@ -123,6 +124,7 @@ const tableTask = defineTask({
 
 const summaryTask = defineTask({
   name: 'gaincal.summary',
+  version: 2,
   label: 'gaincal',
   run: ({ summary }: Solved): GaincalSummary => summary,
 })

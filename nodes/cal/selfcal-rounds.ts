@@ -165,7 +165,8 @@ export class Rounds {
       const interp = settings.interp || (/scan/i.test(combine) ? 'linearperobs' : 'linearperscan')
       // With one solution for each scan or integration, no datum hangs on a neighbour's.
       const isOwn = /nearest/i.test(interp) || solint === 'int' || (solint === 'inf' && /perscan/i.test(interp))
-      const flagged = isOwn ? summary.flaggedNearest : summary.flagged
+      // An interval with no solution is lost too: it is flagged if it is a whole scan, and otherwise only guessed at.
+      const flagged = Math.min(1, (isOwn ? summary.flaggedNearest : summary.flagged) + summary.unsolved)
       const correction = { calmode, table, spwmap: gains.spwmap ?? [], interp }
       return {
         corrections: [...before, correction],

@@ -33,6 +33,8 @@ export interface SolveCounts {
   readonly failed: { readonly minblperant: number; readonly minsnr: number; readonly refant: number }
   /** As CASA's log counts: whole intervals, of which one succeeds if any antenna does. */
   readonly intervals: Counts
+  /** The share of those attempted that lie in intervals which the table leaves out, since no antenna could be solved. */
+  readonly unsolved: number
   /** Of all that were fitted, whether or not they passed `minsnr`. It is 0 if none was. */
   readonly medianSnr: number
   /** The antennas that phases were referred to, by name, with the most used first. */
@@ -61,11 +63,16 @@ export function finishSolutions(
 ): { solutions: Solution[]; counts: SolveCounts } {
   const hands = handsOf(type)
   const inOrder = (a: Solution, b: Solution): number => a.time - b.time || a.window - b.window
-  const judged = raw.map(({ fates, ...rest }, index): Solution => {
+  const all = raw.map(({ fates, ...rest }, index): Solution => {
     const flags = fates.map((fate, at) => (fate === FITTED && rest.snr[at] > finish.minsnr ? 0 : 1))
     return { ...labels[index], ...rest, interval: 0, reference: -1, flags }
   })
-  judged.sort(inOrder)
+  // CASA files nothing for an interval that could not be solved, so applycal interpolates across it. A window with no
+  // other keeps its flagged ones: its data must not pass for calibrated.
+  const isSolved = raw.map(({ fates }) => fates.includes(FITTED))
+  const solvedWindows = new Set(labels.filter((_, index) => isSolved[index]).map(({ window }) => window))
+  const isFiled = labels.map(({ window }, index) => isSolved[index] || !solvedWindows.has(window))
+  const judged = all.filter((_, index) => isFiled[index]).sort(inOrder)
   const wanted = finish.refant.length > 0 ? finish.refant : [steadiestAntenna(judged, antennas.length, hands)]
   const order = referenceOrder(wanted, antennas)
   const seriesOf = (window: number): Solution[] => judged.filter((solution) => solution.window === window)
@@ -73,12 +80,13 @@ export function finishSolutions(
     .flatMap((window) => refer(seriesOf(window), order, hands, finish))
     .sort(inOrder)
 
-  let [expected, attempted] = [0, 0]
+  let [expected, attempted, unfiled] = [0, 0, 0]
   const fitted: number[] = []
-  for (const { fates, snr } of raw) {
+  for (const [index, { fates, snr }] of raw.entries()) {
     fates.forEach((fate, at) => {
       if (fate > ABSENT) expected++
       if (fate > FLAGGED) attempted++
+      if (fate > FLAGGED && !isFiled[index]) unfiled++
       if (fate === FITTED) fitted.push(snr[at])
     })
   }
@@ -96,6 +104,7 @@ export function finishSolutions(
       attempted: raw.filter(({ fates }) => fates.some((fate) => fate > FLAGGED)).length,
       succeeded: good.length,
     },
+    unsolved: unfiled / Math.max(1, attempted),
     medianSnr: fitted.length > 0 ? median(fitted) : 0,
     refants: uses.sort((a, b) => b.intervals - a.intervals),
   }

@@ -20,12 +20,24 @@ export type Piece = readonly [block: number, firstRow: number, rows: number, tim
 /** The pieces of one solution, in order of time. */
 export type Interval = readonly Piece[]
 
-/** In seconds. An interval starts this long before its first time stamp, so that rounding cannot matter. */
+/** In seconds. The intervals start this long before the first time stamp, so that rounding cannot matter. */
 const LEAD = 0.01
 
+/** For each time stamp, how often the field has changed by then. */
+function fieldChanges(blocks: readonly Stamped[], pieces: readonly Piece[]): Map<number, number> {
+  const changes = new Map<number, number>()
+  let count = 0
+  pieces.forEach(([block, , , time], at) => {
+    if (at > 0 && blocks[block].field !== blocks[pieces[at - 1][0]].field) count++
+    changes.set(time, count)
+  })
+  return changes
+}
+
 /**
- * Each interval starts at the first time stamp that the one before did not take. `solint` is in seconds, with 0 for
- * each time stamp. Intervals with the same ids are consecutive.
+ * `solint` is in seconds, with 0 for each time stamp. Intervals with the same ids are consecutive. As in CASA 6.7.6,
+ * they are counted off from the first time stamp, through any gap in the data. Where scans are combined, the count
+ * starts again after another field, and with an interval that opens after a gap in the scans' numbers.
  */
 export function intervalsOf(blocks: readonly Stamped[], solint: number, combine: readonly Combinable[]): Interval[] {
   const series = new Map<string, Piece[]>()
@@ -38,17 +50,25 @@ export function intervalsOf(blocks: readonly Stamped[], solint: number, combine:
       pieces.push([block, row, times[run + 1], times[run]])
     }
   })
-  const length = Math.max(solint, 2 * LEAD)
+  const inTime = (a: Piece, b: Piece): number => a[3] - b[3]
+  const followsFields = combine.includes('scan') && !combine.includes('field')
+  const changes = fieldChanges(blocks, followsFields ? [...series.values()].flat().sort(inTime) : [])
   const intervals: Piece[][] = []
   for (const pieces of series.values()) {
-    let start = -Infinity
-    for (const piece of pieces.sort((a, b) => a[3] - b[3])) {
-      if (piece[3] - start < length) intervals[intervals.length - 1].push(piece)
-      else {
-        start = piece[3] - LEAD
-        intervals.push([piece])
+    let [origin, opened] = [0, 0]
+    const binOf = (time: number): number => Math.floor((time - origin) / solint)
+    pieces.sort(inTime).forEach((piece, at) => {
+      const [time, last] = [piece[3], pieces[at - 1]]
+      const step = last ? blocks[piece[0]].scan - blocks[last[0]].scan : 0
+      const isAfresh = !last || (step !== 0 && changes.get(time) !== changes.get(last[3]))
+      if (!isAfresh && (solint > 2 * LEAD ? binOf(time) === binOf(opened) : time - opened < LEAD)) {
+        intervals[intervals.length - 1].push(piece)
+        return
       }
-    }
+      if (isAfresh || step > 1) origin = time - LEAD
+      opened = time
+      intervals.push([piece])
+    })
   }
   return intervals
 }

@@ -28,7 +28,8 @@ export function shorteningIntervals(scans: readonly (readonly number[])[]): Inte
     intervals.push({ solint: `${Number((count * step).toPrecision(4))}s`, integrations: count })
   }
   const hasJitter = stamps.some((times, scan) => times.length < written[scan].length)
-  const solint = hasJitter ? `${Number((step / 2).toPrecision(4))}s` : 'int'
+  // Intervals that divided the step would end again and again among the stamps of one integration.
+  const solint = hasJitter ? `${Number((step * Math.SQRT1_2).toPrecision(4))}s` : 'int'
   return stamps.some((times) => times.length > 1) ? [...intervals, { solint, integrations: 1 }] : intervals
 }
 

@@ -134,7 +134,7 @@ test("simulate's phase errors cost the peak exp(-rms^2), and its amplitude error
 
 test('time stamps a few milliseconds apart are one integration', () => {
   const scan = Array.from({ length: 9 }, (_, at) => [40 * at, 40 * at + 0.005]).flat()
-  expect(shorteningIntervals([scan]).map(({ solint }) => solint)).toEqual(['inf', '120s', '20s'])
+  expect(shorteningIntervals([scan]).map(({ solint }) => solint)).toEqual(['inf', '120s', '28.28s'])
 })
 
 test('amplitudes that drain the flux are turned down', () => {
