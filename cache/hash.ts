@@ -1,7 +1,7 @@
-import xxhash from 'xxhash-wasm'
 import { bytesOf, copyBytes } from './bytes.ts'
+import { xxh } from './xxhash.ts'
 
-const { create64, h64Raw } = await xxhash()
+const { create64, h64Raw } = xxh
 
 /** 32 hex digits: xxh64 under two seeds. Not cryptographic, so a cache is for people who trust each other. */
 export type Hash = string

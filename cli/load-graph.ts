@@ -3,6 +3,7 @@ import { SourceMap, type SourceMapping } from 'node:module'
 import { dirname, resolve } from 'node:path'
 import { GraphError, suggest } from '../graph/errors.ts'
 import type { CompiledGraph } from './compile-graph.ts'
+import { importModule } from './import-module.ts'
 import { shownPath } from './source-text.ts'
 
 /** The module's name in stack traces. */
@@ -75,7 +76,7 @@ export async function loadTargets(graph: CompiledGraph): Promise<unknown> {
   const text = Buffer.from(`${graph.code}\n//# sourceURL=${SCRIPT}`).toString('base64')
   let targets: unknown
   try {
-    targets = await (await import(`data:text/javascript;base64,${text}`)).default
+    targets = await (await importModule(`data:text/javascript;base64,${text}`)).default
   } catch (error) {
     throw await explain(graph, error)
   }

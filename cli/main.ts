@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { Command, CommanderError } from 'commander'
 import { onMove } from '../cache/location.ts'
 import { withoutPasswords } from '../graph/cluster/address.ts'

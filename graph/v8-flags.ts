@@ -4,8 +4,15 @@ const takesFlags = process.versions.node.startsWith('20.')
 /** A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run. */
 const flags = ['--no-liftoff']
 
+/** A rehearsal saves bytecode for later starts. It sets no flags, because V8 refuses what was saved under others. */
+export const isRehearsal = (): boolean => process.env.RECUBE_REHEARSAL === '1'
+
+export function beginRehearsal(): void {
+  process.env.RECUBE_REHEARSAL = '1'
+}
+
 /** What the workers set when they start. Flags hold for the whole process. */
-export const workerFlags = (): readonly string[] => (takesFlags ? flags : [])
+export const workerFlags = (): readonly string[] => (takesFlags && !isRehearsal() ? flags : [])
 
 /**
  * For a process that is ours alone. Little JavaScript here is hot, and by default V8 takes a sixth of a short run's

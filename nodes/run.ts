@@ -6,7 +6,7 @@ import { checkGraph, type Engine, type RunOptions, type RunResult, runGraph } fr
 import type { Observer } from '../graph/session.ts'
 import { packageFacts, packageFile } from '../src/package-file.ts'
 
-export const engine = (): Engine => ({ script: packageFile('dist', 'worker.js'), release: packageFacts().version })
+export const engine = (): Engine => ({ script: packageFile('dist', 'worker.cjs'), release: packageFacts().version })
 
 export interface PromiseRunOptions extends RunOptions {
   /** The cache's folder. By default `RECUBE_CACHE`, or else `.recube` in `folder`. */

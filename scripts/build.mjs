@@ -1,8 +1,9 @@
 // Compiles the kernels to WebAssembly and bundles the library, the command and the worker into dist/.
 // With `kernels` it does only the first, which is all that the tests of src/ need. With `types` it adds the declarations.
+import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { basename, dirname, join, relative, resolve, sep } from 'node:path'
+import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 import { declareTypes } from './declare-types.mjs'
@@ -70,68 +71,85 @@ const bundleLmdb = {
   },
 }
 
-const LIBRARY = resolve('nodes/index.ts')
-/** These start other processes, which then work while the library loads. */
-const BEFORE_LIBRARY = ['cli/commands/run.ts', 'cli/commands/watch.ts'].map((path) => resolve(path))
-
-/**
- * esbuild makes a chunk for each set of entries that share code, and would cut the library into a hundred files, each
- * of which Node takes a millisecond to find. So whatever is loaded late is made to need all of the library.
- */
-const keepLibraryWhole = {
-  name: 'late',
+/** The two modules that need what a script cannot do take it from the bundle's loader, `cli/boot/load.ts`. */
+const useHost = {
+  name: 'host',
   setup(build) {
-    build.onResolve({ filter: /^\./ }, ({ kind, path, resolveDir }) => {
-      const file = resolve(resolveDir, path)
-      if (kind !== 'dynamic-import' || file === LIBRARY || BEFORE_LIBRARY.includes(file)) return undefined
-      return { path: relative('.', file).replaceAll(sep, '/'), namespace: 'late' }
-    })
-    build.onLoad({ filter: /./, namespace: 'late' }, ({ path }) => ({
-      contents: `import './nodes/index.ts'; export * from './${path}'`,
-      resolveDir: resolve('.'),
+    build.onLoad({ filter: /cache[\\/]xxhash\.ts$/ }, () => ({ contents: 'export const { xxh } = recubeHost' }))
+    build.onLoad({ filter: /cli[\\/]import-module\.ts$/ }, () => ({
+      contents: 'export const { importModule } = recubeHost',
     }))
   },
+}
+
+/** The entries of one process must share the loader, and so the library. */
+const shareLoader = {
+  name: 'loader',
+  setup: (build) => build.onResolve({ filter: /^\.\/load\.ts$/ }, () => ({ path: './load.js', external: true })),
 }
 
 const FOR_NODE = {
   metafile: true,
   outdir: 'dist',
   bundle: true,
-  format: 'esm',
   platform: 'node',
   target: 'node20',
   // Names are kept, for stack traces and profiles.
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
-  // LMDB's key reader evals code that names its own variables, which bundling would rename.
-  // The queue's libraries are large, and only a cluster loads them.
-  external: ['ordered-binary', 'bullmq', 'ioredis'],
-  banner: {
-    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
-  },
+  // They are all in LICENCES.txt.
+  legalComments: 'none',
   write: false,
+}
+
+/** esbuild leaves other characters in regular expressions, and one is enough to double a bundle's size in memory. */
+const inAscii = (code) =>
+  code.replace(/[\u0080-\uffff]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
+
+/** The library's entry, which must name each export. */
+async function libraryEntry() {
+  const { metafile } = await build({ ...FOR_NODE, entryPoints: ['nodes/index.ts'], bundle: false, format: 'esm' })
+  const names = metafile.outputs['dist/index.js'].exports.join(', ')
+  return `import { mainBundle } from './load.js'\nexport const { ${names} } = await (await mainBundle()).start().library()\n`
 }
 
 async function bundle() {
   const builds = await Promise.all([
     build({
       ...FOR_NODE,
-      entryPoints: { index: LIBRARY, cli: 'cli/main.ts', 'view-run': 'cli/view-run.ts' },
-      splitting: true,
-      plugins: [bundleLmdb, keepLibraryWhole],
+      // A thread shares no module with another, so it gets a bundle with only what it runs.
+      entryPoints: { 'main.bundle': 'cli/boot/entries.ts', 'worker.bundle': 'nodes/worker.ts' },
+      format: 'cjs',
+      banner: { js: '(function (module, require, recubeHost) {' },
+      footer: { js: '})' },
+      define: { 'import.meta.url': 'recubeHost.url' },
+      supported: { 'dynamic-import': false },
+      // LMDB's key reader evals code that names its own variables, which bundling would rename.
+      // The queue's libraries are large, and only a cluster loads them.
+      external: ['ordered-binary', 'bullmq', 'ioredis'],
+      plugins: [bundleLmdb, useHost],
     }),
-    // A thread shares no module with another, so it gets one file with only what it runs.
-    build({ ...FOR_NODE, entryPoints: { worker: 'nodes/worker.ts' }, plugins: [bundleLmdb] }),
+    build({
+      ...FOR_NODE,
+      entryPoints: ['load', 'cli', 'view-run', 'rehearse'].map((name) => `cli/boot/${name}.ts`),
+      format: 'esm',
+      plugins: [shareLoader],
+    }),
+    build({
+      ...FOR_NODE,
+      entryPoints: ['cli/boot/worker.ts'],
+      format: 'cjs',
+      outExtension: { '.js': '.cjs' },
+      banner: { js: "const ownUrl = require('node:url').pathToFileURL(__filename);" },
+      define: { 'import.meta.url': 'ownUrl' },
+    }),
   ])
   const outputFiles = builds.flatMap(({ outputFiles }) => outputFiles)
-  const written = new Set(outputFiles.map(({ path }) => basename(path)))
-  for (const { path, contents } of outputFiles)
-    publish(basename(path), contents, path.endsWith('cli.js') ? 0o755 : 0o644)
-  if (!process.env.RECUBE_KEEP_OLD_CHUNKS) {
-    for (const name of readdirSync('dist'))
-      if (name.endsWith('.js') && name !== 'page.js' && !written.has(name)) rmSync(join('dist', name))
-  }
+  for (const name of readdirSync('dist')) if (name.includes('.bytecode')) rmSync(join('dist', name), { force: true })
+  for (const { path, text } of outputFiles)
+    publish(basename(path), inAscii(text), path.endsWith('cli.js') ? 0o755 : 0o644)
+  publish('index.js', await libraryEntry())
   return builds.flatMap(({ metafile }) => Object.keys(metafile.inputs))
 }
 
@@ -175,5 +193,7 @@ await compileKernels()
 if (process.argv[2] !== 'kernels') {
   copyAssets()
   listLicences((await Promise.all([bundle(), bundlePage()])).flat())
+  // Without its bytecode recube only starts later, so a failure here does not fail the build.
+  spawnSync(process.execPath, ['dist/rehearse.js'])
 }
 if (process.argv[2] === 'types') declareTypes()

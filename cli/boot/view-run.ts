@@ -1,0 +1,3 @@
+import { mainBundle } from './load.ts'
+
+await (await mainBundle()).start().viewRun()
