@@ -156,7 +156,7 @@ export const parameters = {
   outframe: parameter(choice(['LSRK', 'BARY', 'TOPO', 'GEO', 'LSRD', 'REST', '']), 'LSRK'),
   /** Default: `'radio'`. */
   veltype: parameter(choice(['radio', 'optical']), 'radio'),
-  /** Default: the one in the file. */
+  /** Default: the one in the file, or else the middle of the selected band. */
   restfreq: parameter(Frequency, ''),
   /** The frequency that an `'mfs'` image is labelled with. Default: the middle of the band. */
   reffreq: parameter(Frequency, ''),

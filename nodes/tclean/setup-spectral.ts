@@ -28,7 +28,7 @@ export function runsOf(piece: Piece, block: Block, frame: FrequencyFrame | undef
   return Float64Array.from(runs)
 }
 
-function restFrequencyIn({ selected, window, blocks }: Piece): number | undefined {
+export function restFrequencyIn({ selected, window, blocks }: Piece): number | undefined {
   const { source } = selected.meta.fields[blocks[0].field]
   const listed = selected.meta.restFrequencies.filter((line) => line.source === source && line.frequency > 0)
   return listed.find((line) => line.window === window || line.window === -1)?.frequency

@@ -15,7 +15,7 @@ import type { Block, Vis } from '../vis/vis.ts'
 import { checkMotion, firstPlace, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
 import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
-import { axisOf, frameOf, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
+import { axisOf, frameOf, restFrequencyIn, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
 import type { FeedBlock, Setup } from './types.ts'
 
 function centreOf({ phasecenter }: Options, piece: Piece): Direction {
@@ -61,6 +61,7 @@ function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffr
 
 export const setupTask = defineTask({
   name: 'tclean.setup',
+  version: 2,
   parameters,
   refused,
   reads,
@@ -87,6 +88,11 @@ export const setupTask = defineTask({
       ),
     )
     const spectral = axisOf(options, pieces, feeds, frame, centre)
+    if (options.specmode !== 'mfs' && !(options.restfreq ?? restFrequencyIn(first))) {
+      work.note(
+        'tclean: the data list no rest frequency, so velocities count from the middle of the band. Give restfreq.',
+      )
+    }
 
     const [[nx, ny], [cellX, cellY]] = [options.imsize, options.cell]
     if (Math.max(nx * cellX, ny * cellY) > Math.SQRT2) {

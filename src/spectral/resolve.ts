@@ -198,9 +198,10 @@ function continuumPlane({ reffreq }: AxisRequest, band: Band): Channel {
   return { frequency, width: 2 * Math.max(high - frequency, frequency - low) }
 }
 
-/** With no rest frequency the axis takes the middle of the selected band, as in CASA. */
+/** As in CASA, no rest frequency means the middle of the selected band, which for a cube is in the data's own frame. */
 export function resolveAxis(request: AxisRequest, band: Band): SpectralAxis {
-  const { low, high } = hull(coverage(band))
+  const asObserved = { windows: band.windows.map((window) => ({ ...window, leastFactor: 1, mostFactor: 1 })) }
+  const { low, high } = hull(coverage(request.specmode === 'mfs' ? band : asObserved))
   return {
     frame: request.outframe,
     channels: request.specmode === 'mfs' ? [continuumPlane(request, band)] : cubePlanes(request, band),

@@ -57,6 +57,14 @@ function isBlank([name, parameters, answer]) {
   return !coverage(question(name, parameters)[1]).some(meets)
 }
 
+test("with no rest frequency a cube takes the middle of its band as observed, and a continuum that in the image's frame", () => {
+  const { frequencies } = evenWindow(sets.small.windows[0])
+  const asked = { restfreq: '', spw: '0:4~9;40~43', outframe: 'BARY' }
+  expect(axisOf('small', asked).restFrequency).toBeCloseTo((frequencies[4] + frequencies[43]) / 2, 3)
+  const { restFrequency, channels } = axisOf('small', { ...asked, specmode: 'mfs' })
+  expect(restFrequency).toBe(channels[0].frequency)
+})
+
 test.each(casa.cases.filter(isMoved))('%s %j starts where it was asked to', (name, parameters) => {
   const { channels, restFrequency } = axisOf(name, parameters)
   const { kind, value } = position(parameters.start)
