@@ -90,11 +90,14 @@ const FULL_BYTES = 1024 * 1024
 /** The promise of a failed commit's reason never settles if LMDB heard the reason before it made the promise. */
 const REASON_MILLISECONDS = 200
 
+const failed = new WeakSet<RootDatabase>()
+
 /** Makes `writes` in one transaction. */
 export async function write(folder: string, { root }: Tables, writes: () => void): Promise<void> {
   try {
     await root.batch(writes)
   } catch (error) {
+    failed.add(root)
     const reason = (error as { commitError?: Promise<never> }).commitError ?? error
     const cause = await Promise.race([reason, sleep(REASON_MILLISECONDS, error)]).catch((inner: unknown) => inner)
     const [problem, detail = ''] = (cause as Error).message.split(': Attempting to ')
@@ -106,4 +109,19 @@ export async function write(folder: string, { root }: Tables, writes: () => void
       { cause },
     )
   }
+}
+
+/**
+ * LMDB closes only once its last commit is flushed, which one that failed never is. So that is followed by one that
+ * needs no room; and if even that fails, the file stays open until the process ends.
+ */
+export async function closeTables(folder: string, tables: Tables): Promise<void> {
+  if (failed.has(tables.root)) {
+    try {
+      await write(folder, tables, () => tables.memos.remove('no such memo'))
+    } catch {
+      return
+    }
+  }
+  await tables.root.close()
 }

@@ -1,5 +1,5 @@
 import { packEntry } from './catalogue.ts'
-import { cannotOpen, openTables, type Tables, write } from './database.ts'
+import { cannotOpen, closeTables, openTables, type Tables, write } from './database.ts'
 import { prepareFolder } from './folder.ts'
 import type { Gate } from './gate.ts'
 import type { Hash } from './hash.ts'
@@ -114,7 +114,7 @@ export class Store {
   }
 
   async close(): Promise<void> {
-    await this.tables.root.close()
+    await closeTables(this.folder, this.tables)
     if (this.lease) leaveStamp(this.folder, this.#isSound)
     this.lease?.release()
   }

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process'
 import { chmodSync, existsSync, realpathSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
+import { Store } from '../../cache/store.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { node, writeFiles } from '../cli/command.ts'
 import { scratchFolder } from '../support/scratch.ts'
@@ -39,6 +40,13 @@ test('a full disk gives one clear error, and loses nothing finished', async ({ s
   mount('-o', 'remount,size=20m', cache)
   await expectToGoOn(folder, cache)
 })
+
+test('a cache closes even if its last commit failed', async ({ skip }) => {
+  const store = new Store(smallDisk('500k', skip))
+  await expect(store.setMemo('large', new Uint8Array(1e6))).rejects.toThrow('cannot be written')
+  await store.close()
+  expect(store.tables.root.status).toBe('closed')
+}, 20_000)
 
 test("a limit on a file's size rejects a program's run, and the program goes on", async () => {
   const folder = graphFolder()
