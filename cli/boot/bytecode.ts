@@ -13,7 +13,7 @@ function folderFor(bundle: string): string {
 }
 
 /** V8 checks only the length of the source and its own version, so the name holds what would betray another of either. */
-export function bytecodeFile(bundle: string): string {
+function bytecodeFile(bundle: string): string {
   const stamps = [bundle, process.execPath].map((path) => statSync(path, { bigint: true }).ctimeNs.toString(36))
   return join(folderFor(bundle), `${basename(bundle, '.js')}-${process.version}-${stamps.join('-')}.bytecode`)
 }

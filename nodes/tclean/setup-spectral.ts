@@ -72,8 +72,7 @@ export function axisOf(
       mostFactor: factors.reduce((a, b) => Math.max(a, b)) * fromLsrk,
     }
   })
-  const { specmode, start, width, nchan, veltype, reffreq } = options
-  const restFrequency = options.restfreq ?? restFrequencyIn(first)
+  const { specmode, start, width, nchan, veltype, reffreq, restfreq: restFrequency } = options
   const outframe = frame ?? (specmode === 'cubedata' ? 'Undefined' : windows[0].window.frame)
   return resolveAxis({ specmode, start, width, nchan, veltype, reffreq, restFrequency, outframe }, { windows })
 }

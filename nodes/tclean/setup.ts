@@ -87,8 +87,9 @@ export const setupTask = defineTask({
         }),
       ),
     )
-    const spectral = axisOf(options, pieces, feeds, frame, centre)
-    if (options.specmode !== 'mfs' && !(options.restfreq ?? restFrequencyIn(first))) {
+    const restfreq = options.restfreq ?? restFrequencyIn(first)
+    const spectral = axisOf({ ...options, restfreq }, pieces, feeds, frame, centre)
+    if (options.specmode !== 'mfs' && !restfreq) {
       work.note(
         'tclean: the data list no rest frequency, so velocities count from the middle of the band. Give restfreq.',
       )

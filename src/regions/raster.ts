@@ -1,6 +1,7 @@
 // From outlines in pixel coordinates to runs of pixels. A pixel is inside if its centre is inside or on the outline.
 import { combineRuns, type MaskRuns } from '../clean/mask.ts'
 import type { Geometry } from '../image/header.ts'
+import { hypot } from '../kernels/math.ts'
 
 export type Pair = readonly [x: number, y: number]
 
@@ -110,7 +111,7 @@ const UPRIGHT = 1e-3
  * upright, and otherwise that of the circle on its major axis.
  */
 export function ellipseBox({ centre, axes }: Outline & { kind: 'ellipse' }, { nx, ny }: Size): PixelBox {
-  const lengths = axes.map(([x, y]) => Math.sqrt(x * x + y * y))
+  const lengths = axes.map(([x, y]) => hypot(x, y))
   const leanings = axes.map(([x, y], axis) => Math.min(Math.abs(x), Math.abs(y)) / lengths[axis])
   const isAlongX = Math.abs(axes[0][0]) > Math.abs(axes[0][1])
   const upright = isAlongX ? lengths : lengths.toReversed()
