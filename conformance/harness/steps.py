@@ -57,8 +57,13 @@ statwt = task("statwt")
 initweights = task("initweights")
 phaseshift = task("phaseshift")
 flagdata = task("flagdata")
-tclean = task("tclean")
 immoments = task("immoments")
+
+
+def tclean(*inputs: Step, **parameters: object) -> Step:
+    """A cube names CASA's interpolation, which is not recube's default."""
+    is_cube = parameters.get("specmode", "mfs") != "mfs"
+    return Step("tclean", inputs, ({"interpolation": "linear"} if is_cube else {}) | parameters)
 
 
 def predict(vis: Step, model: object) -> Step:
