@@ -3,10 +3,11 @@
 import type { Work } from '../../graph/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
-import { type BodyState, type Ephemeris, offsetFrom, stateAt } from '../../src/sky/ephemeris.ts'
+import { offsetFrom } from '../../src/sky/ephemeris.ts'
 import { SKY_FRAMES } from '../../src/sky/frames.ts'
-import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import type { FrequencyFrame } from '../../src/spectral/axis.ts'
 import { bodyFactor, clockOffset } from '../../src/spectral/doppler.ts'
+import { bodyAt, directionAt, hasDirectionAt } from '../../src/vis/field-direction.ts'
 import type { Field } from '../../src/vis/meta.ts'
 import type { Block } from '../vis/vis.ts'
 import type { Options, Piece } from './setup-pieces.ts'
@@ -55,45 +56,33 @@ export function checkMotion(work: Work, { phasecenter, specmode }: Options, piec
   }
 }
 
-function stateOf({ name, selected }: Piece, id: number, time: number): BodyState {
-  const field = selected.meta.fields[id]
-  const ephemeris = field.ephemeris as Ephemeris
-  const state = stateAt(ephemeris, time)
-  if (state && Math.abs(state.velocity) < SPEED_OF_LIGHT) return state
-  const [day, first, last] = [time, ephemeris.times[0], ephemeris.times.at(-1) ?? 0].map((at) =>
-    (at / 86_400).toFixed(4),
-  )
-  const extent = ephemeris.times.length > 0 ? `runs from MJD ${first} to ${last}` : 'is empty'
-  throw new DataError(
-    `tclean: the ephemeris of the field ${field.name} of ${name} ${extent}, and has no valid entry for the data at MJD ${day}. ` +
-      "Attach one that covers them with CASA's fixplanets, or leave them out with timerange.",
-  )
-}
-
 /**
  * The image's centre: the body's place at the first time stamp. CASA looks that up in terrestrial time, about a minute
  * later, and so do we, so that a mask in sky coordinates serves both.
  */
 export function firstPlace(piece: Piece): Direction {
   const [{ field, times }] = piece.selected.blocks
-  const ephemeris = piece.selected.meta.fields[field].ephemeris as Ephemeris
-  return (stateAt(ephemeris, times[0] + clockOffset(times[0])) ?? stateOf(piece, field, times[0])).direction
+  const [own, later] = [piece.selected.meta.fields[field], times[0] + clockOffset(times[0])]
+  return bodyAt(own, hasDirectionAt(own, later) ? later : times[0]).direction
 }
 
 /** The direction for a block's LSRK shifts. As in CASA, a moving field keeps the one that it had when the execution began. */
 export function sightLine(piece: Piece, block: Block): Direction {
-  const { direction, ephemeris } = piece.selected.meta.fields[block.field]
-  if (!ephemeris) return direction
+  const own = piece.selected.meta.fields[block.field]
+  if (!own.moves) return directionAt(own, block.times[0])
   const first = piece.blocks.find(
     ({ field, observation }) => field === block.field && observation === block.observation,
   )
-  return offsetFrom(stateOf(piece, block.field, (first ?? block).times[0]).direction, direction)
+  return directionAt(own, (first ?? block).times[0])
 }
 
-/** A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one. */
+/**
+ * A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one.
+ * For the centre of its primary beam, pass the field through `asPointed`.
+ */
 export const heldStill = ({ direction, ephemeris }: Field, centre: Direction): Direction =>
   ephemeris ? offsetFrom(centre, direction) : direction
 
 /** Turns a frequency in the frame `own` into the frame of the body that a field follows. */
 export const sourceFactor = (piece: Piece, field: number, own: FrequencyFrame, time: number): number =>
-  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, stateOf(piece, field, time))
+  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, bodyAt(piece.selected.meta.fields[field], time))

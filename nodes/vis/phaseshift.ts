@@ -1,7 +1,6 @@
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { selectFields } from '../../src/selection/field.ts'
@@ -9,7 +8,6 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { convertDirection } from '../../src/sky/frames.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { choice, only } from '../schemas.ts'
@@ -81,27 +79,6 @@ function newDirections(place: SetInTask, { meta, fields, blocks }: Selected, cen
   return directions
 }
 
-/** A shift of this part of the primary beam's width changes it by about 3 % at half power. */
-const NOTABLE_SHIFT = 0.01
-
-function warnOfPointing(
-  work: Work,
-  { meta, blocks }: Selected,
-  rotations: readonly (readonly number[] | undefined)[],
-): void {
-  const diameter = meta.antennas[0]?.diameter ?? 0
-  const isFar = ({ field, window }: Block): boolean => {
-    // The last element of a rotation is the cosine of its angle.
-    const angle = Math.sqrt(2 * Math.max(0, 1 - (rotations[field]?.[8] ?? 1)))
-    return (angle * diameter * meta.windows[window].frequencies[0]) / SPEED_OF_LIGHT > NOTABLE_SHIFT
-  }
-  if (!blocks.some(isFar)) return
-  work.warn(
-    'phaseshift: as in CASA, the primary beam will be centred on the new phase centre, not where the dishes pointed, ' +
-      'so .pb and .pbcor will be wrong. To move only the image, give phasecenter to tclean instead.',
-  )
-}
-
 const phaseshiftTask = defineTask({
   name: 'phaseshift',
   parameters,
@@ -119,9 +96,11 @@ const phaseshiftTask = defineTask({
         const ranges = channels.get(id)
         return ranges ? narrowWindow(window, ranges) : window
       })
-      const fields = meta.fields.map((row, id) => ({ ...row, direction: directions.get(id) ?? row.direction }))
+      const fields = meta.fields.map((row, id) => {
+        const direction = directions.get(id)
+        return direction ? { ...row, direction, pointing: row.pointing ?? row.direction } : row
+      })
       const rotations = fields.map(({ direction }, id) => phaseRotation(meta.fields[id].direction, direction))
-      warnOfPointing(work, selected, rotations)
       const centres = windows.map(({ frequencies }) => work.save(frequencies))
       const from = datacolumn === 'all' ? set.columns : [chooseColumn(work, place, datacolumn)]
       const columns: readonly DataColumn[] = datacolumn === 'all' ? from : ['data']

@@ -3,6 +3,7 @@
 import type { Direction } from '../sky/direction.ts'
 import { convertDirection, SKY_FRAMES } from '../sky/frames.ts'
 import { add, norm, unitVector } from '../sky/vectors.ts'
+import { asPointed } from '../vis/field-direction.ts'
 import type { Antenna, Field, Observation, Window } from '../vis/meta.ts'
 
 export interface Tolerances {
@@ -34,7 +35,10 @@ export function separation(old: Direction, added: Direction): number {
   return norm(add(unitVector(old), unitVector(isSame ? added : convertDirection(added, old.frame)), -1))
 }
 
-/** A field of the same name is preferred. One that moves is the same only as itself, since its track is not read. */
+/**
+ * A field of the same name is preferred. One that moves is the same only as itself. Pointings that were shifted to one
+ * phase centre stay apart, since their primary beams differ.
+ */
 export const fieldDistance =
   ({ dirtol, respectname }: Tolerances): Distance<Field> =>
   (old, added) => {
@@ -42,7 +46,10 @@ export const fieldDistance =
     const isItself = old.from?.some((one) => added.from?.some((other) => one.join() === other.join()))
     if (respectname && !isNamesake) return undefined
     if ((old.moves || added.moves) && !isItself) return undefined
-    const apart = separation(old.direction, added.direction)
+    const apart = Math.max(
+      separation(old.direction, added.direction),
+      separation(asPointed(old).direction, asPointed(added).direction),
+    )
     return apart <= dirtol ? apart + (isNamesake ? 0 : Math.PI) : undefined
   }
 

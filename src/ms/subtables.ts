@@ -1,6 +1,10 @@
 import { damaged } from '../casacore/byte-file.ts'
 import { DIRECTION_CODES, FREQUENCY_CODES, fixedFrame, framesOf, scaleTo } from '../casacore/measures.ts'
 import { requireColumn, type Table } from '../casacore/table.ts'
+import type { Direction } from '../sky/direction.ts'
+import { SKY_FRAMES } from '../sky/frames.ts'
+import { frameConversion } from '../sky/map-frames.ts'
+import { add, directionOf, norm, unitVector } from '../sky/vectors.ts'
 import type { FrequencyFrame } from '../spectral/axis.ts'
 import type { Antenna, Field, Observation, RestFrequency, VisMeta, Window } from '../vis/meta.ts'
 import { correlationName } from './correlations.ts'
@@ -44,8 +48,30 @@ export function readAntennas(table: Table): Antenna[] {
   }))
 }
 
+/** A milliarcsecond, in radians. Columns that differ by less have only been rounded differently. */
+const MIN_POINTING_OFFSET = 5e-9
+
 /** Frames in which the stored numbers are only an offset from a body that moves. */
 const BODIES = Object.entries(DIRECTION_CODES).flatMap(([code, name]) => (Number(code) >= 32 ? [name] : []))
+
+/**
+ * Where the dishes pointed, for each field whose phase centre was moved afterwards: the programs that move it change
+ * PHASE_DIR and leave DELAY_DIR. Some writers leave DELAY_DIR at zero, or label the same numbers with another frame.
+ */
+function readPointings(table: Table, fields: readonly Field[]): (Direction | undefined)[] {
+  if (!table.columns.has('DELAY_DIR')) return []
+  const frames = framesOf(table, 'DELAY_DIR', DIRECTION_CODES)
+  return arraysOf(table, 'DELAY_DIR', 'rad').map(([ra = 0, dec = 0], row) => {
+    const { direction, moves } = fields[row]
+    if (moves || (ra === 0 && dec === 0)) return undefined
+    const listed = unitVector({ ra, dec })
+    if (!(norm(add(listed, unitVector(direction), -1)) > MIN_POINTING_OFFSET)) return undefined
+    const frame = frames?.[row] ?? direction.frame
+    if (frame === direction.frame) return { frame, ra, dec }
+    if (!SKY_FRAMES.includes(frame) || !SKY_FRAMES.includes(direction.frame)) return undefined
+    return directionOf(frameConversion(frame, direction.frame)(listed), direction.frame)
+  })
+}
 
 export function readFields(table: Table): Field[] {
   const names = optionalStrings(table, 'NAME')
@@ -54,19 +80,26 @@ export function readFields(table: Table): Field[] {
   const tracks = readEphemerides(table)
   const orders = optionalNumbers(table, 'NUM_POLY')
   const frames = framesOf(table, 'PHASE_DIR', DIRECTION_CODES)
-  return arraysOf(table, 'PHASE_DIR', 'rad').map((terms, row) => {
+  const epochs = optionalNumbers(table, 'TIME')
+  const fields = arraysOf(table, 'PHASE_DIR', 'rad').map((terms, row): Field => {
     if (terms.length < 2) throw damaged(table.path, `field ${row} has no PHASE_DIR`)
     const frame = frames?.[row] ?? 'J2000'
-    const drifts = orders[row] > 0 && terms.subarray(2).some((term) => term !== 0)
+    const order = Math.min(orders[row] ?? 0, terms.length / 2 - 1)
+    const higher = Array.from({ length: order }, (_, at) => [terms[2 * at + 2], terms[2 * at + 3]] as const)
+    const drifts = higher.flat().some((term) => term !== 0)
+    const followsBody = ephemerides[row] >= 0 || BODIES.includes(frame)
     const ephemeris = drifts ? undefined : tracks.get(ephemerides[row])
     return {
       name: names[row] ?? '',
       direction: { frame, ra: terms[0], dec: terms[1] },
       source: sources[row] ?? -1,
-      moves: drifts || ephemerides[row] >= 0 || BODIES.includes(frame),
+      moves: drifts || followsBody,
       ...(ephemeris && { ephemeris }),
+      ...(drifts && !followsBody && { drift: { epoch: epochs[row] ?? 0, terms: higher } }),
     }
   })
+  const pointings = readPointings(table, fields)
+  return fields.map((field, row) => (pointings[row] ? { ...field, pointing: pointings[row] } : field))
 }
 
 export function readWindows(table: Table): Window[] {

@@ -22,13 +22,17 @@ export interface Antenna extends Descended {
 
 export interface Field extends Descended {
   readonly name: string
-  /** The phase centre. */
+  /** The phase centre as the file lists it, which for a field that moves is no place on the sky. Use `directionAt`. */
   readonly direction: Direction
   readonly source: number
   /** Whether the phase centre follows an ephemeris or a polynomial in time, so that `direction` is not all of it. */
   readonly moves: boolean
   /** The body that it follows, if the file holds its table. `direction` is then an offset from the body. */
   readonly ephemeris?: Ephemeris
+  /** The polynomial that it follows: the terms of order 1 and up, in rad/s^order, about an epoch in MJD seconds. */
+  readonly drift?: { readonly epoch: number; readonly terms: readonly (readonly [ra: number, dec: number])[] }
+  /** Where the dishes pointed, if not at the phase centre. It is listed as `direction` is. Use `pointingAt`. */
+  readonly pointing?: Direction
 }
 
 /** A spectral window. */

@@ -2,6 +2,7 @@ import { basename } from 'node:path'
 import { DIRECTION_CODES, framesOf, scaleTo } from '../../casacore/measures.ts'
 import type { Cell, Row } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
+import type { Direction } from '../../sky/direction.ts'
 import type { Field } from '../../vis/meta.ts'
 import { numberIn, numbersIn } from './ancestor.ts'
 import { type Family, type Parent, parentOf, startOf, tablesNamed, widened } from './family.ts'
@@ -25,11 +26,18 @@ function inherited({ row, table, id }: Parent, name: string): Polynomial | undef
   return { frame: framesOf(table, name, DIRECTION_CODES)?.[id] ?? 'J2000', terms: terms.map((term) => term * scale) }
 }
 
-/** The three directions. Only the phase centre is VisMeta's: the dishes pointed where they did. */
-function directionsOf({ direction: { frame, ra, dec }, moves }: Field, parent: Parent | undefined): Polynomial[] {
+/** The three directions. DELAY_DIR keeps where the dishes pointed, which is where `readFields` looks for it. */
+function directionsOf({ direction, pointing, moves }: Field, parent: Parent | undefined): Polynomial[] {
   const higher = (parent && inherited(parent, 'PHASE_DIR')?.terms.slice(2)) ?? []
-  const centre = { frame, terms: [ra, dec, ...higher.map((term) => (moves ? term : 0))] }
-  return DIRECTIONS.map((name) => (name !== 'PHASE_DIR' && parent && inherited(parent, name)) || centre)
+  const about = ({ frame, ra, dec }: Direction): Polynomial => ({
+    frame,
+    terms: [ra, dec, ...higher.map((term) => (moves ? term : 0))],
+  })
+  return DIRECTIONS.map((name) => {
+    if (name === 'PHASE_DIR') return about(direction)
+    if (name === 'DELAY_DIR' && pointing) return about(pointing)
+    return (parent && inherited(parent, name)) || about(pointing ?? direction)
+  })
 }
 
 /** FIELD, and the ephemerides that go in its folder: for each new name, the folder that it is copied from. */
