@@ -45,8 +45,8 @@ CASES = [
     applied("two-tables", **BOTH, interp=["linearperobs", "nearest"], calwt=[True, False]),
     applied("short-lists", **BOTH, interp="nearest", calwt=False),
     applied("delay", gaintable=[PHASES], spwmap=SPWMAP, interp="linearPD"),
-    applied("other-execution", gaintable=[SOME], spwmap=[0] * 8),
-    applied("one-item-spwmap", gaintable=[SOME], spwmap=[0]),
+    applied("other-execution", gaintable=[SOME], spwmap=[0] * 8, interp="linear"),
+    applied("one-item-spwmap", gaintable=[SOME], spwmap=[0], interp="linear"),
     applied("perobs-missing", gaintable=[SOME], spwmap=[0] * 8, interp="linearperobs"),
     applied("perscan", FIRST, gaintable=[solved(FIRST, solint="12s", minsnr=1)], interp="linearperscan"),
     applied(

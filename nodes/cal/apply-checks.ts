@@ -62,27 +62,39 @@ export function checkAntennas({ work, place, meta, blocks, table, name }: Pairin
   )
 }
 
-export function checkObservations({ work, place, blocks, table, name }: Pairing, mode: Interpolation): void {
+/** The observations of these blocks that are far in time from every solution. */
+function farObservations({ solutions }: GainTable, blocks: readonly Block[]): number[] {
+  const solved = [...spansOf(solutions.map(({ observation, time }) => [observation, time])).values()]
+  const isFar = (span: Span): boolean => solved.every((other) => gapBetween(span, other) >= SAME_EXECUTION)
+  return [...spansBy(blocks, 'observation')].flatMap(([id, span]) => (isFar(span) ? [id] : []))
+}
+
+/** `served` are the blocks that get solutions. Another execution's say nothing of their gains, so `interp` must ask for them. */
+export function checkFarSolutions(
+  { work, place, table, name }: Pairing,
+  served: readonly Block[],
+  hasInterp: boolean,
+): void {
+  const far = farObservations(table, served)
+  if (far.length === 0) return
+  const lack = `${place.task}: the table ${name} has no solutions for observation ${showIds(far)} of ${place.set.$name}`
+  const remedy = "To flag it, give interp = 'linearperobs'; to leave it out, observation."
+  if (!hasInterp) throw new ParameterError(`${lack}, which would get those of another. ${remedy}`)
+  work.warn(`${lack}, which gets those of another under this interp. ${remedy}`)
+}
+
+export function checkObservations({ place, blocks, table, name }: Pairing, mode: Interpolation): void {
   const { task, set } = place
   const solved = spansOf(table.solutions.map(({ observation, time }) => [observation, time]))
   const observed = [...spansBy(blocks, 'observation')]
-  const isNear = (span: Span): boolean => [...solved.values()].some((other) => gapBetween(span, other) < SAME_EXECUTION)
-  const far = observed.filter(([, span]) => !isNear(span))
   const solvedAt = showSpan([table.solutions[0].time, table.solutions[table.solutions.length - 1].time])
-  if (far.length === observed.length) {
+  if (farObservations(table, blocks).length === observed.length) {
     throw new ParameterError(
       `${task}: the table ${name} is of another observation than ${set.$name}. Its solutions run from ${solvedAt}, ` +
-        `and the data from ${showSpan(far[0][1])}. Use a table that was solved from these data.`,
+        `and the data from ${showSpan(observed[0][1])}. Use a table that was solved from these data.`,
     )
   }
-  if (!mode.perObservation && !mode.perScan) {
-    if (far.length === 0) return
-    work.warn(
-      `${task}: the table ${name} has no solutions for observation ${showIds(far.map(([id]) => id))} of ${set.$name}, ` +
-        "which gets those of another, as in CASA. To flag it instead, give interp = 'linearperobs'; to leave it out, observation.",
-    )
-    return
-  }
+  if (!mode.perObservation && !mode.perScan) return
   for (const [id, span] of observed) {
     const own = solved.get(id)
     const other = [...solved].find(([, times]) => gapBetween(span, times) === 0)?.[0]
@@ -140,9 +152,9 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
   const fits = (id: number, into: number): boolean => sharesBand(meta.windows[id], table.windows[into])
   const odd = better.filter((id) => id >= given.length && solved.has(id) && !fits(id, id) && fits(id, best[id]))
   if (odd.length > 0) {
-    work.warn(
-      `${task}: spw ${showIds(odd)} of ${set.$name} gets the solutions of the same id in the table ${name}, which are ` +
-        `for another frequency. If the windows were renumbered, give spwmap = ${showMap(best)}.`,
+    throw new ParameterError(
+      `${task}: spw ${showIds(odd)} of ${set.$name} would get the solutions of the same id in the table ${name}, which ` +
+        `are for another frequency. ${remedy}`,
     )
   }
   return map

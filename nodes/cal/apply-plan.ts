@@ -12,14 +12,21 @@ import { listed } from '../../src/selection/scanner.ts'
 import { sortedIds } from '../../src/selection/terms.ts'
 import type { Selected, SetInTask } from '../vis/selection.ts'
 import type { Block } from '../vis/vis.ts'
-import { checkAntennas, checkedWindows, checkObservations, type Pairing, showIds } from './apply-checks.ts'
+import {
+  checkAntennas,
+  checkedWindows,
+  checkFarSolutions,
+  checkObservations,
+  type Pairing,
+  showIds,
+} from './apply-checks.ts'
 import type { ApplyOptions } from './apply-parameters.ts'
 import type { BlockGains } from './apply-step.ts'
 
 /** What becomes of data that a table has nothing for, in the words of a warning. */
 export interface Fates {
-  /** When their window has no solutions. */
-  readonly unsolved: string
+  /** When their window has no solutions. Without it they are refused. */
+  readonly unsolved?: string
   /** When it has, but none of their field, observation or scan. */
   readonly failed: string
 }
@@ -37,8 +44,8 @@ function fieldChooser({ place, meta, table, name }: Pairing, gainfield: string):
   if (known.length === 0) refuse('Its solutions are of no one field. Leave gainfield out.')
   if (gainfield.toLowerCase() === 'nearest') {
     const nearest: number[][] = []
-    return ({ field }) => {
-      nearest[field] ??= [nearestField(meta.fields[field], table, known)]
+    return ({ field, times }) => {
+      nearest[field] ??= [nearestField(meta.fields[field], times[0], table, known)]
       return nearest[field]
     }
   }
@@ -58,7 +65,7 @@ function fieldChooser({ place, meta, table, name }: Pairing, gainfield: string):
 
 interface Use {
   readonly spwmap: readonly number[]
-  readonly mode: Interpolation
+  readonly mode?: Interpolation
   readonly gainfield: string
   readonly weighs: boolean
 }
@@ -66,11 +73,12 @@ interface Use {
 /** One table's term for each block, or none where its window has no solutions. */
 function termsOf(pairing: Pairing, use: Use, fates: Fates): (Term<Saved<Track>> | undefined)[] {
   const { work, place, meta, blocks, table, name } = pairing
-  const { inTime, isDelay, perObservation, perScan } = use.mode
+  const mode = use.mode ?? parseInterpolation('')
+  const { inTime, isDelay, perObservation, perScan } = mode
   if (table.solutions.length === 0) throw new ParameterError(`${place.task}: the table ${name} has no solutions.`)
   const antennas = matchAntennas(meta.antennas, table.antennas)
   checkAntennas(pairing, antennas)
-  checkObservations(pairing, use.mode)
+  checkObservations(pairing, mode)
   const windows = checkedWindows(pairing, use.spwmap)
   const fieldsOf = fieldChooser(pairing, use.gainfield)
   const hands = meta.polarizations.map((correlations) => matchHands(table, correlations))
@@ -117,7 +125,14 @@ function termsOf(pairing: Pairing, use: Use, fates: Fates): (Term<Saved<Track>> 
     )
   }
   if (unsolved.length > 0) {
-    work.warn(`${lacks} spw ${ids(unsolved, 'window')} of ${place.set.$name}, whose data ${fates.unsolved}.`)
+    const message = `${lacks} spw ${ids(unsolved, 'window')} of ${place.set.$name}`
+    if (!fates.unsolved) {
+      throw new ParameterError(
+        `${message}, whose data would pass for calibrated. Say with spwmap which solutions they get, or leave them out ` +
+          "with spw. Or give applymode: 'calflagstrict' to flag them, or 'calflag' to let them pass uncorrected.",
+      )
+    }
+    work.warn(`${message}, whose data ${fates.unsolved}.`)
   }
   if (bare.length > 0) {
     const id = perScan ? 'scan' : perObservation ? 'observation' : 'window'
@@ -128,6 +143,8 @@ function termsOf(pairing: Pairing, use: Use, fates: Fates): (Term<Saved<Track>> 
     }
     work.warn(`${message}, whose data ${fates.failed}.`)
   }
+  const served = blocks.filter((block, index) => terms[index] && !bare.includes(block))
+  checkFarSolutions(pairing, served, use.mode !== undefined)
   return terms
 }
 
@@ -152,7 +169,7 @@ export function planGains(
     const name = `${gaintable[index].$name}${tables.length > 1 ? ` (number ${index + 1} of ${tables.length})` : ''}`
     const use = {
       spwmap: spwmap[index] ?? [],
-      mode: interp[index] ?? parseInterpolation(''),
+      mode: interp[index],
       gainfield: gainfield[index] ?? '',
       weighs: calwt[index],
     }

@@ -43,7 +43,8 @@ const parameters = {
   calwt: parameter(Flags, true),
   /**
    * `'calflag'` corrects, and flags where a solution failed; `'calonly'` and `'flagonly'` do one of the two; `'trial'`
-   * only reports. `'calflagstrict'` and `'flagonlystrict'` also flag windows with no solutions. Default: `'calflag'`.
+   * only reports. `'calflagstrict'` and `'flagonlystrict'` also flag windows with no solutions. Default: as `'calflag'`,
+   * but a window with no solutions is refused.
    */
   applymode: parameter(choice(MODES), ''),
   /** Either value will do: the input keeps its flags. */
@@ -130,8 +131,9 @@ function applyToSet(work: Work, place: SetInTask, options: Options): VisSet {
   const count = Math.max(options.gaintable.length, options.calwt.length)
   const calwt = Array.from({ length: count }, (_, index) => options.calwt[index] ?? options.calwt.at(-1) ?? true)
   const selected = { meta, blocks: parts.flatMap(({ block, runs }) => withRows(block, runs)) }
+  const unsolved = mode.isStrict ? 'are flagged' : "pass uncorrected. To flag them, give applymode = 'calflagstrict'"
   const gains = planGains(work, place, selected, options, calwt, {
-    unsolved: mode.isStrict ? 'are flagged' : "pass uncorrected. To flag them, give applymode = 'calflagstrict'",
+    unsolved: options.applymode ? unsolved : undefined,
     failed: mode.flags ? 'are flagged' : 'are not corrected by it',
   })
   if (options.applymode === 'trial') {

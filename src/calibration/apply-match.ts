@@ -2,6 +2,7 @@
 import { ParameterError } from '../errors.ts'
 import { convertDirection } from '../sky/frames.ts'
 import { dot, unitVector } from '../sky/vectors.ts'
+import { directionAt } from '../vis/field-direction.ts'
 import type { Antenna, Field } from '../vis/meta.ts'
 import type { GainTable } from './table.ts'
 
@@ -34,9 +35,12 @@ export function handsOfCorrelations(correlations: readonly string[], tables: rea
   })
 }
 
-/** Of these fields of the table, the nearest on the sky. */
-export function nearestField({ direction }: Field, { fields }: GainTable, ids: readonly number[]): number {
-  const wanted = unitVector(direction)
-  const closeness = ids.map((id) => dot(wanted, unitVector(convertDirection(fields[id].direction, direction.frame))))
+/** Of these fields of the table, the nearest on the sky at a time. */
+export function nearestField(field: Field, time: number, { fields }: GainTable, ids: readonly number[]): number {
+  if (ids.length === 1) return ids[0]
+  const direction = directionAt(field, time)
+  const closeness = ids.map((id) =>
+    dot(unitVector(direction), unitVector(convertDirection(directionAt(fields[id], time), direction.frame))),
+  )
   return ids[closeness.indexOf(Math.max(...closeness))]
 }

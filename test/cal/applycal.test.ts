@@ -147,7 +147,7 @@ test('applymode chooses between correcting and flagging, and what becomes of a w
   const mode = (applymode) => applycal(disk, { gaintable: [madeTable(disk, { only: [0] })], applymode })
   const { before, usual, calonly, flagonly, strict, trial, warnings } = await rowsOf({
     before: disk,
-    usual: split(mode('')),
+    usual: split(mode('calflag')),
     calonly: split(mode('calonly')),
     flagonly: split(mode('flagonly')),
     strict: split(mode('calflagstrict')),
@@ -187,6 +187,8 @@ test.each([
   [disk, { gaintable: [madeTable(split(disk, { antenna: '0~3&' }))] }, /has data from .*which the table made lacks/],
   [elsewhere, { gaintable: [table] }, /which the table made lacks/],
   [disk, { gaintable: [madeTable(disk, { delay: 864_000 })] }, /is of another observation than tiny.ms/],
+  [disk, { gaintable: [madeTable(disk, { only: [0] })] }, /no solutions for spw 1 .*would pass for calibrated/],
+  [disk, { gaintable: [madeTable(disk, { only: [0] })], spwmap: [0] }, /observation 1 .*would get those of another/],
   [disk, { gaintable: [table], gainfield: 'Vega' }, /gainfield = 'Vega' does not fit the table made.*'Disk'/],
   [tiny, { gaintable: [madeTable(split(tiny, { scan: '1' }))], gainfield: 'Disk' }, /solutions only for field 0/],
   [disk, { gaintable: [table], interp: 'cubic' }, /interp = 'cubic' is not valid/],
@@ -210,8 +212,8 @@ test('renumbered windows and observations are noticed', async () => {
   await refusal({}).toThrow(/Without spwmap, spw 0 .*give spwmap = \[1\]/)
   await refusal({ interp: 'linearperobs', spwmap: [1] }).toThrow(/observation 0 of tiny.ms .* is observation 1 in the/)
   const halves = concat([split(disk, { spw: '0:0~1' }), split(disk, { spw: '0:4~5' })])
-  const { warnings } = await rowsOf({ rows: applycal(split(halves, { spw: '1' }), { gaintable: [madeTable(halves)] }) })
-  expect(warnings).toMatch(/spw 0 of .* gets the solutions of the same id.*spwmap = \[1\]/)
+  const upper = applycal(split(halves, { spw: '1' }), { gaintable: [madeTable(halves)] })
+  await expect(rowsOf({ upper })).rejects.toThrow(/spw 0 of .* would get the solutions of the same id.*spwmap = \[1\]/)
 })
 
 test("a table of CASA's shows that it was combined by its window's frequency", () => {
