@@ -3,14 +3,14 @@ import type { Work } from '../../graph/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import type { PixelWindow } from '../../src/gridding/gridder.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { dishOf } from '../../src/image/primary-beam.ts'
-import type { Dish } from '../../src/image/primary-beam-model.ts'
+import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/mosaic/dish-pairs.ts'
 import { patchOf } from '../../src/mosaic/patch.ts'
 import type { Pointing } from '../../src/mosaic/pattern.ts'
 import { aimAtBox } from '../../src/predict/aim.ts'
 import { boxWithin } from '../../src/predict/points.ts'
 import type { Band } from '../../src/regrid/taps.ts'
 import { toPixel } from '../../src/sky/projection.ts'
+import { asPointed } from '../../src/vis/field-direction.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { Block } from '../vis/vis.ts'
 import { centreOf } from './model-frames.ts'
@@ -60,51 +60,40 @@ export function plainView({ task, header, box, meta, wanted }: Scene): View {
   return { box, viewers }
 }
 
-/** The kinds of dish, and each antenna's place among them, or -1 if its size is unknown. */
-function dishKinds({ antennas }: VisMeta, telescope: string, frequency: number) {
-  const names = antennas.map(({ diameter }) => JSON.stringify(dishOf(telescope, diameter, frequency) ?? null))
-  const distinct = [...new Set(names)].filter((name) => name !== 'null').sort()
-  return { dishes: distinct.map((name): Dish => JSON.parse(name)), kinds: names.map((name) => distinct.indexOf(name)) }
-}
-
-function pairsIn(work: Work, task: string, { details }: Wanted, kinds: readonly number[]): [number, number][] {
-  const { antenna1, antenna2 } = work.load(details)
-  const found = new Set<number>()
-  for (let row = 0; row < antenna1.length; row++) {
-    const [first, second] = [kinds[antenna1[row]], kinds[antenna2[row]]]
-    if (!(first >= 0 && second >= 0)) {
-      throw new DataError(
-        `${task}: the data do not give the size of antenna ${first >= 0 ? antenna2[row] : antenna1[row]}, and a ` +
-          "mosaic's model needs its primary beam. Leave it out with split's antenna.",
-      )
-    }
-    found.add(Math.min(first, second) * kinds.length + Math.max(first, second))
-  }
-  return [...found].sort((a, b) => a - b).map((pair) => [Math.floor(pair / kinds.length), pair % kinds.length])
+function pairsIn(work: Work, task: string, { details }: Wanted, table: DishKinds): (readonly [number, number])[] {
+  if (table.isUniform && table.dishes.length === 1) return [[0, 0]]
+  const groups = rowsByPair(work.load(details), table)
+  const unknown = groups.find(({ pair }) => pair[0] === UNKNOWN_DISH)
+  if (!unknown) return groups.map(({ pair }) => pair)
+  throw new DataError(
+    `${task}: the data do not give the size of antenna ${unknown.antenna}, and a ` +
+      "mosaic's model needs its primary beam. Leave it out with split's antenna.",
+  )
 }
 
 /** One for each field, window and pair of dishes whose primary beam reaches the model. */
 export function mosaicViews(work: Work, { task, header, box: whole, meta, wanted }: Scene): View[] {
   const views = new Map<string, (View & { aim: KeptSight['aim'] }) | undefined>()
-  const byWindow = new Map<string, ReturnType<typeof dishKinds>>()
+  const byWindow = new Map<string, DishKinds>()
   for (const [index, one] of wanted.entries()) {
     const { field, window, observation } = one.block
     const { frequencies } = meta.windows[window]
     const ends = [frequencies[0], frequencies[frequencies.length - 1]]
     const frequency = (ends[0] + ends[1]) / 2
     const telescope = meta.observations[observation]?.telescope ?? header.observation.telescope
-    const { dishes, kinds } = once(byWindow, `${window} ${telescope}`, () => dishKinds(meta, telescope, frequency))
-    const isAlike = kinds.every((kind) => kind === 0)
-    for (const pair of isAlike ? [[0, 0] as const] : pairsIn(work, task, one, kinds)) {
+    const table = once(byWindow, `${window} ${telescope}`, () => dishKinds(meta.antennas, telescope, frequency))
+    const { dishes, kinds, isUniform } = table
+    for (const pair of pairsIn(work, task, one, table)) {
       const view = once(views, `${field} ${window} ${telescope} ${pair}`, () => {
         const direction = centreOf(task, meta.fields[field], header)
-        const pointing = { dishes: [dishes[pair[0]], dishes[pair[1]]] as const, centre: toPixel(header, direction) }
+        const centre = toPixel(header, centreOf(task, asPointed(meta.fields[field]), header))
+        const pointing = { dishes: [dishes[pair[0]], dishes[pair[1]]] as const, centre }
         const box = boxWithin(whole, patchOf(pointing, Math.min(...ends), header.geometry).box)
         if (!box) return undefined
         const aim = aimAtBox(header, pointing.centre, box, direction)
         return { box, pointing: { ...pointing, frequency }, viewers: [], aim }
       })
-      view?.viewers.push({ index, aim: view.aim, ...(!isAlike && { between: { pair, kinds } }) })
+      view?.viewers.push({ index, aim: view.aim, ...(!isUniform && { between: { pair, kinds } }) })
     }
   }
   return [...views.values()].filter((view) => view !== undefined)

@@ -1,4 +1,3 @@
-import { isHandle } from '../../graph/handle.ts'
 import { parameter } from '../../graph/parameters.ts'
 import { choice, Flag, only, realNumber } from '../schemas.ts'
 
@@ -6,22 +5,25 @@ const NO_A_PROJECTION = "recube has no A-projection. For several pointings, use 
 const NO_W_PROJECTION = 'recube has no W-projection. It warns where the w term matters.'
 
 export const gridderParameters = {
-  /** `'standard'` (the default) for one pointing, or `'mosaic'`, which gives each pointing its own primary beam. */
+  /**
+   * `'standard'` for one pointing, or `'mosaic'`, which gives each pointing and size of dish its own primary beam.
+   * Default: a mosaic if the selected data's beams differ by over 0.5 %.
+   */
   gridder: parameter(
-    choice(['standard', 'gridft', 'ft', 'mosaic', 'mosaicft'], {
+    choice(['standard', 'gridft', 'ft', 'mosaic', 'mosaicft', ''], {
       awproject: NO_A_PROJECTION,
       awp2: NO_A_PROJECTION,
       wproject: NO_W_PROJECTION,
       widefield: NO_W_PROJECTION,
     }),
-    'standard',
+    '',
   ),
   /** Whether each field of each file of a mosaic has its own density of weight. Default: true. */
   mosweight: parameter(Flag, true),
   normtype: only(['flatnoise'], 'recube cleans mosaics with flat noise. For true fluxes, use .pbcor.'),
   psfphasecenter: only(
     [''],
-    "recube takes a mosaic's PSF at its centre or, if no pointing is there, where it is deepest.",
+    "recube takes a mosaic's PSF at its centre or, if no pointing is there, at the nearest one.",
   ),
   conjbeams: only([false], 'recube has no conjugate beams.'),
   vptable: only([''], 'recube has only its own models of primary beams.'),
@@ -32,8 +34,4 @@ export const gridderParameters = {
   facets: only([1], 'recube has no facets. It warns where the w term matters.'),
 }
 
-/** Known when the graph is declared, so that a single pointing has none of a mosaic's nodes. A handle may be either. */
-export function mayBeMosaic(options?: { readonly gridder?: unknown }): boolean {
-  const gridder = options?.gridder
-  return isHandle(options) || isHandle(gridder) || (typeof gridder === 'string' && /mosaic/i.test(gridder))
-}
+export const namesMosaic = (gridder: unknown): boolean => typeof gridder === 'string' && /^mosaic/i.test(gridder)

@@ -12,7 +12,6 @@ import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
 import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
 import { griddingMemory } from './memory.ts'
 import { makeMosaicPlanes } from './mosaic/planes.ts'
-import type { Pointings } from './mosaic/types.ts'
 import { parameters, refused } from './parameters.ts'
 import { type RegridInput, regrid } from './regrid.ts'
 import { turnAll } from './turn.ts'
@@ -102,12 +101,8 @@ export const planesTask = defineTask({
   refused,
   reads,
   outline: () => null,
-  run: (
-    { setup, pointings, withDirty }: { setup: Setup; pointings?: Pointings | null; withDirty: boolean },
-    options,
-    context,
-  ) =>
-    pointings
-      ? makeMosaicPlanes(setup, pointings, withDirty, options, context)
+  run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
+    setup.pointings && setup.beams === 'mosaic'
+      ? makeMosaicPlanes(setup, setup.pointings, withDirty, options, context)
       : makePlanes(setup, withDirty, options, context),
 })

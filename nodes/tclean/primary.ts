@@ -1,40 +1,80 @@
 // The primary beam of each plane.
+import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/handle.ts'
-import { defineTask } from '../../graph/task.ts'
+import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError } from '../../src/errors.ts'
 import type { PlaneBeam } from '../image/image.ts'
-import { mayBeMosaic } from './gridder-parameters.ts'
+import { planeMemory } from '../image/pixels.ts'
+import { type Options, reads } from './cube.ts'
+import { namesMosaic } from './gridder-parameters.ts'
+import { meanBeam } from './mosaic/images.ts'
+import { makeMosaicPlanes } from './mosaic/planes.ts'
+import type { Pointings } from './mosaic/types.ts'
 import { parameters, refused, type TcleanParameters } from './parameters.ts'
 import type { GriddedPlane, Setup } from './types.ts'
 
+/** `peak` is given if the beam does not reach 1. Limits are then parts of it. */
+type Beam = PlaneBeam & { readonly peak?: number }
+
 /** One for each plane, with a limit of 0; null if the dishes' size is unknown. Read one as a Plane, with `readPlane`. */
-export type PrimaryBeams = readonly PlaneBeam[] | null
+export type PrimaryBeams = readonly Beam[] | null
 
 export function primaryBeam(beams: PrimaryBeams, plane: number, limit: number): PlaneBeam {
-  if (beams) return { ...beams[plane], limit: Math.abs(limit) }
-  throw new DataError(
-    'tclean: the file does not give the size of its dishes, so there is no primary beam. Use .image, not .pb or .pbcor.',
-  )
+  if (!beams) {
+    throw new DataError(
+      'tclean: the file does not give the size of its dishes, so there is no primary beam. Use .image, not .pb or .pbcor.',
+    )
+  }
+  const { peak = 1, ...beam } = beams[plane]
+  return { ...beam, limit: peak * Math.abs(limit) }
 }
 
-const primaryTask = defineTask({
-  name: 'tclean.primary',
-  parameters,
-  refused,
-  reads: [],
+const NO_BEAM: Beam = { levels: null, limit: 0 }
+
+const mosaicBeamsTask = defineTask({
+  name: 'tclean.mosaicBeams',
   outline: () => null,
-  run({ setup: { dishes, header }, psfs }: { setup: Setup; psfs?: readonly GriddedPlane[] }): PrimaryBeams {
-    if (psfs?.some(({ mosaic }) => mosaic))
-      return psfs.map(({ mosaic }) => ({ levels: mosaic?.response.levels ?? null, limit: 0 }))
-    return dishes ? header.spectral.channels.map(({ frequency }) => ({ ...dishes, frequency, limit: 0 })) : null
-  },
+  run: (psfs: readonly GriddedPlane[]): PrimaryBeams =>
+    psfs.map(({ mosaic }) => (mosaic ? { levels: mosaic.response.levels, limit: 0 } : NO_BEAM)),
 })
 
-/** A mosaic's beam depends on its weights. A single pointing's needs no data. */
+/** The standard gridder's image holds the sky times the mean of the beams, by the weight of each one's data. */
+const meanBeamsTask = defineTask({
+  name: 'tclean.meanBeams',
+  parameters,
+  refused,
+  reads,
+  run: Effect.fnUntraced(function* (setup: Setup, options: Options, context: Context) {
+    const planes = yield* makeMosaicPlanes(setup, setup.pointings as Pointings, false, options, context)
+    const memory = planeMemory(setup.header.geometry)
+    const beams: PrimaryBeams = yield* context.forEach(planes, ({ mosaic }) =>
+      mosaic
+        ? Effect.map(context.call(meanBeam, mosaic.response, memory), (mean): Beam => ({ ...mean, limit: 0 }))
+        : Effect.succeed(NO_BEAM),
+    )
+    return beams
+  }),
+})
+
+const singleBeams = ({ dishes, header }: Setup): PrimaryBeams =>
+  dishes ? header.spectral.channels.map(({ frequency }) => ({ ...dishes, frequency, limit: 0 })) : null
+
+/** The beam of several pointings depends on their weights. A single pointing's needs no data, and must not ask for them. */
 export function primaryBeamsOf(
   setup: Handle<Setup>,
   psfs: Handle<readonly GriddedPlane[]>,
   options: TcleanParameters,
 ): Handle<PrimaryBeams> {
-  return primaryTask(mayBeMosaic(options) ? { setup, psfs } : { setup }, options)
+  const several = { mosaic: mosaicBeamsTask(psfs), mean: meanBeamsTask(setup, options) }
+  if (namesMosaic(options?.gridder)) return several.mosaic
+  const choose = defineTask({
+    name: 'tclean.primary',
+    version: 2,
+    unspoken: true,
+    outline: () => null,
+    run: ({ setup }: { setup: Setup; weights: readonly unknown[] }, _, context) =>
+      setup.beams === 'single' ? singleBeams(setup) : context.need(several[setup.beams]),
+  })
+  // What it asks for depends on the weights, so they belong in its key.
+  return choose({ setup, weights: reads.map((name) => options?.[name]) })
 }

@@ -20,6 +20,8 @@ export const reads = [
   'cell',
   'phasecenter',
   'gridder',
+  'mosweight',
+  'pblimit',
   'deconvolver',
   'nterms',
 ] as const

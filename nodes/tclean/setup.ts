@@ -3,17 +3,16 @@ import type { Work } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { dishOf } from '../../src/image/primary-beam.ts'
-import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
 import type { Direction } from '../../src/sky/direction.ts'
-import { toPixel } from '../../src/sky/projection.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { sightFiles } from '../vis/sightings.ts'
 import type { Block, Vis } from '../vis/vis.ts'
+import { pointingsOf } from './mosaic/pointings.ts'
 import { checkMotion, firstPlace, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
+import { beamsOf, pointingOf } from './setup-beams.ts'
 import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
 import { axisOf, frameOf, restFrequencyIn, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
 import type { FeedBlock, Setup } from './types.ts'
@@ -61,7 +60,7 @@ function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffr
 
 export const setupTask = defineTask({
   name: 'tclean.setup',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   reads,
@@ -102,7 +101,7 @@ export const setupTask = defineTask({
       )
     }
     const object = meta.fields[blocks[0].field].name
-    const pointing = heldStill(meta.fields[blocks[0].field], centre)
+    const pointing = pointingOf(meta.fields[blocks[0].field], centre)
     const { telescope = '', observer = '' } = meta.observations[blocks[0].observation] ?? {}
     const header: ImageHeader = {
       geometry: { nx, ny, cellX, cellY },
@@ -117,55 +116,18 @@ export const setupTask = defineTask({
       const { frequencies, widths } = narrowWindow(selected.meta.windows[window], channels)
       return { frequencies, widths }
     })
-    const dish = dishOf(telescope, meta.antennas[0]?.diameter ?? 0, bands[0].frequencies[0])
-    const [x, y] = toPixel(header, pointing)
-    if (!Number.isFinite(x + y)) {
-      throw new ParameterError(
-        `tclean: phasecenter is more than 90 degrees from the field ${object}. Check its coordinates.`,
-      )
-    }
-    const isMosaic = options.gridder.startsWith('mosaic')
-    if (!isMosaic && !(x >= 0 && x < nx && y >= 0 && y < ny)) {
-      work.warn(
-        `tclean: the dishes pointed outside the image, so much of it may be blank, below pblimit. Check phasecenter.`,
-      )
-    }
-    const others = isMosaic ? undefined : otherPointings(work, header, pieces)
+    const feed = { bands, blocks: feeds.flat() }
+    const { beams, dishes } = beamsOf(work, options, header, pieces, bands)
     return {
       header,
-      feed: work.save({ bands, blocks: feeds.flat() }),
+      feed: work.save(feed),
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
-      origins: work.save(pieces.flatMap(({ set, blocks }) => blocks.map(({ field }) => ({ set, field })))),
       terms: options.deconvolver === 'mtmfs' ? options.nterms : undefined,
       rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
       hands: feeds[0][0].hand === undefined ? new Set(feeds[0][0].hands).size : 1,
-      dishes: dish && { dish, pointing: [x, y], others },
+      beams,
+      dishes,
+      pointings: beams === 'single' ? undefined : pointingsOf(work, options, header, pieces, feed, beams === 'mean'),
     }
   },
 })
-
-/** The cosine of one arcsecond: directions closer than this are one pointing. */
-const SAME_POINTING = 1 - 1.2e-11
-
-/** The standard gridder adds up whatever it is given, even a calibrator on the far side of the sky. */
-function otherPointings(work: Work, header: ImageHeader, pieces: readonly Piece[]): PrimaryBeam['others'] {
-  const fields = new Set(
-    pieces.flatMap(({ selected, blocks }) => blocks.map(({ field }) => selected.meta.fields[field])),
-  )
-  // The last element of a rotation is the cosine of the angle between the two directions.
-  const cosine = (from: Direction, to: Direction): number => phaseRotation(from, to)?.[8] ?? 1
-  const pointings = [header.observation.pointing]
-  for (const field of fields) {
-    const direction = heldStill(field, header.centre)
-    if (pointings.every((other) => cosine(other, direction) < SAME_POINTING)) pointings.push(direction)
-  }
-  if (pointings.length === 1) return undefined
-  const names = [...new Set([...fields].map(({ name }) => name))]
-  work.warn(
-    `tclean is adding up ${pointings.length} different pointings (${names.slice(0, 5).join(', ')}) as if they were one, ` +
-      'so fluxes away from their centres will be wrong. If that is not meant, choose one with field. For a mosaic, set gridder: "mosaic".',
-  )
-  return pointings
-    .slice(1)
-    .flatMap((direction) => (cosine(header.centre, direction) > 0 ? [toPixel(header, direction)] : []))
-}

@@ -6,9 +6,7 @@ import type { Vis } from '../vis/vis.ts'
 import { automaskingOf } from './automask/task.ts'
 import { restoringOf, withRestoringBeam } from './beam.ts'
 import { cleanTask } from './clean.ts'
-import { mayBeMosaic } from './gridder-parameters.ts'
 import { masksOf } from './masks/task.ts'
-import { pointingsTask } from './mosaic/pointings.ts'
 import { weightTask } from './mosaic/products.ts'
 import type { TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
@@ -51,10 +49,9 @@ const cubes = new WeakMap<Handle, Cube>()
 export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
   const vis = together(data)
   const setup = withTermsChecked(setupTask(vis, options), options)
-  const pointings = mayBeMosaic(options) ? pointingsTask({ vis, setup }, options) : undefined
-  const gridded = planesTask({ setup, pointings, withDirty: true }, options)
+  const gridded = planesTask({ setup, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
-  const psfs = planesTask({ setup, pointings, withDirty: isPlanned(() => gridded) }, options)
+  const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
   const wanted = { image: isPlanned(() => restored), residual: isPlanned(() => residual) }
   const primary = primaryBeamsOf(setup, psfs, options)
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]

@@ -10,7 +10,7 @@ import type { Aim } from '../../src/regrid/regrid-chunk.ts'
 import type { SampleTable } from '../../src/regrid/sample-table.ts'
 import type { Band, PlaneRule } from '../../src/regrid/taps.ts'
 import type { Source } from '../vis/vis.ts'
-import type { MosaicPlane } from './mosaic/types.ts'
+import type { MosaicPlane, Pointings } from './mosaic/types.ts'
 
 /** How a block stands to the image. `band` is a place in `Feed.bands`. */
 export interface FeedBlock extends Omit<Aim, 'band'> {
@@ -32,14 +32,16 @@ export interface Setup {
   readonly sources: Saved<readonly Source[]>
   /** One for each plane. */
   readonly rules: readonly PlaneRule[]
-  /** For each of the feed's blocks, its file's place in the list and its field. */
-  readonly origins: Saved<readonly { readonly set: number; readonly field: number }[]>
   /** How many Taylor terms are imaged. Absent unless the deconvolver is 'mtmfs'. */
   readonly terms?: number
   /** How many correlations make Stokes I. CASA's `sumwt` counts a sample once for each. */
   readonly hands: number
-  /** Absent if the dish's size is unknown. */
-  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing' | 'others'>
+  /** Whether the data have one primary beam, several that make a mosaic, or several that are gridded as one and averaged. */
+  readonly beams: 'single' | 'mosaic' | 'mean'
+  /** Of a single beam. Absent if the dishes' size is unknown. */
+  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing'>
+  /** Of several beams. */
+  readonly pointings?: Pointings
 }
 
 /** u, v and weight for the rows of some consecutive blocks. All the planes share it. */

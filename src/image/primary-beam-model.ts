@@ -1,10 +1,15 @@
+/** The telescopes whose patterns are not Airy disks. */
+export type FitName = 'ATCA' | 'BIMA' | 'EVLA' | 'MeerKAT' | 'SMA' | 'WSRT'
+
 /** A dish's pattern: an Airy disk with a blockage, as CASA models it. Diameters are in metres. */
 export interface Dish {
   readonly diameter: number
   readonly blockage: number
   /** The radius at 1 GHz, in radians, beyond which the pattern is zero. It scales as 1 / frequency. */
   readonly reach: number
-  /** In Hz. If present, the EVLA's pattern as measured near this frequency takes the place of the Airy disk. */
+  /** If present, this telescope's own pattern takes the place of the Airy disk. */
+  readonly fit?: FitName
+  /** In Hz. The pattern is the one that was fitted near this frequency. */
   readonly measuredAt?: number
 }
 
@@ -15,8 +20,7 @@ export interface PrimaryBeam {
   readonly frequency: number
   /** Where the dishes point, in pixels counted from 0. */
   readonly pointing: readonly [x: number, y: number]
-  /** Further pointings. As in CASA's standard gridder, their beams are added, and scaled to a peak of at most 1. */
-  readonly others?: readonly (readonly [x: number, y: number])[]
+  readonly others?: never
   /** Pixels where the beam is at or below this level are blanked. */
   readonly limit: number
 }

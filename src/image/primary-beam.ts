@@ -1,9 +1,9 @@
 import { floats, hold, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { cos, sin, square } from '../kernels/math.ts'
-import { BLANK_BITS, type Geometry } from './header.ts'
-import { evlaPolynomial } from './primary-beam-evla.ts'
-import type { Dish, PrimaryBeam } from './primary-beam-model.ts'
+import type { Geometry } from './header.ts'
+import { FIT_REACHES, type Fit, fitOf } from './primary-beam-fits.ts'
+import type { Dish, FitName, PrimaryBeam } from './primary-beam-model.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
 
@@ -16,7 +16,6 @@ export const TABLE_ENTRIES = 10_000
 
 const ALMA_12M: Dish = { diameter: 10.7, blockage: 0.75, reach: 1.784 * DEGREE }
 const ALMA_7M: Dish = { diameter: 6.25, blockage: 0.75, reach: 3.568 * DEGREE }
-const EVLA_REACH = (58 / 60) * DEGREE
 const VLA: Dish = { diameter: 25, blockage: 2.36, reach: 0.8564 * DEGREE }
 const VLA_BETWEEN_BANDS: Dish = { ...VLA, diameter: 24.5, blockage: 0 }
 /** In GHz: what CASA counts as within the old VLA's bands. */
@@ -27,13 +26,35 @@ const VLA_BANDS = [
   [4, 55],
 ]
 
+const ARCMINUTE = DEGREE / 60
+
+const fitted = (fit: FitName, diameter: number): Dish => ({
+  diameter,
+  blockage: 0,
+  reach: FIT_REACHES[fit] * ARCMINUTE,
+  fit,
+})
+
+/** The arrays whose dishes are all alike, by their names in a file. */
+const ARRAYS: readonly (readonly [name: RegExp, dish: Dish])[] = [
+  [/^ATA$/i, { diameter: 6, blockage: 0.5, reach: 3.568 * DEGREE }],
+  [/^ATCA/i, fitted('ATCA', 22)],
+  [/^(BIMA|HATCREEK)/i, fitted('BIMA', 6.1)],
+  [/^[EJ]VLA/i, fitted('EVLA', 25)],
+  [/^(IRAM.?PDB|NOEMA|PDBI)/i, { diameter: 15, blockage: 1, reach: 1.784 * DEGREE }],
+  [/^MeerKAT$/i, fitted('MeerKAT', 13.5)],
+  [/^SMA$/i, fitted('SMA', 6)],
+  [/^WSRT/i, fitted('WSRT', 25)],
+]
+
 /**
- * The model of a telescope's dishes, from their diameter in metres. ALMA's are CASA's, whose effective diameters allow
- * for the tapered illumination, and so are the VLA's, which depend on `frequency`, in Hz. Any other
- * is a plain Airy disk out to its first null.
+ * The model of a telescope's dish, from its diameter in metres. ALMA's are CASA's, whose effective diameters allow
+ * for the tapered illumination. Some depend on `frequency`, in Hz. A telescope that has no model of its own gets
+ * a plain Airy disk out to its first null.
  */
 export function dishOf(telescope: string, diameter: number, frequency?: number): Dish | undefined {
-  if (/^[EJ]VLA/i.test(telescope.trim())) return frequency ? { ...VLA, reach: EVLA_REACH, measuredAt: frequency } : VLA
+  const [, own] = ARRAYS.find(([name]) => name.test(telescope.trim())) ?? []
+  if (own) return own.fit && frequency ? { ...own, measuredAt: frequency } : own
   if (/^VLA/i.test(telescope.trim())) {
     const isInBand = !frequency || VLA_BANDS.some(([low, high]) => frequency > low * 1e9 && frequency < high * 1e9)
     return isInBand ? VLA : VLA_BETWEEN_BANDS
@@ -67,12 +88,12 @@ function jinc(x: number): number {
 const tables = new Map<string, Float32Array>()
 
 export function tableOf(dish: Dish): Float32Array {
-  const polynomial = dish.measuredAt && evlaPolynomial(dish.measuredAt)
-  const key = `${dish.diameter} ${dish.blockage} ${dish.reach} ${polynomial}`
+  const fit = dish.fit && fitOf(dish.fit, dish.measuredAt ?? 0)
+  const key = `${dish.diameter} ${dish.blockage} ${dish.reach} ${dish.fit} ${fit?.variant}`
   const known = tables.get(key)
   if (known) return known
   const table = hold(() => zeroed(floats(TABLE_ENTRIES + 1))).value
-  if (polynomial) fillPolynomial(table, dish, polynomial)
+  if (fit) fillFit(table, dish, fit)
   else fillAiry(table, dish)
   tables.set(key, table)
   return table
@@ -89,11 +110,12 @@ function fillAiry(table: Float32Array, { diameter, blockage, reach }: Dish): voi
   }
 }
 
-/** A fit means nothing beyond its first zero. */
-function fillPolynomial(table: Float32Array, { reach }: Dish, polynomial: readonly number[]): void {
-  const arcminutes = (60 * reach) / DEGREE / (TABLE_ENTRIES - 1)
-  for (let entry = 0; entry < TABLE_ENTRIES; entry++) {
-    const level = polynomial.reduceRight((sum, term) => sum * square(entry * arcminutes) + term)
+/** A fit means nothing beyond its first zero, or beyond its own reach, which a wider partner's table passes. */
+function fillFit(table: Float32Array, { reach, fit }: Dish, { power }: Fit): void {
+  const step = reach / ARCMINUTE / (TABLE_ENTRIES - 1)
+  const end = FIT_REACHES[fit as FitName] + step / 2
+  for (let entry = 0; entry < TABLE_ENTRIES && entry * step < end; entry++) {
+    const level = power(entry * step)
     if (level <= 0) return
     table[entry] = level
   }
@@ -101,41 +123,13 @@ function fillPolynomial(table: Float32Array, { reach }: Dish, polynomial: readon
 
 const USES = { replace: 0, limit: 1, divide: 2 } as const
 
-/** The sum of several pointings' patterns, each given by its squared distances along x and y in table entries. */
-function summedLevels(
-  table: Float32Array,
-  pointings: readonly (readonly [Float32Array, Float32Array])[],
-  nx: number,
-  ny: number,
-): Float32Array {
-  const levels = zeroed(floats(nx * ny))
-  for (const [squaresX, squaresY] of pointings) {
-    for (let y = 0; y < ny; y++) {
-      for (let x = 0; x < nx; x++)
-        levels[y * nx + x] += table[Math.min(TABLE_ENTRIES, Math.floor(Math.sqrt(squaresX[x] + squaresY[y])))]
-    }
-  }
-  const peak = levels.reduce((most, level) => Math.max(most, level), 1)
-  for (let index = 0; index < levels.length; index++) levels[index] /= peak
-  return levels
-}
-
-function applyLevels(pixels: Float32Array, levels: Float32Array, limit: number, use: keyof typeof USES): void {
-  const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
-  for (const [index, level] of levels.entries()) {
-    const value = use === 'replace' ? level : use === 'limit' ? pixels[index] : pixels[index] / level
-    if (level > Math.max(limit, 0) && !Number.isNaN(value)) pixels[index] = value
-    else bits[index] = BLANK_BITS
-  }
-}
-
 /**
  * Blanks the pixels where the beam is at or below its limit. The others become the beam's level ('replace'), stay as
  * they are ('limit'), or are divided by it ('divide'). `pixels` is in the kernels' memory.
  */
 export function applyPrimaryBeam(
   pixels: Float32Array,
-  { dish, frequency, pointing, others, limit }: PrimaryBeam,
+  { dish, frequency, pointing, limit }: PrimaryBeam,
   { nx, ny, cellX, cellY }: Geometry,
   use: keyof typeof USES,
 ): Float32Array {
@@ -147,11 +141,6 @@ export function applyPrimaryBeam(
     return values
   }
   scoped(() => {
-    if (others) {
-      const levels = [pointing, ...others].map(([x, y]) => [squares(nx, x, cellX), squares(ny, y, cellY)] as const)
-      applyLevels(pixels, summedLevels(table, levels, nx, ny), limit, use)
-      return
-    }
     const squaresX = squares(nx, pointing[0], cellX)
     const squaresY = squares(ny, pointing[1], cellY)
     applyRadialPattern(pixels, nx, ny, squaresX, squaresY, table, TABLE_ENTRIES, Math.max(limit, 0), USES[use])

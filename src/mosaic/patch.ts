@@ -18,21 +18,12 @@ export interface Patch extends Pointing {
 
 const UNTURNED = [1, 0, 0, 0, 1, 0, 0, 0, 1]
 
-/** The pixel of a block's own phase centre, from the rotation of its baselines to the image's. NaN if it is behind. */
-export function pixelOfField(
-  { nx, ny, cellX, cellY }: Geometry,
-  rotation: readonly number[] = UNTURNED,
-): [number, number] {
-  if (rotation[8] <= 0) return [Number.NaN, Number.NaN]
-  return [(nx >> 1) - rotation[2] / cellX, (ny >> 1) + rotation[5] / cellY]
-}
-
-/** The patch of a pointing within the image, at its lowest frequency in Hz. */
+/** The patch of a pointing within the image, at its lowest frequency in Hz. One that is far away gets a pixel at the edge. */
 export function patchOf(pointing: Pointing, frequency: number, { nx, ny, cellX, cellY }: Geometry): Patch {
   const radius = (reachOf(pointing.dishes) * 1e9) / frequency
   const range = (centre: number, cell: number, size: number): [number, number] => {
-    const first = Math.max(0, Math.floor(centre - radius / cell) - 1)
-    return [first, Math.min(size, Math.ceil(centre + radius / cell) + 2) - first]
+    const first = Math.min(size - 1, Math.max(0, Math.floor(centre - radius / cell) - 1))
+    return [first, Math.max(1, Math.min(size, Math.ceil(centre + radius / cell) + 2) - first)]
   }
   const [[firstX, width], [firstY, height]] = [
     range(pointing.centre[0], cellX, nx),

@@ -5,7 +5,7 @@ import { TABLE_ENTRIES, tableOf } from '../image/primary-beam.ts'
 import type { Dish } from '../image/primary-beam-model.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { square } from '../kernels/math.ts'
+import { hypot, square } from '../kernels/math.ts'
 import { Memo } from '../kernels/memo.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
@@ -46,6 +46,27 @@ function productOf(dishes: Pointing['dishes'], frequency: number): Float32Array 
   })
 }
 
+const entriesPerRadian = (dishes: Pointing['dishes'], frequency: number): number =>
+  ((frequency / 1e9) * (TABLE_ENTRIES - 1)) / reachOf(dishes)
+
+/** The radius, in radians, at which the pattern first falls below `level`. */
+export const radiusOf = (dishes: Pointing['dishes'], frequency: number, level: number): number =>
+  productOf(dishes, frequency).findIndex((own) => own < level) / entriesPerRadian(dishes, frequency)
+
+/** The pattern at a few places, which are in pixels. */
+export function levelsAt(
+  places: readonly Pointing['centre'][],
+  { dishes, centre }: Pointing,
+  frequency: number,
+  { cellX, cellY }: Geometry,
+): number[] {
+  const [table, scale] = [productOf(dishes, frequency), entriesPerRadian(dishes, frequency)]
+  return places.map(([x, y]) => {
+    const radius = hypot((x - centre[0]) * cellX, (y - centre[1]) * cellY)
+    return table[Math.min(TABLE_ENTRIES, Math.floor(radius * scale))]
+  })
+}
+
 /** The pattern over a box of the image's pixels, in the kernels' memory. */
 export function patternOver(
   { firstX, firstY, width, height }: PixelWindow,
@@ -55,10 +76,10 @@ export function patternOver(
 ): Float32Array {
   const table = productOf(dishes, frequency)
   const levels = floats(width * height)
-  const entriesPerRadian = ((frequency / 1e9) * (TABLE_ENTRIES - 1)) / reachOf(dishes)
+  const scale = entriesPerRadian(dishes, frequency)
   const squares = (count: number, first: number, cell: number): Float32Array => {
     const values = zeroed(floats(count + 3))
-    for (let index = 0; index < count; index++) values[index] = square((first + index) * cell * entriesPerRadian)
+    for (let index = 0; index < count; index++) values[index] = square((first + index) * cell * scale)
     return values
   }
   scoped(() => {
@@ -69,6 +90,5 @@ export function patternOver(
 }
 
 /** The pattern at one pixel. */
-export function patternAt(x: number, y: number, pointing: Pointing, frequency: number, geometry: Geometry): number {
-  return scoped(() => patternOver({ firstX: x, firstY: y, width: 1, height: 1 }, pointing, frequency, geometry)[0])
-}
+export const patternAt = (x: number, y: number, pointing: Pointing, frequency: number, geometry: Geometry): number =>
+  levelsAt([[x, y]], pointing, frequency, geometry)[0]

@@ -12,6 +12,7 @@ import { forEachSegment } from '../../../src/gridding/samples.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel, rawKernels } from '../../../src/kernels/instance.ts'
+import type { Pixel } from '../../../src/mosaic/layout.ts'
 import { divideByLevels, multiplyByEvenPart } from '../../../src/mosaic/levels.ts'
 import { aboutMiddle, addToImage } from '../../../src/mosaic/patch.ts'
 import { patternAt, patternOver } from '../../../src/mosaic/pattern.ts'
@@ -23,8 +24,8 @@ import type { Coverage, PatchWeight, Response, SampledPatch } from './types.ts'
 const rootsOfShares = kernel('rootsOfShares')
 const sumFloats = kernel('sumFloats')
 
-/** Where the primary beam is lower than this at the image's centre, the PSF is taken at the beam's peak instead. */
-const LEAST_CENTRAL_LEVEL = 0.2
+/** Below this level of the primary beam, a plane has no data at the anchor, and its PSF is taken at the beam's peak. */
+const MIN_ANCHOR_LEVEL = 1e-3
 
 export const readLevels = (work: Work, levels: Artifact): Float32Array => work.readInto(levels, floats(levels.size / 4))
 
@@ -47,18 +48,25 @@ export interface MosaicPsf {
   readonly response?: Response
 }
 
+interface PsfInput {
+  readonly coverage: Coverage
+  readonly cutoff: number
+  readonly anchor: Pixel
+}
+
 export const mosaicPsf = defineStage({
   name: 'mosaic.psf',
-  version: 1,
+  version: 2,
   counted: 'psf',
-  run: ({ coverage, cutoff }: { coverage: Coverage; cutoff: number }, work): MosaicPsf =>
+  run: ({ coverage, cutoff, anchor: [x, y] }: PsfInput, work): MosaicPsf =>
     scoped(() => {
       const { geometry, patches } = coverage
       const { nx, ny } = geometry
       const sums = patches.map((patch) => weigh(work, coverage, patch))
       const weight = sums.reduce((sum, one) => sum + one.weight, 0)
       const dropped = sums.reduce((sum, one) => sum + one.dropped, 0)
-      if (!(weight > 0)) return { psf: { sidelobe: 0, weight: 0, dropped } }
+      const empty = { psf: { sidelobe: 0, weight: 0, dropped } }
+      if (!(weight > 0)) return empty
 
       const [levels, envelope] = [zeroed(floats(nx * ny)), zeroed(floats(nx * ny))]
       for (const [index, patch] of patches.entries()) {
@@ -69,10 +77,10 @@ export const mosaicPsf = defineStage({
         })
       }
       const peak = peakOf(levels)
+      if (!(peak > 0)) return empty
       rootsOfShares(levels, levels.length, peak)
 
-      const middle = (ny >> 1) * nx + (nx >> 1)
-      const place = levels[middle] >= LEAST_CENTRAL_LEVEL ? middle : levels.indexOf(1)
+      const place = levels[y * nx + x] >= MIN_ANCHOR_LEVEL ? y * nx + x : levels.indexOf(1)
       const anchor = [place % nx, Math.floor(place / nx)] as const
       const weights = sums.map(({ weight, frequency }): PatchWeight => ({ weight, frequency }))
       // The beam is fitted to the even part of CASA's PSF, in which each patch is multiplied by its pattern once.

@@ -1,6 +1,7 @@
 // One plane of a mosaic, from its tracks' regridded samples to its PSF and dirty image.
 import { fullHash } from '../../../graph/keys.ts'
 import { defineStage, type Saved, type Work } from '../../../graph/stage.ts'
+import type { Pixel } from '../../../src/mosaic/layout.ts'
 import type { Patch } from '../../../src/mosaic/patch.ts'
 import type { Gridding } from '../grid.ts'
 import { type Regridded, type RegridInput, regrid, type Turned } from '../regrid.ts'
@@ -19,6 +20,7 @@ export interface MosaicGridding extends Omit<Gridding, 'weighting'> {
   readonly patches: Saved<readonly Patch[]>
   /** One for each density. */
   readonly weightings: readonly Weighting[]
+  readonly anchor: Pixel
   readonly limit: number
 }
 
@@ -81,10 +83,10 @@ export function mosaicPlane(
     if (!one) return undefined
     regridded.push(one)
   }
-  const { geometry, epsilon, cutoff, limit, withDirty } = gridding
+  const { geometry, epsilon, cutoff, anchor, limit, withDirty } = gridding
   const samplings = regridded.map(({ sampling }) => sampling)
   const coverage = coverageOf(work, samplings, gridding, frequency)
-  const made = step(mosaicPsf, { coverage, cutoff })
+  const made = step(mosaicPsf, { coverage, cutoff, anchor })
   if (!made) return undefined
 
   const { psf, response } = made
@@ -101,7 +103,7 @@ export function mosaicPlane(
 
 export const gridMosaicPlane = defineStage({
   name: 'mosaic.grid',
-  version: 1,
+  version: 2,
   travels: true,
   cached: false,
   run: ({ plane, gridding }: { plane: PlaneInput; gridding: MosaicGridding }, work): GriddedPlane =>

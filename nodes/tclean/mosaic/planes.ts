@@ -12,6 +12,7 @@ import { ALL_CHANNELS, Cube, type Options } from '../cube.ts'
 import { sharedDensity } from '../grid.ts'
 import { griddingMemory } from '../memory.ts'
 import { type RegridInput, regrid } from '../regrid.ts'
+import { frequencyRange } from '../setup-beams.ts'
 import { turnAll, withBlocks } from '../turn.ts'
 import type { Feed, GriddedPlane, Sampling, Setup, Weighting } from '../types.ts'
 import { gridMosaicPlane, joinSamplings, type MosaicGridding, mosaicPlane, type PlaneInput } from './plane.ts'
@@ -88,11 +89,12 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
     return samplings && whole(densityInputs(samplings).map((input) => step(sharedDensity, input)))
   }
   const griddingWith = (weightings: readonly Weighting[]): MosaicGridding => {
-    const { patches, limit } = pointings
+    const { patches, anchor, limit } = pointings
     return {
       places,
       patches,
       weightings: weightings.map((one) => cubes[0].tapered(one)),
+      anchor,
       limit,
       geometry,
       epsilon,
@@ -121,7 +123,7 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
     const turnedInputs = (at: number): RegridInput[] =>
       (inputsOf(wanted[at]) as RegridInput[]).map((input, track) => ({ ...input, $turned: turns[track].planes[at] }))
 
-    const highest = Math.max(...feed.bands.flatMap(({ frequencies }) => [frequencies[0], frequencies.at(-1) ?? 0]))
+    const [, highest] = frequencyRange(feed.bands)
     const reach = (axis: number): number =>
       highest * parts.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
     const memory = needs({ u: reach(0), v: reach(1), w: 0 }, turn.layout.samples / (weightings ? wanted.length : 1))

@@ -12,14 +12,14 @@ export const weightTask = defineTask({
   name: 'tclean.weight',
   parameters,
   refused,
-  reads: ['gridder'],
-  outline({ setup }: { setup: Setup }, { gridder }): ImageOutline {
-    checkMosaic(gridder)
+  reads: [],
+  outline({ setup }: { setup: Setup }): ImageOutline {
+    checkMosaic(setup)
     return { header: { ...setup.header, unit: '' } }
   },
-  run: ({ setup, gridded }: { setup: Setup; gridded: readonly GriddedPlane[] }, { gridder }, context) =>
+  run: ({ setup, gridded }: { setup: Setup; gridded: readonly GriddedPlane[] }, _, context) =>
     Effect.gen(function* () {
-      checkMosaic(gridder)
+      checkMosaic(setup)
       const memory = planeMemory(setup.header.geometry)
       const planes = yield* context.forEach(gridded, ({ mosaic, psf }) =>
         mosaic
@@ -35,9 +35,9 @@ export const weightTask = defineTask({
     }),
 })
 
-function checkMosaic(gridder: string): void {
-  if (gridder.startsWith('mosaic')) return
+function checkMosaic({ beams }: Setup): void {
+  if (beams === 'mosaic') return
   throw new ParameterError(
-    `tclean: only gridder 'mosaic' makes .weight, and gridder is '${gridder}'. Use .pb or .sumwt.`,
+    "tclean: only gridder 'mosaic' makes .weight, and this image has the standard gridder. Use .pb or .sumwt.",
   )
 }

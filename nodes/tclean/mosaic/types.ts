@@ -2,6 +2,7 @@
 import type { Artifact, Saved } from '../../../graph/stage.ts'
 import type { Extent } from '../../../src/gridding/samples.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import type { Pixel } from '../../../src/mosaic/layout.ts'
 import type { Patch } from '../../../src/mosaic/patch.ts'
 import type { Span } from '../../../src/regrid/layout.ts'
 import type { Source } from '../../vis/vis.ts'
@@ -22,6 +23,8 @@ export interface Track {
 export interface Pointings {
   readonly tracks: Saved<readonly Track[]>
   readonly patches: Saved<readonly Patch[]>
+  /** The pixel for which the PSF is made, in every plane that has data there. */
+  readonly anchor: Pixel
   /** The size of `pblimit`. */
   readonly limit: number
 }
@@ -68,7 +71,7 @@ export interface Response {
   /** That sum's peak. */
   readonly peak: number
   /** The pixel for which the mosaic's PSF is made. */
-  readonly anchor: readonly [x: number, y: number]
+  readonly anchor: Pixel
 }
 
 export interface MosaicPlane {

@@ -1,0 +1,184 @@
+// The primary beams of the selected rows, and the gridder that they call for.
+import type { Work } from '../../graph/stage.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import type { ImageHeader } from '../../src/image/header.ts'
+import { distinct, grouped, unlike } from '../../src/lists.ts'
+import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/mosaic/dish-pairs.ts'
+import {
+  beamDifference,
+  extentOf,
+  MAX_BEAM_DIFFERENCE,
+  overlappingGroups,
+  reaches,
+  wholeBox,
+} from '../../src/mosaic/layout.ts'
+import type { Pointing } from '../../src/mosaic/pattern.ts'
+import type { Band } from '../../src/regrid/taps.ts'
+import type { Direction, Vector } from '../../src/sky/direction.ts'
+import { convertDirection } from '../../src/sky/frames.ts'
+import { toPixel } from '../../src/sky/projection.ts'
+import { add, norm, unitVector } from '../../src/sky/vectors.ts'
+import { ARCSEC } from '../../src/units/quantity.ts'
+import { asPointed } from '../../src/vis/field-direction.ts'
+import type { Field } from '../../src/vis/meta.ts'
+import { readDetails } from '../vis/source.ts'
+import { listPlanes } from './check-planes.ts'
+import { namesMosaic } from './gridder-parameters.ts'
+import { heldStill } from './moving.ts'
+import type { Options, Piece } from './setup-pieces.ts'
+import type { Setup } from './types.ts'
+
+/** Taylor terms have no mosaic. Beams that differ by up to this part of their peak are served well by their mean. */
+const MAX_TAYLOR_BEAM_DIFFERENCE = 0.05
+/** Where the dishes' size is unknown, pointings that are closer than this count as one. */
+const MAX_BLIND_OFFSET = ARCSEC
+const MAX_LISTED_GROUPS = 8
+
+/** The imaged rows of one field of one file, between two kinds of dish. */
+interface FieldBeam {
+  readonly file: string
+  readonly id: number
+  readonly name: string
+  readonly toward: Vector
+  readonly centre: Pointing['centre']
+  /** Absent if the file does not give a dish's size. */
+  readonly dishes?: Pointing['dishes']
+}
+
+/** Where a field's dishes pointed, in an image about `centre`. */
+export const pointingOf = (field: Field, centre: Direction): Direction => heldStill(asPointed(field), centre)
+
+/** The pixel at which a field's dishes pointed. It is infinite for one on the far side of the sky. */
+export function pointingPixel(header: ImageHeader, field: Field): Pointing['centre'] {
+  const [x, y] = toPixel(header, pointingOf(field, header.centre))
+  return Number.isFinite(x + y) ? [x, y] : [Infinity, Infinity]
+}
+
+function fieldBeamsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], frequency: number): FieldBeam[] {
+  const beams = new Map<string, FieldBeam>()
+  const known = new Map<string, DishKinds>()
+  for (const { name: file, set, selected, blocks, sources } of pieces) {
+    const { antennas, fields, observations } = selected.meta
+    for (const [index, { field: id, observation }] of blocks.entries()) {
+      const telescope = observations[observation]?.telescope ?? ''
+      const array = `${set} ${telescope}`
+      const table = known.get(array) ?? dishKinds(antennas, telescope, frequency)
+      known.set(array, table)
+      const [only = UNKNOWN_DISH] = table.kinds
+      const pairs = table.isUniform
+        ? [[only, only]]
+        : rowsByPair(readDetails(work, sources[index]), table).flatMap(({ pair, isImaged }) => (isImaged ? [pair] : []))
+      for (const [first, second] of pairs) {
+        const key = `${array} ${id} ${first} ${second}`
+        if (beams.has(key)) continue
+        const toward = unitVector(convertDirection(pointingOf(fields[id], header.centre), header.centre.frame))
+        const dishes = first === UNKNOWN_DISH ? undefined : ([table.dishes[first], table.dishes[second]] as const)
+        beams.set(key, { file, id, name: fields[id].name, toward, centre: pointingPixel(header, fields[id]), dishes })
+      }
+    }
+  }
+  return [...beams.values()]
+}
+
+/** Each group as its fields' names and ids, such as `Disk (1~7)`. */
+function listGroups(groups: readonly (readonly FieldBeam[])[]): string {
+  const hasFiles = new Set(groups.flat().map(({ file }) => file)).size > 1
+  const listed = groups.slice(0, MAX_LISTED_GROUPS).map((group) =>
+    grouped(group, ({ file }) => file)
+      .map((own) => {
+        const names = [...new Set(own.map(({ name }) => name))]
+        const ids = listPlanes(distinct(own.map(({ id }) => id)))
+        return `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''} (${ids}${hasFiles ? ` of ${own[0].file}` : ''})`
+      })
+      .join(' with '),
+  )
+  return listed.join('; ') + (groups.length > listed.length ? `; and ${groups.length - listed.length} more` : '')
+}
+
+const separation = (a: FieldBeam, b: FieldBeam): number => norm(add(a.toward, b.toward, -1))
+
+/** With no sizes there is no primary beam, so only one pointing can be imaged. */
+function checkWithoutSizes(work: Work, { gridder }: Options, beams: readonly FieldBeam[]): void {
+  const groups = overlappingGroups(beams, (a, b) => separation(a, b) < MAX_BLIND_OFFSET)
+  if (groups.length < 2) return
+  if (gridder) {
+    work.warn(`tclean: gridder '${gridder}' adds up these pointings as if they were one: ${listGroups(groups)}.`)
+    return
+  }
+  throw new DataError(
+    `tclean: these fields point at different places: ${listGroups(groups)}. A mosaic of them needs the size of the ` +
+      `dishes, which ${beams.find(({ dishes }) => !dishes)?.file} does not give. Choose one with field.`,
+  )
+}
+
+function checkOverlap(beams: readonly (FieldBeam & Pointing)[], lowest: number): void {
+  const extents = new Map(beams.map((beam) => [beam, extentOf(beam.dishes, lowest)]))
+  const groups = overlappingGroups(beams, (a, b) => separation(a, b) < (extents.get(a) ?? 0) + (extents.get(b) ?? 0))
+  if (groups.length < 2) return
+  throw new ParameterError(
+    `tclean: the selected fields do not overlap, so they make no one image: ${listGroups(groups)}. ` +
+      'Choose one group with field.',
+  )
+}
+
+/** The lowest and highest of some bands' frequencies. */
+export function frequencyRange(bands: readonly Band[]): [lowest: number, highest: number] {
+  const ends = bands.flatMap(({ frequencies }) => [frequencies[0], frequencies[frequencies.length - 1]])
+  return [Math.min(...ends), Math.max(...ends)]
+}
+
+export function beamsOf(
+  work: Work,
+  options: Options,
+  header: ImageHeader,
+  pieces: readonly Piece[],
+  bands: readonly Band[],
+): Pick<Setup, 'beams' | 'dishes'> {
+  const { gridder, deconvolver, nterms } = options
+  if (namesMosaic(gridder)) return { beams: 'mosaic' }
+  const all = fieldBeamsOf(work, header, pieces, bands[0].frequencies[0])
+  const [lowest, highest] = frequencyRange(bands)
+  if (all.length > 0 && all.every(({ centre }) => centre[0] === Infinity)) {
+    throw new ParameterError(
+      `tclean: phasecenter is more than 90 degrees from the field ${all[0].name}. Check its coordinates.`,
+    )
+  }
+  const beams = all.filter((beam): beam is FieldBeam & Pointing => beam.dishes !== undefined)
+  if (beams.length === 0 || beams.length < all.length) {
+    checkWithoutSizes(work, options, all)
+    return { beams: 'single' }
+  }
+  if (!gridder) checkOverlap(beams, lowest)
+
+  const { geometry } = header
+  const box = wholeBox(geometry)
+  const [{ dishes, centre }] = beams
+  // One dish is to stand for all, so it is compared too. The first baselines may be between unlike dishes.
+  const single: Pointing = { dishes: [dishes[0], dishes[0]], centre }
+  const pointings = unlike([single, ...beams.map(({ dishes, centre }): Pointing => ({ dishes, centre }))])
+  const difference = Math.max(...[lowest, highest].map((at) => beamDifference(pointings, box, at, geometry)))
+  if (difference <= MAX_BEAM_DIFFERENCE) {
+    if (!reaches(single, box, lowest, geometry)) {
+      work.warn('tclean: the primary beam does not reach the image, so it is blank, below pblimit. Check phasecenter.')
+    }
+    return { beams: 'single', dishes: { dish: dishes[0], pointing: centre } }
+  }
+
+  const fault = `the primary beams of ${listGroups([beams])} differ by ${Number((100 * difference).toPrecision(2))} %`
+  if (gridder) {
+    work.warn(
+      `tclean: ${fault}, and gridder '${gridder}' adds their data up with one PSF, which suits no source exactly. ` +
+        'Choose one pointing with field, or leave gridder out for a mosaic.',
+    )
+    return { beams: 'mean' }
+  }
+  if (deconvolver !== 'mtmfs' || nterms === 1) {
+    work.note(`tclean: ${fault}, so they are imaged as a mosaic.`)
+    return { beams: 'mosaic' }
+  }
+  if (difference <= MAX_TAYLOR_BEAM_DIFFERENCE) return { beams: 'mean' }
+  throw new ParameterError(
+    `tclean: ${fault}, so they need a mosaic, which cannot have nterms = ${nterms}. ` +
+      'Set nterms: 1 (its default is 2), or choose one pointing and one size of dish with field and antenna.',
+  )
+}
