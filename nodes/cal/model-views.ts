@@ -1,17 +1,18 @@
 // Which blocks see a model alike. Each such view has one transform of each plane.
 import type { Work } from '../../graph/stage.ts'
-import { DataError } from '../../src/errors.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
 import type { PixelWindow } from '../../src/gridding/gridder.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
+import { grouped, unlike } from '../../src/lists.ts'
 import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/mosaic/dish-pairs.ts'
+import { beamDifference, MAX_BEAM_DIFFERENCE } from '../../src/mosaic/layout.ts'
 import { patchOf } from '../../src/mosaic/patch.ts'
 import type { Pointing } from '../../src/mosaic/pattern.ts'
 import { aimAtBox } from '../../src/predict/aim.ts'
 import { boxWithin } from '../../src/predict/points.ts'
 import type { Band } from '../../src/regrid/taps.ts'
-import { toPixel } from '../../src/sky/projection.ts'
-import { asPointed } from '../../src/vis/field-direction.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import { pointingPixel } from '../tclean/setup-beams.ts'
 import type { Block } from '../vis/vis.ts'
 import { centreOf } from './model-frames.ts'
 import type { Rows } from './model-stages.ts'
@@ -46,6 +47,62 @@ function once<Value>(known: Map<string, Value>, key: string, make: () => Value):
   return known.get(key) as Value
 }
 
+/** A block's rows between two kinds of dish. */
+interface Viewer extends Pick<View['viewers'][number], 'index' | 'between'> {
+  /** Viewers with the same key have the same field, window and dishes. */
+  readonly key: string
+  readonly field: number
+  readonly pointing: Pointing & { readonly frequency: number }
+  /** The window's lowest frequency, in Hz. */
+  readonly lowest: number
+}
+
+/** @param onUnknown Is told of each antenna whose size the data do not give. Its rows are left out. */
+function viewersOf(work: Work, { header, meta, wanted }: Scene, onUnknown?: (antenna: number) => void): Viewer[] {
+  const tables = new Map<string, DishKinds>()
+  return wanted.flatMap(({ block: { field, window, observation }, details }, index) => {
+    const { frequencies } = meta.windows[window]
+    const ends = [frequencies[0], frequencies[frequencies.length - 1]]
+    const frequency = (ends[0] + ends[1]) / 2
+    const telescope = meta.observations[observation]?.telescope ?? header.observation.telescope
+    const table = once(tables, `${window} ${telescope}`, () => dishKinds(meta.antennas, telescope, frequency))
+    const { dishes, kinds, isUniform } = table
+    const centre = pointingPixel(header, meta.fields[field])
+    const groups =
+      isUniform && dishes.length === 1 ? [{ pair: [0, 0] as const, antenna: 0 }] : rowsByPair(work.load(details), table)
+    return groups.flatMap(({ pair, antenna }): Viewer[] => {
+      if (pair[0] === UNKNOWN_DISH) {
+        onUnknown?.(antenna)
+        return []
+      }
+      const pointing = { dishes: [dishes[pair[0]], dishes[pair[1]]] as const, centre, frequency }
+      const key = `${field} ${window} ${telescope} ${pair}`
+      return [
+        { key, field, pointing, lowest: Math.min(...ends), index, ...(!isUniform && { between: { pair, kinds } }) },
+      ]
+    })
+  })
+}
+
+/** Twice what tclean takes for one beam, so that any model which it makes for some data suits them. */
+const MAX_PLAIN_DIFFERENCE = 2 * MAX_BEAM_DIFFERENCE
+
+/** A model with no primary beam of its own is the sky as one beam sees it, and is refused for data that have several. */
+export function checkOneBeam(work: Work, scene: Scene): void {
+  const { task, header, box, meta } = scene
+  const viewers = viewersOf(work, scene)
+  const pointings = unlike(viewers.map(({ pointing: { dishes, centre } }) => ({ dishes, centre })))
+  const lowest = viewers.reduce((least, viewer) => Math.min(least, viewer.lowest), Infinity)
+  const difference = beamDifference(pointings, box, lowest, header.geometry)
+  if (difference <= MAX_PLAIN_DIFFERENCE) return
+  const names = [...new Set(viewers.map(({ field }) => meta.fields[field].name))].slice(0, 5).join(', ')
+  throw new ParameterError(
+    `${task}: the model is the sky as one primary beam sees it, but the beams of the selected data (${names}) differ ` +
+      `there by ${Math.round(100 * difference)} %. Choose one pointing and size of dish with field or split, ` +
+      'or give { image, pb } with the primary beam that the model holds.',
+  )
+}
+
 /** Every block sees the whole model, with no primary beam. */
 export function plainView({ task, header, box, meta, wanted }: Scene): View {
   const { geometry, referencePixel } = header
@@ -60,41 +117,23 @@ export function plainView({ task, header, box, meta, wanted }: Scene): View {
   return { box, viewers }
 }
 
-function pairsIn(work: Work, task: string, { details }: Wanted, table: DishKinds): (readonly [number, number])[] {
-  if (table.isUniform && table.dishes.length === 1) return [[0, 0]]
-  const groups = rowsByPair(work.load(details), table)
-  const unknown = groups.find(({ pair }) => pair[0] === UNKNOWN_DISH)
-  if (!unknown) return groups.map(({ pair }) => pair)
-  throw new DataError(
-    `${task}: the data do not give the size of antenna ${unknown.antenna}, and a ` +
-      "mosaic's model needs its primary beam. Leave it out with split's antenna.",
-  )
-}
-
 /** One for each field, window and pair of dishes whose primary beam reaches the model. */
-export function mosaicViews(work: Work, { task, header, box: whole, meta, wanted }: Scene): View[] {
-  const views = new Map<string, (View & { aim: KeptSight['aim'] }) | undefined>()
-  const byWindow = new Map<string, DishKinds>()
-  for (const [index, one] of wanted.entries()) {
-    const { field, window, observation } = one.block
-    const { frequencies } = meta.windows[window]
-    const ends = [frequencies[0], frequencies[frequencies.length - 1]]
-    const frequency = (ends[0] + ends[1]) / 2
-    const telescope = meta.observations[observation]?.telescope ?? header.observation.telescope
-    const table = once(byWindow, `${window} ${telescope}`, () => dishKinds(meta.antennas, telescope, frequency))
-    const { dishes, kinds, isUniform } = table
-    for (const pair of pairsIn(work, task, one, table)) {
-      const view = once(views, `${field} ${window} ${telescope} ${pair}`, () => {
-        const direction = centreOf(task, meta.fields[field], header)
-        const centre = toPixel(header, centreOf(task, asPointed(meta.fields[field]), header))
-        const pointing = { dishes: [dishes[pair[0]], dishes[pair[1]]] as const, centre }
-        const box = boxWithin(whole, patchOf(pointing, Math.min(...ends), header.geometry).box)
-        if (!box) return undefined
-        const aim = aimAtBox(header, pointing.centre, box, direction)
-        return { box, pointing: { ...pointing, frequency }, viewers: [], aim }
-      })
-      view?.viewers.push({ index, aim: view.aim, ...(!isUniform && { between: { pair, kinds } }) })
-    }
-  }
-  return [...views.values()].filter((view) => view !== undefined)
+export function mosaicViews(work: Work, scene: Scene): View[] {
+  const { task, header, box: whole, meta } = scene
+  const viewers = viewersOf(work, scene, (antenna) => {
+    throw new DataError(
+      `${task}: the data do not give the size of antenna ${antenna}, and a ` +
+        "mosaic's model needs its primary beam. Leave it out with split's antenna.",
+    )
+  })
+  return grouped(viewers, ({ key }) => key).flatMap((alike): View[] => {
+    const [{ field, pointing, lowest }] = alike
+    const direction = centreOf(task, meta.fields[field], header)
+    const box = Number.isFinite(pointing.centre[0]) && boxWithin(whole, patchOf(pointing, lowest, header.geometry).box)
+    if (!box) return []
+    const aim = aimAtBox(header, pointing.centre, box, direction)
+    return [
+      { box, pointing, viewers: alike.map(({ index, between }) => ({ index, aim, ...(between && { between }) })) },
+    ]
+  })
 }
