@@ -11,6 +11,7 @@ import { wholeNumber } from '../schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { continuumFit, continuumView } from './imcontsub-stage.ts'
+import { inCommonBeam } from './imsmooth-planes.ts'
 import { planeMemory } from './pixels.ts'
 
 const parameters = {
@@ -59,7 +60,7 @@ const sideTask = (side: Side): TaskFunction<Chosen, typeof parameters, Image> =>
   defineTask<Chosen, typeof parameters, Image, keyof Settings>({
     name: side === 'line' ? 'imcontsub' : 'imcontsub.continuum',
     ...(side === 'continuum' && { label: 'imcontsub.continuum' }),
-    version: 1,
+    version: 2,
     parameters,
     refused,
     reads: ['fitorder', 'chans'],
@@ -67,18 +68,19 @@ const sideTask = (side: Side): TaskFunction<Chosen, typeof parameters, Image> =>
       fittedPlanes(chosen, settings, context)
       return { header: chosen.header }
     },
-    run(chosen, settings, context) {
-      const { header, planes, beams } = chosen
-      const { geometry } = header
+    run: Effect.fnUntraced(function* (chosen: Chosen, settings: Settings, context: Context) {
       const fitted = fittedPlanes(chosen, settings, context)
+      const { header, planes, beams } = yield* inCommonBeam('imcontsub', chosen, context)
+      const { geometry } = header
       const levels = continuumLevels(planes.length, fitted, settings.fitorder)
       const input = { planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })), geometry }
-      return Effect.map(context.call(continuumFit, input, memoryOf(geometry, settings.fitorder)), (coefficients) => ({
+      const coefficients = yield* context.call(continuumFit, input, memoryOf(geometry, settings.fitorder))
+      return {
         header,
         planes: planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients })),
         ...(beams && { beams }),
-      }))
-    },
+      }
+    }),
   })
 
 const choose = chooser('imcontsub', parameters, refused)

@@ -11,10 +11,11 @@ import { type ChannelShare, interpolationShares } from '../../src/image/regrid-s
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { parameters, refused } from './imregrid-parameters.ts'
 import { planRegrid, type RegridPlan, refuse, type Settings } from './imregrid-plan.ts'
-import { type RegridInput, regridPlane, type Terms } from './imregrid-stage.ts'
+import { type RegridInput, regridPlane } from './imregrid-stage.ts'
 import { declaredTemplate, type Template } from './imregrid-template.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
+import type { Terms } from './plane-sum.ts'
 
 /** CASA's limits: flux may be lost with fewer pixels across the beam, unless the new cell is below this part of the old. */
 const SAFE_SAMPLING: Readonly<Record<Interpolation, readonly [pixels: number, cell: number]>> = {

@@ -6,7 +6,7 @@ import { DEGREE, formatQuantity, parseQuantity, plainText } from '../../src/unit
 import { Flag, realNumber, spellQuantity } from '../schemas.ts'
 import { choiceParameters } from './choice.ts'
 import type { Image } from './image.ts'
-import type { PlaneKernel } from './imsmooth-stage.ts'
+import type { BoxKernel, ImageKernel } from './imsmooth-stage.ts'
 import { isOutline } from './input.ts'
 
 /** A kernel that is given as an image is applied pixel by pixel, so its cost grows with its area. */
@@ -98,7 +98,7 @@ export const kernelParameters = {
   targetres: parameter(Flag, false),
   /** The kernel, for `kernel: 'image'`: one plane, centred on the pixel (nx / 2, ny / 2). */
   kimage: parameter(KernelImage, '') as Parameter<Image | undefined, Image | ''>,
-  /** Multiplies `kimage`. Default: -1, which makes it sum to 1. */
+  /** Multiplies `kimage`. Default: -1, which scales it to keep the flux. */
   scale: parameter(realNumber(), -1),
 }
 export const parameters = { ...kernelParameters, ...choiceParameters }
@@ -107,7 +107,8 @@ export type Settings = Decoded<typeof kernelParameters>
 export type Smoothing =
   | { readonly kind: 'commonbeam' }
   | { readonly kind: 'gauss'; readonly beam: Beam; readonly isTarget: boolean }
-  | Exclude<PlaneKernel, { kind: 'gauss' }>
+  | BoxKernel
+  | (ImageKernel & { readonly scale?: number })
 
 function refuse(fault: string): never {
   throw new ParameterError(`imsmooth: ${fault}`)

@@ -2,64 +2,107 @@
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { beamArea, spreadOf } from '../../src/image/beam.ts'
-import { commonBeam, encloses, spreadBetween } from '../../src/image/common-beam.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import {
+  addSpreads,
+  beamOf,
+  MIN_BEAM_PIXELS,
+  pixelsAcross,
+  scaledBeam,
+  showBeam,
+  spreadInPixels,
+  spreadOf,
+} from '../../src/image/beam.ts'
+import { BEAM_ROUNDING, commonBeam, encloses, isNearBeam, spreadBetween } from '../../src/image/common-beam.ts'
 import { CONVOLVING_PLANES } from '../../src/image/convolve-plane.ts'
-import { gaussianSmoothing, isPerPixel } from '../../src/image/convolve-plane-beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
-import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
+import { beamAfter, boxPattern } from '../../src/image/pattern-beam.ts'
+import { beamChangeFactor } from '../../src/image/smooth.ts'
+import { multiplyUnits, requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
 import type { Chosen } from './choice.ts'
 import type { Image, Plane } from './image.ts'
-import { type PlaneKernel, smoothPlane } from './imsmooth-stage.ts'
+import { type BoxKernel, type ImageKernel, type PlaneKernel, readPattern, smoothPlane } from './imsmooth-stage.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 
-/** A target may be narrower than a beam by this share, as from rounding, and CASA then leaves the plane alone. */
-const ROUNDING = 1e-5
-/** A beam whose area misses the one in the header by this share is worth a warning. */
-const AREA_ERROR = 0.01
+/** A kernel whose sum is a smaller share than this of its absolute sum has only rounding to be divided by. */
+const MIN_SUM = 1e-6
+
+const PUT_BEAM = "Give it one with imhead's mode: 'put' and hdkey: 'beam'"
 
 export const smoothingMemory = (geometry: Geometry): number =>
   planeMemory(geometry) + CONVOLVING_PLANES * planeBytes(geometry)
 
 /** A Gaussian gives an image that was per pixel a beam. */
-export const gaussianHeader = (header: ImageHeader): ImageHeader => ({
-  ...header,
-  unit: header.unit.replace(/\/pixels?/i, '/beam'),
-})
+export const gaussianHeader = (header: ImageHeader): ImageHeader =>
+  unitArea(header.unit) === 'pixel' ? { ...header, unit: multiplyUnits(header.unit, 'pixel/beam') } : header
 
-const grown = ({ major, minor, angle }: Beam, by: number): Beam => ({ major: major * by, minor: minor * by, angle })
-
-export function showBeam({ major, minor, angle }: Beam): string {
-  const [long, short] = [major, minor].map((width) => Number((width / ARCSEC).toPrecision(6)))
-  return `${long} x ${short} arcsec at ${Number((angle / DEGREE).toFixed(3))} deg`
+/** A plane with no kernel stays as it is. */
+interface PlanePlan {
+  readonly kernel?: PlaneKernel
+  readonly beam: Beam | null
 }
 
-/** A plane with no kernel, or one that is all blank, stays as it is. */
-export function convolvePlanes(
-  { header: { geometry }, planes }: Image,
-  kernels: readonly (PlaneKernel | undefined)[],
+function convolvePlanes(
+  task: string,
+  { header, planes }: Image,
+  plans: readonly PlanePlan[],
   context: Context,
-): Effect.Effect<Plane[], Failure> {
-  return context.forEach(
+): Effect.Effect<Image, Failure> {
+  const { geometry } = header
+  const convolve = (plane: Plane, at: number): Effect.Effect<Plane, Failure> => {
+    const { kernel } = plans[at]
+    if (!kernel || (plane.kind === 'constant' && !plane.value)) return Effect.succeed(plane)
+    return context.call(smoothPlane, { plane, geometry, kernel }, smoothingMemory(geometry))
+  }
+  const beams = plans.map(({ beam }) => beam)
+  return Effect.map(context.forEach(planes, convolve, task), (planes) => ({
+    header,
     planes,
-    (plane, at) => {
-      const kernel = kernels[at]
-      if (!kernel || (plane.kind === 'constant' && !plane.value)) return Effect.succeed(plane)
-      return context.call(smoothPlane, { plane, geometry, kernel }, smoothingMemory(geometry))
-    },
-    'imsmooth',
-  )
+    ...(beams.some(Boolean) && { beams }),
+  }))
 }
 
-function requireReachable(target: Beam, beams: readonly (Beam | null)[], firstChannel: number): void {
-  const at = beams.findIndex((beam) => beam && !encloses(grown(target, 1 + ROUNDING), beam))
+function beamless(task: string, { corner }: Chosen, at: number): PlanePlan {
+  const refusal = `${task}: channel ${corner[2] + at} has pixels but no beam. ${PUT_BEAM}, or leave it out with imsubimage.`
+  return { kernel: { kind: 'none', refusal }, beam: null }
+}
+
+function requireReachable(target: Beam, { beams = [], isChosen, corner }: Chosen): void {
+  const wanted = beams.map((beam, at) => (isChosen[at] ? beam : null))
+  const at = wanted.findIndex((beam) => beam && !encloses(scaledBeam(target, 1 + BEAM_ROUNDING), beam))
   if (at < 0) return
   throw new ParameterError(
-    `imsmooth: the target, ${showBeam(target)}, is smaller in some direction than the beam of channel ${firstChannel + at}, ` +
+    `imsmooth: the target, ${showBeam(target)}, is smaller in some direction than the beam of channel ${corner[2] + at}, ` +
       `${showBeam(beams[at] as Beam)}, and smoothing cannot narrow a beam. Give a target that encloses ` +
-      `${showBeam(commonBeam(beams) as Beam)}, or use kernel: 'commonbeam'.`,
+      `${showBeam(commonBeam(wanted) as Beam)}, or use kernel: 'commonbeam'.`,
   )
+}
+
+/** Flux per pixel has been through no beam, whatever its header says. */
+function restoreModel(chosen: Chosen, beam: Beam, context: Context): Effect.Effect<Image, Failure> {
+  const { header, planes } = chosen
+  if (pixelsAcross(beam, header) < MIN_BEAM_PIXELS) {
+    throw new ParameterError(
+      `imsmooth: the Gaussian, ${showBeam(beam)}, would be the beam of this image in ${header.unit}, and is too narrow ` +
+        `for its pixels to hold the flux. Give one that is at least ${MIN_BEAM_PIXELS} pixels across.`,
+    )
+  }
+  const plan: PlanePlan = { kernel: { kind: 'restore', spread: spreadInPixels(spreadOf(beam), header) }, beam }
+  const plans = planes.map(() => plan)
+  return convolvePlanes('imsmooth', { header: gaussianHeader(header), planes }, plans, context)
+}
+
+function toBeam(task: string, chosen: Chosen, target: Beam, context: Context): Effect.Effect<Image, Failure> {
+  const { header, planes, beams, isChosen } = chosen
+  const isPerBeam = requireUnitArea(task, header.unit) === 'beam'
+  const plans = planes.map((_, at): PlanePlan => {
+    const beam = beams?.[at]
+    if (!beam) return beamless(task, chosen, at)
+    if (!isChosen[at] || isNearBeam(beam, target)) return { beam: target }
+    const spread = spreadInPixels(spreadBetween(beam, target), header)
+    return { kernel: { kind: 'gauss', spread, factor: beamChangeFactor(beam, target, isPerBeam) }, beam: target }
+  })
+  return convolvePlanes(task, chosen, plans, context)
 }
 
 /** Convolves with a Gaussian, or if `isTarget`, each plane with the Gaussian that makes its beam this one. */
@@ -69,45 +112,62 @@ export function smoothGaussian(
   isTarget: boolean,
   context: Context,
 ): Effect.Effect<Image, Failure> {
-  const { header, isChosen, corner } = chosen
-  const perPixel = isPerPixel(header.unit)
-  // Flux per pixel has been through no beam, whatever its header says.
-  const before = chosen.planes.map((_, at) => (perPixel ? null : (chosen.beams?.[at] ?? null)))
-  const wanted = before.map((beam, at) => (isChosen[at] ? beam : null))
-  if (isTarget) requireReachable(gaussian, wanted, corner[2])
-
-  let worst = 0
-  const planFor = (beam: Beam | null): { kernel?: PlaneKernel; beam: Beam | null } => {
-    if (isTarget && beam && encloses(grown(beam, 1 + ROUNDING), gaussian)) return { beam: gaussian }
-    const between = isTarget && beam ? spreadBetween(beam, gaussian) : spreadOf(gaussian)
-    const { shape, peak, beam: reached } = gaussianSmoothing(between, beam, header.unit, header)
-    if (isTarget && reached) worst = Math.max(worst, Math.abs(beamArea(reached) / beamArea(gaussian) - 1))
-    return { kernel: { kind: 'gauss', shape, peak }, beam: reached && (isTarget || perPixel ? gaussian : reached) }
+  const { header, planes, beams } = chosen
+  const area = beams ? requireUnitArea('imsmooth', header.unit) : unitArea(header.unit)
+  if (area === 'pixel') return restoreModel(chosen, gaussian, context)
+  if (!beams && (isTarget || area === 'beam')) {
+    const need = isTarget ? 'targetres needs' : `its unit, ${header.unit}, needs`
+    throw new ParameterError(`imsmooth: the image has no beam, which ${need}. ${PUT_BEAM}.`)
   }
-  const known = new Map<string, ReturnType<typeof planFor>>()
-  const plans = before.map((beam, at) => {
-    if (isTarget && beam && !isChosen[at]) return { beam: gaussian }
-    const key = JSON.stringify(beam)
-    if (!known.has(key)) known.set(key, planFor(beam))
-    return known.get(key) as ReturnType<typeof planFor>
+  if (isTarget) {
+    requireReachable(gaussian, chosen)
+    return toBeam('imsmooth', chosen, gaussian, context)
+  }
+  const spread = spreadInPixels(spreadOf(gaussian), header)
+  const plans = planes.map((_, at): PlanePlan => {
+    const before = beams?.[at]
+    if (!before && area === 'beam') return beamless('imsmooth', chosen, at)
+    const beam = before ? beamOf(addSpreads(spreadOf(before), spreadOf(gaussian))) : null
+    const factor = before && beam ? beamChangeFactor(before, beam, area === 'beam') : 1
+    return { kernel: { kind: 'gauss', spread, factor }, beam }
   })
+  return convolvePlanes('imsmooth', chosen, plans, context)
+}
 
-  const beams = plans.map(({ beam }) => beam)
-  if (worst > AREA_ERROR) {
-    context.work.warn(
-      `imsmooth: the Gaussian that leads to ${showBeam(gaussian)} is too narrow for these pixels, so the true beam's area ` +
-        `differs from the header's by up to ${(100 * worst).toFixed(1)} %, as in CASA. Give a wider target, or smaller pixels.`,
-    )
+/** For a task that combines channels: the planes in their common beam, if their own beams differ. */
+export function inCommonBeam(task: string, chosen: Chosen, context: Context): Effect.Effect<Image, Failure> {
+  const beams = (chosen.beams ?? []).filter((_, at) => chosen.isChosen[at])
+  const common = commonBeam(beams)
+  if (!common || unitArea(chosen.header.unit) === 'pixel' || beams.every((beam) => !beam || isNearBeam(beam, common))) {
+    return Effect.succeed(chosen)
   }
-  if (!perPixel && !chosen.beams && (isTarget || /beam/i.test(header.unit))) {
-    context.work.warn(
-      'imsmooth: the image has no beam, so it is convolved with the whole Gaussian, scaled to a sum of 1.',
-    )
-  }
-  const kernels = plans.map(({ kernel }) => kernel)
-  return Effect.map(convolvePlanes(chosen, kernels, context), (planes) => ({
-    header: gaussianHeader(header),
-    planes,
-    ...((chosen.beams || perPixel) && { beams }),
-  }))
+  context.work.note(`${task}: the planes' beams differ, so they are first smoothed to ${showBeam(common)}.`)
+  return toBeam(task, chosen, common, context)
+}
+
+function sumOfImage(weights: readonly number[]): number {
+  const sum = weights.reduce((all, weight) => all + weight, 0)
+  if (Math.abs(sum) > MIN_SUM * weights.reduce((all, weight) => all + Math.abs(weight), 0)) return sum
+  throw new DataError('imsmooth: the pixels of kimage sum to zero, so it cannot be scaled to a sum of 1. Give scale.')
+}
+
+/** Convolves with a box or an image, which is scaled to keep the flux unless it has a `scale`. */
+export function smoothPattern(
+  chosen: Chosen,
+  { scale, ...kernel }: (BoxKernel | ImageKernel) & { readonly scale?: number },
+  context: Context,
+): Effect.Effect<Image, Failure> {
+  const { header, planes, beams } = chosen
+  const area = beams && requireUnitArea('imsmooth', header.unit)
+  const isBox = kernel.kind === 'boxcar'
+  const pattern = isBox ? boxPattern(kernel.width, kernel.height) : readPattern(context.work, kernel)
+  const toUnitSum = isBox || scale ? 1 : 1 / sumOfImage(Array.from(pattern.weights))
+  const after = beamAfter(pattern, header)
+  const plans = planes.map((_, at): PlanePlan => {
+    const before = beams?.[at] ?? null
+    const beam = before && area !== 'pixel' ? after(before) : before
+    const change = before && beam ? beamChangeFactor(before, beam, area === 'beam') : 1
+    return { kernel: { ...kernel, factor: scale ?? toUnitSum * change }, beam }
+  })
+  return convolvePlanes('imsmooth', chosen, plans, context)
 }

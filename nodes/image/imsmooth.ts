@@ -1,4 +1,3 @@
-import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import type { Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
@@ -7,7 +6,7 @@ import { commonBeam } from '../../src/image/common-beam.ts'
 import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { kernelParameters, parameters, type Settings, smoothingOf } from './imsmooth-parameters.ts'
-import { convolvePlanes, gaussianHeader, smoothGaussian, smoothingMemory } from './imsmooth-planes.ts'
+import { gaussianHeader, smoothGaussian, smoothingMemory, smoothPattern } from './imsmooth-planes.ts'
 import { declaredImage } from './input.ts'
 
 const RESULT = 'It returns the smoothed image: pass that to exportfits.'
@@ -17,7 +16,7 @@ const choose = chooser('imsmooth', parameters, refused)
 
 const smooth = defineTask<{ chosen: Chosen; whole: Image }, typeof parameters, Image, keyof Settings>({
   name: 'imsmooth',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: Object.keys(kernelParameters) as (keyof Settings)[],
@@ -37,13 +36,7 @@ const smooth = defineTask<{ chosen: Chosen; whole: Image }, typeof parameters, I
         "imsmooth: kernel = 'commonbeam', but the image has no beam. Give major and minor instead.",
       )
     }
-    const { header, beams } = chosen
-    const kernels = chosen.planes.map(() => smoothing)
-    return Effect.map(convolvePlanes(chosen, kernels, context), (planes) => ({
-      header,
-      planes,
-      ...(beams && { beams }),
-    }))
+    return smoothPattern(chosen, smoothing, context)
   },
 })
 

@@ -5,23 +5,20 @@ import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
-import { isSameBeam } from '../../src/image/beam.ts'
-import { commonBeam } from '../../src/image/common-beam.ts'
-import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import {
   type SmoothedChannel,
-  SPECTRAL_SMOOTHING_PLANES,
   type SpectralSmoothing,
   smoothedChannels,
-  type Window,
+  smoothingWindow,
 } from '../../src/image/spectral-smooth.ts'
 import { wholeNumber } from '../schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
-import { showBeam, smoothGaussian } from './imsmooth-planes.ts'
+import { inCommonBeam } from './imsmooth-planes.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
-import { type ChannelInput, smoothedChannel } from './specsmooth-stage.ts'
+import { smoothedChannel } from './specsmooth-stage.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 
 /** One of two words, or the start of one, as CASA takes them. */
@@ -49,15 +46,14 @@ const parameters = {
 
 type Settings = SpectralSmoothing & { readonly axis: number | 'spectral' }
 
-const memoryOf = (geometry: Geometry): number =>
-  planeMemory(geometry) + SPECTRAL_SMOOTHING_PLANES * planeBytes(geometry)
+const memoryOf = (geometry: Geometry): number => planeMemory(geometry) + planeBytes(geometry)
 
 function plan(
   { header, isChosen }: ChoiceOutline,
   settings: Settings,
   context: Context,
 ): { header: ImageHeader; smoothed: SmoothedChannel[] } {
-  const { width, dmethod, axis } = settings
+  const { width, axis } = settings
   requireSpectralAxis(header, 'specsmooth', axis)
   if (axis !== 'spectral') context.spell('axis', 'spectral')
   const isBox = settings.function === 'boxcar'
@@ -69,59 +65,40 @@ function plan(
   if (isChosen.includes(false)) {
     throw new ParameterError('specsmooth: the chosen channels have a gap. Give chans or region one range of channels.')
   }
-  const smoothed = smoothedChannels(header.spectral.channels, settings)
-  if (smoothed.length === 0) {
-    const [what, least] = isBox ? [`width = ${width}`, dmethod === 'mean' ? 2 * width - 1 : width] : ['Hanning', 3]
+  const least = isBox && width > isChosen.length ? width : smoothingWindow(settings).weights.length
+  if (isChosen.length < least) {
     throw new ParameterError(
-      `specsmooth: ${what} needs at least ${least} channels, and there are ${isChosen.length}. Give more channels${isBox ? ', or a smaller width' : ''}.`,
+      `specsmooth: ${isBox ? `width = ${width}` : 'Hanning'} needs at least ${least} channels, and there are ${isChosen.length}. Give more channels${isBox ? ', or a smaller width' : ''}.`,
     )
   }
+  const smoothed = smoothedChannels(header.spectral.channels, settings)
   context.requireMemory('specsmooth', memoryOf(header.geometry))
   const channels = smoothed.map(({ channel }) => channel)
   return { header: { ...header, spectral: { ...header.spectral, channels } }, smoothed }
-}
-
-function inputOf({ header, planes }: Image, windows: readonly Window[]): ChannelInput {
-  const [start, last] = [windows[0].first, windows[windows.length - 1]]
-  return {
-    planes: planes.slice(start, last.first + last.weights.length),
-    windows: windows.map(({ first, weights, gate }) => ({ first: first - start, weights, gate: gate - start })),
-    geometry: header.geometry,
-  }
 }
 
 const choose = chooser('specsmooth', parameters, refused)
 
 const smooth = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
   name: 'specsmooth',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: ['function', 'width', 'dmethod', 'axis'],
   outline: (chosen: ChoiceOutline, settings, context) => ({ header: plan(chosen, settings, context).header }),
   run: Effect.fnUntraced(function* (chosen: Chosen, settings: Settings, context: Context) {
     const { header, smoothed } = plan(chosen, settings, context)
-    const offset = (smoothed[0].windows.length - 1) / 2
-    if (offset > 0) {
-      context.work.warn(
-        `specsmooth: with dmethod = 'mean', each channel is labelled ${offset} of an input channel before the middle of ` +
-          "its data, as in CASA, so lines are moved by that much. dmethod: 'copy' keeps their velocities.",
-      )
-    }
-    const common = commonBeam(chosen.beams ?? [])
-    let image: Image = chosen
-    if (common && chosen.beams?.some((beam) => beam && !isSameBeam(beam, common))) {
-      context.work.note(`specsmooth: the planes' beams differ, so they are first smoothed to ${showBeam(common)}.`)
-      image = yield* smoothGaussian(chosen, common, true, context)
-    }
-    const inputs = smoothed.map(({ windows }) => inputOf(image, windows))
-    const memory = memoryOf(header.geometry)
-    const planes = yield* context.each(smoothedChannel, inputs, { label: 'specsmooth', memory })
-    return {
-      header: { ...header, unit: image.header.unit },
-      planes,
-      ...(chosen.beams && { beams: planes.map(() => common ?? null) }),
-    }
+    const { geometry } = header
+    const image = yield* inCommonBeam('specsmooth', chosen, context)
+    const inputs = smoothed.map(({ first, weights }) => ({
+      terms: weights.map((weight, at) => ({ plane: image.planes[first + at], weight })),
+      geometry,
+    }))
+    const planes = yield* context.each(smoothedChannel, inputs, { label: 'specsmooth', memory: memoryOf(geometry) })
+    const { beams } = image
+    const beamOf = ({ first, weights }: SmoothedChannel): Beam | null =>
+      beams?.slice(first, first + weights.length).reduce((all, beam) => beam && all) ?? null
+    return { header, planes, ...(beams && { beams: smoothed.map(beamOf) }) }
   }),
 })
 

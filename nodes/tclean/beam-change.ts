@@ -3,13 +3,13 @@
 import { type Artifact, defineStage } from '../../graph/stage.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
-import { smoothsResidual, smoothToBeam } from '../../src/image/smooth.ts'
+import { smoothToBeam } from '../../src/image/smooth.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Plane } from '../image/image.ts'
 import { readPlane } from '../image/pixels.ts'
 
-export interface BeamChange {
+interface BeamChange {
   /** Restored with `beam`, and not yet blanked by the primary beam. */
   readonly image: Plane
   readonly components?: Artifact
@@ -20,7 +20,7 @@ export interface BeamChange {
 
 export const changeBeam = defineStage({
   name: 'beam',
-  version: 1,
+  version: 2,
   travels: true,
   counted: 'beam',
   run: ({ image, components, beam, target, geometry }: BeamChange, work): Plane =>
@@ -28,7 +28,7 @@ export const changeBeam = defineStage({
       const pixels = readPlane(work, image, geometry)
       const model = readComponents(work, components)
       addRestored({ ...model, fluxes: model.fluxes.map((flux) => -flux) }, beam, geometry, pixels)
-      if (smoothsResidual(beam, target, geometry)) smoothToBeam(pixels, geometry, beam, target, true)
+      smoothToBeam(pixels, geometry, beam, target, true)
       addRestored(model, target, geometry, pixels)
       return { kind: 'pixels', pixels: work.keep(pixels) }
     }),

@@ -4,14 +4,14 @@ import type { Handle } from '../../graph/handle.ts'
 import type { Work } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { beamArea, isSameBeam } from '../../src/image/beam.ts'
-import { commonBeam, encloses, inflatingPlanes } from '../../src/image/common-beam.ts'
+import { MIN_BEAM_PIXELS, pixelsAcross, scaledBeam, showBeam } from '../../src/image/beam.ts'
+import { commonBeam, encloses, inflatingPlanes, isNearBeam } from '../../src/image/common-beam.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
-import { SMOOTHING_PLANES, smoothsResidual } from '../../src/image/smooth.ts'
+import { MIN_WIDTH_RATIO, SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
-import { type BeamChange, changeBeam } from './beam-change.ts'
+import { changeBeam } from './beam-change.ts'
 import { listPlanes } from './check-planes.ts'
 import type { CleanedCube } from './clean.ts'
 import { parameters, refused, type TcleanParameters } from './parameters.ts'
@@ -22,22 +22,18 @@ export type Restoring = { readonly beam: Beam; readonly trimmed: readonly number
 
 type Beams = readonly (Beam | null)[]
 
-/** A given beam may be narrower than a PSF's by this factor, as from rounding its widths, and not count as smaller. */
-const ROUNDED = 1.01
-/** A residual that stays in its own beam is worth a warning if its flux is then wrong by this much. */
-const FLUX_ERROR = 0.05
-
 const widthsOf = ({ major, minor }: Beam): string =>
   `${Number((major / ARCSEC).toPrecision(3))} x ${Number((minor / ARCSEC).toPrecision(3))} arcsec`
 
 const without = (beams: Beams, planes: readonly number[]): Beams =>
   beams.map((beam, plane) => (planes.includes(plane) ? null : beam))
 
-function checkSize(beam: Beam, { nx, ny, cellX, cellY }: Geometry): void {
-  const [least, most] = [Math.max(cellX, cellY), Math.min(nx * cellX, ny * cellY) / 2]
-  if (beam.minor >= least && beam.major <= most) return
+function checkSize(beam: Beam, geometry: Geometry): void {
+  const { nx, ny, cellX, cellY } = geometry
+  const [least, most] = [MIN_BEAM_PIXELS * Math.max(cellX, cellY), Math.min(nx * cellX, ny * cellY) / 2]
+  if (pixelsAcross(beam, { geometry }) >= MIN_BEAM_PIXELS && beam.major <= most) return
   throw new ParameterError(
-    `tclean: restoringbeam is ${widthsOf(beam)}, but must be from one pixel to half of the image across: ` +
+    `tclean: restoringbeam is ${widthsOf(beam)}, but must be from ${MIN_BEAM_PIXELS} pixels to half of the image across: ` +
       `${formatQuantity(least, 'angle')} to ${formatQuantity(most, 'angle')}. Check its unit, cell and imsize.`,
   )
 }
@@ -59,40 +55,22 @@ function findCommon(work: Work, { header }: Setup, beams: Beams, isTrimmed: bool
   return isTrimmed ? { beam: rest, trimmed: inflating } : { beam: whole, trimmed: [] }
 }
 
-/** A residual that is not smoothed stays in Jy per its own beam, in an image that claims another. */
-function warnOfResiduals(work: Work, beams: Beams, target: Beam, geometry: Geometry): void {
-  const generous = { ...target, major: ROUNDED * target.major, minor: ROUNDED * target.minor }
-  const ratios = beams.map((beam) => (beam ? beamArea(beam) / beamArea(target) : 1))
-  const worstOf = (planes: readonly number[]): string =>
-    planes
-      .reduce((worst, plane) => (Math.abs(ratios[plane] - 1) > Math.abs(worst - 1) ? ratios[plane] : worst), 1)
-      .toPrecision(3)
-  const where = (test: (beam: Beam, plane: number) => boolean): number[] =>
-    beams.flatMap((beam, plane) => (beam && test(beam, plane) ? [plane] : []))
-  const wider = where((beam) => !encloses(generous, beam))
-  const near = where(
-    (beam, plane) =>
-      encloses(generous, beam) && !smoothsResidual(beam, target, geometry) && ratios[plane] < 1 - FLUX_ERROR,
+function requireReachable(target: Beam, beams: Beams): void {
+  const wide = beams.flatMap((beam, plane) =>
+    beam && !encloses(target, scaledBeam(beam, MIN_WIDTH_RATIO)) ? [plane] : [],
   )
-  const effect = (planes: readonly number[]): string =>
-    `Cleaned flux is right, but flux left in the residual is counted as much as ${worstOf(planes)} times its true value.`
-  if (wider.length > 0) {
-    work.warn(
-      `restoringbeam, ${widthsOf(target)}, is narrower than the PSF in planes ${listPlanes(wider)}, so it shows ` +
-        `detail that the data do not resolve, and the residual keeps the PSF's beam. ${effect(wider)} ` +
-        'Clean deeply, or lower robust for a smaller PSF.',
-    )
-  }
-  if (near.length > 0) {
-    work.warn(
-      `In planes ${listPlanes(near)} the residual is not smoothed to restoringbeam, which is too near the PSF's beam ` +
-        `for these pixels, as in CASA. ${effect(near)} Clean deeply, or give a wider beam or a smaller cell.`,
-    )
-  }
+  if (wide.length === 0) return
+  const least = scaledBeam(commonBeam(beams) as Beam, MIN_WIDTH_RATIO)
+  throw new ParameterError(
+    `tclean: restoringbeam, ${showBeam(target)}, is in some direction less than ${MIN_WIDTH_RATIO} times as wide as the PSF ` +
+      `of planes ${listPlanes(wide)}, and the residual cannot be brought to it. Give a beam that encloses ${showBeam(least)}, ` +
+      'or lower robust for a smaller PSF. For the model alone in any beam, use imsmooth on .model.',
+  )
 }
 
 const restoringTask = defineTask({
   name: 'tclean.beam',
+  version: 2,
   parameters,
   refused,
   reads: ['restoringbeam'],
@@ -102,17 +80,12 @@ const restoringTask = defineTask({
   },
   run({ setup, gridded }: { setup: Setup; gridded: readonly GriddedPlane[] }, { restoringbeam }, { work }): Restoring {
     if (!restoringbeam) return null
-    const { geometry } = setup.header
     const beams = gridded.map(({ psf }) => psf.beam ?? null)
-    let restoring: Restoring
-    if (typeof restoringbeam === 'string') restoring = findCommon(work, setup, beams, restoringbeam !== 'common')
-    else {
-      const { major, minor, angle } = restoringbeam
-      checkSize(restoringbeam, geometry)
-      restoring = { beam: { major, minor, angle }, trimmed: [] }
-    }
-    if (restoring) warnOfResiduals(work, without(beams, restoring.trimmed), restoring.beam, geometry)
-    return restoring
+    if (typeof restoringbeam === 'string') return findCommon(work, setup, beams, restoringbeam !== 'common')
+    const { major, minor, angle } = restoringbeam
+    checkSize(restoringbeam, setup.header.geometry)
+    requireReachable(restoringbeam, beams)
+    return { beam: { major, minor, angle }, trimmed: [] }
   },
 })
 
@@ -125,14 +98,6 @@ export function restoringOf(
   return options?.restoringbeam === undefined ? undefined : restoringTask({ setup, gridded }, options)
 }
 
-/** The plane in its new beam, if that needs no pixels. */
-function asView({ image, components, beam, target, geometry }: BeamChange): Plane | undefined {
-  if (isSameBeam(beam, target) || image.kind === 'constant') return image
-  if (smoothsResidual(beam, target, geometry)) return undefined
-  if (image.kind === 'restored') return { ...image, beam: target }
-  return components ? undefined : image
-}
-
 interface Parts {
   readonly image: Image
   readonly cleaned: CleanedCube
@@ -142,6 +107,7 @@ interface Parts {
 
 const changeTask = defineTask({
   name: 'tclean.inBeam',
+  version: 2,
   parameters,
   refused,
   reads: [],
@@ -158,8 +124,8 @@ const changeTask = defineTask({
       const components = (term === 0 ? cleaned[index] : cleaned[index]?.higher?.[term - 1])?.model
       const unlimited = plane.kind === 'limited' ? plane.of : plane
       const change = { image: unlimited, components, beam, target: restoring.beam, geometry }
-      const view = asView(change)
-      const changed = view ? Effect.succeed(view) : context.call(changeBeam, change, memory)
+      const stays = unlimited.kind === 'constant' || isNearBeam(beam, restoring.beam)
+      const changed = stays ? Effect.succeed(unlimited) : context.call(changeBeam, change, memory)
       return Effect.map(changed, (of): Plane => (plane.kind === 'limited' ? { ...plane, of } : of))
     })
     return Effect.map(

@@ -29,14 +29,30 @@ export interface Transfer {
   readonly gains: Float32Array
 }
 
+/** A transfer for a kernel that reaches this far, whose gains are yet to be written. */
+export function newTransfer(nx: number, ny: number, reachX: number, reachY: number): Transfer {
+  const planX = planFor(transformLength(nx + reachX))
+  const planY = planFor(transformLength(ny + reachY))
+  return { nx, ny, planX, planY, gains: floats(4 * Math.ceil((planX.length / 2 + 1) / 4) * planY.length) }
+}
+
+/** For each u, what a kernel's transform is multiplied by to be a transfer's gain. */
+export function gainScales({ planX, planY, gains }: Transfer): Float32Array {
+  const scales = zeroed(floats(gains.length / planY.length))
+  const last = planX.length / 2
+  // Each u stands for -u as well, but for the two that are their own mirrors. The 4 undoes the passes' doublings.
+  for (let u = 0; u <= last; u++) {
+    scales[u] = (u === 0 || u === last ? 1 : 2) / (4 * planX.length * planY.length)
+  }
+  return scales
+}
+
 export function transferOf({ halfX, halfY, pixels }: SymmetricKernel, nx: number, ny: number): Transfer {
   // Offsets of the image's size or more join no two of its pixels.
   const reachX = Math.min(halfX, nx - 1)
   const reachY = Math.min(halfY, ny - 1)
-  const planX = planFor(transformLength(nx + reachX))
-  const planY = planFor(transformLength(ny + reachY))
-  const groups = Math.ceil((planX.length / 2 + 1) / 4)
-  const gains = floats(4 * groups * planY.length)
+  const transfer = newTransfer(nx, ny, reachX, reachY)
+  const { planX, planY, gains } = transfer
   scoped(() => {
     const source: RowSource = (row, into) => {
       const centre = row * (2 * halfX + 1) + halfX
@@ -46,13 +62,10 @@ export function transferOf({ halfX, halfY, pixels }: SymmetricKernel, nx: number
       return true
     }
     const half = fromImage(source, 2 * reachX + 1, reachY + 1, -reachX, planX)
-    // Each u stands for -u as well, but for the two that are their own mirrors. The 4 undoes the passes' doublings.
-    const scalesU = zeroed(floats(4 * groups))
-    const last = planX.length / 2
-    for (let u = 0; u <= last; u++) scalesU[u] = (u === 0 || u === last ? 1 : 2) / (4 * planX.length * planY.length)
-    halfSpectrumToTransfer(planY.words, newBuffer(planY), half.cells, groups, half.height, scalesU, gains)
+    const scalesU = gainScales(transfer)
+    halfSpectrumToTransfer(planY.words, newBuffer(planY), half.cells, half.groups, half.height, scalesU, gains)
   })
-  return { nx, ny, planX, planY, gains }
+  return transfer
 }
 
 /** Adds `factor` times the convolution of an image with a kernel to `into`. The image must hold no NaN. */

@@ -1,7 +1,17 @@
 // A beam that encloses every plane's, found as CASA finds it. Start from the largest. While some beam sticks out of
 // it, take the last such, and merge the two into the smallest ellipse round both. It need not be the smallest round all.
 import { hypot } from '../kernels/math.ts'
-import { beamArea, beamOf, determinant, eigenvalues, isSameBeam, largestBeam, type Spread, spreadOf } from './beam.ts'
+import {
+  beamArea,
+  beamOf,
+  determinant,
+  eigenvalues,
+  isSameBeam,
+  largestBeam,
+  type Spread,
+  scaledBeam,
+  spreadOf,
+} from './beam.ts'
 import type { Beam } from './header.ts'
 
 /** A merged ellipse touches both beams, so it is grown in these steps until there is a Gaussian between them. */
@@ -19,6 +29,13 @@ const ROUNDING = 1e-14
 export const encloses = (outer: Beam, inner: Beam): boolean =>
   isSameBeam(outer, inner) || eigenvalues(spreadBetween(inner, outer))[1] >= -ROUNDING * outer.major * outer.major
 
+/** Beams whose widths differ by less than this share are one: headers round them. */
+export const BEAM_ROUNDING = 1e-5
+
+/** Whether two beams' widths agree in every direction, within a share of them. */
+export const isNearBeam = (first: Beam, second: Beam, share = BEAM_ROUNDING): boolean =>
+  encloses(scaledBeam(first, 1 + share), second) && encloses(scaledBeam(second, 1 + share), first)
+
 /** Empty planes, whose beams are null, have no say. If all are empty there is no common beam. */
 export function commonBeam(beams: readonly (Beam | null)[]): Beam | undefined {
   let common = largestBeam(beams)
@@ -33,17 +50,15 @@ export function commonBeam(beams: readonly (Beam | null)[]): Beam | undefined {
 /** A beam stands out if it is this many times as wide as the typical one, in any direction. */
 const STANDS_OUT = 1.1
 
-const scaled = ({ major, minor, angle }: Beam, by: number): Beam => ({ major: major * by, minor: minor * by, angle })
-
 /**
  * The planes whose beams stand out from the rest, and make the common beam larger. The typical beam is that of median
  * area, once each is scaled by its frequency: the steady change across a wide band is no fault of any plane.
  */
 export function inflatingPlanes(beams: readonly (Beam | null)[], frequencies: readonly number[]): number[] {
-  const levelled = beams.map((beam, plane) => beam && scaled(beam, frequencies[plane] / frequencies[0]))
+  const levelled = beams.map((beam, plane) => beam && scaledBeam(beam, frequencies[plane] / frequencies[0]))
   const byArea = levelled.filter((beam) => beam !== null).sort((first, second) => beamArea(first) - beamArea(second))
   if (byArea.length === 0) return []
-  const bound = scaled(byArea[(byArea.length - 1) >> 1], STANDS_OUT)
+  const bound = scaledBeam(byArea[(byArea.length - 1) >> 1], STANDS_OUT)
   const usual = levelled.map((beam, plane) => (beam && encloses(bound, beam) ? beams[plane] : null))
   const common = commonBeam(usual) as Beam
   return beams.flatMap((beam, plane) => (beam && !usual[plane] && !encloses(common, beam) ? [plane] : []))
@@ -54,7 +69,7 @@ function merge(larger: Beam, other: Beam): Beam {
   const turn = other.angle - larger.angle
   const seen = Math.abs(turn) > Math.PI / 2 ? { ...other, angle: larger.angle - turn } : other
   let merged = beamOf(smallestRound(spreadOf(larger), spreadOf(seen)))
-  do merged = { ...merged, major: merged.major * GROWTH, minor: merged.minor * GROWTH }
+  do merged = scaledBeam(merged, GROWTH)
   while (!encloses(merged, larger) || !encloses(merged, other))
   return merged
 }

@@ -1,4 +1,4 @@
-// Convolutions of one plane, in place. As in CASA, blanks and the sky beyond the edges count as zero, and blanks stay.
+// Convolutions of one plane, in place. Blanks and the sky beyond the edges count as zero, and blanks stay.
 import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
 import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
@@ -10,9 +10,9 @@ const blankByRange = kernel('blankByRange')
 const copyBlanks = kernel('copyBlanks')
 const zeroBlanks = kernel('zeroBlanks')
 
-const LARGEST_FLOAT = 3.4028234663852886e38
+const MAX_FLOAT = 3.4028234663852886e38
 /** A Gaussian of more pixels than this is quicker by transforms. */
-const MOST_DIRECT_PIXELS = 81
+const MAX_DIRECT_PIXELS = 81
 
 /** The most memory that a convolution needs beside the plane, in planes: the Gaussian may be as wide as the image. */
 export const CONVOLVING_PLANES = 14
@@ -24,11 +24,14 @@ export interface Pattern {
   readonly weights: ArrayLike<number>
 }
 
+/** One infinite pixel would spoil all of a transform. */
+export const blankInfinities = (pixels: Float32Array): void =>
+  void blankByRange(pixels, pixels.length, -MAX_FLOAT, MAX_FLOAT, 0)
+
 function convolveWith(pixels: Float32Array, add: (source: Float32Array, into: Float32Array) => void): void {
   const { length } = pixels
   scoped(() => {
-    // One infinite pixel would spoil all of a transform.
-    blankByRange(pixels, length, -LARGEST_FLOAT, LARGEST_FLOAT, 0)
+    blankInfinities(pixels)
     const source = filled(floats, pixels)
     zeroBlanks(source, length)
     const smoothed = zeroed(floats(length))
@@ -39,13 +42,13 @@ function convolveWith(pixels: Float32Array, add: (source: Float32Array, into: Fl
   })
 }
 
-export function patternOf(symmetric: SymmetricKernel): Pattern {
+function patternOf(symmetric: SymmetricKernel): Pattern {
   const nx = 2 * symmetric.halfX + 1
   return { nx, ny: 2 * symmetric.halfY + 1, weights: wholeKernel(symmetric, nx) }
 }
 
 /** Adds `by` times the convolution, as one shifted copy for each weight. Both planes are in the kernels' memory. */
-export function addPattern(
+function addPattern(
   source: Float32Array,
   { nx, ny }: Geometry,
   pattern: Pattern,
@@ -67,26 +70,36 @@ export function convolvePattern(pixels: Float32Array, geometry: Geometry, patter
   convolveWith(pixels, (source, into) => addPattern(source, geometry, pattern, factor, into))
 }
 
-/**
- * Takes the mean over a box of whole pixels. An even side reaches a pixel farther up or right, as in CASA. An odd side
- * is centred, whereas CASA moves the image by a pixel if the image's own side is even.
- */
-export function convolveBox(pixels: Float32Array, geometry: Geometry, width: number, height: number): void {
-  const weights = new Uint8Array(Math.max(width, height)).fill(1)
+/** A box's side, centred on a pixel. An even side ends half-way across a pixel, which has half the weight. */
+export function boxWeights(side: number): Float64Array {
+  const weights = new Float64Array(side | 1).fill(1 / side)
+  if (side % 2 === 0) weights[0] = weights[side] = 0.5 / side
+  return weights
+}
+
+/** Gives `factor` times the mean over a box, whose sides are in pixels. */
+export function convolveBox(
+  pixels: Float32Array,
+  geometry: Geometry,
+  width: number,
+  height: number,
+  factor: number,
+): void {
+  const [across, up] = [width, height].map(boxWeights)
   convolveWith(pixels, (source, into) => {
     const rows = zeroed(floats(source.length))
-    addPattern(source, geometry, { nx: width, ny: 1, weights }, 1 / width, rows)
-    addPattern(rows, geometry, { nx: 1, ny: height, weights }, 1 / height, into)
+    addPattern(source, geometry, { nx: across.length, ny: 1, weights: across }, 1, rows)
+    addPattern(rows, geometry, { nx: 1, ny: up.length, weights: up }, factor, into)
   })
 }
 
 /** Convolves with a Gaussian sampled at the pixels. Its widths are in pixels, and its angle counts from y toward -x. */
-export function convolveGaussian(pixels: Float32Array, geometry: Geometry, shape: Beam, peak: number): void {
+export function convolveSampledGaussian(pixels: Float32Array, geometry: Geometry, shape: Beam, peak: number): void {
   const { nx, ny } = geometry
   convolveWith(pixels, (source, into) => {
     const gaussian = gaussianKernel(shape, { nx, ny, cellX: 1, cellY: 1 }, nx - 1, ny - 1)
     const area = (2 * gaussian.halfX + 1) * (2 * gaussian.halfY + 1)
-    if (area > MOST_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
+    if (area > MAX_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
     else addPattern(source, geometry, patternOf(gaussian), peak, into)
   })
 }

@@ -13,11 +13,13 @@ const LAST_EXPONENT = 17
 /** A convolution by transforms costs about as much for each padded pixel as stamping this many pixels does. */
 const STAMPED_PER_TRANSFORMED = 40
 
+/** How far a Gaussian reaches along an axis on which this is its squared full width. */
+export const gaussianReach = (squaredWidth: number): number => Math.sqrt((squaredWidth * LAST_EXPONENT) / FALL)
+
 /** The beam with a peak of 1, out to where it is negligible or to the given half sizes, in the kernels' memory. */
 export function gaussianKernel(beam: Beam, { cellX, cellY }: Geometry, mostX: number, mostY: number): SymmetricKernel {
   const spread = spreadOf(beam)
-  const reach = (variance: number, cell: number): number =>
-    Math.floor(Math.sqrt((variance * LAST_EXPONENT) / FALL) / cell)
+  const reach = (variance: number, cell: number): number => Math.floor(gaussianReach(variance) / cell)
   const gaussian = newSymmetricKernel(
     Math.min(reach(spread.xx, cellX), mostX),
     Math.min(reach(spread.yy, cellY), mostY),

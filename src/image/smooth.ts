@@ -1,77 +1,109 @@
-import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
-import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+// Convolution with a Gaussian of any width, and so the change from one beam to another.
+//
+// A Gaussian that is sampled at the pixels smooths too little once it is under about two pixels wide. The plane's
+// transform is then multiplied by the Gaussian's own instead, which is exact for an image whose beam is well sampled.
+// That kernel rings at a sharp edge, so the image is first carried on for a few pixels into its blanks and beyond its
+// edges, and faded out there.
+import { addConvolution, gainScales, newTransfer, rowsOf, type Transfer } from '../fourier/convolve.ts'
+import { floats, integers, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { square } from '../kernels/math.ts'
-import { beamOf, eigenvalues } from './beam.ts'
-import { spreadBetween } from './common-beam.ts'
-import { addPattern, patternOf } from './convolve-plane.ts'
-import { gaussianKernel } from './gaussian.ts'
-import type { Beam, Geometry } from './header.ts'
+import { beamArea, beamOf, eigenvalues, FALL, type Spread, spreadInPixels } from './beam.ts'
+import { isNearBeam, spreadBetween } from './common-beam.ts'
+import { blankInfinities, convolveSampledGaussian } from './convolve-plane.ts'
+import { gaussianReach } from './gaussian.ts'
+import type { Beam, Geometry, SkyGrid } from './header.ts'
 
-const zeroBlanks = kernel('zeroBlanks')
 const copyBlanks = kernel('copyBlanks')
+const fillBlankRim = kernel('fillBlankRim')
+const gaussianGains = kernel('gaussianGains')
+const scaleFloats = kernel('scaleFloats')
+const zeroBlanks = kernel('zeroBlanks')
 
-/** CASA leaves a plane alone if its axes are within this share of the target's, and its angle within 0.01 arcsec. */
-const NEAR_AXES = 1e-5
-const NEAR_ANGLE = 4.85e-8
-/** A kernel of no width is given this one, in pixels, so that it can be evaluated. */
-const LEAST_WIDTH = 1e-4
-/** A convolution by transforms costs about as much as adding this many shifted copies. */
-const MOST_SHIFTS = 70
+/** A Gaussian with this squared width, in pixels, sums to its integral within 1e-7. */
+const WELL_SAMPLED = 5
+/** The share of the edge's value in each pixel beyond it: a step smoothed by (1 4 6 4 1), which leaves nothing to ring. */
+const FADE = [1, 1, 15 / 16, 11 / 16, 5 / 16, 1 / 16]
+const MARGIN = FADE.length + 1
+
+/** A beam may be narrowed to this share of its width. Beyond that, the noise of the longest baselines takes over. */
+export const MIN_WIDTH_RATIO = 0.8
+/** Narrowing raises no spatial frequency by more than 2 to this power: the highest hold only rounding. */
+const MAX_GAIN_POWER = 4
 
 /** The most memory that `smoothToBeam` needs beside the plane, in planes. */
 export const SMOOTHING_PLANES = 6
 
-const isNear = (beam: Beam, target: Beam): boolean =>
-  Math.abs(beam.major - target.major) <= NEAR_AXES * target.major &&
-  Math.abs(beam.minor - target.minor) <= NEAR_AXES * target.minor &&
-  Math.abs(beam.angle - target.angle) <= NEAR_ANGLE
+/** The transform of a Gaussian of unit sum, less 1: it gives what the Gaussian adds to an image. */
+function changeTransfer({ xx, xy, yy }: Spread, nx: number, ny: number): Transfer {
+  const [reachX, reachY] = [xx, yy].map((part) => Math.ceil(gaussianReach(Math.abs(part))))
+  const transfer = newTransfer(nx, ny, reachX, reachY)
+  const [width, { length: height, positions }] = [transfer.planX.length, transfer.planY]
+  scoped(() => {
+    const vs = floats(height)
+    for (let v = 0; v < height; v++) vs[positions[v]] = v > height / 2 ? v - height : v
+    // At u cycles a pixel, a Gaussian of full width w has fallen to exp(-(pi w u)^2 / FALL).
+    const fall = -square(Math.PI) / (FALL * Math.LN2)
+    const form = [xx / square(width), (2 * xy) / (width * height), yy / square(height)].map((part) => fall * part)
+    const scales = gainScales(transfer)
+    gaussianGains(transfer.gains, scales.length / 4, vs, height, scales, ...form, MAX_GAIN_POWER)
+  })
+  return transfer
+}
+
+/** The plane within a margin, with its blanks and that margin filled as FADE says. */
+function extended(pixels: Float32Array, { nx, ny }: Geometry): Float32Array {
+  const [width, height] = [nx + 2 * MARGIN, ny + 2 * MARGIN]
+  const wide = floats(width * height).fill(Number.NaN)
+  for (let y = 0; y < ny; y++) wide.set(pixels.subarray(y * nx, (y + 1) * nx), (y + MARGIN) * width + MARGIN)
+  scoped(() => {
+    const scratch = integers(2 * wide.length)
+    for (const [ring, share] of FADE.entries())
+      fillBlankRim(wide, width, height, share / (FADE[ring - 1] ?? 1), scratch)
+  })
+  zeroBlanks(wide, wide.length)
+  return wide
+}
+
+function convolveByTransform(pixels: Float32Array, geometry: Geometry, spread: Spread, sum: number): void {
+  const { nx, ny } = geometry
+  const width = nx + 2 * MARGIN
+  scoped(() => {
+    blankInfinities(pixels)
+    const wide = extended(pixels, geometry)
+    scoped(() => addConvolution(rowsOf(wide), changeTransfer(spread, width, ny + 2 * MARGIN), 1, wide))
+    for (let y = 0, at = MARGIN * width + MARGIN; y < ny; y++, at += width) wide.copyWithin(y * nx, at, at + nx)
+    scaleFloats(wide, sum, pixels.length)
+    copyBlanks(wide, wide, pixels.length)
+    copyBlanks(wide, pixels, pixels.length)
+    pixels.set(wide.subarray(0, pixels.length))
+  })
+}
 
 /**
- * Convolves a plane in place from its own beam to a larger one, as CASA's imsmooth does. The Gaussian between the two
- * is sampled at the pixels, so one much narrower than a pixel changes nothing: the usual case in a cube. Blanks count
- * as zero, and stay blank. If `isPerBeam`, a point source keeps its peak; otherwise a flat sky keeps its level.
+ * Convolves a plane in place with a Gaussian whose integral is `sum`. Its spread is in square pixels, and narrows the
+ * beam in a direction where it is negative. Blanks stay blank.
  */
+export function convolveGaussian(pixels: Float32Array, geometry: Geometry, spread: Spread, sum: number): void {
+  const shape = beamOf(spread)
+  if (eigenvalues(spread)[1] >= WELL_SAMPLED) convolveSampledGaussian(pixels, geometry, shape, sum / beamArea(shape))
+  else convolveByTransform(pixels, geometry, spread, sum)
+}
+
+/** What keeps the flux when the beam changes. Per beam, a point source then keeps its peak; otherwise a flat sky its level. */
+export const beamChangeFactor = (beam: Beam, target: Beam, isPerBeam: boolean): number =>
+  isPerBeam ? beamArea(target) / beamArea(beam) : 1
+
+/** Takes a plane in place from its own beam to another, which is nowhere narrower than MIN_WIDTH_RATIO times that. */
 export function smoothToBeam(
   pixels: Float32Array,
   geometry: Geometry,
   beam: Beam,
   target: Beam,
   isPerBeam: boolean,
+  rotation?: SkyGrid['rotation'],
 ): void {
-  if (isNear(beam, target)) return
-  const { nx, ny, cellX, cellY } = geometry
-  const between = beamOf(spreadBetween(beam, target))
-  const least = LEAST_WIDTH * Math.max(Math.min(cellX, cellY), between.major)
-  const widened = { ...between, major: Math.max(between.major, least), minor: Math.max(between.minor, least) }
-  scoped(() => {
-    const gaussian = gaussianKernel(widened, geometry, Infinity, Infinity)
-    const shifts = 2 * gaussian.pixels.reduce((count, weight) => count + Number(weight > 0), 0) - 1
-    if (shifts === 1) return
-    const factor = 1 / overlap(gaussian, isPerBeam ? gaussianKernel(beam, geometry, Infinity, Infinity) : undefined)
-    const source = filled(floats, pixels)
-    zeroBlanks(source, source.length)
-    const smoothed = zeroed(floats(pixels.length))
-    if (shifts <= MOST_SHIFTS) addPattern(source, geometry, patternOf(gaussian), factor, smoothed)
-    else addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), factor, smoothed)
-    copyBlanks(smoothed, pixels, pixels.length)
-    pixels.set(smoothed)
-  })
-}
-
-/** CASA's tclean smooths a residual only if the Gaussian between the beams is wider every way than a pixel's diagonal. */
-export const smoothsResidual = (beam: Beam, target: Beam, { cellX, cellY }: Geometry): boolean =>
-  eigenvalues(spreadBetween(beam, target))[1] > square(cellX) + square(cellY)
-
-const weightAt = ({ halfX, halfY, pixels }: SymmetricKernel, x: number, y: number): number =>
-  Math.abs(x) > halfX || Math.abs(y) > halfY ? 0 : pixels[Math.abs(y) * (2 * halfX + 1) + halfX + (y < 0 ? -x : x)]
-
-/** The sum of the product of two kernels, or of one alone. */
-function overlap(first: SymmetricKernel, second: SymmetricKernel | undefined): number {
-  let sum = 0
-  for (let y = -first.halfY; y <= first.halfY; y++) {
-    for (let x = -first.halfX; x <= first.halfX; x++)
-      sum += weightAt(first, x, y) * (second ? weightAt(second, x, y) : 1)
-  }
-  return sum
+  if (isNearBeam(beam, target)) return
+  const spread = spreadInPixels(spreadBetween(beam, target), { geometry, rotation })
+  convolveGaussian(pixels, geometry, spread, beamChangeFactor(beam, target, isPerBeam))
 }

@@ -113,30 +113,82 @@ describe('imsmooth', () => {
     expectBeam(beams[1], beamOf(1.7, 0.5, 0))
   })
 
-  test('a kernel too narrow for the pixels is warned of', async () => {
-    const settings = { major: 0.304, minor: 0.304, targetres: true }
-    const { warnings } = await made(imsmooth(seen([beamOf(0.3, 0.3, 0)]), settings))
-    expect(warnings).toMatch(/too narrow for these pixels.*by up to 2\.6 %/)
+  test.each([
+    ['square', { geometry: { ...GRID, cellX: 0.16 * ARCSEC, cellY: 0.16 * ARCSEC } }, 1.21, 1.21],
+    ['square', { geometry: { ...GRID, cellX: 0.16 * ARCSEC, cellY: 0.16 * ARCSEC } }, 1.2012, 1.2],
+    ['oblong', { geometry: { ...GRID, cellX: 0.3 * ARCSEC, cellY: 0.2 * ARCSEC } }, 1.56, 1.212],
+    [
+      'turned',
+      { geometry: { ...GRID, cellX: 0.3 * ARCSEC, cellY: 0.2 * ARCSEC }, rotation: [0.8, 0.6, -0.6, 0.8] },
+      2,
+      1.2,
+    ],
+  ])('on %s pixels, a step that is narrower than they are is made in full (%#)', async (_, changes, major, minor) => {
+    const { geometry, rotation: [a, b, c, d] = [1, 0, 0, 1] } = changes
+    const point = (beam) => (x, y) => {
+      const [across, up] = [(x - 30) * geometry.cellX, (y - 28) * geometry.cellY]
+      return gaussianAt(beam, { cellX: 1, cellY: 1 }, a * across + b * up, c * across + d * up)
+    }
+    const [own, target] = [beamOf(1.2, 1.2, 0), beamOf(major, minor, 35)]
+    const [before, after] = [own, target].map((beam) => planeOf(geometry, point(beam)))
+    const image = cube([64, 57, 1], point(own), { beams: [own], ...changes })
+    const { planes, beams, warnings } = await made(imsmooth(image, { major, minor, pa: 35, targetres: true }))
+    expect(worstDifference(planes[0], after)).toBeLessThan(1e-3 * worstDifference(before, after))
+    expectBeam(beams[0], target)
+    expect(warnings).toBe('')
+  })
+
+  test('a narrow kernel keeps a flat sky flat up to its blanks and edges', async () => {
+    const sky = (x, y) => (Math.hypot(x - 20, y - 25) < 9 || (x === 50 && y === 9) ? NaN : 3)
+    const image = cube([64, 57, 1], sky, { unit: 'K', beams: [BEAM] })
+    const { planes } = await made(imsmooth(image, { major: '1pix', minor: '0.8pix', pa: 20 }))
+    expect(worstDifference(planes[0], planeOf(GRID, sky))).toBeLessThan(3e-3)
   })
 
   test.each([0.15, 0.7])('blanks count as zero and stay, under a Gaussian of %s arcsec', async (major) => {
-    const [grid, kernel] = [{ ...GRID, nx: 21, ny: 18 }, beamOf(major, 0.12, 60)]
+    const [grid, kernel] = [{ ...GRID, nx: 21, ny: 18 }, beamOf(major, 0.14, 60)]
     const taps = tapsOf([-20, 20], [-17, 17], (x, y) => gaussianAt(kernel, grid, x, y))
     const image = cube([21, 18, 1], patchy, { unit: 'Jy/pixel' })
-    const { planes } = await made(imsmooth(image, { major, minor: 0.12, pa: 60 }))
+    const { planes } = await made(imsmooth(image, { major, minor: 0.14, pa: 60 }))
     expect(worstDifference(planes[0], convolved(grid, patchy, taps))).toBeLessThan(1e-5)
   })
 
   test.each([
-    ['3pix', '5pix', [-2, 2], [-1, 1]],
-    ['0.4arcsec', '0.2arcsec', [-1, 0], [-2, 1]],
-  ])('a boxcar %s high and %s wide is a mean', async (major, minor, across, up) => {
-    const taps = tapsOf(across, up, () => 1)
-    const image = cube([20, 15, 1], patchy, { beams: [BEAM] })
-    const { planes, beams } = await made(imsmooth(image, { kernel: 'boxcar', major, minor }))
-    const expected = times(convolved({ nx: 20, ny: 15 }, patchy, taps), 1 / taps.length)
-    expect(worstDifference(planes[0], expected)).toBeLessThan(1e-6)
-    expectBeam(beams[0], BEAM)
+    ['3pix', '5pix', 5, 3],
+    ['0.4arcsec', '0.2arcsec', 2, 4],
+  ])('a boxcar %s high and %s wide is a mean about the pixel', async (major, minor, width, height) => {
+    const within = (offset, side) => Math.min(Math.max(side / 2 + 0.5 - Math.abs(offset), 0), 1) / side
+    const taps = tapsOf([-2, 2], [-2, 2], (x, y) => within(x, width) * within(y, height))
+    const { planes } = await made(
+      imsmooth(cube([20, 15, 1], patchy, { unit: 'K' }), { kernel: 'boxcar', major, minor }),
+    )
+    expect(worstDifference(planes[0], convolved({ nx: 20, ny: 15 }, patchy, taps))).toBeLessThan(1e-6)
+  })
+
+  test.each([
+    { kernel: 'boxcar', major: '4pix', minor: '3pix' },
+    { kernel: 'boxcar', major: '20pix', minor: '15pix' },
+    { kernel: 'image', kimage: cube([5, 5, 1], (x, y) => 5 - Math.abs(x - 2) - Math.abs(y - 2)) },
+  ])('after a box or an image, a point keeps its place, its peak and its flux in the new beam (%#)', async (kernel) => {
+    const { planes, beams } = await made(imsmooth(seen([BEAM]), kernel))
+    expect(planes[0][28 * 64 + 30]).toBeCloseTo(1, 5)
+    expect(planes[0][29 * 64 + 32]).toBeCloseTo(planes[0][27 * 64 + 28], 5)
+    expect(sumOf(planes[0]) / sumOf(source(beams[0]))).toBeCloseTo(1, 2)
+  })
+
+  test('an image that is a Gaussian gives the beam that the Gaussian does', async () => {
+    const kimage = cube([41, 41, 1], (x, y) => gaussianAt(beamOf(0.8, 0.3, 25), GRID, x - 20, y - 20))
+    expectBeam((await made(imsmooth(seen([BEAM]), { kernel: 'image', kimage }))).beams[0], beamOf(1, 0.5, 25))
+  })
+
+  test.each([
+    [{ unit: 'Jy/beam' }, TO_TARGET, /no beam, which its unit, Jy\/beam, needs.*imhead/],
+    [{ unit: 'K' }, { ...TO_TARGET, targetres: true }, /no beam, which targetres needs/],
+    [{ unit: 'Jy', beams: [BEAM, BEAM] }, TO_TARGET, /'Jy', does not say whether it is per beam/],
+    [{ beams: [BEAM, null] }, { kernel: 'commonbeam' }, /channel 1 has pixels but no beam/],
+    [{ unit: 'Jy/pixel' }, { major: '1pix', minor: '1pix' }, /too narrow for its pixels to hold the flux/],
+  ])('what cannot be scaled is refused (%#)', async (changes, settings, message) => {
+    await expect(made(imsmooth(cube([24, 24, 2], patchy, changes), settings))).rejects.toThrow(message)
   })
 
   test.each([
@@ -190,12 +242,12 @@ describe('specsmooth', () => {
   const [{ frequency, width }] = radioChannels(1)
 
   test.each([
-    [{ dmethod: '' }, [6, 5, 6, 9, 9, 12, 16], 0, 1],
+    [{ dmethod: '' }, [5, 5, 6, 9, 9, 12, 18], 0, 1],
     [{}, [5, 9, 12], 1, 2],
-    [{ dmethod: 'mean' }, [5.5, 9, 14], 1, 2],
+    [{ dmethod: 'mean' }, [5.5, 9], 1.5, 2],
     [{ function: 'boxcar', width: 2, dmethod: '' }, [6, 4, 8, 10, 8, 16], 0.5, 1],
     [{ function: 'boxcar', width: 3 }, [4, 32 / 3], 1, 3],
-    [{ function: 'b', width: 2, dmethod: 'm' }, [5, 9, 12], 0.5, 2],
+    [{ function: 'b', width: 2, dmethod: 'm' }, [5, 9, 12], 1, 2],
     [{ function: 'boxcar', width: 2, chans: '1~4' }, [4, 10], 1.5, 2],
   ])('%j gives the known spectrum and channels', async (settings, expected, first, step) => {
     const smoothed = await made(specsmooth(line, settings))
@@ -206,11 +258,26 @@ describe('specsmooth', () => {
         width: expect.closeTo(step * width, 2),
       })),
     )
-    expect(/lines are moved/.test(smoothed.warnings)).toBe(/^m/.test(settings.dmethod))
   })
 
-  test('a blank counts as zero, and stays', async () => {
-    expect(spectrumOf(await made(specsmooth(line, { dmethod: '' })), 1)).toEqual([6, 5, 2, NaN, 5, 12, 16])
+  test.each([0.5, -0.5])('no window moves a line or changes its flux, on channels of %s km/s', async (step) => {
+    const spectral = { ...headerOf(1, 1, []).spectral, channels: radioChannels(96, -2, step) }
+    const image = cube([1, 1, 96], (_, __, at) => Math.exp(-(((at - 45.3) / 6) ** 2) / 2), { spectral })
+    const boxes = [1, 2, 3, 4, 5, 6].map((width) => ({ function: 'boxcar', width }))
+    const settings = [{}, ...boxes].flatMap((window) => ['', 'copy', 'mean'].map((dmethod) => ({ ...window, dmethod })))
+    const { values } = await run(settings.map((one) => contentsOf(specsmooth(image, one))))
+    const [first] = spectral.channels
+    for (const { header, planes } of values) {
+      const { channels } = header.spectral
+      const fluxes = channels.map(({ width }, at) => (planes[at][0] * width) / first.width)
+      const places = channels.map(({ frequency }) => (frequency - first.frequency) / first.width)
+      expect(sumOf(fluxes) / (6 * Math.sqrt(2 * Math.PI))).toBeCloseTo(1, 5)
+      expect(sumOf(fluxes.map((flux, at) => flux * places[at])) / sumOf(fluxes)).toBeCloseTo(45.3, 4)
+    }
+  })
+
+  test('a channel is blank if any that it is made of is', async () => {
+    expect(spectrumOf(await made(specsmooth(line, { dmethod: '' })), 1)).toEqual([5, 5, NaN, NaN, NaN, 12, 18])
   })
 
   test('planes are first brought to their common beam', async () => {
@@ -248,7 +315,7 @@ describe('imcontsub', () => {
 
   test('a curved continuum is parted from its line, around blanks, by one fit', async () => {
     const blanked = (of) => (x, y, at) => (Number.isNaN(patchy(x, y, at)) ? NaN : of(x, y, at))
-    const beams = Array.from({ length: 16 }, (_, at) => beamOf(0.6 + at / 100, 0.4, 0))
+    const beams = Array.from({ length: 16 }, () => BEAM)
     const parted = imcontsub(cube([7, 5, 16], blanked(sky), { beams }), { fitorder: 2, chans: CHANS })
     const lineImage = await made(parted)
     expect(computed).toContain('imcontsub')
@@ -256,6 +323,12 @@ describe('imcontsub', () => {
     expect(lineImage.beams).toEqual(beams)
     expect(worstOf(await made(parted.continuum), blanked(continuum))).toBeLessThan(1e-5)
     expect(computed).not.toContain('imcontsub')
+  })
+
+  test('a continuum source that is seen through different beams leaves nothing behind', async () => {
+    const parted = await made(imcontsub(seen([BEAM, beamOf(0.61, 0.41, 24), TARGET, BEAM]), { chans: '0;3' }))
+    expect(worstOf(parted, () => 0)).toBeLessThan(1e-5)
+    for (const beam of parted.beams) expectBeam(beam, TARGET)
   })
 
   test('by default it subtracts the mean of all channels', async () => {

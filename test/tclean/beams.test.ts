@@ -82,11 +82,27 @@ describe('restoringbeam', () => {
     expect((await exported(project({ threads: 1 }), wide, ['image', 'pbcor'])).digests).toEqual(digests)
   })
 
-  test('a narrower beam leaves the residual alone, and warns of fluxes', async () => {
-    const products = ['image', 'model', 'residual']
-    const { image, model, residual, warnings } = await exported(here, { restoringbeam: '0.7arcsec' }, products)
-    expectSum(planeOf(image, 1), convolved(planeOf(model, 1), [0.49, 0, 0.49], 1), planeOf(residual, 1))
-    expect(warnings).toMatch(/narrower than the PSF in planes 0~2.*times its true value/)
+  test.each([
+    [1.3, 1.01],
+    [1.02, 1.02],
+    [0.9, 1.1],
+    [0.85, 0.85],
+  ])('with axes %s and %s times those of the PSF, uncleaned flux is kept', async (longer, wider) => {
+    const options = { niter: 0, nchan: 1 }
+    const own = await exported(here, options, ['image'])
+    const { major, minor, angle } = own.image.beams[0]
+    const target = { major: longer * major, minor: wider * minor, angle }
+    const restoringbeam = [`${target.major}arcsec`, `${target.minor}arcsec`, `${angle}deg`]
+    const { image, warnings } = await exported(here, { ...options, restoringbeam }, ['image'])
+    // Seen through one wide beam, the two images are the same sky.
+    const [before, after] = [own.image, image].map((one) => {
+      const spread = spreadOf(one.beams[0])
+      const between = spreadOf(WIDE).map((part, index) => part - spread[index])
+      const smoothed = convolved(planeOf(one, 0), between, 1 / areaOf(spread) / areaOf(between))
+      return smoothed.filter((_, at) => Math.hypot((at % SIDE) - SIDE / 2, at / SIDE - SIDE / 2) < 10)
+    })
+    expect(largestGap(after, before)).toBeLessThan(1e-3 * largest(before))
+    expect(warnings).toBe('[]')
   })
 
   test('a plane of short baselines inflates the common beam, unless it is trimmed', async () => {
@@ -112,7 +128,8 @@ describe('restoringbeam', () => {
     ['0.5', /no unit/],
     ['0arcsec', /above zero/],
     ['1deg', /half of the image/],
-    ['1mas', /from one pixel/],
+    ['1mas', /from 1.3 pixels/],
+    ['0.7arcsec', /less than 0.8 times as wide as the PSF of planes 0~2.*imsmooth on .model/],
   ])('%j is refused', (restoringbeam, message) =>
     expect(here.compute(tclean(DISK, { ...OPTIONS, restoringbeam }).image)).rejects.toThrow(message),
   )

@@ -17,15 +17,6 @@ export function countAndZeroBlanks(pixels: usize, counts: usize, count: usize): 
   }
 }
 
-/** Divides floats by integers. Where the integer is 0, the pixel is blank. */
-export function divideByCounts(pixels: usize, counts: usize, count: usize): void {
-  const blank = i32x4.splat(NO_PIXEL)
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    const means = f32x4.div(v128.load(pixels + at), f32x4.convert_i32x4_s(v128.load(counts + at)))
-    v128.store(pixels + at, v128.bitselect(means, blank, areFinite(means)))
-  }
-}
-
 /** The doubles of `into` += factor * the floats of `from`. */
 export function addScaledToDoubles(into: usize, from: usize, factor: f64, count: usize): void {
   const scale = f64x2.splat(factor)

@@ -23,16 +23,48 @@ function seriesStep(rest: v128, x: v128, order: f32): v128 {
   return f32x4.add(f32x4.splat(1), f32x4.mul(rest, f32x4.mul(x, f32x4.splat(1 / order))))
 }
 
+function powerOfTwo(power: v128): v128 {
+  const whole = f32x4.nearest(power)
+  const x = f32x4.mul(f32x4.sub(power, whole), f32x4.splat(Mathf.LN2))
+  let series = f32x4.splat(1)
+  for (let order: f32 = 6; order > 0; order--) series = inline.always(seriesStep(series, x, order))
+  const scaled = i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(whole), 23))
+  return v128.and(scaled, f32x4.gt(power, f32x4.splat(LEAST_POWER)))
+}
+
 /** Writes 2 to the power of a quadratic form in u and v, which is never positive. */
 export function gaussianFactors(into: usize, uv: usize, count: usize, uu: f64, cross: f64, vv: f64): void {
   for (let at = into; at < into + (count << 2); at += 16, uv += 64) {
-    const power = inline.always(formOfFour(uv, uu, cross, vv))
-    const whole = f32x4.nearest(power)
-    const x = f32x4.mul(f32x4.sub(power, whole), f32x4.splat(Mathf.LN2))
-    let series = f32x4.splat(1)
-    for (let order: f32 = 6; order > 0; order--) series = inline.always(seriesStep(series, x, order))
-    const scaled = i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(whole), 23))
-    v128.store(at, v128.and(scaled, f32x4.gt(power, f32x4.splat(LEAST_POWER))))
+    v128.store(at, inline.always(powerOfTwo(inline.always(formOfFour(uv, uu, cross, vv)))))
+  }
+}
+
+/**
+ * A transfer function, for `groups` of four whole u from 0 and for each of the `count` floats of `vs`: `scalesU` times
+ * 2^power - 1, where the power is a quadratic form in u and v, held to `maxPower`.
+ */
+export function gaussianGains(
+  into: usize,
+  groups: usize,
+  vs: usize,
+  count: usize,
+  scalesU: usize,
+  uu: f32,
+  cross: f32,
+  vv: f32,
+  maxPower: f32,
+): void {
+  for (let group: usize = 0; group < groups; group++) {
+    const u = f32x4.add(f32x4.splat(<f32>(group << 2)), f32x4(0, 1, 2, 3))
+    const constant = f32x4.mul(f32x4.splat(uu), f32x4.mul(u, u))
+    const slope = f32x4.mul(f32x4.splat(cross), u)
+    const scale = v128.load(scalesU + (group << 4))
+    for (let at = vs; at < vs + (count << 2); at += 4, into += 16) {
+      const v = v128.load32_splat(at)
+      const power = f32x4.add(constant, f32x4.mul(v, f32x4.add(slope, f32x4.mul(f32x4.splat(vv), v))))
+      const gain = inline.always(powerOfTwo(f32x4.pmin(power, f32x4.splat(maxPower))))
+      v128.store(into, f32x4.mul(scale, f32x4.sub(gain, f32x4.splat(1))))
+    }
   }
 }
 
