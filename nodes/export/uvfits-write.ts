@@ -82,6 +82,13 @@ export function choose(vis: Vis, settings: UvfitsSettings, context: Context): Ch
     )
     return { field: fields.indexOf(field), setup, band, times, rows, source }
   })
+  const telescopes = [...new Set(used('observation').map((id) => meta.observations[id].telescope))]
+  if (telescopes.length > 1) {
+    throw new ParameterError(
+      `exportuvfits: the rows are from ${telescopes.join(' and ')}, and UVFITS names one telescope. ` +
+        'Write a file for each, chosen with observation, or use exportms.',
+    )
+  }
   const { telescope, observer } = meta.observations[used('observation')[0]]
   return { contents: { ...plan, meta, telescope, observer, writestation: settings.writestation }, blocks }
 }

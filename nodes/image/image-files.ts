@@ -1,7 +1,7 @@
 // Images in files. A plane is known by its content, and read from its file whenever it is needed.
 import { fullHash } from '../../graph/keys.ts'
 import { defineStage, type Hash, type Work } from '../../graph/stage.ts'
-import type { ImageContents, ImageFile } from '../../src/image/files/image-file.ts'
+import type { ImageContents, ImageFile, ImageOverrides } from '../../src/image/files/image-file.ts'
 import { openImage } from '../../src/image/files/open.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
@@ -59,9 +59,9 @@ export function readFilePlane(
 /** Keyed by the file's stamp, as the next is. */
 export const imageIndex = defineStage({
   name: 'image.index',
-  version: 3,
-  run: ({ place, restFrequency }: { place: ImagePlace; restFrequency?: number }): ImageContents =>
-    withFile(place, (file) => file.contents(restFrequency)),
+  version: 4,
+  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageContents =>
+    withFile(place, (file) => file.contents(overrides)),
 })
 
 interface PlaneRun {
@@ -74,7 +74,7 @@ interface PlaneRun {
 
 export const imageFingerprint = defineStage({
   name: 'image.fingerprint',
-  version: 1,
+  version: 2,
   run: ({ place, geometry, stokes, first, count }: PlaneRun, work): Hash[] =>
     Array.from({ length: count }, (_, index) =>
       scoped(() => fullHash(digestOf(readFilePlane(work, place, { channel: first + index, stokes }, geometry)))),

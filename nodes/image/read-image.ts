@@ -8,9 +8,10 @@ import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { removeCopiesAtExit } from '../../src/fits/gunzip.ts'
 import { filesOfImage } from '../../src/image/files/open.ts'
+import type { Beam } from '../../src/image/header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
-import { FilePath, spellQuantity } from '../schemas.ts'
+import { choice, FilePath, spellQuantity } from '../schemas.ts'
 import { checkUnchanged } from '../vis/files.ts'
 import type { Image, Plane } from './image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from './image-files.ts'
@@ -34,11 +35,28 @@ const RestFrequency = parsed(
   (hertz) => (hertz ? spellQuantity(hertz, 'frequency') : ''),
 )
 
+const WholeBeam = parsed(
+  "[major, minor, position angle], such as ['1arcsec', '0.5arcsec', '30deg']",
+  Schema.Array(Schema.String),
+  (parts): Beam | undefined => {
+    if (parts.length === 0) return undefined
+    if (parts.length !== 3) throw new Error("Give three parts, such as ['1arcsec', '0.5arcsec', '30deg'].")
+    const [major, minor, angle] = parts.map((part) => parseQuantity(part, ['angle']).value)
+    if (!(minor > 0 && major >= minor)) throw new Error('It needs major >= minor > 0.')
+    return { major, minor, angle }
+  },
+  (beam) => (beam ? [beam.major, beam.minor, beam.angle].map((part) => spellQuantity(part, 'angle')) : []),
+)
+
 const options = {
   /** Which Stokes plane to read. By default I, or else the file's first. */
   stokes: parameter(StokesName, ''),
   /** Replaces the file's rest frequency. By default the file's own holds. */
   restfreq: parameter(RestFrequency, ''),
+  /** Replaces the file's beams with one `[major, minor, position angle]`. No pixel is changed. */
+  beam: parameter(WholeBeam, []),
+  /** `'constant'` gives every plane of a Miriad cube the header's pixel size, whatever its CELLSCAL says. */
+  cellscal: parameter(choice(['', 'constant']), ''),
 }
 const parameters = { path: parameter(FilePath), ...options }
 
@@ -62,7 +80,7 @@ function chooseStokes(path: string, names: readonly string[], wanted: string, co
 }
 
 const describe = Effect.fnUntraced(function* (
-  { path: given, stokes: wanted, restfreq }: Decoded<typeof parameters>,
+  { path: given, stokes: wanted, restfreq, beam, cellscal }: Decoded<typeof parameters>,
   context: Context,
 ) {
   const path = resolve(context.folder, given)
@@ -73,7 +91,12 @@ const describe = Effect.fnUntraced(function* (
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
   context.checkAtEnd(() => checkUnchanged(place, files))
   removeCopiesAtExit(context.scratchFolder)
-  const contents = yield* context.call(imageIndex, { place, restFrequency: restfreq })
+  const contents = yield* context.call(imageIndex, {
+    place,
+    restFrequency: restfreq,
+    beam,
+    isCellConstant: cellscal === 'constant',
+  })
   for (const sentence of contents.assumed) context.work.note(`${path} ${sentence}`)
   const stokes = chooseStokes(path, contents.stokes, wanted, context)
   context.sight({ file: path, hash: place.stamp })

@@ -3,10 +3,12 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { fullHash } from '../../graph/keys.ts'
-import { parameter, parsed } from '../../graph/parameters.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { defineStage } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { AIPS_TABLES, type AipsTable } from '../../src/uvfits/unapplied-tables.ts'
+import { UVFITS_VERSION, Uvfits } from '../../src/uvfits/uvfits.ts'
 import type { VisFile } from '../../src/vis/file.ts'
 import { withAncestry } from '../../src/vis/meta.ts'
 import { openVis } from '../../src/vis/open.ts'
@@ -26,13 +28,21 @@ function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string
   return [telescope, project, day, `${rowCount} rows`].filter(Boolean).join(' ')
 }
 
+/** A file's set, and the tables in it that would change its data. */
+interface Indexed {
+  readonly set: VisSet
+  readonly unapplied: readonly AipsTable[]
+}
+
 /** Reads a file's subtables and ids, on the main thread. Like a fingerprint, it is keyed by the file's stamp. */
 const index = defineStage({
   name: 'index',
-  version: 5,
-  run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): VisSet {
+  version: 6,
+  run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): Indexed {
     const file = $file as VisFile
-    const place: FilePlace = { ...stamped, files: work.save(file.files) }
+    const isUvfits = file instanceof Uvfits
+    const place: FilePlace = { ...stamped, files: work.save(file.files), ...(isUvfits && { reader: UVFITS_VERSION }) }
+    const unapplied = isUvfits ? file.unappliedTables() : []
     const blocks = groupRows(file).map(({ description, shape, runs, times, ...ids }): Block => {
       const source = { kind: 'file', $file: place, $rows: runs, shape, weights: 'weight' } as const
       const sources = Object.fromEntries(
@@ -43,26 +53,25 @@ const index = defineStage({
     })
     checkUnchanged(place, file.files)
     if (blocks.length === 0) throw new DataError(`${place.path} has no rows. Give a file that holds visibilities.`)
-    const { columns, caveats = [] } = file
-    for (const caveat of caveats) work.warn(`${basename(place.path)} ${caveat}`)
-    return {
+    const set: VisSet = {
       $name: basename(place.path),
       $files: [place],
       meta: work.save(withAncestry(file.meta)),
       blocks: work.save(blocks),
-      columns,
+      columns: file.columns,
       origin: describe(file, blocks),
       isSplit: false,
     }
+    return { set, unapplied }
   },
 })
 
 const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
   const placeOf = (files: readonly string[]): Stamped => ({ path, stamp: fullHash(stampOf(files).text) })
-  const watched = (files: readonly string[], place: Stamped, set: VisSet): VisSet => {
+  const watched = (files: readonly string[], place: Stamped, indexed: Indexed): Indexed => {
     context.checkAtEnd(() => checkUnchanged(place, files))
-    return set
+    return indexed
   }
   const lastFiles = context.memo<string[]>(memo) ?? []
   const lastPlace = placeOf(lastFiles)
@@ -78,9 +87,9 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const { unsettledMs } = stampOf(files)
   const place = placeOf(files)
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
-  const set = context.work.call(index, { place, $file: yield* open })
+  const indexed = context.work.call(index, { place, $file: yield* open })
   yield* context.setMemo(memo, files)
-  return watched(files, place, set)
+  return watched(files, place, indexed)
 })
 
 const Paths = parsed("a file's path, or a list of them", Schema.Union([FilePath, Schema.Array(FilePath)]), (paths) => {
@@ -88,19 +97,52 @@ const Paths = parsed("a file's path, or a list of them", Schema.Union([FilePath,
   return typeof paths === 'string' ? [paths] : paths
 })
 
+const TableNames = parsed(
+  "a list of AIPS's tables, such as ['CL', 'BP']",
+  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
+  (given) => {
+    const names = [given].flat().map((name) =>
+      name
+        .trim()
+        .toUpperCase()
+        .replace(/^AIPS /, ''),
+    )
+    if (names.every((name) => AIPS_TABLES.some((known) => known === name)))
+      return AIPS_TABLES.filter((name) => names.includes(name))
+    throw new Error(`The tables that can be passed over are ${AIPS_TABLES.join(', ')}.`)
+  },
+)
+
+const options = {
+  /** The calibration tables of an AIPS UVFITS file to pass over, such as `['CL', 'BP']`. Without this they are refused. */
+  ignoretables: parameter(TableNames, []),
+}
+
+function withoutTables(path: string, { set, unapplied }: Indexed, ignored: readonly AipsTable[]): VisSet {
+  const left = unapplied.filter((name) => !ignored.includes(name))
+  if (left.length === 0) return set
+  throw new DataError(
+    `${path} holds AIPS tables that would change its data (${left.join(', ')}), and recube cannot apply them. ` +
+      'Apply them in AIPS with SPLIT. If the data do not need them, pass over them with ' +
+      `readVis(path, { ignoretables: [${unapplied.map((name) => `'${name}'`).join(', ')}] }).`,
+  )
+}
+
 const readVisTask = defineTask({
   name: 'readVis',
-  parameters: { path: parameter(Paths) },
+  parameters: { path: parameter(Paths), ...options },
   cached: false,
   light: true,
-  run(_: null, { path }, context) {
+  run(_: null, { path, ignoretables }, context) {
     const paths = path.map((one) => resolve(context.folder, one))
     for (const one of paths) context.claimInput(one)
     const repeated = paths.find((one, place) => paths.indexOf(one) !== place)
     if (repeated)
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)
     return Effect.map(
-      Effect.forEach(paths, (one) => readSet(one, context)),
+      Effect.forEach(paths, (one) =>
+        Effect.map(readSet(one, context), (indexed) => withoutTables(one, indexed, ignoretables)),
+      ),
       (sets): Vis => {
         // A file is known by its content, so a copy under another name must give the same exports.
         context.spell('path', '')
@@ -115,6 +157,6 @@ const readVisTask = defineTask({
  * Visibilities from a MeasurementSet or a UVFITS file, or from a list of them, each of which keeps its own ids.
  * A relative path counts from the graph file's folder. The file is never written to, nor copied into the cache.
  */
-export function readVis(path: Lazy<string | readonly string[]>, ...none: []): Handle<Vis> {
-  return readVisTask(null, { ...(none as object[])[0], path })
+export function readVis(path: Lazy<string | readonly string[]>, settings: Written<typeof options> = {}): Handle<Vis> {
+  return readVisTask(null, { ...settings, path })
 }

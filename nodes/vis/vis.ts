@@ -10,6 +10,8 @@ export interface FilePlace {
   readonly files: Saved<readonly string[]>
   /** A hash of the sizes, times and inodes of its files. It says only when to hash the content again. */
   readonly stamp: Hash
+  /** For UVFITS, the reader's version, so that a new reading of the same bytes has new keys. */
+  readonly reader?: number
 }
 
 /** The content hashes of the columns that a block is read from. */

@@ -1,19 +1,22 @@
 // What the keywords of a CASA image say. Its coordinates are numbered records, such as direction0 and spectral2, and
 // pixelmap0 and so on give the axes of each.
+
+import { everyPlane, statedBeam } from '../image/files/beams.ts'
 import {
   type AxisOrder,
   axisFields,
-  brightnessUnit,
   checkOrder,
   type ImageContents,
+  type ImageOverrides,
   unusable,
 } from '../image/files/image-file.ts'
 import { angleUnit, DEGREE, skyGridOf } from '../image/files/sky-axes.ts'
 import { channelsOf, HERTZ, lackedAxis } from '../image/files/spectral-axis.ts'
-import type { Beam, ObservationInfo, SkyGrid } from '../image/header.ts'
+import type { Beam, Geometry, ObservationInfo, SkyGrid } from '../image/header.ts'
 import type { Direction } from '../sky/direction.ts'
 import { scale, unitVector } from '../sky/vectors.ts'
 import type { Channel, FrequencyFrame, SpectralAxis } from '../spectral/axis.ts'
+import { normalizeUnit } from '../units/pixel-unit.ts'
 import { damaged } from './byte-file.ts'
 import { FREQUENCY_CODES } from './measures.ts'
 import { type Keywords, numbersOf, recordOf, stringsOf } from './record.ts'
@@ -114,16 +117,22 @@ function spectralOf(path: string, found: Coordinate | undefined, order: AxisOrde
 
 const amountOf = (fields: Keywords, name: string): number => numbersOf(recordOf(fields, name), 'value')[0] ?? 0
 
-function beamOf(path: string, fields: Keywords): Beam | null {
+function beamOf(path: string, fields: Keywords, geometry: Geometry): Beam | null {
   const [major, minor, angle] = ['major', 'minor', 'positionangle'].map(
     (name) => amountOf(fields, name) * angleUnit(path, stringsOf(recordOf(fields, name), 'unit')[0]),
   )
-  return major > 0 && minor > 0 ? { major, minor, angle } : null
+  return statedBeam(major, minor, angle, geometry)
 }
 
-function beamsOf(path: string, info: Keywords, channels: number, hands: number): ImageContents['beams'] {
-  const single = beamOf(path, recordOf(info, 'restoringbeam'))
-  if (single) return new Array(hands).fill(new Array(channels).fill(single))
+function beamsOf(
+  path: string,
+  info: Keywords,
+  geometry: Geometry,
+  channels: number,
+  hands: number,
+): ImageContents['beams'] {
+  const single = beamOf(path, recordOf(info, 'restoringbeam'), geometry)
+  if (single) return everyPlane(single, channels, hands)
   const table = recordOf(info, 'perplanebeams')
   if (table.size === 0) return undefined
   const [[listedChannels], [listedHands]] = [numbersOf(table, 'nChannels'), numbersOf(table, 'nStokes')]
@@ -132,6 +141,7 @@ function beamsOf(path: string, info: Keywords, channels: number, hands: number):
       beamOf(
         path,
         recordOf(table, `*${(listedHands > 1 ? hand * listedChannels : 0) + (listedChannels > 1 ? channel : 0)}`),
+        geometry,
       ),
     ),
   )
@@ -153,7 +163,12 @@ function observationOf(coords: Keywords, info: Keywords, centre: Direction): Obs
   }
 }
 
-export function contentsOf(path: string, keywords: Keywords, order: AxisOrder, restFrequency?: number): ImageContents {
+export function contentsOf(
+  path: string,
+  keywords: Keywords,
+  order: AxisOrder,
+  { restFrequency, beam }: ImageOverrides,
+): ImageContents {
   const [coords, info] = [recordOf(keywords, 'coords'), recordOf(keywords, 'imageinfo')]
   const [sky, frequencies, polarisation] = ['direction', 'spectral', 'stokes'].map((kind) => coordinate(coords, kind))
   const grid = skyOf(path, sky as Coordinate, order)
@@ -167,12 +182,14 @@ export function contentsOf(path: string, keywords: Keywords, order: AxisOrder, r
     header: {
       ...grid,
       spectral,
-      unit: brightnessUnit(stringsOf(keywords, 'units')[0] ?? ''),
+      unit: normalizeUnit(stringsOf(keywords, 'units')[0] ?? ''),
       observation: observationOf(coords, info, grid.centre),
       ...axisFields(order, absent),
     },
     stokes,
-    beams: beamsOf(path, info, spectral.channels.length, stokes.length),
+    beams: beam
+      ? everyPlane(beam, spectral.channels.length, stokes.length)
+      : beamsOf(path, info, grid.geometry, spectral.channels.length, stokes.length),
     assumed:
       shown && shown !== spectral.frame
         ? [`is read in the frame ${spectral.frame} that it is stored in, though CASA shows it in ${shown}.`]

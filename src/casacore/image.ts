@@ -61,7 +61,7 @@ function imageOf(table: Table, mask: Table | undefined): ImageFile {
   const readMask = mask && planesOf(mask, 'PagedArray', order)
   return {
     files: [...table.files(), ...(mask?.files() ?? [])],
-    contents: (restFrequency) => contentsOf(path, table.keywords(), order, restFrequency),
+    contents: (overrides = {}) => contentsOf(path, table.keywords(), order, overrides),
     read(channel, stokes, into) {
       const values = readPixels(channel, stokes, into)
       const isGood = readMask?.(channel, stokes)

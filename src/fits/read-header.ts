@@ -1,4 +1,5 @@
 import { type ByteFile, damaged } from '../casacore/byte-file.ts'
+import { DataError } from '../errors.ts'
 
 export type CardValue = string | number | boolean
 
@@ -11,6 +12,8 @@ export const MOST_FIELDS = 999
 export class FitsHeader {
   readonly path: string
   readonly cards = new Map<string, CardValue>()
+  /** The keywords that are repeated with another value. */
+  readonly contradicted = new Set<string>()
   /** The HISTORY cards, in order. */
   readonly history: string[] = []
 
@@ -24,26 +27,37 @@ export class FitsHeader {
     return value === undefined ? undefined : String(value).trim() || undefined
   }
 
+  /** Undefined if the keyword is absent, or is neither true nor false. */
+  flag(keyword: string): boolean | undefined {
+    const text = this.text(keyword) ?? ''
+    return /^(t|true|1)$/i.test(text) ? true : /^(f|false|0)$/i.test(text) ? false : undefined
+  }
+
+  /** For a keyword that can be done without: undefined unless it is a number, quoted or not. */
+  optionalNumber(keyword: string): number | undefined {
+    const value = this.cards.get(keyword)
+    return typeof value === 'number' ? value : parseNumber(this.text(keyword) ?? '')
+  }
+
   /** Undefined if the keyword is absent or blank; a DataError if it is there but is no number. */
   number(keyword: string): number | undefined {
-    const value = this.cards.get(keyword)
-    if (value === undefined || value === '') return undefined
-    const number = typeof value === 'string' ? parseNumber(value.trim()) : value
-    if (typeof number === 'number') return number
-    throw damaged(this.path, `its ${keyword} is '${value}', where a number belongs`)
+    const [number, text] = [this.optionalNumber(keyword), this.text(keyword)]
+    if (number !== undefined || text === undefined) return number
+    throw new DataError(`${this.path} has ${keyword} = '${text}', where a number belongs. Correct that keyword.`)
   }
 
   required(keyword: string): number {
     const value = this.number(keyword)
-    if (value === undefined) throw damaged(this.path, `its header lacks ${keyword}`)
+    if (value === undefined) throw new DataError(`${this.path} has no ${keyword}. Add that keyword to its header.`)
     return value
   }
 
-  /** A whole number from 0 to `most`. */
+  /** A whole number from 0 to `most`, on which the file's structure depends. */
   count(keyword: string, fallback?: number, most = Number.MAX_SAFE_INTEGER): number {
-    const value = this.number(keyword) ?? fallback ?? this.required(keyword)
-    if (Number.isInteger(value) && value >= 0 && value <= most) return value
-    throw damaged(this.path, `its ${keyword} is ${value}, which is impossible`)
+    const text = this.text(keyword)
+    const value = text === undefined ? fallback : this.optionalNumber(keyword)
+    if (value !== undefined && Number.isInteger(value) && value >= 0 && value <= most) return value
+    throw damaged(this.path, text ? `its ${keyword} is ${text}, which is impossible` : `its header lacks ${keyword}`)
   }
 }
 
@@ -58,17 +72,27 @@ export interface HeaderDataUnit {
   readonly dataLength: number
 }
 
+/** The number that starts a text, with Fortran's exponent or C's, and what follows it. */
+export function splitNumber(text: string): { value: number; unit: string } | undefined {
+  const [, digits, exponent = '0', unit] = /^\s*([+-]?(?:\d+\.?\d*|\.\d+))(?: ?[ED]([+-]?\d+))?(.*)$/i.exec(text) ?? []
+  const value = Number(`${digits}e${exponent}`)
+  return Number.isFinite(value) ? { value, unit: unit.trim() } : undefined
+}
+
 function parseNumber(text: string): number | undefined {
-  const number = /^[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?$/i.test(text) ? Number(text.replace(/d/i, 'E')) : Number.NaN
-  return Number.isFinite(number) ? number : undefined
+  const found = splitNumber(text)
+  return found?.unit === '' ? found.value : undefined
 }
 
 function parseValue(field: string): CardValue {
-  const quoted = /^\s*'((?:[^']|'')*)/.exec(field)
-  if (quoted) return quoted[1].replaceAll("''", "'").trimEnd()
+  const quoted = /^\s*(?:'((?:[^']|'')*)|"([^"]*))/.exec(field)
+  if (quoted) return (quoted[1]?.replaceAll("''", "'") ?? quoted[2]).trimEnd()
   const text = field.split('/')[0].trim()
   return text === 'T' || text === 'F' ? text === 'T' : (parseNumber(text) ?? text)
 }
+
+/** The standard has the keyword in capitals and the sign in column 9, but cards that were typed by hand may not. */
+const ASSIGNMENT = /^(?!COMMENT|HISTORY)([\w-]{1,8}) *=(.*)$/is
 
 /** Returns the header and the start of the block after it. */
 function readCards(file: ByteFile, start: number): [FitsHeader, number] {
@@ -77,8 +101,8 @@ function readCards(file: ByteFile, start: number): [FitsHeader, number] {
   for (let position = start; ; position += BLOCK) {
     const block = file.peek(position, BLOCK).toString('latin1')
     for (let at = 0; at < BLOCK; at += CARD) {
-      const keyword = block.slice(at, at + 8).trim()
-      const rest = block.slice(at + 8, at + CARD)
+      const card = block.slice(at, at + CARD).replaceAll('\0', ' ')
+      const [keyword, rest] = [block.slice(at, at + 8).trim(), card.slice(8)]
       if (keyword === 'END') return [header, position + BLOCK]
       if (/[^ -~]/.test(keyword)) throw damaged(file.path, 'a header runs into data without an END card')
       const unfinished = header.cards.get(previous)
@@ -86,21 +110,26 @@ function readCards(file: ByteFile, start: number): [FitsHeader, number] {
         header.cards.set(previous, unfinished.slice(0, -1) + parseValue(rest))
         continue
       }
-      previous = keyword
       if (keyword === 'HISTORY') header.history.push(rest.trimEnd())
-      else if (rest[0] === '=' && !header.cards.has(keyword)) header.cards.set(keyword, parseValue(rest.slice(1)))
+      const [, name = '', field] = ASSIGNMENT.exec(card) ?? []
+      previous = name.toUpperCase()
+      if (field === undefined) continue
+      const value = parseValue(field)
+      if (!header.cards.has(previous)) header.cards.set(previous, value)
+      else if (header.cards.get(previous) !== value) header.contradicted.add(previous)
     }
   }
 }
 
 function readUnit(file: ByteFile, start: number): HeaderDataUnit {
   const [header, dataStart] = readCards(file, start)
-  const bitpix = header.required('BITPIX')
-  if (![8, 16, 32, 64, -32, -64].includes(bitpix)) throw damaged(file.path, `its BITPIX is ${bitpix}`)
+  const bitpix = header.optionalNumber('BITPIX') ?? 0
+  if (![8, 16, 32, 64, -32, -64].includes(bitpix))
+    throw damaged(file.path, `its BITPIX is ${header.text('BITPIX') ?? 'missing'}`)
   const length = header.count('NAXIS', undefined, MOST_FIELDS)
   const axes = Array.from({ length }, (_, axis) => header.count(`NAXIS${axis + 1}`))
   // Random groups are marked by a first axis of length 0, which does not count.
-  const counted = header.cards.get('GROUPS') === true && axes[0] === 0 ? axes.slice(1) : axes
+  const counted = header.flag('GROUPS') && axes[0] === 0 ? axes.slice(1) : axes
   const size = axes.length === 0 ? 0 : counted.reduce((product, axis) => product * axis, 1)
   const dataLength = (Math.abs(bitpix) / 8) * header.count('GCOUNT', 1) * (header.count('PCOUNT', 0) + size)
   file.require(dataStart, dataLength)

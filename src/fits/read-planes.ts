@@ -22,7 +22,7 @@ type Decoder = (
 function decoderOf({ header, bitpix }: HeaderDataUnit): Decoder {
   const read = numberReader(bitpix)
   const [scale, zero] = [header.number('BSCALE') ?? 1, header.number('BZERO') ?? 0]
-  const blank = bitpix > 0 ? header.number('BLANK') : undefined
+  const blank = bitpix > 0 ? header.optionalNumber('BLANK') : undefined
   return (view, from, gap, count, into, at, step) => {
     for (let index = 0; index < count; index++, from += gap, at += step) {
       const stored = read(view, from)

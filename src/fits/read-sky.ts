@@ -4,6 +4,7 @@ import { angleUnit, DEGREE, skyGridOf } from '../image/files/sky-axes.ts'
 import type { SkyGrid } from '../image/header.ts'
 import { cos, sin } from '../kernels/math.ts'
 import type { FitsHeader } from './read-header.ts'
+import { describeSkySystem, skyFrameOf, skySystemOf } from './read-keywords.ts'
 
 export function skyAxesOf(path: string, types: readonly string[]): [x: number, y: number] {
   for (const pair of [
@@ -20,16 +21,22 @@ export function skyAxesOf(path: string, types: readonly string[]): [x: number, y
 const hasCards = (header: FitsHeader, pattern: RegExp): boolean =>
   [...header.cards.keys()].some((keyword) => pattern.test(keyword))
 
+/** An element of a matrix is written PC1_2, PC01_02 or PC001002. Rows and columns count from 1. */
+const elementPattern = (matrix: string, row: number | string, column: number | string): RegExp =>
+  new RegExp(`^${matrix}(0?${row}_0?${column}|00${row}00${column})$`)
+
+function elementOf(header: FitsHeader, matrix: string, row: number, column: number): number | undefined {
+  const pattern = elementPattern(matrix, row, column)
+  const keyword = [...header.cards.keys()].find((one) => pattern.test(one))
+  return keyword === undefined ? undefined : header.number(keyword)
+}
+
 /** How far the coordinate of axis `row` moves, in its own unit, for a pixel along axis `column`. Both count from 0. */
 export function stepOf(header: FitsHeader, row: number, column: number): number {
   const [i, j] = [row + 1, column + 1]
-  const plain = header.number(`CDELT${i}`) ?? 1
-  if (!hasCards(header, /^PC\d/) && hasCards(header, new RegExp(`^CD(${i}_\\d+|\\d+_${i})$`)))
-    return header.number(`CD${i}_${j}`) ?? 0
-  const spellings = [`PC${i}_${j}`, `PC0${i}_0${j}`, `PC00${i}00${j}`]
-  return (
-    plain * (spellings.map((keyword) => header.number(keyword)).find((value) => value !== undefined) ?? Number(i === j))
-  )
+  const isInCd = hasCards(header, elementPattern('CD', i, '\\d+')) || hasCards(header, elementPattern('CD', '\\d+', i))
+  if (isInCd && !hasCards(header, /^PC\d/)) return elementOf(header, 'CD', i, j) ?? 0
+  return (header.number(`CDELT${i}`) ?? 1) * (elementOf(header, 'PC', i, j) ?? Number(i === j))
 }
 
 function stepsOf(header: FitsHeader, { x, y }: AxisOrder): [number, number, number, number] {
@@ -40,18 +47,14 @@ function stepsOf(header: FitsHeader, { x, y }: AxisOrder): [number, number, numb
 }
 
 function frameOf(header: FitsHeader, assumed: string[]): string {
-  const system = (header.text('RADESYS') ?? header.text('RADECSYS'))?.toUpperCase()
-  const written = header.text('EQUINOX') ?? header.text('EPOCH')
-  const equinox = written === undefined ? undefined : Number(written.replace(/^[JB]/i, ''))
-  if (system === 'ICRS') return 'ICRS'
-  if (!system && equinox === undefined) {
+  const stated = skySystemOf(header)
+  if (!stated.system && !stated.equinox) {
     assumed.push('names no frame for its sky coordinates, so they are taken as ICRS.')
     return 'ICRS'
   }
-  if ((system ?? 'FK5') === 'FK5' && (equinox ?? 2000) === 2000) return 'J2000'
-  if ((system ?? 'FK4') === 'FK4' && (equinox ?? 1950) === 1950) return 'B1950'
-  if ((system ?? 'FK4') === 'FK4' && Math.abs((equinox ?? 0) - 1979.9) < 0.01) return 'B1950_VLA'
-  const problem = `its sky coordinates are ${system ?? 'of no system'}, of the equinox ${written ?? 'that is usual there'}`
+  const frame = skyFrameOf(stated)
+  if (frame) return frame
+  const problem = `its sky coordinates are ${describeSkySystem(stated)}`
   throw unusable(header.path, problem, 'Regrid it to ICRS, J2000, B1950 or galactic coordinates.')
 }
 
@@ -75,7 +78,9 @@ export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[])
   const { path } = header
   const { shape, x, y } = order
   const type = header.text(`CTYPE${x + 1}`)?.toUpperCase() ?? ''
-  if (![x, y].every((axis) => hasCards(header, new RegExp(`^(CDELT${axis + 1}|(CD|PC)${axis + 1}_\\d+)$`)))) {
+  const hasSize = (axis: number): boolean =>
+    header.cards.has(`CDELT${axis + 1}`) || hasCards(header, elementPattern('(CD|PC)', axis + 1, '\\d+'))
+  if (!hasSize(x) || !hasSize(y)) {
     throw unusable(path, 'it does not give the size of its pixels', 'Add CDELT to its header for both sky axes.')
   }
   for (const other of shape.keys()) {

@@ -1,40 +1,17 @@
 // The spectral axis of a FITS image (Greisen et al. 2006, A&A 446, 747), with AIPS's older spellings.
 import { type AxisOrder, unusable } from '../image/files/image-file.ts'
 import { channelsOf, HERTZ, lackedAxis } from '../image/files/spectral-axis.ts'
-import { type Channel, type FrequencyFrame, SPEED_OF_LIGHT, type SpectralAxis } from '../spectral/axis.ts'
+import { type Channel, SPEED_OF_LIGHT, type SpectralAxis } from '../spectral/axis.ts'
 import { toFrequency } from '../spectral/velocity.ts'
 import type { FitsHeader } from './read-header.ts'
+import { frequencyFrameNamed, frequencyFrameOf, restFrequencyOf, velrefOf } from './read-keywords.ts'
 import { stepOf } from './read-sky.ts'
-import { FRAMES, RADIO_CODE } from './write-spectral.ts'
+import { RADIO_CODE } from './write-spectral.ts'
 
 export const isSpectralType = (type: string): boolean => /^(FREQ|VRAD|VOPT|VELO|FELO|WAVE)/.test(type)
 
 const SPEEDS = new Map(Object.entries({ 'm/s': 1, 'ms-1': 1, 'km/s': 1e3, 'kms-1': 1e3, 'm/sec': 1, 'km/sec': 1e3 }))
 const LENGTHS = new Map(Object.entries({ m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, nm: 1e-9, angstrom: 1e-10 }))
-
-/** The frames that end an AIPS axis's type, and the names that SPECSYS is wrongly given. */
-const OTHER_NAMES: ReadonlyMap<string, FrequencyFrame> = new Map([
-  ...(['LSR', 'LSRK'] as const).map((name) => [name, 'LSRK'] as const),
-  ...(['HEL', 'HELIOCEN', 'BAR', 'BARY'] as const).map((name) => [name, 'BARY'] as const),
-  ...(['OBS', 'TOP', 'TOPO'] as const).map((name) => [name, 'TOPO'] as const),
-  ['LSD', 'LSRD'],
-  ['GEO', 'GEO'],
-  ['SOU', 'REST'],
-  ['REST', 'REST'],
-  ['GAL', 'GALACTO'],
-])
-
-function frameOf(header: FitsHeader, ending: string): FrequencyFrame | undefined {
-  const system = header.text('SPECSYS')?.toUpperCase() ?? ''
-  const code = (header.number('VELREF') ?? 0) % RADIO_CODE
-  const frames = Object.keys(FRAMES) as FrequencyFrame[]
-  return (
-    frames.find((frame) => FRAMES[frame][0] === system) ??
-    OTHER_NAMES.get(system) ??
-    frames.find((frame) => FRAMES[frame][1] === code) ??
-    OTHER_NAMES.get(ending)
-  )
-}
 
 /** A quantity that an axis may be in: the frequency at a value of it, and that frequency's derivative by it. */
 interface Quantity {
@@ -73,10 +50,19 @@ const QUANTITIES: Readonly<Record<string, Quantity>> = {
 /** The quantity that the axis's numbers are in, and whether its planes are instead evenly spaced in frequency. */
 function kindOf(header: FitsHeader, type: string, assumed: string[]): [name: string, isEvenInFrequency: boolean] {
   const [name, ending] = [type.slice(0, 4), type.split('-').at(-1) as string]
-  const velref = header.number('VELREF') ?? 0
+  const velref = velrefOf(header)
   if (name === 'FELO') return ['VOPT', true]
-  if (type.includes('-') && !OTHER_NAMES.has(ending) && !/^F2[WV]$/.test(ending)) {
+  if (type.includes('-') && !frequencyFrameNamed(ending) && !/^F2[WV]$/.test(ending)) {
     throw unusable(header.path, `its spectral axis is ${type}`, 'Regrid it to be even in frequency or in velocity.')
+  }
+  // Miriad's optical velocities are FELO, and GILDAS has only radio ones.
+  if (
+    name === 'VELO' &&
+    !ending.startsWith('F2') &&
+    velref === 0 &&
+    /^(miriad|gildas)/i.test(header.text('ORIGIN') ?? '')
+  ) {
+    return ['VRAD', false]
   }
   if (type === 'VELOCITY' && velref === 0) {
     assumed.push('does not say how its velocities are defined, so they are taken as radio velocities.')
@@ -92,10 +78,9 @@ export function readSpectral(
   givenRest: number | undefined,
   assumed: string[],
 ): SpectralAxis {
-  const wavelength = header.number('RESTWAV')
-  const stated = header.number('RESTFRQ') || header.number('RESTFREQ') || (wavelength && SPEED_OF_LIGHT / wavelength)
-  const rest = givenRest ?? (stated && stated > 0 ? stated : undefined)
-  if (axis === undefined) return lackedAxis(frameOf(header, '') ?? 'Undefined', rest)
+  const stated = restFrequencyOf(header)
+  const rest = givenRest ?? stated
+  if (axis === undefined) return lackedAxis(frequencyFrameOf(header) ?? 'Undefined', rest)
 
   const { path } = header
   const type = header.text(`CTYPE${axis + 1}`)?.toUpperCase() ?? ''
@@ -114,17 +99,22 @@ export function readSpectral(
     )
   const [value, step] = [scale * (header.number(`CRVAL${axis + 1}`) ?? 0), scale * stepOf(header, axis, axis)]
   const reference = (header.number(`CRPIX${axis + 1}`) ?? 0) - 1
+  // Velocities count from the file's own line. Another rest frequency gives the same planes other velocities.
+  const ownRest = stated ?? rest ?? 0
   const channelAt = (offset: number): Channel => {
-    const frequency = quantity.frequency(value + offset * step, rest ?? 0)
-    return { frequency, width: step * quantity.slope(frequency, rest ?? 0) }
+    const frequency = quantity.frequency(value + offset * step, ownRest)
+    return { frequency, width: step * quantity.slope(frequency, ownRest) }
   }
   const { frequency, width } = channelAt(0)
   const channels = channelsOf(path, shape[axis], (pixel) =>
     isEvenInFrequency ? { frequency: frequency + (pixel - reference) * width, width } : channelAt(pixel - reference),
   )
-  const frame = frameOf(header, type.split('-').at(-1) as string)
+  if (channels.some(({ frequency }) => frequency < 0)) {
+    throw unusable(path, 'some of its frequencies are below zero', 'If they are offsets, add the frequency to CRVAL.')
+  }
+  const frame = frequencyFrameOf(header, type)
   if (!frame) assumed.push('names no frame for its spectral axis, so its frequencies are never converted to another.')
-  const velref = header.number('VELREF') ?? 0
+  const velref = velrefOf(header)
   const isOptical = name === 'VOPT' || (name === 'FREQ' && velref > 0 && velref < RADIO_CODE)
   return {
     frame: frame ?? 'Undefined',

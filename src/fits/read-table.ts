@@ -26,9 +26,13 @@ const WIDTHS: Record<string, number> = {
   P: 8,
   Q: 16,
 }
+const TRUE_BYTE = 'T'.charCodeAt(0)
 const BITPIX_BY_FORM: Record<string, number> = { B: 8, I: 16, J: 32, K: 64, E: -32, D: -64 }
 
-/** A binary table, held in memory. Its columns of real numbers and of text can be read, by upper-case name. */
+/** Programs differ in the case and the punctuation of names, as in 'ID. NO.' and 'ID_NO'. */
+export const plainName = (name = ''): string => name.toUpperCase().replace(/[^A-Z0-9]/g, '')
+
+/** A binary table, held in memory. Its columns of real numbers, of bits and of text can be read, by name. */
 export class FitsTable {
   readonly header: FitsHeader
   readonly rowCount: number
@@ -44,17 +48,23 @@ export class FitsTable {
     let offset = 0
     for (let number = 1; number <= header.count('TFIELDS', undefined, MOST_FIELDS); number++) {
       const [, digits, form] =
-        /^(\d*)([LXBIJKAEDCMPQ])/.exec(header.text(`TFORM${number}`) ?? '') ?? this.fail(`has no valid TFORM${number}`)
+        /^(\d*)([LXBIJKAEDCMPQ])/.exec(header.text(`TFORM${number}`)?.toUpperCase() ?? '') ??
+        this.fail(`has no valid TFORM${number}`)
       const repeat = digits === '' ? 1 : Number(digits)
-      this.columns.set(header.text(`TTYPE${number}`)?.toUpperCase() ?? '', { number, form, repeat, offset })
+      this.columns.set(plainName(header.text(`TTYPE${number}`)), { number, form, repeat, offset })
       offset += Math.ceil(repeat * WIDTHS[form])
     }
     if (offset > this.rowBytes) this.fail('has columns wider than its rows')
     this.bytes = file.read(dataStart, this.rowBytes * this.rowCount)
   }
 
+  /** As `plainName` gives them. */
+  get names(): string[] {
+    return [...this.columns.keys()]
+  }
+
   has(name: string): boolean {
-    return (this.columns.get(name)?.repeat ?? 0) > 0
+    return (this.columns.get(plainName(name))?.repeat ?? 0) > 0
   }
 
   unit(name: string): string | undefined {
@@ -79,6 +89,15 @@ export class FitsTable {
     return this.arrays(name).map(([first]) => first)
   }
 
+  /** Each row's truth values, whether they are bits, logicals or numbers. */
+  flags(name: string): boolean[][] {
+    const { form, repeat, offset } = this.column(name)
+    if (form !== 'X' && form !== 'L') return this.arrays(name).map((row) => row.map(Boolean))
+    const isSet = (at: number, index: number): boolean =>
+      form === 'L' ? this.bytes[at + index] === TRUE_BYTE : (this.bytes[at + (index >> 3)] & (0x80 >> (index & 7))) > 0
+    return this.mapRows((start) => Array.from({ length: repeat }, (_, index) => isSet(start + offset, index)))
+  }
+
   strings(name: string): string[] {
     const { form, repeat, offset } = this.column(name)
     if (form !== 'A') this.fail(`has no text for ${name}`)
@@ -95,7 +114,7 @@ export class FitsTable {
   }
 
   private column(name: string): TableColumn {
-    return this.columns.get(name) ?? this.fail(`has no column ${name}`)
+    return this.columns.get(plainName(name)) ?? this.fail(`has no column ${name}`)
   }
 
   private mapRows<T>(read: (start: number) => T): T[] {
@@ -103,10 +122,20 @@ export class FitsTable {
   }
 }
 
-/** The first binary table of this EXTNAME, if there is one. A3DTABLE is AIPS's name from before the standard. */
-export function findTable(file: ByteFile, units: readonly HeaderDataUnit[], name: string): FitsTable | undefined {
-  const unit = units.find(
-    ({ header }) => header.text('EXTNAME') === name && ['BINTABLE', 'A3DTABLE'].includes(header.text('XTENSION') ?? ''),
-  )
-  return unit && new FitsTable(file, unit)
-}
+export const versionOf = ({ header }: { header: FitsHeader }): number => header.optionalNumber('EXTVER') ?? 1
+
+/** The extensions of this EXTNAME, by rising version. */
+export const unitsNamed = (units: readonly HeaderDataUnit[], name: string): HeaderDataUnit[] =>
+  units
+    .filter(({ header }) => plainName(header.text('EXTNAME')) === plainName(name))
+    .sort((a, b) => versionOf(a) - versionOf(b))
+
+/** A3DTABLE and 3DTABLE are AIPS's names from before the standard. */
+export const isBinaryTable = ({ header }: HeaderDataUnit): boolean =>
+  /^(BIN|A?3D)TABLE$/i.test(header.text('XTENSION') ?? '')
+
+/** The binary tables of this EXTNAME, by rising version. */
+export const findTables = (file: ByteFile, units: readonly HeaderDataUnit[], name: string): FitsTable[] =>
+  unitsNamed(units, name)
+    .filter(isBinaryTable)
+    .map((unit) => new FitsTable(file, unit))

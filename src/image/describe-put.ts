@@ -1,8 +1,8 @@
 // The keywords that imhead can change. None of them moves or rescales a pixel.
 import { ParameterError } from '../errors.ts'
+import { normalizeUnit } from '../units/pixel-unit.ts'
 import { formatQuantity, type Kind, parseQuantity } from '../units/quantity.ts'
 import { type Described, distinctBeams, nearNorth } from './describe.ts'
-import { brightnessUnit } from './files/image-file.ts'
 import type { Beam, ImageHeader } from './header.ts'
 
 const BEAM_PARTS: Readonly<Record<string, keyof Beam>> = { beammajor: 'major', beamminor: 'minor', beampa: 'angle' }
@@ -63,7 +63,7 @@ export function putInHeader(header: ImageHeader, key: string, given: unknown): I
     refuse(`'${key}'`, `It can put bunit, ${NAMES.join(', ')}, restfreq, beam, ${Object.keys(BEAM_PARTS).join(', ')}.`)
   }
   if (typeof given !== 'string') refuse(key, 'hdvalue must be text.')
-  if (key === 'bunit') return { ...header, unit: brightnessUnit(given) }
+  if (key === 'bunit') return { ...header, unit: normalizeUnit(given) }
   return { ...header, observation: { ...header.observation, [key]: given } }
 }
 

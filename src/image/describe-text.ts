@@ -3,7 +3,7 @@ import { printable } from '../look/listing-text.ts'
 import { toVelocity } from '../spectral/velocity.ts'
 import { formatQuantity } from '../units/quantity.ts'
 import { beamArea } from './beam.ts'
-import { type Described, distinctBeams, summaryOf } from './describe.ts'
+import { type Described, distinctBeams, NO_BEAM, summaryOf } from './describe.ts'
 import { describeAxes } from './describe-axes.ts'
 import type { Beam, ImageHeader } from './header.ts'
 import { worldPosition } from './statistics-header.ts'
@@ -14,7 +14,9 @@ const beamText = ({ major, minor, angle }: Beam): string =>
 function beamRows(image: Described): string[][] {
   const beams = distinctBeams(image)
   if (beams.length < 2) return [['Beam', beams.length === 0 ? 'none' : beamText(beams[0])]]
-  const order = [...beams.keys()].sort((a, b) => beamArea(beams[a]) - beamArea(beams[b]))
+  const order = [...beams.keys()]
+    .filter((channel) => beams[channel] !== NO_BEAM)
+    .sort((a, b) => beamArea(beams[a]) - beamArea(beams[b]))
   return Object.entries({ Smallest: 0, Median: order.length >> 1, Largest: order.length - 1 }).map(([name, rank]) => [
     `${name} beam`,
     `${beamText(beams[order[rank]])} (channel ${order[rank]})`,

@@ -65,12 +65,14 @@ export function keywordOf(written: string): string {
   return Object.hasOwn(ALIASES, key) ? ALIASES[key] : key
 }
 
-/** One beam if all planes share it, or else one for each. As in an exported file, an empty plane has the largest. */
+/** As CASA shows a plane that has no beam. */
+export const NO_BEAM: Beam = { major: 0, minor: 0, angle: 0 }
+
+/** One beam if all the planes that have a beam share it, or else one for each. */
 export function distinctBeams({ beams = [] }: Described): Beam[] {
   const largest = largestBeam(beams)
   if (!largest) return []
-  const all = beams.map((beam) => beam ?? largest)
-  return all.every((beam) => isSameBeam(beam, largest)) ? [largest] : all
+  return beams.every((beam) => !beam || isSameBeam(beam, largest)) ? [largest] : beams.map((beam) => beam ?? NO_BEAM)
 }
 
 /** Without the last digits, which only a change of unit has put there. */
@@ -129,7 +131,8 @@ export const nearNorth = (angle: number): number =>
 
 function beamKeywords(beams: readonly Beam[]): Record<string, unknown> {
   if (beams.length === 0) return {}
-  const median = beamRecord([...beams].sort((a, b) => beamArea(a) - beamArea(b))[beams.length >> 1])
+  const sorted = beams.filter((beam) => beam !== NO_BEAM).sort((a, b) => beamArea(a) - beamArea(b))
+  const median = beamRecord(sorted[sorted.length >> 1])
   // Unlike the summary's, this angle is turned to within 90 degrees of north, as in CASA.
   const beampa = measure(nearNorth(beams[0].angle) / DEGREE, 'deg')
   if (beams.length === 1) return { beammajor: median.major, beamminor: median.minor, beampa }

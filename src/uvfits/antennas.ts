@@ -1,4 +1,4 @@
-import type { FitsTable } from '../fits/read-table.ts'
+import { type FitsTable, versionOf } from '../fits/read-table.ts'
 import type { Vector } from '../sky/direction.ts'
 import type { Antenna } from '../vis/meta.ts'
 
@@ -38,13 +38,14 @@ function knownDiameter(telescope: string, name: string, id: number): number {
 }
 
 /** As importuvfits does, an antenna is named by its number, and ANNAME becomes its station. */
-export function readAntennas(table: FitsTable, telescope: string): Antenna[] {
+function antennasOf(table: FitsTable, telescope: string): Antenna[] {
   const { header } = table
   const [x, y, z] = ['ARRAYX', 'ARRAYY', 'ARRAYZ'].map((keyword) => header.number(keyword) ?? 0)
   // The VLA's offsets have their x axis in the array's own meridian.
   const radius = Math.sqrt(x * x + y * y)
-  const [cosine, sine] = header.text('ARRNAM') === 'VLA' && radius > 1e6 ? [x / radius, y / radius] : [1, 0]
-  const hand = header.text('XYZHAND') === 'LEFT' ? -1 : 1
+  const [cosine, sine] =
+    header.text('ARRNAM')?.toUpperCase() === 'VLA' && radius > 1e6 ? [x / radius, y / radius] : [1, 0]
+  const hand = header.text('XYZHAND')?.toUpperCase() === 'LEFT' ? -1 : 1
   const positions = table
     .arrays('STABXYZ', 3)
     .map(([a, b, c]): Vector => [x + (a * cosine - b * sine), y + hand * (a * sine + b * cosine), z + c])
@@ -54,7 +55,39 @@ export function readAntennas(table: FitsTable, telescope: string): Antenna[] {
     name: String(id),
     station: stations[row],
     position: positions[row],
-    diameter: diameters[row] > 0 ? diameters[row] : Math.fround(knownDiameter(telescope, stations[row], id)),
+    diameter:
+      diameters[row] > 0 ? diameters[row] : Math.fround(knownDiameter(telescope.toUpperCase(), stations[row], id)),
   })
   return byId(table, 'NOSTA', antenna, { name: '', station: '', position: [0, 0, 0], diameter: 0 })
+}
+
+/** Positions of one pad from different days agree to this, in metres. */
+const SAME_PAD = 1
+
+const isSameAntenna = (a: Antenna, b: Antenna): boolean =>
+  a.station === b.station &&
+  a.diameter === b.diameter &&
+  a.position.every((coordinate, axis) => Math.abs(coordinate - b.position[axis]) < SAME_PAD)
+
+export interface Antennas {
+  readonly antennas: readonly Antenna[]
+  /** For a subarray, the id of each of its own antenna numbers. All three count from 0. */
+  idsIn(subarray: number): readonly number[]
+}
+
+/**
+ * Each subarray numbers its antennas in its own table, whose version is the subarray's number. Those that the first
+ * table lacks are listed after it. A subarray without a table uses the first.
+ */
+export function readAntennas([first, ...others]: readonly FitsTable[], telescope: string): Antennas {
+  const antennas = antennasOf(first, telescope)
+  const firstIds = [...antennas.keys()]
+  const idOf = (antenna: Antenna, own: number): number => {
+    if (own < antennas.length && isSameAntenna(antennas[own], antenna)) return own
+    const known = antennas.findIndex((other) => isSameAntenna(other, antenna))
+    return known >= 0 ? known : antennas.push({ ...antenna, name: String(antennas.length + 1) }) - 1
+  }
+  const later = others.filter((table) => versionOf(table) !== versionOf(first))
+  const ids = new Map(later.map((table) => [versionOf(table) - 1, antennasOf(table, telescope).map(idOf)]))
+  return { antennas, idsIn: (subarray) => ids.get(subarray) ?? firstIds }
 }

@@ -1,10 +1,10 @@
 import { viewOf } from '../casacore/bits.ts'
 import type { ByteFile } from '../casacore/byte-file.ts'
-import { type HeaderDataUnit, numberReader } from '../fits/read-header.ts'
+import { type FitsHeader, type HeaderDataUnit, numberReader } from '../fits/read-header.ts'
 import { utcFromAtomic } from '../ms/atomic-time.ts'
+import { type Calendar, calendarOf } from './dates.ts'
 import type { Layout } from './layout.ts'
 
-export const JULIAN_DAY_OF_MJD_0 = 2_400_000.5
 /** BASELINE is 256 a + b, or from this value on, 2048 a + b plus this value. Its hundredths count subarrays. */
 const LARGE_ARRAY = 65_536
 /** Groups are read this many bytes at a time. */
@@ -18,23 +18,27 @@ export class Groups {
   private readonly read: (view: DataView, offset: number) => number
   private readonly scale: number
   private readonly zero: number
-  private readonly isAtomic: boolean
+  private readonly blank: number | undefined
+  private readonly calendar: Calendar
   private readonly batch: Uint8Array
   private readonly view: DataView
   private firstHeld = 0
   private heldCount = 0
   private offset = 0
 
-  constructor(file: ByteFile, { header, bitpix, dataStart }: HeaderDataUnit, layout: Layout, isAtomic: boolean) {
+  /** `antennas` is the header of the first AN table. The cursor starts on the first group. */
+  constructor(file: ByteFile, { header, bitpix, dataStart }: HeaderDataUnit, layout: Layout, antennas: FitsHeader) {
     this.file = file
     this.start = dataStart
     this.layout = layout
     this.read = numberReader(bitpix)
     this.scale = header.number('BSCALE') ?? 1
     this.zero = header.number('BZERO') ?? 0
-    this.isAtomic = isAtomic
+    this.blank = bitpix > 0 ? header.optionalNumber('BLANK') : undefined
     this.batch = new Uint8Array(Math.ceil(BATCH_BYTES / layout.groupBytes) * layout.groupBytes)
     this.view = viewOf(this.batch)
+    this.moveTo(0)
+    this.calendar = calendarOf(header, antennas, layout, this.parameter('DATE') as number)
   }
 
   moveTo(group: number): void {
@@ -62,13 +66,19 @@ export class Groups {
   /** A number of the group's array, by its offset in bytes. */
   value(offset: number): number {
     const stored = this.read(this.view, this.offset + this.layout.parameterBytes + offset)
+    if (stored === this.blank) return Number.NaN
     return this.zero === 0 ? stored * this.scale : stored * this.scale + this.zero
   }
 
   /** In UTC seconds since MJD 0. */
   time(): number {
-    const seconds = (this.parameter('DATE', -JULIAN_DAY_OF_MJD_0) as number) * 86_400
-    return this.isAtomic ? utcFromAtomic(seconds) : seconds
+    const seconds = (this.parameter('DATE', this.calendar.origin) as number) * 86_400
+    return this.calendar.isAtomic ? utcFromAtomic(seconds) : seconds
+  }
+
+  /** The time as AIPS's tables give it: in days from the reference day's start, on the file's own clock. */
+  days(): number {
+    return this.parameter('DATE', this.calendar.origin - this.calendar.referenceDay) as number
   }
 
   /** Counted from 0. */

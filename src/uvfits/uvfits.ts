@@ -1,18 +1,22 @@
 import { type ByteFile, damaged } from '../casacore/byte-file.ts'
 import { DataError } from '../errors.ts'
-import { readUnits } from '../fits/read-header.ts'
-import { findTable } from '../fits/read-table.ts'
+import { type HeaderDataUnit, readUnits } from '../fits/read-header.ts'
+import { type FitsTable, findTables } from '../fits/read-table.ts'
 import { countRows } from '../ms/row-runs.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { blankDetails } from '../vis/details.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
-import { readAntennas } from './antennas.ts'
-import { caveatsOf } from './caveats.ts'
+import { type Antennas, readAntennas } from './antennas.ts'
 import { readFields, readRestFrequencies } from './fields.ts'
+import { FlagTable } from './flags.ts'
 import { Groups } from './groups.ts'
-import { type Layout, readLayout } from './layout.ts'
-import { readWindows } from './windows.ts'
+import { type Layout, readLayout, unusableUvfits } from './layout.ts'
+import { type AipsTable, unappliedTables } from './unapplied-tables.ts'
+import { readWindows, type Windows } from './windows.ts'
+
+/** Raise this when the same bytes come to be read as other rows, flags or weights. */
+export const UVFITS_VERSION = 2
 
 /** UVFITS has no scans. importuvfits starts one at each change of source or setup, and after this many seconds. */
 const SCAN_GAP = 300
@@ -29,16 +33,20 @@ const newScanCount = (): ScanCount => ({ nextGroup: 0, time: 0, subarrays: new M
 /**
  * A UVFITS file as importuvfits would turn it into a MeasurementSet: a row for each IF of each group. Baselines and
  * visibilities keep their signs. The weights become WEIGHT_SPECTRUM, flagged unless positive; WEIGHT is their sum.
+ * Unlike importuvfits, it applies AIPS's flags, each source's tuning and each subarray's antennas.
  */
 export class Uvfits implements VisFile {
   readonly meta: VisMeta
   readonly rowCount: number
   readonly columns: readonly DataColumn[] = ['data']
   readonly files: readonly string[]
-  readonly caveats: readonly string[]
   private readonly file: ByteFile
   private readonly layout: Layout
+  private readonly units: readonly HeaderDataUnit[]
   private readonly groups: Groups
+  private readonly antennas: Antennas
+  private readonly windows: Windows
+  private readonly flagTable: FlagTable | undefined
   /** The FREQSEL of each row of the FQ table. */
   private readonly setups: readonly number[]
   /** The SOURCE that stands for field 0. Without an SU table it is whichever the file has. */
@@ -51,12 +59,22 @@ export class Uvfits implements VisFile {
     const units = readUnits(file)
     const { header } = units[0]
     const layout = readLayout(units[0])
-    const [antennas, setups, sources] = ['AN', 'FQ', 'SU'].map((name) => findTable(file, units, `AIPS ${name}`))
-    if (!antennas) throw damaged(file.path, 'it has no AIPS AN table')
+    const tables = (name: string): FitsTable[] => findTables(file, units, `AIPS ${name}`)
+    const [an, fg] = ['AN', 'FG'].map(tables)
+    const [fq, ch, sources] = ['FQ', 'CH', 'SU'].map((name) => tables(name).at(0))
+    if (an.length === 0) {
+      throw unusableUvfits(
+        file.path,
+        'it has no AIPS AN table',
+        'If it was cut short, copy it again. If not, export it with its antennas.',
+      )
+    }
     const telescope = (header.text('TELESCOP') ?? 'unknown').replace(/^HATCREEK$/, 'BIMA')
-    const windows = readWindows(header, layout, setups)
+    this.antennas = readAntennas(an, telescope)
+    this.windows = readWindows(header, layout, { fq, ch, su: sources })
+    const { windows } = this.windows
     this.meta = {
-      antennas: readAntennas(antennas, telescope),
+      antennas: this.antennas.antennas,
       fields: readFields(header, layout, sources),
       windows,
       polarizations: [layout.correlations.map(({ name }) => name)],
@@ -67,18 +85,22 @@ export class Uvfits implements VisFile {
     }
     this.file = file
     this.files = [file.path]
-    this.caveats = caveatsOf(units, sources)
+    this.units = units
+    this.flagTable = fg.length > 0 ? new FlagTable(fg, layout) : undefined
     this.layout = layout
     this.rowCount = layout.groupCount * layout.band.length
-    const timeSystem = antennas.header.text('TIMSYS') ?? antennas.header.text('TIMESYS') ?? 'IAT'
-    this.groups = new Groups(file, units[0], layout, timeSystem === 'IAT' || timeSystem === 'TAI')
-    this.setups = setups?.numbers('FRQSEL') ?? [1]
-    this.groups.moveTo(0)
+    this.groups = new Groups(file, units[0], layout, an[0].header)
+    this.setups = fq?.numbers('FRQSEL') ?? [1]
     this.firstSource = sources ? 1 : Math.round(this.groups.parameter('SOURCE') ?? 1)
     const { frequency, correlations } = layout
     this.samples = new Float64Array(frequency.length * correlations.length).map(
       (_, at) => Math.floor(at / correlations.length) * frequency.step + correlations[at % correlations.length].offset,
     )
+  }
+
+  /** The tables that would change the data, and that are not applied. */
+  unappliedTables(): AipsTable[] {
+    return unappliedTables(this.file, this.units)
   }
 
   readIds(firstRow: number, count: number): RowIds {
@@ -92,7 +114,7 @@ export class Uvfits implements VisFile {
       const row = firstRow + at
       const current = this.countScan(Math.floor(row / bands))
       time[at] = this.scans.time
-      description[at] = current.setup * bands + (row % bands)
+      description[at] = this.windows.firstWindow(current.field, current.setup) + (row % bands)
       field[at] = current.field
       scan[at] = current.scan
       array[at] = this.groups.subarray()
@@ -104,16 +126,19 @@ export class Uvfits implements VisFile {
     const { groups, samples } = this
     const count = countRows(rows)
     const details = blankDetails(count)
-    this.forEachRow(rows, (at, band) => {
+    const flags = new Uint8Array(samples.length)
+    this.forEachRow(rows, (at, band, place) => {
       const [first, second] = groups.antennas()
+      const ids = this.antennas.idsIn(groups.subarray())
       details.time[at] = details.centroid[at] = groups.time()
       details.interval[at] = details.exposure[at] = groups.parameter('INTTIM') ?? 0
-      details.antenna1[at] = this.checkId('antenna', first, this.meta.antennas.length, 'AN')
-      details.antenna2[at] = this.checkId('antenna', second, this.meta.antennas.length, 'AN')
+      details.antenna1[at] = ids[this.checkId('antenna', first, ids.length, 'AN')]
+      details.antenna2[at] = ids[this.checkId('antenna', second, ids.length, 'AN')]
       details.uvw[3 * at] = (groups.parameter('UU') as number) * SPEED_OF_LIGHT
       details.uvw[3 * at + 1] = (groups.parameter('VV') as number) * SPEED_OF_LIGHT
       details.uvw[3 * at + 2] = (groups.parameter('WW') as number) * SPEED_OF_LIGHT
-      details.flagged[at] = samples.some((sample) => this.weightAt(band + sample) > 0) ? 0 : 1
+      this.flagTable?.apply(groups, place, flags.fill(0), 0)
+      details.flagged[at] = samples.some((sample, cell) => !flags[cell] && this.weightAt(band + sample) > 0) ? 0 : 1
     })
     return details
   }
@@ -134,10 +159,11 @@ export class Uvfits implements VisFile {
   readFlags(rows: RowRuns, shape: CellShape, into: Uint8Array): void {
     const { samples } = this
     this.checkShape(shape)
-    this.forEachRow(rows, (row, band) => {
+    this.forEachRow(rows, (row, band, place) => {
       for (let sample = 0, at = row * samples.length; sample < samples.length; sample++) {
         into[at++] = this.weightAt(band + samples[sample]) > 0 ? 0 : 1
       }
+      this.flagTable?.apply(this.groups, place, into, row * samples.length)
     })
   }
 
@@ -171,13 +197,13 @@ export class Uvfits implements VisFile {
     this.file.close()
   }
 
-  /** Visits each row with the cursor on its group, giving its place among the rows and the offset of its IF. */
-  private forEachRow(rows: RowRuns, visit: (at: number, band: number) => void): void {
+  /** Visits each row with the cursor on its group, giving its place among the rows and its IF's offset and number. */
+  private forEachRow(rows: RowRuns, visit: (at: number, band: number, place: number) => void): void {
     const { length, step } = this.layout.band
     for (let run = 0, at = 0; run < rows.length; run += 2) {
       for (let row = rows[run]; row < rows[run] + rows[run + 1]; row++) {
         this.groups.moveTo(Math.floor(row / length))
-        visit(at++, (row % length) * step)
+        visit(at++, (row % length) * step, row % length)
       }
     }
   }

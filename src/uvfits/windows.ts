@@ -1,67 +1,113 @@
 import { damaged } from '../casacore/byte-file.ts'
 import type { FitsHeader } from '../fits/read-header.ts'
+import { frequencyFrameNamed, frequencyFrameOf, restFrequencyOf, velrefOf } from '../fits/read-keywords.ts'
 import type { FitsTable } from '../fits/read-table.ts'
+import { RADIO_CODE } from '../fits/write-spectral.ts'
+import { HERTZ } from '../image/files/spectral-axis.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import type { Window } from '../vis/meta.ts'
-import type { Layout } from './layout.ts'
+import { byId } from './antennas.ts'
+import { type Layout, unusableUvfits } from './layout.ts'
 
-export const FRAME_BY_SPECSYS = new Map<string, FrequencyFrame>([
-  ['TOPOCENT', 'TOPO'],
-  ['GEOCENTR', 'GEO'],
-  ['BARYCENT', 'BARY'],
-  ['HELIOCEN', 'BARY'],
-  ['GALACTOC', 'GALACTO'],
-  ['LOCALGRP', 'LGROUP'],
-  ['CMBDIPOL', 'CMB'],
-  ['SOURCE', 'REST'],
-  // CASA's exportuvfits writes its own names.
-  ...(['REST', 'LSRK', 'LSRD', 'BARY', 'GEO', 'TOPO', 'GALACTO', 'LGROUP', 'CMB'] as const).map(
-    (name) => [name, name] as const,
-  ),
-])
-const FRAME_BY_VELREF: readonly FrequencyFrame[] = ['TOPO', 'LSRK', 'BARY', 'TOPO', 'LSRD', 'GEO', 'REST', 'GALACTO']
-const VELREF_BY_TAG: Record<string, number> = { LSR: 1, LSRK: 1, HEL: 2, OBS: 3, LSD: 4, GEO: 5, SOU: 6, GAL: 7 }
-/** Added to VELREF where ALTRVAL is a radio velocity rather than an optical one. */
-const RADIO = 256
+/** A frequency in Hz, the pixel (from 1) that has it, and its frame. */
+interface Anchor {
+  readonly frequency: number
+  readonly pixel: number
+  readonly frame: FrequencyFrame
+}
 
-function frameOf(header: FitsHeader, { frequency }: Layout): FrequencyFrame {
-  const specsys = header.text('SPECSYS')?.toUpperCase()
-  if (specsys) return FRAME_BY_SPECSYS.get(specsys) ?? 'Undefined'
-  const tag = header.text(`CTYPE${frequency.number}`)?.slice(4).replaceAll('-', '') ?? ''
-  return FRAME_BY_VELREF[VELREF_BY_TAG[tag] ?? (header.number('VELREF') ?? 0) % RADIO] ?? 'TOPO'
+/** Hz in the unit of the FREQ axis. */
+function hertzOf(header: FitsHeader, { frequency: { number } }: Layout): number {
+  const unit = header.text(`CUNIT${number}`) ?? 'Hz'
+  const hertz = HERTZ.get(unit.toLowerCase())
+  if (hertz) return hertz
+  throw unusableUvfits(header.path, `its frequencies are in '${unit}'`, `Write them in Hz, and correct CUNIT${number}.`)
 }
 
 /**
- * A frequency, and the pixel (from 1) that has it. AIPS and Miriad keep the sky frequency on the axis, and state the
- * velocity of one pixel in VELREF's frame beside it; it is that velocity that ties the channels to the frame.
+ * Without SPECSYS, AIPS and Miriad keep the sky frequency on the axis, and state the velocity of one pixel in VELREF's
+ * frame beside it. It is that velocity that ties the channels to the frame, and it cannot hold for several tunings.
  */
-function anchorOf(header: FitsHeader, { frequency: { number } }: Layout, frame: FrequencyFrame): [number, number] {
-  const pixel = header.number(`CRPIX${number}`) ?? 1
-  const velocity = header.number('ALTRVAL')
-  const rest = header.number('RESTFREQ') ?? 0
-  if (header.text('SPECSYS') || frame === 'TOPO' || velocity === undefined || rest <= 0) {
-    return [header.required(`CRVAL${number}`), pixel]
+function anchorOf(header: FitsHeader, layout: Layout, isTuned: boolean): Anchor {
+  const { number } = layout.frequency
+  const axis = {
+    frequency: hertzOf(header, layout) * header.required(`CRVAL${number}`),
+    pixel: header.number(`CRPIX${number}`) ?? 1,
   }
-  const shift = velocity / SPEED_OF_LIGHT
-  const isRadio = (header.number('VELREF') ?? 0) > RADIO
-  return [isRadio ? rest * (1 - shift) : rest / (1 + shift), header.number('ALTRPIX') ?? pixel]
+  const system = header.text('SPECSYS')
+  if (system) return { ...axis, frame: frequencyFrameNamed(system) ?? 'Undefined' }
+  const type = header.text(`CTYPE${number}`) ?? ''
+  const frame = frequencyFrameOf(header, type) ?? 'TOPO'
+  const [velocity, pixel, rest] = [header.number('ALTRVAL'), header.number('ALTRPIX'), restFrequencyOf(header)]
+  if (frame !== 'TOPO' && velocity !== undefined && rest && !isTuned) {
+    const shift = velocity / SPEED_OF_LIGHT
+    return {
+      frequency: velrefOf(header) > RADIO_CODE ? rest * (1 - shift) : rest / (1 + shift),
+      pixel: pixel ?? axis.pixel,
+      frame,
+    }
+  }
+  const isSkyFrequency = !type.includes('-') && (isTuned || (velocity ?? pixel) !== undefined)
+  return { ...axis, frame: isSkyFrequency ? 'TOPO' : frame }
 }
 
-/** One window for each IF of each row of the FQ table. */
-export function readWindows(header: FitsHeader, layout: Layout, setups: FitsTable | undefined): Window[] {
+/** The tables that say where the IFs lie. CH is the one that FQ replaced. */
+export interface FrequencyTables {
+  readonly fq?: FitsTable
+  readonly ch?: FitsTable
+  readonly su?: FitsTable
+}
+
+/** For each frequency setup, each IF's offset from the axis and its channels' width, in Hz. */
+function setupsOf(
+  header: FitsHeader,
+  layout: Layout,
+  { fq, ch }: FrequencyTables,
+): { offsets: number[]; widths: number[] }[] {
   const bands = layout.band.length
-  if (!setups && bands > 1) throw damaged(header.path, `it has ${bands} IFs but no AIPS FQ table`)
-  const frame = frameOf(header, layout)
-  const [anchor, pixel] = anchorOf(header, layout, frame)
-  const offsets = setups?.arrays('IF FREQ', bands) ?? [[0]]
-  const widths = setups?.arrays('CH WIDTH', bands) ?? [[header.required(`CDELT${layout.frequency.number}`)]]
-  return offsets.flatMap((row, setup) =>
-    row.slice(0, bands).map((offset, band) => {
-      const width = widths[setup][band]
-      if (!Number.isFinite(offset + width)) throw damaged(header.path, `IF ${band + 1} has no frequency`)
-      const even = new Float64Array(layout.frequency.length).fill(width)
-      const frequencies = even.map((_, channel) => anchor + offset + (channel + 1 - pixel) * width)
-      return { name: '', frame, frequencies, widths: even }
-    }),
+  if (fq) {
+    const widths = fq.arrays('CH WIDTH', bands)
+    return fq.arrays('IF FREQ', bands).map((offsets, row) => ({ offsets, widths: widths[row] }))
+  }
+  if (!ch && bands > 1) throw damaged(header.path, `it has ${bands} IFs but no AIPS FQ table`)
+  const offsets = ch ? byId(ch, 'IF NO.', (row) => ch.numbers('FREQUENCY OFFSET')[row], Number.NaN) : [0]
+  const width = hertzOf(header, layout) * header.required(`CDELT${layout.frequency.number}`)
+  return [{ offsets, widths: offsets.map(() => width) }]
+}
+
+/** AIPS may tune each source away from the setups, by FREQOFF for each IF. Sources that are tuned alike share windows. */
+function tuningsOf(bands: number, su: FitsTable | undefined): { tunings: number[][]; byField: number[] } {
+  if (!su?.has('FREQOFF')) return { tunings: [new Array(bands).fill(0)], byField: [] }
+  const rows = su
+    .arrays('FREQOFF')
+    .map((row) => Array.from({ length: bands }, (_, band) => row.at(row.length > 1 ? band : 0) || 0))
+  const distinct = new Map(rows.map((row) => [row.join(), row]))
+  const keys = [...distinct.keys()]
+  return { tunings: [...distinct.values()], byField: byId(su, 'ID. NO.', (row) => keys.indexOf(rows[row].join()), 0) }
+}
+
+export interface Windows {
+  /** One for each IF, of each row of the FQ table, of each tuning. */
+  readonly windows: readonly Window[]
+  /** The window of a field's first IF, in a row of the FQ table. */
+  firstWindow(field: number, setup: number): number
+}
+
+export function readWindows(header: FitsHeader, layout: Layout, tables: FrequencyTables): Windows {
+  const bands = layout.band.length
+  const setups = setupsOf(header, layout, tables)
+  const { tunings, byField } = tuningsOf(bands, tables.su)
+  const { frequency, pixel, frame } = anchorOf(header, layout, tunings.flat().some(Boolean))
+  const windows = tunings.flatMap((tuning) =>
+    setups.flatMap(({ offsets, widths }) =>
+      tuning.map((shift, band) => {
+        const [offset, width] = [offsets[band] + shift, widths[band]]
+        if (!Number.isFinite(offset + width)) throw damaged(header.path, `IF ${band + 1} has no frequency`)
+        const even = new Float64Array(layout.frequency.length).fill(width)
+        const frequencies = even.map((_, channel) => frequency + offset + (channel + 1 - pixel) * width)
+        return { name: '', frame, frequencies, widths: even }
+      }),
+    ),
   )
+  return { windows, firstWindow: (field, setup) => ((byField[field] ?? 0) * setups.length + setup) * bands }
 }

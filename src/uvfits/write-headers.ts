@@ -1,10 +1,11 @@
 // All of a UVFITS file but its groups: the primary header, and the tables of frequencies, antennas and sources.
 import { flagCard, integerCard, realCard, textCard, toAscii } from '../fits/write-header.ts'
+import { FRAMES } from '../fits/write-spectral.ts'
 import { utcFromAtomic } from '../ms/atomic-time.ts'
 import { DEGREE } from '../units/quantity.ts'
+import { asPointed } from '../vis/field-direction.ts'
 import type { Field, VisMeta } from '../vis/meta.ts'
-import { JULIAN_DAY_OF_MJD_0 } from './groups.ts'
-import { FRAME_BY_SPECSYS } from './windows.ts'
+import { JULIAN_DAY_OF_MJD_0 } from './dates.ts'
 import { type Band, referenceChannel, type UvfitsPlan } from './write-plan.ts'
 import { type TableColumn, tableBytes } from './write-table.ts'
 
@@ -46,12 +47,13 @@ function restFrequency({ restFrequencies }: VisMeta, { source }: Field, { window
 
 function specsysOf({ meta, bands }: UvfitsContents): string {
   const { frame } = meta.windows[bands[0].window]
-  return [...FRAME_BY_SPECSYS].find(([, own]) => own === frame)?.[0] ?? frame
+  return FRAMES[frame][0] ?? frame
 }
 
 export function primaryCards(contents: UvfitsContents, groupCount: number): string[] {
   const { meta, format, stokes, bands, fields } = contents
   const [field] = fields
+  const system = { ICRS: 'ICRS', J2000: 'FK5' }[field.direction.frame] ?? 'FK4'
   const axes: [name: string, length: number, value: number, step: number, pixel?: number][] = [
     ['COMPLEX', 3, 1, 1],
     ['STOKES', format.order.length, stokes.first, stokes.step],
@@ -90,9 +92,11 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
       INSTRUME: contents.telescope,
       OBSERVER: contents.observer,
       EPOCH: epochOf(field),
-      RADESYS: { ICRS: 'ICRS', J2000: 'FK5' }[field.direction.frame] ?? 'FK4',
-      OBSRA: raOf(field),
-      OBSDEC: decOf(field),
+      RADESYS: system,
+      // pyuvdata reads this before RADESYS, and knows the systems only in lower case.
+      PHSFRAME: system.toLowerCase(),
+      OBSRA: raOf(asPointed(field)),
+      OBSDEC: decOf(asPointed(field)),
       SPECSYS: specsysOf(contents),
       ...(rest > 0 && { RESTFREQ: rest }),
       SORTORD: 'TB',
@@ -217,6 +221,18 @@ function sourceTable(contents: UvfitsContents): Buffer {
     column('EPOCH', '1D', of(epochOf), 'YEARS'),
     column('RAAPP', '1D', of(raOf), 'DEGREES'),
     column('DECAPP', '1D', of(decOf), 'DEGREES'),
+    column(
+      'RAOBS',
+      '1D',
+      of((field) => raOf(asPointed(field))),
+      'DEGREES',
+    ),
+    column(
+      'DECOBS',
+      '1D',
+      of((field) => decOf(asPointed(field))),
+      'DEGREES',
+    ),
     column('LSRVEL', `${count}D`, 0, 'M/SEC'),
     column('RESTFREQ', `${count}D`, restsOf, 'HZ'),
     column('PMRA', '1D', 0, 'DEG/DAY'),

@@ -1,6 +1,7 @@
 // What of a set UVFITS can hold (AIPS Memo 117), and the shape that it then has.
 import { ParameterError } from '../errors.ts'
 import { convertDirection } from '../sky/frames.ts'
+import { directionAt, pointingAt } from '../vis/field-direction.ts'
 import type { Field, VisMeta, Window } from '../vis/meta.ts'
 import { STOKES_FROM_MINUS_8 } from './layout.ts'
 
@@ -91,15 +92,20 @@ function stokesOf(meta: VisMeta, ids: readonly number[]): UvfitsPlan['stokes'] &
   throw refusal(`the correlations are ${kinds[0]}`, 'Choose others with correlation')
 }
 
-/** A file has one frame. J2000 and ICRS differ by too little a turn to change u and v. */
-function fieldsOf(meta: VisMeta, ids: readonly number[]): Field[] {
-  const { frame } = meta.fields[ids[0]].direction
+/** A file has one frame and no ephemeris. J2000 and ICRS differ by too little a turn to change u and v. */
+function fieldsOf(meta: VisMeta, ids: readonly number[], start: number): Field[] {
+  const refuse = (id: number, problem: string): never => {
+    throw refusal(`field ${id} ('${meta.fields[id].name}') ${problem}`, 'Leave it out with field')
+  }
+  for (const id of ids) if (meta.fields[id].moves) refuse(id, 'moves')
+  const { frame } = directionAt(meta.fields[ids[0]], start)
   const fitting = frame.startsWith('B1950') ? [frame] : ['J2000', 'ICRS']
   return ids.map((id) => {
     const field = meta.fields[id]
-    const problem = field.moves ? 'moves' : !fitting.includes(field.direction.frame) && `is in ${field.direction.frame}`
-    if (problem) throw refusal(`field ${id} ('${field.name}') ${problem}`, 'Leave it out with field')
-    return field.direction.frame === frame ? field : { ...field, direction: convertDirection(field.direction, frame) }
+    const [direction, pointing] = [directionAt(field, start), pointingAt(field, start)].map((place) =>
+      fitting.includes(place.frame) ? convertDirection(place, frame) : refuse(id, `is in ${place.frame}`),
+    )
+    return { ...field, direction, pointing }
   })
 }
 
@@ -119,7 +125,7 @@ export function planUvfits(meta: VisMeta, request: UvfitsRequest): UvfitsPlan {
     parameters,
     day: Math.floor(request.start / 86_400),
   }
-  return { format, stokes, bands, fields: fieldsOf(meta, request.fields), multisource }
+  return { format, stokes, bands, fields: fieldsOf(meta, request.fields, request.start), multisource }
 }
 
 /** The bytes of one IF of a group. */

@@ -8,6 +8,7 @@ import { blankDetails } from '../../src/vis/details.ts'
 import { digestOf, project, TINY } from '../pipeline/support.ts'
 import { edit, fixture } from '../readers/fixtures.ts'
 import { readRows } from '../support/rows.ts'
+import { sourceTable, writeUvfits } from '../support/uvfits-file.ts'
 
 /** The rows that hold anything unflagged, with a weight and a flag for each cell, in one order. */
 function usable([{ meta, rows }]) {
@@ -51,6 +52,26 @@ test('a selection is written alone, with the same bytes on any number of threads
   const wanted = usable(values[1]).filter(({ name, window }) => name === 'Disk' && window === 1)
   expect(values[0][0].meta.windows).toHaveLength(1)
   expect(usable(values[0]).map(({ data }) => data)).toEqual(wanted.map(({ data }) => data.slice(3 * 4, 7 * 4)))
+})
+
+test.each([
+  ['ICRS', 'icrs', { RADESYS: 'ICRS' }],
+  ['J2000', 'fk5', {}],
+  ['B1950', 'fk4', { EPOCH: 1950 }],
+])('a field in %s keeps its frame and its pointing, and has the name %s for pyuvdata', async (frame, name, cards) => {
+  const path = writeUvfits({ cards: { ...cards, OBSRA: 150.01, OBSDEC: -30 } })
+  const { compute } = project()
+  for (const multisource of [true, false]) {
+    const { values } = await compute(exportuvfits(readVis(path), { fitsfile: 'a.uvfits', multisource }))
+    expect(readFileSync(values, 'latin1')).toContain(`PHSFRAME= '${name}`)
+    const [{ direction, pointing }] = (await compute(readRows(readVis(values)))).values[0].meta.fields
+    expect([direction.frame, ((pointing.ra - direction.ra) * 180) / Math.PI]).toEqual([frame, expect.closeTo(0.01, 9)])
+  }
+})
+
+test('a field that moves is refused', async () => {
+  const vis = readVis(writeUvfits({ tables: { su: sourceTable({ PMRA: 0.1 }) } }))
+  await expect(project().compute(exportuvfits(vis, { fitsfile: 'a' }))).rejects.toThrow(/field 0 \('S1'\) moves/)
 })
 
 test('a right file is skipped, ours is replaced, and an edited one or the input is not', async () => {

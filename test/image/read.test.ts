@@ -4,7 +4,6 @@ import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { exportfits, immoments, readImage } from '../../nodes/index.ts'
-import { brightnessUnit } from '../../src/image/files/image-file.ts'
 import { openImage } from '../../src/image/files/open.ts'
 import { toDirection } from '../../src/sky/projection.ts'
 import { digestOf, project, TINY } from '../pipeline/support.ts'
@@ -87,9 +86,10 @@ describe('a FITS image', () => {
     ['beam-1 Jy', 'Jy/beam'],
     ['Jy pixel-1', 'Jy/pixel'],
     ['JY/BEAM.KM/S', 'Jy/beam.km/s'],
+    ['Jy/beam km/s', 'Jy/beam.km/s'],
     ['MJy/sr', 'MJy/sr'],
     ['mJy/beam', 'mJy/beam'],
-  ])('in %s is in %s', (given, unit) => expect(brightnessUnit(given)).toBe(unit))
+  ])('in %s is in %s', (BUNIT, unit) => expect(read(written({ cards: { BUNIT } })).header.unit).toBe(unit))
 
   test.each([
     [{ CTYPE1: 'OFFSET' }, /its axes are 'OFFSET'/],

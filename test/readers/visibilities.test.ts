@@ -1,11 +1,8 @@
 import { existsSync, symlinkSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { listobs, readVis } from '../../nodes/index.ts'
 import { utcFromAtomic } from '../../src/ms/atomic-time.ts'
-import { tableBytes } from '../../src/uvfits/write-table.ts'
 import { openVis } from '../../src/vis/open.ts'
-import { project } from '../pipeline/support.ts'
 import { hasPublicData, publicFile } from '../support/public-data.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { digestVis } from './digest.ts'
@@ -81,21 +78,6 @@ describe('a UVFITS file', () => {
       }
     })
     expect(digestVis(path)).toEqual(digestVis(fixture('bands.uvfits')))
-  })
-
-  test('warns, on every run, of tables and tunings that it does not apply', async () => {
-    const path = copyOf('bands.uvfits')
-    const table = (name) => tableBytes(name, [{ name: 'SOURCE', form: 'J', repeat: 1, cell: () => 1 }], [0], [])
-    edit(path, (bytes) => {
-      bytes.write("'FREQOFF '", bytes.indexOf("'RESTFREQ'"))
-      return Buffer.concat([bytes, table('AIPS FG'), table('AIPS BP'), table('AIPS AN')])
-    })
-    const { compute } = project()
-    const warningsOf = async (file) => (await compute(listobs(readVis(file)))).warnings
-    const expected = [/\(FG, BP\), which are not applied/, /each subarray/, /tunes '.+' up to \d+ MHz/]
-    for (const _ of ['new', 'cached'])
-      expect(await warningsOf(path)).toEqual(expected.map((one) => expect.stringMatching(one)))
-    expect(await warningsOf(fixture('bands.uvfits'))).toEqual([])
   })
 
   test('is refused if its values are compressed', () => {

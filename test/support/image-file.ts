@@ -1,5 +1,6 @@
 // Writes FITS images for the reader's tests, sharing nothing with the product's writer.
 import { writeFileSync } from 'node:fs'
+import { headerBytes, padded } from './fits-units.ts'
 
 const AXES = {
   x: { CTYPE: 'RA---SIN', CRVAL: 83.8, CDELT: -1e-4, CRPIX: 3 },
@@ -15,16 +16,13 @@ const WRITERS = {
   '-64': 'writeDoubleBE',
 }
 
-const padded = (bytes, fill) => Buffer.concat([bytes, Buffer.alloc((2880 - (bytes.length % 2880)) % 2880, fill)])
-const cardText = (value) => (value === true ? 'T' : typeof value === 'string' ? `'${value}'` : `${value}`.toUpperCase())
-
 /** A number that tells its own place. */
 export const labelled = ({ x, y, channel = 0, stokes = 0 }) => x + 5 * y + 20 * channel + 60 * stokes
 
-/** `shape` gives each axis's length by name, fastest first. A card that is undefined is left out. */
+/** `shape` gives each axis's length by name, fastest first. A card that is undefined is left out, and `lines` are typed cards. */
 export function writeImage(
   path,
-  { shape = { x: 5, y: 4, channel: 3 }, cards = {}, pixel = labelled, bitpix = -32 } = {},
+  { shape = { x: 5, y: 4, channel: 3 }, cards = {}, pixel = labelled, bitpix = -32, lines = [], tables = [] } = {},
 ) {
   const names = Object.keys(shape)
   const header = { SIMPLE: true, BITPIX: bitpix, NAXIS: names.length }
@@ -32,16 +30,7 @@ export function writeImage(
   for (const [axis, name] of names.entries()) {
     for (const [keyword, value] of Object.entries(AXES[name])) header[`${keyword}${axis + 1}`] = value
   }
-  const lines = Object.entries({
-    ...header,
-    RADESYS: 'ICRS',
-    SPECSYS: 'LSRK',
-    RESTFRQ: 230e9,
-    BUNIT: 'Jy/beam',
-    ...cards,
-  })
-    .filter(([, value]) => value !== undefined)
-    .map(([keyword, value]) => `${keyword.padEnd(8)}= ${cardText(value)}`.padEnd(80))
+  const usual = { RADESYS: 'ICRS', SPECSYS: 'LSRK', RESTFRQ: 230e9, BUNIT: 'Jy/beam' }
   const [count, width] = [names.reduce((product, name) => product * shape[name], 1), Math.abs(bitpix) / 8]
   const data = Buffer.alloc(count * width)
   for (let index = 0; index < count; index++) {
@@ -50,6 +39,9 @@ export function writeImage(
     for (const name of names) [place[name], rest] = [rest % shape[name], Math.floor(rest / shape[name])]
     data[WRITERS[bitpix]](pixel(place), index * width)
   }
-  writeFileSync(path, Buffer.concat([padded(Buffer.from(`${lines.join('')}END`), ' '), padded(data, 0)]))
+  writeFileSync(
+    path,
+    Buffer.concat([headerBytes({ ...header, ...usual, ...cards }, lines), padded(data, 0), ...tables]),
+  )
   return path
 }

@@ -23,12 +23,21 @@ export interface AxisOrder {
   readonly stokes?: number
 }
 
+/** What a user says in place of the file. */
+export interface ImageOverrides {
+  /** In Hz. */
+  readonly restFrequency?: number
+  /** For every plane. */
+  readonly beam?: Beam
+  /** Whether to give every plane the header's pixel size, even if Miriad has scaled it with frequency. */
+  readonly isCellConstant?: boolean
+}
+
 /** An image file, open for reading. */
 export interface ImageFile {
   /** Those that it is read from. */
   readonly files: readonly string[]
-  /** `restFrequency`, in Hz, replaces the file's own. */
-  contents(restFrequency?: number): ImageContents
+  contents(overrides?: ImageOverrides): ImageContents
   /** Fills `into` with a plane, x varying fastest. Blanks are NaNs of any pattern. */
   read(channel: number, stokes: number, into: Float32Array): void
   close(): void
@@ -76,20 +85,4 @@ export function axisFields(
   return { ...(absent.length > 0 && { absent }), ...(order.join() !== usual.join() && { order }) }
 }
 
-const UNIT_WORDS = ['Jy', 'mJy', 'uJy', 'MJy', 'K', 'mK', 'beam', 'pixel', 'sr', 'arcsec', 'km', 'm', 's', 'Hz']
-const OLD_WORDS: Readonly<Record<string, string>> = { jansky: 'Jy', kelvin: 'K', pix: 'pixel', bm: 'beam' }
-
-/** A unit as CASA writes it, from such spellings as 'JY/BEAM', 'Jy beam-1' and 'beam-1 Jy'. */
-export function brightnessUnit(text: string): string {
-  return text
-    .trim()
-    .replace(/[A-Za-z]+/g, (word) => {
-      const lower = word.toLowerCase()
-      // In capitals, MJY could be either of two units that differ by 10^9, so it stays as it is.
-      const matches = UNIT_WORDS.filter((known) => known.toLowerCase() === lower)
-      return Object.hasOwn(OLD_WORDS, lower) ? OLD_WORDS[lower] : matches.length === 1 ? matches[0] : word
-    })
-    .replace(/\s*\/\s*/g, '/')
-    .replace(/^(beam|pixel)\^?-1[ .](\w+)$/, '$2/$1')
-    .replace(/^(\w+)[ .](beam|pixel)\^?-1$/, '$1/$2')
-}
+export { normalizeUnit as brightnessUnit } from '../../units/pixel-unit.ts'

@@ -88,8 +88,8 @@ export function skyGridOf(path: string, given: SkyAxes): SkyGrid {
 const ANGLES = new Map([
   ...['deg', 'degree', 'degrees', ''].map((name) => [name, DEGREE] as const),
   ...['rad', 'radian', 'radians'].map((name) => [name, 1] as const),
-  ...['arcmin', "'"].map((name) => [name, DEGREE / 60] as const),
-  ...['arcsec', "''", '"'].map((name) => [name, DEGREE / 3600] as const),
+  ...['arcmin', 'arcmins', 'arcminute', 'arcminutes', "'"].map((name) => [name, DEGREE / 60] as const),
+  ...['arcsec', 'arcsecs', 'arcsecond', 'arcseconds', 'asec', "''", '"'].map((name) => [name, DEGREE / 3600] as const),
   ['mas', DEGREE / 3_600_000],
 ])
 

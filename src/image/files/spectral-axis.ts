@@ -3,7 +3,9 @@ import type { Channel, SpectralAxis } from '../../spectral/axis.ts'
 import { unusable } from './image-file.ts'
 
 /** Hz in each unit, by its name in lower case. */
-export const HERTZ: ReadonlyMap<string, number> = new Map(Object.entries({ hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 }))
+export const HERTZ: ReadonlyMap<string, number> = new Map(
+  Object.entries({ hz: 1, hertz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9, thz: 1e12 }),
+)
 
 /** `at` gives the channel at a pixel, counted from 0. */
 export function channelsOf(path: string, count: number, at: (pixel: number) => Channel): Channel[] {

@@ -1,0 +1,35 @@
+// What the DATE of a UVFITS file's groups counts from, and on which clock.
+import type { FitsHeader } from '../fits/read-header.ts'
+import { observationTimeOf, parseDate } from '../fits/read-keywords.ts'
+import type { Layout } from './layout.ts'
+
+export const JULIAN_DAY_OF_MJD_0 = 2_400_000.5
+
+export interface Calendar {
+  /** What is added to DATE to make an MJD. */
+  readonly origin: number
+  /** The MJD that the times in tables count from. */
+  readonly referenceDay: number
+  /** Whether times are in TAI, not UTC. */
+  readonly isAtomic: boolean
+}
+
+/** A DATE below the first of these is no Julian date, and one below the second, in 1900, is no MJD either. */
+const [MIN_JULIAN_DATE, MIN_MJD] = [1e6, 15_020]
+
+/** `antennas` is the header of the first AN table, and `firstDate` the first group's DATE. */
+export function calendarOf(header: FitsHeader, antennas: FitsHeader, layout: Layout, firstDate: number): Calendar {
+  const stated = [parseDate(antennas.text('RDATE')), observationTimeOf(header)].flatMap((seconds) =>
+    seconds ? Math.floor(seconds / 86_400) : [],
+  )
+  // RDATE and DATE-OBS should agree. If they do not, the zero of DATE shows which the writer counted from.
+  const zero = (layout.parameters.get('DATE')?.[0].zero ?? 0) - JULIAN_DAY_OF_MJD_0
+  const day = stated.includes(zero) ? zero : stated.at(0)
+  const origin = firstDate >= MIN_JULIAN_DATE ? -JULIAN_DAY_OF_MJD_0 : firstDate >= MIN_MJD ? 0 : (day ?? 0)
+  const system = antennas.text('TIMSYS') ?? antennas.text('TIMESYS') ?? 'IAT'
+  return {
+    origin,
+    referenceDay: day ?? Math.floor(zero > 0 ? zero : firstDate + origin),
+    isAtomic: /^(IAT|TAI)$/i.test(system),
+  }
+}
