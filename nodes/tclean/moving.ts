@@ -6,15 +6,15 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { offsetFrom } from '../../src/sky/ephemeris.ts'
 import { SKY_FRAMES } from '../../src/sky/frames.ts'
 import type { FrequencyFrame } from '../../src/spectral/axis.ts'
-import { bodyFactor, clockOffset } from '../../src/spectral/doppler.ts'
-import { bodyAt, directionAt, hasDirectionAt } from '../../src/vis/field-direction.ts'
+import { bodyFactor } from '../../src/spectral/doppler.ts'
+import { bodyAt, directionAt } from '../../src/vis/field-direction.ts'
 import type { Field } from '../../src/vis/meta.ts'
 import type { Block } from '../vis/vis.ts'
 import type { Options, Piece } from './setup-pieces.ts'
 
 const REMEDY = "Attach one with CASA's fixplanets."
 
-function checkField({ name, moves, ephemeris }: Field, file: string, tracks: boolean): void {
+function checkField({ name, moves, drift, ephemeris }: Field, file: string, tracks: boolean): void {
   const field = `the field ${name} of ${file}`
   if (tracks && !moves) {
     throw new ParameterError(
@@ -22,6 +22,8 @@ function checkField({ name, moves, ephemeris }: Field, file: string, tracks: boo
     )
   }
   if (!moves) return
+  if (drift)
+    throw new DataError(`tclean: ${field} moves by a polynomial, and only an ephemeris can be followed. ${REMEDY}`)
   if (!ephemeris) throw new DataError(`tclean: ${field} moves, but the file holds no ephemeris table for it. ${REMEDY}`)
   if (!tracks) {
     throw new ParameterError(
@@ -36,45 +38,37 @@ function checkField({ name, moves, ephemeris }: Field, file: string, tracks: boo
 }
 
 /** Either every selected field has an ephemeris and is followed, or none moves. */
-export function checkMotion(work: Work, { phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
+export function checkMotion(_: Work, { phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
   const tracks = phasecenter === 'TRACKFIELD'
   if (specmode === 'cubesource' && !tracks) {
     throw new ParameterError("tclean: specmode = 'cubesource' needs a body to follow. Give phasecenter: 'TRACKFIELD'.")
   }
-  const bodies = new Set<string>()
+  // Executions may spell the body's name differently, and the pointings of a mosaic their own.
+  const [bodies, names] = [new Set<string>(), new Set<string>()]
   for (const { name, selected, blocks } of pieces) {
     for (const id of new Set(blocks.map(({ field }) => field))) {
       const field = selected.meta.fields[id]
       checkField(field, name, tracks)
-      if (field.ephemeris) bodies.add(field.ephemeris.name)
+      names.add(field.name)
+      if (field.ephemeris) bodies.add(field.ephemeris.name.trim().toLowerCase() || field.name)
     }
   }
-  if (bodies.size > 1) {
-    work.warn(
-      `tclean is following ${bodies.size} bodies (${[...bodies].join(', ')}), and adding them up as one. If that is not meant, choose one with field.`,
+  if (bodies.size > 1 && names.size > 1) {
+    throw new ParameterError(
+      `tclean: the fields ${[...names].join(', ')} follow ${bodies.size} bodies, which would be added up as one. Choose one with field.`,
     )
   }
 }
 
-/**
- * The image's centre: the body's place at the first time stamp. CASA looks that up in terrestrial time, about a minute
- * later, and so do we, so that a mask in sky coordinates serves both.
- */
-export function firstPlace(piece: Piece): Direction {
-  const [{ field, times }] = piece.selected.blocks
-  const [own, later] = [piece.selected.meta.fields[field], times[0] + clockOffset(times[0])]
-  return bodyAt(own, hasDirectionAt(own, later) ? later : times[0]).direction
+/** The image's centre: the body's place at the first time stamp. */
+export function firstPlace({ selected }: Piece): Direction {
+  const [{ field, times }] = selected.blocks
+  return bodyAt(selected.meta.fields[field], times[0]).direction
 }
 
-/** The direction for a block's LSRK shifts. As in CASA, a moving field keeps the one that it had when the execution began. */
-export function sightLine(piece: Piece, block: Block): Direction {
-  const own = piece.selected.meta.fields[block.field]
-  if (!own.moves) return directionAt(own, block.times[0])
-  const first = piece.blocks.find(
-    ({ field, observation }) => field === block.field && observation === block.observation,
-  )
-  return directionAt(own, (first ?? block).times[0])
-}
+/** The direction for a block's LSRK shifts: its field's, midway between its first and last rows. */
+export const sightLine = ({ selected }: Piece, { field, times }: Block): Direction =>
+  directionAt(selected.meta.fields[field], (times[0] + times[times.length - 2]) / 2)
 
 /**
  * A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one.

@@ -14,7 +14,9 @@ const readContDatTask = defineTask({
   run(_: null, { path }, context): ContDat {
     // A file is known by its content, so a copy under another name must give the same exports.
     context.spell('path', '')
-    return loadContDat(resolve(context.folder, path))
+    const file = resolve(context.folder, path)
+    context.claimInput(file)
+    return loadContDat(file)
   },
 })
 

@@ -1,9 +1,11 @@
 // What a selection takes from a set. Tasks import all that they need for selecting from here.
 import type { Work } from '../../graph/stage.ts'
 import { contDatSelection } from '../../src/contsub/cont-dat-channels.ts'
+import { isAuxiliary } from '../../src/contsub/cont-dat-entry.ts'
 import { selectFields } from '../../src/selection/field.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
 import { sortedIds } from '../../src/selection/terms.ts'
+import { selectWindows } from '../../src/selection/window.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import { isContDat } from './cont-dat-schema.ts'
@@ -74,7 +76,15 @@ function asTexts(work: Work, place: SetInTask, { spw, ...rest }: SelectionOrCont
   if (!isContDat(spw)) return { ...rest, spw }
   const { meta, parts } = pick(work, place, rest)
   const blocks = parts.map(({ block }) => block)
-  return { ...rest, spw: resolveTerm(place, 'spw', 'cont.dat', () => contDatSelection(spw, meta, blocks)) }
+  const text = resolveTerm(place, 'spw', 'cont.dat', () => contDatSelection(spw, meta, blocks))
+  const taken = new Set(selectWindows(text, meta).map(({ window }) => window))
+  const left = blocks.map(({ window }) => window).filter((id) => !taken.has(id) && !isAuxiliary(meta.windows[id]))
+  if (left.length > 0) {
+    work.warn(
+      `${place.task} leaves out spw ${formatIds(left).join(', ')} of ${place.set.$name}, where the cont.dat has no line-free channels.`,
+    )
+  }
+  return { ...rest, spw: text }
 }
 
 export function select(work: Work, place: SetInTask, given: SelectionOrContDat): Selected {

@@ -3,10 +3,12 @@ import { ParameterError } from '../errors.ts'
 import { complement, mergeRanges } from '../selection/ranges.ts'
 import { listed } from '../selection/scanner.ts'
 import { siteOf } from '../sky/sites.ts'
-import { frameFactor } from '../spectral/doppler.ts'
+import { bodyFactor, frameFactor } from '../spectral/doppler.ts'
 import type { ChannelRange } from '../vis/chunk.ts'
+import { bodyAt, directionAt } from '../vis/field-direction.ts'
 import type { VisMeta, Window } from '../vis/meta.ts'
 import type { ContDat, ContRange, ContWindow } from './cont-dat.ts'
+import { entryFor } from './cont-dat-entry.ts'
 
 /** Rows of one field and window. */
 export interface Observed {
@@ -20,8 +22,8 @@ export interface Observed {
 /** In seconds. After a longer pause it is another execution, even under the same observation id. */
 const LONGEST_PAUSE = 6 * 3600
 
-/** Windows of so few channels hold averages, powers or water-vapour data, which no other window's ranges describe. */
-const FEW_CHANNELS = 4
+/** In channels. A range often ends on a channel's centre, as seen at some other moment of the execution. */
+const END_TOLERANCE = 0.05
 
 interface Execution {
   readonly members: number[]
@@ -51,7 +53,7 @@ function executionsOf(blocks: readonly Observed[]): Execution[] {
 }
 
 function windowsOfField({ fields }: ContDat, name: string): readonly ContWindow[] {
-  const plain = (text: string): string => text.trim().toLowerCase()
+  const plain = (text: string): string => text.replace(/["']/g, '').trim().toLowerCase()
   const found = fields.find((field) => field.name === name) ?? fields.find((field) => plain(field.name) === plain(name))
   if (found) return found.windows
   const known = listed(fields.map((field) => `'${field.name}'`))
@@ -60,37 +62,25 @@ function windowsOfField({ fields }: ContDat, name: string): readonly ContWindow[
   )
 }
 
-/** The share of the frequencies that either spans which both do. */
-function likeness({ ranges }: ContWindow, { frequencies }: Window): number {
-  if (ranges.length === 0) return 0
-  const ends = [frequencies[0], frequencies[frequencies.length - 1]]
-  const lows = [Math.min(...ends), ranges.reduce((least, { low }) => Math.min(least, low), Infinity)]
-  const highs = [Math.max(...ends), ranges.reduce((most, { high }) => Math.max(most, high), 0)]
-  // One hertz more lets a window of one channel overlap.
-  return Math.max(0, Math.min(...highs) - Math.max(...lows) + 1) / (Math.max(...highs) - Math.min(...lows) + 1)
+/** What turns a frequency in a range's frame into one in that of a block's window. REST and SOURCE are a body's. */
+function factorFrom(frame: ContRange['frame'], meta: VisMeta, block: Observed, time: number): number {
+  const [field, own] = [meta.fields[block.field], meta.windows[block.window].frame]
+  const [isOfBody, site] = [frame === 'SOURCE' || frame === 'REST', siteOf(meta)]
+  if (frame === own || (isOfBody && own === 'REST')) return 1
+  if (!/^(LSR|BARY|GEO|TOPO)/.test(own) || (isOfBody && !field.ephemeris)) {
+    const reason = isOfBody && !field.ephemeris ? `, since the field ${field.name} has no ephemeris` : ''
+    throw new ParameterError(
+      `Its ranges in the frame ${frame} cannot be converted to ${own}, the frame of spw ${block.window}${reason}. Give channels.`,
+    )
+  }
+  return frame === 'SOURCE' || frame === 'REST'
+    ? 1 / bodyFactor(own, time, site, bodyAt(field, time))
+    : frameFactor(frame, own, time, site, directionAt(field, time))
 }
 
-/**
- * Split and concat renumber windows, and executions number them differently. So a name or an id counts only if the
- * frequencies bear it out, and failing those the entry that is most like the window in frequency is its own.
- */
-function entryFor(entries: readonly ContWindow[], window: Window, id: number): ContWindow | undefined {
-  const ids = [...(window.from ?? []).map(([, original]) => original), id]
-  const named = [
-    ...entries.filter(({ name }) => name && name === window.name),
-    ...ids.flatMap((wanted) => entries.filter(({ spw }) => spw === wanted)),
-  ]
-  const overlaps = (entry: ContWindow): boolean => likeness(entry, window) > 0
-  const alike = window.frequencies.length > FEW_CHANNELS ? entries.filter(overlaps) : []
-  return (
-    named.find(overlaps) ??
-    named.find(({ ranges }) => ranges.length === 0) ??
-    alike.sort((a, b) => likeness(b, window) - likeness(a, window))[0]
-  )
-}
-
-function channelsWithin({ low, high }: ContRange, { frequencies }: Window): ChannelRange[] {
-  const isInside = (frequency: number): boolean => frequency >= low && frequency <= high
+function channelsWithin({ low, high }: ContRange, { frequencies, widths }: Window): ChannelRange[] {
+  const isInside = (frequency: number, channel: number): boolean =>
+    Math.max(low - frequency, frequency - high) <= END_TOLERANCE * Math.abs(widths[channel])
   const first = frequencies.findIndex(isInside)
   return first < 0 ? [] : [[first, frequencies.findLastIndex(isInside)]]
 }
@@ -100,29 +90,19 @@ function channelsWithin({ low, high }: ContRange, { frequencies }: Window): Chan
  * frame for each field and execution, at the middle of its time on that field.
  */
 export function contDatChannels(contDat: ContDat, meta: VisMeta, blocks: readonly Observed[]): ChannelRange[][] {
-  const site = siteOf(meta)
   const found: ChannelRange[][] = blocks.map(() => [])
   for (const { members, start, end } of executionsOf(blocks)) {
     const block = blocks[members[0]]
     const [field, window] = [meta.fields[block.field], meta.windows[block.window]]
     const inOwnFrame = (range: ContRange): ContRange => {
-      if (range.frame === window.frame) return range
-      if (
-        range.frame === 'SOURCE' ||
-        [range.frame, window.frame].some((frame) => !/^(LSR|BARY|GEO|TOPO)/.test(frame))
-      ) {
-        throw new ParameterError(
-          `Its ranges in the frame ${range.frame} cannot be converted to ${window.frame}, the frame of spw ${block.window}. Give channels.`,
-        )
-      }
-      const factor = frameFactor(range.frame, window.frame, (start + end) / 2, site, field.direction)
+      const factor = factorFrom(range.frame, meta, block, (start + end) / 2)
       return { ...range, low: range.low * factor, high: range.high * factor }
     }
     const entries = windowsOfField(contDat, field.name).map((entry) => ({
       ...entry,
       ranges: entry.ranges.map(inOwnFrame),
     }))
-    const entry = entryFor(entries, window, block.window)
+    const entry = entryFor(entries, meta.windows, block.window)
     const channels =
       entry?.all && entry.ranges.length === 0
         ? complement([], window.frequencies.length)

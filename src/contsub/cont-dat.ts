@@ -4,6 +4,8 @@
 //
 //   SpectralWindow: 25
 //   230.1~230.4GHz LSRK
+//
+// Its older form has the field's name alone, then 'SPW25', then ranges with no frame.
 import { DataError, ParameterError } from '../errors.ts'
 import { parseQuantity, plainText } from '../units/quantity.ts'
 
@@ -52,14 +54,26 @@ function findOrAdd<Item>(items: Item[], isIt: (item: Item) => boolean, fresh: It
   return items.find(isIt) ?? items[items.push(fresh) - 1]
 }
 
+const FIELD = /^field ?: ?(.+)$/i
+const WINDOW = /^(?:spectral ?window|spw) ?:? ?(\d{1,9})(?: (.+))?$/i
+const MARK = /^(flags ?:|(all|allcont|none)$)/i
+
+/** In the older form, a name is any line that is nothing else. A mistyped heading or range must not pass for one. */
+const isBareName = (line: string): boolean =>
+  !MARK.test(line) && !/~|[\d ][a-z]?hz\b|^(spw|spectral ?window)/i.test(line)
+
 /** A field or a window that is listed twice gets the ranges of both entries. `file` is for messages. */
 export function parseContDat(text: string, file: string): ContDat {
+  // A window's name holds '#' too, but never after a space.
+  const lines = text.split(/\r\n?|\n/).map((line) => plainText(line.replaceAll('\x1a', '')).replace(/(^| )#.*/, ''))
+  const hasBareNames = !lines.some((line) => FIELD.test(line))
   const fields: { name: string; windows: OpenWindow[] }[] = []
   let windows: OpenWindow[] | undefined
   let window: OpenWindow | undefined
-  const readLine = (line: string): void => {
-    const name = /^field ?: ?(.+)$/i.exec(line)?.[1].replace(/^(["'])(.+)\1$/, '$2')
-    const heading = /^spectral ?window ?: ?(\d{1,9})(?: (.+))?$/i.exec(line)
+  const readLine = (line: string, previous = ''): void => {
+    const isName = hasBareNames && isBareName(line) && !WINDOW.test(previous)
+    const name = (isName ? line : FIELD.exec(line)?.[1])?.replace(/^(["'])(.+)\1$/, '$2')
+    const heading = WINDOW.exec(line)
     if (name) {
       windows = findOrAdd(fields, (field) => field.name === name, { name, windows: [] }).windows
       window = undefined
@@ -68,15 +82,13 @@ export function parseContDat(text: string, file: string): ContDat {
       window = findOrAdd(windows, (other) => other.spw === spw, { spw, ranges: [] })
       if (heading[2]) window.name = heading[2]
     } else if (!window) throw new ParameterError(EXAMPLE)
-    else if (/^(flags ?:|(all|allcont|none)$)/i.test(line)) {
+    else if (MARK.test(line)) {
       if (/\ball(cont)?\b/i.test(line)) window.all = true
     } else window.ranges.push(...line.split(/ ?; ?/).filter(Boolean).map(withLastFrame(line)).map(parseRange))
   }
-  for (const [index, written] of text.split(/\r\n?|\n/).entries()) {
-    // A window's name holds '#' too, but never after a space.
-    const line = plainText(written.replaceAll('\x1a', '')).replace(/(^| )#.*/, '')
+  for (const [index, line] of lines.entries()) {
     try {
-      if (line !== '') readLine(line)
+      if (line !== '') readLine(line, lines[index - 1])
     } catch (error) {
       if (!(error instanceof ParameterError)) throw error
       throw new DataError(`${file}, line ${index + 1}: cannot read '${line.slice(0, 80)}'. ${error.message}`)

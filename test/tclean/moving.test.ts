@@ -1,67 +1,9 @@
-import { renameSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { concat, exportfits, readVis, split, tclean, uvcontsub } from '../../nodes/index.ts'
-import { openTable } from '../../src/casacore/open.ts'
-import { columnsOf, rowsOf } from '../../src/casacore/write/copy.ts'
-import { textKeyword, textsKeyword } from '../../src/casacore/write/record.ts'
-import { writeTable } from '../../src/casacore/write/table.ts'
-import { siteOf } from '../../src/sky/sites.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
-import { openVis } from '../../src/vis/open.ts'
-import { CUBE, copyOfTiny, project, TINY } from '../pipeline/support.ts'
+import { CUBE, project, TINY } from '../pipeline/support.ts'
+import { DEGREE, DRIFT, direction, movingCopy, writeEphemeris } from '../support/changed-sets.ts'
 import { readFits } from '../support/fits.ts'
-
-const [DEGREE, LIGHT_KMS] = [Math.PI / 180, 299_792.458]
-const tiny = openVis(TINY)
-const [{ direction }, site] = [tiny.meta.fields[1], siteOf(tiny.meta)]
-const ids = tiny.readIds(0, tiny.rowCount)
-const START = ids.time[ids.field.indexOf(1)]
-tiny.close()
-
-/** In degrees a day: slow, so that the Earth's spin shifts the line as it does in the fixed field. */
-const DRIFT = 0.002
-
-/** The comet drifts east, and recedes at `kms` in LSRK. */
-function writeEphemeris(vis, { kms = 0, days = 64, system = 'ICRF/ICRS' } = {}) {
-  const rows = Array.from({ length: 4 * days }, (_, row) => {
-    const elapsed = row / 4 - 1
-    const time = START + 86_400 * elapsed
-    const place = { ...direction, ra: direction.ra + DRIFT * elapsed * DEGREE }
-    const resting = (frameFactor('GEO', 'LSRK', time, site, direction) - 1) * LIGHT_KMS
-    return { MJD: time / 86_400, RA: place.ra / DEGREE, DEC: place.dec / DEGREE, Rho: 2, RadVel: resting + kms }
-  })
-  const columns = Object.entries({ MJD: 'd', RA: 'deg', DEC: 'deg', Rho: 'AU', RadVel: 'km/s' }).map(
-    ([name, unit]) => ({
-      name,
-      type: 'double',
-      axes: 0,
-      keywords: new Map([['QuantumUnits', textsKeyword([unit])]]),
-    }),
-  )
-  const keywords = new Map(Object.entries({ NAME: textKeyword('Comet'), posrefsys: textKeyword(system) }))
-  writeTable(join(vis, 'FIELD/EPHEM0_Comet_59600.tab'), { columns, rows, keywords })
-}
-
-/** A copy of the tiny set whose target follows ephemeris 0, at an offset in radians. It has no table yet. */
-function movingCopy(offset = [0, 0]) {
-  const vis = copyOfTiny()
-  const field = openTable(join(vis, 'FIELD'))
-  const columns = [
-    ...columnsOf(field).filter(({ name }) => name !== 'EPHEMERIS_ID'),
-    { name: 'EPHEMERIS_ID', type: 'int', axes: 0 },
-  ]
-  const [fixed, target] = rowsOf(field)
-  const rows = [
-    { ...fixed, EPHEMERIS_ID: -1 },
-    { ...target, EPHEMERIS_ID: 0, PHASE_DIR: { shape: [2, 1], values: offset } },
-  ]
-  writeTable(join(vis, 'new'), { columns, rows })
-  field.close()
-  rmSync(join(vis, 'FIELD'), { recursive: true })
-  renameSync(join(vis, 'new'), join(vis, 'FIELD'))
-  return vis
-}
 
 const PLANES = { ...CUBE, field: 'Disk', start: '3km/s', nchan: 3, pblimit: -0.2 }
 const SOURCE = { ...PLANES, specmode: 'cubesource', outframe: '', phasecenter: 'TRACKFIELD' }
@@ -82,7 +24,7 @@ test("a line is at rest in its body's frame, and a new ephemeris is never missed
   writeEphemeris(vis, { kms: 5 })
   const moving = await dirtyOf(readVis(vis), { ...SOURCE, start: '-2km/s' })
   expect(moving.header.SPECSYS).toBe('SOURCE')
-  expect((moving.header.CRVAL1 - direction.ra / DEGREE) / DRIFT).toBeCloseTo(69.2 / 86_400, 5)
+  expect((moving.header.CRVAL1 - direction.ra / DEGREE) / DRIFT).toBeCloseTo(0, 5)
   expect(gapOf(fixed, moving)).toBeLessThan(2e-3)
   writeEphemeris(vis, { kms: 3 })
   expect(gapOf(fixed, await dirtyOf(readVis(vis), { ...SOURCE, start: '-2km/s' }))).toBeGreaterThan(0.3)
@@ -125,4 +67,11 @@ test.each([
   const vis = movingCopy()
   writeEphemeris(vis, ephemeris)
   await expect(dirtyOf(readVis(vis), { ...SOURCE, ...options })).rejects.toThrow(message)
+})
+
+test('two bodies are not added up as one', async () => {
+  const [comet, planet] = [movingCopy(), movingCopy([0, 0], 'Mars')]
+  writeEphemeris(comet)
+  writeEphemeris(planet, { name: 'Mars' })
+  await expect(dirtyOf(readVis([comet, planet]), { ...SOURCE, field: 1 })).rejects.toThrow(/Disk, Mars follow 2 bodies/)
 })

@@ -7,6 +7,7 @@ import { formatContDat, parseContDat } from '../../src/contsub/cont-dat.ts'
 import { contDatChannels, contDatSelection } from '../../src/contsub/cont-dat-channels.ts'
 import { openVis } from '../../src/vis/open.ts'
 import { project, TINY } from '../pipeline/support.ts'
+import { LIGHT_KMS, movingCopy, START, writeEphemeris } from '../support/changed-sets.ts'
 import { hasPublicData, publicFile } from '../support/public-data.ts'
 
 const TEXT = `Field: Z CMa
@@ -56,6 +57,8 @@ test.each([
   ['Field: a\nSpectralWindow: 1\n230,1~230,2GHz LSRK', /line 3.*with a point/],
   ['Field: a\nSpectralWindow: 1\n230.1~230.2 LSRK', /line 3/],
   ['Field: a\nSpectralWindow: 1\n230.1~230.2GHz LSR', /line 3.*frame must be/],
+  ['a\nSPW1\n230.1-230.2GHz\n\nSPW2\nALL', /line 3/],
+  ['a\nSPW1\nNOEN\n\nSPW2\nALL', /line 3/],
   ['', /lists no window/],
 ])('%j is refused', (text, message) => {
   expect(() => parseContDat(text, 'cont.dat')).toThrow(message)
@@ -89,7 +92,10 @@ test.skipIf(!hasPublicData)("every range of the pipeline's own files is read", (
 const file = openVis(TINY)
 file.close()
 const frequencies = Float64Array.from({ length: 200 }, (_, channel) => 230e9 + channel * 1e6)
-const meta = { ...file.meta, windows: [{ name: 'own', frame: 'TOPO', frequencies, from: [[0, 25]] }] }
+const meta = {
+  ...file.meta,
+  windows: [{ name: 'own', frame: 'TOPO', frequencies, widths: frequencies.map(() => 1e6), from: [[0, 25]] }],
+}
 const at = (day) => ({ field: 1, window: 0, observation: 0, times: Float64Array.of(day * 86400, 1) })
 const listing = (...windows) => ({ fields: [{ name: 'Disk', windows }] })
 
@@ -109,4 +115,53 @@ test('a window is known by its first id if the frequencies agree, and else by th
   expect(channels(entry(25, 100, 101), entry(3, 229, 232), entry(4, 230.01, 230.15))).toEqual([[10, 150]])
   expect(channels({ spw: 25, ranges: [] }, entry(3, 229, 232))).toEqual([])
   expect(channels({ spw: 25, all: true, ranges: [] })).toEqual([[0, 199]])
+})
+
+test("the pipeline's older form has bare names, SPW headings and ranges in TOPO", () => {
+  const topo = (low, high) => ({ low, high, frame: 'TOPO' })
+  expect(parseContDat('Z CMa\n\nSPW0\n230.1~230.2GHz\n\nSPW 1\nNONE\n\n3c273\n\nSPW2\n1~2GHz\n', '').fields).toEqual([
+    {
+      name: 'Z CMa',
+      windows: [
+        { spw: 0, ranges: [topo(230.1e9, 230.2e9)] },
+        { spw: 1, ranges: [] },
+      ],
+    },
+    { name: '3c273', windows: [{ spw: 2, ranges: [topo(1e9, 2e9)] }] },
+  ])
+})
+
+test('an entry without ranges counts only if nothing speaks against its id', () => {
+  const entry = (spw, low, high) => ({ spw, ranges: [{ low: low * 1e9, high: high * 1e9, frame: 'TOPO' }] })
+  const all = (spw, name) => ({ spw, name, all: true, ranges: [] })
+  const other = { ...meta.windows[0], name: '', frequencies: frequencies.map((hertz) => hertz + 2e9), from: [[0, 27]] }
+  const both = { ...meta, windows: [meta.windows[0], other] }
+  const channels = (...windows) => contDatChannels(listing(...windows), both, [at(58_200)])[0]
+  expect(channels(all(25), entry(27, 232, 232.1))).toEqual([[0, 199]])
+  expect(channels(all(25), entry(27, 230.01, 230.02))).toEqual([[10, 20]])
+  expect(channels({ spw: 25, ranges: [] }, entry(3, 230.01, 230.02))).toEqual([[10, 20]])
+  expect(channels(all(25), entry(29, 232, 232.1))).toEqual([])
+  expect(channels(all(0), entry(27, 232, 232.1))).toEqual([])
+  expect(channels(all(25, 'another'))).toEqual([])
+  expect(channels(all(3, 'own'), entry(29, 232, 232.1))).toEqual([[0, 199]])
+})
+
+test("a moving field's ranges are seen along its own line of sight, or from its body", () => {
+  const vis = movingCopy()
+  writeEphemeris(vis, { kms: 13 })
+  const comet = openVis(vis)
+  const moving = { ...meta, fields: comet.meta.fields }
+  comet.close()
+  const channels = (own, range) => contDatChannels(listing({ spw: 25, ranges: [range] }), own, [at(START / 86_400)])
+  const range = lsrk(230.05e9, 230.15e9)
+  expect(channels(moving, range)).toEqual(channels(meta, range))
+  const rest = 1 + 13 / LIGHT_KMS
+  const ofBody = { low: range.low * rest, high: range.high * rest, frame: 'SOURCE' }
+  expect(channels(moving, ofBody)).toEqual(channels(meta, range))
+  expect(() => channels(meta, ofBody)).toThrow(/Disk has no ephemeris/)
+})
+
+test("a range that ends a hair short of a channel's centre takes that channel", () => {
+  const ranges = [{ low: 230.01001e9, high: 230.01999e9, frame: 'TOPO' }]
+  expect(contDatChannels(listing({ spw: 25, ranges }), meta, [at(58_200)])).toEqual([[[10, 20]]])
 })
