@@ -195,18 +195,19 @@ export function pick(work: Work, place: SetInTask, texts: SelectionTexts): Picke
     })
 
   const fields = read('field', (text) => selectFields(text, meta))
-  const windows = read('spw', (text) => selectWindows(text, meta))
   const { antennas } = read('antenna', (text) => selectBaselines(text, meta))
   const known = sortedIds([...meta.observations.keys(), ...idsIn(whole, 'observation').filter((id) => id >= 0)])
   const observations = read('observation', (text) => selectIds(text, known, 'observation'))
-  const windowIds = windows.map(({ window }) => window)
   narrow('field', () => byId(parts, 'field', fields, 'field'))
-  narrow('spw', () => byId(parts, 'window', windowIds, 'spw'))
   narrow('intent', (text) => byIntent(parts, text, meta))
   narrow('observation', () => byId(parts, 'observation', observations, 'observation'))
   for (const id of ['array', 'scan'] as const) {
     narrow(id, (text) => byId(parts, id, selectIds(text, idsIn(whole, id), id), id))
   }
+  // This follows the other ids, so that a window which only other rows use need not have the channels.
+  const windows = read('spw', (text) => selectWindows(text, meta, idsIn(parts, 'window')))
+  const windowIds = windows.map(({ window }) => window)
+  narrow('spw', () => byId(parts, 'window', windowIds, 'spw'))
   const correlations = read('correlation', (text) =>
     selectCorrelations(text, meta.polarizations, idsIn(parts, 'polarization')),
   )

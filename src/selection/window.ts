@@ -71,8 +71,8 @@ function matchChannels(term: ChannelTerm, window: Window): ChannelRange[] {
   })
 }
 
-/** A window that holds none of a term's frequencies is passed over, but channel numbers must exist in each. */
-function selectTerm(term: WindowTerm, meta: VisMeta): SelectedWindow[] {
+/** A window that holds none of a term's frequencies is passed over. So is one without its channels, if it has no rows. */
+function selectTerm(term: WindowTerm, meta: VisMeta, observed: readonly number[]): SelectedWindow[] {
   const ids = matchWindows(term, meta)
   if (ids.length === 0) {
     const hint = 'low' in term.windows ? " For the channels at some frequencies, start with '*:'." : ''
@@ -83,18 +83,23 @@ function selectTerm(term: WindowTerm, meta: VisMeta): SelectedWindow[] {
   return term.channels.flatMap((part) => {
     const found = ids.map((id) => ({ window: id, channels: matchChannels(part, meta.windows[id]) }))
     const missed = found.filter(({ channels }) => channels.length === 0).map(({ window }) => window)
-    if (missed.length >= ('low' in part ? ids.length : 1)) {
-      throw new ParameterError(`'${part.text}' matches no channel of window ${describeWindows(missed, meta)}.`)
+    const faulty =
+      missed.length === ids.length ? missed : missed.filter((id) => !('low' in part) && observed.includes(id))
+    if (faulty.length > 0) {
+      throw new ParameterError(`'${part.text}' matches no channel of window ${describeWindows(faulty, meta)}.`)
     }
     return found.filter(({ channels }) => channels.length > 0)
   })
 }
 
-/** CASA's `spw`. Windows are sorted, and their ranges sorted and merged, so equal selections give equal results. */
-export function selectWindows(text: string, meta: VisMeta): SelectedWindow[] {
+/**
+ * CASA's `spw`. Windows are sorted, and their ranges sorted and merged, so equal selections give equal results.
+ * @param observed The windows with rows, each of which must have the channels that are asked of it.
+ */
+export function selectWindows(text: string, meta: VisMeta, observed: readonly number[] = []): SelectedWindow[] {
   const terms = parseWindows(text)
   if (terms.length === 0) return meta.windows.map((window, id) => ({ window: id, channels: [wholeOf(window)] }))
-  const found = terms.flatMap((term) => selectTerm(term, meta))
+  const found = terms.flatMap((term) => selectTerm(term, meta, observed))
   return [...meta.windows.keys()]
     .map((id) => ({
       window: id,

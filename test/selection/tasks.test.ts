@@ -28,7 +28,7 @@ test('terms together take the rows that each would, with the chosen correlation'
 })
 
 test.each([
-  [{ spw: '0', observation: 1 }, /observation = '1'.*rows only for observation 0/],
+  [{ spw: '0', observation: 1 }, /spw = '0'.*rows only for spw 1/],
   [{ observation: 0, antenna: '12' }, /antenna = '12'.*whose ids are 0~11/],
   [{ antenna: '0', uvrange: '>5km' }, /uvrange = '>5km'.*uv distances from [\d.]+m to [\d.]+m/],
   [{ scan: 2, timerange: '<03:10:00' }, /timerange = '<03:10:00'.*from 2022\/01\/21\/03:18:18.567 to/],

@@ -187,15 +187,16 @@ describe('fitspec', () => {
     expect((await compute(readRows(line, 'model'))).values[0].rows).toEqual(continuum.rows)
   })
 
-  test('by field, gives each its own fit, and warns of what it leaves out', async () => {
-    const fitspec = { 0: 'NONE', 1: { 0: { chan: '2~5;18~21', fitorder: 1 } } }
+  test('by field, gives each its own fit, and refuses to leave data out unasked', async () => {
+    const fitspec = { 0: 'NONE', 1: { '0,1': { chan: '2~5;18~21', fitorder: 1 } } }
     const line = uvcontsub(tiny, { fitspec, datacolumn: 'corrected' })
     const older = uvcontsub(tiny, { fitspw: FREE, fitorder: 1 })
     const [mixed, subtracted, whole, continuum] = await setsOf(line, older, split(tiny), line.continuum)
-    const isFitted = ({ field, window }) => field === 1 && window === 0
+    const isFitted = ({ field }) => field === 1
     expect(mixed.rows).toEqual(whole.rows.map((row, index) => (isFitted(row) ? subtracted.rows[index] : row)))
     expect(continuum.rows.every((row) => isFitted(row) || row.data.every((value) => value === 0))).toBe(true)
-    expect((await compute(line)).warnings).toEqual([expect.stringContaining('unsubtracted in spw 1 of field 1 ')])
+    const partial = uvcontsub(tiny, { fitspec: { ...fitspec, 1: { 0: {} } }, datacolumn: 'corrected' })
+    await expect(compute(partial)).rejects.toThrow('no channels for spw 1 of field 1 ')
   })
 })
 

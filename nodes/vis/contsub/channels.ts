@@ -3,6 +3,7 @@ import { contDatChannels } from '../../../src/contsub/cont-dat-channels.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import { selectFields } from '../../../src/selection/field.ts'
 import { complement, formatIds } from '../../../src/selection/ranges.ts'
+import { sortedIds } from '../../../src/selection/terms.ts'
 import { selectWindows } from '../../../src/selection/window.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
@@ -21,8 +22,10 @@ export interface Choice {
 
 export const listIds = (ids: readonly number[]): string => formatIds(ids).join(', ')
 
+const windowsOf = (blocks: readonly Block[]): number[] => sortedIds(blocks.map(({ window }) => window))
+
 function channelsByText(text: string, meta: VisMeta, blocks: readonly Block[]): ChannelRange[][] {
-  const named = new Map(selectWindows(text, meta).map(({ window, channels }) => [window, channels]))
+  const named = new Map(selectWindows(text, meta, windowsOf(blocks)).map(({ window, channels }) => [window, channels]))
   return blocks.map(({ window }) => named.get(window) ?? [])
 }
 
@@ -114,8 +117,10 @@ export function choicesOfFitspec(
         continue
       }
       for (const [ids, { chan, fitorder = order }] of Object.entries(windows)) {
-        const text = selectWindows(ids, meta).map(({ window }) => (chan ? `${window}:${chan}` : window))
-        for (const { window, channels } of selectWindows(text.join(), meta)) {
+        const observed = windowsOf(blocks.filter(({ field }) => fields.includes(field)))
+        const named = selectWindows(ids, meta).filter(({ window }) => observed.includes(window))
+        const terms = named.map(({ window }) => (chan ? `${window}:${chan}` : `${window}`))
+        for (const { window, channels } of terms.flatMap((term) => selectWindows(term, meta))) {
           choose(fields, window, { channels, order: fitorder })
         }
       }

@@ -72,7 +72,7 @@ function warnOfExtrapolation(work: Work, { place, selected, parts, others }: Pla
   )
 }
 
-function warnOfChoices(work: Work, { set }: SetInTask, blocks: readonly Block[], choices: readonly Choice[]): void {
+function checkChoices(work: Work, { set }: SetInTask, blocks: readonly Block[], choices: readonly Choice[]): void {
   const highest = choices.reduce((most, { order, channels }) => (channels.length ? Math.max(most, order) : most), 0)
   if (highest > 1) {
     work.warn(
@@ -82,9 +82,9 @@ function warnOfChoices(work: Work, { set }: SetInTask, blocks: readonly Block[],
   const omitted = blocks.filter((_, index) => choices[index].channels.length === 0 && !choices[index].isExempt)
   if (omitted.length === 0) return
   const [windows, fields] = (['window', 'field'] as const).map((id) => listIds(omitted.map((block) => block[id])))
-  work.warn(
-    `uvcontsub leaves the continuum unsubtracted in spw ${windows} of field ${fields} of ${set.$name}, as fitspec has no channels there. ` +
-      'Add them, or leave those data out with spw or field.',
+  throw new ParameterError(
+    `uvcontsub: fitspec has no channels for spw ${windows} of field ${fields} of ${set.$name}, where the continuum would stay unsubtracted. ` +
+      "Add them, leave those data out with spw or field, or give 'NONE' for a field that is to stay as it is.",
   )
 }
 
@@ -112,7 +112,7 @@ export function planSet(work: Work, place: SetInTask, options: Options): Plan {
   const count = selected.blocks.length
   const plan = { place, selected, parts: all.slice(0, count), others: all.slice(count).filter(isFitted) }
   // Among combined windows, one without channels takes the others' fit.
-  warnOfChoices(work, place, blocks, isCombined ? choices.map((choice) => ({ ...choice, isExempt: true })) : choices)
+  checkChoices(work, place, blocks, isCombined ? choices.map((choice) => ({ ...choice, isExempt: true })) : choices)
   warnOfExtrapolation(work, plan, isCombined)
   return plan
 }
