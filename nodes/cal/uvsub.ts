@@ -29,7 +29,7 @@ interface Input {
 function checkSet({ set: { $name, columns } }: SetInTask, model: Model | undefined): void {
   if (!model && !columns.includes('model')) {
     throw new ParameterError(
-      `uvsub needs a model, since ${$name} has no MODEL_DATA. Give one, as in { model: cube.model }.`,
+      `uvsub needs a model, since ${$name} has no MODEL_DATA, and recube cannot compute CASA's virtual models. Give one, as in { model: cube.model }.`,
     )
   }
   if (!columns.some((column) => column !== 'model')) {

@@ -11,7 +11,7 @@ import type { ColumnHashes, FileSource, Source } from './vis.ts'
 /** Keyed by where the block is and by the file's stamp, unlike any other stage. */
 const fingerprint = defineStage({
   name: 'fingerprint',
-  version: 2,
+  version: 3,
   run({ $source }: { place: string; $source: FileSource }, work): ColumnHashes {
     const { details, data, flags, weights } = readToHash(work, $source)
     const hash = (array: ArrayBufferView): Hash => fullHash(digestOf(array))

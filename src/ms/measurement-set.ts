@@ -10,6 +10,7 @@ import { utcFromAtomic } from './atomic-time.ts'
 import { ephemerisFiles } from './ephemeris.ts'
 import { countRows, readRuns } from './row-runs.ts'
 import { OPTIONAL_SUBTABLES, REQUIRED_SUBTABLES, readMeta, withSubtable } from './subtables.ts'
+import { virtualModelFields } from './virtual-model.ts'
 
 const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
 const ROW_COLUMNS = { weight: 'WEIGHT', sigma: 'SIGMA' } as const
@@ -23,6 +24,7 @@ export class MeasurementSet implements VisFile {
   private readonly table: Table
   private knownMeta: VisMeta | undefined
   private knownColumns: DataColumn[] | undefined
+  private virtualFields: number[] | undefined
   private antennaCount: number | undefined
 
   constructor(table: Table) {
@@ -63,7 +65,10 @@ export class MeasurementSet implements VisFile {
     const { descriptions, fields, states, observations } = this.meta
     const rows = [firstRow, count]
     const state = this.readIntegers('STATE_ID', rows)
-    const observation = this.readIntegers('OBSERVATION_ID', rows)
+    const listed = this.readIntegers('OBSERVATION_ID', rows)
+    // Where there is only one observation, an id that was left at -1 can mean no other.
+    const observation =
+      observations.length === 1 && listed.includes(-1) ? listed.map((id) => (id === -1 ? 0 : id)) : listed
     return {
       time: this.readTimes(rows),
       description: this.readIdColumn('DATA_DESC_ID', rows, descriptions.length),
@@ -95,6 +100,7 @@ export class MeasurementSet implements VisFile {
   }
 
   readData(column: DataColumn, rows: RowRuns, { correlations, channels }: CellShape, into: Float32Array): void {
+    if (column === 'model') this.refuseStaleModel(rows)
     this.read(DATA_COLUMNS[column], rows, [correlations, channels], into, 2)
   }
 
@@ -151,6 +157,19 @@ export class MeasurementSet implements VisFile {
       if (error instanceof UnknownStorageError) return false
       throw error
     }
+  }
+
+  private refuseStaleModel(rows: RowRuns): void {
+    this.virtualFields ??= virtualModelFields(this.table)
+    const virtual = this.virtualFields
+    const field =
+      virtual.length > 0 ? this.readIntegers('FIELD_ID', rows).find((id) => virtual.includes(id)) : undefined
+    if (field === undefined) return
+    throw new DataError(
+      `${this.table.path} has a virtual model for field ${field} (${this.meta.fields[field].name}), which recube cannot compute, ` +
+        'and which makes its MODEL_DATA out of date. Give the task a model, or leave the column behind with split. ' +
+        "Or in CASA, write the model with usescratch=True or savemodel='modelcolumn', or remove it with delmod.",
+    )
   }
 
   private column(name: string, parts: number): Column {
