@@ -1,15 +1,16 @@
 import type { Work } from '../../graph/stage.ts'
-import type { Tolerances } from '../../src/concat/match.ts'
-import { type Merged, mergeMeta, shiftsOf, withFiles } from '../../src/concat/merge.ts'
+import { separation, type Tolerances } from '../../src/concat/match.ts'
+import { keptApart, type Merged, mergeMeta, withFiles } from '../../src/concat/merge.ts'
 import { partnersOf } from '../../src/concat/rows.ts'
 import { scanOffsets } from '../../src/concat/scans.ts'
 import { timeSpan } from '../../src/concat/time-span.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
+import { phaseRotation } from '../../src/sky/rotation.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { COLUMN_NAMES } from './selection.ts'
 import { antennasStep, reverseStep, weightScaleStep } from './steps/concat.ts'
+import { phaseStep } from './steps/phase.ts'
 import { mapSources } from './view.ts'
 import type { Block, FilePlace, VisSet } from './vis.ts'
 
@@ -25,9 +26,8 @@ interface Part {
   readonly blocks: readonly Block[]
 }
 
-/** A window that moves by more than this share of a channel blurs its lines noticeably. */
-const NOTABLE_CHANNELS = 0.1
-const NOTABLE_ANGLE = ARCSEC / 1000
+/** In radians. Centres that differ by less have only been rounded differently. */
+const MIN_SHIFT = 1e-12
 
 const startOf = ({ times }: Block): number => timeSpan([times])[0]
 const spanOf = (blocks: readonly Block[]): [number, number] => timeSpan(blocks.map(({ times }) => times))
@@ -47,28 +47,46 @@ function commonColumns(work: Work, sets: readonly VisSet[]): DataColumn[] {
   throw new ParameterError('concat: the sets share no data column. Choose one from each with split and datacolumn.')
 }
 
-function warnOfShifts(work: Work, { name, meta, blocks }: Part, merged: Merged): void {
-  const shifts = shiftsOf(meta, merged)
+function reportMatches(work: Work, old: VisMeta, part: Part, merged: Merged, tolerances: Tolerances): void {
+  const { name, meta, blocks } = part
+  const apart = keptApart(old, meta, merged, tolerances)
   for (const field of new Set(blocks.map((block) => block.field))) {
     const [own, joined] = [meta.fields[field].name, merged.meta.fields[merged.fields[field]].name]
     if (own !== joined) work.note(`concat: field '${own}' of ${name} joins '${joined}'. respectname keeps them apart.`)
-    if (shifts.fields[field] <= NOTABLE_ANGLE) continue
-    const shift = formatQuantity(shifts.fields[field], 'angle', 3)
-    work.warn(`concat: dirtol moves the sky of field '${own}' of ${name} by ${shift}, since no phases are shifted.`)
+    if (!apart.fields.includes(field)) continue
+    work.warn(
+      `concat: field '${own}' of ${name} is within dirtol of another, but its dishes pointed elsewhere. ` +
+        `It stays apart, as field ${merged.fields[field]}, with its own primary beam.`,
+    )
   }
-  for (const window of new Set(blocks.map((block) => block.window))) {
-    if (!(shifts.windows[window] > NOTABLE_CHANNELS)) continue
-    const shift = shifts.windows[window].toFixed(2)
-    work.warn(`concat: freqtol moves window ${window} of ${name} by ${shift} channels, since nothing is regridded.`)
+  for (const window of apart.windows.filter((id) => blocks.some((block) => block.window === id))) {
+    work.warn(
+      `concat: window ${window} of ${name} is within freqtol of another, but joining them would move its lines. ` +
+        `It stays apart, as window ${merged.windows[window]}. For one window, regrid with cvel or mstransform.`,
+    )
   }
+}
+
+/** The part's blocks, with their phases and baselines turned to the centres of the fields that they joined. */
+function recentred(work: Work, { meta, blocks }: Part, merged: Merged): Block[] {
+  const rotations = meta.fields.map(({ direction }, id) => {
+    const centre = merged.meta.fields[merged.fields[id]].direction
+    return separation(centre, direction) > MIN_SHIFT ? phaseRotation(direction, centre) : undefined
+  })
+  return blocks.map((block) => {
+    const rotation = rotations[block.field]
+    if (!rotation) return block
+    const frequencies = work.save(meta.windows[block.window].frequencies)
+    return { ...block, sources: mapSources(block.sources, (source) => phaseStep(source, { rotation, frequencies })) }
+  })
 }
 
 function append(work: Work, whole: Part, part: Part, tolerances: Tolerances): Part {
   const merged = mergeMeta(whole.meta, part.meta, tolerances)
-  warnOfShifts(work, part, merged)
+  reportMatches(work, whole.meta, part, merged, tolerances)
   const offsets = scanOffsets(whole.blocks, part.blocks, merged.observations)
   const changes = part.meta.polarizations.map((names) => ({ ids: merged.antennas, partners: partnersOf(names) }))
-  const blocks = part.blocks.map(
+  const blocks = recentred(work, part, merged).map(
     (block): Block => ({
       ...block,
       window: merged.windows[block.window],

@@ -22,9 +22,9 @@ function tolerance(kind: Kind, example: string, usual: number): Schema.Codec<num
 }
 
 const parameters = {
-  /** Windows whose channels all lie this close become one, with the earliest set's frequencies. Default: 1 Hz. */
+  /** Windows whose channels all lie this close, and within 1 % of a channel, become one. Default: 1 Hz. */
   freqtol: parameter(tolerance('frequency', '10kHz', 1), ''),
-  /** Fields whose phase centres lie this close become one, with the earliest set's centre. Default: 1 mas. */
+  /** Fields this close that share a primary beam become one, shifted to the earliest set's centre. Default: 1 mas. */
   dirtol: parameter(tolerance('angle', '0.1arcsec', ARCSEC / 1000), ''),
   /** Whether fields of different names stay apart, however close. Default: false. */
   respectname: parameter(Flag, false),

@@ -1,10 +1,11 @@
 // When two rows of a subtable are one thing.
 
 import type { Direction } from '../sky/direction.ts'
-import { convertDirection, SKY_FRAMES } from '../sky/frames.ts'
+import { convertDirection } from '../sky/frames.ts'
 import { add, norm, unitVector } from '../sky/vectors.ts'
+import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { asPointed } from '../vis/field-direction.ts'
-import type { Antenna, Field, Observation, Window } from '../vis/meta.ts'
+import type { Antenna, Field, Observation, VisMeta, Window } from '../vis/meta.ts'
 
 export interface Tolerances {
   /** In Hz. */
@@ -14,6 +15,9 @@ export interface Tolerances {
   readonly respectname: boolean
 }
 
+/** `pointingtol` is in radians: how far apart dishes may point and still share a primary beam. */
+export type FieldTolerances = Pick<Tolerances, 'dirtol' | 'respectname'> & { readonly pointingtol: number }
+
 /** Undefined for two things. Otherwise it ranks the matches, least first. */
 export type Distance<Row> = (old: Row, added: Row) => number | undefined
 
@@ -21,6 +25,10 @@ export type Distance<Row> = (old: Row, added: Row) => number | undefined
 const SAME_PAD = 1
 /** Windows of one channel can share a centre and nothing else, so bandwidths must agree to this share. */
 const SAME_BANDWIDTH = 0.25
+/** In channels. Windows further apart stay two, since joining them would move the lines of one. */
+const MAX_CHANNEL_OFFSET = 0.01
+/** In wavelengths over the dish's diameter. Pointings so far apart have primary beams that differ by 0.5 %. */
+const MAX_POINTING_OFFSET = 0.004
 
 /** A row with neither name nor pad only holds a place in the table, and matches nothing. */
 export const antennaDistance: Distance<Antenna> = (old, added) => {
@@ -28,28 +36,34 @@ export const antennaDistance: Distance<Antenna> = (old, added) => {
   return isNamesake && norm(add(old.position, added.position, -1)) <= SAME_PAD ? 0 : undefined
 }
 
+/** For the narrowest primary beam of these sets. It is infinite if they give no diameter. */
+export function pointingTolerance(sets: readonly VisMeta[]): number {
+  const sizes = sets.map(({ antennas, windows }) => {
+    const diameter = antennas.reduce((most, antenna) => Math.max(most, antenna.diameter), 0)
+    return (
+      (diameter * windows.reduce((most, { frequencies }) => Math.max(most, frequencies[0] ?? 0), 0)) / SPEED_OF_LIGHT
+    )
+  })
+  return MAX_POINTING_OFFSET / Math.max(...sizes)
+}
+
 /** The chord between two directions, which is their angle where it matters. Infinite if the frames do not convert. */
 export function separation(old: Direction, added: Direction): number {
   const isSame = old.frame === added.frame
-  if (!isSame && !(SKY_FRAMES.includes(old.frame) && SKY_FRAMES.includes(added.frame))) return Infinity
+  if (!isSame && ![old, added].every(({ frame }) => frame === 'J2000' || frame === 'ICRS')) return Infinity
   return norm(add(unitVector(old), unitVector(isSame ? added : convertDirection(added, old.frame)), -1))
 }
 
-/**
- * A field of the same name is preferred. One that moves is the same only as itself. Pointings that were shifted to one
- * phase centre stay apart, since their primary beams differ.
- */
+/** A field of the same name is preferred. One that moves is the same only as itself. */
 export const fieldDistance =
-  ({ dirtol, respectname }: Tolerances): Distance<Field> =>
+  ({ dirtol, pointingtol, respectname }: FieldTolerances): Distance<Field> =>
   (old, added) => {
     const isNamesake = old.name === added.name
     const isItself = old.from?.some((one) => added.from?.some((other) => one.join() === other.join()))
     if (respectname && !isNamesake) return undefined
     if ((old.moves || added.moves) && !isItself) return undefined
-    const apart = Math.max(
-      separation(old.direction, added.direction),
-      separation(asPointed(old).direction, asPointed(added).direction),
-    )
+    if (separation(asPointed(old).direction, asPointed(added).direction) > pointingtol) return undefined
+    const apart = separation(old.direction, added.direction)
     return apart <= dirtol ? apart + (isNamesake ? 0 : Math.PI) : undefined
   }
 
@@ -67,12 +81,16 @@ export function frequencyOffset(old: Window, added: Window): { offset: number; i
 
 const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)
 
+const narrowestOf = ({ widths }: Window): number =>
+  widths.reduce((least, width) => Math.min(least, Math.abs(width)), Infinity)
+
+/** `channels` bounds the offset as `freqtol` does, in widths of a channel. */
 export const windowDistance =
-  ({ freqtol }: Tolerances): Distance<Window> =>
+  ({ freqtol }: Tolerances, channels = MAX_CHANNEL_OFFSET): Distance<Window> =>
   (old, added) => {
     if (old.frame !== added.frame || old.frequencies.length !== added.frequencies.length) return undefined
     const { offset } = frequencyOffset(old, added)
-    if (!(offset <= freqtol)) return undefined
+    if (!(offset <= freqtol) || offset > channels * narrowestOf(added)) return undefined
     return Math.abs(bandwidthOf(old) - bandwidthOf(added)) <= SAME_BANDWIDTH * bandwidthOf(added) ? offset : undefined
   }
 

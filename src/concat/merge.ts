@@ -8,7 +8,7 @@ import {
   fieldDistance,
   frequencyOffset,
   observationDistance,
-  separation,
+  pointingTolerance,
   type Tolerances,
   windowDistance,
 } from './match.ts'
@@ -103,7 +103,8 @@ function mergeRestFrequencies(
 /** Both sets' ancestors must be counted in one list of files. */
 export function mergeMeta(old: VisMeta, added: VisMeta, tolerances: Tolerances): Merged {
   const antennas = mergeRows(old.antennas, added.antennas, antennaDistance)
-  const fields = mergeRows(old.fields, added.fields, fieldDistance(tolerances))
+  const pointingtol = pointingTolerance([old, added])
+  const fields = mergeRows(old.fields, added.fields, fieldDistance({ ...tolerances, pointingtol }))
   const windows = mergeRows(old.windows, added.windows, windowDistance(tolerances))
   const observations = mergeRows(old.observations, added.observations, observationDistance)
   const states = mergeRows(stateRows(old), stateRows(added), (a, b) =>
@@ -144,14 +145,22 @@ export function mergeMeta(old: VisMeta, added: VisMeta, tolerances: Tolerances):
   }
 }
 
-/** How far joining moved a field, in radians, and a window, in its narrowest channel's widths. */
-export function shiftsOf(added: VisMeta, { meta, fields, windows }: Merged): { fields: number[]; windows: number[] } {
+/** The appended fields and windows that lie within the tolerances of an old one, and that joining would have made wrong. */
+export function keptApart(
+  old: VisMeta,
+  added: VisMeta,
+  merged: Merged,
+  tolerances: Tolerances,
+): { fields: number[]; windows: number[] } {
+  const apart = <Row>(
+    olds: readonly Row[],
+    rows: readonly Row[],
+    ids: readonly number[],
+    by: Distance<Row>,
+  ): number[] =>
+    [...rows.keys()].filter((id) => ids[id] >= olds.length && olds.some((row) => by(row, rows[id]) !== undefined))
   return {
-    fields: added.fields.map(({ direction }, id) => separation(meta.fields[fields[id]].direction, direction)),
-    windows: added.windows.map(
-      (window, id) =>
-        frequencyOffset(meta.windows[windows[id]], window).offset /
-        window.widths.reduce((least, width) => Math.min(least, Math.abs(width)), Infinity),
-    ),
+    fields: apart(old.fields, added.fields, merged.fields, fieldDistance({ ...tolerances, pointingtol: Infinity })),
+    windows: apart(old.windows, added.windows, merged.windows, windowDistance(tolerances, Infinity)),
   }
 }

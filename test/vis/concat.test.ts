@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { defineTask } from '../../graph/task.ts'
-import { concat, readVis, split } from '../../nodes/index.ts'
+import { concat, phaseshift, readVis, split } from '../../nodes/index.ts'
 import { mergeMeta, withFiles } from '../../src/concat/merge.ts'
 import { partnersOf, renumberAntennas, reverseChannels, scaleWeights } from '../../src/concat/rows.ts'
 import { scanOffsets } from '../../src/concat/scans.ts'
@@ -9,6 +9,7 @@ import { filled, floats, octets, scoped } from '../../src/kernels/heap.ts'
 import { blankDetails } from '../../src/vis/details.ts'
 import { withAncestry } from '../../src/vis/meta.ts'
 import { copyOfTiny, project, TINY } from '../pipeline/support.ts'
+import { direction } from '../support/changed-sets.ts'
 import { readRows } from '../support/rows.ts'
 
 const MAS = Math.PI / 648_000_000
@@ -56,16 +57,29 @@ describe('subtables', () => {
     expect(merge(old, added, { dirtol: 3 * MAS, respectname: true }).fields).toEqual([2, 0])
   })
 
+  test('fields in frames that do not convert stay apart', () => {
+    const older = { ...field('a', 0), direction: { frame: 'B1950', ra: 1, dec: 0 } }
+    expect(merge({ fields: [field('a', 0)] }, { fields: [older] }).fields).toEqual([1])
+  })
+
+  test('fields with one centre stay apart if their primary beams differ', () => {
+    const dishes = { antennas: [antenna('A', 'p1')], windows: [band(230e9)] }
+    const pointed = (mas) => ({ ...field('a', 0), pointing: field('a', mas * MAS).direction })
+    const old = { ...dishes, fields: [field('a', 0)] }
+    expect(merge(old, { ...dishes, fields: [pointed(50), pointed(500)] }).fields).toEqual([0, 1])
+  })
+
   test('moving fields of two files stay apart', () => {
     const planet = { fields: [{ ...field('Mars', 0), moves: true }] }
     expect(merge(planet, planet).fields).toEqual([1])
   })
 
-  test('windows join within freqtol, either way round, but not across frames', () => {
+  test('windows join within freqtol and a hundredth of a channel, either way round, but not across frames', () => {
     const old = { windows: [band(100, 110)] }
-    const added = { windows: [band(110.5, 100.5), band(103, 113), { ...band(100, 110), frame: 'LSRK' }] }
+    const added = { windows: [band(110.05, 100.05), band(103, 113), { ...band(100, 110), frame: 'LSRK' }] }
     expect(merge(old, added)).toMatchObject({ windows: [0, 1, 2], reversed: [true, false, false] })
-    expect(merge(old, added, { freqtol: 5 }).windows).toEqual([0, 0, 1])
+    expect(merge(old, added, { freqtol: 5 }).windows).toEqual([0, 1, 2])
+    expect(merge(old, added, { freqtol: 0.01 }).windows).toEqual([1, 2, 3])
   })
 
   test('scans of a new observation follow the last, and those of the same one stay', () => {
@@ -141,9 +155,24 @@ describe('concat', () => {
     expect(rows.map(({ window }) => window)).toEqual([...first.rows.map(() => 0), ...second.rows.map(() => 1)])
   })
 
-  test('warns when freqtol moves a window', async () => {
-    const result = await compute(concat([part('0'), part('1')], { freqtol: '1GHz' }))
-    expect(JSON.stringify(result.warnings)).toMatch(/freqtol moves window 0 of tiny.ms by [\d.]+ channels/)
+  test('keeps apart the windows whose lines freqtol would move', async () => {
+    const { values, warnings } = await compute(readRows(concat([part('0'), part('1')], { freqtol: '1GHz' })))
+    expect(values[0].meta.windows).toHaveLength(2)
+    expect(warnings).toEqual([expect.stringMatching(/window 0 of tiny.ms .* stays apart, as window 1/)])
+  })
+
+  test('turns the phases of a field that dirtol joins, so that its sky stays put', async () => {
+    const [first, second] = ['0', '1'].map((spw) => split(readVis(TINY), { spw, field: 'Disk' }))
+    const away = phaseshift(second, { phasecenter: `ICRS ${direction.ra}rad ${direction.dec + 500 * MAS}rad` })
+    const { values } = await compute(
+      [away, second].map((last) => readRows(concat([first, last], { dirtol: '1arcsec' }))),
+    )
+    const [found, right] = values.map(([{ rows }]) => rows.flatMap(({ data, uvw }) => [...data, ...uvw]))
+    expect(values[0][0].meta.fields).toHaveLength(1)
+    const errors = found.map(
+      (value, at) => Math.abs(value - right[at]) / Math.hypot(1, right[at], right[at - 1] ?? 0, right[at + 1] ?? 0),
+    )
+    expect(errors.reduce((most, error) => Math.max(most, error))).toBeLessThan(1e-6)
   })
 
   test('takes DATA for a missing CORRECTED_DATA', async () => {
