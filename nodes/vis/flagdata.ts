@@ -5,9 +5,19 @@ import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Region } from '../../src/flags/mark.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
+import { orMisfit, textsByFile } from './flagdata-files.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
 import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
-import { COLUMN_NAMES, eachSet, type Part, pick, resolveTerm, type SetInTask, type WindowChoice } from './selection.ts'
+import {
+  COLUMN_NAMES,
+  eachSet,
+  type Part,
+  pick,
+  resolveTerm,
+  type SelectionTexts,
+  type SetInTask,
+  type WindowChoice,
+} from './selection.ts'
 import { detailsOf, extentOf, narrowParts } from './selection-pick.ts'
 import { beforeFlagging, clipStep, flagStep } from './steps/flags.ts'
 import { rowTimes } from './steps/rows.ts'
@@ -74,12 +84,9 @@ function setting(place: SetInTask, { mode, spw, correlation }: Options): Change 
   return (sources, region) => mapSources(sources, (source) => flagStep(source, { ...region, value, byRow }))
 }
 
-function flagSet(work: Work, place: SetInTask, options: Options, change: Change): VisSet {
+function flagSet(work: Work, place: SetInTask, texts: SelectionTexts, options: Options, change: Change): VisSet {
   const { set } = place
-  const { windows, correlations, ...picked } = pick(work, place, {
-    ...options,
-    correlation: options.correlation.correlations,
-  })
+  const { windows, correlations, ...picked } = pick(work, place, texts)
   let { parts } = picked
   if (options.mode === 'quack') parts = quacked(parts, options)
   if (options.autocorr) parts = autocorrelations(work, parts)
@@ -111,17 +118,16 @@ const flagTask = defineTask({
     const changes = places.map((place) =>
       options.mode === 'clip' ? clipping(place.set, options) : setting(place, options),
     )
-    // A time or an antenna may well be in only one of several files, and '' would flag the whole of the others.
-    const isShared = !Object.values({ ...options, clipminmax: '' }).some(Array.isArray)
+    const texts = { ...options, correlation: options.correlation.correlations }
+    const isShared = places.length > 1 && !Object.values({ ...options, clipminmax: '' }).some(Array.isArray)
+    const own = isShared ? textsByFile(context.work, places, texts) : places.map(() => texts)
     const misfits: ParameterError[] = []
     const sets = places.map((place) => {
-      try {
-        return flagSet(context.work, place, options, changes[place.index])
-      } catch (error) {
-        if (!(error instanceof ParameterError && isShared)) throw error
-        misfits.push(error)
-        return place.set
-      }
+      const flagged = orMisfit(() => flagSet(context.work, place, own[place.index], options, changes[place.index]))
+      if (!(flagged instanceof ParameterError)) return flagged
+      if (!isShared) throw flagged
+      misfits.push(flagged)
+      return place.set
     })
     if (misfits.length === sets.length) throw misfits[0]
     for (const { message } of misfits) context.work.warn(`${message} That file's flags stay as they are.`)

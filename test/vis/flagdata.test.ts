@@ -95,6 +95,20 @@ test('of several files, one that the selection misses keeps its flags', async ()
   await expect(compute([flagdata(parts, { scan: 3 })])).rejects.toThrow("No scan matches '3'")
 })
 
+test('of several files, each is flagged by the items of a list that it has', async () => {
+  const parts = split(readVis([TINY, copyOfTiny()]), {
+    scan: ['1', '2'],
+    antenna: ['DA41,DA42,DA43&', 'DA41,DA42,DA44&'],
+  })
+  const counts = (options) => flagdata(flagdata(parts, options), { mode: 'summary' })
+  const shared = [{ scan: '1,2' }, { antenna: 'DA41,DA43' }, { antenna: 'DA41&DA42;DA41&DA44' }]
+  const byFile = [{ scan: ['1', '2'] }, { antenna: ['DA41,DA43', 'DA41'] }, { antenna: ['DA41&DA42', 'DA41&*'] }]
+  const { values } = await compute([shared.map(counts), byFile.map(counts)])
+  expect(values[0]).toEqual(values[1])
+  await expect(compute(counts({ antenna: 'DA41&DA42,DA43' }))).rejects.toThrow('flag each file by itself')
+  await expect(compute(counts({ antenna: 'DA41,DA99' }))).rejects.toThrow('DA99')
+})
+
 test.each([
   [{ clipminmax: [0, 5] }, "does nothing with mode 'manual'"],
   [{ correlation: 'ABS_XX' }, "set mode: 'clip'"],
