@@ -60,7 +60,7 @@ function bandOf(work: Work, meta: VisMeta, block: Block, bins: readonly number[]
     from: frame,
     to,
     site: to === frame ? [0, 0, 0] : siteOf(meta),
-    direction: meta.fields[block.field].direction,
+    ...(to !== frame && { field: meta.fields[block.field] }),
     rest: restOf(work, meta, block, options),
     veldef: options.veldef,
   }

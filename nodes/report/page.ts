@@ -38,7 +38,8 @@ function dataSet({ name, rows, begin, end, observations, antennas, scans, fields
     table(fields, {
       Field: ({ id }) => id,
       Name: (field) => field.name,
-      Direction: ({ ra, dec, frame }) => `${ra.toFixed(6)}°, ${dec.toFixed(6)}° ${frame}`,
+      Direction: ({ ra, dec, frame }) =>
+        ra === null || dec === null ? frame : `${ra.toFixed(6)}°, ${dec.toFixed(6)}° ${frame}`,
       Rows: (field) => field.rows,
     }),
     table(spws, {

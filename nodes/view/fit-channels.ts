@@ -6,8 +6,10 @@ import { grouped } from '../../src/lists.ts'
 import { mergeRanges } from '../../src/selection/ranges.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import type { SpectralAxis } from '../../src/spectral/axis.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
+import type { FrequencyFrame, SpectralAxis } from '../../src/spectral/axis.ts'
+import { bodyFactor, frameFactor } from '../../src/spectral/doppler.ts'
+import { bodyAt, directionAt } from '../../src/vis/field-direction.ts'
+import type { Field, VisMeta } from '../../src/vis/meta.ts'
 import type { Vis } from '../vis/vis.ts'
 
 /** One window of one field in one execution, in the cube's frame. */
@@ -18,6 +20,14 @@ interface Band {
   readonly isFitted: readonly boolean[]
 }
 
+/** A cube in the frame REST is in its body's, if it follows one. Otherwise, like Undefined, it keeps the data's own. */
+function factorTo(frame: FrequencyFrame, meta: VisMeta, field: Field, own: FrequencyFrame, time: number): number {
+  if (frame === own || frame === 'Undefined' || (frame === 'REST' && !field.ephemeris)) return 1
+  return frame === 'REST'
+    ? bodyFactor(own, time, siteOf(meta), bodyAt(field, time))
+    : frameFactor(own, frame, time, siteOf(meta), directionAt(field, time))
+}
+
 function bandsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralAxis): Band[] {
   return sets.flatMap((set) => {
     const meta = work.load(set.meta)
@@ -26,10 +36,7 @@ function bandsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralA
       (blocks) => {
         const { window, field, times } = blocks[blocks.length >> 1]
         const own = meta.windows[window]
-        // A cube in the frame REST or Undefined has the data's own frequencies.
-        const to = frame === 'REST' || frame === 'Undefined' ? own.frame : frame
-        const factor =
-          to === own.frame ? 1 : frameFactor(own.frame, to, times[0], siteOf(meta), meta.fields[field].direction)
+        const factor = factorTo(frame, meta, meta.fields[field], own.frame, times[0])
         const ranges = fitted.find((choice) => choice.window === window)?.channels ?? []
         const isFitted = Array.from(own.frequencies, (_, at) =>
           ranges.some(([first, last]) => at >= first && at <= last),

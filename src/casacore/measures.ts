@@ -37,17 +37,29 @@ export function framesOf(table: Table, name: string, codes: FrameCodes): string[
   return Array.from(frames.numbers(), (code) => ownNames[ownCodes.indexOf(code)] ?? codes[code] ?? 'Undefined')
 }
 
+const [AU, DAY] = [149_597_870_700, 86_400]
+
+/** For each kind of quantity, its units in lower case. */
 const UNITS = {
-  rad: { rad: 1, deg: Math.PI / 180 },
-  Hz: { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 },
-  m: { m: 1, km: 1e3 },
-  s: { s: 1, d: 86_400 },
+  rad: { rad: 1, deg: Math.PI / 180, arcmin: Math.PI / 10_800, arcsec: Math.PI / 648_000 },
+  Hz: { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 },
+  m: { m: 1, km: 1e3, au: AU },
+  s: { s: 1, min: 60, h: 3600, d: DAY },
+  'm/s': { 'm/s': 1, 'km/s': 1e3, 'au/d': AU / DAY },
 }
 
-/** What a column's numbers must be multiplied by to be in `unit`. */
-export function scaleTo(unit: keyof typeof UNITS, table: Table, name: string): number {
-  const stated = stringsOf(requireColumn(table, name).description.keywords(), 'QuantumUnits')[0] || unit
-  const known = Object.entries(UNITS[unit]).find(([spelling]) => spelling.toLowerCase() === stated.toLowerCase())
-  if (!known) throw new DataError(`${table.path} gives ${name} in '${stated}', which is unknown. Write it in ${unit}.`)
+const SYMBOLS = new Map(
+  Object.entries({ rad: 'radian', deg: 'degree', hz: 'hertz', m: 'meter metre', s: 'sec second', d: 'day' }).flatMap(
+    ([symbol, words]) => words.split(' ').flatMap((word) => [word, `${word}s`].map((one) => [one, symbol] as const)),
+  ),
+)
+
+/** What a column's numbers must be multiplied by to be in `unit`. `usual` is their unit if the column states none. */
+export function scaleTo(unit: keyof typeof UNITS, table: Table, name: string, usual: string = unit): number {
+  const keywords = requireColumn(table, name).description.keywords()
+  const stated = stringsOf(keywords, 'QuantumUnits')[0]?.trim() || stringsOf(keywords, 'UNIT')[0]?.trim() || usual
+  const spelling = stated.toLowerCase().replace(/[a-z]+/g, (word) => SYMBOLS.get(word) ?? word)
+  const known = Object.entries(UNITS[unit]).find(([symbol]) => symbol === spelling)
+  if (!known) throw new DataError(`${table.path} gives ${name} in '${stated}', which is unknown. Write it in ${usual}.`)
   return known[1]
 }

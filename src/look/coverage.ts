@@ -3,6 +3,7 @@ import { DataError } from '../errors.ts'
 import { distinct, grouped, median, sum } from '../lists.ts'
 import { intensityHands } from '../regrid/regrid-chunk.ts'
 import { dot, unitVector } from '../sky/vectors.ts'
+import { asPointed } from '../vis/field-direction.ts'
 import type { Field } from '../vis/meta.ts'
 import { antennaName, lengthOfRow } from './antennas.ts'
 import type { Observed, Portion } from './observed.ts'
@@ -35,8 +36,12 @@ export interface Coverage extends ArrayFacts {
 /** The sets with only the rows of the pointing that has most, and how many pointings there were. */
 export function deepestPointing<Set extends Observed>(sets: readonly Set[]): { sets: Set[]; pointings: number } {
   const pointings: { field: Field; rows: number }[] = []
+  // Fields that follow one body are compared by their offsets from it.
   const isSame = (a: Field, b: Field): boolean =>
-    a === b || (a.moves && a.name === b.name) || dot(unitVector(a.direction), unitVector(b.direction)) >= SAME_POINTING
+    a === b ||
+    (a.moves === b.moves &&
+      (!a.moves || a.name === b.name) &&
+      dot(unitVector(asPointed(a).direction), unitVector(asPointed(b).direction)) >= SAME_POINTING)
   for (const { meta, portions } of sets) {
     for (const parts of grouped(portions, ({ field }) => field)) {
       const field = meta.fields[parts[0].field]

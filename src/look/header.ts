@@ -3,10 +3,11 @@ import { statSync } from 'node:fs'
 import { openTable } from '../casacore/open.ts'
 import type { Table } from '../casacore/table.ts'
 import { withSubtable } from '../ms/subtables.ts'
+import { directionAt, hasDirectionAt } from '../vis/field-direction.ts'
 import type { Descended } from '../vis/meta.ts'
 import type { Observed } from './observed.ts'
 
-type Subtables = Pick<Observed, 'paths' | 'meta'>
+type Subtables = Pick<Observed, 'paths' | 'meta' | 'portions'>
 type Cell = readonly (string | number)[]
 
 /** Each row's values. A UVFITS file, like a missing table or column, has no rows. */
@@ -52,6 +53,16 @@ function sourceCells({ paths, meta }: Subtables, name: string): Cell[] {
 const ofObservations = (set: Subtables, name: string): Cell[] =>
   inherited(set, set.meta.observations, 'OBSERVATION', name)
 
+/** In radians. That of a moving field is for its first row, and is empty if it has none or the file does not say. */
+function centreOf({ meta, portions }: Subtables, id: number): number[] {
+  const field = meta.fields[id]
+  const first = field.moves ? portions.find((portion) => portion.field === id) : undefined
+  const time = first?.details().time[0] ?? Number.NaN
+  if (field.moves && !(first && hasDirectionAt(field, time))) return []
+  const { ra, dec } = directionAt(field, time)
+  return [ra, dec]
+}
+
 const READERS = {
   cal_grp: (set) => numbers(sourceCells(set, 'CALIBRATION_GROUP')),
   field: ({ meta }) => meta.fields.map(({ name }) => name),
@@ -60,7 +71,7 @@ const READERS = {
   log: (set) => ofObservations(set, 'LOG'),
   observer: ({ meta }) => meta.observations.map(({ observer }) => observer),
   project: ({ meta }) => meta.observations.map(({ project }) => project),
-  ptcs: ({ meta }) => meta.fields.map(({ direction }) => [direction.ra, direction.dec]),
+  ptcs: (set) => set.meta.fields.map((_, id) => centreOf(set, id)),
   release_date: (set) => numbers(ofObservations(set, 'RELEASE_DATE')),
   schedule: (set) => ofObservations(set, 'SCHEDULE'),
   schedule_type: (set) => texts(ofObservations(set, 'SCHEDULE_TYPE')),

@@ -2,7 +2,9 @@
 
 import { distinct, grouped, sum } from '../lists.ts'
 import type { Vector } from '../sky/direction.ts'
+import { directionAt, hasDirectionAt } from '../vis/field-direction.ts'
 import type { DataColumn } from '../vis/file.ts'
+import type { Field } from '../vis/meta.ts'
 import { distancesFromCentre } from './antennas.ts'
 import { inherited, texts } from './header.ts'
 import type { Observed, Portion } from './observed.ts'
@@ -35,9 +37,9 @@ export interface ListedField {
   readonly id: number
   readonly name: string
   readonly code: string
-  /** In degrees, from 0 to 360. */
-  readonly ra: number
-  readonly dec: number
+  /** In degrees, from 0 to 360, when its rows begin. Null if it moves, and the file does not say where. */
+  readonly ra: number | null
+  readonly dec: number | null
   readonly frame: string
   readonly source: number
   readonly rows: number
@@ -151,13 +153,19 @@ function scansOf(set: Observed, all: readonly Timed[]): ListedScan[] {
     })
 }
 
+function placeOf(field: Field, time: number): Pick<ListedField, 'ra' | 'dec' | 'frame'> {
+  if (!hasDirectionAt(field, time)) return { ra: null, dec: null, frame: 'unknown' }
+  const direction = directionAt(field, time)
+  const [ra, dec] = [direction.ra, direction.dec].map((angle) => (angle * 180) / Math.PI)
+  return { ra: ra - 360 * Math.floor(ra / 360), dec, frame: direction.frame }
+}
+
 function fieldsOf(set: Observed, all: readonly Timed[]): ListedField[] {
   const codes = texts(inherited(set, set.meta.fields, 'FIELD', 'CODE'))
   return byId(all, 'field').map((parts) => {
     const id = parts[0].field
-    const { name, direction, source } = set.meta.fields[id]
-    const [ra, dec] = [direction.ra, direction.dec].map((angle) => (angle * 180) / Math.PI)
-    const place = { ra: ra - 360 * Math.floor(ra / 360), dec, frame: direction.frame }
+    const { name, source } = set.meta.fields[id]
+    const place = placeOf(set.meta.fields[id], beginOf(parts))
     return { id, name, code: codes[id], ...place, source, rows: rowsOf(parts), intents: intentsOf(set, parts) }
   })
 }

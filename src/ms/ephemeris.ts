@@ -2,22 +2,23 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { damaged } from '../casacore/byte-file.ts'
+import { scaleTo } from '../casacore/measures.ts'
 import { openTable } from '../casacore/open.ts'
 import { numbersOf, stringsOf } from '../casacore/record.ts'
 import { requireColumn, type Table } from '../casacore/table.ts'
-import { DataError } from '../errors.ts'
 import type { Ephemeris } from '../sky/ephemeris.ts'
 
-const [AU, DAY] = [149_597_870_700, 86_400]
-const ANGLES = { deg: Math.PI / 180, rad: 1 }
-/** Each column's units in SI. The first is the usual one. */
-const UNITS: Readonly<Record<string, Readonly<Record<string, number>>>> = {
-  MJD: { d: DAY },
-  RA: ANGLES,
-  DEC: ANGLES,
-  Rho: { AU, km: 1e3, m: 1 },
-  RadVel: { 'AU/d': AU / DAY, 'km/s': 1e3, 'm/s': 1 },
-}
+/** Each column's unit in SI, and its usual one. */
+const UNITS = {
+  MJD: ['s', 'd'],
+  RA: ['rad', 'deg'],
+  DEC: ['rad', 'deg'],
+  Rho: ['m', 'AU'],
+  RadVel: ['m/s', 'AU/d'],
+} as const
+
+/** What posrefsys may hold for each frame. The first that fits counts. */
+const FRAMES = { J2000: /J2000|FK5/i, B1950: /B1950|FK4/i, ICRS: /ICR[SF]/i }
 
 /** The folders of the ephemerides in FIELD's folder, by EPHEMERIS_ID. */
 export function ephemerisFolders(folder: string): Map<number, string> {
@@ -46,30 +47,28 @@ function eachEphemeris<T>(field: Table, read: (table: Table) => T): Map<number, 
   )
 }
 
-function columnOf(table: Table, name: string): Float64Array {
-  const column = requireColumn(table, name)
-  const keywords = column.description.keywords()
-  const [usual] = Object.keys(UNITS[name])
-  const unit = stringsOf(keywords, 'QuantumUnits')[0] || stringsOf(keywords, 'UNIT')[0] || usual
-  const size = Object.entries(UNITS[name]).find(([known]) => known.toLowerCase() === unit.toLowerCase())?.[1]
-  if (!size) throw new DataError(`${table.path} gives ${name} in '${unit}', which is unknown. Write it in ${usual}.`)
-  return Float64Array.from(column.numbers(), (value) => value * size)
+function columnOf(table: Table, name: keyof typeof UNITS): Float64Array {
+  const [unit, usual] = UNITS[name]
+  const size = scaleTo(unit, table, name, usual)
+  return Float64Array.from(requireColumn(table, name).numbers(), (value) => value * size)
 }
 
 function readEphemeris(table: Table): Ephemeris {
   const keywords = table.keywords()
   const times = columnOf(table, 'MJD')
-  const fall = times.findIndex((time, row) => row > 0 && !(time > times[row - 1]))
-  if (fall >= 0) throw damaged(table.path, `its MJD does not rise at row ${fall}`)
-  const columns = ['RA', 'DEC', 'Rho', 'RadVel'].map((name) => columnOf(table, name))
-  const system = stringsOf(keywords, 'posrefsys')[0]?.toUpperCase() ?? ''
+  const fall = times.findIndex((time, row) => row > 0 && !(time >= times[row - 1]))
+  if (fall >= 0) throw damaged(table.path, `its MJD falls at row ${fall}`)
+  // Tables that were laid end to end repeat the time at which they meet.
+  const rows = [...times.keys()].filter((row) => times[row] !== times[row - 1])
+  const columns = (['RA', 'DEC', 'Rho', 'RadVel'] as const).map((name) => columnOf(table, name))
+  const system = stringsOf(keywords, 'posrefsys')[0] ?? ''
   return {
     name: stringsOf(keywords, 'NAME')[0] ?? '',
     // As in CASA, a table that names no frame holds apparent places.
-    frame: ['J2000', 'B1950', 'ICRS'].find((frame) => system.includes(frame)) ?? 'APP',
+    frame: Object.entries(FRAMES).find(([, spelling]) => spelling.test(system))?.[0] ?? 'APP',
     isTopocentric: Math.abs(numbersOf(keywords, 'GeoDist')[0]) > 1e-3,
-    times,
-    rows: Float64Array.from({ length: 4 * times.length }, (_, at) => columns[at & 3][at >> 2]),
+    times: Float64Array.from(rows, (row) => times[row]),
+    rows: Float64Array.from({ length: 4 * rows.length }, (_, at) => columns[at & 3][rows[at >> 2]]),
   }
 }
 

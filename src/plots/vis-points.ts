@@ -1,10 +1,12 @@
 // From rows of visibilities to the points of plotms.
 import { atan2 } from '../kernels/math.ts'
-import type { Direction, Vector } from '../sky/direction.ts'
+import type { Vector } from '../sky/direction.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { frameFactor } from '../spectral/doppler.ts'
 import { toVelocity } from '../spectral/velocity.ts'
 import { DEGREE } from '../units/quantity.ts'
+import { directionAt } from '../vis/field-direction.ts'
+import type { Field } from '../vis/meta.ts'
 import type { Scatter } from './scatter.ts'
 import type { Rows } from './vis-average.ts'
 
@@ -38,7 +40,8 @@ export interface Band {
   readonly from: FrequencyFrame
   readonly to: FrequencyFrame
   readonly site: Vector
-  readonly direction: Direction
+  /** Only if the frames differ. */
+  readonly field?: Field
   /** In Hz. */
   readonly rest: number
   readonly veldef: 'radio' | 'optical'
@@ -52,7 +55,7 @@ export const isCoverage = (x: Quantity, y: Quantity): boolean =>
 /** A spectral quantity for each channel, at one time. */
 export function spectralValues(quantity: Quantity, band: Band, time: number): Float64Array {
   if (quantity === 'channel') return band.channels
-  const factor = frameFactor(band.from, band.to, time, band.site, band.direction)
+  const factor = band.field ? frameFactor(band.from, band.to, time, band.site, directionAt(band.field, time)) : 1
   return band.frequencies.map((frequency) =>
     quantity === 'frequency'
       ? (factor * frequency) / 1e9

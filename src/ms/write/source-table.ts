@@ -1,6 +1,7 @@
 import { columnsOf } from '../../casacore/write/copy.ts'
 import type { Row } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
+import { directionAt, hasDirectionAt } from '../../vis/field-direction.ts'
 import { numbersIn } from './ancestor.ts'
 import { type Family, lastingKeywords, mergeColumns, startOf, tablesNamed } from './family.ts'
 import { renumberRow } from './ids.ts'
@@ -47,11 +48,12 @@ export function sourceTable(family: Family): NewTable | undefined {
     if (speakers.has(key)) return
     speakers.set(key, -1)
     const field = meta.fields.find((one) => one.source === source)
+    const place = field && hasDirectionAt(field, startOf(family)) ? directionAt(field, startOf(family)) : undefined
     rows.push({
       SOURCE_ID: source,
       SPECTRAL_WINDOW_ID: window,
       NAME: field?.name,
-      DIRECTION: field && [field.direction.ra, field.direction.dec],
+      DIRECTION: place && [place.ra, place.dec],
       TIME: startOf(family),
       INTERVAL: ALWAYS,
       ...withLines([...(lines.get(key) ?? [])]),
