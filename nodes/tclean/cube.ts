@@ -39,7 +39,7 @@ export class Cube {
     const density = densitySchemeOf(setup, options)
     this.own = this.tapered(density ?? { scheme: options.weighting === 'radial' ? 'radial' : 'natural' })
     this.shared = isDensityShared(setup, options) ? density : undefined
-    this.nearestWeights = density !== undefined && !this.shared
+    this.nearestWeights = density !== undefined && !this.shared && setup.rules[0].take === 'linear'
     const aims = aimsOf(context.work.load(setup.feed))
     const byWidth = new Map<number, Span[]>()
     for (const rule of [...setup.rules, ALL_CHANNELS]) {

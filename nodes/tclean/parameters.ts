@@ -160,8 +160,8 @@ export const parameters = {
   restfreq: parameter(Frequency, ''),
   /** The frequency that an `'mfs'` image is labelled with. Default: the middle of the band. */
   reffreq: parameter(Frequency, ''),
-  /** How data channels are brought to the planes. Default: `'linear'`. */
-  interpolation: parameter(choice(['linear', 'nearest', 'cubic']), 'linear'),
+  /** How data channels are brought to the planes. `'sinc'`, the default, keeps a line's peak and uses every channel; the others are CASA's. */
+  interpolation: parameter(choice(['sinc', 'linear', 'nearest', 'cubic']), 'sinc'),
 
   /** Pixels where the primary beam is at or below this are blank. If negative, only in `pb` and `pbcor`. Default: 0.2. */
   pblimit: parameter(realNumber(-1, 1), 0.2),

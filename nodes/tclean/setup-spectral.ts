@@ -106,7 +106,8 @@ export function frameOf(
 
 export function rulesOf({ specmode, interpolation }: Options, { channels }: SpectralAxis, factor: number): PlaneRule[] {
   if (specmode === 'mfs') return [{ take: 'all' }]
-  const method = channels.length === 1 ? 'nearest' : interpolation
+  // CASA never interpolates to a lone plane.
+  const method = channels.length === 1 && interpolation !== 'sinc' ? 'nearest' : interpolation
   const how = method === 'cubic' ? ({ take: 'linear', isCubic: true } as const) : { take: method }
   return channels.map(({ frequency, width }) => ({ ...how, frequency: frequency * factor, width: width * factor }))
 }

@@ -1,15 +1,18 @@
 // Turns a chunk, ordered by row, into samples of Stokes I or of one hand, ordered by plane.
-import { doubles, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
+import { doubles, floats, integers, octets, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { forEachPiece } from '../spectral/pieces.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import { CubicTaps } from './cubic.ts'
 import { withLoneHands } from './lone-hands.ts'
+import { correctionTable, SincTaps } from './sinc.ts'
 import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
 
 const intensityWeights = kernel('intensityWeights')
 const interpolateValues = kernel('interpolateValues')
 const interpolateWeights = kernel('interpolateWeights')
+const interpolateSinc = kernel('interpolateSinc')
 const cubicValues = kernel('cubicValues')
 const cubicWeights = kernel('cubicWeights')
 const turnPhases = kernel('turnPhases')
@@ -83,56 +86,59 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
 
     const words = integers(TAP_WORDS * TAPS_AT_ONCE)
     const gains = new Float32Array(words.buffer, words.byteOffset, words.length)
-    const frequencies: number[] = []
+    let taps = 0
     const cubics = new CubicTaps(aim.band)
+    const sincs = new SincTaps(TAPS_AT_ONCE)
+    const sincRoom = octets(96 * channels + 256)
+    /** The place in the output, and the frequency, of each tap that has not been applied. */
+    const [places, frequencies]: number[][] = [[], []]
     for (let run = 0, row = 0; run < aim.runs.length; row += aim.runs[run + 1], run += 2) {
       const count = aim.runs[run + 1]
+      const from = data.subarray(2 * row * channels * correlations)
+      const [own, turns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
       const applyTaps = (): void => {
-        const from = data.subarray(2 * row * channels * correlations)
-        const taps = frequencies.length
-        interpolateValues(
-          from,
-          count,
-          channels,
-          correlations,
-          first,
-          second,
-          signs.subarray(2 * row),
-          words,
-          taps,
-          into.values,
-        )
+        interpolateValues(from, count, channels, correlations, first, second, turns, words, taps, into.values)
         for (let set = 0; set < weightSets; set++) {
-          interpolateWeights(weights.subarray(row * channels), count, channels, words, taps, into.weights[set], set)
+          interpolateWeights(own, count, channels, words, taps, into.weights[set], set)
         }
         cubics.flush((list, length) => {
-          const [own, turns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
           cubicValues(from, own, count, channels, correlations, first, second, turns, list, length, into.values)
           if (weightSets > 0) cubicWeights(own, count, channels, list, length, into.weights[0])
         })
-        for (let tap = 0; aim.rotation && tap < taps; tap++) {
-          turnPhases(
-            into.values.byteOffset + 8 * words[TAP_WORDS * tap + 4],
-            delays.byteOffset + 8 * row,
-            count,
-            frequencies[tap],
-          )
+        if (sincs.count > 0) {
+          const rowsIn = [from, weightSets > 0 ? own : 0, into.rowWeights.subarray(row), count, channels, correlations]
+          const tapsIn = [correctionTable(), sincs.words, sincs.count, sincRoom]
+          interpolateSinc(...rowsIn, first, second, turns, ...tapsIn, into.values, into.weights[0])
         }
-        frequencies.length = 0
+        for (let tap = 0; aim.rotation && tap < places.length; tap++) {
+          turnPhases(into.values.byteOffset + 8 * places[tap], delays.byteOffset + 8 * row, count, frequencies[tap])
+        }
+        taps = sincs.count = places.length = frequencies.length = 0
+      }
+      const advance = (plane: number, frequency: number): void => {
+        places.push(into.cursors[plane])
+        into.cursors[plane] += count
+        if (frequencies.push(frequency) === TAPS_AT_ONCE) applyTaps()
       }
       for (let plane = 0; plane < into.rules.length; plane++) {
         const rule = into.rules[plane]
+        if (rule.take === 'sinc') {
+          forEachPiece(aim.band, aim.runs[run], rule, (piece) => {
+            sincs.add(piece, into.cursors[plane])
+            advance(plane, piece.frequency)
+          })
+          continue
+        }
         const isCubic = rule.take === 'linear' && rule.isCubic
         forEachTap(aim.band, aim.runs[run], rule, (near, far, fraction, frequency) => {
           if (isCubic && near !== far) cubics.add(Math.min(near, far), frequency / aim.runs[run], into.cursors[plane])
-          const at = TAP_WORDS * frequencies.length
+          const at = TAP_WORDS * taps++
           words[at] = near
           words[at + 1] = far
           gains[at + 2] = 1 - fraction
           gains[at + 3] = fraction
           words[at + 4] = into.cursors[plane]
-          into.cursors[plane] += count
-          if (frequencies.push(frequency) === TAPS_AT_ONCE) applyTaps()
+          advance(plane, frequency)
         })
       }
       applyTaps()

@@ -3,6 +3,7 @@
 import type { Samples, Segment } from '../gridding/samples.ts'
 import { floats, octets, scoped } from '../kernels/heap.ts'
 import { kernel, rawKernels } from '../kernels/instance.ts'
+import { forEachPiece } from '../spectral/pieces.ts'
 import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
 
 const compareWeights = kernel('compareWeights')
@@ -17,12 +18,25 @@ export interface SampleTable {
   readonly flags: Uint8Array
   /** For each segment with weights of its own: one for each row. */
   readonly weights: Float32Array
+  /** Under 'sinc', each segment's share. */
+  readonly shares?: Float32Array
+}
+
+interface SharedSegment extends Segment {
+  /** What its weights are multiplied by: how many channels each sample stands for. */
+  readonly share?: number
 }
 
 /** The segments that a block, whose rows start at `firstRow`, gives a plane. */
-export function segmentsOf({ band, runs }: Tuning, rule: PlaneRule, firstRow: number): Segment[] {
-  const segments: Segment[] = []
+export function segmentsOf({ band, runs }: Tuning, rule: PlaneRule, firstRow: number): SharedSegment[] {
+  const segments: SharedSegment[] = []
   for (let run = 0, row = firstRow; run < runs.length; row += runs[run + 1], run += 2) {
+    if (rule.take === 'sinc') {
+      forEachPiece(band, runs[run], rule, ({ frequency, share }) => {
+        segments.push({ firstRow: row, count: runs[run + 1], frequency, channelFrequency: frequency, share })
+      })
+      continue
+    }
     forEachTap(band, runs[run], rule, (near, _far, _fraction, frequency) => {
       segments.push({
         firstRow: row,
@@ -40,9 +54,10 @@ export class SampleTableBuilder {
   readonly #segments: number[] = []
   readonly #flags: Uint8Array[] = []
   readonly #weights: Uint8Array[] = []
+  readonly #shares: number[] = []
 
   /** `weights` has one for each of the segments' samples, or is absent if they are all the rows' own. */
-  add(segments: readonly Segment[], rowWeights?: Float32Array, weights?: Float32Array): void {
+  add(segments: readonly SharedSegment[], rowWeights?: Float32Array, weights?: Float32Array): void {
     let sample = 0
     for (const segment of segments) {
       const own = weights?.subarray(sample, sample + segment.count)
@@ -64,15 +79,18 @@ export class SampleTableBuilder {
     })
   }
 
-  #append({ firstRow, count, frequency, channelFrequency }: Segment, kind: number): void {
+  #append({ firstRow, count, frequency, channelFrequency, share }: SharedSegment, kind: number): void {
     const all = this.#segments
     const last = all.length - FIELDS
     const continues =
       last >= 0 && all[last] + all[last + 1] === firstRow && all[last + 4] === kind && kind !== SOME_FLAGGED
+    const isAlike = all[last + 2] === frequency && all[last + 3] === channelFrequency && this.#shares.at(-1) === share
     // The gridder closes a batch only between segments, so they stay short.
-    if (continues && all[last + 2] === frequency && all[last + 3] === channelFrequency && all[last + 1] < 16384)
-      all[last + 1] += count
-    else all.push(firstRow, count, frequency, channelFrequency, kind)
+    if (continues && isAlike && all[last + 1] < 16384) all[last + 1] += count
+    else {
+      all.push(firstRow, count, frequency, channelFrequency, kind)
+      if (share !== undefined) this.#shares.push(share)
+    }
   }
 
   finish(): SampleTable {
@@ -80,6 +98,7 @@ export class SampleTableBuilder {
       segments: Float64Array.from(this.#segments),
       flags: new Uint8Array(Buffer.concat(this.#flags)),
       weights: new Float32Array(new Uint8Array(Buffer.concat(this.#weights)).buffer),
+      ...(this.#shares.length > 0 && { shares: Float32Array.from(this.#shares) }),
     }
   }
 }
@@ -107,6 +126,9 @@ export function expandTable(table: SampleTable, uv: Float64Array, rowWeights: Fl
       for (let bits = table.flags[flagByte++]; bits; bits &= bits - 1)
         weights[sample + row + 31 - Math.clz32(bits & -bits)] = 0
     }
+    // The kernel runs on into the next segment, which is yet to be filled.
+    const share = table.shares?.[at / FIELDS] ?? 1
+    if (share !== 1) rawKernels.scaleFloats(weights.byteOffset + 4 * sample, share, rows)
     sample += rows
   }
   return { uv, segments, weights }

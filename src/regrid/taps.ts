@@ -1,12 +1,16 @@
-// Which data channels feed a plane, by CASA's rules.
+// Which data channels feed a plane. src/spectral/pieces.ts has the rule for 'sinc', and the others are CASA's.
 //
 // 'nearest' gives each data channel whole to the plane that it falls in. 'linear' interpolates to the plane's centre,
 // or, where the plane is n or more channels wide, to n points spread evenly across it. It never extrapolates, and
 // never bridges a gap between channels. 'cubic' takes the points of 'linear', and its values from four channels.
+import { COINCIDENCE, forEachPiece } from '../spectral/pieces.ts'
 import type { Window } from '../vis/meta.ts'
 
 /** What a plane takes from the data. Frequencies are in Hz, in the image's frame. */
-export type PlaneRule =
+export type PlaneRule = TapRule | { readonly take: 'sinc'; readonly frequency: number; readonly width: number }
+
+/** A rule whose samples each lie on one channel or between two. */
+export type TapRule =
   | { readonly take: 'all' }
   | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number; readonly isCubic?: true }
 
@@ -15,11 +19,22 @@ export type Band = Pick<Window, 'frequencies' | 'widths'>
 /** Receives a sample that lies `fraction` of the way from channel `near` to channel `far`. It is at most one half. */
 export type TapVisitor = (near: number, far: number, fraction: number, frequency: number) => void
 
-/** Positions that differ by less than this part of a channel are the same, whatever rounding says. */
-const COINCIDENCE = 1e-6
+const spacingOf = ({ frequencies, widths }: Band): number =>
+  Math.min(Math.abs(frequencies[1] - frequencies[0]), Math.abs(widths[0]) * 1.5 || Infinity)
+
+/** As in CASA, the Earth's motion can tip a plane of exactly n channels to n - 1 points. Rounding alone must not. */
+const pointsIn = (frequency: number, width: number, spacing: number): number =>
+  Math.max(1, Math.floor(width / (spacing - Number.EPSILON * frequency)))
+
+/** How many channels lie between the points of 'linear'. The more this exceeds 1, the more data it passes over. */
+export function channelsPerPoint(band: Band, factor: number, rule: PlaneRule): number {
+  if (rule.take !== 'linear' || band.frequencies.length === 1) return 1
+  const [width, spacing] = [Math.abs(rule.width), spacingOf(band) * factor]
+  return width / spacing / pointsIn(rule.frequency, width, spacing)
+}
 
 /** Visits a plane's samples in rising frequency. `factor` turns the band's frequencies into the image's frame. */
-export function forEachTap(band: Band, factor: number, rule: PlaneRule, visit: TapVisitor): void {
+export function forEachTap(band: Band, factor: number, rule: TapRule, visit: TapVisitor): void {
   const { frequencies, widths } = band
   const count = frequencies.length
   const falls = frequencies[count - 1] < frequencies[0]
@@ -47,9 +62,8 @@ export function forEachTap(band: Band, factor: number, rule: PlaneRule, visit: T
     for (let rank = firstFrom(low); rank < count && at(rank) < low + width; rank++) whole(rank)
     return
   }
-  const spacing = Math.min(Math.abs(frequencies[1] - frequencies[0]), Math.abs(widths[0]) * 1.5 || Infinity) * factor
-  // As in CASA, the Earth's motion can tip a plane of exactly n channels to n - 1 points. Rounding alone must not.
-  const points = Math.max(1, Math.floor(width / (spacing - Number.EPSILON * rule.frequency)))
+  const spacing = spacingOf(band) * factor
+  const points = pointsIn(rule.frequency, width, spacing)
   for (let point = 0; point < points; point++) {
     const frequency = rule.frequency + width * ((point + 0.5) / points - 0.5)
     const above = firstFrom(frequency - COINCIDENCE * spacing)
@@ -87,9 +101,11 @@ export interface Tuning {
 export function sampleCount({ band, runs }: Tuning, rule: PlaneRule): number {
   let samples = 0
   for (let run = 0; run < runs.length; run += 2) {
-    forEachTap(band, runs[run], rule, () => {
+    const count = (): void => {
       samples += runs[run + 1]
-    })
+    }
+    if (rule.take === 'sinc') forEachPiece(band, runs[run], rule, count)
+    else forEachTap(band, runs[run], rule, count)
   }
   return samples
 }

@@ -231,6 +231,7 @@ test.skipIf(!hasPublicData)(
     // Only the first time stamp reaches the cube's first plane.
     const cube = tclean(readVis(publicFile('ms/vla_multi_1.ms')), {
       specmode: 'cube',
+      interpolation: 'linear',
       imsize: 64,
       cell: '0.5arcsec',
       weighting: 'briggs',

@@ -1,0 +1,60 @@
+// A point source at the phase centre with any spectrum, in LSRK channels of 1 MHz.
+import { defineStage } from '../../graph/stage.ts'
+import { defineTask } from '../../graph/task.ts'
+import { storeChunk } from '../../nodes/vis/stored.ts'
+import { baselineRows, scatterAntennas } from '../../src/simulate/array.ts'
+import { randomOf } from '../imaging/support.ts'
+
+const ANTENNAS = 20
+const DIRECTION = { frame: 'ICRS', ra: 1, dec: -0.5 }
+const TIME = 60_370 * 86_400
+const STAMPS = [0, 1, 2, 3].map((stamp) => ({ time: TIME + 3000 * stamp, hourAngle: 0.4 * stamp - 0.6 }))
+
+export const frequencyOf = (channel) => 230e9 + 1e6 * channel
+
+const observe = defineStage({
+  name: 'test.spectrum',
+  version: 1,
+  run({ spectrum, noise = 0, flagged = [] }, work) {
+    const details = baselineRows(scatterAntennas(ANTENNAS, 3), STAMPS, 1, DIRECTION.dec)
+    const [rows, channels, random] = [details.time.length, spectrum.length, randomOf(7)]
+    const flags = Uint8Array.from({ length: 2 * rows * channels }, (_, at) => flagged.includes((at >> 1) % channels))
+    const data = Float32Array.from({ length: 2 * flags.length }, (_, at) =>
+      flags[at >> 1] ? 1e6 : (at % 2 ? 0 : spectrum[(at >> 2) % channels]) + noise * random.normal(),
+    )
+    const weights = new Float32Array(2 * rows).fill(1)
+    return storeChunk(work, { rows, channels, correlations: 2, details, data, flags, weights, hasSpectrum: false })
+  },
+})
+
+/** Takes a `spectrum`, the `noise` of each part of a visibility, and channels that are `flagged` and hold rubbish. */
+export const pointWith = defineTask({
+  name: 'test.spectrum',
+  run(plan, _, { work }) {
+    const baselines = (ANTENNAS * (ANTENNAS - 1)) / 2
+    const block = {
+      ...{ window: 0, polarization: 0, field: 0, scan: 1, state: 0, observation: 0, array: 0 },
+      rows: baselines * STAMPS.length,
+      times: Float64Array.from(STAMPS.flatMap(({ time }) => [time, baselines])),
+      sources: { data: work.call(observe, plan) },
+    }
+    const frequencies = Float64Array.from(plan.spectrum, (_, channel) => frequencyOf(channel))
+    const meta = {
+      antennas: Array.from({ length: ANTENNAS }, (_, antenna) => ({
+        name: `DA${antenna}`,
+        station: `A${antenna}`,
+        position: [2225142, -5440307, -2481030],
+        diameter: 12,
+      })),
+      fields: [{ name: 'Point', direction: DIRECTION, source: 0, moves: false }],
+      windows: [{ name: '', frame: 'LSRK', frequencies, widths: frequencies.map(() => 1e6) }],
+      polarizations: [['XX', 'YY']],
+      descriptions: [{ window: 0, polarization: 0 }],
+      states: ['OBSERVE_TARGET#ON_SOURCE'],
+      observations: [{ telescope: 'ALMA', observer: '', project: '' }],
+      restFrequencies: [{ source: 0, window: -1, frequency: 230e9 }],
+    }
+    const saved = { meta: work.save(meta), blocks: work.save([block]) }
+    return { sets: [{ $name: 'the point', $files: [], ...saved, columns: ['data'], isSplit: true }] }
+  },
+})
