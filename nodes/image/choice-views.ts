@@ -7,18 +7,27 @@ import type { Plane } from './image.ts'
 import { readPlane } from './pixels.ts'
 import { defineView } from './view.ts'
 
+/** Copies into `into` the part of a larger plane that starts at the pixel (x, y) and is `nx` wide. */
+export function copyPart(
+  whole: Float32Array,
+  from: Geometry,
+  x: number,
+  y: number,
+  into: Float32Array,
+  nx: number,
+): void {
+  for (let start = 0, at = y * from.nx + x; start < into.length; start += nx, at += from.nx) {
+    into.set(whole.subarray(at, at + nx), start)
+  }
+}
+
 /** The part of a larger plane that starts at the pixel (x, y). */
 export const croppedView = defineView<{ of: Plane; from: Geometry; x: number; y: number }>({
   name: 'cropped',
   version: 1,
   read({ of, from, x, y }, { nx, ny }, work) {
     const pixels = floats(nx * ny)
-    scoped(() => {
-      const whole = readPlane(work, of, from)
-      for (let row = 0, at = y * from.nx + x; row < ny; row++, at += from.nx) {
-        pixels.set(whole.subarray(at, at + nx), row * nx)
-      }
-    })
+    scoped(() => copyPart(readPlane(work, of, from), from, x, y, pixels, nx))
     return pixels
   },
 })

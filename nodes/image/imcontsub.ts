@@ -8,10 +8,11 @@ import type { Geometry } from '../../src/image/header.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
 import { wholeNumber } from '../schemas.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
+import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { continuumFit, continuumView } from './imcontsub-stage.ts'
-import { inCommonBeam } from './imsmooth-planes.ts'
+import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
+import { declaredImage } from './input.ts'
 import { planeMemory } from './pixels.ts'
 
 const parameters = {
@@ -56,21 +57,21 @@ function fittedPlanes(chosen: ChoiceOutline, { chans, fitorder }: Settings, cont
   return fitted
 }
 
-const sideTask = (side: Side): TaskFunction<Chosen, typeof parameters, Image> =>
-  defineTask<Chosen, typeof parameters, Image, keyof Settings>({
+const sideTask = (side: Side): TaskFunction<Surrounded, typeof parameters, Image> =>
+  defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
     name: side === 'line' ? 'imcontsub' : 'imcontsub.continuum',
     ...(side === 'continuum' && { label: 'imcontsub.continuum' }),
     version: 2,
     parameters,
     refused,
     reads: ['fitorder', 'chans'],
-    outline(chosen: ChoiceOutline, settings, context) {
+    outline({ chosen }: { chosen: ChoiceOutline }, settings, context) {
       fittedPlanes(chosen, settings, context)
       return { header: chosen.header }
     },
-    run: Effect.fnUntraced(function* (chosen: Chosen, settings: Settings, context: Context) {
-      const fitted = fittedPlanes(chosen, settings, context)
-      const { header, planes, beams } = yield* inCommonBeam('imcontsub', chosen, context)
+    run: Effect.fnUntraced(function* (source: Surrounded, settings: Settings, context: Context) {
+      const fitted = fittedPlanes(source.chosen, settings, context)
+      const { header, planes, beams } = yield* inCommonBeam('imcontsub', source, context)
       const { geometry } = header
       const levels = continuumLevels(planes.length, fitted, settings.fitorder)
       const input = { planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })), geometry }
@@ -92,6 +93,6 @@ export function imcontsub(
   image: Lazy<Image>,
   settings: Written<typeof parameters> = {},
 ): Handle<Image> & { readonly continuum: Handle<Image> } {
-  const chosen = choose(image, { ...settings, chans: undefined })
-  return line(chosen, settings, { continuum: continuum(chosen, settings) })
+  const source = { chosen: choose(image, { ...settings, chans: undefined }), whole: declaredImage(image) }
+  return line(source, settings, { continuum: continuum(source, settings) })
 }

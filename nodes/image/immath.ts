@@ -19,6 +19,7 @@ import {
 import { evaluateExpression, inChannel } from './expression.ts'
 import { type Files, imagesIn, type Names, quotedFiles, type Source } from './expression-names.ts'
 import type { Image, ImageOutline } from './image.ts'
+import { leadingImage, ratioUnit, requireLikeBeams, requireLikeUnits } from './immath-operands.ts'
 import { declaredImage, isOutline, requireImage } from './input.ts'
 import { requireSameGrid, requireSameSky } from './same-grid.ts'
 
@@ -64,7 +65,7 @@ const parameters = {
   expr: parameter(Formula, ''),
   /** Names for the first inputs, in place of IM0, IM1 and so on. */
   varnames: parameter(VariableNames, ''),
-  /** The image, or variable, that gives the unit, beams and frequencies. Default: the first in `expr`. */
+  /** The image, or variable, that gives the unit, beams and frequencies. Default: the first whose brightness reaches the result. */
   imagemd: parameter(Model, '') as Parameter<string | Image, string | Image>,
   ...choiceParameters,
   prec: only(['float'], 'Pixels are kept in single precision.'),
@@ -137,7 +138,8 @@ const plan = Effect.fnUntraced(function* (input: Input, settings: Settings, cont
   const [names, source] = [namesOf(input, settings), sourceOf(input, settings)]
   const images = imagesIn(source, names)
   if (images.length === 0) throw new ParameterError(`immath: ${source.parameter} uses no image, and so has no pixels.`)
-  const model = modelOf(settings.imagemd, names) ?? images[0][1]
+  requireLikeUnits(source.expression.terms, names)
+  const model = modelOf(settings.imagemd, names) ?? leadingImage(source.expression.terms, names) ?? images[0][1]
   const [cubeName, cube] = images.find(([, { header }]) => header.spectral.channels.length > 1) ?? images[0]
   const isIndex = source.expression.terms.some(({ kind }) => kind === 'spectralindex')
   for (const [name, { header }] of images) {
@@ -157,35 +159,20 @@ const plan = Effect.fnUntraced(function* (input: Input, settings: Settings, cont
     ...own,
     spectral: axis.spectral,
     ...(axis.absent && { absent: axis.absent }),
-    unit: settings.imagemd === '' ? (unitOf(source) ?? own.unit) : own.unit,
+    unit: settings.imagemd === '' ? (unitOf(source, names) ?? own.unit) : own.unit,
   }
   return { ...laidOut, names, source, images, model, header }
 })
 
 /** The unit of an expression whose value is plainly not in that of its images. */
-function unitOf({ expression: { terms, isCondition, text } }: Source): string | undefined {
+function unitOf({ expression: { terms, isCondition, text } }: Source, names: Names): string | undefined {
   if (isCondition || terms.at(-1)?.kind === 'spectralindex') return ''
-  return /^\s*pa\s*\([^()]*\)\s*$/i.test(text) ? 'deg' : undefined
-}
-
-/** Beams whose axes differ by less than this part are the same. */
-const SAME_BEAM = 0.01
-
-function warnOfBeams(images: readonly (readonly [string, Image])[], channels: number, { work }: Context): void {
-  const [first, ...others] = images.flatMap(([name, { beams, header }]) =>
-    beams && /beam|^K/.test(header.unit) ? [{ name, beams }] : [],
-  )
-  const unlike = others.find(({ beams }) =>
-    Array.from({ length: channels }, (_, at) => [inChannel(first.beams, at), inChannel(beams, at)]).some(
-      ([a, b]) => a && b && Math.max(Math.abs(a.major / b.major - 1), Math.abs(a.minor / b.minor - 1)) > SAME_BEAM,
-    ),
-  )
-  if (unlike) work.warn(`immath: ${first.name} and ${unlike.name} have different beams. imsmooth can give them one.`)
+  return /^\s*pa\s*\([^()]*\)\s*$/i.test(text) ? 'deg' : ratioUnit(terms, names)
 }
 
 const calculate = defineTask<Input, typeof parameters, Image>({
   name: 'immath',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   outline: (input: Input, settings, context) =>
@@ -194,7 +181,7 @@ const calculate = defineTask<Input, typeof parameters, Image>({
     const { names, source, images, model, header, ...laidOut } = yield* plan(input, settings, context)
     const wanted = yield* wantedPlanes('immath', laidOut, settings.mask, names, context)
     const parts = images.map(([name, image]) => [name, partOf(image, laidOut.outline)] as const)
-    warnOfBeams(parts, wanted.length, context)
+    requireLikeBeams(source.expression.terms, new Map(parts))
     const extent = { geometry: header.geometry, wanted }
     const planes = yield* evaluateExpression(source, new Map([...names, ...parts]), extent, context)
     const { beams } = partOf(model, laidOut.outline)

@@ -4,7 +4,15 @@ import type { Decoded, Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { directionFrom, type Pixel, placeIn, type Strip, sliceAxes, stripBetween } from '../../src/image/slice.ts'
+import {
+  centredOn,
+  directionFrom,
+  type Pixel,
+  placeIn,
+  type Strip,
+  sliceAxes,
+  stripBetween,
+} from '../../src/image/slice.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { toDirection, toPixel } from '../../src/sky/projection.ts'
 import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
@@ -61,7 +69,8 @@ function plan({ header, whole }: ChoiceOutline, settings: Settings): PvOutline &
   const runs = `the slice runs from ${show(start)} to ${show(end)}`
   const bounds = `the image, whose pixels are [0, 0] to [${nx - 1}, ${ny - 1}]`
   if ([start, end].some(isOutside)) refuse(`${runs}, and leaves ${bounds}. Move or shorten it.`)
-  const strip = stripBetween(start, end, oddPixels(settings.width, geometry.cellX), geometry)
+  const snapped = stripBetween(start, end, oddPixels(settings.width, geometry.cellX), geometry)
+  const strip = settings.center ? centredOn(snapped, pixelOf(settings.center, header)) : snapped
   if (!(strip.count > 1)) refuse(`${runs}. Make it longer than a pixel.`)
   const corners = [start, end].flatMap((first) =>
     [-1, 1].map((side) => placeIn({ ...strip, first }, 0, (side * (strip.width - 1)) / 2)),
@@ -78,7 +87,7 @@ const choose = chooser('impv', parameters, refused)
 
 const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[number]>({
   name: 'impv',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: READS,

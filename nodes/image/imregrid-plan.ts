@@ -4,9 +4,16 @@ import { ParameterError } from '../../src/errors.ts'
 import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { gridInFrame, gridsOverlap } from '../../src/image/regrid-frames.ts'
-import { gridOf, isSameGrid } from '../../src/image/regrid-sky.ts'
-import { channelPositions, interpolationShares } from '../../src/image/regrid-spectral.ts'
+import { gridOf, type Interpolation, isSameGrid } from '../../src/image/regrid-sky.ts'
+import {
+  averagingShares,
+  type ChannelShare,
+  channelPositions,
+  interpolationShares,
+  WIDER,
+} from '../../src/image/regrid-spectral.ts'
 import type { Channel, SpectralAxis } from '../../src/spectral/axis.ts'
+import { requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { parameters } from './imregrid-parameters.ts'
 import type { Template } from './imregrid-template.ts'
@@ -21,6 +28,8 @@ export interface RegridPlan {
   readonly sky?: SkyChange
   /** For each new channel, how many channels along the old cube it lies. */
   readonly positions: readonly number[]
+  /** For each new channel that is the mean of several old ones, those. */
+  readonly means?: readonly (ChannelShare[] | null)[]
 }
 
 export function refuse(message: string): never {
@@ -29,15 +38,28 @@ export function refuse(message: string): never {
 
 const samePositions = ({ spectral }: ImageHeader): number[] => spectral.channels.map((_, index) => index)
 
+export const methodOf = ({ interpolation }: Settings): Interpolation =>
+  interpolation === 'auto' ? 'linear' : interpolation
+
+const pixelArea = ({ geometry }: SkyGrid): number => geometry.cellX * geometry.cellY
+
+/** How the pixels are found on a new grid. The unit need not be understood if they keep their size. */
+function samplingOf(own: ImageHeader, to: SkyGrid, settings: Settings): Pick<SkyChange, 'method' | 'sharesFlux'> {
+  const method = methodOf(settings)
+  if (settings.interpolation !== 'auto') return { method }
+  const keepsSize = Math.abs(pixelArea(to) / pixelArea(own) - 1) < WIDER - 1
+  const area = keepsSize ? unitArea(own.unit) : requireUnitArea('imregrid', own.unit)
+  return area === 'pixel' ? { method: 'nearest', sharesFlux: true } : { method }
+}
+
 function planFrame(own: ImageHeader, frame: string, settings: Settings): RegridPlan {
   const stray = (['axes', 'shape', 'replicate'] as const).find((name) => settings[name])
   if (stray) refuse(`template = '${frame}' turns the whole sky, and has no use for ${stray}. Leave it out.`)
   const positions = samePositions(own)
   if (frame === own.centre.frame) return { header: own, positions }
-  const [from, method] = [gridOf(own), settings.interpolation]
-  const to = gridInFrame(from, frame, method)
-  const header = regriddedHeader(own, to, own)
-  return { header, sky: { from, to, method }, positions }
+  const [from, sampling] = [gridOf(own), samplingOf(own, own, settings)]
+  const to = gridInFrame(from, frame, sampling.method)
+  return { header: regriddedHeader(own, to, own), sky: { from, to, ...sampling }, positions }
 }
 
 /** The first `count` channels. More are added as the others are spaced: evenly in frequency, or else in wavelength. */
@@ -89,12 +111,13 @@ function newPositions(own: ImageHeader, onto: ImageHeader, replicate: boolean): 
   )
 }
 
-function skyChange(from: SkyGrid, to: SkyGrid, { interpolation: method, replicate }: Settings): SkyChange | undefined {
+function skyChange(own: ImageHeader, to: SkyGrid, settings: Settings): SkyChange | undefined {
+  const [from, { replicate }] = [gridOf(own), settings]
   if (isSameGrid(from, to)) return undefined
   if (!replicate && !gridsOverlap(from, to)) {
     refuse('the image and the template do not overlap on the sky. Check their centres with imhead.')
   }
-  return { from, to, method, extrapolates: true, stretches: replicate }
+  return { from, to, ...samplingOf(own, to, settings), extrapolates: true, stretches: replicate }
 }
 
 function chosenAxes(own: ImageHeader, numbers: readonly number[]): { sky: boolean; spectral: boolean } {
@@ -135,9 +158,11 @@ export function planRegrid(own: ImageHeader, template: Template, settings: Setti
   )
   // Frequencies in a frame that moves with the Earth are those of the template's date.
   const onto = { ...made, observation: header.observation }
+  const averages = axes.spectral && count > 1 && settings.interpolation === 'auto' && !settings.replicate
   return {
     header: made,
-    sky: skyChange(gridOf(own), to, settings),
+    sky: skyChange(own, to, settings),
     positions: axes.spectral ? newPositions(own, onto, settings.replicate) : samePositions(own),
+    ...(averages && { means: averagingShares(own, onto) }),
   }
 }

@@ -18,7 +18,7 @@ export interface RegridInput {
 
 export const regridPlane = defineStage<RegridInput, Artifact>({
   name: 'imregrid',
-  version: 1,
+  version: 2,
   counted: 'imregrid',
   run({ terms, finer, geometry, sky }, work) {
     const read = (): Float32Array => {

@@ -3,70 +3,68 @@ import type { Handle, Lazy } from '../../graph/handle.ts'
 import { fullHash } from '../../graph/keys.ts'
 import type { Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { isSameBeam } from '../../src/image/beam.ts'
-import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
+import { MIN_BEAM_PIXELS, pixelsAcross } from '../../src/image/beam.ts'
+import { isNearBeam } from '../../src/image/common-beam.ts'
+import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { turnBeams } from '../../src/image/regrid-frames.ts'
 import type { Interpolation } from '../../src/image/regrid-sky.ts'
-import { type ChannelShare, interpolationShares } from '../../src/image/regrid-spectral.ts'
+import { type ChannelShare, interpolationShares, WIDER } from '../../src/image/regrid-spectral.ts'
+import { unitArea } from '../../src/units/pixel-unit.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { parameters, refused } from './imregrid-parameters.ts'
-import { planRegrid, type RegridPlan, refuse, type Settings } from './imregrid-plan.ts'
+import { methodOf, planRegrid, type RegridPlan, refuse, type Settings } from './imregrid-plan.ts'
 import { type RegridInput, regridPlane } from './imregrid-stage.ts'
 import { declaredTemplate, type Template } from './imregrid-template.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import type { Terms } from './plane-sum.ts'
 
-/** CASA's limits: flux may be lost with fewer pixels across the beam, unless the new cell is below this part of the old. */
-const SAFE_SAMPLING: Readonly<Record<Interpolation, readonly [pixels: number, cell: number]>> = {
-  nearest: [5, 0.5],
-  linear: [3, 0.75],
-  cubic: [3, 1],
-}
+/** Two sums and a plane being read, and two doubles for each pixel's corner; then the new plane, its sums and its places. */
+const memoryOf = (own: ImageHeader, { header, sky }: RegridPlan): number =>
+  (sky?.sharesFlux ? 6 : 2) * planeBytes(own.geometry) +
+  planeMemory(own.geometry) +
+  (sky?.sharesFlux ? 6 : 4) * planeBytes(header.geometry)
 
-/** Beyond the rounding of a header. */
-const LARGER = 1.001
-
-const isPerPixel = (unit: string): boolean => /\/pixel/i.test(unit)
-const rounded = (value: number): number => Number(value.toPrecision(3))
-const cellOf = ({ cellX, cellY }: Geometry): number => Math.max(cellX, cellY)
-
-/** Two sums and a plane being read; then the new plane, and three words for the place of each of its pixels. */
-const memoryOf = (own: ImageHeader, made: ImageHeader): number =>
-  2 * planeBytes(own.geometry) + planeMemory(own.geometry) + 4 * planeBytes(made.geometry)
-
-/** What keeps the flux of an image whose unit is per pixel. */
+/** What keeps the flux of smooth emission that is per pixel, and is interpolated. */
 function fluxFactor({ unit }: ImageHeader, { sky }: RegridPlan): number {
-  if (!sky || !isPerPixel(unit)) return 1
+  if (!sky || sky.sharesFlux || unitArea(unit) !== 'pixel') return 1
   const [from, to] = [sky.from.geometry, sky.to.geometry]
-  return (to.cellX * to.cellY) / (from.cellX * from.cellY)
+  return sky.stretches ? (from.nx * from.ny) / (to.nx * to.ny) : (to.cellX * to.cellY) / (from.cellX * from.cellY)
 }
 
-function warningsOf({ header: own, beams = [] }: Image, plan: RegridPlan, { interpolation }: Settings): string[] {
-  const warnings: string[] = []
-  const [oldCell, cell] = [own, plan.header].map(({ geometry }) => cellOf(geometry))
-  const across =
-    beams.reduce((least, beam) => Math.min(least, beam?.minor ?? least), Infinity) / Math.max(oldCell, cell)
-  const [pixels, part] = SAFE_SAMPLING[interpolation]
-  if (plan.sky && across * LARGER < pixels && cell > LARGER * part * oldCell) {
+const rounded = (value: number): number => Number(value.toPrecision(3))
+
+/** Why the new pixels cannot hold the image, if a source could fall between them. */
+function undersampling({ header: own, beams = [] }: Omit<Image, 'planes'>, { sky }: RegridPlan): string | undefined {
+  if (!sky || sky.stretches || unitArea(own.unit) === 'pixel') return undefined
+  const across = (list: readonly (Beam | null)[], grid: SkyGrid): number =>
+    list.reduce((least, beam) => (beam ? Math.min(least, pixelsAcross(beam, grid)) : least), Infinity)
+  const after = across(turnBeams(beams, sky.from, sky.to), sky.to)
+  if (after >= MIN_BEAM_PIXELS || WIDER * after >= across(beams, sky.from)) return undefined
+  const { cellX, cellY } = sky.to.geometry
+  return (
+    `the beam is only ${rounded(after)} of the new pixels across, so sources would fall between them and lose their flux. ` +
+    `Use imsmooth first, to a beam of ${formatQuantity(2 * Math.max(cellX, cellY), 'angle')} or more, or give a finer template.`
+  )
+}
+
+/** What one of CASA's interpolations gets wrong, when it is asked for by name. */
+function warningsOf(image: Image, plan: RegridPlan, { interpolation }: Settings): string[] {
+  if (interpolation === 'auto') return []
+  const [{ unit }, { positions, sky }] = [image.header, plan]
+  const warnings = [undersampling(image, plan) ?? []].flat()
+  if (sky && unitArea(unit) === 'pixel') {
     warnings.push(
-      `the beam is only ${rounded(across)} pixels across, so flux may be lost. Compare the flux before and after, ` +
-        'and if need be use a finer template or imsmooth first.',
+      `the image is in ${unit}, and '${interpolation}' keeps the flux of smooth emission, but not of single pixels such ` +
+        'as clean components. Leave interpolation out to keep both.',
     )
   }
-  if (plan.sky && isPerPixel(own.unit)) {
-    warnings.push(
-      `the image is in ${own.unit}, so it is multiplied by the ratio of the pixels' areas, ` +
-        `${rounded(fluxFactor(own, plan))}. That keeps the flux of smooth emission, but not of single pixels such as ` +
-        'clean components: use imsmooth first. tclean takes a startmodel on any grid.',
-    )
-  }
-  const { positions } = plan
   const spacing = Math.abs(positions[positions.length - 1] - positions[0]) / (positions.length - 1)
-  if (spacing > LARGER) {
+  if (spacing > WIDER) {
     warnings.push(
-      `the new channels are ${rounded(spacing)} times as wide as the old. They are interpolated, not averaged, so the ` +
-        'noise does not fall and a narrow line may be missed. To average them, use specsmooth first.',
+      `the new channels are ${rounded(spacing)} times as wide as the old, and '${interpolation}' does not average, so the ` +
+        'noise does not fall and a narrow line may be missed. Leave interpolation out to count every channel.',
     )
   }
   return warnings
@@ -75,7 +73,7 @@ function warningsOf({ header: own, beams = [] }: Image, plan: RegridPlan, { inte
 /** The one beam of the planes that make a new one. */
 function beamOf(beams: readonly (Beam | null)[], shares: readonly ChannelShare[]): Beam | null {
   const [first = null, ...others] = shares.map(({ index }) => beams[index]).filter((beam) => beam !== null)
-  if (first && others.some((other) => !isSameBeam(first, other))) {
+  if (first && others.some((other) => !isNearBeam(first, other))) {
     refuse(
       'the planes have different beams, so channels cannot be interpolated between them. ' +
         "Use imsmooth with kernel: 'commonbeam' first, or keep the channels with axes: [0, 1].",
@@ -84,8 +82,12 @@ function beamOf(beams: readonly (Beam | null)[], shares: readonly ChannelShare[]
   return first
 }
 
-const sharesOf = ({ spectral }: ImageHeader, { positions }: RegridPlan, method: Interpolation): ChannelShare[][] =>
-  positions.map((position) => interpolationShares(position, spectral.channels.length - 1, method))
+const sharesOf = (
+  { spectral }: ImageHeader,
+  { positions, means }: RegridPlan,
+  method: Interpolation,
+): ChannelShare[][] =>
+  positions.map((position, at) => means?.[at] ?? interpolationShares(position, spectral.channels.length - 1, method))
 
 interface Input<Given> {
   readonly image: Given
@@ -101,8 +103,10 @@ function prepare(
   const { header: own, beams: ownBeams } = image
   const plan = planRegrid(own, template, settings)
   const { header } = plan
-  context.requireMemory('imregrid', memoryOf(own, header))
-  const beams = ownBeams && sharesOf(own, plan, settings.interpolation).map((shares) => beamOf(ownBeams, shares))
+  context.requireMemory('imregrid', memoryOf(own, plan))
+  const problem = settings.interpolation === 'auto' && undersampling(image, plan)
+  if (problem) refuse(problem)
+  const beams = ownBeams && sharesOf(own, plan, methodOf(settings)).map((shares) => beamOf(ownBeams, shares))
   return { plan, outline: { header, ...(beams && { beams: turnBeams(beams, own, header) }) } }
 }
 
@@ -123,7 +127,7 @@ function recipesOf({ header, planes }: Image, plan: RegridPlan, method: Interpol
 
 const regrid = defineTask<Input<Image>, typeof parameters, Image>({
   name: 'imregrid',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   outline: (input: Input<ImageOutline>, settings, context) => prepare(input, settings, context).outline,
@@ -132,11 +136,11 @@ const regrid = defineTask<Input<Image>, typeof parameters, Image>({
     const { plan, outline } = prepare(input, settings, context)
     context.spell('template', 'frame' in template ? template.frame : 'image')
     for (const warning of warningsOf(image, plan, settings)) context.work.warn(`imregrid: ${warning}`)
-    const recipes = recipesOf(image, plan, settings.interpolation)
+    const recipes = recipesOf(image, plan, methodOf(settings))
     // One old plane may serve many channels.
     const distinct = new Map(recipes.flatMap((recipe) => ('terms' in recipe ? [[fullHash(recipe), recipe]] : [])))
     context.expectBytes('imregrid', distinct.size * planeBytes(plan.header.geometry))
-    const each = { label: 'imregrid', memory: memoryOf(image.header, plan.header) }
+    const each = { label: 'imregrid', memory: memoryOf(image.header, plan) }
     return Effect.map(context.each(regridPlane, [...distinct.values()], each), (results): Image => {
       const made = new Map(
         [...distinct.keys()].map((key, at) => [key, { kind: 'pixels', pixels: results[at] } as const]),

@@ -1,6 +1,7 @@
 // Finds each plane's kernel and new beam, and convolves the planes.
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/errors.ts'
+import { contentHash } from '../../graph/keys.ts'
 import type { Context } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import {
@@ -20,8 +21,17 @@ import { beamAfter, boxPattern } from '../../src/image/pattern-beam.ts'
 import { beamChangeFactor } from '../../src/image/smooth.ts'
 import { multiplyUnits, requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
 import type { Chosen } from './choice.ts'
+import { croppedView } from './choice-views.ts'
 import type { Image, Plane } from './image.ts'
-import { type BoxKernel, type ImageKernel, type PlaneKernel, readPattern, smoothPlane } from './imsmooth-stage.ts'
+import {
+  type BoxKernel,
+  type ImageKernel,
+  type PlaneKernel,
+  reachOf,
+  readPattern,
+  type SmoothInput,
+  smoothPlane,
+} from './imsmooth-stage.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 
 /** A kernel whose sum is a smaller share than this of its absolute sum has only rounding to be divided by. */
@@ -42,17 +52,44 @@ interface PlanePlan {
   readonly beam: Beam | null
 }
 
+/** The pixels that a task chose, and the image that they were chosen from, whose sky round them is smoothed in. */
+export interface Surrounded {
+  readonly chosen: Chosen
+  readonly whole: Image
+}
+
+function inputOf({ chosen, whole }: Surrounded, at: number, kernel: PlaneKernel): SmoothInput {
+  const [x, y, first] = chosen.corner
+  const [like, of] = [chosen.planes[at], whole.planes[first + at]]
+  const [{ geometry }, from] = [chosen.header, whole.header.geometry]
+  if (contentHash(like) === contentHash(of)) return { plane: like, geometry, kernel }
+  const reach = reachOf(kernel)
+  const [left, bottom] = [Math.max(x - reach, 0), Math.max(y - reach, 0)]
+  const [nx, ny] = [
+    Math.min(x + geometry.nx + reach, from.nx) - left,
+    Math.min(y + geometry.ny + reach, from.ny) - bottom,
+  ]
+  return {
+    plane: croppedView({ of, from, x: left, y: bottom }),
+    geometry: { ...from, nx, ny },
+    kernel,
+    part: { like, geometry, x: x - left, y: y - bottom },
+  }
+}
+
 function convolvePlanes(
   task: string,
-  { header, planes }: Image,
+  source: Surrounded,
   plans: readonly PlanePlan[],
   context: Context,
 ): Effect.Effect<Image, Failure> {
-  const { geometry } = header
+  const { header, planes } = source.chosen
   const convolve = (plane: Plane, at: number): Effect.Effect<Plane, Failure> => {
     const { kernel } = plans[at]
     if (!kernel || (plane.kind === 'constant' && !plane.value)) return Effect.succeed(plane)
-    return context.call(smoothPlane, { plane, geometry, kernel }, smoothingMemory(geometry))
+    const input = inputOf(source, at, kernel)
+    const reading = input.part ? planeMemory(source.whole.header.geometry) : 0
+    return context.call(smoothPlane, input, smoothingMemory(input.geometry) + reading)
   }
   const beams = plans.map(({ beam }) => beam)
   return Effect.map(context.forEach(planes, convolve, task), (planes) => ({
@@ -79,8 +116,8 @@ function requireReachable(target: Beam, { beams = [], isChosen, corner }: Chosen
 }
 
 /** Flux per pixel has been through no beam, whatever its header says. */
-function restoreModel(chosen: Chosen, beam: Beam, context: Context): Effect.Effect<Image, Failure> {
-  const { header, planes } = chosen
+function restoreModel(source: Surrounded, beam: Beam, context: Context): Effect.Effect<Image, Failure> {
+  const { header, planes } = source.chosen
   if (pixelsAcross(beam, header) < MIN_BEAM_PIXELS) {
     throw new ParameterError(
       `imsmooth: the Gaussian, ${showBeam(beam)}, would be the beam of this image in ${header.unit}, and is too narrow ` +
@@ -89,10 +126,14 @@ function restoreModel(chosen: Chosen, beam: Beam, context: Context): Effect.Effe
   }
   const plan: PlanePlan = { kernel: { kind: 'restore', spread: spreadInPixels(spreadOf(beam), header) }, beam }
   const plans = planes.map(() => plan)
-  return convolvePlanes('imsmooth', { header: gaussianHeader(header), planes }, plans, context)
+  return Effect.map(convolvePlanes('imsmooth', source, plans, context), (image) => ({
+    ...image,
+    header: gaussianHeader(header),
+  }))
 }
 
-function toBeam(task: string, chosen: Chosen, target: Beam, context: Context): Effect.Effect<Image, Failure> {
+function toBeam(task: string, source: Surrounded, target: Beam, context: Context): Effect.Effect<Image, Failure> {
+  const { chosen } = source
   const { header, planes, beams, isChosen } = chosen
   const isPerBeam = requireUnitArea(task, header.unit) === 'beam'
   const plans = planes.map((_, at): PlanePlan => {
@@ -102,26 +143,27 @@ function toBeam(task: string, chosen: Chosen, target: Beam, context: Context): E
     const spread = spreadInPixels(spreadBetween(beam, target), header)
     return { kernel: { kind: 'gauss', spread, factor: beamChangeFactor(beam, target, isPerBeam) }, beam: target }
   })
-  return convolvePlanes(task, chosen, plans, context)
+  return convolvePlanes(task, source, plans, context)
 }
 
 /** Convolves with a Gaussian, or if `isTarget`, each plane with the Gaussian that makes its beam this one. */
 export function smoothGaussian(
-  chosen: Chosen,
+  source: Surrounded,
   gaussian: Beam,
   isTarget: boolean,
   context: Context,
 ): Effect.Effect<Image, Failure> {
+  const { chosen } = source
   const { header, planes, beams } = chosen
   const area = beams ? requireUnitArea('imsmooth', header.unit) : unitArea(header.unit)
-  if (area === 'pixel') return restoreModel(chosen, gaussian, context)
+  if (area === 'pixel') return restoreModel(source, gaussian, context)
   if (!beams && (isTarget || area === 'beam')) {
     const need = isTarget ? 'targetres needs' : `its unit, ${header.unit}, needs`
     throw new ParameterError(`imsmooth: the image has no beam, which ${need}. ${PUT_BEAM}.`)
   }
   if (isTarget) {
     requireReachable(gaussian, chosen)
-    return toBeam('imsmooth', chosen, gaussian, context)
+    return toBeam('imsmooth', source, gaussian, context)
   }
   const spread = spreadInPixels(spreadOf(gaussian), header)
   const plans = planes.map((_, at): PlanePlan => {
@@ -131,18 +173,19 @@ export function smoothGaussian(
     const factor = before && beam ? beamChangeFactor(before, beam, area === 'beam') : 1
     return { kernel: { kind: 'gauss', spread, factor }, beam }
   })
-  return convolvePlanes('imsmooth', chosen, plans, context)
+  return convolvePlanes('imsmooth', source, plans, context)
 }
 
 /** For a task that combines channels: the planes in their common beam, if their own beams differ. */
-export function inCommonBeam(task: string, chosen: Chosen, context: Context): Effect.Effect<Image, Failure> {
+export function inCommonBeam(task: string, source: Surrounded, context: Context): Effect.Effect<Image, Failure> {
+  const { chosen } = source
   const beams = (chosen.beams ?? []).filter((_, at) => chosen.isChosen[at])
   const common = commonBeam(beams)
   if (!common || unitArea(chosen.header.unit) === 'pixel' || beams.every((beam) => !beam || isNearBeam(beam, common))) {
     return Effect.succeed(chosen)
   }
   context.work.note(`${task}: the planes' beams differ, so they are first smoothed to ${showBeam(common)}.`)
-  return toBeam(task, chosen, common, context)
+  return toBeam(task, source, common, context)
 }
 
 function sumOfImage(weights: readonly number[]): number {
@@ -153,11 +196,11 @@ function sumOfImage(weights: readonly number[]): number {
 
 /** Convolves with a box or an image, which is scaled to keep the flux unless it has a `scale`. */
 export function smoothPattern(
-  chosen: Chosen,
+  source: Surrounded,
   { scale, ...kernel }: (BoxKernel | ImageKernel) & { readonly scale?: number },
   context: Context,
 ): Effect.Effect<Image, Failure> {
-  const { header, planes, beams } = chosen
+  const { header, planes, beams } = source.chosen
   const area = beams && requireUnitArea('imsmooth', header.unit)
   const isBox = kernel.kind === 'boxcar'
   const pattern = isBox ? boxPattern(kernel.width, kernel.height) : readPattern(context.work, kernel)
@@ -169,5 +212,5 @@ export function smoothPattern(
     const change = before && beam ? beamChangeFactor(before, beam, area === 'beam') : 1
     return { kernel: { ...kernel, factor: scale ?? toUnitSum * change }, beam }
   })
-  return convolvePlanes('imsmooth', chosen, plans, context)
+  return convolvePlanes('imsmooth', source, plans, context)
 }

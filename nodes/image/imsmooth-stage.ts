@@ -3,10 +3,14 @@ import { DataError } from '../../src/errors.ts'
 import { beamOf, type Spread } from '../../src/image/beam.ts'
 import { convolveBox, convolvePattern, convolveSampledGaussian, type Pattern } from '../../src/image/convolve-plane.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { convolveGaussian } from '../../src/image/smooth.ts'
-import { scoped } from '../../src/kernels/heap.ts'
+import { convolveGaussian, smoothingReach } from '../../src/image/smooth.ts'
+import { floats, scoped } from '../../src/kernels/heap.ts'
+import { kernel as kernelNamed } from '../../src/kernels/instance.ts'
+import { copyPart } from './choice-views.ts'
 import type { Plane } from './image.ts'
 import { readPlane } from './pixels.ts'
+
+const copyBlanks = kernelNamed('copyBlanks')
 
 export interface BoxKernel {
   readonly kind: 'boxcar'
@@ -42,14 +46,34 @@ function convolve(work: Work, pixels: Float32Array, geometry: Geometry, kernel: 
   else if (pixels.some(Boolean)) throw new DataError(kernel.refusal)
 }
 
+/** How many pixels away a kernel still takes anything from. */
+export function reachOf(kernel: PlaneKernel): number {
+  if (kernel.kind === 'none') return 0
+  if (kernel.kind === 'boxcar') return Math.max(kernel.width, kernel.height) >> 1
+  if (kernel.kind === 'image') return Math.max(kernel.geometry.nx, kernel.geometry.ny) >> 1
+  return smoothingReach(kernel.spread)
+}
+
+export interface SmoothInput {
+  readonly plane: Plane
+  readonly geometry: Geometry
+  readonly kernel: PlaneKernel
+  /** The part to keep, if not all: it starts at the pixel (x, y), and is blank where `like` is. */
+  readonly part?: { readonly like: Plane; readonly geometry: Geometry; readonly x: number; readonly y: number }
+}
+
 export const smoothPlane = defineStage({
   name: 'imsmooth',
   version: 2,
   counted: 'imsmooth',
-  run: ({ plane, geometry, kernel }: { plane: Plane; geometry: Geometry; kernel: PlaneKernel }, work): Plane =>
+  run: ({ plane, geometry, kernel, part }: SmoothInput, work): Plane =>
     scoped(() => {
       const pixels = readPlane(work, plane, geometry)
       convolve(work, pixels, geometry, kernel)
-      return { kind: 'pixels', pixels: work.keep(pixels) }
+      if (!part) return { kind: 'pixels', pixels: work.keep(pixels) }
+      const kept = floats(part.geometry.nx * part.geometry.ny)
+      copyPart(pixels, geometry, part.x, part.y, kept, part.geometry.nx)
+      copyBlanks(kept, readPlane(work, part.like, part.geometry), kept.length)
+      return { kind: 'pixels', pixels: work.keep(kept) }
     }),
 })

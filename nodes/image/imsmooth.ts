@@ -3,10 +3,10 @@ import type { Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
-import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
+import { type ChoiceOutline, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { kernelParameters, parameters, type Settings, smoothingOf } from './imsmooth-parameters.ts'
-import { gaussianHeader, smoothGaussian, smoothingMemory, smoothPattern } from './imsmooth-planes.ts'
+import { gaussianHeader, type Surrounded, smoothGaussian, smoothingMemory, smoothPattern } from './imsmooth-planes.ts'
 import { declaredImage } from './input.ts'
 
 const RESULT = 'It returns the smoothed image: pass that to exportfits.'
@@ -14,7 +14,7 @@ export const refused = { imagename: 'Pass the image as the first argument.', out
 
 const choose = chooser('imsmooth', parameters, refused)
 
-const smooth = defineTask<{ chosen: Chosen; whole: Image }, typeof parameters, Image, keyof Settings>({
+const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
   name: 'imsmooth',
   version: 2,
   parameters,
@@ -25,22 +25,27 @@ const smooth = defineTask<{ chosen: Chosen; whole: Image }, typeof parameters, I
     context.requireMemory('imsmooth', smoothingMemory(header.geometry))
     return { header: kind === 'gauss' || kind === 'commonbeam' ? gaussianHeader(header) : header }
   },
-  run({ chosen, whole }, settings, context) {
+  run(source, settings, context) {
+    const { whole } = source
     const smoothing = smoothingOf(settings, whole.header.geometry)
-    if (smoothing.kind === 'gauss') return smoothGaussian(chosen, smoothing.beam, smoothing.isTarget, context)
+    if (smoothing.kind === 'gauss') return smoothGaussian(source, smoothing.beam, smoothing.isTarget, context)
     if (smoothing.kind === 'commonbeam') {
       // As in CASA, it encloses the beams of the channels that are not chosen too.
       const common = commonBeam(whole.beams ?? [])
-      if (common) return smoothGaussian(chosen, common, true, context)
+      if (common) return smoothGaussian(source, common, true, context)
       throw new ParameterError(
         "imsmooth: kernel = 'commonbeam', but the image has no beam. Give major and minor instead.",
       )
     }
-    return smoothPattern(chosen, smoothing, context)
+    return smoothPattern(source, smoothing, context)
   },
 })
 
 /** Convolves each plane with a Gaussian, a box or an image, or brings every plane to one beam. */
 export function imsmooth(image: Lazy<Image>, settings: Written<typeof parameters> = {}): Handle<Image> {
-  return smooth({ chosen: choose(image, settings), whole: declaredImage(image) }, settings)
+  // A mask keeps pixels out of the smoothing, whereas a box or a region only says which results are wanted.
+  const whole = settings?.mask
+    ? choose(image, { mask: settings.mask, stretch: settings.stretch })
+    : declaredImage(image)
+  return smooth({ chosen: choose(image, settings), whole }, settings)
 }

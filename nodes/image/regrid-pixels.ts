@@ -2,6 +2,7 @@
 import { contentHash } from '../../graph/keys.ts'
 import { declareVersion } from '../../graph/stage.ts'
 import type { Geometry, SkyGrid } from '../../src/image/header.ts'
+import { pixelCorners, shareByArea } from '../../src/image/regrid-area.ts'
 import { type Mapping, type Sampling, samplePlane, samplingPlaces } from '../../src/image/regrid-sky.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
@@ -15,6 +16,7 @@ type Read = (plane: Plane, geometry: Geometry) => Float32Array
 
 /** The planes of a cube share their places, which take far longer to find than to use. */
 const lastPlaces = new Slot<Int32Array>()
+const lastCorners = new Slot<Float64Array>()
 
 /** From one grid of the sky to another. */
 export interface SkyChange extends Sampling {
@@ -22,12 +24,15 @@ export interface SkyChange extends Sampling {
   readonly to: SkyGrid
   /** Whether the plane is stretched to fill `to`, whatever their coordinates. */
   readonly stretches?: boolean
+  /** Whether each pixel's value is shared among those that it overlaps. Sampling then only finds the blanks. */
+  readonly sharesFlux?: boolean
 }
 
-function mappingOf({ from, to, stretches }: SkyChange): Mapping {
-  if (!stretches) return pixelMapping(to, from)
-  const [old, { nx, ny }] = [from.geometry, to.geometry]
-  return (x, y) => [((x + 0.5) * old.nx) / nx - 0.5, ((y + 0.5) * old.ny) / ny - 0.5]
+/** Finds a pixel of one grid in another. */
+function mappingOf(grid: SkyGrid, other: SkyGrid, stretches?: boolean): Mapping {
+  if (!stretches) return pixelMapping(grid, other)
+  const [{ nx, ny }, size] = [grid.geometry, other.geometry]
+  return (x, y) => [((x + 0.5) * size.nx) / nx - 0.5, ((y + 0.5) * size.ny) / ny - 0.5]
 }
 
 /** `read` gives the pixels on the old grid. */
@@ -36,8 +41,14 @@ export function changeSky(change: SkyChange, read: () => Float32Array): Float32A
   const into = floats(to.nx * to.ny)
   scoped(() => {
     const pixels = read()
-    const places = lastPlaces.get(contentHash(change), () => samplingPlaces(from, to, mappingOf(change), change))
+    const key = contentHash(change)
+    const places = lastPlaces.get(key, () =>
+      samplingPlaces(from, to, mappingOf(change.to, change.from, change.stretches), change),
+    )
     samplePlane(pixels, from, places, change.method, into)
+    if (!change.sharesFlux) return
+    const corners = lastCorners.get(key, () => pixelCorners(from, mappingOf(change.from, change.to, change.stretches)))
+    shareByArea(pixels, from, corners, into, to)
   })
   return into
 }

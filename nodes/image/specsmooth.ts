@@ -13,10 +13,11 @@ import {
   smoothingWindow,
 } from '../../src/image/spectral-smooth.ts'
 import { wholeNumber } from '../schemas.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
+import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
-import { inCommonBeam } from './imsmooth-planes.ts'
+import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
+import { declaredImage } from './input.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import { smoothedChannel } from './specsmooth-stage.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
@@ -79,17 +80,19 @@ function plan(
 
 const choose = chooser('specsmooth', parameters, refused)
 
-const smooth = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
+const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
   name: 'specsmooth',
   version: 2,
   parameters,
   refused,
   reads: ['function', 'width', 'dmethod', 'axis'],
-  outline: (chosen: ChoiceOutline, settings, context) => ({ header: plan(chosen, settings, context).header }),
-  run: Effect.fnUntraced(function* (chosen: Chosen, settings: Settings, context: Context) {
-    const { header, smoothed } = plan(chosen, settings, context)
+  outline: ({ chosen }: { chosen: ChoiceOutline }, settings, context) => ({
+    header: plan(chosen, settings, context).header,
+  }),
+  run: Effect.fnUntraced(function* (source: Surrounded, settings: Settings, context: Context) {
+    const { header, smoothed } = plan(source.chosen, settings, context)
     const { geometry } = header
-    const image = yield* inCommonBeam('specsmooth', chosen, context)
+    const image = yield* inCommonBeam('specsmooth', source, context)
     const inputs = smoothed.map(({ first, weights }) => ({
       terms: weights.map((weight, at) => ({ plane: image.planes[first + at], weight })),
       geometry,
@@ -104,5 +107,5 @@ const smooth = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
 
 /** Smooths each spectrum with a boxcar or Hanning's window, and by default keeps only the independent channels. */
 export function specsmooth(image: Lazy<Image>, settings: Written<typeof parameters> = {}): Handle<Image> {
-  return smooth(choose(image, settings), settings)
+  return smooth({ chosen: choose(image, settings), whole: declaredImage(image) }, settings)
 }

@@ -138,3 +138,20 @@ export function channelShares(from: ImageHeader, to: ImageHeader): ChannelShare[
     return shares.length === 1 && shares[0].share > 1 - 2 * SAME_CHANNEL ? [{ ...shares[0], share: 1 }] : shares
   })
 }
+
+/** Beyond the rounding of a header. */
+export const WIDER = 1.001
+
+/**
+ * For each channel of `to` that is wider than those of `from` in it, the planes whose sum by their shares is its mean.
+ * They are none unless they fill it. Any other channel has null.
+ */
+export function averagingShares(from: ImageHeader, to: ImageHeader): (ChannelShare[] | null)[] {
+  const factor = factorBetween(from, to)
+  return channelShares(from, to).map((shares, at) => {
+    const width = Math.abs(to.spectral.channels[at].width * factor)
+    if (shares.every(({ index }) => width <= WIDER * Math.abs(from.spectral.channels[index].width))) return null
+    const filled = shares.reduce((sum, { share }) => sum + share, 0)
+    return filled > 1 - 4 * SAME_CHANNEL ? shares.map(({ index, share }) => ({ index, share: share / filled })) : []
+  })
+}

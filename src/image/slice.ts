@@ -74,6 +74,15 @@ export function stripBetween(start: Pixel, end: Pixel, width: number, { cellX, c
   }
 }
 
+/** The column of offset 0. */
+const middleColumn = ({ count }: Strip): number => (count - 1) >> 1
+
+/** The strip, moved by the fraction of a pixel that puts its offset 0 on a place. */
+export function centredOn(strip: Strip, [x, y]: Pixel): Strip {
+  const column = middleColumn(strip)
+  return { ...strip, first: [x - column * strip.along[0], y - column * strip.along[1]] }
+}
+
 export const placeIn = ({ first, along, across }: Strip, column: number, row: number): Pixel => [
   first[0] + column * along[0] + row * across[0],
   first[1] + column * along[1] + row * across[1],
@@ -94,7 +103,7 @@ function bearingOf(centre: Direction, other: Direction): { distance: number; ang
 
 export function sliceAxes(strip: Strip, grid: SkyGrid, unit: string): Pick<SliceHeader, 'offset' | 'path'> {
   const { count, width } = strip
-  const reference = (count - 1) >> 1
+  const reference = middleColumn(strip)
   const at = (column: number): Direction => toDirection(grid, ...placeIn(strip, column, 0))
   const [start, centre, end] = [0, reference, count - 1].map(at)
   const { angle } = bearingOf(centre, at(-1))

@@ -90,6 +90,9 @@ export function convolveGaussian(pixels: Float32Array, geometry: Geometry, sprea
   else convolveByTransform(pixels, geometry, spread, sum)
 }
 
+/** How many pixels away `convolveGaussian` feels an edge. */
+export const smoothingReach = ({ xx, yy }: Spread): number => Math.ceil(gaussianReach(Math.max(xx, yy, 0))) + MARGIN
+
 /** What keeps the flux when the beam changes. Per beam, a point source then keeps its peak; otherwise a flat sky its level. */
 export const beamChangeFactor = (beam: Beam, target: Beam, isPerBeam: boolean): number =>
   isPerBeam ? beamArea(target) / beamArea(beam) : 1

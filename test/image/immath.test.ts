@@ -1,11 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { defineTask } from '../../graph/task.ts'
-import { immath } from '../../nodes/index.ts'
+import { imhead, immath } from '../../nodes/index.ts'
 import { evaluate } from '../../src/expression/evaluate.ts'
 import { parseExpression } from '../../src/expression/parse.ts'
 import { fractileOf } from '../../src/expression/reduce.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { beamOf } from './sky.ts'
 import { cubeOf, headerOf, pixelsOf, project, radioChannels } from './support.ts'
 
 const _ = Number.NaN
@@ -163,6 +164,7 @@ describe('immath', () => {
       ],
       { ...header, unit: 'K', spectral: { ...header.spectral, restFrequency: header.spectral.restFrequency / 2 } },
     )
+    const inJanskys = imhead(otherLine, { mode: 'put', hdkey: 'bunit', hdvalue: 'Jy/beam' })
     const cases = [
       [immath([cube, three, 10], { expr: 'a * b + IM2', varnames: ['a', 'b'] }), [13, 16, 19, _, 22, 25, 28, 31]],
       [immath([map, cube], { expr: 'IM0 * IM1', stretch: true }), [2, 4, 0, _, 8, 10, 0, 28]],
@@ -174,7 +176,7 @@ describe('immath', () => {
       [immath(cube, { expr: 'replace(IM0, max(IM0))', box: '0,1,1,1', chans: '0' }), [3, 3]],
       [immath([cube, map], { expr: 'replace(IM0, 0)', mask: 'IM1 > 1', stretch: true }), [1, 2, _, 0, 4, 5, _, 7]],
       [immath([cube, otherLine], { expr: 'IM1 / IM0' }), [2, 2, 2, _, 2, 2, 2, 2]],
-      [immath([cube, otherLine], { mode: 'spix' }), [-1, -1, -1, _, -1, -1, -1, -1]],
+      [immath([cube, inJanskys], { mode: 'spix' }), [-1, -1, -1, _, -1, -1, -1, -1]],
     ]
     const units = ['', 'IM0'].map((imagemd) => immath([cube, otherLine], { expr: 'IM1 * IM0', imagemd }))
     const { values } = await project().run({ pixels: cases.map(([image]) => pixelsOf(image)), units })
@@ -208,5 +210,35 @@ describe('immath', () => {
     const { run, computed } = project()
     await expect(run(immath(inputs, { expr: 'IM0 + IM1' }))).rejects.toThrow(message)
     expect(computed).toEqual([])
+  })
+})
+
+describe('images of unlike beams or units', () => {
+  const imageIn = (unit, beam) =>
+    cubeOf({
+      header: headerOf(2, 1, radioChannels(1), { unit }),
+      planes: [Float32Array.of(1, 2)],
+      ...(beam && { beams: [beam] }),
+    })
+  const [sharp, turned] = [0, 40].map((angle) => beamOf(1, 0.6, angle))
+  const images = [imageIn('Jy/beam', sharp), imageIn('Jy/beam', turned), imageIn('mJy/beam', sharp), imageIn('')]
+
+  test.each([
+    ['IM0 - IM1', /IM0 and IM1 have different beams.*imsmooth/],
+    ['2 * IM0[IM0 > 0] / sqrt(IM1)', /different beams/],
+    ['iif(IM3 > 1, IM0, IM1)', /different beams/],
+    ['IM0 + IM2', /IM0 is in Jy\/beam and IM2 in mJy\/beam.*\(0.001 \* IM2\)/],
+  ])('%s is refused', (expr, message) => expect(project().run(immath(images, { expr }))).rejects.toThrow(message))
+
+  test.each([
+    ['iif(IM1 > 1, IM0, 0)', 'Jy/beam'],
+    ['IM0[IM1 > 1] - mean(IM1)', 'Jy/beam'],
+    ['IM3 * IM0', 'Jy/beam'],
+    ['IM0 + 0.001 * IM2', 'Jy/beam'],
+    ['100 * (IM0 / IM0)', ''],
+    ['IM2 / IM0', 'mJy/Jy'],
+  ])('%s has the beam of the image that gives its values, and is in %j', async (expr, unit) => {
+    const { values } = await project().run(immath(images, { expr }))
+    expect([values.header.unit, values.beams]).toEqual([unit, [sharp]])
   })
 })

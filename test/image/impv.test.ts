@@ -45,6 +45,17 @@ test('a diagram holds the spectra along its line, and is exported with offset an
   expect([path.angle, path.width / ARCSEC]).toEqual([expect.closeTo(Math.atan2(12, -16), 5), expect.closeTo(0.3, 8)])
 })
 
+test('offset 0 lies at the center, even between pixels', async () => {
+  const diagram = impv(cube, { center: [12.4, 13.3], length: 11, pa: '-110deg', chans: '0' })
+  const { values } = await project().run({ diagram, pixels: pixelsOf(diagram) })
+  const { count, reference } = values.diagram.header.offset
+  const [x, y] = [Math.sin((-110 * Math.PI) / 180), -Math.cos((-110 * Math.PI) / 180)]
+  const expected = Array.from({ length: count }, (_, at) =>
+    ramp(12.4 + (at - reference) * x, 13.3 + (at - reference) * y, 0),
+  )
+  expect([...values.pixels]).toEqual(expected.map((value) => expect.closeTo(value, 4)))
+})
+
 test('the mean across a slice leaves out blanks', () => {
   const pixels = planeOf((x, y) => (x === 7 || (x === 6 && y === 11) ? NaN : y * y))
   const strip = stripBetween([5, 10], [8, 10], 3, HEADER.geometry)

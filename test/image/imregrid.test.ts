@@ -158,14 +158,62 @@ test('a template gives only its header, and channels are matched by velocity', a
   expect(new Set(computed)).toEqual(new Set(['cube', 'imregrid']))
 })
 
-test('coarser pixels keep the flux of a model, and each risk is warned of', async () => {
+test('an interpolation that is named scales a model by the areas, and warns of what it loses', async () => {
   const template = onlyOutline(withCell(4, 4, 0.2, radioChannels(3, -2, 1)))
-  const model = imregrid(rampCube({ ...HEADER, unit: 'Jy/pixel' }), { template })
+  const model = imregrid(rampCube({ ...HEADER, unit: 'Jy/pixel' }), { template, interpolation: 'linear' })
   const { values, warnings } = await project().run(pixelsOf(model))
   expect(values[1][2 * 4 + 2]).toBeCloseTo(4 * ramp(6, 5, 2), 4)
   expect(warnings).toEqual(
-    [/only 2.5 pixels across/, /Jy\/pixel.* areas, 4\./, /2 times as wide/].map((text) => expect.stringMatching(text)),
+    [/Jy\/pixel.* not of single pixels/, /2 times as wide/].map((text) => expect.stringMatching(text)),
   )
+})
+
+test.each([
+  [0.037, undefined],
+  [0.1, [0.8, 0.6, -0.6, 0.8]],
+  [0.11, [-1, 0, 0, 1]],
+  [0.27, [0.6, -0.8, 0.8, 0.6]],
+])('a model on pixels of %s arcsec keeps the flux of a point, and a flat sky flat', async (cell, rotation) => {
+  const header = headerOf(40, 40, radioChannels(2), { unit: 'Jy/pixel' })
+  const planes = [(x, y) => 2 * Number(x === 21 && y === 19), () => 1].map((sky) => planeOf(header.geometry, sky))
+  const grid = withCell(9, 9, cell, radioChannels(2), { referencePixel: [3.3, 4.4], ...(rotation && { rotation }) })
+  const { values, warnings } = await project().run(
+    pixelsOf(imregrid(cubeOf({ header, planes }), { template: onlyOutline(grid) })),
+  )
+  const [point, flat] = values
+  const sum = (weight) => point.reduce((all, flux, at) => all + flux * weight(at % 9, Math.floor(at / 9)), 0)
+  const [x, y] = pixelMapping(header, grid)(21, 19)
+  expect(sum(() => 1)).toBeCloseTo(2, 5)
+  expect(Math.hypot(sum((at) => at) / 2 - x, sum((_, at) => at) / 2 - y)).toBeLessThan(0.35)
+  expect([...flat]).toEqual(closeTo(flat.map(() => (cell / 0.1) ** 2)))
+  expect(warnings).toEqual([])
+})
+
+test.each([1.3, 2, -2.5, 4])(
+  'channels %s times as wide count every old one once, and leave a line in place',
+  async (ratio) => {
+    const header = headerOf(61, 1, radioChannels(60))
+    // The pixel x has a spike in the channel x, and the last has a line.
+    const sky = (x, at) => (x < 60 ? Number(x === at) : Math.exp(-(((at - 30.3) / 3) ** 2) / 2))
+    const planes = header.spectral.channels.map((_, at) => planeOf(header.geometry, (x) => sky(x, at)))
+    const first = ratio > 0 ? 5.2 : 54.2
+    const channels = radioChannels(Math.floor(50 / Math.abs(ratio)), -2 + 0.5 * first, 0.5 * ratio)
+    const template = onlyOutline(headerOf(61, 1, channels))
+    const { values, warnings } = await project().run(pixelsOf(imregrid(cubeOf({ header, planes }), { template })))
+    const sum = (x, weight = () => 1) =>
+      values.reduce((all, plane, at) => all + plane[x] * Math.abs(ratio) * weight(first + at * ratio), 0)
+    for (let x = 10; x < 50; x++) expect(sum(x)).toBeCloseTo(1, 5)
+    expect(sum(60, (place) => place) / sum(60)).toBeCloseTo(30.3, 2)
+    expect(warnings).toEqual([])
+  },
+)
+
+test.each([
+  [HEADER, /only 1 of the new pixels across.*imsmooth first, to a beam of 1 ?arcsec/],
+  [{ ...HEADER, unit: 'Jy' }, /'Jy', does not say whether it is per beam/],
+])('pixels that could not hold the flux are refused (%#)', async (header, message) => {
+  const template = onlyOutline(withCell(4, 4, 0.5, radioChannels(6)))
+  await expect(project().run(imregrid(rampCube(header), { template }))).rejects.toThrow(message)
 })
 
 test('planes with different beams are not mixed', async () => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { defineTask } from '../../graph/task.ts'
-import { imcontsub, imsmooth, planePixels, specsmooth } from '../../nodes/index.ts'
+import { imcontsub, imsmooth, imsubimage, planePixels, specsmooth } from '../../nodes/index.ts'
 import { ARCSEC, beamOf, gaussianAt, planeOf, seeded, worstDifference } from './sky.ts'
 import { cubeOf, headerOf, project, radioChannels } from './support.ts'
 
@@ -176,6 +176,22 @@ describe('imsmooth', () => {
     expect(sumOf(planes[0]) / sumOf(source(beams[0]))).toBeCloseTo(1, 2)
   })
 
+  test.each([{ box: '31,20,40,29' }, { region: 'circle[[33pix, 28pix], 3pix]' }])(
+    'the sky round %j is smoothed into it',
+    async (part) => {
+      const smoothed = await made(imsmooth(seen([BEAM]), { ...TO_TARGET, targetres: true, ...part }))
+      const truth = await made(imsubimage(seen([TARGET]), part))
+      expect(smoothed.header).toEqual(truth.header)
+      expect(worstDifference(smoothed.planes[0], truth.planes[0])).toBeLessThan(1e-5)
+    },
+  )
+
+  test('a mask keeps pixels out of the smoothing', async () => {
+    const image = cube([30, 30, 1], (x, y) => (x === 12 && y === 12 ? 100 : 0), { beams: [BEAM] })
+    const { planes } = await made(imsmooth(image, { ...TO_TARGET, mask: 'IM0 < 1', box: '13,10,20,20' }))
+    expect(sumOf(planes[0])).toBe(0)
+  })
+
   test('an image that is a Gaussian gives the beam that the Gaussian does', async () => {
     const kimage = cube([41, 41, 1], (x, y) => gaussianAt(beamOf(0.8, 0.3, 25), GRID, x - 20, y - 20))
     expectBeam((await made(imsmooth(seen([BEAM]), { kernel: 'image', kimage }))).beams[0], beamOf(1, 0.5, 25))
@@ -326,7 +342,9 @@ describe('imcontsub', () => {
   })
 
   test('a continuum source that is seen through different beams leaves nothing behind', async () => {
-    const parted = await made(imcontsub(seen([BEAM, beamOf(0.61, 0.41, 24), TARGET, BEAM]), { chans: '0;3' }))
+    const parted = await made(
+      imcontsub(seen([BEAM, beamOf(0.61, 0.41, 24), TARGET, BEAM]), { chans: '0;3', box: '28,28,33,33' }),
+    )
     expect(worstOf(parted, () => 0)).toBeLessThan(1e-5)
     for (const beam of parted.beams) expectBeam(beam, TARGET)
   })
