@@ -142,7 +142,11 @@ test('a template gives only its header, and channels are matched by velocity', a
     regridded,
     pixels: [regridded, cubic].map((image) => pixelsOf(image)),
     files: ['map.fits', param('template', 'map.fits')].map((path) => imregrid(cube, { template: path })),
-    cleaned: imregrid(cube, { template: tclean(readVis(TINY), CUBE).image, axes: [0, 1], replicate: true }),
+    cleaned: imregrid(cube, {
+      template: tclean(readVis(TINY), { ...CUBE, field: 'Disk' }).image,
+      axes: [0, 1],
+      replicate: true,
+    }),
     galactic: imregrid(cube, { template: ' galactic' }),
   })
   const expected = [NaN, 0.2, 1, 1.8].map((channel) =>
