@@ -3,7 +3,8 @@
     conformance/casa-python conformance/reading_images.py
 
 Each image is read by recube and exported, and that file must say what the original does. Where CASA misreads a
-standard header, astropy is the judge. It exits with 1 if anything differs. Run `npm run build` first.
+standard header, astropy is the judge, and where it misreads Miriad's velocities, their definition is. It exits
+with 1 if anything differs. Run `npm run build` first.
 """
 
 import gzip
@@ -13,7 +14,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,8 @@ HEADERS: dict[str, dict[str, object]] = {
 }
 # These are even in frequency, and CASA takes them as even in optical velocity.
 ASTROPY_JUDGES = ("felo", "vopt-f2w")
+# Miriad's VELO-LSR is a radio velocity, and CASA takes it as an optical one.
+RADIO_VELOCITIES = ("NGC4324.fits",)
 
 
 @dataclass(frozen=True)
@@ -122,6 +125,8 @@ def write_inputs(folder: Path) -> None:
         print(f"Skipped the public images: {PUBLIC} has none. Set RECUBE_PUBLIC_DATA.")
     for source in public:  # CASA writes a lock into whatever it opens.
         (shutil.copyfile if source.is_file() else shutil.copytree)(source, folder / source.name)
+    for packed in folder.glob("*.gz"):  # CASA reads the unpacked copy.
+        packed.with_suffix("").write_bytes(gzip.decompress(packed.read_bytes()))
     for path in folder.rglob("*"):
         path.chmod(0o755)
 
@@ -173,6 +178,12 @@ def standard(path: Path, seen: Seen) -> Seen:
     return Seen(seen.pixels, corners, np.radians(0.02), frequencies, seen.beams, seen.labels)
 
 
+def with_radio_velocities(path: Path, seen: Seen) -> Seen:
+    header = fits.getheader(path)
+    velocities = header["CRVAL3"] + header["CDELT3"] * (np.arange(header["NAXIS3"]) + 1 - header["CRPIX3"])
+    return replace(seen, frequencies=header["RESTFREQ"] * (1 - velocities / LIGHT))
+
+
 def faults(ours: Seen, right: Seen) -> list[str]:
     if any(getattr(ours, part).shape != getattr(right, part).shape for part in ("pixels", "frequencies", "beams")):
         return ["shapes"]
@@ -206,7 +217,8 @@ def main() -> None:
         for name in names:
             paths = (folder / f"{name}.fits", inputs / name)
             is_standard = name.removesuffix(".fits") in ASTROPY_JUDGES
-            found = faults(*(standard(path, see(path)) if is_standard else see(path) for path in paths))
+            ours, right = (standard(path, see(path)) if is_standard else see(path) for path in paths)
+            found = faults(ours, with_radio_velocities(inputs / name, right) if name in RADIO_VELOCITIES else right)
             print("FAIL" if found else "ok  ", name, "(against astropy)" if is_standard else "", "; ".join(found))
             failures += bool(found)
     print(f"{failures} of {len(names)} images differ")
