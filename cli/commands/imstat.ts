@@ -36,7 +36,11 @@ function linesOf(stats: Statistics<number | List>): string[] {
   const places = (['blc', 'trc', 'minpos', 'maxpos'] as const)
     .filter((name) => stats[name])
     .map((name) => line(name, `[${stats[name]?.join(', ')}]  ${stats[`${name}f`]}`))
-  const heading = [...places, line('unit', stats.unit), ...(stats.fluxunit ? [line('fluxunit', stats.fluxunit)] : [])]
+  const heading = [
+    ...places,
+    line('unit', stats.unit),
+    stats.fluxunit ? line('fluxunit', stats.fluxunit) : line('fluxnote', stats.fluxnote ?? ''),
+  ]
   if (typeof stats.npts === 'number')
     return [...heading, ...names.map((name) => line(name, rounded(name, stats[name])))]
 

@@ -1,8 +1,9 @@
 // What can be refused about a model's images from their headers.
+
 import { ParameterError } from '../../src/errors.ts'
-import { brightnessUnit } from '../../src/image/files/image-file.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { pixelMapping } from '../../src/sky/projection.ts'
+import { brightnessOf, isSameUnit } from '../../src/units/pixel-unit.ts'
 import type { ImageModel } from './model-parameters.ts'
 
 /** An image of one of these is taken as the intensity of an unpolarised sky. */
@@ -23,7 +24,7 @@ export function checkImages(task: string, { terms, pb }: ImageModel): void {
   const [{ header: first }] = terms
   for (const [term, { header }] of terms.entries()) {
     const name = terms.length > 1 ? `model[${term}]` : 'the model'
-    if (brightnessUnit(header.unit) !== 'Jy/pixel') {
+    if (!isSameUnit(header.unit, 'Jy/pixel')) {
       const unit = header.unit ? `is in ${header.unit}` : 'has no unit (BUNIT)'
       refuse(`${name} ${unit}, and must be in Jy/pixel. Give a clean's .model, not its .image.`)
     }
@@ -46,5 +47,5 @@ export function checkImages(task: string, { terms, pb }: ImageModel): void {
   if (!isSameGrid(first, pb.header) || (planes > 1 && planes !== first.spectral.channels.length)) {
     refuse("the model's pb differs from its image in its pixels or planes. Give the .pb of the same clean.")
   }
-  if (/Jy/i.test(pb.header.unit)) refuse(`the model's pb is in ${pb.header.unit}. Give the clean's .pb.`)
+  if (brightnessOf(pb.header.unit)) refuse(`the model's pb is in ${pb.header.unit}. Give the clean's .pb.`)
 }

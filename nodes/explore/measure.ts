@@ -13,7 +13,7 @@ export interface ImageFigures extends Figures {
 
 const figures = defineTask<Image, Record<never, never>, Figures | null>({
   name: 'figures',
-  version: 1,
+  version: 2,
   unspoken: true,
   counted: 'figures',
   run: (image, _, { work }) => (isOutline(image) ? figuresOf(work, image) : null),

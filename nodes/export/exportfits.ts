@@ -1,6 +1,7 @@
 import { closeSync, openSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
+import type { Failure } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { contentHash, fullHash, isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
@@ -14,6 +15,7 @@ import type { Image, ImageOutline } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
+import { planeSum } from '../image/specflux-stages.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { writePlanes } from './fits-job.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
@@ -77,13 +79,25 @@ function layoutOf(
   settings: Settings,
   warn: (text: string) => void,
   made?: Provenance,
+  beamless?: readonly number[],
 ): FitsLayout {
   if (!isPvOutline(image)) requireImage('exportfits', image)
-  const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn)
+  const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn, beamless)
   return {
     cards: [...cards, textCard('ORIGIN', 'recube'), ...(settings.history && made ? provenanceCards(made) : [])],
     tail,
   }
+}
+
+/** The planes that have pixels and no beam, in an image that has beams. */
+function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number[], Failure> {
+  const [geometry, planes] = [geometryOf(image), planesOf(image)]
+  const lacking = [...planes.keys()].filter((at) => image.beams?.[at] === null && planes[at].kind !== 'constant')
+  if (lacking.length === 0) return Effect.succeed([])
+  const inputs = lacking.map((at) => ({ plane: planes[at], geometry, withMedian: false }))
+  return Effect.map(context.each(planeSum, inputs, { memory: planeMemory(geometry) }), (sums) =>
+    lacking.filter((_, index) => sums[index].sum !== 0),
+  )
 }
 
 function writeImage(
@@ -142,21 +156,22 @@ const fitsFile = defineTask<{ image: Exported; target: Target }, typeof paramete
     context.requireMemory('exportfits', planeMemory(geometryOf(image)))
     return target.path
   },
-  run({ image, target }, settings, context) {
+  run: Effect.fnUntraced(function* ({ image, target }, settings, context) {
     if (!isPvOutline(image)) requireImage('exportfits', image)
     const { hash: stored = fullHash(image), calls = [] } = context.lineage('image') ?? {}
     // What is stored of a file's plane says where the file is, which must not show in the export.
     const hash = readsFile(planesOf(image)) ? contentHash(image) : stored
-    const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls })
+    const beamless = yield* beamlessPlanes(image, context)
+    const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls }, beamless)
     // The job's version stands for how a plane's description turns into pixels.
     const recipe = contentHash([writePlanes.version, planesOf(image), layout.cards, layout.tail])
-    return publish(
+    return yield* publish(
       FITS,
       target,
       { recipe, write: (draft) => writeImage(draft, image, layout, recipe, context) },
       context,
     )
-  },
+  }),
 })
 
 /** Writes an image, or a diagram from impv, as FITS. The handle's value is the file's absolute path. */

@@ -1,8 +1,8 @@
 // The few numbers by which runs are compared.
 import type { Work } from '../../graph/stage.ts'
 import { beamArea } from '../../src/image/beam.ts'
+import { fluxScale, totalFlux } from '../../src/image/flux.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Image } from './image.ts'
 import { readPlane } from './pixels.ts'
@@ -14,7 +14,7 @@ export interface Figures {
   readonly peak: number | null
   /** The noise: 1.4826 times the median absolute deviation of each plane, and the median of those. */
   readonly rms: number | null
-  /** Summed over all pixels, and over velocity for a cube with a rest frequency. Null if the unit holds no flux. */
+  /** As imstat's. Null if the image cannot tell it. */
   readonly flux: number | null
   readonly fluxUnit: string
   /** That of the median area. Widths are in arcsec, and the angle in degrees. */
@@ -43,26 +43,21 @@ function measurePlane(pixels: Float32Array): { peak: number; sum: number; noise:
 }
 
 export function figuresOf(work: Work, { header, planes, beams }: Image): Figures {
-  const { geometry, spectral, unit } = header
+  const { geometry, unit } = header
   const measured = planes.map((plane) => scoped(() => measurePlane(readPlane(work, plane, geometry))))
   const peak = measured.reduce((most, plane) => Math.max(most, plane.peak), -Infinity)
   const noises = Float64Array.from(measured, ({ noise }) => noise).filter(Number.isFinite)
-  const [, per, rest] = /^Jy\/(beam|pixel)(.*)$/.exec(unit) ?? []
-  const restFrequency = planes.length > 1 ? spectral.restFrequency : undefined
-  const flux = measured.reduce((total, { sum }, index) => {
-    const beam = beams?.[index]
-    const pixelsPerUnit = per === 'pixel' ? 1 : beam ? beamArea(beam) / (geometry.cellX * geometry.cellY) : Infinity
-    const width = restFrequency ? (Math.abs(spectral.channels[index].width) * SPEED_OF_LIGHT) / restFrequency / 1000 : 1
-    return total + (sum * width) / pixelsPerUnit
-  }, 0)
+  const scale = fluxScale(header, beams, planes.length > 1)
+  const sums = measured.map(({ sum }) => sum)
+  const flux = scale ? totalFlux(sums, scale.factors) : Number.NaN
   const known = (beams ?? []).filter((beam) => beam !== null).sort((a, b) => beamArea(a) - beamArea(b))
   const beam = known[known.length >> 1]
   return {
     unit,
     peak: Number.isFinite(peak) ? peak : null,
     rms: noises.length > 0 ? median(noises) : null,
-    flux: per === 'pixel' || (per && beam) ? flux : null,
-    fluxUnit: per ? `Jy${rest}${restFrequency ? '.km/s' : ''}` : '',
+    flux: Number.isNaN(flux) ? null : flux,
+    fluxUnit: scale?.unit ?? '',
     beam: beam ? { major: beam.major / ARCSEC, minor: beam.minor / ARCSEC, pa: beam.angle / DEGREE } : null,
   }
 }

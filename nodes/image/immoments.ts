@@ -9,7 +9,7 @@ import type { Image, ImageOutline } from './image.ts'
 import { declaredImage } from './input.ts'
 import { errorOfMap } from './moment-error.ts'
 import { MAP_SETTINGS, parameters, refused, type Settings } from './moment-parameters.ts'
-import { cubeOf, memoryOf, plan, type Source } from './moment-plan.ts'
+import { cubeOf, type MomentInput, memoryOf, plan } from './moment-plan.ts'
 import { momentsJob } from './moment-stages.ts'
 
 /** The maps are in the order of their moments. */
@@ -18,20 +18,21 @@ interface Maps<Map> {
   readonly maps: readonly Map[]
 }
 
-const allMaps = defineTask<Source, typeof parameters, Maps<Image>, keyof Settings>({
+const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Settings>({
   name: 'immoments',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: MAP_SETTINGS,
-  outline: (image: ImageOutline, settings, context): Maps<ImageOutline> => ({
+  outline: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
     moments: settings.moments,
-    maps: plan(image, settings, context).headers.map((header) => ({ header })),
+    maps: plan(source, settings, context).headers.map((header) => ({ header })),
   }),
-  run(image, settings, context) {
+  run(input, settings, context) {
+    const image = input.source
     const { moments } = settings
     const { chosen, headers } = plan(image, settings, context)
-    const cube = cubeOf(image, chosen, settings, context)
+    const cube = cubeOf(input, chosen, settings, context)
     const beams = image.beams && { beams: [cube.commonBeam ?? null] }
     const memory = memoryOf(image, moments, chosen.length > 1 && cube.commonBeam !== undefined)
     return Effect.map(context.call(momentsJob, { cube, moments }, memory), (maps) => ({
@@ -69,7 +70,7 @@ const choose = chooser('immoments', parameters, refused)
 const CHOOSING = ['box', 'region', 'mask', 'stretch', 'stokes'] as const
 
 export type MomentMap = Handle<Image> & {
-  /** The standard error of moment 0, 1 or 2, in its unit, for channels whose noise is independent. */
+  /** The standard error of moment 0, 1 or 2, in its unit. */
   readonly error: Handle<Image>
 }
 
@@ -80,7 +81,7 @@ export function immoments(
 ): Readonly<Record<number, MomentMap>> {
   const whole = declaredImage(image)
   const source = CHOOSING.some((name) => settings?.[name] !== undefined) ? choose(image, settings) : whole
-  const all = allMaps(source, settings)
+  const all = allMaps({ whole, source }, settings)
   const given: unknown[] = [settings?.moments ?? 0].flat()
   // If moments holds a param, any map may turn out to be listed, and that is checked when the graph is run.
   const listed = given.every((moment) => typeof moment === 'number') ? given : undefined

@@ -3,9 +3,11 @@ import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { USUAL_AXES } from '../../src/image/axis-numbers.ts'
-import { type FigureName, figureNames } from '../../src/image/statistics.ts'
-import { fluxScale, type Place, pixelPosition, worldPosition } from '../../src/image/statistics-header.ts'
+import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, totalFlux } from '../../src/image/flux.ts'
+import { type FigureName, figureNames, type Measured } from '../../src/image/statistics.ts'
+import { type Place, pixelPosition, worldPosition } from '../../src/image/statistics-header.ts'
 import { ranksMemory } from '../../src/image/statistics-ranks.ts'
+import { unitArea } from '../../src/units/pixel-unit.ts'
 import type { ChoiceOutline, Chosen } from './choice.ts'
 import { algorithmOf, keptAxes, type Settings } from './imstat-parameters.ts'
 import { cubeFigures, groupFigures, planeSums, type Request } from './imstat-stages.ts'
@@ -21,9 +23,10 @@ export type List = readonly number[] | readonly (readonly number[])[]
 
 /** CASA's keys, with `noise` and the units. */
 export interface Statistics<Value = number> extends Readonly<Record<FigureName, Value>> {
-  /** Absent if the image's unit holds no flux. */
+  /** Absent if the image cannot tell it. `fluxnote` then says why. */
   readonly flux?: Value
   readonly fluxunit?: string
+  readonly fluxnote?: string
   readonly unit: string
   /** The corners of the chosen pixels. Keys that end in f are in world coordinates. */
   readonly blc: readonly number[]
@@ -68,6 +71,29 @@ function positionOf(name: string, { whole, corner }: Chosen, offset: Place): obj
   return { [name]: pixelPosition(whole, place), [`${name}f`]: worldPosition(whole, place) }
 }
 
+/** In place of a flux. It warns unless the image is of a kind that has none, such as a map of velocities. */
+function noFlux(problem: string, isExpected: boolean, { work }: Context): { fluxnote: string } {
+  const fluxnote = `there is no flux, since ${problem}.`
+  if (!isExpected) work.warn(`imstat: ${fluxnote}`)
+  return { fluxnote }
+}
+
+/** For an image that has no `fluxScale`. */
+function noFluxScale({ header: { unit } }: Chosen, context: Context): { fluxnote: string } {
+  const problem = fluxUnitProblem(unit) ?? `the image is in ${unit} and has no beam. Put one with imhead`
+  return noFlux(problem, unitArea(unit) !== undefined, context)
+}
+
+/** `found` has a sum for each of `channels`. */
+function fluxOfAll(chosen: Chosen, channels: readonly number[], found: Measured, context: Context): object {
+  const scale = fluxScale(chosen.header, chosen.beams, channels.length > 1)
+  if (!scale) return noFluxScale(chosen, context)
+  const factors = channels.map((channel) => scale.factors[channel])
+  const beamless = channels.find((_, at) => Number.isNaN(planeFlux(found.sums[at], factors[at])))
+  if (beamless !== undefined) return noFlux(missingBeamProblem(chosen.corner[2] + beamless), false, context)
+  return { flux: found.npts === 0 ? Number.NaN : totalFlux(found.sums, factors), fluxunit: scale.unit }
+}
+
 const measureAll = Effect.fnUntraced(function* (chosen: Chosen, request: Request, layout: Layout, context: Context) {
   const { planes, geometry, isRobust } = request
   const { channels, size, memory } = layout
@@ -83,11 +109,9 @@ const measureAll = Effect.fnUntraced(function* (chosen: Chosen, request: Request
   const at = (name: string, index?: number): object | false =>
     index !== undefined &&
     positionOf(name, chosen, [index % nx, Math.floor(index / nx) % ny, channels[Math.floor(index / (nx * ny))]])
-  const scale = fluxScale(chosen.header, chosen.beams, channels.length > 1)
-  const flux = scale && found.sums.reduce((total, sum, index) => total + sum * scale.factors[channels[index]], 0)
   return {
     ...Object.fromEntries(figures),
-    ...(scale && { flux: isEmpty ? Number.NaN : flux, fluxunit: scale.unit }),
+    ...fluxOfAll(chosen, channels, found, context),
     ...at('minpos', found.minAt),
     ...at('maxpos', found.maxAt),
   }
@@ -95,36 +119,41 @@ const measureAll = Effect.fnUntraced(function* (chosen: Chosen, request: Request
 
 const measureGroups = Effect.fnUntraced(function* (chosen: Chosen, request: Request, layout: Layout, context: Context) {
   const { keepsX, keepsY, keepsPlanes, channels, shape, places, size, band, memory } = layout
-  const stacks = keepsPlanes ? request.planes.map((plane) => [plane]) : [request.planes]
+  const scale = fluxScale(chosen.header, chosen.beams, !keepsPlanes && channels.length > 1)
+  const isAlongSky = !(keepsX && keepsY)
+  const indices = [...channels.keys()]
+  const stacks = (keepsPlanes ? indices.map((at) => [at]) : [indices]).map((stack) => ({
+    planes: stack.map((at) => request.planes[at]),
+    ...(scale && isAlongSky && { factors: stack.map((at) => scale.factors[channels[at]] || null) }),
+  }))
   const firsts = Array.from({ length: Math.ceil(places / band) }, (_, at) => at * band)
-  const inputs = stacks.flatMap((planes) =>
-    firsts.map((first) => ({ ...request, planes, keepsX, keepsY, first, count: Math.min(band, places - first) })),
+  const inputs = stacks.flatMap((stack) =>
+    firsts.map((first) => ({ ...request, ...stack, keepsX, keepsY, first, count: Math.min(band, places - first) })),
   )
   const parts = yield* context.each(groupFigures, inputs, { label: 'imstat', memory: memory + ranksMemory(size) })
-  const columns: Record<string, number[]> = {}
-  for (const [figure, name] of figureNames(request.isRobust).entries()) {
-    columns[name] = Array.from({ length: places * stacks.length }, (_, at) => {
+  const names = figureNames(request.isRobust)
+  const columnOf = (figure: number): number[] =>
+    Array.from({ length: places * stacks.length }, (_, at) => {
       const [place, stack] = [Math.floor(at / stacks.length), at % stacks.length]
       return parts[stack * firsts.length + Math.floor(place / band)][figure][place % band]
     })
-  }
-
-  // As in CASA, a flux needs a sum along the sky, and a group that spans planes needs them to be alike.
-  const scale = fluxScale(chosen.header, chosen.beams, !keepsPlanes && channels.length > 1)
-  const factors = channels.map((channel) => scale?.factors[channel] ?? 0)
-  const areAlike = factors.every((factor) => Math.abs(factor - factors[0]) <= 1e-6 * factor)
-  const hasFlux = scale && !(keepsX && keepsY) && (keepsPlanes || areAlike)
-  if (hasFlux) columns.flux = columns.sum.map((sum, at) => sum * factors[at % stacks.length])
 
   const [rows, length] = shape
   const [rowStep, step] = layout.isTurned ? [1, rows] : [length, 1]
   const rowOf = (flat: number[], row: number): number[] =>
     Array.from({ length }, (_, at) => flat[row * rowStep + at * step])
   const nested = (flat: number[]): List => (length ? Array.from({ length: rows }, (_, row) => rowOf(flat, row)) : flat)
-  return {
-    ...Object.fromEntries(Object.entries(columns).map(([name, flat]) => [name, nested(flat)])),
-    ...(hasFlux && { fluxunit: scale.unit }),
+  const fluxOfGroups = (): object => {
+    if (!scale) return noFluxScale(chosen, context)
+    if (!isAlongSky) return noFlux('axes includes no sky axis. Use sum instead', true, context)
+    const fluxes = columnOf(names.length)
+    const unknown = fluxes.findIndex(Number.isNaN)
+    if (unknown < 0) return { flux: nested(fluxes), fluxunit: scale.unit }
+    const among = keepsPlanes ? [channels[unknown % stacks.length]] : channels
+    const [beamless] = among.filter((channel) => Number.isNaN(scale.factors[channel]))
+    return noFlux(missingBeamProblem(chosen.corner[2] + beamless), false, context)
   }
+  return { ...Object.fromEntries(names.map((name, figure) => [name, nested(columnOf(figure))])), ...fluxOfGroups() }
 })
 
 /** Without `isRobust`, the robust figures are left out. */

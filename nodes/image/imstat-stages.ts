@@ -1,4 +1,5 @@
 import { defineStage } from '../../graph/stage.ts'
+import { totalFlux } from '../../src/image/flux.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import {
   type Algorithm,
@@ -44,14 +45,16 @@ export interface Groups extends Request {
   readonly keepsY: boolean
   readonly first: number
   readonly count: number
+  /** What turns each plane's sum into flux, if there is one. Null for a plane that has no beam. */
+  readonly factors?: readonly (number | null)[]
 }
 
-/** The values of each of `figureNames`, one for each group. */
+/** The values of each of `figureNames` and then of the flux, one for each group. */
 export const groupFigures = defineStage<Groups, Float64Array[]>({
   name: 'imstat.groups',
-  version: 1,
+  version: 2,
   counted: 'imstat',
-  run({ planes, geometry, algorithm, isRobust, keepsX, keepsY, first, count }, work) {
+  run({ planes, geometry, algorithm, isRobust, keepsX, keepsY, first, count, factors }, work) {
     const { nx, ny } = geometry
     const share = (keepsX ? 1 : nx) * (keepsY ? 1 : ny)
     const size = share * planes.length
@@ -71,13 +74,17 @@ export const groupFigures = defineStage<Groups, Float64Array[]>({
     }
     const names = figureNames(isRobust)
     const columns = names.map(() => new Float64Array(count))
+    const scales = factors?.map((factor) => factor ?? Number.NaN)
+    const fluxes = new Float64Array(scales ? count : 0)
     scoped(() => {
       const pixels = keepsX || keepsY ? gather() : readPlane(work, planes[0], geometry)
       for (let group = 0; group < count; group++) {
-        const found = measure(heldPixels(pixels.subarray(group * size, (group + 1) * size)), algorithm, isRobust)
+        const held = heldPixels(pixels.subarray(group * size, (group + 1) * size), scales ? share : size)
+        const found = measure(held, algorithm, isRobust)
+        if (scales) fluxes[group] = totalFlux(found.sums, scales)
         for (const [at, name] of names.entries()) columns[at][group] = found[name]
       }
     })
-    return columns
+    return [...columns, fluxes]
   },
 })

@@ -4,6 +4,7 @@ import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { DataError } from '../../src/errors.ts'
 import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
+import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { realNumber } from '../schemas.ts'
 import { type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
@@ -40,7 +41,7 @@ const allFigures = defineTask<
   (typeof MEASURING)[number]
 >({
   name: 'imstat',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: MEASURING,
@@ -57,7 +58,7 @@ function pick({ all, name }: Picked): unknown {
   if (all[name] !== undefined) return all[name]
   throw new DataError(
     name.startsWith('flux')
-      ? `imstat: there is no flux of this image, whose unit is '${all.unit}'. That takes Jy/beam with a beam, Jy/pixel or K, and axes that include a sky axis. Use sum instead.`
+      ? `imstat: ${all.fluxnote}`
       : `imstat: there is no ${name}, since no pixel counts or fit-half has mirrored that extreme.`,
   )
 }
@@ -99,7 +100,7 @@ const scaledFigure = defineTask<Picked, typeof scaling, number>({
         `imstat: there is no ${name} to multiply, since no pixel counts. Check box, region, chans and mask.`,
       )
     }
-    if (/^\wJy|^\w?K/.test(all.unit)) {
+    if ((brightnessOf(all.unit)?.name ?? 'Jy') !== 'Jy') {
       context.work.note(
         `imstat: this image is in ${all.unit}, and so are multiples of its figures. A threshold is read as Jy.`,
       )

@@ -87,7 +87,7 @@ export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Opti
       const { whole, source, moment } = input
       const { chosen, header, given } = planError(input, options, context)
       context.spell('error', moment)
-      const cube = cubeOf(source, chosen, options, context)
+      const cube = cubeOf(input, chosen, options, context)
       const { commonBeam, isPerBeam } = cube
       const [x, y, first] = source.corner ?? [0, 0, 0]
       const from = whole.header.geometry

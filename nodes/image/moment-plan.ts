@@ -2,7 +2,9 @@
 import { GraphError } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
+import { isSameBeam } from '../../src/image/beam.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
+import { velocityWidth } from '../../src/image/flux.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { MEDIAN_MEMORY } from '../../src/image/median.ts'
 import {
@@ -16,8 +18,10 @@ import {
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import type { Channel } from '../../src/spectral/axis.ts'
 import { toVelocity } from '../../src/spectral/velocity.ts'
+import { requireUnitArea } from '../../src/units/pixel-unit.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
 import type { ChoiceOutline } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { requireImage } from './input.ts'
@@ -27,6 +31,23 @@ import { planeBytes, planeMemory } from './pixels.ts'
 
 /** A whole image, to which `chans` is still to be applied, or the pixels that were chosen from one. */
 export type Source = Image & Partial<ChoiceOutline>
+
+export interface MomentInput<Whole = Image, Part = Source> {
+  readonly whole: Whole
+  readonly source: Part
+}
+
+/** Beyond this redshift or blueshift, a width in radio velocity is too far from the line's own. */
+const MAX_SHIFT = 0.05
+
+function requireNearRest({ frequency }: Channel, rest: number): void {
+  if (Math.abs(rest / frequency - 1) <= MAX_SHIFT) return
+  const observed = formatQuantity(frequency, 'frequency')
+  throw new GraphError(
+    `immoments: the rest frequency is ${formatQuantity(rest, 'frequency')} and the line is near ${observed}, so moment 2 ` +
+      `would be ${(frequency / rest).toPrecision(3)} times its true dispersion. Give tclean or readImage the line's observed frequency, such as restfreq: '${observed}'.`,
+  )
+}
 
 function rangeOf({ moments, includepix, excludepix }: Settings): PixelRange | undefined {
   if (includepix && excludepix) throw new GraphError('immoments: give includepix or excludepix, not both.')
@@ -53,7 +74,7 @@ export const memoryOf = (
   momentMemory(geometry.nx * geometry.ny, moments.length) +
   planeMemory(geometry) +
   (whole ? 2 * planeMemory(whole.geometry) : 0) +
-  (smooths ? SMOOTHING_PLANES * planeBytes(geometry) : 0) +
+  (smooths ? SMOOTHING_PLANES * planeBytes(whole?.geometry ?? geometry) : 0) +
   (moments.includes(MEDIAN) ? MEDIAN_MEMORY : 0)
 
 /** Checks all that a header can show, and gives the chosen planes and each map's header. */
@@ -79,6 +100,9 @@ export function plan(
     chosenPlanes(settings.chans, spectral.channels.length)
   if (!image.isChosen)
     context.spell('chans', chosen.length === spectral.channels.length ? '' : formatIds(chosen).join())
+  if (settings.moments.includes(2) && spectral.restFrequency) {
+    requireNearRest(spectral.channels[chosen[chosen.length >> 1]], spectral.restFrequency)
+  }
   context.requireMemory('immoments', memoryOf(image, settings.moments, false))
   const channels = [spectral.channels[chosen[0]]]
   const headers = settings.moments.map((moment) => ({
@@ -90,23 +114,32 @@ export function plan(
 }
 
 export function cubeOf(
-  { header, planes, beams, whole = header }: Source,
+  { whole, source }: MomentInput,
   chosen: readonly number[],
   settings: Settings,
   context: Context,
 ): MomentCube {
+  const { header, planes, beams, corner } = source
   const { channels, restFrequency: rest } = header.spectral
+  const [x, y, first] = corner ?? [0, 0, 0]
+  // As in CASA, the beam encloses those in the gaps of chans too.
+  const spanned = beams?.slice(chosen[0], chosen[chosen.length - 1] + 1) ?? []
+  const common = commonBeam(spanned)
+  const smooths = common !== undefined && spanned.some((beam) => beam && !isSameBeam(beam, common))
+  const isCut = smooths && corner !== undefined
   return {
     geometry: header.geometry,
     planes: chosen.map((index) => ({
       plane: planes[index],
+      ...(isCut && { uncut: whole.planes[first + index] }),
       velocity: rest ? toVelocity(channels[index].frequency, rest, 'radio') / 1000 : 0,
+      width: velocityWidth(channels[index]),
       beam: beams?.[index] ?? null,
+      $channel: first + index,
     })),
-    // As in CASA: the width is that of the cube's first plane, and the beam encloses those in the gaps of chans too.
-    width: rest ? (SPEED_OF_LIGHT * Math.abs(whole.spectral.channels[0].width)) / rest / 1000 : 0,
-    commonBeam: commonBeam(beams?.slice(chosen[0], chosen[chosen.length - 1] + 1) ?? []),
-    isPerBeam: /beam/i.test(header.unit),
+    ...(isCut && { cut: { from: whole.header.geometry, x, y } }),
+    commonBeam: common,
+    isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
     range: rangeOf(settings),
     $scratchFolder: context.scratchFolder,
   }

@@ -1,18 +1,39 @@
 import { contentHash } from '../../graph/keys.ts'
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { DataError } from '../../src/errors.ts'
+import { missingBeamProblem } from '../../src/image/flux.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { momentMaps, type PixelRange, type Spectra } from '../../src/image/moments.ts'
 import { smoothToBeam } from '../../src/image/smooth.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
 import { Slot } from '../../src/kernels/slot.ts'
+import { croppedView } from './choice-views.ts'
 import type { Plane } from './image.ts'
 import { readPlane } from './pixels.ts'
+import { defineView } from './view.ts'
+
+const copyBlanks = kernel('copyBlanks')
+
+export interface MomentPlane {
+  /** The chosen pixels. */
+  readonly plane: Plane
+  /** The plane that they were chosen from, if they were and it has to be smoothed. */
+  readonly uncut?: Plane
+  /** Both in km/s. */
+  readonly velocity: number
+  readonly width: number
+  readonly beam: Beam | null
+  /** Its number in the whole cube, for messages. */
+  readonly $channel: number
+}
 
 /** The planes that moments are taken over, and nothing of the rest of their cube. */
 export interface MomentCube {
   readonly geometry: Geometry
-  readonly planes: readonly { readonly plane: Plane; readonly velocity: number; readonly beam: Beam | null }[]
-  /** Of one channel, in km/s. */
-  readonly width: number
+  readonly planes: readonly MomentPlane[]
+  /** Where the chosen pixels lie in the `uncut` planes. */
+  readonly cut?: { readonly from: Geometry; readonly x: number; readonly y: number }
   readonly commonBeam?: Beam
   readonly isPerBeam: boolean
   readonly range?: PixelRange
@@ -28,22 +49,47 @@ interface MapInput {
 
 const latestMaps = new Slot<Float32Array[]>()
 
-/** As in CASA, the pixels that were not chosen are blank already, and so count as zero in the smoothing. */
-export function spectraOf(work: Work, cube: MomentCube): Spectra {
-  const { geometry, planes, width, commonBeam, isPerBeam, range } = cube
-  const read = (index: number): Float32Array => {
-    const { plane, beam } = planes[index]
-    const pixels = readPlane(work, plane, geometry)
-    if (beam && commonBeam) smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam)
+type Smoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam'>
+
+const smoothedView = defineView<{ of: Plane; beam: Beam; commonBeam: Beam; isPerBeam: boolean }>({
+  name: 'moments.smoothed',
+  version: 1,
+  read({ of, beam, commonBeam, isPerBeam }, geometry, work) {
+    const pixels = readPlane(work, of, geometry)
+    smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam)
     return pixels
+  },
+})
+
+export const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam }: Smoothing): Plane =>
+  beam && commonBeam ? smoothedView({ of, beam, commonBeam, isPerBeam }) : of
+
+/** A plane is smoothed whole and then cut, since the pixels that were not chosen spread into those that were. */
+function readAtCommonBeam(work: Work, cube: MomentCube, { plane, uncut, beam, $channel }: MomentPlane): Float32Array {
+  const { geometry, cut, commonBeam } = cube
+  const smoothed = atCommonBeam(uncut ?? plane, beam, cube)
+  const pixels = readPlane(work, uncut && cut ? croppedView({ of: smoothed, ...cut }) : smoothed, geometry)
+  if (uncut) scoped(() => copyBlanks(pixels, readPlane(work, plane, geometry), pixels.length))
+  if (!beam && commonBeam && pixels.some(Boolean)) {
+    throw new DataError(`immoments: ${missingBeamProblem($channel)}.`)
   }
-  const velocities = planes.map(({ velocity }) => velocity)
-  return { size: geometry.nx * geometry.ny, velocities, width, range, read }
+  return pixels
+}
+
+export function spectraOf(work: Work, cube: MomentCube): Spectra {
+  const { geometry, planes, range } = cube
+  return {
+    size: geometry.nx * geometry.ny,
+    velocities: planes.map(({ velocity }) => velocity),
+    widths: planes.map(({ width }) => width),
+    range,
+    read: (index) => readAtCommonBeam(work, cube, planes[index]),
+  }
 }
 
 const momentMap = defineStage<MapInput, Artifact>({
   name: 'moments',
-  version: 1,
+  version: 2,
   counted: 'moments',
   run({ cube, moment, $together }, work) {
     const maps = latestMaps.get(contentHash([cube, $together]), () =>

@@ -5,10 +5,11 @@ import { toCsv } from '../../graph/inspect/rows.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { fluxScale } from '../../src/image/flux.ts'
 import type { RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
 import { requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spectrum-measure.ts'
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
-import { fluxScale } from '../../src/image/statistics-header.ts'
+import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { publishText, textFormat } from '../export/exporttext.ts'
 import { findTarget, type Target } from '../export/target.ts'
@@ -75,7 +76,7 @@ function check(chosen: ChoiceOutline, { function: name, major, minor }: Settings
   if (header.absent?.includes('spectral')) refuse('the image has no spectral axis. Measure it with imstat.')
   if (!major !== !minor) refuse('give both major and minor, or neither.')
   if (major && minor && major < minor) refuse('major is smaller than minor. Exchange them.')
-  if (major && !header.unit.includes('/beam')) {
+  if (major && unitArea(header.unit) !== 'beam') {
     refuse(`major and minor do nothing for an image in '${header.unit}'. Leave them out.`)
   }
   if (name === 'flux density') requireFluxUnit(header)
@@ -86,7 +87,7 @@ const choose = chooser('specflux', parameters, refused)
 
 const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Settings>({
   name: 'specflux',
-  version: 1,
+  version: 2,
   parameters,
   reads,
   refused,

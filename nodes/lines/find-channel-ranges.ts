@@ -5,11 +5,13 @@ import { isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, parsed, showValue, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { pixelLevel } from '../../src/image/pixel-level.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
 import { channelsIn, MOST_CHANNELS, onlyWindow, windowTerms } from '../../src/lines/invert.ts'
 import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/lines/ranges.ts'
 import type { Searched } from '../../src/plots/spectrum-figure.ts'
 import { selectWindows } from '../../src/selection/window.ts'
+import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { oneOrEach } from '../look/observed.ts'
 import { Flag, only, wholeNumber } from '../schemas.ts'
@@ -94,8 +96,7 @@ async function readProfile(given: unknown, context: Context): Promise<Profile> {
 
 function inUnit(level: number | string, unit: string): number {
   if (typeof level === 'number') return level
-  if (/^[mun]?Jy(?:\/beam)?$/i.test(unit))
-    return parseQuantity(level, ['flux']).value / parseQuantity(1, ['flux'], unit).value
+  if (brightnessOf(unit)?.base === 'Jy') return pixelLevel(`${NAME}: threshold`, level, unit)
   const fault = unit ? `is in ${unit}` : 'states no unit'
   throw new ParameterError(
     `${NAME}: threshold = '${level}' has a unit, but the spectrum ${fault}. Give a plain number.`,

@@ -10,6 +10,7 @@ import { contourColourFor, type Look, type Shown, skyFigure, sliceFigure } from 
 import { divergingRange, isSparse, wholeWindow } from '../../src/plots/pixels.ts'
 import { channelName } from '../../src/plots/ticks.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
+import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import type { Image, ImageOutline, Plane } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
@@ -97,7 +98,7 @@ const readPlanes = Effect.fnUntraced(function* (
 type Read = Effect.Success<ReturnType<typeof readPlanes>>
 
 function lookOf(task: string, read: Read, contoured: Measured, isWidth: boolean, options: Options): Look {
-  const diverges = /^k?m\/s$/.test(read.unit) && !isWidth
+  const diverges = isVelocityUnit(read.unit) && !isWidth
   const colormap = options.colormap !== 'auto' ? options.colormap : diverges ? 'blue-red' : 'inferno'
   const [low, high] = options.range.map((level) => levelOf(`${task}: range`, level, read))
   if (low >= high && options.range.every((level) => !/%|sigma|σ/i.test(String(level)))) {

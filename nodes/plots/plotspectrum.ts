@@ -4,10 +4,12 @@ import { isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { fluxScale } from '../../src/image/flux.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
 import type { FoundContinuum } from '../../src/lines/continuum-ranges.ts'
 import type { Figure } from '../../src/plots/figure.ts'
 import { abscissasOf, continuumFigure, type Searched, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
+import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 import { specflux } from '../image/specflux.ts'
@@ -55,7 +57,7 @@ const task = defineTask({
   run: Effect.fnUntraced(function* (given: unknown, options: Decoded<typeof parameters>, context: Context) {
     if (!isOutline(given)) return plotOf(context.work, figureOf(given, options), options)
     const { unit, observation } = given.header
-    const hasFlux = /^Jy\/pixel$/.test(unit) || (unit === 'Jy/beam' && (given as Image).beams !== undefined)
+    const hasFlux = brightnessOf(unit)?.base === 'Jy' && fluxScale(given.header, (given as Image).beams, false)
     const spectrum = yield* context.need(specflux(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))
     return plotOf(context.work, { ...figureOf(spectrum, options), title: observation.object }, options)
   }),

@@ -36,6 +36,7 @@ export interface Contents {
 
 const measure = defineTask({
   name: 'report.figures',
+  version: 2,
   run: (image: Image, _, { work }): Figures => figuresOf(work, image),
 })
 

@@ -1,8 +1,10 @@
 // A report's HTML.
+
 import type { FoldedGraph } from '../../graph/explain/fold.ts'
 import type { Report } from '../../graph/report.ts'
 import type { Listing } from '../../src/look/listing.ts'
 import { type Content, html, page, table } from '../../src/report/html.ts'
+import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import type { SelfcalReport } from '../cal/selfcal-loop.ts'
 import type { Figures } from '../image/figures.ts'
 import type { Contents } from './contents.ts'
@@ -95,7 +97,7 @@ export function reportPage({ title, run, calls, listings, images, cleans, selfca
         Image: ({ name }) => name,
         Pixels: ({ shape }) => shape,
         Peak: ({ figures }) => figure(figures.peak, figures.unit),
-        'Noise, from the MAD': ({ figures }) => figure(figures.unit.endsWith('m/s') ? null : figures.rms, figures.unit),
+        'Noise, from the MAD': ({ figures }) => figure(isVelocityUnit(figures.unit) ? null : figures.rms, figures.unit),
         'Total flux': ({ figures }) => figure(figures.flux, figures.fluxUnit),
         Beam: ({ figures }) => beamText(figures.beam),
       }),

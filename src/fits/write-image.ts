@@ -1,10 +1,12 @@
 // The header and the table of beams of a FITS image, with the keywords that CASA writes and reads.
+
 import { DataError } from '../errors.ts'
 import { axesOf } from '../image/axis-numbers.ts'
 import { isSameBeam, largestBeam } from '../image/beam.ts'
 import type { Beam, ImageHeader, ObservationInfo } from '../image/header.ts'
 import type { SliceHeader } from '../image/slice.ts'
 import { isCylindrical } from '../sky/projection.ts'
+import { fitsUnit } from '../units/pixel-unit.ts'
 import { parseQuantity } from '../units/quantity.ts'
 import { checksumOf } from './write-data.ts'
 import { flagCard, headerBytes, integerCard, paddedSize, realCard, textCard } from './write-header.ts'
@@ -39,6 +41,8 @@ const SKY_CARDS: Readonly<Record<string, readonly string[]>> = {
   GALACTIC: [],
 }
 
+const NO_BEAM: Beam = { major: Number.NaN, minor: Number.NaN, angle: 0 }
+
 function known<Value>(table: Readonly<Record<string, Value>>, name: string, what: string): Value {
   if (Object.hasOwn(table, name)) return table[name]
   throw new DataError(
@@ -46,11 +50,13 @@ function known<Value>(table: Readonly<Record<string, Value>>, name: string, what
   )
 }
 
+/** CASA needs a beam for every plane, so an empty one gets the largest. Those in `beamless` have pixels, and get NaN. */
 export function fitsLayout(
   header: ImageHeader | SliceHeader,
   beams: readonly (Beam | null)[] | undefined,
   options: FitsOptions,
   warn: (text: string) => void,
+  beamless: readonly number[] = [],
 ): FitsLayout {
   const code = known(STOKES, header.stokes, 'Stokes parameter')
   const stokes = { type: 'STOKES', length: 1, value: code, step: 1, pixel: 1, unit: '' }
@@ -68,7 +74,8 @@ export function fitsLayout(
   ]
 
   const largest = largestBeam(beams ?? [])
-  const planeBeams = largest && beams ? beams.map((beam) => beam ?? largest) : []
+  const planeBeams =
+    largest && beams ? beams.map((beam, at) => beam ?? (beamless.includes(at) ? NO_BEAM : largest)) : []
   const beamsDiffer = planeBeams.some((beam) => !isSameBeam(beam, planeBeams[0]))
   const cards = [
     flagCard('SIMPLE', true),
@@ -78,7 +85,7 @@ export function fitsLayout(
     flagCard('EXTEND', true),
     ...(beamsDiffer ? [flagCard('CASAMBM', true, 'The BEAMS table has a beam for each plane')] : beamCards(largest)),
     textCard('BTYPE', 'Intensity'),
-    textCard('BUNIT', header.unit),
+    textCard('BUNIT', fitsUnit(header.unit)),
     ...('offset' in header
       ? []
       : [...known(SKY_CARDS, header.centre.frame, 'direction frame'), ...projectionCards(header)]),

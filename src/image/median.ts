@@ -7,8 +7,6 @@ import { floats, scoped } from '../kernels/heap.ts'
 /** Values held at once: whole spectra, for as many pixels as fit. */
 const BAND_VALUES = 8 * 1024 * 1024
 export const MEDIAN_MEMORY = 4 * BAND_VALUES
-/** Of an even number of values CASA averages the middle two, but past this many it takes the lower. */
-const MOST_AVERAGED = 100
 
 /**
  * Fills `map` with the median of each pixel's spectrum, blanks aside. `pass` shows each of the planes in turn.
@@ -53,7 +51,4 @@ export function fillMedians(
   }
 }
 
-function median(sorted: Float32Array): number {
-  const lower = sorted[(sorted.length - 1) >> 1]
-  return sorted.length > MOST_AVERAGED ? lower : (lower + sorted[sorted.length >> 1]) / 2
-}
+const median = (sorted: Float32Array): number => (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2

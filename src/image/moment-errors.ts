@@ -6,7 +6,7 @@
 //   moment 2:  sqrt(sum s^2 ((v - M1)^2 - M2^2)^2) / (2 M2 |S|)
 import { doubles, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf } from './moments.ts'
+import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
 
 const copyBlanks = kernel('copyBlanks')
 
@@ -26,11 +26,12 @@ interface Line {
   readonly factors: Float64Array
 }
 
-function lineOf(pass: Pass, count: number, moment: number): Line {
-  const { n, s0, s1: means, s2: variances, squares: factors } = sumsOf(pass, count)
+function lineOf(spectra: Spectra, pass: Pass, count: number, moment: number): Line {
+  const sums = sumsOf(spectra, pass, count)
+  const { origin, n, s0, s1: means, s2: variances, integral: factors } = sums
   for (let at = 0; at < count; at++) {
-    means[at] /= s0[at]
-    variances[at] = variances[at] / s0[at] - means[at] * means[at]
+    variances[at] = velocityVariance(sums, at)
+    means[at] = origin + means[at] / s0[at]
     const divisor = Math.abs(s0[at]) * (moment === 1 ? 1 : 2 * Math.sqrt(variances[at]))
     // From one channel the formulas give zero, although it says nothing of where in that channel the line lies.
     factors[at] = n[at] > 1 && divisor > 0 ? 1 / divisor : Number.NaN
@@ -50,7 +51,7 @@ export function momentError(
     const count = Math.min(bandPixels, map.length - start)
     const pass = passOver(spectra, start, start + count)
     scoped(() => {
-      const line = moment === 0 ? undefined : lineOf(pass, count, moment)
+      const line = moment === 0 ? undefined : lineOf(spectra, pass, count, moment)
       const totals = zeroed(doubles(count))
       pass((pixels, velocity, index) => {
         const sigma = noise.sigmas[index] ?? Number.NaN
@@ -61,12 +62,12 @@ export function momentError(
           if (line) {
             const offset = velocity - line.means[at]
             term *= moment === 1 ? offset : offset * offset - line.variances[at]
-          }
+          } else term *= spectra.widths[index]
           totals[at] += term * term
         }
       })
       for (let at = 0; at < count; at++) {
-        const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : spectra.width)
+        const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : 1)
         map[start + at] = error > 0 && error < Infinity ? error : Number.NaN
       }
     })

@@ -1,7 +1,9 @@
-// Moment maps, by CASA's formulas and numbers. The planes are read one at a time and in order, so memory does not
+// Moment maps, by CASA's numbers, summed in double precision. The planes are read one at a time and in order, so memory does not
 // grow with their number and each pixel's sums have one order.
+
 import { doubles, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
+import { multiplyUnits } from '../units/pixel-unit.ts'
 import { fillMedians } from './median.ts'
 
 const addToMomentSums = kernel('addToMomentSums')
@@ -13,10 +15,10 @@ export const MEDIAN = 3
 export const MEDIAN_VELOCITY = 4
 const VELOCITY_MOMENTS = [1, 2, 4, 9, 11]
 
-export const readsVelocities = (moment: number): boolean => moment === 0 || VELOCITY_MOMENTS.includes(moment)
+export const readsVelocities = (moment: number): boolean => VELOCITY_MOMENTS.includes(moment)
 
 export function momentUnit(moment: number, unit: string): string {
-  if (moment === 0) return unit === '' ? 'km/s' : `${unit}.km/s`
+  if (moment === 0) return multiplyUnits(unit, 'km/s')
   return VELOCITY_MOMENTS.includes(moment) ? 'km/s' : unit
 }
 
@@ -32,8 +34,8 @@ export interface Spectra {
   readonly size: number
   /** One for each plane, in km/s. */
   readonly velocities: readonly number[]
-  /** Of one channel, in km/s, positive. */
-  readonly width: number
+  /** One for each plane, in km/s, positive. */
+  readonly widths: readonly number[]
   readonly range?: PixelRange
   /** A fresh copy of a plane in the kernels' memory. */
   read(index: number): Float32Array
@@ -42,7 +44,7 @@ export interface Spectra {
 /** Larger images are done in bands of this many pixels, each of which reads the planes again. */
 export const BAND_PIXELS = 4 * 1024 * 1024
 /** The sums, the count, and the working arrays of one more moment. */
-const BAND_BYTES_PER_PIXEL = 48
+const BAND_BYTES_PER_PIXEL = 60
 
 /** The memory that `momentMaps` needs, apart from reading a plane. */
 export const momentMemory = (size: number, maps: number): number =>
@@ -51,12 +53,17 @@ export const momentMemory = (size: number, maps: number): number =>
 /** Shows a band of each plane in turn. The pixels that do not count are blank. */
 export type Pass = (visit: (pixels: Float32Array, velocity: number, index: number) => void) => void
 
-/** For each pixel: how many planes count, and their sums of I, I v, I v^2 and I^2. */
-interface Sums {
+/** For each pixel, over the planes that count. u is a plane's velocity less `origin`, which keeps the sums small. */
+export interface Sums {
+  readonly origin: number
   readonly n: Int32Array
+  /** Of I, I u and I u^2. */
   readonly s0: Float64Array
   readonly s1: Float64Array
   readonly s2: Float64Array
+  /** Of I times the plane's width. */
+  readonly integral: Float64Array
+  /** Of I^2. Empty unless it was asked for. */
   readonly squares: Float64Array
 }
 
@@ -75,11 +82,11 @@ export function momentMaps(
     scoped(() => {
       let sums: Sums | undefined
       const getSums = (): Sums => {
-        sums ??= sumsOf(pass, end - start)
+        sums ??= sumsOf(spectra, pass, end - start, moments.includes(5) || moments.includes(6))
         return sums
       }
       for (const [index, moment] of moments.entries()) {
-        fillBand(maps[index].subarray(start, end), moment, spectra, pass, getSums)
+        fillBand(maps[index].subarray(start, end), moment, pass, getSums)
       }
     })
   }
@@ -102,53 +109,53 @@ export function passOver({ velocities, range, read }: Spectra, start: number, en
   }
 }
 
-export function sumsOf(pass: Pass, count: number): Sums {
+export function sumsOf({ velocities, widths }: Spectra, pass: Pass, count: number, withSquares = false): Sums {
+  const origin = velocities[velocities.length >> 1]
   const stride = 4 * Math.ceil(count / 4)
   const n = zeroed(integers(stride))
-  const all = zeroed(doubles(4 * stride))
-  pass((pixels, velocity) => addToMomentSums(pixels, count, velocity, n, all, 8 * stride))
-  const [s0, s1, s2, squares] = [0, 1, 2, 3].map((index) => all.subarray(index * stride, (index + 1) * stride))
-  return { n, s0, s1, s2, squares }
+  const all = zeroed(doubles((withSquares ? 5 : 4) * stride))
+  pass((pixels, velocity, index) =>
+    addToMomentSums(pixels, count, velocity - origin, widths[index], n, all, 8 * stride, Number(withSquares)),
+  )
+  const [s0, s1, s2, integral, squares] = [0, 1, 2, 3, 4].map((at) => all.subarray(at * stride, (at + 1) * stride))
+  return { origin, n, s0, s1, s2, integral, squares }
 }
 
-function fillBand(map: Float32Array, moment: number, spectra: Spectra, pass: Pass, getSums: () => Sums): void {
+function fillBand(map: Float32Array, moment: number, pass: Pass, getSums: () => Sums): void {
   if (moment === MEDIAN) return
   if (moment === MEDIAN_VELOCITY) fillMedianVelocities(map, pass)
   else if (moment === 7) fillMeanDeviations(map, pass, getSums())
   else if (moment >= 8) fillExtremes(map, pass, moment < 10 ? 1 : -1, moment % 2 === 1)
   else {
     const sums = getSums()
-    const formula = formulaOf(moment, sums, spectra)
+    const formula = formulaOf(moment, sums)
     for (let at = 0; at < map.length; at++) if (sums.n[at] > 0) map[at] = formula(at)
   }
 }
 
-/** Rounding v to single precision and squaring it can leave this share of v as a false dispersion. */
-const SINGLE_DISPERSION = 4.3e-4
+/** A variance under this share of the mean square is rounding alone, as when a single plane counts. */
+const ROUNDING = 1e-14
+
+/** The square of moment 2. Negative pixels can make it negative. */
+export function velocityVariance({ s0, s1, s2 }: Sums, at: number): number {
+  const [mean, meanSquare] = [s1[at] / s0[at], s2[at] / s0[at]]
+  const variance = meanSquare - mean * mean
+  return Math.abs(variance) <= ROUNDING * meanSquare ? 0 : variance
+}
 
 const rootOrBlank = (square: number): number => (square > 0 ? Math.sqrt(square) : Number.NaN)
 
-function formulaOf(moment: number, sums: Sums, { velocities, width }: Spectra): (at: number) => number {
-  const { n, s0, s1, s2, squares } = sums
-  const mean = (at: number): number => (s0[at] === 0 ? Number.NaN : s1[at] / s0[at])
+function formulaOf(moment: number, sums: Sums): (at: number) => number {
+  const { origin, n, s0, s1, integral, squares } = sums
   switch (moment) {
     case -1:
       return (at) => s0[at] / n[at]
     case 0:
-      return (at) => s0[at] * width
+      return (at) => integral[at]
     case 1:
-      return mean
-    case 2: {
-      // CASA squares the mean in single precision. That is followed, for the same map, until the false dispersion
-      // could reach half a channel, as it does for narrow channels far from the rest frequency.
-      if (velocities.some((velocity) => SINGLE_DISPERSION * Math.abs(velocity) > width / 2)) {
-        return (at) => Math.sqrt(Math.abs(s2[at] / s0[at] - mean(at) * mean(at)))
-      }
-      return (at) => {
-        const single = Math.fround(mean(at))
-        return rootOrBlank(Math.abs(s2[at] / s0[at] - Math.fround(single * single)))
-      }
-    }
+      return (at) => (s0[at] === 0 ? Number.NaN : origin + s1[at] / s0[at])
+    case 2:
+      return (at) => (s0[at] === 0 ? Number.NaN : Math.sqrt(velocityVariance(sums, at)))
     case 5:
       return (at) => (n[at] > 1 ? rootOrBlank((squares[at] - (s0[at] * s0[at]) / n[at]) / (n[at] - 1)) : Number.NaN)
     default:
@@ -156,11 +163,11 @@ function formulaOf(moment: number, sums: Sums, { velocities, width }: Spectra): 
   }
 }
 
-/** The first plane at which the running sum of |I| reaches half its total. The sums are single, as CASA's are. */
+/** The first plane at which the running sum of |I| reaches half its total. */
 function fillMedianVelocities(map: Float32Array, pass: Pass): void {
   scoped(() => {
-    const totals = zeroed(floats(map.length))
-    const running = zeroed(floats(map.length))
+    const totals = zeroed(doubles(map.length))
+    const running = zeroed(doubles(map.length))
     pass((pixels) => {
       for (let at = 0; at < map.length; at++) if (!Number.isNaN(pixels[at])) totals[at] += Math.abs(pixels[at])
     })

@@ -1,15 +1,16 @@
 // From the sums of a region's planes to its spectrum.
-import { ParameterError } from '../errors.ts'
+import { DataError, ParameterError } from '../errors.ts'
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { SPEED_OF_LIGHT, type SpectralAxis } from '../spectral/axis.ts'
 import { toVelocity } from '../spectral/velocity.ts'
+import { multiplyUnits } from '../units/pixel-unit.ts'
 import { parseQuantity } from '../units/quantity.ts'
 import type { Described } from './describe.ts'
+import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, velocityWidth } from './flux.ts'
 import type { ImageHeader } from './header.ts'
 import { medianOf } from './noise.ts'
 import type { RegionSpectrum, SpectrumFunction } from './spectrum.ts'
-import { fluxScale } from './statistics-header.ts'
 
 /** Of the finite pixels of a plane. */
 export interface PlaneSum {
@@ -32,32 +33,25 @@ export function sumPlane(pixels: Float32Array, withMedian: boolean): PlaneSum {
 
 export const SPECTRAL_UNITS = ['km/s', 'm/s', 'Hz', 'kHz', 'MHz', 'GHz', 'THz', 'm', 'cm', 'mm', 'pixel'] as const
 
-/** In m/s. CASA's specflux uses this convention, whatever the image's own. */
+/** In m/s. CASA's specflux lists velocities in this convention, whatever the image's own. */
 function relativisticVelocity(hertz: number, rest: number): number {
   const ratio = hertz / rest
   return (SPEED_OF_LIGHT * (1 - ratio) * (1 + ratio)) / (1 + ratio * ratio)
 }
 
-/** Each channel's extent: as in CASA, the distance to the next, and for the last the distance to the one before. */
-function channelSteps({ channels, restFrequency: rest }: SpectralAxis, unit: string): number[] | undefined {
+/** Each channel's width in `unit`. */
+function channelWidths({ channels }: SpectralAxis, unit: string): number[] {
   if (unit === 'pixel') return channels.map(() => 1)
   const { kind, value: size } = parseQuantity(1, ['velocity', 'frequency', 'length'], unit)
-  if (kind === 'velocity' && !rest) return undefined
-  const along = (hertz: number): number =>
-    kind === 'length' ? SPEED_OF_LIGHT / hertz : kind === 'velocity' && rest ? relativisticVelocity(hertz, rest) : hertz
-  return channels.map(({ frequency, width }, at) => {
-    const neighbour = (channels[at + 1] ?? channels[at - 1])?.frequency ?? frequency + width
-    return Math.abs(along(neighbour) - along(frequency)) / size
+  return channels.map((channel) => {
+    if (kind === 'frequency') return Math.abs(channel.width) / size
+    return (1000 * velocityWidth(channel)) / (kind === 'length' ? channel.frequency : 1) / size
   })
 }
 
-export function requireFluxUnit(header: ImageHeader): void {
-  // The beams may not be known yet, and any will do.
-  if (fluxScale(header, [{ major: 1, minor: 1, angle: 0 }], false)) return
-  throw new ParameterError(
-    `specflux: a flux density needs an image in Jy/beam, Jy/pixel or K, and this one is in '${header.unit}'. ` +
-      "Set function to 'mean', 'median' or 'sum', or put a bunit with imhead.",
-  )
+export function requireFluxUnit({ unit }: ImageHeader): void {
+  const problem = fluxUnitProblem(unit)
+  if (problem) throw new ParameterError(`specflux: ${problem}, or set function to 'mean', 'median' or 'sum'.`)
 }
 
 /** `sums` maps each chosen plane of `image` to its sum, and `first` is the channel number of plane 0. */
@@ -69,15 +63,20 @@ export function spectrumOf(
 ): RegionSpectrum {
   const { spectral, unit } = image.header
   const { factors: scales, unit: fluxUnit } = fluxScale(image.header, image.beams, false) ?? {}
-  const steps = channelSteps(spectral, spectralUnit)
+  const widths = channelWidths(spectral, spectralUnit)
   const planes = [...sums]
   const frequency = planes.map(([at]) => spectral.channels[at].frequency)
   const rest = spectral.restFrequency
   const valueOfPlane = ([at, { count, sum, median }]: [number, PlaneSum]): number | null => {
     if (count === 0) return null
-    return { 'flux density': scales && sum * scales[at], mean: sum / count, median, sum }[name] ?? null
+    return { 'flux density': scales && planeFlux(sum, scales[at]), mean: sum / count, median, sum }[name] ?? null
   }
-  const total = scales && steps && planes.reduce((all, [at, { sum }]) => all + sum * scales[at] * steps[at], 0)
+  const beamless = scales && planes.find(([at, { sum }]) => Number.isNaN(planeFlux(sum, scales[at])))
+  if (beamless && name === 'flux density') throw new DataError(`specflux: ${missingBeamProblem(first + beamless[0])}.`)
+  const total =
+    scales && !beamless
+      ? planes.reduce((all, [at, { sum }]) => all + planeFlux(sum, scales[at]) * widths[at], 0)
+      : undefined
   return {
     channel: planes.map(([at]) => first + at),
     frequency,
@@ -91,6 +90,6 @@ export function spectrumOf(
     function: name,
     spectralUnit,
     totalFlux: total ?? null,
-    totalFluxUnit: total === undefined ? '' : `${fluxUnit}.${spectralUnit}`,
+    totalFluxUnit: total === undefined ? '' : multiplyUnits(fluxUnit ?? '', spectralUnit),
   }
 }

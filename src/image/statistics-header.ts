@@ -1,10 +1,8 @@
-// What an image's header adds to its statistics: the places of pixels, and flux.
+// What an image's header adds to its statistics: the places of pixels.
 import { toDirection } from '../sky/projection.ts'
-import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
-import { ARCSEC, DEGREE } from '../units/quantity.ts'
+import { DEGREE } from '../units/quantity.ts'
 import { axesOf } from './axis-numbers.ts'
-import { beamArea } from './beam.ts'
-import type { Beam, ImageHeader } from './header.ts'
+import type { ImageHeader } from './header.ts'
 
 export type Place = readonly [x: number, y: number, channel: number]
 
@@ -39,33 +37,4 @@ export function worldPosition(header: ImageHeader, [x, y, channel]: Place): stri
   return axesOf(header)
     .map((name) => ({ x: longitude, y: latitude, stokes: header.stokes, spectral, other: '0' })[name])
     .join(', ')
-}
-
-export interface FluxScale {
-  /** What the sum of each plane is multiplied by. */
-  readonly factors: readonly number[]
-  readonly unit: string
-}
-
-/**
- * Jy/beam is divided by the beam's area in pixels, and K is multiplied by a pixel's area. `isIntegrated` brings in each
- * channel's width: in km/s, or in Hz without a rest frequency. Other units hold no flux.
- */
-export function fluxScale(
-  { geometry, spectral, unit }: ImageHeader,
-  beams: readonly (Beam | null)[] | undefined,
-  isIntegrated: boolean,
-): FluxScale | undefined {
-  const [, jansky, per, kelvin, rest] = /^(?:([a-zM]?Jy)\/(beam|pixel)|([a-z]?K))((?:\..+)?)$/.exec(unit) ?? []
-  if (!(kelvin || per === 'pixel' || (per && beams?.some(Boolean)))) return undefined
-  const pixelArea = geometry.cellX * geometry.cellY
-  const { channels, restFrequency } = spectral
-  const factors = channels.map(({ width }, index) => {
-    const beam = beams?.[index]
-    const area = kelvin ? pixelArea / ARCSEC / ARCSEC : per === 'pixel' ? 1 : beam ? pixelArea / beamArea(beam) : 0
-    if (!isIntegrated) return area
-    return area * Math.abs(width) * (restFrequency ? SPEED_OF_LIGHT / restFrequency / 1000 : 1)
-  })
-  const perChannel = isIntegrated ? (restFrequency ? '.km/s' : '.Hz') : ''
-  return { factors, unit: `${jansky ?? `${kelvin}.arcsec2`}${rest}${perChannel}` }
 }

@@ -50,10 +50,13 @@ function prepare(pixels: Float32Array, limits: Limits, into: Float32Array, centr
   return values
 }
 
-/** Pixels that are all in the kernels' memory. */
-export const heldPixels = (pixels: Float32Array): Population => ({
-  size: pixels.length,
-  sums: (limits) => [sumsOf(pixels, limits)],
+/** Pixels that are all in the kernels' memory, in parts of `size`. */
+export const heldPixels = (pixels: Float32Array, size = pixels.length): Population => ({
+  size,
+  sums: (limits) =>
+    Array.from({ length: pixels.length / size || 1 }, (_, at) =>
+      sumsOf(pixels.subarray(at * size, (at + 1) * size), limits),
+    ),
   atRanks: (limits, _, wanted, centre) =>
     scoped(() => heldAtRanks(prepare(pixels, limits, floats(pixels.length), centre), wanted)),
 })

@@ -1,4 +1,5 @@
 // A plane's pixels at the resolution of a picture, and the figures that its colours are chosen from.
+import { unitArea } from '../units/pixel-unit.ts'
 import type { Span } from './figure.ts'
 
 /** `nx` by `ny` blocks of `step` pixels on a side, from the pixel (x, y). */
@@ -32,7 +33,7 @@ export function wholeWindow({ nx, ny }: { nx: number; ny: number }, mostAcross: 
 }
 
 /** A mean would hide the single pixels of a clean model, so its blocks keep the value that is furthest from zero. */
-export const isSparse = (unit: string): boolean => /\/pixel/i.test(unit)
+export const isSparse = (unit: string): boolean => unitArea(unit) === 'pixel'
 
 /** The mean of each block's pixels, or with `keepsPeaks` the strongest. A block with none is NaN. */
 export function shrink(pixels: Float32Array, width: number, window: Window, keepsPeaks: boolean): Float32Array {

@@ -1,9 +1,10 @@
 // Differences between two images from readFits, in the terms of docs/conformance.md.
 import { expect } from 'vitest'
+import { fitsUnit } from '../../src/units/pixel-unit.ts'
 
 const LIGHT_SPEED = 299_792_458
 const DEGREE = Math.PI / 180
-const LABELS = ['BUNIT', 'SPECSYS', 'RADESYS', ...[1, 2, 3, 4].flatMap((axis) => [`CTYPE${axis}`, `CUNIT${axis}`])]
+const LABELS = ['SPECSYS', 'RADESYS', ...[1, 2, 3, 4].flatMap((axis) => [`CTYPE${axis}`, `CUNIT${axis}`])]
 
 /** NaN if any value is, or if there are none, so that a blank fails every comparison. */
 export const worst = (values) => (values.length ? values.reduce((most, x) => Math.max(most, Math.abs(x)), 0) : NaN)
@@ -32,6 +33,7 @@ export function expectSameGrid(ours, casa) {
   const shift = (axis) => worst(ends(ours, axis).map((value, end) => value - ends(casa, axis)[end]))
   expect(ours.shape).toEqual(casa.shape)
   expect(labels(ours)).toEqual(labels(casa))
+  expect(ours.header.BUNIT).toBe(fitsUnit(casa.header.BUNIT))
   for (const axis of [1, 2]) expect(shift(axis) / Math.abs(casa.header[`CDELT${axis}`])).toBeLessThan(0.01)
   expect((shift(3) / casa.header.CRVAL3) * LIGHT_SPEED).toBeLessThan(1)
   expect(Math.abs(ours.header.RESTFRQ / casa.header.RESTFRQ - 1) * LIGHT_SPEED).toBeLessThan(1)

@@ -9,7 +9,9 @@ import { readFits } from '../support/fits.ts'
 
 const random = seeded(5)
 const header = headerOf(7, 5, radioChannels(3))
-const planes = [0, 1, 2].map(() => planeOf(header.geometry, (x) => (x === 2 ? Number.NaN : random() - 0.5)))
+const planes = [0, 1, 2].map((at) =>
+  planeOf(header.geometry, (x) => (x === 2 || at === 1 ? Number.NaN : random() - 0.5)),
+)
 const beams = [beamOf(0.5, 0.4, 10), null, beamOf(0.75, 0.5, -20)]
 const cube = cubeOf({ header, planes, beams })
 const changed = (changes) => cubeOf({ header: { ...header, ...changes }, planes, beams })
@@ -40,6 +42,15 @@ test('a cube keeps its pixels, coordinates and beams, and an empty plane gets th
     [0.75, -20],
     [0.75, -20],
   ])
+})
+
+test('a plane that has pixels and no beam is not given one', async () => {
+  const file = await written(cubeOf({ header, planes: [planes[0], planes[0], planes[2]], beams }))
+  expect(file.beams.map(({ major }) => major)).toEqual([0.5, Number.NaN, 0.75])
+})
+
+test("moment 0's BUNIT divides by its last word alone, so astropy and CASA agree on it", async () => {
+  expect((await written(immoments(cube)[0])).header.BUNIT).toBe('km.s-1.Jy/beam')
 })
 
 test.each([

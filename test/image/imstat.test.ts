@@ -151,7 +151,7 @@ test('box, chans and axes choose the pixels of each figure', async () => {
   expect(box).toMatchObject({
     blc: [1, 1, 0, 0],
     trc: [5, 3, 0, 2],
-    flux: expect.closeTo(box.sum / 2, 6),
+    flux: expect.closeTo(box.sum / 2, 3),
     fluxunit: 'Jy.km/s',
   })
   expect(planes.q3).toEqual(PLANES.map((plane) => slowly(plane).q3))

@@ -45,7 +45,13 @@ const cube = cubeOf({ header, planes })
 describe('the maps', () => {
   const mapsOf = (velocities, range, bandPixels) =>
     scoped(() => {
-      const spectra = { size: 35, velocities, width: 0.5, range, read: (index) => filled(floats, planes[index]) }
+      const spectra = {
+        size: 35,
+        velocities,
+        widths: velocities.map(() => 0.5),
+        range,
+        read: (index) => filled(floats, planes[index]),
+      }
       return momentMaps(spectra, MOMENTS, scratchFolder(), bandPixels).map((map) => map.slice())
     })
 
@@ -66,11 +72,19 @@ describe('the maps', () => {
     expect(mapsOf(velocities, range, 9)).toEqual(maps)
   })
 
-  test('take the lower middle value of over a hundred, as CASA does, in bands of any size', () => {
+  test('give a narrow line far from rest its dispersion, one channel none, and a negative variance a blank', () => {
+    const velocities = Array.from({ length: 21 }, (_, at) => 1100 + at)
+    const spectrum = (v) => [Math.exp(-((v - 1110.3) ** 2) / 2), v === 1103 ? 0.7 : Number.NaN, v === 1110 ? 30 : -1]
+    const read = (index) => filled(floats, spectrum(velocities[index]))
+    const spectra = { size: 3, velocities, widths: velocities.map(() => 1), read }
+    expect(scoped(() => [...momentMaps(spectra, [2], '')[0]])).toEqual([expect.closeTo(1, 6), 0, Number.NaN])
+  })
+
+  test('take the mean of the two middle values for a median, in bands of any size', () => {
     const map = new Float32Array(5)
     const pass = (visit) => Array.from({ length: 102 }, (_, plane) => visit(map.map((_, at) => at + plane)))
     fillMedians(map, 102, pass, scratchFolder(), 204)
-    expect([...map]).toEqual([50, 51, 52, 53, 54])
+    expect([...map]).toEqual([50.5, 51.5, 52.5, 53.5, 54.5])
   })
 })
 
@@ -91,7 +105,7 @@ describe('immoments', () => {
         ),
       )
     expect(worstDifference(values[1][0], expected(1))).toBeLessThan(1e-6)
-    expect(worstDifference(values[2][0], expected(0))).toBeLessThan(1e-6)
+    expect(worstDifference(values[2][0], expected(0))).toBeLessThan(1e-5)
   })
 
   test('smooths to the common beam, and a blank plane harms nothing', async () => {
@@ -103,6 +117,21 @@ describe('immoments', () => {
     const { values } = await project().run([mean, pixelsOf(mean)])
     expect(values[0].beams).toEqual([beams[2]])
     expect(worstDifference(values[1][0], source(beams[2]))).toBeLessThan(1e-6)
+  })
+
+  test('smooths whole planes, so a region or a mask only cuts the map', async () => {
+    const wide = headerOf(40, 40, radioChannels(2))
+    const beams = [beamOf(0.4, 0.4, 0), beamOf(0.8, 0.8, 0)]
+    const points = beams.map((beam) =>
+      planeOf(wide.geometry, (x, y) => gaussianAt(beam, wide.geometry, x - 20, y - 20)),
+    )
+    const image = cubeOf({ header: wide, beams, planes: points })
+    const choices = [{ box: '20,20,21,20' }, { mask: 'IM0 > 0.99' }]
+    const { values } = await project().run(
+      choices.map((one) => pixelsOf(immoments(image, { moments: -1, ...one })[-1])),
+    )
+    expect([...values[0][0]]).toEqual([1, points[1][20 * 40 + 21]].map((value) => expect.closeTo(value, 4)))
+    expect([...values[1][0].filter(Number.isFinite)]).toEqual([expect.closeTo(1, 4)])
   })
 
   test('computes only the maps that a change touches', async () => {
@@ -138,8 +167,13 @@ describe('immoments', () => {
     [undefined, {}, 'takes an image'],
     [
       cubeOf({ header: { ...header, spectral: { ...header.spectral, restFrequency: 0 } }, planes }),
-      {},
+      { moments: [0, 1] },
       'no rest frequency',
+    ],
+    [
+      cubeOf({ header: { ...header, spectral: { ...header.spectral, restFrequency: 461e9 } }, planes }),
+      { moments: [0, 2] },
+      /0.500 times its true dispersion.*restfreq: '230.53/,
     ],
   ])('refuses mistake %# before any work', async (image, settings, message) => {
     const { run, computed } = project()

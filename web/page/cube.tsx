@@ -1,7 +1,9 @@
 // The view of an image: its layers, channels and colours, the blink against an earlier run, and what is under the cursor.
+
 import type { ComponentChildren, JSX } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { Pair } from '../../src/regions/raster.ts'
+import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import type { ImageInfo, Layer, Reading, RegionView, RunView, State, Survey } from '../protocol.ts'
 import { addressOf, checked, complain, post, useAnswer, useLatest } from './api.ts'
 import { ColourBar, type Colours } from './colour-bar.tsx'
@@ -102,7 +104,7 @@ export function Cube({ state, layers, layer, children, onLayer }: Props): JSX.El
     : { ...given, file: state.masks[0], tool: state.masks[0] ? given.tool : 'look' }
   const { answer: info, isCurrent } = useAnswer<ImageInfo>('image', { id: layer.id })
   const blink = useBlink(layer, state)
-  const diverges = /^k?m\/s$/.test(info?.unit ?? '') && !layer.name.startsWith('moment 2')
+  const diverges = isVelocityUnit(info?.unit ?? '') && !layer.name.startsWith('moment 2')
   // The colours of the last run serve until the new picture is on the screen.
   const maySurvey = isCurrent && (!ranges[layer.name] || frequency === undefined || tile?.question.grid === layer.id)
   const survey = useAnswer<Survey>('survey', maySurvey ? { id: layer.id, diverges } : undefined)
