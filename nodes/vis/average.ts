@@ -1,8 +1,9 @@
 // Averaging in frequency and in time. Both only describe, and neither applies `kept`: the caller does, once, after its
 // last step, with `keepBlocks`. For both at once, CASA's answer is that of `averageTimes` and then `averageChannels`.
 import type { Work } from '../../graph/stage.ts'
-import { binWindow, channelBins } from '../../src/average/channels.ts'
+import { binnedCorrelation, binWindow, channelBins } from '../../src/average/channels.ts'
 import { divideBins, middleOf, type TimeBin, timeBins } from '../../src/average/time-bins.ts'
+import type { NoiseCorrelation } from '../../src/transform/noise.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { readDetails } from './source.ts'
@@ -45,6 +46,10 @@ function averageSources(sources: Block['sources'], average: (column: SourceColum
   return raw ? { ...averaged, data: corrected ? valuesFromStep([raw, corrected], null) : raw } : averaged
 }
 
+/** The block with this correlation of its channels' noise in place of its own. Independent channels have none. */
+export const withCorrelation = ({ noiseCorrelation: _, ...block }: Block, correlation: NoiseCorrelation = []): Block =>
+  correlation.length > 0 ? { ...block, noiseCorrelation: correlation } : block
+
 /** The blocks, to be kept in the cache when they are first needed. */
 export const keepBlocks = (blocks: readonly Block[]): Block[] =>
   blocks.map((block) => ({ ...block, sources: mapSources(block.sources, kept) }))
@@ -69,15 +74,19 @@ export function averageChannels(work: Work, { meta, blocks }: Described, widthBy
     return bins
   })
   const windows = binsByWindow.map((bins, id) => (bins ? binWindow(meta.windows[id], bins) : meta.windows[id]))
+  const known = new Map<string, NoiseCorrelation>()
   return {
     meta: { ...meta, windows },
     blocks: blocks.map((block) => {
       const bins = binsByWindow[block.window]
       if (!bins) return block
+      const correlation = block.noiseCorrelation ?? []
+      const key = `${block.window} ${correlation}`
+      if (!known.has(key)) known.set(key, binnedCorrelation(bins, correlation))
       const sources = averageSources(block.sources, (column) =>
-        channelAverageStep(byNoise(block.sources[column] as Source), bins),
+        channelAverageStep(byNoise(block.sources[column] as Source), { bins, correlation }),
       )
-      return { ...block, sources }
+      return withCorrelation({ ...block, sources }, known.get(key))
     }),
   }
 }

@@ -1,16 +1,24 @@
-// Makes one window of all those of a set. Rows of one time and baseline become one row.
+// Makes one window of several. Rows of one time and baseline become one row.
 
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { unlike } from '../../src/lists.ts'
-import { joinChannels } from '../../src/transform/join-channels.ts'
+import {
+  gainsOfWindow,
+  groupsInStep,
+  joinChannels,
+  type Shares,
+  sharesOfAlike,
+} from '../../src/transform/join-channels.ts'
 import { matchRows } from '../../src/transform/match-rows.ts'
+import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
+import type { Channels } from '../../src/transform/stretches.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { runsWhere } from '../../src/vis/take-rows.ts'
-import type { Described } from './average.ts'
+import { type Described, withCorrelation } from './average.ts'
 import { MOST_SAMPLES } from './regrid-windows.ts'
-import { readDetails } from './source.ts'
+import { detailsOf } from './selection-pick.ts'
 import { combineStep } from './steps/combine.ts'
 import { rowTimes, withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -28,8 +36,8 @@ function groupsOf(blocks: readonly Block[]): Block[][] {
   return [...groups.values()]
 }
 
-/** The group, cut between time stamps so that neither the parts of a piece nor their joined rows are too many. */
-function piecesOf(group: readonly Block[], meta: VisMeta, joinedChannels: number): Block[][] {
+/** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by antenna. */
+function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChannels: number): Block[][] {
   const stamps = new Map<number, { cells: number; rows: number[] }>()
   for (const { times, window } of group) {
     for (let run = 0; run < times.length; run += 2) {
@@ -40,76 +48,155 @@ function piecesOf(group: readonly Block[], meta: VisMeta, joinedChannels: number
     }
   }
   const room = MOST_SAMPLES / meta.polarizations[group[0].polarization].length
-  const pieceAt = new Map<number, number>()
+  const piecesAt = new Map<number, { first: number; count: number }>()
   const pieces: Block[][] = []
   let filled = Infinity
   for (const [time, { cells, rows }] of [...stamps].sort(([a], [b]) => a - b)) {
     const size = Math.max(cells, joinedChannels * rows.reduce((a, b) => Math.max(a, b)))
+    const count = Math.ceil(size / room)
     if (filled + size > room) {
-      pieces.push([])
+      for (let piece = 0; piece < count; piece++) pieces.push([])
       filled = 0
     }
     filled += size
-    pieceAt.set(time, pieces.length - 1)
+    piecesAt.set(time, { first: pieces.length - count, count })
   }
   for (const block of group) {
-    const places = rowTimes(block).map((time) => pieceAt.get(time) as number)
+    let antennas: ArrayLike<number> | undefined
+    const places = rowTimes(block).map((time, row) => {
+      const { first, count } = piecesAt.get(time) as { first: number; count: number }
+      if (count === 1) return first
+      antennas ??= detailsOf(work, block).antenna1
+      return first + Math.min(count - 1, Math.floor((antennas[row] * count) / meta.antennas.length))
+    })
     for (const piece of new Set(places)) {
       const runs = runsWhere(block.rows, (row) => places[row] === piece)
       pieces[piece].push(...withRows(block, runs))
     }
   }
-  return pieces
+  return pieces.filter((piece) => piece.length > 0)
 }
 
 /** Files often list the same correlations under several ids. This is the first of them. */
 const firstAlike = ({ polarizations }: VisMeta, id: number): number =>
   polarizations.findIndex((names) => names.join() === polarizations[id].join())
 
-function joinedMeta(meta: VisMeta, channels: Pick<Window, 'frequencies' | 'widths'>): VisMeta {
-  const { name, frame, from } = meta.windows[0]
+/** The window that several make, with the name of the first. */
+const windowLike = ({ name, frame, from }: Window, { frequencies, widths }: Channels): Window => ({
+  ...{ name, frame, frequencies, widths },
+  ...(from && { from }),
+})
+
+/** The set with these windows in place of its own. `ids` gives each old window's new one. */
+function withWindows(meta: VisMeta, windows: readonly Window[], ids: readonly number[]): VisMeta {
   return {
     ...meta,
-    windows: [{ name, frame, ...channels, ...(from && { from }) }],
+    windows,
     descriptions: unlike(
-      meta.descriptions.map((row) => ({ window: 0, polarization: firstAlike(meta, row.polarization) })),
+      meta.descriptions.map((row) => ({
+        window: ids[row.window] ?? 0,
+        polarization: firstAlike(meta, row.polarization),
+      })),
     ),
-    restFrequencies: unlike(meta.restFrequencies.map((row) => ({ ...row, window: Math.min(row.window, 0) }))),
+    restFrequencies: unlike(
+      meta.restFrequencies.map((row) => ({ ...row, window: row.window < 0 ? row.window : (ids[row.window] ?? 0) })),
+    ),
   }
 }
 
-/** A block whose weights were spread over its channels has `first`: the sources of its first part, as they were. */
-export type CombinedBlock = Block & { readonly first?: Block['sources'] }
-
-/** The joined rows have a weight for each channel. `prefix` starts a message. */
-export function combineWindows(work: Work, { meta, blocks }: Described, prefix: string): Described {
-  const frames = new Set(meta.windows.map(({ frame }) => frame))
-  if (frames.size > 1) {
-    throw new ParameterError(
-      `${prefix}windows in the frames ${[...frames].join(' and ')} cannot be combined. Regrid each to one outframe first, or choose with spw.`,
-    )
-  }
-  const { shares: table, ...channels } = joinChannels(meta.windows)
+/** The blocks of the windows `members`, as blocks of the window `window`. With `isAlike`, a lone window's need no step. */
+function joinBlocks(
+  work: Work,
+  { meta, blocks }: Described,
+  members: readonly number[],
+  { window, table, isAlike }: { window: number; table: Shares; isAlike: boolean },
+): Block[] {
   const shares = work.save(table)
-  const alike = blocks.map((block) => ({ ...block, polarization: firstAlike(meta, block.polarization) }))
-  const pieces = groupsOf(alike).flatMap((group) => piecesOf(group, meta, channels.frequencies.length))
-  const joined = pieces.map((parts): CombinedBlock => {
-    const windows = parts.map(({ window }) => window)
+  const known = new Map<string, NoiseCorrelation>()
+  const correlationOf = (place: number, before: NoiseCorrelation): NoiseCorrelation | undefined => {
+    const key = `${place} ${before}`
+    if (!known.has(key)) {
+      const covered = gainsOfWindow(table, place).filter((gains) => gains !== undefined)
+      known.set(key, correlationAfter(covered, before))
+    }
+    return known.get(key)
+  }
+  const join = (parts: readonly Block[]): Block => {
+    const windows = parts.map((part) => members.indexOf(part.window))
+    const noise = parts.map(({ noiseCorrelation = [] }) => noiseCorrelation)
     const times =
       new Set(windows).size === 1
         ? Float64Array.from(parts.flatMap((part) => [...rowTimes(part)])).sort()
         : matchRows(
-            parts.map(({ sources }) => readDetails(work, Object.values(sources)[0])),
+            parts.map((part) => detailsOf(work, part)),
             windows,
           ).details.time
     const sources = mapSources(parts[0].sources, (_, column) =>
       combineStep(
         parts.map((part) => part.sources[column] as Source),
-        { shares, windows },
+        { shares, windows, noise },
       ),
     )
-    const { first = parts[0].sources }: CombinedBlock = parts[0]
-    return { ...parts[0], window: 0, rows: times.length, times: timeRuns(times), sources, first }
-  })
-  return { meta: joinedMeta(meta, channels), blocks: joined.sort((a, b) => a.times[0] - b.times[0]) }
+    const joined = { ...parts[0], window, rows: times.length, times: timeRuns(times), sources }
+    return withCorrelation(joined, correlationOf(windows[0], noise[0]))
+  }
+  const own = blocks
+    .filter((block) => members.includes(block.window))
+    .map((block) => ({ ...block, polarization: firstAlike(meta, block.polarization) }))
+  return groupsOf(own).flatMap((group) =>
+    isAlike && group.every((block) => block.window === group[0].window)
+      ? group.map((block) => ({ ...block, window }))
+      : piecesOf(work, group, meta, table.starts.length - 1).map(join),
+  )
 }
+
+/** One window for each group of the old ones. */
+function combineGroups(
+  work: Work,
+  view: Described,
+  groups: readonly (readonly number[])[],
+  areAlike = false,
+): Described {
+  const { meta } = view
+  const made = groups.map((members, window) => {
+    const first = meta.windows[members[0]]
+    const isAlike = areAlike || members.length === 1
+    const joined = isAlike
+      ? { ...first, shares: sharesOfAlike(members.length, first.frequencies.length) }
+      : joinChannels(members.map((id) => meta.windows[id]))
+    const blocks = joinBlocks(work, view, members, { window, table: joined.shares, isAlike })
+    return { window: windowLike(first, joined), blocks }
+  })
+  const ids = meta.windows.map((_, id) => groups.findIndex((members) => members.includes(id)))
+  return {
+    meta: withWindows(
+      meta,
+      made.map(({ window }) => window),
+      ids,
+    ),
+    blocks: made.flatMap(({ blocks }) => blocks).sort((a, b) => a.times[0] - b.times[0]),
+  }
+}
+
+/** The channels of all the windows as CASA lists them. `prefix` starts a message. */
+export function combinedWindow({ windows }: VisMeta, prefix: string): Window {
+  const frames = new Set(windows.map(({ frame }) => frame))
+  if (frames.size > 1) {
+    throw new ParameterError(
+      `${prefix}windows in the frames ${[...frames].join(' and ')} cannot be combined. Regrid each to one outframe first, or choose with spw.`,
+    )
+  }
+  return windowLike(windows[0], joinChannels(windows))
+}
+
+/** One window, on the channels of `combinedWindow`. Those that are out of step with them are shared out by overlap. */
+export const combineWindows = (work: Work, view: Described): Described =>
+  combineGroups(work, view, [[...view.meta.windows.keys()]])
+
+/** Joins only the windows that need no interpolation for it, so that a later regridding can reach across their seams. */
+export const combineWindowsInStep = (work: Work, view: Described): Described =>
+  combineGroups(work, view, groupsInStep(view.meta.windows))
+
+/** One window, from windows that all have the same channels. */
+export const combineAlikeWindows = (work: Work, view: Described): Described =>
+  combineGroups(work, view, [[...view.meta.windows.keys()]], true)

@@ -24,8 +24,8 @@ const cvelTask = defineTask({
   parameters: cvelParameters,
   refused: refusedVisParameters,
   run(vis: Vis, options, context) {
-    const { datacolumn, hanning } = options
-    const transform = { datacolumn, hanning, reindex: true, combinespws: true, grid: options }
+    const { datacolumn, hanning, interpolation } = options
+    const transform = { datacolumn, hanning, interpolation, reindex: true, combinespws: true, grid: options }
     return transformAll(context, 'cvel', vis, { ...options, keepflags: false }, transform)
   },
 })

@@ -9,7 +9,7 @@ const NO_LAYOUT = 'The result is a handle, and has no layout on disk.'
 const NO_CONTSUB = 'Subtract the continuum with uvcontsub.'
 const NO_CALIBRATION = 'recube cannot apply a calibration library.'
 const NO_PARALLEL = 'recube divides its work among threads by itself.'
-const USE_OTHER = "Use 'linear' or 'cubic'."
+const USE_OTHER = "Use 'sinc', the default."
 
 /** The selection of mstransform and of the tasks that CASA builds on it. */
 export const transformSelection = {
@@ -35,10 +35,10 @@ export const gridParameters = {
   start: tclean.start,
   /** The step between new channels, of either sign, in the unit of `mode`. Default: one old channel. */
   width: tclean.width,
-  /** Default: `'linear'`. */
+  /** `'sinc'` (the default) keeps a line's peak, flux and centre. `'linear'`, `'nearest'` and `'cubic'` are CASA's. */
   interpolation: parameter(
-    choice(['linear', 'nearest', 'cubic'], { spline: USE_OTHER, fftshift: USE_OTHER }),
-    'linear',
+    choice(['sinc', 'linear', 'nearest', 'cubic'], { spline: USE_OTHER, fftshift: USE_OTHER }),
+    'sinc',
   ),
   /** The direction for which the grid is laid out, or a field id. Default: the first selected field. */
   phasecenter: tclean.phasecenter,

@@ -4,19 +4,21 @@ import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import type { GridRequest } from '../../src/transform/grid.ts'
+import type { Interpolation } from '../../src/transform/resample.ts'
+import { directionAt } from '../../src/vis/field-direction.ts'
 import { averageChannels, averageTimes, byNoise, type Described, keepBlocks, type TimeAveraging } from './average.ts'
 import { widthsFor } from './average-parameters.ts'
-import { type CombinedBlock, combineWindows } from './combine-windows.ts'
+import { combineAlikeWindows, combinedWindow, combineWindows, combineWindowsInStep } from './combine-windows.ts'
 import type { gridParameters } from './mstransform-parameters.ts'
 import { type Regridding, regridWindows } from './regrid-windows.ts'
 import type { Selected, SetInTask } from './selection.ts'
+import { smoothWindows } from './smooth-windows.ts'
 import { type ColumnChoice, splitSet, withUnitWeights } from './split.ts'
-import { hanningStep } from './steps/hanning.ts'
-import { spreadWeightsStep, weightsLikeStep } from './steps/resample.ts'
+import { spreadWeightsStep } from './steps/resample.ts'
 import { mapSources } from './view.ts'
-import type { Block, Source, VisSet } from './vis.ts'
+import type { Source, VisSet } from './vis.ts'
 
-export type GridOptions = Decoded<typeof gridParameters>
+export type GridOptions = Omit<Decoded<typeof gridParameters>, 'interpolation'>
 
 export interface Transform {
   readonly datacolumn: ColumnChoice
@@ -28,6 +30,8 @@ export interface Transform {
   /** All windows, or those with these ids in the input. */
   readonly hanning?: boolean | readonly number[]
   readonly grid?: GridOptions
+  /** For combining and regridding. Default: 'sinc'. */
+  readonly interpolation?: Interpolation
 }
 
 /** Combined windows are regridded even without `regridms`, to channels as wide as the lowest. */
@@ -36,7 +40,6 @@ const EVEN_GRID: GridOptions = {
   nchan: -1,
   start: undefined,
   width: undefined,
-  interpolation: 'linear',
   phasecenter: undefined,
   restfreq: undefined,
   outframe: '',
@@ -61,34 +64,19 @@ function gridRequest(task: string, options: GridOptions): GridRequest {
   return { mode, nchan, veltype, restFrequency: restfreq, start: inMode('start', 0), width: inMode('width', 1) }
 }
 
-function centreOf({ task, set }: SetInTask, { meta, blocks }: Selected, { phasecenter }: GridOptions): Direction {
-  if (typeof phasecenter === 'object') return phasecenter
-  const direction = phasecenter === 'TRACKFIELD' ? undefined : meta.fields[phasecenter ?? blocks[0].field]?.direction
-  if (direction) return direction
+function centreOf({ task, set }: SetInTask, { meta, blocks }: Selected, { phasecenter }: GridOptions): () => Direction {
+  if (typeof phasecenter === 'object') return () => phasecenter
+  const field = phasecenter === 'TRACKFIELD' ? undefined : meta.fields[phasecenter ?? blocks[0].field]
+  if (field) return () => directionAt(field, blocks[0].times[0])
   throw new ParameterError(
     `${task}: ${set.$name} has no field ${phasecenter} for phasecenter. Give an id up to ${meta.fields.length - 1}, or a direction.`,
   )
 }
 
-const withStep = (
-  { meta, blocks }: Described,
-  step: (source: Source, spec: null) => Source,
-  isWanted: (block: Block) => boolean = () => true,
-): Described => ({
+const withStep = ({ meta, blocks }: Described, step: (source: Source, spec: null) => Source): Described => ({
   meta,
-  blocks: blocks.map((block) =>
-    isWanted(block) ? { ...block, sources: mapSources(block.sources, (source) => step(source, null)) } : block,
-  ),
+  blocks: blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => step(source, null)) })),
 })
-
-/** As in CASA, a row ends with one weight for all its channels, unless the rows that it was made from had more. */
-function settleWeights({ first, ...block }: CombinedBlock): Block {
-  if (!first) return block
-  const sources = mapSources(block.sources, (source, column) =>
-    weightsLikeStep([source, first[column] as Source], null),
-  )
-  return { ...block, sources }
-}
 
 /** Gives the fields their old ids again, and the windows too unless they were combined. The others are listed unchanged. */
 function withOldIds({ meta, blocks }: Described, selected: Selected, isCombined: boolean): Described {
@@ -101,28 +89,57 @@ function withOldIds({ meta, blocks }: Described, selected: Selected, isCombined:
   }
 }
 
-export function transformSet(work: Work, place: SetInTask, selected: Selected, transform: Transform): VisSet {
-  const { datacolumn, times, chanbin, hanning } = transform
+const combinesWindows = ({ combinespws }: Transform, { windows }: Selected): boolean =>
+  Boolean(combinespws) && windows.length > 1
+
+/** Combines windows, averages channels, smooths and regrids, as asked. */
+function transformChannels(
+  work: Work,
+  place: SetInTask,
+  selected: Selected,
+  transform: Transform,
+  start: Described,
+): Described {
+  const { chanbin, hanning, interpolation = 'sinc' } = transform
   const prefix = `${place.task}: in ${place.set.$name}, `
   const oldIds = selected.windows.map(({ window }) => window)
-  const combines = Boolean(transform.combinespws) && oldIds.length > 1
-  const grid = transform.grid ?? (combines ? EVEN_GRID : undefined)
-  const regridding: Regridding | undefined = grid && {
+  const combines = combinesWindows(transform, selected)
+  const regridding = (grid: GridOptions): Regridding => ({
     ...gridRequest(place.task, grid),
-    interpolation: grid.interpolation,
+    interpolation,
     outframe: grid.outframe || undefined,
     centre: centreOf(place, selected, grid),
     time: selected.blocks[0].times[0],
     isAveraged: Boolean(chanbin),
     prefix,
     nameOf: (window) => (combines ? 'the combined window' : `spw ${oldIds[window]}`),
+  })
+  const smooth = (view: Described): Described =>
+    hanning ? smoothWindows(view, (window) => hanning === true || hanning.includes(oldIds[window])) : view
+  const averageAndRegrid = (view: Described, grid?: GridOptions): Described => {
+    const widths = chanbin && widthsFor(place, 'chanbin', chanbin, view.meta.windows.length)
+    const smoothed = smooth(widths ? averageChannels(work, view, widths) : view)
+    return grid ? regridWindows(work, smoothed, regridding(grid)) : smoothed
   }
-  if (combines && chanbin && chanbin.length > 1) {
+  if (!combines) return averageAndRegrid(start, transform.grid)
+  if (chanbin && chanbin.length > 1) {
     throw new ParameterError(
       `${place.task}: windows are combined before they are averaged, so give chanbin one number.`,
     )
   }
+  const layout = combinedWindow(start.meta, prefix)
+  if (interpolation !== 'sinc') return averageAndRegrid(combineWindows(work, start), transform.grid ?? EVEN_GRID)
+  // CASA's combining is an interpolation of its own. Here each window goes straight to the grid, and they meet there.
+  const meetOn = (grid: GridOptions, view: Described): Described =>
+    combineAlikeWindows(work, regridWindows(work, view, { ...regridding(grid), layout }))
+  const inStep = combineWindowsInStep(work, start)
+  if (chanbin) return averageAndRegrid(meetOn(EVEN_GRID, inStep), transform.grid)
+  return meetOn(transform.grid ?? EVEN_GRID, smooth(inStep))
+}
 
+export function transformSet(work: Work, place: SetInTask, selected: Selected, transform: Transform): VisSet {
+  const { datacolumn, times, chanbin, hanning, grid } = transform
+  const combines = combinesWindows(transform, selected)
   const { antennas, observations } = selected.meta
   const numbered = transform.reindex
     ? selected
@@ -130,20 +147,13 @@ export function transformSet(work: Work, place: SetInTask, selected: Selected, t
   const { columns, isSplit, ...split } = splitSet(work, place, { datacolumn }, numbered)
   const averages = Boolean(times || chanbin)
   let view: Described = averages && datacolumn === 'model' ? { ...split, blocks: withUnitWeights(split.blocks) } : split
-  if (averages || hanning || grid) view = withStep(view, byNoise)
-  // An average has uneven weights, which CASA carries through the later steps before it takes their mean.
-  const meansLast = averages && !transform.usewtspectrum && Boolean(hanning || grid)
-  if (meansLast) view = { ...view, blocks: view.blocks.map((block) => ({ ...block, first: block.sources })) }
-  if (transform.usewtspectrum || meansLast) view = withStep(view, spreadWeightsStep)
+  if (averages || hanning || grid || combines) view = withStep(view, byNoise)
+  if (transform.usewtspectrum) view = withStep(view, spreadWeightsStep)
   if (times) view = averageTimes(work, view, times)
   // Combining reads a block more than once, and an average over time is dear to read.
   if (times && combines) view = { ...view, blocks: keepBlocks(view.blocks) }
-  if (combines) view = combineWindows(work, view, prefix)
-  if (chanbin) view = averageChannels(work, view, widthsFor(place, 'chanbin', chanbin, view.meta.windows.length))
-  if (hanning) view = withStep(view, hanningStep, ({ window }) => hanning === true || hanning.includes(oldIds[window]))
-  if (regridding) view = regridWindows(work, view, regridding)
+  view = transformChannels(work, place, selected, transform, view)
   if (!transform.reindex) view = withOldIds(view, selected, combines)
-  const settled = view.blocks.map(settleWeights)
-  const blocks = averages ? keepBlocks(settled) : settled
+  const blocks = averages ? keepBlocks(view.blocks) : view.blocks
   return { ...place.set, meta: work.save(view.meta), blocks: work.save(blocks), columns, isSplit }
 }

@@ -1,7 +1,6 @@
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import type { Decoded, Written } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { parameters } from './mstransform-parameters.ts'
@@ -12,21 +11,31 @@ import type { Vis, VisSet } from './vis.ts'
 
 type Options = Decoded<typeof parameters>
 
-/** CASA passes over a parameter in silence when the switch that it belongs to is off. */
-function warnOfIdleParameters(work: Work, options: Options): void {
-  const { mode, nchan, start, width, outframe, interpolation, restfreq, chanbin, timebin, timespan } = options
-  const isLaidOut = nchan > 0 || Boolean(start?.value) || (width?.value ?? 1) !== 1 || mode !== 'channel'
-  const switches = [
-    ['regridms', "the grid's parameters", isLaidOut || outframe || restfreq || interpolation !== 'linear'],
-    ['chanaverage', 'chanbin', chanbin.some((channels) => channels > 1)],
-    ['timeaverage', 'timebin and timespan', timebin > 0 || timespan.length > 0],
-  ] as const
-  for (const [name, what, isGiven] of switches) {
-    if (isGiven && !options[name]) work.warn(`mstransform: ${what} will do nothing unless you set ${name}: true.`)
+/** A parameter whose switch is off would do nothing. CASA passes over it in silence. */
+function refuseIdleParameters(options: Options): void {
+  const { mode, nchan, start, width, outframe, chanbin, timebin, timespan } = options
+  const given = {
+    regridms: {
+      mode: mode !== 'channel',
+      nchan: nchan > 0,
+      start: start?.value,
+      width: (width?.value ?? 1) !== 1,
+      outframe,
+    },
+    chanaverage: { chanbin: chanbin.some((channels) => channels > 1) },
+    timeaverage: { timebin: timebin > 0, timespan: timespan.length > 0 },
+  }
+  for (const name of ['regridms', 'chanaverage', 'timeaverage'] as const) {
+    const idle = Object.entries(given[name]).flatMap(([parameter, isGiven]) => (isGiven ? [parameter] : []))
+    if (options[name] || idle.length === 0) continue
+    const them = idle.length > 1 ? 'them' : 'it'
+    throw new ParameterError(
+      `mstransform: ${idle.join(', ')} would do nothing. Set ${name}: true, or leave ${them} out.`,
+    )
   }
 }
 
-function transformOf(work: Work, options: Options): Transform {
+function transformOf(options: Options): Transform {
   const { datacolumn, reindex, usewtspectrum, combinespws, hanning, chanbin, timebin, timespan } = options
   if (options.chanaverage && chanbin.every((channels) => channels === 1)) {
     throw new ParameterError('mstransform: chanaverage needs a chanbin above 1, as in chanbin = 4.')
@@ -34,9 +43,9 @@ function transformOf(work: Work, options: Options): Transform {
   if (options.timeaverage && timebin === 0) {
     throw new ParameterError("mstransform: timeaverage needs a timebin above zero, as in timebin = '30s'.")
   }
-  warnOfIdleParameters(work, options)
+  refuseIdleParameters(options)
   return {
-    ...{ datacolumn, reindex, usewtspectrum, combinespws, hanning },
+    ...{ datacolumn, reindex, usewtspectrum, combinespws, hanning, interpolation: options.interpolation },
     times: options.timeaverage ? { seconds: timebin, span: timespan } : undefined,
     chanbin: options.chanaverage ? chanbin : undefined,
     grid: options.regridms ? options : undefined,
@@ -68,7 +77,7 @@ const task = {
   parameters,
   refused: refusedVisParameters,
   run: (vis: Vis, options: Options, context: Context) =>
-    transformAll(context, 'mstransform', vis, options, transformOf(context.work, options)),
+    transformAll(context, 'mstransform', vis, options, transformOf(options)),
 }
 
 const viewTask = defineTask({ ...task, name: 'mstransform.view', light: true })

@@ -5,10 +5,20 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import type { FrequencyFrame } from '../../src/spectral/axis.ts'
 import { frameFactor } from '../../src/spectral/doppler.ts'
-import { centreProbes, type GridRequest, isNarrower, newGrid, probesFor } from '../../src/transform/grid.ts'
-import type { Interpolation } from '../../src/transform/taps.ts'
+import {
+  checkOrder,
+  type Grid,
+  type GridRequest,
+  isNarrower,
+  isWider,
+  newGrid,
+  pointsFor,
+} from '../../src/transform/grid.ts'
+import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
+import { type Interpolation, newChannels, type Resampling } from '../../src/transform/resample.ts'
+import { directionAt } from '../../src/vis/field-direction.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
-import type { Described } from './average.ts'
+import { type Described, withCorrelation } from './average.ts'
 import { resampleStep } from './steps/resample.ts'
 import { withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -18,10 +28,13 @@ export interface Regridding extends GridRequest {
   readonly interpolation: Interpolation
   /** By default, each window's own. */
   readonly outframe?: FrequencyFrame
-  /** The direction and the time for which the grid is laid out. */
-  readonly centre: Direction
+  /** The time for which the grid is laid out. */
   readonly time: number
-  /** Channels that were just averaged are looked up at the new centres only, as in CASA. */
+  /** The direction for which it is laid out. Only a change of frame asks for it. */
+  centre(): Direction
+  /** If given, every window gets the grid that is laid out for this one. */
+  readonly layout?: Window
+  /** CASA's interpolations look up channels that were just averaged at the new centres only. */
   readonly isAveraged: boolean
   /** Starts a message, as in "cvel: in x.ms, ". */
   readonly prefix: string
@@ -40,38 +53,56 @@ function cutToSize(block: Block, rowSamples: number): Block[] {
 }
 
 /** Each time stamp is brought to the new frame towards its own field, whatever the grid was laid out for. */
-function factorsOf(meta: VisMeta, block: Block, { outframe, prefix }: Regridding): Float64Array {
+function factorsOf(meta: VisMeta, block: Block, { outframe }: Regridding): Float64Array {
   const own = meta.windows[block.window].frame
   if (!outframe || outframe === own) return Float64Array.of(1, block.rows)
-  const { direction, moves, name } = meta.fields[block.field]
-  if (moves)
-    throw new ParameterError(`${prefix}the field ${name} moves, and recube cannot follow it. Leave outframe out.`)
-  const site = siteOf(meta)
-  return block.times.map((value, at) => (at % 2 ? value : frameFactor(own, outframe, value, site, direction)))
+  const [field, site] = [meta.fields[block.field], siteOf(meta)]
+  return block.times.map((value, at) =>
+    at % 2 ? value : frameFactor(own, outframe, value, site, directionAt(field, value)),
+  )
+}
+
+/** Says what a grid, or an interpolation that was asked for by name, does to the data. */
+function warnOfGrid(work: Work, grid: Grid, points: number, { prefix, interpolation }: Regridding, name: string): void {
+  if (isNarrower(grid)) {
+    work.warn(`${prefix}the new channels are narrower than those of ${name}, so they are not independent.`)
+  }
+  if (interpolation === 'sinc') return
+  const remedy = 'Leave interpolation out to avoid it.'
+  if (points === 1 && isWider(grid)) {
+    work.warn(
+      `${prefix}the new channels are ${grid.widening.toFixed(2)} of ${name} wide, and '${interpolation}' looks each up ` +
+        `only at its centre, which leaves data out. ${remedy}`,
+    )
+  }
+  if (interpolation === 'nearest') work.warn(`${prefix}'nearest' can move a line by half an old channel. ${remedy}`)
+}
+
+/** Doppler factors that differ by less than this part of a channel leave the same correlation of the noise. */
+const SAME_SHIFT = 0.02
+
+/** Gives the correlation of a block's new channels, from that of its old ones and from its Doppler factor. */
+function correlationFinder(resampling: Resampling): (before: NoiseCorrelation, factor: number) => NoiseCorrelation {
+  const step = (SAME_SHIFT * Math.abs(resampling.old.widths[0])) / resampling.old.frequencies[0]
+  const [channelsAt, known] = [newChannels(resampling), new Map<string, NoiseCorrelation>()]
+  return (before, factor) => {
+    const steps = Math.round((factor - 1) / step)
+    const key = `${steps} ${before}`
+    if (!known.has(key)) known.set(key, correlationAfter(channelsAt(1 + steps * step), before))
+    return known.get(key) as NoiseCorrelation
+  }
 }
 
 function planWindow(work: Work, meta: VisMeta, old: Window, regridding: Regridding, name: string) {
-  const { mode, start, width, nchan, veltype, restFrequency, outframe = old.frame, time, centre } = regridding
-  const factor = frameFactor(old.frame, outframe, time, siteOf(meta), centre)
-  const grid = newGrid({ mode, start, width, nchan, veltype, restFrequency }, old, outframe, factor)
-  if (isNarrower(grid)) {
-    work.warn(`${regridding.prefix}the new channels are narrower than those of ${name}, so they are not independent.`)
-  }
-  const probes = regridding.isAveraged ? centreProbes(grid.window) : probesFor(grid, old.frequencies.length)
-  if (probes.points !== grid.window.frequencies) {
-    work.warn(
-      `${regridding.prefix}the new channels are two or more of ${name} wide. As in CASA, that can move a line by half ` +
-        'an old channel. To avoid it, average first with chanbin, or give the width to tclean.',
-    )
-  }
-  const resampling = work.save({
-    ...probes,
-    old: { frequencies: old.frequencies, widths: old.widths },
-    method: regridding.interpolation,
-    // CASA lets the weights follow the width only when the frame changes.
-    weightScale: outframe === old.frame ? 1 : grid.widening,
-  })
-  return { window: grid.window, resampling }
+  const { mode, start, width, nchan, veltype, restFrequency, outframe = old.frame, time, layout = old } = regridding
+  const factor = outframe === old.frame ? 1 : frameFactor(old.frame, outframe, time, siteOf(meta), regridding.centre())
+  const grid = newGrid({ mode, start, width, nchan, veltype, restFrequency }, layout, outframe, factor)
+  checkOrder(old)
+  const points = regridding.isAveraged ? 1 : pointsFor(grid, old.frequencies.length)
+  warnOfGrid(work, grid, points, regridding, name)
+  const channelsOf = ({ frequencies, widths }: Window) => ({ frequencies, widths })
+  const resampling = { old: channelsOf(old), grid: channelsOf(grid.window), method: regridding.interpolation, points }
+  return { window: grid.window, resampling: work.save(resampling), correlationAfter: correlationFinder(resampling) }
 }
 
 /** The grid's complaints are worded for tclean. */
@@ -89,18 +120,20 @@ export function regridWindows(work: Work, { meta, blocks }: Described, regriddin
       return planWindow(work, meta, old, regridding, name)
     } catch (error) {
       if (!(error instanceof ParameterError || error instanceof DataError)) throw error
-      if (!used.has(id)) return undefined
+      if (!used.has(id) && !regridding.layout) return undefined
       const Kind = error instanceof DataError ? DataError : ParameterError
       throw new Kind(`${regridding.prefix}${name} cannot be regridded. ${reword(error.message)}`)
     }
   })
   const regridded = blocks.flatMap((whole) => {
-    const { window, resampling } = plans[whole.window] as ReturnType<typeof planWindow>
+    const { window, resampling, correlationAfter } = plans[whole.window] as ReturnType<typeof planWindow>
     const grows = window.frequencies.length > 2 * meta.windows[whole.window].frequencies.length
     const rowSamples = window.frequencies.length * meta.polarizations[whole.polarization].length
     return (grows ? cutToSize(whole, rowSamples) : [whole]).map((block) => {
       const factors = factorsOf(meta, block, regridding)
-      return { ...block, sources: mapSources(block.sources, (source) => resampleStep(source, { resampling, factors })) }
+      const correlation = block.noiseCorrelation ?? []
+      const sources = mapSources(block.sources, (source) => resampleStep(source, { resampling, factors, correlation }))
+      return withCorrelation({ ...block, sources }, correlationAfter(correlation, factors[0]))
     })
   })
   return { meta: { ...meta, windows: meta.windows.map((old, id) => plans[id]?.window ?? old) }, blocks: regridded }

@@ -1,4 +1,5 @@
 import type { Artifact, Hash, Saved } from '../../graph/stage.ts'
+import type { NoiseCorrelation } from '../../src/transform/noise.ts'
 import type { CellShape, DataColumn, RowDetails, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { WeightsFrom } from '../../src/vis/read-chunk.ts'
@@ -81,6 +82,8 @@ export interface Block extends BlockIds {
   /** The rows' time stamps, as runs: time, count, time, count, and so on. */
   readonly times: Float64Array
   readonly sources: Readonly<Partial<Record<SourceColumn, Source>>>
+  /** What smoothing and regridding in this graph have left. A file's channels are taken to be independent. */
+  readonly noiseCorrelation?: NoiseCorrelation
 }
 
 /** The visibilities of one file, with that file's ids. */

@@ -1,13 +1,13 @@
 import { filled, floats, integers, octets } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
+import type { Gains } from '../spectral/sinc.ts'
+import { correlationAfter, type NoiseCorrelation, varianceOf } from '../transform/noise.ts'
+import { stretchesOf } from '../transform/stretches.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import type { Window } from '../vis/meta.ts'
-import { rowWeights } from './weights.ts'
+import { settle } from './weights.ts'
 
 const averageChannelBins = kernel('averageChannelBins')
-
-/** Neighbours that lie more than this many channels apart have a gap between them. */
-const GAP = 1.5
 
 /** Runs of adjacent channels, each cut into bins of one width. */
 export interface ChannelBins {
@@ -18,19 +18,6 @@ export interface ChannelBins {
 
 const startsOf = ({ width, runs }: ChannelBins): number[] =>
   runs.flatMap(([first, bins]) => Array.from({ length: bins }, (_, bin) => first + bin * width))
-
-/** The first channel and the length of each stretch between gaps. */
-function stretchesOf({ frequencies, widths }: Window): [first: number, length: number][] {
-  const steps = frequencies.subarray(1).map((frequency, before) => Math.abs(frequency - frequencies[before]))
-  const closest = steps.reduce((a, b) => Math.min(a, b), Infinity)
-  const stretches: [number, number][] = [[0, 1]]
-  steps.forEach((step, before) => {
-    const adjacent = Math.max(closest, (Math.abs(widths[before]) + Math.abs(widths[before + 1])) / 2)
-    if (step > GAP * adjacent) stretches.push([before + 1, 1])
-    else stretches[stretches.length - 1][1]++
-  })
-  return stretches
-}
 
 /**
  * Bins start again after each gap that a selection left, and an incomplete bin is dropped. A width too great for any
@@ -73,8 +60,16 @@ export function binWindow(window: Window, bins: ChannelBins): Window {
   }
 }
 
-/** The weighted mean of each bin. With one weight for each row, that is scaled by the mean number of samples in a bin. */
-export function binChunk(chunk: Chunk, bins: ChannelBins): Chunk {
+function binGains(bins: ChannelBins): Gains[] {
+  const gains = new Float64Array(bins.width).fill(1 / bins.width)
+  return startsOf(bins).map((first) => ({ first, gains }))
+}
+
+export const binnedCorrelation = (bins: ChannelBins, correlation: NoiseCorrelation): NoiseCorrelation =>
+  correlation.length > 0 ? correlationAfter(binGains(bins), correlation) : []
+
+/** The weighted mean of each bin. Its weight is their sum, less what correlated channels have in common. */
+export function binChunk(chunk: Chunk, bins: ChannelBins, correlation: NoiseCorrelation): Chunk {
   const { rows, correlations, hasSpectrum } = chunk
   const starts = filled(integers, startsOf(bins))
   const channels = starts.length
@@ -94,8 +89,15 @@ export function binChunk(chunk: Chunk, bins: ChannelBins): Chunk {
     binned.flags,
     binned.weights,
   )
-  if (hasSpectrum) return binned
-  const weights = rowWeights({ ...binned, hasSpectrum: true })
-  for (let index = 0; index < weights.length; index++) weights[index] *= chunk.weights[index]
-  return { ...binned, weights }
+  const scale = correlation.length > 0 ? 1 / (bins.width * varianceOf(binGains(bins)[0], correlation)) : 1
+  if (hasSpectrum && scale === 1) return binned
+  for (let row = 0, cell = 0; row < rows; row++) {
+    for (let channel = 0; channel < channels; channel++) {
+      for (let hand = 0; hand < correlations; hand++, cell++) {
+        const weight = hasSpectrum ? 1 : chunk.weights[row * correlations + hand]
+        binned.weights[cell] = binned.weights[cell] * weight * scale || 0
+      }
+    }
+  }
+  return settle({ chunk: { ...binned, hasSpectrum: true }, hadSpectrum: hasSpectrum })
 }

@@ -5,7 +5,7 @@ import type { Chunk } from '../vis/chunk.ts'
 const meanChannelWeights = kernel('meanChannelWeights')
 const hasUnflagged = kernel('hasUnflagged')
 
-/** An average, with the summed weight of each of its samples. */
+/** Samples that were made from several, each with its own weight. */
 export interface Average {
   readonly chunk: Chunk
   /** Whether its input had a weight for each channel. */
@@ -20,9 +20,27 @@ export function rowWeights({ weights, flags, rows, channels, correlations, hasSp
   return means
 }
 
-/** An average as CASA writes it: with a weight for each channel only if its input had one. */
-export const settle = ({ chunk, hadSpectrum }: Average): Chunk =>
-  hadSpectrum ? chunk : { ...chunk, weights: rowWeights(chunk), hasSpectrum: false }
+/** Weights that differ by less than this part of their size differ only by rounding. */
+const SAME_WEIGHT = 1e-6
+
+function isEven({ weights, flags, rows, channels, correlations }: Chunk, means: Float32Array): boolean {
+  for (let row = 0; row < rows; row++) {
+    for (let hand = 0; hand < correlations; hand++) {
+      const [mean, end] = [means[row * correlations + hand], (row + 1) * channels * correlations]
+      for (let cell = row * channels * correlations + hand; cell < end; cell += correlations) {
+        if (Math.abs(weights[cell] - mean) > SAME_WEIGHT * mean && flags[cell] === 0) return false
+      }
+    }
+  }
+  return true
+}
+
+/** New samples keep a weight for each channel if their input had one, or if their noise differs between channels. */
+export function settle({ chunk, hadSpectrum }: Average): Chunk {
+  if (hadSpectrum) return chunk
+  const weights = rowWeights(chunk)
+  return isEven(chunk, weights) ? { ...chunk, weights, hasSpectrum: false } : chunk
+}
 
 export function isWhollyFlagged({ details, flags, channels, correlations }: Chunk, row: number): boolean {
   const cells = channels * correlations

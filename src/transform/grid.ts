@@ -5,7 +5,7 @@ import { SLACK } from '../spectral/band.ts'
 import { type AxisRequest, type Position, resolveAxis } from '../spectral/resolve.ts'
 import { toVelocity } from '../spectral/velocity.ts'
 import type { Window } from '../vis/meta.ts'
-import type { Channels, Probes } from './taps.ts'
+import type { Channels } from './stretches.ts'
 
 export interface GridRequest extends Pick<AxisRequest, 'start' | 'width' | 'nchan' | 'veltype' | 'restFrequency'> {
   readonly mode: Position['kind']
@@ -19,7 +19,7 @@ export interface Grid {
 
 const isFalling = ({ frequencies }: Channels): boolean => frequencies[0] > frequencies[frequencies.length - 1]
 
-function checkOrder(window: Window): void {
+export function checkOrder(window: Window): void {
   const { frequencies, widths } = window
   const sign = isFalling(window) ? -1 : 1
   const wrong = frequencies.findIndex(
@@ -56,28 +56,13 @@ export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame
 
 export const isNarrower = ({ widening }: Grid): boolean => widening < 1 - SLACK
 
-export const centreProbes = ({ frequencies }: Channels): Probes => ({
-  points: frequencies,
-  ends: Int32Array.from(frequencies, (_, channel) => channel + 1),
-})
+export const isWider = ({ widening }: Grid): boolean => widening > 1 + SLACK
 
 /**
- * CASA looks a new channel up at its centre, unless it is two or more old ones wide and two such would fit. Then it
- * spreads as many points as there were old channels evenly over the new band, from its lower edge, and averages them.
+ * CASA looks a new channel up at one point, unless it is two or more old ones wide and two such would fit. Then there
+ * are enough points to leave no old channel out.
  */
-export function probesFor({ window, widening }: Grid, oldChannels: number): Probes {
+export function pointsFor({ widening }: Grid, oldChannels: number): number {
   const whole = Math.floor(widening + 0.001)
-  const { frequencies, widths } = window
-  const channels = frequencies.length
-  if (whole < 2 || 2 * whole > oldChannels) return centreProbes(window)
-  const count = Math.max(oldChannels, channels)
-  const points: number[] = []
-  const ends = Int32Array.from(frequencies, (centre, channel) => {
-    const rank = isFalling(window) ? channels - 1 - channel : channel
-    for (let point = Math.ceil((rank * count) / channels); point * channels < (rank + 1) * count; point++) {
-      points.push(centre + ((point * channels) / count - rank - 0.5) * Math.abs(widths[channel]))
-    }
-    return points.length
-  })
-  return { points: Float64Array.from(points), ends }
+  return whole < 2 || 2 * whole > oldChannels ? 1 : Math.ceil(widening - 0.001)
 }

@@ -1,6 +1,7 @@
 // The channels of several windows as one rising list, as CASA's combinespws lays them out.
 import { around, type Interval, SLACK } from '../spectral/band.ts'
-import type { Channels } from './taps.ts'
+import type { Gains } from '../spectral/sinc.ts'
+import type { Channels } from './stretches.ts'
 
 /** A part, up to 1, of one channel of one window. */
 interface Share {
@@ -89,4 +90,49 @@ export function joinChannels(windows: readonly Channels[]): Channels & { readonl
       parts: Float64Array.from(shares, ({ part }) => part),
     },
   }
+}
+
+/** The shares of windows that all have the same channels. */
+export function sharesOfAlike(windows: number, channels: number): Shares {
+  const length = windows * channels
+  return {
+    starts: Int32Array.from({ length: channels + 1 }, (_, channel) => channel * windows),
+    windows: Int32Array.from({ length }, (_, share) => share % windows),
+    channels: Int32Array.from({ length }, (_, share) => Math.floor(share / windows)),
+    parts: new Float64Array(length).fill(1),
+  }
+}
+
+/** How one window alone makes each joined channel, where it has a share in it. */
+export function gainsOfWindow({ starts, windows, channels, parts }: Shares, window: number): (Gains | undefined)[] {
+  return Array.from(starts.subarray(1), (end, joined) => {
+    const own: number[] = []
+    for (let share = starts[joined]; share < end; share++) if (windows[share] === window) own.push(share)
+    if (own.length === 0) return undefined
+    const ends = [channels[own[0]], channels[own[own.length - 1]]]
+    const [first, total] = [Math.min(...ends), own.reduce((sum, share) => sum + parts[share], 0)]
+    const gains = new Float64Array(Math.max(...ends) - first + 1)
+    for (const share of own) gains[channels[share] - first] += parts[share] / total
+    return { first, gains }
+  })
+}
+
+/** Centres that differ by less than this part of a channel coincide. */
+const SAME_CENTRE = 1e-5
+
+/** The windows in groups whose channels are of one width and in step, so that joining them interpolates nothing. */
+export function groupsInStep(windows: readonly Channels[]): number[][] {
+  const groups: number[][] = []
+  for (const [id, { frequencies, widths }] of windows.entries()) {
+    const isInStep = (other: Channels): boolean =>
+      frequencies.every((frequency, channel) => {
+        const steps = (frequency - other.frequencies[0]) / other.widths[0]
+        const ratio = Math.abs(widths[channel] / other.widths[0])
+        return Math.abs(steps - Math.round(steps)) < SAME_CENTRE && Math.abs(ratio - 1) < SAME_CENTRE
+      })
+    const group = groups.find(([first]) => isInStep(windows[first]))
+    if (group) group.push(id)
+    else groups.push([id])
+  }
+  return groups
 }

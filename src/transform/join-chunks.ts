@@ -1,25 +1,43 @@
+import { settle } from '../average/weights.ts'
 import { filled, floats, integers, octets, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import type { Chunk } from '../vis/chunk.ts'
-import type { Shares } from './join-channels.ts'
+import { withSpectrum } from '../weights/spectrum.ts'
+import { gainsOfWindow, type Shares } from './join-channels.ts'
 import { matchRows } from './match-rows.ts'
-import { withSpectrum } from './weights.ts'
+import { type NoiseCorrelation, varianceGains } from './noise.ts'
 
 const joinShares = kernel('joinShares')
 
-function packShares({ windows, channels, parts }: Shares): Int32Array {
-  const words = integers(4 * parts.length)
+function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorrelation>): Int32Array {
+  const { starts, windows, channels, parts } = shares
+  const words = zeroed(integers(4 * parts.length))
   const numbers = new Float32Array(words.buffer, words.byteOffset, words.length)
   for (let share = 0; share < parts.length; share++) {
     words[4 * share] = windows[share]
     words[4 * share + 1] = channels[share]
     numbers[4 * share + 2] = parts[share]
   }
+  for (const [window, correlation] of correlations) {
+    for (const [joined, own] of gainsOfWindow(shares, window).entries()) {
+      if (!own) continue
+      const squares = varianceGains(own, correlation).gains
+      for (let share = starts[joined]; share < starts[joined + 1]; share++) {
+        const at = channels[share] - own.first
+        if (windows[share] === window) numbers[4 * share + 3] = squares[at] / own.gains[at]
+      }
+    }
+  }
   return words
 }
 
-/** Chunks of these windows as one, on the joined channels, with a weight for each channel. */
-export function joinChunks(parts: readonly Chunk[], windows: readonly number[], shares: Shares): Chunk {
+/** Chunks as one, on the joined channels. `windows` and `noise` have an item for each. */
+export function joinChunks(
+  parts: readonly Chunk[],
+  windows: readonly number[],
+  shares: Shares,
+  noise: readonly NoiseCorrelation[],
+): Chunk {
   const { details, places } = matchRows(
     parts.map((part) => part.details),
     windows,
@@ -42,7 +60,9 @@ export function joinChunks(parts: readonly Chunk[], windows: readonly number[], 
       }
     }
     const starts = filled(integers, shares.starts)
-    joinShares(addresses, windowCount, rows, channels, correlations, starts, packShares(shares), data, flags, weights)
+    const packed = packShares(shares, new Map(windows.map((window, part) => [window, noise[part]])))
+    joinShares(addresses, windowCount, rows, channels, correlations, starts, packed, data, flags, weights)
   })
-  return { rows, channels, correlations, details, data, flags, weights, hasSpectrum: true }
+  const chunk = { rows, channels, correlations, details, data, flags, weights, hasSpectrum: true }
+  return settle({ chunk, hadSpectrum: parts.some(({ hasSpectrum }) => hasSpectrum) })
 }

@@ -19,9 +19,12 @@ export function withWeights(
   return { ...chunk, weights, hasSpectrum }
 }
 
+/** A chunk in which every channel has its row's weight, unless it has its own already. */
+export const withSpectrum = (chunk: Chunk): Chunk =>
+  chunk.hasSpectrum ? chunk : withWeights(chunk, chunk.weights, true)
+
 /** The weight of each sample. */
-export const sampleWeights = (chunk: Chunk): Float32Array =>
-  chunk.hasSpectrum ? chunk.weights : withWeights(chunk, chunk.weights, true).weights
+export const sampleWeights = (chunk: Chunk): Float32Array => withSpectrum(chunk).weights
 
 /** CASA's SIGMA for a weight of 0. */
 const NO_SIGMA = -1

@@ -2,7 +2,6 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { cvel, hanningsmooth, mstransform, readVis, split } from '../../nodes/index.ts'
 import { filled, floats, octets, scoped } from '../../src/kernels/heap.ts'
-import { centreProbes } from '../../src/transform/grid.ts'
 import { joinChannels } from '../../src/transform/join-channels.ts'
 import { joinChunks } from '../../src/transform/join-chunks.ts'
 import { hanning, resample } from '../../src/transform/resample.ts'
@@ -54,9 +53,9 @@ describe('the kernels', () => {
       const old = channelsAt(Array.from({ length: channels }, (_, channel) => 100 + place(channel)))
       const centres = [99.2, 100.4, 101.7, 102.1, 105.6]
       const factors = Array.from({ length: rows }, (_, row) => 1 + row * 0.0013)
-      const resampling = { ...centreProbes(channelsAt(centres)), old, method: 'linear', weightScale: 2 }
+      const resampling = { grid: channelsAt(centres), old, method: 'linear', points: 1 }
       const runs = Float64Array.from(factors.flatMap((factor) => [factor, 1]))
-      const found = scoped(() => plain(resample(chunkOf(rows, channels, correlations, ragged), resampling, runs)))
+      const found = scoped(() => plain(resample(chunkOf(rows, channels, correlations, ragged), resampling, runs, [])))
       let at = 0
       for (const [row, factor] of factors.entries()) {
         for (const centre of centres) {
@@ -68,7 +67,8 @@ describe('the kernels', () => {
             expect(found.flags[at]).toBe(Number(isOutside || a[1] || b[1]))
             if (isOutside) continue
             const cell = [found.values[at], found.imaginary[at], found.weights[at]]
-            expect(cell).toEqual(closeTo([mix(0), -mix(0), 2 * mix(2)]))
+            const variance = (Math.ceil(x) - x) ** 2 / a[2] + (x - Math.floor(x)) ** 2 / b[2]
+            expect(cell).toEqual(closeTo([mix(0), -mix(0), 1 / variance]))
           }
         }
       }
@@ -78,7 +78,7 @@ describe('the kernels', () => {
 
   test('smooth with 1/4, 1/2, 1/4, spread flags, and give each value the weight of its variance', () => {
     const check = (rows, channels, correlations) => {
-      const found = scoped(() => plain(hanning(chunkOf(rows, channels, correlations, ragged))))
+      const found = scoped(() => plain(hanning(chunkOf(rows, channels, correlations, ragged), [[0, channels]], [])))
       for (const [at, flag] of found.flags.entries()) {
         const [row, channel] = [Math.floor(at / channels / correlations), Math.floor(at / correlations) % channels]
         const [a, b, c] = [-1, 0, 1].map((offset) => ragged(row, channel + offset, at % correlations))
@@ -93,8 +93,8 @@ describe('the kernels', () => {
   })
 
   const lookUp = (old, centres, method, cell) => {
-    const resampling = { ...centreProbes(channelsAt(centres)), old: channelsAt(old), method, weightScale: 1 }
-    return scoped(() => plain(resample(chunkOf(1, old.length, 1, cell), resampling, Float64Array.of(1, 1))))
+    const resampling = { grid: channelsAt(centres), old: channelsAt(old), method, points: 1 }
+    return scoped(() => plain(resample(chunkOf(1, old.length, 1, cell), resampling, Float64Array.of(1, 1), [])))
   }
 
   test('give a cubic back exactly, and let no flagged value into an unflagged one', () => {
@@ -113,10 +113,10 @@ describe('the kernels', () => {
     expect([...frequencies]).toEqual([1, 2, 3, 4, 5])
     const found = scoped(() => {
       const falling = chunkOf(1, 3, 1, (_, channel) => [10 + channel, channel === 1, 4])
-      return plain(joinChunks([falling, chunkOf(2, 4, 1, (_, channel) => [channel, 0, 2])], [0, 1], shares))
+      return plain(joinChunks([falling, chunkOf(2, 4, 1, (_, channel) => [channel, 0, 2])], [0, 1], shares, [[], []]))
     })
     expect(found.values).toEqual([0, 1, 7, 3, 10, 0, 1, 2, 3, 0])
-    expect(found.weights).toEqual([2, 2, 3, 2, 4, 2, 2, 2, 2, 0])
+    expect(found.weights).toEqual(closeTo([2, 2, 8 / 3, 2, 4, 2, 2, 2, 2, 0]))
     expect(found.flags).toEqual([0, 0, 0, 0, 0, 0, 0, 0, 0, 1])
   })
 })
@@ -140,7 +140,6 @@ describe('the tasks', () => {
     expect(joined.meta.windows.map(({ frequencies }) => frequencies.length)).toEqual([38])
     expect(joined.meta.descriptions).toEqual([{ window: 0, polarization: 0 }])
     expect(joined.rows.map(({ time }) => time)).toEqual(old.rows.map(({ time }) => time).sort())
-    expect(joined.rows[0].weights).toEqual(closeTo(old.rows[0].weights))
   })
 
   test('cvel lays out the velocities asked for, in the order of the old channels, and drops flagged rows', async () => {
@@ -172,6 +171,8 @@ describe('the tasks', () => {
     [{ regridms: true, phasecenter: 40 }, /no field 40/],
     [{ chanaverage: true }, /chanbin above 1/],
     [{ timeaverage: true }, /timebin above zero/],
+    [{ outframe: 'LSRK', width: 2 }, /width, outframe would do nothing. Set regridms: true/],
+    [{ chanbin: 2 }, /Set chanaverage: true/],
     [{ nspw: 2 }, /nspw/],
   ])('refuses %j', async (options, message) => {
     await expect(setsOf({ vis: mstransform(tiny, options) })).rejects.toThrow(message)

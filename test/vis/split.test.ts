@@ -53,7 +53,13 @@ function rowWeightsOf(row, hands) {
   })
 }
 
-function expectRows({ data, flags, weights }, rows, hands, hasSpectrum) {
+/** An average has a weight for each channel if its input had, or if flags leave their weights unequal. */
+function expectRows({ data, flags, weights }, rows, hands, hadSpectrum) {
+  const isUneven = (row) => {
+    const means = rowWeightsOf(row, hands)
+    return row.some(({ flag, weight }, cell) => !flag && Math.abs(weight / means[cell % hands] - 1) > 1e-6)
+  }
+  const hasSpectrum = hadSpectrum || rows.some(isUneven)
   expect([...flags]).toEqual(rows.flat().map(({ flag }) => flag))
   expectClose(
     data,
@@ -102,7 +108,11 @@ describe('the kernels', () => {
     const property = fc.property(cubes, upTo(11), ({ hands, channels, hasSpectrum, rows }, wanted) =>
       scoped(() => {
         const width = Math.min(wanted, channels)
-        const binned = binChunk(chunkOf(rows, hands, hasSpectrum), { width, runs: [[0, Math.floor(channels / width)]] })
+        const binned = binChunk(
+          chunkOf(rows, hands, hasSpectrum),
+          { width, runs: [[0, Math.floor(channels / width)]] },
+          [],
+        )
         const expected = rows.map((row) => overChannels(row, hands, width))
         expectRows(binned, expected, hands, hasSpectrum)
       }),
@@ -128,7 +138,7 @@ describe('the kernels', () => {
     const one = (real, weight, flag) => ({ real, imaginary: 0, weight, flag })
     const samples = [one(NaN, 1, 1), one(3, 2, 0), one(NaN, 0, 0), one(NaN, NaN, 1)]
     scoped(() => {
-      expect([...binChunk(chunkOf([samples], 1, true), { width: 4, runs: [[0, 1]] }).data]).toEqual([3, 0])
+      expect([...binChunk(chunkOf([samples], 1, true), { width: 4, runs: [[0, 1]] }, []).data]).toEqual([3, 0])
       const sums = new TimeSums(1, { channels: 1, correlations: 1 })
       const rows = [...samples, one(50, 1, 0)].map((cell) => [cell])
       sums.add(chunkOf(rows, 1, false, { flagged: Uint8Array.of(0, 0, 0, 0, 1) }), new Int32Array(5))
@@ -205,7 +215,7 @@ describe('split', () => {
       expect(own.length).toBeGreaterThan(1)
       const last = own.findLast(({ flags }) => flags.includes(0)) ?? own.at(-1)
       expect([row.scan, row.time]).toEqual([own[0].scan, (own[0].time + last.time) / 2])
-      expectRows(row, [overChannels(overTime(own.map(samplesOf)), 2, [5, 24][row.window])], 2, false)
+      expectRows(row, [overChannels(overTime(own.map(samplesOf)), 2, [5, 24][row.window])], 2, row.window === 0)
     }
   })
 

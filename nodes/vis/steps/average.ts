@@ -4,13 +4,12 @@ import { DetailSums } from '../../../src/average/time-details.ts'
 import { TimeSums } from '../../../src/average/time-sums.ts'
 import { type Average, settle } from '../../../src/average/weights.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
+import type { NoiseCorrelation } from '../../../src/transform/noise.ts'
 import type { CellShape } from '../../../src/vis/file.ts'
 import { copyChunk } from '../../../src/vis/take-rows.ts'
 import { readDetails, readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 import type { Source } from '../vis.ts'
-
-const TIME_STEP = 'average times'
 
 interface TimeSpec {
   readonly rows: number
@@ -27,8 +26,8 @@ function averageOverTime(of: readonly Source[], { rows, shape, targets }: TimeSp
 }
 
 export const timeAverageStep = defineStep<TimeSpec>({
-  name: TIME_STEP,
-  version: 1,
+  name: 'average times',
+  version: 2,
   read: (of, spec, work) => settle(averageOverTime(of, spec, work)),
   // Weights and flags are data, so here every row counts the same. The times are then those of the block's `times`.
   details(of, { rows, targets }, work) {
@@ -43,15 +42,15 @@ export const timeAverageStep = defineStep<TimeSpec>({
   },
 })
 
+interface ChannelSpec {
+  readonly bins: ChannelBins
+  readonly correlation: NoiseCorrelation
+}
+
 export const channelAverageStep = defineStep({
   name: 'average channels',
-  version: 1,
-  read([source], bins: ChannelBins, work) {
-    if (source.kind !== 'step' || source.step !== TIME_STEP) return binChunk(readSource(work, source), bins)
-    // Within one task, CASA weighs each channel by what the time average put into it.
-    const { chunk, hadSpectrum } = averageOverTime(source.of, source.spec as TimeSpec, work)
-    return settle({ chunk: binChunk(chunk, bins), hadSpectrum })
-  },
+  version: 2,
+  read: ([source], { bins, correlation }: ChannelSpec, work) => binChunk(readSource(work, source), bins, correlation),
 })
 
 /** The second input with the first one's values. */

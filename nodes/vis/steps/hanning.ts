@@ -1,9 +1,17 @@
+import type { NoiseCorrelation } from '../../../src/transform/noise.ts'
 import { hanning } from '../../../src/transform/resample.ts'
+import type { Stretch } from '../../../src/transform/stretches.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 
-export const hanningStep = defineStep<null>({
+interface HanningSpec {
+  readonly stretches: readonly Stretch[]
+  readonly correlation: NoiseCorrelation
+}
+
+export const hanningStep = defineStep({
   name: 'hanning',
-  version: 1,
-  read: ([source], _, work) => hanning(readSource(work, source)),
+  version: 2,
+  read: ([source], { stretches, correlation }: HanningSpec, work) =>
+    hanning(readSource(work, source), stretches, correlation),
 })

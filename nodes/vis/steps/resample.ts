@@ -1,6 +1,7 @@
 import type { Saved } from '../../../graph/stage.ts'
+import type { NoiseCorrelation } from '../../../src/transform/noise.ts'
 import { type Resampling, resample } from '../../../src/transform/resample.ts'
-import { withoutSpectrum, withSpectrum } from '../../../src/transform/weights.ts'
+import { withSpectrum } from '../../../src/weights/spectrum.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 
@@ -8,14 +9,15 @@ interface ResampleSpec {
   readonly resampling: Saved<Resampling>
   /** Runs of rows: what turns their frequencies into the new frame, how many they are, and so on. */
   readonly factors: Float64Array
+  readonly correlation: NoiseCorrelation
 }
 
 /** The data on new channels. */
 export const resampleStep = defineStep({
   name: 'resample',
-  version: 1,
-  read: ([source], { resampling, factors }: ResampleSpec, work) =>
-    resample(readSource(work, source), work.load(resampling), factors),
+  version: 2,
+  read: ([source], { resampling, factors, correlation }: ResampleSpec, work) =>
+    resample(readSource(work, source), work.load(resampling), factors, correlation),
 })
 
 /** The data with a weight for each channel. */
@@ -23,15 +25,4 @@ export const spreadWeightsStep = defineStep<null>({
   name: 'spread weights',
   version: 1,
   read: ([source], _, work) => withSpectrum(readSource(work, source)),
-})
-
-/** Its first input, with one weight for all the channels of a row's correlation if its second input has that. */
-export const weightsLikeStep = defineStep<null>({
-  name: 'weights like',
-  version: 1,
-  read([source, model], _, work) {
-    const { hasSpectrum } = readSource(work, model)
-    const chunk = readSource(work, source)
-    return hasSpectrum ? chunk : withoutSpectrum(chunk)
-  },
 })

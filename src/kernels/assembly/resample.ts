@@ -3,7 +3,7 @@
 
 /** A tap is two 32-bit words: an old channel, and its gain. */
 const TAP_BYTES: usize = 8
-/** A share is four: a window, one of its channels, the part of that channel that counts, and padding. */
+/** A share is four: a window, one of its channels, the part of that channel that counts, and a factor for its variance. */
 const SHARE_BYTES: usize = 16
 /** A window's row is three addresses, or zeros if it has none: of its data, flags and weights by channel. */
 const ROW_BYTES: usize = 12
@@ -24,7 +24,6 @@ export function mixValues(
   lanes: usize,
   starts: usize,
   taps: usize,
-  scale: f32,
   least: f32,
 ): void {
   const bytes = lanes << 2
@@ -38,7 +37,7 @@ export function mixValues(
           const values = v128.load(from + load<usize>(tap) * bytes + lane)
           sum = f32x4.add(sum, f32x4.mul(values, v128.load32_splat(tap, 4)))
         }
-        v128.store(into + lane, withOneNaN(f32x4.pmax(f32x4.mul(sum, f32x4.splat(scale)), f32x4.splat(least))))
+        v128.store(into + lane, withOneNaN(f32x4.pmax(sum, f32x4.splat(least))))
       }
       first = end
     }
@@ -79,34 +78,6 @@ export function invertWeights(from: usize, into: usize, count: usize): void {
   }
 }
 
-/** For each row and correlation, the mean weight of the unflagged channels, or of all if there are none. */
-export function meanOverChannels(
-  weights: usize,
-  flags: usize,
-  into: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-): void {
-  for (let row: usize = 0; row < rows; row++) {
-    for (let hand: usize = 0; hand < correlations; hand++, into += 4) {
-      let all: f64 = 0
-      let good: f64 = 0
-      let count: u32 = 0
-      for (let channel: usize = 0; channel < channels; channel++) {
-        const cell = (row * channels + channel) * correlations + hand
-        const weight = <f64>load<f32>(weights + (cell << 2))
-        all += weight
-        if (load<u8>(flags + cell)) continue
-        good += weight
-        count++
-      }
-      const mean = <f32>(count ? good / <f64>count : all / <f64>channels)
-      store<f32>(into, mean == mean ? mean : 0)
-    }
-  }
-}
-
 function isUnflagged(share: usize, windows: usize, correlations: usize, hand: usize): bool {
   const flags = load<usize>(windows + load<usize>(share) * ROW_BYTES, 4)
   return flags != 0 && load<u8>(flags + load<usize>(share, 4) * correlations + hand) == 0
@@ -124,6 +95,7 @@ function isLopsided(share: usize, first: usize, end: usize, windows: usize, corr
 
 /**
  * Each joined channel is the mean of its unflagged shares, and is flagged unless they add up to a whole channel.
+ * Windows that overlap have the same noise there, so its variance is the mean of theirs.
  * `windows` holds `windowCount` rows for each row of the result.
  */
 export function joinShares(
@@ -147,7 +119,7 @@ export function joinShares(
         if (load<f32>(share, 8) >= 1 && load<usize>(windows + load<usize>(share) * ROW_BYTES)) hasWhole = true
       }
       for (let hand: usize = 0; hand < correlations; hand++, data += 8, flags++, weights += 4) {
-        // The lanes are the real part, the imaginary part, the weight and 1.
+        // The lanes are the real part, the imaginary part, the variance and 1.
         let sum = f32x4.splat(0)
         for (let share = first; share < end; share += SHARE_BYTES) {
           if (!isUnflagged(share, windows, correlations, hand)) continue
@@ -156,13 +128,15 @@ export function joinShares(
           const from = windows + load<usize>(share) * ROW_BYTES
           const cell = load<usize>(share, 4) * correlations + hand
           let values = v128.load64_lane(load<usize>(from) + (cell << 3), f32x4.splat(1), 0)
-          values = v128.load32_lane(load<usize>(from, 8) + (cell << 2), values, 2)
+          const weight = max<f32>(0, load<f32>(load<usize>(from, 8) + (cell << 2)))
+          values = f32x4.replace_lane(values, 2, load<f32>(share, 12) / weight)
           sum = f32x4.add(sum, f32x4.mul(values, f32x4.splat(part)))
         }
         const covered = f32x4.extract_lane(sum, 3)
         if (covered > 0) sum = withOneNaN(f32x4.div(sum, f32x4.splat(covered)))
         v128.store64_lane(data, sum, 0)
-        v128.store32_lane(weights, sum, 2)
+        const variance = f32x4.extract_lane(sum, 2)
+        store<f32>(weights, variance > 0 ? 1 / variance : 0)
         store<u8>(flags, covered < COVERED ? 1 : 0)
       }
       first = end

@@ -1,0 +1,21 @@
+import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
+import { hanningChannels } from '../../src/transform/resample.ts'
+import { stretchesOf } from '../../src/transform/stretches.ts'
+import { type Described, withCorrelation } from './average.ts'
+import { hanningStep } from './steps/hanning.ts'
+import { mapSources } from './view.ts'
+
+/** Hanning smoothing, of the windows that are wanted. */
+export function smoothWindows({ meta, blocks }: Described, isWanted: (window: number) => boolean): Described {
+  const stretchesByWindow = meta.windows.map(stretchesOf)
+  const known = new Map<string, NoiseCorrelation>()
+  const smoothed = blocks.map((block) => {
+    const { window, noiseCorrelation: correlation = [] } = block
+    if (!isWanted(window)) return block
+    const [key, stretches] = [`${window} ${correlation}`, stretchesByWindow[window]]
+    if (!known.has(key)) known.set(key, correlationAfter(hanningChannels(stretches), correlation))
+    const sources = mapSources(block.sources, (source) => hanningStep(source, { stretches, correlation }))
+    return withCorrelation({ ...block, sources }, known.get(key))
+  })
+  return { meta, blocks: smoothed }
+}
