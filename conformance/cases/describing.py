@@ -2,13 +2,16 @@
 
 import re
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
+from harness.case import Case
+from harness.compare import LIGHT_SPEED, Difference
 from harness.pixels import image_case
-from harness.steps import read_image, task
-from harness.visibilities import value_case
+from harness.steps import Step, exportjson, read_image, task
+from harness.visibilities import value_case, value_differences
 
 HERTZ = {"MHz": 1e6, "GHz": 1e9}
 
@@ -52,6 +55,20 @@ imhead = task("imhead", casa_imhead)
 specflux = task("specflux", casa_specflux)
 impbcor = task("impbcor", casa_impbcor)
 
+
+def far_line_case(name: str, cube: Step) -> Case:
+    """Far from the rest frequency CASA's total is off. The true one sums its flux densities times c dnu / nu."""
+
+    def judge(ours: dict[str, dict], casa: dict[str, dict]) -> Iterator[Difference]:
+        spectrum, summary = casa["spectrum"], casa["summary"]
+        step = abs(summary["incr"][summary["axisnames"].index("Frequency")])
+        widths = 1e-3 * LIGHT_SPEED * step / np.array(spectrum["frequency"])
+        total = float(np.sum(spectrum["value"] * widths))
+        return value_differences(ours["spectrum"], spectrum | {"totalFlux": total}, "", ())
+
+    return Case(name, {"spectrum": exportjson(specflux(cube)), "summary": exportjson(imhead(cube))}, judge)
+
+
 ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
 BEAMS = read_image("fits/small_perplanebeam.fits")
 M17 = read_image("fits/M17_SWex_unittest.fits")
@@ -74,7 +91,9 @@ CASES = [
         image_case(f"describing-put-{key}", imhead(ORION, mode="put", hdkey=key, hdvalue=value))
         for key, value in PUTS.items()
     ),
-    *(value_case(f"describing-specflux-{name}", specflux(cube)) for name, cube in CUBES.items()),
+    value_case("describing-specflux-orion", specflux(ORION)),
+    value_case("describing-specflux-m17", specflux(M17)),
+    far_line_case("describing-specflux-beams", BEAMS),
     *(
         value_case(f"describing-specflux-{name}", specflux(ORION, box="40,42,55,60", chans="5~30", function=name))
         for name in ("mean", "median", "sum")

@@ -47,7 +47,7 @@ function check(image: ImageOutline, { mode, hdkey, hdvalue }: Settings): void {
 
 const imheadTask = defineTask<Image, typeof parameters, unknown>({
   name: 'imhead',
-  version: 1,
+  version: 2,
   parameters,
   refused: { imagename: 'Pass the image as the first argument.' },
   outline(image: ImageOutline, settings) {
