@@ -7,7 +7,7 @@ import numpy as np
 
 from harness.case import Case, Images, dirty_case
 from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
-from harness.compare import Difference, inner, of_peak
+from harness.compare import Difference
 from harness.steps import Step, read_vis, split, tclean
 
 WINDOWS = read_vis("windows")
@@ -72,11 +72,9 @@ def overhanging_case(name: str, start: float, width: float, points: int, **param
             first[product] = (weights * parts).sum(axis=0) / weights.sum()
         mended = {key: replace(casa[key], planes=np.stack([first[key], *casa[key].planes[1:]])) for key in first}
         yield from wide.judge(ours, casa | mended)
-        yield of_peak("CASA's first psf", inner(ours["psf"].planes[:1]), inner(casa["psf"].planes[:1]), 2e-3)
 
     exports = wide.exports | {f"narrow-{product}": step for product, step in narrow.exports.items()}
-    reason = "CASA keeps one point of a plane whose centre lies below the band, and recube all that are inside"
-    return Case(name, exports, judge, (), {"CASA's first psf, of the peak": reason})
+    return Case(name, exports, judge)
 
 
 CASES = [

@@ -43,7 +43,9 @@ def index_case(name: str, cube: Step) -> Case:
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
         yield from deep.judge(ours, casa)
         bright = casa["image"].planes > 0.2 * worst(casa["image"].planes)
-        yield Difference("alpha, rms where bright", rms((ours["alpha"].planes - casa["alpha"].planes)[bright]), 0.05)
+        # The primary beam narrows with frequency, which steepens CASA's index away from the centre.
+        corrected = casa["alpha"].planes - 2 * np.log(casa["pb"].planes)
+        yield Difference("alpha, rms where bright", rms((ours["alpha"].planes - corrected)[bright]), 0.05)
         for product in maps:
             yield compare.labels(ours[product], casa[product])
         image = ours["image"]
@@ -51,10 +53,8 @@ def index_case(name: str, cube: Step) -> Case:
             x = image.header["CRPIX1"] - 1 + source["east"] / 3600 / image.header["CDELT1"]
             y = image.header["CRPIX2"] - 1 + source["north"] / 3600 / image.header["CDELT2"]
             at = (0, round(y), round(x))
-            # The primary beam narrows with frequency, which steepens a source away from its centre.
-            true = source["alpha"] + 2 * np.log(casa["pb"].planes[at])
             mine, theirs = ours["alpha"].planes[at], casa["alpha"].planes[at]
-            yield Difference("alpha against the sky", abs(mine - true), 0.05, f"{mine:.3f}, CASA {theirs:.3f}")
+            yield Difference("alpha against the sky", abs(mine - source["alpha"]), 0.05, f"{mine:.3f}, CASA {theirs:.3f}")
 
     return replace(deep, exports=deep.exports | {product: exportfits(cube[product]) for product in maps}, judge=judge)
 

@@ -1,15 +1,17 @@
 """The differences between recube's image and CASA's, each with its tolerance (see docs/conformance.md)."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+from astropy import units
 
 from harness.fits_image import FitsImage
 
 LIGHT_SPEED = 299_792_458.0
 PRIMARY_BEAM_TOLERANCE = 2e-3
-LABELS = ("BUNIT", "SPECSYS", "RADESYS", *(f"{key}{axis}" for key in ("CTYPE", "CUNIT") for axis in range(1, 5)))
+LABELS = ("SPECSYS", "RADESYS", *(f"{key}{axis}" for key in ("CTYPE", "CUNIT") for axis in range(1, 5)))
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,20 @@ def filled(image: FitsImage) -> np.ndarray:
     return np.nan_to_num(image.planes).any(axis=(1, 2))
 
 
+def casa_unit(text: str) -> units.UnitBase:
+    """As CASA reads it: a slash divides by the next word alone."""
+    unit = units.dimensionless_unscaled
+    for joint, word in re.findall(r"([./]?)([^./]+)", text):
+        unit *= units.Unit(word) ** (-1 if joint == "/" else 1)
+    return unit
+
+
 def labels(ours: FitsImage, casa: FitsImage) -> Difference:
     pairs = {name: (ours.header.get(name, ""), casa.header.get(name, "")) for name in LABELS}
     wrong = [f"{name} {mine!r}, CASA {theirs!r}" for name, (mine, theirs) in pairs.items() if mine != theirs]
+    mine, theirs = (side.header.get("BUNIT", "") for side in (ours, casa))
+    if not units.Unit(mine) == casa_unit(mine) == casa_unit(theirs):
+        wrong.append(f"BUNIT {mine!r}, CASA {theirs!r}")
     return Difference("units and frames that differ", len(wrong), 0, "; ".join(wrong))
 
 

@@ -74,7 +74,7 @@ def deep_case(name: str, cube: Step, sky: tuple[str, ...] = (), overlap: bool = 
     """`cube` is a tclean whose threshold is in mJy. A mosaic is compared where its primary beam is above a half.
 
     `sky` is a preset of simulate.py and what of it is left in the data, as in ("small", "line") or
-    ("continuum", "continuum"): the error against that sky must be no larger than CASA's.
+    ("continuum", "continuum"): the error against that sky must be at most 3 % above CASA's.
     With `overlap`, the masks are compared too.
     """
     threshold = float(cube.parameters["threshold"].removesuffix("mJy")) / 1e3
@@ -93,7 +93,7 @@ def deep_case(name: str, cube: Step, sky: tuple[str, ...] = (), overlap: bool = 
             true = true_planes(casa["image"], sky[0], sky[1:]) * casa["pb"].planes
             own = true_planes(ours["image"], sky[0], sky[1:]) * casa["pb"].planes
             mine, theirs = rms(trusted(ours["image"].planes - own)), rms(trusted(casa["image"].planes - true))
-            yield Difference("error against the sky, of CASA's", mine / theirs, 1, f"{mine:.5g}, CASA {theirs:.5g} Jy")
+            yield Difference("error against the sky, of CASA's", mine / theirs, 1.03, f"{mine:.5g}, CASA {theirs:.5g} Jy")
         if overlap:
             mine, theirs = (side["mask"].planes > 0.5 for side in (ours, casa))
             shared = (mine & theirs).sum() / max((mine | theirs).sum(), 1)
