@@ -6,10 +6,10 @@ import { decodeParameter } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { brightnessUnit } from '../../src/image/files/image-file.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { gridOf } from '../../src/image/regrid-sky.ts'
 import { channelShares } from '../../src/image/regrid-spectral.ts'
+import { unitRatio } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
@@ -54,9 +54,11 @@ function modelsOf({ setup: { terms = 1 }, given }: Parts): StartModel[] {
   return models.slice(0, terms)
 }
 
-function checkModel({ header: own }: ImageOutline, term: number, header: ImageHeader): void {
+/** Gives the factor that turns its pixels into janskys. */
+function checkModel({ header: own }: ImageOutline, term: number, header: ImageHeader): number {
   const name = term > 0 ? `tclean: startmodel[${term}]` : 'tclean: startmodel'
-  if (brightnessUnit(own.unit) !== 'Jy/pixel') {
+  const toJansky = unitRatio(own.unit, 'Jy/pixel')
+  if (toJansky === undefined) {
     throw new ParameterError(
       `${name} ${own.unit ? `is in ${own.unit}` : 'has no unit (BUNIT)'}, and must be in Jy/pixel. Give a clean's model, not its image; or convert it, ` +
         'which from Jy/beam is to divide by the area of the beam in pixels.',
@@ -74,6 +76,7 @@ function checkModel({ header: own }: ImageOutline, term: number, header: ImageHe
         `${formatQuantity(wanted, 'frequency')}. Set reffreq: '${spellQuantity(frequency, 'frequency')}'.`,
     )
   }
+  return toJansky
 }
 
 function warnOfLoss(work: Work, planes: readonly StartPlane[]): void {
@@ -90,7 +93,7 @@ function warnOfLoss(work: Work, planes: readonly StartPlane[]): void {
 
 const placeModel = Effect.fnUntraced(function* (model: Image, term: number, header: ImageHeader, context: Context) {
   const { work } = context
-  checkModel(model, term, header)
+  const toJansky = checkModel(model, term, header)
   const shares = channelShares(model.header, header)
   const uncovered = [...shares.keys()].filter(
     (plane) => shares[plane].reduce((sum, { share }) => sum + share, 0) < 1 - 5 * SLIGHT,
@@ -103,7 +106,7 @@ const placeModel = Effect.fnUntraced(function* (model: Image, term: number, head
   const [from, to] = [gridOf(model.header), gridOf(header)]
   const inputs = shares.map(
     (list): StartInput => ({
-      parts: list.map(({ index, share }) => ({ plane: model.planes[index], share })),
+      parts: list.map(({ index, share }) => ({ plane: model.planes[index], share: share * toJansky })),
       from,
       to,
     }),

@@ -11,6 +11,7 @@ import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { CUBE, digestOf, project, TINY } from '../pipeline/support.ts'
 import { readFits } from '../support/fits.ts'
+import { frequencyOf, pointWith } from './point-spectrum.ts'
 
 const range = (count) => [...Array(count).keys()]
 const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0)
@@ -220,6 +221,34 @@ describe('tclean', () => {
     for (const name of ['alpha', 'dirtyAlpha', 'smoothAlpha']) expect(centre(made[name])).toBeCloseTo(INDEX, 1)
     expect(centre(made.beta)).toBeCloseTo(0, 0)
     expect(made.smoothAlpha.beams[0].major).toBeCloseTo(2, 5)
+  })
+
+  it("takes the primary beam's own spectrum out of the index and of the corrected terms", async () => {
+    const [north, step] = [(12 * Math.PI) / 648_000, 4e9]
+    const jinc = (x) =>
+      2 *
+      dot(
+        range(99).map((n) => Math.cos(x * Math.cos((n * Math.PI) / 99))),
+        SINES,
+      )
+    const SINES = range(99).map((n) => Math.sin((n * Math.PI) / 99) ** 2 / 99)
+    // ALMA's pattern, of 10.7 m with a blockage of 0.75 m, which here is near half power.
+    const beamAt = (hertz) => {
+      const [x, k] = [(Math.PI * 10.7 * north * hertz) / 299_792_458, 0.75 / 10.7]
+      return ((jinc(x) - k * k * jinc(x / k)) / (1 - k * k)) ** 2
+    }
+    const frequencies = range(9).map((channel) => frequencyOf(channel, step))
+    const spectrum = frequencies.map((hertz) => FLUX * (hertz / 246e9) ** INDEX * beamAt(hertz))
+    const phasecenter = `ICRS 1rad ${north - 0.5}rad`
+    const options = { ...WIDE, cell: '0.1arcsec', nterms: 3, threshold: '0.05mJy', phasecenter }
+    const clean = tclean(pointWith({ spectrum, step, north }), options)
+    const { alpha, beta, image, pbcor } = clean
+    const made = await images(project(), { alpha, beta, t0: image, t1: image.tt1, s0: pbcor, s1: pbcor.tt1 })
+    expect(centre(made.t1) / centre(made.t0)).toBeLessThan(INDEX - 1.3)
+    expect(centre(made.alpha)).toBeCloseTo(INDEX, 1)
+    expect(Math.abs(centre(made.beta))).toBeLessThan(0.1)
+    expect(centre(made.s0) / FLUX).toBeCloseTo(1, 2)
+    expect(centre(made.s1) / FLUX).toBeCloseTo(INDEX, 1)
   })
 
   it("cleans a cube in one term, which with points alone is Högbom's clean", async () => {

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { exportfits, param, readVis, split, tclean } from '../../nodes/index.ts'
+import { exportfits, imhead, immath, param, readVis, split, tclean } from '../../nodes/index.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { readFits } from '../support/fits.ts'
 import { writeImage } from '../support/image-file.ts'
@@ -66,6 +66,16 @@ test('a list starts each Taylor term', async () => {
     [first, again].flatMap((cube) => [cube.model.tt1, cube.residual.tt0, cube.residual.tt1]),
   )
   for (const index of [0, 1, 2]) expect(difference(pixels[index + 3], pixels[index])).toBeLessThan(1e-4)
+})
+
+test('a model in mJy/pixel is turned into janskys', async () => {
+  const milli = imhead(immath(FIRST.model, { expr: '1000 * IM0' }), {
+    mode: 'put',
+    hdkey: 'bunit',
+    hdvalue: 'mJy/pixel',
+  })
+  const { pixels } = await pixelsOf([FIRST.model, tclean(DISK, { ...PLANES, startmodel: milli }).model])
+  expect(difference(pixels[1], pixels[0])).toBeLessThan(1e-6)
 })
 
 test.each([

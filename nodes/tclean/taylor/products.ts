@@ -13,6 +13,7 @@ import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor } from '../types
 import { requireTerms } from './check.ts'
 import { oneTerm, principalResiduals, termResiduals, toRestore } from './principal.ts'
 import { termPsf } from './psfs.ts'
+import { skyTerm } from './sky-term.ts'
 import { spectralIndex } from './stages.ts'
 
 type Named<Term extends number> = Handle<Image> & { readonly [Name in `tt${Term}`]: Handle<Image> }
@@ -79,6 +80,10 @@ function withTerms(count: number, make: (term: number) => Handle<Image>): InPowe
 
 const termOf = (image: InTerms, term: number): Handle<Image> => (term === 0 ? image : image[`tt${term}` as 'tt1'])
 
+/** A term as it would be if the primary beam did not change with frequency. */
+const skyTermOf = (setup: Handle<Setup>, image: InTerms, term: number): Handle<Image> =>
+  term === 0 ? image : skyTerm({ setup, images: Array.from({ length: term + 1 }, (_, lower) => termOf(image, lower)) })
+
 /** Changes each term of an image. */
 export const mapTerms = (image: InTerms, change: (one: Handle<Image>, term: number) => Handle<Image>): InTerms =>
   withTerms(MOST_TERMS, (term) => change(termOf(image, term), term))
@@ -95,11 +100,12 @@ export function inTerms<Input extends Inputs>(
   return withTerms(isPowers ? 2 * MOST_TERMS - 1 : MOST_TERMS, (term) => {
     if (term === 0) return task(input, options)
     const least = 1 + (isPowers ? Math.ceil(term / 2) : term)
+    const checked = requireTerms({ setup, product: `${kind}.tt${term}`, least })
     const own = {
-      setup: requireTerms({ setup, product: `${kind}.tt${term}`, least }),
+      setup: checked,
       ...(gridded && { gridded: griddedTerm({ gridded, kind, term }) }),
       ...(cleaned && { cleaned: cleanedTerm({ gridded: gridded ?? [], cleaned, kind, term }) }),
-      ...(image && { image: termOf(image, term) }),
+      ...(image && { image: skyTermOf(checked, image, term) }),
     }
     return task({ ...input, ...own }, options)
   })
@@ -125,7 +131,7 @@ const indexTask = defineTask({
 })
 
 export interface IndexMaps {
-  /** The spectral index, `image.tt1 / image.tt0`. It needs `deconvolver: 'mtmfs'` with two terms or more. */
+  /** The sky's spectral index, `pbcor.tt1 / pbcor.tt0`. It needs `deconvolver: 'mtmfs'` with two terms or more. */
   readonly alpha: Handle<Image>
   /** Its error, as the residuals suggest it. */
   readonly alphaError: Handle<Image>
@@ -134,13 +140,13 @@ export interface IndexMaps {
 }
 
 export function indexMaps({ setup, gridded, cleaned }: Required<Omit<Inputs, 'image'>>, image: InTerms): IndexMaps {
-  const map = (kind: IndexMap, least: number): Handle<Image> =>
-    indexTask({
-      setup: requireTerms({ setup, product: kind, least }),
-      gridded,
-      cleaned,
-      images: [image, image.tt1, image.tt2].slice(0, least),
-      kind,
-    })
+  const map = (kind: IndexMap, least: number): Handle<Image> => {
+    const checked = requireTerms({ setup, product: kind, least })
+    // The beam's spectrum only shifts the index, so the error is that of the uncorrected terms' ratio.
+    const images = Array.from({ length: least }, (_, term) =>
+      kind === 'alphaError' ? termOf(image, term) : skyTermOf(checked, image, term),
+    )
+    return indexTask({ setup: checked, gridded, cleaned, images, kind })
+  }
   return { alpha: map('alpha', 2), alphaError: map('alphaError', 2), beta: map('beta', 3) }
 }

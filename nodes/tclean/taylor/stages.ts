@@ -1,8 +1,10 @@
 // The stages that follow a clean in Taylor terms.
 import { type Artifact, defineStage } from '../../../graph/stage.ts'
+import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../../src/clean/taylor-beam.ts'
 import { inverseHessian, type Matrix, whitening } from '../../../src/clean/taylor-hessian.ts'
 import { type IndexMap, indexMap } from '../../../src/clean/taylor-index.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import type { Plane } from '../../image/image.ts'
@@ -48,5 +50,27 @@ export const spectralIndex = defineStage({
     scoped(() => {
       const terms = images.map((plane) => readPlane(work, plane, geometry))
       return work.keep(indexMap(kind, terms, readResiduals(work, residuals)))
+    }),
+})
+
+interface SkyTermInput {
+  readonly terms: readonly Plane[]
+  /** At the reference frequency. */
+  readonly beam: PrimaryBeam
+  readonly geometry: Geometry
+}
+
+export const skyTermStage = defineStage({
+  name: 'taylor.sky',
+  version: 1,
+  run: ({ terms, beam, geometry }: SkyTermInput, work): Artifact =>
+    scoped(() => {
+      // A higher frequency shrinks the pattern, as larger pixels do. These never switch it to another band's fit.
+      const beams = BEAM_FREQUENCIES.map((factor) => {
+        const scaled = { ...geometry, cellX: factor * geometry.cellX, cellY: factor * geometry.cellY }
+        return readPlane(work, { kind: 'primaryBeam', beam }, scaled)
+      })
+      const images = terms.map((plane) => readPlane(work, plane, geometry))
+      return work.keep(withoutBeamSpectrum(images, beams))
     }),
 })
