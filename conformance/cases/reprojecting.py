@@ -1,18 +1,19 @@
 """Images put on other grids, and position-velocity diagrams."""
 
-import hashlib
-import os
 from collections.abc import Iterator
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from astropy import units
 from astropy.io import fits
+from astropy.wcs.utils import pixel_to_skycoord
 
+from cases.describing import imhead
 from harness import compare
-from harness.case import Case, Images
+from harness.case import Case, Images, description
 from harness.compare import LIGHT_SPEED, Difference, worst
-from harness.inputs import DATA
+from harness.fits_image import FitsImage
+from harness.known_images import CELL, FALL, PointSource, against_truth, kept_file, nearer_than_casa, spread
 from harness.pixels import image_case
 from harness.steps import Step, exportfits, read_image, task
 from harness.visibilities import TOLERANCE
@@ -37,7 +38,6 @@ imregrid = task("imregrid", in_casa=imregrid_in_casa)
 impv = task("impv", in_casa=impv_in_casa)
 
 ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
-M17 = read_image("fits/M17_SWex_unittest.fits")
 PISCO = read_image("fits/Pisco.cii.455kms.image.pbcor.fits")
 MANY_BEAMS = read_image("fits/small_perplanebeam.fits")
 
@@ -53,18 +53,69 @@ NEAR_ORION = {
 def template(shape: tuple[int, int, int] = (120, 70, 30), **cards: object) -> str:
     """The path of an empty image whose edges cross Orion's, named after its header."""
     header = NEAR_ORION | cards
-    path = DATA / "conformance/templates" / f"{hashlib.sha256(repr([shape, header]).encode()).hexdigest()[:16]}.fits"
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        draft = path.with_suffix(f".{os.getpid()}")
-        fits.writeto(draft, np.zeros((1, *shape[::-1]), np.float32), fits.Header(list(header.items())))
-        draft.rename(path)
-    return str(path)
+    image = fits.PrimaryHDU(np.zeros((1, *shape[::-1]), np.float32), fits.Header(list(header.items())))
+    return kept_file("templates", [shape, header], fits.HDUList(image))
 
 
-def regrid_case(name: str, image: Step = ORION, intended: dict[str, str] | None = None, **parameters: object) -> Case:
+def regridded(image: Step, **parameters: object) -> Step:
     """CASA's default `decimate` interpolates the coordinates, so it is asked to work out each one."""
-    return image_case(f"imregrid-{name}", imregrid(image, **{"decimate": 0} | parameters), intended)
+    return imregrid(image, **{"decimate": 0} | parameters)
+
+
+def regrid_case(name: str, image: Step = ORION, **parameters: object) -> Case:
+    """It names CASA's interpolation, which is recube's default only where the channels do not widen."""
+    return image_case(f"imregrid-{name}", regridded(image, **{"interpolation": "linear"} | parameters))
+
+
+def turned_beam_case(name: str, **parameters: object) -> Case:
+    """CASA leaves the beam's angle counted from the old frame's north. astropy gives the turn."""
+    case = regrid_case(name, **parameters)
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from (found for found in case.judge(ours, casa) if not found.what.startswith("beam"))
+        major, minor, angle = ours["input"].beams[0]
+        middle = pixel_to_skycoord(50, 50, ours["input"].wcs)
+        along = middle.directional_offset_by(angle * units.deg, 1 * units.arcsec)
+        truth = spread((major, minor, middle.galactic.position_angle(along.galactic).deg))
+        mine, theirs = (spread(side["image"].beams[0]) for side in (ours, casa))
+        yield Difference("beam against the truth, relative", worst(mine - truth) / worst(truth), 1e-3)
+        yield nearer_than_casa("beam", mine, theirs, truth)
+
+    return Case(case.name, case.exports | {"input": exportfits(ORION)}, judge)
+
+
+def edges_of(cube: FitsImage) -> np.ndarray:
+    return cube.wcs.spectral.wcs_pix2world(np.arange(len(cube.planes) + 1) - 0.5, 0)[0]
+
+
+def wider_case(name: str, **parameters: object) -> Case:
+    """Each new channel is the mean of the spectrum between its edges. CASA reads it at the middle."""
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        mine, theirs = ours["image"], casa["image"]
+        yield from description(mine, theirs)
+        old, new = (np.sort([edges[:-1], edges[1:]], axis=0) for edges in map(edges_of, (ours["input"], mine)))
+        overlaps = np.clip(np.minimum.outer(new[1], old[1]) - np.maximum.outer(new[0], old[0]), 0, None)
+        truth = np.tensordot(overlaps / (new[1] - new[0])[:, None], ours["input"].planes, 1)
+        yield from against_truth(mine.planes, truth)
+        yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
+
+    exports = {"image": exportfits(regridded(ORION, **parameters)), "input": exportfits(ORION)}
+    return Case(f"imregrid-{name}", exports, judge)
+
+
+def model_case(name: str, **parameters: object) -> Case:
+    """The template holds all of a model, whose pixels must therefore keep their sum."""
+    model = imhead(ORION, mode="put", hdkey="bunit", hdvalue="Jy/pixel")
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from description(ours["image"], casa["image"])
+        mine, theirs, truth = (np.nansum(cube.planes, (1, 2)) for cube in (ours["image"], casa["image"], ours["input"]))
+        yield Difference("flux against the truth, relative", worst(mine - truth) / worst(truth), TOLERANCE)
+        yield nearer_than_casa("flux", mine, theirs, truth)
+
+    exports = {"image": exportfits(regridded(model, **parameters)), "input": exportfits(model)}
+    return Case(f"imregrid-{name}", exports, judge)
 
 
 def same_diagram(ours: Images, casa: Images) -> Iterator[Difference]:
@@ -87,15 +138,35 @@ def diagram_case(name: str, image: Step = ORION, velocity: bool = False, **param
     return Case(f"impv-{name}", {"diagram": exportfits(impv(image, **parameters), velocity=velocity)}, same_diagram)
 
 
+def centred_case(name: str, source: PointSource, angle: float, **parameters: object) -> Case:
+    """A slice about a point source, whose peak is then at offset 0. CASA moves the slice to whole pixels."""
+
+    def profile(diagram: FitsImage) -> np.ndarray:
+        offsets = (np.arange(diagram.header["NAXIS1"]) + 1 - diagram.header["CRPIX1"]) * diagram.header["CDELT1"]
+        return np.exp(-FALL * (offsets / source.beams[0][0]) ** 2)
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        mine, theirs = ours["diagram"], casa["diagram"]
+        yield from (found for found in same_diagram(ours, casa) if not found.what.startswith("pixels"))
+        truth = np.broadcast_to(profile(mine), mine.planes.shape)
+        # Cubic interpolation is good to this, for a beam of this many pixels.
+        yield from against_truth(mine.planes, truth, 3e-3)
+        yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
+
+    diagram = impv(source.image, mode="length", center=list(source.pixel), pa=f"{angle}deg", **parameters)
+    return Case(f"impv-{name}", {"diagram": exportfits(diagram)}, judge)
+
+
 OTHER_LINE = template(CRVAL3=115.2726e9, CDELT3=0.15e6, CRPIX3=50.0, RESTFRQ=115.271e9)
 TURNED = template(CTYPE1="RA---TAN", CTYPE2="DEC--TAN", PC1_1=0.8, PC1_2=0.6, PC2_1=-0.6, PC2_2=0.8)
 GALACTIC = template(CTYPE1="GLON-SIN", CTYPE2="GLAT-SIN", CRVAL1=208.9941, CRVAL2=-19.3857)
-UNTURNED = {"beam widths, relative": "CASA leaves the beam's angle counted from the old frame's north"}
-IN_PIXELS = {"mode": "length", "center": [15.2, 14.7], "length": 17, "pa": "-110deg"}
-SHIFTED = {"pixels, of the peak": "CASA takes an ICRS image's own center for J2000, and moves it 0.01 arcsec"}
+POINT = PointSource(((1.2, 1.2, 0),) * 3)
 
 CASES = [
     *(regrid_case(method, template=template(), interpolation=method) for method in ("nearest", "linear", "cubic")),
+    image_case("imregrid-default", regridded(ORION, template=OTHER_LINE)),
+    wider_case("wider", template=template((120, 70, 8), CDELT3=-1.3e6), axes=[2]),
+    model_case("model", template=template((60, 60, 2), CDELT1=-3e-4, CDELT2=3e-4, CRPIX1=30.2), axes=[0, 1]),
     regrid_case("decimate", template=template(), decimate=10),
     regrid_case("sky", template=TURNED, axes=[0, 1], interpolation="cubic"),
     regrid_case("channels", template=template(), axes=[2]),
@@ -104,7 +175,7 @@ CASES = [
     regrid_case("shape", template=template(), shape=[64, 90, 35, 1]),
     regrid_case("replicate", template=template(), axes=[0, 1], replicate=True),
     regrid_case("icrs", template=template(RADESYS="ICRS")),
-    regrid_case("galactic-template", intended=UNTURNED, template=GALACTIC, axes=[0, 1], shape=[120, 70, 41, 1]),
+    turned_beam_case("galactic-template", template=GALACTIC, axes=[0, 1], shape=[120, 70, 41, 1]),
     regrid_case("galactic", template="GALACTIC"),
     regrid_case("j2000", PISCO, template="J2000"),
     regrid_case("many-beams", MANY_BEAMS, template=template((25, 25, 2), CRVAL1=247.7655, CRVAL2=-48.75), axes=[0, 1]),
@@ -116,8 +187,7 @@ CASES = [
     diagram_case("column", start=[52, 10], end=[52, 90], unit="deg"),
     diagram_case("sky", start=["05h35m15.0s", "-05d22m40s"], end=["05:35:13.8", "-05.22.27.5"]),
     diagram_case("sky-text", start="J2000 05h35m15.0s -05d22m40s", end="J2000 05:35:13.8 -05.22.27.5"),
-    diagram_case("length", mode="length", center=[50.2, 51.1], length="20arcsec", pa="35deg", width=3),
-    diagram_case("length-pixels", **IN_PIXELS),
-    replace(diagram_case("length-icrs", M17, **IN_PIXELS), intended=SHIFTED),
+    centred_case("length", POINT, 35, length=f"{50 * CELL}arcsec"),
+    centred_case("length-pixels", POINT, -110, length=17),
     diagram_case("many-beams", MANY_BEAMS, start=[3, 4], end=[15, 12], unit="arcmin"),
 ]

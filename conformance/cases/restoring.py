@@ -1,17 +1,21 @@
 """Cubes restored with a common beam or a given one."""
 
 from collections.abc import Iterator
+from itertools import repeat
+
+import numpy as np
 
 from harness import compare
 from harness.case import Case, Images, clean_case, description
 from harness.common import BRIGGS, CAREFUL, CUBE, DISK_LINE
 from harness.compare import Difference, inner, of_peak
+from harness.known_images import FALL, against_truth, area, nearer_than_casa, spread
 from harness.steps import Step, exportfits, flagdata, tclean
 
 DIRTY = CUBE | BRIGGS | {"start": "3km/s", "nchan": 3, "interpolation": "nearest"}
 CLEANED = DIRTY | CAREFUL | {"threshold": "20mJy"}
-BEAMS = {"common": "common", "larger": ["1.2arcsec", "0.9arcsec", "30deg"], "smaller": "0.3arcsec"}
-ONE_AXIS = ["1.5arcsec", "0.6arcsec", "0deg"]
+BEAMS = {"common": "common", "larger": ["1.5arcsec", "1.2arcsec", "30deg"], "smaller": "0.82arcsec"}
+ONE_AXIS = ["1.25arcsec", "0.73arcsec", "-80deg"]
 RAGGED = flagdata(flagdata(DISK_LINE, spw="*:0~30", antenna="0~5"), spw="*:32~63", uvrange=">200m")
 
 
@@ -26,9 +30,36 @@ def uncleaned_case(name: str, cube: Step) -> Case:
     return Case(name, {product: exportfits(cube[product]) for product in ("image", "pbcor")}, judge)
 
 
+def in_beam(plane: np.ndarray, cell: float, beam: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """A plane in Jy/beam, with its transform multiplied by the ratio of the two beams' transforms."""
+    shape = [2 * side for side in plane.shape]
+    waves = np.stack(np.meshgrid(np.fft.fftfreq(shape[1], cell), np.fft.fftfreq(shape[0], cell)), axis=-1)
+    exponents = np.pi**2 / FALL * np.einsum("vui,ij,vuj->vu", waves, spread(target) - spread(beam), waves)
+    changed = np.fft.ifft2(np.fft.fft2(plane, shape) * np.exp(-exponents)).real[: plane.shape[0], : plane.shape[1]]
+    return changed * area(spread(target)) / area(spread(beam))
+
+
+def small_step_case(name: str, vis: Step, restoringbeam: object, **parameters: object) -> Case:
+    """CASA leaves the residual in the PSF's beam when the step is small in some direction."""
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        mine, own = ours["image"], ours["own"]
+        yield from description(mine, casa["image"])
+        yield compare.beams(ours["pbcor"], casa["pbcor"])
+        yield of_peak("in the PSF's beam", inner(own.planes), inner(casa["own"].planes), 2e-3)
+        cell = 3600 * own.header["CDELT2"]
+        truth = inner(np.array([in_beam(*plane) for plane in zip(own.planes, repeat(cell), own.beams, mine.beams)]))
+        yield from against_truth(inner(mine.planes), truth, 2e-3)
+        yield nearer_than_casa("restored", inner(mine.planes), inner(casa["image"].planes), truth)
+
+    cube = tclean(vis, **parameters, restoringbeam=restoringbeam)
+    exports = {"image": cube["image"], "pbcor": cube["pbcor"], "own": tclean(vis, **parameters)["image"]}
+    return Case(name, {product: exportfits(step) for product, step in exports.items()}, judge)
+
+
 CASES = [
     *(clean_case(f"restore-{name}", tclean(DISK_LINE, **CLEANED, restoringbeam=beam)) for name, beam in BEAMS.items()),
     uncleaned_case("restore-dirty-larger", tclean(DISK_LINE, **DIRTY, restoringbeam=BEAMS["larger"])),
-    uncleaned_case("restore-dirty-one-axis", tclean(DISK_LINE, **DIRTY, restoringbeam=ONE_AXIS)),
-    uncleaned_case("restore-ragged", tclean(RAGGED, **DIRTY | {"nchan": 6}, restoringbeam="common")),
+    small_step_case("restore-dirty-one-axis", DISK_LINE, ONE_AXIS, **DIRTY),
+    small_step_case("restore-ragged", RAGGED, "common", **DIRTY | {"nchan": 6}),
 ]
