@@ -20,7 +20,7 @@ interface BeamChange {
 
 export const changeBeam = defineStage({
   name: 'beam',
-  version: 2,
+  version: 3,
   travels: true,
   counted: 'beam',
   run: ({ image, components, beam, target, geometry }: BeamChange, work): Plane =>

@@ -1,6 +1,5 @@
 // A beam that encloses every plane's, found as CASA finds it. Start from the largest. While some beam sticks out of
 // it, take the last such, and merge the two into the smallest ellipse round both. It need not be the smallest round all.
-import { hypot } from '../kernels/math.ts'
 import {
   beamArea,
   beamOf,
@@ -68,22 +67,35 @@ function merge(larger: Beam, other: Beam): Beam {
   // CASA mirrors the other beam when their angles differ by over 90 degrees. Its result is then grown until it fits.
   const turn = other.angle - larger.angle
   const seen = Math.abs(turn) > Math.PI / 2 ? { ...other, angle: larger.angle - turn } : other
-  let merged = beamOf(smallestRound(spreadOf(larger), spreadOf(seen)))
+  let merged = beamOf(smallestRound(larger, seen))
   do merged = scaledBeam(merged, GROWTH)
   while (!encloses(merged, larger) || !encloses(merged, other))
   return merged
 }
 
 /**
- * In axes that make A a unit circle, B has squared widths high > 1 > low, the roots of det(B - t A) = 0. The answer
- * has widths high and 1 along the same axes, which is A + (high - 1) / (high - low) * (B - low A).
+ * In axes that make A a unit circle, B has the squared widths 1 + mean + half and 1 + mean - half, the roots of
+ * det(B - t A) = 0. They are found for D = B - A, so that beams which differ by a hair lose no digits.
  */
-function smallestRound(a: Spread, b: Spread): Spread {
-  // The roots are found for B - A, so that beams which differ by a hair lose no digits.
-  const d = { xx: b.xx - a.xx, xy: b.xy - a.xy, yy: b.yy - a.yy }
+function relativeWidths(a: Spread, d: Spread): { mean: number; half: number } {
   const mean = (a.xx * d.yy + a.yy * d.xx - 2 * a.xy * d.xy) / (2 * determinant(a))
-  const half = hypot(mean, Math.sqrt(Math.max(0, -determinant(d) / determinant(a))))
-  const share = half > 0 ? (mean + half) / (2 * half) : 0
-  const part = (name: keyof Spread): number => a[name] + share * (d[name] - (mean - half) * a[name])
+  return { mean, half: Math.sqrt(Math.max(0, mean * mean - determinant(d) / determinant(a))) }
+}
+
+/** The target's width over the beam's, in the direction where that is least. */
+export function leastWidthRatio(beam: Beam, target: Beam): number {
+  const { mean, half } = relativeWidths(spreadOf(beam), spreadBetween(beam, target))
+  return Math.sqrt(1 + mean - half)
+}
+
+/**
+ * In axes that make A a unit circle, B has squared widths high > 1 > low. The answer has widths high and 1 along the
+ * same axes, which is A + (high - 1) / (high - low) * (B - low A).
+ */
+function smallestRound(first: Beam, second: Beam): Spread {
+  const [a, d] = [spreadOf(first), spreadBetween(first, second)]
+  const { mean, half } = relativeWidths(a, d)
+  const share = half > Math.abs(mean) ? (mean + half) / (2 * half) : Number(mean > 0)
+  const part = (name: keyof Spread): number => a[name] + share * (d[name] - Math.min(mean - half, 0) * a[name])
   return { xx: part('xx'), xy: part('xy'), yy: part('yy') }
 }

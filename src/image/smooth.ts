@@ -7,9 +7,9 @@
 import { addConvolution, gainScales, newTransfer, rowsOf, type Transfer } from '../fourier/convolve.ts'
 import { floats, integers, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { square } from '../kernels/math.ts'
+import { log, pow, square } from '../kernels/math.ts'
 import { beamArea, beamOf, eigenvalues, FALL, type Spread, spreadInPixels } from './beam.ts'
-import { isNearBeam, spreadBetween } from './common-beam.ts'
+import { isNearBeam, leastWidthRatio, spreadBetween } from './common-beam.ts'
 import { blankInfinities, convolveSampledGaussian } from './convolve-plane.ts'
 import { gaussianReach } from './gaussian.ts'
 import type { Beam, Geometry, SkyGrid } from './header.ts'
@@ -28,14 +28,17 @@ const MARGIN = FADE.length + 1
 
 /** A beam may be narrowed to this share of its width. Beyond that, the noise of the longest baselines takes over. */
 export const MIN_WIDTH_RATIO = 0.8
-/** Narrowing raises no spatial frequency by more than 2 to this power: the highest hold only rounding. */
-const MAX_GAIN_POWER = 4
+/**
+ * Where a beam's transform has fallen below this, a PSF's is no longer like it, so narrowing raises it no further.
+ * At MIN_WIDTH_RATIO a point's peak is then 2 to 8 % low in simulated PSFs. With no limit it can be a third too high.
+ */
+const LAST_NARROWED_LEVEL = 0.05
 
 /** The most memory that `smoothToBeam` needs beside the plane, in planes. */
 export const SMOOTHING_PLANES = 6
 
 /** The transform of a Gaussian of unit sum, less 1: it gives what the Gaussian adds to an image. */
-function changeTransfer({ xx, xy, yy }: Spread, nx: number, ny: number): Transfer {
+function changeTransfer({ xx, xy, yy }: Spread, maxGain: number, nx: number, ny: number): Transfer {
   const [reachX, reachY] = [xx, yy].map((part) => Math.ceil(gaussianReach(Math.abs(part))))
   const transfer = newTransfer(nx, ny, reachX, reachY)
   const [width, { length: height, positions }] = [transfer.planX.length, transfer.planY]
@@ -46,7 +49,7 @@ function changeTransfer({ xx, xy, yy }: Spread, nx: number, ny: number): Transfe
     const fall = -square(Math.PI) / (FALL * Math.LN2)
     const form = [xx / square(width), (2 * xy) / (width * height), yy / square(height)].map((part) => fall * part)
     const scales = gainScales(transfer)
-    gaussianGains(transfer.gains, scales.length / 4, vs, height, scales, ...form, MAX_GAIN_POWER)
+    gaussianGains(transfer.gains, scales.length / 4, vs, height, scales, ...form, log(maxGain) / Math.LN2)
   })
   return transfer
 }
@@ -65,13 +68,19 @@ function extended(pixels: Float32Array, { nx, ny }: Geometry): Float32Array {
   return wide
 }
 
-function convolveByTransform(pixels: Float32Array, geometry: Geometry, spread: Spread, sum: number): void {
+function convolveByTransform(
+  pixels: Float32Array,
+  geometry: Geometry,
+  spread: Spread,
+  sum: number,
+  maxGain: number,
+): void {
   const { nx, ny } = geometry
   const width = nx + 2 * MARGIN
   scoped(() => {
     blankInfinities(pixels)
     const wide = extended(pixels, geometry)
-    scoped(() => addConvolution(rowsOf(wide), changeTransfer(spread, width, ny + 2 * MARGIN), 1, wide))
+    scoped(() => addConvolution(rowsOf(wide), changeTransfer(spread, maxGain, width, ny + 2 * MARGIN), 1, wide))
     for (let y = 0, at = MARGIN * width + MARGIN; y < ny; y++, at += width) wide.copyWithin(y * nx, at, at + nx)
     scaleFloats(wide, sum, pixels.length)
     copyBlanks(wide, wide, pixels.length)
@@ -82,12 +91,18 @@ function convolveByTransform(pixels: Float32Array, geometry: Geometry, spread: S
 
 /**
  * Convolves a plane in place with a Gaussian whose integral is `sum`. Its spread is in square pixels, and narrows the
- * beam in a direction where it is negative. Blanks stay blank.
+ * beam in a direction where it is negative, raising no spatial frequency by more than `maxGain`. Blanks stay blank.
  */
-export function convolveGaussian(pixels: Float32Array, geometry: Geometry, spread: Spread, sum: number): void {
+export function convolveGaussian(
+  pixels: Float32Array,
+  geometry: Geometry,
+  spread: Spread,
+  sum: number,
+  maxGain = 1,
+): void {
   const shape = beamOf(spread)
   if (eigenvalues(spread)[1] >= WELL_SAMPLED) convolveSampledGaussian(pixels, geometry, shape, sum / beamArea(shape))
-  else convolveByTransform(pixels, geometry, spread, sum)
+  else convolveByTransform(pixels, geometry, spread, sum, maxGain)
 }
 
 /** How many pixels away `convolveGaussian` feels an edge. */
@@ -108,5 +123,6 @@ export function smoothToBeam(
 ): void {
   if (isNearBeam(beam, target)) return
   const spread = spreadInPixels(spreadBetween(beam, target), { geometry, rotation })
-  convolveGaussian(pixels, geometry, spread, beamChangeFactor(beam, target, isPerBeam))
+  const maxGain = pow(LAST_NARROWED_LEVEL, Math.min(square(leastWidthRatio(beam, target)) - 1, 0))
+  convolveGaussian(pixels, geometry, spread, beamChangeFactor(beam, target, isPerBeam), maxGain)
 }

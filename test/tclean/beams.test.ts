@@ -105,6 +105,16 @@ describe('restoringbeam', () => {
     expect(warnings).toBe('[]')
   })
 
+  test('an uncleaned point keeps its peak to a tenth in the narrowest beam that is allowed', async () => {
+    const point = split(readVis(TINY), { field: 'J0730-1141' })
+    const options = { niter: 0, nchan: 1, cell: '0.2arcsec' }
+    const own = await exported(here, options, ['image'], point)
+    const { major, minor, angle } = own.image.beams[0]
+    const restoringbeam = [`${0.801 * major}arcsec`, `${0.801 * minor}arcsec`, `${angle}deg`]
+    const { image } = await exported(here, { ...options, restoringbeam }, ['image'], point)
+    expect(Math.abs(largest(image.pixels) / largest(own.image.pixels) - 1)).toBeLessThan(0.1)
+  })
+
   test('a plane of short baselines inflates the common beam, unless it is trimmed', async () => {
     const ragged = flagdata(DISK, { spw: '*:0~9', uvrange: '>60m' })
     const options = { start: 8, width: 1, nchan: 7, interpolation: 'nearest', niter: 0, spw: '0' }
