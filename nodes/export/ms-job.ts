@@ -81,7 +81,7 @@ function writeBlock(work: Work, writer: StripWriter, block: BlockJob, spectra: b
 /** Writes blocks into their places in a draft's main table. */
 export const writeRows = defineStage<RowsJob, RowsWritten>({
   name: 'exportms.rows',
-  version: 2,
+  version: 3,
   cached: false,
   run({ blocks, spectra, $draft }, work) {
     const writer = new StripWriter($draft)
