@@ -8,7 +8,8 @@ import numpy as np
 from harness.case import Case, Images, description
 from harness.common import BRIGGS, CAREFUL, DEEP, LINE
 from harness.compare import Difference, of_peak
-from harness.deep import deep_case
+from harness.deep import deep_case, true_planes
+from harness.direct_mosaic import direct_mosaic
 from harness.steps import Step, exportfits, read_vis, tclean
 
 MOSAIC = {"gridder": "mosaic", "field": "Disk"}
@@ -22,7 +23,18 @@ ANTENNAE_IMAGE = {"gridder": "mosaic", "imsize": 400, "cell": "0.18arcsec", "pha
 TOLERANCES = {"dirty": 0.01, "psf": 0.01, "pb": 0.01, "pbcor": 0.01, "weight": 0.03}
 SPARSE_CLEAN = COARSE | PLANES | BRIGGS | DEEP | {"threshold": "30mJy"}
 FIELDS_SKY = ("fields", "line", "continuum")
-FALSE_FLUX = {"model flux, relative (deep)": "CASA takes false components at the rim, and 8 % less in short cycles"}
+LUPUS = tuple(f"uvfits/lupus3mms_aca/pointing{number}.uvfits" for number in range(1, 12))
+LUPUS_CUBE = {
+    "gridder": "mosaic",
+    "phasecenter": "J2000 16h09m18.1s -39d04m44.0s",
+    "imsize": 256,
+    "cell": "2arcsec",
+    "specmode": "cube",
+    "restfreq": "115.271202GHz",
+    "start": 3,
+    "nchan": 3,
+    "interpolation": "nearest",
+}
 
 
 def dirty_mosaic(name: str, cube: Step) -> Case:
@@ -41,6 +53,59 @@ def dirty_mosaic(name: str, cube: Step) -> Case:
     return Case(name, {product: exportfits(cube[product]) for product in (*TOLERANCES, "sumwt")}, judge)
 
 
+def summed_mosaic(name: str, files: tuple[str, ...], **parameters: object) -> Case:
+    """Where CASA's cut kernel takes its beams beyond the tolerances, a direct sum stands in for its images."""
+    cube = tclean(read_vis(*files), **parameters)
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from description(ours["pbcor"], casa["pbcor"])
+        trusted = casa["pb"].planes > 0.5
+        yield of_peak("mosaic psf", np.where(trusted, ours["psf"].planes, np.nan), casa["psf"].planes, TOLERANCES["psf"])
+        yield of_peak("mosaic sumwt", ours["sumwt"].planes, casa["sumwt"].planes, 0.01)
+        y, x = (axis[::23] for axis in np.nonzero(trusted.all(axis=0)))
+        sums = direct_mosaic(files, casa["pbcor"], x, y)
+        for product, true in sums.items():
+            mine, theirs = (np.abs(side[product].planes[:, y, x] - true).max() / true.max() for side in (ours, casa))
+            yield Difference(f"mosaic {product} against a direct sum", mine, 2e-3)
+            yield Difference(f"mosaic {product}'s error, of CASA's", mine / theirs, 1)
+
+    products = ("pbcor", "pb", "psf", "weight", "sumwt")
+    return Case(name, {product: exportfits(cube[product]) for product in products}, judge)
+
+
+def small_mosaic(name: str, small: Step, large: Step) -> Case:
+    """With natural weights the corrected image does not depend on imsize. CASA's does once the image is smaller than a
+    primary beam, so the middle of its larger image stands in for it.
+    """
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from description(ours["pbcor"], casa["pbcor"])
+        margin = (large.parameters["imsize"] - small.parameters["imsize"]) // 2
+        pbcor, pb = (casa[f"large {product}"].planes[:, margin:-margin, margin:-margin] for product in ("pbcor", "pb"))
+        trusted = np.where(pb > 0.5, pb, np.nan)
+        yield of_peak("mosaic pb", np.where(pb > 0.5, ours["pb"].planes, np.nan), pb, TOLERANCES["pb"])
+        yield of_peak("mosaic pbcor", ours["pbcor"].planes * trusted, pbcor * trusted, TOLERANCES["pbcor"])
+
+    exports = {product: exportfits(small[product]) for product in ("pbcor", "pb")}
+    return Case(name, exports | {f"large {product}": exportfits(large[product]) for product in exports}, judge)
+
+
+def with_true_flux(case: Case, sky: tuple[str, ...]) -> Case:
+    """For a clean in which CASA takes false components at the rim: the model's flux must be nearer to the sky's."""
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        yield from (one for one in case.judge(ours, casa) if not one.what.startswith("model flux"))
+        image = casa["image"]
+        cell = 3600 * image.header["CDELT2"]
+        pixels_in_beam = np.pi / (4 * np.log(2)) * image.beams[:, 0] * image.beams[:, 1] / cell**2
+        true = (np.nansum(true_planes(image, sky[0], sky[1:]) * casa["pb"].planes, axis=(1, 2)) / pixels_in_beam).sum()
+        mine, theirs = (np.nansum(side["model"].planes) for side in (ours, casa))
+        note = f"{mine:.4f} Jy, CASA {theirs:.4f}, the sky {true:.4f}"
+        yield Difference("model flux's error, of CASA's", abs(mine - true) / abs(theirs - true), 1, note)
+
+    return replace(case, judge=judge)
+
+
 CASES = [
     dirty_mosaic("mosaic-natural", tclean(FIELDS, **COARSE | PLANES)),
     dirty_mosaic("mosaic-briggs", tclean(FIELDS, **COARSE | PLANES | BRIGGS | {"interpolation": "linear"})),
@@ -52,7 +117,9 @@ CASES = [
     dirty_mosaic("mosaic-mfs", tclean(FIELDS, **COARSE | BRIGGS, spw="*:0~7", mosweight=False)),
     dirty_mosaic("mosaic-seven", tclean(SEVEN, **FINE | PLANES | BRIGGS)),
     dirty_mosaic("mosaic-nineteen", tclean(read_vis("patch"), **COARSE | PLANES | BRIGGS | {"imsize": 288})),
-    replace(deep_case("mosaic-clean", tclean(FIELDS, **SPARSE_CLEAN), sky=FIELDS_SKY), intended=FALSE_FLUX),
+    summed_mosaic("mosaic-lupus", LUPUS, **LUPUS_CUBE),
+    small_mosaic("mosaic-small-mixed", *(tclean(MIXED, **COARSE | PLANES | {"imsize": size}) for size in (90, 200))),
+    with_true_flux(deep_case("mosaic-clean", tclean(FIELDS, **SPARSE_CLEAN), sky=FIELDS_SKY), FIELDS_SKY),
     deep_case("mosaic-clean-short-cycles", tclean(FIELDS, **SPARSE_CLEAN, cycleniter=20)),
     # At 30 mJy CASA diverges at the rim, which only the 7 m dishes see.
     deep_case("mosaic-clean-mixed", tclean(MIXED, **COARSE | PLANES | BRIGGS | CAREFUL, threshold="60mJy")),

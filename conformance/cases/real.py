@@ -1,7 +1,5 @@
 """Real observations: two from ALMA, and a line from the SMA in UVFITS."""
 
-from dataclasses import replace
-
 from harness.case import clean_case, dirty_case
 from harness.common import BRIGGS, CAREFUL, LINE
 from harness.steps import read_vis, tclean
@@ -15,7 +13,6 @@ CO65_WIDE = {"imsize": 640, "cell": "0.05arcsec"}
 HD142_IMAGE = BRIGGS | {"imsize": 200, "cell": "0.06arcsec"}
 # The whole field is above pblimit, in recube's primary beam and in CASA's.
 DMTAU_CUBE = LINE | BRIGGS | {"imsize": 96, "cell": "0.4arcsec"}
-SMA_BEAM = {"primary beam, of the peak": "recube gives the SMA an Airy disk, and CASA a wider pattern"}
 
 CASES = [
     dirty_case("real-co65-natural", tclean(CO65, **CO65_WIDE)),
@@ -24,7 +21,7 @@ CASES = [
     dirty_case("real-hd142-dirty", tclean(HD142, **HD142_IMAGE), ("dirty", "psf")),
     clean_case("real-hd142-clean", tclean(HD142, **HD142_IMAGE | CAREFUL, threshold="30mJy"), ("image", "residual")),
     # CASA's interpolation loses the ninth channel to rounding.
-    replace(dirty_case("real-dmtau-dirty", tclean(DMTAU, **DMTAU_CUBE, nchan=8), ("dirty", "psf")), intended=SMA_BEAM),
+    dirty_case("real-dmtau-dirty", tclean(DMTAU, **DMTAU_CUBE, nchan=8), ("dirty", "psf")),
     clean_case(
         "real-dmtau-clean",
         tclean(DMTAU, **DMTAU_CUBE | CAREFUL, threshold="300mJy"),

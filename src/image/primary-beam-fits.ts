@@ -74,7 +74,7 @@ function atcaFit(frequency: number): Fit {
   }
 }
 
-/** A telescope's pattern near a frequency in Hz. All but MeerKAT's are CASA's. */
+/** A telescope's pattern near a frequency in Hz. All but MeerKAT's and the WSRT's are CASA's. */
 export function fitOf(name: FitName, frequency: number): Fit {
   switch (name) {
     case 'ATCA':
@@ -94,7 +94,7 @@ export function fitOf(name: FitName, frequency: number): Fit {
     case 'SMA':
       return { power: (x) => evenPolynomial(SMA_TERMS, x / FIT_REACHES.SMA) }
     case 'WSRT': {
-      // The sixth power of a cosine.
+      // The observatory's sixth power of a cosine. CASA has the same scales, but takes the eighth power.
       const scale = frequency > 800e6 ? 0.01891 : 0.0183
       return { variant: scale, power: (x) => square(cos(scale * x) * square(cos(scale * x))) }
     }

@@ -28,6 +28,34 @@ test.each([
   for (const [index, level] of expected.entries()) expect(levels[10 * (index + 1)]).toBeCloseTo(level, 3)
 })
 
+// From the same: the telescope, its dishes' size, Hz, the cell in arcsec, and the levels 10, 20, 30 and 40 pixels out.
+test.each([
+  ['SMA', 6, 230e9, 1.12, [0.8783, 0.5881, 0.2882, 0.0941]],
+  ['IRAMPDB', 15, 100e9, 1.03, [0.8636, 0.5262, 0.2043, 0.0334]],
+  ['BIMA', 6.1, 100e9, 2.54, [0.8736, 0.5823, 0.2961, 0.1149]],
+  ['ATCA', 22, 1.4e9, 50.2, [0.8584, 0.5236, 0.1995, 0.0415]],
+  ['ATCA', 22, 2.2e9, 32.0, [0.8698, 0.5604, 0.25, 0.0759]],
+  ['ATCA', 22, 5.5e9, 12.8, [0.8559, 0.5328, 0.2217, 0.0481]],
+  ['ATCA', 22, 6.9e9, 10.2, [0.8595, 0.5434, 0.235, 0.0556]],
+  ['ATCA', 22, 9e9, 7.81, [0.864, 0.557, 0.2527, 0.066]],
+  ['ATCA', 22, 20e9, 3.52, [0.866, 0.5399, 0.2196, 0.0525]],
+  ['ATCA', 22, 90e9, 0.781, [0.853, 0.5437, 0.21, 0.058]],
+  ['ATA', 6.1, 1.4e9, 181.0, [0.8714, 0.5406, 0.2178, 0.0396]],
+  ['NGVLA', 18, 30e9, 2.86, [0.8558, 0.5218, 0.2027, 0.0333]],
+])("the beam of the %s (%d m) at %d Hz is CASA's", (telescope, diameter, frequency, cell, expected) => {
+  const levels = levelsOf(dishOf(telescope, diameter, frequency), frequency, cell / 60)
+  for (const [index, level] of expected.entries()) expect(levels[10 * (index + 1)]).toBeCloseTo(level, 3)
+})
+
+test.each([
+  ['MeerKAT', 1.5e9, 57.5],
+  ['WSRT', 1.42e9, 35],
+])('the beam of %s at %d Hz has its published width of %d arcmin', (telescope, frequency, width) => {
+  const levels = levelsOf(dishOf(telescope, 0, frequency), frequency, width / 20)
+  expect(levels[0]).toBeCloseTo(1, 6)
+  expect(levels[10]).toBeCloseTo(0.5, 2)
+})
+
 test("a plane's EVLA beam follows from its own frequency, not from the cube's first", () => {
   expect(levelsOf(dishOf('EVLA', 25, 4.7e9), 7.9e9, 0.1)).toEqual(levelsOf(dishOf('evla ', 25, 7.9e9), 7.9e9, 0.1))
 })

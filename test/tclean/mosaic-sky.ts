@@ -20,7 +20,7 @@ const axes = ({ ra, dec }) => [
   [Math.cos(dec) * Math.cos(ra), Math.cos(dec) * Math.sin(ra), Math.sin(dec)],
 ]
 
-function directionOf([east, north]) {
+export function directionOf([east, north]) {
   const [l, m] = [east * ARCSEC, north * ARCSEC]
   const [u, v, w] = axes({ ra: RA, dec: DEC })
   const [x, y, z] = u.map((_, axis) => l * u[axis] + m * v[axis] + Math.sqrt(1 - l * l - m * m) * w[axis])
@@ -41,7 +41,7 @@ function jinc(x) {
   return (angles.reduce((sum, angle) => sum + Math.cos(x * Math.cos(angle)) * Math.sin(angle) ** 2, 0) * 2) / 100
 }
 
-function pattern(sizes, [l, m], frequency) {
+export function pattern(sizes, [l, m], frequency) {
   const arcminutes = Math.hypot(l, m) / ARCSEC / 60
   if ((arcminutes * frequency) / 1e9 > 60 * (sizes.includes(7) ? 3.568 : 1.784)) return 0
   const [first, second] = sizes.map((size) => {
@@ -107,8 +107,9 @@ const observe = defineStage({
   version: 1,
   run({ plan, field, scan }, work) {
     const details = rowsOf(field, scan)
-    const [rows, channels] = [details.time.length, FREQUENCIES.length]
-    const spectra = FREQUENCIES.map((frequency) => valuesOf(plan, field, scan, frequency))
+    const { frequencies = FREQUENCIES } = plan
+    const [rows, channels] = [details.time.length, frequencies.length]
+    const spectra = frequencies.map((frequency) => valuesOf(plan, field, scan, frequency))
     const data = Float32Array.from({ length: 4 * rows * channels }, (_, at) => {
       return spectra[(at >> 2) % channels][2 * Math.floor(at / 4 / channels) + (at % 2)]
     })
@@ -117,7 +118,7 @@ const observe = defineStage({
   },
 })
 
-/** Takes `pointings`, `sources` as `[east, north, flux]`, and how many of the dishes are `small`, of 7 m. */
+/** Takes `pointings`, `sources` as `[east, north, flux]`, and how many of the dishes are `small`, of 7 m. They come first. `names` and `frequencies` may be given. */
 export const mosaicOf = defineTask({
   name: 'test.mosaic',
   run(plan, _, { work }) {
@@ -129,21 +130,22 @@ export const mosaicOf = defineTask({
         return { ...ids, rows: time.length, times: Float64Array.of(time[0], time.length), sources }
       }),
     )
+    const frequencies = Float64Array.from(plan.frequencies ?? FREQUENCIES)
     const meta = {
       antennas: Array.from({ length: ANTENNAS }, (_, antenna) => ({
-        name: `DA${antenna}`,
+        name: `${antenna < plan.small ? 'CM' : 'DA'}${antenna}`,
         station: `A${antenna}`,
         position: [2225142, -5440307, -2481030],
         diameter: plan.diameter ?? sizeOf(antenna, plan.small ?? 0),
       })),
-      fields: plan.pointings.map((offset) => ({
-        name: 'Sky',
+      fields: plan.pointings.map((offset, field) => ({
+        name: plan.names?.[field] ?? 'Sky',
         direction: directionOf(offset),
         source: 0,
         moves: false,
       })),
       windows: [
-        { name: '', frame: 'LSRK', frequencies: Float64Array.from(FREQUENCIES), widths: Float64Array.of(1e6, 1e6) },
+        { name: '', frame: 'LSRK', frequencies, widths: frequencies.map(() => frequencies[1] - frequencies[0]) },
       ],
       polarizations: [['XX', 'YY']],
       descriptions: [{ window: 0, polarization: 0 }],
