@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from harness import compare
 from harness.case import Case, Images, description, dirty_case
 from harness.common import BRIGGS, CUBE, DISK
 from harness.compare import PRIMARY_BEAM_TOLERANCE, Difference, inner, of_peak
+from harness.direct import plane_samples
 from harness.steps import Step, exportfits, read_vis, tclean
 
 FIELDS = read_vis("fields")
@@ -45,6 +47,38 @@ def added_fields(name: str, fields: tuple[int, ...], phasecenter: int) -> Case:
     return Case(name, exports, judge)
 
 
+def coarse_cells(name: str, size: int, arcsec: float) -> Case:
+    """Pixels too coarse for the longest baselines. CASA also drops those near the edge of its grid, so a direct sum of
+    all the baselines that the pixels can hold stands in for its images and its beam.
+    """
+    coarse = tclean(
+        read_vis("pipeline"), **CUBE | {"field": "Disk", "nchan": 3, "imsize": size, "cell": f"{arcsec}arcsec"}
+    )
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        like, cell = casa["dirty"], np.radians(arcsec / 3600)
+        yield compare.labels(ours["dirty"], like)
+        yield compare.sky(ours["dirty"], like)
+        yield from compare.spectral_axis(ours["dirty"], like)
+        yield of_peak("primary beam", ours["pb"].planes, casa["pb"].planes, PRIMARY_BEAM_TOLERANCE)
+        centres = like.wcs.spectral.wcs_pix2world(np.arange(len(like.planes)), 0)[0]
+        offsets = (np.arange(size) - size // 2) * cell
+        for plane, samples in enumerate(plane_samples("pipeline", centres, abs(like.header["CDELT3"]))):
+            weights = samples.weights * (np.abs(samples.uv) * cell < 0.5).all(axis=1)
+            west = np.exp(2j * np.pi * np.outer(samples.uv[:, 0], offsets))
+            north = np.exp(-2j * np.pi * np.outer(offsets, samples.uv[:, 1]))
+            for product, values in (("dirty", samples.values), ("psf", 1)):
+                true = ((north * weights * values) @ west).real / weights.sum()
+                mine, theirs = (compare.worst(side[product].planes[plane] - true) / true.max() for side in (ours, casa))
+                yield Difference(f"{product} against a direct sum", mine, 2e-3)
+                yield Difference(f"{product}'s error, of CASA's", mine / theirs, 1)
+            yield Difference(
+                "sumwt against a direct sum", abs(ours["sumwt"].planes[plane, 0, 0] / (2 * weights.sum()) - 1), 2e-3
+            )
+
+    return Case(name, {product: exportfits(coarse[product]) for product in ("dirty", "psf", "pb", "sumwt")}, judge)
+
+
 CASES = [
     cube("centre-icrs", phasecenter="ICRS 07:03:43.35 -11.33.05.5"),
     cube("centre-j2000", phasecenter="J2000 07h03m43.1 -11d33m08.9"),
@@ -55,7 +89,7 @@ CASES = [
     cube("size-odd", imsize=[75, 81]),
     cube("size-odd-shared", imsize=[75, 81], perchanweightdensity=False),
     cube("size-unequal-cells", imsize=[80, 100], cell=["0.18arcsec", "0.12arcsec"]),
-    cube("size-coarse-cells", imsize=64, cell="0.4arcsec"),
+    coarse_cells("size-coarse-cells", size=64, arcsec=0.4),
     cube("pb-default", **WIDE),
     cube("pb-limit", **WIDE, pblimit=0.5),
     cube("pb-negative-limit", **WIDE, pblimit=-0.3),

@@ -8,7 +8,7 @@ import numpy as np
 from harness.case import Case, Images, description
 from harness.common import BRIGGS, CAREFUL, DEEP, LINE
 from harness.compare import Difference, of_peak
-from harness.deep import deep_case, true_planes
+from harness.deep import FALL, deep_case, true_planes
 from harness.direct_mosaic import direct_mosaic
 from harness.steps import Step, exportfits, read_vis, tclean
 
@@ -23,6 +23,7 @@ ANTENNAE_IMAGE = {"gridder": "mosaic", "imsize": 400, "cell": "0.18arcsec", "pha
 TOLERANCES = {"dirty": 0.01, "psf": 0.01, "pb": 0.01, "pbcor": 0.01, "weight": 0.03}
 SPARSE_CLEAN = COARSE | PLANES | BRIGGS | DEEP | {"threshold": "30mJy"}
 FIELDS_SKY = ("fields", "line", "continuum")
+EMPTY_SKY_JY_PER_BEAM = 0.003
 LUPUS = tuple(f"uvfits/lupus3mms_aca/pointing{number}.uvfits" for number in range(1, 12))
 LUPUS_CUBE = {
     "gridder": "mosaic",
@@ -60,7 +61,9 @@ def summed_mosaic(name: str, files: tuple[str, ...], **parameters: object) -> Ca
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
         yield from description(ours["pbcor"], casa["pbcor"])
         trusted = casa["pb"].planes > 0.5
-        yield of_peak("mosaic psf", np.where(trusted, ours["psf"].planes, np.nan), casa["psf"].planes, TOLERANCES["psf"])
+        yield of_peak(
+            "mosaic psf", np.where(trusted, ours["psf"].planes, np.nan), casa["psf"].planes, TOLERANCES["psf"]
+        )
         yield of_peak("mosaic sumwt", ours["sumwt"].planes, casa["sumwt"].planes, 0.01)
         y, x = (axis[::23] for axis in np.nonzero(trusted.all(axis=0)))
         sums = direct_mosaic(files, casa["pbcor"], x, y)
@@ -91,17 +94,21 @@ def small_mosaic(name: str, small: Step, large: Step) -> Case:
 
 
 def with_true_flux(case: Case, sky: tuple[str, ...]) -> Case:
-    """For a clean in which CASA takes false components at the rim: the model's flux must be nearer to the sky's."""
+    """For a clean in which CASA takes false components at the rim, so that the two models' sums cannot be compared.
+    Both the flux on the sources and that on empty sky must be nearer to the truth than CASA's.
+    """
 
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
         yield from (one for one in case.judge(ours, casa) if not one.what.startswith("model flux"))
         image = casa["image"]
-        cell = 3600 * image.header["CDELT2"]
-        pixels_in_beam = np.pi / (4 * np.log(2)) * image.beams[:, 0] * image.beams[:, 1] / cell**2
-        true = (np.nansum(true_planes(image, sky[0], sky[1:]) * casa["pb"].planes, axis=(1, 2)) / pixels_in_beam).sum()
-        mine, theirs = (np.nansum(side["model"].planes) for side in (ours, casa))
-        note = f"{mine:.4f} Jy, CASA {theirs:.4f}, the sky {true:.4f}"
-        yield Difference("model flux's error, of CASA's", abs(mine - true) / abs(theirs - true), 1, note)
+        pixels_in_beam = np.pi / FALL * image.beams[:, 0] * image.beams[:, 1] / (3600 * image.header["CDELT2"]) ** 2
+        true = np.nan_to_num(true_planes(image, sky[0], sky[1:]) * casa["pb"].planes)
+        is_empty = true < EMPTY_SKY_JY_PER_BEAM
+        for where, chosen in (("on the sources", ~is_empty), ("on empty sky", is_empty)):
+            flux = (true / pixels_in_beam[:, None, None])[chosen].sum()
+            mine, theirs = (np.nansum(side["model"].planes[chosen]) for side in (ours, casa))
+            note = f"{mine:.4f} Jy, CASA {theirs:.4f}, the sky {flux:.4f}"
+            yield Difference(f"error of the flux {where}, of CASA's", abs(mine - flux) / abs(theirs - flux), 1, note)
 
     return replace(case, judge=judge)
 

@@ -1,4 +1,4 @@
-"""A naturally weighted mosaic of ALMA's 7 m dishes by a direct Fourier sum on the sphere, from UVFITS of one pointing each."""
+"""A naturally weighted mosaic of ALMA's 7 m dishes by a direct sum on the sphere, from one UVFITS a pointing."""
 
 from collections.abc import Iterable
 

@@ -3,11 +3,10 @@
 import numpy as np
 
 from harness.compare import LIGHT_SPEED
+from harness.direct import TARGET_FIELD
 from harness.fits_image import FitsImage
 from harness.inputs import locate
 from harness.visibilities import read_set
-
-TARGET = 1
 
 
 def interpolate(data: np.ndarray, good: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -20,19 +19,20 @@ def interpolate(data: np.ndarray, good: np.ndarray, place: np.ndarray) -> tuple[
 
 
 def direct_planes(name: str, image: FitsImage, every: slice, channel: int, last_antenna: int) -> dict[str, np.ndarray]:
-    """`every` picks the pixels along each axis. `channel` is flagged on the baselines of antennas 0 to `last_antenna`."""
+    """`every` picks pixels along each axis. `channel` is flagged on the baselines of antennas 0 to `last_antenna`."""
     from simulate import lsrk_over_topo  # It loads CASA, which takes seconds.
 
     vis = read_set(locate(name))
     centres = image.wcs.spectral.wcs_pix2world(np.arange(len(image.planes)), 0)[0]
     east, north = (
-        np.radians(image.header[f"CDELT{axis}"]) * (np.arange(image.header[f"NAXIS{axis}"]) + 1 - image.header[f"CRPIX{axis}"])[every]
+        np.radians(image.header[f"CDELT{axis}"])
+        * (np.arange(image.header[f"NAXIS{axis}"]) + 1 - image.header[f"CRPIX{axis}"])[every]
         for axis in (1, 2)
     )
     dirty, psf = np.zeros((2, len(centres), len(north), len(east)))
     sumwt = np.zeros((len(centres), 1, 1))
     for (window, _), columns in vis.rows.items():
-        rows = {column: values[columns["FIELD_ID"] == TARGET] for column, values in columns.items()}
+        rows = {column: values[columns["FIELD_ID"] == TARGET_FIELD] for column, values in columns.items()}
         good = ~rows["FLAG"].any(axis=2)
         good[np.minimum(rows["ANTENNA1"], rows["ANTENNA2"]) <= last_antenna, channel] = False
         times, stamp = np.unique(rows["TIME"], return_inverse=True)
