@@ -15,7 +15,7 @@ import type { MosaicPlane, Response } from './types.ts'
 
 const mosaicWidePsf = defineStage({
   name: 'mosaic.widepsf',
-  version: 1,
+  version: 2,
   counted: 'widepsf',
   run: (response: Response, work): Artifact =>
     scoped(() => {
