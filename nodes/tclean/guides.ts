@@ -2,7 +2,7 @@
 import type { Work } from '../../graph/stage.ts'
 import type { Automasking } from './automask/task.ts'
 import type { Masks } from './masks/task.ts'
-import type { PrimaryBeams } from './primary.ts'
+import { type PrimaryBeams, primaryBeam } from './primary.ts'
 import type { Guide } from './survey.ts'
 import type { GriddedPlane } from './types.ts'
 
@@ -20,7 +20,7 @@ export function guidesOf(work: Work, { gridded, primary, masks, automasking }: G
   const unmasked = settings && work.keep(new Int32Array(0))
   return masks.map((mask, index) => ({
     mask: mask ?? unmasked,
-    noise: { nsigma, fastnoise, beam: primary?.[index] && limit > 0 ? { ...primary[index], limit } : undefined },
+    noise: { nsigma, fastnoise, beam: primary?.[index] && limit > 0 ? primaryBeam(primary, index, limit) : undefined },
     automask: gridded[index].psf.beam && settings,
     isOnlyPlane: gridded.length === 1,
   }))

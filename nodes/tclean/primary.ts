@@ -57,7 +57,7 @@ const meanBeamsTask = defineTask({
 })
 
 const singleBeams = ({ dishes, header }: Setup): PrimaryBeams =>
-  dishes ? header.spectral.channels.map(({ frequency }) => ({ ...dishes, frequency, limit: 0 })) : null
+  dishes ? header.spectral.channels.map(({ frequency }) => ({ frequency, ...dishes, limit: 0 })) : null
 
 /** The beam of several pointings depends on their weights. A single pointing's needs no data, and must not ask for them. */
 export function primaryBeamsOf(

@@ -26,7 +26,7 @@ import { listPlanes } from './check-planes.ts'
 import { namesMosaic } from './gridder-parameters.ts'
 import { heldStill } from './moving.ts'
 import type { Options, Piece } from './setup-pieces.ts'
-import type { Setup } from './types.ts'
+import type { Feed, Setup } from './types.ts'
 
 /** Taylor terms have no mosaic. Beams that differ by up to this part of their peak are served well by their mean. */
 const MAX_TAYLOR_BEAM_DIFFERENCE = 0.05
@@ -125,6 +125,21 @@ function checkOverlap(beams: readonly (FieldBeam & Pointing)[], lowest: number):
 export function frequencyRange(bands: readonly Band[]): [lowest: number, highest: number] {
   const ends = bands.flatMap(({ frequencies }) => [frequencies[0], frequencies[frequencies.length - 1]])
   return [Math.min(...ends), Math.max(...ends)]
+}
+
+/** The mean frequency of the selected data, with each row's channels counted by their widths. */
+export function meanFrequency({ bands, blocks }: Feed): number {
+  const rows = bands.map(() => 0)
+  for (const block of blocks) rows[block.band] += block.rows
+  let [sum, weight] = [0, 0]
+  for (const [band, { frequencies, widths }] of bands.entries()) {
+    for (const [channel, frequency] of frequencies.entries()) {
+      const own = rows[band] * (Math.abs(widths[channel]) || 1)
+      sum += own * frequency
+      weight += own
+    }
+  }
+  return sum / weight
 }
 
 export function beamsOf(

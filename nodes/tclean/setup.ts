@@ -12,7 +12,8 @@ import type { Block, Vis } from '../vis/vis.ts'
 import { pointingsOf } from './mosaic/pointings.ts'
 import { checkMotion, firstPlace, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
-import { beamsOf, pointingOf } from './setup-beams.ts'
+import { beamsOf, meanFrequency, pointingOf } from './setup-beams.ts'
+import { checkChannels } from './setup-channels.ts'
 import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
 import { axisOf, frameOf, restFrequencyIn, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
 import type { FeedBlock, Setup } from './types.ts'
@@ -117,16 +118,21 @@ export const setupTask = defineTask({
       return { frequencies, widths }
     })
     const feed = { bands, blocks: feeds.flat() }
+    const rules = rulesOf(options, spectral, toLsrk(frame, first, centre))
+    const names = pieces.map(({ name, window }) => `spw ${window} of ${name}`)
+    checkChannels(work, options, feed, rules, names)
     const { beams, dishes } = beamsOf(work, options, header, pieces, bands)
+    const terms = options.deconvolver === 'mtmfs' ? options.nterms : undefined
+    const isMeanOfBand = options.specmode === 'mfs' && (terms ?? 1) === 1
     return {
       header,
       feed: work.save(feed),
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
-      terms: options.deconvolver === 'mtmfs' ? options.nterms : undefined,
-      rules: rulesOf(options, spectral, toLsrk(frame, first, centre)),
+      terms,
+      rules,
       hands: feeds[0][0].hand === undefined ? new Set(feeds[0][0].hands).size : 1,
       beams,
-      dishes,
+      dishes: dishes && isMeanOfBand ? { ...dishes, frequency: meanFrequency(feed) } : dishes,
       pointings: beams === 'single' ? undefined : pointingsOf(work, options, header, pieces, feed, beams === 'mean'),
     }
   },

@@ -38,8 +38,8 @@ export interface Setup {
   readonly hands: number
   /** Whether the data have one primary beam, several that make a mosaic, or several that are gridded as one and averaged. */
   readonly beams: 'single' | 'mosaic' | 'mean'
-  /** Of a single beam. Absent if the dishes' size is unknown. */
-  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing'>
+  /** Of a single beam; absent if the dishes' size is unknown. Its frequency is each plane's own, unless one is given. */
+  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing'> & { readonly frequency?: number }
   /** Of several beams. */
   readonly pointings?: Pointings
 }

@@ -12,7 +12,7 @@ export function readPixel(desk: Desk, plane: Plane, geometry: Geometry, x: numbe
   if (plane.kind === 'constant') return plane.value
   const bytes = plane.kind === 'pixels' && desk.store.peekBytes(plane.pixels.hash, 4 * index, 4)
   if (bytes) return new Float32Array(bytes.buffer)[0]
-  if ((plane.kind === 'limited' || plane.kind === 'corrected') && 'dish' in plane.beam && !plane.beam.others) {
+  if ((plane.kind === 'limited' || plane.kind === 'corrected') && 'dish' in plane.beam) {
     const { pointing } = plane.beam
     const beam = { ...plane.beam, pointing: [pointing[0] - x, pointing[1] - y] as const }
     const value = readPixel(desk, plane.of, geometry, x, y)

@@ -20,7 +20,6 @@ export interface PrimaryBeam {
   readonly frequency: number
   /** Where the dishes point, in pixels counted from 0. */
   readonly pointing: readonly [x: number, y: number]
-  readonly others?: never
   /** Pixels where the beam is at or below this level are blanked. */
   readonly limit: number
 }

@@ -215,10 +215,10 @@ describe('bad input is refused before any long work, and leaves earlier exports 
   test('a selection that is all flagged', async () => {
     const { compute, reduce, folder } = project()
     const { bits } = await reduce()
-    await expect(compute(imageOf(vis, { specmode: 'mfs', spw: '*:0~1' }))).rejects.toThrow(
+    await expect(compute(imageOf(vis, { specmode: 'mfs', field: 'Disk', spw: '*:0~1' }))).rejects.toThrow(
       /all the selected data are flagged/,
     )
-    await expect(compute(imageOf(uvcontsub(vis, { fitspw: '*:0~1' })))).rejects.toThrow(
+    await expect(compute(imageOf(uvcontsub(vis, { fitspw: '*:0~1' }), { field: 'Disk' }))).rejects.toThrow(
       /all the selected data are flagged/,
     )
     expect(digestOf(join(folder, 'cube.fits'))).toBe(bits[0])

@@ -25,7 +25,7 @@ export function visibilitySamples(readRows) {
   const samples = {
     selected: split(few, { correlation: 'XX', uvrange: '>20m', spw: '0:3~9', keepflags: false }),
     averaged: split(few, { width: 3, timebin: '1h', combine: 'scan', datacolumn: 'all' }),
-    modelled: split(uvcontsub(few, { fitspec: fitspw, datacolumn: 'data', writemodel: true }), {
+    modelled: split(uvcontsub(few, { spw: '0', fitspec: fitspw, datacolumn: 'data', writemodel: true }), {
       datacolumn: 'model',
       width: 2,
     }),
@@ -65,11 +65,8 @@ export function cleanSamples() {
   const disk = split(readVis(TINY), { field: 'Disk' })
   const plane = { ...CUBE, start: '4km/s', nchan: 1, niter: 60, threshold: '20mJy' }
   const clean = (changes, vis = disk) => recube.tclean(vis, { ...plane, ...changes })
-  const moved = phaseshift(disk, { phasecenter: 'J2000 07:03:43.6 -11.33.06' })
-  const mosaic = clean(
-    { gridder: 'mosaic', weighting: 'briggs', mask: 'circle[[24pix,24pix],9pix]' },
-    concat([disk, moved]),
-  )
+  const pair = recube.simulate({ antennas: 8, scans: 4, nchan: 8, pointings: 2 })
+  const mosaic = clean({ weighting: 'briggs', mask: 'circle[[24pix,24pix],9pix]' }, pair)
   const wide = recube.tclean(disk, { imsize: 48, cell: '0.35arcsec', deconvolver: 'mtmfs', scales: [0, 4], niter: 50 })
   const scaled = clean({ deconvolver: 'multiscale', scales: [0, 3, 6], interpolation: 'cubic', stokes: 'pseudoI' })
   return [
@@ -77,7 +74,8 @@ export function cleanSamples() {
     clean({ deconvolver: 'clark', mask: 'circle[[24pix,24pix],6pix]', pbmask: 0.5, startmodel: scaled.model }).image,
     clean({ usemask: 'auto-multithresh', automask: 'pipeline', sidelobethreshold: 1 }).mask,
     clean({ nchan: 2, weighting: 'briggsbwtaper', uvtaper: '1arcsec', restoringbeam: '3.2arcsec' }).image,
-    [mosaic.pbcor, mosaic.weight, mosaic.psf],
+    [mosaic.pbcor, mosaic.weight, mosaic.psf, clean({ gridder: 'standard' }, pair).pb],
+    clean({ nchan: 2, interpolation: 'linear', weighting: 'briggs' }).dirty,
     [wide.alpha, wide.psf.tt1],
   ]
 }

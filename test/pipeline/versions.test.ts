@@ -72,7 +72,6 @@ const UNPINNED = [
   'tclean.setup',
   'tclean.needs',
   'tclean.taylor',
-  'tclean.pointings',
   'exportms.subtables',
   'exportms.weights',
   'fileWeights',

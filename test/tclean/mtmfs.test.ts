@@ -223,7 +223,8 @@ describe('tclean', () => {
     expect(made.smoothAlpha.beams[0].major).toBeCloseTo(2, 5)
   })
 
-  it("takes the primary beam's own spectrum out of the index and of the corrected terms", async () => {
+  /** A point near the half power of ALMA's beam, in nine channels from 230 to 262 GHz. */
+  function offCentre(index) {
     const [north, step] = [(12 * Math.PI) / 648_000, 4e9]
     const jinc = (x) =>
       2 *
@@ -232,16 +233,29 @@ describe('tclean', () => {
         SINES,
       )
     const SINES = range(99).map((n) => Math.sin((n * Math.PI) / 99) ** 2 / 99)
-    // ALMA's pattern, of 10.7 m with a blockage of 0.75 m, which here is near half power.
+    // ALMA's pattern, of 10.7 m with a blockage of 0.75 m.
     const beamAt = (hertz) => {
       const [x, k] = [(Math.PI * 10.7 * north * hertz) / 299_792_458, 0.75 / 10.7]
       return ((jinc(x) - k * k * jinc(x / k)) / (1 - k * k)) ** 2
     }
     const frequencies = range(9).map((channel) => frequencyOf(channel, step))
-    const spectrum = frequencies.map((hertz) => FLUX * (hertz / 246e9) ** INDEX * beamAt(hertz))
+    const spectrum = frequencies.map((hertz) => FLUX * (hertz / 246e9) ** index * beamAt(hertz))
     const phasecenter = `ICRS 1rad ${north - 0.5}rad`
-    const options = { ...WIDE, cell: '0.1arcsec', nterms: 3, threshold: '0.05mJy', phasecenter }
-    const clean = tclean(pointWith({ spectrum, step, north }), options)
+    return (options) =>
+      tclean(pointWith({ spectrum, step, north }), { ...WIDE, cell: '0.1arcsec', phasecenter, ...options })
+  }
+
+  it("corrects one term by the beam at the data's mean frequency, whatever it is labelled with", async () => {
+    const plain = { deconvolver: 'hogbom', niter: 0 }
+    const made = await images(project(), {
+      labelled: offCentre(0)({ ...plain, reffreq: '220GHz' }).pbcor,
+      lopsided: offCentre(0)({ ...plain, spw: '0:0~3;8' }).pbcor,
+    })
+    for (const name of ['labelled', 'lopsided']) expect(centre(made[name]) / FLUX).toBeCloseTo(1, 2)
+  })
+
+  it("takes the primary beam's own spectrum out of the index and of the corrected terms", async () => {
+    const clean = offCentre(INDEX)({ nterms: 3, threshold: '0.05mJy' })
     const { alpha, beta, image, pbcor } = clean
     const made = await images(project(), { alpha, beta, t0: image, t1: image.tt1, s0: pbcor, s1: pbcor.tt1 })
     expect(centre(made.t1) / centre(made.t0)).toBeLessThan(INDEX - 1.3)

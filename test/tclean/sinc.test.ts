@@ -73,6 +73,25 @@ test("'linear' stays CASA's, which lowers a line", async () => {
 })
 
 test.each([
+  ['linear', 1.9, /'linear' takes one point for every 1.9 channels of spw 0/],
+  ['cubic', 2.9, /'cubic' takes one point for every 1.[45] channels/],
+  ['linear', 2.02, /^$/],
+  ['nearest', 1.9, /^$/],
+])('%s at a width of %f says whether it leaves data out', async (interpolation, width, message) => {
+  const { warnings } = await cubeOf({ spectrum: lineAt(30, 1) }, 29.5, width, 2, { interpolation })
+  expect(warnings.join()).toMatch(message)
+})
+
+test('a coarse window that would wash out a finer one is refused', async () => {
+  const sets = [pointWith({ spectrum: lineAt(30, 1) }), pointWith({ spectrum: [0, 0, 0, 0], step: 16e6 })]
+  const axis = { specmode: 'cube', imsize: SIDE, cell: '0.1arcsec', start: '230.016GHz', nchan: 2 }
+  await expect(place.compute(tclean(sets, { ...axis, width: '1MHz' }).sumwt)).rejects.toThrow(
+    /channels of 16 ?MHz, which would wash out .* Leave it out with spw/,
+  )
+  expect((await place.compute(tclean(sets, { ...axis, width: '16MHz' }).sumwt)).warnings).toEqual([])
+})
+
+test.each([
   [2, [0, 1], false, 0, 1.1],
   [2, [0, 1], false, 0.03, 0.7],
   [4, [0, 3], true, 0, 1],

@@ -84,5 +84,3 @@ export function axisFields(
   const usual = USUAL_AXES.filter((name) => !absent.some((lacked) => lacked === name))
   return { ...(absent.length > 0 && { absent }), ...(order.join() !== usual.join() && { order }) }
 }
-
-export { normalizeUnit as brightnessUnit } from '../../units/pixel-unit.ts'
