@@ -221,12 +221,17 @@ def write_answers(file: Path, answers: dict[str, Any]) -> None:
 
 def main() -> None:
     paths = [Path(argument).resolve() for argument in sys.argv[1:] if argument != "--record"]
-    paths = paths or [path for kind in PUBLIC_KINDS for path in sorted(PUBLIC.glob(f"{kind}/*"))]
+    public = (path for kind in PUBLIC_KINDS for path in sorted(PUBLIC.glob(f"{kind}/*")))
+    # A folder that is not a table holds the pointings of a mosaic, which has its own case.
+    paths = paths or [path for path in public if path.is_file() or (path / "table.dat").exists()]
     if not paths:
         sys.exit(f"There is no public data in {PUBLIC}: set RECUBE_PUBLIC_DATA to its folder.")
     passed, record = True, {}
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder) / "print-digests.mjs"
+        # The program finds the kernels in the dist beside a package.json.
+        for name in ("package.json", "dist"):
+            (Path(folder) / name).symlink_to(ROOT / name)
         subprocess.run(["npx", "esbuild", "test/readers/print-digests.ts", "--bundle", "--platform=node",
                         "--format=esm", "--log-level=error", f"--outfile={program}"], cwd=ROOT, check=True)
         for path in paths:

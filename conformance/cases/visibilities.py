@@ -9,6 +9,8 @@ CALIBRATED = split(PIPELINE, field="Disk", spw="0,2")
 TWO_FILES = read_vis("small", "pipeline")
 RANGES = split(read_vis("windows"), field="1", spw="1:5~20,4:20~45", datacolumn="data")
 SPECTRUM = split(read_vis("spectrum"), field="Disk", datacolumn="data")
+# With 'linear' and Briggs weights, scattered flags make CASA's images too faint. pipeline-briggs covers that.
+NEAREST_BRIGGS = BRIGGS | {"interpolation": "nearest"}
 
 
 def cube(name: str, vis: Step, **parameters: object) -> Case:
@@ -19,14 +21,14 @@ CASES = [
     cube("pipeline-split-corrected", CALIBRATED, field="0", spw="1"),
     cube("pipeline-split-data", split(PIPELINE, field="Disk", spw="0,2", datacolumn="data")),
     cube("pipeline-tclean-data", PIPELINE, field="Disk", datacolumn="data"),
-    cube("pipeline-contsub", uvcontsub(CALIBRATED, fitspw=LINE_FREE, fitorder=1), **BRIGGS),
+    cube("pipeline-contsub", uvcontsub(CALIBRATED, fitspw=LINE_FREE, fitorder=1), **NEAREST_BRIGGS),
     cube("pipeline-contsub-spw", uvcontsub(CALIBRATED, spw="1", fitspw="1:0~17;46~63", fitorder=1), spw="0"),
     cube("split-intent-scan", split(PIPELINE, intent="OBSERVE_TARGET*", scan="1~4,10")),
     cube("split-frequencies", split(PIPELINE, field="Disk", spw="0:230.512~230.521GHz")),
     cube("split-weight-spectrum", SPECTRUM),
     dirty_case("split-renumbered", tclean(RANGES, **GRID | LINE, field="0", spw="1", start=9, nchan=6)),
-    cube("files-one-selection", TWO_FILES, **BRIGGS, field="Disk", spw="0"),
-    cube("files-own-selections", TWO_FILES, **BRIGGS, field=["Disk", "1"], spw=["1", "0,2"]),
+    cube("files-one-selection", TWO_FILES, **NEAREST_BRIGGS, field="Disk", spw="0"),
+    cube("files-own-selections", TWO_FILES, **NEAREST_BRIGGS, field=["Disk", "1"], spw=["1", "0,2"]),
     cube("files-shared-density", TWO_FILES, **BRIGGS, field="Disk", spw="0", perchanweightdensity=False),
     *(cube(f"contsub-order-{order}", uvcontsub(DISK, fitspw=LINE_FREE, fitorder=order)) for order in range(3)),
     cube("contsub-excludechans", uvcontsub(DISK, fitspw="0:18~45,1:20~50", excludechans=True, fitorder=1)),
