@@ -5,8 +5,7 @@ import { noiseOf } from '../../src/image/noise.ts'
 import { dilate, growInto, inConsecutive } from '../../src/image/threshold-mask.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from './clean-parts.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import { readEvenPlane, type UnevenPlane } from './noise-stages.ts'
 
 /** In the unit of the image, or in robust standard deviations of the plane. */
 export interface Level {
@@ -14,8 +13,7 @@ export interface Level {
   readonly inSigma: boolean
 }
 
-export interface CutPlan {
-  readonly plane: Plane
+export interface CutPlan extends UnevenPlane {
   readonly geometry: Geometry
   readonly level: Level
   /** Islands of fewer pixels are left out. */
@@ -25,13 +23,11 @@ export interface CutPlan {
 /** The MaskRuns of the pixels above a level. `lacksNoise` says that it was in sigma, and most pixels are equal. */
 export const cutPlane = defineStage<CutPlan, { runs: Artifact; lacksNoise: boolean }>({
   name: 'makemask.cut',
-  version: 1,
+  version: 2,
   counted: 'makemask',
-  run: ({ plane, geometry, level, least }, work) =>
+  run: ({ geometry, level, least, ...uneven }, work) =>
     scoped(() => {
-      // The noise is even only before the division by the primary beam.
-      const isUneven = level.inSigma && plane.kind === 'corrected'
-      const pixels = readPlane(work, isUneven ? { ...plane, kind: 'limited' } : plane, geometry)
+      const pixels = readEvenPlane(work, uneven, geometry)
       const unit = level.inSigma ? (noiseOf(pixels, undefined, true)?.sigma ?? 1) : 1
       const above = runsBeyond(pixels, Int32Array.of(0, pixels.length), level.value * unit)
       return { runs: work.keep(prune(above, geometry, least)), lacksNoise: unit === 0 }

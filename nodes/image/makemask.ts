@@ -12,6 +12,7 @@ import { declaredImage, requireImage } from './input.ts'
 import { channelsOf, copyMasks } from './makemask-copy.ts'
 import { type Options, parameters, refused } from './makemask-parameters.ts'
 import { type CutPlan, cutPlane, type Level, type ShapePlan, shapePlane } from './makemask-stages.ts'
+import { noiseLevels } from './noise-levels.ts'
 import { planeMemory } from './pixels.ts'
 
 interface Input<Given = Image> {
@@ -73,7 +74,8 @@ function radiiOf({ value, unit }: Options['dilate'], { cellX, cellY }: Geometry,
 }
 
 /** Gives the MaskRuns of each plane. */
-const drawMasks = Effect.fnUntraced(function* ({ header, planes, beams }: Image, options: Options, context: Context) {
+const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, context: Context) {
+  const { header, planes, beams } = image
   const { geometry } = header
   const { minbeamfrac, minchans, dilate } = options
   if (!beams && (minbeamfrac > 0 || dilate.unit === 'beam')) {
@@ -83,9 +85,16 @@ const drawMasks = Effect.fnUntraced(function* ({ header, planes, beams }: Image,
   const cut = Effect.fnUntraced(function* (name: 'threshold' | 'lowthreshold', share: number) {
     const level = levelOf(name, options, header)
     if (!level) return []
+    const levels = level.inSigma ? yield* noiseLevels(image, context) : []
     const plans = planes.map((plane, at): CutPlan => {
       const area = beams?.[at] ? beamArea(beams[at]) : 0
-      return { plane, geometry, level, least: (share * area) / (geometry.cellX * geometry.cellY) }
+      return {
+        plane,
+        levels: levels[at] ?? null,
+        geometry,
+        level,
+        least: (share * area) / (geometry.cellX * geometry.cellY),
+      }
     })
     const cuts = yield* context.each(cutPlane, plans, each)
     const flat = cuts.findIndex(({ runs, lacksNoise }) => lacksNoise && runs.size > 0)
@@ -113,7 +122,7 @@ const drawMasks = Effect.fnUntraced(function* ({ header, planes, beams }: Image,
 
 const maskTask = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'makemask',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads: ['mode', 'threshold', 'lowthreshold', 'minbeamfrac', 'minchans', 'dilate', 'inpfreqs', 'outfreqs'],

@@ -1,32 +1,40 @@
 // The uncertainty map that hangs from a moment map.
 import * as Effect from 'effect/Effect'
-import { GraphError } from '../../graph/errors.ts'
+import { type Failure, GraphError } from '../../graph/errors.ts'
 import type { Decoded } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
+import { DataError } from '../../src/errors.ts'
+import { encloses } from '../../src/image/common-beam.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
+import { errorMemory, MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
+import type { ChannelNoise } from '../../src/noise/channel-noise.ts'
+import { range } from '../../src/noise/correlation.ts'
+import { quantile } from '../../src/noise/quantile.ts'
 import { croppedView } from './choice-views.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
-import { errorMap, type NoisePlan, type PlaneNoise, planeNoise } from './moment-error-stages.ts'
+import { errorMap } from './moment-error-stages.ts'
 import { MAP_SETTINGS, parameters, refused } from './moment-parameters.ts'
-import { cubeOf, memoryOf, plan, type Source } from './moment-plan.ts'
+import { cubeOf, type MomentInput, memoryOf, plan, type Source } from './moment-plan.ts'
+import { atCommonBeam, type MomentCube } from './moment-stages.ts'
+import { knownLevels, noiseLevels } from './noise-levels.ts'
+import { channelNoise, channelNoiseMemory, type UnevenPlane } from './noise-stages.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import { requireSameGrid } from './same-grid.ts'
 
 const reads = [...MAP_SETTINGS, 'noise', 'pbimage'] as const
 type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
-interface Input<Whole = Image, Part = Source> {
-  /** The noise is measured in whole planes, since the chosen pixels may hold little but the source. */
-  readonly whole: Whole
-  readonly source: Part
+/** The noise is measured in the whole planes, since the chosen pixels may hold little but the source. */
+interface Input<Whole = Image, Part = Source> extends MomentInput<Whole, Part> {
   readonly moment: number
 }
 
-/** A plane that is this much noisier as a whole than in its middle has most likely been divided by a primary beam. */
-const UNEVEN = 1.25
+/** The noise is also measured in this many planes on each side, in case emission fills the chosen ones. */
+const SIDE_PLANES = 24
+/** If the noise that is given and that which is measured differ by more than this factor, they are not the same noise. */
+const MAX_DISAGREEMENT = 3
 
 /** One for each channel of the whole image, or nothing if the noise is to be measured. */
 function givenSigmas({ noise }: Options, { unit, spectral }: ImageHeader): number[] | undefined {
@@ -52,32 +60,51 @@ function planError({ whole, source, moment }: Input<ImageOutline, ImageOutline>,
   return { chosen, header: headers[0], given: givenSigmas(options, whole.header) }
 }
 
-/** The primary beam that a plane of the whole image was divided by, if that is known. */
-function levelsOf({ planes }: Image, { pbimage }: Options, channel: number): Plane | null {
-  if (pbimage) return pbimage.planes[channel % pbimage.planes.length]
-  const plane = planes[channel]
-  return plane.kind === 'corrected' ? { kind: 'primaryBeam', beam: plane.beam } : null
+/** Of the `channels` of the whole image, at the common beam. `levels` has one for each of the image's planes. */
+function measureNoise(
+  { header: { geometry }, planes, beams }: Image,
+  channels: readonly number[],
+  levels: readonly (Plane | null)[],
+  cube: MomentCube,
+  context: Context,
+): Effect.Effect<ChannelNoise, Failure> {
+  const first = Math.max(0, channels[0] - SIDE_PLANES)
+  const taken = range(first, Math.min(planes.length, channels[channels.length - 1] + SIDE_PLANES + 1))
+  const uneven = taken.map((at): UnevenPlane => {
+    const beam = beams?.[at] ?? null
+    const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
+    return { plane: canSmooth ? atCommonBeam(planes[at], beam, cube) : planes[at], levels: levels[at] }
+  })
+  const memory = 2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry) + channelNoiseMemory(taken.length)
+  return context.call(channelNoise, { planes: uneven, geometry, chosen: channels.map((at) => at - first) }, memory)
 }
 
-function warnOfNoise(measured: readonly PlaneNoise[], { work }: Context): void {
-  const known = measured.filter(({ sigma }) => sigma)
-  const uneven = known.filter(({ sigma, central }) => sigma && central && sigma > UNEVEN * central)
-  if (known.length < measured.length) {
-    work.warn(
-      `immoments: ${measured.length - known.length} of the planes are blank or mostly one value, so their noise cannot be measured. Where they count, .error is blank unless you give noise.`,
+function checkMeasured({ sigmas, isHidden }: ChannelNoise, { work }: Context): void {
+  if (isHidden) {
+    throw new DataError(
+      "immoments: emission fills every plane, so the noise cannot be measured for .error. Give a larger cube, or noise, such as noise: '2mJy/beam'.",
     )
   }
-  if (2 * uneven.length > known.length) {
-    work.warn(
-      'immoments: the noise rises away from the middle of the image, which .error does not follow. If the image is corrected for the primary beam, give that as pbimage.',
-    )
-  }
+  const unknown = sigmas.filter((sigma) => sigma === 0).length
+  if (unknown === 0) return
+  work.warn(
+    `immoments: ${unknown} of the planes are blank or mostly one value, so their noise cannot be measured. Where they count, .error is blank unless you give noise.`,
+  )
+}
+
+/** Whether the cube shows the noise that was given. A model does not, nor does a cube that emission fills. */
+function showsNoise({ sigmas, isHidden }: ChannelNoise, given: readonly number[]): boolean {
+  const ratio = quantile(
+    sigmas.map((sigma, at) => sigma / given[at]),
+    0.5,
+  )
+  return !isHidden && ratio < MAX_DISAGREEMENT && ratio > 1 / MAX_DISAGREEMENT
 }
 
 export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'immoments.error',
   label: 'immoments',
-  version: 1,
+  version: 2,
   parameters,
   refused,
   reads,
@@ -88,28 +115,25 @@ export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Opti
       const { chosen, header, given } = planError(input, options, context)
       context.spell('error', moment)
       const cube = cubeOf(input, chosen, options, context)
-      const { commonBeam, isPerBeam } = cube
       const [x, y, first] = source.corner ?? [0, 0, 0]
       const from = whole.header.geometry
-      const plans = chosen.map(
-        (at, index): NoisePlan => ({
-          plane: whole.planes[first + at],
-          geometry: from,
-          levels: levelsOf(whole, options, first + at),
-          beam: cube.planes[index].beam,
-          commonBeam,
-          isPerBeam,
-        }),
-      )
-      const memory = 2 * planeMemory(from) + SMOOTHING_PLANES * planeBytes(from)
-      const measured = given ? [] : yield* context.each(planeNoise, plans, { label: 'noise', memory })
-      warnOfNoise(measured, context)
-      const sigmas = given ? chosen.map((at) => given[first + at]) : measured.map(({ sigma }) => sigma)
+      const channels = chosen.map((at) => first + at)
+      const { pbimage } = options
+      const known = whole.planes.map((plane, at) => pbimage?.planes[at % pbimage.planes.length] ?? knownLevels(plane))
+      const found = pbimage ? known : yield* noiseLevels(whole, context)
+      const measured = yield* measureNoise(whole, channels, found, cube, context)
+      if (!given) checkMeasured(measured, context)
+      const sigmas = given ? channels.map((at) => given[at]) : measured.sigmas
+      const isShown = !given || showsNoise(measured, sigmas)
       const isWhole = cube.geometry.nx === from.nx && cube.geometry.ny === from.ny
-      const levels = plans.map(({ levels: of }) => (of && !isWhole ? croppedView({ of, from, x, y }) : of))
-      const needed = memoryOf(source, [moment], true) + planeMemory(from)
-      const pixels = yield* context.call(errorMap, { cube, moment, sigmas, levels }, needed)
+      const levels = channels
+        .map((at) => (isShown ? found : known)[at])
+        .map((of) => (of && !isWhole ? croppedView({ of, from, x, y }) : of))
+      const correlation = isShown ? measured.correlation : undefined
+      const needed =
+        memoryOf(source, [moment], true) + planeMemory(from) + errorMemory(cube.geometry.nx * cube.geometry.ny)
+      const pixels = yield* context.call(errorMap, { cube, moment, sigmas, levels, correlation }, needed)
       const planes: Plane[] = [{ kind: 'pixels', pixels }]
-      return { header, planes, ...(source.beams && { beams: [commonBeam ?? null] }) }
+      return { header, planes, ...(source.beams && { beams: [cube.commonBeam ?? null] }) }
     }),
 })

@@ -60,7 +60,7 @@ export const parameters = {
   excludepix: parameter(Range, -1),
   /** For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each. */
   noise: parameter(Noise, ''),
-  /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or none. */
+  /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured from the noise. */
   pbimage: parameter(Response, '') as Parameter<Image | null, Image | string>,
 }
 

@@ -15,7 +15,7 @@ interface Search {
 
 export const searchStage = defineStage<Search, Finding>({
   name: 'findContinuum.search',
-  version: 2,
+  version: 3,
   counted: 'findContinuum',
   run: ({ planes, ...cube }, work) =>
     findFreeChannels({

@@ -165,7 +165,7 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
 
 const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
-  version: 2,
+  version: 3,
   parameters,
   refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },
   outline(input: Vis | ImageOutline, options, context) {

@@ -1,20 +1,29 @@
-// The standard errors of moments 0, 1 and 2, to first order in noise that is independent from channel to channel.
-// With S the sum of I over the planes that count, and s each one's noise:
+// The standard errors of moments 0, 1 and 2, to first order in the noise. A change dI in each plane changes a moment by
+// the sum of w dI, so its variance is the sum over pairs of planes of w w' times their covariance. With S the sum of I:
 //
-//   moment 0:  width * sqrt(sum s^2)
-//   moment 1:  sqrt(sum s^2 (v - M1)^2) / |S|
-//   moment 2:  sqrt(sum s^2 ((v - M1)^2 - M2^2)^2) / (2 M2 |S|)
-import { doubles, floats, scoped, zeroed } from '../kernels/heap.ts'
+//   moment 0:  w = the plane's width
+//   moment 1:  w = (v - M1) / S
+//   moment 2:  w = ((v - M1)^2 - M2^2) / (2 M2 S)
+import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
+import { type Correlation, VARIANCE_BYTES, VarianceSum } from '../noise/correlation.ts'
 import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
 
 const copyBlanks = kernel('copyBlanks')
 
 export const MOMENTS_WITH_ERRORS: readonly number[] = [0, 1, 2]
 
+/** Correlated planes need more memory for each pixel, and so are done in smaller bands. */
+const CORRELATED_BAND = BAND_PIXELS / 4
+
+/** What `momentError` needs beyond the memory of a moment map. */
+export const errorMemory = (size: number): number => VARIANCE_BYTES * Math.min(size, CORRELATED_BAND)
+
 export interface SpectraNoise {
-  /** For each plane, the noise where the primary beam is 1; null if it is not known. */
-  readonly sigmas: readonly (number | null)[]
+  /** For each plane, the noise where the primary beam is 1; 0 if it is not known. */
+  readonly sigmas: readonly number[]
+  /** Absent if the planes are independent. */
+  readonly correlation?: Correlation
   /** The primary beam that a plane was divided by, if it was. */
   readLevels(index: number): Float32Array | undefined
 }
@@ -44,7 +53,7 @@ export function momentError(
   spectra: Spectra,
   noise: SpectraNoise,
   moment: number,
-  bandPixels = BAND_PIXELS,
+  bandPixels = noise.correlation ? CORRELATED_BAND : BAND_PIXELS,
 ): Float32Array {
   const map = floats(spectra.size)
   for (let start = 0; start < map.length; start += bandPixels) {
@@ -52,20 +61,20 @@ export function momentError(
     const pass = passOver(spectra, start, start + count)
     scoped(() => {
       const line = moment === 0 ? undefined : lineOf(spectra, pass, count, moment)
-      const totals = zeroed(doubles(count))
+      const variances = new VarianceSum(count, noise.correlation)
       pass((pixels, velocity, index) => {
-        const sigma = noise.sigmas[index] ?? Number.NaN
+        const sigma = noise.sigmas[index] || Number.NaN
         const levels = noise.readLevels(index)?.subarray(start)
-        for (let at = 0; at < count; at++) {
-          if (Number.isNaN(pixels[at])) continue
-          let term = levels ? sigma / levels[at] : sigma
-          if (line) {
-            const offset = velocity - line.means[at]
-            term *= moment === 1 ? offset : offset * offset - line.variances[at]
-          } else term *= spectra.widths[index]
-          totals[at] += term * term
-        }
+        const width = spectra.widths[index]
+        variances.add((terms) => {
+          for (let at = 0; at < count; at++) {
+            const offset = line ? velocity - line.means[at] : 0
+            const weight = !line ? width : moment === 1 ? offset : offset * offset - line.variances[at]
+            terms[at] = Number.isNaN(pixels[at]) ? 0 : (weight * sigma) / (levels ? levels[at] : 1)
+          }
+        })
       })
+      const totals = variances.finish()
       for (let at = 0; at < count; at++) {
         const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : 1)
         map[start + at] = error > 0 && error < Infinity ? error : Number.NaN

@@ -1,5 +1,8 @@
 // The continuum and the noise of every cell, from passes over the channels that are so far thought free.
 import { sin } from '../kernels/math.ts'
+import { sum } from '../lists.ts'
+import { withoutHills } from '../noise/hills.ts'
+import { quantile } from '../noise/quantile.ts'
 import type { Layout, Level } from './continuum-cells.ts'
 
 /** A cube's cells, a channel at a time. */
@@ -21,7 +24,7 @@ export interface CubeNoise {
   /** NaN for a channel without data. */
   readonly ofChannel: Float64Array
   readonly ofCell: Float32Array
-  /** Between channels that are 1, 2 and 3 apart. */
+  /** Between channels that are 1, 2, 3 ... apart. */
   readonly correlations: readonly number[]
 }
 
@@ -29,16 +32,11 @@ const SAMPLES = 2500
 /** A scatter from fewer cells says little about a channel. */
 const FEWEST_SAMPLES = 100
 /** More than this is emission that the fit has taken up, not smoothing. */
-const MOST_CORRELATION = [0.85, 0.55, 0.25]
+const MOST_CORRELATION = [0.98, 0.92, 0.83, 0.72, 0.6, 0.48, 0.37, 0.27, 0.18, 0.1]
+/** Beyond the first few lags, a correlation under this ends the list. */
+const [USUAL_LAGS, MIN_CORRELATION] = [3, 0.1]
 /** No bandpass is flatter than this share of the continuum. */
 const BANDPASS_ERROR = 3e-4
-
-export function quantile(values: ArrayLike<number>, share: number): number {
-  const sorted = new Float64Array(values).sort()
-  let count = sorted.length
-  while (count > 0 && Number.isNaN(sorted[count - 1])) count--
-  return count > 0 ? sorted[Math.floor(share * count)] : Number.NaN
-}
 
 /** Weighted least squares in each cell, over the channels in which it is not blank. */
 export function fitContinuum({ layout: { count }, positions, read }: Cells, weights: Float64Array): Continuum {
@@ -82,30 +80,30 @@ function boxMean(values: Float32Array, { nx, ny }: Level, radius: number): Float
   })
 }
 
-/** Noise may rise towards the rim, as it does after primary-beam correction. A hill within is emission, and is cut off. */
-function withoutHills(values: Float32Array, { nx, ny }: Level): Float32Array {
-  const cut = values.map((value) => 0 * value)
-  const beside = (x: number, y: number): number =>
-    x < 0 || y < 0 || x >= nx || y >= ny || Number.isNaN(cut[y * nx + x]) ? Infinity : cut[y * nx + x]
-  for (let sweep = 0; sweep < 4; sweep++) {
-    for (let step = 0; step < values.length; step++) {
-      const cell = sweep % 2 ? values.length - 1 - step : step
-      const [x, y] = [cell % nx, Math.floor(cell / nx)]
-      cut[cell] = Math.min(
-        values[cell],
-        Math.max(beside(x - 1, y), beside(x + 1, y), beside(x, y - 1), beside(x, y + 1)),
-      )
-    }
-  }
-  return cut
-}
-
 /** One value for the whole level unless the cells plainly differ, since each cell's own estimate is rough. */
 function noiseMap(own: Float32Array, level: Level, radius: number): Float32Array {
   const map = withoutHills(boxMean(own, level, radius), level)
   const isFlat = quantile(map, 0.9) < 1.3 * quantile(map, 0.25)
   const typical = quantile(own, 0.5)
   return map.map((value) => (isFlat ? typical + 0 * value : 1.1 * value))
+}
+
+/** `agreements` has, for each lag and channel, the mean product of signs, which outliers cannot sway. */
+function correlationsOf(agreements: readonly number[][], samples: number): number[] {
+  const measured = agreements.map((list) =>
+    sin((Math.PI / 2) * (samples < FEWEST_SAMPLES ? sum(list) / list.length : quantile(list, 0.5))),
+  )
+  let correlations: number[] = []
+  for (let round = 0; round < 3; round++) {
+    // Fitting two terms to n independent channels has lowered each by 2 / n.
+    const independent = agreements[0].length / (1 + 2 * sum(correlations))
+    const all = measured.map(
+      (value, lag) => Math.min(MOST_CORRELATION[lag], Math.max(0, value + (2 * (1 - value)) / (independent + 2))) || 0,
+    )
+    const end = all.findIndex((value) => value < MIN_CORRELATION)
+    correlations = end < 0 ? all : all.slice(0, Math.max(USUAL_LAGS, end + 1))
+  }
+  return correlations
 }
 
 /**
@@ -158,14 +156,7 @@ export function measureNoise(cube: Cells, { level, slope }: Continuum, isFree: U
     }
     recent = [sample, ...recent].slice(0, MOST_CORRELATION.length)
   }
-  // Signs give a correlation that outliers cannot sway. Fitting two terms to n channels has lowered it by 2 / n.
-  const correlations = agreements.map((list, lag) => {
-    const mean = sampled.length < FEWEST_SAMPLES ? list.reduce((a, b) => a + b, 0) / list.length : quantile(list, 0.5)
-    const measured = sin((Math.PI / 2) * mean)
-    return (
-      Math.min(MOST_CORRELATION[lag], Math.max(0, measured + (2 * (1 - measured)) / (agreements[0].length + 2))) || 0
-    )
-  })
+  const correlations = correlationsOf(agreements, sampled.length)
   const meanStep = 2 * Math.sqrt((1 - correlations[0]) / Math.PI)
   const own = steps.map((total, cell) => total / stepCounts[cell] / meanStep)
   const ofCell = new Float32Array(count)

@@ -1,6 +1,7 @@
 // The lines of one spectrum, among the channels that no brighter spectrum has ruled out.
+import { quantile } from '../noise/quantile.ts'
 import type { ChannelRange } from '../vis/chunk.ts'
-import { noiseOfSum, quantile } from './continuum-noise.ts'
+import { noiseOfSum } from './continuum-noise.ts'
 
 export interface Spectrum {
   readonly positions: Float64Array

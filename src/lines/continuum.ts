@@ -9,6 +9,8 @@
 // so each round marks all the spectra afresh.
 import type { Beam, Geometry } from '../image/header.ts'
 import { log } from '../kernels/math.ts'
+import { sum } from '../lists.ts'
+import { quantile } from '../noise/quantile.ts'
 import type { ChannelRange } from '../vis/chunk.ts'
 import { cellsOf, layOutCells } from './continuum-cells.ts'
 import { type Evidence, evidenceOf } from './continuum-evidence.ts'
@@ -19,7 +21,6 @@ import {
   fitContinuum,
   measureNoise,
   noiseOfSum,
-  quantile,
 } from './continuum-noise.ts'
 import { fitBaseline, linesOf, runsOf, type Spectrum, widthsFor } from './continuum-spectrum.ts'
 
@@ -229,7 +230,6 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   const looks = cube.layout.levels.reduce((total, { nx, ny, cellsPerLook }) => total + (nx * ny) / cellsPerLook, 0)
   // A false line costs a short window a greater share of its channels.
   const chance = (FALSE_LINES * Math.min(1, usable.length / 128)) / (searched.cubes ?? 1)
-  const among = (count: number) => (width: number) => heightFor(chance / (count * width))
   const spectra = new Map<number, Float64Array>()
   let [isFree, isUsable] = [hasData, hasData]
   let weights = Float64Array.from(hasData)
@@ -239,7 +239,10 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const fit = fitContinuum(cube, weights)
     const noise = measureNoise(cube, fit, isFree)
-    const { ofChannel } = noise
+    const { ofChannel, correlations } = noise
+    // A false line is at least as wide as the noise is correlated.
+    const narrowest = 1 + 2 * sum(correlations)
+    const among = (count: number) => (width: number) => heightFor(chance / (count * Math.max(width, narrowest)))
     const quiet = quantile(ofChannel, 0.2)
     isUsable = hasData.map((_, channel) => (ofChannel[channel] <= NOISIEST * quiet ? 1 : 0))
     const peaks = [...peaksOf(cube, fit, noise, isFree, among(looks))].sort((a, b) => b[1] - a[1])

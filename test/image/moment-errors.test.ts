@@ -72,10 +72,10 @@ describe('immoments', () => {
     expect(warnings).toEqual([])
   })
 
-  test('warns of uneven noise, and keeps its maps when only the noise changes', async () => {
+  test('keeps its maps when only the noise changes', async () => {
     const { run, computed } = project()
     const maps = immoments(cube)
-    expect(String((await run([maps[0], maps[0].error])).warnings)).toContain('give that as pbimage')
+    await run([maps[0], maps[0].error])
     const again = immoments(cube, { noise: 0.1, stokes: 'I' })
     await run([again[0], again[0].error])
     expect(computed.filter((stage) => !stage.startsWith('immoments'))).toEqual(['uncertainty'])
