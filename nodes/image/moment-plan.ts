@@ -2,8 +2,7 @@
 import { GraphError } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
-import { isSameBeam } from '../../src/image/beam.ts'
-import { commonBeam } from '../../src/image/common-beam.ts'
+import { commonBeam, isNearBeam } from '../../src/image/common-beam.ts'
 import { velocityWidth } from '../../src/image/flux.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { MEDIAN_MEMORY } from '../../src/image/median.ts'
@@ -125,7 +124,7 @@ export function cubeOf(
   // As in CASA, the beam encloses those in the gaps of chans too.
   const spanned = beams?.slice(chosen[0], chosen[chosen.length - 1] + 1) ?? []
   const common = commonBeam(spanned)
-  const smooths = common !== undefined && spanned.some((beam) => beam && !isSameBeam(beam, common))
+  const smooths = common !== undefined && spanned.some((beam) => beam && !isNearBeam(beam, common))
   const isCut = smooths && corner !== undefined
   return {
     geometry: header.geometry,
@@ -140,6 +139,7 @@ export function cubeOf(
     ...(isCut && { cut: { from: whole.header.geometry, x, y } }),
     commonBeam: common,
     isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
+    rotation: header.rotation,
     range: rangeOf(settings),
     $scratchFolder: context.scratchFolder,
   }

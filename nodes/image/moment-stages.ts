@@ -1,8 +1,9 @@
 import { contentHash } from '../../graph/keys.ts'
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import { DataError } from '../../src/errors.ts'
+import { isNearBeam } from '../../src/image/common-beam.ts'
 import { missingBeamProblem } from '../../src/image/flux.ts'
-import type { Beam, Geometry } from '../../src/image/header.ts'
+import type { Beam, Geometry, SkyGrid } from '../../src/image/header.ts'
 import { momentMaps, type PixelRange, type Spectra } from '../../src/image/moments.ts'
 import { smoothToBeam } from '../../src/image/smooth.ts'
 import { scoped } from '../../src/kernels/heap.ts'
@@ -36,6 +37,7 @@ export interface MomentCube {
   readonly cut?: { readonly from: Geometry; readonly x: number; readonly y: number }
   readonly commonBeam?: Beam
   readonly isPerBeam: boolean
+  readonly rotation?: SkyGrid['rotation']
   readonly range?: PixelRange
   readonly $scratchFolder: string
 }
@@ -49,20 +51,20 @@ interface MapInput {
 
 const latestMaps = new Slot<Float32Array[]>()
 
-type Smoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam'>
+type Smoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
 
-const smoothedView = defineView<{ of: Plane; beam: Beam; commonBeam: Beam; isPerBeam: boolean }>({
+const smoothedView = defineView<Smoothing & { of: Plane; beam: Beam; commonBeam: Beam }>({
   name: 'moments.smoothed',
   version: 1,
-  read({ of, beam, commonBeam, isPerBeam }, geometry, work) {
+  read({ of, beam, commonBeam, isPerBeam, rotation }, geometry, work) {
     const pixels = readPlane(work, of, geometry)
-    smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam)
+    smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam, rotation)
     return pixels
   },
 })
 
-export const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam }: Smoothing): Plane =>
-  beam && commonBeam ? smoothedView({ of, beam, commonBeam, isPerBeam }) : of
+export const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam, rotation }: Smoothing): Plane =>
+  beam && commonBeam && !isNearBeam(beam, commonBeam) ? smoothedView({ of, beam, commonBeam, isPerBeam, rotation }) : of
 
 /** A plane is smoothed whole and then cut, since the pixels that were not chosen spread into those that were. */
 function readAtCommonBeam(work: Work, cube: MomentCube, { plane, uncut, beam, $channel }: MomentPlane): Float32Array {

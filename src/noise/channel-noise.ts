@@ -6,15 +6,7 @@
 import { square } from '../kernels/math.ts'
 import { median } from '../lists.ts'
 import { type Correlation, compress, type Matrix, range } from './correlation.ts'
-import {
-  correlationsByLag,
-  type Draws,
-  dot,
-  drawsOf,
-  MIN_CORRELATION,
-  standardize,
-  sumOfDraws,
-} from './draws.ts'
+import { correlationsByLag, type Draws, dot, drawsOf, MIN_CORRELATION, standardize, sumOfDraws } from './draws.ts'
 import { findContinuumFit } from './fit-error.ts'
 import { quantile } from './quantile.ts'
 import type { SampleGrid } from './samples.ts'

@@ -53,7 +53,10 @@ export function noiseImages(samples: readonly Float32Array[], grid: SampleGrid, 
       return { plain, filtered, wide: (noiseOf(plain)?.sigma ?? 0) / (noiseOf(filtered)?.sigma ?? 0) }
     })
     .filter(({ wide }) => wide > 0 && wide < Infinity)
-  const cleanest = quantile(images.map(({ wide }) => wide), 0.25)
+  const cleanest = quantile(
+    images.map(({ wide }) => wide),
+    0.25,
+  )
   // The filter costs the rim, so it is the last resort.
   if (cleanest > MAX_WIDE) return images.map(({ filtered }) => standardize(filtered))
   return images.filter(({ wide }) => wide <= MAX_EXTRA_WIDE * cleanest).map(({ plain }) => standardize(plain))
