@@ -28,7 +28,7 @@ export const readCalFile = defineStage<CalPlace, { gains: Saved<GainTable>; warn
 /** Fills a draft, and marks it as a MeasurementSet is marked. */
 export const writeCalFile = defineStage<{ gains: Saved<GainTable>; recipe: string; $draft: string }, null>({
   name: 'exportcal.table',
-  version: 1,
+  version: 2,
   cached: false,
   run({ gains, recipe, $draft }, work) {
     writeGains($draft, work.load(gains))

@@ -1,14 +1,13 @@
 // From an image to what each block sees of it.
 import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/keys.ts'
-import type { Work } from '../../graph/stage.ts'
 import type { Context } from '../../graph/task.ts'
-import { DataError } from '../../src/errors.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
 import { gridBytes, isSumQuicker, layOutGrid, type Reach } from '../../src/predict/degridder.ts'
 import { boxAround, boxWithin } from '../../src/predict/points.ts'
 import { forEachShare, type ModelSpectrum } from '../../src/predict/spectrum.ts'
-import { phaseRotation } from '../../src/sky/rotation.ts'
 import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { Plane } from '../image/image.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
@@ -16,7 +15,7 @@ import { dopplerRuns, spectrumOf } from './model-frames.ts'
 import type { ImageModel } from './model-parameters.ts'
 import { modelSheet, type SheetInput, type SkyInput, type SkyPlane, skyPlane } from './model-stages.ts'
 import { HELD_BYTES, type KeptSight } from './model-steps.ts'
-import { mosaicViews, plainView, type Scene, type View, type Wanted } from './model-views.ts'
+import { checkOneBeam, mosaicViews, plainView, type Scene, type View, type Wanted } from './model-views.ts'
 
 /** The planes of a cube, or the Taylor terms of a continuum. A clean's `.model` brings its later terms and its beam. */
 function planesOf({ terms, pb, isList }: ImageModel): SkyInput[] {
@@ -104,17 +103,34 @@ function sheetInputs(
   })
 }
 
-/** The cosine of one arcsecond. */
-const SAME_PLACE = 1 - 1.2e-11
+/** A clean of less than this part of a window is taken to be of a line. */
+const MIN_CONTINUUM_SHARE = 1 / 8
 
-function warnOfPointings(work: Work, { task, meta, wanted }: Scene): void {
-  const fields = [...new Set(wanted.map(({ block }) => meta.fields[block.field]))]
-  if (fields.every(({ direction }) => (phaseRotation(fields[0].direction, direction)?.[8] ?? 1) > SAME_PLACE)) return
-  const names = [...new Set(fields.map(({ name }) => name))].slice(0, 5).join(', ')
-  work.warn(
-    `${task} gives one model, with no primary beam, to ${fields.length} fields (${names}) that point at different places. ` +
-      "Choose with field. If the image is a mosaic's model from a file or from another task, give { image, pb }.",
-  )
+/** One plane serves every frequency. That is wrong for a line, which would be put in all the channels around it. */
+function checkContinuum(
+  task: string,
+  model: ImageModel,
+  wanted: readonly Wanted[],
+  runs: readonly Float64Array[],
+): void {
+  const [{ header, planes }] = model.terms
+  if (model.isList || planes.length > 1 || planes[0].kind !== 'components') return
+  const [{ frequency, width }] = header.spectral.channels
+  for (const [
+    index,
+    {
+      band: { frequencies },
+    },
+  ] of wanted.entries()) {
+    const [first, last] = [frequencies[0], frequencies[frequencies.length - 1]].map((end) => end * runs[index][0])
+    const isWithin = (frequency - first) * (frequency - last) <= 0
+    if (!isWithin || Math.abs(width) >= MIN_CONTINUUM_SHARE * Math.abs(last - first)) continue
+    throw new ParameterError(
+      `${task}: the model is one plane of ${formatQuantity(Math.abs(width), 'frequency')}, and would be put in all ` +
+        `${frequencies.length} channels around it. For a line, select its channels, or clean a cube of several planes. ` +
+        'If it is continuum, give it as a list of one Taylor term: [clean.model].',
+    )
+  }
 }
 
 /** For each wanted block, its Doppler factors and what it sees. */
@@ -129,6 +145,7 @@ export const sightsOfImage = Effect.fnUntraced(function* (
   const [{ header }] = model.terms
   const blocks = wanted.map(({ block }) => block)
   const runs = dopplerRuns(task, header, meta, blocks)
+  checkContinuum(task, model, wanted, runs)
   const seen = runs.map((own) => ({ runs: own, sights: [] as KeptSight[] }))
   const planes = planesOf(model)
   const memory = planeMemory(header.geometry) + 7 * planeBytes(header.geometry)
@@ -144,7 +161,7 @@ export const sightsOfImage = Effect.fnUntraced(function* (
   }
   const scene: Scene = { task, header, box: filled.map(({ box }) => box).reduce(boxAround), meta, wanted }
   const isMosaic = planes.some(({ beam }) => beam)
-  if (!isMosaic) warnOfPointings(work, scene)
+  if (!isMosaic) checkOneBeam(work, scene)
   const views = isMosaic ? mosaicViews(work, scene) : [plainView(scene)]
   const spectrum = spectrumOf(model, planes.length)
   const reaches = views.map((view) => reachOf(view, wanted, runs))

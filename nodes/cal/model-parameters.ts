@@ -4,6 +4,7 @@ import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import { checkNames, decodeParameter, parameter, parsed, showValue } from '../../graph/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import type { PlaneInterpolation } from '../../src/predict/spectrum.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
@@ -25,8 +26,8 @@ export interface WrittenImageModel {
   readonly image: WrittenImages
   /** Makes it a mosaic's model: it is divided by this, and multiplied by each pointing's own primary beam. */
   readonly pb?: Image | string
-  /** Between a cube's planes. Default: `'linear'`. */
-  readonly interpolation?: 'linear' | 'nearest'
+  /** Between a cube's planes. Default: `'sinc'`. */
+  readonly interpolation?: PlaneInterpolation
 }
 
 /** An image in Jy/pixel or its path, a list of them by Taylor term, the result of tclean, or a point source. */
@@ -53,7 +54,7 @@ export interface ImageModel {
   /** Whether the terms were listed, so that there are no others. */
   readonly isList: boolean
   readonly pb?: Image
-  readonly interpolation: 'linear' | 'nearest'
+  readonly interpolation: PlaneInterpolation
 }
 
 export type Model = PointModel | ImageModel
@@ -95,7 +96,7 @@ export function declaredModel(model: unknown, smodel?: unknown): ModelInput {
   return { given: readAll(model) }
 }
 
-const interpolation = parameter(choice(['linear', 'nearest']), 'linear')
+const interpolation = parameter(choice(['sinc', 'linear', 'nearest']), 'sinc')
 
 function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): ImageModel {
   checkNames(`${task}: a model`, given, { image: null, pb: null, interpolation })
@@ -108,7 +109,12 @@ function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): I
     terms: terms as Image[],
     isList: Array.isArray(given.image),
     pb: pb as Image | undefined,
-    interpolation: decodeParameter(task, 'model.interpolation', interpolation, given.interpolation) as 'linear',
+    interpolation: decodeParameter(
+      task,
+      'model.interpolation',
+      interpolation,
+      given.interpolation,
+    ) as PlaneInterpolation,
   }
 }
 

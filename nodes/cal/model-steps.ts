@@ -78,7 +78,7 @@ function sightOf(work: Work, { aim, planes, between }: KeptSight, { antenna1, an
 /** It has no inputs. Nothing in it is flagged, and its weights are 1. */
 export const modelStep = defineStep<ModelSpec>({
   name: 'model',
-  version: 2,
+  version: 3,
   read(_, { runs, hands, ...spec }, work) {
     const [details, band] = [work.load(spec.details), work.load(spec.band)]
     const [rows, channels, correlations] = [details.time.length, band.frequencies.length, hands.length / 2]

@@ -1,4 +1,5 @@
 // Writes gains as one of CASA's G or T tables.
+
 import { join } from 'node:path'
 import type { Keyword } from '../casacore/record.ts'
 import { subtableKeyword, textKeyword } from '../casacore/write/record.ts'
@@ -9,6 +10,8 @@ import { fieldTable } from '../ms/write/field-table.ts'
 import { listedTables } from '../ms/write/listed-tables.ts'
 import { calibrationColumns, SUBTABLE_COLUMNS } from '../ms/write/schema.ts'
 import { windowTable } from '../ms/write/window-table.ts'
+import { directionAt, hasDirectionAt } from '../vis/field-direction.ts'
+import type { Field } from '../vis/meta.ts'
 import { SPWMAP_KEYWORD } from './casa-read.ts'
 import { type GainTable, handsOf } from './table.ts'
 
@@ -39,13 +42,26 @@ function* mainRows({ type, antennas, solutions }: GainTable): Generator<Row> {
   }
 }
 
+/** A table holds no ephemeris, so a moving field is listed where it was at its first solution. */
+function heldFixed(field: Field, id: number, solutions: GainTable['solutions']): Field {
+  const time = (solutions.find((solution) => solution.field === id) ?? solutions[0])?.time
+  if (!field.moves || !hasDirectionAt(field, time)) return field
+  return { name: field.name, source: field.source, direction: directionAt(field, time), moves: false }
+}
+
 function subtablesOf({ antennas, fields, windows, observations, solutions }: GainTable): Record<string, NewTable> {
   const timeRanges = observations.map((_, id): [number, number] => {
     const own = solutions.filter(({ observation }) => observation === id)
     return [own[0]?.time ?? 0, own.at(-1)?.time ?? 0]
   })
   const unused = { polarizations: [], descriptions: [], states: [], restFrequencies: [] }
-  const meta = { antennas, fields, windows, observations, ...unused }
+  const meta = {
+    antennas,
+    fields: fields.map((field, id) => heldFixed(field, id, solutions)),
+    windows,
+    observations,
+    ...unused,
+  }
   const family = familyOf({ meta, ancestors: [], timeRanges, warn: () => undefined })
   const { ANTENNA, OBSERVATION } = listedTables(family)
   const [FIELD, SPECTRAL_WINDOW] = [fieldTable(family).table, windowTable(family)]

@@ -3,6 +3,7 @@ import * as recube from '../../nodes/index.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { readRows } from '../support/rows.ts'
 import { mosaicOf } from '../tclean/mosaic-sky.ts'
+import { madeSpectra, ORIGIN, WIDTH } from '../vis/made-spectra.ts'
 
 const { defineNode, exportfits, flagdata, phaseshift, planePixels, predict, readVis, split, tclean, uvsub } = recube
 const { compute } = project({ threads: 1 })
@@ -47,6 +48,20 @@ test('a cube leaves the residual of its clean', async () => {
   expect(await residualError(split(disk, { spw: '0' }), cube, model)).toBeLessThan(3e-4)
 })
 
+test.each([1, 0.6, 1.3])(
+  "a cube of a resolved line, in planes %f channels wide, gives back the data's line",
+  async (width) => {
+    const line = { centre: 23.3, sigma: 1.5 }
+    const vis = madeSpectra({ line, windows: [{}], isNoisy: false })
+    const planes = { start: `${ORIGIN + 12.5 * WIDTH}Hz`, width: `${width * WIDTH}Hz`, nchan: Math.ceil(22 / width) }
+    const point = { imsize: 32, cell: '0.1arcsec', mask: 'box[[16pix,16pix],[16pix,16pix]]', gain: 1, niter: 100 }
+    const clean = tclean(vis, { specmode: 'cube', restfreq: '230GHz', ...planes, ...point })
+    const { values } = await compute({ sky: readRows(vis), ours: readRows(predict(vis, clean), 'model') })
+    expect(peak(valuesOf(values.sky))).toBeGreaterThan(0.9)
+    expect(gap(valuesOf(values.ours), valuesOf(values.sky))).toBeLessThan(0.01)
+  },
+)
+
 test.each([0, 5])("a mosaic's model gives each pointing its own beam, with %i small dishes", async (small) => {
   const pointings = [
     [0, 0],
@@ -61,7 +76,7 @@ test.each([0, 5])("a mosaic's model gives each pointing its own beam, with %i sm
   expect(gap(valuesOf(values.ours), valuesOf(values.sky))).toBeLessThan(2e-3)
   const filed = await compute(readRows(predict(vis, { image: values.image, pb: values.pb }), 'model'))
   expect(gap(valuesOf(filed.values), valuesOf(values.ours))).toBeLessThan(1e-5)
-  expect((await compute(predict(vis, values.image))).warnings.join()).toMatch(/no primary beam, to 3 fields/)
+  await expect(compute(predict(vis, values.image))).rejects.toThrow(/the beams of the selected data .* differ/)
 })
 
 test('a point source is constant once the phase centre is moved onto it, however far', async () => {
@@ -114,6 +129,7 @@ test.each([
   [predict(disk, { flux: 1, postion: 'x' }), /no parameter postion/],
   [predict(disk, 1, { spw: '0:2~4' }), /whole windows/],
   [predict(disk, [tclean(disk, GRID).model, tclean(disk, { ...GRID, imsize: 32 }).model]), /differs from model\[0\]/],
+  [predict(disk, tclean(disk, { ...CUBE, start: '5km/s', nchan: 1, niter: 9 })), /one plane of .* all 24 channels/],
   [uvsub(disk), /has no MODEL_DATA/],
 ])('mistake %# is refused', async (target, message) => {
   await expect(compute(target)).rejects.toThrow(message)

@@ -28,7 +28,7 @@ const observe = defineStage({
   name: 'test.spectra',
   version: 1,
   run({ plan, window }, work) {
-    const { line, flagged = [], scattered = 0, isUneven = false } = plan
+    const { line, flagged = [], scattered = 0, isUneven = false, isNoisy = true } = plan
     const { step = 1, scan = 0 } = plan.windows[window]
     const details = baselineRows(scatterAntennas(ANTENNAS, 3), [{ time: TIME + 100 * scan, hourAngle: scan }], 1, -0.4)
     const signal = positionsOf(plan.windows[window]).map((at) => lineMean(line, at - step / 2, at + step / 2))
@@ -40,7 +40,10 @@ const observe = defineStage({
       const [row, channel] = [Math.floor(cell / 2 / channels), (cell >> 1) % channels]
       spectrum[cell] = weightOf(row, channel)
       flags[cell] = Number(flagged.includes(channel) || random.uniform() < scattered)
-      data.set(flags[cell] ? [1e4, 1e4] : [signal[channel], random.normal() / Math.sqrt(spectrum[cell])], 2 * cell)
+      data.set(
+        flags[cell] ? [1e4, 1e4] : [signal[channel], (isNoisy * random.normal()) / Math.sqrt(spectrum[cell])],
+        2 * cell,
+      )
     }
     const weights = isUneven ? spectrum : Float32Array.from({ length: 2 * rows }, (_, at) => weightOf(at >> 1, 0))
     return storeChunk(work, { rows, channels, correlations: 2, details, data, flags, weights, hasSpectrum: isUneven })
@@ -50,6 +53,7 @@ const observe = defineStage({
 /**
  * Takes a `line`, and `windows` as `{ first, step, channels, scan }`; those of one scan are observed together. `flagged`
  * lists channels, `scattered` is a share flagged at random, and `isUneven` makes every other channel less noisy.
+ * `isNoisy: false` leaves a point source at the phase centre.
  */
 export const madeSpectra = defineTask({
   name: 'test.spectra',
