@@ -104,12 +104,19 @@ function withWindows(meta: VisMeta, windows: readonly Window[], ids: readonly nu
   }
 }
 
-/** The blocks of the windows `members`, as blocks of the window `window`. With `isAlike`, a lone window's need no step. */
+interface Joining {
+  /** Whether the windows have the same channels, so that rows which only one of them has stay as they are. */
+  readonly isAlike?: boolean
+  /** Whether the channels are to be averaged next. */
+  readonly isAveraged?: boolean
+}
+
+/** The blocks of the windows `members`, as blocks of the window `window`. */
 function joinBlocks(
   work: Work,
   { meta, blocks }: Described,
   members: readonly number[],
-  { window, table, isAlike }: { window: number; table: Shares; isAlike: boolean },
+  { window, table, isAlike, isAveraged }: Joining & { window: number; table: Shares },
 ): Block[] {
   const shares = work.save(table)
   const known = new Map<string, NoiseCorrelation>()
@@ -134,7 +141,7 @@ function joinBlocks(
     const sources = mapSources(parts[0].sources, (_, column) =>
       combineStep(
         parts.map((part) => part.sources[column] as Source),
-        { shares, windows, noise },
+        { shares, windows, noise, isAveraged },
       ),
     )
     const joined = { ...parts[0], window, rows: times.length, times: timeRuns(times), sources }
@@ -155,16 +162,16 @@ function combineGroups(
   work: Work,
   view: Described,
   groups: readonly (readonly number[])[],
-  areAlike = false,
+  joining: Joining = {},
 ): Described {
   const { meta } = view
   const made = groups.map((members, window) => {
     const first = meta.windows[members[0]]
-    const isAlike = areAlike || members.length === 1
+    const isAlike = joining.isAlike || members.length === 1
     const joined = isAlike
       ? { ...first, shares: sharesOfAlike(members.length, first.frequencies.length) }
       : joinChannels(members.map((id) => meta.windows[id]))
-    const blocks = joinBlocks(work, view, members, { window, table: joined.shares, isAlike })
+    const blocks = joinBlocks(work, view, members, { ...joining, window, table: joined.shares, isAlike })
     return { window: windowLike(first, joined), blocks }
   })
   const ids = meta.windows.map((_, id) => groups.findIndex((members) => members.includes(id)))
@@ -190,8 +197,8 @@ export function combinedWindow({ windows }: VisMeta, prefix: string): Window {
 }
 
 /** One window, on the channels of `combinedWindow`. Those that are out of step with them are shared out by overlap. */
-export const combineWindows = (work: Work, view: Described): Described =>
-  combineGroups(work, view, [[...view.meta.windows.keys()]])
+export const combineWindows = (work: Work, view: Described, isAveraged: boolean): Described =>
+  combineGroups(work, view, [[...view.meta.windows.keys()]], { isAveraged })
 
 /** Joins only the windows that need no interpolation for it, so that a later regridding can reach across their seams. */
 export const combineWindowsInStep = (work: Work, view: Described): Described =>
@@ -199,4 +206,4 @@ export const combineWindowsInStep = (work: Work, view: Described): Described =>
 
 /** One window, from windows that all have the same channels. */
 export const combineAlikeWindows = (work: Work, view: Described): Described =>
-  combineGroups(work, view, [[...view.meta.windows.keys()]], true)
+  combineGroups(work, view, [[...view.meta.windows.keys()]], { isAlike: true })

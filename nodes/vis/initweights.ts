@@ -44,7 +44,6 @@ function reweigh(
   { wtmode, dowtsp }: Decoded<typeof parameters>,
 ): Block['sources'] {
   if (wtmode === 'delwtsp') return mapSources(sources, (source) => rowWeightsStep(source, { spectrum: 'drop' }))
-  // Every other mode leaves DATA with the same weights whether they are taken from SIGMA or from WEIGHT.
   const { raw, ...columns } = sources
   const changed = mapSources(columns, (source, column) => {
     if (wtmode === 'weight') return rowWeightsStep(source, { spectrum: 'add' })
@@ -54,11 +53,15 @@ function reweigh(
     }
     return nominalWeightsStep(source, { ...(wtmode === 'nyq' && { bandwidth }), addsSpectrum: dowtsp })
   })
-  return raw ? { ...changed, raw: changed.data } : changed
+  if (!raw) return changed
+  // Beside CORRECTED_DATA, WEIGHT is calibrated, and says nothing of DATA's noise.
+  const keepsOwn = wtmode === 'weight' && columns.corrected
+  return { ...changed, raw: keepsOwn ? rowWeightsStep(raw, { spectrum: 'add' }) : changed.data }
 }
 
 const initweightsTask = defineTask({
   name: 'initweights',
+  version: 2,
   parameters,
   refused: refusedVisParameters,
   light: true,

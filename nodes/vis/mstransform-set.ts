@@ -128,7 +128,8 @@ function transformChannels(
     )
   }
   const layout = combinedWindow(start.meta, prefix)
-  if (interpolation !== 'sinc') return averageAndRegrid(combineWindows(work, start), transform.grid ?? EVEN_GRID)
+  if (interpolation !== 'sinc')
+    return averageAndRegrid(combineWindows(work, start, Boolean(chanbin)), transform.grid ?? EVEN_GRID)
   // CASA's combining is an interpolation of its own. Here each window goes straight to the grid, and they meet there.
   const meetOn = (grid: GridOptions, view: Described): Described =>
     combineAlikeWindows(work, regridWindows(work, view, { ...regridding(grid), layout }))

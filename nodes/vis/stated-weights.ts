@@ -28,8 +28,7 @@ const HARMLESS = ['clip', 'continuum', 'continuum.none', 'flag', 'gains', 'phase
 /** The input whose stated weights a step hands on. */
 function donorOf({ step, spec, of }: StepSource): Source | undefined {
   if (step === 'values from') return of[1]
-  if (step === 'measuredWeights')
-    return ['spectrum', 'never'].includes((spec as MeasuredSpec).takes) ? of[0] : undefined
+  if (step === 'measuredWeights') return (spec as MeasuredSpec).takes === 'never' ? of[0] : undefined
   return step in MOVES || HARMLESS.includes(step) ? of[0] : undefined
 }
 

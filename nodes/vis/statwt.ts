@@ -26,21 +26,16 @@ interface Findings {
 
 /**
  * The scatter of CORRECTED_DATA sets WEIGHT, and that of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA.
- * A WEIGHT_SPECTRUM goes with either column, whereas CASA's split drops a SIGMA_SPECTRUM and keeps its median.
+ * As in CASA's split, DATA beside CORRECTED_DATA gains no spectrum, and takes its median.
  */
 function takesWeights({ set, column }: SetPlan, target: SourceColumn): MeasuredSpec['takes'] {
-  if (column === 'corrected') return target === 'raw' ? 'spectrum' : 'always'
+  if (column === 'corrected') return target === 'raw' ? 'never' : 'always'
   if (!set.columns.includes('corrected')) return 'always'
   return target === 'raw' ? 'row' : 'never'
 }
 
 function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, measured?: Measured): Block['sources'] {
-  if (!measured) {
-    // A new WEIGHT_SPECTRUM covers the unselected rows too, where it repeats WEIGHT.
-    const { raw, data } = sources
-    const hasNewSpectrum = options.chanbin && plan.column === 'corrected'
-    return hasNewSpectrum && raw && data ? { ...sources, raw: data } : sources
-  }
+  if (!measured) return sources
   const { table, cells, addsSpectrum } = measured
   const spec = { table, cells, addsSpectrum, wtrange: options.wtrange }
   const needsRaw = plan.column === 'data' && plan.set.columns.includes('corrected')
@@ -51,7 +46,7 @@ function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, meas
 
 const viewTask = defineTask({
   name: 'statwt.view',
-  version: 2,
+  version: 3,
   run({ plan: { sets, options }, measured }: Findings, _, { work }): Vis {
     if (options.preview) return { sets: sets.map(({ set }) => set) }
     const changed = sets.map((plan, index): VisSet => {

@@ -5,11 +5,11 @@ import type { Chunk } from '../vis/chunk.ts'
 import { withSpectrum } from '../weights/spectrum.ts'
 import { gainsOfWindow, type Shares } from './join-channels.ts'
 import { matchRows } from './match-rows.ts'
-import { type NoiseCorrelation, varianceGains } from './noise.ts'
+import { type NoiseCorrelation, varianceGains, varianceOf } from './noise.ts'
 
 const joinShares = kernel('joinShares')
 
-function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorrelation>): Int32Array {
+function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorrelation>, isEven: boolean): Int32Array {
   const { starts, windows, channels, parts } = shares
   const words = zeroed(integers(4 * parts.length))
   const numbers = new Float32Array(words.buffer, words.byteOffset, words.length)
@@ -19,24 +19,31 @@ function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorre
     numbers[4 * share + 2] = parts[share]
   }
   for (const [window, correlation] of correlations) {
-    for (const [joined, own] of gainsOfWindow(shares, window).entries()) {
+    const gains = gainsOfWindow(shares, window)
+    const variances = isEven ? gains.flatMap((own) => (own ? [varianceOf(own, correlation)] : [])) : []
+    const mean = variances.reduce((sum, variance) => sum + variance, 0) / variances.length
+    for (const [joined, own] of gains.entries()) {
       if (!own) continue
       const squares = varianceGains(own, correlation).gains
       for (let share = starts[joined]; share < starts[joined + 1]; share++) {
         const at = channels[share] - own.first
-        if (windows[share] === window) numbers[4 * share + 3] = squares[at] / own.gains[at]
+        if (windows[share] === window) numbers[4 * share + 3] = isEven ? mean : squares[at] / own.gains[at]
       }
     }
   }
   return words
 }
 
-/** Chunks as one, on the joined channels. `windows` and `noise` have an item for each. */
+/**
+ * Chunks as one, on the joined channels. `windows` and `noise` have an item for each. With `isEven` all of a window's
+ * weights change by their mean factor, so that an average over channels does not lean to one side.
+ */
 export function joinChunks(
   parts: readonly Chunk[],
   windows: readonly number[],
   shares: Shares,
   noise: readonly NoiseCorrelation[],
+  isEven = false,
 ): Chunk {
   const { details, places } = matchRows(
     parts.map((part) => part.details),
@@ -60,7 +67,7 @@ export function joinChunks(
       }
     }
     const starts = filled(integers, shares.starts)
-    const packed = packShares(shares, new Map(windows.map((window, part) => [window, noise[part]])))
+    const packed = packShares(shares, new Map(windows.map((window, part) => [window, noise[part]])), isEven)
     joinShares(addresses, windowCount, rows, channels, correlations, starts, packed, data, flags, weights)
   })
   const chunk = { rows, channels, correlations, details, data, flags, weights, hasSpectrum: true }

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { cvel, hanningsmooth, mstransform, split } from '../../nodes/index.ts'
+import { siteOf } from '../../src/sky/sites.ts'
+import { frameFactor } from '../../src/spectral/doppler.ts'
 import { sincGains } from '../../src/spectral/sinc.ts'
 import { spanBetween, spanGains } from '../../src/transform/integrate.ts'
 import { project } from '../pipeline/support.ts'
@@ -110,6 +112,26 @@ describe('by default', () => {
     const binned = await measure(mstransform(vis, { combinespws: true, chanaverage: true, chanbin: 2 }), last)
     expectTrueLine(binned)
     expectTrueWeights(binned)
+  })
+
+  test('a new frame moves a line by the Doppler factor alone', async () => {
+    const vis = spectra({ frame: 'TOPO' })
+    const [{ meta, rows }] = (await compute(readRows(vis))).values
+    const factor = frameFactor('TOPO', 'LSRK', rows[0].time, siteOf(meta), meta.fields[0].direction)
+    const centre = ((ORIGIN + LINE.centre * WIDTH) * factor - ORIGIN) / WIDTH
+    const found = await measure(cvel(vis, { outframe: 'LSRK', ...gridOf(Math.round(centre) - 17, 1.2) }))
+    expect(Math.abs(centre - LINE.centre)).toBeGreaterThan(5)
+    expect(found.centroid).toBeCloseTo(centre, 3)
+    expectTrueWeights(found)
+  })
+
+  test('a time stamp that is too large for one block is combined in pieces, with every row once', async () => {
+    const vis = spectra({ windows: [{ channels: 30 }, { first: 25.5, channels: 30 }] })
+    const grid = { ...gridOf(6.5, 1), nchan: 1000 }
+    const { values } = await compute(readRows(split(cvel(vis, grid), { spw: '0:0~35' })))
+    expect(values[0].sources.length).toBeGreaterThan(1)
+    expect(new Set(values[0].rows.map(({ antenna1, antenna2 }) => `${antenna1} ${antenna2}`)).size).toBe(276)
+    expect(values[0].rows.map(({ flags }) => flags.includes(1))).toEqual(Array(276).fill(false))
   })
 
   test('the table of gains gives those of the sinc', () => {

@@ -13,17 +13,19 @@ interface CombineSpec {
   readonly windows: readonly number[]
   /** Likewise for each input. */
   readonly noise: readonly NoiseCorrelation[]
+  /** Whether the channels are to be averaged next. */
+  readonly isAveraged?: boolean
 }
 
 /** Rows of several windows as rows of one. */
 export const combineStep = defineStep<CombineSpec>({
   name: 'combine windows',
   version: 2,
-  read(of, { shares, windows, noise }, work) {
+  read(of, { shares, windows, noise, isAveraged }, work) {
     const parts = of.map((source, index) =>
       index === of.length - 1 ? readSource(work, source) : copyChunk(readSource(work, source)),
     )
-    return joinChunks(parts, windows, work.load(shares), noise)
+    return joinChunks(parts, windows, work.load(shares), noise, isAveraged)
   },
   details(of, { windows }, work) {
     const parts = of.map((source) => readDetails(work, source))

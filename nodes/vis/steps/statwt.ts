@@ -22,7 +22,7 @@ export interface MeasuredSpec {
   readonly wtrange: readonly number[]
   readonly addsSpectrum: boolean
   /** When the source takes the weights. It always takes the flags. 'row' is 'always', but makes no spectrum. */
-  readonly takes: 'always' | 'row' | 'spectrum' | 'never'
+  readonly takes: 'always' | 'row' | 'never'
 }
 
 export const measuredWeightsStep = defineStep<MeasuredSpec>({
@@ -34,8 +34,6 @@ export const measuredWeightsStep = defineStep<MeasuredSpec>({
     const chunk = flagByWeight(readSource(work, source), weights, edges, wtrange)
     if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
       return withWeights(chunk, medianWeights(chunk, weights, work.load(cells)), false)
-    const hasSpectrum = addsSpectrum || chunk.hasSpectrum
-    const isTaken = takes === 'spectrum' ? hasSpectrum : takes !== 'never'
-    return isTaken ? withWeights(chunk, weights, hasSpectrum, edges) : chunk
+    return takes === 'never' ? chunk : withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum, edges)
   },
 })
