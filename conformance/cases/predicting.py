@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from cases.solving import MODEL, PART, ft, ft_in_casa
 from harness.case import Case
 from harness.common import BRIGGS, LINE
 from harness.compare import Difference, worst
-from harness.steps import Step, either, exportms, predict, read_vis, split, task, tclean
+from harness.direct_prediction import direct_sum
+from harness.fits_image import FitsImage
+from harness.steps import Step, either, exportfits, exportms, predict, read_vis, split, task, tclean
 from harness.tables import from_casa
+from harness.truth import nearer_than_casa
 from harness.visibilities import VisSet
 
 
@@ -43,20 +47,30 @@ def values(vis: VisSet, column: str = "DATA", channels: slice = ALL) -> np.ndarr
     return np.concatenate([rows[column][:, channels][~rows["FLAG"][:, channels]] for rows in kinds])
 
 
-def judge_uvsub(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
-    model = values(casa["before"]) - values(casa["after"])
-    errors = values(ours["after"]) - values(casa["after"])
-    yield Difference("model visibilities, of their peak", worst(errors) / worst(model), 2e-3)
+def from_direct_sum(ours: np.ndarray, casa: np.ndarray, vis: VisSet, *images: FitsImage) -> Iterator[Difference]:
+    """Neither program has the w term, so the tolerance is for a sum without it. With it, recube must be the nearer."""
+    flat, curved = (values(direct_sum(vis, *images, has_w=has_w), "MODEL_DATA") for has_w in (False, True))
+    mine, theirs = (worst(side - flat) / worst(flat) for side in (ours, casa))
+    yield from nearer_than_casa("from a direct sum, of the peak", mine, theirs, 2e-3)
+    mine, theirs = (worst(side - curved) / worst(curved) for side in (ours, casa))
+    yield Difference("from a sum with w, over CASA's", mine / theirs, 1, f"{mine:.2g}, CASA {theirs:.2g}")
+
+
+def judge_uvsub(ours: dict[str, Any], casa: dict[str, Any]) -> Iterator[Difference]:
+    mine, theirs = (values(casa["before"]) - values(side["after"]) for side in (ours, casa))
+    return from_direct_sum(mine, theirs, casa["before"], casa["model"])
+
+
+def model_values(vis: VisSet, channels: slice = ALL) -> np.ndarray:
+    """Beyond a cube, CASA leaves the 1 Jy that a new MODEL_DATA starts with."""
+    found = values(vis, "MODEL_DATA", channels)
+    return np.where(found == 1, 0, found)
 
 
 def predict_case(name: str, vis: Step, model: object, in_casa: Step, channels: slice = ALL) -> Case:
-    what, tolerance = ("mosaic", 1e-2) if name.startswith("mosaic") else ("model", 2e-3)
-
     def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
-        mine, theirs = (values(side["vis"], "MODEL_DATA", channels) for side in (ours, casa))
-        # Beyond a cube, CASA leaves the 1 Jy that a new MODEL_DATA starts with.
-        theirs = np.where(theirs == 1, 0, theirs)
-        yield Difference(f"{what} visibilities, of their peak", worst(mine - theirs) / worst(theirs), tolerance)
+        mine, theirs = values(ours["vis"], "MODEL_DATA", channels), model_values(casa["vis"], channels)
+        yield Difference("model visibilities, of their peak", worst(mine - theirs) / worst(theirs), 2e-3)
 
     return Case(f"predict-{name}", {"vis": exportms(either(predict(vis, model), in_casa))}, judge)
 
@@ -98,13 +112,21 @@ def cube_case(name: str, channels: slice = ALL, **parameters: object) -> Case:
 
 def mosaic_case(name: str, vis: Step, **parameters: object) -> Case:
     saved = savemodel(vis, **MOSAIC | parameters)
-    model = {"image": image(saved["model"]), "pb": image(saved["pb"]), "interpolation": "nearest"}
-    return predict_case(name, vis, model, saved)
+    images = {"image": image(saved["model"]), "pb": image(saved["pb"])}
+    predicted = either(predict(vis, images | {"interpolation": "nearest"}), saved)
+
+    def judge(ours: dict[str, Any], casa: dict[str, Any]) -> Iterator[Difference]:
+        mine, theirs = values(ours["vis"], "MODEL_DATA"), model_values(casa["vis"])
+        return from_direct_sum(mine, theirs, casa["vis"], casa["image"], casa["pb"])
+
+    exports = {part: exportfits(step) for part, step in images.items()}
+    return Case(f"predict-{name}", exports | {"vis": exportms(predicted)}, judge)
 
 
 AFTER = split(uvsub(PART, model=MODEL), datacolumn="corrected")
+SUBTRACTION = {"before": exportms(PART), "after": exportms(AFTER), "model": exportfits(MODEL)}
 CASES = [
-    Case("uvsub-continuum", {"before": exportms(PART), "after": exportms(AFTER)}, judge_uvsub),
+    Case("uvsub-continuum", SUBTRACTION, judge_uvsub),
     taylor_case("taylor", nterms=2),
     taylor_case("taylor-three", nterms=3, reffreq="230GHz"),
     cube_case("cube-nearest", interpolation="nearest"),

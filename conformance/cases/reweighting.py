@@ -1,35 +1,52 @@
 """statwt and initweights: weights, flags, and what a later split makes of them."""
 
+from collections.abc import Iterator
 from itertools import product
 
 from harness.case import Case
-from harness.steps import Step, initweights, read_vis, split, statwt
-from harness.visibilities import value_case, vis_case
+from harness.compare import Difference
+from harness.steps import Step, exportms, initweights, read_vis, split, statwt
+from harness.visibilities import VisSet, set_differences, spectral_weights, value_case, vis_case
+from harness.weights import row_weight_case, weights_from_noise
 
 TINY = read_vis("tiny")
 PIPELINE = read_vis("pipeline")
 SPECTRUM = read_vis("spectrum")
 SPREAD = initweights(TINY, wtmode="weight", dowtsp=True)
 REAL = read_vis("ms/vla_multi_1.ms")
-BESIDE_SPECTRUM = dict.fromkeys(
-    ("WEIGHT, relative", "SIGMA, relative"), "beside a WEIGHT_SPECTRUM, recube exports both from its mean"
-)
 
 
 def measured(name: str, vis: Step, **parameters: object) -> list[Case]:
-    weighted = statwt(vis, **parameters)
+    weighted, name = statwt(vis, **parameters), f"statwt-{name}"
+    data = None if parameters.get("datacolumn") == "data" else split(vis, datacolumn="data")
     return [
-        vis_case(f"statwt-{name}", weighted, BESIDE_SPECTRUM if "chanbin" in parameters else None),
-        value_case(f"statwt-{name}-summary", weighted["summary"]),
+        row_weight_case(name, weighted, data) if "chanbin" in parameters else vis_case(name, weighted),
+        value_case(f"{name}-summary", weighted["summary"]),
     ]
+
+
+def own_weights_case(name: str, vis: Step) -> Case:
+    """`vis` is TINY's DATA, to which CASA gives the weights of CORRECTED_DATA. It must keep its own."""
+
+    def judge(ours: dict[str, VisSet], casa: dict[str, VisSet]) -> Iterator[Difference]:
+        rows = {}
+        for kind, own in casa["before"].rows.items():
+            weights = {"WEIGHT": own["WEIGHT"], "SIGMA": own["SIGMA"], "WEIGHT_SPECTRUM": spectral_weights(own)}
+            rows[kind] = casa["vis"].rows[kind] | weights
+        yield from set_differences(ours["vis"], VisSet(rows, casa["vis"].subtables))
+        yield from weights_from_noise(ours["vis"], casa["vis"])
+
+    return Case(name, {"vis": exportms(vis), "before": exportms(split(TINY, datacolumn="data"))}, judge)
 
 
 def then_split(measure: str, column: str, binned: bool) -> Case:
     """CASA cannot select in the call that makes a spectrum."""
     weighted = statwt(TINY, datacolumn=measure, **({"chanbin": 12} if binned else {"field": "Disk"}))
     name = f"statwt-{measure}-{'chanbin' if binned else 'spw'}-split-{column}"
-    intended = BESIDE_SPECTRUM if binned and measure == "corrected" else None
-    return vis_case(name, split(weighted, datacolumn=column), intended)
+    vis = split(weighted, datacolumn=column)
+    if not binned or measure == "data":
+        return vis_case(name, vis)
+    return own_weights_case(name, vis) if column == "data" else row_weight_case(name, vis)
 
 
 CASES = [
@@ -50,7 +67,7 @@ CASES = [
         vis_case(f"initweights-{mode}-spectrum", initweights(SPECTRUM, wtmode=mode, dowtsp=mode == "weight"))
         for mode in ("nyq", "sigma", "weight", "delwtsp")
     ),
-    vis_case("initweights-dowtsp-split", split(SPREAD, datacolumn="data"), BESIDE_SPECTRUM),
+    own_weights_case("initweights-dowtsp-split", split(SPREAD, datacolumn="data")),
     vis_case("initweights-sigma-after-chanbin", initweights(statwt(TINY, chanbin=12), wtmode="sigma")),
     vis_case("initweights-real", initweights(REAL, dowtsp=True)),
 ]

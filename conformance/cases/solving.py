@@ -8,8 +8,11 @@ import numpy as np
 
 from harness.case import Case
 from harness.compare import Difference, worst
-from harness.steps import Step, flagdata, read_vis, split, task, tclean
+from harness.direct_prediction import predicted
+from harness.fits_image import read_image
+from harness.steps import Step, either, exportfits, flagdata, read_vis, split, task, tclean
 from harness.tables import Gains, exportcal, from_casa, gain_differences, gaincal
+from harness.visibilities import read_set
 
 
 def ft_in_casa(vis: Path, model: str | list[str]) -> None:
@@ -22,7 +25,28 @@ def ft_in_casa(vis: Path, model: str | list[str]) -> None:
     casatasks.ft("out", model=copies, nterms=len(copies), usescratch=True)
 
 
+def direct_sum_in_casa(vis: Path, image: str) -> None:
+    """MODEL_DATA becomes the direct sum over a FITS image's pixels."""
+    import casatasks
+    from casatools import table
+
+    shutil.copytree(vis, "out")
+    casatasks.clearcal("out", addmodel=True)
+    whole, model, tool = read_set(vis), read_image(Path(image)), table()
+    tool.open("out/DATA_DESCRIPTION")
+    windows = tool.getcol("SPECTRAL_WINDOW_ID")
+    tool.open("out", nomodify=False)
+    for description, window in enumerate(windows):
+        part = tool.query(f"DATA_DESC_ID == {description}")
+        rows = {name: part.getcol(name).T for name in ("TIME", "FIELD_ID", "UVW")}
+        values = predicted(whole, window, rows, model, None, has_w=True)
+        part.putcol("MODEL_DATA", np.broadcast_to(values.T, part.getcol("DATA").shape).copy())
+        part.close()
+    tool.close()
+
+
 ft = task("ft", ft_in_casa)
+with_direct_sum = task("directSum", direct_sum_in_casa)
 
 WHOLE = read_vis("selfcal")
 # Three scans of each execution, and two of its windows.
@@ -51,8 +75,13 @@ GAPS = with_model(
 )
 
 
-def solved(name: str, vis: Step = MODELLED, borderline: float = 0, **parameters: object) -> Case:
-    """`borderline` is how far from minsnr, relatively, a solution may be that fails on one side only."""
+def solved(
+    name: str, vis: Step = MODELLED, borderline: float = 0, in_casa: Step | None = None, **parameters: object
+) -> Case:
+    """`borderline` is how far from minsnr, relatively, a solution may be that fails on one side only.
+
+    `in_casa` is a set that CASA solves instead, against its MODEL_DATA.
+    """
     parameters = {"refant": "DA41"} | parameters
 
     def judge(ours: dict[str, Gains], casa: dict[str, Gains]) -> Iterator[Difference]:
@@ -69,7 +98,10 @@ def solved(name: str, vis: Step = MODELLED, borderline: float = 0, **parameters:
         distance = np.abs(disputed / parameters.get("minsnr", 3) - 1).max(initial=0)
         yield Difference("disputed failures, from minsnr", float(distance), borderline)
 
-    return Case(f"gaincal-{name}", {"gains": exportcal(gaincal(vis, **parameters))}, judge)
+    table = gaincal(vis, **parameters)
+    if in_casa:
+        table = either(table, gaincal(in_casa, **{key: value for key, value in parameters.items() if key != "model"}))
+    return Case(f"gaincal-{name}", {"gains": exportcal(table)}, judge)
 
 
 GUIDE = dict(gaintype="T", combine="spw", minblperant=6)
@@ -94,5 +126,6 @@ CASES = [
     solved("gaintable", gaintable=[PHASES], spwmap=[[0, 0, 2, 2]], interp=["linearperobs"], solnorm=True, **GUIDE),
     solved("point", split(WHOLE, field="0", datacolumn="data"), smodel=[1.5, 0, 0, 0], solint="int"),
     solved("image", DISK, model=WIDE_MODEL, calmode="p", solint="int", **GUIDE),
-    solved("image-g-ap", PART, model=MODEL),
+    # CASA's own prediction from this model is 1.2 % off, so it is given the direct sum.
+    solved("image-g-ap", PART, in_casa=with_direct_sum(PART, image=exportfits(MODEL)), model=MODEL),
 ]
