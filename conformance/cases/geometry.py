@@ -9,7 +9,7 @@ from harness.case import Case, Images, description, dirty_case
 from harness.common import BRIGGS, CUBE, DISK
 from harness.compare import PRIMARY_BEAM_TOLERANCE, Difference, inner, of_peak
 from harness.direct import plane_samples
-from harness.steps import Step, exportfits, read_vis, tclean
+from harness.steps import Step, exportfits, exportms, read_vis, split, tclean
 
 FIELDS = read_vis("fields")
 WIDE = {"imsize": 160, "cell": "0.3arcsec"}
@@ -63,7 +63,7 @@ def coarse_cells(name: str, size: int, arcsec: float) -> Case:
         yield of_peak("primary beam", ours["pb"].planes, casa["pb"].planes, PRIMARY_BEAM_TOLERANCE)
         centres = like.wcs.spectral.wcs_pix2world(np.arange(len(like.planes)), 0)[0]
         offsets = (np.arange(size) - size // 2) * cell
-        for plane, samples in enumerate(plane_samples("pipeline", centres, abs(like.header["CDELT3"]))):
+        for plane, samples in enumerate(plane_samples([casa["vis"]], centres, abs(like.header["CDELT3"]))):
             weights = samples.weights * (np.abs(samples.uv) * cell < 0.5).all(axis=1)
             west = np.exp(2j * np.pi * np.outer(samples.uv[:, 0], offsets))
             north = np.exp(-2j * np.pi * np.outer(offsets, samples.uv[:, 1]))
@@ -76,7 +76,8 @@ def coarse_cells(name: str, size: int, arcsec: float) -> Case:
                 "sumwt against a direct sum", abs(ours["sumwt"].planes[plane, 0, 0] / (2 * weights.sum()) - 1), 2e-3
             )
 
-    return Case(name, {product: exportfits(coarse[product]) for product in ("dirty", "psf", "pb", "sumwt")}, judge)
+    exports = {product: exportfits(coarse[product]) for product in ("dirty", "psf", "pb", "sumwt")}
+    return Case(name, exports | {"vis": exportms(split(read_vis("pipeline"), field="Disk", spw="0,2"))}, judge)
 
 
 CASES = [

@@ -7,8 +7,8 @@ import numpy as np
 
 from harness.case import Case, Images, dirty_case
 from harness.common import BRIGGS, CUBE, DISK, GRID, LINE
-from harness.compare import Difference
-from harness.steps import Step, read_vis, split, tclean
+from harness.compare import Difference, worst
+from harness.steps import Step, exportfits, read_vis, split, tclean
 
 WINDOWS = read_vis("windows")
 # A grid that is counted in channels meets the first integration's exactly, and there rounding decides what CASA does.
@@ -77,6 +77,29 @@ def overhanging_case(name: str, start: float, width: float, points: int, **param
     return Case(name, exports, judge)
 
 
+def lopsided_case(name: str, windows: list[str], **parameters: object) -> Case:
+    """CASA takes the primary beam at the middle of the band, but the image holds the sky times the beams' mean.
+
+    That mean, by weight, is worked out from CASA's images of each window, and stands in for its `.pb`.
+    """
+    whole = dirty_case(name, tclean(WINDOWS, **parameters | BRIGGS, spw=",".join(windows)))
+    parts = {
+        f"{product} {spw}": exportfits(tclean(WINDOWS, **parameters, spw=spw)[product])
+        for spw in windows
+        for product in ("pb", "sumwt")
+    }
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        beams, weights = (np.array([casa[f"{product} {spw}"].planes for spw in windows]) for product in ("pb", "sumwt"))
+        mean = replace(casa["pb"], planes=(weights * beams).sum(axis=0) / weights.sum())
+        corrected = replace(casa["pbcor"], planes=casa["dirty"].planes / mean.planes)
+        yield from whole.judge(ours, casa | {"pb": mean, "pbcor": corrected})
+        mine, theirs = (worst(side["pb"].planes - mean.planes) for side in (ours, casa))
+        yield Difference("primary beam's error, of CASA's", mine / theirs, 1)
+
+    return Case(name, whole.exports | parts, judge)
+
+
 CASES = [
     *(
         cube(f"width-{name}-{interpolation}", QUACKED, **axis | BRIGGS, nchan=6, interpolation=interpolation)
@@ -96,6 +119,6 @@ CASES = [
     cube("windows-channels", WINDOWS, field="Disk", spw="0,4", start=44, nchan=6),
     cube("descending-double", DESCENDING, spw="0", start=26, width=2, nchan=6),
     cube("descending-defaults", DESCENDING, spw="0:28~34"),
-    dirty_case("windows-mfs", tclean(WINDOWS, **GRID | BRIGGS, field="Disk", spw="0:0~15,1,2:10~20,5,7")),
+    lopsided_case("windows-mfs", ["0:0~15", "1", "2:10~20", "5", "7"], **GRID, field="Disk"),
     dirty_case("mfs-natural", tclean(DISK, **GRID)),
 ]

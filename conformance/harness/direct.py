@@ -6,10 +6,7 @@ import numpy as np
 
 from harness.compare import LIGHT_SPEED
 from harness.fits_image import FitsImage
-from harness.inputs import locate
-from harness.visibilities import read_set
-
-TARGET_FIELD = 1
+from harness.visibilities import VisSet
 
 
 @dataclass(frozen=True)
@@ -22,18 +19,17 @@ class Samples:
     weights: np.ndarray
 
 
-def plane_samples(name: str, centres: np.ndarray, width: float) -> list[Samples]:
-    """For each plane, Stokes I at one point for each whole channel of its width, where both neighbours are unflagged."""
+def plane_samples(sets: list[VisSet], centres: np.ndarray, width: float) -> list[Samples]:
+    """For each plane, Stokes I at one point for each whole channel of its width, between two unflagged channels."""
     from simulate import lsrk_over_topo  # It loads CASA, which takes seconds.
 
-    data = read_set(locate(name))
     found: list[list[tuple]] = [[] for _ in centres]
-    for (window, _), rows in data.rows.items():
-        for time in np.unique(rows["TIME"][rows["FIELD_ID"] == TARGET_FIELD]):
+    for data, window, rows in ((data, kind[0], rows) for data in sets for kind, rows in data.rows.items()):
+        for time in np.unique(rows["TIME"]):
             own = rows["TIME"] == time
             hz = data.subtables["SPECTRAL_WINDOW CHAN_FREQ"][window] * lsrk_over_topo(time)
             seconds, good = rows["UVW"][own, :2] / LIGHT_SPEED, ~rows["FLAG"][own].any(axis=2)
-            values, weights = rows["CORRECTED_DATA"][own].mean(axis=2), rows["WEIGHT"][own].mean(axis=1)
+            values, weights = rows["DATA"][own].mean(axis=2), rows["WEIGHT"][own].mean(axis=1)
             points = max(1, int(width / (hz[1] - hz[0])))
             for plane, centre in enumerate(centres):
                 for point in centre + width * ((np.arange(points) + 0.5) / points - 0.5):
@@ -59,13 +55,13 @@ def imaging_weights(samples: Samples, size: int, cell: float, weighting: str, ro
     return samples.weights / (1 + own * (5 * 10**-robust) ** 2 * density.sum() / (density**2).sum())
 
 
-def direct_products(name: str, like: FitsImage, weighting: str, robust: float) -> dict[str, FitsImage]:
+def direct_products(sets: list[VisSet], like: FitsImage, weighting: str, robust: float) -> dict[str, FitsImage]:
     """The dirty cube and the PSF on the square grid of `like`, and the sums of the weights of both hands."""
     size, cell = like.planes.shape[1], np.radians(like.header["CDELT2"])
     centres = like.wcs.spectral.wcs_pix2world(np.arange(len(like.planes)), 0)[0]
     offsets = (np.arange(size) - size // 2) * cell
     products: dict[str, list[np.ndarray]] = {"dirty": [], "psf": [], "sumwt": []}
-    for samples in plane_samples(name, centres, abs(like.header["CDELT3"])):
+    for samples in plane_samples(sets, centres, abs(like.header["CDELT3"])):
         weights = imaging_weights(samples, size, cell, weighting, robust)
         west = np.exp(2j * np.pi * np.outer(samples.uv[:, 0], offsets))
         north = np.exp(-2j * np.pi * np.outer(offsets, samples.uv[:, 1]))

@@ -3,10 +3,11 @@
 import numpy as np
 
 from harness.compare import LIGHT_SPEED
-from harness.direct import TARGET_FIELD
 from harness.fits_image import FitsImage
 from harness.inputs import locate
 from harness.visibilities import read_set
+
+TARGET_FIELD = 1
 
 
 def interpolate(data: np.ndarray, good: np.ndarray, place: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
