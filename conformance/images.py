@@ -16,10 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from astropy import units
 from astropy.io import fits
 from astropy.wcs import WCS, FITSFixedWarning
 from casatasks import casalog, immoments, tclean
-from casatools import image
+from casatools import image, quanta
 
 ROOT = Path(__file__).resolve().parent.parent
 DRIVER = ROOT / "node_modules/.cache/recube-images.mjs"
@@ -169,43 +170,66 @@ def line_cube(count: int) -> np.ndarray:
     return np.where(np.hypot(x - 22, y - 19) < 24 - plane / count, cube, np.nan)
 
 
+def true_moments(cube: np.ndarray, frequencies: np.ndarray, settings: Json) -> dict[int, np.ndarray]:
+    """Those that CASA has wrong: its widths are at the rest frequency, its moment 2 is single, and its median low."""
+    low, high = np.float32(settings.get("includepix") or settings.get("excludepix") or [-np.inf, np.inf])
+    pixels = cube.astype("f4").astype(float)
+    counts = (pixels <= low) | (pixels >= high) if "excludepix" in settings else (pixels >= low) & (pixels <= high)
+    ranges = [part.split("~") for part in settings.get("chans", f"0~{len(cube) - 1}").split(";")]
+    channels = [channel for first, last in ranges for channel in range(int(first), int(last) + 1)]
+    values = np.ma.masked_where(~counts, np.nan_to_num(pixels))[channels]
+    hertz = frequencies[channels, None, None]
+    velocities = LIGHT / 1e3 * (1 - hertz / REST)
+    total = values.sum(axis=0)
+    variance = (values * (velocities - (values * velocities).sum(axis=0) / total) ** 2).sum(axis=0) / total
+    maps = {
+        0: (values * LIGHT / 1e3 * abs(frequencies[1] - frequencies[0]) / hertz).sum(axis=0),
+        2: np.ma.sqrt(variance.round(12)),
+        3: np.ma.median(values, axis=0),
+    }
+    return {moment: one.filled(np.nan) for moment, one in maps.items()}
+
+
 def compare_moments(work: Path) -> None:
+    """Planes with different beams are held to a known sky, in cases/moments.py."""
     but_four = [moment for moment in range(-1, 12) if moment != 4]
     every = {"moments": list(range(-1, 12)), "includepix": [0.03, 100]}
-    nested = [{**beam, "angle": 0.5} for beam in scattered_beams(24, 0.1, 0, 2)]
-    nested[9] = {"major": 0.9 * ARCSEC, "minor": 0.6 * ARCSEC, "angle": 0.45}
-    narrow = [{**beam, "angle": 0.5} for beam in scattered_beams(24, 0.01, 0, 2)]
-    narrow[9] = {"major": 0.715 * ARCSEC, "minor": 0.465 * ARCSEC, "angle": 0.5}
-    one = scattered_beams(1, 0, 0.3, 0)
-    cases: list[tuple[str, list[Json], str, Json]] = [
-        ("one beam", one * 24, "Jy/beam", every),
-        ("130 planes", one * 130, "Jy/beam", {"moments": [-1, 3, 5]}),
-        ("excludepix", one * 24, "Jy/beam", {"moments": but_four, "excludepix": [-0.01, 0.05], "chans": "3~20"}),
-        ("beams a hair apart", scattered_beams(24, 1e-4, 1.5, 3), "Jy/beam", {**every, "chans": "2~8;11~21"}),
-        ("beams 1 % apart", narrow, "Jy/beam", every),
-        ("beams 20 % apart", nested, "Jy/beam", {**every, "chans": "2~8;11~21"}),
-        ("kelvins", nested, "K", {"moments": [0, 8]}),
+    cases: list[tuple[str, int, str, Json]] = [
+        ("includepix", 24, "Jy/beam", every),
+        ("130 planes", 130, "Jy/beam", {"moments": [-1, 3, 5]}),
+        ("excludepix", 24, "Jy/beam", {"moments": but_four, "excludepix": [-0.01, 0.05], "chans": "3~20"}),
+        ("gaps", 24, "Jy/beam", {**every, "chans": "2~8;11~21"}),
+        ("kelvins", 24, "K", {"moments": [0, 8]}),
+        ("per steradian", 24, "MJy/sr", {"moments": [0, 8]}),
     ]
-    for index, (name, beams, unit, settings) in enumerate(cases):
-        folder, cube = work / f"moments{index}", line_cube(len(beams))
-        job = {"header": header_of(REST + 2e6 - 2.7e5 * np.arange(len(beams)), unit=unit), "beams": beams}
+    for index, (name, count, unit, settings) in enumerate(cases):
+        folder, cube, frequencies = work / f"moments{index}", line_cube(count), REST + 2e6 - 2.7e5 * np.arange(count)
+        job = {"header": header_of(frequencies, unit=unit), "beams": scattered_beams(1, 0, 0.3, 0) * count}
         recube(folder, cube, **job)
         recube(folder, cube, immoments=settings, **job)
-        tool = image()
-        tool.fromfits(str(folder / "cube"), str(folder / "cube.fits"))
-        if beams[0] != beams[1]:
-            set_beams(tool, beams)  # The table holds them only in single precision.
-        tool.done()
-        immoments(str(folder / "cube"), outfile=str(folder / "casa"), **settings)
+        immoments(str(folder / "cube.fits"), outfile=str(folder / "casa"), **settings)
+        truths = true_moments(cube, frequencies, settings)
         for moment in settings["moments"]:
-            path = folder / f"casa.{SUFFIXES[moment + 1]}"
-            theirs, (ours, header) = plane_of(path), fits.getdata(folder / f"{moment}.fits", header=True)
-            ours = ours.squeeze()
-            check(f"moment {moment}, {name}", np.nanmax(np.abs(ours - theirs)) / np.nanmax(np.abs(theirs)), 1e-5)
-            tool = opened(path)
-            wrong = (np.isnan(ours) != np.isnan(theirs)).sum() + (tool.brightnessunit() != header["BUNIT"])
+            path, file = folder / f"casa.{SUFFIXES[moment + 1]}", folder / f"{moment}.fits"
+            ours, theirs = fits.getdata(file).squeeze(), plane_of(path)
+            right, judge = (truths[moment], "arithmetic") if moment in truths else (theirs, "CASA")
+            error = np.nanmax(np.abs(ours - right)) / np.nanmax(np.abs(right))
+            check(f"moment {moment}, {name}, against {judge}", error, 1e-6 if moment in truths else 1e-5)
+            wrong = (np.isnan(ours) != np.isnan(right)).sum() + (not has_unit_of(file, path))
             check(f"moment {moment}, {name}: blanks and unit", wrong, 0)
-            tool.done()
+
+
+def has_unit_of(file: Path, casa_image: Path) -> bool:
+    """Whether astropy and CASA both read the unit of a FITS file as that of an image of CASA's."""
+    tools = [opened(file), opened(casa_image)]
+    mine, theirs = (tool.brightnessunit() for tool in tools)
+    for tool in tools:
+        tool.done()
+    # To astropy, only an exponent says that CASA's slash ends at the next word.
+    meant = units.Unit(re.sub(r"/(\w+)", r".\1-1", theirs))
+    in_casa = quanta().convert(quanta().quantity(1, mine), theirs)
+    is_same_in_casa = in_casa["unit"] == theirs and abs(in_casa["value"] - 1) < 1e-12
+    return is_same_in_casa and units.Unit(fits.getval(file, "BUNIT"), format="fits") == meant
 
 
 def compare_fits(work: Path) -> None:

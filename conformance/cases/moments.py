@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from harness import compare
-from harness.case import Case, Images
+from harness.case import Case, Images, description
 from harness.common import CUBE, DISK_LINE
 from harness.compare import Difference
+from harness.known_images import PointSource, against_truth, nearer_than_casa, spread
+from harness.line_flux import cut_like, moment0_case
 from harness.pixels import image_case
 from harness.steps import Step, exportfits, read_image, task, tclean
 
@@ -43,25 +45,47 @@ def mask_case(name: str, mask: Step) -> Case:
     return Case(name, {"mask": exportfits(mask)}, judge)
 
 
+def beams_case(name: str, source: PointSource, moment: int, **choice: object) -> Case:
+    """In the common beam all the planes are alike. CASA cuts before it smooths, and smooths too little."""
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        mine, theirs = ours["map"], casa["map"]
+        yield from description(mine, theirs)
+        truth = cut_like(source.seen(spread(mine.beams[0]))[None], casa["cube"], theirs)
+        yield from against_truth(mine.planes, truth)
+        yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
+
+    image = immoments(source.image, moments=[moment], **choice)[moment]
+    return Case(name, {"map": exportfits(image), "cube": exportfits(source.image)}, judge)
+
+
 ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
-BEAMS = read_image("fits/small_perplanebeam.fits")
+APART = PointSource(((1.0, 0.8, 20), (1.1, 0.85, 25), (1.4, 1.1, 30), (1.05, 0.9, 10)))
+CLOSE = PointSource(((1.0, 0.8, 20), (1.01, 0.808, 20), (1.004, 0.803, 20)))
 CIRCLE = "circle[[48pix, 52pix], 12.3pix]"
 ELLIPSE = "ellipse[[50pix, 49pix], [32pix, 19pix], 54deg]"
 PART = f"{CIRCLE}, range=[10chan, 20chan]"
 COPIED = makemask(ORION, mode="copy", inpmask=PART)
-BRIGHT = immoments(BEAMS, moments=[8], chans="0~1", includepix=[0.0045, 1e9])[8]
+BRIGHT = immoments(APART.image, moments=[8], chans="2", includepix=[0.3, 1e9])[8]
 # CASA's 'expand' fails on a cube whose third axis is the spectral one, as the public cubes' is.
 DIRTY = tclean(DISK_LINE, **CUBE | {"imsize": 96, "nchan": 8, "niter": 0})["image"]
 DRAWN = makemask(DIRTY, mode="copy", inpmask=f"{CIRCLE}, range=[3chan, 4chan]")
 
 CASES = [
-    image_case("moments-box", immoments(ORION, moments=[0], box="30,35,70,60", chans="5~12;20~30", stokes="I")[0]),
+    moment0_case(
+        "moments-box",
+        immoments(ORION, moments=[0], box="30,35,70,60", chans="5~12;20~30", stokes="I")[0],
+        ORION,
+        [*range(5, 13), *range(20, 31)],
+    ),
     image_case("moments-region", immoments(ORION, moments=[1], region=PART, includepix=[0.3, 100])[1]),
-    image_case("moments-ellipse", immoments(ORION, moments=[0], region=ELLIPSE)[0]),
-    image_case("moments-beams-box", immoments(BEAMS, moments=[-1], box="3,4,15,12", chans="2~8")[-1]),
-    image_case("moments-beams-region", immoments(BEAMS, moments=[8], region="circle[[9pix, 10pix], 5.3pix]")[8]),
-    image_case("moments-mask", immoments(ORION, moments=[0], mask=COPIED)[0]),
-    image_case("moments-mask-beams", immoments(BEAMS, moments=[-1], mask=BRIGHT, stretch=True)[-1]),
+    moment0_case("moments-ellipse", immoments(ORION, moments=[0], region=ELLIPSE)[0], ORION),
+    moment0_case("moments-mask", immoments(ORION, moments=[0], mask=COPIED)[0], ORION, slice(10, 21)),
+    beams_case("moments-beams-box", APART, -1, box="38,30,60,37", chans="1~3"),
+    beams_case("moments-beams-region", APART, -1, region="circle[[42pix, 36pix], 5.3pix]"),
+    beams_case("moments-mask-beams", APART, -1, mask=BRIGHT, stretch=True),
+    beams_case("moments-beams-close", CLOSE, 10),
+    beams_case("moments-beams-kelvin", PointSource(CLOSE.beams, "K"), -1),
     mask_case("moments-makemask-copy", COPIED),
     mask_case(
         "moments-makemask-expand",

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
-from harness import compare
 from harness.case import Case, Images, clean_case, description
 from harness.common import BRIGGS, CUBE, DEEP, DISK_LINE
 from harness.compare import Difference, inner, of_peak
+from harness.line_flux import moment0_case
 from harness.steps import exportfits, immoments, read_image, tclean
 
 PLANES = CUBE | DEEP | BRIGGS | {"imsize": 128, "start": "3km/s", "nchan": 2}
@@ -28,18 +26,11 @@ def unchanged_case(name: str, **changes: object) -> Case:
     return Case(name, {product: exportfits(cube[product]) for product in ("model", "residual", "image")}, same_start)
 
 
-def same_map(ours: Images, casa: Images) -> Iterator[Difference]:
-    yield compare.sky(ours["map"], casa["map"])
-    yield compare.beams(ours["map"], casa["map"])
-    yield Difference("blanks that differ", int((np.isnan(ours["map"].planes) != np.isnan(casa["map"].planes)).sum()), 0)
-    yield of_peak("moment 0", ours["map"].planes, casa["map"].planes, 1e-5)
-
-
 ORION = read_image("fits/Orion.methanol.cbc.contsub.image.fits")
 
 CASES = [
     unchanged_case("startmodel-alone"),
     unchanged_case("startmodel-wider", imsize=160),
     clean_case("startmodel-clean", tclean(DISK_LINE, **PLANES, threshold="20mJy", cyclefactor=3, startmodel=SHALLOW)),
-    Case("imagefile-moment", {"map": exportfits(immoments(ORION, moments=[0])[0])}, same_map),
+    moment0_case("imagefile-moment", immoments(ORION, moments=[0])[0], ORION),
 ]

@@ -13,6 +13,7 @@ import type { Searched } from '../../src/plots/spectrum-figure.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import type { Window } from '../../src/vis/meta.ts'
 import { oneOrEach } from '../look/observed.ts'
 import { Flag, only, wholeNumber } from '../schemas.ts'
 import { eachSet, resolveTerm } from '../vis/selection.ts'
@@ -112,18 +113,43 @@ function limitsOf({ threshold, absorption }: Options, unit: string): { low: numb
   )
 }
 
+/** The mean step in frequency from one of its cube's channels to the next, if a spectrum gives frequencies. */
+function stepOf(given: unknown): number | undefined {
+  const { frequency, channel } = (isRecord(given) ? given : {}) as Partial<Spectrum>
+  if (!frequency || !channel || channel.length < 2) return undefined
+  const last = channel.length - 1
+  return (frequency[last] - frequency[0]) / (channel[last] - channel[0])
+}
+
+/** A change of frame alters a channel's width by far less than this share. */
+const MAX_STEP_ERROR = 0.01
+
+function requireSameStep(step: number | undefined, { frequencies }: Window, id: number, chanavg: number): void {
+  if (step === undefined || frequencies.length < 2) return
+  const ratio = step / (frequencies[1] - frequencies[0])
+  if (Math.abs(ratio / chanavg - 1) <= MAX_STEP_ERROR) return
+  const problem =
+    ratio < 0 ? 'run the other way from those' : `are ${Number(ratio.toPrecision(3))} times as far apart as those`
+  throw new ParameterError(
+    `${NAME}: the spectrum's channels ${problem} of spw ${id}, and chanavg = ${chanavg}. ` +
+      "Make the cube on the data's own channels, or use findContinuum, which gives frequencies.",
+  )
+}
+
 /** For each file, its windows and their numbers of channels. */
-function windowsOf(vis: Vis | null, { spw, nchan }: Options, context: Context): [string, number][][] {
+function windowsOf(vis: Vis | null, step: number | undefined, { spw, nchan, chanavg }: Options, context: Context): [string, number][][] {
   if (!vis) return [windowTerms(spw).map((window) => [window, nchan])]
   return eachSet(vis, NAME, context).map((place) => {
     const meta = context.work.load(place.set.meta)
     return resolveTerm(place, 'spw', spw, () =>
-      selectWindows(spw || onlyWindow(meta), meta).map(({ window }) => [`${window}`, channelsIn(meta, window, nchan)]),
+      selectWindows(spw || onlyWindow(meta), meta).map(({ window }) => {
+ requireSameStep(step, meta.windows[window], window, chanavg)
+ return [`${window}`, channelsIn(meta, window, nchan)] }),
     )
   })
 }
 
-function search(profile: Profile, vis: Vis | null, options: Options, context: Context): ChannelRanges {
+function search(profile: Profile, step: number | undefined, vis: Vis | null, options: Options, context: Context): ChannelRanges {
   const limits = limitsOf(options, profile.unit)
   const find = (nchan: number) => {
     try {
@@ -132,7 +158,7 @@ function search(profile: Profile, vis: Vis | null, options: Options, context: Co
       throw error instanceof ParameterError ? new ParameterError(`${NAME}: ${error.message}`) : error
     }
   }
-  const [found, files] = [find(options.nchan), windowsOf(vis, options, context)]
+  const [found, files] = [find(options.nchan), windowsOf(vis, step, options, context)]
   const spell = (side: 'free' | 'full'): string | string[] =>
     oneOrEach(
       files.map((windows) =>
@@ -175,7 +201,7 @@ const rangesTask = defineTask({
   light: true,
   async run({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
     if (options.invertstring.trim() !== '') return invertGiven(vis, options, context)
-    return search(await readProfile(spectrum, context), vis, options, context)
+    return search(await readProfile(spectrum, context), stepOf(spectrum), vis, options, context)
   },
 })
 

@@ -5,6 +5,7 @@ import { sum } from '../lists.ts'
 import { isoTime } from '../look/listing.ts'
 import { toDirection } from '../sky/projection.ts'
 import type { Channel, SpectralAxis } from '../spectral/axis.ts'
+import { brightnessOf } from '../units/pixel-unit.ts'
 import { toVelocity } from '../spectral/velocity.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { type Axis, rangeOf, type Span, type Tick } from './figure.ts'
@@ -129,7 +130,7 @@ export function timeAxis(range: Span, width: number): Axis {
 export function handyUnit(unit: string, range: Span): { unit: string; factor: number } {
   const greatest = Math.max(...range.map(Math.abs))
   const shown = unit.replace('.km/s', ' km/s')
-  if (!unit.startsWith('Jy') || greatest >= 0.5 || greatest === 0) return { unit: shown, factor: 1 }
+  if (brightnessOf(unit)?.name !== 'Jy' || greatest >= 0.5 || greatest === 0) return { unit: shown, factor: 1 }
   return greatest >= 5e-4 ? { unit: `m${shown}`, factor: 1e3 } : { unit: `µ${shown}`, factor: 1e6 }
 }
 
