@@ -43,7 +43,7 @@ export const parameters = {
     }),
     'threshold',
   ),
-  /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of each plane's noise. */
+  /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of the noise at each pixel. */
   threshold: parameter(Threshold, ''),
   /** The mask grows, within each plane, through the pixels above this. Written as `threshold`. Default: no growing. */
   lowthreshold: parameter(Threshold, ''),

@@ -7,7 +7,7 @@ import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from './clean-parts.ts'
 import { readEvenPlane, type UnevenPlane } from './noise-stages.ts'
 
-/** In the unit of the image, or in robust standard deviations of the plane. */
+/** In the unit of the image, or in robust standard deviations of the plane once its noise is made even. */
 export interface Level {
   readonly value: number
   readonly inSigma: boolean

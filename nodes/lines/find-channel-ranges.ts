@@ -137,19 +137,31 @@ function requireSameStep(step: number | undefined, { frequencies }: Window, id: 
 }
 
 /** For each file, its windows and their numbers of channels. */
-function windowsOf(vis: Vis | null, step: number | undefined, { spw, nchan, chanavg }: Options, context: Context): [string, number][][] {
+function windowsOf(
+  vis: Vis | null,
+  step: number | undefined,
+  { spw, nchan, chanavg }: Options,
+  context: Context,
+): [string, number][][] {
   if (!vis) return [windowTerms(spw).map((window) => [window, nchan])]
   return eachSet(vis, NAME, context).map((place) => {
     const meta = context.work.load(place.set.meta)
     return resolveTerm(place, 'spw', spw, () =>
       selectWindows(spw || onlyWindow(meta), meta).map(({ window }) => {
- requireSameStep(step, meta.windows[window], window, chanavg)
- return [`${window}`, channelsIn(meta, window, nchan)] }),
+        requireSameStep(step, meta.windows[window], window, chanavg)
+        return [`${window}`, channelsIn(meta, window, nchan)]
+      }),
     )
   })
 }
 
-function search(profile: Profile, step: number | undefined, vis: Vis | null, options: Options, context: Context): ChannelRanges {
+function search(
+  profile: Profile,
+  step: number | undefined,
+  vis: Vis | null,
+  options: Options,
+  context: Context,
+): ChannelRanges {
   const limits = limitsOf(options, profile.unit)
   const find = (nchan: number) => {
     try {

@@ -184,3 +184,9 @@ describe('findChannelRanges', () => {
     await expect(project().compute({ text: findChannelRanges(LINE, options)[side] })).rejects.toThrow(message)
   })
 })
+
+it("refuses a spectrum whose channels are not spaced as the data's are", async () => {
+  const spectrum = { channel: [0, 1, 2, 3], frequency: [0, 1, 2, 3].map((at) => 230e9 + 7e7 * at), value: [0, 0, 1, 0] }
+  const ranges = findChannelRanges(spectrum, { threshold: 0.5, spw: '0', vis: readVis(TINY) })
+  await expect(project().compute(ranges)).rejects.toThrow(/the spectrum's channels .* those of spw 0/)
+})
