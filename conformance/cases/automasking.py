@@ -27,7 +27,7 @@ def mismatch(first: FitsImage, second: FitsImage) -> float:
 
 
 def unsteady_case(name: str, **parameters: object) -> Case:
-    """A mask's faint edge hangs on where the cycles end. Ours must be as near CASA's as CASA's at another cyclefactor."""
+    """A mask's faint edge hangs on where the cycles end. Ours must be as near as CASA's at another cyclefactor."""
     cube = tclean(DISK_LINE, **parameters)
     plain = deep_case(name, cube)
 

@@ -40,7 +40,7 @@ def case(name: str, image: Step, **parameters: object) -> Case:
 def flux_case(
     name: str, image: Step, channels: list[int] | slice = slice(None), kept: tuple[int, ...] = (), **parameters: object
 ) -> Case:
-    """A flux over several channels is held to a direct sum. `kept` are the axes of [channel, y, x] that are not summed."""
+    """A flux over several channels is held to a direct sum. `kept` are the unsummed axes of [channel, y, x]."""
 
     def judge(ours: dict[str, Any], casa: dict[str, Any]) -> Iterator[Difference]:
         mine, theirs, cube = ours["value"], casa["value"], casa["cube"]

@@ -51,6 +51,7 @@ function figureOf(given: unknown, { xaxis, gridcols }: Decoded<typeof parameters
 
 const task = defineTask({
   name: 'plotspectrum',
+  version: 2,
   counted: PLOT_ROW,
   parameters,
   refused: refusedPlotParameters,

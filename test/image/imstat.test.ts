@@ -175,7 +175,7 @@ test('a multiple of the rms serves as a threshold and within includepix', async 
   const { run } = project()
   const vis = split(readVis(TINY), { field: 'Disk' })
   const settings = { ...CUBE, nchan: 3, start: '3km/s' }
-  const dirty = tclean(vis, { ...settings, niter: 0 }).image
+  const dirty = tclean(vis, { ...settings, niter: 0, restoringbeam: 'common' }).image
   const results = (level) => ({
     model: pixelsOf(tclean(vis, { ...settings, niter: 1000, threshold: level }).model),
     map: pixelsOf(immoments(dirty, { includepix: [level, 100] })[0]),
