@@ -56,8 +56,8 @@ def measure(case: Case, cache: Path) -> list[Difference]:
     return list(case.judge(ours, casa))
 
 
-def show(difference: Difference, remark: str, excess: str = "FAIL") -> None:
-    verdict = "ok" if difference.passed else excess
+def show(difference: Difference, remark: str) -> None:
+    verdict = "ok" if difference.passed else "FAIL"
     figures = f"{difference.value:>9.2g} of {difference.tolerance:<6g}"
     print(f"  {verdict:<6}{difference.what:<38}{figures} {remark}".rstrip())
 
@@ -87,10 +87,6 @@ def run_cases(chosen: list[Case], outcomes: dict[str, str]) -> None:
                 outcomes[case.name] = "failed"
                 print(f"  FAIL {type(error).__name__}: {error}")
                 continue
-            for _, difference in worst_of_each(differences):
-                if difference.what in case.intended:
-                    show(difference, case.intended[difference.what], "meant")
-            differences = [entry for entry in differences if entry[1].what not in case.intended]
             for _, difference in worst_of_each(differences):
                 show(difference, "" if difference.passed else difference.note)
             outcomes[case.name] = "passed" if all(difference.passed for _, difference in differences) else "failed"

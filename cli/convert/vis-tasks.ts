@@ -1,7 +1,7 @@
 // CASA's tasks on visibilities and calibration tables.
 import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
 import { MeasurementSet } from './measurement-set.ts'
-import { Later, NotCarried, quote, str, textOf, type Value } from './python/values.ts'
+import { isTrue, Later, NotCarried, quote, str, textOf, type Value } from './python/values.ts'
 
 export function inputOf(call: Call): MeasurementSet {
   const set = call.conversion.files.vis(call.path('vis'))
@@ -25,6 +25,22 @@ function produce({ graph, files }: Conversion, name: string, code: string, mayHa
   return handle
 }
 
+/** CASA's mstransform ignores these unless their switch is on, and recube's refuses them. */
+const SWITCHED = {
+  regridms: ['mode', 'nchan', 'start', 'width', 'outframe'],
+  chanaverage: ['chanbin'],
+  timeaverage: ['timebin', 'timespan'],
+}
+
+function dropSwitchedOff(call: Call): void {
+  for (const [name, parameters] of Object.entries(SWITCHED)) {
+    const idle = parameters.filter((parameter) => call.glance(parameter) !== undefined)
+    if (idle.length === 0 || isTrue(call.peek(name) ?? false)) continue
+    call.drop(...idle)
+    call.conversion.leave('note', `without ${name}=True, CASA ignores ${idle.join(', ')}`)
+  }
+}
+
 /** A task that makes a new set from one. */
 const deriving = (task: string): Mapping => [
   'vis outputvis',
@@ -34,6 +50,7 @@ const deriving = (task: string): Mapping => [
     const model = /model|all/i.test(columns) ? set.modelFor(fieldOf(call)) : undefined
     const input = model ? conversion.graph.call('predict', [set.code(), model]) : set.code()
     const output = call.path('outputvis')
+    if (task === 'mstransform') dropSwitchedOff(call)
     produce(conversion, output, call.code(task, [input]), /all|,/i.test(columns))
     return null
   },

@@ -1,7 +1,7 @@
 """A case names the files to export and says how to judge them. These are the usual kinds."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,8 +20,6 @@ class Case:
     judge: Callable[[Images, Images], Iterator[Difference]]
     """Takes recube's images and CASA's, named as in `exports` and already known to have the same shapes."""
     pictures: tuple[str, ...] = ()
-    intended: dict[str, str] = field(default_factory=dict)
-    """Differences that recube means to have, each with its reason. They are printed, and do not fail the case."""
 
 
 def description(ours: FitsImage, casa: FitsImage) -> Iterator[Difference]:

@@ -11,7 +11,7 @@ from harness.steps import Step, exportfits
 from harness.visibilities import TOLERANCE
 
 
-def image_case(name: str, image: Step, intended: dict[str, str] | None = None) -> Case:
+def image_case(name: str, image: Step) -> Case:
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
         mine, theirs = ours["image"], casa["image"]
         yield compare.labels(mine, theirs)
@@ -22,4 +22,4 @@ def image_case(name: str, image: Step, intended: dict[str, str] | None = None) -
         yield Difference("blanks that differ", int((np.isnan(mine.planes) != np.isnan(theirs.planes)).sum()), 0)
         yield compare.of_peak("pixels", mine.planes, theirs.planes, TOLERANCE)
 
-    return Case(name, {"image": exportfits(image)}, judge, (), intended or {})
+    return Case(name, {"image": exportfits(image)}, judge)

@@ -149,10 +149,10 @@ def gain_differences(
     yield Difference("gains' amplitudes, relative", worst(np.abs(own) / np.abs(other) - 1), amplitude)
 
 
-def table_case(name: str, table: Step, intended: dict[str, str] | None = None, **tolerances: float) -> Case:
+def table_case(name: str, table: Step, **tolerances: float) -> Case:
     """`tolerances` are those of `gain_differences`."""
 
     def judge(ours: dict[str, Gains], casa: dict[str, Gains]) -> Iterator[Difference]:
         return gain_differences(ours["gains"], casa["gains"], **tolerances)
 
-    return Case(name, {"gains": exportcal(table)}, judge, (), intended or {})
+    return Case(name, {"gains": exportcal(table)}, judge)

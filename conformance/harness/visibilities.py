@@ -115,11 +115,8 @@ def set_differences(ours: VisSet, casa: VisSet) -> Iterator[Difference]:
         yield from row_differences(ours.rows[kind], casa.rows[kind])
 
 
-def vis_case(name: str, vis: Step, intended: dict[str, str] | None = None) -> Case:
-    """`intended` maps the name of a difference that recube means to have to its reason."""
-    return Case(
-        name, {"vis": exportms(vis)}, lambda ours, casa: set_differences(ours["vis"], casa["vis"]), (), intended or {}
-    )
+def vis_case(name: str, vis: Step) -> Case:
+    return Case(name, {"vis": exportms(vis)}, lambda ours, casa: set_differences(ours["vis"], casa["vis"]))
 
 
 def value_differences(ours: object, casa: object, path: str, ignored: tuple[str, ...]) -> Iterator[Difference]:

@@ -56,7 +56,7 @@ const predictTask = defineTask({
           const zeros = (yield* modelSources(context, 'predict', NOTHING, work.load(set.meta), bare)).values()
           return withColumn(work, set, 'model', ({ sources }, index) => {
             if (!models[index] && sources.model) return sources.model
-            const rows = sources.model ?? (sources[set.columns[0]] as Source)
+            const rows = (incremental && sources.model) || (sources[set.columns[0]] as Source)
             const values = models[index] ?? (zeros.next().value as Source)
             return withModelStep([rows, values], incremental && sources.model ? 'add' : 'replace')
           })

@@ -7,6 +7,7 @@ import { nearestSize, scalesOf } from '../../src/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/look/science.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import { frameFactor } from '../../src/spectral/doppler.ts'
+import { directionAt } from '../../src/vis/field-direction.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import type { Image } from '../image/image.ts'
@@ -44,7 +45,9 @@ const windowOf = ({ set, spw }: Member) => set.meta.windows[spw]
 
 function skySpanOf(meta: VisMeta, { field, times }: Block, { frame, frequencies, widths }: Window): Span {
   const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
-  const factor = isConvertible ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), meta.fields[field].direction) : 1
+  const factor = isConvertible
+    ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), directionAt(meta.fields[field], times[0]))
+    : 1
   return spanOf({ frequencies: frequencies.map((frequency) => factor * frequency), widths })
 }
 

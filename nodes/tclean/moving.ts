@@ -1,6 +1,5 @@
 // Fields that follow an ephemeris. The correlator has kept the body at a fixed offset from the phase centre, so it is
 // imaged as if it had stayed where it was at the first time stamp. Only its Doppler shift must be followed.
-import type { Work } from '../../graph/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { offsetFrom } from '../../src/sky/ephemeris.ts'
@@ -38,7 +37,7 @@ function checkField({ name, moves, drift, ephemeris }: Field, file: string, trac
 }
 
 /** Either every selected field has an ephemeris and is followed, or none moves. */
-export function checkMotion(_: Work, { phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
+export function checkMotion({ phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
   const tracks = phasecenter === 'TRACKFIELD'
   if (specmode === 'cubesource' && !tracks) {
     throw new ParameterError("tclean: specmode = 'cubesource' needs a body to follow. Give phasecenter: 'TRACKFIELD'.")

@@ -73,7 +73,7 @@ export const setupTask = defineTask({
     sightFiles(context, vis)
     const [first] = pieces
     const { meta, blocks } = first.selected
-    checkMotion(work, options, pieces)
+    checkMotion(options, pieces)
     const centre = centreOf(options, first)
     const frame = frameOf(work, options, pieces)
     const feeds = pieces.map((piece, band) =>

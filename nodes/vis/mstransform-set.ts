@@ -138,7 +138,14 @@ function transformChannels(
   return meetOn(transform.grid ?? EVEN_GRID, smooth(inStep))
 }
 
-export function transformSet(work: Work, place: SetInTask, selected: Selected, transform: Transform): VisSet {
+/** A window that is listed but has no rows must not stretch the combined one. */
+const withoutEmptyWindows = (selected: Selected): Selected => ({
+  ...selected,
+  windows: selected.windows.filter(({ window }) => selected.blocks.some((block) => block.window === window)),
+})
+
+export function transformSet(work: Work, place: SetInTask, given: Selected, transform: Transform): VisSet {
+  const selected = transform.combinespws ? withoutEmptyWindows(given) : given
   const { datacolumn, times, chanbin, hanning, grid } = transform
   const combines = combinesWindows(transform, selected)
   const { antennas, observations } = selected.meta

@@ -46,7 +46,8 @@ export interface StatwtPlan {
 function fitChannels(place: SetInTask, { meta, blocks }: Selected, options: StatwtOptions): ChannelRange[][] {
   return resolveTerm(place, 'fitspw', options.fitspw, (text) => {
     const fitted = meta.windows.map(({ frequencies }): ChannelRange[] => [[0, frequencies.length - 1]])
-    for (const { window, channels } of text === '' ? [] : selectWindows(text, meta)) {
+    const observed = blocks.map(({ window }) => window)
+    for (const { window, channels } of text === '' ? [] : selectWindows(text, meta, observed)) {
       fitted[window] = options.excludechans ? complement(channels, meta.windows[window].frequencies.length) : channels
       if (fitted[window].length === 0 && blocks.some((block) => block.window === window)) {
         throw new ParameterError(

@@ -1,4 +1,5 @@
 // The first graph for a file: its target's continuum, and a coarse cube in which to look for lines.
+
 import { DataError } from '../errors.ts'
 import { distinct } from '../lists.ts'
 import { intensityHands } from '../regrid/regrid-chunk.ts'
@@ -6,6 +7,7 @@ import { selectFields } from '../selection/field.ts'
 import { siteOf } from '../sky/sites.ts'
 import { frameFactor } from '../spectral/doppler.ts'
 import { formatQuantity } from '../units/quantity.ts'
+import { directionAt } from '../vis/field-direction.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
 import { printable } from './listing-text.ts'
@@ -43,7 +45,9 @@ function targetOf(set: Observed): { chosen: Observed; pointings: number } {
   }
   const fixed = portions.filter(({ field }) => !meta.fields[field].moves)
   if (fixed.length === 0) {
-    throw new DataError(`The targets of ${set.name} move, and recube cannot image moving sources yet.`)
+    throw new DataError(
+      `The targets of ${set.name} move, so there is no first graph for them. Give tclean phasecenter: 'TRACKFIELD'.`,
+    )
   }
   const { sets, pointings } = deepestPointing([{ ...set, portions: fixed }])
   return { chosen: sets[0], pointings }
@@ -58,7 +62,9 @@ function axisLines({ meta, portions }: Observed, { spw, nchan, low, high }: Cove
   const { frame } = meta.windows[spw]
   const [time] = portion.details().time
   const isFixed = frame === 'REST' || frame === 'Undefined'
-  const factor = isFixed ? 1 : frameFactor(frame, 'LSRK', time, siteOf(meta), meta.fields[portion.field].direction)
+  const factor = isFixed
+    ? 1
+    : frameFactor(frame, 'LSRK', time, siteOf(meta), directionAt(meta.fields[portion.field], time))
   const channels = Math.ceil(nchan / MOST_PLANES)
   const width = (factor * channels * (high - low)) / nchan
   return [

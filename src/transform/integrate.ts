@@ -30,7 +30,7 @@ export function spanBetween(from: number, to: number): Span {
   return { low, high, coreFirst: Math.floor(low + sliver), coreEnd: Math.ceil(high - sliver) }
 }
 
-/** `sincGains`, from the table. Only the old channels from `first` to before `end`, which hold the core, are used. */
+/** The mean across a span. Only the old channels from `first` to before `end`, which hold the core, are used. */
 export function spanGains(span: Span, first: number, end: number): Gains {
   const [low, high] = [Math.max(span.low, first), Math.min(span.high, end)]
   const reachAt = (edge: number): number =>

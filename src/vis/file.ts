@@ -51,8 +51,6 @@ export interface VisFile {
   readonly columns: readonly DataColumn[]
   /** Every file on disk that anything above or below is read from, lock files aside. */
   readonly files: readonly string[]
-  /** What the file holds that is not applied, as sentences that follow its name. */
-  readonly caveats?: readonly string[]
   readIds(firstRow: number, count: number): RowIds
   readDetails(rows: RowRuns): RowDetails
   /** Real and imaginary parts in turn. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { forEachPiece } from '../../src/spectral/pieces.ts'
-import { sincGains } from '../../src/spectral/sinc.ts'
+import { sincGains } from './sinc-gains.ts'
 
 const COUNT = 80
 const upTo = (count) => Array.from({ length: count }, (_, at) => at)

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { concat, flagdata, listobs, readVis, split, uvcontsub } from '../../nodes/index.ts'
+import { concat, cvel, flagdata, listobs, readVis, split, uvcontsub } from '../../nodes/index.ts'
 import { copyOfTiny, project, TINY } from '../pipeline/support.ts'
 import { rewrite } from '../support/changed-sets.ts'
 import { readRows } from '../support/rows.ts'
@@ -17,6 +17,7 @@ const listed = readVis(
 test.each([
   ['split', (vis) => split(vis, { spw: '*:5~20', scan: 2 })],
   ['flagdata', (vis) => flagdata(split(vis, { scan: 2 }), { spw: '0~2:5~20' })],
+  ['cvel', (vis) => cvel(vis, { scan: 2, spw: vis === listed ? '0,2' : '0' })],
   ['fitspw', (vis) => uvcontsub(vis, { fitspw: '*:2~5;18~21', scan: 2 })],
   ['fitspec', (vis) => uvcontsub(vis, { fitspec: { '*': { '*': { chan: '2~5' } } }, scan: 2, datacolumn: 'data' })],
 ])('%s passes over a window without rows', async (_, task) => {

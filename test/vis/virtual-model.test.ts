@@ -14,6 +14,8 @@ test('MODEL_DATA is refused for a field whose model is virtual, and serves for t
   rewrite(path, 'SOURCE', () => ({ keywords: new Map([['definedmodel_field_1', textKeyword('model_1')]]) }))
   expect((await compute(residuals(0))).values[0].rows).toEqual(before[0].rows)
   const vis = readVis(path)
+  const [{ rows }] = (await compute(readRows(predict(vis, { flux: '2Jy' }), 'model'))).values
+  expect(rows.at(-1).data.slice(0, 2)).toEqual([2, 0])
   const users = [
     residuals(1),
     readRows(split(vis, { datacolumn: 'model' })),
