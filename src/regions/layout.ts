@@ -42,10 +42,10 @@ function inTurn(pieces: readonly { runs: MaskRuns; excluded: boolean }[]): MaskR
   return selected
 }
 
-export function layOut({ source, format, regions, markers }: RegionSet, header: ImageHeader): Layout {
+export function layOut({ source, regions, markers }: RegionSet, header: ImageHeader): Layout {
   const placed = regions.map((region) =>
     atLine(source, region.line, () => {
-      const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header, format))
+      const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header))
       const runs = figureRuns({ outline, hole } as Figure, header.geometry)
       return { ...region, outline, runs, on: planesOf(region, header) }
     }),

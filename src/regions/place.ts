@@ -6,32 +6,28 @@ import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
 import { frameFactor } from '../spectral/doppler.ts'
 import { toFrequency } from '../spectral/velocity.ts'
 import { ARCSEC } from '../units/quantity.ts'
-import { inFrame } from './frames.ts'
 import { type Outline, type Pair, SLACK } from './raster.ts'
-import type { Centred, Point, Region, RegionSet, Shape, SpectralRange } from './region.ts'
+import type { Centred, Point, Region, Shape, SpectralRange } from './region.ts'
 import { refuse } from './values.ts'
 
-type Format = RegionSet['format']
-
-function pixelOf(point: Point, header: ImageHeader, format: Format): Pair {
+function pixelOf(point: Point, header: ImageHeader): Pair {
   if ('x' in point) return [point.x, point.y]
-  const { frame } = header.centre
-  return toPixel(header, inFrame({ frame, ...point }, frame, format))
+  return toPixel(header, { frame: header.centre.frame, ...point })
 }
 
 /** The angle on the image of the north of a point's frame, anticlockwise from y. */
-function northAt(point: Extract<Point, { ra: number }>, header: ImageHeader, format: Format): number {
-  const [from, to] = [point, { ...point, dec: point.dec + ARCSEC }].map((end) => pixelOf(end, header, format))
+function northAt(point: Extract<Point, { ra: number }>, header: ImageHeader): number {
+  const [from, to] = [point, { ...point, dec: point.dec + ARCSEC }].map((end) => pixelOf(end, header))
   return atan2((from[0] - to[0]) * header.geometry.cellX, (to[1] - from[1]) * header.geometry.cellY)
 }
 
 /** A shape's two sizes as vectors in pixels. Angles on the sky are turned there, which differs if pixels are oblong. */
-function axesOf({ centre, sizes, angle }: Centred, header: ImageHeader, format: Format): [Pair, Pair] {
+function axesOf({ centre, sizes, angle }: Centred, header: ImageHeader): [Pair, Pair] {
   const { cellX, cellY } = header.geometry
   const cells = sizes.every(({ unit }) => unit === 'pixel') ? [1, 1] : [cellX, cellY]
   const [a, b] = sizes.map(({ value, unit }, axis) => (unit === 'pixel' ? value * cells[axis] : value))
   const [p, q, r, s] = header.rotation ?? [1, 0, 0, 1]
-  const turn = 'x' in centre ? angle : northAt(centre, header, format) + angle * Math.sign(p * s - q * r)
+  const turn = 'x' in centre ? angle : northAt(centre, header) + angle * Math.sign(p * s - q * r)
   return [
     [(a * cos(turn)) / cells[0], (a * sin(turn)) / cells[1]],
     [(-b * sin(turn)) / cells[0], (b * cos(turn)) / cells[1]],
@@ -39,15 +35,15 @@ function axesOf({ centre, sizes, angle }: Centred, header: ImageHeader, format: 
 }
 
 /** A shape that reaches the far half of the sky has an outline of no pixels. */
-export function outlineOf(shape: Shape, header: ImageHeader, format: Format): Outline {
-  const pixel = (point: Point): Pair => pixelOf(point, header, format)
+export function outlineOf(shape: Shape, header: ImageHeader): Outline {
+  const pixel = (point: Point): Pair => pixelOf(point, header)
   const polygon = (vertices: Pair[]): Outline => ({
     kind: 'polygon',
     vertices: vertices.flat().every(Number.isFinite) ? vertices : [],
   })
   if (shape.kind === 'polygon') return polygon(shape.vertices.map(pixel))
   const centre = pixel(shape.centre)
-  const [u, v] = axesOf(shape, header, format)
+  const [u, v] = axesOf(shape, header)
   if (![...centre, ...u, ...v].every(Number.isFinite)) return polygon([])
   if (shape.kind === 'ellipse') return { kind: 'ellipse', centre, axes: [u, v] }
   const corner = (a: number, b: number): Pair => [

@@ -9,11 +9,11 @@ const BIAS: Matrix = [
   [-8.056217381e-8, -3.306040884e-8, 0.9999999999999962],
 ]
 
-/** From B1950 to J2000 (Standish 1982). The rest of that conversion, under an arcsecond, depends on the date. */
+/** From B1950 without its E-terms to J2000, for a position that holds in 1950 (Murray 1989, A&A 218, 325). */
 export const FK4_TO_FK5: Matrix = [
-  [0.9999256782, -0.0111820611, -0.0048579477],
-  [0.011182061, 0.9999374784, -0.0000271765],
-  [0.0048579479, -0.0000271474, 0.9999881997],
+  [0.9999256794956877, -0.0111814832204662, -0.0048590038153592],
+  [0.0111814832391717, 0.9999374848933135, -0.0000271625947142],
+  [0.0048590037723143, -0.000027170293744, 0.9999881946023742],
 ]
 
 export const SKY_FRAMES: readonly string[] = ['J2000', 'ICRS', 'B1950']

@@ -62,17 +62,20 @@ test('the galactic pole is where its definition in B1950 puts it', () => {
   expect(directionOf(frameConversion('B1950', 'GALACTIC')(pole), '').dec / DEGREE).toBeCloseTo(90, 3)
 })
 
-// CASA's answers, with the epoch set to 2000.
+// astropy's answers, for its frames FK5, ICRS, FK4 and Galactic.
 test.each([
-  ['B1950', [1.4, -0.6], [1.3920954275227049, -0.6008451019862714]],
-  ['B1950', [4, 0.9], [-2.2897341959407265, 0.9031863538494809]],
-  ['GALACTIC', [1.4, -0.6], [-2.12786721896982, -0.5707734715985013]],
-  ['GALACTIC', [4, 0.9], [1.4797589799153403, 0.9321583987273615]],
-])('%s is within a milliarcsecond of CASA at J2000 %o', (frame, ...places) => {
-  const [j2000, other] = places.map(([ra, dec]) => unitVector({ ra, dec }))
+  ['J2000', 'B1950', [1.4, -0.6], [1.3920967250476646, -0.6008452612103331]],
+  ['J2000', 'B1950', [4, 0.9], [3.9934527106007884, 0.9031870315402905]],
+  ['J2000', 'GALACTIC', [1.4, -0.6], [4.155317531908116, -0.5707755181311516]],
+  ['J2000', 'GALACTIC', [4, 0.9], [1.4797601996497987, 0.9321597967494195]],
+  ['ICRS', 'B1950', [1.3999999299397987, -0.5999999124244743], [1.3920967250476646, -0.6008452612103331]],
+  ['ICRS', 'GALACTIC', [4.0000000105209566, 0.8999999558227405], [1.4797601996497987, 0.9321597967494195]],
+  ['B1950', 'GALACTIC', [3.9934527106007884, 0.9031870315402905], [1.4797601996497987, 0.9321597967494195]],
+])('%s and %s convert as in astropy, to 0.01 mas, at %o', (from, to, ...places) => {
+  const [given, found] = places.map(([ra, dec]) => unitVector({ ra, dec }))
   const apart = (a, b) => (Math.hypot(...a.map((part, axis) => part - b[axis])) / DEGREE) * 3.6e6
-  expect(apart(frameConversion('J2000', frame)(j2000), other)).toBeLessThan(1)
-  expect(apart(frameConversion(frame, 'J2000')(other), j2000)).toBeLessThan(1)
+  expect(apart(frameConversion(from, to)(given), found)).toBeLessThan(0.01)
+  expect(apart(frameConversion(to, from)(found), given)).toBeLessThan(0.01)
 })
 
 test('an equal grid passes through, and a single plane serves every channel', () => {

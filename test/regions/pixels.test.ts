@@ -2,13 +2,17 @@ import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { describe, expect, it } from 'vitest'
 import { maskArea, paintRuns, runsOf } from '../../src/clean/mask.ts'
-import { inFrame } from '../../src/regions/frames.ts'
 import { boundsOf } from '../../src/regions/layout.ts'
+import { parseRegions } from '../../src/regions/parse.ts'
+import { outlineOf } from '../../src/regions/place.ts'
 import { figureRuns } from '../../src/regions/raster.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import { headerAt, layoutOf, pixelsOf, select } from './support.ts'
 
-/** What CASA 6.7.6 selects on `headerAt()`: each plane's count of pixels, and the sum of all their numbers. */
+/**
+ * What CASA 6.7.6 selects on `headerAt()`: each plane's count of pixels, and the sum of all their numbers. Galactic and
+ * B1950 positions are astropy's for the places at which CASA drew the shapes.
+ */
 const CASA = JSON.parse(readFileSync(new URL('casa-masks.json', import.meta.url), 'utf8'))
 const SIZE = { nx: 23, ny: 19 }
 const BOX = 'box[[5pix, 5pix], [9pix, 9pix]]'
@@ -78,14 +82,16 @@ describe('the pixels of a region', () => {
     expect(pixelsOf(ds9)).toEqual(pixelsOf(crtf))
   })
 
+  // Where astropy puts the origin of each frame in J2000.
   it.each([
-    ['B1950', 'ds9', 0.640691, 0.2784094],
-    ['GALACTIC', 'ds9', 266.4049962, -28.9361724],
-    ['GALACTIC', 'crtf', 266.4048504, -28.9361731],
-  ])('start from where the origin of %s lies for %s', (frame, format, ra, dec) => {
-    const found = inFrame({ frame, ra: 0, dec: 0 }, 'J2000', format)
-    expect(found.ra / DEGREE).toBeCloseTo(ra, 5)
-    expect(found.dec / DEGREE).toBeCloseTo(dec, 5)
+    ['B1950', 'fk4', 0.640691, 0.2784094],
+    ['GALACTIC', 'galactic', 266.4049962, -28.9361724],
+  ])('lie where the IAU puts %s, in either format', (frame, system, ra, dec) => {
+    const header = { ...headerAt(), centre: { frame: 'J2000', ra: ra * DEGREE, dec: dec * DEGREE } }
+    for (const text of [`circle[[0deg, 0deg], 1arcsec], coord=${frame}`, `${system}\ncircle(0,0,1")`]) {
+      const { centre } = outlineOf(parseRegions(text, 'text').regions[0].shape, header)
+      expect(centre).toEqual(header.referencePixel.map((place) => expect.closeTo(place, 2)))
+    }
   })
 })
 

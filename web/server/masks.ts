@@ -36,13 +36,13 @@ export class Masks {
   }
 
   regions(name: string, header: ImageHeader): RegionView[] {
-    const { regions, format } = parseRegions(this.#read(name).text, name)
+    const { regions } = parseRegions(this.#read(name).text, name)
     return regions.map((region) => {
       const on = planesOf(region, header)
       return {
         line: region.line,
         kind: region.shape.kind,
-        outline: pointsAlong(outlineOf(region.shape, header, format)),
+        outline: pointsAlong(outlineOf(region.shape, header)),
         excluded: region.excluded,
         hasRange: region.range !== undefined,
         channels: on.includes(true) ? [on.indexOf(true), on.lastIndexOf(true)] : null,
