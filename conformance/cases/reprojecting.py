@@ -6,14 +6,25 @@ from pathlib import Path
 import numpy as np
 from astropy import units
 from astropy.io import fits
-from astropy.wcs.utils import pixel_to_skycoord
+from astropy.wcs.utils import pixel_to_skycoord, skycoord_to_pixel
+from scipy.special import erf
 
 from cases.describing import imhead
 from harness import compare
 from harness.case import Case, Images, description
 from harness.compare import LIGHT_SPEED, Difference, worst
 from harness.fits_image import FitsImage
-from harness.known_images import CELL, FALL, PointSource, against_truth, kept_file, nearer_than_casa, spread
+from harness.known_images import (
+    CELL,
+    FALL,
+    HEADER,
+    SHAPE,
+    PointSource,
+    against_truth,
+    kept_file,
+    nearer_than_casa,
+    spread,
+)
 from harness.pixels import image_case
 from harness.steps import Step, exportfits, read_image, task
 from harness.visibilities import TOLERANCE
@@ -28,7 +39,8 @@ def imregrid_in_casa(image: Path, template: str, **parameters: object) -> None:
     casatasks.imregrid(str(image), template, "out", **parameters)
 
 
-def impv_in_casa(image: Path, **parameters: object) -> None:
+def impv_in_casa(image: Path, interpolation: str = "cubic", **parameters: object) -> None:
+    """CASA has no choice of interpolation: its own is cubic."""
     import casatasks
 
     casatasks.impv(str(image), "out", **parameters)
@@ -63,33 +75,102 @@ def regridded(image: Step, **parameters: object) -> Step:
 
 
 def regrid_case(name: str, image: Step = ORION, **parameters: object) -> Case:
-    """It names CASA's interpolation, which is recube's default only where the channels do not widen."""
+    """It names CASA's interpolation, which is not recube's default."""
     return image_case(f"imregrid-{name}", regridded(image, **{"interpolation": "linear"} | parameters))
 
 
-def turned_beam_case(name: str, **parameters: object) -> Case:
-    """CASA leaves the beam's angle counted from the old frame's north. astropy gives the turn."""
-    case = regrid_case(name, **parameters)
+def read_linearly(old: FitsImage, new: FitsImage, margin: float) -> np.ndarray:
+    """`old` at the places where astropy finds the pixels of `new`, carried on for `margin` pixels beyond its rim."""
+    rows, columns = np.indices(new.planes.shape[1:])
+    x, y = skycoord_to_pixel(pixel_to_skycoord(columns, rows, new.wcs), old.wcs)
+    ny, nx = old.planes.shape[1:]
+    left, low = np.clip(np.floor(x), 0, nx - 2).astype(int), np.clip(np.floor(y), 0, ny - 2).astype(int)
+    values = sum(
+        old.planes[:, low + j, left + i] * (x - left if i else 1 + left - x) * (y - low if j else 1 + low - y)
+        for i in (0, 1)
+        for j in (0, 1)
+    )
+    is_inside = (x >= -margin) & (x <= nx - 1 + margin) & (y >= -margin) & (y <= ny - 1 + margin)
+    return np.where(is_inside, values, np.nan)
+
+
+def galactic_case(name: str, **parameters: object) -> Case:
+    """Held to astropy. CASA's galactic frame is half an arcsecond off, and with a template it does not turn the beam."""
+    has_template = parameters["template"] != "GALACTIC"
 
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
-        yield from (found for found in case.judge(ours, casa) if not found.what.startswith("beam"))
-        major, minor, angle = ours["input"].beams[0]
-        middle = pixel_to_skycoord(50, 50, ours["input"].wcs)
+        old, mine, theirs = ours["input"], ours["image"], casa["image"]
+        yield compare.labels(mine, theirs)
+        yield from compare.spectral_axis(mine, theirs)
+        middle = pixel_to_skycoord(50, 50, old.wcs)
+        if has_template:
+            yield compare.sky(mine, theirs)
+        else:
+            found = np.array(skycoord_to_pixel(middle, mine.wcs)) + 1 - mine.wcs.wcs.crpix[:2]
+            yield Difference("middle against the truth, pixels", worst(found), 0.01)
+            cells = mine.wcs.celestial.pixel_scale_matrix - old.wcs.celestial.pixel_scale_matrix
+            yield Difference("cells, relative", worst(cells) / old.header["CDELT2"], TOLERANCE)
+            sides = np.subtract(mine.planes.shape, theirs.planes.shape)
+            yield Difference("lengths that differ", np.count_nonzero(sides), 0)
+        truth, at_theirs = (read_linearly(old, side, int(has_template)) for side in (mine, theirs))
+        yield from against_truth(mine.planes, truth)
+        yield Difference("pixels, error over CASA's", worst(mine.planes - truth) / worst(theirs.planes - at_theirs), 1)
+        major, minor, angle = old.beams[0]
         along = middle.directional_offset_by(angle * units.deg, 1 * units.arcsec)
-        truth = spread((major, minor, middle.galactic.position_angle(along.galactic).deg))
-        mine, theirs = (spread(side["image"].beams[0]) for side in (ours, casa))
-        yield Difference("beam against the truth, relative", worst(mine - truth) / worst(truth), 1e-3)
-        yield nearer_than_casa("beam", mine, theirs, truth)
+        beam = spread((major, minor, middle.galactic.position_angle(along.galactic).deg))
+        yield Difference("beam against the truth, relative", worst(spread(mine.beams[0]) - beam) / worst(beam), 1e-3)
 
+    case = regrid_case(name, **parameters)
     return Case(case.name, case.exports | {"input": exportfits(ORION)}, judge)
+
+
+LINE_SOURCE = PointSource(((4 * CELL, 4 * CELL, 0),))
+
+
+def line_between(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """The mean of a line of sigma 1 channel between two positions, where the channel k has its centre at k."""
+    return (erf((high - 15.2) / np.sqrt(2)) - erf((low - 15.2) / np.sqrt(2))) / (high - low)
+
+
+def line_cube() -> Step:
+    channels = np.arange(32)
+    planes = np.multiply.outer(
+        line_between(channels - 0.5, channels + 0.5), LINE_SOURCE.seen(spread(LINE_SOURCE.beams[0]))
+    )
+    header = HEADER | {"BUNIT": "Jy/beam", "BMAJ": 4 * CELL / 3600, "BMIN": 4 * CELL / 3600, "BPA": 0.0}
+    image = fits.PrimaryHDU(planes[None].astype(np.float32), fits.Header(list(header.items())))
+    return read_image(kept_file("lines", [header, planes.tobytes()], fits.HDUList(image)))
+
+
+def line_template(first: float, ratio: float, count: int, shift: tuple[float, float] = (0, 0)) -> str:
+    """Its channels start at the channel `first` of `line_cube`, and are `ratio` times as wide."""
+    cards = {"CRVAL3": HEADER["CRVAL3"] + first * HEADER["CDELT3"], "CDELT3": ratio * HEADER["CDELT3"]}
+    cards |= {"CRPIX1": HEADER["CRPIX1"] - shift[0], "CRPIX2": HEADER["CRPIX2"] - shift[1]}
+    return template((*SHAPE[::-1], count), **HEADER | cards)
+
+
+def line_case(name: str, first: float, ratio: float, count: int, shift: tuple[float, float]) -> Case:
+    """The default interpolation of a known source, whose peak CASA's default lowers."""
+    centres, half = first + ratio * np.arange(count), max(abs(ratio), 1) / 2
+    moved = PointSource(LINE_SOURCE.beams, pixel=tuple(np.subtract(LINE_SOURCE.pixel, shift)))
+    truth = np.multiply.outer(line_between(centres - half, centres + half), moved.seen(spread(moved.beams[0])))
+
+    def judge(ours: Images, casa: Images) -> Iterator[Difference]:
+        mine, theirs = ours["image"], casa["image"]
+        yield from description(mine, theirs)
+        yield from against_truth(mine.planes, truth, 5e-3)
+        yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
+
+    image = regridded(line_cube(), template=line_template(first, ratio, count, shift))
+    return Case(f"imregrid-{name}", {"image": exportfits(image)}, judge)
 
 
 def edges_of(cube: FitsImage) -> np.ndarray:
     return cube.wcs.spectral.wcs_pix2world(np.arange(len(cube.planes) + 1) - 0.5, 0)[0]
 
 
-def wider_case(name: str, **parameters: object) -> Case:
-    """Each new channel is the mean of the spectrum between its edges. CASA reads it at the middle."""
+def wider_case(name: str, image: Step, **parameters: object) -> Case:
+    """Each new channel is the plain mean of the whole channels in it. CASA reads it at the middle."""
 
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
         mine, theirs = ours["image"], casa["image"]
@@ -100,7 +181,7 @@ def wider_case(name: str, **parameters: object) -> Case:
         yield from against_truth(mine.planes, truth)
         yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
 
-    exports = {"image": exportfits(regridded(ORION, **parameters)), "input": exportfits(ORION)}
+    exports = {"image": exportfits(regridded(image, **parameters)), "input": exportfits(image)}
     return Case(f"imregrid-{name}", exports, judge)
 
 
@@ -135,7 +216,8 @@ def same_diagram(ours: Images, casa: Images) -> Iterator[Difference]:
 
 
 def diagram_case(name: str, image: Step = ORION, velocity: bool = False, **parameters: object) -> Case:
-    return Case(f"impv-{name}", {"diagram": exportfits(impv(image, **parameters), velocity=velocity)}, same_diagram)
+    diagram = impv(image, interpolation="cubic", **parameters)
+    return Case(f"impv-{name}", {"diagram": exportfits(diagram, velocity=velocity)}, same_diagram)
 
 
 def centred_case(name: str, source: PointSource, angle: float, **parameters: object) -> Case:
@@ -149,8 +231,7 @@ def centred_case(name: str, source: PointSource, angle: float, **parameters: obj
         mine, theirs = ours["diagram"], casa["diagram"]
         yield from (found for found in same_diagram(ours, casa) if not found.what.startswith("pixels"))
         truth = np.broadcast_to(profile(mine), mine.planes.shape)
-        # Cubic interpolation is good to this, for a beam of this many pixels.
-        yield from against_truth(mine.planes, truth, 3e-3)
+        yield from against_truth(mine.planes, truth, 1e-4)
         yield nearer_than_casa("pixels", mine.planes, theirs.planes, truth)
 
     diagram = impv(source.image, mode="length", center=list(source.pixel), pa=f"{angle}deg", **parameters)
@@ -164,8 +245,10 @@ POINT = PointSource(((1.2, 1.2, 0),) * 3)
 
 CASES = [
     *(regrid_case(method, template=template(), interpolation=method) for method in ("nearest", "linear", "cubic")),
-    image_case("imregrid-default", regridded(ORION, template=OTHER_LINE)),
-    wider_case("wider", template=template((120, 70, 8), CDELT3=-1.3e6), axes=[2]),
+    line_case("default", 1.7, 1, 28, (0.3, -0.4)),
+    line_case("narrower", 29.1, -0.6, 45, (-0.5, 0.5)),
+    line_case("wider", 3.3, 1.7, 15, (0.3, 0.6)),
+    wider_case("whole-channels", line_cube(), template=line_template(2, 3, 9), axes=[2]),
     model_case("model", template=template((60, 60, 2), CDELT1=-3e-4, CDELT2=3e-4, CRPIX1=30.2), axes=[0, 1]),
     regrid_case("decimate", template=template(), decimate=10),
     regrid_case("sky", template=TURNED, axes=[0, 1], interpolation="cubic"),
@@ -175,8 +258,8 @@ CASES = [
     regrid_case("shape", template=template(), shape=[64, 90, 35, 1]),
     regrid_case("replicate", template=template(), axes=[0, 1], replicate=True),
     regrid_case("icrs", template=template(RADESYS="ICRS")),
-    turned_beam_case("galactic-template", template=GALACTIC, axes=[0, 1], shape=[120, 70, 41, 1]),
-    regrid_case("galactic", template="GALACTIC"),
+    galactic_case("galactic-template", template=GALACTIC, axes=[0, 1], shape=[120, 70, 41, 1]),
+    galactic_case("galactic", template="GALACTIC"),
     regrid_case("j2000", PISCO, template="J2000"),
     regrid_case("many-beams", MANY_BEAMS, template=template((25, 25, 2), CRVAL1=247.7655, CRVAL2=-48.75), axes=[0, 1]),
     diagram_case("slanted", start=[20, 30], end=[70, 60]),

@@ -2,6 +2,7 @@
 import { GraphError } from '../../graph/errors.ts'
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
+import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import { type SliceHeader, type Strip, slicePlane } from '../../src/image/slice.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Plane } from './image.ts'
@@ -35,10 +36,13 @@ export function pvPixels({ work }: { readonly work: Work }, diagram: PvDiagram):
   return scoped(() => readPlane(work, diagram.plane, pvGeometry(diagram)).slice())
 }
 
-export const sliceRow = defineStage<{ plane: Plane; geometry: Geometry; strip: Strip }, Artifact>({
+export const sliceRow = defineStage<
+  { plane: Plane; geometry: Geometry; strip: Strip; method: SkyInterpolation },
+  Artifact
+>({
   name: 'impv',
-  version: 1,
+  version: 2,
   counted: 'impv',
-  run: ({ plane, geometry, strip }, work) =>
-    scoped(() => work.keep(slicePlane(readPlane(work, plane, geometry), geometry, strip))),
+  run: ({ plane, geometry, strip, method }, work) =>
+    scoped(() => work.keep(slicePlane(readPlane(work, plane, geometry), geometry, strip, method))),
 })

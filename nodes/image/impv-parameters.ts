@@ -111,6 +111,8 @@ export const parameters = {
   width: parameter(Width, 1),
   /** The unit of the offset axis. Default: `'arcsec'`. */
   unit: parameter(choice(['arcsec', 'arcmin', 'deg', 'rad', 'mas']), 'arcsec'),
+  /** `'auto'` (default) keeps the peak of a source between pixels. `'cubic'` is CASA's. */
+  interpolation: parameter(choice(['auto', 'cubic']), 'auto'),
   region,
   chans,
   stokes,

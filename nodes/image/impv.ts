@@ -4,6 +4,7 @@ import type { Decoded, Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
+import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import {
   centredOn,
   directionFrom,
@@ -15,13 +16,14 @@ import {
 } from '../../src/image/slice.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { toDirection, toPixel } from '../../src/sky/projection.ts'
+import { unitArea } from '../../src/units/pixel-unit.ts'
 import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { type PvDiagram, type PvOutline, sliceRow } from './impv-diagram.ts'
 import { type Extent, type Position, parameters, refused } from './impv-parameters.ts'
 import { planeMemory } from './pixels.ts'
 
-const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit'] as const
+const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit', 'interpolation'] as const
 type Settings = Pick<Decoded<typeof parameters>, (typeof READS)[number]>
 
 const NEEDED = { coords: ['start', 'end'], length: ['center', 'length', 'pa'] } as const
@@ -83,11 +85,17 @@ function plan({ header, whole }: ChoiceOutline, settings: Settings): PvOutline &
   return { strip, header: { ...axes, spectral, stokes, unit, observation, ...(absent && { absent }) } }
 }
 
+/** A model's components would ring under anything finer than linear interpolation. */
+function methodOf({ interpolation }: Settings, unit: string): SkyInterpolation {
+  if (interpolation !== 'auto') return interpolation
+  return unitArea(unit) === 'pixel' ? 'linear' : 'lagrange'
+}
+
 const choose = chooser('impv', parameters, refused)
 
 const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[number]>({
   name: 'impv',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   reads: READS,
@@ -99,7 +107,8 @@ const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[nu
     const { strip, header } = plan(chosen, settings)
     const { geometry } = chosen.header
     const { planes, beams } = chosen
-    const inputs = planes.map((plane) => ({ plane, geometry, strip }))
+    const method = methodOf(settings, header.unit)
+    const inputs = planes.map((plane) => ({ plane, geometry, strip, method }))
     return Effect.map(context.each(sliceRow, inputs, { label: 'impv', memory: planeMemory(geometry) }), (rows) =>
       scoped((): PvDiagram => {
         const pixels = floats(strip.count * rows.length)

@@ -47,7 +47,7 @@ export const parameters = {
   axes: parameter(Axes, [-1]),
   /** `[nx, ny]` or `[nx, ny, nchan]`, counted from the template's first pixel. Default: the template's. */
   shape: parameter(Shape, [-1]),
-  /** `'auto'` (default) is linear, but averages into wider channels and keeps flux per pixel. Or CASA's `'nearest'`, `'linear'` or `'cubic'`. */
+  /** `'auto'` (default) keeps peaks, averages into wider channels and keeps flux per pixel. Or CASA's `'nearest'`, `'linear'` or `'cubic'`. */
   interpolation: parameter(choice(['auto', 'nearest', 'linear', 'cubic']), 'auto'),
   /** How many pixels apart coordinates may be worked out. Every pixel's are, which meets any value. Default: 10. */
   decimate: parameter(wholeNumber(0), 10),

@@ -4,6 +4,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { gridInFrame, gridsOverlap } from '../../src/image/regrid-frames.ts'
+import { channelSpans, type Span } from '../../src/image/regrid-sinc.ts'
 import { gridOf, type Interpolation, isSameGrid } from '../../src/image/regrid-sky.ts'
 import {
   averagingShares,
@@ -30,6 +31,8 @@ export interface RegridPlan {
   readonly positions: readonly number[]
   /** For each new channel that is the mean of several old ones, those. */
   readonly means?: readonly (ChannelShare[] | null)[]
+  /** For each new channel that is resampled as a band-limited spectrum, where its edges lie. */
+  readonly spans?: readonly (Span | null)[]
 }
 
 export function refuse(message: string): never {
@@ -38,6 +41,7 @@ export function refuse(message: string): never {
 
 const samePositions = ({ spectral }: ImageHeader): number[] => spectral.channels.map((_, index) => index)
 
+/** Along the channels. 'auto' starts from linear interpolation, and corrects it. */
 export const methodOf = ({ interpolation }: Settings): Interpolation =>
   interpolation === 'auto' ? 'linear' : interpolation
 
@@ -45,11 +49,10 @@ const pixelArea = ({ geometry }: SkyGrid): number => geometry.cellX * geometry.c
 
 /** How the pixels are found on a new grid. The unit need not be understood if they keep their size. */
 function samplingOf(own: ImageHeader, to: SkyGrid, settings: Settings): Pick<SkyChange, 'method' | 'sharesFlux'> {
-  const method = methodOf(settings)
-  if (settings.interpolation !== 'auto') return { method }
+  if (settings.interpolation !== 'auto') return { method: settings.interpolation }
   const keepsSize = Math.abs(pixelArea(to) / pixelArea(own) - 1) < WIDER - 1
   const area = keepsSize ? unitArea(own.unit) : requireUnitArea('imregrid', own.unit)
-  return area === 'pixel' ? { method: 'nearest', sharesFlux: true } : { method }
+  return area === 'pixel' ? { method: 'nearest', sharesFlux: true } : { method: 'lagrange' }
 }
 
 function planFrame(own: ImageHeader, frame: string, settings: Settings): RegridPlan {
@@ -111,6 +114,11 @@ function newPositions(own: ImageHeader, onto: ImageHeader, replicate: boolean): 
   )
 }
 
+function newSpans(own: ImageHeader, onto: ImageHeader, positions: number[], replicate: boolean): (Span | null)[] {
+  if (!replicate) return channelSpans(own, onto)
+  return positions.map((low) => ({ low, high: low + 1, first: 0, end: own.spectral.channels.length }))
+}
+
 function skyChange(own: ImageHeader, to: SkyGrid, settings: Settings): SkyChange | undefined {
   const [from, { replicate }] = [gridOf(own), settings]
   if (isSameGrid(from, to)) return undefined
@@ -158,11 +166,16 @@ export function planRegrid(own: ImageHeader, template: Template, settings: Setti
   )
   // Frequencies in a frame that moves with the Earth are those of the template's date.
   const onto = { ...made, observation: header.observation }
-  const averages = axes.spectral && count > 1 && settings.interpolation === 'auto' && !settings.replicate
+  const sky = skyChange(own, to, settings)
+  if (!axes.spectral) return { header: made, sky, positions: samePositions(own) }
+  const positions = newPositions(own, onto, settings.replicate)
+  const isAuto = count > 1 && settings.interpolation === 'auto'
   return {
     header: made,
-    sky: skyChange(own, to, settings),
-    positions: axes.spectral ? newPositions(own, onto, settings.replicate) : samePositions(own),
-    ...(averages && { means: averagingShares(own, onto) }),
+    sky,
+    positions,
+    ...(isAuto && !settings.replicate && { means: averagingShares(own, onto) }),
+    // A model's components are not band-limited, and would ring.
+    ...(isAuto && unitArea(own.unit) !== 'pixel' && { spans: newSpans(own, onto, positions, settings.replicate) }),
   }
 }

@@ -7,6 +7,7 @@ import { MIN_BEAM_PIXELS, pixelsAcross } from '../../src/image/beam.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
 import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { turnBeams } from '../../src/image/regrid-frames.ts'
+import { edgeShares, type Span } from '../../src/image/regrid-sinc.ts'
 import type { Interpolation } from '../../src/image/regrid-sky.ts'
 import { type ChannelShare, interpolationShares, WIDER } from '../../src/image/regrid-spectral.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
@@ -14,15 +15,15 @@ import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { parameters, refused } from './imregrid-parameters.ts'
 import { methodOf, planRegrid, type RegridPlan, refuse, type Settings } from './imregrid-plan.ts'
-import { type RegridInput, regridPlane } from './imregrid-stage.ts'
+import { type EdgeTerms, type RegridInput, regridPlane } from './imregrid-stage.ts'
 import { declaredTemplate, type Template } from './imregrid-template.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import type { Terms } from './plane-sum.ts'
 
-/** Two sums and a plane being read, and two doubles for each pixel's corner; then the new plane, its sums and its places. */
-const memoryOf = (own: ImageHeader, { header, sky }: RegridPlan): number =>
-  (sky?.sharesFlux ? 6 : 2) * planeBytes(own.geometry) +
+/** Five sums and a plane being read, or one sum and two doubles for each pixel's corner; then the new plane, its sums and its places. */
+const memoryOf = (own: ImageHeader, { header, sky, spans }: RegridPlan): number =>
+  (sky?.sharesFlux || spans ? 6 : 2) * planeBytes(own.geometry) +
   planeMemory(own.geometry) +
   (sky?.sharesFlux ? 6 : 4) * planeBytes(header.geometry)
 
@@ -110,8 +111,21 @@ function prepare(
   return { plan, outline: { header, ...(beams && { beams: turnBeams(beams, own, header) }) } }
 }
 
+/** What makes the sum of `shares` band-limited. Planes with other beams have no part in it. */
+function correctionsOf({ planes, beams }: Image, shares: readonly ChannelShare[], span?: Span | null): EdgeTerms[] {
+  if (!span || shares.length < 2 || shares.some(({ index }) => index < span.first || index >= span.end)) return []
+  const haveOneBeam = (index: number, other: number): boolean => {
+    const [beam, second] = [beams?.[index], beams?.[other]]
+    return !beam || !second || isNearBeam(beam, second)
+  }
+  return edgeShares(span, haveOneBeam).map((list) =>
+    list.map(({ index, weights }) => ({ plane: planes[index], weights })),
+  )
+}
+
 /** For each new channel, its plane if that takes no work, or else how to make it. */
-function recipesOf({ header, planes }: Image, plan: RegridPlan, method: Interpolation): (Plane | RegridInput)[] {
+function recipesOf(image: Image, plan: RegridPlan, method: Interpolation): (Plane | RegridInput)[] {
+  const { header, planes } = image
   const { sky } = plan
   const factor = fluxFactor(header, plan)
   const termsOf = (shares: readonly ChannelShare[]): Terms =>
@@ -121,13 +135,20 @@ function recipesOf({ header, planes }: Image, plan: RegridPlan, method: Interpol
     if (shares.length === 0) return { kind: 'constant', value: Number.NaN }
     if (shares.length === 1 && !sky) return planes[shares[0].index]
     const finer = splines && shares.length > 1 && { finer: termsOf(splines[channel]) }
-    return { terms: termsOf(shares), ...finer, geometry: header.geometry, ...(sky && { sky }) }
+    const corrections = correctionsOf(image, shares, plan.spans?.[channel])
+    return {
+      terms: termsOf(shares),
+      ...finer,
+      ...(corrections.length > 0 && { corrections }),
+      geometry: header.geometry,
+      ...(sky && { sky }),
+    }
   })
 }
 
 const regrid = defineTask<Input<Image>, typeof parameters, Image>({
   name: 'imregrid',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   outline: (input: Input<ImageOutline>, settings, context) => prepare(input, settings, context).outline,

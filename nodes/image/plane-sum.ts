@@ -7,11 +7,20 @@ import { readPlane } from './pixels.ts'
 
 export type Terms = readonly { readonly plane: Plane; readonly weight: number }[]
 
-/** A weighted sum of planes, which is blank wherever any of them is. */
-export function sumOfPlanes(work: Work, terms: Terms, geometry: Geometry): Float32Array {
+/** A weighted sum of planes, which is blank wherever any of them is. `inspect` is shown each as it is read. */
+export function sumOfPlanes(
+  work: Work,
+  terms: Terms,
+  geometry: Geometry,
+  inspect?: (pixels: Float32Array) => void,
+): Float32Array {
   const sum = zeroed(floats(geometry.nx * geometry.ny))
   for (const { plane, weight } of terms) {
-    scoped(() => kernel('addWeightedPlane')(sum, readPlane(work, plane, geometry), sum.length, weight))
+    scoped(() => {
+      const pixels = readPlane(work, plane, geometry)
+      inspect?.(pixels)
+      kernel('addWeightedPlane')(sum, pixels, sum.length, weight)
+    })
   }
   return sum
 }

@@ -10,7 +10,7 @@ import { Slot } from '../../src/kernels/slot.ts'
 import { pixelMapping } from '../../src/sky/projection.ts'
 import type { Plane } from './image.ts'
 
-declareVersion('regridded', 1)
+declareVersion('regridded', 2)
 
 type Read = (plane: Plane, geometry: Geometry) => Float32Array
 
@@ -35,8 +35,8 @@ function mappingOf(grid: SkyGrid, other: SkyGrid, stretches?: boolean): Mapping 
   return (x, y) => [((x + 0.5) * size.nx) / nx - 0.5, ((y + 0.5) * size.ny) / ny - 0.5]
 }
 
-/** `read` gives the pixels on the old grid. */
-export function changeSky(change: SkyChange, read: () => Float32Array): Float32Array {
+/** `read` gives the pixels on the old grid. `method` may be another that reads at the same places. */
+export function changeSky(change: SkyChange, read: () => Float32Array, method = change.method): Float32Array {
   const [from, to] = [change.from.geometry, change.to.geometry]
   const into = floats(to.nx * to.ny)
   scoped(() => {
@@ -45,7 +45,7 @@ export function changeSky(change: SkyChange, read: () => Float32Array): Float32A
     const places = lastPlaces.get(key, () =>
       samplingPlaces(from, to, mappingOf(change.to, change.from, change.stretches), change),
     )
-    samplePlane(pixels, from, places, change.method, into)
+    samplePlane(pixels, from, places, method, into)
     if (!change.sharesFlux) return
     const corners = lastCorners.get(key, () => pixelCorners(from, mappingOf(change.from, change.to, change.stretches)))
     shareByArea(pixels, from, corners, into, to)

@@ -5,7 +5,7 @@ import { frameConversion } from '../sky/map-frames.ts'
 import { pixelMapping, toDirection } from '../sky/projection.ts'
 import { add, directionOf, dot, localAxes, unitVector } from '../sky/vectors.ts'
 import type { Beam, Geometry, SkyGrid } from './header.ts'
-import { type Interpolation, placeAlong } from './regrid-sky.ts'
+import { placeAlong, type SkyInterpolation } from './regrid-sky.ts'
 
 /** In radians: short enough to follow the meridian, and long enough to keep ten digits. */
 const NORTHWARD_STEP = 1e-6
@@ -51,7 +51,7 @@ export function gridsOverlap(first: SkyGrid, second: SkyGrid): boolean {
 }
 
 /** The smallest grid in another frame, with north up and the same cell and middle pixel, that holds all of this one. */
-export function gridInFrame(from: SkyGrid, frame: string, method: Interpolation): SkyGrid {
+export function gridInFrame(from: SkyGrid, frame: string, method: SkyInterpolation): SkyGrid {
   const { geometry, projection } = from
   const centred: SkyGrid = {
     geometry,

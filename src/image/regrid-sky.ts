@@ -6,6 +6,8 @@ import { pixelMapping } from '../sky/projection.ts'
 import type { Geometry, SkyGrid } from './header.ts'
 
 export type Interpolation = 'nearest' | 'linear' | 'cubic'
+/** CASA's three, or the polynomial through 8 x 8 pixels, which keeps the peak of a beam 4 pixels across to 0.2 %. */
+export type SkyInterpolation = Interpolation | 'lagrange'
 
 /** Grids that agree to this part of a pixel are one: a FITS header rounds its numbers. */
 const SAME_GRID = 1e-3
@@ -42,7 +44,7 @@ export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
 
 /** How a plane is read between its pixels. */
 export interface Sampling {
-  readonly method: Interpolation
+  readonly method: SkyInterpolation
   /** Whether the slope of the outermost pixels is carried on for up to a pixel beyond them, as CASA's imregrid does. */
   readonly extrapolates?: boolean
 }
@@ -82,14 +84,24 @@ export function samplingPlaces(
   return places
 }
 
+/** Whether a plane holds only 0, 1 and blanks. Its edges are sharp, so anything finer than linear interpolation rings. */
+export function isMask(pixels: Float32Array): boolean {
+  for (let at = 0; at < pixels.length; at++) if (pixels[at] && pixels[at] !== 1) return false
+  return true
+}
+
+export const methodFor = (method: SkyInterpolation, ofMask: boolean): SkyInterpolation =>
+  method === 'lagrange' && ofMask ? 'linear' : method
+
 export function samplePlane(
   pixels: Float32Array,
   { nx, ny }: Geometry,
   places: Int32Array,
-  method: Interpolation,
+  method: SkyInterpolation,
   into: Float32Array,
 ): void {
   if (method === 'cubic') kernel('sampleCubic')(pixels, nx, ny, places, into.length, into)
+  else if (method === 'lagrange') kernel('sampleLagrange')(pixels, nx, ny, places, into.length, into)
   else kernel('samplePlane')(pixels, nx, places, into.length, into)
 }
 

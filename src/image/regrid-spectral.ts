@@ -13,11 +13,11 @@ export interface ChannelPlace {
 }
 
 /** A frequency this near a channel's, in channels, is the same: a FITS header rounds its numbers. */
-const SAME_CHANNEL = 1e-3
+export const SAME_CHANNEL = 1e-3
 const CONVERTIBLE = ['TOPO', 'GEO', 'BARY', 'LSRK', 'LSRD']
 
 /** What a frequency in the frame of `to` is multiplied by to be in that of `from`. */
-function factorBetween(from: ImageHeader, to: ImageHeader): number {
+export function factorBetween(from: ImageHeader, to: ImageHeader): number {
   const frames = [to.spectral.frame, from.spectral.frame] as const
   if (frames[0] === frames[1] || frames.includes('Undefined')) return 1
   // A frame that moves with the Earth belongs to the date of its own image.

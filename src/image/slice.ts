@@ -6,7 +6,7 @@ import type { Direction } from '../sky/direction.ts'
 import { toDirection } from '../sky/projection.ts'
 import { add, directionOf, dot, localAxes, scale, unitVector } from '../sky/vectors.ts'
 import { BLANK_BITS, type Geometry, type ImageHeader, type SkyGrid } from './header.ts'
-import { samplePlane, samplingPlaces } from './regrid-sky.ts'
+import { isMask, methodFor, type SkyInterpolation, samplePlane, samplingPlaces } from './regrid-sky.ts'
 
 export type Pixel = readonly [x: number, y: number]
 
@@ -114,15 +114,20 @@ export function sliceAxes(strip: Strip, grid: SkyGrid, unit: string): Pick<Slice
 }
 
 /** The mean across the strip of the samples that are not blank, for each step along it. */
-export function slicePlane(pixels: Float32Array, geometry: Geometry, strip: Strip): Float32Array {
+export function slicePlane(
+  pixels: Float32Array,
+  geometry: Geometry,
+  strip: Strip,
+  method: SkyInterpolation,
+): Float32Array {
   const { count, width } = strip
   const means = floats(count)
   const bits = new Int32Array(means.buffer, means.byteOffset, count)
   scoped(() => {
     const find = (row: number, column: number): Pixel => placeIn(strip, column, row - (width >> 1))
-    const places = samplingPlaces(geometry, { nx: width, ny: count }, find, { method: 'cubic', extrapolates: true })
+    const places = samplingPlaces(geometry, { nx: width, ny: count }, find, { method, extrapolates: true })
     const samples = floats(width * count)
-    samplePlane(pixels, geometry, places, 'cubic', samples)
+    samplePlane(pixels, geometry, places, methodFor(method, isMask(pixels)), samples)
     for (let column = 0; column < count; column++) {
       const good = samples.subarray(column * width, (column + 1) * width).filter((value) => !Number.isNaN(value))
       means[column] = good.reduce((sum, value) => sum + value, 0) / good.length

@@ -56,10 +56,25 @@ test('offset 0 lies at the center, even between pixels', async () => {
   expect([...values.pixels]).toEqual(expected.map((value) => expect.closeTo(value, 4)))
 })
 
+test('a source between pixels keeps its peak, and neither a mask nor a model rings', async () => {
+  const source = planeOf((x, y) => 2 ** (-((x - 14.5) ** 2 + (y - 12.5) ** 2) / 4))
+  const [mask, model] = [1, 3].map((level) => planeOf((x) => level * Number(x === 14)))
+  const along = (unit, plane, interpolation = 'auto') => {
+    const image = cubeOf({ header: { ...HEADER, unit }, planes: planes.map(() => plane) })
+    return pixelsOf(impv(image, { center: [14.5, 12.5], length: 10, pa: '70deg', interpolation }))
+  }
+  const { values } = await project().run({
+    peaks: [along('K', source), along('K', source, 'cubic')],
+    sharp: [along('K', mask), along('Jy/pixel', model)],
+  })
+  expect(values.peaks.map((pixels) => Math.max(...pixels))).toEqual([expect.closeTo(1, 2), expect.closeTo(0.985, 3)])
+  expect(values.sharp.map((pixels) => Math.min(...pixels))).toEqual([0, 0])
+})
+
 test('the mean across a slice leaves out blanks', () => {
   const pixels = planeOf((x, y) => (x === 7 || (x === 6 && y === 11) ? NaN : y * y))
   const strip = stripBetween([5, 10], [8, 10], 3, HEADER.geometry)
-  const means = scoped(() => [...slicePlane(filled(floats, pixels), HEADER.geometry, strip)])
+  const means = scoped(() => [...slicePlane(filled(floats, pixels), HEADER.geometry, strip, 'lagrange')])
   expect(means).toEqual([302 / 3, 90.5, NaN, 302 / 3].map(Math.fround))
 })
 

@@ -206,7 +206,8 @@ test.each([1.3, 2, -2.5, 4])(
     const { values, warnings } = await project().run(pixelsOf(imregrid(cubeOf({ header, planes }), { template })))
     const sum = (x, weight = () => 1) =>
       values.reduce((all, plane, at) => all + plane[x] * Math.abs(ratio) * weight(first + at * ratio), 0)
-    for (let x = 10; x < 50; x++) expect(sum(x)).toBeCloseTo(1, 5)
+    // A spike is spread over 7 channels each way, all of which must lie among the new ones.
+    for (let x = 13; x < 44; x++) expect(sum(x)).toBeCloseTo(1, 5)
     expect(sum(60, (place) => place) / sum(60)).toBeCloseTo(30.3, 2)
     expect(warnings).toEqual([])
   },

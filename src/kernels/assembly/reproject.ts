@@ -8,6 +8,11 @@ function storeSum(into: usize, terms: v128): void {
   store<i32>(into, sum >= -Infinity ? reinterpret<i32>(sum) : BLANK_SAMPLE)
 }
 
+/** Neither blank nor infinite. */
+function isNumber(value: f32): bool {
+  return value - value === 0
+}
+
 /** A pixel of no weight adds nothing, even if it is blank. */
 function weighed(values: v128, weights: v128): v128 {
   return v128.and(f32x4.mul(values, weights), f32x4.ne(weights, f32x4.splat(0)))
@@ -62,6 +67,58 @@ export function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, coun
   }
 }
 
+/** Lagrange's weights, of the four pixels up to a place or of the four after it, for a polynomial through all eight. */
+function lagrangeWeights(t: f32, isAfter: bool): v128 {
+  if (t === 0) return isAfter ? f32x4.splat(0) : f32x4(0, 0, 0, 1)
+  const product = f32x4.splat(((t + 3) * (t + 2) * (t + 1) * t * (t - 1) * (t - 2) * (t - 3) * (t - 4)) / 5040)
+  const distances = f32x4.sub(f32x4.splat(t), isAfter ? f32x4(1, 2, 3, 4) : f32x4(-3, -2, -1, 0))
+  return f32x4.div(f32x4.mul(product, isAfter ? f32x4(-35, 21, -7, 1) : f32x4(-1, 7, -21, 35)), distances)
+}
+
+/** Four pixels of four rows, summed down the columns. */
+function weighedRows(first: usize, stride: usize, weights: v128): v128 {
+  let sums = f32x4.mul(v128.load(first), f32x4.splat(f32x4.extract_lane(weights, 0)))
+  sums = f32x4.add(sums, f32x4.mul(v128.load(first + stride), f32x4.splat(f32x4.extract_lane(weights, 1))))
+  sums = f32x4.add(sums, f32x4.mul(v128.load(first + 2 * stride), f32x4.splat(f32x4.extract_lane(weights, 2))))
+  return f32x4.add(sums, f32x4.mul(v128.load(first + 3 * stride), f32x4.splat(f32x4.extract_lane(weights, 3))))
+}
+
+/** Four columns, from their pixels in the row at or before a place, interpolated the fraction `up` of the way on. */
+function lagrangeColumns(row: usize, stride: usize, up: f32): v128 {
+  if (up === 0) return v128.load(row)
+  const below = weighedRows(row - 3 * stride, stride, lagrangeWeights(up, false))
+  return f32x4.add(below, weighedRows(row + stride, stride, lagrangeWeights(up, true)))
+}
+
+/**
+ * As samplePlane, by the polynomial through 8 x 8 pixels. Where those would take in a blank or reach beyond the plane,
+ * it is sampleCubic, or failing that samplePlane, so it has the blanks of samplePlane.
+ */
+export function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: usize, into: usize): void {
+  const stride = (<usize>nx) << 2
+  for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
+    samplePlane(pixels, <usize>nx, places, 1, into)
+    const linear = load<f32>(into)
+    if (!isNumber(linear)) continue
+    const corner = load<i32>(places)
+    const across = load<f32>(places, 4)
+    const up = load<f32>(places, 8)
+    const row = corner / nx
+    const column = corner - row * nx
+    if ((across === 0 || (column >= 3 && column < nx - 4)) && (up === 0 || (row >= 3 && row < ny - 4))) {
+      const at = pixels + ((<usize>corner) << 2)
+      if (across === 0) store<f32>(into, f32x4.extract_lane(lagrangeColumns(at, stride, up), 0))
+      else {
+        const left = f32x4.mul(lagrangeColumns(at - 12, stride, up), lagrangeWeights(across, false))
+        storeSum(into, f32x4.add(left, f32x4.mul(lagrangeColumns(at + 4, stride, up), lagrangeWeights(across, true))))
+      }
+      if (isNumber(load<f32>(into))) continue
+    }
+    sampleCubic(pixels, nx, ny, places, 1, into)
+    if (!isNumber(load<f32>(into))) store<f32>(into, linear)
+  }
+}
+
 /** Moves `into` the fraction `share` of the way to `other`. A last partial vector runs into the arrays' slack. */
 export function blendPlanes(into: usize, other: usize, count: usize, share: f32): void {
   const blank = i32x4.splat(BLANK_SAMPLE)
@@ -89,4 +146,23 @@ export function overlayPlane(into: usize, other: usize, count: usize): void {
     const values = v128.load(other + at)
     v128.store(into + at, v128.bitselect(values, v128.load(into + at), f32x4.eq(values, values)))
   }
+}
+
+/** Replaces each pixel of `into` that is blank or infinite by that of `other`. */
+export function underlayPlane(into: usize, other: usize, count: usize): void {
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const values = v128.load(into + at)
+    v128.store(
+      into + at,
+      v128.bitselect(values, v128.load(other + at), f32x4.lt(f32x4.abs(values), f32x4.splat(Infinity))),
+    )
+  }
+}
+
+/** Whether `values` is blank or infinite anywhere that `other` is not. */
+export function hasMoreBlanks(values: usize, other: usize, count: usize): bool {
+  for (let at: usize = 0; at < count << 2; at += 4) {
+    if (!isNumber(load<f32>(values + at)) && isNumber(load<f32>(other + at))) return true
+  }
+  return false
 }
