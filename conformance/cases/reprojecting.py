@@ -95,7 +95,7 @@ def read_linearly(old: FitsImage, new: FitsImage, margin: float) -> np.ndarray:
 
 
 def galactic_case(name: str, **parameters: object) -> Case:
-    """Held to astropy. CASA's galactic frame is half an arcsecond off, and with a template it does not turn the beam."""
+    """Held to astropy. CASA's frame is half an arcsecond off, and with a template it does not turn the beam."""
     has_template = parameters["template"] != "GALACTIC"
 
     def judge(ours: Images, casa: Images) -> Iterator[Difference]:
