@@ -38,6 +38,14 @@ test('a script in the style of the guides runs, and its settings are params', as
   expect(run.outputs).toHaveLength(12)
 })
 
+test("what CASA's mstransform ignores is left out", async () => {
+  const { run } = await converted(`${START}
+mstransform('v.ms', 'w.ms', datacolumn='data', chanbin=4, width=2, timeaverage=True, timebin='60s')
+tclean(vis='w.ms', imagename='a', ${IMAGING})
+`)
+  expect(run.ok).toBe(true)
+})
+
 test('the older clean, its model, and changes in place become the graph that one would write', async () => {
   const { folder, run } = await converted(`${START}
 flagmanager('v.ms', mode='save', versionname='before')

@@ -96,7 +96,7 @@ test('each version gives the results that it is pinned to', async () => {
   const found = {}
   for (const [name, group] of groupByNode(records.filter(isPortable))) {
     const outputs = group.map(({ output }) => contentHash(output))
-    found[`${name}@${group[0].version}`] = fullHash([...new Set(outputs)].sort())
+    found[name] = fullHash([...new Set(outputs)].sort())
   }
   const tables = readdirSync(values.set)
     .filter((name) => name.startsWith('table.f'))
@@ -139,8 +139,12 @@ test('each version gives the results that it is pinned to', async () => {
   )
 })
 
+/** A task may share its stage's name, but not its version. */
 function groupByNode(records) {
   const groups = new Map()
-  for (const record of records) groups.set(record.node, [...(groups.get(record.node) ?? []), record])
+  for (const record of records) {
+    const name = `${record.node}@${record.version}`
+    groups.set(name, [...(groups.get(name) ?? []), record])
+  }
   return groups
 }
