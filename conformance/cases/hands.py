@@ -15,6 +15,8 @@ SMALL = read_vis("small")
 SPECTRUM = read_vis("spectrum")
 KA_BAND = read_vis("ms/vla_day2_TDEM0003_1src_1spw.ms")
 L_BAND = read_vis("ms/vla_simple.ms")
+# CASA takes the primary beam at reffreq, and recube at the mean frequency of the data (see windows-mfs).
+L_BAND_MEAN = "1.041617GHz"
 ONE_HAND_FLAGGED = flagdata(flagdata(SMALL, antenna="0~3", correlation="XX"), spw="*:31", correlation="YY")
 PLANES = CUBE | {"field": "Disk", "nchan": 3}
 KA_IMAGE = {"imsize": 160, "cell": "0.6arcsec"}
@@ -60,5 +62,5 @@ CASES = [
     dirty_case("cubic-wide-briggs", tclean(SMALL, **CUBIC | BRIGGS | {"width": "1.5km/s"})),
     flagged_cubic("cubic-flagged", channel=33, last_antenna=5),
     dirty_case("vla-ka-band", tclean(KA_BAND, **KA_CUBE, interpolation="nearest")),
-    beam_case("vla-l-band", tclean(L_BAND, imsize=400, cell="8arcsec")),
+    beam_case("vla-l-band", tclean(L_BAND, imsize=400, cell="8arcsec", reffreq=L_BAND_MEAN)),
 ]

@@ -10,7 +10,8 @@ DMTAU = read_vis("uvfits/DMTau.CO21.vis.fits")
 CO65_IMAGE = BRIGGS | {"imsize": 256, "cell": "0.04arcsec"}
 # CASA's gridding error goes with the noise, and grows outwards. This faint source needs a margin to stay above it.
 CO65_WIDE = {"imsize": 640, "cell": "0.05arcsec"}
-HD142_IMAGE = BRIGGS | {"imsize": 200, "cell": "0.06arcsec"}
+# CASA takes the primary beam at reffreq, and recube at the mean frequency of the data (see windows-mfs).
+HD142_IMAGE = BRIGGS | {"imsize": 200, "cell": "0.06arcsec", "reffreq": "698.0736GHz"}
 # The whole field is above pblimit, in recube's primary beam and in CASA's.
 DMTAU_CUBE = LINE | BRIGGS | {"imsize": 96, "cell": "0.4arcsec"}
 

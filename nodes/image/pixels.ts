@@ -4,7 +4,7 @@ import { subtractDirectly } from '../../src/clean/subtract.ts'
 import { newSymmetricKernel } from '../../src/fourier/convolve.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
-import { applyPrimaryBeam } from '../../src/image/primary-beam.ts'
+import { applyStoredBeam } from '../../src/image/primary-beam-format-1.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { applyLevels, type LevelUse } from '../../src/mosaic/levels.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
@@ -62,7 +62,7 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
 }
 
 function applyBeam(work: Work, pixels: Float32Array, beam: PlaneBeam, geometry: Geometry, use: LevelUse): Float32Array {
-  if (!('levels' in beam)) return applyPrimaryBeam(pixels, beam, geometry, use)
+  if (!('levels' in beam)) return applyStoredBeam(pixels, beam, geometry, use)
   const { levels, limit } = beam
   if (!levels) return fillPlane(pixels, Number.NaN)
   return scoped(() => applyLevels(pixels, work.readInto(levels, floats(pixels.length)), limit, use))

@@ -33,7 +33,7 @@ export interface Shrunk extends Extremes {
 
 export const shrinkPlane = defineStage({
   name: 'plot.plane',
-  version: 1,
+  version: 2,
   run: ({ plane, geometry, window, keepsPeaks }: OnePlane & { window: Window; keepsPeaks: boolean }, work): Shrunk =>
     scoped(() => {
       const pixels = readPlane(work, plane, geometry)

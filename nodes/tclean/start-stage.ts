@@ -28,7 +28,7 @@ const sumOf = (pixels: Float32Array): number => pixels.reduce((sum, flux) => sum
 
 export const startPlane = defineStage({
   name: 'startmodel',
-  version: 1,
+  version: 2,
   counted: 'startmodel',
   run: ({ parts, from, to }: StartInput, work): StartPlane =>
     scoped(() => {

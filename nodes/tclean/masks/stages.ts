@@ -30,7 +30,7 @@ function positiveRuns(work: Work, plane: Plane, geometry: Geometry): MaskRuns {
 /** Gives MaskRuns. With no part, or with an exclusion first, it starts from the whole plane. */
 export const planeMask = defineStage({
   name: 'mask',
-  version: 1,
+  version: 2,
   run({ geometry, parts, beam }: MaskPlan, work): Artifact {
     const startsWhole = parts.length === 0 || ('runs' in parts[0] && parts[0].excluded)
     let mask: MaskRuns = startsWhole ? Int32Array.of(0, geometry.nx * geometry.ny) : new Int32Array()
