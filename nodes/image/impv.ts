@@ -12,6 +12,7 @@ import {
   placeIn,
   type Strip,
   sliceAxes,
+  snappedStrip,
   stripBetween,
 } from '../../src/image/slice.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
@@ -57,6 +58,14 @@ function endsOf(settings: Settings, header: ImageHeader): Pixel[] {
 const oddPixels = (width: Extent, cell: number): number =>
   'pixels' in width ? width.pixels : 2 * Math.ceil((width.angle / cell - 1) / 2 - 1e-6) + 1
 
+/** A slice about a center has a sample there. One between two ends has CASA's samples only with CASA's interpolation. */
+function stripOf(start: Pixel, end: Pixel, { center, width, interpolation }: Settings, header: ImageHeader): Strip {
+  const { geometry } = header
+  const lay = center || interpolation === 'cubic' ? snappedStrip : stripBetween
+  const strip = lay(start, end, oddPixels(width, geometry.cellX), geometry)
+  return center ? centredOn(strip, pixelOf(center, header)) : strip
+}
+
 function plan({ header, whole }: ChoiceOutline, settings: Settings): PvOutline & { strip: Strip } {
   const { geometry, spectral, stokes, unit, observation, absent } = header
   const { nx, ny } = geometry
@@ -71,8 +80,7 @@ function plan({ header, whole }: ChoiceOutline, settings: Settings): PvOutline &
   const runs = `the slice runs from ${show(start)} to ${show(end)}`
   const bounds = `the image, whose pixels are [0, 0] to [${nx - 1}, ${ny - 1}]`
   if ([start, end].some(isOutside)) refuse(`${runs}, and leaves ${bounds}. Move or shorten it.`)
-  const snapped = stripBetween(start, end, oddPixels(settings.width, geometry.cellX), geometry)
-  const strip = settings.center ? centredOn(snapped, pixelOf(settings.center, header)) : snapped
+  const strip = stripOf(start, end, settings, header)
   if (!(strip.count > 1)) refuse(`${runs}. Make it longer than a pixel.`)
   const corners = [start, end].flatMap((first) =>
     [-1, 1].map((side) => placeIn({ ...strip, first }, 0, (side * (strip.width - 1)) / 2)),
@@ -95,7 +103,7 @@ const choose = chooser('impv', parameters, refused)
 
 const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[number]>({
   name: 'impv',
-  version: 3,
+  version: 4,
   parameters,
   refused,
   reads: READS,

@@ -16,6 +16,8 @@ export interface Strip {
   readonly along: Pixel
   readonly across: Pixel
   readonly count: number
+  /** The column of offset 0, which need not be a whole one. */
+  readonly reference: number
   /** An odd number of samples. */
   readonly width: number
 }
@@ -54,8 +56,23 @@ function pivotOf([startX, startY]: Pixel, [endX, endY]: Pixel): Pixel {
   return x >= Math.min(startX, startY) && x <= Math.max(startX, startY) ? [x, row] : middle
 }
 
+/** Square to the line on the sky, even if the pixels are not square. */
+function acrossOf([x, y]: Pixel, { cellX, cellY }: Geometry): Pixel {
+  const step = hypot(x * cellX, y * cellY)
+  return [(-y * cellY) / step, (x * cellX * cellX) / (step * cellY)]
+}
+
+/** Samples a pixel apart on the line itself, from `start`. Offset 0 is halfway between the ends. */
+export function stripBetween(start: Pixel, end: Pixel, width: number, geometry: Geometry): Strip {
+  const [run, rise] = [end[0] - start[0], end[1] - start[1]]
+  const length = hypot(run, rise)
+  const along: Pixel = [run / length, rise / length]
+  const across = acrossOf(along, geometry)
+  return { first: start, along, across, count: nearestWhole(length) + 1, reference: length / 2, width }
+}
+
 /** CASA's samples: the whole pixels nearest to the line, in an image that is turned to lay the line along x. */
-export function stripBetween(start: Pixel, end: Pixel, width: number, { cellX, cellY }: Geometry): Strip {
+export function snappedStrip(start: Pixel, end: Pixel, width: number, geometry: Geometry): Strip {
   const [run, rise] = [end[0] - start[0], end[1] - start[1]]
   const isLevel = Math.abs(atan2(rise, run)) <= LEVEL
   const length = isLevel ? run : hypot(run, rise)
@@ -63,23 +80,20 @@ export function stripBetween(start: Pixel, end: Pixel, width: number, { cellX, c
   const [x, y] = isLevel ? start : pivotOf(start, end)
   const turnedStart = x + (start[0] - x) * along[0] + (start[1] - y) * along[1]
   const [ahead, aside] = [nearestWhole(turnedStart) - x, nearestWhole(y) - y]
-  // Square to the line on the sky, even if the pixels are not square.
-  const step = hypot(along[0] * cellX, along[1] * cellY)
+  const count = nearestWhole(turnedStart + length) - nearestWhole(turnedStart) + 1
   return {
     first: [x + ahead * along[0] - aside * along[1], y + ahead * along[1] + aside * along[0]],
     along,
-    across: [(-along[1] * cellY) / step, (along[0] * cellX * cellX) / (step * cellY)],
-    count: nearestWhole(turnedStart + length) - nearestWhole(turnedStart) + 1,
+    across: acrossOf(along, geometry),
+    count,
+    reference: (count - 1) >> 1,
     width,
   }
 }
 
-/** The column of offset 0. */
-const middleColumn = ({ count }: Strip): number => (count - 1) >> 1
-
 /** The strip, moved by the fraction of a pixel that puts its offset 0 on a place. */
 export function centredOn(strip: Strip, [x, y]: Pixel): Strip {
-  const column = middleColumn(strip)
+  const column = strip.reference
   return { ...strip, first: [x - column * strip.along[0], y - column * strip.along[1]] }
 }
 
@@ -102,8 +116,7 @@ function bearingOf(centre: Direction, other: Direction): { distance: number; ang
 }
 
 export function sliceAxes(strip: Strip, grid: SkyGrid, unit: string): Pick<SliceHeader, 'offset' | 'path'> {
-  const { count, width } = strip
-  const reference = middleColumn(strip)
+  const { count, reference, width } = strip
   const at = (column: number): Direction => toDirection(grid, ...placeIn(strip, column, 0))
   const [start, centre, end] = [0, reference, count - 1].map(at)
   const { angle } = bearingOf(centre, at(-1))

@@ -56,6 +56,21 @@ test('offset 0 lies at the center, even between pixels', async () => {
   expect([...values.pixels]).toEqual(expected.map((value) => expect.closeTo(value, 4)))
 })
 
+test.each([
+  { start: [4.2, 10.4], end: [21.7, 10.4] },
+  { start: [23.3, 4.6], end: [5.1, 19.2] },
+  { start: [5, 20], end: [24, 7] },
+])('the samples lie on the line from $start to $end, and offset 0 halfway', async ({ start, end }) => {
+  const diagram = impv(cube, { start, end, chans: '0' })
+  const { values } = await project().run({ diagram, pixels: pixelsOf(diagram) })
+  const { count, reference } = values.diagram.header.offset
+  const length = Math.hypot(end[0] - start[0], end[1] - start[1])
+  const [first, last] = [ramp(...start, 0), ramp(...end, 0)]
+  const expected = Array.from({ length: count }, (_, at) => first + ((last - first) * at) / length)
+  expect([...values.pixels]).toEqual(expected.map((value) => expect.closeTo(value, 4)))
+  expect([count, reference]).toEqual([Math.round(length) + 1, expect.closeTo(length / 2, 9)])
+})
+
 test('a source between pixels keeps its peak, and neither a mask nor a model rings', async () => {
   const source = planeOf((x, y) => 2 ** (-((x - 14.5) ** 2 + (y - 12.5) ** 2) / 4))
   const [mask, model] = [1, 3].map((level) => planeOf((x) => level * Number(x === 14)))
