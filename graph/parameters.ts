@@ -4,13 +4,15 @@ import * as Schema from 'effect/Schema'
 import * as SchemaGetter from 'effect/SchemaGetter'
 import * as SchemaIssue from 'effect/SchemaIssue'
 import { GraphError, suggest } from './errors.ts'
-import type { Lazy } from './handle.ts'
+import type { Handle, Lazy } from './handle.ts'
 
 /** One parameter of a task: how it is decoded, and its default as a user would write it. */
 export interface Parameter<Type = unknown, Written = unknown> {
   readonly schema: Schema.Codec<Type, Written>
   /** Absent if the parameter is required. */
   readonly default?: Written
+  /** Gives the handle to use in place of one that the user wrote. */
+  readonly swapHandle?: (handle: Handle) => Handle
 }
 
 export type Parameters = Readonly<Record<string, Parameter>>

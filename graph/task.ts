@@ -3,6 +3,7 @@ import type * as Scope from 'effect/Scope'
 import type { Sighting } from '../cache/runs.ts'
 import type { Failure } from './errors.ts'
 import { Handle, type Lazy, mapHandles, originOf } from './handle.ts'
+import { isRecord } from './keys.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
 import type { Hash, Stage, Work } from './stage.ts'
 
@@ -180,9 +181,17 @@ export function defineTask<Input, Table extends Parameters, Output, Reads extend
 ): TaskFunction<Input, Table, Output> {
   if (!task.identity) builtInTasks.add(task)
   const copy = (value: unknown): unknown => mapHandles(value, (handle) => handle)
+  const swapped = (given: unknown): unknown => {
+    if (!isRecord(given)) return copy(given)
+    const entries = Object.entries(given).map(([name, value]) => [
+      name,
+      mapHandles(value, task.parameters?.[name]?.swapHandle ?? ((handle) => handle)),
+    ])
+    return Object.fromEntries(entries)
+  }
   return <Parts extends object>(input: unknown, parameters: unknown = {}, parts?: Parts) =>
     new Handle<Output>(
-      { kind: 'task', task, input: copy(input), parameters: copy(parameters) },
+      { kind: 'task', task, input: copy(input), parameters: swapped(parameters) },
       parts,
     ) as Handle<Output> & Parts
 }

@@ -4,12 +4,12 @@ import { parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { DataError } from '../../src/errors.ts'
 import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
-import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { realNumber } from '../schemas.ts'
 import { type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { type List, layOutGroups, type Statistics, statisticsOf } from './imstat-measure.ts'
 import { MEASURING, parameters, refused } from './imstat-parameters.ts'
+import { withQuantity } from './level-parameter.ts'
 
 export type { Statistics }
 
@@ -49,9 +49,19 @@ const allFigures = defineTask<
   run: ({ chosen, isRobust }, settings, context) => statisticsOf(chosen, isRobust, settings, context),
 })
 
-interface Picked {
-  readonly all: AnyStatistics
+interface Picked<All = AnyStatistics> {
+  readonly all: All
   readonly name: FigureName | Position | Unit | 'flux'
+  /** Whether to give it as text with its unit. */
+  readonly asQuantity?: true
+}
+
+function present(value: unknown, picked: Picked): unknown {
+  const { all, name, asQuantity } = picked
+  if (!asQuantity || name === 'npts' || name === 'sumsq') return value
+  if (Array.isArray(value)) return value.map((each) => present(each, picked))
+  const unit = name === 'flux' ? all.fluxunit : all.unit
+  return unit && Number.isFinite(value) ? `${value} ${unit}` : value
 }
 
 function pick({ all, name }: Picked): unknown {
@@ -73,7 +83,7 @@ const oneFigure = defineTask<Picked, Record<never, never>, unknown>({
   },
   run(input, _, context) {
     context.spell('figure', input.name)
-    return pick(input)
+    return present(pick(input), input)
   },
 })
 
@@ -86,9 +96,10 @@ function requireNumber({ all, name }: Picked): void {
 
 const scaling = { factor: parameter(realNumber()) }
 
-const scaledFigure = defineTask<Picked, typeof scaling, number>({
+const scaledFigure = defineTask<Picked, typeof scaling, unknown>({
   name: 'imstat.times',
   label: 'imstat',
+  version: 2,
   parameters: scaling,
   outline: requireNumber,
   run(input, { factor }, context) {
@@ -100,12 +111,7 @@ const scaledFigure = defineTask<Picked, typeof scaling, number>({
         `imstat: there is no ${name} to multiply, since no pixel counts. Check box, region, chans and mask.`,
       )
     }
-    if ((brightnessOf(all.unit)?.name ?? 'Jy') !== 'Jy') {
-      context.work.note(
-        `imstat: this image is in ${all.unit}, and so are multiples of its figures. A threshold is read as Jy.`,
-      )
-    }
-    return factor * (pick(input) as number)
+    return present(factor * (pick(input) as number), input)
   },
 })
 
@@ -118,10 +124,12 @@ export function imstat(image: Lazy<Image>, options: Options = {}): StatisticsHan
   const chosen = choose(image, options)
   const plain = allFigures({ chosen, isRobust: false }, options)
   const robust = allFigures({ chosen, isRobust: true }, options)
-  const figure = (all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] => [
-    name,
-    oneFigure({ all, name }, {}, { times: (factor: Lazy<number>) => scaledFigure({ all, name }, { factor }) }),
-  ]
+  const figure = (all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] => {
+    const quantity: Picked<Handle<AnyStatistics>> = { all, name, asQuantity: true }
+    const times = (factor: Lazy<number>): Handle =>
+      withQuantity(scaledFigure({ all, name }, { factor }), scaledFigure(quantity, { factor }))
+    return [name, withQuantity(oneFigure({ all, name }, {}, { times }), oneFigure(quantity))]
+  }
   const parts = Object.fromEntries([
     ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figure(plain, name)),
     ...ROBUST_FIGURES.map((name) => figure(robust, name)),

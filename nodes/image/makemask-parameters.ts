@@ -3,6 +3,7 @@ import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
 import { regionsParameter } from '../regions/parameter.ts'
 import { choice, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { levelParameter } from './level-parameter.ts'
 
 const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
 
@@ -44,9 +45,9 @@ export const parameters = {
     'threshold',
   ),
   /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of the noise at each pixel. */
-  threshold: parameter(Threshold, ''),
+  threshold: levelParameter(Threshold, ''),
   /** The mask grows, within each plane, through the pixels above this. Written as `threshold`. Default: no growing. */
-  lowthreshold: parameter(Threshold, ''),
+  lowthreshold: levelParameter(Threshold, ''),
   /** Islands above `threshold` that are smaller than this share of the beam's area are left out. Default: 0. */
   minbeamfrac: parameter(realNumber(0), 0),
   /** A pixel must be above `threshold` in this many consecutive channels. Default: 1. */

@@ -4,10 +4,12 @@ import { MOMENTS } from '../../src/image/moments.ts'
 import { choiceParameters } from './choice.ts'
 import type { Image } from './image.ts'
 import { isOutline } from './input.ts'
+import { levelParameter } from './level-parameter.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 
 const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
 const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
+const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
 
 const Moments = parsed('a list of whole numbers from -1 to 11', Numbers, (given) => {
   const list = [given].flat()
@@ -17,23 +19,27 @@ const Moments = parsed('a list of whole numbers from -1 to 11', Numbers, (given)
   return MOMENTS.filter((moment) => list.includes(moment))
 })
 
+/** Pixels are single, so a limit that is typed as a pixel's value must compare equal to it. */
+export function orderedLimits(limits: readonly number[]): [low: number, high: number] {
+  const [first, second = -first] = limits.map(Math.fround)
+  return [Math.min(first, second) + 0, Math.max(first, second) + 0]
+}
+
 const Range = parsed(
-  'a range of pixel values, [low, high], in the unit of the image',
-  Numbers,
+  'a range of pixel values, [low, high], in the unit of the image or with their own',
+  Levels,
   (given) => {
     const list = [given].flat()
     if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
     if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
-    // Pixels are single, so a limit that is typed as a pixel's value must compare equal to it.
-    const [first, second = -first] = list.map(Math.fround)
-    return { low: Math.min(first, second) + 0, high: Math.max(first, second) + 0 }
+    return list.every((limit) => typeof limit === 'number') ? orderedLimits(list) : list
   },
-  (range) => range && [range.low, range.high].map((limit) => Number(limit.toPrecision(7))),
+  (limits) => limits?.map((limit) => (typeof limit === 'number' ? Number(limit.toPrecision(7)) : limit)) ?? null,
 )
 
 const Noise = parsed(
   "a number, a quantity such as '2mJy/beam', or a list with one for each channel",
-  Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
+  Levels,
   (given) => (given === '' ? [] : [given].flat()),
   (list) => (list.length === 1 ? list[0] : list),
 )
@@ -54,12 +60,12 @@ export const parameters = {
   moments: parameter(Moments, [0]),
   /** Only `'spectral'`, or that axis's number in this image. */
   axis: parameter(SpectralAxisName, 'spectral'),
-  /** Only pixels from low to high count, in the unit of the image. Default: all. */
-  includepix: parameter(Range, -1),
-  /** Pixels between low and high do not count, in the unit of the image. Default: none. */
-  excludepix: parameter(Range, -1),
+  /** Only pixels from low to high count: numbers in the image's unit, or such as `'5mJy'`. Default: all. */
+  includepix: levelParameter(Range, -1),
+  /** Pixels between low and high do not count. Written as `includepix`. Default: none. */
+  excludepix: levelParameter(Range, -1),
   /** For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each. */
-  noise: parameter(Noise, ''),
+  noise: levelParameter(Noise, ''),
   /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured from the noise. */
   pbimage: parameter(Response, '') as Parameter<Image | null, Image | string>,
 }

@@ -14,6 +14,7 @@ import {
   type PixelRange,
   readsVelocities,
 } from '../../src/image/moments.ts'
+import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { selectChannels } from '../../src/selection/channels.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
@@ -24,7 +25,7 @@ import { formatQuantity } from '../../src/units/quantity.ts'
 import type { ChoiceOutline } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { requireImage } from './input.ts'
-import type { Settings } from './moment-parameters.ts'
+import { orderedLimits, type Settings } from './moment-parameters.ts'
 import type { MomentCube } from './moment-stages.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 
@@ -48,13 +49,15 @@ function requireNearRest({ frequency }: Channel, rest: number): void {
   )
 }
 
-function rangeOf({ moments, includepix, excludepix }: Settings): PixelRange | undefined {
+function rangeOf({ moments, includepix, excludepix }: Settings, unit: string): PixelRange | undefined {
   if (includepix && excludepix) throw new GraphError('immoments: give includepix or excludepix, not both.')
-  const limits = includepix ?? excludepix
-  if (moments.includes(MEDIAN_VELOCITY) && (!limits || (limits.low < 0 && limits.high > 0))) {
+  const label = `immoments: ${includepix ? 'includepix' : 'excludepix'}`
+  const levels = (includepix ?? excludepix)?.map((written) => pixelLevel(label, written, unit))
+  const [low, high] = orderedLimits(levels ?? [Infinity])
+  if (moments.includes(MEDIAN_VELOCITY) && low < 0 && high > 0) {
     throw new GraphError('immoments: moment 4 needs a range of pixels of one sign, such as includepix: [0.01, 100].')
   }
-  return limits ? { ...limits, excludes: !includepix } : undefined
+  return levels && { low, high, excludes: !includepix }
 }
 
 function chosenPlanes(chans: string, count: number): number[] {
@@ -83,8 +86,8 @@ export function plan(
   context: Context,
 ): { chosen: readonly number[]; headers: ImageHeader[] } {
   requireImage('immoments', image)
-  rangeOf(settings)
   const { header } = image
+  rangeOf(settings, header.unit)
   const { spectral } = header
   requireSpectralAxis(header, 'immoments', settings.axis)
   if (settings.axis !== 'spectral') context.spell('axis', 'spectral')
@@ -140,7 +143,7 @@ export function cubeOf(
     commonBeam: common,
     isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
     rotation: header.rotation,
-    range: rangeOf(settings),
+    range: rangeOf(settings, header.unit),
     $scratchFolder: context.scratchFolder,
   }
 }

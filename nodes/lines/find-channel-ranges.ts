@@ -11,9 +11,8 @@ import { channelsIn, MOST_CHANNELS, onlyWindow, windowTerms } from '../../src/li
 import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/lines/ranges.ts'
 import type { Searched } from '../../src/plots/spectrum-figure.ts'
 import { selectWindows } from '../../src/selection/window.ts'
-import { brightnessOf } from '../../src/units/pixel-unit.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
 import type { Window } from '../../src/vis/meta.ts'
+import { levelParameter } from '../image/level-parameter.ts'
 import { oneOrEach } from '../look/observed.ts'
 import { Flag, only, wholeNumber } from '../schemas.ts'
 import { eachSet, resolveTerm } from '../vis/selection.ts'
@@ -31,8 +30,7 @@ const Threshold = parsed(
     if (levels.length < 1 || levels.length > 2) throw new Error('Give one value, or two as in [-0.2, 0.4].')
     return levels.map((level) => {
       if (typeof level === 'string' && level.trim() !== '' && Number.isFinite(Number(level))) return Number(level)
-      if (typeof level === 'string') parseQuantity(level, ['flux'])
-      else if (Number.isNaN(level)) throw new Error('It must be a number.')
+      if (Number.isNaN(level)) throw new Error('It must be a number.')
       return level
     })
   },
@@ -42,7 +40,7 @@ const Threshold = parsed(
 const parameters = {
   ...boundParameters,
   /** Free channels lie below it: a number in the spectrum's unit, or `'5mJy'`. With `absorption`, it may be two. Default: 0. */
-  threshold: parameter(Threshold, 0),
+  threshold: levelParameter(Threshold, 0),
   /** A free range must have more than this many of the cube's channels. Default: 1. */
   minwidth: parameter(wholeNumber(0), 1),
   /** How many of the data's channels make one of the cube's. Default: 1. */
@@ -97,10 +95,9 @@ async function readProfile(given: unknown, context: Context): Promise<Profile> {
 
 function inUnit(level: number | string, unit: string): number {
   if (typeof level === 'number') return level
-  if (brightnessOf(unit)?.base === 'Jy') return pixelLevel(`${NAME}: threshold`, level, unit)
-  const fault = unit ? `is in ${unit}` : 'states no unit'
+  if (unit) return pixelLevel(`${NAME}: threshold`, level, unit)
   throw new ParameterError(
-    `${NAME}: threshold = '${level}' has a unit, but the spectrum ${fault}. Give a plain number.`,
+    `${NAME}: threshold = '${level}' has a unit, but the spectrum states no unit. Give a plain number.`,
   )
 }
 

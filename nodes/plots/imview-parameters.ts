@@ -7,6 +7,7 @@ import { parseChannels } from '../../src/selection/channels.ts'
 import { plainText } from '../../src/units/quantity.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
+import { levelParameter } from '../image/level-parameter.ts'
 import { choice } from '../schemas.ts'
 import { gridParameters, refusedPlotParameters, titleParameters } from './plot.ts'
 
@@ -45,7 +46,7 @@ const ContourImage = parsed('an image', Schema.Unknown, (given): Image | null =>
 
 export const parameters = {
   /** The values at the two ends of the colour bar: numbers, or like `'5mJy'`, `'-10%'` of the peak, `'3sigma'`. Default: all. */
-  range: parameter(
+  range: levelParameter(
     levelList("two levels, such as [0, 0.5] or ['-10%', '100%']", (count) => count === 0 || count === 2),
     [],
   ),
@@ -54,7 +55,7 @@ export const parameters = {
   /** Default: `'auto'`, which is `'blue-red'` for velocities and else `'inferno'`. */
   colormap: parameter(choice(['auto', ...COLORMAPS]), 'auto'),
   /** Levels to draw contours at, written as those of `range` are. Default: none. */
-  contours: parameter(
+  contours: levelParameter(
     levelList(`up to ${MOST_CONTOURS} levels, such as ['3sigma', '50%']`, (count) => count <= MOST_CONTOURS),
     [],
   ),

@@ -4,6 +4,7 @@ import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
 import { MOST_SCALES } from '../../src/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import { levelParameter } from '../image/level-parameter.ts'
 import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
 import type { Method } from './deconvolvers/minor.ts'
 
@@ -41,7 +42,7 @@ export const cleanParameters = {
   /** The part of the peak that each component takes. Default: 0.1. */
   gain: parameter(realNumber(1e-6, 1), 0.1),
   /** Where the clean stops: `'5mJy'`, or a number of Jy. Default: 0. */
-  threshold: parameter(Threshold, 0),
+  threshold: levelParameter(Threshold, 0),
   /** The most cycles of any plane. Default: -1, no limit. */
   nmajor: parameter(wholeNumber(-1), -1),
   /** The most components in one cycle of one plane. Default: -1, no limit. */

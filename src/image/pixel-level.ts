@@ -15,9 +15,11 @@ function shortenings(unit: string): string[] {
  */
 export function pixelLevel(label: string, written: string | number, imageUnit: string): number {
   if (typeof written === 'number') return written
-  const [, digits, unit] = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) ?([a-z].*)?$/i.exec(plainText(written)) ?? []
+  const [, digits, unit] =
+    /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) ?([a-z].*|(?<= ).+)?$/i.exec(plainText(written)) ?? []
   if (digits && !unit) return Number(digits)
   const ratio = digits && shortenings(imageUnit).flatMap((shortened) => unitRatio(unit, shortened) ?? [])[0]
+  if (ratio === 1) return Number(digits)
   // To 15 digits, so that '9mJy' is the same number as 0.009.
   if (ratio) return Number((Number(digits) * ratio).toPrecision(15))
   const remedy = imageUnit ? `, or a quantity such as '0.005${imageUnit}'` : ': the image has no unit'

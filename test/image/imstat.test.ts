@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { immoments, imstat, readVis, split, tclean } from '../../nodes/index.ts'
+import { immoments, imstat, makemask, readVis, split, tclean } from '../../nodes/index.ts'
 import { heldPixels, measure, streamedPlanes } from '../../src/image/statistics.ts'
 import { sampleOf, valuesAtRanks } from '../../src/image/statistics-ranks.ts'
 import { FINITE, sumsOf } from '../../src/image/statistics-sums.ts'
@@ -187,6 +187,37 @@ test('a multiple of the rms serves as a threshold and within includepix', async 
   const bright = values.pixels[0].filter((_, at) => values.pixels.some((plane) => plane[at] >= level))
   expect(bright.length).toBeGreaterThan(0)
   expect(values.map[0].filter(Number.isFinite).length).toBe(bright.length)
+})
+
+test('a figure keeps its unit as a threshold or a limit, or is refused', async () => {
+  const { run } = project()
+  const ramp = (unit, step) =>
+    cubeOf({
+      header: headerOf(4, 4, radioChannels(1), { unit }),
+      planes: [Float32Array.from({ length: 16 }, (_, at) => at * step)],
+    })
+  const [milli, kelvin, whole] = [ramp('mJy/beam', 10), ramp('K', 10), ramp('Jy/beam', 0.01)]
+  const vis = split(readVis(TINY), { field: 'Disk' })
+  const cleaned = (threshold) => tclean(vis, { ...CUBE, nchan: 3, start: '3km/s', niter: 1000, threshold }).summary
+  const counted = (image, level) => imstat(immoments(image, { moments: [8], includepix: [level, 1000] })[8]).npts
+  const { mean } = imstat(milli)
+  const { values } = await run({
+    plain: mean.times(2),
+    cleans: [cleaned(mean.times(2)), cleaned('150mJy')],
+    counts: [
+      counted(whole, mean),
+      counted(whole, '75mJy'),
+      counted(milli, imstat(whole).mean),
+      counted(kelvin, imstat(kelvin).mean),
+      imstat(makemask(whole, { threshold: mean })).sum,
+    ],
+  })
+  expect(values.plain).toBe(150)
+  expect(values.cleans[0]).toEqual(values.cleans[1])
+  expect(values.cleans[0].modelflux).toBeGreaterThan(0)
+  expect(values.counts).toEqual([8, 8, 8, 8, 8])
+  await expect(run(cleaned(imstat(kelvin).mean.times(2)))).rejects.toThrow("threshold = '150 K' is not valid")
+  await expect(run(counted(whole, imstat(kelvin).mean))).rejects.toThrow("includepix = '75 K' is not valid")
 })
 
 test('mistakes are refused before the cube is made', async () => {
