@@ -3,10 +3,12 @@ import { ParameterError } from '../errors.ts'
 import { brightnessOf, multiplyUnits, perAreaOf, unitRatio } from '../units/pixel-unit.ts'
 import { plainText } from '../units/quantity.ts'
 
-/** 'Jy/beam.km/s' gives itself, 'Jy/beam' and 'Jy'. */
-function shortenings(unit: string): string[] {
-  const lead = brightnessOf(unit)?.name
-  return lead ? [unit, multiplyUnits(lead, perAreaOf(unit), -1), lead] : [unit]
+/** 'Jy/beam.km/s' gives itself, 'Jy/beam' and 'Jy'. A flux in 'Jy' also takes 'Jy/beam', that of a point source. */
+function levelUnits(unit: string): string[] {
+  const lead = brightnessOf(unit)
+  if (!lead) return [unit]
+  const area = perAreaOf(unit) || (lead.base === 'Jy' ? 'beam' : '')
+  return [unit, multiplyUnits(lead.name, area, -1), lead.name]
 }
 
 /**
@@ -18,7 +20,7 @@ export function pixelLevel(label: string, written: string | number, imageUnit: s
   const [, digits, unit] =
     /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?) ?([a-z].*|(?<= ).+)?$/i.exec(plainText(written)) ?? []
   if (digits && !unit) return Number(digits)
-  const ratio = digits && shortenings(imageUnit).flatMap((shortened) => unitRatio(unit, shortened) ?? [])[0]
+  const ratio = digits && levelUnits(imageUnit).flatMap((taken) => unitRatio(unit, taken) ?? [])[0]
   if (ratio === 1) return Number(digits)
   // To 15 digits, so that '9mJy' is the same number as 0.009.
   if (ratio) return Number((Number(digits) * ratio).toPrecision(15))

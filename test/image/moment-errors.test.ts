@@ -35,6 +35,7 @@ test('a level is put in the unit of the image', () => {
   expect(pixelLevel('', ' 5 mJy/beam', 'Jy/beam')).toBe(0.005)
   expect(pixelLevel('', '2Jy', 'mJy/beam')).toBe(2000)
   expect(pixelLevel('', '5mJy/beam km/s', 'Jy/beam.km/s')).toBe(0.005)
+  expect(pixelLevel('', '5 mJy/beam', 'Jy')).toBe(0.005)
   expect(pixelLevel('', '20mK', 'K')).toBe(0.02)
   for (const text of ['5mJy', '1,5', 'five', '5K/beam']) expect(() => pixelLevel('', text, 'K')).toThrow('not valid')
 })
