@@ -1,7 +1,7 @@
 import { type Artifact, defineStage } from '../../graph/stage.ts'
 import { prune, runsBeyond } from '../../src/automask/regions.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { noiseOf } from '../../src/image/noise.ts'
+import { blankPadding, noiseOf } from '../../src/image/noise.ts'
 import { dilate, growInto, inConsecutive } from '../../src/image/threshold-mask.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from './clean-parts.ts'
@@ -23,11 +23,12 @@ export interface CutPlan extends UnevenPlane {
 /** The MaskRuns of the pixels above a level. `lacksNoise` says that it was in sigma, and most pixels are equal. */
 export const cutPlane = defineStage<CutPlan, { runs: Artifact; lacksNoise: boolean }>({
   name: 'makemask.cut',
-  version: 2,
+  version: 3,
   counted: 'makemask',
   run: ({ geometry, level, least, ...uneven }, work) =>
     scoped(() => {
       const pixels = readEvenPlane(work, uneven, geometry)
+      if (level.inSigma) blankPadding(pixels)
       const unit = level.inSigma ? (noiseOf(pixels, undefined, true)?.sigma ?? 1) : 1
       const above = runsBeyond(pixels, Int32Array.of(0, pixels.length), level.value * unit)
       return { runs: work.keep(prune(above, geometry, least)), lacksNoise: unit === 0 }

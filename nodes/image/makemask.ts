@@ -122,7 +122,7 @@ const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, c
 
 const maskTask = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'makemask',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   reads: ['mode', 'threshold', 'lowthreshold', 'minbeamfrac', 'minchans', 'dilate', 'inpfreqs', 'outfreqs'],

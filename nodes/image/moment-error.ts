@@ -104,7 +104,7 @@ function showsNoise({ sigmas, isHidden }: ChannelNoise, given: readonly number[]
 export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'immoments.error',
   label: 'immoments',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   reads,

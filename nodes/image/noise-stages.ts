@@ -1,5 +1,6 @@
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { blankPadding } from '../../src/image/noise.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { type ChannelNoise, measureChannelNoise } from '../../src/noise/channel-noise.ts'
 import { measureLevels } from '../../src/noise/noise-map.ts'
@@ -39,6 +40,7 @@ export function readEvenPlane(work: Work, { plane, levels }: UnevenPlane, geomet
 function readSamples(work: Work, plane: UnevenPlane, geometry: Geometry, grid: SampleGrid): Float32Array {
   const samples = newSamples(grid)
   scoped(() => takeSamples(readEvenPlane(work, plane, geometry), geometry.nx, grid, samples))
+  blankPadding(samples)
   return samples
 }
 
@@ -52,7 +54,7 @@ interface LevelsPlan {
 /** The pixels of a plane that is like a primary beam, or null if the noise is even. */
 export const measuredLevels = defineStage<LevelsPlan, Artifact | null>({
   name: 'noise.levels',
-  version: 1,
+  version: 2,
   counted: 'noise',
   run: ({ planes, geometry, beamPixels }, work) =>
     scoped(() => {
@@ -72,7 +74,7 @@ interface ChannelsPlan {
 
 export const channelNoise = defineStage<ChannelsPlan, ChannelNoise>({
   name: 'noise.channels',
-  version: 1,
+  version: 2,
   counted: 'noise',
   run: ({ planes, geometry, chosen }, work) =>
     scoped(() => {

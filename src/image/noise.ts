@@ -87,6 +87,21 @@ function withoutOutliers(values: Float32Array): Float32Array {
 }
 
 /**
+ * Blanks exact zeros, with which some programs fill what lies outside the field, and which would lower the noise. A
+ * plane that is mostly zero is left as it is: it may be a model, which has no noise.
+ */
+export function blankPadding(pixels: Float32Array): void {
+  if (!pixels.includes(0)) return
+  let [zeros, blanks] = [0, 0]
+  for (let at = 0; at < pixels.length; at++) {
+    if (pixels[at] === 0) zeros++
+    else if (Number.isNaN(pixels[at])) blanks++
+  }
+  if (2 * zeros >= pixels.length - blanks) return
+  for (let at = 0; at < pixels.length; at++) if (pixels[at] === 0) pixels[at] = Number.NaN
+}
+
+/**
  * Of the finite pixels within `area`, or nothing if there are none. `pixels` is in the kernels' memory. With
  * `isClipped`, outliers are first left out by Chauvenet's criterion.
  */

@@ -62,6 +62,14 @@ test('makemask cuts, prunes, grows, widens, copies and expands', async () => {
   expect(values.slice(1).map(setIn)).toEqual(cases.map(([, expected]) => expected))
 })
 
+test('zeros outside the field do not lower a level in sigma', async () => {
+  // The noise is uniform within 0.05 of zero, so 2 robust sigmas are 0.074, and only the line is above them.
+  const padded = planes.map((plane) => plane.map((value, at) => (at >= 0.6 * plane.length ? 0 : value)))
+  const mask = makemask(cubeOf({ header, planes: padded }), { threshold: '2sigma' })
+  const { values } = await project().run(pixelsOf(mask))
+  expect(setIn(values).slice(0, 3)).toEqual([[], [100, 101, 102, 200], [100, 101]])
+})
+
 test('a clean keeps within a mask made from the dirty cube, or from its moment map', async () => {
   const vis = split(readVis(TINY), { field: 'Disk' })
   const imaging = { ...CUBE, start: '2km/s', nchan: 2 }
