@@ -14,8 +14,10 @@ import {
   newGrid,
   pointsFor,
 } from '../../src/transform/grid.ts'
+import { lossFinder } from '../../src/transform/integrate.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
 import { type Interpolation, newChannels, type Resampling } from '../../src/transform/resample.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
 import { directionAt } from '../../src/vis/field-direction.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { type Described, withCorrelation } from './average.ts'
@@ -28,7 +30,7 @@ export interface Regridding extends GridRequest {
   readonly interpolation: Interpolation
   /** By default, each window's own. */
   readonly outframe?: FrequencyFrame
-  /** The time for which the grid is laid out. */
+  /** The time for which `layout` is laid out. Without one, each window's grid is for its own first time stamp. */
   readonly time: number
   /** The direction for which it is laid out. Only a change of frame asks for it. */
   centre(): Direction
@@ -102,7 +104,19 @@ function planWindow(work: Work, meta: VisMeta, old: Window, regridding: Regriddi
   warnOfGrid(work, grid, points, regridding, name)
   const channelsOf = ({ frequencies, widths }: Window) => ({ frequencies, widths })
   const resampling = { old: channelsOf(old), grid: channelsOf(grid.window), method: regridding.interpolation, points }
-  return { window: grid.window, resampling: work.save(resampling), correlationAfter: correlationFinder(resampling) }
+  return {
+    window: grid.window,
+    resampling: work.save(resampling),
+    correlationAfter: correlationFinder(resampling),
+    isLost: regridding.interpolation === 'sinc' ? lossFinder(old, grid.window) : undefined,
+  }
+}
+
+function lostDataError({ prefix }: Regridding, { frequencies }: Window, { scan }: Block): ParameterError {
+  return new ParameterError(
+    `${prefix}the data of scan ${scan} at ${formatQuantity(frequencies[0], 'frequency')} fill no whole new channel, and ` +
+      'would all be flagged. Give a narrower width, or leave them out with spw or scan. tclean takes them as they are.',
+  )
 }
 
 /** The grid's complaints are worded for tclean. */
@@ -113,24 +127,26 @@ const reword = (message: string): string =>
     .replace(/Use specmode = 'cubedata'/, 'Leave outframe out')
 
 export function regridWindows(work: Work, { meta, blocks }: Described, regridding: Regridding): Described {
-  const used = new Set(blocks.map(({ window }) => window))
+  const firstTimes = new Map(blocks.toReversed().map(({ window, times }) => [window, times[0]]))
   const plans = meta.windows.map((old, id) => {
     const name = regridding.nameOf(id)
     try {
-      return planWindow(work, meta, old, regridding, name)
+      const time = regridding.layout ? regridding.time : (firstTimes.get(id) ?? regridding.time)
+      return planWindow(work, meta, old, { ...regridding, time }, name)
     } catch (error) {
       if (!(error instanceof ParameterError || error instanceof DataError)) throw error
-      if (!used.has(id) && !regridding.layout) return undefined
+      if (!firstTimes.has(id) && !regridding.layout) return undefined
       const Kind = error instanceof DataError ? DataError : ParameterError
       throw new Kind(`${regridding.prefix}${name} cannot be regridded. ${reword(error.message)}`)
     }
   })
   const regridded = blocks.flatMap((whole) => {
-    const { window, resampling, correlationAfter } = plans[whole.window] as ReturnType<typeof planWindow>
+    const { window, resampling, correlationAfter, isLost } = plans[whole.window] as ReturnType<typeof planWindow>
     const grows = window.frequencies.length > 2 * meta.windows[whole.window].frequencies.length
     const rowSamples = window.frequencies.length * meta.polarizations[whole.polarization].length
     return (grows ? cutToSize(whole, rowSamples) : [whole]).map((block) => {
       const factors = factorsOf(meta, block, regridding)
+      if (isLost?.(factors[0])) throw lostDataError(regridding, meta.windows[block.window], block)
       const correlation = block.noiseCorrelation ?? []
       const sources = mapSources(block.sources, (source) => resampleStep(source, { resampling, factors, correlation }))
       return withCorrelation({ ...block, sources }, correlationAfter(correlation, factors[0]))

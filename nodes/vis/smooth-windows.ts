@@ -7,7 +7,7 @@ import { mapSources } from './view.ts'
 
 /** Hanning smoothing, of the windows that are wanted. */
 export function smoothWindows({ meta, blocks }: Described, isWanted: (window: number) => boolean): Described {
-  const stretchesByWindow = meta.windows.map(stretchesOf)
+  const stretchesByWindow = meta.windows.map((window) => stretchesOf(window))
   const known = new Map<string, NoiseCorrelation>()
   const smoothed = blocks.map((block) => {
     const { window, noiseCorrelation: correlation = [] } = block

@@ -1,5 +1,5 @@
 // The interpolation 'sinc': each new channel is the mean of the band-limited spectrum across its width.
-import { SLACK } from '../spectral/band.ts'
+import { around, hull, SLACK } from '../spectral/band.ts'
 import { edgeCorrections, type Gains, SINC_RADIUS } from '../spectral/sinc.ts'
 import { type Channels, stretchesOf } from './stretches.ts'
 import { lostAt, type NewChannel } from './taps.ts'
@@ -80,7 +80,7 @@ function positionsIn({ frequencies, widths }: Channels, first: number, end: numb
  * only in part is lost, since its value would belong to another frequency.
  */
 export function integratedChannels(old: Channels, grid: Channels): (factor: number) => IntegratedChannel[] {
-  const stretches = stretchesOf(old).map(([first, length]) => {
+  const stretches = stretchesOf(old, { mustTouch: true }).map(([first, length]) => {
     const end = first + length
     return { first, end, positionOf: positionsIn(old, first, end) }
   })
@@ -95,4 +95,17 @@ export function integratedChannels(old: Channels, grid: Channels): (factor: numb
       }
       return lost
     })
+}
+
+/** Gives, for a factor, whether the old channels lie within the grid and yet fill none of its channels. */
+export function lossFinder(old: Channels, grid: Channels): (factor: number) => boolean {
+  const widest = grid.widths.reduce((most, width) => Math.max(most, Math.abs(width)), 0)
+  const holdsOne = stretchesOf(old, { mustTouch: true }).some(
+    ([first, length]) => length * Math.abs(old.widths[first]) > 2 * widest,
+  )
+  if (holdsOne) return () => false
+  const { low, high } = hull(Array.from(grid.frequencies, (centre, channel) => around(centre, grid.widths[channel])))
+  const middle = old.frequencies[old.frequencies.length >> 1]
+  const channelsAt = integratedChannels(old, grid)
+  return (factor) => middle * factor > low && middle * factor < high && channelsAt(factor).every(({ isLost }) => isLost)
 }

@@ -96,6 +96,15 @@ describe('by default', () => {
     expect(channels.map(({ at }) => at)).toEqual([1.5, 3.5, 5.5, 7.5, 21.5, 23.5, 25.5, 27.5, 29.5, 31.5, 33.5])
   })
 
+  test('a window that would fill no new channel is refused, and narrower channels keep it', async () => {
+    const vis = spectra({ windows: [{ channels: 1 }, { first: 3.5, channels: 1 }, { first: 7, channels: 1 }] })
+    await expect(measure(mstransform(vis, { combinespws: true }))).rejects.toThrow(/fill no whole new channel/)
+    const { channels } = await measure(cvel(vis, { ...gridOf(-0.25, 0.5), nchan: 16 }))
+    expect(channels.map(({ at }) => at)).toEqual([-0.25, 0.25, 3.25, 3.75, 6.75, 7.25])
+    const inStep = await measure(mstransform(vis, { spw: '0,2', combinespws: true }))
+    expect(inStep.channels.map(({ at }) => at)).toEqual([0, 7])
+  })
+
   test.each([
     ['executions', [{}, { first: 3.5, scan: 1 }]],
     ['executions with other widths', [{}, { first: 44.2, step: -0.5, channels: 80, scan: 1 }]],
@@ -123,6 +132,17 @@ describe('by default', () => {
     expect(Math.abs(centre - LINE.centre)).toBeGreaterThan(5)
     expect(found.centroid).toBeCloseTo(centre, 3)
     expectTrueWeights(found)
+  })
+
+  test('each window gets a grid for the time at which it was observed', async () => {
+    const halfYear = 157_000
+    const vis = spectra({ frame: 'TOPO', windows: [{}, { scan: halfYear }] })
+    const [{ rows }] = (await compute(readRows(mstransform(vis, { regridms: true, outframe: 'LSRK' })))).values
+    expect(new Set(rows.map(({ scan }) => scan)).size).toBe(2)
+    for (const { data, flags } of rows) {
+      expect(flags.includes(1)).toBe(false)
+      expect(sum(data.filter((_, at) => at % 4 === 0)) / FLUX).toBeCloseTo(1, 3)
+    }
   })
 
   test('a time stamp that is too large for one block is combined in pieces, with every row once', async () => {
