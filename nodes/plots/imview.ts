@@ -181,6 +181,7 @@ export function imagePlotter(
 ): (image: Lazy<Image | PvDiagram>, options?: Written<typeof parameters>) => Handle<Plot> {
   const draw = defineTask({
     name: task === 'exportpng' ? 'exportpng.picture' : task,
+    version: 2,
     counted: PLOT_ROW,
     parameters,
     refused,

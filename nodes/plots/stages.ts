@@ -2,7 +2,7 @@
 import { type Artifact, defineStage, type Saved } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { noiseOf } from '../../src/image/noise.ts'
+import { blankPadding, noiseOf } from '../../src/image/noise.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { type Extremes, extremesOf, shrink, type Window } from '../../src/plots/pixels.ts'
@@ -33,14 +33,16 @@ export interface Shrunk extends Extremes {
 
 export const shrinkPlane = defineStage({
   name: 'plot.plane',
-  version: 2,
+  version: 3,
   run: ({ plane, geometry, window, keepsPeaks }: OnePlane & { window: Window; keepsPeaks: boolean }, work): Shrunk =>
     scoped(() => {
       const pixels = readPlane(work, plane, geometry)
       const blocks = floats(window.nx * window.ny)
       blocks.set(shrink(pixels, geometry.nx, window, keepsPeaks))
       kernel('copyBlanks')(blocks, blocks, blocks.length)
-      return { ...extremesOf(pixels), blocks: work.keep(blocks), noise: noiseOf(pixels)?.sigma ?? 0 }
+      const extremes = extremesOf(pixels)
+      blankPadding(pixels)
+      return { ...extremes, blocks: work.keep(blocks), noise: noiseOf(pixels)?.sigma ?? 0 }
     }),
 })
 
