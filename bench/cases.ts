@@ -7,7 +7,7 @@ import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { cluster } from './cluster.ts'
 import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
 import { lines } from './lines.ts'
-import { type Measure, repeat, type Settings, Workspace } from './measure.ts'
+import { type Measure, medianRun, REPEATS, repeat, type Settings, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { selfcal } from './selfcal.ts'
 import { plots, view } from './showing.ts'
@@ -84,6 +84,20 @@ async function line(): Promise<void> {
   const double = await repeat(() => new Workspace({ vis }).run({}, ['--threads', '2']))
   timeRow('cold, on 1 thread', single)
   atLeast('times the time on 2 threads', single.seconds / double.seconds, 1.7)
+}
+
+/** The default interpolation beside CASA's, in turns, so that both meet the same changes in the machine's speed. */
+async function sinc(): Promise<void> {
+  const vis = dataSet('line')
+  const checked = new Workspace({ vis, interpolation: 'sinc' })
+  await checked.run()
+  note(`against the sky: ${checked.check('sky', vis)}`)
+  const runs: Record<'linear' | 'sinc', Measure[]> = { linear: [], sinc: [] }
+  for (let turn = 0; turn < REPEATS; turn++) {
+    for (const [interpolation, own] of Object.entries(runs)) own.push(await new Workspace({ vis, interpolation }).run())
+  }
+  for (const [interpolation, own] of Object.entries(runs)) timeRow(`cold, with '${interpolation}'`, medianRun(own))
+  atMost("times the time with 'linear'", medianRun(runs.sinc).seconds / medianRun(runs.linear).seconds, 1.1)
 }
 
 async function large(): Promise<void> {
@@ -168,6 +182,7 @@ async function huge(): Promise<void> {
 
 export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   line,
+  sinc,
   large,
   wide,
   long,

@@ -12,6 +12,7 @@ import { project } from '../pipeline/support.ts'
 
 const PAGES = [
   'README.md',
+  'CHANGELOG.md',
   ...readdirSync(packageFile('docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
