@@ -54,7 +54,8 @@ def index_case(name: str, cube: Step) -> Case:
             y = image.header["CRPIX2"] - 1 + source["north"] / 3600 / image.header["CDELT2"]
             at = (0, round(y), round(x))
             mine, theirs = ours["alpha"].planes[at], casa["alpha"].planes[at]
-            yield Difference("alpha against the sky", abs(mine - source["alpha"]), 0.05, f"{mine:.3f}, CASA {theirs:.3f}")
+            note = f"{mine:.3f}, CASA {theirs:.3f}"
+            yield Difference("alpha against the sky", abs(mine - source["alpha"]), 0.05, note)
 
     return replace(deep, exports=deep.exports | {product: exportfits(cube[product]) for product in maps}, judge=judge)
 

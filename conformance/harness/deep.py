@@ -93,7 +93,8 @@ def deep_case(name: str, cube: Step, sky: tuple[str, ...] = (), overlap: bool = 
             true = true_planes(casa["image"], sky[0], sky[1:]) * casa["pb"].planes
             own = true_planes(ours["image"], sky[0], sky[1:]) * casa["pb"].planes
             mine, theirs = rms(trusted(ours["image"].planes - own)), rms(trusted(casa["image"].planes - true))
-            yield Difference("error against the sky, of CASA's", mine / theirs, 1.03, f"{mine:.5g}, CASA {theirs:.5g} Jy")
+            note = f"{mine:.5g}, CASA {theirs:.5g} Jy"
+            yield Difference("error against the sky, of CASA's", mine / theirs, 1.03, note)
         if overlap:
             mine, theirs = (side["mask"].planes > 0.5 for side in (ours, casa))
             shared = (mine & theirs).sum() / max((mine | theirs).sum(), 1)

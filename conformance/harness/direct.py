@@ -24,7 +24,7 @@ def plane_samples(sets: list[VisSet], centres: np.ndarray, width: float) -> list
     from simulate import lsrk_over_topo  # It loads CASA, which takes seconds.
 
     found: list[list[tuple]] = [[] for _ in centres]
-    for data, window, rows in ((data, kind[0], rows) for data in sets for kind, rows in data.rows.items()):
+    for data, window, rows in ((one, kind[0], rows) for one in sets for kind, rows in one.rows.items()):
         for time in np.unique(rows["TIME"]):
             own = rows["TIME"] == time
             hz = data.subtables["SPECTRAL_WINDOW CHAN_FREQ"][window] * lsrk_over_topo(time)
