@@ -9,7 +9,7 @@ from harness import compare
 from harness.case import Case, Images, clean_case, description
 from harness.common import BRIGGS, CAREFUL, CUBE, DISK_LINE
 from harness.compare import Difference, inner, of_peak
-from harness.known_images import FALL, against_truth, area, nearer_than_casa, spread
+from harness.known_images import against_truth, in_beam, nearer_than_casa
 from harness.steps import Step, exportfits, flagdata, tclean
 
 DIRTY = CUBE | BRIGGS | {"start": "3km/s", "nchan": 3, "interpolation": "nearest"}
@@ -28,15 +28,6 @@ def uncleaned_case(name: str, cube: Step) -> Case:
         yield compare.beams(ours["pbcor"], casa["pbcor"])
 
     return Case(name, {product: exportfits(cube[product]) for product in ("image", "pbcor")}, judge)
-
-
-def in_beam(plane: np.ndarray, cell: float, beam: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """A plane in Jy/beam, with its transform multiplied by the ratio of the two beams' transforms."""
-    shape = [2 * side for side in plane.shape]
-    waves = np.stack(np.meshgrid(np.fft.fftfreq(shape[1], cell), np.fft.fftfreq(shape[0], cell)), axis=-1)
-    exponents = np.pi**2 / FALL * np.einsum("vui,ij,vuj->vu", waves, spread(target) - spread(beam), waves)
-    changed = np.fft.ifft2(np.fft.fft2(plane, shape) * np.exp(-exponents)).real[: plane.shape[0], : plane.shape[1]]
-    return changed * area(spread(target)) / area(spread(beam))
 
 
 def small_step_case(name: str, vis: Step, restoringbeam: object, **parameters: object) -> Case:

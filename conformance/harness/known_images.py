@@ -40,6 +40,15 @@ def area(widths: np.ndarray) -> float:
     return float(np.pi * np.sqrt(np.linalg.det(widths)) / FALL)
 
 
+def in_beam(plane: np.ndarray, cell: float, beam: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """A plane in Jy/beam, with its transform multiplied by the ratio of the two beams' transforms."""
+    shape = [2 * side for side in plane.shape]
+    waves = np.stack(np.meshgrid(np.fft.fftfreq(shape[1], cell), np.fft.fftfreq(shape[0], cell)), axis=-1)
+    exponents = np.pi**2 / FALL * np.einsum("vui,ij,vuj->vu", waves, spread(target) - spread(beam), waves)
+    changed = np.fft.ifft2(np.fft.fft2(plane, shape) * np.exp(-exponents)).real[: plane.shape[0], : plane.shape[1]]
+    return changed * area(spread(target)) / area(spread(beam))
+
+
 def kept_file(name: str, definition: object, file: fits.HDUList) -> str:
     """The path of a file that is named after its definition, and written once."""
     path = DATA / "conformance" / name / f"{hashlib.sha256(repr(definition).encode()).hexdigest()[:16]}.fits"
