@@ -5,6 +5,7 @@ import { exportfits, immoments, readVis, run, split, tclean, uvcontsub } from '.
 import { readFits } from '../support/fits.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { errors, expectSameBeams, expectSameGrid, inner, peak, rms, worst } from './differences.ts'
+import { exactMoment0 } from './exact-moment.ts'
 
 const tiny = join(import.meta.dirname, '../fixtures/tiny')
 const readJson = (name) => JSON.parse(readFileSync(join(tiny, name), 'utf8'))
@@ -76,10 +77,14 @@ describe('after cleaning', () => {
     return (index) => casa.pixels[index] > floor
   }
 
-  test('moment 0 is within 2 % of the peak of CASA’s', () => {
+  // CASA's own map is further from this, because it misses a small step to the planes' common beam.
+  test('moment 0 is within 2 % of the peak of the exact one of CASA’s cube', () => {
     const [ours, casa] = besideCasa('clean.moment0')
     expectSameBeams(ours, casa)
-    expect(worst(errors(ours, casa, inner(casa))) / peak(casa)).toBeLessThan(0.02)
+    const pixels = exactMoment0(besideCasa('clean.image')[1], casa.beams[0], Number.parseFloat(reduction.clean.width))
+    const [mine, theirs] = [ours, casa].map((map) => worst(errors(map, { ...casa, pixels }, inner(casa))) / peak(casa))
+    expect(mine).toBeLessThan(0.02)
+    expect(mine).toBeLessThan(theirs)
   })
 
   test.each([1, 2])('moment %i of the disk is within a tenth of a channel of CASA’s, in rms', (moment) => {

@@ -61,7 +61,8 @@ describe('the primary beam', () => {
   test.each([
     ['ALMA', 12, 10.7, 0.75],
     ['ACA', 7, 6.25, 0.75],
-    ['NOEMA', 15, 15, 0],
+    ['NOEMA', 15, 15, 1],
+    ['an unknown telescope', 15, 15, 0],
   ])('of %s at %d m is an Airy pattern, blank below its limit', (telescope, size, diameter, blockage) => {
     const beam = { dish: dishOf(telescope, size), frequency: 100e9, pointing: [15.5, 12], limit: 0.2 }
     const expected = planeOf(geometry, (x, y) => {
