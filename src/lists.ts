@@ -1,4 +1,4 @@
-// Small things to do with lists.
+// Small things to do with lists and maps.
 
 export const distinct = (ids: Iterable<number>): number[] => [...new Set(ids)].sort((a, b) => a - b)
 
@@ -24,3 +24,9 @@ export function grouped<Item>(items: readonly Item[], keyOf: (item: Item) => str
 export const unlike = <Row>(rows: readonly Row[]): Row[] => [
   ...new Map(rows.map((row) => [JSON.stringify(row), row])).values(),
 ]
+
+/** The value that is known under a key. It is made the first time that it is asked for. */
+export function once<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
+  if (!known.has(key)) known.set(key, make())
+  return known.get(key) as Value
+}

@@ -13,9 +13,9 @@ import {
 import type { Interpolation } from '../../src/calibration/interpolate-mode.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { distinct } from '../../src/lists.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
 import { listed } from '../../src/selection/scanner.ts'
-import { sortedIds } from '../../src/selection/terms.ts'
 import { formatTime } from '../../src/selection/timerange.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { SetInTask } from '../vis/selection.ts'
@@ -33,7 +33,7 @@ export interface Pairing {
   readonly name: string
 }
 
-export const showIds = (ids: readonly number[]): string => listed(formatIds(sortedIds(ids)))
+export const showIds = (ids: readonly number[]): string => listed(formatIds(distinct(ids)))
 const showSpan = (span: Span): string => span.map(formatTime).join(' to ')
 const showMap = (map: readonly number[]): string => `[${map.join(', ')}]`
 
@@ -132,7 +132,7 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
   }
   const map = meta.windows.map((_, id) => given[id] ?? id)
   const isTimely = (id: number, into: number): boolean => timely[id].includes(into)
-  const used = sortedIds(blocks.map(({ window }) => window))
+  const used = distinct(blocks.map(({ window }) => window))
   const better = used.filter((id) => map[id] !== best[id] && isTimely(id, best[id]))
   const combined = isCombined(table, meta.windows)
   const wrong = better.filter((id) => {

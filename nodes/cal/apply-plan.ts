@@ -7,9 +7,9 @@ import { type Term, type Track, trackOf } from '../../src/calibration/interpolat
 import { type Interpolation, parseInterpolation } from '../../src/calibration/interpolate-mode.ts'
 import { handsOf } from '../../src/calibration/table.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { distinct } from '../../src/lists.ts'
 import { selectFields } from '../../src/selection/field.ts'
 import { listed } from '../../src/selection/scanner.ts'
-import { sortedIds } from '../../src/selection/terms.ts'
 import type { Selected, SetInTask } from '../vis/selection.ts'
 import type { Block } from '../vis/vis.ts'
 import {
@@ -33,7 +33,7 @@ export interface Fates {
 
 /** The table's fields that a block may take solutions from. */
 function fieldChooser({ place, meta, table, name }: Pairing, gainfield: string): (block: Block) => readonly number[] {
-  const solved = sortedIds(table.solutions.map(({ field }) => field))
+  const solved = distinct(table.solutions.map(({ field }) => field))
   if (gainfield === '') return () => solved
   const known = solved.filter((id) => table.fields[id])
   const refuse = (reason: string): never => {

@@ -3,7 +3,7 @@ import type { Work } from '../../graph/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { PixelWindow } from '../../src/gridding/gridder.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { grouped, unlike } from '../../src/lists.ts'
+import { grouped, once, unlike } from '../../src/lists.ts'
 import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/mosaic/dish-pairs.ts'
 import { beamDifference, MAX_BEAM_DIFFERENCE } from '../../src/mosaic/layout.ts'
 import { patchOf } from '../../src/mosaic/patch.ts'
@@ -40,11 +40,6 @@ export interface Scene {
   readonly box: PixelWindow
   readonly meta: VisMeta
   readonly wanted: readonly Wanted[]
-}
-
-function once<Value>(known: Map<string, Value>, key: string, make: () => Value): Value {
-  if (!known.has(key)) known.set(key, make())
-  return known.get(key) as Value
 }
 
 /** A block's rows between two kinds of dish. */

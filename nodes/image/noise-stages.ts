@@ -1,6 +1,5 @@
 import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { blankPadding } from '../../src/image/noise.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { type ChannelNoise, measureChannelNoise } from '../../src/noise/channel-noise.ts'
 import { measureLevels } from '../../src/noise/noise-map.ts'
@@ -40,7 +39,6 @@ export function readEvenPlane(work: Work, { plane, levels }: UnevenPlane, geomet
 function readSamples(work: Work, plane: UnevenPlane, geometry: Geometry, grid: SampleGrid): Float32Array {
   const samples = newSamples(grid)
   scoped(() => takeSamples(readEvenPlane(work, plane, geometry), geometry.nx, grid, samples))
-  blankPadding(samples)
   return samples
 }
 

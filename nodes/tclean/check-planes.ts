@@ -2,8 +2,8 @@
 import type { Work } from '../../graph/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import type { PixelWindow } from '../../src/gridding/gridder.ts'
-import { eigenvalues, spreadOf } from '../../src/image/beam.ts'
-import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
+import { pixelsAcross } from '../../src/image/beam.ts'
+import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import { square } from '../../src/kernels/math.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Part } from './regrid.ts'
@@ -22,15 +22,9 @@ export function listPlanes(indices: readonly number[]): string {
   return runs.length > 8 ? `${runs.slice(0, 8).join(', ')} and more` : runs.join(', ')
 }
 
-/** Across the beam where that is fewest, since pixels need not be square. */
-function pixelsAcross(beam: Beam, { cellX, cellY }: Geometry): number {
-  const { xx, xy, yy } = spreadOf(beam)
-  return Math.sqrt(eigenvalues({ xx: xx / square(cellX), xy: xy / (cellX * cellY), yy: yy / square(cellY) })[1])
-}
-
 function checkSampling(work: Work, geometry: Geometry, planes: readonly GriddedPlane[]): void {
   const beams = planes.flatMap(({ psf }) => psf.beam ?? [])
-  const across = beams.reduce((fewest, beam) => Math.min(fewest, pixelsAcross(beam, geometry)), Infinity)
+  const across = beams.reduce((fewest, beam) => Math.min(fewest, pixelsAcross(beam, { geometry })), Infinity)
   if (!(across < FEWEST_PIXELS_ACROSS)) return
   const minor = beams.reduce((least, beam) => Math.min(least, beam.minor), Infinity)
   work.warn(

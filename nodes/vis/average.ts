@@ -3,6 +3,7 @@
 import type { Work } from '../../graph/stage.ts'
 import { binnedCorrelation, binWindow, channelBins } from '../../src/average/channels.ts'
 import { divideBins, middleOf, type TimeBin, timeBins } from '../../src/average/time-bins.ts'
+import { once } from '../../src/lists.ts'
 import type { NoiseCorrelation } from '../../src/transform/noise.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
@@ -81,12 +82,11 @@ export function averageChannels(work: Work, { meta, blocks }: Described, widthBy
       const bins = binsByWindow[block.window]
       if (!bins) return block
       const correlation = block.noiseCorrelation ?? []
-      const key = `${block.window} ${correlation}`
-      if (!known.has(key)) known.set(key, binnedCorrelation(bins, correlation))
+      const after = once(known, `${block.window} ${correlation}`, () => binnedCorrelation(bins, correlation))
       const sources = averageSources(block.sources, (column) =>
         channelAverageStep(byNoise(block.sources[column] as Source), { bins, correlation }),
       )
-      return withCorrelation({ ...block, sources }, known.get(key))
+      return withCorrelation({ ...block, sources }, after)
     }),
   }
 }

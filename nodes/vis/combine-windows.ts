@@ -2,7 +2,7 @@
 
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { unlike } from '../../src/lists.ts'
+import { once, unlike } from '../../src/lists.ts'
 import {
   gainsOfWindow,
   groupsInStep,
@@ -120,14 +120,11 @@ function joinBlocks(
 ): Block[] {
   const shares = work.save(table)
   const known = new Map<string, NoiseCorrelation>()
-  const correlationOf = (place: number, before: NoiseCorrelation): NoiseCorrelation | undefined => {
-    const key = `${place} ${before}`
-    if (!known.has(key)) {
+  const correlationOf = (place: number, before: NoiseCorrelation): NoiseCorrelation =>
+    once(known, `${place} ${before}`, () => {
       const covered = gainsOfWindow(table, place).filter((gains) => gains !== undefined)
-      known.set(key, correlationAfter(covered, before))
-    }
-    return known.get(key)
-  }
+      return correlationAfter(covered, before)
+    })
   const join = (parts: readonly Block[]): Block => {
     const windows = parts.map((part) => members.indexOf(part.window))
     const noise = parts.map(({ noiseCorrelation = [] }) => noiseCorrelation)

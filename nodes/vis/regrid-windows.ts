@@ -1,6 +1,7 @@
 // Puts every window of a set on new channels, in a new frame if one is asked for.
 import type { Work } from '../../graph/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { once } from '../../src/lists.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import type { FrequencyFrame } from '../../src/spectral/axis.ts'
@@ -89,9 +90,7 @@ function correlationFinder(resampling: Resampling): (before: NoiseCorrelation, f
   const [channelsAt, known] = [newChannels(resampling), new Map<string, NoiseCorrelation>()]
   return (before, factor) => {
     const steps = Math.round((factor - 1) / step)
-    const key = `${steps} ${before}`
-    if (!known.has(key)) known.set(key, correlationAfter(channelsAt(1 + steps * step), before))
-    return known.get(key) as NoiseCorrelation
+    return once(known, `${steps} ${before}`, () => correlationAfter(channelsAt(1 + steps * step), before))
   }
 }
 

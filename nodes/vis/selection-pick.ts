@@ -2,6 +2,7 @@
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { hypot } from '../../src/kernels/math.ts'
+import { distinct } from '../../src/lists.ts'
 import { countRows } from '../../src/ms/row-runs.ts'
 import { selectBaselines } from '../../src/selection/antenna.ts'
 import { selectCorrelations } from '../../src/selection/correlation.ts'
@@ -10,7 +11,6 @@ import { selectIds } from '../../src/selection/ids.ts'
 import { selectStates } from '../../src/selection/intent.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
 import { listed } from '../../src/selection/scanner.ts'
-import { sortedIds } from '../../src/selection/terms.ts'
 import { formatTime, selectTimes } from '../../src/selection/timerange.ts'
 import { parseUvRanges, referenceFrequency, uvTest } from '../../src/selection/uvrange.ts'
 import { selectWindows } from '../../src/selection/window.ts'
@@ -99,7 +99,7 @@ interface Narrowing {
   describe(): string
 }
 
-const idsIn = (parts: readonly Part[], id: keyof BlockIds): number[] => sortedIds(parts.map(({ block }) => block[id]))
+const idsIn = (parts: readonly Part[], id: keyof BlockIds): number[] => distinct(parts.map(({ block }) => block[id]))
 
 function byId(parts: readonly Part[], id: keyof BlockIds, wanted: readonly number[], name: string): Narrowing {
   const ids = new Set(wanted)
@@ -196,7 +196,7 @@ export function pick(work: Work, place: SetInTask, texts: SelectionTexts): Picke
 
   const fields = read('field', (text) => selectFields(text, meta))
   const { antennas } = read('antenna', (text) => selectBaselines(text, meta))
-  const known = sortedIds([...meta.observations.keys(), ...idsIn(whole, 'observation').filter((id) => id >= 0)])
+  const known = distinct([...meta.observations.keys(), ...idsIn(whole, 'observation').filter((id) => id >= 0)])
   const observations = read('observation', (text) => selectIds(text, known, 'observation'))
   narrow('field', () => byId(parts, 'field', fields, 'field'))
   narrow('intent', (text) => byIntent(parts, text, meta))

@@ -2,9 +2,9 @@
 import type { Work } from '../../graph/stage.ts'
 import { contDatSelection } from '../../src/contsub/cont-dat-channels.ts'
 import { isAuxiliary } from '../../src/contsub/cont-dat-entry.ts'
+import { distinct } from '../../src/lists.ts'
 import { selectFields } from '../../src/selection/field.ts'
 import { formatIds } from '../../src/selection/ranges.ts'
-import { sortedIds } from '../../src/selection/terms.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
@@ -63,7 +63,7 @@ function spellSelection({ spell, count }: SetInTask, texts: SelectionTexts, pick
   spell('field', spellFields(picked.fields, meta))
   spell('spw', spellWindows(picked.windows, meta))
   for (const id of ['scan', 'observation', 'array'] as const) {
-    const ids = sortedIds(parts.map(({ block }) => block[id]))
+    const ids = distinct(parts.map(({ block }) => block[id]))
     if (texts[id]) spell(id, idle.includes(id) ? '' : formatIds(ids).join())
   }
   for (const name of ['antenna', 'uvrange', 'timerange'] as const) {

@@ -1,3 +1,4 @@
+import { once } from '../../src/lists.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
 import { hanningChannels } from '../../src/transform/resample.ts'
 import { stretchesOf } from '../../src/transform/stretches.ts'
@@ -13,9 +14,9 @@ export function smoothWindows({ meta, blocks }: Described, isWanted: (window: nu
     const { window, noiseCorrelation: correlation = [] } = block
     if (!isWanted(window)) return block
     const [key, stretches] = [`${window} ${correlation}`, stretchesByWindow[window]]
-    if (!known.has(key)) known.set(key, correlationAfter(hanningChannels(stretches), correlation))
+    const after = once(known, key, () => correlationAfter(hanningChannels(stretches), correlation))
     const sources = mapSources(block.sources, (source) => hanningStep(source, { stretches, correlation }))
-    return withCorrelation({ ...block, sources }, known.get(key))
+    return withCorrelation({ ...block, sources }, after)
   })
   return { meta, blocks: smoothed }
 }

@@ -5,6 +5,7 @@ import { statedBeam } from '../image/files/beams.ts'
 import { unusable } from '../image/files/image-file.ts'
 import { angleUnit } from '../image/files/sky-axes.ts'
 import type { Beam, Geometry } from '../image/header.ts'
+import { distinct } from '../lists.ts'
 import type { FitsTable } from './read-table.ts'
 
 /** The planes that need a beam. */
@@ -45,8 +46,6 @@ function rowBeams(table: FitsTable, usualUnit: string, geometry: Geometry): (Bea
   throw unclearBeam(path, `the beams in its table are far narrower than a pixel, in ${table.unit('BMAJ') ?? usualUnit}`)
 }
 
-const sortedIds = (ids: readonly number[]): number[] => [...new Set(ids)].sort((a, b) => a - b)
-
 /** By Stokes plane, then by channel. CHAN and POL give the order of the rows, whichever number they start from. */
 export function casaBeams(table: FitsTable, { geometry, frequencies, hands }: BeamPlanes): (Beam | null)[][] {
   const beams = rowBeams(table, 'arcsec', geometry)
@@ -63,12 +62,12 @@ export function casaBeams(table: FitsTable, { geometry, frequencies, hands }: Be
       ? new Array(count).fill(items[0])
       : mismatch()
   }
-  const byHand = sortedIds(rowHands).map((hand) => {
+  const byHand = distinct(rowHands).map((hand) => {
     const rows = [...beams.keys()]
       .filter((row) => rowHands[row] === hand)
       .sort((a, b) => rowChannels[a] - rowChannels[b])
     const own = rows.map((row) => beams[row])
-    const isRepeated = sortedIds(rows.map((row) => rowChannels[row])).length < rows.length
+    const isRepeated = distinct(rows.map((row) => rowChannels[row])).length < rows.length
     return fitted(isRepeated ? fitted(own, 1, isAlike) : own, frequencies.length, isAlike)
   })
   return fitted(byHand, hands, (a, b) => a.every((beam, channel) => isAlike(beam, b[channel])))

@@ -1,5 +1,6 @@
 // The primary beams that are not Airy disks. Each gives the power at x, the radius in arcminutes times the frequency in GHz.
-import { cos, exp, sin, square } from '../kernels/math.ts'
+import { cos, exp, square } from '../kernels/math.ts'
+import { sinc } from '../spectral/sinc.ts'
 import { evlaPolynomial } from './primary-beam-evla.ts'
 import type { FitName } from './primary-beam-model.ts'
 
@@ -22,8 +23,6 @@ export const FIT_REACHES: Readonly<Record<FitName, number>> = {
 /** The terms are those of x^0, x^2 and so on. */
 const evenPolynomial = (terms: readonly number[], x: number): number =>
   terms.reduceRight((sum, term) => sum * x * x + term)
-
-const sinc = (x: number): number => (x === 0 ? 1 : sin(Math.PI * x) / (Math.PI * x))
 
 /** Fitted to CASA's spheroidal pattern, which it follows to 1e-4. Its argument is x over the reach. */
 const SMA_TERMS = [1, -4.849, 10.4234, -13.0204, 10.1256, -4.6398, 0.9603]

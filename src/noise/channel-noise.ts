@@ -4,7 +4,7 @@
 // Where emission fills some planes there are no such spectra. The noise is then taken to be that of
 // the other planes, with a correlation that depends only on how far apart two planes are.
 import { square } from '../kernels/math.ts'
-import { median } from '../lists.ts'
+import { median, once } from '../lists.ts'
 import { type Correlation, compress, type Matrix, range } from './correlation.ts'
 import { correlationsByLag, type Draws, dot, drawsOf, MIN_CORRELATION, standardize, sumOfDraws } from './draws.ts'
 import { findContinuumFit } from './fit-error.ts'
@@ -50,11 +50,7 @@ function filledPlanes(draws: readonly Draws[], usable: readonly number[]): Set<n
 
 function measuredMatrix(draws: readonly Draws[], lags: number): Matrix {
   const sums = new Map<string, Float64Array>()
-  const sumOf = (planes: readonly number[]): Float64Array => {
-    const key = planes.join()
-    if (!sums.has(key)) sums.set(key, sumOfDraws(draws, planes))
-    return sums.get(key) as Float64Array
-  }
+  const sumOf = (planes: readonly number[]): Float64Array => once(sums, planes.join(), () => sumOfDraws(draws, planes))
   return {
     size: draws.length,
     lags,

@@ -1,8 +1,9 @@
 import { ParameterError } from '../errors.ts'
+import { distinct } from '../lists.ts'
 import type { Antenna, VisMeta } from '../vis/meta.ts'
 import { type AntennaTerm, type BaselineTerm, parseBaselines } from './antenna-syntax.ts'
 import { listed } from './scanner.ts'
-import { fitsPattern, inSpan, type Span, sortedIds } from './terms.ts'
+import { fitsPattern, inSpan, type Span } from './terms.ts'
 
 export interface Baselines {
   /** The order of the two does not count. */
@@ -67,6 +68,6 @@ export function selectBaselines(text: string, { antennas }: VisMeta): Baselines 
   return {
     has: (one, other) =>
       terms.reduce((isIn, { has, isNegated }) => (has(one, other) ? !isNegated : isIn), terms[0].isNegated),
-    antennas: sortedIds(terms.flatMap((term) => term.antennas)),
+    antennas: distinct(terms.flatMap((term) => term.antennas)),
   }
 }

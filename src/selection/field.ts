@@ -1,8 +1,9 @@
 import { ParameterError } from '../errors.ts'
+import { distinct } from '../lists.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { formatIds } from './ranges.ts'
 import { listed, Scanner } from './scanner.ts'
-import { EVERYTHING, matchTerm, readTerm, sortedIds, type Term } from './terms.ts'
+import { EVERYTHING, matchTerm, readTerm, type Term } from './terms.ts'
 
 export function parseFields(text: string): (Term & { text: string })[] {
   const scanner = new Scanner(text, "'0', '2~5', 'Z_CMa' or 'J07*,3'")
@@ -21,7 +22,7 @@ export function selectFields(text: string, meta: VisMeta): number[] {
   const names = meta.fields.map(({ name }) => [name])
   const terms = parseFields(text)
   if (terms.length === 0) return matchTerm(EVERYTHING, names)
-  return sortedIds(
+  return distinct(
     terms.flatMap((term) => {
       const found = matchTerm(term, names)
       const ids = found.length > 0 ? found : matchTerm({ name: term.text }, names)

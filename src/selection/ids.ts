@@ -1,7 +1,8 @@
 import { ParameterError } from '../errors.ts'
+import { distinct } from '../lists.ts'
 import { formatIds } from './ranges.ts'
 import { listed, Scanner } from './scanner.ts'
-import { inSpan, readSpan, type Span, sortedIds } from './terms.ts'
+import { inSpan, readSpan, type Span } from './terms.ts'
 
 export function parseIds(text: string): (Span & { text: string })[] {
   const scanner = new Scanner(text, "'3', '3,5,7~9' or '<10'")
@@ -15,5 +16,5 @@ export function selectIds(text: string, known: readonly number[], what: string):
   if (unmatched) {
     throw new ParameterError(`No ${what} matches '${unmatched.text}'. The ${what}s are ${listed(formatIds(known))}.`)
   }
-  return sortedIds(known.filter((id) => spans.length === 0 || spans.some((span) => inSpan(span, id))))
+  return distinct(known.filter((id) => spans.length === 0 || spans.some((span) => inSpan(span, id))))
 }

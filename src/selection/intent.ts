@@ -1,7 +1,8 @@
 import { ParameterError } from '../errors.ts'
+import { distinct } from '../lists.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { listed, Scanner } from './scanner.ts'
-import { EVERYTHING, matchTerm, readTerm, sortedIds, type Term } from './terms.ts'
+import { EVERYTHING, matchTerm, readTerm, type Term } from './terms.ts'
 
 export function parseIntents(text: string): (Term & { text: string })[] {
   const scanner = new Scanner(text, "'OBSERVE_TARGET#ON_SOURCE' or '*PHASE*,*FLUX*'")
@@ -13,7 +14,7 @@ export function selectStates(text: string, meta: VisMeta): number[] {
   const intents = meta.states.map((mode) => mode.split(','))
   const terms = parseIntents(text)
   if (terms.length === 0) return matchTerm(EVERYTHING, intents)
-  return sortedIds(
+  return distinct(
     terms.flatMap((term) => {
       const ids = matchTerm(term, intents)
       if (ids.length > 0) return ids

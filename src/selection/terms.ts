@@ -71,5 +71,3 @@ export function matchTerm(term: Term, names: readonly (readonly string[])[]): nu
     'name' in term ? names[id].some((name) => fitsPattern(term.name, name)) : inSpan(term, id),
   )
 }
-
-export const sortedIds = (ids: readonly number[]): number[] => [...new Set(ids)].sort((a, b) => a - b)

@@ -39,12 +39,6 @@ function terrestrialDays(days: number): number {
   return days + (before + ((after - before) * (days - dayBefore)) / (dayAfter - dayBefore)) / DAY
 }
 
-/** TT - UTC in seconds, at a time in UTC seconds since MJD 0. */
-export function clockOffset(time: number): number {
-  const days = time / DAY - MJD_OF_J2000
-  return (terrestrialDays(days) - days) * DAY
-}
-
 /**
  * The site's velocity about the Earth's axis, along the J2000 axes. The Earth rotation angle and the precession of
  * the pole follow the IERS Conventions (2003); nutation, polar motion and UT1 - UTC are worth 3 cm/s or less.

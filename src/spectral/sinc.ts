@@ -7,11 +7,12 @@
 //
 // Positions here count channels: channel k reaches from k to k + 1.
 import { sin } from '../kernels/math.ts'
+import { sum } from '../lists.ts'
 
 /** The least radius at which white noise stays within 5 % of the channels' own at every offset. Radius 3 loses 12 %. */
 export const SINC_RADIUS = 8
 
-const sinc = (x: number): number => (x === 0 ? 1 : sin(Math.PI * x) / (Math.PI * x))
+export const sinc = (x: number): number => (x === 0 ? 1 : sin(Math.PI * x) / (Math.PI * x))
 
 /**
  * The gains of the 2 * radius boundaries nearest to a point that lies `fraction` past the middle pair's first. A
@@ -21,7 +22,6 @@ function boundaryGains(fraction: number, radius: number): number[] {
   const distances = Array.from({ length: 2 * radius }, (_, at) => at + 1 - radius - fraction)
   const window = distances.map((distance) => sinc(distance / radius))
   const gains = distances.map((distance, at) => sinc(distance) * window[at])
-  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0)
   const timesDistance = (values: number[]): number[] => values.map((value, at) => value * distances[at])
   const [w0, w1, w2] = [window, timesDistance(window), timesDistance(timesDistance(window))].map(sum)
   const [scale, shift] = [1 - sum(gains), -sum(timesDistance(gains))]

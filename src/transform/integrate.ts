@@ -7,7 +7,8 @@ import { lostAt, type NewChannel } from './taps.ts'
 /** Edges are put on steps of this part of an old channel, so that their corrections can be kept in a table. */
 const STEPS = 8192
 
-const corrections: Float64Array[][] = Array.from({ length: SINC_RADIUS }, () => Array(STEPS))
+/** By reach, then by step, filled as they are needed. */
+const corrections: Float64Array[][] = []
 
 /** A new channel's edges among the old channels, of which channel k reaches from k to k + 1. */
 export interface Span {
@@ -45,6 +46,7 @@ export function spanGains(span: Span, first: number, end: number): Gains {
     if (reach === 0) return
     const channel = Math.floor(edge)
     const step = (edge - channel) * STEPS
+    corrections[reach] ??= Array(STEPS)
     corrections[reach][step] ??= edgeCorrections(edge - channel, reach + 1)
     const table = corrections[reach][step]
     for (let at = 0; at < table.length; at++) gains[channel - reach - start + at] += scale * table[at]

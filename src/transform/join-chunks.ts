@@ -1,6 +1,7 @@
 import { settle } from '../average/weights.ts'
 import { filled, floats, integers, octets, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
+import { sum } from '../lists.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import { withSpectrum } from '../weights/spectrum.ts'
 import { gainsOfWindow, type Shares } from './join-channels.ts'
@@ -21,7 +22,7 @@ function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorre
   for (const [window, correlation] of correlations) {
     const gains = gainsOfWindow(shares, window)
     const variances = isEven ? gains.flatMap((own) => (own ? [varianceOf(own, correlation)] : [])) : []
-    const mean = variances.reduce((sum, variance) => sum + variance, 0) / variances.length
+    const mean = sum(variances) / variances.length
     for (const [joined, own] of gains.entries()) {
       if (!own) continue
       const squares = varianceGains(own, correlation).gains

@@ -1,9 +1,9 @@
 // Which channels each block is fitted on, and at what order.
 import { contDatChannels } from '../../../src/contsub/cont-dat-channels.ts'
 import { ParameterError } from '../../../src/errors.ts'
+import { distinct } from '../../../src/lists.ts'
 import { selectFields } from '../../../src/selection/field.ts'
 import { complement, formatIds } from '../../../src/selection/ranges.ts'
-import { sortedIds } from '../../../src/selection/terms.ts'
 import { selectWindows } from '../../../src/selection/window.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
@@ -22,7 +22,7 @@ export interface Choice {
 
 export const listIds = (ids: readonly number[]): string => formatIds(ids).join(', ')
 
-const windowsOf = (blocks: readonly Block[]): number[] => sortedIds(blocks.map(({ window }) => window))
+const windowsOf = (blocks: readonly Block[]): number[] => distinct(blocks.map(({ window }) => window))
 
 function channelsByText(text: string, meta: VisMeta, blocks: readonly Block[]): ChannelRange[][] {
   const named = new Map(selectWindows(text, meta, windowsOf(blocks)).map(({ window, channels }) => [window, channels]))
@@ -34,13 +34,13 @@ function spellChannels(meta: VisMeta, blocks: readonly Block[], found: readonly 
   const fitted = blocks
     .map((block, index) => ({ ...block, channels: found[index] }))
     .filter(({ channels }) => channels.length > 0)
-  const distinct = (some: typeof fitted): typeof fitted =>
+  const unrepeated = (some: typeof fitted): typeof fitted =>
     [...new Map(some.map((one) => [`${one.window} ${one.channels}`, one])).values()].sort((a, b) => a.window - b.window)
-  const all = distinct(fitted)
+  const all = unrepeated(fitted)
   if (new Set(all.map(({ window }) => window)).size === all.length) return spellWindows(all, meta)
   const nameOf = ({ field, observation }: Omit<Block, 'sources'>): string => `field ${field} observation ${observation}`
   return [...new Set(fitted.map(nameOf))]
-    .map((name) => `${name}: ${spellWindows(distinct(fitted.filter((one) => nameOf(one) === name)), meta)}`)
+    .map((name) => `${name}: ${spellWindows(unrepeated(fitted.filter((one) => nameOf(one) === name)), meta)}`)
     .join(' | ')
 }
 

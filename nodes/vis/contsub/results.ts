@@ -2,7 +2,7 @@
 import * as Effect from 'effect/Effect'
 import type { Work } from '../../../graph/stage.ts'
 import type { Context } from '../../../graph/task.ts'
-import { sortedIds } from '../../../src/selection/terms.ts'
+import { distinct } from '../../../src/lists.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
 import { renumber } from '../../../src/vis/renumber.ts'
 import { narrowWindow } from '../../../src/vis/take-channels.ts'
@@ -30,7 +30,7 @@ function sideOf(part: Part, side: Side): Source {
 
 /** The older task keeps only the states that have rows, and numbers them from 0. */
 function withUsedStates(meta: VisMeta, blocks: readonly Block[]): [VisMeta, Block[]] {
-  const used = sortedIds(blocks.map(({ state }) => state)).filter((state) => state in meta.states)
+  const used = distinct(blocks.map(({ state }) => state)).filter((state) => state in meta.states)
   const take = <Row>(rows: readonly Row[]): Row[] => used.map((state) => rows[state])
   return [
     { ...meta, states: take(meta.states), ...(meta.statesFrom && { statesFrom: take(meta.statesFrom) }) },
