@@ -38,6 +38,7 @@ export class Holding {
 
   addRun(run: RunRecord): void {
     this.runs.add(run.id)
+    for (const { file } of run.tasks) if (file?.value) this.artifacts.add(file.value.hash)
     for (const key of keysOfRun(this.#store, run)) this.addResult(key)
   }
 }

@@ -26,6 +26,8 @@ export interface Remark {
 /** What a node gave for one recipe key. */
 export interface ResultRecord {
   readonly node: string
+  /** For a task: what the user knows it as, if not by `node`. */
+  readonly label?: string
   readonly version: string
   /** Kept for stages, so that their artifacts can be made again. */
   readonly input?: unknown

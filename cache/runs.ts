@@ -59,9 +59,22 @@ export interface Explanation {
   readonly causes: readonly Cause[]
 }
 
+/** A file that a task exported. With the task's parameters, it is all that is needed to write the file again. */
+export interface ExportRecord {
+  readonly path: string
+  /** How it looked afterwards. */
+  readonly stamp?: string
+  /** What made its value, for the file's own account of that. */
+  readonly lineage?: { readonly hash?: Hash; readonly calls: readonly string[] }
+  /** The artifact that holds its value, unless that is the result of the task's first input. */
+  readonly value?: { readonly hash: Hash; readonly size: number }
+}
+
 /** One handle that a run evaluated. */
 export interface TaskRecord {
   readonly name: string
+  /** What the user knows it as, if not by its name. */
+  readonly label?: string
   readonly version: string
   /** For a user's node: the hash of its code. */
   readonly code?: Hash
@@ -83,12 +96,13 @@ export interface TaskRecord {
   /** The hash of the spellings that it resolved, by parameter. */
   readonly spelt?: Readonly<Record<string, Hash>>
   readonly sightings?: readonly Sighting[]
-  /** The file that it exports, and how that looked afterwards. */
-  readonly file?: { readonly path: string; readonly stamp?: string }
+  readonly file?: ExportRecord
   /** What it took when it last did its work, if it has a row of its own in the closing table. */
   readonly seconds?: number
   /** True for bookkeeping that the user never declared. */
   readonly unspoken?: true
+  /** True for a step within a call, which has no name of its own for the user. */
+  readonly isStep?: true
   /** If any of its nodes ran: the run's causes that reached it, by their places. */
   readonly causes?: readonly number[]
 }
@@ -104,6 +118,8 @@ export interface RunRecord extends Partial<Explanation> {
   readonly params: Readonly<Record<string, unknown>>
   readonly stages: Readonly<Record<string, StageCount>>
   readonly outputs: readonly { readonly path: string; readonly written: boolean }[]
+  /** The real paths of the files and folders that it read. */
+  readonly inputs?: readonly string[]
   readonly warnings: readonly string[]
   /** The joined keys of the results used by tasks that were not remembered, and so cannot list them. */
   readonly loose: string

@@ -1,4 +1,5 @@
 // The closing table.
+import { oneLine } from '../graph/explain/words.ts'
 import type { Report } from '../graph/report.ts'
 import { formatSize } from '../graph/sizes.ts'
 import { formatSeconds } from './progress.ts'
@@ -33,15 +34,19 @@ function sharingLines({ remote, queue }: Report): string[] {
   return queue ? [moved, `queue: ${queue.jobs} jobs on ${Object.keys(queue.workers).length} workers`] : [moved]
 }
 
-export function summary(report: Report, seconds: number): string {
-  const { stages, outputs, warnings, why } = report
+/** @param values Lines that give the targets' values. */
+export function summary(report: Report, seconds: number, values: readonly string[] = []): string {
+  const { stages, outputs, images, warnings, why } = report
   const rows = Object.entries(inPipelineOrder(stages)).map(([stage, count]) => [
     stage,
     String(count.computed),
     String(count.reused),
     count.computed > 0 ? formatSeconds(count.seconds) : '',
   ])
-  const files = outputs.map(({ path, written }) => `${written ? 'wrote    ' : 'unchanged'} ${shownPath(path)}`)
+  const about = new Map(images.map(({ path, text }) => [path, `: ${oneLine(text)}`]))
+  const files = outputs.map(
+    ({ path, written }) => `${written ? 'wrote    ' : 'unchanged'} ${shownPath(path)}${about.get(path) ?? ''}`,
+  )
   const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length > 1 ? 's' : ''}`
   const counts = rows.length > 0 ? [...table([['stage', 'computed', 'reused', 'time'], ...rows]), ''] : []
   const cause = why && rows.length > 0 ? [why, ''] : []
@@ -50,6 +55,7 @@ export function summary(report: Report, seconds: number): string {
     ...counts,
     ...sharingLines(report),
     ...files.sort(),
+    ...values,
     `Done in ${formatSeconds(seconds)}${caveat}.`,
     '',
   ].join('\n')

@@ -7,13 +7,14 @@ import { type Handle, originOf } from '../graph/handle.ts'
 import type { History } from '../graph/history.ts'
 import { fullHash } from '../graph/keys.ts'
 import { resolveParams } from '../graph/param.ts'
+import { realPath } from '../graph/real-path.ts'
 import type { RunEvent } from '../graph/report.ts'
 import type { Observer } from '../graph/session.ts'
 import { taskOf } from '../graph/task.ts'
 import { optimiseLess } from '../graph/v8-flags.ts'
 import '../nodes/index.ts'
 import { isImage } from '../nodes/inspect/content.ts'
-import { runObserved } from '../nodes/run.ts'
+import { runWith } from '../nodes/run.ts'
 import { fitParam, maskFiles, productsToShow } from '../nodes/view/declared.ts'
 import type { Vis } from '../nodes/vis/vis.ts'
 import { EMPTY_CRTF } from '../src/regions/write-crtf.ts'
@@ -88,7 +89,7 @@ async function runGraph(graph: CompiledGraph, { set: given, known, ...options }:
   const set = Object.fromEntries(Object.entries(given).filter(([name]) => defaults.has(name) || !known.includes(name)))
   const folder = dirname(path)
   const masks = maskFiles(handles, resolveParams(declared, set)).map((name) => [name, resolve(folder, name)])
-  for (const [, file] of masks.filter(([, file]) => !existsSync(file))) {
+  for (const file of masks.map(([, path]) => realPath(path)).filter((path) => !existsSync(path))) {
     mkdirSync(dirname(file), { recursive: true })
     writeFileSync(file, EMPTY_CRTF, { flag: 'wx' })
   }
@@ -96,7 +97,7 @@ async function runGraph(graph: CompiledGraph, { set: given, known, ...options }:
   const { observer, onEvent } = follow(fitParam(handles))
   const all = [...(Array.isArray(targets) ? targets : [targets]), ...productsToShow(handles)]
   const settings = { ...options, set, folder, graph: path, onEvent, signal: stop.signal }
-  return (await runObserved(all, settings, observer).catch((error) => Promise.reject(withPlace(graph, error)))).run
+  return (await runWith(all, settings, { observer }).catch((error) => Promise.reject(withPlace(graph, error)))).run
 }
 
 async function compile(): Promise<CompiledGraph> {

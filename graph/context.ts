@@ -1,19 +1,21 @@
-import { join } from 'node:path'
+import { existsSync } from 'node:fs'
+import { basename, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import * as Semaphore from 'effect/Semaphore'
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
-import type { Sighting } from '../cache/runs.ts'
+import type { ExportRecord, Sighting } from '../cache/runs.ts'
 import { fileBytes, freeDisk, usedBytes } from '../cache/usage.ts'
 import { type Failure, toFailure } from './errors.ts'
 import { stampOf } from './explain/baseline.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
+import type { OutputFile } from './report.ts'
 import type { Session } from './session.ts'
 import { type Sharing, temporaryFolder } from './sharing.ts'
 import { formatSize } from './sizes.ts'
 import type { Stage } from './stage.ts'
-import type { Context, EachOptions, Lineage } from './task.ts'
+import { type AboutOutput, type Context, type EachOptions, type Lineage, taskOf } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 import { Workbench } from './workbench.ts'
 
@@ -23,6 +25,15 @@ const UNITS_PER_THREAD = 4
 const UNITS_PER_QUEUE_THREAD = 32
 
 let progressBars = 0
+
+/** What a task's context asks of the evaluator. */
+export interface Walk {
+  /** The declared handle that this task works for: its own, or that of the node which asked for it. */
+  readonly declared: Handle
+  evaluate(handle: Handle): Effect.Effect<unknown, Failure>
+  /** Ends once no task that an export can wait for may still claim an input. */
+  readonly awaitReaders: Effect.Effect<void, Failure>
+}
 
 /** The context of one running task. It gathers what the task's result must remember. */
 export class TaskContext implements Context {
@@ -40,18 +51,18 @@ export class TaskContext implements Context {
   /** The parts of its work, such as planes, in which each stage ran. */
   readonly parts = new Map<string, Set<number>>()
   sightings: Sighting[] | undefined
-  file: { path: string; stamp?: string } | undefined
+  file: ExportRecord | undefined
   isReused = false
   spelt: Record<string, unknown> | undefined
   readonly #session: Session
   readonly #handle: Handle
-  readonly #evaluate: (handle: Handle) => Effect.Effect<unknown, Failure>
+  readonly #walk: Walk
   readonly #ownTrace = emptyTrace()
 
-  constructor(session: Session, handle: Handle, evaluate: (handle: Handle) => Effect.Effect<unknown, Failure>) {
+  constructor(session: Session, handle: Handle, walk: Walk) {
     this.#session = session
     this.#handle = handle
-    this.#evaluate = evaluate
+    this.#walk = walk
     this.work = new Workbench(session.shelf, this.#ownTrace, session.lost)
     this.threads = session.threads
     this.folder = session.folder
@@ -69,7 +80,7 @@ export class TaskContext implements Context {
     const keys = trace.visits.map(({ key }) => key)
     this.#session.store.lease?.use(keys)
     this.#session.sharing?.use(keys)
-    this.#session.tally.add(trace)
+    this.#session.tally.add(trace, () => this.#session.subjects.of(this.#walk.declared))
   }
 
   /** Passes on what has happened on the main thread. */
@@ -163,7 +174,7 @@ export class TaskContext implements Context {
   need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure> {
     return Effect.suspend(() => {
       this.needed.push(handle)
-      return this.#evaluate(handle) as Effect.Effect<Value, Failure>
+      return this.#walk.evaluate(handle) as Effect.Effect<Value, Failure>
     })
   }
 
@@ -215,17 +226,41 @@ export class TaskContext implements Context {
     this.isReused = true
   }
 
-  output(path: string, written: boolean): void {
-    this.file = { path, stamp: stampOf(path) }
-    this.#session.tally.output({ path, written })
+  inputPath(name: string): string {
+    this.#requireTrait('readsFiles')
+    const path = this.#session.files.input(name)
+    if (existsSync(path)) this.#session.history.read(this.#handle, basename(path))
+    return path
   }
 
-  claimPath(path: string): void {
-    this.#session.paths.write(path, this.#handle)
+  claimParts(path: string, files: readonly string[]): void {
+    this.#session.files.parts(path, files)
   }
 
-  claimInput(path: string): void {
-    this.#session.paths.read(path)
+  outputPath(name: string): string {
+    return this.#session.files.output(name)
+  }
+
+  ownOutput(path: string): void {
+    this.#requireTrait('writes')
+    this.#session.files.own(path, this.#handle)
+  }
+
+  awaitWriting(path: string): Effect.Effect<void, Failure> {
+    return Effect.suspend(() => {
+      this.#session.files.requireWritable(path)
+      return existsSync(path) ? this.#walk.awaitReaders : Effect.void
+    })
+  }
+
+  #requireTrait(trait: 'readsFiles' | 'writes'): void {
+    const task = taskOf(this.#handle)
+    if (!task[trait]) throw new Error(`The task ${task.name} uses a file of the user's, but does not declare ${trait}.`)
+  }
+
+  output(file: OutputFile, { details, ...record }: AboutOutput): void {
+    this.file = { path: file.path, stamp: stampOf(file.path), ...record }
+    this.#session.tally.output(file, details)
   }
 
   memo<Value>(name: string): Value | undefined {

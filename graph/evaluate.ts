@@ -9,9 +9,10 @@ import { TaskContext } from './context.ts'
 import { type Failure, GraphError, RunError, toFailure } from './errors.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
+import { followersOfWriters, possibleReaders } from './late-readers.ts'
 import type { Session } from './session.ts'
 import { allVersions } from './stage.ts'
-import { type AnyTask, asEffect, type Eventually, type Identity, spokenName, taskOf } from './task.ts'
+import { type AnyTask, asEffect, type Eventually, type Identity, labelOf, spokenName, taskOf } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
 /** Deeper than this, nodes that need other nodes are taken to be doing so without end. */
@@ -38,6 +39,8 @@ export class Evaluator {
   readonly #remembered = new Map<Hash, Hash | undefined>()
   readonly #identified = new Set<AnyTask>()
   readonly #outlines = new Map<Handle, unknown>()
+  /** Done once a running node has asked for an export, which then must not wait for that node. */
+  readonly #asksForExport = Deferred.makeUnsafe<void>()
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
   readonly #stageVersions = fullHash(allVersions())
 
@@ -72,7 +75,10 @@ export class Evaluator {
       if (!call || isKnown([call.input, call.parameters])) {
         return yield* Effect.catch(
           Effect.map(this.#evaluate(handle), (value) => ({ value })),
-          (failure) => (failure instanceof NotComputed ? Effect.succeed(undefined) : Effect.fail(failure)),
+          (failure) =>
+            failure instanceof NotComputed || failure._tag === 'LostArtifact'
+              ? Effect.succeed(undefined)
+              : Effect.fail(failure),
         )
       }
       // Its key depends on what is not computed, so it gets a stand-in, and only the parameters that are known.
@@ -92,12 +98,19 @@ export class Evaluator {
 
   #begin(handle: Handle, key: Hash, call: Call, given: Call['parameters'], identity: Identity | undefined): void {
     const { input, parameters } = callOf(originOf(handle) as Parameters<typeof callOf>[0])
-    const inputs = handlesIn([input, parameters]).flatMap((other) => this.#keys.get(other) ?? [])
+    const keysIn = (part: unknown): Hash[] => handlesIn(part).flatMap((other) => this.#keys.get(other) ?? [])
     const literal = mapHandles(input, (other) => {
       const origin = originOf(other)
       return origin.kind === 'param' ? this.#session.params.get(origin.name) : null
     })
-    this.#session.history.begin(handle, key, { ...call, input: literal }, given, inputs, identity)
+    this.#session.history.begin(
+      handle,
+      key,
+      { ...call, input: literal },
+      given,
+      { sources: keysIn(input), inputs: keysIn([input, parameters]) },
+      identity,
+    )
   }
 
   #outlineOne(handle: Handle): Effect.Effect<void, Failure> {
@@ -162,6 +175,7 @@ export class Evaluator {
         callers,
         this.#obtain(handle, call, key, identity, [...callers, handle, key]),
       )
+      if (task.facts) history.conclude(key, task.facts(value))
       if (observer)
         flush().then(
           () => observer.ended(key, handle, value),
@@ -195,10 +209,19 @@ export class Evaluator {
       const check = attempt(taskOf(handle), () => {
         if (callers.length > 2 * MOST_DEPTH) throw new GraphError(`Nodes need each other more than ${MOST_DEPTH} deep.`)
         checkParameters(declaredHandles(other), this.#session.params)
+        if (followersOfWriters(other).size > 0) Deferred.doneUnsafe(this.#asksForExport, Effect.void)
       })
       return Effect.andThen(check, this.#evaluate(other, callers))
     }
-    return new TaskContext(this.#session, handle, need)
+    const awaitReaders = Effect.suspend(() => {
+      const readers = Effect.asVoid(this.resolve(possibleReaders([...this.#session.planned])))
+      return Effect.raceFirst(readers, Deferred.await(this.#asksForExport))
+    })
+    return new TaskContext(this.#session, handle, {
+      declared: declaredOf(handle, callers),
+      evaluate: need,
+      awaitReaders,
+    })
   }
 
   /** Whether a handle's value can change while its declaration stays the same. */
@@ -214,20 +237,27 @@ export class Evaluator {
     callers: readonly Step[],
   ): Effect.Effect<unknown, Failure> {
     return Effect.gen({ self: this }, function* () {
-      const { shelf, tally, history, lost, pool, sharing, flush } = this.#session
+      const { shelf, tally, history, lost, pool, sharing, subjects, files, flush } = this.#session
       const isCached = task.cached !== false && (!identity || identity.code !== undefined)
       this.#session.store.lease?.use([key])
       const record: TaskResult | undefined = isCached ? shelf.result(key) : undefined
       // After a loss, a task that has stages or artifacts is walked again, to find the one that must be remade.
       if (record && (lost.size === 0 || (task.counted && record.kept.length === 0 && !record.uses))) {
-        tally.add(replay(record, task, key))
+        tally.add(replay(record, task, key), () => subjects.of(declaredOf(handle, callers)))
         sharing?.use([key])
         this.#remembered.set(key, record.outputHash)
         history.end(key, { outputHash: record.outputHash, isReused: true }, record)
         return record.output
       }
       const { isPlan } = this.#session
-      if (isPlan && !task.light && !task.unspoken) return yield* Effect.fail(new NotComputed(task.name))
+      if (isPlan && (task.writes || !(task.light || task.unspoken || task.delegates)))
+        return yield* Effect.fail(new NotComputed(task.name))
+      // Only a node that can be cached is known not to write files by itself.
+      if (files.isReadOnly && identity && !identity.code) {
+        return yield* Effect.fail(
+          new RunError(`It would run ${task.name}, which is not cached and so may write files.`),
+        )
+      }
       if (!isPlan && task.cached !== false && !task.counted) pool.warm()
       // A user's code may hold this thread for long, and what is finished must not wait for it to be committed.
       if (identity) yield* attempt(task, flush)
@@ -268,6 +298,7 @@ export class Evaluator {
         if (!shelf.artifact(outputHash)) shelf.addArtifact(outputHash, { size: 0, maker: key, kept: false })
         const result: TaskResult = {
           node: task.name,
+          label: labelOf(task),
           version: String(task.version ?? 1),
           output,
           outputHash,
@@ -289,6 +320,9 @@ export class Evaluator {
     })
   }
 }
+
+/** The outermost of the tasks that asked for a handle while they ran. */
+const declaredOf = (handle: Handle, callers: readonly Step[]): Handle => callers.find(isHandle) ?? handle
 
 const serials = new WeakMap<Handle, number>()
 let serialCount = 0

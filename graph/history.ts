@@ -2,10 +2,10 @@ import type { Hash } from '../cache/hash.ts'
 import type { ParameterRecord, TaskRecord, TaskResult } from '../cache/runs.ts'
 import type { Call } from './calls.ts'
 import type { TaskContext } from './context.ts'
-import type { Handle } from './handle.ts'
+import { type Handle, nameOf, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
-import { type Ancestor, lineageOf } from './lineage.ts'
-import type { AnyTask, Identity, Lineage } from './task.ts'
+import { type Ancestor, factOf, filesRead, lineageOf } from './lineage.ts'
+import { type AnyTask, type Identity, isStep, type Lineage, spokenName } from './task.ts'
 
 /** How a task came to have its value. */
 export type Outcome = Pick<TaskRecord, 'outputHash' | 'isReused' | 'file' | 'seconds'>
@@ -54,12 +54,20 @@ export class History {
     key: Hash,
     { task, input, parameters }: Call,
     written: Call['parameters'],
-    inputs: readonly Hash[],
+    { inputs, sources }: Pick<Ancestor, 'inputs' | 'sources'>,
     identity?: Identity,
   ): void {
     this.#keys.set(handle, key)
     if (this.#tasks.has(key)) return
-    this.#ancestors.set(key, { task, input: undefined, parameters, inputs })
+    this.#ancestors.set(key, {
+      task,
+      parameters,
+      declared: Reflect.get(originOf(handle), 'parameters'),
+      inputs,
+      sources,
+      needs: () => this.#needsOf(key),
+      files: new Set(),
+    })
     this.#reasons.set(key, identity?.reason)
     const entries = Object.entries(parameters).map(([name, value]): [string, ParameterRecord] => [
       name,
@@ -67,9 +75,11 @@ export class History {
     ])
     this.#tasks.set(key, {
       name: task.name,
+      label: nameOf(handle) === task.name ? undefined : nameOf(handle),
       version: String(task.version ?? 1),
       code: identity?.code,
       unspoken: task.unspoken,
+      isStep: (isStep(task) && nameOf(handle) === spokenName(task)) || undefined,
       key,
       inputs: [...new Set(inputs)],
       parameters: Object.fromEntries(entries),
@@ -83,6 +93,25 @@ export class History {
     Object.assign(this.#ancestors.get(key) as Ancestor, { spelt })
     const hashes = spelt && Object.fromEntries(Object.entries(spelt).map(([name, value]) => [name, fullHash(value)]))
     this.#tasks.set(key, { ...(this.#tasks.get(key) as TaskRecord), ...outcome, spelt: hashes, sightings })
+  }
+
+  conclude(key: Hash, facts: Ancestor['facts']): void {
+    Object.assign(this.#ancestors.get(key) as Ancestor, { facts })
+  }
+
+  /** Records the name of a file that a running task reads. */
+  read(handle: Handle, name: string): void {
+    this.#ancestors.get(this.#keys.get(handle) ?? '')?.files.add(name)
+  }
+
+  /** The names of the files that a handle's task has read, itself or through what it asked for. */
+  filesReadBy(handle: Handle): string[] {
+    return filesRead(this.#keys.get(handle) ?? '', this.#ancestors)
+  }
+
+  #needsOf(key: Hash): Hash[] {
+    const needed = (this.#contexts.get(key) ?? []).flatMap((context) => context.needed)
+    return [...new Set(needed.flatMap((handle) => this.#keys.get(handle) ?? []))]
   }
 
   /** Follows what a running task uses and computes, in case it never ends or is never remembered. */
@@ -102,9 +131,9 @@ export class History {
 
   lineage(handle: Handle): Lineage | undefined {
     const key = this.#keys.get(handle)
-    return key === undefined
-      ? undefined
-      : { hash: this.#tasks.get(key)?.outputHash, calls: lineageOf(key, this.#ancestors) }
+    if (key === undefined) return undefined
+    const hash = this.#tasks.get(key)?.outputHash
+    return { hash, calls: lineageOf(key, this.#ancestors), fact: (name) => factOf(name, key, this.#ancestors) }
   }
 
   /** Inputs first, and otherwise in the order of the graph's text, whichever happened to finish first. */
@@ -132,9 +161,9 @@ export class History {
       computed.set(stage, (computed.get(stage) ?? 0) + count)
     }
     if (task.counted && record.seconds !== undefined) computed.set(task.counted, 1)
-    const needs = new Set(contexts.flatMap(({ needed }) => needed.flatMap((handle) => this.#keys.get(handle) ?? [])))
+    const needs = this.#needsOf(key)
     return {
-      record: { ...record, computed: Object.fromEntries(computed), needs: needs.size > 0 ? [...needs] : undefined },
+      record: { ...record, computed: Object.fromEntries(computed), needs: needs.length > 0 ? needs : undefined },
       task,
       isDeclared,
       parts: new Set(contexts.flatMap(({ parts }) => [...(parts.get(task.headline?.stage ?? '') ?? [])])).size,

@@ -1,12 +1,23 @@
 import type { Hash } from '../cache/hash.ts'
 import type { Remark } from '../cache/records.ts'
 import type { Explanation, StageCount } from '../cache/runs.ts'
+import type { Subject } from './subjects.ts'
 import type { Trace, Visit } from './trace.ts'
+import { Warnings } from './warnings.ts'
+
+/** A warning waits this long for others like it, unless the checks or the run end first. */
+const WARNING_DELAY_MILLISECONDS = 10_000
 
 export interface OutputFile {
   readonly path: string
   /** False if the file was already right. */
   readonly written: boolean
+}
+
+/** What an export says of the image that it wrote: a line of text, and the figures in it. */
+export interface OutputDetails {
+  readonly text: string
+  readonly [figure: string]: unknown
 }
 
 /** What a run and its workers moved to and from a shared store. */
@@ -34,6 +45,8 @@ export interface Report extends Partial<Explanation> {
   /** Choices that were made for the user, such as which data column was read. */
   readonly notes: string[]
   readonly outputs: OutputFile[]
+  /** One for each exported image, in the order of their paths. */
+  readonly images: (OutputDetails & { readonly path: string })[]
   /** The value of each `param`. */
   readonly params: Record<string, unknown>
   /** Bytes of visibilities, weights and flags read from input files. */
@@ -63,15 +76,18 @@ export type RunEvent =
 /** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
 export class Tally {
   readonly emit: (event: RunEvent) => void
-  /** The nodes that ran, and whether the run had taken each from the cache before that. */
-  readonly ran = new Map<Hash, { readonly stage: string; readonly wasReused: boolean }>()
+  /** The nodes that ran. */
+  readonly ran = new Map<Hash, Visit>()
   explanation: Explanation = { why: '', causes: [] }
   traffic: Traffic | undefined
   queueUse: QueueUse | undefined
   readonly #start = performance.now()
   readonly #stages = new Map<string, StageCount>()
   readonly #seen = new Map<Hash, 'computed' | 'reused'>()
-  readonly #remarks = new Map<string, Remark['level']>()
+  readonly #notes = new Set<string>()
+  readonly #warnings = new Warnings()
+  readonly #details = new Map<string, OutputDetails>()
+  #warningTimer: NodeJS.Timeout | undefined
   readonly #outputs = new Map<string, OutputFile>()
   readonly #overhead: Record<string, number> = {}
   #inputBytes = 0
@@ -80,9 +96,16 @@ export class Tally {
     this.emit = emit
   }
 
-  add(trace: Trace): void {
+  /** @param subjectOf Says what the trace's warnings are about. */
+  add(trace: Trace, subjectOf?: () => Subject): void {
     for (const visit of trace.visits) if (visit.stage) this.#visit(visit)
-    for (const { level, text } of trace.remarks) this.say(level, text)
+    for (const { level, text } of trace.remarks) {
+      if (level === 'note') this.say(level, text)
+      else {
+        this.#warnings.add(text, subjectOf?.())
+        this.#warningTimer ??= setTimeout(() => this.sayWarnings(), WARNING_DELAY_MILLISECONDS).unref()
+      }
+    }
     for (const [name, seconds] of Object.entries(trace.overhead)) {
       this.#overhead[name] = (this.#overhead[name] ?? 0) + seconds
     }
@@ -90,17 +113,30 @@ export class Tally {
     if (this.traffic) this.traffic.fetchedBytes += trace.fetchedBytes
   }
 
-  /** Tells the user something. No result remembers it. */
+  /** Tells the user something at once. No result remembers it. */
   say(level: Remark['level'], text: string): void {
-    if (!this.#remarks.has(text)) this.emit({ type: 'remark', level, text })
-    this.#remarks.set(text, level)
+    if (level === 'warning') {
+      this.#warnings.add(text)
+      this.sayWarnings()
+    } else if (!this.#notes.has(text)) {
+      this.#notes.add(text)
+      this.emit({ type: 'remark', level, text })
+    }
+  }
+
+  /** Says the warnings that are waiting. */
+  sayWarnings(): void {
+    clearTimeout(this.#warningTimer)
+    this.#warningTimer = undefined
+    for (const text of this.#warnings.takeNew()) this.emit({ type: 'remark', level: 'warning', text })
   }
 
   countPushed(bytes: number): void {
     if (this.traffic) this.traffic.pushedBytes += bytes
   }
 
-  #visit({ stage, key, seconds }: Visit): void {
+  #visit(visit: Visit): void {
+    const { stage, key, seconds } = visit
     const count = this.#stages.get(stage) ?? { computed: 0, reused: 0, seconds: 0 }
     this.#stages.set(stage, count)
     const before = this.#seen.get(key)
@@ -113,27 +149,27 @@ export class Tally {
     if (before === 'reused') count.reused--
     // Two threads may each meet the same new node; counting both would make the table depend on the threads.
     if (before !== 'computed') count.computed++
-    if (before !== 'computed') this.ran.set(key, { stage, wasReused: before === 'reused' })
+    if (!this.ran.get(key)?.isRestoring) this.ran.set(key, visit)
     count.seconds += seconds
     this.#seen.set(key, 'computed')
     this.emit({ type: 'computed', stage, key, seconds })
   }
 
-  output(file: OutputFile): void {
+  output(file: OutputFile, details?: OutputDetails): void {
     if (this.#outputs.has(file.path)) return
+    if (details) this.#details.set(file.path, details)
     this.#outputs.set(file.path, file)
     this.emit({ type: 'output', ...file })
   }
 
   report(params: ReadonlyMap<string, unknown>): Report {
-    const texts = (wanted: Remark['level']): string[] =>
-      [...this.#remarks].filter(([, level]) => level === wanted).map(([text]) => text)
     return {
       stages: Object.fromEntries(this.#stages),
       ...this.explanation,
-      warnings: texts('warning'),
-      notes: texts('note'),
+      warnings: this.#warnings.texts,
+      notes: [...this.#notes],
       outputs: [...this.#outputs.values()],
+      images: [...this.#details].sort(([a], [b]) => (a < b ? -1 : 1)).map(([path, details]) => ({ path, ...details })),
       params: Object.fromEntries(params),
       inputBytes: this.#inputBytes,
       overhead: this.#overhead,

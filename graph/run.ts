@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs'
 import { availableParallelism, totalmem } from 'node:os'
-import { resolve } from 'node:path'
+import { isAbsolute, resolve } from 'node:path'
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { networkFileSystem } from '../cache/folder.ts'
@@ -9,7 +10,6 @@ import type { TaskRecord } from '../cache/runs.ts'
 import { keysOfRun } from '../cache/usage.ts'
 import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
-import { Claims } from './claims.ts'
 import {
   type CheckedCluster,
   type ClusterOptions,
@@ -22,7 +22,8 @@ import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
 import { findBaseline, stageVersions } from './explain/baseline.ts'
 import { explainRun } from './explain/explain-run.ts'
-import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
+import { type FileRules, Files } from './files.ts'
+import { type Handle, handlesIn, nameOf, originOf, type Resolved } from './handle.ts'
 import { History } from './history.ts'
 import { fullHash } from './keys.ts'
 import { resolveParams } from './param.ts'
@@ -33,7 +34,9 @@ import { flusher, type Observer } from './session.ts'
 import { Sharing } from './sharing.ts'
 import { Shelf } from './shelf.ts'
 import { formatSize, parseSize } from './sizes.ts'
+import { declaredFile, Subjects } from './subjects.ts'
 import { capOf, keepUnderCap } from './upkeep.ts'
+import { forgetMaker } from './workbench.ts'
 
 export interface RunOptions extends ClusterOptions {
   /** New values for the graph's `param`s. Text is read as the type of the param's default. */
@@ -52,6 +55,8 @@ export interface RunOptions extends ClusterOptions {
 export interface RunResult<Targets> extends Report {
   /** The run's id in the cache's history. */
   readonly run: string
+  /** The real paths of the files and folders that it read. */
+  readonly inputs: readonly string[]
   /** The targets, with each handle replaced by its value. */
   readonly values: Resolved<Targets>
 }
@@ -69,6 +74,15 @@ export interface CheckedGraph<Targets> {
   readonly graph: string
   readonly cluster?: CheckedCluster
   readonly onEvent?: (event: RunEvent) => void
+}
+
+/** What recube's own commands may add to a run. */
+export interface RunExtras extends FileRules {
+  readonly observer?: Observer
+  /** The exports that the graph file declared, so that any which the run leaves out can be pointed out. */
+  readonly declaredExports?: readonly Handle[]
+  /** False to leave the run out of the cache's history. */
+  readonly isRecorded?: false
 }
 
 /** What the library gives the engine. */
@@ -135,14 +149,21 @@ const withCache = <Value>(use: () => Value | Promise<Value>): Effect.Effect<Valu
 export function runGraph<Targets>(
   { targets, params, threads, memory, folder, graph, cluster, onEvent }: CheckedGraph<Targets>,
   { script, release }: Engine,
-  observer?: Observer,
+  { observer, declaredExports = [], isRecorded, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
     const tally = new Tally(onEvent)
-    yield* Effect.addFinalizer(() => Effect.sync(() => tally.emit({ type: 'end', report: tally.report(params) })))
+    yield* Effect.addFinalizer(() =>
+      Effect.sync(() => {
+        tally.sayWarnings()
+        tally.emit({ type: 'end', report: tally.report(params) })
+      }),
+    )
+    const files = yield* withCache(() => filesOf(folder, graph, rules))
     const cap = yield* withCache(() => capOf(store.folder))
     const history = new History(declaredHandles(targets))
+    const subjects = new Subjects(targets, params, history)
     const baseline = yield* withCache(() => findBaseline(store, graph))
     const lost = new Set<Hash>()
     const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
@@ -152,6 +173,7 @@ export function runGraph<Targets>(
       return tasks
     }
     yield* Effect.addFinalizer((exit) => {
+      if (isRecorded === false) return Effect.void
       const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
       const { seconds, stages, outputs, warnings, ...report } = tally.report(params)
       const run = { id, started, seconds, status, graph, params: report.params, stages, outputs, warnings } as const
@@ -159,7 +181,15 @@ export function runGraph<Targets>(
       return Effect.promise(async () => {
         try {
           const tasks = explain(status === 'done')
-          await store.addRun({ ...run, ...tally.explanation, versions: stageVersions(), loose: history.loose, tasks })
+          const { inputs } = files
+          await store.addRun({
+            ...run,
+            ...tally.explanation,
+            inputs,
+            versions: stageVersions(),
+            loose: history.loose,
+            tasks,
+          })
           const text = status === 'stopped' ? undefined : keepUnderCap(store, cap)
           if (text) tally.say('note', text)
         } catch {}
@@ -189,7 +219,8 @@ export function runGraph<Targets>(
     if (dispatcher && baseline.run) sharing.use(keysOfRun(store, baseline.run))
 
     const walk = Effect.scopedWith((scope) => {
-      const fresh = { scope, paths: new Claims(), planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
+      files.forgetWriters()
+      const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
       const evaluator = new Evaluator({
         store,
         shelf,
@@ -210,23 +241,50 @@ export function runGraph<Targets>(
         try: () => fresh.finalChecks.map((one) => one()),
         catch: (error) => toFailure(error, 'The run'),
       })
-      return Effect.andThen(evaluator.outline(targets), Effect.tap(evaluator.resolve(targets), check))
+      const outline = Effect.tap(
+        evaluator.outline(targets),
+        Effect.sync(() => tally.sayWarnings()),
+      )
+      return Effect.andThen(outline, Effect.tap(evaluator.resolve(targets), check))
     })
     const walkUntilWhole: Effect.Effect<unknown, GraphError | RunError> = Effect.catch(walk, (failure) => {
       if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
       if (lost.has(failure.hash)) return Effect.fail(new RunError(`${failure.message} Run again with a new --cache.`))
       lost.add(failure.hash)
-      // Damaged bytes count as collected, so their maker is trusted again as soon as it has written them anew.
-      const record = shelf.artifact(failure.hash)
-      if (record?.kept) shelf.addArtifact(failure.hash, { ...record, kept: false })
+      forgetMaker(shelf, failure.hash)
       return Effect.andThen(withCache(flush), walkUntilWhole)
     })
     const values = (yield* walkUntilWhole) as Resolved<Targets>
     yield* withCache(flush)
     yield* withCache(() => explain(true))
+    const leftOut = declaredExports.filter((handle) => !history.keyOf(handle))
+    warnOfExportsLeftOut(leftOut, folder, params, tally)
     if (sharing) yield* Effect.promise(() => sharing.finish())
-    return { ...tally.report(params), run: id, values }
+    return { ...tally.report(params), run: id, inputs: files.inputs, values }
   }).pipe(Effect.scoped)
+}
+
+/** A graph file is an input of its own run. */
+export function filesOf(folder: string, graph: string, { inputs = [], ...rules }: FileRules): Files {
+  const isFile = isAbsolute(graph) && statSync(graph, { throwIfNoEntry: false })?.isFile()
+  return new Files(folder, { ...rules, inputs: isFile ? [...inputs, graph] : inputs })
+}
+
+function warnOfExportsLeftOut(
+  exports: readonly Handle[],
+  folder: string,
+  params: ReadonlyMap<string, unknown>,
+  tally: Tally,
+): void {
+  const written = new Set(tally.report(params).outputs.map(({ path }) => path))
+  const names = exports.map((handle) => declaredFile(handle, params) ?? nameOf(handle))
+  const missing = [...new Set(names.filter((name) => !written.has(resolve(folder, name))))]
+  if (missing.length === 0) return
+  const [it, was] = missing.length > 1 ? ['exports are', 'they were'] : ['export is', 'it was']
+  tally.say(
+    'warning',
+    `${missing.join(', ')}: the ${it} declared but not among the targets, so ${was} not written. Add to the list after export default.`,
+  )
 }
 
 function warnOfNetworkCache(folder: string, tally: Tally): void {

@@ -2,14 +2,15 @@ import type * as Scope from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { Store } from '../cache/store.ts'
-import type { Claims } from './claims.ts'
 import type { Dispatcher } from './cluster/dispatcher.ts'
+import type { Files } from './files.ts'
 import type { Handle } from './handle.ts'
 import type { History } from './history.ts'
 import type { Pool } from './pool.ts'
 import type { Tally } from './report.ts'
 import type { Sharing } from './sharing.ts'
 import type { Shelf } from './shelf.ts'
+import type { Subjects } from './subjects.ts'
 
 /** Follows a run task by task. */
 export interface Observer {
@@ -42,8 +43,8 @@ export interface Session {
   /** The handles that the targets are declared to need. */
   readonly planned: Set<Handle>
   readonly finalChecks: (() => void)[]
-  /** Which handle writes each output file. */
-  readonly paths: Claims
+  readonly files: Files
+  readonly subjects: Subjects
   /** Commits what the main thread has made, and waits until every thread can read it. */
   flush(): Promise<void>
 }

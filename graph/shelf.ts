@@ -101,7 +101,7 @@ export class Shelf {
   }
 
   /** Gives the output as a later run will read it, so that cold and warm runs cannot differ. */
-  addResult(key: Hash, record: ResultRecord, stage: string = record.node): unknown {
+  addResult(key: Hash, record: ResultRecord, stage: string = record.label ?? record.node): unknown {
     const packed = pack({ ...record, remarks: record.remarks.filter(({ isPassing }) => !isPassing) })
     this.#results.set(key, packed)
     const own = record.kept

@@ -1,10 +1,12 @@
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import type { Sighting } from '../cache/runs.ts'
+import type { ExportRecord, Sighting } from '../cache/runs.ts'
 import type { Failure } from './errors.ts'
+import { FIELD_TASK } from './field.ts'
 import { Handle, type Lazy, mapHandles, originOf } from './handle.ts'
 import { isRecord } from './keys.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
+import type { OutputDetails, OutputFile } from './report.ts'
 import type { Hash, Stage, Work } from './stage.ts'
 
 /** How a list of stages is run. */
@@ -20,6 +22,12 @@ export interface Lineage {
   readonly hash?: Hash
   /** Inputs first. */
   readonly calls: readonly string[]
+  /** What the nearest tasks that know it say of one of their `facts`, each value once. */
+  fact?(name: string): unknown[]
+}
+
+export interface AboutOutput extends Pick<ExportRecord, 'lineage' | 'value'> {
+  readonly details?: OutputDetails
 }
 
 /** What a running task may do. */
@@ -27,7 +35,7 @@ export interface Context {
   /** Reads and writes artifacts, and runs small stages on the main thread. */
   readonly work: Work
   readonly threads: number
-  /** The folder that relative paths count from. */
+  /** The folder that relative paths count from, for users' nodes. A built-in task calls `inputPath`. */
   readonly folder: string
   /** Where temporary files go. */
   readonly scratchFolder: string
@@ -81,12 +89,18 @@ export interface Context {
   claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope>
   /** Counts this task as reused, although it ran: it found its file already right. */
   markReused(): void
+  /** Claims a file or folder that the user named as an input, and gives its absolute path. It needs `readsFiles`. */
+  inputPath(name: string): string
+  /** Claims the files that an input turns out to be made of. */
+  claimParts(path: string, files: readonly string[]): void
+  /** Claims a file or folder that the user named as an output, and gives its absolute path. */
+  outputPath(name: string): string
+  /** Throws if another task of this run writes to the path. It needs `writes`. */
+  ownOutput(path: string): void
+  /** Fails unless this run may write the file, and waits until no task can still turn out to read it. */
+  awaitWriting(path: string): Effect.Effect<void, Failure>
   /** Lists a file among the run's outputs. */
-  output(path: string, written: boolean): void
-  /** Throws if another task of this run writes to the path, or reads it. */
-  claimPath(path: string): void
-  /** Throws if a task of this run writes to the path, which this one reads. */
-  claimInput(path: string): void
+  output(file: OutputFile, about: AboutOutput): void
   /** A replaceable fact about the world outside the cache. */
   memo<Value>(name: string): Value | undefined
   setMemo(name: string, value: unknown): Effect.Effect<void, Failure>
@@ -124,7 +138,7 @@ export interface Headline {
 export interface Task<Input, Table extends Parameters, Output, Reads extends keyof Table = keyof Table> {
   /** Unique among tasks. Messages use the part before any dot, so `tclean.image` speaks as `tclean`. */
   readonly name: string
-  /** What a lineage calls it, if not by its name. */
+  /** What listings and HISTORY call it, as a user would write it: `tclean.image`. By default, the part before any dot. */
   readonly label?: string
   /** True for bookkeeping that the user never declared, which explanations leave out. */
   readonly unspoken?: true
@@ -143,6 +157,18 @@ export interface Task<Input, Table extends Parameters, Output, Reads extends key
   readonly cached?: false
   /** True if it reads only metadata. Light tasks run before any other, so that their errors come first. */
   readonly light?: true
+  /** True if it reads files that the user names, itself or through `need`. */
+  readonly readsFiles?: true
+  /** If it writes a file of the user's: the parameter that names the file. No plan or check runs such a task. */
+  readonly writes?: string
+  /** True if it does its work by asking for other tasks, so that a plan can follow it as far as those are cached. */
+  readonly delegates?: true
+  /** True if it starts a product of its own, such as a cube, which warnings then name by its first export. */
+  readonly startsProduct?: true
+  /** The parameters that shape its result even at their defaults, and that HISTORY therefore always lists. */
+  shaping?(parameters: Pick<Decoded<Table>, Reads>): readonly string[]
+  /** What later values no longer show, such as why a clean stopped, for the line about a file that is made from them. */
+  facts?(output: Output): Readonly<Record<string, unknown>>
   /** More for its key, found when it is about to be looked up: a user's code. */
   identity?(): Eventually<Identity>
   /**
@@ -171,7 +197,10 @@ export type TaskFunction<Input, Table extends Parameters, Output> = <Parts exten
   parts?: Parts,
 ) => Handle<Output> & Parts
 
-const builtInTasks = new WeakSet<object>()
+const builtInTasks = new WeakSet<object>([FIELD_TASK])
+
+/** Every task that reads or writes the user's files, by name. The tests try each reader against each writer. */
+export const fileTasks = new Map<string, 'reader' | 'writer'>()
 
 /** Whether this is a task whose name and version stand for its code. */
 export const isBuiltInTask = (value: object): value is AnyTask => builtInTasks.has(value)
@@ -180,6 +209,7 @@ export function defineTask<Input, Table extends Parameters, Output, Reads extend
   task: Task<Input, Table, Output, Reads>,
 ): TaskFunction<Input, Table, Output> {
   if (!task.identity) builtInTasks.add(task)
+  if (task.readsFiles || task.writes) fileTasks.set(task.name, task.writes ? 'writer' : 'reader')
   const copy = (value: unknown): unknown => mapHandles(value, (handle) => handle)
   const swapped = (given: unknown): unknown => {
     if (!isRecord(given)) return copy(given)
@@ -198,3 +228,9 @@ export function defineTask<Input, Table extends Parameters, Output, Reads extend
 
 /** The name that the user knows a task by. */
 export const spokenName = (task: AnyTask): string => (task.identity ? task.name : task.name.split('.')[0])
+
+/** The name of its result in listings, explanations and HISTORY. */
+export const labelOf = (task: AnyTask): string => task.label ?? spokenName(task)
+
+/** Whether it is a step within a call, which has no name of its own for the user. */
+export const isStep = (task: AnyTask): boolean => !task.label && !task.writes && task.name !== spokenName(task)

@@ -7,6 +7,8 @@ export interface Visit {
   readonly stage: string
   readonly key: Hash
   readonly seconds?: number
+  /** True if it ran to write bytes again that the cache once held. */
+  readonly isRestoring?: boolean
 }
 
 /** What happened while some work was done. It crosses threads beside the work's writes. */

@@ -11,7 +11,7 @@ import type { Trace } from './trace.ts'
 
 /** What one running node has made and said so far. */
 interface Frame {
-  readonly made: Map<Hash, { size: number; kept: boolean; isWritten?: boolean }>
+  readonly made: Map<Hash, { size: number; kept: boolean; isWritten?: boolean; wasStored?: boolean }>
   /** Its own and those of the stages that it called, by their text. */
   readonly remarks: Map<string, Remark>
   innerSeconds: number
@@ -22,6 +22,9 @@ const newFrame = (): Frame => ({ made: new Map(), remarks: new Map(), innerSecon
 /** Saved values are few and are loaded again and again: the blocks of a selection, the sampling of a plane. */
 const LOADED_VALUES = 16
 const loaded = new Map<Hash, unknown>()
+
+/** Bytes are made again through at most this many makers. Past that the graph is walked again, which needs no stack. */
+const MAX_REMAKE_DEPTH = 64
 
 /** A stage's output is not the one that the cache has for the same input. */
 export class Disagreement extends RunError {
@@ -41,11 +44,23 @@ function names(value: unknown, hash: Hash): boolean {
   return Object.values(value).some((part) => names(part, hash))
 }
 
+function makerOf(shelf: Shelf, hash: Hash): ResultRecord | undefined {
+  const maker = shelf.artifact(hash)?.maker
+  return maker === undefined ? undefined : shelf.result(maker)
+}
+
+/** Records that an artifact's bytes are gone and that its maker could not bring them back. */
+export function forgetMaker(shelf: Shelf, hash: Hash): void {
+  const record = shelf.artifact(hash)
+  // No result has an artifact's hash for its key.
+  if (record) shelf.addArtifact(hash, { ...record, kept: false, maker: hash })
+}
+
 /** Whether a result can be reused. In a run that has lost artifacts, its kept bytes must all be there. */
 export function isUsable(record: ResultRecord, shelf: Shelf, lost: ReadonlySet<Hash>): boolean {
   if (lost.size === 0) return true
-  // Where an artifact's record is gone too, its maker is unknown, and may be any result that names it.
-  if ([...lost].some((hash) => !shelf.artifact(hash) && names(record.output, hash))) return false
+  // Until a lost artifact has a maker again, that may be any result which names it.
+  if ([...lost].some((hash) => !makerOf(shelf, hash) && names(record.output, hash))) return false
   return record.kept.every((hash) => shelf.artifact(hash)?.kept || shelf.isShared(hash))
 }
 
@@ -58,6 +73,8 @@ export class Workbench implements Work {
   readonly #pause: () => void
   /** Where to put the bytes of artifacts that are being made again. */
   readonly #wanted = new Map<Hash, Uint8Array>()
+  /** The artifacts whose makers are running, one within another. */
+  readonly #remaking = new Set<Hash>()
   #frame = newFrame()
 
   constructor(shelf: Shelf, trace: Trace, lost: ReadonlySet<Hash>, pause: () => void = () => {}) {
@@ -130,7 +147,8 @@ export class Workbench implements Work {
   ): Output {
     const earlier = this.#shelf.result(key)
     if (earlier && contentHash(earlier.output) !== contentHash(output)) throw new Disagreement(stage.name, key)
-    this.#trace.visits.push({ stage: stage.counted ?? '', key, seconds })
+    const isRestoring = earlier && [...frame.made.values()].some(({ isWritten, wasStored }) => isWritten && wasStored)
+    this.#trace.visits.push({ stage: stage.counted ?? '', key, seconds, isRestoring })
     const stored = this.#shelf.addResult(
       key,
       {
@@ -138,7 +156,7 @@ export class Workbench implements Work {
         version: String(stage.version),
         input: withoutPlaces(input),
         output,
-        kept: this.#fileArtifacts(frame, key),
+        kept: this.#fileArtifacts(frame, key, input),
         seconds,
         remarks: [...frame.remarks.values()],
       },
@@ -158,16 +176,15 @@ export class Workbench implements Work {
     return this.#fileArtifacts(this.#frame, maker)
   }
 
-  #fileArtifacts(frame: Frame, maker: Hash): Hash[] {
+  #fileArtifacts(frame: Frame, key: Hash, input?: unknown): Hash[] {
     const kept: Hash[] = []
     for (const [hash, made] of frame.made) {
       if (made.kept) kept.push(hash)
       const known = this.#shelf.artifact(hash)
-      // The first maker stays, since a later one may only have been handed these very bytes.
-      const first = known && this.#shelf.result(known.maker) ? known.maker : maker
-      if (made.isWritten)
-        this.#shelf.addArtifact(hash, { size: made.size, kept: true, maker: first, stored: Date.now() })
-      else if (first !== known?.maker) this.#shelf.addArtifact(hash, { size: made.size, kept: false, ...known, maker })
+      // The first maker stays, and a stage that was handed these very bytes cannot make them.
+      const maker = known && (this.#shelf.result(known.maker) || names(input, hash)) ? known.maker : key
+      if (made.isWritten) this.#shelf.addArtifact(hash, { size: made.size, kept: true, maker, stored: Date.now() })
+      else if (maker !== known?.maker) this.#shelf.addArtifact(hash, { size: made.size, kept: false, ...known, maker })
     }
     return kept
   }
@@ -181,14 +198,20 @@ export class Workbench implements Work {
     const bytes = bytesOf(array)
     const artifact = this.#announce(bytes)
     if (this.#frame.made.get(artifact.hash)?.kept) return artifact
-    const isWritten = !this.#shelf.artifact(artifact.hash)?.kept || this.#wanted.has(artifact.hash)
+    const known = this.#shelf.artifact(artifact.hash)
+    const isWritten = !known?.kept || this.#wanted.has(artifact.hash)
     if (isWritten) {
       for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
         this.#shelf.addChunk(artifact.hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))
         this.#pause()
       }
     }
-    this.#frame.made.set(artifact.hash, { size: artifact.size, kept: true, isWritten })
+    this.#frame.made.set(artifact.hash, {
+      size: artifact.size,
+      kept: true,
+      isWritten,
+      wasStored: known?.stored !== undefined,
+    })
     return artifact
   }
 
@@ -236,11 +259,17 @@ export class Workbench implements Work {
   }
 
   remake({ hash }: Artifact): void {
-    const maker = this.#shelf.artifact(hash)?.maker
-    const record = maker === undefined ? undefined : this.#shelf.result(maker)
+    const record = makerOf(this.#shelf, hash)
     const stage = record && stageNamed(record.node)
     if (!stage || String(stage.version) !== record.version || record.input === undefined) throw new LostArtifact(hash)
-    this.rerun(stage, record.input)
+    // Makers can form a circle, since two stages may give the same bytes.
+    if (this.#remaking.has(hash) || this.#remaking.size >= MAX_REMAKE_DEPTH) throw new LostArtifact(hash)
+    this.#remaking.add(hash)
+    try {
+      this.rerun(stage, record.input)
+    } finally {
+      this.#remaking.delete(hash)
+    }
   }
 
   save<Value>(value: Value): Saved<Value> {

@@ -2,8 +2,7 @@ import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { Cache, cacheFolder } from '../graph/cache.ts'
 import type { GraphError, RunError } from '../graph/errors.ts'
-import { checkGraph, type Engine, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
-import type { Observer } from '../graph/session.ts'
+import { checkGraph, type Engine, type RunExtras, type RunOptions, type RunResult, runGraph } from '../graph/run.ts'
 import { packageFacts, packageFile } from '../src/package-file.ts'
 
 export const engine = (): Engine => ({ script: packageFile('dist', 'worker.cjs'), release: packageFacts().version })
@@ -25,17 +24,18 @@ export function runEffect<Targets>(
 
 /** Computes the targets. It is rejected with a GraphError if the graph is wrong, and a RunError if the run fails. */
 export function run<Targets>(targets: Targets, options: PromiseRunOptions = {}): Promise<RunResult<Targets>> {
-  return runObserved(targets, options)
+  return runWith(targets, options)
 }
 
-export async function runObserved<Targets>(
+/** `run`, for recube's own commands. */
+export async function runWith<Targets>(
   targets: Targets,
   options: PromiseRunOptions,
-  observer?: Observer,
+  extras?: RunExtras,
 ): Promise<RunResult<Targets>> {
   const cache = Cache.layer(cacheFolder(options.cache, options.folder))
   const program = Effect.flatMap(checkGraph(targets, options), (graph) =>
-    Effect.provide(runGraph(graph, engine(), observer), cache),
+    Effect.provide(runGraph(graph, engine(), extras), cache),
   )
   const exit = await Effect.runPromiseExit(program, { signal: options.signal })
   if (exit._tag === 'Success') return exit.value

@@ -103,8 +103,15 @@ export async function showCommand(hash: string, given: CommonOptions): Promise<v
   )
 }
 
-export async function getCommand(hash: string, file: string, given: CommonOptions & GetOptions): Promise<void> {
-  const gotten = await cacheGet(hash, file, { cache: cacheOption(given), overwrite: given.overwrite })
+export async function getCommand(
+  hash: string,
+  file: string,
+  out: string | undefined,
+  given: CommonOptions & GetOptions,
+): Promise<void> {
+  if (out !== undefined) await import('../../nodes/index.ts')
+  const options = { cache: cacheOption(given), overwrite: given.overwrite }
+  const gotten = await (out === undefined ? cacheGet(hash, file, options) : cacheGet(hash, file, out, options))
   answer(given, gotten, ({ path, written, channel, warnings }) => [
     ...warnings.map((text) => `warning: ${text}`),
     `${written ? 'wrote' : 'unchanged'} ${nearPath(path)}${channel === undefined ? '' : ` (channel ${channel})`}`,

@@ -1,4 +1,5 @@
-import { existsSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { realPath } from '../../graph/real-path.ts'
 import { DataError } from '../../src/errors.ts'
 import { preciousIn, sealed, sealOf } from '../../src/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/look/listing.ts'
@@ -24,7 +25,7 @@ function objectionTo(path: string, overwrite?: boolean): string | undefined {
 
 function save(typed: string, listing: Listing, overwrite?: boolean): string {
   const named = pathOf('--listfile', typed)
-  const path = existsSync(named) ? realpathSync(named) : named
+  const path = realPath(named)
   writing('--listfile', path, () => {
     const objection = existsSync(path) && objectionTo(path, overwrite)
     if (objection) throw new DataError(`${named} ${objection} another --listfile.`)

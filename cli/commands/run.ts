@@ -1,4 +1,5 @@
 import { resolve } from 'node:path'
+import { withDeclaredExports } from '../../graph/declared-exports.ts'
 import { GraphError, toFailure } from '../../graph/errors.ts'
 import type { Report, RunEvent } from '../../graph/report.ts'
 import { optimiseLess } from '../../graph/v8-flags.ts'
@@ -8,6 +9,7 @@ import { loadTargets, withPlace } from '../load-graph.ts'
 import { type RunCommandOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
 import { inPipelineOrder, summary } from '../summary.ts'
+import { valueLines, valuesAsJson } from '../values.ts'
 
 /** How long a stopped run may take to tidy up. The cache is whole at every moment, so it is safe to give up. */
 const STOP_MILLISECONDS = 3000
@@ -49,10 +51,14 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
   optimiseLess()
   const options = runOptions(resolve(file), given)
   // The compiler is another process, so it works while the library loads.
-  const [graph, { run }] = await Promise.all([compileGraph(file), import('../../nodes/index.ts')])
+  const [graph, { runWith }] = await Promise.all([
+    compileGraph(file),
+    import('../../nodes/run.ts'),
+    import('../../nodes/index.ts'),
+  ])
   const stuck = (): void => fail(new GraphError(`${file} waits for a promise that nothing will settle.`))
   process.once('beforeExit', stuck).on('uncaughtException', fail)
-  const targets = await loadTargets(graph)
+  const [targets, declaredExports] = await withDeclaredExports(() => loadTargets(graph))
   process.off('beforeExit', stuck).off('uncaughtException', fail)
 
   const stop = new AbortController()
@@ -66,17 +72,23 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
   const display = openDisplay()
   let sofar: Report | undefined
   try {
-    const { values: _, ...report } = await run(targets, {
-      ...options,
-      signal: stop.signal,
-      onEvent: (event) => {
-        if (event.type === 'end') sofar = event.report
-        tellWatcher(event)
-        show(display, event)
+    const { values, ...report } = await runWith(
+      targets,
+      {
+        ...options,
+        signal: stop.signal,
+        onEvent: (event) => {
+          if (event.type === 'end') sofar = event.report
+          tellWatcher(event)
+          show(display, event)
+        },
       },
-    }).finally(() => display.close())
-    if (given.json) printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages) })
-    else process.stdout.write(summary(report, process.uptime()))
+      { declaredExports },
+    ).finally(() => display.close())
+    const paths = report.outputs.map(({ path }) => path)
+    if (given.json)
+      printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages), values: valuesAsJson(targets, values) })
+    else process.stdout.write(summary(report, process.uptime(), valueLines(targets, values, paths)))
   } catch (error) {
     giveUp(error, sofar)
   }

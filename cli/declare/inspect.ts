@@ -30,7 +30,11 @@ export function declareInspect(program: Command, cache: Command): void {
   command(cache, 'show <hash>', 'say what a result, an artifact or a run is, and who uses it').action(
     async (hash, options) => (await contents()).showCommand(hash, options),
   )
-  command(cache, 'get <hash> <file>', 'write an image as .fits, or a table as .json or .csv')
+  command(
+    cache,
+    'get <hash> <file> [out]',
+    'write an image as .fits, or a table as .json or .csv; or with a run and a file that it exported, write that to out',
+  )
     .option('--overwrite', 'replace a file that recube did not write, or that has been changed')
-    .action(async (hash, file, options) => (await contents()).getCommand(hash, file, options))
+    .action(async (hash, file, out, options) => (await contents()).getCommand(hash, file, out, options))
 }

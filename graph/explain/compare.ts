@@ -4,7 +4,7 @@ import type { Hash } from '../../cache/hash.ts'
 import type { Cause, ParameterRecord, Sighting, TaskRecord } from '../../cache/runs.ts'
 import type { Entry } from '../history.ts'
 import { stageNamed } from '../stage.ts'
-import { spokenName } from '../task.ts'
+import { isStep, spokenName } from '../task.ts'
 import { type Baseline, stageVersions } from './baseline.ts'
 import { matchTasks } from './match.ts'
 import { counted, oneLine, wordValue } from './words.ts'
@@ -41,7 +41,15 @@ export class Comparison {
       return
     }
     const names = new Set(run.tasks.map(({ name }) => name))
-    for (const entry of entries) if (!entry.task.unspoken) this.#compareTask(entry, names)
+    // What a task such as selfcal asks for follows from its own input and parameters, and so is no cause.
+    const implied = new Set<Hash>()
+    for (const { record, task } of [...entries].reverse()) {
+      if (task.delegates || implied.has(record.key)) for (const key of record.needs ?? []) implied.add(key)
+      if (implied.has(record.key)) for (const key of record.inputs) implied.add(key)
+    }
+    for (const entry of entries) {
+      if (!entry.task.unspoken && (entry.isDeclared || !implied.has(entry.record.key))) this.#compareTask(entry, names)
+    }
     this.#compareFiles(run.tasks.flatMap(({ sightings = [] }) => sightings))
     for (const [name, version] of Object.entries(stageVersions())) {
       const before = run.versions?.[name] ?? version
@@ -104,8 +112,15 @@ export class Comparison {
     if (!old) {
       const isFirstOfKind = !earlierNames.has(record.name)
       const followsNew = record.inputs.some((key) => !this.matches.has(key) && !this.#unspoken.has(key))
-      const text = isFirstOfKind ? `${task.label ?? task.name} is new` : `another ${name} is new`
-      if (isDeclared && !followsNew) this.add('graph', `${text} in the graph`, [entry])
+      if (!isDeclared || followsNew) return
+      // A call that was there before gains a step when it is given a parameter that it lacked.
+      const isGained = isFirstOfKind && isStep(task) && [...earlierNames].some((other) => other.split('.')[0] === name)
+      const given = isGained ? Object.entries(record.parameters).filter(([, { written }]) => written !== undefined) : []
+      for (const [parameter, { written }] of given) {
+        this.add('parameter', `${name}.${parameter} unset -> ${wordValue(written)}`, [entry])
+      }
+      const text = isFirstOfKind ? `${record.label ?? record.name} is new` : `another ${name} is new`
+      if (given.length === 0) this.add('graph', `${text} in the graph`, [entry])
       return
     }
     if (old.key === record.key) return

@@ -30,7 +30,7 @@ function remadeStages({ store, baseline, tally, started }: Ended): Set<string> {
   const known = baseline.run ? keysOfRun(store, baseline.run) : new Set<Hash>()
   const isRewritten = (key: Hash): boolean =>
     store.result(key)?.kept.some((hash) => (store.artifact(hash)?.stored ?? 0) >= started) ?? false
-  const remade = [...tally.ran].filter(([key, { wasReused }]) => (wasReused || known.has(key)) && isRewritten(key))
+  const remade = [...tally.ran].filter(([key, { isRestoring }]) => isRestoring || (known.has(key) && isRewritten(key)))
   return new Set(remade.map(([, { stage }]) => stage))
 }
 

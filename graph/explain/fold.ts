@@ -1,8 +1,8 @@
 // A graph as its author wrote it: one box for each call, however many tasks, planes and cycles that unfolds into.
 import type { Hash } from '../../cache/hash.ts'
 import { callOf, declaredHandles } from '../calls.ts'
-import { type Handle, handlesIn, isHandle, mapHandles, originOf } from '../handle.ts'
-import { type AnyTask, spokenName } from '../task.ts'
+import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../handle.ts'
+import { type AnyTask, labelOf, spokenName } from '../task.ts'
 import type { Uses } from './plan.ts'
 import { wordValue } from './words.ts'
 
@@ -35,10 +35,12 @@ interface Declared {
   readonly inputs: readonly Handle[]
 }
 
+/** Which of its call's results a task is. */
 function productOf({ task, input }: Declared): string | undefined {
-  const product = task.identity || (task.label && task.light) ? undefined : task.name.split('.')[1]
+  const product = task.identity ? undefined : labelOf(task).split('.')[1]
   const numbers = isHandle(input) ? [] : Object.values(Object(input)).filter((value) => typeof value === 'number')
-  return product && [product, ...numbers].join(' ')
+  const index = task.label && numbers.length > 0 && !product ? `[${numbers.join()}]` : undefined
+  return product ?? index
 }
 
 export function foldGraph(
@@ -50,14 +52,19 @@ export function foldGraph(
   /** The first task of the call that each task belongs to. */
   const heads = new Map<Handle, Handle>()
   const written = new Map<Handle, object>()
+  /** The calls behind each piece of bookkeeping, such as a field. */
+  const passedOn = new Map<Handle, readonly Handle[]>()
   for (const handle of declaredHandles(targets)) {
     const origin = originOf(handle)
     if (origin.kind !== 'task') continue
     const { task, input, parameters } = callOf(origin)
     written.set(handle, origin.parameters as object)
-    if (task.unspoken) continue
     const all = handlesIn([input, parameters])
-    const inputs = all.filter((other) => calls.has(other))
+    const inputs = [...new Set(all.flatMap((other) => (calls.has(other) ? other : (passedOn.get(other) ?? []))))]
+    if (task.unspoken) {
+      passedOn.set(handle, inputs)
+      continue
+    }
     const isPart = !task.identity && !task.light && task.name.includes('.')
     const sibling = inputs.find((other) => spokenName((calls.get(other) as Declared).task) === spokenName(task))
     const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
@@ -71,7 +78,7 @@ export function foldGraph(
     wordValue(
       mapHandles(value, (handle) => {
         const origin = originOf(handle)
-        return origin.kind === 'param' ? params.get(origin.name) : `<${spokenName(origin.task as AnyTask)}>`
+        return origin.kind === 'param' ? params.get(origin.name) : `<${nameOf(handle)}>`
       }),
     )
   const edges = new Map<string, GraphEdge>()

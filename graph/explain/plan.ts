@@ -5,15 +5,16 @@ import { type Hash, splitHashes } from '../../cache/hash.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
-import { Claims } from '../claims.ts'
 import { type Failure, GraphError } from '../errors.ts'
 import { Evaluator } from '../evaluate.ts'
 import type { Handle } from '../handle.ts'
 import { type Entry, History } from '../history.ts'
+import { labelIn } from '../inspect/relations.ts'
 import { Pool } from '../pool.ts'
 import { Tally } from '../report.ts'
-import type { CheckedGraph } from '../run.ts'
+import { type CheckedGraph, filesOf } from '../run.ts'
 import { Shelf } from '../shelf.ts'
+import { Subjects } from '../subjects.ts'
 import { spokenName } from '../task.ts'
 import { type Baseline, findBaseline, stampOf } from './baseline.ts'
 import { type Change, Comparison, hasRun } from './compare.ts'
@@ -67,7 +68,9 @@ export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effec
       const handles = declaredHandles(targets)
       const [shelf, tally, history] = [new Shelf(store), new Tally(), new History(handles)]
       const pool = new Pool(store, { threads, memory, script: '' })
-      const fresh = { scope, paths: new Claims(), planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
+      const files = filesOf(folder, graph.graph, { isReadOnly: true })
+      const subjects = new Subjects(targets, params, history)
+      const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
       const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }
       const evaluator = new Evaluator({ ...session, isPlan: true })
       yield* evaluator.outline(targets)
@@ -119,7 +122,7 @@ class Planner {
 
   /** Where an export goes: its bookkeeping input knows. */
   #fileOf({ record, task }: Entry): string | undefined {
-    if (task.identity || task.cached !== false || !task.counted) return undefined
+    if (!task.writes) return undefined
     const paths = record.inputs.map((key) => Reflect.get(Object(this.#values.get(key)), 'path'))
     return paths.filter((path) => typeof path === 'string').at(-1)
   }
@@ -134,6 +137,7 @@ class Planner {
     if (isEmpty) return 'run'
     const own = changes.filter(({ origins }) => origins.includes(entry)).map(({ kind }) => kind)
     const isInDoubt = changes.length > 0 && changes.every(({ kind }) => kind === 'touched')
+    if (task.delegates && this.#values.has(record.key)) return 'cached'
     if (task.light && this.#values.has(record.key)) {
       return hasRun(entry) || changes.some(({ kind }) => kind !== 'touched' && kind !== 'first') ? 'run' : 'cached'
     }
@@ -166,7 +170,7 @@ class Planner {
 
   plan(threads: number, isEmpty: boolean): Omit<Plan, 'params' | 'warnings'> {
     const comparison = this.#comparison
-    const entries = comparison.entries.filter(({ task }) => !task.unspoken)
+    const entries = comparison.entries.filter(({ task, isDeclared }) => isDeclared && !task.unspoken)
     const before = this.#changesByTask()
     for (const entry of entries) {
       const { record, task } = entry
@@ -176,7 +180,13 @@ class Planner {
         comparison.add('export', `${basename(path)} ${state === 'missing' ? 'is missing' : 'was touched or edited'}`, [
           entry,
         ])
-      } else if (!path && !task.light && !record.isReused && this.#hasInputs(record) && !before.get(entry)?.length) {
+      } else if (
+        !path &&
+        !task.light &&
+        !this.#values.has(record.key) &&
+        this.#hasInputs(record) &&
+        !before.get(entry)?.length
+      ) {
         comparison.add('bytes', `the cache has no result of ${spokenName(task)}`, [entry])
       }
     }
@@ -195,24 +205,31 @@ class Planner {
     }
 
     const costed = new Set<Hash>()
-    const unknown = new Map(
-      entries.filter(({ record }) => !this.#values.has(record.key)).map(({ record }) => [record.key, record.name]),
-    )
-    const tasks = entries.map((entry): PlannedTask => {
+    /** For each task without a value, the names to wait for. Bookkeeping passes on its inputs'. */
+    const unknown = new Map<Hash, string[]>()
+    const waitsOf = ({ inputs }: TaskRecord): string[] => [...new Set(inputs.flatMap((key) => unknown.get(key) ?? []))]
+    for (const { record, task } of comparison.entries) {
+      if (!this.#values.has(record.key)) unknown.set(record.key, task.unspoken ? waitsOf(record) : [labelIn(record)])
+    }
+    const isListed = (entry: Entry): boolean =>
+      !entry.record.isStep || entry.task.counted !== undefined || statuses.get(entry) !== 'cached'
+    const listed = entries.filter(isListed)
+    const rows = listed.map((entry): PlannedTask => {
       const { record, task } = entry
       const status = statuses.get(entry) as PlannedTask['status']
       const uses = this.usesOf(record.key)
-      const rows = [...uses].filter(([stage]) => stage !== '').map(([stage, keys]) => [stage, keys.length])
+      const counts = [...uses].filter(([stage]) => stage !== '').map(([stage, keys]) => [stage, keys.length])
       return {
-        name: task.label && task.light ? task.label : task.name,
+        name: labelIn(record),
         status,
-        stages: Object.fromEntries(task.counted ? [[task.counted, 1]] : rows),
+        stages: Object.fromEntries(task.counted ? [[task.counted, 1]] : counts),
         file: this.#fileOf(entry),
         causes: status === 'cached' ? [] : (changes.get(entry) ?? []).map(({ text }) => text),
-        waitsFor: [...new Set(record.inputs.flatMap((key) => unknown.get(key) ?? []))],
+        waitsFor: waitsOf(record),
         seconds: status === 'cached' ? 0 : this.#cost(entry, uses, threads, costed),
       }
     })
+    const tasks = joinRows(listed, rows)
     const total = (wanted: PlannedTask['status']): number | null => {
       const some = tasks.filter(({ status }) => status === wanted)
       if (some.length > 0 && some.every(({ seconds }) => seconds === null)) return null
@@ -233,6 +250,32 @@ class Planner {
     // Its wall time holds work that is in no node, such as reading the input, but may be that of a partial rerun.
     return Math.max(seconds / Math.max(1, Math.min(threads, keys.length)), this.#shelf.result(old.key)?.seconds ?? 0)
   }
+}
+
+const STATUSES = ['run', 'maybe', 'cached'] as const
+
+/** Tasks that hand one result on under one name, as a picture is drawn and then written, make one row. */
+function joinRows(entries: readonly Entry[], rows: readonly PlannedTask[]): PlannedTask[] {
+  const joined = new Map<Hash, { entry: Entry; row: PlannedTask }>()
+  for (const [index, entry] of entries.entries()) {
+    let row = rows[index]
+    for (const key of entry.task.light ? [] : entry.record.inputs) {
+      const { entry: input, row: before } = joined.get(key) ?? {}
+      if (!input || before?.name !== row.name || input.task.light || input.task.name === entry.task.name) continue
+      joined.delete(key)
+      const { status } = row
+      row = {
+        ...row,
+        status: STATUSES.find((one) => one === status || one === before.status) ?? status,
+        stages: { ...before.stages, ...row.stages },
+        causes: [...new Set([...before.causes, ...row.causes])],
+        waitsFor: [...new Set([...before.waitsFor, ...row.waitsFor])].filter((name) => name !== before.name),
+        seconds: before.seconds === null && row.seconds === null ? null : (before.seconds ?? 0) + (row.seconds ?? 0),
+      }
+    }
+    joined.set(entry.record.key, { entry, row })
+  }
+  return [...joined.values()].map(({ row }) => row)
 }
 
 const COLLECTED = 'cached bytes were collected'

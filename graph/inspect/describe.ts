@@ -4,7 +4,16 @@ import type { Hash } from '../../cache/hash.ts'
 import type { Store } from '../../cache/store.ts'
 import { isRecord } from '../keys.ts'
 import { type RunHeading, runHeading } from './log.ts'
-import { artifactsIn, inputsOf, readersOf, type Subject, type Use, usesOf, writtenParameters } from './relations.ts'
+import {
+  artifactsIn,
+  inputsOf,
+  labelIn,
+  readersOf,
+  type Subject,
+  type Use,
+  usesOf,
+  writtenParameters,
+} from './relations.ts'
 
 export interface Link {
   readonly hash: Hash
@@ -80,7 +89,7 @@ export function describeSubject(store: Store, { kind, hash, key, record, artifac
   )
   const users = new Map([
     ...readersOf(store, runs.slice(0, SEARCHED_RUNS), given).map((reader) => [reader, resultLink(reader)] as const),
-    ...tasks.map((task) => [task.key, { hash: task.key, stage: task.name }] as const),
+    ...tasks.map((task) => [task.key, { hash: task.key, stage: labelIn(task) }] as const),
   ])
   const entry = entryOf(store.tables.catalogue, key)
   return {
@@ -97,7 +106,7 @@ export function describeSubject(store: Store, { kind, hash, key, record, artifac
     input: abridge(record?.input),
     inputs:
       isTask && use
-        ? inputsOf(use).map((input) => ({ hash: input.key, stage: input.name }))
+        ? inputsOf(use).map((input) => ({ hash: input.key, stage: labelIn(input) }))
         : [...read.keys()].map(artifactLink),
     artifacts: artifact ? [] : own.map(artifactLink),
     preview: abridge(record?.output),

@@ -5,6 +5,7 @@ import { shortHash } from '../../cache/lookup.ts'
 import type { Store } from '../../cache/store.ts'
 import { callOf, decodeCall } from '../calls.ts'
 import { LostArtifact, RunError } from '../errors.ts'
+import type { Files } from '../files.ts'
 import { type Handle, mapHandles, originOf } from '../handle.ts'
 import { Shelf } from '../shelf.ts'
 import { asEffect, type Context, type Lineage } from '../task.ts'
@@ -40,20 +41,20 @@ export class Desk {
 
   /** Runs `steps` with as much of a task's context as an export needs, on this thread. */
   async perform<Value>(
-    folder: string,
+    files: Files,
     steps: (context: Context) => Effect.Effect<Value, unknown>,
     lineage?: Lineage,
   ): Promise<Value> {
     const { store, work } = this
     const context: Partial<Context> = {
       work,
-      folder,
       lineage: () => lineage,
       each: (stage, inputs) => Effect.sync(() => inputs.map((input) => work.call(stage, input))),
-      claimPath: () => {},
-      claimInput: () => {},
+      outputPath: (name) => files.output(name),
+      ownOutput: () => {},
+      awaitWriting: () => Effect.void,
       markReused: () => {},
-      output: (_, written) => {
+      output: ({ written }) => {
         this.hasWritten ||= written
       },
       memo: (name) => store.memo(name),

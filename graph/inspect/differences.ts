@@ -1,6 +1,7 @@
 // How the declarations of two runs differ.
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import { fullHash } from '../keys.ts'
+import { labelIn } from './relations.ts'
 
 export interface Difference {
   /** A param's name, or a task's and its parameter's, as in `tclean.robust`. */
@@ -51,13 +52,35 @@ function tasksOnlyIn(run: RunRecord, other: RunRecord): Set<TaskRecord> {
   return new Set(run.tasks.filter(({ key, name }) => !shared.has(key) && !name.endsWith('.target')))
 }
 
+/** Takes out the tasks of a kind that the other run lacks, although it has their call. A parameter brought those about. */
+function takeSteps(tasks: Set<TaskRecord>, other: RunRecord): TaskRecord[] {
+  const [names, labels] = [new Set(other.tasks.map(({ name }) => name)), new Set(other.tasks.map(labelIn))]
+  const calls = new Set(other.tasks.map(callName))
+  const steps = [...tasks].filter(
+    (task) => task.label && !names.has(task.name) && (labels.has(task.label) || calls.has(task.label)),
+  )
+  for (const step of steps) tasks.delete(step)
+  return steps
+}
+
 export function differencesOf(from: RunRecord, to: RunRecord): Differences {
   const params = namesIn(from.params, to.params)
     .map((name) => ({ name, from: from.params[name] ?? null, to: to.params[name] ?? null }))
     .filter((param) => fullHash(param.from) !== fullHash(param.to))
   const [removed, added] = [tasksOnlyIn(from, to), tasksOnlyIn(to, from)]
   // Several of the tasks that one call unfolds into may read the same parameter.
-  const parameters = new Map(pairTasks(removed, added).map((found) => [fullHash(found), found]))
-  const names = (tasks: Set<TaskRecord>): string[] => [...new Set([...tasks].map(({ name }) => name))]
+  const paired = pairTasks(removed, added)
+  const [lost, gained] = [takeSteps(removed, to), takeSteps(added, from)]
+  const unset = (task: TaskRecord): TaskRecord => ({ ...task, parameters: {} })
+  const own = [
+    ...lost.flatMap((one) => compareTasks(one, unset(one))),
+    ...gained.flatMap((one) => compareTasks(unset(one), one)),
+  ]
+  const parameters = new Map(
+    [...paired, ...own.filter((one) => one.from !== one.to)].map((found) => [fullHash(found), found]),
+  )
+  const names = (tasks: Set<TaskRecord>): string[] => [
+    ...new Set([...tasks].filter((task) => !task.unspoken).map(labelIn)),
+  ]
   return { params, parameters: [...parameters.values()], removedTasks: names(removed), addedTasks: names(added) }
 }

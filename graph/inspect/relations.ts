@@ -1,5 +1,6 @@
 // What a hash stands for, and how it is tied to tasks and runs. Nothing is indexed backwards, since that would slow
 // every run: hashes are stored as text, so the packed records of a run are searched for them instead.
+import { existsSync } from 'node:fs'
 import type { Hash } from '../../cache/hash.ts'
 import { type Found, findHash, findRun } from '../../cache/lookup.ts'
 import type { ResultRecord } from '../../cache/records.ts'
@@ -7,6 +8,7 @@ import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { keysOfRun } from '../../cache/usage.ts'
 import { isRecord } from '../keys.ts'
+import { showValue } from '../parameters.ts'
 import type { Artifact } from '../stage.ts'
 
 /** A result, or one of the artifacts that it made. */
@@ -85,8 +87,29 @@ export function writtenParameters({ parameters }: TaskRecord): Record<string, un
   return Object.fromEntries(given.map(([name, { written }]) => [name, written]))
 }
 
+/** What the user knows a run's task as. */
+export const labelIn = ({ name, label }: TaskRecord): string => label ?? name
+
+/** The calls that led to a task, inputs first, with the parameters as they were written. */
+export function callsBehind(use: Use): string[] {
+  return ancestryOf(use).flatMap((task) => {
+    const parameters = Object.entries(writtenParameters(task)).map(([name, value]) => `${name}=${showValue(value)}`)
+    const isIdle = parameters.length === 0 && task !== use.task && (task.unspoken || task.isStep)
+    return isIdle ? [] : [`${labelIn(task)}(${parameters.join(', ')})`]
+  })
+}
+
+/** The files that the runs in the cache have read, as far as they still exist. */
+export function inputsOfRuns(store: Store): string[] {
+  const paths = [...store.runs()].flatMap(({ inputs = [], tasks }) => [
+    ...inputs,
+    ...tasks.flatMap(({ sightings = [] }) => sightings.map(({ file }) => file)),
+  ])
+  return [...new Set(paths)].filter((path) => existsSync(path))
+}
+
 /** A task and all that led to it, inputs first. */
-export function ancestryOf({ run, task }: Use): TaskRecord[] {
+function ancestryOf({ run, task }: Use): TaskRecord[] {
   const wanted = new Set([task.key])
   for (const { key, inputs } of [...run.tasks].reverse())
     if (wanted.has(key)) for (const input of inputs) wanted.add(input)

@@ -66,7 +66,7 @@ function rerunStage(store: Store, { key, record }: Sampled): Verdict | undefined
 }
 
 async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], graphs: Graphs): Promise<Verdict[]> {
-  const reason = `${run.graph} does not lead to it now: its code or input has changed, or it follows an export`
+  const reason = `${run.graph} does not lead to it now: its code or input has changed, or it follows an export or a node that is not cached`
   try {
     return await replay(run, graphs, (fresh) =>
       wanted.map(({ key, record }): Verdict => {

@@ -2,42 +2,49 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import type { RunRecord } from '../../cache/runs.ts'
+import type { Hash } from '../../cache/hash.ts'
+import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
 import { type Handle, handlesIn, originOf } from '../handle.ts'
-import type { RunOptions } from '../run.ts'
-import { type AnyTask, taskNameOf } from '../task.ts'
+import type { RunExtras, RunOptions } from '../run.ts'
+import type { AnyTask } from '../task.ts'
 import { withStore } from '../with-store.ts'
 
 /** Gives the targets of the graph that a run's record names. */
 export type GraphLoader = (graph: string) => unknown
 
 /** The library's `run`, which knows the script of the worker threads. */
-export type Runner = (targets: Handle[], options: RunOptions & { readonly cache: string }) => Promise<unknown>
+export type Runner = (
+  targets: Handle[],
+  options: RunOptions & { readonly cache: string },
+  extras: RunExtras,
+) => Promise<unknown>
 
 export interface Graphs {
   readonly load: GraphLoader
   readonly run: Runner
 }
 
-const isExport = (name: string): boolean => /^export(fits|json)(\.|$)/.test(name)
-
-/** The params, and the handles of the kinds that the run remembered, less whatever could lead to an export. */
+/** The params, and the handles of the kinds that the run remembered, less whatever could lead to writing a file. */
 function harmlessTargets(targets: unknown, { tasks }: RunRecord): Handle[] {
   const handles = declaredHandles(targets)
-  const remembered = new Set(tasks.filter(({ outputHash }) => outputHash).map(({ name }) => name))
-  const forgotten = new Set(tasks.filter(({ outputHash }) => !outputHash).map(({ name }) => name))
-  // A user's node may ask for an export while it runs. Such a node is never remembered.
-  const hasHiddenExports =
-    tasks.filter(({ name }) => isExport(name)).length > handles.map(taskNameOf).filter(isExport).length
+  const namesOf = (test: (task: TaskRecord) => unknown): Set<string> =>
+    new Set(tasks.filter(test).map(({ name }) => name))
+  const remembered = namesOf(({ outputHash }) => outputHash)
+  // A user's node may write by itself, unless it has a key for its code, or may ask for an export while it runs.
+  const writing = new Set<Hash>()
+  for (const { key, file, inputs, needs = [] } of tasks) {
+    if (file || [...inputs, ...needs].some((other) => writing.has(other))) writing.add(key)
+  }
+  const unsafe = namesOf(({ code, needs = [] }) => !code || needs.some((one) => writing.has(one)))
   const writers = new Set<Handle>()
   return handles.filter((handle) => {
     const origin = originOf(handle)
     if (origin.kind === 'param') return true
-    const { name, identity } = origin.task as AnyTask
-    const writes = identity ? hasHiddenExports && forgotten.has(name) : isExport(name)
-    if (writes || handlesIn([origin.input, origin.parameters]).some((input) => writers.has(input))) writers.add(handle)
+    const { name, identity, writes } = origin.task as AnyTask
+    const follows = handlesIn([origin.input, origin.parameters]).some((input) => writers.has(input))
+    if (follows || (identity ? unsafe.has(name) : writes)) writers.add(handle)
     return !writers.has(handle) && remembered.has(name)
   })
 }
@@ -56,7 +63,7 @@ export async function replay<Value>(
   if (targets.length === 0) throw new Error('it has nothing left to compute but exports and what follows them.')
   const cache = mkdtempSync(join(tmpdir(), 'recube-recompute-'))
   try {
-    await run(targets, { cache, folder, set })
+    await run(targets, { cache, folder, set }, { isReadOnly: true })
     return await withStore({ cache }, look)
   } finally {
     rmSync(cache, { recursive: true, force: true })

@@ -105,7 +105,6 @@ const solve = Effect.fnUntraced(function* ({ vis, summed }: Input, options: Gain
 const solveTask = defineTask({
   name: 'gaincal.run',
   version: 2,
-  label: 'gaincal',
   parameters: gaincalParameters,
   refused: refusedGaincalParameters,
   outline({ vis }: Input, options, context) {
@@ -125,7 +124,7 @@ const tableTask = defineTask({
 const summaryTask = defineTask({
   name: 'gaincal.summary',
   version: 2,
-  label: 'gaincal',
+  label: 'gaincal.summary',
   run: ({ summary }: Solved): GaincalSummary => summary,
 })
 

@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path'
+import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { fullHash } from '../../graph/keys.ts'
@@ -12,8 +12,8 @@ import type { CalTable } from './cal.ts'
 import { readCalFile } from './cal-files.ts'
 
 const load = Effect.fnUntraced(function* (path: string, context: Context) {
-  context.claimInput(path)
   const $files = filesOfGains(path)
+  context.claimParts(path, $files)
   const { text, unsettledMs } = stampOf($files)
   const place = { path, stamp: fullHash(text), $files }
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
@@ -22,8 +22,7 @@ const load = Effect.fnUntraced(function* (path: string, context: Context) {
   for (const sentence of warnings) context.work.warn(`${path} ${sentence}`)
   context.sight({ file: path, hash: place.stamp })
   context.sight({ file: path, part: 'gains', hash: gains.hash })
-  // A file is known by its content, so a copy under another name must give the same exports.
-  context.spell('path', '')
+  context.spell('path', basename(path))
   return { $name: basename(path), gains } satisfies CalTable
 })
 
@@ -31,9 +30,10 @@ const fileTask = defineTask({
   name: 'readCal.file',
   unspoken: true,
   parameters: { path: parameter(FilePath) },
+  readsFiles: true,
   cached: false,
   light: true,
-  run: (_: null, { path }, context) => load(resolve(context.folder, path), context),
+  run: (_: null, { path }, context) => load(context.inputPath(path), context),
 })
 
 /** It gives the table a result, by which the cache's tools can name it. */

@@ -140,6 +140,7 @@ export const loopTask = defineTask({
   name: 'selfcal',
   parameters,
   refused,
+  delegates: true,
   run: Effect.fnUntraced(function* (input: Input, settings: Settings, context: Context) {
     const { niter, nsigma, firstnsigma } = settings
     const vis = yield* withImagedData(input.vis, input.imaging, context)
@@ -176,6 +177,10 @@ export const loopTask = defineTask({
     const report = reportOf(first, figures, rounds.rounds, objection)
     for (const round of rounds.rounds) context.work.note(describe(round))
     context.work[report.changed ? 'note' : 'warn'](`selfcal: ${report.reason}.`)
+    context.spell(
+      'applied',
+      report.changed ? corrections.map(({ calmode, solint }) => `${calmode} ${solint}`) : 'nothing',
+    )
     const outcome: Outcome = {
       vis: rounds.best.vis,
       tables: corrections.map(({ table }) => table),

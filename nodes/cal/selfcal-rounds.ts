@@ -39,6 +39,7 @@ export interface Round extends Trial, Solved, Partial<Figures> {
 /** A table, and how applycal must read it. */
 export interface Correction {
   readonly calmode: Trial['calmode']
+  readonly solint: string
   readonly table: CalTable
   readonly spwmap: readonly number[]
   readonly interp: string
@@ -167,7 +168,7 @@ export class Rounds {
       const isOwn = /nearest/i.test(interp) || solint === 'int' || (solint === 'inf' && /perscan/i.test(interp))
       // An interval with no solution is lost too: it is flagged if it is a whole scan, and otherwise only guessed at.
       const flagged = Math.min(1, (isOwn ? summary.flaggedNearest : summary.flagged) + summary.unsolved)
-      const correction = { calmode, table, spwmap: gains.spwmap ?? [], interp }
+      const correction = { calmode, solint, table, spwmap: gains.spwmap ?? [], interp }
       return {
         corrections: [...before, correction],
         solved: { flagged, snr: medianSnr(gains), antennas: antennasSolved(gains) },

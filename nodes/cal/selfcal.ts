@@ -1,5 +1,5 @@
 import { GraphError, RunError } from '../../graph/errors.ts'
-import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
+import { type Handle, isHandle, type Lazy, results } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import type { Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
@@ -68,7 +68,7 @@ export function selfcal(vis: Lazy<Vis>, options: SelfcalParameters): Selfcal {
     ...last,
     datacolumn: imaging.datacolumn === undefined ? undefined : part('datacolumn'),
   })
-  return Object.freeze({
+  return results('selfcal', {
     vis: calibrated,
     image: clean.image,
     clean,

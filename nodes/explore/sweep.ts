@@ -57,6 +57,7 @@ export function addReports(reports: readonly Report[], params: Report['params'] 
     warnings: [...new Set(reports.flatMap(({ warnings }) => warnings))],
     notes: [...new Set(reports.flatMap(({ notes }) => notes))],
     outputs: reports.flatMap(({ outputs }) => outputs),
+    images: reports.flatMap(({ images }) => images),
     params,
     inputBytes: reports.reduce((total, { inputBytes }) => total + inputBytes, 0),
     overhead,

@@ -3,15 +3,15 @@ import { GraphError } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { fullHash } from '../../graph/keys.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
 import type { CalTable } from '../cal/cal.ts'
 import { writeCalFile } from '../cal/cal-files.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
 import { isOutline } from '../image/input.ts'
 import { FilePath, Flag } from '../schemas.ts'
+import { defineExport } from './define-export.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
-import { otherContents, withoutLastSlash } from './table-folder.ts'
-import { type Format, findTarget, publish, type Target } from './target.ts'
+import { otherContents } from './table-folder.ts'
+import type { Format } from './target.ts'
 
 const parameters = {
   /** The table to write. A relative path counts from the graph file's folder. */
@@ -44,42 +44,24 @@ function refuseOthers(value: unknown): void {
   if ((value as { sets?: unknown } | undefined)?.sets) refuse('visibilities', 'Write those with exportms')
 }
 
-const calTarget = defineTask<null, typeof parameters, Target>({
-  name: 'exportcal.target',
-  unspoken: true,
+const write = defineExport<CalTable, typeof parameters>({
+  format: CALIBRATION_TABLE,
+  input: 'table',
   parameters,
   refused,
-  cached: false,
-  light: true,
-  run: (_, { caltable, overwrite }, context) =>
-    findTarget(CALIBRATION_TABLE, withoutLastSlash(caltable), overwrite, context),
-})
-
-const calFile = defineTask<{ table: CalTable; target: Target }, typeof parameters, string>({
-  name: 'exportcal',
-  parameters,
-  refused,
-  counted: 'export',
-  cached: false,
-  outline({ table, target }: { table: unknown; target: Target }, _, context) {
-    refuseOthers(table)
-    context.claimPath(target.path)
-    return target.path
-  },
-  run({ table, target }, _, context) {
+  check: refuseOthers,
+  contents(table, _, context) {
     refuseOthers(table)
     if (!isCalTable(table)) {
       throw new GraphError('exportcal needs a calibration table. Pass what gaincal or readCal returns.')
     }
     const { gains } = table
     const recipe = fullHash([writeCalFile.name, writeCalFile.version, gains.hash])
-    const write = ($draft: string): Effect.Effect<void, unknown> =>
-      Effect.asVoid(context.call(writeCalFile, { gains, recipe, $draft }))
-    return publish(CALIBRATION_TABLE, target, { recipe, write }, context)
+    return { recipe, write: ($draft) => Effect.asVoid(context.call(writeCalFile, { gains, recipe, $draft })) }
   },
 })
 
 /** Writes gains as a G or T table that CASA applies, plots and lists. The handle's value is its absolute path. */
 export function exportcal(table: Lazy<CalTable>, settings: Written<typeof parameters>): Handle<string> {
-  return calFile({ table, target: calTarget(null, settings) }, settings)
+  return write(table, settings)
 }

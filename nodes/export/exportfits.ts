@@ -5,21 +5,24 @@ import type { Failure } from '../../graph/errors.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { contentHash, fullHash, isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Context, Lineage } from '../../graph/task.ts'
 import { type Provenance, provenanceCards } from '../../src/fits/provenance.ts'
 import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { joinLevels, type Levels, type Overview, overviewOf } from '../../src/image/overview.ts'
+import type { SpectralAxis } from '../../src/spectral/axis.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { planeSum } from '../image/specflux-stages.ts'
 import { FilePath, Flag } from '../schemas.ts'
-import { writePlanes } from './fits-job.ts'
+import { defineExport } from './define-export.ts'
+import { measurePlanes, writePlanes } from './fits-job.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
-import { type Format, findTarget, publish, type Target } from './target.ts'
+import type { Format } from './target.ts'
 
 /** About how much one job writes. */
 const RUN_BYTES = 4 * 1024 * 1024
@@ -53,6 +56,9 @@ type Settings = Decoded<typeof parameters>
 
 const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is written.'
 const refused = { imagename: 'Pass the image as the first argument.', minpix: UNSCALED, maxpix: UNSCALED }
+
+const BLANK =
+  'The image is wholly blank: no pixel has a value. Check the selection, any mask, and includepix or excludepix against the peak.'
 
 const FITS: Format = {
   task: 'exportfits',
@@ -100,25 +106,31 @@ function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number
   )
 }
 
+/** The planes in runs, one for each job. */
+function runsOf(image: Exported): { planes: Image['planes']; geometry: Geometry; first: number }[] {
+  const [geometry, planes] = [geometryOf(image), planesOf(image)]
+  const perRun = Math.ceil(RUN_BYTES / planeBytes(geometry))
+  return Array.from({ length: Math.ceil(planes.length / perRun) }, (_, run) => ({
+    planes: planes.slice(run * perRun, (run + 1) * perRun),
+    geometry,
+    first: run * perRun,
+  }))
+}
+
+/** It measures the pixels as they pass. */
 function writeImage(
   draft: string,
   image: Exported,
   { cards, tail }: FitsLayout,
   recipe: string,
   context: Context,
-): Effect.Effect<void, unknown> {
-  const [geometry, planes] = [geometryOf(image), planesOf(image)]
+): Effect.Effect<Levels, unknown> {
+  const geometry = geometryOf(image)
   const bytes = planeBytes(geometry)
-  const dataBytes = bytes * planes.length
+  const dataBytes = bytes * planesOf(image).length
   const rest = Buffer.concat([Buffer.alloc(paddedSize(dataBytes) - dataBytes), tail])
   const start = markedHeader(cards, recipe, { sum: 0, planeHashes: [], rest }).length
-  const perRun = Math.ceil(RUN_BYTES / bytes)
-  const runs = Array.from({ length: Math.ceil(planes.length / perRun) }, (_, run) => ({
-    planes: planes.slice(run * perRun, (run + 1) * perRun),
-    geometry,
-    $draft: draft,
-    position: start + run * perRun * bytes,
-  }))
+  const runs = runsOf(image).map(({ first, ...run }) => ({ ...run, $draft: draft, position: start + first * bytes }))
   const options = { label: runs.length > 1 ? 'export' : undefined, memory: planeMemory(geometry) }
   return Effect.map(context.each(writePlanes, runs, options), (results) => {
     const written = results.flat()
@@ -130,51 +142,66 @@ function writeImage(
     } finally {
       closeSync(file)
     }
+    return joinLevels(written.map(({ levels }) => levels))
   })
 }
 
-const fitsTarget = defineTask<null, typeof parameters, Target, 'fitsimage' | 'overwrite'>({
-  name: 'exportfits.target',
-  unspoken: true,
-  parameters,
-  reads: ['fitsimage', 'overwrite'],
-  refused,
-  cached: false,
-  light: true,
-  run: (_, { fitsimage, overwrite }, context) => findTarget(FITS, fitsimage, overwrite, context),
-})
+function measureImage(image: Exported, context: Context): Effect.Effect<Levels, unknown> {
+  const measured = context.each(measurePlanes, runsOf(image), { memory: planeMemory(geometryOf(image)) })
+  return Effect.map(measured, (runs) => joinLevels(runs.flat()))
+}
 
-const fitsFile = defineTask<{ image: Exported; target: Target }, typeof parameters, string>({
-  name: 'exportfits',
+function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Overview {
+  const [{ nx, ny }, planes] = [geometryOf(image), planesOf(image)]
+  const { header, beams } = image
+  const spans = (planes.length === 1 && !isPvOutline(image) && lineage?.fact?.('span')) || []
+  const spectral = spans.length === 1 ? (spans[0] as SpectralAxis) : header.spectral
+  const stops = (lineage?.fact?.('stop') ?? []) as string[]
+  const isCorrected = planes.some(({ kind }) => kind === 'corrected')
+  const hasAxis = !header.absent?.includes('spectral')
+  const about = { shape: [nx, ny, planes.length], beams, unit: header.unit, isCorrected, stops }
+  return overviewOf({ ...about, ...(hasAxis && { spectral }) }, levels)
+}
+
+const write = defineExport<Exported, typeof parameters>({
+  format: FITS,
+  input: 'image',
   parameters,
   refused,
-  counted: 'export',
-  cached: false,
-  outline({ image, target }: { image: ImageOutline | PvOutline; target: Target }, settings, context) {
+  check(image: ImageOutline | PvOutline, settings, context) {
     layoutOf(image, settings, () => {})
-    context.claimPath(target.path)
     context.requireMemory('exportfits', planeMemory(geometryOf(image)))
-    return target.path
   },
-  run: Effect.fnUntraced(function* ({ image, target }, settings, context) {
+  contents: Effect.fnUntraced(function* (image, settings, context, { path, lineage }) {
     if (!isPvOutline(image)) requireImage('exportfits', image)
-    const { hash: stored = fullHash(image), calls = [] } = context.lineage('image') ?? {}
+    const { hash: stored = fullHash(image), calls = [] } = lineage ?? {}
     // What is stored of a file's plane says where the file is, which must not show in the export.
     const hash = readsFile(planesOf(image)) ? contentHash(image) : stored
     const beamless = yield* beamlessPlanes(image, context)
     const layout = layoutOf(image, settings, (text) => context.work.warn(text), { hash, calls }, beamless)
     // The job's version stands for how a plane's description turns into pixels.
     const recipe = contentHash([writePlanes.version, planesOf(image), layout.cards, layout.tail])
-    return yield* publish(
-      FITS,
-      target,
-      { recipe, write: (draft) => writeImage(draft, image, layout, recipe, context) },
-      context,
-    )
+
+    // The levels are remembered, so that a run which changes nothing reads no pixel.
+    const memoName = `levels ${fullHash([path, measurePlanes.version])}`
+    let known = context.memo<{ recipe: string; levels: Levels }>(memoName)
+    const remember = (levels: Levels): Effect.Effect<void, Failure> => {
+      known = { recipe, levels }
+      return context.setMemo(memoName, known)
+    }
+    const describe = Effect.fnUntraced(function* () {
+      if (known?.recipe !== recipe) yield* Effect.flatMap(measureImage(image, context), remember)
+      const overview = overviewOfImage(image, (known as { levels: Levels }).levels, lineage)
+      if (overview.peak === null) context.work.warn(BLANK)
+      return { ...overview }
+    })
+    const write = (draft: string): Effect.Effect<void, unknown> =>
+      Effect.flatMap(writeImage(draft, image, layout, recipe, context), remember)
+    return { recipe, write, describe }
   }),
 })
 
 /** Writes an image, or a diagram from impv, as FITS. The handle's value is the file's absolute path. */
 export function exportfits(image: Lazy<Image> | Lazy<PvDiagram>, settings: Written<typeof parameters>): Handle<string> {
-  return fitsFile({ image: declaredImage(image), target: fitsTarget(null, settings) }, settings)
+  return write(declaredImage(image), settings)
 }

@@ -3,13 +3,12 @@ import type { Handle } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
 import { calListing } from '../cal/cal-listing.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
 import { isOutline, isPvOutline } from '../image/input.ts'
 import { FilePath, Flag } from '../schemas.ts'
-import { publishText, textFormat } from './exporttext.ts'
-import { findTarget, type Target } from './target.ts'
+import { defineExport } from './define-export.ts'
+import { textContents, textFormat } from './text-file.ts'
 
 const parameters = {
   /** The file to write, from the graph file's folder. Required. */
@@ -17,8 +16,6 @@ const parameters = {
   /** Whether to replace a file that recube did not write, or that has been edited. Default: false. */
   overwrite: parameter(Flag, false),
 }
-
-const JSON_FILE = textFormat('exportjson', 'file')
 
 /**
  * Names are sorted, since equal values must give equal bytes. NaN and the infinities become null.
@@ -42,28 +39,15 @@ function toJson(value: unknown, work?: Work): string {
   return `${JSON.stringify(value, plain, 2)}\n`
 }
 
-const jsonTarget = defineTask<null, typeof parameters, Target>({
-  name: 'exportjson.target',
-  unspoken: true,
+const write = defineExport<unknown, typeof parameters>({
+  format: textFormat('exportjson', 'file'),
+  input: 'value',
   parameters,
-  cached: false,
-  light: true,
-  run: (_, { file, overwrite }, context) => findTarget(JSON_FILE, file, overwrite, context),
-})
-
-const jsonFile = defineTask<{ value: unknown; target: Target }, Record<never, never>, string>({
-  name: 'exportjson',
-  counted: 'export',
-  cached: false,
-  outline({ value, target }: { value: unknown; target: Target }, _, context) {
-    toJson(value)
-    context.claimPath(target.path)
-    return target.path
-  },
-  run: ({ value, target }, _, context) => publishText(JSON_FILE, target, toJson(value, context.work), context),
+  check: (value) => toJson(value),
+  contents: (value, _, { work }) => textContents(toJson(value, work)),
 })
 
 /** Writes a value, which may be or hold handles, as JSON. The handle's value is the file's absolute path. */
 export function exportjson(value: unknown, settings: Written<typeof parameters>): Handle<string> {
-  return jsonFile({ value, target: jsonTarget(null, settings) })
+  return write(value, settings)
 }

@@ -1,11 +1,8 @@
-import { writeFileSync } from 'node:fs'
-import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters.ts'
 import type { Artifact } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
-import { preciousIn } from '../../src/look/listfile.ts'
+import { defineTask } from '../../graph/task.ts'
 import type { Image } from '../image/image.ts'
 import type { PvDiagram } from '../image/impv-diagram.ts'
 import { imagePlotter } from '../plots/imview.ts'
@@ -13,8 +10,8 @@ import { parameters as pictureParameters } from '../plots/imview-parameters.ts'
 import { isPlotHandle, type Plot } from '../plots/plot.ts'
 import { type PictureFormat, render } from '../plots/render.ts'
 import { Flag } from '../schemas.ts'
-import { marked, recipeOfMarked } from './picture-mark.ts'
-import { type Format, findTarget, publish, type Target } from './target.ts'
+import { defineExport } from './define-export.ts'
+import { markedContents, markedFormat } from './picture-mark.ts'
 
 const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.String, (path) => {
   if (/\.(png|svg)$/i.test(path) && !path.includes('\0')) return path
@@ -28,36 +25,15 @@ const parameters = {
   overwrite: parameter(Flag, false),
 }
 
-export const markedFormat = (task: string, parameter: string): Format => ({
-  task,
-  parameter,
-  recipeOf: recipeOfMarked,
-  precious: preciousIn,
-})
-
-/** Makes the target hold a picture or a page, with its mark, and gives its path. */
-export function publishMarked(
-  format: Format,
-  target: Target,
-  plain: Buffer,
-  context: Context,
-): Effect.Effect<string, unknown> {
-  const { bytes, recipe } = marked(plain)
-  return publish(format, target, { recipe, write: (draft) => Effect.sync(() => writeFileSync(draft, bytes)) }, context)
-}
-
-const PICTURE = markedFormat('exportpng', 'file')
-
-const place = defineTask({
-  name: 'exportpng.target',
-  unspoken: true,
+const write = defineExport<Artifact, typeof parameters>({
+  name: 'exportpng.file',
+  format: markedFormat('exportpng', 'file'),
+  input: 'drawn',
   parameters,
   refused: Object.fromEntries(
     Object.keys(pictureParameters).map((name) => [name, 'Give it to the task that makes the plot.']),
   ),
-  cached: false,
-  light: true,
-  run: (_: null, { file, overwrite }, context) => findTarget(PICTURE, file, overwrite, context),
+  contents: (drawn, _, { work }) => markedContents(work, drawn),
 })
 
 const formatOf = defineTask({
@@ -65,16 +41,7 @@ const formatOf = defineTask({
   unspoken: true,
   cached: false,
   light: true,
-  run: ({ path }: Target): PictureFormat => (/\.svg$/i.test(path) ? 'svg' : 'png'),
-})
-
-const write = defineTask({
-  name: 'exportpng.file',
-  label: 'exportpng',
-  counted: 'export',
-  cached: false,
-  run: ({ drawn, target }: { drawn: Artifact; target: Target }, _, context) =>
-    publishMarked(PICTURE, target, context.work.readInto(drawn, Buffer.alloc(drawn.size)), context),
+  run: (file: string): PictureFormat => (/\.svg$/i.test(file) ? 'svg' : 'png'),
 })
 
 const picture = imagePlotter('exportpng')
@@ -86,7 +53,6 @@ export function exportpng(
 ): Handle<string> {
   const { file, overwrite, ...look } = { ...settings }
   const isDrawn = isPlotHandle(subject)
-  const target = place(null, isDrawn ? settings : { file, overwrite })
   const plot = isDrawn ? subject : picture(subject as Lazy<Image>, look)
-  return write({ drawn: render({ plot, format: formatOf(target) }), target })
+  return write(render({ plot, format: formatOf(file ?? '') }), isDrawn ? settings : { file, overwrite })
 }

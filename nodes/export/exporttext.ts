@@ -1,42 +1,31 @@
-// Small text files, whose readers expect nothing but their data in them. A hidden file beside each holds its hash.
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
-import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import type { Context } from '../../graph/task.ts'
-import { preciousIn } from '../../src/look/listfile.ts'
-import { draftBeside } from './draft.ts'
-import { type Contents, type Format, publish, type Target } from './target.ts'
+import { GraphError } from '../../graph/errors.ts'
+import type { Handle, Lazy } from '../../graph/handle.ts'
+import { parameter, type Written } from '../../graph/parameters.ts'
+import { FilePath, Flag } from '../schemas.ts'
+import { defineExport } from './define-export.ts'
+import { textContents, textFormat } from './text-file.ts'
 
-const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
-
-function recipeOf(path: string): string | undefined {
-  const vouched = existsSync(markOf(path)) ? readFileSync(markOf(path), 'utf8').split('\n') : []
-  const recipe = vouched.length > 0 ? contentHash(readFileSync(path)) : undefined
-  return vouched.find((line) => line === recipe)
+const parameters = {
+  /** Counts from the graph file's folder. */
+  file: parameter(FilePath),
+  /** Whether to replace a file that recube did not write. Default: false. */
+  overwrite: parameter(Flag, false),
 }
 
-/** `parameter` is the one of `task` that names the file. */
-export function textFormat(task: string, parameter: string): Format {
-  return { task, parameter, markOf, recipeOf, precious: preciousIn }
-}
+const write = defineExport<unknown, typeof parameters>({
+  format: textFormat('exporttext', 'file'),
+  input: 'text',
+  parameters,
+  contents(text) {
+    const lines = [text].flat()
+    if (!lines.every((line) => typeof line === 'string')) {
+      throw new GraphError('exporttext takes text, such as ranges.linefree. Write other values with exportjson.')
+    }
+    return textContents(lines.map((line) => line.replace(/\n?$/, '\n')).join(''))
+  },
+})
 
-/** Makes the target hold this text, and gives its path. */
-export function publishText(
-  format: Format,
-  target: Target,
-  text: string,
-  context: Context,
-): Effect.Effect<string, unknown> {
-  const bytes = Buffer.from(text)
-  const contents: Contents = {
-    recipe: contentHash(bytes),
-    write: (draft) => Effect.sync(() => writeFileSync(draft, bytes)),
-    mark: Effect.fnUntraced(function* (path, recipes) {
-      const draft = yield* draftBeside(path)
-      writeFileSync(draft, [...recipes, ''].join('\n'))
-      renameSync(draft, markOf(path))
-    }),
-  }
-  return publish(format, target, contents, context)
+/** Writes text, or a list of texts as a line each. The handle's value is the file's absolute path. */
+export function exporttext(text: Lazy<string | string[]>, settings: Written<typeof parameters>): Handle<string> {
+  return write(text, settings)
 }

@@ -1,11 +1,11 @@
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
 import { choice, FilePath, Flag, only } from '../schemas.ts'
 import { selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
-import { type Format, findTarget, publish, type Target } from './target.ts'
+import { defineExport } from './define-export.ts'
+import type { Format } from './target.ts'
 import { uvfitsRecipe } from './uvfits-mark.ts'
 
 const parameters = {
@@ -36,42 +36,17 @@ const UVFITS: Format = { task: 'exportuvfits', parameter: 'fitsfile', recipeOf: 
 
 const writer = Effect.promise(() => import('./uvfits-write.ts'))
 
-const uvfitsTarget = defineTask<null, typeof parameters, Target, 'fitsfile' | 'overwrite'>({
-  name: 'exportuvfits.target',
-  unspoken: true,
-  parameters,
-  reads: ['fitsfile', 'overwrite'],
-  refused,
-  cached: false,
-  light: true,
-  run: (_, { fitsfile, overwrite }, context) => findTarget(UVFITS, fitsfile, overwrite, context),
-})
-
-interface Input {
-  readonly vis: Vis
-  readonly target: Target
-}
-
-const uvfitsFile = defineTask<Input, typeof parameters, string>({
-  name: 'exportuvfits',
+const write = defineExport<Vis, typeof parameters>({
+  format: UVFITS,
+  input: 'vis',
   parameters,
   refused,
-  counted: 'export',
-  cached: false,
-  outline: (input: Input, settings, context) =>
-    Effect.map(writer, ({ choose }) => {
-      choose(input.vis, settings, context)
-      context.claimPath(input.target.path)
-      return input.target.path
-    }),
-  run: Effect.fnUntraced(function* (input, settings, context) {
-    const { choose, prepareFile } = yield* writer
-    const contents = yield* prepareFile(choose(input.vis, settings, context), context)
-    return yield* publish(UVFITS, input.target, contents, context)
-  }),
+  check: (vis, settings, context) => Effect.map(writer, ({ choose }) => choose(vis, settings, context)),
+  contents: (vis, settings, context) =>
+    Effect.flatMap(writer, ({ choose, prepareFile }) => prepareFile(choose(vis, settings, context), context)),
 })
 
 /** Writes one set of visibilities as UVFITS. The handle's value is the file's absolute path. */
 export function exportuvfits(vis: Lazy<Vis>, settings: Written<typeof parameters>): Handle<string> {
-  return uvfitsFile({ vis, target: uvfitsTarget(null, settings) }, settings)
+  return write(vis, settings)
 }

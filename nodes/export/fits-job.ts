@@ -1,10 +1,11 @@
 import { closeSync, openSync } from 'node:fs'
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage, type Work } from '../../graph/stage.ts'
 import { encodePixels, writeAt } from '../../src/fits/write-data.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { type Levels, levelsOf, noiseSample } from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Plane } from '../image/image.ts'
-import { planeBytes, readPlane } from '../image/pixels.ts'
+import { applyBeam, planeBytes, readPlane } from '../image/pixels.ts'
 import { planeHash } from './fits-mark.ts'
 
 interface PlaneRun {
@@ -15,8 +16,24 @@ interface PlaneRun {
   readonly position: number
 }
 
-/** Writes consecutive planes into their place in a draft, and gives each one's checksum and hash. */
-export const writePlanes = defineStage<PlaneRun, { sum: number; hash: string }[]>({
+/** The noise of a corrected plane is taken before the division, which raises it towards the edge. */
+function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Array, Levels] {
+  const pixels = readPlane(work, plane.kind === 'corrected' ? plane.of : plane, geometry)
+  const sample = noiseSample(pixels)
+  if (plane.kind === 'corrected') applyBeam(work, pixels, plane.beam, geometry, 'divide')
+  return [pixels, levelsOf(pixels, sample)]
+}
+
+/** For a file that is already right. */
+export const measurePlanes = defineStage<Pick<PlaneRun, 'planes' | 'geometry'>, Levels[]>({
+  name: 'exportfits.levels',
+  version: 1,
+  cached: false,
+  run: ({ planes, geometry }, work) => planes.map((plane) => scoped(() => readMeasured(work, plane, geometry)[1])),
+})
+
+/** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
+export const writePlanes = defineStage<PlaneRun, { sum: number; hash: string; levels: Levels }[]>({
   name: 'exportfits.planes',
   version: 1,
   cached: false,
@@ -26,10 +43,10 @@ export const writePlanes = defineStage<PlaneRun, { sum: number; hash: string }[]
     try {
       return planes.map((plane, index) =>
         scoped(() => {
-          const pixels = readPlane(work, plane, geometry)
+          const [pixels, levels] = readMeasured(work, plane, geometry)
           const sum = encodePixels(pixels)
           writeAt(file, pixels, position + index * planeBytes(geometry))
-          return { sum, hash: planeHash(pixels) }
+          return { sum, hash: planeHash(pixels), levels }
         }),
       )
     } finally {

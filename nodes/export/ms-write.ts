@@ -13,7 +13,7 @@ import type { VisSet } from '../vis/vis.ts'
 import { type BlockJob, hashFiles, type RowsWritten, writeRows } from './ms-job.ts'
 import { inventoryOf, writeMark } from './ms-mark.ts'
 import { type Plan, planExport } from './ms-plan.ts'
-import { type Format, publish, type Target } from './target.ts'
+import type { Contents } from './target.ts'
 
 /** About how much one job writes, and how much one hashes. */
 const JOB_SAMPLES = 1 << 21
@@ -69,13 +69,13 @@ const writeDraft = Effect.fnUntraced(function* (draft: string, plan: Plan, conte
   writeMark(draft, plan.recipe, inventory, (yield* context.each(hashFiles, jobs)).join(''))
 })
 
-/** Makes the target hold this set, and gives its path. */
-export const exportSet = Effect.fnUntraced(function* (format: Format, target: Target, set: VisSet, context: Context) {
+/** `path` is where the set is to go. */
+export const contentsOfSet = Effect.fnUntraced(function* (set: VisSet, path: string, context: Context) {
   const plan = yield* planExport(set, context)
   const write = (draft: string): Effect.Effect<void, unknown> => {
-    const versions = `${target.path}.flagversions`
+    const versions = `${path}.flagversions`
     if (existsSync(versions)) context.work.warn(`exportms: ${versions} holds the flags of an earlier file. Delete it.`)
     return writeDraft(draft, plan, context)
   }
-  return yield* publish(format, target, { recipe: plan.recipe, write }, context)
+  return { recipe: plan.recipe, write } satisfies Contents
 })

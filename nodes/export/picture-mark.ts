@@ -1,8 +1,12 @@
 // The mark by which a picture or a page shows that it is ours and unedited: the hash of the rest of the file, in a text
 // chunk just before a PNG's end, or in a comment on the last line of SVG or HTML.
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import crc from 'crc-32'
+import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/keys.ts'
+import type { Artifact, Work } from '../../graph/stage.ts'
+import { preciousIn } from '../../src/look/listfile.ts'
+import type { Contents, Format } from './target.ts'
 
 /** The chunk IEND. */
 const PNG_END_BYTES = 12
@@ -19,15 +23,28 @@ function markFor(bytes: Buffer, hash: string): Buffer {
 
 const endOf = (bytes: Buffer): number => bytes.length - (isPng(bytes) ? PNG_END_BYTES : 0)
 
-export function marked(bytes: Buffer): { readonly bytes: Buffer; readonly recipe: string } {
+function marked(bytes: Buffer): { readonly bytes: Buffer; readonly recipe: string } {
   const [recipe, end] = [contentHash(bytes), endOf(bytes)]
   return { recipe, bytes: Buffer.concat([bytes.subarray(0, end), markFor(bytes, recipe), bytes.subarray(end)]) }
 }
 
-export function recipeOfMarked(path: string): string | undefined {
+function recipeOfMarked(path: string): string | undefined {
   const file = readFileSync(path)
   const start = endOf(file) - markFor(file, contentHash('')).length
   if (start < 0) return undefined
   const { bytes, recipe } = marked(Buffer.concat([file.subarray(0, start), file.subarray(endOf(file))]))
   return bytes.equals(file) ? recipe : undefined
+}
+
+export const markedFormat = (task: string, parameter: string): Format => ({
+  task,
+  parameter,
+  recipeOf: recipeOfMarked,
+  precious: preciousIn,
+})
+
+/** A picture or a page, with its mark. */
+export function markedContents(work: Work, plain: Artifact): Contents {
+  const { bytes, recipe } = marked(work.readInto(plain, Buffer.alloc(plain.size)))
+  return { recipe, write: (draft) => Effect.sync(() => writeFileSync(draft, bytes)) }
 }

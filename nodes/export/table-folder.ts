@@ -18,6 +18,3 @@ export function otherContents(path: string, kind: string, isOfKind: (table: Tabl
     throw error
   }
 }
-
-/** A shell completes a folder's name with a slash. */
-export const withoutLastSlash = (name: string): string => name.replace(/(?<=[^/\\])[/\\]+$/, '')

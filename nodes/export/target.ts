@@ -2,13 +2,13 @@
 // and replaces only a file that shows by itself that recube wrote it and that nobody has changed it since.
 
 import { accessSync, constants, existsSync, renameSync, statSync } from 'node:fs'
-import { homedir } from 'node:os'
-import { dirname, join, resolve } from 'node:path'
+import { dirname, extname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import { realPath } from '../../graph/claims.ts'
 import { GraphError, RunError } from '../../graph/errors.ts'
 import { fullHash } from '../../graph/keys.ts'
+import { realPath } from '../../graph/real-path.ts'
+import type { OutputDetails } from '../../graph/report.ts'
 import type { Context } from '../../graph/task.ts'
 import { draftBeside, reasonOf } from './draft.ts'
 import { labelled } from './label.ts'
@@ -32,6 +32,8 @@ export interface Format {
 export interface Target {
   readonly path: string
   readonly overwrite: boolean
+  /** Such as '.csv', for an export that chooses its form by the name. */
+  readonly ending: string
 }
 
 /** What was last learnt of a file. It holds for as long as the stamp does. */
@@ -113,15 +115,17 @@ function inspect(format: Format, target: Target, context: Context): Effect.Effec
 /** Finds where a file is to go, and refuses a place that will not do. Run it in a light task, before the long work. */
 export function findTarget(
   format: Format,
-  name: string,
+  written: string,
   overwrite: boolean,
   context: Context,
 ): Effect.Effect<Target, unknown> {
+  // A shell completes a folder's name with a slash.
+  const name = format.filesWithin ? written.replace(/(?<=[^/\\])[/\\]+$/, '') : written
   if (/[/\\]$/.test(name)) {
     throw new GraphError(`${format.task}: ${format.parameter} = '${name}' names a folder. Add the file's name.`)
   }
-  const path = labelled(resolve(context.folder, name.startsWith('~/') ? join(homedir(), name.slice(2)) : name), context)
-  const target = { path, overwrite }
+  const path = context.outputPath(labelled(name, context))
+  const target = { path, overwrite, ending: extname(name) }
   const check = Effect.suspend(() => {
     checkFolder(format, realPath(path))
     return inspect(format, target, context)
@@ -137,6 +141,8 @@ export interface Contents {
   write(draft: string): Effect.Effect<void, unknown>
   /** Writes the mark that lies beside the file, so that it vouches for these recipes. */
   mark?(path: string, recipes: readonly string[]): Effect.Effect<void, unknown, Scope.Scope>
+  /** What to tell the user of the file, once it is in place. */
+  describe?(): Effect.Effect<OutputDetails, unknown>
 }
 
 /** A folder cannot be renamed over another, so the old one first moves into `bin`. The path never holds a mixture. */
@@ -151,19 +157,20 @@ function replaceFolder(path: string, draft: string, bin: string): void {
   }
 }
 
-/** Makes the target hold these contents, and gives its path. */
+/** Makes the target hold these contents. It gives false if it already did. */
 export function publish(
   format: Format,
   target: Target,
   { recipe, write, mark }: Contents,
   context: Context,
-): Effect.Effect<string, unknown> {
+): Effect.Effect<boolean, unknown> {
   const steps = Effect.gen(function* () {
     const path = realPath(target.path)
-    context.claimPath(path)
+    context.ownOutput(path)
     const isRight = (yield* inspect(format, target, context)) === recipe
     if (isRight) context.markReused()
     else {
+      yield* context.awaitWriting(path)
       const draft = yield* draftBeside(path, format.filesWithin !== undefined)
       yield* write(draft)
       const old = yield* inspect(format, target, context)
@@ -174,8 +181,7 @@ export function publish(
       if (mark && old !== undefined) yield* mark(path, [recipe])
       yield* context.setMemo(memoName(format, path), { stamp: stampOf(format, path), recipe } satisfies Memo)
     }
-    context.output(target.path, !isRight)
-    return target.path
+    return !isRight
   })
   return explained(format, target.path, Effect.scoped(steps))
 }

@@ -51,6 +51,7 @@ function quotedIn(text: unknown): string[] {
 const readQuoted = defineTask({
   name: 'readImage.quoted',
   unspoken: true,
+  readsFiles: true,
   cached: false,
   light: true,
   run: (texts: readonly unknown[], _, context) =>

@@ -1,9 +1,8 @@
 // The few numbers by which runs are compared.
 import type { Work } from '../../graph/stage.ts'
-import { beamArea } from '../../src/image/beam.ts'
 import { fluxScale, totalFlux } from '../../src/image/flux.ts'
+import { medianBeam } from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Image } from './image.ts'
 import { readPlane } from './pixels.ts'
 
@@ -50,14 +49,12 @@ export function figuresOf(work: Work, { header, planes, beams }: Image): Figures
   const scale = fluxScale(header, beams, planes.length > 1)
   const sums = measured.map(({ sum }) => sum)
   const flux = scale ? totalFlux(sums, scale.factors) : Number.NaN
-  const known = (beams ?? []).filter((beam) => beam !== null).sort((a, b) => beamArea(a) - beamArea(b))
-  const beam = known[known.length >> 1]
   return {
     unit,
     peak: Number.isFinite(peak) ? peak : null,
     rms: noises.length > 0 ? median(noises) : null,
     flux: Number.isNaN(flux) ? null : flux,
     fluxUnit: scale?.unit ?? '',
-    beam: beam ? { major: beam.major / ARCSEC, minor: beam.minor / ARCSEC, pa: beam.angle / DEGREE } : null,
+    beam: medianBeam(beams),
   }
 }

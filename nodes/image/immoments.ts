@@ -1,9 +1,10 @@
 import * as Effect from 'effect/Effect'
 import { GraphError } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Handle, type Lazy, results } from '../../graph/handle.ts'
 import type { Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
+import type { SpectralAxis } from '../../src/spectral/axis.ts'
 import { chooser } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { declaredImage } from './input.ts'
@@ -16,14 +17,18 @@ import { momentsJob } from './moment-stages.ts'
 interface Maps<Map> {
   readonly moments: readonly number[]
   readonly maps: readonly Map[]
+  /** The first and the last channel that went into them. */
+  readonly span?: SpectralAxis
 }
 
 const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Settings>({
   name: 'immoments',
-  version: 2,
+  version: 3,
   parameters,
   refused,
   reads: MAP_SETTINGS,
+  shaping: () => ['moments'],
+  facts: ({ span }) => ({ span }),
   outline: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
     moments: settings.moments,
     maps: plan(source, settings, context).headers.map((header) => ({ header })),
@@ -35,8 +40,11 @@ const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Se
     const cube = cubeOf(input, chosen, settings, context)
     const beams = image.beams && { beams: [cube.commonBeam ?? null] }
     const memory = memoryOf(image, moments, chosen.length > 1 && cube.commonBeam !== undefined)
+    const { spectral } = image.header
+    const channels = [chosen[0], chosen[chosen.length - 1]].map((at) => spectral.channels[at])
     return Effect.map(context.call(momentsJob, { cube, moments }, memory), (maps) => ({
       moments,
+      span: { ...spectral, channels },
       maps: maps.map(
         (pixels, index): Image => ({ header: headers[index], planes: [{ kind: 'pixels', pixels }], ...beams }),
       ),
@@ -94,5 +102,5 @@ export function immoments(
     }
     Object.defineProperty(maps, moment, { get, enumerable: listed?.includes(moment) })
   }
-  return Object.freeze(maps)
+  return results('immoments', maps)
 }

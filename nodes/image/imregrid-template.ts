@@ -50,6 +50,7 @@ const templateTask = defineTask<{ given: unknown }, Record<never, never>, Templa
   name: 'imregrid.template',
   unspoken: true,
   light: true,
+  readsFiles: true,
   cached: false,
   run: ({ given }, _, context) =>
     typeof given === 'string' && isPath(given)

@@ -25,6 +25,8 @@ type AnyStatistics = Statistics<number | List>
 export type Figure<Value = number> = Handle<Value> & {
   /** The figure times a number, in the figure's own unit: `stats.rms.times(3)`. A list is refused. */
   times(factor: Lazy<number>): Handle<number>
+  /** An element of a list. As in CASA, where every figure is a list, `[0]` of one number is that number. */
+  readonly [index: number]: Figure<Value>
 }
 
 export type StatisticsHandle<Value = number> = Handle<Statistics<Value>> & {
@@ -54,6 +56,8 @@ interface Picked<All = AnyStatistics> {
   readonly name: FigureName | Position | Unit | 'flux'
   /** Whether to give it as text with its unit. */
   readonly asQuantity?: true
+  /** Whether to take the first element, if it is a list. */
+  readonly isFirst?: true
 }
 
 function present(value: unknown, picked: Picked): unknown {
@@ -64,8 +68,9 @@ function present(value: unknown, picked: Picked): unknown {
   return unit && Number.isFinite(value) ? `${value} ${unit}` : value
 }
 
-function pick({ all, name }: Picked): unknown {
-  if (all[name] !== undefined) return all[name]
+function pick({ all, name, isFirst }: Picked): unknown {
+  const value = all[name]
+  if (value !== undefined) return isFirst && Array.isArray(value) ? value[0] : value
   throw new DataError(
     name.startsWith('flux')
       ? `imstat: ${all.fluxnote}`
@@ -128,7 +133,9 @@ export function imstat(image: Lazy<Image>, options: Options = {}): StatisticsHan
     const quantity: Picked<Handle<AnyStatistics>> = { all, name, asQuantity: true }
     const times = (factor: Lazy<number>): Handle =>
       withQuantity(scaledFigure({ all, name }, { factor }), scaledFigure(quantity, { factor }))
-    return [name, withQuantity(oneFigure({ all, name }, {}, { times }), oneFigure(quantity))]
+    const [first, firstQuantity] = [{ all, name }, quantity].map((one) => ({ ...one, isFirst: true as const }))
+    const parts = { times, 0: withQuantity(oneFigure(first, {}, { times }), oneFigure(firstQuantity)) }
+    return [name, withQuantity(oneFigure({ all, name }, {}, parts), oneFigure(quantity))]
   }
   const parts = Object.fromEntries([
     ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figure(plain, name)),

@@ -103,7 +103,7 @@ function showsNoise({ sigmas, isHidden }: ChannelNoise, given: readonly number[]
 
 export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'immoments.error',
-  label: 'immoments',
+  label: 'immoments.error',
   version: 3,
   parameters,
   refused,

@@ -61,7 +61,13 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
   }
 }
 
-function applyBeam(work: Work, pixels: Float32Array, beam: PlaneBeam, geometry: Geometry, use: LevelUse): Float32Array {
+export function applyBeam(
+  work: Work,
+  pixels: Float32Array,
+  beam: PlaneBeam,
+  geometry: Geometry,
+  use: LevelUse,
+): Float32Array {
   if (!('levels' in beam)) return applyStoredBeam(pixels, beam, geometry, use)
   const { levels, limit } = beam
   if (!levels) return fillPlane(pixels, Number.NaN)

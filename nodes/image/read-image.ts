@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
@@ -83,9 +83,9 @@ const describe = Effect.fnUntraced(function* (
   { path: given, stokes: wanted, restfreq, beam, cellscal }: Decoded<typeof parameters>,
   context: Context,
 ) {
-  const path = resolve(context.folder, given)
-  context.claimInput(path)
+  const path = context.inputPath(given)
   const files = filesOfImage(path)
+  context.claimParts(path, files)
   const { text, unsettledMs } = stampOf(files)
   const place: ImagePlace = { path, files, stamp: fullHash(text), $scratch: context.scratchFolder }
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
@@ -100,8 +100,7 @@ const describe = Effect.fnUntraced(function* (
   for (const sentence of contents.assumed) context.work.note(`${path} ${sentence}`)
   const stokes = chooseStokes(path, contents.stokes, wanted, context)
   context.sight({ file: path, hash: place.stamp })
-  // A file is known by its content, so a copy under another name must give the same exports.
-  context.spell('path', '')
+  context.spell('path', basename(path))
   const header = { ...contents.header, stokes: contents.stokes[stokes] }
   return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies Described
 })
@@ -110,6 +109,7 @@ const describeTask = defineTask<null, typeof parameters, Described>({
   name: 'readImage.header',
   unspoken: true,
   parameters,
+  readsFiles: true,
   cached: false,
   light: true,
   run: (_, settings, context) => describe(settings, context),

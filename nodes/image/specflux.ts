@@ -11,8 +11,8 @@ import { requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spe
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { publishText, textFormat } from '../export/exporttext.ts'
-import { findTarget, type Target } from '../export/target.ts'
+import { defineExport } from '../export/define-export.ts'
+import { textContents, textFormat } from '../export/text-file.ts'
 import { choice, Flag, spellQuantity } from '../schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
@@ -112,37 +112,20 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
   },
 })
 
-const LOGFILE = textFormat('specflux', 'logfile')
-
-const logfileTarget = defineTask<null, typeof parameters, Target | null, 'logfile' | 'overwrite'>({
-  name: 'specflux.target',
-  unspoken: true,
+const save = defineExport<RegionSpectrum, typeof parameters, RegionSpectrum>({
+  name: 'specflux.logfile',
+  format: textFormat('specflux', 'logfile'),
+  input: 'spectrum',
   parameters,
   reads: ['logfile', 'overwrite'],
   refused,
-  cached: false,
-  light: true,
-  run(_, { logfile, overwrite }, context) {
-    return logfile === '' ? null : findTarget(LOGFILE, logfile, overwrite, context)
-  },
-})
-
-const save = defineTask<{ spectrum: RegionSpectrum; target: Target | null }, Record<never, never>, RegionSpectrum>({
-  name: 'specflux.logfile',
-  unspoken: true,
-  counted: 'export',
-  cached: false,
-  run: Effect.fnUntraced(function* ({ spectrum, target }, _, context) {
-    if (!target) return spectrum
-    const isCsv = /\.csv$/i.test(target.path)
-    const text = isCsv ? yield* Effect.promise(() => toCsv(spectrumColumns(spectrum))) : spectrumText(spectrum)
-    yield* publishText(LOGFILE, target, text, context)
-    return spectrum
-  }),
+  isExtra: true,
+  contents: async (spectrum, _, __, { ending }) =>
+    textContents(ending.toLowerCase() === '.csv' ? await toCsv(spectrumColumns(spectrum)) : spectrumText(spectrum)),
 })
 
 /** The spectrum of a region, as plain data. With `logfile` it is saved too. */
 export function specflux(image: Lazy<Image>, options: Written<typeof parameters> = {}): Handle<RegionSpectrum> {
   const spectrum = measure(choose(image, options), options)
-  return options?.logfile ? save({ spectrum, target: logfileTarget(null, options) }) : spectrum
+  return options?.logfile ? save(spectrum, options) : spectrum
 }

@@ -2,13 +2,13 @@ import { writeFileSync } from 'node:fs'
 import { extname, resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { GraphError, RunError } from '../../graph/errors.ts'
-import { Desk, explainLoss, exportDirectly } from '../../graph/inspect/desk.ts'
+import { Files } from '../../graph/files.ts'
+import { collected, Desk, explainLoss, exportDirectly } from '../../graph/inspect/desk.ts'
 import { loggedRun } from '../../graph/inspect/log.ts'
-import { ancestryOf, findSubject, type Subject, type Use, writtenParameters } from '../../graph/inspect/relations.ts'
+import { callsBehind, findSubject, inputsOfRuns, type Subject } from '../../graph/inspect/relations.ts'
 import { toCsv } from '../../graph/inspect/rows.ts'
 import { contentHash } from '../../graph/keys.ts'
-import { showValue } from '../../graph/parameters.ts'
-import { shortHash } from '../../graph/records.ts'
+import { findRun, shortHash } from '../../graph/records.ts'
 import { type CacheOptions, withStore } from '../../graph/with-store.ts'
 import { exportfits } from '../export/exportfits.ts'
 import { exportjson } from '../export/exportjson.ts'
@@ -24,7 +24,8 @@ export interface GetOptions extends CacheOptions {
 export interface Gotten {
   readonly hash: string
   readonly path: string
-  readonly format: 'fits' | 'json' | 'csv'
+  /** `'fits'`, `'json'` or `'csv'`; or for a file that a run exported, its ending. */
+  readonly format: string
   /** False if the file was already right. */
   readonly written: boolean
   /** For one plane of a cube: which, from 0. */
@@ -36,6 +37,8 @@ interface Destination {
   readonly file: string
   readonly folder: string
   readonly overwrite: boolean
+  /** What may not be replaced. */
+  readonly inputs: readonly string[]
 }
 
 const FORMATS: Readonly<Record<string, Gotten['format']>> = {
@@ -49,17 +52,10 @@ const FORMATS: Readonly<Record<string, Gotten['format']>> = {
 /** CSV has no room for a mark, so a file is ours only while it is as this cache remembers writing it. */
 const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined }
 
-function callsBehind(use: Use): string[] {
-  return ancestryOf(use).map((task) => {
-    const parameters = Object.entries(writtenParameters(task)).map(([name, value]) => `${name}=${showValue(value)}`)
-    return `${task.name}(${parameters.join(', ')})`
-  })
-}
-
 async function writeImage(
   desk: Desk,
   subject: Subject,
-  { file, folder, overwrite }: Destination,
+  { file, folder, overwrite, inputs }: Destination,
 ): Promise<{ path: string; channel?: number }> {
   const found = imageIn(desk, subject)
   if (!found) {
@@ -73,57 +69,101 @@ async function writeImage(
   const hash = (subject.kind === 'result' && subject.record?.outputHash) || subject.hash
   const lineage = { hash, calls: [...(use ? callsBehind(use) : []), ...plane] }
   const handle = exportfits(image, { fitsimage: file, overwrite })
-  return { path: await desk.perform(folder, (context) => exportDirectly(handle, context), lineage), channel }
+  return {
+    path: await desk.perform(new Files(folder, { inputs }), (context) => exportDirectly(handle, context), lineage),
+    channel,
+  }
 }
 
 async function writeTable(
   desk: Desk,
   value: unknown,
   format: Gotten['format'],
-  { file, folder, overwrite }: Destination,
+  { file, folder, overwrite, inputs }: Destination,
 ): Promise<string> {
+  const files = new Files(folder, { inputs })
   if (format === 'json')
-    return desk.perform(folder, (context) => exportDirectly(exportjson(value, { file, overwrite }), context))
+    return desk.perform(files, (context) => exportDirectly(exportjson(value, { file, overwrite }), context))
   const text = await toCsv(value)
   const contents = {
     recipe: contentHash(text),
     write: (draft: string) => Effect.sync(() => writeFileSync(draft, text)),
   }
-  return desk.perform(folder, (context) =>
-    Effect.flatMap(findTarget(CSV, file, overwrite, context), (target) => publish(CSV, target, contents, context)),
+  return desk.perform(
+    files,
+    Effect.fnUntraced(function* (context) {
+      const target = yield* findTarget(CSV, file, overwrite, context)
+      context.output({ path: target.path, written: yield* publish(CSV, target, contents, context) }, {})
+      return target.path
+    }),
   )
 }
 
 /** The exports speak of their own parameters, which this command does not have. */
 function inOwnWords(error: unknown): unknown {
-  if (!(error instanceof RunError)) return explainLoss(error)
+  if (!(error instanceof RunError || error instanceof GraphError)) return explainLoss(error)
+  if (/is missing from the cache or damaged/.test(error.message)) return collected('Part of what the file held')
   const message = error.message
-    .replace(/^export(fits|json)/, 'get')
+    .replace(/^(export\w+|specflux|listobs|report)(?=:| cannot)/, 'get')
     .replace(/Set overwrite: true, or/, 'Give --overwrite, or')
-    .replace(/another fitsimage\.$/, 'another file.')
-  return new RunError(message, { cause: error })
+    .replace(/another [\w-]+\.$/, 'another file.')
+    .replace(/which the graph reads(.*) Give the export another file\./, 'which a run has read$1 Choose another file.')
+  return error instanceof RunError ? new RunError(message, { cause: error }) : new GraphError(message, { cause: error })
+}
+
+async function getResult(desk: Desk, name: string, destination: Destination): Promise<Gotten> {
+  const format = FORMATS[extname(destination.file).toLowerCase()]
+  if (!format) {
+    throw new GraphError(`The name '${destination.file}' does not tell the format. End it in .fits, .json or .csv.`)
+  }
+  const subject = findSubject(desk.store, name)
+  if (subject.kind === 'run' && format !== 'json') {
+    throw new GraphError(
+      `${name} is a run, which goes only into .json. For a file that it exported, give that file's name too: ` +
+        `recube cache get ${name} co.fits ${destination.file}. recube cache show ${name} lists its results.`,
+    )
+  }
+  const table = (): unknown => (subject.kind === 'run' ? loggedRun(subject.run) : tableIn(desk, subject))
+  const place =
+    subject.kind !== 'run' && format === 'fits'
+      ? await writeImage(desk, subject, destination)
+      : { path: await writeTable(desk, table(), format, destination) }
+  return { hash: subject.hash, ...place, format, written: desk.hasWritten, warnings: desk.warnings }
+}
+
+/** A large file needs threads and a budget, so this is a run, though the cache's history does not list it. */
+async function getExport(desk: Desk, name: string, exported: string, destination: Destination): Promise<Gotten> {
+  const [{ earlierExport }, { runWith }] = await Promise.all([import('./get-export.ts'), import('../run.ts')])
+  const run = findRun(desk.store, name)
+  const { handle, original } = earlierExport(desk, run, exported, destination)
+  const { folder, inputs } = destination
+  const { outputs, warnings } = await runWith(
+    handle,
+    { cache: desk.store.folder, folder },
+    { isRecorded: false, inputs },
+  )
+  return { hash: run.id, ...outputs[0], format: extname(original).slice(1).toLowerCase(), warnings }
 }
 
 /** Writes an image from the cache as FITS, or a table as JSON or CSV, by the ending of the file's name. */
-export async function cacheGet(name: string, file: string, options: GetOptions = {}): Promise<Gotten> {
-  const format = FORMATS[extname(file).toLowerCase()]
-  if (!format) throw new GraphError(`The name '${file}' does not tell the format. End it in .fits, .json or .csv.`)
-  const destination = { file, folder: resolve(options.folder ?? '.'), overwrite: options.overwrite ?? false }
+export function cacheGet(hash: string, file: string, options?: GetOptions): Promise<Gotten>
+/** Writes to `file` what a run exported under the name `exported`. */
+export function cacheGet(run: string, exported: string, file: string, options?: GetOptions): Promise<Gotten>
+export function cacheGet(
+  name: string,
+  second: string,
+  third?: string | GetOptions,
+  last?: GetOptions,
+): Promise<Gotten> {
+  const [exported, file, options = {}] = typeof third === 'string' ? [second, third, last] : [undefined, second, third]
   return withStore(options, async (store) => {
-    const subject = findSubject(store, name)
     const desk = new Desk(store)
+    const folder = resolve(options.folder ?? '.')
+    const destination = { file, folder, overwrite: options.overwrite ?? false, inputs: inputsOfRuns(store) }
     try {
-      if (subject.kind === 'run' && format !== 'json') {
-        throw new GraphError(
-          `${name} is a run, which goes only into .json. recube cache show ${name} lists its results.`,
-        )
-      }
-      const table = (): unknown => (subject.kind === 'run' ? loggedRun(subject.run) : tableIn(desk, subject))
-      const place =
-        subject.kind !== 'run' && format === 'fits'
-          ? await writeImage(desk, subject, destination)
-          : { path: await writeTable(desk, table(), format, destination) }
-      return { hash: subject.hash, ...place, format, written: desk.hasWritten, warnings: desk.warnings }
+      return await (exported === undefined
+        ? getResult(desk, name, destination)
+        : getExport(desk, name, exported, destination))
     } catch (error) {
       throw inOwnWords(error)
     } finally {

@@ -1,8 +1,8 @@
 import { type Description, describeSubject } from '../../graph/inspect/describe.ts'
 import { Desk } from '../../graph/inspect/desk.ts'
 import { type LoggedRun, loggedRun } from '../../graph/inspect/log.ts'
-import { findSubject, type Subject, writtenParameters } from '../../graph/inspect/relations.ts'
-import type { Hash, RunRecord } from '../../graph/records.ts'
+import { findSubject, labelIn, type Subject, writtenParameters } from '../../graph/inspect/relations.ts'
+import type { Hash, RunRecord, TaskRecord } from '../../graph/records.ts'
 import { type CacheOptions, withStore } from '../../graph/with-store.ts'
 import { type GainSummary, summariseGains } from '../../src/calibration/listing.ts'
 import { type Figures, figuresOf } from '../image/figures.ts'
@@ -33,11 +33,18 @@ export interface ShownRun extends LoggedRun {
   readonly tasks: { name: string; hash: Hash | null; reused: boolean; parameters: Record<string, unknown> }[]
 }
 
+/** Leaves out bookkeeping that has no parameters, and a product that a later task finishes under the same name. */
 function shownRun(run: RunRecord): ShownRun {
+  const isFinishedLater = (task: TaskRecord): boolean =>
+    labelIn(task).includes('.') &&
+    run.tasks.some(
+      (later) => later.name !== task.name && labelIn(later) === labelIn(task) && later.inputs.includes(task.key),
+    )
   const tasks = run.tasks
-    .filter(({ name }) => !name.endsWith('.target'))
+    .filter((task) => !task.name.endsWith('.target') && !isFinishedLater(task))
+    .filter((task) => !(task.unspoken || task.isStep) || Object.keys(writtenParameters(task)).length > 0)
     .map((task) => ({
-      name: task.name,
+      name: labelIn(task),
       hash: task.outputHash ? task.key : null,
       reused: task.isReused,
       parameters: writtenParameters(task),

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { basename } from 'node:path'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
@@ -88,8 +88,8 @@ function asProfile(given: unknown): Profile {
 
 async function readProfile(given: unknown, context: Context): Promise<Profile> {
   if (typeof given !== 'string' || given.trim() === '') return asProfile(given)
-  const path = resolve(context.folder, given)
-  context.claimInput(path)
+  const path = context.inputPath(given)
+  context.spell('spectrum', basename(path))
   return (await import('../../src/lines/spectrum-text-file.ts')).loadSpectrum(path)
 }
 
@@ -205,7 +205,7 @@ const rangesTask = defineTask({
   name: NAME,
   parameters,
   refused: { filename: 'Give the path first, in place of the spectrum.' },
-  // A file is read on every run.
+  readsFiles: true,
   cached: false,
   light: true,
   async run({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
@@ -216,7 +216,9 @@ const rangesTask = defineTask({
 
 const searchedTask = defineTask({
   name: `${NAME}.spectrum`,
+  label: `${NAME}.spectrum`,
   parameters,
+  readsFiles: true,
   cached: false,
   light: true,
   async run({ spectrum }: { spectrum: unknown }, options, context): Promise<Searched> {
@@ -238,6 +240,7 @@ const searchedTask = defineTask({
 function sideTask(side: 'linefree' | 'linefull', fault: string) {
   return defineTask({
     name: `${NAME}.${side}`,
+    label: `${NAME}.${side}`,
     light: true,
     run(ranges: ChannelRanges): string | string[] {
       if (![ranges[side]].flat().includes('')) return ranges[side]

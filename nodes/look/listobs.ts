@@ -7,7 +7,7 @@ import { defineTask } from '../../graph/task.ts'
 import { preciousIn, sealed, sealOf } from '../../src/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/look/listing.ts'
 import { listingLines } from '../../src/look/listing-text.ts'
-import { type Format, findTarget, publish } from '../export/target.ts'
+import { defineExport } from '../export/define-export.ts'
 import { Flag, only } from '../schemas.ts'
 import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
@@ -42,27 +42,22 @@ const listingTask = defineTask({
   run: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
 })
 
-const LIST_FILE: Format = { task: 'listobs', parameter: 'listfile', recipeOf: sealOf, precious: preciousIn }
-
-const listfileTask = defineTask({
+const save = defineExport<Listing | Listing[], typeof saved, Listing | Listing[]>({
   name: 'listobs.file',
-  counted: 'export',
+  format: { task: 'listobs', parameter: 'listfile', recipeOf: sealOf, precious: preciousIn },
+  input: 'listings',
   parameters: saved,
-  cached: false,
-  run: Effect.fnUntraced(function* (listings: Listing | Listing[], { listfile, verbose, overwrite }, context) {
-    if (listfile.trim() === '') return listings
-    const target = yield* findTarget(LIST_FILE, listfile, overwrite, context)
+  isExtra: true,
+  contents(listings, { verbose }) {
     const lines = [listings].flat().flatMap((one, at) => [...(at > 0 ? [''] : []), ...listingLines(one, verbose)])
     const { text, checksum } = sealed(lines)
-    const write = (draft: string): Effect.Effect<void> => Effect.sync(() => writeFileSync(draft, text))
-    yield* publish(LIST_FILE, target, { recipe: checksum, write }, context)
-    return listings
-  }),
+    return { recipe: checksum, write: (draft) => Effect.sync(() => writeFileSync(draft, text)) }
+  },
 })
 
 /** The scans, fields, windows and antennas of visibilities. For several files it is a list, with one for each. */
 export function listobs(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Listing | Listing[]> {
   const listings = listingTask(vis, options)
   const { listfile, verbose, overwrite } = options ?? {}
-  return listfile === undefined ? listings : listfileTask(listings, { listfile, verbose, overwrite })
+  return listfile === undefined ? listings : save(listings, { listfile, verbose, overwrite })
 }

@@ -1,6 +1,6 @@
 // Reads the files that a parameter of regions names. It does so on every run, so an edit is never missed.
 import { existsSync } from 'node:fs'
-import { resolve } from 'node:path'
+import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { fullHash, isRecord } from '../../graph/keys.ts'
@@ -30,16 +30,15 @@ const readItem = Effect.fnUntraced(function* (item: RegionItem, label: string, c
     Promise.all([import('../../src/regions/file.ts'), import('../../src/regions/parse.ts')]),
   )
   const written = item.trim()
-  const path = resolve(context.folder, written)
+  const path = context.inputPath(written)
   if (looksLikeRegion(written) && !existsSync(path)) return [parseRegions(item, label), written] as const
-  context.claimInput(path)
   const text = readRegionText(path)
-  if (text === null) return [yield* context.need(readImage(path)), 'image'] as const
+  if (text === null) return [yield* context.need(readImage(path)), basename(path)] as const
   const regions = parseRegions(text, written)
   const hash = fullHash(contentOf(regions))
   context.sight({ file: path, hash: fullHash(text) })
   context.sight({ file: path, part: 'regions', hash })
-  return [regions, `regions ${hash}`] as const
+  return [regions, `${basename(path)} (regions ${hash})`] as const
 })
 
 /** The whole result of tclean is a likely mistake, which is refused without computing all of it. */
@@ -59,6 +58,7 @@ export function regionReader(
   const read = defineTask({
     name: `${task}.read-${name}`,
     parameters: { [name]: regionsParameter },
+    readsFiles: true,
     cached: false,
     light: true,
     run: (_: null, { [name]: items }, context) =>
@@ -68,7 +68,6 @@ export function regionReader(
         const image = found.findIndex(([member]) => !isRegionSet(member))
         if (whyNoImages && image >= 0)
           return yield* Effect.fail(new ParameterError(`${task}: ${labelOf(image)} is an image. ${whyNoImages}`))
-        // A file is known by its content, so a copy under another name must give the same exports.
         context.spell(name, found.length > 1 ? found.map(([, spelt]) => spelt) : (found[0]?.[1] ?? ''))
         return found.map(([member]) => member)
       }),

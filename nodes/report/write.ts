@@ -5,24 +5,35 @@ import { declaredHandles } from '../../graph/calls.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
 import { type Handle, originOf } from '../../graph/handle.ts'
 import { parameter } from '../../graph/parameters.ts'
+import type { Artifact } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
-import { markedFormat, publishMarked } from '../export/exportpng.ts'
-import { findTarget, type Target } from '../export/target.ts'
+import { defineExport } from '../export/define-export.ts'
+import { markedContents, markedFormat } from '../export/picture-mark.ts'
+import { findTarget } from '../export/target.ts'
 import { render } from '../plots/render.ts'
-import { type PromiseRunOptions, run, runObserved } from '../run.ts'
+import { type PromiseRunOptions, runWith } from '../run.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { type Contents, contentsOf, type Wanted } from './contents.ts'
 import { type Picture, reportPage } from './page.ts'
 
 const REPORT = markedFormat('report', '--out')
 
-const place = defineTask({
+const parameters = { '--out': parameter(FilePath), overwrite: parameter(Flag, false) }
+
+const save = defineExport<Artifact, typeof parameters>({
+  format: REPORT,
+  input: 'page',
+  parameters,
+  contents: (page, _, { work }) => markedContents(work, page),
+})
+
+const checkPlace = defineTask({
   name: 'report.target',
   unspoken: true,
-  parameters: { out: parameter(FilePath), overwrite: parameter(Flag, false) },
+  parameters,
   cached: false,
   light: true,
-  run: (_: null, { out, overwrite }, context) => findTarget(REPORT, out, overwrite, context),
+  run: (_: null, settings, context) => findTarget(REPORT, settings['--out'], settings.overwrite, context),
 })
 
 /** An image that cannot be drawn, such as a blank one's spectrum, must not cost the whole report. */
@@ -44,11 +55,11 @@ export async function writeReport(
     began: () => {},
     ended: (_: string, handle: Handle, value: unknown) => void values.set(handle, value),
   }
-  const target = place(null, destination)
+  const place = { '--out': destination.out, overwrite: destination.overwrite }
   // It is a run of its own, so that the graph's next run is explained against the graph alone.
   const apart = { ...options, graph: `${options.graph} (report)`, onEvent: undefined }
-  await run(target, { ...apart, set: {} })
-  const first = await runObserved(targets, options, observer)
+  await runWith(checkPlace(null, place), { ...apart, set: {} }, { isRecorded: false })
+  const first = await runWith(targets, options, { observer })
   const { contents, pictures } = contentsOf(targets, values)
   const params = new Map(Object.entries(first.params))
   const about = {
@@ -56,17 +67,15 @@ export async function writeReport(
     run: first,
     calls: foldGraph(targets, params, () => new Map()).nodes,
   }
-  const write = defineTask({
-    name: 'report',
-    counted: 'export',
+  const page = defineTask({
+    name: 'report.page',
     cached: false,
-    run: Effect.fnUntraced(function* (input: { contents: Contents; target: Target }, _: unknown, context: Context) {
+    run: Effect.fnUntraced(function* (shown: Contents, _: unknown, context: Context) {
       const drawn = yield* Effect.forEach(pictures, (wanted) => draw(wanted, context), { concurrency: 'unbounded' })
-      const page = reportPage({ ...input.contents, ...about, pictures: drawn })
-      return yield* publishMarked(REPORT, input.target, Buffer.from(page), context)
+      return context.work.keep(Buffer.from(reportPage({ ...shown, ...about, pictures: drawn })))
     }),
   })
   const settings = declaredHandles(targets).filter((handle) => originOf(handle).kind === 'param')
-  const second = await run({ path: write({ contents, target }), settings }, apart)
+  const second = await runWith({ path: save(page(contents), place), settings }, apart, { inputs: first.inputs })
   return { path: second.values.path, warnings: first.warnings }
 }

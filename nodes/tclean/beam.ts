@@ -105,6 +105,7 @@ interface Parts {
 
 const changeTask = defineTask({
   name: 'tclean.inBeam',
+  label: 'tclean.image',
   version: 3,
   parameters,
   refused,

@@ -1,14 +1,13 @@
 // The clean of a whole cube. Planes do not wait for each other, and meet only in sharing out `niter`.
 import * as Effect from 'effect/Effect'
-import type { Work } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { IterationBudget } from '../../src/clean/budget.ts'
 import { DataError } from '../../src/errors.ts'
-import { formatQuantity } from '../../src/units/quantity.ts'
 import { noteMasks } from './automask/report.ts'
 import { listPlanes } from './check-planes.ts'
 import { METHOD_READS, methodOf } from './clean-parameters.ts'
 import { type CleanInput, cleanPlane } from './clean-plane.ts'
+import { warnOfClean, wordStop } from './clean-verdict.ts'
 import type { Method } from './deconvolvers/minor.ts'
 import { type GuideParts, guidesOf } from './guides.ts'
 import { cleaningMemory } from './memory.ts'
@@ -97,53 +96,22 @@ const cleanCube = Effect.fnUntraced(function* (
   const shares = budget.shares(planes.length)
   const overshot = bright.filter((index) => iterationsOf(cleaned[index] as CleanedPlane) > shares[index])
   yield* context.forEach(overshot, (index) => clean(index, shares[index], 0, true))
-  warnOfDepth(context.work, planes, cleaned)
-  warnOfStops(context.work, cleaned, automasking?.settings !== undefined)
+  const [nsigma, isAutomasked] = [automasking?.nsigma ?? 0, automasking?.settings !== undefined]
+  warnOfClean(context.work, planes, cleaned, { ...common.controls, niter, nsigma, isAutomasked })
   if (automasking?.verbose) noteMasks(context.work, cleaned)
   return cleaned as CleanedCube
 })
 
-function warnOfDepth(work: Work, planes: readonly GriddedPlane[], cleaned: CleanedCube): void {
-  const errorOf = (index: number): number => planes[index].aperture.epsilon * (planes[index].dirty?.peak ?? 0)
-  const deep = [...planes.keys()].filter(
-    (index) => cleaned[index]?.model && cleaned[index].residual.peak < errorOf(index),
-  )
-  if (deep.length === 0) return
-  const error = deep.reduce((most, index) => Math.max(most, errorOf(index)), 0)
-  work.warn(
-    `The clean of planes ${listPlanes(deep)} went below the error of the gridding, up to ${formatQuantity(error, 'flux')}. ` +
-      'Lower epsilon, or raise threshold.',
-  )
-}
-
-export function warnOfStops(work: Work, cleaned: CleanedCube, isAutomatic: boolean): void {
-  const planesWith = (stop: CleanedPlane['stop']): number[] =>
-    [...cleaned.keys()].filter((index) => cleaned[index]?.stop === stop)
-  const [diverged, stalled] = [planesWith('diverged'), planesWith('stalled')]
-  if (diverged.length > 0) {
-    work.warn(
-      `The clean of planes ${listPlanes(diverged)} began to diverge, and was stopped where its residual was least. ` +
-        'Raise threshold or cyclefactor, lower gain, use a mask, or leave out the largest scale.',
-    )
-  }
-  if (stalled.length > 0) {
-    work.warn(
-      `The clean of planes ${listPlanes(stalled)} found no more components before it reached threshold. ` +
-        'If scales lacks 0, add it, or widen the mask.',
-    )
-  }
-  if (cleaned.every((plane) => !plane || plane.mask?.size === 0) && planesWith('mask').length > 0) {
-    const remedy = isAutomatic ? ' If there is emission, lower sidelobethreshold, noisethreshold or minbeamfrac.' : ''
-    work.warn(`The mask is empty in every plane, so nothing was cleaned.${remedy}`)
-  }
-}
-
 export const cleanTask = defineTask({
   name: 'tclean.clean',
+  label: 'tclean.clean',
+  version: 2,
   parameters,
   refused,
   reads: [...CONTROLS, ...METHOD_READS],
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
+  shaping: ({ niter }) => (niter > 0 ? ['deconvolver', 'gain', 'threshold'] : ['niter']),
+  facts: (cleaned: CleanedCube) => ({ stop: wordStop(cleaned) }),
   outline: () => null,
   run(parts: Parts, options, context) {
     const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options

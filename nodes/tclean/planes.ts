@@ -97,6 +97,9 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
 
 export const planesTask = defineTask({
   name: 'tclean.planes',
+  label: 'tclean.planes',
+  shaping: ({ weighting }) =>
+    weighting.startsWith('briggs') ? ['weighting', 'robust', 'perchanweightdensity'] : ['weighting'],
   parameters,
   refused,
   reads,

@@ -38,6 +38,8 @@ export function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit
 const beamsOf = (gridded: Parts['gridded']): Image['beams'] => gridded.map(({ psf }) => psf.beam ?? null)
 
 interface Product<Needs extends keyof Parts> {
+  /** The field of tclean's result that it is, if not its name. */
+  readonly label?: string
   readonly header: (header: ImageHeader) => ImageHeader
   readonly beams?: (parts: Pick<Parts, Needs>) => Image['beams']
   readonly planes: (
@@ -47,9 +49,10 @@ interface Product<Needs extends keyof Parts> {
   ) => Plane[] | Effect.Effect<Plane[], Failure>
 }
 
-export function product<Needs extends keyof Parts>(name: string, { header, beams, planes }: Product<Needs>) {
+export function product<Needs extends keyof Parts>(name: string, { label, header, beams, planes }: Product<Needs>) {
   const task = defineTask({
     name: `tclean.${name}`,
+    label: `tclean.${label ?? name}`,
     parameters,
     refused,
     reads: ['pblimit'],
@@ -160,6 +163,7 @@ export const maskTask = product<'masks'>('mask', { header: inUnit(''), planes: (
 
 /** An automask is known only when the clean has ended. */
 export const lastMaskTask = product<'cleaned'>('lastMask', {
+  label: 'mask',
   header: inUnit(''),
   planes: ({ cleaned }) => cleaned.map((plane) => (plane ? maskPlane(plane.mask) : ZERO)),
 })

@@ -61,11 +61,20 @@ function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffr
 
 export const setupTask = defineTask({
   name: 'tclean.setup',
+  label: 'tclean.setup',
   version: 3,
   parameters,
   refused,
   reads,
   light: true,
+  startsProduct: true,
+  shaping: ({ specmode }) => [
+    'specmode',
+    'imsize',
+    'cell',
+    'pblimit',
+    ...(specmode === 'mfs' ? [] : ['interpolation']),
+  ],
   run(vis: Vis, options, context): Setup {
     const { work } = context
     warnOfIdleParameters(work, options)

@@ -125,6 +125,7 @@ const placeModel = Effect.fnUntraced(function* (model: Image, term: number, head
 const startsTask = defineTask({
   name: 'tclean.starts',
   version: 2,
+  readsFiles: true,
   outline(parts: Parts) {
     for (const [term, model] of modelsOf(parts).entries())
       if (isImage(model)) checkModel(model, term, parts.setup.header)

@@ -5,6 +5,7 @@ import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Restoring } from './beam.ts'
 import { ownDensityScale } from './beam-weights.ts'
 import { type CleanedCube, iterationsOf } from './clean.ts'
+import { stopOf } from './clean-verdict.ts'
 import { parameters, refused } from './parameters.ts'
 import type { CleanedPlane, GriddedPlane, Setup, Stop } from './types.ts'
 
@@ -25,7 +26,7 @@ export interface PlaneSummary {
   readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
 }
 
-/** CASA's codes. The first of these that any plane stopped on stands for the cube, but for an empty mask, which all must have. */
+/** CASA's codes. */
 const STOPS = {
   diverged: [6, 'the residual grew'],
   niter: [1, 'iteration limit (niter)'],
@@ -80,6 +81,7 @@ function progressOf({ cycles, peak }: CleanedPlane): Progress {
 
 export const summaryTask = defineTask({
   name: 'tclean.summary',
+  label: 'tclean.summary',
   version: 2,
   parameters,
   refused,
@@ -100,8 +102,7 @@ export const summaryTask = defineTask({
         progress: plane ? progressOf(plane) : { iterations: [], peakres: [] },
       }
     })
-    const stop = (Object.keys(STOPS) as Stop[]).find((one) => planes.some((plane) => plane.stop === one))
-    const [stopcode, stopDescription] = STOPS[stop ?? 'threshold']
+    const [stopcode, stopDescription] = STOPS[stopOf(cleaned)]
     return {
       stopcode,
       stopDescription,

@@ -1,4 +1,4 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Handle, type Lazy, results } from '../../graph/handle.ts'
 import { isPlanned } from '../../graph/planned.ts'
 import type { Image } from '../image/image.ts'
 import { together } from '../vis/together.ts'
@@ -64,7 +64,7 @@ export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPa
     ? mapTerms(restored, (one, term) => withRestoringBeam(one, cleaned, restoring, options, term))
     : restored
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
-  const cube = Object.freeze({
+  const cube = results('tclean', {
     image,
     residual,
     model: inTerms('model', products.modelTask, { setup, primary, cleaned }, options),

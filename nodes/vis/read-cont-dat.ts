@@ -1,4 +1,4 @@
-import { resolve } from 'node:path'
+import { basename } from 'node:path'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
@@ -9,14 +9,12 @@ import { FilePath } from '../schemas.ts'
 const readContDatTask = defineTask({
   name: 'readContDat',
   parameters: { path: parameter(FilePath) },
+  readsFiles: true,
   cached: false,
   light: true,
   run(_: null, { path }, context): ContDat {
-    // A file is known by its content, so a copy under another name must give the same exports.
-    context.spell('path', '')
-    const file = resolve(context.folder, path)
-    context.claimInput(file)
-    return loadContDat(file)
+    context.spell('path', basename(path))
+    return loadContDat(context.inputPath(path))
   },
 })
 

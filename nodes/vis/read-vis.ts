@@ -1,4 +1,4 @@
-import { basename, resolve } from 'node:path'
+import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/handle.ts'
@@ -70,6 +70,7 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
   const placeOf = (files: readonly string[]): Stamped => ({ path, stamp: fullHash(stampOf(files).text) })
   const watched = (files: readonly string[], place: Stamped, indexed: Indexed): Indexed => {
+    context.claimParts(path, files)
     context.checkAtEnd(() => checkUnchanged(place, files))
     return indexed
   }
@@ -131,11 +132,11 @@ function withoutTables(path: string, { set, unapplied }: Indexed, ignored: reado
 const readVisTask = defineTask({
   name: 'readVis',
   parameters: { path: parameter(Paths), ...options },
+  readsFiles: true,
   cached: false,
   light: true,
   run(_: null, { path, ignoretables }, context) {
-    const paths = path.map((one) => resolve(context.folder, one))
-    for (const one of paths) context.claimInput(one)
+    const paths = path.map((one) => context.inputPath(one))
     const repeated = paths.find((one, place) => paths.indexOf(one) !== place)
     if (repeated)
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)
@@ -144,8 +145,8 @@ const readVisTask = defineTask({
         Effect.map(readSet(one, context), (indexed) => withoutTables(one, indexed, ignoretables)),
       ),
       (sets): Vis => {
-        // A file is known by its content, so a copy under another name must give the same exports.
-        context.spell('path', '')
+        const names = paths.map((one) => basename(one))
+        context.spell('path', names.length > 1 ? names : names[0])
         context.spell('data', sets.map(({ origin }) => origin).join('; '))
         return { sets }
       },

@@ -62,6 +62,7 @@ const viewTask = defineTask({
 
 const summaryTask = defineTask({
   name: 'statwt.summary',
+  label: 'statwt.summary',
   run({ measured }: Pick<Findings, 'measured'>, _, context) {
     const inputs = measured.flatMap((saved) => context.work.load(saved)).map(({ block: _, ...input }) => input)
     const memory = readingMemory(inputs.map(({ source }) => source))

@@ -9,7 +9,7 @@ import { type ContsubSummary, type Side, subtractedSet, summarise } from './cont
 import { eachSet, refusedVisParameters } from './selection.ts'
 import type { Vis } from './vis.ts'
 
-const shared = { parameters, refused: refusedVisParameters }
+const shared = { parameters, refused: refusedVisParameters, shaping: () => ['fitorder'] }
 
 const plansOf = (vis: Vis, options: Options, context: Context): Plan[] =>
   eachSet(vis, 'uvcontsub', context).map((place) => planSet(context.work, place, options))
@@ -19,7 +19,7 @@ const solvedPlans = (vis: Vis, options: Options, context: Context) =>
 
 /** A fit to each spectrum alone is only described, and made when its block is read. A wider one needs a pass first. */
 function sideTasks(side: Side) {
-  const label = side === 'line' ? 'uvcontsub' : undefined
+  const label = side === 'line' ? 'uvcontsub' : 'uvcontsub.continuum'
   const visOf = (plans: readonly Plan[], options: Options, { work }: Context): Vis => ({
     sets: plans.map((plan) => subtractedSet(work, plan, side, options)),
   })
@@ -34,7 +34,7 @@ function sideTasks(side: Side) {
     pooled: defineTask({
       ...shared,
       name: `uvcontsub.${side}.pooled`,
-      label: label ?? 'uvcontsub.continuum',
+      label,
       outline(vis, options, context): undefined {
         if (vis?.sets) plansOf(vis, options, context)
       },
@@ -50,6 +50,7 @@ const continuumTasks = sideTasks('continuum')
 const summaryTask = defineTask({
   ...shared,
   name: 'uvcontsub.summary',
+  label: 'uvcontsub.summary',
   run: (vis: Vis, options, context) =>
     Effect.flatMap(solvedPlans(vis, options, context), (plans) => summarise(context, plans)),
 })

@@ -4,6 +4,7 @@ import { entryOf } from '../../cache/catalogue.ts'
 import { splitHashes } from '../../cache/hash.ts'
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import type { Store } from '../../cache/store.ts'
+import { labelIn } from '../../graph/inspect/relations.ts'
 import { isImage } from '../../nodes/inspect/content.ts'
 import { imageName, numbered } from '../../nodes/view/names.ts'
 import { sum } from '../../src/lists.ts'
@@ -90,7 +91,7 @@ export class RunViews {
     // A task that only gathers what another has just computed is new for the same reasons.
     const causesOf = new Map<string, readonly number[]>()
     const boxes = shown.map((task): Box => {
-      const { key, name, outputHash, computed, file, isReused } = task
+      const { key, outputHash, computed, file, isReused } = task
       const inherited = (inputs.get(key) ?? []).flatMap((input) => causesOf.get(input) ?? [])
       const causes = task.causes ?? (isReused || !outputHash ? [] : [...new Set(inherited)])
       causesOf.set(key, causes)
@@ -99,7 +100,7 @@ export class RunViews {
       const state = running.has(key) ? 'running' : isUnfinished ? 'unfinished' : hasRun ? 'computed' : 'reused'
       return {
         id: ids.get(key) as string,
-        name: name.replace(/\.(line|file)$/, ''),
+        name: labelIn(task),
         hash: held.get(key) && key,
         state,
         inputs: (inputs.get(key) ?? []).map((input) => ids.get(input) as string),

@@ -72,11 +72,13 @@ function notePreset(work: Work, preset: Preset, array: ArrayShape | undefined, t
 
 const automaskTask = defineTask({
   name: 'tclean.automask',
+  version: 2,
   parameters,
   refused,
   reads: ['usemask', 'pbmask', 'pblimit', 'specmode', 'nsigma', 'automask', 'verbose', ...SETTINGS],
   light: true,
-  run({ array }: { array: ArrayShape | null }, options, { work }): Automasking {
+  run({ array }: { array: ArrayShape | null }, options, context): Automasking {
+    const { work } = context
     const { usemask, automask, nsigma, pblimit, verbose } = options
     const names = SETTINGS.filter((name) => options[name] !== undefined)
     const given: Partial<Settings> = Object.fromEntries(names.map((name) => [name, options[name]]))
@@ -93,6 +95,7 @@ const automaskTask = defineTask({
     const chosen = preset === 'casa' ? given : { ...presetSettings(preset, options.specmode !== 'mfs'), ...given }
     if (preset !== 'casa') notePreset(work, preset, automask === 'pipeline' ? (array as ArrayShape) : undefined, chosen)
     const settings = { ...CASA_SETTINGS, ...chosen }
+    for (const [name, value] of Object.entries(settings)) context.spell(name, value)
     const limit = Math.max(pbmaskOf(options), Math.abs(pblimit))
     return { settings, nsigma, fastnoise: settings.fastnoise, limit, verbose }
   },

@@ -10,6 +10,7 @@ import { weightImage } from './images.ts'
 
 export const weightTask = defineTask({
   name: 'tclean.weight',
+  label: 'tclean.weight',
   parameters,
   refused,
   reads: [],

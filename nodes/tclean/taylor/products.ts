@@ -37,10 +37,12 @@ interface Choice {
 
 const griddedTerm = defineTask({
   name: 'tclean.griddedTerm',
+  version: 2,
   unspoken: true,
   outline: () => null,
   run: ({ gridded: [whole], kind, term }: Pick<Planes, 'gridded'> & Choice, _, context) =>
     Effect.gen(function* () {
+      context.spell('term', term)
       const { taylor, ...plane } = whole
       const { moments, dirties, reference } = taylor as Taylor
       const { aperture, psf } = plane
@@ -54,10 +56,12 @@ const griddedTerm = defineTask({
 
 const cleanedTerm = defineTask({
   name: 'tclean.cleanedTerm',
+  version: 2,
   unspoken: true,
   outline: () => null,
   run: ({ gridded, cleaned, kind, term }: Planes & Choice, _, context) =>
     Effect.gen(function* () {
+      context.spell('term', term)
       const whole = cleaned[0] as CleanedPlane
       if (kind === 'model') return [oneTerm(whole, term)]
       if (kind === 'image') return [yield* toRestore(context, gridded[0], whole, term)]
@@ -113,22 +117,29 @@ export function inTerms<Input extends Inputs>(
 
 const unitless = ({ header }: Setup): ImageHeader => ({ ...header, unit: '' })
 
-const indexTask = defineTask({
-  name: 'tclean.index',
-  outline: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
-  run: (
-    { setup, gridded, cleaned, images, kind }: Planes & { setup: Setup; images: Image[]; kind: IndexMap },
-    _,
-    context,
-  ) =>
-    Effect.gen(function* () {
-      const residuals = (yield* principalResiduals(context, gridded[0], cleaned[0] as CleanedPlane)).slice(0, 2)
-      const input = { kind, images: images.map(({ planes }) => planes[0]), residuals, geometry: setup.header.geometry }
-      const pixels = yield* context.call(spectralIndex, input, memoryToClean(gridded[0]))
-      const map: Image = { header: unitless(setup), planes: [{ kind: 'pixels', pixels }], beams: images[0].beams }
-      return map
-    }),
-})
+const indexTask = (label: string) =>
+  defineTask({
+    name: 'tclean.index',
+    label,
+    outline: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
+    run: (
+      { setup, gridded, cleaned, images, kind }: Planes & { setup: Setup; images: Image[]; kind: IndexMap },
+      _,
+      context,
+    ) =>
+      Effect.gen(function* () {
+        const residuals = (yield* principalResiduals(context, gridded[0], cleaned[0] as CleanedPlane)).slice(0, 2)
+        const input = {
+          kind,
+          images: images.map(({ planes }) => planes[0]),
+          residuals,
+          geometry: setup.header.geometry,
+        }
+        const pixels = yield* context.call(spectralIndex, input, memoryToClean(gridded[0]))
+        const map: Image = { header: unitless(setup), planes: [{ kind: 'pixels', pixels }], beams: images[0].beams }
+        return map
+      }),
+  })
 
 export interface IndexMaps {
   /** The sky's spectral index, `pbcor.tt1 / pbcor.tt0`. It needs `deconvolver: 'mtmfs'` with two terms or more. */
@@ -146,7 +157,7 @@ export function indexMaps({ setup, gridded, cleaned }: Required<Omit<Inputs, 'im
     const images = Array.from({ length: least }, (_, term) =>
       kind === 'alphaError' ? termOf(image, term) : skyTermOf(checked, image, term),
     )
-    return indexTask({ setup: checked, gridded, cleaned, images, kind })
+    return indexTask(`tclean.${kind}`)({ setup: checked, gridded, cleaned, images, kind })
   }
   return { alpha: map('alpha', 2), alphaError: map('alphaError', 2), beta: map('beta', 3) }
 }

@@ -1,0 +1,57 @@
+// A warning is said once. It names every cube or set that it holds for, and texts that differ only in the name of an
+// input file become one.
+import type { Subject } from './subjects.ts'
+
+const MAX_NAMES = 6
+/** Stands for the file's name in a text. */
+const SLOT = '\0'
+
+interface Warning {
+  readonly files: Set<string>
+  readonly names: Set<string>
+}
+
+function listed(names: ReadonlySet<string>): string {
+  const sorted = [...names].sort()
+  const shown =
+    sorted.length > MAX_NAMES ? [...sorted.slice(0, MAX_NAMES - 1), `${sorted.length - MAX_NAMES + 1} more`] : sorted
+  return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join()
+}
+
+/** The text with a slot for the file's name, if it has that once, as a word of its own. */
+function withSlot(text: string, file: string): string | undefined {
+  const [before, after, ...more] = text.split(file)
+  const isWord = after !== undefined && /(^| )$/.test(before) && /^[.,:]?( |$)/.test(after)
+  return isWord && more.length === 0 ? before + SLOT + after : undefined
+}
+
+function word(pattern: string, { files, names }: Warning): string {
+  const text = files.size > 0 ? pattern.replace(SLOT, () => listed(files)) : pattern
+  return names.size > 0 ? `${text} (For ${listed(names)}.)` : text
+}
+
+export class Warnings {
+  /** By their texts, with any slot. */
+  readonly #all = new Map<string, Warning>()
+  readonly #said = new Set<string>()
+
+  add(text: string, { names, files }: Subject = { names: [], files: [] }): void {
+    const mentioned = files.filter((file) => withSlot(text, file))
+    const pattern = mentioned.length === 1 ? (withSlot(text, mentioned[0]) as string) : text
+    const warning = this.#all.get(pattern) ?? { files: new Set<string>(), names: new Set<string>() }
+    this.#all.set(pattern, warning)
+    if (mentioned.length === 1) warning.files.add(mentioned[0])
+    if (!names.some((name) => text.includes(name))) for (const name of names) warning.names.add(name)
+  }
+
+  get texts(): string[] {
+    return [...this.#all].map(([pattern, warning]) => word(pattern, warning))
+  }
+
+  /** Those that this has not given before. */
+  takeNew(): string[] {
+    const texts = this.texts.filter((text) => !this.#said.has(text))
+    for (const text of texts) this.#said.add(text)
+    return texts
+  }
+}

@@ -1,0 +1,34 @@
+// Small text files, whose readers expect nothing but their data in them. A hidden file beside each holds its hash.
+import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { contentHash } from '../../graph/keys.ts'
+import { preciousIn } from '../../src/look/listfile.ts'
+import { draftBeside } from './draft.ts'
+import type { Contents, Format } from './target.ts'
+
+const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
+
+function recipeOf(path: string): string | undefined {
+  const vouched = existsSync(markOf(path)) ? readFileSync(markOf(path), 'utf8').split('\n') : []
+  const recipe = vouched.length > 0 ? contentHash(readFileSync(path)) : undefined
+  return vouched.find((line) => line === recipe)
+}
+
+/** `parameter` is the one of `task` that names the file. */
+export function textFormat(task: string, parameter: string): Format {
+  return { task, parameter, markOf, recipeOf, precious: preciousIn }
+}
+
+export function textContents(text: string): Contents {
+  const bytes = Buffer.from(text)
+  return {
+    recipe: contentHash(bytes),
+    write: (draft) => Effect.sync(() => writeFileSync(draft, bytes)),
+    mark: Effect.fnUntraced(function* (path, recipes) {
+      const draft = yield* draftBeside(path)
+      writeFileSync(draft, [...recipes, ''].join('\n'))
+      renameSync(draft, markOf(path))
+    }),
+  }
+}
