@@ -174,7 +174,8 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
     name,
     version,
     counted: name,
-    identity: (): Eventually<Identity> => (cached ? identify(run) : {}),
+    // An uncached node is looked at too, so that a node which changes what it reads is not reused.
+    identity: (): Eventually<Identity> => identify(run).then((identity) => (cached ? identity : {})),
     run: (input, parameters, context) =>
       Effect.gen(function* () {
         const here = compute(input, parameters, context)
@@ -194,12 +195,12 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
   }
 }
 
-let fingerprints: typeof import('./fingerprint.ts') | undefined
+let fingerprints: typeof import('./user-code/fingerprint.ts') | undefined
 
 /** The parser and the inspector are loaded only by graphs that have nodes of their own. */
 export async function identify(run: object): Promise<Identity> {
   try {
-    fingerprints ??= await import('./fingerprint.ts')
+    fingerprints ??= await import('./user-code/fingerprint.ts')
     return fingerprints.fingerprint(run)
   } catch (error) {
     return { reason: `this Node cannot inspect its code (${(error as Error).message})` }

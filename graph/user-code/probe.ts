@@ -8,16 +8,17 @@ export interface CapturedScope {
   readonly object: Readonly<Record<string, unknown>>
 }
 
+/** A private field by its `#name`, which a class may share with its base, or the engine's slot by its `[[Name]]`. */
+type Slot = readonly [name: string, value: unknown]
+
 export interface Hidden {
-  /** Private fields by their `#name`, and the engine's slots by their `[[Name]]`. */
-  readonly slots: ReadonlyMap<string, unknown>
+  readonly slots: readonly Slot[]
   /** For a function: the scopes that it was made in, innermost first. */
   readonly scopes: readonly CapturedScope[]
-  /** For a function: the address of its script. */
-  readonly url: string
 }
 
 interface Properties {
+  readonly result: Runtime.PropertyDescriptor[]
   readonly internalProperties?: { name: string; value?: Runtime.RemoteObject }[]
   readonly privateProperties?: { name: string; value?: Runtime.RemoteObject }[]
 }
@@ -25,6 +26,7 @@ interface Properties {
 const BOX = 'recube.probe'
 const WANTED = /^(#|\[\[(Scopes|TargetFunction|BoundThis|BoundArgs|PrimitiveValue)\]\])/
 const scriptUrls = new Map<string, string>()
+const functionUrls = new WeakMap<object, string>()
 
 export class Probe {
   readonly #session = new Session()
@@ -41,24 +43,42 @@ export class Probe {
   }
 
   hidden(value: object): Hidden {
-    this.#box.value = value
-    const { objectId } = this.#onBox('function () { return this.value }')
-    const found = this.#post<Properties>('Runtime.getProperties', { objectId, ownProperties: true })
+    const found = this.#properties(value)
     const all = [...(found.internalProperties ?? []), ...(found.privateProperties ?? [])]
     const wanted = all.filter(({ name, value }) => value && WANTED.test(name))
     this.#onBox(
       'function (...values) { this.value = values }',
       wanted.map(({ value }) => value as Runtime.CallArgument),
     )
-    const slots = new Map(wanted.map(({ name }, index) => [name, (this.#box.value as unknown[])[index]]))
-    const scopes = Array.from((slots.get('[[Scopes]]') ?? []) as ArrayLike<CapturedScope>)
-    slots.delete('[[Scopes]]')
+    const slots = wanted.map(({ name }, index): Slot => [name, (this.#box.value as unknown[])[index]])
+    const scopes = slots.find(([name]) => name === '[[Scopes]]')
     const location = all.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value
-    return { slots, scopes, url: location ? this.#urlOf(location.scriptId) : '' }
+    if (typeof value === 'function') functionUrls.set(value, location ? this.#urlOf(location.scriptId) : '')
+    return {
+      slots: slots.filter((slot) => slot !== scopes),
+      scopes: Array.from((scopes?.[1] ?? []) as ArrayLike<CapturedScope>),
+    }
+  }
+
+  /** The address of the script that holds a function. It is empty for a native one. */
+  scriptOf(code: object): string {
+    if (!functionUrls.has(code)) this.hidden(code)
+    return functionUrls.get(code) as string
+  }
+
+  /** The names of an array's own properties, found without listing its elements. */
+  namesBesideIndices(array: object): string[] {
+    return this.#properties(array).result.flatMap(({ name, symbol }) => (symbol ? [] : [name]))
   }
 
   close(): void {
     this.#session.disconnect()
+  }
+
+  #properties(value: object): Properties {
+    this.#box.value = value
+    const { objectId } = this.#onBox('function () { return this.value }')
+    return this.#post('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly: true })
   }
 
   /** The debugger lists the scripts when it is switched on. It is off again before any other code runs. */

@@ -1,0 +1,94 @@
+// The list of the parts of JavaScript that a cached node may use, because their results follow from their arguments
+// and from the settings in `traits.ts`. Whatever is not listed, such as the clock, makes a node run every time.
+import type { Use } from './free-names.ts'
+import { changedKeys, findStandards, freshRealm, isObject, isOriginal, type Standard } from './realm.ts'
+
+export interface Builtin {
+  readonly name: string
+  /** If given, the only things that may be done with it. Its listed members are built-ins of their own. */
+  readonly only?: readonly Use['kind'][]
+  /** For a prototype: whether all that its objects hold can be read, so that they can be keyed. */
+  readonly holdsData?: boolean
+  /** For a part of Node: objects that decide what it does, and that a program may have changed. */
+  readonly relies?: readonly object[]
+}
+
+const words = (text: string): string[] => text.split(/\s+/)
+
+/** Classes whose objects hold nothing that `values.ts` does not read. */
+const DATA_CLASSES = words(`Object Array Function Map Set RegExp Date Number String Boolean BigInt Symbol
+  Error AggregateError EvalError RangeError ReferenceError SyntaxError TypeError URIError
+  ArrayBuffer DataView Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array
+  Float32Array Float64Array BigInt64Array BigUint64Array`)
+/** A node may make and use objects of these classes, but one that was made outside it cannot be keyed. */
+const OPAQUE_CLASSES = words('Promise WeakMap WeakSet Proxy')
+const FUNCTIONS = words('parseInt parseFloat isNaN isFinite encodeURI decodeURI encodeURIComponent decodeURIComponent')
+const NAMESPACES = words('Math JSON Reflect')
+const GLOBALS = [...DATA_CLASSES, ...OPAQUE_CLASSES, ...FUNCTIONS, ...NAMESPACES]
+
+/** Of these globals, only some members and some uses are allowed. Of the others, all are. */
+const IN_PART: ReadonlyMap<string, { members?: string[]; only: Use['kind'][] }> = new Map([
+  ['Date', { members: ['UTC', 'parse'], only: ['test', 'build'] }],
+  ['RegExp', { members: ['escape'], only: ['test', 'build', 'call'] }],
+  ['Function', { members: [], only: ['test'] }],
+  ['JSON', { only: ['test'] }],
+  ['Reflect', { only: ['test'] }],
+  [
+    'Math',
+    {
+      members:
+        words(`abs acos acosh asin asinh atan atan2 atanh cbrt ceil clz32 cos cosh exp expm1 f16round floor fround
+        hypot imul log log10 log1p log2 max min pow round sign sin sinh sqrt sumPrecise tan tanh trunc`),
+      only: ['test'],
+    },
+  ],
+])
+/** Tools set these, and they touch only an error's stack. */
+const STACK_SETTINGS: readonly PropertyKey[] = ['prepareStackTrace', 'stackTraceLimit']
+
+const standards = findStandards(GLOBALS)
+const builtins = new Map<unknown, Builtin>()
+
+const isListed = ({ name, fresh }: Standard, key: PropertyKey): boolean =>
+  Object.hasOwn(fresh, key) && (IN_PART.get(name)?.members?.includes(String(key)) ?? true)
+
+for (const { name, ours } of standards) {
+  const [owner] = name.split('.')
+  // An async function or a generator function is a function, and the prototype that a generator function has is empty.
+  const holdsData = name !== owner && (DATA_CLASSES.includes(owner) || /(Function|Generator)$/.test(owner))
+  builtins.set(ours, { name, only: IN_PART.get(name)?.only, holdsData })
+}
+for (const standard of standards) {
+  for (const key of Reflect.ownKeys(standard.fresh)) {
+    const [ours, fresh] = [standard.ours, standard.fresh].map((at) => Object.getOwnPropertyDescriptor(at, key)?.value)
+    const isMember = key !== 'constructor' && (isObject(ours) || typeof ours === 'symbol') && !builtins.has(ours)
+    if (isMember && isListed(standard, key) && isOriginal(ours, fresh)) {
+      builtins.set(ours, { name: `${standard.name}.${String(key)}` })
+    }
+  }
+}
+
+export const javaScriptsOwn = (value: unknown): Builtin | undefined => builtins.get(value)
+
+/** A member that a program has added, replaced or deleted. */
+export interface Change {
+  readonly name: string
+  readonly holder: object
+  readonly key: PropertyKey
+}
+
+/**
+ * What a program has changed in JavaScript's own objects, and code can reach without naming it. That leaves out a member
+ * such as `Math.mine` or `Math.random`, which is keyed or refused where it is named.
+ */
+export function changesToJavaScript(): Change[] {
+  const replaced = GLOBALS.filter((name) => !isOriginal(Reflect.get(globalThis, name), Reflect.get(freshRealm, name)))
+  const members = standards.flatMap((standard) => {
+    const { name, ours } = standard
+    return changedKeys(standard)
+      .filter((key) => !IN_PART.has(name) || isListed(standard, key) || typeof key === 'symbol')
+      .filter((key) => name !== 'Error' || !STACK_SETTINGS.includes(key))
+      .map((key) => ({ name: `${name}.${String(key)}`, holder: ours, key }))
+  })
+  return [...replaced.map((name) => ({ name, holder: globalThis, key: name })), ...members]
+}

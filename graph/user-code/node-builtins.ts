@@ -1,0 +1,79 @@
+// The list of the parts of Node that a cached node may use. A function is Node's own if Node's scripts hold it.
+import assert from 'node:assert'
+import path from 'node:path'
+import timers from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
+import { format, inspect, isDeepStrictEqual } from 'node:util'
+import type { Builtin, Change } from './builtins.ts'
+import type { Probe } from './probe.ts'
+import { sourceOf } from './realm.ts'
+
+const builtins = new Map<unknown, Builtin>()
+
+function list(owner: string, holder: object, members: string, relies?: readonly object[]): void {
+  for (const member of members.split(/\s+/)) {
+    builtins.set(Reflect.get(holder, member), { name: `${owner}.${member}`, relies })
+  }
+}
+
+const PATH = 'basename dirname extname format isAbsolute join normalize parse'
+const ASSERT = `ok fail ifError equal notEqual strictEqual notStrictEqual deepEqual notDeepEqual deepStrictEqual
+  notDeepStrictEqual match doesNotMatch throws doesNotThrow rejects doesNotReject strict`
+const TIMERS = 'setTimeout clearTimeout setInterval clearInterval setImmediate clearImmediate queueMicrotask'
+
+list('global', globalThis, `structuredClone atob btoa ${TIMERS}`)
+list('path.posix', path.posix, PATH)
+list('path.win32', path.win32, PATH)
+list('assert', assert, ASSERT)
+list('timers', timers, 'setTimeout setImmediate setInterval')
+list('node', { fileURLToPath, isDeepStrictEqual }, 'fileURLToPath isDeepStrictEqual')
+list('util', { format, inspect }, 'format inspect', [inspect.defaultOptions])
+list('Buffer', Buffer, 'alloc byteLength compare concat from isBuffer isEncoding of', [Buffer.prototype])
+builtins.set(Buffer, { name: 'Buffer', only: ['test'] })
+builtins.set(Buffer.prototype, { name: 'Buffer.prototype', holdsData: true, relies: [Buffer.prototype] })
+builtins.set(URL.prototype, { name: 'URL.prototype', holdsData: true, relies: [URL.prototype] })
+for (const [name, kind] of Object.entries({ URL, URLSearchParams, TextEncoder, TextDecoder })) {
+  const relies = kind === URL ? [URL.prototype, URLSearchParams.prototype] : [kind.prototype]
+  builtins.set(kind, { name, relies })
+}
+builtins.set(assert, { name: 'assert' })
+builtins.delete(undefined)
+
+const PRINTERS = /^(log|info|warn|error|debug|table|dir|trace|assert|count|group\w*|time\w*)$/
+const PROCESS_FACTS = /^(env|argv|platform|arch|version|versions)$/
+
+/** V8 gives a bound function this source, whoever made it. */
+const BOUND = 'function () { [native code] }'
+
+function isMadeByNode(code: object, probe: Probe): boolean {
+  const source = sourceOf(code)
+  if (source.endsWith('{ [native code] }')) return source !== BOUND || !probe.hidden(code).slots.length
+  return probe.scriptOf(code).startsWith('node:')
+}
+
+export function nodesOwn(value: unknown, probe: Probe): Builtin | undefined {
+  const builtin = builtins.get(value)
+  return builtin && (typeof value !== 'function' || isMadeByNode(value, probe)) ? builtin : undefined
+}
+
+/** Of what a built-in relies on, the members other than Node's own functions. */
+export function changesToNode({ name, relies = [] }: Builtin, probe: Probe): Change[] {
+  return relies.flatMap((holder) =>
+    Reflect.ownKeys(holder)
+      .filter((key) => {
+        const { value, get } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor
+        const code = get ?? value
+        return typeof code !== 'function' || !isMadeByNode(code, probe)
+      })
+      .map((key) => ({ name: `${name.split('.')[0]}'s ${String(key)}`, holder, key })),
+  )
+}
+
+/** Printing does not change a result, whatever has been put in the place of these. */
+export function isPrinter([name, member, method]: readonly string[]): boolean {
+  if (name === 'console') return PRINTERS.test(member)
+  return name === 'process' && (member === 'stdout' || member === 'stderr') && method === 'write'
+}
+
+/** The members of `process` that are plain data, and stay as they are while a node runs. */
+export const isProcessFact = (member: string): boolean => PROCESS_FACTS.test(member)

@@ -1,0 +1,38 @@
+// Identifies the code of installed packages by their files.
+import { existsSync, readFileSync } from 'node:fs'
+import { dirname, isAbsolute, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { type Hash, Hasher } from '../../cache/hash.ts'
+
+export interface PackageFile {
+  readonly hash: Hash
+  readonly isRecube: boolean
+  /** Whether it imports a module that reaches files, programs or the network. */
+  readonly looksOutside: boolean
+}
+
+const OUTSIDE = /(\bfrom|\brequire\(|\bimport\(?)\s*['"](node:)?(fs|fs\/promises|child_process|https?|net)['"]/
+const known = new Map<string, PackageFile | undefined>()
+
+const pathOf = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : url)
+
+function identify(path: string, recubeFolder: string): PackageFile | undefined {
+  const [, modules, name] = /^(.*[\\/]node_modules)[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? []
+  const isRecube = dirname(path) === recubeFolder
+  if (!isAbsolute(path) || !(modules || isRecube)) return undefined
+  const code = readFileSync(path)
+  const hasher = new Hasher().update(code)
+  // The file's imports are covered by its package's version, and by npm's record of all that is installed.
+  const records = isRecube ? [] : [join(modules, name, 'package.json'), join(modules, '.package-lock.json')]
+  for (const record of records.filter(existsSync)) hasher.update(readFileSync(record))
+  return { hash: hasher.digest(), isRecube, looksOutside: !isRecube && OUTSIDE.test(code.toString()) }
+}
+
+/**
+ * The package file at this address, or undefined if the script is the user's own.
+ * @param recubeUrl The address of one of recube's scripts, which need not be in `node_modules`.
+ */
+export function packageFileAt(url: string, recubeUrl: string): PackageFile | undefined {
+  if (!known.has(url)) known.set(url, identify(pathOf(url), dirname(pathOf(recubeUrl))))
+  return known.get(url)
+}

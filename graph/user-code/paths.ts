@@ -1,0 +1,40 @@
+// Follows a path such as `config.beam.major`, so that a node is keyed by the part of an object that it names.
+import { types } from 'node:util'
+import { isHandle } from '../handle.ts'
+import { isProcessFact } from './node-builtins.ts'
+import { Obstacle } from './obstacle.ts'
+import { isObject } from './realm.ts'
+
+export interface Found {
+  readonly value: unknown
+  /** The objects that the path led through. The last one holds the value. */
+  readonly holders: readonly object[]
+}
+
+/** A module's exports, or the globals. Its getters only stand for variables. */
+export const isNamespace = (value: object): boolean =>
+  value === globalThis ||
+  Object.getOwnPropertyDescriptor(value, Symbol.toStringTag)?.value === 'Module' ||
+  Object.hasOwn(value, '__esModule')
+
+/** Whether a property can be read without running a program's code, and with nothing inherited. */
+function isPlain(holder: object, name: string): boolean {
+  if (isHandle(holder) || types.isProxy(holder)) return false
+  if (holder === process && !isProcessFact(name)) throw new Obstacle('may depend on more than the graph')
+  const property = Object.getOwnPropertyDescriptor(holder, name)
+  if (property) return 'value' in property || holder === process || isNamespace(holder)
+  const prototype = Object.getPrototypeOf(holder)
+  return prototype === null || (isPlain(prototype, name) && !(name in prototype))
+}
+
+/** Goes as far as the path leads through plain properties. */
+export function follow(scope: object, [variable, ...names]: readonly string[]): Found {
+  let value: unknown = Reflect.get(scope, variable)
+  const holders: object[] = []
+  for (const name of names) {
+    if (!isObject(value) || !isPlain(value, name)) break
+    holders.push(value)
+    value = Reflect.get(value, name)
+  }
+  return { value, holders }
+}

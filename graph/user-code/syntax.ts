@@ -1,0 +1,75 @@
+// Parses a function's source, and hashes its syntax.
+import { type AnyNode, type Options, parse } from 'acorn'
+import { type Hash, hashText } from '../../cache/hash.ts'
+
+export interface Syntax {
+  /** Comments and layout do not touch it. */
+  readonly hash: Hash
+  /** Holds one function of our own, the wrapper, which returns the root. */
+  readonly program: AnyNode
+  /** The function or class that was parsed. */
+  readonly root: AnyNode
+  /** Every node in the program. */
+  readonly nodes: readonly AnyNode[]
+  parentOf(node: AnyNode): AnyNode
+}
+
+const OPTIONS: Options = {
+  ecmaVersion: 'latest',
+  ranges: true,
+  allowImportExportEverywhere: true,
+  allowSuperOutsideMethod: true,
+  checkPrivateFields: false,
+}
+const LAYOUT = new Set(['start', 'end', 'range', 'raw'])
+
+const isNode = (value: unknown): value is AnyNode => typeof Object(value).type === 'string'
+
+/** A function's source is an expression, or else a method. */
+function parseWrapped(source: string): AnyNode {
+  try {
+    return parse(`function wrapper() { return (${source}\n) }`, OPTIONS)
+  } catch {
+    return parse(`function wrapper() { return {${source}\n} }`, OPTIONS)
+  }
+}
+
+/** The property's name, if the source spells it out. */
+export function nameOf(key: AnyNode, computed: boolean): string | undefined {
+  if (key.type === 'Literal') return String(key.value)
+  return key.type === 'Identifier' && !computed ? key.name : undefined
+}
+
+export function parseFunction(source: string): Syntax {
+  const program = parseWrapped(source)
+  const parents = new Map<AnyNode, AnyNode>()
+  const write = (value: unknown, parent: AnyNode): string => {
+    if (typeof value === 'string') return JSON.stringify(value)
+    if (typeof value !== 'object' || value === null) return String(value)
+    let fields = Object.entries(value)
+    if (isNode(value)) {
+      parents.set(value, parent)
+      fields = fields.filter(([name]) => !LAYOUT.has(name))
+    }
+    return `{${fields.map(([name, field]) => `${name}:${write(field, isNode(value) ? value : parent)}`)}}`
+  }
+  const hash = hashText(write(program, program))
+  const parentOf = (node: AnyNode): AnyNode => parents.get(node) as AnyNode
+  const nodes = [...parents.keys()]
+  const returned = nodes[nodes.findIndex(({ type }) => type === 'ReturnStatement') + 1]
+  const [method] = returned.type === 'ObjectExpression' ? returned.properties : []
+  return { hash, program, root: method?.type === 'Property' ? method.value : returned, nodes, parentOf }
+}
+
+/**
+ * Whether a node runs when the root is called. The rest ran once, to define it, and what that gave is in the root's
+ * properties by now: a method's computed name, and a class's base and static parts.
+ */
+export function runsWhenCalled({ root }: Syntax, node: AnyNode): boolean {
+  const isIn = (part?: AnyNode | null): boolean => !!part && part.start <= node.start && node.end <= part.end
+  if (root.type !== 'ClassExpression') return isIn(root)
+  return root.body.body.some((member) => {
+    if (member.type === 'StaticBlock') return false
+    return !(member.type === 'PropertyDefinition' && member.static) && isIn(member.value)
+  })
+}

@@ -1,0 +1,218 @@
+// Walks from a function through everything that it reaches, and writes each thing down.
+import { isHandle, originOf } from '../handle.ts'
+import { defineTask, isBuiltInTask } from '../task.ts'
+import type { Builtin, Change } from './builtins.ts'
+import type { Use } from './free-names.ts'
+import { changesToNode, isPrinter } from './node-builtins.ts'
+import { Obstacle } from './obstacle.ts'
+import { type PackageFile, packageFileAt } from './packages.ts'
+import { follow, isNamespace } from './paths.ts'
+import type { CapturedScope, Probe } from './probe.ts'
+import { readFunction } from './reading.ts'
+import { freshRealm, isNative, isObject, sourceOf } from './realm.ts'
+import { blindWrite, markObjectRead, markRead, type Write } from './side-effects.ts'
+import { type Trait, traitOfName } from './traits.ts'
+import { builtinOf, contentsOf, isPooled, keysOf, requireKnownKind } from './values.ts'
+
+const MOST_PARTS = 2_000_000
+const KNOWN_SCOPES = /^(Block|Catch|Closure|Eval|Local|Module|Script)\b/
+const OUTSIDE = 'may depend on more than the graph'
+
+/** Whether a class declares this method, and still holds it. */
+function isHomeOf(kind: object, method: object): boolean {
+  if (!sourceOf(kind).includes(sourceOf(method))) return false
+  return [kind, Reflect.get(kind, 'prototype')].some((holder) =>
+    Reflect.ownKeys(holder).some((key) =>
+      Object.values(Object.getOwnPropertyDescriptor(holder, key) as object).includes(method),
+    ),
+  )
+}
+
+export class Walk {
+  readonly parts: unknown[] = []
+  readonly traits = new Set<Trait>()
+  readonly writes: Write[] = []
+  readonly #probe: Probe
+  /** Each object and symbol has a number, so that two equal ones differ from one that is met twice. */
+  readonly #seen = new Map<unknown, number>()
+  readonly #classes: object[] = []
+  /** Methods that use something of their class, and what that is. */
+  readonly #methods = new Map<object, string>()
+  #refusal: string | undefined
+
+  constructor(probe: Probe) {
+    this.#probe = probe
+  }
+
+  /** The first thing that could not be keyed, and why. */
+  refusal(): string | undefined {
+    const stray = [...this.#methods].find(([method]) => !this.#classes.some((kind) => isHomeOf(kind, method)))
+    return this.#refusal ?? (stray && `${stray[1]} outside a class, which cannot be followed`)
+  }
+
+  /** The walk goes on after an obstacle, because what an uncached node reads must still be marked as read. */
+  attempt(subject: string, step: () => void): void {
+    try {
+      step()
+    } catch (error) {
+      this.#refusal ??=
+        error instanceof Obstacle
+          ? `${subject}, which ${error.message}`
+          : `${subject}, which cannot be followed (${(error as Error).message})`
+    }
+  }
+
+  add(value: unknown): void {
+    if (this.parts.length > MOST_PARTS) throw new Obstacle('is too large to check (a typed array would not be)')
+    if (typeof value === 'string') {
+      this.#addTrait(traitOfName(value))
+      this.parts.push(freshRealm.JSON.stringify(value))
+    } else if (!isObject(value) && typeof value !== 'symbol') {
+      this.parts.push(`${typeof value} ${Object.is(value, -0) ? '-0' : value}`)
+    } else if (this.#seen.has(value)) {
+      this.parts.push(this.#seen.get(value))
+    } else {
+      const builtin = builtinOf(value, this.#probe)
+      if (builtin?.only) throw new Obstacle(OUTSIDE)
+      this.#seen.set(value, this.#seen.size)
+      this.parts.push('(')
+      if (builtin) this.#addBuiltin(builtin)
+      else if (typeof value === 'symbol') this.#addAll(['symbol', value.description, Symbol.keyFor(value)])
+      else if (isHandle(value)) this.#addHandle(originOf(value))
+      else if (isBuiltInTask(value)) this.#addAll(['task', value.name, value.version])
+      else this.#addObject(value)
+      this.parts.push(')')
+    }
+  }
+
+  addChanges(changes: readonly Change[]): void {
+    for (const { name, holder, key } of changes) {
+      this.parts.push(name)
+      this.attempt(name, () => {
+        if (key === '__proto__') this.add(Object.getPrototypeOf(holder))
+        this.#addProperty(holder, key)
+      })
+    }
+  }
+
+  #addAll(values: readonly unknown[]): void {
+    this.parts.push(`list ${values.length}`)
+    for (const value of values) this.add(value)
+  }
+
+  #addTrait(trait: Trait | undefined): void {
+    if (trait) this.traits.add(trait)
+  }
+
+  #addBuiltin(builtin: Builtin): void {
+    this.#addTrait(traitOfName(builtin.name))
+    this.parts.push(builtin.name)
+    this.addChanges(changesToNode(builtin, this.#probe))
+  }
+
+  #addHandle(origin: { readonly kind: string } | undefined): void {
+    // A program's own Proxy can claim to have any property, and so pass for a handle.
+    if (origin?.kind !== 'task' && origin?.kind !== 'param') throw new Obstacle('cannot be looked into')
+    this.#addAll(['handle', origin])
+  }
+
+  #addObject(value: object): void {
+    requireKnownKind(value, this.#probe)
+    markObjectRead(value)
+    if (isPooled(value)) this.#addTrait('pooled bytes')
+    if (typeof value === 'function') this.#addFunction(value)
+    else this.#addAll(contentsOf(value, this.#probe))
+    this.#addAll([Object.getPrototypeOf(value), Object.isExtensible(value)])
+    for (const key of keysOf(value, this.#probe)) this.#addProperty(value, key)
+  }
+
+  #addProperty(holder: object, key: PropertyKey): void {
+    const property = Object.getOwnPropertyDescriptor(holder, key)
+    if (typeof key === 'symbol') this.add(key)
+    const label = typeof key === 'string' ? freshRealm.JSON.stringify(key) : ''
+    this.parts.push(`${label} ${property?.enumerable} ${property?.writable} ${property?.configurable}`)
+    if (property?.writable === undefined) this.#addAll([property?.get, property?.set])
+    else this.add(property.value)
+  }
+
+  #addFunction(code: object): void {
+    const { slots, scopes } = this.#probe.hidden(code)
+    this.#addAll(slots.flat(1))
+    if (slots.some(([name]) => name === '[[TargetFunction]]')) return
+    const url = this.#probe.scriptOf(code)
+    const file = this.#packageOf(code)
+    if (isNative(code) || url.startsWith('node:') || file?.looksOutside) throw new Obstacle(OUTSIDE)
+    const source = sourceOf(code)
+    const { hash, uses, traits, usesOfClass, usesImportMeta, hidden, unknown } = readFunction(source)
+    const local = scopes.filter(({ description }) => description !== 'Global')
+    this.parts.push(hash)
+    if (/^class\b/.test(source)) this.#classes.push(code)
+    if (file) {
+      if (hidden) throw new Obstacle('cannot be followed')
+      // A loader of TypeScript wraps each file in a function and a block.
+      const isWrapped = url.endsWith('.ts') && local.at(-1)?.description.startsWith('Closure')
+      this.#addPackageCode(file, uses, local.slice(0, isWrapped ? -2 : -1))
+      return
+    }
+    if (hidden ?? unknown) this.#refusal ??= `${hidden ?? unknown}, which cannot be followed`
+    for (const use of uses) this.attempt(use.path.join('.'), () => this.#addUsersUse(use, local))
+    for (const trait of traits) this.#addTrait(trait)
+    if (usesOfClass && !/^class\b/.test(source)) this.#methods.set(code, usesOfClass)
+    if (usesImportMeta) this.add(url)
+    if (!local.every(({ description }) => KNOWN_SCOPES.test(description))) throw new Obstacle('cannot be followed')
+  }
+
+  /** A package's file stands for its top level. What its function captured when it was made may be the user's. */
+  #addPackageCode(file: PackageFile, uses: readonly Use[], inner: readonly CapturedScope[]): void {
+    this.parts.push(file.hash)
+    if (!file.isRecube) this.#addTrait('locale')
+    for (const { path } of uses) {
+      const scope = inner.find(({ object }) => Object.hasOwn(object, path[0]))
+      if (scope) this.#addUse(scope.object, { path, kind: 'read' })
+    }
+  }
+
+  #addUsersUse(use: Use, scopes: readonly CapturedScope[]): void {
+    const [name] = use.path
+    const scope = scopes.find(({ object }) => Object.hasOwn(object, name))
+    if (scope) this.#addUse(scope.object, use)
+    else if (use.isOwnName || isPrinter(use.path)) this.parts.push('none')
+    else if (name in globalThis || use.kind === 'test') this.#addUse(globalThis, use)
+    else throw new Obstacle('cannot be found')
+  }
+
+  #addUse(scope: object, use: Use): void {
+    const found = follow(scope, use.path)
+    const write = blindWrite(use, found)
+    if (write) {
+      this.writes.push(write)
+      this.parts.push('written')
+      return
+    }
+    markRead(use, found)
+    const { value, holders } = found
+    // How far the path led tells `{ a: 1 }` from `1`, when the path ends in `.a`.
+    this.parts.push(`depth ${holders.length}`)
+    const isWhole = holders.length === use.path.length - 1
+    const builtin = builtinOf(value, this.#probe)
+    if (builtin && isWhole && builtin.only?.includes(use.kind)) this.#addBuiltin(builtin)
+    else this.add(value)
+    if (typeof value !== 'function' || !isWhole || use.kind === 'test' || use.kind === 'build') return
+    if (use.kind === 'text') this.add(sourceOf(value))
+    const holder = holders.at(-1)
+    if (!this.#usesThis(value)) return
+    if (holder && !(isNamespace(holder) && this.#packageOf(value))) this.add(holder)
+    // Outside strict mode, which is where a function has a `caller`, a plain call makes `this` the global object.
+    if (!holder && use.kind === 'call' && Object.hasOwn(value, 'caller')) throw new Obstacle(OUTSIDE)
+  }
+
+  #usesThis(code: object): boolean {
+    const builtin = builtinOf(code, this.#probe)
+    if (builtin) return builtin.name.includes('.prototype.')
+    return !isNative(code) && readFunction(sourceOf(code)).usesThis
+  }
+
+  #packageOf(code: object): PackageFile | undefined {
+    return packageFileAt(this.#probe.scriptOf(code), this.#probe.scriptOf(defineTask))
+  }
+}
