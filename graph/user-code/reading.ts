@@ -12,8 +12,10 @@ export interface Reading {
   readonly traits: ReadonlySet<Trait>
   /** It uses the object that it is called on. */
   readonly usesThis: boolean
-  /** It is a method that uses `super`, or a private name that it does not declare. */
+  /** What it uses of the class that it was written in: `super`, or a private name. */
   readonly usesOfClass?: string
+  /** For a class: the source of each member that it declares. */
+  readonly members?: readonly string[]
   readonly usesImportMeta: boolean
   /** Something that it takes from where it was made, and that cannot be seen from outside. */
   readonly hidden?: string
@@ -134,6 +136,7 @@ function read(source: string): Reading {
     traits: new Set(found(traitAt)),
     usesThis: fromRoot.includes('this') || fromRoot.includes('super'),
     usesOfClass: fromRoot.includes('super') ? 'super' : borrowed && `#${borrowed.name}`,
+    members: syntax.root.type === 'ClassExpression' ? syntax.root.body.body.map(syntax.textOf) : undefined,
     usesImportMeta: nodes.some(isImportMeta),
     hidden: usesImport ? 'import()' : fromOutside && `${fromOutside} inside an arrow function`,
     unknown: hasComputedField(syntax) ? 'a class field with a computed name' : found(unknownAt)[0],

@@ -12,6 +12,7 @@ export interface Syntax {
   /** Every node in the program. */
   readonly nodes: readonly AnyNode[]
   parentOf(node: AnyNode): AnyNode
+  textOf(node: AnyNode): string
 }
 
 const OPTIONS: Options = {
@@ -26,11 +27,12 @@ const LAYOUT = new Set(['start', 'end', 'range', 'raw'])
 const isNode = (value: unknown): value is AnyNode => typeof Object(value).type === 'string'
 
 /** A function's source is an expression, or else a method. */
-function parseWrapped(source: string): AnyNode {
+function parseWrapped(source: string): { text: string; program: AnyNode } {
+  const parsed = (text: string) => ({ text, program: parse(text, OPTIONS) })
   try {
-    return parse(`function wrapper() { return (${source}\n) }`, OPTIONS)
+    return parsed(`function wrapper() { return (${source}\n) }`)
   } catch {
-    return parse(`function wrapper() { return {${source}\n} }`, OPTIONS)
+    return parsed(`function wrapper() { return {${source}\n} }`)
   }
 }
 
@@ -41,7 +43,7 @@ export function nameOf(key: AnyNode, computed: boolean): string | undefined {
 }
 
 export function parseFunction(source: string): Syntax {
-  const program = parseWrapped(source)
+  const { text, program } = parseWrapped(source)
   const parents = new Map<AnyNode, AnyNode>()
   const write = (value: unknown, parent: AnyNode): string => {
     if (typeof value === 'string') return JSON.stringify(value)
@@ -55,10 +57,11 @@ export function parseFunction(source: string): Syntax {
   }
   const hash = hashText(write(program, program))
   const parentOf = (node: AnyNode): AnyNode => parents.get(node) as AnyNode
+  const textOf = ({ start, end }: AnyNode): string => text.slice(start, end)
   const nodes = [...parents.keys()]
   const returned = nodes[nodes.findIndex(({ type }) => type === 'ReturnStatement') + 1]
   const [method] = returned.type === 'ObjectExpression' ? returned.properties : []
-  return { hash, program, root: method?.type === 'Property' ? method.value : returned, nodes, parentOf }
+  return { hash, program, root: method?.type === 'Property' ? method.value : returned, nodes, parentOf, textOf }
 }
 
 /**

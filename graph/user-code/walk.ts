@@ -3,6 +3,7 @@ import { isHandle, originOf } from '../handle.ts'
 import { defineTask, isBuiltInTask } from '../task.ts'
 import type { Builtin, Change } from './builtins.ts'
 import type { Use } from './free-names.ts'
+import { isHomeOf } from './homes.ts'
 import { changesToNode, isPrinter } from './node-builtins.ts'
 import { Obstacle } from './obstacle.ts'
 import { type PackageFile, packageFileAt } from './packages.ts'
@@ -17,16 +18,6 @@ import { builtinOf, contentsOf, isPooled, keysOf, requireKnownKind } from './val
 const MOST_PARTS = 2_000_000
 const KNOWN_SCOPES = /^(Block|Catch|Closure|Eval|Local|Module|Script)\b/
 const OUTSIDE = 'may depend on more than the graph'
-
-/** Whether a class declares this method, and still holds it. */
-function isHomeOf(kind: object, method: object): boolean {
-  if (!sourceOf(kind).includes(sourceOf(method))) return false
-  return [kind, Reflect.get(kind, 'prototype')].some((holder) =>
-    Reflect.ownKeys(holder).some((key) =>
-      Object.values(Object.getOwnPropertyDescriptor(holder, key) as object).includes(method),
-    ),
-  )
-}
 
 export class Walk {
   readonly parts: unknown[] = []
@@ -142,11 +133,10 @@ export class Walk {
     const url = this.#probe.scriptOf(code)
     const file = this.#packageOf(code)
     if (isNative(code) || url.startsWith('node:') || file?.looksOutside) throw new Obstacle(OUTSIDE)
-    const source = sourceOf(code)
-    const { hash, uses, traits, usesOfClass, usesImportMeta, hidden, unknown } = readFunction(source)
+    const { hash, uses, traits, usesOfClass, members, usesImportMeta, hidden, unknown } = readFunction(sourceOf(code))
     const local = scopes.filter(({ description }) => description !== 'Global')
     this.parts.push(hash)
-    if (/^class\b/.test(source)) this.#classes.push(code)
+    if (members) this.#classes.push(code)
     if (file) {
       if (hidden) throw new Obstacle('cannot be followed')
       // A loader of TypeScript wraps each file in a function and a block.
@@ -157,7 +147,7 @@ export class Walk {
     if (hidden ?? unknown) this.#refusal ??= `${hidden ?? unknown}, which cannot be followed`
     for (const use of uses) this.attempt(use.path.join('.'), () => this.#addUsersUse(use, local))
     for (const trait of traits) this.#addTrait(trait)
-    if (usesOfClass && !/^class\b/.test(source)) this.#methods.set(code, usesOfClass)
+    if (usesOfClass && !members) this.#methods.set(code, usesOfClass)
     if (usesImportMeta) this.add(url)
     if (!local.every(({ description }) => KNOWN_SCOPES.test(description))) throw new Obstacle('cannot be followed')
   }

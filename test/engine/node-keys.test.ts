@@ -127,6 +127,10 @@ const refused = [
     `const o = { __proto__: { a: n }, get() { return super.a } }
     class A {} A.prototype.get = o.get; return () => new A().get()`,
   ],
+  [
+    'super outside a class',
+    `class A { static { Object.assign(this, { __proto__: { a: n }, get() { return super.a } }) } } return () => A.get()`,
+  ],
   ['super inside an arrow function', `return { __proto__: { a: n }, make() { return () => super.a } }.make()`],
   ['new.target inside an arrow function', `function F() { return () => new.target.a } F.a = n; return new F()`],
   ['Intl.NumberFormat, which', `return () => +new Intl.NumberFormat('en').format(n)`],
