@@ -53,6 +53,7 @@ export class TaskContext implements Context {
   sightings: Sighting[] | undefined
   file: ExportRecord | undefined
   isReused = false
+  whyUncached: string | undefined
   spelt: Record<string, unknown> | undefined
   readonly #session: Session
   readonly #handle: Handle
@@ -220,6 +221,10 @@ export class TaskContext implements Context {
       Effect.acquireRelease(claim, (release) => Effect.sync(() => release?.())),
       (release) => release !== undefined,
     )
+  }
+
+  markUncached(reason: string): void {
+    this.whyUncached = reason
   }
 
   markReused(): void {

@@ -62,7 +62,7 @@ function breakable<Value>(body: () => Value): Value {
 
 type Surroundings = Pick<Context, 'need' | 'work' | 'folder'>
 
-function nodeContext(context: Surroundings, signal: AbortSignal): NodeContext {
+function nodeContext(context: Surroundings, signal: AbortSignal, onFolder: () => void): NodeContext {
   const need = (wanted: unknown): unknown => {
     const handles = handlesIn(wanted)
     const effect = Effect.map(
@@ -83,7 +83,10 @@ function nodeContext(context: Surroundings, signal: AbortSignal): NodeContext {
     need: need as NodeContext['need'],
     warn: (text) => work.warn(String(text)),
     note: (text) => work.note(String(text)),
-    folder,
+    get folder() {
+      onFolder()
+      return folder
+    },
     signal,
     work,
   }
@@ -120,6 +123,8 @@ export interface OwnNode {
 
 interface Served {
   readonly output: unknown
+  /** The folder is in no key, so that a moved project keeps its results. */
+  readonly usesFolder: boolean
   readonly kept?: readonly Artifact[]
 }
 
@@ -151,12 +156,13 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
   const { name, version, parameters: defaults, cached = true, run } = definition
   const compute = (input: unknown, parameters: unknown, context: Surroundings): Effect.Effect<Served, Failure> =>
     Effect.gen(function* () {
-      const own = nodeContext(context, yield* Effect.abortSignal)
+      let usesFolder = false
+      const own = nodeContext(context, yield* Effect.abortSignal, () => (usesFolder = true))
       const result = yield* asEffect(() =>
         breakable(() => run(copy(input as Input), copy(parameters as Parameters), own)),
       )
       checkOutput(name, result)
-      return { output: copy(yield* own.need(result)) }
+      return { output: copy(yield* own.need(result)), usesFolder }
     }).pipe(Effect.scoped) as Effect.Effect<Served, Failure>
   const serve = async (call: unknown, work: Workbench): Promise<Served> => {
     const { input, parameters, folder } = call as OwnCall
@@ -165,9 +171,9 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
       needsHandles = true
       return Effect.fail(NEEDS_HANDLES)
     }
-    const { output } = await Effect.runPromise(compute(input, parameters, { need, work, folder }))
+    const served = await Effect.runPromise(compute(input, parameters, { need, work, folder }))
     if (needsHandles) throw NEEDS_HANDLES
-    return { output, kept: work.ownArtifacts() }
+    return { ...served, kept: work.ownArtifacts() }
   }
   if (cached) defined?.push({ name, run, serve })
   const declare = defineTask({
@@ -181,7 +187,12 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
         const here = compute(input, parameters, context)
         const code = cached && context.queueThreads ? (yield* Effect.promise(() => identify(run))).code : undefined
         const call: OwnCall = { input, parameters, folder: context.folder }
-        const { output, kept = [] } = (yield* code ? context.runOwn(name, code, call, here) : here) as Served
+        const {
+          output,
+          usesFolder,
+          kept = [],
+        } = (yield* code ? context.runOwn(name, code, call, here) : here) as Served
+        if (usesFolder) context.markUncached('it uses context.folder')
         // What it kept elsewhere becomes this task's own.
         for (const artifact of kept) context.work.keep(context.work.readInto(artifact, new Uint8Array(artifact.size)))
         return output

@@ -282,8 +282,10 @@ export class Evaluator {
         [],
         kept.map((hash) => ({ hash, size: shelf.artifact(hash)?.size })),
       )
-      if (after?.code !== identity?.code) {
-        explain('something outside it that it uses was changed while it ran')
+      if (after?.code !== identity?.code)
+        context.markUncached('something outside it that it uses was changed while it ran')
+      if (isCached && context.whyUncached) {
+        explain(context.whyUncached)
         context.settle()
         return output
       }

@@ -70,7 +70,7 @@ export function nameOf(handle: Handle): string {
   return givenNames.get(handle) ?? label ?? (identity ? name : name.split('.')[0])
 }
 
-const givenNames = new WeakMap<Handle, string>()
+const givenNames = new WeakMap<object, string>()
 
 /** Names the handles that hang from `owner`, and those that hang from them. A part of another result keeps its name. */
 function nameParts(owner: string, parts: object, whole?: Origin): void {
@@ -109,16 +109,19 @@ Object.setPrototypeOf(
   ),
 )
 
+/** The prototype of what `results` gives. */
+export const RESULTS: object = answeringAll(Object.create(null), (whole, name) =>
+  fieldOf(whole, { of: {}, name, owner: givenNames.get(whole) ?? 'It', parts: Object.keys(whole) }),
+)
+
 /**
  * What a task with several results returns, such as tclean. Any other name gives a handle that is refused, with the
  * nearest of these, before the run starts its work.
  */
 export function results<Parts extends object>(owner: string, parts: Parts): Readonly<Parts> {
-  const missing = answeringAll(Object.create(null), (whole, name) =>
-    fieldOf(whole, { of: {}, name, owner, parts: Object.keys(whole) }),
-  )
+  givenNames.set(parts, owner)
   nameParts(owner, parts)
-  return Object.freeze(Object.setPrototypeOf(parts, missing))
+  return Object.freeze(Object.setPrototypeOf(parts, RESULTS))
 }
 
 /** A value in which the whole, or any element, may be a handle. */

@@ -87,6 +87,8 @@ export interface Context {
   requireMemory(what: string, bytes: number): void
   /** Whether the budget has room for a shared buffer beside units of `unitBytes`. The room is held for the scope. */
   claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope>
+  /** Keeps its result out of the cache. `reason` completes "It is not cached, because ...". */
+  markUncached(reason: string): void
   /** Counts this task as reused, although it ran: it found its file already right. */
   markReused(): void
   /** Claims a file or folder that the user named as an input, and gives its absolute path. It needs `readsFiles`. */

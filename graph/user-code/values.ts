@@ -2,6 +2,7 @@
 // A program can override an object's methods and getters, so objects are read with those of the new realm.
 import { types } from 'node:util'
 import { hashBytes } from '../../cache/hash.ts'
+import { RESULTS } from '../handle.ts'
 import { type Builtin, javaScriptsOwn } from './builtins.ts'
 import { nodesOwn } from './node-builtins.ts'
 import { Obstacle } from './obstacle.ts'
@@ -45,7 +46,7 @@ function contentsOfView(view: ArrayBufferView): unknown[] {
 /** Throws unless the first built-in among an object's prototypes is one whose objects can be read. */
 export function requireKnownKind(value: object, probe: Probe): void {
   let isKnown = !types.isGeneratorObject(value) && value !== globalThis && value !== process
-  for (let at: object | null = value; at && isKnown; at = Object.getPrototypeOf(at)) {
+  for (let at: object | null = value; at && at !== RESULTS && isKnown; at = Object.getPrototypeOf(at)) {
     const builtin = builtinOf(at, probe)
     isKnown = !types.isProxy(at) && (!builtin || typeof at === 'function' || !!builtin.holdsData)
     if (builtin) break

@@ -1,5 +1,5 @@
 // Walks from a function through everything that it reaches, and writes each thing down.
-import { isHandle, originOf } from '../handle.ts'
+import { isHandle, originOf, RESULTS } from '../handle.ts'
 import { defineTask, isBuiltInTask } from '../task.ts'
 import type { Builtin, Change } from './builtins.ts'
 import type { Use } from './free-names.ts'
@@ -70,6 +70,7 @@ export class Walk {
       if (builtin) this.#addBuiltin(builtin)
       else if (typeof value === 'symbol') this.#addAll(['symbol', value.description, Symbol.keyFor(value)])
       else if (isHandle(value)) this.#addHandle(originOf(value))
+      else if (value === RESULTS) this.parts.push('results')
       else if (isBuiltInTask(value)) this.#addAll(['task', value.name, value.version])
       else this.#addObject(value)
       this.parts.push(')')

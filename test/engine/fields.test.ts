@@ -97,3 +97,12 @@ test('the command prints the targets that are plain data, and --json holds them'
   expect(stdout).toContain(`\nimstat.max = ${values[0]}\nown = { pair: [ 1, 2 ], text: 'a\\nb' }\ntclean.summary = {`)
   expect(stdout).toMatch(/iterdone: 50,.*planes: \(a list of 13\)\n\}\nflux = 50\nDone/s)
 })
+
+test("a user's node that holds a clean's whole result is cached, and one that reads its folder is not", async () => {
+  const choose = rc.defineNode({ name: 'choose', run: (name) => Object.keys(cube).indexOf(name) })
+  const where = rc.defineNode({ name: 'where', run: (_, __, { folder }) => folder })
+  await compute([choose('psf'), where()])
+  const { values, stages, notes } = await compute([choose('psf'), where()], { folder: '/elsewhere' })
+  expect([values, stages.choose.reused]).toEqual([[3, '/elsewhere'], 1])
+  expect(notes).toEqual(['where is not cached, because it uses context.folder.'])
+})

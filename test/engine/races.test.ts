@@ -10,7 +10,9 @@ import { Store } from '../../cache/store.ts'
 import { Pool } from '../../graph/pool.ts'
 import { recipeKey } from '../../graph/stage.ts'
 import { stopWorker } from '../../graph/stop-worker.ts'
+import { readVis, tclean } from '../../nodes/index.ts'
 import { packageFile } from '../../src/package-file.ts'
+import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
 import { ramp, square } from './toy-stages.ts'
 import { toyWorker } from './toys.ts'
@@ -68,4 +70,19 @@ test('a thread is not stopped while it reads the cache, and starts no other read
   Atomics.notify(reads, 1)
   await stopped
   expect({ begun: reads[0], ended: reads[2] }).toEqual({ begun: 1, ended: 1 })
+})
+
+test('a node that is reused before its maker has reported is not said to have been collected', async () => {
+  // Other threads see a commit before the one that waits for it hears of it.
+  const { commit } = Store.prototype
+  let count = 0
+  const slow = vi.spyOn(Store.prototype, 'commit').mockImplementation(async function (batch) {
+    const isSlow = batch.chunks.length > 0 && count++ % 2 === 0
+    await commit.call(this, batch)
+    if (isSlow) await sleep(150)
+  })
+  onTestFinished(() => slow.mockRestore())
+  const options = { ...CUBE, field: 'Disk', niter: 100_000 }
+  const images = ['60mJy', '70mJy', '80mJy'].map((threshold) => tclean(readVis(TINY), { ...options, threshold }).image)
+  expect((await project().compute(images)).causes.map(({ kind }) => kind)).toEqual(['first'])
 })

@@ -1,17 +1,56 @@
 import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { exportms, immoments, imstat, readImage, simulate } from '../../nodes/index.ts'
+import { cacheShow, exportms, immoments, imstat, readImage, simulate } from '../../nodes/index.ts'
 import { packageFile } from '../../src/package-file.ts'
-import { report } from '../cli/command.ts'
+import { recube, report } from '../cli/command.ts'
 import { project, TINY } from '../pipeline/support.ts'
 import { scratchFolder } from '../support/scratch.ts'
+
+/** For each example, a setting that changes its last steps. */
+const TWEAKS = {
+  'disk.ts': 'threshold=10mJy',
+  'faint-line.ts': 'chans=2~8',
+  'many-windows.ts': 'nchan=20',
+  'mosaic.ts': 'nchan=6',
+  'own-node.ts': 'ring=8',
+  'selfcal.ts': 'solint3=12s',
+}
+
+const textsOf = ({ causes }) => causes.filter(({ kind }) => kind !== 'uncached').map(({ text }) => text)
+
+/** Plans and then runs the graph, first unchanged and then tweaked, and puts its first exports back. */
+async function expectAsPlanned(folder, file, words) {
+  if (!TWEAKS[file] || words.length > 0) return
+  const exports = scratchFolder()
+  const isExport = (path) => !path.endsWith('.recube')
+  cpSync(folder, exports, { recursive: true, filter: isExport })
+  for (const set of [[], ['--set', TWEAKS[file]]]) {
+    const plan = JSON.parse((await recube(folder, ['plan', file, '--json', ...set])).stdout)
+    const run = await report(folder, file, ...set)
+    const { tasks } = await cacheShow('last', { folder })
+    const named = (rows, test) => [...new Set(rows.filter(test).map(({ name }) => name))]
+    const pending = named(plan.tasks, ({ status }) => status !== 'cached')
+    if (set.length === 0) expect([pending, plan.causes, run.why]).toEqual([[], [], 'nothing changed'])
+    else expect(textsOf(plan)).not.toEqual([])
+    // No cause is invented, what was to run ran, and a file that was to stay stayed.
+    expect(textsOf(run)).toEqual(expect.arrayContaining(textsOf(plan)))
+    const ran = named(tasks, ({ reused }) => !reused)
+    expect(ran).toEqual(
+      expect.arrayContaining(named(plan.tasks, ({ status, name }) => status === 'run' && name !== 'tclean')),
+    )
+    const staying = plan.tasks.filter(({ file, status }) => file && status === 'cached').map(({ file }) => file)
+    expect(run.outputs.filter(({ path, written }) => written && staying.includes(path))).toEqual([])
+  }
+  cpSync(exports, folder, { recursive: true })
+}
 
 async function example(name, ...words) {
   const folder = scratchFolder()
   cpSync(packageFile('examples'), folder, { recursive: true, filter: (path) => /examples$|\.ts$/.test(path) })
   const run = await report(folder, `${name}.ts`, ...words)
   expect(run.error).toBeUndefined()
+  await expectAsPlanned(folder, `${name}.ts`, words)
   const measure = async (file, of) => (await project().compute(of(readImage(join(folder, file))))).values
   return { ...run, folder, measure }
 }
@@ -58,6 +97,11 @@ test('self-calibration by hand raises the dynamic range', async () => {
     ['p0', 'ap'].map((name) => measure(`selfcal.${name}.fits`, (image) => [imstat(image).max, imstat(image).noise])),
   )
   expect(last[0] / last[1]).toBeGreaterThan((3 * first[0]) / first[1])
+})
+
+test("the disk's line has its flux", async () => {
+  const { measure } = await example('disk')
+  expect(Math.abs((await measure('disk.pbcor.fits', lineFlux(AT_DISK))) / 30 - 1)).toBeLessThan(0.1)
 })
 
 test('the sweep trades resolution for noise', async () => {
