@@ -124,6 +124,10 @@ export function results<Parts extends object>(owner: string, parts: Parts): Read
   return Object.freeze(Object.setPrototypeOf(parts, RESULTS))
 }
 
+/** The handle that hangs from `given` under this name, if one does; or else `given`. */
+export const partOr = (given: unknown, name: string): unknown =>
+  Object.hasOwn(Object(given), name) ? (Reflect.get(given as object, name) ?? given) : given
+
 /** A value in which the whole, or any element, may be a handle. */
 export type Lazy<Value> =
   | BareHandle<Value>

@@ -33,21 +33,22 @@ export interface ShownRun extends LoggedRun {
   readonly tasks: { name: string; hash: Hash | null; reused: boolean; parameters: Record<string, unknown> }[]
 }
 
-/** Leaves out bookkeeping that has no parameters, and a product that a later task finishes under the same name. */
+/** Leaves out steps that have no parameters, and a product that a later task finishes under the same name. */
 function shownRun(run: RunRecord): ShownRun {
-  const isFinishedLater = (task: TaskRecord): boolean =>
-    labelIn(task).includes('.') &&
-    run.tasks.some(
-      (later) => later.name !== task.name && labelIn(later) === labelIn(task) && later.inputs.includes(task.key),
-    )
+  const byKey = new Map(run.tasks.map((task) => [task.key, task]))
+  const namesakes = (task: TaskRecord): TaskRecord[] =>
+    task.inputs
+      .flatMap((key) => byKey.get(key) ?? [])
+      .filter((one) => labelIn(one) === labelIn(task) && one.name !== task.name)
+  const unfinished = new Set(run.tasks.filter((task) => labelIn(task).includes('.')).flatMap(namesakes))
   const tasks = run.tasks
-    .filter((task) => !task.name.endsWith('.target') && !isFinishedLater(task))
-    .filter((task) => !(task.unspoken || task.isStep) || Object.keys(writtenParameters(task)).length > 0)
+    .filter((task) => !task.unspoken && !unfinished.has(task))
+    .filter((task) => !task.isStep || Object.keys(writtenParameters(task)).length > 0)
     .map((task) => ({
       name: labelIn(task),
       hash: task.outputHash ? task.key : null,
       reused: task.isReused,
-      parameters: writtenParameters(task),
+      parameters: Object.assign({}, ...[...namesakes(task).filter((one) => one.unspoken), task].map(writtenParameters)),
     }))
   return { kind: 'run', hash: run.id, ...loggedRun(run), tasks }
 }

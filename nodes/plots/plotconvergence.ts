@@ -1,4 +1,4 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
+import { type Handle, type Lazy, partOr } from '../../graph/handle.ts'
 import type { Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
@@ -32,5 +32,5 @@ export function plotconvergence(
   clean: Cube | Lazy<Summary>,
   options: Written<typeof titleParameters> = {},
 ): Handle<Plot> {
-  return task((Object(clean) as Partial<Cube>).summary ?? (clean as Lazy<Summary>), options)
+  return task(partOr(clean, 'summary') as Lazy<Summary>, options)
 }

@@ -1,5 +1,5 @@
 import * as Effect from 'effect/Effect'
-import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
+import { type Handle, isHandle, type Lazy, partOr } from '../../graph/handle.ts'
 import { isRecord } from '../../graph/keys.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
@@ -70,8 +70,5 @@ export function plotspectrum(
   options: Written<typeof parameters> = {},
 ): Handle<Plot> {
   const isWholeClean = isRecord(spectrum) && !isHandle(spectrum) && 'image' in spectrum
-  return task(
-    isWholeClean ? spectrum.image : ((Object(spectrum) as { spectrum?: unknown }).spectrum ?? spectrum),
-    options,
-  )
+  return task(isWholeClean ? spectrum.image : partOr(spectrum, 'spectrum'), options)
 }

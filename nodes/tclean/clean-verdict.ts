@@ -90,7 +90,7 @@ function warnOfGoal(work: Work, cleaned: Planes, { niter, nmajor, threshold, nsi
     const left = largest(short.map(({ peak }) => peak))
     const ratio = largest(short.map(({ peak, noise = 0 }) => peak / Math.max(threshold, nsigma * noise)))
     const where = cleaned.length > 1 ? ` in planes ${listPlanes(planesWith(cleaned, limit))}` : ''
-    const times = Number.isFinite(ratio) ? `, ${ratio.toFixed(1)} times the level to reach` : ''
+    const times = Number.isFinite(ratio) ? `, ${Number(ratio.toPrecision(3))} times the level to reach` : ''
     work.warn(
       `tclean: ${limit} = ${count} ran out above ${goal}${where}: the residual's peak is still ${flux(left)}${times}. Raise ${limit}.`,
     )

@@ -24,7 +24,7 @@ test('a run ends with a table, and writes nothing beside the graph but the cache
   const elsewhere = scratchFolder()
   const { status, stdout, stderr } = await recube(elsewhere, ['run', join(folder, 'co.ts')])
   expect([status, stderr]).toEqual([0, 'warning: é\n'])
-  expect(stdout).toMatch(/stage +computed +reused +time\nsay +1 +0 .*\n\nDone in .*, with 1 warning\.\n$/)
+  expect(stdout).toMatch(/stage +computed +reused +time\nsay +1 +0 .*\n\ncount = 1\nDone in .*, with 1 warning\.\n$/)
   expect([readdirSync(folder).sort(), readdirSync(elsewhere)]).toEqual([['.recube', 'co.ts'], []])
 })
 

@@ -169,7 +169,7 @@ test("a user's node runs on a worker only if that has the same code", async () =
   const { where } = await startCluster()
   const outcome = async (...made) => {
     const { folder, stderr, warnings } = await submit(graph(...made), where)
-    expect(warnings, stderr).toEqual(['scaled'])
+    expect(warnings, stderr).toEqual(['scaled (For out.json.)'])
     return [JSON.parse(readFileSync(join(folder, 'out.json'), 'utf8')), stderr.includes('scaling')]
   }
   await startWorker(where, 'plain')

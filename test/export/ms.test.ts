@@ -185,8 +185,9 @@ test('an input, a folder of other things and a list of files are refused', async
   const write = (vis, outputvis) => compute(exportms(vis, { outputvis, overwrite: true }))
   mkdirSync(join(folder, 'thesis'))
   writeFileSync(join(folder, 'thesis/draft.tex'), '')
-  await expect(write(split(readVis(input)), input)).rejects.toThrow(/holds an input/)
-  await expect(write(readVis(input), join(input, 'inner.ms'))).rejects.toThrow(/is a MeasurementSet or another table/)
+  await expect(write(split(readVis(input)), input)).rejects.toThrow(/which the graph reads/)
+  await expect(write(readVis(input), join(input, 'inner.ms'))).rejects.toThrow(/which the graph reads/)
+  await expect(write(readVis(TINY), join(input, 'inner.ms'))).rejects.toThrow(/is a MeasurementSet or another table/)
   await expect(
     compute([exportms(readVis(TINY), { outputvis: input, overwrite: true }), readVis(input)]),
   ).rejects.toThrow(/which the graph reads/)

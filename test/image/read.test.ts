@@ -132,15 +132,16 @@ describe('readImage', () => {
     const path = writeImage(join(folder, 'a.fits'))
     expect(await mapOf('a.fits')).toEqual({ ran: [1, 1], pixels: plane(2) })
     writeFileSync(join(folder, 'b.fits.gz'), gzipSync(readFileSync(path)))
-    expect((await mapOf('b.fits.gz')).ran).toEqual([0, 0])
+    // The file is written again for the name in its HISTORY.
+    expect(await mapOf('b.fits.gz')).toEqual({ ran: [0, 1], pixels: plane(2) })
     writeImage(path, { pixel: (place) => -labelled(place) - 1 })
     expect(await mapOf('a.fits')).toEqual({ ran: [1, 1], pixels: plane(0).map((value) => -value - 1) })
   })
 
-  test('gives the same export from a copy under another name', async () => {
-    const { folder, compute } = project()
+  test('gives the same export from a copy in another folder', async () => {
+    const { compute } = project()
     const copies = ['a', 'b'].map((name) =>
-      exportfits(readImage(writeImage(join(folder, name))), { fitsimage: `${name}.fits` }),
+      exportfits(readImage(writeImage(join(scratchFolder(), 'cube'))), { fitsimage: `${name}.fits` }),
     )
     const [first, second] = (await compute(copies)).values.map(digestOf)
     expect(second).toBe(first)

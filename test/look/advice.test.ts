@@ -112,7 +112,7 @@ describe('advise', () => {
       2,
     )
     expect(values[1].iterdone).toBe(5)
-    expect(warnings).toEqual([])
+    expect(warnings).toEqual([expect.stringContaining('niter = 5 ran out')])
   })
 
   it.each([

@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib'
 import * as Effect from 'effect/Effect'
 import { beforeAll, expect, test } from 'vitest'
 import { checkParameters, declaredHandles } from '../../graph/calls.ts'
-import { handlesIn, originOf } from '../../graph/handle.ts'
+import { handlesIn, originOf, partOr } from '../../graph/handle.ts'
 import * as r from '../../nodes/index.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { project } from '../pipeline/support.ts'
@@ -104,7 +104,7 @@ async function evaluate(code, scope) {
     made,
     ...Object.values(scope),
   )
-  const whole = (value) => (value?.image && value?.psf ? value.image : value?.report ? value.report : value)
+  const whole = (value) => partOr('psf' in Object(value) ? value.image : value, 'report')
   return {
     declared,
     handles: handlesIn(made.exported ?? [...Object.values(made), ...Object.values(declared)].map(whole)),

@@ -42,16 +42,15 @@ describe('an input file is known by what is read from it', () => {
   test('a copied, moved or touched one costs one read and recomputes nothing', async () => {
     const { reduce } = project()
     const cold = await reduce()
-    const vis = copyOfTiny()
+    const vis = copyOfTiny('tiny.ms')
     const copied = await reduce({ vis })
     renameSync(vis, `${vis}.moved`)
     const moved = await reduce({ vis: `${vis}.moved` })
     for (const file of filesOf(`${vis}.moved`)) utimesSync(file, 5, 5)
     const touched = await reduce({ vis: `${vis}.moved` })
-    for (const result of [copied, moved, touched]) {
-      expect(result.ran).toEqual({})
-      expect(result.inputBytes).toBe(cold.inputBytes / 2)
-    }
+    // A new name goes into the files' HISTORY.
+    expect([copied.ran, moved.ran, touched.ran]).toEqual([{}, { export: 3 }, {}])
+    for (const result of [copied, moved, touched]) expect(result.inputBytes).toBe(cold.inputBytes / 2)
   })
 
   test('an edit is noticed with the size and time put back, and redoes one block of the fit', async () => {

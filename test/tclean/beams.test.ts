@@ -88,7 +88,7 @@ describe('restoringbeam', () => {
     [0.9, 1.1],
     [0.85, 0.85],
   ])('with axes %s and %s times those of the PSF, uncleaned flux is kept', async (longer, wider) => {
-    const options = { niter: 0, nchan: 1 }
+    const options = { niter: 0, threshold: 0, nchan: 1 }
     const own = await exported(here, options, ['image'])
     const { major, minor, angle } = own.image.beams[0]
     const target = { major: longer * major, minor: wider * minor, angle }
