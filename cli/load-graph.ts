@@ -62,6 +62,9 @@ async function explain(graph: CompiledGraph, error: unknown): Promise<GraphError
     place = placeAt(graph, before.length - 1, before[before.length - 1].length)
   } else if (unknown && Object.hasOwn(PYTHON_WORDS, unknown)) {
     message += `. ${PYTHON_WORDS[unknown]}`
+  } else if (/\.(map|filter|forEach|reduce|find|slice|at|toFixed) is not a function|is not iterable/.test(message)) {
+    message +=
+      '. If that is a result, it has no value yet: take a field, such as [0], or compute with it inside defineNode.'
   } else if (library.includes(unknown)) {
     message += `. Add it to the import: import { ${unknown} } from 'recube'.`
   } else if (unknown && new RegExp(`[(,]\\s*${unknown.replaceAll('$', '\\$')}\\s*=[^=>]`).test(place?.line ?? '')) {

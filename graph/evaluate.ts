@@ -89,7 +89,9 @@ export class Evaluator {
       const given = mapHandles(written, (other) => known.get(other)) as Call['parameters']
       const parameters = yield* attempt(task, () => decodeCall({ ...task, reads }, given))
       const identity = task.identity && (yield* attempt(task, task.identity))
-      const key = fullHash(['unknown', serialOf(handle)])
+      // Equal calls get equal stand-ins, as they will get equal keys.
+      const standIns = mapHandles([input, declared], (other) => this.#keys.get(other) ?? known.get(other))
+      const key = fullHash(['unknown', task.name, identity && (identity.code ?? serialOf(handle)), standIns])
       this.#keys.set(handle, key)
       this.#begin(handle, key, { task, input, parameters }, given, identity)
       return undefined

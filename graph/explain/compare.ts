@@ -3,6 +3,7 @@ import { basename } from 'node:path'
 import type { Hash } from '../../cache/hash.ts'
 import type { Cause, ParameterRecord, Sighting, TaskRecord } from '../../cache/runs.ts'
 import type { Entry } from '../history.ts'
+import { artifactsIn } from '../inspect/relations.ts'
 import { stageNamed } from '../stage.ts'
 import { isStep, spokenName } from '../task.ts'
 import { type Baseline, stageVersions } from './baseline.ts'
@@ -128,6 +129,8 @@ export class Comparison {
       this.add('version', `${name} version ${old.version} -> ${record.version}`, [entry])
     if (record.code && old.code !== record.code) this.add('code', `the code of ${name} changed`, [entry])
     for (const parameter of this.#changedParameters(entry, old)) {
+      // A table or an image that another task made differs because of that task, which has its own cause.
+      if ([old, record].every(({ parameters }) => artifactsIn(parameters[parameter]?.written).size > 0)) continue
       const show = (value?: ParameterRecord): string => {
         const written = value?.written ?? task.parameters?.[parameter]?.default
         return written === undefined ? 'unset' : wordValue(written)

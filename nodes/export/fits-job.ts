@@ -35,7 +35,7 @@ export const measurePlanes = defineStage<Pick<PlaneRun, 'planes' | 'geometry'>, 
 /** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
 export const writePlanes = defineStage<PlaneRun, { sum: number; hash: string; levels: Levels }[]>({
   name: 'exportfits.planes',
-  version: 1,
+  version: 2,
   cached: false,
   run({ planes, geometry, $draft, position }, work) {
     // This mode never creates a file, so a job that outlasts an interrupted export leaves nothing behind.

@@ -119,7 +119,7 @@ export function starterGraph(set: Observed, path: string): string {
   const cube = cubeLines(chosen, coverage, stem)
   const view = fov === null ? '' : ` and the field of view ${figure(fov)} arcsec`
   return [
-    `// A first look at ${literal(set.name)}. Run it with: recube run FILE, and change a param with --set niter=5000`,
+    `// A first look at ${literal(set.name)}. Run it with: recube run FILE, and change a param with --set niter=0`,
     "import { advise, exportfits, param, readVis, split, tclean } from 'recube'",
     '',
     `// The field ${literal(coverage.field)}${pointings > 1 ? `, the deepest of ${pointings} pointings` : ''}. recube listobs shows what else there is.`,
@@ -138,7 +138,7 @@ export function starterGraph(set: Observed, path: string): string {
     "// if they are not calibrated, write your own, such as '1mJy'.",
     'const continuum = tclean(target, {',
     '  ...imaging,',
-    "  niter: param('niter', 1000),",
+    "  niter: param('niter', 100_000),",
     '  threshold: advise(target).threshold,',
     '})',
     '',

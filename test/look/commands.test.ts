@@ -42,7 +42,9 @@ it('writes a first graph that leaves FITS files, whatever the file is called, an
   ])
   expect(run.status, run.stderr).toBe(0)
   // The tiny set has two channels flagged at each end, and the cube leaves off one.
-  expect(run.stderr.match(/^warning.*/gm)).toEqual([expect.stringMatching(/are blank: 0, 21\.$/)])
+  expect(run.stderr.match(/^warning.*/gm)).toEqual([
+    expect.stringMatching(/are blank: 0, 21\. \(For Disk.cube.fits.\)$/),
+  ])
   const files = readdirSync(folder).filter((name) => name.endsWith('.fits'))
   expect(files).toEqual(['Disk.continuum.fits', 'Disk.cube.fits', 'Disk.psf.fits'])
   expect(again).toMatchObject({ status: 1, stderr: expect.stringContaining('never replaces') })

@@ -1,7 +1,7 @@
 import { cpSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { cacheShow, exportms, immoments, imstat, readImage, simulate } from '../../nodes/index.ts'
+import { cacheShow, exportms, immoments, imstat, provenance, readImage, simulate } from '../../nodes/index.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { recube, report } from '../cli/command.ts'
 import { project, TINY } from '../pipeline/support.ts'
@@ -17,6 +17,7 @@ const TWEAKS = {
   'selfcal.ts': 'solint3=12s',
 }
 
+const ranIn = ({ stages }) => Object.fromEntries(Object.entries(stages).filter(([, { computed }]) => computed > 0))
 const textsOf = ({ causes }) => causes.filter(({ kind }) => kind !== 'uncached').map(({ text }) => text)
 
 /** Plans and then runs the graph, first unchanged and then tweaked, and puts its first exports back. */
@@ -31,7 +32,10 @@ async function expectAsPlanned(folder, file, words) {
     const { tasks } = await cacheShow('last', { folder })
     const named = (rows, test) => [...new Set(rows.filter(test).map(({ name }) => name))]
     const pending = named(plan.tasks, ({ status }) => status !== 'cached')
-    if (set.length === 0) expect([pending, plan.causes, run.why]).toEqual([[], [], 'nothing changed'])
+    // A node that declares exports as it runs is never cached.
+    const always = plan.causes.flatMap(({ kind, text }) => (kind === 'uncached' ? text.split(' ')[0] : []))
+    if (set.length === 0)
+      expect([pending, Object.keys(ranIn(run)), textsOf(plan), textsOf(run)]).toEqual([always, always, [], []])
     else expect(textsOf(plan)).not.toEqual([])
     // No cause is invented, what was to run ran, and a file that was to stay stayed.
     expect(textsOf(run)).toEqual(expect.arrayContaining(textsOf(plan)))
@@ -77,7 +81,10 @@ test('the disk with many windows has the flux of its dust and of its line', asyn
 })
 
 test("self-calibration gives the mosaic's line the quarter of its flux that phase errors took", async () => {
-  const { measure } = await example('mosaic')
+  const { measure, folder } = await example('mosaic')
+  expect((await provenance(join(folder, 'mosaic.pbcor.fits'))).calls).toContainEqual(
+    expect.stringMatching(/^selfcal\(applied=\['p /),
+  )
   expect(Math.abs((await measure('mosaic.pbcor.fits', lineFlux(AT_DISK))) / 30 - 1)).toBeLessThan(0.1)
 })
 

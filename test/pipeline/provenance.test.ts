@@ -19,10 +19,11 @@ test('a FITS file says which tasks and parameters made it', async () => {
   )
   expect(hash).toMatch(/^[0-9a-f]{32}$/)
   expect(calls).toEqual([
-    expect.stringMatching(/^readVis\(data='ALMA .*792 rows'\)$/),
+    expect.stringMatching(/^readVis\(data='ALMA .*792 rows', path='tiny.ms'\)$/),
     "split(datacolumn='corrected', field='Disk')",
     "uvcontsub(fitorder=1, fitspw='0:2~5;18~21,1:2~5;18~21')",
-    "tclean.image(cell='0.35arcsec', imsize=48, nchan=13, niter=100000, restfreq='230.538GHz', specmode='cube', " +
+    "tclean.image(cell='0.35arcsec', deconvolver='hogbom', gain=0.1, imsize=48, interpolation='sinc', nchan=13, " +
+      "niter=100000, pblimit=0.2, perchanweightdensity=true, restfreq='230.538GHz', robust=0.5, specmode='cube', " +
       "start='-4km/s', threshold='60mJy', weighting='briggs', width='1.5km/s')",
     'immoments(includepix=[0.1, 100], map=1, moments=[0, 1])',
   ])

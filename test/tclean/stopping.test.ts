@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { exportfits, simulate, tclean } from '../../nodes/index.ts'
-import { warnOfStops } from '../../nodes/tclean/clean.ts'
 import { cleanPlane } from '../../nodes/tclean/clean-plane.ts'
+import { warnOfClean } from '../../nodes/tclean/clean-verdict.ts'
 import { project } from '../pipeline/support.ts'
 import { readFits } from '../support/fits.ts'
 
@@ -76,7 +76,8 @@ describe('a plane whose residual grows', () => {
 
   test('is named in a warning', () => {
     const warnings = []
-    warnOfStops({ warn: (text) => warnings.push(text) }, [{ stop: 'threshold' }, null, { stop: 'diverged' }], false)
+    const cleaned = [{ stop: 'threshold' }, null, { stop: 'diverged' }]
+    warnOfClean({ warn: (text) => warnings.push(text) }, [], cleaned, { threshold: 0, nsigma: 0 })
     expect(warnings).toEqual([expect.stringMatching(/planes 2 began to diverge/)])
   })
 
