@@ -1,7 +1,7 @@
 // The user's files, as one run sees them. A task gets its paths from here, so no read or write goes unclaimed.
-import { existsSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { homedir } from 'node:os'
-import { resolve, sep } from 'node:path'
+import { isAbsolute, resolve, sep } from 'node:path'
 import { GraphError, RunError } from './errors.ts'
 import { realPath } from './real-path.ts'
 
@@ -82,6 +82,12 @@ export class Files {
   requireWritable(path: string): void {
     if (this.isReadOnly) throw new RunError(`It would write ${path}, and only a run writes files.`)
   }
+}
+
+/** A graph file is an input of its own run. */
+export function filesOfRun(folder: string, graph: string, { inputs = [], ...rules }: FileRules): Files {
+  const isFile = isAbsolute(graph) && statSync(graph, { throwIfNoEntry: false })?.isFile()
+  return new Files(folder, { ...rules, inputs: isFile ? [...inputs, graph] : inputs })
 }
 
 function refuseOverlap(input: string, output: string): void {

@@ -1,6 +1,5 @@
-import { statSync } from 'node:fs'
 import { availableParallelism, totalmem } from 'node:os'
-import { isAbsolute, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import { networkFileSystem } from '../cache/folder.ts'
@@ -18,12 +17,13 @@ import {
   remoteOfRun,
   versionsOf,
 } from './cluster/attach.ts'
+import { warningOfExportsLeftOut } from './declared-exports.ts'
 import { GraphError, RunError, toFailure } from './errors.ts'
 import { Evaluator } from './evaluate.ts'
 import { findBaseline, stageVersions } from './explain/baseline.ts'
 import { explainRun } from './explain/explain-run.ts'
-import { type FileRules, Files } from './files.ts'
-import { type Handle, handlesIn, nameOf, originOf, type Resolved } from './handle.ts'
+import { type FileRules, filesOfRun } from './files.ts'
+import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
 import { History } from './history.ts'
 import { fullHash } from './keys.ts'
 import { resolveParams } from './param.ts'
@@ -34,7 +34,7 @@ import { flusher, type Observer } from './session.ts'
 import { Sharing } from './sharing.ts'
 import { Shelf } from './shelf.ts'
 import { formatSize, parseSize } from './sizes.ts'
-import { declaredFile, Subjects } from './subjects.ts'
+import { Subjects } from './subjects.ts'
 import { capOf, keepUnderCap } from './upkeep.ts'
 import { forgetMaker } from './workbench.ts'
 
@@ -160,7 +160,7 @@ export function runGraph<Targets>(
         tally.emit({ type: 'end', report: tally.report(params) })
       }),
     )
-    const files = yield* withCache(() => filesOf(folder, graph, rules))
+    const files = yield* withCache(() => filesOfRun(folder, graph, rules))
     const cap = yield* withCache(() => capOf(store.folder))
     const history = new History(declaredHandles(targets))
     const subjects = new Subjects(targets, params, history)
@@ -258,33 +258,11 @@ export function runGraph<Targets>(
     yield* withCache(flush)
     yield* withCache(() => explain(true))
     const leftOut = declaredExports.filter((handle) => !history.keyOf(handle))
-    warnOfExportsLeftOut(leftOut, folder, params, tally)
+    const warning = warningOfExportsLeftOut(leftOut, { folder, params }, tally.report(params).outputs)
+    if (warning) tally.say('warning', warning)
     if (sharing) yield* Effect.promise(() => sharing.finish())
     return { ...tally.report(params), run: id, inputs: files.inputs, values }
   }).pipe(Effect.scoped)
-}
-
-/** A graph file is an input of its own run. */
-export function filesOf(folder: string, graph: string, { inputs = [], ...rules }: FileRules): Files {
-  const isFile = isAbsolute(graph) && statSync(graph, { throwIfNoEntry: false })?.isFile()
-  return new Files(folder, { ...rules, inputs: isFile ? [...inputs, graph] : inputs })
-}
-
-function warnOfExportsLeftOut(
-  exports: readonly Handle[],
-  folder: string,
-  params: ReadonlyMap<string, unknown>,
-  tally: Tally,
-): void {
-  const written = new Set(tally.report(params).outputs.map(({ path }) => path))
-  const names = exports.map((handle) => declaredFile(handle, params) ?? nameOf(handle))
-  const missing = [...new Set(names.filter((name) => !written.has(resolve(folder, name))))]
-  if (missing.length === 0) return
-  const [it, was] = missing.length > 1 ? ['exports are', 'they were'] : ['export is', 'it was']
-  tally.say(
-    'warning',
-    `${missing.join(', ')}: the ${it} declared but not among the targets, so ${was} not written. Add to the list after export default.`,
-  )
 }
 
 function warnOfNetworkCache(folder: string, tally: Tally): void {

@@ -4,7 +4,7 @@ import { declaredHandles } from './calls.ts'
 import { type Handle, handlesIn, mapHandles, originOf } from './handle.ts'
 import type { History } from './history.ts'
 import { namedTargets } from './targets.ts'
-import type { AnyTask } from './task.ts'
+import { type AnyTask, spokenName, taskOf } from './task.ts'
 
 export interface Subject {
   /** Empty if the graph has only one thing that could be meant, and no name for it. */
@@ -60,8 +60,10 @@ export class Subjects {
     const own = product ? [] : this.#filesBehind(handle, false)
     if (own.length > 0) return { names: own, files }
     this.#ends ??= this.#listEnds()
+    // A map or a plot of a cube goes by its own export.
+    const isOwn = product && spokenName(taskOf(product)) === spokenName(taskOf(handle))
     const first =
-      (product && this.#ends.find(([, end]) => productOf(end) === product)) ??
+      (isOwn ? this.#ends.find(([, end]) => productOf(end) === product) : undefined) ??
       this.#ends.find(([, end]) => declaredHandles(end).includes(handle))
     return { names: first ? [first[0]] : [], files }
   }

@@ -153,7 +153,11 @@ export class Comparison {
   #changedParameters({ record, task }: Entry, old: TaskRecord): string[] {
     // A plan leaves out the parameters that wait for a result.
     const names = Object.keys({ ...(this.#isPlan || task.parameters ? {} : old.parameters), ...record.parameters })
-    const changed = names.filter((name) => old.parameters[name]?.hash !== record.parameters[name]?.hash)
+    // A parameter that the earlier release's task did not have has not changed.
+    const isComparable = (name: string): boolean => !task.parameters || name in old.parameters
+    const changed = names.filter(
+      (name) => isComparable(name) && old.parameters[name]?.hash !== record.parameters[name]?.hash,
+    )
     // A light task resolves its parameters against the file, and only then can two spellings be told to be one.
     if (task.light && record.outputHash && record.outputHash === old.outputHash) return []
     if (task.cached === false) return changed

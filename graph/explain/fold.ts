@@ -2,7 +2,7 @@
 import type { Hash } from '../../cache/hash.ts'
 import { callOf, declaredHandles } from '../calls.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../handle.ts'
-import { type AnyTask, labelOf, spokenName } from '../task.ts'
+import { type AnyTask, isStep, labelOf, spokenName } from '../task.ts'
 import type { Uses } from './plan.ts'
 import { wordValue } from './words.ts'
 
@@ -67,9 +67,10 @@ export function foldGraph(
     }
     const isPart = !task.identity && !task.light && task.name.includes('.')
     const sibling = inputs.find((other) => spokenName((calls.get(other) as Declared).task) === spokenName(task))
+    const followsStep = sibling && isStep((calls.get(sibling) as Declared).task)
     const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
     calls.set(handle, { task, input, parameters: Object.assign({}, ...hidden, origin.parameters), inputs })
-    heads.set(handle, isPart && sibling ? (heads.get(sibling) as Handle) : handle)
+    heads.set(handle, (isPart || followsStep) && sibling ? (heads.get(sibling) as Handle) : handle)
   }
   const idOf = new Map([...new Set(heads.values())].map((head, index) => [head, index + 1]))
   const id = (handle: Handle): number => idOf.get(heads.get(handle) as Handle) as number

@@ -7,12 +7,13 @@ import type { Store } from '../../cache/store.ts'
 import { declaredHandles } from '../calls.ts'
 import { type Failure, GraphError } from '../errors.ts'
 import { Evaluator } from '../evaluate.ts'
+import { filesOfRun } from '../files.ts'
 import type { Handle } from '../handle.ts'
 import { type Entry, History } from '../history.ts'
 import { labelIn } from '../inspect/relations.ts'
 import { Pool } from '../pool.ts'
 import { Tally } from '../report.ts'
-import { type CheckedGraph, filesOf } from '../run.ts'
+import type { CheckedGraph } from '../run.ts'
 import { Shelf } from '../shelf.ts'
 import { Subjects } from '../subjects.ts'
 import { spokenName } from '../task.ts'
@@ -68,7 +69,7 @@ export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effec
       const handles = declaredHandles(targets)
       const [shelf, tally, history] = [new Shelf(store), new Tally(), new History(handles)]
       const pool = new Pool(store, { threads, memory, script: '' })
-      const files = filesOf(folder, graph.graph, { isReadOnly: true })
+      const files = filesOfRun(folder, graph.graph, { isReadOnly: true })
       const subjects = new Subjects(targets, params, history)
       const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
       const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }

@@ -112,7 +112,7 @@ export function defineExport<Value, Table extends Parameters, Output = string>(
   repeaters.set(name, { input, repeat })
   return (value, settings) => {
     const handle = write({ [input]: value, target: place(null, settings) } as Lazy<Input>, settings) as Handle<Output>
-    noteExport(handle)
+    if (!isExtra || Reflect.get(Object(settings), format.parameter) !== '') noteExport(handle)
     return handle
   }
 }

@@ -92,7 +92,8 @@ const readPlanes = Effect.fnUntraced(function* (
   )
   const noise = median(shrunk.map((one) => one.noise))
   const pixels = shrunk.map(({ blocks }) => context.work.readInto(blocks, new Float32Array(blocks.size / 4)))
-  return { window, pixels, range, unit, peak: range[1], noise }
+  const isBlank = shrunk.every(({ max }) => max === null)
+  return { window, pixels, range, unit, peak: range[1], noise, isBlank }
 })
 
 type Read = Effect.Success<ReturnType<typeof readPlanes>>
@@ -136,6 +137,8 @@ const drawSky = Effect.fnUntraced(function* (
     header.unit,
     context,
   )
+  if (read.isBlank)
+    context.work.warn(`${task}: what is drawn is wholly blank. Check chans, any mask, and includepix against the peak.`)
   const other = options.contourimage
   const regridded = (of: Image, at: number): Plane => ({
     kind: 'regridded',
@@ -181,7 +184,7 @@ export function imagePlotter(
 ): (image: Lazy<Image | PvDiagram>, options?: Written<typeof parameters>) => Handle<Plot> {
   const draw = defineTask({
     name: task === 'exportpng' ? 'exportpng.picture' : task,
-    version: 2,
+    version: 3,
     counted: PLOT_ROW,
     parameters,
     refused,

@@ -3,6 +3,7 @@ import {
   cpSync,
   existsSync,
   lstatSync,
+  mkdirSync,
   readdirSync,
   readFileSync,
   rmSync,
@@ -199,4 +200,22 @@ test('neither a plan nor a check writes a file, whatever follows the export', as
   const again = await rc.cacheVerify({ cache: own, recompute: 3, loadGraph: () => [changed(1)] })
   expect(again.unchecked).toContainEqual(expect.objectContaining({ reason: expect.stringContaining('It would write') }))
   expect([readdirSync(folder), existsSync(own)]).toEqual([['cache'], true])
+})
+
+test('a table that another only refers to, or links to, is an input too', async () => {
+  const { folder, run } = inNewFolder()
+  cpSync(join(samples.folder, 'out.ms'), join(folder, 'whole.ms'), { recursive: true })
+  mkdirSync(join(folder, 'linked.ms'))
+  for (const name of readdirSync(join(folder, 'whole.ms')))
+    symlinkSync(join('../whole.ms', name), join(folder, 'linked.ms', name))
+  const replacing = rc.exportms(vis, { outputvis: 'whole.ms', overwrite: true })
+  await expect(run([replacing, rc.readVis('linked.ms')])).rejects.toThrow('never written to')
+})
+
+test('an export that a node asks for does not wait for that node', async () => {
+  const { run } = inNewFolder()
+  const asks = (text, file) => rc.defineNode({ name: 'asks', run: () => rc.exporttext(text, { file }) })()
+  const both = (text) => [asks(text, 'a.txt'), asks(text, 'b.txt'), rc.exporttext(text, { file: 'c.txt' })]
+  await run(both('first'))
+  expect(readFileSync((await run(both('second'))).values[2], 'utf8')).toBe('second\n')
 })

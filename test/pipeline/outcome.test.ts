@@ -90,6 +90,13 @@ test('a map that is wholly blank is warned of', async () => {
   ])
 })
 
+test('so is a picture of one', async () => {
+  const { image } = clean(DEEP)
+  const picture = rc.exportpng(rc.immoments(image, { includepix: [50, 100] })[0], { file: 'm0.svg' })
+  const { warnings } = await compute([save(image, 'co.fits'), picture])
+  expect(warnings).toEqual([expect.stringMatching(/^exportpng: .* wholly blank.* \(For m0.svg.\)$/)])
+})
+
 test('a warning is said once, and names its cubes or its sets', async () => {
   const [said, idle] = [[], { threshold: '60mJy' }]
   const [first, second] = [clean(idle), clean({ ...idle, nchan: 5 })]
