@@ -1,5 +1,5 @@
 import { basename, dirname } from 'node:path'
-import { convert } from '../convert/convert.ts'
+import { convertInTime } from '../convert/convert.ts'
 import { answer } from '../exit.ts'
 import type { CommonOptions } from '../options.ts'
 import { readSource, type SourceKind } from '../source-text.ts'
@@ -12,7 +12,7 @@ const SCRIPT: SourceKind = { noun: 'CASA script', language: 'Python', example: '
 export function convertCommand(script: string, given: CommonOptions & { readonly out?: string }): void {
   const path = pathOf('SCRIPT', script)
   const out = given.out === undefined ? undefined : pathOf('--out', given.out)
-  const { graph, left, outputs } = convert(readSource(path, SCRIPT, script), basename(path))
+  const { graph, left, outputs } = convertInTime(readSource(path, SCRIPT, script), basename(path))
   if (out !== undefined) saveGraph('convert', out, graph)
   const remarks = left.map(
     ({ line, kind, reason }) => `${script}:${line}: ${kind === 'note' ? 'note' : 'not converted'}: ${reason}`,

@@ -4,7 +4,8 @@ import { describeTask } from '../../nodes/catalogue.ts'
 import type { Files } from './files.ts'
 import type { GraphText, Left } from './graph-text.ts'
 import { type Argument, known } from './python/expressions.ts'
-import { Float, isTrue, Later, NotCarried, quote, textOf, type Value } from './python/values.ts'
+import { checkUnfolded, NotCarried, OutOfSteps } from './python/limits.ts'
+import { Float, isTrue, Later, quote, textOf, type Value } from './python/values.ts'
 
 export interface Conversion {
   readonly graph: GraphText
@@ -30,6 +31,17 @@ function plain(value: Value): unknown {
   return value instanceof Map ? Object.fromEntries(entries) : entries.map(([, item]) => item)
 }
 
+/** An argument that is too large to write out is not carried over. */
+function withinLimits(argument: Argument): Argument {
+  try {
+    checkUnfolded(argument.value)
+    return argument
+  } catch (error) {
+    if (!(error instanceof NotCarried) || error instanceof OutOfSteps) throw error
+    return { name: argument.name, text: argument.text, value: error }
+  }
+}
+
 export class Call {
   readonly #given = new Map<string, Argument>()
   /** Parameters whose code is settled. */
@@ -45,7 +57,7 @@ export class Call {
     for (const [at, argument] of given.entries()) {
       const key = argument.name ?? positions[at]
       if (!key) throw new NotCarried(`its argument ${argument.text} needs a name`)
-      if (argument.value !== null) this.#given.set(key, argument)
+      if (argument.value !== null) this.#given.set(key, withinLimits(argument))
     }
   }
 

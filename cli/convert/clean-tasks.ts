@@ -1,6 +1,7 @@
 // tclean, and the older clean in tclean's words.
 import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
-import { isNumber, isTrue, itemsOf, NotCarried, numberOf, textOf, type Value } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
+import { isNumber, isTrue, itemsOf, numberOf, textOf, type Value } from './python/values.ts'
 import { fieldOf, inputsOf, listOf } from './vis-tasks.ts'
 
 /** The endings of the files that a clean leaves, and the part of its result that each is. */

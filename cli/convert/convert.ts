@@ -1,16 +1,20 @@
 // Turns a CASA script into a graph, by following it without running it.
+import { runInNewContext } from 'node:vm'
+import { GraphError } from '../../graph/errors.ts'
 import { Call, type Conversion } from './call.ts'
 import { CLEAN_TASKS } from './clean-tasks.ts'
 import { Files } from './files.ts'
 import { GraphText, type Left } from './graph-text.ts'
 import { IMAGE_TASKS } from './image-tasks.ts'
+import { countItems, NotCarried } from './python/limits.ts'
 import { type Host, Statements } from './python/statements.ts'
-import { NotCarried, Outside } from './python/values.ts'
+import { Outside } from './python/values.ts'
 import { SHELL_TASKS } from './shell-tasks.ts'
 import { VIS_TASKS } from './vis-tasks.ts'
 
 const TASKS = new Map(Object.entries({ ...VIS_TASKS, ...CLEAN_TASKS, ...IMAGE_TASKS, ...SHELL_TASKS }))
 const PRINTS = /^(print|casalog\.\w+)$/
+const MOST_SECONDS = 5
 
 export interface Converted {
   readonly graph: string
@@ -27,6 +31,7 @@ export function convert(script: string, name: string): Converted {
   const leave: Host['leave'] = (kind, reason) => graph.leave({ ...host.place, kind, reason })
   const pictureName = (): string => {
     const stem = `${name.replace(/\.py$/, '')}.line${host.place.line}`
+    countItems(graph.targets.size)
     const count = [...graph.targets.keys()].filter((path) => path.startsWith(`${stem}.`)).length
     return `${stem}.${count > 0 ? `${count + 1}.` : ''}png`
   }
@@ -51,5 +56,17 @@ export function convert(script: string, name: string): Converted {
     graph: graph.text(name),
     left: graph.left.toSorted((a, b) => a.line - b.line),
     outputs: [...graph.targets.keys()],
+  }
+}
+
+/** `convert`, stopped if it is slow where no steps are counted: in the parser, for example. */
+export function convertInTime(script: string, name: string): Converted {
+  try {
+    return runInNewContext('work()', { work: () => convert(script, name) }, { timeout: 1000 * MOST_SECONDS })
+  } catch (error) {
+    const remedy = 'Convert only the lines that lead to its tasks.'
+    if (error instanceof RangeError) throw new GraphError(`${name} is nested too deep to be read. ${remedy}`)
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error
+    throw new GraphError(`${name} takes over ${MOST_SECONDS} s to follow, which is the limit. ${remedy}`)
   }
 }

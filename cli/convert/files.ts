@@ -2,7 +2,8 @@
 import { posix } from 'node:path'
 import type { GraphText } from './graph-text.ts'
 import { MeasurementSet } from './measurement-set.ts'
-import { NotCarried, quote } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
+import { quote } from './python/values.ts'
 
 /** An image or a calibration table that the script made. */
 export interface Product {
@@ -25,13 +26,17 @@ type Entry = MeasurementSet | Product | Copy
 const keyOf = (name: string): string => posix.normalize(name).replace(/(.)\/$/, '$1')
 
 function matcher(pattern: string): RegExp {
-  const source = keyOf(pattern)
+  const [first, ...afterStars] = keyOf(pattern)
     .replace(/[.+^${}()|\\]/g, '\\$&')
-    .replace(/\*+/g, '[^/]*')
     .replaceAll('?', '[^/]')
     .replaceAll('[!', '[^')
+    .split(/\*+/)
+  // A star before the last takes as little as it can and never gives way, or many stars would take for ever.
+  const rest = afterStars.map((part, at) =>
+    at === afterStars.length - 1 ? `[^/]*${part}` : `(?=([^/]*?${part}))\\${at + 1}`,
+  )
   try {
-    return new RegExp(`^${source}$`)
+    return new RegExp(`^${first}${rest.join('')}$`)
   } catch {
     throw new NotCarried(`${pattern} is not a pattern of names`)
   }

@@ -1,8 +1,9 @@
 // The text of the graph, as it grows, and the list of what was left out of it.
 import * as library from '../../nodes/index.ts'
+import { OutOfSteps } from './python/limits.ts'
 import type { Variable } from './python/scope.ts'
 import type { Place } from './python/statements.ts'
-import { Float, Later, NotCarried, quote, refuse, type Value } from './python/values.ts'
+import { Float, Later, quote, refuse, type Value } from './python/values.ts'
 
 export interface Left extends Place {
   /** A note is about something that does not change the results. */
@@ -39,6 +40,8 @@ export class GraphText {
   /** By the file that each writes. */
   readonly targets = new Map<string, string>()
   readonly #lines: (string | Variable)[] = []
+  /** The line and reason of each of `left`. */
+  readonly #said = new Set<string>()
   readonly #imports = new Set<string>()
   readonly #names = new Set([...RESERVED, ...Object.keys(library)])
   readonly #constants = new Map<string, string>()
@@ -67,7 +70,7 @@ export class GraphText {
   constant(wanted: string, code: string): string {
     const known = this.#constants.get(code)
     if (known) return known
-    if (this.#lines.length > MOST_LINES) throw new NotCarried(`a graph may have at most ${MOST_LINES} statements`)
+    if (this.#lines.length > MOST_LINES) throw new OutOfSteps(`a graph may have at most ${MOST_LINES} statements`)
     const name = this.#freeName(wanted)
     this.#constants.set(code, name)
     this.#lines.push(`const ${name} = ${code}`)
@@ -128,7 +131,9 @@ export class GraphText {
   }
 
   leave(left: Left): void {
-    if (this.left.some(({ line, reason }) => line === left.line && reason === left.reason)) return
+    const key = `${left.line} ${left.reason}`
+    if (this.#said.has(key)) return
+    this.#said.add(key)
     const isQuoted = this.left.at(-1)?.line === left.line
     this.left.push(left)
     this.#lines.push(

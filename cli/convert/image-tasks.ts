@@ -1,6 +1,7 @@
 // CASA's tasks on images, and its plots.
 import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
-import { NotCarried, numberOf, quote, textOf } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
+import { numberOf, quote, textOf } from './python/values.ts'
 import { valueFrom } from './vis-tasks.ts'
 
 /** What CASA adds to `outfile` when it makes several moments, from moment -1 on. */

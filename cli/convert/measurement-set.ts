@@ -1,6 +1,6 @@
 // CASA changes a MeasurementSet in place, and can undo some of that. Here it is a handle and the changes made since.
 import type { GraphText } from './graph-text.ts'
-import { NotCarried } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
 
 interface Change {
   readonly task: string

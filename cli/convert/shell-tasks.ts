@@ -1,6 +1,6 @@
 // What scripts do to files.
 import type { Conversion, Mapping } from './call.ts'
-import { NotCarried } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
 
 function transfer({ files }: Conversion, from: string, to: string, moves: boolean): null {
   if (/[*?[]/.test(from) || /(^|\/)\.*$/.test(to)) throw new NotCarried('it copies several files, or into a folder')

@@ -1,7 +1,8 @@
 // CASA's tasks on visibilities and calibration tables.
 import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
 import { MeasurementSet } from './measurement-set.ts'
-import { isTrue, Later, NotCarried, quote, str, textOf, type Value } from './python/values.ts'
+import { NotCarried } from './python/limits.ts'
+import { isTrue, Later, quote, str, textOf, type Value } from './python/values.ts'
 
 export function inputOf(call: Call): MeasurementSet {
   const set = call.conversion.files.vis(call.path('vis'))

@@ -1,7 +1,7 @@
 // Scripts for CASA 5 and earlier are in Python 2, and any script may have been typed into IPython or copied from a page.
 
 const PRINT_STATEMENT = /^([ \t]*)print[ \t]+([^(\s=].*[^\\\s]|\w)[ \t]*$/gm
-const TEXT_OR_BARE_POINT = /#.*|("""|''')[\s\S]*?\1|(["'])(?:\\[\s\S]|(?!\2).)*\2|(?<![\w.])(\d+\.)(?!\d)/g
+const TEXT_OR_BARE_POINT = /#.*|("""|''')[\s\S]*?\1|(["'])(?:\\[\s\S]|(?!\2|\\).)*\2|(?<![\w.])(\d+\.)(?!\d)/g
 
 /**
  * Rewrites what the parser does not know, line for line: Python 2's print, IPython's shell escapes, numbers like `3.`,
@@ -17,6 +17,6 @@ export const modernised = (script: string): string =>
 /** Whether 7 / 2 is 3, as in Python 2. That shows in a print statement, or in the older clean, which CASA 6 lacks. */
 export function floorsDivision(script: string): boolean {
   const code = script.replace(TEXT_OR_BARE_POINT, (all) => (all.startsWith('#') ? '' : /^\d/.test(all) ? all : "''"))
-  const isOld = code.search(PRINT_STATEMENT) >= 0 || (/^\s*clean\(/m.test(code) && !/\bdef clean\(/.test(code))
+  const isOld = code.search(PRINT_STATEMENT) >= 0 || (/^[ \t]*clean\(/m.test(code) && !/\bdef clean\(/.test(code))
   return isOld && !/^from __future__ import .*\bdivision\b/m.test(code)
 }

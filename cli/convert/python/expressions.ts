@@ -2,6 +2,7 @@
 import type { SyntaxNode } from '@lezer/common'
 import { formatValue, readNumber, unescaped } from './format.ts'
 import { memberOf } from './library.ts'
+import { countItems, countStep, limited, NotCarried, OutOfSteps } from './limits.ts'
 import { arithmetic, COMPARISONS, itemOf, sliceOf } from './operators.ts'
 import { Scope, type Variable } from './scope.ts'
 import {
@@ -10,7 +11,6 @@ import {
   joinText,
   Later,
   later,
-  NotCarried,
   numberOf,
   Outside,
   refuse,
@@ -32,7 +32,6 @@ export interface Argument {
 }
 
 const PUNCTUATION = new Set(['(', ')', '[', ']', '{', '}', 'Comment', 'TypeDef'])
-const MOST_STEPS = 500_000
 
 export function partsOf(node: SyntaxNode): SyntaxNode[] {
   const parts: SyntaxNode[] = []
@@ -59,8 +58,6 @@ export function known({ value, variable }: Argument): Value {
 export const kindInWords = (node: SyntaxNode): string => node.name.replace(/\B[A-Z]/g, ' $&').toLowerCase()
 
 export class Expressions {
-  #steps = 0
-
   constructor(
     readonly source: string,
     private readonly floorsDivision: boolean,
@@ -82,7 +79,7 @@ export class Expressions {
   }
 
   value(node: SyntaxNode, scope: Scope, mayBeOutside = false): Value {
-    if (++this.#steps > MOST_STEPS) throw new NotCarried('the script takes too many steps to follow')
+    countStep()
     const parts = partsOf(node)
     const part = (at: number): Value => this.value(parts[at], scope)
     switch (node.name) {
@@ -128,6 +125,7 @@ export class Expressions {
   }
 
   #string(node: SyntaxNode, scope: Scope): Value {
+    countItems(node.to - node.from)
     const [opening, prefix, quotes] = /^(\w*)("""|'''|"|')/.exec(this.text(node)) as RegExpExecArray
     const isFormat = node.name === 'FormatString'
     const literal = (from: number, to: number): string => {
@@ -150,9 +148,11 @@ export class Expressions {
 
   #items(parts: readonly SyntaxNode[], scope: Scope): Value[] {
     if (parts[1]?.name === 'for') return this.#comprehend(parts[0], parts.slice(1), new Scope(scope))
-    return listed(parts).flatMap(([first, starred]) =>
+    const items = listed(parts).flatMap(([first, starred]) =>
       starred ? itemsOf(this.value(starred, scope)) : [this.value(first, scope)],
     )
+    limited(items.length)
+    return items
   }
 
   #comprehend(item: SyntaxNode, clauses: readonly SyntaxNode[], scope: Scope): Value[] {
@@ -168,7 +168,9 @@ export class Expressions {
 
   #dict(node: SyntaxNode, scope: Scope): Map<Value, Value> {
     const value = this.value(node, scope)
-    return value instanceof Map ? value : refuse(value, 'a dictionary')
+    if (!(value instanceof Map)) return refuse(value, 'a dictionary')
+    countItems(value.size)
+    return value
   }
 
   #unary(operator: string, value: Value): Value {
@@ -217,7 +219,7 @@ export class Expressions {
     try {
       return [{ ...about, value: this.value(last, scope) }]
     } catch (error) {
-      if (error instanceof NotCarried) return [{ ...about, value: error }]
+      if (error instanceof NotCarried && !(error instanceof OutOfSteps)) return [{ ...about, value: error }]
       throw error
     }
   }

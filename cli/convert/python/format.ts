@@ -1,4 +1,5 @@
 // Python's ways to build text: the % operator, str.format and f-strings.
+import { countItems, limited, NotCarried } from './limits.ts'
 import {
   Float,
   isNumber,
@@ -7,8 +8,6 @@ import {
   type Keywords,
   Later,
   later,
-  limited,
-  NotCarried,
   numberOf,
   repr,
   str,
@@ -57,6 +56,7 @@ export function formatValue(value: Value, spec: string): string | Later {
   const bare = how ? how[0](numberOf(value), Number(digits ?? 6)) : (str(value) as string)
   const text = plus && !bare.startsWith('-') ? `+${bare}` : bare
   const size = limited(Number(width))
+  countItems(size)
   if (zero && !align) return text.replace(/^[+-]?/, (sign) => sign + '0'.repeat(Math.max(0, size - text.length)))
   return (align ?? (isNumber(value) ? '>' : '<')) === '>' ? text.padStart(size) : text.padEnd(size)
 }
@@ -64,6 +64,7 @@ export function formatValue(value: Value, spec: string): string | Later {
 function fill(template: string, pattern: RegExp, replace: (...groups: string[]) => Value): string | Later {
   const parts: Value[] = []
   let end = 0
+  countItems(template.length)
   for (const match of template.matchAll(pattern)) {
     parts.push(template.slice(end, match.index), replace(...match))
     end = match.index + match[0].length

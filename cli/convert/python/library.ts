@@ -1,6 +1,7 @@
 // The functions and methods of Python that scripts use to build names and numbers.
 import { posix } from 'node:path'
 import { formatText, formatValue, toFixed } from './format.ts'
+import { countItems, limited, NotCarried } from './limits.ts'
 import { arithmetic, order } from './operators.ts'
 import {
   areEqual,
@@ -12,11 +13,11 @@ import {
   type Keywords,
   Later,
   later,
-  limited,
-  NotCarried,
+  listOf,
   numberOf,
   Outside,
   refuse,
+  sizeOf,
   str,
   textOf,
   tuple,
@@ -28,7 +29,9 @@ const plain =
   (body: (...given: Value[]) => Value): Callable =>
   (given, keywords) => {
     if (keywords.size > 0) throw new NotCarried(`it uses the keyword ${[...keywords.keys()][0]}`)
-    return body(...given)
+    const result = body(...given)
+    countItems(sizeOf(result))
+    return result
   }
 
 function real(value: number): Float {
@@ -71,7 +74,9 @@ function round(value: Value, digits: Value = null): Value {
 }
 
 const pairsOf = (value: Value): [Value, Value][] =>
-  value instanceof Map ? [...value] : (itemsOf(value).map(itemsOf) as [Value, Value][])
+  value instanceof Map
+    ? itemsOf(value).map((key) => [key, value.get(key) as Value])
+    : (itemsOf(value).map(itemsOf) as [Value, Value][])
 const entries = (given: readonly Value[], keywords: Keywords): [Value, Value][] => [
   ...given.flatMap(pairsOf),
   ...keywords,
@@ -100,7 +105,7 @@ export const LIBRARY: ReadonlyMap<string, Value> = new Map([
     min: extreme('min'),
     max: extreme('max'),
     sum: plain((items, start = 0) => itemsOf(items).reduce((sum, item) => arithmetic('+', sum, item), start)),
-    len: plain((value) => itemsOf(value).length),
+    len: plain((value) => (value instanceof Map ? value.size : listOf(value).length)),
     range: plain(range),
     xrange: plain(range),
     list: plain((value = []) => [...itemsOf(value)]),
@@ -165,7 +170,8 @@ function splitText(text: string, by: Value, most: Value, fromEnd: boolean): Valu
 }
 
 function strip(text: string, characters: Value = ' \t\n', sides = 'lr'): string {
-  const isKept = [...text].map((one) => !textOf(characters).includes(one))
+  const stripped = new Set(itemsOf(textOf(characters)))
+  const isKept = itemsOf(text).map((one) => !stripped.has(one))
   const kept = [...text].slice(
     sides.includes('l') ? isKept.indexOf(true) : 0,
     sides.includes('r') ? isKept.lastIndexOf(true) + 1 : undefined,
@@ -196,9 +202,11 @@ const nothing = (_: unknown): null => null
 const listMethods = (list: Value[]): Record<string, Callable> => ({
   append: plain((item) => nothing(limited(list.push(item)))),
   extend: plain((items) => nothing(limited(list.push(...itemsOf(items))))),
-  sort: plain(() => nothing(list.sort(order))),
+  sort: plain(() => nothing(itemsOf(list).sort(order))),
   copy: plain(() => [...list]),
-  index: plain((wanted) => [...list.keys()].find((at) => areEqual(list[at], wanted)) ?? refuse(list, 'an item')),
+  index: plain(
+    (wanted) => [...itemsOf(list).keys()].find((at) => areEqual(list[at], wanted)) ?? refuse(list, 'an item'),
+  ),
 })
 
 const dictMethods = (dict: Map<Value, Value>): Record<string, Callable> => ({

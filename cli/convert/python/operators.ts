@@ -1,4 +1,5 @@
 import { percent } from './format.ts'
+import { countItems, limited, NotCarried } from './limits.ts'
 import {
   areEqual,
   Float,
@@ -8,8 +9,7 @@ import {
   joinText,
   Later,
   later,
-  limited,
-  NotCarried,
+  listOf,
   numberOf,
   repr,
   textOf,
@@ -35,13 +35,14 @@ export function arithmetic(operator: string, a: Value, b: Value): Value {
   }
   if (operator === '+' && typeof a === 'string') return joinText([a, b])
   if (operator === '+' && Array.isArray(a) && Array.isArray(b)) {
-    limited(a.length + b.length)
+    countItems(limited(a.length + b.length))
     return isTuple(a) ? tuple([...a, ...b]) : [...a, ...b]
   }
   if (operator === '*' && isNumber(a) !== isNumber(b)) {
     const [repeated, count] = isNumber(a) ? [b, numberOf(a)] : [a, numberOf(b)]
     const items = itemsOf(repeated)
     const all = Array.from({ length: limited(count * items.length) }, (_, at) => items[at % items.length])
+    countItems(all.length)
     return typeof repeated === 'string' ? all.join('') : all
   }
   const result = ARITHMETIC[operator]?.(numberOf(a), numberOf(b))
@@ -92,8 +93,8 @@ export function itemOf(whole: Value, key: Value): Value {
   if (whole instanceof Later) return laterItem(whole, key)
   const item =
     whole instanceof Map
-      ? whole.get([...whole.keys()].find((other) => areEqual(other, key)) ?? key)
-      : itemsOf(whole).at(numberOf(key))
+      ? whole.get(whole.has(key) ? key : (itemsOf(whole).find((other) => areEqual(other, key)) ?? key))
+      : listOf(whole).at(numberOf(key))
   if (item === undefined) throw new Undefined(`there is no item ${repr(key)}`)
   return item
 }

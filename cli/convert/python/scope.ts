@@ -1,5 +1,6 @@
 import { LIBRARY, outside } from './library.ts'
-import { NotCarried, Undefined, Unknown, type Value } from './values.ts'
+import { NotCarried } from './limits.ts'
+import { Undefined, Unknown, type Value } from './values.ts'
 
 /** What one assignment gave a name. */
 export interface Variable {

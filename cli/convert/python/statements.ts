@@ -1,11 +1,13 @@
 // Follows a script statement by statement: loops are unrolled, and functions are followed where they are called.
 import type { SyntaxNode } from '@lezer/common'
 import { parser } from '@lezer/python'
+import { bisectRight } from 'd3-array'
 import { floorsDivision, modernised } from './dialect.ts'
 import { type Argument, Expressions, kindInWords, partsOf, splitAt } from './expressions.ts'
 import { outside } from './library.ts'
+import { countItems, countStep, MOST_NESTING, NotCarried, OutOfSteps, startCounting } from './limits.ts'
 import { Scope, type Variable } from './scope.ts'
-import { type Callable, isTrue, itemsOf, NotCarried, Undefined, Unknown, type Value } from './values.ts'
+import { type Callable, isTrue, itemsOf, Undefined, Unknown, type Value } from './values.ts'
 
 export interface Place {
   readonly line: number
@@ -25,15 +27,20 @@ export interface Host {
 
 type Jump = 'break' | 'continue' | { readonly returned: Value } | undefined
 
-const MOST_DEPTH = 32
+/** A statement that fails takes as long as a pass over this many items. */
+const FAILURE_ITEMS = 400
 const CHANGING_METHODS = /^(append|extend|insert|pop|remove|sort|reverse|update|clear|setdefault)$/
 
 /** The parser lets a text run to the end of its line. */
 const isOpenText = (text: string): boolean => !/^\w*("""|'''|"|')[\s\S]*\1$/.test(text)
 
 function holds(node: SyntaxNode, isWanted: (inner: SyntaxNode) => boolean): boolean {
-  for (let part = node.firstChild; part; part = part.nextSibling) if (holds(part, isWanted)) return true
-  return isWanted(node)
+  let isFound = false
+  node.cursor().iterate((inner) => {
+    isFound ||= isWanted(inner.node)
+    return !isFound
+  })
+  return isFound
 }
 
 export class Statements {
@@ -57,6 +64,7 @@ export class Statements {
   }
 
   follow(): void {
+    startCounting()
     const { topNode } = parser.parse(this.#expressions.source)
     this.#block(topNode, new Scope())
     this.#noteUnreached(topNode)
@@ -65,9 +73,10 @@ export class Statements {
   /** Branches that are never taken, and functions that are never called. */
   #noteUnreached(node: SyntaxNode): void {
     const parts = partsOf(node).filter(({ name }) => name !== ':')
-    const unreached = node.name === 'Body' ? parts.filter(({ from }) => !this.#reached.has(from)) : []
+    const isMet = ({ from }: SyntaxNode): boolean => node.name !== 'Body' || this.#reached.has(from)
+    const unreached = parts.filter((part) => !isMet(part))
     for (const part of parts) {
-      if (!unreached.includes(part) && !this.#unconverted.has(part.from) && /Statement|Definition|Body/.test(part.name))
+      if (isMet(part) && !this.#unconverted.has(part.from) && /Statement|Definition|Body/.test(part.name))
         this.#noteUnreached(part)
     }
     if (unreached.length === 0) return
@@ -76,7 +85,7 @@ export class Statements {
   }
 
   #placeOf(from: number, to: number): Place {
-    const lineAt = (offset: number): number => this.#starts.findLastIndex((start) => start <= offset)
+    const lineAt = (offset: number): number => bisectRight(this.#starts, offset) - 1
     return {
       line: lineAt(from) + 1,
       text: this.#lines
@@ -88,6 +97,7 @@ export class Statements {
 
   #block(block: SyntaxNode, scope: Scope): Jump {
     for (let node = block.firstChild; node; node = node.nextSibling) {
+      if (this.#depth > 0) countItems(node.to - node.from)
       if (node.name === 'Comment' && !this.#reached.has(node.from))
         this.#host.comment(this.#expressions.text(node).slice(1))
       this.#reached.add(node.from)
@@ -104,7 +114,7 @@ export class Statements {
     this.#host.place = place
     try {
       if (
-        !scope.outer &&
+        node.parent?.type.isTop &&
         holds(
           node,
           (part) =>
@@ -115,10 +125,12 @@ export class Statements {
       }
       return this.#statement(node, scope)
     } catch (error) {
-      if (error instanceof Undefined && this.#tries > 0) throw error
+      if ((error instanceof Undefined && this.#tries > 0) || (error instanceof OutOfSteps && this.#depth > 0))
+        throw error
       // Python would fail too on what makes JavaScript throw: too few arguments, or a list that holds itself.
       if (!(error instanceof NotCarried || error instanceof TypeError || error instanceof RangeError)) throw error
       this.#host.leave('unconverted', error instanceof NotCarried ? error.message : 'it cannot be followed')
+      if (this.#depth > 0) countItems(FAILURE_ITEMS)
       this.#unconverted.add(node.from)
       this.#forget(node, scope, new Unknown(place.line))
       if (!scope.outer || !holds(node, ({ name }) => name === 'ReturnStatement')) return undefined
@@ -210,7 +222,8 @@ export class Statements {
   }
 
   #deeper<Result>(body: () => Result): Result {
-    if (this.#depth >= MOST_DEPTH) throw new NotCarried('its loops and calls go too deep')
+    if (this.#depth >= MOST_NESTING) throw new NotCarried(`its loops and calls go too deep, beyond ${MOST_NESTING} levels`)
+    countStep()
     this.#depth++
     try {
       return body()

@@ -1,7 +1,5 @@
 // The values of a Python script, as far as they can be known without running it.
-
-/** What cannot be carried over into a graph. Its message completes "not converted, because ...". */
-export class NotCarried extends Error {}
+import { checkUnfolded, countItems, countStep, limited, NotCarried } from './limits.ts'
 
 /** Python would raise this, and the script may be counting on that. */
 export class Undefined extends NotCarried {}
@@ -39,20 +37,15 @@ export type Keywords = ReadonlyMap<string, Value>
 export type Callable = (given: readonly Value[], keywords: Keywords) => Value
 export type Value = null | boolean | number | string | Float | Later | Outside | Callable | Value[] | Map<Value, Value>
 
-const MOST_ITEMS = 100_000
 const tuples = new WeakSet<Value[]>()
 
 export function tuple(items: Value[]): Value[] {
+  countStep()
   tuples.add(items)
   return items
 }
 
 export const isTuple = (value: Value): value is Value[] => Array.isArray(value) && tuples.has(value)
-
-export function limited(length: number): number {
-  if (length > MOST_ITEMS) throw new NotCarried(`it makes a list or text of over ${MOST_ITEMS} items`)
-  return Math.max(0, length)
-}
 
 export function refuse(value: Value | undefined, wanted: string): never {
   if (value instanceof Later) throw new NotCarried(`it needs ${wanted} that is known before the graph runs`)
@@ -68,23 +61,37 @@ export const numberOf = (value: Value): number =>
 export const textOf = (value: Value | undefined): string =>
   typeof value === 'string' ? value : refuse(value, 'a text')
 
+/** The items, for a caller that will pass over them all. */
 export function itemsOf(value: Value): Value[] {
+  countItems(sizeOf(value))
   if (Array.isArray(value)) return value
   if (value instanceof Map) return [...value.keys()]
   return typeof value === 'string' ? [...value] : refuse(value, 'a list')
 }
 
+/** The items, for a caller that wants one of them, or their number. */
+export const listOf = (value: Value): Value[] => (Array.isArray(value) ? value : itemsOf(value))
+
+/** The items or characters that a value holds directly. */
+export const sizeOf = (value: Value): number =>
+  value instanceof Map ? value.size : typeof value === 'string' || Array.isArray(value) ? value.length : 0
+
 export function isTrue(value: Value): boolean {
   if (value === null) return false
-  return isNumber(value) ? numberOf(value) !== 0 : itemsOf(value).length > 0
+  return isNumber(value) ? numberOf(value) !== 0 : sizeOf(value) > 0 || itemsOf(value).length > 0
 }
 
 export function areEqual(a: Value, b: Value): boolean {
+  if (typeof a === 'object' && typeof b === 'object') checkUnfolded(a)
+  return areAlike(a, b)
+}
+
+function areAlike(a: Value, b: Value): boolean {
   for (const side of [a, b]) if (side instanceof Later || side instanceof Outside) refuse(side, 'a value')
   if (isNumber(a) && isNumber(b)) return numberOf(a) === numberOf(b)
-  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => areEqual(item, b[at]))
+  if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => areAlike(item, b[at]))
   return a instanceof Map && b instanceof Map
-    ? a.size === b.size && [...a].every(([key, item]) => b.has(key) && areEqual(item, b.get(key) ?? null))
+    ? a.size === b.size && [...a].every(([key, item]) => b.has(key) && areAlike(item, b.get(key) ?? null))
     : a === b
 }
 
@@ -92,12 +99,19 @@ export function areEqual(a: Value, b: Value): boolean {
 export const withLongExponent = (text: string): string => text.replace(/e([+-])(\d)$/, 'e$10$2')
 
 export function repr(value: Value): string {
+  checkUnfolded(value)
+  const text = spell(value)
+  limited(text.length)
+  return text
+}
+
+function spell(value: Value): string {
   if (typeof value === 'string') return `'${value}'`
   if (value === null) return 'None'
   if (typeof value === 'boolean') return value ? 'True' : 'False'
   if (typeof value === 'number') return String(value)
-  if (isTuple(value)) return `(${value.map(repr).join(', ')}${value.length === 1 ? ',' : ''})`
-  if (Array.isArray(value)) return `[${value.map(repr).join(', ')}]`
+  if (isTuple(value)) return `(${value.map(spell).join(', ')}${value.length === 1 ? ',' : ''})`
+  if (Array.isArray(value)) return `[${value.map(spell).join(', ')}]`
   const size = Math.abs(numberOf(value))
   if (size !== 0 && (size < 1e-4 || size >= 1e16)) return withLongExponent(numberOf(value).toExponential())
   return Number.isInteger(size) ? numberOf(value).toFixed(1) : String(numberOf(value))
@@ -120,6 +134,7 @@ export function later(values: readonly Value[], write: (...codes: string[]) => s
     if (typeof value === 'string') return quote(value)
     return numberOf(value) < 0 ? `(${numberOf(value)})` : String(numberOf(value))
   })
+  countItems(limited(codes.reduce((sum, code) => sum + code.length, 0)))
   const inputs = Object.assign({}, ...values.map((value) => (value instanceof Later ? value.inputs : {})))
   return new Later(
     write(...codes),
@@ -134,6 +149,6 @@ export const str = (value: Value): string | Later =>
 export function joinText(parts: readonly Value[]): string | Later {
   const some = parts.filter((part) => part !== '')
   if (some.some((part) => part instanceof Later)) return later(some, (...codes) => codes.join(' + '))
-  limited(some.reduce((sum: number, part) => sum + textOf(part).length, 0))
+  countItems(limited(some.reduce((sum: number, part) => sum + textOf(part).length, 0)))
   return some.join('')
 }
