@@ -6,6 +6,7 @@
 //   230.1~230.4GHz LSRK
 //
 // Its older form has the field's name alone, then 'SPW25', then ranges with no frame.
+// A name that would not read back as it stands, such as one with a line break, is written as a JSON string.
 import { DataError, ParameterError } from '../errors.ts'
 import { parseQuantity, plainText } from '../units/quantity.ts'
 
@@ -62,33 +63,53 @@ const MARK = /^(flags ?:|(all|allcont|none)$)/i
 const isBareName = (line: string): boolean =>
   !MARK.test(line) && !/~|[\d ][a-z]?hz\b|^(spw|spectral ?window)/i.test(line)
 
+const QUOTED_NAME = /^(Field:|SpectralWindow: \d{1,9}) ("(?:[ !#-[\]-~]|\\["\\bfnrt]|\\u[\da-f]{4})*")$/
+
+/** A line without its comment, and with plain spaces and dashes. A window's name holds '#' too, but never after a space. */
+const tidied = (line: string): string => plainText(line.replaceAll('\x1a', '')).replace(/(^| )#.*/, '')
+
+/** Whether a name reads back as itself when it is written bare. */
+const isPlainName = (name: string): boolean =>
+  name !== '' && tidied(`: ${name}`) === `: ${name}` && !/^["']|[\p{Cc}\p{Cs}]/u.test(name)
+
+const spellName = (name: string): string =>
+  isPlainName(name)
+    ? name
+    : JSON.stringify(name).replace(/[^ -~]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
+
+/** The name in a heading that `spellName` has quoted, and the heading with a stand-in for it. */
+function unquoted(written: string): { readonly line: string; readonly exact?: string } {
+  const [, heading, quoted] = QUOTED_NAME.exec(written) ?? []
+  return quoted ? { line: `${heading} name`, exact: JSON.parse(quoted) } : { line: tidied(written) }
+}
+
 /** A field or a window that is listed twice gets the ranges of both entries. `file` is for messages. */
 export function parseContDat(text: string, file: string): ContDat {
-  // A window's name holds '#' too, but never after a space.
-  const lines = text.split(/\r\n?|\n/).map((line) => plainText(line.replaceAll('\x1a', '')).replace(/(^| )#.*/, ''))
-  const hasBareNames = !lines.some((line) => FIELD.test(line))
+  const lines = text.split(/\r\n?|\n/).map(unquoted)
+  const hasBareNames = !lines.some(({ line }) => FIELD.test(line))
   const fields: { name: string; windows: OpenWindow[] }[] = []
   let windows: OpenWindow[] | undefined
   let window: OpenWindow | undefined
-  const readLine = (line: string, previous = ''): void => {
+  const readLine = (line: string, exact: string | undefined, previous = ''): void => {
     const isName = hasBareNames && isBareName(line) && !WINDOW.test(previous)
-    const name = (isName ? line : FIELD.exec(line)?.[1])?.replace(/^(["'])(.+)\1$/, '$2')
+    const written = (isName ? line : FIELD.exec(line)?.[1])?.replace(/^(["'])(.+)\1$/, '$2')
     const heading = WINDOW.exec(line)
-    if (name) {
+    if (written) {
+      const name = exact ?? written
       windows = findOrAdd(fields, (field) => field.name === name, { name, windows: [] }).windows
       window = undefined
     } else if (heading && windows) {
       const spw = Number(heading[1])
       window = findOrAdd(windows, (other) => other.spw === spw, { spw, ranges: [] })
-      if (heading[2]) window.name = heading[2]
+      if (heading[2]) window.name = exact ?? heading[2]
     } else if (!window) throw new ParameterError(EXAMPLE)
     else if (MARK.test(line)) {
       if (/\ball(cont)?\b/i.test(line)) window.all = true
     } else window.ranges.push(...line.split(/ ?; ?/).filter(Boolean).map(withLastFrame(line)).map(parseRange))
   }
-  for (const [index, line] of lines.entries()) {
+  for (const [index, { line, exact }] of lines.entries()) {
     try {
-      if (line !== '') readLine(line, lines[index - 1])
+      if (line !== '') readLine(line, exact, lines[index - 1]?.line)
     } catch (error) {
       if (!(error instanceof ParameterError)) throw error
       throw new DataError(`${file}, line ${index + 1}: cannot read '${line.slice(0, 80)}'. ${error.message}`)
@@ -114,10 +135,12 @@ function inGigahertz(hertz: number): string {
 /** The text of a cont.dat, which `parseContDat` reads back exactly. */
 export function formatContDat({ fields }: ContDat): string {
   const linesOf = ({ spw, name, all, ranges }: ContWindow): string[] => [
-    `SpectralWindow: ${spw}${name ? ` ${name}` : ''}`,
+    `SpectralWindow: ${spw}${name ? ` ${spellName(name)}` : ''}`,
     ...(all ? ['ALL'] : ranges.length === 0 ? ['NONE'] : []),
     ...ranges.map(({ low, high, frame }) => `${inGigahertz(low)}~${inGigahertz(high)}GHz ${frame}`),
     '',
   ]
-  return fields.flatMap(({ name, windows }) => [`Field: ${name}`, '', ...windows.flatMap(linesOf)]).join('\n')
+  return fields
+    .flatMap(({ name, windows }) => [`Field: ${spellName(name)}`, '', ...windows.flatMap(linesOf)])
+    .join('\n')
 }

@@ -77,6 +77,39 @@ test('what is written reads back exactly', () => {
   fc.assert(roundTrip, { seed: 1 })
 })
 
+test('any name of a field or window stays a name, and reads back', () => {
+  const awkward = [
+    '\n',
+    '\r',
+    ' ',
+    '\t',
+    '#',
+    '"',
+    "'",
+    '\\',
+    '\0',
+    '\x1a',
+    '\u2028',
+    '\u2212',
+    '\u00b5',
+    '\ud800',
+    '\u00e9',
+  ]
+  const text = fc
+    .array(fc.constantFrom(...awkward, 'a', 'ALL', 'Field: b', 'SpectralWindow: 3', '1~2GHz'))
+    .map((parts) => parts.join(''))
+  const roundTrip = fc.property(text, text, (field, window) => {
+    const value = {
+      fields: [{ name: field, windows: [{ spw: 0, ...(window && { name: window }), ranges: [lsrk(1e9, 2e9)] }] }],
+    }
+    const written = Buffer.from(formatContDat(value)).toString()
+    expect(written.split(/[\n\r\u2028\0]/)).toHaveLength(5)
+    expect(parseContDat(written, '')).toEqual(value)
+  })
+  fc.assert(roundTrip, { seed: 1, numRuns: 3000 })
+  expect(formatContDat(VALUE)).toContain('Field: Z CMa\n')
+})
+
 test.skipIf(!hasPublicData)("every range of the pipeline's own files is read", () => {
   for (const name of readdirSync(publicFile('contdat'))) {
     const text = readFileSync(publicFile(`contdat/${name}`), 'utf8')
