@@ -3,6 +3,7 @@ import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { formatSize } from '../graph/sizes.ts'
 import { analysis } from './analysis.ts'
+import { budget } from './budget.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { cluster } from './cluster.ts'
 import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
@@ -189,6 +190,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   huge,
   million,
   visibilities,
+  budget,
   multiscale,
   mosaic,
   pointings,

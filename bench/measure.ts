@@ -4,7 +4,6 @@ import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import { copyFileSync, createReadStream, existsSync, mkdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { pipeline } from 'node:stream/promises'
 import type { Report } from '../graph/report.ts'
 import { DATA, python, ROOT } from './inputs.ts'
 
@@ -38,9 +37,11 @@ function residentBytes(pid: number | undefined): number {
 export class Workspace {
   readonly folder = join(DATA, 'bench')
   readonly #settings: Settings
+  readonly #environment: Readonly<Record<string, string>>
 
-  constructor(settings: Settings, graph = 'cube') {
+  constructor(settings: Settings, graph = 'cube', environment: Readonly<Record<string, string>> = {}) {
     this.#settings = settings
+    this.#environment = environment
     this.remove()
     mkdirSync(this.folder, { recursive: true })
     copyFileSync(join(ROOT, `bench/graphs/${graph}.ts`), join(this.folder, 'graph.ts'))
@@ -51,7 +52,8 @@ export class Workspace {
     rmSync(this.folder, { recursive: true, force: true })
   }
 
-  async run(changes: Settings = {}, flags: readonly string[] = [], expected = 0): Promise<Measure> {
+  /** @param expected The exit status, or those that will do. */
+  async run(changes: Settings = {}, flags: readonly string[] = [], expected: number | number[] = 0): Promise<Measure> {
     const sets = Object.entries({ ...this.#settings, ...changes }).flatMap(([name, value]) => [
       '--set',
       `${name}=${value}`,
@@ -70,7 +72,7 @@ export class Workspace {
     // The last run's files would otherwise still be on their way to the disk.
     spawnSync('sync')
     const start = performance.now()
-    const child = spawn(process.execPath, words)
+    const child = spawn(process.execPath, words, { env: { ...process.env, ...this.#environment } })
     let [output, log, peakBytes] = ['', '', 0]
     child.stdout.on('data', (text) => {
       output += text
@@ -84,7 +86,7 @@ export class Workspace {
     const [status] = await once(child, 'close')
     const seconds = (performance.now() - start) / 1000
     clearInterval(poll)
-    if (status !== expected) throw new Error(`recube exited with ${status}:\n${log}`)
+    if (![expected].flat().includes(status)) throw new Error(`recube exited with ${status}:\n${log}`)
     const database = join(cache, 'cache.mdb')
     return {
       seconds,
@@ -103,11 +105,12 @@ export class Workspace {
     return python('bench_check.py', this.folder, against, reference)
   }
 
-  async bits(): Promise<string> {
+  /** A hash of these files, by default the cube's. */
+  async bits(
+    files: readonly string[] = ['pbcor', 'mom0', 'mom1', 'mom2'].map((name) => `${name}.fits`),
+  ): Promise<string> {
     const hash = createHash('sha256')
-    for (const name of ['pbcor', 'mom0', 'mom1', 'mom2']) {
-      await pipeline(createReadStream(join(this.folder, `${name}.fits`)), hash, { end: false })
-    }
+    for (const file of files) for await (const bytes of createReadStream(join(this.folder, file))) hash.update(bytes)
     return hash.digest('hex')
   }
 }

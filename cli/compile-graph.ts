@@ -5,6 +5,7 @@ import { dirname, extname, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { BuildFailure, Loader, Message, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild'
 import { GraphError } from '../graph/errors.ts'
+import { requireOpenFiles } from '../graph/system-limits.ts'
 import { packageFile } from '../src/package-file.ts'
 import { GRAPH_FILE, readSource, shownPath } from './source-text.ts'
 
@@ -96,6 +97,7 @@ function describe({ text, location, detail }: Message, folder: string): GraphErr
 /** @param onSource Is told of the files that the result depends on, even if it fails. */
 export async function compileGraph(file: string, onSource?: (path: string) => void): Promise<CompiledGraph> {
   const path = resolve(file)
+  requireOpenFiles()
   onSource?.(path)
   readSource(path, GRAPH_FILE, file)
   if (extname(path) === '.py')

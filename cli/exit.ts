@@ -1,6 +1,7 @@
 // How the command ends: one message, one exit status, and with --json one object.
 import { inspect } from 'node:util'
 import { bigintAsText } from '../graph/json.ts'
+import { limitBehind } from '../graph/system-limits.ts'
 
 /** Ctrl-C, or a request to terminate. */
 export class Interrupted extends Error {
@@ -47,18 +48,8 @@ export function exit(status: number): void {
   writeOutput('', () => process.stderr.write('', () => process.exit(status)))
 }
 
-/** The system's and V8's words for a refused reservation. Which one comes first is chance, so they share a remedy. */
-const NO_ADDRESS_SPACE = /Cannot allocate (Wasm )?memory|could not allocate memory/
-
-function messageOf(error: unknown): string {
-  const { message = String(error) } = Object(error) as Partial<Error>
-  const [words] = NO_ADDRESS_SPACE.exec(message) ?? []
-  if (!words) return message
-  return (
-    `The system refused to reserve memory (${words}). recube reserves far more address space than it uses, ` +
-    "so lift any limit on virtual memory: ulimit -v unlimited, or your batch system's vmem. Finished work is kept."
-  )
-}
+const messageOf = (error: unknown): string =>
+  limitBehind(error) ?? (Object(error) as Partial<Error>).message ?? String(error)
 
 /** @param report What was done before the failure, for --json. */
 export function fail(error: unknown, report: object = { stages: {} }): void {

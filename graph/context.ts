@@ -211,8 +211,8 @@ export class TaskContext implements Context {
     this.#session.finalChecks.push(check)
   }
 
-  requireMemory(what: string, bytes: number): void {
-    this.#session.pool.require(what, bytes)
+  requireMemory(what: string, bytes: number, remedy?: string): void {
+    this.#session.pool.budget.require({ what, bytes, remedy })
   }
 
   claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope> {

@@ -1,4 +1,5 @@
 import { closest, distance } from 'fastest-levenshtein'
+import { limitBehind } from './system-limits.ts'
 
 /** The call or the graph is wrong. The command exits with 2. */
 export class GraphError extends Error {
@@ -28,6 +29,8 @@ export type Failure = GraphError | RunError | LostArtifact
  * between threads, so `_tag` decides. Anything untagged is unexpected, and is blamed on the node that threw it.
  */
 export function toFailure(thrown: unknown, node: string): Failure {
+  const limit = limitBehind(thrown)
+  if (limit) return new RunError(limit, { cause: thrown })
   if (thrown instanceof GraphError || thrown instanceof RunError || thrown instanceof LostArtifact) return thrown
   const { _tag, message = String(thrown), hash = '' } = Object(thrown) as Partial<SentFailure>
   if (_tag === 'GraphError') return new GraphError(message, { cause: thrown })

@@ -7,6 +7,7 @@ import type { TaskResult } from '../cache/runs.ts'
 import { type Call, callOf, checkParameters, declaredHandles, decodeCall } from './calls.ts'
 import { TaskContext } from './context.ts'
 import { type Failure, GraphError, RunError, toFailure } from './errors.ts'
+import { forecastMemory } from './forecast.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import { followersOfWriters, possibleReaders } from './late-readers.ts'
@@ -14,6 +15,7 @@ import type { Session } from './session.ts'
 import { allVersions } from './stage.ts'
 import { type AnyTask, asEffect, type Eventually, type Identity, labelOf, spokenName, taskOf } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
+import { Workbench } from './workbench.ts'
 
 /** Deeper than this, nodes that need other nodes are taken to be doing so without end. */
 const MOST_DEPTH = 256
@@ -55,6 +57,20 @@ export class Evaluator {
     return Effect.map(values, (found) => {
       const byHandle = new Map(handles.map((handle, index) => [handle, found[index]]))
       return mapHandles(value, (handle) => byHandle.get(handle))
+    })
+  }
+
+  /** Outlines the targets, and then refuses them if they cannot fit the memory budget. */
+  prepare(targets: unknown): Effect.Effect<void, Failure> {
+    const { pool, shelf, lost } = this.#session
+    const outlined = { outlines: this.#outlines, hasValue: (handle: Handle): boolean => this.#values.has(handle) }
+    const forecast = Effect.try({
+      try: () => forecastMemory(outlined, new Workbench(shelf, emptyTrace(), lost), pool.budget),
+      catch: (error) => toFailure(error, 'The run'),
+    })
+    return Effect.suspend(() => {
+      pool.budget.gather()
+      return Effect.andThen(this.outline(targets), forecast)
     })
   }
 

@@ -4,28 +4,26 @@ import { Gate } from '../cache/gate.ts'
 import { isEmptyBatch } from '../cache/records.ts'
 import type { RemotePlace } from '../cache/remote/folder.ts'
 import type { Store } from '../cache/store.ts'
+import { Budget, WORKER_BYTES } from './budget.ts'
 import { type Failure, RunError, toFailure } from './errors.ts'
+import { AMPLE_BYTES, collectIfDue, discard, heapBytes, setSlack, slackOf } from './garbage.ts'
 import { COMMIT, type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
-import { formatSize } from './sizes.ts'
 import { stopWorker } from './stop-worker.ts'
 import type { Trace } from './trace.ts'
-import { workerFlags } from './v8-flags.ts'
+import { growHeapsLess, workerFlags } from './v8-flags.ts'
 
-const MEGABYTE = 1024 * 1024
-/** Measured: what the main thread and each worker hold apart from the arrays of their work. */
-const MAIN_BYTES = 130 * MEGABYTE
-const WORKER_BYTES = 50 * MEGABYTE
 /** The share of the budget that buffers shared between threads may take. */
 const SCRATCH_SHARE = 0.25
 /** Beyond this a file is nearly as quick, since the system keeps it in memory when it can, and gives way when it must. */
-const MOST_SCRATCH_BYTES = 512 * MEGABYTE
+const MOST_SCRATCH_BYTES = 512 * 1024 * 1024
+/** Measured: what the allocator keeps of a worker's memory after it has stopped. */
+const LEFT_BYTES = 35e6
 /** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
 const UNITS_IN_HAND = 2
 
 interface Request {
   readonly unit: Unit
-  /** How many workers may hold such a unit at once. */
-  readonly width: number
+  readonly unitBytes: number
   readonly onTrace: (trace: Trace) => void
   readonly resume: (result: Effect.Effect<unknown, Failure>) => void
 }
@@ -37,6 +35,16 @@ interface Thread {
   readonly inHand: Request[]
   /** Settles when it has finished starting, or has died. */
   readonly started: Promise<unknown>
+  /** Of the largest unit that it has had. WebAssembly memory never shrinks, so it holds this much until it stops. */
+  unitBytes: number
+  /** Set once it has been told to stop. */
+  stopped?: Promise<void>
+}
+
+function stop(thread: Thread): Promise<void> {
+  // Stopping a thread while it loads a native addon can take the whole process down.
+  thread.stopped ??= thread.started.then(() => stopWorker(thread.worker, thread.gate))
+  return thread.stopped
 }
 
 export interface PoolOptions {
@@ -49,7 +57,10 @@ export interface PoolOptions {
 
 /** The worker threads of one run. They start when first needed. */
 export class Pool {
+  readonly budget: Budget
   readonly #store: Store
+  readonly #slack: number
+  readonly #heapAtStart = heapBytes()
   readonly #options: PoolOptions
   readonly #threads: Thread[] = []
   readonly #queue: Request[] = []
@@ -60,37 +71,58 @@ export class Pool {
   constructor(store: Store, options: PoolOptions) {
     this.#store = store
     this.#options = options
+    this.budget = new Budget(options.memory)
+    this.#slack = slackOf(options.memory, options.threads)
+    setSlack(this.#slack)
+    if (this.#slack < AMPLE_BYTES) growHeapsLess()
   }
 
   /** Starts the threads ahead of their first unit. */
   warm(): void {
-    const count = this.#width(0)
+    this.#startUpTo(this.#width(0))
+  }
+
+  #startUpTo(count: number): void {
     while (!this.#closed && this.#threads.length < count) this.#threads.push(this.#start())
   }
 
-  /**
-   * How many workers fit the budget if each needs this much. WebAssembly memory never shrinks, so large units
-   * always go to the same first few workers.
-   */
-  #width(unitBytes: number): number {
-    const spare = this.#options.memory * (1 - SCRATCH_SHARE) - MAIN_BYTES
-    return Math.max(1, Math.min(this.#options.threads, Math.floor(spare / (unitBytes + WORKER_BYTES))))
+  /** What the main thread leaves of the budget. */
+  #spareBytes(): number {
+    return this.budget.bytes - this.budget.mainBytes(heapBytes() - this.#heapAtStart)
   }
 
-  /** Fails unless one unit of this size fits the budget. */
-  require(what: string, unitBytes: number): void {
-    const needed = unitBytes + WORKER_BYTES + MAIN_BYTES
-    if (needed <= this.#options.memory) return
-    throw new RunError(
-      `${what} needs about ${formatSize(needed)} of memory, and the budget is ${formatSize(this.#options.memory)}. ` +
-        'Raise --memory, or make the image smaller.',
-    )
+  /** What the thread at this place would hold once it had run a unit of this size. */
+  #bytesAt(place: number, unitBytes: number): number {
+    return WORKER_BYTES + Math.max(unitBytes, this.#threads[place]?.unitBytes ?? 0)
+  }
+
+  /** How many workers fit the budget if each needs this much. Large units always go to the same first few. */
+  #width(unitBytes: number): number {
+    let room = this.#spareBytes() - SCRATCH_SHARE * this.budget.bytes - this.#bytesAt(0, unitBytes)
+    const besideLargest = this.#spareBytes() - this.#bytesAt(0, this.budget.unitBytes)
+    const most = Math.min(this.#options.threads, 1 + Math.floor(besideLargest / LEFT_BYTES))
+    let width = 1
+    for (; width < most && room >= this.#bytesAt(width, unitBytes); width++) {
+      room -= this.#bytesAt(width, unitBytes)
+    }
+    return width
+  }
+
+  /** Stops the last workers while they hold memory that the first `width` need. False until there is room. */
+  #makeRoom(width: number, unitBytes: number): boolean {
+    if (this.#threads.some(({ stopped }) => stopped)) return false
+    if (this.#threads.length <= width) return true
+    const held = this.#threads.reduce((sum, _, place) => sum + this.#bytesAt(place, place < width ? unitBytes : 0), 0)
+    if (held + this.#scratchBytes <= this.#spareBytes()) return true
+    const last = this.#threads[this.#threads.length - 1]
+    if (last.inHand.length === 0) void stop(last)
+    return false
   }
 
   /** Claims shared memory beside units of `unitBytes`, and gives the function that returns it; or nothing, if it would not fit. */
   claimScratch(bytes: number, unitBytes: number): (() => void) | undefined {
-    const { memory } = this.#options
-    const room = Math.min(MOST_SCRATCH_BYTES, memory * SCRATCH_SHARE, memory - MAIN_BYTES - WORKER_BYTES - unitBytes)
+    const beside = this.#spareBytes() - this.#bytesAt(0, Math.max(unitBytes, this.budget.unitBytes))
+    const room = Math.min(MOST_SCRATCH_BYTES, SCRATCH_SHARE * this.budget.bytes, beside)
     if (this.#scratchBytes + bytes > room) return undefined
     this.#scratchBytes += bytes
     return () => {
@@ -101,8 +133,7 @@ export class Pool {
   /** Runs a unit. It succeeds once its writes are committed, so that any thread can read them. */
   run(unit: Unit, unitBytes: number, onTrace: (trace: Trace) => void): Effect.Effect<unknown, Failure> {
     return Effect.callback((resume) => {
-      const request: Request = { unit, width: this.#width(unitBytes), onTrace, resume }
-      this.warm()
+      const request: Request = { unit, unitBytes, onTrace, resume }
       this.#queue.push(request)
       this.#dispatch()
       return Effect.sync(() => {
@@ -113,12 +144,17 @@ export class Pool {
 
   #dispatch(): void {
     while (this.#queue.length > 0 && !this.#closed) {
-      const allowed = this.#threads.slice(0, this.#queue[0].width)
+      const { unitBytes } = this.#queue[0]
+      const width = this.#width(unitBytes)
+      if (!this.#makeRoom(width, unitBytes)) return
+      this.#startUpTo(width)
+      const allowed = this.#threads.slice(0, width)
       const thread = allowed.reduce((best, next) => (next.inHand.length < best.inHand.length ? next : best))
       // The last few units wait for an idle worker, rather than queue behind a long unit.
       if (thread.inHand.length >= (this.#queue.length > allowed.length ? UNITS_IN_HAND : 1)) return
       const request = this.#queue.shift() as Request
       thread.inHand.push(request)
+      thread.unitBytes = Math.max(thread.unitBytes, unitBytes)
       thread.worker.postMessage(request.unit)
     }
   }
@@ -129,21 +165,25 @@ export class Pool {
       folder: this.#store.folder,
       remote: this.#options.remote,
       flags: workerFlags(),
+      slack: this.#slack,
       committed: new Int32Array(new SharedArrayBuffer(4)),
       gate: gate.flags,
     }
-    const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [] })
+    const resourceLimits = this.#slack < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#slack / 2e6 } : {}
+    const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
-    const thread: Thread = { worker, committed: setup.committed, gate, inHand: [], started }
+    const thread: Thread = { worker, committed: setup.committed, gate, inHand: [], started, unitBytes: 0 }
     let reason = 'it exited'
     worker.on('message', (message: Delivery | typeof READY) => message === READY || this.#receive(thread, message))
     worker.on('error', (error) => {
       reason = error.message
     })
     worker.on('exit', () => {
-      const failure = new RunError(`A worker thread died (${reason}). Finished work is kept; run again to go on.`)
-      for (const request of [...thread.inHand.splice(0), ...this.#queue.splice(0)]) request.resume(Effect.fail(failure))
       this.#threads.splice(this.#threads.indexOf(thread), 1)
+      if (thread.stopped && !this.#closed) return this.#dispatch()
+      const message = `A worker thread died (${reason}). Finished work is kept; run again to go on.`
+      const failure = toFailure(new RunError(message), 'A worker thread')
+      for (const request of [...thread.inHand.splice(0), ...this.#queue.splice(0)]) request.resume(Effect.fail(failure))
     })
     return thread
   }
@@ -151,6 +191,7 @@ export class Pool {
   #receive(thread: Thread, { batch, trace, end }: Delivery): void {
     const request = end ? thread.inHand.shift() : thread.inHand[0]
     if (!request) return
+    collectIfDue()
     this.#dispatch()
     const release = (outcome: number): void => {
       Atomics.store(thread.committed, 0, outcome)
@@ -158,6 +199,7 @@ export class Pool {
     }
     const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
       () => {
+        for (const [, bytes] of batch.chunks) discard(bytes)
         // The worker may have reused a result that another committed after this thread last looked.
         this.#store.refresh()
         request.onTrace(trace)
@@ -178,8 +220,7 @@ export class Pool {
   /** Stops the threads, wherever they are, and waits for the writes that they delivered. */
   async close(): Promise<void> {
     this.#closed = true
-    // Stopping a thread while it loads a native addon can take the whole process down.
-    await Promise.all(this.#threads.map(({ worker, gate, started }) => started.then(() => stopWorker(worker, gate))))
+    await Promise.all(this.#threads.map(stop))
     await Promise.all(this.#commits)
   }
 }

@@ -10,6 +10,8 @@ export interface WorkerSetup {
   readonly remote?: RemotePlace
   /** V8 flags to set once it has started. */
   readonly flags: readonly string[]
+  /** The bytes that it may keep beyond its needs. */
+  readonly slack: number
   /** Holds one of `COMMIT`: what became of the writes that the worker sent on the way. */
   readonly committed: Int32Array
   /** The flags of the gate that it reads the cache through. */

@@ -1,4 +1,3 @@
-import { availableParallelism, totalmem } from 'node:os'
 import { resolve } from 'node:path'
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
@@ -7,6 +6,7 @@ import type { Hash } from '../cache/hash.ts'
 import { noteOfMove } from '../cache/location.ts'
 import type { TaskRecord } from '../cache/runs.ts'
 import { keysOfRun } from '../cache/usage.ts'
+import { checkBudget } from './budget.ts'
 import { Cache } from './cache.ts'
 import { checkParameters, declaredHandles } from './calls.ts'
 import {
@@ -33,7 +33,6 @@ import { type Report, type RunEvent, Tally } from './report.ts'
 import { flusher, type Observer } from './session.ts'
 import { Sharing } from './sharing.ts'
 import { Shelf } from './shelf.ts'
-import { formatSize, parseSize } from './sizes.ts'
 import { Subjects } from './subjects.ts'
 import { capOf, keepUnderCap } from './upkeep.ts'
 import { forgetMaker } from './workbench.ts'
@@ -43,7 +42,7 @@ export interface RunOptions extends ClusterOptions {
   readonly set?: Readonly<Record<string, unknown>>
   /** Worker threads. By default, one for each core. */
   readonly threads?: number
-  /** The memory budget, in bytes or like `'2GB'`. By default, half of the machine's memory. */
+  /** The memory budget, in bytes or like `'2GB'`. By default, half of the machine's memory, or of its cgroup's limit. */
   readonly memory?: number | string
   /** The folder that relative paths in the graph count from. By default, the current one. */
   readonly folder?: string
@@ -60,9 +59,6 @@ export interface RunResult<Targets> extends Report {
   /** The targets, with each handle replaced by its value. */
   readonly values: Resolved<Targets>
 }
-
-const MOST_THREADS = 256
-const LEAST_MEMORY = 256e6
 
 /** A graph and its options, checked as far as they can be without touching a file. */
 export interface CheckedGraph<Targets> {
@@ -91,18 +87,6 @@ export interface Engine {
   readonly script: string
   /** The version of the package. */
   readonly release: string
-}
-
-export function checkBudget(options: RunOptions): { threads: number; memory: number } {
-  const { threads = availableParallelism(), memory: budget = defaultMemory() } = options
-  if (!Number.isInteger(threads) || threads < 1 || threads > MOST_THREADS) {
-    throw new GraphError(`threads is ${showValue(threads)}. It must be a whole number from 1 to ${MOST_THREADS}.`)
-  }
-  const memory = typeof budget === 'string' ? parseSize(budget, 'memory') : budget
-  if (!(memory >= LEAST_MEMORY)) {
-    throw new GraphError(`memory is ${showValue(budget)}. It must be at least ${formatSize(LEAST_MEMORY)}.`)
-  }
-  return { threads, memory }
 }
 
 export function checkGraph<Targets>(
@@ -136,10 +120,6 @@ export function checkGraph<Targets>(
     }
   }
   return Effect.try({ try: check, catch: (error) => toFailure(error, 'The graph') as GraphError })
-}
-
-function defaultMemory(): number {
-  return Math.max(LEAST_MEMORY, Math.min(totalmem(), process.constrainedMemory?.() || Infinity) / 2)
 }
 
 const withCache = <Value>(use: () => Value | Promise<Value>): Effect.Effect<Value, RunError> =>
@@ -242,7 +222,7 @@ export function runGraph<Targets>(
         catch: (error) => toFailure(error, 'The run'),
       })
       const outline = Effect.tap(
-        evaluator.outline(targets),
+        evaluator.prepare(targets),
         Effect.sync(() => tally.sayWarnings()),
       )
       return Effect.andThen(outline, Effect.tap(evaluator.resolve(targets), check))

@@ -4,6 +4,7 @@ import { Gate } from '../cache/gate.ts'
 import { Remote } from '../cache/remote/remote.ts'
 import { Store } from '../cache/store.ts'
 import { toFailure, toSent } from './errors.ts'
+import { collectIfDue, currentSlack, setSlack } from './garbage.ts'
 import { COMMIT, type Delivery, READY, type Unit, type WorkerSetup } from './protocol.ts'
 import { Shelf } from './shelf.ts'
 import { stageNamed } from './stage.ts'
@@ -16,15 +17,17 @@ const COMMIT_MILLISECONDS = 1000
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve(): void {
-  const { folder, remote: place, flags, committed, gate } = workerData as WorkerSetup
+  const { folder, remote: place, flags, slack, committed, gate } = workerData as WorkerSetup
   const port = parentPort as MessagePort
   const store = new Store(folder, new Gate(gate))
   const remote = place && new Remote(store, place)
   // Changing a flag slows the start of threads, so it waits until now.
   for (const flag of flags) setFlagsFromString(flag)
+  setSlack(slack)
   port.on('message', (unit: Unit) => {
     runUnit(unit, new Shelf(store, remote), port, committed)
     store.refresh()
+    collectIfDue()
   })
   // No view of the cache is left open between units: it would go stale, and LMDB would close it outside the gate.
   store.refresh()
@@ -48,7 +51,9 @@ function runUnit(unit: Unit, shelf: Shelf, port: MessagePort, committed: Int32Ar
     return delivery
   }
   const commitIfDue = (): void => {
-    if (shelf.waitingBytes < COMMIT_BYTES && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
+    collectIfDue()
+    const isFull = shelf.waitingBytes >= Math.min(COMMIT_BYTES, currentSlack() / 4)
+    if (!isFull && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
     Atomics.store(committed, 0, COMMIT.awaited)
     const { batch } = deliver()
     Atomics.wait(committed, 0, COMMIT.awaited)

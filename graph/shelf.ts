@@ -11,6 +11,7 @@ import {
 } from '../cache/records.ts'
 import type { Remote } from '../cache/remote/remote.ts'
 import type { Store } from '../cache/store.ts'
+import { discard } from './garbage.ts'
 import { stageNamed } from './stage.ts'
 
 /**
@@ -123,7 +124,10 @@ export class Shelf {
   }
 
   forget(batch: Batch): void {
-    for (const [key] of batch.chunks) this.#chunks.delete(key)
+    for (const [key, bytes] of batch.chunks) {
+      this.#chunks.delete(key)
+      discard(bytes)
+    }
     for (const [hash] of batch.artifacts) this.#artifacts.delete(hash)
     for (const [key] of batch.results) this.#results.delete(key)
     this.#store.refresh()

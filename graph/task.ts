@@ -3,6 +3,7 @@ import type * as Scope from 'effect/Scope'
 import type { ExportRecord, Sighting } from '../cache/runs.ts'
 import type { Failure } from './errors.ts'
 import { FIELD_TASK } from './field.ts'
+import type { Forecaster } from './forecast.ts'
 import { Handle, type Lazy, mapHandles, originOf } from './handle.ts'
 import { isRecord } from './keys.ts'
 import type { Decoded, Parameters, Written } from './parameters.ts'
@@ -83,8 +84,8 @@ export interface Context {
   isPlanned(handle: Handle): boolean
   /** Adds a check, which throws, to those that the run must pass when its work is done. */
   checkAtEnd(check: () => void): void
-  /** Throws unless a unit of work of this size fits the memory budget. */
-  requireMemory(what: string, bytes: number): void
+  /** Refuses the run unless a unit of this size fits the budget: at once, or after the outlines. See `Need`. */
+  requireMemory(what: string, bytes: number, remedy?: string): void
   /** Whether the budget has room for a shared buffer beside units of `unitBytes`. The room is held for the scope. */
   claimMemory(bytes: number, unitBytes: number): Effect.Effect<boolean, never, Scope.Scope>
   /** Keeps its result out of the cache. `reason` completes "It is not cached, because ...". */
@@ -180,6 +181,11 @@ export interface Task<Input, Table extends Parameters, Output, Reads extends key
    */
   // biome-ignore lint/suspicious/noExplicitAny: each task says what it expects of its inputs' outlines
   outline?(input: any, parameters: Pick<Decoded<Table>, Reads>, context: Context): Eventually<unknown>
+  /**
+   * Says what memory it will need. It runs after the outlines and before any heavy work, whatever is unknown then.
+   * `parameters` lacks those that are, and `input` holds handles. Later forecasts can find what it returns.
+   */
+  forecast?(parameters: Partial<Decoded<Table>>, forecaster: Forecaster, input: unknown): unknown
   run(input: Input, parameters: Pick<Decoded<Table>, Reads>, context: Context): Eventually<Output>
 }
 

@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8'
+
 /** V8's flags are set in a running process, which later versions do not bear: Node 26 crashes. */
 const takesFlags = process.versions.node.startsWith('20.')
 
@@ -13,6 +15,12 @@ export function beginRehearsal(): void {
 
 /** What the workers set when they start. Flags hold for the whole process. */
 export const workerFlags = (): readonly string[] => (takesFlags && !isRehearsal() ? flags : [])
+
+/** For a tight budget: every heap is collected when it has grown by a quarter, and the young objects get no more room. */
+export function growHeapsLess(): void {
+  if (!takesFlags || isRehearsal()) return
+  for (const flag of ['--heap-growing-percent=25', '--semi-space-growth-factor=1']) setFlagsFromString(flag)
+}
 
 /**
  * For a process that is ours alone. Little JavaScript here is hot, and by default V8 takes a sixth of a short run's

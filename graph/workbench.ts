@@ -1,10 +1,12 @@
 import { bytesOf } from '../cache/bytes.ts'
 import { type Hash, hashBytes } from '../cache/hash.ts'
 import { shortHash } from '../cache/lookup.ts'
-import { pack, unpack } from '../cache/pack.ts'
+import { pack } from '../cache/pack.ts'
 import { CHUNK_BYTES, type Remark, type ResultRecord } from '../cache/records.ts'
 import { LostArtifact, RunError, toFailure } from './errors.ts'
+import { collectIfDue, discard } from './garbage.ts'
 import { contentHash } from './keys.ts'
+import { loadOnce } from './loaded.ts'
 import type { Shelf } from './shelf.ts'
 import { type Artifact, recipeKey, type Saved, type Stage, stageNamed, type Work } from './stage.ts'
 import type { Trace } from './trace.ts'
@@ -18,10 +20,6 @@ interface Frame {
 }
 
 const newFrame = (): Frame => ({ made: new Map(), remarks: new Map(), innerSeconds: 0 })
-
-/** Saved values are few and are loaded again and again: the blocks of a selection, the sampling of a plane. */
-const LOADED_VALUES = 16
-const loaded = new Map<Hash, unknown>()
 
 /** Bytes are made again through at most this many makers. Past that the graph is walked again, which needs no stack. */
 const MAX_REMAKE_DEPTH = 64
@@ -77,7 +75,7 @@ export class Workbench implements Work {
   readonly #remaking = new Set<Hash>()
   #frame = newFrame()
 
-  constructor(shelf: Shelf, trace: Trace, lost: ReadonlySet<Hash>, pause: () => void = () => {}) {
+  constructor(shelf: Shelf, trace: Trace, lost: ReadonlySet<Hash>, pause: () => void = collectIfDue) {
     this.#shelf = shelf
     this.#trace = trace
     this.#lost = new Set(lost)
@@ -273,15 +271,14 @@ export class Workbench implements Work {
   }
 
   save<Value>(value: Value): Saved<Value> {
-    return this.keep(pack(value))
+    const bytes = pack(value)
+    const saved = this.keep(bytes)
+    discard(bytes)
+    return saved
   }
 
   load<Value>(saved: Saved<Value>): Value {
-    const value = loaded.get(saved.hash) ?? unpack(this.readInto(saved, new Uint8Array(saved.size)))
-    loaded.delete(saved.hash)
-    loaded.set(saved.hash, value)
-    if (loaded.size > LOADED_VALUES) loaded.delete(loaded.keys().next().value as Hash)
-    return value as Value
+    return loadOnce(saved, (into) => this.readInto(saved, into)) as Value
   }
 
   warn(text: string): void {

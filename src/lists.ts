@@ -5,8 +5,10 @@ export const distinct = (ids: Iterable<number>): number[] => [...new Set(ids)].s
 export const sum = (values: readonly number[]): number => values.reduce((a, b) => a + b, 0)
 
 /** 0 if there are none. */
-export function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).sort()
+export const median = (values: readonly number[]): number => middleOfSorted(Float64Array.from(values).sort())
+
+/** The median of values that are in order. 0 if there are none. */
+export function middleOfSorted(sorted: ArrayLike<number>): number {
   return sorted.length === 0 ? 0 : (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2
 }
 

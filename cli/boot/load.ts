@@ -5,6 +5,7 @@ import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { Script } from 'node:vm'
 import xxhash from 'xxhash-wasm'
+import { limitBehind } from '../../graph/system-limits.ts'
 import { readBytecode, writeBytecode } from './bytecode.ts'
 import type * as Entries from './entries.ts'
 
@@ -50,6 +51,9 @@ let main: Promise<Bundle<typeof Entries>> | undefined
 
 /** The command and a graph's `import ... from 'recube'` must share one library. */
 export function mainBundle(): Promise<Bundle<typeof Entries>> {
-  main ??= loadBundle('main.bundle.js')
+  main ??= loadBundle<typeof Entries>('main.bundle.js').catch((cause: unknown) => {
+    const limit = limitBehind(cause)
+    throw limit ? new Error(limit, { cause }) : cause
+  })
   return main
 }

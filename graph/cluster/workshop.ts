@@ -4,6 +4,7 @@ import { hashBytes } from '../../cache/hash.ts'
 import type { Entry } from '../../cache/remote/pack-file.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import type { Store } from '../../cache/store.ts'
+import { Budget } from '../budget.ts'
 import type { OwnNode } from '../define-node.ts'
 import { toFailure, toSent } from '../errors.ts'
 import type { Pool } from '../pool.ts'
@@ -61,7 +62,8 @@ export class Workshop {
           traces,
           end: { output: await node.serve(unit.input, new Workbench(shelf, traces[0], new Set(unit.lost))) },
         }
-      this.#pool.require('The work', bytes)
+      // Each order is judged alone, since the next may come from another run.
+      new Budget(this.#pool.budget.bytes).require({ what: 'The work', bytes, remedy: 'leave it to the submitter' })
       return {
         traces,
         end: { output: await Effect.runPromise(this.#pool.run(unit, bytes, (trace) => traces.push(trace))) },

@@ -74,7 +74,7 @@ export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effec
       const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
       const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }
       const evaluator = new Evaluator({ ...session, isPlan: true })
-      yield* evaluator.outline(targets)
+      yield* evaluator.prepare(targets)
       const known = new Map<Handle, unknown>()
       // Only now is it known which handles the run would ask for.
       for (const handle of handles.filter((one) => fresh.planned.has(one))) {

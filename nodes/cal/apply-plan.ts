@@ -143,7 +143,8 @@ function termsOf(pairing: Pairing, use: Use, fates: Fates): (Term<Saved<Track>> 
     }
     work.warn(`${message}, whose data ${fates.failed}.`)
   }
-  const served = blocks.filter((block, index) => terms[index] && !bare.includes(block))
+  const isBare = new Set(bare)
+  const served = blocks.filter((block, index) => terms[index] && !isBare.has(block))
   checkFarSolutions(pairing, served, use.mode !== undefined)
   return terms
 }

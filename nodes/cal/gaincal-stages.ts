@@ -3,10 +3,11 @@ import { defineStage, type Saved } from '../../graph/stage.ts'
 import { type Finish, finishSolutions, type Label, type SolveCounts } from '../../src/calibration/finish.ts'
 import type { Interval } from '../../src/calibration/intervals.ts'
 import { addLosses, type Losses } from '../../src/calibration/losses.ts'
-import { type RawSolution, type SolveRule, solveInterval } from '../../src/calibration/solve-interval.ts'
+import { type RawSolution, type SolveRule, type Summed, solveInterval } from '../../src/calibration/solve-interval.ts'
 import { type RowSums, sumRows } from '../../src/calibration/sums.ts'
 import { type GainTable, handsOf } from '../../src/calibration/table.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { grouped, once } from '../../src/lists.ts'
 import { pinSource } from '../vis/pin.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
@@ -62,8 +63,13 @@ export const solveIntervals = defineStage({
   version: 2,
   counted: 'gaincal',
   run({ blocks, intervals, rule }: SolveInput, work): Saved<RawSolution[]> {
-    const summed = blocks.map(({ sums, group }) => ({ rows: work.load(sums), group }))
-    return work.save(work.load(intervals).map((interval) => solveInterval(interval, summed, rule)))
+    const all = work.load(intervals)
+    // Several intervals are short, and share a few blocks. One alone may take in the whole set.
+    const held = new Map<string, RowSums>()
+    const rowsOf = (sums: Saved<RowSums>): RowSums =>
+      all.length > 1 ? once(held, sums.hash, () => work.load(sums)) : work.load(sums)
+    const summed = blocks.map(({ sums, group }): Summed => ({ load: () => rowsOf(sums), group }))
+    return work.save(all.map((interval) => solveInterval(interval, summed, rule)))
   },
 })
 
@@ -96,9 +102,10 @@ export const countLosses = defineStage({
   run({ gains, blocks }: LossInput, work): Losses {
     const { solutions, type } = work.load(gains)
     const losses = { samples: 0, linear: 0, nearest: 0 }
-    for (const { sums, window } of blocks) {
-      const own = solutions.filter((solution) => solution.window === window)
-      addLosses(losses, work.load(sums), own, handsOf(type))
+    for (const alike of grouped(blocks, ({ window }) => window)) {
+      const own = solutions.filter(({ window }) => window === alike[0].window)
+      const solved = Float64Array.from(own, ({ time }) => time)
+      for (const { sums } of alike) addLosses(losses, work.load(sums), own, solved, handsOf(type))
     }
     return losses
   },

@@ -12,6 +12,7 @@ import { reportSteps } from '../vis/step.ts'
 import { withChannels } from '../vis/steps/channels.ts'
 import type { Block, Source, Vis } from '../vis/vis.ts'
 import { applyParameters, correctedSources } from './apply.ts'
+import { forecastModel } from './forecast.ts'
 import { gaincalParameters, refusedGaincalParameters } from './gaincal-parameters.ts'
 import { type Choice, choose, type GaincalOptions } from './gaincal-plan.ts'
 import { sumBlocks } from './gaincal-stages.ts'
@@ -81,5 +82,6 @@ export const sumTask = defineTask({
     check(input, options, context)
     return {}
   },
+  forecast: (_, forecaster, input) => forecastModel(forecaster, 'gaincal', input),
   run: sumAll,
 })

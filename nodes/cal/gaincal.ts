@@ -7,10 +7,13 @@ import type { Label } from '../../src/calibration/finish.ts'
 import type { Interval, Piece } from '../../src/calibration/intervals.ts'
 import type { SolveRule } from '../../src/calibration/solve-interval.ts'
 import type { RowSums } from '../../src/calibration/sums.ts'
+import { handsOf } from '../../src/calibration/table.ts'
+import { sum } from '../../src/lists.ts'
 import { spansOf } from '../../src/regrid/layout.ts'
 import type { Block, Vis } from '../vis/vis.ts'
 import { withTablesRead } from './apply.ts'
 import type { CalTable } from './cal.ts'
+import { forecastSolving, tableMemory } from './forecast.ts'
 import { gaincalParameters, refusedGaincalParameters, spellSolint } from './gaincal-parameters.ts'
 import { choose, type GaincalOptions, layOut, referenceAntennas } from './gaincal-plan.ts'
 import { type GaincalSummary, report } from './gaincal-report.ts'
@@ -34,6 +37,12 @@ interface Input {
 
 /** A unit of work solves intervals of about this many rows. */
 const UNIT_ROWS = 1 << 16
+
+/** An interval is solved with one block of each window in memory, and two where blocks meet. */
+function solvingMemory({ blocks }: SolveInput, windows: number): number {
+  const sizes = blocks.map(({ sums }) => sums.size).sort((a, b) => b - a)
+  return sum(sizes.slice(0, 2 * windows + 2))
+}
 
 /** Blocks are renumbered, so that a unit's key holds only what it reads. */
 function unitOf(
@@ -60,6 +69,7 @@ const solve = Effect.fnUntraced(function* ({ vis, summed }: Input, options: Gain
   const choice = choose(context, vis, options)
   const refant = referenceAntennas(choice, options)
   const { meta, blocks } = choice.selected
+  const selectedWindows = choice.selected.windows.length
   const { intervals, filed, frame } = layOut(context, choice, options)
   const sums = work.load(summed)
 
@@ -68,29 +78,27 @@ const solve = Effect.fnUntraced(function* ({ vis, summed }: Input, options: Gain
   const units = spansOf(sizes, UNIT_ROWS).map(({ first, end }) =>
     unitOf(work, intervals.slice(first, end), blocks, sums, rule),
   )
-  const memory = units.reduce(
-    (most, unit) =>
-      Math.max(
-        most,
-        unit.blocks.reduce((all, own) => all + own.sums.size, 0),
-      ),
-    0,
-  )
+  const memory = units.reduce((most, unit) => Math.max(most, solvingMemory(unit, selectedWindows)), 0)
   const solved = yield* context.each(solveIntervals, units, { memory })
 
   const labels = intervals.map(([[block]]): Label => {
     const { window, field, scan, observation } = blocks[block]
     return { window: filed[window], field, scan, observation }
   })
+  const forTable = tableMemory(intervals.length, rule.antennas * handsOf(gaintype))
   const norm = options.solnorm && calmode !== 'p' ? options.normtype : null
-  const { gains, counts } = yield* context.call(makeTable, {
-    solved,
-    labels: work.save(labels),
-    frame: work.save(frame),
-    finish: { minsnr, refant, refantmode, norm },
-  })
+  const { gains, counts } = yield* context.call(
+    makeTable,
+    {
+      solved,
+      labels: work.save(labels),
+      frame: work.save(frame),
+      finish: { minsnr, refant, refantmode, norm },
+    },
+    forTable,
+  )
   const toApply = blocks.map(({ window }, index) => ({ sums: sums[index], window: filed[window] }))
-  const { samples, linear, nearest } = yield* context.call(countLosses, { gains, blocks: toApply })
+  const { samples, linear, nearest } = yield* context.call(countLosses, { gains, blocks: toApply }, forTable)
   const summary: GaincalSummary = {
     ...counts,
     flagged: linear / Math.max(1, samples),
@@ -110,6 +118,7 @@ const solveTask = defineTask({
   outline({ vis }: Input, options, context) {
     referenceAntennas(choose(context, vis, options), options)
   },
+  forecast: (options, forecaster) => forecastSolving(options, forecaster, 'gaincal'),
   run: solve,
 })
 

@@ -1,8 +1,10 @@
 // From an image to what each block sees of it.
+
 import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/keys.ts'
 import type { Context } from '../../graph/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import type { Geometry } from '../../src/image/header.ts'
 import { gridBytes, isSumQuicker, layOutGrid, type Reach } from '../../src/predict/degridder.ts'
 import { boxAround, boxWithin } from '../../src/predict/points.ts'
 import { forEachShare, type ModelSpectrum } from '../../src/predict/spectrum.ts'
@@ -10,6 +12,7 @@ import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { Plane } from '../image/image.ts'
+import { requirePlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { dopplerRuns, spectrumOf } from './model-frames.ts'
 import type { ImageModel } from './model-parameters.ts'
@@ -133,6 +136,8 @@ function checkContinuum(
   }
 }
 
+export const predictionMemory = (geometry: Geometry): number => planeMemory(geometry) + 7 * planeBytes(geometry)
+
 /** For each wanted block, its Doppler factors and what it sees. */
 export const sightsOfImage = Effect.fnUntraced(function* (
   context: Context,
@@ -148,8 +153,8 @@ export const sightsOfImage = Effect.fnUntraced(function* (
   checkContinuum(task, model, wanted, runs)
   const seen = runs.map((own) => ({ runs: own, sights: [] as KeptSight[] }))
   const planes = planesOf(model)
-  const memory = planeMemory(header.geometry) + 7 * planeBytes(header.geometry)
-  context.requireMemory('Predicting from the model', memory)
+  const memory = predictionMemory(header.geometry)
+  requirePlanes(context, `${task}'s model`, header.geometry, memory)
   const sky = yield* context.each(skyPlane, planes, { memory })
   const filled = sky.filter((plane) => plane !== null)
   if (filled.some((plane) => !plane.allFinite)) {

@@ -6,6 +6,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { Flag, only } from '../schemas.ts'
 import { eachSet, refusedVisParameters } from '../vis/selection.ts'
 import type { Source, Vis } from '../vis/vis.ts'
+import { forecastModel } from './forecast.ts'
 import { checkedModel, declaredModel, type Model, type ModelInput, modelSources, type WrittenModel } from './model.ts'
 import { withModelStep } from './model-steps.ts'
 import { blockSelection, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
@@ -32,6 +33,7 @@ function requiredModel(input: ModelInput): Model {
 
 const predictTask = defineTask({
   name: 'predict',
+  forecast: (_, forecaster, input) => forecastModel(forecaster, 'predict', input),
   parameters,
   refused: {
     ...refusedVisParameters,

@@ -6,6 +6,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { Flag } from '../schemas.ts'
 import { eachSet, refusedVisParameters, type SetInTask } from '../vis/selection.ts'
 import type { Source, Vis } from '../vis/vis.ts'
+import { forecastModel } from './forecast.ts'
 import { checkedModel, declaredModel, type Model, type ModelInput, type WrittenModel } from './model.ts'
 import { withModelStep } from './model-steps.ts'
 import { type BlockSelection, blockSelection, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
@@ -44,6 +45,7 @@ function ownModels({ work }: Context, place: SetInTask, selection: BlockSelectio
 
 const uvsubTask = defineTask({
   name: 'uvsub',
+  forecast: (_, forecaster, input) => forecastModel(forecaster, 'uvsub', input),
   parameters,
   refused: refusedVisParameters,
   outline({ vis, model }: Input, { reverse: _, ...selection }, context): undefined {

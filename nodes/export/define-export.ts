@@ -5,7 +5,7 @@ import * as Effect from 'effect/Effect'
 import { noteExport } from '../../graph/declared-exports.ts'
 import type { Handle, Lazy } from '../../graph/handle.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters.ts'
-import { asEffect, type Context, defineTask, type Eventually, type Lineage } from '../../graph/task.ts'
+import { type AnyTask, asEffect, type Context, defineTask, type Eventually, type Lineage } from '../../graph/task.ts'
 import { type Contents, type Format, findTarget, publish, type Target } from './target.ts'
 
 /** Where a value goes, and what made it. */
@@ -28,6 +28,7 @@ export interface Export<Value, Table extends Parameters> {
   /** Refuses what the value's outline already shows to be wrong. */
   // biome-ignore lint/suspicious/noExplicitAny: each export says what it expects of an outline
   check?(outline: any, settings: Decoded<Table>, context: Context): Eventually<unknown>
+  readonly forecast?: AnyTask['forecast']
   contents(value: Value, settings: Decoded<Table>, context: Context, destination: Destination): Eventually<Contents>
 }
 
@@ -72,6 +73,7 @@ export function defineExport<Value, Table extends Parameters, Output = string>(
     parameters,
     reads,
     refused,
+    forecast: definition.forecast,
     writes: format.parameter,
     counted: 'export',
     cached: false,

@@ -16,6 +16,7 @@ import type { SpectralAxis } from '../../src/spectral/axis.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
+import { requirePlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { planeSum } from '../image/specflux-stages.ts'
 import { FilePath, Flag } from '../schemas.ts'
@@ -170,7 +171,7 @@ const write = defineExport<Exported, typeof parameters>({
   refused,
   check(image: ImageOutline | PvOutline, settings, context) {
     layoutOf(image, settings, () => {})
-    context.requireMemory('exportfits', planeMemory(geometryOf(image)))
+    requirePlanes(context, 'exportfits', geometryOf(image), planeMemory(geometryOf(image)))
   },
   contents: Effect.fnUntraced(function* (image, settings, context, { path, lineage }) {
     if (!isPvOutline(image)) requireImage('exportfits', image)

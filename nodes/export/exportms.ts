@@ -4,6 +4,7 @@ import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { FilePath, Flag } from '../schemas.ts'
 import { setsOf } from '../vis/selection.ts'
+import { passForecast } from '../vis/size.ts'
 import type { Vis, VisSet } from '../vis/vis.ts'
 import { defineExport } from './define-export.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
@@ -43,6 +44,7 @@ const write = defineExport<Vis, typeof parameters>({
   input: 'vis',
   parameters,
   refused,
+  forecast: passForecast('exportms'),
   check: (vis: Partial<Vis> | undefined) => vis?.sets && onlySet(vis as Vis),
   contents: (vis, _, context, { path }) =>
     Effect.flatMap(

@@ -3,6 +3,7 @@ import type { Handle, Lazy } from '../../graph/handle.ts'
 import { parameter, type Written } from '../../graph/parameters.ts'
 import { choice, FilePath, Flag, only } from '../schemas.ts'
 import { selectionParameters } from '../vis/selection.ts'
+import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
 import { defineExport } from './define-export.ts'
 import type { Format } from './target.ts'
@@ -41,6 +42,7 @@ const write = defineExport<Vis, typeof parameters>({
   input: 'vis',
   parameters,
   refused,
+  forecast: passForecast('exportuvfits'),
   check: (vis, settings, context) => Effect.map(writer, ({ choose }) => choose(vis, settings, context)),
   contents: (vis, settings, context) =>
     Effect.flatMap(writer, ({ choose, prepareFile }) => prepareFile(choose(vis, settings, context), context)),

@@ -13,6 +13,7 @@ import type { Image } from './image.ts'
 import { continuumFit, continuumView } from './imcontsub-stage.ts'
 import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
 import { declaredImage } from './input.ts'
+import { forecastPlanes, requirePlanes } from './memory.ts'
 import { planeMemory } from './pixels.ts'
 
 const parameters = {
@@ -53,7 +54,7 @@ function fittedPlanes(chosen: ChoiceOutline, { chans, fitorder }: Settings, cont
         `${fitted.length}${fitted.length < channels.length ? ' within region' : ''}. Give more, or lower fitorder.`,
     )
   }
-  context.requireMemory('imcontsub', memoryOf(chosen.header.geometry, fitorder))
+  requirePlanes(context, 'imcontsub', chosen.header.geometry, memoryOf(chosen.header.geometry, fitorder))
   return fitted
 }
 
@@ -65,6 +66,8 @@ const sideTask = (side: Side): TaskFunction<Surrounded, typeof parameters, Image
     parameters,
     refused,
     reads: ['fitorder', 'chans'],
+    forecast: ({ fitorder = 0 }, forecaster) =>
+      forecastPlanes(forecaster, 'imcontsub', (geometry) => memoryOf(geometry, fitorder)),
     outline({ chosen }: { chosen: ChoiceOutline }, settings, context) {
       fittedPlanes(chosen, settings, context)
       return { header: chosen.header }

@@ -8,6 +8,7 @@ import type { SpectralAxis } from '../../src/spectral/axis.ts'
 import { chooser } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { declaredImage } from './input.ts'
+import { forecastPlanes } from './memory.ts'
 import { errorOfMap } from './moment-error.ts'
 import { MAP_SETTINGS, parameters, refused, type Settings } from './moment-parameters.ts'
 import { cubeOf, type MomentInput, memoryOf, plan } from './moment-plan.ts'
@@ -29,6 +30,8 @@ const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Se
   reads: MAP_SETTINGS,
   shaping: () => ['moments'],
   facts: ({ span }) => ({ span }),
+  forecast: ({ moments = MOMENTS }, forecaster) =>
+    forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf({ header: { geometry } }, moments, isCube)),
   outline: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
     moments: settings.moments,
     maps: plan(source, settings, context).headers.map((header) => ({ header })),

@@ -22,6 +22,7 @@ import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { type PvDiagram, type PvOutline, sliceRow } from './impv-diagram.ts'
 import { type Extent, type Position, parameters, refused } from './impv-parameters.ts'
+import { requirePlanes } from './memory.ts'
 import { planeMemory } from './pixels.ts'
 
 const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit', 'interpolation'] as const
@@ -108,7 +109,7 @@ const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[nu
   refused,
   reads: READS,
   outline(chosen: ChoiceOutline, settings, context): PvOutline {
-    context.requireMemory('impv', planeMemory(chosen.header.geometry))
+    requirePlanes(context, 'impv', chosen.header.geometry, planeMemory(chosen.header.geometry))
     return { header: plan(chosen, settings).header }
   },
   run(chosen, settings, context) {

@@ -18,6 +18,7 @@ import { methodOf, planRegrid, type RegridPlan, refuse, type Settings } from './
 import { type EdgeTerms, type RegridInput, regridPlane } from './imregrid-stage.ts'
 import { declaredTemplate, type Template } from './imregrid-template.ts'
 import { declaredImage, requireImage } from './input.ts'
+import { requirePlanes } from './memory.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import type { Terms } from './plane-sum.ts'
 
@@ -104,7 +105,12 @@ function prepare(
   const { header: own, beams: ownBeams } = image
   const plan = planRegrid(own, template, settings)
   const { header } = plan
-  context.requireMemory('imregrid', memoryOf(own, plan))
+  requirePlanes(
+    context,
+    'imregrid',
+    planeBytes(own.geometry) > planeBytes(header.geometry) ? own.geometry : header.geometry,
+    memoryOf(own, plan),
+  )
   const problem = settings.interpolation === 'auto' && undersampling(image, plan)
   if (problem) refuse(problem)
   const beams = ownBeams && sharesOf(own, plan, methodOf(settings)).map((shares) => beamOf(ownBeams, shares))

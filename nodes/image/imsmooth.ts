@@ -8,6 +8,7 @@ import type { Image } from './image.ts'
 import { kernelParameters, parameters, type Settings, smoothingOf } from './imsmooth-parameters.ts'
 import { gaussianHeader, type Surrounded, smoothGaussian, smoothingMemory, smoothPattern } from './imsmooth-planes.ts'
 import { declaredImage } from './input.ts'
+import { forecastPlanes, requirePlanes } from './memory.ts'
 
 const RESULT = 'It returns the smoothed image: pass that to exportfits.'
 export const refused = { imagename: 'Pass the image as the first argument.', outfile: RESULT, overwrite: RESULT }
@@ -17,12 +18,13 @@ const choose = chooser('imsmooth', parameters, refused)
 const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
   name: 'imsmooth',
   version: 2,
+  forecast: (_, forecaster) => forecastPlanes(forecaster, 'imsmooth', smoothingMemory),
   parameters,
   refused,
   reads: Object.keys(kernelParameters) as (keyof Settings)[],
   outline({ chosen: { header, whole } }: { chosen: ChoiceOutline }, settings, context) {
     const { kind } = smoothingOf(settings, whole.geometry)
-    context.requireMemory('imsmooth', smoothingMemory(header.geometry))
+    requirePlanes(context, 'imsmooth', header.geometry, smoothingMemory(header.geometry))
     return { header: kind === 'gauss' || kind === 'commonbeam' ? gaussianHeader(header) : header }
   },
   run(source, settings, context) {

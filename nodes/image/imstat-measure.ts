@@ -1,4 +1,5 @@
 // From the chosen pixels to imstat's figures.
+
 import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/task.ts'
 import { ParameterError } from '../../src/errors.ts'
@@ -11,6 +12,7 @@ import { unitArea } from '../../src/units/pixel-unit.ts'
 import type { ChoiceOutline, Chosen } from './choice.ts'
 import { algorithmOf, keptAxes, type Settings } from './imstat-parameters.ts'
 import { cubeFigures, groupFigures, planeSums, type Request } from './imstat-stages.ts'
+import { requirePlanes } from './memory.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 
 /** The longest that a figure's lists may be, all together. */
@@ -58,7 +60,7 @@ export function layOutGroups({ header, whole, isChosen }: ChoiceOutline, setting
   const band = Math.min(places, Math.ceil(BAND_PIXELS / size))
   const held = kept.length > 0 ? 4 * size * (band + 1) : planeBytes(header.geometry)
   const memory = planeMemory(whole.geometry) + held
-  context.requireMemory('imstat', memory)
+  requirePlanes(context, 'imstat', whole.geometry, memory)
   // Groups are measured in the usual order of axes, and listed in the image's.
   const isTurned = kept.length === 2 && USUAL_AXES.indexOf(kept[0]) > USUAL_AXES.indexOf(kept[1])
   return { algorithm, isTurned, keepsX, keepsY, keepsPlanes, channels, shape, places, size, band, memory }

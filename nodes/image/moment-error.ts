@@ -1,11 +1,12 @@
 // The uncertainty map that hangs from a moment map.
+
 import * as Effect from 'effect/Effect'
 import { type Failure, GraphError } from '../../graph/errors.ts'
 import type { Decoded } from '../../graph/parameters.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { DataError } from '../../src/errors.ts'
 import { encloses } from '../../src/image/common-beam.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
+import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import { errorMemory, MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
@@ -14,6 +15,7 @@ import { range } from '../../src/noise/correlation.ts'
 import { quantile } from '../../src/noise/quantile.ts'
 import { croppedView } from './choice-views.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
+import { forecastPlanes } from './memory.ts'
 import { errorMap } from './moment-error-stages.ts'
 import { MAP_SETTINGS, parameters, refused } from './moment-parameters.ts'
 import { cubeOf, type MomentInput, memoryOf, plan, type Source } from './moment-plan.ts'
@@ -101,6 +103,11 @@ function showsNoise({ sigmas, isHidden }: ChannelNoise, given: readonly number[]
   return !isHidden && ratio < MAX_DISAGREEMENT && ratio > 1 / MAX_DISAGREEMENT
 }
 
+function memoryOfError(source: Parameters<typeof memoryOf>[0], whole: Geometry, moment: number): number {
+  const { nx, ny } = source.header.geometry
+  return memoryOf(source, [moment], true) + planeMemory(whole) + errorMemory(nx * ny)
+}
+
 export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Options>({
   name: 'immoments.error',
   label: 'immoments.error',
@@ -108,6 +115,8 @@ export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Opti
   parameters,
   refused,
   reads,
+  forecast: (_, forecaster) =>
+    forecastPlanes(forecaster, "A moment's error", (geometry) => memoryOfError({ header: { geometry } }, geometry, 0)),
   outline: (input: Input, options, context) => ({ header: planError(input, options, context).header }),
   run: (input, options, context) =>
     Effect.gen(function* () {
@@ -130,8 +139,7 @@ export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Opti
         .map((at) => (isShown ? found : known)[at])
         .map((of) => (of && !isWhole ? croppedView({ of, from, x, y }) : of))
       const correlation = isShown ? measured.correlation : undefined
-      const needed =
-        memoryOf(source, [moment], true) + planeMemory(from) + errorMemory(cube.geometry.nx * cube.geometry.ny)
+      const needed = memoryOfError(source, from, moment)
       const pixels = yield* context.call(errorMap, { cube, moment, sigmas, levels, correlation }, needed)
       const planes: Plane[] = [{ kind: 'pixels', pixels }]
       return { header, planes, ...(source.beams && { beams: [cube.commonBeam ?? null] }) }

@@ -1,4 +1,5 @@
 // What the moment maps and their errors are taken over.
+
 import { GraphError } from '../../graph/errors.ts'
 import type { Context } from '../../graph/task.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
@@ -25,6 +26,7 @@ import { formatQuantity } from '../../src/units/quantity.ts'
 import type { ChoiceOutline } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { requireImage } from './input.ts'
+import { type PlanesAhead, requirePlanes } from './memory.ts'
 import { orderedLimits, type Settings } from './moment-parameters.ts'
 import type { MomentCube } from './moment-stages.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
@@ -69,7 +71,7 @@ function chosenPlanes(chans: string, count: number): number[] {
 }
 
 export const memoryOf = (
-  { header: { geometry }, whole }: ImageOutline & Partial<ChoiceOutline>,
+  { header: { geometry }, whole }: PlanesAhead & Pick<Partial<ChoiceOutline>, 'whole'>,
   moments: readonly number[],
   smooths: boolean,
 ): number =>
@@ -105,7 +107,7 @@ export function plan(
   if (settings.moments.includes(2) && spectral.restFrequency) {
     requireNearRest(spectral.channels[chosen[chosen.length >> 1]], spectral.restFrequency)
   }
-  context.requireMemory('immoments', memoryOf(image, settings.moments, false))
+  requirePlanes(context, 'immoments', header.geometry, memoryOf(image, settings.moments, false))
   const channels = [spectral.channels[chosen[0]]]
   const headers = settings.moments.map((moment) => ({
     ...header,

@@ -15,6 +15,7 @@ import { choice, FilePath, spellQuantity } from '../schemas.ts'
 import { checkUnchanged } from '../vis/files.ts'
 import type { Image, Plane } from './image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from './image-files.ts'
+import { requirePlanes } from './memory.ts'
 import { planeBytes } from './pixels.ts'
 
 /** About how much one stage hashes. */
@@ -118,8 +119,7 @@ const describeTask = defineTask<null, typeof parameters, Described>({
 const readImageTask = defineTask({
   name: 'readImage',
   outline({ header, beams }: Described, _, context) {
-    const { nx, ny } = header.geometry
-    context.requireMemory(`Reading a plane of ${nx} x ${ny} pixels`, planeBytes(header.geometry))
+    requirePlanes(context, 'readImage', header.geometry, planeBytes(header.geometry))
     return { header, ...(beams && { beams }) }
   },
   run({ place, stokes, ...image }: Described, _, context) {

@@ -16,6 +16,7 @@ import { textContents, textFormat } from '../export/text-file.ts'
 import { choice, Flag, spellQuantity } from '../schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
+import { requirePlanes } from './memory.ts'
 import { planeMemory } from './pixels.ts'
 import { planeSum } from './specflux-stages.ts'
 
@@ -80,7 +81,7 @@ function check(chosen: ChoiceOutline, { function: name, major, minor }: Settings
     refuse(`major and minor do nothing for an image in '${header.unit}'. Leave them out.`)
   }
   if (name === 'flux density') requireFluxUnit(header)
-  context.requireMemory('specflux', memoryOf(chosen))
+  requirePlanes(context, 'specflux', chosen.whole.geometry, memoryOf(chosen))
 }
 
 const choose = chooser('specflux', parameters, refused)

@@ -18,6 +18,7 @@ import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
 import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
 import { declaredImage } from './input.ts'
+import { forecastPlanes, requirePlanes } from './memory.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 import { smoothedChannel } from './specsmooth-stage.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
@@ -73,7 +74,7 @@ function plan(
     )
   }
   const smoothed = smoothedChannels(header.spectral.channels, settings)
-  context.requireMemory('specsmooth', memoryOf(header.geometry))
+  requirePlanes(context, 'specsmooth', header.geometry, memoryOf(header.geometry))
   const channels = smoothed.map(({ channel }) => channel)
   return { header: { ...header, spectral: { ...header.spectral, channels } }, smoothed }
 }
@@ -82,6 +83,7 @@ const choose = chooser('specsmooth', parameters, refused)
 
 const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
   name: 'specsmooth',
+  forecast: (_, forecaster) => forecastPlanes(forecaster, 'specsmooth', memoryOf),
   version: 2,
   parameters,
   refused,

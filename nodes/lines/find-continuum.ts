@@ -21,6 +21,7 @@ import { declaredImage, isOutline } from '../image/input.ts'
 import { planeMemory } from '../image/pixels.ts'
 import { choice } from '../schemas.ts'
 import { refusedVisParameters, rowSelectionParameters } from '../vis/selection.ts'
+import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
 import { dirtyCubesOf, type Group, groupsOf } from './find-continuum-cubes.ts'
 import { searchStage } from './find-continuum-stage.ts'
@@ -165,6 +166,7 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
 
 const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
+  forecast: passForecast('findContinuum'),
   version: 3,
   parameters,
   refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },

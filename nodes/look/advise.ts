@@ -13,6 +13,7 @@ import { formatQuantity, parseQuantity } from '../../src/units/quantity.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { choice, realNumber } from '../schemas.ts'
 import { chooseColumn, refusedVisParameters, selectionParameters } from '../vis/selection.ts'
+import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
 import { type SelectedSet, selectedSets } from './observed.ts'
 import { talliesOf } from './tallies.ts'
@@ -146,6 +147,7 @@ const scalesTask = defineTask({
 
 const adviceTask = defineTask({
   name: 'advise',
+  forecast: passForecast('advise'),
   parameters,
   refused: refusedVisParameters,
   run: Effect.fnUntraced(function* (

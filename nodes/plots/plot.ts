@@ -19,6 +19,9 @@ export const isPlot = (value: unknown): value is Plot => isRecord(value) && isRe
 /** The row of the closing table that counts every plot. */
 export const PLOT_ROW = 'plot'
 
+/** Measured: the drawing libraries, and the pixels of a picture. */
+export const DRAWING_BYTES = 60e6
+
 export function isPlotHandle(value: unknown): value is Handle<Plot> {
   const origin = isHandle(value) ? originOf(value) : undefined
   return origin?.kind === 'task' && (origin.task as AnyTask).counted === PLOT_ROW

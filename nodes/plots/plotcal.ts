@@ -10,10 +10,12 @@ import { selectTimes } from '../../src/selection/timerange.ts'
 import { selectWindows } from '../../src/selection/window.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { CalTable } from '../cal/cal.ts'
+import { gainsAhead } from '../cal/forecast.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
 import { choice, only, wholeNumber } from '../schemas.ts'
 import { type PerFile, selectionParameters } from '../vis/selection.ts'
 import {
+  DRAWING_BYTES,
   dressingParameters,
   gridParameters,
   PLOT_ROW,
@@ -80,11 +82,24 @@ const hasAmplitudes = ({ solutions }: GainTable): boolean =>
     ),
   )
 
+/** Its two numbers, as they are made, packed, stored and loaded. */
+const BYTES_PER_DOT = 64
+
 const task = defineTask({
   name: 'plotcal',
+  version: 2,
   counted: PLOT_ROW,
   parameters,
   refused: { ...refusedPlotParameters, caltable: 'Pass the table first, from gaincal or readCal.' },
+  forecast(_, forecaster) {
+    const gains = gainsAhead(forecaster)
+    forecaster.holdMemory(
+      'drawing',
+      `plotcal of ${gains} gains`,
+      DRAWING_BYTES + BYTES_PER_DOT * gains,
+      'solve with a longer solint',
+    )
+  },
   run(given: CalTable, options, { work }): Plot {
     if (!isCalTable(given))
       throw new ParameterError('plotcal takes one calibration table first, from gaincal or readCal.')

@@ -9,6 +9,7 @@ import { SCATTER_BYTES } from '../../src/plots/scatter.ts'
 import { inOrder, visFigure } from '../../src/plots/vis-figure.ts'
 import { pinAll, readingMemory } from '../vis/pass.ts'
 import { eachSet } from '../vis/selection.ts'
+import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
 import { PLOT_ROW, type Plot, plotOf, requireFewPanels } from './plot.ts'
 import { type Options, parameters, quantitiesOf, refuseClashes, refused } from './plotms-parameters.ts'
@@ -29,7 +30,8 @@ function plan(vis: Vis, options: Options, context: Context): PlannedStrand[] {
 
 const panelsOf = ({ panel, correlations }: Strand): readonly string[] => ('name' in panel ? [panel.name] : correlations)
 
-function memoryOf(strands: readonly Strand[]): number {
+/** Gives what one unit needs. */
+function requireMemory(strands: readonly Strand[], context: Context): number {
   const meansOf = ({ averaging, antennas: { length }, band, correlations }: Strand): number =>
     averaging
       ? { all: 1, antenna: length, each: (length * (length + 1)) / 2 }[averaging.baselines] *
@@ -40,11 +42,13 @@ function memoryOf(strands: readonly Strand[]): number {
     'name' in colour ? [colour.name] : colour.by === 'corr' ? correlations : antennas
   const series = new Set(strands.flatMap(panelsOf)).size * new Set(strands.flatMap(coloursOf)).size
   const means = strands.reduce((most, strand) => Math.max(most, meansOf(strand)), 0)
-  return (
-    readingMemory(strands.flatMap(({ sources }) => sources)) +
-    BYTES_PER_MEAN * means +
-    SCATTER_BYTES * Math.min(series, MOST_SERIES)
-  )
+  const [forMeans, forSeries] = [BYTES_PER_MEAN * means, SCATTER_BYTES * Math.min(series, MOST_SERIES)]
+  const bytes = readingMemory(strands.flatMap(({ sources }) => sources)) + forMeans + forSeries
+  if (forMeans > forSeries) {
+    const remedy = 'select fewer channels or antennas, or give avgchannel or avgbaseline'
+    context.requireMemory(`plotms of ${means} means at a time (baselines x channels x correlations)`, bytes, remedy)
+  } else context.requireMemory(`plotms of ${series} series (panels x colours)`, bytes, 'change iteraxis or coloraxis')
+  return bytes
 }
 
 function boxOf(plotrange: readonly number[]): Float64Array {
@@ -80,16 +84,16 @@ function titleOf(strands: readonly PlannedStrand[], options: Options): string {
 
 const task = defineTask({
   name: 'plotms',
+  forecast: passForecast('plotms'),
   counted: PLOT_ROW,
   parameters,
   refused,
   outline(vis, options, context): undefined {
-    plan(vis, options, context)
+    requireMemory(plan(vis, options, context), context)
   },
   run: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
     const planned = plan(vis, options, context)
-    const memory = memoryOf(planned)
-    context.requireMemory('plotms', memory)
+    const memory = requireMemory(planned, context)
     const pinned = yield* pinAll(
       context,
       planned.flatMap(({ sources }) => sources),

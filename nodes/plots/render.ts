@@ -2,13 +2,15 @@
 import { GraphError } from '../../graph/errors.ts'
 import type { Artifact } from '../../graph/stage.ts'
 import { defineTask } from '../../graph/task.ts'
-import { isPlot, type Plot } from './plot.ts'
+import { DRAWING_BYTES, isPlot, type Plot } from './plot.ts'
 
 export type PictureFormat = 'png' | 'svg'
 
 export const render = defineTask({
   name: 'exportpng.draw',
+  version: 2,
   counted: 'draw',
+  forecast: (_, forecaster) => forecaster.holdMemory('drawing', 'Drawing a plot', DRAWING_BYTES, 'leave the plot out'),
   async run({ plot, format }: { plot: Plot; format: PictureFormat }, _, { work }): Promise<Artifact> {
     if (!isPlot(plot)) throw new GraphError('exportpng takes an image or a plot.')
     const svg = (await import('../../src/plots/draw.ts')).drawFigure(work.load(plot.figure))

@@ -1,5 +1,6 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
+import type { Forecaster } from '../../graph/forecast.ts'
 import type { Handle } from '../../graph/handle.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
 import { defineTask } from '../../graph/task.ts'
@@ -12,6 +13,7 @@ import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
+import { blocksMemory, reachOf, type VisAhead, type VisSize } from '../vis/size.ts'
 import type { Block, Vis } from '../vis/vis.ts'
 import { MOST_SCANS, observeScan } from './observe.ts'
 
@@ -113,9 +115,43 @@ function describe(
   }
 }
 
+/** A scan's samples are made, and copied twice on their way to the cache. So are the small columns of its rows. */
+const scanMemory = (rows: number, nchan: number): number => rows * (3 * 2 * 9 * nchan + 300)
+/** Of a block's description, apart from its times. */
+const PACKED_BYTES = 300
+
+function forecast(known: Partial<Decoded<typeof parameters>>, forecaster: Forecaster): VisAhead | undefined {
+  if (Object.keys(known).length < Object.keys(parameters).length) return undefined
+  const options = known as Decoded<typeof parameters>
+  const { antennas, scans, integrations, windows, nchan, pointings } = options
+  const [rows, blocks] = [(integrations * antennas * (antennas - 1)) / 2, scans * windows]
+  const visSize: VisSize = {
+    ...{ antennas, scans, windows, blocks, fields: pointings, seconds: TRACK_SECONDS },
+    rows: rows * blocks,
+    cells: rows * blocks * nchan,
+    packedBytes: blocks * (PACKED_BYTES + 16 * integrations),
+    blockSamples: 2 * rows * nchan,
+    stamps: blocks * integrations,
+    reach: reachOf(describe(options, [], 0, []), CO_2_1 + windows * WINDOW_SPACING),
+  }
+  forecaster.requireMemory(
+    `simulate, with ${rows} rows of ${nchan} channels in each scan,`,
+    scanMemory(rows, nchan),
+    'give fewer antennas, integrations or nchan',
+  )
+  forecaster.holdMemory(
+    'blocks',
+    `simulate of ${scans} scans in ${windows} windows`,
+    blocksMemory(visSize),
+    'give fewer scans or windows',
+  )
+  return { visSize }
+}
+
 const simulateTask = defineTask({
   name: 'simulate',
   parameters,
+  forecast,
   run: (_: null, options, context) =>
     Effect.gen(function* () {
       const { antennas, scans, integrations, integration, nchan, width, noise, seed } = options
@@ -169,8 +205,9 @@ const simulateTask = defineTask({
           errors: { phase: phaseerror, amplitude: amplitudeerror },
         }))
       }).flat()
-      const sources = yield* context.each(observeScan, inputs, { label: 'simulate' })
       const rows = (antennas * (antennas - 1)) / 2
+      const memory = scanMemory(rows * integrations, nchan)
+      const sources = yield* context.each(observeScan, inputs, { label: 'simulate', memory })
       const ids = { polarization: 0, state: 0, observation: 0, array: 0 }
       const blocks = inputs.map(
         ({ scan, moments, window = 0 }, index): Block => ({

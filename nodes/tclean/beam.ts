@@ -1,4 +1,5 @@
 // restoringbeam. It comes after the clean and the usual restoration, so that changing it repeats neither.
+
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/handle.ts'
 import type { Work } from '../../graph/stage.ts'
@@ -10,6 +11,7 @@ import type { Beam, Geometry } from '../../src/image/header.ts'
 import { MIN_WIDTH_RATIO, SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline, Plane } from '../image/image.ts'
+import { forecastPlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { changeBeam } from './beam-change.ts'
 import { listPlanes } from './check-planes.ts'
@@ -103,6 +105,9 @@ interface Parts {
   readonly term: number
 }
 
+const changingMemory = (geometry: Geometry): number =>
+  planeMemory(geometry) + 2 * SMOOTHING_PLANES * planeBytes(geometry)
+
 const changeTask = defineTask({
   name: 'tclean.inBeam',
   label: 'tclean.image',
@@ -110,12 +115,13 @@ const changeTask = defineTask({
   parameters,
   refused,
   reads: [],
+  forecast: (_, forecaster) => forecastPlanes(forecaster, "tclean's restoringbeam", changingMemory),
   outline: ({ image }: { image: ImageOutline }): ImageOutline => ({ header: image.header }),
   run({ image, cleaned, restoring, term }: Parts, _, context) {
     if (!restoring) return image
     const { header } = image
     const { geometry } = header
-    const memory = planeMemory(geometry) + 2 * SMOOTHING_PLANES * planeBytes(geometry)
+    const memory = changingMemory(geometry)
     const beams = without(image.beams ?? [], restoring.trimmed)
     const planes = context.forEach(image.planes, (plane, index) => {
       const beam = beams[index]

@@ -9,8 +9,9 @@ import { METHOD_READS, methodOf } from './clean-parameters.ts'
 import { type CleanInput, cleanPlane } from './clean-plane.ts'
 import { warnOfClean, wordStop } from './clean-verdict.ts'
 import type { Method } from './deconvolvers/minor.ts'
+import { forecastCleaning } from './forecast.ts'
 import { type GuideParts, guidesOf } from './guides.ts'
-import { cleaningMemory } from './memory.ts'
+import { cleaningMemory, requirePlane } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
 import type { Wanted } from './restore.ts'
 import type { Starts } from './start.ts'
@@ -31,9 +32,13 @@ export const CONTROLS = [
 export const iterationsOf = ({ cycles }: CleanedPlane): number =>
   cycles.reduce((sum, { iterations }) => sum + iterations, 0)
 
-export function memoryToClean({ aperture, mosaic, taylor }: GriddedPlane, method?: Method): number {
+const samplesOf = ({ aperture }: GriddedPlane): number =>
+  aperture.sampling.parts.reduce((sum, part) => sum + part.samples, 0)
+
+export function memoryToClean(plane: GriddedPlane, method?: Method): number {
+  const { aperture, mosaic, taylor } = plane
   const { sampling, geometry, epsilon } = aperture
-  const samples = sampling.parts.reduce((sum, part) => sum + part.samples, 0)
+  const samples = samplesOf(plane)
   return (
     cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples }, method, 1 + (taylor?.dirties.length ?? 0)) +
     (mosaic?.bytes ?? 0)
@@ -76,8 +81,8 @@ const cleanCube = Effect.fnUntraced(function* (
     )
   }
   const memory = bright.reduce((most, index) => Math.max(most, memoryToClean(planes[index], common.method)), 0)
-  const { nx, ny } = planes[0].aperture.geometry
-  context.requireMemory(`Cleaning a plane of ${nx} x ${ny} pixels`, memory)
+  const samples = bright.reduce((most, index) => Math.max(most, samplesOf(planes[index])), 0)
+  requirePlane(context, 'Cleaning', { geometry: planes[0].aperture.geometry, samples }, memory, common.method)
 
   // Each plane first goes as far as it might be allowed to, judging by the planes that have finished.
   const budget = new IterationBudget(niter)
@@ -113,6 +118,7 @@ export const cleanTask = defineTask({
   shaping: ({ niter }) => (niter > 0 ? ['deconvolver', 'gain', 'threshold'] : ['niter']),
   facts: (cleaned: CleanedCube) => ({ stop: wordStop(cleaned) }),
   outline: () => null,
+  forecast: forecastCleaning,
   run(parts: Parts, options, context) {
     const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options
     const controls = { gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction }

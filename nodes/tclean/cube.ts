@@ -15,6 +15,9 @@ import type { GriddedPlane, Setup, Weighting } from './types.ts'
 export const reads = [...WEIGHT_READS, 'epsilon', 'psfcutoff'] as const
 export type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
+/** Its u, v and weight, as they are read and as they wait to be committed. */
+const BYTES_PER_ROW = 30
+
 export const ALL_CHANNELS: PlaneRule = { take: 'all' }
 
 /** One cube's planes on their way through regridding and gridding. */
@@ -83,7 +86,8 @@ export class Cube {
         $turned: { scratch, layout, rows, summaries: summaries.slice(first, end) },
       }
     })
-    return this.#context.each(keepPart, inputs)
+    const rows = inputs.reduce((most, { $turned: { rows } }) => Math.max(most, rows.end - rows.first), 0)
+    return this.#context.each(keepPart, inputs, { memory: BYTES_PER_ROW * rows })
   }
 
   /** Takes `step` through a plane's regridding and the shared density. */

@@ -1,4 +1,5 @@
 // The most memory that one thread needs for each kind of work, in bytes.
+import type { Context } from '../../graph/task.ts'
 import { multiscaleMemory } from '../../src/clean/multiscale-responses.ts'
 import { gridderMemory, halfWindow, wholeImage } from '../../src/gridding/gridder.ts'
 import type { Extent } from '../../src/gridding/samples.ts'
@@ -11,6 +12,9 @@ import type { Method } from './deconvolvers/minor.ts'
 const BESIDES = 48e6
 /** A Taylor term's residual, its working copy, and its model as pixels and fluxes. */
 const IMAGES_PER_TERM = 4
+const BYTES_PER_SAMPLE = 40
+/** Beside a single pointing's needs: the primary beam, and one patch and its pattern. */
+export const MOSAIC_IMAGES = 3
 
 export interface PlaneSize {
   readonly geometry: Geometry
@@ -19,9 +23,11 @@ export interface PlaneSize {
   readonly samples: number
 }
 
+const forSamples = (samples: number): number => BYTES_PER_SAMPLE * Math.min(samples, PART_SAMPLES)
+
 function besidesImages({ geometry, extent, samples }: PlaneSize): number {
   const { columns, rows } = densityBox(geometry, extent, false)
-  return BESIDES + 40 * Math.min(samples, PART_SAMPLES) + 12 * columns * rows
+  return BESIDES + forSamples(samples) + 12 * columns * rows
 }
 
 export function griddingMemory(size: PlaneSize): number {
@@ -46,4 +52,22 @@ export function cleaningMemory(size: PlaneSize, method?: Method, terms: number =
     method?.name === 'multiscale' || method?.name === 'mtmfs' ? multiscaleMemory(geometry, method.scales) : 0
   const forScales = method?.name === 'mtmfs' ? (2 * terms - 1) * forPsf + IMAGES_PER_TERM * terms * image : forPsf
   return besidesImages(size) + Math.max(widePsf, 8 * image + forScales)
+}
+
+/** Requires `bytes` for some work on a plane, in the name of what takes the most of them. */
+export function requirePlane(
+  context: Pick<Context, 'requireMemory'>,
+  work: 'Gridding' | 'Cleaning',
+  { geometry: { nx, ny }, samples }: Pick<PlaneSize, 'geometry' | 'samples'>,
+  bytes: number,
+  method?: Method,
+): void {
+  if (2 * forSamples(samples) > bytes - BESIDES) {
+    const what = `${work} a plane of ${Math.round(samples)} samples (rows x channels)`
+    context.requireMemory(what, bytes, 'select fewer rows or channels, or average them with split')
+    return
+  }
+  const hasScales = method?.name === 'multiscale' || method?.name === 'mtmfs'
+  const what = `${work} a plane of ${nx} x ${ny} pixels${hasScales ? ` with deconvolver '${method.name}'` : ''}`
+  context.requireMemory(what, bytes, hasScales ? 'lower imsize, or give fewer scales' : 'lower imsize')
 }

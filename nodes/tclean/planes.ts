@@ -9,8 +9,9 @@ import { pinAll } from '../vis/pass.ts'
 import { checkWeights } from './beam-weights.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
+import { forecastGridding } from './forecast.ts'
 import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
-import { griddingMemory } from './memory.ts'
+import { griddingMemory, requirePlane } from './memory.ts'
 import { makeMosaicPlanes } from './mosaic/planes.ts'
 import { parameters, refused } from './parameters.ts'
 import { type RegridInput, regrid } from './regrid.ts'
@@ -28,7 +29,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   const feed = work.load(setup.feed)
   const rows = feed.blocks.reduce((sum, block) => sum + block.rows, 0)
   const leastMemory = griddingMemory({ geometry, epsilon, extent: { u: 0, v: 0, w: 0 }, samples: rows })
-  context.requireMemory(`A plane of ${geometry.nx} x ${geometry.ny} pixels`, leastMemory)
+  requirePlane(context, 'Gridding', { geometry, samples: rows }, leastMemory)
 
   // Half a PSF and a dirty image for each plane, as much again for one that is cleaned, and the scratch.
   const scratch =
@@ -69,7 +70,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
       highest * parts.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
     const samples = turn.layout.samples / (weighting ? wanted.length : 1)
     const memory = griddingMemory({ geometry, epsilon, extent: { u: reach(0), v: reach(1), w: 0 }, samples })
-    context.requireMemory(`A plane of ${geometry.nx} x ${geometry.ny} pixels`, memory)
+    requirePlane(context, 'Gridding', { geometry, samples }, memory)
     if (!weighting) {
       const { sampling } = yield* context.call(regrid, inputs[inputs.length - 1], memory)
       const scheme = cube.shared as DensityScheme
@@ -104,6 +105,7 @@ export const planesTask = defineTask({
   refused,
   reads,
   outline: () => null,
+  forecast: forecastGridding,
   run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
     setup.pointings && setup.beams === 'mosaic'
       ? makeMosaicPlanes(setup, setup.pointings, withDirty, options, context)

@@ -9,6 +9,7 @@ import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { sightFiles } from '../vis/sightings.ts'
 import type { Block, Vis } from '../vis/vis.ts'
+import { forecastImage } from './forecast.ts'
 import { pointingsOf } from './mosaic/pointings.ts'
 import { checkMotion, firstPlace, heldStill } from './moving.ts'
 import { parameters, refused } from './parameters.ts'
@@ -75,6 +76,7 @@ export const setupTask = defineTask({
     'pblimit',
     ...(specmode === 'mfs' ? [] : ['interpolation']),
   ],
+  forecast: forecastImage,
   run(vis: Vis, options, context): Setup {
     const { work } = context
     warnOfIdleParameters(work, options)

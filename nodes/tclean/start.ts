@@ -1,4 +1,5 @@
 // The model that a clean starts from, brought onto its grid with its flux kept.
+
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/handle.ts'
 import { contentHash, isRecord } from '../../graph/keys.ts'
@@ -12,6 +13,7 @@ import { channelShares } from '../../src/image/regrid-spectral.ts'
 import { unitRatio } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
+import { requirePlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { readImage } from '../image/read-image.ts'
 import { spellQuantity } from '../schemas.ts'
@@ -114,7 +116,12 @@ const placeModel = Effect.fnUntraced(function* (model: Image, term: number, head
   const keys = inputs.map(({ parts }) => contentHash(parts))
   const distinct = new Map(keys.map((key, plane) => [key, inputs[plane]]))
   const memory = planeMemory(from.geometry) + planeBytes(from.geometry) + 6 * planeBytes(to.geometry)
-  context.requireMemory('Regridding startmodel', memory)
+  requirePlanes(
+    context,
+    'Regridding startmodel',
+    planeBytes(from.geometry) > planeBytes(to.geometry) ? from.geometry : to.geometry,
+    memory,
+  )
   const made = yield* context.each(startPlane, [...distinct.values()], { memory })
   const byKey = new Map([...distinct.keys()].map((key, index) => [key, made[index]]))
   const planes = keys.map((key) => byKey.get(key) as StartPlane)

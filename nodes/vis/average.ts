@@ -1,9 +1,10 @@
 // Averaging in frequency and in time. Both only describe, and neither applies `kept`: the caller does, once, after its
 // last step, with `keepBlocks`. For both at once, CASA's answer is that of `averageTimes` and then `averageChannels`.
+import { collectIfDue } from '../../graph/garbage.ts'
 import type { Work } from '../../graph/stage.ts'
 import { binnedCorrelation, binWindow, channelBins } from '../../src/average/channels.ts'
-import { divideBins, middleOf, type TimeBin, timeBins } from '../../src/average/time-bins.ts'
-import { once } from '../../src/lists.ts'
+import { type RowStamps, TimeBins } from '../../src/average/time-bins.ts'
+import { grouped, once } from '../../src/lists.ts'
 import type { NoiseCorrelation } from '../../src/transform/noise.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
@@ -91,34 +92,25 @@ export function averageChannels(work: Work, { meta, blocks }: Described, widthBy
   }
 }
 
-function groupBy<Item>(items: Iterable<Item>, keyOf: (item: Item) => string): Item[][] {
-  const groups = new Map<string, Item[]>()
-  for (const item of items) {
-    const key = keyOf(item)
-    const group = groups.get(key)
-    if (group) group.push(item)
-    else groups.set(key, [item])
+function* stampsOf(work: Work, blocks: readonly Block[]): Generator<RowStamps> {
+  for (const { sources } of blocks) {
+    collectIfDue()
+    yield readDetails(work, Object.values(sources)[0])
   }
-  return [...groups.values()]
 }
-
-const timeOf = ({ first, last }: TimeBin): number => middleOf(first, last)
 
 /** Averages blocks whose rows may share a bin. An output row has the ids of its first input row. */
 function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], seconds: number): Block[] {
-  const stamps = inputs.map(({ sources }) => {
-    const { time, antenna1, antenna2 } = readDetails(work, Object.values(sources)[0])
-    return { time, antenna1, antenna2 }
-  })
-  const { bins, targets } = timeBins(stamps, seconds)
+  const bins = new TimeBins(stampsOf(work, inputs), seconds)
+  const { targets } = bins
   const ids = inputs.map(({ field, scan, state }) => `${field} ${scan} ${state}`)
   const most = GROWTH * inputs.reduce((largest, { rows }) => Math.max(largest, rows), 0)
-  const parts = groupBy(bins.keys(), (bin) => ids[bins[bin].opener]).flatMap((same) => divideBins(bins, same, most))
+  const parts = bins.byKind(ids).flatMap((same) => bins.divide(same, most))
 
-  const partOf = new Int32Array(bins.length)
-  const rowOf = new Int32Array(bins.length)
+  const partOf = new Int32Array(bins.count)
+  const rowOf = new Int32Array(bins.count)
   parts.forEach((part, index) => {
-    part.sort((a, b) => timeOf(bins[a]) - timeOf(bins[b]) || bins[a].baseline - bins[b].baseline)
+    part.sort((a, b) => bins.middle(a) - bins.middle(b) || bins.baseline(a) - bins.baseline(b) || a - b)
     part.forEach((bin, row) => {
       partOf[bin] = index
       rowOf[bin] = row
@@ -138,14 +130,14 @@ function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], secon
     const rows = part.length
     const own = feeders[index].map((input) => targets[input].map((bin) => (partOf[bin] === index ? rowOf[bin] : -1)))
     const spec = { rows, shape, targets: work.save(own) }
-    const opener = inputs[bins[part[0]].opener]
+    const opener = inputs[bins.opener(part[0])]
     const sources = averageSources(opener.sources, (column) =>
       timeAverageStep(
         feeders[index].map((input) => byNoise(inputs[input].sources[column] as Source)),
         spec,
       ),
     )
-    return { ...opener, rows, times: timeRuns(part.map((bin) => timeOf(bins[bin]))), sources }
+    return { ...opener, rows, times: timeRuns(Array.from(part, (bin) => bins.middle(bin))), sources }
   })
 }
 
@@ -157,7 +149,7 @@ export function averageTimes(work: Work, { meta, blocks }: Described, { seconds,
   const ids = (['window', 'polarization', 'observation', 'array', 'field', 'scan', 'state'] as const).filter(
     (id) => !crossed.includes(id),
   )
-  const averaged = groupBy(blocks, (block) => ids.map((id) => block[id]).join()).flatMap((group) =>
+  const averaged = grouped(blocks, (block) => ids.map((id) => block[id]).join()).flatMap((group) =>
     averageGroup(work, meta, group, seconds),
   )
   return { meta, blocks: averaged.sort((a, b) => a.times[0] - b.times[0]) }

@@ -6,6 +6,7 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
 import { pinAll, readingMemory } from './pass.ts'
 import { eachSet, select, type WindowChoice } from './selection.ts'
+import { passForecast } from './size.ts'
 import { withChannels } from './steps/channels.ts'
 import { countFlags } from './steps/flags.ts'
 import type { Block, Source, Vis } from './vis.ts'
@@ -98,6 +99,7 @@ function breakdownOf(counted: readonly (readonly [Piece, Tally])[], options: Opt
 
 export const summaryTask = defineTask({
   name: 'flagdata.summary',
+  forecast: passForecast('flagdata'),
   label: 'flagdata',
   parameters,
   refused,

@@ -6,6 +6,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { parameters } from './mstransform-parameters.ts'
 import { type Transform, transformSet } from './mstransform-set.ts'
 import { eachSet, refusedVisParameters, type SelectionTexts, select } from './selection.ts'
+import { passForecast } from './size.ts'
 import { dropFlaggedRows } from './split.ts'
 import type { Vis, VisSet } from './vis.ts'
 
@@ -81,7 +82,7 @@ const task = {
 }
 
 const viewTask = defineTask({ ...task, name: 'mstransform.view', light: true })
-const unflaggedTask = defineTask({ ...task, name: 'mstransform.unflagged' })
+const unflaggedTask = defineTask({ ...task, name: 'mstransform.unflagged', forecast: passForecast('mstransform') })
 
 /**
  * Selects visibilities, and then averages in time, combines windows, averages channels, smooths and regrids, as asked.

@@ -11,7 +11,7 @@ import type { Source } from './vis.ts'
 /** A unit of work takes blocks of about this many samples. */
 const UNIT_SAMPLES = 1 << 21
 /** A block is held as read, and again after each of a few steps. */
-const BYTES_PER_SAMPLE = 50
+export const BYTES_PER_SAMPLE = 50
 
 /** The sizes of the blocks that a source is read from. */
 function samplesOf(source: Source): number[] {
@@ -19,9 +19,12 @@ function samplesOf(source: Source): number[] {
   return source.kind === 'stored' ? [source.flags.size] : source.of.flatMap(samplesOf)
 }
 
+/** In samples. */
+export const largestBlock = (sources: readonly Source[]): number =>
+  sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), 0)
+
 /** What a thread needs in order to read any one of these. */
-export const readingMemory = (sources: readonly Source[]): number =>
-  BYTES_PER_SAMPLE * sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), 0)
+export const readingMemory = (sources: readonly Source[]): number => BYTES_PER_SAMPLE * largestBlock(sources)
 
 /** Divides sources into consecutive units that are each worth a trip to a worker. */
 export const unitsOf = (sources: readonly Source[]): Span[] =>

@@ -30,6 +30,7 @@ import {
   spwOrContDat,
   type WindowChoice,
 } from './selection.ts'
+import { passForecast } from './size.ts'
 import { unitWeightsStep, valuesFromStep } from './steps/average.ts'
 import { findUnflaggedRows } from './steps/average-flagged.ts'
 import { antennasStep } from './steps/concat.ts'
@@ -240,6 +241,7 @@ const splitTask = defineTask({
 const splitUnflaggedTask = defineTask({
   ...shared,
   name: 'split.unflagged',
+  forecast: passForecast('split'),
   run: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
     const sets: VisSet[] = []
     for (const place of eachSet(vis, 'split', context)) {

@@ -3,6 +3,7 @@ import type { Saved } from '../../graph/stage.ts'
 import { type Context, defineTask } from '../../graph/task.ts'
 import { layOutTimes, poolsOf } from '../../src/weights/bins.ts'
 import { pinAll, readingMemory } from './pass.ts'
+import { passForecast } from './size.ts'
 import type { Series, SetPlan, StatwtOptions, StatwtPlan } from './statwt-plan.ts'
 import { type PoolInput, poolTallies, type SpreadInput, type Tallied, weighBlock } from './statwt-stages.ts'
 import { tallyStep } from './steps/statwt.ts'
@@ -74,6 +75,7 @@ const measureSeries = Effect.fnUntraced(function* (
 /** The weights of each set's selected blocks. */
 export const measureTask = defineTask({
   name: 'statwt.measure',
+  forecast: passForecast('statwt'),
   run: ({ sets, options }: StatwtPlan, _, context) =>
     Effect.forEach(sets, (plan) =>
       Effect.map(

@@ -7,6 +7,7 @@ import { type Plan, planSet } from './contsub/plan.ts'
 import { poolFits } from './contsub/pooling.ts'
 import { type ContsubSummary, type Side, subtractedSet, summarise } from './contsub/results.ts'
 import { eachSet, refusedVisParameters } from './selection.ts'
+import { passForecast } from './size.ts'
 import type { Vis } from './vis.ts'
 
 const shared = { parameters, refused: refusedVisParameters, shaping: () => ['fitorder'] }
@@ -51,6 +52,7 @@ const summaryTask = defineTask({
   ...shared,
   name: 'uvcontsub.summary',
   label: 'uvcontsub.summary',
+  forecast: passForecast('uvcontsub'),
   run: (vis: Vis, options, context) =>
     Effect.flatMap(solvedPlans(vis, options, context), (plans) => summarise(context, plans)),
 })

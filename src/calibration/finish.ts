@@ -1,5 +1,5 @@
 // From fitted gains to a table's solutions, with an account of those that failed.
-import { grouped, median } from '../lists.ts'
+import { grouped, middleOfSorted } from '../lists.ts'
 import { normalised, referenceOrder, referFlexibly, referStrictly, steadiestAntenna } from './reference.ts'
 import { ABSENT, FITTED, FLAGGED, type RawSolution } from './solve-interval.ts'
 import { type GainTable, handsOf, type Solution } from './table.ts'
@@ -81,13 +81,14 @@ export function finishSolutions(
     .sort(inOrder)
 
   let [expected, attempted, unfiled] = [0, 0, 0]
-  const fitted: number[] = []
+  const snrs = new Float32Array(raw.length * antennas.length * hands)
+  let fitted = 0
   for (const [index, { fates, snr }] of raw.entries()) {
     fates.forEach((fate, at) => {
       if (fate > ABSENT) expected++
       if (fate > FLAGGED) attempted++
       if (fate > FLAGGED && !isFiled[index]) unfiled++
-      if (fate === FITTED) fitted.push(snr[at])
+      if (fate === FITTED) snrs[fitted++] = snr[at]
     })
   }
   const [strong, succeeded] = [countGood(judged), countGood(solutions)]
@@ -98,14 +99,14 @@ export function finishSolutions(
     expected,
     attempted,
     succeeded,
-    failed: { minblperant: attempted - fitted.length, minsnr: fitted.length - strong, refant: strong - succeeded },
+    failed: { minblperant: attempted - fitted, minsnr: fitted - strong, refant: strong - succeeded },
     intervals: {
       expected: raw.length,
       attempted: raw.filter(({ fates }) => fates.some((fate) => fate > FLAGGED)).length,
       succeeded: good.length,
     },
     unsolved: unfiled / Math.max(1, attempted),
-    medianSnr: fitted.length > 0 ? median(fitted) : 0,
+    medianSnr: middleOfSorted(snrs.subarray(0, fitted).sort()),
     refants: uses.sort((a, b) => b.intervals - a.intervals),
   }
   return { solutions, counts }

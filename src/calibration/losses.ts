@@ -10,10 +10,15 @@ export interface Losses {
   nearest: number
 }
 
-/** `solutions` are those of the block's window, in order of time. */
-export function addLosses(losses: Losses, rows: RowSums, solutions: readonly Solution[], hands: number): void {
+/** `solutions` are those of the block's window, in order of time, and `solved` their times. */
+export function addLosses(
+  losses: Losses,
+  rows: RowSums,
+  solutions: readonly Solution[],
+  solved: Float64Array,
+  hands: number,
+): void {
   const { times, sums, antenna1, antenna2 } = rows
-  const solved = Float64Array.from(solutions, ({ time }) => time)
   for (let run = 0, row = 0; run < times.length; run += 2) {
     const [earlier, later] = bracket(solved, times[run], 'linear')
     const [nearest] = bracket(solved, times[run], 'nearest')

@@ -1,6 +1,6 @@
 // One interval's gains, from the sums of its rows.
 import { hypot } from '../kernels/math.ts'
-import type { Interval } from './intervals.ts'
+import type { Interval, Piece } from './intervals.ts'
 import { addDatum, type Baselines, constrained, emptyBaselines, fitGains } from './solver.ts'
 import { HAND_LENGTH, ROW_LENGTH, type RowSums } from './sums.ts'
 import { type GainType, handsOf } from './table.ts'
@@ -17,8 +17,21 @@ export interface SolveRule {
 
 /** A block's sums. The rows of blocks of one `group` are averaged together before the fit. */
 export interface Summed {
-  readonly rows: RowSums
+  load(): RowSums
   readonly group: number
+}
+
+/** Each piece with its block's sums, which are held only from the block's first piece to its last. */
+function* withSums(pieces: Interval, blocks: readonly Summed[]): Generator<[Piece, RowSums]> {
+  const lasts = new Map(pieces.map(([block], at) => [block, at]))
+  const held = new Map<number, RowSums>()
+  for (const [at, piece] of pieces.entries()) {
+    const [block] = piece
+    const rows = held.get(block) ?? blocks[block].load()
+    if (lasts.get(block) === at) held.delete(block)
+    else held.set(block, rows)
+    yield [piece, rows]
+  }
 }
 
 /** How far a gain got. */
@@ -39,8 +52,7 @@ export interface RawSolution {
 /** The antennas that have rows, and each antenna's place among them. Sets that were joined have many that do not. */
 function presentIn(interval: Interval, blocks: readonly Summed[], antennas: number): [number[], Int32Array] {
   const seen = new Uint8Array(antennas)
-  for (const [block, first, count] of interval) {
-    const { antenna1, antenna2 } = blocks[block].rows
+  for (const [[, first, count], { antenna1, antenna2 }] of withSums(interval, blocks)) {
     for (let row = first; row < first + count; row++) {
       if (antenna1[row] !== antenna2[row]) seen[antenna1[row]] = seen[antenna2[row]] = 1
     }
@@ -55,8 +67,7 @@ function presentIn(interval: Interval, blocks: readonly Summed[], antennas: numb
 
 /** Adds pieces to `means`, by baseline and hand. */
 function average(means: Float64Array, pieces: Interval, blocks: readonly Summed[], places: Int32Array, size: number) {
-  for (const [block, first, count] of pieces) {
-    const { antenna1, antenna2, sums } = blocks[block].rows
+  for (const [[, first, count], { antenna1, antenna2, sums }] of withSums(pieces, blocks)) {
     for (let row = first; row < first + count; row++) {
       const i = places[antenna1[row]]
       const j = places[antenna2[row]]
@@ -97,8 +108,7 @@ function addMeans(data: readonly Baselines[], means: Float64Array, calmode: CalM
 function centroidOf(interval: Interval, blocks: readonly Summed[]): number {
   const start = interval[0][3]
   let [moment, total] = [0, 0]
-  for (const [block, first, count, time] of interval) {
-    const { sums, lags } = blocks[block].rows
+  for (const [[, first, count, time], { sums, lags }] of withSums(interval, blocks)) {
     for (let row = first; row < first + count; row++) {
       const weight = sums[row * ROW_LENGTH + 2] + sums[row * ROW_LENGTH + HAND_LENGTH + 2]
       moment += weight * (time - start + lags[row])

@@ -1,7 +1,8 @@
 // A whole figure as SVG: its panels in a grid, with a title, labels, a legend and a colour bar.
 import { parseHTML } from 'linkedom'
+import { sum } from '../lists.ts'
 import { INK } from './colours.ts'
-import { drawPanel, element, FONT_SIZE, type Frame, ticksOf } from './draw-panel.ts'
+import { dotsIn, drawPanel, element, FONT_SIZE, type Frame, MOST_DOTS_IN_ALL, ticksOf } from './draw-panel.ts'
 import type { Figure, Key, Panel } from './figure.ts'
 import { levelsOf } from './stretch.ts'
 
@@ -81,10 +82,16 @@ export function drawFigure({ title, panels, columns, size, isShared, legend = []
     sheet.text(x.label, left + across / 2, top + down + 2 * LINE + 2)
     sheet.upright(y.label, left - numbers - 8, top + down / 2)
   }
+  const isCrowded = sum(panels.map(dotsIn)) > MOST_DOTS_IN_ALL
   for (const [at, panel] of panels.entries()) {
     const [left, top] = [at % columns, Math.floor(at / columns)].map((place, axis) => place * (size[axis] + gaps[axis]))
     const y = !isShared || left === 0 ? 'left' : false
-    sheet.panel(panel, left, top, { size, colormap, numbered: { x: !isShared || at + columns >= panels.length, y } })
+    sheet.panel(panel, left, top, {
+      size,
+      colormap,
+      isCrowded,
+      numbered: { x: !isShared || at + columns >= panels.length, y },
+    })
     if (!isShared) label(panel, left, top, ...size)
   }
   if (isShared) label(panels[0], 0, 0, width, height)
@@ -92,7 +99,12 @@ export function drawFigure({ title, panels, columns, size, isShared, legend = []
   let right = width + 2.5 * LINE
   if (bar) {
     const panel = barPanel(bar, height)
-    sheet.panel(panel, width + 12, 0, { size: [BAR_WIDTH, height], colormap, numbered: { x: false, y: 'right' } })
+    sheet.panel(panel, width + 12, 0, {
+      size: [BAR_WIDTH, height],
+      colormap,
+      isCrowded,
+      numbered: { x: false, y: 'right' },
+    })
     right = width + 12 + BAR_WIDTH + numbersWidth([panel], height) + 1.5 * LINE
     sheet.upright(bar.label, right - 10, height / 2)
   }

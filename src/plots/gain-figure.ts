@@ -1,10 +1,22 @@
 // The figure of plotcal: gains against time, antenna by antenna.
 import { type GainTable, handsOf, type Solution } from '../calibration/table.ts'
 import { atan2, hypot } from '../kernels/math.ts'
+import { grouped } from '../lists.ts'
 import { antennaName } from '../look/antennas.ts'
 import { DEGREE } from '../units/quantity.ts'
 import { FAILED, FAINT, seriesColour } from './colours.ts'
-import { type Figure, givenRange, gridFor, type Key, type Layer, type Panel, type Point, rangeOf } from './figure.ts'
+import {
+  type Figure,
+  givenRange,
+  gridFor,
+  type Key,
+  type Layer,
+  type Panel,
+  type Point,
+  rangeOf,
+  type Span,
+} from './figure.ts'
+import { type Cloud, Scatter } from './scatter.ts'
 import { brokenTimeAxis, timeAxis } from './ticks.ts'
 import { inOrder } from './vis-figure.ts'
 
@@ -26,44 +38,87 @@ export interface GainLayout {
   readonly columns: number
 }
 
-interface Gain {
-  readonly antenna: number
-  readonly series: string
-  readonly point: Point
-  readonly hasFailed: boolean
-}
+/** A figure of more gains than this keeps them as clouds, whose size has a bound. */
+const MOST_DOTS = 10_000
+/** In such a figure, a panel has at most this many crosses, which is enough to join them into a band. */
+const MOST_CROSSES = 200
+const EVERYWHERE = Float64Array.of(-Number.MAX_VALUE, Number.MAX_VALUE, -Number.MAX_VALUE, Number.MAX_VALUE)
+
+/** The gain at a place in a solution's arrays. */
+type Gain = readonly [solution: Solution, at: number]
 
 function valueAt({ gains, snr }: Solution, at: number, quantity: GainQuantity): number {
   const [real, imag] = [gains[2 * at], gains[2 * at + 1]]
-  return { real, imag, snr: snr[at], amp: hypot(real, imag), phase: atan2(imag, real) / DEGREE }[quantity]
+  if (quantity === 'phase') return atan2(imag, real) / DEGREE
+  return quantity === 'amp' ? hypot(real, imag) : { real, imag, snr: snr[at] }[quantity]
 }
 
-function gainsOf({ solutions, type }: GainTable, { antennas, quantity }: GainLayout): Gain[] {
-  const hands = handsOf(type)
-  const hasWindows = new Set(solutions.map(({ window }) => window)).size > 1
-  return solutions.flatMap((solution) =>
-    antennas.flatMap((antenna) =>
-      Array.from({ length: hands }, (_, hand): Gain => {
-        const at = antenna * hands + hand
-        const series = [hasWindows && `spw ${solution.window}`, hands > 1 && `pol ${hand + 1}`]
-          .filter(Boolean)
-          .join(', ')
-        const point: Point = [solution.time, valueAt(solution, at, quantity)]
-        return { antenna, series: series || 'solved', point, hasFailed: solution.flags[at] !== 0 }
-      }),
-    ),
+/** The gains of some antennas and hands that succeeded, or those that failed. */
+function* gainsOf(solutions: readonly Solution[], places: readonly number[], haveFailed: boolean): Generator<Gain> {
+  for (const solution of solutions) {
+    for (const at of places) if ((solution.flags[at] !== 0) === haveFailed) yield [solution, at]
+  }
+}
+
+/** The solutions of one window, in one hand. */
+interface Series {
+  readonly name: string
+  readonly solutions: readonly Solution[]
+  readonly hand: number
+}
+
+function seriesOf({ solutions, type }: GainTable): Series[] {
+  const [hands, windows] = [handsOf(type), grouped(solutions, ({ window }) => window)]
+  return windows.flatMap((own) =>
+    Array.from({ length: hands }, (_, hand): Series => {
+      const parts = [windows.length > 1 && `spw ${own[0].window}`, hands > 1 && `pol ${hand + 1}`]
+      return { name: parts.filter(Boolean).join(', ') || 'solved', solutions: own, hand }
+    }),
   )
+}
+
+function cloudOf(gains: Iterable<Gain>, pointOf: (gain: Gain) => Point): Cloud {
+  const [scatter, x, y] = [new Scatter(), new Float64Array(1), new Float64Array(1)]
+  for (const gain of gains) {
+    ;[x[0], y[0]] = pointOf(gain)
+    scatter.add(x, y, 1, EVERYWHERE)
+  }
+  return scatter.finish()
+}
+
+/** The first of the places in each of `MOST_CROSSES` parts of the axis. */
+function thinned(places: Iterable<number>, [from, to]: Span): number[] {
+  const kept = new Map<number, number>()
+  for (const at of places) {
+    const part = Math.floor((MOST_CROSSES * (at - from)) / (to - from))
+    if (part >= 0 && part <= MOST_CROSSES && !kept.has(part)) kept.set(part, at)
+  }
+  return [...kept.values()]
+}
+
+function* mapped<Item, Value>(items: Iterable<Item>, change: (item: Item) => Value): Generator<Value> {
+  for (const item of items) yield change(item)
 }
 
 /** A failed solution has no value, so its cross lies along the bottom of the panel. */
 export function gainFigure(table: GainTable, title: string, layout: GainLayout): Figure {
   const { quantity, antennas, isByAntenna, plotrange } = layout
-  const gains = gainsOf(table, layout)
-  const solved = gains.filter(({ hasFailed }) => !hasFailed)
-  const names = inOrder(solved.map(({ series }) => series))
+  const hands = handsOf(table.type)
+  const placesOf = (group: readonly number[]): number[] =>
+    group.flatMap((antenna) => Array.from({ length: hands }, (_, hand) => antenna * hands + hand))
+  const solvedIn = ({ solutions, hand }: Series, group: readonly number[]): Generator<Gain> =>
+    gainsOf(
+      solutions,
+      group.map((antenna) => antenna * hands + hand),
+      false,
+    )
+  const shown = seriesOf(table).filter((series) => !solvedIn(series, antennas).next().done)
+  const byName = new Map(shown.map((series) => [series.name, series]))
+  const names = inOrder([...byName.keys()])
+  const total = table.solutions.length * antennas.length * hands
   const groups = isByAntenna ? antennas.map((antenna) => [antenna]) : [antennas]
   const grid = gridFor(groups.length, layout.columns)
-  const values = solved.map(({ point }) => point[1])
+  const values = mapped(gainsOf(table.solutions, placesOf(antennas), false), (gain) => valueAt(...gain, quantity))
   const range = givenRange(plotrange, 1) ?? rangeOf(values, 0.15)
   const times = table.solutions.map(({ time }) => time)
   const given = givenRange(plotrange, 0)
@@ -82,14 +137,15 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
   }
   const floor = range[0] + 0.05 * (range[1] - range[0])
   const panels = groups.map((group): Panel => {
-    const own = gains.filter(({ antenna }) => group.includes(antenna))
+    const pointOf = (gain: Gain): Point => [place(gain[0].time), valueAt(...gain, quantity)]
     const dots = names.map((name, at): Layer => {
-      const points = own
-        .filter(({ series, hasFailed }) => series === name && !hasFailed)
-        .map(({ point }): Point => [place(point[0]), point[1]])
-      return { kind: 'dots', points, colour: seriesColour(at, names.length) }
+      const [gains, colour] = [solvedIn(byName.get(name) as Series, group), seriesColour(at, names.length)]
+      return total > MOST_DOTS
+        ? { kind: 'cloud', cloud: cloudOf(gains, pointOf), colour }
+        : { kind: 'dots', points: Array.from(gains, pointOf), colour }
     })
-    const failed = own.filter(({ hasFailed }) => hasFailed).map(({ point }): Point => [place(point[0]), floor])
+    const places = mapped(gainsOf(table.solutions, placesOf(group), true), ([{ time }]) => place(time))
+    const failed = (total > MOST_DOTS ? thinned(places, x.range) : [...places]).map((at): Point => [at, floor])
     return {
       name: isByAntenna ? antennaName(table.antennas, group[0]) : undefined,
       x,
@@ -98,8 +154,8 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
     }
   })
   const legend = names.map((label, at): Key => ({ label, colour: seriesColour(at, names.length), sign: 'dot' }))
-  const failures = gains.length - solved.length
-  if (failures > 0)
-    legend.push({ label: `failed or absent: ${failures} of ${gains.length}`, colour: FAILED, sign: 'cross' })
+  let failures = 0
+  for (const _ of gainsOf(table.solutions, placesOf(antennas), true)) failures++
+  if (failures > 0) legend.push({ label: `failed or absent: ${failures} of ${total}`, colour: FAILED, sign: 'cross' })
   return { title, panels, ...grid, isShared: true, legend }
 }

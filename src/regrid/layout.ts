@@ -21,14 +21,19 @@ export function spansOf(costs: readonly number[], most: number): Span[] {
   return spans
 }
 
-/** Divides blocks into parts. It follows from the data and from one plane's width, never from the other planes. */
-export function partsFor(blocks: readonly (Tuning & { readonly rows: number })[], rule: PlaneRule): Span[] {
-  const costs = blocks.map(({ band: { frequencies, widths }, rows }) => {
+type Sized = Tuning & { readonly rows: number }
+
+/** What each block gives a plane of this one's width, if the plane lies within its band. */
+export function samplesAtMost(blocks: readonly Sized[], rule: PlaneRule): number[] {
+  return blocks.map(({ band: { frequencies, widths }, rows }) => {
     const spanned = rule.take === 'all' ? Infinity : Math.round(Math.abs(rule.width / widths[0]))
     return rows * Math.max(1, Math.min(frequencies.length, spanned || 1))
   })
-  return spansOf(costs, PART_SAMPLES)
 }
+
+/** Divides blocks into parts. It follows from the data and from one plane's width, never from the other planes. */
+export const partsFor = (blocks: readonly Sized[], rule: PlaneRule): Span[] =>
+  spansOf(samplesAtMost(blocks, rule), PART_SAMPLES)
 
 /** Places in a scratch, which holds all the values, then two sets of weights, then u and v by row, then weights by row. */
 export interface Layout {

@@ -49,6 +49,17 @@ export function segmentsOf({ band, runs }: Tuning, rule: PlaneRule, firstRow: nu
   return segments
 }
 
+/** In a buffer of their own, which `Buffer.concat` does not promise. */
+function joined(pieces: readonly Uint8Array[]): Uint8Array {
+  const all = new Uint8Array(pieces.reduce((sum, { length }) => sum + length, 0))
+  let end = 0
+  for (const piece of pieces) {
+    all.set(piece, end)
+    end += piece.length
+  }
+  return all
+}
+
 /** Builds a table block by block. */
 export class SampleTableBuilder {
   readonly #segments: number[] = []
@@ -96,8 +107,8 @@ export class SampleTableBuilder {
   finish(): SampleTable {
     return {
       segments: Float64Array.from(this.#segments),
-      flags: new Uint8Array(Buffer.concat(this.#flags)),
-      weights: new Float32Array(new Uint8Array(Buffer.concat(this.#weights)).buffer),
+      flags: joined(this.#flags),
+      weights: new Float32Array(joined(this.#weights).buffer),
       ...(this.#shares.length > 0 && { shares: Float32Array.from(this.#shares) }),
     }
   }

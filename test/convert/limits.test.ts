@@ -17,7 +17,11 @@ test.each([
   ['a comparison of lists that double', `${doubled(30)}y = x == x`, 'over 100000 items in all'],
   ['a list that is spread twice', doubled(40, '[*x, *x]'), 'over 100000 items'],
   ['a formula that doubles', doubled(60, 'x + x', "imstat('a')['rms'][0]"), 'over 100000 items'],
-  ['empty loops', 'r = range(99999)\nfor a in r:\n for b in r:\n  for c in r:\n   pass', 'steps to follow: over 500000'],
+  [
+    'empty loops',
+    'r = range(99999)\nfor a in r:\n for b in r:\n  for c in r:\n   pass',
+    'steps to follow: over 500000',
+  ],
   ['many copies of a long list', 'y = map(list, [range(99999)] * 99999)', 'steps to follow: over 500000'],
   ['a function that calls itself twice', 'def f():\n  f()\n  f()\nf()', 'steps to follow: over 500000'],
   ['an open text of backslashes', `x = "${'\\'.repeat(91)}a`, 'cannot be read as Python'],

@@ -222,7 +222,8 @@ export class Statements {
   }
 
   #deeper<Result>(body: () => Result): Result {
-    if (this.#depth >= MOST_NESTING) throw new NotCarried(`its loops and calls go too deep, beyond ${MOST_NESTING} levels`)
+    if (this.#depth >= MOST_NESTING)
+      throw new NotCarried(`its loops and calls go too deep, beyond ${MOST_NESTING} levels`)
     countStep()
     this.#depth++
     try {

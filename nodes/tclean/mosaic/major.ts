@@ -3,6 +3,7 @@
 //   residual = dirty - (sum of w A (PSF * (A sky))) / sqrt(W max W),
 //
 // where each patch has its own PSF. Those are made again from the sampling, and are never kept in the cache.
+
 import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
 import { addComponents, type Components, packComponents, totalFlux } from '../../../src/clean/components.ts'
 import { peakOf } from '../../../src/clean/hogbom.ts'
@@ -10,6 +11,7 @@ import { flatten } from '../../../src/clean/scales.ts'
 import { addConvolution, newSymmetricKernel, type Transfer, transferOf } from '../../../src/fourier/convolve.ts'
 import type { RowSource } from '../../../src/fourier/half-spectrum.ts'
 import { transformLength } from '../../../src/fourier/plan.ts'
+import type { Geometry } from '../../../src/image/header.ts'
 import { floats, type Held, hold, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import { divideByLevels } from '../../../src/mosaic/levels.ts'
@@ -27,14 +29,23 @@ const addScaled = kernel('addScaled')
 /** A thread holds the transforms of the patches' PSFs up to this size, and makes the rest again in each cycle. */
 const MOST_HELD_BYTES = 256e6
 
-const transferBytes = ({ box }: Patch): number =>
+const transferBytes = ({ box }: { readonly box: Pick<Patch['box'], 'width' | 'height'> }): number =>
   2 * (transformLength(2 * box.width - 1) + 8) * transformLength(2 * box.height - 1)
+
+const withTransfers = ({ nx, ny }: Geometry, bytes: number): number =>
+  Math.min(bytes, MOST_HELD_BYTES) + 6 * 4 * nx * ny
 
 /** The transforms that are held, and the primary beam, the sky, the sum and one patch's pattern, sky and echo. */
 export function bytesToClean({ patches, geometry }: Coverage): number {
-  const transfers = patches.reduce((sum, patch) => sum + transferBytes(patch), 0)
-  return Math.min(transfers, MOST_HELD_BYTES) + 6 * 4 * geometry.nx * geometry.ny
+  return withTransfers(
+    geometry,
+    patches.reduce((sum, patch) => sum + transferBytes(patch), 0),
+  )
 }
+
+/** The same, if each of these pointings covered the whole image. */
+export const mostBytesToClean = (geometry: Geometry, pointings: number): number =>
+  withTransfers(geometry, pointings * transferBytes({ box: { width: geometry.nx, height: geometry.ny } }))
 
 function makeTransfer(work: Work, coverage: Coverage, patch: SampledPatch): Transfer {
   const { width, height } = patch.box

@@ -10,16 +10,13 @@ import { checkWeights } from '../beam-weights.ts'
 import { blankShapeless, checkPlanes } from '../check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options } from '../cube.ts'
 import { sharedDensity } from '../grid.ts'
-import { griddingMemory } from '../memory.ts'
+import { griddingMemory, MOSAIC_IMAGES, requirePlane } from '../memory.ts'
 import { type RegridInput, regrid } from '../regrid.ts'
 import { frequencyRange } from '../setup-beams.ts'
 import { turnAll, withBlocks } from '../turn.ts'
 import type { Feed, GriddedPlane, Sampling, Setup, Weighting } from '../types.ts'
 import { gridMosaicPlane, joinSamplings, type MosaicGridding, mosaicPlane, type PlaneInput } from './plane.ts'
 import type { Pointings, Track } from './types.ts'
-
-/** Beside a single pointing's needs: the primary beam, and one patch and its pattern. */
-const MORE_IMAGES = 3
 
 /** The tracks' blocks, one track after another. */
 function joinFeeds(work: Work, tracks: readonly Track[]): { feed: Feed; spans: Span[] } {
@@ -58,8 +55,8 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
   const tracks = work.load(pointings.tracks)
   const { feed, spans } = joinFeeds(work, tracks)
   const needs = (extent: Sampling['extent'], samples: number): number => {
-    const bytes = griddingMemory({ geometry, epsilon, extent, samples }) + MORE_IMAGES * 4 * geometry.nx * geometry.ny
-    context.requireMemory(`A plane of ${geometry.nx} x ${geometry.ny} pixels`, bytes)
+    const bytes = griddingMemory({ geometry, epsilon, extent, samples }) + MOSAIC_IMAGES * 4 * geometry.nx * geometry.ny
+    requirePlane(context, 'Gridding', { geometry, samples }, bytes)
     return bytes
   }
   const unitBytes = needs({ u: 0, v: 0, w: 0 }, 0)

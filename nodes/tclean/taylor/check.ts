@@ -50,7 +50,7 @@ const checkTask = defineTask({
       const bytes =
         (2 * terms - 1) * multiscaleMemory(header.geometry, scales) + 4 * terms * planeBytes(header.geometry)
       const what = `Cleaning ${nx} x ${ny} pixels with nterms = ${terms} and scales = [${scales.join(', ')}]`
-      context.requireMemory(what, bytes)
+      context.requireMemory(what, bytes, 'lower imsize or nterms, or give fewer scales')
     }
     return setup
   },
