@@ -44,5 +44,22 @@ export function hashText(text: string): Hash {
   return hashBytes(Buffer.from(text))
 }
 
+/** Gives `hashText` of all its pieces, without ever holding many. No character may be divided between two. */
+export class TextHasher {
+  #text = ''
+  #hasher: Hasher | undefined
+
+  add(piece: string): void {
+    this.#text += piece
+    if (this.#text.length < SLICE_BYTES / 4) return
+    this.#hasher = (this.#hasher ?? new Hasher()).update(Buffer.from(this.#text))
+    this.#text = ''
+  }
+
+  digest(): Hash {
+    return this.#hasher ? this.#hasher.update(Buffer.from(this.#text)).digest() : hashText(this.#text)
+  }
+}
+
 /** Many hashes are stored as one text, joined with nothing between them. */
 export const splitHashes = (joined: string): Hash[] => joined.match(/.{32}/g) ?? []

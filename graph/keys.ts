@@ -1,4 +1,4 @@
-import { type Hash, hashBytes, hashText } from '../cache/hash.ts'
+import { type Hash, hashBytes, TextHasher } from '../cache/hash.ts'
 import { GraphError } from './errors.ts'
 
 /**
@@ -8,22 +8,42 @@ import { GraphError } from './errors.ts'
  * A stage's key leaves it out, so a moved file recomputes nothing. A task's key holds it, so a task is only a
  * shortcut to its stages, and is walked again when a file has been touched.
  */
-function canonical(value: unknown, withPlaces: boolean): string {
-  if (typeof value === 'number') return `${value}`
+function writeCanonical(value: unknown, withPlaces: boolean, to: TextHasher): void {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) {
+    to.add(leafText(value))
+  } else if (Array.isArray(value)) {
+    to.add('[')
+    for (let at = 0; at < value.length; at++) {
+      if (at > 0) to.add(',')
+      if (at in value) writeCanonical(value[at], withPlaces, to)
+    }
+    to.add(']')
+  } else {
+    if (!isRecord(value)) throw notData(`an object of the class ${value.constructor?.name}`)
+    to.add('{')
+    for (const name of Object.keys(value).sort()) {
+      if (value[name] === undefined || (!withPlaces && name[0] === '$')) continue
+      to.add(`${name.length}"${name}`)
+      writeCanonical(value[name], withPlaces, to)
+      to.add(',')
+    }
+    to.add('}')
+  }
+}
+
+function leafText(value: unknown): string {
   // Text is measured rather than escaped, which is quicker and as unambiguous.
   if (typeof value === 'string') return `"${value.length}"${value}`
   if (typeof value === 'bigint') return `${value}n`
   if (typeof value === 'function' || typeof value === 'symbol') throw notData(`a ${typeof value}`)
-  if (typeof value !== 'object' || value === null) return String(value)
-  if (Array.isArray(value)) return `[${value.map((item) => canonical(item, withPlaces)).join()}]`
   if (ArrayBuffer.isView(value)) return `${(value as Uint8Array)[Symbol.toStringTag]}(${hashBytes(value)})`
-  if (!isRecord(value)) throw notData(`an object of the class ${value.constructor?.name}`)
-  let text = '{'
-  for (const name of Object.keys(value).sort()) {
-    if (value[name] === undefined || (!withPlaces && name[0] === '$')) continue
-    text += `${name.length}"${name}${canonical(value[name], withPlaces)},`
-  }
-  return `${text}}`
+  return String(value)
+}
+
+function hashOf(value: unknown, withPlaces: boolean): Hash {
+  const hasher = new TextHasher()
+  writeCanonical(value, withPlaces, hasher)
+  return hasher.digest()
 }
 
 function notData(what: string): GraphError {
@@ -41,10 +61,10 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** The hash of what a value is, leaving out its `$` properties. */
 export function contentHash(value: unknown): Hash {
-  return hashText(canonical(value, false))
+  return hashOf(value, false)
 }
 
 /** The hash of all of a value. */
 export function fullHash(value: unknown): Hash {
-  return hashText(canonical(value, true))
+  return hashOf(value, true)
 }

@@ -3,6 +3,7 @@
 import type { Hash } from '../cache/hash.ts'
 import { unpack } from '../cache/pack.ts'
 import { collectIfDue, currentSlack, discard } from './garbage.ts'
+import { shareParts } from './share-parts.ts'
 import type { Artifact } from './stage.ts'
 
 const MOST_VALUES = 16
@@ -10,6 +11,7 @@ const MOST_VALUES = 16
 const FEWEST_VALUES = 3
 /** Unpacked, a list of small objects takes several times its bytes. */
 const GROWTH = 2
+const LONG_LIST = 1000
 
 const loaded = new Map<Hash, { readonly value: unknown; readonly size: number }>()
 let loadedBytes = 0
@@ -20,6 +22,7 @@ function unpackNew(size: number, read: (into: Uint8Array) => void): unknown {
   read(bytes)
   const value = unpack(bytes)
   discard(bytes)
+  if (Array.isArray(value) && value.length >= LONG_LIST) shareParts(value)
   return value
 }
 

@@ -17,6 +17,6 @@ export const withSet = (declared: Command): Command =>
 export const withBudget = (declared: Command): Command =>
   declared
     .option('--threads <count>', 'worker threads (default: one for each core)')
-    .option('--memory <size>', "the memory budget, such as 4GB (default: half of the machine's)")
+    .option('--memory <size>', "the memory budget, such as 4GB (default: half of the machine's, or of the job's)")
 
 export const withRunOptions = (declared: Command): Command => withBudget(withSet(declared))

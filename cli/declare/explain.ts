@@ -6,7 +6,7 @@ const load = () => import('../commands/explain.ts')
 export function declareExplain(program: Command): void {
   withSet(command(program, 'plan <file>', 'say what a run would reuse and compute, and why, without running it'))
     .option('--threads <count>', 'the worker threads to estimate for (default: one for each core)')
-    .option('--memory <size>', "the memory budget to check against (default: half of the machine's)")
+    .option('--memory <size>', "the memory budget to check against (default: half of the machine's, or of the job's)")
     .action(async (file, options) => (await load()).planCommand(file, options))
   command(program, 'why <file>', "explain a graph file's last run, or say what made a FITS file").action(
     async (file, options) => (await load()).whyCommand(file, options),

@@ -8,7 +8,7 @@ import { familyOf } from '../../src/ms/write/family.ts'
 import { dropSpectra, reserveMain } from '../../src/ms/write/main-table.ts'
 import { writeSubtables } from '../../src/ms/write/subtables.ts'
 import { spansOf } from '../../src/regrid/layout.ts'
-import { readingMemory } from '../vis/pass.ts'
+import { LEAST_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
 import type { VisSet } from '../vis/vis.ts'
 import { type BlockJob, hashFiles, type RowsWritten, writeRows } from './ms-job.ts'
 import { inventoryOf, writeMark } from './ms-mark.ts'
@@ -44,7 +44,7 @@ const fillMain = Effect.fnUntraced(function* (draft: string, { blocks }: Plan, c
       units.map((unit) => ({ blocks: unit, spectra, $draft: draft })),
       { label: units.length > 1 ? 'export' : undefined, memory },
     )
-  const units = inUnits(blocks, samplesOf, JOB_SAMPLES)
+  const units = inUnits(blocks, (block) => Math.max(samplesOf(block), LEAST_BLOCK_SAMPLES), JOB_SAMPLES)
   const written = yield* write(units, false)
   const hasSpectra = written.some(({ spectra }) => spectra.includes(true))
   // Only reading a block tells whether it has spectra, and CASA wants them in every row or in none.

@@ -6,7 +6,7 @@ import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../
 import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
 import { closeScratch, fileScratch, memoryScratch } from '../../src/regrid/scratch.ts'
 import type { PlaneRule } from '../../src/regrid/taps.ts'
-import { readingMemory } from '../vis/pass.ts'
+import { LEAST_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
 import type { Source } from '../vis/vis.ts'
 import type { TurnScratch } from './pieces.ts'
 import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
@@ -72,7 +72,7 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
   const unitSamples = fits ? UNIT_SAMPLES : Math.min(MOST_PIECE_SAMPLES, Math.max(FILE_UNIT_SAMPLES, share))
   const samplesOf = (block: number): number => starts.reduce((sum, plane) => sum + plane[block + 1] - plane[block], 0)
   const spans = spansOf(
-    cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block))),
+    cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block), LEAST_BLOCK_SAMPLES / 2)),
     unitSamples,
   )
   const scratch: TurnScratch =

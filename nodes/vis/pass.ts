@@ -10,6 +10,8 @@ import type { Source } from './vis.ts'
 
 /** A unit of work takes blocks of about this many samples. */
 const UNIT_SAMPLES = 1 << 21
+/** However small a block is, its description and the results of its stages cost as much as this many samples. */
+export const LEAST_BLOCK_SAMPLES = 1 << 13
 /** A block is held as read, and again after each of a few steps. */
 export const BYTES_PER_SAMPLE = 50
 
@@ -29,7 +31,7 @@ export const readingMemory = (sources: readonly Source[]): number => BYTES_PER_S
 /** Divides sources into consecutive units that are each worth a trip to a worker. */
 export const unitsOf = (sources: readonly Source[]): Span[] =>
   spansOf(
-    sources.map((source) => samplesOf(source).reduce((a, b) => a + b, 0)),
+    sources.map((source) => samplesOf(source).reduce((a, b) => a + Math.max(b, LEAST_BLOCK_SAMPLES), 0)),
     UNIT_SAMPLES,
   )
 

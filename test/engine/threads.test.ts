@@ -34,6 +34,18 @@ test('large units run on as few threads as fit the memory budget', async () => {
   expect(await threadsUsed(1, 600e6, { threads: 4, memory: '1GB' })).toBe(1)
 })
 
+test('threads are stopped to make room for a large unit, and the work goes on', async () => {
+  const units = (together, memory, context) =>
+    context.each(whichThread, Array(6).fill({ $arrivals: new Int32Array(new SharedArrayBuffer(4)), together }), {
+      memory,
+    })
+  const run = (_, __, context) => Effect.all([units(3, 100e6, context), units(1, 750e6, context), units(1, 0, context)])
+  const task = defineTask({ name: 'growing', cached: false, run })(0)
+  const { values } = await runToys(task, scratchFolder(), { threads: 3, memory: '1GB' })
+  // The first thread keeps the large unit's memory, so no other fits again.
+  expect(values.map((ids) => new Set(ids).size)).toEqual([3, 1, 1])
+})
+
 test('a unit that cannot fit the budget is refused, and shared memory is granted only while there is room', async () => {
   const task = (body) => defineTask({ name: 'hungry', run: (_, __, context) => body(context) })(0)
   const greedy = task((context) => context.requireMemory('A plane', 2e9))

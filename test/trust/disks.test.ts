@@ -113,7 +113,13 @@ test('on NFS the default cache moves to a local folder, and one that was asked f
   expect((await succeed(folder, [...RUN, '--cache', 'here'], options)).warnings.join()).toContain('is on NFS')
 })
 
-test.runIf(process.platform === 'linux')('a limit on virtual memory is named as the cause', () => {
-  const words = ['-c', 'ulimit -v 16000000 && exec "$@"', 'sh', process.execPath, packageFile('dist', 'cli.js'), ...RUN]
-  expectOneError(spawnSync('sh', words, { cwd: graphFolder(), encoding: 'utf8' }), /ulimit -v unlimited/)
+test.runIf(process.platform === 'linux').each([
+  ['-v 4000000', /ulimit -v is 4000000.* ulimit -v unlimited/],
+  ['-v 16000000', /ulimit -v is 16000000.* ulimit -v unlimited/],
+  ['-v 100000000', /ulimit -v is 100000000.* ulimit -v unlimited/],
+  ['-n 24', /open files \(ulimit -n is 24\)\. Raise it with ulimit -n 4096/],
+  ['-n 34', /open files \(ulimit -n is 34\)\. Raise it with ulimit -n 4096/],
+])('ulimit %s is named as the cause', (limit, message) => {
+  const words = ['-c', `ulimit ${limit} && exec "$@"`, 'sh', process.execPath, packageFile('dist', 'cli.js'), ...RUN]
+  expectOneError(spawnSync('sh', words, { cwd: graphFolder(), encoding: 'utf8' }), message)
 })
