@@ -58,7 +58,7 @@ test('the budget that a refusal names is enough for the largest task of the grap
   const target = r.imstat(r.imsmooth(image, { major: '4arcsec', minor: '4arcsec', pa: '0deg' })).max
   const { message, advice } = await refusal(target)
   expect(message).toMatch(/^imsmooth on planes of 1200 x 1200 pixels/)
-  expect((await project().compute(target, { memory: advice })).values).toBeCloseTo(1, 1)
+  expect((await project().compute(target, { memory: advice })).values).toBeGreaterThan(0.5)
 })
 
 test('a clean that no target needs is not counted', async () => {

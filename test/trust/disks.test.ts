@@ -118,7 +118,7 @@ test.runIf(process.platform === 'linux').each([
   ['-v 16000000', /ulimit -v is 16000000.* ulimit -v unlimited/],
   ['-v 100000000', /ulimit -v is 100000000.* ulimit -v unlimited/],
   ['-n 24', /open files \(ulimit -n is 24\)\. Raise it with ulimit -n 4096/],
-  ['-n 34', /open files \(ulimit -n is 34\)\. Raise it with ulimit -n 4096/],
+  ['-n 40 && set -- "$@" --threads 16', /open files \(ulimit -n is 40\)\. Raise it with ulimit -n 4096/],
 ])('ulimit %s is named as the cause', (limit, message) => {
   const words = ['-c', `ulimit ${limit} && exec "$@"`, 'sh', process.execPath, packageFile('dist', 'cli.js'), ...RUN]
   expectOneError(spawnSync('sh', words, { cwd: graphFolder(), encoding: 'utf8' }), message)
