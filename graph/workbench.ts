@@ -1,10 +1,10 @@
 import { bytesOf } from '../cache/bytes.ts'
 import { type Hash, hashBytes } from '../cache/hash.ts'
 import { shortHash } from '../cache/lookup.ts'
-import { pack } from '../cache/pack.ts'
+import { withPacked } from '../cache/pack.ts'
 import { CHUNK_BYTES, type Remark, type ResultRecord } from '../cache/records.ts'
 import { LostArtifact, RunError, toFailure } from './errors.ts'
-import { collectIfDue, discard } from './garbage.ts'
+import { collectIfDue } from './garbage.ts'
 import { contentHash } from './keys.ts'
 import { loadOnce } from './loaded.ts'
 import type { Shelf } from './shelf.ts'
@@ -271,9 +271,8 @@ export class Workbench implements Work {
   }
 
   save<Value>(value: Value): Saved<Value> {
-    const bytes = pack(value)
-    const saved = this.keep(bytes)
-    discard(bytes)
+    const saved = withPacked(value, (bytes) => this.keep(bytes))
+    this.#pause()
     return saved
   }
 

@@ -11,7 +11,7 @@ import { warnOfClean, wordStop } from './clean-verdict.ts'
 import type { Method } from './deconvolvers/minor.ts'
 import { forecastCleaning } from './forecast.ts'
 import { type GuideParts, guidesOf } from './guides.ts'
-import { cleaningMemory, requirePlane } from './memory.ts'
+import { cleaningMemory, mostRowsOf, requirePlane } from './memory.ts'
 import { parameters, refused } from './parameters.ts'
 import type { Wanted } from './restore.ts'
 import type { Starts } from './start.ts'
@@ -40,8 +40,11 @@ export function memoryToClean(plane: GriddedPlane, method?: Method): number {
   const { sampling, geometry, epsilon } = aperture
   const samples = samplesOf(plane)
   return (
-    cleaningMemory({ geometry, epsilon, extent: sampling.extent, samples }, method, 1 + (taylor?.dirties.length ?? 0)) +
-    (mosaic?.bytes ?? 0)
+    cleaningMemory(
+      { geometry, epsilon, extent: sampling.extent, samples, partRows: mostRowsOf(sampling.parts) },
+      method,
+      1 + (taylor?.dirties.length ?? 0),
+    ) + (mosaic?.bytes ?? 0)
   )
 }
 

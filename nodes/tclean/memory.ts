@@ -7,12 +7,14 @@ import { densityBox } from '../../src/gridding/weighting.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { PART_SAMPLES } from '../../src/regrid/layout.ts'
 import type { Method } from './deconvolvers/minor.ts'
+import type { PartRows } from './types.ts'
 
 /** Writes wait to be committed, and a block of input stays from the pass before. */
 const BESIDES = 48e6
 /** A Taylor term's residual, its working copy, and its model as pixels and fluxes. */
 const IMAGES_PER_TERM = 4
-const BYTES_PER_SAMPLE = 40
+/** Of the part that is being gridded. */
+const [BYTES_PER_SAMPLE, BYTES_PER_ROW] = [30, 16]
 /** Beside a single pointing's needs: the primary beam, and one patch and its pattern. */
 export const MOSAIC_IMAGES = 3
 
@@ -21,13 +23,19 @@ export interface PlaneSize {
   readonly extent: Extent
   readonly epsilon: number
   readonly samples: number
+  /** The most rows in one of its parts, if that is known. */
+  readonly partRows?: number
 }
+
+/** Each row of a part has two doubles of u and v. */
+export const mostRowsOf = (parts: readonly PartRows[]): number =>
+  parts.reduce((most, { uv }) => Math.max(most, uv.size / 16), 0)
 
 const forSamples = (samples: number): number => BYTES_PER_SAMPLE * Math.min(samples, PART_SAMPLES)
 
-function besidesImages({ geometry, extent, samples }: PlaneSize): number {
+function besidesImages({ geometry, extent, samples, partRows = 0 }: PlaneSize): number {
   const { columns, rows } = densityBox(geometry, extent, false)
-  return BESIDES + forSamples(samples) + 12 * columns * rows
+  return BESIDES + forSamples(samples) + BYTES_PER_ROW * partRows + 12 * columns * rows
 }
 
 export function griddingMemory(size: PlaneSize): number {

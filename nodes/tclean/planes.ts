@@ -11,7 +11,7 @@ import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
 import { forecastGridding } from './forecast.ts'
 import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
-import { griddingMemory, requirePlane } from './memory.ts'
+import { griddingMemory, mostRowsOf, requirePlane } from './memory.ts'
 import { makeMosaicPlanes } from './mosaic/planes.ts'
 import { parameters, refused } from './parameters.ts'
 import { type RegridInput, regrid } from './regrid.ts'
@@ -69,7 +69,13 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
     const reach = (axis: number): number =>
       highest * parts.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
     const samples = turn.layout.samples / (weighting ? wanted.length : 1)
-    const memory = griddingMemory({ geometry, epsilon, extent: { u: reach(0), v: reach(1), w: 0 }, samples })
+    const memory = griddingMemory({
+      geometry,
+      epsilon,
+      extent: { u: reach(0), v: reach(1), w: 0 },
+      samples,
+      partRows: mostRowsOf(parts),
+    })
     requirePlane(context, 'Gridding', { geometry, samples }, memory)
     if (!weighting) {
       const { sampling } = yield* context.call(regrid, inputs[inputs.length - 1], memory)

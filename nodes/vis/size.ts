@@ -9,9 +9,9 @@ import { BYTES_PER_SAMPLE, largestBlock } from './pass.ts'
 import type { Block, Vis, VisSet } from './vis.ts'
 
 /** Measured: what the main thread holds for a block's description, its pinned copy and its stages' keys. */
-const BYTES_PER_BLOCK = 4000
+const BYTES_PER_BLOCK = 7000
 /** And for each byte of the packed descriptions, which grow with every step and with the runs of rows and times. */
-const BYTES_PER_PACKED_BYTE = 3
+const BYTES_PER_PACKED_BYTE = 5
 
 export interface VisSize {
   readonly rows: number
