@@ -102,8 +102,9 @@ export class Pool {
     const besideLargest = this.#spareBytes() - this.#bytesAt(0, this.budget.unitBytes)
     const most = Math.min(this.#options.threads, 1 + Math.floor(besideLargest / LEFT_BYTES))
     let width = 1
-    for (; width < most && room >= this.#bytesAt(width, unitBytes); width++) {
-      room -= this.#bytesAt(width, unitBytes)
+    for (; width < most; width++) {
+      room -= this.#bytesAt(width, unitBytes) + Math.min(this.#slack, AMPLE_BYTES)
+      if (room < 0) break
     }
     return width
   }

@@ -6,19 +6,15 @@ import { type Interval, scaledSnr, shorteningIntervals } from '../../src/calibra
 import { type Figures, objectionToSolutions, objectionToSource } from '../../src/calibration/selfcal-verdict.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { grouped } from '../../src/lists.ts'
-import { requirePlanes } from '../image/memory.ts'
 import { commonAntennas } from '../look/antennas.ts'
 import { type SelectedSet, selectedSets } from '../look/observed.ts'
-import { forecastCleaning, forecastGridding, forecastImage } from '../tclean/forecast.ts'
-import { type TcleanParameters, parameters as tcleanParameters } from '../tclean/parameters.ts'
+import type { TcleanParameters } from '../tclean/parameters.ts'
 import { tclean } from '../tclean/tclean.ts'
 import { eachSet, rowSelectionParameters, type SelectionTexts } from '../vis/selection.ts'
 import { split } from '../vis/split.ts'
 import type { Vis } from '../vis/vis.ts'
 import type { CalTable } from './cal.ts'
-import { forecastSolving } from './forecast.ts'
-import { gaincalParameters } from './gaincal-parameters.ts'
-import { predictionMemory } from './model-image.ts'
+import { forecastSelfcal } from './selfcal-forecast.ts'
 import { maskedClean, measure, sidelobeThreshold } from './selfcal-imaging.ts'
 import { parameters, refused, type Settings } from './selfcal-parameters.ts'
 import { type Round, Rounds, type Trial } from './selfcal-rounds.ts'
@@ -146,16 +142,7 @@ export const loopTask = defineTask({
   parameters,
   refused,
   delegates: true,
-  forecast({ solints, gaintype, combine }, forecaster, input) {
-    const imaging = forecaster.decode(tcleanParameters, (input as Input).imaging)
-    forecastGridding(imaging, forecaster)
-    forecastCleaning({ ...imaging, niter: undefined }, forecaster)
-    const geometry = forecastImage(imaging)?.header.geometry
-    if (geometry) requirePlanes(forecaster, "selfcal's model", geometry, predictionMemory(geometry))
-    for (const solint of Array.isArray(solints) ? ['inf', ...solints] : ['int']) {
-      forecastSolving(forecaster.decode(gaincalParameters, { solint, gaintype, combine }), forecaster, 'selfcal')
-    }
-  },
+  forecast: forecastSelfcal,
   run: Effect.fnUntraced(function* (input: Input, settings: Settings, context: Context) {
     const { niter, nsigma, firstnsigma } = settings
     const vis = yield* withImagedData(input.vis, input.imaging, context)

@@ -1,0 +1,33 @@
+// selfcal declares its cleans and solutions only as it runs, so it says beforehand what they will need.
+import type { Forecaster } from '../../graph/forecast.ts'
+import { requirePlanes } from '../image/memory.ts'
+import { forecastCleaning, forecastGridding, forecastImage } from '../tclean/forecast.ts'
+import { parameters as tcleanParameters } from '../tclean/parameters.ts'
+import { blocksMemory, sizeAhead } from '../vis/size.ts'
+import { forecastSolving } from './forecast.ts'
+import { gaincalParameters } from './gaincal-parameters.ts'
+import { predictionMemory } from './model-image.ts'
+import type { Settings } from './selfcal-parameters.ts'
+
+/** Measured: from the third round on, the blocks of earlier rounds take this much, as a multiple of the input's. */
+const EARLIER_ROUNDS = 2
+
+export function forecastSelfcal(settings: Partial<Settings>, forecaster: Forecaster, input: unknown): void {
+  const { solints = 'auto', apsolints = 'auto', gaintype, combine } = settings
+  const imaging = forecaster.decode(tcleanParameters, (input as { imaging: unknown }).imaging)
+  forecastGridding(imaging, forecaster)
+  forecastCleaning({ ...imaging, niter: undefined }, forecaster)
+  const geometry = forecastImage(imaging)?.header.geometry
+  if (geometry) requirePlanes(forecaster, "selfcal's model", geometry, predictionMemory(geometry))
+  const rounds = [
+    ...(solints === 'auto' ? ['inf', 'int', 'int'] : solints),
+    ...(apsolints === 'auto' ? ['inf'] : apsolints),
+  ]
+  for (const solint of new Set(rounds)) {
+    forecastSolving(forecaster.decode(gaincalParameters, { solint, gaintype, combine }), forecaster, 'selfcal')
+  }
+  if (rounds.length <= 2) return
+  const size = sizeAhead(forecaster)
+  const what = `selfcal of ${size.blocks} blocks of rows, in more than two rounds,`
+  forecaster.holdMemory('rounds', what, EARLIER_ROUNDS * blocksMemory(size), 'give fewer solints and apsolints')
+}
