@@ -1,8 +1,8 @@
 // A pass over blocks, on the worker threads.
 import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/task.ts'
-import { countRows } from '../../src/ms/row-runs.ts'
 import { type Span, spansOf } from '../../src/regrid/layout.ts'
+import { countFolded } from '../../src/vis/folded-runs.ts'
 import { pinSources } from './pin.ts'
 import { sightColumns } from './sightings.ts'
 import { reportSteps } from './step.ts'
@@ -17,7 +17,7 @@ export const BYTES_PER_SAMPLE = 50
 
 /** The sizes of the blocks that a source is read from. */
 function samplesOf(source: Source): number[] {
-  if (source.kind === 'file') return [countRows(source.$rows) * source.shape.channels * source.shape.correlations]
+  if (source.kind === 'file') return [countFolded(source.$rows) * source.shape.channels * source.shape.correlations]
   return source.kind === 'stored' ? [source.flags.size] : source.of.flatMap(samplesOf)
 }
 

@@ -2,6 +2,7 @@ import type { Work } from '../../graph/stage.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
+import { unfoldRuns } from '../../src/vis/folded-runs.ts'
 import { readChunk } from '../../src/vis/read-chunk.ts'
 import { checkUnchanged, fileAt } from './files.ts'
 import { stepOf } from './step.ts'
@@ -34,7 +35,13 @@ export function readSource(work: Work, source: Source): Chunk {
     case 'file':
       return lastRead.get(readKey(source), () => {
         lastHashed = undefined
-        const chunk = readChunk(fileAt(source.$file), source.$rows, source.shape, source.$column, source.weights)
+        const chunk = readChunk(
+          fileAt(source.$file),
+          unfoldRuns(source.$rows),
+          source.shape,
+          source.$column,
+          source.weights,
+        )
         work.countInput(chunk.data.byteLength + chunk.weights.byteLength + Math.ceil(chunk.flags.length / 8))
         return chunk
       })
@@ -52,7 +59,7 @@ export function readSource(work: Work, source: Source): Chunk {
 
 /** A source's small columns. It need not be pinned, and no data are read, so a light task may ask. */
 export function readDetails(work: Work, source: Source): RowDetails {
-  if (source.kind === 'file') return fileAt(source.$file).readDetails(source.$rows)
+  if (source.kind === 'file') return fileAt(source.$file).readDetails(unfoldRuns(source.$rows))
   if (source.kind === 'stored') return work.load(source.details)
   const own = source.kind === 'step' && stepOf(source).details?.(source.of, source.spec, work)
   return own || readDetails(work, source.of[0])

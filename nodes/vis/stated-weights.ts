@@ -1,10 +1,12 @@
 // Beside a WEIGHT_SPECTRUM, a chunk has no room for its file's WEIGHT, SIGMA and SIGMA_SPECTRUM. Nor do they follow
 // from it: importuvfits makes WEIGHT the spectrum's sum, and split its mean. While no step has made new weights they
 // are still true, so they are read from the file, and selected, reordered and scaled as the steps would.
+
 import { renumberAntennas, reverseChannels, scaleWeights } from '../../src/concat/rows.ts'
 import { floats, octets } from '../../src/kernels/heap.ts'
 import { takeCorrelations } from '../../src/selection/take-correlations.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
+import { unfoldRuns } from '../../src/vis/folded-runs.ts'
 import { readWeights } from '../../src/vis/read-chunk.ts'
 import { takeChannels } from '../../src/vis/take-channels.ts'
 import { takeRows } from '../../src/vis/take-rows.ts'
@@ -44,8 +46,9 @@ function statedChunk(source: Source, hasSpectrum: boolean): Chunk {
   if (source.kind === 'file') {
     const { $file, $rows, shape, weights: from } = source
     const file = fileAt($file)
-    const details = file.readDetails($rows)
-    const weights = readWeights(file, $rows, shape, from === 'weight' ? from : 'sigma', hasSpectrum)
+    const rows = unfoldRuns($rows)
+    const details = file.readDetails(rows)
+    const weights = readWeights(file, rows, shape, from === 'weight' ? from : 'sigma', hasSpectrum)
     return { ...shape, rows: details.time.length, details, data: floats(0), flags: octets(0), weights, hasSpectrum }
   }
   const step = source as StepSource

@@ -1,6 +1,7 @@
 import type { Artifact, Hash, Saved } from '../../graph/stage.ts'
 import type { NoiseCorrelation } from '../../src/transform/noise.ts'
-import type { CellShape, DataColumn, RowDetails, RowRuns } from '../../src/vis/file.ts'
+import type { CellShape, DataColumn, RowDetails } from '../../src/vis/file.ts'
+import type { FoldedRuns } from '../../src/vis/folded-runs.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { WeightsFrom } from '../../src/vis/read-chunk.ts'
 
@@ -22,7 +23,7 @@ export type ColumnHashes = Readonly<Record<'details' | 'data' | 'flags' | 'weigh
 export interface FileSource {
   readonly kind: 'file'
   readonly $file: FilePlace
-  readonly $rows: RowRuns
+  readonly $rows: FoldedRuns
   readonly $column: DataColumn
   readonly shape: CellShape
   readonly weights: WeightsFrom

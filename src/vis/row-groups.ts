@@ -1,4 +1,5 @@
 import type { CellShape, RowIds, VisFile } from './file.ts'
+import { foldRuns } from './folded-runs.ts'
 
 /** A group's data are about this size, so that they stay in the processor's cache while they are worked on. */
 const GROUP_BYTES = 4 * 1024 * 1024
@@ -6,14 +7,16 @@ const GROUP_BYTES = 4 * 1024 * 1024
 const FEWEST_ROWS = 256
 const MOST_ROWS = 16384
 const ROWS_AT_ONCE = 65536
+/** A shorter list of runs is not worth folding. */
+const LONG_RUNS = 128
 
 const ID_NAMES = ['description', 'field', 'scan', 'state', 'observation', 'array'] as const
 
 /** Rows that share all their ids. */
 export interface RowGroup extends Record<(typeof ID_NAMES)[number], number> {
   readonly shape: CellShape
-  /** First row, count, first row, count, and so on. */
-  readonly runs: number[]
+  /** As FoldedRuns. */
+  runs: number[]
   /** Time, count, time, count, and so on. */
   readonly times: number[]
   rows: number
@@ -25,6 +28,7 @@ export function groupRows(file: VisFile): RowGroup[] {
   const open = new Map<string, RowGroup>()
   for (let start = 0; start < file.rowCount; start += ROWS_AT_ONCE) {
     const ids = file.readIds(start, Math.min(ROWS_AT_ONCE, file.rowCount - start))
+    const grown = new Set<RowGroup>()
     for (let row = 0; row < ids.time.length; ) {
       const end = endOfRun(ids, row)
       const key = ID_NAMES.map((name) => ids[name][row]).join()
@@ -37,9 +41,11 @@ export function groupRows(file: VisFile): RowGroup[] {
         }
         const count = Math.min(end - row, capacity(group.shape) - group.rows)
         extend(group, start + row, count, ids.time[row])
+        grown.add(group)
         row += count
       }
     }
+    for (const group of grown) if (group.runs.length > LONG_RUNS) group.runs = foldRuns(group.runs)
   }
   return groups
 }
@@ -81,7 +87,8 @@ function newGroup({ meta }: VisFile, ids: RowIds, row: number): RowGroup {
 
 function extend(group: RowGroup, firstRow: number, count: number, time: number): void {
   const { runs, times } = group
-  if (runs[runs.length - 2] + runs[runs.length - 1] === firstRow) runs[runs.length - 1] += count
+  const last = runs.length - 2
+  if (runs[last] >= 0 && runs[last] + runs[last + 1] === firstRow) runs[last + 1] += count
   else runs.push(firstRow, count)
   if (times[times.length - 2] === time) times[times.length - 1] += count
   else times.push(time, count)
