@@ -10,7 +10,7 @@ import type { Method } from './deconvolvers/minor.ts'
 import type { PartRows } from './types.ts'
 
 /** Writes wait to be committed, and a block of input stays from the pass before. */
-const BESIDES = 48e6
+const BESIDES = 42e6
 /** A Taylor term's residual, its working copy, and its model as pixels and fluxes. */
 const IMAGES_PER_TERM = 4
 /** Of the part that is being gridded. */

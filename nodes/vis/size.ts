@@ -117,13 +117,14 @@ export function sizeAhead(forecaster: Forecaster): VisSize {
 export const blocksMemory = ({ blocks, packedBytes }: VisSize): number =>
   BYTES_PER_BLOCK * blocks + BYTES_PER_PACKED_BYTE * packedBytes
 
-/** Requires what any pass over visibilities of this size needs, and gives the size. */
-export function forecastPass(forecaster: Forecaster, task: string, size: VisSize = sizeAhead(forecaster)): VisSize {
+/** Requires what any pass over visibilities of this size needs, and gives the size. `weight` is for a task that holds more for each block. */
+export function forecastPass(forecaster: Forecaster, task: string, weight: number = 1): VisSize {
+  const size = sizeAhead(forecaster)
   const { blocks, scans, windows, blockSamples } = size
   forecaster.holdMemory(
     'blocks',
     `${task} of ${blocks} blocks of rows, in ${scans} scans and ${windows} windows,`,
-    blocksMemory(size),
+    weight * blocksMemory(size),
     'take fewer scans or windows at a time, with split',
   )
   forecaster.requireMemory(
@@ -136,6 +137,6 @@ export function forecastPass(forecaster: Forecaster, task: string, size: VisSize
 
 /** The `forecast` of a task that needs no more than any pass does. */
 export const passForecast =
-  (task: string) =>
+  (task: string, weight?: number) =>
   (_: unknown, forecaster: Forecaster): void =>
-    void forecastPass(forecaster, task)
+    void forecastPass(forecaster, task, weight)

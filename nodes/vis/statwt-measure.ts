@@ -14,6 +14,8 @@ export interface Measured extends SpreadInput {
   readonly block: number
 }
 
+/** Measured: a block has a tally, a pool and a table of weights besides. */
+const BLOCK_WEIGHT = 1.3
 const BOUNDARIES = ['scan', 'state', 'field'] as const
 
 const lowest = (values: readonly number[]): number => values.reduce((a, b) => Math.min(a, b))
@@ -75,7 +77,7 @@ const measureSeries = Effect.fnUntraced(function* (
 /** The weights of each set's selected blocks. */
 export const measureTask = defineTask({
   name: 'statwt.measure',
-  forecast: passForecast('statwt'),
+  forecast: passForecast('statwt', BLOCK_WEIGHT),
   run: ({ sets, options }: StatwtPlan, _, context) =>
     Effect.forEach(sets, (plan) =>
       Effect.map(

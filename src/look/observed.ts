@@ -3,6 +3,7 @@ import { DataError } from '../errors.ts'
 import type { DataColumn, RowDetails } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { openVis } from '../vis/open.ts'
+import { unfoldRuns } from '../vis/folded-runs.ts'
 import { groupRows, type RowGroup } from '../vis/row-groups.ts'
 
 /** Rows that share all their ids. */
@@ -32,7 +33,7 @@ export function lookAtFile<Value>(path: string, look: (observed: Observed) => Va
     const portions = groupRows(file).map(({ description, runs, shape: _, times: __, ...ids }) => ({
       ...ids,
       ...meta.descriptions[description],
-      details: () => file.readDetails(runs),
+      details: () => file.readDetails(unfoldRuns(runs)),
     }))
     if (portions.length === 0) throw new DataError(`${path} has no rows. Give a file that holds visibilities.`)
     return look({ name: basename(path), paths: [path], meta, columns, portions })
