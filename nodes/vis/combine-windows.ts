@@ -14,11 +14,12 @@ import { matchRows } from '../../src/transform/match-rows.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
 import type { Channels } from '../../src/transform/stretches.ts'
 import { timeRuns } from '../../src/vis/details.ts'
+import type { RowDetails } from '../../src/vis/file.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { runsWhere } from '../../src/vis/take-rows.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { MOST_SAMPLES } from './regrid-windows.ts'
 import { detailsOf } from './selection-pick.ts'
+import { MOST_SAMPLES } from './step.ts'
 import { combineStep } from './steps/combine.ts'
 import { rowTimes, withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -36,7 +37,7 @@ function groupsOf(blocks: readonly Block[]): Block[][] {
   return [...groups.values()]
 }
 
-/** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by antenna. */
+/** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by antenna, or by baseline. */
 function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChannels: number): Block[][] {
   const stamps = new Map<number, { cells: number; rows: number[] }>()
   for (const { times, window } of group) {
@@ -62,12 +63,14 @@ function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChan
     piecesAt.set(time, { first: pieces.length - count, count })
   }
   for (const block of group) {
-    let antennas: ArrayLike<number> | undefined
+    let details: RowDetails | undefined
     const places = rowTimes(block).map((time, row) => {
       const { first, count } = piecesAt.get(time) as { first: number; count: number }
       if (count === 1) return first
-      antennas ??= detailsOf(work, block).antenna1
-      return first + Math.min(count - 1, Math.floor((antennas[row] * count) / meta.antennas.length))
+      details ??= detailsOf(work, block)
+      const { length } = meta.antennas
+      const place = details.antenna1[row] + (count > length ? details.antenna2[row] / length : 0)
+      return first + Math.min(count - 1, Math.floor((place * count) / length))
     })
     for (const piece of new Set(places)) {
       const runs = runsWhere(block.rows, (row) => places[row] === piece)

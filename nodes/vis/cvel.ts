@@ -21,6 +21,7 @@ const cvelParameters = {
 
 const cvelTask = defineTask({
   name: 'cvel',
+  version: 2,
   parameters: cvelParameters,
   refused: refusedVisParameters,
   run(vis: Vis, options, context) {

@@ -75,6 +75,7 @@ export const transformAll = Effect.fnUntraced(function* (
 
 const task = {
   label: 'mstransform',
+  version: 2,
   parameters,
   refused: refusedVisParameters,
   run: (vis: Vis, options: Options, context: Context) =>

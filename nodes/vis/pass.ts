@@ -5,7 +5,7 @@ import { type Span, spansOf } from '../../src/regrid/layout.ts'
 import { countFolded } from '../../src/vis/folded-runs.ts'
 import { pinSources } from './pin.ts'
 import { sightColumns } from './sightings.ts'
-import { reportSteps } from './step.ts'
+import { MOST_SAMPLES, reportSteps, stepOf } from './step.ts'
 import type { Source } from './vis.ts'
 
 /** A unit of work takes blocks of about this many samples. */
@@ -21,9 +21,12 @@ function samplesOf(source: Source): number[] {
   return source.kind === 'stored' ? [source.flags.size] : source.of.flatMap(samplesOf)
 }
 
+const grows = (source: Source): boolean =>
+  'of' in source && ((source.kind === 'step' && stepOf(source).grows) || source.of.some(grows))
+
 /** In samples. */
 export const largestBlock = (sources: readonly Source[]): number =>
-  sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), 0)
+  sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), sources.some(grows) ? MOST_SAMPLES : 0)
 
 /** What a thread needs in order to read any one of these. */
 export const readingMemory = (sources: readonly Source[]): number => BYTES_PER_SAMPLE * largestBlock(sources)

@@ -22,6 +22,7 @@ import { formatQuantity } from '../../src/units/quantity.ts'
 import { directionAt } from '../../src/vis/field-direction.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { type Described, withCorrelation } from './average.ts'
+import { MOST_SAMPLES } from './step.ts'
 import { resampleStep } from './steps/resample.ts'
 import { withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -44,9 +45,6 @@ export interface Regridding extends GridRequest {
   /** What the user calls a window. */
   nameOf(window: number): string
 }
-
-/** No block is made with more samples than this, unless a single row or time stamp has more. */
-export const MOST_SAMPLES = 1 << 20
 
 function cutToSize(block: Block, rowSamples: number): Block[] {
   const rows = Math.max(1, Math.floor(MOST_SAMPLES / rowSamples))

@@ -4,11 +4,16 @@ import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import type { Source, StepSource } from './vis.ts'
 
+/** A block that a step makes larger is first cut, so that it grows to about this many samples. */
+export const MOST_SAMPLES = 1 << 20
+
 /** `Spec` is plain data. It is part of every key downstream, so it holds only what the step reads. */
 export interface Step<Spec, Made = undefined> {
   readonly name: string
   /** Raise it whenever the output for some input changes. */
   readonly version: number
+  /** True if it may give far more samples than it reads, up to `MOST_SAMPLES`. */
+  readonly grows?: true
   /** Runs on pinning, with its inputs pinned. It calls a stage for whatever is too dear to find on each reading. */
   prepare?(of: readonly Source[], spec: Spec, work: Work): Made
   /**

@@ -1,9 +1,9 @@
 import { basename } from 'node:path'
 import { DataError } from '../errors.ts'
 import type { DataColumn, RowDetails } from '../vis/file.ts'
+import { unfoldRuns } from '../vis/folded-runs.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { openVis } from '../vis/open.ts'
-import { unfoldRuns } from '../vis/folded-runs.ts'
 import { groupRows, type RowGroup } from '../vis/row-groups.ts'
 
 /** Rows that share all their ids. */

@@ -1,4 +1,5 @@
 import type { Saved } from '../../../graph/stage.ts'
+import { hold } from '../../../src/kernels/heap.ts'
 import type { Shares } from '../../../src/transform/join-channels.ts'
 import { joinChunks } from '../../../src/transform/join-chunks.ts'
 import { matchRows } from '../../../src/transform/match-rows.ts'
@@ -21,10 +22,17 @@ interface CombineSpec {
 export const combineStep = defineStep<CombineSpec>({
   name: 'combine windows',
   version: 2,
+  grows: true,
   read(of, { shares, windows, noise, isAveraged }, work) {
-    const parts = of.map((source, index) =>
-      index === of.length - 1 ? readSource(work, source) : copyChunk(readSource(work, source)),
-    )
+    // An input may be a few rows of a large block, so whatever it was read through is freed before the next.
+    const parts = of.map((source) => {
+      const { value, release } = hold(() => readSource(work, source))
+      try {
+        return copyChunk(value)
+      } finally {
+        release()
+      }
+    })
     return joinChunks(parts, windows, work.load(shares), noise, isAveraged)
   },
   details(of, { windows }, work) {

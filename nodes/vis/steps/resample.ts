@@ -16,6 +16,7 @@ interface ResampleSpec {
 export const resampleStep = defineStep({
   name: 'resample',
   version: 2,
+  grows: true,
   read: ([source], { resampling, factors, correlation }: ResampleSpec, work) =>
     resample(readSource(work, source), work.load(resampling), factors, correlation),
 })
