@@ -29,7 +29,7 @@ const JOBS: Record<string, (vis: Vis) => unknown> = {
   average: (vis) => written(split(vis, { ...data, timebin: '10s', width: 2 })),
   averageScans: (vis) => written(split(vis, { ...data, timebin: '60s', combine: 'scan' })),
   mstransform: (vis) => written(recube.mstransform(vis, { ...data, regridms: true, outframe: 'BARY', hanning: true })),
-  combinespws: (vis) => written(recube.mstransform(vis, { ...data, combinespws: true, scan: '1' })),
+  combinespws: (vis) => written(recube.mstransform(vis, { ...data, combinespws: true, scan: '1', spw: '<4' })),
   statwt: (vis) => written(recube.statwt(vis, { ...data, timebin: '20s' })),
   flagdata: (vis) => {
     const quacked = recube.flagdata(vis, { mode: 'quack', quackinterval: 1 })

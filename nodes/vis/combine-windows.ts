@@ -25,6 +25,9 @@ import { rowTimes, withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
 import type { Block, Source } from './vis.ts'
 
+/** Beyond this one antenna's rows are too many. Cutting finer has a price: each input is read for more pieces. */
+const MOST_PIECES_PER_ANTENNA = 4
+
 /** Blocks whose rows may be joined, having all ids but the window in common. */
 function groupsOf(blocks: readonly Block[]): Block[][] {
   const groups = new Map<string, Block[]>()
@@ -69,7 +72,8 @@ function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChan
       if (count === 1) return first
       details ??= detailsOf(work, block)
       const { length } = meta.antennas
-      const place = details.antenna1[row] + (count > length ? details.antenna2[row] / length : 0)
+      const place =
+        details.antenna1[row] + (count > MOST_PIECES_PER_ANTENNA * length ? details.antenna2[row] / length : 0)
       return first + Math.min(count - 1, Math.floor((place * count) / length))
     })
     for (const piece of new Set(places)) {

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { defineTask } from '../../graph/task.ts'
 import { readVis, split } from '../../nodes/index.ts'
 import { binChunk, binWindow, channelBins } from '../../src/average/channels.ts'
-import { divideBins, timeBins } from '../../src/average/time-bins.ts'
+import { TimeBins } from '../../src/average/time-bins.ts'
 import { TimeSums } from '../../src/average/time-sums.ts'
 import { settle } from '../../src/average/weights.ts'
 import { filled, floats, octets, scoped } from '../../src/kernels/heap.ts'
@@ -188,14 +188,16 @@ describe('bins', () => {
 
   test('of time open at the first row of each baseline, in whatever order the rows come', () => {
     const rows = (time, antenna2) => ({ time, antenna1: time.map(() => 0), antenna2 })
-    const { bins, targets } = timeBins([rows([20, 20, 30], [1, 2, 2]), rows([0, 10, 10], [1, 1, 2])], 20)
-    expect(bins.map(({ first, last }) => `${first}~${last}`)).toEqual(['0~10', '10~20', '20~20', '30~30'])
-    expect(targets.map((own) => own.join())).toEqual(['2,1,3', '0,0,1'])
+    const bins = new TimeBins([rows([20, 20, 30], [1, 2, 2]), rows([0, 10, 10], [1, 1, 2])], 20)
+    expect(
+      range(bins.count).map((bin) => `${bins.firstTime(bin)}~${2 * bins.middle(bin) - bins.firstTime(bin)}`),
+    ).toEqual(['0~10', '10~20', '20~20', '30~30'])
+    expect(bins.targets.map((own) => own.join())).toEqual(['2,1,3', '0,0,1'])
   })
 
   test('of time are divided into bounded blocks, between times if that can be', () => {
-    const bins = [0, 0, 1, 1, 2, 2, 2, 2].map((first) => ({ first }))
-    expect(divideBins(bins, range(8), 3).map(String)).toEqual(['0,1', '2,3', '4,5,6', '7'])
+    const bins = new TimeBins([{ time: [0, 0, 1, 1, 2, 2, 2, 2], antenna1: range(8), antenna2: range(8) }], 1)
+    expect(bins.divide(Int32Array.from(range(8)), 3).map(String)).toEqual(['0,1', '2,3', '4,5,6', '7'])
   })
 })
 
