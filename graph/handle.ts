@@ -21,7 +21,8 @@ type Fields<Value> = unknown extends Value
       ? { readonly [Name in keyof Value]-?: Handle<Exclude<Value[Name], undefined>> }
       : unknown
 
-class BareHandle<Value> {
+/** A handle without its fields. It is exported because the declaration of a graph file must be able to name it. */
+export class BareHandle<Value> {
   readonly [ORIGIN]: Origin
   /** Only for the type checker. */
   declare readonly _value?: Value

@@ -2,7 +2,7 @@
 export { Cache } from '../graph/cache.ts'
 export { defineNode, type NodeContext } from '../graph/define-node.ts'
 export { GraphError, RunError } from '../graph/errors.ts'
-export type { Handle } from '../graph/handle.ts'
+export type { BareHandle, Handle } from '../graph/handle.ts'
 export { param } from '../graph/param.ts'
 export type { RunEvent } from '../graph/report.ts'
 export type { RunResult } from '../graph/run.ts'

@@ -89,6 +89,7 @@ function tryLibrary(place, node) {
     join(root, 'node_modules/.bin/tsc'),
     '--strict',
     '--noEmit',
+    '--declaration',
     '--skipLibCheck',
     '--module',
     'nodenext',
