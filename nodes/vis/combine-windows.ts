@@ -2,7 +2,7 @@
 
 import type { Work } from '../../graph/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { once, unlike } from '../../src/lists.ts'
+import { distinct, once, unlike } from '../../src/lists.ts'
 import {
   gainsOfWindow,
   groupsInStep,
@@ -14,7 +14,6 @@ import { matchRows } from '../../src/transform/match-rows.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
 import type { Channels } from '../../src/transform/stretches.ts'
 import { timeRuns } from '../../src/vis/details.ts'
-import type { RowDetails } from '../../src/vis/file.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { runsWhere } from '../../src/vis/take-rows.ts'
 import { type Described, withCorrelation } from './average.ts'
@@ -24,9 +23,6 @@ import { combineStep } from './steps/combine.ts'
 import { rowTimes, withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
 import type { Block, Source } from './vis.ts'
-
-/** Beyond this one antenna's rows are too many. Cutting finer has a price: each input is read for more pieces. */
-const MOST_PIECES_PER_ANTENNA = 4
 
 /** Blocks whose rows may be joined, having all ids but the window in common. */
 function groupsOf(blocks: readonly Block[]): Block[][] {
@@ -40,7 +36,26 @@ function groupsOf(blocks: readonly Block[]): Block[][] {
   return [...groups.values()]
 }
 
-/** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by antenna, or by baseline. */
+/** A number for each row's baseline. */
+function baselinesOf(work: Work, block: Block): Float64Array {
+  const { antenna1, antenna2 } = detailsOf(work, block)
+  return Float64Array.from(antenna1, (antenna, row) => antenna * 0x10000 + antenna2[row])
+}
+
+/** For each time stamp, the rank of each baseline that it has. */
+function rankBaselines(work: Work, group: readonly Block[]): Map<number, Map<number, number>> {
+  const stamps = new Map<number, Set<number>>()
+  for (const block of group) {
+    const baselines = baselinesOf(work, block)
+    for (const [row, time] of rowTimes(block).entries()) {
+      stamps.set(time, (stamps.get(time) ?? new Set<number>()).add(baselines[row]))
+    }
+  }
+  const ranked = (baselines: Set<number>) => new Map(distinct(baselines).map((baseline, rank) => [baseline, rank]))
+  return new Map([...stamps].map(([time, baselines]) => [time, ranked(baselines)]))
+}
+
+/** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by baseline. */
 function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChannels: number): Block[][] {
   const stamps = new Map<number, { cells: number; rows: number[] }>()
   for (const { times, window } of group) {
@@ -65,16 +80,16 @@ function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChan
     filled += size
     piecesAt.set(time, { first: pieces.length - count, count })
   }
+  let ranksAt: Map<number, Map<number, number>> | undefined
   for (const block of group) {
-    let details: RowDetails | undefined
+    let baselines: Float64Array | undefined
     const places = rowTimes(block).map((time, row) => {
       const { first, count } = piecesAt.get(time) as { first: number; count: number }
       if (count === 1) return first
-      details ??= detailsOf(work, block)
-      const { length } = meta.antennas
-      const place =
-        details.antenna1[row] + (count > MOST_PIECES_PER_ANTENNA * length ? details.antenna2[row] / length : 0)
-      return first + Math.min(count - 1, Math.floor((place * count) / length))
+      ranksAt ??= rankBaselines(work, group)
+      baselines ??= baselinesOf(work, block)
+      const ranks = ranksAt.get(time) as Map<number, number>
+      return first + Math.floor((count * (ranks.get(baselines[row]) as number)) / ranks.size)
     })
     for (const piece of new Set(places)) {
       const runs = runsWhere(block.rows, (row) => places[row] === piece)

@@ -140,7 +140,9 @@ export function regridWindows(work: Work, { meta, blocks }: Described, regriddin
   const regridded = blocks.flatMap((whole) => {
     const { window, resampling, correlationAfter, isLost } = plans[whole.window] as ReturnType<typeof planWindow>
     const grows = window.frequencies.length > 2 * meta.windows[whole.window].frequencies.length
-    const rowSamples = window.frequencies.length * meta.polarizations[whole.polarization].length
+    // Windows that share a grid are joined next, and a joined row is read from all of them at once.
+    const joined = regridding.layout ? meta.windows.length : 1
+    const rowSamples = joined * window.frequencies.length * meta.polarizations[whole.polarization].length
     return (grows ? cutToSize(whole, rowSamples) : [whole]).map((block) => {
       const factors = factorsOf(meta, block, regridding)
       if (isLost?.(factors[0])) throw lostDataError(regridding, meta.windows[block.window], block)

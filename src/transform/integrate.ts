@@ -92,6 +92,7 @@ export function integratedChannels(old: Channels, grid: Channels): (factor: numb
       const half = grid.widths[channel] / 2
       for (const { first, end, positionOf } of stretches) {
         const [one, other] = [positionOf((centre - half) / factor), positionOf((centre + half) / factor)]
+        if (Math.max(one, other) < first - 1 || Math.min(one, other) > end + 1) continue
         const span = spanBetween(Math.min(one, other), Math.max(one, other))
         if (span.coreFirst >= first && span.coreEnd <= end) return { ...spanGains(span, first, end), span }
       }

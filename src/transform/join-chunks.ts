@@ -10,6 +10,18 @@ import { type NoiseCorrelation, varianceGains, varianceOf } from './noise.ts'
 
 const joinShares = kernel('joinShares')
 
+/** The windows that give several of their channels to one joined channel. The others' channels keep their variance. */
+function mixedWindows({ starts, windows }: Shares): Set<number> {
+  const [mixed, lastJoined] = [new Set<number>(), [] as number[]]
+  for (let joined = 0; joined + 1 < starts.length; joined++) {
+    for (let share = starts[joined]; share < starts[joined + 1]; share++) {
+      if (lastJoined[windows[share]] === joined) mixed.add(windows[share])
+      lastJoined[windows[share]] = joined
+    }
+  }
+  return mixed
+}
+
 function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorrelation>, isEven: boolean): Int32Array {
   const { starts, windows, channels, parts } = shares
   const words = zeroed(integers(4 * parts.length))
@@ -18,8 +30,11 @@ function packShares(shares: Shares, correlations: ReadonlyMap<number, NoiseCorre
     words[4 * share] = windows[share]
     words[4 * share + 1] = channels[share]
     numbers[4 * share + 2] = parts[share]
+    numbers[4 * share + 3] = 1
   }
+  const mixed = mixedWindows(shares)
   for (const [window, correlation] of correlations) {
+    if (!mixed.has(window)) continue
     const gains = gainsOfWindow(shares, window)
     const variances = isEven ? gains.flatMap((own) => (own ? [varianceOf(own, correlation)] : [])) : []
     const mean = sum(variances) / variances.length

@@ -8,7 +8,7 @@ import { type IntegratedChannel, integratedChannels, spanGains } from './integra
 import { interpolatedChannels, type PointInterpolation } from './interpolate.ts'
 import { type NoiseCorrelation, varianceGains, varianceOf } from './noise.ts'
 import type { Channels, Stretch } from './stretches.ts'
-import { lostAt, type NewChannel, packTaps, type Taps } from './taps.ts'
+import { lostAt, mapRuns, type NewChannel, packTaps, type Taps } from './taps.ts'
 
 const mixValues = kernel('mixValues')
 const mixFlags = kernel('mixFlags')
@@ -63,13 +63,13 @@ function mixWeights(from: Chunk, into: Chunk, channels: readonly NewChannel[], c
   const mix = (values: Float32Array, oldChannels: number, { starts, table }: Taps): number =>
     mixValues(values, into.weights, from.rows, oldChannels, into.channels, from.correlations, starts, table, 0)
   if (!from.hasSpectrum) {
-    const scales = channels.map((own) => ({ first: 0, gains: Float64Array.of(1 / varianceOf(own, correlation)) }))
+    const scales = mapRuns(channels, (own) => ({ first: 0, gains: Float64Array.of(1 / varianceOf(own, correlation)) }))
     mix(from.weights, 1, packTaps(scales))
     return
   }
   const variances = floats(from.weights.length)
   invertWeights(from.weights, variances, variances.length)
-  mix(variances, from.channels, packTaps(channels.map((own) => varianceGains(own, correlation))))
+  mix(variances, from.channels, packTaps(mapRuns(channels, (own) => varianceGains(own, correlation))))
   invertWeights(into.weights, into.weights, into.weights.length)
 }
 

@@ -10,6 +10,15 @@ export interface NewChannel extends Gains {
 export const copyOf = (channel: number): Gains => ({ first: channel, gains: Float64Array.of(1) })
 export const lostAt = (channel: number): NewChannel => ({ ...copyOf(channel), isLost: true })
 
+/** Maps channels, once for each run of one object. The gap between two windows is such a run, and may be most of a grid. */
+export function mapRuns<Channel, Made>(channels: readonly Channel[], make: (channel: Channel) => Made): Made[] {
+  let last: Made
+  return channels.map((channel, at) => {
+    if (at === 0 || channel !== channels[at - 1]) last = make(channel)
+    return last
+  })
+}
+
 /** New channels as the kernels read them, in their memory. */
 export interface Taps {
   readonly starts: Int32Array

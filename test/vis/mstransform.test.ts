@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { cvel, hanningsmooth, mstransform, readVis, split } from '../../nodes/index.ts'
+import { cvel, hanningsmooth, mstransform, readVis, simulate, split } from '../../nodes/index.ts'
+import { MOST_SAMPLES } from '../../nodes/vis/step.ts'
 import { filled, floats, octets, scoped } from '../../src/kernels/heap.ts'
 import { joinChannels } from '../../src/transform/join-channels.ts'
 import { joinChunks } from '../../src/transform/join-chunks.ts'
@@ -161,6 +162,19 @@ describe('the tasks', () => {
     expect(of(some, 0)).toEqual(of(old, 0))
     expect(one.rows).toEqual(of(some, 1))
     expect(one.rows[0].weights[0] / of(old, 1)[0].weights[0]).toBeCloseTo(8 / 3, 5)
+  })
+
+  test("windows far apart are joined a few rows at a time, also where all the rows are one antenna's", async () => {
+    const vis = simulate({ line: false, antennas: 30, scans: 1, integrations: 1, windows: 4, nchan: 8 })
+    const { joined, old } = await setsOf({
+      joined: mstransform(vis, { datacolumn: 'data', antenna: '0', combinespws: true }),
+      old: split(vis, { datacolumn: 'data', antenna: '0', spw: '0' }),
+    })
+    const rowSamples = 4 * joined.rows[0].flags.length
+    expect(joined.rows.length * rowSamples).toBeGreaterThan(2 * MOST_SAMPLES)
+    expect(joined.sources.length).toBeGreaterThan(2)
+    const starts = ({ rows }) => rows.map(({ antenna2, data }) => [antenna2, ...data.slice(0, 32)])
+    expect(starts(joined)).toEqual(starts(old))
   })
 
   test.each([
