@@ -9,9 +9,6 @@ import { gaincalParameters } from './gaincal-parameters.ts'
 import { predictionMemory } from './model-image.ts'
 import type { Settings } from './selfcal-parameters.ts'
 
-/** Measured: from the third round on, the blocks of earlier rounds take this much, as a multiple of the input's. */
-const EARLIER_ROUNDS = 2
-
 export function forecastSelfcal(settings: Partial<Settings>, forecaster: Forecaster, input: unknown): void {
   const { solints = 'auto', apsolints = 'auto', gaintype, combine } = settings
   const imaging = forecaster.decode(tcleanParameters, (input as { imaging: unknown }).imaging)
@@ -29,5 +26,6 @@ export function forecastSelfcal(settings: Partial<Settings>, forecaster: Forecas
   if (rounds.length <= 2) return
   const size = sizeAhead(forecaster)
   const what = `selfcal of ${size.blocks} blocks of rows, in more than two rounds,`
-  forecaster.holdMemory('rounds', what, EARLIER_ROUNDS * blocksMemory(size), 'give fewer solints and apsolints')
+  // Each round's blocks are held to the end. They take less than the input's, which leaves room for 'auto' to repeat rounds.
+  forecaster.holdMemory('rounds', what, rounds.length * blocksMemory(size), 'give fewer solints and apsolints')
 }
