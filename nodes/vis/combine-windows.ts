@@ -10,7 +10,7 @@ import {
   type Shares,
   sharesOfAlike,
 } from '../../src/transform/join-channels.ts'
-import { matchRows } from '../../src/transform/match-rows.ts'
+import { baselineKey, matchRows } from '../../src/transform/match-rows.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
 import type { Channels } from '../../src/transform/stretches.ts'
 import { timeRuns } from '../../src/vis/details.ts'
@@ -36,23 +36,25 @@ function groupsOf(blocks: readonly Block[]): Block[][] {
   return [...groups.values()]
 }
 
-/** A number for each row's baseline. */
-function baselinesOf(work: Work, block: Block): Float64Array {
-  const { antenna1, antenna2 } = detailsOf(work, block)
-  return Float64Array.from(antenna1, (antenna, row) => antenna * 0x10000 + antenna2[row])
+interface Ranks {
+  /** For each block, its rows' baselines. */
+  readonly baselines: readonly Float64Array[]
+  /** For each time stamp, the rank of each baseline that it has. */
+  readonly byTime: ReadonlyMap<number, ReadonlyMap<number, number>>
 }
 
-/** For each time stamp, the rank of each baseline that it has. */
-function rankBaselines(work: Work, group: readonly Block[]): Map<number, Map<number, number>> {
+function rankBaselines(work: Work, group: readonly Block[]): Ranks {
   const stamps = new Map<number, Set<number>>()
-  for (const block of group) {
-    const baselines = baselinesOf(work, block)
-    for (const [row, time] of rowTimes(block).entries()) {
-      stamps.set(time, (stamps.get(time) ?? new Set<number>()).add(baselines[row]))
-    }
-  }
-  const ranked = (baselines: Set<number>) => new Map(distinct(baselines).map((baseline, rank) => [baseline, rank]))
-  return new Map([...stamps].map(([time, baselines]) => [time, ranked(baselines)]))
+  const baselines = group.map((block) => {
+    const details = detailsOf(work, block)
+    return rowTimes(block).map((time, row) => {
+      const baseline = baselineKey(details, row)
+      stamps.set(time, (stamps.get(time) ?? new Set<number>()).add(baseline))
+      return baseline
+    })
+  })
+  const ranked = (own: Set<number>) => new Map(distinct(own).map((baseline, rank) => [baseline, rank]))
+  return { baselines, byTime: new Map([...stamps].map(([time, own]) => [time, ranked(own)])) }
 }
 
 /** The group, cut so that neither the parts of a piece nor their joined rows are too many. A large time stamp is cut by baseline. */
@@ -80,16 +82,14 @@ function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChan
     filled += size
     piecesAt.set(time, { first: pieces.length - count, count })
   }
-  let ranksAt: Map<number, Map<number, number>> | undefined
-  for (const block of group) {
-    let baselines: Float64Array | undefined
+  let ranks: Ranks | undefined
+  for (const [at, block] of group.entries()) {
     const places = rowTimes(block).map((time, row) => {
       const { first, count } = piecesAt.get(time) as { first: number; count: number }
       if (count === 1) return first
-      ranksAt ??= rankBaselines(work, group)
-      baselines ??= baselinesOf(work, block)
-      const ranks = ranksAt.get(time) as Map<number, number>
-      return first + Math.floor((count * (ranks.get(baselines[row]) as number)) / ranks.size)
+      ranks ??= rankBaselines(work, group)
+      const stamp = ranks.byTime.get(time) as ReadonlyMap<number, number>
+      return first + Math.floor((count * (stamp.get(ranks.baselines[at][row]) as number)) / stamp.size)
     })
     for (const piece of new Set(places)) {
       const runs = runsWhere(block.rows, (row) => places[row] === piece)

@@ -7,6 +7,10 @@ export interface MatchedRows {
   readonly places: readonly Int32Array[]
 }
 
+/** One number for a row's two antennas, which sorts by the first and then by the second. */
+export const baselineKey = ({ antenna1, antenna2 }: RowDetails, row: number): number =>
+  antenna1[row] * 0x10000 + antenna2[row]
+
 /** The first of the rows that make a joined row, and all their windows. */
 interface Match {
   readonly from: RowDetails
@@ -27,7 +31,7 @@ export function matchRows(parts: readonly RowDetails[], windows: readonly number
   const matches = parts.map((from, part) =>
     Array.from(from.time, (time, row) => {
       const baselines = byTime.get(time) ?? new Map<number, Match[]>()
-      const baseline = from.antenna1[row] * 0x10000 + from.antenna2[row]
+      const baseline = baselineKey(from, row)
       const known = baselines.get(baseline) ?? []
       byTime.set(time, baselines.set(baseline, known))
       let match = known.find((other) => !other.windows.includes(windows[part]))
