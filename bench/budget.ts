@@ -1,7 +1,7 @@
 // Every visibility task within a small budget, on sets with many rows, scans, windows or solutions.
 import { readdirSync, renameSync, rmSync } from 'node:fs'
 import { join, relative } from 'node:path'
-import { formatSize, parseSize } from '../graph/sizes.ts'
+import { formatSize, parseSize } from '../graph/parameters/sizes.ts'
 import { DATA } from './inputs.ts'
 import { type Measure, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'

@@ -1,7 +1,7 @@
 // What is measured. Each case checks its output before it reports a time.
 import { copyFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { formatSize } from '../graph/sizes.ts'
+import { formatSize } from '../graph/parameters/sizes.ts'
 import { analysis } from './analysis.ts'
 import { budget } from './budget.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto'
 import { once } from 'node:events'
 import { copyFileSync, createReadStream, existsSync, mkdirSync, readFileSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import type { Report } from '../graph/report.ts'
+import type { Report } from '../graph/report/report.ts'
 import { DATA, python, ROOT } from './inputs.ts'
 
 export interface Measure {

@@ -1,5 +1,5 @@
 // Prints the results as they come.
-import { formatSize } from '../graph/sizes.ts'
+import { formatSize } from '../graph/parameters/sizes.ts'
 import type { PeerTime } from './inputs.ts'
 import type { Measure } from './measure.ts'
 

@@ -1,13 +1,13 @@
 import { Packr } from 'msgpackr'
 
 const packr = new Packr({ useRecords: true, moreTypes: true, copyBuffers: true })
-const MOST_KEPT_BYTES = 4 * 1024 * 1024
+const MAX_KEPT_BYTES = 4 * 1024 * 1024
 
 /** Lends `use` a value as MessagePack. The bytes last only until it returns. */
 export function withPacked<Result>(value: unknown, use: (bytes: Uint8Array) => Result): Result {
   const bytes = packr.pack(value)
   // The packer would otherwise keep the buffer that it grew for as long as the thread lives.
-  if (bytes.length > MOST_KEPT_BYTES) packr.useBuffer(Buffer.allocUnsafeSlow(MOST_KEPT_BYTES))
+  if (bytes.length > MAX_KEPT_BYTES) packr.useBuffer(Buffer.allocUnsafeSlow(MAX_KEPT_BYTES))
   return use(bytes)
 }
 

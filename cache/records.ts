@@ -1,5 +1,5 @@
-import type { CatalogueEntry } from './catalogue.ts'
 import type { Hash } from './hash.ts'
+import type { CatalogueEntry } from './local/catalogue.ts'
 
 /** Artifacts are stored in chunks of this size, because LMDB finds room for small values more easily. */
 export const CHUNK_BYTES = 2 * 1024 * 1024

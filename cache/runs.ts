@@ -19,7 +19,7 @@ export interface ParameterRecord {
 }
 
 /** What a task saw of an input file: its stamp, or with `part` the content of a column or the like. */
-export interface Sighting {
+export interface InputFingerprint {
   readonly file: string
   readonly part?: string
   /** Which of the file's rows were looked at. Hashes can be compared only within one scope. */
@@ -28,7 +28,7 @@ export interface Sighting {
 }
 
 export interface TaskResult extends ResultRecord {
-  readonly sightings?: readonly Sighting[]
+  readonly sightings?: readonly InputFingerprint[]
 }
 
 /** One reason why a run differed from the graph's run before it. */
@@ -95,7 +95,7 @@ export interface TaskRecord {
   readonly literal?: ParameterRecord
   /** The hash of the spellings that it resolved, by parameter. */
   readonly spelt?: Readonly<Record<string, Hash>>
-  readonly sightings?: readonly Sighting[]
+  readonly sightings?: readonly InputFingerprint[]
   readonly file?: ExportRecord
   /** What it took when it last did its work, if it has a row of its own in the closing table. */
   readonly seconds?: number

@@ -1,11 +1,11 @@
 // recube's side of images.py: reads a job from a JSON file and prints its answer as JSON.
 import { readFileSync, writeFileSync } from 'node:fs'
-import { defineTask } from '../graph/task.ts'
-import { exportfits, immoments, makeImage, run } from '../nodes/index.ts'
-import { newSymmetricKernel } from '../src/fourier/convolve.ts'
+import { exportfits, immoments, makeImage, run } from '../app/library.ts'
+import { defineTask } from '../graph/define-task.ts'
 import { commonBeam } from '../src/image/common-beam.ts'
 import { fitBeam } from '../src/image/fit-beam.ts'
 import { dishOf, primaryBeamPixels } from '../src/image/primary-beam.ts'
+import { newSymmetricKernel } from '../src/imaging/fourier/convolve.ts'
 import { scoped } from '../src/kernels/heap.ts'
 
 const job = JSON.parse(readFileSync(process.argv[2], 'utf8'))

@@ -4,7 +4,7 @@
 
 With no path it takes every public MeasurementSet, calibration table, CASA image and UVFITS file. A UVFITS file is
 compared with what importuvfits makes of it. Columns must agree exactly, so they are compared by checksum; the twin of
-this file is test/readers/digest.ts. --record keeps casacore's answers for the public data, for `npm test`.
+this file is test/src/formats/digest.ts. --record keeps casacore's answers for the public data, for `npm test`.
 """
 
 import hashlib
@@ -232,7 +232,7 @@ def main() -> None:
         # The program finds the kernels in the dist beside a package.json.
         for name in ("package.json", "dist"):
             (Path(folder) / name).symlink_to(ROOT / name)
-        subprocess.run(["npx", "esbuild", "test/readers/print-digests.ts", "--bundle", "--platform=node",
+        subprocess.run(["npx", "esbuild", "test/src/formats/print-digests.ts", "--bundle", "--platform=node",
                         "--format=esm", "--log-level=error", f"--outfile={program}"], cwd=ROOT, check=True)
         for path in paths:
             answers = casacore_answers(path, Path(tempfile.mkdtemp(dir=folder)))

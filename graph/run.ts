@@ -1,55 +1,34 @@
-import { resolve } from 'node:path'
-import * as Cause from 'effect/Cause'
+// One run: gives the evaluator its services and its listeners, and walks the graph until no artifact is lost.
 import * as Effect from 'effect/Effect'
-import { networkFileSystem } from '../cache/folder.ts'
+import * as Layer from 'effect/Layer'
 import type { Hash } from '../cache/hash.ts'
-import { noteOfMove } from '../cache/location.ts'
-import type { TaskRecord } from '../cache/runs.ts'
-import { keysOfRun } from '../cache/usage.ts'
-import { checkBudget } from './budget.ts'
-import { Cache } from './cache.ts'
-import { checkParameters, declaredHandles } from './calls.ts'
-import {
-  type CheckedCluster,
-  type ClusterOptions,
-  checkCluster,
-  openDispatcher,
-  remoteOfRun,
-  versionsOf,
-} from './cluster/attach.ts'
-import { warningOfExportsLeftOut } from './declared-exports.ts'
-import { GraphError, RunError, toFailure } from './errors.ts'
-import { Evaluator } from './evaluate.ts'
-import { findBaseline, stageVersions } from './explain/baseline.ts'
-import { explainRun } from './explain/explain-run.ts'
-import { type FileRules, filesOfRun } from './files.ts'
-import { type Handle, handlesIn, originOf, type Resolved } from './handle.ts'
-import { History } from './history.ts'
-import { fullHash } from './keys.ts'
-import { resolveParams } from './param.ts'
-import { showValue } from './parameters.ts'
-import { Pool } from './pool.ts'
-import { type Report, type RunEvent, Tally } from './report.ts'
-import { flusher, type Observer } from './session.ts'
-import { Sharing } from './sharing.ts'
-import { Shelf } from './shelf.ts'
-import { Subjects } from './subjects.ts'
-import { capOf, keepUnderCap } from './upkeep.ts'
-import { forgetMaker } from './workbench.ts'
-
-export interface RunOptions extends ClusterOptions {
-  /** New values for the graph's `param`s. Text is read as the type of the param's default. */
-  readonly set?: Readonly<Record<string, unknown>>
-  /** Worker threads. By default, one for each core. */
-  readonly threads?: number
-  /** The memory budget, in bytes or like `'2GB'`. By default, half of the machine's memory, or of its cgroup's limit. */
-  readonly memory?: number | string
-  /** The folder that relative paths in the graph count from. By default, the current one. */
-  readonly folder?: string
-  /** What the cache's history knows this graph by. The command gives the graph file's path. By default, `folder`. */
-  readonly graph?: string
-  readonly onEvent?: (event: RunEvent) => void
-}
+import { networkFileSystem } from '../cache/local/folder.ts'
+import { noteOfMove } from '../cache/local/location.ts'
+import { keysOfRun } from '../cache/upkeep/usage.ts'
+import type { CheckedGraph } from './check-graph.ts'
+import { remoteOfRun, versionsOf } from './cluster/attach.ts'
+import { queueLayer } from './cluster/executor.ts'
+import { openSharing } from './cluster/sharing.ts'
+import { type GraphError, RunError, toFailure } from './core/errors.ts'
+import { makeEvaluator } from './core/evaluate.ts'
+import { Events, type Listener } from './core/events.ts'
+import { declaredHandles, type Handle, type Resolved } from './core/handle.ts'
+import { forgetMaker } from './core/stage-runner.ts'
+import { claimsOfRun, type FileRules } from './files/claims.ts'
+import { warningOfExportsLeftOut } from './files/declared-exports.ts'
+import { filesLayer } from './files/layer.ts'
+import { History, RunHistory } from './history/history.ts'
+import { RunRecorder } from './history/record-run.ts'
+import { Budget } from './memory/budget.ts'
+import { settingsLayer } from './parameters/calls.ts'
+import { prepare } from './prepare.ts'
+import { tallyListener } from './report/listen.ts'
+import { type Report, Tally } from './report/report.ts'
+import { Subjects } from './report/subjects.ts'
+import { Cache } from './store/cache.ts'
+import { CacheView } from './store/cache-view.ts'
+import { committer, storeLayer, usingCache } from './store/layer.ts'
+import { threadsLayer } from './threads/executor.ts'
 
 export interface RunResult<Targets> extends Report {
   /** The run's id in the cache's history. */
@@ -60,16 +39,12 @@ export interface RunResult<Targets> extends Report {
   readonly values: Resolved<Targets>
 }
 
-/** A graph and its options, checked as far as they can be without touching a file. */
-export interface CheckedGraph<Targets> {
-  readonly targets: Targets
-  readonly params: ReadonlyMap<string, unknown>
-  readonly threads: number
-  readonly memory: number
-  readonly folder: string
-  readonly graph: string
-  readonly cluster?: CheckedCluster
-  readonly onEvent?: (event: RunEvent) => void
+/** Follows a run task by task. */
+export interface Observer {
+  /** Whenever a task has its key, and so is in the history. */
+  began(key: Hash, history: History): void
+  /** Once any process can read what the value refers to. */
+  ended(key: Hash, handle: Handle, value: unknown): void
 }
 
 /** What recube's own commands may add to a run. */
@@ -89,42 +64,6 @@ export interface Engine {
   readonly release: string
 }
 
-export function checkGraph<Targets>(
-  targets: Targets,
-  options: RunOptions,
-): Effect.Effect<CheckedGraph<Targets>, GraphError> {
-  const check = (): CheckedGraph<Targets> => {
-    const { threads, memory } = checkBudget(options)
-    const cluster = checkCluster(options)
-    const strays = Array.isArray(targets) ? targets.filter((target) => handlesIn(target).length === 0) : []
-    if (strays.length > 0 || handlesIn(targets).length === 0) {
-      throw new GraphError(
-        `${showValue(strays.length > 0 ? strays[0] : targets)} is not a target. ` +
-          'Targets are what tasks return, such as [exportfits(cube.image, { fitsimage })].',
-      )
-    }
-    const handles = declaredHandles(targets)
-    const declared = handles.map(originOf).filter((origin) => origin.kind === 'param')
-    const params = resolveParams(declared, options.set ?? {})
-    checkParameters(handles, params)
-    const folder = resolve(options.folder ?? '.')
-    return {
-      targets,
-      params,
-      threads,
-      memory,
-      folder,
-      graph: options.graph ?? folder,
-      cluster,
-      onEvent: options.onEvent,
-    }
-  }
-  return Effect.try({ try: check, catch: (error) => toFailure(error, 'The graph') as GraphError })
-}
-
-const withCache = <Value>(use: () => Value | Promise<Value>): Effect.Effect<Value, RunError> =>
-  Effect.tryPromise({ try: async () => use(), catch: (error) => toFailure(error, 'The cache') as RunError })
-
 /** Computes a checked graph's targets. */
 export function runGraph<Targets>(
   { targets, params, threads, memory, folder, graph, cluster, onEvent }: CheckedGraph<Targets>,
@@ -133,117 +72,81 @@ export function runGraph<Targets>(
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
-    const tally = new Tally(onEvent)
-    yield* Effect.addFinalizer(() =>
-      Effect.sync(() => {
-        tally.sayWarnings()
-        tally.emit({ type: 'end', report: tally.report(params) })
-      }),
-    )
-    const files = yield* withCache(() => filesOfRun(folder, graph, rules))
-    const cap = yield* withCache(() => capOf(store.folder))
-    const history = new History(declaredHandles(targets))
-    const subjects = new Subjects(targets, params, history)
-    const baseline = yield* withCache(() => findBaseline(store, graph))
-    const lost = new Set<Hash>()
-    const [id, started] = [fullHash(crypto.randomUUID()), Date.now()]
-    let tasks: readonly TaskRecord[] | undefined
-    const explain = (isDone: boolean): readonly TaskRecord[] => {
-      tasks ??= explainRun({ store, baseline, history, tally, lost, started, isDone })
-      return tasks
-    }
-    yield* Effect.addFinalizer((exit) => {
-      if (isRecorded === false) return Effect.void
-      const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
-      const { seconds, stages, outputs, warnings, ...report } = tally.report(params)
-      const run = { id, started, seconds, status, graph, params: report.params, stages, outputs, warnings } as const
-      // The run's results are safe by now, and a failure to write them has been reported.
-      return Effect.promise(async () => {
-        try {
-          const tasks = explain(status === 'done')
-          const { inputs } = files
-          await store.addRun({
-            ...run,
-            ...tally.explanation,
-            inputs,
-            versions: stageVersions(),
-            loose: history.loose,
-            tasks,
-          })
-          const text = status === 'stopped' ? undefined : keepUnderCap(store, cap)
-          if (text) tally.say('note', text)
-        } catch {}
-      })
-    })
-    const remote = cluster && (yield* withCache(() => remoteOfRun(store, cluster)))
-    const shelf = new Shelf(store, remote)
-    const flush = flusher(store, shelf)
-    const sharing = remote && new Sharing(store, remote, tally, flush)
-    if (sharing) {
-      yield* Effect.addFinalizer((exit) =>
-        Effect.promise(() => sharing.close(exit._tag === 'Failure' && Cause.hasInterruptsOnly(exit.cause))),
-      )
-      yield* withCache(() => sharing.start())
-    }
-    const pool = yield* Effect.acquireRelease(
-      Effect.sync(() => new Pool(store, { threads, memory, script, remote: remote?.place })),
-      (started) => Effect.promise(() => Promise.allSettled([started.close(), flush()])),
-    )
-    warnOfNetworkCache(store.folder, tally)
-    const { address, wait = 0 } = cluster ?? {}
-    const dispatcher =
-      sharing &&
-      address &&
-      (yield* openDispatcher({ address, wait, versions: versionsOf(release), sharing, shelf, tally }))
-    // Workers can go on from the last run's cycles only if they can see them.
-    if (dispatcher && baseline.run) sharing.use(keysOfRun(store, baseline.run))
+    const [events, budget, lost] = [Events.make(), new Budget(memory), new Set<Hash>()]
 
-    const walk = Effect.scopedWith((scope) => {
-      files.forgetWriters()
-      const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [] as (() => void)[] }
-      const evaluator = new Evaluator({
-        store,
-        shelf,
-        pool,
-        sharing,
-        dispatcher,
-        tally,
-        history,
-        observer,
-        threads,
-        folder,
-        params,
-        lost,
-        flush,
-        ...fresh,
-      })
-      const check = Effect.try({
-        try: () => fresh.finalChecks.map((one) => one()),
-        catch: (error) => toFailure(error, 'The run'),
-      })
-      const outline = Effect.tap(
-        evaluator.prepare(targets),
-        Effect.sync(() => tally.sayWarnings()),
-      )
-      return Effect.andThen(outline, Effect.tap(evaluator.resolve(targets), check))
-    })
-    const walkUntilWhole: Effect.Effect<unknown, GraphError | RunError> = Effect.catch(walk, (failure) => {
-      if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
-      if (lost.has(failure.hash)) return Effect.fail(new RunError(`${failure.message} Run again with a new --cache.`))
-      lost.add(failure.hash)
-      forgetMaker(shelf, failure.hash)
-      return Effect.andThen(withCache(flush), walkUntilWhole)
-    })
-    const values = (yield* walkUntilWhole) as Resolved<Targets>
-    yield* withCache(flush)
-    yield* withCache(() => explain(true))
+    // The listeners. Finalizers run in reverse, so the run is recorded after all its work, and reported last.
+    const [tally, history] = [new Tally(onEvent), new History(declaredHandles(targets), params)]
+    events.listen(history.listener)
+    events.listen(tallyListener(tally, new Subjects(targets, params, history)))
+    yield* Effect.addFinalizer(() => Effect.sync(() => tally.end(params)))
+    const claims = yield* usingCache(() => claimsOfRun(folder, graph, rules))
+    const recorder = yield* usingCache(() => new RunRecorder({ store, graph, params, history, tally, claims, lost }))
+    if (isRecorded !== false) yield* Effect.addFinalizer((exit) => recorder.record(exit))
+    const remote = cluster && (yield* usingCache(() => remoteOfRun(store, cluster)))
+    const view = new CacheView(store, remote)
+    const commit = committer(store, view)
+    const sharing = remote && (yield* openSharing({ store, view, remote, tally, commit, events }))
+    if (observer) events.listen(observerListener(observer, history, commit))
+    warnOfNetworkCache(store.folder, tally)
+
+    // The services.
+    const { address, wait = 0 } = cluster ?? {}
+    const queue =
+      sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, tally })
+    // A queue's workers can go on from the last run's cycles only if they can see them.
+    if (queue && recorder.baseline.run) sharing.use(keysOfRun(store, recorder.baseline.run))
+    const local = threadsLayer(budget, { threads, script, remote: remote?.place })
+    const services = yield* Layer.build(
+      Layer.mergeAll(
+        queue ? Layer.provide(queue, local) : local,
+        settingsLayer(params),
+        Layer.succeed(RunHistory, history),
+      ).pipe(Layer.provideMerge(storeLayer(store, view, commit)), Layer.provideMerge(Layer.succeed(Events, events))),
+    )
+
+    const walk = Effect.gen(function* () {
+      const evaluator = yield* makeEvaluator(lost)
+      yield* prepare(evaluator, targets, budget, lost)
+      tally.sayWarnings()
+      const values = yield* evaluator.resolve(targets)
+      for (const check of claims.finalChecks)
+        yield* Effect.try({ try: check, catch: (error) => toFailure(error, 'The run') })
+      return values as Resolved<Targets>
+    }).pipe(Effect.scoped, Effect.provide(filesLayer(claims)), Effect.provideContext(services))
+    const walkUntilWhole: Effect.Effect<Resolved<Targets>, GraphError | RunError, Cache> = Effect.catch(
+      walk,
+      (failure) => {
+        if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
+        const { hash, message } = failure
+        if (lost.has(hash)) return Effect.fail(new RunError(`${message} Run again with a new --cache.`))
+        lost.add(hash)
+        forgetMaker(view, hash)
+        return Effect.andThen(usingCache(commit), walkUntilWhole)
+      },
+    )
+    const values = yield* walkUntilWhole
+
+    yield* usingCache(commit)
+    yield* usingCache(() => recorder.explain(true))
     const leftOut = declaredExports.filter((handle) => !history.keyOf(handle))
     const warning = warningOfExportsLeftOut(leftOut, { folder, params }, tally.report(params).outputs)
     if (warning) tally.say('warning', warning)
     if (sharing) yield* Effect.promise(() => sharing.finish())
-    return { ...tally.report(params), run: id, inputs: files.inputs, values }
+    return { ...tally.report(params), run: recorder.id, inputs: claims.inputs, values }
   }).pipe(Effect.scoped)
 }
+
+const observerListener =
+  (observer: Observer, history: History, commit: () => Promise<void>): Listener =>
+  (event) => {
+    if (event.type === 'keyed') observer.began(event.call.key, history)
+    if (event.type !== 'resolved') return
+    // A failure to write is met again by the run's last commit.
+    commit().then(
+      () => observer.ended(event.call.key, event.call.handle, event.value),
+      () => {},
+    )
+  }
 
 function warnOfNetworkCache(folder: string, tally: Tally): void {
   const moved = noteOfMove(folder)

@@ -12,7 +12,7 @@ function limitOn(name: string): number | undefined {
 }
 
 /** It is read at the start, since it cannot be once every file is taken. */
-const MOST_OPEN_FILES = limitOn('open files')
+const MAX_OPEN_FILES = limitOn('open files')
 /** With fewer, Node cannot start the compiler, and does not say why. */
 const FEWEST_OPEN_FILES = 32
 
@@ -21,7 +21,7 @@ const NO_ADDRESS_SPACE =
   /Cannot allocate (Wasm )?memory|could not allocate memory|Array buffer allocation failed|Failed to reserve virtual memory/
 
 function tooFewFiles(): string {
-  const [now, enough] = [MOST_OPEN_FILES ? ` is ${MOST_OPEN_FILES}` : '', Math.max(4096, 4 * (MOST_OPEN_FILES ?? 0))]
+  const [now, enough] = [MAX_OPEN_FILES ? ` is ${MAX_OPEN_FILES}` : '', Math.max(4096, 4 * (MAX_OPEN_FILES ?? 0))]
   return (
     `recube has reached the limit on open files (ulimit -n${now}). Raise it with ulimit -n ${enough}, ` +
     'or give fewer --threads, since each opens the input for itself. Finished work is kept.'
@@ -51,5 +51,5 @@ export function limitBehind(error: unknown): string | undefined {
 
 /** Call it before starting another process. */
 export function requireOpenFiles(): void {
-  if (MOST_OPEN_FILES && MOST_OPEN_FILES < FEWEST_OPEN_FILES) throw new Error(tooFewFiles())
+  if (MAX_OPEN_FILES && MAX_OPEN_FILES < FEWEST_OPEN_FILES) throw new Error(tooFewFiles())
 }

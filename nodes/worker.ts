@@ -1,6 +1,5 @@
-// What each worker thread runs. Importing a stage's file makes the stage known; none of them may import Effect,
-// which would slow every worker's start.
-import { serve } from '../graph/serve.ts'
-import './stages.ts'
+// What each worker thread runs. Importing the tasks makes their stages known, and the build shakes out the rest.
+import { serve } from '../graph/threads/serve.ts'
+import './index.ts'
 
 serve()

@@ -7,6 +7,7 @@ import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
 import { declareTypes } from './declare-types.mjs'
+import { shakeTasks } from './shake-tasks.mjs'
 
 process.chdir(join(dirname(fileURLToPath(import.meta.url)), '..'))
 mkdirSync('dist', { recursive: true })
@@ -71,7 +72,7 @@ const bundleLmdb = {
   },
 }
 
-/** The two modules that need what a script cannot do take it from the bundle's loader, `cli/boot/load.ts`. */
+/** The two modules that need what a script cannot do take it from the bundle's loader, `app/cli/boot/load.ts`. */
 const useHost = {
   name: 'host',
   setup(build) {
@@ -109,36 +110,45 @@ const inAscii = (code) =>
 
 /** The library's entry, which must name each export. */
 async function libraryEntry() {
-  const { metafile } = await build({ ...FOR_NODE, entryPoints: ['nodes/index.ts'], bundle: false, format: 'esm' })
-  const names = metafile.outputs['dist/index.js'].exports.join(', ')
+  const { metafile } = await build({
+    ...FOR_NODE,
+    entryPoints: ['app/library.ts'],
+    packages: 'external',
+    format: 'esm',
+  })
+  const names = metafile.outputs['dist/library.js'].exports.join(', ')
   return `import { mainBundle } from './load.js'\nexport const { ${names} } = await (await mainBundle()).start().library()\n`
 }
 
+const script = (name, entry, plugins = []) =>
+  build({
+    ...FOR_NODE,
+    entryPoints: { [name]: entry },
+    format: 'cjs',
+    banner: { js: '(function (module, require, recubeHost) {' },
+    footer: { js: '})' },
+    define: { 'import.meta.url': 'recubeHost.url' },
+    supported: { 'dynamic-import': false },
+    // LMDB's key reader evals code that names its own variables, which bundling would rename.
+    // The queue's libraries are large, and only a cluster loads them.
+    external: ['ordered-binary', 'bullmq', 'ioredis'],
+    plugins: [bundleLmdb, useHost, ...plugins],
+  })
+
 async function bundle() {
   const builds = await Promise.all([
+    script('main.bundle', 'app/cli/boot/entries.ts'),
+    // A thread shares no module with another, so it gets a bundle with only what it runs.
+    script('worker.bundle', 'nodes/worker.ts', [shakeTasks]),
     build({
       ...FOR_NODE,
-      // A thread shares no module with another, so it gets a bundle with only what it runs.
-      entryPoints: { 'main.bundle': 'cli/boot/entries.ts', 'worker.bundle': 'nodes/worker.ts' },
-      format: 'cjs',
-      banner: { js: '(function (module, require, recubeHost) {' },
-      footer: { js: '})' },
-      define: { 'import.meta.url': 'recubeHost.url' },
-      supported: { 'dynamic-import': false },
-      // LMDB's key reader evals code that names its own variables, which bundling would rename.
-      // The queue's libraries are large, and only a cluster loads them.
-      external: ['ordered-binary', 'bullmq', 'ioredis'],
-      plugins: [bundleLmdb, useHost],
-    }),
-    build({
-      ...FOR_NODE,
-      entryPoints: ['load', 'cli', 'view-run', 'rehearse'].map((name) => `cli/boot/${name}.ts`),
+      entryPoints: ['load', 'cli', 'view-run', 'rehearse'].map((name) => `app/cli/boot/${name}.ts`),
       format: 'esm',
       plugins: [shareLoader],
     }),
     build({
       ...FOR_NODE,
-      entryPoints: ['cli/boot/worker.ts'],
+      entryPoints: ['app/cli/boot/worker.ts'],
       format: 'cjs',
       outExtension: { '.js': '.cjs' },
       banner: { js: "const ownUrl = require('node:url').pathToFileURL(__filename);" },
@@ -156,7 +166,7 @@ async function bundle() {
 async function bundlePage() {
   const { outputFiles, metafile } = await build({
     metafile: true,
-    entryPoints: ['main.tsx', 'page.css'].map((name) => ({ in: `web/page/${name}`, out: 'page' })),
+    entryPoints: ['main.tsx', 'page.css'].map((name) => ({ in: `app/web/page/${name}`, out: 'page' })),
     outdir: 'dist',
     bundle: true,
     minify: true,
@@ -164,7 +174,7 @@ async function bundlePage() {
     write: false,
   })
   for (const { path, contents } of outputFiles) publish(basename(path), contents)
-  publish('page.html', readFileSync('web/page/page.html'))
+  publish('page.html', readFileSync('app/web/page/page.html'))
   return Object.keys(metafile.inputs)
 }
 

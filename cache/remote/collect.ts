@@ -1,7 +1,7 @@
 // Collection in a shared store: whole packs go, oldest first. Whatever is taken is made again when it is next needed.
 import { readdirSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import type { CollectRequest } from '../collect.ts'
+import type { CollectRequest } from '../upkeep/collect.ts'
 import { packsFolder, type RemotePlace, scratchFolder } from './folder.ts'
 import { packName, readIndex } from './pack-file.ts'
 

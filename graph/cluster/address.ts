@@ -1,6 +1,5 @@
 // Where the queue and the shared store are. The queue's password is kept apart from all text that may be shown.
-import { GraphError } from '../errors.ts'
-import { showValue } from '../parameters.ts'
+import { GraphError, showValue } from '../core/errors.ts'
 
 export interface Address {
   /** The URL without its user and password. */

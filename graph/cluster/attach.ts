@@ -1,15 +1,11 @@
-// Joins a run to a shared store and a queue. The queue's libraries are loaded only if there is one.
-import * as Effect from 'effect/Effect'
-import type * as Scope from 'effect/Scope'
+import type { Store } from '../../cache/local/store.ts'
 import { openRemote, type RemotePlace, requireWritable } from '../../cache/remote/folder.ts'
 import { Remote } from '../../cache/remote/remote.ts'
-import type { Store } from '../../cache/store.ts'
-import { GraphError, type RunError, toFailure } from '../errors.ts'
-import { parseAge } from '../sizes.ts'
-import { allVersions } from '../stage.ts'
+import { GraphError } from '../core/errors.ts'
+import { allVersions } from '../core/stage.ts'
+import { parseAge } from '../parameters/sizes.ts'
 import { type Address, checkRemote, parseAddress } from './address.ts'
-import type { Dispatcher, DispatcherParts } from './dispatcher.ts'
-import type { Kinship } from './roll.ts'
+import type { Compatibility } from './worker-registry.ts'
 
 const SMALL_BYTES = 1024 * 1024
 
@@ -57,12 +53,4 @@ export const remoteOfRun = (store: Store, cluster: CheckedCluster): Remote =>
   new Remote(store, { ...placeOf(cluster), ...(cluster.address && { mostCopiedBytes: SMALL_BYTES }) })
 
 /** Jobs have no pinned versions, so the release counts too. */
-export const versionsOf = (release: string): Kinship['versions'] => ({ recube: release, ...allVersions() })
-
-export function openDispatcher(parts: DispatcherParts): Effect.Effect<Dispatcher, RunError, Scope.Scope> {
-  const open = Effect.tryPromise({
-    try: async () => (await import('./dispatcher.ts')).Dispatcher.open(parts),
-    catch: (error) => toFailure(error, 'The queue') as RunError,
-  })
-  return Effect.acquireRelease(open, (dispatcher) => Effect.promise(() => dispatcher.close()))
-}
+export const versionsOf = (release: string): Compatibility['versions'] => ({ recube: release, ...allVersions() })

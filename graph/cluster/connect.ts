@@ -1,6 +1,6 @@
 import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
-import { RunError } from '../errors.ts'
+import { RunError } from '../core/errors.ts'
 import type { Address } from './address.ts'
 
 const CONNECT_MILLISECONDS = 4000

@@ -1,19 +1,20 @@
 // Hands a run's units to workers on other machines, in batches. Whatever they cannot do is done here.
+
 import * as Effect from 'effect/Effect'
 import type { Redis } from 'ioredis'
 import type { Hash } from '../../cache/hash.ts'
-import { type Failure, toFailure } from '../errors.ts'
-import type { Unit } from '../protocol.ts'
-import type { QueueUse, Tally } from '../report.ts'
-import type { Sharing } from '../sharing.ts'
-import type { Shelf } from '../shelf.ts'
-import type { Trace } from '../trace.ts'
+import { type Failure, toFailure } from '../core/errors.ts'
+import type { Unit } from '../core/services.ts'
+import type { StoreView } from '../core/stage.ts'
+import type { Trace } from '../core/trace.ts'
+import type { QueueUse, Tally } from '../report/report.ts'
 import type { Address } from './address.ts'
 import { connect } from './connect.ts'
-import { Crew } from './crew.ts'
-import { Lane } from './lane.ts'
 import { type Answer, decode, encode, type Order, pathsIn, type Receipt } from './messages.ts'
-import { callRoll, type Kinship, queueName } from './roll.ts'
+import { JobQueue } from './queue.ts'
+import type { Sharing } from './sharing.ts'
+import { type Compatibility, callRoll, queueName } from './worker-registry.ts'
+import { Workers } from './workers.ts'
 
 /** A trip costs some tens of milliseconds, so a batch is made to last about this long. */
 const BATCH_SECONDS = 1
@@ -33,19 +34,19 @@ interface Request {
 export interface DispatcherParts {
   readonly address: Address
   readonly wait: number
-  readonly versions: Kinship['versions']
+  readonly versions: Compatibility['versions']
   readonly sharing: Sharing
-  readonly shelf: Shelf
+  readonly view: StoreView
   readonly tally: Tally
 }
 
 export class Dispatcher {
-  readonly crew: Crew
+  readonly workers: Workers
   readonly #parts: DispatcherParts
   readonly #redis: Redis
-  readonly #kinship: Kinship
+  readonly #compatibility: Compatibility
   readonly #use: QueueUse = { jobs: 0, seconds: 0, workers: {}, returned: 0 }
-  readonly #lanes = new Map<Hash | undefined, Lane>()
+  readonly #lanes = new Map<Hash | undefined, JobQueue>()
   readonly #pending = new Set<Request>()
   readonly #batches = new Set<readonly Request[]>()
   /** The mean time of a unit in each stage's latest batch. */
@@ -57,15 +58,15 @@ export class Dispatcher {
 
   static async open(parts: DispatcherParts): Promise<Dispatcher> {
     const dispatcher = new Dispatcher(parts, await connect(parts.address))
-    dispatcher.crew.update(await callRoll(dispatcher.#redis).catch(() => []))
+    dispatcher.workers.update(await callRoll(dispatcher.#redis).catch(() => []))
     return dispatcher
   }
 
   private constructor(parts: DispatcherParts, redis: Redis) {
     this.#parts = parts
     this.#redis = redis
-    this.#kinship = { store: parts.sharing.remote.place.id, versions: parts.versions }
-    this.crew = new Crew(this.#kinship, parts.tally, parts.address.shown, parts.wait)
+    this.#compatibility = { store: parts.sharing.remote.place.id, versions: parts.versions }
+    this.workers = new Workers(this.#compatibility, parts.tally, parts.address.shown, parts.wait)
     parts.tally.queueUse = this.#use
   }
 
@@ -73,7 +74,7 @@ export class Dispatcher {
   run(unit: Unit, bytes: number, request: Pick<Request, 'node' | 'onTrace' | 'here'>): Effect.Effect<unknown, Failure> {
     return Effect.callback((resume) => {
       const paths = [...pathsIn(unit.input)]
-      if (!paths.every((path) => this.crew.maySee(path))) return resume(request.here)
+      if (!paths.every((path) => this.workers.maySee(path))) return resume(request.here)
       const whole = { ...request, order: { unit, bytes, paths }, resume }
       this.#pending.add(whole)
       this.#dispatchSoon()
@@ -87,7 +88,7 @@ export class Dispatcher {
     this.#isDue = true
     setTimeout(() => {
       this.#isDue = false
-      while (this.#pending.size > 0 && this.#batches.size < JOBS_PER_THREAD * Math.max(1, this.crew.threads)) {
+      while (this.#pending.size > 0 && this.#batches.size < JOBS_PER_THREAD * Math.max(1, this.workers.threads)) {
         void this.#send(this.#nextBatch())
       }
     })
@@ -99,7 +100,7 @@ export class Dispatcher {
     const { stage } = first.order.unit
     const alike = [...this.#pending].filter(({ order, node }) => order.unit.stage === stage && node === first.node)
     const worthwhile = Math.ceil(BATCH_SECONDS / (this.#seconds.get(stage) ?? BATCH_SECONDS))
-    const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.crew.threads)))
+    const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.workers.threads)))
     const batch = alike.slice(0, Math.min(worthwhile, fair))
     for (const request of batch) this.#pending.delete(request)
     return batch
@@ -115,7 +116,8 @@ export class Dispatcher {
       await sharing.publish()
       if (!this.#batches.has(batch)) return
       const lane =
-        this.#lanes.get(node) ?? new Lane(this.#redis, queueName(this.#kinship, node), (said) => this.crew.hear(said))
+        this.#lanes.get(node) ??
+        new JobQueue(this.#redis, queueName(this.#compatibility, node), (said) => this.workers.hear(said))
       this.#lanes.set(node, lane)
       const outcome = await lane.send(encode(orders).toString('base64'))
       if (typeof outcome === 'string') for (const request of batch) this.#takeBack(request, outcome)
@@ -133,7 +135,7 @@ export class Dispatcher {
   }
 
   async #collect(batch: readonly Request[], { worker, packs, answers, seconds, pushedBytes }: Receipt): Promise<void> {
-    const { sharing, shelf, tally } = this.#parts
+    const { sharing, view, tally } = this.#parts
     // The worker may have reused what others wrote. Its own packs are entered by name, since a listing can lag on NFS,
     // and since one may be a damaged pack written anew.
     await Promise.all([sharing.remote.enter(packs), sharing.remote.catchUp()])
@@ -151,7 +153,7 @@ export class Dispatcher {
       const request = batch[index]
       for (const trace of traces) {
         // Looking a result up copies its record, so that this cache can explain the run.
-        for (const { key } of trace.visits) shelf.result(key)
+        for (const { key } of trace.visits) view.result(key)
         request.onTrace(trace)
       }
       if ('output' in end) {
@@ -171,14 +173,14 @@ export class Dispatcher {
 
   #review(): void {
     const isConnected = this.#redis.status === 'ready'
-    const error = this.crew.checkWaiting(this.#pending.size + this.#batches.size > 0, isConnected)
+    const error = this.workers.checkWaiting(this.#pending.size + this.#batches.size > 0, isConnected)
     if (error) for (const { resume } of [...this.#pending, ...[...this.#batches].flat()]) resume(Effect.fail(error))
     if (this.#isReviewing || !isConnected) return
     this.#isReviewing = true
     const review = async (): Promise<void> => {
-      this.crew.update(await callRoll(this.#redis))
+      this.workers.update(await callRoll(this.#redis))
       for (const [node, lane] of this.#lanes) {
-        if (node && !this.crew.hasNode(node)) lane.recall('no worker has the graph file any more')
+        if (node && !this.workers.hasNode(node)) lane.recall('no worker has the graph file any more')
         await lane.review()
       }
       this.#dispatchSoon()

@@ -1,9 +1,10 @@
 // What travels. Redis carries the names of stages and their inputs; answers and artifacts go through the shared store.
+
 import { Packr } from 'msgpackr'
 import type { Hash } from '../../cache/hash.ts'
-import type { SentFailure } from '../errors.ts'
-import type { Unit } from '../protocol.ts'
-import type { Trace } from '../trace.ts'
+import type { Unit } from '../core/services.ts'
+import type { Trace } from '../core/trace.ts'
+import type { SentFailure } from '../threads/protocol.ts'
 
 export interface Order {
   readonly unit: Unit
@@ -29,7 +30,7 @@ export interface Receipt {
 }
 
 /** A job's progress, sent by a worker that has to give it back. */
-export interface Complaint {
+export interface MissingPath {
   readonly worker: string
   readonly path: string
 }

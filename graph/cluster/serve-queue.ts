@@ -3,27 +3,27 @@ import { existsSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Job, Worker } from 'bullmq'
 import type { Hash } from '../../cache/hash.ts'
-import type { Store } from '../../cache/store.ts'
-import type { OwnNode } from '../define-node.ts'
-import { capOf, keepUnderCap } from '../upkeep.ts'
+import type { Store } from '../../cache/local/store.ts'
+import { capOf, keepUnderCap } from '../store/upkeep.ts'
+import type { OwnNode } from '../user-code/define-node.ts'
 import type { Address } from './address.ts'
 import { briefly, connect } from './connect.ts'
-import { type Complaint, decode, type Order, type Receipt } from './messages.ts'
-import { announce, type Presence, queueName, withdraw } from './roll.ts'
-import type { Workshop } from './workshop.ts'
+import type { JobRunner } from './job-runner.ts'
+import { decode, type MissingPath, type Order, type Receipt } from './messages.ts'
+import { announce, type Presence, queueName, withdraw } from './worker-registry.ts'
 
 const BEAT_MILLISECONDS = 500
 const UPKEEP_MILLISECONDS = 60_000
 /** A worker that gives a job back holds it this long first, or it would fail jobs faster than others can take them. */
 const GIVE_BACK_MILLISECONDS = 500
-const MOST_STALLS = 3
+const MAX_STALLS = 3
 
 export interface Service {
   readonly address: Address
   readonly presence: Presence
   readonly nodes: ReadonlyMap<Hash, OwnNode>
   readonly store: Store
-  readonly workshop: Workshop
+  readonly runner: JobRunner
   /** In milliseconds: how long it may have nothing to do, and how long it may be silent before its jobs go to others. */
   readonly idle: number
   readonly timeout: number
@@ -37,7 +37,7 @@ export async function serveQueue({
   presence,
   nodes,
   store,
-  workshop,
+  runner,
   idle,
   timeout,
   signal,
@@ -53,12 +53,12 @@ export async function serveQueue({
     const orders = decode<Order[]>(Buffer.from(job.data, 'base64'))
     const path = orders.flatMap(({ paths }) => paths).find((needed) => !existsSync(needed))
     if (path) {
-      await job.updateProgress({ worker: name, path } satisfies Complaint)
+      await job.updateProgress({ worker: name, path } satisfies MissingPath)
       await sleep(GIVE_BACK_MILLISECONDS)
       throw new Error(`it cannot see ${path}.`)
     }
     log(`${orders[0].unit.stage}: ${orders.length} unit${orders.length > 1 ? 's' : ''}`)
-    const receipt = await workshop.fill(orders, node)
+    const receipt = await runner.fill(orders, node)
     jobs++
     return { worker: name, ...receipt }
   }
@@ -75,7 +75,7 @@ export async function serveQueue({
         lastBusy = Date.now()
       }
     }
-    const limits = { lockDuration: timeout, stalledInterval: Math.ceil(timeout / 4), maxStalledCount: MOST_STALLS }
+    const limits = { lockDuration: timeout, stalledInterval: Math.ceil(timeout / 4), maxStalledCount: MAX_STALLS }
     // Its errors are those of a Redis that has gone, which is told below, or of a job that went to another worker.
     return new Worker(queueName(presence, code), process, {
       connection: redis,

@@ -1,21 +1,23 @@
 // Sets a worker up: its own cache and threads, the shared store, and the users' nodes that it has.
+
 import { hostname } from 'node:os'
 import type { Hash } from '../../cache/hash.ts'
+import { Store } from '../../cache/local/store.ts'
 import { Remote } from '../../cache/remote/remote.ts'
-import { Store } from '../../cache/store.ts'
-import { checkBudget } from '../budget.ts'
-import { cacheFolder } from '../cache.ts'
-import { identify, type OwnNode } from '../define-node.ts'
-import { GraphError, toFailure } from '../errors.ts'
-import { Pool } from '../pool.ts'
-import type { Engine, RunOptions } from '../run.ts'
-import { parseAge } from '../sizes.ts'
-import type { CacheOptions } from '../with-store.ts'
+import type { RunOptions } from '../check-graph.ts'
+import { GraphError, toFailure } from '../core/errors.ts'
+import { Budget, checkBudget } from '../memory/budget.ts'
+import { parseAge } from '../parameters/sizes.ts'
+import type { Engine } from '../run.ts'
+import { cacheFolder } from '../store/cache.ts'
+import type { CacheOptions } from '../store/with-store.ts'
+import { Pool } from '../threads/pool.ts'
+import { identify, type OwnNode } from '../user-code/define-node.ts'
 import { type CheckedCluster, checkCluster, placeOf, versionsOf } from './attach.ts'
+import { JobRunner } from './job-runner.ts'
 import { serveQueue } from './serve-queue.ts'
-import { Workshop } from './workshop.ts'
 
-const LEAST_TIMEOUT = 1000
+const MIN_TIMEOUT = 1000
 
 export interface WorkerOptions extends CacheOptions, Pick<RunOptions, 'threads' | 'memory'> {
   readonly queue: string
@@ -34,7 +36,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
   const { threads, memory } = checkBudget(options)
   const idle = options.idle === undefined ? Infinity : parseAge(options.idle, 'idle')
   const timeout = Math.round(parseAge(options.timeout ?? '30s', 'timeout'))
-  if (timeout < LEAST_TIMEOUT) throw new GraphError(`timeout is '${options.timeout}'. It must be at least 1s.`)
+  if (timeout < MIN_TIMEOUT) throw new GraphError(`timeout is '${options.timeout}'. It must be at least 1s.`)
   const nodes = new Map<Hash, OwnNode>()
   for (const node of options.nodes) {
     const { code, reason } = await identify(node.run)
@@ -46,7 +48,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
   let pool: Pool | undefined
   try {
     const place = placeOf(cluster)
-    pool = new Pool(store, { threads, memory, script, remote: place })
+    pool = new Pool(store, new Budget(memory), { threads, script, remote: place })
     pool.warm()
     const presence = {
       name,
@@ -56,8 +58,8 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
       versions: versionsOf(release),
       nodes: [...nodes.keys()],
     }
-    const workshop = new Workshop(store, new Remote(store, place), pool)
-    return await serveQueue({ address: cluster.address, presence, nodes, store, workshop, idle, timeout, signal, log })
+    const runner = new JobRunner(store, new Remote(store, place), pool)
+    return await serveQueue({ address: cluster.address, presence, nodes, store, runner, idle, timeout, signal, log })
   } catch (error) {
     throw toFailure(error, 'The worker')
   } finally {

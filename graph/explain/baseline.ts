@@ -1,8 +1,7 @@
 // What a run is compared with.
 import { statSync } from 'node:fs'
+import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { allVersions } from '../stage.ts'
 
 export interface Baseline {
   /** The graph's latest run that finished. */
@@ -22,8 +21,6 @@ export function stampOf(path: string): string | undefined {
     return undefined
   }
 }
-
-export const stageVersions = allVersions
 
 /** Call it before any export is written. */
 export function findBaseline(store: Store, graph: string): Baseline {

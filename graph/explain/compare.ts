@@ -1,12 +1,14 @@
 // What differs between a graph's tasks and those of its last run.
+
 import { basename } from 'node:path'
 import type { Hash } from '../../cache/hash.ts'
-import type { Cause, ParameterRecord, Sighting, TaskRecord } from '../../cache/runs.ts'
-import type { Entry } from '../history.ts'
+import type { Cause, InputFingerprint, ParameterRecord, TaskRecord } from '../../cache/runs.ts'
+import { allVersions, stageNamed } from '../core/stage.ts'
+import { publicName } from '../core/task.ts'
+import { isMetadataOnly, isStep } from '../define-task.ts'
+import type { Entry } from '../history/history.ts'
 import { artifactsIn } from '../inspect/relations.ts'
-import { stageNamed } from '../stage.ts'
-import { isStep, spokenName } from '../task.ts'
-import { type Baseline, stageVersions } from './baseline.ts'
+import type { Baseline } from './baseline.ts'
 import { matchTasks } from './match.ts'
 import { counted, oneLine, wordValue } from './words.ts'
 
@@ -16,7 +18,7 @@ export interface Change extends Pick<Cause, 'kind' | 'text'> {
 }
 
 /** Nodes made in a loop may change by the thousand. Past this many, changes are only counted. */
-const MOST_CHANGES = 50
+const MAX_CHANGES = 50
 
 export const hasRun = ({ record }: Entry): boolean => Object.keys(record.computed).length > 0
 
@@ -26,13 +28,13 @@ export class Comparison {
   readonly matches: ReadonlyMap<Hash, TaskRecord>
   readonly #changes = new Map<string, Change>()
   readonly #isPlan: boolean
-  readonly #unspoken: ReadonlySet<Hash>
+  readonly #internal: ReadonlySet<Hash>
 
   /** @param isPlan Whether the work is yet to be done. */
   constructor(entries: readonly Entry[], { run, unfinished }: Baseline, isPlan: boolean) {
     this.entries = entries
     this.#isPlan = isPlan
-    this.#unspoken = new Set(entries.filter(({ task }) => task.unspoken).map(({ record }) => record.key))
+    this.#internal = new Set(entries.filter(({ task }) => task.internal).map(({ record }) => record.key))
     this.matches = matchTasks(
       entries.map(({ record }) => record),
       run?.tasks ?? [],
@@ -49,13 +51,13 @@ export class Comparison {
       if (implied.has(record.key)) for (const key of record.inputs) implied.add(key)
     }
     for (const entry of entries) {
-      if (!entry.task.unspoken && (entry.isDeclared || !implied.has(entry.record.key))) this.#compareTask(entry, names)
+      if (!entry.task.internal && (entry.isDeclared || !implied.has(entry.record.key))) this.#compareTask(entry, names)
     }
     this.#compareFiles(run.tasks.flatMap(({ sightings = [] }) => sightings))
-    for (const [name, version] of Object.entries(stageVersions())) {
+    for (const [name, version] of Object.entries(allVersions())) {
       const before = run.versions?.[name] ?? version
       if (before === version) continue
-      const row = stageNamed(name)?.counted
+      const row = stageNamed(name)?.reportRow
       const reaches = ({ record }: Entry): boolean => (row && !isPlan ? row in record.computed : !record.isReused)
       this.add('version', `recube's ${row ?? name} version ${before} -> ${version}`, entries.filter(reaches))
     }
@@ -63,7 +65,7 @@ export class Comparison {
 
   get changes(): Change[] {
     const all = [...this.#changes.values()]
-    const rest = all.splice(MOST_CHANGES)
+    const rest = all.splice(MAX_CHANGES)
     if (rest.length > 0) {
       all.push({
         kind: rest[0].kind,
@@ -104,7 +106,7 @@ export class Comparison {
 
   #compareTask(entry: Entry, earlierNames: ReadonlySet<string>): void {
     const { record, task, isDeclared, reason } = entry
-    const name = spokenName(task)
+    const name = publicName(task)
     const old = this.matches.get(record.key)
     const isForgotten = this.#isPlan ? !record.code || (old && !old.outputHash) : hasRun(entry) && !record.outputHash
     if (task.identity && isForgotten && !record.isReused) {
@@ -112,7 +114,7 @@ export class Comparison {
     }
     if (!old) {
       const isFirstOfKind = !earlierNames.has(record.name)
-      const followsNew = record.inputs.some((key) => !this.matches.has(key) && !this.#unspoken.has(key))
+      const followsNew = record.inputs.some((key) => !this.matches.has(key) && !this.#internal.has(key))
       if (!isDeclared || followsNew) return
       // A call that was there before gains a step when it is given a parameter that it lacked.
       const isGained = isFirstOfKind && isStep(task) && [...earlierNames].some((other) => other.split('.')[0] === name)
@@ -141,7 +143,7 @@ export class Comparison {
     const [from, to] = [old.literal?.written, record.literal?.written]
     const isRewired = record.inputs.some((key) => {
       const match = this.matches.get(key)
-      return match && !this.#unspoken.has(key) && !old.inputs.includes(match.key)
+      return match && !this.#internal.has(key) && !old.inputs.includes(match.key)
     })
     if (from !== undefined && to !== undefined && old.literal?.hash !== record.literal?.hash) {
       this.add('parameter', `the input of ${name} ${wordValue(from)} -> ${wordValue(to)}`, [entry])
@@ -159,17 +161,17 @@ export class Comparison {
       (name) => isComparable(name) && old.parameters[name]?.hash !== record.parameters[name]?.hash,
     )
     // A light task resolves its parameters against the file, and only then can two spellings be told to be one.
-    if (task.light && record.outputHash && record.outputHash === old.outputHash) return []
+    if (isMetadataOnly(task) && record.outputHash && record.outputHash === old.outputHash) return []
     if (task.cached === false) return changed
     const isSpeltAlike = Object.entries(record.spelt ?? {}).every(([name, hash]) => old.spelt?.[name] === hash)
     return isSpeltAlike ? changed.filter((name) => !record.spelt?.[name]) : changed
   }
 
-  #compareFiles(earlier: readonly Sighting[]): void {
+  #compareFiles(earlier: readonly InputFingerprint[]): void {
     const sightings = this.entries.flatMap(({ record }) => record.sightings ?? [])
-    const twins = ({ file, part, scope }: Sighting): Sighting[] =>
+    const twins = ({ file, part, scope }: InputFingerprint): InputFingerprint[] =>
       earlier.filter((old) => old.file === file && old.part === part && old.scope === scope)
-    const differs = (now: Sighting): boolean =>
+    const differs = (now: InputFingerprint): boolean =>
       twins(now).length > 0 && twins(now).every(({ hash }) => hash !== now.hash)
     for (const file of new Set(sightings.filter((now) => !now.part && differs(now)).map(({ file }) => file))) {
       const saw = this.entries.filter(({ record }) => record.sightings?.some((now) => now.file === file))
@@ -177,7 +179,9 @@ export class Comparison {
       for (const { record } of [...this.entries].reverse()) {
         if (before.has(record.key)) for (const key of record.inputs) before.add(key)
       }
-      const origins = this.entries.filter(({ record, task }) => task.light && !task.unspoken && before.has(record.key))
+      const origins = this.entries.filter(
+        ({ record, task }) => isMetadataOnly(task) && !task.internal && before.has(record.key),
+      )
       const parts = sightings.filter((now) => now.file === file && now.part)
       const changed = [...new Set(parts.filter(differs).map(({ part }) => part))]
       const isAllSeen =

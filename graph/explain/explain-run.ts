@@ -1,17 +1,17 @@
 // Why a run did what it did.
 import { basename } from 'node:path'
 import type { Hash } from '../../cache/hash.ts'
+import type { Store } from '../../cache/local/store.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { keysOfRun } from '../../cache/usage.ts'
-import type { History } from '../history.ts'
-import type { Tally } from '../report.ts'
-import { spokenName } from '../task.ts'
+import { keysOfRun } from '../../cache/upkeep/usage.ts'
+import { publicName } from '../core/task.ts'
+import type { History } from '../history/history.ts'
+import type { Tally } from '../report/report.ts'
 import type { Baseline } from './baseline.ts'
 import { Comparison, hasRun, wordUnfinished } from './compare.ts'
 import { computedBy, oneLine, wordWork } from './words.ts'
 
-const MOST_CAUSES_IN_LINE = 3
+const MAX_CAUSES_IN_LINE = 3
 
 interface Ended {
   readonly store: Store
@@ -60,7 +60,7 @@ export function explainRun(ended: Ended): TaskRecord[] {
     if (inputs.some((input) => explained.has(input))) explained.add(key)
     if (explained.has(key) || !hasRun(entry)) continue
     explained.add(key)
-    const name = spokenName(entry.task)
+    const name = publicName(entry.task)
     if (baseline.unfinished) comparison.add('resumed', wordUnfinished(baseline.unfinished), [entry])
     else if (entry.record.file) comparison.add('export', `${basename(entry.record.file.path)} was out of date`, [entry])
     else comparison.add('bytes', `the cache had no result of ${name}`, [entry])
@@ -78,7 +78,7 @@ export function explainRun(ended: Ended): TaskRecord[] {
     const counts = countsOf(reached)
     return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(wordWork(counts, reached)) }
   })
-  const texts = causes.slice(0, MOST_CAUSES_IN_LINE).map(({ text }) => text)
+  const texts = causes.slice(0, MAX_CAUSES_IN_LINE).map(({ text }) => text)
   if (causes.length > texts.length) texts.push('and more')
   const why =
     causes.length > 0

@@ -1,8 +1,10 @@
 // A graph as its author wrote it: one box for each call, however many tasks, planes and cycles that unfolds into.
+
 import type { Hash } from '../../cache/hash.ts'
-import { callOf, declaredHandles } from '../calls.ts'
-import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../handle.ts'
-import { type AnyTask, isStep, labelOf, spokenName } from '../task.ts'
+import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
+import type { Call } from '../core/task.ts'
+import { callOf, labelOf, publicName } from '../core/task.ts'
+import { type AnyTask, isMetadataOnly, isStep, taskOf } from '../define-task.ts'
 import type { Uses } from './plan.ts'
 import { wordValue } from './words.ts'
 
@@ -57,16 +59,17 @@ export function foldGraph(
   for (const handle of declaredHandles(targets)) {
     const origin = originOf(handle)
     if (origin.kind !== 'task') continue
-    const { task, input, parameters } = callOf(origin)
+    const { input, parameters } = callOf(handle) as Call
+    const task = taskOf(handle)
     written.set(handle, origin.parameters as object)
     const all = handlesIn([input, parameters])
     const inputs = [...new Set(all.flatMap((other) => (calls.has(other) ? other : (passedOn.get(other) ?? []))))]
-    if (task.unspoken) {
+    if (task.internal) {
       passedOn.set(handle, inputs)
       continue
     }
-    const isPart = !task.identity && !task.light && task.name.includes('.')
-    const sibling = inputs.find((other) => spokenName((calls.get(other) as Declared).task) === spokenName(task))
+    const isPart = !task.identity && !isMetadataOnly(task) && task.name.includes('.')
+    const sibling = inputs.find((other) => publicName((calls.get(other) as Declared).task) === publicName(task))
     const followsStep = sibling && isStep((calls.get(sibling) as Declared).task)
     const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
     calls.set(handle, { task, input, parameters: Object.assign({}, ...hidden, origin.parameters), inputs })
@@ -98,7 +101,7 @@ export function foldGraph(
     const given = Object.entries(parameters).filter(([, value]) => value !== undefined)
     return {
       id,
-      name: spokenName(task),
+      name: publicName(task),
       parameters: Object.fromEntries(given.map(([name, value]) => [name, word(value)])),
       stages: Object.fromEntries([...(stages.get(id) ?? [])].map(([stage, keys]) => [stage, keys.size])),
     }

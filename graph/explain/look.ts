@@ -2,9 +2,10 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { Store } from '../../cache/store.ts'
-import { toFailure } from '../errors.ts'
-import type { CheckedGraph } from '../run.ts'
+import { Store } from '../../cache/local/store.ts'
+import type { CheckedGraph } from '../check-graph.ts'
+import { toFailure } from '../core/errors.ts'
+import { Cache } from '../store/cache.ts'
 import { type Foresight, foresee } from './plan.ts'
 
 /** What a run would find in the cache in this folder. With no cache, an empty one stands in for the moment. */
@@ -13,7 +14,7 @@ export async function look(graph: CheckedGraph<unknown>, cache: string | undefin
   let store: Store | undefined
   try {
     store = new Store(folder)
-    return await Effect.runPromise(foresee(graph, store))
+    return await Effect.runPromise(Effect.provideService(foresee(graph), Cache, store))
   } catch (error) {
     throw toFailure(error, 'The plan')
   } finally {

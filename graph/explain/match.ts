@@ -3,7 +3,7 @@ import type { Hash } from '../../cache/hash.ts'
 import type { TaskRecord } from '../../cache/runs.ts'
 
 /** Nodes made in a loop come in the same order each time, so a task's match is among the first that are free. */
-const MOST_CANDIDATES = 64
+const MAX_CANDIDATES = 64
 
 /** The keys of the tasks that are there only because a running task asked for them. */
 function askedFor(tasks: readonly TaskRecord[]): Set<Hash> {
@@ -43,13 +43,13 @@ export function matchTasks(tasks: readonly TaskRecord[], earlier: readonly TaskR
     const rivals = waiting.get(kindOf(task, asked)) ?? []
     rivals.shift()
     const candidates = free.get(kindOf(task, asked)) ?? []
-    const scores = candidates.slice(0, MOST_CANDIDATES).map((old) => likeness(task, old))
+    const scores = candidates.slice(0, MAX_CANDIDATES).map((old) => likeness(task, old))
     if (scores.length === 0) continue
     const best = scores.indexOf(Math.max(...scores))
     // Where a task has been added, it must not take the place of one that was there.
     const isTaken =
       rivals.length >= candidates.length &&
-      rivals.slice(0, MOST_CANDIDATES).some((rival) => likeness(rival, candidates[best]) > scores[best])
+      rivals.slice(0, MAX_CANDIDATES).some((rival) => likeness(rival, candidates[best]) > scores[best])
     if (!isTaken) matches.set(task.key, candidates.splice(best, 1)[0])
   }
   return matches

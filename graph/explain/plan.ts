@@ -1,24 +1,22 @@
-// What a run would do. Light tasks run, but what they make stays in memory, so the cache is left as it was.
+// What a run would do, from a dry run and the record of the last real one.
+
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { type Hash, splitHashes } from '../../cache/hash.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { declaredHandles } from '../calls.ts'
-import { type Failure, GraphError } from '../errors.ts'
-import { Evaluator } from '../evaluate.ts'
-import { filesOfRun } from '../files.ts'
-import type { Handle } from '../handle.ts'
-import { type Entry, History } from '../history.ts'
+import type { CheckedGraph } from '../check-graph.ts'
+import { GraphError } from '../core/errors.ts'
+import type { Handle } from '../core/handle.ts'
+import { declaredHandles } from '../core/handle.ts'
+import type { StoreView } from '../core/stage.ts'
+import { publicName } from '../core/task.ts'
+import { isMetadataOnly } from '../define-task.ts'
+import type { Entry } from '../history/history.ts'
 import { labelIn } from '../inspect/relations.ts'
-import { Pool } from '../pool.ts'
-import { Tally } from '../report.ts'
-import type { CheckedGraph } from '../run.ts'
-import { Shelf } from '../shelf.ts'
-import { Subjects } from '../subjects.ts'
-import { spokenName } from '../task.ts'
+import { Cache } from '../store/cache.ts'
 import { type Baseline, findBaseline, stampOf } from './baseline.ts'
 import { type Change, Comparison, hasRun } from './compare.ts'
+import { dryRun } from './dry-run.ts'
 import { oneLine } from './words.ts'
 
 export interface PlannedTask {
@@ -55,69 +53,42 @@ export interface Foresight {
   readonly uses: ReadonlyMap<Handle, Uses>
 }
 
-export function foresee(graph: CheckedGraph<unknown>, real: Store): Effect.Effect<Foresight, Failure> {
-  return Effect.scopedWith((scope) =>
-    Effect.gen(function* () {
-      const { targets, params, threads, memory, folder, cluster } = graph
-      if (cluster)
-        return yield* Effect.fail(
-          new GraphError('A plan looks at the cache alone. Leave out remote and queue, or pull first.'),
-        )
-      const store: Store = new Proxy(real, {
-        get: (_, name) => (name === 'setMemo' ? async () => {} : bound(real, name)),
-      })
-      const handles = declaredHandles(targets)
-      const [shelf, tally, history] = [new Shelf(store), new Tally(), new History(handles)]
-      const pool = new Pool(store, { threads, memory, script: '' })
-      const files = filesOfRun(folder, graph.graph, { isReadOnly: true })
-      const subjects = new Subjects(targets, params, history)
-      const fresh = { scope, files, subjects, planned: new Set<Handle>(), finalChecks: [], lost: new Set<Hash>() }
-      const session = { store, shelf, pool, tally, history, threads, folder, params, flush: async () => {}, ...fresh }
-      const evaluator = new Evaluator({ ...session, isPlan: true })
-      yield* evaluator.prepare(targets)
-      const known = new Map<Handle, unknown>()
-      // Only now is it known which handles the run would ask for.
-      for (const handle of handles.filter((one) => fresh.planned.has(one))) {
-        const found = yield* evaluator.foresee(handle, known)
-        if (found) known.set(handle, found.value)
-      }
-      const values = new Map([...known].map(([handle, value]) => [history.keyOf(handle), value]))
-      const planner = new Planner(shelf, history.entries, findBaseline(store, graph.graph), values)
-      const { warnings, params: settings } = tally.report(params)
-      const isEmpty = [...store.tables.results.getKeys({ limit: 1 })].length === 0
-      return {
-        plan: { ...planner.plan(threads, isEmpty), params: settings, warnings },
-        uses: new Map(
-          handles.flatMap((handle) => {
-            const key = history.keyOf(handle)
-            return key ? [[handle, planner.usesOf(key)] as const] : []
-          }),
-        ),
-      }
-    }),
-  )
-}
-
-function bound(store: Store, name: string | symbol): unknown {
-  const member = Reflect.get(store, name)
-  return typeof member === 'function' ? member.bind(store) : member
-}
+export const foresee = Effect.fnUntraced(function* (graph: CheckedGraph<unknown>) {
+  if (graph.cluster)
+    return yield* Effect.fail(
+      new GraphError('A plan looks at the cache alone. Leave out remote and queue, or pull first.'),
+    )
+  const store = yield* Cache
+  const { view, tally, history, known } = yield* dryRun(graph)
+  const values = new Map([...known].map(([handle, value]) => [history.keyOf(handle), value]))
+  const planner = new Planner(view, history.entries, findBaseline(store, graph.graph), values)
+  const { warnings, params } = tally.report(graph.params)
+  const isEmpty = [...store.tables.results.getKeys({ limit: 1 })].length === 0
+  const uses = declaredHandles(graph.targets).flatMap((handle) => {
+    const key = history.keyOf(handle)
+    return key ? [[handle, planner.usesOf(key)] as const] : []
+  })
+  return {
+    plan: { ...planner.plan(graph.threads, isEmpty), params, warnings },
+    uses: new Map(uses),
+  } satisfies Foresight
+})
 
 class Planner {
-  readonly #shelf: Shelf
+  readonly #view: StoreView
   readonly #comparison: Comparison
   readonly #baseline: Baseline
   readonly #values: ReadonlyMap<Hash | undefined, unknown>
 
-  constructor(shelf: Shelf, entries: Entry[], baseline: Baseline, values: ReadonlyMap<Hash | undefined, unknown>) {
-    this.#shelf = shelf
+  constructor(view: StoreView, entries: Entry[], baseline: Baseline, values: ReadonlyMap<Hash | undefined, unknown>) {
+    this.#view = view
     this.#comparison = new Comparison(entries, baseline, true)
     this.#baseline = baseline
     this.#values = values
   }
 
   usesOf(key: Hash): Uses {
-    const record = this.#shelf.result(key) ?? this.#shelf.result(this.#comparison.matches.get(key)?.key ?? key)
+    const record = this.#view.result(key) ?? this.#view.result(this.#comparison.matches.get(key)?.key ?? key)
     return new Map(Object.entries(record?.uses ?? {}).map(([stage, keys]) => [stage, splitHashes(keys)]))
   }
 
@@ -139,7 +110,7 @@ class Planner {
     const own = changes.filter(({ origins }) => origins.includes(entry)).map(({ kind }) => kind)
     const isInDoubt = changes.length > 0 && changes.every(({ kind }) => kind === 'touched')
     if (task.delegates && this.#values.has(record.key)) return 'cached'
-    if (task.light && this.#values.has(record.key)) {
+    if (isMetadataOnly(task) && this.#values.has(record.key)) {
       return hasRun(entry) || changes.some(({ kind }) => kind !== 'touched' && kind !== 'first') ? 'run' : 'cached'
     }
     const path = this.#fileOf(entry)
@@ -158,7 +129,7 @@ class Planner {
 
   #isCollected(key: Hash): boolean {
     const keys = [key, ...[...this.usesOf(key).values()].flat()]
-    return keys.some((used) => this.#shelf.result(used)?.kept.some((hash) => !this.#shelf.artifact(hash)?.kept))
+    return keys.some((used) => this.#view.result(used)?.kept.some((hash) => !this.#view.artifact(hash)?.kept))
   }
 
   #changesByTask(): Map<Entry, Change[]> {
@@ -171,7 +142,7 @@ class Planner {
 
   plan(threads: number, isEmpty: boolean): Omit<Plan, 'params' | 'warnings'> {
     const comparison = this.#comparison
-    const entries = comparison.entries.filter(({ task, isDeclared }) => isDeclared && !task.unspoken)
+    const entries = comparison.entries.filter(({ task, isDeclared }) => isDeclared && !task.internal)
     const before = this.#changesByTask()
     for (const entry of entries) {
       const { record, task } = entry
@@ -183,12 +154,12 @@ class Planner {
         ])
       } else if (
         !path &&
-        !task.light &&
+        !isMetadataOnly(task) &&
         !this.#values.has(record.key) &&
         this.#hasInputs(record) &&
         !before.get(entry)?.length
       ) {
-        comparison.add('bytes', `the cache has no result of ${spokenName(task)}`, [entry])
+        comparison.add('bytes', `the cache has no result of ${publicName(task)}`, [entry])
       }
     }
     const changes = this.#changesByTask()
@@ -210,10 +181,10 @@ class Planner {
     const unknown = new Map<Hash, string[]>()
     const waitsOf = ({ inputs }: TaskRecord): string[] => [...new Set(inputs.flatMap((key) => unknown.get(key) ?? []))]
     for (const { record, task } of comparison.entries) {
-      if (!this.#values.has(record.key)) unknown.set(record.key, task.unspoken ? waitsOf(record) : [labelIn(record)])
+      if (!this.#values.has(record.key)) unknown.set(record.key, task.internal ? waitsOf(record) : [labelIn(record)])
     }
     const isListed = (entry: Entry): boolean =>
-      !entry.record.isStep || entry.task.counted !== undefined || statuses.get(entry) !== 'cached'
+      !entry.record.isStep || entry.task.reportRow !== undefined || statuses.get(entry) !== 'cached'
     const listed = entries.filter(isListed)
     const rows = listed.map((entry): PlannedTask => {
       const { record, task } = entry
@@ -223,7 +194,7 @@ class Planner {
       return {
         name: labelIn(record),
         status,
-        stages: Object.fromEntries(task.counted ? [[task.counted, 1]] : counts),
+        stages: Object.fromEntries(task.reportRow ? [[task.reportRow, 1]] : counts),
         file: this.#fileOf(entry),
         causes: status === 'cached' ? [] : (changes.get(entry) ?? []).map(({ text }) => text),
         waitsFor: waitsOf(record),
@@ -244,12 +215,12 @@ class Planner {
   #cost({ record, task }: Entry, uses: Uses, threads: number, costed: Set<Hash>): number | null {
     const old = this.#comparison.matches.get(record.key)
     if (!old) return null
-    if (task.counted) return old.seconds ?? this.#shelf.result(old.key)?.seconds ?? null
+    if (task.reportRow) return old.seconds ?? this.#view.result(old.key)?.seconds ?? null
     const keys = [...uses.values()].flat().filter((key) => !costed.has(key))
     for (const key of keys) costed.add(key)
-    const seconds = keys.reduce((sum, key) => sum + (this.#shelf.result(key)?.seconds ?? 0), 0)
+    const seconds = keys.reduce((sum, key) => sum + (this.#view.result(key)?.seconds ?? 0), 0)
     // Its wall time holds work that is in no node, such as reading the input, but may be that of a partial rerun.
-    return Math.max(seconds / Math.max(1, Math.min(threads, keys.length)), this.#shelf.result(old.key)?.seconds ?? 0)
+    return Math.max(seconds / Math.max(1, Math.min(threads, keys.length)), this.#view.result(old.key)?.seconds ?? 0)
   }
 }
 
@@ -260,9 +231,10 @@ function joinRows(entries: readonly Entry[], rows: readonly PlannedTask[]): Plan
   const joined = new Map<Hash, { entry: Entry; row: PlannedTask }>()
   for (const [index, entry] of entries.entries()) {
     let row = rows[index]
-    for (const key of entry.task.light ? [] : entry.record.inputs) {
+    for (const key of isMetadataOnly(entry.task) ? [] : entry.record.inputs) {
       const { entry: input, row: before } = joined.get(key) ?? {}
-      if (!input || before?.name !== row.name || input.task.light || input.task.name === entry.task.name) continue
+      if (!input || before?.name !== row.name || isMetadataOnly(input.task) || input.task.name === entry.task.name)
+        continue
       joined.delete(key)
       const { status } = row
       row = {

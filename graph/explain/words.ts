@@ -1,8 +1,8 @@
 // How values and work are worded.
 import { inspect } from 'node:util'
-import type { Entry } from '../history.ts'
+import type { Entry } from '../history/history.ts'
 
-const MOST_VALUE_CHARACTERS = 80
+const MAX_VALUE_CHARACTERS = 80
 
 /** Text on one line, with nothing in it that a terminal would act on. */
 export const oneLine = (text: string): string =>
@@ -17,7 +17,7 @@ export function wordValue(value: unknown): string {
     typeof value === 'string' && value !== '' && value === value.trim()
       ? value
       : inspect(value, { breakLength: Infinity, compact: true }).replace(/^\[ (.*) \]$/s, '[$1]')
-  return oneLine(text.length > MOST_VALUE_CHARACTERS ? `${text.slice(0, MOST_VALUE_CHARACTERS)}...` : text)
+  return oneLine(text.length > MAX_VALUE_CHARACTERS ? `${text.slice(0, MAX_VALUE_CHARACTERS)}...` : text)
 }
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
@@ -36,7 +36,7 @@ export function computedBy(entries: readonly Entry[]): Map<string, number> {
   return counts
 }
 
-const MOST_STAGES = 10
+const MAX_STAGES = 10
 
 /**
  * As in "41 minor cycles in 27 planes, then restore, pbcor, moments, export".
@@ -44,7 +44,7 @@ const MOST_STAGES = 10
  */
 export function wordWork(counts: ReadonlyMap<string, number>, entries: readonly Entry[]): string {
   if (counts.size === 0) return 'nothing ran'
-  const list = (stages: string[]): string => firstFew(stages, MOST_STAGES, ', ')
+  const list = (stages: string[]): string => firstFew(stages, MAX_STAGES, ', ')
   const leads = entries.filter(({ task, parts }) => task.headline && parts > 0)
   const headline = leads[0]?.task.headline
   if (!headline) return list([...counts.keys()])

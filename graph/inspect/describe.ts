@@ -1,8 +1,9 @@
 // All that can be said of a result or an artifact without knowing any astronomy.
-import { entryOf } from '../../cache/catalogue.ts'
+
 import type { Hash } from '../../cache/hash.ts'
-import type { Store } from '../../cache/store.ts'
-import { isRecord } from '../keys.ts'
+import { entryOf } from '../../cache/local/catalogue.ts'
+import type { Store } from '../../cache/local/store.ts'
+import { isRecord } from '../core/keys.ts'
 import { type RunHeading, runHeading } from './log.ts'
 import {
   artifactsIn,

@@ -1,6 +1,6 @@
 // How the declarations of two runs differ.
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
-import { fullHash } from '../keys.ts'
+import { fullHash } from '../core/keys.ts'
 import { labelIn } from './relations.ts'
 
 export interface Difference {

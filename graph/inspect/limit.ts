@@ -1,5 +1,4 @@
-import { GraphError } from '../errors.ts'
-import { showValue } from '../parameters.ts'
+import { GraphError, showValue } from '../core/errors.ts'
 
 export interface Limited {
   /** The most rows to give, or `'all'`. */

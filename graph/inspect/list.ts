@@ -1,11 +1,10 @@
-import { type CatalogueEntry, entryOf, scanCatalogue } from '../../cache/catalogue.ts'
 import type { Hash } from '../../cache/hash.ts'
-import { findRun } from '../../cache/lookup.ts'
-import { keysOfRun } from '../../cache/usage.ts'
-import { GraphError, suggest } from '../errors.ts'
-import { showValue } from '../parameters.ts'
-import { parseAge, parseSize } from '../sizes.ts'
-import { type CacheOptions, withStore } from '../with-store.ts'
+import { type CatalogueEntry, entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
+import { findRun } from '../../cache/local/lookup.ts'
+import { keysOfRun } from '../../cache/upkeep/usage.ts'
+import { GraphError, showValue, suggest } from '../core/errors.ts'
+import { parseAge, parseSize } from '../parameters/sizes.ts'
+import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type Limited, limitOf } from './limit.ts'
 
 export interface LsOptions extends CacheOptions, Limited {

@@ -1,5 +1,5 @@
 import type { RunRecord } from '../../cache/runs.ts'
-import { type CacheOptions, withStore } from '../with-store.ts'
+import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type Limited, limitOf } from './limit.ts'
 
 export interface RunHeading extends Pick<RunRecord, 'id' | 'seconds' | 'status' | 'graph'> {

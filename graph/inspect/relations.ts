@@ -2,14 +2,14 @@
 // every run: hashes are stored as text, so the packed records of a run are searched for them instead.
 import { existsSync } from 'node:fs'
 import type { Hash } from '../../cache/hash.ts'
-import { type Found, findHash, findRun } from '../../cache/lookup.ts'
+import { type Found, findHash, findRun } from '../../cache/local/lookup.ts'
+import type { Store } from '../../cache/local/store.ts'
 import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { keysOfRun } from '../../cache/usage.ts'
-import { isRecord } from '../keys.ts'
-import { showValue } from '../parameters.ts'
-import type { Artifact } from '../stage.ts'
+import { keysOfRun } from '../../cache/upkeep/usage.ts'
+import { showValue } from '../core/errors.ts'
+import { isRecord } from '../core/keys.ts'
+import type { Artifact } from '../core/stage.ts'
 
 /** A result, or one of the artifacts that it made. */
 export interface Subject {

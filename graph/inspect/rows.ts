@@ -1,6 +1,7 @@
 // Plain data as the rows of a table.
-import { bigintAsText } from '../json.ts'
-import { isRecord } from '../keys.ts'
+
+import { isRecord } from '../core/keys.ts'
+import { bigintAsText } from '../report/json.ts'
 
 type Row = Record<string, unknown>
 

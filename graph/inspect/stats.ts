@@ -1,10 +1,10 @@
 // What fills a cache, and what it has been worth.
-import { entryOf, scanCatalogue } from '../../cache/catalogue.ts'
+import { entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
+import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { fileBytes, keysOfRun, usedBytes } from '../../cache/usage.ts'
-import { capOf } from '../upkeep.ts'
-import { type CacheOptions, withStore } from '../with-store.ts'
+import { fileBytes, keysOfRun, usedBytes } from '../../cache/upkeep/usage.ts'
+import { capOf } from '../store/upkeep.ts'
+import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type Limited, limitOf } from './limit.ts'
 import { type RunHeading, runHeading } from './log.ts'
 

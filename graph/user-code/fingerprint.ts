@@ -7,7 +7,7 @@
 //   globals and their members   builtins.ts, node-builtins.ts
 //   kinds of value              values.ts
 import { hashText } from '../../cache/hash.ts'
-import type { Identity } from '../task.ts'
+import type { Identity } from '../core/task.ts'
 import { changesToJavaScript } from './builtins.ts'
 import { Probe } from './probe.ts'
 import { isRead } from './side-effects.ts'

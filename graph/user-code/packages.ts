@@ -1,6 +1,6 @@
 // Identifies the code of installed packages by their files.
 import { existsSync, readFileSync } from 'node:fs'
-import { dirname, isAbsolute, join } from 'node:path'
+import { dirname, isAbsolute, join, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { type Hash, Hasher } from '../../cache/hash.ts'
 
@@ -18,7 +18,7 @@ const pathOf = (url: string): string => (url.startsWith('file:') ? fileURLToPath
 
 function identify(path: string, recubeFolder: string): PackageFile | undefined {
   const [, modules, name] = /^(.*[\\/]node_modules)[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? []
-  const isRecube = dirname(path) === recubeFolder
+  const isRecube = path.startsWith(recubeFolder + sep)
   if (!isAbsolute(path) || !(modules || isRecube)) return undefined
   const code = readFileSync(path)
   const hasher = new Hasher().update(code)

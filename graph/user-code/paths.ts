@@ -1,6 +1,6 @@
 // Follows a path such as `config.beam.major`, so that a node is keyed by the part of an object that it names.
 import { types } from 'node:util'
-import { isHandle } from '../handle.ts'
+import { isHandle } from '../core/handle.ts'
 import { isProcessFact } from './node-builtins.ts'
 import { Obstacle } from './obstacle.ts'
 import { isObject } from './realm.ts'

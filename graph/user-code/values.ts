@@ -2,7 +2,7 @@
 // A program can override an object's methods and getters, so objects are read with those of the new realm.
 import { types } from 'node:util'
 import { hashBytes } from '../../cache/hash.ts'
-import { RESULTS } from '../handle.ts'
+import { RESULTS } from '../core/handle.ts'
 import { type Builtin, javaScriptsOwn } from './builtins.ts'
 import { nodesOwn } from './node-builtins.ts'
 import { Obstacle } from './obstacle.ts'
@@ -10,7 +10,7 @@ import type { Probe } from './probe.ts'
 import { freshRealm } from './realm.ts'
 
 /** Listing the indices of a longer typed array takes more time than asking the inspector for its other keys. */
-const MOST_LISTED_BYTES = 2048
+const MAX_LISTED_BYTES = 2048
 
 export const builtinOf = (value: unknown, probe: Probe): Builtin | undefined =>
   javaScriptsOwn(value) ?? nodesOwn(value, probe)
@@ -78,7 +78,7 @@ export function contentsOf(value: object, probe: Probe): unknown[] {
 export function keysOf(value: object, probe: Probe): PropertyKey[] {
   if (types.isNativeError(value)) return Reflect.ownKeys(value).filter((key) => key !== 'stack')
   if (!types.isTypedArray(value)) return Reflect.ownKeys(value)
-  const isShort = extentOf(value).byteLength <= MOST_LISTED_BYTES
+  const isShort = extentOf(value).byteLength <= MAX_LISTED_BYTES
   if (isShort) return Reflect.ownKeys(value).slice(Reflect.get(freshRealm.Int8Array.prototype, 'length', value))
   return [...probe.namesBesideIndices(value), ...Object.getOwnPropertySymbols(value)]
 }

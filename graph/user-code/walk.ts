@@ -1,6 +1,6 @@
 // Walks from a function through everything that it reaches, and writes each thing down.
-import { isHandle, originOf, RESULTS } from '../handle.ts'
-import { defineTask, isBuiltInTask } from '../task.ts'
+import { isHandle, originOf, RESULTS } from '../core/handle.ts'
+import { defineTask, isBuiltInTask } from '../define-task.ts'
 import type { Builtin, Change } from './builtins.ts'
 import type { Use } from './free-names.ts'
 import { isHomeOf } from './homes.ts'
@@ -15,7 +15,7 @@ import { blindWrite, markObjectRead, markRead, type Write } from './side-effects
 import { type Trait, traitOfName } from './traits.ts'
 import { builtinOf, contentsOf, isPooled, keysOf, requireKnownKind } from './values.ts'
 
-const MOST_PARTS = 2_000_000
+const MAX_PARTS = 2_000_000
 const KNOWN_SCOPES = /^(Block|Catch|Closure|Eval|Local|Module|Script)\b/
 const OUTSIDE = 'may depend on more than the graph'
 
@@ -54,7 +54,7 @@ export class Walk {
   }
 
   add(value: unknown): void {
-    if (this.parts.length > MOST_PARTS) throw new Obstacle('is too large to check (a typed array would not be)')
+    if (this.parts.length > MAX_PARTS) throw new Obstacle('is too large to check (a typed array would not be)')
     if (typeof value === 'string') {
       this.#addTrait(traitOfName(value))
       this.parts.push(freshRealm.JSON.stringify(value))

@@ -1,15 +1,15 @@
 // Computes a sample of a cache's results again, and compares. Nothing that is made here is kept.
 import type { Hash } from '../../cache/hash.ts'
+import type { Store } from '../../cache/local/store.ts'
 import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import type { Store } from '../../cache/store.ts'
-import { keysOfRun } from '../../cache/usage.ts'
-import { LostArtifact } from '../errors.ts'
-import { contentHash } from '../keys.ts'
-import { Shelf } from '../shelf.ts'
-import { stageNamed } from '../stage.ts'
-import { emptyTrace } from '../trace.ts'
-import { Disagreement, Workbench } from '../workbench.ts'
+import { keysOfRun } from '../../cache/upkeep/usage.ts'
+import { LostArtifact } from '../core/errors.ts'
+import { contentHash } from '../core/keys.ts'
+import { stageNamed } from '../core/stage.ts'
+import { Disagreement, StageRunner } from '../core/stage-runner.ts'
+import { emptyTrace } from '../core/trace.ts'
+import { CacheView } from '../store/cache-view.ts'
 import { type Graphs, replay } from './replay.ts'
 
 export interface Recomputation {
@@ -57,7 +57,7 @@ function rerunStage(store: Store, { key, record }: Sampled): Verdict | undefined
   if (!stage || String(stage.version) !== record.version) return { reason: 'another version of recube made it' }
   if (record.input === undefined) return undefined
   try {
-    const output = new Workbench(new Shelf(store), emptyTrace(), new Set()).rerun(stage, record.input)
+    const output = new StageRunner(new CacheView(store), emptyTrace(), new Set()).rerun(stage, record.input)
     return digestOf({ output }) === digestOf(record) ? 'same' : 'different'
   } catch (error) {
     if (error instanceof Disagreement && error.key === key) return 'different'

@@ -1,7 +1,6 @@
-import { type Inspection, verify } from '../../cache/verify.ts'
-import { GraphError } from '../errors.ts'
-import { showValue } from '../parameters.ts'
-import { type CacheOptions, withStore } from '../with-store.ts'
+import { type Inspection, verify } from '../../cache/upkeep/verify.ts'
+import { GraphError, showValue } from '../core/errors.ts'
+import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type Recomputation, recomputeSample } from './recompute.ts'
 import type { GraphLoader, Runner } from './replay.ts'
 

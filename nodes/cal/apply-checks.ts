@@ -1,5 +1,5 @@
 // Whether a table belongs with some data. CASA goes by ids alone, and so applies a table that does not.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import {
   bestWindows,
   gapBetween,
@@ -14,10 +14,10 @@ import type { Interpolation } from '../../src/calibration/interpolate-mode.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
-import { formatIds } from '../../src/selection/ranges.ts'
-import { listed } from '../../src/selection/scanner.ts'
-import { formatTime } from '../../src/selection/timerange.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import { formatIds } from '../../src/vis/selection/ranges.ts'
+import { listed } from '../../src/vis/selection/scanner.ts'
+import { formatTime } from '../../src/vis/selection/timerange.ts'
 import type { SetInTask } from '../vis/selection.ts'
 import { detailsOf } from '../vis/selection-pick.ts'
 import type { Block } from '../vis/vis.ts'

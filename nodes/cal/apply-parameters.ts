@@ -1,6 +1,6 @@
 // The parameters that say which tables to apply, and how. applycal and gaincal share them.
 import * as Schema from 'effect/Schema'
-import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { parseInterpolation, spellInterpolation } from '../../src/calibration/interpolate-mode.ts'
 import type { CalTable } from './cal.ts'
 import { isCalTable } from './is-cal-table.ts'

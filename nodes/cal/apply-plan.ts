@@ -1,6 +1,7 @@
 // The solutions that each block draws on.
-import { showValue } from '../../graph/parameters.ts'
-import type { Saved, Work } from '../../graph/stage.ts'
+
+import { showValue } from '../../graph/core/errors.ts'
+import type { Saved, Work } from '../../graph/core/stage.ts'
 import { handsOfCorrelations, matchAntennas, matchHands, nearestField } from '../../src/calibration/apply-match.ts'
 import { centreOf } from '../../src/calibration/apply-windows.ts'
 import { type Term, type Track, trackOf } from '../../src/calibration/interpolate.ts'
@@ -8,8 +9,8 @@ import { type Interpolation, parseInterpolation } from '../../src/calibration/in
 import { handsOf } from '../../src/calibration/table.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
-import { selectFields } from '../../src/selection/field.ts'
-import { listed } from '../../src/selection/scanner.ts'
+import { selectFields } from '../../src/vis/selection/field.ts'
+import { listed } from '../../src/vis/selection/scanner.ts'
 import type { Selected, SetInTask } from '../vis/selection.ts'
 import type { Block } from '../vis/vis.ts'
 import {

@@ -1,5 +1,5 @@
 // Applying tables to blocks, for applycal and for the tables that gaincal applies before it solves.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import type { RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'

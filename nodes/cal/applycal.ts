@@ -1,16 +1,16 @@
 import * as Schema from 'effect/Schema'
-import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { FACTOR_SIZE } from '../../src/calibration/apply.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { countRows } from '../../src/formats/ms/row-runs.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { countRows } from '../../src/ms/row-runs.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { choice, only } from '../schemas.ts'
+import { choice, only } from '../kit/schemas.ts'
 import {
   eachSet,
   type Part,
@@ -163,8 +163,7 @@ const applycalTask = defineTask({
   name: 'applycal',
   parameters,
   refused: refusedVisParameters,
-  light: true,
-  run({ vis, mayBeNone }: { vis: Vis; mayBeNone: boolean }, options, context): Vis {
+  describe({ vis, mayBeNone }: { vis: Vis; mayBeNone: boolean }, options, context): Vis {
     const places = eachSet(vis, 'applycal', context)
     if (options.gaintable.length === 0 && mayBeNone) {
       context.work.warn('applycal was handed no tables, as by a selfcal that kept no round, and changes nothing.')

@@ -1,4 +1,4 @@
-import { defineStage, type Saved } from '../../graph/stage.ts'
+import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import { readGains } from '../../src/calibration/casa-read.ts'
 import { writeGains } from '../../src/calibration/casa-write.ts'
 import type { GainTable } from '../../src/calibration/table.ts'

@@ -1,4 +1,4 @@
-import type { Saved } from '../../graph/stage.ts'
+import type { Saved } from '../../graph/core/stage.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 
 /** The value of a handle to a calibration table. */

@@ -1,5 +1,5 @@
 // The memory that solving for gains will need, from the parameters and the size of the visibilities.
-import type { Forecaster } from '../../graph/forecast.ts'
+import type { Forecaster } from '../../graph/memory/forecast.ts'
 import { handsOf } from '../../src/calibration/table.ts'
 import { forecastPlanes } from '../image/memory.ts'
 import { forecastPass, type VisSize } from '../vis/size.ts'

@@ -1,8 +1,8 @@
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { COMBINABLE, type Combinable } from '../../src/calibration/intervals.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
 import { applyParameters } from './apply-parameters.ts'
 
@@ -54,7 +54,7 @@ const Antennas = parsed(
 )
 
 const ONLY_GAINS = 'recube solves only for gains that are constant across a window.'
-const LEAST_SQUARES = 'recube solves only by plain least squares.'
+const MIN_SQUARES = 'recube solves only by plain least squares.'
 
 export const gaincalParameters = {
   ...rowSelectionParameters,
@@ -62,7 +62,7 @@ export const gaincalParameters = {
   spw: spwOrContDat,
   ...applyParameters,
   /** `'G'` has a gain for each hand, and `'T'` one for both. Default: `'G'`. */
-  gaintype: parameter(choice(['G', 'T'], { K: ONLY_GAINS, KCROSS: ONLY_GAINS, GSPLINE: LEAST_SQUARES }), 'G'),
+  gaintype: parameter(choice(['G', 'T'], { K: ONLY_GAINS, KCROSS: ONLY_GAINS, GSPLINE: MIN_SQUARES }), 'G'),
   /** Phases (`'p'`), amplitudes (`'a'`) or both. Default: `'ap'`. */
   calmode: parameter(choice(['ap', 'p', 'a']), 'ap'),
   /** `'inf'` for each scan, `'int'` for each integration, or a time such as `'30s'`. Default: `'inf'`. */
@@ -86,8 +86,8 @@ export const gaincalParameters = {
   selectdata: only([true], 'To solve from all the data, leave out the selection.'),
   msselect: only([''], 'recube has no TaQL. Use the other selection parameters.'),
   preavg: only([-1], 'recube averages the data over the whole of solint.'),
-  solmode: only([''], LEAST_SQUARES),
-  rmsthresh: only([[]], LEAST_SQUARES),
+  solmode: only([''], MIN_SQUARES),
+  rmsthresh: only([[]], MIN_SQUARES),
   append: only([false], 'A table never changes. Give applycal a list of tables.'),
   docallib: only([false], 'recube reads no calibration libraries. Use gaintable.'),
   callib: only([''], 'recube reads no calibration libraries. Use gaintable.'),

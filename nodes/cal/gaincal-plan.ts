@@ -1,12 +1,13 @@
 // What gaincal can settle from the subtables alone, so that a mistake shows before any data are read.
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Context } from '../../graph/task.ts'
+
+import type { Context } from '../../graph/core/task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { filingWindows, type Interval, intervalsOf } from '../../src/calibration/intervals.ts'
 import { parallelHands } from '../../src/calibration/sums.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { selectBaselines } from '../../src/selection/antenna.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
+import { selectBaselines } from '../../src/vis/selection/antenna.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import {
   eachSet,

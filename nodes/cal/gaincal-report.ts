@@ -1,4 +1,4 @@
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import type { SolveCounts } from '../../src/calibration/finish.ts'
 
 export interface GaincalSummary extends SolveCounts {

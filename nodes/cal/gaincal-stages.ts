@@ -1,5 +1,5 @@
 // gaincal reads each block once, for its sums against the model. Intervals are solved from those, and then judged.
-import { defineStage, type Saved } from '../../graph/stage.ts'
+import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import { type Finish, finishSolutions, type Label, type SolveCounts } from '../../src/calibration/finish.ts'
 import type { Interval } from '../../src/calibration/intervals.ts'
 import { addLosses, type Losses } from '../../src/calibration/losses.ts'
@@ -22,7 +22,7 @@ export interface SumInput {
 const sumBlock = defineStage({
   name: 'gaincal.sum',
   version: 1,
-  counted: 'gainsums',
+  reportRow: 'gainsums',
   run: ({ data, model, hands, corrdepflags }: SumInput, work): Saved<RowSums> =>
     scoped(() =>
       whileUnchanged(work, [data, model], () => {
@@ -42,7 +42,7 @@ export interface BlockSums {
 export const sumBlocks = defineStage({
   name: 'gaincal.read',
   version: 1,
-  travels: true,
+  remote: true,
   cached: false,
   run: (inputs: readonly SumInput[], work): BlockSums[] =>
     inputs.map((input) => {
@@ -61,7 +61,7 @@ export interface SolveInput {
 export const solveIntervals = defineStage({
   name: 'gaincal.solve',
   version: 2,
-  counted: 'gaincal',
+  reportRow: 'gaincal',
   run({ blocks, intervals, rule }: SolveInput, work): Saved<RawSolution[]> {
     const all = work.load(intervals)
     // Several intervals are short, and share a few blocks. One alone may take in the whole set.

@@ -1,7 +1,8 @@
 // gaincal's pass over the data. It is a task of its own, so that trying other ways to solve does not even plan it again.
 import * as Effect from 'effect/Effect'
-import type { Saved } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Saved } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { parallelHands, type RowSums } from '../../src/calibration/sums.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
@@ -66,7 +67,7 @@ const sumAll = Effect.fnUntraced(function* (input: Input, options: Options, cont
     corrdepflags: options.corrdepflags,
   }))
   const units = unitsOf(data).map(({ first, end }) => inputs.slice(first, end))
-  const summed = (yield* context.each(sumBlocks, units, { label: 'gaincal', memory: 2 * readingMemory(data) })).flat()
+  const summed = (yield* context.map(sumBlocks, units, { label: 'gaincal', memory: 2 * readingMemory(data) })).flat()
   const pinned = summed.flatMap(({ sources }) => sources)
   sightColumns(context, pinned)
   reportSteps(work, pinned)
@@ -78,7 +79,7 @@ export const sumTask = defineTask({
   parameters: gaincalParameters,
   reads: [...Object.keys({ ...rowSelectionParameters, ...applyParameters }), 'corrdepflags'] as Read[],
   refused: refusedGaincalParameters,
-  outline(input: Input, options, context) {
+  describe(input: Input, options, context) {
     check(input, options, context)
     return {}
   },

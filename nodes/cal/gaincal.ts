@@ -1,15 +1,16 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import type { Saved, Work } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Saved, Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import type { Label } from '../../src/calibration/finish.ts'
 import type { Interval, Piece } from '../../src/calibration/intervals.ts'
 import type { SolveRule } from '../../src/calibration/solve-interval.ts'
 import type { RowSums } from '../../src/calibration/sums.ts'
 import { handsOf } from '../../src/calibration/table.ts'
+import { spansOf } from '../../src/imaging/regrid/layout.ts'
 import { sum } from '../../src/lists.ts'
-import { spansOf } from '../../src/regrid/layout.ts'
 import type { Block, Vis } from '../vis/vis.ts'
 import { withTablesRead } from './apply.ts'
 import type { CalTable } from './cal.ts'
@@ -79,7 +80,7 @@ const solve = Effect.fnUntraced(function* ({ vis, summed }: Input, options: Gain
     unitOf(work, intervals.slice(first, end), blocks, sums, rule),
   )
   const memory = units.reduce((most, unit) => Math.max(most, solvingMemory(unit, selectedWindows)), 0)
-  const solved = yield* context.each(solveIntervals, units, { memory })
+  const solved = yield* context.map(solveIntervals, units, { memory })
 
   const labels = intervals.map(([[block]]): Label => {
     const { window, field, scan, observation } = blocks[block]
@@ -115,7 +116,7 @@ const solveTask = defineTask({
   version: 2,
   parameters: gaincalParameters,
   refused: refusedGaincalParameters,
-  outline({ vis }: Input, options, context) {
+  describe({ vis }: Input, options, context) {
     referenceAntennas(choose(context, vis, options), options)
   },
   forecast: (options, forecaster) => forecastSolving(options, forecaster, 'gaincal'),

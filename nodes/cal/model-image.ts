@@ -1,14 +1,14 @@
 // From an image to what each block sees of it.
 
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import type { Context } from '../../graph/task.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { gridBytes, isSumQuicker, layOutGrid, type Reach } from '../../src/predict/degridder.ts'
-import { boxAround, boxWithin } from '../../src/predict/points.ts'
-import { forEachShare, type ModelSpectrum } from '../../src/predict/spectrum.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { gridBytes, isSumQuicker, layOutGrid, type Reach } from '../../src/imaging/predict/degridder.ts'
+import { boxAround, boxWithin } from '../../src/imaging/predict/points.ts'
+import { forEachShare, type ModelSpectrum } from '../../src/imaging/predict/spectrum.ts'
+import { SPEED_OF_LIGHT } from '../../src/sky/spectral/axis.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { Plane } from '../image/image.ts'
@@ -155,7 +155,7 @@ export const sightsOfImage = Effect.fnUntraced(function* (
   const planes = planesOf(model)
   const memory = predictionMemory(header.geometry)
   requirePlanes(context, `${task}'s model`, header.geometry, memory)
-  const sky = yield* context.each(skyPlane, planes, { memory })
+  const sky = yield* context.map(skyPlane, planes, { memory })
   const filled = sky.filter((plane) => plane !== null)
   if (filled.some((plane) => !plane.allFinite)) {
     throw new DataError(`${task}: the model has infinite pixels. Blank them, or set them to zero, with immath.`)
@@ -186,7 +186,7 @@ export const sightsOfImage = Effect.fnUntraced(function* (
 
   const inputs = views.map((view, at) => sheetInputs(view, scene, sky, spectrum, reaches[at], demands[at]))
   const distinct = new Map(inputs.flat().flatMap((input) => (input ? [[contentHash(input), input] as const] : [])))
-  const made = yield* context.each(modelSheet, [...distinct.values()], { label: 'model', memory })
+  const made = yield* context.map(modelSheet, [...distinct.values()], { label: 'model', memory })
   const byKey = new Map([...distinct.keys()].map((key, at) => [key, made[at]]))
   for (const [at, { viewers }] of views.entries()) {
     const sheets = inputs[at].map((input) => (input && byKey.get(contentHash(input))) ?? null)

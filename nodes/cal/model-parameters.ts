@@ -1,17 +1,18 @@
 // What a user may give as a model of the sky.
 import * as Schema from 'effect/Schema'
-import { type Handle, isHandle, type Lazy } from '../../graph/handle.ts'
-import { isRecord } from '../../graph/keys.ts'
-import { checkNames, decodeParameter, parameter, parsed, showValue } from '../../graph/parameters.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
+import { checkNames, decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { PlaneInterpolation } from '../../src/predict/spectrum.ts'
+import type { PlaneInterpolation } from '../../src/imaging/predict/spectrum.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 import { readImage } from '../image/read-image.ts'
-import { choice } from '../schemas.ts'
+import { choice } from '../kit/schemas.ts'
 
 /** A point source as a user writes it. Without a position it lies at each field's phase centre. */
 export interface WrittenPoint {

@@ -1,13 +1,13 @@
 // What is made of a model, and of the rows, once for all the blocks.
-import { fullHash } from '../../graph/keys.ts'
-import { type Artifact, defineStage, type Saved, type Work } from '../../graph/stage.ts'
-import { type Components, packComponents } from '../../src/clean/components.ts'
-import type { PixelWindow } from '../../src/gridding/gridder.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { type Artifact, defineStage, type Saved, type Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { type Components, packComponents } from '../../src/imaging/clean/components.ts'
+import type { PixelWindow } from '../../src/imaging/gridding/gridder.ts'
+import { type Pointing, patternOver } from '../../src/imaging/mosaic/pattern.ts'
+import { type GridLayout, type Size, transformModel } from '../../src/imaging/predict/degridder.ts'
+import { boxOf, pointsIn, pointsOf } from '../../src/imaging/predict/points.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { type Pointing, patternOver } from '../../src/mosaic/pattern.ts'
-import { type GridLayout, type Size, transformModel } from '../../src/predict/degridder.ts'
-import { boxOf, pointsIn, pointsOf } from '../../src/predict/points.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import { readComponents } from '../image/clean-parts.ts'
 import type { Plane } from '../image/image.ts'
@@ -104,8 +104,8 @@ export interface SheetInput {
 export const modelSheet = defineStage({
   name: 'model.sheet',
   version: 1,
-  travels: true,
-  counted: 'predict',
+  remote: true,
+  reportRow: 'predict',
   run: ({ points: all, geometry, box, seenBy, layout }: SheetInput, work): KeptSheet | null =>
     scoped(() => {
       const pattern = seenBy && patternOver(box, seenBy, seenBy.frequency, geometry)

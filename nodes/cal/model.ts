@@ -10,11 +10,11 @@
 //
 // The task must not be `light`, since an image has to be made first.
 import * as Effect from 'effect/Effect'
-import type { Saved } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
-import { aimAtPoint } from '../../src/predict/aim.ts'
-import { handsOf } from '../../src/predict/block.ts'
-import type { Band } from '../../src/regrid/taps.ts'
+import type { Saved } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { aimAtPoint } from '../../src/imaging/predict/aim.ts'
+import { handsOf } from '../../src/imaging/predict/block.ts'
+import type { Band } from '../../src/imaging/regrid/taps.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
@@ -66,7 +66,7 @@ export const modelSources = Effect.fnUntraced(function* (
   channelsOf?: ChannelsOf,
 ) {
   const inputs = blocks.map(({ sources }) => rowsInput(sources.data ?? Object.values(sources)[0]))
-  const rows = yield* context.each(modelRows, inputs)
+  const rows = yield* context.map(modelRows, inputs)
   const bands = bandsOf(meta, blocks, channelsOf)
   const saved = new Map([...new Set(bands)].map((band) => [band, context.work.save(band)]))
   const wanted = blocks.map((block, index) => ({ ...rows[index], block, band: bands[index] }))

@@ -1,8 +1,8 @@
 // What predict and uvsub share: a set's blocks, each with its model.
 import * as Effect from 'effect/Effect'
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'

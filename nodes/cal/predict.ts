@@ -1,9 +1,9 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { Flag, only } from '../schemas.ts'
+import { Flag, only } from '../kit/schemas.ts'
 import { eachSet, refusedVisParameters } from '../vis/selection.ts'
 import type { Source, Vis } from '../vis/vis.ts'
 import { forecastModel } from './forecast.ts'
@@ -42,7 +42,7 @@ const predictTask = defineTask({
     nterms: 'The number of Taylor terms is that of the model.',
     reffreq: "The reference frequency is that of the model's image.",
   },
-  outline({ vis, model }: Input, { incremental: _, usescratch: __, ...selection }, context): undefined {
+  describe({ vis, model }: Input, { incremental: _, usescratch: __, ...selection }, context): undefined {
     requiredModel(model)
     if (vis?.sets) for (const place of eachSet(vis, 'predict', context)) pickBlocks(context.work, place, selection)
   },

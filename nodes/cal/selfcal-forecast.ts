@@ -1,5 +1,5 @@
 // selfcal declares its cleans and solutions only as it runs, so it says beforehand what they will need.
-import type { Forecaster } from '../../graph/forecast.ts'
+import type { Forecaster } from '../../graph/memory/forecast.ts'
 import { requirePlanes } from '../image/memory.ts'
 import { forecastCleaning, forecastGridding, forecastImage } from '../tclean/forecast.ts'
 import { parameters as tcleanParameters } from '../tclean/parameters.ts'

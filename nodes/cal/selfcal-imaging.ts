@@ -1,7 +1,7 @@
 // The cleans of self-calibration, and what is measured of them.
 import * as Effect from 'effect/Effect'
-import type { Lazy } from '../../graph/handle.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
 import type { Figures } from '../../src/calibration/selfcal-verdict.ts'
 import { DataError } from '../../src/errors.ts'
 import { imstat } from '../image/imstat.ts'

@@ -1,7 +1,8 @@
 // The order of selfcal's rounds, which is found as they run.
 import * as Effect from 'effect/Effect'
-import { decodeParameter } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { decodeParameter } from '../../graph/parameters/parameters.ts'
 import { type Interval, scaledSnr, shorteningIntervals } from '../../src/calibration/selfcal-intervals.ts'
 import { type Figures, objectionToSolutions, objectionToSource } from '../../src/calibration/selfcal-verdict.ts'
 import { ParameterError } from '../../src/errors.ts'
@@ -46,7 +47,7 @@ export interface Outcome {
 
 /** A round that raises the dynamic range by this factor has a much better model, which is worth solving against. */
 const WORTH_REPEATING = 1.05
-const MOST_REPEATS = 10
+const MAX_REPEATS = 10
 /** An interval is tried if its median solution is expected to clear `minsnr` by this factor. */
 const SNR_MARGIN = 1.3
 const REFERENCE_ANTENNAS = 5
@@ -62,7 +63,7 @@ function intervalsOf(sets: readonly SelectedSet[]): Interval[] {
 
 /** Tries one kind of round again for as long as that pays. */
 const repeat = Effect.fnUntraced(function* (rounds: Rounds, trial: Trial, rise: number) {
-  for (let count = 0, last = rise; count < MOST_REPEATS && last > WORTH_REPEATING; count++) {
+  for (let count = 0, last = rise; count < MAX_REPEATS && last > WORTH_REPEATING; count++) {
     const round = yield* rounds.attempt(trial)
     last = round.verdict === 'kept' ? round.rise : 1
   }
@@ -179,7 +180,7 @@ export const loopTask = defineTask({
     const report = reportOf(first, figures, rounds.rounds, objection)
     for (const round of rounds.rounds) context.work.note(describe(round))
     context.work[report.changed ? 'note' : 'warn'](`selfcal: ${report.reason}.`)
-    context.spell(
+    context.canonical(
       'applied',
       report.changed ? corrections.map(({ calmode, solint }) => `${calmode} ${solint}`) : 'nothing',
     )

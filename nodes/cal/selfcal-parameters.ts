@@ -1,10 +1,10 @@
 // The choices of selfcal that a user can make instead.
 import * as Schema from 'effect/Schema'
-import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters.ts'
-import { choice, Flag, realNumber, wholeNumber } from '../schemas.ts'
+import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { gaincalParameters } from './gaincal-parameters.ts'
 
-const MOST_ROUNDS = 20
+const MAX_ROUNDS = 20
 
 /** Checked as gaincal checks it, and kept as it was written, since it is passed on. */
 function passedOn<Encoded>({ schema }: Parameter<unknown, Encoded>, byDefault: NoInfer<Encoded>) {
@@ -24,7 +24,7 @@ const Solints = parsed(
   (given): 'auto' | string[] => {
     const list = [given].flat().map((text) => text.trim())
     if (list.join().toLowerCase() === 'auto') return 'auto'
-    if (list.length > MOST_ROUNDS) throw new Error(`Give at most ${MOST_ROUNDS}.`)
+    if (list.length > MAX_ROUNDS) throw new Error(`Give at most ${MAX_ROUNDS}.`)
     const wrong = list.find(
       (text) => Schema.decodeUnknownResult(gaincalParameters.solint.schema)(text)._tag !== 'Success',
     )

@@ -1,7 +1,7 @@
 // One round of self-calibration: solve, apply, image and judge. Each step is a task of its own, and is cached as one.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import type { Context } from '../../graph/core/task.ts'
 import {
   antennasSolved,
   type Figures,

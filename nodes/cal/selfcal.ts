@@ -1,8 +1,8 @@
-import { GraphError, RunError } from '../../graph/errors.ts'
-import { type Handle, isHandle, type Lazy, results } from '../../graph/handle.ts'
-import { isRecord } from '../../graph/keys.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import { GraphError, RunError } from '../../graph/core/errors.ts'
+import { type Handle, isHandle, type Lazy, results } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import type { TcleanParameters } from '../tclean/parameters.ts'
 import { type Cube, tclean } from '../tclean/tclean.ts'
 import type { Vis } from '../vis/vis.ts'
@@ -35,13 +35,13 @@ export interface Selfcal {
 
 const partTask = defineTask({
   name: 'selfcal.part',
-  unspoken: true,
+  internal: true,
   run: ({ outcome, name }: { outcome: Outcome; name: keyof Outcome }): unknown => outcome[name],
 })
 
 const tableTask = defineTask({
   name: 'selfcal.table',
-  unspoken: true,
+  internal: true,
   run({ outcome: { tables, report }, index }: { outcome: Outcome; index: number }): CalTable {
     if (index < tables.length) return tables[index]
     throw new RunError(

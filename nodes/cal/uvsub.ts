@@ -1,9 +1,10 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { Flag } from '../schemas.ts'
+import { Flag } from '../kit/schemas.ts'
 import { eachSet, refusedVisParameters, type SetInTask } from '../vis/selection.ts'
 import type { Source, Vis } from '../vis/vis.ts'
 import { forecastModel } from './forecast.ts'
@@ -48,7 +49,7 @@ const uvsubTask = defineTask({
   forecast: (_, forecaster, input) => forecastModel(forecaster, 'uvsub', input),
   parameters,
   refused: refusedVisParameters,
-  outline({ vis, model }: Input, { reverse: _, ...selection }, context): undefined {
+  describe({ vis, model }: Input, { reverse: _, ...selection }, context): undefined {
     const sky = checkedModel('uvsub', model)
     for (const place of vis?.sets ? eachSet(vis, 'uvsub', context) : []) {
       checkSet(place, sky)

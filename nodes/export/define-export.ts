@@ -1,11 +1,14 @@
 // An export is two tasks. A light one finds the file's place, and refuses a bad one before the long work. The other
 // writes the file.
+
 import { extname } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { noteExport } from '../../graph/declared-exports.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Decoded, Parameters, Written } from '../../graph/parameters.ts'
-import { type AnyTask, asEffect, type Context, defineTask, type Eventually, type Lineage } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { asEffect, type Context, type Eventually } from '../../graph/core/task.ts'
+import { type AnyTask, defineTask } from '../../graph/define-task.ts'
+import { noteExport } from '../../graph/files/declared-exports.ts'
+import { type Lineage, lineageOfInput } from '../../graph/history/history.ts'
+import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
 import { type Contents, type Format, findTarget, publish, type Target } from './target.ts'
 
 /** Where a value goes, and what made it. */
@@ -56,13 +59,12 @@ export function defineExport<Value, Table extends Parameters, Output = string>(
   const { format, name = format.task, input, parameters, reads, refused, isExtra, check, contents } = definition
   const place = defineTask<null, Parameters, Target | null, string>({
     name: `${format.task}.target`,
-    unspoken: true,
+    internal: true,
     parameters,
     reads: [format.parameter, 'overwrite'],
     refused,
     cached: false,
-    light: true,
-    run(_, settings, context) {
+    describe(_, settings, context) {
       const file = settings[format.parameter] as string
       return isExtra && file.trim() === '' ? null : findTarget(format, file, settings.overwrite as boolean, context)
     },
@@ -75,24 +77,25 @@ export function defineExport<Value, Table extends Parameters, Output = string>(
     refused,
     forecast: definition.forecast,
     writes: format.parameter,
-    counted: 'export',
+    reportRow: 'export',
     cached: false,
-    outline: Effect.fnUntraced(function* ({ [input]: value, target }: Input, settings, context) {
+    describe: Effect.fnUntraced(function* ({ [input]: value, target }: Input, settings, context) {
       if (check) yield* asEffect(() => check(value, settings, context))
-      if (target) context.ownOutput(target.path)
+      if (target) context.files.own(target.path)
       return isExtra ? value : target?.path
     }),
     run: Effect.fnUntraced(function* ({ [input]: value, target }, settings, context) {
       if (!target) return value
-      const { lineage = context.lineage(input) } = target
+      const lineage = target.lineage ?? (yield* lineageOfInput(input))
       const made = yield* asEffect(() => contents(value as Value, settings, context, { ...target, lineage }))
       const isWritten = yield* publish(format, target, made, context)
       const details = made.describe && (yield* made.describe())
       // The cache has the value as a task's result, unless it was put together in the graph or is never cached.
       const saved = lineage?.hash ? undefined : context.work.save(value)
-      context.output(
+      context.files.exported(
         { path: target.path, written: isWritten },
-        { details, lineage: lineage && { hash: lineage.hash, calls: lineage.calls }, value: saved },
+        { lineage: lineage && { hash: lineage.hash, calls: lineage.calls }, value: saved },
+        details,
       )
       return isExtra ? value : target.path
     }),
@@ -101,8 +104,7 @@ export function defineExport<Value, Table extends Parameters, Output = string>(
     const target = defineTask({
       name: 'get.target',
       cached: false,
-      light: true,
-      run: (_: null, __, context) =>
+      describe: (_: null, __, context) =>
         Effect.map(findTarget(format, file, overwrite, context), (found) => ({
           ...found,
           ending: extname(path),

@@ -1,25 +1,26 @@
 import { closeSync, openSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Failure } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { contentHash, fullHash, isRecord } from '../../graph/keys.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import type { Context, Lineage } from '../../graph/task.ts'
-import { type Provenance, provenanceCards } from '../../src/fits/provenance.ts'
-import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
-import { paddedSize, textCard } from '../../src/fits/write-header.ts'
-import { type FitsLayout, fitsLayout } from '../../src/fits/write-image.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { contentHash, fullHash, isRecord } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import type { Lineage } from '../../graph/history/history.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { type Provenance, provenanceCards } from '../../src/formats/fits/provenance.ts'
+import { addChecksums, writeAt } from '../../src/formats/fits/write-data.ts'
+import { paddedSize, textCard } from '../../src/formats/fits/write-header.ts'
+import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { joinLevels, type Levels, type Overview, overviewOf } from '../../src/image/overview.ts'
-import type { SpectralAxis } from '../../src/spectral/axis.ts'
+import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
 import { requirePlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { planeSum } from '../image/specflux-stages.ts'
-import { FilePath, Flag } from '../schemas.ts'
+import { FilePath, Flag } from '../kit/schemas.ts'
 import { defineExport } from './define-export.ts'
 import { measurePlanes, writePlanes } from './fits-job.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
@@ -102,7 +103,7 @@ function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number
   const lacking = [...planes.keys()].filter((at) => image.beams?.[at] === null && planes[at].kind !== 'constant')
   if (lacking.length === 0) return Effect.succeed([])
   const inputs = lacking.map((at) => ({ plane: planes[at], geometry, withMedian: false }))
-  return Effect.map(context.each(planeSum, inputs, { memory: planeMemory(geometry) }), (sums) =>
+  return Effect.map(context.map(planeSum, inputs, { memory: planeMemory(geometry) }), (sums) =>
     lacking.filter((_, index) => sums[index].sum !== 0),
   )
 }
@@ -133,7 +134,7 @@ function writeImage(
   const start = markedHeader(cards, recipe, { sum: 0, planeHashes: [], rest }).length
   const runs = runsOf(image).map(({ first, ...run }) => ({ ...run, $draft: draft, position: start + first * bytes }))
   const options = { label: runs.length > 1 ? 'export' : undefined, memory: planeMemory(geometry) }
-  return Effect.map(context.each(writePlanes, runs, options), (results) => {
+  return Effect.map(context.map(writePlanes, runs, options), (results) => {
     const written = results.flat()
     const sum = written.reduce((total, plane) => addChecksums(total, plane.sum), 0)
     const file = openSync(draft, 'r+')
@@ -148,7 +149,7 @@ function writeImage(
 }
 
 function measureImage(image: Exported, context: Context): Effect.Effect<Levels, unknown> {
-  const measured = context.each(measurePlanes, runsOf(image), { memory: planeMemory(geometryOf(image)) })
+  const measured = context.map(measurePlanes, runsOf(image), { memory: planeMemory(geometryOf(image)) })
   return Effect.map(measured, (runs) => joinLevels(runs.flat()))
 }
 
@@ -185,10 +186,10 @@ const write = defineExport<Exported, typeof parameters>({
 
     // The levels are remembered, so that a run which changes nothing reads no pixel.
     const memoName = `levels ${fullHash([path, measurePlanes.version])}`
-    let known = context.memo<{ recipe: string; levels: Levels }>(memoName)
+    let known = context.files.memo<{ recipe: string; levels: Levels }>(memoName)
     const remember = (levels: Levels): Effect.Effect<void, Failure> => {
       known = { recipe, levels }
-      return context.setMemo(memoName, known)
+      return context.files.setMemo(memoName, known)
     }
     const describe = Effect.fnUntraced(function* () {
       if (known?.recipe !== recipe) yield* Effect.flatMap(measureImage(image, context), remember)

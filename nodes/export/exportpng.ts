@@ -1,15 +1,15 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import type { Artifact } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import type { Image } from '../image/image.ts'
 import type { PvDiagram } from '../image/impv-diagram.ts'
-import { imagePlotter } from '../plots/imview.ts'
-import { parameters as pictureParameters } from '../plots/imview-parameters.ts'
-import { isPlotHandle, type Plot } from '../plots/plot.ts'
-import { type PictureFormat, render } from '../plots/render.ts'
-import { Flag } from '../schemas.ts'
+import { Flag } from '../kit/schemas.ts'
+import { imagePlotter } from '../plot/imview.ts'
+import { parameters as pictureParameters } from '../plot/imview-parameters.ts'
+import { isPlotHandle, type Plot } from '../plot/plot.ts'
+import { type PictureFormat, render } from '../plot/render.ts'
 import { defineExport } from './define-export.ts'
 import { markedContents, markedFormat } from './picture-mark.ts'
 
@@ -38,10 +38,9 @@ const write = defineExport<Artifact, typeof parameters>({
 
 const formatOf = defineTask({
   name: 'exportpng.format',
-  unspoken: true,
+  internal: true,
   cached: false,
-  light: true,
-  run: (file: string): PictureFormat => (/\.svg$/i.test(file) ? 'svg' : 'png'),
+  describe: (file: string): PictureFormat => (/\.svg$/i.test(file) ? 'svg' : 'png'),
 })
 
 const picture = imagePlotter('exportpng')

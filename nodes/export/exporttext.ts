@@ -1,7 +1,7 @@
-import { GraphError } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { FilePath, Flag } from '../schemas.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { FilePath, Flag } from '../kit/schemas.ts'
 import { defineExport } from './define-export.ts'
 import { textContents, textFormat } from './text-file.ts'
 

@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs'
-import { defineStage, type Work } from '../../graph/stage.ts'
-import { encodePixels, writeAt } from '../../src/fits/write-data.ts'
+import { defineStage, type Work } from '../../graph/core/stage.ts'
+import { encodePixels, writeAt } from '../../src/formats/fits/write-data.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { type Levels, levelsOf, noiseSample } from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'

@@ -1,16 +1,16 @@
 // How a FITS file shows that recube wrote it and that it is unedited. CHECKSUM alone would not do: astropy renews it
 // when it saves a change, and it does not notice pixels that trade places. So a seal hashes all else in the file.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
-import { contentHash } from '../../graph/keys.ts'
-import { checksumOf, isChecksumRight } from '../../src/fits/write-data.ts'
-import { BLOCK_BYTES, headerBytes, textCard } from '../../src/fits/write-header.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { checksumOf, isChecksumRight } from '../../src/formats/fits/write-data.ts'
+import { BLOCK_BYTES, headerBytes, textCard } from '../../src/formats/fits/write-header.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { octets, scoped } from '../../src/kernels/heap.ts'
 
 const RECIPE = 'RECUBEID'
 const SEAL = 'RECUBESL'
 /** Our headers take two or three blocks, and more only for very long names. */
-const MOST_HEADER_BYTES = 100 * BLOCK_BYTES
+const MAX_HEADER_BYTES = 100 * BLOCK_BYTES
 
 /** The hash of a plane as the file holds it, given as a whole array of the kernels' memory. */
 export const planeHash = (plane: ArrayBufferView): string => contentHash(digestOf(plane))
@@ -56,7 +56,7 @@ function reading<Value>(
 /** The recipe that a file was written from, if its mark is ours and still holds. */
 export function fitsRecipe(path: string): string | undefined {
   return reading(path, (read, size) => {
-    const start = read(0, Buffer.alloc(MOST_HEADER_BYTES))
+    const start = read(0, Buffer.alloc(MAX_HEADER_BYTES))
     const cards = cardsIn(start)
     const end = cards.findIndex((card) => card.trimEnd() === 'END')
     const value = (keyword: string): string | undefined =>

@@ -1,8 +1,8 @@
 // Names apart the files of runs that share one graph. The graph is left as it was declared, so its keys do not change,
 // and an export that a user's node declares while it runs is labelled too.
 import { extname } from 'node:path'
-import type { Handle } from '../../graph/handle.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
 
 const labels = new Map<Handle, string>()
 

@@ -1,8 +1,8 @@
 // A MeasurementSet of ours holds a small file with its recipe and a checksum of all its other files.
 import { lstatSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { fullHash } from '../../graph/keys.ts'
-import { ByteFile } from '../../src/casacore/byte-file.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { ByteFile } from '../../src/formats/casacore/byte-file.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { octets, scoped } from '../../src/kernels/heap.ts'
 

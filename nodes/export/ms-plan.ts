@@ -1,13 +1,13 @@
 // What a MeasurementSet will hold, found without writing anything.
 import { statSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
-import { contentHash, fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
-import { fixedFrame } from '../../src/casacore/measures.ts'
-import { Ancestor } from '../../src/ms/write/ancestor.ts'
-import { lastingKeywords } from '../../src/ms/write/family.ts'
-import { type Layout, layOut } from '../../src/ms/write/layout.ts'
+import { contentHash, fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { fixedFrame } from '../../src/formats/casacore/measures.ts'
+import { Ancestor } from '../../src/formats/ms/write/ancestor.ts'
+import { lastingKeywords } from '../../src/formats/ms/write/family.ts'
+import { type Layout, layOut } from '../../src/formats/ms/write/layout.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
@@ -97,7 +97,7 @@ function statedHashes(
     .flatMap((source) => weightsOrigin(source) ?? [])
     .filter(({ $file }) => plain.every(({ path }) => path !== $file.path))
   const units = unitsOf(origins).map(({ first, end }) => origins.slice(first, end))
-  return context.each(hashStated, units, { memory: readingMemory(origins) })
+  return context.map(hashStated, units, { memory: readingMemory(origins) })
 }
 
 function timeRangesOf(meta: VisMeta, blocks: readonly Block[]): [number, number][] {

@@ -1,6 +1,6 @@
 // Hashing the stated weights that an export reads from its input files, which a block's fingerprint leaves out.
-import { fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash } from '../../graph/stage.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash } from '../../graph/core/stage.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { whileUnchanged } from '../vis/source.ts'

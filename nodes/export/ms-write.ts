@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs'
 import { dirname } from 'node:path'
 import * as Effect from 'effect/Effect'
-import type { Context } from '../../graph/task.ts'
-import { writeDescription } from '../../src/casacore/write/description.ts'
-import { StripWriter } from '../../src/casacore/write/strip.ts'
-import { familyOf } from '../../src/ms/write/family.ts'
-import { dropSpectra, reserveMain } from '../../src/ms/write/main-table.ts'
-import { writeSubtables } from '../../src/ms/write/subtables.ts'
-import { spansOf } from '../../src/regrid/layout.ts'
-import { LEAST_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { writeDescription } from '../../src/formats/casacore/write/description.ts'
+import { StripWriter } from '../../src/formats/casacore/write/strip.ts'
+import { familyOf } from '../../src/formats/ms/write/family.ts'
+import { dropSpectra, reserveMain } from '../../src/formats/ms/write/main-table.ts'
+import { writeSubtables } from '../../src/formats/ms/write/subtables.ts'
+import { spansOf } from '../../src/imaging/regrid/layout.ts'
+import { MIN_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
 import type { VisSet } from '../vis/vis.ts'
 import { type BlockJob, hashFiles, type RowsWritten, writeRows } from './ms-job.ts'
 import { inventoryOf, writeMark } from './ms-mark.ts'
@@ -39,12 +39,12 @@ function joinFlags(draft: string, written: readonly RowsWritten[]): void {
 const fillMain = Effect.fnUntraced(function* (draft: string, { blocks }: Plan, context: Context) {
   const memory = readingMemory(blocks.flatMap(({ readings }) => readings.map(({ source }) => source)))
   const write = (units: readonly BlockJob[][], spectra: boolean): Effect.Effect<RowsWritten[], unknown> =>
-    context.each(
+    context.map(
       writeRows,
       units.map((unit) => ({ blocks: unit, spectra, $draft: draft })),
       { label: units.length > 1 ? 'export' : undefined, memory },
     )
-  const units = inUnits(blocks, (block) => Math.max(samplesOf(block), LEAST_BLOCK_SAMPLES), JOB_SAMPLES)
+  const units = inUnits(blocks, (block) => Math.max(samplesOf(block), MIN_BLOCK_SAMPLES), JOB_SAMPLES)
   const written = yield* write(units, false)
   const hasSpectra = written.some(({ spectra }) => spectra.includes(true))
   // Only reading a block tells whether it has spectra, and CASA wants them in every row or in none.
@@ -57,7 +57,7 @@ const fillMain = Effect.fnUntraced(function* (draft: string, { blocks }: Plan, c
 const writeDraft = Effect.fnUntraced(function* (draft: string, plan: Plan, context: Context) {
   const { layout, columns, blocks, meta, ancestors, timeRanges } = plan
   const samples = blocks.reduce((sum, block) => sum + samplesOf(block), 0)
-  context.expectBytes('exportms', 8 * samples * columns.length + BYTES_PER_ROW * layout.rowCount, dirname(draft))
+  context.files.expectBytes('exportms', 8 * samples * columns.length + BYTES_PER_ROW * layout.rowCount, dirname(draft))
   const warn = (text: string): void => context.work.warn(`exportms: ${text}`)
   const keywords = writeSubtables(draft, familyOf({ meta, ancestors, timeRanges, warn }))
   plan.checkInputs()
@@ -66,7 +66,7 @@ const writeDraft = Effect.fnUntraced(function* (draft: string, plan: Plan, conte
   writeDescription(draft, { type: 'Measurement Set', keywords }, layout.rowCount, storages)
   const inventory = inventoryOf(draft)
   const jobs = inUnits(inventory.pieces, ({ length }) => length, JOB_BYTES).map(($pieces) => ({ $pieces }))
-  writeMark(draft, plan.recipe, inventory, (yield* context.each(hashFiles, jobs)).join(''))
+  writeMark(draft, plan.recipe, inventory, (yield* context.map(hashFiles, jobs)).join(''))
 })
 
 /** `path` is where the set is to go. */

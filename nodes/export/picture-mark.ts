@@ -3,9 +3,9 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import crc from 'crc-32'
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import type { Artifact, Work } from '../../graph/stage.ts'
-import { preciousIn } from '../../src/look/listfile.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
+import { preciousIn } from '../../src/vis/look/listfile.ts'
 import type { Contents, Format } from './target.ts'
 
 /** The chunk IEND. */

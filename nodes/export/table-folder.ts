@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { openTable } from '../../src/casacore/open.ts'
-import type { Table } from '../../src/casacore/table.ts'
 import { DataError } from '../../src/errors.ts'
+import { openTable } from '../../src/formats/casacore/open.ts'
+import type { Table } from '../../src/formats/casacore/table.ts'
 
 /** What a folder holds, unless that is nothing or a table of this kind. One too damaged to tell may be replaced. */
 export function otherContents(path: string, kind: string, isOfKind: (table: Table) => boolean): string | undefined {

@@ -5,11 +5,11 @@ import { accessSync, constants, existsSync, renameSync, statSync } from 'node:fs
 import { dirname, extname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import { GraphError, RunError } from '../../graph/errors.ts'
-import { fullHash } from '../../graph/keys.ts'
-import { realPath } from '../../graph/real-path.ts'
-import type { OutputDetails } from '../../graph/report.ts'
-import type { Context } from '../../graph/task.ts'
+import { GraphError, RunError } from '../../graph/core/errors.ts'
+import type { OutputDetails } from '../../graph/core/events.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { realPath } from '../../graph/files/real-path.ts'
 import { draftBeside, reasonOf } from './draft.ts'
 import { labelled } from './label.ts'
 
@@ -95,11 +95,11 @@ function inspect(format: Format, target: Target, context: Context): Effect.Effec
       if (!stats.isDirectory()) throw refuse('is a file, not a folder')
     } else if (!stats.isFile()) throw refuse(stats.isDirectory() ? 'is a folder' : 'is not an ordinary file')
     const stamp = stampOf(format, path)
-    const memo = context.memo<Memo>(memoName(format, path))
+    const memo = context.files.memo<Memo>(memoName(format, path))
     if (memo?.stamp === stamp) return memo.recipe
     const recipe = format.recipeOf(path)
     if (recipe !== undefined) {
-      yield* context.setMemo(memoName(format, path), { stamp, recipe } satisfies Memo)
+      yield* context.files.setMemo(memoName(format, path), { stamp, recipe } satisfies Memo)
       return recipe
     }
     const precious = format.precious?.(path)
@@ -124,7 +124,7 @@ export function findTarget(
   if (/[/\\]$/.test(name)) {
     throw new GraphError(`${format.task}: ${format.parameter} = '${name}' names a folder. Add the file's name.`)
   }
-  const path = context.outputPath(labelled(name, context))
+  const path = context.files.output(labelled(name, context))
   const target = { path, overwrite, ending: extname(name) }
   const check = Effect.suspend(() => {
     checkFolder(format, realPath(path))
@@ -166,11 +166,10 @@ export function publish(
 ): Effect.Effect<boolean, unknown> {
   const steps = Effect.gen(function* () {
     const path = realPath(target.path)
-    context.ownOutput(path)
+    context.files.own(path)
     const isRight = (yield* inspect(format, target, context)) === recipe
-    if (isRight) context.markReused()
-    else {
-      yield* context.awaitWriting(path)
+    if (!isRight) {
+      yield* context.files.awaitWriting(path)
       const draft = yield* draftBeside(path, format.filesWithin !== undefined)
       yield* write(draft)
       const old = yield* inspect(format, target, context)
@@ -179,7 +178,7 @@ export function publish(
       if (format.filesWithin && existsSync(path)) replaceFolder(path, draft, yield* draftBeside(path, true))
       else renameSync(draft, path)
       if (mark && old !== undefined) yield* mark(path, [recipe])
-      yield* context.setMemo(memoName(format, path), { stamp: stampOf(format, path), recipe } satisfies Memo)
+      yield* context.files.setMemo(memoName(format, path), { stamp: stampOf(format, path), recipe } satisfies Memo)
     }
     return !isRight
   })

@@ -2,8 +2,8 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import { preciousIn } from '../../src/look/listfile.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { preciousIn } from '../../src/vis/look/listfile.ts'
 import { draftBeside } from './draft.ts'
 import type { Contents, Format } from './target.ts'
 

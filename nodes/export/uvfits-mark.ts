@@ -1,15 +1,15 @@
 // A UVFITS file carries the mark of a FITS image, with pieces of all that follows its header in place of planes.
 import { readSync, statSync } from 'node:fs'
-import { BLOCK_BYTES, paddedSize } from '../../src/fits/write-header.ts'
+import { BLOCK_BYTES, paddedSize } from '../../src/formats/fits/write-header.ts'
 import { markedHeader } from './fits-mark.ts'
 import { piecesOf, readPiece, withFile } from './uvfits-jobs.ts'
 
 /** Our header takes four blocks. */
-const MOST_HEADER_BYTES = 10 * BLOCK_BYTES
+const MAX_HEADER_BYTES = 10 * BLOCK_BYTES
 
 /** The recipe that a file was written from, if its mark is ours and still holds. */
 export function uvfitsRecipe(path: string): string | undefined {
-  const start = Buffer.alloc(MOST_HEADER_BYTES)
+  const start = Buffer.alloc(MAX_HEADER_BYTES)
   withFile(path, 'r', (file) => readSync(file, start, 0, start.length, 0))
   const found = /^((?:.{80})+?)RECUBEID= '(\w+).*?DATASUM = '(\d+)/s.exec(start.toString('latin1'))
   const { size } = statSync(path)

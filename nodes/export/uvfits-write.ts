@@ -1,15 +1,15 @@
 import { ftruncateSync } from 'node:fs'
 import { dirname } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import type { Context } from '../../graph/task.ts'
-import { timeSpan } from '../../src/concat/time-span.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { addChecksums, writeAt } from '../../src/fits/write-data.ts'
-import { paddedSize } from '../../src/fits/write-header.ts'
-import { slabsOf } from '../../src/uvfits/write-groups.ts'
-import { primaryCards, tablesOf, type UvfitsContents } from '../../src/uvfits/write-headers.ts'
-import { bandBytes, groupBytes, planUvfits } from '../../src/uvfits/write-plan.ts'
+import { addChecksums, writeAt } from '../../src/formats/fits/write-data.ts'
+import { paddedSize } from '../../src/formats/fits/write-header.ts'
+import { slabsOf } from '../../src/formats/uvfits/write-groups.ts'
+import { primaryCards, tablesOf, type UvfitsContents } from '../../src/formats/uvfits/write-headers.ts'
+import { bandBytes, groupBytes, planUvfits } from '../../src/formats/uvfits/write-plan.ts'
+import { timeSpan } from '../../src/vis/concat/time-span.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { pinAll, readingMemory } from '../vis/pass.ts'
@@ -118,7 +118,7 @@ export const prepareFile = Effect.fnUntraced(function* ({ contents, blocks }: Ch
   )
   const slabs = divide({ contents, blocks: blocks.map((block, index) => ({ ...block, source: pinned[index] })) })
   const memory = readingMemory(pinned) + ROW_BYTES * SLAB_ROWS + GATHERED_BYTES
-  const counts = yield* context.each(countGroups, slabs, { memory })
+  const counts = yield* context.map(countGroups, slabs, { memory })
   const { format } = contents
   const groupCount = counts.reduce((a, b) => a + b)
   const cards = primaryCards(contents, groupCount)
@@ -130,7 +130,7 @@ export const prepareFile = Effect.fnUntraced(function* ({ contents, blocks }: Ch
   const tablesAt = start + paddedSize(groupCount * groupBytes(format))
 
   const write = Effect.fnUntraced(function* ($draft: string) {
-    context.expectBytes('exportuvfits', tablesAt, dirname($draft))
+    context.files.expectBytes('exportuvfits', tablesAt, dirname($draft))
     withFile($draft, 'r+', (file) => {
       ftruncateSync(file, tablesAt)
       writeAt(file, tables, tablesAt)
@@ -141,8 +141,8 @@ export const prepareFile = Effect.fnUntraced(function* ({ contents, blocks }: Ch
       end += counts[index] * groupBytes(format)
       return { slab, format, $draft, position }
     })
-    yield* context.each(writeSlab, jobs, { label: 'export', memory })
-    const pieces = yield* context.each(sealPiece, piecesOf($draft, start, tablesAt + tables.length), {
+    yield* context.map(writeSlab, jobs, { label: 'export', memory })
+    const pieces = yield* context.map(sealPiece, piecesOf($draft, start, tablesAt + tables.length), {
       memory: PIECE_BYTES,
     })
     // Each table sums to all ones, which is zero in this arithmetic, so the sum is that of the groups.

@@ -1,6 +1,6 @@
-import type { Artifact } from '../../graph/stage.ts'
-import { blankOutside } from '../../src/clean/mask.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
 import { BLANK_BITS, type Geometry } from '../../src/image/header.ts'
+import { blankOutside } from '../../src/imaging/clean/mask.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { readMask } from './clean-parts.ts'
 import type { Plane } from './image.ts'

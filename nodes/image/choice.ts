@@ -1,21 +1,22 @@
 // The pixels that an image task works on: its `box`, `region`, `chans` and `mask`.
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Failure } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
-import { combineRuns, type MaskRuns, maskArea } from '../../src/clean/mask.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { type Expression, parseExpression } from '../../src/expression/parse.ts'
+import { type Expression, parseExpression } from '../../src/image/expression/parse.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
-import type { RegionSet } from '../../src/regions/region.ts'
-import { selectChannels } from '../../src/selection/channels.ts'
-import { formatIds } from '../../src/selection/ranges.ts'
-import { checkSyntax } from '../../src/selection/syntax.ts'
-import { regionsParameter } from '../regions/parameter.ts'
-import { type Member, regionReader } from '../regions/read.ts'
-import { Flag } from '../schemas.ts'
+import type { RegionSet } from '../../src/image/regions/region.ts'
+import { combineRuns, type MaskRuns, maskArea } from '../../src/imaging/clean/mask.ts'
+import { selectChannels } from '../../src/vis/selection/channels.ts'
+import { formatIds } from '../../src/vis/selection/ranges.ts'
+import { checkSyntax } from '../../src/vis/selection/syntax.ts'
+import { regionsParameter } from '../kit/regions/parameter.ts'
+import { type Member, regionReader } from '../kit/regions/read.ts'
+import { Flag } from '../kit/schemas.ts'
 import { croppedView, whereView, withinView } from './choice-views.ts'
 import { evaluateExpression, inChannel } from './expression.ts'
 import { type Files, imagesIn, type Names, quotedFiles } from './expression-names.ts'
@@ -146,9 +147,9 @@ export const layOutChoice = Effect.fnUntraced(function* (
     requireSameGrid(task, ['the image', whole], [name, header], stretch, 'velocity')
   if (box.length > 0 && regions.length > 0) throw new ParameterError(`${task}: give box or region, not both.`)
   const channels = chosenChannels(task, chans, spectral.channels.length)
-  context.spell('chans', channels.size === spectral.channels.length ? '' : formatIds([...channels]).join())
+  context.canonical('chans', channels.size === spectral.channels.length ? '' : formatIds([...channels]).join())
 
-  const { boundsOf, layOut, selectionOf } = yield* Effect.promise(() => import('../../src/regions/layout.ts'))
+  const { boundsOf, layOut, selectionOf } = yield* Effect.promise(() => import('../../src/image/regions/layout.ts'))
   const layouts = regions.map((member) => layOut(member as RegionSet, whole))
   for (const warning of layouts.flatMap(({ warnings }) => warnings)) context.work.warn(`${task}: ${warning}`)
   const drawn = layouts.length > 0 ? selectionOf(layouts, whole) : undefined
@@ -240,7 +241,7 @@ export function chooser(
     parameters: parameters as typeof choiceParameters,
     refused,
     reads: names.filter((name) => name in parameters),
-    outline: (input: Input, options, context) =>
+    describe: (input: Input, options, context) =>
       Effect.map(layOutChoice(task, named(input), { ...defaults, ...options }, context), ({ outline }) => outline),
     run: Effect.fnUntraced(function* (given, options, context) {
       const input = named(given)

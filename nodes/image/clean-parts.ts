@@ -1,10 +1,10 @@
 // Reading what a clean keeps.
-import type { Artifact, Work } from '../../graph/stage.ts'
-import { type Components, NO_COMPONENTS, unpackComponents } from '../../src/clean/components.ts'
-import type { MaskRuns } from '../../src/clean/mask.ts'
-import { unpackPsf } from '../../src/clean/packed-psf.ts'
-import { newSymmetricKernel, type SymmetricKernel } from '../../src/fourier/convolve.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { type Components, NO_COMPONENTS, unpackComponents } from '../../src/imaging/clean/components.ts'
+import type { MaskRuns } from '../../src/imaging/clean/mask.ts'
+import { unpackPsf } from '../../src/imaging/clean/packed-psf.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
 import { octets, scoped } from '../../src/kernels/heap.ts'
 
 export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetricKernel(nx - 1, ny - 1)

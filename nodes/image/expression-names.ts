@@ -1,10 +1,10 @@
 // What the names in an expression stand for.
 import * as Effect from 'effect/Effect'
-import type { Handle } from '../../graph/handle.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { type Expression, namesIn, parseExpression } from '../../src/expression/parse.ts'
-import { mistakeAt } from '../../src/expression/tokens.ts'
+import { type Expression, namesIn, parseExpression } from '../../src/image/expression/parse.ts'
+import { mistakeAt } from '../../src/image/expression/tokens.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { readImage } from './read-image.ts'
 
@@ -50,11 +50,10 @@ function quotedIn(text: unknown): string[] {
 
 const readQuoted = defineTask({
   name: 'readImage.quoted',
-  unspoken: true,
+  internal: true,
   readsFiles: true,
   cached: false,
-  light: true,
-  run: (texts: readonly unknown[], _, context) =>
+  describe: (texts: readonly unknown[], _, context) =>
     Effect.forEach([...new Set(texts.flatMap(quotedIn))], (quoted) =>
       Effect.map(context.need(readImage(quoted.slice(1, -1))), (image) => [quoted, image] as const),
     ),

@@ -1,6 +1,6 @@
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
-import { evaluate, type Step } from '../../src/expression/evaluate.ts'
-import { fractileOf, type Tally, tallyOf } from '../../src/expression/reduce.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+import { evaluate, type Step } from '../../src/image/expression/evaluate.ts'
+import { fractileOf, type Tally, tallyOf } from '../../src/image/expression/reduce.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { hold, scoped } from '../../src/kernels/heap.ts'
 import type { Plane } from './image.ts'
@@ -28,21 +28,21 @@ export const formulaView = defineView<Formula>({ name: 'formula', version: 1, re
 export const formulaPlane = defineStage<{ formula: Formula; geometry: Geometry }, Artifact>({
   name: 'immath.plane',
   version: 1,
-  counted: 'immath',
+  reportRow: 'immath',
   run: ({ formula, geometry }, work) => scoped(() => work.keep(readFormula(formula, geometry, work))),
 })
 
 export const planeTally = defineStage<{ plane: Plane; geometry: Geometry; centre: number }, Tally>({
   name: 'immath.tally',
   version: 1,
-  counted: 'immath',
+  reportRow: 'immath',
   run: ({ plane, geometry, centre }, work) => scoped(() => tallyOf(readPlane(work, plane, geometry), centre)),
 })
 
 export const cubeFractile = defineStage<{ planes: readonly Plane[]; geometry: Geometry; fraction: number }, number>({
   name: 'immath.fractile',
   version: 1,
-  counted: 'immath',
+  reportRow: 'immath',
   run: ({ planes, geometry, fraction }, work) =>
     fractileOf((visit) => {
       for (const plane of planes) scoped(() => visit(readPlane(work, plane, geometry)))

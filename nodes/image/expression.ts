@@ -1,9 +1,15 @@
 // Turns an expression into planes. Reductions are worked out first, innermost first, and become plain numbers.
 import * as Effect from 'effect/Effect'
-import type { Context } from '../../graph/task.ts'
-import { operateOnNumbers, type Step } from '../../src/expression/evaluate.ts'
-import { isSlow, OPERATIONS, type Operation, REDUCTIONS, type Reduction } from '../../src/expression/operations.ts'
-import { isSpread, reduceTallies } from '../../src/expression/reduce.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { operateOnNumbers, type Step } from '../../src/image/expression/evaluate.ts'
+import {
+  isSlow,
+  OPERATIONS,
+  type Operation,
+  REDUCTIONS,
+  type Reduction,
+} from '../../src/image/expression/operations.ts'
+import { isSpread, reduceTallies } from '../../src/image/expression/reduce.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { log } from '../../src/kernels/math.ts'
 import { mistakeIn, type Names, type Source } from './expression-names.ts'
@@ -22,7 +28,7 @@ export interface Extent {
 }
 
 /** More would not fit in the memory that is allowed for reading a plane. */
-const MOST_VIEWED = 2
+const MAX_VIEWED = 2
 
 export const inChannel = <Item>(items: readonly Item[], channel: number): Item => items[items.length > 1 ? channel : 0]
 
@@ -51,7 +57,7 @@ const holdsFormula = (value: unknown): boolean =>
 
 /** A view of a formula would repeat that formula's work and its description, twice over with each call of a chain. */
 const isCheap = ({ program, inputs }: Formula): boolean =>
-  inputs.length <= MOST_VIEWED &&
+  inputs.length <= MAX_VIEWED &&
   !program.some((step) => typeof step === 'string' && isSlow(step)) &&
   !holdsFormula(inputs)
 
@@ -60,7 +66,7 @@ const planesOf = Effect.fnUntraced(function* (part: Part, { geometry, wanted }: 
   const dear = formulas.filter((formula): formula is Formula => 'program' in formula && !isCheap(formula))
   const memory = planeMemory(geometry) + new Set(part.filter(isImage)).size * planeBytes(geometry)
   const inputs = dear.map((formula) => ({ formula, geometry }))
-  const kept = dear.length > 0 ? yield* context.each(formulaPlane, inputs, { label: 'immath', memory }) : []
+  const kept = dear.length > 0 ? yield* context.map(formulaPlane, inputs, { label: 'immath', memory }) : []
   const made = new Map(dear.map((formula, index) => [formula, kept[index]]))
   return formulas.map((formula): Plane => {
     if (!('program' in formula)) return formula
@@ -90,7 +96,7 @@ const reduce = Effect.fnUntraced(function* (
     return yield* context.call(cubeFractile, { planes, geometry, fraction }, memory)
   }
   const tallied = (centre: number) =>
-    context.each(
+    context.map(
       planeTally,
       planes.map((plane) => ({ plane, geometry, centre })),
       { label: name, memory },

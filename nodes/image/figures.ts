@@ -1,5 +1,5 @@
 // The few numbers by which runs are compared.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { fluxScale, totalFlux } from '../../src/image/flux.ts'
 import { medianBeam } from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'

@@ -1,6 +1,6 @@
 // Images in files. A plane is known by its content, and read from its file whenever it is needed.
-import { fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash, type Work } from '../../graph/stage.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash, type Work } from '../../graph/core/stage.ts'
 import type { ImageContents, ImageFile, ImageOverrides } from '../../src/image/files/image-file.ts'
 import { openImage } from '../../src/image/files/open.ts'
 import type { Geometry } from '../../src/image/header.ts'
@@ -25,7 +25,7 @@ export interface PlanePlace {
 }
 
 /** A thread keeps its few latest files open, and closes them with itself. */
-const MOST_OPEN = 4
+const MAX_OPEN = 4
 const opened: { readonly stamp: Hash; readonly file: ImageFile }[] = []
 
 /** What `use` finds, or fails on, counts only if the file is still as it was stamped. */
@@ -35,7 +35,7 @@ function withFile<Value>(place: ImagePlace, use: (file: ImageFile) => Value): Va
     let entry = opened.find((other) => other.stamp === stamp)
     if (!entry) {
       entry = { stamp, file: openImage(path, $scratch, stamp) }
-      if (opened.push(entry) > MOST_OPEN) opened.shift()?.file.close()
+      if (opened.push(entry) > MAX_OPEN) opened.shift()?.file.close()
     }
     return use(entry.file)
   } finally {

@@ -1,4 +1,4 @@
-import type { Artifact, Hash } from '../../graph/stage.ts'
+import type { Artifact, Hash } from '../../graph/core/stage.ts'
 import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import type { Interpolation } from '../../src/image/regrid-sky.ts'

@@ -1,4 +1,4 @@
-import { type Artifact, defineStage } from '../../graph/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { applyContinuum, fitContinuum, type Side } from '../../src/image/continuum.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { doubles, scoped } from '../../src/kernels/heap.ts'
@@ -16,7 +16,7 @@ interface LevelledPlane {
 export const continuumFit = defineStage<{ planes: readonly LevelledPlane[]; geometry: Geometry }, Artifact[]>({
   name: 'imcontsub',
   version: 1,
-  counted: 'imcontsub',
+  reportRow: 'imcontsub',
   run: ({ planes, geometry }, work) =>
     scoped(() => {
       const { coefficients, unfitted } = fitContinuum({

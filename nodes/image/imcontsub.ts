@@ -1,13 +1,14 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask, type TaskFunction } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask, type TaskFunction } from '../../graph/define-task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { continuumLevels, continuumMemory, type Side } from '../../src/image/continuum.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { selectChannels } from '../../src/selection/channels.ts'
-import { formatIds } from '../../src/selection/ranges.ts'
-import { wholeNumber } from '../schemas.ts'
+import { selectChannels } from '../../src/vis/selection/channels.ts'
+import { formatIds } from '../../src/vis/selection/ranges.ts'
+import { wholeNumber } from '../kit/schemas.ts'
 import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { continuumFit, continuumView } from './imcontsub-stage.ts'
@@ -46,7 +47,7 @@ function fittedPlanes(chosen: ChoiceOutline, { chans, fitorder }: Settings, cont
   } catch (error) {
     throw new ParameterError(`imcontsub: chans = '${chans}' is not valid. ${(error as Error).message}`)
   }
-  context.spell('chans', channels.length === count ? '' : formatIds(channels).join())
+  context.canonical('chans', channels.length === count ? '' : formatIds(channels).join())
   const fitted = channels.map((channel) => channel - chosen.corner[2]).filter((at) => chosen.isChosen[at])
   if (fitted.length <= fitorder) {
     throw new ParameterError(
@@ -68,7 +69,7 @@ const sideTask = (side: Side): TaskFunction<Surrounded, typeof parameters, Image
     reads: ['fitorder', 'chans'],
     forecast: ({ fitorder = 0 }, forecaster) =>
       forecastPlanes(forecaster, 'imcontsub', (geometry) => memoryOf(geometry, fitorder)),
-    outline({ chosen }: { chosen: ChoiceOutline }, settings, context) {
+    describe({ chosen }: { chosen: ChoiceOutline }, settings, context) {
       fittedPlanes(chosen, settings, context)
       return { header: chosen.header }
     },

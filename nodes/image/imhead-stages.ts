@@ -1,4 +1,4 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import { type Extremes, extremesOf } from '../../src/image/describe-axes.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { scoped } from '../../src/kernels/heap.ts'
@@ -8,7 +8,7 @@ import { readPlane } from './pixels.ts'
 export const planeExtremes = defineStage({
   name: 'imhead.extremes',
   version: 1,
-  counted: 'imhead',
+  reportRow: 'imhead',
   run: ({ plane, geometry }: { plane: Plane; geometry: Geometry }, work): Extremes | null =>
     scoped(() => extremesOf(readPlane(work, plane, geometry))),
 })

@@ -1,13 +1,13 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import { type Handle, isHandle, type Lazy, originOf } from '../../graph/handle.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type AnyTask, defineTask } from '../../graph/task.ts'
+import { type Handle, isHandle, type Lazy, originOf } from '../../graph/core/handle.ts'
+import { type AnyTask, defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type ImageSummary, keywordIn, keywordOf, keywordsOf, summaryOf } from '../../src/image/describe.ts'
 import { EXTREME_KEYS } from '../../src/image/describe-axes.ts'
 import { putInHeader, withKeyword } from '../../src/image/describe-put.ts'
-import { choice, Flag } from '../schemas.ts'
+import { choice, Flag } from '../kit/schemas.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { planeExtremes } from './imhead-stages.ts'
 import { declaredImage, requireImage } from './input.ts'
@@ -50,7 +50,7 @@ const imheadTask = defineTask<Image, typeof parameters, unknown>({
   version: 2,
   parameters,
   refused: { imagename: 'Pass the image as the first argument.' },
-  outline(image: ImageOutline, settings) {
+  describe(image: ImageOutline, settings) {
     check(image, settings)
     const { mode, hdkey, hdvalue } = settings
     if (mode === 'put') return { header: putInHeader(image.header, hdkey, hdvalue) }
@@ -67,7 +67,7 @@ const imheadTask = defineTask<Image, typeof parameters, unknown>({
     if (mode === 'get' && !EXTREME_KEYS.includes(hdkey)) return keywordIn(image, hdkey)
     const inputs = planes.map((plane) => ({ plane, geometry: header.geometry }))
     return Effect.map(
-      context.each(planeExtremes, inputs, { label: 'imhead', memory: planeMemory(header.geometry) }),
+      context.map(planeExtremes, inputs, { label: 'imhead', memory: planeMemory(header.geometry) }),
       (extremes) => (mode === 'get' ? keywordIn(image, hdkey, extremes) : keywordsOf(image, extremes)),
     )
   },

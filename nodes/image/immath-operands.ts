@@ -1,10 +1,10 @@
 // Follows each image's brightness through an expression, to find the images whose values meet, and so must share a unit
 // and a beam. An image that only serves in a condition, or gives one number, meets none.
 import { ParameterError } from '../../src/errors.ts'
-import { OPERATIONS, type Operation, REDUCTIONS } from '../../src/expression/operations.ts'
-import type { Term } from '../../src/expression/parse.ts'
 import { showBeam } from '../../src/image/beam.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
+import { OPERATIONS, type Operation, REDUCTIONS } from '../../src/image/expression/operations.ts'
+import type { Term } from '../../src/image/expression/parse.ts'
 import { brightnessOf, isSameUnit, multiplyUnits, unitArea, unitRatio } from '../../src/units/pixel-unit.ts'
 import { inChannel } from './expression.ts'
 import type { Names } from './expression-names.ts'

@@ -1,13 +1,14 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { parseExpression } from '../../src/expression/parse.ts'
+import { parseExpression } from '../../src/image/expression/parse.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { regionReader } from '../regions/read.ts'
-import { choice, only } from '../schemas.ts'
+import { regionReader } from '../kit/regions/read.ts'
+import { choice, only } from '../kit/schemas.ts'
 import {
   type ChoiceInput,
   type ChoiceOutline,
@@ -175,7 +176,7 @@ const calculate = defineTask<Input, typeof parameters, Image>({
   version: 2,
   parameters,
   refused,
-  outline: (input: Input, settings, context) =>
+  describe: (input: Input, settings, context) =>
     Effect.map(plan(input, settings, context), ({ header }): ImageOutline => ({ header })),
   run: Effect.fnUntraced(function* (input, settings, context) {
     const { names, source, images, model, header, ...laidOut } = yield* plan(input, settings, context)

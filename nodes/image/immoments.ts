@@ -1,10 +1,10 @@
 import * as Effect from 'effect/Effect'
-import { GraphError } from '../../graph/errors.ts'
-import { type Handle, type Lazy, results } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
-import type { SpectralAxis } from '../../src/spectral/axis.ts'
+import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { chooser } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { declaredImage } from './input.ts'
@@ -32,7 +32,7 @@ const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Se
   facts: ({ span }) => ({ span }),
   forecast: ({ moments = MOMENTS }, forecaster) =>
     forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf({ header: { geometry } }, moments, isCube)),
-  outline: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
+  describe: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
     moments: settings.moments,
     maps: plan(source, settings, context).headers.map((header) => ({ header })),
   }),
@@ -68,9 +68,9 @@ function pick<Map>({ all, moment }: { all: Maps<Map>; moment: number }): Map {
 const oneMap = defineTask<{ all: Maps<Image>; moment: number }, Record<never, never>, Image>({
   name: 'immoments.map',
   label: 'immoments',
-  outline: pick,
+  describe: pick,
   run(input, _, context) {
-    context.spell('map', input.moment)
+    context.canonical('map', input.moment)
     return pick(input)
   },
 })

@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { realNumber } from '../schemas.ts'
+import { realNumber } from '../kit/schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import { croppedView } from './choice-views.ts'
 import type { Image, ImageOutline } from './image.ts'
@@ -55,7 +55,7 @@ const correct = defineTask<{ chosen: Chosen; pbimage: Image | null }, typeof par
   parameters,
   reads,
   refused,
-  outline,
+  describe: outline,
   run(input, settings) {
     const { header } = outline(input, settings)
     const { chosen } = input

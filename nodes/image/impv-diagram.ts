@@ -1,6 +1,6 @@
 // The result of impv. It has no sky grid, so it is no Image, and no task can mistake it for one.
-import { GraphError } from '../../graph/errors.ts'
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import { type SliceHeader, type Strip, slicePlane } from '../../src/image/slice.ts'
@@ -42,7 +42,7 @@ export const sliceRow = defineStage<
 >({
   name: 'impv',
   version: 2,
-  counted: 'impv',
+  reportRow: 'impv',
   run: ({ plane, geometry, strip, method }, work) =>
     scoped(() => work.keep(slicePlane(readPlane(work, plane, geometry), geometry, strip, method))),
 })

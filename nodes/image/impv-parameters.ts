@@ -1,8 +1,8 @@
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters.ts'
-import { skyFrame, skyPoint } from '../../src/regions/values.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { skyFrame, skyPoint } from '../../src/image/regions/values.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { choice, spellQuantity } from '../schemas.ts'
+import { choice, spellQuantity } from '../kit/schemas.ts'
 import { choiceParameters } from './choice.ts'
 
 /** A pixel, or a direction. One without a frame is in the image's. */

@@ -1,7 +1,7 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Decoded, Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
@@ -108,7 +108,7 @@ const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[nu
   parameters,
   refused,
   reads: READS,
-  outline(chosen: ChoiceOutline, settings, context): PvOutline {
+  describe(chosen: ChoiceOutline, settings, context): PvOutline {
     requirePlanes(context, 'impv', chosen.header.geometry, planeMemory(chosen.header.geometry))
     return { header: plan(chosen, settings).header }
   },
@@ -118,7 +118,7 @@ const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[nu
     const { planes, beams } = chosen
     const method = methodOf(settings, header.unit)
     const inputs = planes.map((plane) => ({ plane, geometry, strip, method }))
-    return Effect.map(context.each(sliceRow, inputs, { label: 'impv', memory: planeMemory(geometry) }), (rows) =>
+    return Effect.map(context.map(sliceRow, inputs, { label: 'impv', memory: planeMemory(geometry) }), (rows) =>
       scoped((): PvDiagram => {
         const pixels = floats(strip.count * rows.length)
         for (const [channel, row] of rows.entries()) {

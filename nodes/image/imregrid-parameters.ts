@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters.ts'
-import { choice, Flag, wholeNumber } from '../schemas.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, wholeNumber } from '../kit/schemas.ts'
 
-const MOST_PIXELS = 1 << 28
-const MOST_CHANNELS = 1 << 20
+const MAX_PIXELS = 1 << 28
+const MAX_CHANNELS = 1 << 20
 
 const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
 const isDefault = (list: readonly number[]): boolean => list.length === 0 || (list.length === 1 && list[0] === -1)
@@ -32,7 +32,7 @@ const Shape = parsed(
       throw new Error('Give [nx, ny] or [nx, ny, nchan] in whole numbers. A Stokes axis must have the length 1.')
     }
     const channels = rest.length > 0 ? Math.max(...rest) : undefined
-    if (nx * ny > MOST_PIXELS || (channels ?? 1) > MOST_CHANNELS) {
+    if (nx * ny > MAX_PIXELS || (channels ?? 1) > MAX_CHANNELS) {
       throw new Error('An image may have up to 2^28 pixels in a plane, and 2^20 channels.')
     }
     return { nx, ny, channels }

@@ -1,5 +1,5 @@
 // All that imregrid can decide from two headers.
-import type { Decoded } from '../../graph/parameters.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
@@ -13,7 +13,7 @@ import {
   interpolationShares,
   WIDER,
 } from '../../src/image/regrid-spectral.ts'
-import type { Channel, SpectralAxis } from '../../src/spectral/axis.ts'
+import type { Channel, SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { parameters } from './imregrid-parameters.ts'

@@ -1,4 +1,4 @@
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { isMask, methodFor } from '../../src/image/regrid-sky.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
@@ -72,7 +72,7 @@ function newChannel(work: Work, input: RegridInput): { pixels: Float32Array; are
 export const regridPlane = defineStage<RegridInput, Artifact>({
   name: 'imregrid',
   version: 3,
-  counted: 'imregrid',
+  reportRow: 'imregrid',
   run: (input, work) =>
     scoped(() => {
       const { pixels, areMasks } = newChannel(work, input)

@@ -1,7 +1,7 @@
 // imregrid's template. Only its header is needed, so none of its pixels are read or computed.
 import * as Effect from 'effect/Effect'
-import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../graph/handle.ts'
-import { type AnyTask, defineTask } from '../../graph/task.ts'
+import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../graph/core/handle.ts'
+import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import type { ImageOutline } from './image.ts'
@@ -20,11 +20,11 @@ const outlines = new WeakMap<Handle, Handle>()
 function outlineOf(handle: Handle): Handle {
   const origin: Origin = originOf(handle)
   if (origin.kind === 'param') return handle
-  const { name, label, parameters, reads, refused, light, outline } = origin.task as AnyTask
-  if (light || !outline) return handle
+  const { name, label, parameters, reads, refused, run, describe } = origin.task as AnyTask
+  if (!run || !describe) return handle
   if (!outlines.has(handle)) {
-    const task = { name: `${name}.outline`, label: label ?? name, parameters, reads, refused, outline, run: outline }
-    const declare = defineTask({ ...task, light: true, cached: false, unspoken: true })
+    const task = { name: `${name}.outline`, label: label ?? name, parameters, reads, refused, describe }
+    const declare = defineTask({ ...task, cached: false, internal: true })
     outlines.set(handle, declare(mapHandles(origin.input, outlineOf), origin.parameters as object))
   }
   return outlines.get(handle) as Handle
@@ -48,11 +48,10 @@ function templateOf(given: unknown): Template {
 
 const templateTask = defineTask<{ given: unknown }, Record<never, never>, Template>({
   name: 'imregrid.template',
-  unspoken: true,
-  light: true,
+  internal: true,
   readsFiles: true,
   cached: false,
-  run: ({ given }, _, context) =>
+  describe: ({ given }, _, context) =>
     typeof given === 'string' && isPath(given)
       ? Effect.map(context.need(outlineOf(readImage(given))), templateOf)
       : templateOf(given),

@@ -1,8 +1,9 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { fullHash } from '../../graph/keys.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { MIN_BEAM_PIXELS, pixelsAcross } from '../../src/image/beam.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
 import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
@@ -157,18 +158,18 @@ const regrid = defineTask<Input<Image>, typeof parameters, Image>({
   version: 3,
   parameters,
   refused,
-  outline: (input: Input<ImageOutline>, settings, context) => prepare(input, settings, context).outline,
+  describe: (input: Input<ImageOutline>, settings, context) => prepare(input, settings, context).outline,
   run(input, settings, context) {
     const { image, template } = input
     const { plan, outline } = prepare(input, settings, context)
-    context.spell('template', 'frame' in template ? template.frame : 'image')
+    context.canonical('template', 'frame' in template ? template.frame : 'image')
     for (const warning of warningsOf(image, plan, settings)) context.work.warn(`imregrid: ${warning}`)
     const recipes = recipesOf(image, plan, methodOf(settings))
     // One old plane may serve many channels.
     const distinct = new Map(recipes.flatMap((recipe) => ('terms' in recipe ? [[fullHash(recipe), recipe]] : [])))
-    context.expectBytes('imregrid', distinct.size * planeBytes(plan.header.geometry))
+    context.files.expectBytes('imregrid', distinct.size * planeBytes(plan.header.geometry))
     const each = { label: 'imregrid', memory: memoryOf(image.header, plan) }
-    return Effect.map(context.each(regridPlane, [...distinct.values()], each), (results): Image => {
+    return Effect.map(context.map(regridPlane, [...distinct.values()], each), (results): Image => {
       const made = new Map(
         [...distinct.keys()].map((key, at) => [key, { kind: 'pixels', pixels: results[at] } as const]),
       )

@@ -1,18 +1,18 @@
 import * as Schema from 'effect/Schema'
-import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters.ts'
+import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { DEGREE, formatQuantity, parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { Flag, realNumber, spellQuantity } from '../schemas.ts'
+import { Flag, realNumber, spellQuantity } from '../kit/schemas.ts'
 import { choiceParameters } from './choice.ts'
 import type { Image } from './image.ts'
 import type { BoxKernel, ImageKernel } from './imsmooth-stage.ts'
 import { isOutline } from './input.ts'
 
 /** A kernel that is given as an image is applied pixel by pixel, so its cost grows with its area. */
-const MOST_KERNEL_PIXELS = 256 * 256
+const MAX_KERNEL_PIXELS = 256 * 256
 /** A kernel wider than this many images is taken for a mistake of unit. */
-const MOST_IMAGES = 2
+const MAX_IMAGES = 2
 
 /** CASA writes quantities in all three ways. */
 const Quantity = Schema.Union([
@@ -129,7 +129,7 @@ function refuseUnused({ kernel, major, minor, pa, beam, targetres, kimage, scale
 function pixelsOf(name: string, width: Width | undefined, cell: number, { nx, ny }: Geometry): number {
   if (!width) return refuse(`${name} is missing. Give major and minor, such as '1.5arcsec'.`)
   const pixels = width.inPixels ? width.value : width.value / cell
-  if (pixels <= MOST_IMAGES * Math.max(nx, ny)) return pixels
+  if (pixels <= MAX_IMAGES * Math.max(nx, ny)) return pixels
   return refuse(
     `${name} = '${spellWidth(width)}' is more than twice as wide as the image, ${nx} x ${ny} pixels of ${formatQuantity(cell, 'angle')}. Check its unit.`,
   )
@@ -168,9 +168,9 @@ function boxSide(name: string, width: Width | undefined, cell: number, geometry:
 function imageKernel({ kimage, scale }: Settings): Smoothing {
   if (!kimage) return refuse("kernel = 'image' needs kimage, an image of one plane.")
   const { geometry, spectral } = kimage.header
-  if (spectral.channels.length > 1 || geometry.nx * geometry.ny > MOST_KERNEL_PIXELS) {
+  if (spectral.channels.length > 1 || geometry.nx * geometry.ny > MAX_KERNEL_PIXELS) {
     refuse(
-      `kimage is ${geometry.nx} x ${geometry.ny} x ${spectral.channels.length} pixels, and may be one plane of at most ${MOST_KERNEL_PIXELS}. Cut it with imsubimage.`,
+      `kimage is ${geometry.nx} x ${geometry.ny} x ${spectral.channels.length} pixels, and may be one plane of at most ${MAX_KERNEL_PIXELS}. Cut it with imsubimage.`,
     )
   }
   // An outline has no planes.

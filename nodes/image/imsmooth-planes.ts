@@ -1,8 +1,8 @@
 // Finds each plane's kernel and new beam, and convolves the planes.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
-import { contentHash } from '../../graph/keys.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import {
   addSpreads,

@@ -1,4 +1,4 @@
-import { defineStage, type Work } from '../../graph/stage.ts'
+import { defineStage, type Work } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import { beamOf, type Spread } from '../../src/image/beam.ts'
 import { convolveBox, convolvePattern, convolveSampledGaussian, type Pattern } from '../../src/image/convolve-plane.ts'
@@ -65,7 +65,7 @@ export interface SmoothInput {
 export const smoothPlane = defineStage({
   name: 'imsmooth',
   version: 2,
-  counted: 'imsmooth',
+  reportRow: 'imsmooth',
   run: ({ plane, geometry, kernel, part }: SmoothInput, work): Plane =>
     scoped(() => {
       const pixels = readPlane(work, plane, geometry)

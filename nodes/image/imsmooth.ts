@@ -1,6 +1,6 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
 import { type ChoiceOutline, chooser } from './choice.ts'
@@ -22,7 +22,7 @@ const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>(
   parameters,
   refused,
   reads: Object.keys(kernelParameters) as (keyof Settings)[],
-  outline({ chosen: { header, whole } }: { chosen: ChoiceOutline }, settings, context) {
+  describe({ chosen: { header, whole } }: { chosen: ChoiceOutline }, settings, context) {
     const { kind } = smoothingOf(settings, whole.geometry)
     requirePlanes(context, 'imsmooth', header.geometry, smoothingMemory(header.geometry))
     return { header: kind === 'gauss' || kind === 'commonbeam' ? gaussianHeader(header) : header }

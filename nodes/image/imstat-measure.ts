@@ -1,7 +1,7 @@
 // From the chosen pixels to imstat's figures.
 
 import * as Effect from 'effect/Effect'
-import type { Context } from '../../graph/task.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, totalFlux } from '../../src/image/flux.ts'
@@ -16,7 +16,7 @@ import { requirePlanes } from './memory.ts'
 import { planeBytes, planeMemory } from './pixels.ts'
 
 /** The longest that a figure's lists may be, all together. */
-const MOST_GROUPS = 1024 * 1024
+const MAX_GROUPS = 1024 * 1024
 /** About how many pixels are gathered into groups from one reading of the planes. */
 const BAND_PIXELS = 8 * 1024 * 1024
 
@@ -50,9 +50,9 @@ export function layOutGroups({ header, whole, isChosen }: ChoiceOutline, setting
   const [keepsX, keepsY, keepsPlanes] = (['x', 'y', 'spectral'] as const).map((name) => kept.includes(name))
   const channels = isChosen.flatMap((is, at) => (is ? [at] : []))
   const shape = kept.map((name) => (name === 'x' ? nx : name === 'y' ? ny : channels.length))
-  if (shape.reduce((product, length) => product * length, 1) > MOST_GROUPS) {
+  if (shape.reduce((product, length) => product * length, 1) > MAX_GROUPS) {
     throw new ParameterError(
-      `imstat: axes would give lists of ${shape.join(' x ')} values, and the most is ${MOST_GROUPS}. Choose a box, or make maps with immoments.`,
+      `imstat: axes would give lists of ${shape.join(' x ')} values, and the most is ${MAX_GROUPS}. Choose a box, or make maps with immoments.`,
     )
   }
   const places = (keepsX ? nx : 1) * (keepsY ? ny : 1)
@@ -101,7 +101,7 @@ const measureAll = Effect.fnUntraced(function* (chosen: Chosen, request: Request
   const { channels, size, memory } = layout
   const { nx, ny } = geometry
   const inputs = planes.map((plane) => ({ plane, geometry }))
-  const $sums = yield* context.each(planeSums, inputs, { label: 'imstat', memory })
+  const $sums = yield* context.map(planeSums, inputs, { label: 'imstat', memory })
   const found = yield* context.call(cubeFigures, { ...request, $sums }, memory + ranksMemory(size))
   const isEmpty = found.npts === 0
   if (isEmpty)
@@ -132,7 +132,7 @@ const measureGroups = Effect.fnUntraced(function* (chosen: Chosen, request: Requ
   const inputs = stacks.flatMap((stack) =>
     firsts.map((first) => ({ ...request, ...stack, keepsX, keepsY, first, count: Math.min(band, places - first) })),
   )
-  const parts = yield* context.each(groupFigures, inputs, { label: 'imstat', memory: memory + ranksMemory(size) })
+  const parts = yield* context.map(groupFigures, inputs, { label: 'imstat', memory: memory + ranksMemory(size) })
   const names = figureNames(request.isRobust)
   const columnOf = (figure: number): number[] =>
     Array.from({ length: places * stacks.length }, (_, at) => {

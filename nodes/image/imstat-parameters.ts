@@ -1,10 +1,10 @@
 import * as Schema from 'effect/Schema'
-import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
 import type { Algorithm } from '../../src/image/statistics.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../schemas.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { choiceParameters } from './choice.ts'
 
 const AXIS_NAMES: readonly (readonly [RegExp, AxisName])[] = [

@@ -1,4 +1,4 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import { totalFlux } from '../../src/image/flux.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import {
@@ -17,7 +17,7 @@ import { readPlane } from './pixels.ts'
 export const planeSums = defineStage<{ plane: Plane; geometry: Geometry }, SampledSums>({
   name: 'imstat.plane',
   version: 1,
-  counted: 'imstat',
+  reportRow: 'imstat',
   run: ({ plane, geometry }, work) => scoped(() => sumsOf(readPlane(work, plane, geometry), FINITE)),
 })
 
@@ -32,7 +32,7 @@ export interface Request {
 export const cubeFigures = defineStage<Request & { $sums: readonly SampledSums[] }, Measured>({
   name: 'imstat.cube',
   version: 1,
-  counted: 'imstat',
+  reportRow: 'imstat',
   run({ planes, geometry, algorithm, isRobust, $sums }, work) {
     const read = (index: number): Float32Array => readPlane(work, planes[index], geometry)
     return measure(streamedPlanes(geometry.nx * geometry.ny, $sums, read), algorithm, isRobust)
@@ -53,7 +53,7 @@ export interface Groups extends Request {
 export const groupFigures = defineStage<Groups, Float64Array[]>({
   name: 'imstat.groups',
   version: 2,
-  counted: 'imstat',
+  reportRow: 'imstat',
   run({ planes, geometry, algorithm, isRobust, keepsX, keepsY, first, count, factors }, work) {
     const { nx, ny } = geometry
     const share = (keepsX ? 1 : nx) * (keepsY ? 1 : ny)

@@ -1,10 +1,10 @@
-import { GraphError } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
-import { realNumber } from '../schemas.ts'
+import { realNumber } from '../kit/schemas.ts'
 import { type Chosen, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { type List, layOutGroups, type Statistics, statisticsOf } from './imstat-measure.ts'
@@ -47,7 +47,9 @@ const allFigures = defineTask<
   parameters,
   refused,
   reads: MEASURING,
-  outline: ({ chosen }, settings, context) => ({ npts: layOutGroups(chosen, settings, context).shape.length ? [] : 0 }),
+  describe: ({ chosen }, settings, context) => ({
+    npts: layOutGroups(chosen, settings, context).shape.length ? [] : 0,
+  }),
   run: ({ chosen, isRobust }, settings, context) => statisticsOf(chosen, isRobust, settings, context),
 })
 
@@ -81,13 +83,13 @@ function pick({ all, name, isFirst }: Picked): unknown {
 const oneFigure = defineTask<Picked, Record<never, never>, unknown>({
   name: 'imstat.figure',
   label: 'imstat',
-  outline({ all, name }: Picked) {
+  describe({ all, name }: Picked) {
     if (Array.isArray(all.npts) && name.includes('pos')) {
       throw new GraphError(`imstat: there is no ${name} where axes makes the figures lists. Leave axes out.`)
     }
   },
   run(input, _, context) {
-    context.spell('figure', input.name)
+    context.canonical('figure', input.name)
     return present(pick(input), input)
   },
 })
@@ -106,11 +108,11 @@ const scaledFigure = defineTask<Picked, typeof scaling, unknown>({
   label: 'imstat',
   version: 2,
   parameters: scaling,
-  outline: requireNumber,
+  describe: requireNumber,
   run(input, { factor }, context) {
     const { all, name } = input
     requireNumber(input)
-    context.spell('figure', name)
+    context.canonical('figure', name)
     if (all.npts === 0) {
       throw new DataError(
         `imstat: there is no ${name} to multiply, since no pixel counts. Check box, region, chans and mask.`,

@@ -1,11 +1,11 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { namedAxes, USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
-import { Flag } from '../schemas.ts'
+import { Flag } from '../kit/schemas.ts'
 import { type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 
@@ -59,7 +59,7 @@ const subimage = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
   parameters,
   refused,
   reads: ['dropdeg', 'keepaxes'],
-  outline: (chosen: ImageOutline, settings) => ({ header: headerOf(chosen, settings) }),
+  describe: (chosen: ImageOutline, settings) => ({ header: headerOf(chosen, settings) }),
   run: (chosen, settings) => ({
     header: headerOf(chosen, settings),
     planes: chosen.planes,

@@ -1,7 +1,6 @@
-import { GraphError } from '../../graph/errors.ts'
-import { isHandle } from '../../graph/handle.ts'
-import { isRecord } from '../../graph/keys.ts'
-import { showValue } from '../../graph/parameters.ts'
+import { GraphError, showValue } from '../../graph/core/errors.ts'
+import { isHandle } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
 import type { Image, ImageOutline } from './image.ts'
 import type { PvOutline } from './impv-diagram.ts'
 

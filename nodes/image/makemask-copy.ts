@@ -1,13 +1,13 @@
 // makemask's modes 'copy' and 'expand', which put regions and other masks on an image's grid.
 import * as Effect from 'effect/Effect'
-import type { Context } from '../../graph/task.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { selectChannels } from '../../src/selection/channels.ts'
-import { toVelocity } from '../../src/spectral/velocity.ts'
+import { toVelocity } from '../../src/sky/spectral/velocity.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { layOutRegions } from '../regions/lay-out.ts'
-import { isRegionSet, type Member } from '../regions/read.ts'
+import { selectChannels } from '../../src/vis/selection/channels.ts'
+import { layOutRegions } from '../kit/regions/lay-out.ts'
+import { isRegionSet, type Member } from '../kit/regions/read.ts'
 import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks/stages.ts'
 import type { Plane } from './image.ts'
 import type { Options } from './makemask-parameters.ts'
@@ -70,7 +70,7 @@ const spread = Effect.fnUntraced(function* (member: Member, onto: ImageHeader, o
   // Ones and zeros are regridded, not the pixels, whose blanks would eat into the mask.
   const { geometry } = member.header
   const plans = member.planes.map((image): MaskPlan => ({ geometry, parts: [{ image }] }))
-  const masks = yield* context.each(planeMask, plans, { memory: 2 * planeMemory(geometry) })
+  const masks = yield* context.map(planeMask, plans, { memory: 2 * planeMemory(geometry) })
   const planes = taken(masks, member.header).map((runs): Plane => ({ kind: 'mask', runs }))
   const header = expands ? { ...member.header, spectral: onto.spectral } : member.header
   return regridImage({ header, planes }, onto).planes.map((image): MaskPart => ({ image }))
@@ -90,5 +90,5 @@ export const copyMasks = Effect.fnUntraced(function* (
   const plans = spectral.channels.map(
     (_, at): MaskPlan => ({ geometry, parts: filled.has(at) ? items.map((parts) => parts[at]) : nothing }),
   )
-  return yield* context.each(planeMask, plans, { label: 'makemask', memory: 3 * planeMemory(geometry) })
+  return yield* context.map(planeMask, plans, { label: 'makemask', memory: 3 * planeMemory(geometry) })
 })

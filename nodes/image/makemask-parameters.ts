@@ -1,8 +1,8 @@
 import * as Schema from 'effect/Schema'
-import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { regionsParameter } from '../regions/parameter.ts'
-import { choice, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { regionsParameter } from '../kit/regions/parameter.ts'
+import { choice, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
 import { levelParameter } from './level-parameter.ts'
 
 const TextOrNumber = Schema.Union([Schema.String, Schema.Number])

@@ -1,8 +1,8 @@
-import { type Artifact, defineStage } from '../../graph/stage.ts'
-import { prune, runsBeyond } from '../../src/automask/regions.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { blankPadding, noiseOf } from '../../src/image/noise.ts'
 import { dilate, growInto, inConsecutive } from '../../src/image/threshold-mask.ts'
+import { prune, runsBeyond } from '../../src/imaging/automask/regions.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from './clean-parts.ts'
 import { readEvenPlane, type UnevenPlane } from './noise-stages.ts'
@@ -24,7 +24,7 @@ export interface CutPlan extends UnevenPlane {
 export const cutPlane = defineStage<CutPlan, { runs: Artifact; lacksNoise: boolean }>({
   name: 'makemask.cut',
   version: 3,
-  counted: 'makemask',
+  reportRow: 'makemask',
   run: ({ geometry, level, least, ...uneven }, work) =>
     scoped(() => {
       const pixels = readEvenPlane(work, uneven, geometry)
@@ -49,7 +49,7 @@ export interface ShapePlan {
 export const shapePlane = defineStage<ShapePlan, Artifact>({
   name: 'makemask.shape',
   version: 1,
-  counted: 'makemask',
+  reportRow: 'makemask',
   run({ geometry, seeds, at, minchans, wider, radii }, work) {
     const near = seeds.map((runs) => readMask(work, runs))
     const kept = inConsecutive(near, at, minchans)

@@ -1,12 +1,13 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { beamArea } from '../../src/image/beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
-import { type Member, regionReader } from '../regions/read.ts'
+import { type Member, regionReader } from '../kit/regions/read.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { channelsOf, copyMasks } from './makemask-copy.ts'
@@ -96,7 +97,7 @@ const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, c
         least: (share * area) / (geometry.cellX * geometry.cellY),
       }
     })
-    const cuts = yield* context.each(cutPlane, plans, each)
+    const cuts = yield* context.map(cutPlane, plans, each)
     const flat = cuts.findIndex(({ runs, lacksNoise }) => lacksNoise && runs.size > 0)
     if (flat < 0) return cuts.map(({ runs }) => runs)
     const problem = `most pixels of plane ${flat} are equal, so it has no noise to measure`
@@ -117,7 +118,7 @@ const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, c
       radii,
     }
   })
-  return yield* context.each(shapePlane, plans, each)
+  return yield* context.map(shapePlane, plans, each)
 })
 
 const maskTask = defineTask<Input, typeof parameters, Image, keyof Options>({
@@ -126,7 +127,7 @@ const maskTask = defineTask<Input, typeof parameters, Image, keyof Options>({
   parameters,
   refused,
   reads: ['mode', 'threshold', 'lowthreshold', 'minbeamfrac', 'minchans', 'dilate', 'inpfreqs', 'outfreqs'],
-  outline,
+  describe: outline,
   run: (input, options, context) =>
     Effect.gen(function* () {
       const { header } = outline(input, options)

@@ -1,7 +1,7 @@
-import { type Artifact, defineStage } from '../../graph/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { momentError } from '../../src/image/moment-errors.ts'
+import type { Correlation } from '../../src/image/noise/correlation.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Correlation } from '../../src/noise/correlation.ts'
 import type { Plane } from './image.ts'
 import { type MomentCube, spectraOf } from './moment-stages.ts'
 import { readPlane } from './pixels.ts'
@@ -18,7 +18,7 @@ interface ErrorPlan {
 export const errorMap = defineStage<ErrorPlan, Artifact>({
   name: 'moments.error',
   version: 2,
-  counted: 'uncertainty',
+  reportRow: 'uncertainty',
   run({ cube, moment, sigmas, levels, correlation }, work) {
     const readLevels = (index: number): Float32Array | undefined => {
       const plane = levels[index]

@@ -1,18 +1,19 @@
 // The uncertainty map that hangs from a moment map.
 
 import * as Effect from 'effect/Effect'
-import { type Failure, GraphError } from '../../graph/errors.ts'
-import type { Decoded } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import { type Failure, GraphError } from '../../graph/core/errors.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { encloses } from '../../src/image/common-beam.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import { errorMemory, MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
+import type { ChannelNoise } from '../../src/image/noise/channel-noise.ts'
+import { range } from '../../src/image/noise/correlation.ts'
+import { quantile } from '../../src/image/noise/quantile.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
-import type { ChannelNoise } from '../../src/noise/channel-noise.ts'
-import { range } from '../../src/noise/correlation.ts'
-import { quantile } from '../../src/noise/quantile.ts'
 import { croppedView } from './choice-views.ts'
 import type { Image, ImageOutline, Plane } from './image.ts'
 import { forecastPlanes } from './memory.ts'
@@ -117,12 +118,12 @@ export const errorOfMap = defineTask<Input, typeof parameters, Image, keyof Opti
   reads,
   forecast: (_, forecaster) =>
     forecastPlanes(forecaster, "A moment's error", (geometry) => memoryOfError({ header: { geometry } }, geometry, 0)),
-  outline: (input: Input, options, context) => ({ header: planError(input, options, context).header }),
+  describe: (input: Input, options, context) => ({ header: planError(input, options, context).header }),
   run: (input, options, context) =>
     Effect.gen(function* () {
       const { whole, source, moment } = input
       const { chosen, header, given } = planError(input, options, context)
-      context.spell('error', moment)
+      context.canonical('error', moment)
       const cube = cubeOf(input, chosen, options, context)
       const [x, y, first] = source.corner ?? [0, 0, 0]
       const from = whole.header.geometry

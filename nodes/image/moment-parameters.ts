@@ -1,5 +1,5 @@
 import * as Schema from 'effect/Schema'
-import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters.ts'
+import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
 import { choiceParameters } from './choice.ts'
 import type { Image } from './image.ts'

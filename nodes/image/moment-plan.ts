@@ -1,7 +1,7 @@
 // What the moment maps and their errors are taken over.
 
-import { GraphError } from '../../graph/errors.ts'
-import type { Context } from '../../graph/task.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import { commonBeam, isNearBeam } from '../../src/image/common-beam.ts'
 import { velocityWidth } from '../../src/image/flux.ts'
@@ -17,12 +17,12 @@ import {
 } from '../../src/image/moments.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
-import { selectChannels } from '../../src/selection/channels.ts'
-import { formatIds } from '../../src/selection/ranges.ts'
-import type { Channel } from '../../src/spectral/axis.ts'
-import { toVelocity } from '../../src/spectral/velocity.ts'
+import type { Channel } from '../../src/sky/spectral/axis.ts'
+import { toVelocity } from '../../src/sky/spectral/velocity.ts'
 import { requireUnitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
+import { selectChannels } from '../../src/vis/selection/channels.ts'
+import { formatIds } from '../../src/vis/selection/ranges.ts'
 import type { ChoiceOutline } from './choice.ts'
 import type { Image, ImageOutline } from './image.ts'
 import { requireImage } from './input.ts'
@@ -92,7 +92,7 @@ export function plan(
   rangeOf(settings, header.unit)
   const { spectral } = header
   requireSpectralAxis(header, 'immoments', settings.axis)
-  if (settings.axis !== 'spectral') context.spell('axis', 'spectral')
+  if (settings.axis !== 'spectral') context.canonical('axis', 'spectral')
   const needy = settings.moments.find(readsVelocities)
   if (needy !== undefined && !spectral.restFrequency) {
     throw new GraphError(
@@ -103,7 +103,7 @@ export function plan(
     image.isChosen?.flatMap((isChosen, at) => (isChosen ? [at] : [])) ??
     chosenPlanes(settings.chans, spectral.channels.length)
   if (!image.isChosen)
-    context.spell('chans', chosen.length === spectral.channels.length ? '' : formatIds(chosen).join())
+    context.canonical('chans', chosen.length === spectral.channels.length ? '' : formatIds(chosen).join())
   if (settings.moments.includes(2) && spectral.restFrequency) {
     requireNearRest(spectral.channels[chosen[chosen.length >> 1]], spectral.restFrequency)
   }
@@ -146,6 +146,6 @@ export function cubeOf(
     isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
     rotation: header.rotation,
     range: rangeOf(settings, header.unit),
-    $scratchFolder: context.scratchFolder,
+    $scratchFolder: context.files.scratchFolder,
   }
 }

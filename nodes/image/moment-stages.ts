@@ -1,5 +1,5 @@
-import { contentHash } from '../../graph/keys.ts'
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
 import { missingBeamProblem } from '../../src/image/flux.ts'
@@ -92,7 +92,7 @@ export function spectraOf(work: Work, cube: MomentCube): Spectra {
 const momentMap = defineStage<MapInput, Artifact>({
   name: 'moments',
   version: 2,
-  counted: 'moments',
+  reportRow: 'moments',
   run({ cube, moment, $together }, work) {
     const maps = latestMaps.get(contentHash([cube, $together]), () =>
       momentMaps(spectraOf(work, cube), $together, cube.$scratchFolder),

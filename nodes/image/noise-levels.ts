@@ -1,9 +1,9 @@
 // How the noise of each plane varies across the sky, for thresholds in sigma and for uncertainties.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { beamArea, largestBeam } from '../../src/image/beam.ts'
-import { range } from '../../src/noise/correlation.ts'
+import { range } from '../../src/image/noise/correlation.ts'
 import type { Image, Plane } from './image.ts'
 import { LEVELS_MEMORY, measuredLevels } from './noise-stages.ts'
 import { planeMemory } from './pixels.ts'

@@ -1,9 +1,9 @@
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { type ChannelNoise, measureChannelNoise } from '../../src/image/noise/channel-noise.ts'
+import { measureLevels } from '../../src/image/noise/noise-map.ts'
+import { newSamples, type SampleGrid, sampleGridOf, takeSamples } from '../../src/image/noise/samples.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { type ChannelNoise, measureChannelNoise } from '../../src/noise/channel-noise.ts'
-import { measureLevels } from '../../src/noise/noise-map.ts'
-import { newSamples, type SampleGrid, sampleGridOf, takeSamples } from '../../src/noise/samples.ts'
 import type { Plane } from './image.ts'
 import { readPlane } from './pixels.ts'
 
@@ -53,7 +53,7 @@ interface LevelsPlan {
 export const measuredLevels = defineStage<LevelsPlan, Artifact | null>({
   name: 'noise.levels',
   version: 2,
-  counted: 'noise',
+  reportRow: 'noise',
   run: ({ planes, geometry, beamPixels }, work) =>
     scoped(() => {
       const grid = sampleGridOf(geometry, Math.min(MAP_SAMPLES / 4, MAP_SAMPLES / planes.length))
@@ -73,7 +73,7 @@ interface ChannelsPlan {
 export const channelNoise = defineStage<ChannelsPlan, ChannelNoise>({
   name: 'noise.channels',
   version: 2,
-  counted: 'noise',
+  reportRow: 'noise',
   run: ({ planes, geometry, chosen }, work) =>
     scoped(() => {
       const grid = sampleGridOf(geometry, Math.max(MIN_SAMPLES, Math.min(MAX_SAMPLES, CUBE_SAMPLES / planes.length)))

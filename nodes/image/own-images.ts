@@ -1,7 +1,6 @@
 // For users' own nodes: reading an image's pixels, and making an image from new ones.
-import { GraphError } from '../../graph/errors.ts'
-import { showValue } from '../../graph/parameters.ts'
-import type { Context } from '../../graph/task.ts'
+import { GraphError, showValue } from '../../graph/core/errors.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { largestBeam } from '../../src/image/beam.ts'
 import type { Beam, ImageHeader } from '../../src/image/header.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'

@@ -1,4 +1,4 @@
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'

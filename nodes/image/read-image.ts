@@ -1,17 +1,18 @@
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { fullHash } from '../../graph/keys.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { removeCopiesAtExit } from '../../src/fits/gunzip.ts'
+import { removeCopiesAtExit } from '../../src/formats/fits/gunzip.ts'
 import { filesOfImage } from '../../src/image/files/open.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
-import { choice, FilePath, spellQuantity } from '../schemas.ts'
+import { choice, FilePath, spellQuantity } from '../kit/schemas.ts'
 import { checkUnchanged } from '../vis/files.ts'
 import type { Image, Plane } from './image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from './image-files.ts'
@@ -84,14 +85,14 @@ const describe = Effect.fnUntraced(function* (
   { path: given, stokes: wanted, restfreq, beam, cellscal }: Decoded<typeof parameters>,
   context: Context,
 ) {
-  const path = context.inputPath(given)
+  const path = context.files.input(given)
   const files = filesOfImage(path)
-  context.claimParts(path, files)
+  context.files.parts(path, files)
   const { text, unsettledMs } = stampOf(files)
-  const place: ImagePlace = { path, files, stamp: fullHash(text), $scratch: context.scratchFolder }
+  const place: ImagePlace = { path, files, stamp: fullHash(text), $scratch: context.files.scratchFolder }
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
-  context.checkAtEnd(() => checkUnchanged(place, files))
-  removeCopiesAtExit(context.scratchFolder)
+  context.files.checkAtEnd(() => checkUnchanged(place, files))
+  removeCopiesAtExit(context.files.scratchFolder)
   const contents = yield* context.call(imageIndex, {
     place,
     restFrequency: restfreq,
@@ -100,25 +101,24 @@ const describe = Effect.fnUntraced(function* (
   })
   for (const sentence of contents.assumed) context.work.note(`${path} ${sentence}`)
   const stokes = chooseStokes(path, contents.stokes, wanted, context)
-  context.sight({ file: path, hash: place.stamp })
-  context.spell('path', basename(path))
+  context.files.fingerprint({ file: path, hash: place.stamp })
+  context.canonical('path', basename(path))
   const header = { ...contents.header, stokes: contents.stokes[stokes] }
   return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies Described
 })
 
 const describeTask = defineTask<null, typeof parameters, Described>({
   name: 'readImage.header',
-  unspoken: true,
+  internal: true,
   parameters,
   readsFiles: true,
   cached: false,
-  light: true,
-  run: (_, settings, context) => describe(settings, context),
+  describe: (_, settings, context) => describe(settings, context),
 })
 
 const readImageTask = defineTask({
   name: 'readImage',
-  outline({ header, beams }: Described, _, context) {
+  describe({ header, beams }: Described, _, context) {
     requirePlanes(context, 'readImage', header.geometry, planeBytes(header.geometry))
     return { header, ...(beams && { beams }) }
   },
@@ -128,16 +128,16 @@ const readImageTask = defineTask({
     const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {
       return { place, geometry, stokes, first: run * perRun, count: Math.min(perRun, total - run * perRun) }
     })
-    context.spell(
+    context.canonical(
       'data',
       `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${total}`.trim(),
     )
     const each = { label: runs.length > 1 ? 'read' : undefined, memory: planeBytes(geometry) }
-    return Effect.map(context.each(imageFingerprint, runs, each), (hashes): Image => {
+    return Effect.map(context.map(imageFingerprint, runs, each), (hashes): Image => {
       const planes = hashes
         .flat()
         .map((content, channel): Plane => ({ kind: 'file', content, $file: place, $at: { channel, stokes } }))
-      context.sight({ file: place.path, part: 'pixels', scope: `${stokes}`, hash: fullHash(hashes) })
+      context.files.fingerprint({ file: place.path, part: 'pixels', scope: `${stokes}`, hash: fullHash(hashes) })
       return { ...image, planes }
     })
   },

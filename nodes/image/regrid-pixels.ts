@@ -1,6 +1,6 @@
 // The pixels of the views that regridding makes.
-import { contentHash } from '../../graph/keys.ts'
-import { declareVersion } from '../../graph/stage.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { declareVersion } from '../../graph/core/stage.ts'
 import type { Geometry, SkyGrid } from '../../src/image/header.ts'
 import { pixelCorners, shareByArea } from '../../src/image/regrid-area.ts'
 import { type Mapping, type Sampling, samplePlane, samplingPlaces } from '../../src/image/regrid-sky.ts'

@@ -1,4 +1,4 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { type PlaneSum, sumPlane } from '../../src/image/spectrum-measure.ts'
 import { scoped } from '../../src/kernels/heap.ts'
@@ -8,7 +8,7 @@ import { readPlane } from './pixels.ts'
 export const planeSum = defineStage({
   name: 'specflux.plane',
   version: 1,
-  counted: 'specflux',
+  reportRow: 'specflux',
   run: ({ plane, geometry, withMedian }: { plane: Plane; geometry: Geometry; withMedian: boolean }, work): PlaneSum =>
     scoped(() => sumPlane(readPlane(work, plane, geometry), withMedian)),
 })

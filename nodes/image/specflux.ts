@@ -1,9 +1,10 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { toCsv } from '../../graph/inspect/rows.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { fluxScale } from '../../src/image/flux.ts'
 import type { RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
@@ -13,7 +14,7 @@ import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { defineExport } from '../export/define-export.ts'
 import { textContents, textFormat } from '../export/text-file.ts'
-import { choice, Flag, spellQuantity } from '../schemas.ts'
+import { choice, Flag, spellQuantity } from '../kit/schemas.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { requirePlanes } from './memory.ts'
@@ -92,7 +93,7 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
   parameters,
   reads,
   refused,
-  outline: check,
+  describe: check,
   run(chosen, settings, context) {
     check(chosen, settings, context)
     const { header, planes, isChosen, corner } = chosen
@@ -104,7 +105,7 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
     const taken = [...planes.keys()].filter((at) => isChosen[at])
     const withMedian = settings.function === 'median'
     const inputs = taken.map((at) => ({ plane: planes[at], geometry: header.geometry, withMedian }))
-    return Effect.map(context.each(planeSum, inputs, { label: 'specflux', memory: memoryOf(chosen) }), (sums) => {
+    return Effect.map(context.map(planeSum, inputs, { label: 'specflux', memory: memoryOf(chosen) }), (sums) => {
       if (sums.every(({ count }) => count === 0)) {
         throw new ParameterError('specflux: every chosen pixel is blank. Check box, region, chans and mask.')
       }

@@ -1,4 +1,4 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Plane } from './image.ts'
@@ -7,7 +7,7 @@ import { sumOfPlanes, type Terms } from './plane-sum.ts'
 export const smoothedChannel = defineStage({
   name: 'specsmooth',
   version: 2,
-  counted: 'specsmooth',
+  reportRow: 'specsmooth',
   run: ({ terms, geometry }: { terms: Terms; geometry: Geometry }, work): Plane =>
     scoped(() => ({ kind: 'pixels', pixels: work.keep(sumOfPlanes(work, terms, geometry)) })),
 })

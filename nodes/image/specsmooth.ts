@@ -1,8 +1,9 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
@@ -12,7 +13,7 @@ import {
   smoothedChannels,
   smoothingWindow,
 } from '../../src/image/spectral-smooth.ts'
-import { wholeNumber } from '../schemas.ts'
+import { wholeNumber } from '../kit/schemas.ts'
 import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
 import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
@@ -57,7 +58,7 @@ function plan(
 ): { header: ImageHeader; smoothed: SmoothedChannel[] } {
   const { width, axis } = settings
   requireSpectralAxis(header, 'specsmooth', axis)
-  if (axis !== 'spectral') context.spell('axis', 'spectral')
+  if (axis !== 'spectral') context.canonical('axis', 'spectral')
   const isBox = settings.function === 'boxcar'
   if (!isBox && width !== 2 && width !== 3) {
     throw new ParameterError(
@@ -88,7 +89,7 @@ const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>(
   parameters,
   refused,
   reads: ['function', 'width', 'dmethod', 'axis'],
-  outline: ({ chosen }: { chosen: ChoiceOutline }, settings, context) => ({
+  describe: ({ chosen }: { chosen: ChoiceOutline }, settings, context) => ({
     header: plan(chosen, settings, context).header,
   }),
   run: Effect.fnUntraced(function* (source: Surrounded, settings: Settings, context: Context) {
@@ -99,7 +100,7 @@ const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>(
       terms: weights.map((weight, at) => ({ plane: image.planes[first + at], weight })),
       geometry,
     }))
-    const planes = yield* context.each(smoothedChannel, inputs, { label: 'specsmooth', memory: memoryOf(geometry) })
+    const planes = yield* context.map(smoothedChannel, inputs, { label: 'specsmooth', memory: memoryOf(geometry) })
     const { beams } = image
     const beamOf = ({ first, weights }: SmoothedChannel): Beam | null =>
       beams?.slice(first, first + weights.length).reduce((all, beam) => beam && all) ?? null

@@ -1,5 +1,5 @@
 import * as Schema from 'effect/Schema'
-import { parsed } from '../../graph/parameters.ts'
+import { parsed } from '../../graph/parameters/parameters.ts'
 
 /** The `axis` of a task that works along spectra. Only the image can tell whether a number is that axis's. */
 export const SpectralAxisName = parsed(

@@ -1,5 +1,7 @@
 // A view makes a plane from others as it is read, so a task that only cuts, masks or rescales copies nothing.
-import { declareVersion, type Work } from '../../graph/stage.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import { Views } from '../../graph/core/view.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import type { Plane } from './image.ts'
 
@@ -13,13 +15,12 @@ export interface View<Spec> {
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: a registry holds views of every type
-const views = new Map<string, View<any>>()
+const views = new Views<View<any>>('view')
 
 /** Makes a view known by name to this thread, and gives the function that makes its planes. */
 export function defineView<Spec>(view: View<Spec>): (spec: Spec) => Plane {
-  views.set(view.name, view)
-  declareVersion(`view ${view.name}`, view.version)
+  views.add(view)
   return (spec) => ({ kind: 'view', view: view.name, version: view.version, spec })
 }
 
-export const viewNamed = (name: string): View<unknown> => views.get(name) as View<unknown>
+export const viewNamed = (name: string): View<unknown> => views.named(name)

@@ -1,20 +1,22 @@
 import { basename } from 'node:path'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { isRecord } from '../../graph/keys.ts'
-import { type Decoded, parameter, parsed, showValue, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { channelsIn, MAX_CHANNELS, onlyWindow, windowTerms } from '../../src/image/lines/invert.ts'
+import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/image/lines/ranges.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
-import { channelsIn, MOST_CHANNELS, onlyWindow, windowTerms } from '../../src/lines/invert.ts'
-import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/lines/ranges.ts'
 import type { Searched } from '../../src/plots/spectrum-figure.ts'
-import { selectWindows } from '../../src/selection/window.ts'
 import type { Window } from '../../src/vis/meta.ts'
+import { selectWindows } from '../../src/vis/selection/window.ts'
 import { levelParameter } from '../image/level-parameter.ts'
+import { Flag, only, wholeNumber } from '../kit/schemas.ts'
 import { oneOrEach } from '../look/observed.ts'
-import { Flag, only, wholeNumber } from '../schemas.ts'
 import { eachSet, resolveTerm } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
 import { asVis, boundParameters, EMPTY_MEANS_ALL, type GivenVis, invertEach } from './invert-channel-ranges.ts'
@@ -44,7 +46,7 @@ const parameters = {
   /** A free range must have more than this many of the cube's channels. Default: 1. */
   minwidth: parameter(wholeNumber(0), 1),
   /** How many of the data's channels make one of the cube's. Default: 1. */
-  chanavg: parameter(wholeNumber(1, MOST_CHANNELS), 1),
+  chanavg: parameter(wholeNumber(1, MAX_CHANNELS), 1),
   /** Whether free channels lie above the threshold instead, or between two. Default: false. */
   absorption: parameter(Flag, false),
   /** How many more of the cube's channels to give up on each side of a line. Default: 0. */
@@ -88,9 +90,9 @@ function asProfile(given: unknown): Profile {
 
 async function readProfile(given: unknown, context: Context): Promise<Profile> {
   if (typeof given !== 'string' || given.trim() === '') return asProfile(given)
-  const path = context.inputPath(given)
-  context.spell('spectrum', basename(path))
-  return (await import('../../src/lines/spectrum-text-file.ts')).loadSpectrum(path)
+  const path = context.files.input(given)
+  context.canonical('spectrum', basename(path))
+  return (await import('../../src/image/lines/spectrum-text-file.ts')).loadSpectrum(path)
 }
 
 function inUnit(level: number | string, unit: string): number {
@@ -207,8 +209,7 @@ const rangesTask = defineTask({
   refused: { filename: 'Give the path first, in place of the spectrum.' },
   readsFiles: true,
   cached: false,
-  light: true,
-  async run({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
+  async describe({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
     if (options.invertstring.trim() !== '') return invertGiven(vis, options, context)
     return search(await readProfile(spectrum, context), stepOf(spectrum), vis, options, context)
   },
@@ -220,8 +221,7 @@ const searchedTask = defineTask({
   parameters,
   readsFiles: true,
   cached: false,
-  light: true,
-  async run({ spectrum }: { spectrum: unknown }, options, context): Promise<Searched> {
+  async describe({ spectrum }: { spectrum: unknown }, options, context): Promise<Searched> {
     if (options.invertstring.trim() !== '')
       throw new ParameterError(`${NAME}: with invertstring there is no spectrum to plot.`)
     const profile = await readProfile(spectrum, context)
@@ -241,8 +241,7 @@ function sideTask(side: 'linefree' | 'linefull', fault: string) {
   return defineTask({
     name: `${NAME}.${side}`,
     label: `${NAME}.${side}`,
-    light: true,
-    run(ranges: ChannelRanges): string | string[] {
+    describe(ranges: ChannelRanges): string | string[] {
       if (![ranges[side]].flat().includes('')) return ranges[side]
       const remedy =
         ranges.total === undefined ? 'Check invertstring and nchan.' : 'Check threshold, minwidth and extrachan.'

@@ -1,13 +1,13 @@
 // The dirty cubes in which the lines of visibilities are looked for.
-import type { Handle } from '../../graph/handle.ts'
-import type { Context } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { distinct, grouped } from '../../src/lists.ts'
-import { coverageOf } from '../../src/look/coverage.ts'
-import { nearestSize, scalesOf } from '../../src/look/scales.ts'
-import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/look/science.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
+import { frameFactor } from '../../src/sky/spectral/doppler.ts'
 import { directionAt } from '../../src/vis/field-direction.ts'
+import { coverageOf } from '../../src/vis/look/coverage.ts'
+import { nearestSize, scalesOf } from '../../src/vis/look/scales.ts'
+import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/vis/look/science.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import type { Image } from '../image/image.ts'
@@ -20,7 +20,7 @@ import type { Block, Vis } from '../vis/vis.ts'
 const PIXELS_PER_FRINGE = 3.6
 /** In fields of view. The primary beam is about a third at the edge. */
 const IMAGED_FIELD = 1.4
-const MOST_PIXELS = 384
+const MAX_PIXELS = 384
 /** Windows that overlap by this much differ only by their executions' Doppler shifts. */
 const SAME_WINDOW = 0.92
 
@@ -108,9 +108,9 @@ function gridsFor(members: readonly Member[]): { cell: string; imsize: number; u
   const finest = scales.resolution / PIXELS_PER_FRINGE
   const gridOf = (cell: number) => ({
     cell: `${cell.toPrecision(3)}arcsec`,
-    imsize: nearestSize(Math.max(32, side / cell), MOST_PIXELS),
+    imsize: nearestSize(Math.max(32, side / cell), MAX_PIXELS),
   })
-  const coarse = side / MOST_PIXELS
+  const coarse = side / MAX_PIXELS
   const longest = (coverage.longestBaseline * finest) / coarse
   if (coarse < 1.3 * finest || longest < 2 * coverage.shortestBaseline) return [gridOf(finest)]
   return [gridOf(finest), { ...gridOf(coarse), uvrange: `<${longest.toFixed(1)}m` }]

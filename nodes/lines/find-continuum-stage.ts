@@ -1,7 +1,7 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
+import { type Finding, findFreeChannels } from '../../src/image/lines/continuum.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { type Finding, findFreeChannels } from '../../src/lines/continuum.ts'
 import type { Plane } from '../image/image.ts'
 import { readPlane } from '../image/pixels.ts'
 
@@ -16,7 +16,7 @@ interface Search {
 export const searchStage = defineStage<Search, Finding>({
   name: 'findContinuum.search',
   version: 3,
-  counted: 'findContinuum',
+  reportRow: 'findContinuum',
   run: ({ planes, ...cube }, work) =>
     findFreeChannels({
       ...cube,

@@ -1,25 +1,27 @@
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, showValue, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
-import { CONT_DAT_FRAMES, type ContWindow } from '../../src/contsub/cont-dat.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { FEWEST_CHANNELS, searchMemory } from '../../src/lines/continuum.ts'
+import { FEWEST_CHANNELS, searchMemory } from '../../src/image/lines/continuum.ts'
 import {
   type FoundContinuum,
   freeFrequencies,
   type Verdict,
   type WindowSpectrum,
   windowSpectrum,
-} from '../../src/lines/continuum-ranges.ts'
+} from '../../src/image/lines/continuum-ranges.ts'
 import { distinct, grouped } from '../../src/lists.ts'
+import { CONT_DAT_FRAMES, type ContWindow } from '../../src/vis/contsub/cont-dat.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import type { Image, ImageOutline } from '../image/image.ts'
 import { declaredImage, isOutline } from '../image/input.ts'
 import { planeMemory } from '../image/pixels.ts'
-import { choice } from '../schemas.ts'
+import { choice } from '../kit/schemas.ts'
 import { refusedVisParameters, rowSelectionParameters } from '../vis/selection.ts'
 import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
@@ -170,7 +172,7 @@ const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   version: 3,
   parameters,
   refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },
-  outline(input: Vis | ImageOutline, options, context) {
+  describe(input: Vis | ImageOutline, options, context) {
     if (isOutline(input)) labelsOf(input, options)
     else targetsOf(input, options, context)
   },

@@ -1,11 +1,13 @@
 import * as Schema from 'effect/Schema'
-import { type Handle, handlesIn, type Lazy } from '../../graph/handle.ts'
-import { checkNames, decodeParameter, parameter, parsed, showValue, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import { type Handle, handlesIn, type Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { checkNames, decodeParameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { type Bounds, type Inversion, invertRanges, MOST_CHANNELS, windowTerms } from '../../src/lines/invert.ts'
+import { type Bounds, type Inversion, invertRanges, MAX_CHANNELS, windowTerms } from '../../src/image/lines/invert.ts'
+import { wholeNumber } from '../kit/schemas.ts'
 import { oneOrEach } from '../look/observed.ts'
-import { wholeNumber } from '../schemas.ts'
 import { readVis } from '../vis/read-vis.ts'
 import { eachSet, resolveTerm } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
@@ -20,9 +22,9 @@ const Windows = parsed("a window, such as 2 or '2'", Schema.Union([Id, Schema.Ar
 
 export const boundParameters = {
   /** The data's channel at which the cube, or an inverse, starts. Default: 0. */
-  startchan: parameter(wholeNumber(0, MOST_CHANNELS), 0),
+  startchan: parameter(wholeNumber(0, MAX_CHANNELS), 0),
   /** How many channels the data's window has. Default: 0, for those of `vis`, or else none after the last one known. */
-  nchan: parameter(wholeNumber(0, MOST_CHANNELS), 0),
+  nchan: parameter(wholeNumber(0, MAX_CHANNELS), 0),
   /** The window, or windows, to put before the ranges. Default: none. */
   spw: parameter(Windows, ''),
 }
@@ -78,8 +80,7 @@ function invert(text: unknown, bounds: Bounds, vis: Vis | null, context?: Contex
 const invertTask = defineTask({
   name: NAME,
   parameters: boundParameters,
-  light: true,
-  run: ({ text, vis }: { text: string; vis: Vis | null }, bounds, context) => invert(text, bounds, vis, context),
+  describe: ({ text, vis }: { text: string; vis: Vis | null }, bounds, context) => invert(text, bounds, vis, context),
 })
 
 interface PlainOptions {

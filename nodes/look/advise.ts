@@ -1,17 +1,18 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { distinct, median, sum } from '../../src/lists.ts'
-import { type Coverage, coverageOf, deepestPointing } from '../../src/look/coverage.ts'
-import { bandwidthOf, type Depth, type Noise, noiseOf, radiometerDepth } from '../../src/look/noise.ts'
-import { type Scales, scalesOf } from '../../src/look/scales.ts'
-import { inScienceWindows, onTarget } from '../../src/look/science.ts'
 import { formatQuantity, parseQuantity } from '../../src/units/quantity.ts'
+import { type Coverage, coverageOf, deepestPointing } from '../../src/vis/look/coverage.ts'
+import { bandwidthOf, type Depth, type Noise, noiseOf, radiometerDepth } from '../../src/vis/look/noise.ts'
+import { type Scales, scalesOf } from '../../src/vis/look/scales.ts'
+import { inScienceWindows, onTarget } from '../../src/vis/look/science.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { choice, realNumber } from '../schemas.ts'
+import { choice, realNumber } from '../kit/schemas.ts'
 import { chooseColumn, refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 import { passForecast } from '../vis/size.ts'
 import type { Vis } from '../vis/vis.ts'
@@ -125,8 +126,7 @@ const scalesTask = defineTask({
   parameters,
   reads: Object.keys(geometric) as (keyof Geometric)[],
   refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, options, context): Coverage & Scales {
+  describe(vis: Vis, options, context): Coverage & Scales {
     const { work } = context
     const { sets, remarks } = adviseOn(vis, options, context)
     for (const remark of remarks) work.note(remark)
@@ -218,9 +218,8 @@ const adviceTask = defineTask({
 
 const partTask = defineTask({
   name: 'advise.part',
-  unspoken: true,
-  light: true,
-  run: ({ whole, name }: { whole: object; name: string }) => (whole as Record<string, unknown>)[name],
+  internal: true,
+  describe: ({ whole, name }: { whole: object; name: string }) => (whole as Record<string, unknown>)[name],
 })
 
 const SCALES = ['fov', 'resolution', 'largestScale', 'cell', 'imsize'] as const

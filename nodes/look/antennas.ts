@@ -1,10 +1,10 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
-import { type Baseline, baselinesOf, type Execution, rankAntennas } from '../../src/look/antennas.ts'
+import { type Baseline, baselinesOf, type Execution, rankAntennas } from '../../src/vis/look/antennas.ts'
 import { chooseColumn, refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
 import { selectedSets } from './observed.ts'
@@ -16,8 +16,7 @@ const baselinesTask = defineTask({
   name: 'baselineLengths',
   parameters: selectionParameters,
   refused: refusedVisParameters,
-  light: true,
-  run: (vis: Vis, texts, context) => baselinesOf(selectedSets(vis, 'baselineLengths', texts, context)),
+  describe: (vis: Vis, texts, context) => baselinesOf(selectedSets(vis, 'baselineLengths', texts, context)),
 })
 
 /** Every pair of antennas that has rows, with its length in metres, shortest first. */

@@ -1,14 +1,14 @@
 import { writeFileSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
-import { preciousIn, sealed, sealOf } from '../../src/look/listfile.ts'
-import { type Listing, listingOf } from '../../src/look/listing.ts'
-import { listingLines } from '../../src/look/listing-text.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { preciousIn, sealed, sealOf } from '../../src/vis/look/listfile.ts'
+import { type Listing, listingOf } from '../../src/vis/look/listing.ts'
+import { listingLines } from '../../src/vis/look/listing-text.ts'
 import { defineExport } from '../export/define-export.ts'
-import { Flag, only } from '../schemas.ts'
+import { Flag, only } from '../kit/schemas.ts'
 import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
 import { oneOrEach, selectedSets } from './observed.ts'
@@ -34,12 +34,11 @@ const parameters = { ...listed, ...saved }
 
 const listingTask = defineTask({
   name: 'listobs',
-  counted: 'listobs',
+  reportRow: 'listobs',
   parameters,
   reads: Object.keys(listed) as (keyof typeof listed)[],
   refused: refusedVisParameters,
-  light: true,
-  run: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
+  describe: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
 })
 
 const save = defineExport<Listing | Listing[], typeof saved, Listing | Listing[]>({

@@ -1,6 +1,6 @@
 // A graph's visibilities, as the functions of src/look take them.
-import type { Context } from '../../graph/task.ts'
-import type { Observed, Portion } from '../../src/look/observed.ts'
+import type { Context } from '../../graph/core/task.ts'
+import type { Observed, Portion } from '../../src/vis/look/observed.ts'
 import { eachSet, type Selected, type SelectionTexts, type SetInTask, select } from '../vis/selection.ts'
 import { readDetails } from '../vis/source.ts'
 import type { Block, Vis } from '../vis/vis.ts'

@@ -1,9 +1,9 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
-import { inScienceWindows, onTarget } from '../../src/look/science.ts'
+import { inScienceWindows, onTarget } from '../../src/vis/look/science.ts'
 import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
 import { oneOrEach, selectedSets } from './observed.ts'
@@ -12,8 +12,7 @@ const scienceWindowsTask = defineTask({
   name: 'scienceWindows',
   parameters: selectionParameters,
   refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, texts, context): string | string[] {
+  describe(vis: Vis, texts, context): string | string[] {
     const lists = selectedSets(vis, 'scienceWindows', texts, context).map(({ name, meta, portions }) => {
       const science = inScienceWindows(onTarget(portions, meta), meta)
       // As a selection, an empty list would mean every window.

@@ -1,6 +1,6 @@
 import * as Effect from 'effect/Effect'
-import type { Context } from '../../graph/task.ts'
-import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { intensityHands } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { pinAll, readingMemory } from '../vis/pass.ts'
 import { withChannels } from '../vis/steps/channels.ts'
@@ -19,5 +19,5 @@ export const talliesOf = Effect.fnUntraced(function* (context: Context, set: Sel
     source,
     hands: intensityHands(set.meta.polarizations[set.portions[at].polarization]) ?? ([0, 0] as const),
   }))
-  return yield* context.each(tally, inputs, { label: 'tally', memory: readingMemory(sources) })
+  return yield* context.map(tally, inputs, { label: 'tally', memory: readingMemory(sources) })
 })

@@ -1,6 +1,6 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { type Tally, tallyOf } from '../../src/look/tally.ts'
+import { type Tally, tallyOf } from '../../src/vis/look/tally.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
 
@@ -12,7 +12,7 @@ export interface TallyInput {
 export const tally = defineStage({
   name: 'tally',
   version: 1,
-  counted: 'tally',
+  reportRow: 'tally',
   run: ({ source, hands }: TallyInput, work): Tally =>
     scoped(() => whileUnchanged(work, [source], () => tallyOf(readSource(work, source), hands))),
 })

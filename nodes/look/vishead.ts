@@ -1,11 +1,11 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/look/header.ts'
-import { listingOf } from '../../src/look/listing.ts'
-import { choice, only } from '../schemas.ts'
+import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
+import { listingOf } from '../../src/vis/look/listing.ts'
+import { choice, only } from '../kit/schemas.ts'
 import { refusedVisParameters } from '../vis/selection.ts'
 import type { Vis } from '../vis/vis.ts'
 import { oneOrEach, selectedSets } from './observed.ts'
@@ -31,11 +31,10 @@ const parameters = {
 
 const visheadTask = defineTask({
   name: 'vishead',
-  counted: 'vishead',
+  reportRow: 'vishead',
   parameters,
   refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, { mode, listitems, hdkey, hdindex }, context): unknown {
+  describe(vis: Vis, { mode, listitems, hdkey, hdindex }, context): unknown {
     const sets = selectedSets(vis, 'vishead', {}, context)
     if (mode !== 'get' && (hdkey !== '' || hdindex !== undefined)) {
       throw new ParameterError(`vishead: hdkey and hdindex do nothing with mode '${mode}'. Set mode: 'get'.`)

@@ -1,13 +1,13 @@
-import { defineStage } from '../../graph/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import { square } from '../../src/kernels/math.ts'
-import { baselineRows, type Moment, scatterAntennas } from '../../src/simulate/array.ts'
-import { addVisibilities, type Disk, diskBlobs, seenFrom } from '../../src/simulate/disk.ts'
-import { corrupt, driftingGains, type GainErrors } from '../../src/simulate/gains.ts'
-import { Random } from '../../src/simulate/random.ts'
+import { baselineRows, type Moment, scatterAntennas } from '../../src/vis/simulate/array.ts'
+import { addVisibilities, type Disk, diskBlobs, seenFrom } from '../../src/vis/simulate/disk.ts'
+import { corrupt, driftingGains, type GainErrors } from '../../src/vis/simulate/gains.ts'
+import { Random } from '../../src/vis/simulate/random.ts'
 import { storeChunk } from '../vis/stored.ts'
 import type { Source } from '../vis/vis.ts'
 
-export const MOST_SCANS = 10_000
+export const MAX_SCANS = 10_000
 
 export interface ScanInput {
   readonly disk: Disk
@@ -31,7 +31,7 @@ export interface ScanInput {
 export const observeScan = defineStage({
   name: 'simulate',
   version: 2,
-  counted: 'simulate',
+  reportRow: 'simulate',
   run(
     { disk, frequencies, antennas, noise, seed, dec, scan, moments, seconds, errors, window = 0, pointing }: ScanInput,
     work,
@@ -41,7 +41,7 @@ export const observeScan = defineStage({
     const blobs = diskBlobs(disk, frequencies).map((blob) =>
       pointing ? seenFrom(blob, pointing, frequencies[0]) : blob,
     )
-    const random = new Random(seed, scan + MOST_SCANS * window)
+    const random = new Random(seed, scan + MAX_SCANS * window)
     const [rows, channels] = [details.time.length, frequencies.length]
     const data = new Float32Array(4 * rows * channels)
     for (let row = 0, at = 0; row < rows; row++) {

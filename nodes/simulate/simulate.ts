@@ -1,21 +1,21 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Forecaster } from '../../graph/forecast.ts'
-import type { Handle } from '../../graph/handle.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Forecaster } from '../../graph/memory/forecast.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { cos, sin } from '../../src/kernels/math.ts'
-import { scatterAntennas } from '../../src/simulate/array.ts'
-import { beamWidth } from '../../src/simulate/disk.ts'
 import type { Vector } from '../../src/sky/direction.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { SPEED_OF_LIGHT } from '../../src/sky/spectral/axis.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import { Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
+import { scatterAntennas } from '../../src/vis/simulate/array.ts'
+import { beamWidth } from '../../src/vis/simulate/disk.ts'
+import { Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { blocksMemory, reachOf, type VisAhead, type VisSize } from '../vis/size.ts'
 import type { Block, Vis } from '../vis/vis.ts'
-import { MOST_SCANS, observeScan } from './observe.ts'
+import { MAX_SCANS, observeScan } from './observe.ts'
 
 const CO_2_1 = 230.538e9
 const DIRECTION = { frame: 'ICRS', ra: 165.466 * DEGREE, dec: -34.705 * DEGREE }
@@ -34,7 +34,7 @@ const parameters = {
   /** Default: 30. */
   antennas: parameter(wholeNumber(3, 100), 30),
   /** Scans, spread over four hours. Default: 40. */
-  scans: parameter(wholeNumber(1, MOST_SCANS), 40),
+  scans: parameter(wholeNumber(1, MAX_SCANS), 40),
   /** The integrations in each scan. Default: 1. */
   integrations: parameter(wholeNumber(1, 100), 1),
   /** The length of one. Default: `'1s'`. */
@@ -207,7 +207,7 @@ const simulateTask = defineTask({
       }).flat()
       const rows = (antennas * (antennas - 1)) / 2
       const memory = scanMemory(rows * integrations, nchan)
-      const sources = yield* context.each(observeScan, inputs, { label: 'simulate', memory })
+      const sources = yield* context.map(observeScan, inputs, { label: 'simulate', memory })
       const ids = { polarization: 0, state: 0, observation: 0, array: 0 }
       const blocks = inputs.map(
         ({ scan, moments, window = 0 }, index): Block => ({

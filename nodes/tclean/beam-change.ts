@@ -1,6 +1,6 @@
 // Gives a restored plane another beam. Only a residual's hash is kept, so the residual is found by taking the model out
 // of the image again: that costs a convolution, where making it anew would cost major cycles.
-import { type Artifact, defineStage } from '../../graph/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { smoothToBeam } from '../../src/image/smooth.ts'
@@ -21,8 +21,8 @@ interface BeamChange {
 export const changeBeam = defineStage({
   name: 'beam',
   version: 3,
-  travels: true,
-  counted: 'beam',
+  remote: true,
+  reportRow: 'beam',
   run: ({ image, components, beam, target, geometry }: BeamChange, work): Plane =>
     scoped(() => {
       const pixels = readPlane(work, image, geometry)

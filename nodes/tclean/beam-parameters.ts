@@ -1,9 +1,9 @@
 // The two parameters that are written as ellipses: uvtaper and restoringbeam.
 import * as Schema from 'effect/Schema'
-import { parsed } from '../../graph/parameters.ts'
+import { parsed } from '../../graph/parameters/parameters.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { DEGREE, type Kind, parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { spellQuantity } from '../schemas.ts'
+import { spellQuantity } from '../kit/schemas.ts'
 
 const Quantity = Schema.Union([Schema.String, Schema.Number])
 const Written = Schema.Union([Quantity, Schema.Array(Quantity)])

@@ -1,9 +1,10 @@
 // From tclean's parameters to the weights that shape the PSF.
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
-import { type Taper, widthOnSky } from '../../src/gridding/taper.ts'
-import type { DensityScheme } from '../../src/gridding/weighting.ts'
+import { type Taper, widthOnSky } from '../../src/imaging/gridding/taper.ts'
+import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
 import { square } from '../../src/kernels/math.ts'
 import type { parameters } from './parameters.ts'
 import type { GriddedPlane, Setup } from './types.ts'

@@ -1,9 +1,9 @@
 // restoringbeam. It comes after the clean and the usual restoration, so that changing it repeats neither.
 
 import * as Effect from 'effect/Effect'
-import type { Handle } from '../../graph/handle.ts'
-import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { MIN_BEAM_PIXELS, pixelsAcross, scaledBeam, showBeam } from '../../src/image/beam.ts'
 import { commonBeam, inflatingPlanes, isNearBeam, leastWidthRatio } from '../../src/image/common-beam.ts'
@@ -74,7 +74,7 @@ const restoringTask = defineTask({
   parameters,
   refused,
   reads: ['restoringbeam'],
-  outline({ setup }: { setup: Setup }, { restoringbeam }) {
+  describe({ setup }: { setup: Setup }, { restoringbeam }) {
     if (typeof restoringbeam === 'object') checkSize(restoringbeam, setup.header.geometry)
     return null
   },
@@ -116,7 +116,7 @@ const changeTask = defineTask({
   refused,
   reads: [],
   forecast: (_, forecaster) => forecastPlanes(forecaster, "tclean's restoringbeam", changingMemory),
-  outline: ({ image }: { image: ImageOutline }): ImageOutline => ({ header: image.header }),
+  describe: ({ image }: { image: ImageOutline }): ImageOutline => ({ header: image.header }),
   run({ image, cleaned, restoring, term }: Parts, _, context) {
     if (!restoring) return image
     const { header } = image

@@ -1,9 +1,9 @@
 // What must be said about gridded planes before anyone trusts them.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
-import type { PixelWindow } from '../../src/gridding/gridder.ts'
 import { pixelsAcross } from '../../src/image/beam.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { PixelWindow } from '../../src/imaging/gridding/gridder.ts'
 import { square } from '../../src/kernels/math.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Part } from './regrid.ts'

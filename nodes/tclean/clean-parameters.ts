@@ -1,14 +1,14 @@
 // The parameters of tclean's cycles.
 import * as Schema from 'effect/Schema'
-import { type Decoded, parameter, parsed } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import { MOST_SCALES } from '../../src/clean/scales.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { levelParameter } from '../image/level-parameter.ts'
-import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { choice, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
 import type { Method } from './deconvolvers/minor.ts'
 
-export const MOST_TERMS = 4
+export const MAX_TERMS = 4
 
 const Threshold = parsed(
   "a flux density such as '5mJy', or a number of Jy",
@@ -22,7 +22,7 @@ const Threshold = parsed(
 )
 
 const Scales = parsed('a list of radii in pixels, such as [0, 5, 15]', Schema.Array(realNumber(0)), (radii) => {
-  if (new Set(radii).size > MOST_SCALES) throw new Error(`Give at most ${MOST_SCALES}.`)
+  if (new Set(radii).size > MAX_SCALES) throw new Error(`Give at most ${MAX_SCALES}.`)
   return [...new Set(radii)].sort((a, b) => a - b)
 })
 
@@ -36,7 +36,7 @@ export const cleanParameters = {
   /** From -1 to 1; above 0 it favours the smaller scales. Default: 0. */
   smallscalebias: parameter(realNumber(-1, 1), 0),
   /** For `'mtmfs'`: the number of Taylor terms, at most 4. Default: 2. */
-  nterms: parameter(wholeNumber(1, MOST_TERMS), 2),
+  nterms: parameter(wholeNumber(1, MAX_TERMS), 2),
   /** The most components to take, over the whole cube. Default: 0, no clean. */
   niter: parameter(wholeNumber(0), 0),
   /** The part of the peak that each component takes. Default: 0.1. */

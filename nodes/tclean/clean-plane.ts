@@ -1,7 +1,7 @@
 // One plane's cycles, on one thread. They follow CASA's controls, but from the plane's own peak and sidelobe level.
 // `threshold` only floors a cycle's own threshold, so the early cycles are the same nodes whatever it is.
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
-import type { CycleCost } from '../../src/clean/budget.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+import type { CycleCost } from '../../src/imaging/clean/budget.ts'
 import { flatModel } from './cycles.ts'
 import { DECONVOLVERS } from './deconvolvers/index.ts'
 import { type Added, type Deconvolver, type Method, radiiOf } from './deconvolvers/minor.ts'
@@ -120,7 +120,7 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
 export const cleanPlane = defineStage({
   name: 'clean',
   version: 3,
-  travels: true,
+  remote: true,
   cached: false,
   run(input: CleanInput, work): CleanedPlane {
     try {

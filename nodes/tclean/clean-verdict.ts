@@ -1,5 +1,5 @@
 // What the user is told of how a clean ended.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import { listPlanes } from './check-planes.ts'
 import type { CleanedPlane, GriddedPlane, Stop } from './types.ts'

@@ -1,8 +1,9 @@
 // The clean of a whole cube. Planes do not wait for each other, and meet only in sharing out `niter`.
 import * as Effect from 'effect/Effect'
-import { type Context, defineTask } from '../../graph/task.ts'
-import { IterationBudget } from '../../src/clean/budget.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
+import { IterationBudget } from '../../src/imaging/clean/budget.ts'
 import { noteMasks } from './automask/report.ts'
 import { listPlanes } from './check-planes.ts'
 import { METHOD_READS, methodOf } from './clean-parameters.ts'
@@ -120,7 +121,7 @@ export const cleanTask = defineTask({
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   shaping: ({ niter }) => (niter > 0 ? ['deconvolver', 'gain', 'threshold'] : ['niter']),
   facts: (cleaned: CleanedCube) => ({ stop: wordStop(cleaned) }),
-  outline: () => null,
+  describe: () => null,
   forecast: forecastCleaning,
   run(parts: Parts, options, context) {
     const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options

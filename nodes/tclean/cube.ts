@@ -1,10 +1,10 @@
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
-import type { Taper } from '../../src/gridding/taper.ts'
-import type { DensityScheme } from '../../src/gridding/weighting.ts'
-import { partsFor, type Span } from '../../src/regrid/layout.ts'
-import type { PlaneRule } from '../../src/regrid/taps.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import type { Taper } from '../../src/imaging/gridding/taper.ts'
+import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
+import { partsFor, type Span } from '../../src/imaging/regrid/layout.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { densitySchemeOf, isDensityShared, taperOf, WEIGHT_READS } from './beam-weights.ts'
 import { type Gridding, gridPlane, sharedDensity } from './grid.ts'
 import type { parameters } from './parameters.ts'
@@ -87,7 +87,7 @@ export class Cube {
       }
     })
     const rows = inputs.reduce((most, { $turned: { rows } }) => Math.max(most, rows.end - rows.first), 0)
-    return this.#context.each(keepPart, inputs, { memory: BYTES_PER_ROW * rows })
+    return this.#context.map(keepPart, inputs, { memory: BYTES_PER_ROW * rows })
   }
 
   /** Takes `step` through a plane's regridding and the shared density. */

@@ -1,12 +1,12 @@
 // The wide PSF, and major cycles that are convolutions with it.
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
-import { addComponents, packComponents, totalFlux } from '../../src/clean/components.ts'
-import { peakOf } from '../../src/clean/hogbom.ts'
-import { LEAST_PACKED_EPSILON, packPsf, unpackPsf } from '../../src/clean/packed-psf.ts'
-import { flatten } from '../../src/clean/scales.ts'
-import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../src/clean/subtract.ts'
-import { type Transfer, transferOf } from '../../src/fourier/convolve.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { addComponents, packComponents, totalFlux } from '../../src/imaging/clean/components.ts'
+import { peakOf } from '../../src/imaging/clean/hogbom.ts'
+import { MIN_PACKED_EPSILON, packPsf, unpackPsf } from '../../src/imaging/clean/packed-psf.ts'
+import { flatten } from '../../src/imaging/clean/scales.ts'
+import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../src/imaging/clean/subtract.ts'
+import { type Transfer, transferOf } from '../../src/imaging/fourier/convolve.ts'
 import { hold, scoped } from '../../src/kernels/heap.ts'
 import { newWidePsf, readComponents } from '../image/clean-parts.ts'
 import { gridPsf } from './grid.ts'
@@ -26,14 +26,14 @@ export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry): Tr
 export const widePsf = defineStage({
   name: 'widepsf',
   version: 1,
-  counted: 'widepsf',
+  reportRow: 'widepsf',
   run(aperture: Aperture, work): Artifact {
     const held = hold(() => newWidePsf(aperture.geometry))
     try {
       const kernel = held.value
       gridPsf(work, aperture, kernel)
       const artifact = scoped(() => {
-        if (aperture.epsilon < LEAST_PACKED_EPSILON) return work.keep(kernel.pixels)
+        if (aperture.epsilon < MIN_PACKED_EPSILON) return work.keep(kernel.pixels)
         // The cycles must see the PSF as a later run will read it.
         const packed = packPsf(kernel)
         unpackPsf(packed, kernel)
@@ -61,7 +61,7 @@ interface MajorInput {
 export const major = defineStage({
   name: 'major',
   version: 1,
-  counted: 'major',
+  reportRow: 'major',
   run({ dirty, psf, geometry, before, added, radii = [] }: MajorInput, work): CleanState {
     const news = readComponents(work, added)
     const model = addComponents(readComponents(work, before.model), news)

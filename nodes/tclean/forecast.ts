@@ -1,8 +1,8 @@
 // The memory that gridding and cleaning will need, from the parameters and the size of the visibilities.
-import type { Forecaster } from '../../graph/forecast.ts'
-import type { Decoded } from '../../graph/parameters.ts'
+import type { Forecaster } from '../../graph/memory/forecast.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import { PART_SAMPLES, partsFor, samplesAtMost } from '../../src/imaging/regrid/layout.ts'
 import { sum } from '../../src/lists.ts'
-import { PART_SAMPLES, partsFor, samplesAtMost } from '../../src/regrid/layout.ts'
 import type { PlanesAhead } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { forecastPass, sizeAhead } from '../vis/size.ts'
@@ -17,7 +17,7 @@ import type { Setup } from './types.ts'
 export type Known = Partial<Decoded<typeof parameters>>
 
 /** The finest, which needs the most. */
-const LEAST_EPSILON = 1e-5
+const MIN_EPSILON = 1e-5
 
 type Samples = Pick<PlaneSize, 'samples' | 'partRows'>
 
@@ -38,7 +38,7 @@ function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, 
 
 /** Nothing, while imsize is still to be computed. */
 function planeAhead(options: Known, takesAll: boolean, forecaster: Forecaster): PlaneSize | undefined {
-  const { imsize, cell, epsilon = LEAST_EPSILON } = options
+  const { imsize, cell, epsilon = MIN_EPSILON } = options
   if (!imsize) return undefined
   const { reach } = sizeAhead(forecaster)
   // Without cell, the samples are taken to fill the grid.

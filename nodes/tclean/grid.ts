@@ -1,12 +1,12 @@
 // The stages that grid a plane.
-import { LostArtifact } from '../../graph/errors.ts'
-import { defineStage, type Hash, type Work } from '../../graph/stage.ts'
-import { peakOf } from '../../src/clean/hogbom.ts'
-import { newSymmetricKernel, type SymmetricKernel } from '../../src/fourier/convolve.ts'
-import { Gridder, halfWindow, normalisePsf, type PixelWindow, wholeImage } from '../../src/gridding/gridder.ts'
-import { type DensityScheme, densityFactors } from '../../src/gridding/weighting.ts'
+import { LostArtifact } from '../../graph/core/errors.ts'
+import { defineStage, type Hash, type Work } from '../../graph/core/stage.ts'
 import { fitBeam } from '../../src/image/fit-beam.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { peakOf } from '../../src/imaging/clean/hogbom.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
+import { Gridder, halfWindow, normalisePsf, type PixelWindow, wholeImage } from '../../src/imaging/gridding/gridder.ts'
+import { type DensityScheme, densityFactors } from '../../src/imaging/gridding/weighting.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { type Regridded, type RegridInput, readValues, regrid, type Turned } from './regrid.ts'
@@ -47,7 +47,7 @@ export function gridPsf(
 export const psf = defineStage({
   name: 'psf',
   version: 1,
-  counted: 'psf',
+  reportRow: 'psf',
   run: ({ aperture, cutoff }: { aperture: Aperture; cutoff: number }, work): Psf =>
     scoped(() => {
       const { geometry } = aperture
@@ -75,7 +75,7 @@ interface DirtyInput {
 export const dirty = defineStage({
   name: 'dirty',
   version: 1,
-  counted: 'dirty',
+  reportRow: 'dirty',
   run: ({ aperture, values, weight, term, $turned }: DirtyInput, work): Peaked =>
     scoped(() => {
       if (!$turned) throw new LostArtifact(values)
@@ -108,7 +108,7 @@ interface DensityInput {
 export const sharedDensity = defineStage({
   name: 'density',
   version: 1,
-  counted: 'density',
+  reportRow: 'density',
   run: ({ sampling, geometry, scheme, isPassing }: DensityInput, work): Weighting =>
     scoped(() => {
       const { values, ...box } = densityFactors(
@@ -162,7 +162,7 @@ export function gridPlane(
 export const gridPlanes = defineStage({
   name: 'grid',
   version: 1,
-  travels: true,
+  remote: true,
   cached: false,
   run: ({ planes, gridding }: { planes: readonly RegridInput[]; gridding: Gridding }, work): GriddedPlane[] =>
     planes.map(

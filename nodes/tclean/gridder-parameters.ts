@@ -1,5 +1,5 @@
-import { parameter } from '../../graph/parameters.ts'
-import { choice, Flag, only, realNumber } from '../schemas.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, only, realNumber } from '../kit/schemas.ts'
 
 const NO_A_PROJECTION = "recube has no A-projection. For several pointings, use 'mosaic'."
 const NO_W_PROJECTION = 'recube has no W-projection. It warns where the w term matters.'

@@ -1,5 +1,5 @@
 // What decides each plane's masks, and where its noise is measured.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import type { Automasking } from './automask/task.ts'
 import type { Masks } from './masks/task.ts'
 import { type PrimaryBeams, primaryBeam } from './primary.ts'

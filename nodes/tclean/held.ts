@@ -1,7 +1,7 @@
 // What a thread holds of the plane that it is cleaning. It is only ever a shortcut.
-import type { Artifact, Work } from '../../graph/stage.ts'
-import type { SymmetricKernel } from '../../src/fourier/convolve.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import type { SymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
 import { floats, type Held, hold } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { readWidePsf } from '../image/clean-parts.ts'

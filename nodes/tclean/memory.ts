@@ -1,11 +1,11 @@
 // The most memory that one thread needs for each kind of work, in bytes.
-import type { Context } from '../../graph/task.ts'
-import { multiscaleMemory } from '../../src/clean/multiscale-responses.ts'
-import { gridderMemory, halfWindow, wholeImage } from '../../src/gridding/gridder.ts'
-import type { Extent } from '../../src/gridding/samples.ts'
-import { densityBox } from '../../src/gridding/weighting.ts'
+import type { Context } from '../../graph/core/task.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { PART_SAMPLES } from '../../src/regrid/layout.ts'
+import { multiscaleMemory } from '../../src/imaging/clean/multiscale-responses.ts'
+import { gridderMemory, halfWindow, wholeImage } from '../../src/imaging/gridding/gridder.ts'
+import type { Extent } from '../../src/imaging/gridding/samples.ts'
+import { densityBox } from '../../src/imaging/gridding/weighting.ts'
+import { PART_SAMPLES } from '../../src/imaging/regrid/layout.ts'
 import type { Method } from './deconvolvers/minor.ts'
 import type { PartRows } from './types.ts'
 

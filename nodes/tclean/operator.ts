@@ -1,5 +1,5 @@
 // How a plane's residual follows from its model.
-import type { Artifact, Work } from '../../graph/stage.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
 import { major, widePsf } from './cycles.ts'
 import type { Added } from './deconvolvers/minor.ts'
 import { mosaicOperator } from './mosaic/operator.ts'

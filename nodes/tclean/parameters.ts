@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
-import { choice, only, realNumber, spellQuantity, wholeNumber } from '../schemas.ts'
+import { choice, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
 import { automaskParameters } from './automask/parameters.ts'
 import { cleanParameters } from './clean-parameters.ts'
@@ -13,9 +13,9 @@ import { startParameters } from './start-parameters.ts'
 import { weightParameters } from './weight-parameters.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
-export const MOST_PIXELS = 8192 * 8192
-const LEAST_SIDE = 8
-const MOST_SIDE = 16384
+export const MAX_PIXELS = 8192 * 8192
+const MIN_SIDE = 8
+const MAX_SIDE = 16384
 
 const Quantity = Schema.Union([Schema.String, Schema.Number])
 const isBlank = (value: string | number): boolean => typeof value === 'string' && value.trim() === ''
@@ -33,12 +33,12 @@ const ImageSize = parsed(
   Schema.Union([Schema.Number, Schema.Array(Schema.Number)]),
   (given) => {
     const size = pairOf(given, (side) => {
-      if (Number.isInteger(side) && side >= LEAST_SIDE && side <= MOST_SIDE) return side
+      if (Number.isInteger(side) && side >= MIN_SIDE && side <= MAX_SIDE) return side
       throw new Error(
-        `Each side must be a whole number of pixels from ${LEAST_SIDE} to ${MOST_SIDE}, and a plane at most 8192 x 8192 in all.`,
+        `Each side must be a whole number of pixels from ${MIN_SIDE} to ${MAX_SIDE}, and a plane at most 8192 x 8192 in all.`,
       )
     })
-    if (size[0] * size[1] > MOST_PIXELS)
+    if (size[0] * size[1] > MAX_PIXELS)
       throw new Error('A plane may have at most 8192 x 8192 pixels. Use a larger cell, or image a part.')
     return size
   },

@@ -2,11 +2,11 @@
 // writes a file of its own, once: its extents of the scratch, then an index of them, then that index's size and check.
 import { closeSync, existsSync, fstatSync, openSync, readSync, renameSync, writevSync } from 'node:fs'
 import { join } from 'node:path'
-import { LostArtifact } from '../../graph/errors.ts'
-import { fullHash } from '../../graph/keys.ts'
+import { LostArtifact } from '../../graph/core/errors.ts'
+import { fullHash } from '../../graph/core/keys.ts'
 import { DataError } from '../../src/errors.ts'
+import { bytesOf, readScratch, type Scratch, writeScratch } from '../../src/imaging/regrid/scratch.ts'
 import { sum } from '../../src/lists.ts'
-import { bytesOf, readScratch, type Scratch, writeScratch } from '../../src/regrid/scratch.ts'
 
 export interface Pieces {
   readonly path: string

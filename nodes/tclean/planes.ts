@@ -1,10 +1,12 @@
 // From visibilities to each plane's PSF and dirty image. The input is turned only for the planes that the cache lacks.
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../graph/keys.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
-import type { DensityScheme } from '../../src/gridding/weighting.ts'
-import { spansOf } from '../../src/regrid/layout.ts'
-import type { PlaneRule } from '../../src/regrid/taps.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { Executor } from '../../graph/core/services.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
+import { spansOf } from '../../src/imaging/regrid/layout.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { pinAll } from '../vis/pass.ts'
 import { checkWeights } from './beam-weights.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
@@ -34,7 +36,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
   // Half a PSF and a dirty image for each plane, as much again for one that is cleaned, and the scratch.
   const scratch =
     8 * feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
-  context.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
+  context.files.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
 
   const pinned = yield* pinAll(context, work.load(setup.sources))
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
@@ -87,10 +89,10 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
     const cost = turn.layout.samples / wanted.length + geometry.nx * geometry.ny
     const spans = spansOf(
       missing.map(() => cost),
-      Math.min(UNIT_COST, (cost * missing.length) / (4 * context.threads)),
+      Math.min(UNIT_COST, (cost * missing.length) / (4 * (yield* Executor).threads())),
     )
     const units = spans.map(({ first, end }) => ({ planes: inputs.slice(first, end), gridding }))
-    const gridded = (yield* context.each(gridPlanes, units, { label: 'grid', memory })).flat()
+    const gridded = (yield* context.map(gridPlanes, units, { label: 'grid', memory })).flat()
     for (const [index, rule] of missing.entries()) made.set(rule, gridded[index])
   }
 
@@ -110,7 +112,7 @@ export const planesTask = defineTask({
   parameters,
   refused,
   reads,
-  outline: () => null,
+  describe: () => null,
   forecast: forecastGridding,
   run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
     setup.pointings && setup.beams === 'mosaic'

@@ -1,7 +1,8 @@
 // The primary beam of each plane.
 import * as Effect from 'effect/Effect'
-import type { Handle } from '../../graph/handle.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
 import type { PlaneBeam } from '../image/image.ts'
 import { planeMemory } from '../image/pixels.ts'
@@ -33,7 +34,7 @@ const NO_BEAM: Beam = { levels: null, limit: 0 }
 
 const mosaicBeamsTask = defineTask({
   name: 'tclean.mosaicBeams',
-  outline: () => null,
+  describe: () => null,
   run: (psfs: readonly GriddedPlane[]): PrimaryBeams =>
     psfs.map(({ mosaic }) => (mosaic ? { levels: mosaic.response.levels, limit: 0 } : NO_BEAM)),
 })
@@ -70,8 +71,8 @@ export function primaryBeamsOf(
   const choose = defineTask({
     name: 'tclean.primary',
     version: 2,
-    unspoken: true,
-    outline: () => null,
+    internal: true,
+    describe: () => null,
     run: ({ setup }: { setup: Setup; weights: readonly unknown[] }, _, context) =>
       setup.beams === 'single' ? singleBeams(setup) : context.need(several[setup.beams]),
   })

@@ -1,8 +1,9 @@
 // tclean's images, put together from its planes.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/errors.ts'
-import { type Artifact, defineStage } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Failure } from '../../graph/core/errors.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import type { Image, ImageOutline, Plane, PlaneBeam } from '../image/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
@@ -56,7 +57,7 @@ export function product<Needs extends keyof Parts>(name: string, { label, header
     parameters,
     refused,
     reads: ['pblimit'],
-    outline: ({ setup }: Pick<Parts, 'setup'>): ImageOutline => ({ header: header(setup.header) }),
+    describe: ({ setup }: Pick<Parts, 'setup'>): ImageOutline => ({ header: header(setup.header) }),
     run: (parts: Pick<Parts, Needs | 'setup'>, { pblimit }, context) =>
       Effect.gen(function* () {
         const made = planes(parts, pblimit, context)
@@ -172,7 +173,7 @@ export const lastMaskTask = product<'cleaned'>('lastMask', {
 const pbcor = defineStage({
   name: 'pbcor',
   version: 1,
-  counted: 'pbcor',
+  reportRow: 'pbcor',
   run: ({ image, beam }: { image: Plane; beam: PlaneBeam }): Plane => ({
     kind: 'corrected',
     of: image.kind === 'limited' ? image.of : image,

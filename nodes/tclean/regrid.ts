@@ -1,15 +1,15 @@
 // Regridding. Files are ordered by row and planes need them by channel, so one pass over the blocks turns them all
 // into a scratch. Each plane's node then keeps its sampling from there, and only the hash of its values.
-import { LostArtifact } from '../../graph/errors.ts'
-import { fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
+import { LostArtifact } from '../../graph/core/errors.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash, type Saved, type Work } from '../../graph/core/stage.ts'
+import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/imaging/regrid/layout.ts'
+import { type Aim, type ChunkSummary, regridChunk } from '../../src/imaging/regrid/regrid-chunk.ts'
+import { SampleTableBuilder, segmentsOf } from '../../src/imaging/regrid/sample-table.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/regrid/layout.ts'
-import { type Aim, type ChunkSummary, regridChunk } from '../../src/regrid/regrid-chunk.ts'
-import { SampleTableBuilder, segmentsOf } from '../../src/regrid/sample-table.ts'
-import type { PlaneRule } from '../../src/regrid/taps.ts'
 import { readSource, whileUnchanged } from '../vis/source.ts'
 import type { Source } from '../vis/vis.ts'
 import { readTurned, type TurnScratch, writing } from './pieces.ts'
@@ -37,7 +37,7 @@ export interface TurnInput {
 export const turnBlocks = defineStage({
   name: 'turn',
   version: 1,
-  travels: true,
+  remote: true,
   cached: false,
   run: (
     { firstBlock, firstRow, sources, places, scratch, layout, nearestWeights, ...saved }: TurnInput,
@@ -105,7 +105,7 @@ export interface PartInput extends Span {
 export const keepPart = defineStage({
   name: 'regrid.rows',
   version: 1,
-  travels: true,
+  remote: true,
   run: ({ first, end, $turned }: PartInput, work): Part =>
     scoped(() => {
       const { scratch, layout, rows, summaries } = $turned as NonNullable<PartInput['$turned']>
@@ -179,7 +179,7 @@ function tableOf(work: Work, { feed, rule, $turned }: RegridInput, part: Part, f
 export const regrid = defineStage({
   name: 'regrid',
   version: 1,
-  counted: 'regrid',
+  reportRow: 'regrid',
   run(input: RegridInput, work): Regridded {
     const { data, $turned } = input
     if (!$turned) throw new LostArtifact(data)

@@ -1,20 +1,20 @@
 // What a thread keeps in the kernels' memory from one stage to the next. It is only ever a shortcut.
-import { contentHash } from '../../graph/keys.ts'
-import type { Work } from '../../graph/stage.ts'
-import type { Samples } from '../../src/gridding/samples.ts'
-import { applyRadial, applyTaper } from '../../src/gridding/taper.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import type { Samples } from '../../src/imaging/gridding/samples.ts'
+import { applyRadial, applyTaper } from '../../src/imaging/gridding/taper.ts'
 import {
   applyDilutedFactors,
   applyFactors,
   densityFactors,
   dropUnresolvable,
   type Factors,
-} from '../../src/gridding/weighting.ts'
-import type { Geometry } from '../../src/image/header.ts'
+} from '../../src/imaging/gridding/weighting.ts'
+import type { Span } from '../../src/imaging/regrid/layout.ts'
+import { expandTable } from '../../src/imaging/regrid/sample-table.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import type { Span } from '../../src/regrid/layout.ts'
-import { expandTable } from '../../src/regrid/sample-table.ts'
 import type { Aperture, PartRows, Sampling, SamplingPart, Weighting } from './types.ts'
 
 /** A mosaic asks for one aperture's parts a few at a time, and must not hash them all each time. */

@@ -1,5 +1,5 @@
 // The stages that follow a plane's clean.
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { readComponents } from '../image/clean-parts.ts'
@@ -26,8 +26,8 @@ export const isViewed = ({ model, origin }: RestoreInput): boolean =>
 export const restore = defineStage({
   name: 'restore',
   version: 1,
-  travels: true,
-  counted: 'restore',
+  remote: true,
+  reportRow: 'restore',
   run(input: RestoreInput, work): Plane {
     if (!input.model) return { kind: 'pixels', pixels: input.residual }
     const { geometry, ...parts } = input.model
@@ -46,8 +46,8 @@ export const restore = defineStage({
 export const keepResidual = defineStage({
   name: 'residual',
   version: 1,
-  travels: true,
-  counted: 'residual',
+  remote: true,
+  reportRow: 'residual',
   run: (residual: Artifact, work): Artifact => work.keep(residualOf(work, residual)),
 })
 

@@ -1,9 +1,8 @@
 // The primary beams of the selected rows, and the gridder that they call for.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { distinct, grouped, unlike } from '../../src/lists.ts'
-import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/mosaic/dish-pairs.ts'
+import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
 import {
   beamDifference,
   extentOf,
@@ -11,9 +10,10 @@ import {
   overlappingGroups,
   reaches,
   wholeBox,
-} from '../../src/mosaic/layout.ts'
-import type { Pointing } from '../../src/mosaic/pattern.ts'
-import type { Band } from '../../src/regrid/taps.ts'
+} from '../../src/imaging/mosaic/layout.ts'
+import type { Pointing } from '../../src/imaging/mosaic/pattern.ts'
+import type { Band } from '../../src/imaging/regrid/taps.ts'
+import { distinct, grouped, unlike } from '../../src/lists.ts'
 import type { Direction, Vector } from '../../src/sky/direction.ts'
 import { convertDirection } from '../../src/sky/frames.ts'
 import { toPixel } from '../../src/sky/projection.ts'

@@ -1,8 +1,8 @@
 // Whether the data's channels suit the cube's planes and its interpolation.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { channelsPerPoint, type PlaneRule } from '../../src/regrid/taps.ts'
-import { around, hull, type Interval } from '../../src/spectral/band.ts'
+import { channelsPerPoint, type PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import { around, hull, type Interval } from '../../src/sky/spectral/band.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Options } from './setup-pieces.ts'
 import type { Feed } from './types.ts'

@@ -1,6 +1,7 @@
 // The selected windows of each file, from which the setup is made.
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Context } from '../../graph/task.ts'
+
+import type { Context } from '../../graph/core/task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../vis/selection.ts'

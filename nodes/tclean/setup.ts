@@ -1,9 +1,9 @@
 // From tclean's parameters and the metadata to the image's header, and to how each block feeds it.
-import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { intensityHands } from '../../src/regrid/regrid-chunk.ts'
+import { intensityHands } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
@@ -67,7 +67,6 @@ export const setupTask = defineTask({
   parameters,
   refused,
   reads,
-  light: true,
   startsProduct: true,
   shaping: ({ specmode }) => [
     'specmode',
@@ -77,7 +76,7 @@ export const setupTask = defineTask({
     ...(specmode === 'mfs' ? [] : ['interpolation']),
   ],
   forecast: forecastImage,
-  run(vis: Vis, options, context): Setup {
+  describe(vis: Vis, options, context): Setup {
     const { work } = context
     warnOfIdleParameters(work, options)
     const pieces = piecesOf(context, vis, options)

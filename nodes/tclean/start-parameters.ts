@@ -1,5 +1,5 @@
 import * as Schema from 'effect/Schema'
-import { type Parameter, parameter, parsed } from '../../graph/parameters.ts'
+import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import type { Image } from '../image/image.ts'
 import { isOutline } from '../image/input.ts'
 

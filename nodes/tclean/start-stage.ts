@@ -1,9 +1,9 @@
 // One plane of a starting model, as components on the clean's grid.
-import { type Artifact, defineStage } from '../../graph/stage.ts'
-import { packComponents } from '../../src/clean/components.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import type { SkyGrid } from '../../src/image/header.ts'
 import { depositFlux, isSameGrid } from '../../src/image/regrid-sky.ts'
+import { packComponents } from '../../src/imaging/clean/components.ts'
 import { floats, integers, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { Plane } from '../image/image.ts'
@@ -29,7 +29,7 @@ const sumOf = (pixels: Float32Array): number => pixels.reduce((sum, flux) => sum
 export const startPlane = defineStage({
   name: 'startmodel',
   version: 2,
-  counted: 'startmodel',
+  reportRow: 'startmodel',
   run: ({ parts, from, to }: StartInput, work): StartPlane =>
     scoped(() => {
       const model = zeroed(floats(from.geometry.nx * from.geometry.ny))

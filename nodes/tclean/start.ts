@@ -1,11 +1,12 @@
 // The model that a clean starts from, brought onto its grid with its flux kept.
 
 import * as Effect from 'effect/Effect'
-import type { Handle } from '../../graph/handle.ts'
-import { contentHash, isRecord } from '../../graph/keys.ts'
-import { decodeParameter } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle } from '../../graph/core/handle.ts'
+import { contentHash, isRecord } from '../../graph/core/keys.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { decodeParameter } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { gridOf } from '../../src/image/regrid-sky.ts'
@@ -16,7 +17,7 @@ import type { Image, ImageOutline } from '../image/image.ts'
 import { requirePlanes } from '../image/memory.ts'
 import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { readImage } from '../image/read-image.ts'
-import { spellQuantity } from '../schemas.ts'
+import { spellQuantity } from '../kit/schemas.ts'
 import { listPlanes } from './check-planes.ts'
 import type { Added } from './deconvolvers/minor.ts'
 import type { TcleanParameters } from './parameters.ts'
@@ -122,7 +123,7 @@ const placeModel = Effect.fnUntraced(function* (model: Image, term: number, head
     planeBytes(from.geometry) > planeBytes(to.geometry) ? from.geometry : to.geometry,
     memory,
   )
-  const made = yield* context.each(startPlane, [...distinct.values()], { memory })
+  const made = yield* context.map(startPlane, [...distinct.values()], { memory })
   const byKey = new Map([...distinct.keys()].map((key, index) => [key, made[index]]))
   const planes = keys.map((key) => byKey.get(key) as StartPlane)
   if (term === 0) warnOfLoss(work, planes)
@@ -133,7 +134,7 @@ const startsTask = defineTask({
   name: 'tclean.starts',
   version: 2,
   readsFiles: true,
-  outline(parts: Parts) {
+  describe(parts: Parts) {
     for (const [term, model] of modelsOf(parts).entries())
       if (isImage(model)) checkModel(model, term, parts.setup.header)
     return null
@@ -146,7 +147,7 @@ const startsTask = defineTask({
           isImage(image) ? placeModel(image, term, header, context) : Effect.succeed(undefined),
         ),
       )
-      if (terms.some(Boolean)) context.spell('startmodel', 'image')
+      if (terms.some(Boolean)) context.canonical('startmodel', 'image')
       return rules.map((_, plane): Added | null => {
         if (!terms.some((planes) => planes?.[plane].size)) return null
         const [components, ...higher] = terms.map((planes) => planes?.[plane] ?? context.work.keep(new Uint8Array()))

@@ -1,4 +1,4 @@
-import { defineTask } from '../../graph/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import type { Beam } from '../../src/image/header.ts'
 import type { Progress } from '../../src/plots/convergence-figure.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'

@@ -1,9 +1,9 @@
 // Before each minor cycle: where it may clean, and how much is left there.
-import { type Artifact, defineStage, type Work } from '../../graph/stage.ts'
-import { levelsOf } from '../../src/automask/multithresh.ts'
-import type { Settings } from '../../src/automask/settings.ts'
-import { peakWithin } from '../../src/clean/mask.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Beam } from '../../src/image/header.ts'
+import { levelsOf } from '../../src/imaging/automask/multithresh.ts'
+import type { Settings } from '../../src/imaging/automask/settings.ts'
+import { peakWithin } from '../../src/imaging/clean/mask.ts'
 import { readMask } from '../image/clean-parts.ts'
 import type { PlaneBeam } from '../image/image.ts'
 import { areaOf, drawMask, measureNoise } from './automask/stages.ts'

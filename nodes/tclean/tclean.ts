@@ -1,6 +1,6 @@
-import { type Handle, type Lazy, results } from '../../graph/handle.ts'
-import { isPlanned } from '../../graph/planned.ts'
+import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
 import type { Image } from '../image/image.ts'
+import { isPlanned } from '../kit/planned.ts'
 import { together } from '../vis/together.ts'
 import type { Vis } from '../vis/vis.ts'
 import { automaskingOf } from './automask/task.ts'

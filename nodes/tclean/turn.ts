@@ -1,12 +1,12 @@
 // The passes over the input: one to hash and fit it, and one to turn it from rows into planes.
 import * as Effect from 'effect/Effect'
-import type { Saved } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
-import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../../src/regrid/layout.ts'
-import type { ChunkSummary } from '../../src/regrid/regrid-chunk.ts'
-import { closeScratch, fileScratch, memoryScratch } from '../../src/regrid/scratch.ts'
-import type { PlaneRule } from '../../src/regrid/taps.ts'
-import { LEAST_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
+import { Executor } from '../../graph/core/services.ts'
+import type { Saved } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../../src/imaging/regrid/layout.ts'
+import type { ChunkSummary } from '../../src/imaging/regrid/regrid-chunk.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import { MIN_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
 import type { Source } from '../vis/vis.ts'
 import type { TurnScratch } from './pieces.ts'
 import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
@@ -18,7 +18,7 @@ const UNIT_SAMPLES = 1 << 20
 const FILE_UNIT_SAMPLES = 1 << 21
 /** Every plane is read from every piece of a shared scratch, so there are only enough to keep the workers busy. */
 const PIECES_PER_THREAD = 4
-const MOST_PIECE_SAMPLES = 1 << 24
+const MAX_PIECE_SAMPLES = 1 << 24
 
 const cellsOf = ({ bands, blocks }: Feed): number[] =>
   blocks.map(({ rows, band }) => rows * bands[band].frequencies.length)
@@ -66,22 +66,16 @@ export const turnAll = Effect.fnUntraced(function* (context: Context, request: T
   for (const { rows } of aims) firstRows.push(firstRows[firstRows.length - 1] + rows)
   const layout = { samples: starts.at(-1)?.[aims.length] ?? 0, rows: firstRows[aims.length] }
 
-  const { queueThreads } = context
-  const fits = queueThreads === undefined && (yield* context.claimMemory(scratchBytes(layout), request.unitBytes))
-  const share = queueThreads === undefined ? 0 : layout.samples / (PIECES_PER_THREAD * Math.max(1, queueThreads))
-  const unitSamples = fits ? UNIT_SAMPLES : Math.min(MOST_PIECE_SAMPLES, Math.max(FILE_UNIT_SAMPLES, share))
+  const place = yield* context.scratch(scratchBytes(layout), request.unitBytes)
+  const fits = 'memory' in place
+  const share = 'path' in place ? layout.samples / (PIECES_PER_THREAD * (yield* Executor).threads()) : 0
+  const unitSamples = fits ? UNIT_SAMPLES : Math.min(MAX_PIECE_SAMPLES, Math.max(FILE_UNIT_SAMPLES, share))
   const samplesOf = (block: number): number => starts.reduce((sum, plane) => sum + plane[block + 1] - plane[block], 0)
   const spans = spansOf(
-    cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block), LEAST_BLOCK_SAMPLES / 2)),
+    cellsOf(feed).map((cells, block) => Math.max(cells / 2, samplesOf(block), MIN_BLOCK_SAMPLES / 2)),
     unitSamples,
   )
-  const scratch: TurnScratch =
-    queueThreads === undefined
-      ? yield* Effect.acquireRelease(
-          Effect.sync(() => (fits ? memoryScratch(scratchBytes(layout)) : fileScratch(context.scratchFolder))),
-          (made) => Effect.sync(() => closeScratch(made)),
-        )
-      : { path: yield* context.sharedFolder(), pieces: spans.map(({ first }) => first) }
+  const scratch: TurnScratch = 'path' in place ? { ...place, pieces: spans.map(({ first }) => first) } : place
   const common = { feed: request.feed, rules: context.work.save(rules), nearestWeights, scratch, layout }
   const memory = readingMemory(pinned) + ('pieces' in scratch ? 40 : 16) * unitSamples
   const turned = yield* context.forEach(

@@ -1,5 +1,5 @@
-import { parameter } from '../../graph/parameters.ts'
-import { choice, Flag, quantity, realNumber, wholeNumber } from '../schemas.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { RestoringBeam, UvTaper } from './beam-parameters.ts'
 
 export const weightParameters = {

@@ -1,9 +1,10 @@
 // The schemas of the parameters that say how to average.
 import * as Schema from 'effect/Schema'
-import { parsed, showValue } from '../../graph/parameters.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import { parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { spellQuantity } from '../schemas.ts'
+import { spellQuantity } from '../kit/schemas.ts'
 import type { Boundary } from './average.ts'
 import type { SetInTask } from './selection.ts'
 

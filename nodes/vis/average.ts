@@ -1,13 +1,14 @@
 // Averaging in frequency and in time. Both only describe, and neither applies `kept`: the caller does, once, after its
 // last step, with `keepBlocks`. For both at once, CASA's answer is that of `averageTimes` and then `averageChannels`.
-import { collectIfDue } from '../../graph/garbage.ts'
-import type { Work } from '../../graph/stage.ts'
-import { binnedCorrelation, binWindow, channelBins } from '../../src/average/channels.ts'
-import { type RowStamps, TimeBins } from '../../src/average/time-bins.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import { collectIfDue } from '../../graph/memory/garbage.ts'
 import { grouped, once } from '../../src/lists.ts'
-import type { NoiseCorrelation } from '../../src/transform/noise.ts'
+import { binnedCorrelation, binWindow, channelBins } from '../../src/vis/average/channels.ts'
+import { type RowStamps, TimeBins } from '../../src/vis/average/time-bins.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import type { NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import { readDetails } from './source.ts'
 import { stepOf } from './step.ts'
 import { channelAverageStep, timeAverageStep, valuesFromStep } from './steps/average.ts'

@@ -1,24 +1,24 @@
 // Makes one window of several. Rows of one time and baseline become one row.
 
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { distinct, once, unlike } from '../../src/lists.ts'
+import { timeRuns } from '../../src/vis/details.ts'
+import type { VisMeta, Window } from '../../src/vis/meta.ts'
+import { runsWhere } from '../../src/vis/take-rows.ts'
 import {
   gainsOfWindow,
   groupsInStep,
   joinChannels,
   type Shares,
   sharesOfAlike,
-} from '../../src/transform/join-channels.ts'
-import { baselineKey, matchRows } from '../../src/transform/match-rows.ts'
-import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
-import type { Channels } from '../../src/transform/stretches.ts'
-import { timeRuns } from '../../src/vis/details.ts'
-import type { VisMeta, Window } from '../../src/vis/meta.ts'
-import { runsWhere } from '../../src/vis/take-rows.ts'
+} from '../../src/vis/transform/join-channels.ts'
+import { baselineKey, matchRows } from '../../src/vis/transform/match-rows.ts'
+import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
+import type { Channels } from '../../src/vis/transform/stretches.ts'
 import { type Described, withCorrelation } from './average.ts'
 import { detailsOf } from './selection-pick.ts'
-import { MOST_SAMPLES } from './step.ts'
+import { MAX_SAMPLES } from './step.ts'
 import { combineStep } from './steps/combine.ts'
 import { rowTimes, withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -68,7 +68,7 @@ function piecesOf(work: Work, group: readonly Block[], meta: VisMeta, joinedChan
       stamp.rows[window] = (stamp.rows[window] ?? 0) + times[run + 1]
     }
   }
-  const room = MOST_SAMPLES / meta.polarizations[group[0].polarization].length
+  const room = MAX_SAMPLES / meta.polarizations[group[0].polarization].length
   const piecesAt = new Map<number, { first: number; count: number }>()
   const pieces: Block[][] = []
   let filled = Infinity

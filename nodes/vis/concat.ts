@@ -1,10 +1,10 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { ARCSEC, type Kind, parseQuantity } from '../../src/units/quantity.ts'
-import { Flag, only, realNumber, spellQuantity } from '../schemas.ts'
+import { Flag, only, realNumber, spellQuantity } from '../kit/schemas.ts'
 import { refusedVisParameters, setsOf } from './selection.ts'
 import type { Vis } from './vis.ts'
 
@@ -41,8 +41,7 @@ const concatTask = defineTask({
   name: 'concat',
   parameters,
   refused: { ...refusedVisParameters, concatvis: refusedVisParameters.outputvis },
-  light: true,
-  async run(inputs: Vis | readonly Vis[], settings, { work }): Promise<Vis> {
+  async describe(inputs: Vis | readonly Vis[], settings, { work }): Promise<Vis> {
     const sets = [inputs].flat().flatMap((vis) => setsOf(vis, 'concat'))
     const factors = settings.visweightscale.length
     if (sets.length === 0) throw new ParameterError('concat was given an empty list. Give at least one set.')

@@ -1,10 +1,10 @@
 // The two tasks that CASA builds on mstransform.
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { selectWindows } from '../../src/selection/window.ts'
-import { only } from '../schemas.ts'
+import { selectWindows } from '../../src/vis/selection/window.ts'
+import { only } from '../kit/schemas.ts'
 import { transformAll } from './mstransform.ts'
 import { everyColumnParameters, gridParameters, hanningParameter } from './mstransform-parameters.ts'
 import { transformSet } from './mstransform-set.ts'
@@ -46,8 +46,7 @@ const hanningTask = defineTask({
   name: 'hanningsmooth',
   parameters: hanningParameters,
   refused: refusedVisParameters,
-  light: true,
-  run: (vis: Vis, options, context): Vis => ({
+  describe: (vis: Vis, options, context): Vis => ({
     sets: eachSet(vis, 'hanningsmooth', context).map((place) => {
       const selected = select(context.work, place, options)
       const hanning = resolveTerm(place, 'smooth_spw', options.smooth_spw, (text) => {

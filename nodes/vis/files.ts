@@ -1,4 +1,4 @@
-import { fullHash } from '../../graph/keys.ts'
+import { fullHash } from '../../graph/core/keys.ts'
 import { DataError } from '../../src/errors.ts'
 import type { VisFile } from '../../src/vis/file.ts'
 import { openVis } from '../../src/vis/open.ts'
@@ -6,7 +6,7 @@ import { stampOf } from '../../src/vis/stamp.ts'
 import type { FilePlace } from './vis.ts'
 
 /** A thread keeps its few latest files open, and closes them with itself. */
-const MOST_OPEN = 4
+const MAX_OPEN = 4
 const open = new Map<string, VisFile>()
 
 /** The file, open on this thread. Call `checkUnchanged` before trusting what was read from it. */
@@ -15,7 +15,7 @@ export function fileAt(place: FilePlace): VisFile {
   open.delete(place.stamp)
   open.set(place.stamp, file)
   for (const [stamp, oldest] of open) {
-    if (open.size <= MOST_OPEN) break
+    if (open.size <= MAX_OPEN) break
     oldest.close()
     open.delete(stamp)
   }

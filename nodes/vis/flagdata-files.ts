@@ -1,8 +1,8 @@
 // One selection for several files. A time, a scan or an antenna may well be in only some of them, and each file is
 // flagged by the part of the selection that it has.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { selectWindows } from '../../src/selection/window.ts'
+import { selectWindows } from '../../src/vis/selection/window.ts'
 import { pick, type SelectionTexts, type SetInTask } from './selection.ts'
 
 /** The parameters in which a name or an id that matches nothing is an error. */

@@ -1,8 +1,9 @@
 import * as Schema from 'effect/Schema'
-import { type Decoded, decodeParameter, parameter, parsed, showValue } from '../../graph/parameters.ts'
+import { showValue } from '../../graph/core/errors.ts'
+import { type Decoded, decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { type Expression, parseExpression } from '../../src/flags/expression.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../schemas.ts'
+import { type Expression, parseExpression } from '../../src/vis/flags/expression.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { refusedVisParameters, rowSelectionParameters } from './selection.ts'
 
 const Correlation = parsed(

@@ -1,7 +1,8 @@
 import * as Effect from 'effect/Effect'
-import { type Context, defineTask } from '../../graph/task.ts'
-import type { Tally } from '../../src/flags/tally.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
+import type { Tally } from '../../src/vis/flags/tally.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
 import { pinAll, readingMemory } from './pass.ts'
@@ -120,7 +121,7 @@ export const summaryTask = defineTask({
     )
     const detail = { channels: options.spwchan, baselines: options.basecnt }
     const inputs = sources.map((source) => ({ source, detail }))
-    const tallies = yield* context.each(countFlags, inputs, { label: 'flags', memory: readingMemory(sources) })
+    const tallies = yield* context.map(countFlags, inputs, { label: 'flags', memory: readingMemory(sources) })
     const counted = pieces.map((piece, index) => [piece, tallies[index]] as const)
     const named: Named = { name: options.name, type: 'summary' }
     if (!options.fieldcnt) return { ...breakdownOf(counted, options), ...named }

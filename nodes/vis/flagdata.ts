@@ -1,10 +1,10 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { Region } from '../../src/flags/mark.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
+import type { Region } from '../../src/vis/flags/mark.ts'
 import { orMisfit, textsByFile } from './flagdata-files.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
 import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
@@ -108,8 +108,7 @@ const flagTask = defineTask({
   label: 'flagdata',
   parameters,
   refused,
-  light: true,
-  run(vis: Vis, options, context): Vis {
+  describe(vis: Vis, options, context): Vis {
     if (options.mode === 'summary') {
       throw new ParameterError("flagdata: mode 'summary' gives counts, so it cannot come from a handle. Write it out.")
     }

@@ -1,9 +1,9 @@
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Window } from '../../src/vis/meta.ts'
-import { choice, Flag, only } from '../schemas.ts'
+import { choice, Flag, only } from '../kit/schemas.ts'
 import { refusedVisParameters, setsOf } from './selection.ts'
 import { readDetails } from './source.ts'
 import { nominalWeightsStep, rowWeightsStep } from './steps/weights.ts'
@@ -64,8 +64,7 @@ const initweightsTask = defineTask({
   version: 2,
   parameters,
   refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, options, { work }): Vis {
+  describe(vis: Vis, options, { work }): Vis {
     if (options.wtmode === 'weight' && !options.dowtsp) {
       throw new ParameterError(
         "initweights: wtmode = 'weight' only copies WEIGHT into WEIGHT_SPECTRUM, so it needs dowtsp = true.",

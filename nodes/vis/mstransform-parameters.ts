@@ -1,5 +1,5 @@
-import { parameter } from '../../graph/parameters.ts'
-import { choice, Flag, only } from '../schemas.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, only } from '../kit/schemas.ts'
 import { parameters as tclean } from '../tclean/parameters.ts'
 import { Boundaries, TimeBin, Widths } from './average-parameters.ts'
 import { selectionParameters } from './selection.ts'

@@ -1,11 +1,12 @@
 // What mstransform does to one set, in CASA's order: average in time, combine windows, average channels, smooth, regrid.
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
-import type { GridRequest } from '../../src/transform/grid.ts'
-import type { Interpolation } from '../../src/transform/resample.ts'
 import { directionAt } from '../../src/vis/field-direction.ts'
+import type { GridRequest } from '../../src/vis/transform/grid.ts'
+import type { Interpolation } from '../../src/vis/transform/resample.ts'
 import { averageChannels, averageTimes, byNoise, type Described, keepBlocks, type TimeAveraging } from './average.ts'
 import { widthsFor } from './average-parameters.ts'
 import { combineAlikeWindows, combinedWindow, combineWindows, combineWindowsInStep } from './combine-windows.ts'

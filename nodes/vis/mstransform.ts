@@ -1,7 +1,8 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Decoded, Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { parameters } from './mstransform-parameters.ts'
 import { type Transform, transformSet } from './mstransform-set.ts'
@@ -78,12 +79,17 @@ const task = {
   version: 2,
   parameters,
   refused: refusedVisParameters,
-  run: (vis: Vis, options: Options, context: Context) =>
-    transformAll(context, 'mstransform', vis, options, transformOf(options)),
 }
+const transform = (vis: Vis, options: Options, context: Context) =>
+  transformAll(context, 'mstransform', vis, options, transformOf(options))
 
-const viewTask = defineTask({ ...task, name: 'mstransform.view', light: true })
-const unflaggedTask = defineTask({ ...task, name: 'mstransform.unflagged', forecast: passForecast('mstransform') })
+const viewTask = defineTask({ ...task, name: 'mstransform.view', describe: transform })
+const unflaggedTask = defineTask({
+  ...task,
+  name: 'mstransform.unflagged',
+  forecast: passForecast('mstransform'),
+  run: transform,
+})
 
 /**
  * Selects visibilities, and then averages in time, combines windows, averages channels, smooths and regrids, as asked.

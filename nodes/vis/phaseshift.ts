@@ -1,16 +1,16 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { selectFields } from '../../src/selection/field.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { convertDirection } from '../../src/sky/frames.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
+import { selectFields } from '../../src/vis/selection/field.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { choice, only } from '../schemas.ts'
+import { choice, only } from '../kit/schemas.ts'
 import {
   chooseColumn,
   eachSet,
@@ -83,8 +83,7 @@ const phaseshiftTask = defineTask({
   name: 'phaseshift',
   parameters,
   refused: refusedVisParameters,
-  light: true,
-  run(vis: Vis, { datacolumn, phasecenter, keepmms: _, ...texts }, context): Vis {
+  describe(vis: Vis, { datacolumn, phasecenter, keepmms: _, ...texts }, context): Vis {
     const { work } = context
     const sets = eachSet(vis, 'phaseshift', context).map((place): VisSet => {
       const { set } = place

@@ -1,6 +1,6 @@
 // Pinning a source: hashing what it reads from its file, and computing what its steps need.
-import { fullHash } from '../../graph/keys.ts'
-import { defineStage, type Hash, type Work } from '../../graph/stage.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash, type Work } from '../../graph/core/stage.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readSource, readToHash, whileUnchanged } from './source.ts'
@@ -22,7 +22,7 @@ const fingerprint = defineStage({
 const average = defineStage({
   name: 'average',
   version: 1,
-  counted: 'average',
+  reportRow: 'average',
   run: (source: Source, work): Source =>
     scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readSource(work, source)))),
 })
@@ -47,7 +47,7 @@ export function pinSource(work: Work, source: Source): Source {
 export const pinSources = defineStage({
   name: 'pin',
   version: 1,
-  travels: true,
+  remote: true,
   cached: false,
   run: (sources: readonly Source[], work): Source[] =>
     whileUnchanged(work, sources, () => sources.map((source) => pinSource(work, source))),

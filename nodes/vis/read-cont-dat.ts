@@ -1,20 +1,19 @@
 import { basename } from 'node:path'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { parameter } from '../../graph/parameters.ts'
-import { defineTask } from '../../graph/task.ts'
-import type { ContDat } from '../../src/contsub/cont-dat.ts'
-import { loadContDat } from '../../src/contsub/cont-dat-file.ts'
-import { FilePath } from '../schemas.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import type { ContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { loadContDat } from '../../src/vis/contsub/cont-dat-file.ts'
+import { FilePath } from '../kit/schemas.ts'
 
 const readContDatTask = defineTask({
   name: 'readContDat',
   parameters: { path: parameter(FilePath) },
   readsFiles: true,
   cached: false,
-  light: true,
-  run(_: null, { path }, context): ContDat {
-    context.spell('path', basename(path))
-    return loadContDat(context.inputPath(path))
+  describe(_: null, { path }, context): ContDat {
+    context.canonical('path', basename(path))
+    return loadContDat(context.files.input(path))
   },
 })
 

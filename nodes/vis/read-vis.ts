@@ -1,20 +1,21 @@
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { fullHash } from '../../graph/keys.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters.ts'
-import { defineStage } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
-import { AIPS_TABLES, type AipsTable } from '../../src/uvfits/unapplied-tables.ts'
-import { UVFITS_VERSION, Uvfits } from '../../src/uvfits/uvfits.ts'
+import { AIPS_TABLES, type AipsTable } from '../../src/formats/uvfits/unapplied-tables.ts'
+import { UVFITS_VERSION, Uvfits } from '../../src/formats/uvfits/uvfits.ts'
 import type { VisFile } from '../../src/vis/file.ts'
 import { withAncestry } from '../../src/vis/meta.ts'
 import { openVis } from '../../src/vis/open.ts'
 import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
-import { FilePath } from '../schemas.ts'
+import { FilePath } from '../kit/schemas.ts'
 import { checkUnchanged } from './files.ts'
 import type { Block, FilePlace, Source, Vis, VisSet } from './vis.ts'
 
@@ -70,11 +71,11 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
   const placeOf = (files: readonly string[]): Stamped => ({ path, stamp: fullHash(stampOf(files).text) })
   const watched = (files: readonly string[], place: Stamped, indexed: Indexed): Indexed => {
-    context.claimParts(path, files)
-    context.checkAtEnd(() => checkUnchanged(place, files))
+    context.files.parts(path, files)
+    context.files.checkAtEnd(() => checkUnchanged(place, files))
     return indexed
   }
-  const lastFiles = context.memo<string[]>(memo) ?? []
+  const lastFiles = context.files.memo<string[]>(memo) ?? []
   const lastPlace = placeOf(lastFiles)
   const known = context.work.peek(index, { place: lastPlace })
   if (known) return watched(lastFiles, lastPlace, context.work.call(index, { place: lastPlace }))
@@ -89,7 +90,7 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const place = placeOf(files)
   if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
   const indexed = context.work.call(index, { place, $file: yield* open })
-  yield* context.setMemo(memo, files)
+  yield* context.files.setMemo(memo, files)
   return watched(files, place, indexed)
 })
 
@@ -134,9 +135,8 @@ const readVisTask = defineTask({
   parameters: { path: parameter(Paths), ...options },
   readsFiles: true,
   cached: false,
-  light: true,
-  run(_: null, { path, ignoretables }, context) {
-    const paths = path.map((one) => context.inputPath(one))
+  describe(_: null, { path, ignoretables }, context) {
+    const paths = path.map((one) => context.files.input(one))
     const repeated = paths.find((one, place) => paths.indexOf(one) !== place)
     if (repeated)
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)
@@ -146,8 +146,8 @@ const readVisTask = defineTask({
       ),
       (sets): Vis => {
         const names = paths.map((one) => basename(one))
-        context.spell('path', names.length > 1 ? names : names[0])
-        context.spell('data', sets.map(({ origin }) => origin).join('; '))
+        context.canonical('path', names.length > 1 ? names : names[0])
+        context.canonical('data', sets.map(({ origin }) => origin).join('; '))
         return { sets }
       },
     )

@@ -1,11 +1,14 @@
 // Puts every window of a set on new channels, in a new frame if one is asked for.
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { once } from '../../src/lists.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import type { FrequencyFrame } from '../../src/spectral/axis.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
+import type { FrequencyFrame } from '../../src/sky/spectral/axis.ts'
+import { frameFactor } from '../../src/sky/spectral/doppler.ts'
+import { formatQuantity } from '../../src/units/quantity.ts'
+import { directionAt } from '../../src/vis/field-direction.ts'
+import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import {
   checkOrder,
   type Grid,
@@ -14,15 +17,12 @@ import {
   isWider,
   newGrid,
   pointsFor,
-} from '../../src/transform/grid.ts'
-import { lossFinder } from '../../src/transform/integrate.ts'
-import { correlationAfter, type NoiseCorrelation } from '../../src/transform/noise.ts'
-import { type Interpolation, newChannels, type Resampling } from '../../src/transform/resample.ts'
-import { formatQuantity } from '../../src/units/quantity.ts'
-import { directionAt } from '../../src/vis/field-direction.ts'
-import type { VisMeta, Window } from '../../src/vis/meta.ts'
+} from '../../src/vis/transform/grid.ts'
+import { lossFinder } from '../../src/vis/transform/integrate.ts'
+import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
+import { type Interpolation, newChannels, type Resampling } from '../../src/vis/transform/resample.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { MOST_SAMPLES } from './step.ts'
+import { MAX_SAMPLES } from './step.ts'
 import { resampleStep } from './steps/resample.ts'
 import { withRows } from './steps/rows.ts'
 import { mapSources } from './view.ts'
@@ -47,7 +47,7 @@ export interface Regridding extends GridRequest {
 }
 
 function cutToSize(block: Block, rowSamples: number): Block[] {
-  const rows = Math.max(1, Math.floor(MOST_SAMPLES / rowSamples))
+  const rows = Math.max(1, Math.floor(MAX_SAMPLES / rowSamples))
   return Array.from({ length: Math.ceil(block.rows / rows) }, (_, piece) =>
     withRows(block, [piece * rows, Math.min(rows, block.rows - piece * rows)]),
   ).flat()

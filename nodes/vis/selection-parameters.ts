@@ -1,8 +1,8 @@
 // The selection parameters that the visibility tasks share.
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters.ts'
-import type { ContDat } from '../../src/contsub/cont-dat.ts'
-import { checkSyntax } from '../../src/selection/syntax.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import type { ContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { checkSyntax } from '../../src/vis/selection/syntax.ts'
 import { orContDat } from './cont-dat-schema.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])

@@ -1,7 +1,8 @@
 // The sets that a task was given, and how its parameters apply to each.
-import { showValue } from '../../graph/parameters.ts'
-import type { Work } from '../../graph/stage.ts'
-import type { Context } from '../../graph/task.ts'
+
+import { showValue } from '../../graph/core/errors.ts'
+import type { Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { PerFile } from './selection-parameters.ts'
@@ -60,7 +61,7 @@ export function eachSet(vis: Vis, task: string, context: Context): SetInTask[] {
     spell(name, text) {
       spelt[name] ??= []
       spelt[name][index] = text
-      context.spell(name, spelt[name].every((other) => other === text) ? text : spelt[name])
+      context.canonical(name, spelt[name].every((other) => other === text) ? text : spelt[name])
     },
   }))
 }

@@ -1,6 +1,6 @@
 // What imaging saw of its input files, so that a later run can name the file and the column that changed.
-import { contentHash, fullHash } from '../../graph/keys.ts'
-import type { Context } from '../../graph/task.ts'
+import { contentHash, fullHash } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { filesOf } from './source.ts'
 import type { Source, Vis } from './vis.ts'
 
@@ -14,8 +14,8 @@ export function sightFiles(context: Context, { sets }: Vis): void {
     const { path: file, stamp } = files[0].$file
     // The subtables are those of the selection, so they can be compared only with those of the same selection.
     const scope = contentHash([files.map(({ $rows }) => $rows), sources.map(channelsOf)])
-    context.sight({ file, hash: stamp })
-    context.sight({ file, part: 'subtables', scope, hash: meta.hash })
+    context.files.fingerprint({ file, hash: stamp })
+    context.files.fingerprint({ file, part: 'subtables', scope, hash: meta.hash })
   }
 }
 
@@ -37,7 +37,12 @@ export function sightColumns(context: Context, pinned: readonly Source[]): void 
       details: 'UVW, TIME, ANTENNA or FLAG_ROW',
     } as const
     for (const name of Object.keys(parts) as (keyof typeof parts)[]) {
-      context.sight({ file, part: parts[name], scope, hash: fullHash(sources.map(({ content }) => content?.[name])) })
+      context.files.fingerprint({
+        file,
+        part: parts[name],
+        scope,
+        hash: fullHash(sources.map(({ content }) => content?.[name])),
+      })
     }
   }
 }

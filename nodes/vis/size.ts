@@ -1,9 +1,10 @@
 // How large some visibilities are, as far as that is known before any are read, and the memory that follows.
-import type { Forecaster } from '../../graph/forecast.ts'
-import type { Work } from '../../graph/stage.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import type { Forecaster } from '../../graph/memory/forecast.ts'
 import { square } from '../../src/kernels/math.ts'
 import { sum } from '../../src/lists.ts'
-import { SPEED_OF_LIGHT } from '../../src/spectral/axis.ts'
+import { SPEED_OF_LIGHT } from '../../src/sky/spectral/axis.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { BYTES_PER_SAMPLE, largestBlock } from './pass.ts'
 import type { Block, Vis, VisSet } from './vis.ts'

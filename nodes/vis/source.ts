@@ -1,4 +1,4 @@
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails } from '../../src/vis/file.ts'

@@ -1,15 +1,16 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import { contentHash } from '../../graph/keys.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters.ts'
-import { defineStage, type Hash, type Saved, type Work } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { defineStage, type Hash, type Saved, type Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
-import { selectWindows } from '../../src/selection/window.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
-import { choice, Flag, only } from '../schemas.ts'
+import { selectWindows } from '../../src/vis/selection/window.ts'
+import { choice, Flag, only } from '../kit/schemas.ts'
 import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
 import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
 import { isContDat } from './cont-dat-schema.ts'
@@ -49,7 +50,7 @@ interface SplitInput {
 const splitMeta = defineStage({
   name: 'split',
   version: 1,
-  counted: 'split',
+  reportRow: 'split',
   run: ({ meta, fields, windows }: SplitInput, work): Saved<VisMeta> =>
     work.save(renumber(work.load(meta), fields, windows)),
 })
@@ -196,7 +197,7 @@ export const dropFlaggedRows = Effect.fnUntraced(function* (
   const wanted = datacolumn === 'data' ? 'raw' : datacolumn === 'model' ? 'model' : 'corrected'
   const sources = selected.blocks.map(({ sources }) => sources[wanted] ?? sources.raw ?? Object.values(sources)[0])
   const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
-  const runs = (yield* context.each(findUnflaggedRows, units, { label: 'read', memory: readingMemory(sources) })).flat()
+  const runs = (yield* context.map(findUnflaggedRows, units, { label: 'read', memory: readingMemory(sources) })).flat()
   const blocks = selected.blocks.flatMap((block, index) => withRows(block, runs[index]))
   if (blocks.length > 0) return { ...selected, blocks } as Selected
   throw new DataError(
@@ -229,8 +230,7 @@ const shared = { label: 'split', parameters, refused: refusedVisParameters }
 const splitTask = defineTask({
   ...shared,
   name: 'split.view',
-  light: true,
-  run: (vis: Vis, options, context): Vis => ({
+  describe: (vis: Vis, options, context): Vis => ({
     sets: eachSet(vis, 'split', context).map((place) =>
       splitAndAverage(context.work, place, options, select(context.work, place, options)),
     ),

@@ -2,12 +2,12 @@
 // from it: importuvfits makes WEIGHT the spectrum's sum, and split its mean. While no step has made new weights they
 // are still true, so they are read from the file, and selected, reordered and scaled as the steps would.
 
-import { renumberAntennas, reverseChannels, scaleWeights } from '../../src/concat/rows.ts'
 import { floats, octets } from '../../src/kernels/heap.ts'
-import { takeCorrelations } from '../../src/selection/take-correlations.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
+import { renumberAntennas, reverseChannels, scaleWeights } from '../../src/vis/concat/rows.ts'
 import { unfoldRuns } from '../../src/vis/folded-runs.ts'
 import { readWeights } from '../../src/vis/read-chunk.ts'
+import { takeCorrelations } from '../../src/vis/selection/take-correlations.ts'
 import { takeChannels } from '../../src/vis/take-channels.ts'
 import { takeRows } from '../../src/vis/take-rows.ts'
 import { fileAt } from './files.ts'

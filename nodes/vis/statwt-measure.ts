@@ -1,7 +1,8 @@
 import * as Effect from 'effect/Effect'
-import type { Saved } from '../../graph/stage.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
-import { layOutTimes, poolsOf } from '../../src/weights/bins.ts'
+import type { Saved } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { layOutTimes, poolsOf } from '../../src/vis/weights/bins.ts'
 import { pinAll, readingMemory } from './pass.ts'
 import { passForecast } from './size.ts'
 import type { Series, SetPlan, StatwtOptions, StatwtPlan } from './statwt-plan.ts'
@@ -51,7 +52,7 @@ const measureSeries = Effect.fnUntraced(function* (
       minsamp,
     }
   })
-  const variances = yield* context.each(poolTallies, toPool, { memory })
+  const variances = yield* context.map(poolTallies, toPool, { memory })
 
   const homes = new Map(pools.flatMap(({ bins }, pool) => bins.map((bin, place) => [bin, { pool, place }] as const)))
   const toWeigh = layout.blocks.map(({ bins }, index) => {
@@ -62,7 +63,7 @@ const measureSeries = Effect.fnUntraced(function* (
     )
     return { groups: tallied[index].groups, pools: used.map((pool) => variances[pool]), runs, cells, correlations }
   })
-  const tables = yield* context.each(weighBlock, toWeigh, { memory })
+  const tables = yield* context.map(weighBlock, toWeigh, { memory })
   return tables.map(
     (table, index): Measured => ({
       block: series.blocks[index],

@@ -1,14 +1,15 @@
 // What statwt can settle from the subtables alone, so that a mistake shows before any data are read.
-import type { Decoded } from '../../graph/parameters.ts'
-import type { Saved, Work } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
+
+import type { Saved, Work } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { complement } from '../../src/selection/ranges.ts'
-import { selectWindows } from '../../src/selection/window.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
+import { complement } from '../../src/vis/selection/ranges.ts'
+import { selectWindows } from '../../src/vis/selection/window.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { channelEdges } from '../../src/weights/bins.ts'
-import type { Cells } from '../../src/weights/scatter.ts'
+import { channelEdges } from '../../src/vis/weights/bins.ts'
+import type { Cells } from '../../src/vis/weights/scatter.ts'
 import {
   chooseColumn,
   eachSet,
@@ -108,8 +109,7 @@ export const planTask = defineTask({
   label: 'statwt',
   parameters: statwtParameters,
   refused: refusedVisParameters,
-  light: true,
-  run: (vis: Vis, options, context): StatwtPlan => ({
+  describe: (vis: Vis, options, context): StatwtPlan => ({
     sets: eachSet(vis, 'statwt', context).map((place) => planSet(context.work, place, options)),
     options,
   }),

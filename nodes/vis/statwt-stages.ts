@@ -1,8 +1,8 @@
 // statwt reads each block once, for its tallies. Those are joined into variances, which give each block its weights.
-import { type Artifact, defineStage, type Saved } from '../../graph/stage.ts'
+import { type Artifact, defineStage, type Saved } from '../../graph/core/stage.ts'
 import { doubles, filled, floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import type { Extent } from '../../src/weights/bins.ts'
+import type { Extent } from '../../src/vis/weights/bins.ts'
 import {
   type Cells,
   cellCount,
@@ -12,8 +12,8 @@ import {
   TALLY_LENGTH,
   tallyChunk,
   variancesOf,
-} from '../../src/weights/scatter.ts'
-import { type Spread, spreadOfWeights } from '../../src/weights/verdict.ts'
+} from '../../src/vis/weights/scatter.ts'
+import { type Spread, spreadOfWeights } from '../../src/vis/weights/verdict.ts'
 import { readSource, whileUnchanged } from './source.ts'
 import type { Source } from './vis.ts'
 
@@ -32,7 +32,7 @@ export interface Tallied {
 export const tallyBlock = defineStage({
   name: 'statwt',
   version: 1,
-  counted: 'statwt',
+  reportRow: 'statwt',
   run: ({ of, cells, segmentRuns }: TallySpec & { of: readonly Source[] }, work): Tallied =>
     scoped(() =>
       whileUnchanged(work, of, () => {

@@ -1,9 +1,9 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import type { Saved } from '../../graph/stage.ts'
-import { defineTask } from '../../graph/task.ts'
-import { addToSpread } from '../../src/weights/verdict.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Saved } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
+import { addToSpread } from '../../src/vis/weights/verdict.ts'
 import { readingMemory } from './pass.ts'
 import { type Measured, measureTask } from './statwt-measure.ts'
 import type { statwtParameters } from './statwt-parameters.ts'
@@ -66,7 +66,7 @@ const summaryTask = defineTask({
   run({ measured }: Pick<Findings, 'measured'>, _, context) {
     const inputs = measured.flatMap((saved) => context.work.load(saved)).map(({ block: _, ...input }) => input)
     const memory = readingMemory(inputs.map(({ source }) => source))
-    return Effect.map(context.each(weightSpread, inputs, { label: 'statwt', memory }), (spreads): WeightSummary => {
+    return Effect.map(context.map(weightSpread, inputs, { label: 'statwt', memory }), (spreads): WeightSummary => {
       const all = { count: 0, mean: 0, scatter: 0 }
       for (const { count, mean, scatter } of spreads) addToSpread(all, count, mean, scatter)
       return { mean: all.count > 0 ? all.mean : null, variance: all.count > 1 ? all.scatter / (all.count - 1) : null }

@@ -1,18 +1,20 @@
 // A step changes a block as it is read, so a task that only selects, flags or rescales copies nothing.
-import { declareVersion, type Work } from '../../graph/stage.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import { Views } from '../../graph/core/view.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import type { Source, StepSource } from './vis.ts'
 
 /** A block that a step makes larger is first cut, so that it grows to about this many samples. */
-export const MOST_SAMPLES = 1 << 20
+export const MAX_SAMPLES = 1 << 20
 
 /** `Spec` is plain data. It is part of every key downstream, so it holds only what the step reads. */
 export interface Step<Spec, Made = undefined> {
   readonly name: string
   /** Raise it whenever the output for some input changes. */
   readonly version: number
-  /** True if it may give far more samples than it reads, up to `MOST_SAMPLES`. */
+  /** True if it may give far more samples than it reads, up to `MAX_SAMPLES`. */
   readonly grows?: true
   /** Runs on pinning, with its inputs pinned. It calls a stage for whatever is too dear to find on each reading. */
   prepare?(of: readonly Source[], spec: Spec, work: Work): Made
@@ -37,18 +39,17 @@ export interface StepUse<Spec, Made> {
 // biome-ignore lint/suspicious/noExplicitAny: a registry holds steps of every type
 type AnyStep = Step<any, any>
 
-const steps = new Map<string, AnyStep>()
+const steps = new Views<AnyStep>('step')
 
 /** Makes a step known by name to this thread, and gives the function that puts it on a source, or on several. */
 export function defineStep<Spec, Made = undefined>(
   step: Step<Spec, Made>,
 ): (of: Source | readonly Source[], spec: Spec) => StepSource {
-  steps.set(step.name, step)
-  declareVersion(`step ${step.name}`, step.version)
+  steps.add(step)
   return (of, spec) => ({ kind: 'step', step: step.name, version: step.version, of: [of].flat(), spec })
 }
 
-export const stepOf = ({ step }: StepSource): AnyStep => steps.get(step) as AnyStep
+export const stepOf = ({ step }: StepSource): AnyStep => steps.named(step)
 
 /** Lets each step among these pinned sources report. */
 export function reportSteps(work: Work, pinned: readonly Source[]): void {

@@ -1,4 +1,4 @@
-import type { Work } from '../../graph/stage.ts'
+import type { Work } from '../../graph/core/stage.ts'
 import { floats, octets } from '../../src/kernels/heap.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { KeptSource, Source, StoredSource } from './vis.ts'

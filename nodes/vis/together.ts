@@ -1,13 +1,12 @@
-import type { Lazy } from '../../graph/handle.ts'
-import { defineTask } from '../../graph/task.ts'
+import type { Lazy } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Vis } from './vis.ts'
 
 const togetherTask = defineTask({
   name: 'tclean.together',
-  unspoken: true,
-  light: true,
-  run(list: readonly Vis[]): Vis {
+  internal: true,
+  describe(list: readonly Vis[]): Vis {
     if (list.length > 0 && list.every((vis) => Array.isArray(vis?.sets)))
       return { sets: list.flatMap(({ sets }) => sets) }
     throw new ParameterError(

@@ -1,7 +1,8 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/handle.ts'
-import type { Written } from '../../graph/parameters.ts'
-import { type Context, defineTask } from '../../graph/task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Written } from '../../graph/parameters/parameters.ts'
 import { type Options, parameters } from './contsub/parameters.ts'
 import { type Plan, planSet } from './contsub/plan.ts'
 import { poolFits } from './contsub/pooling.ts'
@@ -29,14 +30,13 @@ function sideTasks(side: Side) {
       ...shared,
       name: `uvcontsub.${side}`,
       label,
-      light: true,
-      run: (vis: Vis, options, context): Vis => visOf(plansOf(vis, options, context), options, context),
+      describe: (vis: Vis, options, context): Vis => visOf(plansOf(vis, options, context), options, context),
     }),
     pooled: defineTask({
       ...shared,
       name: `uvcontsub.${side}.pooled`,
       label,
-      outline(vis, options, context): undefined {
+      describe(vis: Vis, options, context): undefined {
         if (vis?.sets) plansOf(vis, options, context)
       },
       run: (vis: Vis, options, context) =>

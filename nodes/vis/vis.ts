@@ -1,9 +1,9 @@
-import type { Artifact, Hash, Saved } from '../../graph/stage.ts'
-import type { NoiseCorrelation } from '../../src/transform/noise.ts'
+import type { Artifact, Hash, Saved } from '../../graph/core/stage.ts'
 import type { CellShape, DataColumn, RowDetails } from '../../src/vis/file.ts'
 import type { FoldedRuns } from '../../src/vis/folded-runs.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { WeightsFrom } from '../../src/vis/read-chunk.ts'
+import type { NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 
 /** An input file as it was when the run began. */
 export interface FilePlace {

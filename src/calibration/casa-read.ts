@@ -1,12 +1,12 @@
 // Reads CASA's G and T tables.
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
-import { damaged } from '../casacore/byte-file.ts'
-import { openTable } from '../casacore/open.ts'
-import { numbersOf, stringsOf } from '../casacore/record.ts'
-import { requireColumn, type Table } from '../casacore/table.ts'
 import { DataError } from '../errors.ts'
-import { readAntennas, readFields, readObservations, readWindows, withSubtable } from '../ms/subtables.ts'
+import { damaged } from '../formats/casacore/byte-file.ts'
+import { openTable } from '../formats/casacore/open.ts'
+import { numbersOf, stringsOf } from '../formats/casacore/record.ts'
+import { requireColumn, type Table } from '../formats/casacore/table.ts'
+import { readAntennas, readFields, readObservations, readWindows, withSubtable } from '../formats/ms/subtables.ts'
 import type { Window } from '../vis/meta.ts'
 import { type GainTable, type GainType, handsOf, type Solution } from './table.ts'
 

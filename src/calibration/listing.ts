@@ -1,6 +1,6 @@
 // A table's gains in the terms that people read them in.
 import { atan2, hypot } from '../kernels/math.ts'
-import { isoTime } from '../look/listing.ts'
+import { isoTime } from '../vis/look/listing.ts'
 import { type GainTable, type GainType, handsOf } from './table.ts'
 
 /** One hand of one antenna in one solution. */

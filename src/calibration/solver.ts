@@ -23,11 +23,11 @@ export interface Fit {
   readonly freedom: number
 }
 
-const MOST_SWEEPS = 300
+const MAX_SWEEPS = 300
 /** Of the squared change in a sweep, relative to the squared gains. */
 const SETTLED = 1e-17
 /** Chi-squared is a difference of sums of single-precision data, so below this share of them it is rounding. */
-const LEAST_MISFIT = 1e-14
+const MIN_MISFIT = 1e-14
 
 export function emptyBaselines(antennas: number): Baselines {
   const matrix = (): Float64Array => new Float64Array(antennas * antennas)
@@ -114,7 +114,7 @@ export function fitGains(data: Baselines, kept: readonly number[]): Fit {
   const { antennas } = data
   const [x, y, curvature] = [0, 1, 2].map(() => new Float64Array(antennas))
   guess(data, kept, x, y)
-  for (let sweep = 0; sweep < MOST_SWEEPS; sweep++) {
+  for (let sweep = 0; sweep < MAX_SWEEPS; sweep++) {
     let change = 0
     let size = 0
     for (const i of kept) {
@@ -139,6 +139,6 @@ export function fitGains(data: Baselines, kept: readonly number[]): Fit {
       count += data.count[at]
     }
   }
-  const chiSquared = Math.max(misfit, LEAST_MISFIT * power)
+  const chiSquared = Math.max(misfit, MIN_MISFIT * power)
   return { real: x, imaginary: y, curvature, chiSquared, freedom: count - kept.length }
 }

@@ -1,5 +1,5 @@
 /** An unknown is undetermined if all but this share of its weight is taken up by the earlier ones. */
-const LEAST_PIVOT = 1e-10
+const MIN_PIVOT = 1e-10
 
 /**
  * Solves the normal equations of a least-squares fit by Cholesky's method, and says whether they had a solution.
@@ -16,7 +16,7 @@ export function solveNormal(lower: Float64Array, values: Float64Array): boolean 
       if (column < row) {
         lower[own + column] = rest / lower[other + column]
         values[row] -= lower[own + column] * values[column]
-      } else if (rest > LEAST_PIVOT * lower[own + row]) lower[own + row] = Math.sqrt(rest)
+      } else if (rest > MIN_PIVOT * lower[own + row]) lower[own + row] = Math.sqrt(rest)
       else return false
     }
     values[row] /= lower[own + row]

@@ -1,9 +1,10 @@
 // A polynomial fitted to every spectrum of a cube, one plane at a time. The polynomials are orthonormal over the fitted
 // channels, so a whole spectrum's coefficients are plain sums. Those with some blanks need normal equations of their
 // own, which are gathered by reading the planes again.
-import { orthonormalBasis } from '../contsub/basis.ts'
+
 import { doubles, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
+import { orthonormalBasis } from '../vis/contsub/basis.ts'
 import { solveNormal } from './continuum-solve.ts'
 
 const addDoublesToPixels = kernel('addDoublesToPixels')

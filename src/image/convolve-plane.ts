@@ -1,5 +1,5 @@
 // Convolutions of one plane, in place. Blanks and the sky beyond the edges count as zero, and blanks stay.
-import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
+import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../imaging/fourier/convolve.ts'
 import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { gaussianKernel, wholeKernel } from './gaussian.ts'

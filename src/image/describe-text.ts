@@ -1,7 +1,8 @@
 // An image's summary as text for a terminal.
-import { printable } from '../look/listing-text.ts'
-import { toVelocity } from '../spectral/velocity.ts'
+
+import { toVelocity } from '../sky/spectral/velocity.ts'
 import { formatQuantity } from '../units/quantity.ts'
+import { printable } from '../vis/look/listing-text.ts'
 import { beamArea } from './beam.ts'
 import { type Described, distinctBeams, NO_BEAM, summaryOf } from './describe.ts'
 import { describeAxes } from './describe-axes.ts'

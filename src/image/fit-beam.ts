@@ -3,7 +3,7 @@
 // 2. Interpolate a window round it, with cubics, to about 3,000 points.
 // 3. Fit a Gaussian of height 1 to the points of the lobe, by least squares. If that fails, lower the cutoff.
 // A PSF is symmetric about its peak, so only the half with y >= 0 is used.
-import type { SymmetricKernel } from '../fourier/convolve.ts'
+import type { SymmetricKernel } from '../imaging/fourier/convolve.ts'
 import { filled, floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { exp, log } from '../kernels/math.ts'
@@ -19,7 +19,7 @@ const MARGIN_PIXELS = 5
 const WINDOW_POINTS = 3001
 const LOWEST_CUTOFF = 0.009
 const CUTOFF_STEP = 1.5
-const MOST_STEPS = 200
+const MAX_STEPS = 200
 
 /** Offsets from the peak, in pixels, and the PSF there. */
 interface Point {
@@ -144,7 +144,7 @@ function fitGaussian(points: readonly Point[]): Spread | undefined {
     targets[index] = -log(value)
   })
   let form = solveForm(points, weights, targets)
-  for (let step = 0; form && step < MOST_STEPS; step++) {
+  for (let step = 0; form && step < MAX_STEPS; step++) {
     const { xx, xy, yy } = form
     for (let index = 0; index < points.length; index++) {
       const { x, y, value } = points[index]

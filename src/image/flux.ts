@@ -1,5 +1,5 @@
 // From sums of pixels to flux densities and line fluxes.
-import { type Channel, SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { type Channel, SPEED_OF_LIGHT } from '../sky/spectral/axis.ts'
 import { brightnessOf, multiplyUnits, PUT_UNIT, perAreaOf, unitRatio } from '../units/pixel-unit.ts'
 import { ARCSEC } from '../units/quantity.ts'
 import { beamArea } from './beam.ts'

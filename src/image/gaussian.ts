@@ -1,5 +1,5 @@
-import { type Components, rowsOfComponents } from '../clean/components.ts'
-import { addConvolution, newSymmetricKernel, type SymmetricKernel, transferOf } from '../fourier/convolve.ts'
+import { type Components, rowsOfComponents } from '../imaging/clean/components.ts'
+import { addConvolution, newSymmetricKernel, type SymmetricKernel, transferOf } from '../imaging/fourier/convolve.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { exp } from '../kernels/math.ts'

@@ -1,5 +1,5 @@
 import type { Direction, Vector } from '../sky/direction.ts'
-import type { SpectralAxis } from '../spectral/axis.ts'
+import type { SpectralAxis } from '../sky/spectral/axis.ts'
 
 /** The bits of a NaN that has been through JavaScript are not defined, so a blank is written as a whole number. */
 export const BLANK_BITS = 0x7fc00000

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { closeSync, mkdirSync, openSync, readSync, unlinkSync } from 'node:fs'
 import { join } from 'node:path'
-import { writeAt } from '../fits/write-data.ts'
+import { writeAt } from '../formats/fits/write-data.ts'
 import { floats, scoped } from '../kernels/heap.ts'
 
 /** Values held at once: whole spectra, for as many pixels as fit. */

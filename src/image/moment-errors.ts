@@ -6,8 +6,8 @@
 //   moment 2:  w = ((v - M1)^2 - M2^2) / (2 M2 S)
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { type Correlation, VARIANCE_BYTES, VarianceSum } from '../noise/correlation.ts'
 import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
+import { type Correlation, VARIANCE_BYTES, VarianceSum } from './noise/correlation.ts'
 
 const copyBlanks = kernel('copyBlanks')
 

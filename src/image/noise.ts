@@ -1,5 +1,5 @@
 // The level and the noise of an image, measured so that its sources hardly count.
-import type { MaskRuns } from '../clean/mask.ts'
+import type { MaskRuns } from '../imaging/clean/mask.ts'
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { exp } from '../kernels/math.ts'

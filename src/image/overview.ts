@@ -1,8 +1,8 @@
 // The few figures that are said of every exported image, so that a bad one is noticed without opening it.
 import { floats } from '../kernels/heap.ts'
 import { median } from '../lists.ts'
-import type { SpectralAxis } from '../spectral/axis.ts'
-import { toVelocity } from '../spectral/velocity.ts'
+import type { SpectralAxis } from '../sky/spectral/axis.ts'
+import { toVelocity } from '../sky/spectral/velocity.ts'
 import { isVelocityUnit } from '../units/pixel-unit.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { beamArea } from './beam.ts'

@@ -1,6 +1,6 @@
 // The primary beams that are not Airy disks. Each gives the power at x, the radius in arcminutes times the frequency in GHz.
 import { cos, exp, square } from '../kernels/math.ts'
-import { sinc } from '../spectral/sinc.ts'
+import { sinc } from '../sky/spectral/sinc.ts'
 import { evlaPolynomial } from './primary-beam-evla.ts'
 import type { FitName } from './primary-beam-model.ts'
 

@@ -1,8 +1,9 @@
 // Results that release 0.1.0 left in a cache name two kinds of primary beam in ways that tclean no longer writes.
 // They must still give the pixels that they stood for.
+
+import { applyLevels, type LevelUse } from '../imaging/mosaic/levels.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { square } from '../kernels/math.ts'
-import { applyLevels, type LevelUse } from '../mosaic/levels.ts'
 import type { Geometry } from './header.ts'
 import { applyPrimaryBeam, TABLE_ENTRIES, tableOf } from './primary-beam.ts'
 import type { PrimaryBeam } from './primary-beam-model.ts'

@@ -3,8 +3,8 @@
 // A new channel is the plain mean of the old ones that it overlaps, plus a correction at each of its two edges. Blanks
 // differ from pixel to pixel, so an edge has several corrections, from ever fewer planes, and each pixel takes the first
 // that meets no blank. Neighbouring channels share an edge and its correction, which keeps the flux.
-import { forEachPiece, type Piece } from '../spectral/pieces.ts'
-import { edgeCorrections, type Gains, SINC_RADIUS } from '../spectral/sinc.ts'
+import { forEachPiece, type Piece } from '../sky/spectral/pieces.ts'
+import { edgeCorrections, type Gains, SINC_RADIUS } from '../sky/spectral/sinc.ts'
 import type { ImageHeader } from './header.ts'
 import { factorBetween, SAME_CHANNEL } from './regrid-spectral.ts'
 

@@ -1,8 +1,8 @@
 // Which planes of one image make each plane of another.
 import { ParameterError } from '../errors.ts'
 import { frameConversion } from '../sky/map-frames.ts'
+import { frameFactor } from '../sky/spectral/doppler.ts'
 import { directionOf, unitVector } from '../sky/vectors.ts'
-import { frameFactor } from '../spectral/doppler.ts'
 import type { ImageHeader } from './header.ts'
 import type { Interpolation } from './regrid-sky.ts'
 

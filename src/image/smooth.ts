@@ -4,7 +4,7 @@
 // transform is then multiplied by the Gaussian's own instead, which is exact for an image whose beam is well sampled.
 // That kernel rings at a sharp edge, so the image is first carried on for a few pixels into its blanks and beyond its
 // edges, and faded out there.
-import { addConvolution, gainScales, newTransfer, rowsOf, type Transfer } from '../fourier/convolve.ts'
+import { addConvolution, gainScales, newTransfer, rowsOf, type Transfer } from '../imaging/fourier/convolve.ts'
 import { floats, integers, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { log, pow, square } from '../kernels/math.ts'

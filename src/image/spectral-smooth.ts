@@ -1,6 +1,6 @@
 // Smoothing along the spectral axis: a running window, and then one of every few results ('copy') or their mean
 // ('mean'). Either way a new channel is a weighted sum of old ones, and has the frequency of their middle.
-import type { Channel } from '../spectral/axis.ts'
+import type { Channel } from '../sky/spectral/axis.ts'
 
 export interface SpectralSmoothing {
   readonly function: 'boxcar' | 'hanning'

@@ -1,6 +1,7 @@
 // A spectrum as a table, with the columns of CASA's specflux.
-import { printable } from '../look/listing-text.ts'
+
 import { parseQuantity } from '../units/quantity.ts'
+import { printable } from '../vis/look/listing-text.ts'
 import type { RegionSpectrum } from './spectrum.ts'
 
 const TITLES = { 'flux density': 'Flux_density', mean: 'Mean', median: 'Median', sum: 'Sum' } as const

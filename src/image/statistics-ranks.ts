@@ -11,9 +11,9 @@ const countBelow = kernel('countBelow')
 const countByKey = kernel('countByKey')
 
 /** Up to this many values are simply sorted. */
-export const MOST_SORTED = 512
+export const MAX_SORTED = 512
 /** The most values kept from one bracket. */
-const MOST_KEPT = 2 * 1024 * 1024
+const MAX_KEPT = 2 * 1024 * 1024
 /** Values that stay in the processor's cache while every bracket looks at them. */
 const SLICE = 8192
 const BINS = 65536
@@ -27,7 +27,7 @@ export type Pass = (visit: (values: Float32Array) => void) => void
 export type Ranks = readonly [lower: number, upper: number]
 
 /** For three brackets and the search within one of them. */
-export const ranksMemory = (count: number): number => 4 * 4 * (Math.min(count, MOST_KEPT) + SLICE) + 7 * 8 * BINS
+export const ranksMemory = (count: number): number => 4 * 4 * (Math.min(count, MAX_KEPT) + SLICE) + 7 * 8 * BINS
 
 /** Places spread evenly over the values by the golden ratio, which never falls in step with an image's rows. */
 export function sampleOf(values: Float32Array, size: number): Float32Array {
@@ -75,7 +75,7 @@ export function valuesAtRanks(
   count: number,
   wanted: readonly Ranks[],
   sample: Float32Array,
-  mostKept = MOST_KEPT,
+  mostKept = MAX_KEPT,
 ): number[] {
   const margin = Math.ceil(MARGIN * Math.sqrt(sample.length))
   if ((2 * margin * count) / sample.length > mostKept && count > mostKept) return byCounting(pass, wanted)
@@ -102,7 +102,7 @@ export function valuesAtRanks(
       if (lower < 0 || upper >= within) return undefined
       if (low === high) return low
       // Many equal values can keep a bracket from ever shrinking.
-      const isStuck = within > MOST_SORTED && within > 0.9 * count && 4 * margin < sample.length
+      const isStuck = within > MAX_SORTED && within > 0.9 * count && 4 * margin < sample.length
       return within > room || isStuck ? undefined : heldAtRanks(kept.subarray(0, within), [[lower, upper]])[0]
     })
   })
@@ -113,7 +113,7 @@ export function valuesAtRanks(
 
 /** As `valuesAtRanks`, for values in the kernels' memory, whose order it may change. */
 export function heldAtRanks(values: Float32Array, wanted: readonly Ranks[]): number[] {
-  if (values.length <= MOST_SORTED) {
+  if (values.length <= MAX_SORTED) {
     values.sort()
     return wanted.map(([lower, upper]) => (values[lower] + values[upper]) / 2)
   }

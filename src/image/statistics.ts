@@ -10,7 +10,7 @@ const takeDistances = kernel('takeDistancesFromDouble')
 /** A Gaussian's standard deviation, in median absolute deviations, to the digits that tclean uses. */
 const NOISE_PER_DEVIATION = 1.4826
 /** CASA's bound on a `maxiter` of -1. */
-const MOST_CLIPS = 1000
+const MAX_CLIPS = 1000
 
 export type Algorithm =
   | { readonly name: 'classic' }
@@ -128,7 +128,7 @@ function keptBy(algorithm: Algorithm, population: Population): Kept {
   if (count === 0) return kept
   if (algorithm.name === 'chauvenet') {
     const { zscore, maxiter } = algorithm
-    for (let clip = 0, before = 0; clip <= (maxiter < 0 ? MOST_CLIPS : maxiter); clip++) {
+    for (let clip = 0, before = 0; clip <= (maxiter < 0 ? MAX_CLIPS : maxiter); clip++) {
       if (count === before || spread === 0) break
       const reach = (zscore < 0 ? chauvenetZscore(count) : zscore) * sigmaOf(spread, count)
       kept = between(limitsOf(sum / count - reach, sum / count + reach))

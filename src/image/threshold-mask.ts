@@ -1,6 +1,6 @@
 // What is done to the pixels above a threshold to make a clean mask of them.
-import { grow, spansOf } from '../automask/regions.ts'
-import { combineRuns, type MaskRuns, paintRuns, runsOf } from '../clean/mask.ts'
+import { grow, spansOf } from '../imaging/automask/regions.ts'
+import { combineRuns, type MaskRuns, paintRuns, runsOf } from '../imaging/clean/mask.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { square } from '../kernels/math.ts'
 import type { Geometry } from './header.ts'

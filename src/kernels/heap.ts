@@ -1,5 +1,5 @@
 import { DataError } from '../errors.ts'
-import { buffers, kernel, MOST_PAGES, memory } from './instance.ts'
+import { buffers, kernel, MAX_PAGES, memory } from './instance.ts'
 
 const PAGE_BYTES = 65536
 /** Below this lie the kernels' constants. */
@@ -27,7 +27,7 @@ function reserve(bytes: number): number {
   let index = 0
   for (; index < used.length && used[index].start - start < size; index++) start = used[index].end
   const pages = Math.ceil((start + size) / PAGE_BYTES)
-  if (pages > MOST_PAGES) {
+  if (pages > MAX_PAGES) {
     throw new DataError('One step needs more than the 4 GB that a thread can address. Make the image smaller.')
   }
   if (pages * PAGE_BYTES > memory.buffer.byteLength) {

@@ -2,13 +2,13 @@ import { readFileSync } from 'node:fs'
 import { packageFile } from '../package-file.ts'
 
 /** Pages of 64 kB: 4 GB is all that one WebAssembly memory can address. */
-export const MOST_PAGES = 65536
+export const MAX_PAGES = 65536
 
 /**
  * This thread's memory. No other thread sees it: it is declared shared only because growing a shared memory leaves
  * the typed arrays that point into it valid.
  */
-export const memory = new WebAssembly.Memory({ initial: 16, maximum: MOST_PAGES, shared: true })
+export const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true })
 
 /** Each growth gives the memory a new buffer object, and arrays made before it keep the old one. */
 export const buffers = new WeakSet<ArrayBufferLike>([memory.buffer])

@@ -1,8 +1,8 @@
 // The figure of plotants: where the antennas stand.
 import { atan2, cos, hypot, sin } from '../kernels/math.ts'
 import { median } from '../lists.ts'
-import type { ListedAntenna } from '../look/listing.ts'
 import type { Vector } from '../sky/direction.ts'
+import type { ListedAntenna } from '../vis/look/listing.ts'
 import { seriesColour } from './colours.ts'
 import { type Axis, type Figure, type Key, type Layer, type Point, rangeOf } from './figure.ts'
 

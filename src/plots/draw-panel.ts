@@ -2,7 +2,7 @@
 import * as Plot from '@observablehq/plot'
 import { ticks as roundValues } from 'd3-array'
 import { encode } from 'fast-png'
-import { printable } from '../look/listing-text.ts'
+import { printable } from '../vis/look/listing-text.ts'
 import { type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
 import type { Axis, Layer, Panel, Point, Tick } from './figure.ts'
 import { forEachPoint } from './scatter.ts'
@@ -15,15 +15,15 @@ export const FONT_SIZE = 12
 
 const BLANK = '#d9d9d9'
 /** More dots than this in a panel are drawn as pixels, to keep an SVG small. */
-const MOST_DOTS = 3000
+const MAX_DOTS = 3000
 /** So are those of every panel, if a figure has more than this. Each dot takes some kilobytes to draw. */
-export const MOST_DOTS_IN_ALL = 10_000
+export const MAX_DOTS_IN_ALL = 10_000
 
 export interface Frame {
   readonly document: Document
   readonly size: readonly [width: number, height: number]
   readonly colormap: Colormap
-  /** Whether the figure has more than `MOST_DOTS_IN_ALL`. */
+  /** Whether the figure has more than `MAX_DOTS_IN_ALL`. */
   readonly isCrowded: boolean
   /** Which sides have numbers. */
   readonly numbered: { readonly x: boolean; readonly y: 'left' | 'right' | false }
@@ -170,7 +170,7 @@ export const dotsIn = ({ layers }: Panel): number =>
 /** With its frame's top left corner at the origin. The data have an `svg` of their own, which clips them. */
 export function drawPanel(panel: Panel, frame: Frame): Element[] {
   const clouds = panel.layers.filter((layer) => layer.kind === 'cloud')
-  const isDense = dotsIn(panel) > (frame.isCrowded ? 0 : MOST_DOTS)
+  const isDense = dotsIn(panel) > (frame.isCrowded ? 0 : MAX_DOTS)
   const marks = panel.layers.flatMap((layer) =>
     isDense && layer.kind === 'cloud' ? [] : [marksOf(layer, panel, frame)],
   )

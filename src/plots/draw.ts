@@ -2,7 +2,7 @@
 import { parseHTML } from 'linkedom'
 import { sum } from '../lists.ts'
 import { INK } from './colours.ts'
-import { dotsIn, drawPanel, element, FONT_SIZE, type Frame, MOST_DOTS_IN_ALL, ticksOf } from './draw-panel.ts'
+import { dotsIn, drawPanel, element, FONT_SIZE, type Frame, MAX_DOTS_IN_ALL, ticksOf } from './draw-panel.ts'
 import type { Figure, Key, Panel } from './figure.ts'
 import { levelsOf } from './stretch.ts'
 
@@ -82,7 +82,7 @@ export function drawFigure({ title, panels, columns, size, isShared, legend = []
     sheet.text(x.label, left + across / 2, top + down + 2 * LINE + 2)
     sheet.upright(y.label, left - numbers - 8, top + down / 2)
   }
-  const isCrowded = sum(panels.map(dotsIn)) > MOST_DOTS_IN_ALL
+  const isCrowded = sum(panels.map(dotsIn)) > MAX_DOTS_IN_ALL
   for (const [at, panel] of panels.entries()) {
     const [left, top] = [at % columns, Math.floor(at / columns)].map((place, axis) => place * (size[axis] + gaps[axis]))
     const y = !isShared || left === 0 ? 'left' : false

@@ -76,7 +76,7 @@ export interface Dressing {
   readonly plotrange: readonly number[]
 }
 
-export const MOST_PANELS = 100
+export const MAX_PANELS = 100
 
 /** The range that `plotrange` gives an axis, 0 being x, unless it leaves it to the data. */
 export function givenRange(plotrange: readonly number[], axis: 0 | 1): Span | undefined {

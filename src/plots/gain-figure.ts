@@ -2,8 +2,8 @@
 import { type GainTable, handsOf, type Solution } from '../calibration/table.ts'
 import { atan2, hypot } from '../kernels/math.ts'
 import { grouped } from '../lists.ts'
-import { antennaName } from '../look/antennas.ts'
 import { DEGREE } from '../units/quantity.ts'
+import { antennaName } from '../vis/look/antennas.ts'
 import { FAILED, FAINT, seriesColour } from './colours.ts'
 import {
   type Figure,
@@ -39,9 +39,9 @@ export interface GainLayout {
 }
 
 /** A figure of more gains than this keeps them as clouds, whose size has a bound. */
-const MOST_DOTS = 10_000
+const MAX_DOTS = 10_000
 /** In such a figure, a panel has at most this many crosses, which is enough to join them into a band. */
-const MOST_CROSSES = 200
+const MAX_CROSSES = 200
 const EVERYWHERE = Float64Array.of(-Number.MAX_VALUE, Number.MAX_VALUE, -Number.MAX_VALUE, Number.MAX_VALUE)
 
 /** The gain at a place in a solution's arrays. */
@@ -86,12 +86,12 @@ function cloudOf(gains: Iterable<Gain>, pointOf: (gain: Gain) => Point): Cloud {
   return scatter.finish()
 }
 
-/** The first of the places in each of `MOST_CROSSES` parts of the axis. */
+/** The first of the places in each of `MAX_CROSSES` parts of the axis. */
 function thinned(places: Iterable<number>, [from, to]: Span): number[] {
   const kept = new Map<number, number>()
   for (const at of places) {
-    const part = Math.floor((MOST_CROSSES * (at - from)) / (to - from))
-    if (part >= 0 && part <= MOST_CROSSES && !kept.has(part)) kept.set(part, at)
+    const part = Math.floor((MAX_CROSSES * (at - from)) / (to - from))
+    if (part >= 0 && part <= MAX_CROSSES && !kept.has(part)) kept.set(part, at)
   }
   return [...kept.values()]
 }
@@ -140,12 +140,12 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
     const pointOf = (gain: Gain): Point => [place(gain[0].time), valueAt(...gain, quantity)]
     const dots = names.map((name, at): Layer => {
       const [gains, colour] = [solvedIn(byName.get(name) as Series, group), seriesColour(at, names.length)]
-      return total > MOST_DOTS
+      return total > MAX_DOTS
         ? { kind: 'cloud', cloud: cloudOf(gains, pointOf), colour }
         : { kind: 'dots', points: Array.from(gains, pointOf), colour }
     })
     const places = mapped(gainsOf(table.solutions, placesOf(group), true), ([{ time }]) => place(time))
-    const failed = (total > MOST_DOTS ? thinned(places, x.range) : [...places]).map((at): Point => [at, floor])
+    const failed = (total > MAX_DOTS ? thinned(places, x.range) : [...places]).map((at): Point => [at, floor])
     return {
       name: isByAntenna ? antennaName(table.antennas, group[0]) : undefined,
       x,

@@ -1,6 +1,7 @@
 // Spectra, with the channels that were found free of lines.
+
+import type { WindowSpectrum } from '../image/lines/continuum-ranges.ts'
 import type { Spectrum } from '../image/spectrum.ts'
-import type { WindowSpectrum } from '../lines/continuum-ranges.ts'
 import { FAILED, FAINT, INK, SHADE } from './colours.ts'
 import { type Figure, gridFor, type Key, type Layer, type Panel, type Point, rangeOf, type Span } from './figure.ts'
 import { handyUnit } from './ticks.ts'

@@ -2,12 +2,12 @@
 import { ticks } from 'd3-array'
 import type { ImageHeader } from '../image/header.ts'
 import { sum } from '../lists.ts'
-import { isoTime } from '../look/listing.ts'
 import { toDirection } from '../sky/projection.ts'
-import type { Channel, SpectralAxis } from '../spectral/axis.ts'
-import { toVelocity } from '../spectral/velocity.ts'
+import type { Channel, SpectralAxis } from '../sky/spectral/axis.ts'
+import { toVelocity } from '../sky/spectral/velocity.ts'
 import { brightnessOf } from '../units/pixel-unit.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
+import { isoTime } from '../vis/look/listing.ts'
 import { type Axis, rangeOf, type Span, type Tick } from './figure.ts'
 
 /** In seconds, of time or of arc. */

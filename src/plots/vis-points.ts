@@ -1,9 +1,9 @@
 // From rows of visibilities to the points of plotms.
 import { atan2 } from '../kernels/math.ts'
 import type { Vector } from '../sky/direction.ts'
-import { type FrequencyFrame, SPEED_OF_LIGHT } from '../spectral/axis.ts'
-import { frameFactor } from '../spectral/doppler.ts'
-import { toVelocity } from '../spectral/velocity.ts'
+import { type FrequencyFrame, SPEED_OF_LIGHT } from '../sky/spectral/axis.ts'
+import { frameFactor } from '../sky/spectral/doppler.ts'
+import { toVelocity } from '../sky/spectral/velocity.ts'
 import { DEGREE } from '../units/quantity.ts'
 import { directionAt } from '../vis/field-direction.ts'
 import type { Field } from '../vis/meta.ts'

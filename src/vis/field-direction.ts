@@ -2,7 +2,7 @@
 import { DataError } from '../errors.ts'
 import type { Direction } from '../sky/direction.ts'
 import { type BodyState, offsetFrom, stateAt } from '../sky/ephemeris.ts'
-import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { SPEED_OF_LIGHT } from '../sky/spectral/axis.ts'
 import type { Field } from './meta.ts'
 
 const mjd = (time: number): string => (time / 86_400).toFixed(4)

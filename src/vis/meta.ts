@@ -1,6 +1,6 @@
 import type { Direction, Vector } from '../sky/direction.ts'
 import type { Ephemeris } from '../sky/ephemeris.ts'
-import type { FrequencyFrame } from '../spectral/axis.ts'
+import type { FrequencyFrame } from '../sky/spectral/axis.ts'
 
 /** The subtable rows that a row stands for, each as a place in the set's list of files and an id in that file. */
 export type Ancestry = readonly (readonly [file: number, id: number])[]

@@ -1,11 +1,11 @@
 import { existsSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { ByteFile, unreadable } from '../casacore/byte-file.ts'
-import { openTable } from '../casacore/open.ts'
 import { DataError } from '../errors.ts'
-import { isFits } from '../fits/read-header.ts'
-import { MeasurementSet } from '../ms/measurement-set.ts'
-import { Uvfits } from '../uvfits/uvfits.ts'
+import { ByteFile, unreadable } from '../formats/casacore/byte-file.ts'
+import { openTable } from '../formats/casacore/open.ts'
+import { isFits } from '../formats/fits/read-header.ts'
+import { MeasurementSet } from '../formats/ms/measurement-set.ts'
+import { Uvfits } from '../formats/uvfits/uvfits.ts'
 import type { VisFile } from './file.ts'
 
 function isFolder(path: string): boolean {

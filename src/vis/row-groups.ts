@@ -5,7 +5,7 @@ import { foldRuns } from './folded-runs.ts'
 const GROUP_BYTES = 4 * 1024 * 1024
 /** With fewer rows, each plane's share of a group is too small to move cheaply. */
 const FEWEST_ROWS = 256
-const MOST_ROWS = 16384
+const MAX_ROWS = 16384
 const ROWS_AT_ONCE = 65536
 /** A shorter list of runs is not worth folding. */
 const LONG_RUNS = 128
@@ -69,7 +69,7 @@ function endOfRun({ time, description, field, scan, state, observation, array }:
 }
 
 function capacity({ channels, correlations }: CellShape): number {
-  return Math.min(MOST_ROWS, Math.max(FEWEST_ROWS, Math.floor(GROUP_BYTES / (8 * channels * correlations))))
+  return Math.min(MAX_ROWS, Math.max(FEWEST_ROWS, Math.floor(GROUP_BYTES / (8 * channels * correlations))))
 }
 
 function newGroup({ meta }: VisFile, ids: RowIds, row: number): RowGroup {

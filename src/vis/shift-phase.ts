@@ -2,7 +2,7 @@
 // in w is then the extra path to the new centre, exactly and at any distance.
 import { doubles, filled, floats } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { SPEED_OF_LIGHT } from '../spectral/axis.ts'
+import { SPEED_OF_LIGHT } from '../sky/spectral/axis.ts'
 import type { Chunk } from './chunk.ts'
 import type { RowDetails } from './file.ts'
 

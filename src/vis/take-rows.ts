@@ -1,5 +1,5 @@
+import { countRows } from '../formats/ms/row-runs.ts'
 import { floats, octets } from '../kernels/heap.ts'
-import { countRows } from '../ms/row-runs.ts'
 import type { Chunk } from './chunk.ts'
 import { blankDetails } from './details.ts'
 import type { RowDetails, RowRuns } from './file.ts'

@@ -1,7 +1,10 @@
-import { readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import { build } from 'esbuild'
-import { expect, test } from 'vitest'
+import { expect, onTestFinished, test } from 'vitest'
+import '../../app/library.ts'
+import { allVersions } from '../../graph/core/stage.ts'
+import { shakeTasks } from '../../scripts/shake-tasks.mjs'
 import { root, sourcesIn } from './sources.ts'
 
 const MAY_IMPORT = {
@@ -9,32 +12,30 @@ const MAY_IMPORT = {
   src: [],
   graph: ['cache'],
   nodes: ['graph', 'src'],
-  web: ['cache', 'graph', 'src', 'nodes'],
-  cli: ['cache', 'graph', 'src', 'nodes', 'web'],
+  app: ['cache', 'graph', 'src', 'nodes'],
 }
 
 /** Reads the text, because a compiler would drop the imports of types, and those tie folders together too. */
-function foldersImported({ path, text }) {
+function filesImported({ path, text }) {
   const specifiers = text.matchAll(/\b(?:from|import)\s*\(?\s*['"](\.\.?\/[^'"]+\.tsx?)['"]/g)
-  return [...specifiers].map(([, specifier]) => posix.join(posix.dirname(path), specifier).split('/')[0])
+  return [...specifiers].map(([, specifier]) => posix.join(posix.dirname(path), specifier))
 }
 
-async function effectImporters(entry) {
-  const { metafile } = await build({
+const foldersImported = (source) => filesImported(source).map((path) => path.split('/')[0])
+
+const bundleOf = (contents, plugins, options) =>
+  build({
     absWorkingDir: root,
-    entryPoints: [entry],
+    stdin: { contents, resolveDir: root },
+    plugins,
     bundle: true,
-    packages: 'external',
+    external: ['lmdb', 'ordered-binary', 'bullmq', 'ioredis'],
     platform: 'node',
     format: 'esm',
     metafile: true,
     write: false,
+    ...options,
   })
-  const importsEffect = ([, { imports }]) => imports.some(({ path }) => /^effect(\/|$)/.test(path))
-  return Object.entries(metafile.inputs)
-    .filter(importsEffect)
-    .map(([path]) => path)
-}
 
 test('every way to write an import is seen', () => {
   const text = `import type { A } from '../../cache/a.ts'
@@ -54,8 +55,27 @@ test.each(Object.entries(MAY_IMPORT))('%s imports, of our other folders, only %j
 })
 
 test('a worker thread starts without loading Effect, though the library uses it', async () => {
-  expect(await effectImporters('nodes/worker.ts')).toEqual([])
-  expect(await effectImporters('nodes/index.ts')).not.toEqual([])
+  const effectIn = ({ metafile }) =>
+    Object.entries(Object.values(metafile.outputs)[0].inputs).flatMap(([path, { bytesInOutput }]) =>
+      bytesInOutput > 0 && path.includes('node_modules/effect/') ? path : [],
+    )
+  expect(effectIn(await bundleOf("import './nodes/worker.ts'", [shakeTasks]))).toEqual([])
+  expect(effectIn(await bundleOf("import './nodes/worker.ts'", []))).not.toEqual([])
+})
+
+test("a worker thread has every stage and view of the library's", async () => {
+  const contents = "import './nodes/index.ts'; export { allVersions } from './graph/core/stage.ts'"
+  const file = join(root, `.shaken-${process.pid}.mjs`)
+  onTestFinished(() => rmSync(file))
+  await bundleOf(contents, [shakeTasks], { outfile: file, write: true, packages: 'external' })
+  expect((await import(file)).allVersions()).toEqual(allVersions())
+})
+
+test("the core of the engine is an hour's read, and knows none of the folders around it", () => {
+  const sources = sourcesIn('graph/core')
+  expect(sources.reduce((sum, { text }) => sum + text.split('\n').length - 1, 0)).toBeLessThanOrEqual(1500)
+  const outside = sources.flatMap(filesImported).filter((path) => !/^(cache|graph\/core)\//.test(path))
+  expect(outside).toEqual(['graph/system-limits.ts'])
 })
 
 test('the bundle loads no package that only a checkout has', () => {

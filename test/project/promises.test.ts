@@ -3,7 +3,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
-import * as library from '../../nodes/index.ts'
+import * as library from '../../app/library.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 const EXPORTS = `Cache GraphError RunError advise applycal baselineLengths cacheCompact cacheGc cacheGet cacheLs cachePin

@@ -1,6 +1,6 @@
 // Primary beams as release 0.1.0 described them in its results, and the hashes of the pixels that it gave for them.
 import { expect, test } from 'vitest'
-import { contentHash } from '../../graph/keys.ts'
+import { contentHash } from '../../graph/core/keys.ts'
 import { readPlane } from '../../nodes/image/pixels.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 

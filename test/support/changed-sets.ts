@@ -1,14 +1,14 @@
 // Copies of the tiny set with other subtables.
 import { renameSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { openTable } from '../../src/casacore/open.ts'
-import { columnsOf, rowsOf } from '../../src/casacore/write/copy.ts'
-import { textKeyword, textsKeyword } from '../../src/casacore/write/record.ts'
-import { writeTable } from '../../src/casacore/write/table.ts'
+import { openTable } from '../../src/formats/casacore/open.ts'
+import { columnsOf, rowsOf } from '../../src/formats/casacore/write/copy.ts'
+import { textKeyword, textsKeyword } from '../../src/formats/casacore/write/record.ts'
+import { writeTable } from '../../src/formats/casacore/write/table.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import { frameFactor } from '../../src/spectral/doppler.ts'
+import { frameFactor } from '../../src/sky/spectral/doppler.ts'
 import { openVis } from '../../src/vis/open.ts'
-import { copyOfTiny, TINY } from '../pipeline/support.ts'
+import { copyOfTiny, TINY } from '../nodes/pipeline/support.ts'
 
 export const [DEGREE, LIGHT_KMS] = [Math.PI / 180, 299_792.458]
 const tiny = openVis(TINY)

@@ -1,4 +1,4 @@
-import { defineTask } from '../../graph/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 
 /** Gains that need no solving. Antenna 2's second hand fails in the second solution. */
 export const madeGain = (index, window, antenna, hand) => ({
@@ -13,8 +13,7 @@ export const madeTable = (vis, { type = 'G', only, delay = 0, changes } = {}) =>
 
 const madeTableTask = defineTask({
   name: 'madeTable',
-  light: true,
-  run({ vis, type, only, delay, changes }, _, { work }) {
+  describe({ vis, type, only, delay, changes }, _, { work }) {
     const { antennas, fields, observations, windows } = work.load(vis.sets[0].meta)
     const hands = type === 'G' ? [0, 1] : [0]
     const counts = []

@@ -1,5 +1,5 @@
 import * as Effect from 'effect/Effect'
-import { defineTask } from '../../graph/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
 import { pinAll } from '../../nodes/vis/pass.ts'
 import { readSource } from '../../nodes/vis/source.ts'
 import { scoped } from '../../src/kernels/heap.ts'

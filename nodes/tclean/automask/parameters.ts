@@ -1,7 +1,7 @@
 import * as Schema from 'effect/Schema'
-import { type Parameter, parameter } from '../../../graph/parameters.ts'
-import { PRESETS } from '../../../src/automask/settings.ts'
-import { choice, Flag, realNumber, wholeNumber } from '../../schemas.ts'
+import { type Parameter, parameter } from '../../../graph/parameters/parameters.ts'
+import { PRESETS } from '../../../src/imaging/automask/settings.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../../kit/schemas.ts'
 
 /** Left out, it is undefined, so that a preset can tell what the user chose. */
 function setting<Value>(schema: Schema.Codec<Value>): Parameter<Value | undefined, Value | undefined> {

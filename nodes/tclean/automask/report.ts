@@ -1,6 +1,6 @@
 // What the run says of the noise and the masks.
-import type { Work } from '../../../graph/stage.ts'
-import { maskArea } from '../../../src/clean/mask.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import { maskArea } from '../../../src/imaging/clean/mask.ts'
 import { formatQuantity } from '../../../src/units/quantity.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import type { CleanedPlane } from '../types.ts'

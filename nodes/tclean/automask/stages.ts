@@ -1,10 +1,10 @@
 // The stages that measure a residual's noise and draw its mask. None of them knows the threshold.
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { type Levels, nextMask, type Shaping } from '../../../src/automask/multithresh.ts'
-import { runsBeyond } from '../../../src/automask/regions.ts'
-import { combineRuns, maskArea, peakWithin } from '../../../src/clean/mask.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../../src/image/header.ts'
 import { type Noise, noiseOf } from '../../../src/image/noise.ts'
+import { type Levels, nextMask, type Shaping } from '../../../src/imaging/automask/multithresh.ts'
+import { runsBeyond } from '../../../src/imaging/automask/regions.ts'
+import { combineRuns, maskArea, peakWithin } from '../../../src/imaging/clean/mask.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import type { PlaneBeam } from '../../image/image.ts'
@@ -66,7 +66,7 @@ export interface Drawn {
 export const drawMask = defineStage({
   name: 'automask',
   version: 1,
-  counted: 'automask',
+  reportRow: 'automask',
   run({ residual, geometry, beam, area, before, levels, shaping }: DrawInput, work): Drawn {
     const [allowed, old] = [readMask(work, area), readMask(work, before)]
     const pixels = residualOf(work, residual)

@@ -1,7 +1,8 @@
 // From tclean's parameters, and the array, to what the noise decides in a clean.
-import type { Handle, Lazy } from '../../../graph/handle.ts'
-import type { Work } from '../../../graph/stage.ts'
-import { defineTask } from '../../../graph/task.ts'
+import type { Handle, Lazy } from '../../../graph/core/handle.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import { defineTask } from '../../../graph/define-task.ts'
+import { ParameterError } from '../../../src/errors.ts'
 import {
   type ArrayShape,
   CASA_SETTINGS,
@@ -10,9 +11,8 @@ import {
   presetFor,
   presetSettings,
   type Settings,
-} from '../../../src/automask/settings.ts'
-import { ParameterError } from '../../../src/errors.ts'
-import { antennaName, baselinesOf } from '../../../src/look/antennas.ts'
+} from '../../../src/imaging/automask/settings.ts'
+import { antennaName, baselinesOf } from '../../../src/vis/look/antennas.ts'
 import { selectedSets } from '../../look/observed.ts'
 import type { SelectionTexts } from '../../vis/selection.ts'
 import type { Vis } from '../../vis/vis.ts'
@@ -37,8 +37,7 @@ const arrayTask = defineTask({
   parameters,
   refused,
   reads: ['field', 'spw', 'scan', 'intent', 'antenna', 'timerange', 'uvrange', 'observation', 'array'],
-  light: true,
-  run(vis: Vis, selection, context): ArrayShape {
+  describe(vis: Vis, selection, context): ArrayShape {
     // The selection may hold a cont.dat, which `select` takes too.
     const sets = selectedSets(vis, 'tclean', selection as SelectionTexts, context)
     const baselines = baselinesOf(sets)
@@ -76,8 +75,7 @@ const automaskTask = defineTask({
   parameters,
   refused,
   reads: ['usemask', 'pbmask', 'pblimit', 'specmode', 'nsigma', 'automask', 'verbose', ...SETTINGS],
-  light: true,
-  run({ array }: { array: ArrayShape | null }, options, context): Automasking {
+  describe({ array }: { array: ArrayShape | null }, options, context): Automasking {
     const { work } = context
     const { usemask, automask, nsigma, pblimit, verbose } = options
     const names = SETTINGS.filter((name) => options[name] !== undefined)
@@ -95,7 +93,7 @@ const automaskTask = defineTask({
     const chosen = preset === 'casa' ? given : { ...presetSettings(preset, options.specmode !== 'mfs'), ...given }
     if (preset !== 'casa') notePreset(work, preset, automask === 'pipeline' ? (array as ArrayShape) : undefined, chosen)
     const settings = { ...CASA_SETTINGS, ...chosen }
-    for (const [name, value] of Object.entries(settings)) context.spell(name, value)
+    for (const [name, value] of Object.entries(settings)) context.canonical(name, value)
     const limit = Math.max(pbmaskOf(options), Math.abs(pblimit))
     return { settings, nsigma, fastnoise: settings.fastnoise, limit, verbose }
   },

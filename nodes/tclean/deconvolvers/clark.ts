@@ -1,6 +1,6 @@
-import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { type ClarkRequest, clark } from '../../../src/clean/clark.ts'
-import { packComponents } from '../../../src/clean/components.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
+import { type ClarkRequest, clark } from '../../../src/imaging/clean/clark.ts'
+import { packComponents } from '../../../src/imaging/clean/components.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import { psfTransferOf } from '../cycles.ts'
 import { residualOf, widePsfOf } from '../held.ts'
@@ -15,7 +15,7 @@ interface ClarkInput extends Omit<ClarkRequest, 'mask'> {
 const minor = defineStage<ClarkInput, Minor>({
   name: 'clark',
   version: 1,
-  counted: 'minor',
+  reportRow: 'minor',
   run({ residual, psf, mask, ...request }, work) {
     // A collected mask is drawn again from an earlier residual, which would take this one's slot.
     const runs = mask && readMask(work, mask)

@@ -1,8 +1,8 @@
-import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { packComponents } from '../../../src/clean/components.ts'
-import { hogbom } from '../../../src/clean/hogbom.ts'
-import { blankOutside } from '../../../src/clean/mask.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import { packComponents } from '../../../src/imaging/clean/components.ts'
+import { hogbom } from '../../../src/imaging/clean/hogbom.ts'
+import { blankOutside } from '../../../src/imaging/clean/mask.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import { residualOf, widePsfOf } from '../held.ts'
@@ -21,7 +21,7 @@ interface HogbomInput {
 const minor = defineStage<HogbomInput, Minor>({
   name: 'minor',
   version: 1,
-  counted: 'minor',
+  reportRow: 'minor',
   run: ({ residual, psf, mask, geometry, gain, threshold, cap }, work) =>
     scoped(() => {
       const whole = residualOf(work, residual)

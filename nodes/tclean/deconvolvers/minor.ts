@@ -1,5 +1,5 @@
 // What every deconvolver is given, and gives.
-import type { Artifact, Stage, Work } from '../../../graph/stage.ts'
+import type { Artifact, Stage, Work } from '../../../graph/core/stage.ts'
 import type { CleanState, GriddedPlane } from '../types.ts'
 
 export interface Method {

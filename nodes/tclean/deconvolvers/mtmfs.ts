@@ -1,6 +1,6 @@
-import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { packComponents } from '../../../src/clean/components.ts'
-import { cleanTerms, type TermControls } from '../../../src/clean/taylor-cycle.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
+import { packComponents } from '../../../src/imaging/clean/components.ts'
+import { cleanTerms, type TermControls } from '../../../src/imaging/clean/taylor-cycle.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import { readResiduals, residualsOf } from '../taylor/major.ts'
@@ -17,7 +17,7 @@ interface TermsInput extends TermControls {
 const minor = defineStage<TermsInput, Minor>({
   name: 'taylor.minor',
   version: 1,
-  counted: 'minor',
+  reportRow: 'minor',
   run: ({ residuals, psfs, mask, ...controls }, work) =>
     scoped(() => {
       const { components, unseen, ...ending } = cleanTerms(

@@ -1,10 +1,10 @@
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { packComponents } from '../../../src/clean/components.ts'
-import { type MultiscaleRequest, multiscale } from '../../../src/clean/multiscale.ts'
-import { Responses } from '../../../src/clean/multiscale-responses.ts'
-import { fitsImage } from '../../../src/clean/scales.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import { packComponents } from '../../../src/imaging/clean/components.ts'
+import { type MultiscaleRequest, multiscale } from '../../../src/imaging/clean/multiscale.ts'
+import { Responses } from '../../../src/imaging/clean/multiscale-responses.ts'
+import { fitsImage } from '../../../src/imaging/clean/scales.ts'
 import { readMask } from '../../image/clean-parts.ts'
 import { planeSlot, residualOf, widePsfOf } from '../held.ts'
 import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
@@ -20,7 +20,7 @@ const lastResponses = planeSlot<Responses>()
 const minor = defineStage<MultiscaleInput, Minor>({
   name: 'multiscale',
   version: 1,
-  counted: 'minor',
+  reportRow: 'minor',
   run({ residual, psf, mask, ...request }, work) {
     // Making a collected mask again changes the held residual, so the mask is read first.
     const runs = mask && readMask(work, mask)

@@ -1,6 +1,6 @@
-import { parameter } from '../../../graph/parameters.ts'
-import { regionsParameter } from '../../regions/parameter.ts'
-import { choice, realNumber } from '../../schemas.ts'
+import { parameter } from '../../../graph/parameters/parameters.ts'
+import { regionsParameter } from '../../kit/regions/parameter.ts'
+import { choice, realNumber } from '../../kit/schemas.ts'
 
 /** What CASA takes for a `pbmask` of 0 where `usemask` needs one. */
 const USUAL_PBMASK = 0.2

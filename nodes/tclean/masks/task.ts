@@ -1,17 +1,18 @@
 // The mask that the user asks for, plane by plane. Each is known by its content, so an edit recleans only its planes.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../../graph/errors.ts'
-import type { Handle } from '../../../graph/handle.ts'
-import { fullHash } from '../../../graph/keys.ts'
-import type { Artifact } from '../../../graph/stage.ts'
-import { type Context, defineTask } from '../../../graph/task.ts'
+import type { Failure } from '../../../graph/core/errors.ts'
+import type { Handle } from '../../../graph/core/handle.ts'
+import { fullHash } from '../../../graph/core/keys.ts'
+import type { Artifact } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import { defineTask } from '../../../graph/define-task.ts'
 import { DataError } from '../../../src/errors.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import type { Image, Plane } from '../../image/image.ts'
 import { planeMemory } from '../../image/pixels.ts'
 import { regridImage } from '../../image/regrid.ts'
-import { layOutRegions } from '../../regions/lay-out.ts'
-import { isRegionSet, type Member, regionReader } from '../../regions/read.ts'
+import { layOutRegions } from '../../kit/regions/lay-out.ts'
+import { isRegionSet, type Member, regionReader } from '../../kit/regions/read.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
 import { type PrimaryBeams, primaryBeam } from '../primary.ts'
 import type { Setup } from '../types.ts'
@@ -31,7 +32,7 @@ interface Parts {
 function make(plans: readonly MaskPlan[], context: Context): Effect.Effect<Artifact[], Failure> {
   const keys = plans.map((plan) => fullHash(plan))
   const distinct = new Map(keys.map((key, plane) => [key, plans[plane]]))
-  const made = context.each(planeMask, [...distinct.values()], { memory: 3 * planeMemory(plans[0].geometry) })
+  const made = context.map(planeMask, [...distinct.values()], { memory: 3 * planeMemory(plans[0].geometry) })
   return Effect.map(made, (masks) => {
     const byKey = new Map([...distinct.keys()].map((key, index) => [key, masks[index]]))
     return keys.map((key) => byKey.get(key) as Artifact)
@@ -62,7 +63,7 @@ const masksTask = defineTask({
   parameters,
   refused,
   reads: ['usemask', 'pbmask'],
-  outline: ({ setup, members }: Parts) =>
+  describe: ({ setup, members }: Parts) =>
     Effect.as(
       Effect.forEach(members.filter(isRegionSet), (regions) => layOutRegions(regions, setup.header)),
       null,

@@ -4,18 +4,18 @@
 //
 // whose noise is flat, and in which a source has its flux times the primary beam (Sault, Staveley-Smith and Brouw 1996).
 // Only the sums are kept, so the cache does not grow with the patches.
-import { LostArtifact } from '../../../graph/errors.ts'
-import { type Artifact, defineStage, type Hash, type Work } from '../../../graph/stage.ts'
-import { peakOf } from '../../../src/clean/hogbom.ts'
-import { newSymmetricKernel } from '../../../src/fourier/convolve.ts'
-import { forEachSegment } from '../../../src/gridding/samples.ts'
+import { LostArtifact } from '../../../graph/core/errors.ts'
+import { type Artifact, defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
+import { peakOf } from '../../../src/imaging/clean/hogbom.ts'
+import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
+import { forEachSegment } from '../../../src/imaging/gridding/samples.ts'
+import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
+import { divideByLevels, multiplyByEvenPart } from '../../../src/imaging/mosaic/levels.ts'
+import { aboutMiddle, addToImage } from '../../../src/imaging/mosaic/patch.ts'
+import { patternAt, patternOver } from '../../../src/imaging/mosaic/pattern.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel, rawKernels } from '../../../src/kernels/instance.ts'
-import type { Pixel } from '../../../src/mosaic/layout.ts'
-import { divideByLevels, multiplyByEvenPart } from '../../../src/mosaic/levels.ts'
-import { aboutMiddle, addToImage } from '../../../src/mosaic/patch.ts'
-import { patternAt, patternOver } from '../../../src/mosaic/pattern.ts'
 import { readValues, type Turned } from '../regrid.ts'
 import type { Peaked, Psf } from '../types.ts'
 import { eachPartOf, gridderFor, gridPatchesPsf } from './samples.ts'
@@ -57,7 +57,7 @@ interface PsfInput {
 export const mosaicPsf = defineStage({
   name: 'mosaic.psf',
   version: 2,
-  counted: 'psf',
+  reportRow: 'psf',
   run: ({ coverage, cutoff, anchor: [x, y] }: PsfInput, work): MosaicPsf =>
     scoped(() => {
       const { geometry, patches } = coverage
@@ -115,7 +115,7 @@ interface DirtyInput {
 export const mosaicDirty = defineStage({
   name: 'mosaic.dirty',
   version: 1,
-  counted: 'dirty',
+  reportRow: 'dirty',
   run: ({ response, values, limit, $turned }: DirtyInput, work): Peaked =>
     scoped(() => {
       if (!$turned) throw new LostArtifact(values)

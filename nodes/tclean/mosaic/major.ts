@@ -4,19 +4,19 @@
 //
 // where each patch has its own PSF. Those are made again from the sampling, and are never kept in the cache.
 
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { addComponents, type Components, packComponents, totalFlux } from '../../../src/clean/components.ts'
-import { peakOf } from '../../../src/clean/hogbom.ts'
-import { flatten } from '../../../src/clean/scales.ts'
-import { addConvolution, newSymmetricKernel, type Transfer, transferOf } from '../../../src/fourier/convolve.ts'
-import type { RowSource } from '../../../src/fourier/half-spectrum.ts'
-import { transformLength } from '../../../src/fourier/plan.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import { addComponents, type Components, packComponents, totalFlux } from '../../../src/imaging/clean/components.ts'
+import { peakOf } from '../../../src/imaging/clean/hogbom.ts'
+import { flatten } from '../../../src/imaging/clean/scales.ts'
+import { addConvolution, newSymmetricKernel, type Transfer, transferOf } from '../../../src/imaging/fourier/convolve.ts'
+import type { RowSource } from '../../../src/imaging/fourier/half-spectrum.ts'
+import { transformLength } from '../../../src/imaging/fourier/plan.ts'
+import { divideByLevels } from '../../../src/imaging/mosaic/levels.ts'
+import { addFromImage, addToImage, type Patch } from '../../../src/imaging/mosaic/patch.ts'
+import { patternOver } from '../../../src/imaging/mosaic/pattern.ts'
 import { floats, type Held, hold, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
-import { divideByLevels } from '../../../src/mosaic/levels.ts'
-import { addFromImage, addToImage, type Patch } from '../../../src/mosaic/patch.ts'
-import { patternOver } from '../../../src/mosaic/pattern.ts'
 import { readComponents } from '../../image/clean-parts.ts'
 import { lastResidual, planeSlot } from '../held.ts'
 import type { CleanState } from '../types.ts'
@@ -27,13 +27,12 @@ import type { Coverage, Response, SampledPatch } from './types.ts'
 const addScaled = kernel('addScaled')
 
 /** A thread holds the transforms of the patches' PSFs up to this size, and makes the rest again in each cycle. */
-const MOST_HELD_BYTES = 256e6
+const MAX_HELD_BYTES = 256e6
 
 const transferBytes = ({ box }: { readonly box: Pick<Patch['box'], 'width' | 'height'> }): number =>
   2 * (transformLength(2 * box.width - 1) + 8) * transformLength(2 * box.height - 1)
 
-const withTransfers = ({ nx, ny }: Geometry, bytes: number): number =>
-  Math.min(bytes, MOST_HELD_BYTES) + 6 * 4 * nx * ny
+const withTransfers = ({ nx, ny }: Geometry, bytes: number): number => Math.min(bytes, MAX_HELD_BYTES) + 6 * 4 * nx * ny
 
 /** The transforms that are held, and the primary beam, the sky, the sum and one patch's pattern, sky and echo. */
 export function bytesToClean({ patches, geometry }: Coverage): number {
@@ -69,7 +68,7 @@ class Transfers implements Held<Transfers> {
     const patch = coverage.patches[index]
     if (!this.#held.has(index)) {
       const make = (): Transfer => makeTransfer(work, coverage, patch)
-      if (this.#bytes + transferBytes(patch) > MOST_HELD_BYTES) return make()
+      if (this.#bytes + transferBytes(patch) > MAX_HELD_BYTES) return make()
       this.#held.set(index, hold(make))
       this.#bytes += transferBytes(patch)
     }
@@ -137,7 +136,7 @@ interface MajorInput {
 export const mosaicMajor = defineStage({
   name: 'mosaic.major',
   version: 1,
-  counted: 'major',
+  reportRow: 'major',
   run({ dirty, response, limit, before, added, radii }: MajorInput, work): CleanState {
     const model = addComponents(readComponents(work, before), readComponents(work, added))
     const points = flatten(model, work.load(response.coverage).geometry, radii)

@@ -1,10 +1,10 @@
 // A mosaic's minor cycles subtract one PSF everywhere, and its major cycles put that right.
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { combineRuns } from '../../../src/clean/mask.ts'
-import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
+import { combineRuns } from '../../../src/imaging/clean/mask.ts'
+import { MIN_PACKED_EPSILON, packPsf } from '../../../src/imaging/clean/packed-psf.ts'
+import { runsAbove } from '../../../src/imaging/mosaic/levels.ts'
+import { areaOf, fadePsf } from '../../../src/imaging/mosaic/typical-psf.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { runsAbove } from '../../../src/mosaic/levels.ts'
-import { areaOf, fadePsf } from '../../../src/mosaic/typical-psf.ts'
 import { newWidePsf, readMask } from '../../image/clean-parts.ts'
 import type { Operator } from '../operator.ts'
 import type { Peaked } from '../types.ts'
@@ -16,7 +16,7 @@ import type { MosaicPlane, Response } from './types.ts'
 const mosaicWidePsf = defineStage({
   name: 'mosaic.widepsf',
   version: 2,
-  counted: 'widepsf',
+  reportRow: 'widepsf',
   run: (response: Response, work): Artifact =>
     scoped(() => {
       const coverage = work.load(response.coverage)
@@ -28,7 +28,7 @@ const mosaicWidePsf = defineStage({
       const chosen = used.map((patch) => ({ patch, factor: areaOf(patch) }))
       gridPatchesPsf(work, coverage, chosen, psf)
       fadePsf(psf, used, response.anchor, coverage.geometry)
-      return work.keep(coverage.epsilon < LEAST_PACKED_EPSILON ? psf.pixels : packPsf(psf))
+      return work.keep(coverage.epsilon < MIN_PACKED_EPSILON ? psf.pixels : packPsf(psf))
     }),
 })
 

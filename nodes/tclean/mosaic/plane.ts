@@ -1,8 +1,8 @@
 // One plane of a mosaic, from its tracks' regridded samples to its PSF and dirty image.
-import { fullHash } from '../../../graph/keys.ts'
-import { defineStage, type Saved, type Work } from '../../../graph/stage.ts'
-import type { Pixel } from '../../../src/mosaic/layout.ts'
-import type { Patch } from '../../../src/mosaic/patch.ts'
+import { fullHash } from '../../../graph/core/keys.ts'
+import { defineStage, type Saved, type Work } from '../../../graph/core/stage.ts'
+import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
+import type { Patch } from '../../../src/imaging/mosaic/patch.ts'
 import type { Gridding } from '../grid.ts'
 import { type Regridded, type RegridInput, regrid, type Turned } from '../regrid.ts'
 import type { GriddedPlane, Sampling, SamplingPart, Weighting } from '../types.ts'
@@ -104,7 +104,7 @@ export function mosaicPlane(
 export const gridMosaicPlane = defineStage({
   name: 'mosaic.grid',
   version: 2,
-  travels: true,
+  remote: true,
   cached: false,
   run: ({ plane, gridding }: { plane: PlaneInput; gridding: MosaicGridding }, work): GriddedPlane =>
     mosaicPlane(work, work.call.bind(work), plane, gridding) as GriddedPlane,

@@ -1,10 +1,10 @@
 // From visibilities to each plane of a mosaic. All the tracks are turned at once, for the planes that the cache lacks.
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../../graph/keys.ts'
-import type { Work } from '../../../graph/stage.ts'
-import type { Context } from '../../../graph/task.ts'
-import type { Span } from '../../../src/regrid/layout.ts'
-import type { PlaneRule } from '../../../src/regrid/taps.ts'
+import { contentHash } from '../../../graph/core/keys.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import type { Span } from '../../../src/imaging/regrid/layout.ts'
+import type { PlaneRule } from '../../../src/imaging/regrid/taps.ts'
 import { pinAll } from '../../vis/pass.ts'
 import { checkWeights } from '../beam-weights.ts'
 import { blankShapeless, checkPlanes } from '../check-planes.ts'
@@ -61,7 +61,7 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
   }
   const unitBytes = needs({ u: 0, v: 0, w: 0 }, 0)
   const cells = feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
-  context.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 18 : 6) + 8 * cells)
+  context.files.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 18 : 6) + 8 * cells)
 
   const sources = tracks.flatMap((track) => track.sources)
   const pinned = yield* pinAll(context, sources)
@@ -125,9 +125,9 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
       highest * parts.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
     const memory = needs({ u: reach(0), v: reach(1), w: 0 }, turn.layout.samples / (weightings ? wanted.length : 1))
     if (!weightings) {
-      const regridded = yield* context.each(regrid, turnedInputs(wanted.length - 1), { memory })
+      const regridded = yield* context.map(regrid, turnedInputs(wanted.length - 1), { memory })
       const inputs = densityInputs(regridded.map(({ sampling }) => sampling))
-      weightings = yield* context.each(sharedDensity, inputs, { memory })
+      weightings = yield* context.map(sharedDensity, inputs, { memory })
     }
     const gridding = griddingWith(weightings)
     const grid = (index: number, at: number) =>

@@ -1,6 +1,6 @@
 // The images that only a mosaic has, or has in its own way.
 import * as Effect from 'effect/Effect'
-import { defineTask } from '../../../graph/task.ts'
+import { defineTask } from '../../../graph/define-task.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { Image, ImageOutline, Plane } from '../../image/image.ts'
 import { planeMemory } from '../../image/pixels.ts'
@@ -14,7 +14,7 @@ export const weightTask = defineTask({
   parameters,
   refused,
   reads: [],
-  outline({ setup }: { setup: Setup }): ImageOutline {
+  describe({ setup }: { setup: Setup }): ImageOutline {
     checkMosaic(setup)
     return { header: { ...setup.header, unit: '' } }
   },

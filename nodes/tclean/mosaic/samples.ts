@@ -1,8 +1,8 @@
 // A patch's samples, and the PSFs that they make.
-import type { Work } from '../../../graph/stage.ts'
-import type { SymmetricKernel } from '../../../src/fourier/convolve.ts'
-import { Gridder, halfWindow, normalisePsf, type PixelWindow } from '../../../src/gridding/gridder.ts'
-import type { Extent, Samples } from '../../../src/gridding/samples.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import type { SymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
+import { Gridder, halfWindow, normalisePsf, type PixelWindow } from '../../../src/imaging/gridding/gridder.ts'
+import type { Extent, Samples } from '../../../src/imaging/gridding/samples.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import { eachWeightedPart } from '../resident.ts'

@@ -1,10 +1,10 @@
 // What passes between a mosaic's tasks and stages.
-import type { Artifact, Saved } from '../../../graph/stage.ts'
-import type { Extent } from '../../../src/gridding/samples.ts'
+import type { Artifact, Saved } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
-import type { Pixel } from '../../../src/mosaic/layout.ts'
-import type { Patch } from '../../../src/mosaic/patch.ts'
-import type { Span } from '../../../src/regrid/layout.ts'
+import type { Extent } from '../../../src/imaging/gridding/samples.ts'
+import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
+import type { Patch } from '../../../src/imaging/mosaic/patch.ts'
+import type { Span } from '../../../src/imaging/regrid/layout.ts'
 import type { Source } from '../../vis/vis.ts'
 import type { Aperture, Feed } from '../types.ts'
 

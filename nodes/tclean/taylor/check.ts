@@ -1,9 +1,9 @@
 // What can be refused about Taylor terms from the metadata alone.
-import { type Handle, isHandle } from '../../../graph/handle.ts'
-import { defineTask } from '../../../graph/task.ts'
-import { multiscaleMemory } from '../../../src/clean/multiscale-responses.ts'
-import { fitsImage } from '../../../src/clean/scales.ts'
+import { type Handle, isHandle } from '../../../graph/core/handle.ts'
+import { defineTask } from '../../../graph/define-task.ts'
 import { ParameterError } from '../../../src/errors.ts'
+import { multiscaleMemory } from '../../../src/imaging/clean/multiscale-responses.ts'
+import { fitsImage } from '../../../src/imaging/clean/scales.ts'
 import { planeBytes } from '../../image/pixels.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
 import type { Setup } from '../types.ts'
@@ -13,9 +13,8 @@ const checkTask = defineTask({
   parameters,
   refused,
   reads: ['specmode', 'gridder', 'scales', 'niter'],
-  light: true,
-  unspoken: true,
-  run(setup: Setup, { specmode, gridder, scales, niter }, context): Setup {
+  internal: true,
+  describe(setup: Setup, { specmode, gridder, scales, niter }, context): Setup {
     const { terms, header, feed } = setup
     if (!terms) return setup
     if (terms > 1 && specmode !== 'mfs') {
@@ -65,9 +64,8 @@ export function withTermsChecked(setup: Handle<Setup>, options: TcleanParameters
 /** The same set-up, if it gives the product, which needs so many terms. */
 export const requireTerms = defineTask({
   name: 'tclean.needs',
-  light: true,
-  unspoken: true,
-  run({ setup, product, least }: { setup: Setup; product: string; least: number }): Setup {
+  internal: true,
+  describe({ setup, product, least }: { setup: Setup; product: string; least: number }): Setup {
     if ((setup.terms ?? 0) >= least) return setup
     const now = setup.terms ? `nterms is ${setup.terms}` : 'the deconvolver is another'
     throw new ParameterError(

@@ -1,10 +1,10 @@
 // The major cycle of the Taylor terms: residual[t] = dirty[t] - the sum over q of PSF[t + q] * model[q].
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { addComponents, packComponents, totalFlux } from '../../../src/clean/components.ts'
-import { peakOf } from '../../../src/clean/hogbom.ts'
-import { flatten } from '../../../src/clean/scales.ts'
-import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../../src/clean/subtract.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import { addComponents, packComponents, totalFlux } from '../../../src/imaging/clean/components.ts'
+import { peakOf } from '../../../src/imaging/clean/hogbom.ts'
+import { flatten } from '../../../src/imaging/clean/scales.ts'
+import { FEW_COMPONENTS, subtractByTransform, subtractDirectly } from '../../../src/imaging/clean/subtract.ts'
 import { filled, floats, hold } from '../../../src/kernels/heap.ts'
 import type { Slot } from '../../../src/kernels/slot.ts'
 import { readComponents } from '../../image/clean-parts.ts'
@@ -47,7 +47,7 @@ interface MajorInput {
 const major = defineStage({
   name: 'taylor.major',
   version: 1,
-  counted: 'major',
+  reportRow: 'major',
   run({ dirties, psfs, geometry, radii, terms }: MajorInput, work): CleanState {
     const { nx, ny } = geometry
     const models = terms.map(({ before, added }) =>

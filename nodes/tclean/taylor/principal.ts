@@ -1,8 +1,8 @@
 // One Taylor term of a plane, in the form of a plain one, so that the usual products can be made of it.
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../../graph/errors.ts'
-import type { Artifact } from '../../../graph/stage.ts'
-import type { Context } from '../../../graph/task.ts'
+import type { Failure } from '../../../graph/core/errors.ts'
+import type { Artifact } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
 import { memoryToClean } from '../clean.ts'
 import type { CleanedPlane, GriddedPlane, Taylor } from '../types.ts'
 import { principal } from './stages.ts'

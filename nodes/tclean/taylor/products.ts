@@ -1,13 +1,13 @@
 // The Taylor terms of tclean's images, and the spectral index.
 
 import * as Effect from 'effect/Effect'
-import { Handle, originOf } from '../../../graph/handle.ts'
-import { defineTask } from '../../../graph/task.ts'
-import type { IndexMap } from '../../../src/clean/taylor-index.ts'
+import { Handle, originOf } from '../../../graph/core/handle.ts'
+import { defineTask } from '../../../graph/define-task.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
+import type { IndexMap } from '../../../src/imaging/clean/taylor-index.ts'
 import type { Image, ImageOutline } from '../../image/image.ts'
 import { type CleanedCube, memoryToClean } from '../clean.ts'
-import { MOST_TERMS } from '../clean-parameters.ts'
+import { MAX_TERMS } from '../clean-parameters.ts'
 import type { TcleanParameters } from '../parameters.ts'
 import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor } from '../types.ts'
 import { requireTerms } from './check.ts'
@@ -38,11 +38,11 @@ interface Choice {
 const griddedTerm = defineTask({
   name: 'tclean.griddedTerm',
   version: 2,
-  unspoken: true,
-  outline: () => null,
+  internal: true,
+  describe: () => null,
   run: ({ gridded: [whole], kind, term }: Pick<Planes, 'gridded'> & Choice, _, context) =>
     Effect.gen(function* () {
-      context.spell('term', term)
+      context.canonical('term', term)
       const { taylor, ...plane } = whole
       const { moments, dirties, reference } = taylor as Taylor
       const { aperture, psf } = plane
@@ -57,11 +57,11 @@ const griddedTerm = defineTask({
 const cleanedTerm = defineTask({
   name: 'tclean.cleanedTerm',
   version: 2,
-  unspoken: true,
-  outline: () => null,
+  internal: true,
+  describe: () => null,
   run: ({ gridded, cleaned, kind, term }: Planes & Choice, _, context) =>
     Effect.gen(function* () {
-      context.spell('term', term)
+      context.canonical('term', term)
       const whole = cleaned[0] as CleanedPlane
       if (kind === 'model') return [oneTerm(whole, term)]
       if (kind === 'image') return [yield* toRestore(context, gridded[0], whole, term)]
@@ -90,7 +90,7 @@ const skyTermOf = (setup: Handle<Setup>, image: InTerms, term: number): Handle<I
 
 /** Changes each term of an image. */
 export const mapTerms = (image: InTerms, change: (one: Handle<Image>, term: number) => Handle<Image>): InTerms =>
-  withTerms(MOST_TERMS, (term) => change(termOf(image, term), term))
+  withTerms(MAX_TERMS, (term) => change(termOf(image, term), term))
 
 /** Calls a product's task, and again for each term, on inputs that stand for that term alone. */
 export function inTerms<Input extends Inputs>(
@@ -101,7 +101,7 @@ export function inTerms<Input extends Inputs>(
 ): InPowers {
   const { setup, gridded, cleaned, image } = input
   const isPowers = kind === 'psf' || kind === 'sumwt'
-  return withTerms(isPowers ? 2 * MOST_TERMS - 1 : MOST_TERMS, (term) => {
+  return withTerms(isPowers ? 2 * MAX_TERMS - 1 : MAX_TERMS, (term) => {
     if (term === 0) return task(input, options)
     const least = 1 + (isPowers ? Math.ceil(term / 2) : term)
     const checked = requireTerms({ setup, product: `${kind}.tt${term}`, least })
@@ -121,7 +121,7 @@ const indexTask = (label: string) =>
   defineTask({
     name: 'tclean.index',
     label,
-    outline: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
+    describe: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
     run: (
       { setup, gridded, cleaned, images, kind }: Planes & { setup: Setup; images: Image[]; kind: IndexMap },
       _,

@@ -1,9 +1,9 @@
 // The PSFs of the Taylor terms after the first.
-import { type Artifact, defineStage, type Work } from '../../../graph/stage.ts'
-import { Responses } from '../../../src/clean/multiscale-responses.ts'
-import { LEAST_PACKED_EPSILON, packPsf } from '../../../src/clean/packed-psf.ts'
-import { newSymmetricKernel } from '../../../src/fourier/convolve.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import { Responses } from '../../../src/imaging/clean/multiscale-responses.ts'
+import { MIN_PACKED_EPSILON, packPsf } from '../../../src/imaging/clean/packed-psf.ts'
+import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import type { Slot } from '../../../src/kernels/slot.ts'
 import { newWidePsf, readWidePsf } from '../../image/clean-parts.ts'
@@ -21,7 +21,7 @@ interface PsfInput {
 export const termPsf = defineStage({
   name: 'taylor.psf',
   version: 1,
-  counted: 'psf',
+  reportRow: 'psf',
   run: ({ aperture, term }: PsfInput, work): Artifact =>
     scoped(() => {
       const half = newSymmetricKernel(aperture.geometry.nx >> 1, aperture.geometry.ny >> 1)
@@ -33,12 +33,12 @@ export const termPsf = defineStage({
 const wideTermPsf = defineStage({
   name: 'taylor.widepsf',
   version: 1,
-  counted: 'widepsf',
+  reportRow: 'widepsf',
   run: ({ aperture, term }: PsfInput, work): Artifact =>
     scoped(() => {
       const wide = newWidePsf(aperture.geometry)
       gridPsf(work, aperture, wide, term)
-      return work.keep(aperture.epsilon < LEAST_PACKED_EPSILON ? wide.pixels : packPsf(wide))
+      return work.keep(aperture.epsilon < MIN_PACKED_EPSILON ? wide.pixels : packPsf(wide))
     }),
 })
 

@@ -1,8 +1,8 @@
 // A Taylor term with the primary beam's own spectrum taken out, from which .pbcor and the spectral index are made.
 import * as Effect from 'effect/Effect'
-import { defineTask } from '../../../graph/task.ts'
-import { BEAM_FREQUENCIES } from '../../../src/clean/taylor-beam.ts'
+import { defineTask } from '../../../graph/define-task.ts'
 import { DataError } from '../../../src/errors.ts'
+import { BEAM_FREQUENCIES } from '../../../src/imaging/clean/taylor-beam.ts'
 import type { Image, ImageOutline } from '../../image/image.ts'
 import { planeBytes, planeMemory } from '../../image/pixels.ts'
 import type { Setup } from '../types.ts'
@@ -25,8 +25,8 @@ function dishesOf({ beams, dishes }: Setup): NonNullable<Setup['dishes']> {
 
 export const skyTerm = defineTask({
   name: 'tclean.skyTerm',
-  unspoken: true,
-  outline({ setup }: Parts<ImageOutline>): ImageOutline {
+  internal: true,
+  describe({ setup }: Parts<ImageOutline>): ImageOutline {
     dishesOf(setup)
     return { header: setup.header }
   },

@@ -1,10 +1,10 @@
 // The stages that follow a clean in Taylor terms.
-import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../../src/clean/taylor-beam.ts'
-import { inverseHessian, type Matrix, whitening } from '../../../src/clean/taylor-hessian.ts'
-import { type IndexMap, indexMap } from '../../../src/clean/taylor-index.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
+import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../../src/imaging/clean/taylor-beam.ts'
+import { inverseHessian, type Matrix, whitening } from '../../../src/imaging/clean/taylor-hessian.ts'
+import { type IndexMap, indexMap } from '../../../src/imaging/clean/taylor-index.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import type { Plane } from '../../image/image.ts'
@@ -45,7 +45,7 @@ interface IndexInput {
 export const spectralIndex = defineStage({
   name: 'taylor.index',
   version: 1,
-  counted: 'alpha',
+  reportRow: 'alpha',
   run: ({ kind, images, residuals, geometry }: IndexInput, work): Artifact =>
     scoped(() => {
       const terms = images.map((plane) => readPlane(work, plane, geometry))

@@ -1,8 +1,8 @@
 // The weights of Taylor term k: the imaging weights, times ((frequency - reference) / reference) to the power k.
-import { defineStage } from '../../../graph/stage.ts'
-import { inverseHessian, leastShare, whitening } from '../../../src/clean/taylor-hessian.ts'
+import { defineStage } from '../../../graph/core/stage.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import { forEachSegment, type Samples } from '../../../src/gridding/samples.ts'
+import { inverseHessian, leastShare, whitening } from '../../../src/imaging/clean/taylor-hessian.ts'
+import { forEachSegment, type Samples } from '../../../src/imaging/gridding/samples.ts'
 import { floats } from '../../../src/kernels/heap.ts'
 import { rawKernels } from '../../../src/kernels/instance.ts'
 import { formatQuantity } from '../../../src/units/quantity.ts'

@@ -1,12 +1,13 @@
 // Which channels each block is fitted on, and at what order.
-import { contDatChannels } from '../../../src/contsub/cont-dat-channels.ts'
+
 import { ParameterError } from '../../../src/errors.ts'
 import { distinct } from '../../../src/lists.ts'
-import { selectFields } from '../../../src/selection/field.ts'
-import { complement, formatIds } from '../../../src/selection/ranges.ts'
-import { selectWindows } from '../../../src/selection/window.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
+import { contDatChannels } from '../../../src/vis/contsub/cont-dat-channels.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
+import { selectFields } from '../../../src/vis/selection/field.ts'
+import { complement, formatIds } from '../../../src/vis/selection/ranges.ts'
+import { selectWindows } from '../../../src/vis/selection/window.ts'
 import { isContDat } from '../cont-dat-schema.ts'
 import { type PerFile, resolveTerm, type SetInTask, spellWindows } from '../selection.ts'
 import type { Block } from '../vis.ts'

@@ -1,5 +1,5 @@
 // What uvcontsub will do to one set, from its metadata alone.
-import type { Saved, Work } from '../../../graph/stage.ts'
+import type { Saved, Work } from '../../../graph/core/stage.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import { chooseColumn, type Selected, type SetInTask, select } from '../selection.ts'

@@ -1,8 +1,8 @@
 // Fits that take in several blocks: a solint longer than an integration, or combined windows.
 import * as Effect from 'effect/Effect'
-import { contentHash } from '../../../graph/keys.ts'
-import type { Context } from '../../../graph/task.ts'
-import { type Intervals, intervalAt, solutionIntervals } from '../../../src/contsub/intervals.ts'
+import { contentHash } from '../../../graph/core/keys.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import { type Intervals, intervalAt, solutionIntervals } from '../../../src/vis/contsub/intervals.ts'
 import { pinAll, readingMemory } from '../pass.ts'
 import { type FitChannels, type PoolInput, solveIntervals } from '../steps/continuum.ts'
 import type { Block } from '../vis.ts'
@@ -104,7 +104,7 @@ export const poolFits = Effect.fnUntraced(function* (context: Context, plan: Pla
   const poolBytes =
     4 * (order + 3) * (order + 4) * inputs.reduce((most, input) => Math.max(most, input.correlations), 0)
   const memory = readingMemory(pinned) + BLOCKS_IN_BATCH * mostRows * poolBytes
-  const solved = yield* context.each(solveIntervals, inputs, { label: 'continuum', memory })
+  const solved = yield* context.map(solveIntervals, inputs, { label: 'continuum', memory })
   const parts = plan.parts.map((part): Part => {
     const { batches, ...share } = shares.get(part) as NonNullable<ReturnType<typeof shares.get>>
     return { ...part, fit: { ...part.fit, pooled: { ...share, solutions: batches.map((batch) => solved[batch]) } } }

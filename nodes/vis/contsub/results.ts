@@ -1,7 +1,7 @@
 // What uvcontsub gives, once it is settled how each block is fitted.
 import * as Effect from 'effect/Effect'
-import type { Work } from '../../../graph/stage.ts'
-import type { Context } from '../../../graph/task.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
 import { distinct } from '../../../src/lists.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
 import { renumber } from '../../../src/vis/renumber.ts'

@@ -1,7 +1,7 @@
 // Finding the rows that `keepflags: false` keeps.
-import { defineStage } from '../../../graph/stage.ts'
-import { isWhollyFlagged } from '../../../src/average/weights.ts'
+import { defineStage } from '../../../graph/core/stage.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
+import { isWhollyFlagged } from '../../../src/vis/average/weights.ts'
 import type { RowRuns } from '../../../src/vis/file.ts'
 import { runsWhere } from '../../../src/vis/take-rows.ts'
 import { pinSource } from '../pin.ts'

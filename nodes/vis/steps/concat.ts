@@ -4,7 +4,7 @@ import {
   renumberDetails,
   reverseChannels,
   scaleWeights,
-} from '../../../src/concat/rows.ts'
+} from '../../../src/vis/concat/rows.ts'
 import { readDetails, readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 

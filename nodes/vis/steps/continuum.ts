@@ -1,11 +1,11 @@
-import { contentHash } from '../../../graph/keys.ts'
-import { type Artifact, defineStage, type Saved, type Work } from '../../../graph/stage.ts'
-import { applyFit, type FitBasis, type Fits, fitBases, fitContinuum } from '../../../src/contsub/fit.ts'
-import type { Intervals } from '../../../src/contsub/intervals.ts'
-import { fitPooled, type Solutions, spreadSolutions } from '../../../src/contsub/pool.ts'
+import { contentHash } from '../../../graph/core/keys.ts'
+import { type Artifact, defineStage, type Saved, type Work } from '../../../graph/core/stage.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { Slot } from '../../../src/kernels/slot.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
+import { applyFit, type FitBasis, type Fits, fitBases, fitContinuum } from '../../../src/vis/contsub/fit.ts'
+import type { Intervals } from '../../../src/vis/contsub/intervals.ts'
+import { fitPooled, type Solutions, spreadSolutions } from '../../../src/vis/contsub/pool.ts'
 import { readDetails, readSource, whileUnchanged } from '../source.ts'
 import { defineStep } from '../step.ts'
 import type { Source } from '../vis.ts'
@@ -74,7 +74,7 @@ function keepFits(work: Work, { coefficients, outcomes }: Fits, order: number): 
 const contsub = defineStage({
   name: 'contsub',
   version: 1,
-  counted: 'contsub',
+  reportRow: 'contsub',
   run: ({ source, fit }: { source: Source; fit: FitSpec }, work): Fitted =>
     scoped(() => {
       const chunk = whileUnchanged(work, [source], () => readSource(work, source))
@@ -93,7 +93,7 @@ export interface PoolInput extends Omit<Pooled, 'solutions'> {
 export const solveIntervals = defineStage({
   name: 'contsub.solve',
   version: 1,
-  counted: 'contsub',
+  reportRow: 'contsub',
   run: ({ band, correlations, order, intervals, members }: PoolInput, work): Saved<Solutions> =>
     scoped(() => {
       const bases = basesOf(work, band, order)

@@ -1,4 +1,4 @@
-import { takeCorrelations } from '../../../src/selection/take-correlations.ts'
+import { takeCorrelations } from '../../../src/vis/selection/take-correlations.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 import type { Source } from '../vis.ts'

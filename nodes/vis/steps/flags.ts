@@ -1,10 +1,10 @@
-import { defineStage, type Work } from '../../../graph/stage.ts'
-import { type ClipRule, keepClipped, type Measure, measureSamples } from '../../../src/flags/clip.ts'
-import { applyMarks, markRegion, type Region, withRowFlags } from '../../../src/flags/mark.ts'
-import { type Tally, type TallyDetail, tallyFlags } from '../../../src/flags/tally.ts'
+import { defineStage, type Work } from '../../../graph/core/stage.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
-import { sampleWeights } from '../../../src/weights/spectrum.ts'
+import { type ClipRule, keepClipped, type Measure, measureSamples } from '../../../src/vis/flags/clip.ts'
+import { applyMarks, markRegion, type Region, withRowFlags } from '../../../src/vis/flags/mark.ts'
+import { type Tally, type TallyDetail, tallyFlags } from '../../../src/vis/flags/tally.ts'
+import { sampleWeights } from '../../../src/vis/weights/spectrum.ts'
 import { readDetails, readSource, whileUnchanged } from '../source.ts'
 import { defineStep } from '../step.ts'
 import type { Source } from '../vis.ts'
@@ -61,7 +61,7 @@ export function beforeFlagging(source: Source): Source {
 export const countFlags = defineStage({
   name: 'flagcount',
   version: 1,
-  counted: 'flagcount',
+  reportRow: 'flagcount',
   run: ({ source, detail }: { source: Source; detail: TallyDetail }, work): Tally =>
     scoped(() => whileUnchanged(work, [source], () => tallyFlags(readSource(work, source), detail))),
 })

@@ -1,6 +1,6 @@
-import type { NoiseCorrelation } from '../../../src/transform/noise.ts'
-import { hanning } from '../../../src/transform/resample.ts'
-import type { Stretch } from '../../../src/transform/stretches.ts'
+import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
+import { hanning } from '../../../src/vis/transform/resample.ts'
+import type { Stretch } from '../../../src/vis/transform/stretches.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 

@@ -1,4 +1,4 @@
-import type { Saved } from '../../../graph/stage.ts'
+import type { Saved } from '../../../graph/core/stage.ts'
 import { rotateBaselines, shiftPhase } from '../../../src/vis/shift-phase.ts'
 import { readDetails, readSource } from '../source.ts'
 import { defineStep } from '../step.ts'

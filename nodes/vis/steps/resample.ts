@@ -1,7 +1,7 @@
-import type { Saved } from '../../../graph/stage.ts'
-import type { NoiseCorrelation } from '../../../src/transform/noise.ts'
-import { type Resampling, resample } from '../../../src/transform/resample.ts'
-import { withSpectrum } from '../../../src/weights/spectrum.ts'
+import type { Saved } from '../../../graph/core/stage.ts'
+import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
+import { type Resampling, resample } from '../../../src/vis/transform/resample.ts'
+import { withSpectrum } from '../../../src/vis/weights/spectrum.ts'
 import { readSource } from '../source.ts'
 import { defineStep } from '../step.ts'
 

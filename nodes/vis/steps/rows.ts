@@ -1,4 +1,4 @@
-import { countRows } from '../../../src/ms/row-runs.ts'
+import { countRows } from '../../../src/formats/ms/row-runs.ts'
 import { timeRuns } from '../../../src/vis/details.ts'
 import type { RowRuns } from '../../../src/vis/file.ts'
 import { takeDetails, takeRows } from '../../../src/vis/take-rows.ts'

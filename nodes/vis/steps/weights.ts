@@ -1,9 +1,9 @@
 // Weights that are the same in every channel of a row.
-import { fullHash } from '../../../graph/keys.ts'
-import { type Artifact, defineStage } from '../../../graph/stage.ts'
-import { rowWeights } from '../../../src/average/weights.ts'
+import { fullHash } from '../../../graph/core/keys.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
-import { nyquistWeights, withWeights } from '../../../src/weights/spectrum.ts'
+import { rowWeights } from '../../../src/vis/average/weights.ts'
+import { nyquistWeights, withWeights } from '../../../src/vis/weights/spectrum.ts'
 import { readSource } from '../source.ts'
 import { statedWeights, weightsOrigin } from '../stated-weights.ts'
 import { defineStep } from '../step.ts'

@@ -48,8 +48,8 @@ export const unusable = (path: string, problem: string, remedy: string): DataErr
   new DataError(`${path} cannot be read as an image: ${problem}. ${remedy}`)
 
 /** 2^28 floats take a quarter of what a thread can address. */
-const MOST_PIXELS = 1 << 28
-const MOST_CHANNELS = 1 << 20
+const MAX_PIXELS = 1 << 28
+const MAX_CHANNELS = 1 << 20
 
 export function checkOrder(path: string, order: AxisOrder, names: readonly string[]): AxisOrder {
   const { shape, x, y, spectral, stokes } = order
@@ -62,10 +62,10 @@ export function checkOrder(path: string, order: AxisOrder, names: readonly strin
       'Correct the type of that axis, or keep one plane along it.',
     )
   }
-  if (shape[x] * shape[y] > MOST_PIXELS || (spectral !== undefined && shape[spectral] > MOST_CHANNELS)) {
+  if (shape[x] * shape[y] > MAX_PIXELS || (spectral !== undefined && shape[spectral] > MAX_CHANNELS)) {
     throw unusable(
       path,
-      `its shape is ${shape.join(' x ')}, and the limits are ${MOST_PIXELS} pixels in a plane and ${MOST_CHANNELS} planes`,
+      `its shape is ${shape.join(' x ')}, and the limits are ${MAX_PIXELS} pixels in a plane and ${MAX_CHANNELS} planes`,
       'Cut out a part of it.',
     )
   }

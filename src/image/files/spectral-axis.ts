@@ -1,5 +1,5 @@
 // The channels of a file, from the frequency that it gives for each place along its spectral axis.
-import type { Channel, SpectralAxis } from '../../spectral/axis.ts'
+import type { Channel, SpectralAxis } from '../../sky/spectral/axis.ts'
 import { unusable } from './image-file.ts'
 
 /** Hz in each unit, by its name in lower case. */

@@ -3,14 +3,14 @@
 // The basis is orthonormal over the fitted channels, so a spectrum with no flag and equal weights needs only dot
 // products. Coefficients are floats by row, term, correlation and part. A spectrum with no usable channel has NaN.
 
-const MOST_TERMS: usize = 32
+const MAX_TERMS: usize = 32
 /** Row i holds the lower triangle of the normal equations, and then its Cholesky factor. */
 const GRAM = memory.data(32 * 32 * 8, 16)
 /** One complex double for each term. */
 const SUMS = memory.data(32 * 16, 16)
 
 function gramAt(row: usize, column: usize): usize {
-  return GRAM + ((row * MOST_TERMS + column) << 3)
+  return GRAM + ((row * MAX_TERMS + column) << 3)
 }
 
 function hasAnyByte(bytes: usize, count: usize): bool {

@@ -1,6 +1,6 @@
 // The operations of an image expression, on blocks of doubles. A blank is NaN, true is 1 and false is 0.
 
-/** In the order of OPERATIONS in src/expression/operations.ts. */
+/** In the order of OPERATIONS in src/image/expression/operations.ts. */
 enum Operation {
   Add,
   Subtract,

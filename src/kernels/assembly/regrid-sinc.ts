@@ -1,4 +1,4 @@
-// Band-limited interpolation to a cube's planes. src/spectral/sinc.ts explains the method, and fills the table of
+// Band-limited interpolation to a cube's planes. src/sky/spectral/sinc.ts explains the method, and fills the table of
 // corrections that these kernels read.
 
 /** Rows are interpolated this many at a time, side by side in vectors. */

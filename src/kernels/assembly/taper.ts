@@ -2,7 +2,7 @@
 // four samples, so they may write past `count`, and consecutive segments must be done in order.
 
 /** A taper is 0 below 2 to this power, so that no weight is ever a denormal number. */
-const LEAST_POWER: f32 = -80
+const MIN_POWER: f32 = -80
 
 /** uu * u * u + uv * u * v + vv * v * v for two samples, as the first two of four floats. */
 function formOfPair(at: usize, uu: v128, uv: v128, vv: v128): v128 {
@@ -29,7 +29,7 @@ function powerOfTwo(power: v128): v128 {
   let series = f32x4.splat(1)
   for (let order: f32 = 6; order > 0; order--) series = inline.always(seriesStep(series, x, order))
   const scaled = i32x4.add(series, i32x4.shl(i32x4.trunc_sat_f32x4_s(whole), 23))
-  return v128.and(scaled, f32x4.gt(power, f32x4.splat(LEAST_POWER)))
+  return v128.and(scaled, f32x4.gt(power, f32x4.splat(MIN_POWER)))
 }
 
 /** Writes 2 to the power of a quadratic form in u and v, which is never positive. */

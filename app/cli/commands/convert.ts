@@ -1,0 +1,26 @@
+import { basename, dirname } from 'node:path'
+import { convertInTime } from '../../convert/convert.ts'
+import { answer } from '../exit.ts'
+import type { CommonOptions } from '../options.ts'
+import { readSource, type SourceKind } from '../source-text.ts'
+import { graphLines, saveGraph } from './init.ts'
+import { pathOf } from './look.ts'
+
+const SCRIPT: SourceKind = { noun: 'CASA script', language: 'Python', example: 'scriptForImaging.py', mostBytes: 1e6 }
+
+/** `recube convert`. */
+export function convertCommand(script: string, given: CommonOptions & { readonly out?: string }): void {
+  const path = pathOf('SCRIPT', script)
+  const out = given.out === undefined ? undefined : pathOf('--out', given.out)
+  const { graph, left, outputs } = convertInTime(readSource(path, SCRIPT, script), basename(path))
+  if (out !== undefined) saveGraph('convert', out, graph)
+  const remarks = left.map(
+    ({ line, kind, reason }) => `${script}:${line}: ${kind === 'note' ? 'note' : 'not converted'}: ${reason}`,
+  )
+  if (outputs.length === 0)
+    remarks.push('warning: the graph has no targets, since nothing that was converted leaves a file.')
+  if (out !== undefined && dirname(out) !== dirname(path))
+    remarks.push(`note: the graph's relative paths count from ${dirname(out)}.`)
+  for (const remark of remarks) process.stderr.write(`${remark}\n`)
+  answer(given, { graph, out, left, outputs }, () => graphLines(graph, given.out))
+}

@@ -1,0 +1,60 @@
+import { Command, CommanderError } from 'commander'
+import { onMove } from '../../cache/local/location.ts'
+import { withoutPasswords } from '../../graph/cluster/address.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import { packageFacts } from '../../src/package-file.ts'
+import { declareExplain } from './declare/explain.ts'
+import { declareImhead } from './declare/imhead.ts'
+import { declareImstat } from './declare/imstat.ts'
+import { declareInspect } from './declare/inspect.ts'
+import { declareLook } from './declare/look.ts'
+import { declareRun } from './declare/run.ts'
+import { declareShow } from './declare/show.ts'
+import { declareUpkeep } from './declare/upkeep.ts'
+import { declareVerify } from './declare/verify.ts'
+import { declareWorker } from './declare/worker.ts'
+import { exit, fail } from './exit.ts'
+
+const { version, description } = packageFacts()
+
+const program = new Command('recube')
+  .description(`${description}.`)
+  .version(version, '-V, --version', 'print the version')
+  .helpOption('-h, --help', 'print this help')
+  .helpCommand('help [command]', "print a command's help")
+  .configureOutput({ outputError: () => {} })
+  .exitOverride()
+
+declareRun(program)
+declareExplain(program)
+declareShow(program)
+declareLook(program)
+declareImhead(program)
+declareImstat(program)
+declareWorker(program)
+const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
+declareInspect(program, cache)
+declareUpkeep(cache)
+declareVerify(cache)
+
+// A run has this among its own notes.
+program.hook('preAction', (_, command) => {
+  if (command.name() !== 'run') onMove((note) => process.stderr.write(`note: ${note}\n`))
+})
+
+function usageError({ code, message }: CommanderError): GraphError {
+  if (code === 'commander.help') return new GraphError('Give a command, such as: recube run co.ts')
+  const [problem, hint] = withoutPasswords(message)
+    .replace(/^error: /, '')
+    .split('\n')
+  const remedy = hint?.replace(/^\((.*)\)$/, '$1') ?? 'See recube --help.'
+  return new GraphError(`${problem.replace(/\.?$/, '.')} ${remedy}`)
+}
+
+program.parseAsync().then(
+  () => exit(0),
+  (error: unknown) => {
+    if (!(error instanceof CommanderError)) return fail(error)
+    return error.exitCode === 0 ? exit(0) : fail(usageError(error))
+  },
+)

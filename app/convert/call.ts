@@ -1,0 +1,180 @@
+// One call of a CASA task, whose arguments are taken one by one until only our own task's parameters are left.
+import { checkNames, decodeParameter } from '../../graph/parameters/parameters.ts'
+import { describeTask } from '../catalogue.ts'
+import type { Files } from './files.ts'
+import type { GraphText, Left } from './graph-text.ts'
+import { type Argument, known } from './python/expressions.ts'
+import { checkUnfolded, NotCarried, OutOfSteps } from './python/limits.ts'
+import { Float, isTrue, Later, quote, textOf, type Value } from './python/values.ts'
+
+export interface Conversion {
+  readonly graph: GraphText
+  readonly files: Files
+  /** A name for something that the script only shows on the screen. */
+  pictureName(): string
+  leave(kind: Left['kind'], reason: string): void
+}
+
+/** They choose what else a call means, so they cannot be params. */
+const FIXED = ['mode', 'moments', 'applymode', 'axes']
+
+export const isEmpty = (value: Value | undefined): boolean =>
+  value === undefined || value === null || value === '' || (Array.isArray(value) && value.every(isEmpty))
+
+/** A value as a graph would give it, or undefined if some of it is not known yet. */
+function plain(value: Value): unknown {
+  if (value instanceof Later) return undefined
+  if (value instanceof Float) return value.value
+  if (!Array.isArray(value) && !(value instanceof Map)) return value
+  const entries = [...value.entries()].map(([key, item]) => [key, plain(item)])
+  if (entries.some(([, item]) => item === undefined)) return undefined
+  return value instanceof Map ? Object.fromEntries(entries) : entries.map(([, item]) => item)
+}
+
+/** An argument that is too large to write out is not carried over. */
+function withinLimits(argument: Argument): Argument {
+  try {
+    checkUnfolded(argument.value)
+    return argument
+  } catch (error) {
+    if (!(error instanceof NotCarried) || error instanceof OutOfSteps) throw error
+    return { name: argument.name, text: argument.text, value: error }
+  }
+}
+
+export class Call {
+  readonly #given = new Map<string, Argument>()
+  /** Parameters whose code is settled. */
+  readonly #settled = new Map<string, string>()
+
+  /** @param positions The names of the task's first arguments. */
+  constructor(
+    readonly name: string,
+    positions: readonly string[],
+    given: readonly Argument[],
+    readonly conversion: Conversion,
+  ) {
+    for (const [at, argument] of given.entries()) {
+      const key = argument.name ?? positions[at]
+      if (!key) throw new NotCarried(`its argument ${argument.text} needs a name`)
+      if (argument.value !== null) this.#given.set(key, withinLimits(argument))
+    }
+  }
+
+  /** The value of an argument that must be known now. */
+  peek(name: string): Value | undefined {
+    const argument = this.#given.get(name)
+    return argument && known(argument)
+  }
+
+  /** The value of an argument as the script stands, for a choice that holds if `--set` changes it within reason. */
+  glance(name: string): Value | undefined {
+    const value = this.#given.get(name)?.value
+    return value instanceof NotCarried ? undefined : value
+  }
+
+  take(name: string): Value | undefined {
+    const value = this.peek(name)
+    this.#given.delete(name)
+    return value
+  }
+
+  drop(...names: string[]): void {
+    for (const name of names) this.#given.delete(name)
+  }
+
+  flag(name: string, byDefault: boolean): boolean {
+    return isTrue(this.take(name) ?? byDefault)
+  }
+
+  path(name: string): string {
+    const value = this.take(name)
+    if (isEmpty(value)) throw new NotCarried(`it gives no ${name}`)
+    return textOf(value)
+  }
+
+  paths(name: string): string[] {
+    return [this.take(name) ?? []]
+      .flat()
+      .filter((item) => !isEmpty(item))
+      .map(textOf)
+  }
+
+  put(name: string, value: Value): void {
+    this.#given.set(name, { text: '', value })
+  }
+
+  putDefault(name: string, value: Value): void {
+    if (!this.#given.has(name)) this.put(name, value)
+  }
+
+  rename(from: string, to: string): void {
+    const argument = this.#given.get(from)
+    this.#given.delete(from)
+    if (argument) this.#given.set(to, argument)
+  }
+
+  settle(name: string, code: string): void {
+    this.#given.delete(name)
+    this.#settled.set(name, code)
+  }
+
+  /** Where a parameter names images that the script has made, their handles take the place of the names. */
+  link(name: string): void {
+    const value = this.glance(name)
+    const { files, graph } = this.conversion
+    const isMade = (item: Value | undefined): item is string => typeof item === 'string' && files.has(item)
+    if (![value].flat().some(isMade)) return
+    const codes = [this.take(name) as Value]
+      .flat()
+      .map((item) => (isMade(item) ? files.image(item) : graph.code(item, name)))
+    this.settle(name, Array.isArray(value) ? `[${codes.join(', ')}]` : codes[0])
+  }
+
+  /**
+   * The rest, as parameters of one of our tasks. One that it refuses is marked and stays, so that the graph is refused too.
+   * @param isForShow True for a plot, whose refused parameters are left out instead.
+   */
+  parameters(task: string, isForShow = false): Map<string, string> {
+    const { graph, leave } = this.conversion
+    const { parameters: table, refused } = describeTask(task)
+    const codes = new Map<string, string>()
+    for (const [name, argument] of this.#given) {
+      const { value, variable, text } = argument
+      if (value instanceof NotCarried) {
+        leave('unconverted', `${this.name}'s ${name} must be filled in, because ${value.message}`)
+        codes.set(name, quote(`TO DO: ${text}`))
+        continue
+      }
+      try {
+        checkNames(task, { [name]: true }, table, refused)
+        const written = plain(value)
+        if (written !== undefined) decodeParameter(task, name, table[name], written)
+      } catch (error) {
+        // An empty value is CASA's way to leave a parameter out.
+        if (isEmpty(value)) continue
+        leave(isForShow ? 'note' : 'unconverted', (error as Error).message)
+        if (isForShow) continue
+      }
+      codes.set(
+        name,
+        (variable && !FIXED.includes(name) && graph.settingCode(variable)) || graph.code(known(argument), name),
+      )
+    }
+    return new Map([...codes, ...this.#settled])
+  }
+
+  /** Our task's call on some inputs. */
+  code(task: string, inputs: readonly string[], isForShow = false): string {
+    return this.conversion.graph.call(task, inputs, this.parameters(task, isForShow))
+  }
+
+  /** Throws if an argument is left that says anything. */
+  finish(): void {
+    const name = [...this.#given.keys()].find((other) => !isEmpty(this.peek(other)))
+    if (name) throw new NotCarried(`${this.name}'s ${name} has no counterpart`)
+  }
+}
+
+/** Converts one call. The first text lists the names of its positional arguments. */
+export type Mapping = readonly [positions: string, convert: (call: Call, conversion: Conversion) => Value | undefined]

@@ -1,0 +1,72 @@
+// Turns a CASA script into a graph, by following it without running it.
+import { runInNewContext } from 'node:vm'
+import { GraphError } from '../../graph/core/errors.ts'
+import { Call, type Conversion } from './call.ts'
+import { CLEAN_TASKS } from './clean-tasks.ts'
+import { Files } from './files.ts'
+import { GraphText, type Left } from './graph-text.ts'
+import { IMAGE_TASKS } from './image-tasks.ts'
+import { countItems, NotCarried } from './python/limits.ts'
+import { type Host, Statements } from './python/statements.ts'
+import { Outside } from './python/values.ts'
+import { SHELL_TASKS } from './shell-tasks.ts'
+import { VIS_TASKS } from './vis-tasks.ts'
+
+const TASKS = new Map(Object.entries({ ...VIS_TASKS, ...CLEAN_TASKS, ...IMAGE_TASKS, ...SHELL_TASKS }))
+const PRINTS = /^(print|casalog\.\w+)$/
+const MAX_SECONDS = 5
+
+export interface Converted {
+  readonly graph: string
+  /** In the order of their lines. */
+  readonly left: readonly Left[]
+  /** The files that the graph writes. */
+  readonly outputs: readonly string[]
+}
+
+/** @param name The script's file name, for comments and for the names of pictures. */
+export function convert(script: string, name: string): Converted {
+  const graph = new GraphText()
+  const files = new Files(graph)
+  const leave: Host['leave'] = (kind, reason) => graph.leave({ ...host.place, kind, reason })
+  const pictureName = (): string => {
+    const stem = `${name.replace(/\.py$/, '')}.line${host.place.line}`
+    countItems(graph.targets.size)
+    const count = [...graph.targets.keys()].filter((path) => path.startsWith(`${stem}.`)).length
+    return `${stem}.${count > 0 ? `${count + 1}.` : ''}png`
+  }
+  const conversion: Conversion = { graph, files, leave, pictureName }
+  const host: Host = {
+    place: { line: 1, text: '' },
+    leave,
+    comment: (text) => graph.comment(text),
+    setting: (variable) => graph.setting(variable),
+    call(task, given) {
+      const mapping = TASKS.get(task)
+      if (PRINTS.test(task)) leave('note', 'it only prints')
+      else if (task.startsWith('sys.path.')) leave('note', 'it only finds modules')
+      else if (!mapping) throw new NotCarried(`recube has nothing for ${task}`)
+      const answer = mapping?.[1](new Call(task, mapping[0].split(' '), given, conversion), conversion)
+      return answer === undefined ? new Outside(`the answer of ${task}`) : answer
+    },
+  }
+  new Statements(script.replace(/\r\n?/g, '\n'), host).follow()
+  files.exportLeftovers()
+  return {
+    graph: graph.text(name),
+    left: graph.left.toSorted((a, b) => a.line - b.line),
+    outputs: [...graph.targets.keys()],
+  }
+}
+
+/** `convert`, stopped if it is slow where no steps are counted: in the parser, for example. */
+export function convertInTime(script: string, name: string): Converted {
+  try {
+    return runInNewContext('work()', { work: () => convert(script, name) }, { timeout: 1000 * MAX_SECONDS })
+  } catch (error) {
+    const remedy = 'Convert only the lines that lead to its tasks.'
+    if (error instanceof RangeError) throw new GraphError(`${name} is nested too deep to be read. ${remedy}`)
+    if ((error as NodeJS.ErrnoException).code !== 'ERR_SCRIPT_EXECUTION_TIMEOUT') throw error
+    throw new GraphError(`${name} takes over ${MAX_SECONDS} s to follow, which is the limit. ${remedy}`)
+  }
+}

@@ -1,0 +1,35 @@
+import * as Effect from 'effect/Effect'
+import { checkGraph } from '../../graph/check-graph.ts'
+import { GraphError, RunError, suggest } from '../../graph/core/errors.ts'
+import { DRAWINGS } from '../../graph/explain/draw.ts'
+import { foldGraph } from '../../graph/explain/fold.ts'
+import { look } from '../../graph/explain/look.ts'
+import type { Plan } from '../../graph/explain/plan.ts'
+import { cacheFolder } from '../../graph/store/cache.ts'
+import { holdsCache } from '../../graph/store/records.ts'
+import type { Drawing, DrawOptions, PlanOptions } from './index.ts'
+
+function existingCache({ cache, folder }: PlanOptions): string | undefined {
+  const path = cacheFolder(cache, folder)
+  return holdsCache(path) ? path : undefined
+}
+
+export async function planGraph(targets: unknown, options: PlanOptions): Promise<Plan> {
+  return (await look(await Effect.runPromise(checkGraph(targets, options)), existingCache(options))).plan
+}
+
+export async function draw(targets: unknown, { format = 'text', ...options }: DrawOptions): Promise<Drawing> {
+  if (!Object.hasOwn(DRAWINGS, format)) {
+    throw new GraphError(`There is no format '${format}'. ${suggest(String(format), Object.keys(DRAWINGS))}`)
+  }
+  const graph = await Effect.runPromise(checkGraph(targets, options))
+  const cache = existingCache(options)
+  // The counts are an extra: a graph whose input files are elsewhere can still be drawn.
+  const withoutCounts = (error: unknown): undefined => {
+    if (error instanceof RunError) return undefined
+    throw error
+  }
+  const sight = cache === undefined ? undefined : await look(graph, cache).catch(withoutCounts)
+  const folded = foldGraph(targets, graph.params, (handle) => sight?.uses.get(handle) ?? new Map())
+  return { ...folded, drawing: DRAWINGS[format](folded).join('\n') }
+}

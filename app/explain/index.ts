@@ -1,0 +1,38 @@
+// The library's explanations. Their code is loaded only when one is asked for.
+
+import type { RunOptions } from '../../graph/check-graph.ts'
+import type { FoldedGraph } from '../../graph/explain/fold.ts'
+import type { Plan } from '../../graph/explain/plan.ts'
+import type { CacheOptions } from '../../graph/store/with-store.ts'
+import type { FileProvenance, RunExplanation } from './why.ts'
+
+export type PlanOptions = Omit<RunOptions, 'onEvent'> & CacheOptions
+
+export interface DrawOptions extends PlanOptions {
+  /** By default `'text'`. */
+  readonly format?: 'text' | 'mermaid' | 'dot'
+}
+
+export interface Drawing extends FoldedGraph {
+  readonly drawing: string
+}
+
+/** What `run` would do with the same arguments. It computes nothing, and changes neither the cache nor any file. */
+export async function plan(targets: unknown, options: PlanOptions = {}): Promise<Plan> {
+  return (await import('./foresee.ts')).planGraph(targets, options)
+}
+
+/** Draws the graph, with one box for each call. */
+export async function drawGraph(targets: unknown, options: DrawOptions = {}): Promise<Drawing> {
+  return (await import('./foresee.ts')).draw(targets, options)
+}
+
+/** Explains a graph's last run. `graph` is the graph file's path, or what `run` was given as `graph`, else as `folder`. */
+export async function why(graph: string, options: CacheOptions = {}): Promise<RunExplanation> {
+  return (await import('./why.ts')).explainLastRun(graph, options)
+}
+
+/** What made a FITS file, from its HISTORY alone. */
+export async function provenance(file: string): Promise<FileProvenance> {
+  return (await import('./why.ts')).provenanceOf(file)
+}

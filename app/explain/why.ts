@@ -1,0 +1,61 @@
+import { statSync } from 'node:fs'
+import { dirname, resolve } from 'node:path'
+import { GraphError, toFailure } from '../../graph/core/errors.ts'
+import type { Explanation, RunRecord } from '../../graph/store/records.ts'
+import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
+import { ByteFile } from '../../src/formats/casacore/byte-file.ts'
+import { type Provenance, readProvenance } from '../../src/formats/fits/provenance.ts'
+import { isFits, readUnits } from '../../src/formats/fits/read-header.ts'
+
+export interface RunExplanation extends Explanation, Pick<RunRecord, 'graph' | 'status' | 'seconds' | 'stages'> {
+  /** The run's id. */
+  readonly run: string
+  /** As an ISO date and time. */
+  readonly started: string
+}
+
+export interface FileProvenance extends Provenance {
+  readonly file: string
+}
+
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false
+
+export function explainLastRun(name: string, options: CacheOptions): Promise<RunExplanation> {
+  const path = resolve(options.folder ?? '.', name)
+  const folder = isFile(path) ? dirname(path) : (options.folder ?? (statSync(path, { throwIfNoEntry: false }) && path))
+  return withStore({ cache: options.cache, folder }, (store) => {
+    for (const { id, graph, started, status, seconds, stages, why, causes = [] } of store.runs()) {
+      if (graph !== path && graph !== name) continue
+      const words = why ?? 'its causes were not recorded'
+      return { run: id, graph, started: new Date(started).toISOString(), status, seconds, why: words, causes, stages }
+    }
+    throw new GraphError(
+      `The cache ${store.folder} has no run of ${name}. Run it first, or name its cache with --cache.`,
+    )
+  })
+}
+
+function withFile<Value>(path: string, use: (file: ByteFile) => Value): Value {
+  let file: ByteFile | undefined
+  try {
+    file = new ByteFile(path)
+    return use(file)
+  } catch (error) {
+    throw toFailure(error, `Reading ${path}`)
+  } finally {
+    file?.close()
+  }
+}
+
+export const isFitsFile = (path: string): boolean => isFile(path) && withFile(path, isFits)
+
+export function provenanceOf(path: string): FileProvenance {
+  return withFile(path, (file) => {
+    if (!isFits(file)) throw new GraphError(`${path} is not a FITS file. Give one that exportfits wrote.`)
+    const found = readProvenance(readUnits(file)[0].header.history)
+    if (found) return { file: resolve(path), ...found }
+    throw new GraphError(
+      `${path} does not say what made it. Give a file that exportfits wrote, without history: false.`,
+    )
+  })
+}

@@ -1,0 +1,181 @@
+import { writeFileSync } from 'node:fs'
+import { extname, resolve } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { GraphError, RunError } from '../../graph/core/errors.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { FileClaims } from '../../graph/files/claims.ts'
+import { loggedRun } from '../../graph/inspect/log.ts'
+import { collected, explainLoss, OfflineReader } from '../../graph/inspect/offline-reader.ts'
+import { callsBehind, findSubject, inputsOfRuns, type Subject } from '../../graph/inspect/relations.ts'
+import { toCsv } from '../../graph/inspect/rows.ts'
+import { findRun, shortHash } from '../../graph/store/records.ts'
+import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
+import { exportfits } from '../../nodes/export/exportfits.ts'
+import { exportjson } from '../../nodes/export/exportjson.ts'
+import { type Format, findTarget, publish } from '../../nodes/export/target.ts'
+import { forgetPlane } from '../../nodes/tclean/held.ts'
+import { imageIn, tableIn } from './content.ts'
+
+export interface GetOptions extends CacheOptions {
+  /** Whether to replace a file that recube did not write, or that has been changed since. */
+  readonly overwrite?: boolean
+}
+
+export interface Gotten {
+  readonly hash: string
+  readonly path: string
+  /** `'fits'`, `'json'` or `'csv'`; or for a file that a run exported, its ending. */
+  readonly format: string
+  /** False if the file was already right. */
+  readonly written: boolean
+  /** For one plane of a cube: which, from 0. */
+  readonly channel?: number
+  readonly warnings: string[]
+}
+
+interface Destination {
+  readonly file: string
+  readonly folder: string
+  readonly overwrite: boolean
+  /** What may not be replaced. */
+  readonly inputs: readonly string[]
+}
+
+const FORMATS: Readonly<Record<string, Gotten['format']>> = {
+  '.fits': 'fits',
+  '.fit': 'fits',
+  '.fts': 'fits',
+  '.json': 'json',
+  '.csv': 'csv',
+}
+
+/** CSV has no room for a mark, so a file is ours only while it is as this cache remembers writing it. */
+const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined }
+
+async function writeImage(
+  reader: OfflineReader,
+  subject: Subject,
+  { file, folder, overwrite, inputs }: Destination,
+): Promise<{ path: string; channel?: number }> {
+  const found = imageIn(reader, subject)
+  if (!found) {
+    throw new GraphError(
+      `${shortHash(subject.hash)} (${subject.record?.node}) is not an image. ` +
+        'Give a file name that ends in .json or .csv, or see recube cache show.',
+    )
+  }
+  const { image, channel, use } = found
+  const plane = channel === undefined ? [] : [`${subject.record?.node}(channel=${channel})`]
+  const hash = (subject.kind === 'result' && subject.record?.outputHash) || subject.hash
+  const lineage = { hash, calls: [...(use ? callsBehind(use) : []), ...plane] }
+  const handle = exportfits(image, { fitsimage: file, overwrite })
+  return {
+    path: await reader.perform(new FileClaims(folder, { inputs }), handle, lineage),
+    channel,
+  }
+}
+
+async function writeTable(
+  reader: OfflineReader,
+  value: unknown,
+  format: Gotten['format'],
+  { file, folder, overwrite, inputs }: Destination,
+): Promise<string> {
+  const files = new FileClaims(folder, { inputs })
+  if (format === 'json') return reader.perform(files, exportjson(value, { file, overwrite }))
+  const text = await toCsv(value)
+  const contents = {
+    recipe: contentHash(text),
+    write: (draft: string) => Effect.sync(() => writeFileSync(draft, text)),
+  }
+  const writeCsv = defineTask({
+    name: 'get',
+    writes: 'file',
+    cached: false,
+    run: Effect.fnUntraced(function* (_: null, __, context) {
+      const target = yield* findTarget(CSV, file, overwrite, context)
+      context.files.exported({ path: target.path, written: yield* publish(CSV, target, contents, context) }, {})
+      return target.path
+    }),
+  })
+  return reader.perform(files, writeCsv(null))
+}
+
+/** The exports speak of their own parameters, which this command does not have. */
+function inOwnWords(error: unknown): unknown {
+  if (!(error instanceof RunError || error instanceof GraphError)) return explainLoss(error)
+  if (/is missing from the cache or damaged/.test(error.message)) return collected('Part of what the file held')
+  const message = error.message
+    .replace(/^(export\w+|specflux|listobs|report)(?=:| cannot)/, 'get')
+    .replace(/Set overwrite: true, or/, 'Give --overwrite, or')
+    .replace(/another [\w-]+\.$/, 'another file.')
+    .replace(/which the graph reads(.*) Give the export another file\./, 'which a run has read$1 Choose another file.')
+  return error instanceof RunError ? new RunError(message, { cause: error }) : new GraphError(message, { cause: error })
+}
+
+async function getResult(reader: OfflineReader, name: string, destination: Destination): Promise<Gotten> {
+  const format = FORMATS[extname(destination.file).toLowerCase()]
+  if (!format) {
+    throw new GraphError(`The name '${destination.file}' does not tell the format. End it in .fits, .json or .csv.`)
+  }
+  const subject = findSubject(reader.store, name)
+  if (subject.kind === 'run' && format !== 'json') {
+    throw new GraphError(
+      `${name} is a run, which goes only into .json. For a file that it exported, give that file's name too: ` +
+        `recube cache get ${name} co.fits ${destination.file}. recube cache show ${name} lists its results.`,
+    )
+  }
+  const table = (): unknown => (subject.kind === 'run' ? loggedRun(subject.run) : tableIn(reader, subject))
+  const place =
+    subject.kind !== 'run' && format === 'fits'
+      ? await writeImage(reader, subject, destination)
+      : { path: await writeTable(reader, table(), format, destination) }
+  return { hash: subject.hash, ...place, format, written: reader.hasWritten, warnings: reader.warnings }
+}
+
+/** A large file needs threads and a budget, so this is a run, though the cache's history does not list it. */
+async function getExport(
+  reader: OfflineReader,
+  name: string,
+  exported: string,
+  destination: Destination,
+): Promise<Gotten> {
+  const [{ earlierExport }, { runWith }] = await Promise.all([import('./get-export.ts'), import('../run.ts')])
+  const run = findRun(reader.store, name)
+  const { handle, original } = earlierExport(reader, run, exported, destination)
+  const { folder, inputs } = destination
+  const { outputs, warnings } = await runWith(
+    handle,
+    { cache: reader.store.folder, folder },
+    { isRecorded: false, inputs },
+  )
+  return { hash: run.id, ...outputs[0], format: extname(original).slice(1).toLowerCase(), warnings }
+}
+
+/** Writes an image from the cache as FITS, or a table as JSON or CSV, by the ending of the file's name. */
+export function cacheGet(hash: string, file: string, options?: GetOptions): Promise<Gotten>
+/** Writes to `file` what a run exported under the name `exported`. */
+export function cacheGet(run: string, exported: string, file: string, options?: GetOptions): Promise<Gotten>
+export function cacheGet(
+  name: string,
+  second: string,
+  third?: string | GetOptions,
+  last?: GetOptions,
+): Promise<Gotten> {
+  const [exported, file, options = {}] = typeof third === 'string' ? [second, third, last] : [undefined, second, third]
+  return withStore(options, async (store) => {
+    const reader = new OfflineReader(store)
+    const folder = resolve(options.folder ?? '.')
+    const destination = { file, folder, overwrite: options.overwrite ?? false, inputs: inputsOfRuns(store) }
+    try {
+      return await (exported === undefined
+        ? getResult(reader, name, destination)
+        : getExport(reader, name, exported, destination))
+    } catch (error) {
+      throw inOwnWords(error)
+    } finally {
+      forgetPlane()
+    }
+  })
+}

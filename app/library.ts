@@ -1,0 +1,17 @@
+// The library: everything that `import ... from 'recube'` can name.
+
+export { cachePull, cachePush, remoteGc } from '../graph/cluster/transfer.ts'
+export { GraphError, RunError } from '../graph/core/errors.ts'
+export type { BareHandle, Handle } from '../graph/core/handle.ts'
+export { param } from '../graph/parameters/param.ts'
+export type { RunEvent } from '../graph/report/report.ts'
+export type { RunResult } from '../graph/run.ts'
+export { Cache } from '../graph/store/cache.ts'
+export { cacheCompact, cacheGc, cachePin, cacheUnpin } from '../graph/store/upkeep.ts'
+export { defineNode, type NodeContext } from '../graph/user-code/define-node.ts'
+export * from '../nodes/index.ts'
+export { drawGraph, plan, provenance, why } from './explain/index.ts'
+export { type SweepResult, type SweepRow, sweep } from './explore/sweep.ts'
+export { cacheGet, cacheLs, cacheShow, cacheStats, runDiff, runLog } from './inspect/index.ts'
+export { cacheVerify } from './inspect/verify.ts'
+export { type PromiseRunOptions as RunOptions, run, runEffect } from './run.ts'

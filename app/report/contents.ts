@@ -1,0 +1,111 @@
+// What a report shows, declared as handles from the values that the graph's run gave.
+
+import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
+import { defineTask, taskNameOf } from '../../graph/define-task.ts'
+import type { CalTable } from '../../nodes/cal/cal.ts'
+import { isCalTable } from '../../nodes/cal/is-cal-table.ts'
+import type { Outcome, SelfcalReport } from '../../nodes/cal/selfcal-loop.ts'
+import { type Figures, figuresOf } from '../../nodes/image/figures.ts'
+import type { Image } from '../../nodes/image/image.ts'
+import { immoments } from '../../nodes/image/immoments.ts'
+import { isPvOutline } from '../../nodes/image/input.ts'
+import { listobs } from '../../nodes/look/listobs.ts'
+import { imview, plotchannels } from '../../nodes/plot/imview.ts'
+import { isPlot, type Plot } from '../../nodes/plot/plot.ts'
+import { plotcal } from '../../nodes/plot/plotcal.ts'
+import { plotconvergence } from '../../nodes/plot/plotconvergence.ts'
+import { plotspectrum } from '../../nodes/plot/plotspectrum.ts'
+import type { Summary } from '../../nodes/tclean/summary.ts'
+import { cleansAmong } from '../../nodes/tclean/tclean.ts'
+import type { Vis } from '../../nodes/vis/vis.ts'
+import type { Listing } from '../../src/vis/look/listing.ts'
+import { isImage } from '../inspect/content.ts'
+import { imageName, numbered } from '../web/graph/names.ts'
+
+export interface Wanted {
+  readonly caption: string
+  readonly plot: Handle<Plot>
+}
+
+export interface Contents {
+  readonly listings: readonly (Listing | Listing[])[]
+  readonly images: readonly { name: string; shape: string; figures: Figures }[]
+  readonly cleans: readonly { name: string; summary: Summary }[]
+  readonly selfcals: readonly SelfcalReport[]
+}
+
+const measure = defineTask({
+  name: 'report.figures',
+  version: 2,
+  run: (image: Image, _, { work }): Figures => figuresOf(work, image),
+})
+
+const inputsOf = (handle: Handle): Handle[] => handlesIn((originOf(handle) as { input?: unknown }).input)
+
+const pictureOf = (caption: string, plot: Handle<Plot>): Wanted => ({ caption, plot })
+
+function picturesOfImage(name: string, handle: Handle<Image>, { planes }: Image): Wanted[] {
+  if (planes.length === 1) return [pictureOf(name, imview(handle))]
+  const peaks = immoments(handle, { moments: [8] })[8]
+  return [
+    pictureOf(`${name}: moment 8, from -0.1 of the peak to the peak`, imview(peaks, { range: ['-10%', '100%'] })),
+    pictureOf(`${name}: channel maps`, plotchannels(handle)),
+    pictureOf(`${name}: spectrum of the whole image`, plotspectrum(handle)),
+  ]
+}
+
+/** The images are those that the graph exports, or names as its targets. */
+export function contentsOf(
+  targets: unknown,
+  values: ReadonlyMap<Handle, unknown>,
+): { contents: Lazy<Contents>; pictures: Wanted[] } {
+  const declared = declaredHandles(targets).filter((handle) => values.has(handle))
+  const where = (test: (value: unknown, task: string) => boolean): Handle[] =>
+    declared.filter((handle) => test(values.get(handle), taskNameOf(handle)))
+  const cubes = cleansAmong(declared)
+  const exported = new Map(
+    where((_, task) => task === 'exportfits').flatMap((file) => inputsOf(file).map((one) => [one, file])),
+  )
+  const isWanted = (handle: Handle): boolean => exported.has(handle) || handlesIn(targets).includes(handle)
+  const nameOf = (handle: Handle): string => {
+    const path = values.get(exported.get(handle) as Handle)
+    const { moment } = Object((originOf(handle) as { input?: unknown }).input)
+    return typeof path === 'string'
+      ? path.replace(/.*[/\\]/, '')
+      : (imageName(taskNameOf(handle), { map: moment }) ?? 'image')
+  }
+  const images = where(isImage).filter(isWanted) as Handle<Image>[]
+  const names = numbered(images.map(nameOf))
+  const cleans = numbered(cubes.map(() => 'tclean')).map((name, at) => ({ name, summary: cubes[at].summary }))
+  const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as Outcome)
+  const tables = [
+    ...where(isCalTable).map((handle) => values.get(handle) as CalTable),
+    ...selfcals.flatMap(({ tables }) => tables),
+  ]
+  const distinct = [...new Map(tables.map((table) => [table.gains.hash, table])).values()]
+  const isSearch = (_: unknown, task: string): boolean => task === 'findContinuum'
+  const contents: Lazy<Contents> = {
+    listings: where((_, task) => task === 'readVis' || task === 'simulate').map((vis) => listobs(vis as Handle<Vis>)),
+    images: images.map((handle, at) => {
+      const { header, planes } = values.get(handle) as Image
+      return {
+        name: names[at],
+        shape: [header.geometry.nx, header.geometry.ny, planes.length].join(' × '),
+        figures: measure(handle),
+      }
+    }),
+    cleans,
+    selfcals: selfcals.map(({ report }) => report),
+  }
+  const pictures = [
+    ...images.flatMap((handle, at) => picturesOfImage(names[at], handle, values.get(handle) as Image)),
+    ...where(isPvOutline)
+      .filter(isWanted)
+      .map((diagram) => pictureOf(nameOf(diagram), imview(diagram as Handle<Image>))),
+    ...where(isPlot).map((plot) => pictureOf(taskNameOf(plot).split('.')[0], plot as Handle<Plot>)),
+    ...where(isSearch).map((found) => pictureOf('line-free channels', plotspectrum(found as Handle<Image>))),
+    ...cleans.map(({ name, summary }) => pictureOf(`${name}: convergence`, plotconvergence(summary))),
+    ...distinct.map((table) => pictureOf('gains', plotcal(table))),
+  ]
+  return { contents, pictures }
+}

@@ -1,0 +1,80 @@
+// Runs a graph, and then a second one that draws and writes its report.
+import { basename } from 'node:path'
+import * as Effect from 'effect/Effect'
+import { declaredHandles, type Handle, originOf } from '../../graph/core/handle.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { foldGraph } from '../../graph/explain/fold.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import { defineExport } from '../../nodes/export/define-export.ts'
+import { markedContents, markedFormat } from '../../nodes/export/picture-mark.ts'
+import { findTarget } from '../../nodes/export/target.ts'
+import { FilePath, Flag } from '../../nodes/kit/schemas.ts'
+import { render } from '../../nodes/plot/render.ts'
+import { type PromiseRunOptions, runWith } from '../run.ts'
+import { type Contents, contentsOf, type Wanted } from './contents.ts'
+import { type Picture, reportPage } from './page.ts'
+
+const REPORT = markedFormat('report', '--out')
+
+const parameters = { '--out': parameter(FilePath), overwrite: parameter(Flag, false) }
+
+const save = defineExport<Artifact, typeof parameters>({
+  format: REPORT,
+  input: 'page',
+  parameters,
+  contents: (page, _, { work }) => markedContents(work, page),
+})
+
+const checkPlace = defineTask({
+  name: 'report.target',
+  internal: true,
+  parameters,
+  cached: false,
+  describe: (_: null, settings, context) => findTarget(REPORT, settings['--out'], settings.overwrite, context),
+})
+
+/** An image that cannot be drawn, such as a blank one's spectrum, must not cost the whole report. */
+const draw = ({ caption, plot }: Wanted, context: Context): Effect.Effect<Picture, unknown> =>
+  context.need(render({ plot, format: 'png' })).pipe(
+    Effect.map((png) => ({ caption, png: context.work.readInto(png, Buffer.alloc(png.size)).toString('base64') })),
+    Effect.catch((failure) =>
+      failure._tag === 'LostArtifact' ? Effect.fail(failure) : Effect.succeed({ caption, fault: failure.message }),
+    ),
+  )
+
+export async function writeReport(
+  targets: unknown,
+  destination: { readonly out: string; readonly overwrite?: boolean },
+  options: PromiseRunOptions,
+): Promise<{ path: string; warnings: string[] }> {
+  const values = new Map<Handle, unknown>()
+  const observer = {
+    began: () => {},
+    ended: (_: string, handle: Handle, value: unknown) => void values.set(handle, value),
+  }
+  const place = { '--out': destination.out, overwrite: destination.overwrite }
+  // It is a run of its own, so that the graph's next run is explained against the graph alone.
+  const apart = { ...options, graph: `${options.graph} (report)`, onEvent: undefined }
+  await runWith(checkPlace(null, place), { ...apart, set: {} }, { isRecorded: false })
+  const first = await runWith(targets, options, { observer })
+  const { contents, pictures } = contentsOf(targets, values)
+  const params = new Map(Object.entries(first.params))
+  const about = {
+    title: basename(options.graph ?? 'graph'),
+    run: first,
+    calls: foldGraph(targets, params, () => new Map()).nodes,
+  }
+  const page = defineTask({
+    name: 'report.page',
+    cached: false,
+    run: Effect.fnUntraced(function* (shown: Contents, _: unknown, context: Context) {
+      const drawn = yield* Effect.forEach(pictures, (wanted) => draw(wanted, context), { concurrency: 'unbounded' })
+      return context.work.keep(Buffer.from(reportPage({ ...shown, ...about, pictures: drawn })))
+    }),
+  })
+  const settings = declaredHandles(targets).filter((handle) => originOf(handle).kind === 'param')
+  const second = await runWith({ path: save(page(contents), place), settings }, apart, { inputs: first.inputs })
+  return { path: second.values.path, warnings: first.warnings }
+}

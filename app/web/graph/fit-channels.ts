@@ -1,0 +1,91 @@
+// Between a cube's spectrum and uvcontsub's `fitspw`, which counts the channels of the data in their own frame.
+import type { Work } from '../../../graph/core/stage.ts'
+import type { Vis } from '../../../nodes/vis/vis.ts'
+import { ParameterError } from '../../../src/errors.ts'
+import { spellInWindows } from '../../../src/image/lines/ranges.ts'
+import { grouped } from '../../../src/lists.ts'
+import { siteOf } from '../../../src/sky/sites.ts'
+import type { FrequencyFrame, SpectralAxis } from '../../../src/sky/spectral/axis.ts'
+import { bodyFactor, frameFactor } from '../../../src/sky/spectral/doppler.ts'
+import { bodyAt, directionAt } from '../../../src/vis/field-direction.ts'
+import type { Field, VisMeta } from '../../../src/vis/meta.ts'
+import { mergeRanges } from '../../../src/vis/selection/ranges.ts'
+import { selectWindows } from '../../../src/vis/selection/window.ts'
+
+/** One window of one field in one execution, in the cube's frame. */
+interface Band {
+  readonly window: number
+  readonly frequencies: Float64Array
+  readonly width: number
+  readonly isFitted: readonly boolean[]
+}
+
+/** A cube in the frame REST is in its body's, if it follows one. Otherwise, like Undefined, it keeps the data's own. */
+function factorTo(frame: FrequencyFrame, meta: VisMeta, field: Field, own: FrequencyFrame, time: number): number {
+  if (frame === own || frame === 'Undefined' || (frame === 'REST' && !field.ephemeris)) return 1
+  return frame === 'REST'
+    ? bodyFactor(own, time, siteOf(meta), bodyAt(field, time))
+    : frameFactor(own, frame, time, siteOf(meta), directionAt(field, time))
+}
+
+function bandsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralAxis): Band[] {
+  return sets.flatMap((set) => {
+    const meta = work.load(set.meta)
+    const fitted = selectWindows(fitspw, meta)
+    return grouped(work.load(set.blocks), ({ window, observation, field }) => `${window} ${observation} ${field}`).map(
+      (blocks) => {
+        const { window, field, times } = blocks[blocks.length >> 1]
+        const own = meta.windows[window]
+        const factor = factorTo(frame, meta, meta.fields[field], own.frame, times[0])
+        const ranges = fitted.find((choice) => choice.window === window)?.channels ?? []
+        const isFitted = Array.from(own.frequencies, (_, at) =>
+          ranges.some(([first, last]) => at >= first && at <= last),
+        )
+        return {
+          window,
+          frequencies: own.frequencies.map((hertz) => factor * hertz),
+          width: Math.abs(own.widths[0]),
+          isFitted,
+        }
+      },
+    )
+  })
+}
+
+/** For each of the cube's channels, whether any of the data there are fitted. */
+export function fittedPlanes(work: Work, vis: Vis, fitspw: string, spectral: SpectralAxis): boolean[] {
+  const bands = bandsOf(work, vis, fitspw, spectral)
+  return spectral.channels.map(({ frequency }) =>
+    bands.some(({ frequencies, width, isFitted }) =>
+      frequencies.some((hertz, at) => isFitted[at] && Math.abs(hertz - frequency) <= 0.5001 * width),
+    ),
+  )
+}
+
+/** `fitspw` with the data under some of the cube's channels put in, or left out. */
+export function changedFit(
+  work: Work,
+  vis: Vis,
+  fitspw: string,
+  spectral: SpectralAxis,
+  { first, last, isFitted }: { readonly first: number; readonly last: number; readonly isFitted: boolean },
+): string {
+  const edges = [first, last].flatMap((at) =>
+    [-0.5, 0.5].map((side) => spectral.channels[at].frequency + side * spectral.channels[at].width),
+  )
+  const isUnder = (hertz: number): boolean => hertz >= Math.min(...edges) && hertz <= Math.max(...edges)
+  const windows = grouped(bandsOf(work, vis, fitspw, spectral), ({ window }) => window).map((bands) => {
+    const before = bands[0].isFitted
+    // One text serves every field and file, so a channel is put in if it is under the drag in all, and left out if in any.
+    const after = before.map((was, at) =>
+      isFitted
+        ? was || bands.every(({ frequencies }) => isUnder(frequencies[at]))
+        : was && !bands.some(({ frequencies }) => isUnder(frequencies[at])),
+    )
+    if (before.includes(true) && !after.includes(true)) {
+      throw new ParameterError(`That would leave no channel of spw ${bands[0].window} to fit. Drag over fewer.`)
+    }
+    return [bands[0].window, mergeRanges(after.flatMap((is, at) => (is ? [[at, at] as const] : [])))] as const
+  })
+  return spellInWindows(windows.sort((a, b) => a[0] - b[0]).map(([window, ranges]) => [`${window}`, ranges]))
+}

@@ -1,0 +1,128 @@
+// What passes between the page and its server, as JSON.
+import type { Pair } from '../../src/image/regions/raster.ts'
+
+export interface StageRow {
+  readonly name: string
+  readonly computed: number
+  readonly reused: number
+}
+
+/** One task of a run. */
+export interface Box {
+  /** The same in every run of one graph. */
+  readonly id: string
+  readonly name: string
+  /** Absent if it has no result in the cache. */
+  readonly hash?: string
+  readonly state: 'waiting' | 'running' | 'computed' | 'reused' | 'unfinished'
+  readonly inputs: readonly string[]
+  readonly stages: readonly StageRow[]
+  /** What its results took to compute, whenever that was, and what they hold. */
+  readonly seconds: number
+  readonly bytes: number
+  readonly why: string
+  readonly file?: string
+}
+
+export interface Layer {
+  readonly name: string
+  /** What the routes know the image by. */
+  readonly id: string
+  /** True while a run is making it anew. */
+  readonly isOld?: boolean
+}
+
+export interface RunView {
+  readonly boxes: readonly Box[]
+  readonly layers: readonly Layer[]
+  readonly why: string
+  readonly warnings: readonly string[]
+}
+
+export interface RunEntry {
+  readonly id: string
+  readonly started: number
+  readonly seconds: number
+  readonly status: string
+  readonly label: string
+}
+
+export interface Param {
+  readonly name: string
+  readonly value: string
+  readonly default: string
+}
+
+export interface Progress {
+  readonly label: string
+  readonly done: number
+  readonly total: number
+}
+
+export interface State extends RunView {
+  /** The graph file's name. Absent if only the cache is browsed. */
+  readonly graph?: string
+  readonly cache: string
+  readonly status: 'idle' | 'running' | 'done' | 'failed'
+  /** How many runs have been started. */
+  readonly serial: number
+  readonly seconds?: number
+  readonly error?: string
+  readonly progress: readonly Progress[]
+  readonly params: readonly Param[]
+  /** The command that gives the same results. */
+  readonly command: string
+  /** The latest first. */
+  readonly runs: readonly RunEntry[]
+  readonly masks: readonly string[]
+  readonly canUndo: boolean
+  /** The param that a drag over a spectrum changes. */
+  readonly fitParam?: string
+}
+
+export interface ImageInfo {
+  readonly id: string
+  readonly nx: number
+  readonly ny: number
+  /** In arcsec. */
+  readonly cell: Pair
+  readonly unit: string
+  readonly object: string
+  readonly frame: string
+  readonly isUpright: boolean
+  readonly spectralLabel: string
+  readonly channels: readonly { readonly name: string; readonly value: number; readonly frequency: number }[]
+}
+
+/** The colours that suit an image, from as many planes as can be read quickly. */
+export interface Survey {
+  readonly range: Pair
+  readonly brightest: number
+}
+
+/** The header X-Tile of a tile, whose body is its levels. */
+export interface TileInfo {
+  readonly range: Pair
+  /** The beam's outline about (0, 0), in pixels. */
+  readonly beam?: readonly Pair[]
+}
+
+export interface Reading {
+  readonly value: number | null
+  readonly position: readonly string[]
+}
+
+export interface PixelSpectrum {
+  readonly values: readonly (number | null)[]
+  readonly fitted?: readonly boolean[]
+}
+
+export interface RegionView {
+  readonly line: number
+  readonly kind: string
+  readonly outline: readonly Pair[]
+  readonly excluded: boolean
+  readonly hasRange: boolean
+  /** The first and last that it holds on, or null if on none. */
+  readonly channels: Pair | null
+}

@@ -1,0 +1,35 @@
+// What passes between the server and the process that runs the graph for it.
+import type { TaskRecord } from '../../../cache/runs.ts'
+import type { Image } from '../../../nodes/image/image.ts'
+import type { Vis } from '../../../nodes/vis/vis.ts'
+import type { Param, Progress } from '../protocol.ts'
+
+/** The one message to a runner. */
+export interface Order {
+  readonly set: Readonly<Record<string, string>>
+  /** Params that the graph has had. If an edit has removed one, its setting is dropped. */
+  readonly known: readonly string[]
+  readonly cache: string
+  readonly threads?: number
+  readonly memory?: number | string
+}
+
+export type Tidings =
+  /** The graph's files have been saved. */
+  | { readonly type: 'stale' }
+  /** Of the graph's code, or of the error in it. */
+  | { readonly type: 'compiled'; readonly hash: string }
+  | { readonly type: 'params'; readonly params: readonly Omit<Param, 'value'>[] }
+  /** By the names that the graph gives them. */
+  | { readonly type: 'masks'; readonly paths: Readonly<Record<string, string>> }
+  | { readonly type: 'fit'; readonly name: string; readonly vis: Vis }
+  /** An image whose task the cache does not keep. */
+  | { readonly type: 'image'; readonly key: string; readonly image: Image }
+  | {
+      readonly type: 'tasks'
+      readonly tasks: readonly TaskRecord[]
+      readonly running: readonly string[]
+      readonly progress: readonly Progress[]
+    }
+  | { readonly type: 'done'; readonly run: string }
+  | { readonly type: 'failed'; readonly message: string }

@@ -1,0 +1,127 @@
+// Opening the LMDB file, and writing to it.
+import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } from 'node:fs'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { type Database, open, type RootDatabase } from 'lmdb'
+import { CacheError } from '../errors.ts'
+import { checkHeader, checkPages, databaseFile, isAsLeft } from '../upkeep/soundness.ts'
+import { freeDisk } from '../upkeep/usage.ts'
+
+export type Table = Database<Uint8Array, string>
+
+const TABLES = ['chunks', 'artifacts', 'results', 'catalogue', 'memos', 'runs', 'remote'] as const
+
+export interface Tables extends Readonly<Record<(typeof TABLES)[number], Table>> {
+  readonly root: RootDatabase
+}
+
+/** Address space, not disk. A map that seldom grows is seldom remapped under the threads that read it. */
+const MAP_BYTES = 64 * 1024 * 1024 * 1024
+
+const MAX_READERS = 1024
+/** A cache line for each reader, and a page for the header. */
+const LOCK_BYTES = 64 * MAX_READERS + 4096
+/** More than the pages that LMDB writes on making a database and its tables. */
+const NEW_DATABASE_BYTES = 256 * 1024
+
+/** LMDB maps its lock file without taking room for it, which on a full disk kills the process. So it is made here. */
+function reserveRoom(path: string): void {
+  const [lock, draft] = [`${path}-lock`, `${path}-draft.${crypto.randomUUID()}`]
+  try {
+    if (!existsSync(lock)) {
+      writeFileSync(draft, new Uint8Array(LOCK_BYTES))
+      try {
+        linkSync(draft, lock)
+      } catch {
+        // Another process was first, or this disk has no links and LMDB makes the file.
+      }
+      rmSync(draft)
+    }
+    if (!existsSync(path)) writeFileSync(draft, new Uint8Array(NEW_DATABASE_BYTES))
+  } finally {
+    rmSync(draft, { force: true })
+  }
+  if (existsSync(lock)) accessSync(lock, constants.R_OK | constants.W_OK)
+}
+
+/** @param readOnly For a worker thread, whose process has already checked the file. */
+export function openTables(folder: string, readOnly: boolean): Tables {
+  const path = databaseFile(folder)
+  const isTrusted = readOnly || isAsLeft(folder)
+  if (!readOnly) {
+    checkHeader(folder)
+    reserveRoom(path)
+  }
+  // Batching by event turn makes a promise that no one holds, which would end the process when a commit fails.
+  const root = open({
+    path,
+    readOnly,
+    noSubdir: true,
+    mapSize: MAP_BYTES,
+    maxReaders: MAX_READERS,
+    eventTurnBatching: false,
+  })
+  try {
+    if (!isTrusted) checkPages(folder, root)
+    return {
+      root,
+      ...Object.fromEntries(TABLES.map((name) => [name, root.openDB({ name, encoding: 'binary' })])),
+    } as Tables
+  } catch (error) {
+    void root.close()
+    throw error
+  }
+}
+
+const REMEDIES: readonly [problem: RegExp, remedy: string][] = [
+  [/ENOSPC|EDQUOT|No space|quota/, 'Free some disk, or choose another folder with --cache.'],
+  [/EROFS|EACCES|EPERM/, 'It is read-only, and even reading it takes a lock. Copy it, or choose another with --cache.'],
+  [/./, 'Choose a folder that you can write to with --cache, or delete this one to start again.'],
+]
+
+export function cannotOpen(folder: string, cause: unknown): CacheError {
+  if (cause instanceof CacheError) return cause
+  const { message } = cause as Error
+  const remedy = REMEDIES.find(([problem]) => problem.test(message))?.[1]
+  return new CacheError(`The cache ${folder} cannot be opened (${message}). ${remedy}`, { cause })
+}
+
+/** LMDB calls a write that only partly fits an input/output error, so the disk is asked. */
+const FULL_BYTES = 1024 * 1024
+/** The promise of a failed commit's reason never settles if LMDB heard the reason before it made the promise. */
+const REASON_MILLISECONDS = 200
+
+const failed = new WeakSet<RootDatabase>()
+
+/** Makes `writes` in one transaction. */
+export async function write(folder: string, { root }: Tables, writes: () => void): Promise<void> {
+  try {
+    await root.batch(writes)
+  } catch (error) {
+    failed.add(root)
+    const reason = (error as { commitError?: Promise<never> }).commitError ?? error
+    const cause = await Promise.race([reason, sleep(REASON_MILLISECONDS, error)]).catch((inner: unknown) => inner)
+    const [problem, detail = ''] = (cause as Error).message.split(': Attempting to ')
+    // LMDB has printed a line of its own about this, and not ended it.
+    if (detail.startsWith('write page')) process.stderr.write('\n')
+    throw new CacheError(
+      `The cache ${folder} cannot be written (${freeDisk(folder) < FULL_BYTES ? 'the disk is full' : problem}). ` +
+        'Free some disk, or choose another folder with --cache. Finished work is kept.',
+      { cause },
+    )
+  }
+}
+
+/**
+ * LMDB closes only once its last commit is flushed, which one that failed never is. So that is followed by one that
+ * needs no room; and if even that fails, the file stays open until the process ends.
+ */
+export async function closeTables(folder: string, tables: Tables): Promise<void> {
+  if (failed.has(tables.root)) {
+    try {
+      await write(folder, tables, () => tables.memos.remove('no such memo'))
+    } catch {
+      return
+    }
+  }
+  await tables.root.close()
+}

@@ -1,0 +1,75 @@
+// What a collection must leave alone.
+import { type Hash, splitHashes } from '../hash.ts'
+import type { RunRecord } from '../runs.ts'
+import { pinsOf } from '../upkeep/pins.ts'
+import { keysOfRun } from '../upkeep/usage.ts'
+import type { Holder } from './lease.ts'
+import type { Store } from './store.ts'
+
+/** The artifacts that some plain data name. */
+export function artifactsIn(value: unknown, found: { hash: Hash; size: number }[] = []): typeof found {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return found
+  const { hash, size } = value as { hash?: unknown; size?: unknown }
+  if (typeof hash === 'string' && typeof size === 'number') found.push({ hash, size })
+  else for (const part of Object.values(value)) artifactsIn(part, found)
+  return found
+}
+
+/** Some results, with every artifact that they made or name. */
+export class Holding {
+  readonly results = new Set<Hash>()
+  readonly artifacts = new Set<Hash>()
+  readonly runs = new Set<Hash>()
+  readonly #store: Pick<Store, 'result'>
+
+  constructor(store: Pick<Store, 'result'>) {
+    this.#store = store
+  }
+
+  addResult(key: Hash): void {
+    if (this.results.has(key)) return
+    this.results.add(key)
+    const record = this.#store.result(key)
+    if (!record) return
+    for (const hash of record.kept) this.artifacts.add(hash)
+    for (const { hash } of artifactsIn(record.output)) this.artifacts.add(hash)
+    for (const joined of Object.values(record.uses ?? {})) for (const used of splitHashes(joined)) this.addResult(used)
+  }
+
+  addRun(run: RunRecord): void {
+    this.runs.add(run.id)
+    for (const { file } of run.tasks) if (file?.value) this.artifacts.add(file.value.hash)
+    for (const key of keysOfRun(this.#store, run)) this.addResult(key)
+  }
+}
+
+export function addPinned(store: Store, holding: Holding): void {
+  const pins = pinsOf(store)
+  for (const run of pins.some(({ kind }) => kind === 'run') ? store.runs() : []) {
+    if (pins.some(({ hash }) => hash === run.id)) holding.addRun(run)
+  }
+  for (const { kind, hash } of pins) {
+    if (kind === 'result') holding.addResult(hash)
+    if (kind !== 'artifact') continue
+    holding.artifacts.add(hash)
+    const maker = store.artifact(hash)?.maker
+    if (maker) holding.addResult(maker)
+  }
+}
+
+/** Adds what other processes are using, and gives them. */
+export function addRunning(store: Store, holding: Holding): Holder[] {
+  const others = store.lease?.others() ?? []
+  for (const other of others) for (const key of store.lease?.keysOf(other) ?? []) holding.addResult(key)
+  return others
+}
+
+/** Adds each graph's latest run, and also its latest finished one if that is earlier. */
+export function addLatest(store: Store, holding: Holding): void {
+  const [seen, finished] = [new Set<string>(), new Set<string>()]
+  for (const run of store.runs()) {
+    if (!seen.has(run.graph) || (run.status === 'done' && !finished.has(run.graph))) holding.addRun(run)
+    seen.add(run.graph)
+    if (run.status === 'done') finished.add(run.graph)
+  }
+}

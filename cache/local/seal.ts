@@ -1,0 +1,21 @@
+// A record is stored with a checksum of its key and its bytes, so that a damaged one is never taken for a result.
+import { hashBytes } from '../hash.ts'
+import { unpack } from '../pack.ts'
+
+const CHECKSUM_BYTES = 8
+
+function checksum(key: string, packed: Uint8Array): Buffer {
+  return Buffer.from(hashBytes(Buffer.concat([Buffer.from(key), packed])).slice(0, 2 * CHECKSUM_BYTES), 'hex')
+}
+
+export function seal(key: string, packed: Uint8Array): Uint8Array {
+  return Buffer.concat([packed, checksum(key, packed)])
+}
+
+/** The record, or nothing if it is damaged. */
+export function unseal<Value>(key: string, sealed: Uint8Array): Value | undefined {
+  const packed = sealed.subarray(0, Math.max(0, sealed.length - CHECKSUM_BYTES))
+  return checksum(String(key), packed).equals(sealed.subarray(packed.length, sealed.length))
+    ? unpack<Value>(packed)
+    : undefined
+}

@@ -1,0 +1,68 @@
+// Whether the database's file is safe to map. Looking at every page takes long in a large cache, so it is done only
+// when the file is not as the last process to close it left it.
+import { closeSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import type { RootDatabase } from 'lmdb'
+import { CacheError } from '../errors.ts'
+import { headerFault, pageFault } from '../local/pages.ts'
+
+/** Long enough for another process to finish writing a header. */
+const RETRY_MS = 50
+
+export const databaseFile = (folder: string): string => join(folder, 'cache.mdb')
+
+export function unreadable(folder: string, fault: string): CacheError {
+  return new CacheError(
+    `The cache's database cannot be read: ${fault}. To start again, delete ${databaseFile(folder)}, ` +
+      'or choose another folder with --cache. Your data and exported files are not affected.',
+  )
+}
+
+function check(folder: string, faultOf: (file: number) => string | undefined): void {
+  const file = openSync(databaseFile(folder), 'r+')
+  try {
+    if (faultOf(file) === undefined) return
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS)
+    const fault = faultOf(file)
+    if (fault !== undefined) throw unreadable(folder, fault)
+  } finally {
+    closeSync(file)
+  }
+}
+
+export function checkHeader(folder: string): void {
+  if (statSync(databaseFile(folder), { throwIfNoEntry: false })) check(folder, headerFault)
+}
+
+export function checkPages(folder: string, root: RootDatabase): void {
+  const snapshot = root.useReadTransaction()
+  try {
+    check(folder, pageFault)
+  } finally {
+    snapshot.done()
+  }
+}
+
+const stampFile = (folder: string): string => join(folder, 'closed')
+
+function stampOf(folder: string): string {
+  const { ino, size, mtimeNs, ctimeNs } = statSync(databaseFile(folder), { bigint: true })
+  return `${ino} ${size} ${mtimeNs} ${ctimeNs}\n`
+}
+
+export function isAsLeft(folder: string): boolean {
+  try {
+    return readFileSync(stampFile(folder), 'utf8') === stampOf(folder)
+  } catch {
+    return false
+  }
+}
+
+/** @param isSound False makes the next process check every page. */
+export function leaveStamp(folder: string, isSound: boolean): void {
+  try {
+    if (!isSound || !isAsLeft(folder)) writeFileSync(stampFile(folder), isSound ? stampOf(folder) : '')
+  } catch {
+    // Without a stamp, the pages are checked again.
+  }
+}

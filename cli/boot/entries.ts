@@ -1,4 +1,0 @@
-// The ways into the main bundle. Each runs only the modules that it needs.
-export const library = (): Promise<typeof import('../../nodes/index.ts')> => import('../../nodes/index.ts')
-export const command = (): Promise<unknown> => import('../main.ts')
-export const viewRun = (): Promise<unknown> => import('../view-run.ts')

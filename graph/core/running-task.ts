@@ -1,0 +1,117 @@
+// One task while it runs: the context that it is given, and what its result must remember.
+import { Service } from 'effect/Context'
+import * as Effect from 'effect/Effect'
+import type { Remark } from '../../cache/records.ts'
+import type { InputFingerprint } from '../../cache/runs.ts'
+import type { Failure } from './errors.ts'
+import type { Events } from './events.ts'
+import type { Handle } from './handle.ts'
+import type { Executor, Files, RunStore } from './services.ts'
+import type { Hash, Stage } from './stage.ts'
+import { StageRunner } from './stage-runner.ts'
+import type { Call, Context, Identity } from './task.ts'
+import { emptyTrace, type Trace } from './trace.ts'
+
+/** A call whose handles have been replaced by their values, and whose parameters have been decoded. */
+export interface KeyedCall extends Call {
+  readonly handle: Handle
+  readonly key: Hash
+  /** The parameters before they were decoded. */
+  readonly written: Call['parameters']
+  readonly identity?: Identity
+  /** The declared handle that it works for: its own, or that of the task which asked for it with `need`. */
+  readonly declared: Handle
+}
+
+/** What the tasks of one walk over a graph share. */
+export interface Walk {
+  readonly store: RunStore['Service']
+  readonly executor: Executor['Service']
+  readonly files: Files['Service']
+  readonly events: Events['Service']
+  /** Artifacts that an earlier walk found to be gone. */
+  readonly lost: ReadonlySet<Hash>
+  /** The handles that the targets are declared to need, each with its description if it has one. */
+  readonly planned: ReadonlyMap<Handle, unknown>
+  /** Gives `value` with each handle in it replaced by what it stands for. */
+  resolve(value: unknown): Effect.Effect<unknown, Failure>
+}
+
+/** The task whose function is running, for the few tasks that need more than their context. */
+export class CurrentTask extends Service<CurrentTask, RunningTask>()('recube/CurrentTask') {}
+
+let progressBars = 0
+
+export class RunningTask {
+  /** It has no key while it is only being described. */
+  readonly call: Pick<KeyedCall, 'task' | 'handle' | 'declared'> & Partial<KeyedCall>
+  readonly walk: Walk
+  readonly context: Context & { readonly work: StageRunner }
+  /** The keys of the stages that it has looked at, by their row of the closing table. */
+  readonly uses = new Map<string, Set<Hash>>()
+  readonly remarks = new Map<string, Remark>()
+  readonly needed: Handle[] = []
+  fingerprints?: InputFingerprint[]
+  canonical?: Record<string, unknown>
+  /** Set to false to keep its result out of the cache. */
+  isCached = true
+  readonly #ownTrace = emptyTrace()
+
+  constructor(call: RunningTask['call'], walk: Walk, need: (handle: Handle) => Effect.Effect<unknown, Failure>) {
+    this.call = call
+    this.walk = walk
+    this.context = {
+      work: new StageRunner(walk.store.view, this.#ownTrace, walk.lost),
+      files: walk.files.forTask(this),
+      call: (stage, input, memory, part) => this.#call(stage, input, memory, part),
+      map: (stage, inputs, { label, memory } = {}) =>
+        this.#forEach(inputs, (input) => this.#call(stage, input, memory), label),
+      forEach: (items, one, label) => this.#forEach(items, one, label),
+      need: (handle) => Effect.suspend(() => (this.needed.push(handle) && need(handle)) as Effect.Effect<never>),
+      isPlanned: (handle) => walk.planned.has(handle),
+      scratch: walk.executor.scratch,
+      requireMemory: walk.executor.requireMemory,
+      canonical: (name, value) => void Object.assign(this, { canonical: { ...this.canonical, [name]: value } }),
+    }
+  }
+
+  /** Takes in what some of its work did. */
+  absorb(trace: Trace, part?: number): void {
+    for (const { stage, key } of trace.visits) this.uses.set(stage, (this.uses.get(stage) ?? new Set<Hash>()).add(key))
+    for (const remark of trace.remarks) this.remarks.set(remark.text, remark)
+    this.walk.events.emit({ type: 'traced', task: this, trace, part })
+  }
+
+  /** Takes in what it has done on the main thread since the last call. */
+  absorbOwn(): void {
+    this.absorb(this.#ownTrace)
+    Object.assign(this.#ownTrace, emptyTrace())
+  }
+
+  #call<In, Out>(stage: Stage<In, Out>, input: In, memory?: number, part?: number): Effect.Effect<Out, Failure> {
+    return Effect.suspend(() => {
+      const known = this.context.work.reuse(stage, input)
+      if (known) return Effect.succeed(known.output)
+      const bytes = memory ?? stage.memory?.(input, this.context.work) ?? 0
+      this.absorbOwn()
+      const unit = { stage: stage.name, input, lost: [...this.walk.lost] }
+      return this.walk.executor.run(stage, unit, bytes, (trace) => this.absorb(trace, part)) as Effect.Effect<Out>
+    })
+  }
+
+  #forEach<Item, Out>(
+    items: readonly Item[],
+    one: (item: Item, index: number) => Effect.Effect<Out, Failure>,
+    label?: string,
+  ): Effect.Effect<Out[], Failure> {
+    const { executor, events } = this.walk
+    if (!label || items.length === 0) return executor.forEach(items, one)
+    return Effect.suspend(() => {
+      const bar = { type: 'progress', id: progressBars++, label, total: items.length } as const
+      let done = 0
+      events.emit({ ...bar, done })
+      const advance = Effect.sync(() => events.emit({ ...bar, done: ++done }))
+      return executor.forEach(items, (item, index) => Effect.tap(one(item, index), advance))
+    })
+  }
+}

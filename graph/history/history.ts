@@ -1,0 +1,206 @@
+// Gathers the tasks of one run from the engine's events, for the run's record and for the HISTORY of its exports.
+import { basename } from 'node:path'
+import { Service } from 'effect/Context'
+import * as Effect from 'effect/Effect'
+import type { Hash } from '../../cache/hash.ts'
+import type { ParameterRecord, TaskRecord, TaskResult } from '../../cache/runs.ts'
+import type { Listener } from '../core/events.ts'
+import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
+import { fullHash } from '../core/keys.ts'
+import { CurrentTask, type KeyedCall, type RunningTask } from '../core/running-task.ts'
+import { type Call, callOf, publicName } from '../core/task.ts'
+import type { Trace } from '../core/trace.ts'
+import { type AnyTask, isStep } from '../define-task.ts'
+import { type Ancestor, factOf, filesRead, lineageOf } from './lineage.ts'
+
+/** What made a value. */
+export interface Lineage {
+  /** Of the value, if it is cached. */
+  readonly hash?: Hash
+  /** Inputs first. */
+  readonly calls: readonly string[]
+  /** What the nearest tasks that know it say of one of their `facts`, each value once. */
+  fact?(name: string): unknown[]
+}
+
+/** A task of this run, with what its record leaves out. */
+export interface Entry {
+  readonly record: TaskRecord
+  readonly task: AnyTask
+  /** False if only a running node asked for it. */
+  readonly isDeclared: boolean
+  /** In how many parts of its work the stage of its headline ran. */
+  readonly parts: number
+  /** Why its code cannot be part of a key. */
+  readonly reason?: string
+}
+
+/** All that is known of the task with one key. */
+interface Known extends Ancestor {
+  record: TaskRecord
+  readonly reason?: string
+  /** A task runs more than once if the graph is walked again. */
+  readonly runs: RunningTask[]
+  /** How many nodes it computed, by stage. */
+  readonly computed: Record<string, number>
+  /** The parts of its work, such as planes, in which the stage of its headline ran. */
+  readonly parts: Set<number>
+  /** True if its file was already right. */
+  isIdle?: boolean
+}
+
+const MAX_LITERAL_CHARACTERS = 200
+
+function literalOf(value: unknown): ParameterRecord | undefined {
+  if (value === null || value === undefined) return undefined
+  const isShort = typeof value !== 'object' && String(value).length <= MAX_LITERAL_CHARACTERS
+  return { written: isShort ? value : undefined, hash: fullHash(value) }
+}
+
+export class History {
+  readonly #declared: readonly Handle[]
+  readonly #params: ReadonlyMap<string, unknown>
+  readonly #tasks = new Map<Hash, Known>()
+  readonly #keys = new WeakMap<Handle, Hash>()
+
+  /** @param declared The handles that the targets are declared from, inputs first. */
+  constructor(declared: readonly Handle[], params: ReadonlyMap<string, unknown>) {
+    this.#declared = declared
+    this.#params = params
+  }
+
+  readonly listener: Listener = (event) => {
+    if (event.type === 'keyed') return this.add(event.call)
+    const key = 'call' in event ? event.call.key : 'task' in event ? event.task.call.key : undefined
+    const known = this.#tasks.get(key ?? '')
+    if (!known) return
+    if (event.type === 'reused') end(known, { outputHash: event.record.outputHash, isReused: true }, event.record)
+    else if (event.type === 'started') known.runs.push(event.task)
+    else if (event.type === 'traced') countComputed(known, event.trace, event.part)
+    else if (event.type === 'read') known.files.add(basename(event.path))
+    else if (event.type === 'exported') {
+      known.record = { ...known.record, file: event.record }
+      known.isIdle = !event.file.written
+    } else if (event.type === 'finished') {
+      const { canonical, fingerprints } = event.task
+      const own = known.task.reportRow && !known.isIdle ? { seconds: event.seconds } : {}
+      end(known, { isReused: false, ...own }, { spelt: canonical, sightings: fingerprints })
+    } else if (event.type === 'stored') known.record = { ...known.record, outputHash: event.record.outputHash }
+    else if (event.type === 'resolved') known.facts = known.task.facts?.(event.value)
+  }
+
+  add({ handle, key, parameters, written, identity, ...call }: Omit<KeyedCall, 'declared' | 'input'>): void {
+    this.#keys.set(handle, key)
+    if (this.#tasks.has(key)) return
+    const task: AnyTask = call.task
+    const declared = callOf(handle) as Call
+    const keysIn = (part: unknown): Hash[] => handlesIn(part).flatMap((other) => this.#keys.get(other) ?? [])
+    const inputs = keysIn([declared.input, declared.parameters])
+    const literal = mapHandles(declared.input, (other) => {
+      const origin = originOf(other)
+      return origin.kind === 'param' ? this.#params.get(origin.name) : null
+    })
+    const entries = Object.entries(parameters).map(([name, value]): [string, ParameterRecord] => [
+      name,
+      { written: written[name], hash: fullHash(value) },
+    ])
+    const runs: RunningTask[] = []
+    this.#tasks.set(key, {
+      task,
+      parameters,
+      declared: Reflect.get(originOf(handle), 'parameters'),
+      inputs,
+      sources: keysIn(declared.input),
+      needs: () => [...new Set(keysIn(runs.map(({ needed }) => needed)))],
+      files: new Set(),
+      reason: identity?.reason,
+      runs,
+      computed: {},
+      parts: new Set(),
+      record: {
+        name: task.name,
+        label: nameOf(handle) === task.name ? undefined : nameOf(handle),
+        version: String(task.version ?? 1),
+        code: identity?.code,
+        unspoken: task.internal,
+        isStep: (isStep(task) && nameOf(handle) === publicName(task)) || undefined,
+        key,
+        inputs: [...new Set(inputs)],
+        parameters: Object.fromEntries(entries),
+        literal: literalOf(literal),
+        isReused: false,
+        computed: {},
+      },
+    })
+  }
+
+  /** The names of the files that a handle's task has read, itself or through what it asked for. */
+  filesReadBy(handle: Handle): string[] {
+    return filesRead(this.#keys.get(handle) ?? '', this.#tasks)
+  }
+
+  /** The joined keys of the stages that were used by tasks which never ended, or whose results are not cached. */
+  get loose(): string {
+    const forgotten = [...this.#tasks.values()].filter(({ record }) => !record.outputHash)
+    const uses = forgotten.flatMap(({ runs }) => runs.flatMap(({ uses }) => [...uses.values()]))
+    return uses.flatMap((keys) => [...keys]).join('')
+  }
+
+  keyOf(handle: Handle): Hash | undefined {
+    return this.#keys.get(handle)
+  }
+
+  lineage(value: unknown): Lineage | undefined {
+    const key = isHandle(value) ? this.#keys.get(value) : undefined
+    if (key === undefined) return undefined
+    const hash = this.#tasks.get(key)?.record.outputHash
+    return { hash, calls: lineageOf(key, this.#tasks), fact: (name) => factOf(name, key, this.#tasks) }
+  }
+
+  /** Inputs first, and otherwise in the order of the graph's text, whichever happened to finish first. */
+  get entries(): Entry[] {
+    const declared = new Set(this.#declared.flatMap((handle) => this.#keys.get(handle) ?? []))
+    const seen = new Set<Hash>()
+    const entries: Entry[] = []
+    const visit = (key: Hash): void => {
+      const known = this.#tasks.get(key)
+      if (seen.has(key) || !known) return
+      seen.add(key)
+      const { record, task, reason, parts } = known
+      const needs = [...known.needs()]
+      for (const other of [...record.inputs, ...needs]) visit(other)
+      const computed = {
+        ...known.computed,
+        ...(task.reportRow && record.seconds !== undefined && { [task.reportRow]: 1 }),
+      }
+      const whole = { ...record, computed, needs: needs.length > 0 ? needs : undefined }
+      entries.push({ record: whole, task, isDeclared: declared.has(key), parts: parts.size, reason })
+    }
+    for (const key of [...declared, ...this.#tasks.keys()]) visit(key)
+    return entries
+  }
+}
+
+function end(known: Known, outcome: Partial<TaskRecord>, result: Pick<TaskResult, 'spelt' | 'sightings'>): void {
+  const { spelt, sightings } = result
+  const hashes = spelt && Object.fromEntries(Object.entries(spelt).map(([name, value]) => [name, fullHash(value)]))
+  known.canonical = spelt
+  known.record = { ...known.record, ...outcome, spelt: hashes, sightings }
+}
+
+function countComputed({ task, computed, parts }: Known, { visits }: Trace, part: number | undefined): void {
+  for (const { stage, seconds } of visits) {
+    if (!stage || seconds === undefined) continue
+    computed[stage] = (computed[stage] ?? 0) + 1
+    if (part !== undefined && stage === task.headline?.stage) parts.add(part)
+  }
+}
+
+/** The history of the run so far, for exports. */
+export class RunHistory extends Service<RunHistory, Pick<History, 'lineage'>>()('recube/RunHistory') {}
+
+/** What made the handle that is the property `name` of the running task's input. */
+export const lineageOfInput = Effect.fnUntraced(function* (name: string) {
+  const [history, { call }] = [yield* RunHistory, yield* CurrentTask]
+  return history.lineage(Reflect.get(Object(callOf(call.handle)?.input), name))
+})

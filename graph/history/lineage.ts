@@ -1,0 +1,144 @@
+// The calls that led to a value, in one spelling however the user wrote them, so that equal results are equal files.
+
+import { inspect, isDeepStrictEqual } from 'node:util'
+import type { Hash } from '../../cache/hash.ts'
+import { mapHandles } from '../core/handle.ts'
+import { fullHash } from '../core/keys.ts'
+import type { Call } from '../core/task.ts'
+import { labelOf, publicName } from '../core/task.ts'
+import type { AnyTask } from '../define-task.ts'
+import { isMetadataOnly, isStep } from '../define-task.ts'
+import { decodeParameter, type Parameters, spelling } from '../parameters/parameters.ts'
+
+/** An evaluated task. */
+export interface Ancestor extends Pick<Call, 'parameters'> {
+  readonly task: AnyTask
+  /** All the parameters of its call, as the graph gives them. */
+  readonly declared: unknown
+  /** The tasks whose values are in its input or its parameters. */
+  readonly inputs: readonly Hash[]
+  /** Those in its input alone. */
+  readonly sources: readonly Hash[]
+  /** Those that it has asked for while running. One that asks for a file's reader runs every time. */
+  needs(): readonly Hash[]
+  /** The names of the files that it read. */
+  readonly files: Set<string>
+  /** The canonical values that it gave while it ran. */
+  canonical?: Readonly<Record<string, unknown>>
+  facts?: Readonly<Record<string, unknown>>
+}
+
+type Ancestors = ReadonlyMap<Hash, Ancestor>
+
+const MAX_VALUE_CHARACTERS = 2000
+
+function show(value: unknown): string {
+  const text = inspect(value, {
+    breakLength: Infinity,
+    compact: true,
+    depth: 4,
+    sorted: true,
+    maxArrayLength: 200,
+    maxStringLength: null,
+  })
+  const tight = typeof value === 'string' ? text : text.replace(/^\[ (.*) \]$/s, '[$1]')
+  return tight.length > MAX_VALUE_CHARACTERS ? `${tight.slice(0, MAX_VALUE_CHARACTERS)}...` : tight
+}
+
+/** The parameters that are not at their defaults, or that the task says shape its result even there. */
+function spell({ task, parameters, canonical = {} }: Ancestor): [string, unknown][] {
+  const table: Parameters = task.parameters ?? {}
+  const shaping = task.shaping?.(parameters) ?? []
+  const own = Object.entries(parameters).flatMap(([name, value]): [string, unknown][] => {
+    if (name in canonical) return []
+    if (!table[name]) return [[name, value]]
+    const isDefault =
+      table[name].default !== undefined &&
+      fullHash(value) === fullHash(decodeParameter('', name, table[name], undefined))
+    return isDefault && !shaping.includes(name) ? [] : [[name, spelling(table[name], value)]]
+  })
+  return [...own, ...Object.entries(canonical)].filter(([, value]) => value !== '' && value !== undefined)
+}
+
+/** The tasks that can be reached from `first` by `next`, each once. */
+function reach(first: readonly Hash[], ancestors: Ancestors, next: (one: Ancestor) => readonly Hash[]): Ancestor[] {
+  const keys = new Set(first)
+  const found: Ancestor[] = []
+  for (const key of keys) {
+    const one = ancestors.get(key)
+    if (!one) continue
+    found.push(one)
+    for (const other of next(one)) keys.add(other)
+  }
+  return found
+}
+
+/** The readers of files among the tasks that these asked for while running, and all that led to those. */
+const askedReaders = (askers: readonly Ancestor[], ancestors: Ancestors): Ancestor[] =>
+  reach(
+    askers.flatMap((one) => one.needs()),
+    ancestors,
+    (one) => [...one.inputs, ...one.needs()],
+  ).filter(({ files }) => files.size > 0)
+
+export function filesRead(key: Hash, ancestors: Ancestors): string[] {
+  const one = ancestors.get(key)
+  return one ? [one, ...askedReaders([one], ancestors)].flatMap(({ files }) => [...files]) : []
+}
+
+/** The different values that the nearest tasks give for a fact. The search keeps to one product, and out of parameters. */
+export function factOf(name: string, key: Hash, ancestors: Ancestors): unknown[] {
+  const next = ({ task, facts, sources, needs }: Ancestor): readonly Hash[] =>
+    facts?.[name] !== undefined || task.startsProduct ? [] : [...sources, ...(task.identity ? needs() : [])]
+  const values = reach([key], ancestors, next).flatMap(({ facts }) =>
+    facts?.[name] === undefined ? [] : [facts[name]],
+  )
+  return [...new Map(values.map((value) => [fullHash(value), value])).values()]
+}
+
+function lineOf(parts: readonly Ancestor[]): string | undefined {
+  const parameters = Object.entries(Object.fromEntries(parts.flatMap(spell))).sort(([a], [b]) => (a < b ? -1 : 1))
+  if (parts[0].task.internal && parameters.length === 0) return undefined
+  return `${labelOf(parts[0].task)}(${parameters.map(([name, value]) => `${name}=${show(value)}`).join(', ')})`
+}
+
+/** Two tasks of one call have different names, and are handed the same parameters if they share their table. */
+function areRivals(one: Ancestor, other: Ancestor): boolean {
+  if (one.task.name === other.task.name) return one !== other
+  const [first, second] = [one, other].map(({ declared }) => mapHandles(declared, () => null))
+  return one.task.parameters === other.task.parameters && !isDeepStrictEqual(first, second)
+}
+
+/** Whether `other`, an input of `part`, belongs to the call that `parts` are the known tasks of. */
+function isSameCall(other: Ancestor, part: Ancestor, parts: readonly Ancestor[]): boolean {
+  const [head] = parts
+  if (head.task.internal || head.task.identity || publicName(other.task) !== publicName(head.task)) return false
+  if (other.task.internal) return true
+  if (isMetadataOnly(part.task) && !part.task.internal && !isStep(other.task)) return false
+  return parts.every((known) => known.task.internal || !areRivals(known, other))
+}
+
+/** One line for each call, inputs first. The tasks that one call unfolds into, such as tclean's, make one line. */
+export function lineageOf(key: Hash, ancestors: Ancestors): string[] {
+  const lines: string[] = []
+  const seen = new Set<Hash>()
+  const visit = (first: Hash): void => {
+    const head = ancestors.get(first)
+    if (!head || seen.has(first)) return
+    const parts = [head]
+    seen.add(first)
+    for (const part of parts) {
+      for (const input of part.inputs) {
+        const other = ancestors.get(input)
+        if (!other || !isSameCall(other, part, parts)) visit(input)
+        else if (!parts.includes(other)) parts.push(other)
+      }
+    }
+    const asked = askedReaders(parts, ancestors).flatMap((reader) => lineOf([reader]) ?? [])
+    const own = lineOf(parts)
+    for (const line of [...new Set(asked)].sort()) if (!lines.includes(line)) lines.push(line)
+    if (own) lines.push(own)
+  }
+  visit(key)
+  return lines
+}

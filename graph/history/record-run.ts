@@ -1,0 +1,73 @@
+// Explains a run against the one before it, and adds it to the cache's history however it ends.
+import * as Cause from 'effect/Cause'
+import * as Effect from 'effect/Effect'
+import type * as Exit from 'effect/Exit'
+import type { Hash } from '../../cache/hash.ts'
+import type { Store } from '../../cache/local/store.ts'
+import type { TaskRecord } from '../../cache/runs.ts'
+import { fullHash } from '../core/keys.ts'
+import { allVersions } from '../core/stage.ts'
+import { type Baseline, findBaseline } from '../explain/baseline.ts'
+import { explainRun } from '../explain/explain-run.ts'
+import type { FileClaims } from '../files/claims.ts'
+import type { Tally } from '../report/report.ts'
+import { capOf, keepUnderCap } from '../store/upkeep.ts'
+import type { History } from './history.ts'
+
+interface RunParts {
+  readonly store: Store
+  readonly graph: string
+  readonly params: ReadonlyMap<string, unknown>
+  readonly history: History
+  readonly tally: Tally
+  readonly claims: FileClaims
+  readonly lost: ReadonlySet<Hash>
+}
+
+/** Make it before any export is written, since it looks at the last run's. */
+export class RunRecorder {
+  readonly id = fullHash(crypto.randomUUID())
+  readonly baseline: Baseline
+  readonly #started = Date.now()
+  readonly #parts: RunParts
+  readonly #cap: ReturnType<typeof capOf>
+  #tasks: readonly TaskRecord[] | undefined
+
+  constructor(parts: RunParts) {
+    this.#parts = parts
+    this.#cap = capOf(parts.store.folder)
+    this.baseline = findBaseline(parts.store, parts.graph)
+  }
+
+  /** Puts the explanation in the report, the first time, and gives the tasks with their causes. */
+  explain(isDone: boolean): readonly TaskRecord[] {
+    this.#tasks ??= explainRun({ ...this.#parts, baseline: this.baseline, started: this.#started, isDone })
+    return this.#tasks
+  }
+
+  /** It cannot fail: the run's results are safe by now, and a failure to write them has been reported. */
+  record(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
+    const { store, graph, history, tally, claims } = this.#parts
+    const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
+    const { seconds, params, stages, outputs, warnings } = tally.report(this.#parts.params)
+    const run = {
+      id: this.id,
+      started: this.#started,
+      seconds,
+      status,
+      graph,
+      params,
+      stages,
+      outputs,
+      warnings,
+    } as const
+    const add = async (): Promise<void> => {
+      const tasks = this.explain(status === 'done')
+      const [{ inputs }, { loose }] = [claims, history]
+      await store.addRun({ ...run, ...tally.explanation, inputs, versions: allVersions(), loose, tasks })
+      const text = status === 'stopped' ? undefined : keepUnderCap(store, this.#cap)
+      if (text) tally.say('note', text)
+    }
+    return Effect.ignore(Effect.tryPromise(add))
+  }
+}

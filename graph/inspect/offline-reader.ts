@@ -1,0 +1,81 @@
+// Reading a cache outside any run. What has to be made again on the way is held in memory and never committed.
+import * as Cause from 'effect/Cause'
+import * as Effect from 'effect/Effect'
+import * as Layer from 'effect/Layer'
+import { shortHash } from '../../cache/local/lookup.ts'
+import type { Store } from '../../cache/local/store.ts'
+import { LostArtifact, RunError, toFailure } from '../core/errors.ts'
+import { makeEvaluator } from '../core/evaluate.ts'
+import { Events } from '../core/events.ts'
+import type { Handle } from '../core/handle.ts'
+import { Executor, RunStore } from '../core/services.ts'
+import type { Work } from '../core/stage.ts'
+import { StageRunner } from '../core/stage-runner.ts'
+import { emptyTrace } from '../core/trace.ts'
+import type { FileClaims } from '../files/claims.ts'
+import { filesLayer } from '../files/layer.ts'
+import type { Lineage } from '../history/history.ts'
+import { RunHistory } from '../history/history.ts'
+import { settingsLayer } from '../parameters/calls.ts'
+import { Cache } from '../store/cache.ts'
+import { CacheView } from '../store/cache-view.ts'
+
+export function collected(what: string): RunError {
+  return new RunError(
+    `${what} was collected or is damaged, and cannot be made again from the cache alone. ` +
+      'Run the graph again, with the same parameters and an export of it, to bring it back.',
+  )
+}
+
+/** A lost artifact as the user should hear of it. Other errors pass. */
+export const explainLoss = (error: unknown): unknown =>
+  error instanceof LostArtifact ? collected(`The artifact ${shortHash(error.hash)}`) : error
+
+export class OfflineReader {
+  readonly store: Store
+  readonly work: StageRunner
+  readonly #view: CacheView
+  readonly #trace = emptyTrace()
+  /** Whether any file was written, rather than found already right. */
+  hasWritten = false
+
+  constructor(store: Store) {
+    this.store = store
+    this.#view = new CacheView(store)
+    this.work = new StageRunner(this.#view, this.#trace, new Set())
+  }
+
+  get warnings(): string[] {
+    return [...new Set(this.#trace.remarks.filter(({ level }) => level === 'warning').map(({ text }) => text))]
+  }
+
+  /** Evaluates an export of a literal value on this thread, without recording it. */
+  async perform<Value>(claims: FileClaims, handle: Handle<Value>, lineage?: Lineage): Promise<Value> {
+    const events = Events.make()
+    events.listen((event) => {
+      if (event.type === 'exported') this.hasWritten ||= event.file.written
+      if (event.type === 'traced') this.#trace.remarks.push(...event.trace.remarks)
+    })
+    const services = Layer.mergeAll(
+      Layer.succeed(RunStore, { view: this.#view, commit: Effect.void }),
+      Layer.succeed(Executor, inlineExecutor(this.work)),
+      Layer.succeed(RunHistory, { lineage: () => lineage }),
+      settingsLayer(new Map()),
+      filesLayer(claims),
+    ).pipe(Layer.provideMerge(Layer.merge(Layer.succeed(Events, events), Layer.succeed(Cache, this.store))))
+    const walk = Effect.flatMap(makeEvaluator(new Set()), (evaluator) => evaluator.resolve(handle))
+    const exit = await Effect.runPromiseExit(Effect.provide(Effect.scoped(walk), services))
+    if (exit._tag === 'Success') return exit.value as Value
+    throw Cause.squash(exit.cause)
+  }
+}
+
+const inlineExecutor = (work: Work): Executor['Service'] => ({
+  threads: () => 1,
+  admit: () => Effect.void,
+  run: (stage, { input }) =>
+    Effect.try({ try: () => work.call(stage, input), catch: (error) => toFailure(error, stage.name) }),
+  forEach: (items, one) => Effect.forEach(items, one),
+  scratch: (bytes) => Effect.sync(() => ({ memory: new SharedArrayBuffer(bytes) })),
+  requireMemory: () => {},
+})

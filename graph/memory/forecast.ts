@@ -1,0 +1,85 @@
+// Before any heavy work, each task says what memory it will need, from what is known of its inputs by then.
+
+import type { Evaluator } from '../core/evaluate.ts'
+import { type Handle, handlesIn, isHandle, mapHandles, originOf } from '../core/handle.ts'
+import { isRecord } from '../core/keys.ts'
+import type { Work } from '../core/stage.ts'
+import { publicName } from '../core/task.ts'
+import type { AnyTask } from '../define-task.ts'
+import { type Decoded, decodeParameter, type Parameters } from '../parameters/parameters.ts'
+import type { Budget } from './budget.ts'
+
+/** What a task's `forecast` may ask and say. */
+export interface Forecaster {
+  readonly work: Work
+  /**
+   * What `read` makes of the nearest value, description or forecast that it knows, on the way back from an input, by default all.
+   * The way goes through each item of a list, and through the first property of an object, which is a task's subject.
+   */
+  nearest<Fact>(read: (known: unknown) => Fact | undefined, input?: unknown): Fact[]
+  /** Decodes some parameters, leaving out those that wait for a computed value or are not valid. */
+  decode<Table extends Parameters>(table: Table, given: unknown): Partial<Decoded<Table>>
+  /** For one unit of work on a worker. `Need` says how the texts are used. */
+  requireMemory(what: string, bytes: number, remedy: string): void
+  /** For what the main thread holds meanwhile. */
+  holdMemory(kind: string, what: string, bytes: number, remedy: string): void
+}
+
+function subjectsOf(input: unknown): Handle[] {
+  if (isHandle(input)) return [input]
+  if (Array.isArray(input)) return input.flatMap(subjectsOf)
+  return isRecord(input) ? subjectsOf(Object.values(input)[0]) : []
+}
+
+/** Gathers every task's needs, and refuses the graph if they do not fit the budget. */
+export function forecastMemory({ planned, hasValue }: Evaluator, work: Work, budget: Budget): void {
+  const forecasts = new Map<Handle, unknown>()
+  const visited = new Set<Handle>()
+
+  const nearest = <Fact>(input: unknown, read: (known: unknown) => Fact | undefined): Fact[] =>
+    subjectsOf(input).flatMap((handle) => {
+      const origin = originOf(handle)
+      const fact = read(planned.get(handle)) ?? read(forecasts.get(handle))
+      return fact !== undefined ? [fact] : origin.kind === 'task' ? nearest(origin.input, read) : []
+    })
+
+  const decode = (task: AnyTask, table: Parameters, given: unknown): Record<string, unknown> => {
+    const entries = Object.keys(table).flatMap((name) => {
+      const written: unknown = Reflect.get(Object(given), name)
+      if (!handlesIn(written).every(hasValue)) return []
+      try {
+        const value = mapHandles(written, (handle) => planned.get(handle))
+        return [[name, decodeParameter(publicName(task), name, table[name], value)]]
+      } catch {
+        // The task itself refuses it, in its turn.
+        return []
+      }
+    })
+    return Object.fromEntries(entries)
+  }
+
+  const visit = (handle: Handle): void => {
+    const origin = originOf(handle)
+    if (visited.has(handle) || origin.kind !== 'task') return
+    visited.add(handle)
+    handlesIn(origin.input)
+      .filter((other) => planned.has(other))
+      .forEach(visit)
+    const task = origin.task as AnyTask
+    if (!task.forecast) return
+    const forecaster: Forecaster = {
+      work,
+      nearest: (read, input = origin.input) => nearest(input, read),
+      decode: <Table extends Parameters>(table: Table, given: unknown) =>
+        decode(task, table, given) as Partial<Decoded<Table>>,
+      requireMemory: (what, bytes, remedy) => budget.require({ what, bytes, remedy }),
+      holdMemory: (heldAs, what, bytes, remedy) => budget.require({ what, bytes, remedy, heldAs }),
+    }
+    forecasts.set(
+      handle,
+      task.forecast(decode(task, task.parameters ?? {}, origin.parameters), forecaster, origin.input),
+    )
+  }
+  for (const handle of planned.keys()) visit(handle)
+  budget.check()
+}

@@ -1,0 +1,176 @@
+import type { Hash } from '../../cache/hash.ts'
+import type { Remark } from '../../cache/records.ts'
+import type { Explanation, StageCount } from '../../cache/runs.ts'
+import type { OutputDetails, OutputFile } from '../core/events.ts'
+import type { Trace, Visit } from '../core/trace.ts'
+import type { Subject } from './subjects.ts'
+import { Warnings } from './warnings.ts'
+
+/** A warning waits this long for others like it, unless the checks or the run end first. */
+const WARNING_DELAY_MILLISECONDS = 10_000
+
+/** What a run and its workers moved to and from a shared store. */
+export interface Traffic {
+  fetchedBytes: number
+  pushedBytes: number
+}
+
+/** What a run had done through a queue. */
+export interface QueueUse {
+  /** The batches that workers finished. */
+  jobs: number
+  /** The time that they took, summed. */
+  seconds: number
+  /** How many units of work each worker did, by its name. */
+  readonly workers: Record<string, number>
+  /** The units that were handed out, and then had to be done here. */
+  returned: number
+}
+
+/** What a run did. The sum of several runs has no explanation. */
+export interface Report extends Partial<Explanation> {
+  readonly stages: Record<string, StageCount>
+  readonly warnings: string[]
+  /** Choices that were made for the user, such as which data column was read. */
+  readonly notes: string[]
+  readonly outputs: OutputFile[]
+  /** One for each exported image, in the order of their paths. */
+  readonly images: (OutputDetails & { readonly path: string })[]
+  /** The value of each `param`. */
+  readonly params: Record<string, unknown>
+  /** Bytes of visibilities, weights and flags read from input files. */
+  readonly inputBytes: number
+  /** Seconds in bookkeeping, such as hashing the input, by name and summed over threads. */
+  readonly overhead: Record<string, number>
+  readonly seconds: number
+  readonly remote?: Traffic
+  readonly queue?: QueueUse
+}
+
+/** What a run tells `onEvent` as it goes. */
+export type RunEvent =
+  | {
+      readonly type: 'progress'
+      readonly id: number
+      readonly label: string
+      readonly done: number
+      readonly total: number
+    }
+  | { readonly type: 'computed'; readonly stage: string; readonly key: Hash; readonly seconds: number }
+  | { readonly type: 'remark'; readonly level: Remark['level']; readonly text: string }
+  | ({ readonly type: 'output' } & OutputFile)
+  /** The last event, whether the run succeeded, failed or was stopped. */
+  | { readonly type: 'end'; readonly report: Report }
+
+/** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
+export class Tally {
+  readonly emit: (event: RunEvent) => void
+  /** The nodes that ran. */
+  readonly ran = new Map<Hash, Visit>()
+  explanation: Explanation = { why: '', causes: [] }
+  traffic: Traffic | undefined
+  queueUse: QueueUse | undefined
+  readonly #start = performance.now()
+  readonly #stages = new Map<string, StageCount>()
+  readonly #seen = new Map<Hash, 'computed' | 'reused'>()
+  readonly #notes = new Set<string>()
+  readonly #warnings = new Warnings()
+  readonly #details = new Map<string, OutputDetails>()
+  #warningTimer: NodeJS.Timeout | undefined
+  readonly #outputs = new Map<string, OutputFile>()
+  readonly #overhead: Record<string, number> = {}
+  #inputBytes = 0
+
+  constructor(emit: (event: RunEvent) => void = () => {}) {
+    this.emit = emit
+  }
+
+  /** @param subjectOf Says what the trace's warnings are about. */
+  add(trace: Trace, subjectOf?: () => Subject): void {
+    for (const visit of trace.visits) if (visit.stage) this.#visit(visit)
+    for (const { level, text } of trace.remarks) {
+      if (level === 'note') this.say(level, text)
+      else {
+        this.#warnings.add(text, subjectOf?.())
+        this.#warningTimer ??= setTimeout(() => this.sayWarnings(), WARNING_DELAY_MILLISECONDS).unref()
+      }
+    }
+    for (const [name, seconds] of Object.entries(trace.overhead)) {
+      this.#overhead[name] = (this.#overhead[name] ?? 0) + seconds
+    }
+    this.#inputBytes += trace.inputBytes
+    if (this.traffic) this.traffic.fetchedBytes += trace.fetchedBytes
+  }
+
+  /** Tells the user something at once. No result remembers it. */
+  say(level: Remark['level'], text: string): void {
+    if (level === 'warning') {
+      this.#warnings.add(text)
+      this.sayWarnings()
+    } else if (!this.#notes.has(text)) {
+      this.#notes.add(text)
+      this.emit({ type: 'remark', level, text })
+    }
+  }
+
+  /** Says the warnings that are waiting. */
+  sayWarnings(): void {
+    clearTimeout(this.#warningTimer)
+    this.#warningTimer = undefined
+    for (const text of this.#warnings.takeNew()) this.emit({ type: 'remark', level: 'warning', text })
+  }
+
+  /** Says what is still waiting, and sends the last event. */
+  end(params: ReadonlyMap<string, unknown>): void {
+    this.sayWarnings()
+    this.emit({ type: 'end', report: this.report(params) })
+  }
+
+  countPushed(bytes: number): void {
+    if (this.traffic) this.traffic.pushedBytes += bytes
+  }
+
+  #visit(visit: Visit): void {
+    const { stage, key, seconds } = visit
+    const count = this.#stages.get(stage) ?? { computed: 0, reused: 0, seconds: 0 }
+    this.#stages.set(stage, count)
+    const before = this.#seen.get(key)
+    if (seconds === undefined) {
+      if (before) return
+      count.reused++
+      this.#seen.set(key, 'reused')
+      return
+    }
+    if (before === 'reused') count.reused--
+    // Two threads may each meet the same new node; counting both would make the table depend on the threads.
+    if (before !== 'computed') count.computed++
+    if (!this.ran.get(key)?.isRestoring) this.ran.set(key, visit)
+    count.seconds += seconds
+    this.#seen.set(key, 'computed')
+    this.emit({ type: 'computed', stage, key, seconds })
+  }
+
+  output(file: OutputFile, details?: OutputDetails): void {
+    if (this.#outputs.has(file.path)) return
+    if (details) this.#details.set(file.path, details)
+    this.#outputs.set(file.path, file)
+    this.emit({ type: 'output', ...file })
+  }
+
+  report(params: ReadonlyMap<string, unknown>): Report {
+    return {
+      stages: Object.fromEntries(this.#stages),
+      ...this.explanation,
+      warnings: this.#warnings.texts,
+      notes: [...this.#notes],
+      outputs: [...this.#outputs.values()],
+      images: [...this.#details].sort(([a], [b]) => (a < b ? -1 : 1)).map(([path, details]) => ({ path, ...details })),
+      params: Object.fromEntries(params),
+      inputBytes: this.#inputBytes,
+      overhead: this.#overhead,
+      seconds: (performance.now() - this.#start) / 1000,
+      ...(this.traffic && { remote: this.traffic }),
+      ...(this.queueUse && { queue: this.queueUse }),
+    }
+  }
+}

@@ -1,0 +1,88 @@
+// What a warning is about, in the user's words: a cube by its first export, and a set by its file.
+import { basename } from 'node:path'
+import { declaredHandles, type Handle, handlesIn, mapHandles, originOf } from '../core/handle.ts'
+import { publicName } from '../core/task.ts'
+import { type AnyTask, taskOf } from '../define-task.ts'
+import type { History } from '../history/history.ts'
+import { namedTargets } from './targets.ts'
+
+export interface Subject {
+  /** Empty if the graph has only one thing that could be meant, and no name for it. */
+  readonly names: readonly string[]
+  /** The names of the input files that it comes from. */
+  readonly files: readonly string[]
+}
+
+function taskIn(handle: Handle): AnyTask | undefined {
+  const origin = originOf(handle)
+  return origin.kind === 'task' ? (origin.task as AnyTask) : undefined
+}
+
+const sourcesOf = (handle: Handle): Handle[] => handlesIn(Reflect.get(originOf(handle), 'input'))
+
+/** The file that an export is declared to write, unless a task computes its name. */
+export function declaredFile(handle: Handle, params: ReadonlyMap<string, unknown>): string | undefined {
+  const task = taskIn(handle)
+  if (!task?.writes) return undefined
+  const written = Object(Reflect.get(originOf(handle), 'parameters'))[task.writes]
+  const file = mapHandles(written ?? task.parameters?.[task.writes].default, (other) => {
+    const origin = originOf(other)
+    return origin.kind === 'param' ? (params.get(origin.name) ?? origin.default) : undefined
+  })
+  return typeof file === 'string' && file.trim() !== '' ? file : undefined
+}
+
+/** The start of the product that a handle's main input belongs to. */
+function productOf(handle: Handle | undefined): Handle | undefined {
+  let at = handle
+  while (at && !taskIn(at)?.startsProduct) [at] = sourcesOf(at)
+  return at
+}
+
+export class Subjects {
+  readonly #targets: unknown
+  readonly #params: ReadonlyMap<string, unknown>
+  readonly #history: History
+  /** The exports and then the targets, each with its name. It is made when the first warning comes. */
+  #ends: [name: string, handle: Handle][] | undefined
+
+  constructor(targets: unknown, params: ReadonlyMap<string, unknown>, history: History) {
+    this.#targets = targets
+    this.#params = params
+    this.#history = history
+  }
+
+  of(handle: Handle): Subject {
+    const files = this.#filesBehind(handle, true)
+    const exported = declaredFile(handle, this.#params)
+    if (exported) return { names: [basename(exported)], files }
+    const product = productOf(handle)
+    const own = product ? [] : this.#filesBehind(handle, false)
+    if (own.length > 0) return { names: own, files }
+    this.#ends ??= this.#listEnds()
+    // A map or a plot of a cube goes by its own export.
+    const isOwn = product && publicName(taskOf(product)) === publicName(taskOf(handle))
+    const first =
+      (isOwn ? this.#ends.find(([, end]) => productOf(end) === product) : undefined) ??
+      this.#ends.find(([, end]) => declaredHandles(end).includes(handle))
+    return { names: first ? [first[0]] : [], files }
+  }
+
+  #listEnds(): [string, Handle][] {
+    const handles = declaredHandles(this.#targets)
+    const exports = handles.flatMap((handle): [string, Handle][] => {
+      const file = declaredFile(handle, this.#params)
+      return file ? [[basename(file), handle]] : []
+    })
+    const products = handles.filter((handle) => taskIn(handle)?.startsProduct)
+    return products.length > 1 ? [...exports, ...namedTargets(this.#targets)] : exports
+  }
+
+  #filesBehind(handle: Handle, crossesProducts: boolean): string[] {
+    const behind = new Set([handle])
+    for (const one of behind) {
+      if (crossesProducts || !taskIn(one)?.startsProduct) for (const source of sourcesOf(one)) behind.add(source)
+    }
+    return [...new Set([...behind].flatMap((one) => this.#history.filesReadBy(one)))]
+  }
+}

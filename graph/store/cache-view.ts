@@ -1,0 +1,169 @@
+import { copyBytes } from '../../cache/bytes.ts'
+import { type Hash, hashBytes } from '../../cache/hash.ts'
+import { shortHash } from '../../cache/local/lookup.ts'
+import type { Store } from '../../cache/local/store.ts'
+import { pack, unpack } from '../../cache/pack.ts'
+import {
+  type ArtifactRecord,
+  type Batch,
+  CHUNK_BYTES,
+  chunkKey,
+  emptyBatch,
+  type ResultRecord,
+} from '../../cache/records.ts'
+import type { Remote } from '../../cache/remote/remote.ts'
+import { type StoreView, stageNamed } from '../core/stage.ts'
+import type { Trace } from '../core/trace.ts'
+import { collectIfDue, discard } from '../memory/garbage.ts'
+import { loadOnce } from './loaded.ts'
+
+/**
+ * One thread's view of the store: what is committed, and what this thread has made that is not yet. With a shared store
+ * behind it, records are copied from there as they are looked up, and bytes as they are fetched.
+ */
+export class CacheView implements StoreView {
+  readonly #store: Store
+  readonly #remote: Remote | undefined
+  readonly #chunks = new Map<string, Uint8Array>()
+  readonly #artifacts = new Map<Hash, ArtifactRecord>()
+  readonly #results = new Map<Hash, Uint8Array>()
+  #batch = emptyBatch()
+  /** Bytes of chunks that wait in the batch. */
+  waitingBytes = 0
+
+  readonly load = loadOnce
+  readonly checkpoint: () => void
+
+  constructor(store: Store, remote?: Remote, checkpoint: () => void = collectIfDue) {
+    this.checkpoint = checkpoint
+    this.#store = store
+    this.#remote = remote
+  }
+
+  result(key: Hash): ResultRecord | undefined {
+    const packed = this.#results.get(key)
+    return packed ? unpack<ResultRecord>(packed) : (this.#store.result(key) ?? this.#adoptResult(key))
+  }
+
+  #adoptResult(key: Hash): ResultRecord | undefined {
+    const record = this.#remote?.record<ResultRecord>('r', key)
+    if (record) this.addResult(key, record, stageNamed(record.node)?.reportRow)
+    if (record?.outputHash) this.artifact(record.outputHash)
+    return record
+  }
+
+  artifact(hash: Hash): ArtifactRecord | undefined {
+    return this.#artifacts.get(hash) ?? this.#store.artifact(hash) ?? this.#adoptArtifact(hash)
+  }
+
+  #adoptArtifact(hash: Hash): ArtifactRecord | undefined {
+    const record = this.#remote?.record<ArtifactRecord>('a', hash)
+    if (record) this.addArtifact(hash, record)
+    return record
+  }
+
+  hasBytes(hash: Hash): boolean {
+    return this.artifact(hash)?.kept || this.isShared(hash)
+  }
+
+  readBytes(hash: Hash, into: Uint8Array, trace: Trace): boolean {
+    if (this.read(hash, into)) return true
+    const [isKept, isShared] = [this.artifact(hash)?.kept, this.isShared(hash)]
+    if (isShared && this.fetch(hash, into)) {
+      trace.fetchedBytes += into.length
+      this.checkpoint()
+      return true
+    }
+    if (isKept || isShared) {
+      const text = isKept
+        ? `The artifact ${shortHash(hash)} was damaged, so it is made again. Check the rest with recube cache verify.`
+        : `The shared store's copy of the artifact ${shortHash(hash)} is damaged or gone, so it is made again.`
+      trace.remarks.push({ level: 'note', text, isPassing: true })
+    }
+    return false
+  }
+
+  addBytes(hash: Hash, bytes: Uint8Array): void {
+    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) {
+      this.addChunk(hash, start / CHUNK_BYTES, bytes.subarray(start, start + CHUNK_BYTES))
+      this.checkpoint()
+    }
+  }
+
+  /** Whether the shared store is thought to have an artifact's bytes. */
+  isShared(hash: Hash): boolean {
+    return this.#remote?.has('b', hash) ?? false
+  }
+
+  /** Copies an artifact's bytes from the shared store into `into`, and into the cache. False if they are not there, whole. */
+  fetch(hash: Hash, into: Uint8Array): boolean {
+    if (this.#remote?.read('b', hash, into) !== into) return false
+    if (into.length > (this.#remote.place.mostCopiedBytes ?? Infinity)) return true
+    for (let start = 0; start < into.length; start += CHUNK_BYTES) {
+      this.addChunk(hash, start / CHUNK_BYTES, into.subarray(start, start + CHUNK_BYTES))
+    }
+    const known = this.artifact(hash)
+    if (!known) return true
+    this.addArtifact(hash, { ...known, kept: true, stored: Date.now() })
+    // Its maker's entry in the catalogue now counts these bytes.
+    const maker = this.result(known.maker)
+    if (maker) this.addResult(known.maker, maker, stageNamed(maker.node)?.reportRow)
+    return true
+  }
+
+  /** Copies an artifact's bytes into `into`. False if any are missing or do not match the hash. */
+  read(hash: Hash, into: Uint8Array): boolean {
+    for (let start = 0; start < into.length; start += CHUNK_BYTES) {
+      const key = chunkKey(hash, start / CHUNK_BYTES)
+      const chunk = this.#chunks.get(key) ?? this.#store.chunk(key)
+      if (chunk?.length !== Math.min(CHUNK_BYTES, into.length - start)) return false
+      copyBytes(chunk, into, start)
+    }
+    return hashBytes(into) === hash
+  }
+
+  /** Chunks mean nothing until their artifact's record is added, so they may be committed ahead of it. */
+  addChunk(hash: Hash, index: number, bytes: Uint8Array): void {
+    const copy = new Uint8Array(Buffer.allocUnsafeSlow(bytes.length).buffer)
+    copyBytes(bytes, copy)
+    this.#chunks.set(chunkKey(hash, index), copy)
+    this.#batch.chunks.push([chunkKey(hash, index), copy])
+    this.waitingBytes += copy.length
+  }
+
+  addArtifact(hash: Hash, record: ArtifactRecord): void {
+    this.#artifacts.set(hash, record)
+    this.#batch.artifacts.push([hash, record])
+  }
+
+  addResult(key: Hash, record: ResultRecord, stage: string = record.label ?? record.node): unknown {
+    const packed = pack({ ...record, remarks: record.remarks.filter(({ isPassing }) => !isPassing) })
+    this.#results.set(key, packed)
+    const own = record.kept
+      .map((hash) => this.artifact(hash))
+      .filter((artifact) => artifact?.maker === key && artifact.kept)
+    const bytes = own.reduce((sum, artifact) => sum + (artifact?.size ?? 0), packed.length)
+    this.#batch.results.push([key, packed, { stage, bytes, seconds: record.seconds, made: Date.now() }])
+    return unpack<ResultRecord>(packed).output
+  }
+
+  /** Hands over the writes so far. They stay readable here until `forget` is told that they are committed. */
+  take(): Batch {
+    const batch = this.#batch
+    for (const key of this.#remote?.damaged ?? []) batch.damaged.push(key)
+    this.#remote?.damaged.clear()
+    this.#batch = emptyBatch()
+    this.waitingBytes = 0
+    return batch
+  }
+
+  forget(batch: Batch): void {
+    for (const [key, bytes] of batch.chunks) {
+      this.#chunks.delete(key)
+      discard(bytes)
+    }
+    for (const [hash] of batch.artifacts) this.#artifacts.delete(hash)
+    for (const [key] of batch.results) this.#results.delete(key)
+    this.#store.refresh()
+  }
+}

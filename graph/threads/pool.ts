@@ -1,0 +1,227 @@
+import { Worker } from 'node:worker_threads'
+import * as Effect from 'effect/Effect'
+import { Gate } from '../../cache/local/gate.ts'
+import type { Store } from '../../cache/local/store.ts'
+import { isEmptyBatch } from '../../cache/records.ts'
+import type { RemotePlace } from '../../cache/remote/folder.ts'
+import { type Failure, RunError, toFailure } from '../core/errors.ts'
+import type { Unit } from '../core/services.ts'
+import type { Trace } from '../core/trace.ts'
+import { type Budget, WORKER_BYTES } from '../memory/budget.ts'
+import { AMPLE_BYTES, collectIfDue, discard, heapBytes, setSlack, slackOf } from '../memory/garbage.ts'
+import { COMMIT, type Delivery, READY, type WorkerSetup } from './protocol.ts'
+import { stopWorker } from './stop-worker.ts'
+import { growHeapsLess, workerFlags } from './v8-flags.ts'
+
+/** The share of the budget that buffers shared between threads may take. */
+const SCRATCH_SHARE = 0.25
+/** Beyond this a file is nearly as quick, since the system keeps it in memory when it can, and gives way when it must. */
+const MAX_SCRATCH_BYTES = 512 * 1024 * 1024
+/** Measured: what the allocator keeps of a worker's memory after it has stopped. */
+const LEFT_BYTES = 35e6
+/** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
+const UNITS_IN_HAND = 2
+
+interface Request {
+  readonly unit: Unit
+  readonly unitBytes: number
+  readonly onTrace: (trace: Trace) => void
+  readonly resume: (result: Effect.Effect<unknown, Failure>) => void
+}
+
+interface Thread {
+  readonly worker: Worker
+  readonly committed: Int32Array
+  readonly gate: Gate
+  readonly inHand: Request[]
+  /** Settles when it has finished starting, or has died. */
+  readonly started: Promise<unknown>
+  /** Of the largest unit that it has had. WebAssembly memory never shrinks, so it holds this much until it stops. */
+  unitBytes: number
+  /** Set once it has been told to stop. */
+  stopped?: Promise<void>
+}
+
+function stop(thread: Thread): Promise<void> {
+  // Stopping a thread while it loads a native addon can take the whole process down.
+  thread.stopped ??= thread.started.then(() => stopWorker(thread.worker, thread.gate))
+  return thread.stopped
+}
+
+export interface PoolOptions {
+  readonly threads: number
+  /** The script that defines the stages and calls `serve`. */
+  readonly script: string
+  readonly remote?: RemotePlace
+}
+
+/** The worker threads of one run. They start when first needed. */
+export class Pool {
+  readonly budget: Budget
+  readonly #store: Store
+  readonly #slack: number
+  readonly #heapAtStart = heapBytes()
+  readonly #options: PoolOptions
+  readonly #threads: Thread[] = []
+  readonly #queue: Request[] = []
+  readonly #commits = new Set<Promise<void>>()
+  #scratchBytes = 0
+  #closed = false
+
+  constructor(store: Store, budget: Budget, options: PoolOptions) {
+    this.#store = store
+    this.#options = options
+    this.budget = budget
+    this.#slack = slackOf(budget.bytes, options.threads)
+    setSlack(this.#slack)
+    if (this.#slack < AMPLE_BYTES) growHeapsLess()
+  }
+
+  /** Starts the threads ahead of their first unit. */
+  warm(): void {
+    this.#startUpTo(this.#width(0))
+  }
+
+  #startUpTo(count: number): void {
+    while (!this.#closed && this.#threads.length < count) this.#threads.push(this.#start())
+  }
+
+  /** What the main thread leaves of the budget. */
+  #spareBytes(): number {
+    return this.budget.bytes - this.budget.mainBytes(heapBytes() - this.#heapAtStart)
+  }
+
+  /** What the thread at this place would hold once it had run a unit of this size. */
+  #bytesAt(place: number, unitBytes: number): number {
+    return WORKER_BYTES + Math.max(unitBytes, this.#threads[place]?.unitBytes ?? 0)
+  }
+
+  /** How many workers fit the budget if each needs this much. Large units always go to the same first few. */
+  #width(unitBytes: number): number {
+    let room = this.#spareBytes() - SCRATCH_SHARE * this.budget.bytes - this.#bytesAt(0, unitBytes)
+    const besideLargest = this.#spareBytes() - this.#bytesAt(0, this.budget.unitBytes)
+    const most = Math.min(this.#options.threads, 1 + Math.floor(besideLargest / LEFT_BYTES))
+    let width = 1
+    for (; width < most; width++) {
+      room -= this.#bytesAt(width, unitBytes) + Math.min(this.#slack, AMPLE_BYTES)
+      if (room < 0) break
+    }
+    return width
+  }
+
+  /** Stops the last workers while they hold memory that the first `width` need. False until there is room. */
+  #makeRoom(width: number, unitBytes: number): boolean {
+    if (this.#threads.some(({ stopped }) => stopped)) return false
+    if (this.#threads.length <= width) return true
+    const held = this.#threads.reduce((sum, _, place) => sum + this.#bytesAt(place, place < width ? unitBytes : 0), 0)
+    if (held + this.#scratchBytes <= this.#spareBytes()) return true
+    const last = this.#threads[this.#threads.length - 1]
+    if (last.inHand.length === 0) void stop(last)
+    return false
+  }
+
+  /** Claims shared memory beside units of `unitBytes`, and gives the function that returns it; or nothing, if it would not fit. */
+  claimScratch(bytes: number, unitBytes: number): (() => void) | undefined {
+    const beside = this.#spareBytes() - this.#bytesAt(0, Math.max(unitBytes, this.budget.unitBytes))
+    const room = Math.min(MAX_SCRATCH_BYTES, SCRATCH_SHARE * this.budget.bytes, beside)
+    if (this.#scratchBytes + bytes > room) return undefined
+    this.#scratchBytes += bytes
+    return () => {
+      this.#scratchBytes -= bytes
+    }
+  }
+
+  /** Runs a unit. It succeeds once its writes are committed, so that any thread can read them. */
+  run(unit: Unit, unitBytes: number, onTrace: (trace: Trace) => void): Effect.Effect<unknown, Failure> {
+    return Effect.callback((resume) => {
+      const request: Request = { unit, unitBytes, onTrace, resume }
+      this.#queue.push(request)
+      this.#dispatch()
+      return Effect.sync(() => {
+        if (this.#queue.includes(request)) this.#queue.splice(this.#queue.indexOf(request), 1)
+      })
+    })
+  }
+
+  #dispatch(): void {
+    while (this.#queue.length > 0 && !this.#closed) {
+      const { unitBytes } = this.#queue[0]
+      const width = this.#width(unitBytes)
+      if (!this.#makeRoom(width, unitBytes)) return
+      this.#startUpTo(width)
+      const allowed = this.#threads.slice(0, width)
+      const thread = allowed.reduce((best, next) => (next.inHand.length < best.inHand.length ? next : best))
+      // The last few units wait for an idle worker, rather than queue behind a long unit.
+      if (thread.inHand.length >= (this.#queue.length > allowed.length ? UNITS_IN_HAND : 1)) return
+      const request = this.#queue.shift() as Request
+      thread.inHand.push(request)
+      thread.unitBytes = Math.max(thread.unitBytes, unitBytes)
+      thread.worker.postMessage(request.unit)
+    }
+  }
+
+  #start(): Thread {
+    const gate = new Gate()
+    const setup: WorkerSetup = {
+      folder: this.#store.folder,
+      remote: this.#options.remote,
+      flags: workerFlags(),
+      slack: this.#slack,
+      committed: new Int32Array(new SharedArrayBuffer(4)),
+      gate: gate.flags,
+    }
+    const resourceLimits = this.#slack < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#slack / 2e6 } : {}
+    const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
+    const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
+    const thread: Thread = { worker, committed: setup.committed, gate, inHand: [], started, unitBytes: 0 }
+    let reason = 'it exited'
+    worker.on('message', (message: Delivery | typeof READY) => message === READY || this.#receive(thread, message))
+    worker.on('error', (error) => {
+      reason = error.message
+    })
+    worker.on('exit', () => {
+      this.#threads.splice(this.#threads.indexOf(thread), 1)
+      if (thread.stopped && !this.#closed) return this.#dispatch()
+      const message = `A worker thread died (${reason}). Finished work is kept; run again to go on.`
+      const failure = toFailure(new RunError(message), 'A worker thread')
+      for (const request of [...thread.inHand.splice(0), ...this.#queue.splice(0)]) request.resume(Effect.fail(failure))
+    })
+    return thread
+  }
+
+  #receive(thread: Thread, { batch, trace, end }: Delivery): void {
+    const request = end ? thread.inHand.shift() : thread.inHand[0]
+    if (!request) return
+    collectIfDue()
+    this.#dispatch()
+    const release = (outcome: number): void => {
+      Atomics.store(thread.committed, 0, outcome)
+      Atomics.notify(thread.committed, 0)
+    }
+    const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
+      () => {
+        for (const [, bytes] of batch.chunks) discard(bytes)
+        // The worker may have reused a result that another committed after this thread last looked.
+        this.#store.refresh()
+        request.onTrace(trace)
+        if (!end) release(COMMIT.done)
+        else if ('output' in end) request.resume(Effect.succeed(end.output))
+        else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
+      },
+      (error: unknown) => {
+        // A queue's worker outlives the failure, and needs its thread again.
+        if (!end) release(COMMIT.failed)
+        request.resume(Effect.fail(toFailure(error, request.unit.stage)))
+      },
+    )
+    this.#commits.add(commit)
+    commit.finally(() => this.#commits.delete(commit))
+  }
+
+  /** Stops the threads, wherever they are, and waits for the writes that they delivered. */
+  async close(): Promise<void> {
+    this.#closed = true
+    await Promise.all(this.#threads.map(stop))
+    await Promise.all(this.#commits)
+  }
+}

@@ -1,0 +1,22 @@
+// The tasks that a graph can call. The manual's tables and the checks of `recube convert` are made from this.
+import type { Parameters } from '../../graph/parameters/parameters.ts'
+
+export interface TaskEntry {
+  readonly name: string
+  /** What comes before the parameters, such as `['image']` or `['vis', 'model']`. */
+  readonly inputs: readonly string[]
+  /** Each has a doc comment, which editors show and the manual prints. */
+  readonly parameters: Parameters
+  /** Why names that a user may well try are not parameters. */
+  readonly refused?: Readonly<Record<string, string>>
+}
+
+type Callable = (...inputsAndParameters: never[]) => unknown
+
+export const registry = new Map<string, TaskEntry & { readonly call: Callable }>()
+
+/** Lists the function that a graph calls, and gives it back. */
+export function publicTask<Call extends Callable>(entry: TaskEntry, call: Call): Call {
+  registry.set(entry.name, { ...entry, call })
+  return call
+}

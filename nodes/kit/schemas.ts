@@ -1,0 +1,74 @@
+// Schemas that the parameters of several tasks share.
+import * as Schema from 'effect/Schema'
+import { showValue, suggest } from '../../graph/core/errors.ts'
+import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { formatQuantity, type Kind, parseQuantity } from '../../src/units/quantity.ts'
+
+export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
+
+export const FilePath = parsed("a file's path, as text", Schema.String, (path) => {
+  if (path.trim() === '' || path.includes('\0')) throw new Error("Give a file's path.")
+  return path
+})
+
+function bounded(kind: string, isKind: (value: number) => boolean, least: number, most: number): Schema.Codec<number> {
+  const range = most === Infinity ? (least === -Infinity ? '' : `, at least ${least}`) : ` from ${least} to ${most}`
+  return parsed(kind + range, Schema.Number, (value) => {
+    if (!isKind(value) || value < least || value > most) throw new Error(`It must be ${kind}${range}.`)
+    return value + 0
+  })
+}
+
+export const wholeNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
+  bounded('a whole number', Number.isInteger, least, most)
+
+export const realNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
+  bounded('a number', Number.isFinite, least, most)
+
+/** One of a few words, in any case. `refused` gives the reason for CASA's words that recube cannot honour. */
+export function choice<const Word extends string>(
+  words: readonly Word[],
+  refused: Readonly<Record<string, string>> = {},
+): Schema.Codec<Word, Word | (string & {})> {
+  const listed = `one of ${words.map((word) => `'${word}'`).join(', ')}`
+  return parsed(listed, Schema.String, (text) => {
+    const wanted = text.trim().toLowerCase()
+    const word = words.find((other) => other.toLowerCase() === wanted)
+    if (word !== undefined) return word
+    const reason = Object.entries(refused).find(([other]) => other.toLowerCase() === wanted)?.[1]
+    const hint = reason ?? suggest(text.trim(), words)
+    throw new Error(`${hint.startsWith('There are') ? '' : `${hint} `}It must be ${listed}.`)
+  })
+}
+
+/**
+ * A CASA parameter of which recube can honour only these values, the first being its default. A script that spells
+ * it out still runs, and any other value is refused with the reason.
+ */
+export function only<const Value>(values: readonly Value[], reason: string): Parameter<null, Value> {
+  const plain = (value: unknown): string =>
+    JSON.stringify(typeof value === 'string' ? value.trim().toLowerCase() : value)
+  const schema = parsed(showValue(values[0]), Schema.Unknown, (value) => {
+    if (!values.some((allowed) => plain(allowed) === plain(value)))
+      throw new Error(`${reason} Leave it out, or give ${showValue(values[0])}.`)
+    return null
+  })
+  return parameter(schema.annotate({ onlyValues: values }) as Schema.Codec<null, Value>, values[0])
+}
+
+/** A quantity with all the digits that a user can have meant. */
+export const spellQuantity = (value: number, kind: Kind): string => formatQuantity(value, kind, 14)
+
+/** A quantity with its unit, in SI units or Jy. */
+export function quantity(kind: Kind, example: string, least = -Infinity): Schema.Codec<number, string> {
+  return parsed(
+    `a quantity with its unit, such as '${example}'`,
+    Schema.String,
+    (text) => {
+      const { value } = parseQuantity(text, [kind])
+      if (value >= least) return value
+      throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
+    },
+    (value) => spellQuantity(value, kind),
+  )
+}

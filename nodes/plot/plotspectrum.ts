@@ -1,0 +1,75 @@
+import * as Effect from 'effect/Effect'
+import { type Handle, isHandle, type Lazy, partOr } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { fluxScale } from '../../src/image/flux.ts'
+import type { FoundContinuum } from '../../src/image/lines/continuum-ranges.ts'
+import type { Spectrum } from '../../src/image/spectrum.ts'
+import type { Figure } from '../../src/plots/figure.ts'
+import { abscissasOf, continuumFigure, type Searched, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
+import { brightnessOf } from '../../src/units/pixel-unit.ts'
+import type { Image } from '../image/image.ts'
+import { isOutline } from '../image/input.ts'
+import { specflux } from '../image/specflux.ts'
+import { choice } from '../kit/schemas.ts'
+import type { ChannelRanges } from '../lines/find-channel-ranges.ts'
+import {
+  dressingParameters,
+  gridParameters,
+  PLOT_ROW,
+  type Plot,
+  plotOf,
+  refusedPlotParameters,
+  requireFewPanels,
+} from './plot.ts'
+
+const parameters = {
+  /** `'velocity'`, `'frequency'` or `'channel'`. Default: `''`, the one that suits the spectrum. */
+  xaxis: parameter(choice(['', 'velocity', 'frequency', 'channel']), ''),
+  ...gridParameters,
+  ...dressingParameters,
+}
+
+function figureOf(given: unknown, { xaxis, gridcols }: Decoded<typeof parameters>): Figure {
+  const { spectra, value, channel } = Object(given) as Partial<FoundContinuum & Searched>
+  if (!spectra?.length && !(Array.isArray(value) && Array.isArray(channel))) {
+    throw new ParameterError(
+      'plotspectrum takes a cube, or the result of specflux, findChannelRanges or findContinuum.',
+    )
+  }
+  const possible = spectra ? (['frequency', 'channel'] as const) : abscissasOf(given as Searched)
+  const abscissa = xaxis || possible[0]
+  if (!possible.some((one) => one === abscissa)) {
+    throw new ParameterError(`plotspectrum: this spectrum has no ${xaxis}. Give xaxis: '${possible[0]}'.`)
+  }
+  if (!spectra) return spectrumFigure(given as Searched, abscissa)
+  requireFewPanels('plotspectrum', spectra.length, 'Search fewer fields or windows at once.')
+  return continuumFigure(spectra, abscissa, gridcols)
+}
+
+const task = defineTask({
+  name: 'plotspectrum',
+  version: 2,
+  reportRow: PLOT_ROW,
+  parameters,
+  refused: refusedPlotParameters,
+  run: Effect.fnUntraced(function* (given: unknown, options: Decoded<typeof parameters>, context: Context) {
+    if (!isOutline(given)) return plotOf(context.work, figureOf(given, options), options)
+    const { unit, observation } = given.header
+    const hasFlux = brightnessOf(unit)?.base === 'Jy' && fluxScale(given.header, (given as Image).beams, false)
+    const spectrum = yield* context.need(specflux(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))
+    return plotOf(context.work, { ...figureOf(spectrum, options), title: observation.object }, options)
+  }),
+})
+
+/** Plots a spectrum: a whole cube's, specflux's, or that in which a search found the line-free channels, which are shaded. */
+export function plotspectrum(
+  spectrum: Lazy<Image | Spectrum | FoundContinuum | ChannelRanges>,
+  options: Written<typeof parameters> = {},
+): Handle<Plot> {
+  const isWholeClean = isRecord(spectrum) && !isHandle(spectrum) && 'image' in spectrum
+  return task(isWholeClean ? spectrum.image : partOr(spectrum, 'spectrum'), options)
+}

@@ -1,0 +1,21 @@
+// A plot as the bytes of a file. The drawing libraries are loaded only here, and only when a plot is not in the cache.
+import { GraphError } from '../../graph/core/errors.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { DRAWING_BYTES, isPlot, type Plot } from './plot.ts'
+
+export type PictureFormat = 'png' | 'svg'
+
+export const render = defineTask({
+  name: 'exportpng.draw',
+  version: 2,
+  reportRow: 'draw',
+  forecast: (_, forecaster) => forecaster.holdMemory('drawing', 'Drawing a plot', DRAWING_BYTES, 'leave the plot out'),
+  async run({ plot, format }: { plot: Plot; format: PictureFormat }, _, { work }): Promise<Artifact> {
+    if (!isPlot(plot)) throw new GraphError('exportpng takes an image or a plot.')
+    const svg = (await import('../../src/plots/draw.ts')).drawFigure(work.load(plot.figure))
+    return work.keep(
+      format === 'svg' ? Buffer.from(svg) : await (await import('../../src/plots/png.ts')).rasterise(svg),
+    )
+  },
+})

@@ -1,0 +1,83 @@
+import { AipsReader } from '../aipsio.ts'
+import { type ByteFile, damaged } from '../byte-file.ts'
+import type { ColumnDescription } from '../description.ts'
+import { type Shape, sizeOf } from '../values.ts'
+import { BUCKETS_START, type Cells, copyValues } from './manager.ts'
+
+interface Buckets {
+  readonly file: ByteFile
+  readonly bucketSize: number
+  readonly bigEndian: boolean
+}
+
+/** A slot is a bucket, an offset and a length. A string this short takes the place of the first two. */
+const SLOT_BYTES = 12
+const INLINE_BYTES = 8
+/** A bucket of strings starts with four big-endian words: a spare, the bytes used, those deleted, the next bucket. */
+const STRING_HEADER = 16
+/** An array of empty strings takes no room, so the file's length cannot vouch for its shape. */
+const MAX_STRINGS = 1 << 24
+
+/** The bytes that a slot points at, which may run on through several buckets. */
+function follow({ file, bucketSize, bigEndian }: Buckets, slot: Buffer, isScalar: boolean): Buffer {
+  const reader = new AipsReader(file.path, slot, bigEndian)
+  let bucket = reader.int()
+  let offset = reader.uint()
+  const length = reader.uint()
+  if (isScalar && length <= INLINE_BYTES) return slot.subarray(0, length)
+  file.require(0, length)
+  const bytes = Buffer.alloc(length)
+  for (let done = 0; done < length; offset = 0) {
+    const stored = file.peek(BUCKETS_START + bucket * bucketSize, bucketSize)
+    const end = bucketSize > STRING_HEADER ? Math.min(STRING_HEADER + stored.readInt32BE(4), bucketSize) : 0
+    if (end < STRING_HEADER + Math.max(offset, 1)) throw damaged(file.path, 'a string lies outside its bucket')
+    done += stored.copy(bytes, done, STRING_HEADER + offset, end)
+    bucket = stored.readInt32BE(12)
+  }
+  return bytes
+}
+
+/** The text columns of StandardStMan. `slotsOf` gives the column as so many bytes in each row. */
+export function stringCells(buckets: Buckets, column: ColumnDescription, slotsOf: (bytes: number) => Cells): Cells {
+  const isScalar = column.kind === 'scalar'
+  const padded = isScalar && column.maxLength > 0
+  const width = padded ? column.maxLength : SLOT_BYTES
+  const slots = slotsOf(width)
+
+  function slotAt(row: number): Buffer {
+    const slot = Buffer.alloc(width)
+    slots.read(row, 1, [width], slot, 0)
+    return slot
+  }
+
+  function scalarAt(row: number): string {
+    const slot = slotAt(row)
+    if (!padded) return follow(buckets, slot, true).toString()
+    return slot.toString('utf8', 0, slot.includes(0) ? slot.indexOf(0) : width)
+  }
+
+  function arrayAt(row: number): { shape: Shape | undefined; strings: () => string[] } {
+    const bytes = follow(buckets, slotAt(row), false)
+    const reader = new AipsReader(buckets.file.path, bytes)
+    const stored = bytes.length > 0
+    const shape = column.shape ?? (stored ? reader.list(reader.uint(), () => reader.uint()) : undefined)
+    const filled = stored && (column.shape !== undefined || reader.uint() !== 0)
+    const size = shape?.length ? sizeOf(shape) : 0
+    if (size > MAX_STRINGS) reader.fail(`a cell of ${column.name} has ${size} strings`)
+    return {
+      shape: shape?.length === 0 ? [0] : shape,
+      strings: () => (filled ? reader.list(size, () => reader.string()) : new Array<string>(size).fill('')),
+    }
+  }
+
+  return {
+    shapeAt: (row, limit) => (isScalar ? { shape: [], end: limit } : { shape: arrayAt(row).shape, end: row + 1 }),
+    read(firstRow, count, shape, into, at) {
+      const size = sizeOf(shape)
+      for (let index = 0; index < count; index++) {
+        if (isScalar) into[at + index] = scalarAt(firstRow + index)
+        else copyValues(arrayAt(firstRow + index).strings(), 0, size, into, at + index * size)
+      }
+    },
+  }
+}

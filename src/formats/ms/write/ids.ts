@@ -1,0 +1,71 @@
+// What became of the ids of each input file.
+
+import type { Ancestry, VisMeta } from '../../../vis/meta.ts'
+import type { ReadRow } from '../../casacore/write/copy.ts'
+import type { Row } from '../../casacore/write/row.ts'
+import { type Ancestor, numberIn } from './ancestor.ts'
+
+/** For each old id, the new ones: none if it was left out, and several if a window was divided. */
+export type IdMap = readonly (readonly number[])[]
+
+/** By the name of a column that holds such ids. */
+export type IdMaps = Readonly<Record<string, IdMap>>
+
+function mapOf(ancestries: readonly (Ancestry | undefined)[], file: number, count: number): IdMap {
+  const map = Array.from({ length: count }, (): number[] => [])
+  ancestries.forEach((from, id) => {
+    // Of windows that were combined, the first speaks for all, or every row that names one would come twice.
+    const old = from?.find(([origin]) => origin === file)?.[1]
+    if (old !== undefined) map[old]?.push(id)
+  })
+  return map
+}
+
+/** A source follows its fields. The first file keeps those that no field names, if their ids are free. */
+function sourceMap(meta: VisMeta, ancestor: Ancestor, file: number): IdMap {
+  const map: number[][] = []
+  for (const { from = [], source } of meta.fields) {
+    for (const [origin, id] of from) {
+      const old = origin === file ? (numberIn(ancestor.rows('FIELD')[id], 'SOURCE_ID') ?? -1) : -1
+      if (old >= 0 && source >= 0 && !map[old]?.includes(source)) map[old] = [...(map[old] ?? []), source]
+    }
+  }
+  for (const row of ancestor.rows('SOURCE')) {
+    const old = numberIn(row, 'SOURCE_ID') ?? -1
+    if (old >= 0) map[old] ??= file === 0 && meta.fields.every(({ source }) => source !== old) ? [old] : []
+  }
+  return map
+}
+
+export function idMaps(meta: VisMeta, ancestor: Ancestor, file: number): IdMaps {
+  const follow = (name: string, rows: readonly { readonly from?: Ancestry }[]): IdMap =>
+    mapOf(
+      rows.map(({ from }) => from),
+      file,
+      ancestor.subtables.get(name)?.rowCount ?? 0,
+    )
+  const antennas = follow('ANTENNA', meta.antennas)
+  return {
+    ANTENNA_ID: antennas,
+    ANTENNA1: antennas,
+    ANTENNA2: antennas,
+    FIELD_ID: follow('FIELD', meta.fields),
+    OBSERVATION_ID: follow('OBSERVATION', meta.observations),
+    SOURCE_ID: sourceMap(meta, ancestor, file),
+    SPECTRAL_WINDOW_ID: follow('SPECTRAL_WINDOW', meta.windows),
+  }
+}
+
+export const isIdentity = (map: IdMap): boolean => map.every((ids, old) => ids.length === 1 && ids[0] === old)
+
+/** A row with its new ids, once for each choice of them. A negative id means any, and stays. */
+export function renumberRow(row: ReadRow, maps: IdMaps): Row[] {
+  let rows: Row[] = [row]
+  for (const name in maps) {
+    const old = row[name]?.shape.length === 0 ? numberIn(row, name) : undefined
+    if (typeof old !== 'number') continue
+    const ids = old < 0 ? [old] : (maps[name][old] ?? [])
+    rows = rows.flatMap((one) => ids.map((id) => ({ ...one, [name]: id })))
+  }
+  return rows
+}

@@ -1,0 +1,95 @@
+// One number from all the pixels of a cube, which is seen a plane at a time. Blanks do not count.
+import type { Reduction } from './operations.ts'
+
+export interface Tally {
+  readonly count: number
+  readonly sum: number
+  readonly min: number
+  readonly max: number
+  /** The sums of the distances from a given centre, and of their squares. */
+  readonly distances: number
+  readonly squares: number
+}
+
+export function tallyOf(pixels: Float32Array, centre: number): Tally {
+  let [count, sum, min, max, distances, squares] = [0, 0, Infinity, -Infinity, 0, 0]
+  for (let index = 0; index < pixels.length; index++) {
+    const value = pixels[index]
+    if (Number.isNaN(value)) continue
+    count++
+    sum += value
+    if (value < min) min = value
+    if (value > max) max = value
+    distances += Math.abs(value - centre)
+    squares += (value - centre) * (value - centre)
+  }
+  return { count, sum, min, max, distances, squares }
+}
+
+/** These need tallies that are centred on the mean. */
+export const isSpread = (name: Reduction): boolean => name === 'variance' || name === 'stddev' || name === 'avdev'
+
+/** With no pixels, a sum or a count is 0 and the others are blank. */
+export function reduceTallies(name: Exclude<Reduction, 'median' | 'fractile'>, tallies: readonly Tally[]): number {
+  const total = (field: keyof Tally): number => tallies.reduce((sum, tally) => sum + tally[field], 0)
+  const [count, sum] = [total('count'), total('sum')]
+  const ifAny = (value: number): number => (count > 0 ? value : Number.NaN)
+  const variance = ifAny(total('squares') / Math.max(count - 1, 1))
+  return {
+    min: ifAny(tallies.reduce((least, { min }) => Math.min(least, min), Infinity)),
+    max: ifAny(tallies.reduce((most, { max }) => Math.max(most, max), -Infinity)),
+    sum,
+    mean: sum / count,
+    variance,
+    stddev: Math.sqrt(variance),
+    avdev: total('distances') / count,
+    nelements: count,
+    ntrue: sum,
+    nfalse: count - sum,
+    any: Number(sum > 0),
+    all: Number(sum === count),
+  }[name]
+}
+
+/** Of an even number of values CASA averages the middle two, but past this many it takes the lower. */
+const MAX_AVERAGED = 100
+const BINS = 0x10000
+
+type Pass = (visit: (pixels: Float32Array) => void) => void
+
+/** Counts pixels by the upper half of a key that sorts as they do, or by the lower half within one `upper`. */
+function histogram(pass: Pass, upper?: number): Float64Array {
+  const counts = new Float64Array(BINS)
+  pass((pixels) => {
+    const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
+    for (let index = 0; index < bits.length; index++) {
+      if (Number.isNaN(pixels[index])) continue
+      const key = bits[index] ^ ((bits[index] >> 31) | 0x80000000)
+      if (upper === undefined) counts[key >>> 16]++
+      else if (key >>> 16 === upper) counts[key & 0xffff]++
+    }
+  })
+  return counts
+}
+
+function binOf(counts: Float64Array, rank: number): [bin: number, rankWithin: number] {
+  let [bin, left] = [0, rank]
+  while (left >= counts[bin]) left -= counts[bin++]
+  return [bin, left]
+}
+
+/** The pixel that lies a fraction of the way from the least to the greatest, found exactly by radix selection. */
+export function fractileOf(pass: Pass, fraction: number): number {
+  const coarse = histogram(pass)
+  const count = coarse.reduce((sum, inBin) => sum + inBin, 0)
+  if (count === 0) return Number.NaN
+  const ranked = (rank: number): number => {
+    const [upper, within] = binOf(coarse, rank)
+    const key = (upper << 16) | binOf(histogram(pass, upper), within)[0]
+    return new Float32Array(Int32Array.of(key ^ ((~key >> 31) | 0x80000000)).buffer)[0]
+  }
+  // The hundredth keeps a product that should be whole from being rounded down.
+  const rank = Math.floor((count - 1) * fraction + 0.01)
+  const averages = fraction === 0.5 && count % 2 === 0 && count <= MAX_AVERAGED
+  return averages ? (ranked(rank) + ranked(rank + 1)) / 2 : ranked(rank)
+}

@@ -1,0 +1,280 @@
+// Finds the channels of a cube that are free of lines. Each round reads the planes in order, four times:
+//
+// 1. Fit a straight continuum to every cell, over the channels that are so far thought free.
+// 2. Measure the noise by channel and by cell, and its correlation between channels.
+// 3. Sum what is left over boxes of 1, 2, 4 ... channels, and note the cell that stands out most in each box.
+// 4. Take those cells' spectra, and mark their lines, brightest first.
+//
+// The rounds end when the free channels stay the same. Sidelobes of a bright line raise the noise in the first round,
+// so each round marks all the spectra afresh.
+
+import { log } from '../../kernels/math.ts'
+import { sum } from '../../lists.ts'
+import type { ChannelRange } from '../../vis/chunk.ts'
+import type { Beam, Geometry } from '../header.ts'
+import { quantile } from '../noise/quantile.ts'
+import { cellsOf, layOutCells } from './continuum-cells.ts'
+import { type Evidence, evidenceOf } from './continuum-evidence.ts'
+import {
+  type Cells,
+  type Continuum,
+  type CubeNoise,
+  fitContinuum,
+  measureNoise,
+  noiseOfSum,
+} from './continuum-noise.ts'
+import { fitBaseline, linesOf, runsOf, type Spectrum, widthsFor } from './continuum-spectrum.ts'
+
+export interface SearchedCube {
+  readonly geometry: Geometry
+  readonly beam?: Beam | null
+  readonly frequencies: readonly number[]
+  /** How many cubes are searched for the same window. They share the allowance of false lines. */
+  readonly cubes?: number
+  /** Gives a plane's pixels to `use`, which does not keep them. */
+  withPlane<Value>(channel: number, use: (pixels: Float32Array) => Value): Value
+}
+
+export interface Finding {
+  readonly free: readonly ChannelRange[]
+  /** How many channels hold data. */
+  readonly usable: number
+  readonly evidence: Evidence
+}
+
+/** With fewer, a line cannot be told from a slope. */
+export const FEWEST_CHANNELS = 8
+/** Cells are kept between passes up to this size, and read again beyond it. */
+const KEPT_BYTES = 64 << 20
+const MAX_ROUNDS = 6
+const SPECTRA_PER_ROUND = 96
+/** The chance that noise passes for a line in one channel. It is lower for wider boxes, which cost more channels. */
+const FALSE_LINES = 0.004
+/** A channel that is so many times noisier than the quiet ones is filled with emission, or else of no use. */
+const NOISIEST = 6
+/** The share of the free channels that may be spent on margins around the lines. */
+const MARGINS = 0.08
+/** A line whose squared heights exceed the noise's by less than this may be noise itself, and gets less margin. */
+const SURE_LINE = 50
+
+/** The height, in sigma, that noise of either sign passes with this chance. */
+function heightFor(chance: number): number {
+  const squared = -2 * log(chance)
+  return Math.sqrt(squared - log((Math.PI / 2) * (squared - log(squared))))
+}
+
+/** In bytes, beside the plane that is being read. */
+export function searchMemory({ geometry, beam, frequencies: { length } }: Omit<SearchedCube, 'withPlane'>): number {
+  const { count } = layOutCells(geometry, beam)
+  const spectra = 16 * length * MAX_ROUNDS * SPECTRA_PER_ROUND
+  return Math.min(KEPT_BYTES, 4 * count * length) + count * (100 + 8 * widthsFor(length).length) + spectra
+}
+
+function cellsFor(cube: SearchedCube): Cells {
+  const layout = layOutCells(cube.geometry, cube.beam)
+  const [first, last] = [cube.frequencies[0], cube.frequencies[cube.frequencies.length - 1]]
+  const kept: (Float32Array | null)[] = []
+  return {
+    layout,
+    positions: Float64Array.from(cube.frequencies, (frequency) => (2 * frequency - first - last) / (last - first)),
+    read(channel) {
+      if (kept[channel] !== undefined) return kept[channel]
+      const cells = cube.withPlane(channel, (pixels) => cellsOf(pixels, layout))
+      if (4 * layout.count * channel < KEPT_BYTES) kept[channel] = cells
+      return cells
+    },
+  }
+}
+
+/** The cells that stand out most in some box of free channels, with their heights in sigma. Boxes overlap by half. */
+function peaksOf(
+  cube: Cells,
+  fit: Continuum,
+  noise: CubeNoise,
+  isFree: Uint8Array,
+  least: (width: number) => number,
+): Map<number, number> {
+  const { count } = cube.layout
+  const widths = widthsFor(isFree.length)
+  const peaks = new Map<number, number>()
+  const look = (sums: Float32Array, width: number): void => {
+    let [best, most] = [0, 0]
+    for (let cell = 0; cell < count; cell++) {
+      if (Math.abs(sums[cell]) > most) [best, most] = [cell, Math.abs(sums[cell])]
+    }
+    const height = most / noiseOfSum(width, noise.correlations)
+    // The spectrum's own boxes slide by single channels, and may fit the line better.
+    if (height > least(width) - 0.5) peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
+  }
+  // For each width, the last block of half that width, and how many there have been.
+  const halves = widths.map(() => ({ last: new Float32Array(count), sums: new Float32Array(count), blocks: 0 }))
+  const add = (block: Float32Array, index: number): void => {
+    if (index >= widths.length) return
+    const { last, sums } = halves[index]
+    for (let cell = 0; cell < count; cell++) sums[cell] = last[cell] + block[cell]
+    last.set(block)
+    look(sums, widths[index])
+    if (++halves[index].blocks % 2 === 0) add(sums, index + 1)
+  }
+  const heights = new Float32Array(count)
+  const { level, slope } = fit
+  for (const [channel, position] of cube.positions.entries()) {
+    const cells = isFree[channel] ? cube.read(channel) : null
+    const [own, { ofCell }] = [noise.ofChannel[channel], noise]
+    if (!cells) heights.fill(0)
+    else
+      for (let cell = 0; cell < count; cell++)
+        heights[cell] = (cells[cell] - level[cell] - slope[cell] * position) / (own * ofCell[cell]) || 0
+    look(heights, 1)
+    add(heights, 1)
+  }
+  return peaks
+}
+
+/** For each level, the cell where the continuum stands out most, if it does. Lines are likelier there. */
+function continuumPeaks({ layout, positions }: Cells, { level }: Continuum, noise: CubeNoise): number[] {
+  const least =
+    (6 * quantile(noise.ofChannel, 0.5) * noiseOfSum(positions.length, noise.correlations)) / positions.length
+  return layout.levels.slice(0, 3).flatMap(({ start, nx, ny }) => {
+    let [best, most] = [-1, least]
+    for (let cell = start; cell < start + nx * ny; cell++) {
+      if (level[cell] / noise.ofCell[cell] > most) [best, most] = [cell, level[cell] / noise.ofCell[cell]]
+    }
+    return best < 0 ? [] : [best]
+  })
+}
+
+function addSpectra(cube: Cells, cells: readonly number[], spectra: Map<number, Float64Array>): void {
+  const added = cells
+    .filter((cell) => !spectra.has(cell))
+    .map((cell) => ({ cell, values: new Float64Array(cube.positions.length) }))
+  for (let channel = 0; added.length > 0 && channel < cube.positions.length; channel++) {
+    const plane = cube.read(channel)
+    for (const { cell, values } of added) values[channel] = plane ? plane[cell] : Number.NaN
+  }
+  for (const { cell, values } of added) spectra.set(cell, values)
+}
+
+function spectrumAt({ positions }: Cells, noise: CubeNoise, cell: number, values: Float64Array): Spectrum {
+  const { ofChannel, ofCell, correlations } = noise
+  return { positions, values, noise: ofChannel.map((own) => own * ofCell[cell]), correlations }
+}
+
+/** The spectrum of the finest cell in which the continuum stands out most, however little. */
+function atContinuumPeak(cube: Cells, { level }: Continuum, noise: CubeNoise): Spectrum[] {
+  const [{ nx, ny }] = cube.layout.levels
+  let [best, most] = [-1, -Infinity]
+  for (let cell = 0; cell < nx * ny; cell++) {
+    if (level[cell] / noise.ofCell[cell] > most) [best, most] = [cell, level[cell] / noise.ofCell[cell]]
+  }
+  const spectra = new Map<number, Float64Array>()
+  addSpectra(cube, best < 0 ? [] : [best], spectra)
+  return [...spectra].map(([cell, values]) => spectrumAt(cube, noise, cell, values))
+}
+
+const channelsOf = (flags: Uint8Array): number[] => [...flags.keys()].filter((channel) => flags[channel])
+
+/** The sum of squares about a straight line, in sigma. */
+function powerOf(spectrum: Spectrum, usable: readonly number[]): number {
+  const { positions, values, noise } = spectrum
+  const channels = usable.filter((channel) => !Number.isNaN(values[channel]))
+  const { level, slope } = fitBaseline(spectrum, channels)
+  const heights = channels.map((at) => (values[at] - level - slope * positions[at]) / noise[at])
+  return heights.reduce((total, height) => total + height * height, 0) || 0
+}
+
+/** Wings can be fainter than any one spectrum shows, so where free channels are plenty, each line gets a margin. */
+function addMargins(isFree: Uint8Array, isUsable: Uint8Array, withLines: readonly Spectrum[]): void {
+  const { sigma } = evidenceOf(withLines, channelsOf(isFree), isFree.length)
+  const lines = runsOf(isUsable.map((usable, channel) => usable - isFree[channel]))
+  const wanted = lines.map(([first, last]) => {
+    const heights = sigma.slice(first, last + 1).map((height) => height ?? 0)
+    const excess = heights.reduce((total, height) => total + height * height - 1, 0)
+    return (1.5 + 0.2 * heights.length) * Math.min(1, Math.max(0, excess) / SURE_LINE)
+  })
+  const share = Math.min(1, (MARGINS * channelsOf(isFree).length) / (2 * wanted.reduce((a, b) => a + b, 0)))
+  for (const [index, [first, last]] of lines.entries()) {
+    const margin = Math.floor(share * wanted[index] + 0.25)
+    isFree.fill(0, Math.max(0, first - margin), last + margin + 1)
+  }
+}
+
+/** Lines that fill a window still cross any baseline here and there, and the flank of a wide one is nearly straight. */
+function isContinuum(isFree: Uint8Array, usable: number, brightest: Spectrum | undefined): boolean {
+  const free = channelsOf(isFree)
+  if (!brightest || free.length > 0.4 * usable) return true
+  const inStretches = runsOf(isFree).reduce(
+    (total, [first, last]) => total + (last - first >= 2 ? last - first + 1 : 0),
+    0,
+  )
+  if (inStretches < Math.max(3, 0.04 * usable)) return false
+  const { level, slope } = fitBaseline(
+    brightest,
+    free.filter((channel) => !Number.isNaN(brightest.values[channel])),
+  )
+  const span = brightest.positions[free[free.length - 1]] - brightest.positions[free[0]]
+  const error = (quantile(brightest.noise, 0.5) * Math.sqrt(12 / free.length)) / span
+  return !(Math.abs(slope) > 0.3 * Math.abs(level) + 5 * error)
+}
+
+export function findFreeChannels(searched: SearchedCube): Finding {
+  const cube = cellsFor(searched)
+  const hasData = Uint8Array.from(searched.frequencies, (_, channel) => (cube.read(channel) ? 1 : 0))
+  const usable = channelsOf(hasData)
+  const finding = (isFree: Uint8Array, shown: readonly Spectrum[]): Finding => ({
+    free: runsOf(isFree),
+    usable: usable.length,
+    evidence: evidenceOf(shown, channelsOf(isFree), hasData.length),
+  })
+  const none = new Uint8Array(hasData.length)
+  if (usable.length < FEWEST_CHANNELS) return finding(none, [])
+  const looks = cube.layout.levels.reduce((total, { nx, ny, cellsPerLook }) => total + (nx * ny) / cellsPerLook, 0)
+  // A false line costs a short window a greater share of its channels.
+  const chance = (FALSE_LINES * Math.min(1, usable.length / 128)) / (searched.cubes ?? 1)
+  const spectra = new Map<number, Float64Array>()
+  let [isFree, isUsable] = [hasData, hasData]
+  let weights = Float64Array.from(hasData)
+  // The spectra that had lines in the last round, brightest first.
+  let withLines: Spectrum[] = []
+  let withoutLines = (): Spectrum[] => []
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    const fit = fitContinuum(cube, weights)
+    const noise = measureNoise(cube, fit, isFree)
+    const { ofChannel, correlations } = noise
+    // A false line is at least as wide as the noise is correlated.
+    const narrowest = 1 + 2 * sum(correlations)
+    const among = (count: number) => (width: number) => heightFor(chance / (count * Math.max(width, narrowest)))
+    const quiet = quantile(ofChannel, 0.2)
+    isUsable = hasData.map((_, channel) => (ofChannel[channel] <= NOISIEST * quiet ? 1 : 0))
+    const peaks = [...peaksOf(cube, fit, noise, isFree, among(looks))].sort((a, b) => b[1] - a[1])
+    const sources = continuumPeaks(cube, fit, noise)
+    addSpectra(cube, [...sources, ...peaks.slice(0, SPECTRA_PER_ROUND).map(([cell]) => cell)], spectra)
+
+    const ranked = [...spectra].map(([cell, values]) => {
+      const spectrum = spectrumAt(cube, noise, cell, values)
+      return { cell, spectrum, power: powerOf(spectrum, usable) }
+    })
+    const next = isUsable.slice()
+    withLines = []
+    withoutLines = () => atContinuumPeak(cube, fit, noise)
+    for (const { cell, spectrum, power } of ranked.sort((a, b) => b.power - a.power)) {
+      // Noise has far fewer chances to pass for a line at a known source than anywhere in the field.
+      const isKnown = sources.includes(cell) || (withLines.length === 0 && power > 2 * usable.length)
+      const lines = linesOf(spectrum, next, among(isKnown ? Math.min(looks, 4) : looks))
+      if (lines.includes(1)) withLines.push(spectrum)
+      for (const channel of channelsOf(lines)) next[channel] = 0
+    }
+    const changed = usable.filter((channel) => next[channel] !== isFree[channel]).length
+    isFree = next
+    if (
+      changed === 0 ||
+      (round > 1 && changed < 0.02 * usable.length) ||
+      runsOf(isFree).every(([first, last]) => last - first < 2)
+    )
+      break
+    weights = ofChannel.map((own, channel) => (isFree[channel] ? (quiet * quiet) / (own * own) : 0))
+  }
+  if (!isContinuum(isFree, usable.length, withLines[0])) return finding(none, withLines)
+  addMargins(isFree, isUsable, withLines)
+  return finding(isFree, withLines.length > 0 ? withLines : withoutLines())
+}

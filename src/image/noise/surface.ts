@@ -1,0 +1,50 @@
+// A smooth surface through scattered measurements: a quadratic that is fitted afresh about each place (Cleveland 1979).
+
+import { square } from '../../kernels/math.ts'
+import { solveNormal } from '../continuum-solve.ts'
+
+/** x and y are of order 1. */
+export interface Measurement {
+  readonly x: number
+  readonly y: number
+  readonly value: number
+  readonly weight: number
+}
+
+const TERMS = 6
+/** Keeps slopes and curvatures small where the measurements say nothing of them, as a share of the total weight. */
+const RIDGE = 1e-7
+
+/** The surface at (x, y). Measurements count less beyond `reach`, which may be infinite. `leftOut` does not count. */
+export function surfaceAt(
+  measurements: readonly Measurement[],
+  x: number,
+  y: number,
+  reach: number,
+  leftOut?: Measurement,
+): number {
+  const lower = new Float64Array((TERMS * (TERMS + 1)) / 2)
+  const values = new Float64Array(TERMS)
+  const terms = new Float64Array(TERMS).fill(1)
+  for (const one of measurements) {
+    if (one === leftOut) continue
+    terms[1] = one.x - x
+    terms[2] = one.y - y
+    terms[3] = terms[1] * terms[1]
+    terms[4] = terms[1] * terms[2]
+    terms[5] = terms[2] * terms[2]
+    // Near a Gaussian whose standard deviation is `reach`, and never zero.
+    const weight = one.weight / square(square(square(1 + (terms[3] + terms[5]) / (16 * reach * reach))))
+    for (let row = 0, at = 0; row < TERMS; row++) {
+      values[row] += weight * terms[row] * one.value
+      for (let column = 0; column <= row; column++) lower[at++] += weight * terms[row] * terms[column]
+    }
+  }
+  for (let row = 1; row < TERMS; row++) lower[(row * (row + 3)) / 2] += RIDGE * lower[0]
+  const mean = values[0] / lower[0]
+  return solveNormal(lower, values) ? values[0] : mean
+}
+
+/** How far each measurement lies above the surface through the others, times the root of its weight. */
+export const departuresOf = (measurements: readonly Measurement[], reach: number): number[] =>
+  measurements.map((one) => (one.value - surfaceAt(measurements, one.x, one.y, reach, one)) * Math.sqrt(one.weight))

@@ -1,0 +1,72 @@
+// The part of an image that a multiscale cycle works in. It holds every blob that the mask allows, so the cycle can
+// treat it as a small image of its own.
+import type { Geometry } from '../../image/header.ts'
+import { floats } from '../../kernels/heap.ts'
+import type { Components } from './components.ts'
+import type { MaskRuns } from './mask.ts'
+
+/** Sides are rounded up to this, so that a mask that grows a little keeps its frame's size, and so its responses. */
+const SIDE_STEP = 32
+
+export interface Frame extends Geometry {
+  /** The image's pixel at the frame's first. */
+  readonly left: number
+  readonly bottom: number
+}
+
+/** Gives each row's part of each run, from column `first` to before `end`. */
+function eachSpan(mask: MaskRuns, nx: number, visit: (y: number, first: number, end: number) => void): void {
+  for (let run = 0; run < mask.length; run += 2) {
+    for (let y = Math.floor(mask[run] / nx); y * nx < mask[run + 1]; y++) {
+      visit(y, Math.max(mask[run] - y * nx, 0), Math.min(mask[run + 1] - y * nx, nx))
+    }
+  }
+}
+
+/** The mask's bounding box, with at least `margin` pixels round it where the image has them. */
+export function frameOf(image: Geometry, mask: MaskRuns | undefined, margin: number): Frame {
+  if (!mask?.length) return { ...image, left: 0, bottom: 0 }
+  let [least, most] = [image.nx, 0]
+  eachSpan(mask, image.nx, (_, first, end) => {
+    least = Math.min(least, first)
+    most = Math.max(most, end)
+  })
+  const along = (first: number, end: number, length: number): [number, number] => {
+    const start = Math.max(first - margin, 0)
+    const side = Math.min(SIDE_STEP * Math.ceil((Math.min(end + margin, length) - start) / SIDE_STEP), length)
+    return [Math.min(start, length - side), side]
+  }
+  const [left, nx] = along(least, most, image.nx)
+  const [bottom, ny] = along(Math.floor(mask[0] / image.nx), Math.ceil(mask[mask.length - 1] / image.nx), image.ny)
+  return { ...image, nx, ny, left, bottom }
+}
+
+export function cutToFrame(pixels: Float32Array, image: Geometry, { nx, ny, left, bottom }: Frame): Float32Array {
+  const cut = floats(nx * ny)
+  for (let y = 0; y < ny; y++) {
+    const first = (bottom + y) * image.nx + left
+    cut.set(pixels.subarray(first, first + nx), y * nx)
+  }
+  return cut
+}
+
+export function maskInFrame(mask: MaskRuns, image: Geometry, { nx, left, bottom }: Frame): MaskRuns {
+  const edges: number[] = []
+  eachSpan(mask, image.nx, (y, first, end) => {
+    const row = (y - bottom) * nx - left
+    if (edges.at(-1) === row + first) edges.pop()
+    else edges.push(row + first)
+    edges.push(row + end)
+  })
+  return Int32Array.from(edges)
+}
+
+/** A frame's layered components as the image's. */
+export function placeInImage({ pixels, fluxes }: Components, image: Geometry, frame: Frame): Components {
+  const moved = pixels.map((pixel) => {
+    const row = Math.floor(pixel / frame.nx)
+    const y = Math.floor(row / frame.ny) * image.ny + frame.bottom + (row % frame.ny)
+    return y * image.nx + frame.left + (pixel % frame.nx)
+  })
+  return { pixels: moved, fluxes }
+}

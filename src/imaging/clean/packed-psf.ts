@@ -1,0 +1,27 @@
+// A wide PSF is twice the size of its image, so it is stored as 16-bit integers with a step for each row. The error is
+// 1.5e-5 of the row's largest value, which is far below the gridding's own in all but the few rows through the peak.
+
+import { octets } from '../../kernels/heap.ts'
+import { kernel, rawKernels } from '../../kernels/instance.ts'
+import type { SymmetricKernel } from '../fourier/convolve.ts'
+
+const unpackRows = kernel('unpackRows')
+
+/** Below this `epsilon`, the PSF must be kept as floats. */
+export const MIN_PACKED_EPSILON = 5e-5
+
+const rowBytes = ({ halfX }: SymmetricKernel): number => 4 + 16 * Math.ceil((2 * halfX + 1) / 8)
+
+export function packPsf(psf: SymmetricKernel): Uint8Array {
+  const [width, bytes] = [2 * psf.halfX + 1, rowBytes(psf)]
+  const packed = octets(bytes * (psf.halfY + 1))
+  for (let y = 0; y <= psf.halfY; y++) {
+    const row = psf.pixels.byteOffset + 4 * width * y
+    rawKernels.packRow(packed.byteOffset + bytes * y, row, width, rawKernels.largestMagnitude(row, width))
+  }
+  return packed
+}
+
+export function unpackPsf(packed: Uint8Array, into: SymmetricKernel): void {
+  unpackRows(into.pixels, packed, 2 * into.halfX + 1, into.halfY + 1)
+}

@@ -1,0 +1,62 @@
+// Which kinds of dish are at the two ends of each row.
+import { dishOf } from '../../image/primary-beam.ts'
+import type { Dish } from '../../image/primary-beam-model.ts'
+import type { RowDetails } from '../../vis/file.ts'
+import type { Antenna } from '../../vis/meta.ts'
+
+/** The kind of an antenna whose size the file does not give. */
+export const UNKNOWN_DISH = -1
+
+export interface DishKinds {
+  readonly dishes: readonly Dish[]
+  /** For each antenna, a place in `dishes`, or UNKNOWN_DISH. */
+  readonly kinds: readonly number[]
+  /** Whether all the antennas are of one kind, so that no row need be read. */
+  readonly isUniform: boolean
+}
+
+/** `frequency`, in Hz, chooses among a telescope's patterns. */
+export function dishKinds(antennas: readonly Antenna[], telescope: string, frequency: number): DishKinds {
+  const all = antennas.map(({ diameter }) => dishOf(telescope, diameter, frequency))
+  const names = all.map((dish) => JSON.stringify(dish))
+  const distinct = [...new Set(names)].filter((name) => name !== undefined).sort()
+  const kinds = names.map((name) => distinct.indexOf(name))
+  return {
+    dishes: distinct.map((name) => all[names.indexOf(name)] as Dish),
+    kinds,
+    isUniform: kinds.every((kind) => kind === kinds[0]),
+  }
+}
+
+/** The rows between two kinds of dish. */
+export interface PairRows {
+  /** The lower kind comes first, so UNKNOWN_DISH does. */
+  readonly pair: readonly [number, number]
+  /** An antenna of the first kind, for messages. */
+  readonly antenna: number
+  /** First row, count, first row, count, and so on. */
+  readonly runs: number[]
+  /** False if all are flagged or autocorrelations. */
+  isImaged: boolean
+}
+
+/** In the order of their first rows. */
+export function rowsByPair({ antenna1, antenna2, flagged }: RowDetails, { dishes, kinds }: DishKinds): PairRows[] {
+  const groups = new Map<number, PairRows>()
+  for (let row = 0; row < antenna1.length; row++) {
+    const first = kinds[antenna1[row]] ?? UNKNOWN_DISH
+    const second = kinds[antenna2[row]] ?? UNKNOWN_DISH
+    const key = Math.min(first, second) * (dishes.length + 1) + Math.max(first, second)
+    let group = groups.get(key)
+    if (!group) {
+      const pair = [Math.min(first, second), Math.max(first, second)] as const
+      group = { pair, antenna: first <= second ? antenna1[row] : antenna2[row], runs: [], isImaged: false }
+      groups.set(key, group)
+    }
+    const { runs } = group
+    if (runs.length > 0 && runs[runs.length - 2] + runs[runs.length - 1] === row) runs[runs.length - 1]++
+    else runs.push(row, 1)
+    group.isImaged ||= !flagged[row] && antenna1[row] !== antenna2[row]
+  }
+  return [...groups.values()]
+}

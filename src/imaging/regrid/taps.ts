@@ -1,0 +1,111 @@
+// Which data channels feed a plane. src/sky/spectral/pieces.ts has the rule for 'sinc', and the others are CASA's.
+//
+// 'nearest' gives each data channel whole to the plane that it falls in. 'linear' interpolates to the plane's centre,
+// or, where the plane is n or more channels wide, to n points spread evenly across it. It never extrapolates, and
+// never bridges a gap between channels. 'cubic' takes the points of 'linear', and its values from four channels.
+import { COINCIDENCE, forEachPiece } from '../../sky/spectral/pieces.ts'
+import type { Window } from '../../vis/meta.ts'
+
+/** What a plane takes from the data. Frequencies are in Hz, in the image's frame. */
+export type PlaneRule = TapRule | { readonly take: 'sinc'; readonly frequency: number; readonly width: number }
+
+/** A rule whose samples each lie on one channel or between two. */
+export type TapRule =
+  | { readonly take: 'all' }
+  | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number; readonly isCubic?: true }
+
+export type Band = Pick<Window, 'frequencies' | 'widths'>
+
+/** Receives a sample that lies `fraction` of the way from channel `near` to channel `far`. It is at most one half. */
+export type TapVisitor = (near: number, far: number, fraction: number, frequency: number) => void
+
+const spacingOf = ({ frequencies, widths }: Band): number =>
+  Math.min(Math.abs(frequencies[1] - frequencies[0]), Math.abs(widths[0]) * 1.5 || Infinity)
+
+/** As in CASA, the Earth's motion can tip a plane of exactly n channels to n - 1 points. Rounding alone must not. */
+const pointsIn = (frequency: number, width: number, spacing: number): number =>
+  Math.max(1, Math.floor(width / (spacing - Number.EPSILON * frequency)))
+
+/** How many channels lie between the points of 'linear'. The more this exceeds 1, the more data it passes over. */
+export function channelsPerPoint(band: Band, factor: number, rule: PlaneRule): number {
+  if (rule.take !== 'linear' || band.frequencies.length === 1) return 1
+  const [width, spacing] = [Math.abs(rule.width), spacingOf(band) * factor]
+  return width / spacing / pointsIn(rule.frequency, width, spacing)
+}
+
+/** Visits a plane's samples in rising frequency. `factor` turns the band's frequencies into the image's frame. */
+export function forEachTap(band: Band, factor: number, rule: TapRule, visit: TapVisitor): void {
+  const { frequencies, widths } = band
+  const count = frequencies.length
+  const falls = frequencies[count - 1] < frequencies[0]
+  const channel = (rank: number): number => (falls ? count - 1 - rank : rank)
+  const at = (rank: number): number => frequencies[channel(rank)] * factor
+  const whole = (rank: number): void => visit(channel(rank), channel(rank), 0, at(rank))
+  const firstFrom = (frequency: number): number => {
+    let low = 0
+    for (let high = count; low < high; ) {
+      const middle = (low + high) >> 1
+      if (at(middle) < frequency) low = middle + 1
+      else high = middle
+    }
+    return low
+  }
+
+  if (rule.take === 'all') {
+    for (let rank = 0; rank < count; rank++) whole(rank)
+    return
+  }
+  const width = Math.abs(rule.width)
+  if (rule.take === 'nearest' || count === 1) {
+    // A channel on the edge between two planes goes to the later one.
+    const low = rule.frequency - width / 2 - COINCIDENCE * rule.width
+    for (let rank = firstFrom(low); rank < count && at(rank) < low + width; rank++) whole(rank)
+    return
+  }
+  const spacing = spacingOf(band) * factor
+  const points = pointsIn(rule.frequency, width, spacing)
+  for (let point = 0; point < points; point++) {
+    const frequency = rule.frequency + width * ((point + 0.5) / points - 0.5)
+    const above = firstFrom(frequency - COINCIDENCE * spacing)
+    if (above === count) return
+    if (at(above) <= frequency + COINCIDENCE * spacing) visit(channel(above), channel(above), 0, frequency)
+    else if (above > 0) {
+      const gap = at(above) - at(above - 1)
+      if (gap > 1.5 * Math.max(spacing, Math.abs(widths[channel(above)]))) continue
+      const fraction = (frequency - at(above - 1)) / gap
+      if (fraction < 0.5) visit(channel(above - 1), channel(above), fraction, frequency)
+      else visit(channel(above), channel(above - 1), 1 - fraction, frequency)
+    }
+  }
+}
+
+/**
+ * The first of the four channels whose cubic gives the value between channel `low` and the next: one more on each side,
+ * or two on one side at an end or a gap. Undefined if there are not four in a row.
+ */
+export function cubicStart({ frequencies, widths }: Band, low: number): number | undefined {
+  const spacing = Math.max(Math.abs(frequencies[low + 1] - frequencies[low]), Math.abs(widths[low]))
+  const adjoinsNext = (channel: number): boolean =>
+    channel >= 0 && Math.abs(frequencies[channel + 1] - frequencies[channel]) <= 1.5 * spacing
+  return [low - 1, low, low - 2].find((first) => adjoinsNext(first) && adjoinsNext(first + 1) && adjoinsNext(first + 2))
+}
+
+/** How one block's rows stand to the image. */
+export interface Tuning {
+  readonly band: Band
+  /** For each run of rows with one Doppler factor: the factor, then the number of rows. */
+  readonly runs: Float64Array
+}
+
+/** How many samples a block gives a plane. */
+export function sampleCount({ band, runs }: Tuning, rule: PlaneRule): number {
+  let samples = 0
+  for (let run = 0; run < runs.length; run += 2) {
+    const count = (): void => {
+      samples += runs[run + 1]
+    }
+    if (rule.take === 'sinc') forEachPiece(band, runs[run], rule, count)
+    else forEachTap(band, runs[run], rule, count)
+  }
+  return samples
+}

@@ -1,0 +1,100 @@
+// The data's channels as tclean sees them when it lays out a cube.
+import type { ChannelRange } from '../../vis/chunk.ts'
+import type { Window } from '../../vis/meta.ts'
+
+export interface BandWindow {
+  readonly window: Window
+  readonly channels: readonly ChannelRange[]
+  /** Turns the window's frequencies into the image's frame, at the selection's first time stamp. */
+  readonly firstFactor: number
+  /** The same at their extremes over the window's own time stamps. */
+  readonly leastFactor: number
+  readonly mostFactor: number
+}
+
+export interface Band {
+  readonly windows: readonly BandWindow[]
+}
+
+/** In Hz, in the image's frame. */
+export interface Interval {
+  readonly low: number
+  readonly high: number
+}
+
+export const hull = (intervals: readonly Interval[]): Interval =>
+  intervals.reduce((a, b) => ({ low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) }))
+
+export const around = (centre: number, width: number): Interval => ({
+  low: centre - Math.abs(width) / 2,
+  high: centre + Math.abs(width) / 2,
+})
+
+function edgesOf({ frequencies, widths }: Window, [first, last]: ChannelRange, least: number, most: number): Interval {
+  const { low, high } = hull([first, last].map((channel) => around(frequencies[channel], widths[channel])))
+  return { low: low * least, high: high * most }
+}
+
+/** What each selected range of channels sweeps over in the course of the observations. */
+export function coverage({ windows }: Band): Interval[] {
+  return windows.flatMap(({ window, channels, leastFactor, mostFactor }) =>
+    channels.map((range) => edgesOf(window, range, leastFactor, mostFactor)),
+  )
+}
+
+export interface DataChannel extends Interval {
+  /** Kept apart from the edges, whose difference has lost digits. */
+  readonly width: number
+}
+
+function channelsOf({ window, firstFactor }: BandWindow): DataChannel[] {
+  return Array.from(window.frequencies, (frequency, channel) => {
+    const width = Math.abs(window.widths[channel]) * firstFactor
+    return { ...around(frequency * firstFactor, width), width }
+  })
+}
+
+/** An overlap of less than this part of a channel does not count. */
+export const SLACK = 0.01
+
+/**
+ * The channels that `start` counts, selected or not. One window keeps its order. Several are joined in rising
+ * frequency: each adds those that reach beyond the last, and one that straddles the join widens the last.
+ */
+export function dataChannels({ windows }: Band): DataChannel[] {
+  if (windows.length === 1) return channelsOf(windows[0])
+  const lists = windows.map((window) => channelsOf(window).sort((a, b) => a.low - b.low))
+  const [joined, ...others] = lists.sort((a, b) => a[0].low - b[0].low)
+  for (const channel of others.flat()) {
+    const last = joined[joined.length - 1]
+    const slack = SLACK * channel.width
+    if (channel.low >= last.high - slack) joined.push(channel)
+    else if (channel.high > last.high + slack) joined[joined.length - 1] = { ...last, high: channel.high }
+  }
+  return joined
+}
+
+/**
+ * The channels that a cube spans when it has no `start`. CASA trims the ends to the selection only in part, and we
+ * do as it does so that planes have the same numbers: nothing is trimmed in a lone window of negative widths, or if
+ * the lowest channel is selected, and an end is trimmed only to a centre within half a channel inside it.
+ */
+export function defaultChannels({ windows }: Band, channels: readonly DataChannel[]): readonly DataChannel[] {
+  const selected = hull(
+    windows.flatMap(({ window, channels, firstFactor }) =>
+      channels.map((range) => edgesOf(window, range, firstFactor, firstFactor)),
+    ),
+  )
+  const centres = channels.map(({ low, high }) => (low + high) / 2)
+  const isNegative = windows.length === 1 && windows[0].window.widths[0] < 0
+  if (isNegative || centres.every((centre) => centre >= selected.low)) return channels
+  const justInside = (depth: (centre: number) => number): number =>
+    centres.findIndex((centre, index) => depth(centre) > 0 && depth(centre) <= channels[index].width * 0.500001)
+  const [lowest, highest] = [
+    justInside((centre) => centre - selected.low),
+    justInside((centre) => selected.high - centre),
+  ]
+  const low = lowest < 0 ? 0 : centres[lowest]
+  const high = highest < 0 || highest === lowest ? Number.POSITIVE_INFINITY : centres[highest]
+  return channels.filter((_, index) => centres[index] >= low && centres[index] <= high)
+}

@@ -1,0 +1,211 @@
+// tclean's spectral grid. It is laid out once, from the data's channels at the first time stamp. Each plane is worked
+// out from its own place on the grid, never from its neighbour, so that it keeps its bits when the cube is extended.
+import { ParameterError } from '../../errors.ts'
+import { decimalSteps } from '../../units/decimal.ts'
+import { formatQuantity } from '../../units/quantity.ts'
+import { type Channel, type FrequencyFrame, SPEED_OF_LIGHT, type SpectralAxis } from './axis.ts'
+import {
+  around,
+  type Band,
+  coverage,
+  type DataChannel,
+  dataChannels,
+  defaultChannels,
+  hull,
+  type Interval,
+  SLACK,
+} from './band.ts'
+import { toFrequency, toVelocity } from './velocity.ts'
+
+export type { Band, BandWindow } from './band.ts'
+
+export const MAX_PLANES = 65_536
+
+/** In channels, Hz or m/s. */
+export interface Position {
+  readonly kind: 'channel' | 'frequency' | 'velocity'
+  readonly value: number
+}
+
+export interface AxisRequest {
+  readonly specmode: 'cube' | 'cubedata' | 'cubesource' | 'mfs'
+  readonly start?: Position
+  readonly width?: Position
+  /** -1 for as many as the band holds. */
+  readonly nchan: number
+  readonly outframe: FrequencyFrame
+  readonly veltype: SpectralAxis['veltype']
+  readonly restFrequency?: number
+  readonly reffreq?: number
+}
+
+const show = ({ kind, value }: Position): string =>
+  kind === 'channel' ? `${value}` : `'${formatQuantity(value, kind)}'`
+
+function checkRequest({ start, width, nchan, restFrequency }: AxisRequest): void {
+  if (nchan !== -1 && !(Number.isInteger(nchan) && nchan >= 1 && nchan <= MAX_PLANES)) {
+    throw new ParameterError(
+      `nchan = ${nchan} is not valid. Give a whole number from 1 to ${MAX_PLANES}, or -1 for all.`,
+    )
+  }
+  if (start && width && start.kind !== width.kind) {
+    throw new ParameterError(
+      `start = ${show(start)} is a ${start.kind} but width = ${show(width)} is a ${width.kind}. Give both as channels, as frequencies or as velocities.`,
+    )
+  }
+  if (width?.value === 0) throw new ParameterError("width is 0. Leave it out to keep the width of the data's channels.")
+  for (const [name, position] of Object.entries({ start, width })) {
+    if (position?.kind === 'channel' && !Number.isInteger(position.value)) {
+      throw new ParameterError(
+        `${name} = ${position.value} is not a whole number of channels. Give it a unit, such as km/s or MHz.`,
+      )
+    }
+    if (position?.kind === 'velocity' && !restFrequency) {
+      throw new ParameterError(
+        `${name} = ${show(position)} needs a rest frequency, and the data list none. Give one, as in restfreq = '230.538GHz'.`,
+      )
+    }
+  }
+}
+
+/** `room` is how many planes would fit, as a fraction. */
+function countPlanes(nchan: number, room: number): number {
+  if (nchan > 0) return nchan
+  const count = Math.max(1, Math.floor(room + SLACK))
+  if (count <= MAX_PLANES) return count
+  throw new ParameterError(
+    `The cube would have ${count} planes, and the limit is ${MAX_PLANES}. Give nchan or a greater width, or select fewer windows with spw.`,
+  )
+}
+
+const planes = (count: number, plane: (index: number) => Channel): Channel[] =>
+  Array.from({ length: count }, (_, index) => plane(index))
+
+/** The outer edge of the channel `start` is that of the first plane. */
+function byChannel({ start, width, nchan }: AxisRequest, channels: readonly DataChannel[]): Channel[] {
+  const first = channels[start?.value ?? 0]
+  if (!first) {
+    throw new ParameterError(
+      `start = ${start?.value} is not one of the data's channels, which are 0~${channels.length - 1}.`,
+    )
+  }
+  const unit = channels[0].width
+  const step = (width?.value ?? 1) * (channels[channels.length - 1].low < channels[0].low ? -1 : 1)
+  const edge = step > 0 ? first.low : first.high
+  // Counting from the earliest channel that is in step with this one makes the planes independent of `start`.
+  const isInStep = ({ low }: Interval): boolean =>
+    Math.abs(edge - low - Math.round((edge - low) / unit) * unit) < 1e-11 * edge
+  const origin = channels.find(isInStep)?.low ?? edge
+  const offset = Math.round((edge - origin) / unit)
+  const { low, high } = hull(channels)
+  const count = countPlanes(nchan, ((step > 0 ? high : low) - edge) / (step * unit))
+  return planes(count, (index) => ({ frequency: origin + (offset + step * (index + 0.5)) * unit, width: step * unit }))
+}
+
+/** The quantity in which planes are evenly spaced. */
+interface Scale {
+  fromFrequency(frequency: number): number
+  plane(centre: number, width: number): Channel
+}
+
+function scaleOf({ start, width, restFrequency: rest, veltype }: AxisRequest): Scale {
+  if ((start ?? width)?.kind !== 'velocity' || !rest) {
+    return { fromFrequency: (frequency) => frequency, plane: (frequency, width) => ({ frequency, width }) }
+  }
+  return {
+    fromFrequency: (frequency) => toVelocity(frequency, rest, veltype),
+    plane: (centre, width) => ({
+      frequency: toFrequency(centre, rest, veltype),
+      width:
+        veltype === 'radio'
+          ? (-rest * width) / SPEED_OF_LIGHT
+          : toFrequency(centre + width / 2, rest, veltype) - toFrequency(centre - width / 2, rest, veltype),
+    }),
+  }
+}
+
+/** `start` is the centre of the first plane. With no `nchan`, a plane that juts out of the band moves up to its edge. */
+function fromStart(request: AxisRequest, start: number, channels: readonly DataChannel[]): Channel[] {
+  const { fromFrequency, plane } = scaleOf(request)
+  const { low, high } = hull(channels)
+  const unit = channels[0].width
+  const step =
+    request.width?.value ??
+    (request.start?.kind === 'frequency' ? unit : fromFrequency(low) - fromFrequency(low + unit))
+  const [near, far] = [fromFrequency(low), fromFrequency(high)].sort((a, b) => (a - b) * step)
+  const first = request.nchan < 0 && (start - near) / step < 0.5 - 1e-6 ? near + step / 2 : start
+  const centre = decimalSteps(first, step)
+  return planes(countPlanes(request.nchan, (far - first) / step + 0.5), (index) => plane(centre(index), step))
+}
+
+/** The planes are counted from the lowest frequency, whichever way they run; in optical velocity, from the middle. */
+function fromWidth(request: AxisRequest, width: Position, channels: readonly DataChannel[]): Channel[] {
+  const { fromFrequency, plane } = scaleOf(request)
+  const { low, high } = hull(channels)
+  const span = fromFrequency(high) - fromFrequency(low)
+  const step = Math.sign(span) * Math.abs(width.value)
+  const count = countPlanes(request.nchan, span / step)
+  const isCentred = width.kind === 'velocity' && request.veltype === 'optical'
+  const [origin, offset] = isCentred ? [fromFrequency((low + high) / 2), -count / 2] : [fromFrequency(low), 0]
+  const rising = planes(count, (index) => plane(origin + (offset + index + 0.5) * step, width.value))
+  return step === width.value ? rising : rising.reverse()
+}
+
+function checkOverlap(request: AxisRequest, cube: readonly Channel[], band: Band): void {
+  const covered = coverage(band)
+  const extent = hull(cube.map(({ frequency, width }) => around(frequency, width)))
+  const overlap = ({ low, high }: Interval): number => Math.min(high, extent.high) - Math.max(low, extent.low)
+  const least = 1e-9 * extent.high
+  if (
+    extent.low > 0 &&
+    covered.some((interval) => overlap(interval) > Math.min(least, SLACK * (interval.high - interval.low)))
+  )
+    return
+  const kind = (request.start ?? request.width)?.kind === 'velocity' ? 'velocity' : 'frequency'
+  const describe = ({ low, high }: Interval): string =>
+    [low, high]
+      .map(scaleOf(request).fromFrequency)
+      .sort((a, b) => a - b)
+      .map((value) => formatQuantity(value, kind))
+      .join(' to ')
+  const shown = covered.length > 8 ? [hull(covered)] : covered
+  const fault =
+    extent.low > 0 ? `covers ${describe(extent)}, outside the selected data` : 'reaches frequencies below zero'
+  const rest = kind === 'velocity' ? ` for restfreq = '${formatQuantity(request.restFrequency ?? 0, 'frequency')}'` : ''
+  throw new ParameterError(
+    `The cube ${fault}. The data cover ${shown.map(describe).join(', ')} (${request.outframe})${rest}. ` +
+      `Change start, width, nchan${rest ? ', restfreq' : ''} or spw.`,
+  )
+}
+
+function cubePlanes(request: AxisRequest, band: Band): Channel[] {
+  checkRequest(request)
+  const { start, width } = request
+  const all = dataChannels(band)
+  const channels = start ? all : defaultChannels(band, all)
+  let cube: Channel[]
+  if (start && start.kind !== 'channel') cube = fromStart(request, start.value, channels)
+  else if (width && width.kind !== 'channel') cube = fromWidth(request, width, channels)
+  else cube = byChannel(request, channels)
+  checkOverlap(request, cube, band)
+  return cube
+}
+
+/** One plane that holds all the selected data at all times. */
+function continuumPlane({ reffreq }: AxisRequest, band: Band): Channel {
+  const { low, high } = hull(coverage(band))
+  const frequency = reffreq ?? (low + high) / 2
+  return { frequency, width: 2 * Math.max(high - frequency, frequency - low) }
+}
+
+/** As in CASA, no rest frequency means the middle of the selected band, which for a cube is in the data's own frame. */
+export function resolveAxis(request: AxisRequest, band: Band): SpectralAxis {
+  const asObserved = { windows: band.windows.map((window) => ({ ...window, leastFactor: 1, mostFactor: 1 })) }
+  const { low, high } = hull(coverage(request.specmode === 'mfs' ? band : asObserved))
+  return {
+    frame: request.outframe,
+    channels: request.specmode === 'mfs' ? [continuumPlane(request, band)] : cubePlanes(request, band),
+    restFrequency: request.restFrequency ?? (low + high) / 2,
+    veltype: request.veltype,
+  }
+}

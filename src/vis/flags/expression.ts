@@ -1,0 +1,21 @@
+import { ParameterError } from '../../errors.ts'
+import { parseCorrelations } from '../selection/correlation.ts'
+import { MEASURES, type Measure } from './clip.ts'
+
+export interface Expression {
+  /** Absent if the text names none. */
+  readonly measure?: Measure
+  /** As selection text. */
+  readonly correlations: string
+}
+
+const PREFIX = new RegExp(`\\b(${MEASURES.join('|')})[_ ]`, 'gi')
+
+/** flagdata's `correlation`: 'XX,YY', 'ABS_ALL' or 'REAL_RR,LL'. */
+export function parseExpression(text: string): Expression {
+  const [measure, other] = new Set([...text.matchAll(PREFIX)].map(([, name]) => name.toUpperCase() as Measure))
+  if (other) throw new ParameterError(`It has both ${measure} and ${other}. Call flagdata once for each.`)
+  const names = parseCorrelations(text.replace(PREFIX, ''))
+  if (names.includes('WVR')) throw new ParameterError("recube cannot tell a radiometer's rows. Select them with spw.")
+  return { measure, correlations: names.includes('ALL') ? '' : names.join() }
+}

@@ -1,0 +1,93 @@
+// A protoplanetary disk: dust continuum, and a line from gas in Keplerian rotation, as round Gaussian components.
+import { cos, exp, pow, sin, square } from '../../kernels/math.ts'
+import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
+
+/** Angles are in radians, velocities in m/s and fluxes in Jy. */
+export interface Disk {
+  readonly radius: number
+  readonly inclination: number
+  /** Of the receding side, east of north. */
+  readonly angle: number
+  readonly systemic: number
+  /** The speed of rotation at the outer edge. */
+  readonly speed: number
+  /** The line's flux integrated over velocity, in Jy m/s. */
+  readonly lineFlux: number
+  readonly continuumFlux: number
+  readonly restFrequency: number
+}
+
+/** A component at (l, m), with its flux in the channels from `firstChannel` on. */
+export interface Blob {
+  readonly l: number
+  readonly m: number
+  readonly fwhm: number
+  readonly firstChannel: number
+  readonly fluxes: Float64Array
+}
+
+const LINE_BLOBS = 400
+const LINE_SIGMA = 350
+const DUST_SPECTRAL_INDEX = 2.5
+/** Turning by this between components, as a sunflower does, covers a disk evenly. */
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5))
+
+export function diskBlobs(disk: Disk, frequencies: Float64Array): Blob[] {
+  const velocities = frequencies.map((frequency) => SPEED_OF_LIGHT * (1 - frequency / disk.restFrequency))
+  const radii = Array.from({ length: LINE_BLOBS }, (_, index) => Math.sqrt((index + 1) / LINE_BLOBS))
+  const brightness = radii.reduce((sum, radius) => sum + 1 / radius, 0)
+  const line = radii.map((radius, index): Blob => {
+    const azimuth = index * GOLDEN_ANGLE
+    const along = disk.radius * radius * cos(azimuth)
+    const across = disk.radius * radius * sin(azimuth) * cos(disk.inclination)
+    const velocity = disk.systemic + (disk.speed / Math.sqrt(radius)) * cos(azimuth) * sin(disk.inclination)
+    const peak = disk.lineFlux / (radius * brightness * LINE_SIGMA * Math.sqrt(2 * Math.PI))
+    const isNear = (other: number): boolean => Math.abs(other - velocity) < 5 * LINE_SIGMA
+    return {
+      l: along * sin(disk.angle) + across * cos(disk.angle),
+      m: along * cos(disk.angle) - across * sin(disk.angle),
+      fwhm: disk.radius / 6,
+      firstChannel: Math.max(0, velocities.findIndex(isNear)),
+      fluxes: velocities.filter(isNear).map((other) => peak * exp(-square((other - velocity) / LINE_SIGMA) / 2)),
+    }
+  })
+  const dust = frequencies.map(
+    (frequency) => disk.continuumFlux * pow(frequency / disk.restFrequency, DUST_SPECTRAL_INDEX),
+  )
+  return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...(disk.lineFlux > 0 ? line : [])]
+}
+
+/** The width at half power of a 12 m ALMA dish's beam, in radians. */
+export const beamWidth = (frequency: number): number => (1.13 * SPEED_OF_LIGHT) / (12 * frequency)
+
+/** A component as dishes see it that point east and north of the disk. Their beam is a Gaussian, taken at its middle. */
+export function seenFrom(blob: Blob, [east, north]: readonly [number, number], frequency: number): Blob {
+  const [l, m] = [blob.l - east, blob.m - north]
+  const gain = exp((-4 * Math.LN2 * (l * l + m * m)) / square(beamWidth(frequency)))
+  return { ...blob, l, m, fluxes: blob.fluxes.map((flux) => gain * flux) }
+}
+
+/** Adds V = sum of flux * exp(2 pi i (ul + vm)) to a spectrum of complex doubles, for a baseline in metres. */
+export function addVisibilities(
+  blobs: readonly Blob[],
+  u: number,
+  v: number,
+  frequencies: Float64Array,
+  spectrum: Float64Array,
+): void {
+  for (const { l, m, fwhm, firstChannel, fluxes } of blobs) {
+    let [re, im] = [0, 0]
+    for (let index = 0; index < fluxes.length; index++) {
+      // A line component is so narrow that one wavelength serves for all of it.
+      if (index === 0 || fluxes.length === frequencies.length) {
+        const perMetre = frequencies[firstChannel + index] / SPEED_OF_LIGHT
+        const taper = exp((-square(Math.PI * fwhm * perMetre) * (u * u + v * v)) / (4 * Math.LN2))
+        const phase = 2 * Math.PI * (u * l + v * m) * perMetre
+        re = taper * cos(phase)
+        im = taper * sin(phase)
+      }
+      spectrum[2 * (firstChannel + index)] += fluxes[index] * re
+      spectrum[2 * (firstChannel + index) + 1] += fluxes[index] * im
+    }
+  }
+}

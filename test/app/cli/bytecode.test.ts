@@ -1,0 +1,69 @@
+// The bytecode that shortens a start must be used when it fits, and never change what runs.
+import { cpSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test, vi } from 'vitest'
+import { packageFile } from '../../../src/package-file.ts'
+import { scratchFolder } from '../../support/scratch.ts'
+import { node, writeFiles } from './command.ts'
+
+const GRAPH = `import { simulate, tclean } from 'recube'
+  export default [tclean(simulate({ nchan: 1, line: false, scans: 2 }), { imsize: 32, cell: '0.2arcsec' }).dirty]`
+
+/** Says whether V8 took the bytecode of each bundle. */
+const SPY = `
+  const vm = require('node:vm')
+  vm.Script = class extends vm.Script {
+    constructor(code, options) {
+      super(code, options)
+      const taken = this.cachedDataRejected === false
+      if (options?.filename) require('node:fs').writeSync(2, \`\${require('node:path').basename(options.filename)} \${taken}\\n\`)
+    }
+  }`
+
+/** A copy of the package, as npm leaves it. */
+function install() {
+  const top = scratchFolder()
+  const dist = join(top, 'dist')
+  cpSync(packageFile('dist'), dist, { recursive: true, filter: (path) => !/\.bytecode$|types$/.test(path) })
+  symlinkSync(packageFile('node_modules'), join(top, 'node_modules'), 'junction')
+  cpSync(packageFile('package.json'), join(top, 'package.json'))
+  const folder = writeFiles({ 'g.ts': GRAPH, 'spy.cjs': SPY })
+  const recube = (...words) => node(folder, ['--require', './spy.cjs', join(dist, 'cli.js'), ...words])
+  const saved = () =>
+    readdirSync(dist)
+      .filter((name) => name.endsWith('.bytecode'))
+      .map((name) => join(dist, name))
+      .filter((path) => statSync(path).size > 0)
+  return { dist, folder, recube, saved }
+}
+
+test('the first run of an installed package leaves bytecode, which the next one takes', async () => {
+  const { recube, saved } = install()
+  expect(await recube('run', 'g.ts')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('main.bundle.js false'),
+  })
+  await vi.waitFor(() => expect(saved()).toHaveLength(2), { timeout: 60_000, interval: 100 })
+  expect(await recube('run', 'g.ts')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('main.bundle.js true'),
+  })
+})
+
+test('bytecode is not used once it is cut short, or its bundle is edited to the same length', async () => {
+  const { dist, folder, recube, saved } = install()
+  expect((await node(folder, [join(dist, 'rehearse.js')])).status).toBe(0)
+  const file = saved().find((path) => path.includes('main.bundle'))
+  const whole = readFileSync(file)
+  writeFileSync(file, whole.subarray(0, whole.length / 2))
+  expect(await recube('--help')).toMatchObject({ status: 0, stderr: 'main.bundle.js false\n' })
+  writeFileSync(file, whole)
+  expect(await recube('--help')).toMatchObject({ status: 0, stderr: 'main.bundle.js true\n' })
+
+  const bundle = join(dist, 'main.bundle.js')
+  writeFileSync(bundle, readFileSync(bundle, 'utf8').replaceAll('Usage:', 'USAGE:'))
+  expect(await recube('--help')).toMatchObject({
+    stdout: expect.stringMatching(/^USAGE:/),
+    stderr: 'main.bundle.js false\n',
+  })
+})

@@ -1,4 +1,0 @@
-import { serve } from '../../graph/serve.ts'
-import './toy-stages.ts'
-
-serve()
