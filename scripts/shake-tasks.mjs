@@ -9,14 +9,19 @@ import { transformSync } from 'esbuild'
 /** The names of the functions that make stages and views known, such as `defineStage` and `planeView`. */
 const DEFINES = /(Stage|View|Step)$/
 
+const pure = (expression) => `/* @__PURE__ */ (() => (${expression}))()`
+
 function withPureConstants(source) {
   let { code } = transformSync(source, { loader: 'ts' })
   const { body } = parse(code, { ecmaVersion: 'latest', sourceType: 'module' })
-  const values = body.flatMap((node) => (node.declaration ?? node).declarations ?? []).flatMap(({ init }) => init ?? [])
-  for (const { type, callee, start, end } of values.reverse()) {
-    if (/Function|Literal$/.test(type) && type !== 'TemplateLiteral') continue
-    if (DEFINES.test(callee?.name ?? '')) continue
-    code = `${code.slice(0, start)}/* @__PURE__ */ (() => (${code.slice(start, end)}))()${code.slice(end)}`
+  for (const { id, init, start, end } of body
+    .flatMap((node) => (node.declaration ?? node).declarations ?? [])
+    .reverse()) {
+    if (!init || /Function|^Literal/.test(init.type) || DEFINES.test(init.callee?.name ?? '')) continue
+    const [target, value] = [id, init].map((node) => code.slice(node.start, node.end))
+    // The bundler never drops `{ a, b } = table`, so each name gets a constant of its own.
+    const parts = id.properties?.map(({ key, value: { name } }) => `${name} = ${pure(`(${value}).${key.name}`)}`)
+    code = code.slice(0, start) + (parts?.join(', ') ?? `${target} = ${pure(value)}`) + code.slice(end)
   }
   return code
 }
