@@ -7,7 +7,7 @@ import { parse } from 'acorn'
 import { transformSync } from 'esbuild'
 
 /** The names of the functions that make stages and views known, such as `defineStage` and `planeView`. */
-const DEFINES = /(Stage|View|Step)$/
+const DEFINES = /(Stage|View)$/
 
 const pure = (expression) => `/* @__PURE__ */ (() => (${expression}))()`
 

@@ -5,8 +5,8 @@ import { dirname, extname, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { BuildFailure, Loader, Message, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from 'esbuild'
 import { GraphError } from '../../graph/core/errors.ts'
-import { requireOpenFiles } from '../../graph/system-limits.ts'
 import { packageFile } from '../../src/package-file.ts'
+import { requireOpenFiles } from '../../system/limits.ts'
 import { GRAPH_FILE, readSource, shownPath } from './source-text.ts'
 
 export interface CompiledGraph {

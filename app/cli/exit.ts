@@ -1,7 +1,7 @@
 // How the command ends: one message, one exit status, and with --json one object.
 import { inspect } from 'node:util'
 import { bigintAsText } from '../../graph/report/json.ts'
-import { limitBehind } from '../../graph/system-limits.ts'
+import { limitBehind } from '../../system/limits.ts'
 
 /** Ctrl-C, or a request to terminate. */
 export class Interrupted extends Error {

@@ -3,8 +3,8 @@
 import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { type Figures, figuresOf } from '../../nodes/image/figures.ts'
-import type { Image } from '../../nodes/image/image.ts'
-import { isOutline } from '../../nodes/image/input.ts'
+import type { Image } from '../../nodes/kit/planes/image.ts'
+import { isOutline } from '../../nodes/kit/planes/input.ts'
 
 export interface ImageFigures extends Figures {
   /** The FITS file's absolute path; null for an image that is not exported. */

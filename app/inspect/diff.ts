@@ -9,7 +9,7 @@ import type { ResultRecord, RunRecord, Store } from '../../graph/store/records.t
 import { findRun } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { type Figures, figuresOf } from '../../nodes/image/figures.ts'
-import type { Image } from '../../nodes/image/image.ts'
+import type { Image } from '../../nodes/kit/planes/image.ts'
 import { isImage } from './content.ts'
 import { unlessLost } from './unless-lost.ts'
 

@@ -6,7 +6,7 @@ import { collected, type OfflineReader } from '../../graph/inspect/offline-reade
 import { callsBehind, writtenParameters } from '../../graph/inspect/relations.ts'
 import type { ExportRecord, RunRecord, TaskRecord } from '../../graph/store/records.ts'
 import { shortHash } from '../../graph/store/records.ts'
-import { type Repeater, repeaters } from '../../nodes/export/define-export.ts'
+import { type Repeater, repeaters } from '../../nodes/kit/exports/export-task.ts'
 import '../report/write.ts'
 import type { Handle } from '../../graph/core/handle.ts'
 

@@ -13,7 +13,7 @@ import { findRun, shortHash } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { exportfits } from '../../nodes/export/exportfits.ts'
 import { exportjson } from '../../nodes/export/exportjson.ts'
-import { type Format, findTarget, publish } from '../../nodes/export/target.ts'
+import { type Format, findTarget, publish } from '../../nodes/kit/exports/target.ts'
 import { forgetPlane } from '../../nodes/tclean/held.ts'
 import { imageIn, tableIn } from './content.ts'
 

@@ -7,9 +7,9 @@ import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
-import { defineExport } from '../../nodes/export/define-export.ts'
 import { markedContents, markedFormat } from '../../nodes/export/picture-mark.ts'
-import { findTarget } from '../../nodes/export/target.ts'
+import { exportTask } from '../../nodes/kit/exports/export-task.ts'
+import { findTarget } from '../../nodes/kit/exports/target.ts'
 import { FilePath, Flag } from '../../nodes/kit/schemas.ts'
 import { render } from '../../nodes/plot/render.ts'
 import { type PromiseRunOptions, runWith } from '../run.ts'
@@ -20,7 +20,7 @@ const REPORT = markedFormat('report', '--out')
 
 const parameters = { '--out': parameter(FilePath), overwrite: parameter(Flag, false) }
 
-const save = defineExport<Artifact, typeof parameters>({
+const save = exportTask<Artifact, typeof parameters>({
   format: REPORT,
   input: 'page',
   parameters,

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import { closest, distance } from 'fastest-levenshtein'
-import { limitBehind } from '../system-limits.ts'
+import { limitBehind } from '../../system/limits.ts'
 
 /** The call or the graph is wrong. The command exits with 2. */
 export class GraphError extends Error {

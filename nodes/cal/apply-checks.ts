@@ -18,9 +18,9 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 import { formatIds } from '../../src/vis/selection/ranges.ts'
 import { listed } from '../../src/vis/selection/scanner.ts'
 import { formatTime } from '../../src/vis/selection/timerange.ts'
-import type { SetInTask } from '../vis/selection.ts'
-import { detailsOf } from '../vis/selection-pick.ts'
-import type { Block } from '../vis/vis.ts'
+import type { SetInTask } from '../kit/blocks/selection.ts'
+import { detailsOf } from '../kit/blocks/selection-pick.ts'
+import type { Block } from '../kit/blocks/vis.ts'
 
 /** One table, and the blocks that it is to be applied to. */
 export interface Pairing {

@@ -11,8 +11,8 @@ import { ParameterError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
 import { selectFields } from '../../src/vis/selection/field.ts'
 import { listed } from '../../src/vis/selection/scanner.ts'
-import type { Selected, SetInTask } from '../vis/selection.ts'
-import type { Block } from '../vis/vis.ts'
+import type { Selected, SetInTask } from '../kit/blocks/selection.ts'
+import type { Block } from '../kit/blocks/vis.ts'
 import {
   checkAntennas,
   checkedWindows,

@@ -5,9 +5,9 @@ import { filled, floats } from '../../src/kernels/heap.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails, RowRuns } from '../../src/vis/file.ts'
 import { withWeights } from '../../src/vis/weights/spectrum.ts'
-import { readSource } from '../vis/source.ts'
-import { defineStep } from '../vis/step.ts'
-import type { Source } from '../vis/vis.ts'
+import { readSource } from '../kit/blocks/source.ts'
+import { blockView } from '../kit/blocks/view.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 
 /** The gains of one block. */
 export interface BlockGains {
@@ -31,8 +31,8 @@ function read([source]: readonly Source[], spec: Spec, work: Work): Chunk {
 }
 
 // They have two names because an export asks by name whether a step leaves the weights alone.
-const gainsStep = defineStep<Spec>({ name: 'gains', version: 1, read })
-const weighedGainsStep = defineStep<Spec>({ name: 'weighedGains', version: 1, read })
+const gainsStep = blockView<Spec>({ name: 'gains', version: 1, read })
+const weighedGainsStep = blockView<Spec>({ name: 'weighedGains', version: 1, read })
 
 export function withGains(source: Source, gains: BlockGains, changes: Changes): Source {
   if (!changes.data && !changes.weights && !changes.flags) return source
@@ -40,7 +40,7 @@ export function withGains(source: Source, gains: BlockGains, changes: Changes): 
 }
 
 /** The first source, with the data and weights of the second in these rows, and with the second's flags. */
-export const someRowsStep = defineStep<RowRuns>({
+export const someRowsStep = blockView<RowRuns>({
   name: 'someRows',
   version: 1,
   read([rest, chosen], runs, work) {

@@ -10,7 +10,7 @@ import { scoped } from '../../src/kernels/heap.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { choice, only } from '../kit/schemas.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   eachSet,
   type Part,
@@ -18,11 +18,11 @@ import {
   refusedVisParameters,
   rowSelectionParameters,
   type SetInTask,
-} from '../vis/selection.ts'
-import { detailsOf } from '../vis/selection-pick.ts'
-import { withRows } from '../vis/steps/rows.ts'
-import { mapSources } from '../vis/view.ts'
-import type { Block, Source, Vis, VisSet } from '../vis/vis.ts'
+} from '../kit/blocks/selection.ts'
+import { detailsOf } from '../kit/blocks/selection-pick.ts'
+import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { choice, only } from '../kit/schemas.ts'
+import { withRows } from '../vis/views/rows.ts'
 import { applyParameters, needData, uncalibrated, withRowsFlagged, withTablesRead } from './apply.ts'
 import { planGains } from './apply-plan.ts'
 import { type BlockGains, factorsFor, someRowsStep, withGains } from './apply-step.ts'

@@ -3,7 +3,7 @@ import { readGains } from '../../src/calibration/casa-read.ts'
 import { writeGains } from '../../src/calibration/casa-write.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 import { hashPieces, inventoryOf, writeMark } from '../export/ms-mark.ts'
-import { checkUnchanged } from '../vis/files.ts'
+import { checkUnchanged } from '../kit/blocks/files.ts'
 
 interface CalPlace {
   readonly path: string

@@ -1,8 +1,8 @@
 // The memory that solving for gains will need, from the parameters and the size of the visibilities.
 import type { Forecaster } from '../../graph/memory/forecast.ts'
 import { handsOf } from '../../src/calibration/table.ts'
-import { forecastPlanes } from '../image/memory.ts'
-import { forecastPass, type VisSize } from '../vis/size.ts'
+import { forecastPass, type VisSize } from '../kit/blocks/size.ts'
+import { forecastPlanes } from '../kit/planes/memory.ts'
 import type { CalTable } from './cal.ts'
 import type { GaincalOptions } from './gaincal-plan.ts'
 import { predictionMemory } from './model-image.ts'

@@ -2,8 +2,8 @@ import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { COMBINABLE, type Combinable } from '../../src/calibration/intervals.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
 import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
-import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../vis/selection.ts'
 import { applyParameters } from './apply-parameters.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])

@@ -16,8 +16,8 @@ import {
   type SelectionOrContDat,
   type SetInTask,
   select,
-} from '../vis/selection.ts'
-import type { Block, Vis } from '../vis/vis.ts'
+} from '../kit/blocks/selection.ts'
+import type { Block, Vis } from '../kit/blocks/vis.ts'
 import type { gaincalParameters } from './gaincal-parameters.ts'
 
 export type GaincalOptions = Decoded<typeof gaincalParameters>

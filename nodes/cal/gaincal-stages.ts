@@ -8,9 +8,9 @@ import { type RowSums, sumRows } from '../../src/calibration/sums.ts'
 import { type GainTable, handsOf } from '../../src/calibration/table.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { grouped, once } from '../../src/lists.ts'
-import { pinSource } from '../vis/pin.ts'
-import { readSource, whileUnchanged } from '../vis/source.ts'
-import type { Source } from '../vis/vis.ts'
+import { pinSource } from '../kit/blocks/prepare.ts'
+import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 
 export interface SumInput {
   readonly data: Source

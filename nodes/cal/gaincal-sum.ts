@@ -6,12 +6,12 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parallelHands, type RowSums } from '../../src/calibration/sums.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
-import { readingMemory, unitsOf } from '../vis/pass.ts'
-import { rowSelectionParameters } from '../vis/selection.ts'
-import { sightColumns } from '../vis/sightings.ts'
-import { reportSteps } from '../vis/step.ts'
-import { withChannels } from '../vis/steps/channels.ts'
-import type { Block, Source, Vis } from '../vis/vis.ts'
+import { fingerprintColumns } from '../kit/blocks/fingerprints.ts'
+import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
+import { rowSelectionParameters } from '../kit/blocks/selection.ts'
+import { reportSteps } from '../kit/blocks/view.ts'
+import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
+import { withChannels } from '../vis/views/channels.ts'
 import { applyParameters, correctedSources } from './apply.ts'
 import { forecastModel } from './forecast.ts'
 import { gaincalParameters, refusedGaincalParameters } from './gaincal-parameters.ts'
@@ -69,7 +69,7 @@ const sumAll = Effect.fnUntraced(function* (input: Input, options: Options, cont
   const units = unitsOf(data).map(({ first, end }) => inputs.slice(first, end))
   const summed = (yield* context.map(sumBlocks, units, { label: 'gaincal', memory: 2 * readingMemory(data) })).flat()
   const pinned = summed.flatMap(({ sources }) => sources)
-  sightColumns(context, pinned)
+  fingerprintColumns(context, pinned)
   reportSteps(work, pinned)
   return work.save(summed.map(({ sums }) => sums)) as AllSums
 })

@@ -9,10 +9,10 @@ import type { FrequencyFrame } from '../../src/sky/spectral/axis.ts'
 import { frameFactor } from '../../src/sky/spectral/doppler.ts'
 import { directionOf, unitVector } from '../../src/sky/vectors.ts'
 import type { Field, VisMeta } from '../../src/vis/meta.ts'
+import type { Block } from '../kit/blocks/vis.ts'
 import { heldStill } from '../tclean/moving.ts'
 import type { Piece } from '../tclean/setup-pieces.ts'
 import { runsOf } from '../tclean/setup-spectral.ts'
-import type { Block } from '../vis/vis.ts'
 import type { ImageModel } from './model-parameters.ts'
 
 const CONVERTIBLE: readonly FrequencyFrame[] = ['TOPO', 'GEO', 'BARY', 'LSRK', 'LSRD']

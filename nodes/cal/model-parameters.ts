@@ -9,9 +9,9 @@ import type { PlaneInterpolation } from '../../src/imaging/predict/spectrum.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import type { Image } from '../image/image.ts'
-import { isOutline } from '../image/input.ts'
 import { readImage } from '../image/read-image.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { isOutline } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
 
 /** A point source as a user writes it. Without a position it lies at each field's phase centre. */

@@ -9,12 +9,12 @@ import { type GridLayout, type Size, transformModel } from '../../src/imaging/pr
 import { boxOf, pointsIn, pointsOf } from '../../src/imaging/predict/points.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
-import { readComponents } from '../image/clean-parts.ts'
-import type { Plane } from '../image/image.ts'
-import { readPlane } from '../image/pixels.ts'
-import { readDetails, whileUnchanged } from '../vis/source.ts'
-import { stepOf } from '../vis/step.ts'
-import type { Source } from '../vis/vis.ts'
+import { readDetails, whileUnchanged } from '../kit/blocks/source.ts'
+import { stepOf } from '../kit/blocks/view.ts'
+import type { Source } from '../kit/blocks/vis.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 export interface Rows {
   readonly details: Saved<RowDetails>

@@ -8,9 +8,9 @@ import type { Band } from '../../src/imaging/regrid/taps.ts'
 import { filled, floats, type Held, hold, octets, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
-import { readComponents } from '../image/clean-parts.ts'
-import { readSource } from '../vis/source.ts'
-import { defineStep } from '../vis/step.ts'
+import { readSource } from '../kit/blocks/source.ts'
+import { blockView } from '../kit/blocks/view.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
 import type { KeptSheet } from './model-stages.ts'
 import './model-stages.ts'
 
@@ -76,7 +76,7 @@ function sightOf(work: Work, { aim, planes, between }: KeptSight, { antenna1, an
 }
 
 /** It has no inputs. Nothing in it is flagged, and its weights are 1. */
-export const modelStep = defineStep<ModelSpec>({
+export const modelStep = blockView<ModelSpec>({
   name: 'model',
   version: 3,
   read(_, { runs, hands, ...spec }, work) {
@@ -91,7 +91,7 @@ export const modelStep = defineStep<ModelSpec>({
 })
 
 /** The first source's rows, flags and weights, with the second's values in place of its own, added or subtracted. */
-export const withModelStep = defineStep<'replace' | 'add' | 'subtract'>({
+export const withModelStep = blockView<'replace' | 'add' | 'subtract'>({
   name: 'withModel',
   version: 1,
   read([source, model], use, work) {

@@ -6,8 +6,8 @@ import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { type Picked, pick, type SetInTask, selectionParameters } from '../vis/selection.ts'
-import type { Block, Source, VisSet } from '../vis/vis.ts'
+import { type Picked, pick, type SetInTask, selectionParameters } from '../kit/blocks/selection.ts'
+import type { Block, Source, VisSet } from '../kit/blocks/vis.ts'
 import { type Model, modelSources } from './model.ts'
 
 const { field, spw, scan, intent, array, observation } = selectionParameters

@@ -1,9 +1,9 @@
 // selfcal declares its cleans and solutions only as it runs, so it says beforehand what they will need.
 import type { Forecaster } from '../../graph/memory/forecast.ts'
-import { requirePlanes } from '../image/memory.ts'
+import { blocksMemory, sizeAhead } from '../kit/blocks/size.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
 import { forecastCleaning, forecastGridding, forecastImage } from '../tclean/forecast.ts'
 import { parameters as tcleanParameters } from '../tclean/parameters.ts'
-import { blocksMemory, sizeAhead } from '../vis/size.ts'
 import { forecastSolving } from './forecast.ts'
 import { gaincalParameters } from './gaincal-parameters.ts'
 import { predictionMemory } from './model-image.ts'

@@ -11,10 +11,10 @@ import {
   objectionToSolutions,
   type Solved,
 } from '../../src/calibration/selfcal-verdict.ts'
-import type { Image } from '../image/image.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
+import type { Image } from '../kit/planes/image.ts'
 import type { TcleanParameters } from '../tclean/parameters.ts'
 import { type Cube, tclean } from '../tclean/tclean.ts'
-import type { Vis } from '../vis/vis.ts'
 import { applycal } from './applycal.ts'
 import type { CalTable } from './cal.ts'
 import { gaincal } from './gaincal.ts'

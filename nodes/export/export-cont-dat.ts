@@ -2,9 +2,9 @@ import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { type ContDat, formatContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
 import { isContDat } from '../vis/cont-dat-schema.ts'
-import { defineExport } from './define-export.ts'
 import { textContents, textFormat } from './text-file.ts'
 
 const parameters = {
@@ -14,7 +14,7 @@ const parameters = {
   overwrite: parameter(Flag, false),
 }
 
-const write = defineExport<ContDat, typeof parameters>({
+const write = exportTask<ContDat, typeof parameters>({
   format: textFormat('exportContDat', 'file'),
   input: 'found',
   parameters,

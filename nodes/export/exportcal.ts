@@ -6,12 +6,12 @@ import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import type { CalTable } from '../cal/cal.ts'
 import { writeCalFile } from '../cal/cal-files.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
-import { isOutline } from '../image/input.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import type { Format } from '../kit/exports/target.ts'
+import { isOutline } from '../kit/planes/input.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { defineExport } from './define-export.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
 import { otherContents } from './table-folder.ts'
-import type { Format } from './target.ts'
 
 const parameters = {
   /** The table to write. A relative path counts from the graph file's folder. */
@@ -44,7 +44,7 @@ function refuseOthers(value: unknown): void {
   if ((value as { sets?: unknown } | undefined)?.sets) refuse('visibilities', 'Write those with exportms')
 }
 
-const write = defineExport<CalTable, typeof parameters>({
+const write = exportTask<CalTable, typeof parameters>({
   format: CALIBRATION_TABLE,
   input: 'table',
   parameters,

@@ -14,17 +14,17 @@ import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.
 import type { Geometry } from '../../src/image/header.ts'
 import { joinLevels, type Levels, type Overview, overviewOf } from '../../src/image/overview.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
-import type { Image, ImageOutline } from '../image/image.ts'
 import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
-import { declaredImage, isPvOutline, requireImage } from '../image/input.ts'
-import { requirePlanes } from '../image/memory.ts'
-import { planeBytes, planeMemory } from '../image/pixels.ts'
 import { planeSum } from '../image/specflux-stages.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import type { Format } from '../kit/exports/target.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import { declaredImage, isPvOutline, requireImage } from '../kit/planes/input.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { defineExport } from './define-export.ts'
 import { measurePlanes, writePlanes } from './fits-job.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
-import type { Format } from './target.ts'
 
 /** About how much one job writes. */
 const RUN_BYTES = 4 * 1024 * 1024
@@ -165,7 +165,7 @@ function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Ov
   return overviewOf({ ...about, ...(hasAxis && { spectral }) }, levels)
 }
 
-const write = defineExport<Exported, typeof parameters>({
+const write = exportTask<Exported, typeof parameters>({
   format: FITS,
   input: 'image',
   parameters,

@@ -5,9 +5,9 @@ import type { Work } from '../../graph/core/stage.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { calListing } from '../cal/cal-listing.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
-import { isOutline, isPvOutline } from '../image/input.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import { isOutline, isPvOutline } from '../kit/planes/input.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { defineExport } from './define-export.ts'
 import { textContents, textFormat } from './text-file.ts'
 
 const parameters = {
@@ -39,7 +39,7 @@ function toJson(value: unknown, work?: Work): string {
   return `${JSON.stringify(value, plain, 2)}\n`
 }
 
-const write = defineExport<unknown, typeof parameters>({
+const write = exportTask<unknown, typeof parameters>({
   format: textFormat('exportjson', 'file'),
   input: 'value',
   parameters,

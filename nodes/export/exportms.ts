@@ -4,14 +4,14 @@ import * as Effect from 'effect/Effect'
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { setsOf } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis, VisSet } from '../kit/blocks/vis.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import type { Format } from '../kit/exports/target.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { setsOf } from '../vis/selection.ts'
-import { passForecast } from '../vis/size.ts'
-import type { Vis, VisSet } from '../vis/vis.ts'
-import { defineExport } from './define-export.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
 import { otherContents } from './table-folder.ts'
-import type { Format } from './target.ts'
 
 const parameters = {
   /** The MeasurementSet to write. A relative path counts from the graph file's folder. */
@@ -41,7 +41,7 @@ function onlySet(vis: Vis): VisSet {
   )
 }
 
-const write = defineExport<Vis, typeof parameters>({
+const write = exportTask<Vis, typeof parameters>({
   format: MEASUREMENT_SET,
   input: 'vis',
   parameters,

@@ -3,14 +3,14 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import type { Image } from '../image/image.ts'
 import type { PvDiagram } from '../image/impv-diagram.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import type { Image } from '../kit/planes/image.ts'
 import { Flag } from '../kit/schemas.ts'
 import { imagePlotter } from '../plot/imview.ts'
 import { parameters as pictureParameters } from '../plot/imview-parameters.ts'
 import { isPlotHandle, type Plot } from '../plot/plot.ts'
 import { type PictureFormat, render } from '../plot/render.ts'
-import { defineExport } from './define-export.ts'
 import { markedContents, markedFormat } from './picture-mark.ts'
 
 const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.String, (path) => {
@@ -25,7 +25,7 @@ const parameters = {
   overwrite: parameter(Flag, false),
 }
 
-const write = defineExport<Artifact, typeof parameters>({
+const write = exportTask<Artifact, typeof parameters>({
   name: 'exportpng.file',
   format: markedFormat('exportpng', 'file'),
   input: 'drawn',

@@ -1,8 +1,8 @@
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { defineExport } from './define-export.ts'
 import { textContents, textFormat } from './text-file.ts'
 
 const parameters = {
@@ -12,7 +12,7 @@ const parameters = {
   overwrite: parameter(Flag, false),
 }
 
-const write = defineExport<unknown, typeof parameters>({
+const write = exportTask<unknown, typeof parameters>({
   format: textFormat('exporttext', 'file'),
   input: 'text',
   parameters,

@@ -1,12 +1,12 @@
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { selectionParameters } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import type { Format } from '../kit/exports/target.ts'
 import { choice, FilePath, Flag, only } from '../kit/schemas.ts'
-import { selectionParameters } from '../vis/selection.ts'
-import { passForecast } from '../vis/size.ts'
-import type { Vis } from '../vis/vis.ts'
-import { defineExport } from './define-export.ts'
-import type { Format } from './target.ts'
 import { uvfitsRecipe } from './uvfits-mark.ts'
 
 const parameters = {
@@ -37,7 +37,7 @@ const UVFITS: Format = { task: 'exportuvfits', parameter: 'fitsfile', recipeOf: 
 
 const writer = Effect.promise(() => import('./uvfits-write.ts'))
 
-const write = defineExport<Vis, typeof parameters>({
+const write = exportTask<Vis, typeof parameters>({
   format: UVFITS,
   input: 'vis',
   parameters,

@@ -4,8 +4,8 @@ import { encodePixels, writeAt } from '../../src/formats/fits/write-data.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { type Levels, levelsOf, noiseSample } from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from '../image/image.ts'
-import { applyBeam, planeBytes, readPlane } from '../image/pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { applyBeam, planeBytes, readPlane } from '../kit/planes/pixels.ts'
 import { planeHash } from './fits-mark.ts'
 
 interface PlaneRun {

@@ -7,9 +7,9 @@ import { rowWeights } from '../../src/vis/average/weights.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { CellShape, DataColumn } from '../../src/vis/file.ts'
 import { sampleWeights, sigmasOf } from '../../src/vis/weights/spectrum.ts'
-import { readSource, whileUnchanged } from '../vis/source.ts'
+import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 import { statedSpectrum, statedWeights, weightsOrigin } from '../vis/stated-weights.ts'
-import type { Source } from '../vis/vis.ts'
 import { hashPieces, type Piece } from './ms-mark.ts'
 
 /** One reading of a block, and the columns that it fills. */

@@ -11,11 +11,11 @@ import { type Layout, layOut } from '../../src/formats/ms/write/layout.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
-import { checkUnchanged } from '../vis/files.ts'
-import { pinAll, readingMemory, unitsOf } from '../vis/pass.ts'
-import { filesOf } from '../vis/source.ts'
+import { checkUnchanged } from '../kit/blocks/files.ts'
+import { prepareAll, readingMemory, unitsOf } from '../kit/blocks/pass.ts'
+import { filesOf } from '../kit/blocks/source.ts'
+import type { Block, Source, VisSet } from '../kit/blocks/vis.ts'
 import { weightsOrigin } from '../vis/stated-weights.ts'
-import type { Block, Source, VisSet } from '../vis/vis.ts'
 import { type BlockJob, type Reading, writeRows } from './ms-job.ts'
 import { hashPieces, piecesOf } from './ms-mark.ts'
 import { hashStated } from './ms-weights.ts'
@@ -131,7 +131,7 @@ export const planExport = Effect.fnUntraced(function* (set: VisSet, context: Con
   const layout = layOut(outlines)
 
   const readings = all.map((block) => readingsOf(block, columns))
-  const pinned = yield* pinAll(
+  const pinned = yield* prepareAll(
     context,
     readings.flat().map(({ source }) => source),
   )

@@ -3,9 +3,9 @@ import { fullHash } from '../../graph/core/keys.ts'
 import { defineStage, type Hash } from '../../graph/core/stage.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { whileUnchanged } from '../vis/source.ts'
+import { whileUnchanged } from '../kit/blocks/source.ts'
+import type { FileSource } from '../kit/blocks/vis.ts'
 import { statedSpectrum, statedWeights } from '../vis/stated-weights.ts'
-import type { FileSource } from '../vis/vis.ts'
 
 /** Keyed by the file's stamp, like a fingerprint. */
 const statedHash = defineStage({

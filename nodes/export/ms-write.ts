@@ -8,12 +8,12 @@ import { familyOf } from '../../src/formats/ms/write/family.ts'
 import { dropSpectra, reserveMain } from '../../src/formats/ms/write/main-table.ts'
 import { writeSubtables } from '../../src/formats/ms/write/subtables.ts'
 import { spansOf } from '../../src/imaging/regrid/layout.ts'
-import { MIN_BLOCK_SAMPLES, readingMemory } from '../vis/pass.ts'
-import type { VisSet } from '../vis/vis.ts'
+import { MIN_BLOCK_SAMPLES, readingMemory } from '../kit/blocks/pass.ts'
+import type { VisSet } from '../kit/blocks/vis.ts'
+import type { Contents } from '../kit/exports/target.ts'
 import { type BlockJob, hashFiles, type RowsWritten, writeRows } from './ms-job.ts'
 import { inventoryOf, writeMark } from './ms-mark.ts'
 import { type Plan, planExport } from './ms-plan.ts'
-import type { Contents } from './target.ts'
 
 /** About how much one job writes, and how much one hashes. */
 const JOB_SAMPLES = 1 << 21

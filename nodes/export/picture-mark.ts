@@ -6,7 +6,7 @@ import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Artifact, Work } from '../../graph/core/stage.ts'
 import { preciousIn } from '../../src/vis/look/listfile.ts'
-import type { Contents, Format } from './target.ts'
+import type { Contents, Format } from '../kit/exports/target.ts'
 
 /** The chunk IEND. */
 const PNG_END_BYTES = 12

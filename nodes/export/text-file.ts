@@ -4,8 +4,8 @@ import { basename, dirname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/core/keys.ts'
 import { preciousIn } from '../../src/vis/look/listfile.ts'
-import { draftBeside } from './draft.ts'
-import type { Contents, Format } from './target.ts'
+import { draftBeside } from '../kit/exports/draft.ts'
+import type { Contents, Format } from '../kit/exports/target.ts'
 
 const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
 

@@ -5,8 +5,8 @@ import { arrangeSlab, type Belonging, type Slab, writeRows } from '../../src/for
 import { type GroupFormat, groupBytes } from '../../src/formats/uvfits/write-plan.ts'
 import { octets, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import { readDetails, readSource, whileUnchanged } from '../vis/source.ts'
-import type { Source } from '../vis/vis.ts'
+import { readDetails, readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 import { planeHash } from './fits-mark.ts'
 
 /** A slab, with the blocks that may have rows in it. */

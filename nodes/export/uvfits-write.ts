@@ -12,12 +12,12 @@ import { bandBytes, groupBytes, planUvfits } from '../../src/formats/uvfits/writ
 import { timeSpan } from '../../src/vis/concat/time-span.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { pinAll, readingMemory } from '../vis/pass.ts'
-import { chooseColumn, eachSet, type SelectionTexts, select } from '../vis/selection.ts'
-import { withChannels } from '../vis/steps/channels.ts'
-import type { Block, Vis } from '../vis/vis.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import { chooseColumn, eachSet, type SelectionTexts, select } from '../kit/blocks/selection.ts'
+import type { Block, Vis } from '../kit/blocks/vis.ts'
+import type { Contents } from '../kit/exports/target.ts'
+import { withChannels } from '../vis/views/channels.ts'
 import { markedHeader } from './fits-mark.ts'
-import type { Contents } from './target.ts'
 import {
   countGroups,
   GATHERED_BYTES,
@@ -112,7 +112,7 @@ function divide({ contents: { format }, blocks }: Chosen): SlabInput[] {
 
 /** Pins the data and counts the groups, after which the file's recipe and every byte's place are known. */
 export const prepareFile = Effect.fnUntraced(function* ({ contents, blocks }: Chosen, context: Context) {
-  const pinned = yield* pinAll(
+  const pinned = yield* prepareAll(
     context,
     blocks.map(({ source }) => source),
   )

@@ -2,9 +2,9 @@ import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { applyContinuum, fitContinuum, type Side } from '../../src/image/continuum.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { doubles, scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
-import { defineView } from './view.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
+import { planeView } from '../kit/planes/view.ts'
 
 /** A plane, and the value there of each polynomial. */
 interface LevelledPlane {
@@ -35,7 +35,7 @@ export const continuumFit = defineStage<{ planes: readonly LevelledPlane[]; geom
 })
 
 /** A plane's continuum, or what that leaves of it. */
-export const continuumView = defineView<LevelledPlane & { side: Side; coefficients: readonly Artifact[] }>({
+export const continuumView = planeView<LevelledPlane & { side: Side; coefficients: readonly Artifact[] }>({
   name: 'continuum',
   version: 1,
   read: ({ of, levels, side, coefficients }, geometry, work) =>

@@ -8,14 +8,14 @@ import { continuumLevels, continuumMemory, type Side } from '../../src/image/con
 import type { Geometry } from '../../src/image/header.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
 import { formatIds } from '../../src/vis/selection/ranges.ts'
+import { type ChoiceOutline, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { declaredImage } from '../kit/planes/input.ts'
+import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { wholeNumber } from '../kit/schemas.ts'
-import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
-import type { Image } from './image.ts'
 import { continuumFit, continuumView } from './imcontsub-stage.ts'
 import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
-import { declaredImage } from './input.ts'
-import { forecastPlanes, requirePlanes } from './memory.ts'
-import { planeMemory } from './pixels.ts'
 
 const parameters = {
   /** The order of the polynomial, up to 20. Default: 0. */

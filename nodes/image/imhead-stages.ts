@@ -2,8 +2,8 @@ import { defineStage } from '../../graph/core/stage.ts'
 import { type Extremes, extremesOf } from '../../src/image/describe-axes.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 export const planeExtremes = defineStage({
   name: 'imhead.extremes',

@@ -7,11 +7,11 @@ import { ParameterError } from '../../src/errors.ts'
 import { type ImageSummary, keywordIn, keywordOf, keywordsOf, summaryOf } from '../../src/image/describe.ts'
 import { EXTREME_KEYS } from '../../src/image/describe-axes.ts'
 import { putInHeader, withKeyword } from '../../src/image/describe-put.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import { declaredImage, requireImage } from '../kit/planes/input.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { choice, Flag } from '../kit/schemas.ts'
-import type { Image, ImageOutline } from './image.ts'
 import { planeExtremes } from './imhead-stages.ts'
-import { declaredImage, requireImage } from './input.ts'
-import { planeMemory } from './pixels.ts'
 
 const FIXED_KEYWORDS = "An image has a fixed set of keywords: change one with 'put'."
 const Mode = choice(['summary', 'list', 'get', 'put'], {

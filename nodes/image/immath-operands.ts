@@ -6,9 +6,9 @@ import { isNearBeam } from '../../src/image/common-beam.ts'
 import { OPERATIONS, type Operation, REDUCTIONS } from '../../src/image/expression/operations.ts'
 import type { Term } from '../../src/image/expression/parse.ts'
 import { brightnessOf, isSameUnit, multiplyUnits, unitArea, unitRatio } from '../../src/units/pixel-unit.ts'
-import { inChannel } from './expression.ts'
-import type { Names } from './expression-names.ts'
-import type { Image } from './image.ts'
+import { inChannel } from '../kit/planes/expression.ts'
+import type { Names } from '../kit/planes/expression-names.ts'
+import type { Image } from '../kit/planes/image.ts'
 
 /** Beams whose widths differ by less than this share are the same. */
 const SAME_BEAM = 0.01

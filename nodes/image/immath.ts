@@ -7,8 +7,6 @@ import { type Decoded, type Parameter, parameter, parsed, type Written } from '.
 import { ParameterError } from '../../src/errors.ts'
 import { parseExpression } from '../../src/image/expression/parse.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { regionReader } from '../kit/regions/read.ts'
-import { choice, only } from '../kit/schemas.ts'
 import {
   type ChoiceInput,
   type ChoiceOutline,
@@ -16,13 +14,15 @@ import {
   cropped,
   layOutChoice,
   wantedPlanes,
-} from './choice.ts'
-import { evaluateExpression, inChannel } from './expression.ts'
-import { type Files, imagesIn, type Names, quotedFiles, type Source } from './expression-names.ts'
-import type { Image, ImageOutline } from './image.ts'
+} from '../kit/planes/choice.ts'
+import { evaluateExpression, inChannel } from '../kit/planes/expression.ts'
+import { type Files, imagesIn, type Names, quotedFiles, type Source } from '../kit/planes/expression-names.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import { declaredImage, isOutline, requireImage } from '../kit/planes/input.ts'
+import { requireSameGrid, requireSameSky } from '../kit/planes/same-grid.ts'
+import { regionReader } from '../kit/regions/read.ts'
+import { choice, only } from '../kit/schemas.ts'
 import { leadingImage, ratioUnit, requireLikeBeams, requireLikeUnits } from './immath-operands.ts'
-import { declaredImage, isOutline, requireImage } from './input.ts'
-import { requireSameGrid, requireSameSky } from './same-grid.ts'
 
 const Formula = parsed(
   "an expression, such as 'IM0 / IM1'",

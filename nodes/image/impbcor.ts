@@ -3,13 +3,13 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import { croppedView } from '../kit/planes/choice-views.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import { declaredImage, requireImage } from '../kit/planes/input.ts'
+import { requireSameGrid } from '../kit/planes/same-grid.ts'
 import { realNumber } from '../kit/schemas.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
-import { croppedView } from './choice-views.ts'
-import type { Image, ImageOutline } from './image.ts'
 import { pbcorView } from './impbcor-view.ts'
-import { declaredImage, requireImage } from './input.ts'
-import { requireSameGrid } from './same-grid.ts'
 
 const Mode = parsed("'divide' or 'multiply'", Schema.String, (text) => {
   const start = text.trim().toLowerCase()

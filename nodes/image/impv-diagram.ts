@@ -5,8 +5,8 @@ import type { Beam, Geometry } from '../../src/image/header.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import { type SliceHeader, type Strip, slicePlane } from '../../src/image/slice.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 /** What is known of a diagram before any of it is computed. */
 export interface PvOutline {

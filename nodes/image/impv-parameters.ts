@@ -2,8 +2,8 @@ import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { skyFrame, skyPoint } from '../../src/image/regions/values.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
+import { choiceParameters } from '../kit/planes/choice.ts'
 import { choice, spellQuantity } from '../kit/schemas.ts'
-import { choiceParameters } from './choice.ts'
 
 /** A pixel, or a direction. One without a frame is in the image's. */
 export type Position =

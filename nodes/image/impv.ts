@@ -18,12 +18,12 @@ import {
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { toDirection, toPixel } from '../../src/sky/projection.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
-import { type ChoiceOutline, type Chosen, chooser } from './choice.ts'
-import type { Image } from './image.ts'
+import { type ChoiceOutline, type Chosen, chooser } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { type PvDiagram, type PvOutline, sliceRow } from './impv-diagram.ts'
 import { type Extent, type Position, parameters, refused } from './impv-parameters.ts'
-import { requirePlanes } from './memory.ts'
-import { planeMemory } from './pixels.ts'
 
 const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit', 'interpolation'] as const
 type Settings = Pick<Decoded<typeof parameters>, (typeof READS)[number]>

@@ -3,10 +3,10 @@ import type { Geometry } from '../../src/image/header.ts'
 import { isMask, methodFor } from '../../src/image/regrid-sky.ts'
 import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
-import { sumOfPlanes, type Terms } from './plane-sum.ts'
-import { changeSky, type SkyChange } from './regrid-pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
+import { sumOfPlanes, type Terms } from '../kit/planes/plane-sum.ts'
+import { changeSky, type SkyChange } from '../kit/planes/regrid-pixels.ts'
 
 /** Planes, with their weights in the corrections at a new channel's two edges. */
 export type EdgeTerms = readonly { readonly plane: Plane; readonly weights: readonly number[] }[]

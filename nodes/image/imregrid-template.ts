@@ -4,8 +4,8 @@ import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import type { ImageOutline } from './image.ts'
-import { declaredImage, requireImage } from './input.ts'
+import type { ImageOutline } from '../kit/planes/image.ts'
+import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { readImage } from './read-image.ts'
 
 export type Template = { readonly frame: string } | { readonly header: ImageHeader }

@@ -3,11 +3,11 @@ import { type Decoded, type Parameter, parameter, parsed } from '../../graph/par
 import { ParameterError } from '../../src/errors.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { DEGREE, formatQuantity, parseQuantity, plainText } from '../../src/units/quantity.ts'
+import { choiceParameters } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { isOutline } from '../kit/planes/input.ts'
 import { Flag, realNumber, spellQuantity } from '../kit/schemas.ts'
-import { choiceParameters } from './choice.ts'
-import type { Image } from './image.ts'
 import type { BoxKernel, ImageKernel } from './imsmooth-stage.ts'
-import { isOutline } from './input.ts'
 
 /** A kernel that is given as an image is applied pixel by pixel, so its cost grows with its area. */
 const MAX_KERNEL_PIXELS = 256 * 256

@@ -20,9 +20,10 @@ import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { beamAfter, boxPattern } from '../../src/image/pattern-beam.ts'
 import { beamChangeFactor } from '../../src/image/smooth.ts'
 import { multiplyUnits, requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
-import type { Chosen } from './choice.ts'
-import { croppedView } from './choice-views.ts'
-import type { Image, Plane } from './image.ts'
+import type { Chosen } from '../kit/planes/choice.ts'
+import { croppedView } from '../kit/planes/choice-views.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import {
   type BoxKernel,
   type ImageKernel,
@@ -32,7 +33,6 @@ import {
   type SmoothInput,
   smoothPlane,
 } from './imsmooth-stage.ts'
-import { planeBytes, planeMemory } from './pixels.ts'
 
 /** A kernel whose sum is a smaller share than this of its absolute sum has only rounding to be divided by. */
 const MIN_SUM = 1e-6

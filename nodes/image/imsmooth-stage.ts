@@ -6,9 +6,9 @@ import type { Geometry } from '../../src/image/header.ts'
 import { convolveGaussian, smoothingReach } from '../../src/image/smooth.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel as kernelNamed } from '../../src/kernels/instance.ts'
-import { copyPart } from './choice-views.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import { copyPart } from '../kit/planes/choice-views.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 const copyBlanks = kernelNamed('copyBlanks')
 

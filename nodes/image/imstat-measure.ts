@@ -9,11 +9,11 @@ import { type FigureName, figureNames, type Measured } from '../../src/image/sta
 import { type Place, pixelPosition, worldPosition } from '../../src/image/statistics-header.ts'
 import { ranksMemory } from '../../src/image/statistics-ranks.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
-import type { ChoiceOutline, Chosen } from './choice.ts'
+import type { ChoiceOutline, Chosen } from '../kit/planes/choice.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { algorithmOf, keptAxes, type Settings } from './imstat-parameters.ts'
 import { cubeFigures, groupFigures, planeSums, type Request } from './imstat-stages.ts'
-import { requirePlanes } from './memory.ts'
-import { planeBytes, planeMemory } from './pixels.ts'
 
 /** The longest that a figure's lists may be, all together. */
 const MAX_GROUPS = 1024 * 1024

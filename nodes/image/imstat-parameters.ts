@@ -4,8 +4,8 @@ import { ParameterError } from '../../src/errors.ts'
 import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
 import type { Algorithm } from '../../src/image/statistics.ts'
+import { choiceParameters } from '../kit/planes/choice.ts'
 import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { choiceParameters } from './choice.ts'
 
 const AXIS_NAMES: readonly (readonly [RegExp, AxisName])[] = [
   [/^(x|ra|longitude)$/i, 'x'],

@@ -11,8 +11,8 @@ import {
 } from '../../src/image/statistics.ts'
 import { FINITE, type SampledSums, sumsOf } from '../../src/image/statistics-sums.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 export const planeSums = defineStage<{ plane: Plane; geometry: Geometry }, SampledSums>({
   name: 'imstat.plane',

@@ -5,9 +5,9 @@ import { type Decoded, parameter, parsed, type Written } from '../../graph/param
 import { ParameterError } from '../../src/errors.ts'
 import { namedAxes, USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
+import { type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
 import { Flag } from '../kit/schemas.ts'
-import { type Chosen, choiceParameters, chooser } from './choice.ts'
-import type { Image, ImageOutline } from './image.ts'
 
 const Axes = parsed(
   'a list of axes, such as [3]',

@@ -4,7 +4,7 @@ import { blankPadding, noiseOf } from '../../src/image/noise.ts'
 import { dilate, growInto, inConsecutive } from '../../src/image/threshold-mask.ts'
 import { prune, runsBeyond } from '../../src/imaging/automask/regions.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { readMask } from './clean-parts.ts'
+import { readMask } from '../kit/planes/clean-parts.ts'
 import { readEvenPlane, type UnevenPlane } from './noise-stages.ts'
 
 /** In the unit of the image, or in robust standard deviations of the plane once its noise is made even. */

@@ -7,14 +7,14 @@ import { DataError, ParameterError } from '../../src/errors.ts'
 import { beamArea } from '../../src/image/beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
+import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
+import { declaredImage, requireImage } from '../kit/planes/input.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { type Member, regionReader } from '../kit/regions/read.ts'
-import type { Image, ImageOutline, Plane } from './image.ts'
-import { declaredImage, requireImage } from './input.ts'
 import { channelsOf, copyMasks } from './makemask-copy.ts'
 import { type Options, parameters, refused } from './makemask-parameters.ts'
 import { type CutPlan, cutPlane, type Level, type ShapePlan, shapePlane } from './makemask-stages.ts'
 import { noiseLevels } from './noise-levels.ts'
-import { planeMemory } from './pixels.ts'
 
 interface Input<Given = Image> {
   readonly image: Given

@@ -2,9 +2,9 @@ import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { momentError } from '../../src/image/moment-errors.ts'
 import type { Correlation } from '../../src/image/noise/correlation.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 import { type MomentCube, spectraOf } from './moment-stages.ts'
-import { readPlane } from './pixels.ts'
 
 interface ErrorPlan {
   readonly cube: MomentCube

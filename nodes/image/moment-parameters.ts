@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
 import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
-import { choiceParameters } from './choice.ts'
-import type { Image } from './image.ts'
-import { isOutline } from './input.ts'
+import { choiceParameters } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { isOutline } from '../kit/planes/input.ts'
 import { levelParameter } from './level-parameter.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 

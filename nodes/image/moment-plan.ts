@@ -23,13 +23,13 @@ import { requireUnitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
 import { formatIds } from '../../src/vis/selection/ranges.ts'
-import type { ChoiceOutline } from './choice.ts'
-import type { Image, ImageOutline } from './image.ts'
-import { requireImage } from './input.ts'
-import { type PlanesAhead, requirePlanes } from './memory.ts'
+import type { ChoiceOutline } from '../kit/planes/choice.ts'
+import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import { requireImage } from '../kit/planes/input.ts'
+import { type PlanesAhead, requirePlanes } from '../kit/planes/memory.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { orderedLimits, type Settings } from './moment-parameters.ts'
 import type { MomentCube } from './moment-stages.ts'
-import { planeBytes, planeMemory } from './pixels.ts'
 
 /** A whole image, to which `chans` is still to be applied, or the pixels that were chosen from one. */
 export type Source = Image & Partial<ChoiceOutline>

@@ -9,10 +9,10 @@ import { smoothToBeam } from '../../src/image/smooth.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import { croppedView } from './choice-views.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
-import { defineView } from './view.ts'
+import { croppedView } from '../kit/planes/choice-views.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
+import { planeView } from '../kit/planes/view.ts'
 
 const copyBlanks = kernel('copyBlanks')
 
@@ -53,7 +53,7 @@ const latestMaps = new Slot<Float32Array[]>()
 
 type Smoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
 
-const smoothedView = defineView<Smoothing & { of: Plane; beam: Beam; commonBeam: Beam }>({
+const smoothedView = planeView<Smoothing & { of: Plane; beam: Beam; commonBeam: Beam }>({
   name: 'moments.smoothed',
   version: 1,
   read({ of, beam, commonBeam, isPerBeam, rotation }, geometry, work) {

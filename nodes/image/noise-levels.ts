@@ -4,9 +4,9 @@ import type { Failure } from '../../graph/core/errors.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { beamArea, largestBeam } from '../../src/image/beam.ts'
 import { range } from '../../src/image/noise/correlation.ts'
-import type { Image, Plane } from './image.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { LEVELS_MEMORY, measuredLevels } from './noise-stages.ts'
-import { planeMemory } from './pixels.ts'
 
 /** The noise is mapped from at most this many planes, spread through the cube. */
 const MAX_PLANES = 25

@@ -4,8 +4,8 @@ import { type ChannelNoise, measureChannelNoise } from '../../src/image/noise/ch
 import { measureLevels } from '../../src/image/noise/noise-map.ts'
 import { newSamples, type SampleGrid, sampleGridOf, takeSamples } from '../../src/image/noise/samples.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 /** The samples of all the planes together, for a map of the noise and for its correlation. */
 const [MAP_SAMPLES, CUBE_SAMPLES] = [256 * 1024, 4096 * 1024]

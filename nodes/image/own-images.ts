@@ -5,9 +5,9 @@ import { largestBeam } from '../../src/image/beam.ts'
 import type { Beam, ImageHeader } from '../../src/image/header.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import type { Image, Plane } from './image.ts'
-import { requireImage } from './input.ts'
-import { readPlane } from './pixels.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
+import { requireImage } from '../kit/planes/input.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 const copyBlanks = kernel('copyBlanks')
 

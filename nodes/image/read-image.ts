@@ -12,12 +12,12 @@ import { filesOfImage } from '../../src/image/files/open.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
+import { checkUnchanged } from '../kit/blocks/files.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
+import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import { planeBytes } from '../kit/planes/pixels.ts'
 import { choice, FilePath, spellQuantity } from '../kit/schemas.ts'
-import { checkUnchanged } from '../vis/files.ts'
-import type { Image, Plane } from './image.ts'
-import { type ImagePlace, imageFingerprint, imageIndex } from './image-files.ts'
-import { requirePlanes } from './memory.ts'
-import { planeBytes } from './pixels.ts'
 
 /** About how much one stage hashes. */
 const RUN_BYTES = 32 * 1024 * 1024

@@ -12,13 +12,13 @@ import { requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spe
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { defineExport } from '../export/define-export.ts'
 import { textContents, textFormat } from '../export/text-file.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
+import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
 import { choice, Flag, spellQuantity } from '../kit/schemas.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from './choice.ts'
-import type { Image } from './image.ts'
-import { requirePlanes } from './memory.ts'
-import { planeMemory } from './pixels.ts'
 import { planeSum } from './specflux-stages.ts'
 
 const FUNCTIONS: readonly SpectrumFunction[] = ['flux density', 'mean', 'median', 'sum']
@@ -114,7 +114,7 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
   },
 })
 
-const save = defineExport<RegionSpectrum, typeof parameters, RegionSpectrum>({
+const save = exportTask<RegionSpectrum, typeof parameters, RegionSpectrum>({
   name: 'specflux.logfile',
   format: textFormat('specflux', 'logfile'),
   input: 'spectrum',

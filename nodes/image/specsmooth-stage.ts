@@ -1,8 +1,8 @@
 import { defineStage } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from './image.ts'
-import { sumOfPlanes, type Terms } from './plane-sum.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { sumOfPlanes, type Terms } from '../kit/planes/plane-sum.ts'
 
 export const smoothedChannel = defineStage({
   name: 'specsmooth',

@@ -13,14 +13,14 @@ import {
   smoothedChannels,
   smoothingWindow,
 } from '../../src/image/spectral-smooth.ts'
+import { type ChoiceOutline, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { declaredImage } from '../kit/planes/input.ts'
+import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { wholeNumber } from '../kit/schemas.ts'
-import { type ChoiceOutline, choiceParameters, chooser } from './choice.ts'
-import type { Image } from './image.ts'
 import { refused } from './imsmooth.ts'
 import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
-import { declaredImage } from './input.ts'
-import { forecastPlanes, requirePlanes } from './memory.ts'
-import { planeBytes, planeMemory } from './pixels.ts'
 import { smoothedChannel } from './specsmooth-stage.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 

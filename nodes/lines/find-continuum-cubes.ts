@@ -10,11 +10,11 @@ import { nearestSize, scalesOf } from '../../src/vis/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/vis/look/science.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import type { Image } from '../image/image.ts'
+import type { SelectionTexts } from '../kit/blocks/selection.ts'
+import type { Block, Vis } from '../kit/blocks/vis.ts'
+import type { Image } from '../kit/planes/image.ts'
 import { type SelectedSet, selectedSets } from '../look/observed.ts'
 import { tclean } from '../tclean/tclean.ts'
-import type { SelectionTexts } from '../vis/selection.ts'
-import type { Block, Vis } from '../vis/vis.ts'
 
 /** A natural beam is about as wide as the finest fringe, or wider. */
 const PIXELS_PER_FRINGE = 3.6

@@ -2,8 +2,8 @@ import { defineStage } from '../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { type Finding, findFreeChannels } from '../../src/image/lines/continuum.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from '../image/image.ts'
-import { readPlane } from '../image/pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 interface Search {
   readonly geometry: Geometry

@@ -12,10 +12,10 @@ import { bandwidthOf, type Depth, type Noise, noiseOf, radiometerDepth } from '.
 import { type Scales, scalesOf } from '../../src/vis/look/scales.ts'
 import { inScienceWindows, onTarget } from '../../src/vis/look/science.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
+import { chooseColumn, refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { choice, realNumber } from '../kit/schemas.ts'
-import { chooseColumn, refusedVisParameters, selectionParameters } from '../vis/selection.ts'
-import { passForecast } from '../vis/size.ts'
-import type { Vis } from '../vis/vis.ts'
 import { type SelectedSet, selectedSets } from './observed.ts'
 import { talliesOf } from './tallies.ts'
 

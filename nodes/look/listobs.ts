@@ -7,10 +7,10 @@ import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { preciousIn, sealed, sealOf } from '../../src/vis/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/vis/look/listing.ts'
 import { listingLines } from '../../src/vis/look/listing-text.ts'
-import { defineExport } from '../export/define-export.ts'
+import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
+import { exportTask } from '../kit/exports/export-task.ts'
 import { Flag, only } from '../kit/schemas.ts'
-import { refusedVisParameters, selectionParameters } from '../vis/selection.ts'
-import type { Vis } from '../vis/vis.ts'
 import { oneOrEach, selectedSets } from './observed.ts'
 
 const listed = {
@@ -41,7 +41,7 @@ const listingTask = defineTask({
   describe: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
 })
 
-const save = defineExport<Listing | Listing[], typeof saved, Listing | Listing[]>({
+const save = exportTask<Listing | Listing[], typeof saved, Listing | Listing[]>({
   name: 'listobs.file',
   format: { task: 'listobs', parameter: 'listfile', recipeOf: sealOf, precious: preciousIn },
   input: 'listings',

@@ -2,9 +2,9 @@ import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/core/task.ts'
 import { intensityHands } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
-import { pinAll, readingMemory } from '../vis/pass.ts'
-import { withChannels } from '../vis/steps/channels.ts'
-import type { Source } from '../vis/vis.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import type { Source } from '../kit/blocks/vis.ts'
+import { withChannels } from '../vis/views/channels.ts'
 import type { SelectedSet } from './observed.ts'
 import { tally } from './tally.ts'
 
@@ -15,7 +15,7 @@ export const talliesOf = Effect.fnUntraced(function* (context: Context, set: Sel
   const sources = set.portions.map(({ sources, window }) =>
     withChannels(sources[column] as Source, chosen.get(window) ?? [], meta.windows[window].frequencies.length),
   )
-  const inputs = (yield* pinAll(context, sources)).map((source, at) => ({
+  const inputs = (yield* prepareAll(context, sources)).map((source, at) => ({
     source,
     hands: intensityHands(set.meta.polarizations[set.portions[at].polarization]) ?? ([0, 0] as const),
   }))

@@ -1,8 +1,8 @@
 import { defineStage } from '../../graph/core/stage.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { type Tally, tallyOf } from '../../src/vis/look/tally.ts'
-import { readSource, whileUnchanged } from '../vis/source.ts'
-import type { Source } from '../vis/vis.ts'
+import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 
 export interface TallyInput {
   readonly source: Source

@@ -5,9 +5,9 @@ import { parameter, parsed, type Written } from '../../graph/parameters/paramete
 import { ParameterError } from '../../src/errors.ts'
 import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
+import { refusedVisParameters } from '../kit/blocks/selection.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { refusedVisParameters } from '../vis/selection.ts'
-import type { Vis } from '../vis/vis.ts'
 import { oneOrEach, selectedSets } from './observed.ts'
 
 const READ_ONLY = 'recube never writes to its input.'

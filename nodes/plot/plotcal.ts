@@ -13,8 +13,8 @@ import { selectWindows } from '../../src/vis/selection/window.ts'
 import type { CalTable } from '../cal/cal.ts'
 import { gainsAhead } from '../cal/forecast.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
+import { type PerFile, selectionParameters } from '../kit/blocks/selection.ts'
 import { choice, only, wholeNumber } from '../kit/schemas.ts'
-import { type PerFile, selectionParameters } from '../vis/selection.ts'
 import {
   DRAWING_BYTES,
   dressingParameters,

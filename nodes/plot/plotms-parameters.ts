@@ -3,8 +3,8 @@ import { type Decoded, parameter, parsed } from '../../graph/parameters/paramete
 import { ParameterError } from '../../src/errors.ts'
 import { QUANTITIES, type Quantity } from '../../src/plots/vis-points.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import { refusedVisParameters, selectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
 import { choice, Flag, only, spellQuantity } from '../kit/schemas.ts'
-import { refusedVisParameters, selectionParameters, spwOrContDat } from '../vis/selection.ts'
 import { dressingParameters, gridParameters, refusedPlotParameters } from './plot.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])

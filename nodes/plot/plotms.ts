@@ -8,10 +8,10 @@ import { grouped, sum } from '../../src/lists.ts'
 import { givenRange, type Span } from '../../src/plots/figure.ts'
 import { SCATTER_BYTES } from '../../src/plots/scatter.ts'
 import { inOrder, visFigure } from '../../src/plots/vis-figure.ts'
-import { pinAll, readingMemory } from '../vis/pass.ts'
-import { eachSet } from '../vis/selection.ts'
-import { passForecast } from '../vis/size.ts'
-import type { Vis } from '../vis/vis.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import { eachSet } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { PLOT_ROW, type Plot, plotOf, requireFewPanels } from './plot.ts'
 import { type Options, parameters, quantitiesOf, refuseClashes, refused } from './plotms-parameters.ts'
 import { type PlannedStrand, planStrands } from './plotms-plan.ts'
@@ -95,7 +95,7 @@ const task = defineTask({
   run: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
     const planned = plan(vis, options, context)
     const memory = requireMemory(planned, context)
-    const pinned = yield* pinAll(
+    const pinned = yield* prepareAll(
       context,
       planned.flatMap(({ sources }) => sources),
     )

@@ -10,10 +10,10 @@ import { Scatter } from '../../src/plots/scatter.ts'
 import { Averager, type Averaging, type Rows } from '../../src/plots/vis-average.ts'
 import type { Series } from '../../src/plots/vis-figure.ts'
 import { type Band, pointMaker, type Quantity } from '../../src/plots/vis-points.ts'
-import type { Plane } from '../image/image.ts'
-import { readPlane } from '../image/pixels.ts'
-import { readSource, whileUnchanged } from '../vis/source.ts'
-import type { Source } from '../vis/vis.ts'
+import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 interface OnePlane {
   readonly plane: Plane

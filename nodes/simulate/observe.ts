@@ -4,8 +4,8 @@ import { baselineRows, type Moment, scatterAntennas } from '../../src/vis/simula
 import { addVisibilities, type Disk, diskBlobs, seenFrom } from '../../src/vis/simulate/disk.ts'
 import { corrupt, driftingGains, type GainErrors } from '../../src/vis/simulate/gains.ts'
 import { Random } from '../../src/vis/simulate/random.ts'
-import { storeChunk } from '../vis/stored.ts'
-import type { Source } from '../vis/vis.ts'
+import { storeChunk } from '../kit/blocks/stored.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 
 export const MAX_SCANS = 10_000
 

@@ -12,9 +12,9 @@ import { DEGREE } from '../../src/units/quantity.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { scatterAntennas } from '../../src/vis/simulate/array.ts'
 import { beamWidth } from '../../src/vis/simulate/disk.ts'
+import { blocksMemory, reachOf, type VisAhead, type VisSize } from '../kit/blocks/size.ts'
+import type { Block, Vis } from '../kit/blocks/vis.ts'
 import { Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { blocksMemory, reachOf, type VisAhead, type VisSize } from '../vis/size.ts'
-import type { Block, Vis } from '../vis/vis.ts'
 import { MAX_SCANS, observeScan } from './observe.ts'
 
 const CO_2_1 = 230.538e9

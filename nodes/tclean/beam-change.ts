@@ -5,9 +5,9 @@ import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { smoothToBeam } from '../../src/image/smooth.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { readComponents } from '../image/clean-parts.ts'
-import type { Plane } from '../image/image.ts'
-import { readPlane } from '../image/pixels.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 interface BeamChange {
   /** Restored with `beam`, and not yet blanked by the primary beam. */

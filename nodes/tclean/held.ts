@@ -4,7 +4,7 @@ import type { Geometry } from '../../src/image/header.ts'
 import type { SymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
 import { floats, type Held, hold } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import { readWidePsf } from '../image/clean-parts.ts'
+import { readWidePsf } from '../kit/planes/clean-parts.ts'
 
 const slots: Slot<unknown>[] = []
 

@@ -8,7 +8,7 @@ import type { FrequencyFrame } from '../../src/sky/spectral/axis.ts'
 import { bodyFactor } from '../../src/sky/spectral/doppler.ts'
 import { bodyAt, directionAt } from '../../src/vis/field-direction.ts'
 import type { Field } from '../../src/vis/meta.ts'
-import type { Block } from '../vis/vis.ts'
+import type { Block } from '../kit/blocks/vis.ts'
 import type { Options, Piece } from './setup-pieces.ts'
 
 const REMEDY = "Attach one with CASA's fixplanets."

@@ -7,7 +7,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
 import { spansOf } from '../../src/imaging/regrid/layout.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import { pinAll } from '../vis/pass.ts'
+import { prepareAll } from '../kit/blocks/pass.ts'
 import { checkWeights } from './beam-weights.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
@@ -38,7 +38,7 @@ const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean
     8 * feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
   context.files.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
 
-  const pinned = yield* pinAll(context, work.load(setup.sources))
+  const pinned = yield* prepareAll(context, work.load(setup.sources))
   const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
   const [peek, call] = [work.peek.bind(work), work.call.bind(work)]
   const { terms = 1 } = setup

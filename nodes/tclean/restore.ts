@@ -2,8 +2,8 @@
 import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
-import { readComponents } from '../image/clean-parts.ts'
-import type { Plane } from '../image/image.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
+import type { Plane } from '../kit/planes/image.ts'
 import { residualOf, takeResidual } from './held.ts'
 import type { CleanedPlane, GriddedPlane } from './types.ts'
 

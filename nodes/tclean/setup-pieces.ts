@@ -4,9 +4,9 @@ import type { Context } from '../../graph/core/task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../vis/selection.ts'
-import { withChannels } from '../vis/steps/channels.ts'
-import type { Block, Source, Vis } from '../vis/vis.ts'
+import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../kit/blocks/selection.ts'
+import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
+import { withChannels } from '../vis/views/channels.ts'
 import type { parameters } from './parameters.ts'
 
 const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const

@@ -1,7 +1,7 @@
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import type { Image } from '../image/image.ts'
-import { isOutline } from '../image/input.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { isOutline } from '../kit/planes/input.ts'
 
 /** An image, or the path of one. '' stands for none. */
 export type StartModel = string | Image

@@ -6,8 +6,8 @@ import { depositFlux, isSameGrid } from '../../src/image/regrid-sky.ts'
 import { packComponents } from '../../src/imaging/clean/components.ts'
 import { floats, integers, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import type { Plane } from '../image/image.ts'
-import { readPlane } from '../image/pixels.ts'
+import type { Plane } from '../kit/planes/image.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 
 export interface StartInput {
   /** The planes whose sum it is, on the grid `from`. */

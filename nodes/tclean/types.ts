@@ -9,7 +9,7 @@ import type { DensityBox, DensityScheme } from '../../src/imaging/gridding/weigh
 import type { Aim } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
 import type { Band, PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import type { Source } from '../vis/vis.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 import type { MosaicPlane, Pointings } from './mosaic/types.ts'
 
 /** How a block stands to the image. `band` is a place in `Feed.bands`. */

@@ -4,9 +4,9 @@ import { showValue } from '../../graph/core/errors.ts'
 import { parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
+import type { SetInTask } from '../kit/blocks/selection.ts'
 import { spellQuantity } from '../kit/schemas.ts'
 import type { Boundary } from './average.ts'
-import type { SetInTask } from './selection.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 

@@ -9,12 +9,12 @@ import { type RowStamps, TimeBins } from '../../src/vis/average/time-bins.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { NoiseCorrelation } from '../../src/vis/transform/noise.ts'
-import { readDetails } from './source.ts'
-import { stepOf } from './step.ts'
-import { channelAverageStep, timeAverageStep, valuesFromStep } from './steps/average.ts'
-import { kept } from './stored.ts'
-import { mapSources } from './view.ts'
-import type { Block, Source, SourceColumn } from './vis.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
+import { readDetails } from '../kit/blocks/source.ts'
+import { kept } from '../kit/blocks/stored.ts'
+import { stepOf } from '../kit/blocks/view.ts'
+import type { Block, Source, SourceColumn } from '../kit/blocks/vis.ts'
+import { channelAverageStep, timeAverageStep, valuesFromStep } from './views/average.ts'
 
 export interface Described {
   readonly meta: VisMeta

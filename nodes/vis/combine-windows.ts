@@ -16,13 +16,13 @@ import {
 import { baselineKey, matchRows } from '../../src/vis/transform/match-rows.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import type { Channels } from '../../src/vis/transform/stretches.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
+import { detailsOf } from '../kit/blocks/selection-pick.ts'
+import { MAX_SAMPLES } from '../kit/blocks/view.ts'
+import type { Block, Source } from '../kit/blocks/vis.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { detailsOf } from './selection-pick.ts'
-import { MAX_SAMPLES } from './step.ts'
-import { combineStep } from './steps/combine.ts'
-import { rowTimes, withRows } from './steps/rows.ts'
-import { mapSources } from './view.ts'
-import type { Block, Source } from './vis.ts'
+import { combineStep } from './views/combine.ts'
+import { rowTimes, withRows } from './views/rows.ts'
 
 /** Blocks whose rows may be joined, having all ids but the window in common. */
 function groupsOf(blocks: readonly Block[]): Block[][] {

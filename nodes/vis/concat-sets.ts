@@ -8,11 +8,11 @@ import { scanOffsets } from '../../src/vis/concat/scans.ts'
 import { timeSpan } from '../../src/vis/concat/time-span.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import { COLUMN_NAMES } from './selection.ts'
-import { antennasStep, reverseStep, weightScaleStep } from './steps/concat.ts'
-import { phaseStep } from './steps/phase.ts'
-import { mapSources } from './view.ts'
-import type { Block, FilePlace, VisSet } from './vis.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
+import { COLUMN_NAMES } from '../kit/blocks/selection.ts'
+import type { Block, FilePlace, VisSet } from '../kit/blocks/vis.ts'
+import { antennasStep, reverseStep, weightScaleStep } from './views/concat.ts'
+import { phaseStep } from './views/phase.ts'
 
 interface Settings extends Tolerances {
   readonly timesort: boolean

@@ -4,9 +4,9 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { ARCSEC, type Kind, parseQuantity } from '../../src/units/quantity.ts'
+import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only, realNumber, spellQuantity } from '../kit/schemas.ts'
-import { refusedVisParameters, setsOf } from './selection.ts'
-import type { Vis } from './vis.ts'
 
 function tolerance(kind: Kind, example: string, usual: number): Schema.Codec<number, string> {
   return parsed(

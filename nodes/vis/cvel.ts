@@ -4,12 +4,12 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
+import { eachSet, refusedVisParameters, resolveTerm, select, selectionText } from '../kit/blocks/selection.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { only } from '../kit/schemas.ts'
 import { transformAll } from './mstransform.ts'
 import { everyColumnParameters, gridParameters, hanningParameter } from './mstransform-parameters.ts'
 import { transformSet } from './mstransform-set.ts'
-import { eachSet, refusedVisParameters, resolveTerm, select, selectionText } from './selection.ts'
-import type { Vis } from './vis.ts'
 
 const cvelParameters = {
   ...everyColumnParameters,

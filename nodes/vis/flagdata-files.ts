@@ -3,7 +3,7 @@
 import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
-import { pick, type SelectionTexts, type SetInTask } from './selection.ts'
+import { pick, type SelectionTexts, type SetInTask } from '../kit/blocks/selection.ts'
 
 /** The parameters in which a name or an id that matches nothing is an error. */
 const NAMING = ['field', 'spw', 'scan', 'intent', 'antenna', 'observation', 'array', 'correlation'] as const

@@ -3,8 +3,8 @@ import { showValue } from '../../graph/core/errors.ts'
 import { type Decoded, decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type Expression, parseExpression } from '../../src/vis/flags/expression.ts'
+import { refusedVisParameters, rowSelectionParameters } from '../kit/blocks/selection.ts'
 import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { refusedVisParameters, rowSelectionParameters } from './selection.ts'
 
 const Correlation = parsed(
   "text such as 'XX,YY' or 'ABS_ALL'",

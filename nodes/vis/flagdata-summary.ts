@@ -4,13 +4,13 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { Tally } from '../../src/vis/flags/tally.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import { eachSet, select, type WindowChoice } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
-import { pinAll, readingMemory } from './pass.ts'
-import { eachSet, select, type WindowChoice } from './selection.ts'
-import { passForecast } from './size.ts'
-import { withChannels } from './steps/channels.ts'
-import { countFlags } from './steps/flags.ts'
-import type { Block, Source, Vis } from './vis.ts'
+import { withChannels } from './views/channels.ts'
+import { countFlags } from './views/flags.ts'
 
 /** Numbers of samples: one for each row, channel and correlation. */
 export interface FlagCount {
@@ -115,7 +115,7 @@ export const summaryTask = defineTask({
         return { meta, block, channels, source: withChannels(Object.values(block.sources)[0], channels, all) }
       })
     })
-    const sources = yield* pinAll(
+    const sources = yield* prepareAll(
       context,
       pieces.map(({ source }) => source),
     )

@@ -5,9 +5,7 @@ import type { Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { Region } from '../../src/vis/flags/mark.ts'
-import { orMisfit, textsByFile } from './flagdata-files.ts'
-import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
-import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   COLUMN_NAMES,
   eachSet,
@@ -17,12 +15,14 @@ import {
   type SelectionTexts,
   type SetInTask,
   type WindowChoice,
-} from './selection.ts'
-import { detailsOf, extentOf, narrowParts } from './selection-pick.ts'
-import { beforeFlagging, clipStep, flagStep } from './steps/flags.ts'
-import { rowTimes } from './steps/rows.ts'
-import { mapSources } from './view.ts'
-import type { Block, Source, Vis, VisSet } from './vis.ts'
+} from '../kit/blocks/selection.ts'
+import { detailsOf, extentOf, narrowParts } from '../kit/blocks/selection-pick.ts'
+import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { orMisfit, textsByFile } from './flagdata-files.ts'
+import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
+import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
+import { beforeFlagging, clipStep, flagStep } from './views/flags.ts'
+import { rowTimes } from './views/rows.ts'
 
 function autocorrelations(work: Work, parts: readonly Part[]): Part[] {
   return narrowParts(parts, (block) => {

@@ -1,8 +1,8 @@
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { selectionParameters } from '../kit/blocks/selection.ts'
 import { choice, Flag, only } from '../kit/schemas.ts'
 import { parameters as tclean } from '../tclean/parameters.ts'
 import { Boundaries, TimeBin, Widths } from './average-parameters.ts'
-import { selectionParameters } from './selection.ts'
 import { datacolumnParameter } from './split.ts'
 
 const NO_LAYOUT = 'The result is a handle, and has no layout on disk.'

@@ -4,12 +4,12 @@ import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { eachSet, refusedVisParameters, type SelectionTexts, select } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis, VisSet } from '../kit/blocks/vis.ts'
 import { parameters } from './mstransform-parameters.ts'
 import { type Transform, transformSet } from './mstransform-set.ts'
-import { eachSet, refusedVisParameters, type SelectionTexts, select } from './selection.ts'
-import { passForecast } from './size.ts'
 import { dropFlaggedRows } from './split.ts'
-import type { Vis, VisSet } from './vis.ts'
 
 type Options = Decoded<typeof parameters>
 

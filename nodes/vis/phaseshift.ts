@@ -10,7 +10,7 @@ import { phaseRotation } from '../../src/sky/rotation.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { selectFields } from '../../src/vis/selection/field.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { choice, only } from '../kit/schemas.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   chooseColumn,
   eachSet,
@@ -20,11 +20,11 @@ import {
   type SetInTask,
   select,
   selectionParameters,
-} from './selection.ts'
-import { withChannels } from './steps/channels.ts'
-import { phaseStep } from './steps/phase.ts'
-import { mapSources } from './view.ts'
-import type { Block, Vis, VisSet } from './vis.ts'
+} from '../kit/blocks/selection.ts'
+import type { Block, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { choice, only } from '../kit/schemas.ts'
+import { withChannels } from './views/channels.ts'
+import { phaseStep } from './views/phase.ts'
 
 /** Directions as they were written, by the fields that they are for. '' is for all the selected fields. */
 type Centres = Readonly<Record<string, string>>

@@ -15,9 +15,9 @@ import { withAncestry } from '../../src/vis/meta.ts'
 import { openVis } from '../../src/vis/open.ts'
 import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
+import { checkUnchanged } from '../kit/blocks/files.ts'
+import type { Block, FilePlace, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { FilePath } from '../kit/schemas.ts'
-import { checkUnchanged } from './files.ts'
-import type { Block, FilePlace, Source, Vis, VisSet } from './vis.ts'
 
 type Stamped = Pick<FilePlace, 'path' | 'stamp'>
 

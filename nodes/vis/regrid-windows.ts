@@ -21,12 +21,12 @@ import {
 import { lossFinder } from '../../src/vis/transform/integrate.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import { type Interpolation, newChannels, type Resampling } from '../../src/vis/transform/resample.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
+import { MAX_SAMPLES } from '../kit/blocks/view.ts'
+import type { Block } from '../kit/blocks/vis.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { MAX_SAMPLES } from './step.ts'
-import { resampleStep } from './steps/resample.ts'
-import { withRows } from './steps/rows.ts'
-import { mapSources } from './view.ts'
-import type { Block } from './vis.ts'
+import { resampleStep } from './views/resample.ts'
+import { withRows } from './views/rows.ts'
 
 export interface Regridding extends GridRequest {
   readonly interpolation: Interpolation

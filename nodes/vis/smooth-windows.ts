@@ -2,9 +2,9 @@ import { once } from '../../src/lists.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import { hanningChannels } from '../../src/vis/transform/resample.ts'
 import { stretchesOf } from '../../src/vis/transform/stretches.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { hanningStep } from './steps/hanning.ts'
-import { mapSources } from './view.ts'
+import { hanningStep } from './views/hanning.ts'
 
 /** Hanning smoothing, of the windows that are wanted. */
 export function smoothWindows({ meta, blocks }: Described, isWanted: (window: number) => boolean): Described {

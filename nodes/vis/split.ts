@@ -10,11 +10,8 @@ import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
-import { choice, Flag, only } from '../kit/schemas.ts'
-import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
-import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
-import { isContDat } from './cont-dat-schema.ts'
-import { readingMemory, unitsOf } from './pass.ts'
+import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
+import { mapSources, renumberBlocks } from '../kit/blocks/renumber.ts'
 import {
   COLUMN_NAMES,
   chooseColumn,
@@ -30,14 +27,17 @@ import {
   spellWindows,
   spwOrContDat,
   type WindowChoice,
-} from './selection.ts'
-import { passForecast } from './size.ts'
-import { unitWeightsStep, valuesFromStep } from './steps/average.ts'
-import { findUnflaggedRows } from './steps/average-flagged.ts'
-import { antennasStep } from './steps/concat.ts'
-import { withRows } from './steps/rows.ts'
-import { mapSources, renumberBlocks } from './view.ts'
-import type { Block, Source, Vis, VisSet } from './vis.ts'
+} from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { choice, Flag, only } from '../kit/schemas.ts'
+import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
+import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
+import { isContDat } from './cont-dat-schema.ts'
+import { unitWeightsStep, valuesFromStep } from './views/average.ts'
+import { findUnflaggedRows } from './views/average-flagged.ts'
+import { antennasStep } from './views/concat.ts'
+import { withRows } from './views/rows.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>

@@ -10,9 +10,9 @@ import { readWeights } from '../../src/vis/read-chunk.ts'
 import { takeCorrelations } from '../../src/vis/selection/take-correlations.ts'
 import { takeChannels } from '../../src/vis/take-channels.ts'
 import { takeRows } from '../../src/vis/take-rows.ts'
-import { fileAt } from './files.ts'
-import type { MeasuredSpec } from './steps/statwt.ts'
-import type { FileSource, Source, StepSource } from './vis.ts'
+import { fileAt } from '../kit/blocks/files.ts'
+import type { FileSource, Source, StepSource } from '../kit/blocks/vis.ts'
+import type { MeasuredSpec } from './views/statwt.ts'
 
 /** What each step that moves or scales weights does to a chunk. */
 const MOVES: Readonly<Record<string, (chunk: Chunk, spec: never) => Chunk>> = {

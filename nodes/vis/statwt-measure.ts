@@ -3,12 +3,12 @@ import type { Saved } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { layOutTimes, poolsOf } from '../../src/vis/weights/bins.ts'
-import { pinAll, readingMemory } from './pass.ts'
-import { passForecast } from './size.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Block, Source, StepSource } from '../kit/blocks/vis.ts'
 import type { Series, SetPlan, StatwtOptions, StatwtPlan } from './statwt-plan.ts'
 import { type PoolInput, poolTallies, type SpreadInput, type Tallied, weighBlock } from './statwt-stages.ts'
-import { tallyStep } from './steps/statwt.ts'
-import type { Block, Source, StepSource } from './vis.ts'
+import { tallyStep } from './views/statwt.ts'
 
 /** The weights of the block at this place in its set. */
 export interface Measured extends SpreadInput {
@@ -38,7 +38,7 @@ const measureSeries = Effect.fnUntraced(function* (
     const segmentRuns = layout.blocks[index].segments.flatMap((at, run) => [at - starts[index], times[2 * run + 1]])
     return tallyStep([sources[column], ...(subtractsModel ? [sources.model] : [])] as Source[], { cells, segmentRuns })
   })
-  const pinned = (yield* pinAll(context, toTally)) as StepSource[]
+  const pinned = (yield* prepareAll(context, toTally)) as StepSource[]
   const tallied = pinned.map(({ made }) => made as Tallied)
   const memory = readingMemory(pinned)
 

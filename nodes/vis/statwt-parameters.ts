@@ -2,8 +2,8 @@ import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { BinSize } from '../../src/vis/weights/bins.ts'
+import { selectionParameters, selectionText } from '../kit/blocks/selection.ts'
 import { choice, Flag, only, spellQuantity, wholeNumber } from '../kit/schemas.ts'
-import { selectionParameters, selectionText } from './selection.ts'
 
 function parseSize(value: number | string, kind: 'time' | 'frequency', expected: string): BinSize {
   const size = typeof value === 'number' || /^\s*\d+\s*$/.test(value) ? Number(value) : undefined

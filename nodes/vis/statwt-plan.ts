@@ -18,9 +18,9 @@ import {
   type Selected,
   type SetInTask,
   select,
-} from './selection.ts'
+} from '../kit/blocks/selection.ts'
+import type { Block, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { statwtParameters } from './statwt-parameters.ts'
-import type { Block, Vis, VisSet } from './vis.ts'
 
 export type StatwtOptions = Decoded<typeof statwtParameters>
 

@@ -14,8 +14,8 @@ import {
   variancesOf,
 } from '../../src/vis/weights/scatter.ts'
 import { type Spread, spreadOfWeights } from '../../src/vis/weights/verdict.ts'
-import { readSource, whileUnchanged } from './source.ts'
-import type { Source } from './vis.ts'
+import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
+import type { Source } from '../kit/blocks/vis.ts'
 
 export interface TallySpec {
   readonly cells: Saved<Cells>

@@ -4,14 +4,14 @@ import type { Saved } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Written } from '../../graph/parameters/parameters.ts'
 import { addToSpread } from '../../src/vis/weights/verdict.ts'
-import { readingMemory } from './pass.ts'
+import { readingMemory } from '../kit/blocks/pass.ts'
+import { mapSources } from '../kit/blocks/renumber.ts'
+import type { Block, SourceColumn, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { type Measured, measureTask } from './statwt-measure.ts'
 import type { statwtParameters } from './statwt-parameters.ts'
 import { planTask, type SetPlan, type StatwtOptions, type StatwtPlan } from './statwt-plan.ts'
 import { weightSpread } from './statwt-stages.ts'
-import { type MeasuredSpec, measuredWeightsStep } from './steps/statwt.ts'
-import { mapSources } from './view.ts'
-import type { Block, SourceColumn, Vis, VisSet } from './vis.ts'
+import { type MeasuredSpec, measuredWeightsStep } from './views/statwt.ts'
 
 /** Of the new weights of the data that were unflagged, before `wtrange` flagged any. Null if there are too few. */
 export interface WeightSummary {

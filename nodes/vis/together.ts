@@ -1,7 +1,7 @@
 import type { Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { Vis } from './vis.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 
 const togetherTask = defineTask({
   name: 'tclean.together',

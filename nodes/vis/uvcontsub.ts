@@ -3,13 +3,13 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Written } from '../../graph/parameters/parameters.ts'
+import { eachSet, refusedVisParameters } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { type Options, parameters } from './contsub/parameters.ts'
 import { type Plan, planSet } from './contsub/plan.ts'
 import { poolFits } from './contsub/pooling.ts'
 import { type ContsubSummary, type Side, subtractedSet, summarise } from './contsub/results.ts'
-import { eachSet, refusedVisParameters } from './selection.ts'
-import { passForecast } from './size.ts'
-import type { Vis } from './vis.ts'
 
 const shared = { parameters, refused: refusedVisParameters, shaping: () => ['fitorder'] }
 

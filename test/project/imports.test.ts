@@ -8,11 +8,12 @@ import { shakeTasks } from '../../scripts/shake-tasks.mjs'
 import { root, sourcesIn } from './sources.ts'
 
 const MAY_IMPORT = {
-  cache: [],
-  src: [],
-  graph: ['cache'],
-  nodes: ['graph', 'src'],
-  app: ['cache', 'graph', 'src', 'nodes'],
+  system: [],
+  cache: ['system'],
+  src: ['system'],
+  graph: ['system', 'cache'],
+  nodes: ['system', 'graph', 'src'],
+  app: ['system', 'cache', 'graph', 'src', 'nodes'],
 }
 
 /** Reads the text, because a compiler would drop the imports of types, and those tie folders together too. */
@@ -74,8 +75,8 @@ test("a worker thread has every stage and view of the library's", async () => {
 test("the core of the engine is an hour's read, and knows none of the folders around it", () => {
   const sources = sourcesIn('graph/core')
   expect(sources.reduce((sum, { text }) => sum + text.split('\n').length - 1, 0)).toBeLessThanOrEqual(1500)
-  const outside = sources.flatMap(filesImported).filter((path) => !/^(cache|graph\/core)\//.test(path))
-  expect(outside).toEqual(['graph/system-limits.ts'])
+  const outside = sources.flatMap(filesImported).filter((path) => !/^(system|cache|graph\/core)\//.test(path))
+  expect(outside).toEqual([])
 })
 
 test('the bundle loads no package that only a checkout has', () => {

@@ -1,7 +1,7 @@
 // Primary beams as release 0.1.0 described them in its results, and the hashes of the pixels that it gave for them.
 import { expect, test } from 'vitest'
 import { contentHash } from '../../graph/core/keys.ts'
-import { readPlane } from '../../nodes/image/pixels.ts'
+import { readPlane } from '../../nodes/kit/planes/pixels.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 
 const DEGREE = Math.PI / 180

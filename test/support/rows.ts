@@ -1,7 +1,7 @@
 import * as Effect from 'effect/Effect'
 import { defineTask } from '../../graph/define-task.ts'
-import { pinAll } from '../../nodes/vis/pass.ts'
-import { readSource } from '../../nodes/vis/source.ts'
+import { prepareAll } from '../../nodes/kit/blocks/pass.ts'
+import { readSource } from '../../nodes/kit/blocks/source.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 
 function rowsOfChunk({ sources, times, rows, ...ids }, { details, channels, correlations, ...chunk }) {
@@ -28,7 +28,7 @@ const readRowsTask = defineTask({
     Effect.forEach(vis.sets, (set) => {
       const blocks = context.work.load(set.blocks)
       const sources = blocks.map((block) => block.sources[column])
-      return Effect.map(pinAll(context, sources), (pinned) => ({
+      return Effect.map(prepareAll(context, sources), (pinned) => ({
         sources,
         meta: context.work.load(set.meta),
         rows: pinned.flatMap((source, index) =>

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module'
 import { fileURLToPath } from 'node:url'
 import { Script } from 'node:vm'
 import xxhash from 'xxhash-wasm'
-import { limitBehind } from '../../../graph/system-limits.ts'
+import { limitBehind } from '../../../system/limits.ts'
 import { readBytecode, writeBytecode } from './bytecode.ts'
 import type * as Entries from './entries.ts'
 

@@ -3,8 +3,8 @@ import * as Effect from 'effect/Effect'
 import { type Handle, isHandle, mapHandles, originOf } from '../../../graph/core/handle.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../../graph/define-task.ts'
-import type { Image } from '../../../nodes/image/image.ts'
 import { immoments } from '../../../nodes/image/immoments.ts'
+import type { Image } from '../../../nodes/kit/planes/image.ts'
 import { cleansAmong } from '../../../nodes/tclean/tclean.ts'
 
 interface Call {

@@ -1,6 +1,6 @@
 // Between a cube's spectrum and uvcontsub's `fitspw`, which counts the channels of the data in their own frame.
 import type { Work } from '../../../graph/core/stage.ts'
-import type { Vis } from '../../../nodes/vis/vis.ts'
+import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import { spellInWindows } from '../../../src/image/lines/ranges.ts'
 import { grouped } from '../../../src/lists.ts'

@@ -1,7 +1,7 @@
 // One pixel of a plane, without reading the rest where that can be done.
 import type { OfflineReader } from '../../../graph/inspect/offline-reader.ts'
-import type { Plane } from '../../../nodes/image/image.ts'
-import { readPlane } from '../../../nodes/image/pixels.ts'
+import type { Plane } from '../../../nodes/kit/planes/image.ts'
+import { readPlane } from '../../../nodes/kit/planes/pixels.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import { applyPrimaryBeam } from '../../../src/image/primary-beam.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'

@@ -1,7 +1,7 @@
 // What passes between the server and the process that runs the graph for it.
 import type { TaskRecord } from '../../../cache/runs.ts'
-import type { Image } from '../../../nodes/image/image.ts'
-import type { Vis } from '../../../nodes/vis/vis.ts'
+import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
+import type { Image } from '../../../nodes/kit/planes/image.ts'
 import type { Param, Progress } from '../protocol.ts'
 
 /** The one message to a runner. */

@@ -1,8 +1,8 @@
 // A parameter that takes regions, such as tclean's `mask`.
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../../graph/parameters/parameters.ts'
-import type { Image } from '../../image/image.ts'
-import { isOutline } from '../../image/input.ts'
+import type { Image } from '../planes/image.ts'
+import { isOutline } from '../planes/input.ts'
 
 /** CRTF or DS9 text, the path of a region file or of an image, or an image. */
 export type RegionItem = string | Image

@@ -8,8 +8,8 @@ import type { Context } from '../../../graph/core/task.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { RegionSet } from '../../../src/image/regions/region.ts'
-import type { Image } from '../../image/image.ts'
 import { readImage } from '../../image/read-image.ts'
+import type { Image } from '../planes/image.ts'
 import { type RegionItem, regionsParameter, type WrittenRegions } from './parameter.ts'
 
 /** One item of the parameter, as it was read. */

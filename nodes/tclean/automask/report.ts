@@ -2,7 +2,7 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import { maskArea } from '../../../src/imaging/clean/mask.ts'
 import { formatQuantity } from '../../../src/units/quantity.ts'
-import { readMask } from '../../image/clean-parts.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
 import type { CleanedPlane } from '../types.ts'
 
 export function noteMasks(work: Work, cleaned: readonly (CleanedPlane | null)[]): void {

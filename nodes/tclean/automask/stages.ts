@@ -6,9 +6,9 @@ import { type Levels, nextMask, type Shaping } from '../../../src/imaging/automa
 import { runsBeyond } from '../../../src/imaging/automask/regions.ts'
 import { combineRuns, maskArea, peakWithin } from '../../../src/imaging/clean/mask.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { readMask } from '../../image/clean-parts.ts'
-import type { PlaneBeam } from '../../image/image.ts'
-import { readPlane } from '../../image/pixels.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
+import type { PlaneBeam } from '../../kit/planes/image.ts'
+import { readPlane } from '../../kit/planes/pixels.ts'
 import { residualOf } from '../held.ts'
 
 const seenArea = defineStage({

@@ -1,7 +1,7 @@
 import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
 import { type ClarkRequest, clark } from '../../../src/imaging/clean/clark.ts'
 import { packComponents } from '../../../src/imaging/clean/components.ts'
-import { readMask } from '../../image/clean-parts.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
 import { psfTransferOf } from '../cycles.ts'
 import { residualOf, widePsfOf } from '../held.ts'
 import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'

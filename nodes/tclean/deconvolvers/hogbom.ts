@@ -4,7 +4,7 @@ import { packComponents } from '../../../src/imaging/clean/components.ts'
 import { hogbom } from '../../../src/imaging/clean/hogbom.ts'
 import { blankOutside } from '../../../src/imaging/clean/mask.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
-import { readMask } from '../../image/clean-parts.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
 import { residualOf, widePsfOf } from '../held.ts'
 import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
 

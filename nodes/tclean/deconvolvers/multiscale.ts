@@ -5,7 +5,7 @@ import { packComponents } from '../../../src/imaging/clean/components.ts'
 import { type MultiscaleRequest, multiscale } from '../../../src/imaging/clean/multiscale.ts'
 import { Responses } from '../../../src/imaging/clean/multiscale-responses.ts'
 import { fitsImage } from '../../../src/imaging/clean/scales.ts'
-import { readMask } from '../../image/clean-parts.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
 import { planeSlot, residualOf, widePsfOf } from '../held.ts'
 import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
 

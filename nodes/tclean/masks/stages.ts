@@ -3,9 +3,9 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { cut, unite } from '../../../src/image/regions/raster.ts'
 import { combineRuns, type MaskRuns, runsOf } from '../../../src/imaging/clean/mask.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { readMask } from '../../image/clean-parts.ts'
-import type { Plane, PlaneBeam } from '../../image/image.ts'
-import { readPlane } from '../../image/pixels.ts'
+import { readMask } from '../../kit/planes/clean-parts.ts'
+import type { Plane, PlaneBeam } from '../../kit/planes/image.ts'
+import { readPlane } from '../../kit/planes/pixels.ts'
 
 /** What one item of `mask` gives a plane: the pixels of an image that are above zero, or MaskRuns. */
 export type MaskPart = { readonly image: Plane } | { readonly runs: Artifact; readonly excluded: boolean }

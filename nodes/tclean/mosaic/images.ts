@@ -5,7 +5,7 @@ import { aboutMiddle, addToImage, pointValues } from '../../../src/imaging/mosai
 import { patternOver } from '../../../src/imaging/mosaic/pattern.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { sum } from '../../../src/lists.ts'
-import type { Plane } from '../../image/image.ts'
+import type { Plane } from '../../kit/planes/image.ts'
 import { readLevels } from './grid.ts'
 import { eachPartOf, gridderFor } from './samples.ts'
 import type { Response } from './types.ts'

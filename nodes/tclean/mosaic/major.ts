@@ -17,7 +17,7 @@ import { addFromImage, addToImage, type Patch } from '../../../src/imaging/mosai
 import { patternOver } from '../../../src/imaging/mosaic/pattern.ts'
 import { floats, type Held, hold, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
-import { readComponents } from '../../image/clean-parts.ts'
+import { readComponents } from '../../kit/planes/clean-parts.ts'
 import { lastResidual, planeSlot } from '../held.ts'
 import type { CleanState } from '../types.ts'
 import { readLevels } from './grid.ts'

@@ -5,7 +5,7 @@ import { MIN_PACKED_EPSILON, packPsf } from '../../../src/imaging/clean/packed-p
 import { runsAbove } from '../../../src/imaging/mosaic/levels.ts'
 import { areaOf, fadePsf } from '../../../src/imaging/mosaic/typical-psf.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { newWidePsf, readMask } from '../../image/clean-parts.ts'
+import { newWidePsf, readMask } from '../../kit/planes/clean-parts.ts'
 import type { Operator } from '../operator.ts'
 import type { Peaked } from '../types.ts'
 import { readLevels } from './grid.ts'

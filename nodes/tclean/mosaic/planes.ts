@@ -5,7 +5,7 @@ import type { Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import type { Span } from '../../../src/imaging/regrid/layout.ts'
 import type { PlaneRule } from '../../../src/imaging/regrid/taps.ts'
-import { pinAll } from '../../vis/pass.ts'
+import { prepareAll } from '../../kit/blocks/pass.ts'
 import { checkWeights } from '../beam-weights.ts'
 import { blankShapeless, checkPlanes } from '../check-planes.ts'
 import { ALL_CHANNELS, Cube, type Options } from '../cube.ts'
@@ -64,7 +64,7 @@ export const makeMosaicPlanes = Effect.fnUntraced(function* (
   context.files.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 18 : 6) + 8 * cells)
 
   const sources = tracks.flatMap((track) => track.sources)
-  const pinned = yield* pinAll(context, sources)
+  const pinned = yield* prepareAll(context, sources)
   const cubes = tracks.map((track, index) => {
     const data = contentHash([track.feed, pinned.slice(spans[index].first, spans[index].end)])
     return new Cube(context, { ...setup, feed: track.feed }, data, options)

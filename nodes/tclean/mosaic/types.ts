@@ -5,7 +5,7 @@ import type { Extent } from '../../../src/imaging/gridding/samples.ts'
 import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../../src/imaging/mosaic/patch.ts'
 import type { Span } from '../../../src/imaging/regrid/layout.ts'
-import type { Source } from '../../vis/vis.ts'
+import type { Source } from '../../kit/blocks/vis.ts'
 import type { Aperture, Feed } from '../types.ts'
 
 /** The baselines between two kinds of dish, in one field of one file. It is regridded by itself. */

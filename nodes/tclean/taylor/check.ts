@@ -4,7 +4,7 @@ import { defineTask } from '../../../graph/define-task.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import { multiscaleMemory } from '../../../src/imaging/clean/multiscale-responses.ts'
 import { fitsImage } from '../../../src/imaging/clean/scales.ts'
-import { planeBytes } from '../../image/pixels.ts'
+import { planeBytes } from '../../kit/planes/pixels.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
 import type { Setup } from '../types.ts'
 

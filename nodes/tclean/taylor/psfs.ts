@@ -6,7 +6,7 @@ import { MIN_PACKED_EPSILON, packPsf } from '../../../src/imaging/clean/packed-p
 import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import type { Slot } from '../../../src/kernels/slot.ts'
-import { newWidePsf, readWidePsf } from '../../image/clean-parts.ts'
+import { newWidePsf, readWidePsf } from '../../kit/planes/clean-parts.ts'
 import { gridPsf } from '../grid.ts'
 import { planeSlot } from '../held.ts'
 import type { Aperture, GriddedPlane } from '../types.ts'

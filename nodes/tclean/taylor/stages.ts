@@ -7,8 +7,8 @@ import { inverseHessian, type Matrix, whitening } from '../../../src/imaging/cle
 import { type IndexMap, indexMap } from '../../../src/imaging/clean/taylor-index.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
-import type { Plane } from '../../image/image.ts'
-import { readPlane } from '../../image/pixels.ts'
+import type { Plane } from '../../kit/planes/image.ts'
+import { readPlane } from '../../kit/planes/pixels.ts'
 import { forgetPlane } from '../held.ts'
 import { readResiduals } from './major.ts'
 

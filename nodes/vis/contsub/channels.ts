@@ -8,9 +8,9 @@ import type { VisMeta } from '../../../src/vis/meta.ts'
 import { selectFields } from '../../../src/vis/selection/field.ts'
 import { complement, formatIds } from '../../../src/vis/selection/ranges.ts'
 import { selectWindows } from '../../../src/vis/selection/window.ts'
+import { type PerFile, resolveTerm, type SetInTask, spellWindows } from '../../kit/blocks/selection.ts'
+import type { Block } from '../../kit/blocks/vis.ts'
 import { isContDat } from '../cont-dat-schema.ts'
-import { type PerFile, resolveTerm, type SetInTask, spellWindows } from '../selection.ts'
-import type { Block } from '../vis.ts'
 import type { FitsByField, Options } from './parameters.ts'
 
 /** With no channels, the block is not fitted. */

@@ -2,9 +2,9 @@
 import type { Saved, Work } from '../../../graph/core/stage.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
-import { chooseColumn, type Selected, type SetInTask, select } from '../selection.ts'
-import type { FitSpec } from '../steps/continuum.ts'
-import type { Block, Source } from '../vis.ts'
+import { chooseColumn, type Selected, type SetInTask, select } from '../../kit/blocks/selection.ts'
+import type { Block, Source } from '../../kit/blocks/vis.ts'
+import type { FitSpec } from '../views/continuum.ts'
 import { type Choice, choicesOfFitspec, choicesOfFitspw, listIds } from './channels.ts'
 import type { Options } from './parameters.ts'
 

@@ -3,9 +3,9 @@ import * as Effect from 'effect/Effect'
 import { contentHash } from '../../../graph/core/keys.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { type Intervals, intervalAt, solutionIntervals } from '../../../src/vis/contsub/intervals.ts'
-import { pinAll, readingMemory } from '../pass.ts'
-import { type FitChannels, type PoolInput, solveIntervals } from '../steps/continuum.ts'
-import type { Block } from '../vis.ts'
+import { prepareAll, readingMemory } from '../../kit/blocks/pass.ts'
+import type { Block } from '../../kit/blocks/vis.ts'
+import { type FitChannels, type PoolInput, solveIntervals } from '../views/continuum.ts'
 import type { Options } from './parameters.ts'
 import { isFitted, type Part, type Plan } from './plan.ts'
 
@@ -63,7 +63,7 @@ export const poolFits = Effect.fnUntraced(function* (context: Context, plan: Pla
   // By window, so that the sums do not depend on which windows are given out.
   const all = [...plan.parts, ...plan.others].sort((a, b) => a.block.window - b.block.window)
   const fitted = all.filter(isFitted)
-  const pinned = yield* pinAll(
+  const pinned = yield* prepareAll(
     context,
     fitted.map(({ source }) => source),
   )

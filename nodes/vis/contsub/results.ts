@@ -6,10 +6,10 @@ import { distinct } from '../../../src/lists.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
 import { renumber } from '../../../src/vis/renumber.ts'
 import { narrowWindow } from '../../../src/vis/take-channels.ts'
-import { pinAll } from '../pass.ts'
-import { addCounts, continuumStep, type FitCounts, type Fitted, noContinuumStep } from '../steps/continuum.ts'
-import { renumberBlocks } from '../view.ts'
-import type { Block, Source, StepSource, VisSet } from '../vis.ts'
+import { prepareAll } from '../../kit/blocks/pass.ts'
+import { renumberBlocks } from '../../kit/blocks/renumber.ts'
+import type { Block, Source, StepSource, VisSet } from '../../kit/blocks/vis.ts'
+import { addCounts, continuumStep, type FitCounts, type Fitted, noContinuumStep } from '../views/continuum.ts'
 import type { Options } from './parameters.ts'
 import { isFitted, type Part, type Plan } from './plan.ts'
 
@@ -63,7 +63,7 @@ export function subtractedSet(work: Work, { place, selected, parts }: Plan, side
 
 export const summarise = Effect.fnUntraced(function* (context: Context, plans: readonly Plan[]) {
   const all = plans.flatMap(({ parts }, file) => parts.filter(hasFit).map((part) => ({ file, part })))
-  const pinned = yield* pinAll(
+  const pinned = yield* prepareAll(
     context,
     all.map(({ part }) => sideOf(part, 'line')),
   )

@@ -1,6 +1,6 @@
 // Visibilities of a point source at the phase centre, seen through gains that the tests know.
 import { defineTask } from '../../../graph/define-task.ts'
-import { storeChunk } from '../../../nodes/vis/stored.ts'
+import { storeChunk } from '../../../nodes/kit/blocks/stored.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 
 export const FLUX = 2

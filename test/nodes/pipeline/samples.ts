@@ -2,7 +2,7 @@
 
 import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { reverseStep } from '../../../nodes/vis/steps/concat.ts'
+import { reverseStep } from '../../../nodes/vis/views/concat.ts'
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
 

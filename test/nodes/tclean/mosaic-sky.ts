@@ -1,7 +1,7 @@
 // A mosaic of a known sky, worked out on the sphere, with its own Airy patterns. Offsets are east and north, in arcsec.
 import { defineStage } from '../../../graph/core/stage.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { storeChunk } from '../../../nodes/vis/stored.ts'
+import { storeChunk } from '../../../nodes/kit/blocks/stored.ts'
 import { baselineRows, scatterAntennas } from '../../../src/vis/simulate/array.ts'
 
 export const ARCSEC = Math.PI / 648_000

@@ -1,7 +1,7 @@
 // A point source with any spectrum, in LSRK channels from 230 GHz. No primary beam is applied to it.
 import { defineStage } from '../../../graph/core/stage.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { storeChunk } from '../../../nodes/vis/stored.ts'
+import { storeChunk } from '../../../nodes/kit/blocks/stored.ts'
 import { baselineRows, scatterAntennas } from '../../../src/vis/simulate/array.ts'
 import { randomOf } from '../../src/imaging/support.ts'
 

@@ -2,7 +2,7 @@
 // so it keeps the two apart.
 import { defineStage } from '../../../graph/core/stage.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { storeChunk } from '../../../nodes/vis/stored.ts'
+import { storeChunk } from '../../../nodes/kit/blocks/stored.ts'
 import { baselineRows, scatterAntennas } from '../../../src/vis/simulate/array.ts'
 import { Random } from '../../../src/vis/simulate/random.ts'
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { cvel, hanningsmooth, mstransform, readVis, simulate, split } from '../../../app/library.ts'
-import { MAX_SAMPLES } from '../../../nodes/vis/step.ts'
+import { MAX_SAMPLES } from '../../../nodes/kit/blocks/view.ts'
 import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 import { joinChannels } from '../../../src/vis/transform/join-channels.ts'

@@ -1,0 +1,54 @@
+// Pinning a source: hashing what it reads from its file, and computing what its steps need.
+import { fullHash } from '../../../graph/core/keys.ts'
+import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
+import { digestOf } from '../../../src/kernels/digest.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import { readSource, readToHash, whileUnchanged } from './source.ts'
+import { storeChunk } from './stored.ts'
+import { stepOf } from './view.ts'
+import type { ColumnHashes, FileSource, Source } from './vis.ts'
+
+/** Keyed by where the block is and by the file's stamp, unlike any other stage. */
+const fingerprint = defineStage({
+  name: 'fingerprint',
+  version: 3,
+  run({ $source }: { place: string; $source: FileSource }, work): ColumnHashes {
+    const { details, data, flags, weights } = readToHash(work, $source)
+    const hash = (array: ArrayBufferView): Hash => fullHash(digestOf(array))
+    return { details: fullHash(details), data: hash(data), flags: hash(flags), weights: hash(weights) }
+  },
+})
+
+const average = defineStage({
+  name: 'average',
+  version: 1,
+  reportRow: 'average',
+  run: (source: Source, work): Source =>
+    scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readSource(work, source)))),
+})
+
+/** One that is pinned already stays as it is. */
+export function pinSource(work: Work, source: Source): Source {
+  switch (source.kind) {
+    case 'file':
+      if (source.content) return source
+      return { ...source, content: work.call(fingerprint, { place: fullHash(source), $source: source }) }
+    case 'stored':
+      return source
+    case 'kept':
+      return work.call(average, pinSource(work, source.of[0]))
+    case 'step': {
+      const of = source.of.map((input) => pinSource(work, input))
+      return { ...source, of, made: source.made ?? stepOf(source).prepare?.(of, source.spec, work) }
+    }
+  }
+}
+
+export const prepareSources = defineStage({
+  name: 'pin',
+  version: 1,
+  remote: true,
+  cached: false,
+  run: (sources: readonly Source[], work): Source[] =>
+    whileUnchanged(work, sources, () => sources.map((source) => pinSource(work, source))),
+})

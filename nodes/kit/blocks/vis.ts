@@ -1,0 +1,110 @@
+import type { Artifact, Hash, Saved } from '../../../graph/core/stage.ts'
+import type { CellShape, DataColumn, RowDetails } from '../../../src/vis/file.ts'
+import type { FoldedRuns } from '../../../src/vis/folded-runs.ts'
+import type { VisMeta } from '../../../src/vis/meta.ts'
+import type { WeightsFrom } from '../../../src/vis/read-chunk.ts'
+import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
+
+/** An input file as it was when the run began. */
+export interface FilePlace {
+  readonly path: string
+  /** Every file on disk that it is read from. */
+  readonly files: Saved<readonly string[]>
+  /** A hash of the sizes, times and inodes of its files. It says only when to hash the content again. */
+  readonly stamp: Hash
+  /** For UVFITS, the reader's version, so that a new reading of the same bytes has new keys. */
+  readonly reader?: number
+}
+
+/** The content hashes of the columns that a block is read from. */
+export type ColumnHashes = Readonly<Record<'details' | 'data' | 'flags' | 'weights', Hash>>
+
+/** Some rows of an input file. */
+export interface FileSource {
+  readonly kind: 'file'
+  readonly $file: FilePlace
+  readonly $rows: FoldedRuns
+  readonly $column: DataColumn
+  readonly shape: CellShape
+  readonly weights: WeightsFrom
+  readonly content?: ColumnHashes
+}
+
+/** A Chunk that a stage made and kept. */
+export interface StoredSource {
+  readonly kind: 'stored'
+  readonly shape: CellShape
+  readonly details: Saved<RowDetails>
+  readonly data: Artifact
+  readonly flags: Artifact
+  readonly weights: Artifact
+  readonly hasSpectrum: boolean
+}
+
+/** Other sources, changed on reading by the Step of this name. */
+export interface StepSource {
+  readonly kind: 'step'
+  readonly step: string
+  readonly version: number
+  readonly of: readonly Source[]
+  readonly spec: unknown
+  readonly made?: unknown
+}
+
+/** A source that is dear to read and small, such as an average. Pinning turns it into a stored one. */
+export interface KeptSource {
+  readonly kind: 'kept'
+  readonly of: readonly [Source]
+}
+
+/**
+ * How to get the data of one block. Tasks only describe: nothing is read or fitted until the block is needed.
+ * It is then *pinned*, which fills in `content` and `made`, and makes the source fit for a stage's key.
+ */
+export type Source = FileSource | StoredSource | StepSource | KeptSource
+
+/** 'raw' is DATA with the weights that SIGMA gives. A set has it until `split` has settled its weights. */
+export type SourceColumn = DataColumn | 'raw'
+
+/** The ids that all the rows of a block share. */
+export interface BlockIds {
+  readonly window: number
+  readonly polarization: number
+  readonly field: number
+  readonly scan: number
+  readonly state: number
+  readonly observation: number
+  readonly array: number
+}
+
+/** A few megabytes of rows: the unit in which visibilities are read, hashed and fitted. */
+export interface Block extends BlockIds {
+  readonly rows: number
+  /** The rows' time stamps, as runs: time, count, time, count, and so on. */
+  readonly times: Float64Array
+  readonly sources: Readonly<Partial<Record<SourceColumn, Source>>>
+  /** What smoothing and regridding in this graph have left. A file's channels are taken to be independent. */
+  readonly noiseCorrelation?: NoiseCorrelation
+}
+
+/** The visibilities of one file, with that file's ids. */
+export interface VisSet {
+  /** What messages call it: the file's name. */
+  readonly $name: string
+  /** For a set as it was read: its telescope, project, date and size. */
+  readonly origin?: string
+  /** The files that the subtables' `from` refer to. A simulation has none. */
+  readonly $files: readonly FilePlace[]
+  readonly meta: Saved<VisMeta>
+  /** In the order of their first rows. */
+  readonly blocks: Saved<readonly Block[]>
+  /** The data columns that every block has a source for. */
+  readonly columns: readonly DataColumn[]
+  /** Whether `split` has settled its weights. Until then, DATA goes with SIGMA and CORRECTED_DATA with WEIGHT. */
+  readonly isSplit: boolean
+}
+
+/** The value of a handle to visibilities. */
+export interface Vis {
+  readonly sets: readonly VisSet[]
+}

@@ -1,0 +1,24 @@
+// Reading what a clean keeps.
+import type { Artifact, Work } from '../../../graph/core/stage.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { type Components, NO_COMPONENTS, unpackComponents } from '../../../src/imaging/clean/components.ts'
+import type { MaskRuns } from '../../../src/imaging/clean/mask.ts'
+import { unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
+import { newSymmetricKernel, type SymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
+import { octets, scoped } from '../../../src/kernels/heap.ts'
+
+export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetricKernel(nx - 1, ny - 1)
+
+/** Its size tells whether it was kept as floats or packed. */
+export function readWidePsf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
+  const kernel = newWidePsf(geometry)
+  if (psf.size === kernel.pixels.byteLength) work.readInto(psf, kernel.pixels)
+  else scoped(() => unpackPsf(work.readInto(psf, octets(psf.size)), kernel))
+  return kernel
+}
+
+export function readComponents(work: Work, components?: Artifact): Components {
+  return components ? unpackComponents(work.readInto(components, new Uint8Array(components.size))) : NO_COMPONENTS
+}
+
+export const readMask = (work: Work, mask: Artifact): MaskRuns => work.readInto(mask, new Int32Array(mask.size / 4))

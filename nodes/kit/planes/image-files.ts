@@ -1,0 +1,82 @@
+// Images in files. A plane is known by its content, and read from its file whenever it is needed.
+import { fullHash } from '../../../graph/core/keys.ts'
+import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
+import type { ImageContents, ImageFile, ImageOverrides } from '../../../src/image/files/image-file.ts'
+import { openImage } from '../../../src/image/files/open.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { digestOf } from '../../../src/kernels/digest.ts'
+import { floats, scoped } from '../../../src/kernels/heap.ts'
+import { kernel } from '../../../src/kernels/instance.ts'
+import { checkUnchanged } from '../blocks/files.ts'
+
+export interface ImagePlace {
+  readonly path: string
+  /** Those that the image is read from, and their stamp. */
+  readonly files: readonly string[]
+  readonly stamp: Hash
+  /** Where a gzipped file is unpacked. */
+  readonly $scratch: string
+}
+
+/** A plane's place in its file. */
+export interface PlanePlace {
+  readonly channel: number
+  readonly stokes: number
+}
+
+/** A thread keeps its few latest files open, and closes them with itself. */
+const MAX_OPEN = 4
+const opened: { readonly stamp: Hash; readonly file: ImageFile }[] = []
+
+/** What `use` finds, or fails on, counts only if the file is still as it was stamped. */
+function withFile<Value>(place: ImagePlace, use: (file: ImageFile) => Value): Value {
+  const { path, stamp, $scratch } = place
+  try {
+    let entry = opened.find((other) => other.stamp === stamp)
+    if (!entry) {
+      entry = { stamp, file: openImage(path, $scratch, stamp) }
+      if (opened.push(entry) > MAX_OPEN) opened.shift()?.file.close()
+    }
+    return use(entry.file)
+  } finally {
+    checkUnchanged(place, place.files)
+  }
+}
+
+export function readFilePlane(
+  work: Work,
+  place: ImagePlace,
+  { channel, stokes }: PlanePlace,
+  { nx, ny }: Geometry,
+): Float32Array {
+  const pixels = floats(nx * ny)
+  withFile(place, (file) => file.read(channel, stokes, pixels))
+  kernel('copyBlanks')(pixels, pixels, pixels.length)
+  work.countInput(pixels.byteLength)
+  return pixels
+}
+
+/** Keyed by the file's stamp, as the next is. */
+export const imageIndex = defineStage({
+  name: 'image.index',
+  version: 4,
+  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageContents =>
+    withFile(place, (file) => file.contents(overrides)),
+})
+
+interface PlaneRun {
+  readonly place: ImagePlace
+  readonly geometry: Geometry
+  readonly stokes: number
+  readonly first: number
+  readonly count: number
+}
+
+export const imageFingerprint = defineStage({
+  name: 'image.fingerprint',
+  version: 2,
+  run: ({ place, geometry, stokes, first, count }: PlaneRun, work): Hash[] =>
+    Array.from({ length: count }, (_, index) =>
+      scoped(() => fullHash(digestOf(readFilePlane(work, place, { channel: first + index, stokes }, geometry)))),
+    ),
+})

@@ -1,0 +1,73 @@
+import type { Saved, Work } from '../../../graph/core/stage.ts'
+import { floats, scoped } from '../../../src/kernels/heap.ts'
+import { binChunk, type ChannelBins } from '../../../src/vis/average/channels.ts'
+import { DetailSums } from '../../../src/vis/average/time-details.ts'
+import { TimeSums } from '../../../src/vis/average/time-sums.ts'
+import { type Average, settle } from '../../../src/vis/average/weights.ts'
+import type { CellShape } from '../../../src/vis/file.ts'
+import { copyChunk } from '../../../src/vis/take-rows.ts'
+import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
+import { readDetails, readSource } from '../../kit/blocks/source.ts'
+import { blockView } from '../../kit/blocks/view.ts'
+import type { Source } from '../../kit/blocks/vis.ts'
+
+interface TimeSpec {
+  readonly rows: number
+  readonly shape: CellShape
+  /** For each input, the output row of each of its rows, or -1. */
+  readonly targets: Saved<readonly Int32Array[]>
+}
+
+/** Holds one input at a time, however many there are. */
+function averageOverTime(of: readonly Source[], { rows, shape, targets }: TimeSpec, work: Work): Average {
+  const sums = new TimeSums(rows, shape)
+  for (const [input, bins] of work.load(targets).entries()) scoped(() => sums.add(readSource(work, of[input]), bins))
+  return sums.finish()
+}
+
+export const timeAverageStep = blockView<TimeSpec>({
+  name: 'average times',
+  version: 2,
+  read: (of, spec, work) => settle(averageOverTime(of, spec, work)),
+  // Weights and flags are data, so here every row counts the same. The times are then those of the block's `times`.
+  details(of, { rows, targets }, work) {
+    const sums = new DetailSums(rows)
+    for (const [input, bins] of work.load(targets).entries()) {
+      const details = readDetails(work, of[input])
+      for (let row = 0; row < bins.length; row++) {
+        if (bins[row] >= 0) sums.add(details, row, bins[row], 1, false)
+      }
+    }
+    return sums.finish()
+  },
+})
+
+interface ChannelSpec {
+  readonly bins: ChannelBins
+  readonly correlation: NoiseCorrelation
+}
+
+export const channelAverageStep = blockView({
+  name: 'average channels',
+  version: 2,
+  read: ([source], { bins, correlation }: ChannelSpec, work) => binChunk(readSource(work, source), bins, correlation),
+})
+
+/** The second input with the first one's values. */
+export const valuesFromStep = blockView<null>({
+  name: 'values from',
+  version: 1,
+  read([values, rest], _, work) {
+    const { data } = copyChunk(readSource(work, values))
+    return { ...readSource(work, rest), data }
+  },
+})
+
+export const unitWeightsStep = blockView<null>({
+  name: 'unit weights',
+  version: 1,
+  read([source], _, work) {
+    const chunk = readSource(work, source)
+    return { ...chunk, weights: floats(chunk.weights.length).fill(1) }
+  },
+})
