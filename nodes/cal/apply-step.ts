@@ -5,9 +5,9 @@ import { filled, floats } from '../../src/kernels/heap.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails, RowRuns } from '../../src/vis/file.ts'
 import { withWeights } from '../../src/vis/weights/spectrum.ts'
-import { readSource } from '../kit/blocks/source.ts'
+import { readBlock } from '../kit/blocks/source.ts'
 import { blockView } from '../kit/blocks/view.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 
 /** The gains of one block. */
 export interface BlockGains {
@@ -25,8 +25,8 @@ export function factorsFor(work: Work, details: RowDetails, { terms, hands, runs
   return factorsOf(details, loaded, hands, runs)
 }
 
-function read([source]: readonly Source[], spec: Spec, work: Work): Chunk {
-  const chunk = readSource(work, source)
+function read([source]: readonly BlockSource[], spec: Spec, work: Work): Chunk {
+  const chunk = readBlock(work, source)
   return applyFactors(chunk, factorsFor(work, chunk.details, spec), spec)
 }
 
@@ -34,7 +34,7 @@ function read([source]: readonly Source[], spec: Spec, work: Work): Chunk {
 const gainsStep = blockView<Spec>({ name: 'gains', version: 1, read })
 const weighedGainsStep = blockView<Spec>({ name: 'weighedGains', version: 1, read })
 
-export function withGains(source: Source, gains: BlockGains, changes: Changes): Source {
+export function withGains(source: BlockSource, gains: BlockGains, changes: Changes): BlockSource {
   if (!changes.data && !changes.weights && !changes.flags) return source
   return (changes.weights ? weighedGainsStep : gainsStep)(source, { ...gains, ...changes })
 }
@@ -44,9 +44,9 @@ export const someRowsStep = blockView<RowRuns>({
   name: 'someRows',
   version: 1,
   read([rest, chosen], runs, work) {
-    const old = readSource(work, rest)
+    const old = readBlock(work, rest)
     const kept = { ...old, data: filled(floats, old.data), weights: filled(floats, old.weights) }
-    const fresh = readSource(work, chosen)
+    const fresh = readBlock(work, chosen)
     const hasSpectrum = kept.hasSpectrum || fresh.hasSpectrum
     const [into, from] = [kept, fresh].map((chunk) =>
       chunk.hasSpectrum === hasSpectrum ? chunk : withWeights(fresh, chunk.weights, true),

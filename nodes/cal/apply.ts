@@ -4,9 +4,8 @@ import { DataError } from '../../src/errors.ts'
 import type { RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { Selected, SetInTask } from '../kit/blocks/selection.ts'
-import type { Block, Source } from '../kit/blocks/vis.ts'
-import { byNoise } from '../vis/average.ts'
-import { flagStep } from '../vis/views/flags.ts'
+import { byNoise, flagView } from '../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
 import type { ApplyOptions } from './apply-parameters.ts'
 import { planGains } from './apply-plan.ts'
 import { withGains } from './apply-step.ts'
@@ -28,13 +27,13 @@ export function needData({ task, set }: SetInTask): void {
 }
 
 /** DATA with the weights that SIGMA gives. */
-export const uncalibrated = ({ sources: { raw, data } }: Block): Source => byNoise((raw ?? data) as Source)
+export const uncalibrated = ({ sources: { raw, data } }: Block): BlockSource => byNoise((raw ?? data) as BlockSource)
 
 /** A source of this block with these rows flagged. */
-export function withRowsFlagged(source: Source, block: Block, meta: VisMeta, runs: RowRuns): Source {
+export function withRowsFlagged(source: BlockSource, block: Block, meta: VisMeta, runs: RowRuns): BlockSource {
   const channels = [[0, meta.windows[block.window].frequencies.length - 1]] as const
   const correlations = [...meta.polarizations[block.polarization].keys()]
-  return flagStep(source, { runs, channels, correlations, value: 1, byRow: false })
+  return flagView(source, { runs, channels, correlations, value: 1, byRow: false })
 }
 
 /**
@@ -46,7 +45,7 @@ export function correctedSources(
   place: SetInTask,
   selected: Pick<Selected, 'meta' | 'blocks'>,
   options: ApplyOptions,
-): Source[] {
+): BlockSource[] {
   needData(place)
   const calwt = options.gaintable.map(() => true)
   const gains = planGains(work, place, selected, options, calwt, { unsolved: 'are left out', failed: 'are left out' })

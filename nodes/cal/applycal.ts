@@ -10,7 +10,6 @@ import { scoped } from '../../src/kernels/heap.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   eachSet,
   type Part,
@@ -20,9 +19,10 @@ import {
   type SetInTask,
 } from '../kit/blocks/selection.ts'
 import { detailsOf } from '../kit/blocks/selection-pick.ts'
-import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { withRows } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { withRows } from '../vis/views/rows.ts'
 import { applyParameters, needData, uncalibrated, withRowsFlagged, withTablesRead } from './apply.ts'
 import { planGains } from './apply-plan.ts'
 import { type BlockGains, factorsFor, someRowsStep, withGains } from './apply-step.ts'
@@ -86,8 +86,8 @@ function applyToPart(
 ): Block['sources'] {
   const before = mode.corrects ? withCorrected(block) : block.sources
   const isWhole = countRows(runs) === block.rows
-  const inRows = (column: DataColumn, changed: Source): Source =>
-    isWhole ? changed : someRowsStep([before[column] as Source, changed], runs)
+  const inRows = (column: DataColumn, changed: BlockSource): BlockSource =>
+    isWhole ? changed : someRowsStep([before[column] as BlockSource, changed], runs)
   if (!gains) {
     // What an earlier call corrected stays, as in CASA, which does not visit these rows.
     return mode.isStrict ? mapSources(before, (source) => withRowsFlagged(source, block, meta, runs)) : before
@@ -97,7 +97,7 @@ function applyToPart(
   const flagged = mapSources(before, (source) => withGains(source, own, { data: false, weights: false, flags }))
   if (!mode.corrects) return flagged
   const weights = gains.terms.some(({ weighs }) => weighs)
-  const start = weights ? uncalibrated(block) : (before.data as Source)
+  const start = weights ? uncalibrated(block) : (before.data as BlockSource)
   const corrected = inRows('corrected', withGains(start, own, { data: true, weights, flags }))
   const data = weights ? inRows('data', withGains(start, own, { data: false, weights, flags })) : flagged.data
   return { ...flagged, data, corrected }

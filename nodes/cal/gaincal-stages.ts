@@ -8,13 +8,13 @@ import { type RowSums, sumRows } from '../../src/calibration/sums.ts'
 import { type GainTable, handsOf } from '../../src/calibration/table.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { grouped, once } from '../../src/lists.ts'
-import { pinSource } from '../kit/blocks/prepare.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { prepareSource } from '../kit/blocks/prepare.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 
 export interface SumInput {
-  readonly data: Source
-  readonly model: Source
+  readonly data: BlockSource
+  readonly model: BlockSource
   readonly hands: readonly number[]
   readonly corrdepflags: boolean
 }
@@ -26,8 +26,8 @@ const sumBlock = defineStage({
   run: ({ data, model, hands, corrdepflags }: SumInput, work): Saved<RowSums> =>
     scoped(() =>
       whileUnchanged(work, [data, model], () => {
-        const expected = filled(floats, readSource(work, model).data)
-        return work.save(sumRows(readSource(work, data), expected, hands, corrdepflags))
+        const expected = filled(floats, readBlock(work, model).data)
+        return work.save(sumRows(readBlock(work, data), expected, hands, corrdepflags))
       }),
     ),
 })
@@ -35,7 +35,7 @@ const sumBlock = defineStage({
 export interface BlockSums {
   readonly sums: Saved<RowSums>
   /** Those that it was made from, pinned. */
-  readonly sources: readonly Source[]
+  readonly sources: readonly BlockSource[]
 }
 
 /** Pins each block just before it is summed, so that hashing and summing take one read. */
@@ -47,7 +47,7 @@ export const sumBlocks = defineStage({
   run: (inputs: readonly SumInput[], work): BlockSums[] =>
     inputs.map((input) => {
       const given = [input.model, input.data]
-      const [model, data] = whileUnchanged(work, given, () => given.map((source) => pinSource(work, source)))
+      const [model, data] = whileUnchanged(work, given, () => given.map((source) => prepareSource(work, source)))
       return { sums: work.call(sumBlock, { ...input, data, model }), sources: [data, model] }
     }),
 })

@@ -9,9 +9,9 @@ import type { ChannelRange } from '../../src/vis/chunk.ts'
 import { fingerprintColumns } from '../kit/blocks/fingerprints.ts'
 import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
 import { rowSelectionParameters } from '../kit/blocks/selection.ts'
-import { reportSteps } from '../kit/blocks/view.ts'
-import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
-import { withChannels } from '../vis/views/channels.ts'
+import { reportViews } from '../kit/blocks/view.ts'
+import { withChannels } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { applyParameters, correctedSources } from './apply.ts'
 import { forecastModel } from './forecast.ts'
 import { gaincalParameters, refusedGaincalParameters } from './gaincal-parameters.ts'
@@ -48,7 +48,7 @@ const sumAll = Effect.fnUntraced(function* (input: Input, options: Options, cont
   const { work } = context
   const ranges = new Map(selected.windows.map(({ window, channels }) => [window, channels]))
   const channelsOf = ({ window }: Block): readonly ChannelRange[] => ranges.get(window) as readonly ChannelRange[]
-  const narrowed = (source: Source, index: number): Source =>
+  const narrowed = (source: BlockSource, index: number): BlockSource =>
     withChannels(source, channelsOf(blocks[index]), meta.windows[blocks[index].window].frequencies.length)
   if (!sky) work.note(`gaincal takes its model from MODEL_DATA of ${place.set.$name}.`)
   if (place.set.columns.includes('corrected') && options.gaintable.length === 0) {
@@ -59,7 +59,7 @@ const sumAll = Effect.fnUntraced(function* (input: Input, options: Options, cont
   const data = correctedSources(work, place, selected, options).map(narrowed)
   const models = sky
     ? yield* modelSources(context, 'gaincal', sky, meta, blocks, channelsOf)
-    : blocks.map(({ sources }) => sources.model as Source).map(narrowed)
+    : blocks.map(({ sources }) => sources.model as BlockSource).map(narrowed)
   const inputs = blocks.map(({ polarization }, index) => ({
     data: data[index],
     model: models[index],
@@ -70,7 +70,7 @@ const sumAll = Effect.fnUntraced(function* (input: Input, options: Options, cont
   const summed = (yield* context.map(sumBlocks, units, { label: 'gaincal', memory: 2 * readingMemory(data) })).flat()
   const pinned = summed.flatMap(({ sources }) => sources)
   fingerprintColumns(context, pinned)
-  reportSteps(work, pinned)
+  reportViews(work, pinned)
   return work.save(summed.map(({ sums }) => sums)) as AllSums
 })
 

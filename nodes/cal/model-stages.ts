@@ -10,8 +10,8 @@ import { boxOf, pointsIn, pointsOf } from '../../src/imaging/predict/points.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import { readDetails, whileUnchanged } from '../kit/blocks/source.ts'
-import { stepOf } from '../kit/blocks/view.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { blockViewOf } from '../kit/blocks/view.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { readPlane } from '../kit/planes/pixels.ts'
@@ -23,12 +23,12 @@ export interface Rows {
 }
 
 /** The source beneath every step that leaves the rows' details alone. */
-function beneathSteps(source: Source): Source {
-  const passes = source.kind === 'kept' || (source.kind === 'step' && !stepOf(source).details)
+function beneathSteps(source: BlockSource): BlockSource {
+  const passes = source.kind === 'kept' || (source.kind === 'step' && !blockViewOf(source).details)
   return passes ? beneathSteps(source.of[0]) : source
 }
 
-export function rowsInput(source: Source): { place: string; $source: Source } {
+export function rowsInput(source: BlockSource): { place: string; $source: BlockSource } {
   const $source = beneathSteps(source)
   return { place: fullHash($source), $source }
 }

@@ -8,7 +8,7 @@ import type { Band } from '../../src/imaging/regrid/taps.ts'
 import { filled, floats, type Held, hold, octets, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
-import { readSource } from '../kit/blocks/source.ts'
+import { readBlock } from '../kit/blocks/source.ts'
 import { blockView } from '../kit/blocks/view.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 import type { KeptSheet } from './model-stages.ts'
@@ -95,10 +95,10 @@ export const withModelStep = blockView<'replace' | 'add' | 'subtract'>({
   name: 'withModel',
   version: 1,
   read([source, model], use, work) {
-    const { data: values } = readSource(work, model)
+    const { data: values } = readBlock(work, model)
     // Reading the next source may overwrite them.
     const data = model.kind === 'step' && model.step === 'model' ? values : filled(floats, values)
-    const chunk = readSource(work, source)
+    const chunk = readBlock(work, source)
     if (use !== 'replace') kernel('combineSamples')(data, chunk.data, data, use === 'add' ? 1 : -1, data.length)
     return { ...chunk, data }
   },

@@ -18,7 +18,7 @@ import type { Band } from '../../src/imaging/regrid/taps.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import type { Block, Source } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
 import { checkImages } from './model-check.ts'
 import { centreOf } from './model-frames.ts'
 import { sightsOfImage } from './model-image.ts'
@@ -79,7 +79,7 @@ export const modelSources = Effect.fnUntraced(function* (
           return { runs: Float64Array.of(1, block.rows), sights: [{ aim }] }
         })
   const stokes = model.kind === 'point' ? model.stokes : [1, 0, 0, 0]
-  return wanted.map(({ block, details, band }, index): Source => {
+  return wanted.map(({ block, details, band }, index): BlockSource => {
     const hands = handsOf(meta.polarizations[block.polarization], stokes)
     return modelStep([], { details, band: saved.get(band) as Saved<Band>, hands, ...seen[index] })
   })

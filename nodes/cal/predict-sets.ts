@@ -7,7 +7,7 @@ import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
 import { type Picked, pick, type SetInTask, selectionParameters } from '../kit/blocks/selection.ts'
-import type { Block, Source, VisSet } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource, VisSet } from '../kit/blocks/vis.ts'
 import { type Model, modelSources } from './model.ts'
 
 const { field, spw, scan, intent, array, observation } = selectionParameters
@@ -39,7 +39,7 @@ export const modelsOfSet = Effect.fnUntraced(function* (
   const blocks = parts.map(({ block }) => block)
   const sources = yield* modelSources(context, place.task, model, meta, blocks)
   const byIndex = new Map(parts.map(({ index }, at) => [index, sources[at]]))
-  return context.work.load(place.set.blocks).map((_, index): Source | undefined => byIndex.get(index))
+  return context.work.load(place.set.blocks).map((_, index): BlockSource | undefined => byIndex.get(index))
 })
 
 const COLUMNS: readonly DataColumn[] = ['data', 'corrected', 'model']
@@ -49,7 +49,7 @@ export function withColumn(
   work: Work,
   set: VisSet,
   column: DataColumn,
-  sourceOf: (block: Block, index: number) => Source,
+  sourceOf: (block: Block, index: number) => BlockSource,
 ): VisSet {
   const blocks = work
     .load(set.blocks)

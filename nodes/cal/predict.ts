@@ -4,7 +4,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { eachSet, refusedVisParameters } from '../kit/blocks/selection.ts'
-import type { Source, Vis } from '../kit/blocks/vis.ts'
+import type { BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { Flag, only } from '../kit/schemas.ts'
 import { forecastModel } from './forecast.ts'
 import { checkedModel, declaredModel, type Model, type ModelInput, modelSources, type WrittenModel } from './model.ts'
@@ -58,8 +58,8 @@ const predictTask = defineTask({
           const zeros = (yield* modelSources(context, 'predict', NOTHING, work.load(set.meta), bare)).values()
           return withColumn(work, set, 'model', ({ sources }, index) => {
             if (!models[index] && sources.model) return sources.model
-            const rows = (incremental && sources.model) || (sources[set.columns[0]] as Source)
-            const values = models[index] ?? (zeros.next().value as Source)
+            const rows = (incremental && sources.model) || (sources[set.columns[0]] as BlockSource)
+            const values = models[index] ?? (zeros.next().value as BlockSource)
             return withModelStep([rows, values], incremental && sources.model ? 'add' : 'replace')
           })
         }),

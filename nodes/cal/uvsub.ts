@@ -5,7 +5,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { eachSet, refusedVisParameters, type SetInTask } from '../kit/blocks/selection.ts'
-import type { Source, Vis } from '../kit/blocks/vis.ts'
+import type { BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { Flag } from '../kit/schemas.ts'
 import { forecastModel } from './forecast.ts'
 import { checkedModel, declaredModel, type Model, type ModelInput, type WrittenModel } from './model.ts'
@@ -39,7 +39,7 @@ function checkSet({ set: { $name, columns } }: SetInTask, model: Model | undefin
   }
 }
 
-function ownModels({ work }: Context, place: SetInTask, selection: BlockSelection): (Source | undefined)[] {
+function ownModels({ work }: Context, place: SetInTask, selection: BlockSelection): (BlockSource | undefined)[] {
   const chosen = new Set(pickBlocks(work, place, selection).parts.map(({ index }) => index))
   return work.load(place.set.blocks).map(({ sources }, index) => (chosen.has(index) ? sources.model : undefined))
 }
@@ -64,7 +64,7 @@ const uvsubTask = defineTask({
           checkSet(place, sky)
           const models = sky ? yield* modelsOfSet(context, place, sky, selection) : ownModels(context, place, selection)
           return withColumn(context.work, place.set, 'corrected', ({ sources }, index) => {
-            const [data, own] = [(sources.corrected ?? sources.data) as Source, models[index]]
+            const [data, own] = [(sources.corrected ?? sources.data) as BlockSource, models[index]]
             return own ? withModelStep([data, own], reverse ? 'add' : 'subtract') : data
           })
         }),

@@ -2,9 +2,9 @@ import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { type ContDat, formatContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { isContDat } from '../vis/cont-dat-schema.ts'
 import { textContents, textFormat } from './text-file.ts'
 
 const parameters = {

@@ -7,14 +7,14 @@ import { rowWeights } from '../../src/vis/average/weights.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { CellShape, DataColumn } from '../../src/vis/file.ts'
 import { sampleWeights, sigmasOf } from '../../src/vis/weights/spectrum.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
-import { statedSpectrum, statedWeights, weightsOrigin } from '../vis/stated-weights.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import { statedSpectrum, statedWeights, weightsOrigin } from '../kit/blocks/stated-weights.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import { hashPieces, type Piece } from './ms-mark.ts'
 
 /** One reading of a block, and the columns that it fills. */
 export interface Reading {
-  readonly source: Source
+  readonly source: BlockSource
   readonly data?: DataColumn
   /** Whether it gives WEIGHT, the flags and the small columns. */
   readonly leads: boolean
@@ -69,7 +69,7 @@ function writeBlock(work: Work, writer: StripWriter, block: BlockJob, spectra: b
   for (const [name, id] of Object.entries(ids)) put({ [name]: new Int32Array(rows).fill(id) })
   return readings.flatMap((reading) =>
     scoped(() => {
-      const chunk = readSource(work, reading.source)
+      const chunk = readBlock(work, reading.source)
       const [found, expected] = [chunk, { ...shape, rows }].map((one) => [one.rows, one.channels, one.correlations])
       if (`${found}` !== `${expected}`) throw new Error(`A block of the shape [${expected}] was read as [${found}].`)
       writeReading(put, chunk, reading, spectra)

@@ -14,8 +14,8 @@ import { stampOf } from '../../src/vis/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import { prepareAll, readingMemory, unitsOf } from '../kit/blocks/pass.ts'
 import { filesOf } from '../kit/blocks/source.ts'
-import type { Block, Source, VisSet } from '../kit/blocks/vis.ts'
-import { weightsOrigin } from '../vis/stated-weights.ts'
+import { weightsOrigin } from '../kit/blocks/stated-weights.ts'
+import type { Block, BlockSource, VisSet } from '../kit/blocks/vis.ts'
 import { type BlockJob, type Reading, writeRows } from './ms-job.ts'
 import { hashPieces, piecesOf } from './ms-mark.ts'
 import { hashStated } from './ms-weights.ts'
@@ -67,16 +67,16 @@ function readingsOf({ sources }: Block, columns: readonly DataColumn[]): Reading
   const leader = columns.includes('corrected') ? 'corrected' : columns.includes('data') ? 'data' : columns[0]
   const raw = columns.includes('data') ? sources.raw : undefined
   const readings = columns.map((data): Reading => {
-    const source = sources[data] as Source
+    const source = sources[data] as BlockSource
     if (data === 'data') return { source: raw ?? source, data, leads: !raw && leader === data, givesSigma: true }
     return { source, data, leads: leader === data, givesSigma: leader === data && !columns.includes('data') }
   })
-  if (raw && leader === 'data') readings.push({ source: sources.data as Source, leads: true, givesSigma: false })
+  if (raw && leader === 'data') readings.push({ source: sources.data as BlockSource, leads: true, givesSigma: false })
   return readings
 }
 
 /** The PROCESSOR_ID of the first input row behind a block, in the inputs' PROCESSOR tables laid end to end. */
-function processorOf(source: Source, set: VisSet, ancestors: readonly Ancestor[]): number {
+function processorOf(source: BlockSource, set: VisSet, ancestors: readonly Ancestor[]): number {
   const [first] = filesOf(source)
   const file = set.$files.findIndex(({ path }) => path === first?.$file.path)
   const counts = ancestors.map(({ subtables }) => subtables.get('PROCESSOR')?.rowCount ?? 0)
@@ -86,7 +86,7 @@ function processorOf(source: Source, set: VisSet, ancestors: readonly Ancestor[]
 
 /** The hashes of the weights that are read from the files beside their spectra. */
 function statedHashes(
-  sources: readonly Source[],
+  sources: readonly BlockSource[],
   set: VisSet,
   ancestors: readonly Ancestor[],
   context: Context,

@@ -4,8 +4,8 @@ import { defineStage, type Hash } from '../../graph/core/stage.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { whileUnchanged } from '../kit/blocks/source.ts'
+import { statedSpectrum, statedWeights } from '../kit/blocks/stated-weights.ts'
 import type { FileSource } from '../kit/blocks/vis.ts'
-import { statedSpectrum, statedWeights } from '../vis/stated-weights.ts'
 
 /** Keyed by the file's stamp, like a fingerprint. */
 const statedHash = defineStage({

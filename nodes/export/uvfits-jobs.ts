@@ -5,13 +5,13 @@ import { arrangeSlab, type Belonging, type Slab, writeRows } from '../../src/for
 import { type GroupFormat, groupBytes } from '../../src/formats/uvfits/write-plan.ts'
 import { octets, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import { readDetails, readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { readBlock, readDetails, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import { planeHash } from './fits-mark.ts'
 
 /** A slab, with the blocks that may have rows in it. */
 export interface SlabInput extends Slab {
-  readonly blocks: readonly (Belonging & { readonly source: Source })[]
+  readonly blocks: readonly (Belonging & { readonly source: BlockSource })[]
 }
 
 /** A slab of up to this size is put together in memory. A larger one has long rows, which go straight to the file. */
@@ -19,7 +19,7 @@ export const GATHERED_BYTES = 32 * 1024 * 1024
 /** The file is hashed in pieces of this size. */
 export const PIECE_BYTES = 8 * 1024 * 1024
 
-const sourcesOf = ({ blocks }: SlabInput): Source[] => blocks.map(({ source }) => source)
+const sourcesOf = ({ blocks }: SlabInput): BlockSource[] => blocks.map(({ source }) => source)
 
 const arrange = (work: Work, slab: SlabInput): ReturnType<typeof arrangeSlab> =>
   arrangeSlab(
@@ -57,7 +57,7 @@ export const writeSlab = defineStage<{ slab: SlabInput; format: GroupFormat; $dr
         gathered ? gathered.set(part, at) : writeAt(file, part, position + at)
       slab.blocks.forEach((block, index) => {
         if (placements[index].groups.every((group) => group < 0)) return
-        scoped(() => writeRows(readSource(work, block.source), format, block, placements[index], put))
+        scoped(() => writeRows(readBlock(work, block.source), format, block, placements[index], put))
       })
       if (gathered) writeAt(file, gathered, position)
     }

@@ -14,9 +14,9 @@ import type { DataColumn } from '../../src/vis/file.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import { chooseColumn, eachSet, type SelectionTexts, select } from '../kit/blocks/selection.ts'
+import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, Vis } from '../kit/blocks/vis.ts'
 import type { Contents } from '../kit/exports/target.ts'
-import { withChannels } from '../vis/views/channels.ts'
 import { markedHeader } from './fits-mark.ts'
 import {
   countGroups,

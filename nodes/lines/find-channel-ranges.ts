@@ -15,10 +15,10 @@ import type { Searched } from '../../src/plots/spectrum-figure.ts'
 import type { Window } from '../../src/vis/meta.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
 import { levelParameter } from '../image/level-parameter.ts'
+import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only, wholeNumber } from '../kit/schemas.ts'
-import { oneOrEach } from '../look/observed.ts'
 import { asVis, boundParameters, EMPTY_MEANS_ALL, type GivenVis, invertEach } from './invert-channel-ranges.ts'
 
 const NAME = 'findChannelRanges'
@@ -113,7 +113,7 @@ function limitsOf({ threshold, absorption }: Options, unit: string): { low: numb
 }
 
 /** The mean step in frequency from one of its cube's channels to the next, if a spectrum gives frequencies. */
-function stepOf(given: unknown): number | undefined {
+function blockViewOf(given: unknown): number | undefined {
   const { frequency, channel } = (isRecord(given) ? given : {}) as Partial<Spectrum>
   if (!frequency || !channel || channel.length < 2) return undefined
   const last = channel.length - 1
@@ -211,7 +211,7 @@ const rangesTask = defineTask({
   cached: false,
   async describe({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
     if (options.invertstring.trim() !== '') return invertGiven(vis, options, context)
-    return search(await readProfile(spectrum, context), stepOf(spectrum), vis, options, context)
+    return search(await readProfile(spectrum, context), blockViewOf(spectrum), vis, options, context)
   },
 })
 

@@ -10,10 +10,10 @@ import { nearestSize, scalesOf } from '../../src/vis/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/vis/look/science.ts'
 import type { VisMeta, Window } from '../../src/vis/meta.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
+import { type SelectedSet, selectedSets } from '../kit/blocks/observed.ts'
 import type { SelectionTexts } from '../kit/blocks/selection.ts'
 import type { Block, Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { type SelectedSet, selectedSets } from '../look/observed.ts'
 import { tclean } from '../tclean/tclean.ts'
 
 /** A natural beam is about as wide as the finest fringe, or wider. */

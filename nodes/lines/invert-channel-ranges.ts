@@ -6,10 +6,10 @@ import { defineTask } from '../../graph/define-task.ts'
 import { checkNames, decodeParameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type Bounds, type Inversion, invertRanges, MAX_CHANNELS, windowTerms } from '../../src/image/lines/invert.ts'
+import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { wholeNumber } from '../kit/schemas.ts'
-import { oneOrEach } from '../look/observed.ts'
 import { readVis } from '../vis/read-vis.ts'
 
 const Id = Schema.Union([Schema.String, Schema.Number])

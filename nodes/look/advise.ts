@@ -12,11 +12,11 @@ import { bandwidthOf, type Depth, type Noise, noiseOf, radiometerDepth } from '.
 import { type Scales, scalesOf } from '../../src/vis/look/scales.ts'
 import { inScienceWindows, onTarget } from '../../src/vis/look/science.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
+import { type SelectedSet, selectedSets } from '../kit/blocks/observed.ts'
 import { chooseColumn, refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { choice, realNumber } from '../kit/schemas.ts'
-import { type SelectedSet, selectedSets } from './observed.ts'
 import { talliesOf } from './tallies.ts'
 
 const LIGHT = 299_792_458

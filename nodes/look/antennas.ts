@@ -5,9 +5,9 @@ import type { Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
 import { type Baseline, baselinesOf, type Execution, rankAntennas } from '../../src/vis/look/antennas.ts'
+import { selectedSets } from '../kit/blocks/observed.ts'
 import { chooseColumn, refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { selectedSets } from './observed.ts'
 import { talliesOf } from './tallies.ts'
 
 type Options = Written<typeof selectionParameters>

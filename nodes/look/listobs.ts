@@ -7,11 +7,11 @@ import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { preciousIn, sealed, sealOf } from '../../src/vis/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/vis/look/listing.ts'
 import { listingLines } from '../../src/vis/look/listing-text.ts'
+import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
 import { Flag, only } from '../kit/schemas.ts'
-import { oneOrEach, selectedSets } from './observed.ts'
 
 const listed = {
   feed: only([''], 'recube does not select by feed.'),

@@ -4,9 +4,9 @@ import type { Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { distinct } from '../../src/lists.ts'
 import { inScienceWindows, onTarget } from '../../src/vis/look/science.ts'
+import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { oneOrEach, selectedSets } from './observed.ts'
 
 const scienceWindowsTask = defineTask({
   name: 'scienceWindows',

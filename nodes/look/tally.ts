@@ -1,11 +1,11 @@
 import { defineStage } from '../../graph/core/stage.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { type Tally, tallyOf } from '../../src/vis/look/tally.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 
 export interface TallyInput {
-  readonly source: Source
+  readonly source: BlockSource
   readonly hands: readonly [number, number]
 }
 
@@ -14,5 +14,5 @@ export const tally = defineStage({
   version: 1,
   reportRow: 'tally',
   run: ({ source, hands }: TallyInput, work): Tally =>
-    scoped(() => whileUnchanged(work, [source], () => tallyOf(readSource(work, source), hands))),
+    scoped(() => whileUnchanged(work, [source], () => tallyOf(readBlock(work, source), hands))),
 })

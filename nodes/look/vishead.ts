@@ -5,10 +5,10 @@ import { parameter, parsed, type Written } from '../../graph/parameters/paramete
 import { ParameterError } from '../../src/errors.ts'
 import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
+import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { oneOrEach, selectedSets } from './observed.ts'
 
 const READ_ONLY = 'recube never writes to its input.'
 

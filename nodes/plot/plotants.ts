@@ -5,10 +5,10 @@ import { DataError } from '../../src/errors.ts'
 import { grouped } from '../../src/lists.ts'
 import { antennaFigure } from '../../src/plots/antenna-figure.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
+import { selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only } from '../kit/schemas.ts'
-import { selectedSets } from '../look/observed.ts'
 import { dressingParameters, PLOT_ROW, type Plot, plotOf, refusedPlotParameters } from './plot.ts'
 
 const parameters = {

@@ -11,10 +11,10 @@ import { contDatChannels } from '../../src/vis/contsub/cont-dat-channels.ts'
 import { antennaName } from '../../src/vis/look/antennas.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
+import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { chooseColumn, resolveTerm, type SetInTask, select } from '../kit/blocks/selection.ts'
-import type { Block, Source } from '../kit/blocks/vis.ts'
-import { isContDat } from '../vis/cont-dat-schema.ts'
-import { withChannels } from '../vis/views/channels.ts'
+import { withChannels } from '../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
 import type { FitSpec } from '../vis/views/continuum.ts'
 import { type Options, quantitiesOf } from './plotms-parameters.ts'
 import type { Naming, Strand } from './stages.ts'
@@ -76,7 +76,7 @@ function fittedChannels(
   place: SetInTask,
   meta: VisMeta,
   block: Block,
-  source: Source,
+  source: BlockSource,
   { fitspw }: Options,
 ): readonly ChannelRange[] {
   if (fitspw === '')
@@ -107,7 +107,7 @@ export function planStrands(work: Work, place: SetInTask, options: Options): Pla
     const ranges = windows.find(({ window }) => window === first.window)?.channels ?? []
     const bins = channelBins(ranges, avgchannel || 1)
     const [band, starts] = [bandOf(work, meta, first, bins, options), own.map(startOf)]
-    const whole = own.map(({ sources }) => sources[column] as Source)
+    const whole = own.map(({ sources }) => sources[column] as BlockSource)
     const fitted = isSpectral(x) ? fittedChannels(place, meta, first, whole[0], options) : []
     const isFitted = (at: number): boolean =>
       fitted.some(([from, to]) => band.channels[at] >= from && band.channels[at] <= to)

@@ -10,8 +10,8 @@ import { Scatter } from '../../src/plots/scatter.ts'
 import { Averager, type Averaging, type Rows } from '../../src/plots/vis-average.ts'
 import type { Series } from '../../src/plots/vis-figure.ts'
 import { type Band, pointMaker, type Quantity } from '../../src/plots/vis-points.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { readPlane } from '../kit/planes/pixels.ts'
 
@@ -51,7 +51,7 @@ export type Naming = { readonly name: string } | { readonly by: 'corr' | 'antenn
 
 /** Blocks that may be averaged together, in the order of their first times. */
 export interface Strand {
-  readonly sources: readonly Source[]
+  readonly sources: readonly BlockSource[]
   readonly starts: readonly number[]
   readonly band: Band
   readonly averaging?: Averaging
@@ -102,7 +102,7 @@ export const visPoints = defineStage({
       const averager = averaging && new Averager(averaging, strand.correlations)
       const take = averager ? averager.add.bind(averager) : plot
       for (const [at, source] of sources.entries()) {
-        scoped(() => whileUnchanged(work, [source], () => take(readSource(work, source))))
+        scoped(() => whileUnchanged(work, [source], () => take(readBlock(work, source))))
         for (const rows of averager?.take(starts[at + 1] ?? Infinity) ?? []) plot(rows)
       }
     }

@@ -5,7 +5,7 @@ import { addVisibilities, type Disk, diskBlobs, seenFrom } from '../../src/vis/s
 import { corrupt, driftingGains, type GainErrors } from '../../src/vis/simulate/gains.ts'
 import { Random } from '../../src/vis/simulate/random.ts'
 import { storeChunk } from '../kit/blocks/stored.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 
 export const MAX_SCANS = 10_000
 
@@ -35,7 +35,7 @@ export const observeScan = defineStage({
   run(
     { disk, frequencies, antennas, noise, seed, dec, scan, moments, seconds, errors, window = 0, pointing }: ScanInput,
     work,
-  ): Source {
+  ): BlockSource {
     const details = baselineRows(scatterAntennas(antennas, seed), moments, seconds, dec)
     const gains = driftingGains(errors, antennas, moments.length, seed, scan)
     const blobs = diskBlobs(disk, frequencies).map((blob) =>

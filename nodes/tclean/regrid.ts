@@ -10,8 +10,8 @@ import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import { readTurned, type TurnScratch, writing } from './pieces.ts'
 import { rowsOf } from './resident.ts'
 import type { Feed, PartRows, Sampling, SamplingPart } from './types.ts'
@@ -24,7 +24,7 @@ export interface TurnInput {
   readonly firstBlock: number
   readonly firstRow: number
   /** Pinned; one for each block from the first. */
-  readonly sources: readonly Source[]
+  readonly sources: readonly BlockSource[]
   readonly rules: Saved<readonly PlaneRule[]>
   readonly nearestWeights: boolean
   /** For each plane, where in the scratch these blocks' samples start, and then how many there are. */
@@ -53,7 +53,7 @@ export const turnBlocks = defineStage({
         const weights = [floats(firsts[rules.length]), floats(firsts[rules.length])] as const
         const cursors = firsts.slice(0, -1)
         let row = firstRow
-        const turnOne = (source: Source, index: number): ChunkSummary => {
+        const turnOne = (source: BlockSource, index: number): ChunkSummary => {
           const block = blocks[firstBlock + index]
           const before = [...cursors]
           const into = {
@@ -65,7 +65,7 @@ export const turnBlocks = defineStage({
             uv: doubles(2 * block.rows),
             rowWeights: floats(block.rows),
           }
-          const summary = regridChunk(readSource(work, source), { ...block, band: bands[block.band] }, into)
+          const summary = regridChunk(readBlock(work, source), { ...block, band: bands[block.band] }, into)
           write(uvAt(layout, row), into.uv)
           write(rowWeightsAt(layout, row), into.rowWeights)
           row += block.rows

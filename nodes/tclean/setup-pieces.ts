@@ -5,8 +5,8 @@ import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
 import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../kit/blocks/selection.ts'
-import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
-import { withChannels } from '../vis/views/channels.ts'
+import { withChannels } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import type { parameters } from './parameters.ts'
 
 const ROWS = ['antenna', 'timerange', 'uvrange', 'observation', 'array'] as const
@@ -36,7 +36,7 @@ export interface Piece extends WindowChoice {
   readonly selected: Selected
   readonly site: Vector
   readonly blocks: readonly Block[]
-  readonly sources: readonly Source[]
+  readonly sources: readonly BlockSource[]
 }
 
 export function piecesOf(context: Context, vis: Vis, options: Options): Piece[] {
@@ -48,7 +48,7 @@ export function piecesOf(context: Context, vis: Vis, options: Options): Piece[] 
     const pieces = selected.windows.map((choice): Piece => {
       const blocks = selected.blocks.filter(({ window }) => window === choice.window)
       const all = selected.meta.windows[choice.window].frequencies.length
-      const sources = blocks.map((block) => withChannels(block.sources[column] as Source, choice.channels, all))
+      const sources = blocks.map((block) => withChannels(block.sources[column] as BlockSource, choice.channels, all))
       return { ...choice, name: place.set.$name, set: place.index, selected, site, blocks, sources }
     })
     return pieces.filter(({ blocks }) => blocks.length > 0)

@@ -7,7 +7,7 @@ import { intensityHands } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { sightFiles } from '../kit/blocks/fingerprints.ts'
+import { fingerprintFiles } from '../kit/blocks/fingerprints.ts'
 import type { Block, Vis } from '../kit/blocks/vis.ts'
 import { forecastImage } from './forecast.ts'
 import { pointingsOf } from './mosaic/pointings.ts'
@@ -80,7 +80,7 @@ export const setupTask = defineTask({
     const { work } = context
     warnOfIdleParameters(work, options)
     const pieces = piecesOf(context, vis, options)
-    sightFiles(context, vis)
+    fingerprintFiles(context, vis)
     const [first] = pieces
     const { meta, blocks } = first.selected
     checkMotion(options, pieces)

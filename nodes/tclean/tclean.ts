@@ -2,7 +2,6 @@ import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { isPlanned } from '../kit/planned.ts'
-import { together } from '../vis/together.ts'
 import { automaskingOf } from './automask/task.ts'
 import { restoringOf, withRestoringBeam } from './beam.ts'
 import { cleanTask } from './clean.ts'
@@ -17,6 +16,7 @@ import { startsOf } from './start.ts'
 import { type Summary, summaryTask } from './summary.ts'
 import { withTermsChecked } from './taylor/check.ts'
 import { type IndexMaps, type InPowers, type InTerms, indexMaps, inTerms, mapTerms } from './taylor/products.ts'
+import { together } from './together.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
 export interface Cube extends IndexMaps {

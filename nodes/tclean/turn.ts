@@ -7,7 +7,7 @@ import { type Layout, type Span, sampleStarts, scratchBytes, spansOf } from '../
 import type { ChunkSummary } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { MIN_BLOCK_SAMPLES, readingMemory } from '../kit/blocks/pass.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import type { TurnScratch } from './pieces.ts'
 import { aimsOf, type Turned, turnBlocks } from './regrid.ts'
 import type { Feed } from './types.ts'
@@ -50,7 +50,7 @@ export function withBlocks(turn: Turn, { first, end }: Span): Turn {
 
 export interface TurnRequest {
   readonly feed: Saved<Feed>
-  readonly pinned: readonly Source[]
+  readonly pinned: readonly BlockSource[]
   readonly rules: readonly PlaneRule[]
   readonly nearestWeights: boolean
   /** What each thread will need while the scratch lasts. */

@@ -9,7 +9,7 @@ import type { DensityBox, DensityScheme } from '../../src/imaging/gridding/weigh
 import type { Aim } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
 import type { Band, PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import type { MosaicPlane, Pointings } from './mosaic/types.ts'
 
 /** How a block stands to the image. `band` is a place in `Feed.bands`. */
@@ -29,7 +29,7 @@ export interface Setup {
   readonly header: ImageHeader
   readonly feed: Saved<Feed>
   /** One for each of the feed's blocks. */
-  readonly sources: Saved<readonly Source[]>
+  readonly sources: Saved<readonly BlockSource[]>
   /** One for each plane. */
   readonly rules: readonly PlaneRule[]
   /** How many Taylor terms are imaged. Absent unless the deconvolver is 'mtmfs'. */

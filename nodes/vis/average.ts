@@ -9,12 +9,12 @@ import { type RowStamps, TimeBins } from '../../src/vis/average/time-bins.ts'
 import { timeRuns } from '../../src/vis/details.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import type { NoiseCorrelation } from '../../src/vis/transform/noise.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import { readDetails } from '../kit/blocks/source.ts'
 import { kept } from '../kit/blocks/stored.ts'
-import { stepOf } from '../kit/blocks/view.ts'
-import type { Block, Source, SourceColumn } from '../kit/blocks/vis.ts'
-import { channelAverageStep, timeAverageStep, valuesFromStep } from './views/average.ts'
+import { byNoise, valuesFromView } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, SourceColumn } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
+import { channelAverageView, timeAverageView } from './views/average.ts'
 
 export interface Described {
   readonly meta: VisMeta
@@ -35,18 +35,11 @@ const ALMA_SUBSCAN = 30
 /** An averaged block has at most this many times the rows of an input block, which bounds its memory. */
 const GROWTH = 2
 
-/** As CASA reads a source whose samples it will mix: DATA that has only been selected or flagged goes by SIGMA. */
-export function byNoise(source: Source): Source {
-  if (source.kind === 'file')
-    return source.weights === 'sigma' && !source.content ? { ...source, weights: 'noise' } : source
-  return source.kind === 'step' && !stepOf(source).prepare ? { ...source, of: source.of.map(byNoise) } : source
-}
-
 /** While DATA and CORRECTED_DATA are both there, DATA is averaged by SIGMA, and WEIGHT is that of CORRECTED_DATA. */
-function averageSources(sources: Block['sources'], average: (column: SourceColumn) => Source): Block['sources'] {
+function averageSources(sources: Block['sources'], average: (column: SourceColumn) => BlockSource): Block['sources'] {
   const averaged = mapSources(sources, (_, column) => average(column))
   const { raw, corrected } = averaged
-  return raw ? { ...averaged, data: corrected ? valuesFromStep([raw, corrected], null) : raw } : averaged
+  return raw ? { ...averaged, data: corrected ? valuesFromView([raw, corrected], null) : raw } : averaged
 }
 
 /** The block with this correlation of its channels' noise in place of its own. Independent channels have none. */
@@ -86,7 +79,7 @@ export function averageChannels(work: Work, { meta, blocks }: Described, widthBy
       const correlation = block.noiseCorrelation ?? []
       const after = once(known, `${block.window} ${correlation}`, () => binnedCorrelation(bins, correlation))
       const sources = averageSources(block.sources, (column) =>
-        channelAverageStep(byNoise(block.sources[column] as Source), { bins, correlation }),
+        channelAverageView(byNoise(block.sources[column] as BlockSource), { bins, correlation }),
       )
       return withCorrelation({ ...block, sources }, after)
     }),
@@ -133,8 +126,8 @@ function averageGroup(work: Work, meta: VisMeta, inputs: readonly Block[], secon
     const spec = { rows, shape, targets: work.save(own) }
     const opener = inputs[bins.opener(part[0])]
     const sources = averageSources(opener.sources, (column) =>
-      timeAverageStep(
-        feeders[index].map((input) => byNoise(inputs[input].sources[column] as Source)),
+      timeAverageView(
+        feeders[index].map((input) => byNoise(inputs[input].sources[column] as BlockSource)),
         spec,
       ),
     )

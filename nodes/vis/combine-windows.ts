@@ -16,13 +16,13 @@ import {
 import { baselineKey, matchRows } from '../../src/vis/transform/match-rows.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import type { Channels } from '../../src/vis/transform/stretches.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import { detailsOf } from '../kit/blocks/selection-pick.ts'
 import { MAX_SAMPLES } from '../kit/blocks/view.ts'
-import type { Block, Source } from '../kit/blocks/vis.ts'
+import { rowTimes, withRows } from '../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { combineStep } from './views/combine.ts'
-import { rowTimes, withRows } from './views/rows.ts'
+import { combineView } from './views/combine.ts'
 
 /** Blocks whose rows may be joined, having all ids but the window in common. */
 function groupsOf(blocks: readonly Block[]): Block[][] {
@@ -158,8 +158,8 @@ function joinBlocks(
             windows,
           ).details.time
     const sources = mapSources(parts[0].sources, (_, column) =>
-      combineStep(
-        parts.map((part) => part.sources[column] as Source),
+      combineView(
+        parts.map((part) => part.sources[column] as BlockSource),
         { shares, windows, noise, isAveraged },
       ),
     )

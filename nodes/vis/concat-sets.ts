@@ -8,11 +8,12 @@ import { scanOffsets } from '../../src/vis/concat/scans.ts'
 import { timeSpan } from '../../src/vis/concat/time-span.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import { COLUMN_NAMES } from '../kit/blocks/selection.ts'
+import { antennasView } from '../kit/blocks/views.ts'
 import type { Block, FilePlace, VisSet } from '../kit/blocks/vis.ts'
-import { antennasStep, reverseStep, weightScaleStep } from './views/concat.ts'
-import { phaseStep } from './views/phase.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
+import { reverseView, weightScaleView } from './views/concat.ts'
+import { phaseView } from './views/phase.ts'
 
 interface Settings extends Tolerances {
   readonly timesort: boolean
@@ -77,7 +78,7 @@ function recentred(work: Work, { meta, blocks }: Part, merged: Merged): Block[] 
     const rotation = rotations[block.field]
     if (!rotation) return block
     const frequencies = work.save(meta.windows[block.window].frequencies)
-    return { ...block, sources: mapSources(block.sources, (source) => phaseStep(source, { rotation, frequencies })) }
+    return { ...block, sources: mapSources(block.sources, (source) => phaseView(source, { rotation, frequencies })) }
   })
 }
 
@@ -96,7 +97,7 @@ function append(work: Work, whole: Part, part: Part, tolerances: Tolerances): Pa
       observation: merged.observations[block.observation],
       scan: block.scan + offsets[block.observation],
       sources: mapSources(block.sources, (source) =>
-        antennasStep(merged.reversed[block.window] ? reverseStep(source, null) : source, changes[block.polarization]),
+        antennasView(merged.reversed[block.window] ? reverseView(source, null) : source, changes[block.polarization]),
       ),
     }),
   )
@@ -119,7 +120,7 @@ export function joinSets(work: Work, given: readonly VisSet[], settings: Setting
     const blocks = work.load(set.blocks).map((block) => {
       const names = hasRaw ? [...columns, 'raw' as const] : columns
       const sources = Object.fromEntries(names.map((name) => [name, block.sources[name] ?? block.sources.data]))
-      return { ...block, sources: factor === 1 ? sources : mapSources(sources, (one) => weightScaleStep(one, factor)) }
+      return { ...block, sources: factor === 1 ? sources : mapSources(sources, (one) => weightScaleView(one, factor)) }
     })
     const observations = meta.observations.map((row) => (row.span?.length ? row : { ...row, span }))
     return { name: set.$name, meta: { ...meta, observations }, blocks }

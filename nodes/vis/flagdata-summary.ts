@@ -7,9 +7,9 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import { eachSet, select, type WindowChoice } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
-import type { Block, Source, Vis } from '../kit/blocks/vis.ts'
+import { withChannels } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
-import { withChannels } from './views/channels.ts'
 import { countFlags } from './views/flags.ts'
 
 /** Numbers of samples: one for each row, channel and correlation. */
@@ -40,7 +40,7 @@ interface Piece {
   readonly meta: VisMeta
   readonly block: Block
   readonly channels: readonly ChannelRange[]
-  readonly source: Source
+  readonly source: BlockSource
 }
 
 type Add = (group: Group | FinerGroup, key: string | number, flagged: number, total: number) => void

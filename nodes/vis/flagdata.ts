@@ -5,7 +5,6 @@ import type { Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { Region } from '../../src/vis/flags/mark.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   COLUMN_NAMES,
   eachSet,
@@ -17,12 +16,13 @@ import {
   type WindowChoice,
 } from '../kit/blocks/selection.ts'
 import { detailsOf, extentOf, narrowParts } from '../kit/blocks/selection-pick.ts'
-import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { flagView, rowTimes } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { orMisfit, textsByFile } from './flagdata-files.ts'
 import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
 import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
-import { beforeFlagging, clipStep, flagStep } from './views/flags.ts'
-import { rowTimes } from './views/rows.ts'
+import { beforeFlagging, clipView } from './views/flags.ts'
 
 function autocorrelations(work: Work, parts: readonly Part[]): Part[] {
   return narrowParts(parts, (block) => {
@@ -69,10 +69,10 @@ function clipping(set: VisSet, options: Options): Change {
   const measure = options.datacolumn.startsWith('weight') ? 'weight' : (options.correlation.measure ?? 'ABS')
   const rule = { measure, range: options.clipminmax, outside: options.clipoutside, zeros: options.clipzeros } as const
   return (sources, region) => {
-    const tested = columns.map((column) => beforeFlagging(sources[column] as Source))
+    const tested = columns.map((column) => beforeFlagging(sources[column] as BlockSource))
     return mapSources(sources, (source, column) => {
       const holds = column === 'raw' && measure !== 'weight' ? 'data' : column
-      return clipStep(columns.join() === holds ? source : [source, ...tested], { ...region, ...rule })
+      return clipView(columns.join() === holds ? source : [source, ...tested], { ...region, ...rule })
     })
   }
 }
@@ -81,7 +81,7 @@ function clipping(set: VisSet, options: Options): Change {
 function setting(place: SetInTask, { mode, spw, correlation }: Options): Change {
   const byRow = correlation.correlations === '' && resolveTerm(place, 'spw', spw, (text) => text === '')
   const value = mode === 'unflag' ? 0 : 1
-  return (sources, region) => mapSources(sources, (source) => flagStep(source, { ...region, value, byRow }))
+  return (sources, region) => mapSources(sources, (source) => flagView(source, { ...region, value, byRow }))
 }
 
 function flagSet(work: Work, place: SetInTask, texts: SelectionTexts, options: Options, change: Change): VisSet {

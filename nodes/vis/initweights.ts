@@ -3,12 +3,12 @@ import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Window } from '../../src/vis/meta.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
 import { readDetails } from '../kit/blocks/source.ts'
-import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { choice, Flag, only } from '../kit/schemas.ts'
-import { nominalWeightsStep, rowWeightsStep } from './views/weights.ts'
+import { nominalWeightsView, rowWeightsView } from './views/weights.ts'
 
 const NO_TSYS = 'recube does not read Tsys tables.'
 
@@ -43,20 +43,20 @@ function reweigh(
   bandwidth: number,
   { wtmode, dowtsp }: Decoded<typeof parameters>,
 ): Block['sources'] {
-  if (wtmode === 'delwtsp') return mapSources(sources, (source) => rowWeightsStep(source, { spectrum: 'drop' }))
+  if (wtmode === 'delwtsp') return mapSources(sources, (source) => rowWeightsView(source, { spectrum: 'drop' }))
   const { raw, ...columns } = sources
   const changed = mapSources(columns, (source, column) => {
-    if (wtmode === 'weight') return rowWeightsStep(source, { spectrum: 'add' })
+    if (wtmode === 'weight') return rowWeightsView(source, { spectrum: 'add' })
     if (wtmode === 'sigma') {
       const of = !raw ? source : column === 'data' ? raw : [source, raw]
-      return rowWeightsStep(of, { spectrum: dowtsp ? 'add' : 'keep' })
+      return rowWeightsView(of, { spectrum: dowtsp ? 'add' : 'keep' })
     }
-    return nominalWeightsStep(source, { ...(wtmode === 'nyq' && { bandwidth }), addsSpectrum: dowtsp })
+    return nominalWeightsView(source, { ...(wtmode === 'nyq' && { bandwidth }), addsSpectrum: dowtsp })
   })
   if (!raw) return changed
   // Beside CORRECTED_DATA, WEIGHT is calibrated, and says nothing of DATA's noise.
   const keepsOwn = wtmode === 'weight' && columns.corrected
-  return { ...changed, raw: keepsOwn ? rowWeightsStep(raw, { spectrum: 'add' }) : changed.data }
+  return { ...changed, raw: keepsOwn ? rowWeightsView(raw, { spectrum: 'add' }) : changed.data }
 }
 
 const initweightsTask = defineTask({
@@ -74,7 +74,7 @@ const initweightsTask = defineTask({
       const blocks = work.load(set.blocks)
       const bandwidths = work.load(set.meta).windows.map(meanBandwidth)
       const hasExposure = ({ sources }: Block): boolean =>
-        readDetails(work, sources[set.columns[0]] as Source).exposure.some((seconds) => seconds > 0)
+        readDetails(work, sources[set.columns[0]] as BlockSource).exposure.some((seconds) => seconds > 0)
       if (options.wtmode === 'nyq' && !blocks.some(hasExposure)) {
         throw new DataError(
           `initweights: wtmode = 'nyq' needs exposures, and ${set.$name} gives none. Use wtmode = 'ones', or statwt.`,

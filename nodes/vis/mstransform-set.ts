@@ -7,17 +7,18 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { directionAt } from '../../src/vis/field-direction.ts'
 import type { GridRequest } from '../../src/vis/transform/grid.ts'
 import type { Interpolation } from '../../src/vis/transform/resample.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import type { Selected, SetInTask } from '../kit/blocks/selection.ts'
-import type { Source, VisSet } from '../kit/blocks/vis.ts'
-import { averageChannels, averageTimes, byNoise, type Described, keepBlocks, type TimeAveraging } from './average.ts'
+import { byNoise } from '../kit/blocks/views.ts'
+import type { BlockSource, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
+import { averageChannels, averageTimes, type Described, keepBlocks, type TimeAveraging } from './average.ts'
 import { widthsFor } from './average-parameters.ts'
 import { combineAlikeWindows, combinedWindow, combineWindows, combineWindowsInStep } from './combine-windows.ts'
 import type { gridParameters } from './mstransform-parameters.ts'
 import { type Regridding, regridWindows } from './regrid-windows.ts'
 import { smoothWindows } from './smooth-windows.ts'
 import { type ColumnChoice, splitSet, withUnitWeights } from './split.ts'
-import { spreadWeightsStep } from './views/resample.ts'
+import { spreadWeightsView } from './views/resample.ts'
 
 export type GridOptions = Omit<Decoded<typeof gridParameters>, 'interpolation'>
 
@@ -74,7 +75,7 @@ function centreOf({ task, set }: SetInTask, { meta, blocks }: Selected, { phasec
   )
 }
 
-const withStep = ({ meta, blocks }: Described, step: (source: Source, spec: null) => Source): Described => ({
+const withStep = ({ meta, blocks }: Described, step: (source: BlockSource, spec: null) => BlockSource): Described => ({
   meta,
   blocks: blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => step(source, null)) })),
 })
@@ -157,7 +158,7 @@ export function transformSet(work: Work, place: SetInTask, given: Selected, tran
   const averages = Boolean(times || chanbin)
   let view: Described = averages && datacolumn === 'model' ? { ...split, blocks: withUnitWeights(split.blocks) } : split
   if (averages || hanning || grid || combines) view = withStep(view, byNoise)
-  if (transform.usewtspectrum) view = withStep(view, spreadWeightsStep)
+  if (transform.usewtspectrum) view = withStep(view, spreadWeightsView)
   if (times) view = averageTimes(work, view, times)
   // Combining reads a block more than once, and an average over time is dear to read.
   if (times && combines) view = { ...view, blocks: keepBlocks(view.blocks) }

@@ -10,7 +10,6 @@ import { phaseRotation } from '../../src/sky/rotation.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { selectFields } from '../../src/vis/selection/field.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import {
   chooseColumn,
   eachSet,
@@ -21,10 +20,11 @@ import {
   select,
   selectionParameters,
 } from '../kit/blocks/selection.ts'
+import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { withChannels } from './views/channels.ts'
-import { phaseStep } from './views/phase.ts'
+import { phaseView } from './views/phase.ts'
 
 /** Directions as they were written, by the fields that they are for. '' is for all the selected fields. */
 type Centres = Readonly<Record<string, string>>
@@ -110,7 +110,7 @@ const phaseshiftTask = defineTask({
           from.length > 1 ? sources : { [columns[0]]: (from[0] === 'data' && sources.raw) || sources[from[0]] }
         const shifted = mapSources(taken, (source) => {
           const cut = withChannels(source, channels.get(window) ?? [], meta.windows[window].frequencies.length)
-          return rotation ? phaseStep(cut, { rotation, frequencies: centres[window] }) : cut
+          return rotation ? phaseView(cut, { rotation, frequencies: centres[window] }) : cut
         })
         return { ...block, sources: shifted }
       })

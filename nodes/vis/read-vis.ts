@@ -16,7 +16,7 @@ import { openVis } from '../../src/vis/open.ts'
 import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../src/vis/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
-import type { Block, FilePlace, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource, FilePlace, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { FilePath } from '../kit/schemas.ts'
 
 type Stamped = Pick<FilePlace, 'path' | 'stamp'>
@@ -47,7 +47,7 @@ const index = defineStage({
     const blocks = groupRows(file).map(({ description, shape, runs, times, ...ids }): Block => {
       const source = { kind: 'file', $file: place, $rows: runs, shape, weights: 'weight' } as const
       const sources = Object.fromEntries(
-        file.columns.map((column): [string, Source] => [column, { ...source, $column: column }]),
+        file.columns.map((column): [string, BlockSource] => [column, { ...source, $column: column }]),
       )
       if (sources.data) sources.raw = { ...source, $column: 'data', weights: 'sigma' }
       return { ...ids, ...file.meta.descriptions[description], times: Float64Array.from(times), sources }

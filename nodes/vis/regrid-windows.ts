@@ -21,12 +21,12 @@ import {
 import { lossFinder } from '../../src/vis/transform/integrate.ts'
 import { correlationAfter, type NoiseCorrelation } from '../../src/vis/transform/noise.ts'
 import { type Interpolation, newChannels, type Resampling } from '../../src/vis/transform/resample.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import { MAX_SAMPLES } from '../kit/blocks/view.ts'
+import { withRows } from '../kit/blocks/views.ts'
 import type { Block } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { type Described, withCorrelation } from './average.ts'
-import { resampleStep } from './views/resample.ts'
-import { withRows } from './views/rows.ts'
+import { resampleView } from './views/resample.ts'
 
 export interface Regridding extends GridRequest {
   readonly interpolation: Interpolation
@@ -147,7 +147,7 @@ export function regridWindows(work: Work, { meta, blocks }: Described, regriddin
       const factors = factorsOf(meta, block, regridding)
       if (isLost?.(factors[0])) throw lostDataError(regridding, meta.windows[block.window], block)
       const correlation = block.noiseCorrelation ?? []
-      const sources = mapSources(block.sources, (source) => resampleStep(source, { resampling, factors, correlation }))
+      const sources = mapSources(block.sources, (source) => resampleView(source, { resampling, factors, correlation }))
       return withCorrelation({ ...block, sources }, correlationAfter(correlation, factors[0]))
     })
   })

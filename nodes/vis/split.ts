@@ -10,12 +10,14 @@ import type { DataColumn } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber } from '../../src/vis/renumber.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
+import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
-import { mapSources, renumberBlocks } from '../kit/blocks/renumber.ts'
+import { renumberBlocks } from '../kit/blocks/renumber.ts'
 import {
   COLUMN_NAMES,
   chooseColumn,
   eachSet,
+  formatWindows,
   refusedVisParameters,
   resolveTerm,
   type Selected,
@@ -24,20 +26,18 @@ import {
   type SetInTask,
   select,
   selectionParameters,
-  spellWindows,
   spwOrContDat,
   type WindowChoice,
 } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
-import type { Block, Source, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { antennasView, valuesFromView, withRows } from '../kit/blocks/views.ts'
+import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { choice, Flag, only } from '../kit/schemas.ts'
 import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
 import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
-import { isContDat } from './cont-dat-schema.ts'
-import { unitWeightsStep, valuesFromStep } from './views/average.ts'
+import { unitWeightsView } from './views/average.ts'
 import { findUnflaggedRows } from './views/average-flagged.ts'
-import { antennasStep } from './views/concat.ts'
-import { withRows } from './views/rows.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
@@ -108,10 +108,10 @@ function columnsFor(work: Work, place: SetInTask, datacolumn: ColumnChoice): rea
 }
 
 /** The source of a column that is taken alone. As in CASA, only CORRECTED_DATA goes with WEIGHT; the rest take SIGMA. */
-function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): Source {
-  const own = sources[column] as Source
+function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): BlockSource {
+  const own = sources[column] as BlockSource
   if (!raw || column === 'corrected') return own
-  return column === 'data' ? raw : valuesFromStep([own, raw], null)
+  return column === 'data' ? raw : valuesFromView([own, raw], null)
 }
 
 /** The selected windows in the order in which `spw` first names them, which is how CASA numbers them. */
@@ -133,7 +133,7 @@ function inTypedOrder(
   )
   const ordered = [...windows].sort((a, b) => named.indexOf(a.window) - named.indexOf(b.window))
   if (ordered.some((choice, at) => choice !== windows[at])) {
-    place.spell('spw', ordered.map((choice) => spellWindows([choice], meta)).join())
+    place.spell('spw', ordered.map((choice) => formatWindows([choice], meta)).join())
   }
   return ordered
 }
@@ -154,7 +154,7 @@ function withAntennas({ meta, blocks }: Described, chosen: readonly number[]): D
     meta: { ...meta, antennas: chosen.map((id) => meta.antennas[id]) },
     blocks: blocks.map((block) => ({
       ...block,
-      sources: mapSources(block.sources, (source) => antennasStep(source, change)),
+      sources: mapSources(block.sources, (source) => antennasView(source, change)),
     })),
   }
 }
@@ -207,7 +207,7 @@ export const dropFlaggedRows = Effect.fnUntraced(function* (
 
 /** CASA averages MODEL_DATA alone as if every weight were 1. */
 export const withUnitWeights = (blocks: readonly Block[]): Block[] =>
-  blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => unitWeightsStep(source, null)) }))
+  blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => unitWeightsView(source, null)) }))
 
 function splitAndAverage(work: Work, place: SetInTask, options: Options, selected: Selected): VisSet {
   const { datacolumn, width, timebin, combine } = options

@@ -5,10 +5,10 @@ import { defineTask } from '../../graph/define-task.ts'
 import { layOutTimes, poolsOf } from '../../src/vis/weights/bins.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import { passForecast } from '../kit/blocks/size.ts'
-import type { Block, Source, StepSource } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource, ViewSource } from '../kit/blocks/vis.ts'
 import type { Series, SetPlan, StatwtOptions, StatwtPlan } from './statwt-plan.ts'
 import { type PoolInput, poolTallies, type SpreadInput, type Tallied, weighBlock } from './statwt-stages.ts'
-import { tallyStep } from './views/statwt.ts'
+import { tallyView } from './views/statwt.ts'
 
 /** The weights of the block at this place in its set. */
 export interface Measured extends SpreadInput {
@@ -36,9 +36,12 @@ const measureSeries = Effect.fnUntraced(function* (
   const starts = layout.blocks.map(({ segments }) => lowest(segments))
   const toTally = blocks.map(({ sources, times }, index) => {
     const segmentRuns = layout.blocks[index].segments.flatMap((at, run) => [at - starts[index], times[2 * run + 1]])
-    return tallyStep([sources[column], ...(subtractsModel ? [sources.model] : [])] as Source[], { cells, segmentRuns })
+    return tallyView([sources[column], ...(subtractsModel ? [sources.model] : [])] as BlockSource[], {
+      cells,
+      segmentRuns,
+    })
   })
-  const pinned = (yield* prepareAll(context, toTally)) as StepSource[]
+  const pinned = (yield* prepareAll(context, toTally)) as ViewSource[]
   const tallied = pinned.map(({ made }) => made as Tallied)
   const memory = readingMemory(pinned)
 

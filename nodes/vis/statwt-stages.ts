@@ -14,8 +14,8 @@ import {
   variancesOf,
 } from '../../src/vis/weights/scatter.ts'
 import { type Spread, spreadOfWeights } from '../../src/vis/weights/verdict.ts'
-import { readSource, whileUnchanged } from '../kit/blocks/source.ts'
-import type { Source } from '../kit/blocks/vis.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 
 export interface TallySpec {
   readonly cells: Saved<Cells>
@@ -33,11 +33,11 @@ export const tallyBlock = defineStage({
   name: 'statwt',
   version: 1,
   reportRow: 'statwt',
-  run: ({ of, cells, segmentRuns }: TallySpec & { of: readonly Source[] }, work): Tallied =>
+  run: ({ of, cells, segmentRuns }: TallySpec & { of: readonly BlockSource[] }, work): Tallied =>
     scoped(() =>
       whileUnchanged(work, of, () => {
-        const model = of.length > 1 ? filled(floats, readSource(work, of[1]).data) : undefined
-        const chunk = readSource(work, of[0])
+        const model = of.length > 1 ? filled(floats, readBlock(work, of[1]).data) : undefined
+        const chunk = readBlock(work, of[0])
         const data = model ? filled(floats, chunk.data) : chunk.data
         if (model) kernel('addScaled')(data, model, -1, data.length)
         const groups = groupByBaseline(chunk, segmentRuns)
@@ -140,7 +140,7 @@ export const weighBlock = defineStage({
 })
 
 export interface SpreadInput {
-  readonly source: Source
+  readonly source: BlockSource
   readonly table: Artifact
   readonly cells: Saved<Cells>
   readonly addsSpectrum: boolean
@@ -151,7 +151,7 @@ export const weightSpread = defineStage({
   version: 1,
   run: ({ source, table, cells, addsSpectrum }: SpreadInput, work): Spread =>
     scoped(() => {
-      const chunk = whileUnchanged(work, [source], () => readSource(work, source))
+      const chunk = whileUnchanged(work, [source], () => readBlock(work, source))
       const weights = work.readInto(table, floats(table.size / 4))
       return spreadOfWeights(chunk, weights, work.load(cells), addsSpectrum || chunk.hasSpectrum)
     }),

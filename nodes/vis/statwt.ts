@@ -5,13 +5,13 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { Written } from '../../graph/parameters/parameters.ts'
 import { addToSpread } from '../../src/vis/weights/verdict.ts'
 import { readingMemory } from '../kit/blocks/pass.ts'
-import { mapSources } from '../kit/blocks/renumber.ts'
 import type { Block, SourceColumn, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
 import { type Measured, measureTask } from './statwt-measure.ts'
 import type { statwtParameters } from './statwt-parameters.ts'
 import { planTask, type SetPlan, type StatwtOptions, type StatwtPlan } from './statwt-plan.ts'
 import { weightSpread } from './statwt-stages.ts'
-import { type MeasuredSpec, measuredWeightsStep } from './views/statwt.ts'
+import { type MeasuredSpec, measuredWeightsView } from './views/statwt.ts'
 
 /** Of the new weights of the data that were unflagged, before `wtrange` flagged any. Null if there are too few. */
 export interface WeightSummary {
@@ -40,7 +40,7 @@ function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, meas
   const spec = { table, cells, addsSpectrum, wtrange: options.wtrange }
   const needsRaw = plan.column === 'data' && plan.set.columns.includes('corrected')
   return mapSources(needsRaw ? { raw: sources.data, ...sources } : sources, (source, target) =>
-    measuredWeightsStep(source, { ...spec, takes: takesWeights(plan, target) }),
+    measuredWeightsView(source, { ...spec, takes: takesWeights(plan, target) }),
   )
 }
 

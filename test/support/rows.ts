@@ -1,7 +1,7 @@
 import * as Effect from 'effect/Effect'
 import { defineTask } from '../../graph/define-task.ts'
 import { prepareAll } from '../../nodes/kit/blocks/pass.ts'
-import { readSource } from '../../nodes/kit/blocks/source.ts'
+import { readBlock } from '../../nodes/kit/blocks/source.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 
 function rowsOfChunk({ sources, times, rows, ...ids }, { details, channels, correlations, ...chunk }) {
@@ -32,7 +32,7 @@ const readRowsTask = defineTask({
         sources,
         meta: context.work.load(set.meta),
         rows: pinned.flatMap((source, index) =>
-          scoped(() => rowsOfChunk(blocks[index], readSource(context.work, source))),
+          scoped(() => rowsOfChunk(blocks[index], readBlock(context.work, source))),
         ),
       }))
     }),

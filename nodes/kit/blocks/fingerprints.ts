@@ -2,11 +2,11 @@
 import { contentHash, fullHash } from '../../../graph/core/keys.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { filesOf } from './source.ts'
-import type { Source, Vis } from './vis.ts'
+import type { BlockSource, Vis } from './vis.ts'
 
 const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
 
-export function sightFiles(context: Context, { sets }: Vis): void {
+export function fingerprintFiles(context: Context, { sets }: Vis): void {
   for (const { blocks, meta } of sets) {
     const sources = context.work.load(blocks).flatMap((block) => Object.values(block.sources))
     const files = sources.flatMap(filesOf)
@@ -19,13 +19,13 @@ export function sightFiles(context: Context, { sets }: Vis): void {
   }
 }
 
-function channelsOf(source: Source): unknown[] {
+function channelsOf(source: BlockSource): unknown[] {
   if (!('of' in source)) return []
   const own = source.kind === 'step' && source.step === 'channels' ? [source.spec] : []
   return [...own, ...source.of.flatMap(channelsOf)]
 }
 
-export function fingerprintColumns(context: Context, pinned: readonly Source[]): void {
+export function fingerprintColumns(context: Context, pinned: readonly BlockSource[]): void {
   const all = pinned.flatMap(filesOf)
   for (const file of new Set(all.map(({ $file }) => $file.path))) {
     const sources = all.filter(({ $file }) => $file.path === file)

@@ -5,8 +5,8 @@ import { type Span, spansOf } from '../../../src/imaging/regrid/layout.ts'
 import { countFolded } from '../../../src/vis/folded-runs.ts'
 import { fingerprintColumns } from './fingerprints.ts'
 import { prepareSources } from './prepare.ts'
-import { MAX_SAMPLES, reportSteps, stepOf } from './view.ts'
-import type { Source } from './vis.ts'
+import { blockViewOf, MAX_SAMPLES, reportViews } from './view.ts'
+import type { BlockSource } from './vis.ts'
 
 /** A unit of work takes blocks of about this many samples. */
 const UNIT_SAMPLES = 1 << 21
@@ -16,33 +16,33 @@ export const MIN_BLOCK_SAMPLES = 1 << 13
 export const BYTES_PER_SAMPLE = 50
 
 /** The sizes of the blocks that a source is read from. */
-function samplesOf(source: Source): number[] {
+function samplesOf(source: BlockSource): number[] {
   if (source.kind === 'file') return [countFolded(source.$rows) * source.shape.channels * source.shape.correlations]
   return source.kind === 'stored' ? [source.flags.size] : source.of.flatMap(samplesOf)
 }
 
-const grows = (source: Source): boolean =>
-  'of' in source && ((source.kind === 'step' && stepOf(source).grows) || source.of.some(grows))
+const grows = (source: BlockSource): boolean =>
+  'of' in source && ((source.kind === 'step' && blockViewOf(source).grows) || source.of.some(grows))
 
 /** In samples. */
-export const largestBlock = (sources: readonly Source[]): number =>
+export const largestBlock = (sources: readonly BlockSource[]): number =>
   sources.flatMap(samplesOf).reduce((a, b) => Math.max(a, b), sources.some(grows) ? MAX_SAMPLES : 0)
 
 /** What a thread needs in order to read any one of these. */
-export const readingMemory = (sources: readonly Source[]): number => BYTES_PER_SAMPLE * largestBlock(sources)
+export const readingMemory = (sources: readonly BlockSource[]): number => BYTES_PER_SAMPLE * largestBlock(sources)
 
 /** Divides sources into consecutive units that are each worth a trip to a worker. */
-export const unitsOf = (sources: readonly Source[]): Span[] =>
+export const unitsOf = (sources: readonly BlockSource[]): Span[] =>
   spansOf(
     sources.map((source) => samplesOf(source).reduce((a, b) => a + Math.max(b, MIN_BLOCK_SAMPLES), 0)),
     UNIT_SAMPLES,
   )
 
 /** The sources, with the hashes of their content and with whatever their steps prepare. */
-export const prepareAll = Effect.fnUntraced(function* (context: Context, sources: readonly Source[]) {
+export const prepareAll = Effect.fnUntraced(function* (context: Context, sources: readonly BlockSource[]) {
   const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
   const pinned = (yield* context.map(prepareSources, units, { label: 'read', memory: readingMemory(sources) })).flat()
   fingerprintColumns(context, pinned)
-  reportSteps(context.work, pinned)
+  reportViews(context.work, pinned)
   return pinned
 })

@@ -3,10 +3,10 @@ import { fullHash } from '../../../graph/core/keys.ts'
 import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
 import { digestOf } from '../../../src/kernels/digest.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { readSource, readToHash, whileUnchanged } from './source.ts'
+import { readBlock, readToHash, whileUnchanged } from './source.ts'
 import { storeChunk } from './stored.ts'
-import { stepOf } from './view.ts'
-import type { ColumnHashes, FileSource, Source } from './vis.ts'
+import { blockViewOf } from './view.ts'
+import type { BlockSource, ColumnHashes, FileSource } from './vis.ts'
 
 /** Keyed by where the block is and by the file's stamp, unlike any other stage. */
 const fingerprint = defineStage({
@@ -23,12 +23,12 @@ const average = defineStage({
   name: 'average',
   version: 1,
   reportRow: 'average',
-  run: (source: Source, work): Source =>
-    scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readSource(work, source)))),
+  run: (source: BlockSource, work): BlockSource =>
+    scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readBlock(work, source)))),
 })
 
 /** One that is pinned already stays as it is. */
-export function pinSource(work: Work, source: Source): Source {
+export function prepareSource(work: Work, source: BlockSource): BlockSource {
   switch (source.kind) {
     case 'file':
       if (source.content) return source
@@ -36,10 +36,10 @@ export function pinSource(work: Work, source: Source): Source {
     case 'stored':
       return source
     case 'kept':
-      return work.call(average, pinSource(work, source.of[0]))
+      return work.call(average, prepareSource(work, source.of[0]))
     case 'step': {
-      const of = source.of.map((input) => pinSource(work, input))
-      return { ...source, of, made: source.made ?? stepOf(source).prepare?.(of, source.spec, work) }
+      const of = source.of.map((input) => prepareSource(work, input))
+      return { ...source, of, made: source.made ?? blockViewOf(source).prepare?.(of, source.spec, work) }
     }
   }
 }
@@ -49,6 +49,6 @@ export const prepareSources = defineStage({
   version: 1,
   remote: true,
   cached: false,
-  run: (sources: readonly Source[], work): Source[] =>
-    whileUnchanged(work, sources, () => sources.map((source) => pinSource(work, source))),
+  run: (sources: readonly BlockSource[], work): BlockSource[] =>
+    whileUnchanged(work, sources, () => sources.map((source) => prepareSource(work, source))),
 })

@@ -1,15 +1,7 @@
-import { withChannels } from '../../vis/views/channels.ts'
 import type { Selected } from './selection.ts'
-import type { Block, Source, SourceColumn } from './vis.ts'
-
-/** A block's sources, each changed in the same way. */
-export function mapSources(
-  sources: Block['sources'],
-  change: (source: Source, column: SourceColumn) => Source,
-): Block['sources'] {
-  const entries = Object.entries(sources) as [SourceColumn, Source][]
-  return Object.fromEntries(entries.map(([column, source]) => [column, change(source, column)]))
-}
+import { withChannels } from './views.ts'
+import type { Block } from './vis.ts'
+import { mapSources } from './vis.ts'
 
 /** The selected blocks with their new ids, and with the selected channels of the sources that `sourcesOf` gives. */
 export function renumberBlocks(

@@ -3,7 +3,7 @@ import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../../graph/parameters/parameters.ts'
 import type { ContDat } from '../../../src/vis/contsub/cont-dat.ts'
 import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
-import { orContDat } from '../../vis/cont-dat-schema.ts'
+import { orContDat } from './cont-dat-schema.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 

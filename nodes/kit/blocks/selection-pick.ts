@@ -19,11 +19,11 @@ import { listed } from '../../../src/vis/selection/scanner.ts'
 import { formatTime, selectTimes } from '../../../src/vis/selection/timerange.ts'
 import { parseUvRanges, referenceFrequency, uvTest } from '../../../src/vis/selection/uvrange.ts'
 import { selectWindows } from '../../../src/vis/selection/window.ts'
-import { rowTimes } from '../../vis/views/rows.ts'
 import type { SelectionTexts } from './selection-parameters.ts'
 import { resolveTerm, type SetInTask } from './selection-place.ts'
 import { readDetails } from './source.ts'
-import type { Block, BlockIds, Source } from './vis.ts'
+import { rowTimes } from './views.ts'
+import type { Block, BlockIds, BlockSource } from './vis.ts'
 
 export interface WindowChoice {
   readonly window: number
@@ -58,7 +58,7 @@ export interface Picked {
 }
 
 export const detailsOf = (work: Work, { sources }: Block): RowDetails =>
-  readDetails(work, Object.values(sources)[0] as Source)
+  readDetails(work, Object.values(sources)[0] as BlockSource)
 
 function visitRows(runs: RowRuns, visit: (row: number) => void): void {
   for (let run = 0; run < runs.length; run += 2) {

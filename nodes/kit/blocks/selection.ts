@@ -8,14 +8,13 @@ import { selectFields } from '../../../src/vis/selection/field.ts'
 import { formatIds } from '../../../src/vis/selection/ranges.ts'
 import { selectWindows } from '../../../src/vis/selection/window.ts'
 import { channelCount } from '../../../src/vis/take-channels.ts'
-import { isContDat } from '../../vis/cont-dat-schema.ts'
-import { withCorrelations } from '../../vis/views/correlations.ts'
-import { withRows } from '../../vis/views/rows.ts'
-import { mapSources } from './renumber.ts'
+import { isContDat } from './cont-dat-schema.ts'
 import type { SelectionOrContDat, SelectionTexts } from './selection-parameters.ts'
 import { type Picked, pick, type WindowChoice } from './selection-pick.ts'
 import { resolveTerm, type SetInTask } from './selection-place.ts'
+import { withCorrelations, withRows } from './views.ts'
 import type { Block } from './vis.ts'
+import { mapSources } from './vis.ts'
 
 export {
   type PerFile,
@@ -39,7 +38,7 @@ export interface Selected extends Pick<Picked, 'fields' | 'windows' | 'antennas'
 }
 
 /** Windows and their channels as selection text. It is '' if they are all there are. */
-export function spellWindows(windows: readonly WindowChoice[], meta: VisMeta): string {
+export function formatWindows(windows: readonly WindowChoice[], meta: VisMeta): string {
   const isWhole = ({ window, channels }: WindowChoice): boolean =>
     channelCount(channels) === meta.windows[window].frequencies.length
   if (windows.length === meta.windows.length && windows.every(isWhole)) return ''
@@ -61,7 +60,7 @@ function spellFields(fields: readonly number[], meta: VisMeta): string {
 function spellSelection({ spell, count }: SetInTask, texts: SelectionTexts, picked: Picked): void {
   const { meta, parts, idle } = picked
   spell('field', spellFields(picked.fields, meta))
-  spell('spw', spellWindows(picked.windows, meta))
+  spell('spw', formatWindows(picked.windows, meta))
   for (const id of ['scan', 'observation', 'array'] as const) {
     const ids = distinct(parts.map(({ block }) => block[id]))
     if (texts[id]) spell(id, idle.includes(id) ? '' : formatIds(ids).join())

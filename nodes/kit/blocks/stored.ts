@@ -1,7 +1,7 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import { floats, octets } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
-import type { KeptSource, Source, StoredSource } from './vis.ts'
+import type { BlockSource, KeptSource, StoredSource } from './vis.ts'
 
 /** Copies a chunk into the cache. Only a stage may. */
 export function storeChunk(work: Work, { channels, correlations, hasSpectrum, ...chunk }: Chunk): StoredSource {
@@ -30,4 +30,4 @@ export function readStored(work: Work, source: StoredSource): Chunk {
 }
 
 /** The same data, to be kept in the cache when they are first needed. */
-export const kept = (source: Source): KeptSource => ({ kind: 'kept', of: [source] })
+export const kept = (source: BlockSource): KeptSource => ({ kind: 'kept', of: [source] })

@@ -41,12 +41,12 @@ export interface StoredSource {
   readonly hasSpectrum: boolean
 }
 
-/** Other sources, changed on reading by the Step of this name. */
-export interface StepSource {
+/** Other sources, changed on reading by the BlockView of this name. */
+export interface ViewSource {
   readonly kind: 'step'
   readonly step: string
   readonly version: number
-  readonly of: readonly Source[]
+  readonly of: readonly BlockSource[]
   readonly spec: unknown
   readonly made?: unknown
 }
@@ -54,14 +54,14 @@ export interface StepSource {
 /** A source that is dear to read and small, such as an average. Pinning turns it into a stored one. */
 export interface KeptSource {
   readonly kind: 'kept'
-  readonly of: readonly [Source]
+  readonly of: readonly [BlockSource]
 }
 
 /**
  * How to get the data of one block. Tasks only describe: nothing is read or fitted until the block is needed.
  * It is then *pinned*, which fills in `content` and `made`, and makes the source fit for a stage's key.
  */
-export type Source = FileSource | StoredSource | StepSource | KeptSource
+export type BlockSource = FileSource | StoredSource | ViewSource | KeptSource
 
 /** 'raw' is DATA with the weights that SIGMA gives. A set has it until `split` has settled its weights. */
 export type SourceColumn = DataColumn | 'raw'
@@ -82,7 +82,7 @@ export interface Block extends BlockIds {
   readonly rows: number
   /** The rows' time stamps, as runs: time, count, time, count, and so on. */
   readonly times: Float64Array
-  readonly sources: Readonly<Partial<Record<SourceColumn, Source>>>
+  readonly sources: Readonly<Partial<Record<SourceColumn, BlockSource>>>
   /** What smoothing and regridding in this graph have left. A file's channels are taken to be independent. */
   readonly noiseCorrelation?: NoiseCorrelation
 }
@@ -107,4 +107,13 @@ export interface VisSet {
 /** The value of a handle to visibilities. */
 export interface Vis {
   readonly sets: readonly VisSet[]
+}
+
+/** A block's sources, each changed in the same way. */
+export function mapSources(
+  sources: Block['sources'],
+  change: (source: BlockSource, column: SourceColumn) => BlockSource,
+): Block['sources'] {
+  const entries = Object.entries(sources) as [SourceColumn, BlockSource][]
+  return Object.fromEntries(entries.map(([column, source]) => [column, change(source, column)]))
 }

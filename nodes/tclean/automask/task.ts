@@ -13,9 +13,9 @@ import {
   type Settings,
 } from '../../../src/imaging/automask/settings.ts'
 import { antennaName, baselinesOf } from '../../../src/vis/look/antennas.ts'
+import { selectedSets } from '../../kit/blocks/observed.ts'
 import type { SelectionTexts } from '../../kit/blocks/selection.ts'
 import type { Vis } from '../../kit/blocks/vis.ts'
-import { selectedSets } from '../../look/observed.ts'
 import { pbmaskOf } from '../masks/parameters.ts'
 import { parameters, refused, type TcleanParameters } from '../parameters.ts'
 

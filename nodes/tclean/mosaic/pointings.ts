@@ -8,8 +8,8 @@ import { aimAt, type Patch, patchOf } from '../../../src/imaging/mosaic/patch.ts
 import type { Pointing } from '../../../src/imaging/mosaic/pattern.ts'
 import { distinct, grouped } from '../../../src/lists.ts'
 import { readDetails } from '../../kit/blocks/source.ts'
-import type { Block, Source } from '../../kit/blocks/vis.ts'
-import { withRows } from '../../vis/views/rows.ts'
+import { withRows } from '../../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
 import { listPlanes } from '../check-planes.ts'
 import { namesMosaic } from '../gridder-parameters.ts'
 import { frequencyRange, pointingPixel } from '../setup-beams.ts'
@@ -19,7 +19,7 @@ import type { Pointings, Track } from './types.ts'
 
 interface Rows {
   readonly block: FeedBlock
-  readonly source: Source
+  readonly source: BlockSource
 }
 
 /** A track, before it has its patch. */
@@ -45,7 +45,7 @@ function cutByDishes(work: Work, rows: Rows, table: DishKinds, file: string): (R
     }
     const [cut] = withRows(whole, runs)
     const block = { ...rows.block, rows: cut.rows, runs: cut.times }
-    return { block, source: cut.sources.data as Source, dishes: [dishes[pair[0]], dishes[pair[1]]] as const }
+    return { block, source: cut.sources.data as BlockSource, dishes: [dishes[pair[0]], dishes[pair[1]]] as const }
   })
 }
 

@@ -5,14 +5,14 @@ import type { Extent } from '../../../src/imaging/gridding/samples.ts'
 import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../../src/imaging/mosaic/patch.ts'
 import type { Span } from '../../../src/imaging/regrid/layout.ts'
-import type { Source } from '../../kit/blocks/vis.ts'
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 import type { Aperture, Feed } from '../types.ts'
 
 /** The baselines between two kinds of dish, in one field of one file. It is regridded by itself. */
 export interface Track {
   /** Aimed at the middle of its patch. */
   readonly feed: Saved<Feed>
-  readonly sources: readonly Source[]
+  readonly sources: readonly BlockSource[]
   /** A place in `Pointings.patches`. */
   readonly patch: number
   /** Tracks with the same number share a density of weight. The numbers count from 0. */

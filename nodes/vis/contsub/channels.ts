@@ -8,9 +8,9 @@ import type { VisMeta } from '../../../src/vis/meta.ts'
 import { selectFields } from '../../../src/vis/selection/field.ts'
 import { complement, formatIds } from '../../../src/vis/selection/ranges.ts'
 import { selectWindows } from '../../../src/vis/selection/window.ts'
-import { type PerFile, resolveTerm, type SetInTask, spellWindows } from '../../kit/blocks/selection.ts'
+import { isContDat } from '../../kit/blocks/cont-dat-schema.ts'
+import { formatWindows, type PerFile, resolveTerm, type SetInTask } from '../../kit/blocks/selection.ts'
 import type { Block } from '../../kit/blocks/vis.ts'
-import { isContDat } from '../cont-dat-schema.ts'
 import type { FitsByField, Options } from './parameters.ts'
 
 /** With no channels, the block is not fitted. */
@@ -38,10 +38,10 @@ function spellChannels(meta: VisMeta, blocks: readonly Block[], found: readonly 
   const unrepeated = (some: typeof fitted): typeof fitted =>
     [...new Map(some.map((one) => [`${one.window} ${one.channels}`, one])).values()].sort((a, b) => a.window - b.window)
   const all = unrepeated(fitted)
-  if (new Set(all.map(({ window }) => window)).size === all.length) return spellWindows(all, meta)
+  if (new Set(all.map(({ window }) => window)).size === all.length) return formatWindows(all, meta)
   const nameOf = ({ field, observation }: Omit<Block, 'sources'>): string => `field ${field} observation ${observation}`
   return [...new Set(fitted.map(nameOf))]
-    .map((name) => `${name}: ${spellWindows(unrepeated(fitted.filter((one) => nameOf(one) === name)), meta)}`)
+    .map((name) => `${name}: ${formatWindows(unrepeated(fitted.filter((one) => nameOf(one) === name)), meta)}`)
     .join(' | ')
 }
 

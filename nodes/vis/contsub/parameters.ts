@@ -5,9 +5,9 @@ import { type Decoded, parameter, parsed } from '../../../graph/parameters/param
 import { parseQuantity } from '../../../src/units/quantity.ts'
 import { HIGHEST_ORDER } from '../../../src/vis/contsub/fit.ts'
 import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
+import { orContDat } from '../../kit/blocks/cont-dat-schema.ts'
 import { type PerFile, selectionParameters, selectionText } from '../../kit/blocks/selection.ts'
 import { choice, Flag, only, wholeNumber } from '../../kit/schemas.ts'
-import { orContDat } from '../cont-dat-schema.ts'
 
 /** `chan` is the line-free channels, or '' for all. Without `fitorder`, the task's own holds. */
 export interface WindowFit {

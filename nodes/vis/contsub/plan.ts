@@ -3,7 +3,7 @@ import type { Saved, Work } from '../../../graph/core/stage.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import { chooseColumn, type Selected, type SetInTask, select } from '../../kit/blocks/selection.ts'
-import type { Block, Source } from '../../kit/blocks/vis.ts'
+import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
 import type { FitSpec } from '../views/continuum.ts'
 import { type Choice, choicesOfFitspec, choicesOfFitspw, listIds } from './channels.ts'
 import type { Options } from './parameters.ts'
@@ -11,7 +11,7 @@ import type { Options } from './parameters.ts'
 /** A block's data and its fit. With no channels and nothing pooled, it is left unsubtracted. */
 export interface Part {
   readonly block: Block
-  readonly source: Source
+  readonly source: BlockSource
   readonly fit: FitSpec
 }
 
@@ -38,7 +38,7 @@ function refuseMixed({ fitspw, excludechans, solint, combine }: Options): void {
   )
 }
 
-function sourceReader(work: Work, place: SetInTask, { datacolumn, fitspec }: Options): (block: Block) => Source {
+function sourceReader(work: Work, place: SetInTask, { datacolumn, fitspec }: Options): (block: Block) => BlockSource {
   const { columns, $name } = place.set
   const isNewer = fitspec !== null
   if (isNewer && !datacolumn && columns.includes('data') && columns.includes('corrected')) {
@@ -48,7 +48,7 @@ function sourceReader(work: Work, place: SetInTask, { datacolumn, fitspec }: Opt
   }
   const column = chooseColumn(work, place, datacolumn || 'corrected')
   // The newer task weighs DATA by SIGMA, as split does.
-  return ({ sources }) => ((isNewer && column === 'data' && sources.raw) || sources[column]) as Source
+  return ({ sources }) => ((isNewer && column === 'data' && sources.raw) || sources[column]) as BlockSource
 }
 
 function warnOfExtrapolation(work: Work, { place, selected, parts, others }: Plan, isCombined: boolean): void {

@@ -8,8 +8,8 @@ import { renumber } from '../../../src/vis/renumber.ts'
 import { narrowWindow } from '../../../src/vis/take-channels.ts'
 import { prepareAll } from '../../kit/blocks/pass.ts'
 import { renumberBlocks } from '../../kit/blocks/renumber.ts'
-import type { Block, Source, StepSource, VisSet } from '../../kit/blocks/vis.ts'
-import { addCounts, continuumStep, type FitCounts, type Fitted, noContinuumStep } from '../views/continuum.ts'
+import type { Block, BlockSource, ViewSource, VisSet } from '../../kit/blocks/vis.ts'
+import { addCounts, continuumView, type FitCounts, type Fitted, noContinuumView } from '../views/continuum.ts'
 import type { Options } from './parameters.ts'
 import { isFitted, type Part, type Plan } from './plan.ts'
 
@@ -23,9 +23,9 @@ export interface ContsubSummary extends FitCounts {
 
 const hasFit = (part: Part): boolean => isFitted(part) || part.fit.pooled !== undefined
 
-function sideOf(part: Part, side: Side): Source {
-  if (hasFit(part)) return continuumStep(part.source, { part: side, fit: part.fit })
-  return side === 'line' ? part.source : noContinuumStep(part.source, null)
+function sideOf(part: Part, side: Side): BlockSource {
+  if (hasFit(part)) return continuumView(part.source, { part: side, fit: part.fit })
+  return side === 'line' ? part.source : noContinuumView(part.source, null)
 }
 
 /** The older task keeps only the states that have rows, and numbers them from 0. */
@@ -70,7 +70,7 @@ export const summarise = Effect.fnUntraced(function* (context: Context, plans: r
   const rows = new Map<string, ContsubSummary['windows'][number]>()
   for (const [index, { file, part }] of all.entries()) {
     const { field, window: spw } = part.block
-    const { counts } = (pinned[index] as StepSource).made as Fitted
+    const { counts } = (pinned[index] as ViewSource).made as Fitted
     const key = `${file} ${field} ${spw}`
     const earlier = rows.get(key)
     rows.set(key, { file, field, spw, fitorder: part.fit.order, ...addCounts(earlier ? [earlier, counts] : [counts]) })

@@ -4,16 +4,16 @@ import { scoped } from '../../../src/kernels/heap.ts'
 import { isWhollyFlagged } from '../../../src/vis/average/weights.ts'
 import type { RowRuns } from '../../../src/vis/file.ts'
 import { runsWhere } from '../../../src/vis/take-rows.ts'
-import { pinSource } from '../../kit/blocks/prepare.ts'
-import { readSource, whileUnchanged } from '../../kit/blocks/source.ts'
-import type { Source } from '../../kit/blocks/vis.ts'
+import { prepareSource } from '../../kit/blocks/prepare.ts'
+import { readBlock, whileUnchanged } from '../../kit/blocks/source.ts'
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 
 const unflaggedRows = defineStage({
   name: 'unflagged rows',
   version: 1,
-  run: (source: Source, work): RowRuns =>
+  run: (source: BlockSource, work): RowRuns =>
     scoped(() => {
-      const chunk = whileUnchanged(work, [source], () => readSource(work, source))
+      const chunk = whileUnchanged(work, [source], () => readBlock(work, source))
       return runsWhere(chunk.rows, (row) => !isWhollyFlagged(chunk, row))
     }),
 })
@@ -23,6 +23,6 @@ export const findUnflaggedRows = defineStage({
   name: 'find unflagged rows',
   version: 1,
   cached: false,
-  run: (sources: readonly Source[], work): RowRuns[] =>
-    whileUnchanged(work, sources, () => sources.map((source) => work.call(unflaggedRows, pinSource(work, source)))),
+  run: (sources: readonly BlockSource[], work): RowRuns[] =>
+    whileUnchanged(work, sources, () => sources.map((source) => work.call(unflaggedRows, prepareSource(work, source)))),
 })

@@ -5,11 +5,10 @@ import { DetailSums } from '../../../src/vis/average/time-details.ts'
 import { TimeSums } from '../../../src/vis/average/time-sums.ts'
 import { type Average, settle } from '../../../src/vis/average/weights.ts'
 import type { CellShape } from '../../../src/vis/file.ts'
-import { copyChunk } from '../../../src/vis/take-rows.ts'
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
-import { readDetails, readSource } from '../../kit/blocks/source.ts'
+import { readBlock, readDetails } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
-import type { Source } from '../../kit/blocks/vis.ts'
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 
 interface TimeSpec {
   readonly rows: number
@@ -19,13 +18,13 @@ interface TimeSpec {
 }
 
 /** Holds one input at a time, however many there are. */
-function averageOverTime(of: readonly Source[], { rows, shape, targets }: TimeSpec, work: Work): Average {
+function averageOverTime(of: readonly BlockSource[], { rows, shape, targets }: TimeSpec, work: Work): Average {
   const sums = new TimeSums(rows, shape)
-  for (const [input, bins] of work.load(targets).entries()) scoped(() => sums.add(readSource(work, of[input]), bins))
+  for (const [input, bins] of work.load(targets).entries()) scoped(() => sums.add(readBlock(work, of[input]), bins))
   return sums.finish()
 }
 
-export const timeAverageStep = blockView<TimeSpec>({
+export const timeAverageView = blockView<TimeSpec>({
   name: 'average times',
   version: 2,
   read: (of, spec, work) => settle(averageOverTime(of, spec, work)),
@@ -47,27 +46,17 @@ interface ChannelSpec {
   readonly correlation: NoiseCorrelation
 }
 
-export const channelAverageStep = blockView({
+export const channelAverageView = blockView({
   name: 'average channels',
   version: 2,
-  read: ([source], { bins, correlation }: ChannelSpec, work) => binChunk(readSource(work, source), bins, correlation),
+  read: ([source], { bins, correlation }: ChannelSpec, work) => binChunk(readBlock(work, source), bins, correlation),
 })
 
-/** The second input with the first one's values. */
-export const valuesFromStep = blockView<null>({
-  name: 'values from',
-  version: 1,
-  read([values, rest], _, work) {
-    const { data } = copyChunk(readSource(work, values))
-    return { ...readSource(work, rest), data }
-  },
-})
-
-export const unitWeightsStep = blockView<null>({
+export const unitWeightsView = blockView<null>({
   name: 'unit weights',
   version: 1,
   read([source], _, work) {
-    const chunk = readSource(work, source)
+    const chunk = readBlock(work, source)
     return { ...chunk, weights: floats(chunk.weights.length).fill(1) }
   },
 })

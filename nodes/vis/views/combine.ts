@@ -5,7 +5,7 @@ import type { Shares } from '../../../src/vis/transform/join-channels.ts'
 import { joinChunks } from '../../../src/vis/transform/join-chunks.ts'
 import { matchRows } from '../../../src/vis/transform/match-rows.ts'
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
-import { readDetails, readSource } from '../../kit/blocks/source.ts'
+import { readBlock, readDetails } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
 
 interface CombineSpec {
@@ -19,14 +19,14 @@ interface CombineSpec {
 }
 
 /** Rows of several windows as rows of one. */
-export const combineStep = blockView<CombineSpec>({
+export const combineView = blockView<CombineSpec>({
   name: 'combine windows',
   version: 2,
   grows: true,
   read(of, { shares, windows, noise, isAveraged }, work) {
     // An input may be a few rows of a large block, so whatever it was read through is freed before the next.
     const parts = of.map((source) => {
-      const { value, release } = hold(() => readSource(work, source))
+      const { value, release } = hold(() => readBlock(work, source))
       try {
         return copyChunk(value)
       } finally {

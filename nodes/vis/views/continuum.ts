@@ -6,9 +6,9 @@ import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import { applyFit, type FitBasis, type Fits, fitBases, fitContinuum } from '../../../src/vis/contsub/fit.ts'
 import type { Intervals } from '../../../src/vis/contsub/intervals.ts'
 import { fitPooled, type Solutions, spreadSolutions } from '../../../src/vis/contsub/pool.ts'
-import { readDetails, readSource, whileUnchanged } from '../../kit/blocks/source.ts'
+import { readBlock, readDetails, whileUnchanged } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
-import type { Source } from '../../kit/blocks/vis.ts'
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 
 /** The channels of one window that a continuum fit uses. */
 export interface FitChannels {
@@ -75,9 +75,9 @@ const contsub = defineStage({
   name: 'contsub',
   version: 1,
   reportRow: 'contsub',
-  run: ({ source, fit }: { source: Source; fit: FitSpec }, work): Fitted =>
+  run: ({ source, fit }: { source: BlockSource; fit: FitSpec }, work): Fitted =>
     scoped(() => {
-      const chunk = whileUnchanged(work, [source], () => readSource(work, source))
+      const chunk = whileUnchanged(work, [source], () => readBlock(work, source))
       return keepFits(work, fitContinuum(chunk, basisOf(work, fit)), fit.order)
     }),
 })
@@ -86,7 +86,7 @@ export interface PoolInput extends Omit<Pooled, 'solutions'> {
   readonly order: number
   readonly intervals: Intervals
   /** `window` is a place in `band`. */
-  readonly members: readonly { readonly source: Source; readonly window: number }[]
+  readonly members: readonly { readonly source: BlockSource; readonly window: number }[]
 }
 
 /** Solves for some consecutive intervals. */
@@ -102,7 +102,7 @@ export const solveIntervals = defineStage({
         const readers = members.map(({ source, window }) => ({
           basis: bases[window],
           details: () => readDetails(work, source),
-          read: () => readSource(work, source),
+          read: () => readBlock(work, source),
         }))
         return work.save(fitPooled(readers, intervals, correlations, order))
       })
@@ -112,7 +112,7 @@ export const solveIntervals = defineStage({
 const spread = defineStage({
   name: 'contsub.spread',
   version: 1,
-  run({ source, fit }: { source: Source; fit: FitSpec }, work): Fitted {
+  run({ source, fit }: { source: BlockSource; fit: FitSpec }, work): Fitted {
     const { solutions, correlations } = fit.pooled as Pooled
     const details = whileUnchanged(work, [source], () => readDetails(work, source))
     const all = solutions.map((saved) => work.load(saved))
@@ -121,12 +121,12 @@ const spread = defineStage({
 })
 
 /** The data minus their continuum fit, or the fit itself. */
-export const continuumStep = blockView<{ part: 'line' | 'continuum'; fit: FitSpec }, Fitted>({
+export const continuumView = blockView<{ part: 'line' | 'continuum'; fit: FitSpec }, Fitted>({
   name: 'continuum',
   version: 1,
   prepare: ([source], { fit }, work) => work.call(fit.pooled ? spread : contsub, { source, fit }),
   read([source], { part, fit }, work, { coefficients }) {
-    const chunk = readSource(work, source)
+    const chunk = readBlock(work, source)
     return applyFit(chunk, basisOf(work, fit), work.readInto(coefficients, floats(coefficients.size / 4)), part)
   },
   report(uses, work) {
@@ -139,11 +139,11 @@ export const continuumStep = blockView<{ part: 'line' | 'continuum'; fit: FitSpe
 })
 
 /** The continuum of data that are left unsubtracted. */
-export const noContinuumStep = blockView<null>({
+export const noContinuumView = blockView<null>({
   name: 'continuum.none',
   version: 1,
   read([source], _, work) {
-    const chunk = readSource(work, source)
+    const chunk = readBlock(work, source)
     return { ...chunk, data: zeroed(floats(chunk.data.length)) }
   },
 })

@@ -2,59 +2,39 @@ import { defineStage, type Work } from '../../../graph/core/stage.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import { type ClipRule, keepClipped, type Measure, measureSamples } from '../../../src/vis/flags/clip.ts'
-import { applyMarks, markRegion, type Region, withRowFlags } from '../../../src/vis/flags/mark.ts'
+import { applyMarks, markRegion, type Region } from '../../../src/vis/flags/mark.ts'
 import { type Tally, type TallyDetail, tallyFlags } from '../../../src/vis/flags/tally.ts'
 import { sampleWeights } from '../../../src/vis/weights/spectrum.ts'
-import { readDetails, readSource, whileUnchanged } from '../../kit/blocks/source.ts'
+import { readBlock, whileUnchanged } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
-import type { Source } from '../../kit/blocks/vis.ts'
-
-interface FlagSpec extends Region {
-  readonly value: 0 | 1
-  /** Whether FLAG_ROW changes too. */
-  readonly byRow: boolean
-}
-
-export const flagStep = blockView<FlagSpec>({
-  name: 'flag',
-  version: 1,
-  read([source], spec, work) {
-    const chunk = readSource(work, source)
-    const details = spec.byRow ? withRowFlags(chunk.details, spec.runs, spec.value) : chunk.details
-    return applyMarks({ ...chunk, details }, markRegion(chunk, spec), spec.value)
-  },
-  details([source], { byRow, runs, value }, work) {
-    const details = readDetails(work, source)
-    return byRow ? withRowFlags(details, runs, value) : details
-  },
-})
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 
 export interface ClipSpec extends Region, ClipRule {
   readonly measure: Measure | 'weight'
 }
 
-function residual(work: Work, data: Float32Array, model: Source): Float32Array {
+function residual(work: Work, data: Float32Array, model: BlockSource): Float32Array {
   const difference = filled(floats, data)
-  kernel('addScaled')(difference, readSource(work, model).data, -1, difference.length)
+  kernel('addScaled')(difference, readBlock(work, model).data, -1, difference.length)
   return difference
 }
 
 /** Its inputs are the source to flag, then the one whose values decide if that is another, then any model to subtract. */
-export const clipStep = blockView<ClipSpec>({
+export const clipView = blockView<ClipSpec>({
   name: 'clip',
   version: 1,
   read([source, tested = source, model], spec, work) {
-    const chunk = readSource(work, tested)
+    const chunk = readBlock(work, tested)
     const marks = markRegion(chunk, spec)
     const { measure } = spec
     const data = model ? residual(work, chunk.data, model) : chunk.data
     keepClipped(marks, measure === 'weight' ? sampleWeights(chunk) : measureSamples(data, measure), spec)
-    return applyMarks(tested === source ? chunk : readSource(work, source), marks, 1)
+    return applyMarks(tested === source ? chunk : readBlock(work, source), marks, 1)
   },
 })
 
 /** The same data and weights. Without this, each clip in a chain would hold all the earlier ones twice. */
-export function beforeFlagging(source: Source): Source {
+export function beforeFlagging(source: BlockSource): BlockSource {
   return source.kind === 'step' && ['flag', 'clip'].includes(source.step) ? beforeFlagging(source.of[0]) : source
 }
 
@@ -62,6 +42,6 @@ export const countFlags = defineStage({
   name: 'flagcount',
   version: 1,
   reportRow: 'flagcount',
-  run: ({ source, detail }: { source: Source; detail: TallyDetail }, work): Tally =>
-    scoped(() => whileUnchanged(work, [source], () => tallyFlags(readSource(work, source), detail))),
+  run: ({ source, detail }: { source: BlockSource; detail: TallyDetail }, work): Tally =>
+    scoped(() => whileUnchanged(work, [source], () => tallyFlags(readBlock(work, source), detail))),
 })

@@ -1,7 +1,7 @@
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
 import { hanning } from '../../../src/vis/transform/resample.ts'
 import type { Stretch } from '../../../src/vis/transform/stretches.ts'
-import { readSource } from '../../kit/blocks/source.ts'
+import { readBlock } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
 
 interface HanningSpec {
@@ -9,9 +9,9 @@ interface HanningSpec {
   readonly correlation: NoiseCorrelation
 }
 
-export const hanningStep = blockView({
+export const hanningView = blockView({
   name: 'hanning',
   version: 2,
   read: ([source], { stretches, correlation }: HanningSpec, work) =>
-    hanning(readSource(work, source), stretches, correlation),
+    hanning(readBlock(work, source), stretches, correlation),
 })

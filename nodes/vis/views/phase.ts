@@ -1,13 +1,13 @@
 import type { Saved } from '../../../graph/core/stage.ts'
 import { rotateBaselines, shiftPhase } from '../../../src/vis/shift-phase.ts'
-import { readDetails, readSource } from '../../kit/blocks/source.ts'
+import { readBlock, readDetails } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
 
 /** The data and baselines for another phase centre. */
-export const phaseStep = blockView<{ rotation: readonly number[]; frequencies: Saved<Float64Array> }>({
+export const phaseView = blockView<{ rotation: readonly number[]; frequencies: Saved<Float64Array> }>({
   name: 'phase',
   version: 1,
   read: ([source], { rotation, frequencies }, work) =>
-    shiftPhase(readSource(work, source), rotation, work.load(frequencies)),
+    shiftPhase(readBlock(work, source), rotation, work.load(frequencies)),
   details: ([source], { rotation }, work) => rotateBaselines(readDetails(work, source), rotation),
 })

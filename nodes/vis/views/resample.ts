@@ -2,7 +2,7 @@ import type { Saved } from '../../../graph/core/stage.ts'
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
 import { type Resampling, resample } from '../../../src/vis/transform/resample.ts'
 import { withSpectrum } from '../../../src/vis/weights/spectrum.ts'
-import { readSource } from '../../kit/blocks/source.ts'
+import { readBlock } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
 
 interface ResampleSpec {
@@ -13,17 +13,17 @@ interface ResampleSpec {
 }
 
 /** The data on new channels. */
-export const resampleStep = blockView({
+export const resampleView = blockView({
   name: 'resample',
   version: 2,
   grows: true,
   read: ([source], { resampling, factors, correlation }: ResampleSpec, work) =>
-    resample(readSource(work, source), work.load(resampling), factors, correlation),
+    resample(readBlock(work, source), work.load(resampling), factors, correlation),
 })
 
 /** The data with a weight for each channel. */
-export const spreadWeightsStep = blockView<null>({
+export const spreadWeightsView = blockView<null>({
   name: 'spread weights',
   version: 1,
-  read: ([source], _, work) => withSpectrum(readSource(work, source)),
+  read: ([source], _, work) => withSpectrum(readBlock(work, source)),
 })

@@ -3,16 +3,16 @@ import { floats } from '../../../src/kernels/heap.ts'
 import type { Cells } from '../../../src/vis/weights/scatter.ts'
 import { withWeights } from '../../../src/vis/weights/spectrum.ts'
 import { flagByWeight, medianWeights } from '../../../src/vis/weights/verdict.ts'
-import { readSource } from '../../kit/blocks/source.ts'
+import { readBlock } from '../../kit/blocks/source.ts'
 import { blockView } from '../../kit/blocks/view.ts'
 import { type Tallied, type TallySpec, tallyBlock } from '../statwt-stages.ts'
 
 /** It changes nothing. Pinning it tallies a block while that is in memory for hashing, which saves a read. */
-export const tallyStep = blockView<TallySpec, Tallied>({
+export const tallyView = blockView<TallySpec, Tallied>({
   name: 'scatter',
   version: 1,
   prepare: (of, spec, work) => work.call(tallyBlock, { of, ...spec }),
-  read: ([source], _, work) => readSource(work, source),
+  read: ([source], _, work) => readBlock(work, source),
 })
 
 export interface MeasuredSpec {
@@ -25,13 +25,13 @@ export interface MeasuredSpec {
   readonly takes: 'always' | 'row' | 'never'
 }
 
-export const measuredWeightsStep = blockView<MeasuredSpec>({
+export const measuredWeightsView = blockView<MeasuredSpec>({
   name: 'measuredWeights',
   version: 2,
   read([source], { table, cells, wtrange, addsSpectrum, takes }, work) {
     const { edges } = work.load(cells)
     const weights = work.readInto(table, floats(table.size / 4))
-    const chunk = flagByWeight(readSource(work, source), weights, edges, wtrange)
+    const chunk = flagByWeight(readBlock(work, source), weights, edges, wtrange)
     if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
       return withWeights(chunk, medianWeights(chunk, weights, work.load(cells)), false)
     return takes === 'never' ? chunk : withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum, edges)

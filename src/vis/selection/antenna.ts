@@ -5,7 +5,7 @@ import { type AntennaTerm, type BaselineTerm, parseBaselines } from './antenna-s
 import { listed } from './scanner.ts'
 import { fitsPattern, inSpan, type Span } from './terms.ts'
 
-export interface Baselines {
+export interface BaselineSelection {
   /** The order of the two does not count. */
   has(antenna1: number, antenna2: number): boolean
   /** The sorted ids that CASA's split keeps: those named, or all if some term takes any antenna. */
@@ -45,7 +45,7 @@ function separation(one?: Antenna, other?: Antenna): number {
   return Math.sqrt(x * x + y * y + z * z)
 }
 
-function baselinesOf(term: BaselineTerm, antennas: readonly Antenna[]): Baselines {
+function baselinesOf(term: BaselineTerm, antennas: readonly Antenna[]): BaselineSelection {
   const all = [...antennas.keys()]
   if ('lengths' in term) {
     const isInside = (length: number): boolean => term.lengths.some(({ low, high }) => length >= low && length <= high)
@@ -62,7 +62,7 @@ function baselinesOf(term: BaselineTerm, antennas: readonly Antenna[]): Baseline
 }
 
 /** CASA's `antenna`. From left to right, a term adds its baselines, or with '!' takes them away. */
-export function selectBaselines(text: string, { antennas }: VisMeta): Baselines {
+export function selectBaselines(text: string, { antennas }: VisMeta): BaselineSelection {
   const terms = parseBaselines(text).map((term) => ({ ...baselinesOf(term, antennas), isNegated: term.isNegated }))
   if (terms.length === 0) return { has: () => true, antennas: [...antennas.keys()] }
   return {

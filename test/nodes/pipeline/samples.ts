@@ -2,7 +2,7 @@
 
 import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { reverseStep } from '../../../nodes/vis/views/concat.ts'
+import { reverseView } from '../../../nodes/vis/views/concat.ts'
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
 
@@ -14,7 +14,7 @@ const reverseChannels = defineTask({
   run({ sets: [set] }, _, { work }) {
     const blocks = work
       .load(set.blocks)
-      .map((block) => ({ ...block, sources: { data: reverseStep(block.sources.data, null) } }))
+      .map((block) => ({ ...block, sources: { data: reverseView(block.sources.data, null) } }))
     return { sets: [{ ...set, blocks: work.save(blocks) }] }
   },
 })

@@ -1,5 +1,5 @@
 import * as Schema from 'effect/Schema'
-import { CONT_DAT_FRAMES, type ContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { CONT_DAT_FRAMES, type ContDat } from '../../../src/vis/contsub/cont-dat.ts'
 
 /** Widens a selection of windows and channels to take the value of `readContDat` too. */
 export function orContDat<Type, Written>(

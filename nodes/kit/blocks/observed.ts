@@ -1,9 +1,9 @@
 // A graph's visibilities, as the functions of src/look take them.
-import type { Context } from '../../graph/core/task.ts'
-import type { Observed, Portion } from '../../src/vis/look/observed.ts'
-import { eachSet, type Selected, type SelectionTexts, type SetInTask, select } from '../kit/blocks/selection.ts'
-import { readDetails } from '../kit/blocks/source.ts'
-import type { Block, Vis } from '../kit/blocks/vis.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import type { Observed, Portion } from '../../../src/vis/look/observed.ts'
+import { eachSet, type Selected, type SelectionTexts, type SetInTask, select } from './selection.ts'
+import { readDetails } from './source.ts'
+import type { Block, Vis } from './vis.ts'
 
 export interface SelectedSet extends Observed {
   readonly place: SetInTask
