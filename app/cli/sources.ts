@@ -1,19 +1,12 @@
 // Notices when a graph's files are saved. It polls, because that alone works through links, on network file systems,
 // with editors that save by renaming, and for a file whose folder is not there yet; a graph has few files.
-import { statSync } from 'node:fs'
+import { fileStamp, statsOf } from '../../system/stamp.ts'
 
-function stampOf(path: string): string {
-  try {
-    const stats = statSync(path, { bigint: true })
-    // An import may name a folder, whose times change with every file that is written into it.
-    return stats.isFile() ? [stats.ino, stats.size, stats.mtimeNs, stats.ctimeNs].join() : 'no file'
-  } catch {
-    return 'no file'
-  }
-}
+/** An import may name a folder. That has no stamp here, since its times change with every file written into it. */
+const stampOf = (path: string): string | undefined => (statsOf(path)?.isFile() ? fileStamp(path) : undefined)
 
 export class Sources {
-  readonly #stamps = new Map<string, string>()
+  readonly #stamps = new Map<string, string | undefined>()
 
   /** Call it before the file is read, so that no save falls between the two. The file need not exist. */
   add(path: string): void {

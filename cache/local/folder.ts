@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, statfsSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, readFileSync, statfsSync } from 'node:fs'
 import { join } from 'node:path'
+import { writeWhole } from '../../system/draft.ts'
 import { CacheError } from '../errors.ts'
 
 /** Raise this, and add a migration, whenever an older release could misread what is written. */
@@ -45,9 +46,7 @@ export function prepareFolder(folder: string): void {
   const file = formatFile(folder)
   if (!existsSync(file)) {
     mkdirSync(folder, { recursive: true })
-    const draft = `${file}.${process.pid}`
-    writeFileSync(draft, `${JSON.stringify({ recube: 'cache', format: FORMAT_VERSION })}\n`)
-    renameSync(draft, file)
+    writeWhole(file, `${JSON.stringify({ recube: 'cache', format: FORMAT_VERSION })}\n`)
   }
   const format = formatIn(readFileSync(file, 'utf8'))
   if (format === undefined) {

@@ -3,6 +3,7 @@
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { hostname, uptime } from 'node:os'
 import { join } from 'node:path'
+import { isRunning } from '../../system/process.ts'
 import { CacheError } from '../errors.ts'
 import { type Hash, splitHashes } from '../hash.ts'
 
@@ -28,11 +29,7 @@ function isAlive(path: string, host: string, { pid, since, isExclusive }: Holder
   // Process numbers are used again after a restart, and a dead holder that wanted the cache to itself would stop every run.
   const age = pid === process.pid ? process.uptime() : isExclusive ? uptime() : Infinity
   if (since < Date.now() - 1000 * age - SLACK_MS) return false
-  try {
-    return process.kill(pid, 0)
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM'
-  }
+  return isRunning(pid)
 }
 
 export class Lease {

@@ -32,7 +32,7 @@ export async function collectRemote(
   { maxBytes = Infinity, unusedSince = 0, dryRun }: CollectRequest,
 ): Promise<RemoteCollection> {
   const files = filesIn(packsFolder(place)).sort((a, b) => a.time - b.time)
-  const drafts = files.filter(({ name }) => name.startsWith('draft-'))
+  const drafts = files.filter(({ name }) => name.includes('draft-'))
   const taken = [...drafts, ...filesIn(scratchFolder(place))].filter(({ time }) => time < Date.now() - ABANDONED_MS)
   const leftovers = taken.length
   const packs = files.filter(({ name }) => packName(name))

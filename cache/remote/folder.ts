@@ -1,17 +1,7 @@
 // The shared store's folder. Nothing in it is locked or changed in place, so it is safe on NFS and Lustre.
-import {
-  accessSync,
-  constants,
-  existsSync,
-  linkSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs'
+import { accessSync, constants, existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs'
 import { join, resolve } from 'node:path'
+import { writeWhole } from '../../system/draft.ts'
 import { CacheError } from '../errors.ts'
 
 /** Raise this, and add a migration, whenever an older release could misread what is written. */
@@ -37,15 +27,7 @@ function create(folder: string, file: string): void {
   if (stray) throw new CacheError(`${folder} is not a shared store, and holds ${stray}. Give --remote an empty folder.`)
   mkdirSync(join(folder, 'packs'), { recursive: true })
   const id = crypto.randomUUID().slice(0, 8)
-  const draft = `${file}.${id}`
-  writeFileSync(draft, `${JSON.stringify({ recube: 'remote', format: FORMAT_VERSION, id })}\n`)
-  try {
-    // Unlike a rename, a link fails if another machine was first.
-    linkSync(draft, file)
-  } catch {
-    if (!existsSync(file)) renameSync(draft, file)
-  }
-  rmSync(draft, { force: true })
+  writeWhole(file, `${JSON.stringify({ recube: 'remote', format: FORMAT_VERSION, id })}\n`, { keepExisting: true })
 }
 
 function idIn(file: string): string {

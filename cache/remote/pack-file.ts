@@ -1,7 +1,8 @@
 // A pack is many entries in one immutable file: their bytes, then an index, then the index's length as four bytes.
 // The index holds the hash of each entry, and the file is named by the hash of the index, so all of it can be checked.
-import { type FileHandle, open, rename, rm } from 'node:fs/promises'
+import { type FileHandle, open, rename } from 'node:fs/promises'
 import { join } from 'node:path'
+import { discardDraft, newDraft } from '../../system/draft.ts'
 import { type Hash, hashBytes } from '../hash.ts'
 import { pack, unpack } from '../pack.ts'
 
@@ -36,7 +37,7 @@ export async function writePack(
   first: Entry,
   rest: Iterator<Entry>,
 ): Promise<{ name: Hash; rows: IndexRow[] }> {
-  const draft = join(folder, `draft-${crypto.randomUUID()}`)
+  const draft = newDraft(folder)
   const rows: IndexRow[] = []
   const waiting: Uint8Array[] = []
   let [size, written] = [0, 0]
@@ -63,9 +64,8 @@ export async function writePack(
     const name = hashBytes(index)
     await rename(draft, packPath(folder, name))
     return { name, rows }
-  } catch (error) {
-    await rm(draft, { force: true })
-    throw error
+  } finally {
+    discardDraft(draft)
   }
 }
 

@@ -1,5 +1,6 @@
-import { closeSync, fsyncSync, openSync, renameSync, rmSync } from 'node:fs'
+import { closeSync, fsyncSync, openSync, renameSync } from 'node:fs'
 import { join } from 'node:path'
+import { discardDraft, newDraft, removeAbandonedDrafts } from '../../system/draft.ts'
 import { CacheError } from '../errors.ts'
 import { openTables } from '../local/database.ts'
 import { prepareFolder } from '../local/folder.ts'
@@ -10,7 +11,7 @@ import { fileBytes } from './usage.ts'
 export async function compact(folder: string): Promise<{ bytesBefore: number; bytesAfter: number }> {
   prepareFolder(folder)
   const lease = new Lease(folder, true)
-  const draft = join(folder, 'compacted.mdb')
+  const draft = newDraft(folder)
   try {
     const others = lease.others().map(({ pid }) => pid)
     if (others.length > 0) {
@@ -21,13 +22,12 @@ export async function compact(folder: string): Promise<{ bytesBefore: number; by
     const { root } = openTables(folder, false)
     const bytesBefore = fileBytes(folder)
     try {
-      rmSync(draft, { force: true })
+      removeAbandonedDrafts(folder)
       await root.backup(draft, true)
       const file = openSync(draft, 'r+')
       fsyncSync(file)
       closeSync(file)
     } catch (cause) {
-      rmSync(draft, { force: true })
       throw new CacheError(
         `The cache ${folder} could not be copied (${(cause as Error).message}), and is as it was. ` +
           'Compacting needs free disk for all that the cache keeps: run recube cache gc first.',
@@ -39,6 +39,7 @@ export async function compact(folder: string): Promise<{ bytesBefore: number; by
     renameSync(draft, join(folder, 'cache.mdb'))
     return { bytesBefore, bytesAfter: fileBytes(folder) }
   } finally {
+    discardDraft(draft)
     lease.release()
   }
 }

@@ -3,6 +3,7 @@
 import { closeSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { RootDatabase } from 'lmdb'
+import { fileStamp } from '../../system/stamp.ts'
 import { CacheError } from '../errors.ts'
 import { headerFault, pageFault } from '../local/pages.ts'
 
@@ -45,10 +46,9 @@ export function checkPages(folder: string, root: RootDatabase): void {
 
 const stampFile = (folder: string): string => join(folder, 'closed')
 
-function stampOf(folder: string): string {
-  const { ino, size, mtimeNs, ctimeNs } = statSync(databaseFile(folder), { bigint: true })
-  return `${ino} ${size} ${mtimeNs} ${ctimeNs}\n`
-}
+/** What that file holds while the database is unchanged. */
+const stampOf = (folder: string): string =>
+  `${fileStamp(databaseFile(folder), ['ino', 'size', 'mtimeNs', 'ctimeNs'])?.replaceAll(',', ' ')}\n`
 
 export function isAsLeft(folder: string): boolean {
   try {

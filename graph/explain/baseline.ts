@@ -1,7 +1,7 @@
 // What a run is compared with.
-import { statSync } from 'node:fs'
 import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
+import { fileStamp } from '../../system/stamp.ts'
 
 export interface Baseline {
   /** The graph's latest run that finished. */
@@ -12,15 +12,8 @@ export interface Baseline {
   readonly files: ReadonlyMap<string, 'missing' | 'edited'>
 }
 
-/** Nothing if there is no such file. */
-export function stampOf(path: string): string | undefined {
-  try {
-    const { size, mtimeNs, ctimeNs } = statSync(path, { bigint: true })
-    return [size, mtimeNs, ctimeNs].join()
-  } catch {
-    return undefined
-  }
-}
+/** An export's stamp, as a run's record holds it. Undefined if there is no such file. */
+export const stampOf = (path: string): string | undefined => fileStamp(path, ['size', 'mtimeNs', 'ctimeNs'])
 
 /** Call it before any export is written. */
 export function findBaseline(store: Store, graph: string): Baseline {

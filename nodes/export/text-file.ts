@@ -1,10 +1,10 @@
 // Small text files, whose readers expect nothing but their data in them. A hidden file beside each holds its hash.
-import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { contentHash } from '../../graph/core/keys.ts'
 import { preciousIn } from '../../src/vis/look/listfile.ts'
-import { draftBeside } from '../kit/exports/draft.ts'
+import { writeWhole } from '../../system/draft.ts'
 import type { Contents, Format } from '../kit/exports/target.ts'
 
 const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
@@ -25,10 +25,6 @@ export function textContents(text: string): Contents {
   return {
     recipe: contentHash(bytes),
     write: (draft) => Effect.sync(() => writeFileSync(draft, bytes)),
-    mark: Effect.fnUntraced(function* (path, recipes) {
-      const draft = yield* draftBeside(path)
-      writeFileSync(draft, [...recipes, ''].join('\n'))
-      renameSync(draft, markOf(path))
-    }),
+    mark: (path, recipes) => Effect.sync(() => writeWhole(markOf(path), [...recipes, ''].join('\n'))),
   }
 }

@@ -1,10 +1,11 @@
-import { existsSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { existsSync, statSync } from 'node:fs'
 import { realPath } from '../../../graph/files/real-path.ts'
 import { DataError } from '../../../src/errors.ts'
 import { preciousIn, sealed, sealOf } from '../../../src/vis/look/listfile.ts'
 import { type Listing, listingOf } from '../../../src/vis/look/listing.ts'
 import { listingLines, printable } from '../../../src/vis/look/listing-text.ts'
 import { lookAtFile } from '../../../src/vis/look/observed.ts'
+import { writeWhole } from '../../../system/draft.ts'
 import { answer } from '../exit.ts'
 import type { CommonOptions } from '../options.ts'
 import { computeFor, pathOf, writing } from './look.ts'
@@ -29,13 +30,7 @@ function save(typed: string, listing: Listing, overwrite?: boolean): string {
   writing('--listfile', path, () => {
     const objection = existsSync(path) && objectionTo(path, overwrite)
     if (objection) throw new DataError(`${named} ${objection} another --listfile.`)
-    const draft = `${path}.${process.pid}.draft`
-    try {
-      writeFileSync(draft, sealed(listingLines(listing)).text)
-      renameSync(draft, path)
-    } finally {
-      rmSync(draft, { force: true })
-    }
+    writeWhole(path, sealed(listingLines(listing)).text)
   })
   return named
 }

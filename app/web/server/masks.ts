@@ -1,11 +1,12 @@
 // The CRTF files that the graph names, as the page edits them. Lines that it did not write are kept as they are.
-import { readFileSync, realpathSync, renameSync, statSync, writeFileSync } from 'node:fs'
+import { readFileSync, realpathSync, statSync } from 'node:fs'
 import { ParameterError } from '../../../src/errors.ts'
 import { requireText } from '../../../src/formats/text-file.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import { parseRegions } from '../../../src/image/regions/parse.ts'
 import { outlineOf, planesOf } from '../../../src/image/regions/place.ts'
 import { crtfLine, type Drawn, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
+import { writeWhole } from '../../../system/draft.ts'
 import type { RegionView } from '../protocol.ts'
 
 interface Edit {
@@ -16,9 +17,7 @@ interface Edit {
 
 function replace(path: string, bytes: Buffer): void {
   const file = realpathSync(path)
-  const draft = `${file}.${process.pid}.draft`
-  writeFileSync(draft, bytes, { mode: statSync(file).mode })
-  renameSync(draft, file)
+  writeWhole(file, bytes, { mode: statSync(file).mode })
 }
 
 export class Masks {

@@ -2,7 +2,7 @@ import { fullHash } from '../../../graph/core/keys.ts'
 import { DataError } from '../../../src/errors.ts'
 import type { VisFile } from '../../../src/vis/file.ts'
 import { openVis } from '../../../src/vis/open.ts'
-import { stampOf } from '../../../src/vis/stamp.ts'
+import { stampOf } from '../../../system/stamp.ts'
 import type { FilePlace } from './vis.ts'
 
 /** A thread keeps its few latest files open, and closes them with itself. */

@@ -10,6 +10,7 @@ import type { OutputDetails } from '../../../graph/core/events.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { realPath } from '../../../graph/files/real-path.ts'
+import { fileStamp } from '../../../system/stamp.ts'
 import { draftBeside, reasonOf } from './draft.ts'
 import { labelled } from './label.ts'
 
@@ -47,10 +48,7 @@ const memoName = (format: Format, path: string): string => `${format.task} ${ful
 function stampOf(format: Format, path: string): string {
   const within = format.filesWithin?.(path)
   const files = within?.map((name) => join(path, name)) ?? [path, ...(format.markOf ? [format.markOf(path)] : [])]
-  const stamp = files
-    .map((file) => statSync(file, { bigint: true, throwIfNoEntry: false }))
-    .map((stats) => stats && [stats.size, stats.mtimeNs, stats.ctimeNs, stats.ino].join())
-    .join(' ')
+  const stamp = files.map((file) => fileStamp(file)).join(' ')
   return within ? fullHash([within, stamp]) : stamp
 }
 

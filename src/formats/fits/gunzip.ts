@@ -3,6 +3,7 @@
 import { closeSync, constants, existsSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isMainThread } from 'node:worker_threads'
+import { isRunning } from '../../../system/process.ts'
 import { DataError } from '../../errors.ts'
 import { ByteFile, damaged } from '../casacore/byte-file.ts'
 import { writeAt } from './write-data.ts'
@@ -11,14 +12,6 @@ import { writeAt } from './write-data.ts'
 const PIECE_BYTES = 1 << 16
 
 export const isGzipped = (file: ByteFile): boolean => file.size >= 2 && file.peek(0, 2).readUInt16BE() === 0x1f8b
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0)
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM'
-  }
-}
 
 function removeCopies(folder: string, isUnwanted: (pid: number) => boolean): void {
   for (const name of existsSync(folder) ? readdirSync(folder) : []) {

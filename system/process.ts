@@ -1,0 +1,8 @@
+/** Whether this machine has a process with that number. One that belongs to another user counts. */
+export function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0)
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM'
+  }
+}
