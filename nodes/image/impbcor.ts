@@ -1,22 +1,17 @@
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, type Parameter, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import { croppedView } from '../kit/planes/choice-views.ts'
 import type { Image, ImageOutline } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requireSameGrid } from '../kit/planes/same-grid.ts'
-import { realNumber } from '../kit/schemas.ts'
+import { abbreviation, realNumber } from '../kit/schemas.ts'
 import { pbcorView } from './impbcor-view.ts'
 
-const Mode = parsed("'divide' or 'multiply'", Schema.String, (text) => {
-  const start = text.trim().toLowerCase()
-  const mode = (['divide', 'multiply'] as const).find((word) => start !== '' && word.startsWith(start))
-  if (!mode) throw new Error("It must be 'divide' or 'multiply'.")
-  return mode
-})
+const Mode = abbreviation(['divide', 'multiply'], { expected: "'divide' or 'multiply'" })
 
 const parameters = {
   /** The primary beam, on the image's grid. One plane serves every channel if it has no spectral axis, or by `stretch`. */

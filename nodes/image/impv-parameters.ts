@@ -3,7 +3,7 @@ import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { skyFrame, skyPoint } from '../../src/image/regions/values.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
 import { choiceParameters } from '../kit/planes/choice.ts'
-import { choice, spellQuantity } from '../kit/schemas.ts'
+import { abbreviation, choice, spellQuantity } from '../kit/schemas.ts'
 
 /** A pixel, or a direction. One without a frame is in the image's. */
 export type Position =
@@ -85,11 +85,10 @@ const Angle = parsed(
   (angle) => (angle === undefined ? '' : spellQuantity(angle, 'angle')),
 )
 
-const Mode = parsed("'coords' or 'length'", Schema.String, (text) => {
-  const word = text.trim().toLowerCase()
-  const mode = (['coords', 'length'] as const).find((name) => word !== '' && name.startsWith(word.slice(0, 4)))
-  if (!mode && word !== '') throw new Error("It must be 'coords' or 'length'.")
-  return mode ?? ''
+/** Only the first four letters count, so 'coordinates' serves too. */
+const Mode = abbreviation(['coords', 'length', ''], {
+  expected: "'coords' or 'length'",
+  respell: (text) => text.slice(0, 4),
 })
 
 const { region, chans, stokes, mask, stretch } = choiceParameters

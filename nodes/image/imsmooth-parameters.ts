@@ -6,7 +6,7 @@ import { DEGREE, formatQuantity, parseQuantity, plainText } from '../../src/unit
 import { choiceParameters } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { isOutline } from '../kit/planes/input.ts'
-import { Flag, realNumber, spellQuantity } from '../kit/schemas.ts'
+import { abbreviation, Flag, realNumber, spellQuantity } from '../kit/schemas.ts'
 import type { BoxKernel, ImageKernel } from './imsmooth-stage.ts'
 
 /** A kernel that is given as an image is applied pixel by pixel, so its cost grows with its area. */
@@ -66,11 +66,9 @@ const WholeBeam = parsed(
   (beam) => (beam ? { major: spellWidth(beam.major), minor: spellWidth(beam.minor), pa: spellAngle(beam.pa) } : ''),
 )
 
-const Kernel = parsed("'gauss', 'boxcar', 'commonbeam' or 'image'", Schema.String, (given) => {
-  const start = given.trim().toLowerCase()
-  const word = (['gaussian', 'boxcar', 'commonbeam', 'image'] as const).find((one) => start && one.startsWith(start))
-  if (!word) throw new Error("It must be 'gauss', 'boxcar', 'commonbeam' or 'image'.")
-  return word === 'gaussian' ? 'gauss' : word
+const Kernel = abbreviation(['gauss', 'boxcar', 'commonbeam', 'image'], {
+  expected: "'gauss', 'boxcar', 'commonbeam' or 'image'",
+  respell: (text) => text.replace(/^gauss(i|ia|ian)$/, 'gauss'),
 })
 
 const KernelImage = parsed(

@@ -5,7 +5,7 @@ import { axesOf, axisError, namedAxes } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
 import type { Algorithm } from '../../src/image/statistics.ts'
 import { choiceParameters } from '../kit/planes/choice.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { abbreviation, choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 
 const AXIS_NAMES: readonly (readonly [RegExp, AxisName])[] = [
   [/^(x|ra|longitude)$/i, 'x'],
@@ -26,14 +26,7 @@ const Axes = parsed('a list of axes, such as [0, 1]', Schema.Union([Axis, Schema
   })
 })
 
-const ALGORITHMS = ['classic', 'chauvenet', 'hinges-fences', 'fit-half'] as const
-
-/** CASA takes any beginning of these names, such as 'ch'. */
-const AlgorithmName = parsed(`one of '${ALGORITHMS.join("', '")}'`, Schema.String, (text) => {
-  const [name, other] = ALGORITHMS.filter((known) => known.startsWith(text.trim().toLowerCase()))
-  if (name && !other) return name
-  throw new Error(`It must be one of '${ALGORITHMS.join("', '")}'.`)
-})
+const AlgorithmName = abbreviation(['classic', 'chauvenet', 'hinges-fences', 'fit-half'])
 
 const NO_LOG = 'imstat writes no log: pass its result to exportjson.'
 

@@ -18,16 +18,12 @@ import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../k
 import type { Image } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { choice, Flag, spellQuantity } from '../kit/schemas.ts'
+import { abbreviation, choice, Flag, spellQuantity } from '../kit/schemas.ts'
 import { planeSum } from './specflux-stages.ts'
 
-const FUNCTIONS: readonly SpectrumFunction[] = ['flux density', 'mean', 'median', 'sum']
-
-const FunctionName = parsed("'flux density', 'mean', 'median' or 'sum'", Schema.String, (text) => {
-  const start = text.trim().toLowerCase().replace('_', ' ')
-  const found = FUNCTIONS.filter((name) => name.startsWith(start))
-  if (found.length !== 1) throw new Error("It must be 'flux density', 'mean', 'median' or 'sum'.")
-  return found[0]
+const FunctionName = abbreviation<SpectrumFunction>(['flux density', 'mean', 'median', 'sum'], {
+  expected: "'flux density', 'mean', 'median' or 'sum'",
+  respell: (text) => text.replace('_', ' '),
 })
 
 const Width = parsed(

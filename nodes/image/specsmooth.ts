@@ -1,9 +1,8 @@
 import * as Effect from 'effect/Effect'
-import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
@@ -18,30 +17,19 @@ import type { Image } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
-import { wholeNumber } from '../kit/schemas.ts'
+import { abbreviation, wholeNumber } from '../kit/schemas.ts'
 import { refused } from './imsmooth.ts'
 import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
 import { smoothedChannel } from './specsmooth-stage.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 
-/** One of two words, or the start of one, as CASA takes them. */
-function abbreviated<const Word extends string>(words: readonly Word[]): Schema.Codec<Word, string> {
-  const listed = `one of ${words.map((word) => `'${word}'`).join(', ')}`
-  return parsed(listed, Schema.String, (given) => {
-    const start = given.trim().toLowerCase()
-    const word = words.find((one) => (start === '' ? one === '' : one.startsWith(start)))
-    if (word === undefined) throw new Error(`It must be ${listed}.`)
-    return word
-  })
-}
-
 const parameters = {
   /** 'hanning' (default) or 'boxcar'. */
-  function: parameter(abbreviated(['hanning', 'boxcar']), 'hanning'),
+  function: parameter(abbreviation(['hanning', 'boxcar']), 'hanning'),
   /** A boxcar's width, in channels. Default: 2. */
   width: parameter(wholeNumber(1), 2),
   /** 'copy' (default) keeps one channel of every `width`, or of two for Hanning; 'mean' their mean; '' all. */
-  dmethod: parameter(abbreviated(['copy', 'mean', '']), 'copy'),
+  dmethod: parameter(abbreviation(['copy', 'mean', '']), 'copy'),
   /** Only `'spectral'`, or that axis's number in this image. */
   axis: parameter(SpectralAxisName, -1),
   ...choiceParameters,

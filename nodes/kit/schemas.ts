@@ -25,12 +25,14 @@ export const wholeNumber = (least = -Infinity, most = Infinity): Schema.Codec<nu
 export const realNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
   bounded('a number', Number.isFinite, least, most)
 
+const oneOf = (words: readonly string[]): string => `one of ${words.map((word) => `'${word}'`).join(', ')}`
+
 /** One of a few words, in any case. `refused` gives the reason for CASA's words that recube cannot honour. */
 export function choice<const Word extends string>(
   words: readonly Word[],
   refused: Readonly<Record<string, string>> = {},
 ): Schema.Codec<Word, Word | (string & {})> {
-  const listed = `one of ${words.map((word) => `'${word}'`).join(', ')}`
+  const listed = oneOf(words)
   return parsed(listed, Schema.String, (text) => {
     const wanted = text.trim().toLowerCase()
     const word = words.find((other) => other.toLowerCase() === wanted)
@@ -38,6 +40,26 @@ export function choice<const Word extends string>(
     const reason = Object.entries(refused).find(([other]) => other.toLowerCase() === wanted)?.[1]
     const hint = reason ?? suggest(text.trim(), words)
     throw new Error(`${hint.startsWith('There are') ? '' : `${hint} `}It must be ${listed}.`)
+  })
+}
+
+interface AbbreviationOptions {
+  /** Completes "It must be ...". By default it lists the words. */
+  readonly expected?: string
+  /** Turns other spellings into those of `words`. The text is already trimmed and in lower case. */
+  readonly respell?: (text: string) => string
+}
+
+/** One of a few lower-case words, or a beginning that only one of them has, as CASA takes them. */
+export function abbreviation<const Word extends string>(
+  words: readonly Word[],
+  { expected = oneOf(words), respell = (text) => text }: AbbreviationOptions = {},
+): Schema.Codec<Word, string> {
+  return parsed(expected, Schema.String, (text) => {
+    const start = respell(text.trim().toLowerCase())
+    const found = words.filter((word) => (start === '' ? word === '' : word.startsWith(start)))
+    if (found.length !== 1) throw new Error(`It must be ${expected}.`)
+    return found[0]
   })
 }
 
