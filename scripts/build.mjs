@@ -6,6 +6,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
+import { declareKernels, kernelFiles } from './declare-kernels.mjs'
 import { declareTypes } from './declare-types.mjs'
 import { shakeTasks } from './shake-tasks.mjs'
 
@@ -20,11 +21,8 @@ function publish(name, contents, mode = 0o644) {
 }
 
 async function compileKernels() {
-  const folder = 'src/kernels/assembly'
-  const files = readdirSync(folder)
-    .filter((name) => name.endsWith('.ts'))
-    .sort()
-    .map((name) => `${folder}/${name}`)
+  declareKernels()
+  const files = kernelFiles()
   const flags = [
     ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
     ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory', '--debug'],
@@ -34,10 +32,6 @@ async function compileKernels() {
     .update([...flags, ...files.map((file) => readFileSync(file))].join())
     .digest('hex')
   if (existsSync('dist/kernels.sha256') && readFileSync('dist/kernels.sha256', 'utf8') === digest) return
-  const names = files.flatMap((file) => readFileSync(file, 'utf8').match(/(?<=^export function )\w+/gm) ?? [])
-  const twice = names.find((name, at) => names.indexOf(name) !== at)
-  // The compiler would keep one of them, and say nothing.
-  if (twice) throw new Error(`Two kernels are named ${twice}. Rename one.`)
   const { default: asc } = await import('assemblyscript/asc')
   const { error, stderr } = await asc.main([...files, ...flags, '--outFile', 'kernels.wasm'], {
     writeFile: (name, contents) => publish(basename(name), contents),

@@ -29,7 +29,7 @@ export function sumRows(chunk: Chunk, model: Float32Array, hands: readonly numbe
   const { rows, channels, correlations, details } = chunk
   const sums = zeroed(floats((rows + 1) * ROW_LENGTH))
   const [into, first, second] = hands[0] < 0 ? [sums.subarray(HAND_LENGTH), hands[1], -1] : [sums, ...hands]
-  const shape = [rows, channels, correlations, chunk.hasSpectrum ? correlations : 0]
+  const shape = [rows, channels, correlations, chunk.hasSpectrum ? correlations : 0] as const
   kernel('sumAgainstModel')(into, chunk.data, model, chunk.flags, chunk.weights, ...shape, first, second, +apart)
   const times: number[] = []
   const lags = new Float32Array(rows)

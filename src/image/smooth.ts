@@ -47,7 +47,11 @@ function changeTransfer({ xx, xy, yy }: Spread, maxGain: number, nx: number, ny:
     for (let v = 0; v < height; v++) vs[positions[v]] = v > height / 2 ? v - height : v
     // At u cycles a pixel, a Gaussian of full width w has fallen to exp(-(pi w u)^2 / FALL).
     const fall = -square(Math.PI) / (FALL * Math.LN2)
-    const form = [xx / square(width), (2 * xy) / (width * height), yy / square(height)].map((part) => fall * part)
+    const form = [
+      fall * (xx / square(width)),
+      fall * ((2 * xy) / (width * height)),
+      fall * (yy / square(height)),
+    ] as const
     const scales = gainScales(transfer)
     gaussianGains(transfer.gains, scales.length / 4, vs, height, scales, ...form, log(maxGain) / Math.LN2)
   })

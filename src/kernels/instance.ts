@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs'
 import { packageFile } from '../package-file.ts'
+import type { Kernels } from './signatures.ts'
 
 /** Pages of 64 kB: 4 GB is all that one WebAssembly memory can address. */
 export const MAX_PAGES = 65536
@@ -13,19 +14,22 @@ export const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, 
 /** Each growth gives the memory a new buffer object, and arrays made before it keep the old one. */
 export const buffers = new WeakSet<ArrayBufferLike>([memory.buffer])
 
+type AllNumbers<Values> = { [Index in keyof Values]: number }
+type RawKernels = {
+  readonly [Name in keyof Kernels]: (...numbers: AllNumbers<Parameters<Kernels[Name]>>) => ReturnType<Kernels[Name]>
+}
+
 /** The functions of `assembly/`, which take addresses as numbers. */
 export const rawKernels = new WebAssembly.Instance(
   new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels.wasm'))),
   { env: { memory } },
-).exports as Record<string, (...numbers: number[]) => number>
-
-export type Kernel = (...values: (number | ArrayBufferView)[]) => number
+).exports as unknown as RawKernels
 
 /** A function of `assembly/`. Where it takes an address, pass an array from `allocate`. */
-export function kernel(name: string): Kernel {
-  const raw = rawKernels[name]
+export function kernel<Name extends keyof Kernels>(name: Name): Kernels[Name] {
+  const raw = rawKernels[name] as (...numbers: number[]) => unknown
   if (!raw) throw new Error(`dist/kernels.wasm has no kernel ${name}. Run npm run build.`)
-  return (...values) => {
+  const call = (...values: (number | ArrayBufferView)[]): unknown => {
     if (values.length !== raw.length)
       throw new Error(`The kernel ${name} takes ${raw.length} values, not ${values.length}.`)
     for (let index = 0; index < values.length; index++) {
@@ -36,4 +40,5 @@ export function kernel(name: string): Kernel {
     }
     return raw(...(values as number[]))
   }
+  return call as Kernels[Name]
 }

@@ -130,7 +130,7 @@ export function densityFactors(
   const values = floats(count + 1)
   scoped(() => {
     const density = zeroed(doubles(count + 2))
-    const add = ({ weights }: Samples, cells: () => Int32Array): number =>
+    const add = ({ weights }: Samples, cells: () => Int32Array): void =>
       scoped(() => addDensity(density, cells(), weights, weights.length))
     eachPart((samples) => {
       if (isShared) for (const sign of [1, -1]) add(samples, () => singleCells(box, samples, geometry, sign))

@@ -106,8 +106,15 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
           if (weightSets > 0) cubicWeights(own, count, channels, list, length, into.weights[0])
         })
         if (sincs.count > 0) {
-          const rowsIn = [from, weightSets > 0 ? own : 0, into.rowWeights.subarray(row), count, channels, correlations]
-          const tapsIn = [correctionTable(), sincs.words, sincs.count, sincRoom]
+          const rowsIn = [
+            from,
+            weightSets > 0 ? own : 0,
+            into.rowWeights.subarray(row),
+            count,
+            channels,
+            correlations,
+          ] as const
+          const tapsIn = [correctionTable(), sincs.words, sincs.count, sincRoom] as const
           interpolateSinc(...rowsIn, first, second, turns, ...tapsIn, into.values, into.weights[0])
         }
         for (let tap = 0; aim.rotation && tap < places.length; tap++) {

@@ -59,7 +59,15 @@ export function fitPooled(
         slots[row] = details.flagged[row] ? -1 : (slotOf.get(key) ?? -1)
       })
       const divisor = order === 0 ? 0 : channels[channels.length - 1] - channels[0] + 1
-      const spectra = [data, flags, weights, Number(hasSpectrum), rows, shape.channels * correlations, correlations]
+      const spectra = [
+        data,
+        flags,
+        weights,
+        Number(hasSpectrum),
+        rows,
+        shape.channels * correlations,
+        correlations,
+      ] as const
       poolSpectra(...spectra, channels, channels.length, byChannel, terms, divisor, slots, pools)
     })
   }

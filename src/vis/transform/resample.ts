@@ -61,7 +61,7 @@ function mixedFlags(from: Chunk, flags: Uint8Array, { starts, table, lost }: Tap
 }
 
 function mixWeights(from: Chunk, into: Chunk, channels: readonly NewChannel[], correlation: NoiseCorrelation): void {
-  const mix = (values: Float32Array, oldChannels: number, { starts, table }: Taps): number =>
+  const mix = (values: Float32Array, oldChannels: number, { starts, table }: Taps): void =>
     mixValues(values, into.weights, from.rows, oldChannels, into.channels, from.correlations, starts, table, 0)
   if (!from.hasSpectrum) {
     const scales = mapRuns(channels, (own) => ({ first: 0, gains: Float64Array.of(1 / varianceOf(own, correlation)) }))
