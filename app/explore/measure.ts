@@ -2,9 +2,9 @@
 
 import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
-import { type Figures, figuresOf } from '../../nodes/image/figures.ts'
+import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
-import { isOutline } from '../../nodes/kit/planes/input.ts'
+import { hasImageHeader } from '../../nodes/kit/planes/input.ts'
 
 export interface ImageFigures extends Figures {
   /** The FITS file's absolute path; null for an image that is not exported. */
@@ -16,7 +16,7 @@ const figures = defineTask<Image, Record<never, never>, Figures | null>({
   version: 2,
   internal: true,
   reportRow: 'figures',
-  run: (image, _, { work }) => (isOutline(image) ? figuresOf(work, image) : null),
+  run: (image, _, { work }) => (hasImageHeader(image) ? figuresOf(work, image) : null),
 })
 
 export interface Measurement {

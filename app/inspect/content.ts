@@ -11,14 +11,14 @@ import { calListing } from '../../nodes/cal/cal-listing.ts'
 import { isCalTable } from '../../nodes/cal/is-cal-table.ts'
 import { readComponents } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
-import { isOutline } from '../../nodes/kit/planes/input.ts'
+import { hasImageHeader } from '../../nodes/kit/planes/input.ts'
 import type { Minor } from '../../nodes/tclean/deconvolvers/minor.ts'
 import type { Response } from '../../nodes/tclean/mosaic/types.ts'
 import type { CleanState } from '../../nodes/tclean/types.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
 
-export const isImage = (value: unknown): value is Image => isOutline(value) && 'planes' in value
+export const isImage = (value: unknown): value is Image => hasImageHeader(value) && 'planes' in value
 
 /** Those whose output holds a whole table as `gains`. */
 const GAIN_STAGES = ['cal.read', 'gaincal.table']

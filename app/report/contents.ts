@@ -5,11 +5,11 @@ import { defineTask, taskNameOf } from '../../graph/define-task.ts'
 import type { CalTable } from '../../nodes/cal/cal.ts'
 import { isCalTable } from '../../nodes/cal/is-cal-table.ts'
 import type { Outcome, SelfcalReport } from '../../nodes/cal/selfcal-loop.ts'
-import { type Figures, figuresOf } from '../../nodes/image/figures.ts'
 import { immoments } from '../../nodes/image/immoments.ts'
 import type { Vis } from '../../nodes/kit/blocks/vis.ts'
+import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
-import { isPvOutline } from '../../nodes/kit/planes/input.ts'
+import { hasPvHeader } from '../../nodes/kit/planes/input.ts'
 import { listobs } from '../../nodes/look/listobs.ts'
 import { imview, plotchannels } from '../../nodes/plot/imview.ts'
 import { isPlot, type Plot } from '../../nodes/plot/plot.ts'
@@ -99,7 +99,7 @@ export function contentsOf(
   }
   const pictures = [
     ...images.flatMap((handle, at) => picturesOfImage(names[at], handle, values.get(handle) as Image)),
-    ...where(isPvOutline)
+    ...where(hasPvHeader)
       .filter(isWanted)
       .map((diagram) => pictureOf(nameOf(diagram), imview(diagram as Handle<Image>))),
     ...where(isPlot).map((plot) => pictureOf(taskNameOf(plot).split('.')[0], plot as Handle<Plot>)),

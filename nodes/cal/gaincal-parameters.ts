@@ -3,7 +3,7 @@ import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { COMBINABLE, type Combinable } from '../../src/calibration/intervals.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { choice, Flag, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity, choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { applyParameters } from './apply-parameters.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
@@ -21,7 +21,7 @@ function parseSolint(given: string | number): number {
 }
 
 export const spellSolint = (seconds: number): string =>
-  seconds === Infinity ? 'inf' : seconds === 0 ? 'int' : spellQuantity(seconds, 'time')
+  seconds === Infinity ? 'inf' : seconds === 0 ? 'int' : canonicalQuantity(seconds, 'time')
 
 const itemsOf = (given: string | number | readonly (string | number)[]): string[] =>
   [given]

@@ -11,7 +11,7 @@ import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { readImage } from '../image/read-image.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
 
 /** A point source as a user writes it. Without a position it lies at each field's phase centre. */
@@ -102,7 +102,7 @@ const interpolation = parameter(choice(['sinc', 'linear', 'nearest']), 'sinc')
 function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): ImageModel {
   checkNames(`${task}: a model`, given, { image: null, pb: null, interpolation })
   const [terms, pb] = [[given.image].flat(), given.pb ?? undefined]
-  if (terms.length === 0 || !terms.every(isOutline) || (pb !== undefined && !isOutline(pb))) {
+  if (terms.length === 0 || !terms.every(hasImageHeader) || (pb !== undefined && !hasImageHeader(pb))) {
     throw new ParameterError(`${task}: the model's image and pb must be images, or their paths.`)
   }
   return {
@@ -123,7 +123,7 @@ function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): I
 export function modelOf(task: string, { given }: ModelInput): Model | undefined {
   if (given === null || given === undefined || given === '') return undefined
   const list = [given].flat()
-  if (list.length > 0 && list.every(isOutline)) return imageModelOf(task, { image: given })
+  if (list.length > 0 && list.every(hasImageHeader)) return imageModelOf(task, { image: given })
   if (isRecord(given) && 'image' in given) return imageModelOf(task, given)
   if (isRecord(given) && given.both) throw new ParameterError(`${task}: give model or smodel, not both.`)
   const point = list.length > 0 && list.every((one) => typeof one === 'number') ? { flux: given } : given

@@ -8,7 +8,7 @@ import { writeCalFile } from '../cal/cal-files.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
 import type { Format } from '../kit/exports/target.ts'
-import { isOutline } from '../kit/planes/input.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
 import { filesWithin, msRecipe } from './ms-mark.ts'
 import { otherContents } from './table-folder.ts'
@@ -40,7 +40,7 @@ function refuseOthers(value: unknown): void {
   }
   if (Array.isArray(value)) refuse('a list', 'Export each of its tables by itself')
   if (typeof value === 'string') refuse(`the text '${value}'`, 'Pass what gaincal or readCal returns')
-  if (isOutline(value)) refuse('an image', 'Write that with exportfits')
+  if (hasImageHeader(value)) refuse('an image', 'Write that with exportfits')
   if ((value as { sets?: unknown } | undefined)?.sets) refuse('visibilities', 'Write those with exportms')
 }
 

@@ -14,12 +14,12 @@ import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.
 import type { Geometry } from '../../src/image/header.ts'
 import { joinLevels, type Levels, type Overview, overviewOf } from '../../src/image/overview.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
-import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
 import { planeSum } from '../image/specflux-stages.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
 import type { Format } from '../kit/exports/target.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
-import { declaredImage, isPvOutline, requireImage } from '../kit/planes/input.ts'
+import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
@@ -77,19 +77,19 @@ function readsFile(part: unknown): boolean {
 
 type Exported = Image | PvDiagram
 
-const geometryOf = (image: ImageOutline | PvOutline): Geometry =>
-  isPvOutline(image) ? pvGeometry(image) : image.header.geometry
+const geometryOf = (image: ImageDescription | PvDescription): Geometry =>
+  hasPvHeader(image) ? pvGeometry(image) : image.header.geometry
 
 const planesOf = (image: Exported): Image['planes'] => ('plane' in image ? [image.plane] : image.planes)
 
 function layoutOf(
-  image: (ImageOutline | PvOutline) & Pick<Image, 'beams'>,
+  image: (ImageDescription | PvDescription) & Pick<Image, 'beams'>,
   settings: Settings,
   warn: (text: string) => void,
   made?: Provenance,
   beamless?: readonly number[],
 ): FitsLayout {
-  if (!isPvOutline(image)) requireImage('exportfits', image)
+  if (!hasPvHeader(image)) requireImage('exportfits', image)
   const { cards, tail } = fitsLayout(image.header, image.beams, settings, warn, beamless)
   return {
     cards: [...cards, textCard('ORIGIN', 'recube'), ...(settings.history && made ? provenanceCards(made) : [])],
@@ -156,7 +156,7 @@ function measureImage(image: Exported, context: Context): Effect.Effect<Levels, 
 function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Overview {
   const [{ nx, ny }, planes] = [geometryOf(image), planesOf(image)]
   const { header, beams } = image
-  const spans = (planes.length === 1 && !isPvOutline(image) && lineage?.fact?.('span')) || []
+  const spans = (planes.length === 1 && !hasPvHeader(image) && lineage?.fact?.('span')) || []
   const spectral = spans.length === 1 ? (spans[0] as SpectralAxis) : header.spectral
   const stops = (lineage?.fact?.('stop') ?? []) as string[]
   const isCorrected = planes.some(({ kind }) => kind === 'corrected')
@@ -170,12 +170,12 @@ const write = exportTask<Exported, typeof parameters>({
   input: 'image',
   parameters,
   refused,
-  check(image: ImageOutline | PvOutline, settings, context) {
+  check(image: ImageDescription | PvDescription, settings, context) {
     layoutOf(image, settings, () => {})
     requirePlanes(context, 'exportfits', geometryOf(image), planeMemory(geometryOf(image)))
   },
   contents: Effect.fnUntraced(function* (image, settings, context, { path, lineage }) {
-    if (!isPvOutline(image)) requireImage('exportfits', image)
+    if (!hasPvHeader(image)) requireImage('exportfits', image)
     const { hash: stored = fullHash(image), calls = [] } = lineage ?? {}
     // What is stored of a file's plane says where the file is, which must not show in the export.
     const hash = readsFile(planesOf(image)) ? contentHash(image) : stored

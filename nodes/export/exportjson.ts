@@ -6,7 +6,7 @@ import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { calListing } from '../cal/cal-listing.ts'
 import { isCalTable } from '../cal/is-cal-table.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
-import { isOutline, isPvOutline } from '../kit/planes/input.ts'
+import { hasImageHeader, hasPvHeader } from '../kit/planes/input.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
 import { textContents, textFormat } from './text-file.ts'
 
@@ -27,10 +27,10 @@ function toJson(value: unknown, work?: Work): string {
     const item = work && isCalTable(given) ? calListing('exportjson', work, given) : given
     if (typeof item === 'bigint') return Number.isSafeInteger(Number(item)) ? Number(item) : String(item)
     if (ArrayBuffer.isView(item)) return Array.from(item as Uint8Array)
-    if (isOutline(item)) {
+    if (hasImageHeader(item)) {
       throw new GraphError('exportjson was given an image. Write that with exportfits; of a clean, give its .summary.')
     }
-    if (isPvOutline(item)) {
+    if (hasPvHeader(item)) {
       throw new GraphError('exportjson was given a position-velocity diagram. Write that with exportfits.')
     }
     if (!isRecord(item)) return item

@@ -8,7 +8,7 @@ import { continuumLevels, continuumMemory, type Side } from '../../src/image/con
 import type { Geometry } from '../../src/image/header.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
 import { formatIds } from '../../src/vis/selection/ranges.ts'
-import { type ChoiceOutline, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
@@ -38,7 +38,7 @@ const memoryOf = (geometry: Geometry, order: number): number =>
   planeMemory(geometry) + continuumMemory(geometry.nx * geometry.ny, order + 1)
 
 /** The planes of the choice that are fitted. `chans` counts in the whole image, even if a region has a range. */
-function fittedPlanes(chosen: ChoiceOutline, { chans, fitorder }: Settings, context: Context): number[] {
+function fittedPlanes(chosen: ChoiceDescription, { chans, fitorder }: Settings, context: Context): number[] {
   const count = chosen.whole.spectral.channels.length
   if (count === 1) throw new ParameterError('imcontsub: the image has one channel. Give it a cube.')
   let channels: number[]
@@ -69,7 +69,7 @@ const sideTask = (side: Side): TaskFunction<Surrounded, typeof parameters, Image
     reads: ['fitorder', 'chans'],
     forecast: ({ fitorder = 0 }, forecaster) =>
       forecastPlanes(forecaster, 'imcontsub', (geometry) => memoryOf(geometry, fitorder)),
-    describe({ chosen }: { chosen: ChoiceOutline }, settings, context) {
+    describe({ chosen }: { chosen: ChoiceDescription }, settings, context) {
       fittedPlanes(chosen, settings, context)
       return { header: chosen.header }
     },

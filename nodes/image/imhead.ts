@@ -7,7 +7,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { type ImageSummary, keywordIn, keywordOf, keywordsOf, summaryOf } from '../../src/image/describe.ts'
 import { EXTREME_KEYS } from '../../src/image/describe-axes.ts'
 import { putInHeader, withKeyword } from '../../src/image/describe-put.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { choice, Flag } from '../kit/schemas.ts'
@@ -33,7 +33,7 @@ const parameters = {
 type Settings = Decoded<typeof parameters>
 type Options = Written<typeof parameters>
 
-function check(image: ImageOutline, { mode, hdkey, hdvalue }: Settings): void {
+function check(image: ImageDescription, { mode, hdkey, hdvalue }: Settings): void {
   requireImage('imhead', image)
   const takesKey = mode === 'get' || mode === 'put'
   if (takesKey && hdkey === '') throw new ParameterError(`imhead: mode '${mode}' needs hdkey, such as 'bunit'.`)
@@ -50,7 +50,7 @@ const imheadTask = defineTask<Image, typeof parameters, unknown>({
   version: 2,
   parameters,
   refused: { imagename: 'Pass the image as the first argument.' },
-  describe(image: ImageOutline, settings) {
+  describe(image: ImageDescription, settings) {
     check(image, settings)
     const { mode, hdkey, hdvalue } = settings
     if (mode === 'put') return { header: putInHeader(image.header, hdkey, hdvalue) }

@@ -8,8 +8,8 @@ import { ParameterError } from '../../src/errors.ts'
 import { parseExpression } from '../../src/image/expression/parse.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import {
+  type ChoiceDescription,
   type ChoiceInput,
-  type ChoiceOutline,
   choiceParameters,
   cropped,
   layOutChoice,
@@ -17,8 +17,8 @@ import {
 } from '../kit/planes/choice.ts'
 import { evaluateExpression, inChannel } from '../kit/planes/expression.ts'
 import { type Files, imagesIn, type Names, quotedFiles, type Source } from '../kit/planes/expression-names.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
-import { declaredImage, isOutline, requireImage } from '../kit/planes/input.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import { declaredImage, hasImageHeader, requireImage } from '../kit/planes/input.ts'
 import { requireSameGrid, requireSameSky } from '../kit/planes/same-grid.ts'
 import { regionReader } from '../kit/regions/read.ts'
 import { choice, only } from '../kit/schemas.ts'
@@ -46,7 +46,7 @@ const Model = parsed(
   'an image, or the name of a variable',
   Schema.Unknown,
   (given) => {
-    if (typeof given === 'string' || isOutline(given)) return given as string | Image
+    if (typeof given === 'string' || hasImageHeader(given)) return given as string | Image
     throw new Error("Give an image, or the name of a variable, such as 'IM1'.")
   },
   (model) => (typeof model === 'string' ? model : 'image'),
@@ -120,7 +120,7 @@ function modelOf(imagemd: Settings['imagemd'], names: Names): Image | undefined 
 }
 
 /** An image's part in the choice. A map that serves every channel keeps its one plane. */
-function partOf(image: Image, outline: ChoiceOutline): Image {
+function partOf(image: Image, outline: ChoiceDescription): Image {
   const { header, planes, beams } = image
   const { geometry, referencePixel } = outline.header
   const first = outline.corner[2]
@@ -177,7 +177,7 @@ const calculate = defineTask<Input, typeof parameters, Image>({
   parameters,
   refused,
   describe: (input: Input, settings, context) =>
-    Effect.map(plan(input, settings, context), ({ header }): ImageOutline => ({ header })),
+    Effect.map(plan(input, settings, context), ({ header }): ImageDescription => ({ header })),
   run: Effect.fnUntraced(function* (input, settings, context) {
     const { names, source, images, model, header, ...laidOut } = yield* plan(input, settings, context)
     const wanted = yield* wantedPlanes('immath', laidOut, settings.mask, names, context)

@@ -6,7 +6,7 @@ import type { Written } from '../../graph/parameters/parameters.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { chooser } from '../kit/planes/choice.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { forecastPlanes } from '../kit/planes/memory.ts'
 import { errorOfMap } from './moment-error.ts'
@@ -32,7 +32,11 @@ const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Se
   facts: ({ span }) => ({ span }),
   forecast: ({ moments = MOMENTS }, forecaster) =>
     forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf({ header: { geometry } }, moments, isCube)),
-  describe: ({ source }: MomentInput<ImageOutline, ImageOutline>, settings, context): Maps<ImageOutline> => ({
+  describe: (
+    { source }: MomentInput<ImageDescription, ImageDescription>,
+    settings,
+    context,
+  ): Maps<ImageDescription> => ({
     moments: settings.moments,
     maps: plan(source, settings, context).headers.map((header) => ({ header })),
   }),

@@ -3,9 +3,9 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameter, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import { croppedView } from '../kit/planes/choice-views.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requireSameGrid } from '../kit/planes/same-grid.ts'
 import { abbreviation, realNumber } from '../kit/schemas.ts'
@@ -32,9 +32,9 @@ const NO_FILE = 'It returns an image: pass that to exportfits.'
 const refused = { imagename: 'Pass the image as the first argument.', outfile: NO_FILE, overwrite: NO_FILE }
 
 function outline(
-  { chosen: { header, whole }, pbimage }: { chosen: ChoiceOutline; pbimage: ImageOutline | null },
+  { chosen: { header, whole }, pbimage }: { chosen: ChoiceDescription; pbimage: ImageDescription | null },
   { stretch }: Settings,
-): ImageOutline {
+): ImageDescription {
   if (!pbimage) throw new ParameterError("impbcor needs the parameter pbimage: an image, such as a clean's .pb.")
   requireImage('impbcor: pbimage', pbimage)
   const isFlat = pbimage.header.absent?.includes('spectral') ?? false

@@ -3,7 +3,7 @@ import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { skyFrame, skyPoint } from '../../src/image/regions/values.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
 import { choiceParameters } from '../kit/planes/choice.ts'
-import { abbreviation, choice, spellQuantity } from '../kit/schemas.ts'
+import { abbreviation, canonicalQuantity, choice } from '../kit/schemas.ts'
 
 /** A pixel, or a direction. One without a frame is in the image's. */
 export type Position =
@@ -43,7 +43,7 @@ function positionOf(given: string | readonly (string | number)[]): Position | un
 function spellPosition(position: Position | undefined): unknown {
   if (!position) return ''
   if ('x' in position) return [position.x, position.y]
-  const angles = [position.ra, position.dec].map((angle) => spellQuantity(angle, 'angle'))
+  const angles = [position.ra, position.dec].map((angle) => canonicalQuantity(angle, 'angle'))
   return [position.frame ?? [], angles].flat().join(' ')
 }
 
@@ -62,7 +62,7 @@ function extentOf(given: string | number): Extent {
 }
 
 const spellExtent = (extent: Extent | undefined): unknown =>
-  !extent ? '' : 'pixels' in extent ? extent.pixels : spellQuantity(extent.angle, 'angle')
+  !extent ? '' : 'pixels' in extent ? extent.pixels : canonicalQuantity(extent.angle, 'angle')
 
 const EXTENT = "a number of pixels, or an angle such as '2arcsec'"
 const Length = parsed(EXTENT, TextOrNumber, (given) => (given === '' ? undefined : extentOf(given)), spellExtent)
@@ -82,7 +82,7 @@ const Angle = parsed(
   "an angle with its unit, such as '45deg'",
   Schema.String,
   (text) => (text.trim() === '' ? undefined : parseQuantity(text, ['angle']).value),
-  (angle) => (angle === undefined ? '' : spellQuantity(angle, 'angle')),
+  (angle) => (angle === undefined ? '' : canonicalQuantity(angle, 'angle')),
 )
 
 /** Only the first four letters count, so 'coordinates' serves too. */

@@ -18,11 +18,11 @@ import {
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { toDirection, toPixel } from '../../src/sky/projection.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
-import { type ChoiceOutline, type Chosen, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, type Chosen, chooser } from '../kit/planes/choice.ts'
+import { type PvDescription, type PvDiagram, sliceRow } from '../kit/planes/diagram.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { type PvDiagram, type PvOutline, sliceRow } from './impv-diagram.ts'
 import { type Extent, type Position, parameters, refused } from './impv-parameters.ts'
 
 const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit', 'interpolation'] as const
@@ -67,7 +67,7 @@ function stripOf(start: Pixel, end: Pixel, { center, width, interpolation }: Set
   return center ? centredOn(strip, pixelOf(center, header)) : strip
 }
 
-function plan({ header, whole }: ChoiceOutline, settings: Settings): PvOutline & { strip: Strip } {
+function plan({ header, whole }: ChoiceDescription, settings: Settings): PvDescription & { strip: Strip } {
   const { geometry, spectral, stokes, unit, observation, absent } = header
   const { nx, ny } = geometry
   if (nx !== whole.geometry.nx || ny !== whole.geometry.ny) {
@@ -108,7 +108,7 @@ const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[nu
   parameters,
   refused,
   reads: READS,
-  describe(chosen: ChoiceOutline, settings, context): PvOutline {
+  describe(chosen: ChoiceDescription, settings, context): PvDescription {
     requirePlanes(context, 'impv', chosen.header.geometry, planeMemory(chosen.header.geometry))
     return { header: plan(chosen, settings).header }
   },

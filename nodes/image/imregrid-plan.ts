@@ -16,10 +16,10 @@ import {
 import type { Channel, SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { requireUnitArea, unitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
+import { regriddedHeader } from '../kit/planes/regrid.ts'
 import type { SkyChange } from '../kit/planes/regrid-pixels.ts'
 import type { parameters } from './imregrid-parameters.ts'
 import type { Template } from './imregrid-template.ts'
-import { regriddedHeader } from './regrid.ts'
 
 export type Settings = Decoded<typeof parameters>
 

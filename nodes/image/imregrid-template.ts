@@ -4,7 +4,7 @@ import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import type { ImageOutline } from '../kit/planes/image.ts'
+import type { ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { readImage } from './read-image.ts'
 
@@ -39,7 +39,7 @@ function templateOf(given: unknown): Template {
   if (given === undefined || given === null) throw new ParameterError(`imregrid needs a template. ${REMEDY}`)
   if (typeof given !== 'string') {
     requireImage("imregrid's template", given)
-    return { header: (given as ImageOutline).header }
+    return { header: (given as ImageDescription).header }
   }
   const frame = given.trim().toUpperCase()
   if (FRAMES.includes(frame)) return { frame }

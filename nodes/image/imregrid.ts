@@ -13,7 +13,7 @@ import type { Interpolation } from '../../src/image/regrid-sky.ts'
 import { type ChannelShare, interpolationShares, WIDER } from '../../src/image/regrid-spectral.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
-import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
@@ -98,7 +98,7 @@ interface Input<Given> {
 }
 
 function prepare(
-  { image, template }: Input<ImageOutline & Pick<Image, 'beams'>>,
+  { image, template }: Input<ImageDescription & Pick<Image, 'beams'>>,
   settings: Settings,
   context: Context,
 ): { plan: RegridPlan; outline: Omit<Image, 'planes'> } {
@@ -158,7 +158,7 @@ const regrid = defineTask<Input<Image>, typeof parameters, Image>({
   version: 3,
   parameters,
   refused,
-  describe: (input: Input<ImageOutline>, settings, context) => prepare(input, settings, context).outline,
+  describe: (input: Input<ImageDescription>, settings, context) => prepare(input, settings, context).outline,
   run(input, settings, context) {
     const { image, template } = input
     const { plan, outline } = prepare(input, settings, context)

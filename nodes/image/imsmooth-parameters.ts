@@ -5,8 +5,8 @@ import type { Beam, Geometry } from '../../src/image/header.ts'
 import { DEGREE, formatQuantity, parseQuantity, plainText } from '../../src/units/quantity.ts'
 import { choiceParameters } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
-import { abbreviation, Flag, realNumber, spellQuantity } from '../kit/schemas.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
+import { abbreviation, canonicalQuantity, Flag, realNumber } from '../kit/schemas.ts'
 import type { BoxKernel, ImageKernel } from './imsmooth-stage.ts'
 
 /** A kernel that is given as an image is applied pixel by pixel, so its cost grows with its area. */
@@ -48,7 +48,7 @@ function angleOf(given: Given): number | undefined {
 }
 
 const spellWidth = (width?: Width): string =>
-  !width ? '' : width.inPixels ? `${width.value}pix` : spellQuantity(width.value, 'angle')
+  !width ? '' : width.inPixels ? `${width.value}pix` : canonicalQuantity(width.value, 'angle')
 const spellAngle = (angle?: number): string => (angle === undefined ? '' : `${Number((angle / DEGREE).toFixed(9))}deg`)
 
 const Widths = parsed("a width such as '1.5arcsec' or '4pix'", Quantity, widthOf, spellWidth)
@@ -75,7 +75,7 @@ const KernelImage = parsed(
   'an image',
   Schema.Unknown,
   (given) => {
-    if (given === '' || isOutline(given)) return (given || undefined) as Image | undefined
+    if (given === '' || hasImageHeader(given)) return (given || undefined) as Image | undefined
     throw new Error('Give an image of one plane, such as readImage(path).')
   },
   (image) => image && 'image',

@@ -3,7 +3,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { commonBeam } from '../../src/image/common-beam.ts'
-import { type ChoiceOutline, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
@@ -22,7 +22,7 @@ const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>(
   parameters,
   refused,
   reads: Object.keys(kernelParameters) as (keyof Settings)[],
-  describe({ chosen: { header, whole } }: { chosen: ChoiceOutline }, settings, context) {
+  describe({ chosen: { header, whole } }: { chosen: ChoiceDescription }, settings, context) {
     const { kind } = smoothingOf(settings, whole.geometry)
     requirePlanes(context, 'imsmooth', header.geometry, smoothingMemory(header.geometry))
     return { header: kind === 'gauss' || kind === 'commonbeam' ? gaussianHeader(header) : header }

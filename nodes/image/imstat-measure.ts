@@ -9,7 +9,7 @@ import { type FigureName, figureNames, type Measured } from '../../src/image/sta
 import { type Place, pixelPosition, worldPosition } from '../../src/image/statistics-header.ts'
 import { ranksMemory } from '../../src/image/statistics-ranks.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
-import type { ChoiceOutline, Chosen } from '../kit/planes/choice.ts'
+import type { ChoiceDescription, Chosen } from '../kit/planes/choice.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { algorithmOf, keptAxes, type Settings } from './imstat-parameters.ts'
@@ -43,7 +43,7 @@ export interface Statistics<Value = number> extends Readonly<Record<FigureName, 
 }
 
 /** Checks all that a header can show, and says how the work is divided. */
-export function layOutGroups({ header, whole, isChosen }: ChoiceOutline, settings: Settings, context: Context) {
+export function layOutGroups({ header, whole, isChosen }: ChoiceDescription, settings: Settings, context: Context) {
   const algorithm = algorithmOf(settings)
   const kept = keptAxes(settings, header)
   const { nx, ny } = header.geometry

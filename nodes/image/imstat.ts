@@ -6,10 +6,10 @@ import { DataError } from '../../src/errors.ts'
 import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
 import { type Chosen, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
+import { withQuantity } from '../kit/planes/level-parameter.ts'
 import { realNumber } from '../kit/schemas.ts'
 import { type List, layOutGroups, type Statistics, statisticsOf } from './imstat-measure.ts'
 import { MEASURING, parameters, refused } from './imstat-parameters.ts'
-import { withQuantity } from './level-parameter.ts'
 
 export type { Statistics }
 

@@ -6,7 +6,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { namedAxes, USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import type { AxisName, ImageHeader } from '../../src/image/header.ts'
 import { type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { Flag } from '../kit/schemas.ts'
 
 const Axes = parsed(
@@ -35,7 +35,7 @@ const refused = { imagename: 'Pass the image as the first argument.', outfile: R
 
 type Settings = Pick<Decoded<typeof parameters>, 'dropdeg' | 'keepaxes'>
 
-function headerOf({ header }: ImageOutline, { dropdeg, keepaxes }: Settings): ImageHeader {
+function headerOf({ header }: ImageDescription, { dropdeg, keepaxes }: Settings): ImageHeader {
   if (!dropdeg) return header
   const { geometry, spectral } = header
   const kept = namedAxes(header, `imsubimage: keepaxes = [${keepaxes.join(', ')}]`, keepaxes)
@@ -59,7 +59,7 @@ const subimage = defineTask<Chosen, typeof parameters, Image, keyof Settings>({
   parameters,
   refused,
   reads: ['dropdeg', 'keepaxes'],
-  describe: (chosen: ImageOutline, settings) => ({ header: headerOf(chosen, settings) }),
+  describe: (chosen: ImageDescription, settings) => ({ header: headerOf(chosen, settings) }),
   run: (chosen, settings) => ({
     header: headerOf(chosen, settings),
     planes: chosen.planes,

@@ -8,11 +8,11 @@ import { parseQuantity } from '../../src/units/quantity.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
+import { regridImage } from '../kit/planes/regrid.ts'
 import { layOutRegions } from '../kit/regions/lay-out.ts'
 import { isRegionSet, type Member } from '../kit/regions/read.ts'
 import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks/stages.ts'
 import type { Options } from './makemask-parameters.ts'
-import { regridImage } from './regrid.ts'
 
 /** The channels whose centres lie in a range of frequency or radio velocity. */
 function channelsBetween(text: string, { spectral: { channels, restFrequency } }: ImageHeader): number[] {

@@ -1,9 +1,9 @@
 import * as Schema from 'effect/Schema'
 import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { regionsParameter } from '../kit/regions/parameter.ts'
-import { choice, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
-import { levelParameter } from './level-parameter.ts'
+import { canonicalQuantity, choice, realNumber, wholeNumber } from '../kit/schemas.ts'
 
 const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
 
@@ -23,7 +23,7 @@ const Radius = parsed(
     if (!(value >= 0 && value < Infinity)) throw new Error("It must be zero or more, like 2, '0.5arcsec' or '0.5beam'.")
     return { value, unit: isAngle ? 'rad' : word.toLowerCase() }
   },
-  ({ value, unit }) => (unit === 'rad' ? spellQuantity(value, 'angle') : `${value}${unit}`),
+  ({ value, unit }) => (unit === 'rad' ? canonicalQuantity(value, 'angle') : `${value}${unit}`),
 )
 
 const Channels = parsed(

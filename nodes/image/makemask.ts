@@ -7,7 +7,7 @@ import { DataError, ParameterError } from '../../src/errors.ts'
 import { beamArea } from '../../src/image/beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
-import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { type Member, regionReader } from '../kit/regions/read.ts'
@@ -48,7 +48,7 @@ function refuseOtherModes(options: Options, members: readonly Member[]): void {
 }
 
 /** Checks all that a header can show, and gives the mask's. */
-function outline({ image, members }: Input<ImageOutline>, options: Options): ImageOutline {
+function outline({ image, members }: Input<ImageDescription>, options: Options): ImageDescription {
   requireImage('makemask', image)
   refuseOtherModes(options, members)
   const { header } = image

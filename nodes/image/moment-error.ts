@@ -15,7 +15,7 @@ import { quantile } from '../../src/image/noise/quantile.ts'
 import { pixelLevel } from '../../src/image/pixel-level.ts'
 import { SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { croppedView } from '../kit/planes/choice-views.ts'
-import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { forecastPlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { requireSameGrid } from '../kit/planes/same-grid.ts'
@@ -52,7 +52,11 @@ function givenSigmas({ noise }: Options, { unit, spectral }: ImageHeader): numbe
   return spectral.channels.map((_, at) => sigmas[at % sigmas.length])
 }
 
-function planError({ whole, source, moment }: Input<ImageOutline, ImageOutline>, options: Options, context: Context) {
+function planError(
+  { whole, source, moment }: Input<ImageDescription, ImageDescription>,
+  options: Options,
+  context: Context,
+) {
   if (!MOMENTS_WITH_ERRORS.includes(moment)) {
     throw new GraphError(`immoments: moment ${moment} has no .error. Only moments 0, 1 and 2 have one.`)
   }

@@ -3,8 +3,8 @@ import { type Decoded, type Parameter, parameter, parsed } from '../../graph/par
 import { MOMENTS } from '../../src/image/moments.ts'
 import { choiceParameters } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
-import { levelParameter } from './level-parameter.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { SpectralAxisName } from './spectral-axis.ts'
 
 const Numbers = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
@@ -48,7 +48,7 @@ const Response = parsed(
   'an image',
   Schema.Unknown,
   (given) => {
-    if (given === '' || isOutline(given)) return (given || null) as Image | null
+    if (given === '' || hasImageHeader(given)) return (given || null) as Image | null
     throw new Error("Give the primary beam as an image, such as readImage('cube.pb.fits').")
   },
   (image) => image && 'image',

@@ -23,8 +23,8 @@ import { requireUnitArea } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
 import { formatIds } from '../../src/vis/selection/ranges.ts'
-import type { ChoiceOutline } from '../kit/planes/choice.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { ChoiceDescription } from '../kit/planes/choice.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { requireImage } from '../kit/planes/input.ts'
 import { type PlanesAhead, requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
@@ -32,7 +32,7 @@ import { orderedLimits, type Settings } from './moment-parameters.ts'
 import type { MomentCube } from './moment-stages.ts'
 
 /** A whole image, to which `chans` is still to be applied, or the pixels that were chosen from one. */
-export type Source = Image & Partial<ChoiceOutline>
+export type Source = Image & Partial<ChoiceDescription>
 
 export interface MomentInput<Whole = Image, Part = Source> {
   readonly whole: Whole
@@ -71,7 +71,7 @@ function chosenPlanes(chans: string, count: number): number[] {
 }
 
 export const memoryOf = (
-  { header: { geometry }, whole }: PlanesAhead & Pick<Partial<ChoiceOutline>, 'whole'>,
+  { header: { geometry }, whole }: PlanesAhead & Pick<Partial<ChoiceDescription>, 'whole'>,
   moments: readonly number[],
   smooths: boolean,
 ): number =>
@@ -83,7 +83,7 @@ export const memoryOf = (
 
 /** Checks all that a header can show, and gives the chosen planes and each map's header. */
 export function plan(
-  image: ImageOutline & Partial<ChoiceOutline>,
+  image: ImageDescription & Partial<ChoiceDescription>,
   settings: Settings,
   context: Context,
 ): { chosen: readonly number[]; headers: ImageHeader[] } {

@@ -17,7 +17,7 @@ import type { Image, Plane } from '../kit/planes/image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes } from '../kit/planes/pixels.ts'
-import { choice, FilePath, spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity, choice, FilePath } from '../kit/schemas.ts'
 
 /** About how much one stage hashes. */
 const RUN_BYTES = 32 * 1024 * 1024
@@ -34,7 +34,7 @@ const RestFrequency = parsed(
     if (hertz !== undefined && hertz <= 0) throw new Error('It must be above zero.')
     return hertz
   },
-  (hertz) => (hertz ? spellQuantity(hertz, 'frequency') : ''),
+  (hertz) => (hertz ? canonicalQuantity(hertz, 'frequency') : ''),
 )
 
 const WholeBeam = parsed(
@@ -47,7 +47,7 @@ const WholeBeam = parsed(
     if (!(minor > 0 && major >= minor)) throw new Error('It needs major >= minor > 0.')
     return { major, minor, angle }
   },
-  (beam) => (beam ? [beam.major, beam.minor, beam.angle].map((part) => spellQuantity(part, 'angle')) : []),
+  (beam) => (beam ? [beam.major, beam.minor, beam.angle].map((part) => canonicalQuantity(part, 'angle')) : []),
 )
 
 const options = {

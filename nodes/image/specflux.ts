@@ -14,11 +14,11 @@ import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { textContents, textFormat } from '../export/text-file.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
-import { type ChoiceOutline, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { abbreviation, choice, Flag, spellQuantity } from '../kit/schemas.ts'
+import { abbreviation, canonicalQuantity, choice, Flag } from '../kit/schemas.ts'
 import { planeSum } from './specflux-stages.ts'
 
 const FunctionName = abbreviation<SpectrumFunction>(['flux density', 'mean', 'median', 'sum'], {
@@ -35,7 +35,7 @@ const Width = parsed(
     if (value <= 0) throw new Error("It must be above zero, like '1arcsec'.")
     return value
   },
-  (width) => (width ? spellQuantity(width, 'angle') : ''),
+  (width) => (width ? canonicalQuantity(width, 'angle') : ''),
 )
 
 const LogFile = parsed("a file's path, as text", Schema.String, (path) => {
@@ -64,9 +64,9 @@ type Settings = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 const refused = { imagename: 'Pass the image as the first argument.' }
 
 /** A plane is read whole before it is cut, and its finite pixels are copied, twice for a median. */
-const memoryOf = ({ whole }: ChoiceOutline): number => planeMemory(whole.geometry)
+const memoryOf = ({ whole }: ChoiceDescription): number => planeMemory(whole.geometry)
 
-function check(chosen: ChoiceOutline, { function: name, major, minor }: Settings, context: Context): void {
+function check(chosen: ChoiceDescription, { function: name, major, minor }: Settings, context: Context): void {
   const { header } = chosen
   const refuse = (why: string): never => {
     throw new ParameterError(`specflux: ${why}`)

@@ -12,7 +12,7 @@ import {
   smoothedChannels,
   smoothingWindow,
 } from '../../src/image/spectral-smooth.ts'
-import { type ChoiceOutline, choiceParameters, chooser } from '../kit/planes/choice.ts'
+import { type ChoiceDescription, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
@@ -40,7 +40,7 @@ type Settings = SpectralSmoothing & { readonly axis: number | 'spectral' }
 const memoryOf = (geometry: Geometry): number => planeMemory(geometry) + planeBytes(geometry)
 
 function plan(
-  { header, isChosen }: ChoiceOutline,
+  { header, isChosen }: ChoiceDescription,
   settings: Settings,
   context: Context,
 ): { header: ImageHeader; smoothed: SmoothedChannel[] } {
@@ -77,7 +77,7 @@ const smooth = defineTask<Surrounded, typeof parameters, Image, keyof Settings>(
   parameters,
   refused,
   reads: ['function', 'width', 'dmethod', 'axis'],
-  describe: ({ chosen }: { chosen: ChoiceOutline }, settings, context) => ({
+  describe: ({ chosen }: { chosen: ChoiceDescription }, settings, context) => ({
     header: plan(chosen, settings, context).header,
   }),
   run: Effect.fnUntraced(function* (source: Surrounded, settings: Settings, context: Context) {

@@ -79,7 +79,7 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
 }
 
 /** A quantity with all the digits that a user can have meant. */
-export const spellQuantity = (value: number, kind: Kind): string => formatQuantity(value, kind, 14)
+export const canonicalQuantity = (value: number, kind: Kind): string => formatQuantity(value, kind, 14)
 
 /** A quantity with its unit, in SI units or Jy. */
 export function quantity(kind: Kind, example: string, least = -Infinity): Schema.Codec<number, string> {
@@ -91,6 +91,6 @@ export function quantity(kind: Kind, example: string, least = -Infinity): Schema
       if (value >= least) return value
       throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
     },
-    (value) => spellQuantity(value, kind),
+    (value) => canonicalQuantity(value, kind),
   )
 }

@@ -21,8 +21,8 @@ import { channelCount } from '../../src/vis/take-channels.ts'
 import { refusedVisParameters, rowSelectionParameters } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
-import { declaredImage, isOutline } from '../kit/planes/input.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import { declaredImage, hasImageHeader } from '../kit/planes/input.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { choice } from '../kit/schemas.ts'
 import { dirtyCubesOf, type Group, groupsOf } from './find-continuum-cubes.ts'
@@ -48,7 +48,7 @@ function frameOf({ spectral: { frame } }: ImageHeader): Verdict['frame'] {
 
 /** A cube has no rows to select: `field` and `spw` say what it is a cube of. */
 function labelsOf(
-  { header }: ImageOutline,
+  { header }: ImageDescription,
   { field, spw, datacolumn, ...rest }: Options,
 ): { name: string; spw: number } {
   const stray = Object.entries({ ...rest, datacolumn: datacolumn === 'data' }).find(([, given]) => given)
@@ -172,12 +172,12 @@ const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   version: 3,
   parameters,
   refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },
-  describe(input: Vis | ImageOutline, options, context) {
-    if (isOutline(input)) labelsOf(input, options)
+  describe(input: Vis | ImageDescription, options, context) {
+    if (hasImageHeader(input)) labelsOf(input, options)
     else targetsOf(input, options, context)
   },
   run: (input, options, context) =>
-    isOutline(input) ? ofCube(input as Image, options, context) : ofVis(input, options, context),
+    hasImageHeader(input) ? ofCube(input as Image, options, context) : ofVis(input, options, context),
 })
 
 /** The line-free frequencies of each target and window, or of a cube, for uvcontsub's `fitspw` and tclean's `spw`. */

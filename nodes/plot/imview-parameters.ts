@@ -5,9 +5,9 @@ import { COLORMAPS } from '../../src/plots/colours.ts'
 import { STRETCHES } from '../../src/plots/stretch.ts'
 import { plainText } from '../../src/units/quantity.ts'
 import { parseChannels } from '../../src/vis/selection/channels.ts'
-import { levelParameter } from '../image/level-parameter.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { choice } from '../kit/schemas.ts'
 import { gridParameters, refusedPlotParameters, titleParameters } from './plot.ts'
 
@@ -40,7 +40,7 @@ const Channels = parsed(
 )
 
 const ContourImage = parsed('an image', Schema.Unknown, (given): Image | null => {
-  if (given === null || isOutline(given)) return given as Image | null
+  if (given === null || hasImageHeader(given)) return given as Image | null
   throw new Error('It must be an image, such as maps[0].')
 })
 

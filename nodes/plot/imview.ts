@@ -12,9 +12,9 @@ import { divergingRange, isSparse, wholeWindow } from '../../src/plots/pixels.ts
 import { channelName } from '../../src/plots/ticks.ts'
 import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import { selectChannels } from '../../src/vis/selection/channels.ts'
-import { type PvDiagram, type PvOutline, pvGeometry } from '../image/impv-diagram.ts'
-import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
-import { declaredImage, isPvOutline, requireImage } from '../kit/planes/input.ts'
+import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
+import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { levelOf, type Measured, parameters, refused, withoutStride } from './imview-parameters.ts'
 import { PLOT_ROW, type Plot, plotOf, requireFewPanels } from './plot.ts'
@@ -44,7 +44,7 @@ function chooseChannels(peaks: readonly number[], wantsMany: boolean): number[] 
   return Array.from({ length: Math.floor((last - first) / stride) + 1 }, (_, at) => start + at * stride)
 }
 
-function channelsGiven(task: string, { header }: ImageOutline, chans: string): number[] {
+function channelsGiven(task: string, { header }: ImageDescription, chans: string): number[] {
   try {
     const [ranges, stride] = withoutStride(chans)
     return selectChannels(ranges, header.spectral.channels.length).filter((_, at) => at % stride === 0)
@@ -53,9 +53,9 @@ function channelsGiven(task: string, { header }: ImageOutline, chans: string): n
   }
 }
 
-function check(task: string, image: ImageOutline | PvOutline, options: Options): void {
+function check(task: string, image: ImageDescription | PvDescription, options: Options): void {
   const { chans, contourimage, contours, axes, gridcols } = options
-  if (isPvOutline(image)) {
+  if (hasPvHeader(image)) {
     const idle = Object.entries({ chans, contourimage, gridcols, axes: axes !== 'auto' }).find(([, given]) => given)
     if (idle)
       throw new ParameterError(`${task}: ${idle[0]} does not apply to a position-velocity diagram. Leave it out.`)
@@ -189,7 +189,7 @@ export function imagePlotter(
     reportRow: PLOT_ROW,
     parameters,
     refused,
-    describe: ({ image }: Input<ImageOutline | PvOutline>, options) => check(task, image, options),
+    describe: ({ image }: Input<ImageDescription | PvDescription>, options) => check(task, image, options),
     run: Effect.fnUntraced(function* ({ image, isWidth }: Input, options: Options, context: Context) {
       check(task, image, options)
       const figure = yield* 'plane' in image

@@ -4,7 +4,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { QUANTITIES, type Quantity } from '../../src/plots/vis-points.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { refusedVisParameters, selectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { choice, Flag, only, spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity, choice, Flag, only } from '../kit/schemas.ts'
 import { dressingParameters, gridParameters, refusedPlotParameters } from './plot.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
@@ -35,7 +35,7 @@ const Rest = parsed(
     if (value > 0) return value
     throw new Error("It must be above zero, like '230.538GHz'.")
   },
-  (hertz) => (hertz ? spellQuantity(hertz, 'frequency') : ''),
+  (hertz) => (hertz ? canonicalQuantity(hertz, 'frequency') : ''),
 )
 
 const GROUPS = ['', 'spw', 'field', 'scan', 'observation', 'corr'] as const

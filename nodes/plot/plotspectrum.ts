@@ -13,7 +13,7 @@ import { abscissasOf, continuumFigure, type Searched, spectrumFigure } from '../
 import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { specflux } from '../image/specflux.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
 import type { ChannelRanges } from '../lines/find-channel-ranges.ts'
 import {
@@ -57,7 +57,7 @@ const task = defineTask({
   parameters,
   refused: refusedPlotParameters,
   run: Effect.fnUntraced(function* (given: unknown, options: Decoded<typeof parameters>, context: Context) {
-    if (!isOutline(given)) return plotOf(context.work, figureOf(given, options), options)
+    if (!hasImageHeader(given)) return plotOf(context.work, figureOf(given, options), options)
     const { unit, observation } = given.header
     const hasFlux = brightnessOf(unit)?.base === 'Jy' && fluxScale(given.header, (given as Image).beams, false)
     const spectrum = yield* context.need(specflux(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))

@@ -3,7 +3,7 @@ import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { DEGREE, type Kind, parseQuantity, plainText } from '../../src/units/quantity.ts'
-import { spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/schemas.ts'
 
 const Quantity = Schema.Union([Schema.String, Schema.Number])
 const Written = Schema.Union([Quantity, Schema.Array(Quantity)])
@@ -39,8 +39,8 @@ function ellipseOf(items: readonly string[], kinds: readonly Kind[], bareUnit?: 
 }
 
 const spell = ({ kind, major, minor, angle }: Ellipse): string[] => [
-  spellQuantity(major, kind),
-  spellQuantity(minor, kind),
+  canonicalQuantity(major, kind),
+  canonicalQuantity(minor, kind),
   `${Number((angle / DEGREE).toFixed(9))}deg`,
 ]
 

@@ -10,7 +10,7 @@ import { commonBeam, inflatingPlanes, isNearBeam, leastWidthRatio } from '../../
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { MIN_WIDTH_RATIO, SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
-import type { Image, ImageOutline, Plane } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { forecastPlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { changeBeam } from './beam-change.ts'
@@ -116,7 +116,7 @@ const changeTask = defineTask({
   refused,
   reads: [],
   forecast: (_, forecaster) => forecastPlanes(forecaster, "tclean's restoringbeam", changingMemory),
-  describe: ({ image }: { image: ImageOutline }): ImageOutline => ({ header: image.header }),
+  describe: ({ image }: { image: ImageDescription }): ImageDescription => ({ header: image.header }),
   run({ image, cleaned, restoring, term }: Parts, _, context) {
     if (!restoring) return image
     const { header } = image

@@ -4,8 +4,8 @@ import type { Work } from '../../graph/core/stage.ts'
 import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { levelParameter } from '../image/level-parameter.ts'
-import { choice, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
+import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import type { Method } from './deconvolvers/minor.ts'
 
 export const MAX_TERMS = 4
@@ -18,7 +18,7 @@ const Threshold = parsed(
     if (value >= 0) return value
     throw new Error("It must not be negative. Write it like '5mJy'.")
   },
-  (flux) => spellQuantity(flux, 'flux'),
+  (flux) => canonicalQuantity(flux, 'flux'),
 )
 
 const Scales = parsed('a list of radii in pixels, such as [0, 5, 15]', Schema.Array(realNumber(0)), (radii) => {

@@ -4,7 +4,7 @@ import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { choice, only, realNumber, spellQuantity, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { automaskParameters } from './automask/parameters.ts'
 import { cleanParameters } from './clean-parameters.ts'
 import { gridderParameters } from './gridder-parameters.ts'
@@ -54,7 +54,7 @@ const Cell = parsed(
       if (value > 0) return value
       throw new Error("It must be above zero, like '0.1arcsec'.")
     }),
-  (cell) => oneIfEqual(cell.map((angle) => spellQuantity(angle, 'angle'))),
+  (cell) => oneIfEqual(cell.map((angle) => canonicalQuantity(angle, 'angle'))),
 )
 
 const Frequency = parsed(
@@ -68,7 +68,7 @@ const Frequency = parsed(
     if (value >= 1e6) return value
     throw new Error("It must be at least 1 MHz. Write it with its unit, like '230.538GHz'.")
   },
-  (hertz) => hertz && spellQuantity(hertz, 'frequency'),
+  (hertz) => hertz && canonicalQuantity(hertz, 'frequency'),
 )
 
 const SpectralPosition = parsed(
@@ -82,7 +82,7 @@ const SpectralPosition = parsed(
     return parseQuantity(written, ['frequency', 'velocity']) as { kind: 'frequency' | 'velocity'; value: number }
   },
   (position) =>
-    position && (position.kind === 'channel' ? position.value : spellQuantity(position.value, position.kind)),
+    position && (position.kind === 'channel' ? position.value : canonicalQuantity(position.value, position.kind)),
 )
 
 const PLANETS = /^(SUN|MOON|MERCURY|VENUS|MARS|JUPITER|SATURN|URANUS|NEPTUNE|PLUTO|COMET)$/i

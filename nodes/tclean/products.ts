@@ -5,7 +5,7 @@ import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import type { Image, ImageOutline, Plane, PlaneBeam } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane, PlaneBeam } from '../kit/planes/image.ts'
 import { type CleanedCube, memoryToClean } from './clean.ts'
 import type { Masks } from './masks/task.ts'
 import { psfImage } from './mosaic/images.ts'
@@ -57,7 +57,7 @@ export function product<Needs extends keyof Parts>(name: string, { label, header
     parameters,
     refused,
     reads: ['pblimit'],
-    describe: ({ setup }: Pick<Parts, 'setup'>): ImageOutline => ({ header: header(setup.header) }),
+    describe: ({ setup }: Pick<Parts, 'setup'>): ImageDescription => ({ header: header(setup.header) }),
     run: (parts: Pick<Parts, Needs | 'setup'>, { pblimit }, context) =>
       Effect.gen(function* () {
         const made = planes(parts, pblimit, context)

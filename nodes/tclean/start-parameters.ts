@@ -1,7 +1,7 @@
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { isOutline } from '../kit/planes/input.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
 
 /** An image, or the path of one. '' stands for none. */
 export type StartModel = string | Image
@@ -11,7 +11,7 @@ const EXPECTED = 'an image in Jy/pixel such as cube.model, the path of one, or a
 /** One for each term that is given. */
 function startModelsOf(given: unknown): StartModel[] {
   return (Array.isArray(given) ? given : [given]).map((model) => {
-    if (typeof model === 'string' ? !model.includes('\0') : isOutline(model)) return model
+    if (typeof model === 'string' ? !model.includes('\0') : hasImageHeader(model)) return model
     throw new Error(`It must be ${EXPECTED}.`)
   })
 }

@@ -14,10 +14,10 @@ import { channelShares } from '../../src/image/regrid-spectral.ts'
 import { unitRatio } from '../../src/units/pixel-unit.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import { readImage } from '../image/read-image.ts'
-import type { Image, ImageOutline } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
-import { spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/schemas.ts'
 import { listPlanes } from './check-planes.ts'
 import type { Added } from './deconvolvers/minor.ts'
 import type { TcleanParameters } from './parameters.ts'
@@ -58,7 +58,7 @@ function modelsOf({ setup: { terms = 1 }, given }: Parts): StartModel[] {
 }
 
 /** Gives the factor that turns its pixels into janskys. */
-function checkModel({ header: own }: ImageOutline, term: number, header: ImageHeader): number {
+function checkModel({ header: own }: ImageDescription, term: number, header: ImageHeader): number {
   const name = term > 0 ? `tclean: startmodel[${term}]` : 'tclean: startmodel'
   const toJansky = unitRatio(own.unit, 'Jy/pixel')
   if (toJansky === undefined) {
@@ -76,7 +76,7 @@ function checkModel({ header: own }: ImageOutline, term: number, header: ImageHe
   if (term > 0 && !own.absent?.includes('spectral') && Math.abs(frequency / wanted - 1) > SLIGHT) {
     throw new ParameterError(
       `${name} is a Taylor term about ${formatQuantity(frequency, 'frequency')}, and the clean's are about ` +
-        `${formatQuantity(wanted, 'frequency')}. Set reffreq: '${spellQuantity(frequency, 'frequency')}'.`,
+        `${formatQuantity(wanted, 'frequency')}. Set reffreq: '${canonicalQuantity(frequency, 'frequency')}'.`,
     )
   }
   return toJansky

@@ -5,7 +5,7 @@ import { parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { parseQuantity, plainText } from '../../src/units/quantity.ts'
 import type { SetInTask } from '../kit/blocks/selection.ts'
-import { spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/schemas.ts'
 import type { Boundary } from './average.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
@@ -53,7 +53,7 @@ export const TimeBin = parsed(
     if (value < 0) throw new Error("It must be zero or more, like '30s'.")
     return value
   },
-  (seconds) => spellQuantity(seconds, 'time'),
+  (seconds) => canonicalQuantity(seconds, 'time'),
 )
 
 const BOUNDARIES: readonly Boundary[] = ['scan', 'state', 'field']

@@ -6,7 +6,7 @@ import { ParameterError } from '../../src/errors.ts'
 import { ARCSEC, type Kind, parseQuantity } from '../../src/units/quantity.ts'
 import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { Flag, only, realNumber, spellQuantity } from '../kit/schemas.ts'
+import { canonicalQuantity, Flag, only, realNumber } from '../kit/schemas.ts'
 
 function tolerance(kind: Kind, example: string, usual: number): Schema.Codec<number, string> {
   return parsed(
@@ -17,7 +17,7 @@ function tolerance(kind: Kind, example: string, usual: number): Schema.Codec<num
       if (value < 0) throw new Error(`It must be zero or more, like '${example}'.`)
       return value
     },
-    (value) => spellQuantity(value, kind),
+    (value) => canonicalQuantity(value, kind),
   )
 }
 

@@ -3,7 +3,7 @@ import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { BinSize } from '../../src/vis/weights/bins.ts'
 import { selectionParameters, selectionText } from '../kit/blocks/selection.ts'
-import { choice, Flag, only, spellQuantity, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity, choice, Flag, only, wholeNumber } from '../kit/schemas.ts'
 
 function parseSize(value: number | string, kind: 'time' | 'frequency', expected: string): BinSize {
   const size = typeof value === 'number' || /^\s*\d+\s*$/.test(value) ? Number(value) : undefined
@@ -15,7 +15,7 @@ function parseSize(value: number | string, kind: 'time' | 'frequency', expected:
 }
 
 const spellSize = (size: BinSize, kind: 'time' | 'frequency'): number | string =>
-  'count' in size ? size.count : spellQuantity(size.width, kind)
+  'count' in size ? size.count : canonicalQuantity(size.width, kind)
 
 const NumberOrText = Schema.Union([Schema.Number, Schema.String])
 const TIMEBIN = "a whole number of time stamps, or a time such as '60s'"

@@ -1,7 +1,7 @@
 // How the commands that look into the cache write times, values and figures.
 import { isAbsolute, relative } from 'node:path'
 import { inspect } from 'node:util'
-import type { Figures } from '../../../nodes/image/figures.ts'
+import type { Figures } from '../../../nodes/kit/planes/figures.ts'
 
 /** In local time, to the second. */
 export function localTime(iso: string): string {

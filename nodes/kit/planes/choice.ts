@@ -20,8 +20,8 @@ import { Flag } from '../schemas.ts'
 import { croppedView, whereView, withinView } from './choice-views.ts'
 import { evaluateExpression, inChannel } from './expression.ts'
 import { type Files, imagesIn, type Names, quotedFiles } from './expression-names.ts'
-import type { Image, ImageOutline, Plane } from './image.ts'
-import { declaredImage, isOutline, requireImage } from './input.ts'
+import type { Image, ImageDescription, Plane } from './image.ts'
+import { declaredImage, hasImageHeader, requireImage } from './input.ts'
 import { requireSameGrid } from './same-grid.ts'
 
 const Boxes = parsed(
@@ -52,7 +52,7 @@ const Mask = parsed(
   Schema.Unknown,
   (given) => {
     if (typeof given === 'string') return given.trim() === '' ? undefined : parseExpression(given)
-    if (isOutline(given)) return given as Image
+    if (hasImageHeader(given)) return given as Image
     throw new Error('Give an expression, or an image that is zero or blank where pixels are to be left out.')
   },
   (mask) => mask && ('terms' in mask ? mask.text : 'image'),
@@ -76,7 +76,7 @@ export const choiceParameters = {
 type Options = Decoded<typeof choiceParameters>
 
 /** Where a choice lies in the image that it was made from. */
-export interface ChoiceOutline extends ImageOutline {
+export interface ChoiceDescription extends ImageDescription {
   /** The x, y and channel of its first pixel. */
   readonly corner: readonly [x: number, y: number, channel: number]
   /** For each of its planes, whether it was chosen. Those between two ranges of channels were not, and are blank. */
@@ -85,7 +85,7 @@ export interface ChoiceOutline extends ImageOutline {
 }
 
 /** The box and run of channels that hold the chosen pixels, as CASA cuts them. The other pixels are blank. */
-export interface Chosen extends ChoiceOutline, Image {}
+export interface Chosen extends ChoiceDescription, Image {}
 
 function boxRuns(task: string, corners: readonly number[], { nx, ny }: Geometry): MaskRuns {
   let runs: MaskRuns = new Int32Array()
@@ -115,15 +115,15 @@ function chosenChannels(task: string, chans: string, count: number): Set<number>
 }
 
 export interface ChoiceInput {
-  readonly image: ImageOutline
+  readonly image: ImageDescription
   readonly regions: readonly Member[]
   /** What the names in a mask stand for. */
-  readonly names: Names<ImageOutline>
+  readonly names: Names<ImageDescription>
 }
 
 /** The outline of a choice, and what it takes of each plane of the whole image. */
 interface LaidOut {
-  readonly outline: ChoiceOutline
+  readonly outline: ChoiceDescription
   readonly selection: readonly MaskRuns[]
 }
 
@@ -166,7 +166,7 @@ export const layOutChoice = Effect.fnUntraced(function* (
 
   const [first, last] = bounds.planes
   const [x, y] = bounds.blc
-  const outline: ChoiceOutline = {
+  const outline: ChoiceDescription = {
     header: {
       ...whole,
       geometry: { ...geometry, nx: bounds.trc[0] - x + 1, ny: bounds.trc[1] - y + 1 },
@@ -184,7 +184,7 @@ const BLANK: Plane = { kind: 'constant', value: Number.NaN }
 const ONE: Plane = { kind: 'constant', value: 1 }
 
 /** The part of a whole plane that lies in the choice's box. */
-export function cropped(of: Plane, { header, whole, corner: [x, y] }: ChoiceOutline): Plane {
+export function cropped(of: Plane, { header, whole, corner: [x, y] }: ChoiceDescription): Plane {
   const [from, { nx, ny }] = [whole.geometry, header.geometry]
   return of.kind === 'constant' || (nx === from.nx && ny === from.ny) ? of : croppedView({ of, from, x, y })
 }

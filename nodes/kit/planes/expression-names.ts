@@ -6,10 +6,10 @@ import { ParameterError } from '../../../src/errors.ts'
 import { type Expression, namesIn, parseExpression } from '../../../src/image/expression/parse.ts'
 import { mistakeAt } from '../../../src/image/expression/tokens.ts'
 import { readImage } from '../../image/read-image.ts'
-import type { Image, ImageOutline } from './image.ts'
+import type { Image, ImageDescription } from './image.ts'
 
 /** By the name of a variable, or by a path in double quotes. */
-export type Names<Kind extends ImageOutline = Image> = ReadonlyMap<string, Kind | number>
+export type Names<Kind extends ImageDescription = Image> = ReadonlyMap<string, Kind | number>
 
 export type Files = readonly (readonly [quoted: string, image: Image])[]
 
@@ -25,7 +25,7 @@ export function mistakeIn({ task, parameter, expression }: Source, at: number, w
 }
 
 /** The images that an expression uses, in the order written. Throws if a name stands for nothing. */
-export function imagesIn<Kind extends ImageOutline>(source: Source, names: Names<Kind>): [string, Kind][] {
+export function imagesIn<Kind extends ImageDescription>(source: Source, names: Names<Kind>): [string, Kind][] {
   for (const term of source.expression.terms) {
     if (term.kind !== 'name' || names.has(term.name)) continue
     const variables = [...names.keys()].filter((name) => !name.startsWith('"')).join(', ')

@@ -64,12 +64,12 @@ export type Plane =
   | { readonly kind: 'corrected'; readonly of: Plane; readonly beam: PlaneBeam }
 
 /** What is known of an image before any of it is computed. */
-export interface ImageOutline {
+export interface ImageDescription {
   readonly header: ImageHeader
 }
 
 /** The value of an image's handle: a cube, or a map of one plane. */
-export interface Image extends ImageOutline {
+export interface Image extends ImageDescription {
   /** One for each of `header.spectral.channels`. */
   readonly planes: readonly Plane[]
   /** One for each plane; null for an empty plane, which has no beam of its own. Absent for a model or a mask. */

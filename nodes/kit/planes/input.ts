@@ -1,22 +1,22 @@
 import { GraphError, showValue } from '../../../graph/core/errors.ts'
 import { isHandle } from '../../../graph/core/handle.ts'
 import { isRecord } from '../../../graph/core/keys.ts'
-import type { PvOutline } from '../../image/impv-diagram.ts'
-import type { Image, ImageOutline } from './image.ts'
+import type { PvDescription } from './diagram.ts'
+import type { Image, ImageDescription } from './image.ts'
 
 /** Stands in for an input that plainly is no image, so that nothing is computed on the way to saying so. */
 interface Mistake {
   readonly mistake: string
 }
 
-export const isOutline = (value: unknown): value is ImageOutline =>
+export const hasImageHeader = (value: unknown): value is ImageDescription =>
   isRecord(value) && isRecord(value.header) && isRecord(value.header.geometry)
 
-export const isPvOutline = (value: unknown): value is PvOutline =>
+export const hasPvHeader = (value: unknown): value is PvDescription =>
   isRecord(value) && isRecord(value.header) && isRecord(value.header.offset)
 
 function describe(value: unknown): string {
-  if (isPvOutline(value)) {
+  if (hasPvHeader(value)) {
     return 'a position-velocity diagram, which has no sky axes. Give it the cube, and call impv last'
   }
   if (Array.isArray(value)) return 'a list. Call it once for each image'
@@ -32,13 +32,13 @@ function describe(value: unknown): string {
 
 /** What to declare as a task's input, given what the user passed as its image. */
 export function declaredImage(given: unknown): Image {
-  const mayBeImage = isOutline(given) || (isHandle(given) && !('image' in given))
+  const mayBeImage = hasImageHeader(given) || (isHandle(given) && !('image' in given))
   return (mayBeImage ? given : ({ mistake: describe(given) } satisfies Mistake)) as Image
 }
 
 /** Throws unless a task's input is an image, or the outline of one. */
 export function requireImage(task: string, input: unknown): void {
-  if (isOutline(input)) return
+  if (hasImageHeader(input)) return
   throw new GraphError(
     `${task} takes an image, and was given ${(input as Mistake | null)?.mistake ?? describe(input)}.`,
   )

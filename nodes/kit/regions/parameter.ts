@@ -2,7 +2,7 @@
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../../graph/parameters/parameters.ts'
 import type { Image } from '../planes/image.ts'
-import { isOutline } from '../planes/input.ts'
+import { hasImageHeader } from '../planes/input.ts'
 
 /** CRTF or DS9 text, the path of a region file or of an image, or an image. */
 export type RegionItem = string | Image
@@ -16,7 +16,7 @@ const EXPECTED =
 function itemsOf(given: unknown): RegionItem[] {
   if (Array.isArray(given)) return given.flatMap(itemsOf)
   if (typeof given === 'string' && !given.includes('\0')) return given.trim() === '' ? [] : [given]
-  if (isOutline(given)) return [given as Image]
+  if (hasImageHeader(given)) return [given as Image]
   throw new Error(`It must be ${EXPECTED}.`)
 }
 

@@ -2,7 +2,7 @@
 import * as Effect from 'effect/Effect'
 import { defineTask } from '../../../graph/define-task.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import type { Image, ImageOutline, Plane } from '../../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../../kit/planes/image.ts'
 import { planeMemory } from '../../kit/planes/pixels.ts'
 import { parameters, refused } from '../parameters.ts'
 import type { GriddedPlane, Setup } from '../types.ts'
@@ -14,7 +14,7 @@ export const weightTask = defineTask({
   parameters,
   refused,
   reads: [],
-  describe({ setup }: { setup: Setup }): ImageOutline {
+  describe({ setup }: { setup: Setup }): ImageDescription {
     checkMosaic(setup)
     return { header: { ...setup.header, unit: '' } }
   },

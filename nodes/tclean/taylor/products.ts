@@ -5,7 +5,7 @@ import { Handle, originOf } from '../../../graph/core/handle.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import type { IndexMap } from '../../../src/imaging/clean/taylor-index.ts'
-import type { Image, ImageOutline } from '../../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../../kit/planes/image.ts'
 import { type CleanedCube, memoryToClean } from '../clean.ts'
 import { MAX_TERMS } from '../clean-parameters.ts'
 import type { TcleanParameters } from '../parameters.ts'
@@ -121,7 +121,7 @@ const indexTask = (label: string) =>
   defineTask({
     name: 'tclean.index',
     label,
-    describe: ({ setup }: { setup: Setup }): ImageOutline => ({ header: unitless(setup) }),
+    describe: ({ setup }: { setup: Setup }): ImageDescription => ({ header: unitless(setup) }),
     run: (
       { setup, gridded, cleaned, images, kind }: Planes & { setup: Setup; images: Image[]; kind: IndexMap },
       _,

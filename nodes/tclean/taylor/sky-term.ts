@@ -3,7 +3,7 @@ import * as Effect from 'effect/Effect'
 import { defineTask } from '../../../graph/define-task.ts'
 import { DataError } from '../../../src/errors.ts'
 import { BEAM_FREQUENCIES } from '../../../src/imaging/clean/taylor-beam.ts'
-import type { Image, ImageOutline } from '../../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../../kit/planes/image.ts'
 import { planeBytes, planeMemory } from '../../kit/planes/pixels.ts'
 import type { Setup } from '../types.ts'
 import { skyTermStage } from './stages.ts'
@@ -26,7 +26,7 @@ function dishesOf({ beams, dishes }: Setup): NonNullable<Setup['dishes']> {
 export const skyTerm = defineTask({
   name: 'tclean.skyTerm',
   internal: true,
-  describe({ setup }: Parts<ImageOutline>): ImageOutline {
+  describe({ setup }: Parts<ImageDescription>): ImageDescription {
     dishesOf(setup)
     return { header: setup.header }
   },

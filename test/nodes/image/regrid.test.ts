@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { regridImage } from '../../../nodes/image/regrid.ts'
 import { readPlane } from '../../../nodes/kit/planes/pixels.ts'
+import { regridImage } from '../../../nodes/kit/planes/regrid.ts'
 import { depositFlux } from '../../../src/image/regrid-sky.ts'
 import { channelShares } from '../../../src/image/regrid-spectral.ts'
 import { scoped } from '../../../src/kernels/heap.ts'

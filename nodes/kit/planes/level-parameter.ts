@@ -1,7 +1,7 @@
 // A figure of imstat is a plain number, but a parameter that is a pixel value receives it with its unit.
 import type * as Schema from 'effect/Schema'
-import { fieldBehind, type Handle } from '../../graph/core/handle.ts'
-import { type Parameter, parameter } from '../../graph/parameters/parameters.ts'
+import { fieldBehind, type Handle } from '../../../graph/core/handle.ts'
+import { type Parameter, parameter } from '../../../graph/parameters/parameters.ts'
 
 const quantities = new WeakMap<Handle, Handle>()
 

@@ -1,8 +1,8 @@
-import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
-import { turnBeams } from '../../src/image/regrid-frames.ts'
-import { gridOf, type Interpolation, isSameGrid } from '../../src/image/regrid-sky.ts'
-import { channelPlaces } from '../../src/image/regrid-spectral.ts'
-import type { Image, Plane } from '../kit/planes/image.ts'
+import type { ImageHeader, SkyGrid } from '../../../src/image/header.ts'
+import { turnBeams } from '../../../src/image/regrid-frames.ts'
+import { gridOf, type Interpolation, isSameGrid } from '../../../src/image/regrid-sky.ts'
+import { channelPlaces } from '../../../src/image/regrid-spectral.ts'
+import type { Image, Plane } from './image.ts'
 
 /** An image's own header, on another grid and with the channels of `onto`. */
 export function regriddedHeader(

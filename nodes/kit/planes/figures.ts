@@ -1,10 +1,10 @@
 // The few numbers by which runs are compared.
-import type { Work } from '../../graph/core/stage.ts'
-import { fluxScale, totalFlux } from '../../src/image/flux.ts'
-import { medianBeam } from '../../src/image/overview.ts'
-import { scoped } from '../../src/kernels/heap.ts'
-import type { Image } from '../kit/planes/image.ts'
-import { readPlane } from '../kit/planes/pixels.ts'
+import type { Work } from '../../../graph/core/stage.ts'
+import { fluxScale, totalFlux } from '../../../src/image/flux.ts'
+import { medianBeam } from '../../../src/image/overview.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import type { Image } from './image.ts'
+import { readPlane } from './pixels.ts'
 
 export interface Figures {
   /** The image's unit, which `peak` and `rms` are in. */

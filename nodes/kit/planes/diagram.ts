@@ -1,20 +1,20 @@
 // The result of impv. It has no sky grid, so it is no Image, and no task can mistake it for one.
-import { GraphError } from '../../graph/core/errors.ts'
-import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
-import type { Beam, Geometry } from '../../src/image/header.ts'
-import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
-import { type SliceHeader, type Strip, slicePlane } from '../../src/image/slice.ts'
-import { scoped } from '../../src/kernels/heap.ts'
-import type { Plane } from '../kit/planes/image.ts'
-import { readPlane } from '../kit/planes/pixels.ts'
+import { GraphError } from '../../../graph/core/errors.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
+import type { Beam, Geometry } from '../../../src/image/header.ts'
+import type { SkyInterpolation } from '../../../src/image/regrid-sky.ts'
+import { type SliceHeader, type Strip, slicePlane } from '../../../src/image/slice.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import type { Plane } from './image.ts'
+import { readPlane } from './pixels.ts'
 
 /** What is known of a diagram before any of it is computed. */
-export interface PvOutline {
+export interface PvDescription {
   readonly header: SliceHeader
 }
 
 /** A position-velocity diagram. */
-export interface PvDiagram extends PvOutline {
+export interface PvDiagram extends PvDescription {
   /** A row of offsets for each channel, to be read with `pvGeometry`. */
   readonly plane: Plane
   /** One for each channel, as the cube had them. */
@@ -22,7 +22,7 @@ export interface PvDiagram extends PvOutline {
 }
 
 /** The shape of a diagram's plane. Its rows are channels, so `cellY` is no angle, and is 0. */
-export const pvGeometry = ({ header: { offset, spectral } }: PvOutline): Geometry => ({
+export const pvGeometry = ({ header: { offset, spectral } }: PvDescription): Geometry => ({
   nx: offset.count,
   ny: spectral.channels.length,
   cellX: offset.step,
