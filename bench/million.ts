@@ -5,7 +5,7 @@ import { cpSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { open } from 'lmdb'
 import { packEntry } from '../cache/local/catalogue.ts'
-import { seal } from '../cache/local/seal.ts'
+import { withChecksum } from '../cache/local/checksum.ts'
 import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { dataSet, ROOT } from './inputs.ts'
@@ -37,7 +37,7 @@ async function fill(cache: string): Promise<void> {
         remarks: [],
       }
       const packed = pack(record)
-      results.putSync(key, seal(key, packed))
+      results.putSync(key, withChecksum(key, packed))
       catalogue.putSync(key, packEntry({ stage: node, bytes: packed.length, seconds, made: now - 1e9 * Math.random() }))
     }
   })

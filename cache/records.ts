@@ -20,7 +20,7 @@ export interface Remark {
   readonly level: 'warning' | 'note'
   readonly text: string
   /** True if it is about this run alone, and so is not told again. */
-  readonly isPassing?: true
+  readonly isTransient?: true
 }
 
 /** What a node gave for one recipe key. */
@@ -45,7 +45,7 @@ export interface ResultRecord {
 }
 
 /** Writes that become visible together. Records are packed, so a batch crosses threads as bytes. */
-export interface Batch {
+export interface WriteBatch {
   readonly chunks: [key: string, bytes: Uint8Array][]
   readonly artifacts: [hash: Hash, record: ArtifactRecord][]
   readonly results: [key: Hash, packed: Uint8Array, entry: CatalogueEntry][]
@@ -53,8 +53,8 @@ export interface Batch {
   readonly damaged: string[]
 }
 
-export const emptyBatch = (): Batch => ({ chunks: [], artifacts: [], results: [], damaged: [] })
+export const emptyBatch = (): WriteBatch => ({ chunks: [], artifacts: [], results: [], damaged: [] })
 
-export const isEmptyBatch = (batch: Batch): boolean => Object.values(batch).every((part) => part.length === 0)
+export const isEmptyBatch = (batch: WriteBatch): boolean => Object.values(batch).every((part) => part.length === 0)
 
 export const chunkKey = (hash: Hash, index: number): string => `${hash}.${index}`

@@ -1,7 +1,7 @@
 // A run's options, and the checks of a graph that touch no file.
 import { resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { type CheckedCluster, type ClusterOptions, checkCluster } from './cluster/attach.ts'
+import { type CheckedCluster, type ClusterOptions, checkCluster } from './cluster/options.ts'
 import { GraphError, showValue, toFailure } from './core/errors.ts'
 import { declaredHandles, handlesIn, originOf } from './core/handle.ts'
 import { checkBudget } from './memory/budget.ts'

@@ -3,11 +3,11 @@ import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
 import type { Hash } from '../cache/hash.ts'
 import { networkFileSystem } from '../cache/local/folder.ts'
-import { noteOfMove } from '../cache/local/location.ts'
+import { relocationNote } from '../cache/local/location.ts'
 import { keysOfRun } from '../cache/upkeep/usage.ts'
 import type { CheckedGraph } from './check-graph.ts'
-import { remoteOfRun, versionsOf } from './cluster/attach.ts'
 import { queueLayer } from './cluster/executor.ts'
+import { remoteOfRun, versionsOf } from './cluster/options.ts'
 import { openSharing } from './cluster/sharing.ts'
 import { type GraphError, RunError, toFailure } from './core/errors.ts'
 import { makeEvaluator } from './core/evaluate.ts'
@@ -22,9 +22,9 @@ import { RunRecorder } from './history/record-run.ts'
 import { Budget } from './memory/budget.ts'
 import { settingsLayer } from './parameters/calls.ts'
 import { prepare } from './prepare.ts'
-import { tallyListener } from './report/listen.ts'
-import { type Report, Tally } from './report/report.ts'
-import { Subjects } from './report/subjects.ts'
+import { reportListener } from './report/listen.ts'
+import { type Report, Reporter } from './report/report.ts'
+import { WarningSubjects } from './report/subjects.ts'
 import { Cache } from './store/cache.ts'
 import { CacheView } from './store/cache-view.ts'
 import { committer, storeLayer, usingCache } from './store/layer.ts'
@@ -75,27 +75,27 @@ export function runGraph<Targets>(
     const [events, budget, lost] = [Events.make(), new Budget(memory), new Set<Hash>()]
 
     // The listeners. Finalizers run in reverse, so the run is recorded after all its work, and reported last.
-    const [tally, history] = [new Tally(onEvent), new History(declaredHandles(targets), params)]
+    const [reporter, history] = [new Reporter(onEvent), new History(declaredHandles(targets), params)]
     events.listen(history.listener)
-    events.listen(tallyListener(tally, new Subjects(targets, params, history)))
-    yield* Effect.addFinalizer(() => Effect.sync(() => tally.end(params)))
+    events.listen(reportListener(reporter, new WarningSubjects(targets, params, history)))
+    yield* Effect.addFinalizer(() => Effect.sync(() => reporter.end(params)))
     const claims = yield* usingCache(() => claimsOfRun(folder, graph, rules))
-    const recorder = yield* usingCache(() => new RunRecorder({ store, graph, params, history, tally, claims, lost }))
+    const recorder = yield* usingCache(() => new RunRecorder({ store, graph, params, history, reporter, claims, lost }))
     if (isRecorded !== false) yield* Effect.addFinalizer((exit) => recorder.record(exit))
     const remote = cluster && (yield* usingCache(() => remoteOfRun(store, cluster)))
     const view = new CacheView(store, remote)
     const commit = committer(store, view)
-    const sharing = remote && (yield* openSharing({ store, view, remote, tally, commit, events }))
+    const sharing = remote && (yield* openSharing({ store, view, remote, reporter, commit, events }))
     if (observer) events.listen(observerListener(observer, history, commit))
-    warnOfNetworkCache(store.folder, tally)
+    warnOfNetworkCache(store.folder, reporter)
 
     // The services.
     const { address, wait = 0 } = cluster ?? {}
     const queue =
-      sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, tally })
+      sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, reporter })
     // A queue's workers can go on from the last run's cycles only if they can see them.
-    if (queue && recorder.baseline.run) sharing.use(keysOfRun(store, recorder.baseline.run))
-    const local = threadsLayer(budget, { threads, script, remote: remote?.place })
+    if (queue && recorder.previous.run) sharing.use(keysOfRun(store, recorder.previous.run))
+    const local = threadsLayer(budget, { threads, script, remote: remote?.info })
     const services = yield* Layer.build(
       Layer.mergeAll(
         queue ? Layer.provide(queue, local) : local,
@@ -107,7 +107,7 @@ export function runGraph<Targets>(
     const walk = Effect.gen(function* () {
       const evaluator = yield* makeEvaluator(lost)
       yield* prepare(evaluator, targets, budget, lost)
-      tally.sayWarnings()
+      reporter.emitWarnings()
       const values = yield* evaluator.resolve(targets)
       for (const check of claims.finalChecks)
         yield* Effect.try({ try: check, catch: (error) => toFailure(error, 'The run') })
@@ -129,10 +129,10 @@ export function runGraph<Targets>(
     yield* usingCache(commit)
     yield* usingCache(() => recorder.explain(true))
     const leftOut = declaredExports.filter((handle) => !history.keyOf(handle))
-    const warning = warningOfExportsLeftOut(leftOut, { folder, params }, tally.report(params).outputs)
-    if (warning) tally.say('warning', warning)
+    const warning = warningOfExportsLeftOut(leftOut, { folder, params }, reporter.report(params).outputs)
+    if (warning) reporter.remark('warning', warning)
     if (sharing) yield* Effect.promise(() => sharing.finish())
-    return { ...tally.report(params), run: recorder.id, inputs: claims.inputs, values }
+    return { ...reporter.report(params), run: recorder.id, inputs: claims.inputs, values }
   }).pipe(Effect.scoped)
 }
 
@@ -148,11 +148,11 @@ const observerListener =
     )
   }
 
-function warnOfNetworkCache(folder: string, tally: Tally): void {
-  const moved = noteOfMove(folder)
-  if (moved) tally.say('note', moved)
+function warnOfNetworkCache(folder: string, reporter: Reporter): void {
+  const moved = relocationNote(folder)
+  if (moved) reporter.remark('note', moved)
   const kind = networkFileSystem(folder)
   if (!kind) return
   const text = `The cache ${folder} is on ${kind}, where its database is not safe. Choose a local disk with --cache.`
-  tally.say('warning', text)
+  reporter.remark('warning', text)
 }

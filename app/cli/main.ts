@@ -1,5 +1,5 @@
 import { Command, CommanderError } from 'commander'
-import { onMove } from '../../cache/local/location.ts'
+import { onRelocation } from '../../cache/local/location.ts'
 import { withoutPasswords } from '../../graph/cluster/address.ts'
 import { GraphError } from '../../graph/core/errors.ts'
 import { packageFacts } from '../../src/package-file.ts'
@@ -39,7 +39,7 @@ declareVerify(cache)
 
 // A run has this among its own notes.
 program.hook('preAction', (_, command) => {
-  if (command.name() !== 'run') onMove((note) => process.stderr.write(`note: ${note}\n`))
+  if (command.name() !== 'run') onRelocation((note) => process.stderr.write(`note: ${note}\n`))
 })
 
 function usageError({ code, message }: CommanderError): GraphError {

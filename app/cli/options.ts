@@ -1,6 +1,6 @@
 import { homedir } from 'node:os'
 import { dirname } from 'node:path'
-import type { ClusterOptions } from '../../graph/cluster/attach.ts'
+import type { ClusterOptions } from '../../graph/cluster/options.ts'
 import { GraphError } from '../../graph/core/errors.ts'
 import type { PromiseRunOptions } from '../run.ts'
 

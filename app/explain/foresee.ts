@@ -3,8 +3,8 @@ import { checkGraph } from '../../graph/check-graph.ts'
 import { GraphError, RunError, suggest } from '../../graph/core/errors.ts'
 import { DRAWINGS } from '../../graph/explain/draw.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
-import { look } from '../../graph/explain/look.ts'
-import type { Plan } from '../../graph/explain/plan.ts'
+import type { RunPlan } from '../../graph/explain/plan.ts'
+import { planAgainstCache } from '../../graph/explain/plan-against-cache.ts'
 import { cacheFolder } from '../../graph/store/cache.ts'
 import { holdsCache } from '../../graph/store/records.ts'
 import type { Drawing, DrawOptions, PlanOptions } from './index.ts'
@@ -14,8 +14,8 @@ function existingCache({ cache, folder }: PlanOptions): string | undefined {
   return holdsCache(path) ? path : undefined
 }
 
-export async function planGraph(targets: unknown, options: PlanOptions): Promise<Plan> {
-  return (await look(await Effect.runPromise(checkGraph(targets, options)), existingCache(options))).plan
+export async function planGraph(targets: unknown, options: PlanOptions): Promise<RunPlan> {
+  return (await planAgainstCache(await Effect.runPromise(checkGraph(targets, options)), existingCache(options))).plan
 }
 
 export async function draw(targets: unknown, { format = 'text', ...options }: DrawOptions): Promise<Drawing> {
@@ -29,7 +29,7 @@ export async function draw(targets: unknown, { format = 'text', ...options }: Dr
     if (error instanceof RunError) return undefined
     throw error
   }
-  const sight = cache === undefined ? undefined : await look(graph, cache).catch(withoutCounts)
+  const sight = cache === undefined ? undefined : await planAgainstCache(graph, cache).catch(withoutCounts)
   const folded = foldGraph(targets, graph.params, (handle) => sight?.uses.get(handle) ?? new Map())
   return { ...folded, drawing: DRAWINGS[format](folded).join('\n') }
 }

@@ -2,7 +2,7 @@
 
 import type { RunOptions } from '../../graph/check-graph.ts'
 import type { FoldedGraph } from '../../graph/explain/fold.ts'
-import type { Plan } from '../../graph/explain/plan.ts'
+import type { RunPlan } from '../../graph/explain/plan.ts'
 import type { CacheOptions } from '../../graph/store/with-store.ts'
 import type { FileProvenance, RunExplanation } from './why.ts'
 
@@ -18,7 +18,7 @@ export interface Drawing extends FoldedGraph {
 }
 
 /** What `run` would do with the same arguments. It computes nothing, and changes neither the cache nor any file. */
-export async function plan(targets: unknown, options: PlanOptions = {}): Promise<Plan> {
+export async function plan(targets: unknown, options: PlanOptions = {}): Promise<RunPlan> {
   return (await import('./foresee.ts')).planGraph(targets, options)
 }
 

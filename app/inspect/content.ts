@@ -3,7 +3,7 @@ import '../../nodes/index.ts'
 import { GraphError, RunError } from '../../graph/core/errors.ts'
 import { type Artifact, stageNamed, type Work } from '../../graph/core/stage.ts'
 import { collected, type OfflineReader } from '../../graph/inspect/offline-reader.ts'
-import { type Subject, type Use, usesOf } from '../../graph/inspect/relations.ts'
+import { type CacheItem, type TaskUse, usesOf } from '../../graph/inspect/relations.ts'
 import type { ResultRecord } from '../../graph/store/records.ts'
 import { shortHash } from '../../graph/store/records.ts'
 import type { CalTable } from '../../nodes/cal/cal.ts'
@@ -25,7 +25,7 @@ const GAIN_STAGES = ['cal.read', 'gaincal.table']
 
 const isTask = (record: ResultRecord): boolean => record.outputHash !== undefined
 
-function recordOf({ record, hash }: Subject): ResultRecord {
+function recordOf({ record, hash }: CacheItem): ResultRecord {
   if (record) return record
   throw collected(`The record of what made ${shortHash(hash)}`)
 }
@@ -57,7 +57,10 @@ function componentRows(work: Work, input: CycleInput, components: Artifact): obj
 }
 
 /** Nothing, if it is not an image. */
-export function imageIn(reader: OfflineReader, subject: Subject): (PlacedImage & { readonly use?: Use }) | undefined {
+export function imageIn(
+  reader: OfflineReader,
+  subject: CacheItem,
+): (PlacedImage & { readonly use?: TaskUse }) | undefined {
   const { artifact, key, hash } = subject
   const record = recordOf(subject)
   if (isImage(record.output)) {
@@ -79,7 +82,7 @@ export function imageIn(reader: OfflineReader, subject: Subject): (PlacedImage &
 }
 
 /** The calibration table that is a result's value, or whose gains an artifact is. */
-export function calTableIn({ record, artifact, hash }: Subject): CalTable | undefined {
+export function calTableIn({ record, artifact, hash }: CacheItem): CalTable | undefined {
   const output = record?.output as Partial<CalTable> | undefined
   // A stage's output has the gains, but no name.
   const table = { $name: output?.$name ?? shortHash(hash), gains: output?.gains }
@@ -88,7 +91,7 @@ export function calTableIn({ record, artifact, hash }: Subject): CalTable | unde
 }
 
 /** Plain data. Clean components are rows of x and y, in pixels from 0, any scale's radius, and flux in Jy. */
-export function tableIn({ work }: OfflineReader, subject: Subject): unknown {
+export function tableIn({ work }: OfflineReader, subject: CacheItem): unknown {
   const record = recordOf(subject)
   const table = calTableIn(subject)
   if (table) return calListing('get', work, table)

@@ -7,7 +7,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { FileClaims } from '../../graph/files/claims.ts'
 import { loggedRun } from '../../graph/inspect/log.ts'
 import { collected, explainLoss, OfflineReader } from '../../graph/inspect/offline-reader.ts'
-import { callsBehind, findSubject, inputsOfRuns, type Subject } from '../../graph/inspect/relations.ts'
+import { type CacheItem, callsBehind, findItem, inputsOfRuns } from '../../graph/inspect/relations.ts'
 import { toCsv } from '../../graph/inspect/rows.ts'
 import { findRun, shortHash } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
@@ -55,7 +55,7 @@ const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined 
 
 async function writeImage(
   reader: OfflineReader,
-  subject: Subject,
+  subject: CacheItem,
   { file, folder, overwrite, inputs }: Destination,
 ): Promise<{ path: string; channel?: number }> {
   const found = imageIn(reader, subject)
@@ -119,7 +119,7 @@ async function getResult(reader: OfflineReader, name: string, destination: Desti
   if (!format) {
     throw new GraphError(`The name '${destination.file}' does not tell the format. End it in .fits, .json or .csv.`)
   }
-  const subject = findSubject(reader.store, name)
+  const subject = findItem(reader.store, name)
   if (subject.kind === 'run' && format !== 'json') {
     throw new GraphError(
       `${name} is a run, which goes only into .json. For a file that it exported, give that file's name too: ` +

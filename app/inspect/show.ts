@@ -1,7 +1,7 @@
-import { type Description, describeSubject } from '../../graph/inspect/describe.ts'
+import { type CacheItemDescription, describeItem } from '../../graph/inspect/describe.ts'
 import { type LoggedRun, loggedRun } from '../../graph/inspect/log.ts'
 import { OfflineReader } from '../../graph/inspect/offline-reader.ts'
-import { findSubject, labelIn, type Subject, writtenParameters } from '../../graph/inspect/relations.ts'
+import { type CacheItem, findItem, labelIn, writtenParameters } from '../../graph/inspect/relations.ts'
 import type { Hash, RunRecord, TaskRecord } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
@@ -18,7 +18,7 @@ export interface ImagePreview {
   readonly frequency: number
 }
 
-export interface ShownResult extends Description {
+export interface ShownResult extends CacheItemDescription {
   readonly image?: ImagePreview
   readonly figures?: Figures
   readonly table?: GainSummary
@@ -55,7 +55,7 @@ function shownRun(run: RunRecord): ShownRun {
 
 function previewImage(
   reader: OfflineReader,
-  subject: Subject,
+  subject: CacheItem,
   withFigures: boolean,
 ): Pick<ShownResult, 'image' | 'figures' | 'missing'> {
   const { image, channel, missing } = unlessLost(() => ({ ...imageIn(reader, subject) }))
@@ -71,7 +71,7 @@ function previewImage(
   }
 }
 
-function previewTable({ work }: OfflineReader, subject: Subject): Pick<ShownResult, 'table' | 'missing'> | undefined {
+function previewTable({ work }: OfflineReader, subject: CacheItem): Pick<ShownResult, 'table' | 'missing'> | undefined {
   const table = calTableIn(subject)
   return table && unlessLost(() => ({ table: summariseGains(work.load(table.gains)) }))
 }
@@ -83,11 +83,11 @@ export function cacheShow(name: string, where: CacheOptions = {}): Promise<Shown
 
 /** Without `withFigures`, an image's pixels are not read. */
 export function showIn(store: OfflineReader['store'], name: string, withFigures = true): ShownResult | ShownRun {
-  const subject = findSubject(store, name)
+  const subject = findItem(store, name)
   if (subject.kind === 'run') return shownRun(subject.run)
   const reader = new OfflineReader(store)
   return {
-    ...describeSubject(store, subject),
+    ...describeItem(store, subject),
     ...(previewTable(reader, subject) ?? previewImage(reader, subject, withFigures)),
   }
 }

@@ -4,7 +4,7 @@
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import type { OfflineReader } from '../../graph/inspect/offline-reader.ts'
-import { inputsOf, type Use } from '../../graph/inspect/relations.ts'
+import { inputsOf, type TaskUse } from '../../graph/inspect/relations.ts'
 import type { ResultRecord } from '../../graph/store/records.ts'
 import { readWidePsf } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../../nodes/kit/planes/image.ts'
@@ -88,7 +88,7 @@ function widened({ header, ...rest }: Image): Image {
   return { ...rest, header: { ...header, geometry, referencePixel: [nx - 1, ny - 1] } }
 }
 
-function fromTclean(reader: OfflineReader, record: ResultRecord, use: Use): PlacedImage | undefined {
+function fromTclean(reader: OfflineReader, record: ResultRecord, use: TaskUse): PlacedImage | undefined {
   const task = [use.task, ...inputsOf(use)].find(({ name }) => name === 'tclean.planes')
   const setupTask = task && inputsOf({ run: use.run, task }).find(({ name }) => name === 'tclean.setup')
   const gridded = task && (reader.store.result(task.key)?.output as GriddedPlane[] | undefined)
@@ -104,7 +104,7 @@ function fromTclean(reader: OfflineReader, record: ResultRecord, use: Use): Plac
 }
 
 /** Nothing, if the task of this use does not tell where the plane lies. */
-export function stageImage(reader: OfflineReader, record: ResultRecord, use: Use): PlacedImage | undefined {
+export function stageImage(reader: OfflineReader, record: ResultRecord, use: TaskUse): PlacedImage | undefined {
   const whole = (name: string): unknown =>
     use.task.name === name ? reader.store.result(use.task.key)?.output : undefined
   const equals = (plane: Plane, wanted: unknown): boolean => contentHash(plane) === contentHash(wanted)

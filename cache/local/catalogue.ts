@@ -1,7 +1,7 @@
 // A few fixed bytes for each result, so that a million can be listed without unpacking their records.
 
 import type { Hash } from '../hash.ts'
-import type { Table, Tables } from './database.ts'
+import type { LmdbTable, Tables } from './database.ts'
 
 export interface CatalogueEntry {
   /** The row of the closing table that counts it, or else the node's name. */
@@ -38,7 +38,7 @@ function readEntry(packed: Buffer, size: number): CatalogueEntry {
   }
 }
 
-export function entryOf(catalogue: Table, key: Hash): CatalogueEntry | undefined {
+export function entryOf(catalogue: LmdbTable, key: Hash): CatalogueEntry | undefined {
   const packed = catalogue.getBinary(key)
   return packed && unpackEntry(packed)
 }

@@ -3,14 +3,14 @@ import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } fr
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Database, open, type RootDatabase } from 'lmdb'
 import { CacheError } from '../errors.ts'
-import { checkHeader, checkPages, databaseFile, isAsLeft } from '../upkeep/soundness.ts'
+import { checkHeader, checkPages, databaseFile, isUnchangedSinceClose } from '../upkeep/integrity.ts'
 import { freeDisk } from '../upkeep/usage.ts'
 
-export type Table = Database<Uint8Array, string>
+export type LmdbTable = Database<Uint8Array, string>
 
 const TABLES = ['chunks', 'artifacts', 'results', 'catalogue', 'memos', 'runs', 'remote'] as const
 
-export interface Tables extends Readonly<Record<(typeof TABLES)[number], Table>> {
+export interface Tables extends Readonly<Record<(typeof TABLES)[number], LmdbTable>> {
   readonly root: RootDatabase
 }
 
@@ -46,7 +46,7 @@ function reserveRoom(path: string): void {
 /** @param readOnly For a worker thread, whose process has already checked the file. */
 export function openTables(folder: string, readOnly: boolean): Tables {
   const path = databaseFile(folder)
-  const isTrusted = readOnly || isAsLeft(folder)
+  const isTrusted = readOnly || isUnchangedSinceClose(folder)
   if (!readOnly) {
     checkHeader(folder)
     reserveRoom(path)

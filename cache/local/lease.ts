@@ -12,7 +12,7 @@ const HOST = hostname().replace(/\W/g, '_')
 const FOREIGN_LIFE_MS = 24 * 3600 * 1000
 const POLL_MS = 50
 
-export interface Holder {
+export interface LeaseHolder {
   readonly name: string
   readonly pid: number
   /** In milliseconds since 1970. */
@@ -24,7 +24,7 @@ export interface Holder {
 /** Allows for the clock being set meanwhile. */
 const SLACK_MS = 60_000
 
-function isAlive(path: string, host: string, { pid, since, isExclusive }: Holder): boolean {
+function isAlive(path: string, host: string, { pid, since, isExclusive }: LeaseHolder): boolean {
   if (host !== HOST) return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < FOREIGN_LIFE_MS
   // Process numbers are used again after a restart, and a dead holder that wanted the cache to itself would stop every run.
   const age = pid === process.pid ? process.uptime() : isExclusive ? uptime() : Infinity
@@ -61,7 +61,7 @@ export class Lease {
   }
 
   /** The other living holders. Those that died are cleared away. */
-  others(): Holder[] {
+  others(): LeaseHolder[] {
     return readdirSync(this.#folder).flatMap((name) => {
       const [host, pid, since, mode] = name.split('-')
       if (name === this.#name || mode === undefined) return []
@@ -80,7 +80,7 @@ export class Lease {
     }
   }
 
-  keysOf({ name }: Holder): Hash[] {
+  keysOf({ name }: LeaseHolder): Hash[] {
     try {
       return splitHashes(readFileSync(join(this.#folder, name), 'latin1'))
     } catch {

@@ -9,10 +9,10 @@ import { networkFileSystem } from './folder.ts'
 const notes = new Map<string, string>()
 let listener: ((note: string) => void) | undefined
 
-export const noteOfMove = (cache: string): string | undefined => notes.get(cache)
+export const relocationNote = (cache: string): string | undefined => notes.get(cache)
 
 /** Tells `listen`, once, of each cache that is not in its usual place. */
-export function onMove(listen: (note: string) => void): void {
+export function onRelocation(listen: (note: string) => void): void {
   listener = listen
 }
 

@@ -6,23 +6,23 @@ import type { Store } from './store.ts'
 
 /** How many digits are shown to the user. */
 export const SHORT_DIGITS = 10
-const FEWEST_DIGITS = 4
+const MIN_DIGITS = 4
 
 export const shortHash = (hash: Hash): string => hash.slice(0, SHORT_DIGITS)
 
-export type Found =
+export type HashMatch =
   | { readonly kind: 'result' | 'artifact'; readonly hash: Hash }
   | { readonly kind: 'run'; readonly hash: Hash; readonly run: RunRecord }
 
 function digitsOf(text: string): string {
   const digits = text.trim().toLowerCase()
-  if (/^[0-9a-f]+$/.test(digits) && digits.length >= FEWEST_DIGITS) return digits
+  if (/^[0-9a-f]+$/.test(digits) && digits.length >= MIN_DIGITS) return digits
   throw new UsageError(
-    `'${text}' is not a hash. Give at least its first ${FEWEST_DIGITS} digits, from recube log or recube cache ls.`,
+    `'${text}' is not a hash. Give at least its first ${MIN_DIGITS} digits, from recube log or recube cache ls.`,
   )
 }
 
-function only(found: readonly Found[], text: string, what: string, store: Store): Found {
+function onlyMatch(found: readonly HashMatch[], text: string, what: string, store: Store): HashMatch {
   if (found.length === 1) return found[0]
   if (found.length === 0)
     throw new UsageError(`The cache ${store.folder} has no ${what} ${text}. See recube log or recube cache ls.`)
@@ -30,7 +30,7 @@ function only(found: readonly Found[], text: string, what: string, store: Store)
   throw new UsageError(`${text} is the start of several hashes (${some.join(', ')}). Give more digits.`)
 }
 
-function runsFrom(store: Store, digits: string): Found[] {
+function runsFrom(store: Store, digits: string): HashMatch[] {
   // A run's key is its time, a space and its id.
   const keys = [...store.tables.runs.getKeys()].filter((key) => key.includes(` ${digits}`))
   return keys.length === 0
@@ -39,14 +39,14 @@ function runsFrom(store: Store, digits: string): Found[] {
 }
 
 /** The one result, artifact or run whose hash starts so. A task's output is found as an artifact with no bytes. */
-export function findHash(store: Store, text: string): Found {
+export function findHash(store: Store, text: string): HashMatch {
   const digits = digitsOf(text)
-  const within = (kind: 'result' | 'artifact'): Found[] =>
+  const within = (kind: 'result' | 'artifact'): HashMatch[] =>
     [...store.tables[`${kind}s`].getKeys({ start: digits, end: `${digits}g`, limit: 4 })].map((hash) => ({
       kind,
       hash,
     }))
-  return only(
+  return onlyMatch(
     [...within('result'), ...within('artifact'), ...runsFrom(store, digits)],
     digits,
     'result, artifact or run',
@@ -57,7 +57,8 @@ export function findHash(store: Store, text: string): Found {
 /** A run by its id, or as `last`, `last~1` and so on. */
 export function findRun(store: Store, text: string): RunRecord {
   const back = /^last(?:~(\d+))?$/.exec(text.trim())
-  if (!back) return (only(runsFrom(store, digitsOf(text)), text, 'run', store) as Extract<Found, { kind: 'run' }>).run
+  if (!back)
+    return (onlyMatch(runsFrom(store, digitsOf(text)), text, 'run', store) as Extract<HashMatch, { kind: 'run' }>).run
   let skipped = 0
   for (const run of store.runs()) if (skipped++ === Number(back[1] ?? 0)) return run
   throw new UsageError(`The cache ${store.folder} holds ${skipped} runs, so there is no ${text}. See recube log.`)

@@ -12,12 +12,13 @@ const META = { magic: 24, version: 28, free: 48, tables: 96, transaction: 152, b
 const TREE = { depth: 6, root: 40, bytes: 48 } as const
 const NODE = { flags: 4, keyBytes: 6, header: 8, isOverflow: 1, isTable: 2, overflowBytes: 24 } as const
 
-class Fault extends Error {}
+class PageFault extends Error {}
 
-const wideAt = (bytes: Buffer, at: number): number => bytes.readUInt32LE(at) + 0x100000000 * bytes.readUInt32LE(at + 4)
+const readUint64 = (bytes: Buffer, at: number): number =>
+  bytes.readUInt32LE(at) + 0x100000000 * bytes.readUInt32LE(at + 4)
 
 function read(file: number, position: number, into: Buffer): Buffer {
-  if (readSync(file, into, 0, into.length, position) < into.length) throw new Fault('it is cut short')
+  if (readSync(file, into, 0, into.length, position) < into.length) throw new PageFault('it is cut short')
   return into
 }
 
@@ -32,12 +33,12 @@ function latestMeta(file: number): Buffer {
       pageBytes >= 512 &&
       pageBytes <= 65536 &&
       (pageBytes & (pageBytes - 1)) === 0
-    if (!isMeta) throw new Fault("its header is not a database's")
+    if (!isMeta) throw new PageFault("its header is not a database's")
     return meta
   }
   const first = metaAt(0)
   const second = metaAt(first.readUInt32LE(META.free))
-  return wideAt(first, META.transaction) >= wideAt(second, META.transaction) ? first : second
+  return readUint64(first, META.transaction) >= readUint64(second, META.transaction) ? first : second
 }
 
 function walk(file: number): void {
@@ -45,19 +46,19 @@ function walk(file: number): void {
   const pageBytes = meta.readUInt32LE(META.free)
   const pageCount = Math.floor(fstatSync(file).size / pageBytes)
   const overflowHeader = Buffer.alloc(PAGE.header)
-  const damaged = (number: number): Fault => new Fault(`its page ${number} is damaged`)
+  const damaged = (number: number): PageFault => new PageFault(`its page ${number} is damaged`)
 
   const load = (number: number, kind: number, into: Buffer): Buffer => {
-    if (number >= pageCount) throw new Fault('it is cut short')
+    if (number >= pageCount) throw new PageFault('it is cut short')
     read(file, number * pageBytes, into)
-    if (wideAt(into, 0) !== number || (into.readUInt16LE(PAGE.kind) & KIND.mask) !== kind) throw damaged(number)
+    if (readUint64(into, 0) !== number || (into.readUInt16LE(PAGE.kind) & KIND.mask) !== kind) throw damaged(number)
     return into
   }
 
   const checkOverflow = (number: number, size: number): void => {
     const pages = load(number, KIND.overflow, overflowHeader).readUInt32LE(PAGE.overflowPages)
     if (pages * pageBytes < PAGE.header + size) throw damaged(number)
-    if (number + pages > pageCount) throw new Fault('it is cut short')
+    if (number + pages > pageCount) throw new PageFault('it is cut short')
   }
 
   /** @param levels A buffer for this page, and one for each level below it. */
@@ -76,14 +77,14 @@ function walk(file: number): void {
       // In a branch, the size and the flags together are the number of a child.
       if (below.length > 0) checkPage(size + 0x100000000 * flags, below, holdsTables)
       else if (holdsTables && flags === NODE.isTable && size === TREE.bytes) checkTree(page.subarray(data), false)
-      else if (flags === NODE.isOverflow) checkOverflow(wideAt(page, data), size)
+      else if (flags === NODE.isOverflow) checkOverflow(readUint64(page, data), size)
       else if (holdsTables || flags !== 0 || keyBytes === 0) throw damaged(number)
     }
   }
 
   const checkTree = (tree: Buffer, holdsTables: boolean): void => {
     if (tree.readBigInt64LE(TREE.root) === -1n) return
-    const [root, depth] = [wideAt(tree, TREE.root), tree.readUInt16LE(TREE.depth)]
+    const [root, depth] = [readUint64(tree, TREE.root), tree.readUInt16LE(TREE.depth)]
     if (depth < 1 || depth > 32) throw damaged(root)
     const levels = Array.from({ length: depth }, () => Buffer.alloc(pageBytes))
     checkPage(root, levels, holdsTables)
@@ -98,7 +99,7 @@ function faultOf(check: () => unknown): string | undefined {
     check()
     return undefined
   } catch (error) {
-    if (error instanceof Fault) return error.message
+    if (error instanceof PageFault) return error.message
     throw error
   }
 }

@@ -1,14 +1,14 @@
 import type { Hash } from '../hash.ts'
 import { pack } from '../pack.ts'
-import { type ArtifactRecord, type Batch, CHUNK_BYTES, chunkKey, type ResultRecord } from '../records.ts'
+import { type ArtifactRecord, CHUNK_BYTES, chunkKey, type ResultRecord, type WriteBatch } from '../records.ts'
 import { type RunRecord, runKey } from '../runs.ts'
-import { checkPages, leaveStamp } from '../upkeep/soundness.ts'
+import { checkPages, leaveStamp } from '../upkeep/integrity.ts'
 import { packEntry } from './catalogue.ts'
+import { unpackChecked, withChecksum } from './checksum.ts'
 import { cannotOpen, closeTables, openTables, type Tables, write } from './database.ts'
 import { prepareFolder } from './folder.ts'
 import type { Gate } from './gate.ts'
 import { Lease } from './lease.ts'
-import { seal, unseal } from './seal.ts'
 
 /** The LMDB database: artifacts by content hash, and results by recipe key. Any thread reads; one commits. */
 export class Store {
@@ -42,7 +42,7 @@ export class Store {
 
   #record<Value>(table: 'results' | 'artifacts' | 'memos', key: string): Value | undefined {
     const bytes = this.reading((tables) => tables[table].getBinary(key))
-    return bytes && unseal<Value>(key, bytes)
+    return bytes && unpackChecked<Value>(key, bytes)
   }
 
   /** Sees what other threads and processes have committed since the last read. */
@@ -85,29 +85,31 @@ export class Store {
   }
 
   setMemo(name: string, value: unknown): Promise<void> {
-    return write(this.folder, this.tables, () => this.tables.memos.put(name, seal(name, pack(value))))
+    return write(this.folder, this.tables, () => this.tables.memos.put(name, withChecksum(name, pack(value))))
   }
 
   addRun(run: RunRecord): Promise<void> {
-    return write(this.folder, this.tables, () => this.tables.runs.put(runKey(run), seal(runKey(run), pack(run))))
+    return write(this.folder, this.tables, () =>
+      this.tables.runs.put(runKey(run), withChecksum(runKey(run), pack(run))),
+    )
   }
 
   /** The latest first. */
   runs(): Iterable<RunRecord> {
     return this.tables.runs
       .getRange({ reverse: true })
-      .map(({ key, value }) => unseal<RunRecord>(key, value))
+      .map(({ key, value }) => unpackChecked<RunRecord>(key, value))
       .filter((run) => run !== undefined) as Iterable<RunRecord>
   }
 
-  commit(batch: Batch): Promise<void> {
+  commit(batch: WriteBatch): Promise<void> {
     const { chunks, artifacts, results, catalogue, remote } = this.tables
     return write(this.folder, this.tables, () => {
       for (const key of batch.damaged) remote.remove(key)
       for (const [key, bytes] of batch.chunks) chunks.put(key, bytes)
-      for (const [hash, record] of batch.artifacts) artifacts.put(hash, seal(hash, pack(record)))
+      for (const [hash, record] of batch.artifacts) artifacts.put(hash, withChecksum(hash, pack(record)))
       for (const [key, packed, entry] of batch.results) {
-        results.put(key, seal(key, packed))
+        results.put(key, withChecksum(key, packed))
         catalogue.put(key, packEntry(entry))
       }
     })

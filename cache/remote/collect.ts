@@ -2,7 +2,7 @@
 import { readdirSync, rmSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { CollectRequest } from '../upkeep/collect.ts'
-import { packsFolder, type RemotePlace, scratchFolder } from './folder.ts'
+import { packsFolder, type RemoteInfo, scratchFolder } from './folder.ts'
 import { packName, readIndex } from './pack-file.ts'
 
 /** A draft or a scratch that nothing has touched for this long was left by a process that was killed. */
@@ -28,7 +28,7 @@ function filesIn(folder: string): { name: string; path: string; size: number; ti
 
 /** With no limit, it takes only damaged packs and leftovers. */
 export async function collectRemote(
-  place: RemotePlace,
+  place: RemoteInfo,
   { maxBytes = Infinity, unusedSince = 0, dryRun }: CollectRequest,
 ): Promise<RemoteCollection> {
   const files = filesIn(packsFolder(place)).sort((a, b) => a.time - b.time)

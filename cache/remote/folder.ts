@@ -9,17 +9,17 @@ const FORMAT_VERSION = 1
 const OWN_NAMES = /^(remote\.json.*|packs|scratch|lost\+found|\..*)$/
 
 /** A shared store that has been opened. It is plain data, so that threads can be given it. */
-export interface RemotePlace {
+export interface RemoteInfo {
   readonly folder: string
   /** Tells one store from another, wherever each is mounted. */
   readonly id: string
   readonly isReadOnly: boolean
   /** Larger artifacts are read from the store each time, and not copied into the cache. */
-  readonly mostCopiedBytes?: number
+  readonly maxCopiedBytes?: number
 }
 
-export const packsFolder = ({ folder }: RemotePlace): string => join(folder, 'packs')
-export const scratchFolder = ({ folder }: RemotePlace): string => join(folder, 'scratch')
+export const packsFolder = ({ folder }: RemoteInfo): string => join(folder, 'packs')
+export const scratchFolder = ({ folder }: RemoteInfo): string => join(folder, 'scratch')
 
 function create(folder: string, file: string): void {
   mkdirSync(folder, { recursive: true })
@@ -52,7 +52,7 @@ function canWrite(folder: string): boolean {
 }
 
 /** 'create' makes the store if there is none. One that cannot be written to is opened read-only. */
-export function openRemote(given: string, mode: 'read' | 'write' | 'create'): RemotePlace {
+export function openRemote(given: string, mode: 'read' | 'write' | 'create'): RemoteInfo {
   const folder = resolve(given)
   const file = join(folder, 'remote.json')
   try {
@@ -69,7 +69,7 @@ export function openRemote(given: string, mode: 'read' | 'write' | 'create'): Re
   }
 }
 
-export function requireWritable({ folder, isReadOnly }: RemotePlace): void {
+export function requireWritable({ folder, isReadOnly }: RemoteInfo): void {
   if (!isReadOnly) return
   throw new CacheError(
     `The shared store ${folder} is read-only, and this has to write to it. Choose another with --remote.`,

@@ -7,12 +7,12 @@ import { type Hash, hashBytes } from '../hash.ts'
 import { pack, unpack } from '../pack.ts'
 
 /** A result's record, an artifact's record, or an artifact's bytes. */
-export type Kind = 'r' | 'a' | 'b'
+export type EntryKind = 'r' | 'a' | 'b'
 
-export type IndexRow = readonly [kind: Kind, key: Hash, length: number, content: Hash]
+export type IndexRow = readonly [kind: EntryKind, key: Hash, length: number, content: Hash]
 
-export interface Entry {
-  readonly kind: Kind
+export interface PackEntry {
+  readonly kind: EntryKind
   readonly key: Hash
   readonly bytes: Uint8Array
 }
@@ -34,8 +34,8 @@ async function writeAll(file: FileHandle, parts: Uint8Array[]): Promise<void> {
 /** Writes one pack from `first` and what follows it in `rest`, and leaves the others there. */
 export async function writePack(
   folder: string,
-  first: Entry,
-  rest: Iterator<Entry>,
+  first: PackEntry,
+  rest: Iterator<PackEntry>,
 ): Promise<{ name: Hash; rows: IndexRow[] }> {
   const draft = newDraft(folder)
   const rows: IndexRow[] = []
@@ -45,7 +45,7 @@ export async function writePack(
     const file = await open(draft, 'wx')
     let index: Uint8Array
     try {
-      for (let entry: Entry | undefined = first; entry; entry = size < PACK_BYTES ? rest.next().value : undefined) {
+      for (let entry: PackEntry | undefined = first; entry; entry = size < PACK_BYTES ? rest.next().value : undefined) {
         const { kind, key, bytes } = entry
         rows.push([kind, key, bytes.length, kind === 'b' ? key : hashBytes(bytes)])
         waiting.push(bytes)

@@ -2,26 +2,26 @@ import { closeSync, openSync, readSync } from 'node:fs'
 import { readdir } from 'node:fs/promises'
 import { CacheError } from '../errors.ts'
 import { type Hash, hashBytes } from '../hash.ts'
+import { unpackChecked, withChecksum } from '../local/checksum.ts'
 import { write } from '../local/database.ts'
-import { seal, unseal } from '../local/seal.ts'
 import type { Store } from '../local/store.ts'
 import { pack, unpack } from '../pack.ts'
-import { packsFolder, type RemotePlace } from './folder.ts'
-import { type Entry, type IndexRow, type Kind, packName, packPath, readIndex, writePack } from './pack-file.ts'
+import { packsFolder, type RemoteInfo } from './folder.ts'
+import { type EntryKind, type IndexRow, type PackEntry, packName, packPath, readIndex, writePack } from './pack-file.ts'
 
-type Location = readonly [offset: number, length: number, content: Hash]
+type EntryLocation = readonly [offset: number, length: number, content: Hash]
 
 const HASH_DIGITS = 32
 const PACKS_AT_ONCE = 32
 /** Marks a pack whose index has been entered. */
-const ENTERED = 'p'
+const INDEXED = 'p'
 
 /**
  * One thread's view of a shared store. Where each entry lies is kept in the local cache, under the store's id, the
  * entry's kind and key, and the pack's name. So all threads share it, and each pack's index is read once.
  */
 export class Remote {
-  readonly place: RemotePlace
+  readonly info: RemoteInfo
   /** The keys of the locations found to be damaged or gone. Whoever commits removes them, and so they are written again. */
   readonly damaged = new Set<string>()
   readonly #store: Store
@@ -30,28 +30,28 @@ export class Remote {
   #lastScan: Promise<unknown> = Promise.resolve()
   #nextScan: Promise<unknown> | undefined
 
-  constructor(store: Store, place: RemotePlace) {
+  constructor(store: Store, place: RemoteInfo) {
     this.#store = store
-    this.place = place
+    this.info = place
     this.#folder = packsFolder(place)
   }
 
   #keys(start: string): string[] {
-    const prefix = this.place.id + start
+    const prefix = this.info.id + start
     return this.#store.reading(({ remote }) => [...remote.getKeys({ start: prefix, end: `${prefix}~` })])
   }
 
-  has(kind: Kind, key: Hash): boolean {
+  has(kind: EntryKind, key: Hash): boolean {
     return this.#keys(kind + key).some((found) => !this.damaged.has(found))
   }
 
   /** The keys of all the entries of one kind. */
-  list(kind: Kind): Hash[] {
+  list(kind: EntryKind): Hash[] {
     return [...new Set(this.#keys(kind).map((key) => key.slice(-2 * HASH_DIGITS, -HASH_DIGITS)))]
   }
 
   /** An entry's bytes, checked against their hash. Each copy is tried in turn. */
-  read(kind: Kind, key: Hash, into?: Uint8Array): Uint8Array | undefined {
+  read(kind: EntryKind, key: Hash, into?: Uint8Array): Uint8Array | undefined {
     for (const found of this.#keys(kind + key)) {
       if (this.damaged.has(found)) continue
       const bytes = this.#readAt(found, into)
@@ -67,8 +67,8 @@ export class Remote {
   }
 
   #readAt(found: string, into?: Uint8Array): Uint8Array | undefined {
-    const sealed = this.#store.reading(({ remote }) => remote.getBinary(found))
-    const location = sealed && unseal<Location>(found, sealed)
+    const stored = this.#store.reading(({ remote }) => remote.getBinary(found))
+    const location = stored && unpackChecked<EntryLocation>(found, stored)
     if (!location) return undefined
     const [offset, length, content] = location
     const bytes = into?.length === length ? into : new Uint8Array(length)
@@ -101,16 +101,16 @@ export class Remote {
 
   /** Enters the packs that are new in the folder, and forgets those that are gone. Gives the damaged ones. */
   async scan(): Promise<Hash[]> {
-    const known = new Set(this.#keys(ENTERED).map((key) => key.slice(-HASH_DIGITS)))
+    const known = new Set(this.#keys(INDEXED).map((key) => key.slice(-HASH_DIGITS)))
     const files = await readdir(this.#folder).catch((cause: Error) => {
-      throw new CacheError(`The shared store ${this.place.folder} cannot be read (${cause.message}). Check --remote.`)
+      throw new CacheError(`The shared store ${this.info.folder} cannot be read (${cause.message}). Check --remote.`)
     })
     const added = files.flatMap((file) => packName(file) ?? []).filter((name) => !known.delete(name))
     if (known.size > 0) {
       const stale = this.#keys('').filter((key) => known.has(key.slice(-HASH_DIGITS)))
       await this.#write(() => stale.map((key) => this.#store.tables.remote.remove(key)))
     }
-    return this.enter(added)
+    return this.indexPacks(added)
   }
 
   /** Waits for a scan that begins after this call. Those who ask while one is under way share the next. */
@@ -125,28 +125,28 @@ export class Remote {
   }
 
   /** Enters packs by name, which needs no listing of the folder. Gives the damaged ones. */
-  async enter(names: readonly Hash[]): Promise<Hash[]> {
+  async indexPacks(names: readonly Hash[]): Promise<Hash[]> {
     const damaged: Hash[] = []
-    const enterOne = async (name: Hash): Promise<void> => {
+    const indexOne = async (name: Hash): Promise<void> => {
       const rows = await readIndex(this.#folder, name).catch(() => null)
-      if (rows) await this.#enterRows(name, rows)
+      if (rows) await this.#addRows(name, rows)
       else if (rows === undefined) damaged.push(name)
     }
     for (let at = 0; at < names.length; at += PACKS_AT_ONCE)
-      await Promise.all(names.slice(at, at + PACKS_AT_ONCE).map(enterOne))
+      await Promise.all(names.slice(at, at + PACKS_AT_ONCE).map(indexOne))
     return damaged
   }
 
-  #enterRows(name: Hash, rows: readonly IndexRow[]): Promise<void> {
+  #addRows(name: Hash, rows: readonly IndexRow[]): Promise<void> {
     const { remote: table } = this.#store.tables
     return this.#write(() => {
       let offset = 0
       for (const [kind, key, length, content] of rows) {
-        const found = this.place.id + kind + key + name
-        table.put(found, seal(found, pack([offset, length, content])))
+        const found = this.info.id + kind + key + name
+        table.put(found, withChecksum(found, pack([offset, length, content])))
         offset += length
       }
-      table.put(this.place.id + ENTERED + name, new Uint8Array(1))
+      table.put(this.info.id + INDEXED + name, new Uint8Array(1))
     })
   }
 
@@ -156,16 +156,16 @@ export class Remote {
   }
 
   /** Writes the entries as packs. */
-  async add(entries: Iterator<Entry>): Promise<{ packs: Hash[]; bytes: number }> {
+  async add(entries: Iterator<PackEntry>): Promise<{ packs: Hash[]; bytes: number }> {
     const added = { packs: [] as Hash[], bytes: 0 }
     for (let next = entries.next(); !next.done; next = entries.next()) {
       const { name, rows } = await writePack(this.#folder, next.value, entries).catch((cause: Error) => {
         throw new CacheError(
-          `The shared store ${this.place.folder} cannot be written (${cause.message}). ` +
+          `The shared store ${this.info.folder} cannot be written (${cause.message}). ` +
             'Free some disk, for instance with recube cache gc --remote, or give --read-only.',
         )
       })
-      await this.#enterRows(name, rows)
+      await this.#addRows(name, rows)
       added.packs.push(name)
       added.bytes += rows.reduce((sum, row) => sum + row[2], 0)
     }

@@ -3,8 +3,8 @@
 
 import type { Hash } from '../hash.ts'
 import { packEntry, unpackEntry } from '../local/catalogue.ts'
-import { addLatest, addPinned, addRunning, Holding } from '../local/protection.ts'
-import { seal, unseal } from '../local/seal.ts'
+import { unpackChecked, withChecksum } from '../local/checksum.ts'
+import { addLatest, addPinned, addRunning, ReachableSet } from '../local/reachable.ts'
 import type { Store } from '../local/store.ts'
 import { pack } from '../pack.ts'
 import { type ArtifactRecord, CHUNK_BYTES, chunkKey } from '../records.ts'
@@ -43,23 +43,23 @@ const OVERHEAD_BYTES = 250
 const REREAD_FACTOR = 4
 const ITEMS_AT_ONCE = 2000
 
-type Item = {
+type Candidate = {
   readonly stage: string
   readonly bytes: number
   /** When it was last written. */
   readonly made: number
   /** Seconds to make each byte again, for bulk data. */
-  readonly dearness?: number
+  readonly costPerByte?: number
 } & (
   | { readonly kind: 'artifact' | 'result'; readonly hash: Hash }
   | { readonly kind: 'run'; readonly hash: Hash; readonly run: RunRecord }
 )
 
-const isHeld = ({ kind, hash }: Item, holding: Holding): boolean => holding[`${kind}s`].has(hash)
+const isHeld = ({ kind, hash }: Candidate, reachable: ReachableSet): boolean => reachable[`${kind}s`].has(hash)
 
-function* artifactItems(store: Store): Generator<Item> {
+function* artifactItems(store: Store): Generator<Candidate> {
   for (const { key: hash, value } of store.tables.artifacts.getRange()) {
-    const record = unseal<ArtifactRecord>(hash, value)
+    const record = unpackChecked<ArtifactRecord>(hash, value)
     if (!record?.kept) continue
     const { size, maker, stored = 0 } = record
     const entry = store.tables.catalogue.get(maker)
@@ -71,12 +71,12 @@ function* artifactItems(store: Store): Generator<Item> {
       stage,
       bytes: size,
       made: stored,
-      dearness: (factor * seconds) / Math.max(bytes, size, 1),
+      costPerByte: (factor * seconds) / Math.max(bytes, size, 1),
     }
   }
 }
 
-function* recordItems(store: Store): Generator<Item> {
+function* recordItems(store: Store): Generator<Candidate> {
   for (const { key: hash, value } of store.tables.catalogue.getRange()) {
     const { stage, seconds, made } = unpackEntry(value)
     const size = store.tables.results.getBinaryFast(hash)?.length ?? 0
@@ -86,7 +86,7 @@ function* recordItems(store: Store): Generator<Item> {
       stage,
       bytes: size + OVERHEAD_BYTES,
       made,
-      dearness: size > BULKY_RECORD ? seconds / size : undefined,
+      costPerByte: size > BULKY_RECORD ? seconds / size : undefined,
     }
   }
   for (const run of store.runs())
@@ -98,13 +98,13 @@ function dropBytes(store: Store, hash: Hash): void {
   const record = store.artifact(hash)
   if (!record?.kept) return
   for (let index = 0; index * CHUNK_BYTES < record.size; index++) chunks.removeSync(chunkKey(hash, index))
-  artifacts.putSync(hash, seal(hash, pack({ ...record, kept: false })))
+  artifacts.putSync(hash, withChecksum(hash, pack({ ...record, kept: false })))
   const packed = catalogue.get(record.maker)
   const entry = packed && unpackEntry(packed)
   if (entry) catalogue.putSync(record.maker, packEntry({ ...entry, bytes: Math.max(0, entry.bytes - record.size) }))
 }
 
-function drop(store: Store, item: Item): void {
+function drop(store: Store, item: Candidate): void {
   if (item.kind === 'artifact') dropBytes(store, item.hash)
   else if (item.kind === 'run') store.tables.runs.removeSync(runKey(item.run))
   else for (const table of [store.tables.results, store.tables.catalogue]) table.removeSync(item.hash)
@@ -133,19 +133,22 @@ export function collect(
   { maxBytes = Infinity, unusedSince = 0, sparesLatest, dryRun }: CollectRequest,
 ): Collection {
   store.refresh()
-  const [safe, latest, recent] = [new Holding(store), new Holding(store), new Holding(store)]
+  const [safe, latest, recent] = [new ReachableSet(store), new ReachableSet(store), new ReachableSet(store)]
   addPinned(store, safe)
   addLatest(store, sparesLatest ? safe : latest)
   for (const run of unusedSince > 0 ? store.runs() : []) {
     if (run.started < unusedSince) break
     recent.addRun(run)
   }
-  const isOld = (item: Item): boolean => item.dearness !== undefined && item.made < unusedSince && !isHeld(item, recent)
+  const isOld = (item: Candidate): boolean =>
+    item.costPerByte !== undefined && item.made < unusedSince && !isHeld(item, recent)
   const items = [...artifactItems(store), ...recordItems(store)].filter((item) => !isHeld(item, safe))
-  const tierOf = (item: Item): number =>
-    isOld(item) ? 0 : (item.dearness === undefined ? 3 : 1) + Number(isHeld(item, latest))
+  const tierOf = (item: Candidate): number =>
+    isOld(item) ? 0 : (item.costPerByte === undefined ? 3 : 1) + Number(isHeld(item, latest))
   const queue = items.map((item) => ({ item, tier: tierOf(item) }))
-  queue.sort((a, b) => a.tier - b.tier || (a.item.dearness ?? 0) - (b.item.dearness ?? 0) || a.item.made - b.item.made)
+  queue.sort(
+    (a, b) => a.tier - b.tier || (a.item.costPerByte ?? 0) - (b.item.costPerByte ?? 0) || a.item.made - b.item.made,
+  )
 
   const bytesBefore = usedBytes(store)
   const counts = { artifacts: 0, results: 0, runs: 0, running: 0, stages: {} as Record<string, number> }

@@ -1,10 +1,10 @@
 import type { Hash } from '../hash.ts'
-import type { Found } from '../local/lookup.ts'
+import type { HashMatch } from '../local/lookup.ts'
 import type { Store } from '../local/store.ts'
 
 /** Something that no collection may take. */
 export interface Pin {
-  readonly kind: Found['kind']
+  readonly kind: HashMatch['kind']
   readonly hash: Hash
 }
 

@@ -2,11 +2,11 @@
 
 import { type Hash, Hasher } from '../hash.ts'
 import { unpackEntry } from '../local/catalogue.ts'
-import { seal, unseal } from '../local/seal.ts'
+import { unpackChecked, withChecksum } from '../local/checksum.ts'
 import type { Store } from '../local/store.ts'
 import { pack } from '../pack.ts'
 import { type ArtifactRecord, CHUNK_BYTES, chunkKey } from '../records.ts'
-import { unreadable } from './soundness.ts'
+import { unreadable } from './integrity.ts'
 
 export interface Damage {
   readonly kind: 'artifact' | 'result' | 'run' | 'memo'
@@ -46,16 +46,16 @@ function stageOf(store: Store, key: Hash | undefined): string | undefined {
 /** Another process may have mended it since it was found, so it is looked at again. */
 function drop(store: Store, kind: Damage['kind'], key: string): void {
   const table = store.tables[`${kind}s`]
-  const sealed = table.getBinary(key)
-  const record = sealed && unseal<ArtifactRecord>(key, sealed)
+  const stored = table.getBinary(key)
+  const record = stored && unpackChecked<ArtifactRecord>(key, stored)
   if (!record) {
     table.removeSync(key)
     if (kind === 'result') store.tables.catalogue.removeSync(key)
     // A key that is itself damaged may be out of order, where it is listed but cannot be found.
-    if (!sealed && [...table.getKeys()].includes(key)) throw unreadable(store.folder, 'its keys are out of order')
+    if (!stored && [...table.getKeys()].includes(key)) throw unreadable(store.folder, 'its keys are out of order')
   } else if (kind === 'artifact' && record.kept && problemOfBytes(store, key, record)) {
     for (let index = 0; index * CHUNK_BYTES < record.size; index++) store.tables.chunks.removeSync(chunkKey(key, index))
-    table.putSync(key, seal(key, pack({ ...record, kept: false })))
+    table.putSync(key, withChecksum(key, pack({ ...record, kept: false })))
   }
 }
 
@@ -67,7 +67,7 @@ export function verify(store: Store): Inspection {
   const found: [key: string, damage: Damage][] = []
   for (const kind of RECORDS) {
     for (const { key, value } of store.tables[`${kind}s`].getRange()) {
-      const record = unseal<ArtifactRecord>(key, value)
+      const record = unpackChecked<ArtifactRecord>(key, value)
       let problem = record === undefined ? 'its record does not match its checksum' : undefined
       if (kind === 'result' || kind === 'run') counts[`${kind}s`]++
       if (kind === 'artifact' && record?.kept) {

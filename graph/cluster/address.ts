@@ -1,7 +1,7 @@
 // Where the queue and the shared store are. The queue's password is kept apart from all text that may be shown.
 import { GraphError, showValue } from '../core/errors.ts'
 
-export interface Address {
+export interface QueueAddress {
   /** The URL without its user and password. */
   readonly shown: string
   readonly host: string
@@ -17,7 +17,7 @@ const DEFAULT_PORT = 6379
 /** Takes the user and password out of any Redis URL in a text. */
 export const withoutPasswords = (text: string): string => text.replace(/(rediss?:\/*).*@/gi, '$1')
 
-function parse(text: string): Address | undefined {
+function parse(text: string): QueueAddress | undefined {
   const url = new URL(text.trim())
   const isOurs = /^rediss?:$/.test(url.protocol) && url.hostname !== '' && /^\/?\d*$/.test(url.pathname)
   if (!isOurs || url.search || url.hash) return undefined
@@ -33,7 +33,7 @@ function parse(text: string): Address | undefined {
   }
 }
 
-export function parseAddress(text: string): Address {
+export function parseAddress(text: string): QueueAddress {
   try {
     const address = parse(text)
     if (address) return address

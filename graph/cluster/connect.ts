@@ -1,7 +1,7 @@
 import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
 import { RunError } from '../core/errors.ts'
-import type { Address } from './address.ts'
+import type { QueueAddress } from './address.ts'
 
 const CONNECT_MILLISECONDS = 4000
 const RETRY_MILLISECONDS = 500
@@ -26,7 +26,7 @@ const PROBE = "redis.call('xadd', KEYS[1], '*', 'probe', 1) return redis.call('d
 const problemOf = ({ message }: Error): string => message.split('\n')[0] || 'it refuses the connection'
 
 /** Fails within seconds if Redis does not answer. Once connected, it connects again whenever it must. */
-export async function connect({ shown, isTls, ...where }: Address): Promise<Redis> {
+export async function connect({ shown, isTls, ...where }: QueueAddress): Promise<Redis> {
   const redis = new Redis({
     ...where,
     tls: isTls ? { servername: isIP(where.host) ? undefined : where.host } : undefined,
@@ -51,7 +51,7 @@ export async function connect({ shown, isTls, ...where }: Address): Promise<Redi
 }
 
 /** Waits for some tidying up, but not for a Redis that has gone. */
-export async function briefly(work: Promise<unknown>): Promise<void> {
+export async function waitBriefly(work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined
   await Promise.race([
     work.catch(() => {}),

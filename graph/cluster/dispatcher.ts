@@ -7,13 +7,13 @@ import { type Failure, toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
 import type { StoreView } from '../core/stage.ts'
 import type { Trace } from '../core/trace.ts'
-import type { QueueUse, Tally } from '../report/report.ts'
-import type { Address } from './address.ts'
+import type { QueueUse, Reporter } from '../report/report.ts'
+import type { QueueAddress } from './address.ts'
 import { connect } from './connect.ts'
-import { type Answer, decode, encode, type Order, pathsIn, type Receipt } from './messages.ts'
+import { decode, encode, type JobResult, type JobUnit, pathsIn, type UnitResult } from './messages.ts'
 import { JobQueue } from './queue.ts'
 import type { Sharing } from './sharing.ts'
-import { type Compatibility, callRoll, queueName } from './worker-registry.ts'
+import { type Compatibility, listWorkers, queueName } from './worker-registry.ts'
 import { Workers } from './workers.ts'
 
 /** A trip costs some tens of milliseconds, so a batch is made to last about this long. */
@@ -22,8 +22,8 @@ const BATCH_SECONDS = 1
 const JOBS_PER_THREAD = 2
 const REVIEW_MILLISECONDS = 500
 
-interface Request {
-  readonly order: Order
+interface RemoteRequest {
+  readonly jobUnit: JobUnit
   /** For a user's node, the hash of its code. */
   readonly node?: Hash
   readonly onTrace: (trace: Trace) => void
@@ -32,12 +32,12 @@ interface Request {
 }
 
 export interface DispatcherParts {
-  readonly address: Address
+  readonly address: QueueAddress
   readonly wait: number
   readonly versions: Compatibility['versions']
   readonly sharing: Sharing
   readonly view: StoreView
-  readonly tally: Tally
+  readonly reporter: Reporter
 }
 
 export class Dispatcher {
@@ -46,9 +46,9 @@ export class Dispatcher {
   readonly #redis: Redis
   readonly #compatibility: Compatibility
   readonly #use: QueueUse = { jobs: 0, seconds: 0, workers: {}, returned: 0 }
-  readonly #lanes = new Map<Hash | undefined, JobQueue>()
-  readonly #pending = new Set<Request>()
-  readonly #batches = new Set<readonly Request[]>()
+  readonly #queues = new Map<Hash | undefined, JobQueue>()
+  readonly #pending = new Set<RemoteRequest>()
+  readonly #batches = new Set<readonly RemoteRequest[]>()
   /** The mean time of a unit in each stage's latest batch. */
   readonly #seconds = new Map<string, number>()
   readonly #collecting = new Set<Promise<void>>()
@@ -58,24 +58,28 @@ export class Dispatcher {
 
   static async open(parts: DispatcherParts): Promise<Dispatcher> {
     const dispatcher = new Dispatcher(parts, await connect(parts.address))
-    dispatcher.workers.update(await callRoll(dispatcher.#redis).catch(() => []))
+    dispatcher.workers.update(await listWorkers(dispatcher.#redis).catch(() => []))
     return dispatcher
   }
 
   private constructor(parts: DispatcherParts, redis: Redis) {
     this.#parts = parts
     this.#redis = redis
-    this.#compatibility = { store: parts.sharing.remote.place.id, versions: parts.versions }
-    this.workers = new Workers(this.#compatibility, parts.tally, parts.address.shown, parts.wait)
-    parts.tally.queueUse = this.#use
+    this.#compatibility = { store: parts.sharing.remote.info.id, versions: parts.versions }
+    this.workers = new Workers(this.#compatibility, parts.reporter, parts.address.shown, parts.wait)
+    parts.reporter.queueUse = this.#use
   }
 
   /** Gives the output of a worker, or else of `here`. */
-  run(unit: Unit, bytes: number, request: Pick<Request, 'node' | 'onTrace' | 'here'>): Effect.Effect<unknown, Failure> {
+  run(
+    unit: Unit,
+    bytes: number,
+    request: Pick<RemoteRequest, 'node' | 'onTrace' | 'here'>,
+  ): Effect.Effect<unknown, Failure> {
     return Effect.callback((resume) => {
       const paths = [...pathsIn(unit.input)]
       if (!paths.every((path) => this.workers.maySee(path))) return resume(request.here)
-      const whole = { ...request, order: { unit, bytes, paths }, resume }
+      const whole = { ...request, jobUnit: { unit, bytes, paths }, resume }
       this.#pending.add(whole)
       this.#dispatchSoon()
       return Effect.sync(() => this.#pending.delete(whole))
@@ -95,10 +99,12 @@ export class Dispatcher {
   }
 
   /** Batches shrink as the work runs out, so that no worker is left with a long one at the end. */
-  #nextBatch(): Request[] {
+  #nextBatch(): RemoteRequest[] {
     const [first] = this.#pending
-    const { stage } = first.order.unit
-    const alike = [...this.#pending].filter(({ order, node }) => order.unit.stage === stage && node === first.node)
+    const { stage } = first.jobUnit.unit
+    const alike = [...this.#pending].filter(
+      ({ jobUnit: order, node }) => order.unit.stage === stage && node === first.node,
+    )
     const worthwhile = Math.ceil(BATCH_SECONDS / (this.#seconds.get(stage) ?? BATCH_SECONDS))
     const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.workers.threads)))
     const batch = alike.slice(0, Math.min(worthwhile, fair))
@@ -106,20 +112,20 @@ export class Dispatcher {
     return batch
   }
 
-  async #send(batch: readonly Request[]): Promise<void> {
+  async #send(batch: readonly RemoteRequest[]): Promise<void> {
     const { sharing } = this.#parts
     const [{ node }] = batch
     this.#batches.add(batch)
     try {
-      const orders = batch.map(({ order }) => order)
-      sharing.use([], orders)
+      const units = batch.map(({ jobUnit: order }) => order)
+      sharing.use([], units)
       await sharing.publish()
       if (!this.#batches.has(batch)) return
-      const lane =
-        this.#lanes.get(node) ??
-        new JobQueue(this.#redis, queueName(this.#compatibility, node), (said) => this.workers.hear(said))
-      this.#lanes.set(node, lane)
-      const outcome = await lane.send(encode(orders).toString('base64'))
+      const queue =
+        this.#queues.get(node) ??
+        new JobQueue(this.#redis, queueName(this.#compatibility, node), (said) => this.workers.noteMissingPath(said))
+      this.#queues.set(node, queue)
+      const outcome = await queue.send(encode(units).toString('base64'))
       if (typeof outcome === 'string') for (const request of batch) this.#takeBack(request, outcome)
       else {
         const collecting = this.#collect(batch, outcome)
@@ -134,22 +140,25 @@ export class Dispatcher {
     }
   }
 
-  async #collect(batch: readonly Request[], { worker, packs, answers, seconds, pushedBytes }: Receipt): Promise<void> {
-    const { sharing, view, tally } = this.#parts
+  async #collect(
+    batch: readonly RemoteRequest[],
+    { worker, packs, answers, seconds, pushedBytes }: JobResult,
+  ): Promise<void> {
+    const { sharing, view, reporter } = this.#parts
     // The worker may have reused what others wrote. Its own packs are entered by name, since a listing can lag on NFS,
     // and since one may be a damaged pack written anew.
-    await Promise.all([sharing.remote.enter(packs), sharing.remote.catchUp()])
+    await Promise.all([sharing.remote.indexPacks(packs), sharing.remote.catchUp()])
     const bytes = sharing.remote.read('b', answers)
-    this.#seconds.set(batch[0].order.unit.stage, seconds / batch.length)
+    this.#seconds.set(batch[0].jobUnit.unit.stage, seconds / batch.length)
     this.#use.jobs++
     this.#use.seconds += seconds
-    tally.countPushed(pushedBytes)
+    reporter.countPushed(pushedBytes)
     if (!bytes) {
       for (const request of batch)
-        this.#takeBack(request, `the answer of ${worker} is not whole in ${sharing.remote.place.folder}`)
+        this.#takeBack(request, `the answer of ${worker} is not whole in ${sharing.remote.info.folder}`)
       return
     }
-    for (const [index, { traces, end }] of decode<Answer[]>(bytes).entries()) {
+    for (const [index, { traces, end }] of decode<UnitResult[]>(bytes).entries()) {
       const request = batch[index]
       for (const trace of traces) {
         // Looking a result up copies its record, so that this cache can explain the run.
@@ -164,10 +173,10 @@ export class Dispatcher {
   }
 
   /** A fault of the work itself will be met here too. So the reason is only worth telling if it is not. */
-  #takeBack({ here, resume }: Request, reason: string): void {
+  #takeBack({ here, resume }: RemoteRequest, reason: string): void {
     this.#use.returned++
     const tell = (): void =>
-      this.#parts.tally.say('warning', `Some work came back from the queue and was done here: ${reason}`)
+      this.#parts.reporter.remark('warning', `Some work came back from the queue and was done here: ${reason}`)
     resume(reason ? Effect.tap(here, Effect.sync(tell)) : here)
   }
 
@@ -178,10 +187,10 @@ export class Dispatcher {
     if (this.#isReviewing || !isConnected) return
     this.#isReviewing = true
     const review = async (): Promise<void> => {
-      this.workers.update(await callRoll(this.#redis))
-      for (const [node, lane] of this.#lanes) {
-        if (node && !this.workers.hasNode(node)) lane.recall('no worker has the graph file any more')
-        await lane.review()
+      this.workers.update(await listWorkers(this.#redis))
+      for (const [node, queue] of this.#queues) {
+        if (node && !this.workers.hasNode(node)) queue.cancelAll('no worker has the graph file any more')
+        await queue.review()
       }
       this.#dispatchSoon()
     }
@@ -195,7 +204,7 @@ export class Dispatcher {
     clearInterval(this.#timer)
     this.#pending.clear()
     this.#batches.clear()
-    await Promise.all([...this.#lanes.values()].map((lane) => lane.close()))
+    await Promise.all([...this.#queues.values()].map((queue) => queue.close()))
     await Promise.allSettled(this.#collecting)
     this.#redis.disconnect()
   }

@@ -2,7 +2,7 @@
 import * as Effect from 'effect/Effect'
 import { hashBytes } from '../../cache/hash.ts'
 import type { Store } from '../../cache/local/store.ts'
-import type { Entry } from '../../cache/remote/pack-file.ts'
+import type { PackEntry } from '../../cache/remote/pack-file.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import { toFailure } from '../core/errors.ts'
 import type { StoreView } from '../core/stage.ts'
@@ -11,39 +11,39 @@ import { emptyTrace, type Trace } from '../core/trace.ts'
 import { Budget } from '../memory/budget.ts'
 import { CacheView } from '../store/cache-view.ts'
 import { committer } from '../store/layer.ts'
-import type { Pool } from '../threads/pool.ts'
+import type { ThreadPool } from '../threads/pool.ts'
 import { toSent } from '../threads/protocol.ts'
 import type { OwnNode } from '../user-code/define-node.ts'
-import { type Answer, encode, type Order, type Receipt } from './messages.ts'
+import { encode, type JobResult, type JobUnit, type UnitResult } from './messages.ts'
 import { missingEntries } from './publish.ts'
 
 export class JobRunner {
   readonly #store: Store
   readonly #remote: Remote
-  readonly #pool: Pool
+  readonly #pool: ThreadPool
 
-  constructor(store: Store, remote: Remote, pool: Pool) {
+  constructor(store: Store, remote: Remote, pool: ThreadPool) {
     this.#store = store
     this.#remote = remote
     this.#pool = pool
   }
 
   /** @param node The user's node that the orders are for, if they are not for stages. */
-  async fill(orders: readonly Order[], node?: OwnNode): Promise<Omit<Receipt, 'worker'>> {
+  async runJob(units: readonly JobUnit[], node?: OwnNode): Promise<Omit<JobResult, 'worker'>> {
     const start = performance.now()
     await this.#remote.catchUp()
     const view = new CacheView(this.#store, this.#remote)
     const commit = committer(this.#store, view)
     // Finding a copy damaged is what makes this machine write its own again.
-    for (const hash of new Set(orders.flatMap(({ unit }) => unit.lost))) this.#remote.read('b', hash)
+    for (const hash of new Set(units.flatMap(({ unit }) => unit.lost))) this.#remote.read('b', hash)
     await commit()
 
-    const answers = await Promise.all(orders.map((order) => this.#answer(order, view, node)))
+    const answers = await Promise.all(units.map((order) => this.#runUnit(order, view, node)))
     await commit()
     this.#store.refresh()
 
     const bytes = encode(answers)
-    const last: Entry = { kind: 'b', key: hashBytes(bytes), bytes }
+    const last: PackEntry = { kind: 'b', key: hashBytes(bytes), bytes }
     const keys = answers.flatMap(({ traces }) => traces.flatMap(({ visits }) => visits.map(({ key }) => key)))
     this.#store.lease?.use(keys)
     const missing = missingEntries(
@@ -56,7 +56,7 @@ export class JobRunner {
     return { packs, answers: last.key, seconds: (performance.now() - start) / 1000, pushedBytes }
   }
 
-  async #answer({ unit, bytes }: Order, view: StoreView, node: OwnNode | undefined): Promise<Answer> {
+  async #runUnit({ unit, bytes }: JobUnit, view: StoreView, node: OwnNode | undefined): Promise<UnitResult> {
     const traces: Trace[] = node ? [emptyTrace()] : []
     try {
       if (node)
@@ -76,7 +76,7 @@ export class JobRunner {
   }
 }
 
-function* followedBy(entries: Iterable<Entry>, last: Entry): Generator<Entry> {
+function* followedBy(entries: Iterable<PackEntry>, last: PackEntry): Generator<PackEntry> {
   yield* entries
   yield last
 }

@@ -6,7 +6,7 @@ import type { Unit } from '../core/services.ts'
 import type { Trace } from '../core/trace.ts'
 import type { SentFailure } from '../threads/protocol.ts'
 
-export interface Order {
+export interface JobUnit {
   readonly unit: Unit
   /** The memory that it needs. */
   readonly bytes: number
@@ -14,13 +14,13 @@ export interface Order {
   readonly paths: readonly string[]
 }
 
-export interface Answer {
+export interface UnitResult {
   readonly traces: readonly Trace[]
   readonly end: { readonly output: unknown } | { readonly failure: SentFailure }
 }
 
 /** A job's return value. */
-export interface Receipt {
+export interface JobResult {
   readonly worker: string
   readonly packs: readonly Hash[]
   /** The hash of the encoded answers, which are in the last pack. */

@@ -1,10 +1,10 @@
 // What a shared store must be given so that another machine can use some results.
 import type { Hash } from '../../cache/hash.ts'
-import { artifactsIn, Holding } from '../../cache/local/protection.ts'
+import { artifactsIn, ReachableSet } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { pack } from '../../cache/pack.ts'
 import type { ArtifactRecord } from '../../cache/records.ts'
-import type { Entry } from '../../cache/remote/pack-file.ts'
+import type { PackEntry } from '../../cache/remote/pack-file.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import type { Artifact } from '../core/stage.ts'
 import { CacheView } from '../store/cache-view.ts'
@@ -13,14 +13,19 @@ import { CacheView } from '../store/cache-view.ts'
  * The entries that the store lacks and the local cache has, records last so that they lie together.
  * @param data Plain data whose artifacts are wanted too. Those of a task that is still running have no records yet.
  */
-export function* missingEntries(store: Store, remote: Remote, keys: Iterable<Hash>, data?: unknown): Generator<Entry> {
+export function* missingEntries(
+  store: Store,
+  remote: Remote,
+  keys: Iterable<Hash>,
+  data?: unknown,
+): Generator<PackEntry> {
   const local = new CacheView(store)
-  const holding = new Holding(store)
-  for (const key of keys) holding.addResult(key)
-  const results = [...holding.results].filter((key) => !remote.has('r', key))
+  const reachable = new ReachableSet(store)
+  for (const key of keys) reachable.addResult(key)
+  const results = [...reachable.results].filter((key) => !remote.has('r', key))
   const named = new Map(artifactsIn(data).map(({ hash, size }: Artifact) => [hash, size]))
   const outputs = results.flatMap((key) => store.result(key)?.outputHash ?? [])
-  const artifacts = new Set([...holding.artifacts, ...named.keys(), ...outputs])
+  const artifacts = new Set([...reachable.artifacts, ...named.keys(), ...outputs])
 
   for (const hash of artifacts) {
     const record = store.artifact(hash)

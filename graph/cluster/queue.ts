@@ -1,36 +1,36 @@
 // One BullMQ queue, as a submitter sees it. Locks, stalls and second attempts are BullMQ's.
 import { Queue, QueueEvents } from 'bullmq'
 import type { Redis } from 'ioredis'
-import { briefly } from './connect.ts'
-import type { MissingPath, Receipt } from './messages.ts'
+import { waitBriefly } from './connect.ts'
+import type { JobResult, MissingPath } from './messages.ts'
 
 const ATTEMPTS = 3
 /** The jobs of a submitter that was killed are cleared away after this. */
 const KEPT = { age: 3600 }
 
 /** A receipt, or why there will be none. */
-export type Outcome = Receipt | string
+export type JobOutcome = JobResult | string
 
 export class JobQueue {
   readonly #queue: Queue
   readonly #events: QueueEvents
-  readonly #out = new Map<string, { readonly data: string; readonly settle: (outcome: Outcome) => void }>()
+  readonly #pending = new Map<string, { readonly data: string; readonly settle: (outcome: JobOutcome) => void }>()
 
-  constructor(redis: Redis, name: string, onComplaint: (complaint: MissingPath) => void) {
+  constructor(redis: Redis, name: string, onMissingPath: (missing: MissingPath) => void) {
     this.#queue = new Queue(name, { connection: redis }).on('error', () => {})
     this.#events = new QueueEvents(name, { connection: redis }).on('error', () => {})
-    this.#events.on('completed', ({ jobId, returnvalue }) => this.#settle(jobId, returnvalue as unknown as Receipt))
+    this.#events.on('completed', ({ jobId, returnvalue }) => this.#settle(jobId, returnvalue as unknown as JobResult))
     this.#events.on('failed', ({ jobId, failedReason }) => this.#settle(jobId, failedReason))
     this.#events.on(
       'progress',
-      ({ jobId, data }) => this.#out.has(jobId) && onComplaint(data as unknown as MissingPath),
+      ({ jobId, data }) => this.#pending.has(jobId) && onMissingPath(data as unknown as MissingPath),
     )
   }
 
-  send(data: string): Promise<Outcome> {
+  send(data: string): Promise<JobOutcome> {
     return new Promise((settle) => {
       const id = crypto.randomUUID()
-      this.#out.set(id, { data, settle })
+      this.#pending.set(id, { data, settle })
       // If this fails, `review` finds the job missing.
       this.#add(id, data).catch(() => {})
     })
@@ -40,31 +40,31 @@ export class JobQueue {
     await this.#queue.add('units', data, { jobId, attempts: ATTEMPTS, removeOnComplete: KEPT, removeOnFail: KEPT })
   }
 
-  #settle(id: string, outcome: Outcome): void {
-    this.#out.get(id)?.settle(outcome)
-    if (this.#out.delete(id)) this.#queue.remove(id).catch(() => {})
+  #settle(id: string, outcome: JobOutcome): void {
+    this.#pending.get(id)?.settle(outcome)
+    if (this.#pending.delete(id)) this.#queue.remove(id).catch(() => {})
   }
 
   /** Makes up for a Redis that has restarted: events may have been missed, and jobs forgotten. */
   async review(): Promise<void> {
     const reviewOne = async (id: string, data: string): Promise<void> => {
       const state = await this.#queue.getJobState(id)
-      if (state === 'unknown' && this.#out.has(id)) return this.#add(id, data)
+      if (state === 'unknown' && this.#pending.has(id)) return this.#add(id, data)
       const job = state === 'completed' || state === 'failed' ? await this.#queue.getJob(id) : undefined
       if (job) this.#settle(id, state === 'completed' ? job.returnvalue : job.failedReason)
     }
-    await Promise.all([...this.#out].map(([id, { data }]) => reviewOne(id, data)))
+    await Promise.all([...this.#pending].map(([id, { data }]) => reviewOne(id, data)))
   }
 
   /** Takes back every job that is out. */
-  recall(reason: string): void {
-    for (const id of [...this.#out.keys()]) this.#settle(id, reason)
+  cancelAll(reason: string): void {
+    for (const id of [...this.#pending.keys()]) this.#settle(id, reason)
   }
 
   async close(): Promise<void> {
-    const ids = [...this.#out.keys()]
-    this.#out.clear()
-    await briefly(Promise.allSettled(ids.map((id) => this.#queue.remove(id))))
-    await briefly(Promise.allSettled([this.#events.close(), this.#queue.close()]))
+    const ids = [...this.#pending.keys()]
+    this.#pending.clear()
+    await waitBriefly(Promise.allSettled(ids.map((id) => this.#queue.remove(id))))
+    await waitBriefly(Promise.allSettled([this.#events.close(), this.#queue.close()]))
   }
 }

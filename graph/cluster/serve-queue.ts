@@ -6,21 +6,21 @@ import type { Hash } from '../../cache/hash.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { capOf, keepUnderCap } from '../store/upkeep.ts'
 import type { OwnNode } from '../user-code/define-node.ts'
-import type { Address } from './address.ts'
-import { briefly, connect } from './connect.ts'
+import type { QueueAddress } from './address.ts'
+import { connect, waitBriefly } from './connect.ts'
 import type { JobRunner } from './job-runner.ts'
-import { decode, type MissingPath, type Order, type Receipt } from './messages.ts'
-import { announce, type Presence, queueName, withdraw } from './worker-registry.ts'
+import { decode, type JobResult, type JobUnit, type MissingPath } from './messages.ts'
+import { queueName, register, unregister, type WorkerInfo } from './worker-registry.ts'
 
-const BEAT_MILLISECONDS = 500
+const HEARTBEAT_MILLISECONDS = 500
 const UPKEEP_MILLISECONDS = 60_000
 /** A worker that gives a job back holds it this long first, or it would fail jobs faster than others can take them. */
 const GIVE_BACK_MILLISECONDS = 500
 const MAX_STALLS = 3
 
-export interface Service {
-  readonly address: Address
-  readonly presence: Presence
+export interface ServeOptions {
+  readonly address: QueueAddress
+  readonly info: WorkerInfo
   readonly nodes: ReadonlyMap<Hash, OwnNode>
   readonly store: Store
   readonly runner: JobRunner
@@ -34,7 +34,7 @@ export interface Service {
 
 export async function serveQueue({
   address,
-  presence,
+  info,
   nodes,
   store,
   runner,
@@ -42,28 +42,28 @@ export async function serveQueue({
   timeout,
   signal,
   log,
-}: Service): Promise<{ jobs: number }> {
+}: ServeOptions): Promise<{ jobs: number }> {
   const cap = capOf(store.folder)
   const redis = await connect(address)
   const id = crypto.randomUUID()
-  const { name, threads } = presence
+  const { name, threads } = info
   let [jobs, busy, lastBusy, lastUpkeep] = [0, 0, Date.now(), Date.now()]
 
-  const take = async (job: Job<string>, node?: OwnNode): Promise<Receipt> => {
-    const orders = decode<Order[]>(Buffer.from(job.data, 'base64'))
-    const path = orders.flatMap(({ paths }) => paths).find((needed) => !existsSync(needed))
+  const take = async (job: Job<string>, node?: OwnNode): Promise<JobResult> => {
+    const units = decode<JobUnit[]>(Buffer.from(job.data, 'base64'))
+    const path = units.flatMap(({ paths }) => paths).find((needed) => !existsSync(needed))
     if (path) {
       await job.updateProgress({ worker: name, path } satisfies MissingPath)
       await sleep(GIVE_BACK_MILLISECONDS)
       throw new Error(`it cannot see ${path}.`)
     }
-    log(`${orders[0].unit.stage}: ${orders.length} unit${orders.length > 1 ? 's' : ''}`)
-    const receipt = await runner.fill(orders, node)
+    log(`${units[0].unit.stage}: ${units.length} unit${units.length > 1 ? 's' : ''}`)
+    const result = await runner.runJob(units, node)
     jobs++
-    return { worker: name, ...receipt }
+    return { worker: name, ...result }
   }
   const listen = (code?: Hash): Worker => {
-    const process = async (job: Job<string>): Promise<Receipt> => {
+    const process = async (job: Job<string>): Promise<JobResult> => {
       busy++
       try {
         return await take(job, code ? nodes.get(code) : undefined)
@@ -77,7 +77,7 @@ export async function serveQueue({
     }
     const limits = { lockDuration: timeout, stalledInterval: Math.ceil(timeout / 4), maxStalledCount: MAX_STALLS }
     // Its errors are those of a Redis that has gone, which is told below, or of a job that went to another worker.
-    return new Worker(queueName(presence, code), process, {
+    return new Worker(queueName(info, code), process, {
       connection: redis,
       concurrency: code ? 1 : threads,
       ...limits,
@@ -85,23 +85,23 @@ export async function serveQueue({
   }
 
   const listeners = [undefined, ...nodes.keys()].map(listen)
-  await briefly(announce(redis, id, presence, timeout))
+  await waitBriefly(register(redis, id, info, timeout))
   log(`${name} serves ${address.shown} with ${threads} thread${threads > 1 ? 's' : ''}.`)
   for (let wasConnected = true; !signal.aborted && (busy > 0 || Date.now() - lastBusy < idle); ) {
-    await sleep(BEAT_MILLISECONDS, undefined, { signal }).catch(() => {})
+    await sleep(HEARTBEAT_MILLISECONDS, undefined, { signal }).catch(() => {})
     const isConnected = redis.status === 'ready'
     if (isConnected !== wasConnected)
       log(`The queue ${address.shown} ${isConnected ? 'is back' : 'no longer answers'}.`)
     wasConnected = isConnected
-    if (isConnected) await briefly(announce(redis, id, presence, timeout))
+    if (isConnected) await waitBriefly(register(redis, id, info, timeout))
     if (Date.now() - lastUpkeep < UPKEEP_MILLISECONDS) continue
     lastUpkeep = Date.now()
     const note = keepUnderCap(store, cap)
     if (note) log(note)
   }
   const closed = Promise.allSettled(listeners.map((listener) => listener.close()))
-  while (busy > 0) await Promise.all([briefly(announce(redis, id, presence, timeout)), sleep(BEAT_MILLISECONDS)])
-  await briefly(Promise.all([closed, withdraw(redis, id)]))
+  while (busy > 0) await Promise.all([waitBriefly(register(redis, id, info, timeout)), sleep(HEARTBEAT_MILLISECONDS)])
+  await waitBriefly(Promise.all([closed, unregister(redis, id)]))
   redis.disconnect()
   return { jobs }
 }

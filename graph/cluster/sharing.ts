@@ -7,12 +7,12 @@ import type * as Scope from 'effect/Scope'
 import type { Hash } from '../../cache/hash.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { ABANDONED_MS } from '../../cache/remote/collect.ts'
-import { type RemotePlace, scratchFolder } from '../../cache/remote/folder.ts'
+import { type RemoteInfo, scratchFolder } from '../../cache/remote/folder.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import { type Failure, toFailure } from '../core/errors.ts'
 import type { Events } from '../core/events.ts'
 import type { StoreView } from '../core/stage.ts'
-import type { Tally } from '../report/report.ts'
+import type { Reporter } from '../report/report.ts'
 import { usingCache } from '../store/layer.ts'
 import { missingEntries } from './publish.ts'
 
@@ -23,15 +23,22 @@ interface SharingParts {
   readonly store: Store
   readonly view: StoreView
   readonly remote: Remote
-  readonly tally: Tally
+  readonly reporter: Reporter
   readonly events: Events['Service']
   /** Commits what the main thread has made. */
   commit(): Promise<void>
 }
 
 /** Shares what the run's events show it to use, until the scope ends. */
-export const openSharing = Effect.fnUntraced(function* ({ store, view, remote, tally, events, commit }: SharingParts) {
-  const sharing = new Sharing(store, remote, tally, commit)
+export const openSharing = Effect.fnUntraced(function* ({
+  store,
+  view,
+  remote,
+  reporter,
+  events,
+  commit,
+}: SharingParts) {
+  const sharing = new Sharing(store, remote, reporter, commit)
   yield* Effect.addFinalizer((exit) =>
     Effect.promise(() => sharing.close(exit._tag === 'Failure' && Cause.hasInterruptsOnly(exit.cause))),
   )
@@ -52,7 +59,7 @@ export const openSharing = Effect.fnUntraced(function* ({ store, view, remote, t
 export class Sharing {
   readonly remote: Remote
   readonly #store: Store
-  readonly #tally: Tally
+  readonly #reporter: Reporter
   readonly #commit: () => Promise<void>
   readonly #timer: NodeJS.Timeout
   readonly #all = new Set<Hash>()
@@ -60,19 +67,19 @@ export class Sharing {
   #data: unknown[] = []
   #latest: Promise<unknown> = Promise.resolve()
 
-  constructor(store: Store, remote: Remote, tally: Tally, commit: () => Promise<void>) {
+  constructor(store: Store, remote: Remote, reporter: Reporter, commit: () => Promise<void>) {
     this.#store = store
     this.remote = remote
-    this.#tally = tally
+    this.#reporter = reporter
     this.#commit = commit
     this.#timer = setInterval(() => this.#publishOrWarn(), PUBLISH_MILLISECONDS).unref()
-    tally.traffic = { fetchedBytes: 0, pushedBytes: 0 }
+    reporter.traffic = { fetchedBytes: 0, pushedBytes: 0 }
   }
 
   async start(): Promise<void> {
-    const { folder } = this.remote.place
+    const { folder } = this.remote.info
     for (const name of await this.remote.scan()) {
-      this.#tally.say(
+      this.#reporter.remark(
         'note',
         `The pack ${name} in ${folder} is damaged, and is passed over. recube cache gc --remote removes it.`,
       )
@@ -81,7 +88,7 @@ export class Sharing {
 
   /** Adds results, and the artifacts that `data` names, to what is next published. */
   use(keys: Iterable<Hash>, data?: unknown): void {
-    if (this.remote.place.isReadOnly) return
+    if (this.remote.info.isReadOnly) return
     for (const key of keys) {
       this.#keys.push(key)
       this.#all.add(key)
@@ -97,14 +104,14 @@ export class Sharing {
       await this.#commit()
       this.#store.refresh()
       const { bytes } = await this.remote.add(missingEntries(this.#store, this.remote, keys, data))
-      this.#tally.countPushed(bytes)
+      this.#reporter.countPushed(bytes)
     })
     this.#latest = next.catch(() => {})
     return next
   }
 
   #publishOrWarn(): Promise<void> {
-    return this.publish().catch((error: Error) => this.#tally.say('warning', error.message))
+    return this.publish().catch((error: Error) => this.#reporter.remark('warning', error.message))
   }
 
   /** Looks at everything again, since some of it may have turned out to be damaged there. */
@@ -122,7 +129,7 @@ export class Sharing {
 }
 
 /** A folder in the shared store that lasts as long as the scope. It is touched now and then, so that collection leaves it. */
-export function temporaryFolder(place: RemotePlace): Effect.Effect<string, Failure, Scope.Scope> {
+export function temporaryFolder(place: RemoteInfo): Effect.Effect<string, Failure, Scope.Scope> {
   const path = join(scratchFolder(place), crypto.randomUUID())
   const touch = (): void => void utimes(path, new Date(), new Date()).catch(() => {})
   const make = Effect.tryPromise({

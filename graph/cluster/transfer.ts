@@ -1,6 +1,6 @@
 // The library's side of `recube cache push`, `pull` and `gc --remote`.
 import { findRun } from '../../cache/local/lookup.ts'
-import { Holding } from '../../cache/local/protection.ts'
+import { ReachableSet } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { collectRemote, type RemoteCollection } from '../../cache/remote/collect.ts'
 import { openRemote, requireWritable } from '../../cache/remote/folder.ts'
@@ -71,10 +71,10 @@ async function pull(
 ): Promise<{ artifacts: number; bytes: number; damaged: number }> {
   const view = new CacheView(store, remote)
   const commit = committer(store, view)
-  const holding = new Holding(view)
-  for (const key of run ? keysOfRun(store, findRun(store, run)) : remote.list('r')) holding.addResult(key)
+  const reachable = new ReachableSet(view)
+  for (const key of run ? keysOfRun(store, findRun(store, run)) : remote.list('r')) reachable.addResult(key)
   const pulled = { artifacts: 0, bytes: 0, damaged: 0 }
-  for (const hash of holding.artifacts) {
+  for (const hash of reachable.artifacts) {
     const record = view.artifact(hash)
     if (!record || record.kept || !remote.has('b', hash)) continue
     if (view.fetch(hash, new Uint8Array(record.size))) {

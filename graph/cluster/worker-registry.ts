@@ -13,7 +13,7 @@ export interface Compatibility {
   readonly versions: Readonly<Record<string, number | string>>
 }
 
-export interface Presence extends Compatibility {
+export interface WorkerInfo extends Compatibility {
   readonly name: string
   readonly threads: number
   /** Where it has the shared store. */
@@ -26,15 +26,15 @@ export interface Presence extends Compatibility {
 export const queueName = ({ store, versions }: Compatibility, node?: Hash): string =>
   `recube-${contentHash([store, versions, node])}`
 
-export async function announce(redis: Redis, id: string, presence: Presence, milliseconds: number): Promise<void> {
-  await redis.set(PREFIX + id, JSON.stringify(presence), 'PX', milliseconds)
+export async function register(redis: Redis, id: string, info: WorkerInfo, milliseconds: number): Promise<void> {
+  await redis.set(PREFIX + id, JSON.stringify(info), 'PX', milliseconds)
 }
 
-export async function withdraw(redis: Redis, id: string): Promise<void> {
+export async function unregister(redis: Redis, id: string): Promise<void> {
   await redis.del(PREFIX + id)
 }
 
-export async function callRoll(redis: Redis): Promise<Presence[]> {
+export async function listWorkers(redis: Redis): Promise<WorkerInfo[]> {
   const keys = new Set<string>()
   for await (const some of redis.scanStream({ match: `${PREFIX}*`, count: 1000 })) for (const key of some) keys.add(key)
   const texts = keys.size > 0 ? await redis.mget([...keys]) : []
@@ -42,7 +42,10 @@ export async function callRoll(redis: Redis): Promise<Presence[]> {
 }
 
 /** Why a worker cannot serve this run, if it cannot. */
-export function objectionTo({ name, store, folder, versions }: Presence, ours: Compatibility): string | undefined {
+export function incompatibilityOf(
+  { name, store, folder, versions }: WorkerInfo,
+  ours: Compatibility,
+): string | undefined {
   if (store !== ours.store) {
     return `The worker ${name} uses another shared store, ${folder}, and gets no work. Start it with this run's --remote.`
   }

@@ -11,10 +11,10 @@ import { parseAge } from '../parameters/sizes.ts'
 import type { Engine } from '../run.ts'
 import { cacheFolder } from '../store/cache.ts'
 import type { CacheOptions } from '../store/with-store.ts'
-import { Pool } from '../threads/pool.ts'
+import { ThreadPool } from '../threads/pool.ts'
 import { identify, type OwnNode } from '../user-code/define-node.ts'
-import { type CheckedCluster, checkCluster, placeOf, versionsOf } from './attach.ts'
 import { JobRunner } from './job-runner.ts'
+import { type CheckedCluster, checkCluster, openClusterStore, versionsOf } from './options.ts'
 import { serveQueue } from './serve-queue.ts'
 
 const MIN_TIMEOUT = 1000
@@ -45,12 +45,12 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
   }
 
   const store = new Store(cacheFolder(options.cache, options.folder))
-  let pool: Pool | undefined
+  let pool: ThreadPool | undefined
   try {
-    const place = placeOf(cluster)
-    pool = new Pool(store, new Budget(memory), { threads, script, remote: place })
+    const place = openClusterStore(cluster)
+    pool = new ThreadPool(store, new Budget(memory), { threads, script, remote: place })
     pool.warm()
-    const presence = {
+    const info = {
       name,
       threads,
       store: place.id,
@@ -59,7 +59,7 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
       nodes: [...nodes.keys()],
     }
     const runner = new JobRunner(store, new Remote(store, place), pool)
-    return await serveQueue({ address: cluster.address, presence, nodes, store, runner, idle, timeout, signal, log })
+    return await serveQueue({ address: cluster.address, info, nodes, store, runner, idle, timeout, signal, log })
   } catch (error) {
     throw toFailure(error, 'The worker')
   } finally {

@@ -1,27 +1,27 @@
 // What a submitter knows of its workers, and tells the user of them.
 import type { Hash } from '../../cache/hash.ts'
 import { RunError } from '../core/errors.ts'
-import type { Tally } from '../report/report.ts'
+import type { Reporter } from '../report/report.ts'
 import type { MissingPath } from './messages.ts'
-import { type Compatibility, objectionTo, type Presence } from './worker-registry.ts'
+import { type Compatibility, incompatibilityOf, type WorkerInfo } from './worker-registry.ts'
 
 /** Workers that are starting, or a Redis that is restarting, are not worth a warning. */
 const GRACE_MILLISECONDS = 2000
 
 export class Workers {
   readonly #compatibility: Compatibility
-  readonly #tally: Tally
+  readonly #reporter: Reporter
   readonly #queue: string
   readonly #wait: number
-  #workers: readonly Presence[] = []
+  #workers: readonly WorkerInfo[] = []
   /** The names of the workers that cannot see each path. */
-  readonly #blind = new Map<string, Set<string>>()
+  readonly #missingOn = new Map<string, Set<string>>()
   #aloneSince: number | undefined
 
   /** @param wait How long work may wait with no one to do it, in milliseconds. */
-  constructor(compatibility: Compatibility, tally: Tally, queue: string, wait: number) {
+  constructor(compatibility: Compatibility, reporter: Reporter, queue: string, wait: number) {
     this.#compatibility = compatibility
-    this.#tally = tally
+    this.#reporter = reporter
     this.#queue = queue
     this.#wait = wait
   }
@@ -30,17 +30,17 @@ export class Workers {
     return this.#workers.reduce((sum, { threads }) => sum + threads, 0)
   }
 
-  update(registry: readonly Presence[]): void {
+  update(registry: readonly WorkerInfo[]): void {
     this.#workers = registry.filter((worker) => {
-      const objection = objectionTo(worker, this.#compatibility)
-      if (objection) this.#tally.say('warning', objection)
-      return !objection
+      const problem = incompatibilityOf(worker, this.#compatibility)
+      if (problem) this.#reporter.remark('warning', problem)
+      return !problem
     })
   }
 
-  hear({ worker, path }: MissingPath): void {
-    this.#blind.set(path, (this.#blind.get(path) ?? new Set<string>()).add(worker))
-    this.#tally.say(
+  noteMissingPath({ worker, path }: MissingPath): void {
+    this.#missingOn.set(path, (this.#missingOn.get(path) ?? new Set<string>()).add(worker))
+    this.#reporter.remark(
       'warning',
       `The worker ${worker} cannot see ${path}, so that work is done elsewhere. Mount it there under the same path.`,
     )
@@ -48,8 +48,8 @@ export class Workers {
 
   /** False once every worker has said that it cannot. */
   maySee(path: string): boolean {
-    const blind = this.#blind.get(path)
-    return !blind || this.#workers.some(({ name }) => !blind.has(name))
+    const without = this.#missingOn.get(path)
+    return !without || this.#workers.some(({ name }) => !without.has(name))
   }
 
   hasNode(code: Hash): boolean {
@@ -66,7 +66,7 @@ export class Workers {
       : `The queue ${this.#queue} no longer answers. Start redis-server there again.`
     if (waited >= this.#wait) return new RunError(`${problem} Finished work is kept. To wait longer, raise --wait.`)
     if (waited >= GRACE_MILLISECONDS)
-      this.#tally.say('warning', `${problem} The run waits up to ${this.#wait / 1000} s.`)
+      this.#reporter.remark('warning', `${problem} The run waits up to ${this.#wait / 1000} s.`)
     return undefined
   }
 }

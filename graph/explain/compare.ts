@@ -6,32 +6,32 @@ import type { Cause, InputFingerprint, ParameterRecord, TaskRecord } from '../..
 import { allVersions, stageNamed } from '../core/stage.ts'
 import { publicName } from '../core/task.ts'
 import { isMetadataOnly, isStep } from '../define-task.ts'
-import type { Entry } from '../history/history.ts'
+import type { HistoryEntry } from '../history/history.ts'
 import { artifactsIn } from '../inspect/relations.ts'
-import type { Baseline } from './baseline.ts'
 import { matchTasks } from './match.ts'
-import { counted, oneLine, wordValue } from './words.ts'
+import type { PreviousRun } from './previous-run.ts'
+import { counted, formatValue, oneLine } from './words.ts'
 
-export interface Change extends Pick<Cause, 'kind' | 'text'> {
+export interface GraphChange extends Pick<Cause, 'kind' | 'text'> {
   /** The tasks that it acts on directly. */
-  readonly origins: Entry[]
+  readonly origins: HistoryEntry[]
 }
 
 /** Nodes made in a loop may change by the thousand. Past this many, changes are only counted. */
 const MAX_CHANGES = 50
 
-export const hasRun = ({ record }: Entry): boolean => Object.keys(record.computed).length > 0
+export const hasRun = ({ record }: HistoryEntry): boolean => Object.keys(record.computed).length > 0
 
 export class Comparison {
-  readonly entries: readonly Entry[]
+  readonly entries: readonly HistoryEntry[]
   /** The earlier run's task for each that has one, by key. */
   readonly matches: ReadonlyMap<Hash, TaskRecord>
-  readonly #changes = new Map<string, Change>()
+  readonly #changes = new Map<string, GraphChange>()
   readonly #isPlan: boolean
   readonly #internal: ReadonlySet<Hash>
 
   /** @param isPlan Whether the work is yet to be done. */
-  constructor(entries: readonly Entry[], { run, unfinished }: Baseline, isPlan: boolean) {
+  constructor(entries: readonly HistoryEntry[], { run, unfinished }: PreviousRun, isPlan: boolean) {
     this.entries = entries
     this.#isPlan = isPlan
     this.#internal = new Set(entries.filter(({ task }) => task.internal).map(({ record }) => record.key))
@@ -40,7 +40,7 @@ export class Comparison {
       run?.tasks ?? [],
     )
     if (!run) {
-      this.add(unfinished ? 'resumed' : 'first', unfinished ? wordUnfinished(unfinished) : 'first run', entries)
+      this.add(unfinished ? 'resumed' : 'first', unfinished ? formatUnfinished(unfinished) : 'first run', entries)
       return
     }
     const names = new Set(run.tasks.map(({ name }) => name))
@@ -58,12 +58,13 @@ export class Comparison {
       const before = run.versions?.[name] ?? version
       if (before === version) continue
       const row = stageNamed(name)?.reportRow
-      const reaches = ({ record }: Entry): boolean => (row && !isPlan ? row in record.computed : !record.isReused)
+      const reaches = ({ record }: HistoryEntry): boolean =>
+        row && !isPlan ? row in record.computed : !record.isReused
       this.add('version', `recube's ${row ?? name} version ${before} -> ${version}`, entries.filter(reaches))
     }
   }
 
-  get changes(): Change[] {
+  get changes(): GraphChange[] {
     const all = [...this.#changes.values()]
     const rest = all.splice(MAX_CHANGES)
     if (rest.length > 0) {
@@ -83,7 +84,7 @@ export class Comparison {
     })
   }
 
-  add(kind: Change['kind'], words: string, origins: readonly Entry[]): void {
+  add(kind: GraphChange['kind'], words: string, origins: readonly HistoryEntry[]): void {
     const text = oneLine(words)
     const change = this.#changes.get(text) ?? { kind, text, origins: [] }
     for (const origin of origins) change.origins.push(origin)
@@ -91,7 +92,7 @@ export class Comparison {
   }
 
   /** These tasks, those that follow from them, and those that they asked for while running. Inputs first. */
-  reach(origins: readonly Entry[]): Entry[] {
+  reach(origins: readonly HistoryEntry[]): HistoryEntry[] {
     const keys = new Set(origins.map(({ record }) => record.key))
     for (const { record } of this.entries) {
       if ([...record.inputs, ...(record.needs ?? [])].some((key) => keys.has(key))) keys.add(record.key)
@@ -104,7 +105,7 @@ export class Comparison {
     return this.entries.filter(({ record }) => keys.has(record.key))
   }
 
-  #compareTask(entry: Entry, earlierNames: ReadonlySet<string>): void {
+  #compareTask(entry: HistoryEntry, earlierNames: ReadonlySet<string>): void {
     const { record, task, isDeclared, reason } = entry
     const name = publicName(task)
     const old = this.matches.get(record.key)
@@ -120,7 +121,7 @@ export class Comparison {
       const isGained = isFirstOfKind && isStep(task) && [...earlierNames].some((other) => other.split('.')[0] === name)
       const given = isGained ? Object.entries(record.parameters).filter(([, { written }]) => written !== undefined) : []
       for (const [parameter, { written }] of given) {
-        this.add('parameter', `${name}.${parameter} unset -> ${wordValue(written)}`, [entry])
+        this.add('parameter', `${name}.${parameter} unset -> ${formatValue(written)}`, [entry])
       }
       const text = isFirstOfKind ? `${record.label ?? record.name} is new` : `another ${name} is new`
       if (given.length === 0) this.add('graph', `${text} in the graph`, [entry])
@@ -135,7 +136,7 @@ export class Comparison {
       if ([old, record].every(({ parameters }) => artifactsIn(parameters[parameter]?.written).size > 0)) continue
       const show = (value?: ParameterRecord): string => {
         const written = value?.written ?? task.parameters?.[parameter]?.default
-        return written === undefined ? 'unset' : wordValue(written)
+        return written === undefined ? 'unset' : formatValue(written)
       }
       const [from, to] = [show(old.parameters[parameter]), show(record.parameters[parameter])]
       this.add('parameter', `${name}.${parameter} ${from === to ? 'changed' : `${from} -> ${to}`}`, [entry])
@@ -146,13 +147,13 @@ export class Comparison {
       return match && !this.#internal.has(key) && !old.inputs.includes(match.key)
     })
     if (from !== undefined && to !== undefined && old.literal?.hash !== record.literal?.hash) {
-      this.add('parameter', `the input of ${name} ${wordValue(from)} -> ${wordValue(to)}`, [entry])
+      this.add('parameter', `the input of ${name} ${formatValue(from)} -> ${formatValue(to)}`, [entry])
     } else if (isRewired || old.literal?.hash !== record.literal?.hash) {
       this.add('graph', `${name} has another input`, [entry])
     }
   }
 
-  #changedParameters({ record, task }: Entry, old: TaskRecord): string[] {
+  #changedParameters({ record, task }: HistoryEntry, old: TaskRecord): string[] {
     // A plan leaves out the parameters that wait for a result.
     const names = Object.keys({ ...(this.#isPlan || task.parameters ? {} : old.parameters), ...record.parameters })
     // A parameter that the earlier release's task did not have has not changed.
@@ -163,8 +164,8 @@ export class Comparison {
     // A light task resolves its parameters against the file, and only then can two spellings be told to be one.
     if (isMetadataOnly(task) && record.outputHash && record.outputHash === old.outputHash) return []
     if (task.cached === false) return changed
-    const isSpeltAlike = Object.entries(record.spelt ?? {}).every(([name, hash]) => old.spelt?.[name] === hash)
-    return isSpeltAlike ? changed.filter((name) => !record.spelt?.[name]) : changed
+    const isCanonicallyEqual = Object.entries(record.spelt ?? {}).every(([name, hash]) => old.spelt?.[name] === hash)
+    return isCanonicallyEqual ? changed.filter((name) => !record.spelt?.[name]) : changed
   }
 
   #compareFiles(earlier: readonly InputFingerprint[]): void {
@@ -195,5 +196,5 @@ export class Comparison {
   }
 }
 
-export const wordUnfinished = (status: 'failed' | 'stopped'): string =>
+export const formatUnfinished = (status: 'failed' | 'stopped'): string =>
   `going on from a run that ${status === 'failed' ? 'failed' : 'was stopped'}`

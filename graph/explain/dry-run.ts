@@ -16,9 +16,9 @@ import { History, RunHistory } from '../history/history.ts'
 import { Budget } from '../memory/budget.ts'
 import { decodeCall, settingsLayer } from '../parameters/calls.ts'
 import { prepare } from '../prepare.ts'
-import { tallyListener } from '../report/listen.ts'
-import { Tally } from '../report/report.ts'
-import { Subjects } from '../report/subjects.ts'
+import { reportListener } from '../report/listen.ts'
+import { Reporter } from '../report/report.ts'
+import { WarningSubjects } from '../report/subjects.ts'
 import { Cache } from '../store/cache.ts'
 import { CacheView } from '../store/cache-view.ts'
 
@@ -47,10 +47,10 @@ export const dryRun = Effect.fnUntraced(function* ({
   graph,
 }: CheckedGraph<unknown>) {
   const handles = declaredHandles(targets)
-  const [view, tally, history] = [new CacheView(yield* Cache), new Tally(), new History(handles, params)]
+  const [view, reporter, history] = [new CacheView(yield* Cache), new Reporter(), new History(handles, params)]
   const [events, budget] = [Events.make(), new Budget(memory)]
   events.listen(history.listener)
-  events.listen(tallyListener(tally, new Subjects(targets, params, history)))
+  events.listen(reportListener(reporter, new WarningSubjects(targets, params, history)))
   const services = Layer.mergeAll(
     Layer.succeed(RunStore, { view, commit: Effect.void }),
     Layer.succeed(Executor, dryExecutor(budget, threads)),
@@ -62,14 +62,15 @@ export const dryRun = Effect.fnUntraced(function* ({
   const walk = Effect.gen(function* () {
     const evaluator = yield* makeEvaluator(new Set())
     yield* prepare(evaluator, targets, budget)
-    for (const handle of handles) if (evaluator.planned.has(handle)) yield* foresee(handle, evaluator, history, known)
+    for (const handle of handles)
+      if (evaluator.planned.has(handle)) yield* planHandle(handle, evaluator, history, known)
   })
   yield* Effect.provide(Effect.scoped(walk), services)
-  return { view, tally, history, known }
+  return { view, reporter, history, known }
 })
 
 /** Enters a handle in the history, and in `known` if its value can be had. Its inputs must have been entered. */
-const foresee = Effect.fnUntraced(function* (
+const planHandle = Effect.fnUntraced(function* (
   handle: Handle,
   evaluator: Evaluator,
   history: History,

@@ -6,42 +6,44 @@ import type { Cause, TaskRecord } from '../../cache/runs.ts'
 import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { publicName } from '../core/task.ts'
 import type { History } from '../history/history.ts'
-import type { Tally } from '../report/report.ts'
-import type { Baseline } from './baseline.ts'
-import { Comparison, hasRun, wordUnfinished } from './compare.ts'
-import { computedBy, oneLine, wordWork } from './words.ts'
+import type { Reporter } from '../report/report.ts'
+import { Comparison, formatUnfinished, hasRun } from './compare.ts'
+import type { PreviousRun } from './previous-run.ts'
+import { computedBy, formatWork, oneLine } from './words.ts'
 
 const MAX_CAUSES_IN_LINE = 3
 
-interface Ended {
+interface EndedRun {
   readonly store: Store
-  readonly baseline: Baseline
+  readonly previous: PreviousRun
   readonly history: History
-  readonly tally: Tally
+  readonly reporter: Reporter
   readonly lost: ReadonlySet<Hash>
   readonly started: number
   readonly isDone: boolean
 }
 
 /** The stages of which a node that the cache had known wrote its bytes again. */
-function remadeStages({ store, baseline, tally, started }: Ended): Set<string> {
-  if (tally.ran.size === 0) return new Set()
+function remadeStages({ store, previous, reporter, started }: EndedRun): Set<string> {
+  if (reporter.ran.size === 0) return new Set()
   store.refresh()
-  const known = baseline.run ? keysOfRun(store, baseline.run) : new Set<Hash>()
+  const known = previous.run ? keysOfRun(store, previous.run) : new Set<Hash>()
   const isRewritten = (key: Hash): boolean =>
     store.result(key)?.kept.some((hash) => (store.artifact(hash)?.stored ?? 0) >= started) ?? false
-  const remade = [...tally.ran].filter(([key, { isRestoring }]) => isRestoring || (known.has(key) && isRewritten(key)))
+  const remade = [...reporter.ran].filter(
+    ([key, { isRestoring }]) => isRestoring || (known.has(key) && isRewritten(key)),
+  )
   return new Set(remade.map(([, { stage }]) => stage))
 }
 
 /** Gives the tally its explanation, and returns the tasks for the run's record. */
-export function explainRun(ended: Ended): TaskRecord[] {
-  const { baseline, history, tally, lost, isDone } = ended
+export function explainRun(ended: EndedRun): TaskRecord[] {
+  const { previous, history, reporter, lost, isDone } = ended
   const { entries } = history
-  const comparison = new Comparison(entries, baseline, false)
+  const comparison = new Comparison(entries, previous, false)
   for (const entry of entries.filter(hasRun)) {
     const path = entry.record.file?.path ?? ''
-    const state = baseline.files.get(path)
+    const state = previous.files.get(path)
     if (state)
       comparison.add('export', `${basename(path)} was ${state === 'missing' ? state : 'edited or replaced'}`, [entry])
   }
@@ -61,12 +63,12 @@ export function explainRun(ended: Ended): TaskRecord[] {
     if (explained.has(key) || !hasRun(entry)) continue
     explained.add(key)
     const name = publicName(entry.task)
-    if (baseline.unfinished) comparison.add('resumed', wordUnfinished(baseline.unfinished), [entry])
+    if (previous.unfinished) comparison.add('resumed', formatUnfinished(previous.unfinished), [entry])
     else if (entry.record.file) comparison.add('export', `${basename(entry.record.file.path)} was out of date`, [entry])
     else comparison.add('bytes', `the cache had no result of ${name}`, [entry])
   }
 
-  const { stages } = tally.report(new Map())
+  const { stages } = reporter.report(new Map())
   // Two threads may each compute one node, which the closing table counts once.
   const countsOf = (some: typeof entries): Map<string, number> =>
     new Map([...computedBy(some)].map(([stage, count]) => [stage, Math.min(count, stages[stage]?.computed ?? count)]))
@@ -76,17 +78,17 @@ export function explainRun(ended: Ended): TaskRecord[] {
     for (const { record } of reached.filter(hasRun))
       causesOf.set(record.key, [...(causesOf.get(record.key) ?? []), place])
     const counts = countsOf(reached)
-    return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(wordWork(counts, reached)) }
+    return { kind, text, computed: Object.fromEntries(counts), effect: oneLine(formatWork(counts, reached)) }
   })
   const texts = causes.slice(0, MAX_CAUSES_IN_LINE).map(({ text }) => text)
   if (causes.length > texts.length) texts.push('and more')
   const why =
     causes.length > 0
-      ? `${texts.join('; ')}: ${oneLine(wordWork(countsOf(entries), entries))}`
+      ? `${texts.join('; ')}: ${oneLine(formatWork(countsOf(entries), entries))}`
       : isDone
         ? 'nothing changed'
         : 'nothing ran'
-  tally.explanation = { why, causes }
+  reporter.explanation = { why, causes }
   return entries.map(({ record }) => ({
     ...record,
     causes: causesOf.get(record.key),

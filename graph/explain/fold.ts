@@ -5,8 +5,8 @@ import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, nameOf, 
 import type { Call } from '../core/task.ts'
 import { callOf, labelOf, publicName } from '../core/task.ts'
 import { type AnyTask, isMetadataOnly, isStep, taskOf } from '../define-task.ts'
-import type { Uses } from './plan.ts'
-import { wordValue } from './words.ts'
+import type { StageKeys } from './plan.ts'
+import { formatValue } from './words.ts'
 
 export interface GraphNode {
   /** Its place in the list, from 1. Inputs come first. */
@@ -30,7 +30,7 @@ export interface FoldedGraph {
   readonly edges: GraphEdge[]
 }
 
-interface Declared {
+interface DeclaredCall {
   readonly task: AnyTask
   readonly input: unknown
   readonly parameters: object
@@ -38,7 +38,7 @@ interface Declared {
 }
 
 /** Which of its call's results a task is. */
-function productOf({ task, input }: Declared): string | undefined {
+function productOf({ task, input }: DeclaredCall): string | undefined {
   const product = task.identity ? undefined : labelOf(task).split('.')[1]
   const numbers = isHandle(input) ? [] : Object.values(Object(input)).filter((value) => typeof value === 'number')
   const index = task.label && numbers.length > 0 && !product ? `[${numbers.join()}]` : undefined
@@ -48,9 +48,9 @@ function productOf({ task, input }: Declared): string | undefined {
 export function foldGraph(
   targets: unknown,
   params: ReadonlyMap<string, unknown>,
-  usesOf: (handle: Handle) => Uses,
+  usesOf: (handle: Handle) => StageKeys,
 ): FoldedGraph {
-  const calls = new Map<Handle, Declared>()
+  const calls = new Map<Handle, DeclaredCall>()
   /** The first task of the call that each task belongs to. */
   const heads = new Map<Handle, Handle>()
   const written = new Map<Handle, object>()
@@ -69,8 +69,8 @@ export function foldGraph(
       continue
     }
     const isPart = !task.identity && !isMetadataOnly(task) && task.name.includes('.')
-    const sibling = inputs.find((other) => publicName((calls.get(other) as Declared).task) === publicName(task))
-    const followsStep = sibling && isStep((calls.get(sibling) as Declared).task)
+    const sibling = inputs.find((other) => publicName((calls.get(other) as DeclaredCall).task) === publicName(task))
+    const followsStep = sibling && isStep((calls.get(sibling) as DeclaredCall).task)
     const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
     calls.set(handle, { task, input, parameters: Object.assign({}, ...hidden, origin.parameters), inputs })
     heads.set(handle, (isPart || followsStep) && sibling ? (heads.get(sibling) as Handle) : handle)
@@ -78,8 +78,8 @@ export function foldGraph(
   const idOf = new Map([...new Set(heads.values())].map((head, index) => [head, index + 1]))
   const id = (handle: Handle): number => idOf.get(heads.get(handle) as Handle) as number
 
-  const word = (value: unknown): string =>
-    wordValue(
+  const format = (value: unknown): string =>
+    formatValue(
       mapHandles(value, (handle) => {
         const origin = originOf(handle)
         return origin.kind === 'param' ? params.get(origin.name) : `<${nameOf(handle)}>`
@@ -92,17 +92,17 @@ export function foldGraph(
     stages.set(id(handle), own)
     for (const [stage, keys] of usesOf(handle)) if (stage) own.set(stage, new Set([...(own.get(stage) ?? []), ...keys]))
     for (const input of inputs.filter((other) => id(other) !== id(handle))) {
-      const edge = { from: id(input), to: id(handle), label: productOf(calls.get(input) as Declared) }
+      const edge = { from: id(input), to: id(handle), label: productOf(calls.get(input) as DeclaredCall) }
       edges.set(JSON.stringify(edge), edge)
     }
   }
   const nodes = [...idOf].map(([head, id]): GraphNode => {
-    const { task, parameters } = calls.get(head) as Declared
+    const { task, parameters } = calls.get(head) as DeclaredCall
     const given = Object.entries(parameters).filter(([, value]) => value !== undefined)
     return {
       id,
       name: publicName(task),
-      parameters: Object.fromEntries(given.map(([name, value]) => [name, word(value)])),
+      parameters: Object.fromEntries(given.map(([name, value]) => [name, format(value)])),
       stages: Object.fromEntries([...(stages.get(id) ?? [])].map(([stage, keys]) => [stage, keys.size])),
     }
   })

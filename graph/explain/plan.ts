@@ -11,12 +11,12 @@ import { declaredHandles } from '../core/handle.ts'
 import type { StoreView } from '../core/stage.ts'
 import { publicName } from '../core/task.ts'
 import { isMetadataOnly } from '../define-task.ts'
-import type { Entry } from '../history/history.ts'
+import type { HistoryEntry } from '../history/history.ts'
 import { labelIn } from '../inspect/relations.ts'
 import { Cache } from '../store/cache.ts'
-import { type Baseline, findBaseline, stampOf } from './baseline.ts'
-import { type Change, Comparison, hasRun } from './compare.ts'
+import { Comparison, type GraphChange, hasRun } from './compare.ts'
 import { dryRun } from './dry-run.ts'
+import { findPreviousRun, type PreviousRun, stampOf } from './previous-run.ts'
 import { oneLine } from './words.ts'
 
 export interface PlannedTask {
@@ -35,7 +35,7 @@ export interface PlannedTask {
   readonly seconds: number | null
 }
 
-export interface Plan {
+export interface RunPlan {
   readonly tasks: PlannedTask[]
   readonly causes: Pick<Cause, 'kind' | 'text'>[]
   /** The recorded cost of the tasks that will run, and of those that may run too. Null if none is recorded. */
@@ -46,23 +46,23 @@ export interface Plan {
 }
 
 /** The keys of a task's nodes, by stage. */
-export type Uses = ReadonlyMap<string, readonly Hash[]>
+export type StageKeys = ReadonlyMap<string, readonly Hash[]>
 
-export interface Foresight {
-  readonly plan: Plan
-  readonly uses: ReadonlyMap<Handle, Uses>
+export interface PlanAndStages {
+  readonly plan: RunPlan
+  readonly uses: ReadonlyMap<Handle, StageKeys>
 }
 
-export const foresee = Effect.fnUntraced(function* (graph: CheckedGraph<unknown>) {
+export const makePlan = Effect.fnUntraced(function* (graph: CheckedGraph<unknown>) {
   if (graph.cluster)
     return yield* Effect.fail(
       new GraphError('A plan looks at the cache alone. Leave out remote and queue, or pull first.'),
     )
   const store = yield* Cache
-  const { view, tally, history, known } = yield* dryRun(graph)
+  const { view, reporter, history, known } = yield* dryRun(graph)
   const values = new Map([...known].map(([handle, value]) => [history.keyOf(handle), value]))
-  const planner = new Planner(view, history.entries, findBaseline(store, graph.graph), values)
-  const { warnings, params } = tally.report(graph.params)
+  const planner = new Planner(view, history.entries, findPreviousRun(store, graph.graph), values)
+  const { warnings, params } = reporter.report(graph.params)
   const isEmpty = [...store.tables.results.getKeys({ limit: 1 })].length === 0
   const uses = declaredHandles(graph.targets).flatMap((handle) => {
     const key = history.keyOf(handle)
@@ -71,29 +71,34 @@ export const foresee = Effect.fnUntraced(function* (graph: CheckedGraph<unknown>
   return {
     plan: { ...planner.plan(graph.threads, isEmpty), params, warnings },
     uses: new Map(uses),
-  } satisfies Foresight
+  } satisfies PlanAndStages
 })
 
 class Planner {
   readonly #view: StoreView
   readonly #comparison: Comparison
-  readonly #baseline: Baseline
+  readonly #previous: PreviousRun
   readonly #values: ReadonlyMap<Hash | undefined, unknown>
 
-  constructor(view: StoreView, entries: Entry[], baseline: Baseline, values: ReadonlyMap<Hash | undefined, unknown>) {
+  constructor(
+    view: StoreView,
+    entries: HistoryEntry[],
+    previous: PreviousRun,
+    values: ReadonlyMap<Hash | undefined, unknown>,
+  ) {
     this.#view = view
-    this.#comparison = new Comparison(entries, baseline, true)
-    this.#baseline = baseline
+    this.#comparison = new Comparison(entries, previous, true)
+    this.#previous = previous
     this.#values = values
   }
 
-  usesOf(key: Hash): Uses {
+  usesOf(key: Hash): StageKeys {
     const record = this.#view.result(key) ?? this.#view.result(this.#comparison.matches.get(key)?.key ?? key)
     return new Map(Object.entries(record?.uses ?? {}).map(([stage, keys]) => [stage, splitHashes(keys)]))
   }
 
   /** Where an export goes: its bookkeeping input knows. */
-  #fileOf({ record, task }: Entry): string | undefined {
+  #fileOf({ record, task }: HistoryEntry): string | undefined {
     if (!task.writes) return undefined
     const paths = record.inputs.map((key) => Reflect.get(Object(this.#values.get(key)), 'path'))
     return paths.filter((path) => typeof path === 'string').at(-1)
@@ -103,7 +108,7 @@ class Planner {
     return record.inputs.every((key) => this.#values.has(key))
   }
 
-  #status(entry: Entry, changes: readonly Change[], isEmpty: boolean): PlannedTask['status'] {
+  #status(entry: HistoryEntry, changes: readonly GraphChange[], isEmpty: boolean): PlannedTask['status'] {
     const { record, task } = entry
     if (record.isReused) return 'cached'
     if (isEmpty) return 'run'
@@ -116,7 +121,7 @@ class Planner {
     const path = this.#fileOf(entry)
     if (path) {
       const old = this.#comparison.matches.get(record.key)
-      const state = this.#baseline.files.get(path)
+      const state = this.#previous.files.get(path)
       if (state === 'missing' || stampOf(path) === undefined) return 'run'
       // The file also says how it was made, so it may be written again although its image is the same.
       if (old?.key === record.key) return state || changes.some(({ kind }) => kind !== 'touched') ? 'maybe' : 'cached'
@@ -132,22 +137,22 @@ class Planner {
     return keys.some((used) => this.#view.result(used)?.kept.some((hash) => !this.#view.artifact(hash)?.kept))
   }
 
-  #changesByTask(): Map<Entry, Change[]> {
-    const byTask = new Map(this.#comparison.entries.map((entry) => [entry, [] as Change[]]))
+  #changesByTask(): Map<HistoryEntry, GraphChange[]> {
+    const byTask = new Map(this.#comparison.entries.map((entry) => [entry, [] as GraphChange[]]))
     for (const change of this.#comparison.changes) {
       for (const entry of this.#comparison.reach(change.origins)) byTask.get(entry)?.push(change)
     }
     return byTask
   }
 
-  plan(threads: number, isEmpty: boolean): Omit<Plan, 'params' | 'warnings'> {
+  plan(threads: number, isEmpty: boolean): Omit<RunPlan, 'params' | 'warnings'> {
     const comparison = this.#comparison
     const entries = comparison.entries.filter(({ task, isDeclared }) => isDeclared && !task.internal)
     const before = this.#changesByTask()
     for (const entry of entries) {
       const { record, task } = entry
       const path = this.#fileOf(entry)
-      const state = path && this.#baseline.files.get(path)
+      const state = path && this.#previous.files.get(path)
       if (state) {
         comparison.add('export', `${basename(path)} ${state === 'missing' ? 'is missing' : 'was touched or edited'}`, [
           entry,
@@ -183,7 +188,7 @@ class Planner {
     for (const { record, task } of comparison.entries) {
       if (!this.#values.has(record.key)) unknown.set(record.key, task.internal ? waitsOf(record) : [labelIn(record)])
     }
-    const isListed = (entry: Entry): boolean =>
+    const isListed = (entry: HistoryEntry): boolean =>
       !entry.record.isStep || entry.task.reportRow !== undefined || statuses.get(entry) !== 'cached'
     const listed = entries.filter(isListed)
     const rows = listed.map((entry): PlannedTask => {
@@ -212,7 +217,7 @@ class Planner {
   }
 
   /** @param costed The nodes that earlier tasks have been charged for. */
-  #cost({ record, task }: Entry, uses: Uses, threads: number, costed: Set<Hash>): number | null {
+  #cost({ record, task }: HistoryEntry, uses: StageKeys, threads: number, costed: Set<Hash>): number | null {
     const old = this.#comparison.matches.get(record.key)
     if (!old) return null
     if (task.reportRow) return old.seconds ?? this.#view.result(old.key)?.seconds ?? null
@@ -227,8 +232,8 @@ class Planner {
 const STATUSES = ['run', 'maybe', 'cached'] as const
 
 /** Tasks that hand one result on under one name, as a picture is drawn and then written, make one row. */
-function joinRows(entries: readonly Entry[], rows: readonly PlannedTask[]): PlannedTask[] {
-  const joined = new Map<Hash, { entry: Entry; row: PlannedTask }>()
+function joinRows(entries: readonly HistoryEntry[], rows: readonly PlannedTask[]): PlannedTask[] {
+  const joined = new Map<Hash, { entry: HistoryEntry; row: PlannedTask }>()
   for (const [index, entry] of entries.entries()) {
     let row = rows[index]
     for (const key of isMetadataOnly(entry.task) ? [] : entry.record.inputs) {

@@ -1,6 +1,6 @@
 // How values and work are worded.
 import { inspect } from 'node:util'
-import type { Entry } from '../history/history.ts'
+import type { HistoryEntry } from '../history/history.ts'
 
 const MAX_VALUE_CHARACTERS = 80
 
@@ -12,7 +12,7 @@ export const oneLine = (text: string): string =>
   )
 
 /** A value as the user would type it after --set. */
-export function wordValue(value: unknown): string {
+export function formatValue(value: unknown): string {
   const text =
     typeof value === 'string' && value !== '' && value === value.trim()
       ? value
@@ -22,11 +22,13 @@ export function wordValue(value: unknown): string {
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
-const firstFew = (items: readonly string[], most: number, joint: string): string =>
-  items.length > most ? `${items.slice(0, most).join(joint)}${joint}and ${items.length - most} more` : items.join(joint)
+const firstFew = (items: readonly string[], limit: number, separator: string): string =>
+  items.length > limit
+    ? `${items.slice(0, limit).join(separator)}${separator}and ${items.length - limit} more`
+    : items.join(separator)
 
 /** How many nodes these tasks ran, by stage. A stage comes where the last task that ran it does. */
-export function computedBy(entries: readonly Entry[]): Map<string, number> {
+export function computedBy(entries: readonly HistoryEntry[]): Map<string, number> {
   const counts = new Map<string, number>()
   for (const [stage, count] of entries.flatMap(({ record }) => Object.entries(record.computed))) {
     const before = counts.get(stage) ?? 0
@@ -42,7 +44,7 @@ const MAX_STAGES = 10
  * As in "41 minor cycles in 27 planes, then restore, pbcor, moments, export".
  * @param counts By stage, in order.
  */
-export function wordWork(counts: ReadonlyMap<string, number>, entries: readonly Entry[]): string {
+export function formatWork(counts: ReadonlyMap<string, number>, entries: readonly HistoryEntry[]): string {
   if (counts.size === 0) return 'nothing ran'
   const list = (stages: string[]): string => firstFew(stages, MAX_STAGES, ', ')
   const leads = entries.filter(({ task, parts }) => task.headline && parts > 0)

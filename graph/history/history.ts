@@ -11,7 +11,7 @@ import { CurrentTask, type KeyedCall, type RunningTask } from '../core/running-t
 import { type Call, callOf, publicName } from '../core/task.ts'
 import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
-import { type Ancestor, factOf, filesRead, lineageOf } from './lineage.ts'
+import { factOf, filesRead, type LineageTask, lineageOf } from './lineage.ts'
 
 /** What made a value. */
 export interface Lineage {
@@ -24,7 +24,7 @@ export interface Lineage {
 }
 
 /** A task of this run, with what its record leaves out. */
-export interface Entry {
+export interface HistoryEntry {
   readonly record: TaskRecord
   readonly task: AnyTask
   /** False if only a running node asked for it. */
@@ -36,7 +36,7 @@ export interface Entry {
 }
 
 /** All that is known of the task with one key. */
-interface Known extends Ancestor {
+interface TrackedTask extends LineageTask {
   record: TaskRecord
   readonly reason?: string
   /** A task runs more than once if the graph is walked again. */
@@ -60,7 +60,7 @@ function literalOf(value: unknown): ParameterRecord | undefined {
 export class History {
   readonly #declared: readonly Handle[]
   readonly #params: ReadonlyMap<string, unknown>
-  readonly #tasks = new Map<Hash, Known>()
+  readonly #tasks = new Map<Hash, TrackedTask>()
   readonly #keys = new WeakMap<Handle, Hash>()
 
   /** @param declared The handles that the targets are declared from, inputs first. */
@@ -158,10 +158,10 @@ export class History {
   }
 
   /** Inputs first, and otherwise in the order of the graph's text, whichever happened to finish first. */
-  get entries(): Entry[] {
+  get entries(): HistoryEntry[] {
     const declared = new Set(this.#declared.flatMap((handle) => this.#keys.get(handle) ?? []))
     const seen = new Set<Hash>()
-    const entries: Entry[] = []
+    const entries: HistoryEntry[] = []
     const visit = (key: Hash): void => {
       const known = this.#tasks.get(key)
       if (seen.has(key) || !known) return
@@ -181,14 +181,14 @@ export class History {
   }
 }
 
-function end(known: Known, outcome: Partial<TaskRecord>, result: Pick<TaskResult, 'spelt' | 'sightings'>): void {
+function end(known: TrackedTask, outcome: Partial<TaskRecord>, result: Pick<TaskResult, 'spelt' | 'sightings'>): void {
   const { spelt, sightings } = result
   const hashes = spelt && Object.fromEntries(Object.entries(spelt).map(([name, value]) => [name, fullHash(value)]))
   known.canonical = spelt
   known.record = { ...known.record, ...outcome, spelt: hashes, sightings }
 }
 
-function countComputed({ task, computed, parts }: Known, { visits }: Trace, part: number | undefined): void {
+function countComputed({ task, computed, parts }: TrackedTask, { visits }: Trace, part: number | undefined): void {
   for (const { stage, seconds } of visits) {
     if (!stage || seconds === undefined) continue
     computed[stage] = (computed[stage] ?? 0) + 1

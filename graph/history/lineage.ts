@@ -8,10 +8,10 @@ import type { Call } from '../core/task.ts'
 import { labelOf, publicName } from '../core/task.ts'
 import type { AnyTask } from '../define-task.ts'
 import { isMetadataOnly, isStep } from '../define-task.ts'
-import { decodeParameter, type Parameters, spelling } from '../parameters/parameters.ts'
+import { canonicalValue, decodeParameter, type Parameters } from '../parameters/parameters.ts'
 
 /** An evaluated task. */
-export interface Ancestor extends Pick<Call, 'parameters'> {
+export interface LineageTask extends Pick<Call, 'parameters'> {
   readonly task: AnyTask
   /** All the parameters of its call, as the graph gives them. */
   readonly declared: unknown
@@ -28,7 +28,7 @@ export interface Ancestor extends Pick<Call, 'parameters'> {
   facts?: Readonly<Record<string, unknown>>
 }
 
-type Ancestors = ReadonlyMap<Hash, Ancestor>
+type LineageTasks = ReadonlyMap<Hash, LineageTask>
 
 const MAX_VALUE_CHARACTERS = 2000
 
@@ -46,7 +46,7 @@ function show(value: unknown): string {
 }
 
 /** The parameters that are not at their defaults, or that the task says shape its result even there. */
-function spell({ task, parameters, canonical = {} }: Ancestor): [string, unknown][] {
+function canonicalParameters({ task, parameters, canonical = {} }: LineageTask): [string, unknown][] {
   const table: Parameters = task.parameters ?? {}
   const shaping = task.shaping?.(parameters) ?? []
   const own = Object.entries(parameters).flatMap(([name, value]): [string, unknown][] => {
@@ -55,15 +55,19 @@ function spell({ task, parameters, canonical = {} }: Ancestor): [string, unknown
     const isDefault =
       table[name].default !== undefined &&
       fullHash(value) === fullHash(decodeParameter('', name, table[name], undefined))
-    return isDefault && !shaping.includes(name) ? [] : [[name, spelling(table[name], value)]]
+    return isDefault && !shaping.includes(name) ? [] : [[name, canonicalValue(table[name], value)]]
   })
   return [...own, ...Object.entries(canonical)].filter(([, value]) => value !== '' && value !== undefined)
 }
 
 /** The tasks that can be reached from `first` by `next`, each once. */
-function reach(first: readonly Hash[], ancestors: Ancestors, next: (one: Ancestor) => readonly Hash[]): Ancestor[] {
+function reach(
+  first: readonly Hash[],
+  ancestors: LineageTasks,
+  next: (one: LineageTask) => readonly Hash[],
+): LineageTask[] {
   const keys = new Set(first)
-  const found: Ancestor[] = []
+  const found: LineageTask[] = []
   for (const key of keys) {
     const one = ancestors.get(key)
     if (!one) continue
@@ -74,21 +78,21 @@ function reach(first: readonly Hash[], ancestors: Ancestors, next: (one: Ancesto
 }
 
 /** The readers of files among the tasks that these asked for while running, and all that led to those. */
-const askedReaders = (askers: readonly Ancestor[], ancestors: Ancestors): Ancestor[] =>
+const askedReaders = (askers: readonly LineageTask[], ancestors: LineageTasks): LineageTask[] =>
   reach(
     askers.flatMap((one) => one.needs()),
     ancestors,
     (one) => [...one.inputs, ...one.needs()],
   ).filter(({ files }) => files.size > 0)
 
-export function filesRead(key: Hash, ancestors: Ancestors): string[] {
+export function filesRead(key: Hash, ancestors: LineageTasks): string[] {
   const one = ancestors.get(key)
   return one ? [one, ...askedReaders([one], ancestors)].flatMap(({ files }) => [...files]) : []
 }
 
 /** The different values that the nearest tasks give for a fact. The search keeps to one product, and out of parameters. */
-export function factOf(name: string, key: Hash, ancestors: Ancestors): unknown[] {
-  const next = ({ task, facts, sources, needs }: Ancestor): readonly Hash[] =>
+export function factOf(name: string, key: Hash, ancestors: LineageTasks): unknown[] {
+  const next = ({ task, facts, sources, needs }: LineageTask): readonly Hash[] =>
     facts?.[name] !== undefined || task.startsProduct ? [] : [...sources, ...(task.identity ? needs() : [])]
   const values = reach([key], ancestors, next).flatMap(({ facts }) =>
     facts?.[name] === undefined ? [] : [facts[name]],
@@ -96,30 +100,32 @@ export function factOf(name: string, key: Hash, ancestors: Ancestors): unknown[]
   return [...new Map(values.map((value) => [fullHash(value), value])).values()]
 }
 
-function lineOf(parts: readonly Ancestor[]): string | undefined {
-  const parameters = Object.entries(Object.fromEntries(parts.flatMap(spell))).sort(([a], [b]) => (a < b ? -1 : 1))
+function lineOf(parts: readonly LineageTask[]): string | undefined {
+  const parameters = Object.entries(Object.fromEntries(parts.flatMap(canonicalParameters))).sort(([a], [b]) =>
+    a < b ? -1 : 1,
+  )
   if (parts[0].task.internal && parameters.length === 0) return undefined
   return `${labelOf(parts[0].task)}(${parameters.map(([name, value]) => `${name}=${show(value)}`).join(', ')})`
 }
 
 /** Two tasks of one call have different names, and are handed the same parameters if they share their table. */
-function areRivals(one: Ancestor, other: Ancestor): boolean {
+function areOfDifferentCalls(one: LineageTask, other: LineageTask): boolean {
   if (one.task.name === other.task.name) return one !== other
   const [first, second] = [one, other].map(({ declared }) => mapHandles(declared, () => null))
   return one.task.parameters === other.task.parameters && !isDeepStrictEqual(first, second)
 }
 
 /** Whether `other`, an input of `part`, belongs to the call that `parts` are the known tasks of. */
-function isSameCall(other: Ancestor, part: Ancestor, parts: readonly Ancestor[]): boolean {
+function isSameCall(other: LineageTask, part: LineageTask, parts: readonly LineageTask[]): boolean {
   const [head] = parts
   if (head.task.internal || head.task.identity || publicName(other.task) !== publicName(head.task)) return false
   if (other.task.internal) return true
   if (isMetadataOnly(part.task) && !part.task.internal && !isStep(other.task)) return false
-  return parts.every((known) => known.task.internal || !areRivals(known, other))
+  return parts.every((known) => known.task.internal || !areOfDifferentCalls(known, other))
 }
 
 /** One line for each call, inputs first. The tasks that one call unfolds into, such as tclean's, make one line. */
-export function lineageOf(key: Hash, ancestors: Ancestors): string[] {
+export function lineageOf(key: Hash, ancestors: LineageTasks): string[] {
   const lines: string[] = []
   const seen = new Set<Hash>()
   const visit = (first: Hash): void => {

@@ -7,10 +7,10 @@ import type { Store } from '../../cache/local/store.ts'
 import type { TaskRecord } from '../../cache/runs.ts'
 import { fullHash } from '../core/keys.ts'
 import { allVersions } from '../core/stage.ts'
-import { type Baseline, findBaseline } from '../explain/baseline.ts'
 import { explainRun } from '../explain/explain-run.ts'
+import { findPreviousRun, type PreviousRun } from '../explain/previous-run.ts'
 import type { FileClaims } from '../files/claims.ts'
-import type { Tally } from '../report/report.ts'
+import type { Reporter } from '../report/report.ts'
 import { capOf, keepUnderCap } from '../store/upkeep.ts'
 import type { History } from './history.ts'
 
@@ -19,7 +19,7 @@ interface RunParts {
   readonly graph: string
   readonly params: ReadonlyMap<string, unknown>
   readonly history: History
-  readonly tally: Tally
+  readonly reporter: Reporter
   readonly claims: FileClaims
   readonly lost: ReadonlySet<Hash>
 }
@@ -27,7 +27,7 @@ interface RunParts {
 /** Make it before any export is written, since it looks at the last run's. */
 export class RunRecorder {
   readonly id = fullHash(crypto.randomUUID())
-  readonly baseline: Baseline
+  readonly previous: PreviousRun
   readonly #started = Date.now()
   readonly #parts: RunParts
   readonly #cap: ReturnType<typeof capOf>
@@ -36,20 +36,20 @@ export class RunRecorder {
   constructor(parts: RunParts) {
     this.#parts = parts
     this.#cap = capOf(parts.store.folder)
-    this.baseline = findBaseline(parts.store, parts.graph)
+    this.previous = findPreviousRun(parts.store, parts.graph)
   }
 
   /** Puts the explanation in the report, the first time, and gives the tasks with their causes. */
   explain(isDone: boolean): readonly TaskRecord[] {
-    this.#tasks ??= explainRun({ ...this.#parts, baseline: this.baseline, started: this.#started, isDone })
+    this.#tasks ??= explainRun({ ...this.#parts, previous: this.previous, started: this.#started, isDone })
     return this.#tasks
   }
 
   /** It cannot fail: the run's results are safe by now, and a failure to write them has been reported. */
   record(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
-    const { store, graph, history, tally, claims } = this.#parts
+    const { store, graph, history, reporter, claims } = this.#parts
     const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'
-    const { seconds, params, stages, outputs, warnings } = tally.report(this.#parts.params)
+    const { seconds, params, stages, outputs, warnings } = reporter.report(this.#parts.params)
     const run = {
       id: this.id,
       started: this.#started,
@@ -64,9 +64,9 @@ export class RunRecorder {
     const add = async (): Promise<void> => {
       const tasks = this.explain(status === 'done')
       const [{ inputs }, { loose }] = [claims, history]
-      await store.addRun({ ...run, ...tally.explanation, inputs, versions: allVersions(), loose, tasks })
+      await store.addRun({ ...run, ...reporter.explanation, inputs, versions: allVersions(), loose, tasks })
       const text = status === 'stopped' ? undefined : keepUnderCap(store, this.#cap)
-      if (text) tally.say('note', text)
+      if (text) reporter.remark('note', text)
     }
     return Effect.ignore(Effect.tryPromise(add))
   }

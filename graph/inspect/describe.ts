@@ -7,30 +7,30 @@ import { isRecord } from '../core/keys.ts'
 import { type RunHeading, runHeading } from './log.ts'
 import {
   artifactsIn,
+  type CacheItem,
   inputsOf,
   labelIn,
   readersOf,
-  type Subject,
-  type Use,
+  type TaskUse,
   usesOf,
   writtenParameters,
 } from './relations.ts'
 
-export interface Link {
+export interface HashLink {
   readonly hash: Hash
   /** Of the result, or of the artifact's maker. */
   readonly stage: string
 }
 
-export interface ArtifactLink extends Link {
+export interface ArtifactLink extends HashLink {
   readonly bytes: number
   /** False if only its hash is in the cache. */
   readonly kept: boolean
 }
 
-export interface Description extends Link {
+export interface CacheItemDescription extends HashLink {
   /** An output is the value of a task, by the hash that a FITS file's HISTORY gives. */
-  readonly kind: Subject['kind']
+  readonly kind: CacheItem['kind']
   /** The key of the result: its own, or its maker's. */
   readonly result: Hash
   readonly version?: string
@@ -44,13 +44,13 @@ export interface Description extends Link {
   /** A stage's own input, abridged. One that reads the input files has none recorded. */
   readonly input?: unknown
   /** A task's input tasks, or a stage's input artifacts. */
-  readonly inputs: Link[]
+  readonly inputs: HashLink[]
   /** Those that a stage gave, or a task made itself. */
   readonly artifacts: ArtifactLink[]
   /** The value, abridged. */
   readonly preview: unknown
   readonly warnings: string[]
-  readonly usedBy: { readonly results: Link[]; readonly runs: RunHeading[] }
+  readonly usedBy: { readonly results: HashLink[]; readonly runs: RunHeading[] }
 }
 
 const PREVIEW_ITEMS = 4
@@ -71,9 +71,9 @@ function abridge(value: unknown, depth = 0): unknown {
   return Object.fromEntries(entries.map(([name, part]) => [name, abridge(part, depth + 1)]))
 }
 
-export function describeSubject(store: Store, { kind, hash, key, record, artifact }: Subject): Description {
+export function describeItem(store: Store, { kind, hash, key, record, artifact }: CacheItem): CacheItemDescription {
   const stageOf = (result = ''): string => (result && entryOf(store.tables.catalogue, result)?.stage) || 'unknown'
-  const resultLink = (result: Hash): Link => ({ hash: result, stage: stageOf(result) })
+  const resultLink = (result: Hash): HashLink => ({ hash: result, stage: stageOf(result) })
   const artifactLink = (other: Hash): ArtifactLink => {
     const { maker, size = 0, kept = false } = store.artifact(other) ?? {}
     return { hash: other, stage: stageOf(maker), bytes: size, kept }
@@ -81,7 +81,7 @@ export function describeSubject(store: Store, { kind, hash, key, record, artifac
   const uses = [...usesOf(store, key)]
   const runs = [...new Set(uses.map(({ run }) => run))]
   const isTask = record?.outputHash !== undefined
-  const use: Use | undefined = uses.find(({ task }) => !isTask || task.key === key)
+  const use: TaskUse | undefined = uses.find(({ task }) => !isTask || task.key === key)
   const own = isTask ? record.kept : [...artifactsIn(record?.output).keys()]
   const read = artifactsIn(record?.input)
   const given = artifact ? [hash] : own.filter((other) => !read.has(other))

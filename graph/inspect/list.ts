@@ -5,9 +5,9 @@ import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { GraphError, showValue, suggest } from '../core/errors.ts'
 import { parseAge, parseSize } from '../parameters/sizes.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'
-import { type Limited, limitOf } from './limit.ts'
+import { type LimitOption, limitOf } from './limit.ts'
 
-export interface LsOptions extends CacheOptions, Limited {
+export interface LsOptions extends CacheOptions, LimitOption {
   /** Any of these. `'tclean'` stands for all of its tasks, such as `tclean.image`. */
   readonly stage?: string | readonly string[]
   /** Only what this run computed or reused: its id, `'last'` or `'last~1'`. */
@@ -32,14 +32,14 @@ export interface ListedResult {
   readonly made: string
 }
 
-export interface Listing {
+export interface CacheListing {
   /** How many results match, and their size, whatever the limit. */
   readonly matched: number
   readonly bytes: number
   readonly results: ListedResult[]
 }
 
-const USUAL_ROWS = 30
+const DEFAULT_ROWS = 30
 const SORTS = new Map<string, 'made' | 'bytes' | 'seconds'>([
   ['age', 'made'],
   ['size', 'bytes'],
@@ -53,30 +53,30 @@ function bytesOf(size: number | string | undefined, name: string, otherwise: num
 }
 
 function sizeAndAgeFilter({ minSize, maxSize, olderThan, newerThan }: LsOptions): (entry: CatalogueEntry) => boolean {
-  const [least, most] = [bytesOf(minSize, 'min-size', 0), bytesOf(maxSize, 'max-size', Infinity)]
+  const [min, max] = [bytesOf(minSize, 'min-size', 0), bytesOf(maxSize, 'max-size', Infinity)]
   const latest = olderThan === undefined ? Infinity : Date.now() - parseAge(olderThan, 'older-than')
   const earliest = newerThan === undefined ? -Infinity : Date.now() - parseAge(newerThan, 'newer-than')
-  return ({ bytes, made }) => bytes >= least && bytes <= most && made >= earliest && made <= latest
+  return ({ bytes, made }) => bytes >= min && bytes <= max && made >= earliest && made <= latest
 }
 
 /** Keeps the highest ranks of a stream, without holding or sorting all of it. */
-class Leaders<Item> {
-  readonly #most: number
+class TopRanked<Item> {
+  readonly #limit: number
   #held: { readonly rank: number; readonly item: Item }[] = []
   #floor = -Infinity
 
-  constructor(most: number) {
-    this.#most = most
+  constructor(max: number) {
+    this.#limit = max
   }
 
   offer(rank: number, item: Item): void {
-    if (rank <= this.#floor || this.#held.push({ rank, item }) < 2 * this.#most) return
+    if (rank <= this.#floor || this.#held.push({ rank, item }) < 2 * this.#limit) return
     this.#trim()
-    this.#floor = this.#held[this.#most - 1].rank
+    this.#floor = this.#held[this.#limit - 1].rank
   }
 
   #trim(): void {
-    this.#held = this.#held.sort((a, b) => b.rank - a.rank).slice(0, this.#most)
+    this.#held = this.#held.sort((a, b) => b.rank - a.rank).slice(0, this.#limit)
   }
 
   get items(): Item[] {
@@ -88,13 +88,13 @@ class Leaders<Item> {
 const isOfStage = (stage: string, name: string): boolean => stage === name || stage.startsWith(`${name}.`)
 
 /** Lists the cache's results. */
-export async function cacheLs(options: LsOptions = {}): Promise<Listing> {
+export async function cacheLs(options: LsOptions = {}): Promise<CacheListing> {
   const { sort = 'age', reverse, run } = options
   const field = SORTS.get(sort.trim().toLowerCase())
   if (!field) throw new GraphError(`sort is '${sort}'. ${suggest(sort, [...SORTS.keys()])}`)
   const names = [options.stage ?? []].flat().map((name) => name.trim())
   const passes = sizeAndAgeFilter(options)
-  const leaders = new Leaders<[Hash, CatalogueEntry]>(limitOf(options.limit, USUAL_ROWS))
+  const top = new TopRanked<[Hash, CatalogueEntry]>(limitOf(options.limit, DEFAULT_ROWS))
   return withStore(options, (store) => {
     const { catalogue } = store.tables
     const isWanted = new Map<string, boolean>()
@@ -106,7 +106,7 @@ export async function cacheLs(options: LsOptions = {}): Promise<Listing> {
       if (!isWanted.get(entry.stage) || !passes(entry)) return
       matched++
       bytes += entry.bytes
-      leaders.offer(reverse ? -entry[field] : entry[field], [key, entry])
+      top.offer(reverse ? -entry[field] : entry[field], [key, entry])
     }
     if (run === undefined) scanCatalogue(store.tables, visit)
     else for (const key of keysOfRun(store, findRun(store, run))) visit(key, entryOf(catalogue, key))
@@ -116,7 +116,7 @@ export async function cacheLs(options: LsOptions = {}): Promise<Listing> {
       const place = run === undefined ? 'The cache' : `The run ${run}`
       throw new GraphError(`${place} has no result of a stage named '${stray}'. ${suggest(stray, known)}`)
     }
-    const results = leaders.items.map(([hash, entry]) => ({ hash, ...entry, made: new Date(entry.made).toISOString() }))
+    const results = top.items.map(([hash, entry]) => ({ hash, ...entry, made: new Date(entry.made).toISOString() }))
     return { matched, bytes, results }
   })
 }

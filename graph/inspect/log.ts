@@ -1,6 +1,6 @@
 import type { RunRecord } from '../../cache/runs.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'
-import { type Limited, limitOf } from './limit.ts'
+import { type LimitOption, limitOf } from './limit.ts'
 
 export interface RunHeading extends Pick<RunRecord, 'id' | 'seconds' | 'status' | 'graph'> {
   /** In ISO 8601. */
@@ -9,7 +9,7 @@ export interface RunHeading extends Pick<RunRecord, 'id' | 'seconds' | 'status' 
 
 export type LoggedRun = RunHeading & Pick<RunRecord, 'params' | 'stages' | 'outputs' | 'warnings'>
 
-const USUAL_RUNS = 20
+const DEFAULT_RUNS = 20
 
 export function runHeading({ id, started, seconds, status, graph }: RunRecord): RunHeading {
   return { id, started: new Date(started).toISOString(), seconds, status, graph }
@@ -24,11 +24,11 @@ export function loggedRun(run: RunRecord): LoggedRun {
 export async function runLog({
   limit,
   ...where
-}: CacheOptions & Limited = {}): Promise<{ runCount: number; runs: LoggedRun[] }> {
-  const most = limitOf(limit, USUAL_RUNS)
+}: CacheOptions & LimitOption = {}): Promise<{ runCount: number; runs: LoggedRun[] }> {
+  const maxRuns = limitOf(limit, DEFAULT_RUNS)
   return withStore(where, (store) => {
     const runs: LoggedRun[] = []
-    for (const run of store.runs()) if (runs.push(loggedRun(run)) === most) break
+    for (const run of store.runs()) if (runs.push(loggedRun(run)) === maxRuns) break
     return { runCount: store.tables.runs.getCount(), runs }
   })
 }

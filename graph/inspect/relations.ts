@@ -2,7 +2,7 @@
 // every run: hashes are stored as text, so the packed records of a run are searched for them instead.
 import { existsSync } from 'node:fs'
 import type { Hash } from '../../cache/hash.ts'
-import { type Found, findHash, findRun } from '../../cache/local/lookup.ts'
+import { findHash, findRun, type HashMatch } from '../../cache/local/lookup.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
@@ -12,7 +12,7 @@ import { isRecord } from '../core/keys.ts'
 import type { Artifact } from '../core/stage.ts'
 
 /** A result, or one of the artifacts that it made. */
-export interface Subject {
+export interface CacheItem {
   readonly kind: 'result' | 'artifact' | 'output'
   readonly hash: Hash
   /** Of the result itself, or of the artifact's maker. */
@@ -23,14 +23,14 @@ export interface Subject {
 }
 
 /** A task of one run that is, or is made of, some result. */
-export interface Use {
+export interface TaskUse {
   readonly run: RunRecord
   readonly task: TaskRecord
 }
 
-export function findSubject(store: Store, text: string): Subject | Extract<Found, { kind: 'run' }> {
+export function findItem(store: Store, text: string): CacheItem | Extract<HashMatch, { kind: 'run' }> {
   const run = text.trim().startsWith('last') ? findRun(store, text) : undefined
-  const found: Found = run ? { kind: 'run', hash: run.id, run } : findHash(store, text)
+  const found: HashMatch = run ? { kind: 'run', hash: run.id, run } : findHash(store, text)
   if (found.kind === 'run') return found
   const { hash } = found
   const artifact = found.kind === 'artifact' ? store.artifact(hash) : undefined
@@ -57,7 +57,7 @@ function mentions(store: Store, key: Hash, hashes: readonly Hash[]): boolean {
 }
 
 /** The tasks that are the result `key` or are made of it, in the latest runs first. */
-export function* usesOf(store: Store, key: Hash): Generator<Use> {
+export function* usesOf(store: Store, key: Hash): Generator<TaskUse> {
   const holds = new Map([[key, true]])
   for (const run of store.runs()) {
     const isLoose = run.loose.includes(key)
@@ -79,7 +79,8 @@ export function readersOf(store: Store, runs: readonly RunRecord[], hashes: read
   })
 }
 
-export const inputsOf = ({ run, task }: Use): TaskRecord[] => run.tasks.filter(({ key }) => task.inputs.includes(key))
+export const inputsOf = ({ run, task }: TaskUse): TaskRecord[] =>
+  run.tasks.filter(({ key }) => task.inputs.includes(key))
 
 /** The parameters that the user gave. */
 export function writtenParameters({ parameters }: TaskRecord): Record<string, unknown> {
@@ -91,7 +92,7 @@ export function writtenParameters({ parameters }: TaskRecord): Record<string, un
 export const labelIn = ({ name, label }: TaskRecord): string => label ?? name
 
 /** The calls that led to a task, inputs first, with the parameters as they were written. */
-export function callsBehind(use: Use): string[] {
+export function callsBehind(use: TaskUse): string[] {
   return ancestryOf(use).flatMap((task) => {
     const parameters = Object.entries(writtenParameters(task)).map(([name, value]) => `${name}=${showValue(value)}`)
     const isIdle = parameters.length === 0 && task !== use.task && (task.unspoken || task.isStep)
@@ -109,7 +110,7 @@ export function inputsOfRuns(store: Store): string[] {
 }
 
 /** A task and all that led to it, inputs first. */
-function ancestryOf({ run, task }: Use): TaskRecord[] {
+function ancestryOf({ run, task }: TaskUse): TaskRecord[] {
   const wanted = new Set([task.key])
   for (const { key, inputs } of [...run.tasks].reverse())
     if (wanted.has(key)) for (const input of inputs) wanted.add(input)

@@ -3,7 +3,7 @@
 import { isRecord } from '../core/keys.ts'
 import { bigintAsText } from '../report/json.ts'
 
-type Row = Record<string, unknown>
+type CsvRow = Record<string, unknown>
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)
 
@@ -40,7 +40,7 @@ function cellOf(value: unknown): string {
 
 export async function toCsv(value: unknown): Promise<string> {
   const { stringify } = await import('csv-stringify/sync')
-  const rows: Row[] = itemsOf(value).map((item) => Object.fromEntries(flatten(item)))
+  const rows: CsvRow[] = itemsOf(value).map((item) => Object.fromEntries(flatten(item)))
   const names = [...new Set(rows.flatMap(Object.keys))]
   // A record that is null in some rows, such as an empty plane's beam, needs no column beside those of its fields.
   const columns = names.filter(

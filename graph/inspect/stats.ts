@@ -5,7 +5,7 @@ import type { RunRecord } from '../../cache/runs.ts'
 import { fileBytes, keysOfRun, usedBytes } from '../../cache/upkeep/usage.ts'
 import { capOf } from '../store/upkeep.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'
-import { type Limited, limitOf } from './limit.ts'
+import { type LimitOption, limitOf } from './limit.ts'
 import { type RunHeading, runHeading } from './log.ts'
 
 export interface StageStats {
@@ -40,7 +40,7 @@ export interface CacheStats {
   readonly runs: RunStats[]
 }
 
-const USUAL_RUNS = 10
+const DEFAULT_RUNS = 10
 
 function measureRun(store: Store, run: RunRecord): RunStats {
   // A task that arranges stages has their time in its own.
@@ -57,7 +57,7 @@ function measureRun(store: Store, run: RunRecord): RunStats {
   return { ...runHeading(run), bytes, addedBytes, savedSeconds }
 }
 
-function reckonSaving(run: RunRecord, stages: ReadonlyMap<string, StageStats>): number {
+function estimateSaving(run: RunRecord, stages: ReadonlyMap<string, StageStats>): number {
   return Object.entries(run.stages).reduce((sum, [stage, { reused }]) => {
     const known = stages.get(stage)
     return known ? sum + (reused * known.seconds) / known.results : sum
@@ -65,8 +65,8 @@ function reckonSaving(run: RunRecord, stages: ReadonlyMap<string, StageStats>): 
 }
 
 /** The cache's size by stage and by run, its cap, and the time that it has saved. `limit` is of the runs listed. */
-export async function cacheStats({ limit, ...where }: CacheOptions & Limited = {}): Promise<CacheStats> {
-  const most = limitOf(limit, USUAL_RUNS)
+export async function cacheStats({ limit, ...where }: CacheOptions & LimitOption = {}): Promise<CacheStats> {
+  const maxRuns = limitOf(limit, DEFAULT_RUNS)
   return withStore(where, (store) => {
     const stages = new Map<string, StageStats>()
     let results = 0
@@ -81,8 +81,8 @@ export async function cacheStats({ limit, ...where }: CacheOptions & Limited = {
     const runs: RunStats[] = []
     let [runCount, savedSeconds] = [0, 0]
     for (const run of store.runs()) {
-      if (runCount < most) runs.push(measureRun(store, run))
-      savedSeconds += runs[runCount++]?.savedSeconds ?? reckonSaving(run, stages)
+      if (runCount < maxRuns) runs.push(measureRun(store, run))
+      savedSeconds += runs[runCount++]?.savedSeconds ?? estimateSaving(run, stages)
     }
     return {
       folder: store.folder,

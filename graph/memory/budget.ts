@@ -36,7 +36,7 @@ export function checkBudget(options: { readonly threads?: number; readonly memor
 }
 
 /** Memory that some work cannot do without. */
-export interface Need {
+export interface MemoryNeed {
   /** The work and what makes it large, as the subject of a sentence: 'Cleaning a plane of 4096 x 4096 pixels'. */
   readonly what: string
   readonly bytes: number
@@ -60,7 +60,7 @@ function enoughFor(bytes: number): string {
 export class Budget {
   readonly bytes: number
   /** The greatest need of each kind so far. A worker's is under undefined. */
-  readonly #needs = new Map<string | undefined, Need>()
+  readonly #needs = new Map<string | undefined, MemoryNeed>()
   #isGathering = false
 
   constructor(bytes: number) {
@@ -84,7 +84,7 @@ export class Budget {
   }
 
   /** Throws unless this fits, and with it all that was required before. */
-  require(need: Need): void {
+  require(need: MemoryNeed): void {
     if (need.bytes > (this.#needs.get(need.heldAs)?.bytes ?? 0)) this.#needs.set(need.heldAs, need)
     if (!this.#isGathering) this.check()
   }

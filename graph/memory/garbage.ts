@@ -14,21 +14,21 @@ const MIN_GROWTH = 0.25
 const MIN_DISCARDED_BYTES = 32_768
 
 /** How many bytes each thread may keep that it does not need: as garbage, or again as values that it may reuse. */
-export const slackOf = (memory: number, threads: number): number =>
+export const allowanceOf = (memory: number, threads: number): number =>
   Math.max(MIN_BYTES, (SHARE * memory) / (threads + 1))
 
-let slack = Infinity
+let allowance = Infinity
 /** The least that this thread has held since it last collected. */
 let floor = Infinity
 let drain: MessagePort | undefined
 let collect: ((options?: { type: 'minor' }) => void) | undefined
 
 /** Holds for this thread until it is called again. */
-export function setSlack(bytes: number): void {
-  slack = bytes < AMPLE_BYTES ? bytes : Infinity
+export function setAllowance(bytes: number): void {
+  allowance = bytes < AMPLE_BYTES ? bytes : Infinity
 }
 
-export const currentSlack = (): number => slack
+export const currentAllowance = (): number => allowance
 
 /** This thread's objects and arrays, dead or alive. */
 export function heapBytes(): number {
@@ -38,10 +38,10 @@ export function heapBytes(): number {
 
 /** Frees this thread's garbage if there may be more than its slack. Call it wherever much may just have been dropped. */
 export function collectIfDue(): void {
-  if (slack === Infinity) return
+  if (allowance === Infinity) return
   const bytes = heapBytes()
   floor = Math.min(floor, bytes)
-  const allowed = Math.max(slack, MIN_GROWTH * floor)
+  const allowed = Math.max(allowance, MIN_GROWTH * floor)
   if (bytes - floor < allowed) return
   // Arrays are otherwise freed in the background, and would still be counted below.
   if (!collect) for (const flag of ['--expose-gc', '--no-concurrent-array-buffer-sweeping']) setFlagsFromString(flag)
@@ -55,7 +55,7 @@ export function collectIfDue(): void {
 
 /** Frees an array at once, by sending it through a closed port. Nothing else may use its buffer. */
 export function discard({ buffer }: Uint8Array): void {
-  if (slack === Infinity || buffer.byteLength < MIN_DISCARDED_BYTES) return
+  if (allowance === Infinity || buffer.byteLength < MIN_DISCARDED_BYTES) return
   if (!drain) {
     drain = new MessageChannel().port1
     drain.close()

@@ -58,7 +58,7 @@ export function parsed<From, Encoded, Type>(
 }
 
 /** A decoded value as a user could write it. */
-export function spelling({ schema }: Parameter, value: unknown): unknown {
+export function canonicalValue({ schema }: Parameter, value: unknown): unknown {
   const spell = Schema.resolveAnnotations(schema)?.spell as ((decoded: unknown) => unknown) | undefined
   return spell ? spell(value) : value
 }

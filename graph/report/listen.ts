@@ -3,31 +3,31 @@ import type { Listener } from '../core/events.ts'
 import type { RunningTask } from '../core/running-task.ts'
 import { traceOfReuse } from '../core/task-results.ts'
 import { emptyTrace } from '../core/trace.ts'
-import type { Tally } from './report.ts'
-import type { Subjects } from './subjects.ts'
+import type { Reporter } from './report.ts'
+import type { WarningSubjects } from './subjects.ts'
 
-export function tallyListener(tally: Tally, subjects: Subjects): Listener {
+export function reportListener(reporter: Reporter, subjects: WarningSubjects): Listener {
   /** Exports that found their files already right, and so count as reused although they ran. */
   const idle = new WeakSet<RunningTask>()
   return (event) => {
     switch (event.type) {
       case 'reused':
-        return tally.add(traceOfReuse(event.call, event.record), () => subjects.of(event.call.declared))
+        return reporter.add(traceOfReuse(event.call, event.record), () => subjects.of(event.call.declared))
       case 'traced':
-        return tally.add(event.trace, () => subjects.of(event.task.call.declared))
+        return reporter.add(event.trace, () => subjects.of(event.task.call.declared))
       case 'exported':
         if (!event.file.written) idle.add(event.task)
-        return tally.output(event.file, event.details)
+        return reporter.output(event.file, event.details)
       case 'finished': {
         const { task, key } = event.task.call
         const seconds = idle.has(event.task) ? undefined : event.seconds
-        if (task.reportRow && key) tally.add({ ...emptyTrace(), visits: [{ stage: task.reportRow, key, seconds }] })
+        if (task.reportRow && key) reporter.add({ ...emptyTrace(), visits: [{ stage: task.reportRow, key, seconds }] })
         return
       }
       case 'progress':
-        return tally.emit(event)
+        return reporter.emit(event)
       case 'remark':
-        return tally.say(event.level, event.text)
+        return reporter.remark(event.level, event.text)
     }
   }
 }

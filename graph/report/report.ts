@@ -3,7 +3,7 @@ import type { Remark } from '../../cache/records.ts'
 import type { Explanation, StageCount } from '../../cache/runs.ts'
 import type { OutputDetails, OutputFile } from '../core/events.ts'
 import type { Trace, Visit } from '../core/trace.ts'
-import type { Subject } from './subjects.ts'
+import type { WarningSubject } from './subjects.ts'
 import { Warnings } from './warnings.ts'
 
 /** A warning waits this long for others like it, unless the checks or the run end first. */
@@ -63,7 +63,7 @@ export type RunEvent =
   | { readonly type: 'end'; readonly report: Report }
 
 /** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
-export class Tally {
+export class Reporter {
   readonly emit: (event: RunEvent) => void
   /** The nodes that ran. */
   readonly ran = new Map<Hash, Visit>()
@@ -86,13 +86,13 @@ export class Tally {
   }
 
   /** @param subjectOf Says what the trace's warnings are about. */
-  add(trace: Trace, subjectOf?: () => Subject): void {
+  add(trace: Trace, subjectOf?: () => WarningSubject): void {
     for (const visit of trace.visits) if (visit.stage) this.#visit(visit)
     for (const { level, text } of trace.remarks) {
-      if (level === 'note') this.say(level, text)
+      if (level === 'note') this.remark(level, text)
       else {
         this.#warnings.add(text, subjectOf?.())
-        this.#warningTimer ??= setTimeout(() => this.sayWarnings(), WARNING_DELAY_MILLISECONDS).unref()
+        this.#warningTimer ??= setTimeout(() => this.emitWarnings(), WARNING_DELAY_MILLISECONDS).unref()
       }
     }
     for (const [name, seconds] of Object.entries(trace.overhead)) {
@@ -103,10 +103,10 @@ export class Tally {
   }
 
   /** Tells the user something at once. No result remembers it. */
-  say(level: Remark['level'], text: string): void {
+  remark(level: Remark['level'], text: string): void {
     if (level === 'warning') {
       this.#warnings.add(text)
-      this.sayWarnings()
+      this.emitWarnings()
     } else if (!this.#notes.has(text)) {
       this.#notes.add(text)
       this.emit({ type: 'remark', level, text })
@@ -114,7 +114,7 @@ export class Tally {
   }
 
   /** Says the warnings that are waiting. */
-  sayWarnings(): void {
+  emitWarnings(): void {
     clearTimeout(this.#warningTimer)
     this.#warningTimer = undefined
     for (const text of this.#warnings.takeNew()) this.emit({ type: 'remark', level: 'warning', text })
@@ -122,7 +122,7 @@ export class Tally {
 
   /** Says what is still waiting, and sends the last event. */
   end(params: ReadonlyMap<string, unknown>): void {
-    this.sayWarnings()
+    this.emitWarnings()
     this.emit({ type: 'end', report: this.report(params) })
   }
 

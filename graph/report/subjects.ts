@@ -6,7 +6,7 @@ import { type AnyTask, taskOf } from '../define-task.ts'
 import type { History } from '../history/history.ts'
 import { namedTargets } from './targets.ts'
 
-export interface Subject {
+export interface WarningSubject {
   /** Empty if the graph has only one thing that could be meant, and no name for it. */
   readonly names: readonly string[]
   /** The names of the input files that it comes from. */
@@ -39,7 +39,7 @@ function productOf(handle: Handle | undefined): Handle | undefined {
   return at
 }
 
-export class Subjects {
+export class WarningSubjects {
   readonly #targets: unknown
   readonly #params: ReadonlyMap<string, unknown>
   readonly #history: History
@@ -52,7 +52,7 @@ export class Subjects {
     this.#history = history
   }
 
-  of(handle: Handle): Subject {
+  of(handle: Handle): WarningSubject {
     const files = this.#filesBehind(handle, true)
     const exported = declaredFile(handle, this.#params)
     if (exported) return { names: [basename(exported)], files }

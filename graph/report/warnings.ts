@@ -1,12 +1,12 @@
 // A warning is said once. It names every cube or set that it holds for, and texts that differ only in the name of an
 // input file become one.
-import type { Subject } from './subjects.ts'
+import type { WarningSubject } from './subjects.ts'
 
 const MAX_NAMES = 6
 /** Stands for the file's name in a text. */
 const SLOT = '\0'
 
-interface Warning {
+interface MergedWarning {
   readonly files: Set<string>
   readonly names: Set<string>
 }
@@ -25,17 +25,17 @@ function withSlot(text: string, file: string): string | undefined {
   return isWord && more.length === 0 ? before + SLOT + after : undefined
 }
 
-function word(pattern: string, { files, names }: Warning): string {
+function formatWarning(pattern: string, { files, names }: MergedWarning): string {
   const text = files.size > 0 ? pattern.replace(SLOT, () => listed(files)) : pattern
   return names.size > 0 ? `${text} (For ${listed(names)}.)` : text
 }
 
 export class Warnings {
   /** By their texts, with any slot. */
-  readonly #all = new Map<string, Warning>()
+  readonly #all = new Map<string, MergedWarning>()
   readonly #said = new Set<string>()
 
-  add(text: string, { names, files }: Subject = { names: [], files: [] }): void {
+  add(text: string, { names, files }: WarningSubject = { names: [], files: [] }): void {
     const mentioned = files.filter((file) => withSlot(text, file))
     const pattern = mentioned.length === 1 ? (withSlot(text, mentioned[0]) as string) : text
     const warning = this.#all.get(pattern) ?? { files: new Set<string>(), names: new Set<string>() }
@@ -45,7 +45,7 @@ export class Warnings {
   }
 
   get texts(): string[] {
-    return [...this.#all].map(([pattern, warning]) => word(pattern, warning))
+    return [...this.#all].map(([pattern, warning]) => formatWarning(pattern, warning))
   }
 
   /** Those that this has not given before. */

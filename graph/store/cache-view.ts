@@ -5,11 +5,11 @@ import type { Store } from '../../cache/local/store.ts'
 import { pack, unpack } from '../../cache/pack.ts'
 import {
   type ArtifactRecord,
-  type Batch,
   CHUNK_BYTES,
   chunkKey,
   emptyBatch,
   type ResultRecord,
+  type WriteBatch,
 } from '../../cache/records.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import { type StoreView, stageNamed } from '../core/stage.ts'
@@ -42,10 +42,10 @@ export class CacheView implements StoreView {
 
   result(key: Hash): ResultRecord | undefined {
     const packed = this.#results.get(key)
-    return packed ? unpack<ResultRecord>(packed) : (this.#store.result(key) ?? this.#adoptResult(key))
+    return packed ? unpack<ResultRecord>(packed) : (this.#store.result(key) ?? this.#copyResult(key))
   }
 
-  #adoptResult(key: Hash): ResultRecord | undefined {
+  #copyResult(key: Hash): ResultRecord | undefined {
     const record = this.#remote?.record<ResultRecord>('r', key)
     if (record) this.addResult(key, record, stageNamed(record.node)?.reportRow)
     if (record?.outputHash) this.artifact(record.outputHash)
@@ -53,10 +53,10 @@ export class CacheView implements StoreView {
   }
 
   artifact(hash: Hash): ArtifactRecord | undefined {
-    return this.#artifacts.get(hash) ?? this.#store.artifact(hash) ?? this.#adoptArtifact(hash)
+    return this.#artifacts.get(hash) ?? this.#store.artifact(hash) ?? this.#copyArtifact(hash)
   }
 
-  #adoptArtifact(hash: Hash): ArtifactRecord | undefined {
+  #copyArtifact(hash: Hash): ArtifactRecord | undefined {
     const record = this.#remote?.record<ArtifactRecord>('a', hash)
     if (record) this.addArtifact(hash, record)
     return record
@@ -78,7 +78,7 @@ export class CacheView implements StoreView {
       const text = isKept
         ? `The artifact ${shortHash(hash)} was damaged, so it is made again. Check the rest with recube cache verify.`
         : `The shared store's copy of the artifact ${shortHash(hash)} is damaged or gone, so it is made again.`
-      trace.remarks.push({ level: 'note', text, isPassing: true })
+      trace.remarks.push({ level: 'note', text, isTransient: true })
     }
     return false
   }
@@ -98,7 +98,7 @@ export class CacheView implements StoreView {
   /** Copies an artifact's bytes from the shared store into `into`, and into the cache. False if they are not there, whole. */
   fetch(hash: Hash, into: Uint8Array): boolean {
     if (this.#remote?.read('b', hash, into) !== into) return false
-    if (into.length > (this.#remote.place.mostCopiedBytes ?? Infinity)) return true
+    if (into.length > (this.#remote.info.maxCopiedBytes ?? Infinity)) return true
     for (let start = 0; start < into.length; start += CHUNK_BYTES) {
       this.addChunk(hash, start / CHUNK_BYTES, into.subarray(start, start + CHUNK_BYTES))
     }
@@ -137,7 +137,7 @@ export class CacheView implements StoreView {
   }
 
   addResult(key: Hash, record: ResultRecord, stage: string = record.label ?? record.node): unknown {
-    const packed = pack({ ...record, remarks: record.remarks.filter(({ isPassing }) => !isPassing) })
+    const packed = pack({ ...record, remarks: record.remarks.filter(({ isTransient }) => !isTransient) })
     this.#results.set(key, packed)
     const own = record.kept
       .map((hash) => this.artifact(hash))
@@ -148,7 +148,7 @@ export class CacheView implements StoreView {
   }
 
   /** Hands over the writes so far. They stay readable here until `forget` is told that they are committed. */
-  take(): Batch {
+  take(): WriteBatch {
     const batch = this.#batch
     for (const key of this.#remote?.damaged ?? []) batch.damaged.push(key)
     this.#remote?.damaged.clear()
@@ -157,7 +157,7 @@ export class CacheView implements StoreView {
     return batch
   }
 
-  forget(batch: Batch): void {
+  forget(batch: WriteBatch): void {
     for (const [key, bytes] of batch.chunks) {
       this.#chunks.delete(key)
       discard(bytes)

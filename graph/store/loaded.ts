@@ -3,12 +3,12 @@
 import type { Hash } from '../../cache/hash.ts'
 import { unpack } from '../../cache/pack.ts'
 import type { Artifact } from '../core/stage.ts'
-import { collectIfDue, currentSlack, discard } from '../memory/garbage.ts'
+import { collectIfDue, currentAllowance, discard } from '../memory/garbage.ts'
 import { shareParts } from './share-parts.ts'
 
 const MAX_VALUES = 16
 /** One block may need this many at once, so they stay whatever their size. */
-const FEWEST_VALUES = 3
+const MIN_VALUES = 3
 /** Unpacked, a list of small objects takes several times its bytes. */
 const GROWTH = 2
 const LONG_LIST = 1000
@@ -32,7 +32,7 @@ export function loadOnce({ hash, size }: Artifact, read: (into: Uint8Array) => v
   if (!loaded.delete(hash)) loadedBytes += size
   loaded.set(hash, entry)
   for (const [oldest, own] of loaded) {
-    if (loaded.size <= (GROWTH * loadedBytes > currentSlack() ? FEWEST_VALUES : MAX_VALUES)) break
+    if (loaded.size <= (GROWTH * loadedBytes > currentAllowance() ? MIN_VALUES : MAX_VALUES)) break
     loaded.delete(oldest)
     loadedBytes -= own.size
   }

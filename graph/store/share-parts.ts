@@ -1,13 +1,13 @@
 // Unpacking makes a copy of a part wherever it was used. In a list of thousands of blocks, most parts are such copies.
 import { isRecord } from '../core/keys.ts'
 
-type Parts = Record<string, unknown>
+type AnyFields = Record<string, unknown>
 
 /** `earlier` if the two are alike in every way; otherwise `value`, with its parts replaced by those that are. */
 function sharedWith(earlier: unknown, value: unknown): unknown {
   const areLists = Array.isArray(earlier) && Array.isArray(value)
   if (!areLists && !(isRecord(earlier) && isRecord(value))) return Object.is(earlier, value) ? earlier : value
-  const [old, fresh] = [earlier, value] as Parts[]
+  const [old, fresh] = [earlier, value] as AnyFields[]
   const [oldNames, names] = [Object.keys(old), Object.keys(fresh)]
   let isAlike = oldNames.length === names.length
   for (const [at, name] of names.entries()) {

@@ -8,7 +8,7 @@ import { type Failure, toFailure } from '../core/errors.ts'
 import { Executor, RunStore, type Scratch } from '../core/services.ts'
 import type { Budget } from '../memory/budget.ts'
 import { Cache, scratchFolderOf } from '../store/cache.ts'
-import { Pool, type PoolOptions } from './pool.ts'
+import { type PoolOptions, ThreadPool } from './pool.ts'
 
 /** Units under way for each thread: one running, one in hand, and the rest queued or being committed. */
 const UNITS_PER_THREAD = 4
@@ -17,7 +17,7 @@ export function threadsLayer(budget: Budget, options: PoolOptions): Layer.Layer<
   const make = Effect.gen(function* () {
     const [store, { commit }] = [yield* Cache, yield* RunStore]
     const pool = yield* Effect.acquireRelease(
-      Effect.sync(() => new Pool(store, budget, options)),
+      Effect.sync(() => new ThreadPool(store, budget, options)),
       (started) => Effect.promise(() => Promise.allSettled([started.close()])),
     )
     return Executor.of({
@@ -35,7 +35,7 @@ export function threadsLayer(budget: Budget, options: PoolOptions): Layer.Layer<
 
 /** Shared memory if the budget has room for it, and otherwise a file. */
 function localScratch(
-  pool: Pool,
+  pool: ThreadPool,
   folder: string,
   bytes: number,
   unitBytes: number,

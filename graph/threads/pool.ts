@@ -3,13 +3,13 @@ import * as Effect from 'effect/Effect'
 import { Gate } from '../../cache/local/gate.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { isEmptyBatch } from '../../cache/records.ts'
-import type { RemotePlace } from '../../cache/remote/folder.ts'
+import type { RemoteInfo } from '../../cache/remote/folder.ts'
 import { type Failure, RunError, toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
 import type { Trace } from '../core/trace.ts'
 import { type Budget, WORKER_BYTES } from '../memory/budget.ts'
-import { AMPLE_BYTES, collectIfDue, discard, heapBytes, setSlack, slackOf } from '../memory/garbage.ts'
-import { COMMIT, type Delivery, READY, type WorkerSetup } from './protocol.ts'
+import { AMPLE_BYTES, allowanceOf, collectIfDue, discard, heapBytes, setAllowance } from '../memory/garbage.ts'
+import { COMMIT, READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { stopWorker } from './stop-worker.ts'
 import { growHeapsLess, workerFlags } from './v8-flags.ts'
 
@@ -20,9 +20,9 @@ const MAX_SCRATCH_BYTES = 512 * 1024 * 1024
 /** Measured: what the allocator keeps of a worker's memory after it has stopped. */
 const LEFT_BYTES = 35e6
 /** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
-const UNITS_IN_HAND = 2
+const MAX_ASSIGNED_UNITS = 2
 
-interface Request {
+interface PoolRequest {
   readonly unit: Unit
   readonly unitBytes: number
   readonly onTrace: (trace: Trace) => void
@@ -33,7 +33,7 @@ interface Thread {
   readonly worker: Worker
   readonly committed: Int32Array
   readonly gate: Gate
-  readonly inHand: Request[]
+  readonly assigned: PoolRequest[]
   /** Settles when it has finished starting, or has died. */
   readonly started: Promise<unknown>
   /** Of the largest unit that it has had. WebAssembly memory never shrinks, so it holds this much until it stops. */
@@ -52,18 +52,18 @@ export interface PoolOptions {
   readonly threads: number
   /** The script that defines the stages and calls `serve`. */
   readonly script: string
-  readonly remote?: RemotePlace
+  readonly remote?: RemoteInfo
 }
 
 /** The worker threads of one run. They start when first needed. */
-export class Pool {
+export class ThreadPool {
   readonly budget: Budget
   readonly #store: Store
-  readonly #slack: number
+  readonly #allowance: number
   readonly #heapAtStart = heapBytes()
   readonly #options: PoolOptions
   readonly #threads: Thread[] = []
-  readonly #queue: Request[] = []
+  readonly #queue: PoolRequest[] = []
   readonly #commits = new Set<Promise<void>>()
   #scratchBytes = 0
   #closed = false
@@ -72,9 +72,9 @@ export class Pool {
     this.#store = store
     this.#options = options
     this.budget = budget
-    this.#slack = slackOf(budget.bytes, options.threads)
-    setSlack(this.#slack)
-    if (this.#slack < AMPLE_BYTES) growHeapsLess()
+    this.#allowance = allowanceOf(budget.bytes, options.threads)
+    setAllowance(this.#allowance)
+    if (this.#allowance < AMPLE_BYTES) growHeapsLess()
   }
 
   /** Starts the threads ahead of their first unit. */
@@ -100,10 +100,10 @@ export class Pool {
   #width(unitBytes: number): number {
     let room = this.#spareBytes() - SCRATCH_SHARE * this.budget.bytes - this.#bytesAt(0, unitBytes)
     const besideLargest = this.#spareBytes() - this.#bytesAt(0, this.budget.unitBytes)
-    const most = Math.min(this.#options.threads, 1 + Math.floor(besideLargest / LEFT_BYTES))
+    const maxWidth = Math.min(this.#options.threads, 1 + Math.floor(besideLargest / LEFT_BYTES))
     let width = 1
-    for (; width < most; width++) {
-      room -= this.#bytesAt(width, unitBytes) + Math.min(this.#slack, AMPLE_BYTES)
+    for (; width < maxWidth; width++) {
+      room -= this.#bytesAt(width, unitBytes) + Math.min(this.#allowance, AMPLE_BYTES)
       if (room < 0) break
     }
     return width
@@ -116,7 +116,7 @@ export class Pool {
     const held = this.#threads.reduce((sum, _, place) => sum + this.#bytesAt(place, place < width ? unitBytes : 0), 0)
     if (held + this.#scratchBytes <= this.#spareBytes()) return true
     const last = this.#threads[this.#threads.length - 1]
-    if (last.inHand.length === 0) void stop(last)
+    if (last.assigned.length === 0) void stop(last)
     return false
   }
 
@@ -134,7 +134,7 @@ export class Pool {
   /** Runs a unit. It succeeds once its writes are committed, so that any thread can read them. */
   run(unit: Unit, unitBytes: number, onTrace: (trace: Trace) => void): Effect.Effect<unknown, Failure> {
     return Effect.callback((resume) => {
-      const request: Request = { unit, unitBytes, onTrace, resume }
+      const request: PoolRequest = { unit, unitBytes, onTrace, resume }
       this.#queue.push(request)
       this.#dispatch()
       return Effect.sync(() => {
@@ -150,11 +150,11 @@ export class Pool {
       if (!this.#makeRoom(width, unitBytes)) return
       this.#startUpTo(width)
       const allowed = this.#threads.slice(0, width)
-      const thread = allowed.reduce((best, next) => (next.inHand.length < best.inHand.length ? next : best))
+      const thread = allowed.reduce((best, next) => (next.assigned.length < best.assigned.length ? next : best))
       // The last few units wait for an idle worker, rather than queue behind a long unit.
-      if (thread.inHand.length >= (this.#queue.length > allowed.length ? UNITS_IN_HAND : 1)) return
-      const request = this.#queue.shift() as Request
-      thread.inHand.push(request)
+      if (thread.assigned.length >= (this.#queue.length > allowed.length ? MAX_ASSIGNED_UNITS : 1)) return
+      const request = this.#queue.shift() as PoolRequest
+      thread.assigned.push(request)
       thread.unitBytes = Math.max(thread.unitBytes, unitBytes)
       thread.worker.postMessage(request.unit)
     }
@@ -166,16 +166,16 @@ export class Pool {
       folder: this.#store.folder,
       remote: this.#options.remote,
       flags: workerFlags(),
-      slack: this.#slack,
+      allowance: this.#allowance,
       committed: new Int32Array(new SharedArrayBuffer(4)),
       gate: gate.flags,
     }
-    const resourceLimits = this.#slack < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#slack / 2e6 } : {}
+    const resourceLimits = this.#allowance < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#allowance / 2e6 } : {}
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
-    const thread: Thread = { worker, committed: setup.committed, gate, inHand: [], started, unitBytes: 0 }
+    const thread: Thread = { worker, committed: setup.committed, gate, assigned: [], started, unitBytes: 0 }
     let reason = 'it exited'
-    worker.on('message', (message: Delivery | typeof READY) => message === READY || this.#receive(thread, message))
+    worker.on('message', (message: WorkerMessage | typeof READY) => message === READY || this.#receive(thread, message))
     worker.on('error', (error) => {
       reason = error.message
     })
@@ -184,13 +184,14 @@ export class Pool {
       if (thread.stopped && !this.#closed) return this.#dispatch()
       const message = `A worker thread died (${reason}). Finished work is kept; run again to go on.`
       const failure = toFailure(new RunError(message), 'A worker thread')
-      for (const request of [...thread.inHand.splice(0), ...this.#queue.splice(0)]) request.resume(Effect.fail(failure))
+      for (const request of [...thread.assigned.splice(0), ...this.#queue.splice(0)])
+        request.resume(Effect.fail(failure))
     })
     return thread
   }
 
-  #receive(thread: Thread, { batch, trace, end }: Delivery): void {
-    const request = end ? thread.inHand.shift() : thread.inHand[0]
+  #receive(thread: Thread, { batch, trace, end }: WorkerMessage): void {
+    const request = end ? thread.assigned.shift() : thread.assigned[0]
     if (!request) return
     collectIfDue()
     this.#dispatch()

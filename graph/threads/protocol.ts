@@ -1,16 +1,16 @@
-import type { Batch } from '../../cache/records.ts'
-import type { RemotePlace } from '../../cache/remote/folder.ts'
+import type { WriteBatch } from '../../cache/records.ts'
+import type { RemoteInfo } from '../../cache/remote/folder.ts'
 import type { Failure, LostArtifact } from '../core/errors.ts'
 import type { Trace } from '../core/trace.ts'
 
 /** What a worker thread is started with. */
 export interface WorkerSetup {
   readonly folder: string
-  readonly remote?: RemotePlace
+  readonly remote?: RemoteInfo
   /** V8 flags to set once it has started. */
   readonly flags: readonly string[]
   /** The bytes that it may keep beyond its needs. */
-  readonly slack: number
+  readonly allowance: number
   /** Holds one of `COMMIT`: what became of the writes that the worker sent on the way. */
   readonly committed: Int32Array
   /** The flags of the gate that it reads the cache through. */
@@ -36,8 +36,8 @@ export function toSent(failure: Failure): SentFailure {
 }
 
 /** A worker's writes, sent when a unit ends, and on the way if it is long. */
-export interface Delivery {
-  readonly batch: Batch
+export interface WorkerMessage {
+  readonly batch: WriteBatch
   readonly trace: Trace
   /** Absent while the unit goes on. */
   readonly end?: { readonly output: unknown } | { readonly failure: SentFailure }

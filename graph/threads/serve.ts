@@ -8,9 +8,9 @@ import type { Unit } from '../core/services.ts'
 import { stageNamed } from '../core/stage.ts'
 import { StageRunner } from '../core/stage-runner.ts'
 import { emptyTrace } from '../core/trace.ts'
-import { collectIfDue, currentSlack, setSlack } from '../memory/garbage.ts'
+import { collectIfDue, currentAllowance, setAllowance } from '../memory/garbage.ts'
 import { CacheView } from '../store/cache-view.ts'
-import { COMMIT, type Delivery, READY, toSent, type WorkerSetup } from './protocol.ts'
+import { COMMIT, READY, toSent, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 
 /** A long unit has its writes committed this often, which bounds both its memory and what an interruption loses. */
 const COMMIT_BYTES = 32 * 1024 * 1024
@@ -18,13 +18,13 @@ const COMMIT_MILLISECONDS = 1000
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve(): void {
-  const { folder, remote: place, flags, slack, committed, gate } = workerData as WorkerSetup
+  const { folder, remote: place, flags, allowance, committed, gate } = workerData as WorkerSetup
   const port = parentPort as MessagePort
   const store = new Store(folder, new Gate(gate))
   const remote = place && new Remote(store, place)
   // Changing a flag slows the start of threads, so it waits until now.
   for (const flag of flags) setFlagsFromString(flag)
-  setSlack(slack)
+  setAllowance(allowance)
   port.on('message', (unit: Unit) => {
     runUnit(unit, store, remote, port, committed)
     store.refresh()
@@ -40,7 +40,7 @@ function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: Mes
   const view = new CacheView(store, remote, () => commitIfDue())
   let lastCommit = performance.now()
 
-  const deliver = (end?: Delivery['end']): Delivery => {
+  const deliver = (end?: WorkerMessage['end']): WorkerMessage => {
     const delivery = {
       batch: view.take(),
       trace: end ? trace : { ...emptyTrace(), visits: trace.visits.splice(0) },
@@ -54,7 +54,7 @@ function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: Mes
   }
   const commitIfDue = (): void => {
     collectIfDue()
-    const isFull = view.waitingBytes >= Math.min(COMMIT_BYTES, currentSlack() / 4)
+    const isFull = view.waitingBytes >= Math.min(COMMIT_BYTES, currentAllowance() / 4)
     if (!isFull && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
     Atomics.store(committed, 0, COMMIT.awaited)
     const { batch } = deliver()

@@ -1,12 +1,12 @@
 // The list of the parts of JavaScript that a cached node may use, because their results follow from their arguments
 // and from the settings in `traits.ts`. Whatever is not listed, such as the clock, makes a node run every time.
-import type { Use } from './free-names.ts'
-import { changedKeys, findStandards, freshRealm, isObject, isOriginal, type Standard } from './realm.ts'
+import type { NameUse } from './free-names.ts'
+import { changedKeys, findIntrinsics, freshRealm, type Intrinsic, isObject, isOriginal } from './realm.ts'
 
 export interface Builtin {
   readonly name: string
   /** If given, the only things that may be done with it. Its listed members are built-ins of their own. */
-  readonly only?: readonly Use['kind'][]
+  readonly only?: readonly NameUse['kind'][]
   /** For a prototype: whether all that its objects hold can be read, so that they can be keyed. */
   readonly holdsData?: boolean
   /** For a part of Node: objects that decide what it does, and that a program may have changed. */
@@ -27,7 +27,7 @@ const NAMESPACES = words('Math JSON Reflect')
 const GLOBALS = [...DATA_CLASSES, ...OPAQUE_CLASSES, ...FUNCTIONS, ...NAMESPACES]
 
 /** Of these globals, only some members and some uses are allowed. Of the others, all are. */
-const IN_PART: ReadonlyMap<string, { members?: string[]; only: Use['kind'][] }> = new Map([
+const PARTLY_ALLOWED: ReadonlyMap<string, { members?: string[]; only: NameUse['kind'][] }> = new Map([
   ['Date', { members: ['UTC', 'parse'], only: ['test', 'build'] }],
   ['RegExp', { members: ['escape'], only: ['test', 'build', 'call'] }],
   ['Function', { members: [], only: ['test'] }],
@@ -46,32 +46,32 @@ const IN_PART: ReadonlyMap<string, { members?: string[]; only: Use['kind'][] }> 
 /** Tools set these, and they touch only an error's stack. */
 const STACK_SETTINGS: readonly PropertyKey[] = ['prepareStackTrace', 'stackTraceLimit']
 
-const standards = findStandards(GLOBALS)
+const intrinsics = findIntrinsics(GLOBALS)
 const builtins = new Map<unknown, Builtin>()
 
-const isListed = ({ name, fresh }: Standard, key: PropertyKey): boolean =>
-  Object.hasOwn(fresh, key) && (IN_PART.get(name)?.members?.includes(String(key)) ?? true)
+const isListed = ({ name, fresh }: Intrinsic, key: PropertyKey): boolean =>
+  Object.hasOwn(fresh, key) && (PARTLY_ALLOWED.get(name)?.members?.includes(String(key)) ?? true)
 
-for (const { name, ours } of standards) {
+for (const { name, ours } of intrinsics) {
   const [owner] = name.split('.')
   // An async function or a generator function is a function, and the prototype that a generator function has is empty.
   const holdsData = name !== owner && (DATA_CLASSES.includes(owner) || /(Function|Generator)$/.test(owner))
-  builtins.set(ours, { name, only: IN_PART.get(name)?.only, holdsData })
+  builtins.set(ours, { name, only: PARTLY_ALLOWED.get(name)?.only, holdsData })
 }
-for (const standard of standards) {
-  for (const key of Reflect.ownKeys(standard.fresh)) {
-    const [ours, fresh] = [standard.ours, standard.fresh].map((at) => Object.getOwnPropertyDescriptor(at, key)?.value)
+for (const intrinsic of intrinsics) {
+  for (const key of Reflect.ownKeys(intrinsic.fresh)) {
+    const [ours, fresh] = [intrinsic.ours, intrinsic.fresh].map((at) => Object.getOwnPropertyDescriptor(at, key)?.value)
     const isMember = key !== 'constructor' && (isObject(ours) || typeof ours === 'symbol') && !builtins.has(ours)
-    if (isMember && isListed(standard, key) && isOriginal(ours, fresh)) {
-      builtins.set(ours, { name: `${standard.name}.${String(key)}` })
+    if (isMember && isListed(intrinsic, key) && isOriginal(ours, fresh)) {
+      builtins.set(ours, { name: `${intrinsic.name}.${String(key)}` })
     }
   }
 }
 
-export const javaScriptsOwn = (value: unknown): Builtin | undefined => builtins.get(value)
+export const javaScriptBuiltin = (value: unknown): Builtin | undefined => builtins.get(value)
 
 /** A member that a program has added, replaced or deleted. */
-export interface Change {
+export interface BuiltinChange {
   readonly name: string
   readonly holder: object
   readonly key: PropertyKey
@@ -81,12 +81,12 @@ export interface Change {
  * What a program has changed in JavaScript's own objects, and code can reach without naming it. That leaves out a member
  * such as `Math.mine` or `Math.random`, which is keyed or refused where it is named.
  */
-export function changesToJavaScript(): Change[] {
+export function changesToJavaScript(): BuiltinChange[] {
   const replaced = GLOBALS.filter((name) => !isOriginal(Reflect.get(globalThis, name), Reflect.get(freshRealm, name)))
-  const members = standards.flatMap((standard) => {
-    const { name, ours } = standard
-    return changedKeys(standard)
-      .filter((key) => !IN_PART.has(name) || isListed(standard, key) || typeof key === 'symbol')
+  const members = intrinsics.flatMap((intrinsic) => {
+    const { name, ours } = intrinsic
+    return changedKeys(intrinsic)
+      .filter((key) => !PARTLY_ALLOWED.has(name) || isListed(intrinsic, key) || typeof key === 'symbol')
       .filter((key) => name !== 'Error' || !STACK_SETTINGS.includes(key))
       .map((key) => ({ name: `${name}.${String(key)}`, holder: ours, key }))
   })

@@ -3,25 +3,25 @@
 // loop or a factory has its own key, and an edit to something that it does not use leaves the key alone.
 //
 // A node has a key only if all that it reaches is on a list of what is known to be fully keyed:
-//   syntax                      reading.ts
+//   syntax                      analysis.ts
 //   globals and their members   builtins.ts, node-builtins.ts
 //   kinds of value              values.ts
 import { hashText } from '../../cache/hash.ts'
 import type { Identity } from '../core/task.ts'
 import { changesToJavaScript } from './builtins.ts'
-import { Probe } from './probe.ts'
+import { Inspector } from './inspector.ts'
 import { isRead } from './side-effects.ts'
 import { refusalFor, settingsFor } from './traits.ts'
-import { Walk } from './walk.ts'
+import { FingerprintWalk } from './walk.ts'
 
 export function fingerprint(code: object): Identity {
-  const probe = new Probe()
-  const walk = new Walk(probe)
+  const inspector = new Inspector()
+  const walk = new FingerprintWalk(inspector)
   try {
     walk.attempt('a function', () => walk.add(code))
     walk.addChanges(changesToJavaScript())
   } finally {
-    probe.close()
+    inspector.close()
   }
   const refusal = walk.refusal() ?? refusalFor(walk.traits)
   if (refusal) return { reason: `it uses ${refusal}` }

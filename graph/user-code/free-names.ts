@@ -4,7 +4,7 @@ import { analyze } from 'eslint-scope'
 import { nameOf, runsWhenCalled, type Syntax } from './syntax.ts'
 
 /** One mention of something outside a function. */
-export interface Use {
+export interface NameUse {
   /** The variable, then the properties that are taken from it by name: `['config', 'scale']`. */
   readonly path: readonly string[]
   /**
@@ -18,10 +18,10 @@ export interface Use {
   readonly isOwnName?: boolean
 }
 
-function usesAt(syntax: Syntax, node: AnyNode, path: string[]): Use[] {
+function usesAt(syntax: Syntax, node: AnyNode, path: string[]): NameUse[] {
   const parent = syntax.parentOf(node)
   const isStatement = syntax.parentOf(parent).type === 'ExpressionStatement'
-  const as = (kind: Use['kind']): Use[] => [{ path, kind }]
+  const as = (kind: NameUse['kind']): NameUse[] => [{ path, kind }]
   switch (parent.type) {
     case 'MemberExpression': {
       const name = parent.object === node ? nameOf(parent.property, parent.computed) : undefined
@@ -60,9 +60,9 @@ function usesAt(syntax: Syntax, node: AnyNode, path: string[]): Use[] {
   }
 }
 
-export function freeNames(syntax: Syntax): Use[] {
+export function freeNames(syntax: Syntax): NameUse[] {
   const [, wrapper] = analyze(syntax.program as never, { ecmaVersion: 2025, ignoreEval: true }).scopes
-  const usesOf = (references: readonly { identifier: object }[] = []): Use[] =>
+  const usesOf = (references: readonly { identifier: object }[] = []): NameUse[] =>
     references
       .map(({ identifier }) => identifier as AnyNode & { name: string })
       .filter((identifier) => runsWhenCalled(syntax, identifier))

@@ -4,8 +4,8 @@ import path from 'node:path'
 import timers from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 import { format, inspect, isDeepStrictEqual } from 'node:util'
-import type { Builtin, Change } from './builtins.ts'
-import type { Probe } from './probe.ts'
+import type { Builtin, BuiltinChange } from './builtins.ts'
+import type { Inspector } from './inspector.ts'
 import { sourceOf } from './realm.ts'
 
 const builtins = new Map<unknown, Builtin>()
@@ -45,25 +45,25 @@ const PROCESS_FACTS = /^(env|argv|platform|arch|version|versions)$/
 /** V8 gives a bound function this source, whoever made it. */
 const BOUND = 'function () { [native code] }'
 
-function isMadeByNode(code: object, probe: Probe): boolean {
+function isMadeByNode(code: object, inspector: Inspector): boolean {
   const source = sourceOf(code)
-  if (source.endsWith('{ [native code] }')) return source !== BOUND || !probe.hidden(code).slots.length
-  return probe.scriptOf(code).startsWith('node:')
+  if (source.endsWith('{ [native code] }')) return source !== BOUND || !inspector.hidden(code).slots.length
+  return inspector.scriptOf(code).startsWith('node:')
 }
 
-export function nodesOwn(value: unknown, probe: Probe): Builtin | undefined {
+export function nodeBuiltin(value: unknown, inspector: Inspector): Builtin | undefined {
   const builtin = builtins.get(value)
-  return builtin && (typeof value !== 'function' || isMadeByNode(value, probe)) ? builtin : undefined
+  return builtin && (typeof value !== 'function' || isMadeByNode(value, inspector)) ? builtin : undefined
 }
 
 /** Of what a built-in relies on, the members other than Node's own functions. */
-export function changesToNode({ name, relies = [] }: Builtin, probe: Probe): Change[] {
+export function changesToNode({ name, relies = [] }: Builtin, inspector: Inspector): BuiltinChange[] {
   return relies.flatMap((holder) =>
     Reflect.ownKeys(holder)
       .filter((key) => {
         const { value, get } = Object.getOwnPropertyDescriptor(holder, key) as PropertyDescriptor
         const code = get ?? value
-        return typeof code !== 'function' || !isMadeByNode(code, probe)
+        return typeof code !== 'function' || !isMadeByNode(code, inspector)
       })
       .map((key) => ({ name: `${name.split('.')[0]}'s ${String(key)}`, holder, key })),
   )

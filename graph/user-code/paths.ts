@@ -2,10 +2,10 @@
 import { types } from 'node:util'
 import { isHandle } from '../core/handle.ts'
 import { isProcessFact } from './node-builtins.ts'
-import { Obstacle } from './obstacle.ts'
 import { isObject } from './realm.ts'
+import { Unkeyable } from './unkeyable.ts'
 
-export interface Found {
+export interface PathValue {
   readonly value: unknown
   /** The objects that the path led through. The last one holds the value. */
   readonly holders: readonly object[]
@@ -20,7 +20,7 @@ export const isNamespace = (value: object): boolean =>
 /** Whether a property can be read without running a program's code, and with nothing inherited. */
 function isPlain(holder: object, name: string): boolean {
   if (isHandle(holder) || types.isProxy(holder)) return false
-  if (holder === process && !isProcessFact(name)) throw new Obstacle('may depend on more than the graph')
+  if (holder === process && !isProcessFact(name)) throw new Unkeyable('may depend on more than the graph')
   const property = Object.getOwnPropertyDescriptor(holder, name)
   if (property) return 'value' in property || holder === process || isNamespace(holder)
   const prototype = Object.getPrototypeOf(holder)
@@ -28,7 +28,7 @@ function isPlain(holder: object, name: string): boolean {
 }
 
 /** Goes as far as the path leads through plain properties. */
-export function follow(scope: object, [variable, ...names]: readonly string[]): Found {
+export function follow(scope: object, [variable, ...names]: readonly string[]): PathValue {
   let value: unknown = Reflect.get(scope, variable)
   const holders: object[] = []
   for (const name of names) {

@@ -26,7 +26,7 @@ const UNNAMED = `({
 })`
 
 /** One of JavaScript's own objects, and the same object in the new realm. */
-export interface Standard {
+export interface Intrinsic {
   readonly name: string
   readonly ours: object
   readonly fresh: object
@@ -46,30 +46,30 @@ export const isOriginal = (ours: unknown, fresh: unknown): boolean =>
 const PARTS = ['value', 'get', 'set'] as const
 
 /** The globals of these names that have not been replaced, the unnamed objects, and the prototypes of both. */
-export function findStandards(globals: readonly string[]): Standard[] {
+export function findIntrinsics(globals: readonly string[]): Intrinsic[] {
   const unnamed = runInThisContext(UNNAMED)
-  const roots: Standard[] = [
+  const roots: Intrinsic[] = [
     ...globals.map((name) => ({ name, ours: Reflect.get(globalThis, name), fresh: Reflect.get(freshRealm, name) })),
     ...Object.entries<object>(freshRealm.eval(UNNAMED)).map(([name, fresh]) => ({ name, ours: unnamed[name], fresh })),
   ]
   for (const { ours, fresh } of roots) pair(ours, fresh)
-  const standards = roots
+  const intrinsics = roots
     .filter(({ ours, fresh }) => isOriginal(ours, fresh))
     .flatMap((root) => {
       const [ours, fresh] = [root.ours, root.fresh].map((holder) => Reflect.get(holder, 'prototype'))
       return typeof root.ours === 'function' && fresh ? [root, { name: `${root.name}.prototype`, ours, fresh }] : [root]
     })
-  for (const { ours, fresh } of standards) {
+  for (const { ours, fresh } of intrinsics) {
     for (const key of Reflect.ownKeys(fresh)) {
       const [now, original] = [ours, fresh].map((holder) => Object.getOwnPropertyDescriptor(holder, key))
       for (const part of PARTS) pair(now?.[part], original?.[part])
     }
   }
-  return standards
+  return intrinsics
 }
 
 /** The members that have been added, replaced or deleted. `__proto__` stands for the object's prototype. */
-export function changedKeys({ ours, fresh }: Standard): PropertyKey[] {
+export function changedKeys({ ours, fresh }: Intrinsic): PropertyKey[] {
   const changed = [...new Set([...Reflect.ownKeys(ours), ...Reflect.ownKeys(fresh)])].filter((key) => {
     const now = Object.getOwnPropertyDescriptor(ours, key)
     const original = Object.getOwnPropertyDescriptor(fresh, key)

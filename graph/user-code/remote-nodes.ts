@@ -5,10 +5,10 @@ import type { Unit } from '../core/services.ts'
 import type { Hash } from '../core/stage.ts'
 import type { Trace } from '../core/trace.ts'
 
-type Result = Effect.Effect<unknown, Failure>
+type NodeOutput = Effect.Effect<unknown, Failure>
 
 /** With a queue: gives a user's node to a worker that has its code, and otherwise runs `here`. */
 export class RemoteNodes extends Service<
   RemoteNodes,
-  { run(code: Hash, unit: Unit, onTrace: (trace: Trace) => void, here: Result): Result }
+  { run(code: Hash, unit: Unit, onTrace: (trace: Trace) => void, here: NodeOutput): NodeOutput }
 >()('recube/RemoteNodes') {}

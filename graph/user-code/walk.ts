@@ -1,29 +1,29 @@
 // Walks from a function through everything that it reaches, and writes each thing down.
 import { isHandle, originOf, RESULTS } from '../core/handle.ts'
 import { defineTask, isBuiltInTask } from '../define-task.ts'
-import type { Builtin, Change } from './builtins.ts'
-import type { Use } from './free-names.ts'
-import { isHomeOf } from './homes.ts'
+import { analyseFunction } from './analysis.ts'
+import type { Builtin, BuiltinChange } from './builtins.ts'
+import type { NameUse } from './free-names.ts'
+import { isHomeOf } from './home-object.ts'
+import type { CapturedScope, Inspector } from './inspector.ts'
 import { changesToNode, isPrinter } from './node-builtins.ts'
-import { Obstacle } from './obstacle.ts'
 import { type PackageFile, packageFileAt } from './packages.ts'
 import { follow, isNamespace } from './paths.ts'
-import type { CapturedScope, Probe } from './probe.ts'
-import { readFunction } from './reading.ts'
 import { freshRealm, isNative, isObject, sourceOf } from './realm.ts'
 import { blindWrite, markObjectRead, markRead, type Write } from './side-effects.ts'
 import { type Trait, traitOfName } from './traits.ts'
+import { Unkeyable } from './unkeyable.ts'
 import { builtinOf, contentsOf, isPooled, keysOf, requireKnownKind } from './values.ts'
 
 const MAX_PARTS = 2_000_000
 const KNOWN_SCOPES = /^(Block|Catch|Closure|Eval|Local|Module|Script)\b/
 const OUTSIDE = 'may depend on more than the graph'
 
-export class Walk {
+export class FingerprintWalk {
   readonly parts: unknown[] = []
   readonly traits = new Set<Trait>()
   readonly writes: Write[] = []
-  readonly #probe: Probe
+  readonly #inspector: Inspector
   /** Each object and symbol has a number, so that two equal ones differ from one that is met twice. */
   readonly #seen = new Map<unknown, number>()
   readonly #classes: object[] = []
@@ -31,8 +31,8 @@ export class Walk {
   readonly #methods = new Map<object, string>()
   #refusal: string | undefined
 
-  constructor(probe: Probe) {
-    this.#probe = probe
+  constructor(inspector: Inspector) {
+    this.#inspector = inspector
   }
 
   /** The first thing that could not be keyed, and why. */
@@ -47,14 +47,14 @@ export class Walk {
       step()
     } catch (error) {
       this.#refusal ??=
-        error instanceof Obstacle
+        error instanceof Unkeyable
           ? `${subject}, which ${error.message}`
           : `${subject}, which cannot be followed (${(error as Error).message})`
     }
   }
 
   add(value: unknown): void {
-    if (this.parts.length > MAX_PARTS) throw new Obstacle('is too large to check (a typed array would not be)')
+    if (this.parts.length > MAX_PARTS) throw new Unkeyable('is too large to check (a typed array would not be)')
     if (typeof value === 'string') {
       this.#addTrait(traitOfName(value))
       this.parts.push(freshRealm.JSON.stringify(value))
@@ -63,8 +63,8 @@ export class Walk {
     } else if (this.#seen.has(value)) {
       this.parts.push(this.#seen.get(value))
     } else {
-      const builtin = builtinOf(value, this.#probe)
-      if (builtin?.only) throw new Obstacle(OUTSIDE)
+      const builtin = builtinOf(value, this.#inspector)
+      if (builtin?.only) throw new Unkeyable(OUTSIDE)
       this.#seen.set(value, this.#seen.size)
       this.parts.push('(')
       if (builtin) this.#addBuiltin(builtin)
@@ -77,7 +77,7 @@ export class Walk {
     }
   }
 
-  addChanges(changes: readonly Change[]): void {
+  addChanges(changes: readonly BuiltinChange[]): void {
     for (const { name, holder, key } of changes) {
       this.parts.push(name)
       this.attempt(name, () => {
@@ -99,23 +99,23 @@ export class Walk {
   #addBuiltin(builtin: Builtin): void {
     this.#addTrait(traitOfName(builtin.name))
     this.parts.push(builtin.name)
-    this.addChanges(changesToNode(builtin, this.#probe))
+    this.addChanges(changesToNode(builtin, this.#inspector))
   }
 
   #addHandle(origin: { readonly kind: string } | undefined): void {
     // A program's own Proxy can claim to have any property, and so pass for a handle.
-    if (origin?.kind !== 'task' && origin?.kind !== 'param') throw new Obstacle('cannot be looked into')
+    if (origin?.kind !== 'task' && origin?.kind !== 'param') throw new Unkeyable('cannot be looked into')
     this.#addAll(['handle', origin])
   }
 
   #addObject(value: object): void {
-    requireKnownKind(value, this.#probe)
+    requireKnownKind(value, this.#inspector)
     markObjectRead(value)
     if (isPooled(value)) this.#addTrait('pooled bytes')
     if (typeof value === 'function') this.#addFunction(value)
-    else this.#addAll(contentsOf(value, this.#probe))
+    else this.#addAll(contentsOf(value, this.#inspector))
     this.#addAll([Object.getPrototypeOf(value), Object.isExtensible(value)])
-    for (const key of keysOf(value, this.#probe)) this.#addProperty(value, key)
+    for (const key of keysOf(value, this.#inspector)) this.#addProperty(value, key)
   }
 
   #addProperty(holder: object, key: PropertyKey): void {
@@ -128,18 +128,20 @@ export class Walk {
   }
 
   #addFunction(code: object): void {
-    const { slots, scopes } = this.#probe.hidden(code)
+    const { slots, scopes } = this.#inspector.hidden(code)
     this.#addAll(slots.flat(1))
     if (slots.some(([name]) => name === '[[TargetFunction]]')) return
-    const url = this.#probe.scriptOf(code)
+    const url = this.#inspector.scriptOf(code)
     const file = this.#packageOf(code)
-    if (isNative(code) || url.startsWith('node:') || file?.looksOutside) throw new Obstacle(OUTSIDE)
-    const { hash, uses, traits, usesOfClass, members, usesImportMeta, hidden, unknown } = readFunction(sourceOf(code))
+    if (isNative(code) || url.startsWith('node:') || file?.looksOutside) throw new Unkeyable(OUTSIDE)
+    const { hash, uses, traits, usesOfClass, members, usesImportMeta, hidden, unknown } = analyseFunction(
+      sourceOf(code),
+    )
     const local = scopes.filter(({ description }) => description !== 'Global')
     this.parts.push(hash)
     if (members) this.#classes.push(code)
     if (file) {
-      if (hidden) throw new Obstacle('cannot be followed')
+      if (hidden) throw new Unkeyable('cannot be followed')
       // A loader of TypeScript wraps each file in a function and a block.
       const isWrapped = url.endsWith('.ts') && local.at(-1)?.description.startsWith('Closure')
       this.#addPackageCode(file, uses, local.slice(0, isWrapped ? -2 : -1))
@@ -150,11 +152,11 @@ export class Walk {
     for (const trait of traits) this.#addTrait(trait)
     if (usesOfClass && !members) this.#methods.set(code, usesOfClass)
     if (usesImportMeta) this.add(url)
-    if (!local.every(({ description }) => KNOWN_SCOPES.test(description))) throw new Obstacle('cannot be followed')
+    if (!local.every(({ description }) => KNOWN_SCOPES.test(description))) throw new Unkeyable('cannot be followed')
   }
 
   /** A package's file stands for its top level. What its function captured when it was made may be the user's. */
-  #addPackageCode(file: PackageFile, uses: readonly Use[], inner: readonly CapturedScope[]): void {
+  #addPackageCode(file: PackageFile, uses: readonly NameUse[], inner: readonly CapturedScope[]): void {
     this.parts.push(file.hash)
     if (!file.isRecube) this.#addTrait('locale')
     for (const { path } of uses) {
@@ -163,16 +165,16 @@ export class Walk {
     }
   }
 
-  #addUsersUse(use: Use, scopes: readonly CapturedScope[]): void {
+  #addUsersUse(use: NameUse, scopes: readonly CapturedScope[]): void {
     const [name] = use.path
     const scope = scopes.find(({ object }) => Object.hasOwn(object, name))
     if (scope) this.#addUse(scope.object, use)
     else if (use.isOwnName || isPrinter(use.path)) this.parts.push('none')
     else if (name in globalThis || use.kind === 'test') this.#addUse(globalThis, use)
-    else throw new Obstacle('cannot be found')
+    else throw new Unkeyable('cannot be found')
   }
 
-  #addUse(scope: object, use: Use): void {
+  #addUse(scope: object, use: NameUse): void {
     const found = follow(scope, use.path)
     const write = blindWrite(use, found)
     if (write) {
@@ -185,7 +187,7 @@ export class Walk {
     // How far the path led tells `{ a: 1 }` from `1`, when the path ends in `.a`.
     this.parts.push(`depth ${holders.length}`)
     const isWhole = holders.length === use.path.length - 1
-    const builtin = builtinOf(value, this.#probe)
+    const builtin = builtinOf(value, this.#inspector)
     if (builtin && isWhole && builtin.only?.includes(use.kind)) this.#addBuiltin(builtin)
     else this.add(value)
     if (typeof value !== 'function' || !isWhole || use.kind === 'test' || use.kind === 'build') return
@@ -194,16 +196,16 @@ export class Walk {
     if (!this.#usesThis(value)) return
     if (holder && !(isNamespace(holder) && this.#packageOf(value))) this.add(holder)
     // Outside strict mode, which is where a function has a `caller`, a plain call makes `this` the global object.
-    if (!holder && use.kind === 'call' && Object.hasOwn(value, 'caller')) throw new Obstacle(OUTSIDE)
+    if (!holder && use.kind === 'call' && Object.hasOwn(value, 'caller')) throw new Unkeyable(OUTSIDE)
   }
 
   #usesThis(code: object): boolean {
-    const builtin = builtinOf(code, this.#probe)
+    const builtin = builtinOf(code, this.#inspector)
     if (builtin) return builtin.name.includes('.prototype.')
-    return !isNative(code) && readFunction(sourceOf(code)).usesThis
+    return !isNative(code) && analyseFunction(sourceOf(code)).usesThis
   }
 
   #packageOf(code: object): PackageFile | undefined {
-    return packageFileAt(this.#probe.scriptOf(code), this.#probe.scriptOf(defineTask))
+    return packageFileAt(this.#inspector.scriptOf(code), this.#inspector.scriptOf(defineTask))
   }
 }

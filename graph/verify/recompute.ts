@@ -21,11 +21,11 @@ export interface Recomputation {
   readonly unchecked: { readonly node: string; readonly key: Hash; readonly reason: string }[]
 }
 
-type Sampled = { readonly key: Hash; readonly record: ResultRecord }
-type Verdict = 'same' | 'different' | { readonly reason: string }
+type SampledResult = { readonly key: Hash; readonly record: ResultRecord }
+type RerunVerdict = 'same' | 'different' | { readonly reason: string }
 
 /** One result of each kind of node in turn, the user's own first. Which ones is left to chance. */
-function sample(store: Store, count: number): Sampled[] {
+function sample(store: Store, count: number): SampledResult[] {
   const tasks = [...store.runs()].flatMap((run) => run.tasks)
   const own = new Set(tasks.filter(({ code }) => code).map(({ name }) => name))
   // A built-in task only arranges stages, which are sampled themselves.
@@ -51,7 +51,7 @@ const digestOf = ({ output, outputHash }: Pick<ResultRecord, 'output' | 'outputH
   outputHash ?? contentHash(output)
 
 /** Runs a stage from its recorded input. There is no verdict if only its graph can give it what it needs. */
-function rerunStage(store: Store, { key, record }: Sampled): Verdict | undefined {
+function rerunStage(store: Store, { key, record }: SampledResult): RerunVerdict | undefined {
   if (record.outputHash) return undefined
   const stage = stageNamed(record.node)
   if (!stage || String(stage.version) !== record.version) return { reason: 'another version of recube made it' }
@@ -65,11 +65,11 @@ function rerunStage(store: Store, { key, record }: Sampled): Verdict | undefined
   }
 }
 
-async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], graphs: Graphs): Promise<Verdict[]> {
+async function rerunGraph(run: RunRecord, wanted: readonly SampledResult[], graphs: Graphs): Promise<RerunVerdict[]> {
   const reason = `${run.graph} does not lead to it now: its code or input has changed, or it follows an export or a node that is not cached`
   try {
     return await replay(run, graphs, (fresh) =>
-      wanted.map(({ key, record }): Verdict => {
+      wanted.map(({ key, record }): RerunVerdict => {
         const again = fresh.result(key)
         if (!again) return { reason }
         return digestOf(again) === digestOf(record) ? 'same' : 'different'
@@ -83,7 +83,7 @@ async function rerunGraph(run: RunRecord, wanted: readonly Sampled[], graphs: Gr
 export async function recomputeSample(store: Store, count: number, graphs?: Graphs): Promise<Recomputation> {
   const chosen = count > 0 ? sample(store, count) : []
   const verdicts = new Map(chosen.map((one) => [one, rerunStage(store, one)]))
-  const waiting = (): Sampled[] => chosen.filter((one) => !verdicts.get(one))
+  const waiting = (): SampledResult[] => chosen.filter((one) => !verdicts.get(one))
   if (graphs && waiting().length > 0) {
     for (const run of [...store.runs()]) {
       const keys = keysOfRun(store, run)

@@ -5,7 +5,7 @@ import { predictBlock, type Sight } from '../../src/imaging/predict/block.ts'
 import { gridSheet, type Sheet, sumSheet } from '../../src/imaging/predict/degridder.ts'
 import type { ModelSpectrum } from '../../src/imaging/predict/spectrum.ts'
 import type { Band } from '../../src/imaging/regrid/taps.ts'
-import { filled, floats, type Held, hold, octets, zeroed } from '../../src/kernels/heap.ts'
+import { byteArray, filled, floats, type Held, hold, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import { readBlock } from '../kit/blocks/source.ts'
@@ -84,7 +84,7 @@ export const modelStep = blockView<ModelSpec>({
     const [rows, channels, correlations] = [details.time.length, band.frequencies.length, hands.length / 2]
     const sights = spec.sights.map((sight) => sightOf(work, sight, details))
     const data = predictBlock(details.uvw, { band, runs }, hands, sights)
-    const [flags, weights] = [zeroed(octets(data.length / 2)), floats(rows * correlations).fill(1)]
+    const [flags, weights] = [zeroed(byteArray(data.length / 2)), floats(rows * correlations).fill(1)]
     return { rows, channels, correlations, details, data, flags, weights, hasSpectrum: false }
   },
   details: (_, { details }, work) => work.load(details),

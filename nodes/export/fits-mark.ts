@@ -5,7 +5,7 @@ import { contentHash } from '../../graph/core/keys.ts'
 import { checksumOf, isChecksumRight } from '../../src/formats/fits/write-data.ts'
 import { BLOCK_BYTES, headerBytes, textCard } from '../../src/formats/fits/write-header.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
-import { octets, scoped } from '../../src/kernels/heap.ts'
+import { byteArray, scoped } from '../../src/kernels/heap.ts'
 
 const RECIPE = 'RECUBEID'
 const SEAL = 'RECUBESL'
@@ -73,7 +73,7 @@ export function fitsRecipe(path: string): string | undefined {
     // Padding, and a table of 20 bytes for each plane with its own header and padding.
     if (!(bytes > 0 && restBytes >= 0 && restBytes <= 20 * planes + 3 * BLOCK_BYTES)) return undefined
     const hashes = scoped(() => {
-      const { buffer, byteOffset } = octets(bytes)
+      const { buffer, byteOffset } = byteArray(bytes)
       const plane = Buffer.from(buffer, byteOffset, bytes)
       return Array.from({ length: planes }, (_, index) => planeHash(read(header.length + index * bytes, plane)))
     })

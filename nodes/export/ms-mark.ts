@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { fullHash } from '../../graph/core/keys.ts'
 import { ByteFile } from '../../src/formats/casacore/byte-file.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
-import { octets, scoped } from '../../src/kernels/heap.ts'
+import { byteArray, scoped } from '../../src/kernels/heap.ts'
 
 const MARK_FILE = 'recube.mark'
 const MARK = /^recube ([0-9a-f]{32}) ([0-9a-f]{32})\n$/
@@ -41,7 +41,7 @@ export function hashPieces(pieces: readonly Piece[]): string {
     const file = new ByteFile(path)
     try {
       return scoped(() => {
-        const bytes = octets(length)
+        const bytes = byteArray(length)
         file.readDirectly(start, bytes)
         return fullHash(digestOf(bytes))
       })

@@ -3,7 +3,7 @@ import { defineStage, type Work } from '../../graph/core/stage.ts'
 import { writeAt } from '../../src/formats/fits/write-data.ts'
 import { arrangeSlab, type Belonging, type Slab, writeRows } from '../../src/formats/uvfits/write-groups.ts'
 import { type GroupFormat, groupBytes } from '../../src/formats/uvfits/write-plan.ts'
-import { octets, scoped, zeroed } from '../../src/kernels/heap.ts'
+import { byteArray, scoped, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import { readBlock, readDetails, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
@@ -52,7 +52,7 @@ export const writeSlab = defineStage<{ slab: SlabInput; format: GroupFormat; $dr
     const write = (file: number): void => {
       const { count, placements } = arrange(work, slab)
       const bytes = count * groupBytes(format)
-      const gathered = bytes <= GATHERED_BYTES ? zeroed(octets(bytes)) : undefined
+      const gathered = bytes <= GATHERED_BYTES ? zeroed(byteArray(bytes)) : undefined
       const put = (part: Uint8Array, at: number): void =>
         gathered ? gathered.set(part, at) : writeAt(file, part, position + at)
       slab.blocks.forEach((block, index) => {
@@ -82,7 +82,7 @@ export const piecesOf = ($path: string, start: number, end: number): Piece[] =>
 /** The FITS checksum and the hash of a piece. */
 export function readPiece({ $path, position, bytes }: Piece): { sum: number; hash: string } {
   return scoped(() => {
-    const piece = octets(bytes)
+    const piece = byteArray(bytes)
     piece.fill(
       0,
       withFile($path, 'r', (file) => readSync(file, piece, 0, bytes, position)),

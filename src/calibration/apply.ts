@@ -1,5 +1,5 @@
 // Corrected = observed / (gain[first] * conj(gain[second])), and its weight grows by both gains' squared amplitudes.
-import { filled, floats, integers, octets } from '../kernels/heap.ts'
+import { byteArray, filled, floats, integers } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { cos, sin } from '../kernels/math.ts'
 import type { Chunk } from '../vis/chunk.ts'
@@ -76,7 +76,7 @@ export function applyFactors(chunk: Chunk, factors: Float32Array, changes: Chang
     kernel('calibrateWeights')(weights, chunk.weights, factors, rows, chunk.hasSpectrum ? channels : 1, correlations)
   }
   if (changes.flags) {
-    flags = filled(octets, flags)
+    flags = filled(byteArray, flags)
     kernel('flagFailures')(flags, factors, rows, channels, correlations)
   }
   return { ...chunk, data, weights, flags }

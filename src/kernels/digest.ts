@@ -1,4 +1,4 @@
-import { octets, scoped } from './heap.ts'
+import { byteArray, scoped } from './heap.ts'
 import { kernel } from './instance.ts'
 
 const digestBytes = kernel('digestBytes')
@@ -9,7 +9,7 @@ const digestBytes = kernel('digestBytes')
  */
 export function digestOf(array: ArrayBufferView): Uint8Array {
   return scoped(() => {
-    const digest = octets(64)
+    const digest = byteArray(64)
     digestBytes(array, array.byteLength, digest)
     return digest.slice()
   })

@@ -50,7 +50,7 @@ export function allocate<Typed extends ArrayBufferView>(type: ArrayType<Typed>, 
 export const floats = (length: number): Float32Array => allocate<Float32Array>(Float32Array, length)
 export const doubles = (length: number): Float64Array => allocate<Float64Array>(Float64Array, length)
 export const integers = (length: number): Int32Array => allocate<Int32Array>(Int32Array, length)
-export const octets = (length: number): Uint8Array => allocate<Uint8Array>(Uint8Array, length)
+export const byteArray = (length: number): Uint8Array => allocate<Uint8Array>(Uint8Array, length)
 
 /** Fills an array of the kernels' memory with zeros. */
 export function zeroed<Typed extends ArrayBufferView>(array: Typed): Typed {

@@ -1,5 +1,5 @@
 import { countRows } from '../formats/ms/row-runs.ts'
-import { floats, octets } from '../kernels/heap.ts'
+import { byteArray, floats } from '../kernels/heap.ts'
 import type { Chunk } from './chunk.ts'
 import type { CellShape, DataColumn, RowRuns, VisFile } from './file.ts'
 
@@ -42,7 +42,7 @@ export function readChunk(
   const cells = rows * channels * correlations
   const hasSpectrum = file.hasSpectrum('weight', runs)
   const data = floats(2 * cells)
-  const flags = octets(cells)
+  const flags = byteArray(cells)
   file.readData(column, runs, shape, data)
   file.readFlags(runs, shape, flags)
   const read = weightsFrom === 'weight' || (weightsFrom === 'sigma' && hasSpectrum) ? 'weight' : 'sigma'

@@ -1,4 +1,4 @@
-import { floats, octets } from '../kernels/heap.ts'
+import { byteArray, floats } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import type { ChannelRange, Chunk } from './chunk.ts'
 import type { Window } from './meta.ts'
@@ -33,7 +33,7 @@ export function takeChannels(chunk: Chunk, ranges: readonly ChannelRange[]): Chu
     ...chunk,
     channels,
     data: take(chunk.data, floats),
-    flags: take(chunk.flags, octets),
+    flags: take(chunk.flags, byteArray),
     weights: chunk.hasSpectrum ? take(chunk.weights, floats) : chunk.weights,
   }
 }

@@ -1,5 +1,5 @@
 import { countRows } from '../formats/ms/row-runs.ts'
-import { floats, octets } from '../kernels/heap.ts'
+import { byteArray, floats } from '../kernels/heap.ts'
 import type { Chunk } from './chunk.ts'
 import { blankDetails } from './details.ts'
 import type { RowDetails, RowRuns } from './file.ts'
@@ -42,7 +42,7 @@ export function takeRows(chunk: Chunk, runs: RowRuns): Chunk {
     rows,
     details: takeDetails(chunk.details, runs),
     data: take(chunk.data, floats),
-    flags: take(chunk.flags, octets),
+    flags: take(chunk.flags, byteArray),
     weights: take(chunk.weights, floats),
   }
 }

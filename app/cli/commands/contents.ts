@@ -1,6 +1,6 @@
 import { inspect } from 'node:util'
 import { shortHash } from '../../../cache/local/lookup.ts'
-import type { Link } from '../../../graph/inspect/describe.ts'
+import type { HashLink } from '../../../graph/inspect/describe.ts'
 import { formatSize } from '../../../graph/parameters/sizes.ts'
 import { cacheGet, type GetOptions } from '../../inspect/get.ts'
 import { cacheShow, type ShownResult, type ShownRun } from '../../inspect/show.ts'
@@ -15,7 +15,7 @@ const MAX_LINKS = 8
 const some = (lines: string[]): string[] =>
   lines.length > MAX_LINKS ? [...lines.slice(0, MAX_LINKS), `and ${lines.length - MAX_LINKS} more`] : lines
 
-const linkLine = ({ hash, stage }: Link): string => `${shortHash(hash)}  ${stage}`
+const linkLine = ({ hash, stage }: HashLink): string => `${shortHash(hash)}  ${stage}`
 const keeping = (kept: boolean): string => (kept ? 'kept' : 'only its hash is kept')
 
 const valueLines = (value: unknown): string[] =>

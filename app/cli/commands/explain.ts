@@ -2,7 +2,7 @@ import { statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { shortHash } from '../../../cache/local/lookup.ts'
 import { GraphError } from '../../../graph/core/errors.ts'
-import type { Plan, PlannedTask } from '../../../graph/explain/plan.ts'
+import type { PlannedTask, RunPlan } from '../../../graph/explain/plan.ts'
 import { oneLine } from '../../../graph/explain/words.ts'
 import type { DrawOptions } from '../../explain/index.ts'
 import { explainLastRun, isFitsFile, provenanceOf, type RunExplanation } from '../../explain/why.ts'
@@ -34,7 +34,7 @@ function rowOf({ name, status, stages, file, causes, waitsFor }: PlannedTask): s
   return [name, STATUS_WORDS[status], made, because].map(oneLine)
 }
 
-function estimate({ tasks, seconds, maybeSeconds }: Plan): string {
+function estimate({ tasks, seconds, maybeSeconds }: RunPlan): string {
   if (tasks.every(({ status }) => status === 'cached')) return 'Nothing will run.'
   const pending = tasks.filter(({ status }) => status !== 'cached')
   const unknown = pending.filter((task) => task.seconds === null)
@@ -47,7 +47,7 @@ function estimate({ tasks, seconds, maybeSeconds }: Plan): string {
   return `From recorded costs: ${parts.join(', and ') || 'next to no time'}; less where nodes are reused.${rest}`
 }
 
-function describePlan(plan: Plan): string[] {
+function describePlan(plan: RunPlan): string[] {
   const rows = [['task', 'status', 'makes', 'why'], ...plan.tasks.map(rowOf)]
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column].length), 0))
   return [

@@ -1,5 +1,5 @@
 import { shortHash } from '../../../cache/local/lookup.ts'
-import type { Limited } from '../../../graph/inspect/limit.ts'
+import type { LimitOption } from '../../../graph/inspect/limit.ts'
 import { cacheLs, type LsOptions } from '../../../graph/inspect/list.ts'
 import { type LoggedRun, runLog } from '../../../graph/inspect/log.ts'
 import { cacheStats } from '../../../graph/inspect/stats.ts'
@@ -13,7 +13,7 @@ import { columns, counted, localTime, nearPath, settings } from './cells.ts'
 const leftOut = (shown: number, all: number, noun: string): string[] =>
   shown < all ? [`${shown} of ${counted(all, noun)} are shown; --limit shows more.`] : []
 
-export async function statsCommand(given: CommonOptions & Limited): Promise<void> {
+export async function statsCommand(given: CommonOptions & LimitOption): Promise<void> {
   answer(given, await cacheStats({ ...given, cache: cacheOption(given) }), (stats) => [
     ...table([
       ['stage', 'results', 'size', 'time to make'],
@@ -83,7 +83,7 @@ export function runLines(run: LoggedRun): string[] {
   ]
 }
 
-export async function logCommand(given: CommonOptions & Limited): Promise<void> {
+export async function logCommand(given: CommonOptions & LimitOption): Promise<void> {
   answer(given, await runLog({ ...given, cache: cacheOption(given) }), ({ runCount, runs }) =>
     runCount === 0
       ? ['The cache remembers no run.']

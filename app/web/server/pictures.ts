@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Store } from '../../../cache/local/store.ts'
 import { contentHash } from '../../../graph/core/keys.ts'
 import { OfflineReader } from '../../../graph/inspect/offline-reader.ts'
-import { findSubject } from '../../../graph/inspect/relations.ts'
+import { findItem } from '../../../graph/inspect/relations.ts'
 import type { Image, Plane } from '../../../nodes/kit/planes/image.ts'
 import { readPlane } from '../../../nodes/kit/planes/pixels.ts'
 import { forgetPlane } from '../../../nodes/tclean/held.ts'
@@ -84,7 +84,7 @@ export class Pictures {
     return recent(this.#images, id, KEPT_IMAGES, () => {
       const known = this.#uncached.get(id) ?? this.#store.result(id)?.output
       if (isImage(known)) return known
-      const subject = findSubject(this.#store, id)
+      const subject = findItem(this.#store, id)
       const found = subject.kind === 'run' ? undefined : imageIn(new OfflineReader(this.#store), subject)
       if (found) return found.image
       throw new ParameterError(`${id} is not an image.`)

@@ -2,7 +2,7 @@
 // from it: importuvfits makes WEIGHT the spectrum's sum, and split its mean. While no step has made new weights they
 // are still true, so they are read from the file, and selected, reordered and scaled as the steps would.
 
-import { floats, octets } from '../../../src/kernels/heap.ts'
+import { byteArray, floats } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import { renumberAntennas, reverseChannels, scaleWeights } from '../../../src/vis/concat/rows.ts'
 import { unfoldRuns } from '../../../src/vis/folded-runs.ts'
@@ -49,7 +49,7 @@ function statedChunk(source: BlockSource, hasSpectrum: boolean): Chunk {
     const rows = unfoldRuns($rows)
     const details = file.readDetails(rows)
     const weights = readWeights(file, rows, shape, from === 'weight' ? from : 'sigma', hasSpectrum)
-    return { ...shape, rows: details.time.length, details, data: floats(0), flags: octets(0), weights, hasSpectrum }
+    return { ...shape, rows: details.time.length, details, data: floats(0), flags: byteArray(0), weights, hasSpectrum }
   }
   const step = source as ViewSource
   const chunk = statedChunk(donorOf(step) as BlockSource, hasSpectrum)

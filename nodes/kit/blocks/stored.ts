@@ -1,5 +1,5 @@
 import type { Work } from '../../../graph/core/stage.ts'
-import { floats, octets } from '../../../src/kernels/heap.ts'
+import { byteArray, floats } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import type { BlockSource, KeptSource, StoredSource } from './vis.ts'
 
@@ -23,7 +23,7 @@ export function readStored(work: Work, source: StoredSource): Chunk {
     rows: details.time.length,
     details,
     data: work.readInto(source.data, floats(source.data.size / 4)),
-    flags: work.readInto(source.flags, octets(source.flags.size)),
+    flags: work.readInto(source.flags, byteArray(source.flags.size)),
     weights: work.readInto(source.weights, floats(source.weights.size / 4)),
     hasSpectrum: source.hasSpectrum,
   }

@@ -5,7 +5,7 @@ import { type Components, NO_COMPONENTS, unpackComponents } from '../../../src/i
 import type { MaskRuns } from '../../../src/imaging/clean/mask.ts'
 import { unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
 import { newSymmetricKernel, type SymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
-import { octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, scoped } from '../../../src/kernels/heap.ts'
 
 export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetricKernel(nx - 1, ny - 1)
 
@@ -13,7 +13,7 @@ export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetri
 export function readWidePsf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
   const kernel = newWidePsf(geometry)
   if (psf.size === kernel.pixels.byteLength) work.readInto(psf, kernel.pixels)
-  else scoped(() => unpackPsf(work.readInto(psf, octets(psf.size)), kernel))
+  else scoped(() => unpackPsf(work.readInto(psf, byteArray(psf.size)), kernel))
   return kernel
 }
 

@@ -1,7 +1,7 @@
 // Rows as random groups. A group is one baseline at one time with all its IFs, and groups go by time and then by
 // baseline, so the rows of a block are scattered among those of other blocks. A *slab* is the groups of a stretch of
 // time: it is arranged from the small columns alone, and then filled one block at a time.
-import { filled, integers, octets } from '../../kernels/heap.ts'
+import { byteArray, filled, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import type { Chunk } from '../../vis/chunk.ts'
@@ -131,9 +131,9 @@ export function writeRows(
   const { rows, details } = chunk
   const [head, body, size] = [4 * format.parameters.length, bandBytes(format), groupBytes(format)]
   const stride = head + body
-  const packed = octets(rows * stride)
+  const packed = byteArray(rows * stride)
   kernel('packTriples')(
-    ...[chunk.data, chunk.flags, chunk.weights, filled(octets, details.flagged), filled(integers, format.order)],
+    ...[chunk.data, chunk.flags, chunk.weights, filled(byteArray, details.flagged), filled(integers, format.order)],
     ...[packed.subarray(head), rows, chunk.channels, chunk.correlations, Number(chunk.hasSpectrum), stride],
   )
   const view = new DataView(packed.buffer, packed.byteOffset, packed.length)

@@ -1,7 +1,7 @@
 // A wide PSF is twice the size of its image, so it is stored as 16-bit integers with a step for each row. The error is
 // 1.5e-5 of the row's largest value, which is far below the gridding's own in all but the few rows through the peak.
 
-import { octets } from '../../kernels/heap.ts'
+import { byteArray } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
 
@@ -14,7 +14,7 @@ const rowBytes = ({ halfX }: SymmetricKernel): number => 4 + 16 * Math.ceil((2 *
 
 export function packPsf(psf: SymmetricKernel): Uint8Array {
   const [width, bytes] = [2 * psf.halfX + 1, rowBytes(psf)]
-  const packed = octets(bytes * (psf.halfY + 1))
+  const packed = byteArray(bytes * (psf.halfY + 1))
   for (let y = 0; y <= psf.halfY; y++) {
     const row = psf.pixels.byteOffset + 4 * width * y
     rawKernels.packRow(packed.byteOffset + bytes * y, row, width, rawKernels.largestMagnitude(row, width))

@@ -3,7 +3,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { rawKernels } from '../../kernels/instance.ts'
-import { Memo } from '../../kernels/memo.ts'
+import { KernelCache } from '../../kernels/kernel-cache.ts'
 import type { Components } from './components.ts'
 
 /** A model's layers share the range of a 32-bit pixel number, and each scale holds several images in memory. */
@@ -48,7 +48,7 @@ export function blobOf(radius: number): Blob {
   return { half, pixels: Float32Array.from(levels, (level) => level / sum) }
 }
 
-const blobs = new Memo<Blob>(MAX_SCALES + 1)
+const blobs = new KernelCache<Blob>(MAX_SCALES + 1)
 
 /** `blobOf` in the kernels' memory. It is valid until more than MAX_SCALES others have been asked for. */
 export const heldBlob = (radius: number): Blob =>

@@ -1,6 +1,6 @@
 import { filled, floats, hold, integers } from '../../kernels/heap.ts'
+import { KernelCache } from '../../kernels/kernel-cache.ts'
 import { cos, sin } from '../../kernels/math.ts'
-import { Memo } from '../../kernels/memo.ts'
 
 /** Bytes in one element of a batch of four transforms. */
 export const ELEMENT_BYTES = 32
@@ -72,7 +72,7 @@ export interface Terms {
 }
 
 /** Every plane of a cube asks for the same few tables. */
-const tables = new Memo<Int32Array>(32)
+const tables = new KernelCache<Int32Array>(32)
 
 /** Byte offsets of some terms in a transform's input or output, padded to a multiple of four. It is not to be changed. */
 export function offsetsOf(

@@ -7,7 +7,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
-import { Memo } from '../../kernels/memo.ts'
+import { KernelCache } from '../../kernels/kernel-cache.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
 import { newBuffer, newHalfSpectrum, toImage } from '../fourier/half-spectrum.ts'
 import { offsetsOf, type Plan, planFor, transformLength } from '../fourier/plan.ts'
@@ -73,7 +73,7 @@ export function gridderMemory(
   return groups * (rows * (isComplex ? 32 : 16) + window.height * 32)
 }
 
-const lastCorrections = new Memo<Float32Array>(8)
+const lastCorrections = new KernelCache<Float32Array>(8)
 
 /** What undoes the kernel's taper at each of `count` pixels. */
 function corrections(

@@ -5,8 +5,8 @@ import { TABLE_ENTRIES, tableOf } from '../../image/primary-beam.ts'
 import type { Dish } from '../../image/primary-beam-model.ts'
 import { floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
+import { KernelCache } from '../../kernels/kernel-cache.ts'
 import { hypot, square } from '../../kernels/math.ts'
-import { Memo } from '../../kernels/memo.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
@@ -35,7 +35,7 @@ function voltages(dish: Dish, reach: number): Float64Array {
   })
 }
 
-const lastTables = new Memo<Float32Array>(16)
+const lastTables = new KernelCache<Float32Array>(16)
 
 function productOf(dishes: Pointing['dishes'], frequency: number): Float32Array {
   const tuned = dishes.map((dish) => (dish.measuredAt ? { ...dish, measuredAt: frequency } : dish))

@@ -1,4 +1,4 @@
-import { floats, octets } from '../../kernels/heap.ts'
+import { byteArray, floats } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../../vis/chunk.ts'
 
@@ -8,7 +8,7 @@ const meanOfUnflaggedHands = kernel('meanOfUnflaggedHands')
 export function withLoneHands(chunk: Chunk, [first, second]: readonly [number, number]): Chunk {
   const { rows, channels, correlations, data, flags, weights } = chunk
   const cells = rows * channels
-  const mean = { data: floats(2 * cells), flags: octets(cells), weights: floats(cells) }
+  const mean = { data: floats(2 * cells), flags: byteArray(cells), weights: floats(cells) }
   const perWeight = chunk.hasSpectrum ? 1 : channels
   meanOfUnflaggedHands(
     data,

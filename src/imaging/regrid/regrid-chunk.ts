@@ -1,5 +1,5 @@
 // Turns a chunk, ordered by row, into samples of Stokes I or of one hand, ordered by plane.
-import { doubles, floats, integers, octets, scoped, zeroed } from '../../kernels/heap.ts'
+import { byteArray, doubles, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import { forEachPiece } from '../../sky/spectral/pieces.ts'
@@ -89,7 +89,7 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
     let taps = 0
     const cubics = new CubicTaps(aim.band)
     const sincs = new SincTaps(TAPS_AT_ONCE)
-    const sincRoom = octets(96 * channels + 256)
+    const sincRoom = byteArray(96 * channels + 256)
     /** The place in the output, and the frequency, of each tap that has not been applied. */
     const [places, frequencies]: number[][] = [[], []]
     for (let run = 0, row = 0; run < aim.runs.length; row += aim.runs[run + 1], run += 2) {

@@ -1,7 +1,7 @@
 // A plane's sampling, kept small: which rows it samples at which frequencies, and its weights only where they differ
 // from the rows' own.
 
-import { floats, octets, scoped } from '../../kernels/heap.ts'
+import { byteArray, floats, scoped } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import { forEachPiece } from '../../sky/spectral/pieces.ts'
 import type { Samples, Segment } from '../gridding/samples.ts'
@@ -83,7 +83,7 @@ export class SampleTableBuilder {
 
   #keepDifferences(weights: Float32Array, rowWeights: Float32Array): number {
     return scoped(() => {
-      const bits = octets((weights.length + 7) >> 3)
+      const bits = byteArray((weights.length + 7) >> 3)
       const kind = compareWeights(weights, rowWeights, weights.length, bits)
       if (kind === SOME_FLAGGED) this.#flags.push(bits.slice())
       if (kind === OWN_WEIGHTS) this.#weights.push(new Uint8Array(weights.slice().buffer))

@@ -1,4 +1,4 @@
-import { filled, floats, integers, octets } from '../../kernels/heap.ts'
+import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Gains } from '../../sky/spectral/sinc.ts'
 import type { Chunk } from '../chunk.ts'
@@ -74,7 +74,7 @@ export function binChunk(chunk: Chunk, bins: ChannelBins, correlation: NoiseCorr
   const starts = filled(integers, startsOf(bins))
   const channels = starts.length
   const cells = rows * channels * correlations
-  const binned = { ...chunk, channels, data: floats(2 * cells), flags: octets(cells), weights: floats(cells) }
+  const binned = { ...chunk, channels, data: floats(2 * cells), flags: byteArray(cells), weights: floats(cells) }
   averageChannelBins(
     chunk.data,
     chunk.flags,

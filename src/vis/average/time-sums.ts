@@ -1,4 +1,4 @@
-import { floats, octets, zeroed } from '../../kernels/heap.ts'
+import { byteArray, floats, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 import type { CellShape } from '../file.ts'
@@ -25,7 +25,7 @@ export class TimeSums {
     this.#shape = shape
     this.#stride = Math.ceil((shape.channels * shape.correlations) / LANES) * LANES
     this.#data = zeroed(floats(2 * rows * this.#stride))
-    this.#flags = octets(rows * this.#stride).fill(1)
+    this.#flags = byteArray(rows * this.#stride).fill(1)
     this.#weights = zeroed(floats(rows * this.#stride))
     this.#details = new DetailSums(rows)
   }

@@ -1,5 +1,5 @@
 // What concat does to the rows of a set. Each function leaves its chunk as it is.
-import { filled, floats, octets } from '../../kernels/heap.ts'
+import { byteArray, filled, floats } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 import type { RowDetails } from '../file.ts'
@@ -53,7 +53,7 @@ export function renumberAntennas(chunk: Chunk, change: AntennaChange): Chunk {
   if (!partners || turned.length === 0) return { ...chunk, details }
   const [data, flags, weights] = [
     filled(floats, chunk.data),
-    filled(octets, chunk.flags),
+    filled(byteArray, chunk.flags),
     filled(floats, chunk.weights),
   ]
   const partPartners = partners.flatMap((partner) => [2 * partner, 2 * partner + 1])
@@ -79,7 +79,7 @@ export function reverseChannels(chunk: Chunk): Chunk {
   return {
     ...chunk,
     data: reversed(chunk.data, floats),
-    flags: reversed(chunk.flags, octets),
+    flags: reversed(chunk.flags, byteArray),
     weights: chunk.hasSpectrum ? reversed(chunk.weights, floats) : chunk.weights,
   }
 }

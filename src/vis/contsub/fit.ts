@@ -1,6 +1,6 @@
 // Continuum subtraction: a polynomial in frequency, fitted by weighted least squares to the real and imaginary parts
 // of each spectrum. With n usable channels the order falls to n - 1, and with none the spectrum is flagged.
-import { doubles, filled, floats, integers, octets, zeroed } from '../../kernels/heap.ts'
+import { byteArray, doubles, filled, floats, integers, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'
 import { orthonormalBasis } from './basis.ts'
@@ -74,7 +74,7 @@ export function fitContinuum(chunk: Chunk, basis: FitBasis): Fits {
   const { rows, correlations, data, flags } = chunk
   const { terms, channels, byTerm, byChannel } = basis
   const coefficients = floats(rows * terms * correlations * 2)
-  const outcomes = octets(rows * correlations)
+  const outcomes = byteArray(rows * correlations)
   const weights = chunk.hasSpectrum ? chunk.weights : 0
   const cells = chunk.channels * correlations
   fitSpectra(
@@ -99,7 +99,7 @@ export function fitContinuum(chunk: Chunk, basis: FitBasis): Fits {
 export function applyFit(chunk: Chunk, basis: FitBasis, coefficients: Float32Array, part: 'line' | 'continuum'): Chunk {
   const { rows, channels, correlations } = chunk
   const data = floats(chunk.data.length)
-  const flags = octets(chunk.flags.length)
+  const flags = byteArray(chunk.flags.length)
   copyBytes(flags, chunk.flags, flags.length)
   const isInPlace = part === 'continuum' || correlations % 2 === 1
   if (part === 'continuum') zeroed(data)

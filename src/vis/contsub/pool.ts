@@ -1,6 +1,6 @@
 // One fit to all of a baseline's spectra in an interval of time, and in several windows. Their normal equations are
 // added up, so the blocks can be read one at a time.
-import { doubles, floats, integers, octets, scoped, zeroed } from '../../kernels/heap.ts'
+import { byteArray, doubles, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 import type { RowDetails } from '../file.ts'
@@ -72,7 +72,7 @@ export function fitPooled(
     })
   }
   const coefficients = floats(slotOf.size * terms * correlations * 2)
-  const outcomes = octets(slotOf.size * correlations)
+  const outcomes = byteArray(slotOf.size * correlations)
   solvePools(pools, slotOf.size, correlations, terms, coefficients, outcomes)
   return { intervals, keys: Float64Array.from(slotOf.keys()), coefficients, outcomes }
 }

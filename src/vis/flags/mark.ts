@@ -1,5 +1,5 @@
 // Flagging goes in two moves: mark the samples that are meant, then set or clear the flags of those.
-import { octets, zeroed } from '../../kernels/heap.ts'
+import { byteArray, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'
 import type { RowDetails, RowRuns } from '../file.ts'
@@ -20,7 +20,7 @@ export function markRegion(chunk: Chunk, { runs, channels, correlations }: Regio
       for (const place of correlations) pattern[channel * chunk.correlations + place] = 1
     }
   }
-  const marks = zeroed(octets(chunk.flags.length))
+  const marks = zeroed(byteArray(chunk.flags.length))
   for (let run = 0; run < runs.length; run += 2) {
     for (let row = runs[run]; row < runs[run] + runs[run + 1]; row++) marks.set(pattern, row * cells)
   }

@@ -1,4 +1,4 @@
-import { floats, octets } from '../../kernels/heap.ts'
+import { byteArray, floats } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 
@@ -19,7 +19,7 @@ export function takeCorrelations(chunk: Chunk, places: readonly number[]): Chunk
     ...chunk,
     correlations: places.length,
     data: take(chunk.data, floats, 2),
-    flags: take(chunk.flags, octets),
+    flags: take(chunk.flags, byteArray),
     weights: take(chunk.weights, floats),
   }
 }

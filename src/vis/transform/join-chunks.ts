@@ -1,4 +1,4 @@
-import { filled, floats, integers, octets, scoped, zeroed } from '../../kernels/heap.ts'
+import { byteArray, filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { sum } from '../../lists.ts'
 import { settle } from '../average/weights.ts'
@@ -67,7 +67,7 @@ export function joinChunks(
   )
   const [rows, channels, { correlations }] = [details.time.length, shares.starts.length - 1, parts[0]]
   const cells = rows * channels * correlations
-  const [data, flags, weights] = [floats(2 * cells), octets(cells), floats(cells)]
+  const [data, flags, weights] = [floats(2 * cells), byteArray(cells), floats(cells)]
   scoped(() => {
     const windowCount = 1 + shares.windows.reduce((a, b) => Math.max(a, b))
     const addresses = zeroed(integers(3 * rows * windowCount))

@@ -1,7 +1,7 @@
 // Regridding and Hanning smoothing of a chunk: each new channel is a sum over a few old ones, and its weight is one over
 // the variance of that sum.
 
-import { floats, octets, scoped } from '../../kernels/heap.ts'
+import { byteArray, floats, scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { settle } from '../average/weights.ts'
 import type { Chunk } from '../chunk.ts'
@@ -49,7 +49,7 @@ function blankLike(chunk: Chunk, channels: number): Chunk {
     ...chunk,
     channels,
     data: floats(2 * cells),
-    flags: octets(cells),
+    flags: byteArray(cells),
     weights: floats(cells),
     hasSpectrum: true,
   }
@@ -137,7 +137,7 @@ function fallBack(
     if (!own.span) return own
     return { first: own.span.coreFirst, gains: new Float64Array(own.span.coreEnd - own.span.coreFirst).fill(1) }
   })
-  const isCoreFlagged = mixedFlags(from, octets(into.flags.length), packTaps(cores))
+  const isCoreFlagged = mixedFlags(from, byteArray(into.flags.length), packTaps(cores))
   const { flags, weights, correlations } = into
   for (let cell = 0; cell < flags.length; cell++) {
     if ((flags[cell] === 0 && weights[cell] > 0) || isCoreFlagged[cell]) continue

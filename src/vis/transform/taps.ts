@@ -1,5 +1,5 @@
 // How each new channel is made from old ones.
-import { floats, integers, octets } from '../../kernels/heap.ts'
+import { byteArray, floats, integers } from '../../kernels/heap.ts'
 import type { Gains } from '../../sky/spectral/sinc.ts'
 
 /** A new channel. One that the old channels do not cover is lost: it is flagged, and its gains only give it a value. */
@@ -28,7 +28,7 @@ export interface Taps {
 }
 
 export function packTaps(channels: readonly NewChannel[]): Taps {
-  const [starts, lost] = [integers(channels.length + 1), octets(channels.length)]
+  const [starts, lost] = [integers(channels.length + 1), byteArray(channels.length)]
   const table = floats(2 * channels.reduce((sum, { gains }) => sum + gains.length, 0))
   const words = new Int32Array(table.buffer, table.byteOffset, table.length)
   let count = 0

@@ -3,7 +3,7 @@
 // For one baseline and bin, with N usable samples V of exposures e, the variance of a unit exposure is
 // sum(e |V - mean|^2) / 2N, where the mean is weighted by e. A row's weight is its exposure over that variance.
 // The sums are kept as tallies (see the kernels), which can be found block by block and joined afterwards.
-import { doubles, filled, integers, octets, zeroed } from '../../kernels/heap.ts'
+import { byteArray, doubles, filled, integers, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'
 import type { BinEdges } from './spectrum.ts'
@@ -60,7 +60,7 @@ export function groupByBaseline({ details, rows }: Chunk, segmentRuns: readonly 
 /** Tallies by group, channel bin and hand. */
 export function tallyChunk(chunk: Chunk, groups: Groups, cells: Cells): Float64Array {
   const tallies = zeroed(doubles(groups.baselines.length * cellCount(cells) * TALLY_LENGTH))
-  const skipped = octets(chunk.channels).fill(1)
+  const skipped = byteArray(chunk.channels).fill(1)
   for (const [first, last] of cells.channels) skipped.fill(0, first, last + 1)
   const exposures = groups.exposures.map((seconds, row) => (chunk.details.flagged[row] ? 0 : seconds))
   kernel('tallyRows')(

@@ -1,5 +1,5 @@
 // What measured weights do to flags, and their statistics. A table of weights is by row, channel bin and correlation.
-import { filled, floats, integers, octets } from '../../kernels/heap.ts'
+import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 import type { Cells } from './scatter.ts'
@@ -17,7 +17,7 @@ export function flagByWeight(chunk: Chunk, table: Float32Array, edges: BinEdges,
       for (let hand = 0; hand < correlations; hand++) {
         const weight = table[at++]
         if (weight > 0 && weight >= least && weight <= most) continue
-        if (flags === chunk.flags) flags = filled(octets, flags)
+        if (flags === chunk.flags) flags = filled(byteArray, flags)
         for (let channel = edges[bin - 1]; channel < edges[bin]; channel++)
           flags[start + channel * correlations + hand] = 1
       }

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'nod
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { plan } from '../../../app/library.ts'
-import { seal } from '../../../cache/local/seal.ts'
+import { withChecksum } from '../../../cache/local/checksum.ts'
 import { pack } from '../../../cache/pack.ts'
 import { stageNamed } from '../../../graph/core/stage.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
@@ -77,7 +77,7 @@ test('collected bytes are a cause only when they are needed', async () => {
       const record = store.artifact(hash)
       if (store.result(record.maker)?.node !== 'dirty') continue
       store.tables.chunks.removeSync(`${hash}.0`)
-      store.tables.artifacts.putSync(hash, seal(hash, pack({ ...record, kept: false })))
+      store.tables.artifacts.putSync(hash, withChecksum(hash, pack({ ...record, kept: false })))
     }
   })
   expect((await foresee()).causes).toEqual([])

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import * as rc from '../../../app/library.ts'
-import { seal } from '../../../cache/local/seal.ts'
+import { withChecksum } from '../../../cache/local/checksum.ts'
 import { pack } from '../../../cache/pack.ts'
 import { chunkKey } from '../../../cache/records.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
@@ -24,7 +24,7 @@ function lose(store, { seed, bytes, records, makers = [] }) {
       const record = store.artifact(hash)
       if (record.kept && (isChosen(bytes, hash) || makers.includes(store.result(record.maker)?.node))) {
         chunks.removeSync(chunkKey(hash, 0))
-        artifacts.putSync(hash, seal(hash, pack({ ...record, kept: false })))
+        artifacts.putSync(hash, withChecksum(hash, pack({ ...record, kept: false })))
       }
       if (!store.artifact(hash).kept && !results.doesExist(record.maker)) artifacts.removeSync(hash)
     }
@@ -141,7 +141,7 @@ test('a stage that an earlier release recorded as the maker of its own input is 
       store.tables.chunks.removeSync(chunkKey(output.hash, 0))
       store.tables.artifacts.putSync(
         output.hash,
-        seal(output.hash, pack({ size: output.size, maker: key, kept: false })),
+        withChecksum(output.hash, pack({ size: output.size, maker: key, kept: false })),
       )
       return key
     }),

@@ -11,7 +11,7 @@ import { Gate } from '../../../cache/local/gate.ts'
 import { Store } from '../../../cache/local/store.ts'
 import { recipeKey } from '../../../graph/core/stage.ts'
 import { Budget } from '../../../graph/memory/budget.ts'
-import { Pool } from '../../../graph/threads/pool.ts'
+import { ThreadPool } from '../../../graph/threads/pool.ts'
 import { stopWorker } from '../../../graph/threads/stop-worker.ts'
 import { packageFile } from '../../../src/package-file.ts'
 import { CUBE, project, TINY } from '../../nodes/pipeline/support.ts'
@@ -22,7 +22,7 @@ import { toyWorker } from './toys.ts'
 test('the main thread sees a result that its unit reused, however lately another committed it', async () => {
   const cache = scratchFolder()
   const [ours, theirs] = [new Store(cache), new Store(cache)].map((store) => {
-    const pool = new Pool(store, new Budget(1e9), { threads: 1, script: toyWorker })
+    const pool = new ThreadPool(store, new Budget(1e9), { threads: 1, script: toyWorker })
     onTestFinished(() => pool.close().then(() => store.close()))
     return { store, run: () => Effect.runPromise(pool.run({ stage: 'square', input, lost: [] }, 0, () => {})) }
   })
@@ -41,7 +41,7 @@ test('the main thread sees a result that its unit reused, however lately another
 
 test('a thread goes on to the next unit after writes that it waited for have failed', async () => {
   const store = new Store(scratchFolder())
-  const pool = new Pool(store, new Budget(1e9), { threads: 1, script: toyWorker })
+  const pool = new ThreadPool(store, new Budget(1e9), { threads: 1, script: toyWorker })
   onTestFinished(() => pool.close().then(() => store.close()))
   const run = (stage, input) => Effect.runPromise(pool.run({ stage, input, lost: [] }, 0, () => {}))
   vi.spyOn(store, 'commit').mockRejectedValueOnce(new Error('the disk is full'))

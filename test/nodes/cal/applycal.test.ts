@@ -5,7 +5,7 @@ import { handsOfCorrelations } from '../../../src/calibration/apply-match.ts'
 import { isCombined } from '../../../src/calibration/apply-windows.ts'
 import { gainsAt, trackOf } from '../../../src/calibration/interpolate.ts'
 import { parseInterpolation } from '../../../src/calibration/interpolate-mode.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 import { madeGain, madeTable } from '../../support/made-table.ts'
 import { readRows } from '../../support/rows.ts'
@@ -67,7 +67,7 @@ test.each([['YY'], ['RR,LL'], ['XX,XY,YY'], ['XX,XY,YX,YY']])(
     const values = Array.from({ length: 2 * cells }, (_, index) => Math.cos(index))
     scoped(() => {
       const chunk = { rows, channels, correlations, details, hasSpectrum: true }
-      const arrays = { data: filled(floats, values), weights: floats(cells).fill(3), flags: octets(cells).fill(0) }
+      const arrays = { data: filled(floats, values), weights: floats(cells).fill(3), flags: byteArray(cells).fill(0) }
       const factors = factorsOf(details, terms, handsOfCorrelations(names, []))
       const result = applyFactors({ ...chunk, ...arrays }, factors, { data: true, weights: true, flags: true })
       for (let cell = 0; cell < cells; cell++) {

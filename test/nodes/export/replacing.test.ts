@@ -6,7 +6,7 @@ import { describe, expect, test } from 'vitest'
 import { exportfits, exportjson } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { planeHash } from '../../../nodes/export/fits-mark.ts'
-import { octets, scoped, zeroed } from '../../../src/kernels/heap.ts'
+import { byteArray, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { planeOf } from '../image/sky.ts'
 import { cubeOf, headerOf, project, radioChannels } from '../image/support.ts'
@@ -113,7 +113,7 @@ test('pixels that trade places count as an edit, though the checksums still hold
 
 test("a change to any bit of a plane changes the plane's hash", () => {
   scoped(() => {
-    const plane = zeroed(octets(4 * 37))
+    const plane = zeroed(byteArray(4 * 37))
     const hashes = new Set([planeHash(plane)])
     for (let bit = 0; bit < 8 * plane.length; bit++) {
       plane.fill(0)[bit >> 3] = 1 << (bit & 7)

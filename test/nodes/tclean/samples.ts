@@ -1,5 +1,5 @@
 import { regridChunk } from '../../../src/imaging/regrid/regrid-chunk.ts'
-import { floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, floats, scoped } from '../../../src/kernels/heap.ts'
 
 /**
  * Regrids one row. `cellAt(channel, correlation)` gives its real value, whether it is flagged, and its weight. The
@@ -9,7 +9,7 @@ export function regridRow(frequencies, correlations, cellAt, aim, rules) {
   return scoped(() => {
     const channels = frequencies.length
     const cells = channels * correlations
-    const [data, flags, weights] = [floats(2 * cells), octets(cells), floats(cells)]
+    const [data, flags, weights] = [floats(2 * cells), byteArray(cells), floats(cells)]
     for (let cell = 0; cell < cells; cell++) {
       const [value, isFlagged, weight] = cellAt(Math.floor(cell / correlations), cell % correlations)
       data.set([value, 2 * value], 2 * cell)

@@ -3,7 +3,7 @@ import { exportfits, tclean } from '../../../app/library.ts'
 import { regridChunk } from '../../../src/imaging/regrid/regrid-chunk.ts'
 import { expandTable, SampleTableBuilder, segmentsOf } from '../../../src/imaging/regrid/sample-table.ts'
 import { sampleCount } from '../../../src/imaging/regrid/taps.ts'
-import { doubles, filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, doubles, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { forEachPiece } from '../../../src/sky/spectral/pieces.ts'
 import { randomOf } from '../../src/imaging/support.ts'
 import { sincGains } from '../../src/sky/spectral/sinc-gains.ts'
@@ -109,7 +109,7 @@ test.each([
       const [antenna1, antenna2] = [0, 1].map((id) => upTo(rows, () => id))
       const details = { uvw: upTo(3 * rows, () => random.normal()), antenna1, antenna2, flagged: [] }
       const flags = filled(
-        octets,
+        byteArray,
         upTo(cells, () => Number(random.uniform() < flagged)),
       )
       const data = filled(

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { concat, phaseshift, readVis, split } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { mergeMeta, withFiles } from '../../../src/vis/concat/merge.ts'
 import { partnersOf, renumberAntennas, reverseChannels, scaleWeights } from '../../../src/vis/concat/rows.ts'
 import { scanOffsets } from '../../../src/vis/concat/scans.ts'
@@ -106,7 +106,7 @@ test('turning, reversing and scaling rows agree with doing so cell by cell', () 
       details.antenna2.set([1, 2, 2])
       details.uvw.fill(7)
       const data = series(floats, 2 * cells, (at) => at + 1)
-      const flags = series(octets, cells, (at) => Number(at % 3 === 1))
+      const flags = series(byteArray, cells, (at) => Number(at % 3 === 1))
       const weights = series(floats, hasSpectrum ? cells : rows * correlations, (at) => at + 1)
       const chunk = { rows, channels, correlations, details, data, flags, weights, hasSpectrum }
       const change = { ids: [1, 2, 0], partners: partnersOf(names) }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { exportjson, flagdata, readVis, split, tclean } from '../../../app/library.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { keepClipped, MEASURES, measureSamples } from '../../../src/vis/flags/clip.ts'
 import { tallyFlags } from '../../../src/vis/flags/tally.ts'
 import { readRows } from '../../support/rows.ts'
@@ -146,7 +146,7 @@ test('the clip kernels agree with the obvious test', () => {
       })
       scoped(() => {
         const marks = filled(
-          octets,
+          byteArray,
           given.map(([, , mark]) => mark),
         )
         const data = filled(
@@ -164,7 +164,7 @@ test('the clip kernels agree with the obvious test', () => {
 test('an autocorrelation counts once for its antenna, whatever the size of a row', () => {
   const details = { antenna1: [0, 0], antenna2: [0, 1] }
   const { byCell, byPair } = scoped(() => {
-    const flags = filled(octets, [1, 0, 1, 1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1])
+    const flags = filled(byteArray, [1, 0, 1, 1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 1])
     return tallyFlags({ rows: 2, channels: 7, correlations: 1, flags, details }, { channels: true, baselines: false })
   })
   expect([...byCell]).toEqual([1, 0, 1, 1, 0, 1, 2])

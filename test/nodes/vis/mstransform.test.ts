@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { cvel, hanningsmooth, mstransform, readVis, simulate, split } from '../../../app/library.ts'
 import { MAX_SAMPLES } from '../../../nodes/kit/blocks/view.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 import { joinChannels } from '../../../src/vis/transform/join-channels.ts'
 import { joinChunks } from '../../../src/vis/transform/join-chunks.ts'
@@ -26,7 +26,7 @@ function chunkOf(rows, channels, correlations, cell) {
   return {
     ...{ rows, channels, correlations, details, hasSpectrum: true },
     data: column(floats, ([value]) => [value, -value]),
-    flags: column(octets, ([, flag]) => Number(flag)),
+    flags: column(byteArray, ([, flag]) => Number(flag)),
     weights: column(floats, ([, , weight]) => weight),
   }
 }

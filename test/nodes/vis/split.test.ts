@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { readVis, split } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { binChunk, binWindow, channelBins } from '../../../src/vis/average/channels.ts'
 import { TimeBins } from '../../../src/vis/average/time-bins.ts'
 import { TimeSums } from '../../../src/vis/average/time-sums.ts'
@@ -81,7 +81,7 @@ function chunkOf(rows, correlations, hasSpectrum, details = {}) {
     correlations,
     details: { ...blankDetails(rows.length), ...details },
     data: filled(floats, parts),
-    flags: filled(octets, flags),
+    flags: filled(byteArray, flags),
     weights: filled(floats, weights),
     hasSpectrum,
   }

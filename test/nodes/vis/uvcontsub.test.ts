@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { param, readContDat, readVis, split, tclean, uvcontsub } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { storeChunk } from '../../../nodes/kit/blocks/stored.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { siteOf } from '../../../src/sky/sites.ts'
 import { frameFactor } from '../../../src/sky/spectral/doppler.ts'
 import { formatContDat } from '../../../src/vis/contsub/cont-dat.ts'
@@ -44,7 +44,7 @@ const together = defineTask({
             floats,
             cells.flatMap((cell) => [value(cell, 0), value(cell, 1)]),
           ),
-          flags: filled(octets, flags),
+          flags: filled(byteArray, flags),
           weights: filled(floats, weights),
         }),
       )

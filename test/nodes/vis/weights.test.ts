@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { initweights, readVis, split, statwt } from '../../../app/library.ts'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 import { channelEdges, timeBins } from '../../../src/vis/weights/bins.ts'
 import { groupByBaseline, tallyChunk, variancesOf } from '../../../src/vis/weights/scatter.ts'
@@ -74,7 +74,7 @@ describe('the variance', () => {
           rows.flatMap((row) => row.data),
         ),
         filled(
-          octets,
+          byteArray,
           rows.flatMap((row) => row.flags),
         ),
       ]

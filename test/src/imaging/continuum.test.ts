@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { applyFit, fitBases, fitContinuum } from '../../../src/vis/contsub/fit.ts'
 import { randomOf } from './support.ts'
 
@@ -55,7 +55,7 @@ test.each([
       ]
       const rows = flagOf.length
       const flags = filled(
-        octets,
+        byteArray,
         flagOf.flatMap((isFlagged) =>
           Array.from({ length: cells }, (_, cell) => Number(isFlagged(Math.floor(cell / correlations)))),
         ),
@@ -108,7 +108,7 @@ test('a polynomial of order 20 is removed to rounding, at a high frequency and i
       channels: CHANNELS,
       correlations: 1,
       data: filled(floats, values),
-      flags: filled(octets, new Uint8Array(CHANNELS)),
+      flags: filled(byteArray, new Uint8Array(CHANNELS)),
       hasSpectrum: false,
     }
     const [basis] = fitBases([{ frequencies, channels: [[0, CHANNELS - 1]] }], 20)

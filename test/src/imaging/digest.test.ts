@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest'
 import { digestOf } from '../../../src/kernels/digest.ts'
-import { octets, scoped, zeroed } from '../../../src/kernels/heap.ts'
+import { byteArray, scoped, zeroed } from '../../../src/kernels/heap.ts'
 
 test('every flipped bit, swap of two words, and length gives its own digest, whatever lies after the array', () =>
   scoped(() => {
     const hex = (array) => Buffer.from(digestOf(array)).toString('hex')
     const seen = []
-    const bytes = zeroed(octets(2200))
+    const bytes = zeroed(byteArray(2200))
     for (let bit = 0; bit < 8 * bytes.length; bit++) {
       bytes[bit >> 3] = 1 << (bit & 7)
       seen.push(hex(bytes))
@@ -21,10 +21,10 @@ test('every flipped bit, swap of two words, and length gives its own digest, wha
       seen.push(hex(bytes))
       words.set(original)
     }
-    for (let length = 0; length < 200; length++) seen.push(scoped(() => hex(zeroed(octets(length)))))
+    for (let length = 0; length < 200; length++) seen.push(scoped(() => hex(zeroed(byteArray(length)))))
     expect(new Set(seen).size).toBe(seen.length)
 
-    const short = zeroed(octets(5))
+    const short = zeroed(byteArray(5))
     new Uint8Array(short.buffer, short.byteOffset + 5, 64).fill(9)
     expect(hex(short)).toBe(seen.at(-195))
   }))

@@ -4,7 +4,7 @@ import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { regridChunk } from '../../../src/imaging/regrid/regrid-chunk.ts'
 import { expandTable, SampleTableBuilder, segmentsOf } from '../../../src/imaging/regrid/sample-table.ts'
 import { forEachTap, sampleCount } from '../../../src/imaging/regrid/taps.ts'
-import { doubles, filled, floats, octets, scoped } from '../../../src/kernels/heap.ts'
+import { byteArray, doubles, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { largest, randomOf } from './support.ts'
 
 const C = 299_792_458
@@ -71,7 +71,7 @@ test.each([
         some(2 * cells, () => random.normal()),
       )
       const flags = filled(
-        octets,
+        byteArray,
         some(cells, (cell) => Number(cell > cells / 2 && random.uniform() < 0.05)),
       )
       const weights = filled(

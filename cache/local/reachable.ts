@@ -3,7 +3,7 @@ import { type Hash, splitHashes } from '../hash.ts'
 import type { RunRecord } from '../runs.ts'
 import { pinsOf } from '../upkeep/pins.ts'
 import { keysOfRun } from '../upkeep/usage.ts'
-import type { Holder } from './lease.ts'
+import type { LeaseHolder } from './lease.ts'
 import type { Store } from './store.ts'
 
 /** The artifacts that some plain data name. */
@@ -16,7 +16,7 @@ export function artifactsIn(value: unknown, found: { hash: Hash; size: number }[
 }
 
 /** Some results, with every artifact that they made or name. */
-export class Holding {
+export class ReachableSet {
   readonly results = new Set<Hash>()
   readonly artifacts = new Set<Hash>()
   readonly runs = new Set<Hash>()
@@ -43,32 +43,32 @@ export class Holding {
   }
 }
 
-export function addPinned(store: Store, holding: Holding): void {
+export function addPinned(store: Store, reachable: ReachableSet): void {
   const pins = pinsOf(store)
   for (const run of pins.some(({ kind }) => kind === 'run') ? store.runs() : []) {
-    if (pins.some(({ hash }) => hash === run.id)) holding.addRun(run)
+    if (pins.some(({ hash }) => hash === run.id)) reachable.addRun(run)
   }
   for (const { kind, hash } of pins) {
-    if (kind === 'result') holding.addResult(hash)
+    if (kind === 'result') reachable.addResult(hash)
     if (kind !== 'artifact') continue
-    holding.artifacts.add(hash)
+    reachable.artifacts.add(hash)
     const maker = store.artifact(hash)?.maker
-    if (maker) holding.addResult(maker)
+    if (maker) reachable.addResult(maker)
   }
 }
 
 /** Adds what other processes are using, and gives them. */
-export function addRunning(store: Store, holding: Holding): Holder[] {
+export function addRunning(store: Store, reachable: ReachableSet): LeaseHolder[] {
   const others = store.lease?.others() ?? []
-  for (const other of others) for (const key of store.lease?.keysOf(other) ?? []) holding.addResult(key)
+  for (const other of others) for (const key of store.lease?.keysOf(other) ?? []) reachable.addResult(key)
   return others
 }
 
 /** Adds each graph's latest run, and also its latest finished one if that is earlier. */
-export function addLatest(store: Store, holding: Holding): void {
+export function addLatest(store: Store, reachable: ReachableSet): void {
   const [seen, finished] = [new Set<string>(), new Set<string>()]
   for (const run of store.runs()) {
-    if (!seen.has(run.graph) || (run.status === 'done' && !finished.has(run.graph))) holding.addRun(run)
+    if (!seen.has(run.graph) || (run.status === 'done' && !finished.has(run.graph))) reachable.addRun(run)
     seen.add(run.graph)
     if (run.status === 'done') finished.add(run.graph)
   }

@@ -50,7 +50,7 @@ const stampFile = (folder: string): string => join(folder, 'closed')
 const stampOf = (folder: string): string =>
   `${fileStamp(databaseFile(folder), ['ino', 'size', 'mtimeNs', 'ctimeNs'])?.replaceAll(',', ' ')}\n`
 
-export function isAsLeft(folder: string): boolean {
+export function isUnchangedSinceClose(folder: string): boolean {
   try {
     return readFileSync(stampFile(folder), 'utf8') === stampOf(folder)
   } catch {
@@ -61,7 +61,7 @@ export function isAsLeft(folder: string): boolean {
 /** @param isSound False makes the next process check every page. */
 export function leaveStamp(folder: string, isSound: boolean): void {
   try {
-    if (!isSound || !isAsLeft(folder)) writeFileSync(stampFile(folder), isSound ? stampOf(folder) : '')
+    if (!isSound || !isUnchangedSinceClose(folder)) writeFileSync(stampFile(folder), isSound ? stampOf(folder) : '')
   } catch {
     // Without a stamp, the pages are checked again.
   }

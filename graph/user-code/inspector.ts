@@ -9,10 +9,10 @@ export interface CapturedScope {
 }
 
 /** A private field by its `#name`, which a class may share with its base, or the engine's slot by its `[[Name]]`. */
-type Slot = readonly [name: string, value: unknown]
+type HiddenSlot = readonly [name: string, value: unknown]
 
-export interface Hidden {
-  readonly slots: readonly Slot[]
+export interface HiddenState {
+  readonly slots: readonly HiddenSlot[]
   /** For a function: the scopes that it was made in, innermost first. */
   readonly scopes: readonly CapturedScope[]
 }
@@ -28,7 +28,7 @@ const WANTED = /^(#|\[\[(Scopes|TargetFunction|BoundThis|BoundArgs|PrimitiveValu
 const scriptUrls = new Map<string, string>()
 const functionUrls = new WeakMap<object, string>()
 
-export class Probe {
+export class Inspector {
   readonly #session = new Session()
   /** Values pass to and from the inspector through this object. */
   readonly #box: { value?: unknown } = {}
@@ -42,7 +42,7 @@ export class Probe {
     Reflect.deleteProperty(globalThis, Symbol.for(BOX))
   }
 
-  hidden(value: object): Hidden {
+  hidden(value: object): HiddenState {
     const found = this.#properties(value)
     const all = [...(found.internalProperties ?? []), ...(found.privateProperties ?? [])]
     const wanted = all.filter(({ name, value }) => value && WANTED.test(name))
@@ -50,7 +50,7 @@ export class Probe {
       'function (...values) { this.value = values }',
       wanted.map(({ value }) => value as Runtime.CallArgument),
     )
-    const slots = wanted.map(({ name }, index): Slot => [name, (this.#box.value as unknown[])[index]])
+    const slots = wanted.map(({ name }, index): HiddenSlot => [name, (this.#box.value as unknown[])[index]])
     const scopes = slots.find(([name]) => name === '[[Scopes]]')
     const location = all.find(({ name }) => name === '[[FunctionLocation]]')?.value?.value
     if (typeof value === 'function') functionUrls.set(value, location ? this.#urlOf(location.scriptId) : '')

@@ -1,10 +1,10 @@
 import type { Store } from '../../cache/local/store.ts'
-import { openRemote, type RemotePlace, requireWritable } from '../../cache/remote/folder.ts'
+import { openRemote, type RemoteInfo, requireWritable } from '../../cache/remote/folder.ts'
 import { Remote } from '../../cache/remote/remote.ts'
 import { GraphError } from '../core/errors.ts'
 import { allVersions } from '../core/stage.ts'
 import { parseAge } from '../parameters/sizes.ts'
-import { type Address, checkRemote, parseAddress } from './address.ts'
+import { checkRemote, parseAddress, type QueueAddress } from './address.ts'
 import type { Compatibility } from './worker-registry.ts'
 
 const SMALL_BYTES = 1024 * 1024
@@ -23,7 +23,7 @@ export interface ClusterOptions {
 export interface CheckedCluster {
   readonly remote: string
   readonly readOnly: boolean
-  readonly address?: Address
+  readonly address?: QueueAddress
   readonly wait: number
 }
 
@@ -42,7 +42,7 @@ export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterO
     : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }
 }
 
-export function placeOf({ remote, readOnly, address }: CheckedCluster): RemotePlace {
+export function openClusterStore({ remote, readOnly, address }: CheckedCluster): RemoteInfo {
   const place = openRemote(remote, readOnly ? 'read' : 'create')
   if (address) requireWritable(place)
   return place
@@ -50,7 +50,7 @@ export function placeOf({ remote, readOnly, address }: CheckedCluster): RemotePl
 
 /** With a queue, a run only passes planes on to its exports, and a cluster's cube need not fit on its disk twice. */
 export const remoteOfRun = (store: Store, cluster: CheckedCluster): Remote =>
-  new Remote(store, { ...placeOf(cluster), ...(cluster.address && { mostCopiedBytes: SMALL_BYTES }) })
+  new Remote(store, { ...openClusterStore(cluster), ...(cluster.address && { maxCopiedBytes: SMALL_BYTES }) })
 
 /** Jobs have no pinned versions, so the release counts too. */
 export const versionsOf = (release: string): Compatibility['versions'] => ({ recube: release, ...allVersions() })

@@ -1,14 +1,14 @@
 // Reads a function's source for all that its key needs, and holds the list of the syntax that can be followed.
 import type { AnyNode, MemberExpression } from 'acorn'
 import type { Hash } from '../../cache/hash.ts'
-import { freeNames, type Use } from './free-names.ts'
+import { freeNames, type NameUse } from './free-names.ts'
 import { freshRealm } from './realm.ts'
 import { nameOf, parseFunction, runsWhenCalled, type Syntax } from './syntax.ts'
 import { type Trait, traitOfName } from './traits.ts'
 
-export interface Reading {
+export interface FunctionAnalysis {
   readonly hash: Hash
-  readonly uses: readonly Use[]
+  readonly uses: readonly NameUse[]
   readonly traits: ReadonlySet<Trait>
   /** It uses the object that it is called on. */
   readonly usesThis: boolean
@@ -38,7 +38,7 @@ const KNOWN_SYNTAX = new Set(
 const KNOWN_META = /^(url|dirname|filename)$/
 const KNOWN_OF_CONSTRUCTOR = /^(name|from|of|BYTES_PER_ELEMENT)$/
 
-const readings = new Map<string, Reading>()
+const analyses = new Map<string, FunctionAnalysis>()
 
 const memberName = (node: AnyNode): string | undefined =>
   node.type === 'MemberExpression' ? nameOf(node.property, node.computed) : undefined
@@ -114,7 +114,7 @@ function hasComputedField({ root }: Syntax): boolean {
   })
 }
 
-function read(source: string): Reading {
+function analyse(source: string): FunctionAnalysis {
   const syntax = parseFunction(source)
   const nodes = syntax.nodes.filter((node) => runsWhenCalled(syntax, node))
   const found = <Item>(find: (syntax: Syntax, node: AnyNode) => Item | undefined): Item[] =>
@@ -143,8 +143,8 @@ function read(source: string): Reading {
   }
 }
 
-export function readFunction(source: string): Reading {
-  const reading = readings.get(source) ?? read(source)
-  readings.set(source, reading)
-  return reading
+export function analyseFunction(source: string): FunctionAnalysis {
+  const analysis = analyses.get(source) ?? analyse(source)
+  analyses.set(source, analysis)
+  return analysis
 }

@@ -1,12 +1,12 @@
 import { type Held, hold } from './heap.ts'
 
 /** Keeps the few most lately used small tables in the kernels' memory. */
-export class Memo<Value> {
-  readonly #most: number
+export class KernelCache<Value> {
+  readonly #capacity: number
   readonly #held = new Map<string, Held<Value>>()
 
-  constructor(most: number) {
-    this.#most = most
+  constructor(capacity: number) {
+    this.#capacity = capacity
   }
 
   /** The value is valid until `most` others have been asked for. */
@@ -15,7 +15,7 @@ export class Memo<Value> {
     this.#held.delete(key)
     this.#held.set(key, held)
     for (const [oldest, { release }] of this.#held) {
-      if (this.#held.size <= this.#most) break
+      if (this.#held.size <= this.#capacity) break
       release()
       this.#held.delete(oldest)
     }

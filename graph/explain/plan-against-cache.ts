@@ -6,15 +6,18 @@ import { Store } from '../../cache/local/store.ts'
 import type { CheckedGraph } from '../check-graph.ts'
 import { toFailure } from '../core/errors.ts'
 import { Cache } from '../store/cache.ts'
-import { type Foresight, foresee } from './plan.ts'
+import { makePlan, type PlanAndStages } from './plan.ts'
 
 /** What a run would find in the cache in this folder. With no cache, an empty one stands in for the moment. */
-export async function look(graph: CheckedGraph<unknown>, cache: string | undefined): Promise<Foresight> {
+export async function planAgainstCache(
+  graph: CheckedGraph<unknown>,
+  cache: string | undefined,
+): Promise<PlanAndStages> {
   const folder = cache ?? mkdtempSync(join(tmpdir(), 'recube-plan-'))
   let store: Store | undefined
   try {
     store = new Store(folder)
-    return await Effect.runPromise(Effect.provideService(foresee(graph), Cache, store))
+    return await Effect.runPromise(Effect.provideService(makePlan(graph), Cache, store))
   } catch (error) {
     throw toFailure(error, 'The plan')
   } finally {

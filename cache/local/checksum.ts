@@ -8,14 +8,14 @@ function checksum(key: string, packed: Uint8Array): Buffer {
   return Buffer.from(hashBytes(Buffer.concat([Buffer.from(key), packed])).slice(0, 2 * CHECKSUM_BYTES), 'hex')
 }
 
-export function seal(key: string, packed: Uint8Array): Uint8Array {
+export function withChecksum(key: string, packed: Uint8Array): Uint8Array {
   return Buffer.concat([packed, checksum(key, packed)])
 }
 
 /** The record, or nothing if it is damaged. */
-export function unseal<Value>(key: string, sealed: Uint8Array): Value | undefined {
-  const packed = sealed.subarray(0, Math.max(0, sealed.length - CHECKSUM_BYTES))
-  return checksum(String(key), packed).equals(sealed.subarray(packed.length, sealed.length))
+export function unpackChecked<Value>(key: string, stored: Uint8Array): Value | undefined {
+  const packed = stored.subarray(0, Math.max(0, stored.length - CHECKSUM_BYTES))
+  return checksum(String(key), packed).equals(stored.subarray(packed.length, stored.length))
     ? unpack<Value>(packed)
     : undefined
 }

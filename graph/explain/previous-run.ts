@@ -3,7 +3,7 @@ import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
 import { fileStamp } from '../../system/stamp.ts'
 
-export interface Baseline {
+export interface PreviousRun {
   /** The graph's latest run that finished. */
   readonly run?: RunRecord
   /** How the graph's latest run ended, if it did not finish. */
@@ -16,9 +16,9 @@ export interface Baseline {
 export const stampOf = (path: string): string | undefined => fileStamp(path, ['size', 'mtimeNs', 'ctimeNs'])
 
 /** Call it before any export is written. */
-export function findBaseline(store: Store, graph: string): Baseline {
+export function findPreviousRun(store: Store, graph: string): PreviousRun {
   const files = new Map<string, 'missing' | 'edited'>()
-  let unfinished: Baseline['unfinished']
+  let unfinished: PreviousRun['unfinished']
   for (const run of store.runs()) {
     if (run.graph !== graph) continue
     if (run.status !== 'done') {
