@@ -7,6 +7,7 @@ import type { BuildFailure, Loader, Message, OnResolveArgs, OnResolveResult, Plu
 import { GraphError } from '../../graph/core/errors.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { requireOpenFiles } from '../../system/limits.ts'
+import { NOT_UTF8, UNREADABLE } from '../../system/text.ts'
 import { GRAPH_FILE, readSource, shownPath } from './source-text.ts'
 
 export interface CompiledGraph {
@@ -43,6 +44,17 @@ async function resolvePackage(build: PluginBuild, request: OnResolveArgs): Promi
   return /[\\/]node_modules[\\/]/.test(found.path) ? external(found.path) : undefined
 }
 
+/** Refuses a character that could not be decoded, unless it is in a comment. In a string it would be a wrong name. */
+async function requireReadable({ esbuild }: PluginBuild, path: string, text: string, loader: Loader): Promise<void> {
+  // Each is followed by its line's number, and the compiler drops the comments. It reports other mistakes later.
+  const numbered = text.split('\n').map((line, index) => line.replaceAll(UNREADABLE, `${UNREADABLE}${index + 1}_`))
+  const { code } = await esbuild
+    .transform(numbered.join('\n'), { loader, charset: 'utf8', minifyWhitespace: true, legalComments: 'none' })
+    .catch(() => ({ code: '' }))
+  const [, line] = new RegExp(`${UNREADABLE}(\\d+)_`).exec(code) ?? []
+  if (line) throw new GraphError(`${shownPath(path)}:${line}: ${NOT_UTF8}`)
+}
+
 const graphPlugin: Plugin = {
   name: 'recube',
   setup(build) {
@@ -52,9 +64,10 @@ const graphPlugin: Plugin = {
       return { contents: `export default ${JSON.stringify(meta)}` }
     })
     build.onResolve({ filter: /^[^./]/ }, (request) => resolvePackage(build, request))
-    build.onLoad({ filter: /./, namespace: 'file' }, ({ path }) => {
+    build.onLoad({ filter: /./, namespace: 'file' }, async ({ path }) => {
       const loader = LOADERS[extname(path)] ?? 'ts'
       const text = readSource(path, GRAPH_FILE)
+      if (text.includes(UNREADABLE)) await requireReadable(build, path, text, loader)
       const hasMeta = (loader === 'ts' || loader === 'js') && /\bimport\s*\.\s*meta\b/.test(text)
       return { contents: hasMeta ? `${text}\nimport ${META} from '${META}'` : text, loader }
     })
@@ -82,6 +95,7 @@ function hintFor(text: string, line: string): string {
   if (text.startsWith('Could not resolve')) return ' Check the path, or install the package beside the graph file.'
   if (/^\s*(from \S+ import|def |import \w+( as \w+)?\s*$)/.test(line)) return ' A graph is TypeScript, not Python.'
   if (/(^|\s)#(\s|$)/.test(line) || /^\s*#/.test(line)) return ' A comment starts with //, not #.'
+  if (line.includes(UNREADABLE)) return ` ${NOT_UTF8}`
   if (/[‘’“”]/.test(line)) return " Use straight quotes (')."
   return ''
 }

@@ -1,4 +1,6 @@
 import { basename, dirname } from 'node:path'
+import { GraphError } from '../../../graph/core/errors.ts'
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import { convertInTime } from '../../convert/convert.ts'
 import { answer } from '../exit.ts'
 import type { CommonOptions } from '../options.ts'
@@ -6,13 +8,15 @@ import { readSource, type SourceKind } from '../source-text.ts'
 import { graphLines, saveGraph } from './init.ts'
 import { pathOf } from './look.ts'
 
-const SCRIPT: SourceKind = { noun: 'CASA script', language: 'Python', example: 'scriptForImaging.py', mostBytes: 1e6 }
+const SCRIPT: SourceKind = { noun: 'CASA script', language: 'Python', example: 'scriptForImaging.py', maxBytes: 1e6 }
 
 /** `recube convert`. */
 export function convertCommand(script: string, given: CommonOptions & { readonly out?: string }): void {
   const path = pathOf('SCRIPT', script)
   const out = given.out === undefined ? undefined : pathOf('--out', given.out)
   const { graph, left, outputs } = convertInTime(readSource(path, SCRIPT, script), basename(path))
+  const spoilt = graph.split('\n').find((line) => !line.startsWith('//') && line.includes(UNREADABLE))
+  if (spoilt) throw new GraphError(`${script}: ${NOT_UTF8}\n    ${spoilt.trim().slice(0, 200)}`)
   if (out !== undefined) saveGraph('convert', out, graph)
   const remarks = left.map(
     ({ line, kind, reason }) => `${script}:${line}: ${kind === 'note' ? 'note' : 'not converted'}: ${reason}`,

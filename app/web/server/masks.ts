@@ -7,6 +7,7 @@ import { parseRegions } from '../../../src/image/regions/parse.ts'
 import { outlineOf, planesOf } from '../../../src/image/regions/place.ts'
 import { crtfLine, type Drawn, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
 import { writeWhole } from '../../../system/draft.ts'
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import type { RegionView } from '../protocol.ts'
 
 interface Edit {
@@ -53,6 +54,7 @@ export class Masks {
     const { path, text } = this.#read(name)
     if (parseRegions(text, name).format !== 'crtf')
       throw new ParameterError(`${name} holds DS9 regions. Name a CRTF file to draw in.`)
+    if (text.includes(UNREADABLE)) throw new ParameterError(`${name} cannot be edited here. ${NOT_UTF8}`)
     const ending = text.includes('\r\n') ? '\r\n' : '\n'
     const changed = change(text.replace(/[\r\n]+$/, '').split(/\r\n?|\n/)).join(ending) + ending
     parseRegions(changed, name)

@@ -1,4 +1,6 @@
 // Finds the table in a text file, and reads its numbers however they are spelt.
+
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import { DataError } from '../../errors.ts'
 import { plainText } from '../../units/quantity.ts'
 
@@ -82,6 +84,9 @@ export function parseTable(text: string, path: string): Table {
     .split(/\r\n|\r|\n/)
     .map((line) => line.replace(/^\ufeff/, ''))
   const bare = lines.map((line) => (COMMENT.test(line) ? '' : line.replace(/\s#(?!N\/A|[A-Z/0]+[!?]).*/, '')))
+  // It may stand for a minus sign or a blank, and a first row with it could pass for a title.
+  const spoilt = bare.findIndex((line) => line.includes(UNREADABLE) && !/\p{L}{2}/u.test(line.replace(/nan/gi, '')))
+  if (spoilt >= 0) refuseLine(path, spoilt + 1, NOT_UTF8)
   const delimiter = findDelimiter(bare)
   const filled = bare
     .map((line, index): Row => ({ line: index + 1, cells: splitCells(line, delimiter) }))

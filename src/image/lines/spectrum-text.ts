@@ -1,5 +1,8 @@
 // A spectrum in a text file, as CASA's viewer, specflux, CARTA or a spreadsheet saves it. A row that is lost or read
 // from the wrong column would move every range after it, so whatever is in doubt is refused with its line.
+
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
+import { DataError } from '../../errors.ts'
 import { MAX_CHANNELS } from './invert.ts'
 import type { Profile } from './ranges.ts'
 import { parseTable, quote, readColumn, refuseLine, type Table } from './spectrum-text-table.ts'
@@ -162,9 +165,11 @@ export function parseSpectrum(text: string, path: string): Profile {
   if (numbered < 0 && axis !== column) checkAxis(table, axis)
   const bracketed = (name: string): string | undefined => /[([] ?([^)\]]+?) ?[)\]]/.exec(name)?.[1]
   const name = header?.cells[column] ?? ''
+  const unit = bracketed(name) ?? /[_ ]([mu]?Jy(?:\/beam)?)$/.exec(name)?.[1] ?? bracketed(labelOf('y')) ?? ''
+  if (unit.includes(UNREADABLE)) throw new DataError(`${path}: the unit '${unit}' cannot be read. ${NOT_UTF8}`)
   return {
     channel: numbered >= 0 ? readChannels(table, numbered, pixels >= 0) : [...value.keys()],
     value,
-    unit: bracketed(name) ?? /[_ ]([mu]?Jy(?:\/beam)?)$/.exec(name)?.[1] ?? bracketed(labelOf('y')) ?? '',
+    unit,
   }
 }

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs'
+import { UNMARKED_UTF16 } from '../../../system/text.ts'
 import { DataError } from '../../errors.ts'
 import { readText } from '../../formats/text-file.ts'
 
@@ -26,5 +27,7 @@ export function readRegionText(path: string): string | null {
   }
   if (text?.trim() === '') throw new DataError(`${path} is empty. Save the regions again.`)
   if (text !== undefined) return text
-  throw new DataError(`${path} is neither an image nor text of at most 16 MB. Save the regions as CRTF or DS9 text.`)
+  throw new DataError(
+    `${path} is neither an image nor text of at most 16 MB, or is ${UNMARKED_UTF16}. Save the regions as CRTF or DS9 text.`,
+  )
 }

@@ -1,3 +1,5 @@
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
+import { ParameterError } from '../../errors.ts'
 import { parseCrtf } from './crtf.ts'
 import { parseDs9 } from './ds9.ts'
 import type { RegionSet } from './region.ts'
@@ -7,5 +9,11 @@ import { linesOf } from './values.ts'
 export function parseRegions(text: string, source: string): RegionSet {
   const has = (pattern: RegExp): boolean => linesOf(text).some(([, line]) => pattern.test(line))
   const isCrtf = has(/^# ?CRTF/i) || (!has(/^# ?Region file format/i) && has(/^[^#(]*\[/))
-  return isCrtf ? parseCrtf(text, source) : parseDs9(text, source)
+  try {
+    return isCrtf ? parseCrtf(text, source) : parseDs9(text, source)
+  } catch (error) {
+    // A degree sign in Latin-1, say.
+    if (error instanceof ParameterError && text.includes(UNREADABLE)) error.message += ` ${NOT_UTF8}`
+    throw error
+  }
 }

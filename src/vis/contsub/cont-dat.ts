@@ -7,6 +7,8 @@
 //
 // Its older form has the field's name alone, then 'SPW25', then ranges with no frame.
 // A name that would not read back as it stands, such as one with a line break, is written as a JSON string.
+
+import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import { DataError, ParameterError } from '../../errors.ts'
 import { parseQuantity, plainText } from '../../units/quantity.ts'
 
@@ -91,6 +93,7 @@ export function parseContDat(text: string, file: string): ContDat {
   let windows: OpenWindow[] | undefined
   let window: OpenWindow | undefined
   const readLine = (line: string, exact: string | undefined, previous = ''): void => {
+    if (line.includes(UNREADABLE)) throw new ParameterError(NOT_UTF8)
     const isName = hasBareNames && isBareName(line) && !WINDOW.test(previous)
     const written = (isName ? line : FIELD.exec(line)?.[1])?.replace(/^(["'])(.+)\1$/, '$2')
     const heading = WINDOW.exec(line)

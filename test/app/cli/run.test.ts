@@ -55,7 +55,7 @@ test('a graph file is the same graph however it was saved', async () => {
     'little.ts': little,
     'big.ts': Buffer.from(little).swap16(),
     'mixed.ts': Buffer.concat([Buffer.from(GRAPH), Buffer.from('// 5 µm', 'latin1')]),
-    'latin.ts': Buffer.from(GRAPH, 'latin1'),
+    'latin.ts': Buffer.from(`/* Hervé */ ${GRAPH.replace('é', '\\u00e9')}`, 'latin1'),
     'mes données #1 100%/no extension': `#!/usr/bin/env recube\n${GRAPH}`,
   }
   const folder = writeFiles(saved)
@@ -99,6 +99,9 @@ test.concurrent.each([
   [['co.ts', '--cache', 'co.ts'], GRAPH, 1, 'cannot be opened'],
   [['co.ts'], '', 2, 'co.ts has no default export'],
   [['co.ts'], Buffer.from([1, 2, 0, 0, 255]), 2, 'holds data'],
+  [['co.ts'], Buffer.from(GRAPH, 'utf16le'), 2, 'UTF-16 with no byte order mark'],
+  [['co.ts'], Buffer.from(`// é\n${GRAPH}`, 'latin1'), 2, 'co.ts:6: The file has a character that is not UTF-8'],
+  [['co.ts'], Buffer.from('const données = 1', 'latin1'), 2, 'Save it as UTF-8'],
   [['co.ts'], `${HEAD}\nconst a = {b: 1 c: 2}`, 2, 'co.ts:3: Expected'],
   [['co.ts'], `${HEAD}# comment`, 2, 'A comment starts with //'],
   [['co.ts'], `${HEAD}type A = 1\n\nconst a = null\na.b`, 2, 'co.ts:5: Cannot read'],

@@ -75,6 +75,17 @@ describe('a spectrum as text', () => {
     ['# nothing\n', /holds no rows of numbers/],
   ])('refuses %j', (text, message) => expect(() => read(text)).toThrow(message))
 
+  it('may have Latin-1 in a name, but not in a unit or a number', () => {
+    const path = join(scratchFolder(), 'line.txt')
+    const load = (header, minus = '-') => {
+      writeFileSync(path, `${header}\n${rows((x, y) => `${x};${y}`).replace('-', minus)}`, 'latin1')
+      return loadSpectrum(path)
+    }
+    expect(load('Fréquence;Flux (Jy)').value).toEqual(VALUES)
+    expect(() => load('Freq;Flux (µJy)')).toThrow(/the unit .* not UTF-8/)
+    expect(() => load('Freq;Flux', '\x96')).toThrow(/line 3.*not UTF-8/)
+  })
+
   it('is read from UTF-16, but not from what is no text', () => {
     const path = join(scratchFolder(), 'line.txt')
     expect(() => loadSpectrum(path)).toThrow(/does not exist/)

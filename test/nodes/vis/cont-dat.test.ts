@@ -45,7 +45,8 @@ const VALUE = {
 test('a file reads the same however it is saved, and an edit is seen', async () => {
   const { folder, compute } = project()
   const windows = `\ufeff${TEXT.replaceAll('\n', ' \r\n')}`
-  const files = [TEXT, windows, Buffer.from(windows, 'utf16le'), Buffer.from(TEXT, 'utf16le').swap16()]
+  const utf16 = Buffer.from(windows, 'utf16le')
+  const files = [TEXT, windows, utf16, Buffer.from(utf16).swap16(), Buffer.from(`# Hervé\n${TEXT}`, 'latin1')]
   for (const [index, bytes] of files.entries()) writeFileSync(join(folder, `${index}.dat`), bytes)
   expect((await compute(files.map((_, index) => readContDat(`${index}.dat`)))).values).toEqual(files.map(() => VALUE))
   writeFileSync(join(folder, '0.dat'), TEXT.replace('Z CMa', 'Z CMi'))
@@ -53,6 +54,7 @@ test('a file reads the same however it is saved, and an edit is seen', async () 
 })
 
 test.each([
+  ['Field: Herv\ufffd\nSpectralWindow: 1\nALL', /line 1.*not UTF-8/],
   ['230.1~230.2GHz LSRK', /line 1.*Field: NAME/],
   ['Field: a\nSpectralWindow: 1\n230,1~230,2GHz LSRK', /line 3.*with a point/],
   ['Field: a\nSpectralWindow: 1\n230.1~230.2 LSRK', /line 3/],

@@ -29,7 +29,7 @@ describe('a region file', () => {
     ['with Windows line ends and a mark', (text) => `\ufeff${text.replaceAll('\n', '\r\n')}\x1a`],
     ['with old Mac line ends', (text) => text.replaceAll('\n', '\r')],
     ['in UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
-    ['in big-endian UTF-16 with no mark', (text) => Buffer.from(text, 'utf16le').swap16()],
+    ['in big-endian UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
     ['in a code page', (text) => Buffer.from(text, 'latin1')],
     ['with tabs and indents', (text) => text.replaceAll(' ', '\t').replaceAll('\n', '\u00a0\n  ')],
     ["with a word processor's signs", (text) => text.replaceAll('-', '−').replaceAll('"', '”')],
@@ -38,6 +38,13 @@ describe('a region file', () => {
   ])('reads the same %s', (_, change) => {
     for (const text of [CRTF, DS9]) expect(read(saved(change(text)))).toEqual(parseRegions(text, 'a'))
   })
+
+  it.each([
+    [Buffer.from(CRTF, 'utf16le').swap16(), /UTF-16 with no byte order mark/],
+    [Buffer.from('fk5\ncircle(165°,-35°,3")', 'latin1'), /line 2.*not UTF-8/],
+  ])('is refused, with the cause, if its encoding cannot be told (%#)', (bytes, message) =>
+    expect(() => read(saved(bytes))).toThrow(message),
+  )
 
   it.each([
     ['#CRTFv0\n\npie[[1pix, 1pix], 3pix]', /^a, line 3: recube lacks the shape 'pie'/],
