@@ -2,9 +2,8 @@
 
 import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
 import { defineTask, taskNameOf } from '../../graph/define-task.ts'
-import type { CalTable } from '../../nodes/cal/cal.ts'
-import { isCalTable } from '../../nodes/cal/is-cal-table.ts'
-import type { Outcome, SelfcalReport } from '../../nodes/cal/selfcal-loop.ts'
+import { type CalTable, isCalTable } from '../../nodes/cal/cal-table.ts'
+import type { SelfcalOutcome } from '../../nodes/cal/selfcal.ts'
 import { immoments } from '../../nodes/image/immoments.ts'
 import type { Vis } from '../../nodes/kit/blocks/vis.ts'
 import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
@@ -18,6 +17,7 @@ import { plotconvergence } from '../../nodes/plot/plotconvergence.ts'
 import { plotspectrum } from '../../nodes/plot/plotspectrum.ts'
 import type { Summary } from '../../nodes/tclean/summary.ts'
 import { cleansAmong } from '../../nodes/tclean/tclean.ts'
+import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
 import { isImage } from '../inspect/content.ts'
 import { imageName, numbered } from '../web/graph/names.ts'
@@ -77,7 +77,7 @@ export function contentsOf(
   const images = where(isImage).filter(isWanted) as Handle<Image>[]
   const names = numbered(images.map(nameOf))
   const cleans = numbered(cubes.map(() => 'tclean')).map((name, at) => ({ name, summary: cubes[at].summary }))
-  const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as Outcome)
+  const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as SelfcalOutcome)
   const tables = [
     ...where(isCalTable).map((handle) => values.get(handle) as CalTable),
     ...selfcals.flatMap(({ tables }) => tables),

@@ -3,29 +3,35 @@ import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { FACTOR_SIZE } from '../../src/calibration/apply.ts'
+import { countFailedRows, replaceRows, withValuesCopied } from '../../src/calibration/apply.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { countRows } from '../../src/formats/ms/row-runs.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { DataColumn } from '../../src/vis/file.ts'
+import { sum } from '../../src/lists.ts'
+import type { DataColumn, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import {
-  eachSet,
-  type Part,
-  pick,
-  refusedVisParameters,
-  rowSelectionParameters,
-  type SetInTask,
-} from '../kit/blocks/selection.ts'
-import { detailsOf } from '../kit/blocks/selection-pick.ts'
+import type { Part } from '../kit/blocks/selection.ts'
+import { refusedVisParameters, rowSelectionParameters } from '../kit/blocks/selection-parameters.ts'
+import { detailsOf, pick } from '../kit/blocks/selection-pick.ts'
+import { eachSet, type SetInTask } from '../kit/blocks/selection-place.ts'
+import { readBlock } from '../kit/blocks/source.ts'
+import { blockView } from '../kit/blocks/view.ts'
 import { withRows } from '../kit/blocks/views.ts'
-import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
+import { type Block, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { applyParameters, needData, uncalibrated, withRowsFlagged, withTablesRead } from './apply.ts'
-import { planGains } from './apply-plan.ts'
-import { type BlockGains, factorsFor, someRowsStep, withGains } from './apply-step.ts'
+import {
+  applyParameters,
+  type BlockGains,
+  factorsFor,
+  planGains,
+  requireDataColumn,
+  uncalibrated,
+  withGains,
+  withRowsFlagged,
+  withTablesRead,
+} from './apply-tables.ts'
 
 const MODES = ['', 'calflag', 'calflagstrict', 'calonly', 'flagonly', 'flagonlystrict', 'trial'] as const
 const NO_LIBRARY = 'recube reads no cal library: use gaintable, gainfield, interp and spwmap.'
@@ -58,16 +64,24 @@ const parameters = {
 
 type Options = Decoded<typeof parameters>
 
-interface Mode {
+interface ApplyMode {
   readonly corrects: boolean
   readonly flags: boolean
   readonly isStrict: boolean
 }
 
-const modeOf = (applymode: Options['applymode']): Mode => ({
+const modeOf = (applymode: Options['applymode']): ApplyMode => ({
   corrects: applymode === '' || applymode.startsWith('cal'),
   flags: applymode !== 'calonly',
   isStrict: applymode.endsWith('strict'),
+})
+
+/** The first source, with the data and weights of the second in these rows, and with the second's flags. */
+const someRowsView = blockView<RowRuns>({
+  name: 'someRows',
+  version: 1,
+  read: ([rest, chosen], runs, work) =>
+    replaceRows(withValuesCopied(readBlock(work, rest)), readBlock(work, chosen), runs),
 })
 
 /** A set that is corrected for the first time gets a CORRECTED_DATA that is a copy of DATA. */
@@ -77,17 +91,17 @@ const withCorrected = ({ sources }: Block): Block['sources'] => ({
   ...sources,
 })
 
-/** The columns share FLAG, and all but 'raw' share WEIGHT. */
+/** A block's columns after calibration. New flags reach them all, and new weights all but 'raw'. */
 function applyToPart(
   { block, runs }: Part,
   meta: VisMeta,
   gains: BlockGains | undefined,
-  mode: Mode,
+  mode: ApplyMode,
 ): Block['sources'] {
   const before = mode.corrects ? withCorrected(block) : block.sources
   const isWhole = countRows(runs) === block.rows
   const inRows = (column: DataColumn, changed: BlockSource): BlockSource =>
-    isWhole ? changed : someRowsStep([before[column] as BlockSource, changed], runs)
+    isWhole ? changed : someRowsView([before[column] as BlockSource, changed], runs)
   if (!gains) {
     // What an earlier call corrected stays, as in CASA, which does not visit these rows.
     return mode.isStrict ? mapSources(before, (source) => withRowsFlagged(source, block, meta, runs)) : before
@@ -105,24 +119,19 @@ function applyToPart(
 
 /** The share of the selected spectra, flagged or not, that have no good solution. */
 function failedShare(work: Work, parts: readonly Part[], gains: readonly (BlockGains | undefined)[]): number {
-  let [failed, rows] = [0, 0]
-  for (const [index, { block, runs }] of parts.entries()) {
+  const failed = parts.map(({ block, runs }, index) => {
     const own = gains[index]
-    rows += countRows(runs)
-    if (!own) continue
-    scoped(() => {
-      const factors = factorsFor(work, detailsOf(work, block), { ...own, runs })
-      for (let at = FACTOR_SIZE - 1; at < factors.length; at += FACTOR_SIZE) {
-        if (factors[at] === 0) failed += 2 / own.hands.length
-      }
-    })
-  }
-  return failed / rows
+    if (!own) return 0
+    return scoped(() =>
+      countFailedRows(factorsFor(work, detailsOf(work, block), { ...own, runs }), own.hands.length / 2),
+    )
+  })
+  return sum(failed) / sum(parts.map(({ runs }) => countRows(runs)))
 }
 
 function applyToSet(work: Work, place: SetInTask, options: Options): VisSet {
   const { set } = place
-  needData(place)
+  requireDataColumn(place)
   const { meta, windows, parts } = pick(work, place, options)
   if (windows.some(({ window, channels }) => channelCount(channels) < meta.windows[window].frequencies.length)) {
     work.warn('applycal: spw names channels, but as in CASA every channel of those windows is corrected.')
@@ -182,6 +191,8 @@ const applycalTask = defineTask({
  * Visibilities whose CORRECTED_DATA is DATA divided by the tables' gains. As in CASA it always starts again from DATA,
  * and what is not selected stays as it was. It is a view: nothing is copied, and the input keeps its flags and weights.
  */
-export function applycal(vis: Lazy<Vis>, options: Written<typeof parameters>): Handle<Vis> {
-  return applycalTask({ vis, mayBeNone: isHandle(options?.gaintable) }, withTablesRead(options))
-}
+export const applycal = publicTask(
+  { name: 'applycal', inputs: ['vis'], parameters, refused: refusedVisParameters },
+  (vis: Lazy<Vis>, options: Written<typeof parameters>): Handle<Vis> =>
+    applycalTask({ vis, mayBeNone: isHandle(options?.gaintable) }, withTablesRead(options)),
+)

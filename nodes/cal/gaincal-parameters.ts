@@ -1,60 +1,36 @@
+// The parameters of gaincal, some of which selfcal passes on.
+
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { COMBINABLE, type Combinable } from '../../src/calibration/intervals.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
-import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { canonicalQuantity, choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { applyParameters } from './apply-parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import {
+  formatSolint,
+  parseCombine,
+  parseRefant,
+  parseSolint,
+  SOLINT_FORMS,
+} from '../../src/calibration/gaincal-terms.ts'
+import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection-parameters.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { applyParameters } from './apply-tables.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
-const SOLINT = "'inf', 'int' or a time such as '30s'"
-
-/** In seconds. As in CASA, a bare number is in seconds, 0 is 'int' and one below zero is 'inf'. */
-function parseSolint(given: string | number): number {
-  const text = String(given).trim()
-  if (/^(inf|infinity)$/i.test(text)) return Infinity
-  if (/^int$/i.test(text)) return 0
-  if (text.includes(',')) throw new Error(`A gain stands for all the selected channels. It must be ${SOLINT}.`)
-  if (!/^[-+.\d]/.test(text)) throw new Error(`It must be ${SOLINT}.`)
-  const seconds = Number.isFinite(Number(text)) ? Number(text) : parseQuantity(text, ['time']).value
-  return seconds < 0 ? Infinity : seconds + 0
-}
-
-export const spellSolint = (seconds: number): string =>
-  seconds === Infinity ? 'inf' : seconds === 0 ? 'int' : canonicalQuantity(seconds, 'time')
-
-const itemsOf = (given: string | number | readonly (string | number)[]): string[] =>
-  [given]
-    .flat()
-    .join()
-    .split(',')
-    .map((item) => item.trim())
-    .filter(Boolean)
 
 const Combine = parsed(
   "text such as 'spw,scan'",
   Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (given): readonly Combinable[] => {
-    const words = itemsOf(given).flatMap((item) => item.toLowerCase().replace('observation', 'obs').split(/\s+/))
-    const unknown = words.find((word) => !COMBINABLE.includes(word as Combinable))
-    if (unknown) throw new Error(`gaincal cannot combine '${unknown}'. Choose from: ${COMBINABLE.join(', ')}.`)
-    return COMBINABLE.filter((word) => words.includes(word))
-  },
+  parseCombine,
   (words) => words.join(),
 )
 
 const Antennas = parsed(
   "antennas such as 'DV09,DA41', or a list of them",
   Schema.Union([Term, Schema.Array(Term)]),
-  (given): readonly string[] => {
-    if (/[&!;]/.test(String(given))) throw new Error("Give antennas, not baselines, as in 'DV09,DA41'.")
-    return itemsOf(given)
-  },
+  parseRefant,
   (items) => items.join(),
 )
 
 const ONLY_GAINS = 'recube solves only for gains that are constant across a window.'
-const MIN_SQUARES = 'recube solves only by plain least squares.'
+const ONLY_LEAST_SQUARES = 'recube solves only by plain least squares.'
 
 export const gaincalParameters = {
   ...rowSelectionParameters,
@@ -62,11 +38,11 @@ export const gaincalParameters = {
   spw: spwOrContDat,
   ...applyParameters,
   /** `'G'` has a gain for each hand, and `'T'` one for both. Default: `'G'`. */
-  gaintype: parameter(choice(['G', 'T'], { K: ONLY_GAINS, KCROSS: ONLY_GAINS, GSPLINE: MIN_SQUARES }), 'G'),
+  gaintype: parameter(choice(['G', 'T'], { K: ONLY_GAINS, KCROSS: ONLY_GAINS, GSPLINE: ONLY_LEAST_SQUARES }), 'G'),
   /** Phases (`'p'`), amplitudes (`'a'`) or both. Default: `'ap'`. */
   calmode: parameter(choice(['ap', 'p', 'a']), 'ap'),
   /** `'inf'` for each scan, `'int'` for each integration, or a time such as `'30s'`. Default: `'inf'`. */
-  solint: parameter(parsed(SOLINT, Term, parseSolint, spellSolint), 'inf'),
+  solint: parameter(parsed(SOLINT_FORMS, Term, parseSolint, formatSolint), 'inf'),
   /** What an interval may reach across: any of `'spw,scan,field,obs'`. Default: nothing. */
   combine: parameter(Combine, ''),
   /** Reference antennas, in order of preference: `'DV09,DA41'`. Default: the one with the most solutions. */
@@ -86,13 +62,15 @@ export const gaincalParameters = {
   selectdata: only([true], 'To solve from all the data, leave out the selection.'),
   msselect: only([''], 'recube has no TaQL. Use the other selection parameters.'),
   preavg: only([-1], 'recube averages the data over the whole of solint.'),
-  solmode: only([''], MIN_SQUARES),
-  rmsthresh: only([[]], MIN_SQUARES),
+  solmode: only([''], ONLY_LEAST_SQUARES),
+  rmsthresh: only([[]], ONLY_LEAST_SQUARES),
   append: only([false], 'A table never changes. Give applycal a list of tables.'),
   docallib: only([false], 'recube reads no calibration libraries. Use gaintable.'),
   callib: only([''], 'recube reads no calibration libraries. Use gaintable.'),
   parang: only([false], 'recube does not correct for the parallactic angle.'),
 }
+
+export type GaincalOptions = Decoded<typeof gaincalParameters>
 
 export const refusedGaincalParameters: Readonly<Record<string, string>> = {
   vis: refusedVisParameters.vis,

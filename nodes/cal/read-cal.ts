@@ -2,29 +2,36 @@ import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
-import { filesOfGains } from '../../src/calibration/casa-read.ts'
+import { filesOfGains, readGains } from '../../src/calibration/casa-read.ts'
+import type { GainTable } from '../../src/calibration/table.ts'
 import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
+import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
-import type { CalTable } from './cal.ts'
-import { readCalFile } from './cal-files.ts'
+import type { CalTable } from './cal-table.ts'
 
-const load = Effect.fnUntraced(function* (path: string, context: Context) {
-  const $files = filesOfGains(path)
-  context.files.parts(path, $files)
-  const { text, unsettledMs } = stampOf($files)
-  const place = { path, stamp: fullHash(text), $files }
-  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
-  context.files.checkAtEnd(() => checkUnchanged(place, $files))
-  const { gains, warnings } = yield* context.call(readCalFile, place)
-  for (const sentence of warnings) context.work.warn(`${path} ${sentence}`)
-  context.files.fingerprint({ file: path, hash: place.stamp })
-  context.files.fingerprint({ file: path, part: 'gains', hash: gains.hash })
-  context.canonical('path', basename(path))
-  return { $name: basename(path), gains } satisfies CalTable
+interface CalPlace {
+  readonly path: string
+  readonly stamp: string
+  readonly $files: readonly string[]
+}
+
+/** Reads a table once for each state of its files. What follows knows it by the hash of its gains. */
+const readCalFile = defineStage<CalPlace, { gains: Saved<GainTable>; warnings: string[] }>({
+  name: 'cal.read',
+  version: 1,
+  run(place, work) {
+    try {
+      const { table, warnings } = readGains(place.path)
+      return { gains: work.save(table), warnings }
+    } finally {
+      checkUnchanged(place, place.$files)
+    }
+  },
 })
 
 const fileTask = defineTask({
@@ -33,13 +40,28 @@ const fileTask = defineTask({
   parameters: { path: parameter(FilePath) },
   readsFiles: true,
   cached: false,
-  describe: (_: null, { path }, context) => load(context.files.input(path), context),
+  describe: Effect.fnUntraced(function* (_: null, settings: { path: string }, context: Context) {
+    const path = context.files.input(settings.path)
+    const $files = filesOfGains(path)
+    context.files.parts(path, $files)
+    const { text, unsettledMs } = stampOf($files)
+    const place = { path, stamp: fullHash(text), $files }
+    if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+    context.files.checkAtEnd(() => checkUnchanged(place, $files))
+    const { gains, warnings } = yield* context.call(readCalFile, place)
+    for (const sentence of warnings) context.work.warn(`${path} ${sentence}`)
+    context.files.fingerprint({ file: path, hash: place.stamp })
+    context.files.fingerprint({ file: path, part: 'gains', hash: gains.hash })
+    context.canonical('path', basename(path))
+    return { $name: basename(path), gains } satisfies CalTable
+  }),
 })
 
-/** It gives the table a result, by which the cache's tools can name it. */
+/** Makes the table a cached result, so that the cache's tools can list and export it. */
 const readCalTask = defineTask({ name: 'readCal', describe: (table: CalTable): CalTable => table })
 
 /** One of CASA's G or T tables. A relative path counts from the graph file's folder. It is never written to. */
-export function readCal(path: Lazy<string>): Handle<CalTable> {
-  return readCalTask(fileTask(null, { path }))
-}
+export const readCal = publicTask(
+  { name: 'readCal', inputs: ['path'], parameters: {} },
+  (path: Lazy<string>): Handle<CalTable> => readCalTask(fileTask(null, { path })),
+)

@@ -1,4 +1,4 @@
-// The choices of selfcal that a user can make instead.
+// The parameters of selfcal.
 import * as Schema from 'effect/Schema'
 import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'
@@ -36,33 +36,33 @@ const Solints = parsed(
 export const parameters = {
   /** The intervals of the rounds in phase, in order. `[]` leaves them out. Default: `'auto'`. */
   solints: parameter(Solints, 'auto'),
-  /** The same, of the rounds in amplitude and phase. Default: `'auto'`. */
+  /** The intervals of the rounds in amplitude and phase, in order. `[]` leaves them out. Default: `'auto'`. */
   apsolints: parameter(Solints, 'auto'),
 
-  /** Default: `'T'`. */
+  /** `'G'` has a gain for each hand, and `'T'` one for both. Default: `'T'`. */
   gaintype: passedOn(gaincalParameters.gaintype, 'T'),
-  /** Default: `'spw'`. */
+  /** What an interval may reach across: any of `'spw,scan,field,obs'`. Default: `'spw'`. */
   combine: passedOn(gaincalParameters.combine, 'spw'),
-  /** Default: those that `commonAntennas` ranks first. */
+  /** Reference antennas, in order of preference. Default: those that `commonAntennas` ranks first. */
   refant: passedOn(gaincalParameters.refant, ''),
   /** The baselines to solve from. The images keep those of `imaging`. Default: the same. */
   uvrange: passedOn(gaincalParameters.uvrange, ''),
-  /** Default: 3. */
+  /** Solutions whose signal-to-noise ratio is no higher are flagged. Default: 3. */
   minsnr: parameter(realNumber(0), 3),
-  /** Default: 4. */
+  /** An antenna with fewer baselines gets no solution. Default: 4. */
   minblperant: parameter(wholeNumber(1), 4),
   /** Whether the amplitudes are normalised, which keeps the flux scale. Default: true. */
   solnorm: parameter(Flag, true),
-  /** Default: false. */
+  /** Whether the amplitudes calibrate the weights. Default: false. */
   calwt: parameter(Flag, false),
   /** `'calonly'` keeps the data whose solutions failed, uncorrected. Default: `'calflag'`. */
   applymode: parameter(choice(['calflag', 'calonly']), 'calflag'),
-  /** Default: `'linearperscan'`, or `'linearperobs'` for solutions that span scans. */
+  /** How the solutions are interpolated. Default: `'linearperscan'`, or `'linearperobs'` for solutions that span scans. */
   interp: parameter(Schema.String.annotate({ description: "text such as 'linearperobs'" }), ''),
 
   /** The first model is cleaned down to this many times the noise. Default: 3. */
   firstnsigma: parameter(realNumber(0.5), 3),
-  /** The same, of each round's image, which gives the next model. Default: 2. */
+  /** Each round's image, which gives the next model, is cleaned down to this many times the noise. Default: 2. */
   nsigma: parameter(realNumber(0.5), 2),
   /** The most components in one of those cleans. Default: 100,000. */
   niter: parameter(wholeNumber(1), 100_000),
@@ -81,7 +81,7 @@ export const parameters = {
   minrise: parameter(realNumber(-1), 0.01),
 }
 
-export type Settings = Decoded<typeof parameters>
+export type SelfcalOptions = Decoded<typeof parameters>
 
 const IN_IMAGING = "It belongs with tclean's parameters, in imaging."
 

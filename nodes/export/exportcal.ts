@@ -2,16 +2,30 @@ import * as Effect from 'effect/Effect'
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
+import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
-import type { CalTable } from '../cal/cal.ts'
-import { writeCalFile } from '../cal/cal-files.ts'
-import { isCalTable } from '../cal/is-cal-table.ts'
+import { writeGains } from '../../src/calibration/casa-write.ts'
+import type { GainTable } from '../../src/calibration/table.ts'
+import { type CalTable, isCalTable } from '../cal/cal-table.ts'
 import { exportTask } from '../kit/exports/export-task.ts'
 import type { Format } from '../kit/exports/target.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { filesWithin, msRecipe } from './ms-mark.ts'
+import { filesWithin, hashPieces, inventoryOf, msRecipe, writeMark } from './ms-mark.ts'
 import { otherContents } from './table-folder.ts'
+
+/** Fills a draft, and marks it as a MeasurementSet is marked. */
+const writeCalFile = defineStage<{ gains: Saved<GainTable>; recipe: string; $draft: string }, null>({
+  name: 'exportcal.table',
+  version: 2,
+  cached: false,
+  run({ gains, recipe, $draft }, work) {
+    writeGains($draft, work.load(gains))
+    const inventory = inventoryOf($draft)
+    writeMark($draft, recipe, inventory, hashPieces(inventory.pieces))
+    return null
+  },
+})
 
 const parameters = {
   /** The table to write. A relative path counts from the graph file's folder. */

@@ -10,9 +10,8 @@ import { selectBaselines } from '../../src/vis/selection/antenna.ts'
 import { selectFields } from '../../src/vis/selection/field.ts'
 import { selectTimes } from '../../src/vis/selection/timerange.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
-import type { CalTable } from '../cal/cal.ts'
-import { gainsAhead } from '../cal/forecast.ts'
-import { isCalTable } from '../cal/is-cal-table.ts'
+import { type CalTable, isCalTable } from '../cal/cal-table.ts'
+import { forecastGainCount } from '../cal/forecast.ts'
 import { type PerFile, selectionParameters } from '../kit/blocks/selection.ts'
 import { choice, only, wholeNumber } from '../kit/schemas.ts'
 import {
@@ -93,7 +92,7 @@ const task = defineTask({
   parameters,
   refused: { ...refusedPlotParameters, caltable: 'Pass the table first, from gaincal or readCal.' },
   forecast(_, forecaster) {
-    const gains = gainsAhead(forecaster)
+    const gains = forecastGainCount(forecaster)
     forecaster.holdMemory(
       'drawing',
       `plotcal of ${gains} gains`,

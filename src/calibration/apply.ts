@@ -1,9 +1,11 @@
 // Corrected = observed / (gain[first] * conj(gain[second])), and its weight grows by both gains' squared amplitudes.
+
 import { byteArray, filled, floats, integers } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { cos, sin } from '../kernels/math.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import type { RowDetails, RowRuns } from '../vis/file.ts'
+import { withWeights } from '../vis/weights/spectrum.ts'
 import { gainsAt, HANDS, type Term } from './interpolate.ts'
 
 /** Real part, imaginary part, weight, and 1 if the gains are good or 0 if one failed. */
@@ -80,4 +82,34 @@ export function applyFactors(chunk: Chunk, factors: Float32Array, changes: Chang
     kernel('flagFailures')(flags, factors, rows, channels, correlations)
   }
   return { ...chunk, data, weights, flags }
+}
+
+/** A copy of a chunk's data and weights, which outlasts the reading of the next chunk. */
+export const withValuesCopied = (chunk: Chunk): Chunk => ({
+  ...chunk,
+  data: filled(floats, chunk.data),
+  weights: filled(floats, chunk.weights),
+})
+
+/** Overwrites these rows of `kept` with the data and weights of `fresh`. All the flags are those of `fresh`. */
+export function replaceRows(kept: Chunk, fresh: Chunk, runs: RowRuns): Chunk {
+  const hasSpectrum = kept.hasSpectrum || fresh.hasSpectrum
+  const [into, from] = [kept, fresh].map((chunk) =>
+    chunk.hasSpectrum === hasSpectrum ? chunk : withWeights(fresh, chunk.weights, true),
+  )
+  const copy = (target: Float32Array, values: Float32Array): Float32Array => {
+    const perRow = values.length / fresh.rows
+    for (let run = 0; run < runs.length; run += 2) {
+      target.set(values.subarray(runs[run] * perRow, (runs[run] + runs[run + 1]) * perRow), runs[run] * perRow)
+    }
+    return target
+  }
+  return { ...fresh, data: copy(kept.data, fresh.data), weights: copy(into.weights, from.weights), hasSpectrum }
+}
+
+/** How many rows have a failed gain. A row counts by the share of its correlations that do. */
+export function countFailedRows(factors: Float32Array, correlations: number): number {
+  let failed = 0
+  for (let at = FACTOR_SIZE - 1; at < factors.length; at += FACTOR_SIZE) if (factors[at] === 0) failed++
+  return failed / correlations
 }

@@ -35,5 +35,5 @@ export function parseInterpolation(text: string): Interpolation {
   }
 }
 
-export const spellInterpolation = ({ inTime, isDelay, perObservation, perScan }: Interpolation): string =>
+export const formatInterpolation = ({ inTime, isDelay, perObservation, perScan }: Interpolation): string =>
   `${inTime}${isDelay ? 'PD' : ''}${perObservation ? 'perobs' : ''}${perScan ? 'perscan' : ''}`

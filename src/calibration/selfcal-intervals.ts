@@ -1,5 +1,7 @@
 // The solution intervals that self-calibration tries, from the lengths of the scans.
-import { median } from '../lists.ts'
+
+import { grouped, median } from '../lists.ts'
+import type { Stamped } from './intervals.ts'
 
 export interface Interval {
   /** As gaincal takes it. */
@@ -36,3 +38,9 @@ export function shorteningIntervals(scans: readonly (readonly number[])[]): Inte
 /** The signal-to-noise ratio that solutions are expected to have in another interval. */
 export const scaledSnr = (snr: number, from: Interval, to: Interval): number =>
   snr * Math.sqrt(to.integrations / from.integrations)
+
+/** The time stamps of each scan of these blocks. */
+export const stampsByScan = (blocks: readonly Stamped[]): number[][] =>
+  grouped(blocks, ({ observation, scan, field }) => `${observation} ${scan} ${field}`).map((own) =>
+    own.flatMap(({ times }) => [...times].filter((_, at) => at % 2 === 0)),
+  )

@@ -1,6 +1,8 @@
 // Whether a round of self-calibration is kept. Each objection is a clause for the report.
+
 import { square } from '../kernels/math.ts'
 import { median } from '../lists.ts'
+import type { GaincalSummary } from './gaincal-report.ts'
 import { type GainTable, handsOf } from './table.ts'
 
 /** What is measured of a round's image. */
@@ -38,10 +40,10 @@ export interface Limits {
 
 const percent = (share: number): string => `${Number((100 * share).toFixed(1))} %`
 
-export const medianSnr = ({ solutions }: GainTable): number =>
+const medianSnr = ({ solutions }: GainTable): number =>
   median(solutions.flatMap(({ snr }) => [...snr].filter((value) => value > 0)))
 
-export const antennasSolved = ({ solutions, type }: GainTable): number =>
+const antennasSolved = ({ solutions, type }: GainTable): number =>
   median(
     solutions.map(({ snr }) => snr.filter((value) => value > 0).length / handsOf(type)).filter((count) => count > 0),
   )
@@ -101,4 +103,25 @@ export function objectionToAmplitudes(image: Figures, phased: Figures, { maxflux
   const change = Math.abs(image.modelflux / phased.modelflux - 1)
   if (change <= maxfluxchange) return undefined
   return `the amplitudes change the model's flux by ${percent(change)}, and maxfluxchange is ${maxfluxchange}`
+}
+
+/** The standard deviation of Gaussian noise, in median absolute deviations. */
+const SIGMAS_PER_DEVIATION = 1.482602218505602
+
+/** `deviation` is the residual's median absolute deviation. */
+export function figuresOf(peak: number, deviation: number, modelflux: number, beam: Figures['beam']): Figures {
+  const rms = SIGMAS_PER_DEVIATION * deviation
+  return { peak, rms, dynamicrange: rms > 0 ? peak / rms : 0, modelflux, beam }
+}
+
+/** The automask's threshold in sidelobes: twice the PSF's, but never so near the peak that nothing would be masked. */
+export const sidelobeThreshold = (sidelobe: number): number => Math.min(2, Number((0.75 / sidelobe).toFixed(2)))
+
+/** What is measured of a table that was solved with `solint`, and is to be applied with `interp`. */
+export function measureSolutions(table: GainTable, summary: GaincalSummary, solint: string, interp: string): Solved {
+  // With one solution for each scan or integration, no datum depends on a neighbouring solution.
+  const isOwn = /nearest/i.test(interp) || solint === 'int' || (solint === 'inf' && /perscan/i.test(interp))
+  // An interval with no solution is lost too: it is flagged if it is a whole scan, and otherwise only guessed at.
+  const flagged = Math.min(1, (isOwn ? summary.flaggedNearest : summary.flagged) + summary.unsolved)
+  return { flagged, snr: medianSnr(table), antennas: antennasSolved(table) }
 }

@@ -1,8 +1,20 @@
+// The value of a handle to a calibration table.
+
 import { GraphError } from '../../graph/core/errors.ts'
-import type { Work } from '../../graph/core/stage.ts'
+import type { Saved, Work } from '../../graph/core/stage.ts'
 import { type GainRow, type GainSummary, listGains, summariseGains } from '../../src/calibration/listing.ts'
-import { handsOf } from '../../src/calibration/table.ts'
-import type { CalTable } from './cal.ts'
+import { type GainTable, handsOf } from '../../src/calibration/table.ts'
+
+export interface CalTable {
+  /** What messages call it: its file's name, or the call that solved it. */
+  readonly $name: string
+  readonly gains: Saved<GainTable>
+}
+
+export function isCalTable(value: unknown): value is CalTable {
+  const { $name, gains } = (value ?? {}) as Partial<CalTable>
+  return typeof $name === 'string' && typeof gains?.hash === 'string'
+}
 
 /** More would not fit in one string of JSON. */
 const MAX_ROWS = 1_000_000

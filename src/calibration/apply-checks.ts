@@ -1,5 +1,12 @@
 // Whether a table belongs with some data. CASA goes by ids alone, and so applies a table that does not.
-import type { Work } from '../../graph/core/stage.ts'
+
+import { ParameterError } from '../errors.ts'
+import { distinct } from '../lists.ts'
+import type { RowDetails } from '../vis/file.ts'
+import type { VisMeta } from '../vis/meta.ts'
+import { formatIds } from '../vis/selection/ranges.ts'
+import { listed } from '../vis/selection/scanner.ts'
+import { formatTime } from '../vis/selection/timerange.ts'
 import {
   bestWindows,
   gapBetween,
@@ -9,88 +16,92 @@ import {
   sharesBand,
   spansOf,
   timelyWindows,
-} from '../../src/calibration/apply-windows.ts'
-import type { Interpolation } from '../../src/calibration/interpolate-mode.ts'
-import type { GainTable } from '../../src/calibration/table.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { distinct } from '../../src/lists.ts'
-import type { VisMeta } from '../../src/vis/meta.ts'
-import { formatIds } from '../../src/vis/selection/ranges.ts'
-import { listed } from '../../src/vis/selection/scanner.ts'
-import { formatTime } from '../../src/vis/selection/timerange.ts'
-import type { SetInTask } from '../kit/blocks/selection.ts'
-import { detailsOf } from '../kit/blocks/selection-pick.ts'
-import type { Block } from '../kit/blocks/vis.ts'
+} from './apply-windows.ts'
+import type { Interpolation } from './interpolate-mode.ts'
+import type { Stamped } from './intervals.ts'
+import type { GainTable } from './table.ts'
 
-/** One table, and the blocks that it is to be applied to. */
-export interface Pairing {
-  readonly work: Work
-  readonly place: SetInTask
-  readonly meta: VisMeta
-  readonly blocks: readonly Block[]
-  readonly table: GainTable
-  /** What messages call the table. */
+/** BlockRows that share their ids. */
+export interface BlockRows extends Stamped {
+  readonly polarization: number
+}
+
+/** One table, and the data that it is to be applied to. */
+export interface Pairing<Block extends BlockRows = BlockRows> {
+  /** What messages call the task, the data and the table. */
+  readonly task: string
+  readonly setName: string
   readonly name: string
+  readonly meta: VisMeta
+  /** The selected blocks, and all those of the set. */
+  readonly blocks: readonly Block[]
+  readonly allBlocks: readonly BlockRows[]
+  readonly table: GainTable
+  antennasOf(block: Block): Pick<RowDetails, 'antenna1' | 'antenna2'>
+  warn(text: string): void
 }
 
 export const showIds = (ids: readonly number[]): string => listed(formatIds(distinct(ids)))
 const showSpan = (span: Span): string => span.map(formatTime).join(' to ')
 const showMap = (map: readonly number[]): string => `[${map.join(', ')}]`
 
-/** A solution's time is a mean, which may lie a rounding error outside the time stamps that it came from. */
-function spansBy(blocks: readonly Block[], id: 'window' | 'observation'): Map<number, Span> {
+/** The times of each window or observation, widened by a second: a solution's time is a mean, with rounding errors. */
+function spansBy(blocks: readonly BlockRows[], id: 'window' | 'observation'): Map<number, Span> {
   const times = blocks.flatMap((block) =>
     [...block.times].flatMap((time, at): [number, number][] => (at % 2 ? [] : [[block[id], time]])),
   )
   return new Map([...spansOf(times)].map(([key, [start, end]]) => [key, [start - 1, end + 1]]))
 }
 
-/** `antennas` is from `matchAntennas`. One that the table lacks matters only if it has rows. */
-export function checkAntennas({ work, place, meta, blocks, table, name }: Pairing, antennas: readonly number[]): void {
+/** Refuses data from an antenna that the table lacks. `antennas` is from `matchAntennas`. */
+export function checkAntennas(pairing: Pairing, antennas: readonly number[]): void {
+  const { task, setName, meta, blocks, table, name } = pairing
   if (!antennas.includes(-1)) return
   const missing = new Set<number>()
   for (const block of blocks) {
-    const { antenna1, antenna2 } = detailsOf(work, block)
+    const { antenna1, antenna2 } = pairing.antennasOf(block)
     for (const ids of [antenna1, antenna2]) for (const id of ids) if (antennas[id] < 0) missing.add(id)
   }
   if (missing.size === 0) return
   const show = ({ name, station }: VisMeta['antennas'][number]): string => (station ? `${name}@${station}` : name)
   throw new ParameterError(
-    `${place.task}: ${place.set.$name} has data from ${listed([...missing].map((id) => show(meta.antennas[id])))}, ` +
+    `${task}: ${setName} has data from ${listed([...missing].map((id) => show(meta.antennas[id])))}, ` +
       `which the table ${name} lacks. Its antennas are ${listed(table.antennas.map(show))}. ` +
       'Use a table that was solved from these data, or split off the antennas that it has.',
   )
 }
 
 /** The observations of these blocks that are far in time from every solution. */
-function farObservations({ solutions }: GainTable, blocks: readonly Block[]): number[] {
+function farObservations({ solutions }: GainTable, blocks: readonly BlockRows[]): number[] {
   const solved = [...spansOf(solutions.map(({ observation, time }) => [observation, time])).values()]
   const isFar = (span: Span): boolean => solved.every((other) => gapBetween(span, other) >= SAME_EXECUTION)
   return [...spansBy(blocks, 'observation')].flatMap(([id, span]) => (isFar(span) ? [id] : []))
 }
 
-/** `served` are the blocks that get solutions. Another execution's say nothing of their gains, so `interp` must ask for them. */
+/**
+ * Solutions from another execution say nothing of a block's gains, so they are refused unless the user gave `interp`.
+ * `served` are the blocks that get solutions.
+ */
 export function checkFarSolutions(
-  { work, place, table, name }: Pairing,
-  served: readonly Block[],
+  { task, setName, table, name, warn }: Pairing,
+  served: readonly BlockRows[],
   hasInterp: boolean,
 ): void {
   const far = farObservations(table, served)
   if (far.length === 0) return
-  const lack = `${place.task}: the table ${name} has no solutions for observation ${showIds(far)} of ${place.set.$name}`
+  const lack = `${task}: the table ${name} has no solutions for observation ${showIds(far)} of ${setName}`
   const remedy = "To flag it, give interp = 'linearperobs'; to leave it out, observation."
   if (!hasInterp) throw new ParameterError(`${lack}, which would get those of another. ${remedy}`)
-  work.warn(`${lack}, which gets those of another under this interp. ${remedy}`)
+  warn(`${lack}, which gets those of another under this interp. ${remedy}`)
 }
 
-export function checkObservations({ place, blocks, table, name }: Pairing, mode: Interpolation): void {
-  const { task, set } = place
+export function checkObservations({ task, setName, blocks, table, name }: Pairing, mode: Interpolation): void {
   const solved = spansOf(table.solutions.map(({ observation, time }) => [observation, time]))
   const observed = [...spansBy(blocks, 'observation')]
   const solvedAt = showSpan([table.solutions[0].time, table.solutions[table.solutions.length - 1].time])
   if (farObservations(table, blocks).length === observed.length) {
     throw new ParameterError(
-      `${task}: the table ${name} is of another observation than ${set.$name}. Its solutions run from ${solvedAt}, ` +
+      `${task}: the table ${name} is of another observation than ${setName}. Its solutions run from ${solvedAt}, ` +
         `and the data from ${showSpan(observed[0][1])}. Use a table that was solved from these data.`,
     )
   }
@@ -101,19 +112,21 @@ export function checkObservations({ place, blocks, table, name }: Pairing, mode:
     if (own ? gapBetween(span, own) === 0 : other === undefined) continue
     if (own && other === undefined && gapBetween(span, own) < SAME_EXECUTION) continue
     throw new ParameterError(
-      `${task}: interp goes by observation ids, but observation ${id} of ${set.$name} (${showSpan(span)}) is ` +
+      `${task}: interp goes by observation ids, but observation ${id} of ${setName} (${showSpan(span)}) is ` +
         `${other === undefined ? 'not the one with that id' : `observation ${other}`} in the table ${name}. ` +
         "Apply the table before the split or concat that renumbered them, or leave out 'perobs' and 'perscan'.",
     )
   }
 }
 
-/** For each window of the data, the table's. As in CASA, a map of one item is for every window. It refuses a map that would leave combined solutions unused. */
+/**
+ * For each window of the data, the table's window to take solutions from. As in CASA, a `spwmap` of one item is for
+ * every window. It refuses a map that would leave combined solutions unused.
+ */
 export function checkedWindows(pairing: Pairing, written: readonly number[]): number[] {
-  const { work, place, meta, blocks, table, name } = pairing
+  const { task, setName, meta, blocks, allBlocks, table, name } = pairing
   const given = written.length === 1 ? meta.windows.map(() => written[0]) : written
-  const { task, set } = place
-  const observed = spansBy(work.load(set.blocks), 'window')
+  const observed = spansBy(allBlocks, 'window')
   const solved = spansOf(table.solutions.map(({ window, time }) => [window, time]))
   const timely = meta.windows.map((_, id) => {
     const near = timelyWindows(solved, observed.get(id))
@@ -126,7 +139,7 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
   const stated = `spwmap = ${showMap(written)}`
   if (given.length > meta.windows.length) {
     throw new ParameterError(
-      `${task}: ${stated} for the table ${name} has ${given.length} items, but ${set.$name} has ` +
+      `${task}: ${stated} for the table ${name} has ${given.length} items, but ${setName} has ` +
         `${meta.windows.length} window${meta.windows.length > 1 ? 's' : ''}. ${remedy}`,
     )
   }
@@ -145,7 +158,7 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
     const kind = combined ? `${table.spwmap ? 'was' : 'seems to have been'} solved with combine = 'spw', and ` : ''
     throw new ParameterError(
       `${task}: the table ${name} ${kind}has solutions in spw ${showIds([...solved.keys()])} alone. ` +
-        `${given.length > 0 ? `With ${stated}` : 'Without spwmap'}, spw ${showIds(wrong)} of ${set.$name} would get ` +
+        `${given.length > 0 ? `With ${stated}` : 'Without spwmap'}, spw ${showIds(wrong)} of ${setName} would get ` +
         `none, or those of another observation. ${remedy} Or leave those windows out with spw.`,
     )
   }
@@ -153,7 +166,7 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
   const odd = better.filter((id) => id >= given.length && solved.has(id) && !fits(id, id) && fits(id, best[id]))
   if (odd.length > 0) {
     throw new ParameterError(
-      `${task}: spw ${showIds(odd)} of ${set.$name} would get the solutions of the same id in the table ${name}, which ` +
+      `${task}: spw ${showIds(odd)} of ${setName} would get the solutions of the same id in the table ${name}, which ` +
         `are for another frequency. ${remedy}`,
     )
   }
