@@ -3,7 +3,7 @@ import { readdirSync, renameSync, rmSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { formatSize, parseSize } from '../graph/parameters/sizes.ts'
 import { DATA } from './inputs.ts'
-import { type Measure, Workspace } from './measure.ts'
+import { type RunMeasurement, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
 
 const BUDGET = '340MB'
@@ -32,7 +32,7 @@ async function keepTo(budget: string, name: string, environment: Environment): P
   return measure.status === 0 ? space : keepTo(adviceOf(measure), name, environment)
 }
 
-function adviceOf({ report }: Measure): string {
+function adviceOf({ report }: RunMeasurement): string {
   const { message } = (report as unknown as { error: { message: string } }).error
   const [, advice] = /Raise --memory to (\S+),/.exec(message) ?? []
   if (!advice) throw new Error(message)

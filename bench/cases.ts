@@ -8,7 +8,7 @@ import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { cluster } from './cluster.ts'
 import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
 import { lines } from './lines.ts'
-import { type Measure, medianRun, REPEATS, repeat, type Settings, Workspace } from './measure.ts'
+import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { selfcal } from './selfcal.ts'
 import { plots, view } from './showing.ts'
@@ -17,10 +17,10 @@ import { visibilities } from './visibilities.ts'
 
 const GIGABYTE = 1e9
 
-let coldLine: Promise<Measure> | undefined
+let coldLine: Promise<RunMeasurement> | undefined
 
 /** The design case, which the others are compared with. */
-function cold(): Promise<Measure> {
+function cold(): Promise<RunMeasurement> {
   coldLine ??= repeat(() => new Workspace({ vis: dataSet('line') }).run())
   return coldLine
 }
@@ -51,7 +51,7 @@ async function line(): Promise<void> {
   atMost('GB of cache', first.cacheBytes / GIGABYTE, 0.8)
   atMost('GB of memory', first.peakBytes / GIGABYTE, 2)
 
-  const after = async (name: string, changes: Settings): Promise<Measure & { growth: number }> => {
+  const after = async (name: string, changes: ParamValues): Promise<RunMeasurement & { growth: number }> => {
     let [space, growth] = [checked, 0]
     const measure = await repeat(async () => {
       space = new Workspace({ vis })
@@ -93,7 +93,7 @@ async function sinc(): Promise<void> {
   const checked = new Workspace({ vis, interpolation: 'sinc' })
   await checked.run()
   note(`against the sky: ${checked.check('sky', vis)}`)
-  const runs: Record<'linear' | 'sinc', Measure[]> = { linear: [], sinc: [] }
+  const runs: Record<'linear' | 'sinc', RunMeasurement[]> = { linear: [], sinc: [] }
   for (let turn = 0; turn < REPEATS; turn++) {
     for (const [interpolation, own] of Object.entries(runs)) own.push(await new Workspace({ vis, interpolation }).run())
   }

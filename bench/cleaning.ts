@@ -1,7 +1,7 @@
 // The multiscale clean with automasks, and mosaics.
 import { join } from 'node:path'
 import { dataSet, PEERS, peer } from './inputs.ts'
-import { repeat, type Settings, Workspace } from './measure.ts'
+import { type ParamValues, repeat, Workspace } from './measure.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 
 const MULTISCALE = {
@@ -26,7 +26,7 @@ const SMALL = {
 async function beside(
   route: string,
   set: Parameters<typeof dataSet>[0],
-  settings: Settings,
+  settings: ParamValues,
   times: number,
 ): Promise<void> {
   const vis = dataSet(set)

@@ -7,11 +7,11 @@ import { join } from 'node:path'
 import { formatSize } from '../graph/parameters/sizes.ts'
 import type { QueueUse, Traffic } from '../graph/report/report.ts'
 import { dataSet, LONG, ROOT } from './inputs.ts'
-import { type Measure, type Settings, Workspace } from './measure.ts'
+import { type ParamValues, type RunMeasurement, Workspace } from './measure.ts'
 import { atLeast, note, timeRow } from './table.ts'
 
 /** One is mostly bytes, and the other mostly arithmetic. */
-const CUBES: Readonly<Record<string, Settings>> = {
+const CUBES: Readonly<Record<string, ParamValues>> = {
   '120 planes of 2048 pixels': {
     ...LONG,
     imsize: 2048,
@@ -61,7 +61,7 @@ function bytesUnder(folder: string): number {
   }
 }
 
-async function onWorkers(cube: Settings, count: number, bits: string): Promise<Measure> {
+async function onWorkers(cube: ParamValues, count: number, bits: string): Promise<RunMeasurement> {
   const space = new Workspace({ vis: dataSet('long'), ...cube })
   const [port, remote] = [String(await freePort()), join(space.folder, 'remote')]
   const where = ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote]

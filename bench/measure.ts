@@ -7,7 +7,7 @@ import { join } from 'node:path'
 import type { Report } from '../graph/report/report.ts'
 import { DATA, python, ROOT } from './inputs.ts'
 
-export interface Measure {
+export interface RunMeasurement {
   readonly seconds: number
   /** The most resident memory, leaving out the mapped pages of files. Linux only. */
   readonly peakBytes: number
@@ -16,7 +16,7 @@ export interface Measure {
   readonly report: Report
 }
 
-export type Settings = Readonly<Record<string, string | number>>
+export type ParamValues = Readonly<Record<string, string | number>>
 
 export const REPEATS = Number(process.env.RECUBE_REPEATS ?? 5)
 const POLL_MILLISECONDS = 25
@@ -36,10 +36,10 @@ function residentBytes(pid: number | undefined): number {
 /** An empty folder with one of the benchmark's graphs, and its own cache. */
 export class Workspace {
   readonly folder = join(DATA, 'bench')
-  readonly #settings: Settings
+  readonly #settings: ParamValues
   readonly #environment: Readonly<Record<string, string>>
 
-  constructor(settings: Settings, graph = 'cube', environment: Readonly<Record<string, string>> = {}) {
+  constructor(settings: ParamValues, graph = 'cube', environment: Readonly<Record<string, string>> = {}) {
     this.#settings = settings
     this.#environment = environment
     this.remove()
@@ -53,7 +53,11 @@ export class Workspace {
   }
 
   /** @param expected The exit status, or those that will do. */
-  async run(changes: Settings = {}, flags: readonly string[] = [], expected: number | number[] = 0): Promise<Measure> {
+  async run(
+    changes: ParamValues = {},
+    flags: readonly string[] = [],
+    expected: number | number[] = 0,
+  ): Promise<RunMeasurement> {
     const sets = Object.entries({ ...this.#settings, ...changes }).flatMap(([name, value]) => [
       '--set',
       `${name}=${value}`,
@@ -115,12 +119,12 @@ export class Workspace {
   }
 }
 
-export const medianRun = (measures: readonly Measure[]): Measure =>
+export const medianRun = (measures: readonly RunMeasurement[]): RunMeasurement =>
   measures.toSorted((a, b) => a.seconds - b.seconds)[measures.length >> 1]
 
 /** The run of median time. */
-export async function repeat(one: () => Promise<Measure>): Promise<Measure> {
-  const measures: Measure[] = []
+export async function repeat(one: () => Promise<RunMeasurement>): Promise<RunMeasurement> {
+  const measures: RunMeasurement[] = []
   while (measures.length < REPEATS) measures.push(await one())
   return medianRun(measures)
 }

@@ -9,7 +9,7 @@ import { withChecksum } from '../cache/local/checksum.ts'
 import { pack } from '../cache/pack.ts'
 import type { ResultRecord } from '../cache/records.ts'
 import { dataSet, ROOT } from './inputs.ts'
-import { type Measure, medianRun, REPEATS, repeat, Workspace } from './measure.ts'
+import { medianRun, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
 
 const RESULTS = 1_000_000
@@ -44,7 +44,7 @@ async function fill(cache: string): Promise<void> {
   await root.close()
 }
 
-async function unchanged(space: Workspace, cache: string): Promise<Measure> {
+async function unchanged(space: Workspace, cache: string): Promise<RunMeasurement> {
   const measure = await space.run({}, ['--cache', cache])
   if (Object.values(measure.report.stages).some(({ computed }) => computed > 0))
     throw new Error('A run that changed nothing computed something.')
@@ -72,7 +72,7 @@ export async function million(): Promise<void> {
   await fill(cache)
   note(`${RESULTS.toLocaleString('en-US')} synthetic results were added`)
   // The two caches take turns, since a machine's speed drifts by more than they differ.
-  const others: Measure[] = []
+  const others: RunMeasurement[] = []
   const crowded = await repeat(async () => {
     others.push(await unchanged(space, copy))
     return unchanged(space, cache)

@@ -4,7 +4,7 @@ import { once } from 'node:events'
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { State } from '../app/web/protocol.ts'
+import type { PageState } from '../app/web/protocol.ts'
 import { DATA, dataSet, ROOT } from './inputs.ts'
 import { Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
@@ -21,10 +21,10 @@ export async function plots(): Promise<void> {
 interface Server {
   ask(route: string, given?: object, method?: string): Promise<Response>
   /** Waits for a state, and gives its restored image. */
-  until(isReached: (state: State) => boolean): Promise<string>
+  until(isReached: (state: PageState) => boolean): Promise<string>
 }
 
-const imageIn = ({ layers }: State) => layers.find(({ name }) => name === 'image')
+const imageIn = ({ layers }: PageState) => layers.find(({ name }) => name === 'image')
 
 async function withView(
   graph: string,
@@ -47,7 +47,7 @@ async function withView(
   }
   const until: Server['until'] = async (isReached) => {
     for (; ; await sleep(25)) {
-      const state = (await (await ask('state')).json()) as State
+      const state = (await (await ask('state')).json()) as PageState
       if (state.error) throw new Error(state.error)
       if (isReached(state)) return imageIn(state)?.id ?? ''
     }
@@ -61,7 +61,7 @@ async function withView(
   }
 }
 
-const isDone = ({ status }: State): boolean => status === 'done'
+const isDone = ({ status }: PageState): boolean => status === 'done'
 
 async function seconds(work: () => Promise<unknown>): Promise<number> {
   const start = performance.now()
@@ -100,7 +100,7 @@ export async function view(): Promise<void> {
   )
   await withView(LARGE_CUBE, [], async (server) => {
     await server.until(isDone)
-    const [{ id }] = ((await (await server.ask('state')).json()) as State).layers
+    const [{ id }] = ((await (await server.ask('state')).json()) as PageState).layers
     await sleep(2000)
     const channels = Array.from({ length: 40 }, (_, at) => 200 + at)
     const stepping = await seconds(async () => {

@@ -1,7 +1,7 @@
 // Prints the results as they come.
 import { formatSize } from '../graph/parameters/sizes.ts'
 import type { PeerTime } from './inputs.ts'
-import type { Measure } from './measure.ts'
+import type { RunMeasurement } from './measure.ts'
 
 export const missed: string[] = []
 let current = ''
@@ -12,7 +12,7 @@ export function note(text: string): void {
   console.log(`    ${text}`)
 }
 
-function secondsByStage(measure: Measure | PeerTime): [string, number][] {
+function secondsByStage(measure: RunMeasurement | PeerTime): [string, number][] {
   if ('tasks' in measure) return Object.entries(measure.tasks)
   const { stages, overhead } = measure.report
   return [
@@ -21,7 +21,7 @@ function secondsByStage(measure: Measure | PeerTime): [string, number][] {
   ]
 }
 
-export function timeRow(name: string, measure: Measure | PeerTime): void {
+export function timeRow(name: string, measure: RunMeasurement | PeerTime): void {
   current = name
   const disk =
     'tasks' in measure ? `${formatSize(measure.productBytes)} of products` : `${formatSize(measure.cacheBytes)} cached`
@@ -37,7 +37,7 @@ function target(what: string, value: number, bound: string, isMet: boolean): voi
   if (!isMet) missed.push(`${current}: ${figure(value)} ${what} (${bound})`)
 }
 
-export const atLeast = (what: string, value: number, least: number): void =>
-  target(what, value, `at least ${figure(least)}`, value >= least)
-export const atMost = (what: string, value: number, most: number): void =>
-  target(what, value, `at most ${figure(most)}`, value <= most)
+export const atLeast = (what: string, value: number, min: number): void =>
+  target(what, value, `at least ${figure(min)}`, value >= min)
+export const atMost = (what: string, value: number, max: number): void =>
+  target(what, value, `at most ${figure(max)}`, value <= max)

@@ -1,11 +1,11 @@
 // Selecting, averaging and exporting, each from the input to a file that CASA can read.
 import { join } from 'node:path'
 import { dataSet, PEERS, peer } from './inputs.ts'
-import { repeat, type Settings, Workspace } from './measure.ts'
+import { type ParamValues, repeat, Workspace } from './measure.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 
 /** By their names in conformance/peers.py. */
-const ROUTES: Readonly<Record<string, readonly [graph: string, settings: Settings]>> = {
+const ROUTES: Readonly<Record<string, readonly [graph: string, settings: ParamValues]>> = {
   copy: ['split', {}],
   select: ['split', { antenna: '0~19&', uvrange: '>50m' }],
   channels: ['split', { width: 8 }],

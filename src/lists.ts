@@ -32,3 +32,14 @@ export function once<Value>(known: Map<string, Value>, key: string, make: () => 
   if (!known.has(key)) known.set(key, make())
   return known.get(key) as Value
 }
+
+/** The index of the last entry that is at most `value`, by bisection of a sorted list. -1 if there is none. */
+export function lastAtMost(rising: ArrayLike<number>, value: number): number {
+  let low = -1
+  for (let high = rising.length; high - low > 1; ) {
+    const middle = (low + high) >> 1
+    if (rising[middle] <= value) low = middle
+    else high = middle
+  }
+  return low
+}

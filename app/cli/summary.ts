@@ -1,7 +1,9 @@
 // The closing table.
-import { oneLine } from '../../graph/explain/words.ts'
+
+import { oneLine } from '../../graph/explain/format.ts'
 import { formatSize } from '../../graph/parameters/sizes.ts'
 import type { Report } from '../../graph/report/report.ts'
+import { plural } from '../../system/plural.ts'
 import { formatSeconds } from './progress.ts'
 import { shownPath } from './source-text.ts'
 
@@ -47,7 +49,7 @@ export function summary(report: Report, seconds: number, values: readonly string
   const files = outputs.map(
     ({ path, written }) => `${written ? 'wrote    ' : 'unchanged'} ${shownPath(path)}${about.get(path) ?? ''}`,
   )
-  const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length > 1 ? 's' : ''}`
+  const caveat = warnings.length === 0 ? '' : `, with ${plural(warnings.length, 'warning')}`
   const counts = rows.length > 0 ? [...table([['stage', 'computed', 'reused', 'time'], ...rows]), ''] : []
   const cause = why && rows.length > 0 ? [why, ''] : []
   return [

@@ -2,7 +2,7 @@
 import { inspect } from 'node:util'
 import { handlesIn, isHandle } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
-import { oneLine } from '../../graph/explain/words.ts'
+import { oneLine } from '../../graph/explain/format.ts'
 import { namedTargets } from '../../graph/report/targets.ts'
 
 /** A value with more numbers and texts than this is printed without its lists. */

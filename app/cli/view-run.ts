@@ -17,8 +17,8 @@ import { EMPTY_CRTF } from '../../src/image/regions/write-crtf.ts'
 import { isImage } from '../inspect/content.ts'
 import { runWith } from '../run.ts'
 import { fitParam, maskFiles, productsToShow } from '../web/graph/declared.ts'
-import type { Progress } from '../web/protocol.ts'
-import type { Order, Tidings } from '../web/server/messages.ts'
+import type { ProgressRow } from '../web/protocol.ts'
+import type { RunnerMessage, RunRequest } from '../web/server/messages.ts'
 import { type CompiledGraph, compileGraph } from './compile-graph.ts'
 import { loadTargets, withPlace } from './load-graph.ts'
 import { Sources } from './sources.ts'
@@ -32,13 +32,16 @@ const sources = new Sources()
 const stop = new AbortController()
 let hasOrder = false
 
-const tell = (tidings: Tidings, then: () => void = () => {}): void => void process.send?.(tidings, then)
-const end = (tidings: Tidings): void => tell(tidings, () => process.exit())
-const failed = (error: unknown): Tidings => ({ type: 'failed', message: (error as Error)?.message ?? String(error) })
+const tell = (message: RunnerMessage, then: () => void = () => {}): void => void process.send?.(message, then)
+const end = (message: RunnerMessage): void => tell(message, () => process.exit())
+const failed = (error: unknown): RunnerMessage => ({
+  type: 'failed',
+  message: (error as Error)?.message ?? String(error),
+})
 
 /** Tells the server of the tasks a few times a second, and at once when an image is ready. */
 function follow(fit: ReturnType<typeof fitParam>): { observer: Observer; onEvent(event: RunEvent): void } {
-  const [running, bars] = [new Set<string>(), new Map<number, Progress>()]
+  const [running, bars] = [new Set<string>(), new Map<number, ProgressRow>()]
   let history: History | undefined
   let timer: NodeJS.Timeout | undefined
   const report = (): void => {
@@ -78,7 +81,7 @@ function follow(fit: ReturnType<typeof fitParam>): { observer: Observer; onEvent
   return { observer, onEvent }
 }
 
-async function runGraph(graph: CompiledGraph, { set: given, known, ...options }: Order): Promise<string> {
+async function runGraph(graph: CompiledGraph, { set: given, known, ...options }: RunRequest): Promise<string> {
   const targets = await loadTargets(graph)
   const handles = declaredHandles(targets)
   const declared = handles.map(originOf).filter((origin) => origin.kind === 'param')
@@ -118,7 +121,7 @@ function halt(): void {
 
 process.on('SIGINT', halt).on('SIGTERM', halt).on('disconnect', halt)
 process.on('uncaughtException', (error) => end(failed(error)))
-process.once('message', async (order: Order) => {
+process.once('message', async (order: RunRequest) => {
   hasOrder = true
   try {
     const graph = await (sources.takeChanged().length > 0 ? compile() : compiled)

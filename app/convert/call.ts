@@ -1,29 +1,29 @@
 // One call of a CASA task, whose arguments are taken one by one until only our own task's parameters are left.
 import { checkNames, decodeParameter } from '../../graph/parameters/parameters.ts'
 import { describeTask } from '../catalogue.ts'
-import type { Files } from './files.ts'
-import type { GraphText, Left } from './graph-text.ts'
+import type { ScriptFiles } from './files.ts'
+import type { GraphText, Omission } from './graph-text.ts'
 import { type Argument, known } from './python/expressions.ts'
-import { checkUnfolded, NotCarried, OutOfSteps } from './python/limits.ts'
-import { Float, isTrue, Later, quote, textOf, type Value } from './python/values.ts'
+import { checkUnfolded, NotConvertible, OutOfSteps } from './python/limits.ts'
+import { Deferred, Float, isTrue, type PythonValue, quote, textOf } from './python/values.ts'
 
 export interface Conversion {
   readonly graph: GraphText
-  readonly files: Files
+  readonly files: ScriptFiles
   /** A name for something that the script only shows on the screen. */
   pictureName(): string
-  leave(kind: Left['kind'], reason: string): void
+  omit(kind: Omission['kind'], reason: string): void
 }
 
 /** They choose what else a call means, so they cannot be params. */
 const FIXED = ['mode', 'moments', 'applymode', 'axes']
 
-export const isEmpty = (value: Value | undefined): boolean =>
+export const isEmpty = (value: PythonValue | undefined): boolean =>
   value === undefined || value === null || value === '' || (Array.isArray(value) && value.every(isEmpty))
 
 /** A value as a graph would give it, or undefined if some of it is not known yet. */
-function plain(value: Value): unknown {
-  if (value instanceof Later) return undefined
+function plain(value: PythonValue): unknown {
+  if (value instanceof Deferred) return undefined
   if (value instanceof Float) return value.value
   if (!Array.isArray(value) && !(value instanceof Map)) return value
   const entries = [...value.entries()].map(([key, item]) => [key, plain(item)])
@@ -37,15 +37,15 @@ function withinLimits(argument: Argument): Argument {
     checkUnfolded(argument.value)
     return argument
   } catch (error) {
-    if (!(error instanceof NotCarried) || error instanceof OutOfSteps) throw error
+    if (!(error instanceof NotConvertible) || error instanceof OutOfSteps) throw error
     return { name: argument.name, text: argument.text, value: error }
   }
 }
 
-export class Call {
+export class ScriptCall {
   readonly #given = new Map<string, Argument>()
   /** Parameters whose code is settled. */
-  readonly #settled = new Map<string, string>()
+  readonly #codes = new Map<string, string>()
 
   /** @param positions The names of the task's first arguments. */
   constructor(
@@ -56,24 +56,24 @@ export class Call {
   ) {
     for (const [at, argument] of given.entries()) {
       const key = argument.name ?? positions[at]
-      if (!key) throw new NotCarried(`its argument ${argument.text} needs a name`)
+      if (!key) throw new NotConvertible(`its argument ${argument.text} needs a name`)
       if (argument.value !== null) this.#given.set(key, withinLimits(argument))
     }
   }
 
   /** The value of an argument that must be known now. */
-  peek(name: string): Value | undefined {
+  peek(name: string): PythonValue | undefined {
     const argument = this.#given.get(name)
     return argument && known(argument)
   }
 
   /** The value of an argument as the script stands, for a choice that holds if `--set` changes it within reason. */
-  glance(name: string): Value | undefined {
+  currentValue(name: string): PythonValue | undefined {
     const value = this.#given.get(name)?.value
-    return value instanceof NotCarried ? undefined : value
+    return value instanceof NotConvertible ? undefined : value
   }
 
-  take(name: string): Value | undefined {
+  take(name: string): PythonValue | undefined {
     const value = this.peek(name)
     this.#given.delete(name)
     return value
@@ -89,7 +89,7 @@ export class Call {
 
   path(name: string): string {
     const value = this.take(name)
-    if (isEmpty(value)) throw new NotCarried(`it gives no ${name}`)
+    if (isEmpty(value)) throw new NotConvertible(`it gives no ${name}`)
     return textOf(value)
   }
 
@@ -100,11 +100,11 @@ export class Call {
       .map(textOf)
   }
 
-  put(name: string, value: Value): void {
+  put(name: string, value: PythonValue): void {
     this.#given.set(name, { text: '', value })
   }
 
-  putDefault(name: string, value: Value): void {
+  putDefault(name: string, value: PythonValue): void {
     if (!this.#given.has(name)) this.put(name, value)
   }
 
@@ -114,21 +114,21 @@ export class Call {
     if (argument) this.#given.set(to, argument)
   }
 
-  settle(name: string, code: string): void {
+  setCode(name: string, code: string): void {
     this.#given.delete(name)
-    this.#settled.set(name, code)
+    this.#codes.set(name, code)
   }
 
   /** Where a parameter names images that the script has made, their handles take the place of the names. */
   link(name: string): void {
-    const value = this.glance(name)
+    const value = this.currentValue(name)
     const { files, graph } = this.conversion
-    const isMade = (item: Value | undefined): item is string => typeof item === 'string' && files.has(item)
+    const isMade = (item: PythonValue | undefined): item is string => typeof item === 'string' && files.has(item)
     if (![value].flat().some(isMade)) return
-    const codes = [this.take(name) as Value]
+    const codes = [this.take(name) as PythonValue]
       .flat()
       .map((item) => (isMade(item) ? files.image(item) : graph.code(item, name)))
-    this.settle(name, Array.isArray(value) ? `[${codes.join(', ')}]` : codes[0])
+    this.setCode(name, Array.isArray(value) ? `[${codes.join(', ')}]` : codes[0])
   }
 
   /**
@@ -136,13 +136,13 @@ export class Call {
    * @param isForShow True for a plot, whose refused parameters are left out instead.
    */
   parameters(task: string, isForShow = false): Map<string, string> {
-    const { graph, leave } = this.conversion
+    const { graph, omit } = this.conversion
     const { parameters: table, refused } = describeTask(task)
     const codes = new Map<string, string>()
     for (const [name, argument] of this.#given) {
       const { value, variable, text } = argument
-      if (value instanceof NotCarried) {
-        leave('unconverted', `${this.name}'s ${name} must be filled in, because ${value.message}`)
+      if (value instanceof NotConvertible) {
+        omit('unconverted', `${this.name}'s ${name} must be filled in, because ${value.message}`)
         codes.set(name, quote(`TO DO: ${text}`))
         continue
       }
@@ -153,7 +153,7 @@ export class Call {
       } catch (error) {
         // An empty value is CASA's way to leave a parameter out.
         if (isEmpty(value)) continue
-        leave(isForShow ? 'note' : 'unconverted', (error as Error).message)
+        omit(isForShow ? 'note' : 'unconverted', (error as Error).message)
         if (isForShow) continue
       }
       codes.set(
@@ -161,7 +161,7 @@ export class Call {
         (variable && !FIXED.includes(name) && graph.settingCode(variable)) || graph.code(known(argument), name),
       )
     }
-    return new Map([...codes, ...this.#settled])
+    return new Map([...codes, ...this.#codes])
   }
 
   /** Our task's call on some inputs. */
@@ -172,9 +172,12 @@ export class Call {
   /** Throws if an argument is left that says anything. */
   finish(): void {
     const name = [...this.#given.keys()].find((other) => !isEmpty(this.peek(other)))
-    if (name) throw new NotCarried(`${this.name}'s ${name} has no counterpart`)
+    if (name) throw new NotConvertible(`${this.name}'s ${name} has no counterpart`)
   }
 }
 
 /** Converts one call. The first text lists the names of its positional arguments. */
-export type Mapping = readonly [positions: string, convert: (call: Call, conversion: Conversion) => Value | undefined]
+export type TaskMapping = readonly [
+  positions: string,
+  convert: (call: ScriptCall, conversion: Conversion) => PythonValue | undefined,
+]

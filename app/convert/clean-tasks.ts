@@ -1,7 +1,7 @@
 // tclean, and the older clean in tclean's words.
-import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
-import { NotCarried } from './python/limits.ts'
-import { isNumber, isTrue, itemsOf, numberOf, textOf, type Value } from './python/values.ts'
+import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
+import { NotConvertible } from './python/limits.ts'
+import { isNumber, isTrue, itemsOf, numberOf, type PythonValue, textOf } from './python/values.ts'
 import { fieldOf, inputsOf, listOf } from './vis-tasks.ts'
 
 /** The endings of the files that a clean leaves, and the part of its result that each is. */
@@ -26,20 +26,20 @@ function productsOf(terms: number, hasPbcor: boolean, isMosaic: boolean): [endin
 }
 
 /** With files of the same name there, CASA goes on from their model and mask. */
-function goOn(call: Call, name: string, terms: number): void {
+function continueFromFiles(call: ScriptCall, name: string, terms: number): void {
   const { files } = call.conversion
   const endings = terms === 0 ? ['model'] : Array.from({ length: terms }, (_, term) => `model.tt${term}`)
   const models = endings.flatMap((ending) => files.product(`${name}.${ending}`) ?? [])
   if (models.some(({ isCleaned }) => isCleaned))
-    call.settle('startmodel', terms > 1 ? `[${models.map(({ code }) => code).join(', ')}]` : models[0].code)
+    call.setCode('startmodel', terms > 1 ? `[${models.map(({ code }) => code).join(', ')}]` : models[0].code)
   const mask = files.product(`${name}.mask`)
   if (mask?.isCleaned && isEmpty(call.peek('mask')) && (call.peek('usemask') ?? 'user') === 'user')
-    call.settle('mask', mask.code)
+    call.setCode('mask', mask.code)
 }
 
-function tclean(call: Call, { graph, files, leave }: Conversion): string {
+function tclean(call: ScriptCall, { graph, files, omit }: Conversion): string {
   const [sets, name, field] = [inputsOf(call), call.path('imagename'), fieldOf(call)]
-  const isTaylor = call.glance('deconvolver') === 'mtmfs'
+  const isTaylor = call.currentValue('deconvolver') === 'mtmfs'
   const terms = isTaylor ? numberOf(call.peek('nterms') ?? 2) : 0
   const saved = call.take('savemodel') ?? 'none'
   const saveModel = (code: string): void => {
@@ -51,19 +51,19 @@ function tclean(call: Call, { graph, files, leave }: Conversion): string {
     call.flag('pbcor', false),
   ]
   const earlier = restarts ? files.product(`${name}.model${isTaylor ? '.tt0' : ''}`) : undefined
-  const isCleaned = (call.glance('niter') ?? 0) !== 0
-  if (earlier && !findsResidual && !isCleaned && !hasPbcor && isEmpty(call.glance('restoringbeam'))) {
+  const isCleaned = (call.currentValue('niter') ?? 0) !== 0
+  if (earlier && !findsResidual && !isCleaned && !hasPbcor && isEmpty(call.currentValue('restoringbeam'))) {
     // The usual way to have a model saved after a clean.
     saveModel(earlier.code.replace(/\.tt0$/, ''))
     return name
   }
   if (call.flag('interactive', false))
-    leave('unconverted', 'a mask cannot be drawn during a run. Give one, or draw it with recube view')
+    omit('unconverted', 'a mask cannot be drawn during a run. Give one, or draw it with recube view')
   call.drop('calcpsf')
   for (const parameter of ['mask', 'startmodel']) call.link(parameter)
-  if (restarts) goOn(call, name, terms)
+  if (restarts) continueFromFiles(call, name, terms)
   const clean = graph.constant(name, call.code('tclean', [listOf(sets)]))
-  for (const [ending, part] of productsOf(terms, hasPbcor, call.glance('gridder') === 'mosaic')) {
+  for (const [ending, part] of productsOf(terms, hasPbcor, call.currentValue('gridder') === 'mosaic')) {
     const isWanted = /^image(\.tt0)?(\.pbcor)?$/.test(ending)
     files.set(`${name}.${ending}`, {
       kind: 'image',
@@ -77,9 +77,9 @@ function tclean(call: Call, { graph, files, leave }: Conversion): string {
 }
 
 /** The older task also takes a mask as corners in pixels. */
-function boxesOf(mask: Value): Value {
-  const isBox = (item: Value): boolean => Array.isArray(item) && item.length === 4 && item.every(isNumber)
-  const box = (item: Value): Value => {
+function boxesOf(mask: PythonValue): PythonValue {
+  const isBox = (item: PythonValue): boolean => Array.isArray(item) && item.length === 4 && item.every(isNumber)
+  const box = (item: PythonValue): PythonValue => {
     if (!isBox(item)) return item
     const [left, bottom, right, top] = itemsOf(item).map(numberOf)
     return `box[[${left}pix, ${bottom}pix], [${right}pix, ${top}pix]]`
@@ -87,42 +87,43 @@ function boxesOf(mask: Value): Value {
   return isBox(mask) ? box(mask) : itemsOf(mask).map(box)
 }
 
-function oldClean(call: Call, conversion: Conversion): undefined {
-  const { files, leave } = conversion
+function oldClean(call: ScriptCall, conversion: Conversion): undefined {
+  const { files, omit } = conversion
   const mode = textOf(call.take('mode') ?? 'mfs')
-  if (!['mfs', 'channel', 'velocity', 'frequency'].includes(mode)) throw new NotCarried(`clean has no mode '${mode}'`)
+  if (!['mfs', 'channel', 'velocity', 'frequency'].includes(mode))
+    throw new NotConvertible(`clean has no mode '${mode}'`)
   call.put('specmode', mode === 'mfs' ? 'mfs' : 'cube')
   if (mode === 'mfs') call.drop('start', 'width', 'nchan', 'interpolation')
   else {
     call.put('perchanweightdensity', false)
-    leave('note', "clean's niter counted for each channel, and tclean's counts for the cube")
+    omit('note', "clean's niter counted for each channel, and tclean's counts for the cube")
   }
   const [psfmode, scales] = [textOf(call.take('psfmode') ?? 'clark'), call.take('multiscale')]
   const isTaylor = mode === 'mfs' && numberOf(call.peek('nterms') ?? 1) > 1
   call.put('deconvolver', isTaylor ? 'mtmfs' : isEmpty(scales) ? psfmode.replace('clarkstokes', 'clark') : 'multiscale')
   if (isEmpty(scales)) call.drop('smallscalebias', 'negcomponent')
   else {
-    call.put('scales', scales as Value)
+    call.put('scales', scales as PythonValue)
     call.putDefault('smallscalebias', 0.6)
   }
   const imagermode = textOf(call.take('imagermode') ?? 'csclean')
   if (imagermode === 'mosaic') {
     call.put('gridder', 'mosaic')
     call.putDefault('mosweight', false)
-    if (call.glance('ftmachine') === 'mosaic') call.drop('ftmachine')
+    if (call.currentValue('ftmachine') === 'mosaic') call.drop('ftmachine')
   } else if (imagermode === 'csclean' || imagermode === '') call.drop('mosweight', 'ftmachine', 'scaletype')
-  else throw new NotCarried(`clean has no imagermode '${imagermode}'`)
+  else throw new NotConvertible(`clean has no imagermode '${imagermode}'`)
 
   // Its defaults, where they are not tclean's.
   call.putDefault('imsize', 256)
   call.putDefault('niter', 500)
-  if (String(call.glance('weighting')).startsWith('briggs')) call.putDefault('robust', 0)
+  if (String(call.currentValue('weighting')).startsWith('briggs')) call.putDefault('robust', 0)
   const [isTapered, taper] = [call.flag('uvtaper', false), call.take('outertaper')]
   if (isTapered && taper) call.put('uvtaper', taper)
-  const threshold = call.glance('threshold')
+  const threshold = call.currentValue('threshold')
   if (threshold !== undefined && isNumber(threshold))
-    call.put('threshold', `${numberOf(call.take('threshold') as Value)}mJy`)
-  if (Array.isArray(call.glance('mask'))) call.put('mask', boxesOf(call.take('mask') as Value))
+    call.put('threshold', `${numberOf(call.take('threshold') as PythonValue)}mJy`)
+  if (Array.isArray(call.currentValue('mask'))) call.put('mask', boxesOf(call.take('mask') as PythonValue))
   call.rename('minpb', 'pblimit')
   call.rename('modelimage', 'startmodel')
   call.put('savemodel', call.flag('usescratch', false) ? 'modelcolumn' : 'virtual')
@@ -137,7 +138,7 @@ function oldClean(call: Call, conversion: Conversion): undefined {
   files.remove(`${name}.image.pbcor`)
 }
 
-export const CLEAN_TASKS: Readonly<Record<string, Mapping>> = {
+export const CLEAN_TASKS: Readonly<Record<string, TaskMapping>> = {
   tclean: ['vis', (call, conversion) => void tclean(call, conversion)],
   clean: ['vis imagename', oldClean],
 }

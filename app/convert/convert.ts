@@ -1,14 +1,14 @@
 // Turns a CASA script into a graph, by following it without running it.
 import { runInNewContext } from 'node:vm'
 import { GraphError } from '../../graph/core/errors.ts'
-import { Call, type Conversion } from './call.ts'
+import { type Conversion, ScriptCall } from './call.ts'
 import { CLEAN_TASKS } from './clean-tasks.ts'
-import { Files } from './files.ts'
-import { GraphText, type Left } from './graph-text.ts'
+import { ScriptFiles } from './files.ts'
+import { GraphText, type Omission } from './graph-text.ts'
 import { IMAGE_TASKS } from './image-tasks.ts'
-import { countItems, NotCarried } from './python/limits.ts'
-import { type Host, Statements } from './python/statements.ts'
-import { Outside } from './python/values.ts'
+import { countItems, NotConvertible } from './python/limits.ts'
+import { type ScriptHost, Statements } from './python/statements.ts'
+import { External } from './python/values.ts'
 import { SHELL_TASKS } from './shell-tasks.ts'
 import { VIS_TASKS } from './vis-tasks.ts'
 
@@ -19,7 +19,7 @@ const MAX_SECONDS = 5
 export interface Converted {
   readonly graph: string
   /** In the order of their lines. */
-  readonly left: readonly Left[]
+  readonly left: readonly Omission[]
   /** The files that the graph writes. */
   readonly outputs: readonly string[]
 }
@@ -27,27 +27,27 @@ export interface Converted {
 /** @param name The script's file name, for comments and for the names of pictures. */
 export function convert(script: string, name: string): Converted {
   const graph = new GraphText()
-  const files = new Files(graph)
-  const leave: Host['leave'] = (kind, reason) => graph.leave({ ...host.place, kind, reason })
+  const files = new ScriptFiles(graph)
+  const omit: ScriptHost['omit'] = (kind, reason) => graph.omit({ ...host.place, kind, reason })
   const pictureName = (): string => {
     const stem = `${name.replace(/\.py$/, '')}.line${host.place.line}`
     countItems(graph.targets.size)
     const count = [...graph.targets.keys()].filter((path) => path.startsWith(`${stem}.`)).length
     return `${stem}.${count > 0 ? `${count + 1}.` : ''}png`
   }
-  const conversion: Conversion = { graph, files, leave, pictureName }
-  const host: Host = {
+  const conversion: Conversion = { graph, files, omit, pictureName }
+  const host: ScriptHost = {
     place: { line: 1, text: '' },
-    leave,
+    omit,
     comment: (text) => graph.comment(text),
     setting: (variable) => graph.setting(variable),
     call(task, given) {
       const mapping = TASKS.get(task)
-      if (PRINTS.test(task)) leave('note', 'it only prints')
-      else if (task.startsWith('sys.path.')) leave('note', 'it only finds modules')
-      else if (!mapping) throw new NotCarried(`recube has nothing for ${task}`)
-      const answer = mapping?.[1](new Call(task, mapping[0].split(' '), given, conversion), conversion)
-      return answer === undefined ? new Outside(`the answer of ${task}`) : answer
+      if (PRINTS.test(task)) omit('note', 'it only prints')
+      else if (task.startsWith('sys.path.')) omit('note', 'it only finds modules')
+      else if (!mapping) throw new NotConvertible(`recube has nothing for ${task}`)
+      const answer = mapping?.[1](new ScriptCall(task, mapping[0].split(' '), given, conversion), conversion)
+      return answer === undefined ? new External(`the answer of ${task}`) : answer
     },
   }
   new Statements(script.replace(/\r\n?/g, '\n'), host).follow()

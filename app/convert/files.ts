@@ -1,12 +1,12 @@
 // The files that a script would have made by each of its lines. Any other name is an input on disk.
 import { posix } from 'node:path'
 import type { GraphText } from './graph-text.ts'
-import { MeasurementSet } from './measurement-set.ts'
-import { NotCarried } from './python/limits.ts'
+import { ScriptSet } from './measurement-set.ts'
+import { NotConvertible } from './python/limits.ts'
 import { quote } from './python/values.ts'
 
 /** An image or a calibration table that the script made. */
-export interface Product {
+export interface ScriptProduct {
   readonly kind: 'image' | 'table'
   readonly code: string
   /** Whether someone who ran the script would look for it afterwards, unless the script goes on to export or use it. */
@@ -21,7 +21,7 @@ interface Copy {
   readonly path: string
 }
 
-type Entry = MeasurementSet | Product | Copy
+type ScriptFile = ScriptSet | ScriptProduct | Copy
 
 const keyOf = (name: string): string => posix.normalize(name).replace(/(.)\/$/, '$1')
 
@@ -38,15 +38,15 @@ function matcher(pattern: string): RegExp {
   try {
     return new RegExp(`^${first}${rest.join('')}$`)
   } catch {
-    throw new NotCarried(`${pattern} is not a pattern of names`)
+    throw new NotConvertible(`${pattern} is not a pattern of names`)
   }
 }
 
-export class Files {
+export class ScriptFiles {
   readonly #graph: GraphText
-  readonly #entries = new Map<string, Entry>()
+  readonly #entries = new Map<string, ScriptFile>()
   /** The sets that were read from disk. */
-  readonly #inputs = new Set<Entry>()
+  readonly #inputs = new Set<ScriptFile>()
 
   constructor(graph: GraphText) {
     this.#graph = graph
@@ -56,26 +56,26 @@ export class Files {
     return this.#entries.has(keyOf(name))
   }
 
-  set(name: string, entry: Entry): void {
+  set(name: string, entry: ScriptFile): void {
     this.#entries.set(keyOf(name), entry)
   }
 
-  product(name: string): Product | undefined {
+  product(name: string): ScriptProduct | undefined {
     const entry = this.#entries.get(keyOf(name))
-    return entry instanceof MeasurementSet || entry?.kind === 'copy' ? undefined : entry
+    return entry instanceof ScriptSet || entry?.kind === 'copy' ? undefined : entry
   }
 
   #read(task: string, name: string): string {
     const entry = this.#entries.get(keyOf(name))
-    if (entry && (entry instanceof MeasurementSet || entry.kind !== 'copy'))
-      throw new NotCarried(`${name} is not the kind of file that it takes`)
+    if (entry && (entry instanceof ScriptSet || entry.kind !== 'copy'))
+      throw new NotConvertible(`${name} is not the kind of file that it takes`)
     return this.#graph.constant(name, this.#graph.call(task, [quote(entry?.path ?? name)]))
   }
 
-  vis(name: string): MeasurementSet {
+  vis(name: string): ScriptSet {
     const entry = this.#entries.get(keyOf(name))
-    if (entry instanceof MeasurementSet) return entry
-    const set = new MeasurementSet(this.#graph, name, this.#read('readVis', name), true)
+    if (entry instanceof ScriptSet) return entry
+    const set = new ScriptSet(this.#graph, name, this.#read('readVis', name), true)
     if (!entry) this.#inputs.add(set)
     this.set(name, set)
     return set
@@ -93,7 +93,7 @@ export class Files {
 
   copy(from: string, to: string): void {
     const entry = this.#entries.get(keyOf(from)) ?? { kind: 'copy', path: from }
-    this.set(to, entry instanceof MeasurementSet ? entry.copy(to) : { ...entry })
+    this.set(to, entry instanceof ScriptSet ? entry.copy(to) : { ...entry })
   }
 
   matching(pattern: string): string[] {
@@ -117,7 +117,7 @@ export class Files {
         graph.targets.set(path, graph.call(task, [code], new Map([[parameter, quote(path)]])))
     }
     for (const [name, entry] of this.#entries) {
-      if (entry instanceof MeasurementSet) {
+      if (entry instanceof ScriptSet) {
         const isInput = this.#inputs.has(entry)
         // Inputs are never written to, so a changed one gets a new name.
         if (!entry.isUsed && (entry.isChanged || !isInput))

@@ -2,10 +2,10 @@
 import * as library from '../library.ts'
 import { OutOfSteps } from './python/limits.ts'
 import type { Variable } from './python/scope.ts'
-import type { Place } from './python/statements.ts'
-import { Float, Later, quote, refuse, type Value } from './python/values.ts'
+import type { ScriptLocation } from './python/statements.ts'
+import { Deferred, Float, type PythonValue, quote, refuse } from './python/values.ts'
 
-export interface Left extends Place {
+export interface Omission extends ScriptLocation {
   /** A note is about something that does not change the results. */
   readonly kind: 'unconverted' | 'note'
   readonly reason: string
@@ -36,12 +36,12 @@ function isSettable(value: unknown): boolean {
 }
 
 export class GraphText {
-  readonly left: Left[] = []
+  readonly left: Omission[] = []
   /** By the file that each writes. */
   readonly targets = new Map<string, string>()
   readonly #lines: (string | Variable)[] = []
   /** The line and reason of each of `left`. */
-  readonly #said = new Set<string>()
+  readonly #reported = new Set<string>()
   readonly #imports = new Set<string>()
   readonly #names = new Set([...RESERVED, ...Object.keys(library)])
   readonly #constants = new Map<string, string>()
@@ -86,13 +86,13 @@ export class GraphText {
   }
 
   /** @param hint Names a node, if the value needs one. */
-  code(value: Value, hint: string): string {
+  code(value: PythonValue, hint: string): string {
     if (typeof value === 'string') return quote(value)
     if (value instanceof Float) return String(value.value)
     if (Array.isArray(value)) return `[${value.map((item) => this.code(item, hint)).join(', ')}]`
     if (value instanceof Map)
       return `{ ${[...value].map(([key, item]) => `${property(String(key))}: ${this.code(item, hint)}`).join(', ')} }`
-    if (!(value instanceof Later))
+    if (!(value instanceof Deferred))
       return value === null || (typeof value !== 'object' && typeof value !== 'function')
         ? String(value)
         : refuse(value, 'a value')
@@ -120,7 +120,7 @@ export class GraphText {
     if (!this.#params.has(variable))
       this.#params.set(variable, {
         name: this.#freeName(variable.name),
-        literal: this.code(variable.value as Value, ''),
+        literal: this.code(variable.value as PythonValue, ''),
       })
     return MARK + this.#settings.indexOf(variable) + MARK
   }
@@ -130,10 +130,10 @@ export class GraphText {
     this.#lines.push(commented(text))
   }
 
-  leave(left: Left): void {
+  omit(left: Omission): void {
     const key = `${left.line} ${left.reason}`
-    if (this.#said.has(key)) return
-    this.#said.add(key)
+    if (this.#reported.has(key)) return
+    this.#reported.add(key)
     const isQuoted = this.left.at(-1)?.line === left.line
     this.left.push(left)
     this.#lines.push(

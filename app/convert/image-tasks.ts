@@ -1,6 +1,6 @@
 // CASA's tasks on images, and its plots.
-import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
-import { NotCarried } from './python/limits.ts'
+import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
+import { NotConvertible } from './python/limits.ts'
 import { numberOf, quote, textOf } from './python/values.ts'
 import { valueFrom } from './vis-tasks.ts'
 
@@ -18,20 +18,20 @@ function withVariables({ files }: Conversion, expression: string, inputs: string
   })
 }
 
-function linkMask(call: Call): void {
+function linkMask(call: ScriptCall): void {
   const { graph } = call.conversion
   call.link('mask')
-  const [mask, inputs] = [call.glance('mask'), [] as string[]]
+  const [mask, inputs] = [call.currentValue('mask'), [] as string[]]
   const expression = typeof mask === 'string' ? withVariables(call.conversion, mask, inputs) : ''
   if (inputs.length === 0) return
   call.take('mask')
-  call.settle(
+  call.setCode(
     'mask',
     graph.constant('mask', graph.call('immath', [`[${inputs.join(', ')}]`], new Map([['expr', quote(expression)]]))),
   )
 }
 
-function imageOf(call: Call, parameter = 'imagename'): string {
+function imageOf(call: ScriptCall, parameter = 'imagename'): string {
   linkMask(call)
   return call.conversion.files.image(call.path(parameter))
 }
@@ -45,7 +45,7 @@ interface Derivation {
   readonly input?: string
   readonly output?: string
   /** Settles the parameters that may name other images. */
-  readonly linkOthers?: (call: Call) => void
+  readonly linkOthers?: (call: ScriptCall) => void
 }
 
 /** A task that makes one image from another. */
@@ -53,7 +53,7 @@ const deriving = (
   task: string,
   positions: string,
   { input = 'imagename', output = 'outfile', linkOthers }: Derivation = {},
-): Mapping => [
+): TaskMapping => [
   positions,
   (call, conversion) => {
     const [image, name] = [imageOf(call, input), call.path(output)]
@@ -64,19 +64,19 @@ const deriving = (
 ]
 
 /** For a parameter whose text can only be an image's name, be it one that the script made or one on the disk. */
-function settleImage(call: Call, parameter: string): void {
-  const value = call.glance(parameter)
+function linkImage(call: ScriptCall, parameter: string): void {
+  const value = call.currentValue(parameter)
   if (typeof value === 'string' && value !== '')
-    call.settle(parameter, call.conversion.files.image(call.path(parameter)))
+    call.setCode(parameter, call.conversion.files.image(call.path(parameter)))
 }
 
 /** imregrid also takes text that is no file's name, and reads a path itself. */
-function linkTemplate(call: Call): void {
+function linkTemplate(call: ScriptCall): void {
   call.link('template')
-  if (call.glance('template')) call.settle('template', quote(call.path('template')))
+  if (call.currentValue('template')) call.setCode('template', quote(call.path('template')))
 }
 
-function picture(call: Call, task: string, input: string, fileParameter: string): null {
+function picture(call: ScriptCall, task: string, input: string, fileParameter: string): null {
   const { graph, pictureName } = call.conversion
   const file = textOf(call.take(fileParameter) || pictureName())
   call.drop('showgui', 'overwrite', 'clearplots')
@@ -87,9 +87,9 @@ function picture(call: Call, task: string, input: string, fileParameter: string)
   return null
 }
 
-export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
-  impbcor: deriving('impbcor', 'imagename pbimage outfile', { linkOthers: (call) => settleImage(call, 'pbimage') }),
-  imsmooth: deriving('imsmooth', 'imagename kernel', { linkOthers: (call) => settleImage(call, 'kimage') }),
+export const IMAGE_TASKS: Readonly<Record<string, TaskMapping>> = {
+  impbcor: deriving('impbcor', 'imagename pbimage outfile', { linkOthers: (call) => linkImage(call, 'pbimage') }),
+  imsmooth: deriving('imsmooth', 'imagename kernel', { linkOthers: (call) => linkImage(call, 'kimage') }),
   imsubimage: deriving('imsubimage', 'imagename outfile'),
   specsmooth: deriving('specsmooth', 'imagename outfile'),
   impv: deriving('impv', 'imagename outfile'),
@@ -149,16 +149,16 @@ export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
     (call, conversion) => {
       const [name, mode] = [textOf(call.peek('imagename')), call.peek('mode') ?? 'summary']
       if (mode === 'summary' || mode === 'history')
-        return void conversion.leave('note', 'it only prints. Use recube imhead')
+        return void conversion.omit('note', 'it only prints. Use recube imhead')
       const code = call.code('imhead', [imageOf(call)])
       return mode === 'get' || mode === 'list' ? valueFrom(conversion, 'header', code) : produce(conversion, name, code)
     },
   ],
   specflux: [
     'imagename',
-    (call, { graph, leave }) => {
+    (call, { graph, omit }) => {
       const file = call.peek('logfile')
-      if (isEmpty(file)) leave('note', 'it only prints. Give it a logfile')
+      if (isEmpty(file)) omit('note', 'it only prints. Give it a logfile')
       else graph.targets.set(textOf(file), call.code('specflux', [imageOf(call)]))
       return undefined
     },
@@ -205,7 +205,7 @@ export const IMAGE_TASKS: Readonly<Record<string, Mapping>> = {
     'raster',
     (call, { files }) => {
       const raster = call.take('raster')
-      if (raster === undefined) throw new NotCarried('it has no raster')
+      if (raster === undefined) throw new NotConvertible('it has no raster')
       for (const [name, value] of raster instanceof Map ? raster : [['file', raster] as const])
         call.put(textOf(name), value)
       return picture(call, 'imview', files.image(call.path('file')), 'out')

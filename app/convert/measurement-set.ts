@@ -1,8 +1,8 @@
 // CASA changes a MeasurementSet in place, and can undo some of that. Here it is a handle and the changes made since.
 import type { GraphText } from './graph-text.ts'
-import { NotCarried } from './python/limits.ts'
+import { NotConvertible } from './python/limits.ts'
 
-interface Change {
+interface SetChange {
   readonly task: string
   readonly parameters: ReadonlyMap<string, string>
   /** Whether its flags stand, and whether what it wrote in CORRECTED_DATA does. */
@@ -10,7 +10,7 @@ interface Change {
   corrects: boolean
 }
 
-export interface Model {
+export interface SavedModel {
   readonly code: string
   /** The fields that it was saved for, as they were selected. */
   readonly field: string
@@ -18,11 +18,11 @@ export interface Model {
   readonly isColumn: boolean
 }
 
-export class MeasurementSet {
-  models: Model[] = []
+export class ScriptSet {
+  models: SavedModel[] = []
   /** Whether any task has taken it as its input since it last changed. */
   isUsed = false
-  #changes: Change[] = []
+  #changes: SetChange[] = []
   #versions = new Map<string, ReadonlySet<number>>()
 
   /** @param mayHaveCorrected False for one that is known to have DATA alone. */
@@ -37,8 +37,8 @@ export class MeasurementSet {
     return this.#changes.some(({ flags, corrects }) => flags || corrects)
   }
 
-  copy(name: string): MeasurementSet {
-    const copy = new MeasurementSet(this.graph, name, this.origin, this.mayHaveCorrected)
+  copy(name: string): ScriptSet {
+    const copy = new ScriptSet(this.graph, name, this.origin, this.mayHaveCorrected)
     copy.models = [...this.models]
     copy.#changes = this.#changes.map((change) => ({ ...change }))
     return copy
@@ -75,7 +75,7 @@ export class MeasurementSet {
 
   restore(version: string): void {
     const saved = this.#versions.get(version)
-    if (!saved) throw new NotCarried(`the flags '${version}' were not saved by this script`)
+    if (!saved) throw new NotConvertible(`the flags '${version}' were not saved by this script`)
     for (const [at, change] of this.#changes.entries()) change.flags = saved.has(at)
   }
 
@@ -92,7 +92,7 @@ export class MeasurementSet {
     this.mayHaveCorrected = false
   }
 
-  saveModel(model: Model): void {
+  saveModel(model: SavedModel): void {
     this.models = [...this.models.filter(({ field }) => model.field !== '' && field !== model.field), model]
   }
 
@@ -100,7 +100,7 @@ export class MeasurementSet {
     if (this.models.length <= 1) return this.models[0]?.code
     const own = this.models.find((model) => model.field === field && field !== '')
     if (own) return own.code
-    throw new NotCarried('it needs the models of several fields at once. Give each field a call of its own')
+    throw new NotConvertible('it needs the models of several fields at once. Give each field a call of its own')
   }
 }
 

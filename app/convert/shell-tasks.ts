@@ -1,9 +1,9 @@
 // What scripts do to files.
-import type { Conversion, Mapping } from './call.ts'
-import { NotCarried } from './python/limits.ts'
+import type { Conversion, TaskMapping } from './call.ts'
+import { NotConvertible } from './python/limits.ts'
 
 function transfer({ files }: Conversion, from: string, to: string, moves: boolean): null {
-  if (/[*?[]/.test(from) || /(^|\/)\.*$/.test(to)) throw new NotCarried('it copies several files, or into a folder')
+  if (/[*?[]/.test(from) || /(^|\/)\.*$/.test(to)) throw new NotConvertible('it copies several files, or into a folder')
   files.copy(from, to)
   if (moves) files.remove(from)
   return null
@@ -20,7 +20,7 @@ function shell(conversion: Conversion, line: string): null {
   const isKnown = ([name, ...rest]: string[]): boolean =>
     name === '' || name === 'rm' || ((name === 'cp' || name === 'mv') && rest.length === 2)
   if (!commands.every(isKnown) || /[|<>$`{\\]/.test(line) || commands.flat().some((word) => /['"]/.test(word)))
-    throw new NotCarried('it runs a command other than a plain rm, cp or mv')
+    throw new NotConvertible('it runs a command other than a plain rm, cp or mv')
   for (const [name, ...paths] of commands) {
     if (name === 'rm') for (const path of paths) conversion.files.remove(path)
     else if (name) transfer(conversion, paths[0], paths[1], name === 'mv')
@@ -28,7 +28,7 @@ function shell(conversion: Conversion, line: string): null {
   return null
 }
 
-const removing = (parameter: string): Mapping => [
+const removing = (parameter: string): TaskMapping => [
   `${parameter} ignore_errors`,
   (call, { files }) => {
     for (const path of call.paths(parameter)) files.remove(path)
@@ -36,21 +36,21 @@ const removing = (parameter: string): Mapping => [
   },
 ]
 
-const copying = (moves: boolean): Mapping => [
+const copying = (moves: boolean): TaskMapping => [
   'src dst',
   (call, conversion) => transfer(conversion, call.path('src'), call.path('dst'), moves),
 ]
 
-const exists: Mapping = [
+const exists: TaskMapping = [
   'path',
-  (call, { files, leave }) => {
+  (call, { files, omit }) => {
     const path = call.path('path')
-    if (!files.has(path)) leave('note', `${path} is taken not to exist, since no line above makes or reads it`)
+    if (!files.has(path)) omit('note', `${path} is taken not to exist, since no line above makes or reads it`)
     return files.has(path)
   },
 ]
 
-export const SHELL_TASKS: Readonly<Record<string, Mapping>> = {
+export const SHELL_TASKS: Readonly<Record<string, TaskMapping>> = {
   rmtables: removing('tablenames'),
   'shutil.rmtree': removing('path'),
   'os.remove': removing('path'),
@@ -68,7 +68,7 @@ export const SHELL_TASKS: Readonly<Record<string, Mapping>> = {
       const pattern = call.path('pathname')
       const names = files.matching(pattern)
       if (names.length === 0)
-        throw new NotCarried(`${pattern} matches nothing that the script makes, and the disk is not looked at`)
+        throw new NotConvertible(`${pattern} matches nothing that the script makes, and the disk is not looked at`)
       return names
     },
   ],

@@ -1,28 +1,28 @@
 // CASA's tasks on visibilities and calibration tables.
-import { type Call, type Conversion, isEmpty, type Mapping } from './call.ts'
-import { MeasurementSet } from './measurement-set.ts'
-import { NotCarried } from './python/limits.ts'
-import { isTrue, Later, quote, str, textOf, type Value } from './python/values.ts'
+import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
+import { ScriptSet } from './measurement-set.ts'
+import { NotConvertible } from './python/limits.ts'
+import { Deferred, isTrue, type PythonValue, quote, str, textOf } from './python/values.ts'
 
-export function inputOf(call: Call): MeasurementSet {
+export function inputOf(call: ScriptCall): ScriptSet {
   const set = call.conversion.files.vis(call.path('vis'))
   set.isUsed = true
   return set
 }
 
-export function inputsOf(call: Call): MeasurementSet[] {
+export function inputsOf(call: ScriptCall): ScriptSet[] {
   const sets = call.paths('vis').map((name) => call.conversion.files.vis(name))
-  if (sets.length === 0) throw new NotCarried('it gives no vis')
+  if (sets.length === 0) throw new NotConvertible('it gives no vis')
   for (const set of sets) set.isUsed = true
   return sets
 }
 
-export const fieldOf = (call: Call): string =>
-  isEmpty(call.glance('field')) ? '' : String(str(call.glance('field') as Value))
+export const fieldOf = (call: ScriptCall): string =>
+  isEmpty(call.currentValue('field')) ? '' : String(str(call.currentValue('field') as PythonValue))
 
 function produce({ graph, files }: Conversion, name: string, code: string, mayHaveCorrected = false): string {
   const handle = graph.constant(name, code)
-  files.set(name, new MeasurementSet(graph, name, handle, mayHaveCorrected))
+  files.set(name, new ScriptSet(graph, name, handle, mayHaveCorrected))
   return handle
 }
 
@@ -33,21 +33,23 @@ const SWITCHED = {
   timeaverage: ['timebin', 'timespan'],
 }
 
-function dropSwitchedOff(call: Call): void {
+function dropSwitchedOff(call: ScriptCall): void {
   for (const [name, parameters] of Object.entries(SWITCHED)) {
-    const idle = parameters.filter((parameter) => call.glance(parameter) !== undefined)
+    const idle = parameters.filter((parameter) => call.currentValue(parameter) !== undefined)
     if (idle.length === 0 || isTrue(call.peek(name) ?? false)) continue
     call.drop(...idle)
-    call.conversion.leave('note', `without ${name}=True, CASA ignores ${idle.join(', ')}`)
+    call.conversion.omit('note', `without ${name}=True, CASA ignores ${idle.join(', ')}`)
   }
 }
 
 /** A task that makes a new set from one. */
-const deriving = (task: string): Mapping => [
+const deriving = (task: string): TaskMapping => [
   'vis outputvis',
   (call, conversion) => {
     const set = inputOf(call)
-    const columns = String(call.glance('datacolumn') ?? (/^(cvel|hanningsmooth|phaseshift)/.test(task) ? 'all' : ''))
+    const columns = String(
+      call.currentValue('datacolumn') ?? (/^(cvel|hanningsmooth|phaseshift)/.test(task) ? 'all' : ''),
+    )
     const model = /model|all/i.test(columns) ? set.modelFor(fieldOf(call)) : undefined
     const input = model ? conversion.graph.call('predict', [set.code(), model]) : set.code()
     const output = call.path('outputvis')
@@ -57,7 +59,7 @@ const deriving = (task: string): Mapping => [
   },
 ]
 
-const changing = (task: string): Mapping => [
+const changing = (task: string): TaskMapping => [
   'vis',
   (call) => {
     const set = call.conversion.files.vis(call.path('vis'))
@@ -66,7 +68,7 @@ const changing = (task: string): Mapping => [
   },
 ]
 
-const uvcontsub: Mapping = [
+const uvcontsub: TaskMapping = [
   'vis',
   (call, conversion) => {
     const set = inputOf(call)
@@ -85,12 +87,12 @@ const uvcontsub: Mapping = [
   },
 ]
 
-function linkTables(call: Call): void {
+function linkTables(call: ScriptCall): void {
   const tables = call.paths('gaintable').map((name) => call.conversion.files.table(name))
-  if (tables.length > 0) call.settle('gaintable', `[${tables.join(', ')}]`)
+  if (tables.length > 0) call.setCode('gaintable', `[${tables.join(', ')}]`)
 }
 
-function flagging(task: 'flagdata' | 'applycal', call: Call, { files }: Conversion): null {
+function flagging(task: 'flagdata' | 'applycal', call: ScriptCall, { files }: Conversion): null {
   const set = files.vis(call.path('vis'))
   if (task === 'applycal') linkTables(call)
   if (call.flag('flagbackup', true)) set.backUp(task)
@@ -98,18 +100,18 @@ function flagging(task: 'flagdata' | 'applycal', call: Call, { files }: Conversi
   return null
 }
 
-function withModel(call: Call, set: MeasurementSet): void {
+function withModel(call: ScriptCall, set: ScriptSet): void {
   const model = isEmpty(call.peek('smodel')) ? set.modelFor(fieldOf(call)) : undefined
-  if (model) call.settle('model', model)
+  if (model) call.setCode('model', model)
 }
 
 /** A value that a graph's run gives, and that a script may compute with. */
-export function valueFrom({ graph }: Conversion, wanted: string, code: string, kind?: Later['kind']): Later {
+export function valueFrom({ graph }: Conversion, wanted: string, code: string, kind?: Deferred['kind']): Deferred {
   const name = graph.constant(wanted, code)
-  return new Later(name, { [name]: name }, kind)
+  return new Deferred(name, { [name]: name }, kind)
 }
 
-export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
+export const VIS_TASKS: Readonly<Record<string, TaskMapping>> = {
   ...Object.fromEntries(
     ['split', 'mstransform', 'cvel', 'cvel2', 'hanningsmooth', 'phaseshift'].map((task) => [task, deriving(task)]),
   ),
@@ -152,7 +154,7 @@ export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
       const [set, name] = [inputOf(call), call.path('caltable')]
       withModel(call, set)
       const smodel = call.take('smodel')
-      if (!isEmpty(smodel)) call.settle('smodel', graph.code(smodel as Value, 'smodel'))
+      if (!isEmpty(smodel)) call.setCode('smodel', graph.code(smodel as PythonValue, 'smodel'))
       linkTables(call)
       files.set(name, { kind: 'table', code: graph.constant(name, call.code('gaincal', [set.code()])), isWanted: true })
       return null
@@ -177,7 +179,7 @@ export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
       ]
       const isColumn = call.flag('usescratch', false)
       if (images.length === 0 || call.flag('incremental', false))
-        throw new NotCarried('it adds to a model, or has no image of one. See predict')
+        throw new NotConvertible('it adds to a model, or has no image of one. See predict')
       call.drop('field', 'nterms')
       call.finish()
       set.saveModel({ code: images.length > 1 ? `[${images.join(', ')}]` : images[0], field, isColumn })
@@ -192,7 +194,7 @@ export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
         !['save', 'restore', 'list', 'delete'].includes(textOf(mode)) ||
         (call.take('merge') ?? 'replace') !== 'replace'
       ) {
-        throw new NotCarried('it renames or merges versions of the flags')
+        throw new NotConvertible('it renames or merges versions of the flags')
       }
       if (mode === 'save' || mode === 'restore') set[mode](call.path('versionname'))
       return null
@@ -228,18 +230,18 @@ export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
   ],
   listobs: [
     'vis',
-    (call, { graph, files, leave }) => {
+    (call, { graph, files, omit }) => {
       const file = call.peek('listfile')
-      if (isEmpty(file)) leave('note', 'it only prints. Use recube listobs')
+      if (isEmpty(file)) omit('note', 'it only prints. Use recube listobs')
       else graph.targets.set(textOf(file), call.code('listobs', [files.vis(call.path('vis')).code()]))
       return undefined
     },
   ],
   vishead: [
     'vis mode',
-    (call, { leave }) => {
-      if (call.peek('mode') === 'put') throw new NotCarried('inputs are never written to')
-      return void leave('note', 'it only prints. Use recube vishead')
+    (call, { omit }) => {
+      if (call.peek('mode') === 'put') throw new NotConvertible('inputs are never written to')
+      return void omit('note', 'it only prints. Use recube vishead')
     },
   ],
   'analysisUtils.commonAntennas': [
@@ -250,12 +252,12 @@ export const VIS_TASKS: Readonly<Record<string, Mapping>> = {
     'invertstring nchan',
     (call, conversion) => {
       const text = quote(call.path('invertstring'))
-      if (!isEmpty(call.peek('vis'))) call.settle('vis', conversion.files.vis(call.path('vis')).code())
+      if (!isEmpty(call.peek('vis'))) call.setCode('vis', conversion.files.vis(call.path('vis')).code())
       call.drop('vis')
       return valueFrom(conversion, 'inverse', call.code('invertChannelRanges', [text]))
     },
   ],
 }
 
-export const listOf = (sets: readonly MeasurementSet[]): string =>
+export const listOf = (sets: readonly ScriptSet[]): string =>
   sets.length > 1 ? `[${sets.map((set) => set.code()).join(', ')}]` : sets[0].code()

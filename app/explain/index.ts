@@ -2,7 +2,7 @@
 
 import type { RunOptions } from '../../graph/check-graph.ts'
 import type { FoldedGraph } from '../../graph/explain/fold.ts'
-import type { RunPlan } from '../../graph/explain/plan.ts'
+import type { RunPlan } from '../../graph/explain/planner.ts'
 import type { CacheOptions } from '../../graph/store/with-store.ts'
 import type { FileProvenance, RunExplanation } from './why.ts'
 
@@ -13,18 +13,18 @@ export interface DrawOptions extends PlanOptions {
   readonly format?: 'text' | 'mermaid' | 'dot'
 }
 
-export interface Drawing extends FoldedGraph {
+export interface GraphDrawing extends FoldedGraph {
   readonly drawing: string
 }
 
 /** What `run` would do with the same arguments. It computes nothing, and changes neither the cache nor any file. */
 export async function plan(targets: unknown, options: PlanOptions = {}): Promise<RunPlan> {
-  return (await import('./foresee.ts')).planGraph(targets, options)
+  return (await import('./plan.ts')).planGraph(targets, options)
 }
 
 /** Draws the graph, with one box for each call. */
-export async function drawGraph(targets: unknown, options: DrawOptions = {}): Promise<Drawing> {
-  return (await import('./foresee.ts')).draw(targets, options)
+export async function drawGraph(targets: unknown, options: DrawOptions = {}): Promise<GraphDrawing> {
+  return (await import('./plan.ts')).draw(targets, options)
 }
 
 /** Explains a graph's last run. `graph` is the graph file's path, or what `run` was given as `graph`, else as `folder`. */

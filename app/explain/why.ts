@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
+import type { Explanation, RunRecord } from '../../cache/runs.ts'
 import { GraphError, toFailure } from '../../graph/core/errors.ts'
-import type { Explanation, RunRecord } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { ByteFile } from '../../src/formats/casacore/byte-file.ts'
 import { type Provenance, readProvenance } from '../../src/formats/fits/provenance.ts'

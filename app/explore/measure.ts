@@ -19,14 +19,14 @@ const figures = defineTask<Image, Record<never, never>, Figures | null>({
   run: (image, _, { work }) => (hasImageHeader(image) ? figuresOf(work, image) : null),
 })
 
-export interface Measurement {
+export interface ImageMeasurement {
   readonly file: Handle | null
   /** Null for a target that is not an image. */
   readonly figures: Handle<Figures | null>
 }
 
 /** One for each image that the graph exports; if there are none, for each of its targets. */
-export function measurementsOf(targets: unknown): Measurement[] {
+export function measurementsOf(targets: unknown): ImageMeasurement[] {
   const exported = declaredHandles(targets).flatMap((file) => {
     const origin = originOf(file)
     if (origin.kind !== 'task') return []

@@ -1,11 +1,11 @@
 // Runs a graph for every combination of some params' values. The runs share their work through the cache.
 import * as Effect from 'effect/Effect'
+import type { StageCount } from '../../cache/runs.ts'
 import { checkGraph } from '../../graph/check-graph.ts'
 import { GraphError, toFailure } from '../../graph/core/errors.ts'
 import type { Resolved } from '../../graph/core/handle.ts'
 import { param } from '../../graph/parameters/param.ts'
 import type { Report } from '../../graph/report/report.ts'
-import type { StageCount } from '../../graph/store/records.ts'
 import { withLabel } from '../../nodes/kit/exports/label.ts'
 import type { Figures } from '../../nodes/kit/planes/figures.ts'
 import { type PromiseRunOptions, run } from '../run.ts'

@@ -1,10 +1,11 @@
 // What a result or an artifact holds, as an astronomer would want it: an image, or a table.
 import '../../nodes/index.ts'
+import { shortHash } from '../../cache/local/lookup.ts'
+import type { ResultRecord } from '../../cache/records.ts'
 import { GraphError, RunError } from '../../graph/core/errors.ts'
 import { type Artifact, stageNamed, type Work } from '../../graph/core/stage.ts'
 import { collected, type OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { type CacheItem, type TaskUse, usesOf } from '../../graph/inspect/relations.ts'
-import { type ResultRecord, shortHash } from '../../graph/store/records.ts'
 import { type CalTable, calListing, isCalTable } from '../../nodes/cal/cal-table.ts'
 import { readComponents } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
@@ -56,10 +57,10 @@ function componentRows(work: Work, input: CycleInput, components: Artifact): obj
 /** Nothing, if it is not an image. */
 export function imageIn(
   reader: OfflineReader,
-  subject: CacheItem,
+  item: CacheItem,
 ): (PlacedImage & { readonly use?: TaskUse }) | undefined {
-  const { artifact, key, hash } = subject
-  const record = recordOf(subject)
+  const { artifact, key, hash } = item
+  const record = recordOf(item)
   if (isImage(record.output)) {
     const cube = record.output
     const channel = cube.planes.findIndex((plane) => plane.kind === 'pixels' && plane.pixels.hash === hash)
@@ -88,16 +89,16 @@ export function calTableIn({ record, artifact, hash }: CacheItem): CalTable | un
 }
 
 /** Plain data. Clean components are rows of x and y, in pixels from 0, any scale's radius, and flux in Jy. */
-export function tableIn({ work }: OfflineReader, subject: CacheItem): unknown {
-  const record = recordOf(subject)
-  const table = calTableIn(subject)
+export function tableIn({ work }: OfflineReader, item: CacheItem): unknown {
+  const record = recordOf(item)
+  const table = calTableIn(item)
   if (table) return calListing('get', work, table)
   const components = componentsIn(record)
-  if (components && (!subject.artifact || components.hash === subject.hash)) {
+  if (components && (!item.artifact || components.hash === item.hash)) {
     return componentRows(work, record.input as CycleInput, components)
   }
-  const name = `${shortHash(subject.hash)} (${record.node})`
-  if (subject.artifact) {
+  const name = `${shortHash(item.hash)} (${record.node})`
+  if (item.artifact) {
     throw new GraphError(
       `${name} holds pixels or working data, not a table. See recube cache show, or get it as .fits.`,
     )

@@ -1,12 +1,14 @@
 // Two runs side by side. Figures come from the cache, since a later run may have replaced the files.
 
+import { findRun } from '../../cache/local/lookup.ts'
+import type { Store } from '../../cache/local/store.ts'
+import type { ResultRecord } from '../../cache/records.ts'
+import type { RunRecord } from '../../cache/runs.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { type Differences, differencesOf } from '../../graph/inspect/differences.ts'
 import { type RunHeading, runHeading } from '../../graph/inspect/log.ts'
 import { OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { inputsOf } from '../../graph/inspect/relations.ts'
-import type { ResultRecord, RunRecord, Store } from '../../graph/store/records.ts'
-import { findRun } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
@@ -36,12 +38,12 @@ export interface RunDiff extends Differences {
   readonly images: ImageDifference[]
 }
 
-interface Exported {
+interface ExportedImage {
   readonly file: string
   readonly record?: ResultRecord
 }
 
-function exportedBy(store: Store, run: RunRecord): Exported[] {
+function exportedBy(store: Store, run: RunRecord): ExportedImage[] {
   return run.tasks
     .filter(({ name }) => name === 'exportfits')
     .map((task) => ({
@@ -53,22 +55,22 @@ function exportedBy(store: Store, run: RunRecord): Exported[] {
     .sort((a, b) => (a.file < b.file ? -1 : 1))
 }
 
-const productOf = ({ record }: Exported): string | undefined => record && fullHash([record.node, record.spelt])
+const productOf = ({ record }: ExportedImage): string | undefined => record && fullHash([record.node, record.spelt])
 
 /** Files are paired by name. One that was renamed is paired by what it is, if there is no doubt. */
-function pair(from: Exported[], to: Exported[]): [Exported | undefined, Exported | undefined][] {
-  const renamed = (these: Exported[], others: Exported[], like: Exported): Exported[] =>
+function pair(from: ExportedImage[], to: ExportedImage[]): [ExportedImage | undefined, ExportedImage | undefined][] {
+  const renamed = (these: ExportedImage[], others: ExportedImage[], like: ExportedImage): ExportedImage[] =>
     these.filter((one) => productOf(one) === productOf(like) && !others.some(({ file }) => file === one.file))
-  const pairs = from.map((one): [Exported, Exported | undefined] => {
+  const pairs = from.map((one): [ExportedImage, ExportedImage | undefined] => {
     const [own, theirs] = [renamed(from, to, one), renamed(to, from, one)]
     const isSure = one.record && own.length === 1 && theirs.length === 1
     return [one, to.find(({ file }) => file === one.file) ?? (isSure ? theirs[0] : undefined)]
   })
   const added = to.filter((one) => !pairs.some(([, other]) => other === one))
-  return [...pairs, ...added.map((one): [undefined, Exported] => [undefined, one])]
+  return [...pairs, ...added.map((one): [undefined, ExportedImage] => [undefined, one])]
 }
 
-function measure(store: Store, exported: Exported | undefined): ComparedImage | null {
+function measure(store: Store, exported: ExportedImage | undefined): ComparedImage | null {
   if (!exported) return null
   const { file, record } = exported
   if (!record) return { file, missing: 'The image was collected, or comes from a node that is not cached.' }
@@ -85,7 +87,7 @@ export function runDiff(first = 'last~1', second = 'last', where: CacheOptions =
     const [from, to] = [findRun(store, first), findRun(store, second)]
     const images = pair(exportedBy(store, from), exportedBy(store, to)).map(([one, other]) => {
       const same = one?.record !== undefined && one.record.outputHash === other?.record?.outputHash
-      const [before, { file }] = [measure(store, one), (other ?? one) as Exported]
+      const [before, { file }] = [measure(store, one), (other ?? one) as ExportedImage]
       return { file, same, from: before, to: same ? { ...before, file } : measure(store, other) }
     })
     return { from: runHeading(from), to: runHeading(to), ...differencesOf(from, to), images }

@@ -1,11 +1,11 @@
 // A file that an earlier run exported, written again from what the cache has of that run.
 import { basename, resolve, sep } from 'node:path'
+import { shortHash } from '../../cache/local/lookup.ts'
+import type { ExportRecord, RunRecord, TaskRecord } from '../../cache/runs.ts'
 import { GraphError, suggest } from '../../graph/core/errors.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { collected, type OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { callsBehind, writtenParameters } from '../../graph/inspect/relations.ts'
-import type { ExportRecord, RunRecord, TaskRecord } from '../../graph/store/records.ts'
-import { shortHash } from '../../graph/store/records.ts'
 import { type Repeater, repeaters } from '../../nodes/kit/exports/export-task.ts'
 import '../report/write.ts'
 import type { Handle } from '../../graph/core/handle.ts'

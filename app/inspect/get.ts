@@ -1,15 +1,15 @@
 import { writeFileSync } from 'node:fs'
 import { extname, resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
+import { findRun, shortHash } from '../../cache/local/lookup.ts'
 import { GraphError, RunError } from '../../graph/core/errors.ts'
 import { contentHash } from '../../graph/core/keys.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { FileClaims } from '../../graph/files/claims.ts'
+import { toCsv } from '../../graph/inspect/csv.ts'
 import { loggedRun } from '../../graph/inspect/log.ts'
 import { collected, explainLoss, OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { type CacheItem, callsBehind, findItem, inputsOfRuns } from '../../graph/inspect/relations.ts'
-import { toCsv } from '../../graph/inspect/rows.ts'
-import { findRun, shortHash } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { exportfits } from '../../nodes/export/exportfits.ts'
 import { exportjson } from '../../nodes/export/exportjson.ts'
@@ -22,7 +22,7 @@ export interface GetOptions extends CacheOptions {
   readonly overwrite?: boolean
 }
 
-export interface Gotten {
+export interface GetResult {
   readonly hash: string
   readonly path: string
   /** `'fits'`, `'json'` or `'csv'`; or for a file that a run exported, its ending. */
@@ -34,7 +34,7 @@ export interface Gotten {
   readonly warnings: string[]
 }
 
-interface Destination {
+interface GetDestination {
   readonly file: string
   readonly folder: string
   readonly overwrite: boolean
@@ -42,7 +42,7 @@ interface Destination {
   readonly inputs: readonly string[]
 }
 
-const FORMATS: Readonly<Record<string, Gotten['format']>> = {
+const FORMATS: Readonly<Record<string, GetResult['format']>> = {
   '.fits': 'fits',
   '.fit': 'fits',
   '.fts': 'fits',
@@ -55,19 +55,19 @@ const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined 
 
 async function writeImage(
   reader: OfflineReader,
-  subject: CacheItem,
-  { file, folder, overwrite, inputs }: Destination,
+  item: CacheItem,
+  { file, folder, overwrite, inputs }: GetDestination,
 ): Promise<{ path: string; channel?: number }> {
-  const found = imageIn(reader, subject)
+  const found = imageIn(reader, item)
   if (!found) {
     throw new GraphError(
-      `${shortHash(subject.hash)} (${subject.record?.node}) is not an image. ` +
+      `${shortHash(item.hash)} (${item.record?.node}) is not an image. ` +
         'Give a file name that ends in .json or .csv, or see recube cache show.',
     )
   }
   const { image, channel, use } = found
-  const plane = channel === undefined ? [] : [`${subject.record?.node}(channel=${channel})`]
-  const hash = (subject.kind === 'result' && subject.record?.outputHash) || subject.hash
+  const plane = channel === undefined ? [] : [`${item.record?.node}(channel=${channel})`]
+  const hash = (item.kind === 'result' && item.record?.outputHash) || item.hash
   const lineage = { hash, calls: [...(use ? callsBehind(use) : []), ...plane] }
   const handle = exportfits(image, { fitsimage: file, overwrite })
   return {
@@ -79,8 +79,8 @@ async function writeImage(
 async function writeTable(
   reader: OfflineReader,
   value: unknown,
-  format: Gotten['format'],
-  { file, folder, overwrite, inputs }: Destination,
+  format: GetResult['format'],
+  { file, folder, overwrite, inputs }: GetDestination,
 ): Promise<string> {
   const files = new FileClaims(folder, { inputs })
   if (format === 'json') return reader.perform(files, exportjson(value, { file, overwrite }))
@@ -114,24 +114,24 @@ function inOwnWords(error: unknown): unknown {
   return error instanceof RunError ? new RunError(message, { cause: error }) : new GraphError(message, { cause: error })
 }
 
-async function getResult(reader: OfflineReader, name: string, destination: Destination): Promise<Gotten> {
+async function getResult(reader: OfflineReader, name: string, destination: GetDestination): Promise<GetResult> {
   const format = FORMATS[extname(destination.file).toLowerCase()]
   if (!format) {
     throw new GraphError(`The name '${destination.file}' does not tell the format. End it in .fits, .json or .csv.`)
   }
-  const subject = findItem(reader.store, name)
-  if (subject.kind === 'run' && format !== 'json') {
+  const item = findItem(reader.store, name)
+  if (item.kind === 'run' && format !== 'json') {
     throw new GraphError(
       `${name} is a run, which goes only into .json. For a file that it exported, give that file's name too: ` +
         `recube cache get ${name} co.fits ${destination.file}. recube cache show ${name} lists its results.`,
     )
   }
-  const table = (): unknown => (subject.kind === 'run' ? loggedRun(subject.run) : tableIn(reader, subject))
+  const table = (): unknown => (item.kind === 'run' ? loggedRun(item.run) : tableIn(reader, item))
   const place =
-    subject.kind !== 'run' && format === 'fits'
-      ? await writeImage(reader, subject, destination)
+    item.kind !== 'run' && format === 'fits'
+      ? await writeImage(reader, item, destination)
       : { path: await writeTable(reader, table(), format, destination) }
-  return { hash: subject.hash, ...place, format, written: reader.hasWritten, warnings: reader.warnings }
+  return { hash: item.hash, ...place, format, written: reader.hasWritten, warnings: reader.warnings }
 }
 
 /** A large file needs threads and a budget, so this is a run, though the cache's history does not list it. */
@@ -139,8 +139,8 @@ async function getExport(
   reader: OfflineReader,
   name: string,
   exported: string,
-  destination: Destination,
-): Promise<Gotten> {
+  destination: GetDestination,
+): Promise<GetResult> {
   const [{ earlierExport }, { runWith }] = await Promise.all([import('./get-export.ts'), import('../run.ts')])
   const run = findRun(reader.store, name)
   const { handle, original } = earlierExport(reader, run, exported, destination)
@@ -154,15 +154,15 @@ async function getExport(
 }
 
 /** Writes an image from the cache as FITS, or a table as JSON or CSV, by the ending of the file's name. */
-export function cacheGet(hash: string, file: string, options?: GetOptions): Promise<Gotten>
+export function cacheGet(hash: string, file: string, options?: GetOptions): Promise<GetResult>
 /** Writes to `file` what a run exported under the name `exported`. */
-export function cacheGet(run: string, exported: string, file: string, options?: GetOptions): Promise<Gotten>
+export function cacheGet(run: string, exported: string, file: string, options?: GetOptions): Promise<GetResult>
 export function cacheGet(
   name: string,
   second: string,
   third?: string | GetOptions,
   last?: GetOptions,
-): Promise<Gotten> {
+): Promise<GetResult> {
   const [exported, file, options = {}] = typeof third === 'string' ? [second, third, last] : [undefined, second, third]
   return withStore(options, async (store) => {
     const reader = new OfflineReader(store)

@@ -1,8 +1,9 @@
+import type { Hash } from '../../cache/hash.ts'
+import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import { type CacheItemDescription, describeItem } from '../../graph/inspect/describe.ts'
 import { type LoggedRun, loggedRun } from '../../graph/inspect/log.ts'
 import { OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { type CacheItem, findItem, labelIn, writtenParameters } from '../../graph/inspect/relations.ts'
-import type { Hash, RunRecord, TaskRecord } from '../../graph/store/records.ts'
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
 import { type GainSummary, summariseGains } from '../../src/calibration/listing.ts'
@@ -55,10 +56,10 @@ function shownRun(run: RunRecord): ShownRun {
 
 function previewImage(
   reader: OfflineReader,
-  subject: CacheItem,
+  item: CacheItem,
   withFigures: boolean,
 ): Pick<ShownResult, 'image' | 'figures' | 'missing'> {
-  const { image, channel, missing } = unlessLost(() => ({ ...imageIn(reader, subject) }))
+  const { image, channel, missing } = unlessLost(() => ({ ...imageIn(reader, item) }))
   if (!image) return { missing }
   const { geometry, spectral } = image.header
   return {
@@ -71,8 +72,8 @@ function previewImage(
   }
 }
 
-function previewTable({ work }: OfflineReader, subject: CacheItem): Pick<ShownResult, 'table' | 'missing'> | undefined {
-  const table = calTableIn(subject)
+function previewTable({ work }: OfflineReader, item: CacheItem): Pick<ShownResult, 'table' | 'missing'> | undefined {
+  const table = calTableIn(item)
   return table && unlessLost(() => ({ table: summariseGains(work.load(table.gains)) }))
 }
 
@@ -83,11 +84,11 @@ export function cacheShow(name: string, where: CacheOptions = {}): Promise<Shown
 
 /** Without `withFigures`, an image's pixels are not read. */
 export function showIn(store: OfflineReader['store'], name: string, withFigures = true): ShownResult | ShownRun {
-  const subject = findItem(store, name)
-  if (subject.kind === 'run') return shownRun(subject.run)
+  const item = findItem(store, name)
+  if (item.kind === 'run') return shownRun(item.run)
   const reader = new OfflineReader(store)
   return {
-    ...describeItem(store, subject),
-    ...(previewTable(reader, subject) ?? previewImage(reader, subject, withFigures)),
+    ...describeItem(store, item),
+    ...(previewTable(reader, item) ?? previewImage(reader, item, withFigures)),
   }
 }

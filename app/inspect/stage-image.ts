@@ -1,11 +1,11 @@
 // One stage's plane as an image. A stage knows only its geometry, so the header and the plane's channel come from
 // the tasks of the latest run that used it.
 
+import type { ResultRecord } from '../../cache/records.ts'
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import type { OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { inputsOf, type TaskUse } from '../../graph/inspect/relations.ts'
-import type { ResultRecord } from '../../graph/store/records.ts'
 import { readWidePsf } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../../nodes/kit/planes/image.ts'
 import type { RestoreInput } from '../../nodes/tclean/restore.ts'

@@ -22,12 +22,12 @@ import type { Listing } from '../../src/vis/look/listing.ts'
 import { isImage } from '../inspect/content.ts'
 import { imageName, numbered } from '../web/graph/names.ts'
 
-export interface Wanted {
+export interface PlannedPicture {
   readonly caption: string
   readonly plot: Handle<Plot>
 }
 
-export interface Contents {
+export interface ReportContents {
   readonly listings: readonly (Listing | Listing[])[]
   readonly images: readonly { name: string; shape: string; figures: Figures }[]
   readonly cleans: readonly { name: string; summary: Summary }[]
@@ -42,9 +42,9 @@ const measure = defineTask({
 
 const inputsOf = (handle: Handle): Handle[] => handlesIn((originOf(handle) as { input?: unknown }).input)
 
-const pictureOf = (caption: string, plot: Handle<Plot>): Wanted => ({ caption, plot })
+const pictureOf = (caption: string, plot: Handle<Plot>): PlannedPicture => ({ caption, plot })
 
-function picturesOfImage(name: string, handle: Handle<Image>, { planes }: Image): Wanted[] {
+function picturesOfImage(name: string, handle: Handle<Image>, { planes }: Image): PlannedPicture[] {
   if (planes.length === 1) return [pictureOf(name, imview(handle))]
   const peaks = immoments(handle, { moments: [8] })[8]
   return [
@@ -58,7 +58,7 @@ function picturesOfImage(name: string, handle: Handle<Image>, { planes }: Image)
 export function contentsOf(
   targets: unknown,
   values: ReadonlyMap<Handle, unknown>,
-): { contents: Lazy<Contents>; pictures: Wanted[] } {
+): { contents: Lazy<ReportContents>; pictures: PlannedPicture[] } {
   const declared = declaredHandles(targets).filter((handle) => values.has(handle))
   const where = (test: (value: unknown, task: string) => boolean): Handle[] =>
     declared.filter((handle) => test(values.get(handle), taskNameOf(handle)))
@@ -84,7 +84,7 @@ export function contentsOf(
   ]
   const distinct = [...new Map(tables.map((table) => [table.gains.hash, table])).values()]
   const isSearch = (_: unknown, task: string): boolean => task === 'findContinuum'
-  const contents: Lazy<Contents> = {
+  const contents: Lazy<ReportContents> = {
     listings: where((_, task) => task === 'readVis' || task === 'simulate').map((vis) => listobs(vis as Handle<Vis>)),
     images: images.map((handle, at) => {
       const { header, planes } = values.get(handle) as Image

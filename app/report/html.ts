@@ -9,20 +9,23 @@ export class Html {
   }
 }
 
-export type Content = Html | string | number | false | undefined | null | readonly Content[]
+export type HtmlContent = Html | string | number | false | undefined | null | readonly HtmlContent[]
 
-function spell(content: Content): string {
+function toMarkup(content: HtmlContent): string {
   if (content instanceof Html) return content.text
-  if (Array.isArray(content)) return content.map(spell).join('')
+  if (Array.isArray(content)) return content.map(toMarkup).join('')
   if (content === false || content === undefined || content === null) return ''
   return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
 }
 
-export const html = (parts: TemplateStringsArray, ...contents: Content[]): Html =>
-  new Html(parts.map((part, at) => part + spell(contents[at])).join(''))
+export const html = (parts: TemplateStringsArray, ...contents: HtmlContent[]): Html =>
+  new Html(parts.map((part, at) => part + toMarkup(contents[at])).join(''))
 
 /** Nothing, if there are no rows. */
-export function table<Row>(rows: readonly Row[], columns: Readonly<Record<string, (row: Row) => Content>>): Content {
+export function table<Row>(
+  rows: readonly Row[],
+  columns: Readonly<Record<string, (row: Row) => HtmlContent>>,
+): HtmlContent {
   const head = Object.keys(columns).map((name) => html`<th>${name}</th>`)
   const body = rows.map(
     (row) => html`<tr>${Object.values(columns).map((cellOf) => html`<td>${cellOf(row)}</td>`)}</tr>\n`,
@@ -41,7 +44,7 @@ th, td { text-align: left; vertical-align: top; padding: .2rem 1.1rem .2rem 0; b
 figure { margin: 0 } img { width: 100% } figcaption { opacity: .75 }
 .warning { border-left: 4px solid #d97706; padding-left: .7rem }`
 
-export function page(title: string, body: Content): string {
+export function page(title: string, body: HtmlContent): string {
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">

@@ -6,8 +6,8 @@ import type { Figures } from '../../nodes/kit/planes/figures.ts'
 import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
 import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
-import type { Contents } from './contents.ts'
-import { type Content, html, page, table } from './html.ts'
+import type { ReportContents } from './contents.ts'
+import { type HtmlContent, html, page, table } from './html.ts'
 
 /** With its PNG in base 64, or else the reason why it has none. */
 export interface Picture {
@@ -16,7 +16,7 @@ export interface Picture {
   readonly fault?: string
 }
 
-export interface Reported extends Contents {
+export interface Reported extends ReportContents {
   readonly title: string
   readonly run: Report
   readonly calls: FoldedGraph['nodes']
@@ -29,10 +29,10 @@ const figure = (value: number | null | undefined, unit = ''): string =>
 const beamText = (beam: Figures['beam'] | undefined): string =>
   beam ? `${beam.major.toPrecision(3)}″ × ${beam.minor.toPrecision(3)}″ at ${beam.pa.toFixed(1)}°` : '–'
 
-const section = (title: string, parts: readonly Content[]): Content =>
+const section = (title: string, parts: readonly HtmlContent[]): HtmlContent =>
   parts.some(Boolean) && html`<h2>${title}</h2>\n${parts}`
 
-function dataSet({ name, rows, begin, end, observations, antennas, scans, fields, spws }: Listing): Content {
+function dataSet({ name, rows, begin, end, observations, antennas, scans, fields, spws }: Listing): HtmlContent {
   const telescopes = [...new Set(observations.map(({ telescope }) => telescope))].join(', ')
   const times = [begin, end].map((time) => time.slice(0, 16).replace('T', ' ')).join(' to ')
   return [
@@ -54,7 +54,7 @@ function dataSet({ name, rows, begin, end, observations, antennas, scans, fields
   ]
 }
 
-function rounds({ reason, before, rounds: all }: SelfcalReport): Content {
+function rounds({ reason, before, rounds: all }: SelfcalReport): HtmlContent {
   return [
     html`<p>${reason[0].toUpperCase()}${reason.slice(1)}.</p>`,
     table<Partial<SelfcalReport['rounds'][number]>>([before, ...all], {
@@ -70,13 +70,13 @@ function rounds({ reason, before, rounds: all }: SelfcalReport): Content {
   ]
 }
 
-const pictureOf = ({ caption, png, fault }: Picture): Content =>
+const pictureOf = ({ caption, png, fault }: Picture): HtmlContent =>
   html`<figure>${png ? html`<img alt="${caption}" src="data:image/png;base64,${png}">` : html`<p>${fault}</p>`}<figcaption>${caption}</figcaption></figure>\n`
 
-type Call = FoldedGraph['nodes'][number]
+type CallNode = FoldedGraph['nodes'][number]
 
 /** The reading of a call's regions is listed as a call of its own, with that one parameter. */
-const isPartOf = (part: Call, whole: Call): boolean =>
+const isPartOf = (part: CallNode, whole: CallNode): boolean =>
   part.name === whole.name &&
   part.id < whole.id &&
   ['mask', 'region'].includes(Object.keys(part.parameters).join()) &&

@@ -13,7 +13,7 @@ import { findTarget } from '../../nodes/kit/exports/target.ts'
 import { FilePath, Flag } from '../../nodes/kit/schemas.ts'
 import { render } from '../../nodes/plot/render.ts'
 import { type PromiseRunOptions, runWith } from '../run.ts'
-import { type Contents, contentsOf, type Wanted } from './contents.ts'
+import { contentsOf, type PlannedPicture, type ReportContents } from './contents.ts'
 import { type Picture, reportPage } from './page.ts'
 
 const REPORT = markedFormat('report', '--out')
@@ -36,7 +36,7 @@ const checkPlace = defineTask({
 })
 
 /** An image that cannot be drawn, such as a blank one's spectrum, must not cost the whole report. */
-const draw = ({ caption, plot }: Wanted, context: Context): Effect.Effect<Picture, unknown> =>
+const draw = ({ caption, plot }: PlannedPicture, context: Context): Effect.Effect<Picture, unknown> =>
   context.need(render({ plot, format: 'png' })).pipe(
     Effect.map((png) => ({ caption, png: context.work.readInto(png, Buffer.alloc(png.size)).toString('base64') })),
     Effect.catch((failure) =>
@@ -69,7 +69,7 @@ export async function writeReport(
   const page = defineTask({
     name: 'report.page',
     cached: false,
-    run: Effect.fnUntraced(function* (shown: Contents, _: unknown, context: Context) {
+    run: Effect.fnUntraced(function* (shown: ReportContents, _: unknown, context: Context) {
       const drawn = yield* Effect.forEach(pictures, (wanted) => draw(wanted, context), { concurrency: 'unbounded' })
       return context.work.keep(Buffer.from(reportPage({ ...shown, ...about, pictures: drawn })))
     }),

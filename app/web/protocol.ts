@@ -8,7 +8,7 @@ export interface StageRow {
 }
 
 /** One task of a run. */
-export interface Box {
+export interface TaskBox {
   /** The same in every run of one graph. */
   readonly id: string
   readonly name: string
@@ -24,7 +24,7 @@ export interface Box {
   readonly file?: string
 }
 
-export interface Layer {
+export interface ImageLayer {
   readonly name: string
   /** What the routes know the image by. */
   readonly id: string
@@ -32,9 +32,9 @@ export interface Layer {
   readonly isOld?: boolean
 }
 
-export interface RunView {
-  readonly boxes: readonly Box[]
-  readonly layers: readonly Layer[]
+export interface RunDisplay {
+  readonly boxes: readonly TaskBox[]
+  readonly layers: readonly ImageLayer[]
   readonly why: string
   readonly warnings: readonly string[]
 }
@@ -47,19 +47,19 @@ export interface RunEntry {
   readonly label: string
 }
 
-export interface Param {
+export interface ParamRow {
   readonly name: string
   readonly value: string
   readonly default: string
 }
 
-export interface Progress {
+export interface ProgressRow {
   readonly label: string
   readonly done: number
   readonly total: number
 }
 
-export interface State extends RunView {
+export interface PageState extends RunDisplay {
   /** The graph file's name. Absent if only the cache is browsed. */
   readonly graph?: string
   readonly cache: string
@@ -68,8 +68,8 @@ export interface State extends RunView {
   readonly serial: number
   readonly seconds?: number
   readonly error?: string
-  readonly progress: readonly Progress[]
-  readonly params: readonly Param[]
+  readonly progress: readonly ProgressRow[]
+  readonly params: readonly ParamRow[]
   /** The command that gives the same results. */
   readonly command: string
   /** The latest first. */
@@ -95,7 +95,7 @@ export interface ImageInfo {
 }
 
 /** The colours that suit an image, from as many planes as can be read quickly. */
-export interface Survey {
+export interface ColourSurvey {
   readonly range: Pair
   readonly brightest: number
 }
@@ -107,7 +107,7 @@ export interface TileInfo {
   readonly beam?: readonly Pair[]
 }
 
-export interface Reading {
+export interface PixelReading {
   readonly value: number | null
   readonly position: readonly string[]
 }
@@ -117,7 +117,7 @@ export interface PixelSpectrum {
   readonly fitted?: readonly boolean[]
 }
 
-export interface RegionView {
+export interface ShownRegion {
   readonly line: number
   readonly kind: string
   readonly outline: readonly Pair[]

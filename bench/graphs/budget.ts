@@ -2,7 +2,7 @@
 import * as recube from 'recube'
 
 const { applycal, exportfits, exportjson, exportms, exportpng, gaincal, simulate, split, tclean } = recube
-type Vis = recube.Handle<recube.Vis>
+type VisHandle = recube.Handle<recube.Vis>
 
 const SKY = { line: false, noise: '20mJy', radius: '0.05arcsec', continuum: '1Jy', phaseerror: '20deg' }
 const SHAPES: Record<string, Parameters<typeof simulate>[0]> = {
@@ -15,12 +15,13 @@ const SHAPES: Record<string, Parameters<typeof simulate>[0]> = {
 const POINT = { flux: '1Jy' }
 const SMALL = { imsize: 64, cell: '0.1arcsec', weighting: 'briggs' } as const
 const json = (value: unknown): unknown => exportjson(value, { file: 'out.json' })
-const written = (vis: Vis): unknown => exportms(vis, { outputvis: 'out.ms' })
-const imaged = (vis: Vis): unknown => exportfits(tclean(vis, { ...SMALL, niter: 50 }).image, { fitsimage: 'out.fits' })
-const solved = (vis: Vis, solint = 'int'): ReturnType<typeof gaincal> => gaincal(vis, { model: POINT, solint })
+const written = (vis: VisHandle): unknown => exportms(vis, { outputvis: 'out.ms' })
+const imaged = (vis: VisHandle): unknown =>
+  exportfits(tclean(vis, { ...SMALL, niter: 50 }).image, { fitsimage: 'out.fits' })
+const solved = (vis: VisHandle, solint = 'int'): ReturnType<typeof gaincal> => gaincal(vis, { model: POINT, solint })
 const data = { datacolumn: 'data' } as const
 
-const JOBS: Record<string, (vis: Vis) => unknown> = {
+const JOBS: Record<string, (vis: VisHandle) => unknown> = {
   exportms: written,
   exportuvfits: (vis) => recube.exportuvfits(vis, { ...data, fitsfile: 'out.uvfits' }),
   listobs: (vis) => recube.listobs(vis, { listfile: 'out.txt' }),

@@ -2,17 +2,29 @@
 import { type Hash, splitHashes } from '../hash.ts'
 import type { RunRecord } from '../runs.ts'
 import { pinsOf } from '../upkeep/pins.ts'
-import { keysOfRun } from '../upkeep/usage.ts'
 import type { LeaseHolder } from './lease.ts'
 import type { Store } from './store.ts'
 
-/** The artifacts that some plain data name. */
-export function artifactsIn(value: unknown, found: { hash: Hash; size: number }[] = []): typeof found {
+type ArtifactRef = { readonly hash: Hash; readonly size: number }
+
+/** The artifacts that some plain data refer to, by hash. */
+export function artifactsIn(value: unknown, found: Map<Hash, ArtifactRef> = new Map()): Map<Hash, ArtifactRef> {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return found
   const { hash, size } = value as { hash?: unknown; size?: unknown }
-  if (typeof hash === 'string' && typeof size === 'number') found.push({ hash, size })
+  if (typeof hash === 'string' && typeof size === 'number') found.set(hash, { hash, size })
   else for (const part of Object.values(value)) artifactsIn(part, found)
   return found
+}
+
+/** The keys of all the results that a run used, whether it computed or reused them. */
+export function keysOfRun(store: Pick<Store, 'result'>, run: RunRecord): Set<Hash> {
+  const keys = new Set(splitHashes(run.loose))
+  for (const { key } of run.tasks) {
+    keys.add(key)
+    for (const joined of Object.values(store.result(key)?.uses ?? {}))
+      for (const used of splitHashes(joined)) keys.add(used)
+  }
+  return keys
 }
 
 /** Some results, with every artifact that they made or name. */
@@ -32,7 +44,7 @@ export class ReachableSet {
     const record = this.#store.result(key)
     if (!record) return
     for (const hash of record.kept) this.artifacts.add(hash)
-    for (const { hash } of artifactsIn(record.output)) this.artifacts.add(hash)
+    for (const hash of artifactsIn(record.output).keys()) this.artifacts.add(hash)
     for (const joined of Object.values(record.uses ?? {})) for (const used of splitHashes(joined)) this.addResult(used)
   }
 

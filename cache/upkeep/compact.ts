@@ -1,10 +1,10 @@
 import { closeSync, fsyncSync, openSync, renameSync } from 'node:fs'
-import { join } from 'node:path'
 import { discardDraft, newDraft, removeAbandonedDrafts } from '../../system/draft.ts'
 import { CacheError } from '../errors.ts'
 import { openTables } from '../local/database.ts'
 import { prepareFolder } from '../local/folder.ts'
 import { Lease } from '../local/lease.ts'
+import { databaseFile } from './integrity.ts'
 import { fileBytes } from './usage.ts'
 
 /** LMDB's file never shrinks, so this copies what is in use to a new one. Runs that start meanwhile wait for it. */
@@ -36,7 +36,7 @@ export async function compact(folder: string): Promise<{ bytesBefore: number; by
     } finally {
       await root.close()
     }
-    renameSync(draft, join(folder, 'cache.mdb'))
+    renameSync(draft, databaseFile(folder))
     return { bytesBefore, bytesAfter: fileBytes(folder) }
   } finally {
     discardDraft(draft)

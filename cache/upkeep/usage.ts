@@ -1,10 +1,8 @@
 // How large a cache is, and how large it may become.
+
 import { statfsSync, statSync } from 'node:fs'
-import { join } from 'node:path'
-import type { Hash } from '../hash.ts'
-import { splitHashes } from '../hash.ts'
 import type { Store } from '../local/store.ts'
-import type { RunRecord } from '../runs.ts'
+import { databaseFile } from './integrity.ts'
 
 interface PageCounts {
   readonly pageSize: number
@@ -21,7 +19,7 @@ export function usedBytes({ tables: { root: _, ...tables } }: Store): number {
   }, 0)
 }
 
-export const fileBytes = (folder: string): number => statSync(join(folder, 'cache.mdb')).size
+export const fileBytes = (folder: string): number => statSync(databaseFile(folder)).size
 
 export function freeDisk(folder: string): number {
   const { bavail, bsize } = statfsSync(folder)
@@ -30,14 +28,3 @@ export function freeDisk(folder: string): number {
 
 /** By default a cache may take half of the room that its disk would have without it. */
 export const defaultCap = (folder: string): number => Math.floor((freeDisk(folder) + fileBytes(folder)) / 2)
-
-/** The keys of all the results that a run used, whether it computed or reused them. */
-export function keysOfRun(store: Pick<Store, 'result'>, run: RunRecord): Set<Hash> {
-  const keys = new Set(splitHashes(run.loose))
-  for (const { key } of run.tasks) {
-    keys.add(key)
-    for (const joined of Object.values(store.result(key)?.uses ?? {}))
-      for (const used of splitHashes(joined)) keys.add(used)
-  }
-  return keys
-}

@@ -7,7 +7,8 @@ import { type Failure, toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
 import type { StoreView } from '../core/stage.ts'
 import type { Trace } from '../core/trace.ts'
-import type { QueueUse, Reporter } from '../report/report.ts'
+import type { QueueUse } from '../report/report.ts'
+import type { Reporter } from '../report/reporter.ts'
 import type { QueueAddress } from './address.ts'
 import { connect } from './connect.ts'
 import { decode, encode, type JobResult, type JobUnit, pathsIn, type UnitResult } from './messages.ts'
@@ -102,9 +103,7 @@ export class Dispatcher {
   #nextBatch(): RemoteRequest[] {
     const [first] = this.#pending
     const { stage } = first.jobUnit.unit
-    const alike = [...this.#pending].filter(
-      ({ jobUnit: order, node }) => order.unit.stage === stage && node === first.node,
-    )
+    const alike = [...this.#pending].filter(({ jobUnit, node }) => jobUnit.unit.stage === stage && node === first.node)
     const worthwhile = Math.ceil(BATCH_SECONDS / (this.#seconds.get(stage) ?? BATCH_SECONDS))
     const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.workers.threads)))
     const batch = alike.slice(0, Math.min(worthwhile, fair))
@@ -117,7 +116,7 @@ export class Dispatcher {
     const [{ node }] = batch
     this.#batches.add(batch)
     try {
-      const units = batch.map(({ jobUnit: order }) => order)
+      const units = batch.map(({ jobUnit }) => jobUnit)
       sharing.use([], units)
       await sharing.publish()
       if (!this.#batches.has(batch)) return

@@ -7,7 +7,7 @@ import { type RunError, toFailure } from '../core/errors.ts'
 import { Executor } from '../core/services.ts'
 import { RemoteNodes } from '../user-code/remote-nodes.ts'
 import type { DispatcherParts } from './dispatcher.ts'
-import { temporaryFolder } from './sharing.ts'
+import { temporaryFolder } from './temporary-folder.ts'
 
 /** Units under way for each thread of the queue's workers: enough to make batches from. */
 const UNITS_PER_THREAD = 32

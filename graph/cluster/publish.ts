@@ -6,7 +6,6 @@ import { pack } from '../../cache/pack.ts'
 import type { ArtifactRecord } from '../../cache/records.ts'
 import type { PackEntry } from '../../cache/remote/pack-file.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
-import type { Artifact } from '../core/stage.ts'
 import { CacheView } from '../store/cache-view.ts'
 
 /**
@@ -23,13 +22,13 @@ export function* missingEntries(
   const reachable = new ReachableSet(store)
   for (const key of keys) reachable.addResult(key)
   const results = [...reachable.results].filter((key) => !remote.has('r', key))
-  const named = new Map(artifactsIn(data).map(({ hash, size }: Artifact) => [hash, size]))
+  const named = artifactsIn(data)
   const outputs = results.flatMap((key) => store.result(key)?.outputHash ?? [])
   const artifacts = new Set([...reachable.artifacts, ...named.keys(), ...outputs])
 
   for (const hash of artifacts) {
     const record = store.artifact(hash)
-    const size = named.get(hash) ?? (record?.kept ? record.size : undefined)
+    const size = named.get(hash)?.size ?? (record?.kept ? record.size : undefined)
     if (size === undefined || remote.has('b', hash)) continue
     const bytes = Buffer.allocUnsafe(size)
     if (local.read(hash, bytes)) yield { kind: 'b', key: hash, bytes }

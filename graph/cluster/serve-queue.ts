@@ -1,9 +1,11 @@
 // `recube worker`: takes jobs from the queue until it is idle or told to stop.
+
 import { existsSync } from 'node:fs'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Job, Worker } from 'bullmq'
 import type { Hash } from '../../cache/hash.ts'
 import type { Store } from '../../cache/local/store.ts'
+import { plural } from '../../system/plural.ts'
 import { capOf, keepUnderCap } from '../store/upkeep.ts'
 import type { OwnNode } from '../user-code/define-node.ts'
 import type { QueueAddress } from './address.ts'
@@ -57,7 +59,7 @@ export async function serveQueue({
       await sleep(GIVE_BACK_MILLISECONDS)
       throw new Error(`it cannot see ${path}.`)
     }
-    log(`${units[0].unit.stage}: ${units.length} unit${units.length > 1 ? 's' : ''}`)
+    log(`${units[0].unit.stage}: ${plural(units.length, 'unit')}`)
     const result = await runner.runJob(units, node)
     jobs++
     return { worker: name, ...result }
@@ -86,7 +88,7 @@ export async function serveQueue({
 
   const listeners = [undefined, ...nodes.keys()].map(listen)
   await waitBriefly(register(redis, id, info, timeout))
-  log(`${name} serves ${address.shown} with ${threads} thread${threads > 1 ? 's' : ''}.`)
+  log(`${name} serves ${address.shown} with ${plural(threads, 'thread')}.`)
   for (let wasConnected = true; !signal.aborted && (busy > 0 || Date.now() - lastBusy < idle); ) {
     await sleep(HEARTBEAT_MILLISECONDS, undefined, { signal }).catch(() => {})
     const isConnected = redis.status === 'ready'

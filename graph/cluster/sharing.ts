@@ -1,18 +1,11 @@
-// A run's dealings with a shared store: it is given whatever the run computes or reuses.
-import { mkdir, rm, utimes } from 'node:fs/promises'
-import { join } from 'node:path'
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
-import type * as Scope from 'effect/Scope'
 import type { Hash } from '../../cache/hash.ts'
 import type { Store } from '../../cache/local/store.ts'
-import { ABANDONED_MS } from '../../cache/remote/collect.ts'
-import { type RemoteInfo, scratchFolder } from '../../cache/remote/folder.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
-import { type Failure, toFailure } from '../core/errors.ts'
 import type { Events } from '../core/events.ts'
 import type { StoreView } from '../core/stage.ts'
-import type { Reporter } from '../report/report.ts'
+import type { Reporter } from '../report/reporter.ts'
 import { usingCache } from '../store/layer.ts'
 import { missingEntries } from './publish.ts'
 
@@ -126,22 +119,4 @@ export class Sharing {
     await (isStopped ? this.#latest : this.#publishOrWarn())
     this.remote.close()
   }
-}
-
-/** A folder in the shared store that lasts as long as the scope. It is touched now and then, so that collection leaves it. */
-export function temporaryFolder(place: RemoteInfo): Effect.Effect<string, Failure, Scope.Scope> {
-  const path = join(scratchFolder(place), crypto.randomUUID())
-  const touch = (): void => void utimes(path, new Date(), new Date()).catch(() => {})
-  const make = Effect.tryPromise({
-    try: () => mkdir(path, { recursive: true }).then(() => setInterval(touch, ABANDONED_MS / 24).unref()),
-    catch: (error) => toFailure(error, 'The shared store'),
-  })
-  const remove = (timer: NodeJS.Timeout): Promise<void> => {
-    clearInterval(timer)
-    return rm(path, { recursive: true, force: true }).catch(() => {})
-  }
-  return Effect.as(
-    Effect.acquireRelease(make, (timer) => Effect.promise(() => remove(timer))),
-    path,
-  )
 }

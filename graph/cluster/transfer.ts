@@ -1,11 +1,10 @@
 // The library's side of `recube cache push`, `pull` and `gc --remote`.
 import { findRun } from '../../cache/local/lookup.ts'
-import { ReachableSet } from '../../cache/local/reachable.ts'
+import { keysOfRun, ReachableSet } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { collectRemote, type RemoteCollection } from '../../cache/remote/collect.ts'
 import { openRemote, requireWritable } from '../../cache/remote/folder.ts'
 import { Remote } from '../../cache/remote/remote.ts'
-import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { toFailure } from '../core/errors.ts'
 import { CacheView } from '../store/cache-view.ts'
 import { committer } from '../store/layer.ts'

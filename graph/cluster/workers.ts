@@ -1,7 +1,7 @@
 // What a submitter knows of its workers, and tells the user of them.
 import type { Hash } from '../../cache/hash.ts'
 import { RunError } from '../core/errors.ts'
-import type { Reporter } from '../report/report.ts'
+import type { Reporter } from '../report/reporter.ts'
 import type { MissingPath } from './messages.ts'
 import { type Compatibility, incompatibilityOf, type WorkerInfo } from './worker-registry.ts'
 

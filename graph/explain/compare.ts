@@ -2,15 +2,16 @@
 
 import { basename } from 'node:path'
 import type { Hash } from '../../cache/hash.ts'
+import { artifactsIn } from '../../cache/local/reachable.ts'
 import type { Cause, InputFingerprint, ParameterRecord, TaskRecord } from '../../cache/runs.ts'
+import { plural } from '../../system/plural.ts'
 import { allVersions, stageNamed } from '../core/stage.ts'
 import { publicName } from '../core/task.ts'
 import { isMetadataOnly, isStep } from '../define-task.ts'
 import type { HistoryEntry } from '../history/history.ts'
-import { artifactsIn } from '../inspect/relations.ts'
+import { formatValue, oneLine } from './format.ts'
 import { matchTasks } from './match.ts'
 import type { PreviousRun } from './previous-run.ts'
-import { counted, formatValue, oneLine } from './words.ts'
 
 export interface GraphChange extends Pick<Cause, 'kind' | 'text'> {
   /** The tasks that it acts on directly. */
@@ -70,7 +71,7 @@ export class Comparison {
     if (rest.length > 0) {
       all.push({
         kind: rest[0].kind,
-        text: counted(rest.length, 'other change'),
+        text: plural(rest.length, 'other change'),
         origins: rest.flatMap(({ origins }) => origins),
       })
     }

@@ -1,6 +1,6 @@
 // A folded graph as text, Mermaid or DOT.
 import type { FoldedGraph, GraphNode } from './fold.ts'
-import { oneLine } from './words.ts'
+import { oneLine } from './format.ts'
 
 const LINE_CHARACTERS = 60
 

@@ -1,15 +1,15 @@
 // Why a run did what it did.
 import { basename } from 'node:path'
 import type { Hash } from '../../cache/hash.ts'
+import { keysOfRun } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
-import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { publicName } from '../core/task.ts'
 import type { History } from '../history/history.ts'
-import type { Reporter } from '../report/report.ts'
+import type { Reporter } from '../report/reporter.ts'
 import { Comparison, formatUnfinished, hasRun } from './compare.ts'
+import { computedBy, formatWork, oneLine } from './format.ts'
 import type { PreviousRun } from './previous-run.ts'
-import { computedBy, formatWork, oneLine } from './words.ts'
 
 const MAX_CAUSES_IN_LINE = 3
 

@@ -5,8 +5,8 @@ import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, nameOf, 
 import type { Call } from '../core/task.ts'
 import { callOf, labelOf, publicName } from '../core/task.ts'
 import { type AnyTask, isMetadataOnly, isStep, taskOf } from '../define-task.ts'
-import type { StageKeys } from './plan.ts'
-import { formatValue } from './words.ts'
+import { formatValue } from './format.ts'
+import type { StageKeys } from './planner.ts'
 
 export interface GraphNode {
   /** Its place in the list, from 1. Inputs come first. */

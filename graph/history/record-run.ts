@@ -10,7 +10,7 @@ import { allVersions } from '../core/stage.ts'
 import { explainRun } from '../explain/explain-run.ts'
 import { findPreviousRun, type PreviousRun } from '../explain/previous-run.ts'
 import type { FileClaims } from '../files/claims.ts'
-import type { Reporter } from '../report/report.ts'
+import type { Reporter } from '../report/reporter.ts'
 import { capOf, keepUnderCap } from '../store/upkeep.ts'
 import type { History } from './history.ts'
 

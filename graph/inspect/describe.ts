@@ -2,19 +2,11 @@
 
 import type { Hash } from '../../cache/hash.ts'
 import { entryOf } from '../../cache/local/catalogue.ts'
+import { artifactsIn } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { isRecord } from '../core/keys.ts'
 import { type RunHeading, runHeading } from './log.ts'
-import {
-  artifactsIn,
-  type CacheItem,
-  inputsOf,
-  labelIn,
-  readersOf,
-  type TaskUse,
-  usesOf,
-  writtenParameters,
-} from './relations.ts'
+import { type CacheItem, inputsOf, labelIn, readersOf, type TaskUse, usesOf, writtenParameters } from './relations.ts'
 
 export interface HashLink {
   readonly hash: Hash

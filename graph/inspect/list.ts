@@ -1,7 +1,7 @@
 import type { Hash } from '../../cache/hash.ts'
 import { type CatalogueEntry, entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
 import { findRun } from '../../cache/local/lookup.ts'
-import { keysOfRun } from '../../cache/upkeep/usage.ts'
+import { keysOfRun } from '../../cache/local/reachable.ts'
 import { GraphError, showValue, suggest } from '../core/errors.ts'
 import { parseAge, parseSize } from '../parameters/sizes.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'

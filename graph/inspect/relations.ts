@@ -1,14 +1,14 @@
 // What a hash stands for, and how it is tied to tasks and runs. Nothing is indexed backwards, since that would slow
 // every run: hashes are stored as text, so the packed records of a run are searched for them instead.
+
 import { existsSync } from 'node:fs'
 import type { Hash } from '../../cache/hash.ts'
 import { findHash, findRun, type HashMatch } from '../../cache/local/lookup.ts'
+import { artifactsIn, keysOfRun } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
-import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { showValue } from '../core/errors.ts'
-import { isRecord } from '../core/keys.ts'
 import type { Artifact } from '../core/stage.ts'
 
 /** A result, or one of the artifacts that it made. */
@@ -39,16 +39,6 @@ export function findItem(store: Store, text: string): CacheItem | Extract<HashMa
   return made.record?.outputHash === hash
     ? { kind: 'output', ...made }
     : { kind: 'artifact', ...made, artifact: { hash, size: artifact.size } }
-}
-
-const isArtifact = (value: unknown): value is Artifact =>
-  isRecord(value) && typeof value.hash === 'string' && typeof value.size === 'number'
-
-/** The artifacts that a value names, each once. */
-export function artifactsIn(value: unknown, found = new Map<Hash, Artifact>()): Map<Hash, Artifact> {
-  if (isArtifact(value)) found.set(value.hash, value)
-  else if (Array.isArray(value) || isRecord(value)) for (const part of Object.values(value)) artifactsIn(part, found)
-  return found
 }
 
 function mentions(store: Store, key: Hash, hashes: readonly Hash[]): boolean {

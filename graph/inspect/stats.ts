@@ -1,8 +1,9 @@
 // What fills a cache, and what it has been worth.
 import { entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
+import { keysOfRun } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import { fileBytes, keysOfRun, usedBytes } from '../../cache/upkeep/usage.ts'
+import { fileBytes, usedBytes } from '../../cache/upkeep/usage.ts'
 import { capOf } from '../store/upkeep.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type LimitOption, limitOf } from './limit.ts'

@@ -3,7 +3,7 @@ import type { Listener } from '../core/events.ts'
 import type { RunningTask } from '../core/running-task.ts'
 import { traceOfReuse } from '../core/task-results.ts'
 import { emptyTrace } from '../core/trace.ts'
-import type { Reporter } from './report.ts'
+import type { Reporter } from './reporter.ts'
 import type { WarningSubjects } from './subjects.ts'
 
 export function reportListener(reporter: Reporter, subjects: WarningSubjects): Listener {

@@ -15,7 +15,7 @@ import type { Remote } from '../../cache/remote/remote.ts'
 import { type StoreView, stageNamed } from '../core/stage.ts'
 import type { Trace } from '../core/trace.ts'
 import { collectIfDue, discard } from '../memory/garbage.ts'
-import { loadOnce } from './loaded.ts'
+import { loadOnce } from './loaded-values.ts'
 
 /**
  * One thread's view of the store: what is committed, and what this thread has made that is not yet. With a shared store

@@ -1,9 +1,9 @@
 // Computes a sample of a cache's results again, and compares. Nothing that is made here is kept.
 import type { Hash } from '../../cache/hash.ts'
+import { keysOfRun } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { ResultRecord } from '../../cache/records.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import { keysOfRun } from '../../cache/upkeep/usage.ts'
 import { LostArtifact } from '../core/errors.ts'
 import { contentHash } from '../core/keys.ts'
 import { stageNamed } from '../core/stage.ts'

@@ -2,8 +2,9 @@
 // when it saves a change, and it does not notice pixels that trade places. So a seal hashes all else in the file.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs'
 import { contentHash } from '../../graph/core/keys.ts'
+import { BLOCK_BYTES } from '../../src/formats/fits/read-header.ts'
 import { checksumOf, isChecksumRight } from '../../src/formats/fits/write-data.ts'
-import { BLOCK_BYTES, headerBytes, textCard } from '../../src/formats/fits/write-header.ts'
+import { headerBytes, textCard } from '../../src/formats/fits/write-header.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { byteArray, scoped } from '../../src/kernels/heap.ts'
 

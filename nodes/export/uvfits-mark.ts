@@ -1,6 +1,7 @@
 // A UVFITS file carries the mark of a FITS image, with pieces of all that follows its header in place of planes.
 import { readSync, statSync } from 'node:fs'
-import { BLOCK_BYTES, paddedSize } from '../../src/formats/fits/write-header.ts'
+import { BLOCK_BYTES } from '../../src/formats/fits/read-header.ts'
+import { paddedSize } from '../../src/formats/fits/write-header.ts'
 import { markedHeader } from './fits-mark.ts'
 import { piecesOf, readPiece, withFile } from './uvfits-jobs.ts'
 

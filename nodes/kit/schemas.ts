@@ -2,7 +2,7 @@
 import * as Schema from 'effect/Schema'
 import { showValue, suggest } from '../../graph/core/errors.ts'
 import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { formatQuantity, type Kind, parseQuantity } from '../../src/units/quantity.ts'
+import { formatQuantity, parseQuantity, type QuantityKind } from '../../src/units/quantity.ts'
 
 export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
 
@@ -79,10 +79,10 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
 }
 
 /** A quantity with all the digits that a user can have meant. */
-export const canonicalQuantity = (value: number, kind: Kind): string => formatQuantity(value, kind, 14)
+export const canonicalQuantity = (value: number, kind: QuantityKind): string => formatQuantity(value, kind, 14)
 
 /** A quantity with its unit, in SI units or Jy. */
-export function quantity(kind: Kind, example: string, least = -Infinity): Schema.Codec<number, string> {
+export function quantity(kind: QuantityKind, example: string, least = -Infinity): Schema.Codec<number, string> {
   return parsed(
     `a quantity with its unit, such as '${example}'`,
     Schema.String,

@@ -2,7 +2,7 @@
 import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
 import type { Beam } from '../../src/image/header.ts'
-import { DEGREE, type Kind, parseQuantity, plainText } from '../../src/units/quantity.ts'
+import { DEGREE, parseQuantity, plainText, type QuantityKind } from '../../src/units/quantity.ts'
 import { canonicalQuantity } from '../kit/schemas.ts'
 
 const Quantity = Schema.Union([Schema.String, Schema.Number])
@@ -10,7 +10,7 @@ const Written = Schema.Union([Quantity, Schema.Array(Quantity)])
 
 /** Two widths of one kind, and the position angle of the first. */
 export interface Ellipse extends Beam {
-  readonly kind: Kind
+  readonly kind: QuantityKind
 }
 
 /** A list may also be written in one text. A comma between two digits is a decimal one, to be refused as that. */
@@ -24,7 +24,7 @@ function itemsOf(given: typeof Written.Type): string[] {
     .filter((text) => text !== '')
 }
 
-function ellipseOf(items: readonly string[], kinds: readonly Kind[], bareUnit?: string): Ellipse {
+function ellipseOf(items: readonly string[], kinds: readonly QuantityKind[], bareUnit?: string): Ellipse {
   if (items.length > 3) throw new Error('Give one width, or [major, minor, position angle].')
   const [first, second = first] = items.slice(0, 2).map((item) => parseQuantity(item, kinds, bareUnit))
   if (first.kind !== second.kind) throw new Error('Give both widths as angles, or both in wavelengths.')

@@ -2,7 +2,7 @@
 import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { channelsPerPoint, type PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import { around, hull, type Interval } from '../../src/sky/spectral/band.ts'
+import { around, type FrequencyRange, hull } from '../../src/sky/spectral/data-channels.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Options } from './setup-pieces.ts'
 import type { Feed } from './types.ts'
@@ -13,7 +13,7 @@ const MAX_CHANNELS_PER_POINT = 1.2
 const MAX_COARSENESS = 3
 
 /** A window where it overlaps the cube. */
-interface Overlap extends Interval {
+interface Overlap extends FrequencyRange {
   /** As in 'spw 3 of a.ms'. */
   readonly name: string
   readonly channelWidth: number

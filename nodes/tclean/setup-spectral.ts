@@ -68,8 +68,8 @@ export function axisOf(
         frame === 'REST'
           ? sourceFactor(first, field, window.frame, time)
           : frameFactor(window.frame, frame ?? window.frame, time, first.site, centre),
-      leastFactor: factors.reduce((a, b) => Math.min(a, b)) * fromLsrk,
-      mostFactor: factors.reduce((a, b) => Math.max(a, b)) * fromLsrk,
+      minFactor: factors.reduce((a, b) => Math.min(a, b)) * fromLsrk,
+      maxFactor: factors.reduce((a, b) => Math.max(a, b)) * fromLsrk,
     }
   })
   const { specmode, start, width, nchan, veltype, reffreq, restfreq: restFrequency } = options

@@ -3,12 +3,12 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { ARCSEC, type Kind, parseQuantity } from '../../src/units/quantity.ts'
+import { ARCSEC, parseQuantity, type QuantityKind } from '../../src/units/quantity.ts'
 import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { canonicalQuantity, Flag, only, realNumber } from '../kit/schemas.ts'
 
-function tolerance(kind: Kind, example: string, usual: number): Schema.Codec<number, string> {
+function tolerance(kind: QuantityKind, example: string, usual: number): Schema.Codec<number, string> {
   return parsed(
     `a quantity with its unit, such as '${example}'`,
     Schema.String,

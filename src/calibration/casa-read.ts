@@ -5,7 +5,7 @@ import { DataError } from '../errors.ts'
 import { damaged } from '../formats/casacore/byte-file.ts'
 import { openTable } from '../formats/casacore/open.ts'
 import { numbersOf, stringsOf } from '../formats/casacore/record.ts'
-import { requireColumn, type Table } from '../formats/casacore/table.ts'
+import { type CasaTable, requireColumn } from '../formats/casacore/table.ts'
 import { readAntennas, readFields, readObservations, readWindows, withSubtable } from '../formats/ms/subtables.ts'
 import type { Window } from '../vis/meta.ts'
 import { type GainTable, type GainType, handsOf, type Solution } from './table.ts'
@@ -30,7 +30,7 @@ const PURPOSES: readonly (readonly [RegExp, string])[] = [
   [/^[AM]f? Mueller/, 'corrections by baseline'],
 ]
 
-function typeOf(table: Table): GainType {
+function typeOf(table: CasaTable): GainType {
   const { path, columns } = table
   const [name] = stringsOf(table.keywords(), 'VisCal')
   if (name === 'G Jones') return 'G'
@@ -50,7 +50,7 @@ function typeOf(table: Table): GainType {
   throw new DataError(`${path} is a table, but not a calibration table. Give one that gaincal wrote.`)
 }
 
-function withTable<Value>(path: string, read: (table: Table, type: GainType) => Value): Value {
+function withTable<Value>(path: string, read: (table: CasaTable, type: GainType) => Value): Value {
   if (!existsSync(path)) throw new DataError(`${path} does not exist. Check the path of the calibration table.`)
   if (!existsSync(join(path, 'table.dat'))) {
     throw new DataError(`${path} is not a calibration table, which is a folder with a table.dat. Check the path.`)
@@ -78,7 +78,7 @@ function asOneChannel({ name, frame, frequencies, widths }: Window): Window {
 }
 
 /** The arrays of all rows, by row and then hand. Errors and ratios that a table lacks are 0. */
-function readCells(table: Table, hands: number): Pick<Solution, 'gains' | 'flags' | 'errors' | 'snr'> {
+function readCells(table: CasaTable, hands: number): Pick<Solution, 'gains' | 'flags' | 'errors' | 'snr'> {
   const { rowCount } = table
   function read<Into extends Float32Array | Uint8Array>(name: string, into: Into, isOptional = false): Into {
     const column = isOptional ? table.columns.get(name) : requireColumn(table, name)
@@ -106,7 +106,7 @@ const noGains = (count: number): Pick<Solution, 'gains' | 'flags' | 'errors' | '
   snr: new Float32Array(count),
 })
 
-function readSolutions(table: Table, parts: Omit<GainTable, 'solutions'>, warnings: string[]): Solution[] {
+function readSolutions(table: CasaTable, parts: Omit<GainTable, 'solutions'>, warnings: string[]): Solution[] {
   const { path, rowCount } = table
   const [hands, antennaCount] = [handsOf(parts.type), parts.antennas.length]
   const [times, intervals, windows, fields, scans, antennas, references] =
@@ -163,7 +163,7 @@ function readSolutions(table: Table, parts: Omit<GainTable, 'solutions'>, warnin
 export function readGains(path: string): { table: GainTable; warnings: string[] } {
   return withTable(path, (main, type) => {
     if (main.rowCount === 0) throw new DataError(`${path} holds no solutions. Solve for it again.`)
-    const list = <Row>(name: string, read: (table: Table) => Row[]): Row[] => withSubtable(main, name, read) ?? []
+    const list = <Row>(name: string, read: (table: CasaTable) => Row[]): Row[] => withSubtable(main, name, read) ?? []
     const windows = list('SPECTRAL_WINDOW', readWindows).map(asOneChannel)
     const spwmap = numbersOf(main.keywords(), SPWMAP_KEYWORD)
     const parts = {

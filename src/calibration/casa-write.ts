@@ -1,9 +1,9 @@
 // Writes gains as one of CASA's G or T tables.
 
 import { join } from 'node:path'
-import type { Keyword } from '../formats/casacore/record.ts'
+import type { TableKeyword } from '../formats/casacore/record.ts'
 import { subtableKeyword, textKeyword } from '../formats/casacore/write/record.ts'
-import type { Cell, Row } from '../formats/casacore/write/row.ts'
+import type { NewCell, NewRow } from '../formats/casacore/write/row.ts'
 import { type NewTable, writeTable } from '../formats/casacore/write/table.ts'
 import { familyOf } from '../formats/ms/write/family.ts'
 import { fieldTable } from '../formats/ms/write/field-table.ts'
@@ -12,15 +12,16 @@ import { calibrationColumns, SUBTABLE_COLUMNS } from '../formats/ms/write/schema
 import { windowTable } from '../formats/ms/write/window-table.ts'
 import { directionAt, hasDirectionAt } from '../vis/field-direction.ts'
 import type { Field } from '../vis/meta.ts'
+import { ignoreWarnings } from '../warn.ts'
 import { SPWMAP_KEYWORD } from './casa-read.ts'
 import { type GainTable, handsOf } from './table.ts'
 
 /** One row for each solution and antenna. */
-function* mainRows({ type, antennas, solutions }: GainTable): Generator<Row> {
+function* mainRows({ type, antennas, solutions }: GainTable): Generator<NewRow> {
   const hands = handsOf(type)
   for (const solution of solutions) {
     for (let antenna = 0; antenna < antennas.length; antenna++) {
-      const cell = (values: Float32Array | Uint8Array, size = hands): Cell => ({
+      const cell = (values: Float32Array | Uint8Array, size = hands): NewCell => ({
         shape: [hands, 1],
         values: values.subarray(antenna * size, (antenna + 1) * size),
       })
@@ -62,7 +63,7 @@ function subtablesOf({ antennas, fields, windows, observations, solutions }: Gai
     observations,
     ...unused,
   }
-  const family = familyOf({ meta, ancestors: [], timeRanges, warn: () => undefined })
+  const family = familyOf({ meta, ancestors: [], timeRanges, warn: ignoreWarnings })
   const { ANTENNA, OBSERVATION } = listedTables(family)
   const [FIELD, SPECTRAL_WINDOW] = [fieldTable(family).table, windowTable(family)]
   const solved = new Set(solutions.map(({ window }) => window))
@@ -83,7 +84,7 @@ function subtablesOf({ antennas, fields, windows, observations, solutions }: Gai
 export function writeGains(folder: string, table: GainTable): void {
   const subtype = `${table.type} Jones`
   const texts = { ParType: 'Complex', MSName: 'none', VisCal: subtype, PolBasis: 'unknown' }
-  const keywords = new Map<string, Keyword>(Object.entries(texts).map(([name, text]) => [name, textKeyword(text)]))
+  const keywords = new Map<string, TableKeyword>(Object.entries(texts).map(([name, text]) => [name, textKeyword(text)]))
   for (const [name, subtable] of Object.entries(subtablesOf(table))) {
     writeTable(join(folder, name), subtable)
     keywords.set(name, subtableKeyword(name))

@@ -1,7 +1,7 @@
 // The keywords that imhead can change. None of them moves or rescales a pixel.
 import { ParameterError } from '../errors.ts'
 import { normalizeUnit } from '../units/pixel-unit.ts'
-import { formatQuantity, type Kind, parseQuantity } from '../units/quantity.ts'
+import { formatQuantity, parseQuantity, type QuantityKind } from '../units/quantity.ts'
 import { type Described, distinctBeams, nearNorth } from './describe.ts'
 import type { Beam, ImageHeader } from './header.ts'
 
@@ -14,7 +14,7 @@ function refuse(key: string, why: string): never {
 }
 
 /** From text, or from the `{ value, unit }` that mode 'get' gives. */
-function quantityOf(key: string, given: unknown, kind: Kind): number {
+function quantityOf(key: string, given: unknown, kind: QuantityKind): number {
   const { value, unit } = Object(given) as { value?: unknown; unit?: unknown }
   const text = value === undefined ? String(given) : `${value}${unit ?? ''}`
   try {

@@ -1,6 +1,6 @@
 // An image's header under the keywords of CASA's imhead.
 import { ParameterError } from '../errors.ts'
-import { DAY_SECONDS, MJD_OF_1970 } from '../formats/fits/write-image.ts'
+import { DAY_SECONDS, MJD_OF_1970 } from '../sky/time.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { beamArea, isSameBeam, largestBeam } from './beam.ts'
 import { describeAxes, EXTREME_KEYS, type Extremes, extremeKeywords } from './describe-axes.ts'

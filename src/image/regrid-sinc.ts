@@ -3,13 +3,13 @@
 // A new channel is the plain mean of the old ones that it overlaps, plus a correction at each of its two edges. Blanks
 // differ from pixel to pixel, so an edge has several corrections, from ever fewer planes, and each pixel takes the first
 // that meets no blank. Neighbouring channels share an edge and its correction, which keeps the flux.
-import { forEachPiece, type Piece } from '../sky/spectral/pieces.ts'
-import { edgeCorrections, type Gains, SINC_RADIUS } from '../sky/spectral/sinc.ts'
+import { type ChannelPiece, forEachPiece } from '../sky/spectral/pieces.ts'
+import { edgeCorrections, SINC_RADIUS, type SincGains } from '../sky/spectral/sinc.ts'
 import type { ImageHeader } from './header.ts'
 import { factorBetween, SAME_CHANNEL } from './regrid-spectral.ts'
 
 /** A new channel's edges, where the old channel k reaches from k to k + 1, and the evenly spaced run that they are in. */
-export type Span = Pick<Piece, 'low' | 'high' | 'first' | 'end'>
+export type Span = Pick<ChannelPiece, 'low' | 'high' | 'first' | 'end'>
 
 /** For each channel of `to`, its span in `from`, or null if it has none within one run. */
 export function channelSpans(from: ImageHeader, to: ImageHeader): (Span | null)[] {
@@ -20,7 +20,7 @@ export function channelSpans(from: ImageHeader, to: ImageHeader): (Span | null)[
   }
   const factor = 1 / factorBetween(from, to)
   return to.spectral.channels.map((channel) => {
-    const pieces: Piece[] = []
+    const pieces: ChannelPiece[] = []
     forEachPiece(old, factor, channel, (piece) => pieces.push(piece))
     if (pieces.length === 0) return null
     const [one, other] = [pieces[0], pieces[pieces.length - 1]]
@@ -35,7 +35,7 @@ const RADII = [SINC_RADIUS, 4, 2]
 type CanMix = (index: number, other: number) => boolean
 
 /** Best first. An edge on a boundary needs none. */
-function correctionsAt(position: number, { first, end }: Span, canMix: CanMix): Gains[] {
+function correctionsAt(position: number, { first, end }: Span, canMix: CanMix): SincGains[] {
   if (Math.abs(position - Math.round(position)) < SAME_CHANNEL) return []
   const channel = Math.floor(position)
   const fraction = position - channel

@@ -1,4 +1,5 @@
 // Where a body of the solar system is, and how fast it recedes, between the rows of its ephemeris.
+import { lastAtMost } from '../lists.ts'
 import type { Direction } from './direction.ts'
 import { add, applyInverse, directionOf, localAxes, scale, unitVector } from './vectors.ts'
 
@@ -25,12 +26,7 @@ export interface BodyState {
 /** As in CASA, the body goes straight from row to row. Undefined outside the table, or beside a row that is not finite. */
 export function stateAt({ times, rows, frame, isTopocentric }: Ephemeris, time: number): BodyState | undefined {
   if (!(times.length > 1 && time >= times[0] && time <= times[times.length - 1])) return undefined
-  let before = 0
-  for (let after = times.length - 1; after - before > 1; ) {
-    const middle = (before + after) >> 1
-    if (times[middle] <= time) before = middle
-    else after = middle
-  }
+  const before = Math.min(lastAtMost(times, time), times.length - 2)
   const part = (time - times[before]) / (times[before + 1] - times[before])
   const [early, late] = [before, before + 1].map((row) => {
     const [ra, dec, distance, velocity] = rows.subarray(4 * row, 4 * row + 4)

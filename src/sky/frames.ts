@@ -1,16 +1,16 @@
 import { ParameterError } from '../errors.ts'
 import type { Direction, Vector } from './direction.ts'
-import { apply, applyInverse, directionOf, type Matrix, unitVector } from './vectors.ts'
+import { apply, applyInverse, directionOf, type Matrix3, unitVector } from './vectors.ts'
 
 /** The frame bias of the IERS Conventions (2003), from ICRS to J2000: 23 mas in all. */
-const BIAS: Matrix = [
+const BIAS: Matrix3 = [
   [0.9999999999999942, -7.078279744e-8, 8.056217146e-8],
   [7.078279478e-8, 0.9999999999999969, 3.306041454e-8],
   [-8.056217381e-8, -3.306040884e-8, 0.9999999999999962],
 ]
 
 /** From B1950 without its E-terms to J2000, for a position that holds in 1950 (Murray 1989, A&A 218, 325). */
-export const FK4_TO_FK5: Matrix = [
+export const FK4_TO_FK5: Matrix3 = [
   [0.9999256794956877, -0.0111814832204662, -0.0048590038153592],
   [0.0111814832391717, 0.9999374848933135, -0.0000271625947142],
   [0.0048590037723143, -0.000027170293744, 0.9999881946023742],

@@ -2,17 +2,17 @@
 import { ParameterError } from '../errors.ts'
 import type { Vector } from './direction.ts'
 import { convertVector, FK4_TO_FK5 } from './frames.ts'
-import { add, apply, applyInverse, dot, type Matrix, norm, scale } from './vectors.ts'
+import { add, apply, applyInverse, dot, type Matrix3, norm, scale } from './vectors.ts'
 
 /** From FK5: the IAU's definition of 1958, carried over from B1950. CASA's is up to half an arcsecond from it. */
-const TO_GALACTIC: Matrix = [
+const TO_GALACTIC: Matrix3 = [
   [-0.0548755393957145, -0.8734371047274332, -0.4838349917703224],
   [0.4941094536233634, -0.4448295942988166, 0.74698224870205],
   [-0.8676661356858694, -0.1980763896109499, 0.4559837945175691],
 ]
 
 /** The orientation of the FK5 catalogue, as USNO Circular 179 gives it: 32 mas in all. */
-const ICRS_TO_FK5: Matrix = [
+const ICRS_TO_FK5: Matrix3 = [
   [0.9999999999999921, -1.110223329e-7, -4.411804492e-8],
   [1.110223372e-7, 0.9999999999999889, 9.647792246e-8],
   [4.411803427e-8, -9.647792752e-8, 0.9999999999999943],
@@ -26,10 +26,10 @@ function aberrated(vector: Vector, sign: number): Vector {
   return scale(moved, 1 / norm(moved))
 }
 
-type Conversion = (vector: Vector) => Vector
+type VectorConversion = (vector: Vector) => Vector
 
 /** To FK5, and from it. B1950 drifts against it by half an arcsecond a century, and is taken as it stood in 1950. */
-const CONVERSIONS: Readonly<Record<string, readonly [Conversion, Conversion]>> = {
+const CONVERSIONS: Readonly<Record<string, readonly [VectorConversion, VectorConversion]>> = {
   J2000: [(vector) => vector, (vector) => vector],
   ICRS: [(vector) => apply(ICRS_TO_FK5, vector), (vector) => applyInverse(ICRS_TO_FK5, vector)],
   GALACTIC: [(vector) => applyInverse(TO_GALACTIC, vector), (vector) => apply(TO_GALACTIC, vector)],
@@ -40,7 +40,7 @@ const CONVERSIONS: Readonly<Record<string, readonly [Conversion, Conversion]>> =
 }
 
 /** The function that takes unit vectors from one frame to another. */
-export function frameConversion(from: string, to: string): Conversion {
+export function frameConversion(from: string, to: string): VectorConversion {
   if (from === to) return (vector) => vector
   if (!Object.hasOwn(CONVERSIONS, from) || !Object.hasOwn(CONVERSIONS, to)) {
     throw new ParameterError(

@@ -6,12 +6,12 @@ import type { Direction, Vector } from './direction.ts'
 import { frameConversion } from './map-frames.ts'
 import { apply, applyInverse, directionOf, localAxes, unitVector } from './vectors.ts'
 
-type Pair = [number, number]
+type MapPoint = [number, number]
 type Slant = NonNullable<SkyGrid['slant']>
 
 /** `flatten` gives (east, north) on the map, in radians, and `lift` undoes it. Both give NaN for what is not shown. */
 interface Projection {
-  flatten(local: Vector, slant: Slant): Pair
+  flatten(local: Vector, slant: Slant): MapPoint
   lift(east: number, north: number, slant: Slant): Vector
 }
 
@@ -19,7 +19,7 @@ const NOWHERE: Vector = [Number.NaN, Number.NaN, Number.NaN]
 const NO_SLANT: Slant = [0, 0]
 
 /** One that only stretches the distance from the centre. `unstretch` gives the factor back, and the outward part. */
-function zenithal(stretch: (local: Vector) => number, unstretch: (squared: number) => Pair): Projection {
+function zenithal(stretch: (local: Vector) => number, unstretch: (squared: number) => MapPoint): Projection {
   return {
     flatten: (local) => [local[0] * stretch(local), local[1] * stretch(local)],
     lift(east, north) {
@@ -87,7 +87,7 @@ export const PROJECTION_NAMES = Object.keys(PROJECTIONS) as readonly ProjectionN
 
 export const isCylindrical = (name: ProjectionName | undefined): boolean => name === 'CAR' || name === 'SFL'
 
-function pixelOf(grid: SkyGrid, local: Vector): Pair {
+function pixelOf(grid: SkyGrid, local: Vector): MapPoint {
   const { geometry, referencePixel, projection = 'SIN', slant = NO_SLANT, rotation } = grid
   const [east, north] = PROJECTIONS[projection].flatten(local, slant)
   if (!rotation) return [referencePixel[0] - east / geometry.cellX, referencePixel[1] + north / geometry.cellY]

@@ -2,7 +2,7 @@ import { atan2, cos, hypot, sin } from '../kernels/math.ts'
 import type { Direction, Vector } from './direction.ts'
 
 /** By rows. */
-export type Matrix = readonly [Vector, Vector, Vector]
+export type Matrix3 = readonly [Vector, Vector, Vector]
 
 export const dot = (a: Vector, b: Vector): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
@@ -17,10 +17,10 @@ export const add = (a: Vector, b: Vector, factor = 1): Vector => [
 
 export const norm = (a: Vector): number => Math.sqrt(dot(a, a))
 
-export const apply = (matrix: Matrix, a: Vector): Vector => [dot(matrix[0], a), dot(matrix[1], a), dot(matrix[2], a)]
+export const apply = (matrix: Matrix3, a: Vector): Vector => [dot(matrix[0], a), dot(matrix[1], a), dot(matrix[2], a)]
 
 /** Undoes `apply`, for a rotation. */
-export const applyInverse = (matrix: Matrix, a: Vector): Vector =>
+export const applyInverse = (matrix: Matrix3, a: Vector): Vector =>
   add(add(scale(matrix[0], a[0]), matrix[1], a[1]), matrix[2], a[2])
 
 export function unitVector({ ra, dec }: Pick<Direction, 'ra' | 'dec'>): Vector {
@@ -34,7 +34,7 @@ export function directionOf([x, y, z]: Vector, frame: string): Direction {
 }
 
 /** The unit vectors east, north and outward at a place on the sky: the axes of (u, v, w) and of (l, m, n). */
-export function localAxes(direction: Direction): Matrix {
+export function localAxes(direction: Direction): Matrix3 {
   const { ra, dec } = direction
   return [[-sin(ra), cos(ra), 0], [-sin(dec) * cos(ra), -sin(dec) * sin(ra), cos(dec)], unitVector(direction)]
 }

@@ -10,7 +10,7 @@ function asDecimal(value: number): { digits: bigint; power: number } {
  */
 export function decimalSteps(start: number, step: number): (index: number) => number {
   const terms = [asDecimal(start), asDecimal(step)]
-  const least = Math.min(...terms.map(({ power }) => power))
-  const [first, each] = terms.map(({ digits, power }) => BigInt(`${digits}${'0'.repeat(power - least)}`))
-  return (index) => Number(`${first + BigInt(index) * each}e${least}`)
+  const minPower = Math.min(...terms.map(({ power }) => power))
+  const [first, each] = terms.map(({ digits, power }) => BigInt(`${digits}${'0'.repeat(power - minPower)}`))
+  return (index) => Number(`${first + BigInt(index) * each}e${minPower}`)
 }

@@ -12,18 +12,19 @@ export interface Factor {
 }
 
 /** A product, in which no word comes twice. It is empty for a pure number. */
-export type Unit = readonly Factor[]
+export type PixelUnit = readonly Factor[]
 
-export const raised = (unit: Unit, power: number): Unit =>
+export const raised = (unit: PixelUnit, power: number): PixelUnit =>
   unit.map(({ name, exponent }) => ({ name, exponent: exponent * power }))
 
-export function product(...units: readonly Unit[]): Unit {
+export function product(...units: readonly PixelUnit[]): PixelUnit {
   const exponents = new Map<string, number>()
   for (const { name, exponent } of units.flat()) exponents.set(name, (exponents.get(name) ?? 0) + exponent)
   return [...exponents].map(([name, exponent]) => ({ name, exponent })).filter(({ exponent }) => exponent !== 0)
 }
 
-export const exponentOf = (unit: Unit, word: string): number => unit.find(({ name }) => name === word)?.exponent ?? 0
+export const exponentOf = (unit: PixelUnit, word: string): number =>
+  unit.find(({ name }) => name === word)?.exponent ?? 0
 
 /** The temperature scale that GILDAS and single dishes add: '(Tmb)', '(Ta*)', '[T_R*]'. */
 const TEMPERATURE_SCALE = /[([] ?T[_ ]?(?:mb|a|r|b)\^?[*']? ?[)\]]/gi
@@ -45,8 +46,8 @@ function withPlainWords(text: string): string {
 }
 
 /** Reads factors until the text or its bracket ends. */
-function readProduct(text: string): { unit: Unit; rest: string } | undefined {
-  let unit: Unit = []
+function readProduct(text: string): { unit: PixelUnit; rest: string } | undefined {
+  let unit: PixelUnit = []
   let rest = text.trimStart()
   while (rest !== '' && !rest.startsWith(')')) {
     const [operator] = /^(?:[/.*·] ?)?/.exec(rest) ?? ['']
@@ -60,7 +61,7 @@ function readProduct(text: string): { unit: Unit; rest: string } | undefined {
   return { unit, rest }
 }
 
-function readTerm(text: string): { unit: Unit; rest: string } | undefined {
+function readTerm(text: string): { unit: PixelUnit; rest: string } | undefined {
   if (text.startsWith('(')) {
     const inner = readProduct(text.slice(1))
     return inner?.rest.startsWith(')') ? { unit: inner.unit, rest: inner.rest.slice(1) } : undefined
@@ -71,7 +72,7 @@ function readTerm(text: string): { unit: Unit; rest: string } | undefined {
 }
 
 /** Puts a power of ten into a word's prefix: 10^-3 Jy is mJy. */
-function withScale(unit: Unit, power: number): Unit | undefined {
+function withScale(unit: PixelUnit, power: number): PixelUnit | undefined {
   if (power === 0) return unit
   for (const factor of unit.filter(({ exponent }) => exponent === 1)) {
     const own = findUnitName(factor.name)
@@ -82,14 +83,14 @@ function withScale(unit: Unit, power: number): Unit | undefined {
 }
 
 /** astropy reads CASA's 'Jy/beam.km/s' as 'Jy / (beam km s)', and saves it so. It always means Jy/beam times km/s. */
-function withVelocityRestored(unit: Unit): Unit {
+function withVelocityRestored(unit: PixelUnit): PixelUnit {
   const length = ['km', 'm'].find((name) => exponentOf(unit, name) === -1)
   const isPerArea = ['beam', 'pixel', 'sr'].some((name) => exponentOf(unit, name) === -1)
   return length && isPerArea && exponentOf(unit, 's') === -1 ? product(unit, [{ name: length, exponent: 2 }]) : unit
 }
 
 /** Gives undefined for text that is no product of words. */
-export function parseUnit(written: string): Unit | undefined {
+export function parseUnit(written: string): PixelUnit | undefined {
   const text = withPlainWords(written)
   // This may mean times km/s, or per km/s.
   if (/\/ ?k?m ?\/ ?s/i.test(text)) return undefined

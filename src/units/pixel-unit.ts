@@ -1,6 +1,6 @@
 // What tasks ask of an image's unit. Each function takes any spelling that `parseUnit` reads.
 import { ParameterError } from '../errors.ts'
-import { exponentOf, type Factor, parseUnit, product, raised, type Unit } from './parse-unit.ts'
+import { exponentOf, type Factor, type PixelUnit, parseUnit, product, raised } from './parse-unit.ts'
 import { findUnitName, STERADIAN } from './unit-names.ts'
 
 const baseOf = ({ name }: Factor): string | undefined => findUnitName(name)?.base
@@ -11,14 +11,14 @@ const isPerArea = (factor: Factor): boolean =>
 const withExponent = ({ name, exponent }: Factor): string => (exponent === 1 ? name : `${name}${exponent}`)
 
 /** 'Jy/beam' comes first, and then what it is multiplied by. */
-function headAndRest(unit: Unit): [head: Unit, rest: Unit] {
+function headAndRest(unit: PixelUnit): [head: PixelUnit, rest: PixelUnit] {
   const lead = unit.filter(isBrightness)
   const head = lead.length > 0 ? [...lead, ...unit.filter(isPerArea)] : []
   const rest = unit.filter((factor) => !head.includes(factor))
   return [head, [...rest.filter(({ exponent }) => exponent > 0), ...rest.filter(({ exponent }) => exponent < 0)]]
 }
 
-const joined = (unit: Unit): string =>
+const joined = (unit: PixelUnit): string =>
   unit
     .map((factor, index) => {
       if (index === 0) return withExponent(factor)
@@ -27,10 +27,10 @@ const joined = (unit: Unit): string =>
     .join('')
 
 /** As CASA writes it: 'Jy/beam.km/s'. */
-export const formatUnit = (unit: Unit): string => joined(headAndRest(unit).flat())
+export const formatUnit = (unit: PixelUnit): string => joined(headAndRest(unit).flat())
 
 /** Text with no known word in it, such as 'SP INDEX', counts as one word. */
-function factorsOf(text: string): Unit {
+function factorsOf(text: string): PixelUnit {
   const unit = parseUnit(text)
   return unit && (unit.length === 0 || unit.some(baseOf)) ? unit : [{ name: text.trim(), exponent: 1 }]
 }
@@ -58,7 +58,7 @@ export const multiplyUnits = (first: string, second: string, exponent = 1): stri
 /** What a value in `from` is multiplied by to be in `to`, or undefined if they measure different things. */
 export function unitRatio(from: string, to: string): number | undefined {
   let [power, size] = [0, 1]
-  const bases = product(factorsOf(from), raised(factorsOf(to), -1)).map(({ name, exponent }): Unit => {
+  const bases = product(factorsOf(from), raised(factorsOf(to), -1)).map(({ name, exponent }): PixelUnit => {
     const known = findUnitName(name) ?? { base: name, power: 0, size: 1 }
     const each = name === 'sr' ? STERADIAN : known.size
     power += known.power * exponent

@@ -2,12 +2,14 @@ import { ParameterError } from '../errors.ts'
 
 export const DEGREE = Math.PI / 180
 export const ARCSEC = Math.PI / 648_000
+/** In metres. */
+export const ASTRONOMICAL_UNIT = 149_597_870_700
 
 /** Their values are in Jy, radians, Hz, m/s, seconds, metres and wavelengths. */
-export type Kind = 'flux' | 'angle' | 'frequency' | 'velocity' | 'time' | 'length' | 'wavelengths'
+export type QuantityKind = 'flux' | 'angle' | 'frequency' | 'velocity' | 'time' | 'length' | 'wavelengths'
 
 export interface Quantity {
-  readonly kind: Kind
+  readonly kind: QuantityKind
   readonly value: number
 }
 
@@ -15,16 +17,16 @@ export interface Quantity {
  * A number in this unit is `whole` x 10^`power` times as many of `base`. That product is taken exactly, in decimal,
  * so that equal quantities are rounded once and alike: '120mas' and '0.12arcsec' give the same double.
  */
-interface Unit {
-  readonly kind: Kind
+interface UnitDefinition {
+  readonly kind: QuantityKind
   readonly power: number
   readonly whole: number
   readonly base: number
 }
 
-const unit = (kind: Kind, power = 0, whole = 1, base = 1): Unit => ({ kind, power, whole, base })
+const unit = (kind: QuantityKind, power = 0, whole = 1, base = 1): UnitDefinition => ({ kind, power, whole, base })
 
-const SPELLINGS: readonly (readonly [string, Unit])[] = [
+const SPELLINGS: readonly (readonly [string, UnitDefinition])[] = [
   ['Jy', unit('flux')],
   ['mJy', unit('flux', -3)],
   ['uJy', unit('flux', -6)],
@@ -60,7 +62,7 @@ const SPELLINGS: readonly (readonly [string, Unit])[] = [
 ]
 const UNITS = SPELLINGS.flatMap(([names, meaning]) => names.split(' ').map((name) => ({ name, meaning })))
 
-const KINDS: Record<Kind, { noun: string; example: string; shown: readonly string[] }> = {
+const KINDS: Record<QuantityKind, { noun: string; example: string; shown: readonly string[] }> = {
   flux: { noun: 'a flux density', example: '5mJy', shown: ['Jy', 'mJy', 'uJy'] },
   angle: { noun: 'an angle', example: '0.1arcsec', shown: ['deg', 'arcsec'] },
   frequency: { noun: 'a frequency', example: '230.538GHz', shown: ['GHz', 'MHz', 'kHz', 'Hz'] },
@@ -80,13 +82,13 @@ export function plainText(text: string): string {
     .trim()
 }
 
-function refuse(fault: string, kinds: readonly Kind[]): never {
+function refuse(fault: string, kinds: readonly QuantityKind[]): never {
   const wanted = kinds.map((kind) => `${KINDS[kind].noun}, such as '${KINDS[kind].example}'`).join(', or ')
   throw new ParameterError(`${fault} Give ${wanted}.`)
 }
 
 /** Case is free, except in the one letter that tells milli from mega. */
-function findUnit(written: string, kinds: readonly Kind[]): Unit {
+function findUnit(written: string, kinds: readonly QuantityKind[]): UnitDefinition {
   const name = written
     .replace(/ ?\/ ?/g, '/')
     .replace(/λ/, 'lambda')
@@ -105,7 +107,7 @@ function findUnit(written: string, kinds: readonly Kind[]): Unit {
 }
 
 /** Reads a number and its unit. A number alone takes `bareUnit`, and is refused if there is none. */
-export function parseQuantity(written: string | number, kinds: readonly Kind[], bareUnit?: string): Quantity {
+export function parseQuantity(written: string | number, kinds: readonly QuantityKind[], bareUnit?: string): Quantity {
   const text = plainText(String(written))
   if (/\d,\d|^[+-]?,\d/.test(text)) refuse('It has a comma: write decimals with a point, and no separators.', kinds)
   const parts = /^([+-]?) ?(?=\.?\d)(\d*)\.?(\d*)(?:e([+-]?\d{1,4}))? ?(.*)$/i.exec(text)
@@ -122,7 +124,11 @@ export function parseQuantity(written: string | number, kinds: readonly Kind[], 
 }
 
 /** For messages: '5mJy', '230.538GHz'. Frequencies keep enough digits to tell channels apart. */
-export function formatQuantity(value: number, kind: Kind, digits: number = kind === 'frequency' ? 9 : 6): string {
+export function formatQuantity(
+  value: number,
+  kind: QuantityKind,
+  digits: number = kind === 'frequency' ? 9 : 6,
+): string {
   const choices = KINDS[kind].shown.map((name) => ({ name, size: parseQuantity(1, [kind], name).value }))
   const { name, size } =
     choices.find(({ size }) => value === 0 || Math.abs(value) >= size) ?? choices[choices.length - 1]

@@ -56,8 +56,8 @@ const named = (name: string): UnitName | undefined => UNIT_NAMES.find((known) =>
 /** Case is free, except in an 'M' or 'm' that could be either mega or milli. So 'MJY' and 'MK' are not known. */
 export function findUnitName(word: string): UnitName | undefined {
   const lower = word.toLowerCase()
-  const spelt = Object.keys(SPELLINGS).find((name) => SPELLINGS[name].split(' ').includes(lower))
-  if (spelt) return named(spelt)
+  const standard = Object.keys(SPELLINGS).find((name) => SPELLINGS[name].split(' ').includes(lower))
+  if (standard) return named(standard)
   const matches = UNIT_NAMES.filter(({ name }) => name.toLowerCase() === lower)
   if (!/^m(jy|k|m)$/.test(lower)) return matches[0]
   return word === word.toUpperCase() ? undefined : matches.find(({ name }) => name[0] === word[0])

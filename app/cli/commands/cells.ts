@@ -1,7 +1,9 @@
 // How the commands that look into the cache write times, values and figures.
+
 import { isAbsolute, relative } from 'node:path'
 import { inspect } from 'node:util'
 import type { Figures } from '../../../nodes/kit/planes/figures.ts'
+import { plural } from '../../../system/plural.ts'
 
 /** In local time, to the second. */
 export function localTime(iso: string): string {
@@ -22,8 +24,7 @@ export const settings = (values: Readonly<Record<string, unknown>>): string =>
     .map(([name, value]) => `${name}=${plainValue(value)}`)
     .join(' ')
 
-export const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`
+export const countCell = (count: number, noun: string): string => plural(count, noun, count.toLocaleString('en-US'))
 
 /** Lines up rows of cells, all to the left. */
 export function columns(rows: readonly (readonly string[])[]): string[] {

@@ -7,7 +7,7 @@ import { cacheShow, type ShownResult, type ShownRun } from '../../inspect/show.t
 import { answer } from '../exit.ts'
 import { type CommonOptions, cacheOption } from '../options.ts'
 import { formatSeconds } from '../progress.ts'
-import { columns, counted, FIGURES, figureCell, localTime, nearPath, settings } from './cells.ts'
+import { columns, countCell, FIGURES, figureCell, localTime, nearPath, settings } from './cells.ts'
 import { runLines } from './listings.ts'
 
 const MAX_LINKS = 8
@@ -28,7 +28,7 @@ const valueLines = (value: unknown): string[] =>
 function imageLines({ image }: ShownResult): string[] {
   if (!image) return []
   const [nx, ny, planes] = image.shape
-  const which = image.channel === undefined ? `${counted(planes, 'plane')} from` : `channel ${image.channel} at`
+  const which = image.channel === undefined ? `${countCell(planes, 'plane')} from` : `channel ${image.channel} at`
   return [`${nx} x ${ny} pixels, ${which} ${(image.frequency / 1e9).toFixed(6)} GHz`]
 }
 
@@ -37,12 +37,12 @@ function tableFields({ table }: ShownResult): [string, (string | undefined)[]][]
   const { type, antennas, times, start, end, spws, spwmap, gains, flagged, unflagged } = table
   const [least, median, most] = unflagged?.amplitude.map((value) => value.toPrecision(4)) ?? []
   return [
-    ['table', [`${type} Jones, ${counted(antennas, 'antenna')}, spw ${spws.join(',')}`]],
+    ['table', [`${type} Jones, ${countCell(antennas, 'antenna')}, spw ${spws.join(',')}`]],
     ['spwmap', [spwmap && `[${spwmap.join(', ')}]`]],
     ['fields', some(table.fields)],
     ['times', [start && `${times}, from ${start} to ${end}`]],
     ['refant', [table.refants.join(', ')]],
-    ['flagged', [`${flagged} of ${counted(gains, 'gain')} (${((100 * flagged) / (gains || 1)).toFixed(1)} %)`]],
+    ['flagged', [`${flagged} of ${countCell(gains, 'gain')} (${((100 * flagged) / (gains || 1)).toFixed(1)} %)`]],
     ['amplitude', [unflagged && `${least} to ${most}, median ${median}`]],
     ['phase', [unflagged && `${unflagged.phaseRms.toFixed(1)} degrees rms`]],
     ['snr', [unflagged && `median ${unflagged.medianSnr.toFixed(1)}`]],

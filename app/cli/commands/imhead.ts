@@ -37,7 +37,8 @@ function modeOf({ mode: typed, hdkey }: ImheadOptions): string {
 const note = (text: string): void => void process.stderr.write(`note: ${printable(text)}\n`)
 
 function describe(file: ImageFile, path: string, wanted?: string): { image: Described; stokes: number } {
-  const { header, stokes: names, beams, assumed } = file.contents()
+  const assumed: string[] = []
+  const { header, stokes: names, beams } = file.contents({}, (text) => assumed.push(text))
   const found = names.findIndex((name) => name.toUpperCase() === (wanted ?? 'I').trim().toUpperCase())
   if (found < 0 && wanted !== undefined) {
     throw new ParameterError(`--stokes is '${wanted}', and ${path} holds ${names.join(', ')}. Choose one of those.`)

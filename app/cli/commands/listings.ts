@@ -8,10 +8,10 @@ import { answer } from '../exit.ts'
 import { type CommonOptions, cacheOption } from '../options.ts'
 import { formatSeconds } from '../progress.ts'
 import { table } from '../summary.ts'
-import { columns, counted, localTime, nearPath, settings } from './cells.ts'
+import { columns, countCell, localTime, nearPath, settings } from './cells.ts'
 
 const leftOut = (shown: number, all: number, noun: string): string[] =>
-  shown < all ? [`${shown} of ${counted(all, noun)} are shown; --limit shows more.`] : []
+  shown < all ? [`${shown} of ${countCell(all, noun)} are shown; --limit shows more.`] : []
 
 export async function statsCommand(given: CommonOptions & LimitOption): Promise<void> {
   answer(given, await cacheStats({ ...given, cache: cacheOption(given) }), (stats) => [
@@ -37,9 +37,9 @@ export async function statsCommand(given: CommonOptions & LimitOption): Promise<
     ]),
     ...leftOut(stats.runs.length, stats.runCount, 'run'),
     '',
-    `${nearPath(stats.folder)} holds ${counted(stats.results, 'result')} in ${formatSize(stats.bytes)} ` +
+    `${nearPath(stats.folder)} holds ${countCell(stats.results, 'result')} in ${formatSize(stats.bytes)} ` +
       `(${formatSize(stats.fileBytes)} on disk). Its cap is ${formatSize(stats.capBytes)}.`,
-    `It has saved about ${formatSeconds(stats.savedSeconds)} of computing in ${counted(stats.runCount, 'run')}.`,
+    `It has saved about ${formatSeconds(stats.savedSeconds)} of computing in ${countCell(stats.runCount, 'run')}.`,
   ])
 }
 
@@ -56,7 +56,7 @@ export async function lsCommand(given: CommonOptions & LsOptions): Promise<void>
     return [
       ...columns([['hash', 'stage', 'size', 'time', 'made'], ...rows]),
       '',
-      `${counted(matched, 'result')}, ${formatSize(bytes)}.`,
+      `${countCell(matched, 'result')}, ${formatSize(bytes)}.`,
       ...leftOut(results.length, matched, 'result'),
     ]
   })

@@ -2,13 +2,12 @@ import { shortHash } from '../../../cache/local/lookup.ts'
 import { GraphError } from '../../../graph/core/errors.ts'
 import { formatSize } from '../../../graph/parameters/sizes.ts'
 import type { Verification } from '../../../graph/verify/verify.ts'
+import { plural } from '../../../system/plural.ts'
 import { cacheVerify } from '../../library.ts'
 import { compileGraph } from '../compile-graph.ts'
 import { answer, exit, reserveOutputForJson } from '../exit.ts'
 import { loadTargets } from '../load-graph.ts'
 import { type CommonOptions, cacheOption } from '../options.ts'
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 function describeDamage({ artifacts, bytes, results, runs, damaged }: Verification): string[] {
   const lines = damaged.map(
@@ -17,7 +16,7 @@ function describeDamage({ artifacts, bytes, results, runs, damaged }: Verificati
   )
   return [
     ...lines,
-    `Checked ${counted(artifacts, 'artifact')} (${formatSize(bytes)}), ${counted(results, 'result')} and ${counted(runs, 'run')}.`,
+    `Checked ${plural(artifacts, 'artifact')} (${formatSize(bytes)}), ${plural(results, 'result')} and ${plural(runs, 'run')}.`,
     lines.length === 0
       ? 'Nothing is damaged.'
       : 'What is damaged has been dropped. A run that needs it makes it again.',
@@ -33,7 +32,7 @@ function describeRecomputation({ recomputed, nondeterministic, unchecked }: Veri
     ...[...new Set(unchecked.map(({ reason }) => reason))].map(
       (reason) => `not checked: ${nodesFor(reason)}: ${reason}`,
     ),
-    `Computed ${counted(recomputed, 'result')} again, and ${verdict} came out differently.`,
+    `Computed ${plural(recomputed, 'result')} again, and ${verdict} came out differently.`,
     ...(nondeterministic.length > 0
       ? ['If the node is your own, give it cached: false. If not, please report it.']
       : []),

@@ -1,6 +1,7 @@
 import { runWorker, type WorkerOptions } from '../../../graph/cluster/worker.ts'
 import { optimiseLess } from '../../../graph/threads/v8-flags.ts'
 import { nodesDefinedIn } from '../../../graph/user-code/define-node.ts'
+import { plural } from '../../../system/plural.ts'
 import '../../library.ts'
 import { engine } from '../../run.ts'
 import { compileGraph } from '../compile-graph.ts'
@@ -23,5 +24,5 @@ export async function workerCommand(file: string | undefined, given: Given): Pro
   const log = (line: string): void => void process.stderr.write(`${line}\n`)
   const places = { cache: cacheOption(given), remote: remoteOption(given) as string }
   const options = { ...given, ...places, threads: threadsOption(given), nodes, signal: stop.signal, log }
-  answer(given, await runWorker(options, engine()), ({ jobs }) => [`Did ${jobs} job${jobs === 1 ? '' : 's'}.`])
+  answer(given, await runWorker(options, engine()), ({ jobs }) => [`Did ${plural(jobs, 'job')}.`])
 }

@@ -2,23 +2,23 @@
 import type { SyntaxNode } from '@lezer/common'
 import { formatValue, readNumber, unescaped } from './format.ts'
 import { memberOf } from './library.ts'
-import { countItems, countStep, limited, NotCarried, OutOfSteps } from './limits.ts'
+import { countItems, countStep, limited, NotConvertible, OutOfSteps } from './limits.ts'
 import { arithmetic, COMPARISONS, itemOf, sliceOf } from './operators.ts'
 import { Scope, type Variable } from './scope.ts'
 import {
+  Deferred,
+  deferred,
+  External,
   isTrue,
   itemsOf,
   joinText,
-  Later,
-  later,
   numberOf,
-  Outside,
+  type PythonValue,
   refuse,
   repr,
   textOf,
   tuple,
   Unknown,
-  type Value,
 } from './values.ts'
 
 /** One argument of a call. */
@@ -26,7 +26,7 @@ export interface Argument {
   readonly name?: string
   /** As it is written. */
   readonly text: string
-  readonly value: Value | NotCarried
+  readonly value: PythonValue | NotConvertible
   /** If it is just a variable. That is not marked as read. */
   readonly variable?: Variable
 }
@@ -48,8 +48,8 @@ export function splitAt(parts: readonly SyntaxNode[], name: string): SyntaxNode[
 
 const listed = (parts: readonly SyntaxNode[]): SyntaxNode[][] => splitAt(parts, ',').filter(({ length }) => length > 0)
 
-export function known({ value, variable }: Argument): Value {
-  if (value instanceof NotCarried) throw value
+export function known({ value, variable }: Argument): PythonValue {
+  if (value instanceof NotConvertible) throw value
   if (variable) variable.isRead = true
   return value
 }
@@ -61,27 +61,27 @@ export class Expressions {
   constructor(
     readonly source: string,
     private readonly floorsDivision: boolean,
-    readonly callOutside: (name: string, given: readonly Argument[]) => Value,
+    readonly callExternal: (name: string, given: readonly Argument[]) => PythonValue,
   ) {}
 
   text(node: SyntaxNode): string {
     return this.source.slice(node.from, node.to)
   }
 
-  calculate(operator: string, left: Value, right: Value): Value {
+  calculate(operator: string, left: PythonValue, right: PythonValue): PythonValue {
     const floors = this.floorsDivision && operator === '/' && typeof left === 'number' && typeof right === 'number'
     return arithmetic(floors ? '//' : operator, left, right)
   }
 
   /** One expression, or several with commas, which make a tuple. */
-  series(parts: readonly SyntaxNode[], scope: Scope): Value {
+  series(parts: readonly SyntaxNode[], scope: Scope): PythonValue {
     return parts.length === 1 ? this.value(parts[0], scope) : tuple(this.#items(parts, scope))
   }
 
-  value(node: SyntaxNode, scope: Scope, mayBeOutside = false): Value {
+  value(node: SyntaxNode, scope: Scope, mayBeExternal = false): PythonValue {
     countStep()
     const parts = partsOf(node)
-    const part = (at: number): Value => this.value(parts[at], scope)
+    const part = (at: number): PythonValue => this.value(parts[at], scope)
     switch (node.name) {
       case 'Number':
         return readNumber(this.text(node))
@@ -95,7 +95,7 @@ export class Expressions {
       case 'None':
         return null
       case 'VariableName':
-        return scope.read(this.text(node), mayBeOutside)
+        return scope.read(this.text(node), mayBeExternal)
       case 'ParenthesizedExpression':
         return part(0)
       case 'TupleExpression':
@@ -121,10 +121,10 @@ export class Expressions {
       case 'CallExpression':
         return this.#call(parts[0], partsOf(parts[1]), scope)
     }
-    throw new NotCarried(`it uses a ${kindInWords(node)}`)
+    throw new NotConvertible(`it uses a ${kindInWords(node)}`)
   }
 
-  #string(node: SyntaxNode, scope: Scope): Value {
+  #string(node: SyntaxNode, scope: Scope): PythonValue {
     countItems(node.to - node.from)
     const [opening, prefix, quotes] = /^(\w*)("""|'''|"|')/.exec(this.text(node)) as RegExpExecArray
     const isFormat = node.name === 'FormatString'
@@ -132,13 +132,13 @@ export class Expressions {
       const text = isFormat ? this.source.slice(from, to).replace(/([{}])\1/g, '$1') : this.source.slice(from, to)
       return /r/i.test(prefix) ? text : unescaped(text)
     }
-    const pieces: Value[] = []
+    const pieces: PythonValue[] = []
     let end = node.from + opening.length
     for (const place of node.getChildren('FormatReplacement')) {
       const [expression, ...more] = partsOf(place)
       const [matched, conversion, spec = ''] =
         /^(?:!([rs]))?(?::([^{]*))?$/.exec(more.map((one) => this.text(one)).join('')) ?? []
-      if (matched === undefined) throw new NotCarried(`it uses the format ${this.text(place)}`)
+      if (matched === undefined) throw new NotConvertible(`it uses the format ${this.text(place)}`)
       const value = this.value(expression, scope)
       pieces.push(literal(end, place.from), formatValue(conversion === 'r' ? repr(value) : value, spec))
       end = place.to
@@ -146,7 +146,7 @@ export class Expressions {
     return joinText([...pieces, literal(end, node.to - quotes.length)])
   }
 
-  #items(parts: readonly SyntaxNode[], scope: Scope): Value[] {
+  #items(parts: readonly SyntaxNode[], scope: Scope): PythonValue[] {
     if (parts[1]?.name === 'for') return this.#comprehend(parts[0], parts.slice(1), new Scope(scope))
     const items = listed(parts).flatMap(([first, starred]) =>
       starred ? itemsOf(this.value(starred, scope)) : [this.value(first, scope)],
@@ -155,7 +155,7 @@ export class Expressions {
     return items
   }
 
-  #comprehend(item: SyntaxNode, clauses: readonly SyntaxNode[], scope: Scope): Value[] {
+  #comprehend(item: SyntaxNode, clauses: readonly SyntaxNode[], scope: Scope): PythonValue[] {
     if (clauses.length === 0) return [this.value(item, scope)]
     if (clauses[0].name === 'if')
       return isTrue(this.value(clauses[1], scope)) ? this.#comprehend(item, clauses.slice(2), scope) : []
@@ -166,17 +166,17 @@ export class Expressions {
     })
   }
 
-  #dict(node: SyntaxNode, scope: Scope): Map<Value, Value> {
+  #dict(node: SyntaxNode, scope: Scope): Map<PythonValue, PythonValue> {
     const value = this.value(node, scope)
     if (!(value instanceof Map)) return refuse(value, 'a dictionary')
     countItems(value.size)
     return value
   }
 
-  #unary(operator: string, value: Value): Value {
+  #unary(operator: string, value: PythonValue): PythonValue {
     if (operator === 'not') return !isTrue(value)
-    if (operator === '~') throw new NotCarried('it uses ~')
-    return value instanceof Later ? later([value], (code) => operator + code) : arithmetic(operator, 0, value)
+    if (operator === '~') throw new NotConvertible('it uses ~')
+    return value instanceof Deferred ? deferred([value], (code) => operator + code) : arithmetic(operator, 0, value)
   }
 
   #operatorOf(parts: readonly SyntaxNode[]): string {
@@ -186,9 +186,9 @@ export class Expressions {
       .join(' ')
   }
 
-  #binary(parts: readonly SyntaxNode[], scope: Scope): Value {
+  #binary(parts: readonly SyntaxNode[], scope: Scope): PythonValue {
     const operator = this.#operatorOf(parts)
-    const [left, right] = [this.value(parts[0], scope), (): Value => this.value(parts[parts.length - 1], scope)]
+    const [left, right] = [this.value(parts[0], scope), (): PythonValue => this.value(parts[parts.length - 1], scope)]
     if (operator === 'and') return isTrue(left) ? right() : left
     if (operator === 'or') return isTrue(left) ? left : right()
     if (!Object.hasOwn(COMPARISONS, operator)) return this.calculate(operator, left, right())
@@ -198,7 +198,7 @@ export class Expressions {
     return isTrue(left) && COMPARISONS[operator](this.value(inner[inner.length - 1], scope), right())
   }
 
-  #member([whole, second, name]: readonly SyntaxNode[], scope: Scope): Value {
+  #member([whole, second, name]: readonly SyntaxNode[], scope: Scope): PythonValue {
     if (second.name === '.') return memberOf(this.value(whole, scope, true), this.text(name))
     const [value, inside] = [this.value(whole, scope), partsOf(second)]
     if (inside.length !== 1 || inside[0].name !== 'Slice') return itemOf(value, this.series(inside, scope))
@@ -219,30 +219,30 @@ export class Expressions {
     try {
       return [{ ...about, value: this.value(last, scope) }]
     } catch (error) {
-      if (error instanceof NotCarried && !(error instanceof OutOfSteps)) return [{ ...about, value: error }]
+      if (error instanceof NotConvertible && !(error instanceof OutOfSteps)) return [{ ...about, value: error }]
       throw error
     }
   }
 
-  #call(callee: SyntaxNode, parts: readonly SyntaxNode[], scope: Scope): Value {
+  #call(callee: SyntaxNode, parts: readonly SyntaxNode[], scope: Scope): PythonValue {
     const called = this.value(callee, scope, true)
     const given: Argument[] =
       parts[1]?.name === 'for'
         ? [{ text: '', value: this.#items(parts, scope) }]
         : listed(parts).flatMap((run) => this.#argument(run, scope))
-    if (called instanceof Outside) return this.callOutside(called.name, given)
+    if (called instanceof External) return this.callExternal(called.name, given)
     if (typeof called !== 'function') return refuse(called, 'a function')
     const keywords = given.flatMap((one) => (one.name === undefined ? [] : [[one.name, known(one)] as const]))
     return called(given.filter(({ name }) => name === undefined).map(known), new Map(keywords))
   }
 
   /** Gives the variable, if the target is one name. */
-  assign(targets: readonly SyntaxNode[], value: Value, scope: Scope): Variable | undefined {
+  assign(targets: readonly SyntaxNode[], value: PythonValue, scope: Scope): Variable | undefined {
     const [target] = targets
     if (targets.length === 1 && target.name === 'VariableName') return scope.set(this.text(target), value)
     if (targets.length === 1 && target.name === 'MemberExpression') {
       const [whole, key] = partsOf(target)
-      if (key.name !== 'Subscript') throw new NotCarried('it sets an attribute')
+      if (key.name !== 'Subscript') throw new NotConvertible('it sets an attribute')
       const [holder, at] = [this.value(whole, scope), this.series(partsOf(key), scope)]
       if (holder instanceof Map) holder.set(at, value)
       else if (Array.isArray(holder) && holder.at(numberOf(at)) !== undefined) holder.splice(numberOf(at), 1, value)
@@ -251,7 +251,7 @@ export class Expressions {
     }
     const [names, items] = [listed(targets.length === 1 ? partsOf(target) : targets), itemsOf(value)]
     if (names.length !== items.length || names.some(({ length }) => length > 1))
-      throw new NotCarried('its names and values do not pair up')
+      throw new NotConvertible('its names and values do not pair up')
     for (const [at, name] of names.entries()) this.assign(name, items[at], scope)
     return undefined
   }

@@ -1,17 +1,17 @@
 // Python's ways to build text: the % operator, str.format and f-strings.
-import { countItems, limited, NotCarried } from './limits.ts'
+import { countItems, limited, NotConvertible } from './limits.ts'
 import {
+  Deferred,
+  deferred,
   Float,
   isNumber,
   isTuple,
   joinText,
-  type Keywords,
-  Later,
-  later,
+  type KeywordArguments,
   numberOf,
+  type PythonValue,
   repr,
   str,
-  type Value,
   withLongExponent,
 } from './values.ts'
 
@@ -46,13 +46,14 @@ const TYPES: Readonly<
 }
 
 /** @param spec As in `{:05.2f}`. */
-export function formatValue(value: Value, spec: string): string | Later {
+export function formatValue(value: PythonValue, spec: string): string | Deferred {
   const [matched, align, plus, zero, width = '0', digits, type = ''] =
     /^([<>])?(\+)?(0)?(\d+)?(?:\.(\d\d?))?([dfegs])?$/.exec(spec) ?? []
   const how = TYPES[type]
-  if (matched === undefined || (digits && !how)) throw new NotCarried(`it uses the format ${spec}`)
+  if (matched === undefined || (digits && !how)) throw new NotConvertible(`it uses the format ${spec}`)
   // Padding means nothing in a quantity, which is all that a later value can be used for.
-  if (value instanceof Later) return how ? later([value], (code) => how[1](code, Number(digits ?? 6))) : str(value)
+  if (value instanceof Deferred)
+    return how ? deferred([value], (code) => how[1](code, Number(digits ?? 6))) : str(value)
   const bare = how ? how[0](numberOf(value), Number(digits ?? 6)) : (str(value) as string)
   const text = plus && !bare.startsWith('-') ? `+${bare}` : bare
   const size = limited(Number(width))
@@ -61,8 +62,8 @@ export function formatValue(value: Value, spec: string): string | Later {
   return (align ?? (isNumber(value) ? '>' : '<')) === '>' ? text.padStart(size) : text.padEnd(size)
 }
 
-function fill(template: string, pattern: RegExp, replace: (...groups: string[]) => Value): string | Later {
-  const parts: Value[] = []
+function fill(template: string, pattern: RegExp, replace: (...groups: string[]) => PythonValue): string | Deferred {
+  const parts: PythonValue[] = []
   let end = 0
   countItems(template.length)
   for (const match of template.matchAll(pattern)) {
@@ -72,12 +73,12 @@ function fill(template: string, pattern: RegExp, replace: (...groups: string[]) 
   return joinText([...parts, template.slice(end)])
 }
 
-function present(value: Value | undefined): Value {
-  if (value === undefined) throw new NotCarried('its text has more places than values')
+function present(value: PythonValue | undefined): PythonValue {
+  if (value === undefined) throw new NotConvertible('its text has more places than values')
   return value
 }
 
-export function percent(template: string, given: Value): string | Later {
+export function percent(template: string, given: PythonValue): string | Deferred {
   const values = isTuple(given) ? [...given] : [given]
   return fill(template, /%(?:\((\w+)\))?(-?)([+\d.]*)(.)/g, (_, name, left, size, type) => {
     if (type === '%') return '%'
@@ -89,7 +90,11 @@ export function percent(template: string, given: Value): string | Later {
   })
 }
 
-export function formatText(template: string, given: readonly Value[], keywords: Keywords): string | Later {
+export function formatText(
+  template: string,
+  given: readonly PythonValue[],
+  keywords: KeywordArguments,
+): string | Deferred {
   let next = 0
   return fill(template, /\{\{|\}\}|\{([^:}]*)(?::([^}]*))?\}/g, (all, name, spec = '') => {
     if (name === undefined) return all[0]
@@ -112,9 +117,9 @@ export const unescaped = (text: string): string =>
     next.length > 1 ? String.fromCharCode(Number.parseInt(next.slice(1), 16)) : (ESCAPES[next] ?? all),
   )
 
-export function readNumber(written: string): Value {
+export function readNumber(written: string): PythonValue {
   const text = written.replaceAll('_', '').replace(/l$/i, '')
   if (Number.isNaN(Number(text)) || /^0\d+$/.test(text.replace(/^0+$/, '0')))
-    throw new NotCarried(`it uses the number ${written}`)
+    throw new NotConvertible(`it uses the number ${written}`)
   return /^0[xob]|^\d+$/i.test(text) ? Number(text) : new Float(Number(text))
 }

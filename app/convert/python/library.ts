@@ -1,83 +1,83 @@
 // The functions and methods of Python that scripts use to build names and numbers.
 import { posix } from 'node:path'
 import { formatText, formatValue, toFixed } from './format.ts'
-import { countItems, limited, NotCarried } from './limits.ts'
+import { countItems, limited, NotConvertible } from './limits.ts'
 import { arithmetic, order } from './operators.ts'
 import {
   areEqual,
-  type Callable,
+  Deferred,
+  deferred,
+  External,
   Float,
   isTrue,
   itemsOf,
   joinText,
-  type Keywords,
-  Later,
-  later,
+  type KeywordArguments,
   listOf,
   numberOf,
-  Outside,
+  type PythonFunction,
+  type PythonValue,
   refuse,
   sizeOf,
   str,
   textOf,
   tuple,
-  type Value,
 } from './values.ts'
 
 /** A function that takes no keywords, so that one which is given is not passed over. */
 const plain =
-  (body: (...given: Value[]) => Value): Callable =>
+  (body: (...given: PythonValue[]) => PythonValue): PythonFunction =>
   (given, keywords) => {
-    if (keywords.size > 0) throw new NotCarried(`it uses the keyword ${[...keywords.keys()][0]}`)
+    if (keywords.size > 0) throw new NotConvertible(`it uses the keyword ${[...keywords.keys()][0]}`)
     const result = body(...given)
     countItems(sizeOf(result))
     return result
   }
 
 function real(value: number): Float {
-  if (!Number.isFinite(value)) throw new NotCarried('it gives no finite number')
+  if (!Number.isFinite(value)) throw new NotConvertible('it gives no finite number')
   return new Float(value)
 }
 
-const readable = (value: Value): number =>
+const readable = (value: PythonValue): number =>
   typeof value === 'string' ? real(Number(value.trim() || 'none')).value : numberOf(value)
 
 const numeric = (
   name: 'sqrt' | 'log' | 'log10' | 'exp' | 'sin' | 'cos' | 'abs' | 'floor' | 'ceil' | 'trunc',
-  isWhole: (given: Value) => boolean = () => false,
-): Callable =>
+  isWhole: (given: PythonValue) => boolean = () => false,
+): PythonFunction =>
   plain((value, ...more) => {
-    if (more.length > 0) throw new NotCarried(`it gives ${name} more than one value`)
-    if (value instanceof Later) return later([value], (code) => `Math.${name}(${code})`)
+    if (more.length > 0) throw new NotConvertible(`it gives ${name} more than one value`)
+    if (value instanceof Deferred) return deferred([value], (code) => `Math.${name}(${code})`)
     return isWhole(value) ? Math[name](readable(value)) : real(Math[name](numberOf(value)))
   })
 
-const extreme = (name: 'min' | 'max'): Callable =>
+const extreme = (name: 'min' | 'max'): PythonFunction =>
   plain((...given) => {
     const items = given.length === 1 ? itemsOf(given[0]) : given
-    if (items.some((item) => item instanceof Later))
-      return later(items, (...codes) => `Math.${name}(${codes.join(', ')})`)
+    if (items.some((item) => item instanceof Deferred))
+      return deferred(items, (...codes) => `Math.${name}(${codes.join(', ')})`)
     return items.toSorted(order).at(name === 'min' ? 0 : -1) ?? refuse([], 'an item')
   })
 
-function range(...given: Value[]): Value {
+function range(...given: PythonValue[]): PythonValue {
   const [start, end, step = 1] = (given.length === 1 ? [0, ...given] : given).map(numberOf)
   return Array.from({ length: limited(Math.ceil((end - start) / step)) }, (_, at) => start + at * step)
 }
 
-function round(value: Value, digits: Value = null): Value {
+function round(value: PythonValue, digits: PythonValue = null): PythonValue {
   const places = digits === null ? 0 : numberOf(digits)
-  if (places < 0 || places > 20) throw new NotCarried(`it rounds to ${places} places`)
-  if (value instanceof Later) return later([value], (code) => `Number(${code}.toFixed(${places}))`)
+  if (places < 0 || places > 20) throw new NotConvertible(`it rounds to ${places} places`)
+  if (value instanceof Deferred) return deferred([value], (code) => `Number(${code}.toFixed(${places}))`)
   const rounded = Number(toFixed(numberOf(value), places))
   return digits === null || typeof value === 'number' ? rounded : new Float(rounded)
 }
 
-const pairsOf = (value: Value): [Value, Value][] =>
+const pairsOf = (value: PythonValue): [PythonValue, PythonValue][] =>
   value instanceof Map
-    ? itemsOf(value).map((key) => [key, value.get(key) as Value])
-    : (itemsOf(value).map(itemsOf) as [Value, Value][])
-const entries = (given: readonly Value[], keywords: Keywords): [Value, Value][] => [
+    ? itemsOf(value).map((key) => [key, value.get(key) as PythonValue])
+    : (itemsOf(value).map(itemsOf) as [PythonValue, PythonValue][])
+const entries = (given: readonly PythonValue[], keywords: KeywordArguments): [PythonValue, PythonValue][] => [
   ...given.flatMap(pairsOf),
   ...keywords,
 ]
@@ -85,10 +85,10 @@ const entries = (given: readonly Value[], keywords: Keywords): [Value, Value][] 
 const MATHEMATICS = Object.fromEntries(
   (['sqrt', 'log', 'log10', 'exp', 'sin', 'cos'] as const).map((name) => [name, numeric(name)]),
 )
-const within = (module: string, members: Record<string, Value>): [string, Value][] =>
+const within = (module: string, members: Record<string, PythonValue>): [string, PythonValue][] =>
   Object.entries(members).map(([name, value]) => [module + name, value])
 
-export const LIBRARY: ReadonlyMap<string, Value> = new Map([
+export const LIBRARY: ReadonlyMap<string, PythonValue> = new Map([
   ...within('', {
     __name__: '__main__',
     // CASA 4's shell has these.
@@ -97,7 +97,7 @@ export const LIBRARY: ReadonlyMap<string, Value> = new Map([
     str: plain((value = '') => str(value)),
     int: numeric('trunc', () => true),
     float: plain((value) =>
-      value instanceof Later ? new Later(value.code, value.inputs) : new Float(readable(value)),
+      value instanceof Deferred ? new Deferred(value.code, value.inputs) : new Float(readable(value)),
     ),
     bool: plain(isTrue),
     abs: numeric('abs', (value) => typeof value === 'number'),
@@ -158,9 +158,9 @@ export const LIBRARY: ReadonlyMap<string, Value> = new Map([
   }),
 ])
 
-function splitText(text: string, by: Value, most: Value, fromEnd: boolean): Value {
-  if (by === null && most === -1) return text.split(/\s+/).filter(Boolean)
-  const [separator, count] = [textOf(by), numberOf(most)]
+function splitText(text: string, by: PythonValue, maxSplit: PythonValue, fromEnd: boolean): PythonValue {
+  if (by === null && maxSplit === -1) return text.split(/\s+/).filter(Boolean)
+  const [separator, count] = [textOf(by), numberOf(maxSplit)]
   const parts = text.split(separator)
   if (count < 0 || count >= parts.length) return parts
   const cut = fromEnd ? parts.length - count : count
@@ -169,7 +169,7 @@ function splitText(text: string, by: Value, most: Value, fromEnd: boolean): Valu
     : [...parts.slice(0, cut), parts.slice(cut).join(separator)]
 }
 
-function strip(text: string, characters: Value = ' \t\n', sides = 'lr'): string {
+function strip(text: string, characters: PythonValue = ' \t\n', sides = 'lr'): string {
   const stripped = new Set(itemsOf(textOf(characters)))
   const isKept = itemsOf(text).map((one) => !stripped.has(one))
   const kept = [...text].slice(
@@ -179,7 +179,7 @@ function strip(text: string, characters: Value = ' \t\n', sides = 'lr'): string 
   return isKept.includes(true) ? kept.join('') : ''
 }
 
-const textMethods = (text: string): Record<string, Callable> => ({
+const textMethods = (text: string): Record<string, PythonFunction> => ({
   format: (given, keywords) => formatText(text, given, keywords),
   join: plain((items) => joinText(itemsOf(items).flatMap((item, at) => (at > 0 ? [text, item] : [item])))),
   upper: plain(() => text.toUpperCase()),
@@ -187,10 +187,10 @@ const textMethods = (text: string): Record<string, Callable> => ({
   strip: plain((characters) => strip(text, characters)),
   lstrip: plain((characters) => strip(text, characters, 'l')),
   rstrip: plain((characters) => strip(text, characters, 'r')),
-  split: plain((by = null, most = -1) => splitText(text, by, most, false)),
-  rsplit: plain((by = null, most = -1) => splitText(text, by, most, true)),
-  replace: plain((old, by, most = -1) =>
-    joinText(itemsOf(splitText(text, old, most, false)).flatMap((part, at) => (at > 0 ? [by, part] : [part]))),
+  split: plain((by = null, maxSplit = -1) => splitText(text, by, maxSplit, false)),
+  rsplit: plain((by = null, maxSplit = -1) => splitText(text, by, maxSplit, true)),
+  replace: plain((old, by, maxSplit = -1) =>
+    joinText(itemsOf(splitText(text, old, maxSplit, false)).flatMap((part, at) => (at > 0 ? [by, part] : [part]))),
   ),
   startswith: plain((start) => [start].flat().some((one) => text.startsWith(textOf(one)))),
   endswith: plain((end) => [end].flat().some((one) => text.endsWith(textOf(one)))),
@@ -199,7 +199,7 @@ const textMethods = (text: string): Record<string, Callable> => ({
 
 const nothing = (_: unknown): null => null
 
-const listMethods = (list: Value[]): Record<string, Callable> => ({
+const listMethods = (list: PythonValue[]): Record<string, PythonFunction> => ({
   append: plain((item) => nothing(limited(list.push(item)))),
   extend: plain((items) => nothing(limited(list.push(...itemsOf(items))))),
   sort: plain(() => nothing(itemsOf(list).sort(order))),
@@ -209,11 +209,11 @@ const listMethods = (list: Value[]): Record<string, Callable> => ({
   ),
 })
 
-const dictMethods = (dict: Map<Value, Value>): Record<string, Callable> => ({
+const dictMethods = (dict: Map<PythonValue, PythonValue>): Record<string, PythonFunction> => ({
   keys: plain(() => [...dict.keys()]),
   values: plain(() => [...dict.values()]),
   items: plain(() => [...dict].map(tuple)),
-  get: plain((key, otherwise = null) => (dict.has(key) ? (dict.get(key) as Value) : otherwise)),
+  get: plain((key, otherwise = null) => (dict.has(key) ? (dict.get(key) as PythonValue) : otherwise)),
   copy: plain(() => new Map(dict)),
   update: (given, keywords) => nothing(entries(given, keywords).map(([key, value]) => dict.set(key, value))),
 })
@@ -221,13 +221,13 @@ const dictMethods = (dict: Map<Value, Value>): Record<string, Callable> => ({
 /** The names that CASA's shell, and most scripts, give to modules. */
 const NICKNAMES = /^(casatasks|casaplotms|casaviewer|casashell|tasks)\.|^(np|aU|au)(?=\.|$)/
 
-export function outside(written: string): Value {
+export function external(written: string): PythonValue {
   const name = written.replace(NICKNAMES, (_, home, short) => (home ? '' : short === 'np' ? 'numpy' : 'analysisUtils'))
-  return LIBRARY.get(name) ?? new Outside(name)
+  return LIBRARY.get(name) ?? new External(name)
 }
 
-export function memberOf(whole: Value, name: string): Value {
-  if (whole instanceof Outside) return outside(`${whole.name}.${name}`)
+export function memberOf(whole: PythonValue, name: string): PythonValue {
+  if (whole instanceof External) return external(`${whole.name}.${name}`)
   const methods =
     typeof whole === 'string'
       ? textMethods(whole)
@@ -237,5 +237,5 @@ export function memberOf(whole: Value, name: string): Value {
           ? dictMethods(whole)
           : {}
   if (Object.hasOwn(methods, name)) return methods[name]
-  throw new NotCarried(`it uses .${name}`)
+  throw new NotConvertible(`it uses .${name}`)
 }

@@ -1,10 +1,10 @@
 // The limits that let any script be answered at once. A few lines of Python can describe more work than could ever be done.
 
 /** What cannot be carried over into a graph. Its message completes "not converted, because ...". */
-export class NotCarried extends Error {}
+export class NotConvertible extends Error {}
 
 /** The script has used all its steps or statements, so the loops and calls that are under way end too. */
-export class OutOfSteps extends NotCarried {}
+export class OutOfSteps extends NotConvertible {}
 
 export const MAX_ITEMS = 100_000
 export const MAX_NESTING = 32
@@ -28,7 +28,7 @@ export function countItems(items: number): void {
 }
 
 export function limited(length: number): number {
-  if (length > MAX_ITEMS) throw new NotCarried(`it makes a list or text of over ${MAX_ITEMS} items`)
+  if (length > MAX_ITEMS) throw new NotConvertible(`it makes a list or text of over ${MAX_ITEMS} items`)
   return Math.max(0, length)
 }
 
@@ -41,11 +41,11 @@ export function checkUnfolded(value: unknown): void {
   const visit = (part: unknown, depth: number): void => {
     if (typeof part === 'string') characters += part.length
     if (!Array.isArray(part) && !(part instanceof Map)) return
-    if (depth === MAX_NESTING) throw new NotCarried(`it uses a list or dictionary nested over ${MAX_NESTING} deep`)
+    if (depth === MAX_NESTING) throw new NotConvertible(`it uses a list or dictionary nested over ${MAX_NESTING} deep`)
     const inner: readonly unknown[] = Array.isArray(part) ? part : [...part.keys(), ...part.values()]
     countItems(inner.length)
     items += Array.isArray(part) ? part.length : part.size
-    if (items > MAX_ITEMS) throw new NotCarried(`it uses a list or dictionary of over ${MAX_ITEMS} items in all`)
+    if (items > MAX_ITEMS) throw new NotConvertible(`it uses a list or dictionary of over ${MAX_ITEMS} items in all`)
     for (const item of inner) visit(item, depth + 1)
   }
   visit(value, 0)

@@ -1,21 +1,21 @@
 import { percent } from './format.ts'
-import { countItems, limited, NotCarried } from './limits.ts'
+import { countItems, limited, NotConvertible } from './limits.ts'
 import {
   areEqual,
+  Deferred,
+  deferred,
   Float,
   isNumber,
   isTuple,
   itemsOf,
   joinText,
-  Later,
-  later,
+  LookupError,
   listOf,
   numberOf,
+  type PythonValue,
   repr,
   textOf,
   tuple,
-  Undefined,
-  type Value,
 } from './values.ts'
 
 const ARITHMETIC: Readonly<Record<string, (a: number, b: number) => number>> = {
@@ -28,10 +28,10 @@ const ARITHMETIC: Readonly<Record<string, (a: number, b: number) => number>> = {
   '**': (a, b) => a ** b,
 }
 
-export function arithmetic(operator: string, a: Value, b: Value): Value {
+export function arithmetic(operator: string, a: PythonValue, b: PythonValue): PythonValue {
   if (operator === '%' && typeof a === 'string') return percent(a, b)
-  if ((a instanceof Later || b instanceof Later) && ['+', '-', '*', '/', '**'].includes(operator)) {
-    return later([a, b], (left, right) => `${left} ${operator} ${right}`)
+  if ((a instanceof Deferred || b instanceof Deferred) && ['+', '-', '*', '/', '**'].includes(operator)) {
+    return deferred([a, b], (left, right) => `${left} ${operator} ${right}`)
   }
   if (operator === '+' && typeof a === 'string') return joinText([a, b])
   if (operator === '+' && Array.isArray(a) && Array.isArray(b)) {
@@ -46,20 +46,20 @@ export function arithmetic(operator: string, a: Value, b: Value): Value {
     return typeof repeated === 'string' ? all.join('') : all
   }
   const result = ARITHMETIC[operator]?.(numberOf(a), numberOf(b))
-  if (!Number.isFinite(result)) throw new NotCarried(`${repr(a)} ${operator} ${repr(b)} cannot be worked out`)
+  if (!Number.isFinite(result)) throw new NotConvertible(`${repr(a)} ${operator} ${repr(b)} cannot be worked out`)
   return a instanceof Float || b instanceof Float || operator === '/' || !Number.isInteger(result)
     ? new Float(result)
     : result
 }
 
-export function order(a: Value, b: Value): number {
+export function order(a: PythonValue, b: PythonValue): number {
   return typeof a === 'string' ? Number(a > textOf(b)) - Number(a < textOf(b)) : numberOf(a) - numberOf(b)
 }
 
-const holds = (whole: Value, part: Value): boolean =>
+const holds = (whole: PythonValue, part: PythonValue): boolean =>
   typeof whole === 'string' ? whole.includes(textOf(part)) : itemsOf(whole).some((item) => areEqual(item, part))
 
-export const COMPARISONS: Readonly<Record<string, (a: Value, b: Value) => boolean>> = {
+export const COMPARISONS: Readonly<Record<string, (a: PythonValue, b: PythonValue) => boolean>> = {
   '==': areEqual,
   '!=': (a, b) => !areEqual(a, b),
   is: (a, b) => a === b,
@@ -75,35 +75,38 @@ export const COMPARISONS: Readonly<Record<string, (a: Value, b: Value) => boolea
 const FIGURES = 'npts sum sumsq mean sigma rms min max flux median medabsdevmed q1 q3 quartile'.split(' ')
 const PLACES = 'blc trc blcf trcf minpos maxpos minposf maxposf'.split(' ')
 
-function laterItem(whole: Later, key: Value): Value {
+function deferredItem(whole: Deferred, key: PythonValue): PythonValue {
   const isOfAll = whole.code in whole.inputs
   if (isOfAll && (whole.kind === 'statistics' || whole.kind === 'lists') && typeof key === 'string') {
-    if (!FIGURES.includes(key) && !PLACES.includes(key)) throw new NotCarried(`imstat has no ${key}`)
+    if (!FIGURES.includes(key) && !PLACES.includes(key)) throw new NotConvertible(`imstat has no ${key}`)
     const name = whole.code + key[0].toUpperCase() + key.slice(1)
     const kind = whole.kind === 'lists' ? 'lists' : FIGURES.includes(key) ? 'figure' : undefined
-    return new Later(name, { [name]: `${whole.inputs[whole.code]}.${key}` }, kind)
+    return new Deferred(name, { [name]: `${whole.inputs[whole.code]}.${key}` }, kind)
   }
-  if (whole.kind === 'figure' && (key === 0 || key === -1)) return new Later(whole.code, whole.inputs)
-  return later([new Later(whole.code, whole.inputs), key], (code, at) =>
+  if (whole.kind === 'figure' && (key === 0 || key === -1)) return new Deferred(whole.code, whole.inputs)
+  return deferred([new Deferred(whole.code, whole.inputs), key], (code, at) =>
     typeof key === 'string' ? `${code}[${at}]` : `${code}.at(${at})`,
   )
 }
 
-export function itemOf(whole: Value, key: Value): Value {
-  if (whole instanceof Later) return laterItem(whole, key)
+export function itemOf(whole: PythonValue, key: PythonValue): PythonValue {
+  if (whole instanceof Deferred) return deferredItem(whole, key)
   const item =
     whole instanceof Map
       ? whole.get(whole.has(key) ? key : (itemsOf(whole).find((other) => areEqual(other, key)) ?? key))
       : listOf(whole).at(numberOf(key))
-  if (item === undefined) throw new Undefined(`there is no item ${repr(key)}`)
+  if (item === undefined) throw new LookupError(`there is no item ${repr(key)}`)
   return item
 }
 
-export function sliceOf(whole: Value, [start = null, end = null, step = null]: readonly Value[]): Value {
+export function sliceOf(
+  whole: PythonValue,
+  [start = null, end = null, step = null]: readonly PythonValue[],
+): PythonValue {
   const items = itemsOf(whole)
   const stride = step === null ? 1 : numberOf(step)
   if (stride <= 0 && (stride === 0 || start !== null || end !== null))
-    throw new NotCarried('it slices backwards between bounds')
+    throw new NotConvertible('it slices backwards between bounds')
   const some = items.slice(start === null ? 0 : numberOf(start), end === null ? undefined : numberOf(end))
   const taken = (stride < 0 ? some.reverse() : some).filter((_, at) => at % stride === 0)
   return typeof whole === 'string' ? taken.join('') : taken

@@ -1,11 +1,11 @@
-import { LIBRARY, outside } from './library.ts'
-import { NotCarried } from './limits.ts'
-import { Undefined, Unknown, type Value } from './values.ts'
+import { external, LIBRARY } from './library.ts'
+import { NotConvertible } from './limits.ts'
+import { LookupError, type PythonValue, Unknown } from './values.ts'
 
 /** What one assignment gave a name. */
 export interface Variable {
   readonly name: string
-  readonly value: Value | Unknown
+  readonly value: PythonValue | Unknown
   /** True once anything has been worked out from it, after which `--set` could not safely change it. */
   isRead: boolean
 }
@@ -22,19 +22,19 @@ export class Scope {
     return this.#variables.get(name) ?? this.outer?.find(name)
   }
 
-  set(name: string, value: Value | Unknown): Variable {
+  set(name: string, value: PythonValue | Unknown): Variable {
     if (this.outer && this.globals.has(name)) return this.outer.set(name, value)
     const variable = { name, value, isRead: false }
     this.#variables.set(name, variable)
     return variable
   }
 
-  /** @param mayBeOutside Whether a name that was never assigned may be a task or a module. */
-  read(name: string, mayBeOutside: boolean): Value {
+  /** @param mayBeExternal Whether a name that was never assigned may be a task or a module. */
+  read(name: string, mayBeExternal: boolean): PythonValue {
     const variable = this.find(name)
-    if (!variable && (mayBeOutside || LIBRARY.has(name))) return outside(name)
-    if (!variable) throw new Undefined(`the script does not set ${name}`)
-    if (variable.value instanceof Unknown) throw new NotCarried(`${name} comes from line ${variable.value.line}`)
+    if (!variable && (mayBeExternal || LIBRARY.has(name))) return external(name)
+    if (!variable) throw new LookupError(`the script does not set ${name}`)
+    if (variable.value instanceof Unknown) throw new NotConvertible(`${name} comes from line ${variable.value.line}`)
     variable.isRead = true
     return variable.value
   }

@@ -4,28 +4,28 @@ import { parser } from '@lezer/python'
 import { bisectRight } from 'd3-array'
 import { floorsDivision, modernised } from './dialect.ts'
 import { type Argument, Expressions, kindInWords, partsOf, splitAt } from './expressions.ts'
-import { outside } from './library.ts'
-import { countItems, countStep, MAX_NESTING, NotCarried, OutOfSteps, startCounting } from './limits.ts'
+import { external } from './library.ts'
+import { countItems, countStep, MAX_NESTING, NotConvertible, OutOfSteps, startCounting } from './limits.ts'
 import { Scope, type Variable } from './scope.ts'
-import { type Callable, isTrue, itemsOf, Undefined, Unknown, type Value } from './values.ts'
+import { isTrue, itemsOf, LookupError, type PythonFunction, type PythonValue, Unknown } from './values.ts'
 
-export interface Place {
+export interface ScriptLocation {
   readonly line: number
   readonly text: string
 }
 
 /** Whoever the script is followed for. */
-export interface Host {
+export interface ScriptHost {
   /** The statement that is being followed. */
-  place: Place
-  call(name: string, given: readonly Argument[]): Value
+  place: ScriptLocation
+  call(name: string, given: readonly Argument[]): PythonValue
   comment(text: string): void
   /** A variable was given a value that is written out in full, outside any loop or function. */
   setting(variable: Variable): void
-  leave(kind: 'unconverted' | 'note', reason: string): void
+  omit(kind: 'unconverted' | 'note', reason: string): void
 }
 
-type Jump = 'break' | 'continue' | { readonly returned: Value } | undefined
+type Jump = 'break' | 'continue' | { readonly returned: PythonValue } | undefined
 
 /** A statement that fails takes as long as a pass over this many items. */
 const FAILURE_ITEMS = 400
@@ -44,7 +44,7 @@ function holds(node: SyntaxNode, isWanted: (inner: SyntaxNode) => boolean): bool
 }
 
 export class Statements {
-  readonly #host: Host
+  readonly #host: ScriptHost
   readonly #lines: readonly string[]
   readonly #starts: readonly number[]
   readonly #expressions: Expressions
@@ -55,7 +55,7 @@ export class Statements {
   #depth = 0
   #tries = 0
 
-  constructor(script: string, host: Host) {
+  constructor(script: string, host: ScriptHost) {
     const source = `${modernised(script)}\n`
     this.#host = host
     this.#lines = script.split('\n')
@@ -81,10 +81,10 @@ export class Statements {
     }
     if (unreached.length === 0) return
     this.#host.place = this.#placeOf(unreached[0].from, unreached[unreached.length - 1].to)
-    this.#host.leave('note', 'it is never reached, as the script stands')
+    this.#host.omit('note', 'it is never reached, as the script stands')
   }
 
-  #placeOf(from: number, to: number): Place {
+  #placeOf(from: number, to: number): ScriptLocation {
     const lineAt = (offset: number): number => bisectRight(this.#starts, offset) - 1
     return {
       line: lineAt(from) + 1,
@@ -121,20 +121,22 @@ export class Statements {
             part.type.isError || (/^(Format)?String$/.test(part.name) && isOpenText(this.#expressions.text(part))),
         )
       ) {
-        throw new NotCarried(`it cannot be read as Python${/[‘’“”]/.test(place.text) ? ': it has curly quotes' : ''}`)
+        throw new NotConvertible(
+          `it cannot be read as Python${/[‘’“”]/.test(place.text) ? ': it has curly quotes' : ''}`,
+        )
       }
       return this.#statement(node, scope)
     } catch (error) {
-      if ((error instanceof Undefined && this.#tries > 0) || (error instanceof OutOfSteps && this.#depth > 0))
+      if ((error instanceof LookupError && this.#tries > 0) || (error instanceof OutOfSteps && this.#depth > 0))
         throw error
       // Python would fail too on what makes JavaScript throw: too few arguments, or a list that holds itself.
-      if (!(error instanceof NotCarried || error instanceof TypeError || error instanceof RangeError)) throw error
-      this.#host.leave('unconverted', error instanceof NotCarried ? error.message : 'it cannot be followed')
+      if (!(error instanceof NotConvertible || error instanceof TypeError || error instanceof RangeError)) throw error
+      this.#host.omit('unconverted', error instanceof NotConvertible ? error.message : 'it cannot be followed')
       if (this.#depth > 0) countItems(FAILURE_ITEMS)
       this.#unconverted.add(node.from)
       this.#forget(node, scope, new Unknown(place.line))
       if (!scope.outer || !holds(node, ({ name }) => name === 'ReturnStatement')) return undefined
-      throw new NotCarried(`its function's answer comes from line ${place.line}`)
+      throw new NotConvertible(`its function's answer comes from line ${place.line}`)
     } finally {
       this.#host.place = outer
     }
@@ -198,11 +200,11 @@ export class Statements {
       case 'ContinueStatement':
         return 'continue'
       case 'AssertStatement':
-        return void this.#host.leave('note', 'it only checks')
+        return void this.#host.omit('note', 'it only checks')
       case 'PassStatement':
         return undefined
     }
-    throw new NotCarried(`it is a ${kindInWords(node)}`)
+    throw new NotConvertible(`it is a ${kindInWords(node)}`)
   }
 
   #assign(runs: readonly SyntaxNode[][], scope: Scope): void {
@@ -223,7 +225,7 @@ export class Statements {
 
   #deeper<Result>(body: () => Result): Result {
     if (this.#depth >= MAX_NESTING)
-      throw new NotCarried(`its loops and calls go too deep, beyond ${MAX_NESTING} levels`)
+      throw new NotConvertible(`its loops and calls go too deep, beyond ${MAX_NESTING} levels`)
     countStep()
     this.#depth++
     try {
@@ -253,7 +255,7 @@ export class Statements {
       jump = this.#block(parts[1], scope)
     } catch (error) {
       next = after('except')
-      if (!(error instanceof Undefined) || !next) throw error
+      if (!(error instanceof LookupError) || !next) throw error
     } finally {
       this.#tries--
     }
@@ -262,7 +264,7 @@ export class Statements {
     return (last && this.#block(last, scope)) ?? jump
   }
 
-  #function(declared: readonly SyntaxNode[], body: SyntaxNode, home: Scope): Callable {
+  #function(declared: readonly SyntaxNode[], body: SyntaxNode, home: Scope): PythonFunction {
     const expressions = this.#expressions
     const places = splitAt(declared, ',').flatMap((run) => {
       const name = run.find((part) => part.name === 'VariableName')
@@ -278,7 +280,7 @@ export class Statements {
         : []
     })
     return (given, keywords) => {
-      const [scope, rest, others] = [new Scope(home), [...given], new Map<Value, Value>(keywords)]
+      const [scope, rest, others] = [new Scope(home), [...given], new Map<PythonValue, PythonValue>(keywords)]
       for (const { name, stars, byDefault } of places) {
         const value =
           stars === '**'
@@ -290,7 +292,7 @@ export class Statements {
                 : others.has(name)
                   ? others.get(name)
                   : byDefault
-        if (value === undefined) throw new NotCarried(`it gives no ${name}`)
+        if (value === undefined) throw new NotConvertible(`it gives no ${name}`)
         if (!stars) others.delete(name)
         scope.set(name, value)
       }
@@ -302,7 +304,7 @@ export class Statements {
   #import(text: string, scope: Scope): void {
     const [, from, names] = /^(?:from\s+(\S+)\s+)?import\s+(.*)$/s.exec(text) as RegExpExecArray
     for (const [name, alias] of names.split(',').map((one) => one.trim().split(/\s+as\s+/))) {
-      if (name && name !== '*' && (from || alias)) scope.set(alias ?? name, outside(from ? `${from}.${name}` : name))
+      if (name && name !== '*' && (from || alias)) scope.set(alias ?? name, external(from ? `${from}.${name}` : name))
     }
   }
 }

@@ -1,8 +1,8 @@
 // The values of a Python script, as far as they can be known without running it.
-import { checkUnfolded, countItems, countStep, limited, NotCarried } from './limits.ts'
+import { checkUnfolded, countItems, countStep, limited, NotConvertible } from './limits.ts'
 
 /** Python would raise this, and the script may be counting on that. */
-export class Undefined extends NotCarried {}
+export class LookupError extends NotConvertible {}
 
 /** A plain number is a Python int. The two are kept apart because they are written differently in file names. */
 export class Float {
@@ -10,7 +10,7 @@ export class Float {
 }
 
 /** A value that only the graph's run will know, such as a noise from imstat. */
-export class Later {
+export class Deferred {
   /**
    * @param code A TypeScript expression in the names of `inputs`.
    * @param inputs The handle that each name stands for.
@@ -24,7 +24,7 @@ export class Later {
 }
 
 /** A function or module that the script did not define, by its dotted name. */
-export class Outside {
+export class External {
   constructor(readonly name: string) {}
 }
 
@@ -33,36 +33,46 @@ export class Unknown {
   constructor(readonly line: number) {}
 }
 
-export type Keywords = ReadonlyMap<string, Value>
-export type Callable = (given: readonly Value[], keywords: Keywords) => Value
-export type Value = null | boolean | number | string | Float | Later | Outside | Callable | Value[] | Map<Value, Value>
+export type KeywordArguments = ReadonlyMap<string, PythonValue>
+export type PythonFunction = (given: readonly PythonValue[], keywords: KeywordArguments) => PythonValue
+export type PythonValue =
+  | null
+  | boolean
+  | number
+  | string
+  | Float
+  | Deferred
+  | External
+  | PythonFunction
+  | PythonValue[]
+  | Map<PythonValue, PythonValue>
 
-const tuples = new WeakSet<Value[]>()
+const tuples = new WeakSet<PythonValue[]>()
 
-export function tuple(items: Value[]): Value[] {
+export function tuple(items: PythonValue[]): PythonValue[] {
   countStep()
   tuples.add(items)
   return items
 }
 
-export const isTuple = (value: Value): value is Value[] => Array.isArray(value) && tuples.has(value)
+export const isTuple = (value: PythonValue): value is PythonValue[] => Array.isArray(value) && tuples.has(value)
 
-export function refuse(value: Value | undefined, wanted: string): never {
-  if (value instanceof Later) throw new NotCarried(`it needs ${wanted} that is known before the graph runs`)
-  throw new NotCarried(
-    value instanceof Outside ? `it uses ${value.name}` : `it does not give ${wanted} where one is needed`,
+export function refuse(value: PythonValue | undefined, wanted: string): never {
+  if (value instanceof Deferred) throw new NotConvertible(`it needs ${wanted} that is known before the graph runs`)
+  throw new NotConvertible(
+    value instanceof External ? `it uses ${value.name}` : `it does not give ${wanted} where one is needed`,
   )
 }
 
-export const isNumber = (value: Value): value is number | boolean | Float =>
+export const isNumber = (value: PythonValue): value is number | boolean | Float =>
   typeof value === 'number' || typeof value === 'boolean' || value instanceof Float
-export const numberOf = (value: Value): number =>
+export const numberOf = (value: PythonValue): number =>
   value instanceof Float ? value.value : isNumber(value) ? Number(value) : refuse(value, 'a number')
-export const textOf = (value: Value | undefined): string =>
+export const textOf = (value: PythonValue | undefined): string =>
   typeof value === 'string' ? value : refuse(value, 'a text')
 
 /** The items, for a caller that will pass over them all. */
-export function itemsOf(value: Value): Value[] {
+export function itemsOf(value: PythonValue): PythonValue[] {
   countItems(sizeOf(value))
   if (Array.isArray(value)) return value
   if (value instanceof Map) return [...value.keys()]
@@ -70,24 +80,24 @@ export function itemsOf(value: Value): Value[] {
 }
 
 /** The items, for a caller that wants one of them, or their number. */
-export const listOf = (value: Value): Value[] => (Array.isArray(value) ? value : itemsOf(value))
+export const listOf = (value: PythonValue): PythonValue[] => (Array.isArray(value) ? value : itemsOf(value))
 
 /** The items or characters that a value holds directly. */
-export const sizeOf = (value: Value): number =>
+export const sizeOf = (value: PythonValue): number =>
   value instanceof Map ? value.size : typeof value === 'string' || Array.isArray(value) ? value.length : 0
 
-export function isTrue(value: Value): boolean {
+export function isTrue(value: PythonValue): boolean {
   if (value === null) return false
   return isNumber(value) ? numberOf(value) !== 0 : sizeOf(value) > 0 || itemsOf(value).length > 0
 }
 
-export function areEqual(a: Value, b: Value): boolean {
+export function areEqual(a: PythonValue, b: PythonValue): boolean {
   if (typeof a === 'object' && typeof b === 'object') checkUnfolded(a)
   return areAlike(a, b)
 }
 
-function areAlike(a: Value, b: Value): boolean {
-  for (const side of [a, b]) if (side instanceof Later || side instanceof Outside) refuse(side, 'a value')
+function areAlike(a: PythonValue, b: PythonValue): boolean {
+  for (const side of [a, b]) if (side instanceof Deferred || side instanceof External) refuse(side, 'a value')
   if (isNumber(a) && isNumber(b)) return numberOf(a) === numberOf(b)
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => areAlike(item, b[at]))
   return a instanceof Map && b instanceof Map
@@ -98,20 +108,20 @@ function areAlike(a: Value, b: Value): boolean {
 /** Python writes at least two digits of an exponent. */
 export const withLongExponent = (text: string): string => text.replace(/e([+-])(\d)$/, 'e$10$2')
 
-export function repr(value: Value): string {
+export function repr(value: PythonValue): string {
   checkUnfolded(value)
-  const text = spell(value)
+  const text = reprUnchecked(value)
   limited(text.length)
   return text
 }
 
-function spell(value: Value): string {
+function reprUnchecked(value: PythonValue): string {
   if (typeof value === 'string') return `'${value}'`
   if (value === null) return 'None'
   if (typeof value === 'boolean') return value ? 'True' : 'False'
   if (typeof value === 'number') return String(value)
-  if (isTuple(value)) return `(${value.map(spell).join(', ')}${value.length === 1 ? ',' : ''})`
-  if (Array.isArray(value)) return `[${value.map(spell).join(', ')}]`
+  if (isTuple(value)) return `(${value.map(reprUnchecked).join(', ')}${value.length === 1 ? ',' : ''})`
+  if (Array.isArray(value)) return `[${value.map(reprUnchecked).join(', ')}]`
   const size = Math.abs(numberOf(value))
   if (size !== 0 && (size < 1e-4 || size >= 1e16)) return withLongExponent(numberOf(value).toExponential())
   return Number.isInteger(size) ? numberOf(value).toFixed(1) : String(numberOf(value))
@@ -126,29 +136,33 @@ export function quote(text: string): string {
 }
 
 /** Applies a piece of TypeScript to values of which some are not known yet. */
-export function later(values: readonly Value[], write: (...codes: string[]) => string): Later {
+export function deferred(values: readonly PythonValue[], write: (...codes: string[]) => string): Deferred {
   const codes = values.map((value) => {
-    if (value instanceof Later && value.kind === 'lists')
-      throw new NotCarried('it computes with a whole list of statistics')
-    if (value instanceof Later) return /^[\w.]+$/.test(value.code) ? value.code : `(${value.code})`
+    if (value instanceof Deferred && value.kind === 'lists')
+      throw new NotConvertible('it computes with a whole list of statistics')
+    if (value instanceof Deferred) return /^[\w.]+$/.test(value.code) ? value.code : `(${value.code})`
     if (typeof value === 'string') return quote(value)
     return numberOf(value) < 0 ? `(${numberOf(value)})` : String(numberOf(value))
   })
   countItems(limited(codes.reduce((sum, code) => sum + code.length, 0)))
-  const inputs = Object.assign({}, ...values.map((value) => (value instanceof Later ? value.inputs : {})))
-  return new Later(
+  const inputs = Object.assign({}, ...values.map((value) => (value instanceof Deferred ? value.inputs : {})))
+  return new Deferred(
     write(...codes),
     inputs,
-    values.some((value) => value instanceof Later && value.kind === 'figure') ? 'figure' : undefined,
+    values.some((value) => value instanceof Deferred && value.kind === 'figure') ? 'figure' : undefined,
   )
 }
 
-export const str = (value: Value): string | Later =>
-  value instanceof Later ? later([value], (code) => `String(${code})`) : typeof value === 'string' ? value : repr(value)
+export const str = (value: PythonValue): string | Deferred =>
+  value instanceof Deferred
+    ? deferred([value], (code) => `String(${code})`)
+    : typeof value === 'string'
+      ? value
+      : repr(value)
 
-export function joinText(parts: readonly Value[]): string | Later {
+export function joinText(parts: readonly PythonValue[]): string | Deferred {
   const some = parts.filter((part) => part !== '')
-  if (some.some((part) => part instanceof Later)) return later(some, (...codes) => codes.join(' + '))
+  if (some.some((part) => part instanceof Deferred)) return deferred(some, (...codes) => codes.join(' + '))
   countItems(limited(some.reduce((sum: number, part) => sum + textOf(part).length, 0)))
   return some.join('')
 }

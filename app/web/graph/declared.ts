@@ -7,15 +7,17 @@ import { immoments } from '../../../nodes/image/immoments.ts'
 import type { Image } from '../../../nodes/kit/planes/image.ts'
 import { cleansAmong } from '../../../nodes/tclean/tclean.ts'
 
-interface Call {
+interface CallArguments {
   readonly input: unknown
   readonly parameters: Readonly<Record<string, unknown>>
 }
 
-function callsOf(handles: readonly Handle[], name: RegExp): Call[] {
+function callsOf(handles: readonly Handle[], name: RegExp): CallArguments[] {
   return handles
     .map(originOf)
-    .flatMap((origin) => (origin.kind === 'task' && name.test((origin.task as AnyTask).name) ? [origin as Call] : []))
+    .flatMap((origin) =>
+      origin.kind === 'task' && name.test((origin.task as AnyTask).name) ? [origin as CallArguments] : [],
+    )
 }
 
 const usualMaps = defineTask({

@@ -13,7 +13,7 @@ import { mergeRanges } from '../../../src/vis/selection/ranges.ts'
 import { selectWindows } from '../../../src/vis/selection/window.ts'
 
 /** One window of one field in one execution, in the cube's frame. */
-interface Band {
+interface FittedWindow {
   readonly window: number
   readonly frequencies: Float64Array
   readonly width: number
@@ -28,7 +28,7 @@ function factorTo(frame: FrequencyFrame, meta: VisMeta, field: Field, own: Frequ
     : frameFactor(own, frame, time, siteOf(meta), directionAt(field, time))
 }
 
-function bandsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralAxis): Band[] {
+function windowsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralAxis): FittedWindow[] {
   return sets.flatMap((set) => {
     const meta = work.load(set.meta)
     const fitted = selectWindows(fitspw, meta)
@@ -54,7 +54,7 @@ function bandsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: SpectralA
 
 /** For each of the cube's channels, whether any of the data there are fitted. */
 export function fittedPlanes(work: Work, vis: Vis, fitspw: string, spectral: SpectralAxis): boolean[] {
-  const bands = bandsOf(work, vis, fitspw, spectral)
+  const bands = windowsOf(work, vis, fitspw, spectral)
   return spectral.channels.map(({ frequency }) =>
     bands.some(({ frequencies, width, isFitted }) =>
       frequencies.some((hertz, at) => isFitted[at] && Math.abs(hertz - frequency) <= 0.5001 * width),
@@ -74,7 +74,7 @@ export function changedFit(
     [-0.5, 0.5].map((side) => spectral.channels[at].frequency + side * spectral.channels[at].width),
   )
   const isUnder = (hertz: number): boolean => hertz >= Math.min(...edges) && hertz <= Math.max(...edges)
-  const windows = grouped(bandsOf(work, vis, fitspw, spectral), ({ window }) => window).map((bands) => {
+  const windows = grouped(windowsOf(work, vis, fitspw, spectral), ({ window }) => window).map((bands) => {
     const before = bands[0].isFitted
     // One text serves every field and file, so a channel is put in if it is under the drag in all, and left out if in any.
     const after = before.map((was, at) =>

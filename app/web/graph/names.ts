@@ -1,9 +1,9 @@
 // What the page and the report call a run's images.
 
 /** Nothing, for a step on the way to another image. `spelt` is what the task resolved. */
-export function imageName(task: string, spelt?: Readonly<Record<string, unknown>>): string | undefined {
+export function imageName(task: string, canonical?: Readonly<Record<string, unknown>>): string | undefined {
   if (task.endsWith('.choose')) return undefined
-  if (task === 'immoments.map') return `moment ${spelt?.map ?? 'map'}`
+  if (task === 'immoments.map') return `moment ${canonical?.map ?? 'map'}`
   return { 'tclean.inBeam': 'image in one beam', 'tclean.psf': 'PSF' }[task] ?? task.replace(/^tclean\./, '')
 }
 

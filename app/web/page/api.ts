@@ -1,6 +1,6 @@
 // Asking the server.
 import { useEffect, useRef, useState } from 'preact/hooks'
-import type { State } from '../protocol.ts'
+import type { PageState } from '../protocol.ts'
 
 export const addressOf = (route: string, given: object): string =>
   `api/${route}?q=${encodeURIComponent(JSON.stringify(given))}`
@@ -11,14 +11,14 @@ export async function checked(asking: Promise<Response>): Promise<Response> {
   return response
 }
 
-export function complain(error: unknown): void {
+export function showError(error: unknown): void {
   const { name, message } = error as Error
-  if (name !== 'AbortError') dispatchEvent(new CustomEvent('complaint', { detail: message }))
+  if (name !== 'AbortError') dispatchEvent(new CustomEvent('problem', { detail: message }))
 }
 
 export function post(route: string, given: object = {}): void {
-  dispatchEvent(new CustomEvent('complaint', { detail: '' }))
-  checked(fetch(`api/${route}`, { method: 'POST', body: JSON.stringify(given) })).catch(complain)
+  dispatchEvent(new CustomEvent('problem', { detail: '' }))
+  checked(fetch(`api/${route}`, { method: 'POST', body: JSON.stringify(given) })).catch(showError)
 }
 
 /** The answer to the latest question that has one. A new question, or a new `salt`, drops the one under way. */
@@ -34,7 +34,7 @@ export function useAnswer<Answer>(
     const stop = new AbortController()
     checked(fetch(address, { signal: stop.signal }))
       .then(async (response) => setLast({ address, answer: await response.json() }))
-      .catch(complain)
+      .catch(showError)
     return () => stop.abort()
   }, [address, salt])
   return { answer: address ? last?.answer : undefined, isCurrent: last?.address === address }
@@ -53,7 +53,7 @@ export function useLatest<Question, Answer>(
       queue.isBusy = true
       for (let taken = queue.next; taken !== undefined; taken = queue.next) {
         queue.next = undefined
-        await ask(taken).then(setAnswer, complain)
+        await ask(taken).then(setAnswer, showError)
       }
       queue.isBusy = false
     }
@@ -62,8 +62,8 @@ export function useLatest<Question, Answer>(
   return answer
 }
 
-export function useServerState(): { state?: State; isLost: boolean } {
-  const [known, setKnown] = useState<{ state?: State; isLost: boolean }>({ isLost: false })
+export function useServerState(): { state?: PageState; isLost: boolean } {
+  const [known, setKnown] = useState<{ state?: PageState; isLost: boolean }>({ isLost: false })
   useEffect(() => {
     const events = new EventSource('api/events')
     events.onmessage = ({ data }) => setKnown({ state: JSON.parse(data), isLost: false })

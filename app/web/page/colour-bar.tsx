@@ -4,7 +4,7 @@ import { useEffect, useRef } from 'preact/hooks'
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import { COLORMAPS, type Colormap, colourise, TOP_LEVEL } from '../../../src/plots/colours.ts'
 import type { Stretch } from '../../../src/plots/stretch.ts'
-import { complain } from './api.ts'
+import { showError } from './api.ts'
 import { Choice, Field } from './controls.tsx'
 
 export interface Colours {
@@ -17,7 +17,7 @@ export interface Colours {
 
 const STRETCHES: readonly Stretch[] = ['linear', 'sqrt', 'asinh', 'log', 'square']
 
-interface Props {
+interface ColourBarProps {
   readonly colours: Colours
   /** That of the picture on the screen. */
   readonly range: Pair
@@ -25,7 +25,7 @@ interface Props {
   onChange(colours: Colours): void
 }
 
-export function ColourBar({ colours, range, unit, onChange }: Props): JSX.Element {
+export function ColourBar({ colours, range, unit, onChange }: ColourBarProps): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null)
   const { colormap, stretch, scope } = colours
   useEffect(() => {
@@ -42,7 +42,7 @@ export function ColourBar({ colours, range, unit, onChange }: Props): JSX.Elemen
       onChange={(text) => {
         const [low, high] = range.map((value, which) => (which === at ? Number(text.trim() || Number.NaN) : value))
         if (Number.isFinite(high - low) && low < high) onChange({ ...colours, scope: 'fixed', range: [low, high] })
-        else complain(new Error(`'${text}' cannot end the colour range. Give two numbers, the lower first.`))
+        else showError(new Error(`'${text}' cannot end the colour range. Give two numbers, the lower first.`))
       }}
     />
   )

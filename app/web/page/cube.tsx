@@ -4,22 +4,30 @@ import type { ComponentChildren, JSX } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import { isVelocityUnit } from '../../../src/units/pixel-unit.ts'
-import type { ImageInfo, Layer, Reading, RegionView, RunView, State, Survey } from '../protocol.ts'
-import { addressOf, checked, complain, post, useAnswer, useLatest } from './api.ts'
+import type {
+  ColourSurvey,
+  ImageInfo,
+  ImageLayer,
+  PageState,
+  PixelReading,
+  RunDisplay,
+  ShownRegion,
+} from '../protocol.ts'
+import { addressOf, checked, post, showError, useAnswer, useLatest } from './api.ts'
 import { ColourBar, type Colours } from './colour-bar.tsx'
 import { Choice } from './controls.tsx'
-import { channelsOf, type Drawing, MaskPanel } from './mask-panel.tsx'
+import { figure, formatTime } from './format.ts'
+import { channelsOf, type DrawingOptions, MaskPanel } from './mask-panel.tsx'
 import type { Outlined, Tile } from './paint.ts'
 import { Sky } from './sky.tsx'
 import { Spectrum } from './spectrum.tsx'
-import { figure, moment } from './words.ts'
 
 const BLINK_MILLISECONDS = 700
 
-interface Props {
-  readonly state: State
-  readonly layers: readonly Layer[]
-  readonly layer: Layer
+interface CubeProps {
+  readonly state: PageState
+  readonly layers: readonly ImageLayer[]
+  readonly layer: ImageLayer
   /** What goes above the mask tools. */
   readonly children: ComponentChildren
   onLayer(name: string): void
@@ -31,17 +39,17 @@ function nearestChannel({ channels }: ImageInfo, frequency: number): number {
   return channels.reduce((best, _, at) => (distance(at) < distance(best) ? at : best), 0)
 }
 
-function useBlink(layer: Layer, state: State): { id?: string; control: JSX.Element; caption: string } {
+function useBlink(layer: ImageLayer, state: PageState): { id?: string; control: JSX.Element; caption: string } {
   const [run, setRun] = useState('')
   const [isAuto, setAuto] = useState(!matchMedia('(prefers-reduced-motion)').matches)
   const [isEarlier, setEarlier] = useState(false)
-  const { answer, isCurrent } = useAnswer<RunView>('run', run ? { id: run } : undefined)
+  const { answer, isCurrent } = useAnswer<RunDisplay>('run', run ? { id: run } : undefined)
   const other = isCurrent ? answer?.layers.find(({ name }) => name === layer.name) : undefined
   useEffect(() => {
     const timer = other && isAuto ? setInterval(() => setEarlier((was) => !was), BLINK_MILLISECONDS) : undefined
     return () => clearInterval(timer)
   }, [other?.id, isAuto])
-  const runs = state.runs.map(({ id, started, label }) => [id, `${moment(started)} ${label}`] as const)
+  const runs = state.runs.map(({ id, started, label }) => [id, `${formatTime(started)} ${label}`] as const)
   const swap = (): void => {
     setAuto(false)
     setEarlier(!isEarlier)
@@ -72,7 +80,7 @@ function Readout({ tile, pixel, info }: { tile?: Tile; pixel?: Pair; info: Image
     isInside ? { id, grid, channel, x: pixel[0], y: pixel[1] } : undefined,
     async (question) => ({
       ...question,
-      ...((await (await checked(fetch(addressOf('reading', question)))).json()) as Reading),
+      ...((await (await checked(fetch(addressOf('reading', question)))).json()) as PixelReading),
     }),
   )
   const value = reading && (reading.value === null ? 'blank' : `${figure(reading.value)} ${info.unit}`)
@@ -85,14 +93,14 @@ function Readout({ tile, pixel, info }: { tile?: Tile; pixel?: Pair; info: Image
   )
 }
 
-export function Cube({ state, layers, layer, children, onLayer }: Props): JSX.Element {
+export function Cube({ state, layers, layer, children, onLayer }: CubeProps): JSX.Element {
   const [frequency, setFrequency] = useState<number>()
   const [chosen, setChosen] = useState<Record<string, Colours>>({})
   const [ranges, setRanges] = useState<Record<string, Pair>>({})
   const [tile, setTile] = useState<Tile>()
   const [pixel, setPixel] = useState<Pair>()
   const [probe, setProbe] = useState<Pair>()
-  const [given, setDrawing] = useState<Drawing>({
+  const [given, setDrawing] = useState<DrawingOptions>({
     tool: 'look',
     file: '',
     reach: 'this channel',
@@ -107,14 +115,14 @@ export function Cube({ state, layers, layer, children, onLayer }: Props): JSX.El
   const diverges = isVelocityUnit(info?.unit ?? '') && !layer.name.startsWith('moment 2')
   // The colours of the last run serve until the new picture is on the screen.
   const maySurvey = isCurrent && (!ranges[layer.name] || frequency === undefined || tile?.question.grid === layer.id)
-  const survey = useAnswer<Survey>('survey', maySurvey ? { id: layer.id, diverges } : undefined)
+  const survey = useAnswer<ColourSurvey>('survey', maySurvey ? { id: layer.id, diverges } : undefined)
   useEffect(() => {
     const { answer } = survey
     if (!answer || !survey.isCurrent || !info) return
     setRanges((old) => ({ ...old, [layer.name]: answer.range }))
     if (info.channels.length > 1) setFrequency((old) => old ?? info.channels[answer.brightest].frequency)
   }, [survey.answer, survey.isCurrent, layer.name])
-  const { answer: regions = [] } = useAnswer<RegionView[]>(
+  const { answer: regions = [] } = useAnswer<ShownRegion[]>(
     'regions',
     drawing.file && info ? { file: drawing.file, id: info.id } : undefined,
     state.serial,
@@ -146,7 +154,7 @@ export function Cube({ state, layers, layer, children, onLayer }: Props): JSX.El
         shape: { kind: drawing.tool, points, channels, excluded: drawing.excluded },
       })
     } catch (error) {
-      complain(error)
+      showError(error)
     }
   }
   const fit = state.params.find(({ name }) => name === state.fitParam)

@@ -2,32 +2,34 @@
 import type { JSX } from 'preact'
 import { useState } from 'preact/hooks'
 import type { ShownResult } from '../../inspect/show.ts'
-import type { Box } from '../protocol.ts'
+import type { TaskBox } from '../protocol.ts'
 import { addressOf, useAnswer } from './api.ts'
-import { duration, size } from './words.ts'
+import { duration, size } from './format.ts'
 
-interface Link {
+interface DetailsLink {
   readonly hash: string
   readonly stage: string
   readonly bytes?: number
   readonly kept?: boolean
 }
 
-type Shown = ShownResult & { readonly stages: readonly { stage: string; count: number; results: readonly Link[] }[] }
+type ShownDetails = ShownResult & {
+  readonly stages: readonly { stage: string; count: number; results: readonly DetailsLink[] }[]
+}
 
-interface Props {
-  readonly box: Box
+interface DetailsProps {
+  readonly box: TaskBox
   onView(name: string, hash: string): void
 }
 
-export function Details({ box, onView }: Props): JSX.Element {
+export function Details({ box, onView }: DetailsProps): JSX.Element {
   const [trail, setTrail] = useState<readonly string[]>([])
   const hash = trail.at(-1) ?? box.hash
-  const { answer, isCurrent } = useAnswer<Shown>('show', hash ? { hash } : undefined)
+  const { answer, isCurrent } = useAnswer<ShownDetails>('show', hash ? { hash } : undefined)
   const shown = isCurrent ? answer : undefined
   const links = (
     title: string,
-    items: readonly Link[],
+    items: readonly DetailsLink[],
     count = items.length,
     isOpen = count <= 12,
   ): JSX.Element | false =>

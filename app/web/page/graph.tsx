@@ -2,15 +2,15 @@
 import { Graph as Layout, layout } from '@dagrejs/dagre'
 import type { JSX } from 'preact'
 import { useMemo } from 'preact/hooks'
-import type { Box } from '../protocol.ts'
-import { duration, size } from './words.ts'
+import type { TaskBox } from '../protocol.ts'
+import { duration, size } from './format.ts'
 
 const [WIDTH, LINE, PADDING] = [232, 17, 14]
 
 /** Its name, its stages, its cost and its reason. */
-const heightOf = ({ stages }: Box): number => PADDING + LINE * (3 + stages.length)
+const heightOf = ({ stages }: TaskBox): number => PADDING + LINE * (3 + stages.length)
 
-function laidOut(boxes: readonly Box[]): Layout {
+function laidOut(boxes: readonly TaskBox[]): Layout {
   const graph = new Layout().setGraph({ nodesep: 14, ranksep: 22, marginx: 8, marginy: 8 })
   for (const box of boxes) graph.setNode(box.id, { width: WIDTH, height: heightOf(box) })
   for (const { id, inputs } of boxes) for (const input of inputs) if (graph.hasNode(input)) graph.setEdge(input, id, {})
@@ -18,13 +18,13 @@ function laidOut(boxes: readonly Box[]): Layout {
   return graph
 }
 
-interface Props {
-  readonly boxes: readonly Box[]
+interface GraphProps {
+  readonly boxes: readonly TaskBox[]
   readonly chosen?: string
-  onChoose(box: Box): void
+  onChoose(box: TaskBox): void
 }
 
-export function Graph({ boxes, chosen, onChoose }: Props): JSX.Element {
+export function Graph({ boxes, chosen, onChoose }: GraphProps): JSX.Element {
   const shape = JSON.stringify(boxes.map((box) => [box.id, box.inputs, heightOf(box)]))
   const graph = useMemo(() => laidOut(boxes), [shape])
   const { width = 0, height = 0 } = boxes.length > 0 ? graph.graph() : {}

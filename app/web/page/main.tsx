@@ -1,16 +1,16 @@
 // The page of `recube view`.
 import { type JSX, render } from 'preact'
 import { useEffect, useState } from 'preact/hooks'
-import type { Layer, RunView, State } from '../protocol.ts'
+import type { ImageLayer, PageState, RunDisplay } from '../protocol.ts'
 import { post, useAnswer, useServerState } from './api.ts'
 import { Choice } from './controls.tsx'
 import { Cube } from './cube.tsx'
 import { Details } from './details.tsx'
+import { duration } from './format.ts'
 import { Graph } from './graph.tsx'
 import { RunPanel } from './run-panel.tsx'
-import { duration } from './words.ts'
 
-const statusOf = ({ status, seconds }: State): string =>
+const statusOf = ({ status, seconds }: PageState): string =>
   ({
     idle: '',
     running: 'Running…',
@@ -25,21 +25,21 @@ function useListener<Heard extends Event>(type: string, listener: (event: Heard)
   })
 }
 
-function Page({ state, isLost }: { state: State; isLost: boolean }): JSX.Element {
+function Page({ state, isLost }: { state: PageState; isLost: boolean }): JSX.Element {
   const [tab, setTab] = useState<'Image' | 'Graph'>(state.graph ? 'Image' : 'Graph')
   const [theme, setTheme] = useState('system')
-  const [complaint, setComplaint] = useState('')
+  const [problem, setProblem] = useState('')
   const [name, setName] = useState('')
-  const [opened, setOpened] = useState<Layer>()
+  const [opened, setOpened] = useState<ImageLayer>()
   const [boxId, setBoxId] = useState('')
   const [picked, setRun] = useState('')
   const run = picked || state.runs[0]?.id
-  const view = useAnswer<RunView>('run', !state.graph && run ? { id: run } : undefined).answer ?? state
+  const view = useAnswer<RunDisplay>('run', !state.graph && run ? { id: run } : undefined).answer ?? state
   useEffect(() => {
     document.documentElement.dataset.theme = theme
     document.title = `${state.graph ?? 'cache'} – recube`
   }, [theme, state.graph])
-  useListener<CustomEvent<string>>('complaint', ({ detail }) => setComplaint(detail))
+  useListener<CustomEvent<string>>('problem', ({ detail }) => setProblem(detail))
   useListener<KeyboardEvent>('keydown', ({ key, ctrlKey, metaKey, shiftKey, target }) => {
     if (key === 'z' && (ctrlKey || metaKey) && !shiftKey && state.canUndo && !(target instanceof HTMLInputElement))
       post('mask/undo')
@@ -77,10 +77,10 @@ function Page({ state, isLost }: { state: State; isLost: boolean }): JSX.Element
         <Choice label="Theme" value={theme} options={['system', 'light', 'dark']} onChange={setTheme} />
       </header>
       {trouble && <pre role="alert">{trouble}</pre>}
-      {complaint && !isLost && (
+      {problem && !isLost && (
         <pre role="alert">
-          {complaint.trim()}{' '}
-          <button type="button" onClick={() => setComplaint('')}>
+          {problem.trim()}{' '}
+          <button type="button" onClick={() => setProblem('')}>
             Dismiss
           </button>
         </pre>

@@ -1,12 +1,12 @@
 // The tools for drawing masks, and the regions of the file.
 import type { JSX } from 'preact'
 import type { Pair } from '../../../src/image/regions/raster.ts'
-import type { RegionView, State } from '../protocol.ts'
+import type { PageState, ShownRegion } from '../protocol.ts'
 import { post } from './api.ts'
 import { Choice, Field } from './controls.tsx'
 import type { Tool } from './sky.tsx'
 
-export interface Drawing {
+export interface DrawingOptions {
   readonly tool: Tool
   readonly file: string
   readonly reach: 'this channel' | 'a range' | 'all channels'
@@ -22,26 +22,26 @@ const HINTS: Readonly<Record<Tool, string>> = {
 }
 
 /** Nothing, for all channels. */
-export function channelsOf({ reach, range }: Drawing, channel: number): Pair | undefined {
+export function channelsOf({ reach, range }: DrawingOptions, channel: number): Pair | undefined {
   if (reach !== 'a range') return reach === 'this channel' ? [channel, channel] : undefined
   const [, first, last = first] = /^\s*(\d+)\s*(?:[~-]\s*(\d+))?\s*$/.exec(range) ?? []
   if (first === undefined) throw new Error(`'${range}' is not a range of channels. Write it like 20~40.`)
   return [Number(first), Number(last)]
 }
 
-const wordChannels = (channels: Pair | null): string =>
+const formatChannels = (channels: Pair | null): string =>
   !channels ? 'no channel' : channels[0] === channels[1] ? `channel ${channels[0]}` : `channels ${channels.join('~')}`
 
-interface Props {
-  readonly state: State
-  readonly drawing: Drawing
-  readonly regions: readonly RegionView[]
-  onChange(drawing: Drawing): void
+interface MaskPanelProps {
+  readonly state: PageState
+  readonly drawing: DrawingOptions
+  readonly regions: readonly ShownRegion[]
+  onChange(drawing: DrawingOptions): void
 }
 
-export function MaskPanel({ state, drawing, regions, onChange }: Props): JSX.Element {
+export function MaskPanel({ state, drawing, regions, onChange }: MaskPanelProps): JSX.Element {
   const { tool, file, reach, range, excluded } = drawing
-  const change = (part: Partial<Drawing>): void => onChange({ ...drawing, ...part })
+  const change = (part: Partial<DrawingOptions>): void => onChange({ ...drawing, ...part })
   if (state.masks.length === 0) {
     return (
       <section>
@@ -90,7 +90,7 @@ export function MaskPanel({ state, drawing, regions, onChange }: Props): JSX.Ele
           <li key={line}>
             <span>
               {excluded && 'less '}
-              {kind === 'rectangle' ? 'box' : kind}, {hasRange ? wordChannels(channels) : 'all channels'}
+              {kind === 'rectangle' ? 'box' : kind}, {hasRange ? formatChannels(channels) : 'all channels'}
             </span>
             <button
               type="button"

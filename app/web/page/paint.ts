@@ -5,10 +5,10 @@ import { type Colormap, colourise } from '../../../src/plots/colours.ts'
 import type { Window } from '../../../src/plots/pixels.ts'
 import type { TileInfo } from '../protocol.ts'
 import { addressOf, checked } from './api.ts'
+import { figure } from './format.ts'
 import type { Viewport } from './viewport.ts'
-import { figure } from './words.ts'
 
-export interface TileQuestion {
+export interface TileRequest {
   readonly id: string
   readonly grid: string
   readonly channel: number
@@ -18,7 +18,7 @@ export interface TileQuestion {
 }
 
 export interface Tile extends TileInfo {
-  readonly question: TileQuestion
+  readonly question: TileRequest
   readonly levels: Uint8Array
 }
 
@@ -27,7 +27,7 @@ export interface Outlined {
   readonly style: 'mask' | 'cut' | 'draft'
 }
 
-export async function fetchTile(question: TileQuestion): Promise<Tile> {
+export async function fetchTile(question: TileRequest): Promise<Tile> {
   const response = await checked(fetch(addressOf('tile', question)))
   return {
     ...JSON.parse(response.headers.get('X-Tile') as string),
@@ -99,7 +99,7 @@ function paintKeys(pen: CanvasRenderingContext2D, port: Viewport, beam: readonly
   label(pen, `${figure(arcsec)}″`, [right, bottom - 7])
 }
 
-export interface Scene {
+export interface CanvasScene {
   readonly port: Viewport
   readonly tile?: Tile
   readonly bitmap?: HTMLCanvasElement
@@ -109,7 +109,7 @@ export interface Scene {
   readonly cursor?: Pair
 }
 
-export function paint(canvas: HTMLCanvasElement, { port, tile, bitmap, outlines, probe, cursor }: Scene): void {
+export function paint(canvas: HTMLCanvasElement, { port, tile, bitmap, outlines, probe, cursor }: CanvasScene): void {
   const pen = canvas.getContext('2d') as CanvasRenderingContext2D
   const { size, scale, info } = port
   Object.assign(canvas, { width: size[0] * devicePixelRatio, height: size[1] * devicePixelRatio })

@@ -1,11 +1,11 @@
 // The params, the progress of the run, and what it had to say.
 import type { JSX } from 'preact'
-import type { RunView, State } from '../protocol.ts'
-import { complain, post } from './api.ts'
+import type { PageState, RunDisplay } from '../protocol.ts'
+import { post, showError } from './api.ts'
 import { Choice, Field } from './controls.tsx'
-import { moment } from './words.ts'
+import { formatTime } from './format.ts'
 
-function Params({ params, command }: State): JSX.Element {
+function Params({ params, command }: PageState): JSX.Element {
   return (
     <section>
       <h2>Parameters</h2>
@@ -30,7 +30,7 @@ function Params({ params, command }: State): JSX.Element {
       ))}
       <code class="command">{command}</code>
       <div class="row">
-        <button type="button" onClick={() => navigator.clipboard.writeText(command).catch(complain)}>
+        <button type="button" onClick={() => navigator.clipboard.writeText(command).catch(showError)}>
           Copy
         </button>
         <button type="button" onClick={() => post('set', { set: {} })}>
@@ -41,18 +41,18 @@ function Params({ params, command }: State): JSX.Element {
   )
 }
 
-interface Props {
-  readonly state: State
-  readonly view: RunView
+interface RunPanelProps {
+  readonly state: PageState
+  readonly view: RunDisplay
   /** The run that is browsed, where there is no graph. */
   readonly run: string
   onRun(id: string): void
 }
 
-export function RunPanel({ state, view, run, onRun }: Props): JSX.Element {
+export function RunPanel({ state, view, run, onRun }: RunPanelProps): JSX.Element {
   const runs = state.runs.map(
     ({ id, started, label, status }) =>
-      [id, `${moment(started)} ${label}${status === 'done' ? '' : ` (${status})`}`] as const,
+      [id, `${formatTime(started)} ${label}${status === 'done' ? '' : ` (${status})`}`] as const,
   )
   return (
     <>

@@ -6,16 +6,16 @@ import type { Drawn } from '../../../src/image/regions/write-crtf.ts'
 import type { Colormap } from '../../../src/plots/colours.ts'
 import type { ImageInfo } from '../protocol.ts'
 import { useLatest } from './api.ts'
-import { bitmapOf, fetchTile, type Outlined, paint, type Tile, type TileQuestion } from './paint.ts'
+import { bitmapOf, fetchTile, type Outlined, paint, type Tile, type TileRequest } from './paint.ts'
 import { useSize } from './size.ts'
-import { type View, Viewport, WHOLE } from './viewport.ts'
+import { type PanZoom, Viewport, WHOLE } from './viewport.ts'
 
 export type Tool = 'look' | Drawn['kind']
 
-interface Props {
+interface SkyProps {
   readonly info: ImageInfo
   /** Absent until it is known what to ask for. */
-  readonly wanted?: Omit<TileQuestion, 'window'>
+  readonly wanted?: Omit<TileRequest, 'window'>
   readonly colormap: Colormap
   readonly tool: Tool
   readonly outlines: readonly Outlined[]
@@ -52,9 +52,9 @@ function draftOutline(tool: Tool, points: readonly Pair[]): readonly Pair[] {
   ])
 }
 
-export function Sky({ info, wanted, colormap, tool, outlines, probe, ...on }: Props): JSX.Element {
+export function Sky({ info, wanted, colormap, tool, outlines, probe, ...on }: SkyProps): JSX.Element {
   const [frame, canvas] = [useRef<HTMLDivElement>(null), useRef<HTMLCanvasElement>(null)]
-  const [view, setView] = useState<View>(WHOLE)
+  const [view, setView] = useState<PanZoom>(WHOLE)
   const [draft, setDraft] = useState<readonly Pair[]>([])
   const [pointer, setPointer] = useState<{ at: Pair; isKeyboard: boolean }>()
   const press = useRef<{ start: Pair; port: Viewport; hasMoved: boolean } | undefined>(undefined)

@@ -5,10 +5,10 @@ import { useRef, useState } from 'preact/hooks'
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import type { ImageInfo, PixelSpectrum } from '../protocol.ts'
 import { post, useAnswer } from './api.ts'
+import { figure } from './format.ts'
 import { useSize } from './size.ts'
-import { figure } from './words.ts'
 
-interface Props {
+interface SpectrumProps {
   readonly info: ImageInfo
   readonly probe: Pair
   readonly channel: number
@@ -19,7 +19,7 @@ interface Props {
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [64, 12, 20, 34]
 
-export function Spectrum({ info, probe, channel, fit, onChannel }: Props): JSX.Element {
+export function Spectrum({ info, probe, channel, fit, onChannel }: SpectrumProps): JSX.Element {
   const frame = useRef<HTMLDivElement>(null)
   const [width, height] = useSize(frame)
   const [drag, setDrag] = useState<Pair>()

@@ -5,12 +5,12 @@ import type { Window } from '../../../src/plots/pixels.ts'
 import type { ImageInfo } from '../protocol.ts'
 
 /** `centre` is a share of the image's sides, and a `zoom` of 1 fits it, so a view outlasts a change of the pixels. */
-export interface View {
+export interface PanZoom {
   readonly centre: Pair
   readonly zoom: number
 }
 
-export const WHOLE: View = { centre: [0.5, 0.5], zoom: 1 }
+export const WHOLE: PanZoom = { centre: [0.5, 0.5], zoom: 1 }
 
 /** Tiles reach a little past the canvas and start at round places, so that a small pan needs no new one. */
 const TILE_BLOCKS = 64
@@ -18,11 +18,11 @@ const TILE_BLOCKS = 64
 export class Viewport {
   readonly info: ImageInfo
   readonly size: Pair
-  readonly view: View
+  readonly view: PanZoom
   /** Canvas pixels for each of the image's, along x and y. */
   readonly scale: Pair
 
-  constructor(info: ImageInfo, size: Pair, view: View) {
+  constructor(info: ImageInfo, size: Pair, view: PanZoom) {
     const { nx, ny, cell } = info
     const perArcsec = view.zoom * Math.min(size[0] / (nx * cell[0]), size[1] / (ny * cell[1]))
     this.info = info
@@ -54,14 +54,14 @@ export class Viewport {
   }
 
   /** Moved by so many of the image's pixels. */
-  panned(dx: number, dy: number): View {
+  panned(dx: number, dy: number): PanZoom {
     const { centre, zoom } = this.view
     const within = (share: number): number => Math.max(0, Math.min(1, share))
     return { zoom, centre: [within(centre[0] + dx / this.info.nx), within(centre[1] + dy / this.info.ny)] }
   }
 
   /** With the point `about`, of the image, kept in its place. */
-  zoomed(factor: number, about: Pair): View {
+  zoomed(factor: number, about: Pair): PanZoom {
     const zoom = Math.max(0.5, Math.min(Math.max(2, this.info.nx / 6), this.view.zoom * factor))
     const [x, y] = this.toImage([this.size[0] / 2, this.size[1] / 2])
     const share = 1 - this.view.zoom / zoom

@@ -21,7 +21,7 @@ export class Guard {
   }
 
   /** The reason to refuse a request, if there is one. */
-  objection({ headers }: IncomingMessage, token: string | null): string | undefined {
+  refusal({ headers }: IncomingMessage, token: string | null): string | undefined {
     const { host = '', origin, cookie = '' } = headers
     if (!LOOPBACK.test(host)) return 'recube view answers only at 127.0.0.1 or localhost.'
     if (origin !== undefined && origin !== `http://${host}`) return 'recube view answers only its own page.'

@@ -8,7 +8,7 @@ import { outlineOf, planesOf } from '../../../src/image/regions/place.ts'
 import { crtfLine, type Drawn, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
 import { writeWhole } from '../../../system/draft.ts'
 import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
-import type { RegionView } from '../protocol.ts'
+import type { ShownRegion } from '../protocol.ts'
 
 interface Edit {
   readonly path: string
@@ -21,7 +21,7 @@ function replace(path: string, bytes: Buffer): void {
   writeWhole(file, bytes, { mode: statSync(file).mode })
 }
 
-export class Masks {
+export class MaskFiles {
   /** By the names that the graph gives them. No other file is read or written. */
   paths: Readonly<Record<string, string>> = {}
   readonly #edits: Edit[] = []
@@ -35,7 +35,7 @@ export class Masks {
     return { path: this.paths[name], text: requireText(this.paths[name], 'Save it as CRTF text.') }
   }
 
-  regions(name: string, header: ImageHeader): RegionView[] {
+  regions(name: string, header: ImageHeader): ShownRegion[] {
     const { regions } = parseRegions(this.#read(name).text, name)
     return regions.map((region) => {
       const on = planesOf(region, header)

@@ -2,10 +2,10 @@
 import type { TaskRecord } from '../../../cache/runs.ts'
 import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import type { Image } from '../../../nodes/kit/planes/image.ts'
-import type { Param, Progress } from '../protocol.ts'
+import type { ParamRow, ProgressRow } from '../protocol.ts'
 
 /** The one message to a runner. */
-export interface Order {
+export interface RunRequest {
   readonly set: Readonly<Record<string, string>>
   /** Params that the graph has had. If an edit has removed one, its setting is dropped. */
   readonly known: readonly string[]
@@ -14,12 +14,12 @@ export interface Order {
   readonly memory?: number | string
 }
 
-export type Tidings =
+export type RunnerMessage =
   /** The graph's files have been saved. */
   | { readonly type: 'stale' }
   /** Of the graph's code, or of the error in it. */
   | { readonly type: 'compiled'; readonly hash: string }
-  | { readonly type: 'params'; readonly params: readonly Omit<Param, 'value'>[] }
+  | { readonly type: 'params'; readonly params: readonly Omit<ParamRow, 'value'>[] }
   /** By the names that the graph gives them. */
   | { readonly type: 'masks'; readonly paths: Readonly<Record<string, string>> }
   | { readonly type: 'fit'; readonly name: string; readonly vis: Vis }
@@ -29,7 +29,7 @@ export type Tidings =
       readonly type: 'tasks'
       readonly tasks: readonly TaskRecord[]
       readonly running: readonly string[]
-      readonly progress: readonly Progress[]
+      readonly progress: readonly ProgressRow[]
     }
   | { readonly type: 'done'; readonly run: string }
   | { readonly type: 'failed'; readonly message: string }

@@ -19,7 +19,7 @@ import { channelName, spectralScale } from '../../../src/plots/ticks.ts'
 import { ARCSEC } from '../../../src/units/quantity.ts'
 import { imageIn, isImage } from '../../inspect/content.ts'
 import { readPixel } from '../graph/one-pixel.ts'
-import type { ImageInfo, Reading, Survey, TileInfo } from '../protocol.ts'
+import type { ColourSurvey, ImageInfo, PixelReading, TileInfo } from '../protocol.ts'
 
 /** A plane of the image `id`, laid on the pixels of the image `grid`, at the frequency of that one's `channel`. */
 export interface PlaneQuery {
@@ -43,11 +43,11 @@ const skyOf = ({ geometry, centre, referencePixel, projection, slant, rotation }
   rotation,
 })
 
-function recent<Value>(kept: Map<string, Value>, key: string, most: number, make: () => Value): Value {
+function recent<Value>(kept: Map<string, Value>, key: string, capacity: number, make: () => Value): Value {
   const value = kept.get(key) ?? make()
   kept.delete(key)
   kept.set(key, value)
-  for (const old of [...kept.keys()].slice(0, -Math.max(2, Math.floor(most)))) kept.delete(old)
+  for (const old of [...kept.keys()].slice(0, -Math.max(2, Math.floor(capacity)))) kept.delete(old)
   return value
 }
 
@@ -84,8 +84,8 @@ export class Pictures {
     return recent(this.#images, id, KEPT_IMAGES, () => {
       const known = this.#uncached.get(id) ?? this.#store.result(id)?.output
       if (isImage(known)) return known
-      const subject = findItem(this.#store, id)
-      const found = subject.kind === 'run' ? undefined : imageIn(new OfflineReader(this.#store), subject)
+      const item = findItem(this.#store, id)
+      const found = item.kind === 'run' ? undefined : imageIn(new OfflineReader(this.#store), item)
       if (found) return found.image
       throw new ParameterError(`${id} is not an image.`)
     })
@@ -137,8 +137,8 @@ export class Pictures {
     const own = planes[this.#channelOf(query)] ?? { kind: 'constant', value: Number.NaN }
     const plane: Plane =
       contentHash(from) === contentHash(to) ? own : { kind: 'regridded', of: own, from, to, method: 'nearest' }
-    const most = Math.min(32, KEPT_BYTES / (4 * to.geometry.nx * to.geometry.ny))
-    return recent(this.#planes, `${query.id} ${query.grid} ${query.channel}`, most, () =>
+    const capacity = Math.min(32, KEPT_BYTES / (4 * to.geometry.nx * to.geometry.ny))
+    return recent(this.#planes, `${query.id} ${query.grid} ${query.channel}`, capacity, () =>
       this.#read(plane, to.geometry, (pixels) => pixels.slice()),
     )
   }
@@ -165,7 +165,7 @@ export class Pictures {
     if (x >= nx || y >= ny) throw new ParameterError(`The pixel ${x}, ${y} is outside the image.`)
   }
 
-  reading(query: PlaneQuery, x: number, y: number): Reading {
+  reading(query: PlaneQuery, x: number, y: number): PixelReading {
     this.#check(query.grid, x, y)
     const { header } = this.image(query.grid)
     return { value: this.#pixels(query)[y * header.geometry.nx + x], position: skyText(header, x, y) }
@@ -177,7 +177,7 @@ export class Pictures {
     return inTurns(planes, signal, (plane) => readPixel(new OfflineReader(this.#store), plane, header.geometry, x, y))
   }
 
-  async survey(id: string, diverges: boolean, signal: AbortSignal): Promise<Survey> {
+  async survey(id: string, diverges: boolean, signal: AbortSignal): Promise<ColourSurvey> {
     const { planes, header } = this.image(id)
     const { geometry } = header
     if (diverges) return { range: this.#read(planes[0], geometry, divergingRange), brightest: 0 }

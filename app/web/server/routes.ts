@@ -16,7 +16,7 @@ import { packageFile } from '../../../src/package-file.ts'
 import { STRETCHES } from '../../../src/plots/stretch.ts'
 import { showIn } from '../../inspect/show.ts'
 import { changedFit, fittedPlanes } from '../graph/fit-channels.ts'
-import type { PixelSpectrum, State } from '../protocol.ts'
+import type { PageState, PixelSpectrum } from '../protocol.ts'
 import { Pictures } from './pictures.ts'
 import type { Session } from './session.ts'
 
@@ -93,7 +93,7 @@ async function download(
 
 function cacheRoutes(store: Store, session: Session): Record<string, Route> {
   return {
-    'GET /api/run': route({ id: Hash }, ({ id }) => session.viewOf(id)),
+    'GET /api/run': route({ id: Hash }, ({ id }) => session.displayOf(id)),
     'GET /api/show': route({ hash: Hash }, ({ hash }) => {
       const shown = showIn(store, hash, false)
       const uses = Object.entries(store.result(hash)?.uses ?? {}).filter(([stage]) => stage)
@@ -190,7 +190,7 @@ function changeRoutes(store: Store, session: Session, pictures: Pictures): Recor
 export function routesOf(store: Store, session: Session): ReadonlyMap<string, Route> {
   const pictures = new Pictures(store, session.images)
   const events: Route = (_, response, signal) => {
-    const send = (state: State): void => void response.write(`data: ${JSON.stringify(state)}\n\n`)
+    const send = (state: PageState): void => void response.write(`data: ${JSON.stringify(state)}\n\n`)
     response.writeHead(200, { 'Content-Type': 'text/event-stream' })
     session.listRuns()
     send(session.state)

@@ -1,14 +1,14 @@
 // The processes that run the graph: one at work, and between runs, one that waits.
 import { type ChildProcess, fork } from 'node:child_process'
 import { packageFile } from '../../../src/package-file.ts'
-import type { Order, Tidings } from './messages.ts'
+import type { RunnerMessage, RunRequest } from './messages.ts'
 
 /** A runner that has not stopped by now is in a loop of the user's. The cache is whole at every moment. */
 const KILL_MILLISECONDS = 4000
 
 export class Runners {
   readonly #graph: string
-  readonly #hear: (tidings: Tidings) => void
+  readonly #onMessage: (message: RunnerMessage) => void
   readonly #alive = new Set<ChildProcess>()
   #spare?: ChildProcess
   #current?: ChildProcess
@@ -17,10 +17,10 @@ export class Runners {
   #lastHash?: string
   #isClosed = false
 
-  /** @param hear Is told nothing by a run that has been overtaken. */
-  constructor(graph: string, hear: (tidings: Tidings) => void) {
+  /** @param onMessage Is told nothing by a run that has been overtaken. */
+  constructor(graph: string, onMessage: (message: RunnerMessage) => void) {
     this.#graph = graph
-    this.#hear = hear
+    this.#onMessage = onMessage
   }
 
   #fork(): ChildProcess {
@@ -30,26 +30,28 @@ export class Runners {
       detached: process.platform !== 'win32',
     })
     this.#alive.add(child)
-    const hear = (tidings: Tidings): void => {
-      if (tidings.type === 'compiled') {
-        this.#hashes.set(child, tidings.hash)
-        if (child === this.#spare && this.#lastHash && tidings.hash !== this.#lastHash) hear({ type: 'stale' })
+    const onMessage = (message: RunnerMessage): void => {
+      if (message.type === 'compiled') {
+        this.#hashes.set(child, message.hash)
+        if (child === this.#spare && this.#lastHash && message.hash !== this.#lastHash) onMessage({ type: 'stale' })
         return
       }
-      if (child !== this.#current && !(child === this.#spare && tidings.type === 'stale')) return
-      if (tidings.type === 'done' || tidings.type === 'failed') {
+      if (child !== this.#current && !(child === this.#spare && message.type === 'stale')) return
+      if (message.type === 'done' || message.type === 'failed') {
         this.#current = undefined
         this.#lastHash = this.#hashes.get(child)
         if (!this.#isClosed) this.#spare = this.#fork()
       }
-      this.#hear(tidings)
+      this.#onMessage(message)
     }
-    child.on('message', hear)
-    child.on('error', ({ message }) => hear({ type: 'failed', message: `The run could not be started: ${message}` }))
+    child.on('message', onMessage)
+    child.on('error', ({ message }) =>
+      onMessage({ type: 'failed', message: `The run could not be started: ${message}` }),
+    )
     child.on('close', (status, signal) => {
       this.#alive.delete(child)
       if (child === this.#spare) this.#spare = undefined
-      hear({
+      onMessage({
         type: 'failed',
         message: `The run ended early, with ${signal ?? `status ${status}`}. Finished work is kept.`,
       })
@@ -64,13 +66,13 @@ export class Runners {
   }
 
   /** Drops the run that is under way. With `isStale`, the waiting process has compiled an older file, and goes too. */
-  start(order: Order, isStale = false): void {
+  start(request: RunRequest, isStale = false): void {
     if (this.#isClosed) return
     const dropped = [this.#current, isStale ? this.#spare : undefined]
     this.#current = (isStale ? undefined : this.#spare) ?? this.#fork()
     this.#spare = undefined
     for (const child of dropped) if (child) void this.#stop(child)
-    this.#current.send(order)
+    this.#current.send(request)
   }
 
   async close(): Promise<void> {

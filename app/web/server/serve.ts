@@ -10,7 +10,7 @@ import { Guard } from './guard.ts'
 import { type Route, routesOf } from './routes.ts'
 import { type GraphToView, Session } from './session.ts'
 
-const USUAL_PORT = 8642
+const DEFAULT_PORT = 8642
 const MAX_BODY_BYTES = 1 << 20
 
 const HEADERS = {
@@ -56,8 +56,8 @@ function handler(guard: Guard, store: Store, routes: ReadonlyMap<string, Route>)
     response.once('close', () => gone.abort())
     try {
       const url = new URL(`http://localhost${request.url?.startsWith('/') ? request.url : '/?'}`)
-      const objection = guard.objection(request, url.searchParams.get('token'))
-      if (objection) return refuse(response, 403, objection)
+      const refusal = guard.refusal(request, url.searchParams.get('token'))
+      if (refusal) return refuse(response, 403, refusal)
       const route = routes.get(`${request.method} ${url.pathname}`)
       if (!route) return refuse(response, 404, 'There is nothing at this address.')
       if (url.pathname === '/') response.setHeader('Set-Cookie', guard.cookie)
@@ -74,7 +74,7 @@ function handler(guard: Guard, store: Store, routes: ReadonlyMap<string, Route>)
 
 async function listen(server: Server, port: number | undefined): Promise<number> {
   try {
-    await once(server.listen(port ?? USUAL_PORT, '127.0.0.1'), 'listening')
+    await once(server.listen(port ?? DEFAULT_PORT, '127.0.0.1'), 'listening')
     return (server.address() as AddressInfo).port
   } catch (error) {
     if (port === undefined) return listen(server, 0)

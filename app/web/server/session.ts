@@ -5,27 +5,27 @@ import type { Store } from '../../../cache/local/store.ts'
 import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import type { Image } from '../../../nodes/kit/planes/image.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import type { Box, Layer, Param, RunEntry, RunView, State } from '../protocol.ts'
-import { Masks } from './masks.ts'
-import type { Order, Tidings } from './messages.ts'
-import { RunViews, runEntry } from './run-view.ts'
+import type { ImageLayer, PageState, ParamRow, RunDisplay, RunEntry, TaskBox } from '../protocol.ts'
+import { MaskFiles } from './masks.ts'
+import type { RunnerMessage, RunRequest } from './messages.ts'
+import { RunDisplays, runEntry } from './run-display.ts'
 import { Runners } from './runners.ts'
 
-export interface GraphToView extends Pick<Order, 'set' | 'threads' | 'memory'> {
+export interface GraphToView extends Pick<RunRequest, 'set' | 'threads' | 'memory'> {
   readonly path: string
   /** The command that runs it, before any --set. */
   readonly words: readonly string[]
 }
 
-const NOTHING: RunView = { boxes: [], layers: [], why: '', warnings: [] }
+const NOTHING: RunDisplay = { boxes: [], layers: [], why: '', warnings: [] }
 const MAX_RUNS = 100
 
 const quoted = (word: string): string => (/^[\w=.,:/+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)
 
 /** The last run's boxes hold their places until this one reaches them. */
-function mergedBoxes(old: readonly Box[], live: readonly Box[]): Box[] {
+function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox[] {
   const waiting = old.map(
-    (box): Box =>
+    (box): TaskBox =>
       live.find(({ id }) => id === box.id) ?? {
         ...box,
         state: 'waiting',
@@ -38,7 +38,7 @@ function mergedBoxes(old: readonly Box[], live: readonly Box[]): Box[] {
 }
 
 /** Numbered names can shift while tasks are missing, so only an unnumbered one is replaced before the run ends. */
-function mergedLayers(old: readonly Layer[], live: readonly Layer[]): readonly Layer[] {
+function mergedLayers(old: readonly ImageLayer[], live: readonly ImageLayer[]): readonly ImageLayer[] {
   if (old.length === 0) return live
   return old.map(
     (layer) => live.find(({ name }) => name === layer.name && !name.endsWith(')')) ?? { ...layer, isOld: true },
@@ -46,22 +46,22 @@ function mergedLayers(old: readonly Layer[], live: readonly Layer[]): readonly L
 }
 
 export class Session {
-  readonly masks = new Masks()
+  readonly masks = new MaskFiles()
   /** The images of tasks that the cache does not keep, by key. */
   readonly images = new Map<string, Image>()
-  readonly listeners = new Set<(state: State) => void>()
+  readonly listeners = new Set<(state: PageState) => void>()
   fit?: { readonly name: string; readonly vis: Vis }
   readonly #store: Store
   readonly #graph?: GraphToView
   readonly #runners?: Runners
-  readonly #views: RunViews
+  readonly #displays: RunDisplays
   readonly #known = new Set<string>()
   #set: Map<string, string>
-  #declared: readonly Omit<Param, 'value'>[] = []
+  #declared: readonly Omit<ParamRow, 'value'>[] = []
   #runs: RunEntry[] = []
   #good = NOTHING
   #shown = NOTHING
-  #run: Pick<State, 'status' | 'serial' | 'progress' | 'error' | 'seconds'> = {
+  #run: Pick<PageState, 'status' | 'serial' | 'progress' | 'error' | 'seconds'> = {
     status: 'idle',
     serial: 0,
     progress: [],
@@ -71,16 +71,16 @@ export class Session {
     this.#store = store
     this.#graph = graph
     this.#set = new Map(Object.entries(graph?.set ?? {}))
-    this.#views = new RunViews(store, (key) => this.images.has(key))
-    this.#runners = graph && new Runners(graph.path, (tidings) => this.#hear(tidings))
+    this.#displays = new RunDisplays(store, (key) => this.images.has(key))
+    this.#runners = graph && new Runners(graph.path, (message) => this.#onMessage(message))
     this.listRuns()
   }
 
-  get params(): Param[] {
+  get params(): ParamRow[] {
     return this.#declared.map((param) => ({ ...param, value: this.#set.get(param.name) ?? param.default }))
   }
 
-  get state(): State {
+  get state(): PageState {
     const settings = this.params.flatMap(({ name, value, default: usual }) =>
       value === usual ? [] : ['--set', `${name}=${value}`],
     )
@@ -107,9 +107,9 @@ export class Session {
     }
   }
 
-  viewOf(id: string): RunView {
+  displayOf(id: string): RunDisplay {
     const run = findRun(this.#store, id)
-    return this.#views.of(run.tasks, new Set(), run)
+    return this.#displays.of(run.tasks, new Set(), run)
   }
 
   /** Changes some params, and runs the graph. */
@@ -120,20 +120,20 @@ export class Session {
     if (unknown !== undefined) throw new ParameterError(`The graph has no param named ${unknown}.`)
     this.#set = new Map([...this.#set, ...Object.entries(changes)])
     const { threads, memory } = this.#graph
-    const order = {
+    const request = {
       set: Object.fromEntries(this.#set),
       known: [...this.#known],
       cache: this.#store.folder,
       threads,
       memory,
     }
-    this.#runners.start(order, isStale)
+    this.#runners.start(request, isStale)
     this.#run = { status: 'running', serial: this.#run.serial + 1, progress: [] }
     this.#showLive(NOTHING)
-    this.#announce()
+    this.#notify()
   }
 
-  #showLive({ boxes, layers }: RunView): void {
+  #showLive({ boxes, layers }: RunDisplay): void {
     this.#shown = {
       ...NOTHING,
       boxes: mergedBoxes(this.#good.boxes, boxes),
@@ -141,56 +141,58 @@ export class Session {
     }
   }
 
-  #hear(tidings: Tidings): void {
+  #onMessage(message: RunnerMessage): void {
     this.#store.refresh()
-    switch (tidings.type) {
+    switch (message.type) {
       case 'stale':
         this.run({}, true)
         return
       case 'params':
-        this.#declared = tidings.params
-        for (const { name } of tidings.params) this.#known.add(name)
-        this.fit = tidings.params.some(({ name }) => name === this.fit?.name) ? this.fit : undefined
+        this.#declared = message.params
+        for (const { name } of message.params) this.#known.add(name)
+        this.fit = message.params.some(({ name }) => name === this.fit?.name) ? this.fit : undefined
         break
       case 'masks':
-        this.masks.paths = tidings.paths
+        this.masks.paths = message.paths
         break
       case 'fit':
-        this.fit = tidings
+        this.fit = message
         break
       case 'image':
-        this.images.set(tidings.key, tidings.image)
+        this.images.set(message.key, message.image)
         break
       case 'tasks':
-        this.#showLive(this.#views.of(tidings.tasks, new Set(tidings.running)))
-        this.#run = { ...this.#run, progress: tidings.progress }
+        this.#showLive(this.#displays.of(message.tasks, new Set(message.running)))
+        this.#run = { ...this.#run, progress: message.progress }
         break
       case 'done':
-        this.#finish(tidings.run)
+        this.#finish(message.run)
         break
       case 'failed':
-        this.#fail(tidings.message)
+        this.#fail(message.message)
     }
-    this.#announce()
+    this.#notify()
   }
 
   #finish(id: string): void {
     this.listRuns()
     const entry = this.#runs.find((run) => run.id === id)
     // A full disk can leave a run unrecorded, and its last tasks are then the best that is known.
-    this.#good = entry ? this.viewOf(id) : this.#shown
+    this.#good = entry ? this.displayOf(id) : this.#shown
     this.#shown = this.#good
     this.#run = { ...this.#run, status: 'done', progress: [], seconds: entry?.seconds }
   }
 
   #fail(error: string): void {
-    const boxes = this.#shown.boxes.map((box): Box => (box.state === 'running' ? { ...box, state: 'unfinished' } : box))
+    const boxes = this.#shown.boxes.map(
+      (box): TaskBox => (box.state === 'running' ? { ...box, state: 'unfinished' } : box),
+    )
     const old = this.#good.layers.map((layer) => ({ ...layer, isOld: true }))
     this.#shown = { ...NOTHING, boxes, layers: old.length > 0 ? old : this.#shown.layers }
     this.#run = { ...this.#run, status: 'failed', progress: [], error }
   }
 
-  #announce(): void {
+  #notify(): void {
     const { state } = this
     for (const listener of this.listeners) listener(state)
   }

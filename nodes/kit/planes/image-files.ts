@@ -60,8 +60,10 @@ export function readFilePlane(
 export const imageIndex = defineStage({
   name: 'image.index',
   version: 4,
-  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageContents =>
-    withFile(place, (file) => file.contents(overrides)),
+  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageContents & { assumed: string[] } => {
+    const assumed: string[] = []
+    return { ...withFile(place, (file) => file.contents(overrides, (text) => assumed.push(text))), assumed }
+  },
 })
 
 interface PlaneRun {

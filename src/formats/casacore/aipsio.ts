@@ -1,12 +1,12 @@
 import { unpackBits, viewOf } from './bits.ts'
 import { damaged } from './byte-file.ts'
-import { allocate, bytesOf, type Shape, storedBytes, toNative, type Values, type ValueType } from './values.ts'
+import { type ArrayShape, allocate, bytesOf, storedBytes, toNative, type ValueArray, type ValueType } from './values.ts'
 
 export const MAGIC = 0xbebebebe
 /** Far more than any real array has. */
 export const MAX_AXES = 32
 /** Far deeper than any real record nests, and shallow enough for the stack. */
-const DEEPEST = 200
+const MAX_DEPTH = 200
 
 /**
  * Reads AipsIO, casacore's serial format. An object is its length, its type's name, a version and its fields; the
@@ -77,7 +77,7 @@ export class AipsReader {
     return items
   }
 
-  values(type: ValueType, count: number): Values {
+  values(type: ValueType, count: number): ValueArray {
     if (type === 'string') return this.list(count, () => this.string())
     const stored = this.take(storedBytes(type, count))
     const values = allocate(type, count)
@@ -94,7 +94,7 @@ export class AipsReader {
     const end = this.position + this.uint()
     if (end > this.bytes.length) this.fail(`it ends in the middle of its ${type}`)
     if (!this.string().startsWith(type)) this.fail(`it has no ${type} where one belongs`)
-    if (++this.depth > DEEPEST) this.fail('its entries nest without end')
+    if (++this.depth > MAX_DEPTH) this.fail('its entries nest without end')
     const result = body(this.uint())
     this.depth--
     if (this.position > end) this.fail(`its ${type} is longer than it says`)
@@ -110,7 +110,7 @@ export class AipsReader {
     return () => new AipsReader(this.path, this.bytes.subarray(start, end), !this.little, 1)
   }
 
-  shape(): Shape {
+  shape(): ArrayShape {
     return this.object('IPosition', (version) => {
       const axes = this.uint()
       if (axes > MAX_AXES) this.fail(`it has an array of ${axes} axes`)

@@ -2,11 +2,11 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
 import { DataError } from '../../errors.ts'
 
 /** Small reads are served from a stretch of the file this long, since they mostly come in order. */
-const WINDOW = 1 << 16
+const READ_AHEAD_BYTES = 1 << 16
 /** From this length on, a call to the system costs less than a second copy. */
-const DIRECT = 1 << 12
+const MIN_DIRECT_BYTES = 1 << 12
 /** Node reads less than 2 GB in one call. */
-const LONGEST_READ = 1 << 30
+const MAX_READ_BYTES = 1 << 30
 
 export const damaged = (path: string, problem: string): DataError =>
   new DataError(`${path} is damaged or incomplete: ${problem}. Copy, unpack or download it again.`)
@@ -56,7 +56,7 @@ export class ByteFile {
   peek(position: number, length: number): Buffer {
     if (position < this.windowStart || position + length > this.windowEnd || length < 0) {
       this.require(position, length)
-      const wanted = Math.min(Math.max(length, WINDOW), this.size - position)
+      const wanted = Math.min(Math.max(length, READ_AHEAD_BYTES), this.size - position)
       if (wanted > this.window.length) this.window = Buffer.allocUnsafeSlow(wanted)
       this.windowEnd = this.windowStart = position
       this.readDirectly(position, this.window.subarray(0, wanted))
@@ -66,7 +66,7 @@ export class ByteFile {
   }
 
   readInto(position: number, into: Uint8Array): void {
-    if (into.length < DIRECT) into.set(this.peek(position, into.length))
+    if (into.length < MIN_DIRECT_BYTES) into.set(this.peek(position, into.length))
     else this.readDirectly(position, into)
   }
 
@@ -76,13 +76,13 @@ export class ByteFile {
     const descriptor = this.open()
     for (let done = 0, count = 0; done < into.length; done += count) {
       try {
-        count = readSync(descriptor, into, done, Math.min(into.length - done, LONGEST_READ), position + done)
+        count = readSync(descriptor, into, done, Math.min(into.length - done, MAX_READ_BYTES), position + done)
       } catch (cause) {
         throw unreadable(this.path, cause)
       }
       if (count === 0) throw damaged(this.path, 'it grew shorter while it was being read')
     }
-    if (this.size <= WINDOW) this.close()
+    if (this.size <= READ_AHEAD_BYTES) this.close()
   }
 
   close(): void {

@@ -1,19 +1,19 @@
 import { AipsReader } from './aipsio.ts'
 import { damaged } from './byte-file.ts'
 import type { ColumnDescription } from './description.ts'
-import { type Cells, copyValues, type ShapeRun } from './managers/manager.ts'
-import { type Keywords, readRecord } from './record.ts'
-import { allocate, type Numbers, type Shape, sameShape, sizeOf, TYPES, type Values } from './values.ts'
+import { type ColumnCells, copyValues, type ShapeRun } from './managers/manager.ts'
+import { readRecord, type TableKeywords } from './record.ts'
+import { type ArrayShape, allocate, type Numbers, sameShape, sizeOf, TYPES, type ValueArray } from './values.ts'
 
 /** A column of a table. Its storage is first touched when a cell or a shape is asked for. */
-export class Column {
+export class CasaColumn {
   readonly description: ColumnDescription
   private readonly path: string
   private readonly rowCount: number
-  private readonly openCells: () => Cells
-  private opened: Cells | undefined
+  private readonly openCells: () => ColumnCells
+  private opened: ColumnCells | undefined
 
-  constructor(path: string, rowCount: number, description: ColumnDescription, openCells: () => Cells) {
+  constructor(path: string, rowCount: number, description: ColumnDescription, openCells: () => ColumnCells) {
     this.path = path
     this.rowCount = rowCount
     this.description = description
@@ -21,7 +21,7 @@ export class Column {
   }
 
   /** Opens the storage, which checks its index and the lengths of its files. */
-  cells(): Cells {
+  cells(): ColumnCells {
     this.opened ??= this.openCells()
     return this.opened
   }
@@ -39,7 +39,7 @@ export class Column {
   }
 
   /** Undefined if the row has no cell. */
-  shape(row: number): Shape | undefined {
+  shape(row: number): ArrayShape | undefined {
     return this.shapes(row, 1).next().value?.shape
   }
 
@@ -52,7 +52,7 @@ export class Column {
    * Reads cells that all have `shape` into `into`, from value `at` on; a complex number is one value. Numbers are
    * converted if `into` is of another type than the column.
    */
-  read(firstRow: number, count: number, shape: Shape, into: Values, at = 0): void {
+  read(firstRow: number, count: number, shape: ArrayShape, into: ValueArray, at = 0): void {
     const { name, type } = this.description
     for (const run of this.shapes(firstRow, count)) {
       if (sameShape(run.shape, shape)) continue
@@ -69,7 +69,7 @@ export class Column {
     if (values !== into) copyValues(values, 0, values.length, into, at * parts)
   }
 
-  cell(row: number): { shape: Shape; values: Values } | undefined {
+  cell(row: number): { shape: ArrayShape; values: ValueArray } | undefined {
     const shape = this.shape(row)
     if (!shape) return undefined
     const values = allocate(this.description.type, sizeOf(shape))
@@ -85,7 +85,7 @@ export class Column {
   }
 
   /** One cell of a column of records. */
-  recordAt(row: number): Keywords {
+  recordAt(row: number): TableKeywords {
     const bytes = this.cell(row)?.values as Numbers | undefined
     return bytes ? readRecord(new AipsReader(this.path, Buffer.from(bytes.buffer))) : new Map()
   }
@@ -100,7 +100,7 @@ export class Column {
     return this.whole((length) => new Array<string>(length).fill(''))
   }
 
-  private whole<T extends Values>(make: (length: number) => T): T {
+  private whole<T extends ValueArray>(make: (length: number) => T): T {
     // The storage must vouch for the number of rows before that much memory is taken.
     this.cells()
     const values = make(this.rowCount * TYPES[this.description.type].parts)

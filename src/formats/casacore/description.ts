@@ -1,6 +1,6 @@
 import type { AipsReader } from './aipsio.ts'
-import { deferRecord, type Keywords, RECORD_CODE } from './record.ts'
-import { type Shape, typeOfCode, type ValueType } from './values.ts'
+import { deferRecord, RECORD_CODE, type TableKeywords } from './record.ts'
+import { type ArrayShape, typeOfCode, type ValueType } from './values.ts'
 
 export interface ColumnDescription {
   readonly name: string
@@ -11,10 +11,10 @@ export interface ColumnDescription {
   /** Whether cells lie among the rows, rather than in a file of arrays. */
   readonly direct: boolean
   /** The shape that all cells have, if the column fixes one. */
-  readonly shape: Shape | undefined
+  readonly shape: ArrayShape | undefined
   /** The room for each string, or 0 for no limit. */
   readonly maxLength: number
-  readonly keywords: () => Keywords
+  readonly keywords: () => TableKeywords
 }
 
 /** A storage manager, and the columns that it holds, in its own order. */
@@ -29,9 +29,9 @@ export interface ManagerDescription {
 
 /** What table.dat says of a table that holds its own data. */
 export interface TableDescription {
-  readonly keywords: () => Keywords
+  readonly keywords: () => TableKeywords
   /** Among them are the definitions of hypercolumns. */
-  readonly privateKeywords: () => Keywords
+  readonly privateKeywords: () => TableKeywords
   readonly columns: readonly ColumnDescription[]
   readonly managers: readonly ManagerDescription[]
   /** Whether the managers' files are packed into one container. */
@@ -96,7 +96,7 @@ export function readDescription(reader: AipsReader): TableDescription {
     reader.list(3, () => reader.string())
     return {
       keywords: deferRecord(reader),
-      privateKeywords: version > 1 ? deferRecord(reader) : (): Keywords => new Map(),
+      privateKeywords: version > 1 ? deferRecord(reader) : (): TableKeywords => new Map(),
       declared: reader.list(reader.uint(), () => readColumn(reader)),
     }
   })

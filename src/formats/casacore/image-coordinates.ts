@@ -13,27 +13,29 @@ import {
 import { angleUnit, DEGREE, skyGridOf } from '../../image/files/sky-axes.ts'
 import { channelsOf, HERTZ, lackedAxis } from '../../image/files/spectral-axis.ts'
 import type { Beam, Geometry, ObservationInfo, SkyGrid } from '../../image/header.ts'
+import { lastAtMost } from '../../lists.ts'
 import type { Direction } from '../../sky/direction.ts'
 import type { Channel, FrequencyFrame, SpectralAxis } from '../../sky/spectral/axis.ts'
+import { DAY_SECONDS } from '../../sky/time.ts'
 import { scale, unitVector } from '../../sky/vectors.ts'
 import { normalizeUnit } from '../../units/pixel-unit.ts'
+import type { Warn } from '../../warn.ts'
 import { damaged } from './byte-file.ts'
 import { FREQUENCY_CODES } from './measures.ts'
-import { type Keywords, numbersOf, recordOf, stringsOf } from './record.ts'
-import { placeOf, type Shape } from './values.ts'
+import { numbersOf, recordOf, stringsOf, type TableKeywords } from './record.ts'
+import type { ArrayShape } from './values.ts'
 
-const DAY_SECONDS = 86_400
 const OPTICAL_DOPPLER = 1
 
 interface Coordinate {
-  readonly fields: Keywords
+  readonly fields: TableKeywords
   /** -1 for an axis that has been dropped. */
   readonly axes: readonly number[]
   /** Where along such an axis the image lies. */
   readonly place: number
 }
 
-function coordinate(coords: Keywords, kind: string): Coordinate | undefined {
+function coordinate(coords: TableKeywords, kind: string): Coordinate | undefined {
   const name = [...coords.keys()].find((key) => key.replace(/\d+$/, '') === kind)
   if (!name) return undefined
   const number = name.slice(kind.length)
@@ -41,7 +43,7 @@ function coordinate(coords: Keywords, kind: string): Coordinate | undefined {
   return { fields: recordOf(coords, name), axes: numbersOf(coords, `pixelmap${number}`), place }
 }
 
-export function orderOf(path: string, coords: Keywords, shape: Shape): AxisOrder {
+export function orderOf(path: string, coords: TableKeywords, shape: ArrayShape): AxisOrder {
   const axesOf = (kind: string): readonly number[] => coordinate(coords, kind)?.axes.filter((axis) => axis >= 0) ?? []
   const [[x, y], [spectral], [stokes]] = ['direction', 'spectral', 'stokes'].map(axesOf)
   if (y === undefined) throw unusable(path, 'it does not have two sky axes', 'Give a map or a cube.')
@@ -75,7 +77,7 @@ function skyOf(path: string, { fields }: Coordinate, { shape, x, y }: AxisOrder)
 }
 
 /** The channel at a pixel, from a table of frequencies if there is one, and else from a step. */
-function channelRule(fields: Keywords, hertz: number): (pixel: number) => Channel {
+function channelRule(fields: TableKeywords, hertz: number): (pixel: number) => Channel {
   const axis = recordOf(fields, fields.has('tabular') ? 'tabular' : 'wcs')
   const [pixels, values] = [numbersOf(axis, 'pixelvalues'), numbersOf(axis, 'worldvalues')]
   const [value, reference, step, factor] = ['crval', 'crpix', 'cdelt', 'pc'].map((name) => numbersOf(axis, name)[0])
@@ -86,7 +88,7 @@ function channelRule(fields: Keywords, hertz: number): (pixel: number) => Channe
     })
   }
   const at = (pixel: number): number => {
-    const low = Math.min(Math.max(placeOf(pixels, pixel), 0), pixels.length - 2)
+    const low = Math.min(Math.max(lastAtMost(pixels, pixel), 0), pixels.length - 2)
     return (
       hertz *
       (values[low] + ((pixel - pixels[low]) * (values[low + 1] - values[low])) / (pixels[low + 1] - pixels[low]))
@@ -115,9 +117,9 @@ function spectralOf(path: string, found: Coordinate | undefined, order: AxisOrde
   }
 }
 
-const amountOf = (fields: Keywords, name: string): number => numbersOf(recordOf(fields, name), 'value')[0] ?? 0
+const amountOf = (fields: TableKeywords, name: string): number => numbersOf(recordOf(fields, name), 'value')[0] ?? 0
 
-function beamOf(path: string, fields: Keywords, geometry: Geometry): Beam | null {
+function beamOf(path: string, fields: TableKeywords, geometry: Geometry): Beam | null {
   const [major, minor, angle] = ['major', 'minor', 'positionangle'].map(
     (name) => amountOf(fields, name) * angleUnit(path, stringsOf(recordOf(fields, name), 'unit')[0]),
   )
@@ -126,31 +128,31 @@ function beamOf(path: string, fields: Keywords, geometry: Geometry): Beam | null
 
 function beamsOf(
   path: string,
-  info: Keywords,
+  info: TableKeywords,
   geometry: Geometry,
   channels: number,
-  hands: number,
+  stokesCount: number,
 ): ImageContents['beams'] {
   const single = beamOf(path, recordOf(info, 'restoringbeam'), geometry)
-  if (single) return everyPlane(single, channels, hands)
+  if (single) return everyPlane(single, channels, stokesCount)
   const table = recordOf(info, 'perplanebeams')
   if (table.size === 0) return undefined
-  const [[listedChannels], [listedHands]] = [numbersOf(table, 'nChannels'), numbersOf(table, 'nStokes')]
-  return Array.from({ length: hands }, (_, hand) =>
+  const [[listedChannels], [listedStokes]] = [numbersOf(table, 'nChannels'), numbersOf(table, 'nStokes')]
+  return Array.from({ length: stokesCount }, (_, stokes) =>
     Array.from({ length: channels }, (_, channel) =>
       beamOf(
         path,
-        recordOf(table, `*${(listedHands > 1 ? hand * listedChannels : 0) + (listedChannels > 1 ? channel : 0)}`),
+        recordOf(table, `*${(listedStokes > 1 ? stokes * listedChannels : 0) + (listedChannels > 1 ? channel : 0)}`),
         geometry,
       ),
     ),
   )
 }
 
-function observationOf(coords: Keywords, info: Keywords, centre: Direction): ObservationInfo {
+function observationOf(coords: TableKeywords, info: TableKeywords, centre: Direction): ObservationInfo {
   const position = recordOf(coords, 'telescopeposition')
-  const aim = recordOf(coords, 'pointingcenter')
-  const [ra, dec] = numbersOf(aim, 'value')
+  const pointing = recordOf(coords, 'pointingcenter')
+  const [ra, dec] = numbersOf(pointing, 'value')
   const isGeocentric = stringsOf(position, 'refer')[0] === 'ITRF'
   const toSite = unitVector({ ra: amountOf(position, 'm0'), dec: amountOf(position, 'm1') })
   return {
@@ -159,15 +161,16 @@ function observationOf(coords: Keywords, info: Keywords, centre: Direction): Obs
     observer: stringsOf(coords, 'observer')[0] ?? '',
     time: DAY_SECONDS * amountOf(recordOf(coords, 'obsdate'), 'm0'),
     site: isGeocentric ? scale(toSite, amountOf(position, 'm2')) : [0, 0, 0],
-    pointing: dec === undefined || numbersOf(aim, 'initial')[0] ? centre : { ...centre, ra, dec },
+    pointing: dec === undefined || numbersOf(pointing, 'initial')[0] ? centre : { ...centre, ra, dec },
   }
 }
 
 export function contentsOf(
   path: string,
-  keywords: Keywords,
+  keywords: TableKeywords,
   order: AxisOrder,
   { restFrequency, beam }: ImageOverrides,
+  warn: Warn,
 ): ImageContents {
   const [coords, info] = [recordOf(keywords, 'coords'), recordOf(keywords, 'imageinfo')]
   const [sky, frequencies, polarisation] = ['direction', 'spectral', 'stokes'].map((kind) => coordinate(coords, kind))
@@ -178,6 +181,9 @@ export function contentsOf(
     order.stokes === undefined ? [names[polarisation?.place ?? 0] ?? 'I'] : names.slice(0, order.shape[order.stokes])
   const absent = (['spectral', 'stokes'] as const).filter((axis) => !(axis === 'spectral' ? frequencies : polarisation))
   const shown = frequencies && stringsOf(recordOf(frequencies.fields, 'conversion'), 'system')[0]
+  if (shown && shown !== spectral.frame) {
+    warn(`is read in the frame ${spectral.frame} that it is stored in, though CASA shows it in ${shown}.`)
+  }
   return {
     header: {
       ...grid,
@@ -190,9 +196,5 @@ export function contentsOf(
     beams: beam
       ? everyPlane(beam, spectral.channels.length, stokes.length)
       : beamsOf(path, info, grid.geometry, spectral.channels.length, stokes.length),
-    assumed:
-      shown && shown !== spectral.frame
-        ? [`is read in the frame ${spectral.frame} that it is stored in, though CASA shows it in ${shown}.`]
-        : [],
   }
 }

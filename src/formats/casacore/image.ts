@@ -1,14 +1,16 @@
 // A CASA image: a table of one cell, whose keywords hold the coordinates and name the mask.
+
 import { type AxisOrder, type ImageFile, unusable } from '../../image/files/image-file.ts'
+import { ignoreWarnings } from '../../warn.ts'
 import { damaged } from './byte-file.ts'
 import { contentsOf, orderOf } from './image-coordinates.ts'
 import { openTable } from './open.ts'
 import { recordOf, stringsOf } from './record.ts'
-import { resolveName, type Table } from './table.ts'
+import { type CasaTable, resolveName } from './table.ts'
 import { allocate, type Numbers, sameShape } from './values.ts'
 
 /** The table of the default mask, if the image has one. */
-function openMask(table: Table): Table | undefined {
+function openMask(table: CasaTable): CasaTable | undefined {
   const [name] = stringsOf(table.keywords(), 'Image_defaultmask')
   if (!name) return undefined
   const keyword = recordOf(recordOf(table.keywords(), 'masks'), name).get('mask')
@@ -18,7 +20,7 @@ function openMask(table: Table): Table | undefined {
 
 /** Reads planes of a table's one cell, with the sky axes in the table's order. */
 function planesOf(
-  table: Table,
+  table: CasaTable,
   name: string,
   order: AxisOrder,
 ): (channel: number, stokes: number, into?: Float32Array) => Numbers {
@@ -29,11 +31,11 @@ function planesOf(
   if (!readPart) throw unusable(table.path, 'its pixels are not stored in tiles', 'Copy it with imsubimage in CASA.')
   const { type } = column.description
   const box = shape.map((length, axis) => (axis === x || axis === y ? length : 1))
-  return (channel, hand, into) => {
+  return (channel, stokesIndex, into) => {
     const values = into && type === 'float' && x < y ? into : (allocate(type, shape[x] * shape[y]) as Numbers)
     readPart(
       0,
-      shape.map((_, axis) => (axis === spectral ? channel : axis === stokes ? hand : 0)),
+      shape.map((_, axis) => (axis === spectral ? channel : axis === stokes ? stokesIndex : 0)),
       box,
       values,
     )
@@ -41,7 +43,7 @@ function planesOf(
   }
 }
 
-function imageOf(table: Table, mask: Table | undefined): ImageFile {
+function imageOf(table: CasaTable, mask: CasaTable | undefined): ImageFile {
   const { path } = table
   const column = table.columns.get('map')
   if (!column || !table.keywords().has('coords') || table.rowCount !== 1) {
@@ -61,7 +63,7 @@ function imageOf(table: Table, mask: Table | undefined): ImageFile {
   const readMask = mask && planesOf(mask, 'PagedArray', order)
   return {
     files: [...table.files(), ...(mask?.files() ?? [])],
-    contents: (overrides = {}) => contentsOf(path, table.keywords(), order, overrides),
+    contents: (overrides = {}, warn = ignoreWarnings) => contentsOf(path, table.keywords(), order, overrides, warn),
     read(channel, stokes, into) {
       const values = readPixels(channel, stokes, into)
       const isGood = readMask?.(channel, stokes)
@@ -80,7 +82,7 @@ function imageOf(table: Table, mask: Table | undefined): ImageFile {
 
 export function openCasaImage(path: string): ImageFile {
   const table = openTable(path)
-  let mask: Table | undefined
+  let mask: CasaTable | undefined
   try {
     mask = openMask(table)
     return imageOf(table, mask)

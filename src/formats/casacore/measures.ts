@@ -1,6 +1,8 @@
 import { DataError } from '../../errors.ts'
+import { DAY_SECONDS } from '../../sky/time.ts'
+import { ASTRONOMICAL_UNIT } from '../../units/quantity.ts'
 import { numbersOf, recordOf, stringsOf } from './record.ts'
-import { requireColumn, type Table } from './table.ts'
+import { type CasaTable, requireColumn } from './table.ts'
 
 /** Names by code, for a column of frames that does not list its own. */
 export type FrameCodes = Readonly<Record<number, string>>
@@ -17,11 +19,11 @@ export const DIRECTION_CODES: FrameCodes = {
 }
 
 /** The frame of a column of measures, if all its rows share one. */
-export const fixedFrame = (table: Table, name: string): string | undefined =>
+export const fixedFrame = (table: CasaTable, name: string): string | undefined =>
   stringsOf(recordOf(requireColumn(table, name).description.keywords(), 'MEASINFO'), 'Ref')[0]?.toUpperCase()
 
 /** The frame of each row of a column of measures, 'Undefined' for an unknown code; or nothing if it names none. */
-export function framesOf(table: Table, name: string, codes: FrameCodes): string[] | undefined {
+export function framesOf(table: CasaTable, name: string, codes: FrameCodes): string[] | undefined {
   const column = requireColumn(table, name)
   const info = recordOf(column.description.keywords(), 'MEASINFO')
   const [frameColumnName] = stringsOf(info, 'VarRefCol')
@@ -37,15 +39,13 @@ export function framesOf(table: Table, name: string, codes: FrameCodes): string[
   return Array.from(frames.numbers(), (code) => ownNames[ownCodes.indexOf(code)] ?? codes[code] ?? 'Undefined')
 }
 
-const [AU, DAY] = [149_597_870_700, 86_400]
-
 /** For each kind of quantity, its units in lower case. */
 const UNITS = {
   rad: { rad: 1, deg: Math.PI / 180, arcmin: Math.PI / 10_800, arcsec: Math.PI / 648_000 },
   Hz: { hz: 1, khz: 1e3, mhz: 1e6, ghz: 1e9 },
-  m: { m: 1, km: 1e3, au: AU },
-  s: { s: 1, min: 60, h: 3600, d: DAY },
-  'm/s': { 'm/s': 1, 'km/s': 1e3, 'au/d': AU / DAY },
+  m: { m: 1, km: 1e3, au: ASTRONOMICAL_UNIT },
+  s: { s: 1, min: 60, h: 3600, d: DAY_SECONDS },
+  'm/s': { 'm/s': 1, 'km/s': 1e3, 'au/d': ASTRONOMICAL_UNIT / DAY_SECONDS },
 }
 
 const SYMBOLS = new Map(
@@ -55,11 +55,12 @@ const SYMBOLS = new Map(
 )
 
 /** What a column's numbers must be multiplied by to be in `unit`. `usual` is their unit if the column states none. */
-export function scaleTo(unit: keyof typeof UNITS, table: Table, name: string, usual: string = unit): number {
+export function scaleTo(unit: keyof typeof UNITS, table: CasaTable, name: string, defaultUnit: string = unit): number {
   const keywords = requireColumn(table, name).description.keywords()
-  const stated = stringsOf(keywords, 'QuantumUnits')[0]?.trim() || stringsOf(keywords, 'UNIT')[0]?.trim() || usual
+  const stated = stringsOf(keywords, 'QuantumUnits')[0]?.trim() || stringsOf(keywords, 'UNIT')[0]?.trim() || defaultUnit
   const spelling = stated.toLowerCase().replace(/[a-z]+/g, (word) => SYMBOLS.get(word) ?? word)
   const known = Object.entries(UNITS[unit]).find(([symbol]) => symbol === spelling)
-  if (!known) throw new DataError(`${table.path} gives ${name} in '${stated}', which is unknown. Write it in ${usual}.`)
+  if (!known)
+    throw new DataError(`${table.path} gives ${name} in '${stated}', which is unknown. Write it in ${defaultUnit}.`)
   return known[1]
 }

@@ -6,7 +6,7 @@ import { concatenatedTable } from './concatenated-table.ts'
 import { readDescription } from './description.ts'
 import { plainTable } from './plain-table.ts'
 import { referenceTable } from './reference-table.ts'
-import type { Table } from './table.ts'
+import type { CasaTable } from './table.ts'
 
 function realFolder(path: string): string {
   try {
@@ -17,7 +17,7 @@ function realFolder(path: string): string {
 }
 
 /** `referrers` are the tables that led here, so that a ring of references ends. */
-function open(path: string, referrers: readonly string[]): Table {
+function open(path: string, referrers: readonly string[]): CasaTable {
   if (referrers.includes(path)) throw damaged(path, 'it refers to itself')
   const file = join(path, 'table.dat')
   const reader = new AipsReader(file, readWhole(file))
@@ -28,7 +28,7 @@ function open(path: string, referrers: readonly string[]): Table {
     if (kind === 'PlainTable') return plainTable(path, stated, readDescription(reader), openTable)
     // Names count from where the table really is, if it was reached through a link.
     const folder = realFolder(path)
-    const openPart = (part: string): Table => open(part, [...referrers, path])
+    const openPart = (part: string): CasaTable => open(part, [...referrers, path])
     if (kind === 'RefTable') return referenceTable(folder, reader, openPart)
     if (kind === 'ConcatTable') return concatenatedTable(folder, reader, openPart)
     return reader.fail('it is no known kind of table')
@@ -36,4 +36,4 @@ function open(path: string, referrers: readonly string[]): Table {
 }
 
 /** Opens the casacore table in a folder, reading only its description. Anything amiss is a DataError. */
-export const openTable = (path: string): Table => open(path, [])
+export const openTable = (path: string): CasaTable => open(path, [])

@@ -3,14 +3,14 @@ import { join } from 'node:path'
 import { DataError } from '../../errors.ts'
 import { AipsReader } from './aipsio.ts'
 import { ByteFile, damaged, readWhole } from './byte-file.ts'
-import { Column } from './column.ts'
+import { CasaColumn } from './column.ts'
 import type { ColumnDescription, ManagerDescription, TableDescription } from './description.ts'
 import { openIncremental } from './managers/incremental.ts'
-import type { Cells, Manager, ManagerContext } from './managers/manager.ts'
+import type { ColumnCells, Manager, ManagerContext } from './managers/manager.ts'
 import { openStandard } from './managers/standard.ts'
 import { openTiled } from './managers/tiled.ts'
 import { openWhole } from './managers/whole.ts'
-import { resolveName, type Table, UnknownStorageError } from './table.ts'
+import { type CasaTable, resolveName, UnknownStorageError } from './table.ts'
 
 const MANAGERS = new Map<string, (context: ManagerContext) => Manager>([
   ['StandardStMan', openStandard],
@@ -42,8 +42,8 @@ export function plainTable(
   path: string,
   stated: { readonly rowCount: number; readonly bigEndian: boolean },
   { keywords, privateKeywords, columns, managers, packed }: TableDescription,
-  openTable: (path: string) => Table,
-): Table {
+  openTable: (path: string) => CasaTable,
+): CasaTable {
   const rowCount = rowCountInLock(path) || stated.rowCount
   const descriptionPath = join(path, 'table.dat')
   const files = new Map<string, ByteFile>()
@@ -55,7 +55,7 @@ export function plainTable(
     return file
   }
 
-  function openCells(column: ColumnDescription): Cells {
+  function openCells(column: ColumnDescription): ColumnCells {
     const owner = managers.find((manager) => manager.columns.includes(column))
     if (!owner) throw damaged(descriptionPath, `no storage manager holds its column ${column.name}`)
     const openManager = MANAGERS.get(owner.type)
@@ -78,7 +78,7 @@ export function plainTable(
     rowCount,
     keywords,
     columns: new Map(
-      columns.map((column) => [column.name, new Column(path, rowCount, column, () => openCells(column))]),
+      columns.map((column) => [column.name, new CasaColumn(path, rowCount, column, () => openCells(column))]),
     ),
     subtable(name) {
       const keyword = keywords().get(name)

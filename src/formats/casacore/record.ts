@@ -1,23 +1,23 @@
 import type { AipsReader } from './aipsio.ts'
-import { type Shape, sizeOf, TYPES, typeOfCode, type Values, type ValueType } from './values.ts'
+import { type ArrayShape, sizeOf, TYPES, typeOfCode, type ValueArray, type ValueType } from './values.ts'
 
 /** A keyword keeps its type, so that it can be written again. A scalar has an empty shape and one value. */
-export type Keyword =
-  | { readonly type: ValueType; readonly shape: Shape; readonly values: Values }
-  | { readonly type: 'record'; readonly fields: Keywords }
+export type TableKeyword =
+  | { readonly type: ValueType; readonly shape: ArrayShape; readonly values: ValueArray }
+  | { readonly type: 'record'; readonly fields: TableKeywords }
   | { readonly type: 'table'; readonly name: string }
 
-export type Keywords = ReadonlyMap<string, Keyword>
+export type TableKeywords = ReadonlyMap<string, TableKeyword>
 
 export const TABLE_CODE = 12
 export const RECORD_CODE = 25
 /** An array's code is its element's plus this, but for 64-bit integers, which came later. */
-const ARRAY_OFFSET = 13
+export const ARRAY_OFFSET = 13
 
-interface Field {
+interface RecordField {
   readonly name: string
   readonly code: number
-  readonly fields: readonly Field[]
+  readonly fields: readonly RecordField[]
 }
 
 function elementType(code: number): ValueType | undefined {
@@ -25,7 +25,7 @@ function elementType(code: number): ValueType | undefined {
   return code < RECORD_CODE ? typeOfCode(code - ARRAY_OFFSET) : undefined
 }
 
-function readFields(reader: AipsReader): Field[] {
+function readFields(reader: AipsReader): RecordField[] {
   return reader.object('RecordDesc', (version) =>
     reader.list(reader.int(), () => {
       const name = reader.string()
@@ -39,7 +39,7 @@ function readFields(reader: AipsReader): Field[] {
   )
 }
 
-export function readArray(reader: AipsReader, type: ValueType): { shape: Shape; values: Values } {
+export function readArray(reader: AipsReader, type: ValueType): { shape: ArrayShape; values: ValueArray } {
   return reader.object('Array', (version) => {
     const axes = reader.int()
     if (version < 3) reader.skip(4 * axes)
@@ -50,7 +50,7 @@ export function readArray(reader: AipsReader, type: ValueType): { shape: Shape; 
   })
 }
 
-function readKeyword(reader: AipsReader, { name, code, fields }: Field): Keyword {
+function readKeyword(reader: AipsReader, { name, code, fields }: RecordField): TableKeyword {
   if (code === TABLE_CODE) return { type: 'table', name: reader.string() }
   if (code === RECORD_CODE) {
     return { type: 'record', fields: fields.length > 0 ? readKeywords(reader, fields) : readRecord(reader) }
@@ -61,11 +61,11 @@ function readKeyword(reader: AipsReader, { name, code, fields }: Field): Keyword
   return { type, ...readArray(reader, type) }
 }
 
-const readKeywords = (reader: AipsReader, fields: readonly Field[]): Keywords =>
+const readKeywords = (reader: AipsReader, fields: readonly RecordField[]): TableKeywords =>
   new Map(fields.map((field) => [field.name, readKeyword(reader, field)]))
 
 /** Reads a TableRecord or a Record, which differ only in name. */
-export function readRecord(reader: AipsReader): Keywords {
+export function readRecord(reader: AipsReader): TableKeywords {
   return reader.object('', () => {
     const fields = readFields(reader)
     reader.int()
@@ -74,28 +74,28 @@ export function readRecord(reader: AipsReader): Keywords {
 }
 
 /** Steps over a record, and parses it when it is first asked for. */
-export function deferRecord(reader: AipsReader): () => Keywords {
+export function deferRecord(reader: AipsReader): () => TableKeywords {
   const later = reader.defer()
-  let record: Keywords | undefined
+  let record: TableKeywords | undefined
   return () => {
     record ??= readRecord(later())
     return record
   }
 }
 
-export function recordOf(keywords: Keywords, name: string): Keywords {
+export function recordOf(keywords: TableKeywords, name: string): TableKeywords {
   const keyword = keywords.get(name)
   return keyword?.type === 'record' ? keyword.fields : new Map()
 }
 
 /** The text of a keyword, whether scalar or array; empty if there is none. */
-export function stringsOf(keywords: Keywords, name: string): readonly string[] {
+export function stringsOf(keywords: TableKeywords, name: string): readonly string[] {
   const keyword = keywords.get(name)
   return keyword?.type === 'string' ? (keyword.values as string[]) : []
 }
 
 /** The numbers of a keyword, whether scalar or array; empty if there are none. */
-export function numbersOf(keywords: Keywords, name: string): readonly number[] {
+export function numbersOf(keywords: TableKeywords, name: string): readonly number[] {
   const keyword = keywords.get(name)
   return keyword && 'values' in keyword && !Array.isArray(keyword.values) ? [...keyword.values] : []
 }

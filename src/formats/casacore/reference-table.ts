@@ -1,11 +1,11 @@
 import { join } from 'node:path'
 import type { AipsReader } from './aipsio.ts'
-import { Column } from './column.ts'
-import type { Cells } from './managers/manager.ts'
-import { requireColumn, resolveName, type Table } from './table.ts'
+import { CasaColumn } from './column.ts'
+import type { ColumnCells } from './managers/manager.ts'
+import { type CasaTable, requireColumn, resolveName } from './table.ts'
 import { type Numbers, sizeOf } from './values.ts'
 
-function selectedCells(cells: Cells, rows: Numbers): Cells {
+function selectedCells(cells: ColumnCells, rows: Numbers): ColumnCells {
   /** How many rows from `row` on, short of `limit`, also follow each other in the root table. */
   function runLength(row: number, limit: number): number {
     let end = row + 1
@@ -29,7 +29,7 @@ function selectedCells(cells: Cells, rows: Numbers): Cells {
 }
 
 /** A selection of another table's rows and columns, in any order. */
-export function referenceTable(path: string, reader: AipsReader, openTable: (path: string) => Table): Table {
+export function referenceTable(path: string, reader: AipsReader, openTable: (path: string) => CasaTable): CasaTable {
   return reader.object('RefTable', (version) => {
     const root = openTable(resolveName(path, reader.string()))
     const names = reader.object('SimpleOrderedMap', () => {
@@ -48,10 +48,10 @@ export function referenceTable(path: string, reader: AipsReader, openTable: (pat
     }
     const columns = names
       .filter(([, rootName]) => root.columns.has(rootName))
-      .map(([name, rootName]): [string, Column] => {
+      .map(([name, rootName]): [string, CasaColumn] => {
         const column = requireColumn(root, rootName)
-        const open = (): Cells => selectedCells(column.cells(), rows)
-        return [name, new Column(path, rows.length, { ...column.description, name }, open)]
+        const open = (): ColumnCells => selectedCells(column.cells(), rows)
+        return [name, new CasaColumn(path, rows.length, { ...column.description, name }, open)]
       })
     return {
       ...root,

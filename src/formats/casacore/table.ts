@@ -1,16 +1,16 @@
 import { basename, dirname, join, resolve } from 'node:path'
 import { DataError } from '../../errors.ts'
-import type { Column } from './column.ts'
-import type { Keywords } from './record.ts'
+import type { CasaColumn } from './column.ts'
+import type { TableKeywords } from './record.ts'
 
 /** A casacore table, open for reading. It takes no lock and writes nothing. */
-export interface Table {
+export interface CasaTable {
   readonly path: string
   readonly rowCount: number
-  readonly columns: ReadonlyMap<string, Column>
-  keywords(): Keywords
+  readonly columns: ReadonlyMap<string, CasaColumn>
+  keywords(): TableKeywords
   /** Opens the table that a keyword names, if it is there. The caller closes it. */
-  subtable(name: string): Table | undefined
+  subtable(name: string): CasaTable | undefined
   /** The files that describe the table and hold its columns. */
   files(): string[]
   close(): void
@@ -19,7 +19,7 @@ export interface Table {
 /** The column is sound, but stored in a way that cannot be read here. */
 export class UnknownStorageError extends DataError {}
 
-export function requireColumn(table: Table, name: string): Column {
+export function requireColumn(table: CasaTable, name: string): CasaColumn {
   const column = table.columns.get(name)
   if (!column) throw new DataError(`${table.path} has no column ${name}. Check that it is the right kind of table.`)
   return column

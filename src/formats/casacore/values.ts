@@ -1,10 +1,10 @@
 /** The lengths of an array's axes, the fastest first. A scalar has none. */
-export type Shape = readonly number[]
+export type ArrayShape = readonly number[]
 
 export type Numbers = Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array
 
 /** Booleans are bytes of 0 or 1, a complex value is two numbers, and 64-bit integers become doubles. */
-export type Values = Numbers | string[]
+export type ValueArray = Numbers | string[]
 
 /** casacore's code for each type, the bytes of a stored value (0 for bits and text), and how it is held here. */
 export const TYPES = {
@@ -28,22 +28,22 @@ const TYPE_BY_CODE = new Map(Object.entries(TYPES).map(([name, { code }]) => [co
 
 export const typeOfCode = (code: number): ValueType | undefined => TYPE_BY_CODE.get(code)
 
-export const sizeOf = (shape: Shape): number => shape.reduce((product, length) => product * length, 1)
+export const sizeOf = (shape: ArrayShape): number => shape.reduce((product, length) => product * length, 1)
 
-export const sameShape = (a: Shape | undefined, b: Shape | undefined): boolean =>
+export const sameShape = (a: ArrayShape | undefined, b: ArrayShape | undefined): boolean =>
   a === b || (a !== undefined && a.length === b?.length && a.every((length, axis) => length === b[axis]))
 
 /** The bytes that `count` values take in a file, text aside. */
 export const storedBytes = (type: ValueType, count: number): number =>
   type === 'bool' ? Math.ceil(count / 8) : count * TYPES[type].bytes
 
-export function allocate(type: ValueType, count: number): Values {
+export function allocate(type: ValueType, count: number): ValueArray {
   if (type === 'string') return new Array<string>(count).fill('')
   return new TYPES[type].array(count * TYPES[type].parts)
 }
 
 /** The memory of `count` values, from value `at` on. */
-export function bytesOf(type: ValueType, values: Values, at: number, count: number): Buffer {
+export function bytesOf(type: ValueType, values: ValueArray, at: number, count: number): Buffer {
   const { buffer, byteOffset } = values as Numbers
   const width = TYPES[type].bytes || 1
   return Buffer.from(buffer, byteOffset + at * width, count * width)
@@ -59,15 +59,4 @@ export function toNative(type: ValueType, bytes: Buffer, bigEndian: boolean): vo
   }
   if (type !== 'int64') return
   for (let at = 0; at < bytes.length; at += 8) bytes.writeDoubleLE(Number(bytes.readBigInt64LE(at)), at)
-}
-
-/** The last place in a rising list whose entry is at most `value`, or -1. */
-export function placeOf(rising: ArrayLike<number>, value: number): number {
-  let low = -1
-  for (let high = rising.length; high - low > 1; ) {
-    const middle = (low + high) >> 1
-    if (rising[middle] <= value) low = middle
-    else high = middle
-  }
-  return low
 }

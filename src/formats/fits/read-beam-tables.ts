@@ -14,7 +14,7 @@ export interface BeamPlanes {
   /** Of the channels, in Hz. */
   readonly frequencies: readonly number[]
   /** The length of the Stokes axis. */
-  readonly hands: number
+  readonly stokesCount: number
 }
 
 export const unclearBeam = (path: string, problem: string): DataError =>
@@ -34,25 +34,28 @@ export function isAlike(first: Beam | null, second: Beam | null): boolean {
   return change <= SAME_BEAM * (a.xx + a.yy)
 }
 
-/** `usualUnit` is that of the widths, if their columns name none. */
-function rowBeams(table: FitsTable, usualUnit: string, geometry: Geometry): (Beam | null)[] {
+/** `defaultUnit` is that of the widths, if their columns name none. */
+function rowBeams(table: FitsTable, defaultUnit: string, geometry: Geometry): (Beam | null)[] {
   const { path } = table.header
   const [majors, minors, angles] = ['BMAJ', 'BMIN', 'BPA'].map((name) => {
-    const unit = angleUnit(path, table.unit(name) ?? (name === 'BPA' ? 'deg' : usualUnit))
+    const unit = angleUnit(path, table.unit(name) ?? (name === 'BPA' ? 'deg' : defaultUnit))
     return table.numbers(name).map((value) => value * unit)
   })
   const beams = majors.map((major, row) => statedBeam(major, minors[row], angles[row], geometry))
   if (beams.some(Boolean) || !majors.some((major) => major > 0)) return beams
-  throw unclearBeam(path, `the beams in its table are far narrower than a pixel, in ${table.unit('BMAJ') ?? usualUnit}`)
+  throw unclearBeam(
+    path,
+    `the beams in its table are far narrower than a pixel, in ${table.unit('BMAJ') ?? defaultUnit}`,
+  )
 }
 
 /** By Stokes plane, then by channel. CHAN and POL give the order of the rows, whichever number they start from. */
-export function casaBeams(table: FitsTable, { geometry, frequencies, hands }: BeamPlanes): (Beam | null)[][] {
+export function casaBeams(table: FitsTable, { geometry, frequencies, stokesCount }: BeamPlanes): (Beam | null)[][] {
   const beams = rowBeams(table, 'arcsec', geometry)
-  const rowHands = table.has('POL') ? table.numbers('POL') : beams.map(() => 0)
+  const rowStokes = table.has('POL') ? table.numbers('POL') : beams.map(() => 0)
   const rowChannels = table.has('CHAN') ? table.numbers('CHAN') : [...beams.keys()]
   const mismatch = (): never => {
-    const planes = `${frequencies.length} channels${hands > 1 ? ` of ${hands} Stokes planes` : ''}`
+    const planes = `${frequencies.length} channels${stokesCount > 1 ? ` of ${stokesCount} Stokes planes` : ''}`
     throw unclearBeam(table.header.path, `the ${beams.length} rows of its BEAMS table do not match its ${planes}`)
   }
   /** A list of another length fits only if its items are all alike, since it does not say which planes were cut. */
@@ -62,15 +65,15 @@ export function casaBeams(table: FitsTable, { geometry, frequencies, hands }: Be
       ? new Array(count).fill(items[0])
       : mismatch()
   }
-  const byHand = distinct(rowHands).map((hand) => {
+  const byStokes = distinct(rowStokes).map((stokes) => {
     const rows = [...beams.keys()]
-      .filter((row) => rowHands[row] === hand)
+      .filter((row) => rowStokes[row] === stokes)
       .sort((a, b) => rowChannels[a] - rowChannels[b])
     const own = rows.map((row) => beams[row])
     const isRepeated = distinct(rows.map((row) => rowChannels[row])).length < rows.length
     return fitted(isRepeated ? fitted(own, 1, isAlike) : own, frequencies.length, isAlike)
   })
-  return fitted(byHand, hands, (a, b) => a.every((beam, channel) => isAlike(beam, b[channel])))
+  return fitted(byStokes, stokesCount, (a, b) => a.every((beam, channel) => isAlike(beam, b[channel])))
 }
 
 /** As in AIPS, each channel has the beam that is listed at the nearest frequency. */

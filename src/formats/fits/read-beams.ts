@@ -6,6 +6,8 @@ import type { ImageContents } from '../../image/files/image-file.ts'
 import { angleUnit, DEGREE } from '../../image/files/sky-axes.ts'
 import type { Beam, Geometry } from '../../image/header.ts'
 import { ARCSEC } from '../../units/quantity.ts'
+import type { Warn } from '../../warn.ts'
+import { ignoreWarnings } from '../../warn.ts'
 import type { ByteFile } from '../casacore/byte-file.ts'
 import { aipsBeams, type BeamPlanes, casaBeams, isAlike, unclearBeam } from './read-beam-tables.ts'
 import { type FitsHeader, type HeaderDataUnit, splitNumber } from './read-header.ts'
@@ -14,7 +16,7 @@ import { findTables } from './read-table.ts'
 /** A beam that is wider than this, in pixels, has been written in another unit than its reader expects. */
 const MAX_BEAM_PIXELS = 1000
 
-function cardBeam(header: FitsHeader, geometry: Geometry, assumed: string[]): Beam | null | undefined {
+function cardBeam(header: FitsHeader, geometry: Geometry, warn: Warn): Beam | null | undefined {
   if (header.text('BMAJ') === undefined) return undefined
   const repeated = ['BMAJ', 'BMIN', 'BPA'].find((keyword) => header.contradicted.has(keyword))
   if (repeated) throw unclearBeam(header.path, `its header gives ${repeated} twice, with different values`)
@@ -24,8 +26,8 @@ function cardBeam(header: FitsHeader, geometry: Geometry, assumed: string[]): Be
     return found ? found.value * angleUnit(header.path, found.unit) : text === undefined ? undefined : Number.NaN
   })
   const beam = statedBeam(major ?? 0, minor ?? major ?? 0, angle ?? 0, geometry)
-  if (beam && minor === undefined) assumed.push('has BMAJ and no BMIN, so its beam is taken as round.')
-  else if (beam && angle === undefined && major !== minor) assumed.push('has no BPA, so it is taken as 0.')
+  if (beam && minor === undefined) warn('has BMAJ and no BMIN, so its beam is taken as round.')
+  else if (beam && angle === undefined && major !== minor) warn('has no BPA, so it is taken as 0.')
   return beam
 }
 
@@ -45,8 +47,8 @@ function historyBeam({ history }: FitsHeader, geometry: Geometry): Beam | null {
   return beams.at(-1) ?? null
 }
 
-function headerBeam(header: FitsHeader, geometry: Geometry, assumed: string[]): Beam | null {
-  const carded = cardBeam(header, geometry, assumed)
+function headerBeam(header: FitsHeader, geometry: Geometry, warn: Warn): Beam | null {
+  const carded = cardBeam(header, geometry, warn)
   const beam = carded === undefined ? historyBeam(header, geometry) : carded
   const pixels = (beam?.major ?? 0) / Math.max(geometry.cellX, geometry.cellY)
   if (pixels <= MAX_BEAM_PIXELS) return beam
@@ -58,22 +60,22 @@ export function readBeams(
   units: readonly HeaderDataUnit[],
   header: FitsHeader,
   planes: BeamPlanes,
-  assumed: string[],
+  warn: Warn,
 ): ImageContents['beams'] {
-  const { geometry, frequencies, hands } = planes
+  const { geometry, frequencies, stokesCount } = planes
   // CASA reads its table only if CASAMBM says so. spectral-cube writes one without that keyword, and without BMAJ.
   const [isTabled, tables] = [header.flag('CASAMBM'), findTables(file, units, 'BEAMS')]
-  if (tables.length > 0 && (isTabled ?? !cardBeam(header, geometry, []))) {
+  if (tables.length > 0 && (isTabled ?? !cardBeam(header, geometry, ignoreWarnings))) {
     if (tables.length > 1) throw unclearBeam(file.path, `it has ${tables.length} BEAMS tables`)
     return casaBeams(tables[0], planes)
   }
-  if (isTabled && !cardBeam(header, geometry, [])) {
-    assumed.push('has lost the BEAMS table that its CASAMBM refers to, so it has no beam. Give readImage one as beam.')
+  if (isTabled && !cardBeam(header, geometry, ignoreWarnings)) {
+    warn('has lost the BEAMS table that its CASAMBM refers to, so it has no beam. Give readImage one as beam.')
     return undefined
   }
 
-  const beam = headerBeam(header, geometry, assumed)
-  if (tables.length > 0) assumed.push('has a BEAMS table without CASAMBM = T. As in CASA, that table is not used.')
+  const beam = headerBeam(header, geometry, warn)
+  if (tables.length > 0) warn('has a BEAMS table without CASAMBM = T. As in CASA, that table is not used.')
   const cleanTable = findTables(file, units, 'AIPS CG').findLast(({ rowCount }) => rowCount > 0)
   const cleanBeams = cleanTable && aipsBeams(cleanTable, planes)
   if (beam && cleanBeams?.some((own) => own && !isAlike(own, beam))) {
@@ -82,5 +84,7 @@ export function readBeams(
       "its AIPS CG table gives planes other beams than the header's, which its unit may refer to",
     )
   }
-  return beam ? everyPlane(beam, frequencies.length, hands) : cleanBeams && new Array(hands).fill(cleanBeams)
+  return beam
+    ? everyPlane(beam, frequencies.length, stokesCount)
+    : cleanBeams && new Array(stokesCount).fill(cleanBeams)
 }

@@ -3,8 +3,8 @@ import { type ByteFile, damaged } from '../casacore/byte-file.ts'
 
 export type CardValue = string | number | boolean
 
-const BLOCK = 2880
-const CARD = 80
+export const BLOCK_BYTES = 2880
+export const CARD_BYTES = 80
 /** The standard's limit on axes and on a table's columns. */
 export const MAX_FIELDS = 999
 
@@ -53,10 +53,10 @@ export class FitsHeader {
   }
 
   /** A whole number from 0 to `most`, on which the file's structure depends. */
-  count(keyword: string, fallback?: number, most = Number.MAX_SAFE_INTEGER): number {
+  count(keyword: string, fallback?: number, max = Number.MAX_SAFE_INTEGER): number {
     const text = this.text(keyword)
     const value = text === undefined ? fallback : this.optionalNumber(keyword)
-    if (value !== undefined && Number.isInteger(value) && value >= 0 && value <= most) return value
+    if (value !== undefined && Number.isInteger(value) && value >= 0 && value <= max) return value
     throw damaged(this.path, text ? `its ${keyword} is ${text}, which is impossible` : `its header lacks ${keyword}`)
   }
 }
@@ -98,12 +98,12 @@ const ASSIGNMENT = /^(?!COMMENT|HISTORY)([\w-]{1,8}) *=(.*)$/is
 function readCards(file: ByteFile, start: number): [FitsHeader, number] {
   const header = new FitsHeader(file.path)
   let previous = ''
-  for (let position = start; ; position += BLOCK) {
-    const block = file.peek(position, BLOCK).toString('latin1')
-    for (let at = 0; at < BLOCK; at += CARD) {
-      const card = block.slice(at, at + CARD).replaceAll('\0', ' ')
+  for (let position = start; ; position += BLOCK_BYTES) {
+    const block = file.peek(position, BLOCK_BYTES).toString('latin1')
+    for (let at = 0; at < BLOCK_BYTES; at += CARD_BYTES) {
+      const card = block.slice(at, at + CARD_BYTES).replaceAll('\0', ' ')
       const [keyword, rest] = [block.slice(at, at + 8).trim(), card.slice(8)]
-      if (keyword === 'END') return [header, position + BLOCK]
+      if (keyword === 'END') return [header, position + BLOCK_BYTES]
       if (/[^ -~]/.test(keyword)) throw damaged(file.path, 'a header runs into data without an END card')
       const unfinished = header.cards.get(previous)
       if (keyword === 'CONTINUE' && typeof unfinished === 'string' && unfinished.endsWith('&')) {
@@ -129,8 +129,8 @@ function readUnit(file: ByteFile, start: number): HeaderDataUnit {
   const length = header.count('NAXIS', undefined, MAX_FIELDS)
   const axes = Array.from({ length }, (_, axis) => header.count(`NAXIS${axis + 1}`))
   // Random groups are marked by a first axis of length 0, which does not count.
-  const counted = header.flag('GROUPS') && axes[0] === 0 ? axes.slice(1) : axes
-  const size = axes.length === 0 ? 0 : counted.reduce((product, axis) => product * axis, 1)
+  const dataAxes = header.flag('GROUPS') && axes[0] === 0 ? axes.slice(1) : axes
+  const size = axes.length === 0 ? 0 : dataAxes.reduce((product, axis) => product * axis, 1)
   const dataLength = (Math.abs(bitpix) / 8) * header.count('GCOUNT', 1) * (header.count('PCOUNT', 0) + size)
   file.require(dataStart, dataLength)
   return { header, bitpix, axes, dataStart, dataLength }
@@ -147,7 +147,7 @@ export function readUnits(file: ByteFile): HeaderDataUnit[] {
   for (let start = 0; ; ) {
     const unit = readUnit(file, start)
     units.push(unit)
-    start = unit.dataStart + Math.ceil(unit.dataLength / BLOCK) * BLOCK
+    start = unit.dataStart + Math.ceil(unit.dataLength / BLOCK_BYTES) * BLOCK_BYTES
     const next = textAt(file, start, 8)
     if (next === '' || !'XTENSION'.startsWith(next)) return units
   }

@@ -12,6 +12,8 @@ import {
 } from '../../image/files/image-file.ts'
 import type { SkyGrid } from '../../image/header.ts'
 import { normalizeUnit } from '../../units/pixel-unit.ts'
+import type { Warn } from '../../warn.ts'
+import { ignoreWarnings } from '../../warn.ts'
 import type { ByteFile } from '../casacore/byte-file.ts'
 import { readBeams } from './read-beams.ts'
 import { readObservation, readStokes } from './read-details.ts'
@@ -77,15 +79,17 @@ export function openFitsImage(file: ByteFile): ImageFile {
   const units = readUnits(file)
   const unit = imageUnit(file.path, units)
   const order = orderOf(unit)
-  const contents = ({ restFrequency, beam, isCellConstant }: ImageOverrides = {}): ImageContents => {
+  const contents = (
+    { restFrequency, beam, isCellConstant }: ImageOverrides = {},
+    warn: Warn = ignoreWarnings,
+  ): ImageContents => {
     const { header } = unit
-    const assumed: string[] = []
-    const grid = readSky(header, order, assumed)
-    const spectral = readSpectral(header, order, restFrequency, assumed)
+    const grid = readSky(header, order, warn)
+    const spectral = readSpectral(header, order, restFrequency, warn)
     const stokes = readStokes(header, order)
     const frequencies = spectral.channels.map(({ frequency }) => frequency)
     if (!isCellConstant) checkCellScale(header, grid, frequencies, order.spectral)
-    const planes = { geometry: grid.geometry, frequencies, hands: stokes.length }
+    const planes = { geometry: grid.geometry, frequencies, stokesCount: stokes.length }
     const absent = (['spectral', 'stokes'] as const).filter((axis) => order[axis] === undefined)
     return {
       header: {
@@ -96,10 +100,7 @@ export function openFitsImage(file: ByteFile): ImageFile {
         ...axisFields(order, absent),
       },
       stokes,
-      beams: beam
-        ? everyPlane(beam, frequencies.length, stokes.length)
-        : readBeams(file, units, header, planes, assumed),
-      assumed,
+      beams: beam ? everyPlane(beam, frequencies.length, stokes.length) : readBeams(file, units, header, planes, warn),
     }
   }
   return { files: [file.path], contents, read: planeReader(file, unit, order), close: () => file.close() }

@@ -1,8 +1,8 @@
 // What images and UVFITS both state, in each spelling that programs have given it: frames, lines and dates.
 import { HERTZ } from '../../image/files/spectral-axis.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
+import { DAY_SECONDS, MJD_OF_1970 } from '../../sky/time.ts'
 import { type FitsHeader, splitNumber } from './read-header.ts'
-import { DAY_SECONDS, MJD_OF_1970 } from './write-image.ts'
 import { FRAMES, RADIO_CODE } from './write-spectral.ts'
 
 const firstText = (header: FitsHeader, keywords: readonly string[]): string | undefined =>

@@ -38,14 +38,14 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
   const width = Math.abs(unit.bitpix) / 8
   /** In bytes. */
   const stride = (axis?: number): number => (axis === undefined ? 0 : width * sizeOf(shape.slice(0, axis)))
-  const startOf = (channel: number, hand: number): number =>
-    unit.dataStart + channel * stride(spectral) + hand * stride(stokes)
+  const startOf = (channel: number, stokesIndex: number): number =>
+    unit.dataStart + channel * stride(spectral) + stokesIndex * stride(stokes)
 
   const isUnscaled = (unit.header.number('BSCALE') ?? 1) === 1 && !unit.header.number('BZERO')
   if (unit.bitpix === -32 && isUnscaled && stride(x) === width && stride(y) === width * nx) {
-    return (channel, hand, into) => {
+    return (channel, stokesIndex, into) => {
       const bytes = Buffer.from(into.buffer, into.byteOffset, into.byteLength)
-      file.readDirectly(startOf(channel, hand), bytes)
+      file.readDirectly(startOf(channel, stokesIndex), bytes)
       bytes.swap32()
     }
   }
@@ -54,10 +54,10 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
   const decode = decoderOf(unit)
   const [along, across] = x < y ? [x, y] : [y, x]
   const [step, lineStep] = x < y ? [1, nx] : [nx, 1]
-  const readPlanes = (first: number, count: number, hand: number, into: Float32Array): void => {
+  const readPlanes = (first: number, count: number, stokesIndex: number, into: Float32Array): void => {
     const length = (shape[along] - 1) * stride(along) + (count - 1) * stride(spectral) + width
     for (let line = 0; line < shape[across]; line++) {
-      const view = viewOf(file.peek(startOf(first, hand) + line * stride(across), length))
+      const view = viewOf(file.peek(startOf(first, stokesIndex) + line * stride(across), length))
       for (let plane = 0; plane < count; plane++) {
         decode(
           view,
@@ -73,16 +73,16 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
   }
   const depth =
     spectral !== undefined && spectral < across ? Math.min(Math.floor(SLAB_PIXELS / (nx * ny)), channels) : 1
-  if (depth <= 1) return (channel, hand, into) => readPlanes(channel, 1, hand, into)
+  if (depth <= 1) return (channel, stokesIndex, into) => readPlanes(channel, 1, stokesIndex, into)
 
-  let slab: { first: number; hand: number; pixels: Float32Array } | undefined
-  return (channel, hand, into) => {
+  let slab: { first: number; stokesIndex: number; pixels: Float32Array } | undefined
+  return (channel, stokesIndex, into) => {
     const first = channel - (channel % depth)
-    if (slab?.first !== first || slab.hand !== hand) {
+    if (slab?.first !== first || slab.stokesIndex !== stokesIndex) {
       const pixels = slab?.pixels ?? new Float32Array(depth * nx * ny)
       slab = undefined
-      readPlanes(first, Math.min(depth, channels - first), hand, pixels)
-      slab = { first, hand, pixels }
+      readPlanes(first, Math.min(depth, channels - first), stokesIndex, pixels)
+      slab = { first, stokesIndex, pixels }
     }
     into.set(slab.pixels.subarray((channel - first) * nx * ny, (channel - first + 1) * nx * ny))
   }

@@ -1,8 +1,10 @@
 // The sky axes of a FITS image (Greisen & Calabretta 2002, A&A 395, 1061).
+
 import { type AxisOrder, unusable } from '../../image/files/image-file.ts'
 import { angleUnit, DEGREE, skyGridOf } from '../../image/files/sky-axes.ts'
 import type { SkyGrid } from '../../image/header.ts'
 import { cos, sin } from '../../kernels/math.ts'
+import type { Warn } from '../../warn.ts'
 import type { FitsHeader } from './read-header.ts'
 import { describeSkySystem, skyFrameOf, skySystemOf } from './read-keywords.ts'
 
@@ -46,10 +48,10 @@ function stepsOf(header: FitsHeader, { x, y }: AxisOrder): [number, number, numb
   return [a * cos(angle), -d * sin(angle), a * sin(angle), d * cos(angle)]
 }
 
-function frameOf(header: FitsHeader, assumed: string[]): string {
+function frameOf(header: FitsHeader, warn: Warn): string {
   const stated = skySystemOf(header)
   if (!stated.system && !stated.equinox) {
-    assumed.push('names no frame for its sky coordinates, so they are taken as ICRS.')
+    warn('names no frame for its sky coordinates, so they are taken as ICRS.')
     return 'ICRS'
   }
   const frame = skyFrameOf(stated)
@@ -74,7 +76,7 @@ function refuseMovedOrigin(header: FitsHeader, x: number, projection: string): v
   }
 }
 
-export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[]): SkyGrid {
+export function readSky(header: FitsHeader, order: AxisOrder, warn: Warn): SkyGrid {
   const { path } = header
   const { shape, x, y } = order
   const type = header.text(`CTYPE${x + 1}`)?.toUpperCase() ?? ''
@@ -103,7 +105,7 @@ export function readSky(header: FitsHeader, order: AxisOrder, assumed: string[])
   return skyGridOf(path, {
     shape: [shape[x], shape[y]],
     centre: {
-      frame: type.startsWith('GLON') ? 'GALACTIC' : frameOf(header, assumed),
+      frame: type.startsWith('GLON') ? 'GALACTIC' : frameOf(header, warn),
       ra: unitX * (header.number(`CRVAL${x + 1}`) ?? 0),
       dec: unitY * (header.number(`CRVAL${y + 1}`) ?? 0),
     },

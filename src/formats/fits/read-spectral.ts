@@ -1,8 +1,10 @@
 // The spectral axis of a FITS image (Greisen et al. 2006, A&A 446, 747), with AIPS's older spellings.
+
 import { type AxisOrder, unusable } from '../../image/files/image-file.ts'
 import { channelsOf, HERTZ, lackedAxis } from '../../image/files/spectral-axis.ts'
 import { type Channel, SPEED_OF_LIGHT, type SpectralAxis } from '../../sky/spectral/axis.ts'
 import { toFrequency } from '../../sky/spectral/velocity.ts'
+import type { Warn } from '../../warn.ts'
 import type { FitsHeader } from './read-header.ts'
 import { frequencyFrameNamed, frequencyFrameOf, restFrequencyOf, velrefOf } from './read-keywords.ts'
 import { stepOf } from './read-sky.ts'
@@ -14,13 +16,13 @@ const SPEEDS = new Map(Object.entries({ 'm/s': 1, 'ms-1': 1, 'km/s': 1e3, 'kms-1
 const LENGTHS = new Map(Object.entries({ m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6, nm: 1e-9, angstrom: 1e-10 }))
 
 /** A quantity that an axis may be in: the frequency at a value of it, and that frequency's derivative by it. */
-interface Quantity {
+interface SpectralQuantity {
   readonly units: ReadonlyMap<string, number>
   readonly frequency: (value: number, rest: number) => number
   readonly slope: (frequency: number, rest: number) => number
 }
 
-const QUANTITIES: Readonly<Record<string, Quantity>> = {
+const QUANTITIES: Readonly<Record<string, SpectralQuantity>> = {
   FREQ: { units: HERTZ, frequency: (value) => value, slope: () => 1 },
   WAVE: {
     units: LENGTHS,
@@ -48,7 +50,7 @@ const QUANTITIES: Readonly<Record<string, Quantity>> = {
 }
 
 /** The quantity that the axis's numbers are in, and whether its planes are instead evenly spaced in frequency. */
-function kindOf(header: FitsHeader, type: string, assumed: string[]): [name: string, isEvenInFrequency: boolean] {
+function kindOf(header: FitsHeader, type: string, warn: Warn): [name: string, isEvenInFrequency: boolean] {
   const [name, ending] = [type.slice(0, 4), type.split('-').at(-1) as string]
   const velref = velrefOf(header)
   if (name === 'FELO') return ['VOPT', true]
@@ -65,7 +67,7 @@ function kindOf(header: FitsHeader, type: string, assumed: string[]): [name: str
     return ['VRAD', false]
   }
   if (type === 'VELOCITY' && velref === 0) {
-    assumed.push('does not say how its velocities are defined, so they are taken as radio velocities.')
+    warn('does not say how its velocities are defined, so they are taken as radio velocities.')
     return ['VRAD', false]
   }
   const isAips = name === 'VELO' && !ending.startsWith('F2') && (velref > 0 || type !== 'VELO')
@@ -76,7 +78,7 @@ export function readSpectral(
   header: FitsHeader,
   { shape, spectral: axis }: AxisOrder,
   givenRest: number | undefined,
-  assumed: string[],
+  warn: Warn,
 ): SpectralAxis {
   const stated = restFrequencyOf(header)
   const rest = givenRest ?? stated
@@ -84,7 +86,7 @@ export function readSpectral(
 
   const { path } = header
   const type = header.text(`CTYPE${axis + 1}`)?.toUpperCase() ?? ''
-  const [name, isEvenInFrequency] = kindOf(header, type, assumed)
+  const [name, isEvenInFrequency] = kindOf(header, type, warn)
   const quantity = QUANTITIES[name]
   if (!rest && quantity.units === SPEEDS) {
     throw unusable(path, 'its planes are at velocities, but it has no rest frequency', 'Give readImage a restfreq.')
@@ -113,7 +115,7 @@ export function readSpectral(
     throw unusable(path, 'some of its frequencies are below zero', 'If they are offsets, add the frequency to CRVAL.')
   }
   const frame = frequencyFrameOf(header, type)
-  if (!frame) assumed.push('names no frame for its spectral axis, so its frequencies are never converted to another.')
+  if (!frame) warn('names no frame for its spectral axis, so its frequencies are never converted to another.')
   const velref = velrefOf(header)
   const isOptical = name === 'VOPT' || (name === 'FREQ' && velref > 0 && velref < RADIO_CODE)
   return {

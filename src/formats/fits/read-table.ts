@@ -2,7 +2,7 @@ import { viewOf } from '../casacore/bits.ts'
 import { type ByteFile, damaged } from '../casacore/byte-file.ts'
 import { type FitsHeader, type HeaderDataUnit, MAX_FIELDS, numberReader } from './read-header.ts'
 
-interface TableColumn {
+interface ColumnLayout {
   /** As in TTYPEn. */
   readonly number: number
   readonly form: string
@@ -38,7 +38,7 @@ export class FitsTable {
   readonly rowCount: number
   private readonly rowBytes: number
   private readonly bytes: Buffer
-  private readonly columns = new Map<string, TableColumn>()
+  private readonly columns = new Map<string, ColumnLayout>()
 
   constructor(file: ByteFile, { header, axes, dataStart, dataLength }: HeaderDataUnit) {
     this.header = header
@@ -72,9 +72,9 @@ export class FitsTable {
   }
 
   /** Each row's numbers, scaled. There must be at least `least` in a row. */
-  arrays(name: string, least = 1): number[][] {
+  arrays(name: string, minLength = 1): number[][] {
     const { number, form, repeat, offset } = this.column(name)
-    if (!(form in BITPIX_BY_FORM) || repeat < least) this.fail(`does not have ${least} numbers for ${name}`)
+    if (!(form in BITPIX_BY_FORM) || repeat < minLength) this.fail(`does not have ${minLength} numbers for ${name}`)
     const read = numberReader(BITPIX_BY_FORM[form])
     const scale = this.header.number(`TSCAL${number}`) ?? 1
     const zero = this.header.number(`TZERO${number}`) ?? 0
@@ -113,7 +113,7 @@ export class FitsTable {
     throw damaged(this.header.path, `its ${this.header.text('EXTNAME') ?? 'binary'} table ${problem}`)
   }
 
-  private column(name: string): TableColumn {
+  private column(name: string): ColumnLayout {
     return this.columns.get(plainName(name)) ?? this.fail(`has no column ${name}`)
   }
 

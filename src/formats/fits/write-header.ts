@@ -1,7 +1,6 @@
+import { BLOCK_BYTES, CARD_BYTES } from './read-header.ts'
 import { addChecksums, checksumOf, checksumText, ZERO_CHECKSUM } from './write-data.ts'
 
-export const BLOCK_BYTES = 2880
-const CARD_BYTES = 80
 /** Between the quotes of one card, leaving room for the & that continues it. */
 const TEXT_BYTES = 67
 

@@ -6,8 +6,10 @@ import { isSameBeam, largestBeam } from '../../image/beam.ts'
 import type { Beam, ImageHeader, ObservationInfo } from '../../image/header.ts'
 import type { SliceHeader } from '../../image/slice.ts'
 import { isCylindrical } from '../../sky/projection.ts'
+import { DAY_SECONDS, MJD_OF_1970 } from '../../sky/time.ts'
 import { fitsUnit } from '../../units/pixel-unit.ts'
 import { parseQuantity } from '../../units/quantity.ts'
+import type { Warn } from '../../warn.ts'
 import { checksumOf } from './write-data.ts'
 import { flagCard, headerBytes, integerCard, paddedSize, realCard, textCard } from './write-header.ts'
 import { type FitsAxis, type SpectralOptions, spectralAxis, spectralCards } from './write-spectral.ts'
@@ -55,7 +57,7 @@ export function fitsLayout(
   header: ImageHeader | SliceHeader,
   beams: readonly (Beam | null)[] | undefined,
   options: FitsOptions,
-  warn: (text: string) => void,
+  warn: Warn,
   beamless: readonly number[] = [],
 ): FitsLayout {
   const code = known(STOKES, header.stokes, 'Stokes parameter')
@@ -143,9 +145,6 @@ function beamCards(beam: Beam | undefined): string[] {
     realCard('BPA', degrees(beam.angle), 'deg'),
   ]
 }
-
-export const DAY_SECONDS = 86_400
-export const MJD_OF_1970 = 40_587
 
 function observationCards({ object, telescope, observer, time, site, pointing }: ObservationInfo): string[] {
   const microseconds = Math.round((time - MJD_OF_1970 * DAY_SECONDS) * 1e6)

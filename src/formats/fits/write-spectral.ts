@@ -1,6 +1,7 @@
 import { DataError, ParameterError } from '../../errors.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT, type SpectralAxis } from '../../sky/spectral/axis.ts'
 import { toVelocity } from '../../sky/spectral/velocity.ts'
+import type { Warn } from '../../warn.ts'
 import { integerCard, realCard, textCard } from './write-header.ts'
 
 /** One axis of a FITS image. The reference pixel counts from 1. */
@@ -60,7 +61,7 @@ function evenStep({ channels }: SpectralAxis, of: (frequency: number) => number,
  * The spectral axis in the quantity that was asked for. A FITS axis has one step, and an axis cannot be even in both
  * frequency and optical velocity, so the type may name the one that it is even in (Greisen et al. 2006, A&A 446, 747).
  */
-export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn: (text: string) => void): FitsAxis {
+export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn: Warn): FitsAxis {
   const { channels, restFrequency: rest } = axis
   const { frequency } = channels[0]
   const along = (type: string, value: number, step: number): FitsAxis => {
@@ -98,7 +99,7 @@ export function spectralAxis(axis: SpectralAxis, options: SpectralOptions, warn:
 }
 
 /** Only an image that was read from a file is even in this velocity. */
-function relativisticStep(axis: SpectralAxis, rest: number, warn: (text: string) => void): number {
+function relativisticStep(axis: SpectralAxis, rest: number, warn: Warn): number {
   const step = evenStep(axis, (value) => relativistic(value, rest), -SPEED_OF_LIGHT / axis.channels[0].frequency)
   if (step === undefined) throw unevenAxis()
   warn(

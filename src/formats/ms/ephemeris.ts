@@ -6,7 +6,7 @@ import { damaged } from '../casacore/byte-file.ts'
 import { scaleTo } from '../casacore/measures.ts'
 import { openTable } from '../casacore/open.ts'
 import { numbersOf, stringsOf } from '../casacore/record.ts'
-import { requireColumn, type Table } from '../casacore/table.ts'
+import { type CasaTable, requireColumn } from '../casacore/table.ts'
 
 /** Each column's unit in SI, and its usual one. */
 const UNITS = {
@@ -31,7 +31,7 @@ export function ephemerisFolders(folder: string): Map<number, string> {
 }
 
 /** Reads each ephemeris that a field names; undefined for one that is not there. */
-function eachEphemeris<T>(field: Table, read: (table: Table) => T): Map<number, T | undefined> {
+function eachEphemeris<T>(field: CasaTable, read: (table: CasaTable) => T): Map<number, T | undefined> {
   const ids = [...new Set(field.columns.get('EPHEMERIS_ID')?.numbers())].filter((id) => id >= 0)
   const folders = ids.length > 0 ? ephemerisFolders(field.path) : undefined
   return new Map(
@@ -47,13 +47,13 @@ function eachEphemeris<T>(field: Table, read: (table: Table) => T): Map<number, 
   )
 }
 
-function columnOf(table: Table, name: keyof typeof UNITS): Float64Array {
+function columnOf(table: CasaTable, name: keyof typeof UNITS): Float64Array {
   const [unit, usual] = UNITS[name]
   const size = scaleTo(unit, table, name, usual)
   return Float64Array.from(requireColumn(table, name).numbers(), (value) => value * size)
 }
 
-function readEphemeris(table: Table): Ephemeris {
+function readEphemeris(table: CasaTable): Ephemeris {
   const keywords = table.keywords()
   const times = columnOf(table, 'MJD')
   const fall = times.findIndex((time, row) => row > 0 && !(time >= times[row - 1]))
@@ -72,8 +72,9 @@ function readEphemeris(table: Table): Ephemeris {
   }
 }
 
-export const readEphemerides = (field: Table): Map<number, Ephemeris | undefined> => eachEphemeris(field, readEphemeris)
+export const readEphemerides = (field: CasaTable): Map<number, Ephemeris | undefined> =>
+  eachEphemeris(field, readEphemeris)
 
 /** FIELD's folder stands for an ephemeris that is missing, since it changes when one is put there. */
-export const ephemerisFiles = (field: Table): string[] =>
+export const ephemerisFiles = (field: CasaTable): string[] =>
   [...eachEphemeris(field, (table) => table.files()).values()].flatMap((files) => files ?? [field.path])

@@ -2,17 +2,17 @@ import { DataError } from '../../errors.ts'
 import type { CellShape, DataColumn, RowDetails, RowIds, RowRuns, VisFile } from '../../vis/file.ts'
 import type { VisMeta } from '../../vis/meta.ts'
 import { damaged } from '../casacore/byte-file.ts'
-import type { Column } from '../casacore/column.ts'
+import type { CasaColumn } from '../casacore/column.ts'
 import { fixedFrame, scaleTo } from '../casacore/measures.ts'
-import { requireColumn, type Table, UnknownStorageError } from '../casacore/table.ts'
-import { type Numbers, type Shape, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
+import { type CasaTable, requireColumn, UnknownStorageError } from '../casacore/table.ts'
+import { type ArrayShape, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 import { utcFromAtomic } from './atomic-time.ts'
 import { ephemerisFiles } from './ephemeris.ts'
 import { countRows, readRuns } from './row-runs.ts'
 import { OPTIONAL_SUBTABLES, REQUIRED_SUBTABLES, readMeta, withSubtable } from './subtables.ts'
 import { virtualModelFields } from './virtual-model.ts'
 
-const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
+export const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
 const ROW_COLUMNS = { weight: 'WEIGHT', sigma: 'SIGMA' } as const
 const SPECTRUM_COLUMNS = { weight: 'WEIGHT_SPECTRUM', sigma: 'SIGMA_SPECTRUM' } as const
 /** A table without these is something else, such as an image or a calibration table. */
@@ -21,13 +21,13 @@ const BULK_COLUMNS = ['UVW', 'FLAG', ...[DATA_COLUMNS, ROW_COLUMNS, SPECTRUM_COL
 
 export class MeasurementSet implements VisFile {
   readonly rowCount: number
-  private readonly table: Table
+  private readonly table: CasaTable
   private knownMeta: VisMeta | undefined
   private knownColumns: DataColumn[] | undefined
   private virtualFields: number[] | undefined
   private antennaCount: number | undefined
 
-  constructor(table: Table) {
+  constructor(table: CasaTable) {
     this.table = table
     this.rowCount = table.rowCount
     const lacking = DEFINING_COLUMNS.find((name) => !table.columns.has(name))
@@ -172,14 +172,14 @@ export class MeasurementSet implements VisFile {
     )
   }
 
-  private column(name: string, parts: number): Column {
+  private column(name: string, parts: number): CasaColumn {
     const column = requireColumn(this.table, name)
     const { type } = column.description
     if (TYPES[type].parts !== parts) throw damaged(this.table.path, `its column ${name} is of type ${type}`)
     return column
   }
 
-  private read<T extends Numbers>(name: string, rows: RowRuns, shape: Shape, into: T, parts = 1): T {
+  private read<T extends Numbers>(name: string, rows: RowRuns, shape: ArrayShape, into: T, parts = 1): T {
     readRuns(this.column(name, parts), rows, shape, into)
     return into
   }
@@ -200,7 +200,7 @@ export class MeasurementSet implements VisFile {
     return ids
   }
 
-  private readScaled(name: string, unit: 'm' | 's', rows: RowRuns, shape: Shape): Float64Array {
+  private readScaled(name: string, unit: 'm' | 's', rows: RowRuns, shape: ArrayShape): Float64Array {
     const values = this.read(name, rows, shape, new Float64Array(countRows(rows) * sizeOf(shape)))
     const scale = scaleTo(unit, this.table, name)
     return scale === 1 ? values : values.map((value) => value * scale)

@@ -1,6 +1,6 @@
 import type { RowRuns } from '../../vis/file.ts'
-import type { Column } from '../casacore/column.ts'
-import { type Numbers, type Shape, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
+import type { CasaColumn } from '../casacore/column.ts'
+import { type ArrayShape, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 
 /** One more call to a storage manager takes about as long as reading this many bytes. */
 const BYTES_PER_CALL = 8192
@@ -14,13 +14,13 @@ export function countRows(rows: RowRuns): number {
 }
 
 /** The row before which every cell from `first` on has `shape`, at most `limit`. */
-function endOfShape(column: Column, first: number, limit: number, shape: Shape): number {
+function endOfShape(column: CasaColumn, first: number, limit: number, shape: ArrayShape): number {
   for (const run of column.shapes(first, limit - first)) if (!sameShape(run.shape, shape)) return run.start
   return limit
 }
 
 /** The place in `rows` after the last run that is worth reading together with the one at `first`, gaps and all. */
-function endOfCluster(column: Column, rows: RowRuns, first: number, shape: Shape, rowBytes: number): number {
+function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: ArrayShape, rowBytes: number): number {
   const endOf = (run: number): number => rows[run] + rows[run + 1]
   let last = first
   for (let next = first + 2; next < rows.length; last = next, next += 2) {
@@ -35,7 +35,7 @@ function endOfCluster(column: Column, rows: RowRuns, first: number, shape: Shape
 }
 
 /** Reads runs of rows one after another into `into`. Where windows take turns row by row, it reads all and picks. */
-export function readRuns(column: Column, rows: RowRuns, shape: Shape, into: Numbers): void {
+export function readRuns(column: CasaColumn, rows: RowRuns, shape: ArrayShape, into: Numbers): void {
   const size = sizeOf(shape)
   const { parts } = TYPES[column.description.type]
   const width = size * parts

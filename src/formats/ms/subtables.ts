@@ -6,7 +6,7 @@ import { add, directionOf, norm, unitVector } from '../../sky/vectors.ts'
 import type { Antenna, Field, Observation, RestFrequency, VisMeta, Window } from '../../vis/meta.ts'
 import { damaged } from '../casacore/byte-file.ts'
 import { DIRECTION_CODES, FREQUENCY_CODES, fixedFrame, framesOf, scaleTo } from '../casacore/measures.ts'
-import { requireColumn, type Table } from '../casacore/table.ts'
+import { type CasaTable, requireColumn } from '../casacore/table.ts'
 import { correlationName } from './correlations.ts'
 import { readEphemerides } from './ephemeris.ts'
 
@@ -14,7 +14,7 @@ export const REQUIRED_SUBTABLES = ['ANTENNA', 'DATA_DESCRIPTION', 'FIELD', 'POLA
 export const OPTIONAL_SUBTABLES = ['OBSERVATION', 'SOURCE', 'STATE']
 
 /** Reads from a subtable and closes it; undefined if an optional one is absent. */
-export function withSubtable<T>(main: Table, name: string, read: (table: Table) => T): T | undefined {
+export function withSubtable<T>(main: CasaTable, name: string, read: (table: CasaTable) => T): T | undefined {
   const table = main.subtable(name)
   if (!table && REQUIRED_SUBTABLES.includes(name)) throw damaged(main.path, `its ${name} table is missing`)
   try {
@@ -24,11 +24,11 @@ export function withSubtable<T>(main: Table, name: string, read: (table: Table) 
   }
 }
 
-const optionalStrings = (table: Table, name: string): string[] => table.columns.get(name)?.strings() ?? []
-const optionalNumbers = (table: Table, name: string): ArrayLike<number> => table.columns.get(name)?.numbers() ?? []
+const optionalStrings = (table: CasaTable, name: string): string[] => table.columns.get(name)?.strings() ?? []
+const optionalNumbers = (table: CasaTable, name: string): ArrayLike<number> => table.columns.get(name)?.numbers() ?? []
 
 /** Each row's numbers, in `unit` if one is given. */
-function arraysOf(table: Table, name: string, unit?: 'rad' | 'Hz' | 'm'): Float64Array[] {
+function arraysOf(table: CasaTable, name: string, unit?: 'rad' | 'Hz' | 'm'): Float64Array[] {
   const column = requireColumn(table, name)
   const scale = unit ? scaleTo(unit, table, name) : 1
   const arrays: Float64Array[] = []
@@ -36,7 +36,7 @@ function arraysOf(table: Table, name: string, unit?: 'rad' | 'Hz' | 'm'): Float6
   return arrays
 }
 
-export function readAntennas(table: Table): Antenna[] {
+export function readAntennas(table: CasaTable): Antenna[] {
   const names = optionalStrings(table, 'NAME')
   const stations = optionalStrings(table, 'STATION')
   const diameters = optionalNumbers(table, 'DISH_DIAMETER')
@@ -58,7 +58,7 @@ const BODIES = Object.entries(DIRECTION_CODES).flatMap(([code, name]) => (Number
  * Where the dishes pointed, for each field whose phase centre was moved afterwards: the programs that move it change
  * PHASE_DIR and leave DELAY_DIR. Some writers leave DELAY_DIR at zero, or label the same numbers with another frame.
  */
-function readPointings(table: Table, fields: readonly Field[]): (Direction | undefined)[] {
+function readPointings(table: CasaTable, fields: readonly Field[]): (Direction | undefined)[] {
   if (!table.columns.has('DELAY_DIR')) return []
   const frames = framesOf(table, 'DELAY_DIR', DIRECTION_CODES)
   return arraysOf(table, 'DELAY_DIR', 'rad').map(([ra = 0, dec = 0], row) => {
@@ -73,7 +73,7 @@ function readPointings(table: Table, fields: readonly Field[]): (Direction | und
   })
 }
 
-export function readFields(table: Table): Field[] {
+export function readFields(table: CasaTable): Field[] {
   const names = optionalStrings(table, 'NAME')
   const sources = optionalNumbers(table, 'SOURCE_ID')
   const ephemerides = optionalNumbers(table, 'EPHEMERIS_ID')
@@ -102,7 +102,7 @@ export function readFields(table: Table): Field[] {
   return fields.map((field, row) => (pointings[row] ? { ...field, pointing: pointings[row] } : field))
 }
 
-export function readWindows(table: Table): Window[] {
+export function readWindows(table: CasaTable): Window[] {
   const names = optionalStrings(table, 'NAME')
   // Some writers fix the column's frame at casacore's default and put the true one in MEAS_FREQ_REF, which CASA obeys.
   const stated = Array.from(optionalNumbers(table, 'MEAS_FREQ_REF'), (code) => FREQUENCY_CODES[code])
@@ -137,16 +137,16 @@ export function readWindows(table: Table): Window[] {
   })
 }
 
-const readPolarizations = (table: Table): string[][] =>
+const readPolarizations = (table: CasaTable): string[][] =>
   arraysOf(table, 'CORR_TYPE').map((codes) => Array.from(codes, correlationName))
 
-function readDescriptions(table: Table): VisMeta['descriptions'] {
+function readDescriptions(table: CasaTable): VisMeta['descriptions'] {
   const polarizations = requireColumn(table, 'POLARIZATION_ID').numbers()
   const windows = requireColumn(table, 'SPECTRAL_WINDOW_ID').numbers()
   return Array.from(windows, (window, row) => ({ window, polarization: polarizations[row] }))
 }
 
-export function readObservations(table: Table): Observation[] {
+export function readObservations(table: CasaTable): Observation[] {
   const observers = optionalStrings(table, 'OBSERVER')
   const projects = optionalStrings(table, 'PROJECT')
   return optionalStrings(table, 'TELESCOPE_NAME').map((telescope, row) => ({
@@ -157,7 +157,7 @@ export function readObservations(table: Table): Observation[] {
   }))
 }
 
-function readRestFrequencies(table: Table): RestFrequency[] {
+function readRestFrequencies(table: CasaTable): RestFrequency[] {
   if (!table.columns.has('REST_FREQUENCY')) return []
   const sources = requireColumn(table, 'SOURCE_ID').numbers()
   const windows = requireColumn(table, 'SPECTRAL_WINDOW_ID').numbers()
@@ -169,8 +169,8 @@ function readRestFrequencies(table: Table): RestFrequency[] {
   )
 }
 
-export function readMeta(main: Table): VisMeta {
-  const list = <T>(name: string, read: (table: Table) => readonly T[]): readonly T[] =>
+export function readMeta(main: CasaTable): VisMeta {
+  const list = <T>(name: string, read: (table: CasaTable) => readonly T[]): readonly T[] =>
     withSubtable(main, name, read) ?? []
   const observations = list('OBSERVATION', readObservations)
   const meta = {

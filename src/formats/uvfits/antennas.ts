@@ -3,13 +3,13 @@ import type { Antenna } from '../../vis/meta.ts'
 import { type FitsTable, versionOf } from '../fits/read-table.ts'
 
 /** Lists are indexed by id, so a damaged id must not be able to make one huge. */
-const HIGHEST_ID = 1_000_000
+const MAX_ID = 1_000_000
 
 /** Lays out a table's rows by their ids, which count from 1 and may have gaps. */
 export function byId<T>(table: FitsTable, column: string, item: (row: number, id: number) => T, gap: T): T[] {
   const items: T[] = []
   table.numbers(column).forEach((id, row) => {
-    if (!Number.isInteger(id) || id < 1 || id > HIGHEST_ID) table.fail(`has ${id} for ${column}`)
+    if (!Number.isInteger(id) || id < 1 || id > MAX_ID) table.fail(`has ${id} for ${column}`)
     items[id - 1] = item(row, id)
   })
   return Array.from(items, (found) => found ?? gap)

@@ -1,7 +1,8 @@
 // What the DATE of a UVFITS file's groups counts from, and on which clock.
+import { DAY_SECONDS } from '../../sky/time.ts'
 import type { FitsHeader } from '../fits/read-header.ts'
 import { observationTimeOf, parseDate } from '../fits/read-keywords.ts'
-import type { Layout } from './layout.ts'
+import type { GroupLayout } from './layout.ts'
 
 export const JULIAN_DAY_OF_MJD_0 = 2_400_000.5
 
@@ -18,9 +19,9 @@ export interface Calendar {
 const [MIN_JULIAN_DATE, MIN_MJD] = [1e6, 15_020]
 
 /** `antennas` is the header of the first AN table, and `firstDate` the first group's DATE. */
-export function calendarOf(header: FitsHeader, antennas: FitsHeader, layout: Layout, firstDate: number): Calendar {
+export function calendarOf(header: FitsHeader, antennas: FitsHeader, layout: GroupLayout, firstDate: number): Calendar {
   const stated = [parseDate(antennas.text('RDATE')), observationTimeOf(header)].flatMap((seconds) =>
-    seconds ? Math.floor(seconds / 86_400) : [],
+    seconds ? Math.floor(seconds / DAY_SECONDS) : [],
   )
   // RDATE and DATE-OBS should agree. If they do not, the zero of DATE shows which the writer counted from.
   const zero = (layout.parameters.get('DATE')?.[0].zero ?? 0) - JULIAN_DAY_OF_MJD_0

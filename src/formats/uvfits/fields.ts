@@ -1,13 +1,12 @@
 import type { Direction } from '../../sky/direction.ts'
+import { DEGREE } from '../../units/quantity.ts'
 import type { Field, RestFrequency } from '../../vis/meta.ts'
 import { damaged } from '../casacore/byte-file.ts'
 import type { FitsHeader } from '../fits/read-header.ts'
 import { describeSkySystem, isEquinox, restFrequencyOf, skyFrameOf, skySystemOf } from '../fits/read-keywords.ts'
 import type { FitsTable } from '../fits/read-table.ts'
 import { byId } from './antennas.ts'
-import { type Layout, unusableUvfits } from './layout.ts'
-
-const DEGREE = Math.PI / 180
+import { type GroupLayout, unusableUvfits } from './layout.ts'
 
 /** `epoch` is a source's own, from the SU table. It is -1 for apparent coordinates, and 0 if the header's holds. */
 function frameOf(header: FitsHeader, epoch = 0): string {
@@ -52,7 +51,7 @@ function placeOf(
     : { direction }
 }
 
-export function readFields(header: FitsHeader, layout: Layout, sources: FitsTable | undefined): Field[] {
+export function readFields(header: FitsHeader, layout: GroupLayout, sources: FitsTable | undefined): Field[] {
   if (!sources) {
     const ra = header.required(layout.ra ? `CRVAL${layout.ra.number}` : 'OBSRA')
     const dec = header.required(layout.dec ? `CRVAL${layout.dec.number}` : 'OBSDEC')

@@ -1,11 +1,11 @@
 // AIPS's table of flags, FG (AIPS Memo 117). Each row flags what matches all of its columns, and in each column 0
 // stands for "all". Only the highest version counts, as in AIPS, whose tasks copy the old flags into a new version.
 import { type FitsTable, versionOf } from '../fits/read-table.ts'
-import type { Groups } from './groups.ts'
-import { type Layout, STOKES_FROM_MINUS_8 } from './layout.ts'
+import type { GroupCursor } from './groups.ts'
+import { type GroupLayout, STOKES_FROM_MINUS_8 } from './layout.ts'
 
 /** Ids count from 1, and ranges hold both their ends. */
-interface Flag {
+interface FlagRow {
   readonly source: number
   readonly subarray: number
   readonly setup: number
@@ -25,16 +25,16 @@ const TIME_ROUNDING = 1e-8
 
 /** The flags of one baseline, antenna or array. Finding those in force is quick as long as time goes forward. */
 class Timeline {
-  private readonly flags: readonly Flag[]
-  private inForce: Flag[] = []
+  private readonly flags: readonly FlagRow[]
+  private inForce: FlagRow[] = []
   private next = 0
   private time = -Infinity
 
-  constructor(flags: Flag[]) {
+  constructor(flags: FlagRow[]) {
     this.flags = flags.sort((a, b) => a.start - b.start || 0)
   }
 
-  at(time: number): readonly Flag[] {
+  at(time: number): readonly FlagRow[] {
     if (time === this.time) return this.inForce
     if (time < this.time) [this.inForce, this.next] = [[], 0]
     this.time = time
@@ -52,7 +52,7 @@ const pairKey = (a: number, b: number): number => Math.max(Math.min(a, b), 0) * 
 /** PFLAGS is in the order RR LL RL LR, XX YY XY YX or I Q U V, whichever of those the file holds. */
 const bitOf = (correlation: string): number => (Math.abs(STOKES_FROM_MINUS_8.indexOf(correlation) - 8) - 1) % 4
 
-function readFlags(table: FitsTable, layout: Layout, byPair: Map<number, Flag[]>): void {
+function readFlags(table: FitsTable, layout: GroupLayout, byPair: Map<number, FlagRow[]>): void {
   const [sources, subarrays, setups] = ['SOURCE', 'SUBARRAY', 'FREQ ID'].map((name) =>
     table.has(name) ? table.numbers(name) : [],
   )
@@ -90,8 +90,8 @@ export class FlagTable {
   private readonly correlationCount: number
 
   /** `tables` are the file's, by rising version. */
-  constructor(tables: readonly FitsTable[], layout: Layout) {
-    const byPair = new Map<number, Flag[]>()
+  constructor(tables: readonly FitsTable[], layout: GroupLayout) {
+    const byPair = new Map<number, FlagRow[]>()
     const highest = tables.filter((table) => versionOf(table) === versionOf(tables[tables.length - 1]))
     for (const table of highest) if (table.rowCount > 0) readFlags(table, layout, byPair)
     for (const [key, flags] of byPair) this.timelines.set(key, new Timeline(flags))
@@ -99,7 +99,7 @@ export class FlagTable {
   }
 
   /** Sets `into` to 1, from `offset` on, for the flagged samples of one IF (from 0) of the cursor's group. */
-  apply(groups: Groups, band: number, into: Uint8Array, offset: number): void {
+  apply(groups: GroupCursor, band: number, into: Uint8Array, offset: number): void {
     const [first, second] = groups.antennas().map((antenna) => antenna + 1)
     // AIPS holds the times of both data and flags in single precision, and compares them so.
     const time = Math.fround(groups.days())

@@ -1,9 +1,10 @@
+import { DAY_SECONDS } from '../../sky/time.ts'
 import { viewOf } from '../casacore/bits.ts'
 import type { ByteFile } from '../casacore/byte-file.ts'
 import { type FitsHeader, type HeaderDataUnit, numberReader } from '../fits/read-header.ts'
 import { utcFromAtomic } from '../ms/atomic-time.ts'
 import { type Calendar, calendarOf } from './dates.ts'
-import type { Layout } from './layout.ts'
+import type { GroupLayout } from './layout.ts'
 
 /** BASELINE is 256 a + b, or from this value on, 2048 a + b plus this value. Its hundredths count subarrays. */
 const LARGE_ARRAY = 65_536
@@ -11,10 +12,10 @@ const LARGE_ARRAY = 65_536
 const BATCH_BYTES = 1 << 18
 
 /** A cursor over the random groups: one baseline at one time, with all its IFs. */
-export class Groups {
+export class GroupCursor {
   private readonly file: ByteFile
   private readonly start: number
-  private readonly layout: Layout
+  private readonly layout: GroupLayout
   private readonly read: (view: DataView, offset: number) => number
   private readonly scale: number
   private readonly zero: number
@@ -27,7 +28,12 @@ export class Groups {
   private offset = 0
 
   /** `antennas` is the header of the first AN table. The cursor starts on the first group. */
-  constructor(file: ByteFile, { header, bitpix, dataStart }: HeaderDataUnit, layout: Layout, antennas: FitsHeader) {
+  constructor(
+    file: ByteFile,
+    { header, bitpix, dataStart }: HeaderDataUnit,
+    layout: GroupLayout,
+    antennas: FitsHeader,
+  ) {
     this.file = file
     this.start = dataStart
     this.layout = layout
@@ -72,7 +78,7 @@ export class Groups {
 
   /** In UTC seconds since MJD 0. */
   time(): number {
-    const seconds = (this.parameter('DATE', this.calendar.origin) as number) * 86_400
+    const seconds = (this.parameter('DATE', this.calendar.origin) as number) * DAY_SECONDS
     return this.calendar.isAtomic ? utcFromAtomic(seconds) : seconds
   }
 

@@ -4,7 +4,7 @@ import { plainName } from '../fits/read-table.ts'
 import { correlationCode } from '../ms/correlations.ts'
 
 /** An axis of a group's array. */
-export interface Axis {
+export interface GroupAxis {
   /** As in CTYPEn. */
   readonly number: number
   readonly length: number
@@ -13,25 +13,25 @@ export interface Axis {
 }
 
 /** One of a group's parameters. Those of one name add up, which is how a date keeps its precision. */
-export interface Term {
+export interface GroupParameter {
   readonly offset: number
   readonly scale: number
   readonly zero: number
 }
 
 /** Where things lie in the random groups of a UVFITS file (AIPS Memo 117). */
-export interface Layout {
+export interface GroupLayout {
   readonly groupCount: number
   readonly groupBytes: number
   /** The bytes of the parameters, which come before the array. */
   readonly parameterBytes: number
-  readonly parameters: ReadonlyMap<string, readonly Term[]>
-  readonly complex: Axis
-  readonly frequency: Axis
+  readonly parameters: ReadonlyMap<string, readonly GroupParameter[]>
+  readonly complex: GroupAxis
+  readonly frequency: GroupAxis
   /** The IF axis; of length 1 if the file has none. */
-  readonly band: Axis
-  readonly ra: Axis | undefined
-  readonly dec: Axis | undefined
+  readonly band: GroupAxis
+  readonly ra: GroupAxis | undefined
+  readonly dec: GroupAxis | undefined
   /** In a MeasurementSet's order, each with its offset in bytes. */
   readonly correlations: readonly { readonly name: string; readonly offset: number }[]
 }
@@ -63,11 +63,11 @@ function nameOf(written = ''): string {
 }
 
 /** The coordinate of a pixel, counted from 0. */
-export const coordinateAt = (header: FitsHeader, { number }: Axis, pixel: number): number =>
+export const coordinateAt = (header: FitsHeader, { number }: GroupAxis, pixel: number): number =>
   header.required(`CRVAL${number}`) +
   (pixel + 1 - (header.number(`CRPIX${number}`) ?? 1)) * (header.number(`CDELT${number}`) ?? 1)
 
-function correlationsOf(header: FitsHeader, stokes: Axis): Layout['correlations'] {
+function correlationsOf(header: FitsHeader, stokes: GroupAxis): GroupLayout['correlations'] {
   const found = []
   for (let pixel = 0; pixel < stokes.length; pixel++) {
     const code = Math.round(coordinateAt(header, stokes, pixel))
@@ -83,8 +83,8 @@ function correlationsOf(header: FitsHeader, stokes: Axis): Layout['correlations'
   return found.sort((a, b) => correlationCode(a.name) - correlationCode(b.name))
 }
 
-function parametersOf(header: FitsHeader, count: number, width: number): Layout['parameters'] {
-  const parameters = new Map<string, Term[]>()
+function parametersOf(header: FitsHeader, count: number, width: number): GroupLayout['parameters'] {
+  const parameters = new Map<string, GroupParameter[]>()
   for (let number = 1; number <= count; number++) {
     const name = nameOf(header.text(`PTYPE${number}`))
     const scale = header.number(`PSCAL${number}`) ?? 1
@@ -105,7 +105,7 @@ function parametersOf(header: FitsHeader, count: number, width: number): Layout[
   return parameters
 }
 
-export function readLayout({ header, bitpix, axes: lengths }: HeaderDataUnit): Layout {
+export function readLayout({ header, bitpix, axes: lengths }: HeaderDataUnit): GroupLayout {
   const { path } = header
   const groupCount = header.count('GCOUNT', 0)
   if (!header.flag('GROUPS') || lengths[0] !== 0 || groupCount === 0) {
@@ -115,7 +115,7 @@ export function readLayout({ header, bitpix, axes: lengths }: HeaderDataUnit): L
     )
   }
   const width = Math.abs(bitpix) / 8
-  const axes = new Map<string, Axis>()
+  const axes = new Map<string, GroupAxis>()
   let step = width
   for (let number = 2; number <= lengths.length; number++) {
     const name = nameOf(header.text(`CTYPE${number}`))
@@ -129,7 +129,7 @@ export function readLayout({ header, bitpix, axes: lengths }: HeaderDataUnit): L
     if (!axes.has(name)) axes.set(name, { number, length, step })
     step *= length
   }
-  const required = (name: string): Axis => {
+  const required = (name: string): GroupAxis => {
     const axis = axes.get(name)
     if (!axis) throw unusableUvfits(path, `it has no ${name} axis`, 'Name it so in CTYPE, or export the data again.')
     return axis

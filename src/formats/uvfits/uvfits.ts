@@ -10,8 +10,8 @@ import { countRows } from '../ms/row-runs.ts'
 import { type Antennas, readAntennas } from './antennas.ts'
 import { readFields, readRestFrequencies } from './fields.ts'
 import { FlagTable } from './flags.ts'
-import { Groups } from './groups.ts'
-import { type Layout, readLayout, unusableUvfits } from './layout.ts'
+import { GroupCursor } from './groups.ts'
+import { type GroupLayout, readLayout, unusableUvfits } from './layout.ts'
 import { type AipsTable, unappliedTables } from './unapplied-tables.ts'
 import { readWindows, type Windows } from './windows.ts'
 
@@ -41,9 +41,9 @@ export class Uvfits implements VisFile {
   readonly columns: readonly DataColumn[] = ['data']
   readonly files: readonly string[]
   private readonly file: ByteFile
-  private readonly layout: Layout
+  private readonly layout: GroupLayout
   private readonly units: readonly HeaderDataUnit[]
-  private readonly groups: Groups
+  private readonly groups: GroupCursor
   private readonly antennas: Antennas
   private readonly windows: Windows
   private readonly flagTable: FlagTable | undefined
@@ -89,7 +89,7 @@ export class Uvfits implements VisFile {
     this.flagTable = fg.length > 0 ? new FlagTable(fg, layout) : undefined
     this.layout = layout
     this.rowCount = layout.groupCount * layout.band.length
-    this.groups = new Groups(file, units[0], layout, an[0].header)
+    this.groups = new GroupCursor(file, units[0], layout, an[0].header)
     this.setups = fq?.numbers('FRQSEL') ?? [1]
     this.firstSource = sources ? 1 : Math.round(this.groups.parameter('SOURCE') ?? 1)
     const { frequency, correlations } = layout

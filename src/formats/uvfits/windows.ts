@@ -7,7 +7,7 @@ import { frequencyFrameNamed, frequencyFrameOf, restFrequencyOf, velrefOf } from
 import type { FitsTable } from '../fits/read-table.ts'
 import { RADIO_CODE } from '../fits/write-spectral.ts'
 import { byId } from './antennas.ts'
-import { type Layout, unusableUvfits } from './layout.ts'
+import { type GroupLayout, unusableUvfits } from './layout.ts'
 
 /** A frequency in Hz, the pixel (from 1) that has it, and its frame. */
 interface Anchor {
@@ -17,7 +17,7 @@ interface Anchor {
 }
 
 /** Hz in the unit of the FREQ axis. */
-function hertzOf(header: FitsHeader, { frequency: { number } }: Layout): number {
+function hertzOf(header: FitsHeader, { frequency: { number } }: GroupLayout): number {
   const unit = header.text(`CUNIT${number}`) ?? 'Hz'
   const hertz = HERTZ.get(unit.toLowerCase())
   if (hertz) return hertz
@@ -28,7 +28,7 @@ function hertzOf(header: FitsHeader, { frequency: { number } }: Layout): number 
  * Without SPECSYS, AIPS and Miriad keep the sky frequency on the axis, and state the velocity of one pixel in VELREF's
  * frame beside it. It is that velocity that ties the channels to the frame, and it cannot hold for several tunings.
  */
-function anchorOf(header: FitsHeader, layout: Layout, isTuned: boolean): Anchor {
+function anchorOf(header: FitsHeader, layout: GroupLayout, isTuned: boolean): Anchor {
   const { number } = layout.frequency
   const axis = {
     frequency: hertzOf(header, layout) * header.required(`CRVAL${number}`),
@@ -61,7 +61,7 @@ export interface FrequencyTables {
 /** For each frequency setup, each IF's offset from the axis and its channels' width, in Hz. */
 function setupsOf(
   header: FitsHeader,
-  layout: Layout,
+  layout: GroupLayout,
   { fq, ch }: FrequencyTables,
 ): { offsets: number[]; widths: number[] }[] {
   const bands = layout.band.length
@@ -93,7 +93,7 @@ export interface Windows {
   firstWindow(field: number, setup: number): number
 }
 
-export function readWindows(header: FitsHeader, layout: Layout, tables: FrequencyTables): Windows {
+export function readWindows(header: FitsHeader, layout: GroupLayout, tables: FrequencyTables): Windows {
   const bands = layout.band.length
   const setups = setupsOf(header, layout, tables)
   const { tunings, byField } = tuningsOf(bands, tables.su)

@@ -1,5 +1,6 @@
 // All of a UVFITS file but its groups: the primary header, and the tables of frequencies, antennas and sources.
 
+import { MJD_OF_1970, MJD_OF_J2000 } from '../../sky/time.ts'
 import { DEGREE } from '../../units/quantity.ts'
 import { asPointed } from '../../vis/field-direction.ts'
 import type { Field, VisMeta } from '../../vis/meta.ts'
@@ -18,8 +19,6 @@ export interface UvfitsContents extends UvfitsPlan {
   readonly writestation: boolean
 }
 
-const MJD_OF_1970 = 40_587
-const MJD_OF_J2000 = 51_544.5
 /** Greenwich mean sidereal time in degrees: at J2000, and its gain in a day. */
 const [SIDEREAL_AT_J2000, SIDEREAL_RATE] = [280.460_618_37, 360.985_647_366_29]
 

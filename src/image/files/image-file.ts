@@ -1,4 +1,5 @@
 import { DataError } from '../../errors.ts'
+import type { Warn } from '../../warn.ts'
 import { USUAL_AXES } from '../axis-numbers.ts'
 import type { Beam, ImageHeader } from '../header.ts'
 
@@ -9,8 +10,6 @@ export interface ImageContents {
   readonly stokes: readonly string[]
   /** By Stokes plane, then by channel. */
   readonly beams?: readonly (readonly (Beam | null)[])[]
-  /** What had to be assumed, as sentences that follow the file's name. */
-  readonly assumed: readonly string[]
 }
 
 /** Which of a file's axes is which, counted from 0. Any other has one pixel. */
@@ -37,7 +36,8 @@ export interface ImageOverrides {
 export interface ImageFile {
   /** Those that it is read from. */
   readonly files: readonly string[]
-  contents(overrides?: ImageOverrides): ImageContents
+  /** `warn` is told whatever had to be assumed, in sentences that lack their subject, the file's name. */
+  contents(overrides?: ImageOverrides, warn?: Warn): ImageContents
   /** Fills `into` with a plane, x varying fastest. Blanks are NaNs of any pattern. */
   read(channel: number, stokes: number, into: Float32Array): void
   close(): void

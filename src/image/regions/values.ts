@@ -1,7 +1,7 @@
 // The words and numbers that both formats share.
 import { ParameterError } from '../../errors.ts'
 import { parseDirection } from '../../sky/parse-direction.ts'
-import { type Kind, parseQuantity, plainText, type Quantity } from '../../units/quantity.ts'
+import { parseQuantity, plainText, type Quantity, type QuantityKind } from '../../units/quantity.ts'
 import type { Length, Point } from './region.ts'
 
 export const NUMBER = String.raw`[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`
@@ -30,7 +30,8 @@ function about<Result>(word: string, parse: () => Result): Result {
   }
 }
 
-export const quantityOf = (word: string, ...kinds: Kind[]): Quantity => about(word, () => parseQuantity(word, kinds))
+export const quantityOf = (word: string, ...kinds: QuantityKind[]): Quantity =>
+  about(word, () => parseQuantity(word, kinds))
 
 export function pixelCount(word: string): number {
   const count = Number.parseFloat(word)

@@ -1,6 +1,6 @@
 // The taps of 'sinc' interpolation, and the table from which its kernel takes their gains.
 import { floats, hold, integers, zeroed } from '../../kernels/heap.ts'
-import type { Piece } from '../../sky/spectral/pieces.ts'
+import type { ChannelPiece } from '../../sky/spectral/pieces.ts'
 import { edgeCorrections, SINC_RADIUS } from '../../sky/spectral/sinc.ts'
 
 /** These follow assembly/regrid-sinc.ts. Between two steps a correction is interpolated, to about 1e-5. */
@@ -33,7 +33,7 @@ export class SincTaps {
     this.#fractions = new Float32Array(this.words.buffer, this.words.byteOffset, this.words.length)
   }
 
-  add({ low, high, first, end }: Piece, place: number): void {
+  add({ low, high, first, end }: ChannelPiece, place: number): void {
     const at = TAP_WORDS * this.count++
     this.words[at] = Math.floor(low)
     this.#fractions[at + 1] = low - Math.floor(low)

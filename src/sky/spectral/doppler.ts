@@ -1,17 +1,17 @@
 // Frames form a chain, TOPO - GEO - BARY - LSRK or LSRD. As in CASA, each link shifts a frequency by the velocity
 // along the line of sight alone, with no transverse or gravitational term.
+
 import { DataError, ParameterError } from '../../errors.ts'
 import { cos, sin } from '../../kernels/math.ts'
 import { ARCSEC } from '../../units/quantity.ts'
 import type { Direction, Vector } from '../direction.ts'
 import type { BodyState } from '../ephemeris.ts'
 import { lineOfSight } from '../frames.ts'
+import { DAY_SECONDS, MJD_OF_J2000 } from '../time.ts'
 import { dot, scale } from '../vectors.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from './axis.ts'
 import { earthVelocity } from './orbit.ts'
 
-const DAY = 86_400
-const MJD_OF_J2000 = 51_544.5
 const TURNS_PER_DAY = 1.0027378119113546
 
 /** The Sun's velocity in each standard of rest, in m/s along the J2000 axes. */
@@ -34,9 +34,9 @@ const CLOCK_OFFSETS = [
 
 function terrestrialDays(days: number): number {
   const next = CLOCK_OFFSETS.findIndex(([day]) => day > days)
-  if (next <= 0) return days + (CLOCK_OFFSETS.at(next) as number[])[1] / DAY
+  if (next <= 0) return days + (CLOCK_OFFSETS.at(next) as number[])[1] / DAY_SECONDS
   const [[dayBefore, before], [dayAfter, after]] = [CLOCK_OFFSETS[next - 1], CLOCK_OFFSETS[next]]
-  return days + (before + ((after - before) * (days - dayBefore)) / (dayAfter - dayBefore)) / DAY
+  return days + (before + ((after - before) * (days - dayBefore)) / (dayAfter - dayBefore)) / DAY_SECONDS
 }
 
 /**
@@ -45,7 +45,7 @@ function terrestrialDays(days: number): number {
  */
 function spinVelocity(days: number, site: Vector): Vector {
   const angle = 2 * Math.PI * ((0.779057273264 + TURNS_PER_DAY * days) % 1)
-  const rate = (2 * Math.PI * TURNS_PER_DAY) / DAY
+  const rate = (2 * Math.PI * TURNS_PER_DAY) / DAY_SECONDS
   const x = -rate * (site[0] * sin(angle) + site[1] * cos(angle))
   const y = rate * (site[0] * cos(angle) - site[1] * sin(angle))
   const tilt = (2004.19 * ARCSEC * days) / 36_525
@@ -79,7 +79,7 @@ export function frameFactor(
   }
   if (!Number.isFinite(time)) throw new DataError(`A time stamp is ${time}. Repair the TIME column of the data.`)
   const source = lineOfSight(direction)
-  const days = time / DAY - MJD_OF_J2000
+  const days = time / DAY_SECONDS - MJD_OF_J2000
   const toBary = (frame: FrequencyFrame, links: number): number => {
     if (frame === 'LSRK' || frame === 'LSRD') return 1 / shift(SOLAR_MOTION[frame], source)
     const orbit = links > 0 ? shift(earthVelocity(terrestrialDays(days)), source) : 1

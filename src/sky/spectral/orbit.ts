@@ -1,20 +1,21 @@
 // The Earth's velocity about the solar system's barycentre. Its path about the Sun is the VSOP87B series (Bretagnon
 // and Francou 1988), which includes the Moon's pull; the Sun's own motion is its recoil from the planets.
+
 import { cos, sin } from '../../kernels/math.ts'
-import { DEGREE } from '../../units/quantity.ts'
+import { ASTRONOMICAL_UNIT, DEGREE } from '../../units/quantity.ts'
 import type { Vector } from '../direction.ts'
+import { DAY_SECONDS } from '../time.ts'
 import { add, scale } from '../vectors.ts'
 
-const ASTRONOMICAL_UNIT = 149_597_870_700
 const DAYS_PER_MILLENNIUM = 365_250
 const OBLIQUITY = 23.4392803 * DEGREE
 
 /** For each power of time, terms A cos(B + C t), with t in millennia from J2000. */
-type Series = Record<string, readonly (readonly [number, number, number])[]>
-let earth: Record<'L' | 'B' | 'R', Series> | undefined
+type VsopSeries = Record<string, readonly (readonly [number, number, number])[]>
+let earth: Record<'L' | 'B' | 'R', VsopSeries> | undefined
 
 /** A series' value, and its change in a millennium. */
-function evaluate(series: Series, time: number): [value: number, rate: number] {
+function evaluate(series: VsopSeries, time: number): [value: number, rate: number] {
   let [value, rate] = [0, 0]
   for (const terms of Object.values(series).reverse()) {
     let [sum, slope] = [0, 0]
@@ -33,7 +34,7 @@ function evaluate(series: Series, time: number): [value: number, rate: number] {
 /** Ecliptic, in AU per millennium. */
 function aboutSun(time: number): Vector {
   // The series is long and is loaded on first use. The bundler follows a bare require, and not one from createRequire.
-  earth ??= require('astronomia/data/vsop87Bearth').default as Record<'L' | 'B' | 'R', Series>
+  earth ??= require('astronomia/data/vsop87Bearth').default as Record<'L' | 'B' | 'R', VsopSeries>
   const [longitude, longitudeRate] = evaluate(earth.L, time)
   const [latitude, latitudeRate] = evaluate(earth.B, time)
   const [radius, radiusRate] = evaluate(earth.R, time)
@@ -83,7 +84,7 @@ function velocityOn(day: number): Vector {
     const time = day / DAYS_PER_MILLENNIUM
     const [x, y, z] = add(aboutSun(time), sunAboutBarycentre(time))
     const equatorial: Vector = [x, y * cos(OBLIQUITY) - z * sin(OBLIQUITY), y * sin(OBLIQUITY) + z * cos(OBLIQUITY)]
-    velocity = scale(equatorial, ASTRONOMICAL_UNIT / (DAYS_PER_MILLENNIUM * 86_400))
+    velocity = scale(equatorial, ASTRONOMICAL_UNIT / (DAYS_PER_MILLENNIUM * DAY_SECONDS))
     velocityByDay.set(day, velocity)
   }
   return velocity

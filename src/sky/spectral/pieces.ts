@@ -1,10 +1,11 @@
 // Which stretches of a window's channels make up a new channel under 'sinc' interpolation.
+import { lastAtMost } from '../../lists.ts'
 import type { Window } from '../../vis/meta.ts'
 
-type Channels = Pick<Window, 'frequencies' | 'widths'>
+type WindowChannels = Pick<Window, 'frequencies' | 'widths'>
 
 /** A stretch of the spectrum, half a channel to one and a half wide. Channel k reaches from position k to k + 1. */
-export interface Piece {
+export interface ChannelPiece {
   readonly low: number
   readonly high: number
   /** The adjoining, evenly spaced channels that it lies among, from `first` to before `end`. */
@@ -34,7 +35,7 @@ interface Boundaries {
 
 const known = new WeakMap<Float64Array, Boundaries>()
 
-function findBoundaries({ frequencies, widths }: Channels): Boundaries {
+function findBoundaries({ frequencies, widths }: WindowChannels): Boundaries {
   const count = frequencies.length
   const falls = frequencies[count - 1] < frequencies[0]
   const [centres, sizes] = [frequencies, widths.map(Math.abs)].map((list) => (falls ? list.toReversed() : list))
@@ -58,7 +59,7 @@ function findBoundaries({ frequencies, widths }: Channels): Boundaries {
   return { lows, highs, firsts, ends, falls }
 }
 
-function boundariesOf(channels: Channels): Boundaries {
+function boundariesOf(channels: WindowChannels): Boundaries {
   let found = known.get(channels.frequencies)
   if (!found) {
     found = findBoundaries(channels)
@@ -68,15 +69,7 @@ function boundariesOf(channels: Channels): Boundaries {
 }
 
 /** The first channel, in rising frequency, that ends above `frequency`. */
-function rankAt({ highs }: Boundaries, frequency: number): number {
-  let low = 0
-  for (let high = highs.length; low < high; ) {
-    const middle = (low + high) >> 1
-    if (highs[middle] <= frequency) low = middle + 1
-    else high = middle
-  }
-  return low
-}
+const rankAt = ({ highs }: Boundaries, frequency: number): number => lastAtMost(highs, frequency) + 1
 
 function snapped(position: number): number {
   const whole = Math.round(position)
@@ -89,10 +82,10 @@ function snapped(position: number): number {
  * only the outer two are interpolated. A narrow one is the spectrum at its centre, at the old channels' resolution.
  */
 export function forEachPiece(
-  channels: Channels,
+  channels: WindowChannels,
   factor: number,
   { frequency, width }: { readonly frequency: number; readonly width: number },
-  visit: (piece: Piece) => void,
+  visit: (piece: ChannelPiece) => void,
 ): void {
   const boundaries = boundariesOf(channels)
   const { lows, highs, firsts, ends, falls } = boundaries

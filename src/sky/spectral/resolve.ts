@@ -6,31 +6,29 @@ import { formatQuantity } from '../../units/quantity.ts'
 import { type Channel, type FrequencyFrame, SPEED_OF_LIGHT, type SpectralAxis } from './axis.ts'
 import {
   around,
-  type Band,
   coverage,
   type DataChannel,
+  type DataWindows,
   dataChannels,
   defaultChannels,
+  type FrequencyRange,
   hull,
-  type Interval,
-  SLACK,
-} from './band.ts'
+  NEGLIGIBLE_OVERLAP,
+} from './data-channels.ts'
 import { toFrequency, toVelocity } from './velocity.ts'
-
-export type { Band, BandWindow } from './band.ts'
 
 export const MAX_PLANES = 65_536
 
 /** In channels, Hz or m/s. */
-export interface Position {
+export interface SpectralValue {
   readonly kind: 'channel' | 'frequency' | 'velocity'
   readonly value: number
 }
 
 export interface AxisRequest {
   readonly specmode: 'cube' | 'cubedata' | 'cubesource' | 'mfs'
-  readonly start?: Position
-  readonly width?: Position
+  readonly start?: SpectralValue
+  readonly width?: SpectralValue
   /** -1 for as many as the band holds. */
   readonly nchan: number
   readonly outframe: FrequencyFrame
@@ -39,7 +37,7 @@ export interface AxisRequest {
   readonly reffreq?: number
 }
 
-const show = ({ kind, value }: Position): string =>
+const show = ({ kind, value }: SpectralValue): string =>
   kind === 'channel' ? `${value}` : `'${formatQuantity(value, kind)}'`
 
 function checkRequest({ start, width, nchan, restFrequency }: AxisRequest): void {
@@ -71,7 +69,7 @@ function checkRequest({ start, width, nchan, restFrequency }: AxisRequest): void
 /** `room` is how many planes would fit, as a fraction. */
 function countPlanes(nchan: number, room: number): number {
   if (nchan > 0) return nchan
-  const count = Math.max(1, Math.floor(room + SLACK))
+  const count = Math.max(1, Math.floor(room + NEGLIGIBLE_OVERLAP))
   if (count <= MAX_PLANES) return count
   throw new ParameterError(
     `The cube would have ${count} planes, and the limit is ${MAX_PLANES}. Give nchan or a greater width, or select fewer windows with spw.`,
@@ -93,7 +91,7 @@ function byChannel({ start, width, nchan }: AxisRequest, channels: readonly Data
   const step = (width?.value ?? 1) * (channels[channels.length - 1].low < channels[0].low ? -1 : 1)
   const edge = step > 0 ? first.low : first.high
   // Counting from the earliest channel that is in step with this one makes the planes independent of `start`.
-  const isInStep = ({ low }: Interval): boolean =>
+  const isInStep = ({ low }: FrequencyRange): boolean =>
     Math.abs(edge - low - Math.round((edge - low) / unit) * unit) < 1e-11 * edge
   const origin = channels.find(isInStep)?.low ?? edge
   const offset = Math.round((edge - origin) / unit)
@@ -103,12 +101,12 @@ function byChannel({ start, width, nchan }: AxisRequest, channels: readonly Data
 }
 
 /** The quantity in which planes are evenly spaced. */
-interface Scale {
+interface AxisScale {
   fromFrequency(frequency: number): number
   plane(centre: number, width: number): Channel
 }
 
-function scaleOf({ start, width, restFrequency: rest, veltype }: AxisRequest): Scale {
+function scaleOf({ start, width, restFrequency: rest, veltype }: AxisRequest): AxisScale {
   if ((start ?? width)?.kind !== 'velocity' || !rest) {
     return { fromFrequency: (frequency) => frequency, plane: (frequency, width) => ({ frequency, width }) }
   }
@@ -139,7 +137,7 @@ function fromStart(request: AxisRequest, start: number, channels: readonly DataC
 }
 
 /** The planes are counted from the lowest frequency, whichever way they run; in optical velocity, from the middle. */
-function fromWidth(request: AxisRequest, width: Position, channels: readonly DataChannel[]): Channel[] {
+function fromWidth(request: AxisRequest, width: SpectralValue, channels: readonly DataChannel[]): Channel[] {
   const { fromFrequency, plane } = scaleOf(request)
   const { low, high } = hull(channels)
   const span = fromFrequency(high) - fromFrequency(low)
@@ -151,18 +149,20 @@ function fromWidth(request: AxisRequest, width: Position, channels: readonly Dat
   return step === width.value ? rising : rising.reverse()
 }
 
-function checkOverlap(request: AxisRequest, cube: readonly Channel[], band: Band): void {
-  const covered = coverage(band)
+function checkOverlap(request: AxisRequest, cube: readonly Channel[], data: DataWindows): void {
+  const covered = coverage(data)
   const extent = hull(cube.map(({ frequency, width }) => around(frequency, width)))
-  const overlap = ({ low, high }: Interval): number => Math.min(high, extent.high) - Math.max(low, extent.low)
-  const least = 1e-9 * extent.high
+  const overlap = ({ low, high }: FrequencyRange): number => Math.min(high, extent.high) - Math.max(low, extent.low)
+  const minOverlap = 1e-9 * extent.high
   if (
     extent.low > 0 &&
-    covered.some((interval) => overlap(interval) > Math.min(least, SLACK * (interval.high - interval.low)))
+    covered.some(
+      (interval) => overlap(interval) > Math.min(minOverlap, NEGLIGIBLE_OVERLAP * (interval.high - interval.low)),
+    )
   )
     return
   const kind = (request.start ?? request.width)?.kind === 'velocity' ? 'velocity' : 'frequency'
-  const describe = ({ low, high }: Interval): string =>
+  const describe = ({ low, high }: FrequencyRange): string =>
     [low, high]
       .map(scaleOf(request).fromFrequency)
       .sort((a, b) => a - b)
@@ -178,33 +178,33 @@ function checkOverlap(request: AxisRequest, cube: readonly Channel[], band: Band
   )
 }
 
-function cubePlanes(request: AxisRequest, band: Band): Channel[] {
+function cubePlanes(request: AxisRequest, data: DataWindows): Channel[] {
   checkRequest(request)
   const { start, width } = request
-  const all = dataChannels(band)
-  const channels = start ? all : defaultChannels(band, all)
+  const all = dataChannels(data)
+  const channels = start ? all : defaultChannels(data, all)
   let cube: Channel[]
   if (start && start.kind !== 'channel') cube = fromStart(request, start.value, channels)
   else if (width && width.kind !== 'channel') cube = fromWidth(request, width, channels)
   else cube = byChannel(request, channels)
-  checkOverlap(request, cube, band)
+  checkOverlap(request, cube, data)
   return cube
 }
 
 /** One plane that holds all the selected data at all times. */
-function continuumPlane({ reffreq }: AxisRequest, band: Band): Channel {
-  const { low, high } = hull(coverage(band))
+function continuumPlane({ reffreq }: AxisRequest, data: DataWindows): Channel {
+  const { low, high } = hull(coverage(data))
   const frequency = reffreq ?? (low + high) / 2
   return { frequency, width: 2 * Math.max(high - frequency, frequency - low) }
 }
 
 /** As in CASA, no rest frequency means the middle of the selected band, which for a cube is in the data's own frame. */
-export function resolveAxis(request: AxisRequest, band: Band): SpectralAxis {
-  const asObserved = { windows: band.windows.map((window) => ({ ...window, leastFactor: 1, mostFactor: 1 })) }
-  const { low, high } = hull(coverage(request.specmode === 'mfs' ? band : asObserved))
+export function resolveAxis(request: AxisRequest, data: DataWindows): SpectralAxis {
+  const asObserved = { windows: data.windows.map((window) => ({ ...window, minFactor: 1, maxFactor: 1 })) }
+  const { low, high } = hull(coverage(request.specmode === 'mfs' ? data : asObserved))
   return {
     frame: request.outframe,
-    channels: request.specmode === 'mfs' ? [continuumPlane(request, band)] : cubePlanes(request, band),
+    channels: request.specmode === 'mfs' ? [continuumPlane(request, data)] : cubePlanes(request, data),
     restFrequency: request.restFrequency ?? (low + high) / 2,
     veltype: request.veltype,
   }

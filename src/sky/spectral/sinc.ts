@@ -46,7 +46,7 @@ export function edgeCorrections(fraction: number, radius: number): Float64Array 
 }
 
 /** The gains of consecutive channels, from `first`. They add up to 1. */
-export interface Gains {
+export interface SincGains {
   readonly first: number
   readonly gains: Float64Array
 }

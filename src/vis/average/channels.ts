@@ -1,6 +1,6 @@
 import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import type { Gains } from '../../sky/spectral/sinc.ts'
+import type { SincGains } from '../../sky/spectral/sinc.ts'
 import type { Chunk } from '../chunk.ts'
 import type { Window } from '../meta.ts'
 import { correlationAfter, type NoiseCorrelation, varianceOf } from '../transform/noise.ts'
@@ -60,7 +60,7 @@ export function binWindow(window: Window, bins: ChannelBins): Window {
   }
 }
 
-function binGains(bins: ChannelBins): Gains[] {
+function binGains(bins: ChannelBins): SincGains[] {
   const gains = new Float64Array(bins.width).fill(1 / bins.width)
   return startsOf(bins).map((first) => ({ first, gains }))
 }

@@ -1,7 +1,7 @@
 // The keywords of CASA's vishead. Several are columns that imaging never reads, so they are fetched from the files.
 import { statSync } from 'node:fs'
 import { openTable } from '../../formats/casacore/open.ts'
-import type { Table } from '../../formats/casacore/table.ts'
+import type { CasaTable } from '../../formats/casacore/table.ts'
 import { withSubtable } from '../../formats/ms/subtables.ts'
 import { directionAt, hasDirectionAt } from '../field-direction.ts'
 import type { Descended } from '../meta.ts'
@@ -13,7 +13,7 @@ type Cell = readonly (string | number)[]
 /** Each row's values. A UVFITS file, like a missing table or column, has no rows. */
 function readCells(path: string, subtable: string, name: string): Cell[] {
   if (!statSync(path).isDirectory()) return []
-  const read = ({ columns, rowCount }: Table): Cell[] => {
+  const read = ({ columns, rowCount }: CasaTable): Cell[] => {
     const column = columns.get(name)
     const cells: Cell[] = []
     for (let row = 0; column && row < rowCount; row++) cells.push([...(column.cell(row)?.values ?? [])])

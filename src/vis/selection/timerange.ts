@@ -1,8 +1,7 @@
 import { ParameterError } from '../../errors.ts'
+import { DAY_SECONDS, MJD_OF_1970 } from '../../sky/time.ts'
 import { Scanner } from './scanner.ts'
 
-const DAY = 86_400
-const MJD_OF_1970 = 40_587
 /** In seconds. A time stamp near 5e9 is rounded to a microsecond, and may have been more than once. */
 const ROUNDING = 1e-5
 
@@ -42,7 +41,7 @@ function readDay(scanner: Scanner): number | undefined {
   const date = new Date(Date.UTC(Number(year), month - 1, day))
   if (date.getUTCMonth() !== month - 1) throw new ParameterError(`There is no date ${year}/${month}/${day}.`)
   if (!scanner.sees(/\d/)) scanner.expect(/[/T]/, "'/' and a time of day")
-  return date.getTime() / 1000 / DAY + MJD_OF_1970
+  return date.getTime() / 1000 / DAY_SECONDS + MJD_OF_1970
 }
 
 const readMoment = (scanner: Scanner): Moment => ({ day: readDay(scanner), seconds: readClock(scanner, 24) })
@@ -66,13 +65,13 @@ export function parseTimes(text: string): TimeTerm[] {
 
 /** UTC seconds since MJD 0, as `timerange` takes them. */
 export function formatTime(time: number): string {
-  const stamp = new Date(Math.round(1000 * (time - MJD_OF_1970 * DAY))).toJSON() ?? String(time)
+  const stamp = new Date(Math.round(1000 * (time - MJD_OF_1970 * DAY_SECONDS))).toJSON() ?? String(time)
   return stamp.replace(/[-T]/g, '/').replace(/(?:\.000)?Z/, '')
 }
 
 function spanOf(term: TimeTerm, firstDay: number, exposure: number): [number, number] {
   const day = term.from.day ?? firstDay
-  const from = day * DAY + term.from.seconds
+  const from = day * DAY_SECONDS + term.from.seconds
   switch (term.kind) {
     case 'at':
       return [from - exposure / 2, from + exposure / 2]
@@ -83,7 +82,7 @@ function spanOf(term: TimeTerm, firstDay: number, exposure: number): [number, nu
     case 'lasting':
       return [from, from + term.seconds]
     case 'range': {
-      const to = (term.to.day ?? day) * DAY + term.to.seconds
+      const to = (term.to.day ?? day) * DAY_SECONDS + term.to.seconds
       if (to < from) {
         throw new ParameterError(`The range '${term.text}' runs backwards. If it passes midnight, give both dates.`)
       }
@@ -102,7 +101,7 @@ export interface Times {
 /** CASA's `timerange`. The first row that is otherwise selected gives the date, and the length of an integration. */
 export function selectTimes(text: string, first: { readonly time: number; readonly exposure: number }): Times {
   const terms = parseTimes(text)
-  const spans = terms.map((term) => spanOf(term, Math.floor(first.time / DAY), first.exposure))
+  const spans = terms.map((term) => spanOf(term, Math.floor(first.time / DAY_SECONDS), first.exposure))
   return {
     has: (time) => spans.length === 0 || spans.some(([from, to]) => time >= from - ROUNDING && time <= to + ROUNDING),
     assumedDate: terms.some(({ from }) => from.day === undefined) ? formatTime(first.time).slice(0, 10) : undefined,

@@ -1,14 +1,14 @@
 // The channels that a window is regridded to. They are tclean's planes, but keep the order of the old channels.
 import { DataError } from '../../errors.ts'
 import type { FrequencyFrame } from '../../sky/spectral/axis.ts'
-import { SLACK } from '../../sky/spectral/band.ts'
-import { type AxisRequest, type Position, resolveAxis } from '../../sky/spectral/resolve.ts'
+import { NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
+import { type AxisRequest, resolveAxis, type SpectralValue } from '../../sky/spectral/resolve.ts'
 import { toVelocity } from '../../sky/spectral/velocity.ts'
 import type { Window } from '../meta.ts'
 import type { Channels } from './stretches.ts'
 
 export interface GridRequest extends Pick<AxisRequest, 'start' | 'width' | 'nchan' | 'veltype' | 'restFrequency'> {
-  readonly mode: Position['kind']
+  readonly mode: SpectralValue['kind']
 }
 
 export interface Grid {
@@ -31,7 +31,7 @@ export function checkOrder(window: Window): void {
 }
 
 /** The width of the lowest old channel, in the unit of the mode. */
-function ownWidth({ mode, restFrequency = 0, veltype }: GridRequest, old: Window, factor: number): Position {
+function ownWidth({ mode, restFrequency = 0, veltype }: GridRequest, old: Window, factor: number): SpectralValue {
   const lowest = isFalling(old) ? old.frequencies.length - 1 : 0
   const [centre, width] = [old.frequencies[lowest] * factor, Math.abs(old.widths[lowest]) * factor]
   if (mode !== 'velocity') return { kind: mode, value: mode === 'channel' ? 1 : width }
@@ -45,7 +45,7 @@ export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame
   const start = request.start ?? (request.mode === 'channel' ? { kind: request.mode, value: 0 } : undefined)
   const width = request.width ?? ownWidth(request, old, factor)
   const channels = [[0, old.frequencies.length - 1] as const]
-  const band = { windows: [{ window: old, channels, firstFactor: factor, leastFactor: factor, mostFactor: factor }] }
+  const band = { windows: [{ window: old, channels, firstFactor: factor, minFactor: factor, maxFactor: factor }] }
   const axis = resolveAxis({ ...request, specmode: 'cube', start, width, outframe: frame }, band)
   const planes = axis.channels.toSorted((a, b) => (a.frequency - b.frequency) * (isFalling(old) ? -1 : 1))
   const frequencies = Float64Array.from(planes, (plane) => plane.frequency)
@@ -54,9 +54,9 @@ export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame
   return { window: { ...kept, frame, frequencies, widths }, widening: widths[0] / (old.widths[0] * factor) }
 }
 
-export const isNarrower = ({ widening }: Grid): boolean => widening < 1 - SLACK
+export const isNarrower = ({ widening }: Grid): boolean => widening < 1 - NEGLIGIBLE_OVERLAP
 
-export const isWider = ({ widening }: Grid): boolean => widening > 1 + SLACK
+export const isWider = ({ widening }: Grid): boolean => widening > 1 + NEGLIGIBLE_OVERLAP
 
 /**
  * CASA looks a new channel up at one point, unless it is two or more old ones wide and two such would fit. Then there

@@ -1,6 +1,6 @@
 // The interpolation 'sinc': each new channel is the mean of the band-limited spectrum across its width.
-import { around, hull, SLACK } from '../../sky/spectral/band.ts'
-import { edgeCorrections, type Gains, SINC_RADIUS } from '../../sky/spectral/sinc.ts'
+import { around, hull, NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
+import { edgeCorrections, SINC_RADIUS, type SincGains } from '../../sky/spectral/sinc.ts'
 import { type Channels, stretchesOf } from './stretches.ts'
 import { lostAt, type NewChannel } from './taps.ts'
 
@@ -27,12 +27,12 @@ export interface IntegratedChannel extends NewChannel {
 export function spanBetween(from: number, to: number): Span {
   const low = Math.round(from * STEPS) / STEPS
   const high = Math.max(Math.round(to * STEPS) / STEPS, low + 1 / STEPS)
-  const sliver = SLACK * Math.min(1, high - low)
+  const sliver = NEGLIGIBLE_OVERLAP * Math.min(1, high - low)
   return { low, high, coreFirst: Math.floor(low + sliver), coreEnd: Math.ceil(high - sliver) }
 }
 
 /** The mean across a span. Only the old channels from `first` to before `end`, which hold the core, are used. */
-export function spanGains(span: Span, first: number, end: number): Gains {
+export function spanGains(span: Span, first: number, end: number): SincGains {
   const [low, high] = [Math.max(span.low, first), Math.min(span.high, end)]
   const reachAt = (edge: number): number =>
     Number.isInteger(edge) ? 0 : Math.min(SINC_RADIUS - 1, Math.floor(edge) - first, end - Math.ceil(edge))

@@ -1,6 +1,6 @@
 // The channels of several windows as one rising list, as CASA's combinespws lays them out.
-import { around, type Interval, SLACK } from '../../sky/spectral/band.ts'
-import type { Gains } from '../../sky/spectral/sinc.ts'
+import { around, type FrequencyRange, NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
+import type { SincGains } from '../../sky/spectral/sinc.ts'
 import type { Channels } from './stretches.ts'
 
 /** A part, up to 1, of one channel of one window. */
@@ -10,7 +10,7 @@ interface Share {
   readonly part: number
 }
 
-interface Joined extends Interval {
+interface Joined extends FrequencyRange {
   readonly centre: number
   readonly width: number
   readonly shares: Share[]
@@ -60,7 +60,7 @@ function extend(joined: Joined[], added: readonly Joined[]): void {
     const last = joined[joined.length - 1]
     if (channel.high <= last.high) continue
     if (channel.low >= last.high) joined.push(channel)
-    else if (last.high - channel.low <= SLACK * channel.width) {
+    else if (last.high - channel.low <= NEGLIGIBLE_OVERLAP * channel.width) {
       joined.push(spanning(last.high, channel.high, channel.shares))
     } else
       joined[joined.length - 1] = spanning(last.low, channel.high, [...last.shares.slice(0, -1), ...channel.shares])
@@ -104,7 +104,7 @@ export function sharesOfAlike(windows: number, channels: number): Shares {
 }
 
 /** How one window alone makes each joined channel, where it has a share in it. */
-export function gainsOfWindow({ starts, windows, channels, parts }: Shares, window: number): (Gains | undefined)[] {
+export function gainsOfWindow({ starts, windows, channels, parts }: Shares, window: number): (SincGains | undefined)[] {
   return Array.from(starts.subarray(1), (end, joined) => {
     const own: number[] = []
     for (let share = starts[joined]; share < end; share++) if (windows[share] === window) own.push(share)

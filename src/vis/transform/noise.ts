@@ -1,6 +1,6 @@
 // What mixing channels does to their noise.
 import { square } from '../../kernels/math.ts'
-import type { Gains } from '../../sky/spectral/sinc.ts'
+import type { SincGains } from '../../sky/spectral/sinc.ts'
 import type { NewChannel } from './taps.ts'
 
 /** The correlation of the noise between channels that are 1, 2, 3 and so on apart. It is empty for independent ones. */
@@ -13,7 +13,7 @@ const SAMPLES = 24
 const GOLDEN_RATIO = 0.618034
 
 /** For old channels whose variance is 1. */
-function covariance(a: Gains, b: Gains, correlation: NoiseCorrelation): number {
+function covariance(a: SincGains, b: SincGains, correlation: NoiseCorrelation): number {
   let sum = 0
   for (let i = 0; i < a.gains.length; i++) {
     const same = a.first + i - b.first
@@ -26,10 +26,11 @@ function covariance(a: Gains, b: Gains, correlation: NoiseCorrelation): number {
 }
 
 /** The variance of a new channel, if that of each old one is 1. */
-export const varianceOf = (gains: Gains, correlation: NoiseCorrelation): number => covariance(gains, gains, correlation)
+export const varianceOf = (gains: SincGains, correlation: NoiseCorrelation): number =>
+  covariance(gains, gains, correlation)
 
 /** What takes the old channels' variances to the new one's. It is exact unless they are both unequal and correlated. */
-export function varianceGains(own: Gains, correlation: NoiseCorrelation): Gains {
+export function varianceGains(own: SincGains, correlation: NoiseCorrelation): SincGains {
   const excess = correlation.length > 0 ? varianceOf(own, correlation) / varianceOf(own, []) : 1
   return { first: own.first, gains: own.gains.map((gain) => excess * square(gain)) }
 }

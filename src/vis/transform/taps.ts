@@ -1,13 +1,13 @@
 // How each new channel is made from old ones.
 import { byteArray, floats, integers } from '../../kernels/heap.ts'
-import type { Gains } from '../../sky/spectral/sinc.ts'
+import type { SincGains } from '../../sky/spectral/sinc.ts'
 
 /** A new channel. One that the old channels do not cover is lost: it is flagged, and its gains only give it a value. */
-export interface NewChannel extends Gains {
+export interface NewChannel extends SincGains {
   readonly isLost?: boolean
 }
 
-export const copyOf = (channel: number): Gains => ({ first: channel, gains: Float64Array.of(1) })
+export const copyOf = (channel: number): SincGains => ({ first: channel, gains: Float64Array.of(1) })
 export const lostAt = (channel: number): NewChannel => ({ ...copyOf(channel), isLost: true })
 
 /** Maps channels, once for each run of one object. The gap between two windows is such a run, and may be most of a grid. */

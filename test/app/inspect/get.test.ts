@@ -2,7 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { cacheGc, cacheGet, cacheShow, defineNode, runLog } from '../../../app/library.ts'
-import { toCsv } from '../../../graph/inspect/rows.ts'
+import { toCsv } from '../../../graph/inspect/csv.ts'
 import { everyProduct, inspected } from './support.ts'
 
 const SIZE = 48

@@ -3,16 +3,16 @@ import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import {
+  type ArrayShape,
   bytesOf,
-  type Shape,
   sameShape,
   sizeOf,
   storedBytes,
   toNative,
-  type Values,
+  type ValueArray,
   type ValueType,
 } from '../values.ts'
-import type { Cells, ManagerContext } from './manager.ts'
+import type { ColumnCells, ManagerContext } from './manager.ts'
 
 /** How many rows' offsets are looked at in one go. */
 const BATCH = 4096
@@ -21,7 +21,7 @@ const BATCH = 4096
  * The cells of a column of indirect arrays. `offsets` holds, for each row, where its array lies in `file`, or 0 for
  * none. An array there is a reference count (from version 1), its number of axes, their lengths and its values.
  */
-export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueType, offsets: Cells): Cells {
+export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueType, offsets: ColumnCells): ColumnCells {
   const header = new AipsReader(file.path, file.peek(0, 12), bigEndian)
   const shapeStart = header.uint() > 0 ? 4 : 0
   file.require(0, header.int64())
@@ -31,7 +31,7 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
     return bigEndian ? bytes.readUInt32BE() : bytes.readUInt32LE()
   }
 
-  function shapeOf(offset: number): Shape | undefined {
+  function shapeOf(offset: number): ArrayShape | undefined {
     if (offset === 0) return undefined
     const axes = uintAt(offset + shapeStart)
     if (axes > MAX_AXES) throw damaged(file.path, `it has an array of ${axes} axes`)
@@ -47,7 +47,7 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
     return found
   }
 
-  function readArray(start: number, size: number, into: Values, at: number): void {
+  function readArray(start: number, size: number, into: ValueArray, at: number): void {
     if (type === 'string') {
       const places = Array.from({ length: size }, (_, index) => uintAt(start + 4 * index))
       places.forEach((place, index) => {
@@ -85,8 +85,8 @@ export const OFFSET_COLUMN = { type: 'int64', kind: 'scalar', direct: true, shap
 export function directOrIndirect(
   context: ManagerContext,
   column: ColumnDescription,
-  amongRows: (column: ColumnDescription) => Cells,
-): Cells {
+  amongRows: (column: ColumnDescription) => ColumnCells,
+): ColumnCells {
   if (column.direct) return amongRows(column)
   return indirectCells(context.open('i'), context.bigEndian, column.type, amongRows({ ...column, ...OFFSET_COLUMN }))
 }

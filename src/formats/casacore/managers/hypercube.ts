@@ -1,14 +1,14 @@
 import { clear, isClear, markBits, viewOf } from '../bits.ts'
 import type { ByteFile } from '../byte-file.ts'
-import { bytesOf, type Shape, sizeOf, TYPES, toNative, type Values, type ValueType } from '../values.ts'
+import { type ArrayShape, bytesOf, sizeOf, TYPES, toNative, type ValueArray, type ValueType } from '../values.ts'
 
 /** One column's share of an array that is stored as equal tiles, the first axis fastest both within and among them. */
 export interface Hypercube {
   readonly file: ByteFile
   readonly bigEndian: boolean
   readonly type: ValueType
-  readonly shape: Shape
-  readonly tile: Shape
+  readonly shape: ArrayShape
+  readonly tile: ArrayShape
   /** Where the column's values start in the first tile. */
   readonly start: number
   /** From one tile to the next, with every column's values. */
@@ -16,7 +16,7 @@ export interface Hypercube {
 }
 
 /** The part of one tile that lies in a box, as equal runs of values. Places and steps count values. */
-interface Overlap {
+interface TileOverlap {
   readonly tileNumber: number
   /** The first value's place in the tile, and the values from there to the last one, with the gaps. */
   readonly first: number
@@ -28,7 +28,7 @@ interface Overlap {
   readonly repeats: readonly { readonly count: number; readonly tileStep: number; readonly boxStep: number }[]
 }
 
-function overlapOf({ shape, tile }: Hypercube, tileAt: Shape, corner: Shape, box: Shape): Overlap {
+function overlapOf({ shape, tile }: Hypercube, tileAt: ArrayShape, corner: ArrayShape, box: ArrayShape): TileOverlap {
   const repeats = []
   let [tileNumber, first, span, target, run] = [0, 0, 1, 0, 1]
   for (let axis = 0, tileStep = 1, boxStep = 1, numberStep = 1; axis < shape.length; axis++) {
@@ -48,7 +48,12 @@ function overlapOf({ shape, tile }: Hypercube, tileAt: Shape, corner: Shape, box
   return { tileNumber, first, span, target, run, repeats }
 }
 
-function forEachOverlap(cube: Hypercube, corner: Shape, box: Shape, visit: (overlap: Overlap) => void): void {
+function forEachOverlap(
+  cube: Hypercube,
+  corner: ArrayShape,
+  box: ArrayShape,
+  visit: (overlap: TileOverlap) => void,
+): void {
   const tileAt = corner.map(() => 0)
   const walk = (axis: number): void => {
     const length = cube.tile[axis]
@@ -64,11 +69,11 @@ function forEachOverlap(cube: Hypercube, corner: Shape, box: Shape, visit: (over
   walk(corner.length - 1)
 }
 
-type Repeat = Overlap['repeats'][number]
+type Repeat = TileOverlap['repeats'][number]
 const ONCE: Repeat = { count: 1, tileStep: 0, boxStep: 0 }
 
 /** Calls `copy` for each line of runs, with the line's place in the span and in the box. */
-function forEachLine({ repeats, target }: Overlap, copy: (from: number, to: number, line: Repeat) => void): void {
+function forEachLine({ repeats, target }: TileOverlap, copy: (from: number, to: number, line: Repeat) => void): void {
   const walk = (axis: number, from: number, to: number): void => {
     if (axis <= 0) copy(from, to, repeats[0] ?? ONCE)
     else {
@@ -111,7 +116,7 @@ function copyWords(
   }
 }
 
-function readNumbers(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): void {
+function readNumbers(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: Buffer): void {
   const width = TYPES[cube.type].bytes
   const intoWords =
     width >= 4 && into.length < 2 * (1 << 30)
@@ -148,7 +153,7 @@ function readNumbers(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): 
   toNative(cube.type, into, cube.bigEndian)
 }
 
-function readBits(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): void {
+function readBits(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: Buffer): void {
   clear(into)
   const target = viewOf(into)
   forEachOverlap(cube, corner, box, (overlap) => {
@@ -166,7 +171,7 @@ function readBits(cube: Hypercube, corner: Shape, box: Shape, into: Buffer): voi
 }
 
 /** Reads the values from `corner` on, `box` along each axis, with the first axis fastest. */
-export function readBox(cube: Hypercube, corner: Shape, box: Shape, into: Values, at: number): void {
+export function readBox(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: ValueArray, at: number): void {
   const bytes = bytesOf(cube.type, into, at, sizeOf(box))
   if (bytes.length === 0) return
   if (cube.type === 'bool') readBits(cube, corner, box, bytes)

@@ -1,12 +1,13 @@
+import { lastAtMost } from '../../../lists.ts'
 import { AipsReader } from '../aipsio.ts'
 import { viewOf } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import { type Numbers, placeOf, sizeOf, storedBytes, TYPES, type Values, type ValueType } from '../values.ts'
+import { type Numbers, sizeOf, storedBytes, TYPES, type ValueArray, type ValueType } from '../values.ts'
 import { directOrIndirect } from './array-file.ts'
 import {
   BUCKETS_START,
-  type Cells,
+  type ColumnCells,
   checkRowCount,
   copyValues,
   fixedShape,
@@ -15,7 +16,7 @@ import {
 } from './manager.ts'
 
 /** Where one column changes within a bucket: the rows, counted from the bucket's first, and the values' offsets. */
-interface Changes {
+interface BucketChanges {
   readonly place: number
   readonly data: Buffer
   readonly rows: Numbers
@@ -63,7 +64,7 @@ export function openIncremental(context: ManagerContext): Manager {
   checkRowCount(file.path, starts[buckets.length], context)
   let loaded: { place: number; bytes: Buffer } | undefined
 
-  function readChanges(place: number, number: number): Changes {
+  function readChanges(place: number, number: number): BucketChanges {
     if (loaded?.place !== place) {
       loaded = { place, bytes: file.read(BUCKETS_START + buckets[place] * bucketSize, bucketSize) }
     }
@@ -80,26 +81,32 @@ export function openIncremental(context: ManagerContext): Manager {
     return { place, data, rows, offsets: reader.values('uint', count) as Numbers }
   }
 
-  function decode(type: ValueType, size: number, stored: Buffer): Values {
+  function decode(type: ValueType, size: number, stored: Buffer): ValueArray {
     const reader = new AipsReader(file.path, stored, bigEndian)
     if (type !== 'string') return reader.values(type, size)
     const length = reader.uint() - 4
     return size === 1 ? [reader.take(length).toString()] : reader.values(type, size)
   }
 
-  function directCells(number: number, column: ColumnDescription): Cells {
+  function directCells(number: number, column: ColumnDescription): ColumnCells {
     const { type } = column
     const size = sizeOf(column.shape ?? [])
     const width = size * TYPES[type].parts
     const bytes = storedBytes(type === 'string' ? 'uint' : type, size)
     if (bytes > bucketSize) throw damaged(file.path, `its column ${column.name} does not fit its buckets`)
     const readScalar = size === 1 ? SCALAR_READERS[type] : undefined
-    let changes: Changes | undefined
+    let changes: BucketChanges | undefined
 
     /** Reads rows `from` up to `to` of a bucket. Its row 0 would go to `into[base]`. */
-    function expand({ data, rows, offsets }: Changes, from: number, to: number, into: Values, base: number): void {
+    function expand(
+      { data, rows, offsets }: BucketChanges,
+      from: number,
+      to: number,
+      into: ValueArray,
+      base: number,
+    ): void {
       const view = viewOf(data)
-      for (let change = placeOf(rows, from), row = from; row < to; change++) {
+      for (let change = lastAtMost(rows, from), row = from; row < to; change++) {
         const end = change + 1 < rows.length ? Math.min(rows[change + 1], to) : to
         if (offsets[change] + bytes > data.length) throw damaged(file.path, 'a value lies outside its bucket')
         if (readScalar) {
@@ -117,7 +124,7 @@ export function openIncremental(context: ManagerContext): Manager {
     return {
       shapeAt: fixedShape(column, context),
       read(firstRow, count, _shape, into, at) {
-        for (let row = firstRow, place = placeOf(starts, row); row < firstRow + count; row = starts[++place]) {
+        for (let row = firstRow, place = lastAtMost(starts, row); row < firstRow + count; row = starts[++place]) {
           if (changes?.place !== place) changes = readChanges(place, number)
           const start = starts[place]
           const end = Math.min(firstRow + count, starts[place + 1])

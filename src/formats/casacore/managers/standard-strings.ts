@@ -1,8 +1,8 @@
 import { AipsReader } from '../aipsio.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import { type Shape, sizeOf } from '../values.ts'
-import { BUCKETS_START, type Cells, copyValues } from './manager.ts'
+import { type ArrayShape, sizeOf } from '../values.ts'
+import { BUCKETS_START, type ColumnCells, copyValues } from './manager.ts'
 
 interface Buckets {
   readonly file: ByteFile
@@ -11,10 +11,10 @@ interface Buckets {
 }
 
 /** A slot is a bucket, an offset and a length. A string this short takes the place of the first two. */
-const SLOT_BYTES = 12
-const INLINE_BYTES = 8
+export const SLOT_BYTES = 12
+export const INLINE_BYTES = 8
 /** A bucket of strings starts with four big-endian words: a spare, the bytes used, those deleted, the next bucket. */
-const STRING_HEADER = 16
+export const STRING_HEADER = 16
 /** An array of empty strings takes no room, so the file's length cannot vouch for its shape. */
 const MAX_STRINGS = 1 << 24
 
@@ -38,7 +38,11 @@ function follow({ file, bucketSize, bigEndian }: Buckets, slot: Buffer, isScalar
 }
 
 /** The text columns of StandardStMan. `slotsOf` gives the column as so many bytes in each row. */
-export function stringCells(buckets: Buckets, column: ColumnDescription, slotsOf: (bytes: number) => Cells): Cells {
+export function stringCells(
+  buckets: Buckets,
+  column: ColumnDescription,
+  slotsOf: (bytes: number) => ColumnCells,
+): ColumnCells {
   const isScalar = column.kind === 'scalar'
   const padded = isScalar && column.maxLength > 0
   const width = padded ? column.maxLength : SLOT_BYTES
@@ -56,7 +60,7 @@ export function stringCells(buckets: Buckets, column: ColumnDescription, slotsOf
     return slot.toString('utf8', 0, slot.includes(0) ? slot.indexOf(0) : width)
   }
 
-  function arrayAt(row: number): { shape: Shape | undefined; strings: () => string[] } {
+  function arrayAt(row: number): { shape: ArrayShape | undefined; strings: () => string[] } {
     const bytes = follow(buckets, slotAt(row), false)
     const reader = new AipsReader(buckets.file.path, bytes)
     const stored = bytes.length > 0

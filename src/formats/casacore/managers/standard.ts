@@ -1,14 +1,22 @@
+import { lastAtMost } from '../../../lists.ts'
 import { AipsReader } from '../aipsio.ts'
 import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import { bytesOf, placeOf, sizeOf, storedBytes, TYPES, toNative } from '../values.ts'
+import { bytesOf, sizeOf, storedBytes, TYPES, toNative } from '../values.ts'
 import { directOrIndirect } from './array-file.ts'
-import { BUCKETS_START, type Cells, checkRowCount, fixedShape, type Manager, type ManagerContext } from './manager.ts'
+import {
+  BUCKETS_START,
+  type ColumnCells,
+  checkRowCount,
+  fixedShape,
+  type Manager,
+  type ManagerContext,
+} from './manager.ts'
 import { stringCells } from './standard-strings.ts'
 
 /** Which bucket holds which rows, for one group of columns. */
-interface Index {
+interface BucketIndex {
   /** The first row of each bucket, and then the number of rows. */
   readonly starts: Float64Array
   readonly buckets: ArrayLike<number>
@@ -16,9 +24,9 @@ interface Index {
 }
 
 /** An index bucket starts with the number of the next, twice, always big-endian. */
-const LINK_BYTES = 8
+export const LINK_BYTES = 8
 
-function readIndex(reader: AipsReader, bucketCount: number): Index {
+function readIndex(reader: AipsReader, bucketCount: number): BucketIndex {
   return reader.object('SSMIndex', (version) => {
     const used = reader.uint()
     const rowsPerBucket = reader.uint()
@@ -37,7 +45,7 @@ function readIndex(reader: AipsReader, bucketCount: number): Index {
   })
 }
 
-function readLayout(file: ByteFile, bigEndian: boolean): { bucketSize: number; indexes: Index[] } {
+function readLayout(file: ByteFile, bigEndian: boolean): { bucketSize: number; indexes: BucketIndex[] } {
   const header = new AipsReader(file.path, file.read(0, BUCKETS_START), bigEndian)
   return header.object('StandardStMan', (version) => {
     if (version >= 3) header.bool()
@@ -76,10 +84,10 @@ export function openStandard(context: ManagerContext): Manager {
   const file = context.open('')
   const { bucketSize, indexes } = readLayout(file, bigEndian)
 
-  function directCells(number: number, column: ColumnDescription): Cells {
+  function directCells(number: number, column: ColumnDescription): ColumnCells {
     const { type } = column
     const size = sizeOf(column.shape ?? [])
-    const index: Index | undefined = indexes[groups[number]]
+    const index: BucketIndex | undefined = indexes[groups[number]]
     if (!index || !(offsets[number] + storedBytes(type, size * index.rowsPerBucket) <= bucketSize)) {
       throw damaged(file.path, `its column ${column.name} does not fit its buckets`)
     }
@@ -90,7 +98,7 @@ export function openStandard(context: ManagerContext): Manager {
       shapeAt: fixedShape(column, context),
       read(firstRow, count, _shape, into, at) {
         const bytes = bytesOf(type, into, at, count * size)
-        for (let done = 0, place = placeOf(starts, firstRow); done < count; place++) {
+        for (let done = 0, place = lastAtMost(starts, firstRow); done < count; place++) {
           const skipped = firstRow + done - starts[place]
           const rows = Math.min(count - done, starts[place + 1] - starts[place] - skipped)
           const start = BUCKETS_START + buckets[place] * bucketSize + offsets[number]
@@ -107,7 +115,7 @@ export function openStandard(context: ManagerContext): Manager {
   return (column) => {
     const number = columns.indexOf(column)
     if (column.type === 'string') {
-      const slots = (length: number): Cells => directCells(number, { ...column, type: 'uchar', shape: [length] })
+      const slots = (length: number): ColumnCells => directCells(number, { ...column, type: 'uchar', shape: [length] })
       return stringCells({ file, bucketSize, bigEndian }, column, slots)
     }
     return directOrIndirect(context, column, (stored) => directCells(number, stored))

@@ -1,15 +1,16 @@
+import { lastAtMost } from '../../../lists.ts'
 import { AipsReader } from '../aipsio.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import { recordOf, stringsOf } from '../record.ts'
-import { placeOf, type Shape, sizeOf, storedBytes, TYPES } from '../values.ts'
+import { type ArrayShape, sizeOf, storedBytes, TYPES } from '../values.ts'
 import { type Hypercube, readBox } from './hypercube.ts'
-import { type Cells, checkRowCount, type Manager, type ManagerContext } from './manager.ts'
+import { type ColumnCells, checkRowCount, type Manager, type ManagerContext } from './manager.ts'
 
 /** A hypercube as the header lists it. One without a file stands for rows that have no cell. */
-interface Cube {
-  readonly shape: Shape
-  readonly tile: Shape
+interface CubeHeader {
+  readonly shape: ArrayShape
+  readonly tile: ArrayShape
   readonly file: ByteFile | undefined
   readonly offset: number
 }
@@ -23,7 +24,7 @@ interface RowMap {
   readonly positions: readonly number[]
 }
 
-function readCubes(reader: AipsReader, context: ManagerContext): { name: string; cubes: Cube[] } {
+function readCubes(reader: AipsReader, context: ManagerContext): { name: string; cubes: CubeHeader[] } {
   return reader.object('TiledStMan', (version) => {
     const wide = version >= 3
     if ((version < 2 || reader.bool()) !== context.bigEndian) reader.fail("its byte order is not its table's")
@@ -71,10 +72,10 @@ function readRowMap(reader: AipsReader): RowMap {
   return { starts, cubes, positions }
 }
 
-function checkRowMap(path: string, { starts, cubes: numbers, positions }: RowMap, cubes: readonly Cube[]): void {
+function checkRowMap(path: string, { starts, cubes: numbers, positions }: RowMap, cubes: readonly CubeHeader[]): void {
   for (let range = 0; range < positions.length; range++) {
     const rows = starts[range + 1] - starts[range]
-    const cube: Cube | undefined = cubes[numbers[range]]
+    const cube: CubeHeader | undefined = cubes[numbers[range]]
     const fits = cube && (!cube.file || (positions[range] >= 0 && positions[range] + rows <= (cube.shape.at(-1) ?? 0)))
     if (rows < 0 || !fits) throw damaged(path, 'its map of rows does not fit its tiles')
   }
@@ -89,7 +90,7 @@ function tileOrder({ columns, privateKeywords }: ManagerContext, name: string): 
 }
 
 function shareOf(
-  cube: Cube,
+  cube: CubeHeader,
   order: ColumnDescription[],
   column: ColumnDescription,
   bigEndian: boolean,
@@ -104,7 +105,7 @@ function shareOf(
   return { file, bigEndian, type: column.type, shape, tile, start, tileBytes }
 }
 
-function cellPerCube(cubes: readonly (Hypercube | undefined)[]): Cells {
+function cellPerCube(cubes: readonly (Hypercube | undefined)[]): ColumnCells {
   return {
     shapeAt: (row) => ({ shape: cubes[row]?.shape, end: row + 1 }),
     readPart: (row, corner, box, into) => readBox(cubes[row] as Hypercube, corner, box, into, 0),
@@ -117,17 +118,17 @@ function cellPerCube(cubes: readonly (Hypercube | undefined)[]): Cells {
   }
 }
 
-function cellsAlongCubes(cubes: readonly (Hypercube | undefined)[], map: RowMap): Cells {
+function cellsAlongCubes(cubes: readonly (Hypercube | undefined)[], map: RowMap): ColumnCells {
   const { starts, positions } = map
   const shapes = cubes.map((cube) => cube?.shape.slice(0, -1))
   return {
     shapeAt(row, limit) {
-      const range = placeOf(starts, row)
+      const range = lastAtMost(starts, row)
       if (range >= positions.length) return { shape: undefined, end: limit }
       return { shape: shapes[map.cubes[range]], end: starts[range + 1] }
     },
     read(firstRow, count, shape, into, at) {
-      for (let done = 0, range = placeOf(starts, firstRow); done < count; range++) {
+      for (let done = 0, range = lastAtMost(starts, firstRow); done < count; range++) {
         const rows = Math.min(count - done, starts[range + 1] - firstRow - done)
         const corner = [...shape.map(() => 0), positions[range] + firstRow + done - starts[range]]
         if (rows > 0)

@@ -1,8 +1,15 @@
 import { AipsReader } from '../aipsio.ts'
 import type { ColumnDescription } from '../description.ts'
-import { allocate, sizeOf, storedBytes, TYPES, type Values } from '../values.ts'
+import { allocate, sizeOf, storedBytes, TYPES, type ValueArray } from '../values.ts'
 import { indirectCells, OFFSET_COLUMN } from './array-file.ts'
-import { type Cells, checkRowCount, copyValues, fixedShape, type Manager, type ManagerContext } from './manager.ts'
+import {
+  type ColumnCells,
+  checkRowCount,
+  copyValues,
+  fixedShape,
+  type Manager,
+  type ManagerContext,
+} from './manager.ts'
 
 /** In place of an offset, it says that one of 64 bits follows. */
 const WIDE_OFFSET = 0x80000001
@@ -20,7 +27,7 @@ function readPieces(reader: AipsReader, rowCount: number, piece: (rows: number, 
   })
 }
 
-function readDirect(reader: AipsReader, { type, kind, shape = [] }: ColumnDescription, rowCount: number): Values {
+function readDirect(reader: AipsReader, { type, kind, shape = [] }: ColumnDescription, rowCount: number): ValueArray {
   const size = sizeOf(shape)
   const start = reader.position
   reader.skip(storedBytes(type === 'string' ? 'uint' : type, size * rowCount))
@@ -76,7 +83,7 @@ export function openWhole(context: ManagerContext): Manager {
     return columns.map(() => reader.defer())
   })
 
-  function heldCells(column: ColumnDescription, values: Values): Cells {
+  function heldCells(column: ColumnDescription, values: ValueArray): ColumnCells {
     const { parts } = TYPES[column.type]
     return {
       shapeAt: fixedShape(column, context),

@@ -1,5 +1,5 @@
 import { MAGIC } from '../aipsio.ts'
-import { type Numbers, type Shape, TYPES, type Values, type ValueType } from '../values.ts'
+import { type ArrayShape, type Numbers, TYPES, type ValueArray, type ValueType } from '../values.ts'
 import { packBits } from './bits.ts'
 
 /** Numbers as a little-endian file holds them. */
@@ -47,16 +47,16 @@ export class AipsWriter {
   }
 
   string(...texts: string[]): this {
-    for (const text of texts) this.counted(Buffer.from(text))
+    for (const text of texts) this.withLength(Buffer.from(text))
     return this
   }
 
   /** Bytes, after their length. */
-  counted(bytes: Uint8Array): this {
+  withLength(bytes: Uint8Array): this {
     return this.int(bytes.length).raw(bytes)
   }
 
-  values(type: ValueType, values: Values): this {
+  values(type: ValueType, values: ValueArray): this {
     if (Array.isArray(values)) {
       for (const text of values) this.string(text)
       return this
@@ -76,7 +76,7 @@ export class AipsWriter {
     return this
   }
 
-  shape(shape: Shape): this {
+  shape(shape: ArrayShape): this {
     return this.object('IPosition', 1, () => this.int(shape.length, ...shape))
   }
 

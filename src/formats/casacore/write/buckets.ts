@@ -2,11 +2,10 @@ import { closeSync, openSync } from 'node:fs'
 import { join } from 'node:path'
 import { writeAt } from '../../fits/write-data.ts'
 import { BUCKETS_START } from '../managers/manager.ts'
+import { LINK_BYTES } from '../managers/standard.ts'
 import { AipsWriter } from './aipsio.ts'
 import type { NewColumn, Storage } from './description.ts'
 
-/** An index bucket starts with the number of the next, twice. */
-const LINK_BYTES = 8
 /** How many buckets casacore is to keep in memory. */
 const CACHED_BUCKETS = 2
 

@@ -10,20 +10,20 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import type { Column } from '../column.ts'
-import type { Table } from '../table.ts'
+import type { CasaColumn } from '../column.ts'
+import type { CasaTable } from '../table.ts'
 import { allocate, sizeOf, TYPES } from '../values.ts'
 import type { NewColumn } from './description.ts'
-import type { Cell } from './row.ts'
+import type { NewCell } from './row.ts'
 
 export const LOCK_FILE = 'table.lock'
 /** The start of a lock file lists the processes that wait for it. The rest holds the true number of rows. */
 const LOCK_REQUEST_BYTES = 260
 const ROWS_AT_ONCE = 256
 
-export type ReadRow = Record<string, Cell | undefined>
+export type ReadRow = Record<string, NewCell | undefined>
 
-export function columnsOf(table: Table): NewColumn[] {
+export function columnsOf(table: CasaTable): NewColumn[] {
   return [...table.columns.values()].map(({ description: { name, type, kind, direct, shape, comment, keywords } }) => ({
     name,
     type,
@@ -35,7 +35,7 @@ export function columnsOf(table: Table): NewColumn[] {
   }))
 }
 
-function readCells(column: Column, firstRow: number, rows: readonly ReadRow[]): void {
+function readCells(column: CasaColumn, firstRow: number, rows: readonly ReadRow[]): void {
   const { name, type } = column.description
   for (const { start, end, shape } of column.shapes(firstRow, rows.length)) {
     if (!shape) continue
@@ -50,7 +50,7 @@ function readCells(column: Column, firstRow: number, rows: readonly ReadRow[]): 
 }
 
 /** Every row, of which only a few are in memory at a time. */
-export function* rowsOf(table: Table): Generator<ReadRow> {
+export function* rowsOf(table: CasaTable): Generator<ReadRow> {
   for (let first = 0; first < table.rowCount; first += ROWS_AT_ONCE) {
     const rows = Array.from({ length: Math.min(ROWS_AT_ONCE, table.rowCount - first) }, (): ReadRow => ({}))
     for (const column of table.columns.values()) readCells(column, first, rows)
@@ -59,7 +59,8 @@ export function* rowsOf(table: Table): Generator<ReadRow> {
 }
 
 /** Whether all that a table holds lies in its own folder. */
-export const isSelfContained = (table: Table): boolean => new Set(table.files().map((file) => dirname(file))).size === 1
+export const isSelfContained = (table: CasaTable): boolean =>
+  new Set(table.files().map((file) => dirname(file))).size === 1
 
 /** The files of the table in a folder and of the tables within it, in a fixed order, as paths from that folder. */
 export function tableFiles(folder: string, within = ''): string[] {

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { type Keyword, type Keywords, RECORD_CODE } from '../record.ts'
-import { allocate, type Shape, TYPES, type ValueType } from '../values.ts'
+import { RECORD_CODE, type TableKeyword, type TableKeywords } from '../record.ts'
+import { type ArrayShape, allocate, TYPES, type ValueType } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import { CLASS_NAMES, writeRecord } from './record.ts'
 
@@ -12,11 +12,11 @@ export interface NewColumn {
   /** 0 for scalars, and -1 for arrays with any number of axes. */
   readonly axes: number
   /** The shape of every cell, for small arrays of numbers that are to lie among the rows. */
-  readonly shape?: Shape
+  readonly shape?: ArrayShape
   /** Whether its cells, which are vectors of bytes, hold records. */
   readonly holdsRecords?: boolean
   readonly comment?: string
-  readonly keywords?: Keywords
+  readonly keywords?: TableKeywords
 }
 
 /** A storage manager whose files have been made. */
@@ -29,7 +29,7 @@ export interface Storage {
   /** What it keeps in table.dat. */
   readonly header: Uint8Array
   /** Its definition, if it is tiled. */
-  readonly hypercolumn?: Keyword
+  readonly hypercolumn?: TableKeyword
 }
 
 /** What a table says of itself, apart from its columns. */
@@ -37,7 +37,7 @@ export interface TableHeading {
   /** For table.info: 'Measurement Set', or 'Calibration' with a subtype such as 'G Jones'. */
   readonly type?: string
   readonly subtype?: string
-  readonly keywords?: Keywords
+  readonly keywords?: TableKeywords
 }
 
 /** Direct, and of a fixed shape. */
@@ -72,7 +72,7 @@ export function writeDescription(
   storages: readonly Storage[],
 ): void {
   const bound = storages.flatMap((storage) => storage.columns.map((column) => ({ column, storage })))
-  const hypercolumns = storages.flatMap(({ name, hypercolumn }): [string, Keyword][] =>
+  const hypercolumns = storages.flatMap(({ name, hypercolumn }): [string, TableKeyword][] =>
     hypercolumn ? [[`Hypercolumn_${name}`, hypercolumn]] : [],
   )
   const writer = new AipsWriter()
@@ -87,7 +87,7 @@ export function writeDescription(
     writer.int(-2, rowCount, Math.max(...storages.map(({ sequence }) => sequence)) + 1, storages.length)
     for (const storage of storages) writer.string(storage.type).int(storage.sequence)
     for (const { column, storage } of bound) writeBinding(writer, column, storage.sequence)
-    for (const { header } of storages) writer.counted(header)
+    for (const { header } of storages) writer.withLength(header)
   })
   writeFileSync(join(path, 'table.dat'), writer.bytes)
   writeFileSync(join(path, 'table.info'), `Type = ${type}\nSubType = ${subtype}\n\n`)

@@ -1,11 +1,12 @@
 // Where StandardStMan keeps what does not fit among the rows: long strings, and arrays of any shape.
+
 import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs'
 import { writeAt } from '../../fits/write-data.ts'
-import type { Shape } from '../values.ts'
+import { STRING_HEADER } from '../managers/standard-strings.ts'
+import type { ArrayShape } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import type { BucketFile } from './buckets.ts'
 
-const STRING_HEADER = 16
 const ARRAYS_HEADER = 16
 const ARRAY_ALIGNMENT = 8
 const FLUSH_BYTES = 1 << 20
@@ -25,10 +26,10 @@ export class StringHeap {
 
   /** Gives where the text starts. */
   add(text: Buffer): { bucket: number; offset: number } {
-    if (this.last < 0 || this.end === this.bytes.length) this.turn(false)
+    if (this.last < 0 || this.end === this.bytes.length) this.nextBucket(false)
     const place = { bucket: this.last, offset: this.end - STRING_HEADER }
     for (let done = 0; done < text.length; ) {
-      if (done > 0) this.turn(true)
+      if (done > 0) this.nextBucket(true)
       const count = text.copy(this.bytes, this.end, done)
       done += count
       this.end += count
@@ -42,9 +43,9 @@ export class StringHeap {
     this.file.write(this.last, this.bytes)
   }
 
-  private turn(runsOn: boolean): void {
+  private nextBucket(isContinued: boolean): void {
     const next = this.file.claim()
-    this.flush(runsOn ? next : -1)
+    this.flush(isContinued ? next : -1)
     this.bytes.fill(0)
     this.last = next
     this.end = STRING_HEADER
@@ -63,7 +64,7 @@ export class ArrayHeap {
   }
 
   /** Gives where the array starts. */
-  add(shape: Shape, stored: Uint8Array): number {
+  add(shape: ArrayShape, stored: Uint8Array): number {
     const start = this.length
     const size = 4 + 4 * shape.length + stored.length
     const padding = new Uint8Array(-size & (ARRAY_ALIGNMENT - 1))

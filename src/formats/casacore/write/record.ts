@@ -1,4 +1,4 @@
-import { type Keyword, type Keywords, RECORD_CODE, TABLE_CODE } from '../record.ts'
+import { ARRAY_OFFSET, RECORD_CODE, TABLE_CODE, type TableKeyword, type TableKeywords } from '../record.ts'
 import { sizeOf, TYPES, type ValueType } from '../values.ts'
 import type { AipsWriter } from './aipsio.ts'
 
@@ -18,27 +18,26 @@ export const CLASS_NAMES: Readonly<Record<ValueType, string>> = {
   string: 'String',
 }
 
-const ARRAY_OFFSET = 13
 /** A record to which fields may be added. */
 const VARIABLE = 1
 
-export const textKeyword = (text: string): Keyword => ({ type: 'string', shape: [], values: [text] })
+export const textKeyword = (text: string): TableKeyword => ({ type: 'string', shape: [], values: [text] })
 
-export const textsKeyword = (texts: readonly string[]): Keyword => ({
+export const textsKeyword = (texts: readonly string[]): TableKeyword => ({
   type: 'string',
   shape: [texts.length],
   values: [...texts],
 })
 
-export const recordKeyword = (fields: Readonly<Record<string, Keyword>>): Keyword => ({
+export const recordKeyword = (fields: Readonly<Record<string, TableKeyword>>): TableKeyword => ({
   type: 'record',
   fields: new Map(Object.entries(fields)),
 })
 
 /** Names a table that lies in the folder of the one that has the keyword. */
-export const subtableKeyword = (name: string): Keyword => ({ type: 'table', name: `././${name}` })
+export const subtableKeyword = (name: string): TableKeyword => ({ type: 'table', name: `././${name}` })
 
-function writeFields(writer: AipsWriter, keywords: Keywords): void {
+function writeFields(writer: AipsWriter, keywords: TableKeywords): void {
   writer.object('RecordDesc', 2, () => {
     writer.int(keywords.size)
     for (const [name, keyword] of keywords) {
@@ -52,7 +51,7 @@ function writeFields(writer: AipsWriter, keywords: Keywords): void {
   })
 }
 
-function writeKeyword(writer: AipsWriter, keyword: Keyword): void {
+function writeKeyword(writer: AipsWriter, keyword: TableKeyword): void {
   if (keyword.type === 'table') writer.string(keyword.name)
   else if (keyword.type === 'record') writeRecord(writer, keyword.fields)
   else if (keyword.shape.length === 0) writer.values(keyword.type, keyword.values)
@@ -64,7 +63,7 @@ function writeKeyword(writer: AipsWriter, keyword: Keyword): void {
   }
 }
 
-export function writeRecord(writer: AipsWriter, keywords: Keywords, type = 'TableRecord'): void {
+export function writeRecord(writer: AipsWriter, keywords: TableKeywords, type = 'TableRecord'): void {
   writer.object(type, 1, () => {
     writeFields(writer, keywords)
     writer.int(VARIABLE)

@@ -2,7 +2,7 @@
 // It is made full of zeros, and filled through a Strip.
 import { truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { type Shape, sizeOf, storedBytes, TYPES } from '../values.ts'
+import { type ArrayShape, sizeOf, storedBytes, TYPES } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import { BucketFile } from './buckets.ts'
 import type { NewColumn, Storage } from './description.ts'
@@ -36,21 +36,21 @@ export interface ShapeSpan {
   readonly rows: number
 }
 
-interface Cube {
-  readonly shape: Shape
-  readonly tile: Shape
+interface NewHypercube {
+  readonly shape: ArrayShape
+  readonly tile: ArrayShape
   readonly bytes: number
 }
 
 /** A tile holds whole cells, and a multiple of 8 of them, so that tiles of bits fill their bytes. */
-function cubeOf({ type }: NewColumn, cell: Shape, rows: number): Cube {
+function cubeOf({ type }: NewColumn, cell: ArrayShape, rows: number): NewHypercube {
   const rowsPerTile = 8 * Math.max(1, Math.ceil(Math.min(rows, TILE_VALUES / sizeOf(cell)) / 8))
   const bytes = storedBytes(type, sizeOf(cell) * rowsPerTile * Math.ceil(rows / rowsPerTile))
   return { shape: [...cell, rows], tile: [...cell, rowsPerTile], bytes }
 }
 
 /** Each cube has a file of its own. Number 0 of both stands for rows without a cell. */
-function writeCubes(writer: AipsWriter, cubes: readonly Cube[]): void {
+function writeCubes(writer: AipsWriter, cubes: readonly NewHypercube[]): void {
   writer.int(cubes.length + 1).bool(false)
   cubes.forEach(({ bytes }, place) => {
     if (bytes < LONG_FILE) writer.bool(true).int(1, place + 1, bytes)
@@ -78,7 +78,7 @@ export function reserveTiled(
   sequence: number,
   column: NewColumn,
   rowCount: number,
-  shapes: readonly Shape[],
+  shapes: readonly ArrayShape[],
   spans: readonly ShapeSpan[],
 ): Storage {
   const lengths = shapes.map(() => 0)

@@ -1,18 +1,16 @@
 import { join } from 'node:path'
+import { INLINE_BYTES, SLOT_BYTES } from '../managers/standard-strings.ts'
 import { sizeOf, storedBytes } from '../values.ts'
 import { AipsWriter, storedForm } from './aipsio.ts'
 import { BucketFile } from './buckets.ts'
 import type { NewColumn, Storage } from './description.ts'
 import { ArrayHeap, StringHeap } from './heaps.ts'
-import { type Cell, cellOf, type Row } from './row.ts'
+import { cellOf, type NewCell, type NewRow } from './row.ts'
 
 /** casacore's own choice. It is a multiple of 8, so that a column of bits fills its bytes. */
 const ROWS_PER_BUCKET = 32
 /** It leaves room for the columns that other programs add. */
-const SMALLEST_BUCKET = 4096
-/** A string's slot is a bucket, an offset and a length. A short string takes the place of the first two. */
-const SLOT_BYTES = 12
-const INLINE_BYTES = 8
+const MIN_BUCKET_BYTES = 4096
 const OFFSET_BYTES = 8
 
 const isIndirect = ({ type, axes, shape }: NewColumn): boolean => axes !== 0 && !shape && type !== 'string'
@@ -23,7 +21,7 @@ function bytesInBucket(column: NewColumn): number {
   return storedBytes(column.type, sizeOf(column.shape ?? []) * ROWS_PER_BUCKET)
 }
 
-function putStrings({ axes }: NewColumn, { shape, values }: Cell, slot: Buffer, heap: StringHeap): void {
+function putStrings({ axes }: NewColumn, { shape, values }: NewCell, slot: Buffer, heap: StringHeap): void {
   const texts = values as string[]
   const isFilled = 1
   const bytes =
@@ -44,17 +42,17 @@ export function writeStandard(
   folder: string,
   sequence: number,
   columns: readonly NewColumn[],
-  rows: Iterable<Row>,
+  rows: Iterable<NewRow>,
 ): { storage: Storage; rowCount: number } {
   const offsets = [0]
   for (const column of columns) offsets.push(offsets[offsets.length - 1] + bytesInBucket(column))
-  const bucket = Buffer.alloc(Math.max(SMALLEST_BUCKET, offsets.pop() as number))
+  const bucket = Buffer.alloc(Math.max(MIN_BUCKET_BYTES, offsets.pop() as number))
   const arrays = columns.some(isIndirect) ? new ArrayHeap(join(folder, `table.f${sequence}i`)) : undefined
   const file = new BucketFile(folder, sequence, bucket.length)
   const strings = new StringHeap(file)
   const buckets: number[] = []
 
-  function put(column: NewColumn, cell: Cell, start: number, place: number): void {
+  function put(column: NewColumn, cell: NewCell, start: number, place: number): void {
     const values = cell.values as ArrayLike<number>
     if (column.type === 'string') putStrings(column, cell, bucket.subarray(start + place * SLOT_BYTES), strings)
     else if (arrays && isIndirect(column)) {

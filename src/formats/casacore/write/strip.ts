@@ -7,16 +7,16 @@ import type { Numbers } from '../values.ts'
 import { packBits } from './bits.ts'
 
 /** A part of a table's file in which cells of one shape lie one after another. */
-export interface Strip {
+export interface FileStrip {
   readonly file: string
   readonly start: number
 }
 
 /** Where `reserveStandard` leaves room. */
-export const standardStrip = (sequence: number): Strip => ({ file: `table.f${sequence}`, start: BUCKETS_START })
+export const standardStrip = (sequence: number): FileStrip => ({ file: `table.f${sequence}`, start: BUCKETS_START })
 
 /** Where `reserveTiled` leaves room for the shape at this place in its list. */
-export const tiledStrip = (sequence: number, shape: number): Strip => ({
+export const tiledStrip = (sequence: number, shape: number): FileStrip => ({
   file: `table.f${sequence}_TSM${shape + 1}`,
   start: 0,
 })
@@ -36,7 +36,7 @@ export class StripWriter {
   }
 
   /** Writes numbers of the column's own type, from the number at place `at` on. Bytes stand for booleans. */
-  write({ file, start }: Strip, at: number, values: Numbers): void {
+  write({ file, start }: FileStrip, at: number, values: Numbers): void {
     const bytes = new Uint8Array(values.buffer, values.byteOffset, values.byteLength)
     if (isClear(bytes)) return
     if (values instanceof Uint8Array) this.writeBits(file, start + Math.floor(at / 8), at % 8, values)

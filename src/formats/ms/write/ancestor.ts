@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs'
 import { basename, join } from 'node:path'
 import { openTable } from '../../casacore/open.ts'
-import type { Table } from '../../casacore/table.ts'
+import type { CasaTable } from '../../casacore/table.ts'
 import { LOCK_FILE, type ReadRow, rowsOf, tableFiles } from '../../casacore/write/copy.ts'
 import { ephemerisFolders } from '../ephemeris.ts'
 
@@ -11,8 +11,8 @@ export const isStaleKeyword = (name: string): boolean =>
 
 /** An input file whose subtables are carried over. UVFITS has none. Whoever makes one closes it. */
 export class Ancestor {
-  readonly main: Table | undefined
-  readonly subtables = new Map<string, Table>()
+  readonly main: CasaTable | undefined
+  readonly subtables = new Map<string, CasaTable>()
   private readonly held = new Map<string, ReadRow[]>()
 
   constructor(path: string) {

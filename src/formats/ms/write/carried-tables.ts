@@ -1,9 +1,9 @@
 // The subtables that recube does not read: POINTING, FEED, SYSCAL, WEATHER, the ASDM's, and any others.
 import { recordOf, stringsOf } from '../../casacore/record.ts'
-import type { Table } from '../../casacore/table.ts'
+import type { CasaTable } from '../../casacore/table.ts'
 import { columnsOf, copyTable, isSelfContained, rowsOf } from '../../casacore/write/copy.ts'
 import type { NewColumn } from '../../casacore/write/description.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import { writeTable } from '../../casacore/write/table.ts'
 import { numberIn } from './ancestor.ts'
 import { type Family, lastingKeywords, mergeColumns, startOf, tablesNamed } from './family.ts'
@@ -15,7 +15,7 @@ import { ALWAYS } from './source-table.ts'
 export const REQUIRED_CARRIED = ['FEED', 'FLAG_CMD', 'HISTORY', 'POINTING', 'PROCESSOR'] as const
 
 /** Plain feeds for the antennas that no input describes. */
-function missingFeeds(family: Family): Row[] {
+function missingFeeds(family: Family): NewRow[] {
   const { meta, ancestors, maps } = family
   const carried = ancestors.flatMap((one, file) => one.rows('FEED').flatMap((row) => renumberRow(row, maps[file])))
   const described = new Set(carried.map((row) => row.ANTENNA_ID))
@@ -43,13 +43,13 @@ function meaningOf({ type, axes, keywords = new Map() }: NewColumn): string {
   return [type, axes === 0, frame, stringsOf(keywords, 'QuantumUnits')[0]].join()
 }
 
-function clashOf(first: Table, other: Table): string | undefined {
+function clashOf(first: CasaTable, other: CasaTable): string | undefined {
   const meanings = new Map(columnsOf(first).map((column) => [column.name, meaningOf(column)]))
   return columnsOf(other).find((column) => (meanings.get(column.name) ?? meaningOf(column)) !== meaningOf(column))?.name
 }
 
 interface Part {
-  readonly table: Table
+  readonly table: CasaTable
   readonly maps: IdMaps
 }
 
@@ -80,7 +80,7 @@ export function carryTable(family: Family, name: string, path: string): void {
     copyTable(tables[0].path, path)
     return
   }
-  function* rows(): Generator<Row> {
+  function* rows(): Generator<NewRow> {
     for (const { table, maps } of parts) for (const row of rowsOf(table)) yield* renumberRow(row, maps)
     yield* added
   }

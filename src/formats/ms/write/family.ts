@@ -1,9 +1,10 @@
 import type { Ancestry, VisMeta } from '../../../vis/meta.ts'
-import type { Keywords } from '../../casacore/record.ts'
-import type { Table } from '../../casacore/table.ts'
+import type { Warn } from '../../../warn.ts'
+import type { TableKeywords } from '../../casacore/record.ts'
+import type { CasaTable } from '../../casacore/table.ts'
 import { columnsOf, type ReadRow } from '../../casacore/write/copy.ts'
 import type { NewColumn } from '../../casacore/write/description.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import { type Ancestor, isStaleKeyword } from './ancestor.ts'
 import { type IdMaps, idMaps } from './ids.ts'
@@ -16,7 +17,7 @@ export interface Family {
   readonly maps: readonly IdMaps[]
   /** For each observation, when its rows start and end. */
   readonly timeRanges: readonly (readonly [number, number])[]
-  warn(text: string): void
+  readonly warn: Warn
 }
 
 export function familyOf(parts: Omit<Family, 'maps'>): Family {
@@ -30,7 +31,7 @@ export const startOf = ({ timeRanges }: Family): number =>
 /** An input row, and where it is. */
 export interface Parent {
   readonly row: ReadRow
-  readonly table: Table
+  readonly table: CasaTable
   readonly file: number
   readonly id: number
 }
@@ -39,13 +40,13 @@ export interface Parent {
 export function parentOf({ ancestors }: Family, name: string, from: Ancestry = []): Parent | undefined {
   for (const [file, id] of from) {
     const row = ancestors[file]?.rows(name)[id]
-    if (row) return { row, table: ancestors[file].subtables.get(name) as Table, file, id }
+    if (row) return { row, table: ancestors[file].subtables.get(name) as CasaTable, file, id }
   }
   return undefined
 }
 
 /** The keywords that stay true in a table written anew. */
-export const lastingKeywords = (table: Table | undefined): Keywords =>
+export const lastingKeywords = (table: CasaTable | undefined): TableKeywords =>
   new Map([...(table?.keywords() ?? [])].filter(([name, { type }]) => type !== 'table' && !isStaleKeyword(name)))
 
 /** Each name once, as it is first described. An array keeps its fixed shape only if all agree on it. */
@@ -60,11 +61,11 @@ export function mergeColumns(lists: readonly (readonly NewColumn[])[]): NewColum
   return [...merged.values()]
 }
 
-export const tablesNamed = ({ ancestors }: Family, name: string): Table[] =>
+export const tablesNamed = ({ ancestors }: Family, name: string): CasaTable[] =>
   ancestors.flatMap(({ subtables }) => subtables.get(name) ?? [])
 
 /** A subtable with these columns, and with all the others that the inputs' tables of that name have. */
-export function widened(family: Family, name: string, own: readonly NewColumn[], rows: Iterable<Row>): NewTable {
+export function widened(family: Family, name: string, own: readonly NewColumn[], rows: Iterable<NewRow>): NewTable {
   const tables = tablesNamed(family, name)
   // The inputs' order is kept, so that CASA's concat can join the export to its like.
   const columns = mergeColumns([...tables.map(columnsOf), own]).map(

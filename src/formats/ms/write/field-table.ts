@@ -2,7 +2,7 @@ import { basename } from 'node:path'
 import type { Direction } from '../../../sky/direction.ts'
 import type { Field } from '../../../vis/meta.ts'
 import { DIRECTION_CODES, framesOf, scaleTo } from '../../casacore/measures.ts'
-import type { Cell, Row } from '../../casacore/write/row.ts'
+import type { NewCell, NewRow } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import { numberIn, numbersIn } from './ancestor.ts'
 import { type Family, type Parent, parentOf, startOf, tablesNamed, widened } from './family.ts'
@@ -56,9 +56,9 @@ export function fieldTable(family: Family): { table: NewTable; ephemerides: Map<
   }
 
   const frames = new Set<string>()
-  const rows = meta.fields.map((field): Row => {
+  const rows = meta.fields.map((field): NewRow => {
     const parent = parentOf(family, 'FIELD', field.from)
-    const cells = directionsOf(field, parent).flatMap(({ frame, terms }, place): [string, Cell | number][] => {
+    const cells = directionsOf(field, parent).flatMap(({ frame, terms }, place): [string, NewCell | number][] => {
       frames.add(frame)
       return [
         [DIRECTIONS[place], { shape: [2, terms.length / 2], values: terms }],

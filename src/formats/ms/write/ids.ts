@@ -2,7 +2,7 @@
 
 import type { Ancestry, VisMeta } from '../../../vis/meta.ts'
 import type { ReadRow } from '../../casacore/write/copy.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import { type Ancestor, numberIn } from './ancestor.ts'
 
 /** For each old id, the new ones: none if it was left out, and several if a window was divided. */
@@ -59,8 +59,8 @@ export function idMaps(meta: VisMeta, ancestor: Ancestor, file: number): IdMaps 
 export const isIdentity = (map: IdMap): boolean => map.every((ids, old) => ids.length === 1 && ids[0] === old)
 
 /** A row with its new ids, once for each choice of them. A negative id means any, and stays. */
-export function renumberRow(row: ReadRow, maps: IdMaps): Row[] {
-  let rows: Row[] = [row]
+export function renumberRow(row: ReadRow, maps: IdMaps): NewRow[] {
+  let rows: NewRow[] = [row]
   for (const name in maps) {
     const old = row[name]?.shape.length === 0 ? numberIn(row, name) : undefined
     if (typeof old !== 'number') continue

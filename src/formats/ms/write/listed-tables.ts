@@ -1,7 +1,7 @@
 // The small subtables whose rows VisMeta lists.
 
 import type { Ancestry } from '../../../vis/meta.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import { correlationCode } from '../correlations.ts'
 import { type Family, parentOf, widened } from './family.ts'
@@ -13,7 +13,7 @@ const receptorsOf = (name: string): number[] =>
 
 export function listedTables(family: Family): Record<string, NewTable> {
   const { meta } = family
-  const inherited = (name: string, from?: Ancestry): Row | undefined => parentOf(family, name, from)?.row
+  const inherited = (name: string, from?: Ancestry): NewRow | undefined => parentOf(family, name, from)?.row
   const rows = {
     ANTENNA: meta.antennas.map(({ from, name, station, position, diameter }) => ({
       TYPE: 'GROUND-BASED',

@@ -5,10 +5,10 @@ import type { Numbers } from '../../casacore/values.ts'
 import type { NewColumn, Storage } from '../../casacore/write/description.ts'
 import { reserveStandard, reserveTiled } from '../../casacore/write/reserve.ts'
 import { type StripWriter, standardStrip, tiledStrip } from '../../casacore/write/strip.ts'
+import { DATA_COLUMNS } from '../measurement-set.ts'
 import type { Layout, Placement } from './layout.ts'
 import { mainColumns } from './schema.ts'
 
-export const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
 const SPECTRUM_COLUMNS = ['WEIGHT_SPECTRUM', 'SIGMA_SPECTRUM']
 
 const isTiled = ({ axes, shape }: NewColumn): boolean => axes > 0 && !shape

@@ -1,12 +1,12 @@
 // The columns that version 2 of the MeasurementSet's definition asks for, and the optional ones that recube fills.
 // Subtables have theirs in casacore's order, because CASA's concat refuses tables whose orders differ.
 import { DIRECTION_CODES, FREQUENCY_CODES, type FrameCodes } from '../../casacore/measures.ts'
-import type { Keyword } from '../../casacore/record.ts'
+import type { TableKeyword } from '../../casacore/record.ts'
 import type { ValueType } from '../../casacore/values.ts'
 import type { NewColumn } from '../../casacore/write/description.ts'
 import { recordKeyword, textKeyword, textsKeyword } from '../../casacore/write/record.ts'
 
-type Traits = Readonly<Record<string, Keyword>>
+type Traits = Readonly<Record<string, TableKeyword>>
 
 /** The code of a frequency frame that is not known. */
 export const UNDEFINED_FRAME = 64

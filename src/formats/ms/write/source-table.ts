@@ -1,6 +1,6 @@
 import { directionAt, hasDirectionAt } from '../../../vis/field-direction.ts'
 import { columnsOf } from '../../casacore/write/copy.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import { numbersIn } from './ancestor.ts'
 import { type Family, lastingKeywords, mergeColumns, startOf, tablesNamed } from './family.ts'
@@ -12,7 +12,7 @@ export const ALWAYS = 1e30
 
 const keyOf = (source: unknown, window: unknown): string => `${source} ${window}`
 
-const withLines = (lines: readonly number[]): Row => ({
+const withLines = (lines: readonly number[]): NewRow => ({
   NUM_LINES: lines.length,
   REST_FREQUENCY: lines,
   SYSVEL: lines.map(() => 0),
@@ -26,7 +26,7 @@ export function sourceTable(family: Family): NewTable | undefined {
   for (const { source, window, frequency } of meta.restFrequencies) {
     lines.set(keyOf(source, window), (lines.get(keyOf(source, window)) ?? new Set<number>()).add(frequency))
   }
-  const rows: Row[] = []
+  const rows: NewRow[] = []
   /** The first file to describe a source in a window speaks for it. */
   const speakers = new Map<string, number>()
   ancestors.forEach((ancestor, file) => {

@@ -1,5 +1,5 @@
 import { join } from 'node:path'
-import type { Keyword, Keywords } from '../../casacore/record.ts'
+import type { TableKeyword, TableKeywords } from '../../casacore/record.ts'
 import { copyTable } from '../../casacore/write/copy.ts'
 import { subtableKeyword } from '../../casacore/write/record.ts'
 import { type NewTable, writeTable } from '../../casacore/write/table.ts'
@@ -11,7 +11,7 @@ import { sourceTable } from './source-table.ts'
 import { windowTable } from './window-table.ts'
 
 /** Writes every subtable in the folder of a MeasurementSet, and gives the keywords of its main table. */
-export function writeSubtables(folder: string, family: Family): Keywords {
+export function writeSubtables(folder: string, family: Family): TableKeywords {
   const { table: FIELD, ephemerides } = fieldTable(family)
   const built: Record<string, NewTable | undefined> = {
     ...listedTables(family),
@@ -19,7 +19,7 @@ export function writeSubtables(folder: string, family: Family): Keywords {
     SPECTRAL_WINDOW: windowTable(family),
     SOURCE: sourceTable(family),
   }
-  const keywords = new Map<string, Keyword>(lastingKeywords(family.ancestors[0]?.main))
+  const keywords = new Map<string, TableKeyword>(lastingKeywords(family.ancestors[0]?.main))
   keywords.set('MS_VERSION', { type: 'float', shape: [], values: Float32Array.of(2) })
   const inherited = family.ancestors.flatMap(({ subtables }) => [...subtables.keys()])
   for (const name of new Set([...Object.keys(built), ...REQUIRED_CARRIED, ...inherited])) {

@@ -1,7 +1,7 @@
 import type { Window } from '../../../vis/meta.ts'
 import { referenceFrequency } from '../../../vis/selection/uvrange.ts'
 import { FREQUENCY_CODES } from '../../casacore/measures.ts'
-import type { Row } from '../../casacore/write/row.ts'
+import type { NewRow } from '../../casacore/write/row.ts'
 import type { NewTable } from '../../casacore/write/table.ts'
 import { numberIn, numbersIn } from './ancestor.ts'
 import { type Family, type Parent, parentOf, widened } from './family.ts'
@@ -17,7 +17,7 @@ function totalBandwidth({ widths }: Window, parent: Parent | undefined): number 
 }
 
 /** The associated windows that are still there, under their new ids. */
-function associates({ maps }: Family, { row, file }: Parent): Row {
+function associates({ maps }: Family, { row, file }: Parent): NewRow {
   if (!row.ASSOC_SPW_ID) return {}
   const natures = (row.ASSOC_NATURE?.values ?? []) as readonly string[]
   const pairs = numbersIn(row, 'ASSOC_SPW_ID').flatMap((old, place) =>
@@ -27,7 +27,7 @@ function associates({ maps }: Family, { row, file }: Parent): Row {
 }
 
 export function windowTable(family: Family): NewTable {
-  const rows = family.meta.windows.map((window): Row => {
+  const rows = family.meta.windows.map((window): NewRow => {
     const parent = parentOf(family, NAME, window.from)
     const code = Object.values(FREQUENCY_CODES).indexOf(window.frame)
     return {

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { ParameterError } from '../../../../src/errors.ts'
 import { SPEED_OF_LIGHT } from '../../../../src/sky/spectral/axis.ts'
-import { coverage } from '../../../../src/sky/spectral/band.ts'
+import { coverage } from '../../../../src/sky/spectral/data-channels.ts'
 import { frameFactor } from '../../../../src/sky/spectral/doppler.ts'
 import { resolveAxis } from '../../../../src/sky/spectral/resolve.ts'
 import { toVelocity } from '../../../../src/sky/spectral/velocity.ts'
@@ -29,8 +29,8 @@ function question(name, parameters) {
     window: evenWindow(stored[window]),
     channels,
     firstFactor: factor(stored[selected[0].window].times[0]),
-    leastFactor: Math.min(...stored[window].times.map(factor)),
-    mostFactor: Math.max(...stored[window].times.map(factor)),
+    minFactor: Math.min(...stored[window].times.map(factor)),
+    maxFactor: Math.max(...stored[window].times.map(factor)),
   }))
   const [start, width, rest, reffreq] = [parameters.start, parameters.width, restfreq, parameters.reffreq].map(position)
   const request = { specmode, nchan, veltype, outframe, start, width }

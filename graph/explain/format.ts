@@ -1,5 +1,7 @@
 // How values and work are worded.
+
 import { inspect } from 'node:util'
+import { plural } from '../../system/plural.ts'
 import type { HistoryEntry } from '../history/history.ts'
 
 const MAX_VALUE_CHARACTERS = 80
@@ -19,8 +21,6 @@ export function formatValue(value: unknown): string {
       : inspect(value, { breakLength: Infinity, compact: true }).replace(/^\[ (.*) \]$/s, '[$1]')
   return oneLine(text.length > MAX_VALUE_CHARACTERS ? `${text.slice(0, MAX_VALUE_CHARACTERS)}...` : text)
 }
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`
 
 const firstFew = (items: readonly string[], limit: number, separator: string): string =>
   items.length > limit
@@ -53,6 +53,6 @@ export function formatWork(counts: ReadonlyMap<string, number>, entries: readonl
   const stages = [...counts.keys()].filter((stage) => !headline.implies.includes(stage))
   const place = stages.indexOf(headline.stage)
   const parts = leads.reduce((sum, lead) => sum + lead.parts, 0)
-  const lead = `${counted(counts.get(headline.stage) ?? 0, headline.noun)} in ${counted(parts, headline.part)}`
+  const lead = `${plural(counts.get(headline.stage) ?? 0, headline.noun)} in ${plural(parts, headline.part)}`
   return [list(stages.slice(0, place)), lead, list(stages.slice(place + 1))].filter(Boolean).join(', then ')
 }

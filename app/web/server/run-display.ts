@@ -8,10 +8,10 @@ import { labelIn } from '../../../graph/inspect/relations.ts'
 import { sum } from '../../../src/lists.ts'
 import { isImage } from '../../inspect/content.ts'
 import { imageName, numbered } from '../graph/names.ts'
-import type { Box, RunEntry, RunView } from '../protocol.ts'
+import type { RunDisplay, RunEntry, TaskBox } from '../protocol.ts'
 
 /** What the cache holds of a task. */
-interface Held {
+interface CachedTask {
   readonly counts: Readonly<Record<string, number>>
   readonly seconds: number
   readonly bytes: number
@@ -44,9 +44,9 @@ function shownInputs(tasks: readonly TaskRecord[], isShown: (key: string) => boo
   return nearest
 }
 
-export class RunViews {
+export class RunDisplays {
   readonly #store: Store
-  readonly #held = new Map<string, Held>()
+  readonly #cached = new Map<string, CachedTask>()
   readonly #isUncachedImage: (key: string) => boolean
 
   constructor(store: Store, isUncachedImage: (key: string) => boolean) {
@@ -54,30 +54,30 @@ export class RunViews {
     this.#isUncachedImage = isUncachedImage
   }
 
-  #heldOf({ key, name }: TaskRecord): Held | undefined {
-    const known = this.#held.get(key)
+  #cachedOf({ key, name }: TaskRecord): CachedTask | undefined {
+    const known = this.#cached.get(key)
     const record = known ? undefined : this.#store.result(key)
     if (!record) return known
     const uses = Object.entries(record.uses ?? {}).map(([stage, keys]) => [stage, splitHashes(keys)] as const)
     const entries = uses.flatMap(([, keys]) => keys.flatMap((one) => entryOf(this.#store.tables.catalogue, one) ?? []))
     const own = entryOf(this.#store.tables.catalogue, key)
     const counts = Object.fromEntries(uses.flatMap(([stage, keys]) => (stage ? [[stage, keys.length]] : [])))
-    const held = {
+    const cached = {
       counts,
       seconds: entries.length > 0 ? sum(entries.map(({ seconds }) => seconds)) : record.seconds,
       bytes: (own?.bytes ?? 0) + sum(entries.map(({ bytes }) => bytes)),
       layer: isImage(record.output) ? imageName(name, record.spelt) : undefined,
     }
-    if (this.#held.size >= MAX_REMEMBERED) this.#held.clear()
-    this.#held.set(key, held)
-    return held
+    if (this.#cached.size >= MAX_REMEMBERED) this.#cached.clear()
+    this.#cached.set(key, cached)
+    return cached
   }
 
   /** `run` is absent while the tasks are still being run. */
-  of(tasks: readonly TaskRecord[], running: ReadonlySet<string>, run?: RunRecord): RunView {
-    const held = new Map(tasks.map((task) => [task.key, running.has(task.key) ? undefined : this.#heldOf(task)]))
-    const stagesOf = ({ key, computed }: TaskRecord): Box['stages'] => {
-      const counts = held.get(key)?.counts ?? {}
+  of(tasks: readonly TaskRecord[], running: ReadonlySet<string>, run?: RunRecord): RunDisplay {
+    const cached = new Map(tasks.map((task) => [task.key, running.has(task.key) ? undefined : this.#cachedOf(task)]))
+    const stagesOf = ({ key, computed }: TaskRecord): TaskBox['stages'] => {
+      const counts = cached.get(key)?.counts ?? {}
       return Object.keys({ ...counts, ...computed }).map((name) => {
         const ran = Math.min(computed[name] ?? 0, counts[name] ?? Infinity)
         return { name, computed: ran, reused: (counts[name] ?? ran) - ran }
@@ -90,7 +90,7 @@ export class RunViews {
     const inputs = shownInputs(tasks, (key) => ids.has(key))
     // A task that only gathers what another has just computed is new for the same reasons.
     const causesOf = new Map<string, readonly number[]>()
-    const boxes = shown.map((task): Box => {
+    const boxes = shown.map((task): TaskBox => {
       const { key, outputHash, computed, file, isReused } = task
       const inherited = (inputs.get(key) ?? []).flatMap((input) => causesOf.get(input) ?? [])
       const causes = task.causes ?? (isReused || !outputHash ? [] : [...new Set(inherited)])
@@ -101,18 +101,18 @@ export class RunViews {
       return {
         id: ids.get(key) as string,
         name: labelIn(task),
-        hash: held.get(key) && key,
+        hash: cached.get(key) && key,
         state,
         inputs: (inputs.get(key) ?? []).map((input) => ids.get(input) as string),
         stages: stagesOf(task),
-        seconds: held.get(key)?.seconds ?? task.seconds ?? 0,
-        bytes: held.get(key)?.bytes ?? 0,
+        seconds: cached.get(key)?.seconds ?? task.seconds ?? 0,
+        bytes: cached.get(key)?.bytes ?? 0,
         why: state === 'reused' ? '' : causes.map((place) => run?.causes?.[place]?.text).join('; '),
         file: file && basename(file.path),
       }
     })
     const images = tasks.flatMap(({ key, name }) => {
-      const layer = held.get(key)?.layer ?? (this.#isUncachedImage(key) ? imageName(name) : undefined)
+      const layer = cached.get(key)?.layer ?? (this.#isUncachedImage(key) ? imageName(name) : undefined)
       return layer ? [{ layer, id: key }] : []
     })
     const layers = numbered(images.map(({ layer }) => layer)).map((name, at) => ({ name, id: images[at].id }))

@@ -11,7 +11,7 @@ export function size(bytes: number): string {
 export const duration = (seconds: number): string =>
   seconds < 0.0005 ? '0 ms' : seconds < 1 ? `${Math.round(1000 * seconds)} ms` : `${figure(seconds, 2)} s`
 
-export function moment(milliseconds: number): string {
+export function formatTime(milliseconds: number): string {
   const date = new Date(milliseconds)
   return date.toDateString() === new Date().toDateString() ? date.toLocaleTimeString() : date.toLocaleString()
 }

@@ -2,52 +2,57 @@
 import type { ChannelRange } from '../../vis/chunk.ts'
 import type { Window } from '../../vis/meta.ts'
 
-export interface BandWindow {
+export interface DataWindow {
   readonly window: Window
   readonly channels: readonly ChannelRange[]
   /** Turns the window's frequencies into the image's frame, at the selection's first time stamp. */
   readonly firstFactor: number
   /** The same at their extremes over the window's own time stamps. */
-  readonly leastFactor: number
-  readonly mostFactor: number
+  readonly minFactor: number
+  readonly maxFactor: number
 }
 
-export interface Band {
-  readonly windows: readonly BandWindow[]
+export interface DataWindows {
+  readonly windows: readonly DataWindow[]
 }
 
 /** In Hz, in the image's frame. */
-export interface Interval {
+export interface FrequencyRange {
   readonly low: number
   readonly high: number
 }
 
-export const hull = (intervals: readonly Interval[]): Interval =>
+export const hull = (intervals: readonly FrequencyRange[]): FrequencyRange =>
   intervals.reduce((a, b) => ({ low: Math.min(a.low, b.low), high: Math.max(a.high, b.high) }))
 
-export const around = (centre: number, width: number): Interval => ({
+export const around = (centre: number, width: number): FrequencyRange => ({
   low: centre - Math.abs(width) / 2,
   high: centre + Math.abs(width) / 2,
 })
 
-function edgesOf({ frequencies, widths }: Window, [first, last]: ChannelRange, least: number, most: number): Interval {
+function edgesOf(
+  { frequencies, widths }: Window,
+  [first, last]: ChannelRange,
+  minFactor: number,
+  maxFactor: number,
+): FrequencyRange {
   const { low, high } = hull([first, last].map((channel) => around(frequencies[channel], widths[channel])))
-  return { low: low * least, high: high * most }
+  return { low: low * minFactor, high: high * maxFactor }
 }
 
 /** What each selected range of channels sweeps over in the course of the observations. */
-export function coverage({ windows }: Band): Interval[] {
-  return windows.flatMap(({ window, channels, leastFactor, mostFactor }) =>
-    channels.map((range) => edgesOf(window, range, leastFactor, mostFactor)),
+export function coverage({ windows }: DataWindows): FrequencyRange[] {
+  return windows.flatMap(({ window, channels, minFactor, maxFactor }) =>
+    channels.map((range) => edgesOf(window, range, minFactor, maxFactor)),
   )
 }
 
-export interface DataChannel extends Interval {
+export interface DataChannel extends FrequencyRange {
   /** Kept apart from the edges, whose difference has lost digits. */
   readonly width: number
 }
 
-function channelsOf({ window, firstFactor }: BandWindow): DataChannel[] {
+function channelsOf({ window, firstFactor }: DataWindow): DataChannel[] {
   return Array.from(window.frequencies, (frequency, channel) => {
     const width = Math.abs(window.widths[channel]) * firstFactor
     return { ...around(frequency * firstFactor, width), width }
@@ -55,19 +60,19 @@ function channelsOf({ window, firstFactor }: BandWindow): DataChannel[] {
 }
 
 /** An overlap of less than this part of a channel does not count. */
-export const SLACK = 0.01
+export const NEGLIGIBLE_OVERLAP = 0.01
 
 /**
  * The channels that `start` counts, selected or not. One window keeps its order. Several are joined in rising
  * frequency: each adds those that reach beyond the last, and one that straddles the join widens the last.
  */
-export function dataChannels({ windows }: Band): DataChannel[] {
+export function dataChannels({ windows }: DataWindows): DataChannel[] {
   if (windows.length === 1) return channelsOf(windows[0])
   const lists = windows.map((window) => channelsOf(window).sort((a, b) => a.low - b.low))
   const [joined, ...others] = lists.sort((a, b) => a[0].low - b[0].low)
   for (const channel of others.flat()) {
     const last = joined[joined.length - 1]
-    const slack = SLACK * channel.width
+    const slack = NEGLIGIBLE_OVERLAP * channel.width
     if (channel.low >= last.high - slack) joined.push(channel)
     else if (channel.high > last.high + slack) joined[joined.length - 1] = { ...last, high: channel.high }
   }
@@ -79,7 +84,7 @@ export function dataChannels({ windows }: Band): DataChannel[] {
  * do as it does so that planes have the same numbers: nothing is trimmed in a lone window of negative widths, or if
  * the lowest channel is selected, and an end is trimmed only to a centre within half a channel inside it.
  */
-export function defaultChannels({ windows }: Band, channels: readonly DataChannel[]): readonly DataChannel[] {
+export function defaultChannels({ windows }: DataWindows, channels: readonly DataChannel[]): readonly DataChannel[] {
   const selected = hull(
     windows.flatMap(({ window, channels, firstFactor }) =>
       channels.map((range) => edgesOf(window, range, firstFactor, firstFactor)),

@@ -1,13 +1,13 @@
 import * as Effect from 'effect/Effect'
+import { holdsCache } from '../../cache/local/folder.ts'
 import { checkGraph } from '../../graph/check-graph.ts'
 import { GraphError, RunError, suggest } from '../../graph/core/errors.ts'
 import { DRAWINGS } from '../../graph/explain/draw.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
-import type { RunPlan } from '../../graph/explain/plan.ts'
 import { planAgainstCache } from '../../graph/explain/plan-against-cache.ts'
+import type { RunPlan } from '../../graph/explain/planner.ts'
 import { cacheFolder } from '../../graph/store/cache.ts'
-import { holdsCache } from '../../graph/store/records.ts'
-import type { Drawing, DrawOptions, PlanOptions } from './index.ts'
+import type { DrawOptions, GraphDrawing, PlanOptions } from './index.ts'
 
 function existingCache({ cache, folder }: PlanOptions): string | undefined {
   const path = cacheFolder(cache, folder)
@@ -18,7 +18,7 @@ export async function planGraph(targets: unknown, options: PlanOptions): Promise
   return (await planAgainstCache(await Effect.runPromise(checkGraph(targets, options)), existingCache(options))).plan
 }
 
-export async function draw(targets: unknown, { format = 'text', ...options }: DrawOptions): Promise<Drawing> {
+export async function draw(targets: unknown, { format = 'text', ...options }: DrawOptions): Promise<GraphDrawing> {
   if (!Object.hasOwn(DRAWINGS, format)) {
     throw new GraphError(`There is no format '${format}'. ${suggest(String(format), Object.keys(DRAWINGS))}`)
   }
@@ -29,7 +29,7 @@ export async function draw(targets: unknown, { format = 'text', ...options }: Dr
     if (error instanceof RunError) return undefined
     throw error
   }
-  const sight = cache === undefined ? undefined : await planAgainstCache(graph, cache).catch(withoutCounts)
-  const folded = foldGraph(targets, graph.params, (handle) => sight?.uses.get(handle) ?? new Map())
+  const planned = cache === undefined ? undefined : await planAgainstCache(graph, cache).catch(withoutCounts)
+  const folded = foldGraph(targets, graph.params, (handle) => planned?.uses.get(handle) ?? new Map())
   return { ...folded, drawing: DRAWINGS[format](folded).join('\n') }
 }

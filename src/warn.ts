@@ -1,0 +1,7 @@
+/**
+ * The one way for a function in `src/` to tell its caller of something doubtful that does not stop it. The function
+ * takes a `Warn` and calls it with each message. The caller decides whether to show, store or ignore them.
+ */
+export type Warn = (text: string) => void
+
+export const ignoreWarnings: Warn = () => {}
