@@ -59,7 +59,7 @@ export function declareTypes() {
   ]
   rmSync(OUT, { recursive: true, force: true })
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' })
-  for (const name of ['bench', 'app/cli', 'app/convert', 'examples', 'app/web'])
+  for (const name of ['bench', 'scripts', 'app/cli', 'app/convert', 'examples', 'app/web'])
     rmSync(join(OUT, name), { recursive: true })
   restoreComments()
 }

@@ -1,4 +1,4 @@
-"""The differences between recube's image and CASA's, each with its tolerance (see docs/conformance.md)."""
+"""The differences between recube's image and CASA's, each with its tolerance (see docs/internals/conformance.md)."""
 
 import re
 from collections.abc import Iterator

@@ -75,7 +75,7 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
       throw new Error(`${reason} Leave it out, or give ${showValue(values[0])}.`)
     return null
   })
-  return parameter(schema.annotate({ onlyValues: values }) as Schema.Codec<null, Value>, values[0])
+  return parameter(schema.annotate({ onlyValues: values, onlyReason: reason }) as Schema.Codec<null, Value>, values[0])
 }
 
 /** A quantity with all the digits that a user can have meant. */

@@ -1,27 +1,22 @@
 // Runs the TypeScript of the manual, on simulated files that stand in for those it names.
-import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import * as Effect from 'effect/Effect'
-import { beforeAll, expect, test } from 'vitest'
+import { beforeAll, test } from 'vitest'
 import * as r from '../../app/library.ts'
 import { declaredHandles, handlesIn, originOf, partOr } from '../../graph/core/handle.ts'
 import { checkParameters } from '../../graph/parameters/calls.ts'
-import { packageFile } from '../../src/package-file.ts'
 import { project } from '../nodes/pipeline/support.ts'
+import { PAGES, textOf } from './manual.ts'
 
-const PAGES = [
-  'README.md',
-  'CHANGELOG.md',
-  ...readdirSync(packageFile('docs'))
-    .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
-]
-const textOf = (page) => readFileSync(packageFile(page), 'utf8')
 const blocksOf = (page) => [...textOf(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code]) => code)
 
 /** These need data that cannot be simulated, so their parameters are checked and no more. */
 const NEED_OTHER_DATA = /comet\.ms|7m\.ms/
+
+/** Some examples write these, and others read them. */
+const RESTORED = ['co.fits', 'continuum.fits']
 
 const { folder, compute } = project()
 const small = { antennas: 10, scans: 4 }
@@ -86,7 +81,7 @@ beforeAll(async () => {
   )
   writeFileSync(join(folder, 'disk.crtf'), '#CRTFv0\ncircle[[48pix, 48pix], 4arcsec]\n')
   writeFileSync(join(folder, 'outflow.reg'), 'image\ncircle(48,48,5)\n')
-  copyFileSync(join(folder, 'co.fits'), join(folder, 'pristine.fits'))
+  for (const name of RESTORED) copyFileSync(join(folder, name), join(folder, `pristine.${name}`))
 })
 
 /** Runs one block, and gives the names that it declares, and every handle that it makes a name or a line of. */
@@ -121,25 +116,6 @@ test.each(PAGES.filter((page) => blocksOf(page).length > 0))('the examples of %s
       .filter(({ kind }) => kind === 'param')
     checkParameters(declaredHandles(handles), new Map(params.map((one) => [one.name, one.default])))
     if (handles.length > 0 && !NEED_OTHER_DATA.test(code)) await compute(handles)
-    copyFileSync(join(folder, 'pristine.fits'), join(folder, 'co.fits'))
+    for (const name of RESTORED) copyFileSync(join(folder, `pristine.${name}`), join(folder, name))
   }
-})
-
-test.each(PAGES)('the links of %s lead somewhere', (page) => {
-  const anchorsOf = (path) =>
-    [...textOf(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
-      title
-        .toLowerCase()
-        .replace(/[^\w\- ]/g, '')
-        .replaceAll(' ', '-'),
-    )
-  const broken = [
-    ...textOf(page)
-      .replace(/```.*?```|`.*?`/gs, '')
-      .matchAll(/\]\((?!http)([^)#]*)(?:#([^)]*))?\)/g),
-  ].filter(([, file, anchor]) => {
-    const path = file ? join(dirname(page), file) : page
-    return !existsSync(packageFile(path)) || (anchor && !anchorsOf(path).includes(anchor))
-  })
-  expect(broken.map(([link]) => link)).toEqual([])
 })

@@ -1,4 +1,4 @@
-// Differences between two images from readFits, in the terms of docs/conformance.md.
+// Differences between two images from readFits, in the terms of docs/internals/conformance.md.
 import { expect } from 'vitest'
 import { fitsUnit } from '../../../src/units/pixel-unit.ts'
 

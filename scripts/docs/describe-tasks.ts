@@ -1,0 +1,76 @@
+// Every task as plain data. The manual's tables are made from it, and so can a client in another language be.
+import * as Schema from 'effect/Schema'
+import { describeTask } from '../../app/catalogue.ts'
+import type { Parameter } from '../../graph/parameters/parameters.ts'
+import * as exported from '../../nodes/index.ts'
+import { registry } from '../../nodes/kit/registry.ts'
+import { packageFile } from '../../src/package-file.ts'
+import { type Declaration, type Output, readDeclarations } from './declarations.ts'
+
+export interface ParameterDescription {
+  readonly name: string
+  /** Its doc comment, in Markdown. */
+  readonly description: string
+  /** The values that it takes, in words. */
+  readonly takes: string
+  readonly required: boolean
+  /** As a user would write it. Absent if it is required, or follows from other parameters. */
+  readonly default?: unknown
+  /** For a parameter of CASA's that is accepted only at these values: why any other is refused. */
+  readonly only?: { readonly values: readonly unknown[]; readonly reason: string }
+}
+
+export interface TaskDescription {
+  readonly name: string
+  /** Other names of the same function. */
+  readonly aliases: readonly string[]
+  /** Its folder in `nodes/`. */
+  readonly subject: string
+  /** Its doc comment, in Markdown. */
+  readonly description: string
+  /** The arguments before the parameters. */
+  readonly inputs: readonly string[]
+  readonly parameters: readonly ParameterDescription[]
+  /** Why names that a user may well try are not parameters. */
+  readonly refused: Readonly<Record<string, string>>
+  /** The handles that hang from its result, such as tclean's `image`. */
+  readonly outputs: readonly Output[]
+  /** If its value is plain data, the fields of that. Each is a handle too. */
+  readonly fields: readonly string[]
+}
+
+function describeParameter(name: string, parameter: Parameter, description: string): ParameterDescription {
+  const { description: takes = '', onlyValues, onlyReason } = Schema.resolveAnnotations(parameter.schema) ?? {}
+  return {
+    name,
+    description,
+    takes,
+    required:
+      parameter.default === undefined && Schema.decodeUnknownResult(parameter.schema)(undefined)._tag === 'Failure',
+    ...(parameter.default !== undefined && { default: parameter.default }),
+    ...(Array.isArray(onlyValues) && { only: { values: onlyValues, reason: String(onlyReason) } }),
+  }
+}
+
+/** The registry joined to the doc comments of the source, in alphabetical order. It needs a checkout. */
+export function describeTasks(): TaskDescription[] {
+  const entries = Object.entries(exported)
+    .filter(([name]) => !/^(makeImage|planePixels|pvPixels|mapPlanes|cvel2)$/.test(name))
+    .map(([name, call]) => ({ name, call, inputs: registry.get(name)?.inputs ?? ['input'], ...describeTask(name) }))
+    .sort((a, b) => a.name.localeCompare(b.name, 'en'))
+  const declarations = readDeclarations(
+    packageFile('nodes/index.ts'),
+    entries.map(({ name }) => name),
+  )
+  return entries.map(({ name, call, inputs, parameters, refused = {} }) => {
+    const { comments, ...declared } = declarations.get(name) as Declaration
+    return {
+      name,
+      aliases: Object.keys(exported).filter((other) => other !== name && Reflect.get(exported, other) === call),
+      ...declared,
+      inputs,
+      parameters: Object.entries(parameters).map(([key, one]) => describeParameter(key, one, comments.get(key) ?? '')),
+      refused,
+    }
+  })
+}
