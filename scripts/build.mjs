@@ -1,6 +1,5 @@
 // Compiles the kernels to WebAssembly and bundles the library, the command and the worker into dist/.
 // With `kernels` it does only the first, which is all that the tests of src/ need. With `types` it adds the declarations.
-import { spawnSync } from 'node:child_process'
 import { createHash } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
@@ -71,8 +70,8 @@ const useHost = {
   name: 'host',
   setup(build) {
     build.onLoad({ filter: /cache[\\/]xxhash\.ts$/ }, () => ({ contents: 'export const { xxh } = recubeHost' }))
-    build.onLoad({ filter: /cli[\\/]import-module\.ts$/ }, () => ({
-      contents: 'export const { importModule } = recubeHost',
+    build.onLoad({ filter: /cli[\\/]host\.ts$/ }, () => ({
+      contents: 'export const { importModule, keepBytecode } = recubeHost',
     }))
   },
 }
@@ -111,7 +110,7 @@ async function libraryEntry() {
     format: 'esm',
   })
   const names = metafile.outputs['dist/library.js'].exports.join(', ')
-  return `import { mainBundle } from './load.js'\nexport const { ${names} } = await (await mainBundle()).start().library()\n`
+  return `import { mainBundle } from './load.js'\nexport const { ${names} } = await (await mainBundle()).library()\n`
 }
 
 const script = (name, entry, plugins = []) =>
@@ -136,7 +135,7 @@ async function bundle() {
     script('worker.bundle', 'nodes/worker.ts', [shakeTasks]),
     build({
       ...FOR_NODE,
-      entryPoints: ['load', 'cli', 'view-run', 'rehearse'].map((name) => `app/cli/boot/${name}.ts`),
+      entryPoints: ['load', 'cli', 'view-run'].map((name) => `app/cli/boot/${name}.ts`),
       format: 'esm',
       plugins: [shareLoader],
     }),
@@ -197,7 +196,5 @@ await compileKernels()
 if (process.argv[2] !== 'kernels') {
   copyAssets()
   listLicences((await Promise.all([bundle(), bundlePage()])).flat())
-  // Without its bytecode recube only starts later, so a failure here does not fail the build.
-  spawnSync(process.execPath, ['dist/rehearse.js'])
 }
 if (process.argv[2] === 'types') declareTypes()

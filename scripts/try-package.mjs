@@ -125,7 +125,7 @@ try {
     }
   }
   assert.equal(cubes.size, 1, 'The cubes differ between installations.')
-  run(root, lts, lts, 'node_modules/vitest/vitest.mjs', 'run', 'test/pipeline/versions')
+  run(root, lts, lts, 'node_modules/vitest/vitest.mjs', 'run', 'test/nodes/pipeline/versions')
   console.log(`The pinned hashes hold on Node ${LTS}`)
 } finally {
   rmSync(top, { recursive: true, force: true })

@@ -38,9 +38,10 @@ async function resolvePackage(build: PluginBuild, request: OnResolveArgs): Promi
     external: true,
   })
   if (path === 'recube') return external(packageFile('dist', 'index.js'))
-  const from = (folder: string) => build.resolve(path, { kind, resolveDir: folder, pluginData: META })
-  let found = await from(resolveDir)
-  if (!found.path && /^effect(\/|$)/.test(path)) found = await from(packageFile())
+  // Effects of another version would not run here, so a graph gets recube's Effect whatever is installed beside it.
+  const isEffect = /^effect(\/|$)/.test(path)
+  const found = await build.resolve(path, { kind, resolveDir: isEffect ? packageFile() : resolveDir, pluginData: META })
+  if (isEffect && !found.path) return { errors: [{ text: `The version of Effect that recube uses has no ${path}` }] }
   return /[\\/]node_modules[\\/]/.test(found.path) ? external(found.path) : undefined
 }
 

@@ -3,7 +3,7 @@ import { SourceMap, type SourceMapping } from 'node:module'
 import { dirname, resolve } from 'node:path'
 import { GraphError, suggest } from '../../graph/core/errors.ts'
 import type { CompiledGraph } from './compile-graph.ts'
-import { importModule } from './import-module.ts'
+import { importModule } from './host.ts'
 import { shownPath } from './source-text.ts'
 
 /** The module's name in stack traces. */

@@ -6,19 +6,12 @@ const takesFlags = process.versions.node.startsWith('20.')
 /** A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run. */
 const flags = ['--no-liftoff']
 
-/** A rehearsal saves bytecode for later starts. It sets no flags, because V8 refuses what was saved under others. */
-export const isRehearsal = (): boolean => process.env.RECUBE_REHEARSAL === '1'
-
-export function beginRehearsal(): void {
-  process.env.RECUBE_REHEARSAL = '1'
-}
-
 /** What the workers set when they start. Flags hold for the whole process. */
-export const workerFlags = (): readonly string[] => (takesFlags && !isRehearsal() ? flags : [])
+export const workerFlags = (): readonly string[] => (takesFlags ? flags : [])
 
 /** For a tight budget: every heap is collected when it has grown by a quarter, and the young objects get no more room. */
 export function growHeapsLess(): void {
-  if (!takesFlags || isRehearsal()) return
+  if (!takesFlags) return
   for (const flag of ['--heap-growing-percent=25', '--semi-space-growth-factor=1']) setFlagsFromString(flag)
 }
 

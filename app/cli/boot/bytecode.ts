@@ -1,7 +1,11 @@
-// Where V8's bytecode for a bundle is kept. It only saves time, so no failure here is an error.
-import { accessSync, constants, mkdirSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs'
+// Keeps V8's bytecode for a bundle. It only saves time, so no failure here is an error.
+import { accessSync, constants, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { homedir } from 'node:os'
 import { basename, dirname, join } from 'node:path'
+import { cachedDataVersionTag } from 'node:v8'
+import type { Script } from 'node:vm'
+import { writeWhole } from '../../../system/draft.ts'
+import { fileStamp } from '../../../system/stamp.ts'
 
 function folderFor(bundle: string): string {
   try {
@@ -12,30 +16,30 @@ function folderFor(bundle: string): string {
   }
 }
 
-/** V8 checks only the length of the source and its own version, so the name holds what would betray another of either. */
-function bytecodeFile(bundle: string): string {
-  const stamps = [bundle, process.execPath].map((path) => statSync(path, { bigint: true }).ctimeNs.toString(36))
-  return join(folderFor(bundle), `${basename(bundle, '.js')}-${process.version}-${stamps.join('-')}.bytecode`)
+/** V8 checks only the source's length, and refuses what was saved under other flags, so the name tells those apart. */
+export function bytecodeFile(bundle: string, kind: 'top' | 'run'): string {
+  const stamps = [bundle, process.execPath].map((path) => fileStamp(path, ['ctimeNs']))
+  return join(
+    folderFor(bundle),
+    `${[basename(bundle, '.js'), kind, ...stamps, cachedDataVersionTag()].join('-')}.bytecode`,
+  )
 }
 
-export function readBytecode(bundle: string): Buffer | undefined {
+export function readBytecode(file: string): Buffer | undefined {
   try {
-    return readFileSync(bytecodeFile(bundle))
+    return readFileSync(file)
   } catch {
     return undefined
   }
 }
 
-/** False if there is nowhere to keep it. */
-export function writeBytecode(bundle: string, bytecode: Uint8Array): boolean {
+/** It holds the script's top level, and each function that has run so far. */
+export function writeBytecode(file: string, script: Script): void {
   try {
-    const file = bytecodeFile(bundle)
-    const draft = `${file}.${process.pid}`
     mkdirSync(dirname(file), { recursive: true })
-    writeFileSync(draft, bytecode, { flush: true })
-    renameSync(draft, file)
-    return true
+    // V8 does not check the bytes, so they must be on the disk before they have their name.
+    writeWhole(file, (draft) => writeFileSync(draft, script.createCachedData(), { flush: true }))
   } catch {
-    return false
+    // The next start compiles the bundle again.
   }
 }

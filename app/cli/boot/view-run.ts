@@ -1,3 +1,3 @@
 import { mainBundle } from './load.ts'
 
-await (await mainBundle()).start().viewRun()
+await (await mainBundle()).viewRun()

@@ -5,6 +5,7 @@ import type { Report, RunEvent } from '../../../graph/report/report.ts'
 import { optimiseLess } from '../../../graph/threads/v8-flags.ts'
 import { compileGraph } from '../compile-graph.ts'
 import { exit, fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
+import { keepBytecode } from '../host.ts'
 import { loadTargets, withPlace } from '../load-graph.ts'
 import { type RunCommandOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
@@ -89,6 +90,9 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
     if (given.json)
       printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages), values: valuesAsJson(targets, values) })
     else process.stdout.write(summary(report, process.uptime(), valueLines(targets, values, paths)))
+    // A run that computes is too long: V8 drops the bytecode of what it no longer uses.
+    const stages = Object.values(report.stages)
+    if (stages.length > 0 && stages.every(({ computed }) => computed === 0)) keepBytecode()
   } catch (error) {
     giveUp(error, sofar)
   }

@@ -1,7 +1,7 @@
 // The bytecode that shortens a start must be used when it fits, and never change what runs.
 import { cpSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { expect, test, vi } from 'vitest'
+import { expect, test } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { node, writeFiles } from './command.ts'
@@ -37,22 +37,27 @@ function install() {
   return { dist, folder, recube, saved }
 }
 
-test('the first run of an installed package leaves bytecode, which the next one takes', async () => {
+test('the first run that changes nothing leaves the bytecode of its functions, whatever came before', async () => {
   const { recube, saved } = install()
-  expect(await recube('run', 'g.ts')).toMatchObject({
-    status: 0,
-    stderr: expect.stringContaining('main.bundle.js false'),
-  })
-  await vi.waitFor(() => expect(saved()).toHaveLength(2), { timeout: 60_000, interval: 100 })
+  const names = () => saved().map((path) => /\w+\.bundle-(top|run)/.exec(path)[0])
+  expect(await recube('--version')).toMatchObject({ status: 0, stderr: 'main.bundle.js false\n' })
+  expect(await recube('run', '--help')).toMatchObject({ status: 0, stderr: 'main.bundle.js true\n' })
+  expect((await recube('run', 'g.ts', '--threads', '1')).status).toBe(0)
+  expect(names()).toEqual(['main.bundle-top', 'worker.bundle-top'])
+  expect((await recube('run', 'g.ts')).status).toBe(0)
+  expect(names()).toEqual(['main.bundle-run', 'main.bundle-top', 'worker.bundle-top'])
+  const [run, top] = saved().map((path) => statSync(path))
+  expect(run.size).toBeGreaterThan(1.5 * top.size)
   expect(await recube('run', 'g.ts')).toMatchObject({
     status: 0,
     stderr: expect.stringContaining('main.bundle.js true'),
   })
+  expect(statSync(saved()[0]).ino).toBe(run.ino)
 })
 
 test('bytecode is not used once it is cut short, or its bundle is edited to the same length', async () => {
-  const { dist, folder, recube, saved } = install()
-  expect((await node(folder, [join(dist, 'rehearse.js')])).status).toBe(0)
+  const { dist, recube, saved } = install()
+  expect((await recube('--help')).status).toBe(0)
   const file = saved().find((path) => path.includes('main.bundle'))
   const whole = readFileSync(file)
   writeFileSync(file, whole.subarray(0, whole.length / 2))

@@ -1,0 +1,7 @@
+// What the bundle's loader does for the code inside it. The build puts the functions of `boot/load.ts` in place of these.
+
+/** A bundle is a script, which cannot import a module by itself. */
+export const importModule = (url: string): Promise<{ default?: unknown }> => import(url)
+
+/** Saves the bytecode of all that has run so far, if that has not been done before. */
+export function keepBytecode(): void {}
