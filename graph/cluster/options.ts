@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module'
 import type { Store } from '../../cache/local/store.ts'
 import { openRemote, type RemoteInfo, requireWritable } from '../../cache/remote/folder.ts'
 import { Remote } from '../../cache/remote/remote.ts'
@@ -27,6 +28,18 @@ export interface CheckedCluster {
   readonly wait: number
 }
 
+/** They are optional dependencies, which an installation may have left out. */
+function requireQueuePackages(): void {
+  try {
+    for (const name of ['bullmq', 'ioredis']) createRequire(import.meta.url).resolve(name)
+  } catch {
+    throw new GraphError(
+      'A queue needs the optional packages bullmq and ioredis, and recube was installed without them. ' +
+        'Install it again with npm install --include=optional, or leave out --queue.',
+    )
+  }
+}
+
 export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterOptions): CheckedCluster | undefined {
   const address = queue === undefined ? undefined : parseAddress(queue)
   if (wait !== undefined && !address) throw new GraphError('wait is about a queue. Give --queue too, or leave it out.')
@@ -37,6 +50,7 @@ export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterO
       `${address ? 'queue' : 'read-only'} needs a folder that the machines share. Name it with --remote.`,
     )
   }
+  if (address) requireQueuePackages()
   return remote === undefined
     ? undefined
     : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }

@@ -15,7 +15,6 @@ import { ThreadPool } from '../threads/pool.ts'
 import { identify, type OwnNode } from '../user-code/define-node.ts'
 import { JobRunner } from './job-runner.ts'
 import { type CheckedCluster, checkCluster, openClusterStore, versionsOf } from './options.ts'
-import { serveQueue } from './serve-queue.ts'
 
 const MIN_TIMEOUT = 1000
 
@@ -44,6 +43,8 @@ export async function runWorker(options: WorkerOptions, { script, release }: Eng
     else log(`${node.name} is not served, because ${reason}.`)
   }
 
+  // It needs the queue's packages, which `checkCluster` has found.
+  const { serveQueue } = await import('./serve-queue.ts')
   const store = new Store(cacheFolder(options.cache, options.folder))
   let pool: ThreadPool | undefined
   try {

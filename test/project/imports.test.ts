@@ -79,6 +79,15 @@ test("the core of the engine is an hour's read, and knows none of the folders ar
   expect(outside).toEqual([])
 })
 
+test('the README names the bundled packages that we depend on directly, and no others', () => {
+  const read = (path) => readFileSync(join(root, path), 'utf8')
+  const { dependencies, devDependencies } = JSON.parse(read('package.json'))
+  const bundled = [...read('dist/LICENCES.txt').matchAll(/^== (\S+) \d/gm)].map(([, name]) => name)
+  const [paragraph] = /These packages are bundled.*?(\n\n|$)/s.exec(read('README.md'))
+  const named = paragraph.split('`').filter((name, at) => at % 2 === 1 && !/^(dist\/|convert$)/.test(name))
+  expect(named.sort()).toEqual(bundled.filter((name) => name in dependencies || name in devDependencies).sort())
+})
+
 test('the bundle loads no package that only a checkout has', () => {
   const { devDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
   const loaded = readdirSync(join(root, 'dist'))

@@ -30,6 +30,7 @@ export async function viewCommand(file: string | undefined, given: GraphOptions 
   const view = await serveView({ cache, port, graph })
   answer(given, { url: view.url }, () => [view.url])
   process.stderr.write('Open that address in a browser. Ctrl-C ends.\n')
-  await new Promise((ended) => process.once('SIGINT', ended).once('SIGTERM', ended))
+  // No signal may end this process before it has stopped its runners.
+  await new Promise((ended) => process.on('SIGINT', ended).on('SIGTERM', ended).on('SIGHUP', ended))
   await view.close()
 }

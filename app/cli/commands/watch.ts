@@ -95,6 +95,8 @@ export async function watchCommand(file: string, given: RunCommandOptions): Prom
 
   const end = new AbortController()
   for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => end.abort(new Interrupted(signal)))
+  // The run has no terminal, so it would not hear of this one's closing.
+  process.on('SIGHUP', () => end.abort(new Interrupted('SIGTERM')))
   while (!end.signal.aborted) {
     const sources = new Sources()
     // This only finds the files. The run tells of any mistake in them.

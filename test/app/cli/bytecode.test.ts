@@ -24,7 +24,7 @@ const SPY = `
 function install() {
   const top = scratchFolder()
   const dist = join(top, 'dist')
-  cpSync(packageFile('dist'), dist, { recursive: true, filter: (path) => !/\.bytecode$|types$/.test(path) })
+  cpSync(packageFile('dist'), dist, { recursive: true, filter: (path) => !/bytecode$|draft-|types$/.test(path) })
   symlinkSync(packageFile('node_modules'), join(top, 'node_modules'), 'junction')
   cpSync(packageFile('package.json'), join(top, 'package.json'))
   const folder = writeFiles({ 'g.ts': GRAPH, 'spy.cjs': SPY })

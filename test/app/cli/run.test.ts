@@ -1,10 +1,11 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import { expect, test } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { recube, report, writeFiles } from './command.ts'
+import { node, recube, report, writeFiles } from './command.ts'
 
 const HEAD = "import { defineNode, param } from 'recube'\n"
 const GRAPH = `${HEAD}
@@ -82,6 +83,40 @@ test("a graph may import its own files, Node's modules and Effect, and await at 
   })
   const { notes, params } = await report(folder, 'my données/co.ts')
   expect([notes, params.where]).toEqual([['seven1'], expect.stringMatching(/my données.lib$/)])
+})
+
+test("a graph gets recube's Effect, whatever is installed beside it", async () => {
+  const own = JSON.stringify(pathToFileURL(packageFile('node_modules/effect/dist/Effect.js')))
+  const folder = writeFiles({
+    'node_modules/effect/package.json': '{ "name": "effect", "version": "3.0.0", "main": "Effect.js" }',
+    'node_modules/effect/Effect.js': "throw new Error('another Effect')",
+    'node_modules/effect/Either.js': '',
+    'co.ts': `${HEAD}
+      import * as All from 'effect'
+      import * as Effect from 'effect/Effect'
+      const own = await import(String(${own}))
+      export default param('same', own === Effect && own === All.Effect)`,
+    'old.ts': "import 'effect/Either'",
+  })
+  expect((await report(folder, 'co.ts')).params).toEqual({ same: true })
+  expect((await report(folder, 'old.ts')).error.message).toMatch(/^old.ts:1: .* recube uses has no effect\/Either/)
+})
+
+test("a program's Effect and recube's work as one", async () => {
+  const folder = writeFiles({
+    'program.mjs': `
+      import { Context, Effect } from 'effect'
+      import { Cache, defineNode, runEffect } from 'recube'
+      const Seven = Context.Reference('seven', { defaultValue: () => 7 })
+      const one = defineNode({ name: 'one', run: () => Effect.map(Effect.sleep(1), () => 1) })
+      const wrong = Effect.catchTag(runEffect(3), 'GraphError', () => Effect.succeed('caught'))
+      const all = Effect.all([Effect.map(runEffect(one()), ({ values }) => values), wrong, Seven])
+      console.log(JSON.stringify(await Effect.runPromise(Effect.provide(all, Cache.layer('cache')))))`,
+    'node_modules/.keep': '',
+  })
+  symlinkSync(packageFile(), join(folder, 'node_modules/recube'), 'junction')
+  symlinkSync(packageFile('node_modules/effect'), join(folder, 'node_modules/effect'), 'junction')
+  expect(await node(folder, ['program.mjs'])).toMatchObject({ status: 0, stdout: '[1,"caught",7]\n' })
 })
 
 const thrower = `${HEAD}export default defineNode({ name: 'mine', run() {\n  throw new Error('no good')\n} })()`
