@@ -1,65 +1,57 @@
 // Writes the declarations that an editor reads, into dist/types/.
 import { execFileSync } from 'node:child_process'
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { join, resolve } from 'node:path'
+import { API, SignatureKind, SymbolFlags } from 'typescript/sync'
 
 const OUT = 'dist/types'
+/** A top-level constant or function, with all of its indented lines. */
+const DECLARATION = /^(?:export )?declare (?:const|function) (\w+).*(?:\n[ }].*)*/gm
 /** A parameter in a table's declaration, with its comment if it has one. */
 const MEMBER =
-  /^( {4}\/\*\*(?:(?!\*\/)[\s\S])*\*\/\n)?( {4}(?:readonly )?(\w+): (?:import\(".*?"\)\.)?Parameter<(.*))$/gm
+  /^( +\/\*\*(?:(?!\*\/)[\s\S])*\*\/\n)?(( +)(?:readonly )?(\w+)\??: (?:import\(".*?"\)\.)?Parameter<(.*))$/gm
 
-const declarationOf = (source) => join(OUT, source.replace(/\.ts$/, '.d.ts'))
-
-/** The file, those that it imports, those that they import, and so on. */
-function nearest(source) {
-  const found = new Set([source])
-  for (const file of found) {
-    const imports = [...readFileSync(file, 'utf8').matchAll(/^(?:import|export) (?!type)[^'=]*from '(\..*)'/gm)].map(
-      ([, path]) => join(dirname(file), path),
-    )
-    for (const path of imports) if (path.startsWith('nodes')) found.add(path)
-  }
-  return [...found]
+/** The doc comment that a parameter has in the source, within this table, or in the last argument of this task. */
+function commentInSource(checker, owner, name) {
+  const type = checker.getTypeOfSymbol(owner)
+  const options = checker.getSignaturesOfType(type, SignatureKind.Call).at(-1)?.getParameters().at(-1)
+  const table = options ? checker.getNonNullableType(checker.getTypeOfSymbol(options)) : type
+  return checker.getPropertyOfType(table, name)?.getDocumentationComment(checker).replace(/\s+/g, ' ')
 }
 
-/** The compiler drops the comments, with their units and defaults, of the parameters that one table takes from another. */
-function restoreComments() {
-  const sources = readdirSync('nodes', { recursive: true })
-    .filter((name) => name.endsWith('.ts'))
-    .map((name) => join('nodes', name))
-  const texts = new Map(sources.map((source) => [source, readFileSync(declarationOf(source), 'utf8')]))
-  const keyOf = (name, type) =>
-    name + type.replace(/import\(".*?"\)\./g, '').replace(/^.*?, (?=string \| number \| readonly)/, '')
-  const commentsOf = (text) =>
-    [...text.matchAll(MEMBER)].flatMap(([, comment, , name, type]) => (comment ? [[keyOf(name, type), comment]] : []))
-  for (const [source, text] of texts) {
-    if (!text.includes('Parameter<')) continue
-    const comments = new Map(
-      nearest(source)
-        .reverse()
-        .flatMap((file) => commentsOf(texts.get(file))),
-    )
-    const fixed = (type) => (type.startsWith('null,') ? "    /** It is accepted only at CASA's default. */\n" : '')
-    const restore = (_, comment, line, name, type) => (comment ?? comments.get(keyOf(name, type)) ?? fixed(type)) + line
-    writeFileSync(declarationOf(source), text.replace(MEMBER, restore))
-  }
+/** The compiler drops the comments of the parameters that one table takes from another. This puts them back. */
+function restoreComments({ checker, program }, source) {
+  const path = join(OUT, source.replace(/\.ts$/, '.d.ts'))
+  const text = readFileSync(path, 'utf8')
+  if (!text.includes('Parameter<')) return
+  const file = program.getSourceFile(resolve(source))
+  const restored = text.replace(DECLARATION, (declaration, ownerName) => {
+    const owner = checker.resolveName(ownerName, SymbolFlags.Value, file)
+    return declaration.replace(MEMBER, (member, kept, line, indent, name, type) => {
+      if (kept || !owner) return member
+      const comment =
+        commentInSource(checker, owner, name) || (type.startsWith('null,') && "It is accepted only at CASA's default.")
+      return comment ? `${indent}/** ${comment} */\n${line}` : member
+    })
+  })
+  writeFileSync(path, restored)
 }
 
 export function declareTypes() {
-  const flags = [
-    '--noEmit',
-    'false',
-    '--declaration',
-    '--emitDeclarationOnly',
-    '--noCheck',
-    '--rootDir',
-    '.',
-    '--outDir',
-    OUT,
-  ]
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--noCheck']
   rmSync(OUT, { recursive: true, force: true })
-  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' })
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...flags, '--rootDir', '.', '--outDir', OUT], {
+    stdio: 'inherit',
+  })
   for (const name of ['bench', 'scripts', 'app/cli', 'app/convert', 'examples', 'app/web'])
     rmSync(join(OUT, name), { recursive: true })
-  restoreComments()
+  const api = new API()
+  try {
+    const config = resolve('tsconfig.json')
+    const project = api.createSnapshot({ openProjects: [config] }).getConfiguredProject(config)
+    for (const name of readdirSync('nodes', { recursive: true }))
+      if (name.endsWith('.ts')) restoreComments(project, join('nodes', name))
+  } finally {
+    api.close()
+  }
 }
