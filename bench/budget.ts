@@ -7,7 +7,7 @@ import { type RunMeasurement, Workspace } from './measure.ts'
 import { atMost, note, timeRow } from './table.ts'
 
 const BUDGET = '340MB'
-/** By their names in graphs/budget.ts. */
+/** The shapes of data set, by their names in graphs/budget.ts. */
 const SHAPES = ['rows', 'scans', 'windows', 'solutions']
 const JOBS = `exportms exportuvfits listobs advise select average averageScans mstransform combinespws statwt flagdata
   concat uvcontsub applycal longSolution exportcal plotcal uvsub selfcal plotms plotAverage tclean cube`.split(/\s+/)

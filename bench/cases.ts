@@ -19,7 +19,7 @@ const GIGABYTE = 1e9
 
 let coldLine: Promise<RunMeasurement> | undefined
 
-/** The design case, which the others are compared with. */
+/** A cold run of the benchmark's cube on the `line` set, which other cases are compared with. It is measured once. */
 function cold(): Promise<RunMeasurement> {
   coldLine ??= repeat(() => new Workspace({ vis: dataSet('line') }).run())
   return coldLine

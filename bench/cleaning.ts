@@ -22,7 +22,9 @@ const SMALL = {
   includepix: '0.015,100',
 }
 
-/** `route` is its name in conformance/peers.py. */
+/**
+ * Times a clean beside CASA's, which it must beat by a factor of `times`. `route` names CASA's in conformance/peers.py.
+ */
 async function beside(
   route: string,
   set: Parameters<typeof dataSet>[0],

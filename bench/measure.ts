@@ -9,7 +9,7 @@ import { DATA, python, ROOT } from './inputs.ts'
 
 export interface RunMeasurement {
   readonly seconds: number
-  /** The most resident memory, leaving out the mapped pages of files. Linux only. */
+  /** The peak resident memory, leaving out the mapped pages of files. Linux only. */
   readonly peakBytes: number
   readonly cacheBytes: number
   readonly status: number

@@ -4,7 +4,7 @@ import { dataSet, PEERS, peer } from './inputs.ts'
 import { type ParamValues, repeat, Workspace } from './measure.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 
-/** By their names in conformance/peers.py. */
+/** The cases, by their names in conformance/peers.py. */
 const ROUTES: Readonly<Record<string, readonly [graph: string, settings: ParamValues]>> = {
   copy: ['split', {}],
   select: ['split', { antenna: '0~19&', uvrange: '>50m' }],

@@ -3,7 +3,7 @@ export class CacheError extends Error {
   readonly _tag = 'RunError'
 }
 
-/** The cache was asked for something that it does not have, or in a way that it cannot read. */
+/** The user asked the cache for something that it does not have, or gave a name that cannot be parsed. */
 export class UsageError extends Error {
   readonly _tag = 'GraphError'
 }

@@ -7,7 +7,10 @@ const { create64, h64Raw } = xxh
 export type Hash = string
 
 const SEEDS = [0n, 0x9e3779b97f4a7c15n] as const
-/** Both seeds hash a slice while it is in the processor's cache, and xxhash's own memory stays small. */
+/**
+ * Data are hashed in slices of this size, so that the second seed finds the slice still in the processor's cache, and
+ * xxhash's own memory stays small.
+ */
 const SLICE_BYTES = 128 * 1024
 
 const hex = (half: bigint): string => half.toString(16).padStart(16, '0')
@@ -44,7 +47,10 @@ export function hashText(text: string): Hash {
   return hashBytes(Buffer.from(text))
 }
 
-/** Gives `hashText` of all its pieces, without ever holding many. No character may be divided between two. */
+/**
+ * Gives the `hashText` of all the pieces joined, without holding them all. A piece must not end inside a surrogate
+ * pair.
+ */
 export class TextHasher {
   #text = ''
   #hasher: Hasher | undefined
@@ -61,5 +67,5 @@ export class TextHasher {
   }
 }
 
-/** Many hashes are stored as one text, joined with nothing between them. */
+/** Splits a list of hashes that was stored as one string, with no separator. */
 export const splitHashes = (joined: string): Hash[] => joined.match(/.{32}/g) ?? []

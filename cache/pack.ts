@@ -1,9 +1,10 @@
+// Values to and from MessagePack.
 import { Packr } from 'msgpackr'
 
 const packr = new Packr({ useRecords: true, moreTypes: true, copyBuffers: true })
 const MAX_KEPT_BYTES = 4 * 1024 * 1024
 
-/** Lends `use` a value as MessagePack. The bytes last only until it returns. */
+/** Packs a value and passes the bytes to `use`. They are valid only until `use` returns. */
 export function withPacked<Result>(value: unknown, use: (bytes: Uint8Array) => Result): Result {
   const bytes = packr.pack(value)
   // The packer would otherwise keep the buffer that it grew for as long as the thread lives.

@@ -1,10 +1,11 @@
+// The records of artifacts and results, as the cache stores them. Renaming a field would change the cache's format.
 import type { Hash } from './hash.ts'
 import type { CatalogueEntry } from './local/catalogue.ts'
 
 /** Artifacts are stored in chunks of this size, because LMDB finds room for small values more easily. */
 export const CHUNK_BYTES = 2 * 1024 * 1024
 
-/** What is known of an artifact. It outlives the bytes. */
+/** Describes an artifact. The record stays when the bytes are collected, so that they can be made again. */
 export interface ArtifactRecord {
   readonly size: number
   /** The key of a result whose node makes these bytes. */
@@ -15,18 +16,19 @@ export interface ArtifactRecord {
   readonly stored?: number
 }
 
-/** Something that a node told the user. It is told again whenever the result is reused. */
+/** A warning or a note from a stage or a task. It is repeated whenever the result is reused. */
 export interface Remark {
   readonly level: 'warning' | 'note'
   readonly text: string
-  /** True if it is about this run alone, and so is not told again. */
+  /** True if it applies only to this run, and so is not stored with the result. */
   readonly isTransient?: true
 }
 
-/** What a node gave for one recipe key. */
+/** The result of one call of a stage or a task, stored under that call's key. */
 export interface ResultRecord {
+  /** The name of the stage or the task. */
   readonly node: string
-  /** For a task: what the user knows it as, if not by `node`. */
+  /** For a task: the name shown to the user, if that differs from `node`. */
   readonly label?: string
   readonly version: string
   /** Kept for stages, so that their artifacts can be made again. */
@@ -34,13 +36,19 @@ export interface ResultRecord {
   readonly output: unknown
   /** For a task: the hash of its output, which stands for it in the keys of later tasks. */
   readonly outputHash?: Hash
-  /** For a task: the one spelling of those parameters that only it can resolve. */
+  /**
+   * For a task: the canonical values of those parameters that it resolved while it ran, such as a field's name to its
+   * id.
+   */
   readonly spelt?: Readonly<Record<string, unknown>>
   /** The artifacts that it made and kept. */
   readonly kept: readonly Hash[]
   readonly seconds: number
   readonly remarks: readonly Remark[]
-  /** For a task: the keys of the stages that it was made of, joined, by the row that counts them ('' for none). */
+  /**
+   * For a task: the keys of the stage calls that it used, grouped by report row ('' for none). Each group is one
+   * string, which `splitHashes` splits.
+   */
   readonly uses?: Readonly<Record<string, string>>
 }
 
@@ -49,7 +57,7 @@ export interface WriteBatch {
   readonly chunks: [key: string, bytes: Uint8Array][]
   readonly artifacts: [hash: Hash, record: ArtifactRecord][]
   readonly results: [key: Hash, packed: Uint8Array, entry: CatalogueEntry][]
-  /** Places in a shared store that turned out to be damaged, and are to be forgotten. */
+  /** The keys, in the table `remote`, of entries of a shared store that were found damaged. The commit removes them. */
   readonly damaged: string[]
 }
 

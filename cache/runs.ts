@@ -1,4 +1,4 @@
-// What the cache remembers of each run.
+// The record of each run, as the cache stores it. Renaming a field would change the cache's format.
 import type { Hash } from './hash.ts'
 import type { ResultRecord } from './records.ts'
 
@@ -14,11 +14,11 @@ export interface StageCount {
 export interface ParameterRecord {
   /** As the user gave it, with handles replaced by their values. Absent if the default was taken. */
   readonly written?: unknown
-  /** Of the decoded value, so that two spellings of one value are equal. */
+  /** The hash of the decoded value, so that two ways of writing one value compare equal. */
   readonly hash: Hash
 }
 
-/** What a task saw of an input file: its stamp, or with `part` the content of a column or the like. */
+/** A hash of an input file as a task found it: of its stamp, or if `part` is given, of that column or other part. */
 export interface InputFingerprint {
   readonly file: string
   readonly part?: string
@@ -28,6 +28,7 @@ export interface InputFingerprint {
 }
 
 export interface TaskResult extends ResultRecord {
+  /** The fingerprints of the input files that the task read. */
   readonly sightings?: readonly InputFingerprint[]
 }
 
@@ -49,7 +50,7 @@ export interface Cause {
   readonly text: string
   /** How many nodes ran in the tasks that it reached, by stage. A node may count under several causes. */
   readonly computed: Readonly<Record<string, number>>
-  /** The same in words. */
+  /** `computed`, in words. */
   readonly effect: string
 }
 
@@ -62,9 +63,9 @@ export interface Explanation {
 /** A file that a task exported. With the task's parameters, it is all that is needed to write the file again. */
 export interface ExportRecord {
   readonly path: string
-  /** How it looked afterwards. */
+  /** The file's stamp just after it was written. */
   readonly stamp?: string
-  /** What made its value, for the file's own account of that. */
+  /** The hash of the exported value and the calls that made it, as they go into the file's HISTORY. */
   readonly lineage?: { readonly hash?: Hash; readonly calls: readonly string[] }
   /** The artifact that holds its value, unless that is the result of the task's first input. */
   readonly value?: { readonly hash: Hash; readonly size: number }
@@ -73,7 +74,7 @@ export interface ExportRecord {
 /** One handle that a run evaluated. */
 export interface TaskRecord {
   readonly name: string
-  /** What the user knows it as, if not by its name. */
+  /** The name shown to the user, if that differs from `name`. */
   readonly label?: string
   readonly version: string
   /** For a user's node: the hash of its code. */
@@ -81,29 +82,30 @@ export interface TaskRecord {
   readonly key: Hash
   /** The keys of the tasks whose values are in its input or parameters. */
   readonly inputs: readonly Hash[]
-  /** Only those that it reads. */
+  /** The parameters that this task reads. The other tasks of its call may read others. */
   readonly parameters: Readonly<Record<string, ParameterRecord>>
   /** Absent if it failed, or is not cached. */
   readonly outputHash?: Hash
   /** Whether its result came whole from the cache. */
   readonly isReused: boolean
-  /** How many of its nodes ran, by the name of their row in the closing table. */
+  /** How many of its stage calls were computed, by their row in the run's report. */
   readonly computed: Readonly<Record<string, number>>
   /** The keys of the tasks that it asked for while running. */
   readonly needs?: readonly Hash[]
-  /** What its input holds apart from other tasks' values. `written` is there if it is a number or the like. */
+  /** The part of its input that does not come from other tasks. `written` is present if that is a short scalar. */
   readonly literal?: ParameterRecord
-  /** The hash of the spellings that it resolved, by parameter. */
+  /** For each parameter that the task resolved while it ran, the hash of its canonical value. */
   readonly spelt?: Readonly<Record<string, Hash>>
+  /** The fingerprints of the input files that it read. */
   readonly sightings?: readonly InputFingerprint[]
   readonly file?: ExportRecord
-  /** What it took when it last did its work, if it has a row of its own in the closing table. */
+  /** How long it took when it last ran. Present only if the task has its own row in the run's report. */
   readonly seconds?: number
-  /** True for bookkeeping that the user never declared. */
+  /** True for an internal task: one that the user did not declare, and that explanations leave out. */
   readonly unspoken?: true
-  /** True for a step within a call, which has no name of its own for the user. */
+  /** True for one of the tasks that a call unfolds into, if the user has no name for it. */
   readonly isStep?: true
-  /** If any of its nodes ran: the run's causes that reached it, by their places. */
+  /** If it computed anything: the indices, in the run's `causes`, of those that affected it. */
   readonly causes?: readonly number[]
 }
 
@@ -121,11 +123,14 @@ export interface RunRecord extends Partial<Explanation> {
   /** The real paths of the files and folders that it read. */
   readonly inputs?: readonly string[]
   readonly warnings: readonly string[]
-  /** The joined keys of the results used by tasks that were not remembered, and so cannot list them. */
+  /**
+   * The keys of the results used by tasks that failed or are not cached, as one string. Other tasks list theirs in
+   * `uses`.
+   */
   readonly loose: string
   /** The version of every stage. */
   readonly versions?: Readonly<Record<string, number>>
-  /** Inputs first. */
+  /** Each task comes after its inputs. */
   readonly tasks: readonly TaskRecord[]
 }
 

@@ -1,4 +1,4 @@
 import xxhash from 'xxhash-wasm'
 
-/** A bundle is a script, which cannot wait: there, the build puts its loader's instance in place of this. */
+/** A bundle is a script and has no top-level await, so the build replaces this module with the loader's instance. */
 export const xxh = await xxhash()

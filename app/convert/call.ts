@@ -1,4 +1,5 @@
-// One call of a CASA task, whose arguments are taken one by one until only our own task's parameters are left.
+// One call of a CASA task in a script. A converter consumes its arguments one by one, until those that are left can be
+// passed straight to recube's task.
 import { checkNames, decodeParameter } from '../../graph/parameters/parameters.ts'
 import { describeTask } from '../catalogue.ts'
 import type { ScriptFiles } from './files.ts'
@@ -10,18 +11,18 @@ import { Deferred, Float, isTrue, type PythonValue, quote, textOf } from './pyth
 export interface Conversion {
   readonly graph: GraphText
   readonly files: ScriptFiles
-  /** A name for something that the script only shows on the screen. */
+  /** Makes up a file name for a picture that the script only shows on the screen. */
   pictureName(): string
   omit(kind: Omission['kind'], reason: string): void
 }
 
-/** They choose what else a call means, so they cannot be params. */
+/** These arguments decide what the rest of a call means, so they cannot become params. */
 const FIXED = ['mode', 'moments', 'applymode', 'axes']
 
 export const isEmpty = (value: PythonValue | undefined): boolean =>
   value === undefined || value === null || value === '' || (Array.isArray(value) && value.every(isEmpty))
 
-/** A value as a graph would give it, or undefined if some of it is not known yet. */
+/** A Python value as plain JavaScript. Undefined if part of it is known only when the graph runs. */
 function plain(value: PythonValue): unknown {
   if (value instanceof Deferred) return undefined
   if (value instanceof Float) return value.value
@@ -31,7 +32,7 @@ function plain(value: PythonValue): unknown {
   return value instanceof Map ? Object.fromEntries(entries) : entries.map(([, item]) => item)
 }
 
-/** An argument that is too large to write out is not carried over. */
+/** Replaces an argument's value by the error, if it is too large to write out. */
 function withinLimits(argument: Argument): Argument {
   try {
     checkUnfolded(argument.value)
@@ -44,7 +45,7 @@ function withinLimits(argument: Argument): Argument {
 
 export class ScriptCall {
   readonly #given = new Map<string, Argument>()
-  /** Parameters whose code is settled. */
+  /** The parameters whose TypeScript has been set by `setCode`. */
   readonly #codes = new Map<string, string>()
 
   /** @param positions The names of the task's first arguments. */
@@ -61,18 +62,22 @@ export class ScriptCall {
     }
   }
 
-  /** The value of an argument that must be known now. */
+  /** An argument's value, without consuming it. If it is a variable, that variable can no longer become a param. */
   peek(name: string): PythonValue | undefined {
     const argument = this.#given.get(name)
     return argument && known(argument)
   }
 
-  /** The value of an argument as the script stands, for a choice that holds if `--set` changes it within reason. */
+  /**
+   * As `peek`, but a variable can still become a param. Use it for decisions that a reasonable `--set` would not
+   * change.
+   */
   currentValue(name: string): PythonValue | undefined {
     const value = this.#given.get(name)?.value
     return value instanceof NotConvertible ? undefined : value
   }
 
+  /** As `peek`, and consumes the argument. */
   take(name: string): PythonValue | undefined {
     const value = this.peek(name)
     this.#given.delete(name)
@@ -119,7 +124,7 @@ export class ScriptCall {
     this.#codes.set(name, code)
   }
 
-  /** Where a parameter names images that the script has made, their handles take the place of the names. */
+  /** If a parameter names images that the script has made, replaces those names by the images' handles. */
   link(name: string): void {
     const value = this.currentValue(name)
     const { files, graph } = this.conversion
@@ -132,8 +137,9 @@ export class ScriptCall {
   }
 
   /**
-   * The rest, as parameters of one of our tasks. One that it refuses is marked and stays, so that the graph is refused too.
-   * @param isForShow True for a plot, whose refused parameters are left out instead.
+   * The remaining arguments, as TypeScript for the parameters of one of our tasks. One that the task refuses is
+   * reported but kept, so that running the graph fails until the user mends it.
+   * @param isForShow True for a plot, whose refused parameters are dropped instead.
    */
   parameters(task: string, isForShow = false): Map<string, string> {
     const { graph, omit } = this.conversion
@@ -164,19 +170,19 @@ export class ScriptCall {
     return new Map([...codes, ...this.#codes])
   }
 
-  /** Our task's call on some inputs. */
+  /** The TypeScript that calls our task on these inputs, with the remaining arguments. */
   code(task: string, inputs: readonly string[], isForShow = false): string {
     return this.conversion.graph.call(task, inputs, this.parameters(task, isForShow))
   }
 
-  /** Throws if an argument is left that says anything. */
+  /** Throws if any argument that is not empty has not been consumed. */
   finish(): void {
     const name = [...this.#given.keys()].find((other) => !isEmpty(this.peek(other)))
     if (name) throw new NotConvertible(`${this.name}'s ${name} has no counterpart`)
   }
 }
 
-/** Converts one call. The first text lists the names of its positional arguments. */
+/** How to convert one CASA task: the names of its positional arguments, separated by spaces, and the converter. */
 export type TaskMapping = readonly [
   positions: string,
   convert: (call: ScriptCall, conversion: Conversion) => PythonValue | undefined,

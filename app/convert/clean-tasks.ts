@@ -1,4 +1,4 @@
-// tclean, and the older clean in tclean's words.
+// Converts tclean, and the older clean by translating its parameters to tclean's.
 import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
 import { NotConvertible } from './python/limits.ts'
 import { isNumber, isTrue, itemsOf, numberOf, type PythonValue, textOf } from './python/values.ts'
@@ -25,7 +25,7 @@ function productsOf(terms: number, hasPbcor: boolean, isMosaic: boolean): [endin
   return [...same.map((name): [string, string] => [name, name.replace('.error', 'Error')]), ...corrected]
 }
 
-/** With files of the same name there, CASA goes on from their model and mask. */
+/** CASA restarts from the model and the mask of an earlier clean of the same name. This passes them on explicitly. */
 function continueFromFiles(call: ScriptCall, name: string, terms: number): void {
   const { files } = call.conversion
   const endings = terms === 0 ? ['model'] : Array.from({ length: terms }, (_, term) => `model.tt${term}`)
@@ -114,7 +114,7 @@ function oldClean(call: ScriptCall, conversion: Conversion): undefined {
   } else if (imagermode === 'csclean' || imagermode === '') call.drop('mosweight', 'ftmachine', 'scaletype')
   else throw new NotConvertible(`clean has no imagermode '${imagermode}'`)
 
-  // Its defaults, where they are not tclean's.
+  // The older task's defaults, where they differ from tclean's.
   call.putDefault('imsize', 256)
   call.putDefault('niter', 500)
   if (String(call.currentValue('weighting')).startsWith('briggs')) call.putDefault('robust', 0)

@@ -59,7 +59,7 @@ export function convert(script: string, name: string): Converted {
   }
 }
 
-/** `convert`, stopped if it is slow where no steps are counted: in the parser, for example. */
+/** `convert` with a time limit, for slow work that the count of steps does not see, such as parsing. */
 export function convertInTime(script: string, name: string): Converted {
   try {
     return runInNewContext('work()', { work: () => convert(script, name) }, { timeout: 1000 * MAX_SECONDS })

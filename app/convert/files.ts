@@ -1,4 +1,4 @@
-// The files that a script would have made by each of its lines. Any other name is an input on disk.
+// Tracks the files that a script would have made by each of its lines. Any other name is taken for an input on disk.
 import { posix } from 'node:path'
 import type { GraphText } from './graph-text.ts'
 import { ScriptSet } from './measurement-set.ts'
@@ -9,7 +9,7 @@ import { quote } from './python/values.ts'
 export interface ScriptProduct {
   readonly kind: 'image' | 'table'
   readonly code: string
-  /** Whether someone who ran the script would look for it afterwards, unless the script goes on to export or use it. */
+  /** Whether to export it at the end. It is cleared if the script itself exports the file, or uses it as a table. */
   isWanted: boolean
   /** For a model or a mask: whether its clean took any components. */
   readonly isCleaned?: boolean
@@ -31,7 +31,7 @@ function matcher(pattern: string): RegExp {
     .replaceAll('?', '[^/]')
     .replaceAll('[!', '[^')
     .split(/\*+/)
-  // A star before the last takes as little as it can and never gives way, or many stars would take for ever.
+  // Each star but the last matches as little as it can and never backtracks. Otherwise many stars would take for ever.
   const rest = afterStars.map((part, at) =>
     at === afterStars.length - 1 ? `[^/]*${part}` : `(?=([^/]*?${part}))\\${at + 1}`,
   )

@@ -17,10 +17,12 @@ const RESERVED =
   `await break case catch class console const continue debugger default delete do else enum eval export extends false
   finally for function if implements import in instanceof interface let new null package private protected public require return static
   super switch this throw true try typeof undefined var void while with yield arguments Math String Number`.split(/\s+/)
-/** Stands in the text for a variable, until it is known whether that can be a param. `quote` never leaves this character. */
+/**
+ * Brackets a placeholder for a variable, until it is known whether that can be a param. `quote` escapes this character.
+ */
 const MARK = '\u0001'
 
-/** Whatever ends a line in TypeScript starts a new comment. */
+/** Turns text into line comments. It splits at every character that ends a line in TypeScript. */
 const commented = (text: string, indent = ''): string =>
   text
     .split(/[\n\r\u2028\u2029]/)
@@ -37,10 +39,10 @@ function isSettable(value: unknown): boolean {
 
 export class GraphText {
   readonly left: Omission[] = []
-  /** By the file that each writes. */
+  /** The code of each export, by the file that it writes. */
   readonly targets = new Map<string, string>()
   readonly #lines: (string | Variable)[] = []
-  /** The line and reason of each of `left`. */
+  /** The line and the reason of each omission, so that none is listed twice. */
   readonly #reported = new Set<string>()
   readonly #imports = new Set<string>()
   readonly #names = new Set([...RESERVED, ...Object.keys(library)])
@@ -85,7 +87,10 @@ export class GraphText {
     return `${task}(${[...inputs, ...(entries.length > 0 ? [object] : [])].join(', ')})`
   }
 
-  /** @param hint Names a node, if the value needs one. */
+  /**
+   * A value as TypeScript.
+   * @param hint The name for the node that computes it, if it is known only when the graph runs.
+   */
   code(value: PythonValue, hint: string): string {
     if (typeof value === 'string') return quote(value)
     if (value instanceof Float) return String(value.value)

@@ -9,7 +9,9 @@ const MOMENT_ENDINGS =
   `average integrated weighted_coord weighted_dispersion_coord median median_coord standard_deviation rms
   abs_mean_dev maximum maximum_coord minimum minimum_coord`.split(/\s+/)
 
-/** Puts IM0, IM1 and so on for the images that the script made and an expression names, and adds them to `inputs`. */
+/**
+ * In an expression, replaces each name of an image that the script made by IM0, IM1 and so on, and adds it to `inputs`.
+ */
 function withVariables({ files }: Conversion, expression: string, inputs: string[]): string {
   return expression.replace(/"([^"]*)"|'([^']*)'|[\w./]+/g, (all, double, single) => {
     const code = files.product(double ?? single ?? all)?.code
@@ -44,7 +46,7 @@ function produce({ graph, files }: Conversion, name: string, code: string): null
 interface Derivation {
   readonly input?: string
   readonly output?: string
-  /** Settles the parameters that may name other images. */
+  /** Replaces the names of other images, in the task's parameters, by their handles. */
   readonly linkOthers?: (call: ScriptCall) => void
 }
 
@@ -63,14 +65,17 @@ const deriving = (
   },
 ]
 
-/** For a parameter whose text can only be an image's name, be it one that the script made or one on the disk. */
+/** Replaces a parameter that must name an image by that image's handle, whether the script made it or it is on disk. */
 function linkImage(call: ScriptCall, parameter: string): void {
   const value = call.currentValue(parameter)
   if (typeof value === 'string' && value !== '')
     call.setCode(parameter, call.conversion.files.image(call.path(parameter)))
 }
 
-/** imregrid also takes text that is no file's name, and reads a path itself. */
+/**
+ * imregrid's template may be a word that is not a file's name, and the task can read a path itself. So only an image
+ * that the script made becomes a handle.
+ */
 function linkTemplate(call: ScriptCall): void {
   call.link('template')
   if (call.currentValue('template')) call.setCode('template', quote(call.path('template')))

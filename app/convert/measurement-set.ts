@@ -1,11 +1,12 @@
-// CASA changes a MeasurementSet in place, and can undo some of that. Here it is a handle and the changes made since.
+// A MeasurementSet as a script sees it. CASA changes a set in place, and can undo some changes. Here a set is the
+// handle that it started as, and a list of the changes made since.
 import type { GraphText } from './graph-text.ts'
 import { NotConvertible } from './python/limits.ts'
 
 interface SetChange {
   readonly task: string
   readonly parameters: ReadonlyMap<string, string>
-  /** Whether its flags stand, and whether what it wrote in CORRECTED_DATA does. */
+  /** Whether this change's flags, and what it wrote in CORRECTED_DATA, are still in effect. */
   flags: boolean
   corrects: boolean
 }
@@ -62,7 +63,7 @@ export class ScriptSet {
     this.code()
   }
 
-  /** Saves the flags as a task does by itself, under the names flagdata_1, flagdata_2 and so on. */
+  /** Backs the flags up as CASA's `flagbackup` does, under the names flagdata_1, flagdata_2 and so on. */
   backUp(task: string): void {
     let count = 1
     while (this.#versions.has(`${task}_${count}`)) count++

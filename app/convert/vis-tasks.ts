@@ -73,7 +73,7 @@ const uvcontsub: TaskMapping = [
   (call, conversion) => {
     const set = inputOf(call)
     const output = call.take('outputvis')
-    // The newer task is told from the older by its fitspec, and reads DATA.
+    // Only the newer uvcontsub has outputvis. It reads DATA by default, and recube recognises it by fitspec.
     if (output) call.putDefault('fitspec', '')
     if (output) call.putDefault('datacolumn', 'data')
     const wantsContinuum = call.flag('want_cont', false)

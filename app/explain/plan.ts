@@ -1,3 +1,4 @@
+// `plan` and `drawGraph`, which index.ts loads when they are first called.
 import * as Effect from 'effect/Effect'
 import { holdsCache } from '../../cache/local/folder.ts'
 import { checkGraph } from '../../graph/check-graph.ts'

@@ -1,3 +1,4 @@
+// `why` and `provenance`, which index.ts loads when they are first called.
 import { statSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import type { Explanation, RunRecord } from '../../cache/runs.ts'

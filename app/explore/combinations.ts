@@ -17,7 +17,7 @@ export type SweepValues = Readonly<Record<string, readonly unknown[]>>
 export interface Combination {
   /** The values of the swept params. */
   readonly params: Record<string, unknown>
-  /** What the names of its files have before their ending, such as `robust=0.5.threshold=3mJy`. */
+  /** The text inserted before the extension of each exported file, such as `robust=0.5.threshold=3mJy`. */
   readonly label: string
 }
 
@@ -84,8 +84,8 @@ export function combinationsOf(targets: unknown, values: SweepValues): Combinati
 }
 
 /**
- * The params that the graph reads first vary slowest. Runs that share the most then follow one another, so what they
- * share is still there in a cache that is at its cap.
+ * Orders the combinations so that the params which the graph reads first vary slowest. Runs that share the most work
+ * then follow one another, so the shared results are still there even if the cache is at its cap.
  */
 export function inRunningOrder(targets: unknown, combinations: readonly Combination[]): Combination[] {
   const names = [...new Set(usesOfParams(targets).map(({ name }) => name))]

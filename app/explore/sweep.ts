@@ -70,7 +70,8 @@ async function runCombination<Targets>(
   combination: Combination,
   options: PromiseRunOptions,
 ): Promise<{ row: SweepRow<Targets>; report: Report }> {
-  // A second handle of a param is new to this run, and adds nothing to its work or its record.
+  // The label needs a handle that belongs to this run alone. A second handle of an existing param is one, and adds no
+  // work.
   const [{ name, default: byDefault }] = declaredParams(targets)
   const marker = param(name, byDefault)
   const whole = { marker, targets: targets as unknown, measured: measurementsOf(targets) }

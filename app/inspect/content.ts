@@ -18,7 +18,7 @@ import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage
 
 export const isImage = (value: unknown): value is Image => hasImageHeader(value) && 'planes' in value
 
-/** Those whose output holds a whole table as `gains`. */
+/** The stages whose output holds a whole calibration table, as `gains`. */
 const GAIN_STAGES = ['cal.read', 'gaincal.table']
 
 const isTask = (record: ResultRecord): boolean => record.outputHash !== undefined
@@ -54,7 +54,7 @@ function componentRows(work: Work, input: CycleInput, components: Artifact): obj
   }))
 }
 
-/** Nothing, if it is not an image. */
+/** The image that a cache item holds, with its coordinates. Undefined if it is not an image. */
 export function imageIn(
   reader: OfflineReader,
   item: CacheItem,
@@ -88,7 +88,10 @@ export function calTableIn({ record, artifact, hash }: CacheItem): CalTable | un
   return isCalTable(output) || GAIN_STAGES.includes(record.node) ? table : undefined
 }
 
-/** Plain data. Clean components are rows of x and y, in pixels from 0, any scale's radius, and flux in Jy. */
+/**
+ * The plain data that a cache item holds. Clean components become rows of x and y (pixels, from 0), the scale's radius
+ * if there are scales, and the flux in Jy.
+ */
 export function tableIn({ work }: OfflineReader, item: CacheItem): unknown {
   const record = recordOf(item)
   const table = calTableIn(item)

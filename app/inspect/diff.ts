@@ -57,7 +57,9 @@ function exportedBy(store: Store, run: RunRecord): ExportedImage[] {
 
 const productOf = ({ record }: ExportedImage): string | undefined => record && fullHash([record.node, record.spelt])
 
-/** Files are paired by name. One that was renamed is paired by what it is, if there is no doubt. */
+/**
+ * Pairs the files of two runs by name. A renamed file is paired by the product that it holds, if that is unambiguous.
+ */
 function pair(from: ExportedImage[], to: ExportedImage[]): [ExportedImage | undefined, ExportedImage | undefined][] {
   const renamed = (these: ExportedImage[], others: ExportedImage[], like: ExportedImage): ExportedImage[] =>
     these.filter((one) => productOf(one) === productOf(like) && !others.some(({ file }) => file === one.file))

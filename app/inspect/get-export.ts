@@ -12,7 +12,9 @@ import type { Handle } from '../../graph/core/handle.ts'
 
 type Exporter = TaskRecord & { readonly file: ExportRecord }
 
-/** By its path from `folder`, or else by the end of its path, such as its name alone. */
+/**
+ * Finds a run's export by its path relative to `folder`, or else by the end of its path, such as the bare file name.
+ */
 function findExport(run: RunRecord, name: string, folder: string): Exporter {
   const all = run.tasks.filter((task): task is Exporter => task.file !== undefined)
   const wanted = name.replace(/(?<=.)[/\\]+$/, '')
@@ -43,7 +45,7 @@ function exportedValue(
   throw collected(`What ${basename(file.path)} was written from`)
 }
 
-/** The library's exports must have been loaded. It gives the handle that writes to `file` what the run exported as `name`. */
+/** Returns a handle that writes to `file` what the run exported as `name`. The export tasks must already be loaded. */
 export function earlierExport(
   reader: OfflineReader,
   run: RunRecord,

@@ -1,3 +1,4 @@
+// `recube cache get`: writes an image or a table from the cache, or a file that an earlier run exported.
 import { writeFileSync } from 'node:fs'
 import { extname, resolve } from 'node:path'
 import * as Effect from 'effect/Effect'
@@ -38,7 +39,7 @@ interface GetDestination {
   readonly file: string
   readonly folder: string
   readonly overwrite: boolean
-  /** What may not be replaced. */
+  /** The input files of recorded runs, which must not be overwritten. */
   readonly inputs: readonly string[]
 }
 
@@ -50,7 +51,7 @@ const FORMATS: Readonly<Record<string, GetResult['format']>> = {
   '.csv': 'csv',
 }
 
-/** CSV has no room for a mark, so a file is ours only while it is as this cache remembers writing it. */
+/** A CSV file cannot say that recube wrote it, so it counts as ours only while its stamp matches the cache's memo. */
 const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined }
 
 async function writeImage(
@@ -102,7 +103,7 @@ async function writeTable(
   return reader.perform(files, writeCsv(null))
 }
 
-/** The exports speak of their own parameters, which this command does not have. */
+/** Rewords an export task's error for `cache get`, which has other names for the parameters. */
 function inOwnWords(error: unknown): unknown {
   if (!(error instanceof RunError || error instanceof GraphError)) return explainLoss(error)
   if (/is missing from the cache or damaged/.test(error.message)) return collected('Part of what the file held')
@@ -134,7 +135,10 @@ async function getResult(reader: OfflineReader, name: string, destination: GetDe
   return { hash: item.hash, ...place, format, written: reader.hasWritten, warnings: reader.warnings }
 }
 
-/** A large file needs threads and a budget, so this is a run, though the cache's history does not list it. */
+/**
+ * Writes an earlier export again. That is a full run, since a large file needs threads and a budget, but it is not
+ * recorded.
+ */
 async function getExport(
   reader: OfflineReader,
   name: string,

@@ -1,3 +1,4 @@
+// `recube cache show`: describes a result, an artifact or a run, with a preview of any image or table.
 import type { Hash } from '../../cache/hash.ts'
 import type { RunRecord, TaskRecord } from '../../cache/runs.ts'
 import { type CacheItemDescription, describeItem } from '../../graph/inspect/describe.ts'
@@ -34,7 +35,9 @@ export interface ShownRun extends LoggedRun {
   readonly tasks: { name: string; hash: Hash | null; reused: boolean; parameters: Record<string, unknown> }[]
 }
 
-/** Leaves out steps that have no parameters, and a product that a later task finishes under the same name. */
+/**
+ * Lists a run's tasks, leaving out minor ones with no parameters, and any that a later task of the same name completes.
+ */
 function shownRun(run: RunRecord): ShownRun {
   const byKey = new Map(run.tasks.map((task) => [task.key, task]))
   const namesakes = (task: TaskRecord): TaskRecord[] =>

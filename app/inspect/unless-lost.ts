@@ -2,7 +2,7 @@ import { RunError } from '../../graph/core/errors.ts'
 import { explainLoss } from '../../graph/inspect/offline-reader.ts'
 import { forgetPlane } from '../../nodes/tclean/held.ts'
 
-/** What `read` gives, or else why the cache can no longer give it. */
+/** Returns what `read` does. If the data have been collected or damaged, returns the reason as `missing`. */
 export function unlessLost<Value extends object>(read: () => Value): Partial<Value> & { readonly missing?: string } {
   try {
     return read()

@@ -21,7 +21,7 @@ function toMarkup(content: HtmlContent): string {
 export const html = (parts: TemplateStringsArray, ...contents: HtmlContent[]): Html =>
   new Html(parts.map((part, at) => part + toMarkup(contents[at])).join(''))
 
-/** Nothing, if there are no rows. */
+/** A table with a column for each entry of `columns`. It is left out if there are no rows. */
 export function table<Row>(
   rows: readonly Row[],
   columns: Readonly<Record<string, (row: Row) => HtmlContent>>,

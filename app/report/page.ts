@@ -9,7 +9,7 @@ import type { Listing } from '../../src/vis/look/listing.ts'
 import type { ReportContents } from './contents.ts'
 import { type HtmlContent, html, page, table } from './html.ts'
 
-/** With its PNG in base 64, or else the reason why it has none. */
+/** A picture: its PNG in base 64, or as `fault` the reason why it could not be drawn. */
 export interface Picture {
   readonly caption: string
   readonly png?: string
@@ -75,14 +75,16 @@ const pictureOf = ({ caption, png, fault }: Picture): HtmlContent =>
 
 type CallNode = FoldedGraph['nodes'][number]
 
-/** The reading of a call's regions is listed as a call of its own, with that one parameter. */
+/**
+ * Whether `part` only reads the regions of the call `whole`. Such a task appears as a separate call with one parameter.
+ */
 const isPartOf = (part: CallNode, whole: CallNode): boolean =>
   part.name === whole.name &&
   part.id < whole.id &&
   ['mask', 'region'].includes(Object.keys(part.parameters).join()) &&
   Object.keys(whole.parameters).length > 1
 
-/** It holds no time of day and nothing of what was cached, so the same results give the same file. */
+/** The report's HTML. It mentions neither the time nor what was cached, so the same results give the same file. */
 export function reportPage({ title, run, calls, listings, images, cleans, selfcals, pictures }: Reported): string {
   const sorted = (texts: readonly string[]): string[] => texts.toSorted()
   return page(title, [

@@ -55,7 +55,8 @@ export async function writeReport(
     ended: (_: string, handle: Handle, value: unknown) => void values.set(handle, value),
   }
   const place = { '--out': destination.out, overwrite: destination.overwrite }
-  // It is a run of its own, so that the graph's next run is explained against the graph alone.
+  // The report's run is recorded under another name, so that the graph's next run is compared with the graph's last
+  // one.
   const apart = { ...options, graph: `${options.graph} (report)`, onEvent: undefined }
   await runWith(checkPlace(null, place), { ...apart, set: {} }, { isRecorded: false })
   const first = await runWith(targets, options, { observer })

@@ -17,7 +17,7 @@ export interface TaskBox {
   readonly state: 'waiting' | 'running' | 'computed' | 'reused' | 'unfinished'
   readonly inputs: readonly string[]
   readonly stages: readonly StageRow[]
-  /** What its results took to compute, whenever that was, and what they hold. */
+  /** The time that its results took to compute, in this run or an earlier one. `bytes` is their size. */
   readonly seconds: number
   readonly bytes: number
   readonly why: string
@@ -26,9 +26,9 @@ export interface TaskBox {
 
 export interface ImageLayer {
   readonly name: string
-  /** What the routes know the image by. */
+  /** The hash by which the page asks the server for the image. */
   readonly id: string
-  /** True while a run is making it anew. */
+  /** True if this image is from an earlier run, and the current run has not yet replaced it. */
   readonly isOld?: boolean
 }
 
@@ -94,13 +94,13 @@ export interface ImageInfo {
   readonly channels: readonly { readonly name: string; readonly value: number; readonly frequency: number }[]
 }
 
-/** The colours that suit an image, from as many planes as can be read quickly. */
+/** A colour range that suits an image, and its brightest channel, from as many planes as can be read quickly. */
 export interface ColourSurvey {
   readonly range: Pair
   readonly brightest: number
 }
 
-/** The header X-Tile of a tile, whose body is its levels. */
+/** The JSON in the X-Tile header of a tile's response. The response's body is a colour level for each block. */
 export interface TileInfo {
   readonly range: Pair
   /** The beam's outline about (0, 0), in pixels. */
@@ -123,6 +123,6 @@ export interface ShownRegion {
   readonly outline: readonly Pair[]
   readonly excluded: boolean
   readonly hasRange: boolean
-  /** The first and last that it holds on, or null if on none. */
+  /** The first and last channel that the region applies to, or null if it applies to none. */
   readonly channels: Pair | null
 }

@@ -1,14 +1,14 @@
-// A few fixed bytes for each result, so that a million can be listed without unpacking their records.
+// The catalogue holds a short summary of each result, so that a million can be listed without unpacking their records.
 
 import type { Hash } from '../hash.ts'
 import type { LmdbTable, Tables } from './database.ts'
 
 export interface CatalogueEntry {
-  /** The row of the closing table that counts it, or else the node's name. */
+  /** The name of the row that counts it in a run's report, or else the name of its stage or task. */
   readonly stage: string
-  /** Its record, and the kept artifacts that it is the maker of. */
+  /** The size of its record, plus that of the stored artifacts that it made. */
   readonly bytes: number
-  /** What it took to compute. */
+  /** How long it took to compute. */
   readonly seconds: number
   /** When it was computed, in milliseconds since 1970. */
   readonly made: number

@@ -12,7 +12,7 @@ export function withChecksum(key: string, packed: Uint8Array): Uint8Array {
   return Buffer.concat([packed, checksum(key, packed)])
 }
 
-/** The record, or nothing if it is damaged. */
+/** Unpacks a stored record. Undefined if its checksum is wrong. */
 export function unpackChecked<Value>(key: string, stored: Uint8Array): Value | undefined {
   const packed = stored.subarray(0, Math.max(0, stored.length - CHECKSUM_BYTES))
   return checksum(String(key), packed).equals(stored.subarray(packed.length, stored.length))

@@ -14,16 +14,21 @@ export interface Tables extends Readonly<Record<(typeof TABLES)[number], LmdbTab
   readonly root: RootDatabase
 }
 
-/** Address space, not disk. A map that seldom grows is seldom remapped under the threads that read it. */
+/**
+ * This reserves address space, not disk. It is large because growing the map would move it under the reading threads.
+ */
 const MAP_BYTES = 64 * 1024 * 1024 * 1024
 
 const MAX_READERS = 1024
-/** A cache line for each reader, and a page for the header. */
+/** The size of LMDB's lock file: 64 bytes for each reader, and a page for the header. */
 const LOCK_BYTES = 64 * MAX_READERS + 4096
 /** More than the pages that LMDB writes on making a database and its tables. */
 const NEW_DATABASE_BYTES = 256 * 1024
 
-/** LMDB maps its lock file without taking room for it, which on a full disk kills the process. So it is made here. */
+/**
+ * Creates the lock file, and checks that a new database would fit. LMDB would map the lock file without allocating it,
+ * which kills the process if the disk is full.
+ */
 function reserveRoom(path: string): void {
   const [lock, draft] = [`${path}-lock`, `${path}-draft.${crypto.randomUUID()}`]
   try {
@@ -51,7 +56,7 @@ export function openTables(folder: string, readOnly: boolean): Tables {
     checkHeader(folder)
     reserveRoom(path)
   }
-  // Batching by event turn makes a promise that no one holds, which would end the process when a commit fails.
+  // With `eventTurnBatching`, LMDB makes a promise that nobody awaits, so a failed commit would end the process.
   const root = open({
     path,
     readOnly,
@@ -85,9 +90,11 @@ export function cannotOpen(folder: string, cause: unknown): CacheError {
   return new CacheError(`The cache ${folder} cannot be opened (${message}). ${remedy}`, { cause })
 }
 
-/** LMDB calls a write that only partly fits an input/output error, so the disk is asked. */
+/** With less free space than this, a failed write is blamed on a full disk. LMDB only reports an input/output error. */
 const FULL_BYTES = 1024 * 1024
-/** The promise of a failed commit's reason never settles if LMDB heard the reason before it made the promise. */
+/**
+ * How long to wait for the reason that a commit failed. LMDB gives it as a promise, which in some races never settles.
+ */
 const REASON_MILLISECONDS = 200
 
 const failed = new WeakSet<RootDatabase>()
@@ -101,7 +108,7 @@ export async function write(folder: string, { root }: Tables, writes: () => void
     const reason = (error as { commitError?: Promise<never> }).commitError ?? error
     const cause = await Promise.race([reason, sleep(REASON_MILLISECONDS, error)]).catch((inner: unknown) => inner)
     const [problem, detail = ''] = (cause as Error).message.split(': Attempting to ')
-    // LMDB has printed a line of its own about this, and not ended it.
+    // LMDB has printed a message about this, with no newline at its end.
     if (detail.startsWith('write page')) process.stderr.write('\n')
     throw new CacheError(
       `The cache ${folder} cannot be written (${freeDisk(folder) < FULL_BYTES ? 'the disk is full' : problem}). ` +
@@ -112,8 +119,8 @@ export async function write(folder: string, { root }: Tables, writes: () => void
 }
 
 /**
- * LMDB closes only once its last commit is flushed, which one that failed never is. So that is followed by one that
- * needs no room; and if even that fails, the file stays open until the process ends.
+ * LMDB waits to close until its last commit is flushed, which never happens if that commit failed. So after a failure
+ * this makes an empty commit. If that fails too, the file stays open until the process ends.
  */
 export async function closeTables(folder: string, tables: Tables): Promise<void> {
   if (failed.has(tables.root)) {

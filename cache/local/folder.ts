@@ -1,3 +1,4 @@
+// The cache's folder: its format file, and the file system that it is on.
 import { existsSync, mkdirSync, readFileSync, statfsSync } from 'node:fs'
 import { join } from 'node:path'
 import { writeWhole } from '../../system/draft.ts'

@@ -14,7 +14,7 @@ export class Gate {
     this.flags = flags
   }
 
-  /** Once the gate is shut, this waits for the thread to be stopped. */
+  /** Runs `read` if the gate is open. Otherwise it blocks until the thread is terminated. */
   pass<Value>(read: () => Value): Value {
     Atomics.store(this.flags, IS_READING, 1)
     try {
@@ -25,7 +25,7 @@ export class Gate {
     for (;;) Atomics.wait(this.flags, IS_SHUT, 1)
   }
 
-  /** Waits for the read that is under way, unless its thread has died. */
+  /** Shuts the gate, and waits until the worker has finished any read in progress, or has died. */
   async shut(isAlive: () => boolean): Promise<void> {
     Atomics.store(this.flags, IS_SHUT, 1)
     while (Atomics.load(this.flags, IS_READING) === 1 && isAlive()) await sleep(1)

@@ -8,7 +8,7 @@ import { CacheError } from '../errors.ts'
 import { type Hash, splitHashes } from '../hash.ts'
 
 const HOST = hostname().replace(/\W/g, '_')
-/** Another machine's process cannot be asked whether it is alive. */
+/** We cannot ask whether another machine's process is alive, so its lease expires this long after its last change. */
 const FOREIGN_LIFE_MS = 24 * 3600 * 1000
 const POLL_MS = 50
 
@@ -21,12 +21,13 @@ export interface LeaseHolder {
   readonly isExclusive: boolean
 }
 
-/** Allows for the clock being set meanwhile. */
+/** Allows for the system's clock having been adjusted since the lease was taken. */
 const SLACK_MS = 60_000
 
 function isAlive(path: string, host: string, { pid, since, isExclusive }: LeaseHolder): boolean {
   if (host !== HOST) return Date.now() - (statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) < FOREIGN_LIFE_MS
-  // Process numbers are used again after a restart, and a dead holder that wanted the cache to itself would stop every run.
+  // Process ids are reused. A lease that is older than this process (if it has our id) or than the last boot (if it is
+  // exclusive, and so would block every run) belongs to a dead one.
   const age = pid === process.pid ? process.uptime() : isExclusive ? uptime() : Infinity
   if (since < Date.now() - 1000 * age - SLACK_MS) return false
   return isRunning(pid)
@@ -47,7 +48,7 @@ export class Lease {
       crypto.randomUUID().slice(0, 8),
     ].join('-')
     mkdirSync(this.#folder, { recursive: true })
-    // Each side announces itself and then looks for the other, so at least one of them sees the other.
+    // Each process writes its own lease before it looks for others, so of two that race at least one sees the other.
     for (;;) {
       writeFileSync(join(this.#folder, this.#name), '')
       const owner = isExclusive ? undefined : this.others().find((other) => other.isExclusive)
@@ -60,7 +61,7 @@ export class Lease {
     }
   }
 
-  /** The other living holders. Those that died are cleared away. */
+  /** The other processes that have the cache open. The leases of dead ones are deleted. */
   others(): LeaseHolder[] {
     return readdirSync(this.#folder).flatMap((name) => {
       const [host, pid, since, mode] = name.split('-')
@@ -72,6 +73,7 @@ export class Lease {
     })
   }
 
+  /** Records that this process is using these results, so that no collection takes them. */
   use(keys: readonly Hash[]): void {
     try {
       if (keys.length > 0) appendFileSync(join(this.#folder, this.#name), keys.join(''))
@@ -80,6 +82,7 @@ export class Lease {
     }
   }
 
+  /** The results that another process has said it is using. */
   keysOf({ name }: LeaseHolder): Hash[] {
     try {
       return splitHashes(readFileSync(join(this.#folder, name), 'latin1'))

@@ -11,7 +11,7 @@ let listener: ((note: string) => void) | undefined
 
 export const relocationNote = (cache: string): string | undefined => notes.get(cache)
 
-/** Tells `listen`, once, of each cache that is not in its usual place. */
+/** Registers a function that is told, once for each, of a cache that had to be put somewhere other than `.recube`. */
 export function onRelocation(listen: (note: string) => void): void {
   listener = listen
 }

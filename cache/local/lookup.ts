@@ -38,7 +38,7 @@ function runsFrom(store: Store, digits: string): HashMatch[] {
     : [...store.runs()].filter(({ id }) => id.startsWith(digits)).map((run) => ({ kind: 'run', hash: run.id, run }))
 }
 
-/** The one result, artifact or run whose hash starts so. A task's output is found as an artifact with no bytes. */
+/** Finds the one result, artifact or run whose hash starts with `text`. A task's output counts as an empty artifact. */
 export function findHash(store: Store, text: string): HashMatch {
   const digits = digitsOf(text)
   const within = (kind: 'result' | 'artifact'): HashMatch[] =>

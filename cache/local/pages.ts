@@ -7,7 +7,10 @@ const DATA_VERSION = 2
 /** A page starts with its number, its transaction, its kind, and the bounds of its free space. */
 const PAGE = { kind: 18, lower: 20, upper: 22, overflowPages: 20, header: 24 } as const
 const KIND = { branch: 1, leaf: 2, overflow: 4, meta: 8, mask: 0x6f } as const
-/** The first two pages each name the tree of free pages and the tree of tables. The later transaction counts. */
+/**
+ * Offsets in a meta page. Pages 0 and 1 are meta pages, each pointing to the tree of free pages and the tree of tables.
+ * The one with the later transaction is current.
+ */
 const META = { magic: 24, version: 28, free: 48, tables: 96, transaction: 152, bytes: 168 } as const
 const TREE = { depth: 6, root: 40, bytes: 48 } as const
 const NODE = { flags: 4, keyBytes: 6, header: 8, isOverflow: 1, isTable: 2, overflowBytes: 24 } as const

@@ -1,4 +1,4 @@
-// What a collection must leave alone.
+// Finds the results and artifacts that a collection must keep: those that are pinned, in use, or part of a latest run.
 import { type Hash, splitHashes } from '../hash.ts'
 import type { RunRecord } from '../runs.ts'
 import { pinsOf } from '../upkeep/pins.ts'
@@ -27,7 +27,7 @@ export function keysOfRun(store: Pick<Store, 'result'>, run: RunRecord): Set<Has
   return keys
 }
 
-/** Some results, with every artifact that they made or name. */
+/** A set of results and runs, together with every result that they used and every artifact that they refer to. */
 export class ReachableSet {
   readonly results = new Set<Hash>()
   readonly artifacts = new Set<Hash>()
@@ -69,7 +69,7 @@ export function addPinned(store: Store, reachable: ReachableSet): void {
   }
 }
 
-/** Adds what other processes are using, and gives them. */
+/** Adds the results that other processes are using. Returns those processes. */
 export function addRunning(store: Store, reachable: ReachableSet): LeaseHolder[] {
   const others = store.lease?.others() ?? []
   for (const other of others) for (const key of store.lease?.keysOf(other) ?? []) reachable.addResult(key)

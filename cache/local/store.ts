@@ -13,14 +13,17 @@ import { Lease } from './lease.ts'
 /** The LMDB database: artifacts by content hash, and results by recipe key. Any thread reads; one commits. */
 export class Store {
   readonly folder: string
-  /** For the code in this folder that walks or prunes whole tables. */
+  /** For code that scans or prunes whole tables. Other reads go through the methods below. */
   readonly tables: Tables
-  /** A worker thread has none of its own. */
+  /** Absent on a worker thread, which is covered by its process's lease. */
   readonly lease?: Lease
   readonly #gate: Gate | undefined
   #isSound = true
 
-  /** @param gate For a worker thread, which only reads, and so never waits for the writer's lock, nor dies holding it. */
+  /**
+   * @param gate Given on a worker thread, which opens the cache read-only so that it never waits for or holds the
+   * writer's lock.
+   */
   constructor(folder: string, gate?: Gate) {
     const readOnly = gate !== undefined
     this.folder = folder
@@ -45,7 +48,7 @@ export class Store {
     return bytes && unpackChecked<Value>(key, bytes)
   }
 
-  /** Sees what other threads and processes have committed since the last read. */
+  /** Makes visible whatever other threads and processes have committed since the last read. */
   refresh(): void {
     this.reading(({ root }) => root.resetReadTxn())
   }
@@ -57,7 +60,7 @@ export class Store {
     this.#isSound = true
   }
 
-  /** A damaged record counts as absent, here and below. */
+  /** A damaged record is treated as absent, by this and by the other readers of records. */
   result(key: Hash): ResultRecord | undefined {
     return this.#record('results', key)
   }
@@ -72,14 +75,14 @@ export class Store {
     return bytes?.subarray(0, bytes.length)
   }
 
-  /** A copy of a few of an artifact's bytes, unchecked. They must lie in one chunk. */
+  /** Copies a few bytes of an artifact, without checking its hash. They must all lie in one chunk. */
   peekBytes(hash: Hash, start: number, length: number): Uint8Array | undefined {
     const from = start % CHUNK_BYTES
     const bytes = this.chunk(chunkKey(hash, Math.floor(start / CHUNK_BYTES)))?.subarray(from, from + length)
     return bytes?.length === length ? new Uint8Array(bytes) : undefined
   }
 
-  /** A fact about the world outside that may be replaced, such as how an exported file looked when it was written. */
+  /** Reads a memo: a named value that can be overwritten, such as the stamp that an exported file had when written. */
   memo<Value>(name: string): Value | undefined {
     return this.#record('memos', name)
   }

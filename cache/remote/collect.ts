@@ -5,7 +5,7 @@ import type { CollectRequest } from '../upkeep/collect.ts'
 import { packsFolder, type RemoteInfo, scratchFolder } from './folder.ts'
 import { packName, readIndex } from './pack-file.ts'
 
-/** A draft or a scratch that nothing has touched for this long was left by a process that was killed. */
+/** A draft or a scratch folder that is unmodified for this long is assumed to be left over from a killed process. */
 export const ABANDONED_MS = 24 * 3600 * 1000
 
 export interface RemoteCollection {
@@ -26,7 +26,7 @@ function filesIn(folder: string): { name: string; path: string; size: number; ti
   })
 }
 
-/** With no limit, it takes only damaged packs and leftovers. */
+/** Deletes packs until the limits are met. With no limits, it deletes only damaged packs and leftovers. */
 export async function collectRemote(
   place: RemoteInfo,
   { maxBytes = Infinity, unusedSince = 0, dryRun }: CollectRequest,

@@ -8,7 +8,7 @@ import { CacheError } from '../errors.ts'
 const FORMAT_VERSION = 1
 const OWN_NAMES = /^(remote\.json.*|packs|scratch|lost\+found|\..*)$/
 
-/** A shared store that has been opened. It is plain data, so that threads can be given it. */
+/** Identifies an opened shared store. It is plain data, so that it can be sent to worker threads. */
 export interface RemoteInfo {
   readonly folder: string
   /** Tells one store from another, wherever each is mounted. */
@@ -51,7 +51,9 @@ function canWrite(folder: string): boolean {
   }
 }
 
-/** 'create' makes the store if there is none. One that cannot be written to is opened read-only. */
+/**
+ * Opens a shared store. The mode 'create' makes it if there is none. One that cannot be written is opened read-only.
+ */
 export function openRemote(given: string, mode: 'read' | 'write' | 'create'): RemoteInfo {
   const folder = resolve(given)
   const file = join(folder, 'remote.json')

@@ -6,7 +6,7 @@ import { discardDraft, newDraft } from '../../system/draft.ts'
 import { type Hash, hashBytes } from '../hash.ts'
 import { pack, unpack } from '../pack.ts'
 
-/** A result's record, an artifact's record, or an artifact's bytes. */
+/** 'r' is a result's record, 'a' an artifact's record, and 'b' an artifact's bytes. */
 export type EntryKind = 'r' | 'a' | 'b'
 
 export type IndexRow = readonly [kind: EntryKind, key: Hash, length: number, content: Hash]
@@ -20,7 +20,7 @@ export interface PackEntry {
 const TRAILER_BYTES = 4
 /** Small entries are gathered into writes of this size. */
 const WRITE_BYTES = 4 * 1024 * 1024
-/** A pack ends with the entry that takes it past this. Collection takes whole packs. */
+/** A pack is closed once it has passed this size. Collection deletes whole packs. */
 const PACK_BYTES = 256 * 1024 * 1024
 
 export const packPath = (folder: string, name: Hash): string => join(folder, `${name}.pack`)
@@ -31,7 +31,7 @@ async function writeAll(file: FileHandle, parts: Uint8Array[]): Promise<void> {
   if (bytesWritten < parts.reduce((sum, { length }) => sum + length, 0)) throw new Error('the disk is full')
 }
 
-/** Writes one pack from `first` and what follows it in `rest`, and leaves the others there. */
+/** Writes one pack, of `first` and as many entries of `rest` as fit. The other entries stay in the iterator. */
 export async function writePack(
   folder: string,
   first: PackEntry,
@@ -69,7 +69,7 @@ export async function writePack(
   }
 }
 
-/** Nothing if the index is damaged, or the file is not of the size that it says. */
+/** Reads a pack's index. Undefined if the index is damaged, or does not agree with the file's size. */
 export async function readIndex(folder: string, name: Hash): Promise<IndexRow[] | undefined> {
   const file = await open(packPath(folder, name))
   try {

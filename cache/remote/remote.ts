@@ -13,16 +13,20 @@ type EntryLocation = readonly [offset: number, length: number, content: Hash]
 
 const HASH_DIGITS = 32
 const PACKS_AT_ONCE = 32
-/** Marks a pack whose index has been entered. */
+/** In a key of the table `remote`, this marks a pack whose index has been copied into that table. */
 const INDEXED = 'p'
 
 /**
- * One thread's view of a shared store. Where each entry lies is kept in the local cache, under the store's id, the
- * entry's kind and key, and the pack's name. So all threads share it, and each pack's index is read once.
+ * One thread's access to a shared store. The location of each entry is kept in the local cache's table `remote`, keyed
+ * by the store's id, the entry's kind and key, and the pack's name. So all threads share the locations, and each pack's
+ * index is read once.
  */
 export class Remote {
   readonly info: RemoteInfo
-  /** The keys of the locations found to be damaged or gone. Whoever commits removes them, and so they are written again. */
+  /**
+   * The keys of locations that were found damaged or gone. The next commit removes them, so the entries get pushed
+   * again.
+   */
   readonly damaged = new Set<string>()
   readonly #store: Store
   readonly #folder: string
@@ -56,7 +60,8 @@ export class Remote {
       if (this.damaged.has(found)) continue
       const bytes = this.#readAt(found, into)
       if (bytes) return bytes
-      // Damage seldom comes alone, and what is known to be damaged is written again by whoever has it.
+      // Damage usually affects more than one entry, so the pack's other entries are checked too. Any machine that has
+      // an entry which is marked as damaged pushes it again.
       const others = this.#keys('').filter(
         (other) => other.endsWith(found.slice(-HASH_DIGITS)) && other.length === found.length,
       )
@@ -80,7 +85,7 @@ export class Remote {
     return packed && unpack<Value>(packed)
   }
 
-  /** False if the pack cannot be read, as when it has been collected. */
+  /** Reads part of a pack into `into`. False if the pack cannot be read, as when it has been collected. */
   #fill(name: Hash, offset: number, into: Uint8Array): boolean {
     try {
       if (this.#open?.name !== name) this.close()
@@ -99,7 +104,9 @@ export class Remote {
     this.#open = undefined
   }
 
-  /** Enters the packs that are new in the folder, and forgets those that are gone. Gives the damaged ones. */
+  /**
+   * Indexes the packs that are new in the folder, and forgets those that are gone. Returns the names of damaged packs.
+   */
   async scan(): Promise<Hash[]> {
     const known = new Set(this.#keys(INDEXED).map((key) => key.slice(-HASH_DIGITS)))
     const files = await readdir(this.#folder).catch((cause: Error) => {
@@ -113,7 +120,7 @@ export class Remote {
     return this.indexPacks(added)
   }
 
-  /** Waits for a scan that begins after this call. Those who ask while one is under way share the next. */
+  /** Waits for a scan that starts after this call. All callers during one scan share the next one. */
   catchUp(): Promise<unknown> {
     this.#nextScan ??= this.#lastScan.then(() => {
       this.#nextScan = undefined
@@ -124,7 +131,7 @@ export class Remote {
     return this.#nextScan
   }
 
-  /** Enters packs by name, which needs no listing of the folder. Gives the damaged ones. */
+  /** Indexes these packs, without listing the folder. Returns the names of those that are damaged. */
   async indexPacks(names: readonly Hash[]): Promise<Hash[]> {
     const damaged: Hash[] = []
     const indexOne = async (name: Hash): Promise<void> => {

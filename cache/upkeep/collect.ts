@@ -1,5 +1,6 @@
-// Collection. Bytes go before hashes, since a hash is tiny and still stops a change from spreading; and bytes that are
-// cheap to make again go before dear ones. Whatever is taken is made again when it is next needed.
+// Garbage collection of the local cache. Artifacts' bytes are deleted before records, since a record is tiny and still
+// stops a change from spreading. Bytes that are cheap to make again go before expensive ones. Whatever is deleted is
+// made again when it is next needed.
 
 import type { Hash } from '../hash.ts'
 import { packEntry, unpackEntry } from '../local/catalogue.ts'
@@ -15,7 +16,7 @@ export interface CollectRequest {
   readonly maxBytes?: number
   /** Takes the bytes that no run has made or used since this time, in milliseconds since 1970. */
   readonly unusedSince?: number
-  /** Whether each graph's latest run is as safe as a pin, rather than the last to go. */
+  /** If true, each graph's latest run is kept as if it were pinned. Otherwise it is the last to be deleted. */
   readonly sparesLatest?: boolean
   readonly dryRun?: boolean
 }
@@ -39,7 +40,10 @@ export interface Collection {
 const BULKY_RECORD = 64 * 1024
 /** About what a result's keys, catalogue entry and artifact records take. */
 const OVERHEAD_BYTES = 250
-/** A node whose input was not recorded can be made again only by reading the input files. */
+/**
+ * A stage whose input was not recorded must read the input files to be made again, so it counts as this much more
+ * costly.
+ */
 const REREAD_FACTOR = 4
 const ITEMS_AT_ONCE = 2000
 
@@ -48,7 +52,7 @@ type Candidate = {
   readonly bytes: number
   /** When it was last written. */
   readonly made: number
-  /** Seconds to make each byte again, for bulk data. */
+  /** The seconds that it takes to make one byte again. Absent for small records, which are deleted last. */
   readonly costPerByte?: number
 } & (
   | { readonly kind: 'artifact' | 'result'; readonly hash: Hash }
@@ -112,7 +116,7 @@ function drop(store: Store, item: Candidate): void {
 
 /**
  * Removes the records of artifacts that have neither bytes nor a maker, and chunks that a killed run left.
- * @param keepsIndex False to forget where things lie in shared stores too, which the next run finds out again.
+ * @param keepsIndex If false, the index of shared stores is cleared too. The next run rebuilds it.
  */
 function sweep(store: Store, keepsIndex: boolean): void {
   const { root, artifacts, results, chunks, remote } = store.tables
@@ -155,7 +159,7 @@ export function collect(
   let [size, next] = [bytesBefore, 0]
   const isWanted = (): boolean => next < queue.length && (queue[next].tier === 0 || size > maxBytes)
   const takeSome = (): void => {
-    // Inside the transaction no one can commit, so what the others have said they use is as fresh as it can be.
+    // No other process can commit during this transaction, so their leases are read now, as late as possible.
     const others = addRunning(store, safe)
     const busySince = others.reduce((earliest, { since }) => Math.min(earliest, since), Infinity)
     counts.running = Math.max(counts.running, others.length)

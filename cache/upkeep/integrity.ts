@@ -1,5 +1,5 @@
-// Whether the database's file is safe to map. Looking at every page takes long in a large cache, so it is done only
-// when the file is not as the last process to close it left it.
+// Checks that the database's file is safe to map. Checking every page is slow in a large cache, so that is done only if
+// the file has changed since a process last closed it.
 import { closeSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { RootDatabase } from 'lmdb'
@@ -58,7 +58,7 @@ export function isUnchangedSinceClose(folder: string): boolean {
   }
 }
 
-/** @param isSound False makes the next process check every page. */
+/** Records the database's stamp on closing it. If `isSound` is false, the next process checks every page. */
 export function leaveStamp(folder: string, isSound: boolean): void {
   try {
     if (!isSound || !isUnchangedSinceClose(folder)) writeFileSync(stampFile(folder), isSound ? stampOf(folder) : '')

@@ -2,7 +2,7 @@ import type { Hash } from '../hash.ts'
 import type { HashMatch } from '../local/lookup.ts'
 import type { Store } from '../local/store.ts'
 
-/** Something that no collection may take. */
+/** A run, a result or an artifact that the user has protected from collection, with `recube cache pin`. */
 export interface Pin {
   readonly kind: HashMatch['kind']
   readonly hash: Hash

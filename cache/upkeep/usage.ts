@@ -11,7 +11,7 @@ interface PageCounts {
   readonly overflowPages: number
 }
 
-/** The bytes of the pages in use. The file is larger once something has been collected, and reuses that room. */
+/** The bytes of the pages in use. After a collection the file is larger than this, and later writes reuse the gap. */
 export function usedBytes({ tables: { root: _, ...tables } }: Store): number {
   return Object.values(tables).reduce((sum, table) => {
     const { pageSize, treeBranchPageCount, treeLeafPageCount, overflowPages } = table.getStats() as PageCounts

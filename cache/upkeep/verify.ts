@@ -43,7 +43,7 @@ function stageOf(store: Store, key: Hash | undefined): string | undefined {
   return entry ? unpackEntry(entry).stage : undefined
 }
 
-/** Another process may have mended it since it was found, so it is looked at again. */
+/** Deletes a damaged record or artifact. It checks again first, since another process may have rewritten it. */
 function drop(store: Store, kind: Damage['kind'], key: string): void {
   const table = store.tables[`${kind}s`]
   const stored = table.getBinary(key)
@@ -59,7 +59,7 @@ function drop(store: Store, kind: Damage['kind'], key: string): void {
   }
 }
 
-/** Chunks that no record names are no damage: a stopped run leaves them, and collection takes them. */
+/** Chunks without a record do not count as damage: a stopped run leaves them, and collection removes them. */
 export function verify(store: Store): Inspection {
   store.checkPages()
   store.refresh()

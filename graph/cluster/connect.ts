@@ -1,3 +1,4 @@
+// Connects to Redis, and explains why that failed.
 import { isIP } from 'node:net'
 import { Redis } from 'ioredis'
 import { RunError } from '../core/errors.ts'
@@ -19,7 +20,9 @@ const REMEDIES: readonly [problem: RegExp, remedy: string][] = [
   [/./, 'Start redis-server there, or check the host, the port, and whether it is redis:// or rediss://.'],
 ]
 
-/** What BullMQ needs of a server: scripts, streams, and leave to write. Without them it would wait in silence. */
+/**
+ * A script that tests what BullMQ needs of a server: scripts, streams and writing. Without them BullMQ would just hang.
+ */
 const PROBE = "redis.call('xadd', KEYS[1], '*', 'probe', 1) return redis.call('del', KEYS[1])"
 
 /** The error itself may hold the password, so only its message is kept. */
@@ -50,7 +53,7 @@ export async function connect({ shown, isTls, ...where }: QueueAddress): Promise
   )
 }
 
-/** Waits for some tidying up, but not for a Redis that has gone. */
+/** Waits for `work`, ignoring its failure, but only for a moment: with Redis gone it would never settle. */
 export async function waitBriefly(work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined
   await Promise.race([

@@ -17,7 +17,7 @@ import type { Sharing } from './sharing.ts'
 import { type Compatibility, listWorkers, queueName } from './worker-registry.ts'
 import { Workers } from './workers.ts'
 
-/** A trip costs some tens of milliseconds, so a batch is made to last about this long. */
+/** Sending a job costs tens of milliseconds, so each batch is sized to take about this long. */
 const BATCH_SECONDS = 1
 /** Jobs in Redis for each of the workers' threads: one being done, and one waiting. */
 const JOBS_PER_THREAD = 2
@@ -71,7 +71,7 @@ export class Dispatcher {
     parts.reporter.queueUse = this.#use
   }
 
-  /** Gives the output of a worker, or else of `here`. */
+  /** Runs a unit on a worker. If no worker can do it, `here` runs it locally. */
   run(
     unit: Unit,
     bytes: number,
@@ -87,7 +87,7 @@ export class Dispatcher {
     })
   }
 
-  /** Units come one at a time, so those of one turn of the event loop are gathered first. */
+  /** Waits a turn of the event loop before sending, so that units which arrive together can share a batch. */
   #dispatchSoon(): void {
     if (this.#isDue) return
     this.#isDue = true
@@ -144,8 +144,8 @@ export class Dispatcher {
     { worker, packs, answers, seconds, pushedBytes }: JobResult,
   ): Promise<void> {
     const { sharing, view, reporter } = this.#parts
-    // The worker may have reused what others wrote. Its own packs are entered by name, since a listing can lag on NFS,
-    // and since one may be a damaged pack written anew.
+    // The worker may have reused packs that others wrote, so the folder is scanned. Its own packs are also indexed by
+    // name, since a listing can lag on NFS, and since one may replace a damaged pack of the same name.
     await Promise.all([sharing.remote.indexPacks(packs), sharing.remote.catchUp()])
     const bytes = sharing.remote.read('b', answers)
     this.#seconds.set(batch[0].jobUnit.unit.stage, seconds / batch.length)
@@ -171,7 +171,9 @@ export class Dispatcher {
     }
   }
 
-  /** A fault of the work itself will be met here too. So the reason is only worth telling if it is not. */
+  /**
+   * Runs a returned unit locally. `reason` is shown only if that succeeds, since otherwise the worker was not at fault.
+   */
   #takeBack({ here, resume }: RemoteRequest, reason: string): void {
     this.#use.returned++
     const tell = (): void =>
@@ -193,7 +195,7 @@ export class Dispatcher {
       }
       this.#dispatchSoon()
     }
-    // A failure is Redis going away, which the next review sees.
+    // This fails only if Redis has gone, which the next review reports.
     review()
       .catch(() => {})
       .finally(() => (this.#isReviewing = false))

@@ -28,13 +28,13 @@ export class JobRunner {
     this.#pool = pool
   }
 
-  /** @param node The user's node that the orders are for, if they are not for stages. */
+  /** @param node The user's node that the units call. Absent if they call stages. */
   async runJob(units: readonly JobUnit[], node?: OwnNode): Promise<Omit<JobResult, 'worker'>> {
     const start = performance.now()
     await this.#remote.catchUp()
     const view = new CacheView(this.#store, this.#remote)
     const commit = committer(this.#store, view)
-    // Finding a copy damaged is what makes this machine write its own again.
+    // Reading a lost artifact marks the shared copy as damaged, which makes this machine push its own copy again.
     for (const hash of new Set(units.flatMap(({ unit }) => unit.lost))) this.#remote.read('b', hash)
     await commit()
 
@@ -64,7 +64,7 @@ export class JobRunner {
           traces,
           end: { output: await node.serve(unit.input, new StageRunner(view, traces[0], new Set(unit.lost))) },
         }
-      // Each order is judged alone, since the next may come from another run.
+      // Each unit is checked against a fresh budget, since the next unit may come from another run.
       new Budget(this.#pool.budget.bytes).require({ what: 'The work', bytes, remedy: 'leave it to the submitter' })
       return {
         traces,

@@ -1,4 +1,5 @@
-// What travels. Redis carries the names of stages and their inputs; answers and artifacts go through the shared store.
+// The messages between a run and its workers. Redis carries the names of stages and their inputs. Outputs and artifacts
+// go through the shared store.
 
 import { Packr } from 'msgpackr'
 import type { Hash } from '../../cache/hash.ts'
@@ -10,7 +11,7 @@ export interface JobUnit {
   readonly unit: Unit
   /** The memory that it needs. */
   readonly bytes: number
-  /** What the worker must be able to see. */
+  /** The files and folders that the worker must be able to read. */
   readonly paths: readonly string[]
 }
 
@@ -29,13 +30,13 @@ export interface JobResult {
   readonly pushedBytes: number
 }
 
-/** A job's progress, sent by a worker that has to give it back. */
+/** Sent as a job's progress, by a worker that cannot see a path and so fails the job. */
 export interface MissingPath {
   readonly worker: string
   readonly path: string
 }
 
-/** The units of a batch share large parts, which are then sent once. */
+/** The units of a batch share large parts. With `structuredClone`, each shared part is encoded once. */
 const packr = new Packr({ structuredClone: true, copyBuffers: true })
 
 export const encode = (value: unknown): Buffer => Buffer.from(packr.pack(value))

@@ -1,3 +1,4 @@
+// The options `remote`, `readOnly`, `queue` and `wait`: checking them, and opening the shared store that they name.
 import { createRequire } from 'node:module'
 import type { Store } from '../../cache/local/store.ts'
 import { openRemote, type RemoteInfo, requireWritable } from '../../cache/remote/folder.ts'
@@ -62,9 +63,15 @@ export function openClusterStore({ remote, readOnly, address }: CheckedCluster):
   return place
 }
 
-/** With a queue, a run only passes planes on to its exports, and a cluster's cube need not fit on its disk twice. */
+/**
+ * Opens the shared store for a run. With a queue, large artifacts are not copied into the local cache: the run only
+ * passes them on to its exports, and a large cube may not fit on its disk twice.
+ */
 export const remoteOfRun = (store: Store, cluster: CheckedCluster): Remote =>
   new Remote(store, { ...openClusterStore(cluster), ...(cluster.address && { maxCopiedBytes: SMALL_BYTES }) })
 
-/** Jobs have no pinned versions, so the release counts too. */
+/**
+ * The versions that a run and its workers must share. The release is one, since no test checks that an uncached stage's
+ * version changes with its code.
+ */
 export const versionsOf = (release: string): Compatibility['versions'] => ({ recube: release, ...allVersions() })

@@ -1,4 +1,4 @@
-// What a shared store must be given so that another machine can use some results.
+// Finds the entries that a shared store still needs, for another machine to use some results.
 import type { Hash } from '../../cache/hash.ts'
 import { artifactsIn, ReachableSet } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'

@@ -1,4 +1,4 @@
-// One BullMQ queue, as a submitter sees it. Locks, stalls and second attempts are BullMQ's.
+// One BullMQ queue, from the side that submits jobs. BullMQ itself handles locks, stalled jobs and retries.
 import { Queue, QueueEvents } from 'bullmq'
 import type { Redis } from 'ioredis'
 import { waitBriefly } from './connect.ts'
@@ -8,7 +8,7 @@ const ATTEMPTS = 3
 /** The jobs of a submitter that was killed are cleared away after this. */
 const KEPT = { age: 3600 }
 
-/** A receipt, or why there will be none. */
+/** A job's result, or a string that says why it failed. */
 export type JobOutcome = JobResult | string
 
 export class JobQueue {
@@ -45,7 +45,7 @@ export class JobQueue {
     if (this.#pending.delete(id)) this.#queue.remove(id).catch(() => {})
   }
 
-  /** Makes up for a Redis that has restarted: events may have been missed, and jobs forgotten. */
+  /** Checks the state of every pending job, since a Redis that has restarted may have lost jobs or their events. */
   async review(): Promise<void> {
     const reviewOne = async (id: string, data: string): Promise<void> => {
       const state = await this.#queue.getJobState(id)
@@ -56,7 +56,7 @@ export class JobQueue {
     await Promise.all([...this.#pending].map(([id, { data }]) => reviewOne(id, data)))
   }
 
-  /** Takes back every job that is out. */
+  /** Fails every pending job with this reason. */
   cancelAll(reason: string): void {
     for (const id of [...this.#pending.keys()]) this.#settle(id, reason)
   }

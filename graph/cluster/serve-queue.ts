@@ -16,7 +16,9 @@ import { queueName, register, unregister, type WorkerInfo } from './worker-regis
 
 const HEARTBEAT_MILLISECONDS = 500
 const UPKEEP_MILLISECONDS = 60_000
-/** A worker that gives a job back holds it this long first, or it would fail jobs faster than others can take them. */
+/**
+ * A worker waits this long before it fails a job. Otherwise it would use up the job's attempts before others got one.
+ */
 const GIVE_BACK_MILLISECONDS = 500
 const MAX_STALLS = 3
 
@@ -26,10 +28,13 @@ export interface ServeOptions {
   readonly nodes: ReadonlyMap<Hash, OwnNode>
   readonly store: Store
   readonly runner: JobRunner
-  /** In milliseconds: how long it may have nothing to do, and how long it may be silent before its jobs go to others. */
+  /**
+   * In milliseconds. The worker exits after `idle` without work. After `timeout` without a heartbeat, its jobs go to
+   * others.
+   */
   readonly idle: number
   readonly timeout: number
-  /** Makes it finish the jobs in hand, and leave. */
+  /** When aborted, the worker finishes its current jobs and exits. */
   readonly signal: AbortSignal
   readonly log: (line: string) => void
 }
@@ -78,7 +83,7 @@ export async function serveQueue({
       }
     }
     const limits = { lockDuration: timeout, stalledInterval: Math.ceil(timeout / 4), maxStalledCount: MAX_STALLS }
-    // Its errors are those of a Redis that has gone, which is told below, or of a job that went to another worker.
+    // Errors are ignored here. They mean that Redis has gone, which the loop below logs, or that a job was reassigned.
     return new Worker(queueName(info, code), process, {
       connection: redis,
       concurrency: code ? 1 : threads,

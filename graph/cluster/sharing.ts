@@ -1,3 +1,4 @@
+// Pushes whatever a run computes or reuses to the shared store.
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import type { Hash } from '../../cache/hash.ts'
@@ -89,7 +90,7 @@ export class Sharing {
     if (data) this.#data.push(data)
   }
 
-  /** When it settles, the store has everything that was used before it was called. */
+  /** Pushes everything that `use` was given before this call. */
   publish(): Promise<void> {
     const next = this.#latest.then(async () => {
       const [keys, data] = [this.#keys.splice(0), this.#data.splice(0)]
@@ -107,7 +108,7 @@ export class Sharing {
     return this.publish().catch((error: Error) => this.#reporter.remark('warning', error.message))
   }
 
-  /** Looks at everything again, since some of it may have turned out to be damaged there. */
+  /** Pushes all of the run's results once more, since some may have been found damaged in the shared store. */
   finish(): Promise<void> {
     this.#keys = [...this.#all]
     return this.#publishOrWarn()

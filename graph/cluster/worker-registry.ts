@@ -1,4 +1,5 @@
-// Which workers are there. Each keeps a key in Redis that lapses by itself. It only informs: BullMQ hands out the work.
+// The list of live workers. Each keeps a key in Redis that expires unless it is renewed. The list is only used to size
+// batches and to warn: BullMQ hands out the work.
 import type { Redis } from 'ioredis'
 import type { Hash } from '../../cache/hash.ts'
 import { contentHash } from '../core/keys.ts'
@@ -9,20 +10,20 @@ const PREFIX = 'recube:workers:'
 export interface Compatibility {
   /** The shared store's id. */
   readonly store: string
-  /** Of every stage, and of recube itself. */
+  /** The version of every stage, and of recube itself. */
   readonly versions: Readonly<Record<string, number | string>>
 }
 
 export interface WorkerInfo extends Compatibility {
   readonly name: string
   readonly threads: number
-  /** Where it has the shared store. */
+  /** The path of the shared store on the worker's machine. */
   readonly folder: string
   /** The hashes of the code of the users' nodes that it has loaded. */
   readonly nodes: readonly Hash[]
 }
 
-/** Workers that would give other results listen on another queue, and so never get the work. */
+/** The queue's name is a hash of all that affects results, so an incompatible worker never sees the jobs. */
 export const queueName = ({ store, versions }: Compatibility, node?: Hash): string =>
   `recube-${contentHash([store, versions, node])}`
 

@@ -1,11 +1,11 @@
-// What a submitter knows of its workers, and tells the user of them.
+// Tracks the workers that can serve a run, and warns the user of those that cannot.
 import type { Hash } from '../../cache/hash.ts'
 import { RunError } from '../core/errors.ts'
 import type { Reporter } from '../report/reporter.ts'
 import type { MissingPath } from './messages.ts'
 import { type Compatibility, incompatibilityOf, type WorkerInfo } from './worker-registry.ts'
 
-/** Workers that are starting, or a Redis that is restarting, are not worth a warning. */
+/** How long to wait before warning that nobody serves the run, since workers or Redis may only be starting. */
 const GRACE_MILLISECONDS = 2000
 
 export class Workers {
@@ -46,7 +46,7 @@ export class Workers {
     )
   }
 
-  /** False once every worker has said that it cannot. */
+  /** Whether some worker may be able to read this path. False once every worker has reported it missing. */
   maySee(path: string): boolean {
     const without = this.#missingOn.get(path)
     return !without || this.#workers.some(({ name }) => !without.has(name))

@@ -14,7 +14,7 @@ import { matchTasks } from './match.ts'
 import type { PreviousRun } from './previous-run.ts'
 
 export interface GraphChange extends Pick<Cause, 'kind' | 'text'> {
-  /** The tasks that it acts on directly. */
+  /** The tasks that the change affects directly. */
   readonly origins: HistoryEntry[]
 }
 
@@ -45,7 +45,8 @@ export class Comparison {
       return
     }
     const names = new Set(run.tasks.map(({ name }) => name))
-    // What a task such as selfcal asks for follows from its own input and parameters, and so is no cause.
+    // The tasks that one such as selfcal requests while it runs follow from its own input and parameters, so a change
+    // in them is not listed as a separate cause.
     const implied = new Set<Hash>()
     for (const { record, task } of [...entries].reverse()) {
       if (task.delegates || implied.has(record.key)) for (const key of record.needs ?? []) implied.add(key)
@@ -92,7 +93,9 @@ export class Comparison {
     this.#changes.set(text, change)
   }
 
-  /** These tasks, those that follow from them, and those that they asked for while running. Inputs first. */
+  /**
+   * All that a change in `origins` affects: those tasks, their dependants, and the tasks that any of them requested.
+   */
   reach(origins: readonly HistoryEntry[]): HistoryEntry[] {
     const keys = new Set(origins.map(({ record }) => record.key))
     for (const { record } of this.entries) {
@@ -118,7 +121,7 @@ export class Comparison {
       const isFirstOfKind = !earlierNames.has(record.name)
       const followsNew = record.inputs.some((key) => !this.matches.has(key) && !this.#internal.has(key))
       if (!isDeclared || followsNew) return
-      // A call that was there before gains a step when it is given a parameter that it lacked.
+      // Giving an existing call a new parameter can add a task to it. That is reported as a change of the parameter.
       const isGained = isFirstOfKind && isStep(task) && [...earlierNames].some((other) => other.split('.')[0] === name)
       const given = isGained ? Object.entries(record.parameters).filter(([, { written }]) => written !== undefined) : []
       for (const [parameter, { written }] of given) {
@@ -133,7 +136,8 @@ export class Comparison {
       this.add('version', `${name} version ${old.version} -> ${record.version}`, [entry])
     if (record.code && old.code !== record.code) this.add('code', `the code of ${name} changed`, [entry])
     for (const parameter of this.#changedParameters(entry, old)) {
-      // A table or an image that another task made differs because of that task, which has its own cause.
+      // A parameter that holds another task's table or image changed because of that task, whose cause is listed
+      // already.
       if ([old, record].every(({ parameters }) => artifactsIn(parameters[parameter]?.written).size > 0)) continue
       const show = (value?: ParameterRecord): string => {
         const written = value?.written ?? task.parameters?.[parameter]?.default
@@ -162,7 +166,8 @@ export class Comparison {
     const changed = names.filter(
       (name) => isComparable(name) && old.parameters[name]?.hash !== record.parameters[name]?.hash,
     )
-    // A light task resolves its parameters against the file, and only then can two spellings be told to be one.
+    // A task that only reads metadata resolves its parameters against the file. If its output is unchanged, then they
+    // were only written differently.
     if (isMetadataOnly(task) && record.outputHash && record.outputHash === old.outputHash) return []
     if (task.cached === false) return changed
     const isCanonicallyEqual = Object.entries(record.spelt ?? {}).every(([name, hash]) => old.spelt?.[name] === hash)

@@ -22,7 +22,7 @@ import { WarningSubjects } from '../report/subjects.ts'
 import { Cache } from '../store/cache.ts'
 import { CacheView } from '../store/cache-view.ts'
 
-/** The value would have to be computed. */
+/** Stops a dry run at a task whose value is not in the cache. */
 class NotComputed extends RunError {}
 
 const notComputed = (): Effect.Effect<never, Failure> => Effect.fail(new NotComputed('A plan computes nothing.'))
@@ -69,7 +69,7 @@ export const dryRun = Effect.fnUntraced(function* ({
   return { view, reporter, history, known }
 })
 
-/** Enters a handle in the history, and in `known` if its value can be had. Its inputs must have been entered. */
+/** Adds a handle to the history, and to `known` if its value is available. Call it on the handle's inputs first. */
 const planHandle = Effect.fnUntraced(function* (
   handle: Handle,
   evaluator: Evaluator,
@@ -83,7 +83,7 @@ const planHandle = Effect.fnUntraced(function* (
     const enter = Effect.map(evaluator.resolve(handle), (value) => void known.set(handle, value))
     return yield* Effect.catch(enter, (failure) => (isExpected(failure) ? Effect.void : Effect.fail(failure)))
   }
-  // Its key depends on what is not computed, so it gets a stand-in, and only the parameters that are known.
+  // Its real key depends on values that are not computed yet. It gets a placeholder key, and only its known parameters.
   const [task, { input, parameters: declared }]: [AnyTask, Call] = [call.task, call]
   const names = (task.reads ?? Object.keys(task.parameters ?? declared)) as string[]
   const reads = names.filter((name) => isKnown(declared[name]))
@@ -91,7 +91,7 @@ const planHandle = Effect.fnUntraced(function* (
   const written = mapHandles(given, (other) => known.get(other)) as Call['parameters']
   const parameters = yield* attempt(task, () => decodeCall({ ...task, reads }, written))
   const identity = task.identity && (yield* attempt(task, task.identity))
-  // Equal calls get equal stand-ins, as they will get equal keys.
+  // Equal calls must get equal placeholders, since they will get equal keys.
   const standIns = mapHandles([input, declared], (other) => history.keyOf(other) ?? known.get(other))
   const key = fullHash(['unknown', task.name, identity && (identity.code ?? serialOf(handle)), standIns])
   history.add({ handle, key, task, parameters, written, identity })

@@ -23,7 +23,7 @@ interface EndedRun {
   readonly isDone: boolean
 }
 
-/** The stages of which a node that the cache had known wrote its bytes again. */
+/** The stages that ran again only to remake bytes that had been collected or damaged. */
 function remadeStages({ store, previous, reporter, started }: EndedRun): Set<string> {
   if (reporter.ran.size === 0) return new Set()
   store.refresh()
@@ -36,7 +36,7 @@ function remadeStages({ store, previous, reporter, started }: EndedRun): Set<str
   return new Set(remade.map(([, { stage }]) => stage))
 }
 
-/** Gives the tally its explanation, and returns the tasks for the run's record. */
+/** Sets the reporter's explanation, and returns the tasks for the run's record. */
 export function explainRun(ended: EndedRun): TaskRecord[] {
   const { previous, history, reporter, lost, isDone } = ended
   const { entries } = history
@@ -69,7 +69,7 @@ export function explainRun(ended: EndedRun): TaskRecord[] {
   }
 
   const { stages } = reporter.report(new Map())
-  // Two threads may each compute one node, which the closing table counts once.
+  // Two threads may both compute one stage call. The report counts it once, so these counts are capped to agree.
   const countsOf = (some: typeof entries): Map<string, number> =>
     new Map([...computedBy(some)].map(([stage, count]) => [stage, Math.min(count, stages[stage]?.computed ?? count)]))
   const causesOf = new Map<Hash, number[]>()

@@ -37,7 +37,7 @@ interface DeclaredCall {
   readonly inputs: readonly Handle[]
 }
 
-/** Which of its call's results a task is. */
+/** The name of the product that a task gives, such as `pbcor` or `[0]`, if its call has several. */
 function productOf({ task, input }: DeclaredCall): string | undefined {
   const product = task.identity ? undefined : labelOf(task).split('.')[1]
   const numbers = isHandle(input) ? [] : Object.values(Object(input)).filter((value) => typeof value === 'number')
@@ -54,7 +54,7 @@ export function foldGraph(
   /** The first task of the call that each task belongs to. */
   const heads = new Map<Handle, Handle>()
   const written = new Map<Handle, object>()
-  /** The calls behind each piece of bookkeeping, such as a field. */
+  /** For each internal task, such as a field of a handle, the calls whose values it passes on. */
   const passedOn = new Map<Handle, readonly Handle[]>()
   for (const handle of declaredHandles(targets)) {
     const origin = originOf(handle)

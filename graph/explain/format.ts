@@ -1,4 +1,4 @@
-// How values and work are worded.
+// Formats values, and counts of work, for explanations.
 
 import { inspect } from 'node:util'
 import { plural } from '../../system/plural.ts'
@@ -27,7 +27,7 @@ const firstFew = (items: readonly string[], limit: number, separator: string): s
     ? `${items.slice(0, limit).join(separator)}${separator}and ${items.length - limit} more`
     : items.join(separator)
 
-/** How many nodes these tasks ran, by stage. A stage comes where the last task that ran it does. */
+/** How many stage calls these tasks computed, by stage. Stages are ordered by the last task that ran each. */
 export function computedBy(entries: readonly HistoryEntry[]): Map<string, number> {
   const counts = new Map<string, number>()
   for (const [stage, count] of entries.flatMap(({ record }) => Object.entries(record.computed))) {

@@ -2,7 +2,7 @@
 import type { Hash } from '../../cache/hash.ts'
 import type { TaskRecord } from '../../cache/runs.ts'
 
-/** Nodes made in a loop come in the same order each time, so a task's match is among the first that are free. */
+/** Tasks made in a loop come in the same order in each run, so only the first few unmatched ones need be compared. */
 const MAX_CANDIDATES = 64
 
 /** The keys of the tasks that are there only because a running task asked for them. */
@@ -46,7 +46,7 @@ export function matchTasks(tasks: readonly TaskRecord[], earlier: readonly TaskR
     const scores = candidates.slice(0, MAX_CANDIDATES).map((old) => likeness(task, old))
     if (scores.length === 0) continue
     const best = scores.indexOf(Math.max(...scores))
-    // Where a task has been added, it must not take the place of one that was there.
+    // A newly added task must not take the match of a later task that fits it better.
     const isTaken =
       rivals.length >= candidates.length &&
       rivals.slice(0, MAX_CANDIDATES).some((rival) => likeness(rival, candidates[best]) > scores[best])

@@ -8,7 +8,7 @@ import { toFailure } from '../core/errors.ts'
 import { Cache } from '../store/cache.ts'
 import { makePlan, type PlanAndStages } from './plan.ts'
 
-/** What a run would find in the cache in this folder. With no cache, an empty one stands in for the moment. */
+/** Plans a run against the cache in the folder `cache`. If there is none, a temporary empty cache is used. */
 export async function planAgainstCache(
   graph: CheckedGraph<unknown>,
   cache: string | undefined,

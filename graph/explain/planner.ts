@@ -16,14 +16,16 @@ export interface PlannedTask {
   readonly name: string
   /** `maybe` if it depends on a result that is not known yet. A task that runs still reuses what nodes it can. */
   readonly status: 'cached' | 'run' | 'maybe'
-  /** The nodes that it is made of, by stage: as cached, or else as in the last run. */
+  /**
+   * How many stage calls it is made of, by stage. The counts come from its cached result, or else from the last run.
+   */
   readonly stages: Record<string, number>
   /** The file that it exports, if that is known. */
   readonly file?: string
   readonly causes: string[]
   /** The tasks whose results it needs and which are not known yet. */
   readonly waitsFor: string[]
-  /** If none of its nodes can be reused. Null if no cost has been recorded. */
+  /** The estimated time, assuming that nothing can be reused. Null if no cost has been recorded. */
   readonly seconds: number | null
 }
 
@@ -65,7 +67,7 @@ export class Planner {
     return new Map(Object.entries(record?.uses ?? {}).map(([stage, keys]) => [stage, splitHashes(keys)]))
   }
 
-  /** Where an export goes: its bookkeeping input knows. */
+  /** The path that an export writes. It is in the value of one of the export's internal inputs. */
   #fileOf({ record, task }: HistoryEntry): string | undefined {
     if (!task.writes) return undefined
     const paths = record.inputs.map((key) => Reflect.get(Object(this.#values.get(key)), 'path'))
@@ -91,7 +93,7 @@ export class Planner {
       const old = this.#comparison.matches.get(record.key)
       const state = this.#previous.files.get(path)
       if (state === 'missing' || stampOf(path) === undefined) return 'run'
-      // The file also says how it was made, so it may be written again although its image is the same.
+      // The file's HISTORY lists the calls, so it may be rewritten even if the image is unchanged.
       if (old?.key === record.key) return state || changes.some(({ kind }) => kind !== 'touched') ? 'maybe' : 'cached'
       if (!old) return 'maybe'
     }
@@ -150,7 +152,10 @@ export class Planner {
     }
 
     const costed = new Set<Hash>()
-    /** For each task without a value, the names to wait for. Bookkeeping passes on its inputs'. */
+    /**
+     * For each task whose value is unknown, the names of the tasks to wait for. An internal task passes on its inputs'
+     * names.
+     */
     const unknown = new Map<Hash, string[]>()
     const waitsOf = ({ inputs }: TaskRecord): string[] => [...new Set(inputs.flatMap((key) => unknown.get(key) ?? []))]
     for (const { record, task } of comparison.entries) {
@@ -184,7 +189,7 @@ export class Planner {
     return { tasks, causes, seconds: total('run'), maybeSeconds: total('maybe') }
   }
 
-  /** @param costed The nodes that earlier tasks have been charged for. */
+  /** @param costed The stage calls that earlier tasks' estimates already include. */
   #cost({ record, task }: HistoryEntry, uses: StageKeys, threads: number, costed: Set<Hash>): number | null {
     const old = this.#comparison.matches.get(record.key)
     if (!old) return null
@@ -192,14 +197,15 @@ export class Planner {
     const keys = [...uses.values()].flat().filter((key) => !costed.has(key))
     for (const key of keys) costed.add(key)
     const seconds = keys.reduce((sum, key) => sum + (this.#view.result(key)?.seconds ?? 0), 0)
-    // Its wall time holds work that is in no node, such as reading the input, but may be that of a partial rerun.
+    // Take the larger estimate. The task's wall time includes work outside its stages, such as reading the input, but
+    // may come from a run that reused most of them.
     return Math.max(seconds / Math.max(1, Math.min(threads, keys.length)), this.#view.result(old.key)?.seconds ?? 0)
   }
 }
 
 const STATUSES = ['run', 'maybe', 'cached'] as const
 
-/** Tasks that hand one result on under one name, as a picture is drawn and then written, make one row. */
+/** Merges consecutive tasks that have one name into one row, such as those that draw a picture and then write it. */
 function joinRows(entries: readonly HistoryEntry[], rows: readonly PlannedTask[]): PlannedTask[] {
   const joined = new Map<Hash, { entry: HistoryEntry; row: PlannedTask }>()
   for (const [index, entry] of entries.entries()) {

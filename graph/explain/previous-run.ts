@@ -1,4 +1,4 @@
-// What a run is compared with.
+// Finds the earlier run of a graph that a new run, or a plan, is compared with.
 import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
 import { fileStamp } from '../../system/stamp.ts'
@@ -15,7 +15,7 @@ export interface PreviousRun {
 /** An export's stamp, as a run's record holds it. Undefined if there is no such file. */
 export const stampOf = (path: string): string | undefined => fileStamp(path, ['size', 'mtimeNs', 'ctimeNs'])
 
-/** Call it before any export is written. */
+/** Call this before any export is written, because it looks at the files that the earlier run exported. */
 export function findPreviousRun(store: Store, graph: string): PreviousRun {
   const files = new Map<string, 'missing' | 'edited'>()
   let unfinished: PreviousRun['unfinished']

@@ -19,10 +19,12 @@ export class FileClaims {
   readonly isReadOnly: boolean
   /** Where relative paths count from. */
   readonly folder: string
-  /** They throw if the run must not be trusted, as when an input has changed under it. */
+  /**
+   * Checks to run when the work is done. Each throws if the results cannot be trusted, as when an input has changed.
+   */
   finalChecks: (() => void)[] = []
   readonly #inputs: Set<string>
-  /** The writer is not known until its turn comes. */
+  /** The task that writes each output. Undefined while the path is claimed but that task has not started. */
   readonly #outputs = new Map<string, object | undefined>()
 
   constructor(folder: string, { isReadOnly = false, inputs = [] }: FileRules = {}) {
@@ -76,7 +78,10 @@ export class FileClaims {
     this.#outputs.set(real, writer)
   }
 
-  /** For a new walk over the graph, in which a user's node declares its exports anew. */
+  /**
+   * Forgets the writers and the checks before the graph is evaluated again, when users' nodes declare their exports
+   * anew.
+   */
   beginWalk(): void {
     this.finalChecks = []
     for (const path of this.#outputs.keys()) this.#outputs.set(path, undefined)
@@ -87,7 +92,7 @@ export class FileClaims {
   }
 }
 
-/** A graph file is an input of its own run. */
+/** The claims that a run starts with. The graph's own file counts as an input, so that no export can overwrite it. */
 export function claimsOfRun(folder: string, graph: string, { inputs = [], ...rules }: FileRules): FileClaims {
   const isFile = isAbsolute(graph) && statSync(graph, { throwIfNoEntry: false })?.isFile()
   return new FileClaims(folder, { ...rules, inputs: isFile ? [...inputs, graph] : inputs })

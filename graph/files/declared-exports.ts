@@ -15,7 +15,7 @@ export async function withDeclaredExports<Value>(load: () => Promise<Value>): Pr
   return [await load().finally(() => (declared = undefined)), exports]
 }
 
-/** Nothing, if other exports wrote the files of those that were left out. */
+/** The warning about exports that are not among the targets. Undefined if other exports wrote all of their files. */
 export function warningOfExportsLeftOut(
   leftOut: readonly Handle[],
   { folder, params }: { readonly folder: string; readonly params: ReadonlyMap<string, unknown> },

@@ -2,7 +2,7 @@ import { existsSync, readlinkSync, realpathSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { RunError } from '../core/errors.ts'
 
-/** As many as Linux follows. */
+/** The most symbolic links that Linux follows in one path. */
 const MAX_LINKS = 40
 
 function targetOfLink(path: string): string | undefined {

@@ -15,11 +15,11 @@ import { factOf, filesRead, type LineageTask, lineageOf } from './lineage.ts'
 
 /** What made a value. */
 export interface Lineage {
-  /** Of the value, if it is cached. */
+  /** The hash of the value, if its task is cached. */
   readonly hash?: Hash
-  /** Inputs first. */
+  /** One line for each call that led to the value, inputs first. */
   readonly calls: readonly string[]
-  /** What the nearest tasks that know it say of one of their `facts`, each value once. */
+  /** Looks up one of the `facts` in the nearest upstream tasks that give it. Returns each distinct value once. */
   fact?(name: string): unknown[]
 }
 
@@ -27,11 +27,11 @@ export interface Lineage {
 export interface HistoryEntry {
   readonly record: TaskRecord
   readonly task: AnyTask
-  /** False if only a running node asked for it. */
+  /** False if it is not in the graph's text, and was only requested by a running task. */
   readonly isDeclared: boolean
-  /** In how many parts of its work the stage of its headline ran. */
+  /** The number of parts of its work, such as planes, in which the stage named by its `headline` ran. */
   readonly parts: number
-  /** Why its code cannot be part of a key. */
+  /** For a user's node that is not cached: why its code could not be hashed. */
   readonly reason?: string
 }
 
@@ -45,7 +45,7 @@ interface TrackedTask extends LineageTask {
   readonly computed: Record<string, number>
   /** The parts of its work, such as planes, in which the stage of its headline ran. */
   readonly parts: Set<number>
-  /** True if its file was already right. */
+  /** For an export: true if its file was already up to date. */
   isIdle?: boolean
 }
 
@@ -139,7 +139,7 @@ export class History {
     return filesRead(this.#keys.get(handle) ?? '', this.#tasks)
   }
 
-  /** The joined keys of the stages that were used by tasks which never ended, or whose results are not cached. */
+  /** The keys of the stage calls used by tasks that did not finish or are not cached, as one string. */
   get loose(): string {
     const forgotten = [...this.#tasks.values()].filter(({ record }) => !record.outputHash)
     const uses = forgotten.flatMap(({ runs }) => runs.flatMap(({ uses }) => [...uses.values()]))
@@ -199,7 +199,7 @@ function countComputed({ task, computed, parts }: TrackedTask, { visits }: Trace
 /** The history of the run so far, for exports. */
 export class RunHistory extends Service<RunHistory, Pick<History, 'lineage'>>()('recube/RunHistory') {}
 
-/** What made the handle that is the property `name` of the running task's input. */
+/** The lineage of the handle that the running task was given as the property `name` of its input. */
 export const lineageOfInput = Effect.fnUntraced(function* (name: string) {
   const [history, { call }] = [yield* RunHistory, yield* CurrentTask]
   return history.lineage(Reflect.get(Object(callOf(call.handle)?.input), name))

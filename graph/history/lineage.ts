@@ -1,4 +1,5 @@
-// The calls that led to a value, in one spelling however the user wrote them, so that equal results are equal files.
+// Lists the calls that led to a value, for a file's HISTORY. Parameters are written in canonical form, however the user
+// wrote them, so that equal results give equal files.
 
 import { inspect, isDeepStrictEqual } from 'node:util'
 import type { Hash } from '../../cache/hash.ts'
@@ -17,9 +18,12 @@ export interface LineageTask extends Pick<Call, 'parameters'> {
   readonly declared: unknown
   /** The tasks whose values are in its input or its parameters. */
   readonly inputs: readonly Hash[]
-  /** Those in its input alone. */
+  /** The tasks whose values are in its input, leaving out those in its parameters. */
   readonly sources: readonly Hash[]
-  /** Those that it has asked for while running. One that asks for a file's reader runs every time. */
+  /**
+   * The tasks that it has requested while running. A task that requests a file's reader runs every time, so such a
+   * request is never missing.
+   */
   needs(): readonly Hash[]
   /** The names of the files that it read. */
   readonly files: Set<string>
@@ -45,7 +49,9 @@ function show(value: unknown): string {
   return tight.length > MAX_VALUE_CHARACTERS ? `${tight.slice(0, MAX_VALUE_CHARACTERS)}...` : tight
 }
 
-/** The parameters that are not at their defaults, or that the task says shape its result even there. */
+/**
+ * The parameters to list, in canonical form: those that differ from their defaults, and those in the task's `shaping`.
+ */
 function canonicalParameters({ task, parameters, canonical = {} }: LineageTask): [string, unknown][] {
   const table: Parameters = task.parameters ?? {}
   const shaping = task.shaping?.(parameters) ?? []
@@ -77,7 +83,7 @@ function reach(
   return found
 }
 
-/** The readers of files among the tasks that these asked for while running, and all that led to those. */
+/** Among the tasks that `askers` requested while running, and all upstream of those, the ones that read files. */
 const askedReaders = (askers: readonly LineageTask[], ancestors: LineageTasks): LineageTask[] =>
   reach(
     askers.flatMap((one) => one.needs()),
@@ -90,7 +96,10 @@ export function filesRead(key: Hash, ancestors: LineageTasks): string[] {
   return one ? [one, ...askedReaders([one], ancestors)].flatMap(({ files }) => [...files]) : []
 }
 
-/** The different values that the nearest tasks give for a fact. The search keeps to one product, and out of parameters. */
+/**
+ * The distinct values of a fact in the nearest upstream tasks that give it. The search follows inputs but not
+ * parameters, and stops at the task that starts a product.
+ */
 export function factOf(name: string, key: Hash, ancestors: LineageTasks): unknown[] {
   const next = ({ task, facts, sources, needs }: LineageTask): readonly Hash[] =>
     facts?.[name] !== undefined || task.startsProduct ? [] : [...sources, ...(task.identity ? needs() : [])]
@@ -108,14 +117,17 @@ function lineOf(parts: readonly LineageTask[]): string | undefined {
   return `${labelOf(parts[0].task)}(${parameters.map(([name, value]) => `${name}=${show(value)}`).join(', ')})`
 }
 
-/** Two tasks of one call have different names, and are handed the same parameters if they share their table. */
+/**
+ * Whether two tasks must come from different calls: they have the same name, or the same table but different
+ * parameters.
+ */
 function areOfDifferentCalls(one: LineageTask, other: LineageTask): boolean {
   if (one.task.name === other.task.name) return one !== other
   const [first, second] = [one, other].map(({ declared }) => mapHandles(declared, () => null))
   return one.task.parameters === other.task.parameters && !isDeepStrictEqual(first, second)
 }
 
-/** Whether `other`, an input of `part`, belongs to the call that `parts` are the known tasks of. */
+/** Whether `other`, which is an input of `part`, comes from the same call as the tasks in `parts`. */
 function isSameCall(other: LineageTask, part: LineageTask, parts: readonly LineageTask[]): boolean {
   const [head] = parts
   if (head.task.internal || head.task.identity || publicName(other.task) !== publicName(head.task)) return false

@@ -24,7 +24,7 @@ interface RunParts {
   readonly lost: ReadonlySet<Hash>
 }
 
-/** Make it before any export is written, since it looks at the last run's. */
+/** Construct this before any export is written, because it looks at the files that the previous run exported. */
 export class RunRecorder {
   readonly id = fullHash(crypto.randomUUID())
   readonly previous: PreviousRun
@@ -39,13 +39,16 @@ export class RunRecorder {
     this.previous = findPreviousRun(parts.store, parts.graph)
   }
 
-  /** Puts the explanation in the report, the first time, and gives the tasks with their causes. */
+  /** Returns the run's tasks with their causes. The first call also puts the explanation in the report. */
   explain(isDone: boolean): readonly TaskRecord[] {
     this.#tasks ??= explainRun({ ...this.#parts, previous: this.previous, started: this.#started, isDone })
     return this.#tasks
   }
 
-  /** It cannot fail: the run's results are safe by now, and a failure to write them has been reported. */
+  /**
+   * Adds the run to the cache's history. Errors are ignored: by now the results are committed, or their failure
+   * reported.
+   */
   record(exit: Exit.Exit<unknown, unknown>): Effect.Effect<void> {
     const { store, graph, history, reporter, claims } = this.#parts
     const status = exit._tag === 'Success' ? 'done' : Cause.hasInterruptsOnly(exit.cause) ? 'stopped' : 'failed'

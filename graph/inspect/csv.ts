@@ -1,4 +1,4 @@
-// Plain data as the rows of a table.
+// Writes plain data as CSV.
 
 import { isRecord } from '../core/keys.ts'
 import { bigintAsText } from '../report/json.ts'
@@ -13,7 +13,10 @@ function flatten(value: unknown, prefix = ''): [string, unknown][] {
   return Object.entries(value).flatMap(([name, part]) => flatten(part, prefix ? `${prefix}.${name}` : name))
 }
 
-/** A list gives its items; equally long lists are columns; of a summary with one list of records, that list is taken. */
+/**
+ * Finds the rows in a value. A list's items are rows. In an object whose fields are all lists of one length, each list
+ * is a column. In an object with just one list of records, those records are the rows. Anything else is one row.
+ */
 function itemsOf(value: unknown): unknown[] {
   if (isList(value)) return Array.from(value)
   if (!isRecord(value)) return [value]
@@ -27,7 +30,7 @@ function itemsOf(value: unknown): unknown[] {
   return tables.length === 1 ? Array.from(tables[0]) : [value]
 }
 
-/** A spreadsheet would take text that starts so for a formula. */
+/** Puts a quote before any text that a spreadsheet would take for a formula. */
 const asText = (text: string): string => (/^\s*[=+\-@]|^[\t\r]/.test(text) ? `'${text}` : text)
 
 function cellOf(value: unknown): string {

@@ -1,4 +1,4 @@
-// All that can be said of a result or an artifact without knowing any astronomy.
+// Describes a result or an artifact for `recube cache show`, as far as that needs no knowledge of astronomy.
 
 import type { Hash } from '../../cache/hash.ts'
 import { entryOf } from '../../cache/local/catalogue.ts'
@@ -10,7 +10,7 @@ import { type CacheItem, inputsOf, labelIn, readersOf, type TaskUse, usesOf, wri
 
 export interface HashLink {
   readonly hash: Hash
-  /** Of the result, or of the artifact's maker. */
+  /** The stage of the result, or of the result that made the artifact. */
   readonly stage: string
 }
 
@@ -29,15 +29,15 @@ export interface CacheItemDescription extends HashLink {
   readonly made?: string
   readonly seconds?: number
   readonly bytes: number
-  /** For an artifact. */
+  /** For an artifact: whether its bytes are in the cache. */
   readonly kept?: boolean
-  /** Those that the user gave to the task that it is, or is part of. */
+  /** The parameters that the user gave to this task, or to the task that this stage call is part of. */
   readonly parameters: Record<string, unknown>
   /** A stage's own input, abridged. One that reads the input files has none recorded. */
   readonly input?: unknown
   /** A task's input tasks, or a stage's input artifacts. */
   readonly inputs: HashLink[]
-  /** Those that a stage gave, or a task made itself. */
+  /** The artifacts in a stage's output, or those that a task made itself. */
   readonly artifacts: ArtifactLink[]
   /** The value, abridged. */
   readonly preview: unknown
@@ -47,7 +47,7 @@ export interface CacheItemDescription extends HashLink {
 
 const PREVIEW_ITEMS = 4
 const PREVIEW_DEPTH = 4
-/** The results that read something are looked for in this many of the latest runs that use it. */
+/** The search for the results that read an item covers this many of the latest runs that used it. */
 const SEARCHED_RUNS = 20
 
 function abridge(value: unknown, depth = 0): unknown {

@@ -52,7 +52,10 @@ function tasksOnlyIn(run: RunRecord, other: RunRecord): Set<TaskRecord> {
   return new Set(run.tasks.filter(({ key, name }) => !shared.has(key) && !name.endsWith('.target')))
 }
 
-/** Takes out the tasks of a kind that the other run lacks, although it has their call. A parameter brought those about. */
+/**
+ * Removes from `tasks`, and returns, those that exist only because a parameter was given: the other run has their call,
+ * but no task of their name.
+ */
 function takeSteps(tasks: Set<TaskRecord>, other: RunRecord): TaskRecord[] {
   const [names, labels] = [new Set(other.tasks.map(({ name }) => name)), new Set(other.tasks.map(labelIn))]
   const calls = new Set(other.tasks.map(callName))

@@ -1,3 +1,4 @@
+// `recube cache ls`: filters and sorts the catalogue of results.
 import type { Hash } from '../../cache/hash.ts'
 import { type CatalogueEntry, entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
 import { findRun } from '../../cache/local/lookup.ts'
@@ -8,7 +9,7 @@ import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type LimitOption, limitOf } from './limit.ts'
 
 export interface LsOptions extends CacheOptions, LimitOption {
-  /** Any of these. `'tclean'` stands for all of its tasks, such as `tclean.image`. */
+  /** Only the results of these stages. `'tclean'` stands for all of its tasks, such as `tclean.image`. */
   readonly stage?: string | readonly string[]
   /** Only what this run computed or reused: its id, `'last'` or `'last~1'`. */
   readonly run?: string
@@ -18,7 +19,7 @@ export interface LsOptions extends CacheOptions, LimitOption {
   /** Like `'30d'`, counted from when a result was computed. */
   readonly olderThan?: string
   readonly newerThan?: string
-  /** `'age'` (the newest first, and the default), `'size'` (the largest) or `'time'` (the dearest). */
+  /** `'age'` (the newest first, and the default), `'size'` (the largest first) or `'time'` (the slowest first). */
   readonly sort?: string
   readonly reverse?: boolean
 }

@@ -1,3 +1,4 @@
+// `recube log`: lists the runs that the cache has recorded.
 import type { RunRecord } from '../../cache/runs.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'
 import { type LimitOption, limitOf } from './limit.ts'

@@ -27,7 +27,7 @@ export function collected(what: string): RunError {
   )
 }
 
-/** A lost artifact as the user should hear of it. Other errors pass. */
+/** Turns a LostArtifact into an error for the user. Any other error is returned as it is. */
 export const explainLoss = (error: unknown): unknown =>
   error instanceof LostArtifact ? collected(`The artifact ${shortHash(error.hash)}`) : error
 
@@ -49,7 +49,7 @@ export class OfflineReader {
     return [...new Set(this.#trace.remarks.filter(({ level }) => level === 'warning').map(({ text }) => text))]
   }
 
-  /** Evaluates an export of a literal value on this thread, without recording it. */
+  /** Runs an export whose input is a plain value, on this thread, without recording a run. */
   async perform<Value>(claims: FileClaims, handle: Handle<Value>, lineage?: Lineage): Promise<Value> {
     const events = Events.make()
     events.listen((event) => {

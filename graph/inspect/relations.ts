@@ -1,5 +1,5 @@
-// What a hash stands for, and how it is tied to tasks and runs. Nothing is indexed backwards, since that would slow
-// every run: hashes are stored as text, so the packed records of a run are searched for them instead.
+// Finds what a hash stands for, and the tasks and runs that use it. There is no reverse index, since keeping one would
+// slow every run. Hashes are stored as text, so the packed records are searched for them instead.
 
 import { existsSync } from 'node:fs'
 import type { Hash } from '../../cache/hash.ts'
@@ -15,14 +15,14 @@ import type { Artifact } from '../core/stage.ts'
 export interface CacheItem {
   readonly kind: 'result' | 'artifact' | 'output'
   readonly hash: Hash
-  /** Of the result itself, or of the artifact's maker. */
+  /** The key of the result itself, or of the result that made the artifact. */
   readonly key: Hash
   /** Absent if collection has taken an artifact's maker. */
   readonly record?: ResultRecord
   readonly artifact?: Artifact
 }
 
-/** A task of one run that is, or is made of, some result. */
+/** A task of one run that used some result, or whose own result it is. */
 export interface TaskUse {
   readonly run: RunRecord
   readonly task: TaskRecord
@@ -46,7 +46,7 @@ function mentions(store: Store, key: Hash, hashes: readonly Hash[]): boolean {
   return packed !== undefined && hashes.some((hash) => packed.includes(hash))
 }
 
-/** The tasks that are the result `key` or are made of it, in the latest runs first. */
+/** The tasks that used the result `key`, or whose own result it is. The latest runs come first. */
 export function* usesOf(store: Store, key: Hash): Generator<TaskUse> {
   const holds = new Map([[key, true]])
   for (const run of store.runs()) {
@@ -78,7 +78,7 @@ export function writtenParameters({ parameters }: TaskRecord): Record<string, un
   return Object.fromEntries(given.map(([name, { written }]) => [name, written]))
 }
 
-/** What the user knows a run's task as. */
+/** The name under which a task is shown to the user. */
 export const labelIn = ({ name, label }: TaskRecord): string => label ?? name
 
 /** The calls that led to a task, inputs first, with the parameters as they were written. */

@@ -1,4 +1,4 @@
-// What fills a cache, and what it has been worth.
+// `recube cache stats`: the cache's size by stage and by run, and the time that it has saved.
 import { entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
 import { keysOfRun } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
@@ -17,9 +17,9 @@ export interface StageStats {
 }
 
 export interface RunStats extends RunHeading {
-  /** Of all the results that it used. Runs share results, so these do not add up. */
+  /** The size of all the results that it used. Runs share results, so the sizes of several runs cannot be added. */
   readonly bytes: number
-  /** Of those that it computed. */
+  /** The size of the results that it computed. */
   readonly addedBytes: number
   /** What the results that it reused had taken to compute. */
   readonly savedSeconds: number
@@ -32,7 +32,7 @@ export interface CacheStats {
   readonly fileBytes: number
   readonly capBytes: number
   readonly results: number
-  /** Over all runs. Those that are not listed are reckoned from each stage's mean time. */
+  /** The time saved over all runs. For runs that are not listed, it is estimated from each stage's mean time. */
   readonly savedSeconds: number
   /** The largest first. */
   readonly stages: Record<string, StageStats>
@@ -44,7 +44,7 @@ export interface CacheStats {
 const DEFAULT_RUNS = 10
 
 function measureRun(store: Store, run: RunRecord): RunStats {
-  // A task that arranges stages has their time in its own.
+  // The time of a task that only calls stages includes theirs, so it must not be counted again.
   const arrangers = new Set(run.tasks.filter(({ name }) => !Object.hasOwn(run.stages, name)).map(({ key }) => key))
   const ended = Math.ceil(run.started + 1000 * run.seconds)
   let [bytes, addedBytes, savedSeconds] = [0, 0, 0]

@@ -10,7 +10,7 @@ const MEGABYTE = 1024 * 1024
 /** Measured: what the main thread and each worker hold apart from the arrays of their work. */
 const MAIN_BYTES = 130 * MEGABYTE
 export const WORKER_BYTES = 50 * MEGABYTE
-/** The part of `MAIN_BYTES` that is there for what tasks hold. */
+/** The part of `MAIN_BYTES` that allows for data held by tasks. Only what they hold beyond this is added. */
 const USUAL_HELD_BYTES = 70 * MEGABYTE
 
 export interface Resources {
@@ -43,8 +43,8 @@ export interface MemoryNeed {
   /** How to need less. It completes "Raise --memory to 2GB, or ...". */
   readonly remedy?: string
   /**
-   * For memory that the main thread holds: its kind, such as 'blocks'. The greatest needs of all kinds add up.
-   * Without one it is a unit's, on a worker.
+   * If given, the memory is held by the main thread, and this names its kind, such as 'blocks'. The largest need of
+   * each kind is added to the total. If absent, the memory is that of one unit of work on a worker.
    */
   readonly heldAs?: string
 }
@@ -56,10 +56,13 @@ function enoughFor(bytes: number): string {
   return formatSize(Math.ceil(bytes / step) * step).replace(' ', '')
 }
 
-/** Fewer threads are used where not all fit, so the least budget is that of the main thread and of one worker. */
+/**
+ * Checks needs against the budget. The pool drops threads to fit, so a need is refused only if the main thread and one
+ * worker together would not fit.
+ */
 export class Budget {
   readonly bytes: number
-  /** The greatest need of each kind so far. A worker's is under undefined. */
+  /** The largest need so far, by `heldAs`. That of a unit on a worker has the key undefined. */
   readonly #needs = new Map<string | undefined, MemoryNeed>()
   #isGathering = false
 
@@ -67,18 +70,18 @@ export class Budget {
     this.bytes = bytes
   }
 
-  /** What the main thread takes if it holds as much as was foreseen, or as `heldBytes`. */
+  /** The main thread's memory, if it holds the forecast amount or `heldBytes`, whichever is more. */
   mainBytes(heldBytes: number = 0): number {
     const foreseen = [...this.#needs.values()].reduce((sum, { bytes }) => sum + bytes, -this.unitBytes)
     return MAIN_BYTES + Math.max(0, Math.max(heldBytes, foreseen) - USUAL_HELD_BYTES)
   }
 
-  /** The largest unit that is known to come. */
+  /** The memory of the largest unit of work that has been forecast or required. */
   get unitBytes(): number {
     return this.#needs.get(undefined)?.bytes ?? 0
   }
 
-  /** Holds refusals back until `check`, so that the one which is made names a budget that is enough for every task. */
+  /** Defers refusals until `check`, so that the error can name a budget that is enough for every task. */
   gather(): void {
     this.#isGathering = true
   }

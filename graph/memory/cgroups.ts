@@ -42,9 +42,10 @@ function foldersOf(group: string, mountLine: string): string[] {
 }
 
 /**
- * The least limit, in bytes, on this process's group and on every group above it, in either version; or Infinity.
- * A batch system limits the job's group and runs the process in one below, which is the only one that Node looks at.
- * @param root Where the file system starts.
+ * The lowest limit, in bytes, on this process's group and on every group above it, in cgroup version 1 or 2. Infinity
+ * if there is none. A batch system limits the job's group and runs the process in a group below it, and Node looks only
+ * at the process's own.
+ * @param root The root of the file system.
  */
 export function cgroupMemory(root: string = '/'): number {
   const [groups, mounts] = ['cgroup', 'mountinfo'].map((name) => linesOf(join(root, 'proc/self', name)))

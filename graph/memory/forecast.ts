@@ -13,15 +13,16 @@ import type { Budget } from './budget.ts'
 export interface Forecaster {
   readonly work: Work
   /**
-   * What `read` makes of the nearest value, description or forecast that it knows, on the way back from an input, by default all.
-   * The way goes through each item of a list, and through the first property of an object, which is a task's subject.
+   * Searches upstream from `input`, by default the task's own, for the nearest value, description or forecast for which
+   * `read` returns something. The search follows every item of a list, but only the first property of an object, which
+   * is a task's main input.
    */
   nearest<Fact>(read: (known: unknown) => Fact | undefined, input?: unknown): Fact[]
   /** Decodes some parameters, leaving out those that wait for a computed value or are not valid. */
   decode<Table extends Parameters>(table: Table, given: unknown): Partial<Decoded<Table>>
-  /** For one unit of work on a worker. `Need` says how the texts are used. */
+  /** States the memory of one unit of work on a worker. `MemoryNeed` says how the two texts are used. */
   requireMemory(what: string, bytes: number, remedy: string): void
-  /** For what the main thread holds meanwhile. */
+  /** States the memory that the main thread holds while the task runs. */
   holdMemory(kind: string, what: string, bytes: number, remedy: string): void
 }
 
@@ -51,7 +52,7 @@ export function forecastMemory({ planned, hasValue }: Evaluator, work: Work, bud
         const value = mapHandles(written, (handle) => planned.get(handle))
         return [[name, decodeParameter(publicName(task), name, table[name], value)]]
       } catch {
-        // The task itself refuses it, in its turn.
+        // The task reports an invalid parameter itself, when it runs.
         return []
       }
     })

@@ -1,42 +1,42 @@
-// Keeping one thread's garbage within its share of the budget. V8 sizes its heaps by the machine: left alone, each
-// thread lets some 50 MB of young objects, 64 MB of arrays and thrice its live objects die before it frees any.
+// Keeps each thread's garbage within its share of the budget. V8 sizes its heaps by the machine's memory: left alone, a
+// thread piles up about 50 MB of young objects, 64 MB of arrays and three times its live objects before it collects.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8'
 import { runInNewContext } from 'node:vm'
 import { MessageChannel, type MessagePort } from 'node:worker_threads'
 
-/** V8's own allowance is about this, so with as much nothing needs doing. */
+/** V8 keeps about this much garbage by itself, so an allowance of this size needs no enforcing. */
 export const AMPLE_BYTES = 128e6
 const MIN_BYTES = 12e6
-/** Of each thread's part of the budget. */
+/** The fraction of each thread's part of the budget that may be garbage. */
 const SHARE = 0.15
-/** A collection takes time in proportion to what lives, so this much more must have been made since the last. */
+/** A collection's time grows with the live data, so the heap must have grown by this fraction since the last one. */
 const MIN_GROWTH = 0.25
 const MIN_DISCARDED_BYTES = 32_768
 
-/** How many bytes each thread may keep that it does not need: as garbage, or again as values that it may reuse. */
+/** How many bytes of garbage each thread may keep. It may keep as much again in values that are cached for reuse. */
 export const allowanceOf = (memory: number, threads: number): number =>
   Math.max(MIN_BYTES, (SHARE * memory) / (threads + 1))
 
 let allowance = Infinity
-/** The least that this thread has held since it last collected. */
+/** The smallest that this thread's heap has been since its last collection. */
 let floor = Infinity
 let drain: MessagePort | undefined
 let collect: ((options?: { type: 'minor' }) => void) | undefined
 
-/** Holds for this thread until it is called again. */
+/** Sets this thread's allowance of garbage. */
 export function setAllowance(bytes: number): void {
   allowance = bytes < AMPLE_BYTES ? bytes : Infinity
 }
 
 export const currentAllowance = (): number => allowance
 
-/** This thread's objects and arrays, dead or alive. */
+/** The size of this thread's objects and arrays, including garbage. */
 export function heapBytes(): number {
   const { used_heap_size: objects, external_memory: arrays } = getHeapStatistics()
   return objects + arrays
 }
 
-/** Frees this thread's garbage if there may be more than its slack. Call it wherever much may just have been dropped. */
+/** Collects garbage if there may be more than the allowance. Call it after dropping anything large. */
 export function collectIfDue(): void {
   if (allowance === Infinity) return
   const bytes = heapBytes()

@@ -1,3 +1,4 @@
+// `param`, and reading the text that `--set` gives for one.
 import { GraphError, showValue, suggest } from '../core/errors.ts'
 import { Handle, type Origin } from '../core/handle.ts'
 import { fullHash } from '../core/keys.ts'

@@ -1,3 +1,4 @@
+// A task's table of parameters: declaring them with Schemas, and decoding what a user writes.
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import * as SchemaGetter from 'effect/SchemaGetter'
@@ -63,7 +64,7 @@ export function canonicalValue({ schema }: Parameter, value: unknown): unknown {
   return spell ? spell(value) : value
 }
 
-/** Marks a message as ours, among those that Schema writes. */
+/** A prefix that tells our own error messages from those that Schema writes. */
 const REMEDY = '\u0000'
 
 /** Decodes one parameter, or throws a GraphError that names it, its value and the remedy. */

@@ -1,3 +1,4 @@
+// Sizes and ages as a user writes them, such as `2GB` and `30d`.
 import { GraphError } from '../core/errors.ts'
 
 const PREFIXES = ['', 'k', 'M', 'G', 'T']

@@ -1,3 +1,4 @@
+// What a run tells its caller: events as it goes, and a report at the end.
 import type { Hash } from '../../cache/hash.ts'
 import type { Remark } from '../../cache/records.ts'
 import type { Explanation, StageCount } from '../../cache/runs.ts'

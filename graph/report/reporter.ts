@@ -1,3 +1,4 @@
+// Builds a run's report, and sends its events to the caller.
 import type { Hash } from '../../cache/hash.ts'
 import type { Remark } from '../../cache/records.ts'
 import type { Explanation, StageCount } from '../../cache/runs.ts'
@@ -7,10 +8,14 @@ import type { QueueUse, Report, RunEvent, Traffic } from './report.ts'
 import type { WarningSubject } from './subjects.ts'
 import { Warnings } from './warnings.ts'
 
-/** A warning waits this long for others like it, unless the checks or the run end first. */
+/**
+ * A warning is held back this long so that similar ones can be merged with it, unless the checks or the run end first.
+ */
 const WARNING_DELAY_MILLISECONDS = 10_000
 
-/** Adds traces up into a report. A node that is looked at twice counts once, and a remark is made once. */
+/**
+ * Adds traces up into a report. A stage call that is seen twice is counted once, and a repeated remark is shown once.
+ */
 export class Reporter {
   readonly emit: (event: RunEvent) => void
   /** The nodes that ran. */
@@ -50,7 +55,7 @@ export class Reporter {
     if (this.traffic) this.traffic.fetchedBytes += trace.fetchedBytes
   }
 
-  /** Tells the user something at once. No result remembers it. */
+  /** Shows a warning or a note at once. It is not stored with any result. */
   remark(level: Remark['level'], text: string): void {
     if (level === 'warning') {
       this.#warnings.add(text)
@@ -61,14 +66,14 @@ export class Reporter {
     }
   }
 
-  /** Says the warnings that are waiting. */
+  /** Shows the warnings that are being held back. */
   emitWarnings(): void {
     clearTimeout(this.#warningTimer)
     this.#warningTimer = undefined
     for (const text of this.#warnings.takeNew()) this.emit({ type: 'remark', level: 'warning', text })
   }
 
-  /** Says what is still waiting, and sends the last event. */
+  /** Shows the remaining warnings, and sends the 'end' event. */
   end(params: ReadonlyMap<string, unknown>): void {
     this.emitWarnings()
     this.emit({ type: 'end', report: this.report(params) })

@@ -1,4 +1,4 @@
-// What a warning is about, in the user's words: a cube by its first export, and a set by its file.
+// Names what a warning is about, in terms that the user knows: a cube by its first export, and a data set by its file.
 import { basename } from 'node:path'
 import { declaredHandles, type Handle, handlesIn, mapHandles, originOf } from '../core/handle.ts'
 import { publicName } from '../core/task.ts'
@@ -7,7 +7,7 @@ import type { History } from '../history/history.ts'
 import { namedTargets } from './targets.ts'
 
 export interface WarningSubject {
-  /** Empty if the graph has only one thing that could be meant, and no name for it. */
+  /** Empty if the subject has no name, and the graph holds nothing else that could be meant. */
   readonly names: readonly string[]
   /** The names of the input files that it comes from. */
   readonly files: readonly string[]
@@ -32,7 +32,7 @@ export function declaredFile(handle: Handle, params: ReadonlyMap<string, unknown
   return typeof file === 'string' && file.trim() !== '' ? file : undefined
 }
 
-/** The start of the product that a handle's main input belongs to. */
+/** Follows main inputs upstream to the task that starts a product, such as a clean. */
 function productOf(handle: Handle | undefined): Handle | undefined {
   let at = handle
   while (at && !taskIn(at)?.startsProduct) [at] = sourcesOf(at)
@@ -60,7 +60,7 @@ export class WarningSubjects {
     const own = product ? [] : this.#filesBehind(handle, false)
     if (own.length > 0) return { names: own, files }
     this.#ends ??= this.#listEnds()
-    // A map or a plot of a cube goes by its own export.
+    // A map or a plot that is made from a cube is named by its own export, not by the cube's.
     const isOwn = product && publicName(taskOf(product)) === publicName(taskOf(handle))
     const first =
       (isOwn ? this.#ends.find(([, end]) => productOf(end) === product) : undefined) ??

@@ -1,5 +1,5 @@
-// A warning is said once. It names every cube or set that it holds for, and texts that differ only in the name of an
-// input file become one.
+// Merges warnings, so that each is shown once. A merged warning names every cube or set that it applies to. Texts that
+// differ only in the name of an input file are merged too.
 import type { WarningSubject } from './subjects.ts'
 
 const MAX_NAMES = 6
@@ -18,7 +18,7 @@ function listed(names: ReadonlySet<string>): string {
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join()
 }
 
-/** The text with a slot for the file's name, if it has that once, as a word of its own. */
+/** The text with SLOT in place of the file's name. Undefined unless the name occurs exactly once, as a whole word. */
 function withSlot(text: string, file: string): string | undefined {
   const [before, after, ...more] = text.split(file)
   const isWord = after !== undefined && /(^| )$/.test(before) && /^[.,:]?( |$)/.test(after)
@@ -31,7 +31,7 @@ function formatWarning(pattern: string, { files, names }: MergedWarning): string
 }
 
 export class Warnings {
-  /** By their texts, with any slot. */
+  /** Keyed by their texts, with SLOT in place of any file's name. */
   readonly #all = new Map<string, MergedWarning>()
   readonly #said = new Set<string>()
 
@@ -48,7 +48,7 @@ export class Warnings {
     return [...this.#all].map(([pattern, warning]) => formatWarning(pattern, warning))
   }
 
-  /** Those that this has not given before. */
+  /** The warnings that no earlier call has returned. */
   takeNew(): string[] {
     const texts = this.texts.filter((text) => !this.#said.has(text))
     for (const text of texts) this.#said.add(text)

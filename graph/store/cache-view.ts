@@ -28,7 +28,7 @@ export class CacheView implements StoreView {
   readonly #artifacts = new Map<Hash, ArtifactRecord>()
   readonly #results = new Map<Hash, Uint8Array>()
   #batch = emptyBatch()
-  /** Bytes of chunks that wait in the batch. */
+  /** The size of the chunks that are not yet handed over for committing. */
   waitingBytes = 0
 
   readonly load = loadOnce
@@ -105,7 +105,7 @@ export class CacheView implements StoreView {
     const known = this.artifact(hash)
     if (!known) return true
     this.addArtifact(hash, { ...known, kept: true, stored: Date.now() })
-    // Its maker's entry in the catalogue now counts these bytes.
+    // The result that made it is stored again, so that its entry in the catalogue counts these bytes.
     const maker = this.result(known.maker)
     if (maker) this.addResult(known.maker, maker, stageNamed(maker.node)?.reportRow)
     return true
@@ -122,7 +122,7 @@ export class CacheView implements StoreView {
     return hashBytes(into) === hash
   }
 
-  /** Chunks mean nothing until their artifact's record is added, so they may be committed ahead of it. */
+  /** A chunk is unreachable until its artifact's record is added, so it may safely be committed first. */
   addChunk(hash: Hash, index: number, bytes: Uint8Array): void {
     const copy = new Uint8Array(Buffer.allocUnsafeSlow(bytes.length).buffer)
     copyBytes(bytes, copy)

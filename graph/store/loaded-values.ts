@@ -1,5 +1,5 @@
-// The saved values that this thread has lately unpacked. A few are loaded again and again: the blocks of a selection,
-// the sampling of a plane, the gains of a window.
+// A per-thread cache of recently unpacked values. A few are loaded again and again: the blocks of a selection, the
+// sampling of a plane, the gains of a window.
 import type { Hash } from '../../cache/hash.ts'
 import { unpack } from '../../cache/pack.ts'
 import type { Artifact } from '../core/stage.ts'
@@ -7,9 +7,9 @@ import { collectIfDue, currentAllowance, discard } from '../memory/garbage.ts'
 import { shareParts } from './share-parts.ts'
 
 const MAX_VALUES = 16
-/** One block may need this many at once, so they stay whatever their size. */
+/** Reading one block can need this many values at once, so this many are kept whatever their size. */
 const MIN_VALUES = 3
-/** Unpacked, a list of small objects takes several times its bytes. */
+/** An unpacked value is assumed to take this many times its packed size. */
 const GROWTH = 2
 const LONG_LIST = 1000
 
@@ -26,7 +26,7 @@ function unpackNew(size: number, read: (into: Uint8Array) => void): unknown {
   return value
 }
 
-/** The value of an artifact, whose bytes `read` gives unless this thread still has it. */
+/** Unpacks an artifact, calling `read` for its bytes, unless this thread still has the value. */
 export function loadOnce({ hash, size }: Artifact, read: (into: Uint8Array) => void): unknown {
   const entry = loaded.get(hash) ?? { value: unpackNew(size, read), size }
   if (!loaded.delete(hash)) loadedBytes += size

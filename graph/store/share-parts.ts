@@ -1,9 +1,13 @@
-// Unpacking makes a copy of a part wherever it was used. In a list of thousands of blocks, most parts are such copies.
+// Saves memory in a long unpacked list. Packing loses the sharing of objects, so in a list of thousands of blocks most
+// fields come back as separate copies of the same value.
 import { isRecord } from '../core/keys.ts'
 
 type AnyFields = Record<string, unknown>
 
-/** `earlier` if the two are alike in every way; otherwise `value`, with its parts replaced by those that are. */
+/**
+ * Returns `earlier` if `value` is deeply equal to it. Otherwise returns `value`, with its equal parts taken from
+ * `earlier`.
+ */
 function sharedWith(earlier: unknown, value: unknown): unknown {
   const areLists = Array.isArray(earlier) && Array.isArray(value)
   if (!areLists && !(isRecord(earlier) && isRecord(value))) return Object.is(earlier, value) ? earlier : value
@@ -17,7 +21,7 @@ function sharedWith(earlier: unknown, value: unknown): unknown {
   return isAlike ? earlier : value
 }
 
-/** Makes each item of a list use the parts of the item before that are like its own. Nothing may change them afterwards. */
+/** Makes each item share every part that is equal in the item before it. The items must not be changed afterwards. */
 export function shareParts(list: unknown[]): void {
   for (let at = 1; at < list.length; at++) {
     const item = list[at]

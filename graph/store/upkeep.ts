@@ -27,7 +27,10 @@ export function capOf(folder: string): number {
   return given ? parseSize(given, 'RECUBE_CACHE_MAX') : defaultCap(folder)
 }
 
-/** Collects what is over the cap, but no graph's latest run. It gives something to tell the user, if it did anything. */
+/**
+ * Collects down to below the cap, keeping each graph's latest run. Returns a note for the user if the cache was over
+ * it.
+ */
 export function keepUnderCap(store: Store, cap: number): string | undefined {
   store.refresh()
   if (usedBytes(store) <= cap) return undefined

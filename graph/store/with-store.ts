@@ -3,7 +3,7 @@ import { Store } from '../../cache/local/store.ts'
 import { GraphError, toFailure } from '../core/errors.ts'
 import { cacheFolder } from './cache.ts'
 
-/** Which cache a function is about. */
+/** Says which cache to open. */
 export interface CacheOptions {
   /** The cache's folder. By default `RECUBE_CACHE`, or else `.recube` in `folder`. */
   readonly cache?: string

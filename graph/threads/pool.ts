@@ -15,11 +15,13 @@ import { growHeapsLess, workerFlags } from './v8-flags.ts'
 
 /** The share of the budget that buffers shared between threads may take. */
 const SCRATCH_SHARE = 0.25
-/** Beyond this a file is nearly as quick, since the system keeps it in memory when it can, and gives way when it must. */
+/**
+ * Larger scratch goes in a file. That is nearly as fast, since the system caches it, and its memory can be reclaimed.
+ */
 const MAX_SCRATCH_BYTES = 512 * 1024 * 1024
 /** Measured: what the allocator keeps of a worker's memory after it has stopped. */
 const LEFT_BYTES = 35e6
-/** A worker holds its next unit while it runs one, so that it never waits for the main thread. */
+/** A worker is sent its next unit while it runs one, so that it never waits for the main thread. */
 const MAX_ASSIGNED_UNITS = 2
 
 interface PoolRequest {
@@ -36,7 +38,9 @@ interface Thread {
   readonly assigned: PoolRequest[]
   /** Settles when it has finished starting, or has died. */
   readonly started: Promise<unknown>
-  /** Of the largest unit that it has had. WebAssembly memory never shrinks, so it holds this much until it stops. */
+  /**
+   * The memory of the largest unit that it has run. WebAssembly memory never shrinks, so it keeps this until it stops.
+   */
   unitBytes: number
   /** Set once it has been told to stop. */
   stopped?: Promise<void>
@@ -91,12 +95,14 @@ export class ThreadPool {
     return this.budget.bytes - this.budget.mainBytes(heapBytes() - this.#heapAtStart)
   }
 
-  /** What the thread at this place would hold once it had run a unit of this size. */
+  /** The memory that the thread at this index would hold after running a unit of this size. */
   #bytesAt(place: number, unitBytes: number): number {
     return WORKER_BYTES + Math.max(unitBytes, this.#threads[place]?.unitBytes ?? 0)
   }
 
-  /** How many workers fit the budget if each needs this much. Large units always go to the same first few. */
+  /**
+   * How many workers fit the budget if each runs a unit of this size. Large units always go to the first few threads.
+   */
   #width(unitBytes: number): number {
     let room = this.#spareBytes() - SCRATCH_SHARE * this.budget.bytes - this.#bytesAt(0, unitBytes)
     const besideLargest = this.#spareBytes() - this.#bytesAt(0, this.budget.unitBytes)
@@ -109,7 +115,7 @@ export class ThreadPool {
     return width
   }
 
-  /** Stops the last workers while they hold memory that the first `width` need. False until there is room. */
+  /** Stops the last workers if the first `width` need their memory. Returns false until there is room. */
   #makeRoom(width: number, unitBytes: number): boolean {
     if (this.#threads.some(({ stopped }) => stopped)) return false
     if (this.#threads.length <= width) return true
@@ -120,7 +126,10 @@ export class ThreadPool {
     return false
   }
 
-  /** Claims shared memory beside units of `unitBytes`, and gives the function that returns it; or nothing, if it would not fit. */
+  /**
+   * Reserves shared memory, leaving room for a unit of `unitBytes`. Returns a function to release it, or undefined if
+   * it does not fit.
+   */
   claimScratch(bytes: number, unitBytes: number): (() => void) | undefined {
     const beside = this.#spareBytes() - this.#bytesAt(0, Math.max(unitBytes, this.budget.unitBytes))
     const room = Math.min(MAX_SCRATCH_BYTES, SCRATCH_SHARE * this.budget.bytes, beside)
@@ -210,7 +219,7 @@ export class ThreadPool {
         else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
       },
       (error: unknown) => {
-        // A queue's worker outlives the failure, and needs its thread again.
+        // Under `recube worker` the pool goes on after a failure, so the waiting thread must be woken.
         if (!end) release(COMMIT.failed)
         request.resume(Effect.fail(toFailure(error, request.unit.stage)))
       },

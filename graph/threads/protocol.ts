@@ -1,3 +1,4 @@
+// The messages between the main thread and its workers.
 import type { WriteBatch } from '../../cache/records.ts'
 import type { RemoteInfo } from '../../cache/remote/folder.ts'
 import type { Failure, LostArtifact } from '../core/errors.ts'
@@ -9,9 +10,9 @@ export interface WorkerSetup {
   readonly remote?: RemoteInfo
   /** V8 flags to set once it has started. */
   readonly flags: readonly string[]
-  /** The bytes that it may keep beyond its needs. */
+  /** How many bytes of garbage it may keep. */
   readonly allowance: number
-  /** Holds one of `COMMIT`: what became of the writes that the worker sent on the way. */
+  /** Shared memory that holds one of `COMMIT`: the state of the writes that the worker sent in the middle of a unit. */
   readonly committed: Int32Array
   /** The flags of the gate that it reads the cache through. */
   readonly gate: Int32Array
@@ -35,7 +36,7 @@ export function toSent(failure: Failure): SentFailure {
   return { _tag: failure._tag, message: failure.message, hash: (failure as LostArtifact).hash, stack }
 }
 
-/** A worker's writes, sent when a unit ends, and on the way if it is long. */
+/** A worker's writes. They are sent when a unit ends, and also from time to time during a long one. */
 export interface WorkerMessage {
   readonly batch: WriteBatch
   readonly trace: Trace

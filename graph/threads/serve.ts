@@ -30,7 +30,8 @@ export function serve(): void {
     store.refresh()
     collectIfDue()
   })
-  // No view of the cache is left open between units: it would go stale, and LMDB would close it outside the gate.
+  // This ends the read transaction. Left open between units it would go stale, and LMDB would close it outside the
+  // gate.
   store.refresh()
   port.postMessage(READY)
 }

@@ -1,4 +1,4 @@
-// Reads a function's source for all that its key needs, and holds the list of the syntax that can be followed.
+// Analyses a function's source for everything that its key needs. It also lists the syntax that can be analysed.
 import type { AnyNode, MemberExpression } from 'acorn'
 import type { Hash } from '../../cache/hash.ts'
 import { freeNames, type NameUse } from './free-names.ts'
@@ -17,7 +17,7 @@ export interface FunctionAnalysis {
   /** For a class: the source of each member that it declares. */
   readonly members?: readonly string[]
   readonly usesImportMeta: boolean
-  /** Something that it takes from where it was made, and that cannot be seen from outside. */
+  /** Something from the enclosing scope that the inspector cannot show, such as an arrow function's `this`. */
   readonly hidden?: string
   /** Syntax that cannot be followed. A package may use it, because a package is keyed by its files. */
   readonly unknown?: string
@@ -45,14 +45,14 @@ const memberName = (node: AnyNode): string | undefined =>
 
 const isImportMeta = (node: AnyNode): boolean => node.type === 'MetaProperty' && node.meta.name === 'import'
 
-/** The function or the part of a class that gives a node its `this`. */
+/** The enclosing function, class field or static block that determines `this` at a syntax node. */
 function ownerOf(syntax: Syntax, node: AnyNode): AnyNode {
   const parent = syntax.parentOf(node)
   const isField = parent.type === 'PropertyDefinition' && parent.value === node
   return isField || /^(Function|StaticBlock)/.test(parent.type) ? parent : ownerOf(syntax, parent)
 }
 
-/** The name of what a node takes from its owner, if it takes anything. */
+/** If a syntax node is `this`, `super`, `new.target` or `arguments`, that word. */
 function takenFromOwner(syntax: Syntax, node: AnyNode): string | undefined {
   if (node.type === 'ThisExpression') return 'this'
   if (node.type === 'Super') return 'super'
@@ -61,7 +61,7 @@ function takenFromOwner(syntax: Syntax, node: AnyNode): string | undefined {
   return isArguments && memberName(syntax.parentOf(node)) !== 'arguments' ? 'arguments' : undefined
 }
 
-/** `x.constructor` may be `Function`, which runs any text. These are the ways to use it that run none. */
+/** `x.constructor` could be `Function`, which runs arbitrary text. This is true for the uses that cannot run any. */
 function isKnownConstructor(syntax: Syntax, node: MemberExpression): boolean {
   const parent = syntax.parentOf(node)
   if (node.object.type === 'ThisExpression' || parent.type === 'BinaryExpression') return true
@@ -103,7 +103,9 @@ function unknownAt(syntax: Syntax, node: AnyNode): string | undefined {
   return isImportMeta(node) && !KNOWN_META.test(memberName(syntax.parentOf(node)) ?? '') ? 'import.meta' : undefined
 }
 
-/** The engine works out the name of a field once, when the class is defined, and shows it to nobody. */
+/**
+ * Whether a class has a field with a computed name. V8 evaluates that name once, on defining the class, and hides it.
+ */
 function hasComputedField({ root }: Syntax): boolean {
   const members = root.type === 'ClassExpression' ? root.body.body : []
   return members.some((member) => {

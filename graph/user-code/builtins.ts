@@ -7,7 +7,7 @@ export interface Builtin {
   readonly name: string
   /** If given, the only things that may be done with it. Its listed members are built-ins of their own. */
   readonly only?: readonly NameUse['kind'][]
-  /** For a prototype: whether all that its objects hold can be read, so that they can be keyed. */
+  /** For a prototype: true if the whole state of its instances can be read, and so hashed. */
   readonly holdsData?: boolean
   /** For a part of Node: objects that decide what it does, and that a program may have changed. */
   readonly relies?: readonly object[]
@@ -43,7 +43,7 @@ const PARTLY_ALLOWED: ReadonlyMap<string, { members?: string[]; only: NameUse['k
     },
   ],
 ])
-/** Tools set these, and they touch only an error's stack. */
+/** Changes to these are ignored: tools often set them, and they affect only an error's stack. */
 const STACK_SETTINGS: readonly PropertyKey[] = ['prepareStackTrace', 'stackTraceLimit']
 
 const intrinsics = findIntrinsics(GLOBALS)
@@ -78,8 +78,8 @@ export interface BuiltinChange {
 }
 
 /**
- * What a program has changed in JavaScript's own objects, and code can reach without naming it. That leaves out a member
- * such as `Math.mine` or `Math.random`, which is keyed or refused where it is named.
+ * The changes that a program has made to JavaScript's own objects, where code can reach them without naming them. A
+ * member such as `Math.mine` or `Math.random` is left out: it is hashed, or refused, where the code names it.
  */
 export function changesToJavaScript(): BuiltinChange[] {
   const replaced = GLOBALS.filter((name) => !isOriginal(Reflect.get(globalThis, name), Reflect.get(freshRealm, name)))

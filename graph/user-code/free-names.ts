@@ -14,7 +14,9 @@ export interface NameUse {
    * - `text` turns it into text.
    */
   readonly kind: 'read' | 'write' | 'push' | 'test' | 'build' | 'call' | 'text'
-  /** The function names itself. That may mean a variable outside it, which may by now hold another function. */
+  /**
+   * True if the function uses its own name. That may refer to an outer variable, which could now hold another function.
+   */
   readonly isOwnName?: boolean
 }
 

@@ -1,5 +1,6 @@
-// `super` means the base of the class or object that a method was written in, its home, wherever the method is put
-// later. The engine does not show a home, so such a method is keyed only along with a class that is seen to be it.
+// A method's `super` refers to the base of its home object: the class or object that it was written in, wherever the
+// method is put later. V8 does not expose the home object, so such a method can be hashed only together with a class
+// that is seen to declare it.
 import { analyseFunction } from './analysis.ts'
 import { sourceOf } from './realm.ts'
 

@@ -8,7 +8,9 @@ export interface CapturedScope {
   readonly object: Readonly<Record<string, unknown>>
 }
 
-/** A private field by its `#name`, which a class may share with its base, or the engine's slot by its `[[Name]]`. */
+/**
+ * A private field, named `#name`, or an internal slot, named `[[Name]]`. A class and its base may use the same `#name`.
+ */
 type HiddenSlot = readonly [name: string, value: unknown]
 
 export interface HiddenState {
@@ -81,7 +83,9 @@ export class Inspector {
     return this.#post('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly: true })
   }
 
-  /** The debugger lists the scripts when it is switched on. It is off again before any other code runs. */
+  /**
+   * Finds a script's URL by enabling the debugger, which reports every script, and disabling it before other code runs.
+   */
   #urlOf(scriptId: string): string {
     if (!scriptUrls.has(scriptId)) {
       scriptUrls.set(scriptId, '')
@@ -98,7 +102,7 @@ export class Inspector {
     return this.#post<Runtime.CallFunctionOnReturnType>('Runtime.callFunctionOn', call).result
   }
 
-  /** A session on its own thread answers before `post` returns. */
+  /** Calls the inspector synchronously. A session with its own thread always answers before `post` returns. */
   #post<Answer>(method: string, parameters: object = {}): Answer {
     let outcome: { error: Error | null; answer?: object } = { error: new Error('The inspector did not answer.') }
     this.#session.post(method, parameters, (error, answer) => {

@@ -1,4 +1,5 @@
-// The list of the parts of Node that a cached node may use. A function is Node's own if Node's scripts hold it.
+// The list of the parts of Node that a cached node may use. A function counts as Node's if it is native, or is defined
+// in one of Node's own scripts.
 import assert from 'node:assert'
 import path from 'node:path'
 import timers from 'node:timers/promises'
@@ -56,7 +57,7 @@ export function nodeBuiltin(value: unknown, inspector: Inspector): Builtin | und
   return builtin && (typeof value !== 'function' || isMadeByNode(value, inspector)) ? builtin : undefined
 }
 
-/** Of what a built-in relies on, the members other than Node's own functions. */
+/** The members of a built-in's `relies` objects that are not Node's own functions, and so may have been changed. */
 export function changesToNode({ name, relies = [] }: Builtin, inspector: Inspector): BuiltinChange[] {
   return relies.flatMap((holder) =>
     Reflect.ownKeys(holder)
@@ -69,7 +70,9 @@ export function changesToNode({ name, relies = [] }: Builtin, inspector: Inspect
   )
 }
 
-/** Printing does not change a result, whatever has been put in the place of these. */
+/**
+ * Whether a path names a function that prints. Printing cannot change a result, even if the function has been replaced.
+ */
 export function isPrinter([name, member, method]: readonly string[]): boolean {
   if (name === 'console') return PRINTERS.test(member)
   return name === 'process' && (member === 'stdout' || member === 'stderr') && method === 'write'

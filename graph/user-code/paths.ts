@@ -11,7 +11,10 @@ export interface PathValue {
   readonly holders: readonly object[]
 }
 
-/** A module's exports, or the globals. Its getters only stand for variables. */
+/**
+ * Whether this is a module's exports or the global object. Their getters only stand for variables, and are safe to
+ * call.
+ */
 export const isNamespace = (value: object): boolean =>
   value === globalThis ||
   Object.getOwnPropertyDescriptor(value, Symbol.toStringTag)?.value === 'Module' ||

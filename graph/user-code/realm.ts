@@ -1,5 +1,5 @@
-// Tells JavaScript's own objects from what a program has put in them or in their place. A program can change them
-// before recube is loaded, so they are compared with those of a new realm, which no program has touched.
+// Detects changes that a program has made to JavaScript's own objects. It may make them before recube is loaded, so the
+// objects are compared with those of a new realm, which no program has touched.
 import { runInNewContext, runInThisContext } from 'node:vm'
 
 export const freshRealm: typeof globalThis = runInNewContext('globalThis')

@@ -1,5 +1,5 @@
-// A reused node does not make its changes to things outside it. That is harmless for a counter or a log, but not for
-// what some node reads. This keeps what every node in the process reads, by its variable's name and by its object.
+// A node that is reused from the cache has no side effects. That is harmless if it only adds to a counter or a log, but
+// not if some node reads what it changes. This file records every variable and object that any node reads.
 import type { NameUse } from './free-names.ts'
 import type { PathValue } from './paths.ts'
 import { isObject } from './realm.ts'
@@ -19,7 +19,7 @@ const variableOf = ({ path }: NameUse, { holders }: PathValue): string => path[h
 const isPlainList = (value: unknown): value is unknown[] =>
   Array.isArray(value) && Object.getPrototypeOf(value) === Array.prototype && !Object.hasOwn(value, 'push')
 
-/** The change that a use makes, if it makes one and learns nothing from what was there. */
+/** If a use only writes, without reading the old value, this describes the write. */
 export function blindWrite(use: NameUse, found: PathValue): Write | undefined {
   const { value, holders } = found
   const variable = variableOf(use, found)

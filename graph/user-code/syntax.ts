@@ -3,9 +3,9 @@ import { type AnyNode, type Options, parse } from 'acorn'
 import { type Hash, hashText } from '../../cache/hash.ts'
 
 export interface Syntax {
-  /** Comments and layout do not touch it. */
+  /** A hash of the syntax tree. Comments and layout do not affect it. */
   readonly hash: Hash
-  /** Holds one function of our own, the wrapper, which returns the root. */
+  /** The parsed text: a wrapper function whose body returns `root`. */
   readonly program: AnyNode
   /** The function or class that was parsed. */
   readonly root: AnyNode
@@ -65,8 +65,8 @@ export function parseFunction(source: string): Syntax {
 }
 
 /**
- * Whether a node runs when the root is called. The rest ran once, to define it, and what that gave is in the root's
- * properties by now: a method's computed name, and a class's base and static parts.
+ * Whether a syntax node is evaluated when the function or class is called. Other nodes ran once, when it was defined,
+ * and their results are in its properties: a method's computed name, and a class's base and static members.
  */
 export function runsWhenCalled({ root }: Syntax, node: AnyNode): boolean {
   const isIn = (part?: AnyNode | null): boolean => !!part && part.start <= node.start && node.end <= part.end

@@ -1,5 +1,6 @@
-// Every value leads to its prototype's members, which code can use without naming anything outside itself. Most of
-// them follow from the value alone. A trait is a sign, in a node's code or values, that it may reach one that does not.
+// Code can call a value's methods without naming anything outside itself. Most methods depend on the value alone, but
+// some depend on the locale, the clock or the like. A trait is a sign, in a node's code or values, that it may call one
+// of those.
 import { freshRealm } from './realm.ts'
 
 export type Trait =
@@ -25,7 +26,7 @@ const NAMES: readonly (readonly [RegExp, Trait])[] = [
   [/^constructor$/, 'constructor'],
 ]
 
-/** Traits that together reach what no key can hold. */
+/** Combinations of traits that make a node uncacheable, each with the reason. */
 const REFUSED: readonly (readonly [Trait[], string])[] = [
   [['constructor'], "a value's constructor, which cannot be followed"],
   [['date', 'known constructor'], 'a date and a constructor, which may read the clock'],

@@ -1,2 +1,2 @@
-/** Why a node cannot be keyed. Its message ends the sentence "it uses [the variable that led here], which ...". */
+/** Thrown on meeting something that cannot be hashed. Its message completes "it uses [the variable], which ...". */
 export class Unkeyable extends Error {}

@@ -1,4 +1,4 @@
-// Walks from a function through everything that it reaches, and writes each thing down.
+// Visits a function and everything that it refers to, and writes each down as the parts of a text to hash.
 import { isHandle, originOf, RESULTS } from '../core/handle.ts'
 import { defineTask, isBuiltInTask } from '../define-task.ts'
 import { analyseFunction } from './analysis.ts'
@@ -24,7 +24,9 @@ export class FingerprintWalk {
   readonly traits = new Set<Trait>()
   readonly writes: Write[] = []
   readonly #inspector: Inspector
-  /** Each object and symbol has a number, so that two equal ones differ from one that is met twice. */
+  /**
+   * Numbers each object and symbol when first met, so that one object met twice hashes differently from two equal ones.
+   */
   readonly #seen = new Map<unknown, number>()
   readonly #classes: object[] = []
   /** Methods that use something of their class, and what that is. */
@@ -41,7 +43,10 @@ export class FingerprintWalk {
     return this.#refusal ?? (stray && `${stray[1]} outside a class, which cannot be followed`)
   }
 
-  /** The walk goes on after an obstacle, because what an uncached node reads must still be marked as read. */
+  /**
+   * Runs `step`, and records its error as the refusal. The walk goes on, since an uncached node's reads must still be
+   * marked.
+   */
   attempt(subject: string, step: () => void): void {
     try {
       step()
@@ -155,7 +160,10 @@ export class FingerprintWalk {
     if (!local.every(({ description }) => KNOWN_SCOPES.test(description))) throw new Unkeyable('cannot be followed')
   }
 
-  /** A package's file stands for its top level. What its function captured when it was made may be the user's. */
+  /**
+   * The hash of a package's file covers its top level. Variables captured from inner scopes may be the user's, so they
+   * are added.
+   */
   #addPackageCode(file: PackageFile, uses: readonly NameUse[], inner: readonly CapturedScope[]): void {
     this.parts.push(file.hash)
     if (!file.isRecube) this.#addTrait('locale')
@@ -184,7 +192,7 @@ export class FingerprintWalk {
     }
     markRead(use, found)
     const { value, holders } = found
-    // How far the path led tells `{ a: 1 }` from `1`, when the path ends in `.a`.
+    // The depth is hashed too. Otherwise `{ a: 1 }` and `1` would hash alike for a path that ends in `.a`.
     this.parts.push(`depth ${holders.length}`)
     const isWhole = holders.length === use.path.length - 1
     const builtin = builtinOf(value, this.#inspector)

@@ -24,7 +24,10 @@ export interface Recomputation {
 type SampledResult = { readonly key: Hash; readonly record: ResultRecord }
 type RerunVerdict = 'same' | 'different' | { readonly reason: string }
 
-/** One result of each kind of node in turn, the user's own first. Which ones is left to chance. */
+/**
+ * Picks `count` results at random, taking one from each stage or node in turn. The user's nodes come first in each
+ * round.
+ */
 function sample(store: Store, count: number): SampledResult[] {
   const tasks = [...store.runs()].flatMap((run) => run.tasks)
   const own = new Set(tasks.filter(({ code }) => code).map(({ name }) => name))
@@ -50,7 +53,7 @@ function sample(store: Store, count: number): SampledResult[] {
 const digestOf = ({ output, outputHash }: Pick<ResultRecord, 'output' | 'outputHash'>): Hash =>
   outputHash ?? contentHash(output)
 
-/** Runs a stage from its recorded input. There is no verdict if only its graph can give it what it needs. */
+/** Runs a stage again from its recorded input. Undefined if that is not enough, and the whole graph must be run. */
 function rerunStage(store: Store, { key, record }: SampledResult): RerunVerdict | undefined {
   if (record.outputHash) return undefined
   const stage = stageNamed(record.node)

@@ -26,13 +26,16 @@ export interface Graphs {
   readonly run: Runner
 }
 
-/** The params, and the handles of the kinds that the run remembered, less whatever could lead to writing a file. */
+/**
+ * The handles to evaluate again: the params, and the tasks that the run cached, except any that could lead to a write.
+ */
 function harmlessTargets(targets: unknown, { tasks }: RunRecord): Handle[] {
   const handles = declaredHandles(targets)
   const namesOf = (test: (task: TaskRecord) => unknown): Set<string> =>
     new Set(tasks.filter(test).map(({ name }) => name))
   const remembered = namesOf(({ outputHash }) => outputHash)
-  // A user's node may write by itself, unless it has a key for its code, or may ask for an export while it runs.
+  // A user's node is unsafe if its code has no key, since it could do anything, or if it requests an export while it
+  // runs.
   const writing = new Set<Hash>()
   for (const { key, file, inputs, needs = [] } of tasks) {
     if (file || [...inputs, ...needs].some((other) => writing.has(other))) writing.add(key)
@@ -49,7 +52,7 @@ function harmlessTargets(targets: unknown, { tasks }: RunRecord): Handle[] {
   })
 }
 
-/** Gives `look` the temporary cache, once the graph has run. */
+/** Runs the graph in a temporary cache, and returns what `look` finds in that cache. */
 export async function replay<Value>(
   record: RunRecord,
   { load, run }: Graphs,

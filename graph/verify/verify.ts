@@ -1,3 +1,4 @@
+// `recube cache verify`: checks the stored bytes, and can compute a sample of results again.
 import { type Inspection, verify } from '../../cache/upkeep/verify.ts'
 import { GraphError, showValue } from '../core/errors.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'

@@ -4,8 +4,8 @@ import { kernel } from './instance.ts'
 const digestBytes = kernel('digestBytes')
 
 /**
- * 64 bytes that stand for a whole array of the kernels' memory. Hashing those takes a quarter of the time of hashing
- * the array, which would have to be copied out of this memory first.
+ * A 64-byte digest of an array in the kernels' memory, to be hashed in its place. That takes a quarter of the time of
+ * hashing the array itself, which would first have to be copied out.
  */
 export function digestOf(array: ArrayBufferView): Uint8Array {
   return scoped(() => {

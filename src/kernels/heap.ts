@@ -1,8 +1,9 @@
+// Allocates arrays in the kernels' WebAssembly memory. An array is freed when the `scoped` call that made it ends.
 import { DataError } from '../errors.ts'
 import { buffers, kernel, MAX_PAGES, memory } from './instance.ts'
 
 const PAGE_BYTES = 65536
-/** Below this lie the kernels' constants. */
+/** The kernels' own static data lie below this address. */
 const HEAP_START = 512 * 1024
 /** A cache line. */
 const ALIGNMENT = 64
@@ -38,7 +39,7 @@ function reserve(bytes: number): number {
   return start
 }
 
-/** An array in the kernels' memory, holding anything, which lives until the innermost `scoped` ends. */
+/** An uninitialised array in the kernels' memory. It is freed when the innermost `scoped` ends. */
 export function allocate<Typed extends ArrayBufferView>(type: ArrayType<Typed>, length: number): Typed {
   if (scopes.length === 0) throw new Error('Kernel memory was allocated outside any scope.')
   const start = reserve(length * type.BYTES_PER_ELEMENT)

@@ -1,3 +1,4 @@
+// Loads the compiled kernels, and binds them to typed functions.
 import { readFileSync } from 'node:fs'
 import { packageFile } from '../package-file.ts'
 import type { Kernels } from './signatures.ts'
@@ -11,7 +12,7 @@ export const MAX_PAGES = 65536
  */
 export const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true })
 
-/** Each growth gives the memory a new buffer object, and arrays made before it keep the old one. */
+/** Every buffer object that the memory has had. Growing makes a new one, and older arrays still refer to the old. */
 export const buffers = new WeakSet<ArrayBufferLike>([memory.buffer])
 
 type AllNumbers<Values> = { [Index in keyof Values]: number }

@@ -1,6 +1,6 @@
 import { type Held, hold } from './heap.ts'
 
-/** Keeps the few most lately used small tables in the kernels' memory. */
+/** Keeps a few small tables in the kernels' memory, and frees the least recently used. */
 export class KernelCache<Value> {
   readonly #capacity: number
   readonly #held = new Map<string, Held<Value>>()
@@ -9,7 +9,7 @@ export class KernelCache<Value> {
     this.#capacity = capacity
   }
 
-  /** The value is valid until `most` others have been asked for. */
+  /** The value stays valid until `capacity` other keys have been asked for. */
   get(key: string, make: () => Value): Value {
     const held = this.#held.get(key) ?? hold(make)
     this.#held.delete(key)

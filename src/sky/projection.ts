@@ -18,7 +18,10 @@ interface Projection {
 const NOWHERE: Vector = [Number.NaN, Number.NaN, Number.NaN]
 const NO_SLANT: Slant = [0, 0]
 
-/** One that only stretches the distance from the centre. `unstretch` gives the factor back, and the outward part. */
+/**
+ * A zenithal projection, which only scales the distance from the centre by `stretch`. `unstretch` takes a squared
+ * radius on the map, and gives the inverse factor and the outward component.
+ */
 function zenithal(stretch: (local: Vector) => number, unstretch: (squared: number) => MapPoint): Projection {
   return {
     flatten: (local) => [local[0] * stretch(local), local[1] * stretch(local)],
@@ -29,7 +32,10 @@ function zenithal(stretch: (local: Vector) => number, unstretch: (squared: numbe
   }
 }
 
-/** One whose rows are parallels, each shortened by `shrink` of the cosine of its latitude. */
+/**
+ * A projection whose rows are parallels of latitude. `shrink` gives a row's relative length, from the latitude's
+ * cosine.
+ */
 function cylindrical(shrink: (cosine: number) => number): Projection {
   return {
     flatten([east, north, outward]) {
@@ -107,7 +113,7 @@ function localOf(grid: SkyGrid, x: number, y: number): Vector {
   return PROJECTIONS[projection].lift(a * left - b * up, d * up - c * left, slant)
 }
 
-/** Counted from 0. NaN for a part of the sky that the projection does not show. */
+/** The pixel of a direction, counted from 0. NaN for a part of the sky that the projection does not show. */
 export function toPixel(grid: SkyGrid, direction: Direction): [x: number, y: number] {
   const { centre } = grid
   const { ra, dec } =
@@ -118,7 +124,7 @@ export function toPixel(grid: SkyGrid, direction: Direction): [x: number, y: num
   return pixelOf(grid, apply(localAxes({ ...centre, ra: 0 }), unitVector({ ra: ra - centre.ra, dec })))
 }
 
-/** In the image's frame. NaN for a pixel beyond the rim of the sky. */
+/** The direction of a pixel, in the image's frame. NaN for a pixel beyond the rim of the sky. */
 export function toDirection(grid: SkyGrid, x: number, y: number): Direction {
   return directionOf(applyInverse(localAxes(grid.centre), localOf(grid, x, y)), grid.centre.frame)
 }

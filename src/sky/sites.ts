@@ -1,3 +1,4 @@
+// The positions of observatories.
 import type { VisMeta } from '../vis/meta.ts'
 import type { Vector } from './direction.ts'
 import { norm } from './vectors.ts'
@@ -27,7 +28,7 @@ const OBSERVATORIES = new Map<string, Vector>([
   ['EVN', [0, 0, 0]],
 ])
 
-/** Some files hold zeros, or offsets from the array's centre, for antennas. */
+/** Whether a position is geocentric. Some files give their antennas zeros, or offsets from the array's centre. */
 const isOnEarth = (position: Vector): boolean => Math.abs(norm(position) - 6.37e6) < 5e4
 
 /** Where the telescope stands: by its name, else at its first antenna, else at the centre of the Earth. */

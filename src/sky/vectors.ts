@@ -1,3 +1,4 @@
+// Vectors in three dimensions, and directions as unit vectors.
 import { atan2, cos, hypot, sin } from '../kernels/math.ts'
 import type { Direction, Vector } from './direction.ts'
 

@@ -1,3 +1,4 @@
+// Parses and formats quantities such as '5mJy' and '0.1arcsec'.
 import { ParameterError } from '../errors.ts'
 
 export const DEGREE = Math.PI / 180
@@ -5,7 +6,7 @@ export const ARCSEC = Math.PI / 648_000
 /** In metres. */
 export const ASTRONOMICAL_UNIT = 149_597_870_700
 
-/** Their values are in Jy, radians, Hz, m/s, seconds, metres and wavelengths. */
+/** The kinds of quantity. Their values are in Jy, radians, Hz, m/s, seconds, metres and wavelengths, in this order. */
 export type QuantityKind = 'flux' | 'angle' | 'frequency' | 'velocity' | 'time' | 'length' | 'wavelengths'
 
 export interface Quantity {
@@ -87,7 +88,7 @@ function refuse(fault: string, kinds: readonly QuantityKind[]): never {
   throw new ParameterError(`${fault} Give ${wanted}.`)
 }
 
-/** Case is free, except in the one letter that tells milli from mega. */
+/** Finds a unit by its name. Case is ignored, except in an 'm' or 'M' that tells milli from mega. */
 function findUnit(written: string, kinds: readonly QuantityKind[]): UnitDefinition {
   const name = written
     .replace(/ ?\/ ?/g, '/')

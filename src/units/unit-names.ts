@@ -53,7 +53,10 @@ const SPELLINGS: Readonly<Record<string, string>> = {
 
 const named = (name: string): UnitName | undefined => UNIT_NAMES.find((known) => known.name === name)
 
-/** Case is free, except in an 'M' or 'm' that could be either mega or milli. So 'MJY' and 'MK' are not known. */
+/**
+ * Finds a word's unit. Case is ignored, except in an 'M' or 'm' that could be mega or milli, so 'MJY' and 'MK' are
+ * unknown.
+ */
 export function findUnitName(word: string): UnitName | undefined {
   const lower = word.toLowerCase()
   const standard = Object.keys(SPELLINGS).find((name) => SPELLINGS[name].split(' ').includes(lower))

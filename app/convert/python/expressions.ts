@@ -27,7 +27,7 @@ export interface Argument {
   /** As it is written. */
   readonly text: string
   readonly value: PythonValue | NotConvertible
-  /** If it is just a variable. That is not marked as read. */
+  /** Present if the argument is a bare variable. The variable is not marked as read until `known` is called. */
   readonly variable?: Variable
 }
 
@@ -39,7 +39,7 @@ export function partsOf(node: SyntaxNode): SyntaxNode[] {
   return parts
 }
 
-/** The runs of parts between those of one name. */
+/** Splits a list of syntax nodes at each node of this name, such as ','. */
 export function splitAt(parts: readonly SyntaxNode[], name: string): SyntaxNode[][] {
   const runs: SyntaxNode[][] = [[]]
   for (const part of parts) part.name === name ? runs.push([]) : runs[runs.length - 1].push(part)
@@ -48,6 +48,7 @@ export function splitAt(parts: readonly SyntaxNode[], name: string): SyntaxNode[
 
 const listed = (parts: readonly SyntaxNode[]): SyntaxNode[][] => splitAt(parts, ',').filter(({ length }) => length > 0)
 
+/** An argument's value, which marks its variable as read. Throws if the argument could not be converted. */
 export function known({ value, variable }: Argument): PythonValue {
   if (value instanceof NotConvertible) throw value
   if (variable) variable.isRead = true
@@ -236,7 +237,7 @@ export class Expressions {
     return called(given.filter(({ name }) => name === undefined).map(known), new Map(keywords))
   }
 
-  /** Gives the variable, if the target is one name. */
+  /** Assigns a value to the targets. Returns the variable if the target is a single name. */
   assign(targets: readonly SyntaxNode[], value: PythonValue, scope: Scope): Variable | undefined {
     const [target] = targets
     if (targets.length === 1 && target.name === 'VariableName') return scope.set(this.text(target), value)

@@ -51,7 +51,7 @@ export function formatValue(value: PythonValue, spec: string): string | Deferred
     /^([<>])?(\+)?(0)?(\d+)?(?:\.(\d\d?))?([dfegs])?$/.exec(spec) ?? []
   const how = TYPES[type]
   if (matched === undefined || (digits && !how)) throw new NotConvertible(`it uses the format ${spec}`)
-  // Padding means nothing in a quantity, which is all that a later value can be used for.
+  // A deferred value can only end up in a quantity such as '5mJy', where padding does not matter.
   if (value instanceof Deferred)
     return how ? deferred([value], (code) => how[1](code, Number(digits ?? 6))) : str(value)
   const bare = how ? how[0](numberOf(value), Number(digits ?? 6)) : (str(value) as string)

@@ -24,7 +24,7 @@ import {
   tuple,
 } from './values.ts'
 
-/** A function that takes no keywords, so that one which is given is not passed over. */
+/** Wraps a function that takes only positional arguments. A keyword argument is refused, rather than ignored. */
 const plain =
   (body: (...given: PythonValue[]) => PythonValue): PythonFunction =>
   (given, keywords) => {

@@ -1,9 +1,10 @@
-// The limits that let any script be answered at once. A few lines of Python can describe more work than could ever be done.
+// Limits that keep conversion quick for any script. A few lines of Python can describe more work than could ever be
+// done.
 
-/** What cannot be carried over into a graph. Its message completes "not converted, because ...". */
+/** Thrown for Python that cannot be converted. Its message completes "not converted, because ...". */
 export class NotConvertible extends Error {}
 
-/** The script has used all its steps or statements, so the loops and calls that are under way end too. */
+/** Thrown when the limit on steps or statements is reached. It also ends every enclosing loop and call. */
 export class OutOfSteps extends NotConvertible {}
 
 export const MAX_ITEMS = 100_000

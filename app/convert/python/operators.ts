@@ -1,3 +1,4 @@
+// Python's operators, indexing and slicing.
 import { percent } from './format.ts'
 import { countItems, limited, NotConvertible } from './limits.ts'
 import {

@@ -12,7 +12,7 @@ export interface Variable {
 
 /** The variables of the script, or of one call of a function that it defines. */
 export class Scope {
-  /** The names that `global` has sent to the script's own scope. */
+  /** The names that a `global` statement has bound to the script's top-level scope. */
   readonly globals = new Set<string>()
   readonly #variables = new Map<string, Variable>()
 

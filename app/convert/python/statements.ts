@@ -14,7 +14,7 @@ export interface ScriptLocation {
   readonly text: string
 }
 
-/** Whoever the script is followed for. */
+/** Receives the calls of tasks, the comments and the omissions, as a script is interpreted. */
 export interface ScriptHost {
   /** The statement that is being followed. */
   place: ScriptLocation
@@ -27,11 +27,11 @@ export interface ScriptHost {
 
 type Jump = 'break' | 'continue' | { readonly returned: PythonValue } | undefined
 
-/** A statement that fails takes as long as a pass over this many items. */
+/** A statement that cannot be converted is charged as this many items, since handling the error is slow. */
 const FAILURE_ITEMS = 400
 const CHANGING_METHODS = /^(append|extend|insert|pop|remove|sort|reverse|update|clear|setdefault)$/
 
-/** The parser lets a text run to the end of its line. */
+/** Whether a string lacks its closing quote. The parser accepts that, and ends the string with the line. */
 const isOpenText = (text: string): boolean => !/^\w*("""|'''|"|')[\s\S]*\1$/.test(text)
 
 function holds(node: SyntaxNode, isWanted: (inner: SyntaxNode) => boolean): boolean {
@@ -48,7 +48,7 @@ export class Statements {
   readonly #lines: readonly string[]
   readonly #starts: readonly number[]
   readonly #expressions: Expressions
-  /** Where the statements and comments start that have been met, and those that were not converted. */
+  /** The offsets of the statements and comments that were reached, and of the statements that were not converted. */
   readonly #reached = new Set<number>()
   readonly #unconverted = new Set<number>()
   /** How many loops and calls are under way, and how many try statements. */
@@ -70,7 +70,7 @@ export class Statements {
     this.#noteUnreached(topNode)
   }
 
-  /** Branches that are never taken, and functions that are never called. */
+  /** Adds a note for each branch that is never taken, and each function that is never called. */
   #noteUnreached(node: SyntaxNode): void {
     const parts = partsOf(node).filter(({ name }) => name !== ':')
     const isMet = ({ from }: SyntaxNode): boolean => node.name !== 'Body' || this.#reached.has(from)
@@ -142,7 +142,7 @@ export class Statements {
     }
   }
 
-  /** Whatever a statement that was not followed might have changed is no longer known. */
+  /** Marks as unknown every variable that an unconverted statement might have changed. */
   #forget(statement: SyntaxNode, scope: Scope, unknown: Unknown): void {
     const forget = (target: SyntaxNode): void => {
       if (target.name === 'VariableName') scope.set(this.#expressions.text(target), unknown)

@@ -1,10 +1,12 @@
 // The values of a Python script, as far as they can be known without running it.
 import { checkUnfolded, countItems, countStep, limited, NotConvertible } from './limits.ts'
 
-/** Python would raise this, and the script may be counting on that. */
+/** Python's NameError, KeyError or IndexError. The script may be catching it on purpose. */
 export class LookupError extends NotConvertible {}
 
-/** A plain number is a Python int. The two are kept apart because they are written differently in file names. */
+/**
+ * A Python float. A plain number stands for an int. They are kept apart because they print differently in file names.
+ */
 export class Float {
   constructor(readonly value: number) {}
 }
@@ -71,7 +73,7 @@ export const numberOf = (value: PythonValue): number =>
 export const textOf = (value: PythonValue | undefined): string =>
   typeof value === 'string' ? value : refuse(value, 'a text')
 
-/** The items, for a caller that will pass over them all. */
+/** The items of a list, a dictionary or a string. The work of visiting them all is counted. */
 export function itemsOf(value: PythonValue): PythonValue[] {
   countItems(sizeOf(value))
   if (Array.isArray(value)) return value
@@ -79,7 +81,7 @@ export function itemsOf(value: PythonValue): PythonValue[] {
   return typeof value === 'string' ? [...value] : refuse(value, 'a list')
 }
 
-/** The items, for a caller that wants one of them, or their number. */
+/** As `itemsOf`, but a list is not charged for, since the caller wants only one item or the length. */
 export const listOf = (value: PythonValue): PythonValue[] => (Array.isArray(value) ? value : itemsOf(value))
 
 /** The items or characters that a value holds directly. */
@@ -127,7 +129,9 @@ function reprUnchecked(value: PythonValue): string {
   return Number.isInteger(size) ? numberOf(value).toFixed(1) : String(numberOf(value))
 }
 
-/** A TypeScript string. JSON leaves two characters that end a line in a comment. */
+/**
+ * A TypeScript string literal. U+2028 and U+2029 are escaped too, since they would end a comment and JSON leaves them.
+ */
 export function quote(text: string): string {
   const json = JSON.stringify(text).replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`)
   return text.includes("'")
@@ -135,7 +139,7 @@ export function quote(text: string): string {
     : `'${json.slice(1, -1).replace(/\\(.)/g, (all, next) => (next === '"' ? next : all))}'`
 }
 
-/** Applies a piece of TypeScript to values of which some are not known yet. */
+/** Combines values, some of them deferred, into a new deferred value. `write` makes its code from theirs. */
 export function deferred(values: readonly PythonValue[], write: (...codes: string[]) => string): Deferred {
   const codes = values.map((value) => {
     if (value instanceof Deferred && value.kind === 'lists')

@@ -1,4 +1,4 @@
-// Between a cube's spectrum and uvcontsub's `fitspw`, which counts the channels of the data in their own frame.
+// Maps between a cube's channels and uvcontsub's `fitspw`, which counts the data's channels in the data's own frame.
 import type { Work } from '../../../graph/core/stage.ts'
 import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import { ParameterError } from '../../../src/errors.ts'
@@ -20,7 +20,10 @@ interface FittedWindow {
   readonly isFitted: readonly boolean[]
 }
 
-/** A cube in the frame REST is in its body's, if it follows one. Otherwise, like Undefined, it keeps the data's own. */
+/**
+ * The factor from the data's frequencies to the cube's. REST is a moving body's frame if the field has an ephemeris.
+ * Otherwise REST, like Undefined, means that the data's own frame was kept.
+ */
 function factorTo(frame: FrequencyFrame, meta: VisMeta, field: Field, own: FrequencyFrame, time: number): number {
   if (frame === own || frame === 'Undefined' || (frame === 'REST' && !field.ephemeris)) return 1
   return frame === 'REST'
@@ -76,7 +79,8 @@ export function changedFit(
   const isUnder = (hertz: number): boolean => hertz >= Math.min(...edges) && hertz <= Math.max(...edges)
   const windows = grouped(windowsOf(work, vis, fitspw, spectral), ({ window }) => window).map((bands) => {
     const before = bands[0].isFitted
-    // One text serves every field and file, so a channel is put in if it is under the drag in all, and left out if in any.
+    // One fitspw serves every field and file. So a channel is added only if it is under the drag in all of them, and is
+    // removed if it is under the drag in any.
     const after = before.map((was, at) =>
       isFitted
         ? was || bands.every(({ frequencies }) => isUnder(frequencies[at]))

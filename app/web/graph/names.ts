@@ -1,6 +1,8 @@
 // What the page and the report call a run's images.
 
-/** Nothing, for a step on the way to another image. `spelt` is what the task resolved. */
+/**
+ * The name to show for a task's image. Undefined for an intermediate image. `canonical` holds its resolved parameters.
+ */
 export function imageName(task: string, canonical?: Readonly<Record<string, unknown>>): string | undefined {
   if (task.endsWith('.choose')) return undefined
   if (task === 'immoments.map') return `moment ${canonical?.map ?? 'map'}`

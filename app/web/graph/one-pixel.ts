@@ -6,7 +6,7 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { applyPrimaryBeam } from '../../../src/image/primary-beam.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
 
-/** For looking at only: a part of an artifact cannot be checked against its hash. */
+/** Use this only for display, because part of an artifact cannot be checked against the artifact's hash. */
 export function readPixel(reader: OfflineReader, plane: Plane, geometry: Geometry, x: number, y: number): number {
   const index = y * geometry.nx + x
   if (plane.kind === 'constant') return plane.value

@@ -21,7 +21,9 @@ export function post(route: string, given: object = {}): void {
   checked(fetch(`api/${route}`, { method: 'POST', body: JSON.stringify(given) })).catch(showError)
 }
 
-/** The answer to the latest question that has one. A new question, or a new `salt`, drops the one under way. */
+/**
+ * Fetches a route, and returns the latest answer received. A change in `given` or `salt` aborts the request in flight.
+ */
 export function useAnswer<Answer>(
   route: string,
   given: object | undefined,
@@ -40,7 +42,9 @@ export function useAnswer<Answer>(
   return { answer: address ? last?.answer : undefined, isCurrent: last?.address === address }
 }
 
-/** For questions that come faster than their answers: one is under way at a time, and those in between are skipped. */
+/**
+ * For requests that come faster than the answers. One is in flight at a time, and only the newest waiting one is sent.
+ */
 export function useLatest<Question, Answer>(
   question: Question | undefined,
   ask: (question: Question) => Promise<Answer>,

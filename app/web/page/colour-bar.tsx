@@ -19,7 +19,7 @@ const STRETCHES: readonly Stretch[] = ['linear', 'sqrt', 'asinh', 'log', 'square
 
 interface ColourBarProps {
   readonly colours: Colours
-  /** That of the picture on the screen. */
+  /** The range of the picture that is on the screen. */
   readonly range: Pair
   readonly unit: string
   onChange(colours: Colours): void

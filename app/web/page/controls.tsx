@@ -35,7 +35,7 @@ interface FieldProps {
   onChange(value: string): void
 }
 
-/** It reports on Enter or on leaving, and keeps what is being typed while the page changes around it. */
+/** A text field that calls `onChange` on Enter or on losing focus. Typing is not disturbed when the page is redrawn. */
 export function Field({ label, value, onChange, class: kind }: FieldProps): JSX.Element {
   const [typed, setTyped] = useState(value)
   useEffect(() => setTyped(value), [value])

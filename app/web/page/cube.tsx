@@ -28,7 +28,7 @@ interface CubeProps {
   readonly state: PageState
   readonly layers: readonly ImageLayer[]
   readonly layer: ImageLayer
-  /** What goes above the mask tools. */
+  /** What the side panel shows above the mask tools. */
   readonly children: ComponentChildren
   onLayer(name: string): void
 }

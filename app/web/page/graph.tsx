@@ -7,7 +7,7 @@ import { duration, size } from './format.ts'
 
 const [WIDTH, LINE, PADDING] = [232, 17, 14]
 
-/** Its name, its stages, its cost and its reason. */
+/** A box has a line for each stage, and three more for its name, its cost and the reason that it ran. */
 const heightOf = ({ stages }: TaskBox): number => PADDING + LINE * (3 + stages.length)
 
 function laidOut(boxes: readonly TaskBox[]): Layout {

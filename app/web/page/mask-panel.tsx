@@ -21,7 +21,7 @@ const HINTS: Readonly<Record<Tool, string>> = {
   polygon: 'Click each vertex, and the last one twice.',
 }
 
-/** Nothing, for all channels. */
+/** The first and last channel that a new region applies to. Undefined means all channels. */
 export function channelsOf({ reach, range }: DrawingOptions, channel: number): Pair | undefined {
   if (reach !== 'a range') return reach === 'this channel' ? [channel, channel] : undefined
   const [, first, last = first] = /^\s*(\d+)\s*(?:[~-]\s*(\d+))?\s*$/.exec(range) ?? []

@@ -104,7 +104,7 @@ export interface CanvasScene {
   readonly tile?: Tile
   readonly bitmap?: HTMLCanvasElement
   readonly outlines: readonly Outlined[]
-  /** The pixel of the spectrum, and that of the keyboard. */
+  /** `probe` is the pixel whose spectrum is shown, and `cursor` is the keyboard's cursor. */
   readonly probe?: Pair
   readonly cursor?: Pair
 }

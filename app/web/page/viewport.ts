@@ -4,7 +4,9 @@ import type { Pair } from '../../../src/image/regions/raster.ts'
 import type { Window } from '../../../src/plots/pixels.ts'
 import type { ImageInfo } from '../protocol.ts'
 
-/** `centre` is a share of the image's sides, and a `zoom` of 1 fits it, so a view outlasts a change of the pixels. */
+/**
+ * `centre` is a fraction of the image's sides, and a `zoom` of 1 fits the image, so both survive a change of imsize.
+ */
 export interface PanZoom {
   readonly centre: Pair
   readonly zoom: number
@@ -12,7 +14,7 @@ export interface PanZoom {
 
 export const WHOLE: PanZoom = { centre: [0.5, 0.5], zoom: 1 }
 
-/** Tiles reach a little past the canvas and start at round places, so that a small pan needs no new one. */
+/** Tiles are aligned to this many blocks, and so reach past the canvas. A small pan then needs no new tile. */
 const TILE_BLOCKS = 64
 
 export class Viewport {
@@ -68,7 +70,7 @@ export class Viewport {
     return { ...this.panned(share * (about[0] - x), share * (about[1] - y)), zoom }
   }
 
-  /** The blocks to ask for, each about a pixel of the canvas or larger. */
+  /** The part of the image to request, binned so that each block covers about one pixel of the canvas or more. */
   get window(): Window {
     const step = Math.max(1, Math.round(1 / Math.min(...this.scale)))
     const [low, high] = [this.toImage([0, this.size[1]]), this.toImage([this.size[0], 0])]

@@ -1,14 +1,14 @@
-// Who may ask. The token keeps out other users of the machine, Host keeps out pages whose names were pointed at it, and
-// Origin keeps out other pages, even those of another port, which share the cookie.
+// Access control. The token keeps out other users of the machine. The check of Host stops DNS rebinding. The check of
+// Origin keeps out other pages, including those on another port of this host, which would be sent the cookie.
 import { randomBytes, timingSafeEqual } from 'node:crypto'
 import type { IncomingMessage } from 'node:http'
 
-/** Any port will do, since a tunnel's end may have another. */
+/** Any port is accepted, since the browser may come through a tunnel whose local port differs. */
 const LOOPBACK = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i
 
 export class Guard {
   readonly token = randomBytes(24).toString('hex')
-  /** Servers share a host's cookies, so each has a name of its own. */
+  /** Cookies are shared by all the ports of a host, so each server names its own differently. */
   readonly #name = `recube-${randomBytes(4).toString('hex')}`
 
   get cookie(): string {

@@ -22,7 +22,7 @@ function replace(path: string, bytes: Buffer): void {
 }
 
 export class MaskFiles {
-  /** By the names that the graph gives them. No other file is read or written. */
+  /** The mask files' paths, by the names that the graph gives them. No other file is read or written. */
   paths: Readonly<Record<string, string>> = {}
   readonly #edits: Edit[] = []
 
@@ -67,7 +67,7 @@ export class MaskFiles {
     this.#edit(name, (lines) => [...lines, crtfLine(drawn, header)])
   }
 
-  /** It is made a comment, since the undoing of edits ends with the server. */
+  /** Comments the region's line out rather than deleting it, since undo is lost when the server stops. */
   remove(name: string, line: number): void {
     if (!parseRegions(this.#read(name).text, name).regions.some((region) => region.line === line)) {
       throw new ParameterError(`${name} has no region on line ${line}. Reload the page.`)

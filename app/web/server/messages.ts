@@ -4,7 +4,7 @@ import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import type { Image } from '../../../nodes/kit/planes/image.ts'
 import type { ParamRow, ProgressRow } from '../protocol.ts'
 
-/** The one message to a runner. */
+/** The only message that a runner process receives. It starts the run. */
 export interface RunRequest {
   readonly set: Readonly<Record<string, string>>
   /** Params that the graph has had. If an edit has removed one, its setting is dropped. */
@@ -17,10 +17,10 @@ export interface RunRequest {
 export type RunnerMessage =
   /** The graph's files have been saved. */
   | { readonly type: 'stale' }
-  /** Of the graph's code, or of the error in it. */
+  /** The hash of the graph's compiled code, or of the compiler's error. */
   | { readonly type: 'compiled'; readonly hash: string }
   | { readonly type: 'params'; readonly params: readonly Omit<ParamRow, 'value'>[] }
-  /** By the names that the graph gives them. */
+  /** The mask files' paths, by the names that the graph gives them. */
   | { readonly type: 'masks'; readonly paths: Readonly<Record<string, string>> }
   | { readonly type: 'fit'; readonly name: string; readonly vis: Vis }
   /** An image whose task the cache does not keep. */

@@ -21,7 +21,9 @@ import { imageIn, isImage } from '../../inspect/content.ts'
 import { readPixel } from '../graph/one-pixel.ts'
 import type { ColourSurvey, ImageInfo, PixelReading, TileInfo } from '../protocol.ts'
 
-/** A plane of the image `id`, laid on the pixels of the image `grid`, at the frequency of that one's `channel`. */
+/**
+ * Asks for a plane of the image `id`, regridded onto the image `grid`, at the frequency of `grid`'s channel `channel`.
+ */
 export interface PlaneQuery {
   readonly id: string
   readonly grid: string
@@ -79,7 +81,7 @@ export class Pictures {
     this.#uncached = uncached
   }
 
-  /** By its task's key, or by the hash of a stage's result or artifact. */
+  /** Finds an image by its task's key, or by the hash of a stage's result or artifact. */
   image(id: string): Image {
     return recent(this.#images, id, KEPT_IMAGES, () => {
       const known = this.#uncached.get(id) ?? this.#store.result(id)?.output
@@ -120,7 +122,7 @@ export class Pictures {
     }
   }
 
-  /** -1 if the image has no channel there. */
+  /** The channel of the image `id` at the frequency that the query asks for, or -1 if it has none there. */
   #channelOf({ id, grid, channel }: PlaneQuery): number {
     const wanted = this.image(grid).header.spectral.channels[channel]
     if (!wanted) throw new ParameterError(`The image has no channel ${channel}.`)
@@ -143,7 +145,7 @@ export class Pictures {
     )
   }
 
-  /** Without `range`, the colours span this plane's own values. */
+  /** A colour level for each block of the window. Unless a range is given, the levels span this plane's own values. */
   tile(query: PlaneQuery, window: Window, stretch: Stretch, given?: Span): { levels: Uint8Array; info: TileInfo } {
     const [{ header, beams }, grid, pixels] = [this.image(query.id), this.image(query.grid).header, this.#pixels(query)]
     const range =

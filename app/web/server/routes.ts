@@ -20,7 +20,10 @@ import type { PageState, PixelSpectrum } from '../protocol.ts'
 import { Pictures } from './pictures.ts'
 import type { Session } from './session.ts'
 
-/** It gives a value to send as JSON, or nothing if it has answered by itself. `signal` says that the asker has gone. */
+/**
+ * Returns a value to send as JSON, or undefined if it has written the response itself. `signal` aborts if the client
+ * leaves.
+ */
 export type Route = (given: unknown, response: ServerResponse, signal: AbortSignal) => unknown
 
 const MAX_TILE_BLOCKS = 4096
@@ -120,7 +123,7 @@ function imageRoutes(store: Store, session: Session, pictures: Pictures): Record
     try {
       return fit && fittedPlanes(new OfflineReader(store).work, fit.vis, text ?? '', pictures.image(id).header.spectral)
     } catch {
-      // The run tells of a fitspw that cannot be read.
+      // An invalid fitspw is reported by the run itself.
       return undefined
     }
   }

@@ -27,7 +27,10 @@ export function runEntry({ id, started, seconds, status, graph, params }: RunRec
   return { id, started, seconds, status, label: [...(withGraph ? [basename(graph)] : []), ...settings].join(' ') }
 }
 
-/** The nearest shown tasks above each, less those that are reached through another. */
+/**
+ * For each task, the nearest upstream tasks that are shown, leaving out any that is also reached through another of
+ * them.
+ */
 function shownInputs(tasks: readonly TaskRecord[], isShown: (key: string) => boolean): Map<string, string[]> {
   const [nearest, above] = [new Map<string, string[]>(), new Map<string, Set<string>>()]
   for (const { key, inputs, needs = [] } of tasks) {
@@ -88,7 +91,7 @@ export class RunDisplays {
     )
     const ids = new Map(numbered(shown.map(({ name }) => name)).map((id, at) => [shown[at].key, id]))
     const inputs = shownInputs(tasks, (key) => ids.has(key))
-    // A task that only gathers what another has just computed is new for the same reasons.
+    // A task that computed nothing itself, but only gathered its inputs' new results, inherits their causes.
     const causesOf = new Map<string, readonly number[]>()
     const boxes = shown.map((task): TaskBox => {
       const { key, outputHash, computed, file, isReused } = task

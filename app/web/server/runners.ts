@@ -1,9 +1,13 @@
-// The processes that run the graph: one at work, and between runs, one that waits.
+// Manages the child processes that run the graph. One does the current run, and between runs a spare waits with the
+// graph already compiled.
 import { type ChildProcess, fork } from 'node:child_process'
 import { packageFile } from '../../../src/package-file.ts'
 import type { RunnerMessage, RunRequest } from './messages.ts'
 
-/** A runner that has not stopped by now is in a loop of the user's. The cache is whole at every moment. */
+/**
+ * A runner that takes longer than this to stop is stuck in the user's code, and is killed. That cannot damage the
+ * cache.
+ */
 const KILL_MILLISECONDS = 4000
 
 export class Runners {
@@ -12,7 +16,10 @@ export class Runners {
   readonly #alive = new Set<ChildProcess>()
   #spare?: ChildProcess
   #current?: ChildProcess
-  /** What each has compiled, and what the last run had. A save between two processes' watches shows as a difference. */
+  /**
+   * The hash of the code that each process compiled. If the spare's differs from the last run's, the file was saved
+   * while no process was watching it.
+   */
   readonly #hashes = new WeakMap<ChildProcess, string>()
   #lastHash?: string
   #isClosed = false
@@ -65,7 +72,9 @@ export class Runners {
     return new Promise((stopped) => child.once('close', () => stopped(clearTimeout(timer))))
   }
 
-  /** Drops the run that is under way. With `isStale`, the waiting process has compiled an older file, and goes too. */
+  /**
+   * Stops any current run, and starts a new one. If `isStale`, the spare compiled an older file, and is stopped too.
+   */
   start(request: RunRequest, isStale = false): void {
     if (this.#isClosed) return
     const dropped = [this.#current, isStale ? this.#spare : undefined]

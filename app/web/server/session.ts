@@ -22,7 +22,7 @@ const MAX_RUNS = 100
 
 const quoted = (word: string): string => (/^[\w=.,:/+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)
 
-/** The last run's boxes hold their places until this one reaches them. */
+/** Shows the last run's boxes as waiting until the current run reaches them, so that the layout does not jump. */
 function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox[] {
   const waiting = old.map(
     (box): TaskBox =>
@@ -37,7 +37,9 @@ function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox
   return [...waiting, ...live.filter(({ name }) => !names.has(name))]
 }
 
-/** Numbered names can shift while tasks are missing, so only an unnumbered one is replaced before the run ends. */
+/**
+ * Replaces old layers by live ones. Numbered names can shift while tasks are missing, so those wait for the run's end.
+ */
 function mergedLayers(old: readonly ImageLayer[], live: readonly ImageLayer[]): readonly ImageLayer[] {
   if (old.length === 0) return live
   return old.map(

@@ -1,3 +1,4 @@
+// Unpacks the bits in which casacore stores booleans, into a byte each.
 const ZEROS = Buffer.alloc(1 << 14)
 
 /** Four bits, the lowest first, as the four bytes of a little-endian word. */
@@ -20,7 +21,9 @@ export function isClear(bytes: Uint8Array): boolean {
 export const viewOf = (bytes: ArrayBufferView): DataView =>
   new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength)
 
-/** Writes a 1 for each set bit, the lowest of a byte first, into bytes that are already 0. Clear words cost little. */
+/**
+ * Writes a 1 for each set bit, the lowest of a byte first, into bytes that are already 0. Words of zeros are skipped.
+ */
 export function markBits(source: DataView, firstBit: number, count: number, into: DataView, at: number): void {
   const end = at + count
   let byte = Math.floor(firstBit / 8)

@@ -1,9 +1,12 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
 import { DataError } from '../../errors.ts'
 
-/** Small reads are served from a stretch of the file this long, since they mostly come in order. */
+/** A small read fetches this much, since the next read usually follows it in the file. */
 const READ_AHEAD_BYTES = 1 << 16
-/** From this length on, a call to the system costs less than a second copy. */
+/**
+ * A read of at least this length bypasses the read-ahead buffer, since a system call then costs less than a second
+ * copy.
+ */
 const MIN_DIRECT_BYTES = 1 << 12
 /** Node reads less than 2 GB in one call. */
 const MAX_READ_BYTES = 1 << 30
@@ -27,7 +30,7 @@ export class ByteFile {
   private windowStart = 0
   private windowEnd = 0
 
-  /** `source` holds the bytes, if `path` is only what messages call them. */
+  /** `path` is the name used in messages. `source` is the file to read, if that differs, as for an unpacked copy. */
   constructor(path: string, source: string = path) {
     this.path = path
     this.source = source
@@ -44,7 +47,7 @@ export class ByteFile {
     throw damaged(this.path, `it has ${this.size} bytes, but should have at least ${position + length}`)
   }
 
-  /** A copy that the caller owns. */
+  /** Reads into a new buffer, which the caller may keep. */
   read(position: number, length: number): Buffer {
     this.require(position, length)
     const bytes = Buffer.allocUnsafeSlow(length)

@@ -101,7 +101,7 @@ export class CasaColumn {
   }
 
   private whole<T extends ValueArray>(make: (length: number) => T): T {
-    // The storage must vouch for the number of rows before that much memory is taken.
+    // Opening the storage checks the number of rows, so that a damaged count cannot cause a huge allocation.
     this.cells()
     const values = make(this.rowCount * TYPES[this.description.type].parts)
     this.read(0, this.rowCount, [], values)

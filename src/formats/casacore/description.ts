@@ -1,3 +1,4 @@
+// Reads the description of a table, its columns and its storage managers, from table.dat.
 import type { AipsReader } from './aipsio.ts'
 import { deferRecord, RECORD_CODE, type TableKeywords } from './record.ts'
 import { type ArrayShape, typeOfCode, type ValueType } from './values.ts'
@@ -8,7 +9,7 @@ export interface ColumnDescription {
   readonly type: ValueType
   /** A record is stored as a vector of bytes in AipsIO. */
   readonly kind: 'scalar' | 'array' | 'record'
-  /** Whether cells lie among the rows, rather than in a file of arrays. */
+  /** Whether the cells are stored in the manager's main file, rather than in a separate file of arrays. */
   readonly direct: boolean
   /** The shape that all cells have, if the column fixes one. */
   readonly shape: ArrayShape | undefined
@@ -23,14 +24,14 @@ export interface ManagerDescription {
   /** Its files are named table.f and this number. */
   readonly sequence: number
   readonly columns: ColumnDescription[]
-  /** What it keeps in table.dat. */
+  /** The manager's own header, from table.dat. */
   readonly header: Buffer
 }
 
 /** What table.dat says of a table that holds its own data. */
 export interface TableDescription {
   readonly keywords: () => TableKeywords
-  /** Among them are the definitions of hypercolumns. */
+  /** casacore's private keywords, which include the definitions of hypercolumns. */
   readonly privateKeywords: () => TableKeywords
   readonly columns: readonly ColumnDescription[]
   readonly managers: readonly ManagerDescription[]

@@ -29,9 +29,9 @@ const OPTICAL_DOPPLER = 1
 
 interface Coordinate {
   readonly fields: TableKeywords
-  /** -1 for an axis that has been dropped. */
+  /** The image's axis for each of this coordinate's, or -1 for an axis that has been dropped. */
   readonly axes: readonly number[]
-  /** Where along such an axis the image lies. */
+  /** For a dropped axis, the pixel at which the image was cut. */
   readonly place: number
 }
 

@@ -1,3 +1,4 @@
+// The reference frames and the units of a table's columns, from their keywords.
 import { DataError } from '../../errors.ts'
 import { DAY_SECONDS } from '../../sky/time.ts'
 import { ASTRONOMICAL_UNIT } from '../../units/quantity.ts'
@@ -22,7 +23,10 @@ export const DIRECTION_CODES: FrameCodes = {
 export const fixedFrame = (table: CasaTable, name: string): string | undefined =>
   stringsOf(recordOf(requireColumn(table, name).description.keywords(), 'MEASINFO'), 'Ref')[0]?.toUpperCase()
 
-/** The frame of each row of a column of measures, 'Undefined' for an unknown code; or nothing if it names none. */
+/**
+ * The frame of each row of a column of measures, with 'Undefined' for an unknown code. Undefined if the column has no
+ * frame.
+ */
 export function framesOf(table: CasaTable, name: string, codes: FrameCodes): string[] | undefined {
   const column = requireColumn(table, name)
   const info = recordOf(column.description.keywords(), 'MEASINFO')
@@ -54,7 +58,10 @@ const SYMBOLS = new Map(
   ),
 )
 
-/** What a column's numbers must be multiplied by to be in `unit`. `usual` is their unit if the column states none. */
+/**
+ * The factor that converts a column's numbers to `unit`. They are taken to be in `defaultUnit` if the column states
+ * none.
+ */
 export function scaleTo(unit: keyof typeof UNITS, table: CasaTable, name: string, defaultUnit: string = unit): number {
   const keywords = requireColumn(table, name).description.keywords()
   const stated = stringsOf(keywords, 'QuantumUnits')[0]?.trim() || stringsOf(keywords, 'UNIT')[0]?.trim() || defaultUnit

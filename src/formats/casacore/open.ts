@@ -16,7 +16,7 @@ function realFolder(path: string): string {
   }
 }
 
-/** `referrers` are the tables that led here, so that a ring of references ends. */
+/** `referrers` are the tables that led to this one. They are kept to detect a cycle of references. */
 function open(path: string, referrers: readonly string[]): CasaTable {
   if (referrers.includes(path)) throw damaged(path, 'it refers to itself')
   const file = join(path, 'table.dat')
@@ -26,7 +26,7 @@ function open(path: string, referrers: readonly string[]): CasaTable {
     const stated = { rowCount: reader.count(version > 2), bigEndian: reader.uint() === 0 }
     const kind = reader.string()
     if (kind === 'PlainTable') return plainTable(path, stated, readDescription(reader), openTable)
-    // Names count from where the table really is, if it was reached through a link.
+    // The names of other tables are relative to the real folder, even if this table was reached through a link.
     const folder = realFolder(path)
     const openPart = (part: string): CasaTable => open(part, [...referrers, path])
     if (kind === 'RefTable') return referenceTable(folder, reader, openPart)

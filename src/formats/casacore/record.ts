@@ -1,3 +1,4 @@
+// Reads casacore's records, which hold the keywords of tables and columns.
 import type { AipsReader } from './aipsio.ts'
 import { type ArrayShape, sizeOf, TYPES, typeOfCode, type ValueArray, type ValueType } from './values.ts'
 

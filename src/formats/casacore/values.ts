@@ -1,3 +1,4 @@
+// The types of value that casacore stores, and the arrays that hold them here.
 /** The lengths of an array's axes, the fastest first. A scalar has none. */
 export type ArrayShape = readonly number[]
 

@@ -8,7 +8,7 @@ import { DataError } from '../../errors.ts'
 import { ByteFile, damaged } from '../casacore/byte-file.ts'
 import { writeAt } from './write-data.ts'
 
-/** Blank planes pack a thousandfold, and all that one piece holds is in memory at once. */
+/** Compressed data are read in pieces this small, because a piece of blank planes expands a thousandfold in memory. */
 const PIECE_BYTES = 1 << 16
 
 export const isGzipped = (file: ByteFile): boolean => file.size >= 2 && file.peek(0, 2).readUInt16BE() === 0x1f8b
@@ -32,7 +32,7 @@ export function removeCopiesAtExit(folder: string): void {
   folders.add(folder)
 }
 
-/** Threads that come at once all write the same bytes to the same places, so none need wait for another. */
+/** Several threads may unpack at once. They write the same bytes at the same offsets, so they need no lock. */
 function unpack(file: ByteFile, copy: string): void {
   // Stages cannot wait for an import, and zlib takes milliseconds to load that most runs need not spend.
   const { Gunzip } = require('minizlib') as typeof import('minizlib')
@@ -59,7 +59,9 @@ function unpack(file: ByteFile, copy: string): void {
   if (failure) throw damaged(file.path, `it cannot be unpacked (${failure.message})`)
 }
 
-/** The bytes within a gzipped file, under its own name. It closes `file`. */
+/**
+ * Opens the unpacked contents of a gzipped file, which messages still call by the original's name. It closes `file`.
+ */
 export function unpacked(file: ByteFile, folder: string, stamp: string): ByteFile {
   const copy = join(folder, `unpacked-${process.pid}-${stamp}`)
   if (isMainThread) removeCopiesAtExit(folder)

@@ -11,7 +11,7 @@ import type { FitsTable } from './read-table.ts'
 /** The planes that need a beam. */
 export interface BeamPlanes {
   readonly geometry: Geometry
-  /** Of the channels, in Hz. */
+  /** The channels' frequencies, in Hz. */
   readonly frequencies: readonly number[]
   /** The length of the Stokes axis. */
   readonly stokesCount: number
@@ -24,7 +24,7 @@ export const unclearBeam = (path: string, problem: string): DataError =>
     "Correct the file, or name the beam of every plane: readImage(path, { beam: ['1arcsec', '0.5arcsec', '30deg'] }).",
   )
 
-/** Two accounts are of one beam if their squared widths, and so their areas, differ by less than about this share. */
+/** Two beams count as the same if their squared widths, and so their areas, differ by less than about this fraction. */
 const SAME_BEAM = 0.01
 
 export function isAlike(first: Beam | null, second: Beam | null): boolean {
@@ -34,7 +34,7 @@ export function isAlike(first: Beam | null, second: Beam | null): boolean {
   return change <= SAME_BEAM * (a.xx + a.yy)
 }
 
-/** `defaultUnit` is that of the widths, if their columns name none. */
+/** The beam in each row of a table. `defaultUnit` is the unit of the widths, if their columns state none. */
 function rowBeams(table: FitsTable, defaultUnit: string, geometry: Geometry): (Beam | null)[] {
   const { path } = table.header
   const [majors, minors, angles] = ['BMAJ', 'BMIN', 'BPA'].map((name) => {
@@ -58,7 +58,10 @@ export function casaBeams(table: FitsTable, { geometry, frequencies, stokesCount
     const planes = `${frequencies.length} channels${stokesCount > 1 ? ` of ${stokesCount} Stokes planes` : ''}`
     throw unclearBeam(table.header.path, `the ${beams.length} rows of its BEAMS table do not match its ${planes}`)
   }
-  /** A list of another length fits only if its items are all alike, since it does not say which planes were cut. */
+  /**
+   * Stretches a list to `count` items. A list of another length is accepted only if all its items are alike, since
+   * nothing says which planes were cut.
+   */
   const fitted = <Item>(items: Item[], count: number, isSame: (a: Item, b: Item) => boolean): Item[] => {
     if (items.length === count) return items
     return items.length > 0 && items.every((item) => isSame(item, items[0]))

@@ -1,5 +1,5 @@
-// The beams of a FITS image. Programs carry along cards and tables that they do not know, so a file may hold several
-// accounts of its beam, and each is believed only on the terms of the program that wrote it.
+// The beams of a FITS image. Programs copy cards and tables that they do not understand, so a file may state its beam
+// in several ways, some of them stale. Each is trusted only under the rules of the program that writes it.
 
 import { everyPlane, statedBeam } from '../../image/files/beams.ts'
 import type { ImageContents } from '../../image/files/image-file.ts'
@@ -35,7 +35,9 @@ const HISTORY_BEAM = /^\s*(\w*)[^/]*?BMAJ\s*=\s*([^\s,]+),?\s*BMIN\s*=\s*([^\s,]
 /** AIPS keeps a header's beam in the history, in degrees. These tasks of its own log theirs there too, in arcsec. */
 const ARCSEC_TASKS = /^(CONVL|IMAGR|APCLN|SDCLN|MX|CCRES|RSTOR|VTESS|UTESS)$/i
 
-/** The last beam in the history. A later task may log the one that it was given, which is no beam of its result. */
+/**
+ * The last beam in the history. A beam that a task logs as its input is skipped, since it does not describe the result.
+ */
 function historyBeam({ history }: FitsHeader, geometry: Geometry): Beam | null {
   const beams = history.flatMap((line) => {
     const [, program, ...numbers] = HISTORY_BEAM.exec(line) ?? []

@@ -1,3 +1,4 @@
+// Reads the headers of a FITS file, and finds where the data of each lie.
 import { DataError } from '../../errors.ts'
 import { type ByteFile, damaged } from '../casacore/byte-file.ts'
 
@@ -33,7 +34,7 @@ export class FitsHeader {
     return /^(t|true|1)$/i.test(text) ? true : /^(f|false|0)$/i.test(text) ? false : undefined
   }
 
-  /** For a keyword that can be done without: undefined unless it is a number, quoted or not. */
+  /** An optional number, quoted or not. Undefined if the keyword is absent or holds anything else. */
   optionalNumber(keyword: string): number | undefined {
     const value = this.cards.get(keyword)
     return typeof value === 'number' ? value : parseNumber(this.text(keyword) ?? '')
@@ -52,7 +53,7 @@ export class FitsHeader {
     return value
   }
 
-  /** A whole number from 0 to `most`, on which the file's structure depends. */
+  /** A whole number from 0 to `max`, on which the file's structure depends. */
   count(keyword: string, fallback?: number, max = Number.MAX_SAFE_INTEGER): number {
     const text = this.text(keyword)
     const value = text === undefined ? fallback : this.optionalNumber(keyword)

@@ -80,7 +80,7 @@ export function frequencyFrameOf(header: FitsHeader, type = ''): FrequencyFrame 
   )
 }
 
-/** No line that telescopes see is lower, in Hz. A smaller number is a placeholder, or is in a unit that it does not name. */
+/** In Hz. No observable line is lower, so a smaller number must be a placeholder, or be in some other unit. */
 const MIN_REST_FREQUENCY = 1e6
 
 /** In Hz, or undefined if the header gives none that can be used. */

@@ -6,7 +6,10 @@ import type { ByteFile } from '../casacore/byte-file.ts'
 import { sizeOf } from '../casacore/values.ts'
 import { type HeaderDataUnit, numberReader } from './read-header.ts'
 
-/** A plane that is spread through the file costs a pass over all of it, so this many pixels are taken in each pass. */
+/**
+ * If the spectral axis is not the slowest, one plane costs a pass over the whole file. So each pass reads this many
+ * pixels.
+ */
 const SLAB_PIXELS = 1 << 23
 
 /** Reads `count` values, `gap` bytes apart, into every `step`th place of `into` from `at`. */

@@ -1,3 +1,4 @@
+// Reads the binary tables of a FITS file.
 import { viewOf } from '../casacore/bits.ts'
 import { type ByteFile, damaged } from '../casacore/byte-file.ts'
 import { type FitsHeader, type HeaderDataUnit, MAX_FIELDS, numberReader } from './read-header.ts'
@@ -58,7 +59,7 @@ export class FitsTable {
     this.bytes = file.read(dataStart, this.rowBytes * this.rowCount)
   }
 
-  /** As `plainName` gives them. */
+  /** The columns' names, as `plainName` gives them. */
   get names(): string[] {
     return [...this.columns.keys()]
   }
@@ -71,7 +72,7 @@ export class FitsTable {
     return this.header.text(`TUNIT${this.column(name).number}`)
   }
 
-  /** Each row's numbers, scaled. There must be at least `least` in a row. */
+  /** Each row's numbers, scaled by TSCAL and TZERO. A row must have at least `minLength`. */
   arrays(name: string, minLength = 1): number[][] {
     const { number, form, repeat, offset } = this.column(name)
     if (!(form in BITPIX_BY_FORM) || repeat < minLength) this.fail(`does not have ${minLength} numbers for ${name}`)

@@ -75,6 +75,9 @@ function readEphemeris(table: CasaTable): Ephemeris {
 export const readEphemerides = (field: CasaTable): Map<number, Ephemeris | undefined> =>
   eachEphemeris(field, readEphemeris)
 
-/** FIELD's folder stands for an ephemeris that is missing, since it changes when one is put there. */
+/**
+ * The files that the ephemerides are read from. For a missing one it lists FIELD's folder, whose stamp changes if it
+ * appears.
+ */
 export const ephemerisFiles = (field: CasaTable): string[] =>
   [...eachEphemeris(field, (table) => table.files()).values()].flatMap((files) => files ?? [field.path])

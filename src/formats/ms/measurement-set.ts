@@ -48,7 +48,8 @@ export class MeasurementSet implements VisFile {
   get columns(): readonly DataColumn[] {
     this.knownColumns ??= (Object.keys(DATA_COLUMNS) as DataColumn[]).filter((key) => {
       const column = this.table.columns.get(DATA_COLUMNS[key])
-      // One that we cannot read counts, so that it is refused by name and not passed over for another.
+      // A column in storage that we cannot read is still listed. Asking for it then fails, rather than using another
+      // column.
       return column && (!this.checkStorage(DATA_COLUMNS[key]) || column.hasCells(0, this.rowCount))
     })
     return this.knownColumns

@@ -1,10 +1,11 @@
+// Reads runs of rows from a column. A list of runs is flat: a first row, a count, the next first row, and so on.
 import type { RowRuns } from '../../vis/file.ts'
 import type { CasaColumn } from '../casacore/column.ts'
 import { type ArrayShape, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 
 /** One more call to a storage manager takes about as long as reading this many bytes. */
 const BYTES_PER_CALL = 8192
-/** The most that is read in one go to be picked from. */
+/** The most bytes that are read at once in order to pick several runs out of them. */
 const MAX_GATHERED = 1 << 20
 
 export function countRows(rows: RowRuns): number {
@@ -13,13 +14,16 @@ export function countRows(rows: RowRuns): number {
   return count
 }
 
-/** The row before which every cell from `first` on has `shape`, at most `limit`. */
+/** The first row from `first` on whose cell does not have `shape`, or `limit` if all before that do. */
 function endOfShape(column: CasaColumn, first: number, limit: number, shape: ArrayShape): number {
   for (const run of column.shapes(first, limit - first)) if (!sameShape(run.shape, shape)) return run.start
   return limit
 }
 
-/** The place in `rows` after the last run that is worth reading together with the one at `first`, gaps and all. */
+/**
+ * Finds the runs that are close enough to the one at index `first` to be read in one call. Returns the index after
+ * them.
+ */
 function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: ArrayShape, rowBytes: number): number {
   const endOf = (run: number): number => rows[run] + rows[run + 1]
   let last = first
@@ -34,7 +38,9 @@ function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: A
   return last + 2
 }
 
-/** Reads runs of rows one after another into `into`. Where windows take turns row by row, it reads all and picks. */
+/**
+ * Reads runs of rows one after another into `into`. Short runs that lie close together are read at once, gaps included.
+ */
 export function readRuns(column: CasaColumn, rows: RowRuns, shape: ArrayShape, into: Numbers): void {
   const size = sizeOf(shape)
   const { parts } = TYPES[column.description.type]

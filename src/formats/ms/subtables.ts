@@ -1,3 +1,4 @@
+// Reads a MeasurementSet's subtables into a VisMeta.
 import type { Direction } from '../../sky/direction.ts'
 import { SKY_FRAMES } from '../../sky/frames.ts'
 import { frameConversion } from '../../sky/map-frames.ts'

@@ -7,7 +7,10 @@ function markedFields(table: CasaTable): number[] {
   return [...table.keywords().keys()].flatMap((name) => /^definedmodel_field_(\d+)$/.exec(name)?.[1] ?? []).map(Number)
 }
 
-/** The ids of the fields that have one. The marks are SOURCE's keywords, or the main table's if SOURCE has no rows. */
+/**
+ * The ids of the fields that have a virtual model. CASA marks them in SOURCE's keywords, or in the main table's if
+ * SOURCE has no rows.
+ */
 export const virtualModelFields = (main: CasaTable): number[] => [
   ...markedFields(main),
   ...(withSubtable(main, 'SOURCE', markedFields) ?? []),

@@ -1,3 +1,4 @@
+// Reads the antennas of a UVFITS file, from its AN tables.
 import type { Vector } from '../../sky/direction.ts'
 import type { Antenna } from '../../vis/meta.ts'
 import { type FitsTable, versionOf } from '../fits/read-table.ts'
@@ -71,7 +72,7 @@ const isSameAntenna = (a: Antenna, b: Antenna): boolean =>
 
 export interface Antennas {
   readonly antennas: readonly Antenna[]
-  /** For a subarray, the id of each of its own antenna numbers. All three count from 0. */
+  /** Maps a subarray's antenna numbers to indices in `antennas`. Subarrays, numbers and indices all count from 0. */
   idsIn(subarray: number): readonly number[]
 }
 

@@ -15,7 +15,9 @@ export interface Calendar {
   readonly isAtomic: boolean
 }
 
-/** A DATE below the first of these is no Julian date, and one below the second, in 1900, is no MJD either. */
+/**
+ * A DATE of at least MIN_JULIAN_DATE is a Julian date. Otherwise one of at least MIN_MJD, which is in 1900, is an MJD.
+ */
 const [MIN_JULIAN_DATE, MIN_MJD] = [1e6, 15_020]
 
 /** `antennas` is the header of the first AN table, and `firstDate` the first group's DATE. */

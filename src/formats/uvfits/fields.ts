@@ -1,3 +1,4 @@
+// Reads the fields and the rest frequencies of a UVFITS file, from its SU table or its header.
 import type { Direction } from '../../sky/direction.ts'
 import { DEGREE } from '../../units/quantity.ts'
 import type { Field, RestFrequency } from '../../vis/meta.ts'

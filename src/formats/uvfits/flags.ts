@@ -46,7 +46,7 @@ class Timeline {
   }
 }
 
-/** For two antenna numbers in either order, of which 0 is any antenna. */
+/** A key for two antenna numbers, in either order. The number 0 means any antenna. */
 const pairKey = (a: number, b: number): number => Math.max(Math.min(a, b), 0) * 65_536 + Math.max(a, b, 0)
 
 /** PFLAGS is in the order RR LL RL LR, XX YY XY YX or I Q U V, whichever of those the file holds. */
@@ -81,7 +81,7 @@ function readFlags(table: FitsTable, layout: GroupLayout, byPair: Map<number, Fl
   })
 }
 
-/** A group without the parameter belongs to whichever id the flag names. */
+/** Whether a flag's id matches a group's. A group that lacks the parameter matches any id. */
 const matches = (flagged: number, own: number | undefined): boolean =>
   flagged <= 0 || own === undefined || Math.round(own) === flagged
 

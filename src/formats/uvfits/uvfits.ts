@@ -21,7 +21,9 @@ export const UVFITS_VERSION = 2
 /** UVFITS has no scans. importuvfits starts one at each change of source or setup, and after this many seconds. */
 const SCAN_GAP = 300
 
-/** How far the numbering of scans has got. Each subarray counts its own. */
+/**
+ * The state of the numbering of scans, which must go through the groups in order. Each subarray has its own numbers.
+ */
 interface ScanCount {
   nextGroup: number
   time: number
@@ -107,7 +109,7 @@ export class Uvfits implements VisFile {
     const bands = this.layout.band.length
     const time = new Float64Array(count)
     const [description, field, scan, state, observation, array] = Array.from({ length: 6 }, () => new Int32Array(count))
-    // The last group counted can be counted again, since nothing has changed since it.
+    // Counting must start again to go back, except to the last group counted, which gives the same answer twice.
     if (Math.floor(firstRow / bands) < this.scans.nextGroup - 1) this.scans = newScanCount()
     while (this.scans.nextGroup < Math.floor(firstRow / bands)) this.countScan(this.scans.nextGroup)
     for (let at = 0; at < count; at++) {

@@ -1,3 +1,4 @@
+// Works out the spectral windows of a UVFITS file, from its FREQ axis and its FQ, CH and SU tables.
 import { HERTZ } from '../../image/files/spectral-axis.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import type { Window } from '../../vis/meta.ts'
@@ -16,7 +17,7 @@ interface Anchor {
   readonly frame: FrequencyFrame
 }
 
-/** Hz in the unit of the FREQ axis. */
+/** The size of the FREQ axis's unit, in Hz. */
 function hertzOf(header: FitsHeader, { frequency: { number } }: GroupLayout): number {
   const unit = header.text(`CUNIT${number}`) ?? 'Hz'
   const hertz = HERTZ.get(unit.toLowerCase())

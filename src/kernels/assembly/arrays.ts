@@ -1,4 +1,5 @@
-// Whole-array operations. Counts are of floats, and a last partial vector runs into the array's slack.
+// Whole-array operations. Counts are of floats. A last partial vector runs into the array's slack: the spare bytes that
+// `../heap.ts` leaves after every array.
 
 export function clearBytes(array: usize, bytes: usize): void {
   memory.fill(array, 0, bytes)

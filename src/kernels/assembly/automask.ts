@@ -1,4 +1,5 @@
-// Thresholding, growing and smoothing of masks. A list of runs is their first pixels and those after their last.
+// Thresholding, growing and smoothing of masks. A mask is a list of edges: for each run of set pixels, its first pixel
+// and the pixel after its last.
 
 function addEdge(edges: usize, count: i32, edge: i32): i32 {
   // A run that starts where the last one ended continues it.

@@ -9,7 +9,10 @@ export function conjugateCells(data: usize, first: usize, count: usize): void {
   if (at < end) store<i64>(at, load<i64>(at) ^ i64.MIN_VALUE)
 }
 
-/** Copies rows with their channels, of `size` bytes each, in the opposite order. Each copy's excess is overwritten. */
+/**
+ * Copies rows with their channels, of `size` bytes each, in reverse order. A vector may overrun a channel, but the next
+ * channel overwrites that.
+ */
 export function reverseCells(from: usize, into: usize, rows: usize, channels: usize, size: usize): void {
   for (let row: usize = 1; row <= rows; row++) {
     for (let channel: usize = 1; channel <= channels; channel++) {
@@ -30,8 +33,9 @@ function bigEndian(words: v128): v128 {
 }
 
 /**
- * Writes each row as big-endian triples of real part, imaginary part and weight, `stride` bytes after the last, and
- * spoils the 4 bytes that follow it. `order` lists the correlations to write. A flagged weight is made negative.
+ * Writes each row as big-endian triples of real part, imaginary part and weight, `stride` bytes after the row before.
+ * It overwrites the 4 bytes that follow a row. `order` lists the correlations to write. A flagged weight is made
+ * negative.
  */
 export function packTriples(
   data: usize,

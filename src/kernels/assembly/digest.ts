@@ -28,7 +28,7 @@ function scramble(lanes: v128, key: v128): v128 {
   return i64x2.mul(v128.xor(v128.xor(lanes, i64x2.shr_u(lanes, 47)), key), i64x2.splat(0x9e3779b1))
 }
 
-/** It zeroes 64 bytes of the array's slack. */
+/** Writes the 64-byte digest of `count` bytes. It zeroes the 64 bytes of slack after them. */
 export function digestBytes(bytes: usize, count: usize, digest: usize): void {
   if (load<u64>(KEYS) == 0) makeKeys()
   const end = bytes + count

@@ -147,7 +147,7 @@ export function operateOnBlock(operation: Operation, first: usize, stride: usize
       case Operation.AtLeast:
         a = compared(f64x2.ge(asPixel(a), asPixel(b)), a, b)
         break
-      // One side can settle these, though the other is blank.
+      // One operand can decide And and Or, even if the other is blank.
       case Operation.And:
         a = v128.andnot(f64x2.mul(a, b), v128.or(f64x2.eq(a, zero), f64x2.eq(b, zero)))
         break

@@ -1,4 +1,4 @@
-// Carries an image on into its blanks.
+// Extrapolates an image into its blank pixels.
 
 function weightOf(value: f32): f32 {
   return value == value ? 1 : 0
@@ -9,8 +9,8 @@ function numberOf(value: f32): f32 {
 }
 
 /**
- * Gives each blank pixel that touches others `factor` times their mean. The plane's outermost pixels must be blank, and
- * touch no others. `scratch` has room for two words a pixel.
+ * Sets each blank pixel that has unblanked neighbours to `factor` times their mean. The plane's outermost pixels must
+ * be blank, and have no unblanked neighbour. `scratch` has room for two words a pixel.
  */
 export function fillBlankRim(pixels: usize, nx: usize, ny: usize, factor: f32, scratch: usize): void {
   const stride = nx << 2

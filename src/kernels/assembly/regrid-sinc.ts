@@ -169,7 +169,10 @@ function varianceOfTile(excess: usize, tap: usize, into: usize): void {
   v128.store(into, f32x4.add(f32x4.splat(1), f32x4.div(b, squares)), 16)
 }
 
-/** The same two for one row, with gains that avoid its flags. Writes the value, and gives the variance. */
+/**
+ * As `interpolateTile` and `varianceOfTile`, for one row whose gains avoid its flags. Writes the value, and returns the
+ * variance.
+ */
 function interpolateBesideFlags(tile: usize, excess: usize, own: usize, sign: usize, into: usize): f32 {
   let sum = f32x4.splat(0)
   let more: f32 = 0

@@ -1,6 +1,6 @@
 // From rows of correlations by channel to Stokes I by plane.
 
-/** Rows are turned this many at a time, so that each plane is written a whole cache line at once. */
+/** Rows are transposed this many at a time, so that each plane is written a whole cache line at once. */
 const TILE_ROWS: usize = 8
 /** A tap is eight 32-bit words: its nearer and farther channels, their gains, its place in the output, and padding. */
 const TAP_BYTES: usize = 32

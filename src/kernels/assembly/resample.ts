@@ -3,7 +3,10 @@
 
 /** A tap is two 32-bit words: an old channel, and its gain. */
 const TAP_BYTES: usize = 8
-/** A share is four: a window, one of its channels, the part of that channel that counts, and a factor for its variance. */
+/**
+ * A share is four 32-bit words: a window, one of its channels, the fraction of it that counts, and a factor for its
+ * variance.
+ */
 const SHARE_BYTES: usize = 16
 /** A window's row is three addresses, or zeros if it has none: of its data, flags and weights by channel. */
 const ROW_BYTES: usize = 12

@@ -91,7 +91,7 @@ export function diluteFactors(factors: usize, cells: usize, count: usize): void 
   }
 }
 
-/** Touches no weight past `count`. */
+/** Multiplies each of exactly `count` weights by its factor. */
 export function multiplyWeights(weights: usize, factors: usize, count: usize): void {
   let at: usize = 0
   for (; at + 16 <= count << 2; at += 16) {

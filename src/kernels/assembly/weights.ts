@@ -18,7 +18,7 @@ function joinTally(tally: usize, count: f64, exposure: f64, mean: v128, scatter:
   store<f64>(tally, load<f64>(tally, 32) + scatter + between, 32)
 }
 
-/** Joins each of `count` tallies to its fellow in `into`. */
+/** Merges each of `count` tallies with the one at the same index in `into`. */
 export function joinTallies(into: usize, from: usize, count: usize): void {
   for (const end = from + count * TALLY_BYTES; from < end; from += TALLY_BYTES) {
     if (load<f64>(from) > 0)

@@ -7,7 +7,7 @@ export interface DataWindow {
   readonly channels: readonly ChannelRange[]
   /** Turns the window's frequencies into the image's frame, at the selection's first time stamp. */
   readonly firstFactor: number
-  /** The same at their extremes over the window's own time stamps. */
+  /** The smallest and the largest value of that factor, over the window's own time stamps. */
   readonly minFactor: number
   readonly maxFactor: number
 }
@@ -40,7 +40,7 @@ function edgesOf(
   return { low: low * minFactor, high: high * maxFactor }
 }
 
-/** What each selected range of channels sweeps over in the course of the observations. */
+/** The frequencies that each selected range of channels covers at some time in the observations. */
 export function coverage({ windows }: DataWindows): FrequencyRange[] {
   return windows.flatMap(({ window, channels, minFactor, maxFactor }) =>
     channels.map((range) => edgesOf(window, range, minFactor, maxFactor)),
@@ -48,7 +48,7 @@ export function coverage({ windows }: DataWindows): FrequencyRange[] {
 }
 
 export interface DataChannel extends FrequencyRange {
-  /** Kept apart from the edges, whose difference has lost digits. */
+  /** Stored separately, because `high - low` would lose digits. */
   readonly width: number
 }
 

@@ -113,7 +113,8 @@ export function forEachPiece(
     const [first, end] = [firsts[rank], ends[rank]]
     const [low, high] = [Math.max(from, first), Math.min(to, end)]
     if (!(high - low >= MIN_OVERLAP)) return
-    // These do not change with the Earth's motion, so that the rows of many time stamps can be listed as one.
+    // The share is rounded so that it does not change with the Earth's motion. Rows of many times can then share one
+    // list.
     const share = Math.fround(Math.abs(width) / (highs[rank] - lows[rank]))
     if (to - from < 1.5 && low >= first + 1 && high <= end - 1) {
       offer(low, high, first, end, share, frequency)

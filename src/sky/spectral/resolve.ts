@@ -66,7 +66,7 @@ function checkRequest({ start, width, nchan, restFrequency }: AxisRequest): void
   }
 }
 
-/** `room` is how many planes would fit, as a fraction. */
+/** The number of planes: `nchan` if it is given, or else `room`, the fractional number that would fit, rounded down. */
 function countPlanes(nchan: number, room: number): number {
   if (nchan > 0) return nchan
   const count = Math.max(1, Math.floor(room + NEGLIGIBLE_OVERLAP))
@@ -79,7 +79,7 @@ function countPlanes(nchan: number, room: number): number {
 const planes = (count: number, plane: (index: number) => Channel): Channel[] =>
   Array.from({ length: count }, (_, index) => plane(index))
 
-/** The outer edge of the channel `start` is that of the first plane. */
+/** The planes when `start` and `width` count channels. The first plane's outer edge is that of the channel `start`. */
 function byChannel({ start, width, nchan }: AxisRequest, channels: readonly DataChannel[]): Channel[] {
   const first = channels[start?.value ?? 0]
   if (!first) {

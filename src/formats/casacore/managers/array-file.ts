@@ -78,7 +78,7 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
   }
 }
 
-/** How an indirect column is stored among the rows. */
+/** What an indirect column holds in the manager's main file: the offset of each row's array in the file of arrays. */
 export const OFFSET_COLUMN = { type: 'int64', kind: 'scalar', direct: true, shape: [] } as const
 
 /** Opens a column of the standard or incremental manager. `amongRows` gives what the manager keeps in its buckets. */

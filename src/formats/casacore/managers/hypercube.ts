@@ -1,3 +1,4 @@
+// Reads a box of values from a hypercube that is stored in tiles.
 import { clear, isClear, markBits, viewOf } from '../bits.ts'
 import type { ByteFile } from '../byte-file.ts'
 import { type ArrayShape, bytesOf, sizeOf, TYPES, toNative, type ValueArray, type ValueType } from '../values.ts'
@@ -11,7 +12,7 @@ export interface Hypercube {
   readonly tile: ArrayShape
   /** Where the column's values start in the first tile. */
   readonly start: number
-  /** From one tile to the next, with every column's values. */
+  /** The bytes from one tile to the next. A tile holds the values of all the hypercube's columns. */
   readonly tileBytes: number
 }
 

@@ -1,3 +1,4 @@
+// What every storage manager provides and is given. A storage manager is one of casacore's layouts of columns in files.
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription, ManagerDescription } from '../description.ts'
 import type { TableKeywords } from '../record.ts'
@@ -9,9 +10,9 @@ export interface ShapeRun {
   readonly end: number
 }
 
-/** The cells of one column. It trusts that the rows exist and have the shape given. */
+/** The cells of one column. The caller must already have checked that the rows exist and have the shape given. */
 export interface ColumnCells {
-  /** `limit` is the row at which the caller's interest ends; the run may pass it. */
+  /** The run of equal shapes that starts at `row`. It need not be followed beyond the row `limit`, but may be. */
   shapeAt(row: number, limit: number): ShapeRun
   /** `at` counts values, of which a complex number is one. */
   read(firstRow: number, count: number, shape: ArrayShape, into: ValueArray, at: number): void

@@ -15,7 +15,7 @@ export const SLOT_BYTES = 12
 export const INLINE_BYTES = 8
 /** A bucket of strings starts with four big-endian words: a spare, the bytes used, those deleted, the next bucket. */
 export const STRING_HEADER = 16
-/** An array of empty strings takes no room, so the file's length cannot vouch for its shape. */
+/** The limit on one cell. Empty strings take no room, so a damaged shape cannot be caught by the file's length. */
 const MAX_STRINGS = 1 << 24
 
 /** The bytes that a slot points at, which may run on through several buckets. */

@@ -36,7 +36,7 @@ export class AipsWriter {
     return this.raw(Uint8Array.of(Number(value)))
   }
 
-  /** Each takes 32 bits, signed or not. */
+  /** Writes each value in 32 bits, signed or not. */
   int(...values: number[]): this {
     for (const value of values) this.setInt(this.reserve(4), value)
     return this
@@ -51,7 +51,7 @@ export class AipsWriter {
     return this
   }
 
-  /** Bytes, after their length. */
+  /** Writes the length of `bytes`, and then the bytes. */
   withLength(bytes: Uint8Array): this {
     return this.int(bytes.length).raw(bytes)
   }

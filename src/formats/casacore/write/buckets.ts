@@ -22,7 +22,7 @@ export interface RowIndex {
   readonly lastStringBucket: number
 }
 
-/** The file of a StandardStMan, as it is written. Whoever makes one closes it. */
+/** Writes the file of a StandardStMan. The caller must close it. */
 export class BucketFile {
   readonly bucketSize: number
   private readonly sequence: number
@@ -35,7 +35,7 @@ export class BucketFile {
     this.file = openSync(join(folder, `table.f${sequence}`), 'w')
   }
 
-  /** The number of a new bucket. */
+  /** Allocates a bucket, and returns its number. */
   claim(): number {
     return this.count++
   }

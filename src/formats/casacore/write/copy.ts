@@ -1,4 +1,4 @@
-// From a table that is read to one that is written.
+// Reads an existing table in the form that the writer takes, or copies it whole.
 import {
   chmodSync,
   copyFileSync,

@@ -26,9 +26,9 @@ export interface Storage {
   readonly name: string
   readonly sequence: number
   readonly columns: readonly NewColumn[]
-  /** What it keeps in table.dat. */
+  /** The manager's own header, for table.dat. */
   readonly header: Uint8Array
-  /** Its definition, if it is tiled. */
+  /** For a tiled manager, the definition of its hypercolumn. */
   readonly hypercolumn?: TableKeyword
 }
 
@@ -40,7 +40,7 @@ export interface TableHeading {
   readonly keywords?: TableKeywords
 }
 
-/** Direct, and of a fixed shape. */
+/** casacore's option bits for a column that is direct and has a fixed shape. */
 const DIRECT_OPTIONS = 5
 const LITTLE_ENDIAN = 1
 

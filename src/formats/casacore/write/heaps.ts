@@ -24,7 +24,7 @@ export class StringHeap {
     this.bytes = Buffer.alloc(file.bucketSize)
   }
 
-  /** Gives where the text starts. */
+  /** Appends a string, and returns where it starts. */
   add(text: Buffer): { bucket: number; offset: number } {
     if (this.last < 0 || this.end === this.bytes.length) this.nextBucket(false)
     const place = { bucket: this.last, offset: this.end - STRING_HEADER }
@@ -63,7 +63,7 @@ export class ArrayHeap {
     writeFileSync(path, Buffer.alloc(ARRAYS_HEADER))
   }
 
-  /** Gives where the array starts. */
+  /** Appends an array, and returns the offset at which it starts. */
   add(shape: ArrayShape, stored: Uint8Array): number {
     const start = this.length
     const size = 4 + 4 * shape.length + stored.length

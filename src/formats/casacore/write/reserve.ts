@@ -1,5 +1,5 @@
-// Storage in which a column's values lie one after another with no gaps, so that any thread can write any rows.
-// It is made full of zeros, and filled through a Strip.
+// Makes storage in which a column's values follow one another with no gaps, so that any thread can write any rows. It
+// starts full of zeros, and a StripWriter fills it.
 import { truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { type ArrayShape, sizeOf, storedBytes, TYPES } from '../values.ts'
@@ -49,7 +49,7 @@ function cubeOf({ type }: NewColumn, cell: ArrayShape, rows: number): NewHypercu
   return { shape: [...cell, rows], tile: [...cell, rowsPerTile], bytes }
 }
 
-/** Each cube has a file of its own. Number 0 of both stands for rows without a cell. */
+/** Each hypercube has its own file. Hypercube 0 and file 0 are placeholders, for rows that have no cell. */
 function writeCubes(writer: AipsWriter, cubes: readonly NewHypercube[]): void {
   writer.int(cubes.length + 1).bool(false)
   cubes.forEach(({ bytes }, place) => {

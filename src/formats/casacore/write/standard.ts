@@ -9,7 +9,7 @@ import { cellOf, type NewCell, type NewRow } from './row.ts'
 
 /** casacore's own choice. It is a multiple of 8, so that a column of bits fills its bytes. */
 const ROWS_PER_BUCKET = 32
-/** It leaves room for the columns that other programs add. */
+/** Buckets are at least this large, which leaves room for columns that other programs may add. */
 const MIN_BUCKET_BYTES = 4096
 const OFFSET_BYTES = 8
 

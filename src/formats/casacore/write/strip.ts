@@ -21,12 +21,15 @@ export const tiledStrip = (sequence: number, shape: number): FileStrip => ({
   start: 0,
 })
 
-/** By file, the set bits of bytes that may be shared with another thread's rows: position, bits, position, and so on. */
+/**
+ * Bytes of flags that may also hold bits of another thread's rows. For each file: a position, its set bits, the next
+ * position, and so on.
+ */
 export type SharedBytes = Record<string, number[]>
 
-/** Fills reserved storage. Whoever makes one closes it. */
+/** Fills storage that `reserve.ts` has made. The caller must close it. */
 export class StripWriter {
-  /** What is left for `writeShared`. */
+  /** The partial bytes that were not written, and must be passed to `writeShared`. */
   readonly shared: SharedBytes = {}
   private readonly folder: string
   private readonly files = new Map<string, number>()
@@ -43,7 +46,7 @@ export class StripWriter {
     else writeAt(this.open(file), bytes, start + at * values.BYTES_PER_ELEMENT)
   }
 
-  /** Joins what all the threads have left. */
+  /** Merges the partial bytes of all the threads, and writes them. */
   writeShared(parts: readonly SharedBytes[]): void {
     for (const file of new Set(parts.flatMap(Object.keys))) {
       const bytes = new Map<number, number>()

@@ -5,8 +5,8 @@ import { cacheVerify } from '../../../app/library.ts'
 import { CacheView } from '../../../graph/store/cache-view.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
 import { recube, writeFiles } from '../../app/cli/command.ts'
+import { ask, bitsIn, databaseIn, graphFolder, RUN, removeExports, succeed } from '../../cache/local/support.ts'
 import { copyOfTiny, digestOf } from '../../nodes/pipeline/support.ts'
-import { ask, bitsIn, databaseIn, graphFolder, RUN, removeExports, succeed } from './support.ts'
 
 const recompute = (count) => ['cache', 'verify', '--recompute', String(count)]
 

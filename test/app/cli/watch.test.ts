@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, it, onTestFinished, vi } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
-import { writeFiles } from '../cli/command.ts'
+import { writeFiles } from './command.ts'
 
 const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 })
 

@@ -1,12 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { unpackBits } from '../../../src/formats/casacore/bits.ts'
-import { openTable } from '../../../src/formats/casacore/open.ts'
-import { numbersOf, recordOf, stringsOf } from '../../../src/formats/casacore/record.ts'
-import { allocate, sizeOf } from '../../../src/formats/casacore/values.ts'
-import { hasPublicData, publicFile } from '../../support/public-data.ts'
-import { digestOfAll, digestTable } from './digest.ts'
-import { answersIn, fixture } from './fixtures.ts'
+import { unpackBits } from '../../../../src/formats/casacore/bits.ts'
+import { openTable } from '../../../../src/formats/casacore/open.ts'
+import { numbersOf, recordOf, stringsOf } from '../../../../src/formats/casacore/record.ts'
+import { allocate, sizeOf } from '../../../../src/formats/casacore/values.ts'
+import { hasPublicData, publicFile } from '../../../support/public-data.ts'
+import { digestOfAll, digestTable } from '../digest.ts'
+import { answersIn, fixture } from '../fixtures.ts'
 
 const tables = answersIn('answers.json', 'table')
 

@@ -1,12 +1,12 @@
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { parseDate } from '../../../src/formats/fits/read-keywords.ts'
-import { openImage } from '../../../src/image/files/open.ts'
-import { openVis } from '../../../src/vis/open.ts'
-import { table } from '../../support/fits-units.ts'
-import { writeImage } from '../../support/image-file.ts'
-import { scratchFolder } from '../../support/scratch.ts'
-import { DAY, sourceTable, writeUvfits } from '../../support/uvfits-file.ts'
+import { parseDate } from '../../../../src/formats/fits/read-keywords.ts'
+import { openImage } from '../../../../src/image/files/open.ts'
+import { openVis } from '../../../../src/vis/open.ts'
+import { table } from '../../../support/fits-units.ts'
+import { writeImage } from '../../../support/image-file.ts'
+import { scratchFolder } from '../../../support/scratch.ts'
+import { DAY, sourceTable, writeUvfits } from '../../../support/uvfits-file.ts'
 
 const LIGHT = 299_792_458
 const UNSTATED = { RADESYS: undefined, EPOCH: undefined, SPECSYS: undefined, RESTFRQ: undefined }

@@ -1,11 +1,11 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { listobs, readVis } from '../../../app/library.ts'
-import { openVis } from '../../../src/vis/open.ts'
-import { project } from '../../nodes/pipeline/support.ts'
-import { table } from '../../support/fits-units.ts'
-import { readRows } from '../../support/rows.ts'
-import { antennaTable, sourceTable, writeUvfits } from '../../support/uvfits-file.ts'
+import { listobs, readVis } from '../../../../app/library.ts'
+import { openVis } from '../../../../src/vis/open.ts'
+import { project } from '../../../nodes/pipeline/support.ts'
+import { table } from '../../../support/fits-units.ts'
+import { readRows } from '../../../support/rows.ts'
+import { antennaTable, sourceTable, writeUvfits } from '../../../support/uvfits-file.ts'
 
 function read(options) {
   const file = openVis(writeUvfits(options))
