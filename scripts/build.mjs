@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, w
 import { basename, dirname, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
-import { declareKernels, kernelFiles } from './declare-kernels.mjs'
+import { declareKernels, kernelFiles, kernelSources } from './declare-kernels.mjs'
 import { declareTypes } from './declare-types.mjs'
 import { shakeTasks } from './shake-tasks.mjs'
 
@@ -28,7 +28,7 @@ async function compileKernels() {
     ...['--initialMemory', '16', '--maximumMemory', '65536'],
   ]
   const digest = createHash('sha256')
-    .update([...flags, ...files.map((file) => readFileSync(file))].join())
+    .update([...flags, ...kernelSources().map((file) => readFileSync(file))].join())
     .digest('hex')
   if (existsSync('dist/kernels.sha256') && readFileSync('dist/kernels.sha256', 'utf8') === digest) return
   const { default: asc } = await import('assemblyscript/asc')

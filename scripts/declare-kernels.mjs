@@ -8,16 +8,22 @@ const WIDE_TYPES = ['i64', 'u64', 'v128']
 
 const HEADER = `// The build makes this file from assembly/. Do not edit it.
 
-/** A \`usize\`, which is an address or a count. An array in the kernels' memory stands for its address. */
-type Usize = number | ArrayBufferView
+/** A \`usize\`. An array in the kernels' memory stands for its address. */
+type Address = number | ArrayBufferView
 
 export interface Kernels {`
 
-export const kernelFiles = () =>
-  readdirSync(FOLDER)
+const sourcesIn = (options) =>
+  readdirSync(FOLDER, options)
     .filter((name) => name.endsWith('.ts'))
     .sort()
     .map((name) => `${FOLDER}/${name}`)
+
+/** The files whose exported functions are kernels. */
+export const kernelFiles = () => sourcesIn({})
+
+/** Those files, and the ones that they import. */
+export const kernelSources = () => sourcesIn({ recursive: true })
 
 function numberType(type, kernel) {
   if (!WIDE_TYPES.includes(type)) return 'number'
@@ -26,7 +32,7 @@ function numberType(type, kernel) {
 
 function signatureOf([, name, list, result]) {
   const parameters = [...list.replace(/\/\/.*|\/\*[\s\S]*?\*\//g, '').matchAll(/(\w+): (\w+)/g)].map(
-    ([, parameter, type]) => `${parameter}: ${type === 'usize' ? 'Usize' : numberType(type, name)}`,
+    ([, parameter, type]) => `${parameter}: ${type === 'usize' ? 'Address' : numberType(type, name)}`,
   )
   return `  ${name}(${parameters.join(', ')}): ${result === 'void' ? 'void' : numberType(result, name)}`
 }

@@ -38,7 +38,7 @@ export class JobRunner {
     for (const hash of new Set(units.flatMap(({ unit }) => unit.lost))) this.#remote.read('b', hash)
     await commit()
 
-    const answers = await Promise.all(units.map((order) => this.#runUnit(order, view, node)))
+    const answers = await Promise.all(units.map((unit) => this.#runUnit(unit, view, node)))
     await commit()
     this.#store.refresh()
 

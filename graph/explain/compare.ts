@@ -175,12 +175,12 @@ export class Comparison {
   }
 
   #compareFiles(earlier: readonly InputFingerprint[]): void {
-    const sightings = this.entries.flatMap(({ record }) => record.sightings ?? [])
+    const fingerprints = this.entries.flatMap(({ record }) => record.sightings ?? [])
     const twins = ({ file, part, scope }: InputFingerprint): InputFingerprint[] =>
       earlier.filter((old) => old.file === file && old.part === part && old.scope === scope)
     const differs = (now: InputFingerprint): boolean =>
       twins(now).length > 0 && twins(now).every(({ hash }) => hash !== now.hash)
-    for (const file of new Set(sightings.filter((now) => !now.part && differs(now)).map(({ file }) => file))) {
+    for (const file of new Set(fingerprints.filter((now) => !now.part && differs(now)).map(({ file }) => file))) {
       const saw = this.entries.filter(({ record }) => record.sightings?.some((now) => now.file === file))
       const before = new Set(saw.map(({ record }) => record.key))
       for (const { record } of [...this.entries].reverse()) {
@@ -189,7 +189,7 @@ export class Comparison {
       const origins = this.entries.filter(
         ({ record, task }) => isMetadataOnly(task) && !task.internal && before.has(record.key),
       )
-      const parts = sightings.filter((now) => now.file === file && now.part)
+      const parts = fingerprints.filter((now) => now.file === file && now.part)
       const changed = [...new Set(parts.filter(differs).map(({ part }) => part))]
       const isAllSeen =
         parts.every((now) => twins(now).length > 0) &&

@@ -11,7 +11,7 @@ const MEGABYTE = 1024 * 1024
 const MAIN_BYTES = 130 * MEGABYTE
 export const WORKER_BYTES = 50 * MEGABYTE
 /** The part of `MAIN_BYTES` that allows for data held by tasks. Only what they hold beyond this is added. */
-const USUAL_HELD_BYTES = 70 * MEGABYTE
+const INCLUDED_HELD_BYTES = 70 * MEGABYTE
 
 export interface Resources {
   readonly threads: number
@@ -72,8 +72,8 @@ export class Budget {
 
   /** The main thread's memory, if it holds the forecast amount or `heldBytes`, whichever is more. */
   mainBytes(heldBytes: number = 0): number {
-    const foreseen = [...this.#needs.values()].reduce((sum, { bytes }) => sum + bytes, -this.unitBytes)
-    return MAIN_BYTES + Math.max(0, Math.max(heldBytes, foreseen) - USUAL_HELD_BYTES)
+    const forecast = [...this.#needs.values()].reduce((sum, { bytes }) => sum + bytes, -this.unitBytes)
+    return MAIN_BYTES + Math.max(0, Math.max(heldBytes, forecast) - INCLUDED_HELD_BYTES)
   }
 
   /** The memory of the largest unit of work that has been forecast or required. */

@@ -37,13 +37,13 @@ export function parameter<Type, Encoded>(
  *
  * @param expected Completes "It must be ...", for the message about a value of the wrong type.
  * @param parse Throws an error whose message says what is wrong with the value, and the remedy.
- * @param spell Turns the resolved form back into something that a user could write.
+ * @param toCanonical Turns the resolved form back into something that a user could write.
  */
 export function parsed<From, Encoded, Type>(
   expected: string,
   from: Schema.Codec<From, Encoded>,
   parse: (value: From) => Type,
-  spell?: (value: Type) => unknown,
+  toCanonical?: (value: Type) => unknown,
 ): Schema.Codec<Type, Encoded> {
   const decode = SchemaGetter.transformEffect<Type, From>((value) => {
     try {
@@ -55,13 +55,13 @@ export function parsed<From, Encoded, Type>(
   const encode = SchemaGetter.forbidden<From, Type>(() => 'Parameters are only ever decoded.')
   return from
     .pipe(Schema.decodeTo(Schema.Unknown as unknown as Schema.Codec<Type>, { decode, encode }))
-    .annotate({ description: expected, spell })
+    .annotate({ description: expected, toCanonical })
 }
 
 /** A decoded value as a user could write it. */
 export function canonicalValue({ schema }: Parameter, value: unknown): unknown {
-  const spell = Schema.resolveAnnotations(schema)?.spell as ((decoded: unknown) => unknown) | undefined
-  return spell ? spell(value) : value
+  const toCanonical = Schema.resolveAnnotations(schema)?.toCanonical as ((decoded: unknown) => unknown) | undefined
+  return toCanonical ? toCanonical(value) : value
 }
 
 /** A prefix that tells our own error messages from those that Schema writes. */

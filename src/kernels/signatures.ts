@@ -1,90 +1,90 @@
 // The build makes this file from assembly/. Do not edit it.
 
-/** A `usize`, which is an address or a count. An array in the kernels' memory stands for its address. */
-type Usize = number | ArrayBufferView
+/** A `usize`. An array in the kernels' memory stands for its address. */
+type Address = number | ArrayBufferView
 
 export interface Kernels {
   // apply-gains.ts
-  baselineFactors(into: Usize, antennas: Usize, first: Usize, second: Usize, rows: Usize, correlations: Usize, hands: Usize): void
-  multiplySpectra(into: Usize, from: Usize, factors: Usize, rows: Usize, channels: Usize, correlations: Usize): void
-  calibrateWeights(into: Usize, from: Usize, factors: Usize, rows: Usize, channels: Usize, correlations: Usize): void
-  flagFailures(flags: Usize, factors: Usize, rows: Usize, channels: Usize, correlations: Usize): void
+  baselineFactors(into: Address, antennas: Address, first: Address, second: Address, rows: number, correlations: number, hands: Address): void
+  multiplySpectra(into: Address, from: Address, factors: Address, rows: number, channels: number, correlations: number): void
+  calibrateWeights(into: Address, from: Address, factors: Address, rows: number, channels: number, correlations: number): void
+  flagFailures(flags: Address, factors: Address, rows: number, channels: number, correlations: number): void
   // arrays.ts
-  clearBytes(array: Usize, bytes: Usize): void
-  copyBytes(into: Usize, from: Usize, bytes: Usize): void
-  addScaled(into: Usize, from: Usize, factor: number, count: Usize): void
-  scaleFloats(array: Usize, factor: number, count: Usize): void
-  sumFloats(array: Usize, count: Usize): number
+  clearBytes(array: Address, bytes: number): void
+  copyBytes(into: Address, from: Address, bytes: number): void
+  addScaled(into: Address, from: Address, factor: number, count: number): void
+  scaleFloats(array: Address, factor: number, count: number): void
+  sumFloats(array: Address, count: number): number
   // automask.ts
-  appendRunsAbove(edges: Usize, count: number, values: Usize, length: number, first: number, sign: number, level: number): number
-  floodAbove(marks: Usize, pixels: Usize, nx: number, ny: number, level: number, edges: Usize, count: number, steps: number, queue: Usize): void
-  stampSpan(rise: Usize, stride: Usize, length: Usize, stamp: Usize, width: Usize, height: number): void
-  runningSums(values: Usize, count: Usize): number
+  appendRunsAbove(edges: Address, count: number, values: Address, length: number, first: number, sign: number, level: number): number
+  floodAbove(marks: Address, pixels: Address, nx: number, ny: number, level: number, edges: Address, count: number, steps: number, queue: Address): void
+  stampSpan(rise: Address, stride: number, length: number, stamp: Address, width: number, height: number): void
+  runningSums(values: Address, count: number): number
   // average.ts
-  averageChannelBins(data: Usize, flags: Usize, weights: Usize, rows: Usize, cells: Usize, correlations: Usize, starts: Usize, bins: Usize, width: Usize, means: Usize, meanFlags: Usize, sums: Usize): void
-  addRowToSums(data: Usize, flags: Usize, weights: Usize, period: Usize, cells: Usize, isRowFlagged: number, sums: Usize, sumFlags: Usize, sumWeights: Usize): void
-  finishSums(sums: Usize, flags: Usize, weights: Usize, rows: Usize, cells: Usize, stride: Usize): void
-  meanChannelWeights(weights: Usize, flags: Usize, rows: Usize, channels: Usize, correlations: Usize, means: Usize): void
-  hasUnflagged(flags: Usize, count: Usize): number
+  averageChannelBins(data: Address, flags: Address, weights: Address, rows: number, cells: number, correlations: number, starts: Address, bins: number, width: number, means: Address, meanFlags: Address, sums: Address): void
+  addRowToSums(data: Address, flags: Address, weights: Address, period: number, cells: number, isRowFlagged: number, sums: Address, sumFlags: Address, sumWeights: Address): void
+  finishSums(sums: Address, flags: Address, weights: Address, rows: number, cells: number, stride: number): void
+  meanChannelWeights(weights: Address, flags: Address, rows: number, channels: number, correlations: number, means: Address): void
+  hasUnflagged(flags: Address, count: number): number
   // beam-correction.ts
-  correctByBeam(pixels: Usize, beam: Usize, count: Usize, low: number, high: number, divides: number): void
+  correctByBeam(pixels: Address, beam: Address, count: number, low: number, high: number, divides: number): void
   // cells.ts
-  conjugateCells(data: Usize, first: Usize, count: Usize): void
-  reverseCells(from: Usize, into: Usize, rows: Usize, channels: Usize, size: Usize): void
-  scaleCells(from: Usize, into: Usize, count: Usize, factor: number): void
-  packTriples(data: Usize, flags: Usize, weights: Usize, rowFlags: Usize, order: Usize, into: Usize, rows: Usize, channels: Usize, correlations: Usize, hasSpectrum: number, stride: Usize): void
-  sumFitsWords(words: Usize, count: Usize): number
+  conjugateCells(data: Address, first: number, count: number): void
+  reverseCells(from: Address, into: Address, rows: number, channels: number, size: number): void
+  scaleCells(from: Address, into: Address, count: number, factor: number): void
+  packTriples(data: Address, flags: Address, weights: Address, rowFlags: Address, order: Address, into: Address, rows: number, channels: number, correlations: number, hasSpectrum: number, stride: number): void
+  sumFitsWords(words: Address, count: number): number
   // continuum.ts
-  fitSpectra(data: Usize, flags: Usize, weights: Usize, rows: Usize, cells: Usize, correlations: Usize, channels: Usize, count: Usize, basisByTerm: Usize, basisByChannel: Usize, terms: Usize, coefficients: Usize, outcomes: Usize): void
-  poolSpectra(data: Usize, flags: Usize, weights: Usize, hasSpectrum: number, rows: Usize, cells: Usize, correlations: Usize, channels: Usize, count: Usize, basis: Usize, terms: Usize, divisor: number, slots: Usize, pools: Usize): void
-  solvePools(pools: Usize, solutions: Usize, correlations: Usize, terms: Usize, coefficients: Usize, outcomes: Usize): void
-  addFits(into: Usize, from: Usize, flags: Usize, rows: Usize, channels: Usize, correlations: Usize, basis: Usize, terms: Usize, coefficients: Usize, sign: number): void
+  fitSpectra(data: Address, flags: Address, weights: Address, rows: number, cells: number, correlations: number, channels: Address, count: number, basisByTerm: Address, basisByChannel: Address, terms: number, coefficients: Address, outcomes: Address): void
+  poolSpectra(data: Address, flags: Address, weights: Address, hasSpectrum: number, rows: number, cells: number, correlations: number, channels: Address, count: number, basis: Address, terms: number, divisor: number, slots: Address, pools: Address): void
+  solvePools(pools: Address, solutions: number, correlations: number, terms: number, coefficients: Address, outcomes: Address): void
+  addFits(into: Address, from: Address, flags: Address, rows: number, channels: number, correlations: number, basis: Address, terms: number, coefficients: Address, sign: number): void
   // degrid.ts
-  halfSpectrumToGrid(plan: Usize, buffer: Usize, half: Usize, groups: Usize, height: Usize, ys: Usize, grid: Usize, rows: Usize, vs: Usize): void
-  degridSamples(into: Usize, intoRowBytes: Usize, places: Usize, rows: Usize, taps: Usize, tapCount: Usize, grid: Usize, rowBytes: Usize, table: Usize, lengthX: number, lengthY: number, reachV: number): void
-  sumPoints(into: Usize, intoRowBytes: Usize, places: Usize, rows: Usize, taps: Usize, tapCount: Usize, xs: Usize, ys: Usize, fluxes: Usize, count: Usize, scratch: Usize): void
-  spreadOverHands(into: Usize, from: Usize, samples: Usize, correlations: Usize, hands: Usize): void
-  combineSamples(into: Usize, first: Usize, second: Usize, sign: number, count: Usize): void
+  halfSpectrumToGrid(plan: Address, buffer: Address, half: Address, groups: Address, height: Address, ys: Address, grid: Address, rows: Address, vs: Address): void
+  degridSamples(into: Address, intoRowBytes: Address, places: Address, rows: Address, taps: Address, tapCount: Address, grid: Address, rowBytes: Address, table: Address, lengthX: number, lengthY: number, reachV: number): void
+  sumPoints(into: Address, intoRowBytes: Address, places: Address, rows: Address, taps: Address, tapCount: Address, xs: Address, ys: Address, fluxes: Address, count: Address, scratch: Address): void
+  spreadOverHands(into: Address, from: Address, samples: Address, correlations: Address, hands: Address): void
+  combineSamples(into: Address, first: Address, second: Address, sign: number, count: Address): void
   // density.ts
-  findCells(cells: Usize, columns: number, rows: number, uv: Usize, count: Usize, scaleU: number, scaleV: number): void
-  findSingleCells(cells: Usize, columns: number, rows: number, uv: Usize, count: Usize, frequency: number, frame: Usize): void
-  addDensity(density: Usize, cells: Usize, weights: Usize, count: Usize): void
-  applyFactors(factors: Usize, cells: Usize, weights: Usize, count: Usize): void
-  addMirror(density: Usize, cells: Usize): void
-  addCells(into: Usize, from: Usize, count: Usize): void
-  briggsGain(density: Usize, cells: Usize, strength: number): number
-  invertDensity(density: Usize, cells: Usize, least: number, slope: number, factors: Usize): void
-  dropBeyond(uv: Usize, weights: Usize, count: Usize, limitU: number, limitV: number): number
+  findCells(cells: Address, columns: number, rows: number, uv: Address, count: number, scaleU: number, scaleV: number): void
+  findSingleCells(cells: Address, columns: number, rows: number, uv: Address, count: number, frequency: number, frame: Address): void
+  addDensity(density: Address, cells: Address, weights: Address, count: number): void
+  applyFactors(factors: Address, cells: Address, weights: Address, count: number): void
+  addMirror(density: Address, cells: number): void
+  addCells(into: Address, from: Address, count: number): void
+  briggsGain(density: Address, cells: number, strength: number): number
+  invertDensity(density: Address, cells: number, offset: number, slope: number, factors: Address): void
+  dropBeyond(uv: Address, weights: Address, count: number, limitU: number, limitV: number): number
   // digest.ts
-  digestBytes(bytes: Usize, count: Usize, digest: Usize): void
+  digestBytes(bytes: Address, count: number, digest: Address): void
   // elementwise.ts
-  operateOnBlock(operation: number, first: Usize, stride: Usize, count: Usize): void
-  pixelsToBlock(block: Usize, pixels: Usize, count: Usize): void
-  blockToPixels(pixels: Usize, block: Usize, count: Usize): void
+  operateOnBlock(operation: number, first: Address, stride: number, count: number): void
+  pixelsToBlock(block: Address, pixels: Address, count: number): void
+  blockToPixels(pixels: Address, block: Address, count: number): void
   // extend.ts
-  fillBlankRim(pixels: Usize, nx: Usize, ny: Usize, factor: number, scratch: Usize): void
+  fillBlankRim(pixels: Address, nx: number, ny: number, factor: number, scratch: Address): void
   // fft.ts
-  transformLanes(plan: Usize, data: Usize): void
+  transformLanes(plan: Address, data: Address): void
   // flagging.ts
-  gatherItems(into: Usize, intoStride: Usize, from: Usize, stride: Usize, bytes: number, count: Usize): void
-  applyMarks(marks: Usize, flags: Usize, value: number, count: Usize): void
-  measureSamples(into: Usize, data: Usize, measure: number, count: Usize): void
-  keepClipped(marks: Usize, values: Usize, low: number, high: number, outside: number, zero: number, count: Usize): void
-  tallyFlags(byRow: Usize, byCell: Usize, flags: Usize, rows: Usize, cells: Usize): void
+  gatherItems(into: Address, intoStride: number, from: Address, stride: number, bytes: number, count: number): void
+  applyMarks(marks: Address, flags: Address, value: number, count: number): void
+  measureSamples(into: Address, data: Address, measure: number, count: number): void
+  keepClipped(marks: Address, values: Address, low: number, high: number, outside: number, zero: number, count: number): void
+  tallyFlags(byRow: Address, byCell: Address, flags: Address, rows: number, cells: number): void
   // gains.ts
-  sumAgainstModel(sums: Usize, data: Usize, model: Usize, flags: Usize, weights: Usize, rows: Usize, channels: Usize, correlations: Usize, channelStep: Usize, firstHand: Usize, secondHand: number, apart: number): void
+  sumAgainstModel(sums: Address, data: Address, model: Address, flags: Address, weights: Address, rows: number, channels: number, correlations: number, channelStep: number, firstHand: number, secondHand: number, apart: number): void
   // grid.ts
-  gridSamples(grid: Usize, rowBytes: Usize, table: Usize, support: number, uv: Usize, weights: Usize, values: Usize, count: Usize, scaleU: number, scaleV: number, originU: number, originV: number): void
+  gridSamples(grid: Address, rowBytes: Address, table: Address, support: number, uv: Address, weights: Address, values: Address, count: Address, scaleU: number, scaleV: number, originU: number, originV: number): void
   // hogbom.ts
-  largestMagnitude(pixels: Usize, count: Usize): number
-  listStrips(residual: Usize, nx: Usize, ny: Usize, stride: Usize, level: number, places: Usize, values: Usize): number
-  cleanStrips(places: Usize, values: Usize, fluxes: Usize, count: Usize, psf: Usize, stride: Usize, gain: number, threshold: number, cap: number): number
-  pruneStrips(places: Usize, values: Usize, fluxes: Usize, count: Usize, level: number): number
-  subtractComponents(residual: Usize, nx: number, ny: number, psf: Usize, stride: number, pixels: Usize, fluxes: Usize, count: Usize): void
+  largestMagnitude(pixels: Address, count: number): number
+  listStrips(residual: Address, nx: number, ny: number, stride: number, level: number, places: Address, values: Address): number
+  cleanStrips(places: Address, values: Address, fluxes: Address, count: number, psf: Address, stride: number, gain: number, threshold: number, cap: number): number
+  pruneStrips(places: Address, values: Address, fluxes: Address, count: number, level: number): number
+  subtractComponents(residual: Address, nx: number, ny: number, psf: Address, stride: number, pixels: Address, fluxes: Address, count: number): void
   // image.ts
-  addPatch(into: Usize, intoStride: Usize, from: Usize, fromStride: Usize, width: Usize, height: Usize, factor: number): void
-  largestPixel(pixels: Usize, count: Usize, sign: number): number
-  applyRadialPattern(pixels: Usize, nx: Usize, ny: Usize, squaresX: Usize, squaresY: Usize, table: Usize, last: number, limit: number, use: number): void
+  addPatch(into: Address, intoStride: number, from: Address, fromStride: number, width: number, height: number, factor: number): void
+  largestPixel(pixels: Address, count: number, sign: number): number
+  applyRadialPattern(pixels: Address, nx: number, ny: number, squaresX: Address, squaresY: Address, table: Address, last: number, limit: number, use: number): void
   // math.ts
   sine(radians: number): number
   cosine(radians: number): number
@@ -93,88 +93,88 @@ export interface Kernels {
   logarithm(value: number): number
   power(base: number, exponent: number): number
   // mosaic.ts
-  addPatchProduct(into: Usize, intoStride: Usize, first: Usize, firstStride: Usize, second: Usize, width: Usize, height: Usize, factor: number): void
-  rootsOfShares(array: Usize, count: Usize, peak: number): void
-  applyBeamLevels(pixels: Usize, levels: Usize, count: Usize, limit: number, use: number, outside: number): void
+  addPatchProduct(into: Address, intoStride: number, first: Address, firstStride: number, second: Address, width: number, height: number, factor: number): void
+  rootsOfShares(array: Address, count: number, peak: number): void
+  applyBeamLevels(pixels: Address, levels: Address, count: number, limit: number, use: number, outside: number): void
   // multiscale.ts
-  subtractFromList(places: Usize, values: Usize, count: Usize, centre: Usize, place: Usize, row: Usize, flux: number): number
-  findMagnitude(values: Usize, magnitude: number): number
-  gatherPixels(pixels: Usize, count: Usize, places: Usize): number
+  subtractFromList(places: Address, values: Address, count: number, centre: Address, place: number, row: number, flux: number): number
+  findMagnitude(values: Address, magnitude: number): number
+  gatherPixels(pixels: Address, count: number, places: Address): number
   // phase.ts
-  fillPhasors(frequencies: Usize, channels: Usize, delay: number, cosines: Usize, sines: Usize): void
-  delaySpectra(into: Usize, from: Usize, rows: Usize, channels: Usize, correlations: Usize, frequencies: Usize, delays: Usize, cosines: Usize, sines: Usize): void
+  fillPhasors(frequencies: Address, channels: Address, delay: number, cosines: Address, sines: Address): void
+  delaySpectra(into: Address, from: Address, rows: Address, channels: Address, correlations: Address, frequencies: Address, delays: Address, cosines: Address, sines: Address): void
   // pixels.ts
-  zeroBlanks(pixels: Usize, count: Usize): void
-  copyBlanks(into: Usize, from: Usize, count: Usize): void
-  blankByRange(pixels: Usize, count: Usize, low: number, high: number, blanksInside: number): void
-  addToMomentSums(pixels: Usize, count: Usize, velocity: number, width: number, counts: Usize, sums: Usize, stride: Usize, withSquares: number): void
-  toFitsWords(pixels: Usize, count: Usize): number
+  zeroBlanks(pixels: Address, count: number): void
+  copyBlanks(into: Address, from: Address, count: number): void
+  blankByRange(pixels: Address, count: number, low: number, high: number, blanksInside: number): void
+  addToMomentSums(pixels: Address, count: number, velocity: number, width: number, counts: Address, sums: Address, stride: number, withSquares: number): void
+  toFitsWords(pixels: Address, count: number): number
   // plane-transform.ts
-  gridToHalfSpectrum(plan: Usize, buffer: Usize, grid: Usize, isComplex: number, groups: Usize, rows: Usize, vs: Usize, half: Usize, height: Usize, ys: Usize): void
-  halfSpectrumToRows(plan: Usize, buffer: Usize, half: Usize, groups: Usize, us: Usize, rows: Usize, rowBytes: Usize, width: Usize, xs: Usize, scalesX: Usize): void
-  rowsToHalfSpectrum(plan: Usize, buffer: Usize, rows: Usize, rowBytes: Usize, width: Usize, xs: Usize, half: Usize, groups: Usize, us: Usize): void
-  halfSpectrumToTransfer(plan: Usize, buffer: Usize, half: Usize, groups: Usize, height: Usize, scalesU: Usize, transfer: Usize): void
-  convolveHalfSpectrum(plan: Usize, buffer: Usize, second: Usize, half: Usize, groups: Usize, height: Usize, transfer: Usize, order: Usize, ys: Usize): void
-  finishRows(into: Usize, from: Usize, fromBytes: Usize, width: Usize, height: Usize, factors: Usize, scale: number, adds: number): void
+  gridToHalfSpectrum(plan: Address, buffer: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void
+  halfSpectrumToRows(plan: Address, buffer: Address, half: Address, groups: number, us: Address, rows: Address, rowBytes: number, width: number, xs: Address, scalesX: Address): void
+  rowsToHalfSpectrum(plan: Address, buffer: Address, rows: Address, rowBytes: number, width: number, xs: Address, half: Address, groups: number, us: Address): void
+  halfSpectrumToTransfer(plan: Address, buffer: Address, half: Address, groups: number, height: number, scalesU: Address, transfer: Address): void
+  convolveHalfSpectrum(plan: Address, buffer: Address, second: Address, half: Address, groups: number, height: number, transfer: Address, order: Address, ys: Address): void
+  finishRows(into: Address, from: Address, fromBytes: number, width: number, height: number, factors: Address, scale: number, adds: number): void
   // planes.ts
-  countAndZeroBlanks(pixels: Usize, counts: Usize, count: Usize): void
-  addScaledToDoubles(into: Usize, from: Usize, factor: number, count: Usize): void
-  addScaledDoubles(into: Usize, from: Usize, factor: number, count: Usize): void
-  addDoublesToPixels(pixels: Usize, share: number, sums: Usize, count: Usize): void
+  countAndZeroBlanks(pixels: Address, counts: Address, count: number): void
+  addScaledToDoubles(into: Address, from: Address, factor: number, count: number): void
+  addScaledDoubles(into: Address, from: Address, factor: number, count: number): void
+  addDoublesToPixels(pixels: Address, share: number, sums: Address, count: number): void
   // regrid-sinc.ts
-  interpolateSinc(data: Usize, weights: Usize, rowWeights: Usize, rows: Usize, channels: Usize, correlations: Usize, first: Usize, second: Usize, signs: Usize, table: Usize, taps: Usize, count: Usize, room: Usize, intoValues: Usize, intoWeights: Usize): void
+  interpolateSinc(data: Address, weights: Address, rowWeights: Address, rows: number, channels: number, correlations: number, first: number, second: number, signs: Address, table: Address, taps: Address, count: number, room: Address, intoValues: Address, intoWeights: Address): void
   // regrid-variants.ts
-  cubicValues(data: Usize, weights: Usize, rows: Usize, channels: Usize, correlations: Usize, first: Usize, second: Usize, signs: Usize, taps: Usize, count: Usize, into: Usize): void
-  cubicWeights(weights: Usize, rows: Usize, channels: Usize, taps: Usize, count: Usize, into: Usize): void
-  meanOfUnflaggedHands(data: Usize, flags: Usize, weights: Usize, perWeight: Usize, cells: Usize, correlations: Usize, first: Usize, second: Usize, intoData: Usize, intoFlags: Usize, intoWeights: Usize): void
+  cubicValues(data: Address, weights: Address, rows: number, channels: number, correlations: number, first: number, second: number, signs: Address, taps: Address, count: number, into: Address): void
+  cubicWeights(weights: Address, rows: number, channels: number, taps: Address, count: number, into: Address): void
+  meanOfUnflaggedHands(data: Address, flags: Address, weights: Address, perWeight: number, cells: number, correlations: number, first: number, second: number, intoData: Address, intoFlags: Address, intoWeights: Address): void
   // regrid.ts
-  intensityWeights(data: Usize, flags: Usize, weights: Usize, hasSpectrum: number, rows: Usize, channels: Usize, correlations: Usize, first: Usize, second: Usize, into: Usize, rowWeights: Usize, tally: Usize): void
-  interpolateValues(data: Usize, rows: Usize, channels: Usize, correlations: Usize, first: Usize, second: Usize, signs: Usize, taps: Usize, count: Usize, into: Usize): void
-  interpolateWeights(weights: Usize, rows: Usize, channels: Usize, taps: Usize, count: Usize, into: Usize, isNearest: number): void
-  turnPhases(values: Usize, delays: Usize, count: Usize, frequency: number): void
-  compareWeights(weights: Usize, rowWeights: Usize, count: Usize, bits: Usize): number
-  copySpans(into: Usize, intoStride: Usize, from: Usize, fromStride: Usize, bytes: Usize, count: Usize): void
+  intensityWeights(data: Address, flags: Address, weights: Address, hasSpectrum: number, rows: number, channels: number, correlations: number, first: number, second: number, into: Address, rowWeights: Address, tally: Address): void
+  interpolateValues(data: Address, rows: number, channels: number, correlations: number, first: number, second: number, signs: Address, taps: Address, count: number, into: Address): void
+  interpolateWeights(weights: Address, rows: number, channels: number, taps: Address, count: number, into: Address, isNearest: number): void
+  turnPhases(values: Address, delays: Address, count: number, frequency: number): void
+  compareWeights(weights: Address, rowWeights: Address, count: number, bits: Address): number
+  copySpans(into: Address, intoStride: number, from: Address, fromStride: number, bytes: number, count: number): void
   // reproject.ts
-  samplePlane(pixels: Usize, nx: Usize, places: Usize, count: Usize, into: Usize): void
-  sampleCubic(pixels: Usize, nx: number, ny: number, places: Usize, count: Usize, into: Usize): void
-  sampleLagrange(pixels: Usize, nx: number, ny: number, places: Usize, count: Usize, into: Usize): void
-  blendPlanes(into: Usize, other: Usize, count: Usize, share: number): void
-  addWeightedPlane(into: Usize, other: Usize, count: Usize, weight: number): void
-  overlayPlane(into: Usize, other: Usize, count: Usize): void
-  underlayPlane(into: Usize, other: Usize, count: Usize): void
-  hasMoreBlanks(values: Usize, other: Usize, count: Usize): number
+  samplePlane(pixels: Address, nx: number, places: Address, count: number, into: Address): void
+  sampleCubic(pixels: Address, nx: number, ny: number, places: Address, count: number, into: Address): void
+  sampleLagrange(pixels: Address, nx: number, ny: number, places: Address, count: number, into: Address): void
+  blendPlanes(into: Address, other: Address, count: number, share: number): void
+  addWeightedPlane(into: Address, other: Address, count: number, weight: number): void
+  overlayPlane(into: Address, other: Address, count: number): void
+  underlayPlane(into: Address, other: Address, count: number): void
+  hasMoreBlanks(values: Address, other: Address, count: number): number
   // resample.ts
-  mixValues(from: Usize, into: Usize, rows: Usize, oldChannels: Usize, channels: Usize, lanes: Usize, starts: Usize, taps: Usize, least: number): void
-  mixFlags(from: Usize, into: Usize, rows: Usize, oldChannels: Usize, channels: Usize, correlations: Usize, starts: Usize, taps: Usize, lost: Usize): void
-  invertWeights(from: Usize, into: Usize, count: Usize): void
-  joinShares(windows: Usize, windowCount: Usize, rows: Usize, channels: Usize, correlations: Usize, starts: Usize, shares: Usize, data: Usize, flags: Usize, weights: Usize): void
+  mixValues(from: Address, into: Address, rows: number, oldChannels: number, channels: number, lanes: number, starts: Address, taps: Address, minimum: number): void
+  mixFlags(from: Address, into: Address, rows: number, oldChannels: number, channels: number, correlations: number, starts: Address, taps: Address, lost: Address): void
+  invertWeights(from: Address, into: Address, count: number): void
+  joinShares(windows: Address, windowCount: number, rows: number, channels: number, correlations: number, starts: Address, shares: Address, data: Address, flags: Address, weights: Address): void
   // select.ts
-  keepWithin(into: Usize, values: Usize, count: Usize, low: number, high: number): number
-  countBelow(values: Usize, count: Usize, level: number): number
-  takeDistances(values: Usize, count: Usize, centre: number): void
-  sumSquaredDistances(values: Usize, count: Usize, centre: number): number
+  keepWithin(into: Address, values: Address, count: number, low: number, high: number): number
+  countBelow(values: Address, count: number, level: number): number
+  takeDistances(values: Address, count: number, centre: number): void
+  sumSquaredDistances(values: Address, count: number, centre: number): number
   // shorts.ts
-  packRow(packed: Usize, row: Usize, width: Usize, largest: number): void
-  unpackRows(pixels: Usize, packed: Usize, width: Usize, rows: Usize): void
+  packRow(packed: Address, row: Address, width: number, largest: number): void
+  unpackRows(pixels: Address, packed: Address, width: number, rows: number): void
   // statistics.ts
-  summariseFloats(values: Usize, count: Usize, shift: number, into: Usize): void
-  firstIndexOfFloat(pixels: Usize, count: Usize, wanted: number): number
-  takeDistancesFromDouble(values: Usize, count: Usize, centre: number): void
-  countByKey(values: Usize, count: Usize, upper: number, bins: Usize): void
+  summariseFloats(values: Address, count: number, shift: number, into: Address): void
+  firstIndexOfFloat(pixels: Address, count: number, wanted: number): number
+  takeDistancesFromDouble(values: Address, count: number, centre: number): void
+  countByKey(values: Address, count: number, upper: number, bins: Address): void
   // taper.ts
-  gaussianFactors(into: Usize, uv: Usize, count: Usize, uu: number, cross: number, vv: number): void
-  gaussianGains(into: Usize, groups: Usize, vs: Usize, count: Usize, scalesU: Usize, uu: number, cross: number, vv: number, maxPower: number): void
-  uvRadii(into: Usize, uv: Usize, count: Usize, scaleU: number, scaleV: number): void
-  diluteFactors(factors: Usize, cells: Usize, count: Usize): void
-  multiplyWeights(weights: Usize, factors: Usize, count: Usize): void
+  gaussianFactors(into: Address, uv: Address, count: number, uu: number, cross: number, vv: number): void
+  gaussianGains(into: Address, groups: number, vs: Address, count: number, scalesU: Address, uu: number, cross: number, vv: number, maxPower: number): void
+  uvRadii(into: Address, uv: Address, count: number, scaleU: number, scaleV: number): void
+  diluteFactors(factors: Address, cells: Address, count: number): void
+  multiplyWeights(weights: Address, factors: Address, count: number): void
   // taylor.ts
-  weighByTerm(into: Usize, weights: Usize, factor: number, count: Usize): void
-  listTermStrips(images: Usize, step: Usize, terms: Usize, nx: Usize, ny: Usize, stride: Usize, level: number, places: Usize, values: Usize): number
-  pruneTermStrips(places: Usize, values: Usize, count: Usize, terms: Usize, level: number): number
-  subtractTerms(places: Usize, values: Usize, count: Usize, terms: Usize, psfs: Usize, stride: Usize, centre: Usize, factors: Usize, found: Usize): void
+  weighByTerm(into: Address, weights: Address, factor: number, count: number): void
+  listTermStrips(images: Address, step: number, terms: number, nx: number, ny: number, stride: number, level: number, places: Address, values: Address): number
+  pruneTermStrips(places: Address, values: Address, count: number, terms: number, level: number): number
+  subtractTerms(places: Address, values: Address, count: number, terms: number, psfs: Address, stride: number, centre: number, factors: Address, found: Address): void
   // weights.ts
-  joinTallies(into: Usize, from: Usize, count: Usize): void
-  tallyRows(tallies: Usize, data: Usize, flags: Usize, rows: Usize, correlations: Usize, groups: Usize, exposures: Usize, skipped: Usize, edges: Usize, bins: Usize, hands: Usize): void
-  spreadWeights(into: Usize, from: Usize, rows: Usize, correlations: Usize, edges: Usize, bins: Usize): void
-  countUnflagged(into: Usize, flags: Usize, rows: Usize, correlations: Usize, edges: Usize, bins: Usize): void
+  joinTallies(into: Address, from: Address, count: number): void
+  tallyRows(tallies: Address, data: Address, flags: Address, rows: number, correlations: number, groups: Address, exposures: Address, skipped: Address, edges: Address, bins: number, hands: number): void
+  spreadWeights(into: Address, from: Address, rows: number, correlations: number, edges: Address, bins: number): void
+  countUnflagged(into: Address, flags: Address, rows: number, correlations: number, edges: Address, bins: number): void
 }

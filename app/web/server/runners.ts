@@ -24,7 +24,7 @@ export class Runners {
   #lastHash?: string
   #isClosed = false
 
-  /** @param onMessage Is told nothing by a run that has been overtaken. */
+  /** @param onMessage Receives the current run's messages, and none from a run that has been replaced. */
   constructor(graph: string, onMessage: (message: RunnerMessage) => void) {
     this.#graph = graph
     this.#onMessage = onMessage

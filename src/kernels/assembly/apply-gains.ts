@@ -1,4 +1,5 @@
 // Dividing visibilities by antenna gains. A factor is four floats: real, imaginary, weight and good (1 or 0).
+import { BLANK, Count } from './shared/types'
 
 /**
  * The factor of each row and correlation: the first antenna's times the conjugate of the second's.
@@ -9,8 +10,8 @@ export function baselineFactors(
   antennas: usize,
   first: usize,
   second: usize,
-  rows: usize,
-  correlations: usize,
+  rows: Count,
+  correlations: Count,
   hands: usize,
 ): void {
   const signs = f32x4(1, -1, 0, 0)
@@ -33,12 +34,12 @@ export function multiplySpectra(
   into: usize,
   from: usize,
   factors: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
 ): void {
   const signs = f32x4(-1, 1, -1, 1)
-  const blank = i32x4.splat(0x7fc00000)
+  const blank = i32x4.splat(BLANK)
   const cellBytes = correlations << 3
   const rowBytes = channels * cellBytes
   for (let row: usize = 0; row < rows; row++) {
@@ -68,9 +69,9 @@ export function calibrateWeights(
   into: usize,
   from: usize,
   factors: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
 ): void {
   const cellBytes = correlations << 2
   const rowBytes = channels * cellBytes
@@ -86,7 +87,7 @@ export function calibrateWeights(
 }
 
 /** Sets the flags of every channel where the factor is not good. */
-export function flagFailures(flags: usize, factors: usize, rows: usize, channels: usize, correlations: usize): void {
+export function flagFailures(flags: usize, factors: usize, rows: Count, channels: Count, correlations: Count): void {
   const rowBytes = channels * correlations
   for (let row: usize = 0; row < rows; row++) {
     for (let place: usize = 0; place < correlations; place++) {

@@ -1,29 +1,30 @@
 // Whole-array operations. Counts are of floats. A last partial vector runs into the array's slack: the spare bytes that
 // `../heap.ts` leaves after every array.
+import { Count } from './shared/types'
 
-export function clearBytes(array: usize, bytes: usize): void {
+export function clearBytes(array: usize, bytes: Count): void {
   memory.fill(array, 0, bytes)
 }
 
-export function copyBytes(into: usize, from: usize, bytes: usize): void {
+export function copyBytes(into: usize, from: usize, bytes: Count): void {
   memory.copy(into, from, bytes)
 }
 
 /** into += factor * from */
-export function addScaled(into: usize, from: usize, factor: f32, count: usize): void {
+export function addScaled(into: usize, from: usize, factor: f32, count: Count): void {
   const scale = f32x4.splat(factor)
   for (let at: usize = 0; at < count << 2; at += 16) {
     v128.store(into + at, f32x4.add(v128.load(into + at), f32x4.mul(scale, v128.load(from + at))))
   }
 }
 
-export function scaleFloats(array: usize, factor: f32, count: usize): void {
+export function scaleFloats(array: usize, factor: f32, count: Count): void {
   const scale = f32x4.splat(factor)
   for (let at: usize = 0; at < count << 2; at += 16) v128.store(array + at, f32x4.mul(scale, v128.load(array + at)))
 }
 
 /** The sum, in double precision. */
-export function sumFloats(array: usize, count: usize): f64 {
+export function sumFloats(array: usize, count: Count): f64 {
   let first = f64x2.splat(0)
   let second = first
   const end = array + (count << 2)

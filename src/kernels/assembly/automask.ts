@@ -1,5 +1,6 @@
 // Thresholding, growing and smoothing of masks. A mask is a list of edges: for each run of set pixels, its first pixel
 // and the pixel after its last.
+import { Count } from './shared/types'
 
 function addEdge(edges: usize, count: i32, edge: i32): i32 {
   // A run that starts where the last one ended continues it.
@@ -77,7 +78,7 @@ export function floodAbove(
 }
 
 /** Adds a stamp of integers at `rise`, and subtracts it `length` columns on. Its width is a multiple of 4. */
-export function stampSpan(rise: usize, stride: usize, length: usize, stamp: usize, width: usize, height: i32): void {
+export function stampSpan(rise: usize, stride: Count, length: Count, stamp: usize, width: Count, height: i32): void {
   for (; height > 0; height--, rise += stride << 2, stamp += width << 2) {
     const fall = rise + (length << 2)
     for (let at: usize = 0; at < width << 2; at += 16) {
@@ -90,18 +91,18 @@ export function stampSpan(rise: usize, stride: usize, length: usize, stamp: usiz
 }
 
 /** Replaces integers by their running sum, as floats, and gives the greatest. `count` is a multiple of 4. */
-export function runningSums(values: usize, count: usize): f32 {
+export function runningSums(values: usize, count: Count): f32 {
   const zero = i32x4.splat(0)
   let carried = zero
-  let most = zero
+  let largest = zero
   for (let end = values + (count << 2); values < end; values += 16) {
     let sums = v128.load(values)
     sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 0, 4, 5, 6))
     sums = i32x4.add(i32x4.add(sums, i32x4.shuffle(zero, sums, 0, 1, 4, 5)), carried)
     carried = i32x4.shuffle(sums, sums, 3, 3, 3, 3)
-    most = i32x4.max_s(most, sums)
+    largest = i32x4.max_s(largest, sums)
     v128.store(values, f32x4.convert_i32x4_s(sums))
   }
-  most = i32x4.max_s(most, i32x4.shuffle(most, most, 2, 3, 0, 1))
-  return f32(max(i32x4.extract_lane(most, 0), i32x4.extract_lane(most, 1)))
+  largest = i32x4.max_s(largest, i32x4.shuffle(largest, largest, 2, 3, 0, 1))
+  return f32(max(i32x4.extract_lane(largest, 0), i32x4.extract_lane(largest, 1)))
 }

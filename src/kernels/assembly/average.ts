@@ -2,8 +2,7 @@
 //
 // A mean takes the unflagged samples. If there are none it takes the flagged ones, and is itself flagged.
 // Outputs are written in rising order, so the spare lanes of a last vector are overwritten or fall in the slack.
-
-const NOT_A_NUMBER: i32 = 0x7fc00000
+import { BLANK, Count } from './shared/types'
 
 /** All ones in each lane whose flag, of four bytes, is set. */
 function flagMask(flags: usize): v128 {
@@ -25,7 +24,7 @@ function highPairs(lanes: v128): v128 {
 }
 
 function oneNaN(values: v128): v128 {
-  return v128.bitselect(values, i32x4.splat(NOT_A_NUMBER), f32x4.eq(values, values))
+  return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
 }
 
 /** 0 where there is no weight. */
@@ -41,12 +40,12 @@ export function averageChannelBins(
   data: usize,
   flags: usize,
   weights: usize,
-  rows: usize,
-  cells: usize,
-  correlations: usize,
+  rows: Count,
+  cells: Count,
+  correlations: Count,
   starts: usize,
-  bins: usize,
-  width: usize,
+  bins: Count,
+  width: Count,
   means: usize,
   meanFlags: usize,
   sums: usize,
@@ -91,8 +90,8 @@ export function addRowToSums(
   data: usize,
   flags: usize,
   weights: usize,
-  period: usize,
-  cells: usize,
+  period: Count,
+  cells: Count,
   isRowFlagged: i32,
   sums: usize,
   sumFlags: usize,
@@ -121,7 +120,7 @@ export function addRowToSums(
 }
 
 /** Turns running sums into means in place, and closes up the rows from `stride` cells to `cells`. */
-export function finishSums(sums: usize, flags: usize, weights: usize, rows: usize, cells: usize, stride: usize): void {
+export function finishSums(sums: usize, flags: usize, weights: usize, rows: Count, cells: Count, stride: Count): void {
   for (let row: usize = 0; row < rows; row++) {
     for (let cell: usize = 0; cell < cells; cell += 4) {
       const from = row * stride + cell
@@ -141,9 +140,9 @@ export function finishSums(sums: usize, flags: usize, weights: usize, rows: usiz
 export function meanChannelWeights(
   weights: usize,
   flags: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
   means: usize,
 ): void {
   const zero = f64x2.splat(0)
@@ -171,7 +170,7 @@ export function meanChannelWeights(
 }
 
 /** Whether any of these flags is clear. */
-export function hasUnflagged(flags: usize, count: usize): bool {
+export function hasUnflagged(flags: usize, count: Count): bool {
   const end = flags + count
   for (; flags + 16 <= end; flags += 16) if (!i8x16.all_true(v128.load(flags))) return true
   for (; flags < end; flags++) if (!load<u8>(flags)) return true

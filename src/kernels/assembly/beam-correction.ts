@@ -1,9 +1,11 @@
+import { BLANK, Count } from './shared/types'
+
 /**
  * Divides pixels by a primary beam, or multiplies them by it. A pixel is blanked where the beam lies outside
  * low..high, and where the result is not finite.
  */
-export function correctByBeam(pixels: usize, beam: usize, count: usize, low: f32, high: f32, divides: bool): void {
-  const blank = i32x4.splat(0x7fc00000)
+export function correctByBeam(pixels: usize, beam: usize, count: Count, low: f32, high: f32, divides: bool): void {
+  const blank = i32x4.splat(BLANK)
   const lows = f32x4.splat(low)
   const highs = f32x4.splat(high)
   const largest = f32x4.splat(f32.MAX_VALUE)

@@ -1,7 +1,8 @@
 // Rearranging the cells of rows of visibilities, for joining sets and for writing them as UVFITS.
+import { BLANK, Count } from './shared/types'
 
 /** Conjugates exactly `count` complex numbers, from number `first`. */
-export function conjugateCells(data: usize, first: usize, count: usize): void {
+export function conjugateCells(data: usize, first: Count, count: Count): void {
   const signs = i64x2.splat(i64.MIN_VALUE)
   const end = data + ((first + count) << 3)
   let at = data + (first << 3)
@@ -13,7 +14,7 @@ export function conjugateCells(data: usize, first: usize, count: usize): void {
  * Copies rows with their channels, of `size` bytes each, in reverse order. A vector may overrun a channel, but the next
  * channel overwrites that.
  */
-export function reverseCells(from: usize, into: usize, rows: usize, channels: usize, size: usize): void {
+export function reverseCells(from: usize, into: usize, rows: Count, channels: Count, size: Count): void {
   for (let row: usize = 1; row <= rows; row++) {
     for (let channel: usize = 1; channel <= channels; channel++) {
       const source = from + (row * channels - channel) * size
@@ -23,7 +24,7 @@ export function reverseCells(from: usize, into: usize, rows: usize, channels: us
   }
 }
 
-export function scaleCells(from: usize, into: usize, count: usize, factor: f32): void {
+export function scaleCells(from: usize, into: usize, count: Count, factor: f32): void {
   const factors = f32x4.splat(factor)
   for (let at: usize = 0; at < count << 2; at += 16) v128.store(into + at, f32x4.mul(v128.load(from + at), factors))
 }
@@ -44,13 +45,13 @@ export function packTriples(
   rowFlags: usize,
   order: usize,
   into: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
   hasSpectrum: bool,
-  stride: usize,
+  stride: Count,
 ): void {
-  const blank = i32x4.splat(0x7fc00000)
+  const blank = i32x4.splat(BLANK)
   for (let row: usize = 0; row < rows; row++) {
     const rowFlag = <u32>load<u8>(rowFlags + row)
     let out = into + row * stride
@@ -69,7 +70,7 @@ export function packTriples(
 }
 
 /** The ones' complement sum of `count` big-endian words. It zeroes a vector of slack. */
-export function sumFitsWords(words: usize, count: usize): f64 {
+export function sumFitsWords(words: usize, count: Count): f64 {
   let sums = i64x2.splat(0)
   v128.store(words + (count << 2), sums)
   for (let at: usize = 0; at < count << 2; at += 16) {

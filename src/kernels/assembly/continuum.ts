@@ -2,6 +2,7 @@
 //
 // The basis is orthonormal over the fitted channels, so a spectrum with no flag and equal weights needs only dot
 // products. Coefficients are floats by row, term, correlation and part. A spectrum with no usable channel has NaN.
+import { Count } from './shared/types'
 
 const MAX_TERMS: usize = 32
 /** Row i holds the lower triangle of the normal equations, and then its Cholesky factor. */
@@ -145,14 +146,14 @@ export function fitSpectra(
   data: usize,
   flags: usize,
   weights: usize,
-  rows: usize,
-  cells: usize,
-  correlations: usize,
+  rows: Count,
+  cells: Count,
+  correlations: Count,
   channels: usize,
-  count: usize,
+  count: Count,
   basisByTerm: usize,
   basisByChannel: usize,
-  terms: usize,
+  terms: Count,
   coefficients: usize,
   outcomes: usize,
 ): void {
@@ -193,13 +194,13 @@ export function poolSpectra(
   flags: usize,
   weights: usize,
   hasSpectrum: bool,
-  rows: usize,
-  cells: usize,
-  correlations: usize,
+  rows: Count,
+  cells: Count,
+  correlations: Count,
   channels: usize,
-  count: usize,
+  count: Count,
   basis: usize,
-  terms: usize,
+  terms: Count,
   divisor: f64,
   slots: usize,
   pools: usize,
@@ -232,9 +233,9 @@ export function poolSpectra(
 /** Solves the pools, giving for each solution what `fitSpectra` gives for each row. */
 export function solvePools(
   pools: usize,
-  solutions: usize,
-  correlations: usize,
-  terms: usize,
+  solutions: Count,
+  correlations: Count,
+  terms: Count,
   coefficients: usize,
   outcomes: usize,
 ): void {
@@ -268,11 +269,11 @@ export function addFits(
   into: usize,
   from: usize,
   flags: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
   basis: usize,
-  terms: usize,
+  terms: Count,
   coefficients: usize,
   sign: f32,
 ): void {

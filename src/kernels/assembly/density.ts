@@ -2,6 +2,7 @@
 //
 // The cells form a box of `columns` by `rows`, with v varying slowest, and one more cell after them stands for all
 // that lies outside. Samples' cells are found first, four at a time, and are used by a second loop.
+import { Count } from './shared/types'
 
 const ROUNDER: f64 = 6755399441055744.0
 
@@ -25,7 +26,7 @@ export function findCells(
   columns: u32,
   rows: u32,
   uv: usize,
-  count: usize,
+  count: Count,
   scaleU: f64,
   scaleV: f64,
 ): void {
@@ -59,7 +60,7 @@ export function findSingleCells(
   columns: u32,
   rows: u32,
   uv: usize,
-  count: usize,
+  count: Count,
   frequency: f64,
   frame: usize,
 ): void {
@@ -71,7 +72,7 @@ export function findSingleCells(
   }
 }
 
-export function addDensity(density: usize, cells: usize, weights: usize, count: usize): void {
+export function addDensity(density: usize, cells: usize, weights: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 4) {
     const cell = density + (load<usize>(cells + at) << 3)
     store<f64>(cell, load<f64>(cell) + f64(load<f32>(weights + at)))
@@ -79,14 +80,14 @@ export function addDensity(density: usize, cells: usize, weights: usize, count: 
 }
 
 /** Multiplies each weight by its cell's factor. */
-export function applyFactors(factors: usize, cells: usize, weights: usize, count: usize): void {
+export function applyFactors(factors: usize, cells: usize, weights: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 4) {
     store<f32>(weights + at, load<f32>(weights + at) * load<f32>(factors + (load<usize>(cells + at) << 2)))
   }
 }
 
 /** Adds to each cell the one opposite it. */
-export function addMirror(density: usize, cells: usize): void {
+export function addMirror(density: usize, cells: Count): void {
   for (let first = density, last = density + ((cells - 1) << 3); first <= last; first += 8, last -= 8) {
     const both = load<f64>(first) + load<f64>(last)
     store<f64>(first, both)
@@ -95,14 +96,14 @@ export function addMirror(density: usize, cells: usize): void {
 }
 
 /** Adds `count` cells to as many others. */
-export function addCells(into: usize, from: usize, count: usize): void {
+export function addCells(into: usize, from: usize, count: Count): void {
   let at: usize = 0
   for (; at + 16 <= count << 3; at += 16) v128.store(into + at, f64x2.add(v128.load(into + at), v128.load(from + at)))
   if (at < count << 3) store<f64>(into + at, load<f64>(into + at) + load<f64>(from + at))
 }
 
 /** Briggs's f2, which is `strength` * sum(D) / sum(D * D). The cell that stands for the outside must be 0. */
-export function briggsGain(density: usize, cells: usize, strength: f64): f64 {
+export function briggsGain(density: usize, cells: Count, strength: f64): f64 {
   let sums = f64x2.splat(0)
   let squares = sums
   for (let at = density; at < density + (cells << 3); at += 16) {
@@ -113,9 +114,9 @@ export function briggsGain(density: usize, cells: usize, strength: f64): f64 {
   return (strength * sum) / (f64x2.extract_lane(squares, 0) + f64x2.extract_lane(squares, 1))
 }
 
-/** Writes what a weight in each cell is multiplied by: 1 / (least + slope * density), or 0 where there is none. */
-export function invertDensity(density: usize, cells: usize, least: f64, slope: f64, factors: usize): void {
-  const floor = f64x2.splat(least)
+/** Writes what a weight in each cell is multiplied by: 1 / (offset + slope * density), or 0 where there is none. */
+export function invertDensity(density: usize, cells: Count, offset: f64, slope: f64, factors: usize): void {
+  const floor = f64x2.splat(offset)
   const gain = f64x2.splat(slope)
   for (let cell: usize = 0; cell <= cells; cell += 2) {
     const values = v128.load(density + (cell << 3))
@@ -129,7 +130,7 @@ export function invertDensity(density: usize, cells: usize, least: f64, slope: f
 }
 
 /** Zeroes the weights of samples with |u| or |v| at or past its limit, and gives how many there were. */
-export function dropBeyond(uv: usize, weights: usize, count: usize, limitU: f64, limitV: f64): u32 {
+export function dropBeyond(uv: usize, weights: usize, count: Count, limitU: f64, limitV: f64): u32 {
   const limit = f64x2(limitU, limitV)
   let dropped: u32 = 0
   for (let sample: usize = 0; sample < count; sample++) {

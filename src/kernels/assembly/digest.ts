@@ -3,6 +3,7 @@
 // The method is that of XXH3's long-input loop (Collet), with keys of its own. Each 64-bit word is added to its
 // neighbour's lane, and the product of its two halves, after mixing with a key for its place, to its own. After every
 // 16 stripes of 64 bytes the lanes are scrambled, so the order of the words matters throughout.
+import { Count } from './shared/types'
 
 const STRIPES: usize = 16
 const KEYS = memory.data(17 * 64, 64)
@@ -29,7 +30,7 @@ function scramble(lanes: v128, key: v128): v128 {
 }
 
 /** Writes the 64-byte digest of `count` bytes. It zeroes the 64 bytes of slack after them. */
-export function digestBytes(bytes: usize, count: usize, digest: usize): void {
+export function digestBytes(bytes: usize, count: Count, digest: usize): void {
   if (load<u64>(KEYS) == 0) makeKeys()
   const end = bytes + count
   memory.fill(end, 0, 64)

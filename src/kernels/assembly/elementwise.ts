@@ -1,4 +1,5 @@
 // The operations of an image expression, on blocks of doubles. A blank is NaN, true is 1 and false is 0.
+import { Count } from './shared/types'
 
 /** In the order of OPERATIONS in src/image/expression/operations.ts. */
 enum Operation {
@@ -21,8 +22,8 @@ enum Operation {
   Replace,
   IsGood,
   IsBlank,
-  Least,
-  Most,
+  Minimum,
+  Maximum,
   Absolute,
   Root,
   Square,
@@ -102,7 +103,7 @@ function ofScalars(operation: Operation, a: f64, b: f64): f64 {
 }
 
 /** The operands lie `stride` bytes apart from `first`, which the result replaces. */
-export function operateOnBlock(operation: Operation, first: usize, stride: usize, count: usize): void {
+export function operateOnBlock(operation: Operation, first: usize, stride: Count, count: Count): void {
   const end = first + (count << 3)
   if (operation >= Operation.Remainder) {
     for (let at = first; at < end; at += 8) store<f64>(at, ofScalars(operation, load<f64>(at), load<f64>(at + stride)))
@@ -172,10 +173,10 @@ export function operateOnBlock(operation: Operation, first: usize, stride: usize
       case Operation.IsBlank:
         a = truth(f64x2.ne(a, a))
         break
-      case Operation.Least:
+      case Operation.Minimum:
         a = f64x2.min(a, b)
         break
-      case Operation.Most:
+      case Operation.Maximum:
         a = f64x2.max(a, b)
         break
       case Operation.Absolute:
@@ -206,13 +207,13 @@ export function operateOnBlock(operation: Operation, first: usize, stride: usize
   }
 }
 
-export function pixelsToBlock(block: usize, pixels: usize, count: usize): void {
+export function pixelsToBlock(block: usize, pixels: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 8) {
     v128.store(block + 2 * at, f64x2.promote_low_f32x4(v128.load64_zero(pixels + at)))
   }
 }
 
-export function blockToPixels(pixels: usize, block: usize, count: usize): void {
+export function blockToPixels(pixels: usize, block: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 8) {
     v128.store64_lane(pixels + at, f32x4.demote_f64x2_zero(v128.load(block + 2 * at)), 0)
   }

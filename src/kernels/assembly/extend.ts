@@ -1,4 +1,5 @@
 // Extrapolates an image into its blank pixels.
+import { Count } from './shared/types'
 
 function weightOf(value: f32): f32 {
   return value == value ? 1 : 0
@@ -12,7 +13,7 @@ function numberOf(value: f32): f32 {
  * Sets each blank pixel that has unblanked neighbours to `factor` times their mean. The plane's outermost pixels must
  * be blank, and have no unblanked neighbour. `scratch` has room for two words a pixel.
  */
-export function fillBlankRim(pixels: usize, nx: usize, ny: usize, factor: f32, scratch: usize): void {
+export function fillBlankRim(pixels: usize, nx: Count, ny: Count, factor: f32, scratch: usize): void {
   const stride = nx << 2
   const end = pixels + stride * (ny - 1)
   let entry = scratch

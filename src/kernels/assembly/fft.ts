@@ -6,7 +6,7 @@
 //
 // A plan is a list of 32-bit words: n, then for each pass its radix and the address of its twiddles, then 0.
 
-function storeTurned(at: usize, re: v128, im: v128, twiddle: usize): void {
+function storeTwiddled(at: usize, re: v128, im: v128, twiddle: usize): void {
   const cosine = v128.load32_splat(twiddle)
   const sine = v128.load32_splat(twiddle, 4)
   v128.store(at, f32x4.sub(f32x4.mul(re, cosine), f32x4.mul(im, sine)))
@@ -45,14 +45,14 @@ function pass3(data: usize, end: usize, step: usize, twiddles: usize): void {
       const midR = f32x4.sub(v128.load(a), f32x4.mul(half, sumR))
       const midI = f32x4.sub(v128.load(a, 16), f32x4.mul(half, sumI))
       inline.always(storePlain(a, f32x4.add(v128.load(a), sumR), f32x4.add(v128.load(a, 16), sumI)))
-      inline.always(storeTurned(b, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle))
-      inline.always(storeTurned(c, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 8))
+      inline.always(storeTwiddled(b, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle))
+      inline.always(storeTwiddled(c, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 8))
       twiddle += 16
     }
   }
 }
 
-function butterfly4(a: usize, step: usize, twiddle: usize, isTurned: bool): void {
+function butterfly4(a: usize, step: usize, twiddle: usize, hasTwiddle: bool): void {
   const b = a + step
   const c = b + step
   const d = c + step
@@ -73,10 +73,10 @@ function butterfly4(a: usize, step: usize, twiddle: usize, isTurned: bool): void
   const oddSumI = f32x4.add(bi, di)
   const oddGapI = f32x4.sub(bi, di)
   inline.always(storePlain(a, f32x4.add(evenSumR, oddSumR), f32x4.add(evenSumI, oddSumI)))
-  if (isTurned) {
-    inline.always(storeTurned(c, f32x4.sub(evenSumR, oddSumR), f32x4.sub(evenSumI, oddSumI), twiddle + 8))
-    inline.always(storeTurned(b, f32x4.sub(evenGapR, oddGapI), f32x4.add(evenGapI, oddGapR), twiddle))
-    inline.always(storeTurned(d, f32x4.add(evenGapR, oddGapI), f32x4.sub(evenGapI, oddGapR), twiddle + 16))
+  if (hasTwiddle) {
+    inline.always(storeTwiddled(c, f32x4.sub(evenSumR, oddSumR), f32x4.sub(evenSumI, oddSumI), twiddle + 8))
+    inline.always(storeTwiddled(b, f32x4.sub(evenGapR, oddGapI), f32x4.add(evenGapI, oddGapR), twiddle))
+    inline.always(storeTwiddled(d, f32x4.add(evenGapR, oddGapI), f32x4.sub(evenGapI, oddGapR), twiddle + 16))
   } else {
     inline.always(storePlain(c, f32x4.sub(evenSumR, oddSumR), f32x4.sub(evenSumI, oddSumI)))
     inline.always(storePlain(b, f32x4.sub(evenGapR, oddGapI), f32x4.add(evenGapI, oddGapR)))
@@ -127,14 +127,14 @@ function pass5(data: usize, end: usize, step: usize, twiddles: usize): void {
       let midI = f32x4.add(ai, inline.always(mix(outerI, cos1, innerI, cos2)))
       let turnR = inline.always(mix(outerGapR, sin1, innerGapR, sin2))
       let turnI = inline.always(mix(outerGapI, sin1, innerGapI, sin2))
-      inline.always(storeTurned(b, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle))
-      inline.always(storeTurned(e, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 24))
+      inline.always(storeTwiddled(b, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle))
+      inline.always(storeTwiddled(e, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 24))
       midR = f32x4.add(ar, inline.always(mix(outerR, cos2, innerR, cos1)))
       midI = f32x4.add(ai, inline.always(mix(outerI, cos2, innerI, cos1)))
       turnR = inline.always(mix(outerGapR, sin2, innerGapR, sin4))
       turnI = inline.always(mix(outerGapI, sin2, innerGapI, sin4))
-      inline.always(storeTurned(c, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle + 8))
-      inline.always(storeTurned(d, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 16))
+      inline.always(storeTwiddled(c, f32x4.sub(midR, turnI), f32x4.add(midI, turnR), twiddle + 8))
+      inline.always(storeTwiddled(d, f32x4.add(midR, turnI), f32x4.sub(midI, turnR), twiddle + 16))
       twiddle += 32
     }
   }

@@ -1,13 +1,14 @@
 // Taking correlations, and flagging. Flags and marks are bytes of 0 or 1. A last partial vector runs into the slack.
+import { Count } from './shared/types'
 
 /** Copies `count` items of 1, 4 or 8 bytes. Strides are in bytes. */
 export function gatherItems(
   into: usize,
-  intoStride: usize,
+  intoStride: Count,
   from: usize,
-  stride: usize,
+  stride: Count,
   bytes: i32,
-  count: usize,
+  count: Count,
 ): void {
   const end = from + count * stride
   if (bytes === 8) for (; from !== end; from += stride, into += intoStride) store<u64>(into, load<u64>(from))
@@ -16,7 +17,7 @@ export function gatherItems(
 }
 
 /** Leaves in `marks` the flags with every marked one set to `value`. */
-export function applyMarks(marks: usize, flags: usize, value: i32, count: usize): void {
+export function applyMarks(marks: usize, flags: usize, value: i32, count: Count): void {
   const wanted = i8x16.splat(i8(value))
   for (let at: usize = 0; at < count; at += 16) {
     v128.store(marks + at, v128.bitselect(wanted, v128.load(flags + at), v128.load(marks + at)))
@@ -24,7 +25,7 @@ export function applyMarks(marks: usize, flags: usize, value: i32, count: usize)
 }
 
 /** Of each complex sample: 0 the real part, 1 the imaginary part, 2 the modulus, 3 its square. */
-export function measureSamples(into: usize, data: usize, measure: i32, count: usize): void {
+export function measureSamples(into: usize, data: usize, measure: i32, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 8) {
     const pair = v128.load(data + (at << 1))
     const real = f64x2.promote_low_f32x4(f32x4.shuffle(pair, pair, 0, 2, 0, 2))
@@ -47,7 +48,7 @@ export function keepClipped(
   high: f32,
   outside: i32,
   zero: f32,
-  count: usize,
+  count: Count,
 ): void {
   const flip = i32x4.splat(outside ? -1 : 0)
   for (let at: usize = 0; at < count; at += 4) {
@@ -62,7 +63,7 @@ export function keepClipped(
 }
 
 /** Counts each row's flags into `byRow`, and adds each cell's to `byCell`. Both hold 32-bit integers. */
-export function tallyFlags(byRow: usize, byCell: usize, flags: usize, rows: usize, cells: usize): void {
+export function tallyFlags(byRow: usize, byCell: usize, flags: usize, rows: Count, cells: Count): void {
   for (let row: usize = 0; row < rows; row++, flags += cells) {
     let count = 0
     let cell: usize = 0

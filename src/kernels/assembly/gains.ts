@@ -1,4 +1,5 @@
 // Data against a model, summed over channels: all that a solver for antenna gains needs of a row.
+import { Count } from './shared/types'
 
 /**
  * For each row and hand, adds four floats to `sums`: the complex sum of w V M*, the sum of w |M|^2, and the number of
@@ -12,11 +13,11 @@ export function sumAgainstModel(
   model: usize,
   flags: usize,
   weights: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-  channelStep: usize,
-  firstHand: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
+  channelStep: Count,
+  firstHand: Count,
   secondHand: i32,
   apart: bool,
 ): void {

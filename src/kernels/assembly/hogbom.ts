@@ -2,6 +2,7 @@
 //
 // `psf` is the address of the centre of a SymmetricKernel that spans twice the image, with rows of `stride` floats.
 // Rows below the centre are not stored: they are the rows above it, read backwards.
+import { Count } from './shared/types'
 
 const STRIP: usize = 8
 /** The peak is first narrowed down to this many strips, and then found among them. */
@@ -17,7 +18,7 @@ function largestLane(vector: v128): f32 {
 }
 
 /** The largest absolute value. NaN is passed over. */
-export function largestMagnitude(pixels: usize, count: usize): f32 {
+export function largestMagnitude(pixels: usize, count: Count): f32 {
   let first = f32x4.splat(0)
   let second = first
   const end = pixels + (count << 2)
@@ -35,9 +36,9 @@ export function largestMagnitude(pixels: usize, count: usize): f32 {
  */
 export function listStrips(
   residual: usize,
-  nx: usize,
-  ny: usize,
-  stride: usize,
+  nx: Count,
+  ny: Count,
+  stride: Count,
   level: f32,
   places: usize,
   values: usize,
@@ -114,9 +115,9 @@ export function cleanStrips(
   places: usize,
   values: usize,
   fluxes: usize,
-  count: usize,
+  count: Count,
   psf: usize,
-  stride: usize,
+  stride: Count,
   gain: f32,
   threshold: f32,
   cap: u32,
@@ -152,7 +153,7 @@ export function cleanStrips(
 }
 
 /** Drops the strips that have given no component and hold nothing above `level` any more. Gives how many are left. */
-export function pruneStrips(places: usize, values: usize, fluxes: usize, count: usize, level: f32): usize {
+export function pruneStrips(places: usize, values: usize, fluxes: usize, count: Count, level: f32): usize {
   const levels = f32x4.splat(level)
   let left: usize = 0
   for (let strip: usize = 0; strip < count; strip++) {
@@ -181,7 +182,7 @@ export function subtractComponents(
   stride: i32,
   pixels: usize,
   fluxes: usize,
-  count: usize,
+  count: Count,
 ): void {
   const rowBytes = usize(nx) << 2
   const wholeBytes = rowBytes & ~31

@@ -1,15 +1,14 @@
 // Operations on the pixels of image planes. None writes past the pixels that it is given.
-
-const BLANK: i32 = 0x7fc00000
+import { BLANK, Count } from './shared/types'
 
 /** into += factor * from, over a rectangle. Strides and sizes are in floats. */
 export function addPatch(
   into: usize,
-  intoStride: usize,
+  intoStride: Count,
   from: usize,
-  fromStride: usize,
-  width: usize,
-  height: usize,
+  fromStride: Count,
+  width: Count,
+  height: Count,
   factor: f32,
 ): void {
   const scale = f32x4.splat(factor)
@@ -24,7 +23,7 @@ export function addPatch(
 }
 
 /** The largest of `sign` times the pixels, or 0 if that is larger. Blanks are passed over. */
-export function largestPixel(pixels: usize, count: usize, sign: f32): f32 {
+export function largestPixel(pixels: usize, count: Count, sign: f32): f32 {
   const scale = f32x4.splat(sign)
   let first = f32x4.splat(0)
   let second = first
@@ -48,8 +47,8 @@ export function largestPixel(pixels: usize, count: usize, sign: f32): f32 {
  */
 export function applyRadialPattern(
   pixels: usize,
-  nx: usize,
-  ny: usize,
+  nx: Count,
+  ny: Count,
   squaresX: usize,
   squaresY: usize,
   table: usize,
@@ -59,7 +58,7 @@ export function applyRadialPattern(
 ): void {
   const blank = i32x4.splat(BLANK)
   const farthest = f32x4.splat(last)
-  const least = f32x4.splat(limit)
+  const limits = f32x4.splat(limit)
   // Adding 2^23 leaves a whole number in the low bits, far sooner than a saturating conversion would.
   const shift = f32x4.splat(8388608)
   const bytes = nx << 2
@@ -74,7 +73,7 @@ export function applyRadialPattern(
       level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 3) >> 7), level, 3)
       const before = v128.load(pixels + at)
       let after = use == 0 ? level : use == 1 ? before : f32x4.div(before, level)
-      after = v128.bitselect(after, blank, v128.and(f32x4.gt(level, least), f32x4.eq(after, after)))
+      after = v128.bitselect(after, blank, v128.and(f32x4.gt(level, limits), f32x4.eq(after, after)))
       if (at + 16 > bytes) {
         after = v128.bitselect(after, before, i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(<i32>(bytes - at))))
       }

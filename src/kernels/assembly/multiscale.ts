@@ -1,4 +1,5 @@
 // The multiscale clean's inner loops. Each scale has a list of strips of eight pixels, as `listStrips` makes them.
+import { Count } from './shared/types'
 
 const STRIP_BYTES: usize = 32
 
@@ -21,10 +22,10 @@ function lower(pixels: usize, by: v128, peak: v128): v128 {
 export function subtractFromList(
   places: usize,
   values: usize,
-  count: usize,
+  count: Count,
   centre: usize,
-  place: usize,
-  row: usize,
+  place: Count,
+  row: Count,
   flux: f32,
 ): f32 {
   const scale = f32x4.splat(flux)
@@ -57,7 +58,7 @@ export function findMagnitude(values: usize, magnitude: f32): usize {
 }
 
 /** Moves the pixels that are not zero to the front, writes where each was to `places`, and gives their number. */
-export function gatherPixels(pixels: usize, count: usize, places: usize): usize {
+export function gatherPixels(pixels: usize, count: Count, places: usize): usize {
   let found: usize = 0
   for (let pixel: usize = 0; pixel < count; pixel++) {
     if ((pixel & 3) === 0 && !v128.any_true(v128.load(pixels + (pixel << 2)))) {

@@ -1,9 +1,8 @@
 // Passes over runs of pixels that may hold blanks. Counts are of floats, and unless it is said otherwise a last
 // partial vector runs into the array's slack.
+import { BLANK, Count } from './shared/types'
 
-const BLANK_PIXEL: i32 = 0x7fc00000
-
-export function zeroBlanks(pixels: usize, count: usize): void {
+export function zeroBlanks(pixels: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 16) {
     const values = v128.load(pixels + at)
     v128.store(pixels + at, v128.and(values, f32x4.eq(values, values)))
@@ -11,8 +10,8 @@ export function zeroBlanks(pixels: usize, count: usize): void {
 }
 
 /** Blanks `into` wherever `from` is blank. Given one array twice, it makes all its blanks alike. */
-export function copyBlanks(into: usize, from: usize, count: usize): void {
-  const blank = i32x4.splat(BLANK_PIXEL)
+export function copyBlanks(into: usize, from: usize, count: Count): void {
+  const blank = i32x4.splat(BLANK)
   for (let at: usize = 0; at < count << 2; at += 16) {
     const values = v128.load(from + at)
     v128.store(into + at, v128.bitselect(v128.load(into + at), blank, f32x4.eq(values, values)))
@@ -20,8 +19,8 @@ export function copyBlanks(into: usize, from: usize, count: usize): void {
 }
 
 /** Blanks the pixels outside low..high, or else those inside it. A pixel equal to either end always stays. */
-export function blankByRange(pixels: usize, count: usize, low: f32, high: f32, blanksInside: bool): void {
-  const blank = i32x4.splat(BLANK_PIXEL)
+export function blankByRange(pixels: usize, count: Count, low: f32, high: f32, blanksInside: bool): void {
+  const blank = i32x4.splat(BLANK)
   const lows = f32x4.splat(low)
   const highs = f32x4.splat(high)
   for (let at: usize = 0; at < count << 2; at += 16) {
@@ -52,12 +51,12 @@ function addPairToSums(sums: usize, stride: usize, values: v128, velocity: v128,
  */
 export function addToMomentSums(
   pixels: usize,
-  count: usize,
+  count: Count,
   velocity: f64,
   width: f64,
   counts: usize,
   sums: usize,
-  stride: usize,
+  stride: Count,
   withSquares: bool,
 ): void {
   const velocities = f64x2.splat(velocity)
@@ -81,8 +80,8 @@ export function addToMomentSums(
 }
 
 /** Makes pixels big-endian in place, and gives the ones' complement sum of their words. It zeroes a vector of slack. */
-export function toFitsWords(pixels: usize, count: usize): f64 {
-  const blank = i32x4.splat(BLANK_PIXEL)
+export function toFitsWords(pixels: usize, count: Count): f64 {
+  const blank = i32x4.splat(BLANK)
   const lowWords = i64x2.splat(0xffffffff)
   let sums = i64x2.splat(0)
   v128.store(pixels + (count << 2), sums)

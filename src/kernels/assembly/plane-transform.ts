@@ -3,10 +3,12 @@
 // Between the passes the data are a *half spectrum*: for each image row, `groups` elements of 32 bytes, each holding
 // four neighbouring u cells. Only the rows and columns that matter are ever transformed. `buffer` holds one batch of
 // transforms, and `xs`, `ys` and `us` are tables of byte offsets into it.
+
 import { transformLanes } from './fft'
+import { Count } from './shared/types'
 
 /** 4 x 4 transposes go through here: AssemblyScript cannot return four vectors. */
-const TURNED = memory.data(256, 16)
+const TRANSPOSED = memory.data(256, 16)
 
 function transposeTo(into: usize, stride: usize, a: v128, b: v128, c: v128, d: v128): void {
   const lowAB = v128.shuffle<f32>(a, b, 0, 4, 1, 5)
@@ -74,11 +76,11 @@ export function gridToHalfSpectrum(
   buffer: usize,
   grid: usize,
   isComplex: bool,
-  groups: usize,
-  rows: usize,
+  groups: Count,
+  rows: Count,
   vs: usize,
   half: usize,
-  height: usize,
+  height: Count,
   ys: usize,
 ): void {
   const groupBytes: usize = isComplex ? 32 : 16
@@ -109,11 +111,11 @@ export function halfSpectrumToRows(
   plan: usize,
   buffer: usize,
   half: usize,
-  groups: usize,
+  groups: Count,
   us: usize,
   rows: usize,
-  rowBytes: usize,
-  width: usize,
+  rowBytes: Count,
+  width: Count,
   xs: usize,
   scalesX: usize,
 ): void {
@@ -121,11 +123,11 @@ export function halfSpectrumToRows(
   clearBuffer(plan, buffer)
   for (let group: usize = 0; group < groups; group++) {
     const from = half + (group << 5)
-    inline.always(transposeFrom(TURNED, 64, from, stride))
-    inline.always(transposeFrom(TURNED + 16, 64, from + 16, stride))
-    inline.always(transposeFrom(TURNED + 32, 64, from + (stride << 2), stride))
-    inline.always(transposeFrom(TURNED + 48, 64, from + (stride << 2) + 16, stride))
-    for (let cell = TURNED; cell < TURNED + 256; cell += 64) {
+    inline.always(transposeFrom(TRANSPOSED, 64, from, stride))
+    inline.always(transposeFrom(TRANSPOSED + 16, 64, from + 16, stride))
+    inline.always(transposeFrom(TRANSPOSED + 32, 64, from + (stride << 2), stride))
+    inline.always(transposeFrom(TRANSPOSED + 48, 64, from + (stride << 2) + 16, stride))
+    for (let cell = TRANSPOSED; cell < TRANSPOSED + 256; cell += 64) {
       const ar = v128.load(cell)
       const ai = v128.load(cell, 16)
       const br = v128.load(cell, 32)
@@ -161,26 +163,26 @@ export function rowsToHalfSpectrum(
   plan: usize,
   buffer: usize,
   rows: usize,
-  rowBytes: usize,
-  width: usize,
+  rowBytes: Count,
+  width: Count,
   xs: usize,
   half: usize,
-  groups: usize,
+  groups: Count,
   us: usize,
 ): void {
   const stride = groups << 5
   clearBuffer(plan, buffer)
   for (let x: usize = 0; x < width << 2; x += 16) {
-    inline.always(transposeFrom(TURNED, 32, rows + x, rowBytes))
-    inline.always(transposeFrom(TURNED + 16, 32, rows + x + (rowBytes << 2), rowBytes))
+    inline.always(transposeFrom(TRANSPOSED, 32, rows + x, rowBytes))
+    inline.always(transposeFrom(TRANSPOSED + 16, 32, rows + x + (rowBytes << 2), rowBytes))
     for (let lane: usize = 0; lane < 4; lane++) {
-      const from = TURNED + (lane << 5)
+      const from = TRANSPOSED + (lane << 5)
       inline.always(addTo(buffer + offsetAt(xs + x, lane), v128.load(from), v128.load(from, 16)))
     }
   }
   transformLanes(plan, buffer)
   for (let group: usize = 0; group < groups; group++) {
-    for (let cell = TURNED; cell < TURNED + 256; cell += 64) {
+    for (let cell = TRANSPOSED; cell < TRANSPOSED + 256; cell += 64) {
       const plus = buffer + usize(load<u32>(us))
       const minus = buffer + usize(load<u32>(us, 4))
       v128.store(cell, f32x4.add(v128.load(plus), v128.load(minus)))
@@ -190,10 +192,10 @@ export function rowsToHalfSpectrum(
       us += 8
     }
     const into = half + (group << 5)
-    inline.always(transposeFrom(into, stride, TURNED, 64))
-    inline.always(transposeFrom(into + 16, stride, TURNED + 16, 64))
-    inline.always(transposeFrom(into + (stride << 2), stride, TURNED + 32, 64))
-    inline.always(transposeFrom(into + (stride << 2) + 16, stride, TURNED + 48, 64))
+    inline.always(transposeFrom(into, stride, TRANSPOSED, 64))
+    inline.always(transposeFrom(into + 16, stride, TRANSPOSED + 16, 64))
+    inline.always(transposeFrom(into + (stride << 2), stride, TRANSPOSED + 32, 64))
+    inline.always(transposeFrom(into + (stride << 2) + 16, stride, TRANSPOSED + 48, 64))
   }
 }
 
@@ -202,8 +204,8 @@ export function halfSpectrumToTransfer(
   plan: usize,
   buffer: usize,
   half: usize,
-  groups: usize,
-  height: usize,
+  groups: Count,
+  height: Count,
   scalesU: usize,
   transfer: usize,
 ): void {
@@ -228,8 +230,8 @@ export function convolveHalfSpectrum(
   buffer: usize,
   second: usize,
   half: usize,
-  groups: usize,
-  height: usize,
+  groups: Count,
+  height: Count,
   transfer: usize,
   order: usize,
   ys: usize,
@@ -269,9 +271,9 @@ function finishRow(into: usize, from: usize, factor: f32, count: usize, adds: bo
 export function finishRows(
   into: usize,
   from: usize,
-  fromBytes: usize,
-  width: usize,
-  height: usize,
+  fromBytes: Count,
+  width: Count,
+  height: Count,
   factors: usize,
   scale: f32,
   adds: bool,

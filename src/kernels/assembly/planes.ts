@@ -1,14 +1,13 @@
 // Sums of whole planes, for smoothing and fitting along the spectral axis. Counts are of pixels, and a last partial
 // vector runs into the arrays' slack.
-
-const NO_PIXEL: i32 = 0x7fc00000
+import { BLANK, Count } from './shared/types'
 
 function areFinite(values: v128): v128 {
   return f32x4.lt(f32x4.abs(values), f32x4.splat(Infinity))
 }
 
 /** Makes blank and infinite pixels zero, and adds 1 to the integer in `counts` of each of the others. */
-export function countAndZeroBlanks(pixels: usize, counts: usize, count: usize): void {
+export function countAndZeroBlanks(pixels: usize, counts: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 16) {
     const values = v128.load(pixels + at)
     const isThere = areFinite(values)
@@ -18,7 +17,7 @@ export function countAndZeroBlanks(pixels: usize, counts: usize, count: usize): 
 }
 
 /** The doubles of `into` += factor * the floats of `from`. */
-export function addScaledToDoubles(into: usize, from: usize, factor: f64, count: usize): void {
+export function addScaledToDoubles(into: usize, from: usize, factor: f64, count: Count): void {
   const scale = f64x2.splat(factor)
   for (let at: usize = 0; at < count << 3; at += 16) {
     const values = f64x2.promote_low_f32x4(v128.load64_zero(from + (at >> 1)))
@@ -27,7 +26,7 @@ export function addScaledToDoubles(into: usize, from: usize, factor: f64, count:
 }
 
 /** into += factor * from, in doubles. */
-export function addScaledDoubles(into: usize, from: usize, factor: f64, count: usize): void {
+export function addScaledDoubles(into: usize, from: usize, factor: f64, count: Count): void {
   const scale = f64x2.splat(factor)
   for (let at: usize = 0; at < count << 3; at += 16) {
     v128.store(into + at, f64x2.add(v128.load(into + at), f64x2.mul(scale, v128.load(from + at))))
@@ -35,8 +34,8 @@ export function addScaledDoubles(into: usize, from: usize, factor: f64, count: u
 }
 
 /** Each pixel becomes `share` of itself plus its double in `sums`. It is blank unless both are finite. */
-export function addDoublesToPixels(pixels: usize, share: f64, sums: usize, count: usize): void {
-  const blank = i32x4.splat(NO_PIXEL)
+export function addDoublesToPixels(pixels: usize, share: f64, sums: usize, count: Count): void {
+  const blank = i32x4.splat(BLANK)
   const shares = f64x2.splat(share)
   for (let at: usize = 0; at < count << 2; at += 8) {
     const own = f64x2.mul(shares, f64x2.promote_low_f32x4(v128.load64_zero(pixels + at)))

@@ -1,5 +1,6 @@
 // Band-limited interpolation to a cube's planes. src/sky/spectral/sinc.ts explains the method, and fills the table of
 // corrections that these kernels read.
+import { Count } from './shared/types'
 
 /** Rows are interpolated this many at a time, side by side in vectors. */
 const SINC_ROWS: usize = 8
@@ -26,9 +27,12 @@ function isUsable(weights: usize, channel: usize): bool {
 function reachOfEdge(tap: usize, edge: usize, weights: usize): usize {
   const channel = usize(load<u32>(edge))
   if (load<f32>(edge, 4) == 0 || !isUsable(weights, channel)) return 0
-  const most = min(SINC_RADIUS - 1, min(channel - usize(load<u32>(tap, 20)), usize(load<u32>(tap, 24)) - 1 - channel))
+  const maxReach = min(
+    SINC_RADIUS - 1,
+    min(channel - usize(load<u32>(tap, 20)), usize(load<u32>(tap, 24)) - 1 - channel),
+  )
   let reach: usize = 0
-  while (reach < most && isUsable(weights, channel - reach - 1) && isUsable(weights, channel + reach + 1)) reach++
+  while (reach < maxReach && isUsable(weights, channel - reach - 1) && isUsable(weights, channel + reach + 1)) reach++
   return reach
 }
 
@@ -198,15 +202,15 @@ export function interpolateSinc(
   data: usize,
   weights: usize,
   rowWeights: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-  first: usize,
-  second: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
+  first: Count,
+  second: Count,
   signs: usize,
   table: usize,
   taps: usize,
-  count: usize,
+  count: Count,
   room: usize,
   intoValues: usize,
   intoWeights: usize,

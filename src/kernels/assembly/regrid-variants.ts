@@ -1,4 +1,5 @@
 // What tclean's rarer choices add to regrid.ts: cubic interpolation, and pseudoI.
+import { Count } from './shared/types'
 
 /** A tap is six 32-bit words: the first of four channels, its place in the output, and the channels' gains. */
 const CUBIC_BYTES: usize = 24
@@ -11,14 +12,14 @@ function allWeigh(weights: v128): bool {
 export function cubicValues(
   data: usize,
   weights: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-  first: usize,
-  second: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
+  first: Count,
+  second: Count,
   signs: usize,
   taps: usize,
-  count: usize,
+  count: Count,
   into: usize,
 ): void {
   for (let row: usize = 0; row < rows; row++) {
@@ -42,10 +43,10 @@ export function cubicValues(
 /** The same for weights. Equal ones stay exactly as they are, and so does one that the cubic would make negative. */
 export function cubicWeights(
   weights: usize,
-  rows: usize,
-  channels: usize,
+  rows: Count,
+  channels: Count,
   taps: usize,
-  count: usize,
+  count: Count,
   into: usize,
 ): void {
   for (let row: usize = 0; row < rows; row++) {
@@ -66,11 +67,11 @@ export function meanOfUnflaggedHands(
   data: usize,
   flags: usize,
   weights: usize,
-  perWeight: usize,
-  cells: usize,
-  correlations: usize,
-  first: usize,
-  second: usize,
+  perWeight: Count,
+  cells: Count,
+  correlations: Count,
+  first: Count,
+  second: Count,
   intoData: usize,
   intoFlags: usize,
   intoWeights: usize,

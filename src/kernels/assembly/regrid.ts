@@ -1,4 +1,5 @@
 // From rows of correlations by channel to Stokes I by plane.
+import { Count } from './shared/types'
 
 /** Rows are transposed this many at a time, so that each plane is written a whole cache line at once. */
 const TILE_ROWS: usize = 8
@@ -38,11 +39,11 @@ export function intensityWeights(
   flags: usize,
   weights: usize,
   hasSpectrum: bool,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-  first: usize,
-  second: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
+  first: Count,
+  second: Count,
   into: usize,
   rowWeights: usize,
   tally: usize,
@@ -55,7 +56,7 @@ export function intensityWeights(
       for (let at: usize = 0; at < channels << 2; at += 16) v128.store(into + at, f32x4.splat(largest))
     } else {
       const rowWeight = largest
-      let least = f32.POSITIVE_INFINITY
+      let smallest = f32.POSITIVE_INFINITY
       largest = 0
       for (let cell: usize = 0, at = into; cell < cells; cell += correlations, at += 4) {
         let isFlagged: u32 = 0
@@ -71,9 +72,9 @@ export function intensityWeights(
         }
         store<f32>(at, weight)
         if (weight > largest) largest = weight
-        if (weight < least) least = weight
+        if (weight < smallest) smallest = weight
       }
-      if (least != largest) store<u32>(tally, load<u32>(tally) + 1)
+      if (smallest != largest) store<u32>(tally, load<u32>(tally) + 1)
     }
     store<f32>(rowWeights + (row << 2), largest)
     data += cells << 3
@@ -128,14 +129,14 @@ function interpolate(
 /** For each tap and row, writes the sum of the two hands at the tap, times the row's pair of floats in `signs`. */
 export function interpolateValues(
   data: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
-  first: usize,
-  second: usize,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
+  first: Count,
+  second: Count,
   signs: usize,
   taps: usize,
-  count: usize,
+  count: Count,
   into: usize,
 ): void {
   const cellBytes = correlations << 3
@@ -151,10 +152,10 @@ export function interpolateValues(
 /** The same for weights, or with `isNearest` the nearer channel's. A tap has none unless both channels have some. */
 export function interpolateWeights(
   weights: usize,
-  rows: usize,
-  channels: usize,
+  rows: Count,
+  channels: Count,
   taps: usize,
-  count: usize,
+  count: Count,
   into: usize,
   isNearest: bool,
 ): void {
@@ -185,7 +186,7 @@ function sineOfTurns(turns: v128): v128 {
 }
 
 /** Multiplies each of `count` complex values by exp(2 pi i * delay * frequency). Delays are doubles. */
-export function turnPhases(values: usize, delays: usize, count: usize, frequency: f64): void {
+export function turnPhases(values: usize, delays: usize, count: Count, frequency: f64): void {
   const scale = f64x2.splat(frequency)
   for (let index: usize = 0; index < count; index += 2) {
     const phase = f64x2.mul(v128.load(delays + (index << 3)), scale)
@@ -209,7 +210,7 @@ export function turnPhases(values: usize, delays: usize, count: usize, frequency
 }
 
 /** How `weights` differ from `rowWeights`: 0 not at all, 1 only by being zero, 2 otherwise. Writes a bit for each zero. */
-export function compareWeights(weights: usize, rowWeights: usize, count: usize, bits: usize): u32 {
+export function compareWeights(weights: usize, rowWeights: usize, count: Count, bits: usize): u32 {
   let kind: u32 = 0
   memory.fill(bits, 0, (count + 7) >> 3)
   for (let row: usize = 0; row < count; row++) {
@@ -225,11 +226,11 @@ export function compareWeights(weights: usize, rowWeights: usize, count: usize, 
 /** Copies `count` spans of `bytes` each, between arrays with different strides. */
 export function copySpans(
   into: usize,
-  intoStride: usize,
+  intoStride: Count,
   from: usize,
-  fromStride: usize,
-  bytes: usize,
-  count: usize,
+  fromStride: Count,
+  bytes: Count,
+  count: Count,
 ): void {
   for (let span: usize = 0; span < count; span++) memory.copy(into + span * intoStride, from + span * fromStride, bytes)
 }

@@ -1,11 +1,10 @@
 // Reading a plane at places between its pixels.
-
-const BLANK_SAMPLE: i32 = 0x7fc00000
+import { BLANK, Count } from './shared/types'
 
 function storeSum(into: usize, terms: v128): void {
   const pairs = f32x4.add(terms, i64x2.shuffle(terms, terms, 1, 0))
   const sum = f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1)
-  store<i32>(into, sum >= -Infinity ? reinterpret<i32>(sum) : BLANK_SAMPLE)
+  store<i32>(into, sum >= -Infinity ? reinterpret<i32>(sum) : BLANK)
 }
 
 /** Neither blank nor infinite. */
@@ -22,11 +21,11 @@ function weighed(values: v128, weights: v128): v128 {
  * Each of `count` places is three words: the index of the pixel at or before it, or -1 if it is outside, and its
  * fractions of the way to the next column and the next row. A blank pixel that has any weight makes a blank.
  */
-export function samplePlane(pixels: usize, nx: usize, places: usize, count: usize, into: usize): void {
+export function samplePlane(pixels: usize, nx: Count, places: usize, count: Count, into: usize): void {
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
     const corner = load<i32>(places)
     if (corner < 0) {
-      store<i32>(into, BLANK_SAMPLE)
+      store<i32>(into, BLANK)
       continue
     }
     const across = load<f32>(places, 4)
@@ -47,7 +46,7 @@ function cubicWeights(fraction: f32): v128 {
 }
 
 /** As samplePlane, from 4 x 4 pixels. Where those would reach beyond the plane, it is samplePlane. */
-export function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, count: usize, into: usize): void {
+export function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
   const stride = (<usize>nx) << 2
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
     const corner = load<i32>(places)
@@ -94,7 +93,7 @@ function lagrangeColumns(row: usize, stride: usize, up: f32): v128 {
  * As samplePlane, by the polynomial through 8 x 8 pixels. Where those would take in a blank or reach beyond the plane,
  * it is sampleCubic, or failing that samplePlane, so it has the blanks of samplePlane.
  */
-export function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: usize, into: usize): void {
+export function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
   const stride = (<usize>nx) << 2
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
     samplePlane(pixels, <usize>nx, places, 1, into)
@@ -120,8 +119,8 @@ export function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, c
 }
 
 /** Moves `into` the fraction `share` of the way to `other`. A last partial vector runs into the arrays' slack. */
-export function blendPlanes(into: usize, other: usize, count: usize, share: f32): void {
-  const blank = i32x4.splat(BLANK_SAMPLE)
+export function blendPlanes(into: usize, other: usize, count: Count, share: f32): void {
+  const blank = i32x4.splat(BLANK)
   const kept = f32x4.splat(1 - share)
   const taken = f32x4.splat(share)
   for (let at: usize = 0; at < count << 2; at += 16) {
@@ -131,8 +130,8 @@ export function blendPlanes(into: usize, other: usize, count: usize, share: f32)
 }
 
 /** Adds `weight` times `other` to `into`. */
-export function addWeightedPlane(into: usize, other: usize, count: usize, weight: f32): void {
-  const blank = i32x4.splat(BLANK_SAMPLE)
+export function addWeightedPlane(into: usize, other: usize, count: Count, weight: f32): void {
+  const blank = i32x4.splat(BLANK)
   const weights = f32x4.splat(weight)
   for (let at: usize = 0; at < count << 2; at += 16) {
     const sums = f32x4.add(v128.load(into + at), f32x4.mul(v128.load(other + at), weights))
@@ -141,7 +140,7 @@ export function addWeightedPlane(into: usize, other: usize, count: usize, weight
 }
 
 /** Replaces each pixel of `into` by that of `other`, unless that is blank. */
-export function overlayPlane(into: usize, other: usize, count: usize): void {
+export function overlayPlane(into: usize, other: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 16) {
     const values = v128.load(other + at)
     v128.store(into + at, v128.bitselect(values, v128.load(into + at), f32x4.eq(values, values)))
@@ -149,7 +148,7 @@ export function overlayPlane(into: usize, other: usize, count: usize): void {
 }
 
 /** Replaces each pixel of `into` that is blank or infinite by that of `other`. */
-export function underlayPlane(into: usize, other: usize, count: usize): void {
+export function underlayPlane(into: usize, other: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 16) {
     const values = v128.load(into + at)
     v128.store(
@@ -160,7 +159,7 @@ export function underlayPlane(into: usize, other: usize, count: usize): void {
 }
 
 /** Whether `values` is blank or infinite anywhere that `other` is not. */
-export function hasMoreBlanks(values: usize, other: usize, count: usize): bool {
+export function hasMoreBlanks(values: usize, other: usize, count: Count): bool {
   for (let at: usize = 0; at < count << 2; at += 4) {
     if (!isNumber(load<f32>(values + at)) && isNumber(load<f32>(other + at))) return true
   }

@@ -1,5 +1,6 @@
 // From channels to other channels. `starts` gives each new channel's first tap, and one more for the end.
 // Channels are written in order, so what a vector spills into the next channel is soon overwritten.
+import { BLANK, Count } from './shared/types'
 
 /** A tap is two 32-bit words: an old channel, and its gain. */
 const TAP_BYTES: usize = 8
@@ -14,20 +15,20 @@ const ROW_BYTES: usize = 12
 const COVERED: f32 = 0.999999
 
 function withOneNaN(values: v128): v128 {
-  return v128.bitselect(values, i32x4.splat(0x7fc00000), f32x4.eq(values, values))
+  return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
 }
 
-/** Each new channel, of `lanes` numbers, is the sum of its taps, and no less than `least`. */
+/** Each new channel, of `lanes` numbers, is the sum of its taps, and no less than `minimum`. */
 export function mixValues(
   from: usize,
   into: usize,
-  rows: usize,
-  oldChannels: usize,
-  channels: usize,
-  lanes: usize,
+  rows: Count,
+  oldChannels: Count,
+  channels: Count,
+  lanes: Count,
   starts: usize,
   taps: usize,
-  least: f32,
+  minimum: f32,
 ): void {
   const bytes = lanes << 2
   for (let row: usize = 0; row < rows; row++, from += oldChannels * bytes) {
@@ -40,7 +41,7 @@ export function mixValues(
           const values = v128.load(from + load<usize>(tap) * bytes + lane)
           sum = f32x4.add(sum, f32x4.mul(values, v128.load32_splat(tap, 4)))
         }
-        v128.store(into + lane, withOneNaN(f32x4.pmax(sum, f32x4.splat(least))))
+        v128.store(into + lane, withOneNaN(f32x4.pmax(sum, f32x4.splat(minimum))))
       }
       first = end
     }
@@ -51,10 +52,10 @@ export function mixValues(
 export function mixFlags(
   from: usize,
   into: usize,
-  rows: usize,
-  oldChannels: usize,
-  channels: usize,
-  correlations: usize,
+  rows: Count,
+  oldChannels: Count,
+  channels: Count,
+  correlations: Count,
   starts: usize,
   taps: usize,
   lost: usize,
@@ -75,7 +76,7 @@ export function mixFlags(
 }
 
 /** Turns weights into variances, or back. What is not above zero counts as zero. */
-export function invertWeights(from: usize, into: usize, count: usize): void {
+export function invertWeights(from: usize, into: usize, count: Count): void {
   for (let at: usize = 0; at < count << 2; at += 16) {
     v128.store(into + at, f32x4.div(f32x4.splat(1), f32x4.pmax(f32x4.splat(0), v128.load(from + at))))
   }
@@ -103,10 +104,10 @@ function isLopsided(share: usize, first: usize, end: usize, windows: usize, corr
  */
 export function joinShares(
   windows: usize,
-  windowCount: usize,
-  rows: usize,
-  channels: usize,
-  correlations: usize,
+  windowCount: Count,
+  rows: Count,
+  channels: Count,
+  correlations: Count,
   starts: usize,
   shares: usize,
   data: usize,

@@ -1,4 +1,5 @@
 // The passes that order statistics are made of. NaN is neither below nor within any bounds.
+import { Count } from './shared/types'
 
 /** For each of the 16 ways to choose among four floats, the bytes that bring the chosen ones to the front. */
 const FRONTS = memory.data(256, 16)
@@ -15,7 +16,7 @@ function fillFronts(): void {
 }
 
 /** Copies the values from `low` to `high`, in order, and gives their number. `into` may be `values`. */
-export function keepWithin(into: usize, values: usize, count: usize, low: f32, high: f32): usize {
+export function keepWithin(into: usize, values: usize, count: Count, low: f32, high: f32): usize {
   if (load<i32>(FRONTS, 16) === 0) fillFronts()
   const lows = f32x4.splat(low)
   const highs = f32x4.splat(high)
@@ -35,7 +36,7 @@ export function keepWithin(into: usize, values: usize, count: usize, low: f32, h
   return (to - into) >> 2
 }
 
-export function countBelow(values: usize, count: usize, level: f32): i32 {
+export function countBelow(values: usize, count: Count, level: f32): i32 {
   const levels = f32x4.splat(level)
   const end = values + (count << 2)
   let counts = i32x4.splat(0)
@@ -47,7 +48,7 @@ export function countBelow(values: usize, count: usize, level: f32): i32 {
 }
 
 /** Replaces each value by its distance from `centre`. A last partial vector runs into the array's slack. */
-export function takeDistances(values: usize, count: usize, centre: f32): void {
+export function takeDistances(values: usize, count: Count, centre: f32): void {
   const centres = f32x4.splat(centre)
   for (let end = values + (count << 2); values < end; values += 16) {
     v128.store(values, f32x4.abs(f32x4.sub(v128.load(values), centres)))
@@ -55,7 +56,7 @@ export function takeDistances(values: usize, count: usize, centre: f32): void {
 }
 
 /** The sum of the squared distances from `centre`, in double precision. */
-export function sumSquaredDistances(values: usize, count: usize, centre: f64): f64 {
+export function sumSquaredDistances(values: usize, count: Count, centre: f64): f64 {
   const centres = f64x2.splat(centre)
   const end = values + (count << 2)
   let first = f64x2.splat(0)

@@ -1,7 +1,8 @@
 // Rows of floats as 16-bit integers. Each packed row is a float, its step, and then `width` multiples of that step,
 // padded to a whole number of vectors.
+import { Count } from './shared/types'
 
-export function packRow(packed: usize, row: usize, width: usize, largest: f32): void {
+export function packRow(packed: usize, row: usize, width: Count, largest: f32): void {
   const step = largest > 0 ? largest / 32767 : f32(1)
   store<f32>(packed, step)
   const scale = f32x4.splat(1 / step)
@@ -16,7 +17,7 @@ export function packRow(packed: usize, row: usize, width: usize, largest: f32): 
 }
 
 /** Rows must be unpacked in order, since each runs a little into the next. */
-export function unpackRows(pixels: usize, packed: usize, width: usize, rows: usize): void {
+export function unpackRows(pixels: usize, packed: usize, width: Count, rows: Count): void {
   const bytes = ((width + 7) >> 3) << 4
   for (let row: usize = 0; row < rows; row++, pixels += width << 2, packed += bytes + 4) {
     const step = v128.load32_splat(packed)

@@ -1,11 +1,12 @@
 // The passes of an image's statistics. Their values hold no blanks unless it is said otherwise.
+import { Count } from './shared/types'
 
 function sumOfLanes(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1)
 }
 
-/** Writes four doubles to `into`: the sum, the sum of the squared distances from `shift`, the least and the most. */
-export function summariseFloats(values: usize, count: usize, shift: f64, into: usize): void {
+/** Writes four doubles to `into`: the sum, the sum of the squared distances from `shift`, the lowest and the highest. */
+export function summariseFloats(values: usize, count: Count, shift: f64, into: usize): void {
   const shifts = f64x2.splat(shift)
   const end = values + (count << 2)
   let sums = f64x2.splat(0)
@@ -27,23 +28,23 @@ export function summariseFloats(values: usize, count: usize, shift: f64, into: u
   highs = f32x4.pmax(highs, i64x2.shuffle(highs, highs, 1, 0))
   let sum = sumOfLanes(sums)
   let square = sumOfLanes(squares)
-  let least = min(f32x4.extract_lane(lows, 0), f32x4.extract_lane(lows, 1))
-  let most = max(f32x4.extract_lane(highs, 0), f32x4.extract_lane(highs, 1))
+  let lowest = min(f32x4.extract_lane(lows, 0), f32x4.extract_lane(lows, 1))
+  let highest = max(f32x4.extract_lane(highs, 0), f32x4.extract_lane(highs, 1))
   for (; values < end; values += 4) {
     const value = load<f32>(values)
     sum += f64(value)
     square += (f64(value) - shift) * (f64(value) - shift)
-    least = min(least, value)
-    most = max(most, value)
+    lowest = min(lowest, value)
+    highest = max(highest, value)
   }
   store<f64>(into, sum)
   store<f64>(into, square, 8)
-  store<f64>(into, f64(least), 16)
-  store<f64>(into, f64(most), 24)
+  store<f64>(into, f64(lowest), 16)
+  store<f64>(into, f64(highest), 24)
 }
 
 /** The index of the first pixel that equals `wanted`, which one must. The others may be blank. */
-export function firstIndexOfFloat(pixels: usize, count: usize, wanted: f32): i32 {
+export function firstIndexOfFloat(pixels: usize, count: Count, wanted: f32): i32 {
   const wanteds = f32x4.splat(wanted)
   for (let at: usize = 0; at < count; at += 4) {
     const hits = i32x4.bitmask(f32x4.eq(v128.load(pixels + (at << 2)), wanteds))
@@ -56,7 +57,7 @@ export function firstIndexOfFloat(pixels: usize, count: usize, wanted: f32): i32
  * Replaces each value by its distance from a centre that need not be a float. Rounding only the results keeps their
  * order. A last partial vector runs into the array's slack.
  */
-export function takeDistancesFromDouble(values: usize, count: usize, centre: f64): void {
+export function takeDistancesFromDouble(values: usize, count: Count, centre: f64): void {
   const centres = f64x2.splat(centre)
   for (let end = values + (count << 2); values < end; values += 16) {
     const near = f32x4.demote_f64x2_zero(f64x2.sub(f64x2.promote_low_f32x4(v128.load64_zero(values)), centres))
@@ -69,7 +70,7 @@ export function takeDistancesFromDouble(values: usize, count: usize, centre: f64
  * Counts values in 65536 doubles by their keys, which are their bits made to sort as they do. With a negative `upper`
  * the bin is a key's upper half. Otherwise it is the lower half, of the keys that have that upper half.
  */
-export function countByKey(values: usize, count: usize, upper: i32, bins: usize): void {
+export function countByKey(values: usize, count: Count, upper: i32, bins: usize): void {
   for (let end = values + (count << 2); values < end; values += 4) {
     const bits = load<i32>(values)
     const key = bits ^ ((bits >> 31) | i32.MIN_VALUE)

@@ -1,5 +1,6 @@
 // Factors for weights that depend on where a sample lies in the uv plane. Those that take `uv` fill whole vectors of
 // four samples, so they may write past `count`, and consecutive segments must be done in order.
+import { Count } from './shared/types'
 
 /** A taper is 0 below 2 to this power, so that no weight is ever a denormal number. */
 const MIN_POWER: f32 = -80
@@ -33,7 +34,7 @@ function powerOfTwo(power: v128): v128 {
 }
 
 /** Writes 2 to the power of a quadratic form in u and v, which is never positive. */
-export function gaussianFactors(into: usize, uv: usize, count: usize, uu: f64, cross: f64, vv: f64): void {
+export function gaussianFactors(into: usize, uv: usize, count: Count, uu: f64, cross: f64, vv: f64): void {
   for (let at = into; at < into + (count << 2); at += 16, uv += 64) {
     v128.store(at, inline.always(powerOfTwo(inline.always(formOfFour(uv, uu, cross, vv)))))
   }
@@ -45,9 +46,9 @@ export function gaussianFactors(into: usize, uv: usize, count: usize, uu: f64, c
  */
 export function gaussianGains(
   into: usize,
-  groups: usize,
+  groups: Count,
   vs: usize,
-  count: usize,
+  count: Count,
   scalesU: usize,
   uu: f32,
   cross: f32,
@@ -69,7 +70,7 @@ export function gaussianGains(
 }
 
 /** Writes the length of (scaleU * u, scaleV * v). */
-export function uvRadii(into: usize, uv: usize, count: usize, scaleU: f64, scaleV: f64): void {
+export function uvRadii(into: usize, uv: usize, count: Count, scaleU: f64, scaleV: f64): void {
   for (let at = into; at < into + (count << 2); at += 16, uv += 64) {
     v128.store(at, f32x4.sqrt(inline.always(formOfFour(uv, scaleU * scaleU, 0, scaleV * scaleV))))
   }
@@ -79,7 +80,7 @@ export function uvRadii(into: usize, uv: usize, count: usize, scaleU: f64, scale
  * Turns each Briggs factor 1 / (1 + d) into 1 / (1 + d / q). With n for its entry in `cells`, q is n + 1/2, or
  * (4 - n) / (4 - 2 n) if n is below 1.
  */
-export function diluteFactors(factors: usize, cells: usize, count: usize): void {
+export function diluteFactors(factors: usize, cells: usize, count: Count): void {
   const one = f32x4.splat(1)
   const four = f32x4.splat(4)
   for (let at: usize = 0; at < count << 2; at += 16) {
@@ -92,7 +93,7 @@ export function diluteFactors(factors: usize, cells: usize, count: usize): void 
 }
 
 /** Multiplies each of exactly `count` weights by its factor. */
-export function multiplyWeights(weights: usize, factors: usize, count: usize): void {
+export function multiplyWeights(weights: usize, factors: usize, count: Count): void {
   let at: usize = 0
   for (; at + 16 <= count << 2; at += 16) {
     v128.store(weights + at, f32x4.mul(v128.load(weights + at), v128.load(factors + at)))

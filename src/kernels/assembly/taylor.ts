@@ -2,9 +2,10 @@
 //
 // A strip is four pixels of a row: one vector for each of its terms, which are whitened, so that a pixel's score is the
 // sum of their squares. Its place is y * stride + x, in bytes, where `stride` is the row length of the wide PSFs.
+import { Count } from './shared/types'
 
 /** into = factor * weights. A weight of 0 stays +0, which is how the gridder knows a flagged sample. */
-export function weighByTerm(into: usize, weights: usize, factor: f32, count: usize): void {
+export function weighByTerm(into: usize, weights: usize, factor: f32, count: Count): void {
   const scale = f32x4.splat(factor)
   for (let at: usize = 0; at < count << 2; at += 16) {
     const weight = v128.load(weights + at)
@@ -27,11 +28,11 @@ function scoreAt(first: usize, step: usize, terms: usize): v128 {
  */
 export function listTermStrips(
   images: usize,
-  step: usize,
-  terms: usize,
-  nx: usize,
-  ny: usize,
-  stride: usize,
+  step: Count,
+  terms: Count,
+  nx: Count,
+  ny: Count,
+  stride: Count,
   level: f32,
   places: usize,
   values: usize,
@@ -56,7 +57,7 @@ export function listTermStrips(
 }
 
 /** Drops the strips that hold no score above `level` any more, and gives how many are left. */
-export function pruneTermStrips(places: usize, values: usize, count: usize, terms: usize, level: f32): usize {
+export function pruneTermStrips(places: usize, values: usize, count: Count, terms: Count, level: f32): usize {
   let left: usize = 0
   for (let strip: usize = 0; strip < count; strip++) {
     const from = values + ((strip * terms) << 4)
@@ -159,11 +160,11 @@ function lowerStrips(
 export function subtractTerms(
   places: usize,
   values: usize,
-  count: usize,
-  terms: usize,
+  count: Count,
+  terms: Count,
   psfs: usize,
-  stride: usize,
-  centre: usize,
+  stride: Count,
+  centre: Count,
   factors: usize,
   found: usize,
 ): void {

@@ -3,6 +3,7 @@
 // A tally is five doubles: the number of samples, their summed exposure, their complex mean, and the sum of
 // exposure x |sample - mean|^2. Tallies join by the rule of Chan, Golub and LeVeque (1979), which stays exact for
 // constant data and accurate under a bright source.
+import { Count } from './shared/types'
 
 const TALLY_BYTES: usize = 40
 
@@ -19,7 +20,7 @@ function joinTally(tally: usize, count: f64, exposure: f64, mean: v128, scatter:
 }
 
 /** Merges each of `count` tallies with the one at the same index in `into`. */
-export function joinTallies(into: usize, from: usize, count: usize): void {
+export function joinTallies(into: usize, from: usize, count: Count): void {
   for (const end = from + count * TALLY_BYTES; from < end; from += TALLY_BYTES) {
     if (load<f64>(from) > 0)
       joinTally(into, load<f64>(from), load<f64>(from, 8), v128.load(from, 16), load<f64>(from, 32))
@@ -69,14 +70,14 @@ export function tallyRows(
   tallies: usize,
   data: usize,
   flags: usize,
-  rows: usize,
-  correlations: usize,
+  rows: Count,
+  correlations: Count,
   groups: usize,
   exposures: usize,
   skipped: usize,
   edges: usize,
-  bins: usize,
-  hands: usize,
+  bins: Count,
+  hands: Count,
 ): void {
   const cells = usize(load<u32>(edges + (bins << 2))) * correlations
   for (let row: usize = 0; row < rows; row++) {
@@ -99,10 +100,10 @@ export function tallyRows(
 export function spreadWeights(
   into: usize,
   from: usize,
-  rows: usize,
-  correlations: usize,
+  rows: Count,
+  correlations: Count,
   edges: usize,
-  bins: usize,
+  bins: Count,
 ): void {
   const cellBytes = correlations << 2
   for (let row: usize = 0; row < rows; row++) {
@@ -120,10 +121,10 @@ export function spreadWeights(
 export function countUnflagged(
   into: usize,
   flags: usize,
-  rows: usize,
-  correlations: usize,
+  rows: Count,
+  correlations: Count,
   edges: usize,
-  bins: usize,
+  bins: Count,
 ): void {
   for (let row: usize = 0; row < rows; row++) {
     for (let bin: usize = 0; bin < bins; bin++) {
