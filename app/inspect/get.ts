@@ -14,7 +14,8 @@ import { type CacheItem, callsBehind, findItem, inputsOfRuns } from '../../graph
 import { type CacheOptions, withStore } from '../../graph/store/with-store.ts'
 import { exportfits } from '../../nodes/export/exportfits.ts'
 import { exportjson } from '../../nodes/export/exportjson.ts'
-import { type Format, findTarget, publish } from '../../nodes/kit/exports/target.ts'
+import { repeaters } from '../../nodes/kit/exports/export-task.ts'
+import { type FileWriter, findTarget, publish } from '../../nodes/kit/exports/target.ts'
 import { forgetPlane } from '../../nodes/tclean/held.ts'
 import { imageIn, tableIn } from './content.ts'
 
@@ -52,7 +53,7 @@ const FORMATS: Readonly<Record<string, GetResult['format']>> = {
 }
 
 /** A CSV file cannot say that recube wrote it, so it counts as ours only while its stamp matches the cache's memo. */
-const CSV: Format = { task: 'get', parameter: 'file', recipeOf: () => undefined }
+const CSV: FileWriter = { task: 'get', parameter: 'file', recipeOf: () => undefined }
 
 async function writeImage(
   reader: OfflineReader,
@@ -107,8 +108,9 @@ async function writeTable(
 function inOwnWords(error: unknown): unknown {
   if (!(error instanceof RunError || error instanceof GraphError)) return explainLoss(error)
   if (/is missing from the cache or damaged/.test(error.message)) return collected('Part of what the file held')
+  const writers = [...repeaters.keys()].map((name) => name.split('.')[0])
   const message = error.message
-    .replace(/^(export\w+|specflux|listobs|report)(?=:| cannot)/, 'get')
+    .replace(/^\w+(?=:| cannot)/, (task) => (writers.includes(task) ? 'get' : task))
     .replace(/Set overwrite: true, or/, 'Give --overwrite, or')
     .replace(/another [\w-]+\.$/, 'another file.')
     .replace(/which the graph reads(.*) Give the export another file\./, 'which a run has read$1 Choose another file.')

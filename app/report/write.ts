@@ -7,8 +7,8 @@ import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
-import { markedContents, markedFormat } from '../../nodes/export/picture-mark.ts'
-import { exportTask } from '../../nodes/kit/exports/export-task.ts'
+import { writerTask } from '../../nodes/kit/exports/export-task.ts'
+import { PICTURE_FILE, pictureContents } from '../../nodes/kit/exports/formats.ts'
 import { findTarget } from '../../nodes/kit/exports/target.ts'
 import { FilePath, Flag } from '../../nodes/kit/schemas.ts'
 import { render } from '../../nodes/plot/render.ts'
@@ -16,15 +16,15 @@ import { type PromiseRunOptions, runWith } from '../run.ts'
 import { contentsOf, type PlannedPicture, type ReportContents } from './contents.ts'
 import { type Picture, reportPage } from './page.ts'
 
-const REPORT = markedFormat('report', '--out')
-
 const parameters = { '--out': parameter(FilePath), overwrite: parameter(Flag, false) }
 
-const save = exportTask<Artifact, typeof parameters>({
-  format: REPORT,
+const save = writerTask<Artifact, typeof parameters>({
+  name: 'report',
+  format: PICTURE_FILE,
+  fileParameter: '--out',
   input: 'page',
   parameters,
-  contents: (page, _, { work }) => markedContents(work, page),
+  contents: (page, _, { work }) => pictureContents(work, page),
 })
 
 const checkPlace = defineTask({
@@ -32,7 +32,8 @@ const checkPlace = defineTask({
   internal: true,
   parameters,
   cached: false,
-  describe: (_: null, settings, context) => findTarget(REPORT, settings['--out'], settings.overwrite, context),
+  describe: (_: null, settings, context) =>
+    findTarget({ ...PICTURE_FILE, task: 'report', parameter: '--out' }, settings['--out'], settings.overwrite, context),
 })
 
 /** An image that cannot be drawn, such as a blank one's spectrum, must not cost the whole report. */

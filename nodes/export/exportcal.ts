@@ -1,18 +1,22 @@
 import * as Effect from 'effect/Effect'
 import { GraphError } from '../../graph/core/errors.ts'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { defineStage, type Saved } from '../../graph/core/stage.ts'
-import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
 import { writeGains } from '../../src/calibration/casa-write.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
+import { hashPieces, inventoryOf, writeMark } from '../../src/formats/marks/table-folder.ts'
 import { type CalTable, isCalTable } from '../cal/cal-table.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
-import type { Format } from '../kit/exports/target.ts'
+import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
+import { tableFolder } from '../kit/exports/formats.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
-import { FilePath, Flag } from '../kit/schemas.ts'
-import { filesWithin, hashPieces, inventoryOf, msRecipe, writeMark } from './ms-mark.ts'
-import { otherContents } from './table-folder.ts'
+import { FilePath } from '../kit/schemas.ts'
+
+const parameters = {
+  /** The table to write. A relative path counts from the graph file's folder. Required. */
+  caltable: parameter(FilePath),
+  ...overwriteParameter,
+}
 
 /** Fills a draft, and marks it as a MeasurementSet is marked. */
 const writeCalFile = defineStage<{ gains: Saved<GainTable>; recipe: string; $draft: string }, null>({
@@ -22,32 +26,12 @@ const writeCalFile = defineStage<{ gains: Saved<GainTable>; recipe: string; $dra
   run({ gains, recipe, $draft }, work) {
     writeGains($draft, work.load(gains))
     const inventory = inventoryOf($draft)
-    writeMark($draft, recipe, inventory, hashPieces(inventory.pieces))
+    writeMark(fullHash, $draft, recipe, inventory, hashPieces(fullHash, inventory.pieces))
     return null
   },
 })
 
-const parameters = {
-  /** The table to write. A relative path counts from the graph file's folder. */
-  caltable: parameter(FilePath),
-  /** Whether to replace a table that recube did not write, or that has been changed since. Default: false. */
-  overwrite: parameter(Flag, false),
-}
-
-const refused = { append: 'Export each table by itself, and give applycal the list.' }
-
-const CALIBRATION_TABLE: Format = {
-  task: 'exportcal',
-  parameter: 'caltable',
-  filesWithin,
-  recipeOf: msRecipe,
-  precious: (path) =>
-    otherContents(path, 'calibration table', ({ columns }) =>
-      ['CPARAM', 'FPARAM', 'CAL_DESC_ID'].some((name) => columns.has(name)),
-    ),
-}
-
-/** Refuses what even an outline shows to be something else. */
+/** Refuses what even a description shows to be something else. */
 function refuseOthers(value: unknown): void {
   const refuse = (what: string, remedy: string): never => {
     throw new GraphError(`exportcal was given ${what}, not a calibration table. ${remedy}.`)
@@ -58,13 +42,18 @@ function refuseOthers(value: unknown): void {
   if ((value as { sets?: unknown } | undefined)?.sets) refuse('visibilities', 'Write those with exportms')
 }
 
-const write = exportTask<CalTable, typeof parameters>({
-  format: CALIBRATION_TABLE,
+/** Writes gains as a G or T table that CASA applies, plots and lists. The handle's value is its absolute path. */
+export const exportcal = exportTask({
+  name: 'exportcal',
   input: 'table',
+  format: tableFolder('calibration table', ({ columns }) =>
+    ['CPARAM', 'FPARAM', 'CAL_DESC_ID'].some((name) => columns.has(name)),
+  ),
   parameters,
-  refused,
+  fileParameter: 'caltable',
+  refused: { append: 'Export each table by itself, and give applycal the list.' },
   check: refuseOthers,
-  contents(table, _, context) {
+  contents(table: CalTable, _, context) {
     refuseOthers(table)
     if (!isCalTable(table)) {
       throw new GraphError('exportcal needs a calibration table. Pass what gaincal or readCal returns.')
@@ -74,8 +63,3 @@ const write = exportTask<CalTable, typeof parameters>({
     return { recipe, write: ($draft) => Effect.asVoid(context.call(writeCalFile, { gains, recipe, $draft })) }
   },
 })
-
-/** Writes gains as a G or T table that CASA applies, plots and lists. The handle's value is its absolute path. */
-export function exportcal(table: Lazy<CalTable>, settings: Written<typeof parameters>): Handle<string> {
-  return write(table, settings)
-}

@@ -1,30 +1,28 @@
-import { closeSync, openSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Failure } from '../../graph/core/errors.ts'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { contentHash, fullHash, isRecord } from '../../graph/core/keys.ts'
+import { defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import type { Lineage } from '../../graph/history/history.ts'
-import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { type Provenance, provenanceCards } from '../../src/formats/fits/provenance.ts'
-import { addChecksums, writeAt } from '../../src/formats/fits/write-data.ts'
+import { addChecksums, encodePixels, withFile, writeAt } from '../../src/formats/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/formats/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.ts'
+import { fitsRecipe, holdsVisibilities, markedHeader, planeHash } from '../../src/formats/marks/fits.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { joinLevels, type Levels, type Overview, overviewOf } from '../../src/image/overview.ts'
+import { joinLevels, type Levels, levelsOf, noiseSample, type Overview, overviewOf } from '../../src/image/overview.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { planeSum } from '../image/specflux-stages.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
-import type { Format } from '../kit/exports/target.ts'
+import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
-import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
+import { applyBeam, planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-import { measurePlanes, writePlanes } from './fits-job.ts'
-import { fitsRecipe, holdsVisibilities, markedHeader } from './fits-mark.ts'
 
 /** About how much one job writes. */
 const RUN_BYTES = 4 * 1024 * 1024
@@ -43,8 +41,7 @@ const parameters = {
   optical: parameter(Flag, false),
   /** Pixels are always 32-bit floats. Default: -32. */
   bitpix: parameter(Bitpix, -32),
-  /** Whether to replace a file that recube did not write, or that has been edited. Default: false. */
-  overwrite: parameter(Flag, false),
+  ...overwriteParameter,
   /** Whether to leave out the Stokes axis. Default: false. */
   dropstokes: parameter(Flag, false),
   /** Whether the Stokes axis comes after the spectral one. Default: true. */
@@ -57,17 +54,53 @@ const parameters = {
 type Settings = Decoded<typeof parameters>
 
 const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is written.'
-const refused = { imagename: 'Pass the image as the first argument.', minpix: UNSCALED, maxpix: UNSCALED }
 
 const BLANK =
   'The image is wholly blank: no pixel has a value. Check the selection, any mask, and includepix or excludepix against the peak.'
 
-const FITS: Format = {
-  task: 'exportfits',
-  parameter: 'fitsimage',
-  recipeOf: fitsRecipe,
-  precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
+interface PlaneRun {
+  readonly planes: readonly Plane[]
+  readonly geometry: Geometry
+  readonly $draft: string
+  /** The byte at which the first plane goes. */
+  readonly position: number
 }
+
+/** The noise of a corrected plane is taken before the division, which raises it towards the edge. */
+function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Array, Levels] {
+  const pixels = readPlane(work, plane.kind === 'corrected' ? plane.of : plane, geometry)
+  const sample = noiseSample(pixels)
+  if (plane.kind === 'corrected') applyBeam(work, pixels, plane.beam, geometry, 'divide')
+  return [pixels, levelsOf(pixels, sample)]
+}
+
+/** Measures planes without writing them, for the summary of a file that is already right. */
+const measurePlanes = defineStage<Pick<PlaneRun, 'planes' | 'geometry'>, Levels[]>({
+  name: 'exportfits.levels',
+  version: 1,
+  cached: false,
+  memory: ({ geometry }) => planeMemory(geometry),
+  run: ({ planes, geometry }, work) => planes.map((plane) => scoped(() => readMeasured(work, plane, geometry)[1])),
+})
+
+/** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
+const writePlanes = defineStage<PlaneRun, { sum: number; hash: string; levels: Levels }[]>({
+  name: 'exportfits.planes',
+  version: 2,
+  cached: false,
+  memory: ({ geometry }) => planeMemory(geometry),
+  run: ({ planes, geometry, $draft, position }, work) =>
+    withFile($draft, 'r+', (file) =>
+      planes.map((plane, index) =>
+        scoped(() => {
+          const [pixels, levels] = readMeasured(work, plane, geometry)
+          const sum = encodePixels(pixels)
+          writeAt(file, pixels, position + index * planeBytes(geometry))
+          return { sum, hash: planeHash(contentHash, pixels), levels }
+        }),
+      ),
+    ),
+})
 
 /** Whether a plane, or any that it is a view of, lies in a file. */
 function readsFile(part: unknown): boolean {
@@ -119,7 +152,7 @@ function runsOf(image: Exported): { planes: Image['planes']; geometry: Geometry;
   }))
 }
 
-/** It measures the pixels as they pass. */
+/** Fills a draft, and gives the levels of the pixels, which it measures as they pass. */
 function writeImage(
   draft: string,
   image: Exported,
@@ -131,26 +164,22 @@ function writeImage(
   const bytes = planeBytes(geometry)
   const dataBytes = bytes * planesOf(image).length
   const rest = Buffer.concat([Buffer.alloc(paddedSize(dataBytes) - dataBytes), tail])
-  const start = markedHeader(cards, recipe, { sum: 0, planeHashes: [], rest }).length
+  const start = markedHeader(contentHash, cards, recipe, { sum: 0, planeHashes: [], rest }).length
   const runs = runsOf(image).map(({ first, ...run }) => ({ ...run, $draft: draft, position: start + first * bytes }))
-  const options = { label: runs.length > 1 ? 'export' : undefined, memory: planeMemory(geometry) }
+  const options = { label: runs.length > 1 ? 'export' : undefined }
   return Effect.map(context.map(writePlanes, runs, options), (results) => {
     const written = results.flat()
     const sum = written.reduce((total, plane) => addChecksums(total, plane.sum), 0)
-    const file = openSync(draft, 'r+')
-    try {
+    withFile(draft, 'r+', (file) => {
       writeAt(file, rest, start + dataBytes)
-      writeAt(file, markedHeader(cards, recipe, { sum, planeHashes: written.map(({ hash }) => hash), rest }), 0)
-    } finally {
-      closeSync(file)
-    }
+      writeAt(
+        file,
+        markedHeader(contentHash, cards, recipe, { sum, planeHashes: written.map(({ hash }) => hash), rest }),
+        0,
+      )
+    })
     return joinLevels(written.map(({ levels }) => levels))
   })
-}
-
-function measureImage(image: Exported, context: Context): Effect.Effect<Levels, unknown> {
-  const measured = context.map(measurePlanes, runsOf(image), { memory: planeMemory(geometryOf(image)) })
-  return Effect.map(measured, (runs) => joinLevels(runs.flat()))
 }
 
 function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Overview {
@@ -165,11 +194,18 @@ function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Ov
   return overviewOf({ ...about, ...(hasAxis && { spectral }) }, levels)
 }
 
-const write = exportTask<Exported, typeof parameters>({
-  format: FITS,
+/** Writes an image, or a diagram from impv, as FITS. The handle's value is the file's absolute path. */
+export const exportfits = exportTask<Exported, typeof parameters>({
+  name: 'exportfits',
   input: 'image',
+  format: {
+    recipeOf: (path) => fitsRecipe(contentHash, path),
+    precious: (path) => (holdsVisibilities(path) ? 'visibilities' : undefined),
+  },
   parameters,
-  refused,
+  fileParameter: 'fitsimage',
+  refused: { imagename: 'Pass the image as the first argument.', minpix: UNSCALED, maxpix: UNSCALED },
+  declare: declaredImage,
   check(image: ImageDescription | PvDescription, settings, context) {
     layoutOf(image, settings, () => {})
     requirePlanes(context, 'exportfits', geometryOf(image), planeMemory(geometryOf(image)))
@@ -192,7 +228,8 @@ const write = exportTask<Exported, typeof parameters>({
       return context.files.setMemo(memoName, known)
     }
     const describe = Effect.fnUntraced(function* () {
-      if (known?.recipe !== recipe) yield* Effect.flatMap(measureImage(image, context), remember)
+      if (known?.recipe !== recipe)
+        yield* remember(joinLevels((yield* context.map(measurePlanes, runsOf(image))).flat()))
       const overview = overviewOfImage(image, (known as { levels: Levels }).levels, lineage)
       if (overview.peak === null) context.work.warn(BLANK)
       return { ...overview }
@@ -202,8 +239,3 @@ const write = exportTask<Exported, typeof parameters>({
     return { recipe, write, describe }
   }),
 })
-
-/** Writes an image, or a diagram from impv, as FITS. The handle's value is the file's absolute path. */
-export function exportfits(image: Lazy<Image> | Lazy<PvDiagram>, settings: Written<typeof parameters>): Handle<string> {
-  return write(declaredImage(image), settings)
-}

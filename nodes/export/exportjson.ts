@@ -1,20 +1,10 @@
 import { GraphError } from '../../graph/core/errors.ts'
-import type { Handle } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import type { Work } from '../../graph/core/stage.ts'
-import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { calListing, isCalTable } from '../cal/cal-table.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
+import { exportTask, fileParameters } from '../kit/exports/export-task.ts'
+import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
 import { hasImageHeader, hasPvHeader } from '../kit/planes/input.ts'
-import { FilePath, Flag } from '../kit/schemas.ts'
-import { textContents, textFormat } from './text-file.ts'
-
-const parameters = {
-  /** The file to write, from the graph file's folder. Required. */
-  file: parameter(FilePath),
-  /** Whether to replace a file that recube did not write, or that has been edited. Default: false. */
-  overwrite: parameter(Flag, false),
-}
 
 /**
  * Names are sorted, since equal values must give equal bytes. NaN and the infinities become null.
@@ -38,15 +28,12 @@ function toJson(value: unknown, work?: Work): string {
   return `${JSON.stringify(value, plain, 2)}\n`
 }
 
-const write = exportTask<unknown, typeof parameters>({
-  format: textFormat('exportjson', 'file'),
-  input: 'value',
-  parameters,
-  check: (value) => toJson(value),
-  contents: (value, _, { work }) => textContents(toJson(value, work)),
-})
-
 /** Writes a value, which may be or hold handles, as JSON. The handle's value is the file's absolute path. */
-export function exportjson(value: unknown, settings: Written<typeof parameters>): Handle<string> {
-  return write(value, settings)
-}
+export const exportjson = exportTask({
+  name: 'exportjson',
+  input: 'value',
+  format: TEXT_FILE,
+  parameters: fileParameters,
+  check: (value) => toJson(value),
+  contents: (value: unknown, _, { work }) => textContents(toJson(value, work)),
+})

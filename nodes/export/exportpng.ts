@@ -3,15 +3,14 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
+import { overwriteParameter, writerTask } from '../kit/exports/export-task.ts'
+import { PICTURE_FILE, pictureContents } from '../kit/exports/formats.ts'
 import type { PvDiagram } from '../kit/planes/diagram.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { Flag } from '../kit/schemas.ts'
 import { imagePlotter } from '../plot/imview.ts'
 import { parameters as pictureParameters } from '../plot/imview-parameters.ts'
 import { isPlotHandle, type Plot } from '../plot/plot.ts'
 import { type PictureFormat, render } from '../plot/render.ts'
-import { markedContents, markedFormat } from './picture-mark.ts'
 
 const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.String, (path) => {
   if (/\.(png|svg)$/i.test(path) && !path.includes('\0')) return path
@@ -19,21 +18,20 @@ const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.Str
 })
 
 const parameters = {
-  /** Counts from the graph file's folder. Its ending, `.png` or `.svg`, gives the format. */
+  /** The file to write, from the graph file's folder. Its ending, `.png` or `.svg`, gives the format. Required. */
   file: parameter(PictureFile),
-  /** Whether to replace a file that recube did not write. Default: false. */
-  overwrite: parameter(Flag, false),
+  ...overwriteParameter,
 }
 
-const write = exportTask<Artifact, typeof parameters>({
+const write = writerTask<Artifact, typeof parameters>({
   name: 'exportpng.file',
-  format: markedFormat('exportpng', 'file'),
+  format: PICTURE_FILE,
   input: 'drawn',
   parameters,
   refused: Object.fromEntries(
     Object.keys(pictureParameters).map((name) => [name, 'Give it to the task that makes the plot.']),
   ),
-  contents: (drawn, _, { work }) => markedContents(work, drawn),
+  contents: (drawn, _, { work }) => pictureContents(work, drawn),
 })
 
 const formatOf = defineTask({

@@ -12,8 +12,8 @@ import { requireFluxUnit, SPECTRAL_UNITS, spectrumOf } from '../../src/image/spe
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
 import { unitArea } from '../../src/units/pixel-unit.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { textContents, textFormat } from '../export/text-file.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
+import { writerTask } from '../kit/exports/export-task.ts'
+import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
 import { type ChoiceDescription, type Chosen, choiceParameters, chooser } from '../kit/planes/choice.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
@@ -110,9 +110,10 @@ const measure = defineTask<Chosen, typeof parameters, RegionSpectrum, keyof Sett
   },
 })
 
-const save = exportTask<RegionSpectrum, typeof parameters, RegionSpectrum>({
+const save = writerTask<RegionSpectrum, typeof parameters, RegionSpectrum>({
   name: 'specflux.logfile',
-  format: textFormat('specflux', 'logfile'),
+  format: TEXT_FILE,
+  fileParameter: 'logfile',
   input: 'spectrum',
   parameters,
   reads: ['logfile', 'overwrite'],

@@ -10,7 +10,7 @@ import { listingLines } from '../../src/vis/look/listing-text.ts'
 import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { exportTask } from '../kit/exports/export-task.ts'
+import { writerTask } from '../kit/exports/export-task.ts'
 import { Flag, only } from '../kit/schemas.ts'
 
 const listed = {
@@ -41,9 +41,10 @@ const listingTask = defineTask({
   describe: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
 })
 
-const save = exportTask<Listing | Listing[], typeof saved, Listing | Listing[]>({
+const save = writerTask<Listing | Listing[], typeof saved, Listing | Listing[]>({
   name: 'listobs.file',
-  format: { task: 'listobs', parameter: 'listfile', recipeOf: sealOf, precious: preciousIn },
+  format: { recipeOf: sealOf, precious: preciousIn },
+  fileParameter: 'listfile',
   input: 'listings',
   parameters: saved,
   isExtra: true,

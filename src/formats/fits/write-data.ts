@@ -1,4 +1,4 @@
-import { writeSync } from 'node:fs'
+import { closeSync, openSync, writeSync } from 'node:fs'
 import { kernel } from '../../kernels/instance.ts'
 
 const toFitsWords = kernel('toFitsWords')
@@ -49,4 +49,14 @@ export function checksumText(sum: number): string {
     for (const [word, code] of pairs.entries()) text[(4 * word + place + 1) % 16] = code
   }
   return text.toString('latin1')
+}
+
+/** Uses an open file. 'r+' never creates one, so a job that outlasts an interrupted export leaves nothing behind. */
+export function withFile<Value>(path: string, mode: 'r' | 'r+', use: (file: number) => Value): Value {
+  const file = openSync(path, mode)
+  try {
+    return use(file)
+  } finally {
+    closeSync(file)
+  }
 }

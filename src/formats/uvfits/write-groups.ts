@@ -1,11 +1,14 @@
 // Rows as random groups. A group is one baseline at one time with all its IFs, and groups go by time and then by
 // baseline, so the rows of a block are scattered among those of other blocks. A *slab* is the groups of a stretch of
 // time: it is arranged from the small columns alone, and then filled one block at a time.
-import { byteArray, filled, integers } from '../../kernels/heap.ts'
+
+import { byteArray, filled, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import type { Chunk } from '../../vis/chunk.ts'
+import { timeSpan } from '../../vis/concat/time-span.ts'
 import type { RowDetails } from '../../vis/file.ts'
+import { writeAt } from '../fits/write-data.ts'
 import { bandBytes, type GroupFormat, groupBytes } from './write-plan.ts'
 
 /** The times from `start` up to, but without, `end`. */
@@ -159,4 +162,53 @@ export function writeRows(
     copy(row * stride + head, groups[row] * size + head + belonging.band * body, body)
   }
   if (length > 0) put(packed.subarray(from, from + length), to)
+}
+
+/** A slab of up to this size is put together in memory. A larger one has long rows, which go straight to the file. */
+const GATHERED_BYTES = 32 * 1024 * 1024
+/** Arranging a slab takes about this much for each row, so its rows are limited. */
+const [ROW_BYTES, SLAB_ROWS] = [200, 1 << 16]
+/** Rows this long are worth a write each, and their slabs can be large, so that few blocks are read for two. */
+const [LONG_ROW_BYTES, LARGE_SLAB_BYTES] = [4096, 128 * 1024 * 1024]
+
+/** The most that arranging and writing a slab need, besides one block. */
+export const SLAB_MEMORY = ROW_BYTES * SLAB_ROWS + GATHERED_BYTES
+
+/** Cuts a file into slabs, each with the blocks that may have rows in it. */
+export function divideIntoSlabs<Block extends { readonly times: Float64Array }>(
+  format: GroupFormat,
+  blocks: readonly Block[],
+): (Slab & { blocks: Omit<Block, 'times'>[] })[] {
+  const rowBytes = bandBytes(format)
+  // Short rows leave room for the IFs that have none.
+  const rows = rowBytes >= LONG_ROW_BYTES ? LARGE_SLAB_BYTES / rowBytes : (0.75 * GATHERED_BYTES) / groupBytes(format)
+  const spans = blocks.map(({ times }) => timeSpan([times]))
+  const slabs = slabsOf(
+    blocks.map(({ times }) => times),
+    Math.min(SLAB_ROWS, rows),
+  )
+  return slabs.map((slab) => ({
+    ...slab,
+    blocks: blocks
+      .filter((_, index) => spans[index][0] < slab.end && spans[index][1] >= slab.start)
+      .map(({ times: _, ...block }) => block),
+  }))
+}
+
+/** Writes an arranged slab into a file that holds zeros there, from the byte `position`. */
+export function writeGroups<Block extends Belonging>(
+  { file, position, format }: { file: number; position: number; format: GroupFormat },
+  blocks: readonly Block[],
+  { count, placements }: ReturnType<typeof arrangeSlab>,
+  read: (block: Block) => Chunk,
+): void {
+  const bytes = count * groupBytes(format)
+  const gathered = bytes <= GATHERED_BYTES ? zeroed(byteArray(bytes)) : undefined
+  const put = (part: Uint8Array, at: number): void =>
+    gathered ? gathered.set(part, at) : writeAt(file, part, position + at)
+  blocks.forEach((block, index) => {
+    if (placements[index].groups.every((group) => group < 0)) return
+    scoped(() => writeRows(read(block), format, block, placements[index], put))
+  })
+  if (gathered) writeAt(file, gathered, position)
 }

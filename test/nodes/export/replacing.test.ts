@@ -4,8 +4,9 @@ import { hostname } from 'node:os'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { exportfits, exportjson } from '../../../app/library.ts'
+import { contentHash } from '../../../graph/core/keys.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { planeHash } from '../../../nodes/export/fits-mark.ts'
+import { planeHash } from '../../../src/formats/marks/fits.ts'
 import { byteArray, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { planeOf } from '../image/sky.ts'
@@ -114,10 +115,10 @@ test('pixels that trade places count as an edit, though the checksums still hold
 test("a change to any bit of a plane changes the plane's hash", () => {
   scoped(() => {
     const plane = zeroed(byteArray(4 * 37))
-    const hashes = new Set([planeHash(plane)])
+    const hashes = new Set([planeHash(contentHash, plane)])
     for (let bit = 0; bit < 8 * plane.length; bit++) {
       plane.fill(0)[bit >> 3] = 1 << (bit & 7)
-      hashes.add(planeHash(plane))
+      hashes.add(planeHash(contentHash, plane))
     }
     expect(hashes.size).toBe(8 * plane.length + 1)
   })

@@ -2,7 +2,7 @@ import type { CellShape } from '../../../vis/file.ts'
 import type { ShapeSpan } from '../../casacore/write/reserve.ts'
 
 /** What the layout needs to know of a block of rows. */
-export interface BlockOutline extends CellShape {
+export interface BlockShape extends CellShape {
   readonly description: number
   /** Time, count, time, count, and so on. */
   readonly times: ArrayLike<number>
@@ -24,7 +24,7 @@ export interface Layout {
 }
 
 /** Orders rows by time, then by data description, then as they came. It looks at runs of rows, never at single ones. */
-export function layOut(blocks: readonly BlockOutline[]): Layout {
+export function layOut(blocks: readonly BlockShape[]): Layout {
   const shapes: CellShape[] = []
   const placements = blocks.map(({ channels, correlations }): Placement => {
     const known = shapes.findIndex((shape) => shape.channels === channels && shape.correlations === correlations)
