@@ -39,8 +39,8 @@ import { applyParameters, planGains, uncalibrated, withGains, withRowsFlagged, w
 import type { CalTable } from './cal-table.ts'
 import { forecastModel, forecastSolving } from './forecast.ts'
 import { type GaincalOptions, gaincalParameters, refusedGaincalParameters } from './gaincal-parameters.ts'
-import { checkedModel, modelSources } from './model.ts'
-import { declaredModel, type ModelInput, type WrittenModel } from './model-parameters.ts'
+import { modelSources } from './model.ts'
+import { checkedModel, declaredModel, type VisAndModel, type WrittenModel } from './model-parameters.ts'
 
 interface SumInput {
   readonly data: BlockSource
@@ -198,12 +198,11 @@ function correctedSources(work: Work, place: SetInTask, selected: Selected, opti
 
 type SumName = keyof typeof rowSelectionParameters | keyof typeof applyParameters | 'corrdepflags'
 type SumOptions = Pick<GaincalOptions, SumName>
-type DataAndModel = { readonly vis: Vis; readonly model: ModelInput }
 /** One for each selected block. */
 type AllSums = Saved<readonly Saved<RowSums>[]>
 
 /** `sky` is the user's model, if they gave one. */
-function checkInputs({ vis, model }: DataAndModel, options: SumOptions, context: Context) {
+function checkInputs({ vis, model }: VisAndModel, options: SumOptions, context: Context) {
   const sky = checkedModel('gaincal', model)
   const { place, selected } = selectOneSet(context, vis, options)
   if (sky || place.set.columns.includes('model')) return { place, selected, sky }
@@ -218,12 +217,12 @@ const sumTask = defineTask({
   parameters: gaincalParameters,
   reads: [...Object.keys({ ...rowSelectionParameters, ...applyParameters }), 'corrdepflags'] as SumName[],
   refused: refusedGaincalParameters,
-  describe(input: DataAndModel, options, context) {
+  describe(input: VisAndModel, options, context) {
     checkInputs(input, options, context)
     return {}
   },
   forecast: (_, forecaster, input) => forecastModel(forecaster, 'gaincal', input),
-  run: Effect.fnUntraced(function* (input: DataAndModel, options: SumOptions, context: Context) {
+  run: Effect.fnUntraced(function* (input: VisAndModel, options: SumOptions, context: Context) {
     const { place, selected, sky } = checkInputs(input, options, context)
     const { meta, blocks } = selected
     const { work } = context

@@ -5,11 +5,13 @@ import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import { checkNames, decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { checkModelHeaders } from '../../src/imaging/predict/check-model.ts'
 import type { PlaneInterpolation } from '../../src/imaging/predict/spectrum.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { readImage } from '../image/read-image.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
@@ -29,6 +31,8 @@ export interface WrittenImageModel {
   readonly pb?: Image | string
   /** Between a cube's planes. Default: `'sinc'`. */
   readonly interpolation?: PlaneInterpolation
+  /** Either word forces the w term. Default: it is corrected where it matters, or if the model's clean corrected it. */
+  readonly gridder?: 'wproject' | 'widefield' | ''
 }
 
 /** An image in Jy/pixel or its path, a list of them by Taylor term, the result of tclean, or a point source. */
@@ -41,7 +45,9 @@ export interface ModelInput {
   readonly given: unknown
 }
 
-export interface PointModel {
+export type VisAndModel = { readonly vis: Vis; readonly model: ModelInput }
+
+interface PointModel {
   readonly kind: 'point'
   /** I, Q, U and V, in Jy. */
   readonly stokes: readonly number[]
@@ -50,12 +56,13 @@ export interface PointModel {
 
 export interface ImageModel {
   readonly kind: 'image'
-  /** By Taylor term. Before any heavy work they are only outlines. */
+  /** By Taylor term. Before any heavy work they have only their headers. */
   readonly terms: readonly Image[]
   /** Whether the terms were listed, so that there are no others. */
   readonly isList: boolean
   readonly pb?: Image
   readonly interpolation: PlaneInterpolation
+  readonly forcesWTerm: boolean
 }
 
 export type Model = PointModel | ImageModel
@@ -97,30 +104,27 @@ export function declaredModel(model: unknown, smodel?: unknown): ModelInput {
   return { given: readAll(model) }
 }
 
-const interpolation = parameter(choice(['sinc', 'linear', 'nearest']), 'sinc')
+const imageParameters = {
+  interpolation: parameter(choice(['sinc', 'linear', 'nearest']), 'sinc'),
+  gridder: parameter(choice(['wproject', 'widefield', '']), ''),
+}
 
 function imageModelOf(task: string, given: Readonly<Record<string, unknown>>): ImageModel {
-  checkNames(`${task}: a model`, given, { image: null, pb: null, interpolation })
-  const [terms, pb] = [[given.image].flat(), given.pb ?? undefined]
+  checkNames(`${task}: a model`, given, { image: null, pb: null, ...imageParameters })
+  const [terms, pb] = [[given.image].flat() as Image[], (given.pb ?? undefined) as Image | undefined]
   if (terms.length === 0 || !terms.every(hasImageHeader) || (pb !== undefined && !hasImageHeader(pb))) {
     throw new ParameterError(`${task}: the model's image and pb must be images, or their paths.`)
   }
-  return {
-    kind: 'image',
-    terms: terms as Image[],
-    isList: Array.isArray(given.image),
-    pb: pb as Image | undefined,
-    interpolation: decodeParameter(
-      task,
-      'model.interpolation',
-      interpolation,
-      given.interpolation,
-    ) as PlaneInterpolation,
-  }
+  const decode = (name: keyof typeof imageParameters): unknown =>
+    decodeParameter(task, `model.${name}`, imageParameters[name], given[name])
+  const [interpolation, forcesWTerm] = [decode('interpolation') as PlaneInterpolation, decode('gridder') !== '']
+  const headers = terms.map(({ header }) => header)
+  checkModelHeaders(task, headers, pb?.header)
+  return { kind: 'image', terms, isList: Array.isArray(given.image), pb, interpolation, forcesWTerm }
 }
 
-/** The model that was given, or undefined if none was. It throws if that is no model. */
-export function modelOf(task: string, { given }: ModelInput): Model | undefined {
+/** The model in a task's input, or undefined if none was given. It throws if the model cannot be used. */
+export function checkedModel(task: string, { given }: ModelInput): Model | undefined {
   if (given === null || given === undefined || given === '') return undefined
   const list = [given].flat()
   if (list.length > 0 && list.every(hasImageHeader)) return imageModelOf(task, { image: given })

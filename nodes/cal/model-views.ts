@@ -1,134 +1,105 @@
-// Which blocks see a model alike. Each such view has one transform of each plane.
-import type { Work } from '../../graph/core/stage.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
-import type { PixelWindow } from '../../src/imaging/gridding/gridder.ts'
-import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
-import { beamDifference, MAX_BEAM_DIFFERENCE } from '../../src/imaging/mosaic/layout.ts'
-import { patchOf } from '../../src/imaging/mosaic/patch.ts'
-import type { Pointing } from '../../src/imaging/mosaic/pattern.ts'
-import { aimAtBox } from '../../src/imaging/predict/aim.ts'
-import { boxWithin } from '../../src/imaging/predict/points.ts'
+// The views that give model visibilities, and that join them to the data.
+import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
+import { type Contribution, type DishPairRows, isBetween, predictBlock } from '../../src/imaging/predict/block.ts'
+import {
+  type Degridder,
+  type GridLayout,
+  gridDegridder,
+  type ModelSize,
+  sumDegridder,
+} from '../../src/imaging/predict/degridder.ts'
+import type { Placement } from '../../src/imaging/predict/placement.ts'
+import { MAX_HELD_BYTES } from '../../src/imaging/predict/plan.ts'
+import type { ModelSpectrum } from '../../src/imaging/predict/spectrum.ts'
 import type { Band } from '../../src/imaging/regrid/taps.ts'
-import { grouped, once, unlike } from '../../src/lists.ts'
-import type { VisMeta } from '../../src/vis/meta.ts'
-import type { Block } from '../kit/blocks/vis.ts'
-import { pointingPixel } from '../tclean/setup-beams.ts'
-import { centreOf } from './model-frames.ts'
-import type { Rows } from './model-stages.ts'
-import type { KeptSight } from './model-steps.ts'
+import { byteArray, filled, floats, type Held, hold, zeroed } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
+import type { RowDetails } from '../../src/vis/file.ts'
+import { readBlock } from '../kit/blocks/source.ts'
+import { blockView } from '../kit/blocks/view.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
 
-/** A block that is to be predicted. */
-export interface Wanted extends Rows {
-  readonly block: Block
-  readonly band: Band
+/** A plane of a model: points to sum, or their transform. */
+export type KeptPlane =
+  ({ readonly points: Artifact } & ModelSize) | { readonly grid: Artifact; readonly layout: GridLayout }
+
+/** A `Contribution` as plain data. */
+export interface KeptContribution {
+  readonly aim: Placement
+  /** Absent for a point source. */
+  readonly planes?: Saved<{ readonly spectrum: ModelSpectrum; readonly sheets: readonly (KeptPlane | null)[] }>
+  readonly between?: DishPairRows
+  readonly layer?: number
 }
 
-export interface View {
-  /** The part of the image that it sees. */
-  readonly box: PixelWindow
-  /** For a mosaic. The frequency is the middle of the window. */
-  readonly pointing?: Pointing & { readonly frequency: number }
-  /** `index` is a place among the wanted blocks. */
-  readonly viewers: ({ readonly index: number } & Omit<KeptSight, 'planes'>)[]
+interface ModelSpec {
+  readonly details: Saved<RowDetails>
+  readonly band: Saved<Band>
+  /** As in `Tuning`. */
+  readonly runs: Float64Array
+  readonly hands: readonly number[]
+  readonly sights: readonly KeptContribution[]
 }
 
-export interface Scene {
-  readonly task: string
-  readonly header: ImageHeader
-  /** It holds all the model's flux. */
-  readonly box: PixelWindow
-  readonly meta: VisMeta
-  readonly wanted: readonly Wanted[]
-}
+const held = new Map<string, Held<Degridder> & { readonly bytes: number }>()
+let heldBytes = 0
 
-/** A block's rows between two kinds of dish. */
-interface Viewer extends Pick<View['viewers'][number], 'index' | 'between'> {
-  /** Viewers with the same key have the same field, window and dishes. */
-  readonly key: string
-  readonly field: number
-  readonly pointing: Pointing & { readonly frequency: number }
-  /** The window's lowest frequency, in Hz. */
-  readonly lowest: number
-}
-
-/** @param onUnknown Is told of each antenna whose size the data do not give. Its rows are left out. */
-function viewersOf(work: Work, { header, meta, wanted }: Scene, onUnknown?: (antenna: number) => void): Viewer[] {
-  const tables = new Map<string, DishKinds>()
-  return wanted.flatMap(({ block: { field, window, observation }, details }, index) => {
-    const { frequencies } = meta.windows[window]
-    const ends = [frequencies[0], frequencies[frequencies.length - 1]]
-    const frequency = (ends[0] + ends[1]) / 2
-    const telescope = meta.observations[observation]?.telescope ?? header.observation.telescope
-    const table = once(tables, `${window} ${telescope}`, () => dishKinds(meta.antennas, telescope, frequency))
-    const { dishes, kinds, isUniform } = table
-    const centre = pointingPixel(header, meta.fields[field])
-    const groups =
-      isUniform && dishes.length === 1 ? [{ pair: [0, 0] as const, antenna: 0 }] : rowsByPair(work.load(details), table)
-    return groups.flatMap(({ pair, antenna }): Viewer[] => {
-      if (pair[0] === UNKNOWN_DISH) {
-        onUnknown?.(antenna)
-        return []
-      }
-      const pointing = { dishes: [dishes[pair[0]], dishes[pair[1]]] as const, centre, frequency }
-      const key = `${field} ${window} ${telescope} ${pair}`
-      return [
-        { key, field, pointing, lowest: Math.min(...ends), index, ...(!isUniform && { between: { pair, kinds } }) },
-      ]
-    })
-  })
-}
-
-/** Twice what tclean takes for one beam, so that any model which it makes for some data suits them. */
-const MAX_PLAIN_DIFFERENCE = 2 * MAX_BEAM_DIFFERENCE
-
-/** A model with no primary beam of its own is the sky as one beam sees it, and is refused for data that have several. */
-export function checkOneBeam(work: Work, scene: Scene): void {
-  const { task, header, box, meta } = scene
-  const viewers = viewersOf(work, scene)
-  const pointings = unlike(viewers.map(({ pointing: { dishes, centre } }) => ({ dishes, centre })))
-  const lowest = viewers.reduce((least, viewer) => Math.min(least, viewer.lowest), Infinity)
-  const difference = beamDifference(pointings, box, lowest, header.geometry)
-  if (difference <= MAX_PLAIN_DIFFERENCE) return
-  const names = [...new Set(viewers.map(({ field }) => meta.fields[field].name))].slice(0, 5).join(', ')
-  throw new ParameterError(
-    `${task}: the model is the sky as one primary beam sees it, but the beams of the selected data (${names}) differ ` +
-      `there by ${Math.round(100 * difference)} %. Choose one pointing and size of dish with field or split, ` +
-      'or give { image, pb } with the primary beam that the model holds.',
+/** A thread keeps the planes that it last used, so that block after block finds them in memory. */
+function heldDegridder(work: Work, kept: KeptPlane): Degridder {
+  const key = JSON.stringify(kept)
+  const known = held.get(key)
+  if (known) return known.value
+  const bytes = 'grid' in kept ? kept.grid.size : 5 * kept.points.size
+  // The heap is slow with very many arrays, so their number is bounded too.
+  for (const [oldest, plane] of held) {
+    if (heldBytes + bytes <= MAX_HELD_BYTES && held.size < 128) break
+    plane.release()
+    heldBytes -= plane.bytes
+    held.delete(oldest)
+  }
+  const made = hold(() =>
+    'grid' in kept
+      ? gridDegridder(work.readInto(kept.grid, floats(bytes / 4)), kept.layout)
+      : sumDegridder(readComponents(work, kept.points), kept),
   )
+  held.set(key, { ...made, bytes })
+  heldBytes += bytes
+  return made.value
 }
 
-/** Every block sees the whole model, with no primary beam. */
-export function plainView({ task, header, box, meta, wanted }: Scene): View {
-  const { geometry, referencePixel } = header
-  const [x, y] = referencePixel
-  const isWithin = x >= 0 && x < geometry.nx && y >= 0 && y < geometry.ny
-  const touch = isWithin ? referencePixel : ([geometry.nx >> 1, geometry.ny >> 1] as const)
-  const aims = new Map<string, KeptSight['aim']>()
-  const viewers = wanted.map(({ block: { field } }, index) => ({
-    index,
-    aim: once(aims, `${field}`, () => aimAtBox(header, touch, box, centreOf(task, meta.fields[field], header))),
-  }))
-  return { box, viewers }
+function contributionOf(work: Work, { aim, planes, between, layer }: KeptContribution, rows: RowDetails): Contribution {
+  if (!planes) return { placement: aim }
+  const { spectrum, sheets } = work.load(planes)
+  const degridderOf = (plane: number): Degridder | undefined =>
+    sheets[plane] ? heldDegridder(work, sheets[plane]) : undefined
+  return { placement: aim, layer, sees: between && isBetween(between, rows), planes: { spectrum, degridderOf } }
 }
 
-/** One for each field, window and pair of dishes whose primary beam reaches the model. */
-export function mosaicViews(work: Work, scene: Scene): View[] {
-  const { task, header, box: whole, meta } = scene
-  const viewers = viewersOf(work, scene, (antenna) => {
-    throw new DataError(
-      `${task}: the data do not give the size of antenna ${antenna}, and a ` +
-        "mosaic's model needs its primary beam. Leave it out with split's antenna.",
-    )
-  })
-  return grouped(viewers, ({ key }) => key).flatMap((alike): View[] => {
-    const [{ field, pointing, lowest }] = alike
-    const direction = centreOf(task, meta.fields[field], header)
-    const box = Number.isFinite(pointing.centre[0]) && boxWithin(whole, patchOf(pointing, lowest, header.geometry).box)
-    if (!box) return []
-    const aim = aimAtBox(header, pointing.centre, box, direction)
-    return [
-      { box, pointing, viewers: alike.map(({ index, between }) => ({ index, aim, ...(between && { between }) })) },
-    ]
-  })
-}
+/** It has no inputs. Nothing in it is flagged, and its weights are 1. */
+export const modelView = blockView<ModelSpec>({
+  name: 'model',
+  version: 3,
+  read(_, { runs, hands, ...spec }, work) {
+    const [details, band] = [work.load(spec.details), work.load(spec.band)]
+    const [rows, channels, correlations] = [details.time.length, band.frequencies.length, hands.length / 2]
+    const contributions = spec.sights.map((kept) => contributionOf(work, kept, details))
+    const data = predictBlock(details.uvw, { band, runs }, hands, contributions)
+    const [flags, weights] = [zeroed(byteArray(data.length / 2)), floats(rows * correlations).fill(1)]
+    return { rows, channels, correlations, details, data, flags, weights, hasSpectrum: false }
+  },
+  details: (_, { details }, work) => work.load(details),
+})
+
+/** The first source's rows, flags and weights, with the second's values in place of its own, added or subtracted. */
+export const withModelView = blockView<'replace' | 'add' | 'subtract'>({
+  name: 'withModel',
+  version: 1,
+  read([source, model], use, work) {
+    const { data: values } = readBlock(work, model)
+    // Reading the next source may overwrite them.
+    const data = model.kind === 'step' && model.step === 'model' ? values : filled(floats, values)
+    const chunk = readBlock(work, source)
+    if (use !== 'replace') kernel('combineSamples')(data, chunk.data, data, use === 'add' ? 1 : -1, data.length)
+    return { ...chunk, data }
+  },
+})

@@ -6,9 +6,10 @@ import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import { type Picked, pick, type SetInTask, selectionParameters } from '../kit/blocks/selection.ts'
-import type { Block, BlockSource, VisSet } from '../kit/blocks/vis.ts'
-import { type Model, modelSources } from './model.ts'
+import { eachSet, type Picked, pick, type SetInTask, selectionParameters } from '../kit/blocks/selection.ts'
+import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { modelSources } from './model.ts'
+import type { Model } from './model-parameters.ts'
 
 const { field, spw, scan, intent, array, observation } = selectionParameters
 
@@ -41,6 +42,18 @@ export const modelsOfSet = Effect.fnUntraced(function* (
   const byIndex = new Map(parts.map(({ index }, at) => [index, sources[at]]))
   return context.work.load(place.set.blocks).map((_, index): BlockSource | undefined => byIndex.get(index))
 })
+
+/** The visibilities whose sets are what `change` makes of each. */
+export const changeSets = (
+  context: Context,
+  task: string,
+  vis: Vis,
+  change: (place: SetInTask) => Generator<Effect.Effect<unknown, unknown>, VisSet, never>,
+): Effect.Effect<Vis, unknown> =>
+  Effect.map(
+    Effect.forEach(eachSet(vis, task, context), (place) => Effect.gen(() => change(place))),
+    (sets) => ({ sets }),
+  )
 
 const COLUMNS: readonly DataColumn[] = ['data', 'corrected', 'model']
 

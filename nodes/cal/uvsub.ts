@@ -1,4 +1,4 @@
-import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
@@ -6,11 +6,12 @@ import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { eachSet, refusedVisParameters, type SetInTask } from '../kit/blocks/selection.ts'
 import type { BlockSource, Vis } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
 import { Flag } from '../kit/schemas.ts'
 import { forecastModel } from './forecast.ts'
-import { checkedModel, declaredModel, type Model, type ModelInput, type WrittenModel } from './model.ts'
-import { withModelStep } from './model-steps.ts'
-import { type BlockSelection, blockSelection, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
+import { checkedModel, declaredModel, type Model, type VisAndModel, type WrittenModel } from './model-parameters.ts'
+import { withModelView } from './model-views.ts'
+import { type BlockSelection, blockSelection, changeSets, modelsOfSet, pickBlocks, withColumn } from './predict-sets.ts'
 
 const parameters = {
   ...blockSelection,
@@ -18,14 +19,14 @@ const parameters = {
   reverse: parameter(Flag, false),
 }
 
+const modelParameter = {
+  /** A clean's result or its `.model`, an image in Jy/pixel, or a point source. Default: MODEL_DATA. */
+  model: parameter(Schema.Unknown.annotate({ description: 'a model' }), ''),
+}
+
 export type UvsubParameters = Written<typeof parameters> & {
   /** A clean's result or its `.model`, an image in Jy/pixel, or a point source. Default: MODEL_DATA. */
   readonly model?: WrittenModel
-}
-
-interface Input {
-  readonly vis: Vis
-  readonly model: ModelInput
 }
 
 function checkSet({ set: { $name, columns } }: SetInTask, model: Model | undefined): void {
@@ -49,32 +50,30 @@ const uvsubTask = defineTask({
   forecast: (_, forecaster, input) => forecastModel(forecaster, 'uvsub', input),
   parameters,
   refused: refusedVisParameters,
-  describe({ vis, model }: Input, { reverse: _, ...selection }, context): undefined {
+  describe({ vis, model }: VisAndModel, { reverse: _, ...selection }, context): undefined {
     const sky = checkedModel('uvsub', model)
     for (const place of vis?.sets ? eachSet(vis, 'uvsub', context) : []) {
       checkSet(place, sky)
       pickBlocks(context.work, place, selection)
     }
   },
-  run: ({ vis, model }: Input, { reverse, ...selection }, context) =>
-    Effect.gen(function* () {
+  run: ({ vis, model }: VisAndModel, { reverse, ...selection }, context) =>
+    changeSets(context, 'uvsub', vis, function* (place) {
       const sky = checkedModel('uvsub', model)
-      const sets = yield* Effect.forEach(eachSet(vis, 'uvsub', context), (place) =>
-        Effect.gen(function* () {
-          checkSet(place, sky)
-          const models = sky ? yield* modelsOfSet(context, place, sky, selection) : ownModels(context, place, selection)
-          return withColumn(context.work, place.set, 'corrected', ({ sources }, index) => {
-            const [data, own] = [(sources.corrected ?? sources.data) as BlockSource, models[index]]
-            return own ? withModelStep([data, own], reverse ? 'add' : 'subtract') : data
-          })
-        }),
-      )
-      return { sets } satisfies Vis
+      checkSet(place, sky)
+      const models = sky ? yield* modelsOfSet(context, place, sky, selection) : ownModels(context, place, selection)
+      return withColumn(context.work, place.set, 'corrected', ({ sources }, index) => {
+        const [data, own] = [(sources.corrected ?? sources.data) as BlockSource, models[index]]
+        return own ? withModelView([data, own], reverse ? 'add' : 'subtract') : data
+      })
     }),
 })
 
 /** Takes a model from CORRECTED_DATA, or else from DATA. The residuals are the result's CORRECTED_DATA. Nothing is copied. */
-export function uvsub(vis: Lazy<Vis>, options: UvsubParameters = {}): Handle<Vis> {
-  const { model, ...rest } = options ?? {}
-  return uvsubTask({ vis, model: declaredModel(model) }, rest)
-}
+export const uvsub = publicTask(
+  { name: 'uvsub', inputs: ['vis'], parameters: { ...modelParameter, ...parameters }, refused: refusedVisParameters },
+  (vis: Lazy<Vis>, options: UvsubParameters = {}): Handle<Vis> => {
+    const { model, ...rest } = options ?? {}
+    return uvsubTask({ vis, model: declaredModel(model) }, rest)
+  },
+)

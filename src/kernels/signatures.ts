@@ -172,6 +172,9 @@ export interface Kernels {
   listTermStrips(images: Address, step: number, terms: number, nx: number, ny: number, stride: number, level: number, places: Address, values: Address): number
   pruneTermStrips(places: Address, values: Address, count: number, terms: number, level: number): number
   subtractTerms(places: Address, values: Address, count: number, terms: number, psfs: Address, stride: number, centre: number, factors: Address, found: Address): void
+  // w-term.ts
+  weighByDepth(rows: Address, rowBytes: Address, height: Address, firstL: number, stepL: number, firstM: number, stepM: number, perN: number, perL: number, perM: number, offset: number, table: Address, last: number): void
+  placeSamples(places: Address, uv: Address, weights: Address, count: Address, scaleU: number, scaleV: number): void
   // weights.ts
   joinTallies(into: Address, from: Address, count: number): void
   tallyRows(tallies: Address, data: Address, flags: Address, rows: number, correlations: number, groups: Address, exposures: Address, skipped: Address, edges: Address, bins: number, hands: number): void

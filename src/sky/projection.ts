@@ -105,7 +105,8 @@ function pixelOf(grid: SkyGrid, local: Vector): MapPoint {
   ]
 }
 
-function localOf(grid: SkyGrid, x: number, y: number): Vector {
+/** A pixel's unit vector, along east, north and outward at the reference pixel. */
+export function localOf(grid: SkyGrid, x: number, y: number): Vector {
   const { geometry, referencePixel, projection = 'SIN', slant = NO_SLANT, rotation } = grid
   const [left, up] = [(referencePixel[0] - x) * geometry.cellX, (y - referencePixel[1]) * geometry.cellY]
   if (!rotation) return PROJECTIONS[projection].lift(left, up, slant)

@@ -45,6 +45,8 @@ export type Plane =
       readonly higher?: readonly (Artifact | null)[]
       /** Of a mosaic, whose model is the sky times this primary beam. */
       readonly levels?: Artifact
+      /** Whether its clean corrected the w term, so that prediction must too. */
+      readonly hasWTerm?: true
     }
   /** A clean mask: 1 within the MaskRuns, and 0 elsewhere. */
   | { readonly kind: 'mask'; readonly runs: Artifact }

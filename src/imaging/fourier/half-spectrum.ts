@@ -26,6 +26,9 @@ export function newHalfSpectrum(height: number, groups: number, firstU: number):
 
 export const newBuffer = (plan: Plan): Float32Array => floats(plan.length * 8)
 
+/** Changes `count` rows in place, of which the first is the image's row `firstRow`. Each is padded to `rowBytes`. */
+export type RowFilter = (rows: Float32Array, rowBytes: number, firstRow: number, count: number) => void
+
 /** Where and how image rows are written. The scales are in the kernels' memory. */
 export interface RowTarget {
   readonly pixels: Float32Array
@@ -36,6 +39,8 @@ export interface RowTarget {
   readonly scale: number
   /** Whether to add to the pixels, rather than replace them. */
   readonly adds: boolean
+  /** Is applied to the new rows before they are written or added. */
+  readonly filter?: RowFilter
 }
 
 /** Writes twice the real part of each row's transform. */
@@ -51,6 +56,7 @@ export function toImage({ groups, cells, height, firstU }: HalfSpectrum, plan: P
     for (let first = 0; first < height; first += BATCH) {
       const from = cells.byteOffset + 32 * first * groups
       halfSpectrumToRows(plan.words, buffer, from, groups, us, rows, rowBytes, width, xs, scalesX)
+      target.filter?.(rows, rowBytes, first, Math.min(BATCH, height - first))
       const into = pixels.byteOffset + 4 * first * width
       finishRows(
         into,

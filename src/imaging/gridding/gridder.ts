@@ -9,7 +9,7 @@ import { filled, floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import { KernelCache } from '../../kernels/kernel-cache.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
-import { newBuffer, newHalfSpectrum, toImage } from '../fourier/half-spectrum.ts'
+import { newBuffer, newHalfSpectrum, type RowFilter, toImage } from '../fourier/half-spectrum.ts'
 import { offsetsOf, type Plan, planFor, transformLength } from '../fourier/plan.ts'
 import { type Extent, forEachSegment, type Samples } from './samples.ts'
 import { chooseDesign, type SpreadKernel, STEPS_PER_CELL, spreadKernel } from './spread-kernel.ts'
@@ -164,8 +164,8 @@ export class Gridder {
     this.#inBatch = 0
   }
 
-  /** Writes the window's pixels, times `scale`. */
-  finish(scale: number, pixels: Float32Array): void {
+  /** Writes the window's pixels, times `scale`. With a filter, they pass through it and are added to `pixels`. */
+  finish(scale: number, pixels: Float32Array, filter?: RowFilter): void {
     this.#closeBatch()
     const { lengthX, lengthY, groups, rows, firstU, firstV } = this.#layout
     const { firstX, firstY, width, height } = this.#window
@@ -193,7 +193,8 @@ export class Gridder {
         scalesX: corrections(this.#kernel, firstX, width, lengthX),
         scalesY: corrections(this.#kernel, firstY, height, lengthY),
         scale: scale / 2,
-        adds: false,
+        adds: filter !== undefined,
+        filter,
       })
     })
   }

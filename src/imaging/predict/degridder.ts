@@ -14,13 +14,13 @@ import { chooseDesign, spreadKernel } from '../gridding/spread-kernel.ts'
 export const EPSILON = 5e-5
 
 /** A model's size in pixels. x and y count from its pixel (width >> 1, height >> 1). */
-export interface Size {
+export interface ModelSize {
   readonly width: number
   readonly height: number
 }
 
 /** The finest fringes to be read, in turns per pixel along x and y. */
-export type Reach = readonly [x: number, y: number]
+export type FringeLimits = readonly [x: number, y: number]
 
 export interface GridLayout {
   readonly lengthX: number
@@ -31,8 +31,8 @@ export interface GridLayout {
   readonly rows: number
 }
 
-/** Samples for a Sheet to add to, by their addresses, as `assembly/degrid.ts` describes them. */
-export type Target = readonly [
+/** Samples for a Degridder to add to, by their addresses, as `assembly/degrid.ts` describes them. */
+export type DegridTarget = readonly [
   into: number,
   rowBytes: number,
   places: number,
@@ -42,9 +42,30 @@ export type Target = readonly [
 ]
 
 /** One plane of a model, ready to be sampled. Its memory belongs to the scope in which it is made. */
-export type Sheet = (target: Target) => void
+export type Degridder = (target: DegridTarget) => void
 
-export function layOutGrid({ width, height }: Size, [x, y]: Reach): GridLayout {
+/** The taps that `assembly/degrid.ts` describes: each adds a plane's value at one frequency to one channel. */
+export class TapTable {
+  readonly address: number
+  readonly #frequencies: Float64Array
+  readonly #offsets: Int32Array
+  readonly #gains: Float32Array
+
+  constructor(count: number) {
+    this.#frequencies = doubles(2 * count)
+    this.address = this.#frequencies.byteOffset
+    this.#offsets = new Int32Array(this.#frequencies.buffer, this.address, 4 * count)
+    this.#gains = new Float32Array(this.#frequencies.buffer, this.address, 4 * count)
+  }
+
+  set(tap: number, frequency: number, channel: number, gain: number): void {
+    this.#frequencies[2 * tap] = frequency
+    this.#offsets[4 * tap + 2] = 8 * channel
+    this.#gains[4 * tap + 3] = gain
+  }
+}
+
+export function layOutGrid({ width, height }: ModelSize, [x, y]: FringeLimits): GridLayout {
   const { padding } = chooseDesign(EPSILON)
   const [lengthX, lengthY] = [transformLength(padding * width), transformLength(padding * height)]
   const [reachU, reachV] = [Math.ceil(Math.min(x, 0.5) * lengthX), Math.ceil(Math.min(y, 0.5) * lengthY)]
@@ -63,7 +84,7 @@ export function isSumQuicker(points: number, samples: number, fetches: number, l
 }
 
 /** The model's transform, in the kernels' memory. */
-export function transformModel(points: Components, { width, height }: Size, layout: GridLayout): Float32Array {
+export function transformModel(points: Components, { width, height }: ModelSize, layout: GridLayout): Float32Array {
   const { lengthX, lengthY, groups, reachV, rows } = layout
   const [planX, planY, { taper }] = [planFor(lengthX), planFor(lengthY), spreadKernel(EPSILON)]
   const tapers = (count: number, length: number): Float64Array =>
@@ -85,14 +106,14 @@ export function transformModel(points: Components, { width, height }: Size, layo
   return grid
 }
 
-/** No sample may lie beyond the reach that the grid was laid out for. */
-export function gridSheet(grid: Float32Array, { lengthX, lengthY, groups, reachV }: GridLayout): Sheet {
+/** No sample may lie beyond the limits that the grid was laid out for. */
+export function gridDegridder(grid: Float32Array, { lengthX, lengthY, groups, reachV }: GridLayout): Degridder {
   const { table } = spreadKernel(EPSILON)
   return (target) =>
     rawKernels.degridSamples(...target, grid.byteOffset, 32 * groups, table.byteOffset, lengthX, lengthY, reachV)
 }
 
-export function sumSheet({ pixels, fluxes }: Components, { width, height }: Size): Sheet {
+export function sumDegridder({ pixels, fluxes }: Components, { width, height }: ModelSize): Degridder {
   const count = 4 * Math.ceil(pixels.length / 4)
   const [xs, ys, padded] = [zeroed(doubles(count)), zeroed(doubles(count)), zeroed(floats(count))]
   padded.set(fluxes)

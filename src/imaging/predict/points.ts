@@ -52,3 +52,15 @@ export function pointsIn(all: Components, nx: number, box: PixelWindow, pattern?
   }
   return { pixels: pixels.subarray(0, count), fluxes: fluxes.subarray(0, count) }
 }
+
+/** Each point times a factor of its place in a box that is `width` wide. */
+export function weighPoints(
+  { pixels, fluxes }: Components,
+  width: number,
+  factorAt: (x: number, y: number) => number,
+): Components {
+  return {
+    pixels,
+    fluxes: fluxes.map((flux, at) => flux * factorAt(pixels[at] % width, Math.floor(pixels[at] / width))),
+  }
+}

@@ -28,7 +28,7 @@ export function directionOf([east, north]) {
 }
 
 /** l, m and n - 1 of one offset as seen from another. */
-function cosines(source, pointing) {
+export function cosines(source, pointing) {
   const toward = axes(directionOf(source))[2]
   const [l, m, n] = axes(directionOf(pointing)).map((axis) =>
     axis.reduce((sum, part, at) => sum + part * toward[at], 0),
@@ -55,9 +55,12 @@ export function pattern(sizes, [l, m], frequency) {
 const sizeOf = (antenna, small) => (antenna < small ? 7 : 12)
 
 /** One field's rows. Each field has its own hour angles, and so its own PSF, and its own weight. */
-function rowsOf(field, scan) {
+function rowsOf({ height = 0 }, field, scan) {
   const time = TIME + 100 * (2 * field + scan)
-  return baselineRows(PLACES, [{ time, hourAngle: 0.3 * field + 1.1 * scan }], 1, DEC)
+  const rows = baselineRows(PLACES, [{ time, hourAngle: 0.3 * field + 1.1 * scan }], 1, DEC)
+  for (let row = 0; height && row < rows.time.length; row++)
+    rows.uvw[3 * row + 2] += height * Math.sin(time + 2.4 * row)
+  return rows
 }
 const weightOf = (field) => 1 + field / 2
 
@@ -65,8 +68,9 @@ function fringe({ uvw }, row, [l, m, n], frequency) {
   return (2 * Math.PI * frequency * (uvw[3 * row] * l + uvw[3 * row + 1] * m + uvw[3 * row + 2] * n)) / LIGHT
 }
 
-function eachSample({ pointings, small = 0 }, field, scan, frequency, offset, visit) {
-  const [details, lmn, levels] = [rowsOf(field, scan), cosines(offset, pointings[field]), new Map()]
+function eachSample(plan, field, scan, frequency, offset, visit) {
+  const { pointings, small = 0 } = plan
+  const [details, lmn, levels] = [rowsOf(plan, field, scan), cosines(offset, pointings[field]), new Map()]
   for (let row = 0; row < details.time.length; row++) {
     const sizes = [details.antenna1[row], details.antenna2[row]].map((antenna) => sizeOf(antenna, small))
     if (!levels.has(`${sizes}`)) levels.set(`${sizes}`, pattern(sizes, lmn, frequency))
@@ -106,7 +110,7 @@ const observe = defineStage({
   name: 'test.mosaic',
   version: 1,
   run({ plan, field, scan }, work) {
-    const details = rowsOf(field, scan)
+    const details = rowsOf(plan, field, scan)
     const { frequencies = FREQUENCIES } = plan
     const [rows, channels] = [details.time.length, frequencies.length]
     const spectra = frequencies.map((frequency) => valuesOf(plan, field, scan, frequency))
@@ -118,13 +122,16 @@ const observe = defineStage({
   },
 })
 
-/** Takes `pointings`, `sources` as `[east, north, flux]`, and how many of the dishes are `small`, of 7 m. They come first. `names` and `frequencies` may be given. */
+/**
+ * Takes `pointings`, `sources` as `[east, north, flux]`, and how many of the dishes are `small`, of 7 m. They come first.
+ * `names` and `frequencies` may be given, and a `height`: up to that many metres are added to each row's w.
+ */
 export const mosaicOf = defineTask({
   name: 'test.mosaic',
   run(plan, _, { work }) {
     const blocks = [...plan.pointings.keys()].flatMap((field) =>
       [0, 1].map((scan) => {
-        const { time } = rowsOf(field, scan)
+        const { time } = rowsOf(plan, field, scan)
         const ids = { window: 0, polarization: 0, field, scan: 2 * field + scan, state: 0, observation: 0, array: 0 }
         const sources = { data: work.call(observe, { plan, field, scan }) }
         return { ...ids, rows: time.length, times: Float64Array.of(time[0], time.length), sources }

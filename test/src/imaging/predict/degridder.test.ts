@@ -4,10 +4,10 @@ import { chooseDesign } from '../../../../src/imaging/gridding/spread-kernel.ts'
 import { handsOf, predictBlock } from '../../../../src/imaging/predict/block.ts'
 import {
   EPSILON,
-  gridSheet,
+  gridDegridder,
   isSumQuicker,
   layOutGrid,
-  sumSheet,
+  sumDegridder,
   transformModel,
 } from '../../../../src/imaging/predict/degridder.ts'
 import { pointsOf } from '../../../../src/imaging/predict/points.ts'
@@ -17,7 +17,7 @@ import { doubles, filled, floats, scoped } from '../../../../src/kernels/heap.ts
 const LIGHT = 299_792_458
 const CELL = 1e-6
 const band = { frequencies: Float64Array.of(LIGHT, 0.99 * LIGHT, 0.9 * LIGHT), widths: Float64Array.of(1, 1, 1) }
-const aim = { middle: [0, 0, 0], alongX: [-CELL, 0, 0], alongY: [0, CELL, 0] }
+const placement = { middle: [0, 0, 0], alongX: [-CELL, 0, 0], alongY: [0, CELL, 0] }
 
 function random(seed) {
   let state = seed
@@ -37,9 +37,10 @@ function baselines(rows, reach, next) {
 function predicted(way, image, size, uvw, reach) {
   return scoped(() => {
     const [points, layout] = [pointsOf(image), layOutGrid(size, [reach, reach])]
-    const sheet = way === 'sum' ? sumSheet(points, size) : gridSheet(transformModel(points, size, layout), layout)
-    const planes = { spectrum: { kind: 'taylor', terms: 1, reference: LIGHT }, sheet: () => sheet }
-    return [...predictBlock(uvw, { band, runs: Float64Array.of(1, uvw.length / 3) }, [1, 0], [{ aim, planes }])]
+    const degridder =
+      way === 'sum' ? sumDegridder(points, size) : gridDegridder(transformModel(points, size, layout), layout)
+    const planes = { spectrum: { kind: 'taylor', terms: 1, reference: LIGHT }, degridderOf: () => degridder }
+    return [...predictBlock(uvw, { band, runs: Float64Array.of(1, uvw.length / 3) }, [1, 0], [{ placement, planes }])]
   })
 }
 

@@ -1,15 +1,14 @@
 // What can be refused about a model's images from their headers.
 
-import { ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
-import { pixelMapping } from '../../src/sky/projection.ts'
-import { brightnessOf, isSameUnit } from '../../src/units/pixel-unit.ts'
-import type { ImageModel } from './model-parameters.ts'
+import { ParameterError } from '../../errors.ts'
+import type { ImageHeader } from '../../image/header.ts'
+import { pixelMapping } from '../../sky/projection.ts'
+import { brightnessOf, isSameUnit } from '../../units/pixel-unit.ts'
 
 /** An image of one of these is taken as the intensity of an unpolarised sky. */
 const INTENSITIES = ['I', 'pseudoI', 'XX', 'YY', 'RR', 'LL']
 
-function isSameGrid(first: ImageHeader, second: ImageHeader): boolean {
+function hasSamePixels(first: ImageHeader, second: ImageHeader): boolean {
   const { nx, ny } = first.geometry
   if (nx !== second.geometry.nx || ny !== second.geometry.ny) return false
   const mapped = pixelMapping(first, second)
@@ -17,12 +16,13 @@ function isSameGrid(first: ImageHeader, second: ImageHeader): boolean {
   return stays(0, 0) && stays(nx - 1, 0) && stays(0, ny - 1)
 }
 
-export function checkImages(task: string, { terms, pb }: ImageModel): void {
+/** `terms` are the model's Taylor terms, and `pb` the primary beam that they hold, if that was given. */
+export function checkModelHeaders(task: string, terms: readonly ImageHeader[], pb?: ImageHeader): void {
   const refuse = (text: string): never => {
     throw new ParameterError(`${task}: ${text}`)
   }
-  const [{ header: first }] = terms
-  for (const [term, { header }] of terms.entries()) {
+  const [first] = terms
+  for (const [term, header] of terms.entries()) {
     const name = terms.length > 1 ? `model[${term}]` : 'the model'
     if (!isSameUnit(header.unit, 'Jy/pixel')) {
       const unit = header.unit ? `is in ${header.unit}` : 'has no unit (BUNIT)'
@@ -36,16 +36,16 @@ export function checkImages(task: string, { terms, pb }: ImageModel): void {
       refuse(`${name} has no frequency, and a Taylor term needs its reference. Give images with a spectral axis.`)
     }
     if (
-      !isSameGrid(first, header) ||
+      !hasSamePixels(first, header) ||
       Math.abs(channels[0].frequency / first.spectral.channels[0].frequency - 1) > 1e-6
     ) {
       refuse(`${name} differs from model[0] in its pixels or its frequency. Give the Taylor terms of one clean.`)
     }
   }
   if (!pb) return
-  const planes = pb.header.spectral.channels.length
-  if (!isSameGrid(first, pb.header) || (planes > 1 && planes !== first.spectral.channels.length)) {
+  const planes = pb.spectral.channels.length
+  if (!hasSamePixels(first, pb) || (planes > 1 && planes !== first.spectral.channels.length)) {
     refuse("the model's pb differs from its image in its pixels or planes. Give the .pb of the same clean.")
   }
-  if (brightnessOf(pb.header.unit)) refuse(`the model's pb is in ${pb.header.unit}. Give the clean's .pb.`)
+  if (brightnessOf(pb.unit)) refuse(`the model's pb is in ${pb.unit}. Give the clean's .pb.`)
 }
