@@ -10,9 +10,10 @@ import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
 import { lines } from './lines.ts'
 import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
 import { million } from './million.ts'
+import { plots } from './plots.ts'
 import { selfcal } from './selfcal.ts'
-import { plots, view } from './showing.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
+import { view } from './view.ts'
 import { visibilities } from './visibilities.ts'
 
 const GIGABYTE = 1e9

@@ -1,9 +1,10 @@
 // Which processes have a cache open, and what they are using. Each keeps a file in `running/`, to which it adds the
 // keys of the results that it looks at, so that a collection in another process leaves those alone.
+
 import { appendFileSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { hostname, uptime } from 'node:os'
 import { join } from 'node:path'
-import { isRunning } from '../../system/process.ts'
+import { isRunning, sleepSync } from '../../system/process.ts'
 import { CacheError } from '../errors.ts'
 import { type Hash, splitHashes } from '../hash.ts'
 
@@ -57,7 +58,7 @@ export class Lease {
       if (owner.name.startsWith(`${HOST}-${process.pid}-`)) {
         throw new CacheError(`This program is compacting the cache ${cache}. Await cacheCompact before using it.`)
       }
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, POLL_MS)
+      sleepSync(POLL_MS)
     }
   }
 

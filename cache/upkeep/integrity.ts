@@ -1,8 +1,10 @@
 // Checks that the database's file is safe to map. Checking every page is slow in a large cache, so that is done only if
 // the file has changed since a process last closed it.
+
 import { closeSync, openSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import type { RootDatabase } from 'lmdb'
+import { sleepSync } from '../../system/process.ts'
 import { fileStamp } from '../../system/stamp.ts'
 import { CacheError } from '../errors.ts'
 import { headerFault, pageFault } from '../local/pages.ts'
@@ -23,7 +25,7 @@ function check(folder: string, faultOf: (file: number) => string | undefined): v
   const file = openSync(databaseFile(folder), 'r+')
   try {
     if (faultOf(file) === undefined) return
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RETRY_MS)
+    sleepSync(RETRY_MS)
     const fault = faultOf(file)
     if (fault !== undefined) throw unreadable(folder, fault)
   } finally {

@@ -1,4 +1,5 @@
 // Images as the page needs them: only the pixels that are seen, at the size that they are seen.
+
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { Store } from '../../../cache/local/store.ts'
 import { contentHash } from '../../../graph/core/keys.ts'
@@ -8,7 +9,8 @@ import type { Image, Plane } from '../../../nodes/kit/planes/image.ts'
 import { readPlane } from '../../../nodes/kit/planes/pixels.ts'
 import { forgetPlane } from '../../../nodes/tclean/held.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import type { Geometry, SkyGrid } from '../../../src/image/header.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { gridOf } from '../../../src/image/regrid-sky.ts'
 import { skyText } from '../../../src/image/statistics-header.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { rangeOf, type Span } from '../../../src/plots/figure.ts'
@@ -35,15 +37,6 @@ const KEPT_BYTES = 256e6
 const SURVEYED_PIXELS = 64e6
 /** Long work gives way to other requests this often. */
 const TURN_MILLISECONDS = 15
-
-const skyOf = ({ geometry, centre, referencePixel, projection, slant, rotation }: SkyGrid): SkyGrid => ({
-  geometry,
-  centre,
-  referencePixel,
-  projection,
-  slant,
-  rotation,
-})
 
 function recent<Value>(kept: Map<string, Value>, key: string, capacity: number, make: () => Value): Value {
   const value = kept.get(key) ?? make()
@@ -135,7 +128,7 @@ export class Pictures {
 
   #pixels(query: PlaneQuery): Float32Array {
     const { planes, header } = this.image(query.id)
-    const [from, to] = [header, this.image(query.grid).header].map(skyOf)
+    const [from, to] = [header, this.image(query.grid).header].map(gridOf)
     const own = planes[this.#channelOf(query)] ?? { kind: 'constant', value: Number.NaN }
     const plane: Plane =
       contentHash(from) === contentHash(to) ? own : { kind: 'regridded', of: own, from, to, method: 'nearest' }

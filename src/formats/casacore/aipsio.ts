@@ -1,6 +1,14 @@
 import { unpackBits, viewOf } from './bits.ts'
 import { damaged } from './byte-file.ts'
-import { type ArrayShape, allocate, bytesOf, storedBytes, toNative, type ValueArray, type ValueType } from './values.ts'
+import {
+  type AxisLengths,
+  allocate,
+  bytesOf,
+  storedBytes,
+  toNative,
+  type ValueArray,
+  type ValueType,
+} from './values.ts'
 
 export const MAGIC = 0xbebebebe
 /** Far more than any real array has. */
@@ -110,7 +118,7 @@ export class AipsReader {
     return () => new AipsReader(this.path, this.bytes.subarray(start, end), !this.little, 1)
   }
 
-  shape(): ArrayShape {
+  shape(): AxisLengths {
     return this.object('IPosition', (version) => {
       const axes = this.uint()
       if (axes > MAX_AXES) this.fail(`it has an array of ${axes} axes`)

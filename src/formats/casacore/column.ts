@@ -3,7 +3,7 @@ import { damaged } from './byte-file.ts'
 import type { ColumnDescription } from './description.ts'
 import { type ColumnCells, copyValues, type ShapeRun } from './managers/manager.ts'
 import { readRecord, type TableKeywords } from './record.ts'
-import { type ArrayShape, allocate, type Numbers, sameShape, sizeOf, TYPES, type ValueArray } from './values.ts'
+import { type AxisLengths, allocate, type Numbers, sameShape, sizeOf, TYPES, type ValueArray } from './values.ts'
 
 /** A column of a table. Its storage is first touched when a cell or a shape is asked for. */
 export class CasaColumn {
@@ -39,7 +39,7 @@ export class CasaColumn {
   }
 
   /** Undefined if the row has no cell. */
-  shape(row: number): ArrayShape | undefined {
+  shape(row: number): AxisLengths | undefined {
     return this.shapes(row, 1).next().value?.shape
   }
 
@@ -52,7 +52,7 @@ export class CasaColumn {
    * Reads cells that all have `shape` into `into`, from value `at` on; a complex number is one value. Numbers are
    * converted if `into` is of another type than the column.
    */
-  read(firstRow: number, count: number, shape: ArrayShape, into: ValueArray, at = 0): void {
+  read(firstRow: number, count: number, shape: AxisLengths, into: ValueArray, at = 0): void {
     const { name, type } = this.description
     for (const run of this.shapes(firstRow, count)) {
       if (sameShape(run.shape, shape)) continue
@@ -69,7 +69,7 @@ export class CasaColumn {
     if (values !== into) copyValues(values, 0, values.length, into, at * parts)
   }
 
-  cell(row: number): { shape: ArrayShape; values: ValueArray } | undefined {
+  cell(row: number): { shape: AxisLengths; values: ValueArray } | undefined {
     const shape = this.shape(row)
     if (!shape) return undefined
     const values = allocate(this.description.type, sizeOf(shape))

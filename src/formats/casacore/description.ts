@@ -1,7 +1,7 @@
 // Reads the description of a table, its columns and its storage managers, from table.dat.
 import type { AipsReader } from './aipsio.ts'
 import { deferRecord, RECORD_CODE, type TableKeywords } from './record.ts'
-import { type ArrayShape, typeOfCode, type ValueType } from './values.ts'
+import { type AxisLengths, typeOfCode, type ValueType } from './values.ts'
 
 export interface ColumnDescription {
   readonly name: string
@@ -12,7 +12,7 @@ export interface ColumnDescription {
   /** Whether the cells are stored in the manager's main file, rather than in a separate file of arrays. */
   readonly direct: boolean
   /** The shape that all cells have, if the column fixes one. */
-  readonly shape: ArrayShape | undefined
+  readonly shape: AxisLengths | undefined
   /** The room for each string, or 0 for no limit. */
   readonly maxLength: number
   readonly keywords: () => TableKeywords

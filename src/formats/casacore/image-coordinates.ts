@@ -23,7 +23,7 @@ import type { Warn } from '../../warn.ts'
 import { damaged } from './byte-file.ts'
 import { FREQUENCY_CODES } from './measures.ts'
 import { numbersOf, recordOf, stringsOf, type TableKeywords } from './record.ts'
-import type { ArrayShape } from './values.ts'
+import type { AxisLengths } from './values.ts'
 
 const OPTICAL_DOPPLER = 1
 
@@ -43,7 +43,7 @@ function coordinate(coords: TableKeywords, kind: string): Coordinate | undefined
   return { fields: recordOf(coords, name), axes: numbersOf(coords, `pixelmap${number}`), place }
 }
 
-export function orderOf(path: string, coords: TableKeywords, shape: ArrayShape): AxisOrder {
+export function orderOf(path: string, coords: TableKeywords, shape: AxisLengths): AxisOrder {
   const axesOf = (kind: string): readonly number[] => coordinate(coords, kind)?.axes.filter((axis) => axis >= 0) ?? []
   const [[x, y], [spectral], [stokes]] = ['direction', 'spectral', 'stokes'].map(axesOf)
   if (y === undefined) throw unusable(path, 'it does not have two sky axes', 'Give a map or a cube.')

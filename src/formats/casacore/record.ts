@@ -1,10 +1,10 @@
 // Reads casacore's records, which hold the keywords of tables and columns.
 import type { AipsReader } from './aipsio.ts'
-import { type ArrayShape, sizeOf, TYPES, typeOfCode, type ValueArray, type ValueType } from './values.ts'
+import { type AxisLengths, sizeOf, TYPES, typeOfCode, type ValueArray, type ValueType } from './values.ts'
 
 /** A keyword keeps its type, so that it can be written again. A scalar has an empty shape and one value. */
 export type TableKeyword =
-  | { readonly type: ValueType; readonly shape: ArrayShape; readonly values: ValueArray }
+  | { readonly type: ValueType; readonly shape: AxisLengths; readonly values: ValueArray }
   | { readonly type: 'record'; readonly fields: TableKeywords }
   | { readonly type: 'table'; readonly name: string }
 
@@ -40,7 +40,7 @@ function readFields(reader: AipsReader): RecordField[] {
   )
 }
 
-export function readArray(reader: AipsReader, type: ValueType): { shape: ArrayShape; values: ValueArray } {
+export function readArray(reader: AipsReader, type: ValueType): { shape: AxisLengths; values: ValueArray } {
   return reader.object('Array', (version) => {
     const axes = reader.int()
     if (version < 3) reader.skip(4 * axes)

@@ -1,6 +1,6 @@
 // The types of value that casacore stores, and the arrays that hold them here.
 /** The lengths of an array's axes, the fastest first. A scalar has none. */
-export type ArrayShape = readonly number[]
+export type AxisLengths = readonly number[]
 
 export type Numbers = Uint8Array | Int16Array | Uint16Array | Int32Array | Uint32Array | Float32Array | Float64Array
 
@@ -29,9 +29,9 @@ const TYPE_BY_CODE = new Map(Object.entries(TYPES).map(([name, { code }]) => [co
 
 export const typeOfCode = (code: number): ValueType | undefined => TYPE_BY_CODE.get(code)
 
-export const sizeOf = (shape: ArrayShape): number => shape.reduce((product, length) => product * length, 1)
+export const sizeOf = (shape: AxisLengths): number => shape.reduce((product, length) => product * length, 1)
 
-export const sameShape = (a: ArrayShape | undefined, b: ArrayShape | undefined): boolean =>
+export const sameShape = (a: AxisLengths | undefined, b: AxisLengths | undefined): boolean =>
   a === b || (a !== undefined && a.length === b?.length && a.every((length, axis) => length === b[axis]))
 
 /** The bytes that `count` values take in a file, text aside. */

@@ -5,7 +5,7 @@ import { damaged } from '../casacore/byte-file.ts'
 import type { CasaColumn } from '../casacore/column.ts'
 import { fixedFrame, scaleTo } from '../casacore/measures.ts'
 import { type CasaTable, requireColumn, UnknownStorageError } from '../casacore/table.ts'
-import { type ArrayShape, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
+import { type AxisLengths, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 import { utcFromAtomic } from './atomic-time.ts'
 import { ephemerisFiles } from './ephemeris.ts'
 import { countRows, readRuns } from './row-runs.ts'
@@ -180,7 +180,7 @@ export class MeasurementSet implements VisFile {
     return column
   }
 
-  private read<T extends Numbers>(name: string, rows: RowRuns, shape: ArrayShape, into: T, parts = 1): T {
+  private read<T extends Numbers>(name: string, rows: RowRuns, shape: AxisLengths, into: T, parts = 1): T {
     readRuns(this.column(name, parts), rows, shape, into)
     return into
   }
@@ -201,7 +201,7 @@ export class MeasurementSet implements VisFile {
     return ids
   }
 
-  private readScaled(name: string, unit: 'm' | 's', rows: RowRuns, shape: ArrayShape): Float64Array {
+  private readScaled(name: string, unit: 'm' | 's', rows: RowRuns, shape: AxisLengths): Float64Array {
     const values = this.read(name, rows, shape, new Float64Array(countRows(rows) * sizeOf(shape)))
     const scale = scaleTo(unit, this.table, name)
     return scale === 1 ? values : values.map((value) => value * scale)

@@ -1,7 +1,7 @@
 // Reads runs of rows from a column. A list of runs is flat: a first row, a count, the next first row, and so on.
 import type { RowRuns } from '../../vis/file.ts'
 import type { CasaColumn } from '../casacore/column.ts'
-import { type ArrayShape, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
+import { type AxisLengths, type Numbers, sameShape, sizeOf, TYPES } from '../casacore/values.ts'
 
 /** One more call to a storage manager takes about as long as reading this many bytes. */
 const BYTES_PER_CALL = 8192
@@ -15,7 +15,7 @@ export function countRows(rows: RowRuns): number {
 }
 
 /** The first row from `first` on whose cell does not have `shape`, or `limit` if all before that do. */
-function endOfShape(column: CasaColumn, first: number, limit: number, shape: ArrayShape): number {
+function endOfShape(column: CasaColumn, first: number, limit: number, shape: AxisLengths): number {
   for (const run of column.shapes(first, limit - first)) if (!sameShape(run.shape, shape)) return run.start
   return limit
 }
@@ -24,7 +24,7 @@ function endOfShape(column: CasaColumn, first: number, limit: number, shape: Arr
  * Finds the runs that are close enough to the one at index `first` to be read in one call. Returns the index after
  * them.
  */
-function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: ArrayShape, rowBytes: number): number {
+function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: AxisLengths, rowBytes: number): number {
   const endOf = (run: number): number => rows[run] + rows[run + 1]
   let last = first
   for (let next = first + 2; next < rows.length; last = next, next += 2) {
@@ -41,7 +41,7 @@ function endOfCluster(column: CasaColumn, rows: RowRuns, first: number, shape: A
 /**
  * Reads runs of rows one after another into `into`. Short runs that lie close together are read at once, gaps included.
  */
-export function readRuns(column: CasaColumn, rows: RowRuns, shape: ArrayShape, into: Numbers): void {
+export function readRuns(column: CasaColumn, rows: RowRuns, shape: AxisLengths, into: Numbers): void {
   const size = sizeOf(shape)
   const { parts } = TYPES[column.description.type]
   const width = size * parts

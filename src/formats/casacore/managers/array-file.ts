@@ -3,7 +3,7 @@ import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import {
-  type ArrayShape,
+  type AxisLengths,
   bytesOf,
   sameShape,
   sizeOf,
@@ -31,7 +31,7 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
     return bigEndian ? bytes.readUInt32BE() : bytes.readUInt32LE()
   }
 
-  function shapeOf(offset: number): ArrayShape | undefined {
+  function shapeOf(offset: number): AxisLengths | undefined {
     if (offset === 0) return undefined
     const axes = uintAt(offset + shapeStart)
     if (axes > MAX_AXES) throw damaged(file.path, `it has an array of ${axes} axes`)

@@ -1,15 +1,15 @@
 // Reads a box of values from a hypercube that is stored in tiles.
 import { clear, isClear, markBits, viewOf } from '../bits.ts'
 import type { ByteFile } from '../byte-file.ts'
-import { type ArrayShape, bytesOf, sizeOf, TYPES, toNative, type ValueArray, type ValueType } from '../values.ts'
+import { type AxisLengths, bytesOf, sizeOf, TYPES, toNative, type ValueArray, type ValueType } from '../values.ts'
 
 /** One column's share of an array that is stored as equal tiles, the first axis fastest both within and among them. */
 export interface Hypercube {
   readonly file: ByteFile
   readonly bigEndian: boolean
   readonly type: ValueType
-  readonly shape: ArrayShape
-  readonly tile: ArrayShape
+  readonly shape: AxisLengths
+  readonly tile: AxisLengths
   /** Where the column's values start in the first tile. */
   readonly start: number
   /** The bytes from one tile to the next. A tile holds the values of all the hypercube's columns. */
@@ -29,7 +29,12 @@ interface TileOverlap {
   readonly repeats: readonly { readonly count: number; readonly tileStep: number; readonly boxStep: number }[]
 }
 
-function overlapOf({ shape, tile }: Hypercube, tileAt: ArrayShape, corner: ArrayShape, box: ArrayShape): TileOverlap {
+function overlapOf(
+  { shape, tile }: Hypercube,
+  tileAt: AxisLengths,
+  corner: AxisLengths,
+  box: AxisLengths,
+): TileOverlap {
   const repeats = []
   let [tileNumber, first, span, target, run] = [0, 0, 1, 0, 1]
   for (let axis = 0, tileStep = 1, boxStep = 1, numberStep = 1; axis < shape.length; axis++) {
@@ -51,8 +56,8 @@ function overlapOf({ shape, tile }: Hypercube, tileAt: ArrayShape, corner: Array
 
 function forEachOverlap(
   cube: Hypercube,
-  corner: ArrayShape,
-  box: ArrayShape,
+  corner: AxisLengths,
+  box: AxisLengths,
   visit: (overlap: TileOverlap) => void,
 ): void {
   const tileAt = corner.map(() => 0)
@@ -117,7 +122,7 @@ function copyWords(
   }
 }
 
-function readNumbers(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: Buffer): void {
+function readNumbers(cube: Hypercube, corner: AxisLengths, box: AxisLengths, into: Buffer): void {
   const width = TYPES[cube.type].bytes
   const intoWords =
     width >= 4 && into.length < 2 * (1 << 30)
@@ -154,7 +159,7 @@ function readNumbers(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into:
   toNative(cube.type, into, cube.bigEndian)
 }
 
-function readBits(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: Buffer): void {
+function readBits(cube: Hypercube, corner: AxisLengths, box: AxisLengths, into: Buffer): void {
   clear(into)
   const target = viewOf(into)
   forEachOverlap(cube, corner, box, (overlap) => {
@@ -172,7 +177,7 @@ function readBits(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: Bu
 }
 
 /** Reads the values from `corner` on, `box` along each axis, with the first axis fastest. */
-export function readBox(cube: Hypercube, corner: ArrayShape, box: ArrayShape, into: ValueArray, at: number): void {
+export function readBox(cube: Hypercube, corner: AxisLengths, box: AxisLengths, into: ValueArray, at: number): void {
   const bytes = bytesOf(cube.type, into, at, sizeOf(box))
   if (bytes.length === 0) return
   if (cube.type === 'bool') readBits(cube, corner, box, bytes)

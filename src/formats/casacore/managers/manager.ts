@@ -2,11 +2,11 @@
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription, ManagerDescription } from '../description.ts'
 import type { TableKeywords } from '../record.ts'
-import type { ArrayShape, ValueArray } from '../values.ts'
+import type { AxisLengths, ValueArray } from '../values.ts'
 
 /** A cell's shape, undefined if the row has no cell. The rows after it, up to `end` but not including it, are alike. */
 export interface ShapeRun {
-  readonly shape: ArrayShape | undefined
+  readonly shape: AxisLengths | undefined
   readonly end: number
 }
 
@@ -15,9 +15,9 @@ export interface ColumnCells {
   /** The run of equal shapes that starts at `row`. It need not be followed beyond the row `limit`, but may be. */
   shapeAt(row: number, limit: number): ShapeRun
   /** `at` counts values, of which a complex number is one. */
-  read(firstRow: number, count: number, shape: ArrayShape, into: ValueArray, at: number): void
+  read(firstRow: number, count: number, shape: AxisLengths, into: ValueArray, at: number): void
   /** Reads a box within one cell. Only a cell that is tiled by itself, as an image is, has it. */
-  readPart?(row: number, corner: ArrayShape, box: ArrayShape, into: ValueArray): void
+  readPart?(row: number, corner: AxisLengths, box: AxisLengths, into: ValueArray): void
 }
 
 export interface ManagerContext extends ManagerDescription {

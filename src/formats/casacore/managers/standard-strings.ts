@@ -1,7 +1,7 @@
 import { AipsReader } from '../aipsio.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import { type ArrayShape, sizeOf } from '../values.ts'
+import { type AxisLengths, sizeOf } from '../values.ts'
 import { BUCKETS_START, type ColumnCells, copyValues } from './manager.ts'
 
 interface Buckets {
@@ -60,7 +60,7 @@ export function stringCells(
     return slot.toString('utf8', 0, slot.includes(0) ? slot.indexOf(0) : width)
   }
 
-  function arrayAt(row: number): { shape: ArrayShape | undefined; strings: () => string[] } {
+  function arrayAt(row: number): { shape: AxisLengths | undefined; strings: () => string[] } {
     const bytes = follow(buckets, slotAt(row), false)
     const reader = new AipsReader(buckets.file.path, bytes)
     const stored = bytes.length > 0

@@ -3,14 +3,14 @@ import { AipsReader } from '../aipsio.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
 import { recordOf, stringsOf } from '../record.ts'
-import { type ArrayShape, sizeOf, storedBytes, TYPES } from '../values.ts'
+import { type AxisLengths, sizeOf, storedBytes, TYPES } from '../values.ts'
 import { type Hypercube, readBox } from './hypercube.ts'
 import { type ColumnCells, checkRowCount, type Manager, type ManagerContext } from './manager.ts'
 
 /** A hypercube as the header lists it. One without a file stands for rows that have no cell. */
 interface CubeHeader {
-  readonly shape: ArrayShape
-  readonly tile: ArrayShape
+  readonly shape: AxisLengths
+  readonly tile: AxisLengths
   readonly file: ByteFile | undefined
   readonly offset: number
 }

@@ -1,5 +1,5 @@
 import { MAGIC } from '../aipsio.ts'
-import { type ArrayShape, type Numbers, TYPES, type ValueArray, type ValueType } from '../values.ts'
+import { type AxisLengths, type Numbers, TYPES, type ValueArray, type ValueType } from '../values.ts'
 import { packBits } from './bits.ts'
 
 /** Numbers as a little-endian file holds them. */
@@ -76,7 +76,7 @@ export class AipsWriter {
     return this
   }
 
-  shape(shape: ArrayShape): this {
+  shape(shape: AxisLengths): this {
     return this.object('IPosition', 1, () => this.int(shape.length, ...shape))
   }
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { RECORD_CODE, type TableKeyword, type TableKeywords } from '../record.ts'
-import { type ArrayShape, allocate, TYPES, type ValueType } from '../values.ts'
+import { type AxisLengths, allocate, TYPES, type ValueType } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import { CLASS_NAMES, writeRecord } from './record.ts'
 
@@ -12,7 +12,7 @@ export interface NewColumn {
   /** 0 for scalars, and -1 for arrays with any number of axes. */
   readonly axes: number
   /** The shape of every cell, for small arrays of numbers that are to lie among the rows. */
-  readonly shape?: ArrayShape
+  readonly shape?: AxisLengths
   /** Whether its cells, which are vectors of bytes, hold records. */
   readonly holdsRecords?: boolean
   readonly comment?: string

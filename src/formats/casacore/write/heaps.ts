@@ -3,7 +3,7 @@
 import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs'
 import { writeAt } from '../../fits/write-data.ts'
 import { STRING_HEADER } from '../managers/standard-strings.ts'
-import type { ArrayShape } from '../values.ts'
+import type { AxisLengths } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import type { BucketFile } from './buckets.ts'
 
@@ -64,7 +64,7 @@ export class ArrayHeap {
   }
 
   /** Appends an array, and returns the offset at which it starts. */
-  add(shape: ArrayShape, stored: Uint8Array): number {
+  add(shape: AxisLengths, stored: Uint8Array): number {
     const start = this.length
     const size = 4 + 4 * shape.length + stored.length
     const padding = new Uint8Array(-size & (ARRAY_ALIGNMENT - 1))

@@ -2,7 +2,7 @@
 // starts full of zeros, and a StripWriter fills it.
 import { truncateSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { type ArrayShape, sizeOf, storedBytes, TYPES } from '../values.ts'
+import { type AxisLengths, sizeOf, storedBytes, TYPES } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
 import { BucketFile } from './buckets.ts'
 import type { NewColumn, Storage } from './description.ts'
@@ -37,13 +37,13 @@ export interface ShapeSpan {
 }
 
 interface NewHypercube {
-  readonly shape: ArrayShape
-  readonly tile: ArrayShape
+  readonly shape: AxisLengths
+  readonly tile: AxisLengths
   readonly bytes: number
 }
 
 /** A tile holds whole cells, and a multiple of 8 of them, so that tiles of bits fill their bytes. */
-function cubeOf({ type }: NewColumn, cell: ArrayShape, rows: number): NewHypercube {
+function cubeOf({ type }: NewColumn, cell: AxisLengths, rows: number): NewHypercube {
   const rowsPerTile = 8 * Math.max(1, Math.ceil(Math.min(rows, TILE_VALUES / sizeOf(cell)) / 8))
   const bytes = storedBytes(type, sizeOf(cell) * rowsPerTile * Math.ceil(rows / rowsPerTile))
   return { shape: [...cell, rows], tile: [...cell, rowsPerTile], bytes }
@@ -78,7 +78,7 @@ export function reserveTiled(
   sequence: number,
   column: NewColumn,
   rowCount: number,
-  shapes: readonly ArrayShape[],
+  shapes: readonly AxisLengths[],
   spans: readonly ShapeSpan[],
 ): Storage {
   const lengths = shapes.map(() => 0)

@@ -1,9 +1,9 @@
-import { type ArrayShape, sizeOf, TYPES } from '../values.ts'
+import { type AxisLengths, sizeOf, TYPES } from '../values.ts'
 import type { NewColumn } from './description.ts'
 
 /** An array, with its first axis fastest. A complex value is two numbers. A scalar has an empty shape. */
 export interface NewCell {
-  readonly shape: ArrayShape
+  readonly shape: AxisLengths
   readonly values: ArrayLike<number> | readonly string[]
 }
 

@@ -1,4 +1,4 @@
-// plotms on large data, and how quickly the server of `recube view` has a picture ready.
+// How quickly the server of `recube view` has a picture ready.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
@@ -6,17 +6,7 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import type { PageState } from '../app/web/protocol.ts'
 import { DATA, dataSet, ROOT } from './inputs.ts'
-import { Workspace } from './measure.ts'
-import { atMost, note, timeRow } from './table.ts'
-
-export async function plots(): Promise<void> {
-  const space = new Workspace({ vis: dataSet('large') }, 'plotms')
-  timeRow('plotms of large, averaged as in the guide, cold', await space.run())
-  timeRow(
-    'every sample against uv distance',
-    await space.run({ xaxis: 'uvdist', avgtime: '0', avgscan: 'false', avgantenna: 'false' }),
-  )
-}
+import { atMost, note } from './table.ts'
 
 interface Server {
   ask(route: string, given?: object, method?: string): Promise<Response>
