@@ -1,4 +1,5 @@
 // CASA's tasks on visibilities and calibration tables.
+import { SWITCHED } from '../../nodes/vis/mstransform.ts'
 import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
 import { ScriptSet } from './measurement-set.ts'
 import { NotConvertible } from './python/limits.ts'
@@ -26,13 +27,7 @@ function produce({ graph, files }: Conversion, name: string, code: string, mayHa
   return handle
 }
 
-/** CASA's mstransform ignores these unless their switch is on, and recube's refuses them. */
-const SWITCHED = {
-  regridms: ['mode', 'nchan', 'start', 'width', 'outframe'],
-  chanaverage: ['chanbin'],
-  timeaverage: ['timebin', 'timespan'],
-}
-
+/** CASA's mstransform ignores some parameters unless their switch is on, and recube's refuses them. */
 function dropSwitchedOff(call: ScriptCall): void {
   for (const [name, parameters] of Object.entries(SWITCHED)) {
     const idle = parameters.filter((parameter) => call.currentValue(parameter) !== undefined)

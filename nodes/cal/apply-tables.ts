@@ -13,10 +13,8 @@ import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { RowDetails, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import type { Selected } from '../kit/blocks/selection.ts'
-import { detailsOf } from '../kit/blocks/selection-pick.ts'
-import type { SetInTask } from '../kit/blocks/selection-place.ts'
-import { readBlock } from '../kit/blocks/source.ts'
+import type { Selected, SetInTask } from '../kit/blocks/selection.ts'
+import { detailsOf, readBlock } from '../kit/blocks/source.ts'
 import { blockView } from '../kit/blocks/view.ts'
 import { byNoise, flagView } from '../kit/blocks/views.ts'
 import type { Block, BlockSource } from '../kit/blocks/vis.ts'
@@ -116,8 +114,7 @@ function read([source]: readonly BlockSource[], spec: BlockGains & Changes, work
   return applyFactors(chunk, factorsFor(work, chunk.details, spec), spec)
 }
 
-// They have two names because an export asks by name whether a view leaves the weights alone.
-const gainsView = blockView({ name: 'gains', version: 1, read })
+const gainsView = blockView({ name: 'gains', version: 1, weights: 'kept', read })
 const weighedGainsView = blockView({ name: 'weighedGains', version: 1, read })
 
 export function withGains(source: BlockSource, gains: BlockGains, changes: Changes): BlockSource {

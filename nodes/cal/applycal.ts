@@ -10,12 +10,10 @@ import { scoped } from '../../src/kernels/heap.ts'
 import { sum } from '../../src/lists.ts'
 import type { DataColumn, RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import type { BlockPart } from '../../src/vis/selection/parts.ts'
 import { channelCount } from '../../src/vis/take-channels.ts'
-import type { Part } from '../kit/blocks/selection.ts'
-import { refusedVisParameters, rowSelectionParameters } from '../kit/blocks/selection-parameters.ts'
-import { detailsOf, pick } from '../kit/blocks/selection-pick.ts'
-import { eachSet, type SetInTask } from '../kit/blocks/selection-place.ts'
-import { readBlock } from '../kit/blocks/source.ts'
+import { eachSet, pick, refusedVisParameters, rowSelectionParameters, type SetInTask } from '../kit/blocks/selection.ts'
+import { detailsOf, readBlock } from '../kit/blocks/source.ts'
 import { blockView } from '../kit/blocks/view.ts'
 import { withRows } from '../kit/blocks/views.ts'
 import { type Block, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
@@ -93,7 +91,7 @@ const withCorrected = ({ sources }: Block): Block['sources'] => ({
 
 /** A block's columns after calibration. New flags reach them all, and new weights all but 'raw'. */
 function applyToPart(
-  { block, runs }: Part,
+  { block, runs }: BlockPart<Block>,
   meta: VisMeta,
   gains: BlockGains | undefined,
   mode: ApplyMode,
@@ -118,7 +116,11 @@ function applyToPart(
 }
 
 /** The share of the selected spectra, flagged or not, that have no good solution. */
-function failedShare(work: Work, parts: readonly Part[], gains: readonly (BlockGains | undefined)[]): number {
+function failedShare(
+  work: Work,
+  parts: readonly BlockPart<Block>[],
+  gains: readonly (BlockGains | undefined)[],
+): number {
   const failed = parts.map(({ block, runs }, index) => {
     const own = gains[index]
     if (!own) return 0

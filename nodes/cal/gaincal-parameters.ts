@@ -9,7 +9,7 @@ import {
   parseSolint,
   SOLINT_FORMS,
 } from '../../src/calibration/gaincal-terms.ts'
-import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection-parameters.ts'
+import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
 import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { applyParameters } from './apply-tables.ts'
 

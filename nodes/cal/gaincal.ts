@@ -27,9 +27,15 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 import { fingerprintColumns } from '../kit/blocks/fingerprints.ts'
 import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
 import { prepareSource } from '../kit/blocks/prepare.ts'
-import { type Selected, select } from '../kit/blocks/selection.ts'
-import { rowSelectionParameters, type SelectionOrContDat } from '../kit/blocks/selection-parameters.ts'
-import { eachSet, resolveTerm, type SetInTask } from '../kit/blocks/selection-place.ts'
+import {
+  eachSet,
+  resolveTerm,
+  rowSelectionParameters,
+  type Selected,
+  type SelectionOrContDat,
+  type SetInTask,
+  select,
+} from '../kit/blocks/selection.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import { reportViews } from '../kit/blocks/view.ts'
 import { withChannels } from '../kit/blocks/views.ts'

@@ -1,4 +1,5 @@
 // The views that give model visibilities, and that join them to the data.
+
 import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
 import { type Contribution, type DishPairRows, isBetween, predictBlock } from '../../src/imaging/predict/block.ts'
 import {
@@ -16,7 +17,7 @@ import { byteArray, filled, floats, type Held, hold, zeroed } from '../../src/ke
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import { readBlock } from '../kit/blocks/source.ts'
-import { blockView } from '../kit/blocks/view.ts'
+import { blockView, blockViewOf, isView } from '../kit/blocks/view.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 
 /** A plane of a model: points to sum, or their transform. */
@@ -79,6 +80,7 @@ function contributionOf(work: Work, { aim, planes, between, layer }: KeptContrib
 export const modelView = blockView<ModelSpec>({
   name: 'model',
   version: 3,
+  ownsData: true,
   read(_, { runs, hands, ...spec }, work) {
     const [details, band] = [work.load(spec.details), work.load(spec.band)]
     const [rows, channels, correlations] = [details.time.length, band.frequencies.length, hands.length / 2]
@@ -94,10 +96,11 @@ export const modelView = blockView<ModelSpec>({
 export const withModelView = blockView<'replace' | 'add' | 'subtract'>({
   name: 'withModel',
   version: 1,
+  weights: 'kept',
   read([source, model], use, work) {
     const { data: values } = readBlock(work, model)
     // Reading the next source may overwrite them.
-    const data = model.kind === 'step' && model.step === 'model' ? values : filled(floats, values)
+    const data = isView(model) && blockViewOf(model).ownsData ? values : filled(floats, values)
     const chunk = readBlock(work, source)
     if (use !== 'replace') kernel('combineSamples')(data, chunk.data, data, use === 'add' ? 1 : -1, data.length)
     return { ...chunk, data }

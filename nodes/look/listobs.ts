@@ -2,16 +2,17 @@ import { writeFileSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { preciousIn, sealed, sealOf } from '../../src/vis/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/vis/look/listing.ts'
 import { listingLines } from '../../src/vis/look/listing-text.ts'
-import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
-import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
+import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
+import { selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { writerTask } from '../kit/exports/export-task.ts'
+import { publicTask } from '../kit/registry.ts'
 import { Flag, only } from '../kit/schemas.ts'
+import { defineVisTask, visEntry } from '../kit/vis-task.ts'
 
 const listed = {
   feed: only([''], 'recube does not select by feed.'),
@@ -30,15 +31,12 @@ const saved = {
   overwrite: parameter(Flag, false),
 }
 
-const parameters = { ...listed, ...saved }
+const entry = visEntry({ name: 'listobs', selection: [], parameters: { ...listed, ...saved } })
 
-const listingTask = defineTask({
-  name: 'listobs',
+const listingTask = defineVisTask(entry, {
   reportRow: 'listobs',
-  parameters,
-  reads: Object.keys(listed) as (keyof typeof listed)[],
-  refused: refusedVisParameters,
-  describe: (vis: Vis, texts, context) => oneOrEach(selectedSets(vis, 'listobs', texts, context).map(listingOf)),
+  reads: Object.keys(listed),
+  describe: (places, texts, { work }) => oneOrEach(places.map((place) => listingOf(selectedSet(work, place, texts)))),
 })
 
 const save = writerTask<Listing | Listing[], typeof saved, Listing | Listing[]>({
@@ -56,8 +54,11 @@ const save = writerTask<Listing | Listing[], typeof saved, Listing | Listing[]>(
 })
 
 /** The scans, fields, windows and antennas of visibilities. For several files it is a list, with one for each. */
-export function listobs(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Listing | Listing[]> {
-  const listings = listingTask(vis, options)
-  const { listfile, verbose, overwrite } = options ?? {}
-  return listfile === undefined ? listings : save(listings, { listfile, verbose, overwrite })
-}
+export const listobs = publicTask(
+  entry,
+  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Listing | Listing[]> => {
+    const listings = listingTask(vis, options)
+    const { listfile, verbose, overwrite } = options ?? {}
+    return listfile === undefined ? listings : save(listings, { listfile, verbose, overwrite })
+  },
+)

@@ -1,14 +1,11 @@
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
-import { oneOrEach, selectedSets } from '../kit/blocks/observed.ts'
-import { refusedVisParameters } from '../kit/blocks/selection.ts'
-import type { Vis } from '../kit/blocks/vis.ts'
+import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
 import { choice, only } from '../kit/schemas.ts'
+import { visTask } from '../kit/vis-task.ts'
 
 const READ_ONLY = 'recube never writes to its input.'
 
@@ -29,13 +26,14 @@ const parameters = {
   hdvalue: only([''], READ_ONLY),
 }
 
-const visheadTask = defineTask({
+/** A summary of visibilities, or keywords of their header. For several files it is a list, with one for each. */
+export const vishead = visTask({
   name: 'vishead',
   reportRow: 'vishead',
+  selection: [],
   parameters,
-  refused: refusedVisParameters,
-  describe(vis: Vis, { mode, listitems, hdkey, hdindex }, context): unknown {
-    const sets = selectedSets(vis, 'vishead', {}, context)
+  describe(places, { mode, listitems, hdkey, hdindex }, { work }): unknown {
+    const sets = places.map((place) => selectedSet(work, place, {}))
     if (mode !== 'get' && (hdkey !== '' || hdindex !== undefined)) {
       throw new ParameterError(`vishead: hdkey and hdindex do nothing with mode '${mode}'. Set mode: 'get'.`)
     }
@@ -57,8 +55,3 @@ const visheadTask = defineTask({
     )
   },
 })
-
-/** A summary of visibilities, or keywords of their header. For several files it is a list, with one for each. */
-export function vishead(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<unknown> {
-  return visheadTask(vis, options)
-}

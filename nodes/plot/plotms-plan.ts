@@ -13,9 +13,9 @@ import type { VisMeta } from '../../src/vis/meta.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
 import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { chooseColumn, resolveTerm, type SetInTask, select } from '../kit/blocks/selection.ts'
+import { blockViewOf, isView } from '../kit/blocks/view.ts'
 import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, BlockSource } from '../kit/blocks/vis.ts'
-import type { FitSpec } from '../vis/views/continuum.ts'
 import { type Options, quantitiesOf } from './plotms-parameters.ts'
 import type { Naming, Strand } from './stages.ts'
 
@@ -79,8 +79,7 @@ function fittedChannels(
   source: BlockSource,
   { fitspw }: Options,
 ): readonly ChannelRange[] {
-  if (fitspw === '')
-    return source.kind === 'step' && source.step === 'continuum' ? (source.spec as { fit: FitSpec }).fit.channels : []
+  if (fitspw === '') return (isView(source) && blockViewOf(source).fittedChannels?.(source.spec)) || []
   return resolveTerm(place, 'fitspw', isContDat(fitspw) ? 'cont.dat' : fitspw, (text) =>
     isContDat(fitspw)
       ? contDatChannels(fitspw, meta, [block])[0]

@@ -4,7 +4,8 @@ import type { Context } from '../../graph/core/task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { Vector } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
-import { chooseColumn, eachSet, type Selected, select, type WindowChoice } from '../kit/blocks/selection.ts'
+import type { SelectedWindow } from '../../src/vis/selection/window.ts'
+import { chooseColumn, eachSet, type Selected, select } from '../kit/blocks/selection.ts'
 import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import type { parameters } from './parameters.ts'
@@ -30,7 +31,7 @@ export const reads = [
 export type Options = Pick<Decoded<typeof parameters>, (typeof reads)[number]>
 
 /** One selected window of one file. */
-export interface Piece extends WindowChoice {
+export interface Piece extends SelectedWindow {
   readonly name: string
   readonly set: number
   readonly selected: Selected

@@ -1,56 +1,206 @@
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import { showValue } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
+import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
+import { decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { filled, floats } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
+import { COLUMN_NAMES } from '../../src/vis/file.ts'
+import type { FlaggedFile } from '../../src/vis/flags/by-file.ts'
+import { orMisfit, textsByFile } from '../../src/vis/flags/by-file.ts'
+import type { ClipRule, Measure } from '../../src/vis/flags/clip.ts'
+import { keepClipped, measureSamples } from '../../src/vis/flags/clip.ts'
+import type { Expression } from '../../src/vis/flags/expression.ts'
+import { parseExpression } from '../../src/vis/flags/expression.ts'
 import type { Region } from '../../src/vis/flags/mark.ts'
-import {
-  COLUMN_NAMES,
-  eachSet,
-  type Part,
-  pick,
-  resolveTerm,
-  type SelectionTexts,
-  type SetInTask,
-  type WindowChoice,
-} from '../kit/blocks/selection.ts'
-import { detailsOf, extentOf, narrowParts } from '../kit/blocks/selection-pick.ts'
-import { flagView, rowTimes } from '../kit/blocks/views.ts'
+import { applyMarks, markRegion } from '../../src/vis/flags/mark.ts'
+import { autocorrelations, quacked } from '../../src/vis/flags/rows.ts'
+import type { FlagSummary, FlagSummaryByField } from '../../src/vis/flags/summary.ts'
+import { summariseFlags } from '../../src/vis/flags/summary.ts'
+import type { TallyDetail } from '../../src/vis/flags/tally.ts'
+import { tallyFlags } from '../../src/vis/flags/tally.ts'
+import { selectedChannels } from '../../src/vis/selection/window.ts'
+import { sampleWeights } from '../../src/vis/weights/spectrum.ts'
+import type { BlockInput } from '../kit/blocks/pass.ts'
+import { blockStage, measureBlocks } from '../kit/blocks/pass.ts'
+import type { SelectionTexts, SetInTask } from '../kit/blocks/selection.ts'
+import { inChannels, pick, resolveTerm, select } from '../kit/blocks/selection.ts'
+import { detailsOf, readBlock } from '../kit/blocks/source.ts'
+import { blockView, blockViewOf, isView } from '../kit/blocks/view.ts'
+import { flagView } from '../kit/blocks/views.ts'
 import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
-import { orMisfit, textsByFile } from './flagdata-files.ts'
-import { type Options, parameters, refused, refuseIdleParameters } from './flagdata-parameters.ts'
-import { type FlagSummary, type FlagSummaryByField, summaryTask } from './flagdata-summary.ts'
-import { beforeFlagging, clipView } from './views/flags.ts'
+import { anySource, mapSources } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { defineVisTask, visEntry } from '../kit/vis-task.ts'
 
-function autocorrelations(work: Work, parts: readonly Part[]): Part[] {
-  return narrowParts(parts, (block) => {
-    const { antenna1, antenna2 } = detailsOf(work, block)
-    return (row) => antenna1[row] === antenna2[row]
-  })
+const Correlation = parsed(
+  "text such as 'XX,YY' or 'ABS_ALL'",
+  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
+  (given): Expression => parseExpression([given].flat().join()),
+  ({ measure, correlations }) => (measure ? `${measure}_${correlations || 'ALL'}` : correlations),
+)
+
+const Range = parsed('two numbers, [least, most]', Schema.Array(Schema.Number), (given) => {
+  if (given.length === 0) return undefined
+  if (given.length === 2 && given[0] <= given[1]) return given as readonly [number, number]
+  throw new Error('Give two numbers, the smaller first, as in [0, 50].')
+})
+
+const MISSING_MODES = ['shadow', 'elevation', 'tfcrop', 'rflag', 'antint', 'extend']
+const Mode = choice(['manual', 'unflag', 'clip', 'quack', 'summary'], {
+  ...Object.fromEntries(MISSING_MODES.map((mode) => [mode, `recube does not have the mode ${mode}.`])),
+  list: 'In place of a list, give the result of each flagdata to the next.',
+})
+
+const NO_AVERAGING = 'recube clips each sample by its own value.'
+const HANDLE = 'The flags are in the handle that flagdata returns, and its input keeps the old ones.'
+const NO_COMMANDS = 'The graph is the record of the flagging commands.'
+
+const OF_MISSING_MODES = {
+  list: 'inpfile reason tbuff',
+  shadow: 'tolerance addantenna',
+  elevation: 'lowerlimit upperlimit',
+  tfcrop:
+    'ntime combinescans timecutoff freqcutoff timefit freqfit maxnpieces flagdimension usewindowstats halfwin extendflags',
+  rflag: 'winsize timedev freqdev timedevscale freqdevscale spectralmax spectralmin',
+  antint: 'antint_ref_antenna minchanfrac verbose',
+  extend: 'extendpols growtime growfreq growaround flagneartime flagnearfreq',
 }
 
-/** As in CASA, a scan starts and ends with its selected time stamps. */
-function quacked(parts: readonly Part[], { quackmode, quackinterval }: Options): Part[] {
-  const scans = new Map<string, Part[]>()
-  for (const part of parts) {
-    const key = [part.block.observation, part.block.array, part.block.scan].join()
-    scans.set(key, [...(scans.get(key) ?? []), part])
+const entry = visEntry({
+  name: 'flagdata',
+  refused: Object.fromEntries(
+    Object.entries(OF_MISSING_MODES).flatMap(([mode, names]) =>
+      names.split(' ').map((name) => [name, `It belongs to the mode ${mode}, which recube does not have.`]),
+    ),
+  ),
+  parameters: {
+    /** Correlations: `'XX'`. For a clip, also what is tested: `'ABS_ALL'`, `'REAL_XX,YY'`. Default: all, by amplitude. */
+    correlation: parameter(Correlation, ''),
+    feed: only([''], 'recube does not read feed ids.'),
+    /** `'manual'` (the default), `'unflag'`, `'clip'`, `'quack'` or `'summary'`. */
+    mode: parameter(Mode, 'manual'),
+
+    /** Whether to flag only the autocorrelations of the selection. Default: false. */
+    autocorr: parameter(Flag, false),
+
+    /** The range to clip by, `[least, most]`, in the units of the column. Default: none, so that only NaN and infinities are clipped. */
+    clipminmax: parameter(Range, []),
+    /** Whether to flag what lies outside `clipminmax`, or else inside. Default: true. */
+    clipoutside: parameter(Flag, true),
+    /** Whether to flag zeros too. Default: false. */
+    clipzeros: parameter(Flag, false),
+    /** The column that is tested. `'residual'` is corrected minus model. Default: `'data'`. */
+    datacolumn: parameter(
+      choice(['data', 'corrected', 'model', 'residual', 'residual_data', 'weight', 'weight_spectrum']),
+      'data',
+    ),
+    channelavg: only([false], NO_AVERAGING),
+    chanbin: only([1], NO_AVERAGING),
+    timeavg: only([false], NO_AVERAGING),
+    timebin: only(['0s', ''], NO_AVERAGING),
+
+    /** How much a quack covers, in seconds from a scan's first or last time stamp. Default: 1. */
+    quackinterval: parameter(realNumber(0), 1),
+    /** `'beg'` (the default) flags the start and `'endb'` the end; `'tail'` and `'end'` flag all but those. */
+    quackmode: parameter(choice(['beg', 'endb', 'tail', 'end']), 'beg'),
+    quackincrement: only([false], 'Give the whole interval instead.'),
+
+    /** Whether a summary also counts by window and channel. Default: false. */
+    spwchan: parameter(Flag, false),
+    /** Whether a summary also counts by window and correlation. Default: false. */
+    spwcorr: parameter(Flag, false),
+    /** Whether a summary also counts by baseline, and by antenna and scan. Default: false. */
+    basecnt: parameter(Flag, false),
+    /** Whether a summary is made for each field apart. Default: false. */
+    fieldcnt: parameter(Flag, false),
+    /** A summary lists only entries with at least this fraction flagged. Default: 0. */
+    minrel: parameter(realNumber(0, 1), 0),
+    /** A summary lists only entries with at most this fraction flagged. Default: 1. */
+    maxrel: parameter(realNumber(0, 1), 1),
+    /** A summary lists only entries with at least this many samples flagged. Default: 0. */
+    minabs: parameter(wholeNumber(0), 0),
+    /** A summary lists only entries with at most this many samples flagged. Default: -1, no limit. */
+    maxabs: parameter(wholeNumber(-1), -1),
+    /** The summary's `name`. Default: `'Summary'`. */
+    name: parameter(Schema.String.annotate({ description: 'text' }), 'Summary'),
+
+    action: only(['apply'], HANDLE),
+    writeflags: only([true], HANDLE),
+    /** Either value will do: the input handle is the backup. */
+    flagbackup: only([true, false], 'It must be true or false.'),
+    display: only(['', 'none'], 'recube has no display of flags.'),
+    savepars: only([false], NO_COMMANDS),
+    cmdreason: only([''], NO_COMMANDS),
+    outfile: only([''], NO_COMMANDS),
+    overwrite: only([true, false], 'It must be true or false.'),
+  },
+})
+
+type FlagdataSettings = Decoded<typeof entry.parameters>
+
+const OF_MODES: Readonly<Record<string, readonly (keyof FlagdataSettings)[]>> = {
+  manual: ['autocorr'],
+  clip: ['clipminmax', 'clipoutside', 'clipzeros', 'datacolumn'],
+  quack: ['quackinterval', 'quackmode'],
+  summary: ['spwchan', 'spwcorr', 'basecnt', 'fieldcnt', 'minrel', 'maxrel', 'minabs', 'maxabs', 'name'],
+}
+
+/** With `mode` forgotten, CASA ignores `clipminmax` and flags everything. */
+function refuseIdleParameters(options: FlagdataSettings): void {
+  const refuse = (what: string, mode: string): never => {
+    throw new ParameterError(
+      `flagdata: ${what} does nothing with mode '${options.mode}'. Leave it out, or set mode: '${mode}'.`,
+    )
   }
-  return [...scans.values()].flatMap((scan) => {
-    const [start, end] = extentOf(scan, rowTimes)
-    const isNearEdge = (time: number): boolean =>
-      quackmode === 'beg' || quackmode === 'tail' ? time <= start + quackinterval : time >= end - quackinterval
-    return narrowParts(scan, (block) => {
-      const times = rowTimes(block)
-      return (row) => isNearEdge(times[row]) === (quackmode === 'beg' || quackmode === 'endb')
-    })
-  })
+  for (const [mode, names] of Object.entries(OF_MODES)) {
+    const isGiven = (name: keyof FlagdataSettings): boolean =>
+      options[name] !== decodeParameter('flagdata', name, entry.parameters[name], undefined)
+    const idle = mode === options.mode ? undefined : names.find(isGiven)
+    if (idle) refuse(`${idle} = ${showValue(options[idle])}`, mode)
+  }
+  const { measure } = options.correlation
+  if (measure && options.mode !== 'clip') refuse(`the ${measure} of correlation`, 'clip')
+}
+
+const selectionOf = (options: FlagdataSettings): SelectionTexts => ({
+  ...options,
+  correlation: options.correlation.correlations,
+})
+
+interface ClipSpec extends Region, ClipRule {
+  readonly measure: Measure | 'weight'
+}
+
+/** Its inputs are the source to flag, then the one whose values decide if that is another, then any model to subtract. */
+const clipView = blockView<ClipSpec>({
+  name: 'clip',
+  version: 1,
+  weights: 'kept',
+  onlyFlags: true,
+  read([source, tested = source, model], spec, work) {
+    const chunk = readBlock(work, tested)
+    const marks = markRegion(chunk, spec)
+    const { measure } = spec
+    const data = model ? filled(floats, chunk.data) : chunk.data
+    if (model) kernel('addScaled')(data, readBlock(work, model).data, -1, data.length)
+    keepClipped(marks, measure === 'weight' ? sampleWeights(chunk) : measureSamples(data, measure), spec)
+    return applyMarks(tested === source ? chunk : readBlock(work, source), marks, 1)
+  },
+})
+
+/** The same data and weights. Without this, each clip in a chain would hold all the earlier ones twice. */
+function beforeFlagging(source: BlockSource): BlockSource {
+  return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
 }
 
 /** The column whose values a clip tests, then any that is subtracted from it. */
-function testedColumns({ columns, $name }: VisSet, datacolumn: Options['datacolumn']): readonly DataColumn[] {
+function testedColumns({ columns, $name }: VisSet, datacolumn: FlagdataSettings['datacolumn']): readonly DataColumn[] {
   if (datacolumn === 'weight' || datacolumn === 'weight_spectrum') return [columns[0]]
   const differences = { residual: ['corrected', 'model'], residual_data: ['data', 'model'] } as const
   const wanted = datacolumn === 'residual' || datacolumn === 'residual_data' ? differences[datacolumn] : [datacolumn]
@@ -62,9 +212,9 @@ function testedColumns({ columns, $name }: VisSet, datacolumn: Options['datacolu
   )
 }
 
-type Change = (sources: Block['sources'], region: Region) => Block['sources']
+type FlagChange = (sources: Block['sources'], region: Region) => Block['sources']
 
-function clipping(set: VisSet, options: Options): Change {
+function clipping(set: VisSet, options: FlagdataSettings): FlagChange {
   const columns = testedColumns(set, options.datacolumn)
   const measure = options.datacolumn.startsWith('weight') ? 'weight' : (options.correlation.measure ?? 'ABS')
   const rule = { measure, range: options.clipminmax, outside: options.clipoutside, zeros: options.clipzeros } as const
@@ -78,75 +228,123 @@ function clipping(set: VisSet, options: Options): Change {
 }
 
 /** As in CASA, FLAG_ROW follows only if neither `spw` nor `correlation` is given. */
-function setting(place: SetInTask, { mode, spw, correlation }: Options): Change {
+function setting(place: SetInTask, { mode, spw, correlation }: FlagdataSettings): FlagChange {
   const byRow = correlation.correlations === '' && resolveTerm(place, 'spw', spw, (text) => text === '')
   const value = mode === 'unflag' ? 0 : 1
   return (sources, region) => mapSources(sources, (source) => flagView(source, { ...region, value, byRow }))
 }
 
-function flagSet(work: Work, place: SetInTask, texts: SelectionTexts, options: Options, change: Change): VisSet {
+function flagSet(
+  work: Work,
+  place: SetInTask,
+  texts: SelectionTexts,
+  options: FlagdataSettings,
+  change: FlagChange,
+): VisSet {
   const { set } = place
   const { windows, correlations, ...picked } = pick(work, place, texts)
   let { parts } = picked
   if (options.mode === 'quack') parts = quacked(parts, options)
-  if (options.autocorr) parts = autocorrelations(work, parts)
+  if (options.autocorr) parts = autocorrelations(parts, (block) => detailsOf(work, block))
   if (options.autocorr && parts.length === 0) {
     const hint = options.antenna.length > 0 ? " Those of an antenna are selected as in 'DA41&&&'." : ''
     work.note(`flagdata found no autocorrelations to flag in ${set.$name}.${hint}`)
   }
   const blocks = [...work.load(set.blocks)]
   for (const { block, index, runs } of parts) {
-    const { channels } = windows.find(({ window }) => window === block.window) as WindowChoice
-    const region = { runs, channels, correlations: correlations[block.polarization] }
+    const region = {
+      runs,
+      channels: selectedChannels(windows, block.window),
+      correlations: correlations[block.polarization],
+    }
     blocks[index] = { ...block, sources: change(block.sources, region) }
   }
   return { ...set, blocks: work.save(blocks) }
 }
 
-const flagTask = defineTask({
+const flagTask = defineVisTask(entry, {
   name: 'flagdata.view',
   label: 'flagdata',
-  parameters,
-  refused,
-  describe(vis: Vis, options, context): Vis {
+  describe(places, options, { work }): Vis {
     if (options.mode === 'summary') {
       throw new ParameterError("flagdata: mode 'summary' gives counts, so it cannot come from a handle. Write it out.")
     }
     refuseIdleParameters(options)
-    const places = eachSet(vis, 'flagdata', context)
     const changes = places.map((place) =>
       options.mode === 'clip' ? clipping(place.set, options) : setting(place, options),
     )
-    const texts = { ...options, correlation: options.correlation.correlations }
+    const texts = selectionOf(options)
+    const files = places.map(
+      (place): FlaggedFile => ({
+        load: () => ({ meta: work.load(place.set.meta), blocks: work.load(place.set.blocks) }),
+        check: (term, text) => pick(work, place, { [term]: text }),
+      }),
+    )
+    // One selection serves all the files, unless a list gives each its own.
     const isShared = places.length > 1 && !Object.values({ ...options, clipminmax: '' }).some(Array.isArray)
-    const own = isShared ? textsByFile(context.work, places, texts) : places.map(() => texts)
+    const own = isShared ? textsByFile(files, texts) : places.map(() => texts)
     const misfits: ParameterError[] = []
     const sets = places.map((place) => {
-      const flagged = orMisfit(() => flagSet(context.work, place, own[place.index], options, changes[place.index]))
+      const flagged = orMisfit(() => flagSet(work, place, own[place.index], options, changes[place.index]))
       if (!(flagged instanceof ParameterError)) return flagged
       if (!isShared) throw flagged
       misfits.push(flagged)
       return place.set
     })
     if (misfits.length === sets.length) throw misfits[0]
-    for (const { message } of misfits) context.work.warn(`${message} That file's flags stay as they are.`)
+    for (const { message } of misfits) work.warn(`${message} That file's flags stay as they are.`)
     return { sets }
   },
 })
 
-type Settings = Written<typeof parameters>
+const countFlags = blockStage({
+  name: 'flagcount',
+  version: 1,
+  reportRow: 'flagcount',
+  run: (chunk, { detail }: BlockInput & { detail: TallyDetail }) => tallyFlags(chunk, detail),
+})
+
+const summaryTask = defineVisTask(entry, {
+  name: 'flagdata.summary',
+  label: 'flagdata',
+  run(places, options, context) {
+    refuseIdleParameters(options)
+    const chosen = places.flatMap((place) => {
+      const selected = select(context.work, place, selectionOf(options))
+      return selected.blocks.map((block) => ({
+        meta: selected.meta,
+        block,
+        channels: selectedChannels(selected.windows, block.window),
+        source: inChannels(selected, block, anySource(block)),
+      }))
+    })
+    const sources = chosen.map(({ source }) => source)
+    const detail = { channels: options.spwchan, baselines: options.basecnt }
+    return Effect.map(
+      measureBlocks(context, countFlags, sources, (source) => ({ source, detail }), 'flags'),
+      (tallies) => {
+        const counted = chosen.map((one, index) => ({ ...one, tally: tallies[index] }))
+        return summariseFlags(counted, options)
+      },
+    )
+  },
+})
+
+type FlagdataOptions = Written<typeof entry.parameters>
+
+function flagOrCount(
+  vis: Lazy<Vis>,
+  options: FlagdataOptions & { mode: 'summary'; fieldcnt: true },
+): Handle<FlagSummaryByField>
+function flagOrCount(vis: Lazy<Vis>, options: FlagdataOptions & { mode: 'summary' }): Handle<FlagSummary>
+function flagOrCount(vis: Lazy<Vis>, options?: FlagdataOptions): Handle<Vis>
+function flagOrCount(vis: Lazy<Vis>, options: FlagdataOptions = {}): Handle<unknown> {
+  const isSummary = typeof options?.mode === 'string' && options.mode.trim().toLowerCase() === 'summary'
+  return isSummary ? summaryTask(vis, options) : flagTask(vis, options)
+}
 
 /**
  * Gives the same rows with other flags, as a view: the input keeps its own. With `mode: 'summary'` it gives counts
  * of the flags instead.
  */
-export function flagdata(
-  vis: Lazy<Vis>,
-  options: Settings & { mode: 'summary'; fieldcnt: true },
-): Handle<FlagSummaryByField>
-export function flagdata(vis: Lazy<Vis>, options: Settings & { mode: 'summary' }): Handle<FlagSummary>
-export function flagdata(vis: Lazy<Vis>, options?: Settings): Handle<Vis>
-export function flagdata(vis: Lazy<Vis>, options: Settings = {}): Handle<unknown> {
-  const isSummary = typeof options?.mode === 'string' && options.mode.trim().toLowerCase() === 'summary'
-  return isSummary ? summaryTask(vis, options) : flagTask(vis, options)
-}
+export const flagdata = publicTask(entry, flagOrCount)

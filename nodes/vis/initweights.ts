@@ -1,14 +1,20 @@
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { fullHash } from '../../graph/core/keys.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
+import { filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { rowWeights } from '../../src/vis/average/weights.ts'
 import type { Window } from '../../src/vis/meta.ts'
-import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
-import { readDetails } from '../kit/blocks/source.ts'
-import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { nyquistWeights, withWeights } from '../../src/vis/weights/spectrum.ts'
+import { readBlock, readDetails } from '../kit/blocks/source.ts'
+import { statedWeights, weightsOrigin } from '../kit/blocks/stated-weights.ts'
+import { blockView } from '../kit/blocks/view.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
 import { mapSources } from '../kit/blocks/vis.ts'
 import { choice, Flag, only } from '../kit/schemas.ts'
-import { nominalWeightsView, rowWeightsView } from './views/weights.ts'
+import { visTask } from '../kit/vis-task.ts'
 
 const NO_TSYS = 'recube does not read Tsys tables.'
 
@@ -32,6 +38,41 @@ const parameters = {
   interp: only([''], NO_TSYS),
   spwmap: only<readonly number[]>([[]], NO_TSYS),
 }
+
+/** Weights from the channels' `bandwidth` in Hz, or of 1 if there is none. A spectrum that is there stays one. */
+const nominalWeightsView = blockView<{ bandwidth?: number; addsSpectrum: boolean }>({
+  name: 'nominalWeights',
+  version: 1,
+  change(chunk, { bandwidth, addsSpectrum }) {
+    const weights =
+      bandwidth === undefined ? floats(chunk.rows * chunk.correlations).fill(1) : nyquistWeights(chunk, bandwidth)
+    return withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum)
+  },
+})
+
+/** WEIGHT, or the weights of SIGMA. No fingerprint covers them behind a spectrum, so this too is keyed by the file's stamp. */
+const fileWeights = defineStage({
+  name: 'fileWeights',
+  version: 2,
+  run: ({ $source }: { place: string; $source: BlockSource }, work): Artifact =>
+    scoped(() => work.keep(statedWeights($source))),
+})
+
+/** The first source's data, with the row weights of the last: its file's if they still hold, or its spectrum's mean. */
+const rowWeightsView = blockView<{ spectrum: 'add' | 'keep' | 'drop' }, { known?: Artifact }>({
+  name: 'rowWeights',
+  version: 3,
+  prepare(of, _, work) {
+    const $source = of[of.length - 1]
+    return weightsOrigin($source) ? { known: work.call(fileWeights, { place: fullHash($source), $source }) } : {}
+  },
+  read(of, { spectrum }, work, { known }) {
+    const donor = known || of.length === 1 ? undefined : filled(floats, rowWeights(readBlock(work, of[1])))
+    const chunk = readBlock(work, of[0])
+    const weights = known ? work.readInto(known, floats(known.size / 4)) : (donor ?? rowWeights(chunk))
+    return withWeights(chunk, weights, spectrum === 'keep' ? chunk.hasSpectrum : spectrum === 'add')
+  },
+})
 
 /** The mean EFFECTIVE_BW of a window's channels, in Hz. */
 function meanBandwidth({ widths, bandwidths = widths }: Window): number {
@@ -59,35 +100,28 @@ function reweigh(
   return { ...changed, raw: keepsOwn ? rowWeightsView(raw, { spectrum: 'add' }) : changed.data }
 }
 
-const initweightsTask = defineTask({
+/** Visibilities with their weights set anew. The input keeps its own, and nothing is copied. */
+export const initweights = visTask({
   name: 'initweights',
   version: 2,
+  selection: [],
   parameters,
-  refused: refusedVisParameters,
-  describe(vis: Vis, options, { work }): Vis {
-    if (options.wtmode === 'weight' && !options.dowtsp) {
+  eachSet({ set }, settings, work) {
+    if (settings.wtmode === 'weight' && !settings.dowtsp) {
       throw new ParameterError(
         "initweights: wtmode = 'weight' only copies WEIGHT into WEIGHT_SPECTRUM, so it needs dowtsp = true.",
       )
     }
-    const sets = setsOf(vis, 'initweights').map((set): VisSet => {
-      const blocks = work.load(set.blocks)
-      const bandwidths = work.load(set.meta).windows.map(meanBandwidth)
-      const hasExposure = ({ sources }: Block): boolean =>
-        readDetails(work, sources[set.columns[0]] as BlockSource).exposure.some((seconds) => seconds > 0)
-      if (options.wtmode === 'nyq' && !blocks.some(hasExposure)) {
-        throw new DataError(
-          `initweights: wtmode = 'nyq' needs exposures, and ${set.$name} gives none. Use wtmode = 'ones', or statwt.`,
-        )
-      }
-      const changed = blocks.map((block) => ({ ...block, sources: reweigh(block, bandwidths[block.window], options) }))
-      return { ...set, blocks: work.save(changed) }
-    })
-    return { sets }
+    const blocks = work.load(set.blocks)
+    const bandwidths = work.load(set.meta).windows.map(meanBandwidth)
+    const hasExposure = ({ sources }: Block): boolean =>
+      readDetails(work, sources[set.columns[0]] as BlockSource).exposure.some((seconds) => seconds > 0)
+    if (settings.wtmode === 'nyq' && !blocks.some(hasExposure)) {
+      throw new DataError(
+        `initweights: wtmode = 'nyq' needs exposures, and ${set.$name} gives none. Use wtmode = 'ones', or statwt.`,
+      )
+    }
+    const changed = blocks.map((block) => ({ ...block, sources: reweigh(block, bandwidths[block.window], settings) }))
+    return { ...set, blocks: work.save(changed) }
   },
 })
-
-/** Visibilities with their weights set anew. The input keeps its own, and nothing is copied. */
-export function initweights(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Vis> {
-  return initweightsTask(vis, options)
-}

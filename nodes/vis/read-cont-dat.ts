@@ -4,6 +4,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
 import type { ContDat } from '../../src/vis/contsub/cont-dat.ts'
 import { loadContDat } from '../../src/vis/contsub/cont-dat-file.ts'
+import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
 
 const readContDatTask = defineTask({
@@ -18,6 +19,7 @@ const readContDatTask = defineTask({
 })
 
 /** The line-free frequencies in an ALMA pipeline's cont.dat. A relative path counts from the graph file's folder. */
-export function readContDat(path: Lazy<string>): Handle<ContDat> {
-  return readContDatTask(null, { path })
-}
+export const readContDat = publicTask(
+  { name: 'readContDat', inputs: ['path'], parameters: {} },
+  (path: Lazy<string>): Handle<ContDat> => readContDatTask(null, { path }),
+)

@@ -17,13 +17,14 @@ import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import type { Block, BlockSource, FilePlace, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
 
 type Stamped = Pick<FilePlace, 'path' | 'stamp'>
 
 const SECONDS_FROM_MJD_0_TO_1970 = 40587 * 86400
 
-function describe({ meta, rowCount }: VisFile, blocks: readonly Block[]): string {
+function originOf({ meta, rowCount }: VisFile, blocks: readonly Block[]): string {
   const { telescope, project } = meta.observations[0] ?? {}
   const day = new Date(1000 * (blocks[0].times[0] - SECONDS_FROM_MJD_0_TO_1970)).toJSON()?.slice(0, 10)
   return [telescope, project, day, `${rowCount} rows`].filter(Boolean).join(' ')
@@ -60,7 +61,7 @@ const index = defineStage({
       meta: work.save(withAncestry(file.meta)),
       blocks: work.save(blocks),
       columns: file.columns,
-      origin: describe(file, blocks),
+      origin: originOf(file, blocks),
       isSplit: false,
     }
     return { set, unapplied }
@@ -158,6 +159,8 @@ const readVisTask = defineTask({
  * Visibilities from a MeasurementSet or a UVFITS file, or from a list of them, each of which keeps its own ids.
  * A relative path counts from the graph file's folder. The file is never written to, nor copied into the cache.
  */
-export function readVis(path: Lazy<string | readonly string[]>, settings: Written<typeof options> = {}): Handle<Vis> {
-  return readVisTask(null, { ...settings, path })
-}
+export const readVis = publicTask(
+  { name: 'readVis', inputs: ['path'], parameters: options },
+  (path: Lazy<string | readonly string[]>, settings: Written<typeof options> = {}): Handle<Vis> =>
+    readVisTask(null, { ...settings, path }),
+)

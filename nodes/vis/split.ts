@@ -1,48 +1,49 @@
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { contentHash } from '../../graph/core/keys.ts'
-import { defineStage, type Hash, type Saved, type Work } from '../../graph/core/stage.ts'
+import type { Hash, Saved, Work } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
+import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
-import type { DataColumn } from '../../src/vis/file.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { isWhollyFlagged } from '../../src/vis/average/weights.ts'
+import type { DataColumn, RowRuns } from '../../src/vis/file.ts'
+import { COLUMN_NAMES } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
-import { renumber } from '../../src/vis/renumber.ts'
-import { selectWindows } from '../../src/vis/selection/window.ts'
-import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
-import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
-import { renumberBlocks } from '../kit/blocks/renumber.ts'
+import { renumber, withObservations } from '../../src/vis/renumber.ts'
+import { formatWindows } from '../../src/vis/selection/format.ts'
+import type { SelectedWindow } from '../../src/vis/selection/window.ts'
+import { typedOrder } from '../../src/vis/selection/window.ts'
+import { runsWhere } from '../../src/vis/take-rows.ts'
 import {
-  COLUMN_NAMES,
-  chooseColumn,
-  eachSet,
-  formatWindows,
-  refusedVisParameters,
-  resolveTerm,
-  type Selected,
-  type SelectionOrContDat,
-  type SelectionTexts,
-  type SetInTask,
-  select,
-  selectionParameters,
-  spwOrContDat,
-  type WindowChoice,
-} from '../kit/blocks/selection.ts'
-import { passForecast } from '../kit/blocks/size.ts'
+  averageChannels,
+  averageTimes,
+  Boundaries,
+  TimeBin,
+  Widths,
+  widthsFor,
+  withUnitWeights,
+} from '../kit/blocks/average.ts'
+import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
+import { mapUnits, readingMemory } from '../kit/blocks/pass.ts'
+import { prepareSource } from '../kit/blocks/prepare.ts'
+import type { PerFile, Selected, SelectionOrContDat, SetInTask } from '../kit/blocks/selection.ts'
+import { chooseColumn, renumberBlocks, resolveTerm, select, spwOrContDat } from '../kit/blocks/selection.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import { keptBlock } from '../kit/blocks/stored.ts'
 import { antennasView, valuesFromView, withRows } from '../kit/blocks/views.ts'
-import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
+import type { Block, BlockSource, LoadedSet, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { anySource, changeBlock, savedSet } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
 import { choice, Flag, only } from '../kit/schemas.ts'
-import { averageChannels, averageTimes, type Described, keepBlocks } from './average.ts'
-import { Boundaries, TimeBin, Widths, widthsFor } from './average-parameters.ts'
-import { unitWeightsView } from './views/average.ts'
-import { findUnflaggedRows } from './views/average-flagged.ts'
+import { defineVisTask, visEntry } from '../kit/vis-task.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
   readonly fields: readonly number[]
-  readonly windows: readonly WindowChoice[]
+  readonly windows: readonly SelectedWindow[]
   /** The rows and columns that are taken, so that each distinct selection is a node. */
   readonly taken: Hash
 }
@@ -71,30 +72,30 @@ export const datacolumnParameter = parameter(
   'corrected',
 )
 
-const parameters = {
-  ...selectionParameters,
-  /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
-  spw: spwOrContDat,
-  /**
-   * The column that becomes DATA; or `'all'` or `'data,model,corrected'` to keep each as it is.
-   * Default: `'corrected'`, or DATA if there is none.
-   */
-  datacolumn: datacolumnParameter,
-  /** How many channels to average: one number, or a list with one for each selected window. Default: 1. */
-  width: parameter(Widths, 1),
-  /** The length of a time bin, with its unit: `'30s'`. Default: `'0s'`, for no averaging. */
-  timebin: parameter(TimeBin, '0s'),
-  /** What a time bin may cross: `'scan'`, `'state'`, `'field'`, or several joined by commas. Default: none. */
-  combine: parameter(Boundaries, ''),
-  /** Whether to keep the rows in which everything is flagged. Default: true. */
-  keepflags: parameter(Flag, true),
-  /** Either value will do: the result is a handle, and has no layout on disk. */
-  keepmms: only([true, false], 'It must be true or false.'),
-}
+const entry = visEntry({
+  name: 'split',
+  parameters: {
+    /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
+    spw: spwOrContDat,
+    /**
+     * The column that becomes DATA; or `'all'` or `'data,model,corrected'` to keep each as it is.
+     * Default: `'corrected'`, or DATA if there is none.
+     */
+    datacolumn: datacolumnParameter,
+    /** How many channels to average: one number, or a list with one for each selected window. Default: 1. */
+    width: parameter(Widths, 1),
+    /** The length of a time bin, with its unit: `'30s'`. Default: `'0s'`, for no averaging. */
+    timebin: parameter(TimeBin, '0s'),
+    /** What a time bin may cross: `'scan'`, `'state'`, `'field'`, or several joined by commas. Default: none. */
+    combine: parameter(Boundaries, ''),
+    /** Whether to keep the rows in which everything is flagged. Default: true. */
+    keepflags: parameter(Flag, true),
+    /** Either value will do: the result is a handle, and has no layout on disk. */
+    keepmms: only([true, false], 'It must be true or false.'),
+  },
+})
 
-type Options = Decoded<typeof parameters>
-
-export type SplitSet = Described & Pick<VisSet, 'columns' | 'isSplit'>
+type SplitSettings = Decoded<typeof entry.parameters>
 
 function columnsFor(work: Work, place: SetInTask, datacolumn: ColumnChoice): readonly DataColumn[] {
   if (datacolumn !== 'all' && datacolumn !== EVERY_COLUMN) return [chooseColumn(work, place, datacolumn)]
@@ -115,67 +116,37 @@ function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): 
 }
 
 /** The selected windows in the order in which `spw` first names them, which is how CASA numbers them. */
-function inTypedOrder(
-  place: SetInTask,
-  spw: SelectionTexts['spw'],
-  { meta, windows }: Selected,
-): readonly WindowChoice[] {
-  const named = resolveTerm(place, 'spw', spw, (text) =>
-    [...`${text},`.matchAll(/,/g)].flatMap(({ index }) => {
-      try {
-        return selectWindows(text.slice(0, index), meta).map(({ window }) => window)
-      } catch (error) {
-        // The whole text is sound, but a comma within a name ends no term.
-        if (error instanceof ParameterError) return []
-        throw error
-      }
-    }),
-  )
+function inTypedOrder(place: SetInTask, spw: PerFile | undefined, { meta, windows }: Selected): Selected['windows'] {
+  const named = resolveTerm(place, 'spw', spw, (text) => typedOrder(text, meta))
   const ordered = [...windows].sort((a, b) => named.indexOf(a.window) - named.indexOf(b.window))
   if (ordered.some((choice, at) => choice !== windows[at])) {
-    place.spell('spw', ordered.map((choice) => formatWindows([choice], meta)).join())
+    place.canonical('spw', ordered.map((choice) => formatWindows([choice], meta)).join())
   }
   return ordered
 }
 
-function withObservations({ meta, blocks }: Described, ids: readonly number[]): Described {
-  const observations = ids.flatMap((id) => meta.observations[id] ?? [])
-  if (observations.length === 0 || observations.length === meta.observations.length) return { meta, blocks }
-  return {
-    meta: { ...meta, observations },
-    blocks: blocks.map((block) => ({ ...block, observation: ids.indexOf(block.observation) })),
-  }
-}
-
-function withAntennas({ meta, blocks }: Described, chosen: readonly number[]): Described {
+function withAntennas({ meta, blocks }: LoadedSet, chosen: readonly number[]): LoadedSet {
   if (chosen.length === meta.antennas.length) return { meta, blocks }
   const change = { ids: meta.antennas.map((_, id) => chosen.indexOf(id)) }
   return {
     meta: { ...meta, antennas: chosen.map((id) => meta.antennas[id]) },
-    blocks: blocks.map((block) => ({
-      ...block,
-      sources: mapSources(block.sources, (source) => antennasView(source, change)),
-    })),
+    blocks: blocks.map((block) => changeBlock(block, (source) => antennasView(source, change))),
   }
 }
 
-/**
- * Split's selection, choice of column and renumbering, for one set. Nothing is averaged, and nothing is `kept`.
- * @param selected What `select` gave, if the caller has narrowed it since, as with `dropFlaggedRows`.
- */
+/** Split's choice of column and its renumbering, for what is selected of one set. Nothing is averaged. */
 export function splitSet(
   work: Work,
   place: SetInTask,
-  options: SelectionOrContDat & { readonly datacolumn: ColumnChoice },
-  selected: Selected = select(work, place, options),
-): SplitSet {
-  const { datacolumn } = options
+  selected: Selected,
+  { datacolumn, spw }: SelectionOrContDat & { readonly datacolumn: ColumnChoice },
+): LoadedSet & Pick<VisSet, 'columns' | 'isSplit'> {
   const from = columnsFor(work, place, datacolumn)
   const columns: readonly DataColumn[] = datacolumn === 'all' || datacolumn === EVERY_COLUMN ? from : ['data']
-  const windows = isContDat(options.spw) ? selected.windows : inTypedOrder(place, options.spw, selected)
-  const blocks = renumberBlocks({ ...selected, windows }, ({ sources }) =>
-    from.length > 1 ? sources : { [columns[0]]: soleSource(sources, from[0]) },
-  )
+  const windows = isContDat(spw) ? selected.windows : inTypedOrder(place, spw, selected)
+  const inColumns = (block: Block): Block =>
+    from.length > 1 ? block : { ...block, sources: { [columns[0]]: soleSource(block.sources, from[0]) } }
+  const blocks = renumberBlocks({ ...selected, windows, blocks: selected.blocks.map(inColumns) })
   const taken = contentHash([from, selected.blocks.map(({ scan, state, rows }) => [scan, state, rows])])
   const { fields } = selected
   const meta = work.load(work.call(splitMeta, { meta: work.save(selected.meta), fields, windows, taken }))
@@ -183,80 +154,83 @@ export function splitSet(
   return { ...renumbered, columns, isSplit: from.length === 1 }
 }
 
+const unflaggedRows = defineStage({
+  name: 'unflagged rows',
+  version: 1,
+  run: (source: BlockSource, work): RowRuns =>
+    scoped(() => {
+      const chunk = whileUnchanged(work, [source], () => readBlock(work, source))
+      return runsWhere(chunk.rows, (row) => !isWhollyFlagged(chunk, row))
+    }),
+})
+
+/** It looks at each source straight after preparing it, while its data are still in memory. */
+const findUnflaggedRows = defineStage({
+  name: 'find unflagged rows',
+  version: 1,
+  cached: false,
+  memory: readingMemory,
+  run: (sources: readonly BlockSource[], work): RowRuns[] =>
+    whileUnchanged(work, sources, () => sources.map((source) => work.call(unflaggedRows, prepareSource(work, source)))),
+})
+
 /**
- * `keepflags: false`: the selection without its wholly flagged rows. As in CASA it comes before `splitSet`, and so
- * looks at every channel. It reads the data, so the task must not be light. Nothing is `kept`.
+ * The selection, and unless `keepflags` without its wholly flagged rows. Only that reads any data. As in CASA, it looks
+ * at every channel, selected or not.
  */
-export const dropFlaggedRows = Effect.fnUntraced(function* (
+export const selectRows = Effect.fnUntraced(function* (
   context: Context,
-  { task, set }: SetInTask,
-  selected: Selected,
-  datacolumn: ColumnChoice,
+  place: SetInTask,
+  settings: SelectionOrContDat & Pick<SplitSettings, 'datacolumn' | 'keepflags'>,
 ) {
+  const { datacolumn, keepflags } = settings
+  const selected = select(context.work, place, settings)
+  if (keepflags) return selected
   // Every column has the same flags. The one that is wanted next is then hashed in the same reading.
   const wanted = datacolumn === 'data' ? 'raw' : datacolumn === 'model' ? 'model' : 'corrected'
-  const sources = selected.blocks.map(({ sources }) => sources[wanted] ?? sources.raw ?? Object.values(sources)[0])
-  const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
-  const runs = (yield* context.map(findUnflaggedRows, units, { label: 'read', memory: readingMemory(sources) })).flat()
+  const sources = selected.blocks.map((block) => block.sources[wanted] ?? block.sources.raw ?? anySource(block))
+  const runs = yield* mapUnits(context, findUnflaggedRows, sources)
   const blocks = selected.blocks.flatMap((block, index) => withRows(block, runs[index]))
   if (blocks.length > 0) return { ...selected, blocks } as Selected
   throw new DataError(
-    `${task}: keepflags = false leaves no rows of ${set.$name}, because all that is selected is flagged. Select other data.`,
+    `${place.task}: keepflags = false leaves no rows of ${place.set.$name}, because all that is selected is flagged. Select other data.`,
   )
 })
 
-/** CASA averages MODEL_DATA alone as if every weight were 1. */
-export const withUnitWeights = (blocks: readonly Block[]): Block[] =>
-  blocks.map((block) => ({ ...block, sources: mapSources(block.sources, (source) => unitWeightsView(source, null)) }))
-
-function splitAndAverage(work: Work, place: SetInTask, options: Options, selected: Selected): VisSet {
-  const { datacolumn, width, timebin, combine } = options
+function splitAndAverage(work: Work, place: SetInTask, selected: Selected, settings: SplitSettings): VisSet {
+  const { datacolumn, width, timebin, combine } = settings
   const widths = widthsFor(place, 'width', width, selected.windows.length)
-  const { columns, isSplit, ...view } = splitSet(work, place, options, selected)
+  const { columns, isSplit, ...taken } = splitSet(work, place, selected, settings)
   const averages = timebin > 0 || widths.some((channels) => channels > 1)
-  const weighed = averages && datacolumn === 'model' ? { ...view, blocks: withUnitWeights(view.blocks) } : view
+  const weighed = averages && datacolumn === 'model' ? withUnitWeights(taken) : taken
   const { meta, blocks } = averageChannels(
     work,
     averageTimes(work, weighed, { seconds: timebin, span: combine }),
     widths,
   )
   const unchanged = new Set(weighed.blocks)
-  const stored = blocks.flatMap((block) => (unchanged.has(block) ? [block] : keepBlocks([block])))
-  return { ...place.set, meta: work.save(meta), blocks: work.save(stored), columns, isSplit }
+  const stored = blocks.map((block) => (unchanged.has(block) ? block : keptBlock(block)))
+  return { ...savedSet(work, place.set, { meta, blocks: stored }), columns, isSplit }
 }
 
-const shared = { label: 'split', parameters, refused: refusedVisParameters }
-
-const splitTask = defineTask({
-  ...shared,
-  name: 'split.view',
-  describe: (vis: Vis, options, context): Vis => ({
-    sets: eachSet(vis, 'split', context).map((place) =>
-      splitAndAverage(context.work, place, options, select(context.work, place, options)),
-    ),
-  }),
+const splitAll = Effect.fnUntraced(function* (places: SetInTask[], settings: SplitSettings, context: Context) {
+  const sets: VisSet[] = []
+  for (const place of places) {
+    sets.push(splitAndAverage(context.work, place, yield* selectRows(context, place, settings), settings))
+  }
+  return { sets } as Vis
 })
 
-/** Which rows are flagged is known only from the data, so this one is not light. */
-const splitUnflaggedTask = defineTask({
-  ...shared,
-  name: 'split.unflagged',
-  forecast: passForecast('split'),
-  run: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
-    const sets: VisSet[] = []
-    for (const place of eachSet(vis, 'split', context)) {
-      const all = select(context.work, place, options)
-      const selected = options.keepflags ? all : yield* dropFlaggedRows(context, place, all, options.datacolumn)
-      sets.push(splitAndAverage(context.work, place, options, selected))
-    }
-    return { sets } as Vis
-  }),
-})
+const viewTask = defineVisTask(entry, { name: 'split.view', label: 'split', describe: splitAll })
+/** Which rows are flagged is known only from the data. */
+const unflaggedTask = defineVisTask(entry, { name: 'split.unflagged', label: 'split', run: splitAll })
 
 /**
  * Selects visibilities, numbers the selected fields and windows from 0, and averages in frequency and time.
  * A selection is a view, for which nothing is copied. An average is made when it is first needed, and kept in the cache.
  */
-export function split(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Vis> {
-  return ((options?.keepflags ?? true) === true ? splitTask : splitUnflaggedTask)(vis, options)
-}
+export const split = publicTask(
+  entry,
+  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Vis> =>
+    ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
+)

@@ -1,40 +1,394 @@
-import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import type { Saved } from '../../graph/core/stage.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
-import { addToSpread } from '../../src/vis/weights/verdict.ts'
-import { readingMemory } from '../kit/blocks/pass.ts'
-import type { Block, SourceColumn, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
-import { type Measured, measureTask } from './statwt-measure.ts'
-import type { statwtParameters } from './statwt-parameters.ts'
-import { planTask, type SetPlan, type StatwtOptions, type StatwtPlan } from './statwt-plan.ts'
-import { weightSpread } from './statwt-stages.ts'
-import { type MeasuredSpec, measuredWeightsView } from './views/statwt.ts'
+// statwt reads each block once, for its tallies. Those are joined into variances, which give each block its weights.
 
-/** Of the new weights of the data that were unflagged, before `wtrange` flagged any. Null if there are too few. */
-export interface WeightSummary {
-  readonly mean: number | null
-  readonly variance: number | null
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { ParameterError } from '../../src/errors.ts'
+import { doubles, filled, floats, scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { channelCount } from '../../src/vis/take-channels.ts'
+import type { BinSize, Extent } from '../../src/vis/weights/bins.ts'
+import { channelEdges } from '../../src/vis/weights/bins.ts'
+import type { BinRuns, PooledBlock, Variances } from '../../src/vis/weights/pool.ts'
+import { layOutSeries, poolVariances, weightTable } from '../../src/vis/weights/pool.ts'
+import type { Cells, Groups } from '../../src/vis/weights/scatter.ts'
+import { groupByBaseline, tallyChunk } from '../../src/vis/weights/scatter.ts'
+import { measuredChannels, seriesOf } from '../../src/vis/weights/series.ts'
+import { withWeights } from '../../src/vis/weights/spectrum.ts'
+import type { WeightSummary } from '../../src/vis/weights/verdict.ts'
+import { flagByWeight, medianWeights, spreadOfWeights, summariseWeights } from '../../src/vis/weights/verdict.ts'
+import type { BlockInput } from '../kit/blocks/pass.ts'
+import { BYTES_PER_SAMPLE, blockStage, largestBlock, prepareAll } from '../kit/blocks/pass.ts'
+import type { SetInTask } from '../kit/blocks/selection.ts'
+import { chooseColumn, resolveTerm, select, selectionParameters, selectionText } from '../kit/blocks/selection.ts'
+import { passForecast } from '../kit/blocks/size.ts'
+import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import { blockView } from '../kit/blocks/view.ts'
+import type { Block, BlockSource, SourceColumn, ViewSource, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { mapSources } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
+import { canonicalQuantity, choice, Flag, only, wholeNumber } from '../kit/schemas.ts'
+import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+
+function parseSize(value: number | string, kind: 'time' | 'frequency', expected: string): BinSize {
+  const size = typeof value === 'number' || /^\s*\d+\s*$/.test(value) ? Number(value) : undefined
+  if (size === undefined) {
+    const width = parseQuantity(value, [kind]).value
+    if (width > 0) return { width }
+  } else if (Number.isInteger(size) && size >= 1) return { count: size }
+  throw new Error(`It must be ${expected}, and above zero.`)
 }
 
-interface Findings {
+const canonicalSize = (size: BinSize, kind: 'time' | 'frequency'): number | string =>
+  'count' in size ? size.count : canonicalQuantity(size.width, kind)
+
+const NumberOrText = Schema.Union([Schema.Number, Schema.String])
+const TIMEBIN = "a whole number of time stamps, or a time such as '60s'"
+const CHANBIN = "'spw', a whole number of channels, or a width such as '10MHz'"
+const COMBINABLE = ['corr', 'field', 'scan', 'state']
+
+const Combine = parsed(
+  "text such as 'scan,corr'",
+  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
+  (given): readonly string[] => {
+    const words =
+      String(given)
+        .toLowerCase()
+        .match(/[^\s,]+/g) ?? ([] as string[])
+    const unknown = words.find((word) => !COMBINABLE.includes(word))
+    if (unknown) throw new Error(`statwt cannot combine '${unknown}'. Choose from: ${COMBINABLE.join(', ')}.`)
+    return COMBINABLE.filter((word) => words.includes(word))
+  },
+  (words) => words.join(),
+)
+
+const WeightRange = parsed('a list of two weights, such as [0.1, 100]', Schema.Array(Schema.Number), (range) => {
+  const [min, max] = [...range].sort((a, b) => a - b)
+  if (range.length === 0) return []
+  if (range.length === 2 && min >= 0 && max > min) return [min, max]
+  throw new Error('It must hold two different weights, neither below zero, such as [0.1, 100].')
+})
+
+const ONLY_CLASSIC = "recube has only statalg = 'classic'."
+
+const entry = visEntry({
+  name: 'statwt',
+  selection: ['field', 'spw', 'intent', 'array', 'observation', 'scan'],
+  parameters: {
+    /** Whole windows. Their channels are chosen with `fitspw`. Default: all. */
+    spw: selectionParameters.spw,
+    /** What a bin may reach across: any of `'scan,field,state,corr'`. Default: nothing. */
+    combine: parameter(Combine, ''),
+    /** A number of time stamps, or a time such as `'60s'`. Default: 1. */
+    timebin: parameter(
+      parsed(
+        TIMEBIN,
+        NumberOrText,
+        (value) => parseSize(value, 'time', TIMEBIN),
+        (size) => canonicalSize(size, 'time'),
+      ),
+      1,
+    ),
+    /** Whether each time stamp has a bin of its own, centred on it. Default: false. */
+    slidetimebin: parameter(Flag, false),
+    /** `'spw'`, a number of channels, or a width such as `'10MHz'`. The last two give a WEIGHT_SPECTRUM. Default: `'spw'`. */
+    chanbin: parameter(
+      parsed(
+        CHANBIN,
+        NumberOrText,
+        (value) => (String(value).trim().toLowerCase() === 'spw' ? null : parseSize(value, 'frequency', CHANBIN)),
+        (size) => (size ? canonicalSize(size, 'frequency') : 'spw'),
+      ),
+      'spw',
+    ),
+    /** A bin with fewer unflagged samples is flagged. Default: 2. */
+    minsamp: parameter(wholeNumber(2), 2),
+    /** The line-free channels: `'0:0~80;160~239'`. A window that it does not name uses all of its own. Default: all. */
+    fitspw: parameter(selectionText('spw', '0:0~80;160~239'), ''),
+    /** Whether `fitspw` lists the channels to leave out instead. Default: false. */
+    excludechans: parameter(Flag, false),
+    /** Data whose weight, in 1/Jy^2, lies outside `[least, most]` are flagged. Default: no limits. */
+    wtrange: parameter(WeightRange, []),
+    /**
+     * `'residual'` is CORRECTED_DATA less MODEL_DATA, and `'residual_data'` is DATA less MODEL_DATA.
+     * Default: `'corrected'`, or DATA if there is none.
+     */
+    datacolumn: parameter(choice(['corrected', 'data', 'residual', 'residual_data']), 'corrected'),
+    /** Whether to leave the visibilities as they are, and give only `.summary`. Default: false. */
+    preview: parameter(Flag, false),
+    /** Either value will do: the input keeps its flags. */
+    flagbackup: only([true, false], 'It must be true or false.'),
+    selectdata: only([true], 'To weigh all the data, leave out the selection.'),
+    statalg: only(['classic'], ONLY_CLASSIC),
+    fence: only([-1], ONLY_CLASSIC),
+    center: only(['mean'], ONLY_CLASSIC),
+    lside: only([true], ONLY_CLASSIC),
+    zscore: only([-1], ONLY_CLASSIC),
+    maxiter: only([-1], ONLY_CLASSIC),
+  },
+})
+
+type StatwtSettings = Decoded<typeof entry.parameters>
+
+/** The selected blocks of one window, polarization and array. No bin reaches beyond them. */
+interface StatwtSeries {
+  /** Places in the set's list. */
+  readonly blocks: number[]
+  readonly cells: Saved<Cells>
+  readonly correlations: number
+}
+
+interface StatwtSetPlan {
+  readonly set: VisSet
+  readonly column: 'data' | 'corrected'
+  readonly subtractsModel: boolean
+  readonly series: readonly StatwtSeries[]
+}
+
+interface StatwtPlan {
+  readonly sets: readonly StatwtSetPlan[]
+  readonly options: StatwtSettings
+}
+
+function planSet(work: Work, place: SetInTask, options: StatwtSettings): StatwtSetPlan {
+  const { set } = place
+  const { datacolumn } = options
+  const selected = select(work, place, options)
+  const { meta } = selected
+  resolveTerm(place, 'spw', options.spw, () => {
+    const isCut = selected.windows.some(
+      ({ window, channels }) => channelCount(channels) < meta.windows[window].frequencies.length,
+    )
+    if (isCut) throw new ParameterError('statwt weighs whole windows. Give the channels to measure as fitspw.')
+  })
+  const subtractsModel = datacolumn.startsWith('residual')
+  if (subtractsModel && !set.columns.includes('model')) {
+    throw new ParameterError(
+      `statwt: datacolumn = '${datacolumn}', but ${set.$name} has no MODEL_DATA, and recube does not read virtual models. ` +
+        "Give 'corrected' or 'data'.",
+    )
+  }
+  const column = chooseColumn(
+    work,
+    place,
+    datacolumn.endsWith('data') ? 'data' : 'corrected',
+  ) as StatwtSetPlan['column']
+  if (subtractsModel) place.canonical('datacolumn', column === 'data' ? 'residual_data' : 'residual')
+  const fitted = resolveTerm(place, 'fitspw', options.fitspw, (text) =>
+    measuredChannels(selected, text, options.excludechans),
+  )
+  const all = work.load(set.blocks)
+  const series = seriesOf(all, selected.blocks).map((blocks): StatwtSeries => {
+    const { window, polarization } = all[blocks[0]]
+    const correlations = meta.polarizations[polarization].length
+    const edges = channelEdges(meta.windows[window].frequencies, options.chanbin ?? undefined)
+    const hands = options.combine.includes('corr') ? 1 : correlations
+    return { blocks, cells: work.save({ edges, channels: fitted[window], hands }), correlations }
+  })
+  return { set, column, subtractsModel, series }
+}
+
+/** Settles what it can from the subtables alone, so that a mistake shows before any data are read. */
+const planTask = defineVisTask(entry, {
+  name: 'statwt.plan',
+  label: 'statwt',
+  describe: (places, options, { work }): StatwtPlan => ({
+    sets: places.map((place) => planSet(work, place, options)),
+    options,
+  }),
+})
+
+interface TallySpec {
+  readonly cells: Saved<Cells>
+  /** The block's own segments of time, counted from 0: a segment, its number of rows, a segment, and so on. */
+  readonly segmentRuns: readonly number[]
+}
+
+interface Tallied {
+  readonly groups: Saved<Groups>
+  readonly tallies: Artifact
+}
+
+/** Of the first source, less the second if there is one. */
+const tallyBlock = defineStage({
+  name: 'statwt',
+  version: 1,
+  reportRow: 'statwt',
+  run: ({ of, cells, segmentRuns }: TallySpec & { of: readonly BlockSource[] }, work): Tallied =>
+    scoped(() =>
+      whileUnchanged(work, of, () => {
+        const model = of.length > 1 ? filled(floats, readBlock(work, of[1]).data) : undefined
+        const chunk = readBlock(work, of[0])
+        const data = model ? filled(floats, chunk.data) : chunk.data
+        if (model) kernel('addScaled')(data, model, -1, data.length)
+        const groups = groupByBaseline(chunk, segmentRuns)
+        return {
+          groups: work.save(groups),
+          tallies: work.keep(tallyChunk({ ...chunk, data }, groups, work.load(cells))),
+        }
+      }),
+    ),
+})
+
+/** It changes nothing. Preparing it tallies a block while that is in memory for hashing, which saves a read. */
+const tallyView = blockView<TallySpec, Tallied>({
+  name: 'scatter',
+  version: 1,
+  weights: 'kept',
+  prepare: (of, spec, work) => work.call(tallyBlock, { of, ...spec }),
+  change: (chunk) => chunk,
+})
+
+/** Tallies and weights need no more memory than reading the blocks that they describe. */
+interface InSeries {
+  readonly cells: Saved<Cells>
+  /** The samples of the largest block. */
+  readonly $blockSamples: number
+}
+
+interface PoolInput extends InSeries {
+  readonly parts: readonly (Tallied & Pick<PooledBlock, 'firstSegment'>)[]
+  readonly bins: readonly Extent[]
+  readonly minsamp: number
+}
+
+const poolTallies = defineStage({
+  name: 'statwt.pool',
+  version: 1,
+  memory: ({ $blockSamples }) => BYTES_PER_SAMPLE * $blockSamples,
+  run({ parts, bins, cells, minsamp }: PoolInput, work): Saved<Variances> {
+    const blocks = parts.map(({ firstSegment, groups, tallies }) => ({
+      firstSegment,
+      groups: () => work.load(groups),
+      tallies: () => work.readInto(tallies, doubles(tallies.size / 8)),
+    }))
+    return work.save(poolVariances(blocks, bins, work.load(cells), minsamp))
+  },
+})
+
+interface WeighInput extends InSeries {
+  readonly groups: Saved<Groups>
+  readonly pools: readonly Saved<Variances>[]
+  readonly runs: BinRuns
+  readonly correlations: number
+}
+
+const weighBlock = defineStage({
+  name: 'statwt.weigh',
+  version: 1,
+  memory: ({ $blockSamples }) => BYTES_PER_SAMPLE * $blockSamples,
+  run({ groups, pools, runs, cells, correlations }: WeighInput, work): Artifact {
+    const loaders = pools.map((pool) => () => work.load(pool))
+    return work.keep(weightTable(work.load(groups), loaders, runs, work.load(cells), correlations))
+  },
+})
+
+interface BlockWeights {
+  /** Floats by row, channel bin and correlation. */
+  readonly table: Artifact
+  readonly cells: Saved<Cells>
+  readonly addsSpectrum: boolean
+}
+
+/** The weights of the block at this place in its set. */
+type MeasuredBlock = BlockWeights & BlockInput & { readonly block: number }
+
+const measureSeries = Effect.fnUntraced(function* (
+  context: Context,
+  { set, column, subtractsModel }: StatwtSetPlan,
+  { cells, correlations, ...series }: StatwtSeries,
+  { combine, timebin, slidetimebin, chanbin, minsamp }: StatwtSettings,
+) {
+  const all = context.work.load(set.blocks)
+  const blocks = series.blocks.map((index) => all[index])
+  const layout = layOutSeries(blocks, combine, timebin, slidetimebin)
+  const toTally = blocks.map(({ sources }, index) => {
+    const of = [sources[column], ...(subtractsModel ? [sources.model] : [])] as BlockSource[]
+    return tallyView(of, { cells, segmentRuns: layout.segmentRuns[index] })
+  })
+  const prepared = (yield* prepareAll(context, toTally)) as ViewSource[]
+  const tallied = prepared.map(({ made }) => made as Tallied)
+  const shared = { cells, $blockSamples: largestBlock(prepared) }
+
+  const toPool = layout.pools.map(({ parts, bins }): PoolInput => {
+    const own = parts.map(({ block, firstSegment }) => ({ ...tallied[block], firstSegment }))
+    return { ...shared, parts: own, bins, minsamp }
+  })
+  const variances = yield* context.map(poolTallies, toPool)
+  const toWeigh = layout.uses.map(({ pools, runs }, index): WeighInput => {
+    const own = pools.map((pool) => variances[pool])
+    return { ...shared, groups: tallied[index].groups, pools: own, runs, correlations }
+  })
+  const addsSpectrum = chanbin !== null
+  return (yield* context.map(weighBlock, toWeigh)).map((table, index): MeasuredBlock => {
+    return { block: series.blocks[index], source: prepared[index].of[0], table, cells, addsSpectrum }
+  })
+})
+
+/** Measured: how much more the main thread holds for a block than in a plain pass, for its tally, pool and weights. */
+const BLOCK_WEIGHT = 1.3
+
+/** The weights of each set's selected blocks. */
+const measureTask = defineTask({
+  name: 'statwt.measure',
+  forecast: passForecast('statwt', BLOCK_WEIGHT),
+  run: ({ sets, options }: StatwtPlan, _, context) =>
+    Effect.forEach(sets, (plan) =>
+      Effect.map(
+        Effect.forEach(plan.series, (series) => measureSeries(context, plan, series, options)),
+        (measured): Saved<MeasuredBlock[]> => context.work.save(measured.flat()),
+      ),
+    ),
+})
+
+interface MeasuredSpec extends BlockWeights {
+  readonly wtrange: readonly number[]
+  /** When the source takes the weights. It always takes the flags. 'row' is 'always', but makes no spectrum. */
+  readonly takes: 'always' | 'row' | 'never'
+}
+
+const measuredWeightsView = blockView<MeasuredSpec>({
+  name: 'measuredWeights',
+  version: 2,
+  weights: ({ takes }) => (takes === 'never' ? 'kept' : 'new'),
+  change(input, { table, cells, wtrange, addsSpectrum, takes }, work) {
+    const { edges } = work.load(cells)
+    const weights = work.readInto(table, floats(table.size / 4))
+    const chunk = flagByWeight(input, weights, edges, wtrange)
+    if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
+      return withWeights(chunk, medianWeights(chunk, weights, work.load(cells)), false)
+    return takes === 'never' ? chunk : withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum, edges)
+  },
+})
+
+interface StatwtFindings {
   readonly plan: StatwtPlan
-  readonly measured: readonly Saved<Measured[]>[]
+  readonly measured: readonly Saved<MeasuredBlock[]>[]
 }
 
 /**
  * The scatter of CORRECTED_DATA sets WEIGHT, and that of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA.
  * As in CASA's split, DATA beside CORRECTED_DATA gains no spectrum, and takes its median.
  */
-function takesWeights({ set, column }: SetPlan, target: SourceColumn): MeasuredSpec['takes'] {
+function takesWeights({ set, column }: StatwtSetPlan, target: SourceColumn): MeasuredSpec['takes'] {
   if (column === 'corrected') return target === 'raw' ? 'never' : 'always'
   if (!set.columns.includes('corrected')) return 'always'
   return target === 'raw' ? 'row' : 'never'
 }
 
-function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, measured?: Measured): Block['sources'] {
+function reweigh(
+  { sources }: Block,
+  plan: StatwtSetPlan,
+  options: StatwtSettings,
+  measured?: MeasuredBlock,
+): Block['sources'] {
   if (!measured) return sources
   const { table, cells, addsSpectrum } = measured
   const spec = { table, cells, addsSpectrum, wtrange: options.wtrange }
@@ -47,7 +401,7 @@ function reweigh({ sources }: Block, plan: SetPlan, options: StatwtOptions, meas
 const viewTask = defineTask({
   name: 'statwt.view',
   version: 3,
-  run({ plan: { sets, options }, measured }: Findings, _, { work }): Vis {
+  run({ plan: { sets, options }, measured }: StatwtFindings, _, { work }): Vis {
     if (options.preview) return { sets: sets.map(({ set }) => set) }
     const changed = sets.map((plan, index): VisSet => {
       const byBlock = new Map(work.load(measured[index]).map((own) => [own.block, own]))
@@ -60,29 +414,35 @@ const viewTask = defineTask({
   },
 })
 
+const weightSpread = blockStage({
+  name: 'statwt.spread',
+  version: 1,
+  run(chunk, { table, cells, addsSpectrum }: BlockWeights & BlockInput, work) {
+    const weights = work.readInto(table, floats(table.size / 4))
+    return spreadOfWeights(chunk, weights, work.load(cells), addsSpectrum || chunk.hasSpectrum)
+  },
+})
+
 const summaryTask = defineTask({
   name: 'statwt.summary',
   label: 'statwt.summary',
-  run({ measured }: Pick<Findings, 'measured'>, _, context) {
+  run({ measured }: Pick<StatwtFindings, 'measured'>, _, context) {
     const inputs = measured.flatMap((saved) => context.work.load(saved)).map(({ block: _, ...input }) => input)
-    const memory = readingMemory(inputs.map(({ source }) => source))
-    return Effect.map(context.map(weightSpread, inputs, { label: 'statwt', memory }), (spreads): WeightSummary => {
-      const all = { count: 0, mean: 0, scatter: 0 }
-      for (const { count, mean, scatter } of spreads) addToSpread(all, count, mean, scatter)
-      return { mean: all.count > 0 ? all.mean : null, variance: all.count > 1 ? all.scatter / (all.count - 1) : null }
-    })
+    return Effect.map(context.map(weightSpread, inputs, { label: 'statwt' }), summariseWeights)
   },
 })
+
+type StatwtResult = Handle<Vis> & { readonly summary: Handle<WeightSummary> }
 
 /**
  * Visibilities whose selected rows are weighted by their own scatter, and flagged where that cannot be found.
  * The input keeps its weights and flags. `.summary` is what CASA's task returns.
  */
-export function statwt(
-  vis: Lazy<Vis>,
-  options: Written<typeof statwtParameters> = {},
-): Handle<Vis> & { readonly summary: Handle<WeightSummary> } {
-  const plan = planTask(vis, options)
-  const measured = measureTask(plan)
-  return viewTask({ plan, measured }, {}, { summary: summaryTask({ measured }) })
-}
+export const statwt = publicTask(
+  entry,
+  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): StatwtResult => {
+    const plan = planTask(vis, options)
+    const measured = measureTask(plan)
+    return viewTask({ plan, measured }, {}, { summary: summaryTask({ measured }) })
+  },
+)

@@ -3,6 +3,12 @@ import type { VisMeta } from './meta.ts'
 /** DATA, CORRECTED_DATA and MODEL_DATA, as `datacolumn` names them. */
 export type DataColumn = 'data' | 'corrected' | 'model'
 
+export const COLUMN_NAMES: Readonly<Record<DataColumn, string>> = {
+  data: 'DATA',
+  corrected: 'CORRECTED_DATA',
+  model: 'MODEL_DATA',
+}
+
 /** Runs of consecutive rows, in rising order: first row, count, first row, count, and so on. */
 export type RowRuns = readonly number[]
 

@@ -1,13 +1,11 @@
-import type { ChannelRange } from './chunk.ts'
+import { distinct } from '../lists.ts'
+import type { BlockRows, BlockSet } from './block-rows.ts'
 import type { VisMeta } from './meta.ts'
+import type { SelectedWindow } from './selection/window.ts'
 import { narrowWindow } from './take-channels.ts'
 
 /** The subtables with only these fields, windows and channels. Each is numbered from 0, in order, as by CASA's split. */
-export function renumber(
-  meta: VisMeta,
-  fields: readonly number[],
-  windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[],
-): VisMeta {
+export function renumber(meta: VisMeta, fields: readonly number[], windows: readonly SelectedWindow[]): VisMeta {
   const newIds = new Map([[-1, -1], ...windows.map(({ window }, id): [number, number] => [window, id])])
   const follow = <Row extends { readonly window: number }>(rows: readonly Row[]): Row[] =>
     rows.flatMap((row) => (newIds.has(row.window) ? [{ ...row, window: newIds.get(row.window) as number }] : []))
@@ -17,5 +15,51 @@ export function renumber(
     windows: windows.map(({ window, channels }) => narrowWindow(meta.windows[window], channels)),
     descriptions: follow(meta.descriptions),
     restFrequencies: follow(meta.restFrequencies),
+  }
+}
+
+/** The subtables with only these channels of these windows. Every id stays, and other windows stay whole. */
+export function narrowWindows(meta: VisMeta, selected: readonly SelectedWindow[]): VisMeta {
+  const windows = [...meta.windows]
+  for (const { window, channels } of selected) windows[window] = narrowWindow(windows[window], channels)
+  return { ...meta, windows }
+}
+
+/** Keeps only the states that have rows, and numbers them from 0. */
+export function withUsedStates<Block extends BlockRows>({ meta, blocks }: BlockSet<Block>): BlockSet<Block> {
+  const used = distinct(blocks.map(({ state }) => state)).filter((state) => state in meta.states)
+  const take = <Row>(rows: readonly Row[]): Row[] => used.map((state) => rows[state])
+  return {
+    meta: { ...meta, states: take(meta.states), ...(meta.statesFrom && { statesFrom: take(meta.statesFrom) }) },
+    blocks: blocks.map((block) => ({ ...block, state: used.indexOf(block.state) })),
+  }
+}
+
+/** Keeps only these observations, and numbers them from 0. */
+export function withObservations<Block extends BlockRows>(
+  set: BlockSet<Block>,
+  ids: readonly number[],
+): BlockSet<Block> {
+  const { meta, blocks } = set
+  const observations = ids.flatMap((id) => meta.observations[id] ?? [])
+  if (observations.length === 0 || observations.length === meta.observations.length) return set
+  return {
+    meta: { ...meta, observations },
+    blocks: blocks.map((block) => ({ ...block, observation: ids.indexOf(block.observation) })),
+  }
+}
+
+/** Undoes `renumber` for the fields, and for the windows too unless they were combined. The others are listed unchanged. */
+export function withOldIds<Block extends BlockRows>(
+  { meta, blocks }: BlockSet<Block>,
+  old: { readonly meta: VisMeta; readonly fields: readonly number[]; readonly windows: readonly SelectedWindow[] },
+  isCombined: boolean,
+): BlockSet<Block> {
+  const { fields, descriptions, restFrequencies } = old.meta
+  const ids = isCombined ? [0] : old.windows.map(({ window }) => window)
+  const windows = old.meta.windows.map((window, id) => meta.windows[ids.indexOf(id)] ?? window)
+  return {
+    meta: isCombined ? { ...meta, fields } : { ...meta, fields, windows, descriptions, restFrequencies },
+    blocks: blocks.map((block) => ({ ...block, field: old.fields[block.field], window: ids[block.window] })),
   }
 }

@@ -1,17 +1,26 @@
 import { countRows } from '../formats/ms/row-runs.ts'
-import { byteArray, floats } from '../kernels/heap.ts'
+import { byteArray, filled, floats } from '../kernels/heap.ts'
+import { buffers } from '../kernels/instance.ts'
 import type { Chunk } from './chunk.ts'
 import { blankDetails } from './details.ts'
 import type { RowDetails, RowRuns } from './file.ts'
 
+/** Adds a row, which comes after all that they hold, to runs of rows. */
+export function addRow(runs: number[], row: number): void {
+  if (runs.length > 0 && runs[runs.length - 2] + runs[runs.length - 1] === row) runs[runs.length - 1]++
+  else runs.push(row, 1)
+}
+
+export function forEachRow(runs: RowRuns, visit: (row: number) => void): void {
+  for (let run = 0; run < runs.length; run += 2) {
+    for (let row = runs[run]; row < runs[run] + runs[run + 1]; row++) visit(row)
+  }
+}
+
 /** The rows, of `count`, for which `isWanted` holds. */
 export function runsWhere(count: number, isWanted: (row: number) => boolean): number[] {
   const runs: number[] = []
-  for (let row = 0; row < count; row++) {
-    if (!isWanted(row)) continue
-    if (runs[runs.length - 2] + runs[runs.length - 1] === row) runs[runs.length - 1]++
-    else runs.push(row, 1)
-  }
+  for (let row = 0; row < count; row++) if (isWanted(row)) addRow(runs, row)
   return runs
 }
 
@@ -49,3 +58,11 @@ export function takeRows(chunk: Chunk, runs: RowRuns): Chunk {
 
 /** A copy that lasts until the scope ends, whatever is read meanwhile. */
 export const copyChunk = (chunk: Chunk): Chunk => takeRows(chunk, [0, chunk.rows])
+
+/** The chunk with its arrays where the kernels can read them. Ordinary ones, as `map` gives, are copied there. */
+export function inKernelMemory(chunk: Chunk): Chunk {
+  const placed = <Typed extends Column>(array: Typed, make: (length: number) => Typed): Typed =>
+    buffers.has(array.buffer) ? array : filled(make, array)
+  const { data, flags, weights } = chunk
+  return { ...chunk, data: placed(data, floats), flags: placed(flags, byteArray), weights: placed(weights, floats) }
+}

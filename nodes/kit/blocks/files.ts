@@ -1,3 +1,4 @@
+// The input files that a thread has open, and the check that they have not changed.
 import { fullHash } from '../../../graph/core/keys.ts'
 import { DataError } from '../../../src/errors.ts'
 import type { VisFile } from '../../../src/vis/file.ts'

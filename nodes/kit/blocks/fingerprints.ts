@@ -1,10 +1,11 @@
 // What imaging saw of its input files, so that a later run can name the file and the column that changed.
+
 import { contentHash, fullHash } from '../../../graph/core/keys.ts'
 import type { Context } from '../../../graph/core/task.ts'
+import { COLUMN_NAMES } from '../../../src/vis/file.ts'
 import { filesOf } from './source.ts'
+import { blockViewOf, isView } from './view.ts'
 import type { BlockSource, Vis } from './vis.ts'
-
-const DATA_COLUMNS = { data: 'DATA', corrected: 'CORRECTED_DATA', model: 'MODEL_DATA' } as const
 
 export function fingerprintFiles(context: Context, { sets }: Vis): void {
   for (const { blocks, meta } of sets) {
@@ -21,17 +22,17 @@ export function fingerprintFiles(context: Context, { sets }: Vis): void {
 
 function channelsOf(source: BlockSource): unknown[] {
   if (!('of' in source)) return []
-  const own = source.kind === 'step' && source.step === 'channels' ? [source.spec] : []
-  return [...own, ...source.of.flatMap(channelsOf)]
+  const own = isView(source) && blockViewOf(source).keptChannels?.(source.spec)
+  return [...(own ? [own] : []), ...source.of.flatMap(channelsOf)]
 }
 
-export function fingerprintColumns(context: Context, pinned: readonly BlockSource[]): void {
-  const all = pinned.flatMap(filesOf)
+export function fingerprintColumns(context: Context, prepared: readonly BlockSource[]): void {
+  const all = prepared.flatMap(filesOf)
   for (const file of new Set(all.map(({ $file }) => $file.path))) {
     const sources = all.filter(({ $file }) => $file.path === file)
     const scope = fullHash(sources.map(({ $rows, $column, weights }) => [$rows, $column, weights]))
     const parts = {
-      data: DATA_COLUMNS[sources[0].$column],
+      data: COLUMN_NAMES[sources[0].$column],
       flags: 'FLAG',
       weights: sources[0].weights === 'weight' ? 'WEIGHT' : 'SIGMA or WEIGHT_SPECTRUM',
       details: 'UVW, TIME, ANTENNA or FLAG_ROW',

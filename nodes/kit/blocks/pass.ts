@@ -1,18 +1,25 @@
 // A pass over blocks, on the worker threads.
+
 import * as Effect from 'effect/Effect'
+import type { Failure } from '../../../graph/core/errors.ts'
+import type { Stage, Work } from '../../../graph/core/stage.ts'
+import { defineStage } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { type Span, spansOf } from '../../../src/imaging/regrid/layout.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import type { Chunk } from '../../../src/vis/chunk.ts'
 import { countFolded } from '../../../src/vis/folded-runs.ts'
 import { fingerprintColumns } from './fingerprints.ts'
-import { prepareSources } from './prepare.ts'
-import { blockViewOf, MAX_SAMPLES, reportViews } from './view.ts'
+import { prepareSource } from './prepare.ts'
+import { readBlock, whileUnchanged } from './source.ts'
+import { blockViewOf, isView, MAX_SAMPLES, reportViews } from './view.ts'
 import type { BlockSource } from './vis.ts'
 
 /** A unit of work takes blocks of about this many samples. */
 const UNIT_SAMPLES = 1 << 21
 /** However small a block is, its description and the results of its stages cost as much as this many samples. */
 export const MIN_BLOCK_SAMPLES = 1 << 13
-/** A block is held as read, and again after each of a few steps. */
+/** A block is held as read, and again after each of a few views. */
 export const BYTES_PER_SAMPLE = 50
 
 /** The sizes of the blocks that a source is read from. */
@@ -22,7 +29,7 @@ function samplesOf(source: BlockSource): number[] {
 }
 
 const grows = (source: BlockSource): boolean =>
-  'of' in source && ((source.kind === 'step' && blockViewOf(source).grows) || source.of.some(grows))
+  'of' in source && ((isView(source) && blockViewOf(source).grows) || source.of.some(grows))
 
 /** In samples. */
 export const largestBlock = (sources: readonly BlockSource[]): number =>
@@ -38,11 +45,68 @@ export const unitsOf = (sources: readonly BlockSource[]): Span[] =>
     UNIT_SAMPLES,
   )
 
-/** The sources, with the hashes of their content and with whatever their steps prepare. */
-export const prepareAll = Effect.fnUntraced(function* (context: Context, sources: readonly BlockSource[]) {
-  const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
-  const pinned = (yield* context.map(prepareSources, units, { label: 'read', memory: readingMemory(sources) })).flat()
-  fingerprintColumns(context, pinned)
-  reportViews(context.work, pinned)
-  return pinned
+/** A job that prepares a unit of sources. */
+const prepareUnit = defineStage({
+  name: 'pin',
+  version: 1,
+  remote: true,
+  cached: false,
+  memory: readingMemory,
+  run: (sources: readonly BlockSource[], work): BlockSource[] =>
+    whileUnchanged(work, sources, () => sources.map((source) => prepareSource(work, source))),
 })
+
+/** Runs a job on each unit of the sources, and gives its output for each source. */
+export function mapUnits<Output>(
+  context: Context,
+  job: Stage<readonly BlockSource[], Output[]>,
+  sources: readonly BlockSource[],
+): Effect.Effect<Output[], Failure> {
+  const units = unitsOf(sources).map(({ first, end }) => sources.slice(first, end))
+  return Effect.map(context.map(job, units, { label: 'read' }), (outputs) => outputs.flat())
+}
+
+/** The sources, with the hashes of their content and with whatever their views prepare. */
+export const prepareAll = Effect.fnUntraced(function* (context: Context, sources: readonly BlockSource[]) {
+  const prepared = yield* mapUnits(context, prepareUnit, sources)
+  fingerprintColumns(context, prepared)
+  reportViews(context.work, prepared)
+  return prepared
+})
+
+/** The input of a stage that reads one block. */
+export interface BlockInput {
+  /** It must be prepared. */
+  readonly source: BlockSource
+}
+
+/**
+ * `defineStage` for a result of one block. It reads the block, states the memory for that, and fails if the file
+ * changes meanwhile. `run` must neither change the chunk's arrays nor return them.
+ */
+export function blockStage<Output, Input extends BlockInput = BlockInput>(stage: {
+  readonly name: string
+  readonly version: number
+  readonly reportRow?: string
+  run(chunk: Chunk, input: Input, work: Work): Output
+}): Stage<Input, Output> {
+  return defineStage({
+    ...stage,
+    memory: ({ source }) => readingMemory([source]),
+    run: (input: Input, work) =>
+      scoped(() => whileUnchanged(work, [input.source], () => stage.run(readBlock(work, input.source), input, work))),
+  })
+}
+
+/** Prepares the sources, and gives a stage's output for each. `label` names the progress bar. */
+export function measureBlocks<Input, Output>(
+  context: Context,
+  stage: Stage<Input, Output>,
+  sources: readonly BlockSource[],
+  inputOf: (source: BlockSource, index: number) => Input,
+  label: string = stage.name,
+): Effect.Effect<Output[], Failure> {
+  return Effect.flatMap(prepareAll(context, sources), (prepared) =>
+    context.map(stage, prepared.map(inputOf), { label }),
+  )
+}

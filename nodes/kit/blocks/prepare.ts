@@ -1,4 +1,4 @@
-// Pinning a source: hashing what it reads from its file, and computing what its steps need.
+// Preparing a source: hashing what it reads from its file, and computing what its views need.
 import { fullHash } from '../../../graph/core/keys.ts'
 import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
 import { digestOf } from '../../../src/kernels/digest.ts'
@@ -27,7 +27,7 @@ const average = defineStage({
     scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readBlock(work, source)))),
 })
 
-/** One that is pinned already stays as it is. */
+/** A source that is prepared already stays as it is. */
 export function prepareSource(work: Work, source: BlockSource): BlockSource {
   switch (source.kind) {
     case 'file':
@@ -43,12 +43,3 @@ export function prepareSource(work: Work, source: BlockSource): BlockSource {
     }
   }
 }
-
-export const prepareSources = defineStage({
-  name: 'pin',
-  version: 1,
-  remote: true,
-  cached: false,
-  run: (sources: readonly BlockSource[], work): BlockSource[] =>
-    whileUnchanged(work, sources, () => sources.map((source) => prepareSource(work, source))),
-})

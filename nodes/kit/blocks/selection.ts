@@ -1,33 +1,182 @@
-// What a selection takes from a set. Tasks import all that they need for selecting from here.
+// The selection parameters of the visibility tasks, and what they take from each set.
+
+import * as Schema from 'effect/Schema'
+import { showValue } from '../../../graph/core/errors.ts'
 import type { Work } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import { parameter, parsed } from '../../../graph/parameters/parameters.ts'
+import { ParameterError } from '../../../src/errors.ts'
 import { distinct } from '../../../src/lists.ts'
+import type { ContDat } from '../../../src/vis/contsub/cont-dat.ts'
 import { contDatSelection } from '../../../src/vis/contsub/cont-dat-channels.ts'
 import { isAuxiliary } from '../../../src/vis/contsub/cont-dat-entry.ts'
+import type { DataColumn } from '../../../src/vis/file.ts'
+import { COLUMN_NAMES } from '../../../src/vis/file.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
-import { selectFields } from '../../../src/vis/selection/field.ts'
+import { narrowWindows } from '../../../src/vis/renumber.ts'
+import { formatFields, formatWindows } from '../../../src/vis/selection/format.ts'
+import type { PickedRows, SelectionTerm } from '../../../src/vis/selection/pick.ts'
+import { pickRows } from '../../../src/vis/selection/pick.ts'
 import { formatIds } from '../../../src/vis/selection/ranges.ts'
-import { selectWindows } from '../../../src/vis/selection/window.ts'
-import { channelCount } from '../../../src/vis/take-channels.ts'
-import { isContDat } from './cont-dat-schema.ts'
-import type { SelectionOrContDat, SelectionTexts } from './selection-parameters.ts'
-import { type Picked, pick, type WindowChoice } from './selection-pick.ts'
-import { resolveTerm, type SetInTask } from './selection-place.ts'
-import { withCorrelations, withRows } from './views.ts'
-import type { Block } from './vis.ts'
-import { mapSources } from './vis.ts'
+import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
+import { selectedChannels, selectWindows } from '../../../src/vis/selection/window.ts'
+import { isContDat, orContDat } from './cont-dat-schema.ts'
+import { detailsOf } from './source.ts'
+import { withChannels, withCorrelations, withRows } from './views.ts'
+import type { Block, BlockSource, LoadedSet, Vis, VisSet } from './vis.ts'
+import { changeBlock } from './vis.ts'
 
-export {
-  type PerFile,
-  refusedVisParameters,
-  rowSelectionParameters,
-  type SelectionOrContDat,
-  type SelectionTexts,
-  selectionParameters,
-  selectionText,
-  spwOrContDat,
-} from './selection-parameters.ts'
-export { type Part, type Picked, pick, type WindowChoice } from './selection-pick.ts'
-export { COLUMN_NAMES, chooseColumn, eachSet, resolveTerm, type SetInTask, setsOf } from './selection-place.ts'
+const Term = Schema.Union([Schema.String, Schema.Number])
+
+/** Text applies to every file, and a list gives one for each. For one file, a list's items are joined into one text. */
+export type PerFile = string | readonly string[]
+
+export function selectionText(kind: Parameters<typeof checkSyntax>[0], example: string) {
+  return parsed(
+    `text such as '${example}', or a list with one for each file`,
+    Schema.Union([Term, Schema.Array(Term)]),
+    (value): PerFile => {
+      const check = (term: string | number): string => {
+        checkSyntax(kind, String(term))
+        return String(term).trim()
+      }
+      return typeof value === 'object' ? value.map(check) : check(value)
+    },
+  )
+}
+
+/** Those that pick rows and channels. */
+export const rowSelectionParameters = {
+  /** Fields by id or name: `'3'`, `'2~5'`, `'Z_CMa'`, `'NGC*'`. Default: all. */
+  field: parameter(selectionText('field', 'Z_CMa'), ''),
+  /** Spectral windows and their channels: `'0,2'`, `'1:10~50;80~120'`, `'*:230.1~230.4GHz'`. Default: all. */
+  spw: parameter(selectionText('spw', '0:10~50,1'), ''),
+  /** Scan numbers: `'4,8~12'`. Default: all. */
+  scan: parameter(selectionText('scan', '4,8~12'), ''),
+  /** Intents: `'*TARGET*'`. Default: all. */
+  intent: parameter(selectionText('intent', '*TARGET*'), ''),
+  /** Baselines: `'DA41'`, `'DA41&DV*'`, `'!DV03'`, `'*&&&'`. Default: all. */
+  antenna: parameter(selectionText('antenna', 'DA41&DV*'), ''),
+  /** UTC times: `'09:14:00~09:54:00'`, `'>2022/01/21/09:14:00'`. Default: all. */
+  timerange: parameter(selectionText('timerange', '09:14:00~09:54:00'), ''),
+  /** Distances in the uv plane, in metres unless a unit is given: `'10~300m'`, `'<50klambda'`. Default: all. */
+  uvrange: parameter(selectionText('uvrange', '10~300m'), ''),
+  /** Observation ids: `'0,2~3'`. Default: all. */
+  observation: parameter(selectionText('observation', '0,2~3'), ''),
+  /** Subarray ids: `'0'`. Default: all. */
+  array: parameter(selectionText('array', '0'), ''),
+}
+
+export const selectionParameters = {
+  ...rowSelectionParameters,
+  /** Correlations: `'XX'`, `'RR,LL'`. Default: all. */
+  correlation: parameter(selectionText('correlation', 'XX,YY'), ''),
+}
+
+/** `spw`, or a cont.dat for its line-free channels. Default: all. */
+export const spwOrContDat = parameter(orContDat(rowSelectionParameters.spw.schema), '')
+
+export type SelectionTexts = Partial<Record<SelectionTerm, PerFile>>
+
+export type SelectionOrContDat = Omit<SelectionTexts, 'spw'> & { readonly spw?: PerFile | ContDat }
+
+const HANDLES = 'Handles replace the names of intermediate files: pass the result of one task to the next.'
+
+export const refusedVisParameters: Readonly<Record<string, string>> = {
+  vis: HANDLES,
+  outputvis: HANDLES,
+}
+
+export function setsOf(vis: Vis, task: string): readonly VisSet[] {
+  if (Array.isArray(vis?.sets)) return vis.sets
+  const remedy =
+    typeof vis === 'string' ? `Write readVis(${showValue(vis)}).` : 'For several files, write readVis([first, second]).'
+  throw new ParameterError(`${task} takes visibilities first, from readVis or a task such as split. ${remedy}`)
+}
+
+/** Resolves one parameter for one of `count` sets, putting the task, the parameter and the file in any ParameterError. */
+export function resolveTerm<Value>(
+  { task, set, index, count }: SetInTask,
+  name: string,
+  given: PerFile = '',
+  resolve: (text: string) => Value,
+): Value {
+  if (typeof given !== 'string' && count > 1 && given.length > 0 && given.length !== count) {
+    throw new ParameterError(
+      `${task}: ${name} = ${showValue(given)} has ${given.length} items for ${count} files. Give one text, or one for each file.`,
+    )
+  }
+  const text =
+    typeof given === 'string'
+      ? given
+      : count > 1
+        ? (given[index] ?? '')
+        : given.join(name === 'antenna' && /[&!]/.test(given.join()) ? ';' : ',')
+  try {
+    return resolve(text)
+  } catch (error) {
+    if (!(error instanceof ParameterError)) throw error
+    throw new ParameterError(`${task}: ${name} = ${showValue(text)} does not fit ${set.$name}. ${error.message}`)
+  }
+}
+
+/** One of the sets that a task was given. */
+export interface SetInTask {
+  readonly task: string
+  readonly set: VisSet
+  readonly index: number
+  readonly count: number
+  /** Records a parameter's canonical value for this set, for HISTORY. '' leaves it out. */
+  canonical(name: string, text: string): void
+}
+
+export function eachSet(vis: Vis, task: string, context: Context): SetInTask[] {
+  const values: Record<string, string[]> = {}
+  return setsOf(vis, task).map((set, index, sets) => ({
+    task,
+    set,
+    index,
+    count: sets.length,
+    canonical(name, text) {
+      values[name] ??= []
+      values[name][index] = text
+      context.canonical(name, values[name].every((other) => other === text) ? text : values[name])
+    },
+  }))
+}
+
+/** The column to read. 'corrected' falls back to DATA, as in CASA's tclean, and the run says which it read. */
+export function chooseColumn(work: Work, { task, set, canonical }: SetInTask, wanted: DataColumn): DataColumn {
+  const column = wanted === 'corrected' && !set.columns.includes(wanted) ? 'data' : wanted
+  if (!set.columns.includes(column)) {
+    throw new ParameterError(
+      `${task}: datacolumn = '${wanted}', but ${set.$name} has no ${COLUMN_NAMES[wanted]}${set.isSplit ? ' after split' : ''}. ` +
+        `Choose from: ${set.columns.map((name) => `'${name}'`).join(', ') || 'nothing'}.`,
+    )
+  }
+  const hasChoice = !set.isSplit || set.columns.length > 1
+  canonical('datacolumn', hasChoice ? column : '')
+  if (hasChoice) {
+    const reason = column === wanted ? '' : ', which has no CORRECTED_DATA'
+    work.note(`${task} reads ${COLUMN_NAMES[column]} of ${set.$name}${reason}.`)
+  }
+  return column
+}
+
+export type Picked = PickedRows<Block>
+
+/** The rows, channels and correlations that a selection picks, for a task that leaves the rest of the set in place. */
+export function pick(work: Work, place: SetInTask, texts: SelectionTexts): Picked {
+  const { task, set } = place
+  return pickRows({
+    name: set.$name,
+    meta: work.load(set.meta),
+    blocks: work.load(set.blocks),
+    detailsOf: (block) => detailsOf(work, block),
+    read: (term, resolve) => resolveTerm(place, term, texts[term], resolve),
+    warn: (text) => work.warn(`${task}: ${text}`),
+  })
+}
 
 /** What a selection takes from one set. Its ids are still the set's. */
 export interface Selected extends Pick<Picked, 'fields' | 'windows' | 'antennas' | 'observations'> {
@@ -37,36 +186,17 @@ export interface Selected extends Pick<Picked, 'fields' | 'windows' | 'antennas'
   readonly blocks: readonly Block[]
 }
 
-/** Windows and their channels as selection text. It is '' if they are all there are. */
-export function formatWindows(windows: readonly WindowChoice[], meta: VisMeta): string {
-  const isWhole = ({ window, channels }: WindowChoice): boolean =>
-    channelCount(channels) === meta.windows[window].frequencies.length
-  if (windows.length === meta.windows.length && windows.every(isWhole)) return ''
-  const spellRanges = ({ channels }: WindowChoice): string =>
-    channels.map(([first, last]) => (first === last ? first : `${first}~${last}`)).join(';')
-  return windows.map((choice) => (isWhole(choice) ? choice.window : `${choice.window}:${spellRanges(choice)}`)).join()
-}
-
-/** By their name, if that is simple and picks just these, and else by their ids. */
-function spellFields(fields: readonly number[], meta: VisMeta): string {
-  if (fields.length === meta.fields.length) return ''
-  const { name } = meta.fields[fields[0]]
-  return /^[A-Za-z][\w+.-]*$/.test(name) && selectFields(name, meta).join() === fields.join()
-    ? name
-    : formatIds(fields).join()
-}
-
-/** Gives equal selections one spelling where it can, since an export records its parameters. */
-function spellSelection({ spell, count }: SetInTask, texts: SelectionTexts, picked: Picked): void {
+/** Gives equal selections the same canonical values where it can, since an export records its parameters. */
+function recordSelection({ canonical, count }: SetInTask, texts: SelectionTexts, picked: Picked): void {
   const { meta, parts, idle } = picked
-  spell('field', spellFields(picked.fields, meta))
-  spell('spw', formatWindows(picked.windows, meta))
+  canonical('field', formatFields(picked.fields, meta))
+  canonical('spw', formatWindows(picked.windows, meta))
   for (const id of ['scan', 'observation', 'array'] as const) {
     const ids = distinct(parts.map(({ block }) => block[id]))
-    if (texts[id]) spell(id, idle.includes(id) ? '' : formatIds(ids).join())
+    if (texts[id]) canonical(id, idle.includes(id) ? '' : formatIds(ids).join())
   }
   for (const name of ['antenna', 'uvrange', 'timerange'] as const) {
-    if (count === 1 && idle.includes(name)) spell(name, '')
+    if (count === 1 && idle.includes(name)) canonical(name, '')
   }
 }
 
@@ -89,17 +219,43 @@ function asTexts(work: Work, place: SetInTask, { spw, ...rest }: SelectionOrCont
 export function select(work: Work, place: SetInTask, given: SelectionOrContDat): Selected {
   const texts = asTexts(work, place, given)
   const picked = pick(work, place, texts)
-  spellSelection(place, texts, picked)
+  recordSelection(place, texts, picked)
   const { meta, fields, windows, antennas, observations, correlations, parts } = picked
   const blocks = parts
     .flatMap(({ block, runs }) => withRows(block, runs))
     .map((block) => {
       const [places, all] = [correlations[block.polarization], meta.polarizations[block.polarization].length]
-      return { ...block, sources: mapSources(block.sources, (source) => withCorrelations(source, places, all)) }
+      return changeBlock(block, (source) => withCorrelations(source, places, all))
     })
   // A polarization with none of the correlations has no blocks left, and stays as it is for the sake of its id.
   const polarizations = meta.polarizations.map((names, id) =>
     correlations[id].length > 0 ? correlations[id].map((place) => names[place]) : names,
   )
   return { meta: { ...meta, polarizations }, fields, windows, antennas, observations, blocks }
+}
+
+/** One of a selected block's sources, cut to the selected channels. */
+export function inChannels(
+  { meta, windows }: Pick<Selected, 'meta' | 'windows'>,
+  { window }: Block,
+  source: BlockSource,
+): BlockSource {
+  return withChannels(source, selectedChannels(windows, window), meta.windows[window].frequencies.length)
+}
+
+/** A selection cut to its channels. Its ids stay. */
+export const narrowed = (selected: Selected): LoadedSet => ({
+  meta: narrowWindows(selected.meta, selected.windows),
+  blocks: selected.blocks.map((block) => changeBlock(block, (source) => inChannels(selected, block, source))),
+})
+
+/** The selected blocks cut to their channels, with their fields and windows numbered from 0. */
+export function renumberBlocks(selected: Selected): Block[] {
+  const fieldIds = new Map(selected.fields.map((field, id) => [field, id]))
+  const windowIds = new Map(selected.windows.map(({ window }, id) => [window, id]))
+  return selected.blocks.map((block) => ({
+    ...changeBlock(block, (source) => inChannels(selected, block, source)),
+    field: fieldIds.get(block.field) as number,
+    window: windowIds.get(block.window) as number,
+  }))
 }

@@ -1,13 +1,17 @@
+// Reading a block, from its file or from the cache, and through its views.
+
 import type { Work } from '../../../graph/core/stage.ts'
 import { Slot } from '../../../src/kernels/slot.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import type { RowDetails } from '../../../src/vis/file.ts'
 import { unfoldRuns } from '../../../src/vis/folded-runs.ts'
 import { readChunk } from '../../../src/vis/read-chunk.ts'
+import { inKernelMemory } from '../../../src/vis/take-rows.ts'
 import { checkUnchanged, fileAt } from './files.ts'
 import { readStored } from './stored.ts'
-import { blockViewOf } from './view.ts'
-import type { BlockSource, FileSource } from './vis.ts'
+import { blockViewOf, isView } from './view.ts'
+import type { Block, BlockSource, FileSource, ViewSource } from './vis.ts'
+import { anySource } from './vis.ts'
 
 /** The block that was last read from a file, so that hashing it and fitting it take one read. */
 const lastRead = new Slot<Chunk>()
@@ -29,7 +33,7 @@ export function readToHash(work: Work, source: FileSource): Chunk {
   return chunk
 }
 
-/** A pinned source's data, valid until the scope ends or another source is read. They must not be changed. */
+/** A prepared source's data, valid until the scope ends or another source is read. They must not be changed. */
 export function readBlock(work: Work, source: BlockSource): Chunk {
   switch (source.kind) {
     case 'file':
@@ -49,21 +53,29 @@ export function readBlock(work: Work, source: BlockSource): Chunk {
       return readStored(work, source)
     case 'kept':
       return readBlock(work, source.of[0])
-    case 'step': {
-      const step = blockViewOf(source)
-      if (step.prepare && source.made === undefined) throw new Error(`The step ${step.name} was read before pinning.`)
-      return step.read(source.of, source.spec, work, source.made)
-    }
+    case 'step':
+      return inKernelMemory(readView(work, source))
   }
 }
 
-/** A source's small columns. It need not be pinned, and no data are read, so a light task may ask. */
+function readView(work: Work, source: ViewSource): Chunk {
+  const { of, spec, made } = source
+  const { name, prepare, change, read } = blockViewOf(source)
+  if (prepare && made === undefined) throw new Error(`The view ${name} was read before it was prepared.`)
+  if (read) return read(of, spec, work, made)
+  if (change) return change(readBlock(work, of[0]), spec, work, made)
+  throw new Error(`The view ${name} has neither change nor read.`)
+}
+
+/** A source's small columns. It need not be prepared, and no data are read, so a task's `describe` may ask. */
 export function readDetails(work: Work, source: BlockSource): RowDetails {
   if (source.kind === 'file') return fileAt(source.$file).readDetails(unfoldRuns(source.$rows))
   if (source.kind === 'stored') return work.load(source.details)
-  const own = source.kind === 'step' && blockViewOf(source).details?.(source.of, source.spec, work)
+  const own = isView(source) && blockViewOf(source).details?.(source.of, source.spec, work)
   return own || readDetails(work, source.of[0])
 }
+
+export const detailsOf = (work: Work, block: Block): RowDetails => readDetails(work, anySource(block))
 
 /** Runs `read`, and fails if a file behind these sources changed meanwhile, whatever `read` made of it. */
 export function whileUnchanged<Value>(work: Work, sources: readonly BlockSource[], read: () => Value): Value {

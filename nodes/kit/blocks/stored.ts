@@ -1,7 +1,10 @@
+// Blocks that are kept in the cache, such as averages and simulations.
+
 import type { Work } from '../../../graph/core/stage.ts'
 import { byteArray, floats } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
-import type { BlockSource, KeptSource, StoredSource } from './vis.ts'
+import type { Block, StoredSource } from './vis.ts'
+import { changeBlock } from './vis.ts'
 
 /** Copies a chunk into the cache. Only a stage may. */
 export function storeChunk(work: Work, { channels, correlations, hasSpectrum, ...chunk }: Chunk): StoredSource {
@@ -29,5 +32,5 @@ export function readStored(work: Work, source: StoredSource): Chunk {
   }
 }
 
-/** The same data, to be kept in the cache when they are first needed. */
-export const kept = (source: BlockSource): KeptSource => ({ kind: 'kept', of: [source] })
+/** The same block, to be kept in the cache when it is first needed. */
+export const keptBlock = (block: Block): Block => changeBlock(block, (source) => ({ kind: 'kept', of: [source] }))

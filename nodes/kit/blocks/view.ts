@@ -1,67 +1,88 @@
-// A step changes a block as it is read, so a task that only selects, flags or rescales copies nothing.
-
+// A block view changes a block as it is read, so a task that only selects, flags or rescales copies nothing.
 import type { Work } from '../../../graph/core/stage.ts'
-import { Views } from '../../../graph/core/view.ts'
-import type { Chunk } from '../../../src/vis/chunk.ts'
+import { type View, Views } from '../../../graph/core/view.ts'
+import type { ChannelRange, Chunk } from '../../../src/vis/chunk.ts'
 import type { RowDetails } from '../../../src/vis/file.ts'
 import type { BlockSource, ViewSource } from './vis.ts'
 
-/** A block that a step makes larger is first cut, so that it grows to about this many samples. */
+/** A block that a view makes larger is first cut, so that it grows to about this many samples. */
 export const MAX_SAMPLES = 1 << 20
 
-/** `Spec` is plain data. It is part of every key downstream, so it holds only what the step reads. */
-export interface BlockView<Spec, Made = undefined> {
-  readonly name: string
-  /** Raise it whenever the output for some input changes. */
-  readonly version: number
+/**
+ * What a view does to weights. 'kept': they are its first input's, and 'fromSecond': its second's. 'moved': its `change`
+ * only selects, reorders or scales them, and works on a chunk that has neither data nor flags. 'new': anything else.
+ */
+export type WeightEffect = 'kept' | 'fromSecond' | 'moved' | 'new'
+
+/** What other code may want to know of a view. Leaving a trait out is always safe. */
+interface ViewTraits<Spec> {
+  /** Default: 'new'. Unless they are new, exports write the WEIGHT and SIGMA that the input file states. */
+  readonly weights?: WeightEffect | ((spec: Spec) => WeightEffect)
+  /** True if it changes nothing but flags. */
+  readonly onlyFlags?: true
   /** True if it may give far more samples than it reads, up to `MAX_SAMPLES`. */
   readonly grows?: true
-  /** Runs on pinning, with its inputs pinned. It calls a stage for whatever is too dear to find on each reading. */
-  prepare?(of: readonly BlockSource[], spec: Spec, work: Work): Made
-  /**
-   * Gives the changed data, in new arrays or in those of an input, which it must leave as they are.
-   * It reads each input with `readBlock`, whose chunk lasts only until the next is read.
-   */
-  read(of: readonly BlockSource[], spec: Spec, work: Work, made: Made): Chunk
-  /** The details of its rows without reading any data, if they are not its first input's. FLAG_ROW may be left as it was. */
+  /** True if its data are always a new array, which the reader may keep and overwrite. */
+  readonly ownsData?: true
+  /** The channels that it keeps, if it selects channels. */
+  keptChannels?(spec: Spec): readonly ChannelRange[]
+  /** The channels that its continuum is fitted to, if it fits one. */
+  fittedChannels?(spec: Spec): readonly ChannelRange[]
+}
+
+/**
+ * It has either `change` or `read`. Both give new arrays for what they alter: an input's arrays are shared, and must be
+ * left as they are. `Spec` is plain data. It is part of every key downstream, so it holds only what the view uses.
+ */
+export interface BlockView<Spec, Made = undefined> extends View, ViewTraits<Spec> {
+  /** For a view of one source. */
+  change?(chunk: Chunk, spec: Spec, work: Work, made: Made): Chunk
+  /** For a view of several. It reads each with `readBlock`, whose chunk lasts only until the next is read. */
+  read?(of: readonly BlockSource[], spec: Spec, work: Work, made: Made): Chunk
+  /** Its rows' details, found without reading data. Required if they differ from its first input's, FLAG_ROW apart. */
   details?(of: readonly BlockSource[], spec: Spec, work: Work): RowDetails
-  /** Called by `prepareAll` with all its uses among the pinned sources, repeats included, to tell the user what it made. */
+  /** Runs before the first reading, with its inputs prepared. It calls a stage for what is too expensive to repeat. */
+  prepare?(of: readonly BlockSource[], spec: Spec, work: Work): Made
+  /** Tells the user what it made. It is given all its uses in a pass, repeats included. */
   report?(uses: readonly ViewUse<Spec, Made>[], work: Work): void
 }
 
-/** A step on pinned sources. */
-export interface ViewUse<Spec, Made> {
+/** A view on prepared sources. */
+interface ViewUse<Spec, Made> {
   readonly of: readonly BlockSource[]
   readonly spec: Spec
   readonly made: Made
 }
 
-// biome-ignore lint/suspicious/noExplicitAny: a registry holds steps of every type
+// biome-ignore lint/suspicious/noExplicitAny: a registry holds views of every type
 type AnyBlockView = BlockView<any, any>
 
-const steps = new Views<AnyBlockView>('step')
+/** Caches know block views by the word 'step'. */
+const views = new Views<AnyBlockView>('step')
 
-/** Makes a step known by name to this thread, and gives the function that puts it on a source, or on several. */
+/** Makes a view known by name to this thread, and gives the function that puts it on a source, or on several. */
 export function blockView<Spec, Made = undefined>(
-  step: BlockView<Spec, Made>,
+  view: BlockView<Spec, Made>,
 ): (of: BlockSource | readonly BlockSource[], spec: Spec) => ViewSource {
-  steps.add(step)
-  return (of, spec) => ({ kind: 'step', step: step.name, version: step.version, of: [of].flat(), spec })
+  views.add(view)
+  return (of, spec) => ({ kind: 'step', step: view.name, version: view.version, of: [of].flat(), spec })
 }
 
-export const blockViewOf = ({ step }: ViewSource): AnyBlockView => steps.named(step)
+export const isView = (source: BlockSource): source is ViewSource => source.kind === 'step'
 
-/** Lets each step among these pinned sources report. */
-export function reportViews(work: Work, pinned: readonly BlockSource[]): void {
+export const blockViewOf = (source: ViewSource): AnyBlockView => views.named(source.step)
+
+/** Lets each view among these prepared sources report. */
+export function reportViews(work: Work, prepared: readonly BlockSource[]): void {
   const uses = new Map<AnyBlockView, ViewUse<unknown, unknown>[]>()
   const visit = (source: BlockSource): void => {
-    if (source.kind !== 'step') return
+    if (!isView(source)) return
     source.of.forEach(visit)
-    const step = blockViewOf(source)
-    if (!step.report) return
-    if (!uses.has(step)) uses.set(step, [])
-    uses.get(step)?.push({ of: source.of, spec: source.spec, made: source.made })
+    const view = blockViewOf(source)
+    if (!view.report) return
+    if (!uses.has(view)) uses.set(view, [])
+    uses.get(view)?.push({ of: source.of, spec: source.spec, made: source.made })
   }
-  pinned.forEach(visit)
-  for (const [step, own] of uses) step.report?.(own, work)
+  prepared.forEach(visit)
+  for (const [view, own] of uses) view.report?.(own, work)
 }

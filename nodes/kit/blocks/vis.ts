@@ -1,4 +1,6 @@
-import type { Artifact, Hash, Saved } from '../../../graph/core/stage.ts'
+// Visibilities as tasks pass them on: sets of blocks, each of which says how to get its data.
+import type { Artifact, Hash, Saved, Work } from '../../../graph/core/stage.ts'
+import type { BlockRows, BlockSet } from '../../../src/vis/block-rows.ts'
 import type { CellShape, DataColumn, RowDetails } from '../../../src/vis/file.ts'
 import type { FoldedRuns } from '../../../src/vis/folded-runs.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
@@ -41,7 +43,7 @@ export interface StoredSource {
   readonly hasSpectrum: boolean
 }
 
-/** Other sources, changed on reading by the BlockView of this name. */
+/** Other sources, changed on reading by a block view. Caches hold its kind, and the view's name, under the word 'step'. */
 export interface ViewSource {
   readonly kind: 'step'
   readonly step: string
@@ -51,7 +53,7 @@ export interface ViewSource {
   readonly made?: unknown
 }
 
-/** A source that is dear to read and small, such as an average. Pinning turns it into a stored one. */
+/** A source that is small but expensive to read, such as an average. Preparing turns it into a stored one. */
 export interface KeptSource {
   readonly kind: 'kept'
   readonly of: readonly [BlockSource]
@@ -59,29 +61,15 @@ export interface KeptSource {
 
 /**
  * How to get the data of one block. Tasks only describe: nothing is read or fitted until the block is needed.
- * It is then *pinned*, which fills in `content` and `made`, and makes the source fit for a stage's key.
+ * It is then *prepared*, which fills in `content` and `made`, and makes the source fit for a stage's key.
  */
 export type BlockSource = FileSource | StoredSource | ViewSource | KeptSource
 
 /** 'raw' is DATA with the weights that SIGMA gives. A set has it until `split` has settled its weights. */
 export type SourceColumn = DataColumn | 'raw'
 
-/** The ids that all the rows of a block share. */
-export interface BlockIds {
-  readonly window: number
-  readonly polarization: number
-  readonly field: number
-  readonly scan: number
-  readonly state: number
-  readonly observation: number
-  readonly array: number
-}
-
 /** A few megabytes of rows: the unit in which visibilities are read, hashed and fitted. */
-export interface Block extends BlockIds {
-  readonly rows: number
-  /** The rows' time stamps, as runs: time, count, time, count, and so on. */
-  readonly times: Float64Array
+export interface Block extends BlockRows {
   readonly sources: Readonly<Partial<Record<SourceColumn, BlockSource>>>
   /** What smoothing and regridding in this graph have left. A file's channels are taken to be independent. */
   readonly noiseCorrelation?: NoiseCorrelation
@@ -109,11 +97,33 @@ export interface Vis {
   readonly sets: readonly VisSet[]
 }
 
+/** A set's subtables and blocks while a task works on them. */
+export type LoadedSet = BlockSet<Block>
+
+/** `set` with these subtables and blocks in place of its own. */
+export const savedSet = (work: Work, set: VisSet, { meta, blocks }: LoadedSet): VisSet => ({
+  ...set,
+  meta: work.save(meta),
+  blocks: work.save(blocks),
+})
+
+/** For what all of a block's columns share: their rows and flags. */
+export const anySource = ({ sources }: Block): BlockSource => Object.values(sources)[0]
+
+type SourceChange = (source: BlockSource, column: SourceColumn) => BlockSource
+
 /** A block's sources, each changed in the same way. */
-export function mapSources(
-  sources: Block['sources'],
-  change: (source: BlockSource, column: SourceColumn) => BlockSource,
-): Block['sources'] {
+export function mapSources(sources: Block['sources'], change: SourceChange): Block['sources'] {
   const entries = Object.entries(sources) as [SourceColumn, BlockSource][]
   return Object.fromEntries(entries.map(([column, source]) => [column, change(source, column)]))
 }
+
+/** The block with each of its sources changed in the same way. */
+export const changeBlock = (block: Block, change: SourceChange): Block => ({
+  ...block,
+  sources: mapSources(block.sources, change),
+})
+
+/** The block with this correlation of its channels' noise in place of its own. Independent channels have none. */
+export const withNoiseCorrelation = ({ noiseCorrelation: _, ...block }: Block, correlation: NoiseCorrelation): Block =>
+  correlation.length > 0 ? { ...block, noiseCorrelation: correlation } : block

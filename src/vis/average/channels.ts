@@ -1,6 +1,8 @@
 import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { SincGains } from '../../sky/spectral/sinc.ts'
+import type { Warn } from '../../warn.ts'
+import type { BlockSet } from '../block-rows.ts'
 import type { Chunk } from '../chunk.ts'
 import type { Window } from '../meta.ts'
 import { correlationAfter, type NoiseCorrelation, varianceOf } from '../transform/noise.ts'
@@ -100,4 +102,26 @@ export function binChunk(chunk: Chunk, bins: ChannelBins, correlation: NoiseCorr
     }
   }
   return settle({ chunk: { ...binned, hasSpectrum: true }, hadSpectrum: hasSpectrum })
+}
+
+/** Each window's bins, or nothing for one that stays as it is. It warns of channels that fill no bin. */
+export function binsByWindow(
+  { meta, blocks }: BlockSet,
+  widthByWindow: readonly number[],
+  warn: Warn,
+): (ChannelBins | undefined)[] {
+  const used = new Set(blocks.map(({ window }) => window))
+  return meta.windows.map((window, id) => {
+    const all = window.frequencies.length
+    if (Math.min(widthByWindow[id] ?? 1, all) <= 1) return undefined
+    const bins = channelBins(window, widthByWindow[id])
+    const dropped = bins.runs.reduce((rest, [, count]) => rest - count * bins.width, all)
+    if (dropped > 0 && used.has(id)) {
+      warn(
+        `Averaging by ${bins.width} drops ${dropped} of the ${all} channels of output spw ${id}, which fill no whole bin. ` +
+          'To keep them, give a width that divides each range of channels.',
+      )
+    }
+    return bins
+  })
 }

@@ -3,7 +3,7 @@ import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
 
 /** How many of a chunk's flags are set. As in CASA's summary, FLAG_ROW does not count. */
-export interface Tally {
+export interface FlagTally {
   /** By correlation, or by channel and then correlation. */
   readonly byCell: Int32Array
   /** antenna1, antenna2, flags set and rows, for each baseline. Without `baselines`, each antenna is its own pair. */
@@ -16,7 +16,7 @@ export interface TallyDetail {
   readonly baselines: boolean
 }
 
-export function tallyFlags({ rows, channels, correlations, flags, details }: Chunk, detail: TallyDetail): Tally {
+export function tallyFlags({ rows, channels, correlations, flags, details }: Chunk, detail: TallyDetail): FlagTally {
   const [byRow, cells] = [integers(rows), zeroed(integers(channels * correlations))]
   kernel('tallyFlags')(byRow, cells, flags, rows, cells.length)
   const byCell = new Int32Array(detail.channels ? cells.length : correlations)

@@ -1,7 +1,7 @@
 import type { Chunk } from '../chunk.ts'
 
 /** What is left of some rows after flagging. Autocorrelations do not count. */
-export interface Tally {
+export interface SampleTally {
   /** For each channel, the sum of the weights of the hands that make Stokes I. */
   readonly weights: Float64Array
   /** For each antenna id up to the highest that is met, its number of samples. */
@@ -9,7 +9,7 @@ export interface Tally {
 }
 
 /** As in imaging, a sample counts only if both hands are unflagged, finite and of some weight. */
-export function tallyOf(chunk: Chunk, [first, second]: readonly [number, number]): Tally {
+export function tallyOf(chunk: Chunk, [first, second]: readonly [number, number]): SampleTally {
   const { rows, channels, correlations, data, flags, hasSpectrum } = chunk
   const { antenna1, antenna2, flagged } = chunk.details
   const highest = (ids: Int32Array): number => ids.reduce((a, b) => Math.max(a, b), 0)

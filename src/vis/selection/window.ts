@@ -10,7 +10,7 @@ import { type ChannelTerm, type FrequencySpan, parseWindows, type WindowTerm } f
 
 export interface SelectedWindow {
   readonly window: number
-  readonly channels: ChannelRange[]
+  readonly channels: readonly ChannelRange[]
 }
 
 const wholeOf = ({ frequencies }: Window): ChannelRange => [0, frequencies.length - 1]
@@ -107,3 +107,20 @@ export function selectWindows(text: string, meta: VisMeta, observed: readonly nu
     }))
     .filter(({ channels }) => channels.length > 0)
 }
+
+/** The windows of a valid selection in the order in which it names them, which is how CASA numbers them. Ids may repeat. */
+export function typedOrder(text: string, meta: VisMeta): number[] {
+  return [...`${text},`.matchAll(/,/g)].flatMap(({ index }) => {
+    try {
+      return selectWindows(text.slice(0, index), meta).map(({ window }) => window)
+    } catch (error) {
+      // The whole text is sound, but a comma within a name ends no term.
+      if (error instanceof ParameterError) return []
+      throw error
+    }
+  })
+}
+
+/** The selected channels of a window, which are none if it is not selected. */
+export const selectedChannels = (windows: readonly SelectedWindow[], window: number): readonly ChannelRange[] =>
+  windows.find((selected) => selected.window === window)?.channels ?? []

@@ -121,7 +121,7 @@ export function gainsOfWindow({ starts, windows, channels, parts }: Shares, wind
 const SAME_CENTRE = 1e-5
 
 /** The windows in groups whose channels are of one width and in step, so that joining them interpolates nothing. */
-export function groupsInStep(windows: readonly Channels[]): number[][] {
+export function alignedGroups(windows: readonly Channels[]): number[][] {
   const groups: number[][] = []
   for (const [id, { frequencies, widths }] of windows.entries()) {
     const isInStep = (other: Channels): boolean =>

@@ -95,3 +95,15 @@ export function spreadOfWeights(
   }
   return spread
 }
+
+/** Of the new weights of the data that were unflagged, before `wtrange` flagged any. Null if there are too few. */
+export interface WeightSummary {
+  readonly mean: number | null
+  readonly variance: number | null
+}
+
+export function summariseWeights(spreads: readonly Spread[]): WeightSummary {
+  const all = { count: 0, mean: 0, scatter: 0 }
+  for (const { count, mean, scatter } of spreads) addToSpread(all, count, mean, scatter)
+  return { mean: all.count > 0 ? all.mean : null, variance: all.count > 1 ? all.scatter / (all.count - 1) : null }
+}

@@ -2,7 +2,7 @@
 
 import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { reverseView } from '../../../nodes/vis/views/concat.ts'
+import { reverseView } from '../../../nodes/vis/concat.ts'
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
 

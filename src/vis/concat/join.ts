@@ -1,0 +1,95 @@
+// Joins sets end to end, as CASA's concat does: matching subtable rows become one, and the rows take the new ids.
+
+import { phaseRotation } from '../../sky/rotation.ts'
+import type { Warn } from '../../warn.ts'
+import type { BlockRows, BlockSet } from '../block-rows.ts'
+import type { VisMeta } from '../meta.ts'
+import type { Tolerances } from './match.ts'
+import { separation } from './match.ts'
+import type { Merged } from './merge.ts'
+import { keptApart, mergeMeta } from './merge.ts'
+import type { AntennaChange } from './rows.ts'
+import { partnersOf } from './rows.ts'
+import { scanOffsets } from './scans.ts'
+
+export interface NamedSet<Block extends BlockRows> extends BlockSet<Block> {
+  readonly name: string
+}
+
+/** What must be done to a block's rows, in this order, for them to fit the sets before it. */
+export interface RowChanges {
+  /** Turns its phases and baselines to the centre of the field that it joins. */
+  readonly shift?: { readonly rotation: readonly number[]; readonly frequencies: Float64Array }
+  readonly reversesChannels: boolean
+  readonly antennas: AntennaChange
+}
+
+export interface Concatenation<Block> {
+  readonly tolerances: Tolerances
+  changeRows(block: Block, changes: RowChanges): Block
+  readonly warn: Warn
+  note(text: string): void
+}
+
+/** In radians. Centres that differ by less have only been rounded differently. */
+const MIN_SHIFT = 1e-12
+
+function reportMatches(
+  old: VisMeta,
+  part: NamedSet<BlockRows>,
+  merged: Merged,
+  { tolerances, warn, note }: Omit<Concatenation<never>, 'changeRows'>,
+): void {
+  const { name, meta, blocks } = part
+  const apart = keptApart(old, meta, merged, tolerances)
+  for (const field of new Set(blocks.map((block) => block.field))) {
+    const [own, joined] = [meta.fields[field].name, merged.meta.fields[merged.fields[field]].name]
+    if (own !== joined) note(`concat: field '${own}' of ${name} joins '${joined}'. respectname keeps them apart.`)
+    if (!apart.fields.includes(field)) continue
+    warn(
+      `concat: field '${own}' of ${name} is within dirtol of another, but its dishes pointed elsewhere. ` +
+        `It stays apart, as field ${merged.fields[field]}, with its own primary beam.`,
+    )
+  }
+  for (const window of apart.windows.filter((id) => blocks.some((block) => block.window === id))) {
+    warn(
+      `concat: window ${window} of ${name} is within freqtol of another, but joining them would move its lines. ` +
+        `It stays apart, as window ${merged.windows[window]}. For one window, regrid with cvel or mstransform.`,
+    )
+  }
+}
+
+/** `whole`, followed by `part`. */
+export function appendSet<Block extends BlockRows>(
+  whole: NamedSet<Block>,
+  part: NamedSet<Block>,
+  concatenation: Concatenation<Block>,
+): NamedSet<Block> {
+  const { meta } = part
+  const merged = mergeMeta(whole.meta, meta, concatenation.tolerances)
+  reportMatches(whole.meta, part, merged, concatenation)
+  const offsets = scanOffsets(whole.blocks, part.blocks, merged.observations)
+  const antennas = meta.polarizations.map((names) => ({ ids: merged.antennas, partners: partnersOf(names) }))
+  const rotations = meta.fields.map(({ direction }, id) => {
+    const centre = merged.meta.fields[merged.fields[id]].direction
+    return separation(centre, direction) > MIN_SHIFT ? phaseRotation(direction, centre) : undefined
+  })
+  const blocks = part.blocks.map((block): Block => {
+    const rotation = rotations[block.field]
+    const changes = {
+      shift: rotation && { rotation, frequencies: meta.windows[block.window].frequencies },
+      reversesChannels: merged.reversed[block.window],
+      antennas: antennas[block.polarization],
+    }
+    return {
+      ...concatenation.changeRows(block, changes),
+      window: merged.windows[block.window],
+      polarization: merged.polarizations[block.polarization],
+      field: merged.fields[block.field],
+      state: merged.states[block.state] ?? -1,
+      observation: merged.observations[block.observation],
+      scan: block.scan + offsets[block.observation],
+    }
+  })
+  return { name: `${whole.name} + ${part.name}`, meta: merged.meta, blocks: whole.blocks.concat(blocks) }
+}
