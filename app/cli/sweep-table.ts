@@ -1,6 +1,6 @@
 // The table that ends a sweep: one for each image, with a row for each combination.
 
-import type { Figures } from '../../nodes/kit/planes/figures.ts'
+import type { Figures } from '../../src/image/figures.ts'
 import { valueText } from '../explore/combinations.ts'
 import type { SweepRow } from '../explore/sweep.ts'
 import { shownPath } from './source-text.ts'

@@ -2,9 +2,10 @@
 
 import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
-import { type Figures, figuresOf } from '../../nodes/kit/planes/figures.ts'
+import { figuresOf } from '../../nodes/kit/planes/figures.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
 import { hasImageHeader } from '../../nodes/kit/planes/input.ts'
+import type { Figures } from '../../src/image/figures.ts'
 
 export interface ImageFigures extends Figures {
   /** The FITS file's absolute path; null for an image that is not exported. */

@@ -2,8 +2,8 @@
 
 import type { FoldedGraph } from '../../graph/explain/fold.ts'
 import type { Report } from '../../graph/report/report.ts'
-import type { Figures } from '../../nodes/kit/planes/figures.ts'
 import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
+import type { Figures } from '../../src/image/figures.ts'
 import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
 import type { ReportContents } from './contents.ts'

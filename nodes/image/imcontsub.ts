@@ -1,102 +1,114 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import type { Context } from '../../graph/core/task.ts'
-import { defineTask, type TaskFunction } from '../../graph/define-task.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { continuumLevels, continuumMemory, type Side } from '../../src/image/continuum.ts'
+import type { Lazy } from '../../graph/core/handle.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import {
+  applyContinuum,
+  continuumLevels,
+  continuumMemory,
+  fitContinuum,
+  fittedPlanes,
+  type Side,
+} from '../../src/image/continuum.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { selectChannels } from '../../src/vis/selection/channels.ts'
-import { formatIds } from '../../src/vis/selection/ranges.ts'
-import { type ChoiceDescription, choiceParameters, chooser } from '../kit/planes/choice.ts'
-import type { Image } from '../kit/planes/image.ts'
+import { doubles, scoped } from '../../src/kernels/heap.ts'
+import { type ImageTaskParts, imageTaskParts } from '../kit/image-task.ts'
+import { type Image, imageOf, type Plane } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
-import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
-import { planeMemory } from '../kit/planes/pixels.ts'
+import { choiceParameters } from '../kit/planes/parameters.ts'
+import { planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
+import { inCommonBeam } from '../kit/planes/smoothing.ts'
+import { planeView } from '../kit/planes/view.ts'
+import { publicTask } from '../kit/registry.ts'
 import { wholeNumber } from '../kit/schemas.ts'
-import { continuumFit, continuumView } from './imcontsub-stage.ts'
-import { inCommonBeam, type Surrounded } from './imsmooth-planes.ts'
+
+/** A plane, and the value there of each polynomial. */
+interface LevelledPlane {
+  readonly of: Plane
+  readonly levels: readonly number[]
+}
+
+const memoryOf = ({ nx, ny }: Geometry, terms: number): number => continuumMemory(nx * ny, terms)
+
+/** Gives a plane of doubles for each polynomial. */
+const continuumFit = defineStage<{ planes: readonly LevelledPlane[]; geometry: Geometry }, Artifact[]>({
+  name: 'imcontsub',
+  version: 1,
+  reportRow: 'imcontsub',
+  memory: ({ planes, geometry }) =>
+    readingMemory([planes[0].of], geometry) + memoryOf(geometry, planes[0].levels.length),
+  run: ({ planes, geometry }, work) =>
+    scoped(() => {
+      const { coefficients, unfitted } = fitContinuum({
+        size: geometry.nx * geometry.ny,
+        levels: planes.map(({ levels }) => levels),
+        read: (index) => readPlane(work, planes[index].of, geometry),
+      })
+      if (unfitted > 0) {
+        work.warn(
+          `imcontsub: blanks leave too few line-free channels for fitorder = ${coefficients.length - 1} in ${unfitted} of the ` +
+            'spectra, which are left blank. Lower fitorder, or give more chans.',
+        )
+      }
+      return coefficients.map((plane) => work.keep(plane))
+    }),
+})
+
+/** A plane's continuum, or what that leaves of it. */
+const continuumView = planeView<LevelledPlane & { side: Side; coefficients: readonly Artifact[] }>({
+  name: 'continuum',
+  version: 1,
+  read: ({ of, levels, side, coefficients }, geometry, work) =>
+    applyContinuum(readPlane(work, of, geometry), side, levels, (term) =>
+      work.readInto(coefficients[term], doubles(geometry.nx * geometry.ny)),
+    ),
+})
 
 const parameters = {
   /** The order of the polynomial, up to 20. Default: 0. */
   fitorder: parameter(wholeNumber(0, 20), 0),
   /** The line-free channels, which are fitted: `'0~9;50~59'`. The result has all channels. Default: all. */
   chans: choiceParameters.chans,
-  box: choiceParameters.box,
-  region: choiceParameters.region,
-  stokes: choiceParameters.stokes,
 }
-type Settings = Pick<Decoded<typeof parameters>, 'fitorder' | 'chans'>
+const CHOOSES = ['box', 'region', 'stokes'] as const
+type Options = Written<typeof parameters & Pick<typeof choiceParameters, (typeof CHOOSES)[number]>>
 
-const refused = {
-  imagename: 'Pass the image as the first argument.',
-  linefile: 'It returns the line image: pass that to exportfits.',
-  contfile: "The fit is the result's .continuum: pass that to exportfits.",
-}
-
-const memoryOf = (geometry: Geometry, order: number): number =>
-  planeMemory(geometry) + continuumMemory(geometry.nx * geometry.ny, order + 1)
-
-/** The planes of the choice that are fitted. `chans` counts in the whole image, even if a region has a range. */
-function fittedPlanes(chosen: ChoiceDescription, { chans, fitorder }: Settings, context: Context): number[] {
-  const count = chosen.whole.spectral.channels.length
-  if (count === 1) throw new ParameterError('imcontsub: the image has one channel. Give it a cube.')
-  let channels: number[]
-  try {
-    channels = selectChannels(chans, count)
-  } catch (error) {
-    throw new ParameterError(`imcontsub: chans = '${chans}' is not valid. ${(error as Error).message}`)
-  }
-  context.canonical('chans', channels.length === count ? '' : formatIds(channels).join())
-  const fitted = channels.map((channel) => channel - chosen.corner[2]).filter((at) => chosen.isChosen[at])
-  if (fitted.length <= fitorder) {
-    throw new ParameterError(
-      `imcontsub: fitorder = ${fitorder} needs ${fitorder + 1} or more line-free channels, and chans = '${chans}' gives ` +
-        `${fitted.length}${fitted.length < channels.length ? ' within region' : ''}. Give more, or lower fitorder.`,
-    )
-  }
-  requirePlanes(context, 'imcontsub', chosen.header.geometry, memoryOf(chosen.header.geometry, fitorder))
-  return fitted
-}
-
-const sideTask = (side: Side): TaskFunction<Surrounded, typeof parameters, Image> =>
-  defineTask<Surrounded, typeof parameters, Image, keyof Settings>({
+const sideTask = (side: Side): ImageTaskParts<typeof parameters, Image> =>
+  imageTaskParts({
     name: side === 'line' ? 'imcontsub' : 'imcontsub.continuum',
-    ...(side === 'continuum' && { label: 'imcontsub.continuum' }),
     version: 2,
     parameters,
-    refused,
-    reads: ['fitorder', 'chans'],
-    forecast: ({ fitorder = 0 }, forecaster) =>
-      forecastPlanes(forecaster, 'imcontsub', (geometry) => memoryOf(geometry, fitorder)),
-    describe({ chosen }: { chosen: ChoiceDescription }, settings, context) {
-      fittedPlanes(chosen, settings, context)
-      return { header: chosen.header }
+    chooses: CHOOSES,
+    inputs: { whole: declaredImage },
+    refused: {
+      linefile: 'It returns the line image: pass that to exportfits.',
+      contfile: "The fit is the result's .continuum: pass that to exportfits.",
     },
-    run: Effect.fnUntraced(function* (source: Surrounded, settings: Settings, context: Context) {
-      const fitted = fittedPlanes(source.chosen, settings, context)
-      const { header, planes, beams } = yield* inCommonBeam('imcontsub', source, context)
-      const { geometry } = header
-      const levels = continuumLevels(planes.length, fitted, settings.fitorder)
-      const input = { planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })), geometry }
-      const coefficients = yield* context.call(continuumFit, input, memoryOf(geometry, settings.fitorder))
-      return {
-        header,
-        planes: planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients })),
-        ...(beams && { beams }),
-      }
-    }),
+    memory: (geometry, { fitorder = 0 }) => planeMemory(geometry) + memoryOf(geometry, fitorder + 1),
+    describe(image, { chans, fitorder }, context) {
+      const { fitted, canonical } = fittedPlanes(image, chans, fitorder)
+      context.canonical('chans', canonical)
+      return { header: image.header, fitted }
+    },
+    run: (image, { whole, fitorder }, context, { header, fitted }) =>
+      Effect.gen(function* () {
+        const { planes, beams } = yield* inCommonBeam('imcontsub', image, whole, context)
+        const levels = continuumLevels(planes.length, fitted, fitorder)
+        const input = {
+          planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })),
+          geometry: header.geometry,
+        }
+        const coefficients = yield* context.call(continuumFit, input)
+        const views = planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients }))
+        return imageOf(header, views, beams)
+      }),
   })
 
-const choose = chooser('imcontsub', parameters, refused)
 const line = sideTask('line')
 const continuum = sideTask('continuum')
 
 /** Fits a polynomial to each spectrum's line-free channels. It gives the line image, whose `.continuum` is the fit. */
-export function imcontsub(
-  image: Lazy<Image>,
-  settings: Written<typeof parameters> = {},
-): Handle<Image> & { readonly continuum: Handle<Image> } {
-  const source = { chosen: choose(image, { ...settings, chans: undefined }), whole: declaredImage(image) }
-  return line(source, settings, { continuum: continuum(source, settings) })
-}
+export const imcontsub = publicTask(line.entry, (image: Lazy<Image>, options?: Options) => {
+  const input = line.inputOf(image, options)
+  return line.task(input, options, { continuum: continuum.task(input, options) })
+})

@@ -1,28 +1,24 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import type { Context } from '../../graph/core/task.ts'
+import { asEffect, type Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
+import { itemsInChoice } from '../../src/image/choice.ts'
+import type { ExpressionSource, Variables } from '../../src/image/expression/names.ts'
+import { requireLikeBeams } from '../../src/image/expression/operands.ts'
 import { parseExpression } from '../../src/image/expression/parse.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
-import {
-  type ChoiceDescription,
-  type ChoiceInput,
-  choiceParameters,
-  cropped,
-  layOutChoice,
-  wantedPlanes,
-} from '../kit/planes/choice.ts'
-import { evaluateExpression, inChannel } from '../kit/planes/expression.ts'
-import { type Files, imagesIn, type Names, quotedFiles, type Source } from '../kit/planes/expression-names.ts'
-import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import { planArithmetic, resultHeader, resultUnit } from '../../src/image/expression/result.ts'
+import { inChannel } from '../../src/image/plane.ts'
+import { imageEntry } from '../kit/image-task.ts'
+import { choiceRegionReader, cutAsChosen, cutOut, planChoice } from '../kit/planes/choice.ts'
+import { evaluateExpression, type QuotedFiles, quotedFiles } from '../kit/planes/expression.ts'
+import { type Image, imageOf } from '../kit/planes/image.ts'
 import { declaredImage, hasImageHeader, requireImage } from '../kit/planes/input.ts'
-import { requireSameGrid, requireSameSky } from '../kit/planes/same-grid.ts'
-import { regionReader } from '../kit/regions/read.ts'
+import type { Member } from '../kit/regions/read.ts'
+import { publicTask } from '../kit/registry.ts'
 import { choice, only } from '../kit/schemas.ts'
-import { leadingImage, ratioUnit, requireLikeBeams, requireLikeUnits } from './immath-operands.ts'
 
 const Formula = parsed(
   "an expression, such as 'IM0 / IM1'",
@@ -53,39 +49,41 @@ const Model = parsed(
 )
 
 const NO_POLARISATION = 'Read each Stokes plane with readImage, and use amp(Q, U) or pa(U, Q) in expr.'
-const parameters = {
-  /** 'evalexpr', or 'spix' for the spectral index between two images. Default: 'evalexpr'. */
-  mode: parameter(
-    choice(
-      ['evalexpr', 'spix'],
-      Object.fromEntries(['pola', 'poli', 'lpoli', 'tpoli'].map((mode) => [mode, NO_POLARISATION])),
-    ),
-    'evalexpr',
-  ),
-  /** The expression, in which the inputs are IM0, IM1 and so on. Default: 'IM0'. */
-  expr: parameter(Formula, ''),
-  /** Names for the first inputs, in place of IM0, IM1 and so on. */
-  varnames: parameter(VariableNames, ''),
-  /** The image, or variable, that gives the unit, beams and frequencies. Default: the first whose brightness reaches the result. */
-  imagemd: parameter(Model, '') as Parameter<string | Image, string | Image>,
-  ...choiceParameters,
-  prec: only(['float'], 'Pixels are kept in single precision.'),
-  sigma: only(['0.0mJy/beam', ''], NO_POLARISATION),
-  polithresh: only([''], NO_POLARISATION),
-}
-type Settings = Decoded<typeof parameters>
+const POLARISED = Object.fromEntries(['pola', 'poli', 'lpoli', 'tpoli'].map((mode) => [mode, NO_POLARISATION]))
 
-const refused = {
-  imagename: 'Pass the image, or a list of images, as the first argument.',
-  outfile: 'It returns the image: pass that to exportfits.',
-}
+const entry = imageEntry({
+  name: 'immath',
+  parameters: {
+    /** 'evalexpr', or 'spix' for the spectral index between two images. Default: 'evalexpr'. */
+    mode: parameter(choice(['evalexpr', 'spix'], POLARISED), 'evalexpr'),
+    /** The expression, in which the inputs are IM0, IM1 and so on. Default: 'IM0'. */
+    expr: parameter(Formula, ''),
+    /** Names for the first inputs, in place of IM0, IM1 and so on. */
+    varnames: parameter(VariableNames, ''),
+    /** The image, or variable, that gives the unit, beams and frequencies. Default: the first whose brightness reaches the result. */
+    imagemd: parameter(Model, '') as Parameter<string | Image, string | Image>,
+    /** Only `'float'`: pixels are kept in single precision. */
+    prec: only(['float'], 'Pixels are kept in single precision.'),
+    /** Only its default: CASA's modes for polarisation are not offered. */
+    sigma: only(['0.0mJy/beam', ''], NO_POLARISATION),
+    /** Only its default: CASA's modes for polarisation are not offered. */
+    polithresh: only([''], NO_POLARISATION),
+  },
+  refused: {
+    imagename: 'Pass the image, or a list of images, as the first argument.',
+    outfile: 'It returns the image: pass that to exportfits.',
+  },
+})
+type Table = typeof entry.parameters
+type Settings = Decoded<Table>
 
-interface Input extends Pick<ChoiceInput, 'regions'> {
+interface Input {
   readonly operands: readonly (Image | number)[]
-  readonly files: Files
+  readonly files: QuotedFiles
+  readonly regions: readonly Member[]
 }
 
-function namesOf({ operands, files }: Input, { varnames }: Settings): Names {
+function namesOf({ operands, files }: Input, { varnames }: Settings): Variables<Image> {
   if (varnames.length > operands.length) {
     throw new ParameterError(`immath: varnames has ${varnames.length} names for ${operands.length} inputs.`)
   }
@@ -99,7 +97,7 @@ function namesOf({ operands, files }: Input, { varnames }: Settings): Names {
   return names
 }
 
-function sourceOf({ operands }: Input, { mode, expr, varnames }: Settings): Source {
+function sourceOf({ operands }: Input, { mode, expr, varnames }: Settings): ExpressionSource {
   const [first = 'IM0', second = 'IM1'] = varnames
   if (mode === 'evalexpr') return { task: 'immath', parameter: 'expr', expression: expr ?? parseExpression(first) }
   if (operands.length !== 2 || (expr && expr.text.trim() !== 'IM0')) {
@@ -112,91 +110,51 @@ function sourceOf({ operands }: Input, { mode, expr, varnames }: Settings): Sour
   }
 }
 
-function modelOf(imagemd: Settings['imagemd'], names: Names): Image | undefined {
+function modelOf(imagemd: Settings['imagemd'], names: Variables<Image>): Image | undefined {
   if (typeof imagemd !== 'string') return imagemd
   const model = names.get(imagemd.trim())
   if (imagemd === '' || typeof model === 'object') return model as Image | undefined
   throw new ParameterError(`immath: imagemd = '${imagemd}' names no image. Give a variable's name, or an image itself.`)
 }
 
-/** An image's part in the choice. A map that serves every channel keeps its one plane. */
-function partOf(image: Image, outline: ChoiceDescription): Image {
-  const { header, planes, beams } = image
-  const { geometry, referencePixel } = outline.header
-  const first = outline.corner[2]
-  const taken = <Item>(items: readonly Item[]): readonly Item[] =>
-    items.length > 1 ? items.slice(first, first + outline.isChosen.length) : items
-  const spectral = { ...header.spectral, channels: taken(header.spectral.channels) }
-  return {
-    header: { ...header, geometry, referencePixel, spectral },
-    planes: taken(planes ?? []).map((plane) => cropped(plane, outline)),
-    ...(beams && { beams: taken(beams) }),
-  }
-}
-
 /** Checks all that the headers can show. */
-const plan = Effect.fnUntraced(function* (input: Input, settings: Settings, context: Context) {
+async function plan(input: Input, settings: Settings, context: Context) {
   const [names, source] = [namesOf(input, settings), sourceOf(input, settings)]
-  const images = imagesIn(source, names)
-  if (images.length === 0) throw new ParameterError(`immath: ${source.parameter} uses no image, and so has no pixels.`)
-  requireLikeUnits(source.expression.terms, names)
-  const model = modelOf(settings.imagemd, names) ?? leadingImage(source.expression.terms, names) ?? images[0][1]
-  const [cubeName, cube] = images.find(([, { header }]) => header.spectral.channels.length > 1) ?? images[0]
-  const isIndex = source.expression.terms.some(({ kind }) => kind === 'spectralindex')
-  for (const [name, { header }] of images) {
-    requireSameGrid('immath', [cubeName, cube.header], [name, header], settings.stretch, isIndex ? 'count' : 'velocity')
-  }
-  requireSameSky('immath', [cubeName, cube.header], ['imagemd', model.header])
-  if (model.header.spectral.channels.length > 1) {
-    requireSameGrid('immath', [cubeName, cube.header], ['imagemd', model.header], true, 'count')
-  }
-  const laidOut = yield* layOutChoice('immath', { image: cube, regions: input.regions, names }, settings, context)
-  const { absent, spectral, ...own } = partOf(model, laidOut.outline).header
-  const axis =
-    model.header.spectral.channels.length < cube.header.spectral.channels.length
-      ? laidOut.outline.header
-      : { absent, spectral }
-  const header: ImageHeader = {
-    ...own,
-    spectral: axis.spectral,
-    ...(axis.absent && { absent: axis.absent }),
-    unit: settings.imagemd === '' ? (unitOf(source, names) ?? own.unit) : own.unit,
-  }
-  return { ...laidOut, names, source, images, model, header }
-})
-
-/** The unit of an expression whose value is plainly not in that of its images. */
-function unitOf({ expression: { terms, isCondition, text } }: Source, names: Names): string | undefined {
-  if (isCondition || terms.at(-1)?.kind === 'spectralindex') return ''
-  return /^\s*pa\s*\([^()]*\)\s*$/i.test(text) ? 'deg' : ratioUnit(terms, names)
+  const imagemd = modelOf(settings.imagemd, names)
+  const { images, cube, model } = planArithmetic(source, names, imagemd, settings.stretch)
+  const layout = await planChoice('immath', { image: cube, regions: input.regions, names }, settings, context)
+  const header = resultHeader(model.header, layout.choice, imagemd ? undefined : resultUnit(source.expression, names))
+  return { layout, names, source, images, model, header }
 }
 
-const calculate = defineTask<Input, typeof parameters, Image>({
+const calculate = defineTask<Input, Table, Image>({
   name: 'immath',
   version: 2,
-  parameters,
-  refused,
-  describe: (input: Input, settings, context) =>
-    Effect.map(plan(input, settings, context), ({ header }): ImageDescription => ({ header })),
+  parameters: entry.parameters,
+  refused: entry.refused,
+  describe: async (input: Input, settings, context) => ({ header: (await plan(input, settings, context)).header }),
   run: Effect.fnUntraced(function* (input, settings, context) {
-    const { names, source, images, model, header, ...laidOut } = yield* plan(input, settings, context)
-    const wanted = yield* wantedPlanes('immath', laidOut, settings.mask, names, context)
-    const parts = images.map(([name, image]) => [name, partOf(image, laidOut.outline)] as const)
+    const { layout, names, source, images, model, header } = yield* asEffect(() => plan(input, settings, context))
+    const wanted = yield* cutOut('immath', layout, settings.mask, names, context)
+    const parts = images.map(([name, image]) => [name, cutAsChosen(image, layout.choice)] as const)
     requireLikeBeams(source.expression.terms, new Map(parts))
     const extent = { geometry: header.geometry, wanted }
     const planes = yield* evaluateExpression(source, new Map([...names, ...parts]), extent, context)
-    const { beams } = partOf(model, laidOut.outline)
-    return { header, planes, ...(beams && { beams: planes.map((_, channel) => inChannel(beams, channel)) }) }
+    const beams = model.beams && itemsInChoice(model.beams, layout.choice)
+    return imageOf(header, planes, beams && planes.map((_, channel) => inChannel(beams, channel)))
   }),
 })
 
-const readRegions = regionReader('immath', 'region', 'Give an image as mask instead.')
+const readRegions = choiceRegionReader('immath')
 
-type Operand = Lazy<Image> | Lazy<number>
+type Argument = Lazy<Image> | Lazy<number>
 
 /** An image worked out pixel by pixel from images on one grid, and from numbers. */
-export function immath(inputs: Operand | readonly Operand[], settings: Written<typeof parameters> = {}): Handle<Image> {
-  const operands = [inputs].flat().map((given) => (typeof given === 'number' ? given : declaredImage(given)))
-  const files = quotedFiles(settings?.expr, settings?.mask)
-  return calculate({ operands, files, regions: readRegions(settings?.region) }, settings)
-}
+export const immath = publicTask(
+  { ...entry, inputs: ['images'] },
+  (images: Argument | readonly Argument[], options?: Written<Table>): Handle<Image> => {
+    const operands = [images].flat().map((given) => (typeof given === 'number' ? given : declaredImage(given)))
+    const files = quotedFiles(options?.expr, options?.mask)
+    return calculate({ operands, files, regions: readRegions(options?.region) }, options)
+  },
+)

@@ -1,18 +1,302 @@
 import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
 import { GraphError } from '../../graph/core/errors.ts'
 import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
-import { MOMENTS } from '../../src/image/moments.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { DataError } from '../../src/errors.ts'
+import { chosenPlanes, wholeChoice } from '../../src/image/choice.ts'
+import { encloses, isNearBeam } from '../../src/image/common-beam.ts'
+import { missingBeamProblem } from '../../src/image/flux.ts'
+import type { Beam, Geometry, ImageHeader, SkyGrid } from '../../src/image/header.ts'
+import { MEDIAN_MEMORY } from '../../src/image/median.ts'
+import { errorMemory, MOMENTS_WITH_ERRORS, momentError } from '../../src/image/moment-errors.ts'
+import { checkMeasuredNoise, givenSigmas, noisePlanes, showsNoise } from '../../src/image/moment-noise.ts'
+import { channelVelocity, momentBeam, momentHeaders, orderedLimits, pixelRangeOf } from '../../src/image/moment-plan.ts'
+import { MEDIAN, MOMENTS, momentMaps, momentMemory, type PixelRange, type Spectra } from '../../src/image/moments.ts'
+import type { ChannelNoise } from '../../src/image/noise/channel-noise.ts'
+import type { Correlation } from '../../src/image/noise/correlation.ts'
+import { type ChannelNoisePlan, channelNoiseMemory, sampleChannelNoise } from '../../src/image/noise/cube-noise.ts'
+import { inChannel } from '../../src/image/plane.ts'
+import { requireSameGrid } from '../../src/image/same-grid.ts'
+import { SMOOTHING_PLANES, smoothToBeam } from '../../src/image/smooth.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
+import { Slot } from '../../src/kernels/slot.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
-import { chooser } from '../kit/planes/choice.ts'
-import type { Image, ImageDescription } from '../kit/planes/image.ts'
-import { declaredImage } from '../kit/planes/input.ts'
-import { forecastPlanes } from '../kit/planes/memory.ts'
-import { errorOfMap } from './moment-error.ts'
-import { MAP_SETTINGS, parameters, refused, type Settings } from './moment-parameters.ts'
-import { cubeOf, type MomentInput, memoryOf, plan } from './moment-plan.ts'
-import { momentsJob } from './moment-stages.ts'
+import { requireUnitArea } from '../../src/units/pixel-unit.ts'
+import { imageEntry } from '../kit/image-task.ts'
+import { type Chosen, chooser, chosenChannels, cropped, croppedView } from '../kit/planes/choice.ts'
+import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
+import { declaredImage, requireImage } from '../kit/planes/input.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
+import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
+import { knownLevels, noiseLevels, readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
+import { optionalImage, SpectralAxisName } from '../kit/planes/parameters.ts'
+import { planeBytes, planeMemory, readPlane, sourceGeometry } from '../kit/planes/pixels.ts'
+import { planeView } from '../kit/planes/view.ts'
+import { publicTask } from '../kit/registry.ts'
+import { NumberOrList, TextOrNumber } from '../kit/schemas.ts'
+
+interface MomentPlane {
+  /** The chosen pixels. */
+  readonly plane: Plane
+  /** The plane that they were chosen from, if they were and it has to be smoothed. */
+  readonly uncut?: Plane
+  /** Both in km/s. */
+  readonly velocity: number
+  readonly width: number
+  readonly beam: Beam | null
+  /** Its number in the whole cube, for messages. */
+  readonly $channel: number
+}
+
+/** The planes that moments are taken over, and nothing of the rest of their cube. */
+interface MomentCube {
+  readonly geometry: Geometry
+  readonly planes: readonly MomentPlane[]
+  /** Where the chosen pixels lie in the `uncut` planes. */
+  readonly cut?: { readonly from: Geometry; readonly x: number; readonly y: number }
+  readonly commonBeam?: Beam
+  readonly isPerBeam: boolean
+  readonly rotation?: SkyGrid['rotation']
+  readonly range?: PixelRange
+  readonly $scratchFolder: string
+}
+
+type BeamChange = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
+
+const smoothedView = planeView<BeamChange & { of: Plane; beam: Beam; commonBeam: Beam }>({
+  name: 'moments.smoothed',
+  version: 1,
+  read({ of, beam, commonBeam, isPerBeam, rotation }, geometry, work) {
+    const pixels = readPlane(work, of, geometry)
+    smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam, rotation)
+    return pixels
+  },
+})
+
+const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam, rotation }: BeamChange): Plane =>
+  beam && commonBeam && !isNearBeam(beam, commonBeam) ? smoothedView({ of, beam, commonBeam, isPerBeam, rotation }) : of
+
+/** A plane is smoothed whole and then cut, since the pixels that were not chosen spread into those that were. */
+function readAtCommonBeam(work: Work, cube: MomentCube, { plane, uncut, beam, $channel }: MomentPlane): Float32Array {
+  const { geometry, cut, commonBeam } = cube
+  const smoothed = atCommonBeam(uncut ?? plane, beam, cube)
+  const pixels = readPlane(work, uncut && cut ? croppedView({ of: smoothed, ...cut }) : smoothed, geometry)
+  if (uncut) scoped(() => kernel('copyBlanks')(pixels, readPlane(work, plane, geometry), pixels.length))
+  if (!beam && commonBeam && pixels.some(Boolean)) {
+    throw new DataError(`immoments: ${missingBeamProblem($channel)}.`)
+  }
+  return pixels
+}
+
+function spectraOf(work: Work, cube: MomentCube): Spectra {
+  const { geometry, planes, range } = cube
+  return {
+    size: geometry.nx * geometry.ny,
+    velocities: planes.map(({ velocity }) => velocity),
+    widths: planes.map(({ width }) => width),
+    range,
+    read: (index) => readAtCommonBeam(work, cube, planes[index]),
+  }
+}
+
+/** `whole` is the size of the planes that the pixels are chosen from, if they are. */
+const memoryOf = (geometry: Geometry, moments: readonly number[], smooths: boolean, whole?: Geometry): number =>
+  momentMemory(geometry.nx * geometry.ny, moments.length) +
+  planeMemory(geometry) +
+  (whole ? 2 * planeMemory(whole) : 0) +
+  (smooths ? SMOOTHING_PLANES * planeBytes(whole ?? geometry) : 0) +
+  (moments.includes(MEDIAN) ? MEDIAN_MEMORY : 0)
+
+const errorMemoryOf = (geometry: Geometry, whole?: Geometry): number =>
+  memoryOf(geometry, [0], true, whole) + planeMemory(whole ?? geometry) + errorMemory(geometry.nx * geometry.ny)
+
+/** Chosen pixels are views of the whole planes. */
+const wholeOf = ({ planes: [{ plane }], geometry }: MomentCube): Geometry | undefined =>
+  plane.kind === 'view' ? sourceGeometry(plane, geometry) : undefined
+
+interface MapInput {
+  readonly cube: MomentCube
+  readonly moment: number
+  /** The moments to work out in the same pass over the planes. It includes this one, and has no effect on it. */
+  readonly $together: readonly number[]
+}
+
+const latestMaps = new Slot<Float32Array[]>()
+
+const momentMap = defineStage<MapInput, Artifact>({
+  name: 'moments',
+  version: 2,
+  reportRow: 'moments',
+  run({ cube, moment, $together }, work) {
+    const maps = latestMaps.get(contentHash([cube, $together]), () =>
+      momentMaps(spectraOf(work, cube), $together, cube.$scratchFolder),
+    )
+    return work.keep(maps[$together.indexOf(moment)])
+  },
+})
+
+/** Gives the pixels of each map. Those that the cache lacks share one reading and smoothing of the planes. */
+const momentsJob = defineStage<{ cube: MomentCube; moments: readonly number[] }, Artifact[]>({
+  name: 'moments.together',
+  version: 1,
+  cached: false,
+  memory: ({ cube, moments }) =>
+    memoryOf(cube.geometry, moments, cube.planes.length > 1 && cube.commonBeam !== undefined, wholeOf(cube)),
+  run({ cube, moments }, work) {
+    const $together = moments.filter((moment) => !work.peek(momentMap, { cube, moment, $together: [] }))
+    try {
+      return moments.map((moment) => work.call(momentMap, { cube, moment, $together }))
+    } finally {
+      latestMaps.clear()
+    }
+  },
+})
+
+interface ErrorPlan {
+  readonly cube: MomentCube
+  readonly moment: number
+  /** One of each for each of the cube's planes. */
+  readonly sigmas: readonly number[]
+  readonly levels: readonly (Plane | null)[]
+  readonly correlation?: Correlation
+}
+
+const errorMap = defineStage<ErrorPlan, Artifact>({
+  name: 'moments.error',
+  version: 2,
+  reportRow: 'uncertainty',
+  memory: ({ cube }) => errorMemoryOf(cube.geometry, wholeOf(cube)),
+  run({ cube, moment, sigmas, levels, correlation }, work) {
+    const readLevels = (index: number): Float32Array | undefined => {
+      const plane = levels[index]
+      return plane ? readPlane(work, plane, cube.geometry) : undefined
+    }
+    return scoped(() => work.keep(momentError(spectraOf(work, cube), { sigmas, correlation, readLevels }, moment)))
+  },
+})
+
+const channelNoise = defineStage<ChannelNoisePlan<UnevenPlane>, ChannelNoise>({
+  name: 'noise.channels',
+  version: 2,
+  reportRow: 'noise',
+  memory: ({ planes, geometry }) =>
+    2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry) + channelNoiseMemory(planes.length),
+  run: (plan, work) => sampleChannelNoise(plan, (plane) => readEvenPlane(work, plane, plan.geometry)),
+})
+
+const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
+
+const Moments = parsed('a list of whole numbers from -1 to 11', NumberOrList, (given) => {
+  const list = [given].flat()
+  if (list.length === 0 || !list.every((moment) => MOMENTS.includes(moment))) {
+    throw new Error('List one or more whole numbers from -1 to 11.')
+  }
+  return MOMENTS.filter((moment) => list.includes(moment))
+})
+
+const Range = parsed(
+  'a range of pixel values, [low, high], in the unit of the image or with their own',
+  Levels,
+  (given) => {
+    const list = [given].flat()
+    if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
+    if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
+    return list.every((limit) => typeof limit === 'number') ? orderedLimits(list) : list
+  },
+  (limits) => limits?.map((limit) => (typeof limit === 'number' ? Number(limit.toPrecision(7)) : limit)) ?? null,
+)
+
+const Noise = parsed(
+  "a number, a quantity such as '2mJy/beam', or a list with one for each channel",
+  Levels,
+  (given) => (given === '' ? [] : [given].flat()),
+  (list) => (list.length === 1 ? list[0] : list),
+)
+
+const entry = imageEntry({
+  name: 'immoments',
+  parameters: {
+    /** By CASA's numbers, from -1 to 11. Default: `[0]`. */
+    moments: parameter(Moments, [0]),
+    /** Only `'spectral'`, or that axis's number in this image. */
+    axis: parameter(SpectralAxisName, 'spectral'),
+    /** Only pixels from low to high count: numbers in the image's unit, or such as `'5mJy'`. Default: all. */
+    includepix: levelParameter(Range, -1),
+    /** Pixels between low and high do not count. Written as `includepix`. Default: none. */
+    excludepix: levelParameter(Range, -1),
+    /** For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each. */
+    noise: levelParameter(Noise, ''),
+    /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured from the noise. */
+    pbimage: optionalImage("Give the primary beam as an image, such as readImage('cube.pb.fits')."),
+  },
+  refused: { outfile: 'It returns its maps by moment number: pass one, such as maps[0], to exportfits.' },
+})
+type Table = typeof entry.parameters
+
+const MAP_READS = ['moments', 'axis', 'chans', 'includepix', 'excludepix'] as const
+const ERROR_READS = [...MAP_READS, 'noise', 'pbimage'] as const
+type MapSettings = Pick<Decoded<Table>, (typeof MAP_READS)[number]>
+type ErrorSettings = Pick<Decoded<Table>, (typeof ERROR_READS)[number]>
+
+interface MomentInput {
+  readonly whole: Image
+  /** The pixels that were chosen, or else the whole image, to which `chans` is still to be applied. */
+  readonly source: Image | Chosen
+}
+
+/** Checks all that a header can show, and gives the chosen planes and each map's header. */
+function plan(
+  { source }: MomentInput,
+  settings: MapSettings,
+  context: Context,
+): { chosen: number[]; headers: ImageHeader[] } {
+  requireImage('immoments', source)
+  const { header } = source
+  const isCut = 'corner' in source
+  const chosen = isCut ? chosenPlanes(source) : chosenChannels('immoments', settings.chans, header, context)
+  const headers = momentHeaders(header, chosen, settings)
+  if (settings.axis !== 'spectral') context.canonical('axis', 'spectral')
+  const memory = memoryOf(header.geometry, settings.moments, false, isCut ? source.whole.geometry : undefined)
+  requirePlanes(context, 'immoments', header.geometry, memory)
+  return { chosen, headers }
+}
+
+function cubeOf(
+  { whole, source }: MomentInput,
+  chosen: readonly number[],
+  settings: MapSettings,
+  context: Context,
+): MomentCube {
+  const { header, planes, beams } = source
+  const [x, y, first] = 'corner' in source ? source.corner : [0, 0, 0]
+  const { beam, smooths } = momentBeam(source, chosen)
+  const isCut = smooths && 'corner' in source
+  return {
+    geometry: header.geometry,
+    planes: chosen.map((index) => ({
+      plane: planes[index],
+      ...(isCut && { uncut: whole.planes[first + index] }),
+      ...channelVelocity(header.spectral, index),
+      beam: beams?.[index] ?? null,
+      $channel: first + index,
+    })),
+    ...(isCut && { cut: { from: whole.header.geometry, x, y } }),
+    commonBeam: beam,
+    isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
+    rotation: header.rotation,
+    range: pixelRangeOf(settings, header.unit),
+    $scratchFolder: context.files.scratchFolder,
+  }
+}
+
+const mapOf = (header: ImageHeader, pixels: Artifact, { source }: MomentInput, cube: MomentCube): Image =>
+  imageOf(header, [storedPlane(pixels)], source.beams && [cube.commonBeam ?? null])
 
 /** The maps are in the order of their moments. */
 interface Maps<Map> {
@@ -22,39 +306,29 @@ interface Maps<Map> {
   readonly span?: SpectralAxis
 }
 
-const allMaps = defineTask<MomentInput, typeof parameters, Maps<Image>, keyof Settings>({
+const allMaps = defineTask<MomentInput, Table, Maps<Image>, keyof MapSettings>({
   name: 'immoments',
   version: 3,
-  parameters,
-  refused,
-  reads: MAP_SETTINGS,
+  parameters: entry.parameters,
+  refused: entry.refused,
+  reads: MAP_READS,
   shaping: () => ['moments'],
   facts: ({ span }) => ({ span }),
   forecast: ({ moments = MOMENTS }, forecaster) =>
-    forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf({ header: { geometry } }, moments, isCube)),
-  describe: (
-    { source }: MomentInput<ImageDescription, ImageDescription>,
-    settings,
-    context,
-  ): Maps<ImageDescription> => ({
+    forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf(geometry, moments, isCube)),
+  describe: (input: MomentInput, settings, context): Maps<ImageDescription> => ({
     moments: settings.moments,
-    maps: plan(source, settings, context).headers.map((header) => ({ header })),
+    maps: plan(input, settings, context).headers.map((header) => ({ header })),
   }),
   run(input, settings, context) {
-    const image = input.source
-    const { moments } = settings
-    const { chosen, headers } = plan(image, settings, context)
+    const [{ moments }, { spectral }] = [settings, input.source.header]
+    const { chosen, headers } = plan(input, settings, context)
     const cube = cubeOf(input, chosen, settings, context)
-    const beams = image.beams && { beams: [cube.commonBeam ?? null] }
-    const memory = memoryOf(image, moments, chosen.length > 1 && cube.commonBeam !== undefined)
-    const { spectral } = image.header
     const channels = [chosen[0], chosen[chosen.length - 1]].map((at) => spectral.channels[at])
-    return Effect.map(context.call(momentsJob, { cube, moments }, memory), (maps) => ({
+    return Effect.map(context.call(momentsJob, { cube, moments }), (maps) => ({
       moments,
       span: { ...spectral, channels },
-      maps: maps.map(
-        (pixels, index): Image => ({ header: headers[index], planes: [{ kind: 'pixels', pixels }], ...beams }),
-      ),
+      maps: maps.map((pixels, index) => mapOf(headers[index], pixels, input, cube)),
     }))
   },
 })
@@ -79,7 +353,66 @@ const oneMap = defineTask<{ all: Maps<Image>; moment: number }, Record<never, ne
   },
 })
 
-const choose = chooser('immoments', parameters, refused)
+type ErrorInput = MomentInput & { readonly moment: number }
+
+function planError(input: ErrorInput, settings: ErrorSettings, context: Context) {
+  const [{ whole, moment }, { pbimage, noise }] = [input, settings]
+  if (!MOMENTS_WITH_ERRORS.includes(moment)) {
+    throw new GraphError(`immoments: moment ${moment} has no .error. Only moments 0, 1 and 2 have one.`)
+  }
+  const { chosen, headers } = plan(input, { ...settings, moments: [moment] }, context)
+  if (pbimage) requireSameGrid('immoments', ['the image', whole.header], ['pbimage', pbimage.header], true)
+  return { chosen, header: headers[0], given: givenSigmas(noise, whole.header) }
+}
+
+/**
+ * The noise of `channels`, at the common beam. It is measured in the whole planes, since the chosen pixels may hold
+ * little but the source. `levels` has one for each plane of the whole image.
+ */
+function noisePlanOf(
+  { header: { geometry }, planes, beams }: Image,
+  channels: readonly number[],
+  levels: readonly (Plane | null)[],
+  cube: MomentCube,
+): ChannelNoisePlan<UnevenPlane> {
+  const taken = noisePlanes(channels, planes.length)
+  const uneven = taken.map((at): UnevenPlane => {
+    const beam = beams?.[at] ?? null
+    const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
+    return { plane: canSmooth ? atCommonBeam(planes[at], beam, cube) : planes[at], levels: levels[at] }
+  })
+  return { planes: uneven, geometry, chosen: channels.map((at) => at - taken[0]) }
+}
+
+const errorOfMap = defineTask<ErrorInput, Table, Image, keyof ErrorSettings>({
+  name: 'immoments.error',
+  label: 'immoments.error',
+  version: 3,
+  parameters: entry.parameters,
+  refused: entry.refused,
+  reads: ERROR_READS,
+  forecast: (_, forecaster) => forecastPlanes(forecaster, "A moment's error", (geometry) => errorMemoryOf(geometry)),
+  describe: (input: ErrorInput, settings, context) => ({ header: planError(input, settings, context).header }),
+  run: Effect.fnUntraced(function* (input, settings, context) {
+    const [{ whole, source, moment }, { pbimage }] = [input, settings]
+    const { chosen, header, given } = planError(input, settings, context)
+    context.canonical('error', moment)
+    const cube = cubeOf(input, chosen, settings, context)
+    const choice = 'corner' in source ? source : wholeChoice(whole.header)
+    const channels = chosen.map((at) => choice.corner[2] + at)
+    const known = whole.planes.map((plane, at) => (pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)))
+    const found = pbimage ? known : yield* noiseLevels(whole, context)
+    const measured = yield* context.call(channelNoise, noisePlanOf(whole, channels, found, cube))
+    if (!given) checkMeasuredNoise(measured, (text) => context.work.warn(text))
+    const sigmas = given ? channels.map((at) => given[at]) : measured.sigmas
+    const isShown = !given || showsNoise(measured, sigmas)
+    const levels = channels.map((at) => (isShown ? found : known)[at]).map((plane) => plane && cropped(plane, choice))
+    const correlation = isShown ? measured.correlation : undefined
+    return mapOf(header, yield* context.call(errorMap, { cube, moment, sigmas, levels, correlation }), input, cube)
+  }),
+})
+
+const choose = chooser(entry)
 
 /** A call with none of these takes whole planes, and is spared the tasks that choose pixels. */
 const CHOOSING = ['box', 'region', 'mask', 'stretch', 'stokes'] as const
@@ -89,20 +422,16 @@ export type MomentMap = Handle<Image> & {
   readonly error: Handle<Image>
 }
 
-/** Moment maps along the spectral axis, by moment number: `maps[0]`, `maps[-1]`. */
-export function immoments(
-  image: Lazy<Image>,
-  settings: Written<typeof parameters> = {},
-): Readonly<Record<number, MomentMap>> {
+function declare(image: Lazy<Image>, options: Written<Table> = {}): Readonly<Record<number, MomentMap>> {
   const whole = declaredImage(image)
-  const source = CHOOSING.some((name) => settings?.[name] !== undefined) ? choose(image, settings) : whole
-  const all = allMaps({ whole, source }, settings)
-  const given: unknown[] = [settings?.moments ?? 0].flat()
+  const source = CHOOSING.some((name) => options?.[name] !== undefined) ? choose(image, options) : whole
+  const all = allMaps({ whole, source }, options)
+  const given: unknown[] = [options?.moments ?? 0].flat()
   // If moments holds a param, any map may turn out to be listed, and that is checked when the graph is run.
   const listed = given.every((moment) => typeof moment === 'number') ? given : undefined
   const maps = {}
   for (const moment of new Set([...MOMENTS, ...(listed ?? [])])) {
-    const map = oneMap({ all, moment }, {}, { error: errorOfMap({ whole, source, moment }, settings) })
+    const map = oneMap({ all, moment }, {}, { error: errorOfMap({ whole, source, moment }, options) })
     const get = (): MomentMap => {
       if (listed && !listed.includes(moment)) throw notListed(moment, listed)
       return map
@@ -111,3 +440,6 @@ export function immoments(
   }
   return results('immoments', maps)
 }
+
+/** Moment maps along the spectral axis, by moment number: `maps[0]`, `maps[-1]`. */
+export const immoments = publicTask(entry, declare)

@@ -1,136 +1,119 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
+import * as Schema from 'effect/Schema'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
+import { type Strip, slicePlane } from '../../src/image/slice.ts'
 import {
-  centredOn,
-  directionFrom,
-  type Pixel,
-  placeIn,
-  type Strip,
-  sliceAxes,
-  snappedStrip,
-  stripBetween,
-} from '../../src/image/slice.ts'
+  planSlice,
+  SLICE_POSITION,
+  type SliceExtent,
+  type SlicePosition,
+  sliceExtentOf,
+  sliceInterpolation,
+  slicePositionOf,
+} from '../../src/image/slice-plan.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
-import { toDirection, toPixel } from '../../src/sky/projection.ts'
-import { unitArea } from '../../src/units/pixel-unit.ts'
-import { type ChoiceDescription, type Chosen, chooser } from '../kit/planes/choice.ts'
-import { type PvDescription, type PvDiagram, sliceRow } from '../kit/planes/diagram.ts'
-import type { Image } from '../kit/planes/image.ts'
-import { requirePlanes } from '../kit/planes/memory.ts'
+import { parseQuantity } from '../../src/units/quantity.ts'
+import { imageTask } from '../kit/image-task.ts'
+import type { PvDiagram } from '../kit/planes/diagram.ts'
+import { storedPlane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { type Extent, type Position, parameters, refused } from './impv-parameters.ts'
+import { planeStage } from '../kit/planes/stage.ts'
+import { abbreviation, canonicalQuantity, choice, TextOrNumber } from '../kit/schemas.ts'
 
-const READS = ['mode', 'start', 'end', 'center', 'length', 'pa', 'width', 'unit', 'interpolation'] as const
-type Settings = Pick<Decoded<typeof parameters>, (typeof READS)[number]>
+const sliceRow = planeStage<{ strip: Strip; method: SkyInterpolation }, Artifact>({
+  name: 'impv',
+  version: 2,
+  run: (pixels, { geometry, strip, method }, work) => work.keep(slicePlane(pixels, geometry, strip, method)),
+})
 
-const NEEDED = { coords: ['start', 'end'], length: ['center', 'length', 'pa'] } as const
-
-function refuse(message: string): never {
-  throw new ParameterError(`impv: ${message}`)
+function canonicalPosition(position: SlicePosition | undefined): unknown {
+  if (!position) return ''
+  if ('x' in position) return [position.x, position.y]
+  const angles = [position.ra, position.dec].map((angle) => canonicalQuantity(angle, 'angle'))
+  return [position.frame ?? [], angles].flat().join(' ')
 }
 
-const pixelOf = (position: Position, header: ImageHeader): Pixel =>
-  'x' in position ? [position.x, position.y] : toPixel(header, { frame: header.centre.frame, ...position })
+const WrittenPosition = Schema.Union([Schema.String, Schema.Array(TextOrNumber)])
+const Position = parsed(SLICE_POSITION, WrittenPosition, slicePositionOf, canonicalPosition)
 
-function endsOf(settings: Settings, header: ImageHeader): Pixel[] {
-  const { start, end, center, length, pa } = settings
-  const mode = settings.mode || (center && !start && !end ? 'length' : 'coords')
-  const stray = NEEDED[mode === 'coords' ? 'length' : 'coords'].find((name) => settings[name] !== undefined)
-  const remedy = "Give start and end, or else center, length and pa with mode: 'length'."
-  if (stray) refuse(`mode '${mode}' has no use for ${stray}. ${remedy}`)
-  if (start && end) return [start, end].map((position) => pixelOf(position, header))
-  if (!center || !length || pa === undefined) {
-    refuse(
-      `mode '${mode}' needs ${NEEDED[mode].filter((name) => settings[name] === undefined).join(' and ')}. ${remedy}`,
-    )
-  }
-  const middle = toDirection(header, ...pixelOf(center, header))
-  const half = ('pixels' in length ? length.pixels * header.geometry.cellX : length.angle) / 2
-  if (half >= Math.PI / 2) refuse('length is half of the sky or more. Give a shorter one.')
-  return [half, -half].map((distance) => toPixel(header, directionFrom(middle, distance, pa)))
-}
+const canonicalExtent = (extent: SliceExtent | undefined): unknown =>
+  !extent ? '' : 'pixels' in extent ? extent.pixels : canonicalQuantity(extent.angle, 'angle')
 
-/** An angle that is an odd number of pixels but for a header's rounding is not rounded up further. */
-const oddPixels = (width: Extent, cell: number): number =>
-  'pixels' in width ? width.pixels : 2 * Math.ceil((width.angle / cell - 1) / 2 - 1e-6) + 1
+const EXTENT = "a number of pixels, or an angle such as '2arcsec'"
 
-/** A slice about a center has a sample there. One between two ends has CASA's samples only with CASA's interpolation. */
-function stripOf(start: Pixel, end: Pixel, { center, width, interpolation }: Settings, header: ImageHeader): Strip {
-  const { geometry } = header
-  const lay = center || interpolation === 'cubic' ? snappedStrip : stripBetween
-  const strip = lay(start, end, oddPixels(width, geometry.cellX), geometry)
-  return center ? centredOn(strip, pixelOf(center, header)) : strip
-}
+const Length = parsed(
+  EXTENT,
+  TextOrNumber,
+  (given) => (given === '' ? undefined : sliceExtentOf(given)),
+  canonicalExtent,
+)
 
-function plan({ header, whole }: ChoiceDescription, settings: Settings): PvDescription & { strip: Strip } {
-  const { geometry, spectral, stokes, unit, observation, absent } = header
-  const { nx, ny } = geometry
-  if (nx !== whole.geometry.nx || ny !== whole.geometry.ny) {
-    refuse('region may choose channels, but not a part of the sky. Place the slice with start and end, or use mask.')
-  }
-  if (absent?.includes('spectral')) refuse('the image has no spectral axis. Give it a cube.')
-  const isOutside = ([x, y]: Pixel): boolean => !(x >= -0.5 && x <= nx - 0.5 && y >= -0.5 && y <= ny - 0.5)
-  const show = (pixel: Pixel): string =>
-    Number.isNaN(pixel[0]) ? 'the far side of the sky' : `[${pixel.map((place) => +place.toFixed(2)).join(', ')}]`
-  const [start, end] = endsOf(settings, header)
-  const runs = `the slice runs from ${show(start)} to ${show(end)}`
-  const bounds = `the image, whose pixels are [0, 0] to [${nx - 1}, ${ny - 1}]`
-  if ([start, end].some(isOutside)) refuse(`${runs}, and leaves ${bounds}. Move or shorten it.`)
-  const strip = stripOf(start, end, settings, header)
-  if (!(strip.count > 1)) refuse(`${runs}. Make it longer than a pixel.`)
-  const corners = [start, end].flatMap((first) =>
-    [-1, 1].map((side) => placeIn({ ...strip, first }, 0, (side * (strip.width - 1)) / 2)),
-  )
-  if (corners.some(isOutside)) {
-    refuse(`${runs}, and its width of ${strip.width} pixels leaves ${bounds}. Make it narrower or shorter.`)
-  }
-  const axes = sliceAxes(strip, header, settings.unit)
-  if (!(axes.offset.step > 0)) refuse(`${runs}, and leaves the sky. Move or shorten it.`)
-  return { strip, header: { ...axes, spectral, stokes, unit, observation, ...(absent && { absent }) } }
-}
+const Width = parsed(
+  EXTENT,
+  TextOrNumber,
+  (given) => {
+    const width = sliceExtentOf(given)
+    if ('pixels' in width && width.pixels % 2 !== 1) throw new Error('Give an odd number of pixels, or an angle.')
+    return width
+  },
+  canonicalExtent,
+)
 
-/** A model's components would ring under anything finer than linear interpolation. */
-function methodOf({ interpolation }: Settings, unit: string): SkyInterpolation {
-  if (interpolation !== 'auto') return interpolation
-  return unitArea(unit) === 'pixel' ? 'linear' : 'lagrange'
-}
+const Angle = parsed(
+  "an angle with its unit, such as '45deg'",
+  Schema.String,
+  (text) => (text.trim() === '' ? undefined : parseQuantity(text, ['angle']).value),
+  (angle) => (angle === undefined ? '' : canonicalQuantity(angle, 'angle')),
+)
 
-const choose = chooser('impv', parameters, refused)
+/** Only the first four letters count, so 'coordinates' serves too. */
+const Mode = abbreviation(['coords', 'length', ''], {
+  expected: "'coords' or 'length'",
+  respell: (text) => text.slice(0, 4),
+})
 
-const slice = defineTask<Chosen, typeof parameters, PvDiagram, (typeof READS)[number]>({
+/** A position-velocity diagram: the spectra of a cube along a line on the sky. */
+export const impv = imageTask({
   name: 'impv',
   version: 4,
-  parameters,
-  refused,
-  reads: READS,
-  describe(chosen: ChoiceDescription, settings, context): PvDescription {
-    requirePlanes(context, 'impv', chosen.header.geometry, planeMemory(chosen.header.geometry))
-    return { header: plan(chosen, settings).header }
+  returns: 'the diagram',
+  parameters: {
+    /** `'coords'` takes `start` and `end`; `'length'` takes `center`, `length` and `pa`. Default: whichever are given. */
+    mode: parameter(Mode, ''),
+    /** The end with negative offsets: `[x, y]` in pixels from 0, `['11h01m51.8s', '-34d42m17s']`, or `'ICRS 165.4deg -34.7deg'`. */
+    start: parameter(Position, ''),
+    /** The end with positive offsets, written like `start`. */
+    end: parameter(Position, ''),
+    /** The middle of the slice, written like `start`. */
+    center: parameter(Position, ''),
+    /** The whole length, in pixels or as an angle. */
+    length: parameter(Length, ''),
+    /** The angle, east of north, at which the start lies from the center: `'45deg'`. */
+    pa: parameter(Angle, ''),
+    /** What is averaged across the slice: an odd number of pixels, or an angle, which is rounded up to one. Default: 1. */
+    width: parameter(Width, 1),
+    /** The unit of the offset axis. Default: `'arcsec'`. */
+    unit: parameter(choice(['arcsec', 'arcmin', 'deg', 'rad', 'mas']), 'arcsec'),
+    /** `'auto'` (default) keeps the peak of a source between pixels. `'cubic'` is CASA's. */
+    interpolation: parameter(choice(['auto', 'cubic']), 'auto'),
   },
-  run(chosen, settings, context) {
-    const { strip, header } = plan(chosen, settings)
-    const { geometry } = chosen.header
-    const { planes, beams } = chosen
-    const method = methodOf(settings, header.unit)
+  chooses: ['region', 'chans', 'stokes', 'mask', 'stretch'],
+  memory: planeMemory,
+  describe: (image, settings) => planSlice(image, settings),
+  run({ header: { geometry }, planes, beams }, settings, context, { header, strip }) {
+    const method = sliceInterpolation(settings, header.unit)
+    // A channel between two chosen ranges has its row too, which is blank.
     const inputs = planes.map((plane) => ({ plane, geometry, strip, method }))
-    return Effect.map(context.map(sliceRow, inputs, { label: 'impv', memory: planeMemory(geometry) }), (rows) =>
+    return Effect.map(context.map(sliceRow, inputs, { label: 'impv' }), (rows) =>
       scoped((): PvDiagram => {
         const pixels = floats(strip.count * rows.length)
         for (const [channel, row] of rows.entries()) {
           context.work.readInto(row, pixels.subarray(channel * strip.count, (channel + 1) * strip.count))
         }
-        return { header, plane: { kind: 'pixels', pixels: context.work.keep(pixels) }, ...(beams && { beams }) }
+        return { header, plane: storedPlane(context.work.keep(pixels)), ...(beams && { beams }) }
       }),
     )
   },
 })
-
-/** A position-velocity diagram: the spectra of a cube along a line on the sky. */
-export function impv(image: Lazy<Image>, options: Written<typeof parameters>): Handle<PvDiagram> {
-  return slice(choose(image, options), options)
-}

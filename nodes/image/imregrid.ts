@@ -1,191 +1,194 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import * as Schema from 'effect/Schema'
+import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
-import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
-import { MIN_BEAM_PIXELS, pixelsAcross } from '../../src/image/beam.ts'
-import { isNearBeam } from '../../src/image/common-beam.ts'
-import type { Beam, ImageHeader, SkyGrid } from '../../src/image/header.ts'
-import { turnBeams } from '../../src/image/regrid-frames.ts'
-import { edgeShares, type Span } from '../../src/image/regrid-sinc.ts'
-import type { Interpolation } from '../../src/image/regrid-sky.ts'
-import { type ChannelShare, interpolationShares, WIDER } from '../../src/image/regrid-spectral.ts'
-import { unitArea } from '../../src/units/pixel-unit.ts'
-import { formatQuantity } from '../../src/units/quantity.ts'
-import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import { type AnyTask, defineTask } from '../../graph/define-task.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import type { SkyChange } from '../../src/image/regrid-change.ts'
+import { type ChannelRecipe, channelRecipes, regridChannel, regriddedBeams } from '../../src/image/regrid-channel.ts'
+import { regridWarnings, undersampling } from '../../src/image/regrid-checks.ts'
+import { planRegrid, type RegridTemplate } from '../../src/image/regrid-plan.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { imageTask } from '../kit/image-task.ts'
+import {
+  BLANK_PLANE,
+  type Image,
+  type ImageDescription,
+  imageOf,
+  type Plane,
+  storedPlane,
+} from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
-import type { Terms } from '../kit/planes/plane-sum.ts'
-import { parameters, refused } from './imregrid-parameters.ts'
-import { methodOf, planRegrid, type RegridPlan, refuse, type Settings } from './imregrid-plan.ts'
-import { type EdgeTerms, type RegridInput, regridPlane } from './imregrid-stage.ts'
-import { declaredTemplate, type Template } from './imregrid-template.ts'
+import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { choice, Flag, NumberOrList, wholeNumber } from '../kit/schemas.ts'
+import { readImage } from './read-image.ts'
 
 /** Five sums and a plane being read, or one sum and two doubles for each pixel's corner; then the new plane, its sums and its places. */
-const memoryOf = (own: ImageHeader, { header, sky, spans }: RegridPlan): number =>
-  (sky?.sharesFlux || spans ? 6 : 2) * planeBytes(own.geometry) +
-  planeMemory(own.geometry) +
-  (sky?.sharesFlux ? 6 : 4) * planeBytes(header.geometry)
+const memoryOf = (geometry: Geometry, sky: SkyChange | undefined, isCorrected: boolean): number =>
+  (sky?.sharesFlux || isCorrected ? 6 : 2) * planeBytes(geometry) +
+  planeMemory(geometry) +
+  (sky?.sharesFlux ? 6 : 4) * planeBytes(sky?.to.geometry ?? geometry)
 
-/** What keeps the flux of smooth emission that is per pixel, and is interpolated. */
-function fluxFactor({ unit }: ImageHeader, { sky }: RegridPlan): number {
-  if (!sky || sky.sharesFlux || unitArea(unit) !== 'pixel') return 1
-  const [from, to] = [sky.from.geometry, sky.to.geometry]
-  return sky.stretches ? (from.nx * from.ny) / (to.nx * to.ny) : (to.cellX * to.cellY) / (from.cellX * from.cellY)
-}
-
-const rounded = (value: number): number => Number(value.toPrecision(3))
-
-/** Why the new pixels cannot hold the image, if a source could fall between them. */
-function undersampling({ header: own, beams = [] }: Omit<Image, 'planes'>, { sky }: RegridPlan): string | undefined {
-  if (!sky || sky.stretches || unitArea(own.unit) === 'pixel') return undefined
-  const across = (list: readonly (Beam | null)[], grid: SkyGrid): number =>
-    list.reduce((least, beam) => (beam ? Math.min(least, pixelsAcross(beam, grid)) : least), Infinity)
-  const after = across(turnBeams(beams, sky.from, sky.to), sky.to)
-  if (after >= MIN_BEAM_PIXELS || WIDER * after >= across(beams, sky.from)) return undefined
-  const { cellX, cellY } = sky.to.geometry
-  return (
-    `the beam is only ${rounded(after)} of the new pixels across, so sources would fall between them and lose their flux. ` +
-    `Use imsmooth first, to a beam of ${formatQuantity(2 * Math.max(cellX, cellY), 'angle')} or more, or give a finer template.`
-  )
-}
-
-/** What one of CASA's interpolations gets wrong, when it is asked for by name. */
-function warningsOf(image: Image, plan: RegridPlan, { interpolation }: Settings): string[] {
-  if (interpolation === 'auto') return []
-  const [{ unit }, { positions, sky }] = [image.header, plan]
-  const warnings = [undersampling(image, plan) ?? []].flat()
-  if (sky && unitArea(unit) === 'pixel') {
-    warnings.push(
-      `the image is in ${unit}, and '${interpolation}' keeps the flux of smooth emission, but not of single pixels such ` +
-        'as clean components. Leave interpolation out to keep both.',
-    )
-  }
-  const spacing = Math.abs(positions[positions.length - 1] - positions[0]) / (positions.length - 1)
-  if (spacing > WIDER) {
-    warnings.push(
-      `the new channels are ${rounded(spacing)} times as wide as the old, and '${interpolation}' does not average, so the ` +
-        'noise does not fall and a narrow line may be missed. Leave interpolation out to count every channel.',
-    )
-  }
-  return warnings
-}
-
-/** The one beam of the planes that make a new one. */
-function beamOf(beams: readonly (Beam | null)[], shares: readonly ChannelShare[]): Beam | null {
-  const [first = null, ...others] = shares.map(({ index }) => beams[index]).filter((beam) => beam !== null)
-  if (first && others.some((other) => !isNearBeam(first, other))) {
-    refuse(
-      'the planes have different beams, so channels cannot be interpolated between them. ' +
-        "Use imsmooth with kernel: 'commonbeam' first, or keep the channels with axes: [0, 1].",
-    )
-  }
-  return first
-}
-
-const sharesOf = (
-  { spectral }: ImageHeader,
-  { positions, means }: RegridPlan,
-  method: Interpolation,
-): ChannelShare[][] =>
-  positions.map((position, at) => means?.[at] ?? interpolationShares(position, spectral.channels.length - 1, method))
-
-interface Input<Given> {
-  readonly image: Given
-  readonly template: Template
-}
-
-function prepare(
-  { image, template }: Input<ImageDescription & Pick<Image, 'beams'>>,
-  settings: Settings,
-  context: Context,
-): { plan: RegridPlan; outline: Omit<Image, 'planes'> } {
-  requireImage('imregrid', image)
-  const { header: own, beams: ownBeams } = image
-  const plan = planRegrid(own, template, settings)
-  const { header } = plan
-  requirePlanes(
-    context,
-    'imregrid',
-    planeBytes(own.geometry) > planeBytes(header.geometry) ? own.geometry : header.geometry,
-    memoryOf(own, plan),
-  )
-  const problem = settings.interpolation === 'auto' && undersampling(image, plan)
-  if (problem) refuse(problem)
-  const beams = ownBeams && sharesOf(own, plan, methodOf(settings)).map((shares) => beamOf(ownBeams, shares))
-  return { plan, outline: { header, ...(beams && { beams: turnBeams(beams, own, header) }) } }
-}
-
-/** What makes the sum of `shares` band-limited. Planes with other beams have no part in it. */
-function correctionsOf({ planes, beams }: Image, shares: readonly ChannelShare[], span?: Span | null): EdgeTerms[] {
-  if (!span || shares.length < 2 || shares.some(({ index }) => index < span.first || index >= span.end)) return []
-  const haveOneBeam = (index: number, other: number): boolean => {
-    const [beam, second] = [beams?.[index], beams?.[other]]
-    return !beam || !second || isNearBeam(beam, second)
-  }
-  return edgeShares(span, haveOneBeam).map((list) =>
-    list.map(({ index, weights }) => ({ plane: planes[index], weights })),
-  )
-}
-
-/** For each new channel, its plane if that takes no work, or else how to make it. */
-function recipesOf(image: Image, plan: RegridPlan, method: Interpolation): (Plane | RegridInput)[] {
-  const { header, planes } = image
-  const { sky } = plan
-  const factor = fluxFactor(header, plan)
-  const termsOf = (shares: readonly ChannelShare[]): Terms =>
-    shares.map(({ index, share }) => ({ plane: planes[index], weight: share * factor }))
-  const splines = method === 'cubic' ? sharesOf(header, plan, method) : undefined
-  return sharesOf(header, plan, splines ? 'linear' : method).map((shares, channel) => {
-    if (shares.length === 0) return { kind: 'constant', value: Number.NaN }
-    if (shares.length === 1 && !sky) return planes[shares[0].index]
-    const finer = splines && shares.length > 1 && { finer: termsOf(splines[channel]) }
-    const corrections = correctionsOf(image, shares, plan.spans?.[channel])
-    return {
-      terms: termsOf(shares),
-      ...finer,
-      ...(corrections.length > 0 && { corrections }),
-      geometry: header.geometry,
-      ...(sky && { sky }),
-    }
-  })
-}
-
-const regrid = defineTask<Input<Image>, typeof parameters, Image>({
+const regridPlane = defineStage<ChannelRecipe<Plane>, Artifact>({
   name: 'imregrid',
   version: 3,
-  parameters,
-  refused,
-  describe: (input: Input<ImageDescription>, settings, context) => prepare(input, settings, context).outline,
-  run(input, settings, context) {
-    const { image, template } = input
-    const { plan, outline } = prepare(input, settings, context)
-    context.canonical('template', 'frame' in template ? template.frame : 'image')
-    for (const warning of warningsOf(image, plan, settings)) context.work.warn(`imregrid: ${warning}`)
-    const recipes = recipesOf(image, plan, methodOf(settings))
+  reportRow: 'imregrid',
+  memory: ({ geometry, sky, corrections }) => memoryOf(geometry, sky, corrections !== undefined),
+  run: (recipe, work) =>
+    scoped(() => work.keep(regridChannel(recipe, (plane) => readPlane(work, plane, recipe.geometry)))),
+})
+
+const MAX_PIXELS = 1 << 28
+
+const MAX_CHANNELS = 1 << 20
+
+const isDefault = (list: readonly number[]): boolean => list.length === 0 || (list.length === 1 && list[0] === -1)
+
+const Axes = parsed(
+  'a list of axes, such as [0, 1]',
+  NumberOrList,
+  (given) => {
+    const list = [given].flat()
+    if (isDefault(list)) return undefined
+    if (!list.every((axis) => Number.isInteger(axis) && axis >= 0)) throw new Error('Give the numbers of axes, from 0.')
+    return [...new Set(list)].sort()
+  },
+  (axes) => axes ?? [-1],
+)
+
+const Shape = parsed(
+  'a list of lengths, such as [256, 256, 40]',
+  NumberOrList,
+  (given) => {
+    const list = [given].flat()
+    if (isDefault(list)) return undefined
+    const [nx, ny, ...rest] = list
+    const isWhole = list.every((length) => Number.isInteger(length) && length > 0)
+    if (!isWhole || !ny || rest.length > 2 || (rest.length === 2 && !rest.includes(1))) {
+      throw new Error('Give [nx, ny] or [nx, ny, nchan] in whole numbers. A Stokes axis must have the length 1.')
+    }
+    const channels = rest.length > 0 ? Math.max(...rest) : undefined
+    if (nx * ny > MAX_PIXELS || (channels ?? 1) > MAX_CHANNELS) {
+      throw new Error('An image may have up to 2^28 pixels in a plane, and 2^20 channels.')
+    }
+    return { nx, ny, channels }
+  },
+  (shape) => (shape ? [shape.nx, shape.ny, shape.channels ?? []].flat() : [-1]),
+)
+
+const FRAMES = ['ICRS', 'J2000', 'B1950', 'GALACTIC']
+
+const OTHER_FRAMES = /^(B1950_VLA|HADEC|AZEL(SW|NE)?|[MT]?ECLIPTIC|SUPERGAL)$/
+
+const REMEDY = `Give an image, the path of one, or one of ${FRAMES.map((frame) => `'${frame}'`).join(', ')}.`
+
+const descriptions = new WeakMap<Handle, Handle>()
+
+/** A handle to another's description. A task that has none, such as a user's node, stands for itself and has to run. */
+function descriptionOf(handle: Handle): Handle {
+  const origin: Origin = originOf(handle)
+  if (origin.kind === 'param') return handle
+  const { name, label, parameters, reads, refused, run, describe } = origin.task as AnyTask
+  if (!run || !describe) return handle
+  if (!descriptions.has(handle)) {
+    const task = { name: `${name}.outline`, label: label ?? name, parameters, reads, refused, describe }
+    const declare = defineTask({ ...task, cached: false, internal: true })
+    descriptions.set(handle, declare(mapHandles(origin.input, descriptionOf), origin.parameters as object))
+  }
+  return descriptions.get(handle) as Handle
+}
+
+function isPath(text: string): boolean {
+  const word = text.trim().toUpperCase()
+  return !(['', 'GET', ...FRAMES].includes(word) || OTHER_FRAMES.test(word))
+}
+
+function templateOf(given: unknown): RegridTemplate {
+  if (given === undefined || given === null) throw new ParameterError(`imregrid needs a template. ${REMEDY}`)
+  if (typeof given !== 'string') {
+    requireImage("imregrid's template", given)
+    return { header: (given as ImageDescription).header }
+  }
+  const frame = given.trim().toUpperCase()
+  if (FRAMES.includes(frame)) return { frame }
+  throw new ParameterError(`imregrid: template = '${given}' is not available. ${REMEDY}`)
+}
+
+const templateTask = defineTask<{ given: unknown }, Record<never, never>, RegridTemplate>({
+  name: 'imregrid.template',
+  internal: true,
+  readsFiles: true,
+  cached: false,
+  describe: ({ given }, _, context) =>
+    typeof given === 'string' && isPath(given)
+      ? Effect.map(context.need(descriptionOf(readImage(given))), templateOf)
+      : templateOf(given),
+})
+
+/** Only the template's header is needed, so none of its pixels are read or computed. */
+function declaredTemplate(given: unknown): Handle<RegridTemplate> {
+  if (typeof given === 'string' && isPath(given)) return declaredTemplate(readImage(given))
+  if (typeof given === 'string' || given === undefined) return templateTask({ given: given ?? null })
+  const image: unknown = declaredImage(given)
+  return templateTask({ given: isHandle(image) ? descriptionOf(image) : image })
+}
+
+const Template = Schema.Unknown.annotate({ description: 'an image, the path of one, or a frame' }) as Schema.Codec<
+  Image | string
+>
+
+/** An image on the pixels and channels of another, or in another frame. */
+export const imregrid = imageTask({
+  name: 'imregrid',
+  version: 3,
+  returns: 'the new image',
+  refused: { output: 'It returns the new image: pass that to exportfits.' },
+  parameters: {
+    /** An image, the path of one, or a frame: `'ICRS'`, `'J2000'`, `'B1950'` or `'GALACTIC'`. */
+    template: parameter(Template),
+    /** Whether channels are matched by velocity, each image with its own rest frequency, or by frequency. Default: true. */
+    asvelocity: parameter(Flag, true),
+    /** By their numbers in the image, from 0. Default: the sky, and the channels if both images are cubes. */
+    axes: parameter(Axes, [-1]),
+    /** `[nx, ny]` or `[nx, ny, nchan]`, counted from the template's first pixel. Default: the template's. */
+    shape: parameter(Shape, [-1]),
+    /** `'auto'` (default) keeps peaks, averages into wider channels and keeps flux per pixel. Or CASA's `'nearest'`, `'linear'` or `'cubic'`. */
+    interpolation: parameter(choice(['auto', 'nearest', 'linear', 'cubic']), 'auto'),
+    /** How many pixels apart coordinates may be worked out. Every pixel's are, which meets any value. Default: 10. */
+    decimate: parameter(wholeNumber(0), 10),
+    /** Whether the image is stretched to fill the new shape, whatever its coordinates. Default: false. */
+    replicate: parameter(Flag, false),
+  },
+  chooses: [],
+  inputs: { template: (_: unknown, { template }: { template?: unknown }) => declaredTemplate(template) },
+  describe(image, settings, context) {
+    const plan = planRegrid(image.header, settings.template, settings)
+    const [from, to] = [image.header.geometry, plan.header.geometry]
+    const memory = memoryOf(from, plan.sky, plan.spans !== undefined)
+    requirePlanes(context, 'imregrid', planeBytes(from) > planeBytes(to) ? from : to, memory)
+    const problem = settings.interpolation === 'auto' && undersampling(image, plan)
+    if (problem) throw new ParameterError(`imregrid: ${problem}`)
+    return { header: plan.header, beams: regriddedBeams(image, plan, settings), plan }
+  },
+  run(image, settings, context, { header, beams, plan }) {
+    context.canonical('template', 'frame' in settings.template ? settings.template.frame : 'image')
+    for (const warning of regridWarnings(image, plan, settings)) context.work.warn(`imregrid: ${warning}`)
+    const recipes = channelRecipes(image, plan, settings)
     // One old plane may serve many channels.
-    const distinct = new Map(recipes.flatMap((recipe) => ('terms' in recipe ? [[fullHash(recipe), recipe]] : [])))
-    context.files.expectBytes('imregrid', distinct.size * planeBytes(plan.header.geometry))
-    const each = { label: 'imregrid', memory: memoryOf(image.header, plan) }
-    return Effect.map(context.map(regridPlane, [...distinct.values()], each), (results): Image => {
-      const made = new Map(
-        [...distinct.keys()].map((key, at) => [key, { kind: 'pixels', pixels: results[at] } as const]),
+    const distinct = new Map(
+      recipes.flatMap((recipe) => (recipe && typeof recipe === 'object' ? [[fullHash(recipe), recipe]] : [])),
+    )
+    context.files.expectBytes('imregrid', distinct.size * planeBytes(header.geometry))
+    return Effect.map(context.map(regridPlane, [...distinct.values()], { label: 'imregrid' }), (results) => {
+      const made = new Map([...distinct.keys()].map((key, at) => [key, storedPlane(results[at])]))
+      const planes = recipes.map((recipe) =>
+        typeof recipe === 'number' ? image.planes[recipe] : (made.get(fullHash(recipe)) ?? BLANK_PLANE),
       )
-      return { ...outline, planes: recipes.map((recipe) => made.get(fullHash(recipe)) ?? (recipe as Plane)) }
+      return imageOf(header, planes, beams)
     })
   },
 })
-
-export type RegridOptions = Written<typeof parameters> & {
-  /** An image, the path of one, or a frame: `'ICRS'`, `'J2000'`, `'B1950'` or `'GALACTIC'`. */
-  readonly template: Lazy<Image> | Lazy<string>
-}
-
-/** An image on the pixels and channels of another, or in another frame. */
-export function imregrid(image: Lazy<Image>, options: RegridOptions): Handle<Image> {
-  const isRecord = typeof options === 'object' && options !== null
-  const { template, ...settings } = isRecord ? options : { template: undefined }
-  return regrid({ image: declaredImage(image), template: declaredTemplate(template) }, settings)
-}

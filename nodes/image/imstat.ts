@@ -1,17 +1,156 @@
-import { GraphError } from '../../graph/core/errors.ts'
+import * as Effect from 'effect/Effect'
+import * as Schema from 'effect/Schema'
+import { type Failure, GraphError } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
-import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
-import { type Chosen, chooser } from '../kit/planes/choice.ts'
-import type { Image } from '../kit/planes/image.ts'
+import { axisNamed } from '../../src/image/axis-numbers.ts'
+import {
+  type FigureName,
+  type Measured,
+  measure,
+  PLAIN_FIGURES,
+  ROBUST_FIGURES,
+  streamedPlanes,
+} from '../../src/image/statistics.ts'
+import {
+  algorithmOf,
+  bandsOf,
+  type GroupBand,
+  groupSize,
+  layOutGroups,
+  measureBand,
+  type StatisticsRequest,
+} from '../../src/image/statistics-groups.ts'
+import { ranksMemory } from '../../src/image/statistics-ranks.ts'
+import {
+  type FigureList,
+  fluxScaleOf,
+  type Measurement,
+  type Statistics,
+  statisticsOfAll,
+  statisticsOfGroups,
+} from '../../src/image/statistics-result.ts'
+import { FINITE, type SampledSums, sumsOf } from '../../src/image/statistics-sums.ts'
+import { imageTaskParts } from '../kit/image-task.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
 import { withQuantity } from '../kit/planes/level-parameter.ts'
-import { realNumber } from '../kit/schemas.ts'
-import { type List, layOutGroups, type Statistics, statisticsOf } from './imstat-measure.ts'
-import { MEASURING, parameters, refused } from './imstat-parameters.ts'
+import { requirePlanes } from '../kit/planes/memory.ts'
+import type { choiceParameters } from '../kit/planes/parameters.ts'
+import { planeBytes, planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
+import { planeStage } from '../kit/planes/stage.ts'
+import { publicTask } from '../kit/registry.ts'
+import { abbreviation, choice, Flag, only, realNumber, TextOrNumber, wholeNumber } from '../kit/schemas.ts'
 
-export type { Statistics }
+const planeSums = planeStage({
+  name: 'imstat.plane',
+  version: 1,
+  memory: ({ geometry }) => planeBytes(geometry),
+  run: (pixels) => sumsOf(pixels, FINITE),
+})
+
+/** Of all the pixels together. `$sums` are those of the planes, and so add nothing to the key. */
+const cubeFigures = defineStage<StatisticsRequest<Plane> & { $sums: readonly SampledSums[] }, Measured>({
+  name: 'imstat.cube',
+  version: 1,
+  reportRow: 'imstat',
+  memory: ({ planes, geometry }) =>
+    readingMemory(planes, geometry) + planeBytes(geometry) + ranksMemory(geometry.nx * geometry.ny * planes.length),
+  run({ planes, geometry, algorithm, isRobust, $sums }, work) {
+    const read = (index: number): Float32Array => readPlane(work, planes[index], geometry)
+    return measure(streamedPlanes(geometry.nx * geometry.ny, $sums, read), algorithm, isRobust)
+  },
+})
+
+/** The bytes of `count` groups of `size` pixels, and of a copy of one. */
+const bandBytes = (size: number, count: number): number => 4 * size * (count + 1)
+
+const groupFigures = defineStage<GroupBand<Plane>, Float64Array[]>({
+  name: 'imstat.groups',
+  version: 2,
+  reportRow: 'imstat',
+  memory: (band) =>
+    readingMemory(band.planes, band.geometry) + bandBytes(groupSize(band), band.count) + ranksMemory(groupSize(band)),
+  run: (band, work) => measureBand(band, (plane) => readPlane(work, plane, band.geometry)),
+})
+
+const Axes = parsed(
+  'a list of axes, such as [0, 1]',
+  Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
+  (given) => {
+    const words = String(given).match(/[^\s,[\]]+/g) ?? []
+    if (words.join() === '-1') return []
+    return words.map((word) => {
+      const axis = /^\d+$/.test(word) ? Number(word) : axisNamed(word)
+      if (axis === undefined) throw new Error("Give numbers from 0, or the names 'ra', 'dec', 'stokes' and 'spectral'.")
+      return axis
+    })
+  },
+)
+
+const NO_LOG = 'imstat writes no log: pass its result to exportjson.'
+
+const parameters = {
+  /** The axes to take statistics over, by name or as imhead lists them, from 0. `[0, 1]` is by plane. Default: all. */
+  axes: parameter(Axes, -1),
+  /** Which pixels count: 'classic' (all; the default), 'chauvenet', 'hinges-fences' or 'fit-half'. */
+  algorithm: parameter(abbreviation(['classic', 'chauvenet', 'hinges-fences', 'fit-half']), 'classic'),
+  /** chauvenet: the standard deviations beyond which pixels are dropped. Default: -1, for Chauvenet's criterion. */
+  zscore: parameter(realNumber(), -1),
+  /** chauvenet: the most rounds of dropping after the first. Default: -1, until no more are dropped. */
+  maxiter: parameter(wholeNumber(), -1),
+  /** hinges-fences: how far beyond the quartiles pixels count, in units of q3 - q1. Default: -1, without limit. */
+  fence: parameter(realNumber(), -1),
+  /** fit-half: what pixels are mirrored about: 'mean' (the default), 'median' or 'zero'. */
+  center: parameter(choice(['mean', 'median', 'zero']), 'mean'),
+  /** fit-half: whether the pixels below the centre are the ones kept. Default: true. */
+  lside: parameter(Flag, true),
+  /** Of no effect: CASA's methods all give the same classic figures. */
+  clmethod: only(['auto', 'tiled', 'framework'], 'It makes no difference to the figures.'),
+  /** For biweight, which is not offered. */
+  niter: only([3], 'It belongs to the biweight algorithm, which recube lacks.'),
+  /** Of no effect: it concerns CASA's log. */
+  listit: only([true, false], NO_LOG),
+  /** Of no effect: it concerns CASA's log. */
+  verbose: only([true, false], NO_LOG),
+  /** Of no effect: it concerns CASA's log. */
+  append: only([true, false], NO_LOG),
+  /** Only `''`: imstat writes no log. Pass its result to exportjson. */
+  logfile: only([''], NO_LOG),
+}
+type Options = Written<typeof parameters & typeof choiceParameters>
+type AnyStatistics = Statistics<number | FigureList>
+
+const { entry, inputOf, task } = imageTaskParts({
+  name: 'imstat',
+  version: 2,
+  parameters,
+  ignores: ['clmethod', 'niter', 'listit', 'verbose', 'append', 'logfile'],
+  inputs: { isRobust: (): boolean => true },
+  describe(image, settings, context) {
+    const [algorithm, layout] = [algorithmOf(settings), layOutGroups(image, settings)]
+    const isList = layout.shape.length > 0
+    const held = isList ? bandBytes(layout.size, layout.band) : planeBytes(image.header.geometry)
+    requirePlanes(context, 'imstat', image.whole.geometry, planeMemory(image.whole.geometry) + held)
+    // `npts` shows the tasks that pick one figure whether the figures will be lists.
+    return { npts: isList ? [] : 0, algorithm, layout }
+  },
+  run(chosen, { isRobust }, context, { algorithm, layout }): Effect.Effect<AnyStatistics, Failure> {
+    const planes = layout.channels.map((channel) => chosen.planes[channel])
+    const request = { planes, geometry: chosen.header.geometry, algorithm, isRobust }
+    const measurement: Measurement = { chosen, layout, isRobust, warn: (text) => context.work.warn(text) }
+    if (layout.shape.length > 0) {
+      const bands = context.map(groupFigures, bandsOf(request, layout, fluxScaleOf(measurement)), { label: 'imstat' })
+      return Effect.map(bands, (found) => statisticsOfGroups(measurement, found))
+    }
+    const figures = Effect.flatten(
+      chosen.reduce(planeSums, {}, ($sums) => context.call(cubeFigures, { ...request, $sums })),
+    )
+    return Effect.map(figures, (found) => statisticsOfAll(measurement, found))
+  },
+})
 
 const POSITIONS = ['blc', 'trc', 'blcf', 'trcf', 'minpos', 'maxpos', 'minposf', 'maxposf'] as const
 
@@ -19,7 +158,6 @@ const UNITS = ['unit', 'fluxunit'] as const
 
 type Position = (typeof POSITIONS)[number]
 type Unit = (typeof UNITS)[number]
-type AnyStatistics = Statistics<number | List>
 
 /** One figure of `imstat`. */
 export type Figure<Value = number> = Handle<Value> & {
@@ -32,26 +170,6 @@ export type Figure<Value = number> = Handle<Value> & {
 export type StatisticsHandle<Value = number> = Handle<Statistics<Value>> & {
   readonly [Name in FigureName | 'flux']: Figure<Value>
 } & { readonly [Name in Position | Unit]: Handle<NonNullable<Statistics[Name]>> }
-
-const choose = chooser('imstat', parameters, refused)
-
-/** Its outline has the shape of the figures, with no values. */
-const allFigures = defineTask<
-  { chosen: Chosen; isRobust: boolean },
-  typeof parameters,
-  AnyStatistics,
-  (typeof MEASURING)[number]
->({
-  name: 'imstat',
-  version: 2,
-  parameters,
-  refused,
-  reads: MEASURING,
-  describe: ({ chosen }, settings, context) => ({
-    npts: layOutGroups(chosen, settings, context).shape.length ? [] : 0,
-  }),
-  run: ({ chosen, isRobust }, settings, context) => statisticsOf(chosen, isRobust, settings, context),
-})
 
 interface Picked<All = AnyStatistics> {
   readonly all: All
@@ -122,27 +240,28 @@ const scaledFigure = defineTask<Picked, typeof scaling, unknown>({
   },
 })
 
-type Options = Written<typeof parameters>
+/** The name and the handle of one figure. Each handle has a twin, with the unit, for parameters that take pixel values. */
+function figureOf(all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] {
+  const quantity: Picked<Handle<AnyStatistics>> = { all, name, asQuantity: true }
+  const times = (factor: Lazy<number>): Handle =>
+    withQuantity(scaledFigure({ all, name }, { factor }), scaledFigure(quantity, { factor }))
+  const [first, firstQuantity] = [{ all, name }, quantity].map((one) => ({ ...one, isFirst: true as const }))
+  const parts = { times, 0: withQuantity(oneFigure(first, {}, { times }), oneFigure(firstQuantity)) }
+  return [name, withQuantity(oneFigure({ all, name }, {}, parts), oneFigure(quantity))]
+}
 
-/** CASA's statistics of an image. Each is also a handle, such as `stats.rms`, which computes only what it needs. */
-export function imstat(image: Lazy<Image>, options?: Options & { readonly axes?: -1 }): StatisticsHandle
-export function imstat(image: Lazy<Image>, options: Options): StatisticsHandle<number | List>
-export function imstat(image: Lazy<Image>, options: Options = {}): StatisticsHandle<number | List> {
-  const chosen = choose(image, options)
-  const plain = allFigures({ chosen, isRobust: false }, options)
-  const robust = allFigures({ chosen, isRobust: true }, options)
-  const figure = (all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] => {
-    const quantity: Picked<Handle<AnyStatistics>> = { all, name, asQuantity: true }
-    const times = (factor: Lazy<number>): Handle =>
-      withQuantity(scaledFigure({ all, name }, { factor }), scaledFigure(quantity, { factor }))
-    const [first, firstQuantity] = [{ all, name }, quantity].map((one) => ({ ...one, isFirst: true as const }))
-    const parts = { times, 0: withQuantity(oneFigure(first, {}, { times }), oneFigure(firstQuantity)) }
-    return [name, withQuantity(oneFigure({ all, name }, {}, parts), oneFigure(quantity))]
-  }
+function declare(image: Lazy<Image>, options?: Options & { readonly axes?: -1 }): StatisticsHandle
+function declare(image: Lazy<Image>, options: Options): StatisticsHandle<number | FigureList>
+function declare(image: Lazy<Image>, options: Options = {}): StatisticsHandle<number | FigureList> {
+  const input = inputOf(image, options)
+  const [plain, robust] = [task({ ...input, isRobust: false }, options), task(input, options)]
   const parts = Object.fromEntries([
-    ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figure(plain, name)),
-    ...ROBUST_FIGURES.map((name) => figure(robust, name)),
+    ...[...PLAIN_FIGURES, 'flux' as const].map((name) => figureOf(plain, name)),
+    ...ROBUST_FIGURES.map((name) => figureOf(robust, name)),
     ...[...POSITIONS, ...UNITS].map((name) => [name, oneFigure({ all: plain, name })]),
   ])
-  return allFigures({ chosen, isRobust: true }, options, parts) as StatisticsHandle<number | List>
+  return task(input, options, parts) as StatisticsHandle<number | FigureList>
 }
+
+/** CASA's statistics of an image. Each is also a handle, such as `stats.rms`, which computes only what it needs. */
+export const imstat = publicTask(entry, declare)

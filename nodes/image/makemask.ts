@@ -1,103 +1,186 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import * as Schema from 'effect/Schema'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { beamArea } from '../../src/image/beam.ts'
-import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
-import { pixelLevel } from '../../src/image/pixel-level.ts'
-import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
-import { declaredImage, requireImage } from '../kit/planes/input.ts'
+import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import { maskChannels, nearestChannels } from '../../src/image/mask-channels.ts'
+import {
+  cutAtLevel,
+  dilate,
+  dilationRadiusOf,
+  growInto,
+  inConsecutive,
+  type MaskLevel,
+  maskLevelOf,
+  radiiOf,
+} from '../../src/image/threshold-mask.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { plainText } from '../../src/units/quantity.ts'
+import { imageTask } from '../kit/image-task.ts'
+import { readMask } from '../kit/planes/clean-parts.ts'
+import type { Image, Plane } from '../kit/planes/image.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
+import { noiseLevels, readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { type Member, regionReader } from '../kit/regions/read.ts'
-import { channelsOf, copyMasks } from './makemask-copy.ts'
-import { type Options, parameters, refused } from './makemask-parameters.ts'
-import { type CutPlan, cutPlane, type Level, type ShapePlan, shapePlane } from './makemask-stages.ts'
-import { noiseLevels } from './noise-levels.ts'
+import { regridImage } from '../kit/planes/regrid.ts'
+import { layOutRegions } from '../kit/regions/lay-out.ts'
+import { regionsParameter } from '../kit/regions/parameter.ts'
+import { isRegionSet, type Member, regionReader } from '../kit/regions/read.ts'
+import { canonicalQuantity, choice, realNumber, TextOrNumber, wholeNumber } from '../kit/schemas.ts'
+import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks/stages.ts'
 
-interface Input<Given = Image> {
-  readonly image: Given
-  readonly members: readonly Member[]
+interface CutPlan extends UnevenPlane {
+  readonly geometry: Geometry
+  readonly level: MaskLevel
+  /** Islands of fewer pixels are left out. */
+  readonly least: number
 }
 
-function levelOf(name: 'threshold' | 'lowthreshold', options: Options, { unit }: ImageHeader): Level | undefined {
-  const written = options[name]
-  if (written === '') return undefined
-  const sigmas = /^(\d+\.?\d*|\.\d+) ?\*? ?(sigmas?|σ|rms)$/i.exec(String(written))?.[1]
-  return { value: sigmas ? Number(sigmas) : pixelLevel(`makemask: ${name}`, written, unit), inSigma: Boolean(sigmas) }
+/** The MaskRuns of the pixels above a level. */
+const cutPlane = defineStage<CutPlan, { runs: Artifact; lacksNoise: boolean }>({
+  name: 'makemask.cut',
+  version: 3,
+  reportRow: 'makemask',
+  memory: ({ geometry }) => 2 * planeMemory(geometry),
+  run: ({ geometry, level, least: minPixels, ...uneven }, work) =>
+    scoped(() => {
+      const { runs, lacksNoise } = cutAtLevel(readEvenPlane(work, uneven, geometry), geometry, level, minPixels)
+      return { runs: work.keep(runs), lacksNoise }
+    }),
+})
+
+interface ShapePlan {
+  readonly geometry: Geometry
+  /** The MaskRuns of this plane, at `at`, and of those within `minchans` of it. */
+  readonly seeds: readonly Artifact[]
+  readonly at: number
+  readonly minchans: number
+  readonly wider: Artifact | null
+  /** Along x and y, in pixels. */
+  readonly radii: readonly [number, number]
 }
 
-function refuseOtherModes(options: Options, members: readonly Member[]): void {
+const shapePlane = defineStage<ShapePlan, Artifact>({
+  name: 'makemask.shape',
+  version: 1,
+  reportRow: 'makemask',
+  memory: ({ geometry }) => 2 * planeMemory(geometry),
+  run({ geometry, seeds, at, minchans, wider, radii }, work) {
+    const near = seeds.map((runs) => readMask(work, runs))
+    const kept = inConsecutive(near, at, minchans)
+    return work.keep(dilate(wider ? growInto(kept, readMask(work, wider), geometry) : kept, geometry, radii))
+  },
+})
+
+const Threshold = parsed("a number, a quantity such as '5mJy', or a level such as '4sigma'", TextOrNumber, (given) => {
+  if (typeof given === 'string') return plainText(given)
+  if (Number.isFinite(given)) return given + 0
+  throw new Error('It must be finite.')
+})
+
+const Radius = parsed(
+  "a number of pixels, an angle such as '0.5arcsec', or a share of the beam such as '0.5beam'",
+  TextOrNumber,
+  dilationRadiusOf,
+  ({ value, unit }) => (unit === 'rad' ? canonicalQuantity(value, 'angle') : `${value}${unit}`),
+)
+
+const Channels = parsed(
+  "channels such as [3, 4, 5] or '3~5', or a range such as '230.5GHz~230.6GHz' or '-2km/s~4km/s'",
+  Schema.Union([TextOrNumber, Schema.Array(Schema.Number)]),
+  (given) => plainText(String(given)),
+)
+
+const NO_INNER_MASKS = 'An image has no named masks: its masked pixels are blank.'
+
+const parameters = {
+  /** `'threshold'` draws a mask from the pixels; `'copy'` and `'expand'` put `inpmask` on their grid. Default: `'threshold'`. */
+  mode: parameter(
+    choice(['threshold', 'copy', 'expand'], {
+      list: NO_INNER_MASKS,
+      delete: NO_INNER_MASKS,
+      setdefaultmask: NO_INNER_MASKS,
+    }),
+    'threshold',
+  ),
+  /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of the noise at each pixel. */
+  threshold: levelParameter(Threshold, ''),
+  /** The mask grows, within each plane, through the pixels above this. Written as `threshold`. Default: no growing. */
+  lowthreshold: levelParameter(Threshold, ''),
+  /** Islands above `threshold` that are smaller than this share of the beam's area are left out. Default: 0. */
+  minbeamfrac: parameter(realNumber(0), 0),
+  /** A pixel must be above `threshold` in this many consecutive channels. Default: 1. */
+  minchans: parameter(wholeNumber(1), 1),
+  /** Widens the mask by a radius: pixels, `'0.5arcsec'`, or `'0.5beam'` of the major axis. Default: 0. */
+  dilate: parameter(Radius, 0),
+  /** For `'copy'` and `'expand'`: CRTF or DS9 text, a region or image file, an image, or a list of these. */
+  inpmask: regionsParameter,
+  /** For `'expand'`: the channels of `inpmask` to take, by number, frequency or radio velocity. Default: all. */
+  inpfreqs: parameter(Channels, ''),
+  /** For `'expand'`: the channels to fill, each from the nearest of `inpfreqs`. Default: all. */
+  outfreqs: parameter(Channels, ''),
+}
+
+/** `members` are the items of `inpmask`, as a task of its own has read them. */
+type MaskSettings = Omit<Decoded<typeof parameters>, 'inpmask'> & { readonly members: readonly Member[] }
+
+function refuseOtherModes(settings: MaskSettings): void {
   const uses: [name: string, isGiven: boolean, modes: string[]][] = [
-    ['threshold', options.threshold !== '', ['threshold']],
-    ['lowthreshold', options.lowthreshold !== '', ['threshold']],
-    ['minbeamfrac', options.minbeamfrac > 0, ['threshold']],
-    ['minchans', options.minchans > 1, ['threshold']],
-    ['dilate', options.dilate.value > 0, ['threshold']],
-    ['inpfreqs', options.inpfreqs !== '', ['expand']],
-    ['outfreqs', options.outfreqs !== '', ['expand']],
-    ['inpmask', members.length > 0, ['copy', 'expand']],
+    ['threshold', settings.threshold !== '', ['threshold']],
+    ['lowthreshold', settings.lowthreshold !== '', ['threshold']],
+    ['minbeamfrac', settings.minbeamfrac > 0, ['threshold']],
+    ['minchans', settings.minchans > 1, ['threshold']],
+    ['dilate', settings.dilate.value > 0, ['threshold']],
+    ['inpfreqs', settings.inpfreqs !== '', ['expand']],
+    ['outfreqs', settings.outfreqs !== '', ['expand']],
+    ['inpmask', settings.members.length > 0, ['copy', 'expand']],
   ]
   for (const [name, isGiven, modes] of uses) {
-    if (!isGiven || modes.includes(options.mode)) continue
+    if (!isGiven || modes.includes(settings.mode)) continue
     throw new ParameterError(
-      `makemask: ${name} does nothing in mode '${options.mode}'. Leave it out, or set mode to '${modes.join("' or '")}'.`,
+      `makemask: ${name} does nothing in mode '${settings.mode}'. Leave it out, or set mode to '${modes.join("' or '")}'.`,
     )
   }
 }
 
-/** Checks all that a header can show, and gives the mask's. */
-function outline({ image, members }: Input<ImageDescription>, options: Options): ImageDescription {
-  requireImage('makemask', image)
-  refuseOtherModes(options, members)
-  const { header } = image
-  const [high, low] = [levelOf('threshold', options, header), levelOf('lowthreshold', options, header)]
-  const count = header.spectral.channels.length
-  if (!high && members.length === 0) {
-    const needed = options.mode === 'threshold' ? "threshold, such as '5mJy' or '4sigma'" : 'inpmask: regions or images'
+/** Checks all that a header can show. */
+function check({ unit, spectral }: ImageHeader, settings: MaskSettings): void {
+  refuseOtherModes(settings)
+  const [high, low] = (['threshold', 'lowthreshold'] as const).map((name) => maskLevelOf(name, settings[name], unit))
+  const count = spectral.channels.length
+  if (!high && settings.members.length === 0) {
+    const needed =
+      settings.mode === 'threshold' ? "threshold, such as '5mJy' or '4sigma'" : 'inpmask: regions or images'
     throw new ParameterError(`makemask needs the parameter ${needed}.`)
   }
   if (high && low?.inSigma === high.inSigma && low.value > high.value) {
-    throw new ParameterError(`makemask: lowthreshold = ${options.lowthreshold} is above threshold. Give a lower one.`)
+    throw new ParameterError(`makemask: lowthreshold = ${settings.lowthreshold} is above threshold. Give a lower one.`)
   }
-  if (options.minchans > count) {
-    throw new ParameterError(`makemask: minchans = ${options.minchans}, but the image has ${count}. Give no more.`)
+  if (settings.minchans > count) {
+    throw new ParameterError(`makemask: minchans = ${settings.minchans}, but the image has ${count}. Give no more.`)
   }
-  channelsOf('outfreqs', options, header)
-  return { header: { ...header, unit: '' } }
 }
 
-function radiiOf({ value, unit }: Options['dilate'], { cellX, cellY }: Geometry, beam?: Beam | null): [number, number] {
-  if (unit === 'pix') return [value, value]
-  const angle = unit === 'beam' ? value * (beam?.major ?? 0) : value
-  return [angle / cellX, angle / cellY]
-}
-
-/** Gives the MaskRuns of each plane. */
-const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, context: Context) {
+/** Mode 'threshold'. It gives the MaskRuns of each plane. */
+const drawMasks = Effect.fnUntraced(function* (image: Image, settings: MaskSettings, context: Context) {
   const { header, planes, beams } = image
   const { geometry } = header
-  const { minbeamfrac, minchans, dilate } = options
-  if (!beams && (minbeamfrac > 0 || dilate.unit === 'beam')) {
+  const { minbeamfrac, minchans, dilate: radius } = settings
+  if (!beams && (minbeamfrac > 0 || radius.unit === 'beam')) {
     throw new DataError('makemask: the image has no beam. Leave out minbeamfrac, and give dilate in pixels or arcsec.')
   }
-  const each = { label: 'makemask', memory: 2 * planeMemory(geometry) }
   const cut = Effect.fnUntraced(function* (name: 'threshold' | 'lowthreshold', share: number) {
-    const level = levelOf(name, options, header)
+    const level = maskLevelOf(name, settings[name], header.unit)
     if (!level) return []
     const levels = level.inSigma ? yield* noiseLevels(image, context) : []
     const plans = planes.map((plane, at): CutPlan => {
-      const area = beams?.[at] ? beamArea(beams[at]) : 0
-      return {
-        plane,
-        levels: levels[at] ?? null,
-        geometry,
-        level,
-        least: (share * area) / (geometry.cellX * geometry.cellY),
-      }
+      const minPixels = (share * (beams?.[at] ? beamArea(beams[at]) : 0)) / (geometry.cellX * geometry.cellY)
+      return { plane, levels: levels[at] ?? null, geometry, level, least: minPixels }
     })
-    const cuts = yield* context.map(cutPlane, plans, each)
+    const cuts = yield* context.map(cutPlane, plans, { label: 'makemask' })
     const flat = cuts.findIndex(({ runs, lacksNoise }) => lacksNoise && runs.size > 0)
     if (flat < 0) return cuts.map(({ runs }) => runs)
     const problem = `most pixels of plane ${flat} are equal, so it has no noise to measure`
@@ -105,48 +188,87 @@ const drawMasks = Effect.fnUntraced(function* (image: Image, options: Options, c
   })
   const seeds = yield* cut('threshold', minbeamfrac)
   const wider = yield* cut('lowthreshold', 0)
-  if (wider.length === 0 && minchans === 1 && dilate.value === 0) return seeds
+  if (wider.length === 0 && minchans === 1 && radius.value === 0) return seeds
   const plans = planes.map((_, at): ShapePlan => {
     const first = Math.max(0, at - minchans + 1)
-    const radii = radiiOf(dilate, geometry, beams?.[at])
-    return {
-      geometry,
-      seeds: seeds.slice(first, at + minchans),
-      at: at - first,
-      minchans,
-      wider: wider[at] ?? null,
-      radii,
-    }
+    const [near, radii] = [seeds.slice(first, at + minchans), radiiOf(radius, geometry, beams?.[at])]
+    return { geometry, seeds: near, at: at - first, minchans, wider: wider[at] ?? null, radii }
   })
-  return yield* context.map(shapePlane, plans, each)
+  return yield* context.map(shapePlane, plans, { label: 'makemask' })
 })
 
-const maskTask = defineTask<Input, typeof parameters, Image, keyof Options>({
-  name: 'makemask',
-  version: 3,
-  parameters,
-  refused,
-  reads: ['mode', 'threshold', 'lowthreshold', 'minbeamfrac', 'minchans', 'dilate', 'inpfreqs', 'outfreqs'],
-  describe: outline,
-  run: (input, options, context) =>
-    Effect.gen(function* () {
-      const { header } = outline(input, options)
-      const draws = options.mode === 'threshold'
-      const masks = draws
-        ? yield* drawMasks(input.image, options, context)
-        : yield* copyMasks(input.members, header, options, context)
-      if (masks.every(({ size }) => size === 0)) {
-        const remedy = draws ? 'Lower threshold, minbeamfrac or minchans' : 'Check that inpmask lies on the image'
-        context.work.warn(`makemask: the mask is empty, so nothing would be cleaned. ${remedy}.`)
-      }
-      return { header, planes: masks.map((runs): Plane => ({ kind: 'mask', runs })) }
-    }),
+/** What one item of `inpmask` gives each plane. */
+const spread = Effect.fnUntraced(function* (
+  member: Member,
+  onto: ImageHeader,
+  settings: MaskSettings,
+  context: Context,
+) {
+  const expands = settings.mode === 'expand'
+  const taken = <Item>(items: readonly Item[], from: ImageHeader): readonly Item[] =>
+    expands ? nearestChannels(from, onto, settings.inpfreqs).map((at) => items[at]) : items
+  if (isRegionSet(member)) {
+    const layout = yield* layOutRegions(member, onto)
+    for (const warning of layout.warnings) context.work.warn(`makemask: ${warning}`)
+    return taken(layout.planes, onto).map(
+      (runs): MaskPart => ({ runs: context.work.keep(runs), excluded: layout.onlyExcludes }),
+    )
+  }
+  // Ones and zeros are regridded, not the pixels, whose blanks would eat into the mask.
+  const { geometry } = member.header
+  const plans = member.planes.map((image): MaskPlan => ({ geometry, parts: [{ image }] }))
+  const masks = yield* context.map(planeMask, plans, { memory: 2 * planeMemory(geometry) })
+  const planes = taken(masks, member.header).map((runs): Plane => ({ kind: 'mask', runs }))
+  const header = expands ? { ...member.header, spectral: onto.spectral } : member.header
+  return regridImage({ header, planes }, onto).planes.map((image): MaskPart => ({ image }))
+})
+
+/** Modes 'copy' and 'expand'. It gives the MaskRuns of each plane. */
+const copyMasks = Effect.fnUntraced(function* (header: ImageHeader, settings: MaskSettings, context: Context) {
+  const { geometry, spectral } = header
+  const wanted = new Set(maskChannels('outfreqs', settings.outfreqs, header))
+  const items = yield* Effect.forEach(settings.members, (member) => spread(member, header, settings, context))
+  const nothing: MaskPart[] = [{ runs: context.work.keep(new Int32Array()), excluded: false }]
+  const plans = spectral.channels.map(
+    (_, at): MaskPlan => ({ geometry, parts: wanted.has(at) ? items.map((parts) => parts[at]) : nothing }),
+  )
+  return yield* context.map(planeMask, plans, { label: 'makemask', memory: 3 * planeMemory(geometry) })
 })
 
 const readMasks = regionReader('makemask', 'inpmask')
 
+const RETURNED = 'It returns the mask: pass that to tclean or exportfits.'
+
 /** A clean mask on the grid of an image: 1 where to clean, and 0 elsewhere. */
-export function makemask(image: Lazy<Image>, options: Written<typeof parameters> = {}): Handle<Image> {
-  const members = options?.inpmask === undefined ? [] : readMasks(options.inpmask)
-  return maskTask({ image: declaredImage(image), members }, options)
-}
+export const makemask = imageTask({
+  name: 'makemask',
+  version: 3,
+  parameters,
+  refused: {
+    inpimage: 'Pass the image as the first argument.',
+    output: RETURNED,
+    overwrite: RETURNED,
+    nsigma: "Write it as threshold: '4sigma'.",
+  },
+  chooses: [],
+  ignores: ['inpmask'],
+  inputs: { members: (_, { inpmask }) => (inpmask === undefined ? [] : readMasks(inpmask)) },
+  describe({ header }, settings) {
+    check(header, settings)
+    maskChannels('outfreqs', settings.outfreqs, header)
+    return { header: { ...header, unit: '' } }
+  },
+  run(image, settings, context, { header }) {
+    const draws = settings.mode === 'threshold'
+    return Effect.map(
+      draws ? drawMasks(image, settings, context) : copyMasks(header, settings, context),
+      (masks): Image => {
+        if (masks.every(({ size }) => size === 0)) {
+          const remedy = draws ? 'Lower threshold, minbeamfrac or minchans' : 'Check that inpmask lies on the image'
+          context.work.warn(`makemask: the mask is empty, so nothing would be cleaned. ${remedy}.`)
+        }
+        return { header, planes: masks.map((runs) => ({ kind: 'mask', runs })) }
+      },
+    )
+  },
+})

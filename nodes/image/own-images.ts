@@ -1,15 +1,15 @@
 // For users' own nodes: reading an image's pixels, and making an image from new ones.
+
 import { GraphError, showValue } from '../../graph/core/errors.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { largestBeam } from '../../src/image/beam.ts'
 import type { Beam, ImageHeader } from '../../src/image/header.ts'
-import { filled, floats, scoped } from '../../src/kernels/heap.ts'
-import { kernel } from '../../src/kernels/instance.ts'
-import type { Image, Plane } from '../kit/planes/image.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
+import { type Image, imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
 import { requireImage } from '../kit/planes/input.ts'
 import { readPlane } from '../kit/planes/pixels.ts'
-
-const copyBlanks = kernel('copyBlanks')
+import { keepPixels } from '../kit/planes/stage.ts'
 
 /** A copy of one plane's pixels: that at (x, y) is `[y * nx + x]`, and a blank is NaN. Planes count from 0. */
 export function planePixels(context: Pick<Context, 'work'>, image: Image, index: number): Float32Array {
@@ -19,6 +19,13 @@ export function planePixels(context: Pick<Context, 'work'>, image: Image, index:
     throw new GraphError(`planePixels: there is no plane ${showValue(index)}. The image has 0 to ${planes.length - 1}.`)
   }
   return scoped(() => readPlane(context.work, planes[index], header.geometry).slice())
+}
+
+/** A copy of a diagram's pixels: `[channel * header.offset.count + column]`, with NaN for a blank. */
+export function pvPixels({ work }: Pick<Context, 'work'>, diagram: PvDiagram): Float32Array {
+  if (!diagram?.header?.offset)
+    throw new GraphError('pvPixels takes the result of impv. For an image, use planePixels.')
+  return scoped(() => readPlane(work, diagram.plane, pvGeometry(diagram)).slice())
 }
 
 /** What differs from the image that a new one is modelled on, such as `{ unit: 'K' }`. */
@@ -66,11 +73,7 @@ export function makeImage(
     if (plane?.length !== nx * ny) {
       throw new GraphError(`makeImage: plane ${index} has ${plane?.length ?? 'no'} pixels. It needs ${nx} x ${ny}.`)
     }
-    return scoped(() => {
-      const pixels = filled(floats, plane)
-      copyBlanks(pixels, pixels, pixels.length)
-      return { kind: 'pixels', pixels: context.work.keep(pixels) }
-    })
+    return storedPlane(keepPixels(context.work, plane))
   }
-  return { header, planes: planes.map(keep), ...(beams && { beams }) }
+  return imageOf(header, planes.map(keep), beams ?? undefined)
 }

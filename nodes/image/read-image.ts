@@ -17,7 +17,8 @@ import type { Image, Plane } from '../kit/planes/image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes } from '../kit/planes/pixels.ts'
-import { canonicalQuantity, choice, FilePath } from '../kit/schemas.ts'
+import { publicTask } from '../kit/registry.ts'
+import { canonicalQuantity, choice, FilePath, optionalQuantity } from '../kit/schemas.ts'
 
 /** About how much one stage hashes. */
 const RUN_BYTES = 32 * 1024 * 1024
@@ -26,15 +27,10 @@ const StokesName = parsed("one Stokes parameter, such as 'I' or 'XX'", Schema.St
   name.trim().toUpperCase(),
 )
 
-const RestFrequency = parsed(
+const RestFrequency = optionalQuantity(
+  'frequency',
   "a frequency with its unit, such as '230.538GHz'",
-  Schema.String,
-  (text) => {
-    const hertz = text.trim() === '' ? undefined : parseQuantity(text, ['frequency']).value
-    if (hertz !== undefined && hertz <= 0) throw new Error('It must be above zero.')
-    return hertz
-  },
-  (hertz) => (hertz ? canonicalQuantity(hertz, 'frequency') : ''),
+  'It must be above zero.',
 )
 
 const WholeBeam = parsed(
@@ -132,7 +128,7 @@ const readImageTask = defineTask({
       'data',
       `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${total}`.trim(),
     )
-    const each = { label: runs.length > 1 ? 'read' : undefined, memory: planeBytes(geometry) }
+    const each = { label: runs.length > 1 ? 'read' : undefined }
     return Effect.map(context.map(imageFingerprint, runs, each), (hashes): Image => {
       const planes = hashes
         .flat()
@@ -147,6 +143,8 @@ const readImageTask = defineTask({
  * An image from a FITS file, gzipped or not, or from a CASA image. A relative path counts from the graph file's
  * folder. The file is never written to, nor copied into the cache.
  */
-export function readImage(path: Lazy<string>, settings: Written<typeof options> = {}): Handle<Image> {
-  return readImageTask(describeTask(null, { ...settings, path }))
-}
+export const readImage = publicTask(
+  { name: 'readImage', inputs: ['path'], parameters: options },
+  (path: Lazy<string>, settings: Written<typeof options> = {}): Handle<Image> =>
+    readImageTask(describeTask(null, { ...settings, path })),
+)

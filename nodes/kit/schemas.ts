@@ -1,4 +1,5 @@
 // Schemas that the parameters of several tasks share.
+
 import * as Schema from 'effect/Schema'
 import { showValue, suggest } from '../../graph/core/errors.ts'
 import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
@@ -93,4 +94,22 @@ export function quantity(kind: QuantityKind, example: string, least = -Infinity)
     },
     (value) => canonicalQuantity(value, kind),
   )
+}
+
+export const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
+
+export const NumberOrList = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
+
+/** A quantity above zero, in SI units or Jy, or '' for none. `remedy` is said of any other value. */
+export function optionalQuantity(
+  kind: QuantityKind,
+  expected: string,
+  remedy: string,
+): Schema.Codec<number | undefined, string> {
+  const parse = (text: string): number | undefined => {
+    const value = text.trim() === '' ? undefined : parseQuantity(text, [kind]).value
+    if (value !== undefined && value <= 0) throw new Error(remedy)
+    return value
+  }
+  return parsed(expected, Schema.String, parse, (value) => (value ? canonicalQuantity(value, kind) : ''))
 }

@@ -33,3 +33,29 @@ export function requireSpectralAxis(header: ImageHeader, task: string, axis: num
   if (axis === 'spectral' || axesOf(header)[axis] === 'spectral') return
   throw axisError(header, `${task}: axis = ${axis}`, "is not the spectral axis, the only one offered: use 'spectral'")
 }
+
+/** The header without its axes of one pixel, but for `keepaxes`. */
+export function dropDegenerateAxes(header: ImageHeader, keepaxes: readonly (number | AxisName)[]): ImageHeader {
+  const { geometry, spectral } = header
+  const kept = namedAxes(header, `imsubimage: keepaxes = [${keepaxes.join(', ')}]`, keepaxes)
+  const lengths = { x: geometry.nx, y: geometry.ny, stokes: 1, spectral: spectral.channels.length, other: 1 }
+  const isDropped = (axis: AxisName): boolean => lengths[axis] === 1 && !kept.includes(axis)
+  if (isDropped('x') || isDropped('y')) {
+    throw new ParameterError(
+      `imsubimage: dropdeg would drop a sky axis of these ${geometry.nx} x ${geometry.ny} pixels, and an image needs both. Add keepaxes: ['x', 'y'].`,
+    )
+  }
+  const absent = (['spectral', 'stokes'] as const).filter((axis) => isDropped(axis) || header.absent?.includes(axis))
+  const order = header.order?.filter((axis) => !isDropped(axis))
+  return { ...header, ...(absent.length > 0 && { absent }), ...(order && { order }) }
+}
+
+const AXIS_NAMES: readonly (readonly [RegExp, AxisName])[] = [
+  [/^(x|ra|longitude)$/i, 'x'],
+  [/^(y|dec|latitude)$/i, 'y'],
+  [/^stokes$/i, 'stokes'],
+  [/^(spec(tral)?|freq(uency)?)$/i, 'spectral'],
+]
+
+/** The axis that one of CASA's words stands for, such as 'ra' or 'freq'. */
+export const axisNamed = (word: string): AxisName | undefined => AXIS_NAMES.find(([pattern]) => pattern.test(word))?.[1]

@@ -2,9 +2,11 @@
 // channels, so a whole spectrum's coefficients are plain sums. Those with some blanks need normal equations of their
 // own, which are gathered by reading the planes again.
 
+import { ParameterError } from '../errors.ts'
 import { doubles, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { orthonormalBasis } from '../vis/contsub/basis.ts'
+import { type ChoiceDescription, parseChans } from './choice.ts'
 import { solveNormal } from './continuum-solve.ts'
 
 const addDoublesToPixels = kernel('addDoublesToPixels')
@@ -127,4 +129,24 @@ export function applyContinuum(
     addDoublesToPixels(pixels, Number(side === 'line'), sums, sums.length)
   })
   return pixels
+}
+
+/**
+ * The planes of the choice that are fitted, and the canonical value of `chans`. That counts in the whole image, even if
+ * a region has a range of channels.
+ */
+export function fittedPlanes(
+  { whole, corner, isChosen }: ChoiceDescription,
+  chans: string,
+  fitorder: number,
+): { fitted: number[]; canonical: string } {
+  if (whole.spectral.channels.length === 1)
+    throw new ParameterError('imcontsub: the image has one channel. Give it a cube.')
+  const { channels, canonical } = parseChans('imcontsub', chans, whole)
+  const fitted = channels.map((channel) => channel - corner[2]).filter((at) => isChosen[at])
+  if (fitted.length > fitorder) return { fitted, canonical }
+  throw new ParameterError(
+    `imcontsub: fitorder = ${fitorder} needs ${fitorder + 1} or more line-free channels, and chans = '${chans}' gives ` +
+      `${fitted.length}${fitted.length < channels.length ? ' within region' : ''}. Give more, or lower fitorder.`,
+  )
 }

@@ -66,3 +66,10 @@ export interface ImageHeader {
 
 /** Where an image's pixels lie on the sky. */
 export type SkyGrid = Pick<ImageHeader, 'geometry' | 'centre' | 'referencePixel' | 'projection' | 'slant' | 'rotation'>
+
+/** An image without its pixels. */
+export interface ImageMetadata {
+  readonly header: ImageHeader
+  /** One for each plane; null for an empty plane, which has no beam of its own. Absent for a model or a mask. */
+  readonly beams?: readonly (Beam | null)[]
+}

@@ -1,5 +1,6 @@
 // Smoothing along the spectral axis: a running window, and then one of every few results ('copy') or their mean
 // ('mean'). Either way a new channel is a weighted sum of old ones, and has the frequency of their middle.
+import { ParameterError } from '../errors.ts'
 import type { Channel } from '../sky/spectral/axis.ts'
 
 export interface SpectralSmoothing {
@@ -57,4 +58,24 @@ export function smoothedChannels(channels: readonly Channel[], smoothing: Spectr
     ...smoothed,
     { channel: channels[last], first: last - 1, weights: [0.25, 0.75] },
   ]
+}
+
+/** Throws unless the window fits the chosen channels. */
+export function requireSmoothable(isChosen: readonly boolean[], smoothing: SpectralSmoothing): void {
+  const { width } = smoothing
+  const isBox = smoothing.function === 'boxcar'
+  if (!isBox && width !== 2 && width !== 3) {
+    throw new ParameterError(
+      `specsmooth: width = ${width}, but Hanning's window is always 3 channels wide. Leave it out, or give function: 'boxcar'.`,
+    )
+  }
+  if (isChosen.includes(false)) {
+    throw new ParameterError('specsmooth: the chosen channels have a gap. Give chans or region one range of channels.')
+  }
+  const needed = isBox && width > isChosen.length ? width : smoothingWindow(smoothing).weights.length
+  if (isChosen.length < needed) {
+    throw new ParameterError(
+      `specsmooth: ${isBox ? `width = ${width}` : 'Hanning'} needs at least ${needed} channels, and there are ${isChosen.length}. Give more channels${isBox ? ', or a smaller width' : ''}.`,
+    )
+  }
 }

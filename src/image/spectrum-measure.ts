@@ -1,10 +1,11 @@
 // From the sums of a region's planes to its spectrum.
+
 import { DataError, ParameterError } from '../errors.ts'
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { SPEED_OF_LIGHT, type SpectralAxis } from '../sky/spectral/axis.ts'
 import { toVelocity } from '../sky/spectral/velocity.ts'
-import { multiplyUnits } from '../units/pixel-unit.ts'
+import { multiplyUnits, unitArea } from '../units/pixel-unit.ts'
 import { parseQuantity } from '../units/quantity.ts'
 import type { Described } from './describe.ts'
 import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, velocityWidth } from './flux.ts'
@@ -92,4 +93,21 @@ export function spectrumOf(
     totalFlux: total ?? null,
     totalFluxUnit: total === undefined ? '' : multiplyUnits(fluxUnit ?? '', spectralUnit),
   }
+}
+
+/** Throws unless specflux can measure this image. `major` and `minor` are those of a beam to use in place of its own. */
+export function requireMeasurable(
+  header: ImageHeader,
+  { function: name, major, minor }: { function: SpectrumFunction; major?: number; minor?: number },
+): void {
+  const refuse = (why: string): never => {
+    throw new ParameterError(`specflux: ${why}`)
+  }
+  if (header.absent?.includes('spectral')) refuse('the image has no spectral axis. Measure it with imstat.')
+  if (!major !== !minor) refuse('give both major and minor, or neither.')
+  if (major && minor && major < minor) refuse('major is smaller than minor. Exchange them.')
+  if (major && unitArea(header.unit) !== 'beam') {
+    refuse(`major and minor do nothing for an image in '${header.unit}'. Leave them out.`)
+  }
+  if (name === 'flux density') requireFluxUnit(header)
 }

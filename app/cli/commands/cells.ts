@@ -2,7 +2,7 @@
 
 import { isAbsolute, relative } from 'node:path'
 import { inspect } from 'node:util'
-import type { Figures } from '../../../nodes/kit/planes/figures.ts'
+import type { Figures } from '../../../src/image/figures.ts'
 import { plural } from '../../../system/plural.ts'
 
 /** In local time, to the second. */

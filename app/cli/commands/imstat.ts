@@ -1,9 +1,9 @@
 import { existsSync, mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import type { List, Statistics } from '../../../nodes/image/imstat-measure.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import { figureNames } from '../../../src/image/statistics.ts'
+import type { FigureList, Statistics } from '../../../src/image/statistics-result.ts'
 import { imstat, readImage, run } from '../../library.ts'
 import { answer, fail, Interrupted } from '../exit.ts'
 import { type CommonOptions, cacheOption } from '../options.ts'
@@ -30,7 +30,7 @@ function passingCache(): string {
 const rounded = (name: string, value: unknown): string =>
   String(name === 'npts' ? value : Number((value as number).toPrecision(7)))
 
-function linesOf(stats: Statistics<number | List>): string[] {
+function linesOf(stats: Statistics<number | FigureList>): string[] {
   const names = [...figureNames(true), ...(stats.fluxunit ? (['flux'] as const) : [])]
   const line = (name: string, text: string): string => `${name.padEnd(14)}${text}`.trimEnd()
   const places = (['blc', 'trc', 'minpos', 'maxpos'] as const)
@@ -49,7 +49,7 @@ function linesOf(stats: Statistics<number | List>): string[] {
   )
   const columns = [
     ['index', ...indices],
-    ...names.map((name) => [name, ...(stats[name] as List).flat().map((value) => rounded(name, value))]),
+    ...names.map((name) => [name, ...(stats[name] as FigureList).flat().map((value) => rounded(name, value))]),
   ]
   const widths = columns.map((cells) => cells.reduce((most, { length }) => Math.max(most, length), 0))
   const rows = columns[0].map((_, row) => columns.map((cells, at) => cells[row].padStart(widths[at])).join('  '))

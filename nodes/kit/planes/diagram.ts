@@ -1,12 +1,7 @@
 // The result of impv. It has no sky grid, so it is no Image, and no task can mistake it for one.
-import { GraphError } from '../../../graph/core/errors.ts'
-import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../../src/image/header.ts'
-import type { SkyInterpolation } from '../../../src/image/regrid-sky.ts'
-import { type SliceHeader, type Strip, slicePlane } from '../../../src/image/slice.ts'
-import { scoped } from '../../../src/kernels/heap.ts'
+import type { SliceHeader } from '../../../src/image/slice.ts'
 import type { Plane } from './image.ts'
-import { readPlane } from './pixels.ts'
 
 /** What is known of a diagram before any of it is computed. */
 export interface PvDescription {
@@ -27,22 +22,4 @@ export const pvGeometry = ({ header: { offset, spectral } }: PvDescription): Geo
   ny: spectral.channels.length,
   cellX: offset.step,
   cellY: 0,
-})
-
-/** A copy of a diagram's pixels: `[channel * header.offset.count + column]`, with NaN for a blank. */
-export function pvPixels({ work }: { readonly work: Work }, diagram: PvDiagram): Float32Array {
-  if (!diagram?.header?.offset)
-    throw new GraphError('pvPixels takes the result of impv. For an image, use planePixels.')
-  return scoped(() => readPlane(work, diagram.plane, pvGeometry(diagram)).slice())
-}
-
-export const sliceRow = defineStage<
-  { plane: Plane; geometry: Geometry; strip: Strip; method: SkyInterpolation },
-  Artifact
->({
-  name: 'impv',
-  version: 2,
-  reportRow: 'impv',
-  run: ({ plane, geometry, strip, method }, work) =>
-    scoped(() => work.keep(slicePlane(readPlane(work, plane, geometry), geometry, strip, method))),
 })

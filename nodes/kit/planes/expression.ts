@@ -1,27 +1,73 @@
-// Turns an expression into planes. Reductions are worked out first, innermost first, and become plain numbers.
-import * as Effect from 'effect/Effect'
-import type { Context } from '../../../graph/core/task.ts'
-import { operateOnNumbers, type Step } from '../../../src/image/expression/evaluate.ts'
-import {
-  isSlow,
-  OPERATIONS,
-  type Operation,
-  REDUCTIONS,
-  type Reduction,
-} from '../../../src/image/expression/operations.ts'
-import { isSpread, reduceTallies } from '../../../src/image/expression/reduce.ts'
-import type { Geometry } from '../../../src/image/header.ts'
-import { log } from '../../../src/kernels/math.ts'
-import { mistakeIn, type Names, type Source } from './expression-names.ts'
-import { cubeFractile, type Formula, formulaPlane, formulaView, planeTally } from './expression-stages.ts'
-import type { Image, Plane } from './image.ts'
-import { planeBytes, planeMemory } from './pixels.ts'
+// Turns an expression into planes: views where that is cheap, and otherwise stored pixels.
 
-/** A program for a whole cube. An image of one plane, or a list of one number, serves every channel. */
-type Part = readonly (number | Operation | Image | { readonly numbers: readonly number[] })[]
+import * as Effect from 'effect/Effect'
+import type { Failure } from '../../../graph/core/errors.ts'
+import type { Handle } from '../../../graph/core/handle.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import { defineTask } from '../../../graph/define-task.ts'
+import { evaluate } from '../../../src/image/expression/evaluate.ts'
+import { type ExpressionSource, quotedIn, type Variables } from '../../../src/image/expression/names.ts'
+import { isSlow } from '../../../src/image/expression/operations.ts'
+import {
+  type CubeProgram,
+  compileExpression,
+  constantOf,
+  imagesOfProgram,
+  type PlaneProgram,
+  programOfPlane,
+  type ReductionRequest,
+} from '../../../src/image/expression/program.ts'
+import { fractileOf, isSpread, reduceTallies, type Tally, tallyOf } from '../../../src/image/expression/reduce.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { hold, scoped } from '../../../src/kernels/heap.ts'
+import { readImage } from '../../image/read-image.ts'
+import { type Image, type Plane, storedPlane } from './image.ts'
+import { planeBytes, readingMemory, readPlane } from './pixels.ts'
+import { planeStage } from './stage.ts'
+import { planeView } from './view.ts'
+
+type Formula = PlaneProgram<Plane>
+
+function readFormula({ program, inputs }: Formula, geometry: Geometry, work: Work): Float32Array {
+  const first = readPlane(work, inputs[0], geometry)
+  const others = hold(() => inputs.slice(1).map((plane) => readPlane(work, plane, geometry)))
+  try {
+    return evaluate(program, [first, ...others.value])
+  } finally {
+    others.release()
+  }
+}
+
+const formulaView = planeView<Formula>({ name: 'formula', version: 1, read: readFormula })
+
+const formulaPlane = defineStage<{ formula: Formula; geometry: Geometry }, Artifact>({
+  name: 'immath.plane',
+  version: 1,
+  reportRow: 'immath',
+  memory: ({ formula: { inputs }, geometry }) => readingMemory(inputs, geometry) + inputs.length * planeBytes(geometry),
+  run: ({ formula, geometry }, work) => scoped(() => work.keep(readFormula(formula, geometry, work))),
+})
+
+const planeTally = planeStage<{ centre: number }, Tally>({
+  name: 'immath.tally',
+  version: 1,
+  run: (pixels, { centre }) => tallyOf(pixels, centre),
+})
+
+const cubeFractile = defineStage<{ planes: readonly Plane[]; geometry: Geometry; fraction: number }, number>({
+  name: 'immath.fractile',
+  version: 1,
+  reportRow: 'immath',
+  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
+  run: ({ planes, geometry, fraction }, work) =>
+    fractileOf((visit) => {
+      for (const plane of planes) scoped(() => visit(readPlane(work, plane, geometry)))
+    }, fraction),
+})
 
 /** The pixels that an expression is worked out for. */
-export interface Extent {
+interface WantedPixels {
   readonly geometry: Geometry
   /** One for each channel: 1 where a pixel is wanted, and blank elsewhere. */
   readonly wanted: readonly Plane[]
@@ -30,24 +76,10 @@ export interface Extent {
 /** More would not fit in the memory that is allowed for reading a plane. */
 const MAX_VIEWED = 2
 
-export const inChannel = <Item>(items: readonly Item[], channel: number): Item => items[items.length > 1 ? channel : 0]
-
-const isImage = (step: Part[number]): step is Image => typeof step === 'object' && 'planes' in step
-const numberOf = (part: Part): number | undefined =>
-  part.length === 1 && typeof part[0] === 'number' ? part[0] : undefined
-
-function formulaOf(part: Part, channel: number, wanted: Plane): Formula | Plane {
-  const isWhole = wanted.kind === 'constant'
-  if (isWhole && Number.isNaN(wanted.value)) return wanted
-  const inputs: Plane[] = []
-  const inputOf = (plane: Plane): Step => ({
-    input: inputs.includes(plane) ? inputs.indexOf(plane) : inputs.push(plane) - 1,
-  })
-  const program = part.map((step): Step => {
-    if (typeof step !== 'object') return step
-    return isImage(step) ? inputOf(inChannel(step.planes, channel)) : inChannel(step.numbers, channel)
-  })
-  if (!isWhole) return { program: [...program, inputOf(wanted), '[]'], inputs }
+function formulaOf(cube: CubeProgram<Plane>, channel: number, wanted: Plane): Formula | Plane {
+  if (wanted.kind !== 'constant') return programOfPlane(cube, channel, wanted)
+  if (Number.isNaN(wanted.value)) return wanted
+  const { program, inputs } = programOfPlane(cube, channel)
   if (program.length > 1) return { program, inputs }
   return inputs[0] ?? { kind: 'constant', value: Math.fround(program[0] as number) }
 }
@@ -61,88 +93,70 @@ const isCheap = ({ program, inputs }: Formula): boolean =>
   !program.some((step) => typeof step === 'string' && isSlow(step)) &&
   !holdsFormula(inputs)
 
-const planesOf = Effect.fnUntraced(function* (part: Part, { geometry, wanted }: Extent, context: Context) {
-  const formulas = wanted.map((plane, channel) => formulaOf(part, channel, plane))
-  const dear = formulas.filter((formula): formula is Formula => 'program' in formula && !isCheap(formula))
-  const memory = planeMemory(geometry) + new Set(part.filter(isImage)).size * planeBytes(geometry)
-  const inputs = dear.map((formula) => ({ formula, geometry }))
-  const kept = dear.length > 0 ? yield* context.map(formulaPlane, inputs, { label: 'immath', memory }) : []
-  const made = new Map(dear.map((formula, index) => [formula, kept[index]]))
-  return formulas.map((formula): Plane => {
-    if (!('program' in formula)) return formula
-    const pixels = made.get(formula)
-    return pixels ? { kind: 'pixels', pixels } : formulaView(formula)
-  })
+const planesOf = Effect.fnUntraced(function* (
+  cube: CubeProgram<Plane>,
+  { geometry, wanted }: WantedPixels,
+  context: Context,
+) {
+  const formulas = wanted.map((plane, channel) => formulaOf(cube, channel, plane))
+  const expensive = formulas.filter((formula): formula is Formula => 'program' in formula && !isCheap(formula))
+  const inputs = expensive.map((formula) => ({ formula, geometry }))
+  const kept = yield* context.map(formulaPlane, inputs, { label: 'immath' })
+  const stored = new Map(expensive.map((formula, index) => [formula, storedPlane(kept[index])]))
+  return formulas.map((formula) => ('program' in formula ? (stored.get(formula) ?? formulaView(formula)) : formula))
 })
 
 const reduce = Effect.fnUntraced(function* (
-  name: Reduction,
-  part: Part,
-  fraction: number,
-  extent: Extent,
+  { name, of, fraction }: ReductionRequest<Plane>,
+  extent: WantedPixels,
   context: Context,
 ) {
   // A number, or a map that serves every channel, counts only once.
-  const number = numberOf(part)
-  const geometry = number === undefined ? extent.geometry : { ...extent.geometry, nx: 1, ny: 1 }
-  const isMap = part.every((step) => !isImage(step) || step.planes.length === 1)
-  const wanted = isMap ? [...new Map(extent.wanted.map((plane) => [JSON.stringify(plane), plane])).values()] : undefined
+  const value = constantOf(of)
+  const geometry = value === undefined ? extent.geometry : { ...extent.geometry, nx: 1, ny: 1 }
+  const isMap = imagesOfProgram(of).every(({ planes }) => planes.length === 1)
+  const wanted = isMap
+    ? [...new Map(extent.wanted.map((plane) => [JSON.stringify(plane), plane])).values()]
+    : extent.wanted
   const planes: Plane[] =
-    number === undefined
-      ? yield* planesOf(part, { geometry, wanted: wanted ?? extent.wanted }, context)
-      : [{ kind: 'constant', value: number }]
-  const memory = planeMemory(geometry)
-  if (name === 'median' || name === 'fractile') {
-    return yield* context.call(cubeFractile, { planes, geometry, fraction }, memory)
+    value === undefined ? yield* planesOf(of, { geometry, wanted }, context) : [{ kind: 'constant', value }]
+  if (name === 'median' || name === 'fractile') return yield* context.call(cubeFractile, { planes, geometry, fraction })
+  const tallied = (centre: number): Effect.Effect<Tally[], Failure> => {
+    const inputs = planes.map((plane) => ({ plane, geometry, centre }))
+    return context.map(planeTally, inputs, { label: name })
   }
-  const tallied = (centre: number) =>
-    context.map(
-      planeTally,
-      planes.map((plane) => ({ plane, geometry, centre })),
-      { label: name, memory },
-    )
   const tallies = yield* tallied(0)
   return reduceTallies(name, isSpread(name) ? yield* tallied(reduceTallies('mean', tallies)) : tallies)
 })
 
-/** log(a / b) / log(frequency of a / frequency of b). */
-function spectralIndex(source: Source, at: number, parts: readonly Part[], { wanted }: Extent): Part {
-  const [own, other] = parts.map((part) => {
-    const images = part.filter(isImage)
-    if (images.length > 0 && !images[0].header.absent?.includes('spectral')) return images[0].header.spectral.channels
-    throw mistakeIn(source, at, 'a spectral index needs two images that each have a frequency.')
-  })
-  const numbers = wanted.map((_, channel) =>
-    log(inChannel(own, channel).frequency / inChannel(other, channel).frequency),
-  )
-  if (numbers.includes(0)) throw mistakeIn(source, at, 'a spectral index needs images of different frequencies.')
-  return [...parts[0], ...parts[1], '/', 'log', { numbers }, '/']
-}
-
 /** The planes of an expression, whose names have been checked by `imagesIn`. Its images are of the extent's size. */
 export const evaluateExpression = Effect.fnUntraced(function* (
-  source: Source,
-  names: Names,
-  extent: Extent,
+  source: ExpressionSource,
+  names: Variables<Image>,
+  extent: WantedPixels,
   context: Context,
 ) {
-  const stack: Part[] = []
-  for (const term of source.expression.terms) {
-    if (term.kind === 'number') stack.push([term.value])
-    else if (term.kind === 'name') stack.push([names.get(term.name) as Image | number])
-    else if (term.kind === 'spectralindex') stack.push(spectralIndex(source, term.at, stack.splice(-2), extent))
-    else if (term.kind === 'operation') {
-      const parts = stack.splice(-OPERATIONS[term.name])
-      const numbers = parts.flatMap((part) => numberOf(part) ?? [])
-      stack.push(
-        numbers.length === parts.length ? [operateOnNumbers(term.name, numbers)] : [...parts.flat(), term.name],
-      )
-    } else {
-      const [part, share = [0.5]] = stack.splice(-REDUCTIONS[term.name])
-      const fraction = numberOf(share) ?? Number.NaN
-      if (!(fraction >= 0 && fraction <= 1)) throw mistakeIn(source, term.at, 'fractile takes a fraction from 0 to 1.')
-      stack.push([yield* reduce(term.name, part, fraction, extent, context)])
-    }
-  }
-  return yield* planesOf(stack[0], extent, context)
+  const compiler = compileExpression(source, names, extent.wanted.length)
+  let next = compiler.next()
+  while (!next.done) next = compiler.next(yield* reduce(next.value, extent, context))
+  return yield* planesOf(next.value, extent, context)
 })
+
+export type QuotedFiles = readonly (readonly [quoted: string, image: Image])[]
+
+const readQuoted = defineTask({
+  name: 'readImage.quoted',
+  internal: true,
+  readsFiles: true,
+  cached: false,
+  describe: (texts: readonly unknown[], _, context) =>
+    Effect.forEach([...new Set(texts.flatMap(quotedIn))], (quoted) =>
+      Effect.map(context.need(readImage(quoted.slice(1, -1))), (image) => [quoted, image] as const),
+    ),
+})
+
+/** The images whose paths are quoted in these parameters. They are looked at on every run. */
+export function quotedFiles(...given: unknown[]): Handle<QuotedFiles> | QuotedFiles {
+  const texts = given.filter((text) => (typeof text === 'string' ? quotedIn(text).length > 0 : text !== undefined))
+  return texts.length > 0 ? readQuoted(texts) : []
+}

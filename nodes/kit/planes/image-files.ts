@@ -1,4 +1,5 @@
 // Images in files. A plane is known by its content, and read from its file whenever it is needed.
+
 import { fullHash } from '../../../graph/core/keys.ts'
 import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
 import type { ImageContents, ImageFile, ImageOverrides } from '../../../src/image/files/image-file.ts'
@@ -56,7 +57,7 @@ export function readFilePlane(
   return pixels
 }
 
-/** Keyed by the file's stamp, as the next is. */
+/** The header and the beams. This stage and the next are keyed by the file's stamp. */
 export const imageIndex = defineStage({
   name: 'image.index',
   version: 4,
@@ -77,6 +78,7 @@ interface PlaneRun {
 export const imageFingerprint = defineStage({
   name: 'image.fingerprint',
   version: 2,
+  memory: ({ geometry }: PlaneRun) => 4 * geometry.nx * geometry.ny,
   run: ({ place, geometry, stokes, first, count }: PlaneRun, work): Hash[] =>
     Array.from({ length: count }, (_, index) =>
       scoped(() => fullHash(digestOf(readFilePlane(work, place, { channel: first + index, stokes }, geometry)))),

@@ -1,5 +1,5 @@
 import type { Artifact, Hash } from '../../../graph/core/stage.ts'
-import type { Beam, ImageHeader, SkyGrid } from '../../../src/image/header.ts'
+import type { Beam, ImageHeader, ImageMetadata, SkyGrid } from '../../../src/image/header.ts'
 import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
 import type { Interpolation } from '../../../src/image/regrid-sky.ts'
 import type { ImagePlace, PlanePlace } from './image-files.ts'
@@ -13,7 +13,7 @@ export interface MosaicBeam {
 export type PlaneBeam = PrimaryBeam | MosaicBeam
 
 /**
- * How to get the pixels of one plane. Only what is dear to compute is stored: the rest is a view, made on reading,
+ * How to get the pixels of one plane. Only what is expensive to compute is stored: the rest is a view, made on reading,
  * because that is quicker than reading it back would be.
  */
 export type Plane =
@@ -31,7 +31,7 @@ export type Plane =
     }
   /** Another plane, moved the fraction `share` of the way to the next. */
   | { readonly kind: 'blended'; readonly of: Plane; readonly next: Plane; readonly share: number }
-  /** Made by the View of this name. */
+  /** Made by the PlaneView of this name. */
   | { readonly kind: 'view'; readonly view: string; readonly version: number; readonly spec: unknown }
   /** One value everywhere. NaN makes a blank plane. */
   | { readonly kind: 'constant'; readonly value: number }
@@ -71,9 +71,19 @@ export interface ImageDescription {
 }
 
 /** The value of an image's handle: a cube, or a map of one plane. */
-export interface Image extends ImageDescription {
+export interface Image extends ImageMetadata {
   /** One for each of `header.spectral.channels`. */
   readonly planes: readonly Plane[]
-  /** One for each plane; null for an empty plane, which has no beam of its own. Absent for a model or a mask. */
-  readonly beams?: readonly (Beam | null)[]
 }
+
+/** An image with no `beams` has no such property. */
+export const imageOf = (header: ImageHeader, planes: readonly Plane[], beams?: Image['beams']): Image => ({
+  header,
+  planes,
+  ...(beams && { beams }),
+})
+
+/** The plane whose floats are this artifact. */
+export const storedPlane = (pixels: Artifact): Plane => ({ kind: 'pixels', pixels })
+
+export const BLANK_PLANE: Plane = { kind: 'constant', value: Number.NaN }

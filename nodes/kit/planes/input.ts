@@ -36,7 +36,7 @@ export function declaredImage(given: unknown): Image {
   return (mayBeImage ? given : ({ mistake: describe(given) } satisfies Mistake)) as Image
 }
 
-/** Throws unless a task's input is an image, or the outline of one. */
+/** Throws unless a task's input is an image, or the description of one. */
 export function requireImage(task: string, input: unknown): void {
   if (hasImageHeader(input)) return
   throw new GraphError(

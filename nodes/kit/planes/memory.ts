@@ -24,7 +24,7 @@ function headerOf(known: unknown): PlanesAhead['header'] | undefined {
   return header?.geometry && header
 }
 
-/** For a task whose outline may have to wait: it takes the planes to be those of the nearest image that is known. */
+/** For a task whose description may have to wait: it takes the planes to be those of the nearest image that is known. */
 export function forecastPlanes(
   forecaster: Forecaster,
   task: string,

@@ -1,23 +1,34 @@
-import type { Work } from '../../../graph/core/stage.ts'
+import { declareVersion, type Work } from '../../../graph/core/stage.ts'
 import { addRestored } from '../../../src/image/gaussian.ts'
-import { BLANK_BITS, type Geometry } from '../../../src/image/header.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { fillPlane, unfoldPsf } from '../../../src/image/plane.ts'
 import { applyStoredBeam } from '../../../src/image/primary-beam-format-1.ts'
+import { changeSky } from '../../../src/image/regrid-change.ts'
 import { paintRuns } from '../../../src/imaging/clean/mask.ts'
 import { subtractDirectly } from '../../../src/imaging/clean/subtract.ts'
-import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { applyLevels, type LevelUse } from '../../../src/imaging/mosaic/levels.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
+import { kernel } from '../../../src/kernels/instance.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane, PlaneBeam } from './image.ts'
 import { readFilePlane } from './image-files.ts'
-import { readBlended, readRegridded } from './regrid-pixels.ts'
 import { viewNamed } from './view.ts'
+
+declareVersion('regridded', 2)
 
 /** The bytes of one plane. */
 export const planeBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
 
 /** The most memory that `readPlane` needs: the plane, and a wide PSF beside it, both packed and not. */
 export const planeMemory = (geometry: Geometry): number => 4 * planeBytes(geometry)
+
+/** The size of what is read to get this plane: that of the whole plane, if this is a part of one. */
+export const sourceGeometry = (plane: Plane, geometry: Geometry): Geometry =>
+  (plane.kind === 'view' && viewNamed(plane.view).readsFrom?.(plane.spec)) || geometry
+
+/** The most memory that `readPlane` needs for any one of these planes. */
+export const readingMemory = (planes: readonly Plane[], geometry: Geometry): number =>
+  planes.reduce((bytes, plane) => Math.max(bytes, planeMemory(sourceGeometry(plane, geometry))), 0)
 
 /** A plane's pixels in the kernels' memory. They belong to the caller's scope, and may be changed. */
 export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32Array {
@@ -27,16 +38,21 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
       return work.readInto(plane.pixels, floats(count))
     case 'file':
       return readFilePlane(work, plane.$file, plane.$at, geometry)
-    case 'regridded':
-      return readRegridded(plane, (of, its) => readPlane(work, of, its))
-    case 'blended':
-      return readBlended(plane, geometry, (of, its) => readPlane(work, of, its))
+    case 'regridded': {
+      const { of, from, to, method } = plane
+      return changeSky({ from, to, method }, () => readPlane(work, of, from.geometry))
+    }
+    case 'blended': {
+      const pixels = readPlane(work, plane.of, geometry)
+      scoped(() => kernel('blendPlanes')(pixels, readPlane(work, plane.next, geometry), count, plane.share))
+      return pixels
+    }
     case 'view':
       return viewNamed(plane.view).read(plane.spec, geometry, work)
     case 'constant':
       return fillPlane(floats(count), plane.value)
     case 'symmetric':
-      return unfoldPsf(work, plane, geometry)
+      return unfoldPsf(geometry, (into) => work.readInto(plane.half, into))
     case 'components': {
       const { pixels, fluxes } = readComponents(work, plane.components)
       const model = zeroed(floats(count))
@@ -72,25 +88,4 @@ export function applyBeam(
   const { levels, limit } = beam
   if (!levels) return fillPlane(pixels, Number.NaN)
   return scoped(() => applyLevels(pixels, work.readInto(levels, floats(pixels.length)), limit, use))
-}
-
-function fillPlane(pixels: Float32Array, value: number): Float32Array {
-  if (!Number.isNaN(value)) return pixels.fill(value)
-  new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length).fill(BLANK_BITS)
-  return pixels
-}
-
-function unfoldPsf(work: Work, { half }: Extract<Plane, { kind: 'symmetric' }>, { nx, ny }: Geometry): Float32Array {
-  const whole = floats(nx * ny)
-  scoped(() => {
-    const { halfX, halfY, pixels } = newSymmetricKernel(nx >> 1, ny >> 1)
-    const stride = 2 * halfX + 1
-    work.readInto(half, pixels)
-    for (let y = 0; y < ny; y++) {
-      const start = Math.abs(y - halfY) * stride
-      if (y >= halfY) whole.set(pixels.subarray(start, start + nx), y * nx)
-      else for (let x = 0; x < nx; x++) whole[y * nx + x] = pixels[start + stride - 1 - x]
-    }
-  })
-  return whole
 }

@@ -1,30 +1,9 @@
-import type { ImageHeader, SkyGrid } from '../../../src/image/header.ts'
+import type { ImageHeader } from '../../../src/image/header.ts'
+import { regriddedHeader } from '../../../src/image/regrid-change.ts'
 import { turnBeams } from '../../../src/image/regrid-frames.ts'
 import { gridOf, type Interpolation, isSameGrid } from '../../../src/image/regrid-sky.ts'
 import { channelPlaces } from '../../../src/image/regrid-spectral.ts'
-import type { Image, Plane } from './image.ts'
-
-/** An image's own header, on another grid and with the channels of `onto`. */
-export function regriddedHeader(
-  own: ImageHeader,
-  grid: SkyGrid,
-  onto: Pick<ImageHeader, 'spectral' | 'absent'>,
-): ImageHeader {
-  const { stokes, unit, observation, order, absent: lacked = [] } = own
-  const absent = [
-    ...(onto.absent ?? []).filter((axis) => axis === 'spectral'),
-    ...lacked.filter((axis) => axis === 'stokes'),
-  ]
-  return {
-    ...gridOf(grid),
-    spectral: onto.spectral,
-    stokes,
-    unit,
-    observation,
-    ...(absent.length > 0 && { absent }),
-    ...(order && { order }),
-  }
-}
+import { BLANK_PLANE, type Image, imageOf, type Plane } from './image.ts'
 
 /**
  * An image on the sky grid and the channels of `onto`, with its own unit, Stokes parameter and observation. It does
@@ -36,7 +15,7 @@ export function regridImage(image: Image, onto: ImageHeader, method: Interpolati
   const isInPlace = isSameGrid(from, to)
   const places = channelPlaces(image.header, onto, method)
   const planes = places.map((place): Plane => {
-    if (!place) return { kind: 'constant', value: Number.NaN }
+    if (!place) return BLANK_PLANE
     const { index, share } = place
     const of: Plane =
       share === 0
@@ -46,6 +25,5 @@ export function regridImage(image: Image, onto: ImageHeader, method: Interpolati
   })
   const beams =
     image.beams && places.map((place) => (place && image.beams?.[Math.round(place.index + place.share)]) ?? null)
-  const header = regriddedHeader(image.header, to, onto)
-  return { header, planes, ...(beams && { beams: turnBeams(beams, from, to) }) }
+  return imageOf(regriddedHeader(image.header, to, onto), planes, beams && turnBeams(beams, from, to))
 }

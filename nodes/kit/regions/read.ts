@@ -1,4 +1,5 @@
 // Reads the files that a parameter of regions names. It does so on every run, so an edit is never missed.
+
 import { existsSync } from 'node:fs'
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
@@ -24,7 +25,7 @@ const looksLikeRegion = (text: string): boolean =>
 /** What the pixels depend on: not the file's name, its comments or its colours. */
 const contentOf = ({ format, regions }: RegionSet): unknown => [format, regions.map(({ line: _, ...region }) => region)]
 
-/** Gives the member, and its spelling in a lineage. */
+/** Gives the member, and its canonical value for HISTORY. */
 const readItem = Effect.fnUntraced(function* (item: RegionItem, label: string, context: Context) {
   if (typeof item !== 'string') return [item, 'image'] as const
   const [{ readRegionText }, { parseRegions }] = yield* Effect.promise(() =>
@@ -47,7 +48,7 @@ const declared = (given: unknown): unknown =>
   Array.isArray(given) ? given.map(declared) : isRecord(given) && 'image' in given ? { image: '...' } : given
 
 /**
- * Makes the light task that reads the parameter `name` of `task`.
+ * Makes the task that reads the parameter `name` of `task`.
  *
  * @param whyNoImages The remedy for an image, if the parameter takes none.
  */
@@ -68,7 +69,7 @@ export function regionReader(
         const image = found.findIndex(([member]) => !isRegionSet(member))
         if (whyNoImages && image >= 0)
           return yield* Effect.fail(new ParameterError(`${task}: ${labelOf(image)} is an image. ${whyNoImages}`))
-        context.canonical(name, found.length > 1 ? found.map(([, spelt]) => spelt) : (found[0]?.[1] ?? ''))
+        context.canonical(name, found.length > 1 ? found.map(([, canonical]) => canonical) : (found[0]?.[1] ?? ''))
         return found.map(([member]) => member)
       }),
   })

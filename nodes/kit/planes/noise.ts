@@ -1,0 +1,58 @@
+// How the noise of each plane varies across the sky, for thresholds in sigma and for uncertainties.
+
+import * as Effect from 'effect/Effect'
+import type { Failure } from '../../../graph/core/errors.ts'
+import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
+import type { Context } from '../../../graph/core/task.ts'
+import type { Geometry } from '../../../src/image/header.ts'
+import { mapNoise, NOISE_MAP_MEMORY, type NoiseMapPlan, planNoiseMap } from '../../../src/image/noise/cube-noise.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
+import { type Image, type Plane, storedPlane } from './image.ts'
+import { readingMemory, readPlane } from './pixels.ts'
+
+/** A plane, and what to multiply it by so that its noise is even. */
+export interface UnevenPlane {
+  readonly plane: Plane
+  readonly levels: Plane | null
+}
+
+export function readEvenPlane(work: Work, { plane, levels }: UnevenPlane, geometry: Geometry): Float32Array {
+  if (plane.kind === 'corrected' && levels?.kind === 'primaryBeam') {
+    return readPlane(work, { ...plane, kind: 'limited' }, geometry)
+  }
+  const pixels = readPlane(work, plane, geometry)
+  if (!levels) return pixels
+  scoped(() => {
+    const factors = readPlane(work, levels, geometry)
+    for (let at = 0; at < pixels.length; at++) pixels[at] *= factors[at]
+  })
+  return pixels
+}
+
+/** The pixels of a plane that is like a primary beam, or null if the noise is even. */
+const measuredLevels = defineStage<NoiseMapPlan<Plane>, Artifact | null>({
+  name: 'noise.levels',
+  version: 2,
+  reportRow: 'noise',
+  memory: ({ planes, geometry }) => readingMemory(planes, geometry) + NOISE_MAP_MEMORY,
+  run: (plan, work) =>
+    scoped(() => {
+      const levels = mapNoise(plan, (plane) => readPlane(work, plane, plan.geometry))
+      return levels ? work.keep(levels) : null
+    }),
+})
+
+/** The primary beam that tclean divided a plane by, if it did. */
+export const knownLevels = (plane: Plane): Plane | null =>
+  plane.kind === 'corrected' ? { kind: 'primaryBeam', beam: plane.beam } : null
+
+/**
+ * For each plane, what to multiply it by so that its noise is even, or null if it is even already. That is the primary
+ * beam for tclean's `.pbcor`, and is measured for any other image.
+ */
+export function noiseLevels(image: Image, context: Context): Effect.Effect<(Plane | null)[], Failure> {
+  const varied = image.planes.filter(({ kind }) => kind !== 'constant')
+  if (varied.every(knownLevels)) return Effect.succeed(image.planes.map(knownLevels))
+  const measured = context.call(measuredLevels, planNoiseMap(image, varied))
+  return Effect.map(measured, (pixels) => image.planes.map(() => pixels && storedPlane(pixels)))
+}

@@ -1,0 +1,72 @@
+// Small operations on the pixels of whole planes.
+
+import { newSymmetricKernel } from '../imaging/fourier/convolve.ts'
+import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import { BLANK_BITS, type Geometry } from './header.ts'
+
+/** The item for a channel, from a list that has one for each channel or else one for all. */
+export const inChannel = <Item>(items: readonly Item[], channel: number): Item => items[items.length > 1 ? channel : 0]
+
+export function fillPlane(pixels: Float32Array, value: number): Float32Array {
+  if (!Number.isNaN(value)) return pixels.fill(value)
+  new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length).fill(BLANK_BITS)
+  return pixels
+}
+
+/** Copies into `into` the part of a larger plane that starts at the pixel (x, y) and is `nx` wide. */
+export function copyPart(
+  whole: Float32Array,
+  from: Geometry,
+  x: number,
+  y: number,
+  into: Float32Array,
+  nx: number,
+): void {
+  for (let start = 0, at = y * from.nx + x; start < into.length; start += nx, at += from.nx) {
+    into.set(whole.subarray(at, at + nx), start)
+  }
+}
+
+/** Blanks the pixels where `mask` is zero or blank. */
+export function blankWhereZero(pixels: Float32Array, mask: Float32Array): void {
+  const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
+  for (let index = 0; index < mask.length; index++) if (!mask[index]) bits[index] = BLANK_BITS
+}
+
+/** A copy in the kernels' memory, in which every NaN has the bits of a blank, so that equal planes have equal hashes. */
+export function withCanonicalBlanks(values: Float32Array): Float32Array {
+  const pixels = filled(floats, values)
+  kernel('copyBlanks')(pixels, pixels, pixels.length)
+  return pixels
+}
+
+/** A whole PSF, from the half that `readHalf` fills: a SymmetricKernel of half sizes floor(nx / 2) and floor(ny / 2). */
+export function unfoldPsf({ nx, ny }: Geometry, readHalf: (into: Float32Array) => void): Float32Array {
+  const whole = floats(nx * ny)
+  scoped(() => {
+    const { halfX, halfY, pixels } = newSymmetricKernel(nx >> 1, ny >> 1)
+    const stride = 2 * halfX + 1
+    readHalf(pixels)
+    for (let y = 0; y < ny; y++) {
+      const start = Math.abs(y - halfY) * stride
+      if (y >= halfY) whole.set(pixels.subarray(start, start + nx), y * nx)
+      else for (let x = 0; x < nx; x++) whole[y * nx + x] = pixels[start + stride - 1 - x]
+    }
+  })
+  return whole
+}
+
+/** Planes, each with its weight. `Source` is whatever the caller reads a plane from. */
+export type WeightedPlanes<Source> = readonly { readonly plane: Source; readonly weight: number }[]
+
+/** A weighted sum of planes, which is blank wherever any of them is. */
+export function sumOfPlanes<Source>(
+  terms: WeightedPlanes<Source>,
+  { nx, ny }: Geometry,
+  read: (plane: Source) => Float32Array,
+): Float32Array {
+  const sum = zeroed(floats(nx * ny))
+  for (const { plane, weight } of terms) scoped(() => kernel('addWeightedPlane')(sum, read(plane), sum.length, weight))
+  return sum
+}
