@@ -1,17 +1,13 @@
-import { createContext, Script } from 'node:vm'
 import * as Effect from 'effect/Effect'
 import * as Option from 'effect/Option'
-import { pack, unpack } from '../../cache/pack.ts'
-import { type Failure, GraphError, RunError, showValue } from '../core/errors.ts'
+import { type Failure, GraphError } from '../core/errors.ts'
 import { type Handle, handlesIn, isHandle, type Lazy, mapHandles, type Resolved } from '../core/handle.ts'
-import { fullHash, isRecord } from '../core/keys.ts'
-import { CurrentTask } from '../core/running-task.ts'
+import { isRecord } from '../core/keys.ts'
 import type { Artifact, Work } from '../core/stage.ts'
 import type { StageRunner } from '../core/stage-runner.ts'
-import { asEffect, type Context, type Eventually, type Identity } from '../core/task.ts'
-import { defineTask } from '../define-task.ts'
-import { Claims } from '../files/layer.ts'
+import { asEffect, type Context, type Eventually } from '../core/task.ts'
 import { checkNames } from '../parameters/parameters.ts'
+import { breakable, checkOutput, checkOwnOptions, copy, defineOwnTask } from './own-task.ts'
 import { RemoteNodes } from './remote-nodes.ts'
 
 /** What a user's node may do while it runs. */
@@ -47,24 +43,6 @@ export type NodeFunction<Input, Parameters, Output> = (
   parameters?: { readonly [Name in keyof Parameters]?: Lazy<Parameters[Name]> },
 ) => Handle<Resolved<Output>>
 
-/** The node's own copy, just as the cache would give it back. */
-const copy = <Value>(value: Value): Value => unpack<Value>(pack(value))
-
-let guard: { script: Script; sandbox: { body?: () => unknown } } | undefined
-
-/** A handler of Ctrl-C would have to wait for a busy node to end, so the node is broken off for it. */
-function breakable<Value>(body: () => Value): Value {
-  if (process.listenerCount('SIGINT') === 0) return body()
-  guard ??= { script: new Script('body()'), sandbox: createContext({}) }
-  guard.sandbox.body = body
-  try {
-    return guard.script.runInContext(guard.sandbox, { breakOnSigint: true, displayErrors: false })
-  } catch (error) {
-    if (Object(error).code === 'ERR_SCRIPT_EXECUTION_INTERRUPTED') process.emit('SIGINT', 'SIGINT')
-    throw error
-  }
-}
-
 type Surroundings = Pick<Context, 'need' | 'work'> & { readonly folder: string }
 
 function nodeContext(context: Surroundings, signal: AbortSignal, onFolder: () => void): NodeContext {
@@ -97,26 +75,13 @@ function nodeContext(context: Surroundings, signal: AbortSignal, onFolder: () =>
   }
 }
 
-function checkOutput(name: string, output: unknown): void {
-  try {
-    fullHash(mapHandles(output, () => null))
-  } catch (error) {
-    const problem = (error as Error).message.replace('A node was given, or returned,', '').trim()
-    throw new RunError(`${name} returned ${error instanceof GraphError ? problem : 'an object that holds itself.'}`)
-  }
-}
-
 function checkDefinition(definition: unknown): void {
   const wrong = (problem: string): GraphError =>
     new GraphError(`defineNode ${problem}. Write defineNode({ name: 'double', run: (value) => 2 * value }).`)
   if (!isRecord(definition)) throw wrong('takes one object')
   checkNames('defineNode', definition, { name: 0, version: 0, parameters: 0, cached: 0, run: 0 })
-  const { name, version = 1, parameters = {}, cached = true, run } = definition
-  if (typeof name !== 'string' || !/^\P{C}+$/u.test(name.trim())) throw wrong('needs a name, as one line of text')
-  if (typeof run !== 'function') throw wrong('needs a function as run')
-  if (!isRecord(parameters)) throw wrong(`takes an object of defaults as parameters, not ${showValue(parameters)}`)
-  if (typeof version !== 'string' && typeof version !== 'number') throw wrong('takes a number or text as version')
-  if (typeof cached !== 'boolean') throw wrong('takes true or false as cached')
+  checkOwnOptions(definition, wrong)
+  if (typeof definition.run !== 'function') throw wrong('needs a function as run')
 }
 
 /** A user's node, as a worker that has loaded the graph file holds it. */
@@ -181,22 +146,11 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
     return { ...served, kept: work.ownArtifacts() }
   }
   if (cached) defined?.push({ name, run, serve })
-  const declare = defineTask({
-    name,
-    version,
-    reportRow: name,
-    // An uncached node is looked at too, so that a node which changes what it reads is not reused.
-    identity: (): Eventually<Identity> => identify(run).then((identity) => (cached ? identity : {})),
-    run: Effect.fnUntraced(function* (input: unknown, parameters: unknown, context: Context) {
-      const [running, { folder, isReadOnly }] = [yield* CurrentTask, yield* Claims]
-      const { code, reason } = running.call.identity ?? {}
-      const explain = (why: string): void => context.work.note(`${name} is not cached, because ${why}.`)
-      // Only a node that can be cached is known not to write files by itself.
-      if (isReadOnly && !code)
-        return yield* Effect.fail(new RunError(`It would run ${name}, which is not cached and so may write files.`))
-      if (reason) explain(reason)
-      // A user's code may hold this thread for long, and what is finished must not wait for it to be committed.
-      yield* running.walk.store.commit
+  const declare = defineOwnTask(
+    { name, version, cached, run },
+    Effect.fnUntraced(function* (input, parameters, own) {
+      const { running, folder, code } = own
+      const { context } = running
       const here = compute(input, parameters, { ...context, folder })
       const remote = Option.getOrUndefined(yield* Effect.serviceOption(RemoteNodes))
       const unit = { stage: name, input: { input, parameters, folder } satisfies OwnCall, lost: [...running.walk.lost] }
@@ -204,30 +158,14 @@ export function defineNode<Input = any, Parameters extends object = Record<strin
       const { output, usesFolder, kept = [] } = served as Served
       // What it kept elsewhere becomes this task's own.
       for (const artifact of kept) context.work.keep(context.work.readInto(artifact, new Uint8Array(artifact.size)))
-      const isChanged = code && (yield* Effect.promise(() => identify(run))).code !== code
-      if (code && (isChanged || usesFolder)) {
-        running.isCached = false
-        explain(isChanged ? 'something outside it that it uses was changed while it ran' : 'it uses context.folder')
-      }
+      if (own.isStillCached() && usesFolder) own.stopCaching('it uses context.folder')
       return output
     }),
-  })
+  )
   return (input, given = {}) => {
     if (!defaults || !isRecord(given) || isHandle(given)) return declare(input, given) as never
     checkNames(name, given, defaults)
     const set = Object.entries(given).filter(([, value]) => value !== undefined)
     return declare(input, { ...defaults, ...Object.fromEntries(set) }) as never
-  }
-}
-
-let fingerprints: typeof import('./fingerprint.ts') | undefined
-
-/** The parser and the inspector are loaded only by graphs that have nodes of their own. */
-export async function identify(run: object): Promise<Identity> {
-  try {
-    fingerprints ??= await import('./fingerprint.ts')
-    return fingerprints.fingerprint(run)
-  } catch (error) {
-    return { reason: `this Node cannot inspect its code (${(error as Error).message})` }
   }
 }

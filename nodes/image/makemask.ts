@@ -2,11 +2,12 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { DataError } from '../../src/errors.ts'
 import { beamArea } from '../../src/image/beam.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import { maskChannels, nearestChannels } from '../../src/image/mask-channels.ts'
+import { checkMaskSettings, type MaskRequest } from '../../src/image/mask-request.ts'
 import {
   cutAtLevel,
   dilate,
@@ -125,44 +126,7 @@ const parameters = {
 }
 
 /** `members` are the items of `inpmask`, as a task of its own has read them. */
-type MaskSettings = Omit<Decoded<typeof parameters>, 'inpmask'> & { readonly members: readonly Member[] }
-
-function refuseOtherModes(settings: MaskSettings): void {
-  const uses: [name: string, isGiven: boolean, modes: string[]][] = [
-    ['threshold', settings.threshold !== '', ['threshold']],
-    ['lowthreshold', settings.lowthreshold !== '', ['threshold']],
-    ['minbeamfrac', settings.minbeamfrac > 0, ['threshold']],
-    ['minchans', settings.minchans > 1, ['threshold']],
-    ['dilate', settings.dilate.value > 0, ['threshold']],
-    ['inpfreqs', settings.inpfreqs !== '', ['expand']],
-    ['outfreqs', settings.outfreqs !== '', ['expand']],
-    ['inpmask', settings.members.length > 0, ['copy', 'expand']],
-  ]
-  for (const [name, isGiven, modes] of uses) {
-    if (!isGiven || modes.includes(settings.mode)) continue
-    throw new ParameterError(
-      `makemask: ${name} does nothing in mode '${settings.mode}'. Leave it out, or set mode to '${modes.join("' or '")}'.`,
-    )
-  }
-}
-
-/** Checks all that a header can show. */
-function check({ unit, spectral }: ImageHeader, settings: MaskSettings): void {
-  refuseOtherModes(settings)
-  const [high, low] = (['threshold', 'lowthreshold'] as const).map((name) => maskLevelOf(name, settings[name], unit))
-  const count = spectral.channels.length
-  if (!high && settings.members.length === 0) {
-    const needed =
-      settings.mode === 'threshold' ? "threshold, such as '5mJy' or '4sigma'" : 'inpmask: regions or images'
-    throw new ParameterError(`makemask needs the parameter ${needed}.`)
-  }
-  if (high && low?.inSigma === high.inSigma && low.value > high.value) {
-    throw new ParameterError(`makemask: lowthreshold = ${settings.lowthreshold} is above threshold. Give a lower one.`)
-  }
-  if (settings.minchans > count) {
-    throw new ParameterError(`makemask: minchans = ${settings.minchans}, but the image has ${count}. Give no more.`)
-  }
-}
+type MaskSettings = Omit<MaskRequest, 'members'> & { readonly members: readonly Member[] }
 
 /** Mode 'threshold'. It gives the MaskRuns of each plane. */
 const drawMasks = Effect.fnUntraced(function* (image: Image, settings: MaskSettings, context: Context) {
@@ -254,8 +218,7 @@ export const makemask = imageTask({
   ignores: ['inpmask'],
   inputs: { members: (_, { inpmask }) => (inpmask === undefined ? [] : readMasks(inpmask)) },
   describe({ header }, settings) {
-    check(header, settings)
-    maskChannels('outfreqs', settings.outfreqs, header)
+    checkMaskSettings(header, settings)
     return { header: { ...header, unit: '' } }
   },
   run(image, settings, context, { header }) {

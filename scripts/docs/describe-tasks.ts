@@ -55,7 +55,7 @@ function describeParameter(name: string, parameter: Parameter, description: stri
 /** The registry joined to the doc comments of the source, in alphabetical order. It needs a checkout. */
 export function describeTasks(): TaskDescription[] {
   const entries = Object.entries(exported)
-    .filter(([name]) => !/^(makeImage|planePixels|pvPixels|mapPlanes|cvel2)$/.test(name))
+    .filter(([name]) => !/^(coordinatesOf|makeImage|planePixels|pvPixels|mapPlanes|cvel2)$/.test(name))
     .map(([name, call]) => ({ name, call, inputs: registry.get(name)?.inputs ?? ['input'], ...describeTask(name) }))
     .sort((a, b) => a.name.localeCompare(b.name, 'en'))
   const declarations = readDeclarations(

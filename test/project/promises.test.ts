@@ -7,10 +7,10 @@ import * as library from '../../app/library.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 const EXPORTS = `Cache GraphError RunError advise applycal baselineLengths cacheCompact cacheGc cacheGet cacheLs cachePin
-  cachePull cachePush cacheShow cacheStats cacheUnpin cacheVerify commonAntennas concat cvel cvel2 defineNode
+  cachePull cachePush cacheShow cacheStats cacheUnpin cacheVerify commonAntennas concat coordinatesOf cvel cvel2 defineNode
   drawGraph exportContDat exportcal exportfits exportjson exportms exportpng exporttext exportuvfits
   findChannelRanges findContinuum flagdata gaincal hanningsmooth imcontsub imhead immath immoments impbcor impv
-  imregrid imsmooth imstat imsubimage imview initweights invertChannelRanges listobs makeImage makemask
+  imregrid imsmooth imstat imsubimage imview initweights invertChannelRanges listobs makeImage makemask mapPlanes
   mstransform param phaseshift plan planePixels plotants plotcal plotchannels plotconvergence plotms
   plotspectrum predict provenance pvPixels readCal readContDat readImage readVis remoteGc run runDiff runEffect
   runLog scienceWindows selfcal simulate specflux specsmooth split statwt sweep tclean uvcontsub uvsub vishead

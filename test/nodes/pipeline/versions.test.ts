@@ -74,6 +74,8 @@ const UNPINNED = [
   'exportms.subtables',
   'exportms.weights',
   'fileWeights',
+  // Its results are those of a user's function.
+  'mapPlanes.plane',
   'statwt.measure',
 ]
 const isPortable = ({ node, output }) =>
