@@ -7,15 +7,17 @@ import { overwriteParameter, writerTask } from '../kit/exports/export-task.ts'
 import { PICTURE_FILE, pictureContents } from '../kit/exports/formats.ts'
 import type { PvDiagram } from '../kit/planes/diagram.ts'
 import type { Image } from '../kit/planes/image.ts'
-import { imagePlotter } from '../plot/imview.ts'
-import { parameters as pictureParameters } from '../plot/imview-parameters.ts'
-import { isPlotHandle, type Plot } from '../plot/plot.ts'
+import { publicTask } from '../kit/registry.ts'
+import { imagePlot } from '../plot/imview.ts'
+import { figureTask, isPlotHandle, type Plot, refusedByPlot } from '../plot/plot-task.ts'
 import { type PictureFormat, render } from '../plot/render.ts'
 
 const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.String, (path) => {
   if (/\.(png|svg)$/i.test(path) && !path.includes('\0')) return path
   throw new Error('End it in .png or .svg.')
 })
+
+const picturePlot = imagePlot('exportpng.picture')
 
 const parameters = {
   /** The file to write, from the graph file's folder. Its ending, `.png` or `.svg`, gives the format. Required. */
@@ -29,7 +31,7 @@ const write = writerTask<Artifact, typeof parameters>({
   input: 'drawn',
   parameters,
   refused: Object.fromEntries(
-    Object.keys(pictureParameters).map((name) => [name, 'Give it to the task that makes the plot.']),
+    Object.keys(picturePlot.parameters).map((name) => [name, 'Give it to the task that makes the plot.']),
   ),
   contents: (drawn, _, { work }) => pictureContents(work, drawn),
 })
@@ -41,15 +43,23 @@ const formatOf = defineTask({
   describe: (file: string): PictureFormat => (/\.svg$/i.test(file) ? 'svg' : 'png'),
 })
 
-const picture = imagePlotter('exportpng')
+const picture = figureTask(picturePlot)
 
 /** Saves a plot, or an image with the parameters of `imview`, as PNG or SVG. The handle's value is the file's absolute path. */
-export function exportpng(
-  subject: Lazy<Plot | Image | PvDiagram>,
-  settings: Written<typeof parameters & typeof pictureParameters>,
-): Handle<string> {
-  const { file, overwrite, ...look } = { ...settings }
-  const isDrawn = isPlotHandle(subject)
-  const plot = isDrawn ? subject : picture(subject as Lazy<Image>, look)
-  return write(render({ plot, format: formatOf(file ?? '') }), isDrawn ? settings : { file, overwrite })
-}
+export const exportpng = publicTask(
+  {
+    name: 'exportpng',
+    inputs: ['plot'],
+    parameters: { ...parameters, ...picturePlot.parameters },
+    refused: refusedByPlot(picturePlot),
+  },
+  (
+    subject: Lazy<Plot | Image | PvDiagram>,
+    settings: Written<typeof parameters & typeof picturePlot.parameters>,
+  ): Handle<string> => {
+    const { file, overwrite, ...look } = { ...settings }
+    const isDrawn = isPlotHandle(subject)
+    const plot = isDrawn ? subject : picture(subject as Lazy<Image>, look)
+    return write(render({ plot, format: formatOf(file ?? '') }), isDrawn ? settings : { file, overwrite })
+  },
+)

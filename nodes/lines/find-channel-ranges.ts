@@ -1,6 +1,5 @@
 import { basename } from 'node:path'
 import * as Schema from 'effect/Schema'
-import { showValue } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
@@ -8,18 +7,25 @@ import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { channelsIn, MAX_CHANNELS, onlyWindow, windowTerms } from '../../src/image/lines/invert.ts'
+import { asProfile, channelStep, limitsOf, requireSameStep } from '../../src/image/lines/profile.ts'
 import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/image/lines/ranges.ts'
-import { pixelLevel } from '../../src/image/pixel-level.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
 import type { Searched } from '../../src/plots/spectrum-figure.ts'
-import type { Window } from '../../src/vis/meta.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
 import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
+import { publicTask } from '../kit/registry.ts'
 import { Flag, only, wholeNumber } from '../kit/schemas.ts'
-import { asVis, boundParameters, EMPTY_MEANS_ALL, type GivenVis, invertEach } from './invert-channel-ranges.ts'
+import {
+  asVis,
+  boundParameters,
+  EMPTY_MEANS_ALL,
+  type GivenVis,
+  invertEach,
+  visParameter,
+} from './invert-channel-ranges.ts'
 
 const NAME = 'findChannelRanges'
 
@@ -71,68 +77,11 @@ export interface ChannelRanges {
 
 type GivenSpectrum = string | Spectrum | readonly (number | null)[] | Float32Array | Float64Array
 
-function asProfile(given: unknown): Profile {
-  const { value, channel, unit = '' } = (isRecord(given) ? given : { value: given }) as Partial<Spectrum>
-  const values = ArrayBuffer.isView(value) ? Array.from(value) : value
-  if (!Array.isArray(values) || values.length === 0 || values.some((one) => one !== null && typeof one !== 'number')) {
-    throw new ParameterError(
-      `${NAME} takes a spectrum first: the result of specflux, a list of numbers, or the path of a text file.`,
-    )
-  }
-  const channels = Array.from(channel ?? values.keys())
-  if (
-    channels.length !== values.length ||
-    channels.some((at, index) => !Number.isInteger(at) || at <= (channels[index - 1] ?? -1))
-  )
-    throw new ParameterError(`${NAME}: the spectrum needs a channel for each value, in rising order.`)
-  return { channel: channels, value: values.map((one) => (Number.isNaN(one) ? null : one)), unit }
-}
-
 async function readProfile(given: unknown, context: Context): Promise<Profile> {
   if (typeof given !== 'string' || given.trim() === '') return asProfile(given)
   const path = context.files.input(given)
   context.canonical('spectrum', basename(path))
   return (await import('../../src/image/lines/spectrum-text-file.ts')).loadSpectrum(path)
-}
-
-function inUnit(level: number | string, unit: string): number {
-  if (typeof level === 'number') return level
-  if (unit) return pixelLevel(`${NAME}: threshold`, level, unit)
-  throw new ParameterError(
-    `${NAME}: threshold = '${level}' has a unit, but the spectrum states no unit. Give a plain number.`,
-  )
-}
-
-function limitsOf({ threshold, absorption }: Options, unit: string): { low: number; high: number } {
-  const [first, second] = threshold.map((level) => inUnit(level, unit)).sort((a, b) => a - b)
-  if (second === undefined) return absorption ? { low: first, high: Infinity } : { low: -Infinity, high: first }
-  if (absorption) return { low: first, high: second }
-  throw new ParameterError(
-    `${NAME}: threshold = ${showValue(threshold)} has two values. Set absorption: true, or give one.`,
-  )
-}
-
-/** The mean step in frequency from one of its cube's channels to the next, if a spectrum gives frequencies. */
-function blockViewOf(given: unknown): number | undefined {
-  const { frequency, channel } = (isRecord(given) ? given : {}) as Partial<Spectrum>
-  if (!frequency || !channel || channel.length < 2) return undefined
-  const last = channel.length - 1
-  return (frequency[last] - frequency[0]) / (channel[last] - channel[0])
-}
-
-/** A change of frame alters a channel's width by far less than this share. */
-const MAX_STEP_ERROR = 0.01
-
-function requireSameStep(step: number | undefined, { frequencies }: Window, id: number, chanavg: number): void {
-  if (step === undefined || frequencies.length < 2) return
-  const ratio = step / (frequencies[1] - frequencies[0])
-  if (Math.abs(ratio / chanavg - 1) <= MAX_STEP_ERROR) return
-  const problem =
-    ratio < 0 ? 'run the other way from those' : `are ${Number(ratio.toPrecision(3))} times as far apart as those`
-  throw new ParameterError(
-    `${NAME}: the spectrum's channels ${problem} of spw ${id}, and chanavg = ${chanavg}. ` +
-      "Make the cube on the data's own channels, or use findContinuum, which gives frequencies.",
-  )
 }
 
 /** For each file, its windows and their numbers of channels. */
@@ -170,7 +119,7 @@ function search(
     }
   }
   const [found, files] = [find(options.nchan), windowsOf(vis, step, options, context)]
-  const spell = (side: 'free' | 'full'): string | string[] =>
+  const format = (side: 'free' | 'full'): string | string[] =>
     oneOrEach(
       files.map((windows) =>
         windows.length === 0
@@ -188,7 +137,7 @@ function search(
         `makes channel ${options.startchan + first * options.chanavg} of the data.`,
     )
   }
-  return { linefree: spell('free'), linefull: spell('full'), selected, total }
+  return { linefree: format('free'), linefull: format('full'), selected, total }
 }
 
 function invertGiven(vis: Vis | null, options: Options, context: Context): ChannelRanges {
@@ -203,15 +152,17 @@ function invertGiven(vis: Vis | null, options: Options, context: Context): Chann
   }
 }
 
+const refused = { filename: 'Give the path first, in place of the spectrum.' }
+
 const rangesTask = defineTask({
   name: NAME,
   parameters,
-  refused: { filename: 'Give the path first, in place of the spectrum.' },
+  refused,
   readsFiles: true,
   cached: false,
   async describe({ spectrum, vis }: { spectrum: unknown; vis: Vis | null }, options, context): Promise<ChannelRanges> {
     if (options.invertstring.trim() !== '') return invertGiven(vis, options, context)
-    return search(await readProfile(spectrum, context), blockViewOf(spectrum), vis, options, context)
+    return search(await readProfile(spectrum, context), channelStep(spectrum), vis, options, context)
   },
 })
 
@@ -253,20 +204,15 @@ const freeTask = sideTask('linefree', 'no channel is free of lines')
 const fullTask = sideTask('linefull', 'every channel is free of lines')
 
 type Settings = Written<typeof parameters> & { readonly vis?: GivenVis }
-type Result = Handle<ChannelRanges> &
+type RangesHandle = Handle<ChannelRanges> &
   Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>> & {
     /** The spectrum that was searched, with `free` for each of its channels. */
     readonly spectrum: Handle<Searched>
   }
 
-/**
- * Finds the channels of a spectrum that lie below a threshold, as the Analysis Utilities' task does. `.linefree` is
- * text for `fitspw`, and `.linefull`, the other channels, for flagdata's `spw`. A relative path counts from the graph
- * file's folder. With `invertstring` no spectrum is needed, and `.linefull` is the inverse.
- */
-export function findChannelRanges(settings: Settings): Result
-export function findChannelRanges(spectrum: Lazy<GivenSpectrum> | null, settings?: Settings): Result
-export function findChannelRanges(first: unknown, second?: Settings): Result {
+function declare(settings: Settings): RangesHandle
+function declare(spectrum: Lazy<GivenSpectrum> | null, settings?: Settings): RangesHandle
+function declare(first: unknown, second?: Settings): RangesHandle {
   const isAlone = second === undefined && isRecord(first) && !('value' in first)
   const { vis, ...options }: Settings = (isAlone ? first : second) ?? {}
   const isInverting = typeof options.invertstring === 'string' && options.invertstring.trim() !== ''
@@ -278,3 +224,13 @@ export function findChannelRanges(first: unknown, second?: Settings): Result {
     spectrum: searchedTask(input, options),
   })
 }
+
+/**
+ * Finds the channels of a spectrum that lie below a threshold, as the Analysis Utilities' task does. `.linefree` is
+ * text for `fitspw`, and `.linefull`, the other channels, for flagdata's `spw`. A relative path counts from the graph
+ * file's folder. With `invertstring` no spectrum is needed, and `.linefull` is the inverse.
+ */
+export const findChannelRanges = publicTask(
+  { name: NAME, inputs: ['spectrum'], parameters: { ...parameters, ...visParameter }, refused },
+  declare,
+)

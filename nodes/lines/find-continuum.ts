@@ -1,50 +1,71 @@
 import * as Effect from 'effect/Effect'
-import type { Failure } from '../../graph/core/errors.ts'
-import { showValue } from '../../graph/core/errors.ts'
+import { type Failure, showValue } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
-import { FEWEST_CHANNELS, searchMemory } from '../../src/image/lines/continuum.ts'
+import type { Beam, Geometry } from '../../src/image/header.ts'
+import { FEWEST_CHANNELS, type Finding, findFreeChannels, searchMemory } from '../../src/image/lines/continuum.ts'
 import {
+  gridsFor,
+  groupsOf,
+  pointingsOf,
+  sharedAxis,
+  type WindowGroup,
+  windowsText,
+} from '../../src/image/lines/continuum-cubes.ts'
+import {
+  contDatFields,
   type FoundContinuum,
+  frameOf,
   freeFrequencies,
+  reportFreeChannels,
   type Verdict,
   type WindowSpectrum,
+  type WindowVerdicts,
   windowSpectrum,
 } from '../../src/image/lines/continuum-ranges.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import { distinct, grouped } from '../../src/lists.ts'
-import { CONT_DAT_FRAMES, type ContWindow } from '../../src/vis/contsub/cont-dat.ts'
-import { channelCount } from '../../src/vis/take-channels.ts'
-import { refusedVisParameters, rowSelectionParameters } from '../kit/blocks/selection.ts'
+import { type SelectedSet, selectedSets } from '../kit/blocks/observed.ts'
+import { refusedVisParameters, rowSelectionParameters, type SelectionTexts } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, hasImageHeader } from '../kit/planes/input.ts'
-import { planeMemory } from '../kit/planes/pixels.ts'
+import { planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { publicTask } from '../kit/registry.ts'
 import { choice } from '../kit/schemas.ts'
-import { dirtyCubesOf, type Group, groupsOf } from './find-continuum-cubes.ts'
-import { searchStage } from './find-continuum-stage.ts'
+import { tclean } from '../tclean/tclean.ts'
 
 const parameters = {
   ...rowSelectionParameters,
-  /** Default: `'corrected'`, or DATA if there is none. */
+  /** The column to search. Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data']), 'corrected'),
 }
 type Options = Decoded<typeof parameters>
 
-/** With a smaller share of free channels, they may be only the dips between lines. */
-const FEW_FREE = 0.15
-
-function frameOf({ spectral: { frame } }: ImageHeader): Verdict['frame'] {
-  const known = CONT_DAT_FRAMES.find((other) => other === frame)
-  if (known) return known
-  throw new ParameterError(
-    `findContinuum: the frequencies are in the frame ${frame}, which a cont.dat cannot hold. Use findChannelRanges on a spectrum.`,
-  )
+interface SearchInput {
+  readonly geometry: Geometry
+  readonly beam: Beam | null
+  readonly frequencies: readonly number[]
+  readonly planes: readonly Plane[]
+  readonly cubes: number
 }
+
+const searchStage = defineStage<SearchInput, Finding>({
+  name: 'findContinuum.search',
+  version: 3,
+  reportRow: 'findContinuum',
+  memory: (input) => planeMemory(input.geometry) + searchMemory(input),
+  run: ({ planes, ...cube }, work) =>
+    findFreeChannels({
+      ...cube,
+      withPlane: (channel, use) => scoped(() => use(readPlane(work, planes[channel], cube.geometry))),
+    }),
+})
 
 /** A cube has no rows to select: `field` and `spw` say what it is a cube of. */
 function labelsOf(
@@ -69,20 +90,20 @@ function labelsOf(
   return { name: String(field) || header.observation.object.trim() || 'unknown', spw: Number(spw) }
 }
 
-function targetsOf(input: Vis, { datacolumn: _, ...texts }: Options, context: Context): Group[] {
+const canSearch = ({ members }: WindowGroup): boolean => members.some(({ channels }) => channels >= FEWEST_CHANNELS)
+
+function targetsOf(input: Vis, { datacolumn: _, ...texts }: Options, context: Context): WindowGroup<SelectedSet>[] {
   if (!Array.isArray(input?.sets)) {
     throw new ParameterError(
       "findContinuum takes visibilities or a cube, such as readVis('a.ms'), readImage('a.fits') or tclean's .dirty.",
     )
   }
-  const groups = groupsOf(input, texts, context)
+  const groups = groupsOf(selectedSets(input, 'findContinuum', texts, context), texts)
   if (groups.some(canSearch)) return groups
   throw new ParameterError(
     `findContinuum needs a window of at least ${FEWEST_CHANNELS} channels, and the chosen data have none.`,
   )
 }
-
-const canSearch = ({ members }: Group): boolean => members.some(({ channels }) => channels >= FEWEST_CHANNELS)
 
 function search({ header, planes, beams }: Image, cubes: number, context: Context): Effect.Effect<Verdict, Failure> {
   const { geometry, spectral } = header
@@ -95,8 +116,7 @@ function search({ header, planes, beams }: Image, cubes: number, context: Contex
     planes,
     cubes,
   }
-  const memory = planeMemory(geometry) + searchMemory(input)
-  return Effect.map(context.call(searchStage, input, memory), ({ free, evidence }) => ({
+  return Effect.map(context.call(searchStage, input), ({ free, evidence }) => ({
     frame: frameOf(header),
     channels,
     free,
@@ -105,24 +125,50 @@ function search({ header, planes, beams }: Image, cubes: number, context: Contex
   }))
 }
 
-function report(what: string, verdicts: readonly Verdict[], { work }: Context, listed = ''): void {
-  const [{ channels }] = verdicts
-  const hertz = freeFrequencies(verdicts).ranges.reduce((total, { low, high }) => total + high - low, 0)
-  const count = verdicts.length === 1 ? channelCount(verdicts[0].free) : Math.round(hertz / Math.abs(channels[0].width))
-  const found = `findContinuum: ${count} of the ${channels.length} channels of ${what} are line-free${listed}.`
-  if (count === 0)
-    work.warn(
-      `findContinuum: ${what} has no line-free channels. Fit it together with another window, with combine: 'spw'.`,
+function dirtyCubesOf(
+  { members }: WindowGroup<SelectedSet>,
+  texts: SelectionTexts,
+  datacolumn: string,
+): Handle<Image>[] {
+  return pointingsOf(members).flatMap((pointing) => {
+    const files = grouped(pointing, ({ set }) => set.place.index)
+    const ofFile = (text: string | readonly string[], { place }: SelectedSet): string =>
+      typeof text === 'string' ? text : place.count === 1 ? text.join() : text[place.index]
+    const given = Object.entries(texts).filter(([, text]) => text)
+    const selection = {
+      ...Object.fromEntries(given.map(([name, text]) => [name, files.map(([{ set }]) => ofFile(text, set))])),
+      field: files.map((own) => distinct(own.map(({ field }) => field)).join()),
+      spw: files.map(windowsText),
+    }
+    const vis = { sets: files.map(([{ set }]) => set.place.set) }
+    const { moves } = pointing[0].set.meta.fields[pointing[0].field]
+    return gridsFor(pointing).map(
+      (grid) =>
+        tclean(vis, {
+          ...grid,
+          ...sharedAxis(members),
+          ...selection,
+          datacolumn,
+          specmode: 'cube',
+          outframe: 'LSRK',
+          // Linear interpolation would spread a line into the next channel, and make the noise uneven.
+          interpolation: 'nearest',
+          weighting: 'natural',
+          ...(moves && { phasecenter: 'TRACKFIELD' }),
+        }).dirty,
     )
-  else if (count < FEW_FREE * channels.length)
-    work.warn(`${found} So few may be only dips between lines: check a spectrum.`)
-  else work.note(found)
+  })
 }
 
 const ofCube = Effect.fnUntraced(function* (image: Image, options: Options, context: Context) {
   const { name, spw } = labelsOf(image, options)
   const verdict = yield* search(image, 1, context)
-  report(`the cube of ${name}`, [verdict], context, `: '${verdict.free.map((range) => range.join('~')).join(';')}'`)
+  reportFreeChannels(
+    `the cube of ${name}`,
+    [verdict],
+    context.work,
+    `: '${verdict.free.map((range) => range.join('~')).join(';')}'`,
+  )
   return {
     fields: [{ name, windows: [{ spw, ...freeFrequencies([verdict]) }] }],
     spectra: [windowSpectrum(name, [spw], [verdict])],
@@ -131,7 +177,7 @@ const ofCube = Effect.fnUntraced(function* (image: Image, options: Options, cont
 
 const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
   const { datacolumn, ...texts } = options
-  const entries: { field: string; spw: number; name: string; verdicts: Verdict[] }[] = []
+  const entries: WindowVerdicts[] = []
   const spectra: WindowSpectrum[] = []
   for (const group of targetsOf(vis, options, context)) {
     const ids = distinct(group.members.map(({ spw }) => spw))
@@ -142,7 +188,7 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
       verdicts = yield* context.forEach(cubes, (cube) =>
         Effect.flatMap(context.need(cube), (image) => search(image, cubes.length, context)),
       )
-      report(what, verdicts, context)
+      reportFreeChannels(what, verdicts, context.work)
       spectra.push(windowSpectrum(group.name, ids, verdicts))
     } else
       context.work.warn(
@@ -151,27 +197,17 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
     for (const { set, spw } of group.members)
       entries.push({ field: group.name, spw, name: set.meta.windows[spw].name, verdicts })
   }
-  // A cont.dat knows a window by its id alone, so those that share one in different files share their entry.
-  const windowOf = (same: typeof entries): ContWindow => {
-    const [{ spw, name }] = same
-    const verdicts = [...new Set(same.flatMap((entry) => entry.verdicts))]
-    return { spw, ...(name && { name }), ...(verdicts.length > 0 ? freeFrequencies(verdicts) : { ranges: [] }) }
-  }
-  const fields = grouped(entries, ({ field }) => field).map((own) => ({
-    name: own[0].field,
-    windows: grouped(own, ({ spw }) => spw)
-      .map(windowOf)
-      .sort((a, b) => a.spw - b.spw),
-  }))
-  return { fields, spectra }
+  return { fields: contDatFields(entries), spectra }
 })
+
+const refused = { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' }
 
 const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
   forecast: passForecast('findContinuum'),
   version: 3,
   parameters,
-  refused: { ...refusedVisParameters, imagename: 'Pass the cube as the first argument.' },
+  refused,
   describe(input: Vis | ImageDescription, options, context) {
     if (hasImageHeader(input)) labelsOf(input, options)
     else targetsOf(input, options, context)
@@ -181,10 +217,10 @@ const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
 })
 
 /** The line-free frequencies of each target and window, or of a cube, for uvcontsub's `fitspw` and tclean's `spw`. */
-export function findContinuum(
-  data: Lazy<Vis> | Lazy<Image>,
-  options: Written<typeof parameters> = {},
-): Handle<FoundContinuum> {
-  const isWholeClean = typeof data === 'object' && data !== null && 'dirty' in data
-  return findTask(isWholeClean ? declaredImage(data) : (data as Lazy<Vis | Image>), options)
-}
+export const findContinuum = publicTask(
+  { name: 'findContinuum', inputs: ['data'], parameters, refused },
+  (data: Lazy<Vis> | Lazy<Image>, options: Written<typeof parameters> = {}): Handle<FoundContinuum> => {
+    const isWholeClean = typeof data === 'object' && data !== null && 'dirty' in data
+    return findTask(isWholeClean ? declaredImage(data) : (data as Lazy<Vis | Image>), options)
+  },
+)

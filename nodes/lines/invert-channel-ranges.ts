@@ -9,6 +9,7 @@ import { type Bounds, type Inversion, invertRanges, MAX_CHANNELS, windowTerms } 
 import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
+import { publicTask } from '../kit/registry.ts'
 import { wholeNumber } from '../kit/schemas.ts'
 import { readVis } from '../vis/read-vis.ts'
 
@@ -27,6 +28,11 @@ export const boundParameters = {
   nchan: parameter(wholeNumber(0, MAX_CHANNELS), 0),
   /** The window, or windows, to put before the ranges. Default: none. */
   spw: parameter(Windows, ''),
+}
+
+export const visParameter = {
+  /** Visibilities, or their path, which give the windows and their numbers of channels. Default: none. */
+  vis: parameter(Schema.Unknown.annotate({ description: 'visibilities or their path' }), ''),
 }
 
 /** Visibilities, or their path. */
@@ -91,13 +97,9 @@ interface PlainOptions {
 }
 type LazyOptions = Written<typeof boundParameters> & { readonly vis?: GivenVis }
 
-/**
- * The channels that the ranges leave out, in the windows that they name. It gives text at once, or, given `vis` or any
- * other handle, a handle: to text, or for several files to a list with one text for each.
- */
-export function invertChannelRanges(text: string, options?: PlainOptions): string
-export function invertChannelRanges(text: Lazy<string>, options?: LazyOptions): Handle<string | string[]>
-export function invertChannelRanges(text: Lazy<string>, options: LazyOptions = {}): string | Handle<string | string[]> {
+function declare(text: string, options?: PlainOptions): string
+function declare(text: Lazy<string>, options?: LazyOptions): Handle<string | string[]>
+function declare(text: Lazy<string>, options: LazyOptions = {}): string | Handle<string | string[]> {
   if (typeof options !== 'object' || options === null)
     throw new ParameterError(`${NAME} takes its parameters by name, as in { nchan: 128 }.`)
   const { vis: given, ...rest } = options
@@ -110,3 +112,12 @@ export function invertChannelRanges(text: Lazy<string>, options: LazyOptions = {
   ])
   return invert(text, Object.fromEntries(decoded), null) as string
 }
+
+/**
+ * The channels that the ranges leave out, in the windows that they name. It gives text at once, or, given `vis` or any
+ * other handle, a handle: to text, or for several files to a list with one text for each.
+ */
+export const invertChannelRanges = publicTask(
+  { name: NAME, inputs: ['text'], parameters: { ...boundParameters, ...visParameter } },
+  declare,
+)

@@ -1,57 +1,124 @@
 import * as Effect from 'effect/Effect'
-import { type Handle, isHandle, type Lazy, originOf } from '../../graph/core/handle.ts'
+import * as Schema from 'effect/Schema'
+import { isHandle, type Lazy, originOf } from '../../graph/core/handle.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Geometry } from '../../src/image/header.ts'
+import { blankPadding, noiseOf } from '../../src/image/noise.ts'
+import { floats, scoped } from '../../src/kernels/heap.ts'
+import { kernel } from '../../src/kernels/instance.ts'
 import { median } from '../../src/lists.ts'
-import { rangeOf, type Span } from '../../src/plots/figure.ts'
-import { contourColourFor, type Look, type Shown, skyFigure, sliceFigure } from '../../src/plots/image-figure.ts'
-import { divergingRange, isSparse, wholeWindow } from '../../src/plots/pixels.ts'
+import { COLORMAPS } from '../../src/plots/colours.ts'
+import { rangeOf, requireFewPanels } from '../../src/plots/figure.ts'
+import { channelsGiven, checkLevels, chooseChannels, lookOf, withoutStride } from '../../src/plots/image-choices.ts'
+import { type Shown, skyFigure, sliceFigure } from '../../src/plots/image-figure.ts'
+import { type Extremes, extremesOf, isSparse, shrink, type Window, wholeWindow } from '../../src/plots/pixels.ts'
+import { STRETCHES } from '../../src/plots/stretch.ts'
 import { channelName } from '../../src/plots/ticks.ts'
-import { isVelocityUnit } from '../../src/units/pixel-unit.ts'
-import { selectChannels } from '../../src/vis/selection/channels.ts'
+import { parseChannels } from '../../src/vis/selection/channels.ts'
 import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
 import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
-import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
-import { planeMemory } from '../kit/planes/pixels.ts'
-import { levelOf, type Measured, parameters, refused, withoutStride } from './imview-parameters.ts'
-import { PLOT_ROW, type Plot, plotOf, requireFewPanels } from './plot.ts'
-import { planeExtremes, shrinkPlane } from './stages.ts'
+import { declaredImage, hasImageHeader, hasPvHeader, requireImage } from '../kit/planes/input.ts'
+import { levelParameter } from '../kit/planes/level-parameter.ts'
+import { planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { choice } from '../kit/schemas.ts'
+import { gridParameters, type PlotDefinition, plotTask, titleParameters } from './plot-task.ts'
 
+const MAX_CONTOURS = 50
+
+const LevelList = Schema.Array(Schema.Union([Schema.Number, Schema.String]))
+
+function levelList(expected: string, isCount: (count: number) => boolean) {
+  return parsed(expected, LevelList, (levels): readonly (number | string)[] => {
+    if (isCount(levels.length) && levels.every((level) => typeof level === 'string' || Number.isFinite(level)))
+      return levels
+    throw new Error(`It must be ${expected}.`)
+  })
+}
+
+const Channels = parsed(
+  "channels, such as '20~40' or '20~40^2'",
+  Schema.Union([Schema.String, Schema.Number]),
+  (given) => {
+    const text = String(given).trim()
+    if (text !== '') parseChannels(withoutStride(text)[0])
+    return text
+  },
+)
+
+const ContourImage = parsed('an image', Schema.Unknown, (given): Image | null => {
+  if (given === null || hasImageHeader(given)) return given as Image | null
+  throw new Error('It must be an image, such as maps[0].')
+})
+
+const parameters = {
+  /** The values at the two ends of the colour bar: numbers, or like `'5mJy'`, `'-10%'` of the peak, `'3sigma'`. Default: all. */
+  range: levelParameter(
+    levelList("two levels, such as [0, 0.5] or ['-10%', '100%']", (count) => count === 0 || count === 2),
+    [],
+  ),
+  /** How values map to colours: `'linear'` (the default), `'sqrt'`, `'asinh'`, `'log'` or `'square'`. */
+  stretch: parameter(choice(STRETCHES), 'linear'),
+  /** The colours. Default: `'auto'`, which is `'blue-red'` for velocities and else `'inferno'`. */
+  colormap: parameter(choice(['auto', ...COLORMAPS]), 'auto'),
+  /** LevelList to draw contours at, written as those of `range` are. Default: none. */
+  contours: levelParameter(
+    levelList(`up to ${MAX_CONTOURS} levels, such as ['3sigma', '50%']`, (count) => count <= MAX_CONTOURS),
+    [],
+  ),
+  /** The image that the contours are of. Default: the one that is shown. */
+  contourimage: parameter(ContourImage as Schema.Codec<Image | null, Image | null>, null),
+  /** The channels to show, a panel for each: `'30'`, `'20~40^2'`. Default: the brightest, or for plotchannels, the line's. */
+  chans: parameter(Channels, ''),
+  /** `'world'` or `'offset'` coordinates. Default: `'auto'`, which is world for one panel and offsets for several. */
+  axes: parameter(choice(['auto', 'world', 'offset']), 'auto'),
+  ...gridParameters,
+  ...titleParameters,
+}
 type Options = Decoded<typeof parameters>
 
-interface Input<Picture = Image | PvDiagram> {
-  readonly image: Picture
-  /** A map of moment 2 is in km/s too, but has no middle to diverge from. */
-  readonly isWidth: boolean
+const refused = {
+  raster: "Pass the image first, and the rest as parameters: imview(image, { range: [0, 1], colormap: 'viridis' }).",
+  contour: "Give contours: ['3sigma', '10sigma'], and contourimage if they are another image's.",
+  zoom: 'Cut the image out first, with imsubimage.',
+  box: 'Cut the image out first, with imsubimage.',
+  scaling: 'Give stretch.',
 }
 
-/** About as many blocks as a panel has pixels. */
-const [BLOCKS_ALONE, BLOCKS_AMONG] = [1024, 400]
-const USUAL_MAPS = 20
-
-/** The brightest channel, or evenly spaced ones across those whose peaks stand out. */
-function chooseChannels(peaks: readonly number[], wantsMany: boolean): number[] {
-  const best = peaks.reduce((most, peak, at) => (peak > peaks[most] ? at : most), 0)
-  if (!wantsMany || peaks[best] === -Infinity) return [best]
-  const floor = Math.min(median(peaks.filter(Number.isFinite)), peaks[best] / 4)
-  const isBright = (peak: number): boolean => peak >= floor + 0.1 * (peaks[best] - floor)
-  const [first, last] = [peaks.findIndex(isBright), peaks.findLastIndex(isBright)]
-  const stride = Math.ceil((last - first + 1) / USUAL_MAPS)
-  const start = first + (((last - first) % stride) >> 1)
-  return Array.from({ length: Math.floor((last - first) / stride) + 1 }, (_, at) => start + at * stride)
+interface OnePlane {
+  readonly plane: Plane
+  readonly geometry: Geometry
 }
 
-function channelsGiven(task: string, { header }: ImageDescription, chans: string): number[] {
-  try {
-    const [ranges, stride] = withoutStride(chans)
-    return selectChannels(ranges, header.spectral.channels.length).filter((_, at) => at % stride === 0)
-  } catch (error) {
-    throw new ParameterError(`${task}: chans = '${chans}' is not valid. ${(error as Error).message}`)
-  }
-}
+const planeExtremes = defineStage({
+  name: 'plot.extremes',
+  version: 1,
+  memory: ({ geometry }: OnePlane) => planeMemory(geometry),
+  run: ({ plane, geometry }: OnePlane, work): Extremes => scoped(() => extremesOf(readPlane(work, plane, geometry))),
+})
+
+export const shrinkPlane = defineStage({
+  name: 'plot.plane',
+  version: 3,
+  memory: ({ geometry }) => 2 * planeMemory(geometry),
+  run: ({ plane, geometry, window, keepsPeaks }: OnePlane & { window: Window; keepsPeaks: boolean }, work) =>
+    scoped(() => {
+      const pixels = readPlane(work, plane, geometry)
+      const blocks = floats(window.nx * window.ny)
+      blocks.set(shrink(pixels, geometry.nx, window, keepsPeaks))
+      kernel('copyBlanks')(blocks, blocks, blocks.length)
+      const extremes = extremesOf(pixels)
+      blankPadding(pixels)
+      return { ...extremes, blocks: work.keep(blocks), noise: noiseOf(pixels)?.sigma ?? 0 }
+    }),
+})
+
+type Drawable = Image | PvDiagram
+
+/** A plane is shrunk to this many blocks across, which is about as many as its panel has pixels. */
+const [ONE_PANEL_BLOCKS, MANY_PANELS_BLOCKS] = [1024, 400]
 
 function check(task: string, image: ImageDescription | PvDescription, options: Options): void {
   const { chans, contourimage, contours, axes, gridcols } = options
@@ -62,7 +129,11 @@ function check(task: string, image: ImageDescription | PvDescription, options: O
   } else {
     requireImage(task, image)
     if (chans)
-      requireFewPanels(task, channelsGiven(task, image, chans).length, "Choose fewer, as with chans: '0~99^5'.")
+      requireFewPanels(
+        task,
+        channelsGiven(task, image.header.spectral.channels.length, chans).length,
+        "Choose fewer, as with chans: '0~99^5'.",
+      )
     const counts = [contourimage ?? image, image].map(({ header }) => header.spectral.channels.length)
     if (counts[0] !== 1 && counts[0] !== counts[1]) {
       throw new ParameterError(
@@ -72,10 +143,7 @@ function check(task: string, image: ImageDescription | PvDescription, options: O
   }
   if (contourimage && contours.length === 0)
     throw new ParameterError(`${task}: contourimage needs contours, such as ['3sigma'].`)
-  const anyImage = { peak: 1, noise: 1 }
-  for (const level of options.range) levelOf(`${task}: range`, level, { ...anyImage, unit: image.header.unit })
-  for (const level of contours)
-    levelOf(`${task}: contours`, level, { ...anyImage, unit: (contourimage ?? image).header.unit })
+  checkLevels(task, options, image.header.unit, (contourimage ?? image).header.unit)
 }
 
 const readPlanes = Effect.fnUntraced(function* (
@@ -84,9 +152,9 @@ const readPlanes = Effect.fnUntraced(function* (
   unit: string,
   context: Context,
 ) {
-  const window = wholeWindow(geometry, planes.length > 1 ? BLOCKS_AMONG : BLOCKS_ALONE)
+  const window = wholeWindow(geometry, planes.length > 1 ? MANY_PANELS_BLOCKS : ONE_PANEL_BLOCKS)
   const inputs = planes.map((plane) => ({ plane, geometry, window, keepsPeaks: isSparse(unit) }))
-  const shrunk = yield* context.map(shrinkPlane, inputs, { memory: 2 * planeMemory(geometry) })
+  const shrunk = yield* context.map(shrinkPlane, inputs)
   const range = rangeOf(
     shrunk.flatMap(({ min, max }) => [min ?? Number.NaN, max ?? Number.NaN]),
     0,
@@ -97,47 +165,24 @@ const readPlanes = Effect.fnUntraced(function* (
   return { window, pixels, range, unit, peak: range[1], noise, isBlank }
 })
 
-type Read = Effect.Success<ReturnType<typeof readPlanes>>
-
-function lookOf(task: string, read: Read, contoured: Measured, isWidth: boolean, options: Options): Look {
-  const diverges = isVelocityUnit(read.unit) && !isWidth
-  const colormap = options.colormap !== 'auto' ? options.colormap : diverges ? 'blue-red' : 'inferno'
-  const [low, high] = options.range.map((level) => levelOf(`${task}: range`, level, read))
-  if (low >= high && options.range.every((level) => !/%|sigma|σ/i.test(String(level)))) {
-    throw new ParameterError(`${task}: range runs from ${low} to ${high}. Give the lower end first.`)
-  }
-  const range: Span = low < high ? [low, high] : diverges ? divergingRange(read.pixels[0]) : read.range
-  const levels = options.contours.map((level) => levelOf(`${task}: contours`, level, contoured))
-  const { stretch } = options
-  return { window: read.window, range, stretch, colormap, levels, contourColour: contourColourFor({ colormap }) }
-}
-
 const drawSky = Effect.fnUntraced(function* (
   task: string,
-  { image, isWidth }: Input<Image>,
+  image: Image,
+  isWidth: boolean,
   options: Options,
   context: Context,
 ) {
   const { header, planes, beams } = image
   const { geometry, spectral } = header
-  const peaksOf = context.map(
-    planeExtremes,
-    planes.map((plane) => ({ plane, geometry })),
-    { label: 'plot', memory: planeMemory(geometry) },
-  )
-  const channels =
-    options.chans || planes.length === 1
-      ? channelsGiven(task, image, options.chans || '0')
-      : chooseChannels(
-          (yield* peaksOf).map(({ max }) => max ?? -Infinity),
-          task === 'plotchannels',
-        )
-  const read = yield* readPlanes(
-    channels.map((at) => planes[at]),
-    geometry,
-    header.unit,
-    context,
-  )
+  let channels = channelsGiven(task, planes.length, options.chans || '0')
+  if (!options.chans && planes.length > 1) {
+    const inputs = planes.map((plane) => ({ plane, geometry }))
+    const peaks = (yield* context.map(planeExtremes, inputs, { label: 'plot' })).map(({ max }) => max ?? -Infinity)
+    channels = chooseChannels(peaks, task === 'plotchannels')
+  }
+  const readChannels = (planeAt: (channel: number) => Plane, unit: string) =>
+    readPlanes(channels.map(planeAt), geometry, unit, context)
+  const read = yield* readChannels((at) => planes[at], header.unit)
   if (read.isBlank)
     context.work.warn(`${task}: what is drawn is wholly blank. Check chans, any mask, and includepix against the peak.`)
   const other = options.contourimage
@@ -148,14 +193,7 @@ const drawSky = Effect.fnUntraced(function* (
     to: header,
     method: 'linear',
   })
-  const contoured = other
-    ? yield* readPlanes(
-        channels.map((at) => regridded(other, at)),
-        geometry,
-        other.header.unit,
-        context,
-      )
-    : read
+  const contoured = other ? yield* readChannels((at) => regridded(other, at), other.header.unit) : read
   const shown = channels.map(
     (channel, at): Shown => ({
       name: planes.length > 1 ? channelName(spectral, spectral.channels[channel]) : undefined,
@@ -179,30 +217,27 @@ function isWidthMap(image: unknown): boolean {
   return origin?.kind === 'task' && (Object(origin.input) as { moment?: number }).moment === 2
 }
 
-/** `exportpng` draws its images with one of these too, so that a mistake is told in its name. */
-export function imagePlotter(
-  task: string,
-): (image: Lazy<Image | PvDiagram>, options?: Written<typeof parameters>) => Handle<Plot> {
-  const draw = defineTask({
-    name: task === 'exportpng' ? 'exportpng.picture' : task,
+/** What imview, plotchannels and exportpng draw. Each has a task of its own, so that messages bear its name. */
+export function imagePlot(
+  name: string,
+): PlotDefinition<Lazy<Drawable>, { image: Drawable; isWidth: boolean }, typeof parameters> {
+  const [task] = name.split('.')
+  return {
+    name,
     version: 3,
-    reportRow: PLOT_ROW,
+    input: 'image',
     parameters,
     refused,
-    describe: ({ image }: Input<ImageDescription | PvDescription>, options) => check(task, image, options),
-    run: Effect.fnUntraced(function* ({ image, isWidth }: Input, options: Options, context: Context) {
+    declare: (image) => ({ image: declaredImage(image), isWidth: isWidthMap(image) }),
+    check: ({ image }, options) => check(task, image, options),
+    figure({ image, isWidth }, options, context) {
       check(task, image, options)
-      const figure = yield* 'plane' in image
+      return 'plane' in image
         ? drawSlice(task, image, options, context)
-        : drawSky(task, { image, isWidth }, options, context)
-      return plotOf(context.work, figure, options)
-    }),
-  })
-  return (image, options) => draw({ image: declaredImage(image), isWidth: isWidthMap(image) }, options)
+        : drawSky(task, image, isWidth, options, context)
+    },
+  }
 }
 
 /** A picture of an image or of a position-velocity diagram. Of a cube it shows the brightest channel, or `chans`. */
-export const imview = imagePlotter('imview')
-
-/** Channel maps: up to 20 channels across a cube's line, or `chans`, on one colour scale. */
-export const plotchannels = imagePlotter('plotchannels')
+export const imview = plotTask(imagePlot('imview'))

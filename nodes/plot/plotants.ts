@@ -1,6 +1,4 @@
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { grouped } from '../../src/lists.ts'
 import { antennaFigure } from '../../src/plots/antenna-figure.ts'
@@ -9,35 +7,33 @@ import { selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only } from '../kit/schemas.ts'
-import { dressingParameters, PLOT_ROW, type Plot, plotOf, refusedPlotParameters } from './plot.ts'
+import { dressingParameters, plotTask } from './plot-task.ts'
 
 const parameters = {
   /** Whether each name has its id beside it. Default: false. */
   antindex: parameter(Flag, false),
+  /** The antennas to draw, as baselines: `'DA*'`, `'!DV03'`. Default: all. */
   antenna: selectionParameters.antenna,
+  /** Observation ids: `'0,2~3'`. Default: all. */
   observation: selectionParameters.observation,
   logpos: only([false], 'To see the core, give plotrange.'),
   checkbaselines: only([true], 'Only antennas that have data are drawn.'),
   ...dressingParameters,
 }
 
-const task = defineTask({
+/** Plots where the antennas that have data stand. */
+export const plotants = plotTask({
   name: 'plotants',
-  reportRow: PLOT_ROW,
+  input: 'vis',
   parameters,
-  refused: { ...refusedVisParameters, ...refusedPlotParameters, exclude: "Give antenna: '!DV03'." },
-  run(vis: Vis, { antenna, observation, ...options }, context): Plot {
+  refused: { ...refusedVisParameters, exclude: "Give antenna: '!DV03'." },
+  figure(vis: Vis, { antenna, observation, antindex }, context) {
     const listings = selectedSets(vis, 'plotants', { antenna, observation }, context).map(listingOf)
     const all = listings.flatMap(({ antennas }) => antennas).filter(({ position }) => position.some(Boolean))
     const names = listings.map(({ name }) => name).join(', ')
     if (all.length === 0) throw new DataError(`plotants: ${names} gives no positions for its antennas.`)
     // An antenna that stood on one pad in several executions is drawn once.
     const antennas = grouped(all, ({ name, station }) => `${name} ${station}`).map(([first]) => first)
-    return plotOf(context.work, antennaFigure(antennas, `Antennas of ${names}`, options.antindex), options)
+    return antennaFigure(antennas, `Antennas of ${names}`, antindex)
   },
 })
-
-/** Plots where the antennas that have data stand. */
-export function plotants(vis: Lazy<Vis>, options: Written<typeof parameters> = {}): Handle<Plot> {
-  return task(vis, options)
-}

@@ -1,14 +1,13 @@
 import * as Effect from 'effect/Effect'
-import { type Handle, isHandle, type Lazy, partOr } from '../../graph/core/handle.ts'
+import { isHandle, type Lazy, partOr } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
-import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, parameter } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { fluxScale } from '../../src/image/flux.ts'
 import type { FoundContinuum } from '../../src/image/lines/continuum-ranges.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
-import type { Figure } from '../../src/plots/figure.ts'
+import { type Figure, requireFewPanels } from '../../src/plots/figure.ts'
 import { abscissasOf, continuumFigure, type Searched, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
 import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { specflux } from '../image/specflux.ts'
@@ -16,15 +15,7 @@ import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
 import type { ChannelRanges } from '../lines/find-channel-ranges.ts'
-import {
-  dressingParameters,
-  gridParameters,
-  PLOT_ROW,
-  type Plot,
-  plotOf,
-  refusedPlotParameters,
-  requireFewPanels,
-} from './plot.ts'
+import { dressingParameters, gridParameters, plotTask } from './plot-task.ts'
 
 const parameters = {
   /** `'velocity'`, `'frequency'` or `'channel'`. Default: `''`, the one that suits the spectrum. */
@@ -50,26 +41,21 @@ function figureOf(given: unknown, { xaxis, gridcols }: Decoded<typeof parameters
   return continuumFigure(spectra, abscissa, gridcols)
 }
 
-const task = defineTask({
+/** Plots a spectrum: a whole cube's, specflux's, or that in which a search found the line-free channels, which are shaded. */
+export const plotspectrum = plotTask({
   name: 'plotspectrum',
   version: 2,
-  reportRow: PLOT_ROW,
+  input: 'spectrum',
   parameters,
-  refused: refusedPlotParameters,
-  run: Effect.fnUntraced(function* (given: unknown, options: Decoded<typeof parameters>, context: Context) {
-    if (!hasImageHeader(given)) return plotOf(context.work, figureOf(given, options), options)
+  declare(spectrum: Lazy<Image | Spectrum | FoundContinuum | ChannelRanges>) {
+    const isWholeClean = isRecord(spectrum) && !isHandle(spectrum) && 'image' in spectrum
+    return isWholeClean ? spectrum.image : partOr(spectrum, 'spectrum')
+  },
+  figure: Effect.fnUntraced(function* (given: unknown, options: Decoded<typeof parameters>, context: Context) {
+    if (!hasImageHeader(given)) return figureOf(given, options)
     const { unit, observation } = given.header
     const hasFlux = brightnessOf(unit)?.base === 'Jy' && fluxScale(given.header, (given as Image).beams, false)
     const spectrum = yield* context.need(specflux(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))
-    return plotOf(context.work, { ...figureOf(spectrum, options), title: observation.object }, options)
+    return { ...figureOf(spectrum, options), title: observation.object }
   }),
 })
-
-/** Plots a spectrum: a whole cube's, specflux's, or that in which a search found the line-free channels, which are shaded. */
-export function plotspectrum(
-  spectrum: Lazy<Image | Spectrum | FoundContinuum | ChannelRanges>,
-  options: Written<typeof parameters> = {},
-): Handle<Plot> {
-  const isWholeClean = isRecord(spectrum) && !isHandle(spectrum) && 'image' in spectrum
-  return task(isWholeClean ? spectrum.image : partOr(spectrum, 'spectrum'), options)
-}

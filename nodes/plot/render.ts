@@ -2,7 +2,7 @@
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { DRAWING_BYTES, isPlot, type Plot } from './plot.ts'
+import { DRAWING_BYTES, isPlot, type Plot } from './plot-task.ts'
 
 export type PictureFormat = 'png' | 'svg'
 

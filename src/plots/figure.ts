@@ -1,4 +1,5 @@
 // A plot as plain data, in the units of its axes. draw.ts turns it into SVG.
+import { ParameterError } from '../errors.ts'
 import type { Colormap } from './colours.ts'
 import type { Cloud } from './scatter.ts'
 import type { Stretch } from './stretch.ts'
@@ -111,4 +112,9 @@ export function gridFor(count: number, columns: number): Pick<Figure, 'columns' 
   const across = Math.min(count, columns || (count <= 3 ? 1 : count <= 8 ? 2 : count <= 18 ? 3 : 5))
   const width = Math.max(170, Math.round((across > 2 ? 900 : 680) / across))
   return { columns: across, size: [width, count === 1 ? 380 : Math.round(Math.min(200, 0.55 * width))] }
+}
+
+export function requireFewPanels(task: string, count: number, remedy: string): void {
+  if (count > MAX_PANELS)
+    throw new ParameterError(`${task} would draw ${count} panels, and the most is ${MAX_PANELS}. ${remedy}`)
 }

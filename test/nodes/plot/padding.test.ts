@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { defineTask } from '../../../graph/define-task.ts'
-import { shrinkPlane } from '../../../nodes/plot/stages.ts'
+import { shrinkPlane } from '../../../nodes/plot/imview.ts'
 import { cubeOf, headerOf, project, radioChannels } from '../image/support.ts'
 
 const WINDOW = { x: 0, y: 0, nx: 10, ny: 10, step: 1 }

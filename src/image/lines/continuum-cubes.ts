@@ -1,20 +1,16 @@
 // The dirty cubes in which the lines of visibilities are looked for.
-import type { Handle } from '../../graph/core/handle.ts'
-import type { Context } from '../../graph/core/task.ts'
-import { distinct, grouped } from '../../src/lists.ts'
-import { siteOf } from '../../src/sky/sites.ts'
-import { frameFactor } from '../../src/sky/spectral/doppler.ts'
-import { directionAt } from '../../src/vis/field-direction.ts'
-import { coverageOf } from '../../src/vis/look/coverage.ts'
-import { nearestSize, scalesOf } from '../../src/vis/look/scales.ts'
-import { inScienceWindows, onTarget, type Span, spanOf } from '../../src/vis/look/science.ts'
-import type { VisMeta, Window } from '../../src/vis/meta.ts'
-import { narrowWindow } from '../../src/vis/take-channels.ts'
-import { type SelectedSet, selectedSets } from '../kit/blocks/observed.ts'
-import type { SelectionTexts } from '../kit/blocks/selection.ts'
-import type { Block, Vis } from '../kit/blocks/vis.ts'
-import type { Image } from '../kit/planes/image.ts'
-import { tclean } from '../tclean/tclean.ts'
+
+import { grouped } from '../../lists.ts'
+import { siteOf } from '../../sky/sites.ts'
+import { frameFactor } from '../../sky/spectral/doppler.ts'
+import type { ChannelRange } from '../../vis/chunk.ts'
+import { directionAt } from '../../vis/field-direction.ts'
+import { coverageOf } from '../../vis/look/coverage.ts'
+import type { Observed, Portion } from '../../vis/look/observed.ts'
+import { nearestSize, scalesOf } from '../../vis/look/scales.ts'
+import { inScienceWindows, onTarget, type Span, spanOf } from '../../vis/look/science.ts'
+import type { VisMeta, Window } from '../../vis/meta.ts'
+import { narrowWindow } from '../../vis/take-channels.ts'
 
 /** A natural beam is about as wide as the finest fringe, or wider. */
 const PIXELS_PER_FRINGE = 3.6
@@ -24,9 +20,18 @@ const MAX_PIXELS = 384
 /** Windows that overlap by this much differ only by their executions' Doppler shifts. */
 const SAME_WINDOW = 0.92
 
+/** `times` are runs: time, count, time, count, and so on. */
+type TimedPortion = Portion & { readonly times: Float64Array }
+
+/** The selected rows and channels of one file. */
+export interface SelectedFile extends Observed {
+  readonly portions: readonly TimedPortion[]
+  readonly windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[]
+}
+
 /** The rows of one field and window of one file. */
-export interface Member {
-  readonly set: SelectedSet
+export interface FieldWindow<File = SelectedFile> {
+  readonly set: File
   readonly field: number
   readonly spw: number
   /** In LSRK, where the window's frame can be converted. */
@@ -36,14 +41,14 @@ export interface Member {
 }
 
 /** Windows of one source that cover the same frequencies, and so are imaged together. */
-export interface Group {
+export interface WindowGroup<File = SelectedFile> {
   readonly name: string
-  readonly members: Member[]
+  readonly members: FieldWindow<File>[]
 }
 
-const windowOf = ({ set, spw }: Member) => set.meta.windows[spw]
+const windowOf = ({ set, spw }: FieldWindow) => set.meta.windows[spw]
 
-function skySpanOf(meta: VisMeta, { field, times }: Block, { frame, frequencies, widths }: Window): Span {
+function skySpanOf(meta: VisMeta, { field, times }: TimedPortion, { frame, frequencies, widths }: Window): Span {
   const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
   const factor = isConvertible
     ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), directionAt(meta.fields[field], times[0]))
@@ -51,7 +56,7 @@ function skySpanOf(meta: VisMeta, { field, times }: Block, { frame, frequencies,
   return spanOf({ frequencies: frequencies.map((frequency) => factor * frequency), widths })
 }
 
-function isAlike(a: Member, b: Member): boolean {
+function isAlike(a: FieldWindow, b: FieldWindow): boolean {
   const shared = Math.min(a.span.high, b.span.high) - Math.max(a.span.low, b.span.low)
   const spanned = Math.max(a.span.high, b.span.high) - Math.min(a.span.low, b.span.low)
   return (
@@ -60,9 +65,12 @@ function isAlike(a: Member, b: Member): boolean {
 }
 
 /** Calibrators are left out unless `field` or `intent` asks for them. */
-export function groupsOf(vis: Vis, texts: SelectionTexts, context: Context): Group[] {
-  const groups: Group[] = []
-  for (const set of selectedSets(vis, 'findContinuum', texts, context)) {
+export function groupsOf<File extends SelectedFile>(
+  sets: readonly File[],
+  texts: { field: unknown; intent: unknown },
+): WindowGroup<File>[] {
+  const groups: WindowGroup<File>[] = []
+  for (const set of sets) {
     const { meta } = set
     const fields = texts.field ? grouped(set.portions, ({ field }) => field) : [set.portions]
     const targets = texts.intent ? set.portions : fields.flatMap((portions) => onTarget(portions, meta))
@@ -83,8 +91,8 @@ export function groupsOf(vis: Vis, texts: SelectionTexts, context: Context): Gro
 }
 
 /** A mosaic's fields share their name. Those within about an arcsecond of each other are one pointing. */
-function pointingsOf(members: readonly Member[]): Member[][] {
-  const pointings: Member[][] = []
+export function pointingsOf<File extends SelectedFile>(members: readonly FieldWindow<File>[]): FieldWindow<File>[][] {
+  const pointings: FieldWindow<File>[][] = []
   for (const member of members) {
     const own = member.set.meta.fields[member.field]
     const same = pointings.find(([{ set, field }]) => {
@@ -101,7 +109,7 @@ function pointingsOf(members: readonly Member[]): Member[][] {
 }
 
 /** Where the whole field is too many pixels, one cube has its middle, and another all of it from the shorter baselines. */
-function gridsFor(members: readonly Member[]): { cell: string; imsize: number; uvrange?: string }[] {
+export function gridsFor(members: readonly FieldWindow[]): { cell: string; imsize: number; uvrange?: string }[] {
   const coverage = coverageOf(members.map(({ set }) => set))
   const scales = scalesOf(coverage)
   const side = IMAGED_FIELD * (scales.fov ?? scales.largestScale / 0.6)
@@ -117,7 +125,7 @@ function gridsFor(members: readonly Member[]): { cell: string; imsize: number; u
 }
 
 /** Only what all executions cover. Beyond that the beam changes, and the step in the continuum would pass for a line. */
-function sharedAxis(members: readonly Member[]): { start?: string; width?: string; nchan?: number } {
+export function sharedAxis(members: readonly FieldWindow[]): { start?: string; width?: string; nchan?: number } {
   if (members.length === 1) return {}
   const low = Math.max(...members.map(({ span }) => span.low))
   const high = Math.min(...members.map(({ span }) => span.high))
@@ -129,35 +137,11 @@ function sharedAxis(members: readonly Member[]): { start?: string; width?: strin
   }
 }
 
-export function dirtyCubesOf({ members }: Group, texts: SelectionTexts, datacolumn: string): Handle<Image>[] {
-  return pointingsOf(members).flatMap((pointing) => {
-    const files = grouped(pointing, ({ set }) => set.place.index)
-    const ofFile = (text: string | readonly string[], { place }: SelectedSet): string =>
-      typeof text === 'string' ? text : place.count === 1 ? text.join() : text[place.index]
-    const spellWindow = ({ set, spw }: Member): string =>
-      `${spw}:${set.windows.flatMap(({ window, channels }) => (window === spw ? channels.map((range) => range.join('~')) : [])).join(';')}`
-    const given = Object.entries(texts).filter(([, text]) => text)
-    const selection = {
-      ...Object.fromEntries(given.map(([name, text]) => [name, files.map(([{ set }]) => ofFile(text, set))])),
-      field: files.map((own) => distinct(own.map(({ field }) => field)).join()),
-      spw: files.map((own) => [...new Set(own.map(spellWindow))].join()),
-    }
-    const vis = { sets: files.map(([{ set }]) => set.place.set) }
-    const { moves } = pointing[0].set.meta.fields[pointing[0].field]
-    return gridsFor(pointing).map(
-      (grid) =>
-        tclean(vis, {
-          ...grid,
-          ...sharedAxis(members),
-          ...selection,
-          datacolumn,
-          specmode: 'cube',
-          outframe: 'LSRK',
-          // Linear interpolation would spread a line into the next channel, and make the noise uneven.
-          interpolation: 'nearest',
-          weighting: 'natural',
-          ...(moves && { phasecenter: 'TRACKFIELD' }),
-        }).dirty,
-    )
+/** The selected channels of some members, as text for `spw`. */
+export function windowsText(members: readonly FieldWindow[]): string {
+  const texts = members.map(({ set, spw }) => {
+    const ranges = set.windows.flatMap(({ window, channels }) => (window === spw ? channels : []))
+    return `${spw}:${ranges.map((range) => range.join('~')).join(';')}`
   })
+  return [...new Set(texts)].join()
 }
