@@ -23,6 +23,11 @@ export class LostArtifact extends Error {
   }
 }
 
+/** A fault in recube's own code. It travels as a defect, so that nothing which handles a failure can hide it. */
+export class Bug extends RunError {
+  readonly isBug = true
+}
+
 export type Failure = GraphError | RunError | LostArtifact
 
 /**
@@ -34,13 +39,14 @@ export function toFailure(thrown: unknown, node: string, builtIn = false): Failu
   const limit = limitBehind(thrown)
   if (limit) return new RunError(limit, { cause: thrown })
   if (thrown instanceof GraphError || thrown instanceof RunError || thrown instanceof LostArtifact) return thrown
-  const { _tag, message = String(thrown), hash = '' } = Object(thrown) as Partial<Record<string, string>>
+  const { _tag, message = String(thrown), hash = '', isBug } = Object(thrown) as Partial<Record<string, string>>
   if (_tag === 'GraphError') return new GraphError(message, { cause: thrown })
-  if (_tag === 'RunError') return new RunError(message, { cause: thrown })
+  if (_tag === 'RunError') return new (isBug ? Bug : RunError)(message, { cause: thrown })
   if (_tag === 'LostArtifact') return new LostArtifact(hash)
-  const isBug = builtIn && (thrown instanceof TypeError || thrown instanceof ReferenceError) && !('code' in thrown)
-  const advice = isBug ? '. This is a bug in recube, not a fault of your data: please report it.' : ''
-  return new RunError(`${node} failed: ${message || _tag}${advice}`, { cause: thrown })
+  const text = `${node} failed: ${message || _tag}`
+  return builtIn && (thrown instanceof TypeError || thrown instanceof ReferenceError) && !('code' in thrown)
+    ? new Bug(`${text}. This is a bug in recube: please report it, with what RECUBE_DEBUG=1 prints.`, { cause: thrown })
+    : new RunError(text, { cause: thrown })
 }
 
 export const showValue = (value: unknown): string => inspect(value, { breakLength: Infinity, maxArrayLength: 12 })

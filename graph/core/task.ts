@@ -1,7 +1,7 @@
 // A task is what a handle stands for. It runs on the main thread, and hands its heavy work to stages.
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import { type Failure, GraphError, showValue, toFailure } from './errors.ts'
+import { Bug, type Failure, GraphError, showValue, toFailure } from './errors.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
 import { isRecord } from './keys.ts'
 import type { Scratch, TaskFiles } from './services.ts'
@@ -109,9 +109,11 @@ export const asEffect = <Value>(body: () => Eventually<Value>): Effect.Effect<Va
     return Effect.succeed(result as Value)
   })
 
-/** Runs one of a task's functions, and turns whatever it throws into a tagged failure. */
+/** Runs one of a task's functions, and turns whatever it throws into a tagged failure, or into a defect if it is a bug. */
 export function attempt<Value>(task: Task, body: () => Eventually<Value>): Effect.Effect<Value, Failure> {
-  const fail = (thrown: unknown): Effect.Effect<never, Failure> =>
-    Effect.fail(toFailure(thrown, publicName(task), !task.identity))
+  const fail = (thrown: unknown): Effect.Effect<never, Failure> => {
+    const failure = toFailure(thrown, publicName(task), !task.identity)
+    return failure instanceof Bug ? Effect.die(failure) : Effect.fail(failure)
+  }
   return asEffect(body).pipe(Effect.catch(fail), Effect.catchDefect(fail))
 }

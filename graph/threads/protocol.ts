@@ -1,7 +1,7 @@
 // The messages between the main thread and its workers.
 import type { WriteBatch } from '../../cache/records.ts'
 import type { RemoteInfo } from '../../cache/remote/folder.ts'
-import type { Failure, LostArtifact } from '../core/errors.ts'
+import type { Bug, Failure, LostArtifact } from '../core/errors.ts'
 import type { Trace } from '../core/trace.ts'
 
 /** What a worker thread is started with. */
@@ -28,12 +28,19 @@ export interface SentFailure {
   readonly _tag: string
   readonly message: string
   readonly hash?: string
+  readonly isBug?: true
   readonly stack?: string
 }
 
 export function toSent(failure: Failure): SentFailure {
   const { stack } = (failure.cause ?? failure) as Error
-  return { _tag: failure._tag, message: failure.message, hash: (failure as LostArtifact).hash, stack }
+  return {
+    _tag: failure._tag,
+    message: failure.message,
+    hash: (failure as LostArtifact).hash,
+    isBug: (failure as Bug).isBug,
+    stack,
+  }
 }
 
 /** A worker's writes. They are sent when a unit ends, and also from time to time during a long one. */

@@ -43,6 +43,8 @@ export const thrower = toy('thrower', ({ tag }) => {
   throw Object.assign(new Error('no good'), { _tag: tag })
 })
 
+export const faulty = toy('faulty', (input) => input.missing.length)
+
 export const whichThread = defineStage({
   name: 'whichThread',
   version: 1,
