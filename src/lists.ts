@@ -43,3 +43,12 @@ export function lastAtMost(rising: ArrayLike<number>, value: number): number {
   }
   return low
 }
+
+/** The largest of some values, or 0 if that is more. Unlike `Math.max`, it takes a list of any length. */
+export const largest = (values: readonly number[]): number => values.reduce((a, b) => Math.max(a, b), 0)
+
+/** A function that makes its value when it is first called, and gives the same one after that. */
+export function lazily<Value>(make: () => Value): () => Value {
+  const known = new Map<string, Value>()
+  return () => once(known, '', make)
+}

@@ -10,9 +10,8 @@ import { type CalTable, calListing, isCalTable } from '../../nodes/cal/cal-table
 import { readComponents } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
 import { hasImageHeader } from '../../nodes/kit/planes/input.ts'
-import type { Minor } from '../../nodes/tclean/deconvolvers/minor.ts'
-import type { Response } from '../../nodes/tclean/mosaic/types.ts'
-import type { CleanState } from '../../nodes/tclean/types.ts'
+import type { Minor } from '../../nodes/tclean/deconvolvers/record.ts'
+import type { CleanState, MosaicResponse } from '../../nodes/tclean/types.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { PLANE_STAGES, type PlacedImage, planeOfCube, stageImage } from './stage-image.ts'
 
@@ -39,7 +38,7 @@ function componentsIn(record: ResultRecord): Artifact | undefined {
 /** What the input of a minor or major cycle says of its components' pixels and layers. */
 type CycleInput = { readonly scales?: readonly number[]; readonly radii?: readonly number[] } & (
   | { readonly geometry: Geometry }
-  | { readonly response: Response }
+  | { readonly response: MosaicResponse }
 )
 
 function componentRows(work: Work, input: CycleInput, components: Artifact): object[] {

@@ -9,7 +9,7 @@ import { inputsOf, type TaskUse } from '../../graph/inspect/relations.ts'
 import { readWidePsf } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../../nodes/kit/planes/image.ts'
 import type { RestoreInput } from '../../nodes/tclean/restore.ts'
-import type { Aperture, CleanState, GriddedPlane, Peaked, Psf, Setup } from '../../nodes/tclean/types.ts'
+import type { CleanState, GriddedPlane, Peaked, Psf, Setup, WeightedSampling } from '../../nodes/tclean/types.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 
 export interface PlacedImage {
@@ -47,7 +47,7 @@ interface Located {
 const pixelsOf = (pixels: Artifact): Plane => ({ kind: 'pixels', pixels })
 
 function locate({ store, work }: OfflineReader, { node, input, output }: ResultRecord): Located {
-  const ofAperture = (aperture: Aperture, half?: Artifact): Located => ({
+  const ofAperture = (aperture: WeightedSampling, half?: Artifact): Located => ({
     plane: half ? { kind: 'symmetric', half } : { kind: 'constant', value: 0 },
     unit: '',
     isOf: (gridded) => contentHash(gridded.aperture) === contentHash(aperture),
@@ -64,9 +64,9 @@ function locate({ store, work }: OfflineReader, { node, input, output }: ResultR
   if (MAJOR_STAGES.includes(node)) return ofDirty(dirtyIn(input), pixelsOf((output as CleanState).residual.pixels))
   switch (node) {
     case 'psf':
-      return ofAperture((input as { aperture: Aperture }).aperture, (output as Psf).half)
+      return ofAperture((input as { aperture: WeightedSampling }).aperture, (output as Psf).half)
     case 'widepsf': {
-      const aperture = input as Aperture
+      const aperture = input as WeightedSampling
       const unpacked = scoped(() => work.keep(readWidePsf(work, output as Artifact, aperture.geometry).pixels))
       return ofAperture(aperture, unpacked)
     }

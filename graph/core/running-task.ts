@@ -3,13 +3,14 @@ import { Service } from 'effect/Context'
 import * as Effect from 'effect/Effect'
 import type { Remark } from '../../cache/records.ts'
 import type { InputFingerprint } from '../../cache/runs.ts'
+import { type Span, spansOf } from '../../system/spans.ts'
 import type { Failure } from './errors.ts'
 import type { Events } from './events.ts'
 import type { Handle } from './handle.ts'
 import type { Executor, Files, RunStore } from './services.ts'
-import type { Hash, Stage } from './stage.ts'
+import type { AnyStage, Hash, Stage } from './stage.ts'
 import { StageRunner } from './stage-runner.ts'
-import type { Call, Context, Identity } from './task.ts'
+import type { BatchOptions, Call, Context, Identity } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
 /** A call whose handles have been replaced by their values, and whose parameters have been decoded. */
@@ -41,6 +42,17 @@ export interface Walk {
 export class CurrentTask extends Service<CurrentTask, RunningTask>()('recube/CurrentTask') {}
 
 let progressBars = 0
+/** Batches are small enough for each thread to get this many, so that the threads finish together. */
+const BATCHES_PER_THREAD = 4
+const MISS = Symbol('miss')
+
+/** Runs jobs, and gives up at the first stage that is not in the cache. */
+class CachedOnly extends StageRunner {
+  override rerun<In, Out>(stage: Stage<In, Out>, input: In): Out {
+    if (stage.cached !== false) throw MISS
+    return stage.run(input, this)
+  }
+}
 
 export class RunningTask {
   /** It has no key while it is only being described. */
@@ -64,8 +76,7 @@ export class RunningTask {
       work: new StageRunner(walk.store.view, this.#ownTrace, walk.lost),
       files: walk.files.forTask(this),
       call: (stage, input, memory, part) => this.#call(stage, input, memory, part),
-      map: (stage, inputs, { label, memory } = {}) =>
-        this.#forEach(inputs, (input) => this.#call(stage, input, memory), label),
+      map: ((stage: AnyStage, inputs: [], options = {}) => this.#map(stage, inputs, options)) as Context['map'],
       forEach: (items, one, label) => this.#forEach(items, one, label),
       need: (handle) => Effect.suspend(() => (this.needed.push(handle) && need(handle)) as Effect.Effect<never>),
       isPlanned: (handle) => walk.planned.has(handle),
@@ -97,6 +108,38 @@ export class RunningTask {
       const unit = { stage: stage.name, input, lost: [...this.walk.lost] }
       return this.walk.executor.run(stage, unit, bytes, (trace) => this.absorb(trace, part)) as Effect.Effect<Out>
     })
+  }
+
+  #map<In, R>(stage: AnyStage, inputs: readonly In[], options: Partial<BatchOptions<In, R>>) {
+    const { label, memory, prepare, cost } = options
+    const run = (ready: readonly In[]): Effect.Effect<unknown[], Failure> => {
+      if (!cost) return this.#forEach(ready, (input) => this.#call(stage, input, memory), label)
+      const costs = ready.map(cost)
+      const share = costs.reduce((a, b) => a + b, 0) / (BATCHES_PER_THREAD * this.walk.executor.threads())
+      const batch = ({ first, end }: Span) => this.#call<In[], unknown[]>(stage, ready.slice(first, end), memory)
+      return Effect.map(this.#forEach(spansOf(costs, Math.min(1, share)), batch, label), (lists) => lists.flat())
+    }
+    return Effect.gen({ self: this }, function* () {
+      if (!prepare) return yield* run(inputs)
+      const found = inputs.map((input) => this.#cached(stage, cost ? [input] : input))
+      const indices = [...found.keys()].filter((index) => found[index] === MISS)
+      const missing = indices.map((index) => inputs[index])
+      const made = (missing.length > 0 ? yield* run(yield* prepare(missing, indices)) : []).values()
+      return found.map((output) => (output === MISS ? made.next().value : cost ? (output as unknown[])[0] : output))
+    })
+  }
+
+  /** A stage's or job's output if the cache has all of it, which only then counts as reused. Otherwise, MISS. */
+  #cached(stage: AnyStage, input: unknown): unknown {
+    const { visits, remarks } = this.#ownTrace
+    const before = [visits.length, remarks.length]
+    try {
+      return new CachedOnly(this.walk.store.view, this.#ownTrace, this.walk.lost).call(stage, input)
+    } catch (thrown) {
+      if (thrown !== MISS) throw thrown
+      ;[visits.length, remarks.length] = before
+      return MISS
+    }
   }
 
   #forEach<Item, Out>(

@@ -24,11 +24,11 @@ export interface Unit {
   readonly lost: readonly Hash[]
 }
 
-/** Shared memory, a file that has no name, or a folder that every worker can see. */
+/** Shared memory, a file that has no name, or a folder that every worker can see. Use it through `graph/scratch`. */
 export type Scratch =
   | { readonly memory: SharedArrayBuffer }
   | { readonly descriptor: number; readonly folder: string }
-  | { readonly path: string }
+  | { readonly path: string; readonly threads: number }
 
 /** Runs stages somewhere other than on the main thread. */
 export class Executor extends Service<

@@ -41,6 +41,20 @@ export interface Task<Input = unknown, Settings = Record<string, unknown>, Outpu
   run?(input: Input, settings: Settings, context: Context): Eventually<Output>
 }
 
+export interface MapOptions<In, R> {
+  /** Names a progress bar. */
+  readonly label?: string
+  readonly memory?: number
+  /**
+   * Is given the inputs whose results the cache lacks, if there are any, and gives them back ready to run, such as with
+   * a scratch. A job is first tried on the main thread, as far as its first miss, so it must do little but call stages.
+   */
+  prepare?(missing: In[], indices: number[]): Effect.Effect<readonly In[], Failure, R>
+}
+/** `cost` is the part of one trip to a worker that an input fills. */
+export type BatchOptions<In, R> = MapOptions<In, R> & { cost(input: In): number }
+type Mapped<Out, R> = Effect.Effect<Out[], Failure, R>
+
 /** What a running task may do. */
 export interface Context {
   /** Reads and writes artifacts, warns, and runs small stages on the main thread. */
@@ -49,12 +63,9 @@ export interface Context {
   readonly files: TaskFiles
   /** Gives a stage's output, from the cache or else from a worker. `part`, such as a plane, is for explanations. */
   call<In, Out>(stage: Stage<In, Out>, input: In, memory?: number, part?: number): Effect.Effect<Out, Failure>
-  /** `call` for each input. A `label` names a progress bar. */
-  map<In, Out>(
-    stage: Stage<In, Out>,
-    inputs: readonly In[],
-    options?: { readonly label?: string; readonly memory?: number },
-  ): Effect.Effect<Out[], Failure>
+  /** `call` for each input. Given a `cost`, the stage takes a list of inputs, so that small ones share a trip. */
+  map<In, Out, R = never>(stage: Stage<In, Out>, inputs: readonly In[], options?: MapOptions<In, R>): Mapped<Out, R>
+  map<In, Out, R>(stage: Stage<In[], Out[]>, inputs: readonly In[], options: BatchOptions<In, R>): Mapped<Out, R>
   /** Runs `one` for each item, in order and as many at once as keep the workers busy. */
   forEach<Item, Out>(
     items: readonly Item[],

@@ -12,7 +12,7 @@ import {
 import type { Placement } from '../../src/imaging/predict/placement.ts'
 import { MAX_HELD_BYTES } from '../../src/imaging/predict/plan.ts'
 import type { ModelSpectrum } from '../../src/imaging/predict/spectrum.ts'
-import type { Band } from '../../src/imaging/regrid/taps.ts'
+import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
 import { byteArray, filled, floats, type Held, hold, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
@@ -35,7 +35,7 @@ export interface KeptContribution {
 
 interface ModelSpec {
   readonly details: Saved<RowDetails>
-  readonly band: Saved<Band>
+  readonly band: Saved<ChannelGrid>
   /** As in `Tuning`. */
   readonly runs: Float64Array
   readonly hands: readonly number[]

@@ -10,7 +10,8 @@ import { handsOf } from '../../src/imaging/predict/block.ts'
 import { frameOfBlock } from '../../src/imaging/predict/frames.ts'
 import { placePoint } from '../../src/imaging/predict/placement.ts'
 import { longestBaseline } from '../../src/imaging/predict/scene.ts'
-import type { Band } from '../../src/imaging/regrid/taps.ts'
+import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
+import { heldStill, pointingPixel } from '../../src/imaging/setup/field-pointing.ts'
 import { once } from '../../src/lists.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
@@ -20,8 +21,6 @@ import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { readDetails, whileUnchanged } from '../kit/blocks/source.ts'
 import { blockViewOf } from '../kit/blocks/view.ts'
 import type { Block, BlockSource } from '../kit/blocks/vis.ts'
-import { heldStill } from '../tclean/moving.ts'
-import { pointingPixel } from '../tclean/setup-beams.ts'
 import type { Piece } from '../tclean/setup-pieces.ts'
 import { runsOf } from '../tclean/setup-spectral.ts'
 import { contributionsOfImage } from './model-image.ts'
@@ -69,8 +68,8 @@ function dopplerRuns(task: string, model: Model, meta: VisMeta, blocks: readonly
 type ChannelsOf = (block: Block) => readonly ChannelRange[] | undefined
 
 /** Blocks with the same channels share one object. */
-function bandsOf({ windows }: VisMeta, blocks: readonly Block[], channelsOf?: ChannelsOf): Band[] {
-  const bands = new Map<string, Band>()
+function bandsOf({ windows }: VisMeta, blocks: readonly Block[], channelsOf?: ChannelsOf): ChannelGrid[] {
+  const bands = new Map<string, ChannelGrid>()
   return blocks.map((block) => {
     const [ranges, whole] = [channelsOf?.(block), windows[block.window]]
     return once(bands, `${block.window} ${ranges}`, () => {
@@ -119,7 +118,10 @@ export const modelSources = Effect.fnUntraced(function* (
         })
   const stokes = model.kind === 'point' ? model.stokes : [1, 0, 0, 0]
   return blocks.map((block, at): BlockSource => {
-    const [hands, band] = [handsOf(meta.polarizations[block.polarization], stokes), saved.get(bands[at]) as Saved<Band>]
+    const [hands, band] = [
+      handsOf(meta.polarizations[block.polarization], stokes),
+      saved.get(bands[at]) as Saved<ChannelGrid>,
+    ]
     return modelView([], { details: rows[at].details, band, hands, runs: runs[at], sights: seen[at] })
   })
 })

@@ -3,11 +3,12 @@
 import type { Work } from '../../graph/core/stage.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
-import { type Taper, widthOnSky } from '../../src/imaging/gridding/taper.ts'
+import type { Taper } from '../../src/imaging/gridding/taper.ts'
+import { widthOnSky } from '../../src/imaging/gridding/taper.ts'
 import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
 import { square } from '../../src/kernels/math.ts'
 import type { parameters } from './parameters.ts'
-import type { GriddedPlane, Setup } from './types.ts'
+import type { GriddedPlane, Setup, Weighting } from './types.ts'
 
 export const WEIGHT_READS = ['weighting', 'robust', 'noise', 'npixels', 'perchanweightdensity', 'uvtaper'] as const
 type Options = Pick<Decoded<typeof parameters>, (typeof WEIGHT_READS)[number]>
@@ -95,5 +96,28 @@ export function checkWeights(
       'tclean: uvtaper leaves no weight on any baseline, or else all the selected data are flagged. ' +
         "Check its unit, as in '0.5arcsec' or '200klambda': a bare number counts wavelengths.",
     )
+  }
+}
+
+/** How the planes of an image are weighted. */
+export interface WeightPlan {
+  /** The weighting of planes that share no density. */
+  readonly own: Weighting
+  /** The density that the planes share, if they do. It comes from all the selected channels. */
+  readonly shared?: DensityScheme
+  /** It is applied after the density, which does not depend on it. */
+  readonly taper?: Taper
+  /** Whether each sample's nearer channel's weight is needed too. */
+  readonly nearestWeights: boolean
+}
+
+export function planWeights(setup: Setup, options: Options): WeightPlan {
+  const density = densitySchemeOf(setup, options)
+  const shared = isDensityShared(setup, options) ? density : undefined
+  return {
+    own: density ?? { scheme: options.weighting === 'radial' ? 'radial' : 'natural' },
+    shared,
+    taper: taperOf(options),
+    nearestWeights: density !== undefined && !shared && setup.rules[0].take === 'linear',
   }
 }

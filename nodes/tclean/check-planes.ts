@@ -1,4 +1,5 @@
 // What must be said about gridded planes before anyone trusts them.
+
 import type { Work } from '../../graph/core/stage.ts'
 import { DataError } from '../../src/errors.ts'
 import { pixelsAcross } from '../../src/image/beam.ts'
@@ -6,7 +7,7 @@ import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { PixelWindow } from '../../src/imaging/gridding/gridder.ts'
 import { square } from '../../src/kernels/math.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
-import type { Part } from './regrid.ts'
+import type { RowPart } from './regrid.ts'
 import type { GriddedPlane } from './types.ts'
 
 /** The phase, in radians, above which leaving out the w term is worth a warning. */
@@ -38,7 +39,7 @@ export function checkPlanes(
   work: Work,
   { geometry }: ImageHeader,
   planes: readonly GriddedPlane[],
-  parts: readonly Part[],
+  parts: readonly RowPart[],
   patches: readonly Pick<PixelWindow, 'width' | 'height'>[] = [{ width: geometry.nx, height: geometry.ny }],
 ): void {
   const where = (test: (plane: GriddedPlane) => boolean): number[] =>

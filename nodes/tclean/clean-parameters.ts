@@ -1,12 +1,15 @@
 // The parameters of tclean's cycles.
+
 import * as Schema from 'effect/Schema'
 import type { Work } from '../../graph/core/stage.ts'
-import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import type { Method } from './deconvolvers/minor.ts'
+import { DECONVOLVERS, deconvolverNamed } from './deconvolvers/index.ts'
+import type { Method } from './deconvolvers/record.ts'
 
 export const MAX_TERMS = 4
 
@@ -30,7 +33,7 @@ const EITHER = only([true, false], 'It must be true or false.')
 
 export const cleanParameters = {
   /** Default: `'hogbom'`. */
-  deconvolver: parameter(choice(['hogbom', 'clark', 'multiscale', 'mtmfs']), 'hogbom'),
+  deconvolver: parameter(choice(DECONVOLVERS.map(({ name }) => name)), 'hogbom'),
   /** For `'multiscale'` and `'mtmfs'`: the components' radii in pixels, 0 being a point. Default: `[]`, points alone. */
   scales: parameter(Scales, []),
   /** From -1 to 1; above 0 it favours the smaller scales. Default: 0. */
@@ -80,7 +83,7 @@ export function methodOf(
   work: Work,
   { deconvolver: name, scales, smallscalebias }: Pick<Decoded<typeof cleanParameters>, (typeof METHOD_READS)[number]>,
 ): Method {
-  const hasScales = name === 'multiscale' || name === 'mtmfs'
+  const { hasScales } = deconvolverNamed(name)
   if (!hasScales && scales.some((radius) => radius > 0)) {
     work.warn(`tclean: scales does nothing with deconvolver '${name}'. To use them, set deconvolver: 'multiscale'.`)
   }

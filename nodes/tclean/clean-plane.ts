@@ -1,14 +1,23 @@
 // One plane's cycles, on one thread. They follow CASA's controls, but from the plane's own peak and sidelobe level.
 // `threshold` only floors a cycle's own threshold, so the early cycles are the same nodes whatever it is.
-import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+
+import type { Artifact, Work } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Geometry } from '../../src/image/header.ts'
 import type { CycleCost } from '../../src/imaging/clean/budget.ts'
-import { flatModel } from './cycles.ts'
-import { DECONVOLVERS } from './deconvolvers/index.ts'
-import { type Added, type Deconvolver, type Method, radiiOf } from './deconvolvers/minor.ts'
+import { packComponents } from '../../src/imaging/clean/components.ts'
+import { flatten } from '../../src/imaging/clean/scales.ts'
+import { readComponents } from '../kit/planes/clean-parts.ts'
+import { deconvolverNamed } from './deconvolvers/index.ts'
+import type { Added, Method } from './deconvolvers/record.ts'
+import { layerRadii } from './deconvolvers/record.ts'
+import { memoryToClean } from './forecast.ts'
+import { gridderOfPlane } from './gridders/index.ts'
 import { forgetPlane } from './held.ts'
-import { operatorOf } from './operator.ts'
-import { keepProducts, type Wanted } from './restore.ts'
-import { type Guide, type Survey, surveyPlane } from './survey.ts'
+import type { Wanted } from './restore.ts'
+import { keepProducts } from './restore.ts'
+import type { MaskPolicy, Survey } from './survey.ts'
+import { surveyPlane } from './survey.ts'
 import type { CleanedPlane, CleanState, GriddedPlane, Stop } from './types.ts'
 
 /** A clean has diverged once its residual's peak is this many times its least, or ends at the second of these. */
@@ -34,7 +43,7 @@ export interface CleanInput {
   readonly plane: GriddedPlane
   readonly method: Method
   readonly controls: Controls
-  readonly guide: Guide
+  readonly guide: MaskPolicy
   readonly start?: Added
   /** The most iterations for this plane. */
   readonly share: number
@@ -54,6 +63,16 @@ interface Progress {
   readonly used?: Artifact
 }
 
+/** A layered model as points. */
+const flatModel = defineStage({
+  name: 'model',
+  version: 1,
+  run: (
+    { model, geometry, radii }: { model: Artifact; geometry: Geometry; radii: readonly number[] },
+    work,
+  ): Artifact => work.keep(packComponents(flatten(readComponents(work, model), geometry, radii))),
+})
+
 function finished({ threshold }: Controls, { mask, peak, noiseLevel, growing }: Survey): Stop | undefined {
   if (mask?.size === 0) return 'mask'
   if (peak <= Math.fround(growing ? NEAR_ENOUGH * threshold : threshold)) return 'threshold'
@@ -63,7 +82,7 @@ function finished({ threshold }: Controls, { mask, peak, noiseLevel, growing }: 
 function takeCycles(work: Work, { plane, method, controls, guide, start, share, floor }: CleanInput): CleanedPlane {
   const { gain, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = controls
   const fraction = Math.min(Math.max(cyclefactor * plane.psf.sidelobe, minpsffraction), maxpsffraction, 0.999)
-  const operator = operatorOf(work, plane, radiiOf(method))
+  const operator = gridderOfPlane(plane).operator(work, plane, layerRadii(method))
   const first = start ? operator.next(operator.first, start) : operator.first
   let now: Progress = { state: first, survey: surveyPlane(work, plane, guide, first), cycles: [] }
   let best = now
@@ -80,8 +99,8 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     const threshold = Math.max(deepest, Math.fround(fraction * survey.peak))
     const cap = cycleniter > 0 ? Math.min(cycleniter, left) : left
     const mask = operator.within?.(survey.mask) ?? survey.mask
-    const request = { plane, method, state, psf: operator.psf(), mask, gain, threshold, cap }
-    const { iterations, ...added } = (DECONVOLVERS[method.name] as Deconvolver)(work, request)
+    const request = { plane, method, state, psfs: operator.psfs(), mask, gain, threshold, cap }
+    const { iterations, ...added } = deconvolverNamed(method.name).cycle(work, request)
     if (iterations === 0) return 'stalled'
     const next = operator.next(state, added)
     now = {
@@ -101,8 +120,8 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
   if (endedWorse && !finished(controls, now.survey)) stop = 'diverged'
   const { state, survey, cycles, used } = stop === 'diverged' ? best : now
   const flat = (model?: Artifact): Artifact | undefined =>
-    model && radiiOf(method).length > 0
-      ? work.call(flatModel, { model, geometry: plane.aperture.geometry, radii: radiiOf(method) })
+    model && layerRadii(method).length > 0
+      ? work.call(flatModel, { model, geometry: plane.aperture.geometry, radii: layerRadii(method) })
       : model
   return {
     ...state,
@@ -113,7 +132,7 @@ function takeCycles(work: Work, { plane, method, controls, guide, start, share, 
     peak: survey.peak,
     mask: (guide.isOnlyPlane && used) || survey.mask,
     noise: survey.noise?.sigma,
-    widePsf: state.model && operator.isConvolution ? operator.psf() : undefined,
+    widePsf: state.model && operator.isConvolution ? operator.psfs()[0] : undefined,
   }
 }
 
@@ -122,6 +141,7 @@ export const cleanPlane = defineStage({
   version: 3,
   remote: true,
   cached: false,
+  memory: ({ plane, method }: CleanInput) => memoryToClean(plane, method),
   run(input: CleanInput, work): CleanedPlane {
     try {
       const cleaned = takeCycles(work, input)

@@ -1,23 +1,26 @@
 // The clean of a whole cube. Planes do not wait for each other, and meet only in sharing out `niter`.
+
 import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
 import { IterationBudget } from '../../src/imaging/clean/budget.ts'
+import { largest } from '../../src/lists.ts'
 import { noteMasks } from './automask/report.ts'
 import { listPlanes } from './check-planes.ts'
 import { METHOD_READS, methodOf } from './clean-parameters.ts'
-import { type CleanInput, cleanPlane } from './clean-plane.ts'
+import type { CleanInput } from './clean-plane.ts'
+import { cleanPlane } from './clean-plane.ts'
 import { warnOfClean, wordStop } from './clean-verdict.ts'
-import type { Method } from './deconvolvers/minor.ts'
-import { forecastCleaning } from './forecast.ts'
-import { type GuideParts, guidesOf } from './guides.ts'
-import { cleaningMemory, mostRowsOf, requirePlane } from './memory.ts'
+import { forecastCleaning, memoryToClean, requireToClean } from './forecast.ts'
+import type { GuideParts } from './guides.ts'
+import { guidesOf } from './guides.ts'
 import { parameters, refused } from './parameters.ts'
 import type { Wanted } from './restore.ts'
+import { countSamples } from './samples.ts'
 import type { Starts } from './start.ts'
-import type { Guide } from './survey.ts'
-import type { CleanedPlane, GriddedPlane, Peaked, Setup } from './types.ts'
+import type { MaskPolicy } from './survey.ts'
+import type { CleanedPlane, Peaked, Setup } from './types.ts'
 
 export const CONTROLS = [
   'niter',
@@ -33,22 +36,6 @@ export const CONTROLS = [
 export const iterationsOf = ({ cycles }: CleanedPlane): number =>
   cycles.reduce((sum, { iterations }) => sum + iterations, 0)
 
-const samplesOf = ({ aperture }: GriddedPlane): number =>
-  aperture.sampling.parts.reduce((sum, part) => sum + part.samples, 0)
-
-export function memoryToClean(plane: GriddedPlane, method?: Method): number {
-  const { aperture, mosaic, taylor } = plane
-  const { sampling, geometry, epsilon } = aperture
-  const samples = samplesOf(plane)
-  return (
-    cleaningMemory(
-      { geometry, epsilon, extent: sampling.extent, samples, partRows: mostRowsOf(sampling.parts) },
-      method,
-      1 + (taylor?.dirties.length ?? 0),
-    ) + (mosaic?.bytes ?? 0)
-  )
-}
-
 /** Null for an empty plane. */
 export type CleanedCube = readonly (CleanedPlane | null)[]
 
@@ -58,14 +45,14 @@ interface Parts extends GuideParts {
   readonly wanted: Wanted
 }
 
-function uncleaned(dirty: Peaked, { mask }: Guide, threshold: number): CleanedPlane {
+function uncleaned(dirty: Peaked, { mask }: MaskPolicy, threshold: number): CleanedPlane {
   const stop = dirty.peak <= Math.fround(threshold) ? 'threshold' : 'niter'
   return { residual: dirty, flux: 0, chain: 0, cycles: [], stop, mask, peak: dirty.peak }
 }
 
 const cleanCube = Effect.fnUntraced(function* (
   { gridded: planes, starts, wanted, automasking }: Parts,
-  guides: readonly Guide[],
+  guides: readonly MaskPolicy[],
   niter: number,
   common: Pick<CleanInput, 'method' | 'controls'>,
   context: Context,
@@ -84,9 +71,9 @@ const cleanCube = Effect.fnUntraced(function* (
       `tclean: planes ${listPlanes(shapeless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
     )
   }
-  const memory = bright.reduce((most, index) => Math.max(most, memoryToClean(planes[index], common.method)), 0)
-  const samples = bright.reduce((most, index) => Math.max(most, samplesOf(planes[index])), 0)
-  requirePlane(context, 'Cleaning', { geometry: planes[0].aperture.geometry, samples }, memory, common.method)
+  const memory = largest(bright.map((index) => memoryToClean(planes[index], common.method)))
+  const samples = largest(bright.map((index) => countSamples(planes[index].aperture.sampling)))
+  requireToClean(context, { geometry: planes[0].aperture.geometry, samples }, memory, common.method)
 
   // Each plane first goes as far as it might be allowed to, judging by the planes that have finished.
   const budget = new IterationBudget(niter)
@@ -97,7 +84,7 @@ const cleanCube = Effect.fnUntraced(function* (
     const input = { ...common, plane, guide, start, share, floor, isFinal, wanted }
     cleaned[index] = isIdle
       ? uncleaned(plane.dirty as Peaked, guide, threshold)
-      : yield* context.call(cleanPlane, input, memory, index)
+      : yield* context.call(cleanPlane, input, undefined, index)
     if (!isFinal) budget.add(index, cleaned[index].cycles)
   })
   yield* context.forEach(bright, (index) => Effect.suspend(() => clean(index, niter, budget.floor, false)), 'clean')

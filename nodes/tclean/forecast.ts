@@ -1,33 +1,58 @@
-// The memory that gridding and cleaning will need, from the parameters and the size of the visibilities.
+// The memory that a plane's clean needs, and forecasts from the parameters and the size of the visibilities.
+
 import type { Forecaster } from '../../graph/memory/forecast.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
+import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
+import { cleaningMemory, describeNeed } from '../../src/imaging/planes/memory.ts'
+import { blockMappings } from '../../src/imaging/regrid/input-mapping.ts'
 import { PART_SAMPLES, partsFor, samplesAtMost } from '../../src/imaging/regrid/layout.ts'
+import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
 import { sum } from '../../src/lists.ts'
 import { forecastPass, sizeAhead } from '../kit/blocks/size.ts'
 import type { PlanesAhead } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
-import { ALL_CHANNELS } from './cube.ts'
-import { namesMosaic } from './gridder-parameters.ts'
-import { cleaningMemory, griddingMemory, MOSAIC_IMAGES, type PlaneSize, requirePlane } from './memory.ts'
-import { mostBytesToClean } from './mosaic/major.ts'
+import { deconvolverNamed } from './deconvolvers/index.ts'
+import type { Method } from './deconvolvers/record.ts'
+import { gridderNamed, gridderOfPlane } from './gridders/index.ts'
+import { standardGridder } from './gridders/standard.ts'
 import type { parameters } from './parameters.ts'
-import { aimsOf } from './regrid.ts'
-import type { Setup } from './types.ts'
+import { sizeOfPlane } from './samples.ts'
+import type { GriddedPlane, Setup } from './types.ts'
 
-export type Known = Partial<Decoded<typeof parameters>>
+type Known = Partial<Decoded<typeof parameters>>
 
 /** The finest, which needs the most. */
 const MIN_EPSILON = 1e-5
 
-type Samples = Pick<PlaneSize, 'samples' | 'partRows'>
+type SampleCounts = Pick<PlaneSize, 'samples' | 'partRows'>
+
+const deconvolvingMemory = (size: PlaneSize, method: Method | undefined, terms: number): number =>
+  cleaningMemory(size, method && deconvolverNamed(method.name).memory?.(size.geometry, method.scales, terms))
+
+/** Without a `method`, what it takes to make the plane's residual again. */
+export function memoryToClean(plane: GriddedPlane, method?: Method): number {
+  const terms = 1 + (plane.taylor?.dirties.length ?? 0)
+  return (
+    deconvolvingMemory(sizeOfPlane(plane.aperture), method, terms) + (gridderOfPlane(plane).cycleMemory?.(plane) ?? 0)
+  )
+}
+
+export function requireToClean(
+  budget: Pick<Forecaster, 'requireMemory'>,
+  size: Pick<PlaneSize, 'geometry' | 'samples'>,
+  bytes: number,
+  { name }: Method,
+): void {
+  budget.requireMemory(...describeNeed('Cleaning', size, bytes, deconvolverNamed(name).hasScales && name))
+}
 
 /** The most samples in one plane, or in all the channels together. */
-function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, forecaster: Forecaster): Samples {
+function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, forecaster: Forecaster): SampleCounts {
   const [setup] = forecaster.nearest((known) => ((known as Setup | undefined)?.feed ? (known as Setup) : undefined))
   if (setup) {
-    const [aims, rule] = [aimsOf(forecaster.work.load(setup.feed)), takesAll ? ALL_CHANNELS : setup.rules[0]]
-    const rowsIn = partsFor(aims, rule).map(({ first, end }) => sum(aims.slice(first, end).map(({ rows }) => rows)))
-    return { samples: sum(samplesAtMost(aims, rule)), partRows: Math.max(0, ...rowsIn) }
+    const [blocks, rule] = [blockMappings(forecaster.work.load(setup.feed)), takesAll ? ALL_CHANNELS : setup.rules[0]]
+    const rowsIn = partsFor(blocks, rule).map(({ first, end }) => sum(blocks.slice(first, end).map(({ rows }) => rows)))
+    return { samples: sum(samplesAtMost(blocks, rule)), partRows: Math.max(0, ...rowsIn) }
   }
   const { rows, cells } = sizeAhead(forecaster)
   const samples = takesAll || specmode === 'mfs' ? cells : Math.max(rows, width ? cells / Math.max(1, nchan) : 0)
@@ -61,17 +86,19 @@ export function forecastGridding(options: Known, forecaster: Forecaster): void {
   if (!own || !all) return
   const plane = { ...all, partRows: own.partRows }
   const image = planeBytes(plane.geometry)
-  const gridding = griddingMemory(plane) + (namesMosaic(gridder) ? MOSAIC_IMAGES * image : 0)
+  const gridding = (gridderNamed(gridder) ?? standardGridder).griddingMemory(plane)
   // Whatever reads the result, if only to export or measure it, holds a few planes.
-  requirePlane(forecaster, 'Gridding', plane, Math.max(gridding, planeMemory(plane.geometry) + 2 * image))
+  forecaster.requireMemory(
+    ...describeNeed('Gridding', plane, Math.max(gridding, planeMemory(plane.geometry) + 2 * image)),
+  )
 }
 
 export function forecastCleaning(options: Known, forecaster: Forecaster): void {
-  const { niter, startmodel, deconvolver = 'hogbom', scales = [], nterms, gridder } = options
+  const { niter, startmodel, deconvolver = 'hogbom', scales = [], nterms = 2, gridder } = options
   const isIdle = niter === 0 && startmodel?.every((model) => model === '')
   const plane = isIdle ? undefined : planeAhead(options, false, forecaster)
   if (!plane) return
   const method = { name: deconvolver, scales: scales.length > 0 ? scales : [0], bias: 0 }
-  const forMosaic = namesMosaic(gridder) ? mostBytesToClean(plane.geometry, sizeAhead(forecaster).fields) : 0
-  requirePlane(forecaster, 'Cleaning', plane, cleaningMemory(plane, method, nterms) + forMosaic, method)
+  const forGridder = gridderNamed(gridder)?.maxCycleMemory?.(plane, sizeAhead(forecaster).fields) ?? 0
+  requireToClean(forecaster, plane, deconvolvingMemory(plane, method, nterms) + forGridder, method)
 }

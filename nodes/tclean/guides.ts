@@ -1,9 +1,11 @@
 // What decides each plane's masks, and where its noise is measured.
+
 import type { Work } from '../../graph/core/stage.ts'
 import type { Automasking } from './automask/task.ts'
 import type { Masks } from './masks/task.ts'
-import { type PrimaryBeams, primaryBeam } from './primary.ts'
-import type { Guide } from './survey.ts'
+import type { PrimaryBeams } from './primary.ts'
+import { primaryBeam } from './primary.ts'
+import type { MaskPolicy } from './survey.ts'
 import type { GriddedPlane } from './types.ts'
 
 export interface GuideParts {
@@ -14,7 +16,7 @@ export interface GuideParts {
 }
 
 /** One for each plane. */
-export function guidesOf(work: Work, { gridded, primary, masks, automasking }: GuideParts): Guide[] {
+export function guidesOf(work: Work, { gridded, primary, masks, automasking }: GuideParts): MaskPolicy[] {
   if (!automasking) return masks.map((mask) => ({ mask: mask ?? undefined }))
   const { settings, nsigma, fastnoise, limit } = automasking
   const unmasked = settings && work.keep(new Int32Array(0))

@@ -1,10 +1,16 @@
-// What a thread holds of the plane that it is cleaning. It is only ever a shortcut.
+// What a thread holds of the plane that it is cleaning, which only saves reading or making it again.
 import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import type { SymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
-import { floats, type Held, hold } from '../../src/kernels/heap.ts'
+import { peakOf } from '../../src/imaging/clean/hogbom.ts'
+import { Responses } from '../../src/imaging/clean/multiscale-responses.ts'
+import { MIN_PACKED_EPSILON, packPsf } from '../../src/imaging/clean/packed-psf.ts'
+import type { SymmetricKernel, Transfer } from '../../src/imaging/fourier/convolve.ts'
+import { transferOf } from '../../src/imaging/fourier/convolve.ts'
+import type { Held } from '../../src/kernels/heap.ts'
+import { filled, floats, hold, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { readWidePsf } from '../kit/planes/clean-parts.ts'
+import type { CleanState, Peaked } from './types.ts'
 
 const slots: Slot<unknown>[] = []
 
@@ -23,6 +29,36 @@ export function forgetPlane(): void {
 export const lastPsf = planeSlot<SymmetricKernel>()
 export const lastResidual = planeSlot<Float32Array>()
 
+/** What a slot holds under this key. Otherwise it gives up what it has, and holds what `make` gives. */
+export function heldIn<Value extends { release(): void }>(slot: Slot<Value>, key: string, make: () => Value): Value {
+  const known = slot.peek(key)
+  if (known) return known
+  slot.clear()
+  const value = make()
+  slot.put(key, { value, release: () => value.release() })
+  return value
+}
+
+/** An artifact of floats, in the caller's scope. */
+export const readFloats = (work: Work, artifact: Artifact): Float32Array =>
+  work.readInto(artifact, floats(artifact.size / 4))
+
+/** Keeps a wide PSF, packed unless the accuracy that was asked for is too fine for that. */
+export const keepWidePsf = (work: Work, psf: SymmetricKernel, epsilon: number): Artifact =>
+  work.keep(epsilon < MIN_PACKED_EPSILON ? psf.pixels : packPsf(psf))
+
+export const keepPeaked = (work: Work, pixels: Float32Array): Peaked => ({
+  pixels: work.keep(pixels),
+  peak: peakOf(pixels),
+})
+
+/** Records a new residual's hash, and leaves its pixels in a slot for the next cycle. */
+export function holdResidual(work: Work, held: Held<Float32Array>, slot: Slot<Float32Array> = lastResidual): Peaked {
+  const pixels = work.keepHash(held.value)
+  slot.put(pixels.hash, held)
+  return { pixels, peak: peakOf(held.value) }
+}
+
 export function widePsfOf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
   return lastPsf.get(psf.hash, () => readWidePsf(work, psf, geometry))
 }
@@ -33,7 +69,7 @@ export function takeResidual(work: Work, pixels: Artifact): Held<Float32Array> {
   if (!lastResidual.peek(pixels.hash) && !work.isKept(pixels)) work.remake(pixels)
   const held = lastResidual.take(pixels.hash)
   lastResidual.clear()
-  return held ?? hold(() => work.readInto(pixels, floats(pixels.size / 4)))
+  return held ?? hold(() => readFloats(work, pixels))
 }
 
 /** The pixels of a residual, valid until another is asked for. They must not be changed. */
@@ -41,4 +77,54 @@ export function residualOf(work: Work, pixels: Artifact): Float32Array {
   const held = takeResidual(work, pixels)
   lastResidual.put(pixels.hash, held)
   return held.value
+}
+
+const lastTransfer = planeSlot<Transfer>()
+
+/** The wide PSF's transform, valid until another's is asked for. */
+export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry): Transfer =>
+  lastTransfer.get(psf.hash, () => transferOf(widePsfOf(work, psf, geometry), geometry.nx, geometry.ny))
+
+const lastResiduals: Slot<Float32Array>[] = [lastResidual]
+
+export function residualSlot(term: number): Slot<Float32Array> {
+  lastResiduals[term] ??= planeSlot<Float32Array>()
+  return lastResiduals[term]
+}
+
+export const residualsOf = ({ residual, higher = [] }: CleanState): Artifact[] => [
+  residual.pixels,
+  ...higher.map((term) => term.residual),
+]
+
+/** A copy of each term's residual, in the caller's scope. */
+export function readResiduals(work: Work, residuals: readonly Artifact[]): Float32Array[] {
+  return residuals.map((pixels, term) => {
+    // The major cycle that makes one term again leaves them all in their slots.
+    if (!residualSlot(term).peek(pixels.hash) && !work.isKept(pixels)) work.remake(pixels)
+    const held = residualSlot(term).peek(pixels.hash)
+    return held ? filled(floats, held) : readFloats(work, pixels)
+  })
+}
+
+type AllResponses = Responses[] & { release(): void }
+const [lastWhole, lastFramed] = [planeSlot<AllResponses>(), planeSlot<AllResponses>()]
+
+const releasable = (all: Responses[]): AllResponses =>
+  Object.assign(all, {
+    release(): void {
+      for (const responses of all) responses.release()
+    },
+  })
+
+/** The scale responses of each wide PSF, for the whole image or a frame of it. They are valid until others are asked for. */
+export function responsesOf(work: Work, psfs: readonly Artifact[], image: Geometry, { nx, ny } = image): Responses[] {
+  const key = psfs.map(({ hash }) => hash).join()
+  const whole = heldIn(lastWhole, key, () =>
+    releasable(psfs.map((psf) => scoped(() => new Responses(readWidePsf(work, psf, image), image.nx, image.ny)))),
+  )
+  if (nx === image.nx && ny === image.ny) return whole
+  return heldIn(lastFramed, `${key} ${nx} ${ny}`, () =>
+    releasable(whole.map((one) => new Responses(one.between(0, 0), nx, ny))),
+  )
 }

@@ -1,8 +1,8 @@
 // Fields that follow an ephemeris. The correlator has kept the body at a fixed offset from the phase centre, so it is
 // imaged as if it had stayed where it was at the first time stamp. Only its Doppler shift must be followed.
+
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Direction } from '../../src/sky/direction.ts'
-import { offsetFrom } from '../../src/sky/ephemeris.ts'
 import { SKY_FRAMES } from '../../src/sky/frames.ts'
 import type { FrequencyFrame } from '../../src/sky/spectral/axis.ts'
 import { bodyFactor } from '../../src/sky/spectral/doppler.ts'
@@ -68,13 +68,6 @@ export function firstPlace({ selected }: Piece): Direction {
 /** The direction for a block's LSRK shifts: its field's, midway between its first and last rows. */
 export const sightLine = ({ selected }: Piece, { field, times }: Block): Direction =>
   directionAt(selected.meta.fields[field], (times[0] + times[times.length - 2]) / 2)
-
-/**
- * A field's phase centre in an image that is centred on `centre`, and there holds the field's body, if it has one.
- * For the centre of its primary beam, pass the field through `asPointed`.
- */
-export const heldStill = ({ direction, ephemeris }: Field, centre: Direction): Direction =>
-  ephemeris ? offsetFrom(centre, direction) : direction
 
 /** Turns a frequency in the frame `own` into the frame of the body that a field follows. */
 export const sourceFactor = (piece: Piece, field: number, own: FrequencyFrame, time: number): number =>

@@ -1,106 +1,292 @@
-// From visibilities to each plane's PSF and dirty image. The input is turned only for the planes that the cache lacks.
+// From visibilities to each plane's PSF and dirty image, for every gridder. One pointing is a single baseline group.
+// The input is transposed at most once, and only for the planes that the cache lacks.
+
 import * as Effect from 'effect/Effect'
+import type { Scope } from 'effect/Scope'
+import type { Failure } from '../../graph/core/errors.ts'
 import { contentHash } from '../../graph/core/keys.ts'
-import { Executor } from '../../graph/core/services.ts'
+import type { Hash } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import type { Geometry } from '../../src/image/header.ts'
+import type { Extent } from '../../src/imaging/gridding/samples.ts'
+import { widestExtent } from '../../src/imaging/gridding/samples.ts'
 import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
-import { spansOf } from '../../src/imaging/regrid/layout.ts'
+import { densityFactors } from '../../src/imaging/gridding/weighting.ts'
+import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
+import { describeNeed, imageBytes, weightingMemory } from '../../src/imaging/planes/memory.ts'
+import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
+import { blockSizes, frequencyRange, joinMappings, partsByWidth } from '../../src/imaging/regrid/input-mapping.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
+import { extentAt, joinSummaries } from '../../src/imaging/regrid/transpose.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import { distinct, largest, sum } from '../../src/lists.ts'
+import type { Span } from '../../system/spans.ts'
 import { prepareAll } from '../kit/blocks/pass.ts'
-import { checkWeights } from './beam-weights.ts'
+import { checkWeights, planWeights, WEIGHT_READS } from './beam-weights.ts'
 import { blankShapeless, checkPlanes } from './check-planes.ts'
-import { ALL_CHANNELS, Cube, type Options, reads } from './cube.ts'
 import { forecastGridding } from './forecast.ts'
-import { type Gridding, gridPlanes, sharedDensity } from './grid.ts'
-import { griddingMemory, mostRowsOf, requirePlane } from './memory.ts'
-import { makeMosaicPlanes } from './mosaic/planes.ts'
+import { gridderNamed, gridderOfImage } from './gridders/index.ts'
+import type { GridderRecord, Gridding } from './gridders/record.ts'
 import { parameters, refused } from './parameters.ts'
-import { type RegridInput, regrid } from './regrid.ts'
-import { turnAll } from './turn.ts'
-import type { GriddedPlane, Setup, Weighting } from './types.ts'
+import type { PartInput, RegridInput, RowPart, Transposed } from './regrid.ts'
+import { joinSamplings, keepRows, regrid, transpose } from './regrid.ts'
+import type { ScratchSamples } from './samples.ts'
+import { eachNaturalPart, maxRowsOf, sizeOfPlane } from './samples.ts'
+import type { BaselineGroup, GriddedPlane, Sampling, Setup, Weighting } from './types.ts'
+
+export const PLANES_READS = [...WEIGHT_READS, 'epsilon', 'psfcutoff'] as const
+export type PlanesOptions = Pick<Decoded<typeof parameters>, (typeof PLANES_READS)[number]>
 
 /** Planes go to a worker several at a time, up to about this many samples and pixels. */
-const UNIT_COST = 1 << 21
+const BATCH_SIZE = 1 << 21
 
-const makePlanes = Effect.fnUntraced(function* (setup: Setup, withDirty: boolean, options: Options, context: Context) {
+interface DensityInput {
+  readonly sampling: Sampling
+  readonly geometry: Geometry
+  readonly scheme: DensityScheme
+  /** Whether to keep only the hash, and make it again for each use. */
+  readonly isPassing?: true
+}
+
+/** The density of weight of all the selected channels. */
+const sharedDensity = defineStage({
+  name: 'density',
+  version: 1,
+  reportRow: 'density',
+  memory: ({ sampling, geometry }: DensityInput) => weightingMemory(sizeOfPlane({ sampling, geometry, epsilon: 0 })),
+  run: ({ sampling, geometry, scheme, isPassing }: DensityInput, work): Weighting =>
+    scoped(() => {
+      const parts = eachNaturalPart(work, sampling)
+      const { values, ...box } = densityFactors(parts, geometry, sampling.extent, scheme, true)
+      return { scheme: 'shared', factors: isPassing ? work.keepHash(values) : work.keep(values), ...box }
+    }),
+})
+
+interface PlaneInput {
+  /** One for each baseline group. */
+  readonly groups: readonly RegridInput[]
+  readonly frequency?: number
+  /** The gridder's name. */
+  readonly gridder: string
+  readonly gridding: Gridding
+  /** The largest u, v and w of all the data, in wavelengths. */
+  readonly extent: Extent
+}
+
+function sizeOfInput({ groups, gridding: { geometry, epsilon }, extent }: PlaneInput): PlaneSize {
+  const samples = sum(groups.map(({ $samples }) => $samples?.count ?? 0))
+  return { geometry, epsilon, extent, samples, partRows: maxRowsOf(groups.flatMap(({ parts }) => parts)) }
+}
+
+const memoryToGrid = (plane: PlaneInput): number =>
+  (gridderNamed(plane.gridder) as GridderRecord).griddingMemory(sizeOfInput(plane))
+
+const gridPlanes = defineStage({
+  name: 'grid',
+  version: 1,
+  remote: true,
+  cached: false,
+  memory: (planes: PlaneInput[]) => largest(planes.map(memoryToGrid)),
+  run: (planes: PlaneInput[], work): GriddedPlane[] =>
+    planes.map(({ groups, frequency, gridder, gridding }) => {
+      const $samples = groups[0].$samples && groups.map((group) => group.$samples as ScratchSamples)
+      // Values that were made again are checked against their hash, if they can then stay at hand for the dirty image.
+      const regridded = groups.map((group) =>
+        $samples?.length === 1 ? work.rerun(regrid, group) : work.call(regrid, group),
+      )
+      return (gridderNamed(gridder) as GridderRecord).grid(work, { regridded, $samples, frequency }, gridding)
+    }),
+})
+
+/** A baseline group whose data have been hashed. */
+interface PreparedGroup extends BaselineGroup {
+  readonly data: Hash
+  /** Its blocks, among those of all the groups. */
+  readonly blocks: Span
+  readonly partsOf: (rule: PlaneRule) => Span[]
+}
+
+/** Reads and hashes the input, unless the cache knows it. */
+const prepareGroups = Effect.fnUntraced(function* (context: Context, groups: readonly BaselineGroup[]) {
+  const sources = yield* prepareAll(
+    context,
+    groups.flatMap((group) => group.sources),
+  )
+  let end = 0
+  const prepared = groups.map((group): PreparedGroup => {
+    const first = end
+    end += group.sources.length
+    const data = contentHash([group.feed, sources.slice(first, end)])
+    return { ...group, data, blocks: { first, end }, partsOf: partsByWidth(context.work.load(group.feed)) }
+  })
+  return { sources, groups: prepared }
+})
+
+/** Transposes the input for these planes, unless it has been transposed already. */
+type Transposer = (rules: readonly PlaneRule[]) => Effect.Effect<Transposed, Failure, Scope>
+
+/** Keeps the rows that these planes are made from, and gives a function that lists a plane's parts in a group. */
+const keepParts = Effect.fnUntraced(function* (
+  context: Context,
+  groups: readonly PreparedGroup[],
+  rules: readonly PlaneRule[],
+  transposed: Transposer,
+  withW?: true,
+) {
+  const nameOf = ({ blocks }: PreparedGroup, { first, end }: Span): string =>
+    `${blocks.first + first} ${blocks.first + end}`
+  const wanted = new Map(
+    groups.flatMap((group) =>
+      [...new Set(rules.map(group.partsOf))].flat().map((span) => [nameOf(group, span), { group, span }]),
+    ),
+  )
+  const list = [...wanted.values()]
+  const inputs = list.map(({ group, span }): PartInput => ({ data: group.data, ...span, withW }))
+  const all = yield* context.map(keepRows, inputs, {
+    prepare: (missing, indices) =>
+      Effect.map(transposed(rules), (scratch) =>
+        missing.map((input, at) => {
+          const offset = list[indices[at]].group.blocks.first
+          return { ...input, $rows: scratch.rows({ first: offset + input.first, end: offset + input.end }) }
+        }),
+      ),
+  })
+  const byName = new Map([...wanted.keys()].map((name, index) => [name, all[index]]))
+  const of = (group: PreparedGroup, rule: PlaneRule): RowPart[] =>
+    group.partsOf(rule).map((span) => byName.get(nameOf(group, span)) as RowPart)
+  return { all, of }
+})
+
+/** Refuses what cannot fit the memory, and warns if the disk is too small. Gives the least that gridding will need. */
+function requireRoom(
+  context: Context,
+  setup: Setup,
+  mapping: InputMapping,
+  epsilon: number,
+  withDirty: boolean,
+): number {
+  const [{ geometry }, { griddingMemory, extraImages = 0 }] = [setup.header, gridderOfImage(setup, 0)]
+  const size = { geometry, epsilon, extent: widestExtent([]), samples: sum(mapping.blocks.map(({ rows }) => rows)) }
+  context.requireMemory(...describeNeed('Gridding', size, griddingMemory(size)))
+  // Each plane keeps half a PSF and, if it is cleaned, a dirty image, a wide PSF and a restored image.
+  const images = setup.rules.length * ((withDirty ? 3.5 : 0.5) + extraImages)
+  context.files.expectBytes('tclean', images * imageBytes(geometry) + 8 * sum(blockSizes(mapping)))
+  return griddingMemory(size)
+}
+
+export const makePlanes = Effect.fnUntraced(function* (
+  setup: Setup,
+  withDirty: boolean,
+  options: PlanesOptions,
+  context: Context,
+) {
   const { work } = context
-  const { rules, header } = setup
-  const { geometry } = header
+  const { rules, header, terms = 1 } = setup
+  const { geometry, spectral } = header
   const { epsilon, psfcutoff: cutoff } = options
-  const feed = work.load(setup.feed)
-  const rows = feed.blocks.reduce((sum, block) => sum + block.rows, 0)
-  const leastMemory = griddingMemory({ geometry, epsilon, extent: { u: 0, v: 0, w: 0 }, samples: rows })
-  requirePlane(context, 'Gridding', { geometry, samples: rows }, leastMemory)
+  const isMfs = rules[0].take === 'all'
+  const pointings = setup.beams === 'mosaic' ? setup.pointings : undefined
+  const described = pointings
+    ? work.load(pointings.tracks)
+    : [{ feed: setup.feed, sources: work.load(setup.sources), patch: 0, density: 0 }]
+  const mapping =
+    described.length > 1 ? work.save(joinMappings(described.map(({ feed }) => work.load(feed)))) : described[0].feed
+  const unitBytes = requireRoom(context, setup, work.load(mapping), epsilon, withDirty)
+  const { groups, sources } = yield* prepareGroups(context, described)
+  const { own, shared, taper, nearestWeights } = planWeights(setup, options)
 
-  // Half a PSF and a dirty image for each plane, as much again for one that is cleaned, and the scratch.
-  const scratch =
-    8 * feed.blocks.reduce((sum, block) => sum + block.rows * feed.bands[block.band].frequencies.length, 0)
-  context.files.expectBytes('tclean', rules.length * geometry.nx * geometry.ny * (withDirty ? 14 : 2) + scratch)
+  const request = { mapping, sources, nearestWeights, unitBytes, hasW: gridderOfImage(setup, Infinity).needsW === true }
+  let scratch: Transposed | undefined
+  const transposed: Transposer = (wanted) =>
+    scratch
+      ? Effect.succeed(scratch)
+      : Effect.tap(transpose(context, request, wanted), (made) =>
+          Effect.sync(() => {
+            scratch = made
+          }),
+        )
 
-  const pinned = yield* prepareAll(context, work.load(setup.sources))
-  const cube = new Cube(context, setup, contentHash([setup.feed, pinned]), options)
-  const [peek, call] = [work.peek.bind(work), work.call.bind(work)]
-  const { terms = 1 } = setup
-  const taylor = terms > 1 ? { terms, reference: header.spectral.channels[0].frequency } : undefined
-  const griddingWith = (weighting: Weighting): Gridding => ({ weighting, geometry, epsilon, cutoff, withDirty, taylor })
-  let weighting = cube.shared ? cube.sharedWeighting(peek, cube.shared) : cube.own
-  const missing = rules.filter((rule) => !weighting || !cube.plane(peek, rule, griddingWith(weighting)))
-  const made = new Map<PlaneRule, GriddedPlane>()
-
-  if (missing.length > 0) {
-    const wanted = weighting || rules[0].take === 'all' ? missing : [...missing, ALL_CHANNELS]
-    const { nearestWeights } = cube
-    const turn = yield* turnAll(context, {
-      feed: setup.feed,
-      pinned,
-      rules: wanted,
-      nearestWeights,
-      unitBytes: leastMemory,
-    })
-    const parts = yield* cube.keepParts(wanted, turn)
-    const inputs = wanted.map((rule, index) => ({
-      ...(cube.regridInput(rule) as RegridInput),
-      $turned: turn.planes[index],
+  // If the rows are missing, or the sampling that a shared density comes from, then so is every plane.
+  const densityRule = isMfs ? rules[0] : ALL_CHANNELS
+  const allRules = shared && !isMfs ? [...rules, densityRule] : rules
+  const withoutW = yield* keepParts(context, groups, allRules, transposed)
+  const extent = extentAt(joinSummaries(withoutW.all).extent, frequencyRange(work.load(mapping).bands)[1])
+  const gridder = gridderOfImage(setup, extent.w)
+  const parts = gridder.needsW ? yield* keepParts(context, groups, allRules, transposed, true) : withoutW
+  const regridInputs = (rule: PlaneRule, from?: Transposed): RegridInput[] =>
+    groups.map((group) => ({
+      data: group.data,
+      feed: group.feed,
+      parts: parts.of(group, rule),
+      rule,
+      nearestWeights: nearestWeights && rule.take === 'linear',
+      ...(from && { $samples: from.samples(rule, group.blocks) }),
     }))
 
-    const highest = feed.bands.reduce(
-      (most, { frequencies }) => Math.max(most, frequencies[0], frequencies.at(-1) ?? 0),
-      0,
-    )
-    const reach = (axis: number): number =>
-      highest * parts.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
-    const samples = turn.layout.samples / (weighting ? wanted.length : 1)
-    const memory = griddingMemory({
-      geometry,
-      epsilon,
-      extent: { u: reach(0), v: reach(1), w: 0 },
-      samples,
-      partRows: mostRowsOf(parts),
+  const densities = groups.map(({ density }) => density)
+  let weightings: readonly Weighting[] = distinct(densities).map(() => own)
+  if (shared) {
+    const regridded = yield* context.map(regrid, regridInputs(densityRule), {
+      prepare: (_, indices) =>
+        Effect.map(transposed(allRules), (from) =>
+          regridInputs(densityRule, from).filter((__, at) => indices.includes(at)),
+        ),
     })
-    requirePlane(context, 'Gridding', { geometry, samples }, memory)
-    if (!weighting) {
-      const { sampling } = yield* context.call(regrid, inputs[inputs.length - 1], memory)
-      const scheme = cube.shared as DensityScheme
-      weighting = cube.tapered(yield* context.call(sharedDensity, { sampling, geometry, scheme }, memory))
-    }
-
-    const gridding = griddingWith(weighting)
-    const cost = turn.layout.samples / wanted.length + geometry.nx * geometry.ny
-    const spans = spansOf(
-      missing.map(() => cost),
-      Math.min(UNIT_COST, (cost * missing.length) / (4 * (yield* Executor).threads())),
+    const { joined } = joinSamplings(
+      densities,
+      regridded.map(({ sampling }) => sampling),
     )
-    const units = spans.map(({ first, end }) => ({ planes: inputs.slice(first, end), gridding }))
-    const gridded = (yield* context.map(gridPlanes, units, { label: 'grid', memory })).flat()
-    for (const [index, rule] of missing.entries()) made.set(rule, gridded[index])
+    // A single plane is not worth a cache that grows with a mosaic's fields times the image.
+    const isPassing = (pointings && isMfs) || undefined
+    weightings = yield* context.map(
+      sharedDensity,
+      joined.map((sampling) => ({ sampling, geometry, scheme: shared, isPassing })),
+    )
   }
 
-  if (cube.shared) cube.sharedWeighting(call, cube.shared)
-  const gridding = griddingWith(weighting as Weighting)
-  const planes = rules.map((rule) => made.get(rule) ?? (cube.plane(call, rule, gridding) as GriddedPlane))
+  const gridding: Gridding = {
+    geometry,
+    epsilon,
+    cutoff,
+    withDirty,
+    weightings: weightings.map((weighting) => (taper ? { ...weighting, taper } : weighting)),
+    groups: groups.map(({ patch, density }) => ({ patch, density })),
+    taylor: terms > 1 ? { terms, reference: spectral.channels[0].frequency } : undefined,
+    pointings,
+  }
+  const planeInput = (index: number, from?: Transposed): PlaneInput => {
+    const frequency = isMfs ? undefined : spectral.channels[index].frequency
+    return { groups: regridInputs(rules[index], from), frequency, gridder: gridder.words[0], gridding, extent }
+  }
+  const planes: GriddedPlane[] = yield* context.map(
+    gridPlanes,
+    rules.map((_, index) => planeInput(index)),
+    {
+      label: 'grid',
+      cost: (plane: PlaneInput) => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE,
+      prepare: (_, indices) =>
+        Effect.map(transposed(indices.map((index) => rules[index])), (from) => {
+          const ready = indices.map((index) => planeInput(index, from))
+          const fullest = ready.reduce((a, b) => (memoryToGrid(b) > memoryToGrid(a) ? b : a))
+          context.requireMemory(...describeNeed('Gridding', sizeOfInput(fullest), memoryToGrid(fullest)))
+          return ready
+        }),
+    },
+  )
+
+  const boxes = pointings && work.load(pointings.patches).map(({ box }) => box)
   checkWeights(work, options, planes)
-  checkPlanes(work, header, planes, (cube.regridInput(rules[0]) as RegridInput).parts)
+  checkPlanes(
+    work,
+    header,
+    planes,
+    regridInputs(rules[0]).flatMap((input) => input.parts),
+    boxes,
+  )
   return blankShapeless(planes)
 })
 
@@ -111,11 +297,9 @@ export const planesTask = defineTask({
     weighting.startsWith('briggs') ? ['weighting', 'robust', 'perchanweightdensity'] : ['weighting'],
   parameters,
   refused,
-  reads,
+  reads: PLANES_READS,
   describe: () => null,
   forecast: forecastGridding,
   run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
-    setup.pointings && setup.beams === 'mosaic'
-      ? makeMosaicPlanes(setup, setup.pointings, withDirty, options, context)
-      : makePlanes(setup, withDirty, options, context),
+    makePlanes(setup, withDirty, options, context),
 })

@@ -1,18 +1,24 @@
 // The primary beam of each plane.
+
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
+import { meanPattern } from '../../src/imaging/mosaic/grid.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import type { PlaneBeam } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { type Options, reads } from './cube.ts'
-import { namesMosaic } from './gridder-parameters.ts'
-import { meanBeam } from './mosaic/images.ts'
-import { makeMosaicPlanes } from './mosaic/planes.ts'
-import type { Pointings } from './mosaic/types.ts'
-import { parameters, refused, type TcleanParameters } from './parameters.ts'
-import type { GriddedPlane, Setup } from './types.ts'
+import { gridderNamed } from './gridders/index.ts'
+import { mosaicGridder, readMosaic } from './gridders/mosaic.ts'
+import { keepPeaked } from './held.ts'
+import type { TcleanParameters } from './parameters.ts'
+import { parameters, refused } from './parameters.ts'
+import type { PlanesOptions } from './planes.ts'
+import { makePlanes, PLANES_READS } from './planes.ts'
+import type { GriddedPlane, MosaicResponse, Setup } from './types.ts'
 
 /** `peak` is given if the beam does not reach 1. Limits are then parts of it. */
 type Beam = PlaneBeam & { readonly peak?: number }
@@ -39,18 +45,33 @@ const mosaicBeamsTask = defineTask({
     psfs.map(({ mosaic }) => (mosaic ? { levels: mosaic.response.levels, limit: 0 } : NO_BEAM)),
 })
 
+const meanBeam = defineStage({
+  name: 'mosaic.mean',
+  version: 1,
+  memory: (response: MosaicResponse, work) => planeMemory(work.load(response.coverage).geometry),
+  run: (response: MosaicResponse, work): { levels: Artifact; peak: number } =>
+    scoped(() => {
+      const { pixels: levels, peak } = keepPeaked(work, meanPattern(readMosaic(work, response)))
+      return { levels, peak }
+    }),
+})
+
 /** The standard gridder's image holds the sky times the mean of the beams, by the weight of each one's data. */
 const meanBeamsTask = defineTask({
   name: 'tclean.meanBeams',
   parameters,
   refused,
-  reads,
-  run: Effect.fnUntraced(function* (setup: Setup, options: Options, context: Context) {
-    const planes = yield* makeMosaicPlanes(setup, setup.pointings as Pointings, false, options, context)
-    const memory = planeMemory(setup.header.geometry)
+  reads: PLANES_READS,
+  run: Effect.fnUntraced(function* (setup: Setup, options: PlanesOptions, context: Context) {
+    const planes = yield* makePlanes(
+      { ...setup, beams: 'mosaic', terms: 1, gridder: 'mosaic' },
+      false,
+      options,
+      context,
+    )
     const beams: PrimaryBeams = yield* context.forEach(planes, ({ mosaic }) =>
       mosaic
-        ? Effect.map(context.call(meanBeam, mosaic.response, memory), (mean): Beam => ({ ...mean, limit: 0 }))
+        ? Effect.map(context.call(meanBeam, mosaic.response), (mean): Beam => ({ ...mean, limit: 0 }))
         : Effect.succeed(NO_BEAM),
     )
     return beams
@@ -67,7 +88,7 @@ export function primaryBeamsOf(
   options: TcleanParameters,
 ): Handle<PrimaryBeams> {
   const several = { mosaic: mosaicBeamsTask(psfs), mean: meanBeamsTask(setup, options) }
-  if (namesMosaic(options?.gridder)) return several.mosaic
+  if (gridderNamed(options?.gridder) === mosaicGridder) return several.mosaic
   const choose = defineTask({
     name: 'tclean.primary',
     version: 2,
@@ -77,5 +98,5 @@ export function primaryBeamsOf(
       setup.beams === 'single' ? singleBeams(setup) : context.need(several[setup.beams]),
   })
   // What it asks for depends on the weights, so they belong in its key.
-  return choose({ setup, weights: reads.map((name) => options?.[name]) })
+  return choose({ setup, weights: PLANES_READS.map((name) => options?.[name]) })
 }

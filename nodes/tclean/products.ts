@@ -1,16 +1,25 @@
 // tclean's images, put together from its planes.
+
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
-import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
+import { meanSquaredPattern } from '../../src/imaging/mosaic/grid.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import type { Image, ImageDescription, Plane, PlaneBeam } from '../kit/planes/image.ts'
-import { type CleanedCube, memoryToClean } from './clean.ts'
+import { planeMemory } from '../kit/planes/pixels.ts'
+import type { CleanedCube } from './clean.ts'
+import { memoryToClean } from './forecast.ts'
+import { gridderOfPlane } from './gridders/index.ts'
+import { readFloats } from './held.ts'
 import type { Masks } from './masks/task.ts'
-import { psfImage } from './mosaic/images.ts'
 import { parameters, refused } from './parameters.ts'
-import { type PrimaryBeams, primaryBeam } from './primary.ts'
+import type { PrimaryBeams } from './primary.ts'
+import { primaryBeam } from './primary.ts'
 import { isViewed, keepResidual, restore, restoreInput } from './restore.ts'
 import { sumwtOf } from './summary.ts'
 import { toRestore } from './taylor/principal.ts'
@@ -140,10 +149,11 @@ export const psfTask = product<'gridded'>('psf', {
   header: inUnit(''),
   beams: ({ gridded }) => beamsOf(gridded),
   planes: ({ gridded }, _, context) =>
-    context.forEach(gridded, (plane) =>
-      plane.mosaic
-        ? context.call(psfImage, plane.mosaic.response, memoryToClean(plane))
-        : Effect.succeed<Plane>(plane.psf.half ? { kind: 'symmetric', half: plane.psf.half } : ZERO),
+    context.forEach(
+      gridded,
+      (plane) =>
+        gridderOfPlane(plane).psfImage?.(context, plane) ??
+        Effect.succeed<Plane>(plane.psf.half ? { kind: 'symmetric', half: plane.psf.half } : ZERO),
     ),
 })
 
@@ -190,4 +200,37 @@ export const pbcorTask = product<'primary' | 'image'>('pbcor', {
         ? BLANK
         : work.call(pbcor, { image: plane, beam: primaryBeam(primary, index, pblimit) }),
     ),
+})
+
+const weightImage = defineStage({
+  name: 'mosaic.weight',
+  version: 1,
+  memory: ({ levels }) => planeMemory({ nx: levels.size / 4, ny: 1, cellX: 0, cellY: 0 }),
+  run: ({ levels, peak }: { levels: Artifact; peak: number }, work): Plane =>
+    scoped(() => ({ kind: 'pixels', pixels: work.keep(meanSquaredPattern(readFloats(work, levels), peak)) })),
+})
+
+function weightHeader({ beams, header }: Setup): ImageHeader {
+  if (beams === 'mosaic') return { ...header, unit: '' }
+  throw new ParameterError(
+    "tclean: only gridder 'mosaic' makes .weight, and this image has the standard gridder. Use .pb or .sumwt.",
+  )
+}
+
+export const weightTask = defineTask({
+  name: 'tclean.weight',
+  label: 'tclean.weight',
+  parameters,
+  refused,
+  reads: [],
+  describe: ({ setup }: Pick<Parts, 'setup'>): ImageDescription => ({ header: weightHeader(setup) }),
+  run({ setup, gridded }: Pick<Parts, 'setup' | 'gridded'>, _, context) {
+    const header = weightHeader(setup)
+    const planes = context.forEach(gridded, ({ mosaic, psf }) =>
+      mosaic
+        ? context.call(weightImage, { levels: mosaic.response.levels, peak: mosaic.response.peak / psf.weight })
+        : Effect.succeed(ZERO),
+    )
+    return Effect.map(planes, (planes): Image => ({ header, planes }))
+  },
 })

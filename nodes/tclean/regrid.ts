@@ -1,144 +1,175 @@
-// Regridding. Files are ordered by row and planes need them by channel, so one pass over the blocks turns them all
-// into a scratch. Each plane's node then keeps its sampling from there, and only the hash of its values.
+// From blocks of rows to each plane's samples. The blocks are transposed into a scratch, which lasts for one run. From
+// there, the cache keeps the rows that all planes share, each plane's sampling, and only the hash of its values.
+
+import * as Effect from 'effect/Effect'
 import { LostArtifact } from '../../graph/core/errors.ts'
 import { fullHash } from '../../graph/core/keys.ts'
-import { defineStage, type Hash, type Saved, type Work } from '../../graph/core/stage.ts'
-import { type Layout, rowWeightsAt, type Span, uvAt, valuesAt, weightsAt } from '../../src/imaging/regrid/layout.ts'
-import { type Aim, type ChunkSummary, regridChunk } from '../../src/imaging/regrid/regrid-chunk.ts'
-import { SampleTableBuilder, segmentsOf } from '../../src/imaging/regrid/sample-table.ts'
+import type { Hash, Saved } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
+import type { DividedScratch } from '../../graph/scratch/scratch.ts'
+import { divideScratch, readScratch, writeScratch } from '../../graph/scratch/scratch.ts'
+import { widestExtent } from '../../src/imaging/gridding/samples.ts'
+import { samplesMemory } from '../../src/imaging/planes/memory.ts'
+import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
+import { blockSizes } from '../../src/imaging/regrid/input-mapping.ts'
+import type { ScratchLayout } from '../../src/imaging/regrid/layout.ts'
+import { rowWeightsAt, scratchBytes, uvAt, wAt } from '../../src/imaging/regrid/layout.ts'
+import type { ChunkSummary } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import type { ScratchReader, TransposeShare } from '../../src/imaging/regrid/transpose.ts'
+import {
+  extentAt,
+  joinSummaries,
+  planTranspose,
+  shareOf,
+  tabulateSamples,
+  transposeShare,
+} from '../../src/imaging/regrid/transpose.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
-import { Slot } from '../../src/kernels/slot.ts'
+import { once } from '../../src/lists.ts'
+import type { Chunk } from '../../src/vis/chunk.ts'
+import type { Span } from '../../system/spans.ts'
+import { MIN_BLOCK_SAMPLES, readingMemory } from '../kit/blocks/pass.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
-import { readTurned, type TurnScratch, writing } from './pieces.ts'
-import { rowsOf } from './resident.ts'
-import type { Feed, PartRows, Sampling, SamplingPart } from './types.ts'
+import type { ScratchSamples } from './samples.ts'
+import { maxRowsOf, readPartRows, readValues } from './samples.ts'
+import type { GroupParts, PartRows, Sampling } from './types.ts'
 
-export const aimsOf = ({ bands, blocks }: Feed): (Aim & { rows: number })[] =>
-  blocks.map((block) => ({ ...block, band: bands[block.band] }))
+/** What the scratch takes for each sample: a complex value and two weights. */
+const BYTES_PER_SAMPLE = 16
+/** A row's u, v and weight, as they are read and as they wait to be committed. Its w takes half as much again. */
+const BYTES_PER_ROW = 30
 
-export interface TurnInput {
-  readonly feed: Saved<Feed>
-  readonly firstBlock: number
-  readonly firstRow: number
-  /** Pinned; one for each block from the first. */
-  readonly sources: readonly BlockSource[]
+interface TransposeInput {
+  readonly mapping: Saved<InputMapping>
   readonly rules: Saved<readonly PlaneRule[]>
   readonly nearestWeights: boolean
-  /** For each plane, where in the scratch these blocks' samples start, and then how many there are. */
-  readonly places: Float64Array
-  readonly scratch: TurnScratch
-  readonly layout: Layout
+  readonly share: TransposeShare
+  /** One for each of the share's blocks. */
+  readonly sources: readonly BlockSource[]
+  readonly scratch: DividedScratch
 }
 
-/** Turns a few consecutive blocks into the scratch. */
-export const turnBlocks = defineStage({
-  name: 'turn',
+const transposeBlocks = defineStage({
+  name: 'transpose',
   version: 1,
   remote: true,
   cached: false,
-  run: (
-    { firstBlock, firstRow, sources, places, scratch, layout, nearestWeights, ...saved }: TurnInput,
-    work,
-  ): ChunkSummary[] =>
-    writing(scratch, firstBlock, (write) =>
-      scoped(() => {
-        const { bands, blocks } = work.load(saved.feed)
-        const rules = work.load(saved.rules)
-        const firsts = [0]
-        for (let plane = 0; plane < rules.length; plane++) firsts.push(firsts[plane] + places[2 * plane + 1])
-        const values = floats(2 * firsts[rules.length])
-        const weights = [floats(firsts[rules.length]), floats(firsts[rules.length])] as const
-        const cursors = firsts.slice(0, -1)
-        let row = firstRow
-        const turnOne = (source: BlockSource, index: number): ChunkSummary => {
-          const block = blocks[firstBlock + index]
-          const before = [...cursors]
-          const into = {
-            rules,
-            nearestWeights,
-            cursors,
-            values,
-            weights,
-            uv: doubles(2 * block.rows),
-            rowWeights: floats(block.rows),
-          }
-          const summary = regridChunk(readBlock(work, source), { ...block, band: bands[block.band] }, into)
-          write(uvAt(layout, row), into.uv)
-          write(rowWeightsAt(layout, row), into.rowWeights)
-          row += block.rows
-          for (let set = 0; set < summary.weightSets; set++) {
-            for (let plane = 0; plane < rules.length; plane++) {
-              const sample = places[2 * plane] + before[plane] - firsts[plane]
-              write(weightsAt(layout, set, sample), weights[set].subarray(before[plane], cursors[plane]))
-            }
-          }
-          return summary
-        }
-        const summaries = whileUnchanged(work, sources, () =>
-          sources.map((source, index) => scoped(() => turnOne(source, index))),
-        )
-        for (let plane = 0; plane < rules.length; plane++) {
-          write(valuesAt(places[2 * plane]), values.subarray(2 * firsts[plane], 2 * firsts[plane + 1]))
-        }
-        return summaries
-      }),
-    ),
+  memory: ({ sources, scratch }: TransposeInput) => readingMemory(sources) + scratch.writerBytes,
+  run({ mapping, rules, nearestWeights, share, sources, scratch }: TransposeInput, work): ChunkSummary[] {
+    const planes = { rules: work.load(rules), nearestWeights }
+    const read = (index: number): Chunk => readBlock(work, sources[index])
+    return writeScratch(scratch, share.blocks.first, (write) =>
+      whileUnchanged(work, sources, () => scoped(() => transposeShare(work.load(mapping), planes, share, read, write))),
+    )
+  },
 })
 
-/** A part's rows, with what was learnt on turning its blocks. */
-export interface Part extends PartRows, Span, Omit<ChunkSummary, 'weightSets'> {}
-
-export interface PartInput extends Span {
-  /** The hash of the feed and of its pinned sources. */
-  readonly data: Hash
-  readonly $turned?: {
-    readonly scratch: TurnScratch
-    readonly layout: Layout
-    readonly rows: Span
-    readonly summaries: readonly ChunkSummary[]
-  }
+/** Where some blocks' rows lie in the scratch, and what was learnt of the blocks. */
+interface ScratchRows extends Span {
+  readonly scratch: DividedScratch
+  readonly layout: ScratchLayout
+  readonly summaries: readonly ChunkSummary[]
 }
 
-export const keepPart = defineStage({
+/** Finds things in a scratch that has been written. Blocks are counted across all the baseline groups. */
+export interface Transposed {
+  rows(blocks: Span): ScratchRows
+  samples(rule: PlaneRule, blocks: Span): ScratchSamples
+}
+
+export interface TransposeRequest {
+  readonly mapping: Saved<InputMapping>
+  /** One for each block, from `prepareAll`. */
+  readonly sources: readonly BlockSource[]
+  readonly nearestWeights: boolean
+  readonly hasW: boolean
+  /** What each thread will need while the scratch lasts. */
+  readonly unitBytes: number
+}
+
+/** Reads the input, and writes the samples of these planes into a scratch that lasts as long as the scope. */
+export const transpose = Effect.fnUntraced(function* (
+  context: Context,
+  { mapping, sources, nearestWeights, hasW, unitBytes }: TransposeRequest,
+  rules: readonly PlaneRule[],
+) {
+  const plan = planTranspose(context.work.load(mapping), rules, hasW)
+  const { layout, firstRows, starts } = plan
+  const costs = blockSizes(context.work.load(mapping)).map((cells, block) => {
+    const samples = starts.reduce((total, plane) => total + plane[block + 1] - plane[block], 0)
+    return BYTES_PER_SAMPLE * Math.max(cells / 2, samples, MIN_BLOCK_SAMPLES / 2)
+  })
+  const whole = yield* context.scratch(scratchBytes(layout), unitBytes)
+  const { scratch, writers } = divideScratch(whole, 'regridded visibilities', costs)
+  const common = { mapping, rules: context.work.save(rules), nearestWeights, scratch }
+  const write = (blocks: Span) =>
+    context.call(transposeBlocks, {
+      ...common,
+      share: shareOf(plan, blocks),
+      sources: sources.slice(blocks.first, blocks.end),
+    })
+  const summaries = (yield* context.forEach(writers, write, 'regrid')).flat()
+
+  const [id, startsOf] = [crypto.randomUUID(), new Map(rules.map((rule, index) => [rule, starts[index]]))]
+  const [allSets, setsOf] = [Uint8Array.from(summaries, ({ weightSets }) => weightSets), new Map<string, Uint8Array>()]
+  const transposed: Transposed = {
+    rows: ({ first, end }) => ({
+      scratch,
+      layout,
+      first: firstRows[first],
+      end: firstRows[end],
+      summaries: summaries.slice(first, end),
+    }),
+    samples(rule, { first, end }) {
+      const own = startsOf.get(rule) as Float64Array
+      const weightSets = once(setsOf, `${first}`, () => allSets.slice(first, end))
+      return { id, scratch, layout, weightSets, firstSample: own[first], count: own[end] - own[first] }
+    },
+  }
+  return transposed
+})
+
+/** The rows of a run of blocks, with what was learnt on transposing them. */
+export interface RowPart extends PartRows, Span, Omit<ChunkSummary, 'weightSets'> {}
+
+export interface PartInput extends Span {
+  /** The hash of a baseline group's mapping and of its data. */
+  readonly data: Hash
+  readonly withW?: true
+  readonly $rows?: ScratchRows
+}
+
+export const keepRows = defineStage({
   name: 'regrid.rows',
   version: 1,
   remote: true,
-  run: ({ first, end, $turned }: PartInput, work): Part =>
+  memory: ({ $rows, withW }: PartInput) => ($rows ? (withW ? 1.5 : 1) * BYTES_PER_ROW * ($rows.end - $rows.first) : 0),
+  run: ({ first, end, withW, $rows }: PartInput, work): RowPart =>
     scoped(() => {
-      const { scratch, layout, rows, summaries } = $turned as NonNullable<PartInput['$turned']>
-      const largest = (axis: number): number => summaries.reduce((most, { extent }) => Math.max(most, extent[axis]), 0)
+      const { scratch, layout, summaries, ...rows } = $rows as ScratchRows
+      const count = rows.end - rows.first
       return {
         first,
         end,
-        uv: work.keep(readTurned(scratch, uvAt(layout, rows.first), doubles(2 * (rows.end - rows.first)))),
-        weights: work.keep(readTurned(scratch, rowWeightsAt(layout, rows.first), floats(rows.end - rows.first))),
-        extent: [largest(0), largest(1), largest(2)],
-        notFinite: summaries.reduce((sum, { notFinite }) => sum + notFinite, 0),
+        uv: work.keep(readScratch(scratch, uvAt(layout, rows.first), doubles(2 * count))),
+        weights: work.keep(readScratch(scratch, rowWeightsAt(layout, rows.first), floats(count))),
+        ...(withW && { w: work.keep(readScratch(scratch, wAt(layout, rows.first), doubles(count))) }),
+        ...joinSummaries(summaries),
       }
     }),
 })
 
-/** Where one plane's samples lie in the scratch. */
-export interface Turned {
-  /** Names this scratch's content, so that a thread can tell whether it still has some of it at hand. */
-  readonly id: string
-  readonly scratch: TurnScratch
-  readonly layout: Layout
-  readonly firstSample: number
-  /** For each block, how many sets of weights by sample it wrote. */
-  readonly weightSets: Uint8Array
-}
-
 export interface RegridInput {
   readonly data: Hash
-  readonly feed: Saved<Feed>
-  readonly parts: readonly Part[]
+  readonly feed: Saved<InputMapping>
+  readonly parts: readonly RowPart[]
   readonly rule: PlaneRule
   readonly nearestWeights: boolean
-  readonly $turned?: Turned
+  readonly $samples?: ScratchSamples
 }
 
 export interface Regridded {
@@ -146,65 +177,53 @@ export interface Regridded {
   readonly values: Hash
 }
 
-const lastValues = new Slot<Float32Array>()
-
-/** `count` values from the scratch, valid until the next call. */
-export function readValues({ id, scratch }: Turned, firstSample: number, count: number): Float32Array {
-  return lastValues.get(`${id} ${firstSample} ${count}`, () =>
-    readTurned(scratch, valuesAt(firstSample), floats(2 * count)),
-  )
-}
-
-/** One part's sampling of a plane, by one set of weights. */
-function tableOf(work: Work, { feed, rule, $turned }: RegridInput, part: Part, firstSample: number, set: number) {
-  const { bands, blocks } = work.load(feed)
-  const { scratch, layout, weightSets } = $turned as Turned
-  const table = new SampleTableBuilder()
-  let samples = 0
-  let highest = 0
-  for (let block = part.first, row = 0; block < part.end; row += blocks[block++].rows) {
-    const segments = segmentsOf({ band: bands[blocks[block].band], runs: blocks[block].runs }, rule, row)
-    const count = segments.reduce((sum, segment) => sum + segment.count, 0)
-    if (weightSets[block] > 0 && count > 0) {
-      const { weights } = rowsOf(work, part)
-      const offset = weightsAt(layout, Math.min(set, weightSets[block] - 1), firstSample + samples)
-      scoped(() => table.add(segments, weights, readTurned(scratch, offset, floats(count))))
-    } else table.add(segments)
-    for (const { frequency } of segments) highest = Math.max(highest, frequency)
-    samples += count
-  }
-  return { table: samples > 0 ? work.save(table.finish()) : undefined, samples, highest }
-}
-
+/** One baseline group's samples of one plane. */
 export const regrid = defineStage({
   name: 'regrid',
   version: 1,
   reportRow: 'regrid',
-  run(input: RegridInput, work): Regridded {
-    const { data, $turned } = input
-    if (!$turned) throw new LostArtifact(data)
-    const parts: SamplingPart[] = []
-    const hashes: Hash[] = []
-    const extent = { u: 0, v: 0, w: 0 }
-    let sample = $turned.firstSample
-    for (const part of input.parts) {
-      const { table, samples, highest } = tableOf(work, input, part, sample, 0)
-      if (!table) continue
-      const hasNearest = input.nearestWeights && $turned.weightSets.subarray(part.first, part.end).includes(2)
-      const nearest = hasNearest ? tableOf(work, input, part, sample, 1).table : undefined
-      parts.push({
-        uv: part.uv,
-        weights: part.weights,
+  memory: ({ parts, $samples }: RegridInput) =>
+    samplesMemory({ samples: $samples?.count ?? 0, partRows: maxRowsOf(parts) }),
+  run({ data, feed, parts, rule, nearestWeights, $samples }: RegridInput, work): Regridded {
+    if (!$samples) throw new LostArtifact(data)
+    const read: ScratchReader = (offset, into) => readScratch($samples.scratch, offset, into)
+    let { firstSample } = $samples
+    const sampled = parts.flatMap((rows) => {
+      const [place, rowWeights] = [{ ...$samples, firstSample }, () => readPartRows(work, rows).weights]
+      const tabulate = (set: number) => tabulateSamples(work.load(feed), rule, rows, place, set, read, rowWeights)
+      const { samples, highest, ...made } = tabulate(0)
+      if (samples === 0) return []
+      const table = work.save(made.table)
+      const hasNearest = nearestWeights && $samples.weightSets.subarray(rows.first, rows.end).includes(2)
+      const other = hasNearest ? work.save(tabulate(1).table) : undefined
+      const { uv, weights, w } = rows
+      const part = {
+        uv,
+        weights,
+        ...(w && { w }),
         table,
-        nearest: nearest?.hash === table.hash ? undefined : nearest,
+        nearest: other?.hash === table.hash ? undefined : other,
         samples,
-      })
-      hashes.push(fullHash(digestOf(readValues($turned, sample, samples))))
-      extent.u = Math.max(extent.u, part.extent[0] * highest)
-      extent.v = Math.max(extent.v, part.extent[1] * highest)
-      extent.w = Math.max(extent.w, part.extent[2] * highest)
-      sample += samples
-    }
-    return { sampling: { parts, extent }, values: fullHash(hashes) }
+      }
+      const values = fullHash(digestOf(readValues($samples, firstSample, samples)))
+      firstSample += samples
+      return [{ part, values, extent: extentAt(rows.extent, highest) }]
+    })
+    const sampling = { parts: sampled.map(({ part }) => part), extent: widestExtent(sampled) }
+    return { sampling, values: fullHash(sampled.map(({ values }) => values)) }
   },
 })
+
+/** Joins the samplings of the groups that share a density of weight, and says where each group's parts are in them. */
+export function joinSamplings(
+  densities: readonly number[],
+  samplings: readonly Sampling[],
+): { shares: GroupParts[]; joined: Sampling[] } {
+  const joined: Sampling[] = []
+  const shares = densities.map((density, track): GroupParts => {
+    const [before = { parts: [], extent: widestExtent([]) }, own] = [joined[density], samplings[track]]
+    joined[density] = { parts: before.parts.concat(own.parts), extent: widestExtent([before, own]) }
+    return { aperture: density, track, first: before.parts.length, end: joined[density].parts.length }
+  })
+  return { shares, joined }
+}

@@ -1,8 +1,10 @@
 // The primary beams of the selected rows, and the gridder that they call for.
+
 import type { Work } from '../../graph/core/stage.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
+import type { DishKinds } from '../../src/imaging/mosaic/dish-pairs.ts'
+import { dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
 import {
   beamDifference,
   extentOf,
@@ -12,21 +14,21 @@ import {
   wholeBox,
 } from '../../src/imaging/mosaic/layout.ts'
 import type { Pointing } from '../../src/imaging/mosaic/pattern.ts'
-import type { Band } from '../../src/imaging/regrid/taps.ts'
+import { frequencyRange } from '../../src/imaging/regrid/input-mapping.ts'
+import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
+import { pointingOf, pointingPixel } from '../../src/imaging/setup/field-pointing.ts'
 import { distinct, grouped, unlike } from '../../src/lists.ts'
-import type { Direction, Vector } from '../../src/sky/direction.ts'
+import type { Vector } from '../../src/sky/direction.ts'
 import { convertDirection } from '../../src/sky/frames.ts'
-import { toPixel } from '../../src/sky/projection.ts'
 import { add, norm, unitVector } from '../../src/sky/vectors.ts'
 import { ARCSEC } from '../../src/units/quantity.ts'
-import { asPointed } from '../../src/vis/field-direction.ts'
-import type { Field } from '../../src/vis/meta.ts'
 import { readDetails } from '../kit/blocks/source.ts'
 import { listPlanes } from './check-planes.ts'
-import { namesMosaic } from './gridder-parameters.ts'
-import { heldStill } from './moving.ts'
+import { deconvolverNamed } from './deconvolvers/index.ts'
+import { gridderNamed } from './gridders/index.ts'
+import { mosaicGridder } from './gridders/mosaic.ts'
 import type { Options, Piece } from './setup-pieces.ts'
-import type { Feed, Setup } from './types.ts'
+import type { Setup } from './types.ts'
 
 /** Taylor terms have no mosaic. Beams that differ by up to this part of their peak are served well by their mean. */
 const MAX_TAYLOR_BEAM_DIFFERENCE = 0.05
@@ -43,15 +45,6 @@ interface FieldBeam {
   readonly centre: Pointing['centre']
   /** Absent if the file does not give a dish's size. */
   readonly dishes?: Pointing['dishes']
-}
-
-/** Where a field's dishes pointed, in an image about `centre`. */
-export const pointingOf = (field: Field, centre: Direction): Direction => heldStill(asPointed(field), centre)
-
-/** The pixel at which a field's dishes pointed. It is infinite for one on the far side of the sky. */
-export function pointingPixel(header: ImageHeader, field: Field): Pointing['centre'] {
-  const [x, y] = toPixel(header, pointingOf(field, header.centre))
-  return Number.isFinite(x + y) ? [x, y] : [Infinity, Infinity]
 }
 
 function fieldBeamsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], frequency: number): FieldBeam[] {
@@ -121,36 +114,15 @@ function checkOverlap(beams: readonly (FieldBeam & Pointing)[], lowest: number):
   )
 }
 
-/** The lowest and highest of some bands' frequencies. */
-export function frequencyRange(bands: readonly Band[]): [lowest: number, highest: number] {
-  const ends = bands.flatMap(({ frequencies }) => [frequencies[0], frequencies[frequencies.length - 1]])
-  return [Math.min(...ends), Math.max(...ends)]
-}
-
-/** The mean frequency of the selected data, with each row's channels counted by their widths. */
-export function meanFrequency({ bands, blocks }: Feed): number {
-  const rows = bands.map(() => 0)
-  for (const block of blocks) rows[block.band] += block.rows
-  let [sum, weight] = [0, 0]
-  for (const [band, { frequencies, widths }] of bands.entries()) {
-    for (const [channel, frequency] of frequencies.entries()) {
-      const own = rows[band] * (Math.abs(widths[channel]) || 1)
-      sum += own * frequency
-      weight += own
-    }
-  }
-  return sum / weight
-}
-
 export function beamsOf(
   work: Work,
   options: Options,
   header: ImageHeader,
   pieces: readonly Piece[],
-  bands: readonly Band[],
+  bands: readonly ChannelGrid[],
 ): Pick<Setup, 'beams' | 'dishes'> {
   const { gridder, deconvolver, nterms } = options
-  if (namesMosaic(gridder)) return { beams: 'mosaic' }
+  if (gridderNamed(gridder) === mosaicGridder) return { beams: 'mosaic' }
   const all = fieldBeamsOf(work, header, pieces, bands[0].frequencies[0])
   const [lowest, highest] = frequencyRange(bands)
   if (all.length > 0 && all.every(({ centre }) => centre[0] === Infinity)) {
@@ -187,7 +159,7 @@ export function beamsOf(
     )
     return { beams: 'mean' }
   }
-  if (deconvolver !== 'mtmfs' || nterms === 1) {
+  if (!deconvolverNamed(deconvolver).hasTerms || nterms === 1) {
     work.note(`tclean: ${fault}, so they are imaged as a mosaic.`)
     return { beams: 'mosaic' }
   }

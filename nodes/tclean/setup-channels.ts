@@ -1,11 +1,14 @@
 // Whether the data's channels suit the cube's planes and its interpolation.
+
 import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { channelsPerPoint, type PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import { around, type FrequencyRange, hull } from '../../src/sky/spectral/data-channels.ts'
+import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import { channelsPerPoint } from '../../src/imaging/regrid/taps.ts'
+import type { FrequencyRange } from '../../src/sky/spectral/data-channels.ts'
+import { around, hull } from '../../src/sky/spectral/data-channels.ts'
 import { formatQuantity } from '../../src/units/quantity.ts'
 import type { Options } from './setup-pieces.ts'
-import type { Feed } from './types.ts'
 
 /** Beyond this many channels for each point, 'linear' gives some channels a fifth less than their due. */
 const MAX_CHANNELS_PER_POINT = 1.2
@@ -40,7 +43,7 @@ function refuseCoarseWindows(overlaps: readonly Overlap[], planeWidth: number): 
 export function checkChannels(
   work: Work,
   { interpolation }: Options,
-  { bands, blocks }: Feed,
+  { bands, blocks }: InputMapping,
   rules: readonly PlaneRule[],
   names: readonly string[],
 ): void {

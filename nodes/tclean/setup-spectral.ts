@@ -1,6 +1,8 @@
 // The image's frame and planes, and the Doppler factors that bring the data to them.
+
 import type { Work } from '../../graph/core/stage.ts'
 import { ParameterError } from '../../src/errors.ts'
+import type { MappedBlock } from '../../src/imaging/regrid/input-mapping.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import type { FrequencyFrame, SpectralAxis } from '../../src/sky/spectral/axis.ts'
@@ -9,7 +11,6 @@ import { resolveAxis } from '../../src/sky/spectral/resolve.ts'
 import type { Block } from '../kit/blocks/vis.ts'
 import { sightLine, sourceFactor } from './moving.ts'
 import type { Options, Piece } from './setup-pieces.ts'
-import type { FeedBlock } from './types.ts'
 
 /** A block's Doppler factors, as in `Tuning`. The frame 'REST' is the moving body's. */
 export function runsOf(piece: Piece, block: Block, frame: FrequencyFrame | undefined): Float64Array {
@@ -46,7 +47,7 @@ export function toLsrk(frame: FrequencyFrame | undefined, { selected, site }: Pi
 export function axisOf(
   options: Options,
   pieces: readonly Piece[],
-  feeds: readonly FeedBlock[][],
+  feeds: readonly MappedBlock[][],
   frame: FrequencyFrame | undefined,
   centre: Direction,
 ): SpectralAxis {

@@ -1,23 +1,32 @@
 // From tclean's parameters and the metadata to the image's header, and to how each block feeds it.
+
+import type { Lazy } from '../../graph/core/handle.ts'
+import { type Handle, isHandle } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
+import type { MappedBlock } from '../../src/imaging/regrid/input-mapping.ts'
+import { meanFrequency } from '../../src/imaging/regrid/input-mapping.ts'
 import { intensityHands } from '../../src/imaging/regrid/regrid-chunk.ts'
+import { heldStill, pointingOf } from '../../src/imaging/setup/field-pointing.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { phaseRotation } from '../../src/sky/rotation.ts'
 import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { fingerprintFiles } from '../kit/blocks/fingerprints.ts'
 import type { Block, Vis } from '../kit/blocks/vis.ts'
+import { deconvolverNamed } from './deconvolvers/index.ts'
 import { forecastImage } from './forecast.ts'
-import { pointingsOf } from './mosaic/pointings.ts'
-import { checkMotion, firstPlace, heldStill } from './moving.ts'
+import { GRIDDERS, gridderNamed } from './gridders/index.ts'
+import { checkMotion, firstPlace } from './moving.ts'
+import type { TcleanParameters } from './parameters.ts'
 import { parameters, refused } from './parameters.ts'
-import { beamsOf, meanFrequency, pointingOf } from './setup-beams.ts'
+import { beamsOf } from './setup-beams.ts'
 import { checkChannels } from './setup-channels.ts'
-import { type Options, type Piece, piecesOf, reads } from './setup-pieces.ts'
+import type { Options, Piece } from './setup-pieces.ts'
+import { piecesOf, reads } from './setup-pieces.ts'
 import { axisOf, frameOf, restFrequencyIn, rulesOf, runsOf, toLsrk } from './setup-spectral.ts'
-import type { FeedBlock, Setup } from './types.ts'
+import type { Setup } from './types.ts'
 
 function centreOf({ phasecenter }: Options, piece: Piece): Direction {
   if (typeof phasecenter === 'object') return phasecenter
@@ -37,7 +46,7 @@ function handsOf(
   { stokes }: Options,
   piece: Piece,
   block: Block,
-): Pick<FeedBlock, 'hands' | 'hand' | 'keepsLoneHands'> {
+): Pick<MappedBlock, 'hands' | 'hand' | 'keepsLoneHands'> {
   const correlations = piece.selected.meta.polarizations[block.polarization]
   const hands = intensityHands(correlations)
   const lack = `${piece.name} has only ${correlations.join(', ')} in spw ${block.window}`
@@ -60,7 +69,7 @@ function warnOfIdleParameters(work: Work, { specmode, start, width, nchan, reffr
   if (specmode !== 'mfs' && reffreq) work.warn(`tclean: reffreq does nothing with specmode '${specmode}'.`)
 }
 
-export const setupTask = defineTask({
+const setupTask = defineTask({
   name: 'tclean.setup',
   label: 'tclean.setup',
   version: 3,
@@ -88,7 +97,7 @@ export const setupTask = defineTask({
     const frame = frameOf(work, options, pieces)
     const feeds = pieces.map((piece, band) =>
       piece.blocks.map(
-        (block): FeedBlock => ({
+        (block): MappedBlock => ({
           band,
           rows: block.rows,
           ...handsOf(options, piece, block),
@@ -132,9 +141,9 @@ export const setupTask = defineTask({
     const names = pieces.map(({ name, window }) => `spw ${window} of ${name}`)
     checkChannels(work, options, feed, rules, names)
     const { beams, dishes } = beamsOf(work, options, header, pieces, bands)
-    const terms = options.deconvolver === 'mtmfs' ? options.nterms : undefined
+    const terms = deconvolverNamed(options.deconvolver).hasTerms ? options.nterms : undefined
     const isMeanOfBand = options.specmode === 'mfs' && (terms ?? 1) === 1
-    return {
+    const setup: Setup = {
       header,
       feed: work.save(feed),
       sources: work.save(pieces.flatMap(({ sources }) => sources)),
@@ -143,7 +152,28 @@ export const setupTask = defineTask({
       hands: feeds[0][0].hand === undefined ? new Set(feeds[0][0].hands).size : 1,
       beams,
       dishes: dishes && isMeanOfBand ? { ...dishes, frequency: meanFrequency(feed) } : dishes,
-      pointings: beams === 'single' ? undefined : pointingsOf(work, options, header, pieces, feed, beams === 'mean'),
+      gridder: gridderNamed(options.gridder)?.words[0],
     }
+    const request = { work, setup, windows: pieces, pblimit: options.pblimit, mosweight: options.mosweight }
+    return Object.assign({}, setup, ...GRIDDERS.map((gridder) => gridder.describe?.(request)))
   },
 })
+
+const checkTask = defineTask({
+  name: 'tclean.taylor',
+  parameters,
+  refused,
+  reads: ['deconvolver', 'specmode', 'scales', 'niter'],
+  internal: true,
+  describe(setup: Setup, options, context): Setup {
+    deconvolverNamed(options.deconvolver).check?.(setup, options, context)
+    return setup
+  },
+})
+
+/** The setup, with the deconvolver's checks. They read parameters that the setup does not, so they are a task apart. */
+export function setupOf(vis: Lazy<Vis>, options: TcleanParameters): Handle<Setup> {
+  const [setup, name] = [setupTask(vis, options), options?.deconvolver]
+  const mayCheck = isHandle(options) || isHandle(name) || deconvolverNamed(String(name).trim().toLowerCase())?.check
+  return mayCheck ? checkTask(setup, options) : setup
+}

@@ -1,5 +1,6 @@
 // Before each minor cycle: where it may clean, and how much is left there.
-import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { levelsOf } from '../../src/imaging/automask/multithresh.ts'
 import type { Settings } from '../../src/imaging/automask/settings.ts'
@@ -11,7 +12,7 @@ import { residualOf } from './held.ts'
 import type { CleanState, GriddedPlane, Peaked } from './types.ts'
 
 /** What decides one plane's masks. */
-export interface Guide {
+export interface MaskPolicy {
   /** The user's, as MaskRuns. Without it, every pixel may be taken. An automatic mask starts from it. */
   readonly mask?: Artifact
   /** Present if the noise is measured, which is done where the beam is above its limit. */
@@ -57,7 +58,7 @@ const peakIn = (work: Work, residual: Peaked, mask?: Artifact): number =>
 export function surveyPlane(
   work: Work,
   { aperture: { geometry }, psf }: GriddedPlane,
-  guide: Guide,
+  guide: MaskPolicy,
   { residual }: CleanState,
   last?: LastCycle,
 ): Survey {

@@ -1,4 +1,5 @@
-import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
+import type { Lazy } from '../../graph/core/handle.ts'
+import { type Handle, results } from '../../graph/core/handle.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { isPlanned } from '../kit/planned.ts'
@@ -6,16 +7,17 @@ import { automaskingOf } from './automask/task.ts'
 import { restoringOf, withRestoringBeam } from './beam.ts'
 import { cleanTask } from './clean.ts'
 import { masksOf } from './masks/task.ts'
-import { weightTask } from './mosaic/products.ts'
 import type { TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
 import { primaryBeamsOf } from './primary.ts'
 import * as products from './products.ts'
-import { setupTask } from './setup.ts'
+import { weightTask } from './products.ts'
+import { setupOf } from './setup.ts'
 import { startsOf } from './start.ts'
-import { type Summary, summaryTask } from './summary.ts'
-import { withTermsChecked } from './taylor/check.ts'
-import { type IndexMaps, type InPowers, type InTerms, indexMaps, inTerms, mapTerms } from './taylor/products.ts'
+import type { Summary } from './summary.ts'
+import { summaryTask } from './summary.ts'
+import type { IndexMaps, InPowers, InTerms } from './taylor/products.ts'
+import { indexMaps, inTerms, mapTerms } from './taylor/products.ts'
 import { together } from './together.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
@@ -48,9 +50,9 @@ const cubes = new WeakMap<Handle, Cube>()
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
 export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
   const vis = together(data)
-  const setup = withTermsChecked(setupTask(vis, options), options)
+  const setup = setupOf(vis, options)
   const gridded = planesTask({ setup, withDirty: true }, options)
-  // When the dirty images are needed anyway, this is the same node, and the input is turned once for both.
+  // When the dirty images are needed anyway, this is the same node, and the input is transposed once for both.
   const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
   const wanted = { image: isPlanned(() => restored), residual: isPlanned(() => residual) }
   const primary = primaryBeamsOf(setup, psfs, options)

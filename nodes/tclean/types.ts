@@ -4,31 +4,23 @@ import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
 import type { CycleCost } from '../../src/imaging/clean/budget.ts'
 import type { Extent } from '../../src/imaging/gridding/samples.ts'
-import type { Taper } from '../../src/imaging/gridding/taper.ts'
-import type { DensityBox, DensityScheme } from '../../src/imaging/gridding/weighting.ts'
-import type { Aim } from '../../src/imaging/regrid/regrid-chunk.ts'
+import type { DensityBox, WeightingWith } from '../../src/imaging/gridding/weighting.ts'
+import type { PatchWeight } from '../../src/imaging/mosaic/grid.ts'
+import type { Pixel } from '../../src/imaging/mosaic/layout.ts'
+import type { Patch } from '../../src/imaging/mosaic/patch.ts'
+import type { SampleSums } from '../../src/imaging/planes/grid.ts'
+import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
-import type { Band, PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import type { Span } from '../../system/spans.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
-import type { MosaicPlane, Pointings } from './mosaic/types.ts'
-
-/** How a block stands to the image. `band` is a place in `Feed.bands`. */
-export interface FeedBlock extends Omit<Aim, 'band'> {
-  readonly band: number
-  readonly rows: number
-}
-
-/** The selected blocks, apart from their data. */
-export interface Feed {
-  readonly bands: readonly Band[]
-  readonly blocks: readonly FeedBlock[]
-}
 
 /** All that follows from the metadata. */
 export interface Setup {
   readonly header: ImageHeader
-  readonly feed: Saved<Feed>
-  /** One for each of the feed's blocks. */
+  /** How the selected blocks map onto the image. */
+  readonly feed: Saved<InputMapping>
+  /** One for each of the mapping's blocks. */
   readonly sources: Saved<readonly BlockSource[]>
   /** One for each plane. */
   readonly rules: readonly PlaneRule[]
@@ -42,12 +34,37 @@ export interface Setup {
   readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing'> & { readonly frequency?: number }
   /** Of several beams. */
   readonly pointings?: Pointings
+  /** The name of the gridder that the user asked for, if any. */
+  readonly gridder?: string
+}
+
+/** Rows that are regridded together. In a mosaic, the baselines between two kinds of dish in one field of one file. */
+export interface BaselineGroup {
+  /** In a mosaic, its baselines are rotated to the middle of its patch. */
+  readonly feed: Saved<InputMapping>
+  readonly sources: readonly BlockSource[]
+  /** An index into `Pointings.patches`. */
+  readonly patch: number
+  /** Groups with the same number share a density of weight. The numbers count from 0. */
+  readonly density: number
+}
+
+/** All of a mosaic that follows from the metadata. */
+export interface Pointings {
+  readonly tracks: Saved<readonly BaselineGroup[]>
+  readonly patches: Saved<readonly Patch[]>
+  /** The pixel for which the PSF is made, in every plane that has data there. */
+  readonly anchor: Pixel
+  /** The size of `pblimit`. */
+  readonly limit: number
 }
 
 /** u, v and weight for the rows of some consecutive blocks. All the planes share it. */
 export interface PartRows {
   readonly uv: Artifact
   readonly weights: Artifact
+  /** Present only if the gridder needs w. */
+  readonly w?: Artifact
 }
 
 export interface SamplingPart extends PartRows {
@@ -64,33 +81,22 @@ export interface Sampling {
   readonly extent: Extent
 }
 
-export type Weighting = (
-  | { readonly scheme: 'natural' }
-  | { readonly scheme: 'radial' }
-  /** By the plane's own density. */
-  | DensityScheme
-  /** By a density that all the planes share. */
-  | ({ readonly scheme: 'shared'; readonly factors: Artifact } & DensityBox)
-) & { readonly taper?: Taper }
+export type Weighting = WeightingWith<{ readonly factors: Artifact } & DensityBox>
 
 /** All that a plane's PSF depends on. */
-export interface Aperture {
+export interface WeightedSampling {
   readonly sampling: Sampling
   readonly weighting: Weighting
   readonly geometry: Geometry
   readonly epsilon: number
 }
 
-export interface Psf {
+export interface Psf extends SampleSums {
   /** A SymmetricKernel's pixels. Absent if the plane has no unflagged sample. */
   readonly half?: Artifact
   /** Absent also if the PSF has no main lobe to fit. */
   readonly beam?: Beam
   readonly sidelobe: number
-  /** The sum of the imaging weights. */
-  readonly weight: number
-  /** Samples left out because their fringes are too fine for the pixels. */
-  readonly dropped: number
 }
 
 /** An image of nx by ny floats, and its largest absolute value. */
@@ -110,12 +116,12 @@ export interface Taylor {
 }
 
 export interface GriddedPlane {
-  readonly aperture: Aperture
+  readonly aperture: WeightedSampling
   readonly psf: Psf
   /** Absent if the plane is empty, or if only PSFs were asked for. */
   readonly dirty?: Peaked
   readonly taylor?: Taylor
-  /** Present for a mosaic's plane that is not empty. Its `aperture` then stands for the patches' only in size and kind. */
+  /** Present for a mosaic's plane that is not empty. `aperture` is then good only for estimating memory. */
   readonly mosaic?: MosaicPlane
 }
 
@@ -145,4 +151,49 @@ export interface CleanedPlane extends CleanState {
   readonly noise?: number
   /** Present if there is a model, and the residual is the dirty image less this convolved with it. */
   readonly widePsf?: Artifact
+}
+
+/** One baseline group's samples of a plane: some of the parts of one sampling. */
+export interface GroupParts extends Span {
+  /** Indices into `Coverage.apertures` and in `Pointings.tracks`. */
+  readonly aperture: number
+  readonly track: number
+}
+
+export interface SampledPatch extends Patch {
+  readonly shares: readonly GroupParts[]
+  readonly extent: Extent
+  readonly samples: number
+}
+
+/** All that the PSFs and the primary beam of a mosaic's plane depend on. */
+export interface Coverage {
+  /** One for each density of weight. */
+  readonly apertures: readonly WeightedSampling[]
+  readonly patches: readonly SampledPatch[]
+  readonly geometry: Geometry
+  readonly epsilon: number
+  /** That of the primary beams, in Hz. An mfs image has none, and each patch takes the mean of its samples'. */
+  readonly frequency?: number
+}
+
+/** How a mosaic's plane responds to the sky. */
+export interface MosaicResponse {
+  readonly coverage: Saved<Coverage>
+  /** One for each of the coverage's patches. */
+  readonly weights: Saved<readonly PatchWeight[]>
+  /** The primary beam: the square root of the sum of weight times pattern squared, over its peak. */
+  readonly levels: Artifact
+  /** That sum's peak. */
+  readonly peak: number
+  /** The pixel for which the mosaic's PSF is made. */
+  readonly anchor: Pixel
+}
+
+export interface MosaicPlane {
+  readonly response: MosaicResponse
+  /** Where the primary beam is at or below this, the images are zero and nothing is cleaned. */
+  readonly limit: number
+  /** What a thread needs for major cycles, beyond what a single pointing's would. */
+  readonly bytes: number
 }

@@ -1,36 +1,29 @@
-import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
-import { type ClarkRequest, clark } from '../../../src/imaging/clean/clark.ts'
-import { packComponents } from '../../../src/imaging/clean/components.ts'
+// Clark's clean: points among the brightest pixels, which are then subtracted together.
+
+import { defineStage } from '../../../graph/core/stage.ts'
+import { clark } from '../../../src/imaging/clean/clark.ts'
 import { readMask } from '../../kit/planes/clean-parts.ts'
-import { psfTransferOf } from '../cycles.ts'
-import { residualOf, widePsfOf } from '../held.ts'
-import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
+import { psfTransferOf, residualOf, widePsfOf } from '../held.ts'
+import type { Deconvolver, Minor, MinorInput } from './record.ts'
+import { callMinor, keepMinor, minorInput, withoutCap } from './record.ts'
 
-interface ClarkInput extends Omit<ClarkRequest, 'mask'> {
-  readonly residual: Artifact
-  readonly psf: Artifact
-  readonly mask?: Artifact
-}
-
-const minor = defineStage<ClarkInput, Minor>({
+const minor = defineStage<MinorInput, Minor>({
   name: 'clark',
   version: 1,
   reportRow: 'minor',
   run({ residual, psf, mask, ...request }, work) {
-    // A collected mask is drawn again from an earlier residual, which would take this one's slot.
+    // Making a collected mask again changes the held residual, so the mask is read first.
     const runs = mask && readMask(work, mask)
-    const { components, ...ending } = clark(
-      residualOf(work, residual),
-      widePsfOf(work, psf, request.geometry),
-      () => psfTransferOf(work, psf, request.geometry),
-      { ...request, mask: runs },
+    const [pixels, wide] = [residualOf(work, residual), widePsfOf(work, psf, request.geometry)]
+    return keepMinor(
+      work,
+      clark(pixels, wide, () => psfTransferOf(work, psf, request.geometry), { ...request, mask: runs }),
     )
-    return { components: work.keep(packComponents(components)), ...ending }
   },
   generalise: withoutCap,
 })
 
-export const clarkCycle: Deconvolver = (work, { plane, state, psf, mask, gain, threshold, cap }) => {
-  const { geometry } = plane.aperture
-  return callMinor(work, minor, { residual: state.residual.pixels, geometry, psf, mask, gain, threshold }, cap)
+export const clarkDeconvolver: Deconvolver<'clark'> = {
+  name: 'clark',
+  cycle: (work, cycle) => callMinor(work, minor, minorInput(cycle), cycle.cap),
 }

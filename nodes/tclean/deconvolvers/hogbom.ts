@@ -1,24 +1,15 @@
-import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
-import type { Geometry } from '../../../src/image/header.ts'
-import { packComponents } from '../../../src/imaging/clean/components.ts'
+// Högbom's clean: one point at a time, with the whole PSF.
+
+import { defineStage } from '../../../graph/core/stage.ts'
 import { hogbom } from '../../../src/imaging/clean/hogbom.ts'
 import { blankOutside } from '../../../src/imaging/clean/mask.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../kit/planes/clean-parts.ts'
 import { residualOf, widePsfOf } from '../held.ts'
-import { callMinor, type Deconvolver, type Minor, withoutCap } from './minor.ts'
+import type { Deconvolver, Minor, MinorInput } from './record.ts'
+import { callMinor, keepMinor, minorInput, withoutCap } from './record.ts'
 
-interface HogbomInput {
-  readonly residual: Artifact
-  readonly psf: Artifact
-  readonly mask?: Artifact
-  readonly geometry: Geometry
-  readonly gain: number
-  readonly threshold: number
-  readonly cap?: number
-}
-
-const minor = defineStage<HogbomInput, Minor>({
+const minor = defineStage<MinorInput, Minor>({
   name: 'minor',
   version: 1,
   reportRow: 'minor',
@@ -26,16 +17,12 @@ const minor = defineStage<HogbomInput, Minor>({
     scoped(() => {
       const whole = residualOf(work, residual)
       const pixels = mask ? blankOutside(filled(floats, whole), readMask(work, mask)) : whole
-      const { components, ...ending } = hogbom(pixels, widePsfOf(work, psf, geometry), geometry, gain, threshold, cap)
-      return { components: work.keep(packComponents(components)), ...ending }
+      return keepMinor(work, hogbom(pixels, widePsfOf(work, psf, geometry), geometry, gain, threshold, cap))
     }),
   generalise: withoutCap,
 })
 
-export const hogbomCycle: Deconvolver = (work, { plane, state, psf, mask, gain, threshold, cap }) =>
-  callMinor(
-    work,
-    minor,
-    { residual: state.residual.pixels, psf, mask, geometry: plane.aperture.geometry, gain, threshold },
-    cap,
-  )
+export const hogbomDeconvolver: Deconvolver<'hogbom'> = {
+  name: 'hogbom',
+  cycle: (work, cycle) => callMinor(work, minor, minorInput(cycle), cycle.cap),
+}

@@ -1,12 +1,11 @@
-import { clarkCycle } from './clark.ts'
-import { hogbomCycle } from './hogbom.ts'
-import type { Deconvolver, Method } from './minor.ts'
-import { mtmfsCycle } from './mtmfs.ts'
-import { multiscaleCycle } from './multiscale.ts'
+import { clarkDeconvolver } from './clark.ts'
+import { hogbomDeconvolver } from './hogbom.ts'
+import { mtmfsDeconvolver } from './mtmfs.ts'
+import { multiscaleDeconvolver } from './multiscale.ts'
+import type { Deconvolver } from './record.ts'
 
-export const DECONVOLVERS: Readonly<Partial<Record<Method['name'], Deconvolver>>> = {
-  hogbom: hogbomCycle,
-  clark: clarkCycle,
-  multiscale: multiscaleCycle,
-  mtmfs: mtmfsCycle,
-}
+export const DECONVOLVERS = [hogbomDeconvolver, clarkDeconvolver, multiscaleDeconvolver, mtmfsDeconvolver]
+
+/** Undefined only for a name that has not been through the parameter's check. */
+export const deconvolverNamed = (name: string): Deconvolver =>
+  DECONVOLVERS.find((one) => one.name === name) as Deconvolver

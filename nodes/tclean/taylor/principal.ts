@@ -1,9 +1,10 @@
 // One Taylor term of a plane, in the form of a plain one, so that the usual products can be made of it.
+
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../../graph/core/errors.ts'
 import type { Artifact } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
-import { memoryToClean } from '../clean.ts'
+import { memoryToClean } from '../forecast.ts'
 import type { CleanedPlane, GriddedPlane, Taylor } from '../types.ts'
 import { principal } from './stages.ts'
 

@@ -2,17 +2,25 @@
 
 import * as Effect from 'effect/Effect'
 import { Handle, originOf } from '../../../graph/core/handle.ts'
+import type { Artifact } from '../../../graph/core/stage.ts'
+import { defineStage } from '../../../graph/core/stage.ts'
 import { defineTask } from '../../../graph/define-task.ts'
+import { ParameterError } from '../../../src/errors.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import type { IndexMap } from '../../../src/imaging/clean/taylor-index.ts'
+import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
+import { gridPsf } from '../../../src/imaging/planes/grid.ts'
+import { griddingMemory } from '../../../src/imaging/planes/memory.ts'
+import type { TaylorPower } from '../../../src/imaging/planes/taylor-weights.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
 import type { Image, ImageDescription } from '../../kit/planes/image.ts'
-import { type CleanedCube, memoryToClean } from '../clean.ts'
+import type { CleanedCube } from '../clean.ts'
 import { MAX_TERMS } from '../clean-parameters.ts'
+import { memoryToClean } from '../forecast.ts'
 import type { TcleanParameters } from '../parameters.ts'
-import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor } from '../types.ts'
-import { requireTerms } from './check.ts'
+import { planeSamples, sizeOfPlane } from '../samples.ts'
+import type { CleanedPlane, GriddedPlane, Peaked, Setup, Taylor, WeightedSampling } from '../types.ts'
 import { oneTerm, principalResiduals, termResiduals, toRestore } from './principal.ts'
-import { termPsf } from './psfs.ts'
 import { skyTerm } from './sky-term.ts'
 import { spectralIndex } from './stages.ts'
 
@@ -35,6 +43,33 @@ interface Choice {
   readonly term: number
 }
 
+/** Half of a Taylor term's PSF, at the image's size. */
+const termPsf = defineStage({
+  name: 'taylor.psf',
+  version: 1,
+  reportRow: 'psf',
+  memory: ({ aperture }) => griddingMemory(sizeOfPlane(aperture)),
+  run: ({ aperture, term }: { aperture: WeightedSampling; term: TaylorPower }, work): Artifact =>
+    scoped(() => {
+      const half = newSymmetricKernel(aperture.geometry.nx >> 1, aperture.geometry.ny >> 1)
+      gridPsf(planeSamples(work, aperture), half, term)
+      return work.keep(half.pixels)
+    }),
+})
+
+/** The same set-up, if it gives the product, which needs so many terms. */
+const requireTerms = defineTask({
+  name: 'tclean.needs',
+  internal: true,
+  describe({ setup, product, least }: { setup: Setup; product: string; least: number }): Setup {
+    if ((setup.terms ?? 0) >= least) return setup
+    const now = setup.terms ? `nterms is ${setup.terms}` : 'the deconvolver is another'
+    throw new ParameterError(
+      `tclean: .${product} needs deconvolver: 'mtmfs' with nterms of ${least} or more, but ${now}.`,
+    )
+  },
+})
+
 const griddedTerm = defineTask({
   name: 'tclean.griddedTerm',
   version: 2,
@@ -49,7 +84,7 @@ const griddedTerm = defineTask({
       if (kind === 'dirty') return [{ ...plane, dirty: { ...(plane.dirty as Peaked), pixels: dirties[term - 1] } }]
       if (kind === 'sumwt') return [{ ...plane, psf: { ...psf, weight: psf.weight * moments[term] } }]
       if (kind !== 'psf') return [plane]
-      const half = yield* context.call(termPsf, { aperture, term: { power: term, reference } }, memoryToClean(plane))
+      const half = yield* context.call(termPsf, { aperture, term: { power: term, reference } })
       return [{ ...plane, psf: { ...psf, half } }]
     }),
 })

@@ -1,16 +1,18 @@
 // The stages that follow a clean in Taylor terms.
-import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
+import type { Artifact } from '../../../graph/core/stage.ts'
+import { defineStage } from '../../../graph/core/stage.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import type { PrimaryBeam } from '../../../src/image/primary-beam-model.ts'
 import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../../src/imaging/clean/taylor-beam.ts'
-import { inverseHessian, type Matrix, whitening } from '../../../src/imaging/clean/taylor-hessian.ts'
-import { type IndexMap, indexMap } from '../../../src/imaging/clean/taylor-index.ts'
+import type { Matrix } from '../../../src/imaging/clean/taylor-hessian.ts'
+import { inverseHessian, whitening } from '../../../src/imaging/clean/taylor-hessian.ts'
+import type { IndexMap } from '../../../src/imaging/clean/taylor-index.ts'
+import { indexMap } from '../../../src/imaging/clean/taylor-index.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
 import type { Plane } from '../../kit/planes/image.ts'
 import { readPlane } from '../../kit/planes/pixels.ts'
-import { forgetPlane } from '../held.ts'
-import { readResiduals } from './major.ts'
+import { forgetPlane, readResiduals } from '../held.ts'
 
 const addScaled = kernel('addScaled')
 

@@ -3,8 +3,10 @@
 import type { Geometry } from '../../image/header.ts'
 import { scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import { addConvolution, type SymmetricKernel, type Transfer } from '../fourier/convolve.ts'
-import { type Components, forKernels, rowsOfComponents } from './components.ts'
+import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
+import { addConvolution } from '../fourier/convolve.ts'
+import type { Components } from './components.ts'
+import { forKernels, rowsOfComponents } from './components.ts'
 
 const subtractComponents = kernel('subtractComponents')
 
@@ -34,4 +36,16 @@ export function subtractDirectly(
 
 export function subtractByTransform(residual: Float32Array, model: Components, psf: Transfer): void {
   addConvolution(rowsOfComponents(model, psf.nx), psf, -1, residual)
+}
+
+/** Subtracts by the quicker of the two ways. Only the form of the PSF that it needs is asked for. */
+export function subtractModel(
+  residual: Float32Array,
+  model: Components,
+  geometry: Geometry,
+  psf: () => SymmetricKernel,
+  transfer: () => Transfer,
+): void {
+  if (model.pixels.length > FEW_COMPONENTS) subtractByTransform(residual, model, transfer())
+  else subtractDirectly(residual, model, psf(), geometry)
 }

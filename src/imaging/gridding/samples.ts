@@ -1,3 +1,5 @@
+import type { Geometry } from '../../image/header.ts'
+
 /** Consecutive rows, sampled at one frequency. */
 export interface Segment {
   readonly firstRow: number
@@ -12,6 +14,8 @@ export interface Segment {
 export interface Samples {
   /** u and v for each row, in seconds, so that a frequency turns them into wavelengths. Where u is negative, values are conjugated. */
   readonly uv: Float64Array
+  /** w for each row, in seconds, if the gridder asked for it. Like v, it is not negated where u is negative. */
+  readonly w?: Float64Array
   readonly segments: readonly Segment[]
   /** One for each sample; 0 where it is flagged. */
   readonly weights: Float32Array
@@ -22,6 +26,31 @@ export interface Extent {
   readonly u: number
   readonly v: number
   readonly w: number
+}
+
+export const widestExtent = (all: readonly { readonly extent: Extent }[]): Extent =>
+  all.reduce(
+    ({ u, v, w }, { extent }) => ({ u: Math.max(u, extent.u), v: Math.max(v, extent.v), w: Math.max(w, extent.w) }),
+    { u: 0, v: 0, w: 0 },
+  )
+
+/** Samples with their imaging weights. The arrays are valid until the next part is offered. */
+export interface WeightedPart extends Samples {
+  /** How many were flagged because their fringes are too fine for the pixels. */
+  readonly dropped: number
+  /** A complex number for each sample. Present only while a dirty image is made. */
+  readonly values?: Float32Array
+}
+
+/** All the samples of a plane, or of one of a mosaic's patches. They are too many to hold, so they come in parts. */
+export interface PlaneSamples {
+  readonly geometry: Geometry
+  /** The accuracy that they are to be gridded with. */
+  readonly epsilon: number
+  /** In wavelengths. */
+  readonly extent: Extent
+  readonly count: number
+  forEachPart(visit: (part: WeightedPart) => void): void
 }
 
 /** Calls `visit` with the addresses of each segment's u and v and of its weights, and the index of its first sample. */

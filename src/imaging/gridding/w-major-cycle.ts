@@ -1,5 +1,7 @@
 // A major cycle with the w term. The PSF then changes across the image, so no convolution gives a model's image.
 // The model is degridded at the samples and gridded again, which needs where they lie but not their values.
+
+import { spansOf } from '../../../system/spans.ts'
 import { doubles, floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Components } from '../clean/components.ts'
@@ -14,7 +16,7 @@ import {
   transformModel,
 } from '../predict/degridder.ts'
 import { boxOf, pointsIn, weighPoints } from '../predict/points.ts'
-import { PART_SAMPLES, spansOf } from '../regrid/layout.ts'
+import { PART_SAMPLES } from '../regrid/layout.ts'
 import { depthIn, type Facet, maxWOf } from './facet.ts'
 import type { PixelWindow } from './gridder.ts'
 import { type Extent, forEachSegment } from './samples.ts'

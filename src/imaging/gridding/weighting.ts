@@ -4,13 +4,16 @@
 // plane's own density has u = 0 at the centre of a cell. The one that planes share has it on an edge.
 // Where CASA finds a cell in single precision, so does this: one noisy sample that falls into an empty cell, and not
 // into the full one beside it, leaves a fringe of 0.4 % of the peak in real data.
+
 import type { Geometry } from '../../image/header.ts'
 import { doubles, filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import { pow, square } from '../../kernels/math.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
-import { type Extent, forEachSegment, type Samples } from './samples.ts'
-import { radiiOf } from './taper.ts'
+import type { Extent, Samples } from './samples.ts'
+import { forEachSegment } from './samples.ts'
+import type { Taper } from './taper.ts'
+import { applyRadial, applyTaper, radiiOf } from './taper.ts'
 
 const addDensity = kernel('addDensity')
 const multiplyByFactors = kernel('applyFactors')
@@ -144,7 +147,7 @@ export function densityFactors(
   return { ...box, values }
 }
 
-/** Turns natural weights into imaging weights, in place. */
+/** Multiplies each weight by the factor of its cell. */
 export function applyFactors(samples: Samples, factors: Factors, geometry: Geometry): void {
   const { weights } = samples
   scoped(() => multiplyByFactors(factors.values, singleCells(factors, samples, geometry, 1), weights, weights.length))
@@ -170,4 +173,26 @@ export function dropUnresolvable(samples: Samples, { cellX, cellY }: Geometry, e
     dropped += rawKernels.dropBeyond(uv, weights, count, 0.5 / (cellX * frequency), 0.5 / (cellY * frequency))
   })
   return dropped
+}
+
+/** How natural weights become imaging weights. `Shared` describes a density that all the planes share. */
+export type WeightingWith<Shared> = (
+  | { readonly scheme: 'natural' }
+  | { readonly scheme: 'radial' }
+  | DensityScheme
+  | ({ readonly scheme: 'shared' } & Shared)
+) & { readonly taper?: Taper }
+
+/** Turns natural weights into imaging weights, in place. The taper comes last, so that the density does not undo it. */
+export function applyWeighting(
+  samples: Samples,
+  weighting: WeightingWith<object>,
+  factors: Factors | undefined,
+  geometry: Geometry,
+): void {
+  const bandwidth = weighting.scheme === 'briggs' && weighting.bandwidth
+  if (factors && bandwidth) applyDilutedFactors(samples, factors, geometry, bandwidth)
+  else if (factors) applyFactors(samples, factors, geometry)
+  if (weighting.scheme === 'radial') applyRadial(samples)
+  if (weighting.taper) applyTaper(samples, weighting.taper)
 }

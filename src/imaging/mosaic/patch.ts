@@ -1,12 +1,12 @@
 // A patch is the box of the image that one pointing's primary beam reaches. It is gridded about its own middle.
-
 import type { Geometry } from '../../image/header.ts'
 import { doubles, floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { square } from '../../kernels/math.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
 import type { Samples } from '../gridding/samples.ts'
-import { type Pointing, reachOf } from './pattern.ts'
+import type { Pointing } from './pattern.ts'
+import { reachOf } from './pattern.ts'
 
 const addPatch = kernel('addPatch')
 const addPatchProduct = kernel('addPatchProduct')
@@ -55,7 +55,7 @@ export function offsetOf(
  * A source's phase is ul + vm + wn. About (l, m, n), that is its value there plus (u - wl/n) dl + (v - wm/n) dm.
  * So the patch keeps the image's axes and projection, and its pixels are the image's own.
  */
-export function aimAt(box: PixelWindow, geometry: Geometry, rotation: readonly number[] = UNTURNED): number[] {
+export function rotationToBox(box: PixelWindow, geometry: Geometry, rotation: readonly number[] = UNTURNED): number[] {
   const [l, m] = offsetOf(box, geometry)
   const n = Math.sqrt(1 - square(l) - square(m))
   const mix = (u: number, v: number, w: number): number[] =>

@@ -3,11 +3,11 @@
 // A source's true response is the PSF of the pointings that see it, and it fades with distance, as other pointings take
 // over. A minor cycle overshoots wherever its own PSF lacks baselines that the true one has. So this one has those of
 // every pointing, and is faded by a Gaussian, which also fills the gaps between them.
-
 import type { Geometry } from '../../image/header.ts'
 import { exp, square } from '../../kernels/math.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
-import { type Pointing, patternAt, reachOf } from './pattern.ts'
+import type { Pointing } from './pattern.ts'
+import { patternAt, reachOf } from './pattern.ts'
 
 /** Slopes are taken over this part of a pattern's radius. */
 const SLOPE_STEP = 0.05
@@ -19,7 +19,7 @@ export interface WeightedPointing extends Pointing {
 }
 
 /** In proportion to the area of sky that a pattern covers. */
-export const areaOf = ({ dishes, frequency }: WeightedPointing): number =>
+export const patternArea = ({ dishes, frequency }: WeightedPointing): number =>
   square(1e9 / frequency) / (dishes[0].diameter * dishes[1].diameter)
 
 /**

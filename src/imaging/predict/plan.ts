@@ -3,7 +3,7 @@ import { ParameterError } from '../../errors.ts'
 import type { ImageHeader } from '../../image/header.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
-import type { Band, Tuning } from '../regrid/taps.ts'
+import type { ChannelGrid, Tuning } from '../regrid/taps.ts'
 import { type FringeLimits, type GridLayout, gridBytes, isSumQuicker, layOutGrid } from './degridder.ts'
 import type { BlockGroup, TunedPointing } from './groups.ts'
 import { boxWithin } from './points.ts'
@@ -42,7 +42,7 @@ function fringeLimitsOf({ blocks }: ModelScene, { members }: BlockGroup): Fringe
 
 /** For each plane, about how many samples take from it, and in how many blocks. */
 function demandOf(scene: ModelScene, { members }: BlockGroup, spectrum: ModelSpectrum) {
-  const windows = new Map<Band, { rows: number; blocks: number; factor: number }>()
+  const windows = new Map<ChannelGrid, { rows: number; blocks: number; factor: number }>()
   for (const { index } of members) {
     const block = scene.blocks[index]
     const { rows = 0, blocks = 0, factor = block.runs[0] } = windows.get(block.band) ?? {}

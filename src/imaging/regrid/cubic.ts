@@ -1,17 +1,19 @@
 // Cubic interpolation overwrites the linear samples wherever four unflagged channels lie in a row. CASA uses the outer
 // two even if they are flagged.
+
 import { integers, scoped } from '../../kernels/heap.ts'
-import { type Band, cubicStart } from './taps.ts'
+import type { ChannelGrid } from './taps.ts'
+import { cubicStart } from './taps.ts'
 
 /** Its first channel, its place in the output, and the four channels' gains. */
 const TAP_WORDS = 6
 
 /** Gathers the taps for the cubic kernels. */
 export class CubicTaps {
-  readonly #band: Band
+  readonly #band: ChannelGrid
   readonly #taps: number[] = []
 
-  constructor(band: Band) {
+  constructor(band: ChannelGrid) {
     this.#band = band
   }
 

@@ -1,4 +1,5 @@
 // Turns a chunk, ordered by row, into samples of Stokes I or of one hand, ordered by plane.
+
 import { byteArray, doubles, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
@@ -7,7 +8,8 @@ import type { Chunk } from '../../vis/chunk.ts'
 import { CubicTaps } from './cubic.ts'
 import { withLoneHands } from './lone-hands.ts'
 import { correctionTable, SincTaps } from './sinc.ts'
-import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
+import type { PlaneRule, Tuning } from './taps.ts'
+import { forEachTap } from './taps.ts'
 
 const intensityWeights = kernel('intensityWeights')
 const interpolateValues = kernel('interpolateValues')
@@ -20,15 +22,15 @@ const turnPhases = kernel('turnPhases')
 const TAP_WORDS = 8
 const TAPS_AT_ONCE = 4096
 
-/** How a block is to be turned. */
-export interface Aim extends Tuning {
+/** How a block's rows, channels and correlations map onto the image. */
+export interface BlockMapping extends Tuning {
   /** The two correlations whose mean is Stokes I. */
   readonly hands: readonly [number, number]
   /** A correlation to image in place of Stokes I, whose weights and flags it keeps, as in CASA. */
   readonly hand?: number
   /** Whether a hand counts even where another correlation is flagged: CASA's pseudoI. */
   readonly keepsLoneHands?: true
-  /** Turns u, v and w towards the image's centre, if the block's phase centre is elsewhere. Row by row. */
+  /** Rotates u, v and w towards the image's centre, if the block's phase centre is elsewhere. Row by row. */
   readonly rotation?: readonly number[]
 }
 
@@ -44,6 +46,8 @@ export interface Destination {
   readonly weights: readonly [Float32Array, Float32Array]
   /** This chunk's u and v by row, in seconds. */
   readonly uv: Float64Array
+  /** If it is given, this chunk's w by row, in seconds. */
+  readonly w?: Float64Array
   /** This chunk's weights by row. */
   readonly rowWeights: Float32Array
 }
@@ -57,14 +61,18 @@ export interface ChunkSummary {
   readonly extent: [number, number, number]
 }
 
-export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSummary {
+export function regridChunk(chunk: Chunk, mapping: BlockMapping, into: Destination): ChunkSummary {
   return scoped(() => {
-    if (aim.keepsLoneHands) {
-      return regridChunk(withLoneHands(chunk, aim.hands), { ...aim, hands: [0, 0], keepsLoneHands: undefined }, into)
+    if (mapping.keepsLoneHands) {
+      return regridChunk(
+        withLoneHands(chunk, mapping.hands),
+        { ...mapping, hands: [0, 0], keepsLoneHands: undefined },
+        into,
+      )
     }
     const { rows, channels, correlations, data } = chunk
-    const [first, second] = aim.hand === undefined ? aim.hands : [aim.hand, aim.hand]
-    const { signs, delays, depths } = placeRows(chunk, aim.rotation, into)
+    const [first, second] = mapping.hand === undefined ? mapping.hands : [mapping.hand, mapping.hand]
+    const { signs, delays, depths } = placeRows(chunk, mapping.rotation, into)
     const weights = floats(rows * channels)
     const tally = zeroed(integers(2))
     const spectrum = Number(chunk.hasSpectrum)
@@ -76,8 +84,8 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
       rows,
       channels,
       correlations,
-      aim.hands[0],
-      aim.hands[1],
+      mapping.hands[0],
+      mapping.hands[1],
       weights,
       into.rowWeights,
       tally,
@@ -87,13 +95,13 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
     const words = integers(TAP_WORDS * TAPS_AT_ONCE)
     const gains = new Float32Array(words.buffer, words.byteOffset, words.length)
     let taps = 0
-    const cubics = new CubicTaps(aim.band)
+    const cubics = new CubicTaps(mapping.band)
     const sincs = new SincTaps(TAPS_AT_ONCE)
     const sincRoom = byteArray(96 * channels + 256)
     /** The place in the output, and the frequency, of each tap that has not been applied. */
     const [places, frequencies]: number[][] = [[], []]
-    for (let run = 0, row = 0; run < aim.runs.length; row += aim.runs[run + 1], run += 2) {
-      const count = aim.runs[run + 1]
+    for (let run = 0, row = 0; run < mapping.runs.length; row += mapping.runs[run + 1], run += 2) {
+      const count = mapping.runs[run + 1]
       const from = data.subarray(2 * row * channels * correlations)
       const [own, turns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
       const applyTaps = (): void => {
@@ -117,7 +125,7 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
           const tapsIn = [correctionTable(), sincs.words, sincs.count, sincRoom] as const
           interpolateSinc(...rowsIn, first, second, turns, ...tapsIn, into.values, into.weights[0])
         }
-        for (let tap = 0; aim.rotation && tap < places.length; tap++) {
+        for (let tap = 0; mapping.rotation && tap < places.length; tap++) {
           turnPhases(into.values.byteOffset + 8 * places[tap], delays.byteOffset + 8 * row, count, frequencies[tap])
         }
         taps = sincs.count = places.length = frequencies.length = 0
@@ -130,15 +138,16 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
       for (let plane = 0; plane < into.rules.length; plane++) {
         const rule = into.rules[plane]
         if (rule.take === 'sinc') {
-          forEachPiece(aim.band, aim.runs[run], rule, (piece) => {
+          forEachPiece(mapping.band, mapping.runs[run], rule, (piece) => {
             sincs.add(piece, into.cursors[plane])
             advance(plane, piece.frequency)
           })
           continue
         }
         const isCubic = rule.take === 'linear' && rule.isCubic
-        forEachTap(aim.band, aim.runs[run], rule, (near, far, fraction, frequency) => {
-          if (isCubic && near !== far) cubics.add(Math.min(near, far), frequency / aim.runs[run], into.cursors[plane])
+        forEachTap(mapping.band, mapping.runs[run], rule, (near, far, fraction, frequency) => {
+          if (isCubic && near !== far)
+            cubics.add(Math.min(near, far), frequency / mapping.runs[run], into.cursors[plane])
           const at = TAP_WORDS * taps++
           words[at] = near
           words[at + 1] = far
@@ -155,10 +164,10 @@ export function regridChunk(chunk: Chunk, aim: Aim, into: Destination): ChunkSum
 }
 
 /** Rotates the baselines, and marks for conjugation those with u < 0, which the gridder folds onto their mirrors. */
-function placeRows({ rows, details }: Chunk, rotation: Aim['rotation'], { uv, rowWeights }: Destination) {
+function placeRows({ rows, details }: Chunk, rotation: BlockMapping['rotation'], { uv, w, rowWeights }: Destination) {
   const signs = floats(2 * rows)
   const delays = doubles(rows)
-  const depths = doubles(rows)
+  const depths = w ?? doubles(rows)
   const [a, b, c, d, e, f, g, h, i] = rotation ?? [1, 0, 0, 0, 1, 0, 0, 0, 1]
   for (let row = 0; row < rows; row++) {
     const x = details.uvw[3 * row] / SPEED_OF_LIGHT

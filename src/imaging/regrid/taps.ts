@@ -9,17 +9,20 @@ import type { Window } from '../../vis/meta.ts'
 /** What a plane takes from the data. Frequencies are in Hz, in the image's frame. */
 export type PlaneRule = TapRule | { readonly take: 'sinc'; readonly frequency: number; readonly width: number }
 
+export const ALL_CHANNELS: PlaneRule = { take: 'all' }
+
 /** A rule whose samples each lie on one channel or between two. */
 export type TapRule =
   | { readonly take: 'all' }
   | { readonly take: 'nearest' | 'linear'; readonly frequency: number; readonly width: number; readonly isCubic?: true }
 
-export type Band = Pick<Window, 'frequencies' | 'widths'>
+/** The selected channels of one window. */
+export type ChannelGrid = Pick<Window, 'frequencies' | 'widths'>
 
 /** Receives a sample that lies `fraction` of the way from channel `near` to channel `far`. It is at most one half. */
 export type TapVisitor = (near: number, far: number, fraction: number, frequency: number) => void
 
-const spacingOf = ({ frequencies, widths }: Band): number =>
+const spacingOf = ({ frequencies, widths }: ChannelGrid): number =>
   Math.min(Math.abs(frequencies[1] - frequencies[0]), Math.abs(widths[0]) * 1.5 || Infinity)
 
 /** As in CASA, the Earth's motion can tip a plane of exactly n channels to n - 1 points. Rounding alone must not. */
@@ -27,14 +30,14 @@ const pointsIn = (frequency: number, width: number, spacing: number): number =>
   Math.max(1, Math.floor(width / (spacing - Number.EPSILON * frequency)))
 
 /** How many channels lie between the points of 'linear'. The more this exceeds 1, the more data it passes over. */
-export function channelsPerPoint(band: Band, factor: number, rule: PlaneRule): number {
+export function channelsPerPoint(band: ChannelGrid, factor: number, rule: PlaneRule): number {
   if (rule.take !== 'linear' || band.frequencies.length === 1) return 1
   const [width, spacing] = [Math.abs(rule.width), spacingOf(band) * factor]
   return width / spacing / pointsIn(rule.frequency, width, spacing)
 }
 
 /** Visits a plane's samples in rising frequency. `factor` turns the band's frequencies into the image's frame. */
-export function forEachTap(band: Band, factor: number, rule: TapRule, visit: TapVisitor): void {
+export function forEachTap(band: ChannelGrid, factor: number, rule: TapRule, visit: TapVisitor): void {
   const { frequencies, widths } = band
   const count = frequencies.length
   const falls = frequencies[count - 1] < frequencies[0]
@@ -83,16 +86,16 @@ export function forEachTap(band: Band, factor: number, rule: TapRule, visit: Tap
  * The first of the four channels whose cubic gives the value between channel `low` and the next: one more on each side,
  * or two on one side at an end or a gap. Undefined if there are not four in a row.
  */
-export function cubicStart({ frequencies, widths }: Band, low: number): number | undefined {
+export function cubicStart({ frequencies, widths }: ChannelGrid, low: number): number | undefined {
   const spacing = Math.max(Math.abs(frequencies[low + 1] - frequencies[low]), Math.abs(widths[low]))
   const adjoinsNext = (channel: number): boolean =>
     channel >= 0 && Math.abs(frequencies[channel + 1] - frequencies[channel]) <= 1.5 * spacing
   return [low - 1, low, low - 2].find((first) => adjoinsNext(first) && adjoinsNext(first + 1) && adjoinsNext(first + 2))
 }
 
-/** How one block's rows stand to the image. */
+/** A block's channels, and the Doppler factors that bring them into the image's frame. */
 export interface Tuning {
-  readonly band: Band
+  readonly band: ChannelGrid
   /** For each run of rows with one Doppler factor: the factor, then the number of rows. */
   readonly runs: Float64Array
 }

@@ -38,7 +38,7 @@ test("a killed worker's job goes to another", async () => {
 test('a job is delivered twice when its worker is only frozen', async () => {
   const { where } = await startCluster()
   let frozen
-  const freeze = atJob('turn', 1, (child) => {
+  const freeze = atJob('transpose', 1, (child) => {
     frozen = child
     child.kill('SIGSTOP')
   })

@@ -3,7 +3,7 @@ import { depthsOf, wholeFacet, wOfRows } from '../../../../src/imaging/gridding/
 import { addImageWithW, layersOf, momentsOfW, unitValues } from '../../../../src/imaging/gridding/w-gridder.ts'
 import { depthOfLayer, layersFor, peakLoss, shareOfLayer } from '../../../../src/imaging/gridding/w-layers.ts'
 import { addModelImageWithW, addModelWithW } from '../../../../src/imaging/gridding/w-major-cycle.ts'
-import { aimAt, offsetOf } from '../../../../src/imaging/mosaic/patch.ts'
+import { offsetOf, rotationToBox } from '../../../../src/imaging/mosaic/patch.ts'
 import { pointsOf } from '../../../../src/imaging/predict/points.ts'
 import { doubles, filled, floats, scoped, zeroed } from '../../../../src/kernels/heap.ts'
 import { largest, largestGap, randomOf } from '../support.ts'
@@ -59,7 +59,7 @@ const directValue = (facet, { pixels, fluxes }, sample) =>
 
 /** The samples as the gridder takes them. `fold` conjugates a part's values where u is negative. */
 function prepared(facet, { parts }) {
-  const rotation = aimAt(facet.box, facet.geometry)
+  const rotation = rotationToBox(facet.box, facet.geometry)
   const aim = (row) => [0, 3, 6].map((at) => row.reduce((sum, part, axis) => sum + part * rotation[at + axis], 0))
   const used = parts.flatMap(({ uvw }) => uvw.slice(1).map(aim))
   const [u, v, w] = [0, 1, 2].map((axis) => largest(used.map((row) => row[axis])))

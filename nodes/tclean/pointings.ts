@@ -1,24 +1,28 @@
 // From the selected blocks to a mosaic's tracks and patches.
-import type { Work } from '../../../graph/core/stage.ts'
-import { DataError, ParameterError } from '../../../src/errors.ts'
-import type { ImageHeader } from '../../../src/image/header.ts'
-import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../../../src/imaging/mosaic/dish-pairs.ts'
-import { anchorOf, reaches, wholeBox } from '../../../src/imaging/mosaic/layout.ts'
-import { aimAt, type Patch, patchOf } from '../../../src/imaging/mosaic/patch.ts'
-import type { Pointing } from '../../../src/imaging/mosaic/pattern.ts'
-import { distinct, grouped } from '../../../src/lists.ts'
-import { readDetails } from '../../kit/blocks/source.ts'
-import { withRows } from '../../kit/blocks/views.ts'
-import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
-import { listPlanes } from '../check-planes.ts'
-import { namesMosaic } from '../gridder-parameters.ts'
-import { frequencyRange, pointingPixel } from '../setup-beams.ts'
-import type { Options, Piece } from '../setup-pieces.ts'
-import type { Feed, FeedBlock } from '../types.ts'
-import type { Pointings, Track } from './types.ts'
+
+import type { Work } from '../../graph/core/stage.ts'
+import { DataError, ParameterError } from '../../src/errors.ts'
+import type { ImageHeader } from '../../src/image/header.ts'
+import type { DishKinds } from '../../src/imaging/mosaic/dish-pairs.ts'
+import { dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
+import { anchorOf, reaches, wholeBox } from '../../src/imaging/mosaic/layout.ts'
+import type { Patch } from '../../src/imaging/mosaic/patch.ts'
+import { patchOf, rotationToBox } from '../../src/imaging/mosaic/patch.ts'
+import type { Pointing } from '../../src/imaging/mosaic/pattern.ts'
+import type { InputMapping, MappedBlock } from '../../src/imaging/regrid/input-mapping.ts'
+import { frequencyRange } from '../../src/imaging/regrid/input-mapping.ts'
+import { pointingPixel } from '../../src/imaging/setup/field-pointing.ts'
+import { distinct, grouped } from '../../src/lists.ts'
+import { readDetails } from '../kit/blocks/source.ts'
+import { withRows } from '../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../kit/blocks/vis.ts'
+import { listPlanes } from './check-planes.ts'
+import type { SetupRequest } from './gridders/record.ts'
+import type { Piece } from './setup-pieces.ts'
+import type { BaselineGroup, Pointings, Setup } from './types.ts'
 
 interface Rows {
-  readonly block: FeedBlock
+  readonly block: MappedBlock
   readonly source: BlockSource
 }
 
@@ -49,7 +53,7 @@ function cutByDishes(work: Work, rows: Rows, table: DishKinds, file: string): (R
   })
 }
 
-function draftsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], feed: Feed): Draft[] {
+function draftsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], feed: InputMapping): Draft[] {
   let index = 0
   const cuts = pieces.flatMap(({ name, set, selected: { meta }, blocks, sources }) => {
     const telescopes = meta.observations.map(({ telescope }) => telescope)
@@ -73,7 +77,7 @@ function draftsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], fee
 /** Those that point within the image. If none does and no gridder is named, those whose beams reach it. */
 function chooseDrafts(
   work: Work,
-  { gridder }: Options,
+  { gridder }: Setup,
   { geometry }: ImageHeader,
   all: Draft[],
   lowest: number,
@@ -81,7 +85,7 @@ function chooseDrafts(
   const fieldsOf = (drafts: readonly Draft[]): string => listPlanes(distinct(drafts.map(({ field }) => field)))
   const inside = all.filter(({ centre: [x, y] }) => x >= 0 && x < geometry.nx && y >= 0 && y < geometry.ny)
   const chosen =
-    inside.length > 0 || namesMosaic(gridder)
+    inside.length > 0 || gridder === 'mosaic'
       ? inside
       : all.filter((draft) => reaches(draft, wholeBox(geometry), lowest, geometry))
   if (chosen.length === 0) {
@@ -104,33 +108,26 @@ function placeOf(places: Map<string, number>, key: string): number {
   return places.get(key) as number
 }
 
-/** @param isMean Whether the data are gridded as one pointing, so that all of them count, and share one density. */
-export function pointingsOf(
-  work: Work,
-  options: Options,
-  header: ImageHeader,
-  pieces: readonly Piece[],
-  whole: Feed,
-  isMean: boolean,
-): Pointings {
+export function pointingsOf({ work, setup, windows: pieces, ...options }: SetupRequest): Pointings {
+  const [{ header }, whole, isMean] = [setup, work.load(setup.feed), setup.beams === 'mean']
   const { geometry } = header
   const { bands } = whole
   const [lowest, highest] = frequencyRange(bands)
   const all = draftsOf(work, header, pieces, whole)
-  const drafts = isMean ? all : chooseDrafts(work, options, header, all, lowest)
+  const drafts = isMean ? all : chooseDrafts(work, setup, header, all, lowest)
   const [patchPlaces, densityPlaces] = [new Map<string, number>(), new Map<string, number>()]
   const patches: Patch[] = []
-  const tracks = drafts.map(({ set, field, dishes, centre, rows }): Track => {
+  const tracks = drafts.map(({ set, field, dishes, centre, rows }): BaselineGroup => {
     const used = [...new Set(rows.map(({ block }) => block.band))]
     const patch = patchOf({ dishes, centre }, frequencyRange(used.map((band) => bands[band]))[0], geometry)
     const place = placeOf(patchPlaces, JSON.stringify(patch))
     patches[place] = patch
-    const feed: Feed = {
+    const feed: InputMapping = {
       bands: used.map((band) => bands[band]),
       blocks: rows.map(({ block }) => ({
         ...block,
         band: used.indexOf(block.band),
-        rotation: aimAt(patch.box, geometry, block.rotation),
+        rotation: rotationToBox(patch.box, geometry, block.rotation),
       })),
     }
     return {

@@ -2,9 +2,9 @@ import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { readTurned, writing } from '../../../nodes/tclean/pieces.ts'
+import { readScratch, writeScratch } from '../../../graph/scratch/scratch.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { damage } from './support.ts'
+import { damage } from '../cluster/support.ts'
 
 /** Consecutive stretches of a scratch, each written by one of the pieces, last first. */
 function written(stretches) {
@@ -12,7 +12,7 @@ function written(stretches) {
     { length: stretches.reduce((sum, [length]) => sum + length, 0) },
     (_, at) => (at * 7) % 251,
   )
-  const scratch = { path: scratchFolder(), pieces: [0, 4, 9] }
+  const scratch = { path: scratchFolder(), pieces: [0, 4, 9], contents: 'regridded visibilities' }
   let end = 0
   const places = stretches
     .map(([length, piece]) => {
@@ -21,7 +21,7 @@ function written(stretches) {
     })
     .reverse()
   for (const name of [...scratch.pieces, 4]) {
-    writing(scratch, name, (write) => {
+    writeScratch(scratch, name, (write) => {
       for (const { piece, start, end } of places) if (piece === name) write(start, whole.subarray(start, end))
     })
   }
@@ -37,7 +37,7 @@ test('any range reads as it was written, across extents and pieces', () => {
     const { whole, scratch } = written(some)
     for (const range of [[0, 100], ...percents]) {
       const [start, end] = range.map((percent) => Math.floor((percent * whole.length) / 100)).sort((a, b) => a - b)
-      expect(Buffer.compare(readTurned(scratch, start, new Uint8Array(end - start)), whole.subarray(start, end))).toBe(
+      expect(Buffer.compare(readScratch(scratch, start, new Uint8Array(end - start)), whole.subarray(start, end))).toBe(
         0,
       )
     }
@@ -48,5 +48,5 @@ test('any range reads as it was written, across extents and pieces', () => {
 test.each([0.3, 0.995, 1])('damage at %d of a piece is noticed', (fraction) => {
   const { whole, scratch } = written([[5000, 0]])
   damage(join(scratch.path, readdirSync(scratch.path).sort()[0]), [fraction])
-  expect(() => readTurned(scratch, 0, new Uint8Array(whole.length))).toThrow(/regridded visibilities is missing/)
+  expect(() => readScratch(scratch, 0, new Uint8Array(whole.length))).toThrow(/regridded visibilities is missing/)
 })

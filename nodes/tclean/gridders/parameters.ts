@@ -1,5 +1,6 @@
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { choice, Flag, only, realNumber } from '../kit/schemas.ts'
+import { parameter } from '../../../graph/parameters/parameters.ts'
+import { choice, Flag, only, realNumber } from '../../kit/schemas.ts'
+import { GRIDDERS } from './index.ts'
 
 const NO_A_PROJECTION = "recube has no A-projection. For several pointings, use 'mosaic'."
 const NO_W_PROJECTION = 'recube has no W-projection. It warns where the w term matters.'
@@ -10,7 +11,7 @@ export const gridderParameters = {
    * Default: a mosaic if the selected data's beams differ by over 0.5 %.
    */
   gridder: parameter(
-    choice(['standard', 'gridft', 'ft', 'mosaic', 'mosaicft', ''], {
+    choice([...GRIDDERS.flatMap(({ words }) => [...words]), ''], {
       awproject: NO_A_PROJECTION,
       awp2: NO_A_PROJECTION,
       wproject: NO_W_PROJECTION,
@@ -33,5 +34,3 @@ export const gridderParameters = {
   wprojplanes: only([1], NO_W_PROJECTION),
   facets: only([1], 'recube has no facets. It warns where the w term matters.'),
 }
-
-export const namesMosaic = (gridder: unknown): boolean => typeof gridder === 'string' && /^mosaic/i.test(gridder)

@@ -1,0 +1,72 @@
+// The most memory that one thread needs for each kind of work on a plane, in bytes.
+
+import type { Geometry } from '../../image/header.ts'
+import { gridderMemory, halfWindow, wholeImage } from '../gridding/gridder.ts'
+import type { Extent } from '../gridding/samples.ts'
+import { densityBox } from '../gridding/weighting.ts'
+import { PART_SAMPLES } from '../regrid/layout.ts'
+
+/** Writes that wait to be committed, and a block of input that stays from the pass before. */
+export const OVERHEAD_BYTES = 42e6
+/** Of the part that is being gridded. */
+const [BYTES_PER_SAMPLE, BYTES_PER_ROW] = [30, 16]
+/** A major cycle's wide PSF, its transform and a workspace are two images each, and the residual and its masked copy one. */
+export const CYCLE_IMAGES = 8
+
+export interface PlaneSize {
+  readonly geometry: Geometry
+  readonly extent: Extent
+  readonly epsilon: number
+  readonly samples: number
+  /** The most rows in one of its parts, if that is known. */
+  readonly partRows?: number
+}
+
+export const imageBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny
+
+const forSamples = (samples: number): number => BYTES_PER_SAMPLE * Math.min(samples, PART_SAMPLES)
+
+/** To hold one part of a plane's samples. */
+export const samplesMemory = ({ samples, partRows = 0 }: Pick<PlaneSize, 'samples' | 'partRows'>): number =>
+  OVERHEAD_BYTES + forSamples(samples) + BYTES_PER_ROW * partRows
+
+/** The same, with their density of weight. */
+export function weightingMemory(size: Omit<PlaneSize, 'epsilon'>): number {
+  const { columns, rows } = densityBox(size.geometry, size.extent, false)
+  return samplesMemory(size) + 12 * columns * rows
+}
+
+export function griddingMemory(size: PlaneSize): number {
+  const { geometry, extent, epsilon } = size
+  return (
+    weightingMemory(size) + imageBytes(geometry) + gridderMemory(geometry, wholeImage(geometry), extent, epsilon, true)
+  )
+}
+
+/** `deconvolverBytes` is what the minor cycles need beyond Högbom's. */
+export function cleaningMemory(size: PlaneSize, deconvolverBytes: number = 0): number {
+  const { geometry, extent, epsilon } = size
+  const image = imageBytes(geometry)
+  const widePsf =
+    2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
+  return weightingMemory(size) + Math.max(widePsf, CYCLE_IMAGES * image + deconvolverBytes)
+}
+
+/**
+ * Words a need for memory in the name of what takes the most of it, and says how to need less.
+ * @param withScales The deconvolver's name, if it has scales.
+ */
+export function describeNeed(
+  work: 'Gridding' | 'Cleaning',
+  { geometry: { nx, ny }, samples }: Pick<PlaneSize, 'geometry' | 'samples'>,
+  bytes: number,
+  withScales?: string,
+): [what: string, bytes: number, remedy: string] {
+  if (2 * forSamples(samples) > bytes - OVERHEAD_BYTES) {
+    const what = `${work} a plane of ${Math.round(samples)} samples (rows x channels)`
+    return [what, bytes, 'select fewer rows or channels, or average them with split']
+  }
+  const what = `${work} a plane of ${nx} x ${ny} pixels`
+  if (!withScales) return [what, bytes, 'lower imsize']
+  return [`${what} with deconvolver '${withScales}'`, bytes, 'lower imsize, or give fewer scales']
+}
