@@ -1,5 +1,5 @@
 // How well findContinuum tells free channels from lines, on seeded cubes whose lines are known.
-import { KINDS, score, simulateSky } from '../test/nodes/lines/skies.ts'
+import { KINDS, score, simulateSky } from '../test/src/image/lines/skies.ts'
 import { atLeast, atMost, note } from './table.ts'
 
 /** The finder's constants were chosen on seeds below 100. */

@@ -7,7 +7,7 @@ import { applyFactors, type Changes, factorsOf } from '../../src/calibration/app
 import type { Pairing } from '../../src/calibration/apply-checks.ts'
 import { handsOfCorrelations } from '../../src/calibration/apply-match.ts'
 import { type Consequences, termsOf } from '../../src/calibration/apply-plan.ts'
-import type { Term, Track } from '../../src/calibration/interpolate.ts'
+import type { GainHistory, GainTerm } from '../../src/calibration/interpolate.ts'
 import { formatInterpolation, parseInterpolation } from '../../src/calibration/interpolate-mode.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
@@ -97,7 +97,7 @@ export function withTablesRead<Options extends { readonly gaintable?: unknown }>
 
 /** The gains of one block. */
 export interface BlockGains {
-  readonly terms: readonly Term<Saved<Track>>[]
+  readonly terms: readonly GainTerm<Saved<GainHistory>>[]
   /** For each correlation in turn, the first antenna's hand and the second's. */
   readonly hands: readonly number[]
   /** The rows that they apply to, if not all. */

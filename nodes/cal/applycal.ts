@@ -60,7 +60,7 @@ const parameters = {
   callib: only([''], NO_LIBRARY),
 }
 
-type Options = Decoded<typeof parameters>
+type ApplycalOptions = Decoded<typeof parameters>
 
 interface ApplyMode {
   readonly corrects: boolean
@@ -68,7 +68,7 @@ interface ApplyMode {
   readonly isStrict: boolean
 }
 
-const modeOf = (applymode: Options['applymode']): ApplyMode => ({
+const modeOf = (applymode: ApplycalOptions['applymode']): ApplyMode => ({
   corrects: applymode === '' || applymode.startsWith('cal'),
   flags: applymode !== 'calonly',
   isStrict: applymode.endsWith('strict'),
@@ -131,7 +131,7 @@ function failedShare(
   return sum(failed) / sum(parts.map(({ runs }) => countRows(runs)))
 }
 
-function applyToSet(work: Work, place: SetInTask, options: Options): VisSet {
+function applyToSet(work: Work, place: SetInTask, options: ApplycalOptions): VisSet {
   const { set } = place
   requireDataColumn(place)
   const { meta, windows, parts } = pick(work, place, options)

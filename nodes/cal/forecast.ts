@@ -16,9 +16,9 @@ interface TableForecast {
   readonly gainCount: number
 }
 
-type Known = Partial<Pick<GaincalOptions, 'solint' | 'combine' | 'gaintype'>>
+type KnownOptions = Partial<Pick<GaincalOptions, 'solint' | 'combine' | 'gaintype'>>
 
-export function forecastSolving(options: Known, forecaster: Forecaster, task: string): TableForecast {
+export function forecastSolving(options: KnownOptions, forecaster: Forecaster, task: string): TableForecast {
   const size = forecastPass(forecaster, task)
   const intervals = estimateIntervals(options, size)
   const gainsInEach = size.antennas * handsOf(options.gaintype ?? 'G')

@@ -8,10 +8,15 @@ import { defineStage, type Saved, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
-import { type Finish, finishSolutions, type Label, type SolveCounts } from '../../src/calibration/finish.ts'
+import {
+  type FinishOptions,
+  finishSolutions,
+  type SolutionIds,
+  type SolveCounts,
+} from '../../src/calibration/finish.ts'
 import { type GaincalSummary, reportSolutions } from '../../src/calibration/gaincal-report.ts'
 import { antennasNamed, formatSolint } from '../../src/calibration/gaincal-terms.ts'
-import type { Interval } from '../../src/calibration/intervals.ts'
+import type { SolutionInterval } from '../../src/calibration/intervals.ts'
 import { addLosses, type Losses } from '../../src/calibration/losses.ts'
 import { type RawSolution, type SolveRule, type Summed, solveInterval } from '../../src/calibration/solve-interval.ts'
 import { parallelHands, type RowSums, sumRows } from '../../src/calibration/sums.ts'
@@ -23,12 +28,14 @@ import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { grouped, once, sum } from '../../src/lists.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
+import { selectedChannels } from '../../src/vis/selection/window.ts'
 import { spansOf } from '../../system/spans.ts'
 import { fingerprintColumns } from '../kit/blocks/fingerprints.ts'
 import { readingMemory, unitsOf } from '../kit/blocks/pass.ts'
 import { prepareSource } from '../kit/blocks/prepare.ts'
 import {
   eachSet,
+  inChannels,
   resolveTerm,
   rowSelectionParameters,
   type Selected,
@@ -38,7 +45,6 @@ import {
 } from '../kit/blocks/selection.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import { reportViews } from '../kit/blocks/view.ts'
-import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { publicTask } from '../kit/registry.ts'
 import { applyParameters, planGains, uncalibrated, withGains, withRowsFlagged, withTablesRead } from './apply-tables.ts'
@@ -83,9 +89,9 @@ const sumBlocks = defineStage({
     }),
 })
 
-interface SolveInput {
+interface IntervalsInput {
   readonly blocks: readonly { readonly sums: Saved<RowSums>; readonly group: number }[]
-  readonly intervals: Saved<readonly Interval[]>
+  readonly intervals: Saved<readonly SolutionInterval[]>
   readonly rule: SolveRule
   readonly $windows: number
 }
@@ -95,11 +101,11 @@ const solveIntervals = defineStage({
   version: 2,
   reportRow: 'gaincal',
   // An interval is solved with one block of each window in memory, and two where blocks meet.
-  memory({ blocks, $windows }: SolveInput) {
+  memory({ blocks, $windows }: IntervalsInput) {
     const sizes = blocks.map(({ sums }) => sums.size).sort((a, b) => b - a)
     return sum(sizes.slice(0, 2 * $windows + 2))
   },
-  run({ blocks, intervals, rule }: SolveInput, work): Saved<RawSolution[]> {
+  run({ blocks, intervals, rule }: IntervalsInput, work): Saved<RawSolution[]> {
     const all = work.load(intervals)
     // Short intervals share a few blocks, which are kept loaded. A lone interval may span more than fits in memory.
     const held = new Map<string, RowSums>()
@@ -112,9 +118,9 @@ const solveIntervals = defineStage({
 
 interface TableInput {
   readonly solved: readonly Saved<RawSolution[]>[]
-  readonly labels: Saved<readonly Label[]>
+  readonly labels: Saved<readonly SolutionIds[]>
   readonly frame: Saved<EmptyTable>
-  readonly finish: Finish
+  readonly finish: FinishOptions
   readonly $size: TableSize
 }
 
@@ -232,10 +238,8 @@ const sumTask = defineTask({
     const { place, selected, sky } = checkInputs(input, options, context)
     const { meta, blocks } = selected
     const { work } = context
-    const ranges = new Map(selected.windows.map(({ window, channels }) => [window, channels]))
-    const channelsOf = ({ window }: Block): readonly ChannelRange[] => ranges.get(window) as readonly ChannelRange[]
-    const narrowed = (source: BlockSource, index: number): BlockSource =>
-      withChannels(source, channelsOf(blocks[index]), meta.windows[blocks[index].window].frequencies.length)
+    const channelsOf = ({ window }: Block): readonly ChannelRange[] => selectedChannels(selected.windows, window)
+    const narrowed = (source: BlockSource, index: number): BlockSource => inChannels(selected, blocks[index], source)
     if (!sky) work.note(`gaincal takes its model from MODEL_DATA of ${place.set.$name}.`)
     if (place.set.columns.includes('corrected') && options.gaintable.length === 0) {
       work.note(
@@ -287,7 +291,7 @@ const solveTask = defineTask({
     const sums = work.load(summed)
 
     const rule = { antennas: meta.antennas.length, gaintype, calmode, minblperant }
-    const units = spansOf(intervals.map(rowsInInterval), UNIT_ROWS).map(({ first, end }): SolveInput => {
+    const units = spansOf(intervals.map(rowsInInterval), UNIT_ROWS).map(({ first, end }): IntervalsInput => {
       const batch = batchOf(intervals.slice(first, end), blocks)
       const used = batch.blocks.map(({ index, group }) => ({ sums: sums[index], group }))
       return { blocks: used, intervals: work.save(batch.intervals), rule, $windows: selected.windows.length }

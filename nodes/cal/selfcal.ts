@@ -20,8 +20,8 @@ import {
   type Trial,
 } from '../../src/calibration/selfcal-rounds.ts'
 import {
-  type Figures,
-  figuresOf,
+  type ImageQuality,
+  imageQuality,
   measureSolutions,
   objectionToAmplitudes,
   objectionToImage,
@@ -67,11 +67,11 @@ interface Calibrated {
   readonly corrections: readonly Correction[]
   readonly vis: Vis
   readonly model: Cube['model'] | Image
-  readonly figures: Figures
+  readonly figures: ImageQuality
 }
 
 /** What all the rounds share. */
-interface Setup {
+interface RoundSetup {
   readonly context: Context
   readonly settings: SelfcalOptions
   /** Its DATA are what is calibrated. */
@@ -119,7 +119,7 @@ const measure = Effect.fnUntraced(function* (context: Context, clean: Cube, plan
   )
   const { beam } = planes[plane]
   if (!beam) throw new DataError('selfcal: there are no unflagged data to image. Check the selection in imaging.')
-  return figuresOf(peak, deviation, modelflux, beam)
+  return imageQuality(peak, deviation, modelflux, beam)
 })
 
 const tablesOf = (corrections: readonly Correction[]) => ({
@@ -139,7 +139,7 @@ function rowsOf({ field, scan, intent, timerange, observation, array }: TcleanPa
 
 /** Phases are solved from the original data, so that no round's errors pass on; amplitudes after the best phases. */
 const solve = Effect.fnUntraced(function* (
-  { context, settings, vis, clean }: Setup,
+  { context, settings, vis, clean }: RoundSetup,
   refant: SelfcalOptions['refant'],
   best: Calibrated,
   trial: Trial,
@@ -165,7 +165,7 @@ const solve = Effect.fnUntraced(function* (
 })
 
 const applyAndImage = Effect.fnUntraced(function* (
-  { context, settings, vis, clean, plane }: Setup,
+  { context, settings, vis, clean, plane }: RoundSetup,
   corrections: Correction[],
 ) {
   const { calwt, applymode } = settings
@@ -174,7 +174,7 @@ const applyAndImage = Effect.fnUntraced(function* (
   return { corrections, vis: applied, model: cleaned.model, figures: yield* measure(context, cleaned, plane) }
 })
 
-const runRounds = Effect.fnUntraced(function* (setup: Setup, start: Calibrated) {
+const runRounds = Effect.fnUntraced(function* (setup: RoundSetup, start: Calibrated) {
   const { context, settings, vis, clean } = setup
   const selection = { ...rowsOf(clean), antenna: clean.antenna, uvrange: clean.uvrange }
   const refant = `${settings.refant}`
@@ -244,7 +244,7 @@ function forecastSelfcal(settings: Partial<SelfcalOptions>, forecaster: Forecast
   forecaster.holdMemory('rounds', what, rounds.length * blocksMemory(size), 'give fewer solints and apsolints')
 }
 
-type Input = { readonly vis: Vis; readonly imaging: TcleanParameters }
+type LoopInput = { readonly vis: Vis; readonly imaging: TcleanParameters }
 
 const loopTask = defineTask({
   name: 'selfcal',
@@ -252,7 +252,7 @@ const loopTask = defineTask({
   refused,
   delegates: true,
   forecast: forecastSelfcal,
-  run: Effect.fnUntraced(function* (input: Input, settings: SelfcalOptions, context: Context) {
+  run: Effect.fnUntraced(function* (input: LoopInput, settings: SelfcalOptions, context: Context) {
     const { niter, nsigma, firstnsigma } = settings
     const vis = yield* withImagedData(input.vis, input.imaging, context)
     const { datacolumn = 'corrected', ...imaging } = input.imaging

@@ -21,7 +21,7 @@ import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/di
 import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { applyBeam, planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { applyBeam, planeBytes, planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
 
 /** About how much one job writes. */
@@ -51,14 +51,14 @@ const parameters = {
   /** Whether to leave out the axes of one pixel. Default: false. */
   dropdeg: parameter(Flag, false),
 }
-type Settings = Decoded<typeof parameters>
+type ExportfitsOptions = Decoded<typeof parameters>
 
 const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is written.'
 
 const BLANK =
   'The image is wholly blank: no pixel has a value. Check the selection, any mask, and includepix or excludepix against the peak.'
 
-interface PlaneRun {
+interface PlanesToWrite {
   readonly planes: readonly Plane[]
   readonly geometry: Geometry
   readonly $draft: string
@@ -75,20 +75,20 @@ function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Arr
 }
 
 /** Measures planes without writing them, for the summary of a file that is already right. */
-const measurePlanes = defineStage<Pick<PlaneRun, 'planes' | 'geometry'>, Levels[]>({
+const measurePlanes = defineStage<Pick<PlanesToWrite, 'planes' | 'geometry'>, Levels[]>({
   name: 'exportfits.levels',
   version: 1,
   cached: false,
-  memory: ({ geometry }) => planeMemory(geometry),
+  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
   run: ({ planes, geometry }, work) => planes.map((plane) => scoped(() => readMeasured(work, plane, geometry)[1])),
 })
 
 /** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
-const writePlanes = defineStage<PlaneRun, { sum: number; hash: string; levels: Levels }[]>({
+const writePlanes = defineStage<PlanesToWrite, { sum: number; hash: string; levels: Levels }[]>({
   name: 'exportfits.planes',
   version: 2,
   cached: false,
-  memory: ({ geometry }) => planeMemory(geometry),
+  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
   run: ({ planes, geometry, $draft, position }, work) =>
     withFile($draft, 'r+', (file) =>
       planes.map((plane, index) =>
@@ -117,7 +117,7 @@ const planesOf = (image: Exported): Image['planes'] => ('plane' in image ? [imag
 
 function layoutOf(
   image: (ImageDescription | PvDescription) & Pick<Image, 'beams'>,
-  settings: Settings,
+  settings: ExportfitsOptions,
   warn: (text: string) => void,
   made?: Provenance,
   beamless?: readonly number[],
@@ -136,9 +136,7 @@ function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number
   const lacking = [...planes.keys()].filter((at) => image.beams?.[at] === null && planes[at].kind !== 'constant')
   if (lacking.length === 0) return Effect.succeed([])
   const inputs = lacking.map((at) => ({ plane: planes[at], geometry, withMedian: false }))
-  return Effect.map(context.map(planeSum, inputs, { memory: planeMemory(geometry) }), (sums) =>
-    lacking.filter((_, index) => sums[index].sum !== 0),
-  )
+  return Effect.map(context.map(planeSum, inputs), (sums) => lacking.filter((_, index) => sums[index].sum !== 0))
 }
 
 /** The planes in runs, one for each job. */

@@ -9,7 +9,7 @@ import { parameter } from '../../graph/parameters/parameters.ts'
 import { StripWriter } from '../../src/formats/casacore/write/strip.ts'
 import { type FilePiece, filePieces, hashPieces, inventoryOf, writeMark } from '../../src/formats/marks/table-folder.ts'
 import type { Ancestor } from '../../src/formats/ms/write/ancestor.ts'
-import { putChunk, type Roles, type StatedWeights } from '../../src/formats/ms/write/block-columns.ts'
+import { putChunk, type ReadingRoles, type StatedWeights } from '../../src/formats/ms/write/block-columns.ts'
 import { blockWriter } from '../../src/formats/ms/write/main-table.ts'
 import type { PlacedBlock } from '../../src/formats/ms/write/set.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
@@ -43,7 +43,7 @@ const JOB_SAMPLES = 1 << 21
 const JOB_BYTES = 1 << 25
 
 interface BlockJob extends PlacedBlock {
-  readonly readings: readonly (Roles & { readonly source: BlockSource })[]
+  readonly readings: readonly (ReadingRoles & { readonly source: BlockSource })[]
 }
 
 const sourcesOf = (blocks: readonly BlockJob[]): BlockSource[] =>

@@ -18,8 +18,8 @@ import {
 } from '../../src/formats/marks/fits.ts'
 import {
   arrangeSlab,
-  type Belonging,
   divideIntoSlabs,
+  type GroupIndices,
   SLAB_MEMORY,
   type Slab,
   writeGroups,
@@ -27,10 +27,9 @@ import {
 import { type GroupFormat, groupBytes } from '../../src/formats/uvfits/write-plan.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
-import { chooseColumn, eachSet, select, selectionParameters } from '../kit/blocks/selection.ts'
+import { chooseColumn, eachSet, inChannels, select, selectionParameters } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import { readBlock, readDetails, whileUnchanged } from '../kit/blocks/source.ts'
-import { withChannels } from '../kit/blocks/views.ts'
 import type { BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { choice, FilePath, Flag, only } from '../kit/schemas.ts'
@@ -55,11 +54,11 @@ const parameters = {
   writesyscal: only([false], 'System temperatures are not written, nor does CASA write them.'),
   ...overwriteParameter,
 }
-type Settings = Decoded<typeof parameters>
+type ExportuvfitsOptions = Decoded<typeof parameters>
 
 /** A slab, with the blocks that may have rows in it. */
 interface SlabInput extends Slab {
-  readonly blocks: readonly (Belonging & { readonly source: BlockSource })[]
+  readonly blocks: readonly (GroupIndices & { readonly source: BlockSource })[]
 }
 
 const sourcesOf = ({ blocks }: SlabInput): BlockSource[] => blocks.map(({ source }) => source)
@@ -102,7 +101,7 @@ const sealPiece = defineStage({
 })
 
 /** What is to be written, found from metadata alone. The writers are loaded on demand, to keep them out of every start. */
-const choose = Effect.fnUntraced(function* (vis: Vis, settings: Settings, context: Context) {
+const choose = Effect.fnUntraced(function* (vis: Vis, settings: ExportuvfitsOptions, context: Context) {
   const { uvfitsContents } = yield* Effect.promise(() => import('../../src/formats/uvfits/write-contents.ts'))
   const { work } = context
   const places = eachSet(vis, 'exportuvfits', context)
@@ -111,21 +110,16 @@ const choose = Effect.fnUntraced(function* (vis: Vis, settings: Settings, contex
   }
   const selected = select(work, places[0], settings)
   const column = chooseColumn(work, places[0], settings.datacolumn)
-  const { contents, belongings } = uvfitsContents(selected, settings, (text) => work.note(text))
-  const channels = new Map(selected.windows.map((choice) => [choice.window, choice.channels]))
-  const blocks = selected.blocks.map(({ window, times, sources }, at) => {
-    const all = selected.meta.windows[window].frequencies.length
-    return {
-      ...belongings[at],
-      times,
-      source: withChannels(sources[column] as BlockSource, channels.get(window) ?? [], all),
-    }
+  const { contents, indices } = uvfitsContents(selected, settings, (text) => work.note(text))
+  const blocks = selected.blocks.map((block, at) => {
+    const source = inChannels(selected, block, block.sources[column] as BlockSource)
+    return { ...indices[at], times: block.times, source }
   })
   return { contents, blocks }
 })
 
 /** Prepares the data and counts the groups, after which the file's recipe and every byte's place are known. */
-const prepareFile = Effect.fnUntraced(function* (vis: Vis, settings: Settings, context: Context) {
+const prepareFile = Effect.fnUntraced(function* (vis: Vis, settings: ExportuvfitsOptions, context: Context) {
   const { primaryCards, tablesOf } = yield* Effect.promise(() => import('../../src/formats/uvfits/write-headers.ts'))
   const { contents, blocks } = yield* choose(vis, settings, context)
   const { format } = contents

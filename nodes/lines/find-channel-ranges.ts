@@ -8,9 +8,9 @@ import { type Decoded, parameter, parsed, type Written } from '../../graph/param
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { channelsIn, MAX_CHANNELS, onlyWindow, windowTerms } from '../../src/image/lines/invert.ts'
 import { asProfile, channelStep, limitsOf, requireSameStep } from '../../src/image/lines/profile.ts'
-import { findRanges, type Profile, spellInWindows, spellRanges } from '../../src/image/lines/ranges.ts'
+import { findRanges, formatInWindows, formatRanges, type Profile } from '../../src/image/lines/ranges.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
-import type { Searched } from '../../src/plots/spectrum-figure.ts'
+import type { PlottedSpectrum } from '../../src/plots/spectrum-figure.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
 import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
@@ -64,7 +64,7 @@ const parameters = {
   figfile: only([''], "Draw it with exportpng(plotspectrum(ranges), { file: 'ranges.png' })."),
   outfile: only([''], "Save the ranges with exporttext(ranges.linefree, { file: 'linefree.txt' })."),
 }
-type Options = Decoded<typeof parameters>
+type RangeOptions = Decoded<typeof parameters>
 
 /** Each text is '' if it has no channels, and a list of texts if `vis` has several files. */
 export interface ChannelRanges {
@@ -88,7 +88,7 @@ async function readProfile(given: unknown, context: Context): Promise<Profile> {
 function windowsOf(
   vis: Vis | null,
   step: number | undefined,
-  { spw, nchan, chanavg }: Options,
+  { spw, nchan, chanavg }: RangeOptions,
   context: Context,
 ): [string, number][][] {
   if (!vis) return [windowTerms(spw).map((window) => [window, nchan])]
@@ -107,7 +107,7 @@ function search(
   profile: Profile,
   step: number | undefined,
   vis: Vis | null,
-  options: Options,
+  options: RangeOptions,
   context: Context,
 ): ChannelRanges {
   const limits = limitsOf(options, profile.unit)
@@ -123,8 +123,8 @@ function search(
     oneOrEach(
       files.map((windows) =>
         windows.length === 0
-          ? spellRanges(found[side], ',')
-          : spellInWindows(windows.map(([window, nchan]) => [window, find(nchan)[side]])),
+          ? formatRanges(found[side], ',')
+          : formatInWindows(windows.map(([window, nchan]) => [window, find(nchan)[side]])),
       ),
     )
   const [{ selected }, total, [first]] = [found, profile.value.length, profile.channel]
@@ -140,7 +140,7 @@ function search(
   return { linefree: format('free'), linefull: format('full'), selected, total }
 }
 
-function invertGiven(vis: Vis | null, options: Options, context: Context): ChannelRanges {
+function invertGiven(vis: Vis | null, options: RangeOptions, context: Context): ChannelRanges {
   const idle = (['threshold', 'minwidth', 'chanavg', 'absorption', 'extrachan', 'subcube'] as const).filter(
     (name) => String(options[name]) !== String(parameters[name].default),
   )
@@ -172,7 +172,7 @@ const searchedTask = defineTask({
   parameters,
   readsFiles: true,
   cached: false,
-  async describe({ spectrum }: { spectrum: unknown }, options, context): Promise<Searched> {
+  async describe({ spectrum }: { spectrum: unknown }, options, context): Promise<PlottedSpectrum> {
     if (options.invertstring.trim() !== '')
       throw new ParameterError(`${NAME}: with invertstring there is no spectrum to plot.`)
     const profile = await readProfile(spectrum, context)
@@ -203,18 +203,18 @@ function sideTask(side: 'linefree' | 'linefull', fault: string) {
 const freeTask = sideTask('linefree', 'no channel is free of lines')
 const fullTask = sideTask('linefull', 'every channel is free of lines')
 
-type Settings = Written<typeof parameters> & { readonly vis?: GivenVis }
+type RangeParameters = Written<typeof parameters> & { readonly vis?: GivenVis }
 type RangesHandle = Handle<ChannelRanges> &
   Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>> & {
     /** The spectrum that was searched, with `free` for each of its channels. */
-    readonly spectrum: Handle<Searched>
+    readonly spectrum: Handle<PlottedSpectrum>
   }
 
-function declare(settings: Settings): RangesHandle
-function declare(spectrum: Lazy<GivenSpectrum> | null, settings?: Settings): RangesHandle
-function declare(first: unknown, second?: Settings): RangesHandle {
+function declare(settings: RangeParameters): RangesHandle
+function declare(spectrum: Lazy<GivenSpectrum> | null, settings?: RangeParameters): RangesHandle
+function declare(first: unknown, second?: RangeParameters): RangesHandle {
   const isAlone = second === undefined && isRecord(first) && !('value' in first)
-  const { vis, ...options }: Settings = (isAlone ? first : second) ?? {}
+  const { vis, ...options }: RangeParameters = (isAlone ? first : second) ?? {}
   const isInverting = typeof options.invertstring === 'string' && options.invertstring.trim() !== ''
   const input = { spectrum: isAlone || isInverting ? null : first, vis: asVis(vis) }
   const ranges = rangesTask(input, options)

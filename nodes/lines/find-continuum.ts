@@ -7,7 +7,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
-import { FEWEST_CHANNELS, type Finding, findFreeChannels, searchMemory } from '../../src/image/lines/continuum.ts'
+import { type Finding, findFreeChannels, MIN_CHANNELS, searchMemory } from '../../src/image/lines/continuum.ts'
 import {
   gridsFor,
   groupsOf,
@@ -35,7 +35,7 @@ import { passForecast } from '../kit/blocks/size.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, hasImageHeader } from '../kit/planes/input.ts'
-import { planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { publicTask } from '../kit/registry.ts'
 import { choice } from '../kit/schemas.ts'
 import { tclean } from '../tclean/tclean.ts'
@@ -45,7 +45,7 @@ const parameters = {
   /** The column to search. Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data']), 'corrected'),
 }
-type Options = Decoded<typeof parameters>
+type ContinuumOptions = Decoded<typeof parameters>
 
 interface SearchInput {
   readonly geometry: Geometry
@@ -59,7 +59,7 @@ const searchStage = defineStage<SearchInput, Finding>({
   name: 'findContinuum.search',
   version: 3,
   reportRow: 'findContinuum',
-  memory: (input) => planeMemory(input.geometry) + searchMemory(input),
+  memory: (input) => readingMemory(input.planes, input.geometry) + searchMemory(input),
   run: ({ planes, ...cube }, work) =>
     findFreeChannels({
       ...cube,
@@ -70,7 +70,7 @@ const searchStage = defineStage<SearchInput, Finding>({
 /** A cube has no rows to select: `field` and `spw` say what it is a cube of. */
 function labelsOf(
   { header }: ImageDescription,
-  { field, spw, datacolumn, ...rest }: Options,
+  { field, spw, datacolumn, ...rest }: ContinuumOptions,
 ): { name: string; spw: number } {
   const stray = Object.entries({ ...rest, datacolumn: datacolumn === 'data' }).find(([, given]) => given)
   if (stray)
@@ -81,18 +81,20 @@ function labelsOf(
     )
   }
   const { length } = header.spectral.channels
-  if (length < FEWEST_CHANNELS) {
-    throw new ParameterError(
-      `findContinuum needs a cube of at least ${FEWEST_CHANNELS} channels, and this has ${length}.`,
-    )
+  if (length < MIN_CHANNELS) {
+    throw new ParameterError(`findContinuum needs a cube of at least ${MIN_CHANNELS} channels, and this has ${length}.`)
   }
   frameOf(header)
   return { name: String(field) || header.observation.object.trim() || 'unknown', spw: Number(spw) }
 }
 
-const canSearch = ({ members }: WindowGroup): boolean => members.some(({ channels }) => channels >= FEWEST_CHANNELS)
+const canSearch = ({ members }: WindowGroup): boolean => members.some(({ channels }) => channels >= MIN_CHANNELS)
 
-function targetsOf(input: Vis, { datacolumn: _, ...texts }: Options, context: Context): WindowGroup<SelectedSet>[] {
+function targetsOf(
+  input: Vis,
+  { datacolumn: _, ...texts }: ContinuumOptions,
+  context: Context,
+): WindowGroup<SelectedSet>[] {
   if (!Array.isArray(input?.sets)) {
     throw new ParameterError(
       "findContinuum takes visibilities or a cube, such as readVis('a.ms'), readImage('a.fits') or tclean's .dirty.",
@@ -101,7 +103,7 @@ function targetsOf(input: Vis, { datacolumn: _, ...texts }: Options, context: Co
   const groups = groupsOf(selectedSets(input, 'findContinuum', texts, context), texts)
   if (groups.some(canSearch)) return groups
   throw new ParameterError(
-    `findContinuum needs a window of at least ${FEWEST_CHANNELS} channels, and the chosen data have none.`,
+    `findContinuum needs a window of at least ${MIN_CHANNELS} channels, and the chosen data have none.`,
   )
 }
 
@@ -160,7 +162,7 @@ function dirtyCubesOf(
   })
 }
 
-const ofCube = Effect.fnUntraced(function* (image: Image, options: Options, context: Context) {
+const ofCube = Effect.fnUntraced(function* (image: Image, options: ContinuumOptions, context: Context) {
   const { name, spw } = labelsOf(image, options)
   const verdict = yield* search(image, 1, context)
   reportFreeChannels(
@@ -175,7 +177,7 @@ const ofCube = Effect.fnUntraced(function* (image: Image, options: Options, cont
   }
 })
 
-const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
+const ofVis = Effect.fnUntraced(function* (vis: Vis, options: ContinuumOptions, context: Context) {
   const { datacolumn, ...texts } = options
   const entries: WindowVerdicts[] = []
   const spectra: WindowSpectrum[] = []
@@ -192,7 +194,7 @@ const ofVis = Effect.fnUntraced(function* (vis: Vis, options: Options, context: 
       spectra.push(windowSpectrum(group.name, ids, verdicts))
     } else
       context.work.warn(
-        `findContinuum: ${what} has under ${FEWEST_CHANNELS} channels, too few to search, and gets no ranges.`,
+        `findContinuum: ${what} has under ${MIN_CHANNELS} channels, too few to search, and gets no ranges.`,
       )
     for (const { set, spw } of group.members)
       entries.push({ field: group.name, spw, name: set.meta.windows[spw].name, verdicts })

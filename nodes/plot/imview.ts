@@ -12,9 +12,16 @@ import { kernel } from '../../src/kernels/instance.ts'
 import { median } from '../../src/lists.ts'
 import { COLORMAPS } from '../../src/plots/colours.ts'
 import { rangeOf, requireFewPanels } from '../../src/plots/figure.ts'
-import { channelsGiven, checkLevels, chooseChannels, lookOf, withoutStride } from '../../src/plots/image-choices.ts'
-import { type Shown, skyFigure, sliceFigure } from '../../src/plots/image-figure.ts'
-import { type Extremes, extremesOf, isSparse, shrink, type Window, wholeWindow } from '../../src/plots/pixels.ts'
+import { channelsGiven, checkLevels, chooseChannels, styleOf, withoutStride } from '../../src/plots/image-choices.ts'
+import { type PanelPixels, skyFigure, sliceFigure } from '../../src/plots/image-figure.ts'
+import {
+  blocksCovering,
+  extremesOf,
+  isSparse,
+  type PixelBlocks,
+  type PixelRange,
+  shrink,
+} from '../../src/plots/pixels.ts'
 import { STRETCHES } from '../../src/plots/stretch.ts'
 import { channelName } from '../../src/plots/ticks.ts'
 import { parseChannels } from '../../src/vis/selection/channels.ts'
@@ -22,7 +29,7 @@ import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/di
 import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { declaredImage, hasImageHeader, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
-import { planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { choice } from '../kit/schemas.ts'
 import { gridParameters, type PlotDefinition, plotTask, titleParameters } from './plot-task.ts'
 
@@ -77,7 +84,7 @@ const parameters = {
   ...gridParameters,
   ...titleParameters,
 }
-type Options = Decoded<typeof parameters>
+type ImviewOptions = Decoded<typeof parameters>
 
 const refused = {
   raster: "Pass the image first, and the rest as parameters: imview(image, { range: [0, 1], colormap: 'viridis' }).",
@@ -95,15 +102,15 @@ interface OnePlane {
 const planeExtremes = defineStage({
   name: 'plot.extremes',
   version: 1,
-  memory: ({ geometry }: OnePlane) => planeMemory(geometry),
-  run: ({ plane, geometry }: OnePlane, work): Extremes => scoped(() => extremesOf(readPlane(work, plane, geometry))),
+  memory: ({ plane, geometry }: OnePlane) => readingMemory([plane], geometry),
+  run: ({ plane, geometry }: OnePlane, work): PixelRange => scoped(() => extremesOf(readPlane(work, plane, geometry))),
 })
 
 export const shrinkPlane = defineStage({
   name: 'plot.plane',
   version: 3,
-  memory: ({ geometry }) => 2 * planeMemory(geometry),
-  run: ({ plane, geometry, window, keepsPeaks }: OnePlane & { window: Window; keepsPeaks: boolean }, work) =>
+  memory: ({ plane, geometry }) => readingMemory([plane], geometry) + planeMemory(geometry),
+  run: ({ plane, geometry, window, keepsPeaks }: OnePlane & { window: PixelBlocks; keepsPeaks: boolean }, work) =>
     scoped(() => {
       const pixels = readPlane(work, plane, geometry)
       const blocks = floats(window.nx * window.ny)
@@ -120,7 +127,7 @@ type Drawable = Image | PvDiagram
 /** A plane is shrunk to this many blocks across, which is about as many as its panel has pixels. */
 const [ONE_PANEL_BLOCKS, MANY_PANELS_BLOCKS] = [1024, 400]
 
-function check(task: string, image: ImageDescription | PvDescription, options: Options): void {
+function check(task: string, image: ImageDescription | PvDescription, options: ImviewOptions): void {
   const { chans, contourimage, contours, axes, gridcols } = options
   if (hasPvHeader(image)) {
     const idle = Object.entries({ chans, contourimage, gridcols, axes: axes !== 'auto' }).find(([, given]) => given)
@@ -152,7 +159,7 @@ const readPlanes = Effect.fnUntraced(function* (
   unit: string,
   context: Context,
 ) {
-  const window = wholeWindow(geometry, planes.length > 1 ? MANY_PANELS_BLOCKS : ONE_PANEL_BLOCKS)
+  const window = blocksCovering(geometry, planes.length > 1 ? MANY_PANELS_BLOCKS : ONE_PANEL_BLOCKS)
   const inputs = planes.map((plane) => ({ plane, geometry, window, keepsPeaks: isSparse(unit) }))
   const shrunk = yield* context.map(shrinkPlane, inputs)
   const range = rangeOf(
@@ -169,7 +176,7 @@ const drawSky = Effect.fnUntraced(function* (
   task: string,
   image: Image,
   isWidth: boolean,
-  options: Options,
+  options: ImviewOptions,
   context: Context,
 ) {
   const { header, planes, beams } = image
@@ -195,7 +202,7 @@ const drawSky = Effect.fnUntraced(function* (
   })
   const contoured = other ? yield* readChannels((at) => regridded(other, at), other.header.unit) : read
   const shown = channels.map(
-    (channel, at): Shown => ({
+    (channel, at): PanelPixels => ({
       name: planes.length > 1 ? channelName(spectral, spectral.channels[channel]) : undefined,
       pixels: read.pixels[at],
       contoured: contoured.pixels[at],
@@ -203,13 +210,18 @@ const drawSky = Effect.fnUntraced(function* (
     }),
   )
   const axes = options.axes !== 'auto' ? options.axes : shown.length > 1 ? 'offset' : 'world'
-  return skyFigure(header, shown, lookOf(task, read, contoured, isWidth, options), { axes, columns: options.gridcols })
+  return skyFigure(header, shown, styleOf(task, read, contoured, isWidth, options), { axes, columns: options.gridcols })
 })
 
-const drawSlice = Effect.fnUntraced(function* (task: string, diagram: PvDiagram, options: Options, context: Context) {
+const drawSlice = Effect.fnUntraced(function* (
+  task: string,
+  diagram: PvDiagram,
+  options: ImviewOptions,
+  context: Context,
+) {
   const read = yield* readPlanes([diagram.plane], pvGeometry(diagram), diagram.header.unit, context)
   const [pixels] = read.pixels
-  return sliceFigure(diagram.header, { pixels, contoured: pixels }, lookOf(task, read, read, false, options))
+  return sliceFigure(diagram.header, { pixels, contoured: pixels }, styleOf(task, read, read, false, options))
 })
 
 function isWidthMap(image: unknown): boolean {

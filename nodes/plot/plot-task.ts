@@ -8,13 +8,13 @@ import type { Saved } from '../../graph/core/stage.ts'
 import { asEffect, type Context, type Eventually } from '../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameters, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { type Dressing, dressed, type Figure } from '../../src/plots/figure.ts'
+import { type PlotFigure, type PlotLabels, withLabels } from '../../src/plots/figure.ts'
 import { publicTask } from '../kit/registry.ts'
 import { only, wholeNumber } from '../kit/schemas.ts'
 
 /** The value of a plot's handle. `exportpng` saves it. */
 export interface Plot {
-  readonly figure: Saved<Figure>
+  readonly figure: Saved<PlotFigure>
 }
 
 export const isPlot = (value: unknown): value is Plot => isRecord(value) && isRecord(value.figure)
@@ -51,7 +51,7 @@ export const titleParameters = {
   showgui: only([false], 'A plot opens no window. Save it with exportpng, or use recube view.'),
 }
 
-export const dressingParameters = {
+export const labelAndRangeParameters = {
   ...titleParameters,
   /** `[xmin, xmax, ymin, ymax]`, in the axes' units. Two equal numbers leave an axis to the data. Default: both. */
   plotrange: parameter(PlotRange, []),
@@ -71,7 +71,7 @@ export interface PlotDefinition<Given, Input, Table extends Parameters> {
   readonly version?: number
   /** What the manual calls the thing that is plotted. */
   readonly input: string
-  /** They hold `titleParameters` or `dressingParameters`, which are applied to the figure. */
+  /** They hold `titleParameters` or `labelAndRangeParameters`, which are applied to the figure. */
   readonly parameters: Table
   readonly refused?: Readonly<Record<string, string>>
   readonly forecast?: AnyTask['forecast']
@@ -79,7 +79,7 @@ export interface PlotDefinition<Given, Input, Table extends Parameters> {
   declare?(given: Given): unknown
   /** Refuses what the input's description already shows to be wrong. */
   check?(input: Input, options: Decoded<Table>, context: Context): void
-  figure(input: Input, options: Decoded<Table>, context: Context): Eventually<Figure>
+  figure(input: Input, options: Decoded<Table>, context: Context): Eventually<PlotFigure>
 }
 
 type PlotFunction<Given, Table extends Parameters> = (given: Given, options?: Written<Table>) => Handle<Plot>
@@ -116,7 +116,7 @@ export function figureTask<Given, Input, Table extends Parameters>(
     describe: check,
     run: Effect.fnUntraced(function* (input, options, context) {
       const plain = yield* asEffect(() => figure(input, options, context))
-      return { figure: context.work.save(dressed(plain, { plotrange: [], ...options } as unknown as Dressing)) }
+      return { figure: context.work.save(withLabels(plain, { plotrange: [], ...options } as unknown as PlotLabels)) }
     }),
   })
   return (given, options) => task((declare ? declare(given) : given) as Lazy<Input>, options)

@@ -7,7 +7,7 @@ import { selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only } from '../kit/schemas.ts'
-import { dressingParameters, plotTask } from './plot-task.ts'
+import { labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const parameters = {
   /** Whether each name has its id beside it. Default: false. */
@@ -18,7 +18,7 @@ const parameters = {
   observation: selectionParameters.observation,
   logpos: only([false], 'To see the core, give plotrange.'),
   checkbaselines: only([true], 'Only antennas that have data are drawn.'),
-  ...dressingParameters,
+  ...labelAndRangeParameters,
 }
 
 /** Plots where the antennas that have data stand. */

@@ -7,7 +7,7 @@ import { type CalTable, isCalTable } from '../cal/cal-table.ts'
 import { forecastGainCount } from '../cal/forecast.ts'
 import { selectionParameters } from '../kit/blocks/selection.ts'
 import { choice, only, wholeNumber } from '../kit/schemas.ts'
-import { DRAWING_BYTES, dressingParameters, gridParameters, plotTask } from './plot-task.ts'
+import { DRAWING_BYTES, gridParameters, labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const parameters = {
   xaxis: only(['time', ''], 'G and T gains are plotted against time.'),
@@ -26,7 +26,7 @@ const parameters = {
   /** As in CASA, where 421 is four rows of two. Only the columns count, since all rows go on one page. Default: 0. */
   subplot: parameter(wholeNumber(0, 999), 0),
   ...gridParameters,
-  ...dressingParameters,
+  ...labelAndRangeParameters,
 }
 
 /** Each dot's two numbers, as they are made, packed, stored and loaded. */

@@ -7,10 +7,10 @@ import { DataError, ParameterError } from '../../src/errors.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { grouped } from '../../src/lists.ts'
 import { requireFewPanels } from '../../src/plots/figure.ts'
-import { inOrder, type Series, visFigure } from '../../src/plots/vis-figure.ts'
+import { inOrder, type PointSeries, visFigure } from '../../src/plots/vis-figure.ts'
 import {
+  type AveragedGroup,
   AXIS_NAMES,
-  type BlockGroup,
   panelsOf,
   planGroups,
   quantitiesOf,
@@ -18,7 +18,7 @@ import {
   shadedByPanel,
   titleOf,
 } from '../../src/plots/vis-groups.ts'
-import { isSpectral, type Quantity } from '../../src/plots/vis-points.ts'
+import { isSpectral, type VisQuantity } from '../../src/plots/vis-points.ts'
 import { boxOf, seriesMemory, seriesOf } from '../../src/plots/vis-series.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { ChannelRange, Chunk } from '../../src/vis/chunk.ts'
@@ -30,6 +30,7 @@ import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import {
   chooseColumn,
   eachSet,
+  inChannels,
   refusedVisParameters,
   resolveTerm,
   type SetInTask,
@@ -40,10 +41,9 @@ import {
 import { passForecast } from '../kit/blocks/size.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import { blockViewOf, isView } from '../kit/blocks/view.ts'
-import { withChannels } from '../kit/blocks/views.ts'
 import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { canonicalQuantity, choice, Flag, only } from '../kit/schemas.ts'
-import { dressingParameters, gridParameters, plotTask } from './plot-task.ts'
+import { gridParameters, labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])
 
@@ -115,17 +115,17 @@ const parameters = {
   /** Channels to shade, written as for uvcontsub. Default: those that the data were fitted on, if uvcontsub made them. */
   fitspw: spwOrContDat,
   ...gridParameters,
-  ...dressingParameters,
+  ...labelAndRangeParameters,
 }
-type Options = Decoded<typeof parameters>
+type PlotmsOptions = Decoded<typeof parameters>
 
-interface PointsInput {
-  readonly strands: readonly (BlockGroup & { readonly sources: readonly BlockSource[] })[]
-  readonly quantities: readonly [Quantity, Quantity]
+interface SeriesInput {
+  readonly strands: readonly (AveragedGroup & { readonly sources: readonly BlockSource[] })[]
+  readonly quantities: readonly [VisQuantity, VisQuantity]
   readonly box: Float64Array
 }
 
-function memoryOf(groups: PointsInput['strands']): number {
+function memoryOf(groups: SeriesInput['strands']): number {
   const { forMeans, forSeries } = seriesMemory(groups)
   return readingMemory(groups.flatMap(({ sources }) => sources)) + forMeans + forSeries
 }
@@ -134,8 +134,8 @@ const visPoints = defineStage({
   name: 'plotms.points',
   version: 1,
   reportRow: 'plotms',
-  memory: ({ strands }: PointsInput) => memoryOf(strands),
-  run({ strands, quantities, box }, work): Saved<Series[]> {
+  memory: ({ strands }: SeriesInput) => memoryOf(strands),
+  run({ strands, quantities, box }, work): Saved<PointSeries[]> {
     const read = (source: BlockSource, take: (chunk: Chunk) => void): void =>
       scoped(() => whileUnchanged(work, [source], () => take(readBlock(work, source))))
     return work.save(seriesOf(strands, quantities, box, read))
@@ -151,7 +151,7 @@ function fittedChannels(
   meta: VisMeta,
   block: Block,
   source: BlockSource,
-  { fitspw }: Options,
+  { fitspw }: PlotmsOptions,
 ): readonly ChannelRange[] {
   if (fitspw === '') return (isView(source) && blockViewOf(source).fittedChannels?.(source.spec)) || []
   return resolveTerm(place, 'fitspw', isContDat(fitspw) ? 'cont.dat' : fitspw, (text) =>
@@ -161,7 +161,7 @@ function fittedChannels(
   )
 }
 
-function planSet(work: Work, place: SetInTask, options: Options) {
+function planSet(work: Work, place: SetInTask, options: PlotmsOptions) {
   const [x] = quantitiesOf(options)
   if (options.fitspw !== '' && !isSpectral(x)) {
     throw new ParameterError(
@@ -174,16 +174,13 @@ function planSet(work: Work, place: SetInTask, options: Options) {
   const prefix = place.count > 1 ? `${place.set.$name}, ` : ''
   const fitted = (block: Block) => fittedChannels(place, meta, block, sourceOf(block), options)
   const set = { meta, windows, blocks, prefix, fittedChannels: fitted, warn: (text: string) => work.warn(text) }
-  return planGroups(set, options).map((planned) => {
-    const count = meta.windows[planned.blocks[0].window].frequencies.length
-    return {
-      ...planned,
-      sources: planned.blocks.map((block) => withChannels(sourceOf(block), planned.channels, count)),
-    }
-  })
+  return planGroups(set, options).map((planned) => ({
+    ...planned,
+    sources: planned.blocks.map((block) => inChannels(set, block, sourceOf(block))),
+  }))
 }
 
-function plan(vis: Vis, options: Options, context: Context): ReturnType<typeof planSet> {
+function plan(vis: Vis, options: PlotmsOptions, context: Context): ReturnType<typeof planSet> {
   refuseClashes(options)
   const planned = eachSet(vis, 'plotms', context).flatMap((place) => planSet(context.work, place, options))
   const groups = planned.map(({ group, sources }) => ({ ...group, sources }))
@@ -204,7 +201,7 @@ export const plotms = plotTask({
   refused: { ...refusedVisParameters, xdatacolumn: 'ydatacolumn serves both axes.' },
   forecast: passForecast('plotms'),
   check: (vis: Vis, options, context) => void plan(vis, options, context),
-  figure: Effect.fnUntraced(function* (vis: Vis, options: Options, context: Context) {
+  figure: Effect.fnUntraced(function* (vis: Vis, options: PlotmsOptions, context: Context) {
     const planned = plan(vis, options, context)
     const all = planned.flatMap(({ sources }) => sources)
     const prepared = yield* prepareAll(context, all)

@@ -7,36 +7,36 @@ import { ParameterError } from '../../src/errors.ts'
 import { fluxScale } from '../../src/image/flux.ts'
 import type { FoundContinuum } from '../../src/image/lines/continuum-ranges.ts'
 import type { Spectrum } from '../../src/image/spectrum.ts'
-import { type Figure, requireFewPanels } from '../../src/plots/figure.ts'
-import { abscissasOf, continuumFigure, type Searched, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
+import { type PlotFigure, requireFewPanels } from '../../src/plots/figure.ts'
+import { abscissasOf, continuumFigure, type PlottedSpectrum, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
 import { brightnessOf } from '../../src/units/pixel-unit.ts'
 import { specflux } from '../image/specflux.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import { choice } from '../kit/schemas.ts'
 import type { ChannelRanges } from '../lines/find-channel-ranges.ts'
-import { dressingParameters, gridParameters, plotTask } from './plot-task.ts'
+import { gridParameters, labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const parameters = {
   /** `'velocity'`, `'frequency'` or `'channel'`. Default: `''`, the one that suits the spectrum. */
   xaxis: parameter(choice(['', 'velocity', 'frequency', 'channel']), ''),
   ...gridParameters,
-  ...dressingParameters,
+  ...labelAndRangeParameters,
 }
 
-function figureOf(given: unknown, { xaxis, gridcols }: Decoded<typeof parameters>): Figure {
-  const { spectra, value, channel } = Object(given) as Partial<FoundContinuum & Searched>
+function figureOf(given: unknown, { xaxis, gridcols }: Decoded<typeof parameters>): PlotFigure {
+  const { spectra, value, channel } = Object(given) as Partial<FoundContinuum & PlottedSpectrum>
   if (!spectra?.length && !(Array.isArray(value) && Array.isArray(channel))) {
     throw new ParameterError(
       'plotspectrum takes a cube, or the result of specflux, findChannelRanges or findContinuum.',
     )
   }
-  const possible = spectra ? (['frequency', 'channel'] as const) : abscissasOf(given as Searched)
+  const possible = spectra ? (['frequency', 'channel'] as const) : abscissasOf(given as PlottedSpectrum)
   const abscissa = xaxis || possible[0]
   if (!possible.some((one) => one === abscissa)) {
     throw new ParameterError(`plotspectrum: this spectrum has no ${xaxis}. Give xaxis: '${possible[0]}'.`)
   }
-  if (!spectra) return spectrumFigure(given as Searched, abscissa)
+  if (!spectra) return spectrumFigure(given as PlottedSpectrum, abscissa)
   requireFewPanels('plotspectrum', spectra.length, 'Search fewer fields or windows at once.')
   return continuumFigure(spectra, abscissa, gridcols)
 }

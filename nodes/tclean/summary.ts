@@ -1,6 +1,6 @@
 import { defineTask } from '../../graph/define-task.ts'
 import type { Beam } from '../../src/image/header.ts'
-import type { Progress } from '../../src/plots/convergence-figure.ts'
+import type { ResidualHistory } from '../../src/plots/convergence-figure.ts'
 import { ARCSEC, DEGREE } from '../../src/units/quantity.ts'
 import type { Restoring } from './beam.ts'
 import { ownDensityScale } from './beam-weights.ts'
@@ -21,7 +21,7 @@ export interface PlaneSummary {
   readonly modelflux: number
   readonly sumwt: number
   readonly sidelobe: number
-  readonly progress: Progress
+  readonly progress: ResidualHistory
   /** The PSF's. Full widths at half maximum in arcsec, and the position angle in degrees. */
   readonly beam: { readonly major: number; readonly minor: number; readonly pa: number } | null
 }
@@ -73,7 +73,7 @@ const inUsualUnits = ({ major, minor, angle }: Beam): PlaneSummary['beam'] => ({
 export const sumwtOf = ({ hands }: Setup, { aperture: { weighting }, psf }: GriddedPlane): number =>
   psf.weight * (weighting.scheme === 'uniform' ? hands / ownDensityScale(hands, weighting.reach) : hands)
 
-function progressOf({ cycles, peak }: CleanedPlane): Progress {
+function progressOf({ cycles, peak }: CleanedPlane): ResidualHistory {
   const iterations = [0]
   for (const [at, cycle] of cycles.entries()) iterations.push(iterations[at] + cycle.iterations)
   return { iterations, peakres: [...cycles.map(({ rank }) => rank), peak] }

@@ -2,29 +2,25 @@
 
 import { ParameterError } from '../errors.ts'
 import { distinct } from '../lists.ts'
+import { type BlockRows, stampsOf } from '../vis/block-rows.ts'
 import type { RowDetails } from '../vis/file.ts'
 import type { VisMeta } from '../vis/meta.ts'
 import { formatIds } from '../vis/selection/ranges.ts'
 import { listed } from '../vis/selection/scanner.ts'
 import { formatTime } from '../vis/selection/timerange.ts'
+import type { Warn } from '../warn.ts'
 import {
   bestWindows,
   gapBetween,
   isCombined,
   SAME_EXECUTION,
-  type Span,
   sharesBand,
-  spansOf,
+  type TimeRange,
   timelyWindows,
+  timeRangesBy,
 } from './apply-windows.ts'
-import type { Interpolation } from './interpolate-mode.ts'
-import type { Stamped } from './intervals.ts'
+import type { GainInterpolation } from './interpolate-mode.ts'
 import type { GainTable } from './table.ts'
-
-/** BlockRows that share their ids. */
-export interface BlockRows extends Stamped {
-  readonly polarization: number
-}
 
 /** One table, and the data that it is to be applied to. */
 export interface Pairing<Block extends BlockRows = BlockRows> {
@@ -38,19 +34,17 @@ export interface Pairing<Block extends BlockRows = BlockRows> {
   readonly allBlocks: readonly BlockRows[]
   readonly table: GainTable
   antennasOf(block: Block): Pick<RowDetails, 'antenna1' | 'antenna2'>
-  warn(text: string): void
+  readonly warn: Warn
 }
 
 export const showIds = (ids: readonly number[]): string => listed(formatIds(distinct(ids)))
-const showSpan = (span: Span): string => span.map(formatTime).join(' to ')
+const showSpan = (span: TimeRange): string => span.map(formatTime).join(' to ')
 const showMap = (map: readonly number[]): string => `[${map.join(', ')}]`
 
 /** The times of each window or observation, widened by a second: a solution's time is a mean, with rounding errors. */
-function spansBy(blocks: readonly BlockRows[], id: 'window' | 'observation'): Map<number, Span> {
-  const times = blocks.flatMap((block) =>
-    [...block.times].flatMap((time, at): [number, number][] => (at % 2 ? [] : [[block[id], time]])),
-  )
-  return new Map([...spansOf(times)].map(([key, [start, end]]) => [key, [start - 1, end + 1]]))
+function spansBy(blocks: readonly BlockRows[], id: 'window' | 'observation'): Map<number, TimeRange> {
+  const times = blocks.flatMap((block) => stampsOf(block).map((time): [number, number] => [block[id], time]))
+  return new Map([...timeRangesBy(times)].map(([key, [start, end]]) => [key, [start - 1, end + 1]]))
 }
 
 /** Refuses data from an antenna that the table lacks. `antennas` is from `matchAntennas`. */
@@ -73,8 +67,8 @@ export function checkAntennas(pairing: Pairing, antennas: readonly number[]): vo
 
 /** The observations of these blocks that are far in time from every solution. */
 function farObservations({ solutions }: GainTable, blocks: readonly BlockRows[]): number[] {
-  const solved = [...spansOf(solutions.map(({ observation, time }) => [observation, time])).values()]
-  const isFar = (span: Span): boolean => solved.every((other) => gapBetween(span, other) >= SAME_EXECUTION)
+  const solved = [...timeRangesBy(solutions.map(({ observation, time }) => [observation, time])).values()]
+  const isFar = (span: TimeRange): boolean => solved.every((other) => gapBetween(span, other) >= SAME_EXECUTION)
   return [...spansBy(blocks, 'observation')].flatMap(([id, span]) => (isFar(span) ? [id] : []))
 }
 
@@ -95,8 +89,8 @@ export function checkFarSolutions(
   warn(`${lack}, which gets those of another under this interp. ${remedy}`)
 }
 
-export function checkObservations({ task, setName, blocks, table, name }: Pairing, mode: Interpolation): void {
-  const solved = spansOf(table.solutions.map(({ observation, time }) => [observation, time]))
+export function checkObservations({ task, setName, blocks, table, name }: Pairing, mode: GainInterpolation): void {
+  const solved = timeRangesBy(table.solutions.map(({ observation, time }) => [observation, time]))
   const observed = [...spansBy(blocks, 'observation')]
   const solvedAt = showSpan([table.solutions[0].time, table.solutions[table.solutions.length - 1].time])
   if (farObservations(table, blocks).length === observed.length) {
@@ -127,7 +121,7 @@ export function checkedWindows(pairing: Pairing, written: readonly number[]): nu
   const { task, setName, meta, blocks, allBlocks, table, name } = pairing
   const given = written.length === 1 ? meta.windows.map(() => written[0]) : written
   const observed = spansBy(allBlocks, 'window')
-  const solved = spansOf(table.solutions.map(({ window, time }) => [window, time]))
+  const solved = timeRangesBy(table.solutions.map(({ window, time }) => [window, time]))
   const timely = meta.windows.map((_, id) => {
     const near = timelyWindows(solved, observed.get(id))
     // A table that was also combined over observations has one time for them all.

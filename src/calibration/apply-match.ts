@@ -20,7 +20,7 @@ const HAND_OF: Readonly<Record<string, number>> = { X: 0, R: 0, Y: 1, L: 1 }
 const hasSecondHand = ({ type, solutions }: GainTable): boolean =>
   type === 'G' && solutions.some(({ flags }) => flags.some((flag, at) => at % 2 === 1 && flag === 0))
 
-/** The table's hand for each of the data's two. Gains solved from one correlation are filed as the first, whichever it was. */
+/** The table's hand for each of the data's two. Gains solved from one correlation are stored in the first hand. */
 export const matchHands = (table: GainTable, correlations: readonly string[]): number[] =>
   table.type === 'T' || (correlations.length === 1 && !hasSecondHand(table)) ? [0, 0] : [0, 1]
 

@@ -3,10 +3,10 @@
 import { inspect } from 'node:util'
 import { ParameterError } from '../errors.ts'
 import { distinct } from '../lists.ts'
+import type { BlockRows } from '../vis/block-rows.ts'
 import { selectFields } from '../vis/selection/field.ts'
 import { listed } from '../vis/selection/scanner.ts'
 import {
-  type BlockRows,
   checkAntennas,
   checkedWindows,
   checkFarSolutions,
@@ -16,8 +16,8 @@ import {
 } from './apply-checks.ts'
 import { matchAntennas, matchHands, nearestField } from './apply-match.ts'
 import { centreOf } from './apply-windows.ts'
-import { type Term, type Track, trackOf } from './interpolate.ts'
-import { type Interpolation, parseInterpolation } from './interpolate-mode.ts'
+import { type GainHistory, type GainTerm, historyOf } from './interpolate.ts'
+import { type GainInterpolation, parseInterpolation } from './interpolate-mode.ts'
 import { handsOf } from './table.ts'
 
 /** What becomes of data that a table has nothing for, in the words of a warning. */
@@ -32,7 +32,7 @@ export interface Consequences {
 export interface TableUse {
   readonly spwmap: readonly number[]
   /** Absent if the user gave no `interp`. */
-  readonly mode?: Interpolation
+  readonly mode?: GainInterpolation
   readonly gainfield: string
   readonly weighs: boolean
 }
@@ -75,8 +75,8 @@ export function termsOf<Stored>(
   pairing: Pairing,
   use: TableUse,
   consequences: Consequences,
-  save: (track: Track) => Stored,
-): (Term<Stored> | undefined)[] {
+  save: (track: GainHistory) => Stored,
+): (GainTerm<Stored> | undefined)[] {
   const { task, meta, blocks, table, name } = pairing
   const mode = use.mode ?? parseInterpolation('')
   const { inTime, isDelay, perObservation, perScan } = mode
@@ -92,7 +92,7 @@ export function termsOf<Stored>(
   const bare: BlockRows[] = []
   const failing = (): Stored => {
     const nobody = antennas.map(() => -1)
-    return save(trackOf(table.solutions.slice(0, 1), nobody, [0, 0], 1))
+    return save(historyOf(table.solutions.slice(0, 1), nobody, [0, 0], 1))
   }
 
   const terms = blocks.map((block) => {
@@ -110,7 +110,7 @@ export function termsOf<Stored>(
           one.observation === (observation ?? one.observation) &&
           one.scan === (scan ?? one.scan),
       )
-      const track = own.length > 0 && trackOf(own, antennas, hands[block.polarization], handsOf(table.type))
+      const track = own.length > 0 && historyOf(own, antennas, hands[block.polarization], handsOf(table.type))
       tracks.set(key, track ? save(track) : undefined)
     }
     const track = tracks.get(key)

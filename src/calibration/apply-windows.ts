@@ -3,11 +3,11 @@ import type { Window } from '../vis/meta.ts'
 import type { GainTable } from './table.ts'
 
 /** The first and last of some times. */
-export type Span = readonly [start: number, end: number]
+export type TimeRange = readonly [start: number, end: number]
 
 /** The span of each key's times. */
-export function spansOf(times: Iterable<readonly [key: number, time: number]>): Map<number, Span> {
-  const spans = new Map<number, Span>()
+export function timeRangesBy(times: Iterable<readonly [key: number, time: number]>): Map<number, TimeRange> {
+  const spans = new Map<number, TimeRange>()
   for (const [key, time] of times) {
     const [start, end] = spans.get(key) ?? [time, time]
     spans.set(key, [Math.min(start, time), Math.max(end, time)])
@@ -16,7 +16,7 @@ export function spansOf(times: Iterable<readonly [key: number, time: number]>): 
 }
 
 /** The seconds between two spans, or 0 if they overlap. */
-export const gapBetween = (a: Span, b: Span): number => Math.max(0, a[0] - b[1], b[0] - a[1])
+export const gapBetween = (a: TimeRange, b: TimeRange): number => Math.max(0, a[0] - b[1], b[0] - a[1])
 
 export const centreOf = ({ frequencies }: Window): number =>
   frequencies.reduce((sum, frequency) => sum + frequency, 0) / frequencies.length
@@ -29,7 +29,7 @@ const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) =
  */
 export function isCombined({ spwmap, solutions, windows }: GainTable, data: readonly Window[]): boolean {
   if (spwmap) return true
-  const spans = [...spansOf(solutions.map(({ window, time }) => [window, time]))]
+  const spans = [...timeRangesBy(solutions.map(({ window, time }) => [window, time]))]
   const isShared = solutions.some(({ time }, index) => time === solutions[index - 1]?.time)
   const isMoved = (id: number): boolean =>
     id >= data.length || Math.abs(centreOf(windows[id]) - centreOf(data[id])) > bandwidthOf(data[id]) / 4
@@ -45,15 +45,15 @@ export const sharesBand = (data: Window, solved: Window): boolean =>
 
 /** Seconds. Solutions further than this from some data are of another execution. */
 export const SAME_EXECUTION = 6 * 3600
-/** Seconds by which the times of windows that were solved together may differ, as their flags do. */
+/** Windows that were solved together may differ in time by this many seconds, because their flags differ. */
 const TOGETHER = 60
 
 /** The table's windows that were solved while some data were taken, or else most nearly then. */
-export function timelyWindows(solved: ReadonlyMap<number, Span>, span: Span | undefined): number[] {
+export function timelyWindows(solved: ReadonlyMap<number, TimeRange>, span: TimeRange | undefined): number[] {
   if (!span) return []
   const gaps = [...solved].map(([window, other]) => [window, gapBetween(span, other)])
-  const least = Math.min(SAME_EXECUTION, ...gaps.map(([, gap]) => gap))
-  return gaps.filter(([, gap]) => gap <= least + TOGETHER).map(([window]) => window)
+  const nearest = Math.min(SAME_EXECUTION, ...gaps.map(([, gap]) => gap))
+  return gaps.filter(([, gap]) => gap <= nearest + TOGETHER).map(([window]) => window)
 }
 
 /**

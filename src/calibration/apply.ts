@@ -6,7 +6,7 @@ import { cos, sin } from '../kernels/math.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import type { RowDetails, RowRuns } from '../vis/file.ts'
 import { withWeights } from '../vis/weights/spectrum.ts'
-import { gainsAt, HANDS, type Term } from './interpolate.ts'
+import { type GainTerm, gainsAt, HANDS } from './interpolate.ts'
 
 /** Real part, imaginary part, weight, and 1 if the gains are good or 0 if one failed. */
 export const FACTOR_SIZE = 4
@@ -17,7 +17,7 @@ export const FACTOR_SIZE = 4
  */
 export function factorsOf(
   { time, antenna1, antenna2 }: RowDetails,
-  terms: readonly Term[],
+  terms: readonly GainTerm[],
   hands: readonly number[],
   runs: RowRuns = [0, time.length],
 ): Float32Array {
@@ -47,7 +47,7 @@ export function factorsOf(
   return factors
 }
 
-function inversesAt(terms: readonly Term[], time: number): Float32Array {
+function inversesAt(terms: readonly GainTerm[], time: number): Float32Array {
   const { amplitudes, phases, powers, flags } = gainsAt(terms, time)
   const inverses = new Float32Array(flags.length * FACTOR_SIZE)
   for (let cell = 0, at = 0; cell < flags.length; cell++, at += FACTOR_SIZE) {

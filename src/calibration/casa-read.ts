@@ -15,7 +15,7 @@ export const SPWMAP_KEYWORD = 'RECUBE_SPWMAP'
 
 const SUBTABLES = ['ANTENNA', 'FIELD', 'SPECTRAL_WINDOW', 'OBSERVATION']
 
-/** What the other types correct. The first match holds. */
+/** What each type of table that recube refuses is for, for the message. The first pattern that matches counts. */
 const PURPOSES: readonly (readonly [RegExp, string])[] = [
   [/TSYS/, 'system temperatures'],
   [/^B/, 'a bandpass'],
@@ -70,7 +70,7 @@ export const filesOfGains = (path: string): string[] =>
     ...SUBTABLES.flatMap((name) => withSubtable(table, name, (subtable) => subtable.files()) ?? []),
   ])
 
-/** A window without solutions may still have the data's channels. */
+/** Makes a window one channel wide. In CASA's tables, a window without solutions may keep all the data's channels. */
 function asOneChannel({ name, frame, frequencies, widths }: Window): Window {
   const sum = (values: Float64Array): number => values.reduce((total, value) => total + value, 0)
   const centre = sum(frequencies) / Math.max(1, frequencies.length)
@@ -98,7 +98,7 @@ function readCells(table: CasaTable, hands: number): Pick<Solution, 'gains' | 'f
   }
 }
 
-/** Every antenna starts as absent. */
+/** A solution's arrays with every gain flagged, for the table's rows to fill in. */
 const noGains = (count: number): Pick<Solution, 'gains' | 'flags' | 'errors' | 'snr'> => ({
   gains: Float32Array.from({ length: 2 * count }, (_, at) => 1 - (at % 2)),
   flags: new Uint8Array(count).fill(1),

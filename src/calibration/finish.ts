@@ -5,9 +5,9 @@ import { ABSENT, FITTED, FLAGGED, type RawSolution } from './solve-interval.ts'
 import { type GainTable, handsOf, type Solution } from './table.ts'
 
 /** What a solution is filed under. */
-export type Label = Pick<Solution, 'window' | 'field' | 'scan' | 'observation'>
+export type SolutionIds = Pick<Solution, 'window' | 'field' | 'scan' | 'observation'>
 
-export interface Finish {
+export interface FinishOptions {
   readonly minsnr: number
   /** In order of preference. With none, the steadiest antenna is taken. */
   readonly refant: readonly number[]
@@ -41,7 +41,7 @@ export interface SolveCounts {
   readonly refants: readonly { readonly name: string; readonly intervals: number }[]
 }
 
-function refer(series: readonly Solution[], order: readonly number[], hands: number, finish: Finish) {
+function refer(series: readonly Solution[], order: readonly number[], hands: number, finish: FinishOptions) {
   const referred =
     finish.refantmode === 'strict'
       ? series.map((solution) => referStrictly(solution, order[0], hands))
@@ -57,9 +57,9 @@ function countGood(solutions: readonly Solution[]): number {
 
 export function finishSolutions(
   raw: readonly RawSolution[],
-  labels: readonly Label[],
+  labels: readonly SolutionIds[],
   { type, antennas }: Pick<GainTable, 'type' | 'antennas'>,
-  finish: Finish,
+  finish: FinishOptions,
 ): { solutions: Solution[]; counts: SolveCounts } {
   const hands = handsOf(type)
   const inOrder = (a: Solution, b: Solution): number => a.time - b.time || a.window - b.window

@@ -21,9 +21,9 @@ export function parseSolint(given: string | number): number {
 export const formatSolint = (seconds: number): string =>
   seconds === Infinity ? 'inf' : seconds === 0 ? 'int' : formatQuantity(seconds, 'time', 14)
 
-type Items = string | number | readonly (string | number)[]
+type ListText = string | number | readonly (string | number)[]
 
-const itemsOf = (given: Items): string[] =>
+const itemsOf = (given: ListText): string[] =>
   [given]
     .flat()
     .join()
@@ -31,14 +31,14 @@ const itemsOf = (given: Items): string[] =>
     .map((item) => item.trim())
     .filter(Boolean)
 
-export function parseCombine(given: Items): readonly Combinable[] {
+export function parseCombine(given: ListText): readonly Combinable[] {
   const words = itemsOf(given).flatMap((item) => item.toLowerCase().replace('observation', 'obs').split(/\s+/))
   const unknown = words.find((word) => !COMBINABLE.includes(word as Combinable))
   if (unknown) throw new Error(`gaincal cannot combine '${unknown}'. Choose from: ${COMBINABLE.join(', ')}.`)
   return COMBINABLE.filter((word) => words.includes(word))
 }
 
-export function parseRefant(given: Items): readonly string[] {
+export function parseRefant(given: ListText): readonly string[] {
   if (/[&!;]/.test(String(given))) throw new Error("Give antennas, not baselines, as in 'DV09,DA41'.")
   return itemsOf(given)
 }

@@ -1,7 +1,7 @@
 // CASA's `interp`: how a table's solutions are carried to other times and frequencies.
 import { ParameterError } from '../errors.ts'
 
-export interface Interpolation {
+export interface GainInterpolation {
   readonly inTime: 'linear' | 'nearest'
   /** Whether only the solutions of the data's own observation, or own scan, are used. */
   readonly perObservation: boolean
@@ -14,7 +14,7 @@ const IN_TIME = /^(linear|nearest)?((?:pd|perobs|perscan)*)$/
 /** A gain has one channel, so these change nothing. */
 const IN_FREQUENCY = /^(linear|nearest|cubic|spline)?(flag|rel)*$/
 
-export function parseInterpolation(text: string): Interpolation {
+export function parseInterpolation(text: string): GainInterpolation {
   const [time, frequency = '', ...more] = text
     .toLowerCase()
     .split(',')
@@ -35,5 +35,5 @@ export function parseInterpolation(text: string): Interpolation {
   }
 }
 
-export const formatInterpolation = ({ inTime, isDelay, perObservation, perScan }: Interpolation): string =>
+export const formatInterpolation = ({ inTime, isDelay, perObservation, perScan }: GainInterpolation): string =>
   `${inTime}${isDelay ? 'PD' : ''}${perObservation ? 'perobs' : ''}${perScan ? 'perscan' : ''}`

@@ -1,10 +1,10 @@
 // Gains between the times of their solutions: amplitude and unwrapped phase, each by itself.
 import { atan2, hypot } from '../kernels/math.ts'
-import type { Interpolation } from './interpolate-mode.ts'
+import type { GainInterpolation } from './interpolate-mode.ts'
 import type { Solution } from './table.ts'
 
-/** The solutions that some data draw on. The arrays are ordered by time, then the data's antenna, then hand. */
-export interface Track {
+/** The gains against time that some data draw on. The arrays are ordered by time, then the data's antenna, then hand. */
+export interface GainHistory {
   readonly antennas: number
   /** UTC seconds since MJD 0, rising. There is at least one. */
   readonly times: Float64Array
@@ -14,19 +14,19 @@ export interface Track {
   readonly flags: Uint8Array
 }
 
-/** Every track has two hands, which for a T table are the same. */
+/** Every history has two hands, which for a T table are the same. */
 export const HANDS = 2
 
 /**
  * @param antennas For each antenna of the data, the table's, or -1.
  * @param hands For each hand of the data, the table's.
  */
-export function trackOf(
+export function historyOf(
   solutions: readonly Solution[],
   antennas: readonly number[],
   hands: readonly number[],
   tableHands: number,
-): Track {
+): GainHistory {
   const size = antennas.length * HANDS
   const amplitudes = new Float32Array(solutions.length * size).fill(1)
   const phases = new Float64Array(amplitudes.length)
@@ -69,7 +69,7 @@ function elapsed(times: Float64Array, time: number): number {
 export function bracket(
   times: Float64Array,
   time: number,
-  inTime: Interpolation['inTime'],
+  inTime: GainInterpolation['inTime'],
 ): [earlier: number, later: number, share: number] {
   const now = elapsed(times, time)
   let [earlier, later] = [0, times.length - 1]
@@ -86,10 +86,10 @@ export function bracket(
   return share > 0.5 ? [later, later, 0] : [earlier, earlier, 0]
 }
 
-/** A track, and how to read it. */
-export interface Term<Solutions = Track> {
+/** One table's gains, and how to interpolate them. */
+export interface GainTerm<Solutions = GainHistory> {
   readonly track: Solutions
-  readonly inTime: Interpolation['inTime']
+  readonly inTime: GainInterpolation['inTime']
   /** What the phases are multiplied by: 1, or for 'PD' the data's frequency over the solutions'. */
   readonly phaseScale: number
   /** Whether its amplitudes calibrate the weights. */
@@ -105,7 +105,7 @@ export interface Gains {
   readonly flags: Uint8Array
 }
 
-export function gainsAt(terms: readonly Term[], time: number): Gains {
+export function gainsAt(terms: readonly GainTerm[], time: number): Gains {
   const size = terms[0].track.antennas * HANDS
   const gains = {
     amplitudes: new Float64Array(size).fill(1),

@@ -1,30 +1,20 @@
 // Which data share a solution: CASA's `solint` and `combine`.
 
+import type { BlockRows } from '../vis/block-rows.ts'
 export const COMBINABLE = ['field', 'obs', 'scan', 'spw'] as const
 export type Combinable = (typeof COMBINABLE)[number]
 
-/** Rows that share their ids. */
-export interface Stamped {
-  readonly window: number
-  readonly field: number
-  readonly scan: number
-  readonly observation: number
-  readonly array: number
-  /** As runs: time, count, time, count, and so on. */
-  readonly times: Float64Array
-}
-
 /** Consecutive rows of a block, with one time stamp. */
-export type Piece = readonly [block: number, firstRow: number, rows: number, time: number]
+export type IntervalPiece = readonly [block: number, firstRow: number, rows: number, time: number]
 
 /** The pieces of one solution, in order of time. */
-export type Interval = readonly Piece[]
+export type SolutionInterval = readonly IntervalPiece[]
 
 /** In seconds. The intervals start this long before the first time stamp, so that rounding cannot matter. */
 const LEAD = 0.01
 
 /** For each time stamp, how often the field has changed by then. */
-function fieldChanges(blocks: readonly Stamped[], pieces: readonly Piece[]): Map<number, number> {
+function fieldChanges(blocks: readonly BlockRows[], pieces: readonly IntervalPiece[]): Map<number, number> {
   const changes = new Map<number, number>()
   let count = 0
   pieces.forEach(([block, , , time], at) => {
@@ -39,8 +29,12 @@ function fieldChanges(blocks: readonly Stamped[], pieces: readonly Piece[]): Map
  * they are counted off from the first time stamp, through any gap in the data. Where scans are combined, the count
  * starts again after another field, and with an interval that opens after a gap in the scans' numbers.
  */
-export function intervalsOf(blocks: readonly Stamped[], solint: number, combine: readonly Combinable[]): Interval[] {
-  const series = new Map<string, Piece[]>()
+export function intervalsOf(
+  blocks: readonly BlockRows[],
+  solint: number,
+  combine: readonly Combinable[],
+): SolutionInterval[] {
+  const series = new Map<string, IntervalPiece[]>()
   blocks.forEach(({ window, field, scan, observation, array, times }, block) => {
     const ids = { spw: window, field, scan, obs: observation }
     const key = [array, ...COMBINABLE.map((id) => (combine.includes(id) ? '' : ids[id]))].join()
@@ -50,10 +44,10 @@ export function intervalsOf(blocks: readonly Stamped[], solint: number, combine:
       pieces.push([block, row, times[run + 1], times[run]])
     }
   })
-  const inTime = (a: Piece, b: Piece): number => a[3] - b[3]
+  const inTime = (a: IntervalPiece, b: IntervalPiece): number => a[3] - b[3]
   const followsFields = combine.includes('scan') && !combine.includes('field')
   const changes = fieldChanges(blocks, followsFields ? [...series.values()].flat().sort(inTime) : [])
-  const intervals: Piece[][] = []
+  const intervals: IntervalPiece[][] = []
   for (const pieces of series.values()) {
     let [origin, opened] = [0, 0]
     const binOf = (time: number): number => Math.floor((time - origin) / solint)
@@ -74,7 +68,11 @@ export function intervalsOf(blocks: readonly Stamped[], solint: number, combine:
 }
 
 /** For each of `count` windows, the lowest of those that it is solved with, directly or through others. */
-export function filingWindows(blocks: readonly Stamped[], intervals: readonly Interval[], count: number): number[] {
+export function filingWindows(
+  blocks: readonly BlockRows[],
+  intervals: readonly SolutionInterval[],
+  count: number,
+): number[] {
   const filed = Array.from({ length: count }, (_, window) => window)
   for (const interval of intervals) {
     const homes = new Set(interval.map(([block]) => filed[blocks[block].window]))

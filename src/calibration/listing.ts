@@ -45,7 +45,7 @@ export interface GainSummary {
   readonly flagged: number
   /** Over the unflagged gains, if there are any. Phases are in degrees, about zero. */
   readonly unflagged?: {
-    readonly amplitude: readonly [least: number, median: number, most: number]
+    readonly amplitude: readonly [min: number, median: number, max: number]
     readonly phaseRms: number
     readonly medianSnr: number
   }

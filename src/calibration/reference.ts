@@ -24,7 +24,7 @@ export function steadiestAntenna(solutions: readonly Solution[], antennas: numbe
   return [...counts.keys()].sort((a, b) => counts[b] - counts[a] || strengths[b] - strengths[a])[0]
 }
 
-/** Turns each hand's phases so that the antenna's are those that it had `before`, or zero. */
+/** Rotates each hand's phases, so that the reference antenna has the phase that it had `before`, or else zero. */
 function turned(solution: Solution, antenna: number, hands: number, before?: Solution): Solution {
   const gains = solution.gains.slice()
   for (let hand = 0; hand < hands; hand++) {

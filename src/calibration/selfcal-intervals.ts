@@ -1,9 +1,9 @@
 // The solution intervals that self-calibration tries, from the lengths of the scans.
 
 import { grouped, median } from '../lists.ts'
-import type { Stamped } from './intervals.ts'
+import { type BlockRows, stampsOf } from '../vis/block-rows.ts'
 
-export interface Interval {
+export interface TrialInterval {
   /** As gaincal takes it. */
   readonly solint: string
   /** The integrations that it holds in a typical scan. */
@@ -15,12 +15,12 @@ const SHORTENING = 3
 
 /** Averaging can leave the baselines of one integration with stamps a few milliseconds apart. */
 function withoutJitter(times: readonly number[]): number[] {
-  const least = Math.min(0.1, (0.01 * (times[times.length - 1] - times[0])) / times.length)
-  return times.filter((time, at) => at === 0 || time - times[at - 1] > least)
+  const jitter = Math.min(0.1, (0.01 * (times[times.length - 1] - times[0])) / times.length)
+  return times.filter((time, at) => at === 0 || time - times[at - 1] > jitter)
 }
 
 /** A scan, then ever shorter intervals down to one integration. Each scan is given as its time stamps, in any order. */
-export function shorteningIntervals(scans: readonly (readonly number[])[]): Interval[] {
+export function shorteningIntervals(scans: readonly (readonly number[])[]): TrialInterval[] {
   const written = scans.map((times) => [...new Set(times)].sort((a, b) => a - b))
   const stamps = written.map(withoutJitter)
   const step = median(stamps.flatMap((times) => times.slice(1).map((time, at) => time - times[at])))
@@ -36,11 +36,11 @@ export function shorteningIntervals(scans: readonly (readonly number[])[]): Inte
 }
 
 /** The signal-to-noise ratio that solutions are expected to have in another interval. */
-export const scaledSnr = (snr: number, from: Interval, to: Interval): number =>
+export const scaledSnr = (snr: number, from: TrialInterval, to: TrialInterval): number =>
   snr * Math.sqrt(to.integrations / from.integrations)
 
 /** The time stamps of each scan of these blocks. */
-export const stampsByScan = (blocks: readonly Stamped[]): number[][] =>
+export const stampsByScan = (blocks: readonly BlockRows[]): number[][] =>
   grouped(blocks, ({ observation, scan, field }) => `${observation} ${scan} ${field}`).map((own) =>
-    own.flatMap(({ times }) => [...times].filter((_, at) => at % 2 === 0)),
+    own.flatMap(stampsOf),
   )

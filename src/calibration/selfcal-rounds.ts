@@ -1,5 +1,5 @@
-import { type Interval, scaledSnr } from './selfcal-intervals.ts'
-import { type Figures, type Limits, objectionToSolutions, type Solved } from './selfcal-verdict.ts'
+import { scaledSnr, type TrialInterval } from './selfcal-intervals.ts'
+import { type ImageQuality, objectionToSolutions, type SelfcalLimits, type SolutionQuality } from './selfcal-verdict.ts'
 
 /** What a round tries. */
 export interface Trial {
@@ -9,7 +9,7 @@ export interface Trial {
 }
 
 /** A round whose solutions were turned down has no image, and so no figures of one. */
-export interface Round extends Trial, Solved, Partial<Figures> {
+export interface Round extends Trial, SolutionQuality, Partial<ImageQuality> {
   /** From 1. */
   readonly round: number
   readonly verdict: 'kept' | 'rejected'
@@ -21,13 +21,13 @@ export interface SelfcalReport {
   readonly changed: boolean
   /** What was done, or why nothing was. */
   readonly reason: string
-  readonly before: Figures
+  readonly before: ImageQuality
   /** Of the last round that was kept. */
-  readonly after: Figures
+  readonly after: ImageQuality
   readonly rounds: readonly Round[]
 }
 
-interface Choices extends Limits {
+interface RoundChoices extends SelfcalLimits {
   readonly solints: 'auto' | readonly string[]
   readonly apsolints: 'auto' | readonly string[]
   readonly combine: string
@@ -35,10 +35,10 @@ interface Choices extends Limits {
 }
 
 /** `rise` is the factor by which the round raised the dynamic range. */
-type Result = Round & { readonly rise: number }
+type RoundResult = Round & { readonly rise: number }
 
 /** It yields each round to try, and is told how that went. */
-type Schedule<Value = void> = Generator<Trial, Value, Result>
+type Schedule<Value = void> = Generator<Trial, Value, RoundResult>
 
 /** A round that raises the dynamic range by this factor has a much better model, which is worth solving against. */
 const WORTH_REPEATING = 1.05
@@ -47,7 +47,7 @@ const MAX_REPEATS = 10
 const SNR_MARGIN = 1.3
 
 /** Tries a round, and tries it again for as long as that pays. It gives the first try's result. */
-function* repeated(trial: Trial): Schedule<Result> {
+function* repeated(trial: Trial): Schedule<RoundResult> {
   const first = yield trial
   let last = first
   for (let count = 0; count < MAX_REPEATS && last.verdict === 'kept' && last.rise > WORTH_REPEATING; count++) {
@@ -57,7 +57,7 @@ function* repeated(trial: Trial): Schedule<Result> {
 }
 
 /** Ever shorter intervals, until the solutions fail or are expected to. It gives the first round. */
-function* automaticPhases(intervals: readonly Interval[], choices: Choices): Schedule<Round | undefined> {
+function* automaticPhases(intervals: readonly TrialInterval[], choices: RoundChoices): Schedule<Round | undefined> {
   const { combine } = choices
   let first: Round | undefined
   for (const [index, interval] of intervals.entries()) {
@@ -76,7 +76,7 @@ function* automaticPhases(intervals: readonly Interval[], choices: Choices): Sch
 }
 
 /** The rounds in phase, and then those in amplitude and phase. */
-export function* scheduleRounds(intervals: readonly Interval[], choices: Choices): Schedule {
+export function* scheduleRounds(intervals: readonly TrialInterval[], choices: RoundChoices): Schedule {
   const { solints, apsolints, combine } = choices
   let first: Round | undefined
   if (solints === 'auto') first = yield* automaticPhases(intervals, choices)
@@ -99,9 +99,9 @@ export function* scheduleRounds(intervals: readonly Interval[], choices: Choices
 export function roundOf(
   round: number,
   trial: Trial,
-  solved: Solved,
-  best: Figures,
-  image?: Figures,
+  solved: SolutionQuality,
+  best: ImageQuality,
+  image?: ImageQuality,
   objection?: string,
 ): Round {
   const rise = `the dynamic range goes from ${best.dynamicrange.toFixed(0)} to ${image?.dynamicrange.toFixed(0)}`
@@ -112,8 +112,8 @@ export const describeRound = ({ round, calmode, solint, combine, verdict, reason
   `selfcal: round ${round} (${calmode}, ${solint}${/scan/i.test(combine) ? ', across scans' : ''}) is ${verdict}: ${reason}.`
 
 export function selfcalReport(
-  before: Figures,
-  after: Figures,
+  before: ImageQuality,
+  after: ImageQuality,
   rounds: readonly Round[],
   objection?: string,
 ): SelfcalReport {

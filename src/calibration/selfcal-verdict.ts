@@ -6,7 +6,7 @@ import type { GaincalSummary } from './gaincal-report.ts'
 import { type GainTable, handsOf } from './table.ts'
 
 /** What is measured of a round's image. */
-export interface Figures {
+export interface ImageQuality {
   /** In Jy/beam. */
   readonly peak: number
   /** Of the residual, from its median absolute deviation, in Jy/beam. */
@@ -20,7 +20,7 @@ export interface Figures {
 }
 
 /** What is measured of a round's solutions. */
-export interface Solved {
+export interface SolutionQuality {
   /** The share of the data that applying them would flag. */
   readonly flagged: number
   /** Their median signal-to-noise ratio, counting those that failed for want of it. */
@@ -29,7 +29,7 @@ export interface Solved {
   readonly antennas: number
 }
 
-export interface Limits {
+export interface SelfcalLimits {
   readonly minpeaksnr: number
   readonly minapsnr: number
   readonly maxflagged: number
@@ -48,7 +48,10 @@ const antennasSolved = ({ solutions, type }: GainTable): number =>
     solutions.map(({ snr }) => snr.filter((value) => value > 0).length / handsOf(type)).filter((count) => count > 0),
   )
 
-export function objectionToSource({ dynamicrange, modelflux }: Figures, { minpeaksnr }: Limits): string | undefined {
+export function objectionToSource(
+  { dynamicrange, modelflux }: ImageQuality,
+  { minpeaksnr }: SelfcalLimits,
+): string | undefined {
   if (!(dynamicrange >= minpeaksnr)) {
     return `the source is too faint: the peak is ${dynamicrange.toFixed(1)} times the noise, and minpeaksnr is ${minpeaksnr}`
   }
@@ -56,9 +59,9 @@ export function objectionToSource({ dynamicrange, modelflux }: Figures, { minpea
 }
 
 export function objectionToSolutions(
-  { flagged, snr }: Solved,
+  { flagged, snr }: SolutionQuality,
   calmode: 'p' | 'ap',
-  { maxflagged, minapsnr }: Limits,
+  { maxflagged, minapsnr }: SelfcalLimits,
 ): string | undefined {
   const strength = `a median signal-to-noise ratio of ${snr.toFixed(1)}`
   if (!(flagged <= maxflagged && flagged < 1)) {
@@ -75,16 +78,16 @@ export function objectionToSolutions(
  * is lifted by about 1 / snr^2. The phases of N antennas, like their amplitudes, take up 1 / N of the noise's power,
  * so the rms falls by 1 / 2N for each of those two that is `newlySolved`.
  */
-const riseFromNoise = ({ snr, antennas }: Pick<Solved, 'snr' | 'antennas'>, newlySolved: number): number =>
+const riseFromNoise = ({ snr, antennas }: Pick<SolutionQuality, 'snr' | 'antennas'>, newlySolved: number): number =>
   2 / square(snr) + newlySolved / (2 * antennas)
 
 /** The beam is held to the first image's, so that small changes cannot add up. */
 export function objectionToImage(
-  image: Figures,
-  { first, best }: Readonly<Record<'first' | 'best', Figures>>,
-  solved: Pick<Solved, 'snr' | 'antennas'>,
+  image: ImageQuality,
+  { first, best }: Readonly<Record<'first' | 'best', ImageQuality>>,
+  solved: Pick<SolutionQuality, 'snr' | 'antennas'>,
   newlySolved: number,
-  { maxbeamchange, minrise }: Limits,
+  { maxbeamchange, minrise }: SelfcalLimits,
 ): string | undefined {
   const change = Math.abs((image.beam.major * image.beam.minor) / (first.beam.major * first.beam.minor) - 1)
   if (!(change < maxbeamchange)) {
@@ -99,7 +102,11 @@ export function objectionToImage(
 }
 
 /** Amplitudes that are solved against a model which misses some flux take that flux out of the data. */
-export function objectionToAmplitudes(image: Figures, phased: Figures, { maxfluxchange }: Limits): string | undefined {
+export function objectionToAmplitudes(
+  image: ImageQuality,
+  phased: ImageQuality,
+  { maxfluxchange }: SelfcalLimits,
+): string | undefined {
   const change = Math.abs(image.modelflux / phased.modelflux - 1)
   if (change <= maxfluxchange) return undefined
   return `the amplitudes change the model's flux by ${percent(change)}, and maxfluxchange is ${maxfluxchange}`
@@ -109,7 +116,12 @@ export function objectionToAmplitudes(image: Figures, phased: Figures, { maxflux
 const SIGMAS_PER_DEVIATION = 1.482602218505602
 
 /** `deviation` is the residual's median absolute deviation. */
-export function figuresOf(peak: number, deviation: number, modelflux: number, beam: Figures['beam']): Figures {
+export function imageQuality(
+  peak: number,
+  deviation: number,
+  modelflux: number,
+  beam: ImageQuality['beam'],
+): ImageQuality {
   const rms = SIGMAS_PER_DEVIATION * deviation
   return { peak, rms, dynamicrange: rms > 0 ? peak / rms : 0, modelflux, beam }
 }
@@ -118,7 +130,12 @@ export function figuresOf(peak: number, deviation: number, modelflux: number, be
 export const sidelobeThreshold = (sidelobe: number): number => Math.min(2, Number((0.75 / sidelobe).toFixed(2)))
 
 /** What is measured of a table that was solved with `solint`, and is to be applied with `interp`. */
-export function measureSolutions(table: GainTable, summary: GaincalSummary, solint: string, interp: string): Solved {
+export function measureSolutions(
+  table: GainTable,
+  summary: GaincalSummary,
+  solint: string,
+  interp: string,
+): SolutionQuality {
   // With one solution for each scan or integration, no datum depends on a neighbouring solution.
   const isOwn = /nearest/i.test(interp) || solint === 'int' || (solint === 'inf' && /perscan/i.test(interp))
   // An interval with no solution is lost too: it is flagged if it is a whole scan, and otherwise only guessed at.

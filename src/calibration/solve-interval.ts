@@ -1,7 +1,7 @@
 // One interval's gains, from the sums of its rows.
 import { hypot } from '../kernels/math.ts'
-import type { Interval, Piece } from './intervals.ts'
-import { addDatum, type Baselines, constrained, emptyBaselines, fitGains } from './solver.ts'
+import type { IntervalPiece, SolutionInterval } from './intervals.ts'
+import { addDatum, type BaselineSums, constrained, emptyBaselineSums, fitGains } from './solver.ts'
 import { HAND_LENGTH, ROW_LENGTH, type RowSums } from './sums.ts'
 import { type GainType, handsOf } from './table.ts'
 
@@ -22,7 +22,7 @@ export interface Summed {
 }
 
 /** Each piece with its block's sums, which are held only from the block's first piece to its last. */
-function* withSums(pieces: Interval, blocks: readonly Summed[]): Generator<[Piece, RowSums]> {
+function* withSums(pieces: SolutionInterval, blocks: readonly Summed[]): Generator<[IntervalPiece, RowSums]> {
   const lasts = new Map(pieces.map(([block], at) => [block, at]))
   const held = new Map<number, RowSums>()
   for (const [at, piece] of pieces.entries()) {
@@ -34,7 +34,7 @@ function* withSums(pieces: Interval, blocks: readonly Summed[]): Generator<[Piec
   }
 }
 
-/** How far a gain got. */
+/** The values of `fates`: how far each gain got towards a solution. */
 export const ABSENT = 0
 export const FLAGGED = 1
 export const FEW_BASELINES = 2
@@ -50,7 +50,7 @@ export interface RawSolution {
 }
 
 /** The antennas that have rows, and each antenna's place among them. Sets that were joined have many that do not. */
-function presentIn(interval: Interval, blocks: readonly Summed[], antennas: number): [number[], Int32Array] {
+function presentIn(interval: SolutionInterval, blocks: readonly Summed[], antennas: number): [number[], Int32Array] {
   const seen = new Uint8Array(antennas)
   for (const [[, first, count], { antenna1, antenna2 }] of withSums(interval, blocks)) {
     for (let row = first; row < first + count; row++) {
@@ -66,7 +66,13 @@ function presentIn(interval: Interval, blocks: readonly Summed[], antennas: numb
 }
 
 /** Adds pieces to `means`, by baseline and hand. */
-function average(means: Float64Array, pieces: Interval, blocks: readonly Summed[], places: Int32Array, size: number) {
+function average(
+  means: Float64Array,
+  pieces: SolutionInterval,
+  blocks: readonly Summed[],
+  places: Int32Array,
+  size: number,
+) {
   for (const [[, first, count], { antenna1, antenna2, sums }] of withSums(pieces, blocks)) {
     for (let row = first; row < first + count; row++) {
       const i = places[antenna1[row]]
@@ -84,7 +90,7 @@ function average(means: Float64Array, pieces: Interval, blocks: readonly Summed[
 }
 
 /** As in CASA, a mode changes the data: 'p' keeps their phases, weighted by their power, and 'a' their amplitudes. */
-function addMeans(data: readonly Baselines[], means: Float64Array, calmode: CalMode): void {
+function addMeans(data: readonly BaselineSums[], means: Float64Array, calmode: CalMode): void {
   const size = data[0].antennas
   for (let i = 0; i < size; i++) {
     for (let j = i + 1; j < size; j++) {
@@ -105,7 +111,7 @@ function addMeans(data: readonly Baselines[], means: Float64Array, calmode: CalM
 }
 
 /** The mean time of the data, by weight, or the middle of the interval if there are none. */
-function centroidOf(interval: Interval, blocks: readonly Summed[]): number {
+function centroidOf(interval: SolutionInterval, blocks: readonly Summed[]): number {
   const start = interval[0][3]
   let [moment, total] = [0, 0]
   for (const [[, first, count, time], { sums, lags }] of withSums(interval, blocks)) {
@@ -118,10 +124,10 @@ function centroidOf(interval: Interval, blocks: readonly Summed[]): number {
   return start + (total > 0 && total < Infinity ? moment / total : (interval[interval.length - 1][3] - start) / 2)
 }
 
-export function solveInterval(interval: Interval, blocks: readonly Summed[], rule: SolveRule): RawSolution {
+export function solveInterval(interval: SolutionInterval, blocks: readonly Summed[], rule: SolveRule): RawSolution {
   const hands = handsOf(rule.gaintype)
   const [present, places] = presentIn(interval, blocks, rule.antennas)
-  const data = Array.from({ length: hands }, () => emptyBaselines(present.length))
+  const data = Array.from({ length: hands }, () => emptyBaselineSums(present.length))
   const means = new Float64Array(present.length * present.length * ROW_LENGTH)
   for (const group of new Set(interval.map(([block]) => blocks[block].group))) {
     const pieces = interval.filter(([block]) => blocks[block].group === group)

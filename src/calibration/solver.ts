@@ -1,7 +1,7 @@
 // Antenna gains by least squares: those that minimise the sum of w |V - g_i g_j*|^2, for data divided by their model.
 
 /** One hand's data, summed by baseline. The matrices are square, with the entry for (j, i) conjugate to (i, j). */
-export interface Baselines {
+export interface BaselineSums {
   readonly antennas: number
   /** The sums of w V. */
   readonly real: Float64Array
@@ -13,7 +13,7 @@ export interface Baselines {
   readonly count: Float64Array
 }
 
-export interface Fit {
+export interface GainFit {
   readonly real: Float64Array
   readonly imaginary: Float64Array
   /** The curvature of chi-squared along each gain. It is 0 for an antenna that was left out. */
@@ -24,17 +24,24 @@ export interface Fit {
 }
 
 const MAX_SWEEPS = 300
-/** Of the squared change in a sweep, relative to the squared gains. */
+/** The fit has converged once a sweep's squared change, relative to the squared gains, is below this. */
 const SETTLED = 1e-17
 /** Chi-squared is a difference of sums of single-precision data, so below this share of them it is rounding. */
 const MIN_MISFIT = 1e-14
 
-export function emptyBaselines(antennas: number): Baselines {
+export function emptyBaselineSums(antennas: number): BaselineSums {
   const matrix = (): Float64Array => new Float64Array(antennas * antennas)
   return { antennas, real: matrix(), imaginary: matrix(), weight: matrix(), power: matrix(), count: matrix() }
 }
 
-export function addDatum(to: Baselines, i: number, j: number, real: number, imaginary: number, weight: number): void {
+export function addDatum(
+  to: BaselineSums,
+  i: number,
+  j: number,
+  real: number,
+  imaginary: number,
+  weight: number,
+): void {
   const forth = i * to.antennas + j
   const back = j * to.antennas + i
   to.real[back] = to.real[forth] += weight * real
@@ -45,14 +52,14 @@ export function addDatum(to: Baselines, i: number, j: number, real: number, imag
   to.count[back] = to.count[forth] += 1
 }
 
-/** The antennas that still have `least` baselines once all those with fewer have gone. */
-export function constrained({ antennas, weight }: Baselines, least: number): number[] {
+/** The antennas that still have `minBaselines` baselines once all those with fewer have gone. */
+export function constrained({ antennas, weight }: BaselineSums, minBaselines: number): number[] {
   let kept = Array.from({ length: antennas }, (_, antenna) => antenna)
   for (;;) {
     const next = kept.filter((i) => {
       let partners = 0
       for (const j of kept) if (weight[i * antennas + j] > 0) partners++
-      return partners >= Math.max(1, least)
+      return partners >= Math.max(1, minBaselines)
     })
     if (next.length === kept.length) return kept
     kept = next
@@ -60,7 +67,7 @@ export function constrained({ antennas, weight }: Baselines, least: number): num
 }
 
 /** Sets antenna i to its best gain while the others stay, and gives the curvature there. */
-function relax(data: Baselines, among: readonly number[], i: number, x: Float64Array, y: Float64Array): number {
+function relax(data: BaselineSums, among: readonly number[], i: number, x: Float64Array, y: Float64Array): number {
   const { real, imaginary, weight } = data
   const row = i * data.antennas
   let sumX = 0
@@ -80,10 +87,10 @@ function relax(data: Baselines, among: readonly number[], i: number, x: Float64A
 }
 
 /**
- * Phases that already agree with the data, whatever their size: antennas join one at a time, the one that is best
- * tied to those before it first. All get the amplitude that the data have on average.
+ * First guesses whose phases already agree with the data. Antennas are added one at a time, starting with the one
+ * that has the most weight to those already added. All get the amplitude that the data have on average.
  */
-function guess(data: Baselines, kept: readonly number[], x: Float64Array, y: Float64Array): void {
+function guess(data: BaselineSums, kept: readonly number[], x: Float64Array, y: Float64Array): void {
   const { antennas, weight, power } = data
   const ties = new Float64Array(antennas)
   let [allPower, allWeight] = [0, 0]
@@ -110,7 +117,7 @@ function guess(data: Baselines, kept: readonly number[], x: Float64Array, y: Flo
 }
 
 /** Each step solves exactly for one antenna, so chi-squared never rises. The common phase is arbitrary. */
-export function fitGains(data: Baselines, kept: readonly number[]): Fit {
+export function fitGains(data: BaselineSums, kept: readonly number[]): GainFit {
   const { antennas } = data
   const [x, y, curvature] = [0, 1, 2].map(() => new Float64Array(antennas))
   guess(data, kept, x, y)

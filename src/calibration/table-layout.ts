@@ -1,23 +1,17 @@
 // What a table will hold besides its solutions, from the subtables and ids of the data alone.
-import type { ChannelRange } from '../vis/chunk.ts'
-import type { VisMeta, Window } from '../vis/meta.ts'
+import type { BlockRows, SelectedBlocks } from '../vis/block-rows.ts'
+import type { Window } from '../vis/meta.ts'
 import { narrowWindow } from '../vis/take-channels.ts'
-import type { Label } from './finish.ts'
-import { type Combinable, filingWindows, type Interval, intervalsOf, type Piece, type Stamped } from './intervals.ts'
+import type { SolutionIds } from './finish.ts'
+import { type Combinable, filingWindows, type IntervalPiece, intervalsOf, type SolutionInterval } from './intervals.ts'
 import type { GainTable, GainType } from './table.ts'
 
 export type EmptyTable = Omit<GainTable, 'solutions'>
 
-interface Selection {
-  readonly meta: VisMeta
-  readonly blocks: readonly Stamped[]
-  readonly windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[]
-}
-
 export interface TableLayout {
-  readonly intervals: readonly Interval[]
+  readonly intervals: readonly SolutionInterval[]
   /** What each interval's solution is filed under. */
-  readonly labels: readonly Label[]
+  readonly labels: readonly SolutionIds[]
   /** For each window of the data, the table's. */
   readonly filed: readonly number[]
   readonly table: EmptyTable
@@ -37,7 +31,7 @@ function asOneChannel(own: Window, parts: readonly Window[]): Window {
 }
 
 /** A window that was not selected takes the solutions of the first in its observation that was. */
-function windowMap(filed: readonly number[], solved: readonly Stamped[], all: readonly Stamped[]): number[] {
+function windowMap(filed: readonly number[], solved: readonly BlockRows[], all: readonly BlockRows[]): number[] {
   return filed.map((home, window) => {
     if (solved.some((block) => block.window === window)) return home
     const observation = all.find((block) => block.window === window)?.observation
@@ -47,8 +41,8 @@ function windowMap(filed: readonly number[], solved: readonly Stamped[], all: re
 
 /** `allBlocks` are those of the whole set. `solint` is in seconds. */
 export function layOutTable(
-  selected: Selection,
-  allBlocks: readonly Stamped[],
+  selected: SelectedBlocks,
+  allBlocks: readonly BlockRows[],
   { solint, combine, gaintype }: { solint: number; combine: readonly Combinable[]; gaintype: GainType },
 ): TableLayout {
   const { meta, blocks } = selected
@@ -60,7 +54,7 @@ export function layOutTable(
       .map(({ window, channels }) => narrowWindow(meta.windows[window], channels))
     return asOneChannel(own, parts.length > 0 ? parts : [own])
   })
-  const labels = intervals.map(([[block]]): Label => {
+  const labels = intervals.map(([[block]]): SolutionIds => {
     const { window, field, scan, observation } = blocks[block]
     return { window: filed[window], field, scan, observation }
   })
@@ -70,20 +64,21 @@ export function layOutTable(
 }
 
 /** Intervals that are solved together, with the blocks that they draw on. */
-export interface IntervalBatch {
+export interface SolutionBatch {
   /** Their pieces refer to blocks by their places in `blocks`, so that a batch does not depend on the others. */
-  readonly intervals: readonly Interval[]
+  readonly intervals: readonly SolutionInterval[]
   /** Blocks of one window and field share a `group`. */
   readonly blocks: readonly { readonly index: number; readonly group: number }[]
 }
 
-export const rowsInInterval = (interval: Interval): number => interval.reduce((rows, piece) => rows + piece[2], 0)
+export const rowsInInterval = (interval: SolutionInterval): number =>
+  interval.reduce((rows, piece) => rows + piece[2], 0)
 
-export function batchOf(intervals: readonly Interval[], blocks: readonly Stamped[]): IntervalBatch {
+export function batchOf(intervals: readonly SolutionInterval[], blocks: readonly BlockRows[]): SolutionBatch {
   const used = [...new Set(intervals.flatMap((interval) => interval.map(([block]) => block)))]
   const places = new Map(used.map((block, place) => [block, place]))
   const groups = used.map((block) => `${blocks[block].window} ${blocks[block].field}`)
-  const renumber = ([block, ...rest]: Piece): Piece => [places.get(block) as number, ...rest]
+  const renumber = ([block, ...rest]: IntervalPiece): IntervalPiece => [places.get(block) as number, ...rest]
   return {
     blocks: used.map((index, place) => ({ index, group: groups.indexOf(groups[place]) })),
     intervals: intervals.map((interval) => interval.map(renumber)),

@@ -4,7 +4,7 @@ import type { Combinable } from './intervals.ts'
 /** Measured: the objects around one interval's arrays, and each gain with its error, SNR and flag. */
 const BYTES_PER_INTERVAL = 2000
 export const BYTES_PER_GAIN = 17
-/** A table is held as it is, and packed, and again as the tracks that are applied. */
+/** A table is held as it is, and packed, and again as the histories that are applied. */
 const COPIES = 4
 
 export interface TableSize {

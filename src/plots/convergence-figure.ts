@@ -1,10 +1,10 @@
 // How a clean went: its residual against its iterations, and for a cube where each plane ended.
 import { log } from '../kernels/math.ts'
 import { FAINT, seriesColour } from './colours.ts'
-import { type Axis, type Figure, type Key, type Panel, type Point, rangeOf } from './figure.ts'
+import { type LegendEntry, type Panel, type PlotAxis, type PlotFigure, type PlotPoint, rangeOf } from './figure.ts'
 
 /** A plane before each of its cycles, and after the last. Both are empty for an empty plane. */
-export interface Progress {
+export interface ResidualHistory {
   readonly iterations: readonly number[]
   /** In Jy/beam: the lowest that the residual's peak has been, and at the end, what it is. */
   readonly peakres: readonly number[]
@@ -12,7 +12,7 @@ export interface Progress {
 
 const log10 = (value: number): number => (value > 0 ? log(value) / Math.LN10 : Number.NaN)
 
-function logAxis(label: string, logarithms: readonly number[]): Axis {
+function logAxis(label: string, logarithms: readonly number[]): PlotAxis {
   const range = rangeOf(logarithms, 0.08)
   const decades = Array.from(
     { length: Math.ceil(range[1]) - Math.floor(range[0]) + 1 },
@@ -23,9 +23,9 @@ function logAxis(label: string, logarithms: readonly number[]): Axis {
   return { label, range, ticks: values.map((value) => ({ at: log10(value), label: String(value) })) }
 }
 
-export function convergenceFigure(planes: readonly Progress[], title: string): Figure {
+export function convergenceFigure(planes: readonly ResidualHistory[], title: string): PlotFigure {
   const curves = planes.map(({ iterations, peakres }) =>
-    iterations.map((count, at): Point => [count, log10(peakres[at])]),
+    iterations.map((count, at): PlotPoint => [count, log10(peakres[at])]),
   )
   const all = curves.flat()
   const y = logAxis(
@@ -43,7 +43,7 @@ export function convergenceFigure(planes: readonly Progress[], title: string): F
     ],
   }
   if (planes.length === 1) return { title, panels: [cycles], columns: 1, size: [680, 380], isShared: false }
-  const ends = (end: number): Point[] => curves.map((curve, plane) => [plane, curve.at(end)?.[1] ?? Number.NaN])
+  const ends = (end: number): PlotPoint[] => curves.map((curve, plane) => [plane, curve.at(end)?.[1] ?? Number.NaN])
   const byPlane: Panel = {
     x: { label: 'Channel', range: [-0.5, planes.length - 0.5] },
     y,
@@ -52,7 +52,7 @@ export function convergenceFigure(planes: readonly Progress[], title: string): F
       { kind: 'paths', paths: [ends(-1)], colour: after, style: 'steps' },
     ],
   }
-  const legend: Key[] = [
+  const legend: LegendEntry[] = [
     { label: 'before cleaning', colour: before, sign: 'line' },
     { label: 'cleaned', colour: after, sign: 'line' },
   ]

@@ -4,7 +4,7 @@ import { ticks as roundValues } from 'd3-array'
 import { encode } from 'fast-png'
 import { printable } from '../vis/look/listing-text.ts'
 import { type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
-import type { Axis, Layer, Panel, Point, Tick } from './figure.ts'
+import type { Panel, PlotAxis, PlotLayer, PlotPoint, Tick } from './figure.ts'
 import { forEachPoint } from './scatter.ts'
 
 /** Room on every side of a frame for its numbers. */
@@ -16,10 +16,10 @@ export const FONT_SIZE = 12
 const BLANK = '#d9d9d9'
 /** More dots than this in a panel are drawn as pixels, to keep an SVG small. */
 const MAX_DOTS = 3000
-/** So are those of every panel, if a figure has more than this. Each dot takes some kilobytes to draw. */
+/** If a whole figure has more dots than this, every panel's are drawn as pixels. Each dot takes some kilobytes to draw. */
 export const MAX_DOTS_IN_ALL = 10_000
 
-export interface Frame {
+export interface PanelFrame {
   readonly document: Document
   readonly size: readonly [width: number, height: number]
   readonly colormap: Colormap
@@ -29,7 +29,7 @@ export interface Frame {
   readonly numbered: { readonly x: boolean; readonly y: 'left' | 'right' | false }
 }
 
-type CloudLayer = Extract<Layer, { kind: 'cloud' }>
+type CloudLayer = Extract<PlotLayer, { kind: 'cloud' }>
 
 export function element(document: Document, name: string, attributes: object, text?: string): SVGElement {
   const made = document.createElementNS('http://www.w3.org/2000/svg', name)
@@ -39,7 +39,7 @@ export function element(document: Document, name: string, attributes: object, te
 }
 
 /** Numbers with a true minus sign, and the same decimals all along. */
-export function ticksOf({ ticks, range }: Axis, length: number, spacing: number): Tick[] {
+export function ticksOf({ ticks, range }: PlotAxis, length: number, spacing: number): Tick[] {
   const [low, high] = [Math.min(...range), Math.max(...range)]
   if (ticks) return ticks.filter(({ at }) => at >= low && at <= high)
   const values = roundValues(low, high, Math.max(3, Math.round(length / spacing)))
@@ -49,13 +49,18 @@ export function ticksOf({ ticks, range }: Axis, length: number, spacing: number)
     0,
     ...values.map((value) => value.toFixed(12).replace(/0+$/, '').split('.')[1]?.length ?? 0),
   )
-  const spell = (value: number): string =>
+  const format = (value: number): string =>
     isPlain || value === 0 ? value.toFixed(isPlain ? decimals : 0) : value.toExponential()
-  return values.map((at) => ({ at, label: spell(at).replace('e+', 'e').replaceAll('-', '\u2212') }))
+  return values.map((at) => ({ at, label: format(at).replace('e+', 'e').replaceAll('-', '\u2212') }))
 }
 
 /** An image between two corners, given in the axes' units: its top left and bottom right. */
-function picture(document: Document, data: Uint8ClampedArray, width: number, corners: readonly Point[]): Plot.Markish {
+function picture(
+  document: Document,
+  data: Uint8ClampedArray,
+  width: number,
+  corners: readonly PlotPoint[],
+): Plot.Markish {
   const png = encode({ width, height: data.length / 4 / width, data, channels: 4 })
   return (_, { x, y }) => {
     const [[left, top], [right, bottom]] = corners.map((corner) => [x?.(corner[0]), y?.(corner[1])])
@@ -70,10 +75,10 @@ function picture(document: Document, data: Uint8ClampedArray, width: number, cor
   }
 }
 
-function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { document, size }: Frame): Plot.Markish {
+function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { document, size }: PanelFrame): Plot.Markish {
   const [width, height] = size.map((side) => DENSITY * side)
   const pixels = new Uint32Array(width * height)
-  // Where colours overlap, a pixel goes to the one that draws the highest lot, so that the last does not hide the rest.
+  // Where colours overlap, a pixel takes one of them at pseudo-random, so that the last does not hide the rest.
   const lots = new Uint8Array(width * height)
   const [perX, perY] = [width / (x.range[1] - x.range[0]), height / (y.range[0] - y.range[1])]
   for (const { cloud, colour } of clouds) {
@@ -92,7 +97,7 @@ function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { documen
       }
     })
   }
-  const corners = [0, 1].map((end): Point => [x.range[end], y.range[1 - end]])
+  const corners = [0, 1].map((end): PlotPoint => [x.range[end], y.range[1 - end]])
   return picture(document, new Uint8ClampedArray(pixels.buffer), width, corners)
 }
 
@@ -102,7 +107,7 @@ const PATH_STYLES: Readonly<Record<string, Plot.LineOptions>> = {
   thin: { strokeWidth: 0.8 },
 }
 
-function marksOf(layer: Layer, panel: Panel, frame: Frame): Plot.Markish {
+function marksOf(layer: PlotLayer, panel: Panel, frame: PanelFrame): Plot.Markish {
   switch (layer.kind) {
     case 'dots':
       return Plot.dot([...layer.points], {
@@ -112,14 +117,14 @@ function marksOf(layer: Layer, panel: Panel, frame: Frame): Plot.Markish {
     case 'crosses':
       return Plot.dot([...layer.points], { stroke: layer.colour, symbol: 'times', r: 2.5, strokeWidth: 1.2 })
     case 'cloud': {
-      const points: Point[] = []
+      const points: PlotPoint[] = []
       forEachPoint(layer.cloud, (x, y) => points.push([x, y]))
       return Plot.dot(points, { fill: layer.colour, r: 1.8 })
     }
     case 'paths': {
       const { colour, style = 'thin' } = layer
       const look = style === 'filled' ? { fill: colour, stroke: INK, strokeWidth: 0.8 } : { stroke: colour }
-      const points = layer.paths.flatMap((path): Point[] => [...path, [Number.NaN, Number.NaN]])
+      const points = layer.paths.flatMap((path): PlotPoint[] => [...path, [Number.NaN, Number.NaN]])
       return Plot.line(points, { ...look, ...PATH_STYLES[style] })
     }
     case 'bands': {
@@ -130,7 +135,7 @@ function marksOf(layer: Layer, panel: Panel, frame: Frame): Plot.Markish {
       return Plot.text([...layer.points], { text: layer.texts.map(printable), dy: -9, fontSize: 9 })
     case 'raster': {
       const { levels, nx, step } = layer
-      const corners: Point[] = [
+      const corners: PlotPoint[] = [
         [-0.5, (levels.length / nx) * step - 0.5],
         [nx * step - 0.5, -0.5],
       ]
@@ -139,7 +144,7 @@ function marksOf(layer: Layer, panel: Panel, frame: Frame): Plot.Markish {
   }
 }
 
-function axisMarks({ x, y }: Panel, { size, numbered }: Frame): Plot.Markish[] {
+function axisMarks({ x, y }: Panel, { size, numbered }: PanelFrame): Plot.Markish[] {
   const [across, up] = [ticksOf(x, size[0], 90), ticksOf(y, size[1], 50)]
   const options = (ticks: Tick[], isNumbered: boolean): Plot.AxisOptions => ({
     label: null,
@@ -154,8 +159,8 @@ function axisMarks({ x, y }: Panel, { size, numbered }: Frame): Plot.Markish[] {
 }
 
 /** Plot's own style sheet and clip paths are left out: resvg cannot read the one, and the other's ids would vary. */
-function plotted(panel: Panel, { document, size }: Frame, margin: number, marks: Plot.Markish[]): Element {
-  const scale = ({ range }: Axis): Plot.ScaleOptions => ({ type: 'linear', domain: range, axis: null })
+function plotted(panel: Panel, { document, size }: PanelFrame, margin: number, marks: Plot.Markish[]): Element {
+  const scale = ({ range }: PlotAxis): Plot.ScaleOptions => ({ type: 'linear', domain: range, axis: null })
   const [width, height] = size.map((side) => side + 2 * margin)
   const svg = Plot.plot({ document, width, height, margin, x: scale(panel.x), y: scale(panel.y), marks })
   svg.querySelector('style')?.remove()
@@ -168,7 +173,7 @@ export const dotsIn = ({ layers }: Panel): number =>
   layers.reduce((sum, layer) => sum + (layer.kind === 'cloud' ? layer.cloud.count : 0), 0)
 
 /** With its frame's top left corner at the origin. The data have an `svg` of their own, which clips them. */
-export function drawPanel(panel: Panel, frame: Frame): Element[] {
+export function drawPanel(panel: Panel, frame: PanelFrame): Element[] {
   const clouds = panel.layers.filter((layer) => layer.kind === 'cloud')
   const isDense = dotsIn(panel) > (frame.isCrowded ? 0 : MAX_DOTS)
   const marks = panel.layers.flatMap((layer) =>

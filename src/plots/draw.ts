@@ -2,8 +2,8 @@
 import { parseHTML } from 'linkedom'
 import { sum } from '../lists.ts'
 import { INK } from './colours.ts'
-import { dotsIn, drawPanel, element, FONT_SIZE, type Frame, MAX_DOTS_IN_ALL, ticksOf } from './draw-panel.ts'
-import type { Figure, Key, Panel } from './figure.ts'
+import { dotsIn, drawPanel, element, FONT_SIZE, MAX_DOTS_IN_ALL, type PanelFrame, ticksOf } from './draw-panel.ts'
+import type { LegendEntry, Panel, PlotFigure } from './figure.ts'
 import { levelsOf } from './stretch.ts'
 
 export const FONT = 'DejaVu Sans'
@@ -16,7 +16,7 @@ const BAR_STEPS = 512
 const numbersWidth = (panels: readonly Panel[], height: number): number =>
   10 + LETTER * Math.max(1, ...panels.flatMap(({ y }) => ticksOf(y, height, 50).map(({ label }) => label.length)))
 
-function barPanel({ range, stretch, label }: NonNullable<Figure['bar']>, height: number): Panel {
+function barPanel({ range, stretch, label }: NonNullable<PlotFigure['bar']>, height: number): Panel {
   const values = new Float32Array(BAR_STEPS).map((_, step) => (step + 0.5) / BAR_STEPS)
   const ticks = ticksOf({ label, range }, height, 60).map(({ at, label }) => ({
     at: (BAR_STEPS * (at - range[0])) / (range[1] - range[0]) - 0.5,
@@ -29,7 +29,7 @@ function barPanel({ range, stretch, label }: NonNullable<Figure['bar']>, height:
   }
 }
 
-const SIGNS: Readonly<Record<Key['sign'], string>> = {
+const SIGNS: Readonly<Record<LegendEntry['sign'], string>> = {
   dot: 'M2.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0',
   cross: 'M3 -3l6 6m0 -6l-6 6',
   line: 'M0 0h12',
@@ -49,14 +49,14 @@ class Sheet {
     this.text(text, 0, 0, { transform: `translate(${x} ${y}) rotate(-90)` })
   }
 
-  panel(panel: Panel, x: number, y: number, frame: Omit<Frame, 'document'>): void {
+  panel(panel: Panel, x: number, y: number, frame: Omit<PanelFrame, 'document'>): void {
     const group = element(this.document, 'g', { transform: `translate(${x} ${y})` })
     group.append(...drawPanel(panel, { ...frame, document: this.document }))
     this.parts.push(group)
   }
 
   /** Gives its height. */
-  legend(keys: readonly Key[], top: number, width: number): number {
+  legend(keys: readonly LegendEntry[], top: number, width: number): number {
     let [x, y] = [0, top]
     for (const { label, colour, sign } of keys) {
       const length = 34 + 0.9 * LETTER * label.length
@@ -70,7 +70,7 @@ class Sheet {
   }
 }
 
-export function drawFigure({ title, panels, columns, size, isShared, legend = [], bar }: Figure): string {
+export function drawFigure({ title, panels, columns, size, isShared, legend = [], bar }: PlotFigure): string {
   const sheet = new Sheet()
   const colormap = bar?.colormap ?? 'grey'
   const numbers = numbersWidth(panels, size[1])

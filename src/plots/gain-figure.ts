@@ -6,15 +6,15 @@ import { DEGREE } from '../units/quantity.ts'
 import { antennaName } from '../vis/look/antennas.ts'
 import { FAILED, FAINT, seriesColour } from './colours.ts'
 import {
-  type Figure,
+  type AxisRange,
   givenRange,
   gridFor,
-  type Key,
-  type Layer,
+  type LegendEntry,
   type Panel,
-  type Point,
+  type PlotFigure,
+  type PlotLayer,
+  type PlotPoint,
   rangeOf,
-  type Span,
 } from './figure.ts'
 import { type Cloud, Scatter } from './scatter.ts'
 import { brokenTimeAxis, timeAxis } from './ticks.ts'
@@ -61,23 +61,23 @@ function* gainsOf(solutions: readonly Solution[], places: readonly number[], hav
 }
 
 /** The solutions of one window, in one hand. */
-interface Series {
+interface GainSeries {
   readonly name: string
   readonly solutions: readonly Solution[]
   readonly hand: number
 }
 
-function seriesOf({ solutions, type }: GainTable): Series[] {
+function seriesOf({ solutions, type }: GainTable): GainSeries[] {
   const [hands, windows] = [handsOf(type), grouped(solutions, ({ window }) => window)]
   return windows.flatMap((own) =>
-    Array.from({ length: hands }, (_, hand): Series => {
+    Array.from({ length: hands }, (_, hand): GainSeries => {
       const parts = [windows.length > 1 && `spw ${own[0].window}`, hands > 1 && `pol ${hand + 1}`]
       return { name: parts.filter(Boolean).join(', ') || 'solved', solutions: own, hand }
     }),
   )
 }
 
-function cloudOf(gains: Iterable<Gain>, pointOf: (gain: Gain) => Point): Cloud {
+function cloudOf(gains: Iterable<Gain>, pointOf: (gain: Gain) => PlotPoint): Cloud {
   const [scatter, x, y] = [new Scatter(), new Float64Array(1), new Float64Array(1)]
   for (const gain of gains) {
     ;[x[0], y[0]] = pointOf(gain)
@@ -87,7 +87,7 @@ function cloudOf(gains: Iterable<Gain>, pointOf: (gain: Gain) => Point): Cloud {
 }
 
 /** The first of the places in each of `MAX_CROSSES` parts of the axis. */
-function thinned(places: Iterable<number>, [from, to]: Span): number[] {
+function thinned(places: Iterable<number>, [from, to]: AxisRange): number[] {
   const kept = new Map<number, number>()
   for (const at of places) {
     const part = Math.floor((MAX_CROSSES * (at - from)) / (to - from))
@@ -101,12 +101,12 @@ function* mapped<Item, Value>(items: Iterable<Item>, change: (item: Item) => Val
 }
 
 /** A failed solution has no value, so its cross lies along the bottom of the panel. */
-export function gainFigure(table: GainTable, title: string, layout: GainLayout): Figure {
+export function gainFigure(table: GainTable, title: string, layout: GainLayout): PlotFigure {
   const { quantity, antennas, isByAntenna, plotrange } = layout
   const hands = handsOf(table.type)
   const placesOf = (group: readonly number[]): number[] =>
     group.flatMap((antenna) => Array.from({ length: hands }, (_, hand) => antenna * hands + hand))
-  const solvedIn = ({ solutions, hand }: Series, group: readonly number[]): Generator<Gain> =>
+  const solvedIn = ({ solutions, hand }: GainSeries, group: readonly number[]): Generator<Gain> =>
     gainsOf(
       solutions,
       group.map((antenna) => antenna * hands + hand),
@@ -129,23 +129,23 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
   } = given
     ? { axis: timeAxis(given, grid.size[0]), breaks: [], place: (time: number) => time }
     : brokenTimeAxis(times, grid.size[0])
-  const cuts: Layer = {
+  const cuts: PlotLayer = {
     kind: 'paths',
-    paths: breaks.map((at) => range.map((y): Point => [at, y])),
+    paths: breaks.map((at) => range.map((y): PlotPoint => [at, y])),
     colour: FAINT,
     style: 'dashed',
   }
   const floor = range[0] + 0.05 * (range[1] - range[0])
   const panels = groups.map((group): Panel => {
-    const pointOf = (gain: Gain): Point => [place(gain[0].time), valueAt(...gain, quantity)]
-    const dots = names.map((name, at): Layer => {
-      const [gains, colour] = [solvedIn(byName.get(name) as Series, group), seriesColour(at, names.length)]
+    const pointOf = (gain: Gain): PlotPoint => [place(gain[0].time), valueAt(...gain, quantity)]
+    const dots = names.map((name, at): PlotLayer => {
+      const [gains, colour] = [solvedIn(byName.get(name) as GainSeries, group), seriesColour(at, names.length)]
       return total > MAX_DOTS
         ? { kind: 'cloud', cloud: cloudOf(gains, pointOf), colour }
         : { kind: 'dots', points: Array.from(gains, pointOf), colour }
     })
     const places = mapped(gainsOf(table.solutions, placesOf(group), true), ([{ time }]) => place(time))
-    const failed = (total > MAX_DOTS ? thinned(places, x.range) : [...places]).map((at): Point => [at, floor])
+    const failed = (total > MAX_DOTS ? thinned(places, x.range) : [...places]).map((at): PlotPoint => [at, floor])
     return {
       name: isByAntenna ? antennaName(table.antennas, group[0]) : undefined,
       x,
@@ -153,7 +153,7 @@ export function gainFigure(table: GainTable, title: string, layout: GainLayout):
       layers: [cuts, ...dots, { kind: 'crosses', points: failed, colour: FAILED }],
     }
   })
-  const legend = names.map((label, at): Key => ({ label, colour: seriesColour(at, names.length), sign: 'dot' }))
+  const legend = names.map((label, at): LegendEntry => ({ label, colour: seriesColour(at, names.length), sign: 'dot' }))
   let failures = 0
   for (const _ of gainsOf(table.solutions, placesOf(antennas), true)) failures++
   if (failures > 0) legend.push({ label: `failed or absent: ${failures} of ${total}`, colour: FAILED, sign: 'cross' })

@@ -7,16 +7,16 @@ import { isVelocityUnit } from '../units/pixel-unit.ts'
 import { plainText } from '../units/quantity.ts'
 import { selectChannels } from '../vis/selection/channels.ts'
 import type { Colormap } from './colours.ts'
-import type { Span } from './figure.ts'
-import { contourColourFor, type Look } from './image-figure.ts'
-import { divergingRange, type Window } from './pixels.ts'
-import type { Stretch } from './stretch.ts'
+import type { AxisRange } from './figure.ts'
+import { contourColourFor, type ImageStyle } from './image-figure.ts'
+import { divergingRange, type PixelBlocks } from './pixels.ts'
+import type { ColourStretch } from './stretch.ts'
 
 /** imview's parameters. Levels are as the user wrote them. */
 export interface PictureChoices {
   readonly range: readonly (number | string)[]
   readonly contours: readonly (number | string)[]
-  readonly stretch: Stretch
+  readonly stretch: ColourStretch
   readonly colormap: Colormap | 'auto'
 }
 
@@ -29,9 +29,9 @@ export interface LevelScale {
 
 /** Planes at the resolution of a picture. */
 export interface ShownPlanes extends LevelScale {
-  readonly window: Window
+  readonly window: PixelBlocks
   readonly pixels: readonly Float32Array[]
-  readonly range: Span
+  readonly range: AxisRange
 }
 
 const USUAL_MAPS = 20
@@ -53,7 +53,7 @@ export function channelsGiven(task: string, count: number, chans: string): numbe
 
 /** The brightest channel, or evenly spaced ones across those whose peaks stand out. */
 export function chooseChannels(peaks: readonly number[], wantsMany: boolean): number[] {
-  const best = peaks.reduce((most, peak, at) => (peak > peaks[most] ? at : most), 0)
+  const best = peaks.reduce((brightest, peak, at) => (peak > peaks[brightest] ? at : brightest), 0)
   if (!wantsMany || peaks[best] === -Infinity) return [best]
   const floor = Math.min(median(peaks.filter(Number.isFinite)), peaks[best] / 4)
   const isBright = (peak: number): boolean => peak >= floor + 0.1 * (peaks[best] - floor)
@@ -81,20 +81,20 @@ export function checkLevels(
 }
 
 /** `isWidth` is true for a map of moment 2, which is in km/s but has no middle for its colours to diverge from. */
-export function lookOf(
+export function styleOf(
   task: string,
   read: ShownPlanes,
   contoured: LevelScale,
   isWidth: boolean,
   options: PictureChoices,
-): Look {
+): ImageStyle {
   const diverges = isVelocityUnit(read.unit) && !isWidth
   const colormap = options.colormap !== 'auto' ? options.colormap : diverges ? 'blue-red' : 'inferno'
   const [low, high] = options.range.map((level) => levelOf(`${task}: range`, level, read))
   if (low >= high && options.range.every((level) => !/%|sigma|σ/i.test(String(level)))) {
     throw new ParameterError(`${task}: range runs from ${low} to ${high}. Give the lower end first.`)
   }
-  const range: Span = low < high ? [low, high] : diverges ? divergingRange(read.pixels[0]) : read.range
+  const range: AxisRange = low < high ? [low, high] : diverges ? divergingRange(read.pixels[0]) : read.range
   const levels = options.contours.map((level) => levelOf(`${task}: contours`, level, contoured))
   const { stretch } = options
   return { window: read.window, range, stretch, colormap, levels, contourColour: contourColourFor({ colormap }) }

@@ -5,21 +5,21 @@ import type { SliceHeader } from '../image/slice.ts'
 import { cos, sin } from '../kernels/math.ts'
 import { ARCSEC, parseQuantity } from '../units/quantity.ts'
 import { INK, isLight } from './colours.ts'
-import type { Axis, Figure, Layer, Panel, Point, Scale, Span } from './figure.ts'
-import type { Window } from './pixels.ts'
+import type { AxisRange, ColourScale, Panel, PlotAxis, PlotFigure, PlotLayer, PlotPoint } from './figure.ts'
+import type { PixelBlocks } from './pixels.ts'
 import { levelsOf } from './stretch.ts'
 import { handyUnit, offsetAxes, scaledTicks, spectralScale, worldAxes } from './ticks.ts'
 
 /** What one panel shows. The arrays hold the blocks of the picture's window. */
-export interface Shown {
+export interface PanelPixels {
   readonly name?: string
   readonly pixels: Float32Array
   readonly contoured: Float32Array
   readonly beam?: Beam | null
 }
 
-export interface Look extends Scale {
-  readonly window: Window
+export interface ImageStyle extends ColourScale {
+  readonly window: PixelBlocks
   /** In the unit of `contoured`. */
   readonly levels: readonly number[]
   readonly contourColour: string
@@ -27,11 +27,11 @@ export interface Look extends Scale {
 
 const ELLIPSE_POINTS = 64
 
-/** In pixels, about `centre`. */
-export function beamOutline({ major, minor, angle }: Beam, header: ImageHeader, [x, y]: Point): Point[] {
+/** The beam's ellipse in pixels, centred on (x, y). */
+export function beamOutline({ major, minor, angle }: Beam, header: ImageHeader, [x, y]: PlotPoint): PlotPoint[] {
   const [a, b, c, d] = header.rotation ?? [1, 0, 0, 1]
   const { cellX, cellY } = header.geometry
-  return Array.from({ length: ELLIPSE_POINTS + 1 }, (_, at): Point => {
+  return Array.from({ length: ELLIPSE_POINTS + 1 }, (_, at): PlotPoint => {
     const turn = (2 * Math.PI * at) / ELLIPSE_POINTS
     const [along, across] = [(major / 2) * cos(turn), (minor / 2) * sin(turn)]
     const [west, north] = [across * cos(angle) - along * sin(angle), along * cos(angle) + across * sin(angle)]
@@ -39,18 +39,21 @@ export function beamOutline({ major, minor, angle }: Beam, header: ImageHeader, 
   })
 }
 
-function beamLayer(beam: Beam, header: ImageHeader): Layer {
+function beamLayer(beam: Beam, header: ImageHeader): PlotLayer {
   const { nx, ny, cellX, cellY } = header.geometry
-  const corner: Point = [0.04 * nx + beam.major / cellX / 2, 0.04 * ny + beam.major / cellY / 2]
+  const corner: PlotPoint = [0.04 * nx + beam.major / cellX / 2, 0.04 * ny + beam.major / cellY / 2]
   return { kind: 'paths', paths: [beamOutline(beam, header, corner)], colour: '#ffffff', style: 'filled' }
 }
 
 /** A line stops at blanks and at the edge, where d3 would close it. */
-function contourLayers(pixels: Float32Array, { window: { nx, ny, step }, levels, contourColour }: Look): Layer[] {
+function contourLayers(
+  pixels: Float32Array,
+  { window: { nx, ny, step }, levels, contourColour }: ImageStyle,
+): PlotLayer[] {
   const isBlank = (x: number, y: number): boolean => Number.isNaN(pixels[Math.floor(y) * nx + Math.floor(x)])
   const isOpen = ([x, y]: number[]): boolean =>
     x <= 0 || y <= 0 || x >= nx || y >= ny || [-0.5, 0.499].some((by) => isBlank(x + by, y) || isBlank(x, y + by))
-  const place = (point: number[]): Point =>
+  const place = (point: number[]): PlotPoint =>
     isOpen(point) ? [Number.NaN, Number.NaN] : [point[0] * step - 0.5, point[1] * step - 0.5]
   const trace = contours().size([nx, ny])
   return levels.map((level) => {
@@ -60,27 +63,27 @@ function contourLayers(pixels: Float32Array, { window: { nx, ny, step }, levels,
   })
 }
 
-function layersOf({ pixels, contoured }: Shown, look: Look): Layer[] {
+function layersOf({ pixels, contoured }: PanelPixels, look: ImageStyle): PlotLayer[] {
   const { nx, step } = look.window
   const levels = levelsOf(pixels, look.range, look.stretch)
   return [{ kind: 'raster', nx, step, levels }, ...contourLayers(contoured, look)]
 }
 
-function barOf(imageUnit: string, { range, stretch, colormap }: Scale): Figure['bar'] {
+function barOf(imageUnit: string, { range, stretch, colormap }: ColourScale): PlotFigure['bar'] {
   const { unit, factor } = handyUnit(imageUnit, range)
   return { label: unit, range: [range[0] * factor, range[1] * factor], stretch, colormap }
 }
 
-export const contourColourFor = ({ colormap }: Pick<Scale, 'colormap'>): string =>
+export const contourColourFor = ({ colormap }: Pick<ColourScale, 'colormap'>): string =>
   isLight(colormap) ? INK : colormap === 'grey' ? '#ff8c00' : '#ffffff'
 
 /** `columns` of 0 makes a grid that is a little wider than high. Only the bottom left panel has its beam drawn. */
 export function skyFigure(
   header: ImageHeader,
-  shown: readonly Shown[],
-  look: Look,
+  shown: readonly PanelPixels[],
+  look: ImageStyle,
   { axes, columns: wanted }: { readonly axes: 'world' | 'offset'; readonly columns: number },
-): Figure {
+): PlotFigure {
   const columns = Math.min(shown.length, wanted || Math.ceil(Math.sqrt(shown.length)))
   const { nx, ny, cellX, cellY } = header.geometry
   const side = shown.length === 1 ? 460 : Math.max(130, Math.min(320, Math.round(860 / columns)))
@@ -97,19 +100,23 @@ export function skyFigure(
 }
 
 /** The spectral axis rises upwards, whichever way the channels run. */
-export function sliceFigure(header: SliceHeader, shown: Shown, look: Look): Figure {
+export function sliceFigure(header: SliceHeader, shown: PanelPixels, look: ImageStyle): PlotFigure {
   const { offset, spectral, observation, path } = header
-  const across: Span = [-0.5, offset.count - 0.5]
+  const across: AxisRange = [-0.5, offset.count - 0.5]
   const unit = offset.unit || 'arcsec'
   const step = offset.step / (offset.unit ? parseQuantity(1, ['angle'], unit).value : ARCSEC)
-  const x: Axis = { label: `Offset (${unit})`, range: across, ticks: scaledTicks(across, offset.reference, step, 7) }
+  const x: PlotAxis = {
+    label: `Offset (${unit})`,
+    range: across,
+    ticks: scaledTicks(across, offset.reference, step, 7),
+  }
   const { label, valueOf: at } = spectralScale(spectral)
   const [first] = spectral.channels
   const count = spectral.channels.length
   const last = count > 1 ? spectral.channels[count - 1] : { frequency: first.frequency + first.width }
   const rise = (at(last) - at(first)) / Math.max(1, count - 1) || 1
-  const up: Span = rise > 0 ? [-0.5, count - 0.5] : [count - 0.5, -0.5]
-  const y: Axis = { label, range: up, ticks: scaledTicks(up, -at(first) / rise, rise, 7) }
+  const up: AxisRange = rise > 0 ? [-0.5, count - 0.5] : [count - 0.5, -0.5]
+  const y: PlotAxis = { label, range: up, ticks: scaledTicks(up, -at(first) / rise, rise, 7) }
   const degrees = Math.round((((path.angle * 180) / Math.PI + 360) % 360) * 10) / 10
   return {
     title: [observation.object, `position angle ${degrees}°`].filter(Boolean).join(', '),

@@ -1,9 +1,9 @@
 // A plane's pixels at the resolution of a picture, and the figures that its colours are chosen from.
 import { unitArea } from '../units/pixel-unit.ts'
-import type { Span } from './figure.ts'
+import type { AxisRange } from './figure.ts'
 
 /** `nx` by `ny` blocks of `step` pixels on a side, from the pixel (x, y). */
-export interface Window {
+export interface PixelBlocks {
   readonly x: number
   readonly y: number
   readonly nx: number
@@ -12,12 +12,12 @@ export interface Window {
 }
 
 /** Null throughout if every pixel is blank. */
-export interface Extremes {
+export interface PixelRange {
   readonly min: number | null
   readonly max: number | null
 }
 
-export function extremesOf(pixels: Float32Array): Extremes {
+export function extremesOf(pixels: Float32Array): PixelRange {
   let [min, max] = [Infinity, -Infinity]
   for (let at = 0; at < pixels.length; at++) {
     const value = pixels[at]
@@ -27,8 +27,8 @@ export function extremesOf(pixels: Float32Array): Extremes {
   return min <= max ? { min, max } : { min: null, max: null }
 }
 
-export function wholeWindow({ nx, ny }: { nx: number; ny: number }, mostAcross: number): Window {
-  const step = Math.ceil(Math.max(nx, ny) / mostAcross)
+export function blocksCovering({ nx, ny }: { nx: number; ny: number }, maxAcross: number): PixelBlocks {
+  const step = Math.ceil(Math.max(nx, ny) / maxAcross)
   return { x: 0, y: 0, nx: Math.ceil(nx / step), ny: Math.ceil(ny / step), step }
 }
 
@@ -36,7 +36,7 @@ export function wholeWindow({ nx, ny }: { nx: number; ny: number }, mostAcross: 
 export const isSparse = (unit: string): boolean => unitArea(unit) === 'pixel'
 
 /** The mean of each block's pixels, or with `keepsPeaks` the strongest. A block with none is NaN. */
-export function shrink(pixels: Float32Array, width: number, window: Window, keepsPeaks: boolean): Float32Array {
+export function shrink(pixels: Float32Array, width: number, window: PixelBlocks, keepsPeaks: boolean): Float32Array {
   const { nx, ny, step } = window
   const blocks = new Float32Array(nx * ny)
   const [sums, counts] = [new Float64Array(nx), new Int32Array(nx)]
@@ -61,8 +61,8 @@ export function shrink(pixels: Float32Array, width: number, window: Window, keep
   return blocks
 }
 
-/** Centred on the median, and wide enough for all but the wildest fiftieth of the pixels. */
-export function divergingRange(pixels: Float32Array): Span {
+/** Centred on the median, and wide enough for all but the most extreme 2 % of the pixels. */
+export function divergingRange(pixels: Float32Array): AxisRange {
   const values = pixels.filter(Number.isFinite).sort()
   if (values.length === 0) return [-1, 1]
   const median = values[values.length >> 1]

@@ -1,20 +1,20 @@
 // Any number of points in bounded memory. A few are kept as they are. More are marked on a grid that is finer than a
 // picture's pixels, whose cells double in size whenever the points outgrow it, so that one pass is enough.
-import type { Span } from './figure.ts'
+import type { AxisRange } from './figure.ts'
 
 const COLUMNS = 2048
 const ROWS = 1024
 const BATCH = 8192
 
 /** One axis of the grid. Cell i starts at (first + i) x size, and the size is a power of two. */
-interface Cells {
+interface RasterAxis {
   readonly first: number
   readonly size: number
 }
 
-interface Grid {
-  readonly x: Cells
-  readonly y: Cells
+interface PointRaster {
+  readonly x: RasterAxis
+  readonly y: RasterAxis
   /** Marked cells, as first and end in turn, counted up each column. */
   readonly runs: Uint32Array
 }
@@ -22,14 +22,14 @@ interface Grid {
 export interface Cloud {
   readonly count: number
   /** Of the points themselves. */
-  readonly x: Span
-  readonly y: Span
+  readonly x: AxisRange
+  readonly y: AxisRange
   /** x and y in turn, if they are few. */
   readonly points: Float64Array
-  readonly grid?: Grid
+  readonly grid?: PointRaster
 }
 
-function cellsFor([low, high]: Span, count: number): Cells {
+function cellsFor([low, high]: AxisRange, count: number): RasterAxis {
   const extent = Math.max(high - low, Math.abs(high) * 1e-12, 1e-30)
   let size = 1
   while (extent / size < count / 2) size /= 2
@@ -37,7 +37,7 @@ function cellsFor([low, high]: Span, count: number): Cells {
   return { first: Math.floor((low + high) / 2 / size) - count / 2, size }
 }
 
-const holds = ({ first, size }: Cells, count: number, [low, high]: Span): boolean =>
+const holds = ({ first, size }: RasterAxis, count: number, [low, high]: AxisRange): boolean =>
   low >= first * size && high < (first + count) * size
 
 function runsOf(marks: Uint8Array): Uint32Array {
@@ -54,7 +54,7 @@ export function forEachPoint(cloud: Cloud, visit: (x: number, y: number) => void
   const { points, grid } = cloud
   for (let at = 0; at < points.length; at += 2) visit(points[at], points[at + 1])
   if (!grid) return
-  const centre = (index: number, { first, size }: Cells, range: Span): number =>
+  const centre = (index: number, { first, size }: RasterAxis, range: AxisRange): number =>
     Math.max(range[0], Math.min(range[1], (first + index + 0.5) * size))
   for (let run = 0; run < grid.runs.length; run += 2) {
     for (let cell = grid.runs[run]; cell < grid.runs[run + 1]; cell++) {
@@ -67,9 +67,9 @@ export class Scatter {
   readonly #batch = new Float64Array(2 * BATCH)
   #filled = 0
   #count = 0
-  #x: Span = [Infinity, -Infinity]
-  #y: Span = [Infinity, -Infinity]
-  #grid?: { readonly x: Cells; readonly y: Cells; readonly marks: Uint8Array }
+  #x: AxisRange = [Infinity, -Infinity]
+  #y: AxisRange = [Infinity, -Infinity]
+  #grid?: { readonly x: RasterAxis; readonly y: RasterAxis; readonly marks: Uint8Array }
 
   /** Adds the first `count` points, but for those that are not finite or lie outside `box`: left, right, bottom, top. */
   add(xs: Float64Array, ys: Float64Array, count: number, box: Float64Array): void {

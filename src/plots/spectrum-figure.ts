@@ -3,13 +3,22 @@
 import type { WindowSpectrum } from '../image/lines/continuum-ranges.ts'
 import type { Spectrum } from '../image/spectrum.ts'
 import { FAILED, FAINT, INK, SHADE } from './colours.ts'
-import { type Figure, gridFor, type Key, type Layer, type Panel, type Point, rangeOf, type Span } from './figure.ts'
+import {
+  type AxisRange,
+  gridFor,
+  type LegendEntry,
+  type Panel,
+  type PlotFigure,
+  type PlotLayer,
+  type PlotPoint,
+  rangeOf,
+} from './figure.ts'
 import { handyUnit } from './ticks.ts'
 
 type Values = readonly (number | null)[]
 
 /** Any spectrum. Those of findChannelRanges say which channels are free, and by what thresholds. */
-export interface Searched extends Partial<Pick<Spectrum, 'frequency' | 'velocity'>> {
+export interface PlottedSpectrum extends Partial<Pick<Spectrum, 'frequency' | 'velocity'>> {
   readonly channel: readonly number[]
   readonly value: Values
   readonly unit: string
@@ -21,16 +30,16 @@ export interface Searched extends Partial<Pick<Spectrum, 'frequency' | 'velocity
 
 export type Abscissa = 'velocity' | 'frequency' | 'channel'
 
-const FREE: Key = { label: 'line-free', colour: SHADE, sign: 'band' }
+const FREE: LegendEntry = { label: 'line-free', colour: SHADE, sign: 'band' }
 
 /** The runs of marked channels, each out to the edges of its ends. */
-export function markedSpans(centres: ArrayLike<number>, isMarked: (index: number) => boolean): Span[] {
+export function markedSpans(centres: ArrayLike<number>, isMarked: (index: number) => boolean): AxisRange[] {
   const edge = (at: number, side: number): number => {
     const gaps = [side * (centres[at + side] - centres[at]), side * (centres[at] - centres[at - side])]
     const [gap = 0] = gaps.filter(Number.isFinite).sort((a, b) => Math.abs(a) - Math.abs(b))
     return centres[at] + (side * gap) / 2
   }
-  const spans: Span[] = []
+  const spans: AxisRange[] = []
   for (let at = 0; at < centres.length; at++) {
     if (!isMarked(at)) continue
     const first = at
@@ -40,10 +49,10 @@ export function markedSpans(centres: ArrayLike<number>, isMarked: (index: number
   return spans
 }
 
-const pointsOf = (xs: readonly number[], values: Values, factor: number): Point[] =>
+const pointsOf = (xs: readonly number[], values: Values, factor: number): PlotPoint[] =>
   xs.map((x, at) => [x, (values[at] ?? Number.NaN) * factor])
 
-function panelOf(xs: readonly number[], label: string, spectrum: Searched, guides: readonly Values[]): Panel {
+function panelOf(xs: readonly number[], label: string, spectrum: PlottedSpectrum, guides: readonly Values[]): Panel {
   const { value, free, channel, function: measure = '' } = spectrum
   const known = rangeOf([...value, ...guides.flat()].map((one) => one ?? Number.NaN))
   const { unit, factor } = handyUnit(spectrum.unit, known)
@@ -53,13 +62,13 @@ function panelOf(xs: readonly number[], label: string, spectrum: Searched, guide
       ? 'Flux density'
       : 'Intensity'
   // Channels that were left out break the line.
-  const steps = pointsOf(xs, value, factor).flatMap((point, at): Point[] =>
+  const steps = pointsOf(xs, value, factor).flatMap((point, at): PlotPoint[] =>
     channel[at + 1] > channel[at] + 1 ? [point, [point[0], Number.NaN]] : [point],
   )
   const range = rangeOf(xs, 0.01)
-  const layers: Layer[] = [
+  const layers: PlotLayer[] = [
     { kind: 'bands', spans: markedSpans(xs, (at) => free?.[at] ?? false), colour: SHADE },
-    { kind: 'paths', paths: [range.map((x): Point => [x, 0])], colour: FAINT, style: 'thin' },
+    { kind: 'paths', paths: [range.map((x): PlotPoint => [x, 0])], colour: FAINT, style: 'thin' },
     { kind: 'paths', paths: [steps], colour: INK, style: 'steps' },
     { kind: 'paths', paths: guides.map((guide) => pointsOf(xs, guide, factor)), colour: FAILED, style: 'dashed' },
   ]
@@ -67,8 +76,8 @@ function panelOf(xs: readonly number[], label: string, spectrum: Searched, guide
   return { x: { label, range }, y, layers }
 }
 
-/** Those that it has, the best first. */
-export function abscissasOf({ radioVelocity, frequency, free }: Searched): Abscissa[] {
+/** The x axes that a spectrum can be drawn against, with the default first. */
+export function abscissasOf({ radioVelocity, frequency, free }: PlottedSpectrum): Abscissa[] {
   const spectral: Abscissa[] = [
     ...(radioVelocity ? ['velocity' as const] : []),
     ...(frequency ? ['frequency' as const] : []),
@@ -76,7 +85,7 @@ export function abscissasOf({ radioVelocity, frequency, free }: Searched): Absci
   return free ? ['channel', ...spectral] : [...spectral, 'channel']
 }
 
-export function spectrumFigure(spectrum: Searched, abscissa: Abscissa): Figure {
+export function spectrumFigure(spectrum: PlottedSpectrum, abscissa: Abscissa): PlotFigure {
   const { radioVelocity = [], frequency = [], channel, thresholds = [], free } = spectrum
   const [xs, label] = {
     velocity: [radioVelocity, 'Radio velocity (km/s)'] as const,
@@ -84,12 +93,12 @@ export function spectrumFigure(spectrum: Searched, abscissa: Abscissa): Figure {
     channel: [channel, 'Channel of the cube'] as const,
   }[abscissa]
   const guides = thresholds.map((level) => xs.map(() => level))
-  const legend: Key[] = free ? [FREE, { label: 'threshold', colour: FAILED, sign: 'line' }] : []
+  const legend: LegendEntry[] = free ? [FREE, { label: 'threshold', colour: FAILED, sign: 'line' }] : []
   return { title: '', panels: [panelOf(xs, label, spectrum, guides)], ...gridFor(1, 1), isShared: false, legend }
 }
 
 /** A panel for each field and window that findContinuum searched. */
-export function continuumFigure(spectra: readonly WindowSpectrum[], abscissa: Abscissa, columns: number): Figure {
+export function continuumFigure(spectra: readonly WindowSpectrum[], abscissa: Abscissa, columns: number): PlotFigure {
   const panels = spectra.map(({ field, spw, frame, frequency, continuum, ...rest }): Panel => {
     const channel = [...frequency.keys()]
     const [xs, label] =
@@ -99,6 +108,6 @@ export function continuumFigure(spectra: readonly WindowSpectrum[], abscissa: Ab
     const name = [field, spw.length > 0 && `spw ${spw.join()}`].filter(Boolean).join(', ')
     return { ...panelOf(xs, label, { ...rest, channel }, [continuum]), name }
   })
-  const legend: Key[] = [FREE, { label: 'continuum', colour: FAILED, sign: 'line' }]
+  const legend: LegendEntry[] = [FREE, { label: 'continuum', colour: FAILED, sign: 'line' }]
   return { title: '', panels, ...gridFor(panels.length, columns), isShared: false, legend }
 }

@@ -13,13 +13,13 @@ const CURVES = {
   square: (share: number): number => share * share,
 }
 
-export type Stretch = keyof typeof CURVES
-export const STRETCHES = Object.keys(CURVES) as readonly Stretch[]
+export type ColourStretch = keyof typeof CURVES
+export const STRETCHES = Object.keys(CURVES) as readonly ColourStretch[]
 
 /** Enough that the steepest curve skips few levels. */
 const STEPS = 16_384
 
-export function levelsOf(values: Float32Array, [low, high]: readonly number[], stretch: Stretch): Uint8Array {
+export function levelsOf(values: Float32Array, [low, high]: readonly number[], stretch: ColourStretch): Uint8Array {
   const curve = CURVES[stretch]
   const table = new Uint8Array(STEPS + 1).map((_, step) => Math.round(TOP_LEVEL * curve(step / STEPS)))
   const [levels, factor] = [new Uint8Array(values.length), STEPS / (high - low)]

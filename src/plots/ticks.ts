@@ -8,7 +8,7 @@ import { toVelocity } from '../sky/spectral/velocity.ts'
 import { brightnessOf } from '../units/pixel-unit.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { isoTime } from '../vis/look/listing.ts'
-import { type Axis, rangeOf, type Span, type Tick } from './figure.ts'
+import { type AxisRange, type PlotAxis, rangeOf, type Tick } from './figure.ts'
 
 /** In seconds, of time or of arc. */
 const ROUND_STEPS = [
@@ -18,9 +18,9 @@ const ROUND_STEPS = [
 ]
 const EDGE_SAMPLES = 64
 
-function roundTicks([from, to]: Span, most: number): { values: number[]; step: number } {
+function roundTicks([from, to]: AxisRange, maxTicks: number): { values: number[]; step: number } {
   const [low, high] = [Math.min(from, to), Math.max(from, to)]
-  const step = ROUND_STEPS.find((size) => (high - low) / size <= most) ?? (high - low) / most
+  const step = ROUND_STEPS.find((size) => (high - low) / size <= maxTicks) ?? (high - low) / maxTicks
   const first = Math.ceil(low / step)
   return { values: Array.from({ length: Math.floor(high / step) - first + 1 }, (_, at) => (first + at) * step), step }
 }
@@ -38,7 +38,7 @@ function inSixtieths(seconds: number, step: number, marks: string, turn: number)
 }
 
 /** Where a coordinate, sampled evenly over `range`, crosses round values. */
-function crossings(samples: readonly number[], range: Span, round: readonly number[]): [number, number][] {
+function crossings(samples: readonly number[], range: AxisRange, round: readonly number[]): [number, number][] {
   return round.flatMap((value): [number, number][] => {
     const at = samples.findIndex((sample, index) => (sample - value) * (samples[index + 1] - value) <= 0)
     if (at < 0) return []
@@ -47,31 +47,36 @@ function crossings(samples: readonly number[], range: Span, round: readonly numb
   })
 }
 
-function edgeTicks(degrees: number[], range: Span, most: number, kind: 'hours' | 'degrees' | 'decimal'): Tick[] {
+function edgeTicks(
+  degrees: number[],
+  range: AxisRange,
+  maxTicks: number,
+  kind: 'hours' | 'degrees' | 'decimal',
+): Tick[] {
   const samples = degrees.map((angle) => angle * { hours: 240, degrees: 3600, decimal: 1 }[kind])
   const known = samples.filter(Number.isFinite)
   if (known.length < 2) return []
-  const span: Span = [Math.min(...known), Math.max(...known)]
+  const span: AxisRange = [Math.min(...known), Math.max(...known)]
   if (kind === 'decimal') {
     const labelOf = (value: number): string => `${withMinus(String(Number((value % 360).toFixed(9))))}°`
-    return crossings(samples, range, ticks(...span, most - 1)).map(([value, at]) => ({ at, label: labelOf(value) }))
+    return crossings(samples, range, ticks(...span, maxTicks - 1)).map(([value, at]) => ({ at, label: labelOf(value) }))
   }
-  const { values, step } = roundTicks(span, most)
+  const { values, step } = roundTicks(span, maxTicks)
   return crossings(samples, range, values).map(([value, at]) => ({
     at,
     label: kind === 'hours' ? inSixtieths(value, step, 'ʰᵐˢ', 24) : inSixtieths(value, step, '°′″', 360),
   }))
 }
 
-const pixelRanges = ({ geometry: { nx, ny } }: ImageHeader): Span[] => [
+const pixelRanges = ({ geometry: { nx, ny } }: ImageHeader): AxisRange[] => [
   [-0.5, nx - 0.5],
   [-0.5, ny - 0.5],
 ]
 
 /** Ranges in pixels, with the coordinates along the bottom and left edges. `width` is the panel's. */
-export function worldAxes(header: ImageHeader, width: number): [Axis, Axis] {
+export function worldAxes(header: ImageHeader, width: number): [PlotAxis, PlotAxis] {
   const [across, up] = pixelRanges(header)
-  const along = ([from, to]: Span): number[] =>
+  const along = ([from, to]: AxisRange): number[] =>
     Array.from({ length: EDGE_SAMPLES + 1 }, (_, at) => from + (at * (to - from)) / EDGE_SAMPLES)
   const { frame, ra } = header.centre
   // Longitudes are kept within half a turn of the centre's, and above zero, so that none jumps at 0h.
@@ -80,42 +85,42 @@ export function worldAxes(header: ImageHeader, width: number): [Axis, Axis] {
   const longitudes = along(across).map((x) => unwrap(toDirection(header, x, up[0]).ra / DEGREE))
   const latitudes = along(up).map((y) => toDirection(header, across[0], y).dec / DEGREE)
   const isGalactic = frame === 'GALACTIC'
-  const most = Math.max(2, Math.floor(width / 95))
+  const maxTicks = Math.max(2, Math.floor(width / 95))
   return [
     {
       label: isGalactic ? 'Galactic longitude' : `Right ascension (${frame})`,
       range: across,
-      ticks: edgeTicks(longitudes, across, most, isGalactic ? 'decimal' : 'hours'),
+      ticks: edgeTicks(longitudes, across, maxTicks, isGalactic ? 'decimal' : 'hours'),
     },
     {
       label: isGalactic ? 'Galactic latitude' : `Declination (${frame})`,
       range: up,
-      ticks: edgeTicks(latitudes, up, most + 2, isGalactic ? 'decimal' : 'degrees'),
+      ticks: edgeTicks(latitudes, up, maxTicks + 2, isGalactic ? 'decimal' : 'degrees'),
     },
   ]
 }
 
 /** Round values of `value = (pixel - zero) * step`, placed in pixels. */
-export function scaledTicks(range: Span, zero: number, step: number, count: number): Tick[] {
+export function scaledTicks(range: AxisRange, zero: number, step: number, count: number): Tick[] {
   const [from, to] = range.map((pixel) => (pixel - zero) * step)
   return ticks(from, to, count).map((value) => ({ at: zero + value / step, label: withMinus(String(value)) }))
 }
 
 /** Ranges in pixels, with arcseconds from the reference pixel. East is positive. */
-export function offsetAxes(header: ImageHeader, width: number): Axis[] {
+export function offsetAxes(header: ImageHeader, width: number): PlotAxis[] {
   const { geometry, referencePixel, rotation, centre } = header
   const names = rotation ? ['x', 'y'] : centre.frame === 'GALACTIC' ? ['Longitude', 'Latitude'] : ['RA', 'Dec']
   const steps = [((rotation ? 1 : -1) * geometry.cellX) / ARCSEC, geometry.cellY / ARCSEC]
   return pixelRanges(header).map((range, axis) => {
     // A number at the very edge would run into the next panel's.
-    const inner: Span = [0.94 * range[0] + 0.06 * range[1], 0.06 * range[0] + 0.94 * range[1]]
+    const inner: AxisRange = [0.94 * range[0] + 0.06 * range[1], 0.06 * range[0] + 0.94 * range[1]]
     const marks = scaledTicks(inner, referencePixel[axis], steps[axis], Math.max(3, Math.floor(width / 70)))
     return { label: `${names[axis]} offset (arcsec)`, range, ticks: marks }
   })
 }
 
 /** `range` is in UTC seconds since MJD 0. */
-export function timeAxis(range: Span, width: number): Axis {
+export function timeAxis(range: AxisRange, width: number): PlotAxis {
   const { values, step } = roundTicks(range, Math.max(3, Math.floor(width / 85)))
   const [first, last] = range.map((time) => isoTime(time).slice(0, 10))
   const [from, to] = step >= 86_400 ? [0, 10] : step >= 6 * 3600 ? [5, 16] : [11, step >= 60 ? 16 : step >= 1 ? 19 : 23]
@@ -127,7 +132,7 @@ export function timeAxis(range: Span, width: number): Axis {
 }
 
 /** Janskys become mJy or µJy where the greatest value would otherwise start with zeros. */
-export function handyUnit(unit: string, range: Span): { unit: string; factor: number } {
+export function handyUnit(unit: string, range: AxisRange): { unit: string; factor: number } {
   const greatest = Math.max(...range.map(Math.abs))
   const shown = unit.replace('.km/s', ' km/s')
   if (brightnessOf(unit)?.name !== 'Jy' || greatest >= 0.5 || greatest === 0) return { unit: shown, factor: 1 }
@@ -156,14 +161,14 @@ export function channelName(spectral: SpectralAxis, channel: Channel): string {
   return `${Number(text) === 0 ? text.replace('-', '') : withMinus(text)} ${unit}`
 }
 
-/** A pause this long parts two executions. */
+/** A gap of this many seconds separates two executions. */
 const LONG_GAP = 6 * 3600
 
 /** A time axis with the long pauses cut out. `place` puts a time on it, and `breaks` are where the cuts lie. */
 export function brokenTimeAxis(
   times: readonly number[],
   width: number,
-): { axis: Axis; breaks: number[]; place(time: number): number } {
+): { axis: PlotAxis; breaks: number[]; place(time: number): number } {
   const sorted = times.toSorted((a, b) => a - b)
   const starts = sorted.filter((time, at) => !(time - sorted[at - 1] < LONG_GAP))
   const ends = sorted.filter((time, at) => !(sorted[at + 1] - time < LONG_GAP))
@@ -180,7 +185,7 @@ export function brokenTimeAxis(
     .map((start, at) => Math.max(start, 60 * Math.floor((start + ends[at]) / 120)))
     .map((time) => ({ at: place(time), label: isoTime(time).slice(5, 16).replace('T', ' ') }))
     .filter((_, at) => at % every === 0)
-  const range: Span = [-gap / 2, place(ends[ends.length - 1]) + gap / 2]
+  const range: AxisRange = [-gap / 2, place(ends[ends.length - 1]) + gap / 2]
   return {
     axis: { label: `${whole.label}, without the gaps`, range, ticks },
     breaks: lefts.slice(1).map((left) => left - gap / 2),

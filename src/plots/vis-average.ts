@@ -2,9 +2,9 @@
 import type { Chunk } from '../vis/chunk.ts'
 
 /** Rows to plot. `antenna2` is -1 where they are the mean of several baselines, and `antenna1` too if of all. */
-export interface Rows extends Omit<Chunk, 'details'> {
+export interface PlottedRows extends Omit<Chunk, 'details'> {
   readonly details: Pick<Chunk['details'], 'time' | 'antenna1' | 'antenna2' | 'uvw' | 'flagged'>
-  /** In metres. The mean of several baselines' distances is not that of their mean. */
+  /** In metres. It is kept apart from uvw, since the mean distance is not the length of the mean baseline. */
   readonly distances?: Float64Array
 }
 
@@ -19,7 +19,7 @@ export interface Averaging {
   readonly scalar: boolean
 }
 
-interface Sums {
+interface MeanSums {
   readonly antenna1: number
   readonly antenna2: number
   /** For each sample: real, imaginary and amplitude, each times the weight, and the weight. */
@@ -34,7 +34,7 @@ export class Averager {
   readonly #correlations: number
   /** For each correlation, the one that it becomes when a baseline is turned round. */
   readonly #mirrored: readonly number[]
-  readonly #open = new Map<number, Map<number, Sums>>()
+  readonly #open = new Map<number, Map<number, MeanSums>>()
 
   constructor(how: Averaging, correlations: readonly string[]) {
     this.#how = how
@@ -48,8 +48,8 @@ export class Averager {
     return seconds > 0 ? Math.floor((time - start) / seconds) : time
   }
 
-  #sumsFor(time: number, antenna1: number, antenna2: number): Sums {
-    const bin = this.#open.get(this.#binOf(time)) ?? new Map<number, Sums>()
+  #sumsFor(time: number, antenna1: number, antenna2: number): MeanSums {
+    const bin = this.#open.get(this.#binOf(time)) ?? new Map<number, MeanSums>()
     this.#open.set(this.#binOf(time), bin)
     const key = 65_536 * antenna1 + antenna2
     let sums = bin.get(key)
@@ -74,7 +74,7 @@ export class Averager {
   }
 
   /** With a `sign` of -1 the baseline is turned round. */
-  #addRow(chunk: Chunk, row: number, { samples, place }: Sums, sign: number): void {
+  #addRow(chunk: Chunk, row: number, { samples, place }: MeanSums, sign: number): void {
     const { data, flags, weights, hasSpectrum, channels, correlations } = chunk
     const { bins, scalar, start } = this.#how
     let total = 0
@@ -110,7 +110,7 @@ export class Averager {
   }
 
   /** Takes out the means of the bins that no row from this time on can join. */
-  *take(before: number): Generator<Rows> {
+  *take(before: number): Generator<PlottedRows> {
     for (const [bin, sums] of this.#open) {
       if (bin >= this.#binOf(before)) continue
       this.#open.delete(bin)
@@ -118,7 +118,7 @@ export class Averager {
     }
   }
 
-  #meansOf(all: readonly Sums[]): Rows {
+  #meansOf(all: readonly MeanSums[]): PlottedRows {
     const [rows, size] = [all.length, this.#channels * this.#correlations]
     const data = new Float32Array(2 * rows * size)
     const [weights, flags] = [new Float32Array(rows * size), new Uint8Array(rows * size)]

@@ -1,11 +1,20 @@
 // The figure of plotms, from its clouds of points.
 import { SHADE, seriesColour } from './colours.ts'
-import { type Axis, type Figure, givenRange, gridFor, type Key, type Panel, rangeOf, type Span } from './figure.ts'
+import {
+  type AxisRange,
+  givenRange,
+  gridFor,
+  type LegendEntry,
+  type Panel,
+  type PlotAxis,
+  type PlotFigure,
+  rangeOf,
+} from './figure.ts'
 import type { Cloud } from './scatter.ts'
 import { timeAxis } from './ticks.ts'
-import { isCoverage, isSpectral, QUANTITIES, type Quantity } from './vis-points.ts'
+import { isCoverage, isSpectral, QUANTITIES, type VisQuantity } from './vis-points.ts'
 
-export interface Series {
+export interface PointSeries {
   /** The names of its panel and of its colour, either of which may be ''. */
   readonly panel: string
   readonly colour: string
@@ -14,13 +23,13 @@ export interface Series {
 
 export interface VisLayout {
   readonly title: string
-  readonly quantities: readonly [Quantity, Quantity]
+  readonly quantities: readonly [VisQuantity, VisQuantity]
   /** What goes before the names of frequency and velocity, such as 'LSRK'. */
   readonly frame: string
   readonly plotrange: readonly number[]
   readonly columns: number
   /** Where the fitted channels lie along x, by panel. */
-  readonly shaded: ReadonlyMap<string, readonly Span[]>
+  readonly shaded: ReadonlyMap<string, readonly AxisRange[]>
 }
 
 /** Numbers within names count as numbers, so spw 10 follows spw 9. */
@@ -29,13 +38,13 @@ export function inOrder(names: readonly string[]): string[] {
   return [...new Set(names)].sort((a, b) => (padded(a) < padded(b) ? -1 : 1))
 }
 
-function axisOf(quantity: Quantity, range: Span, frame: string, width: number): Axis {
+function axisOf(quantity: VisQuantity, range: AxisRange, frame: string, width: number): PlotAxis {
   if (quantity === 'time') return timeAxis(range, width)
   const [name] = QUANTITIES[quantity]
   return { label: quantity !== 'channel' && isSpectral(quantity) ? `${frame} ${name}` : name, range }
 }
 
-export function visFigure(series: readonly Series[], layout: VisLayout): Figure {
+export function visFigure(series: readonly PointSeries[], layout: VisLayout): PlotFigure {
   const { title, quantities, frame, plotrange, shaded } = layout
   const [names, colours] = [inOrder(series.map(({ panel }) => panel)), inOrder(series.map(({ colour }) => colour))]
   const isSquare = isCoverage(...quantities)
@@ -58,7 +67,7 @@ export function visFigure(series: readonly Series[], layout: VisLayout): Figure 
     const bands = { kind: 'bands' as const, spans: shaded.get(name) ?? [], colour: SHADE }
     return { name: name || undefined, x, y, layers: [bands, ...clouds] }
   })
-  const legend = colours.flatMap((label, at): Key[] =>
+  const legend = colours.flatMap((label, at): LegendEntry[] =>
     label ? [{ label, colour: seriesColour(at, colours.length), sign: 'dot' }] : [],
   )
   if ([...shaded.values()].flat().length > 0) legend.push({ label: 'fitted channels', colour: SHADE, sign: 'band' })

@@ -3,54 +3,50 @@
 import { ParameterError } from '../errors.ts'
 import { grouped } from '../lists.ts'
 import { siteOf } from '../sky/sites.ts'
+import type { BlockRows, SelectedBlocks } from '../vis/block-rows.ts'
 import type { ChannelRange } from '../vis/chunk.ts'
 import { antennaName } from '../vis/look/antennas.ts'
 import type { VisMeta } from '../vis/meta.ts'
-import type { Span } from './figure.ts'
+import { selectedChannels } from '../vis/selection/window.ts'
+import type { Warn } from '../warn.ts'
+import type { AxisRange } from './figure.ts'
 import { markedSpans } from './spectrum-figure.ts'
 import type { Averaging } from './vis-average.ts'
 import { inOrder } from './vis-figure.ts'
-import { type Band, isSpectral, QUANTITIES, type Quantity, spectralValues } from './vis-points.ts'
+import { isSpectral, type PlottedChannels, QUANTITIES, spectralValues, type VisQuantity } from './vis-points.ts'
 
 const SHORT_NAMES = { chan: 'channel', freq: 'frequency', vel: 'velocity', amplitude: 'amp', weight: 'wt' } as const
 export const AXIS_NAMES = [...Object.keys(QUANTITIES), ...Object.keys(SHORT_NAMES)] as (
-  | Quantity
+  | VisQuantity
   | keyof typeof SHORT_NAMES
 )[]
 
-type AxisName = (typeof AXIS_NAMES)[number]
+type QuantityName = (typeof AXIS_NAMES)[number]
 type Grouping = '' | 'spw' | 'field' | 'scan' | 'observation' | 'corr'
 
 /** plotms's parameters. */
 export interface PlotmsChoices
   extends Readonly<Record<'avgscan' | 'avgfield' | 'avgbaseline' | 'avgantenna' | 'scalar' | 'transform', boolean>> {
-  readonly xaxis: AxisName
-  readonly yaxis: AxisName
+  readonly xaxis: QuantityName
+  readonly yaxis: QuantityName
   readonly avgchannel: number
   /** In seconds. */
   readonly avgtime: number
-  readonly freqframe: Band['to'] | ''
+  readonly freqframe: PlottedChannels['to'] | ''
   /** In Hz, or 0. */
   readonly restfreq: number
-  readonly veldef: Band['veldef']
+  readonly veldef: PlottedChannels['veldef']
   readonly coloraxis: Grouping | 'antenna1' | 'antenna2'
   readonly iteraxis: Grouping
-}
-
-/** Block that share their ids. */
-interface PlottedBlock
-  extends Readonly<Record<'window' | 'polarization' | 'observation' | 'array' | 'field' | 'scan', number>> {
-  /** As runs: time, count, time, count, and so on. */
-  readonly times: Float64Array
 }
 
 /** A name that all of a group's points have, or the property of each that names it. */
 export type Naming = { readonly name: string } | { readonly by: 'corr' | 'antenna1' | 'antenna2' }
 
 /** Blocks that may be averaged together. `starts` are their first times, in order. */
-export interface BlockGroup {
+export interface AveragedGroup {
   readonly starts: readonly number[]
-  readonly band: Band
+  readonly band: PlottedChannels
   readonly averaging?: Averaging
   readonly correlations: readonly string[]
   readonly antennas: readonly string[]
@@ -58,29 +54,25 @@ export interface BlockGroup {
   readonly colour: Naming
 }
 
-export interface PlannedGroup<Block = PlottedBlock> {
-  readonly group: BlockGroup
+export interface PlannedGroup<Block = BlockRows> {
+  readonly group: AveragedGroup
   readonly blocks: readonly Block[]
-  readonly channels: readonly ChannelRange[]
   /** Where its fitted channels lie along x. */
-  readonly shaded: readonly Span[]
+  readonly shaded: readonly AxisRange[]
   readonly field: string
 }
 
 /** The selected data of one set. */
-interface PlottedSet<Block> {
-  readonly meta: VisMeta
-  readonly windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[]
-  readonly blocks: readonly Block[]
+interface PlottedSet<Block extends BlockRows> extends SelectedBlocks<Block> {
   /** What the names of its panels and colours start with. */
   readonly prefix: string
   fittedChannels(block: Block): readonly ChannelRange[]
-  warn(text: string): void
+  readonly warn: Warn
 }
 
-export function quantitiesOf({ xaxis, yaxis }: PlotmsChoices): [Quantity, Quantity] {
-  const full = (name: PlotmsChoices['xaxis']): Quantity =>
-    SHORT_NAMES[name as keyof typeof SHORT_NAMES] ?? (name as Quantity)
+export function quantitiesOf({ xaxis, yaxis }: PlotmsChoices): [VisQuantity, VisQuantity] {
+  const full = (name: PlotmsChoices['xaxis']): VisQuantity =>
+    SHORT_NAMES[name as keyof typeof SHORT_NAMES] ?? (name as VisQuantity)
   return [full(xaxis), full(yaxis)]
 }
 
@@ -105,8 +97,8 @@ export function refuseClashes(options: PlotmsChoices): void {
   if (clash) throw new ParameterError(`plotms: ${clash[1]}`)
 }
 
-const startOf = ({ times }: PlottedBlock): number =>
-  times.reduce((least, time, at) => (at % 2 === 0 ? Math.min(least, time) : least), Infinity)
+const startOf = ({ times }: BlockRows): number =>
+  times.reduce((first, time, at) => (at % 2 === 0 ? Math.min(first, time) : first), Infinity)
 
 /** A bin never reaches across a gap in the selection. */
 function channelBins(ranges: readonly ChannelRange[], width: number): number[][] {
@@ -118,12 +110,7 @@ function channelBins(ranges: readonly ChannelRange[], width: number): number[][]
   )
 }
 
-function restOf(
-  warn: (text: string) => void,
-  meta: VisMeta,
-  { field, window }: PlottedBlock,
-  options: PlotmsChoices,
-): number {
+function restOf(warn: Warn, meta: VisMeta, { field, window }: BlockRows, options: PlotmsChoices): number {
   if (options.restfreq || !quantitiesOf(options).includes('velocity')) return options.restfreq
   const isOwn = (line: VisMeta['restFrequencies'][number]): boolean =>
     line.source === meta.fields[field].source && [window, -1].includes(line.window) && line.frequency > 0
@@ -134,12 +121,12 @@ function restOf(
 }
 
 function bandOf(
-  warn: (text: string) => void,
+  warn: Warn,
   meta: VisMeta,
-  block: PlottedBlock,
+  block: BlockRows,
   bins: readonly number[][],
   options: PlotmsChoices,
-): Band {
+): PlottedChannels {
   const { frequencies, frame } = meta.windows[block.window]
   const means = (valueAt: (channel: number) => number): Float64Array =>
     Float64Array.from(bins, (bin) => bin.reduce((sum, channel) => sum + valueAt(channel), 0) / bin.length)
@@ -156,13 +143,13 @@ function bandOf(
   }
 }
 
-function namingOf(by: PlotmsChoices['coloraxis'], prefix: string, meta: VisMeta, block: PlottedBlock): Naming {
+function namingOf(by: PlotmsChoices['coloraxis'], prefix: string, meta: VisMeta, block: BlockRows): Naming {
   if (by === 'corr' || by === 'antenna1' || by === 'antenna2') return { by }
   if (by === 'field') return { name: meta.fields[block.field].name || `field ${block.field}` }
   return { name: by && `${prefix}${by} ${block[by === 'spw' ? 'window' : by]}` }
 }
 
-export function planGroups<Block extends PlottedBlock>(
+export function planGroups<Block extends BlockRows>(
   set: PlottedSet<Block>,
   options: PlotmsChoices,
 ): PlannedGroup<Block>[] {
@@ -170,12 +157,12 @@ export function planGroups<Block extends PlottedBlock>(
   const { avgchannel, avgtime, avgscan, avgfield, avgbaseline, avgantenna, scalar } = options
   const [x] = quantitiesOf(options)
   const baselines = avgbaseline ? 'all' : avgantenna ? 'antenna' : 'each'
-  const keyOf = ({ window, polarization, observation, array, field, scan }: PlottedBlock): string =>
+  const keyOf = ({ window, polarization, observation, array, field, scan }: BlockRows): string =>
     [window, polarization, observation, array, avgfield || field, avgscan || scan].join()
   return grouped(blocks, keyOf).map((members): PlannedGroup<Block> => {
     const own = members.toSorted((a, b) => startOf(a) - startOf(b))
     const [first] = own
-    const ranges = windows.find(({ window }) => window === first.window)?.channels ?? []
+    const ranges = selectedChannels(windows, first.window)
     const bins = channelBins(ranges, avgchannel || 1)
     const [band, starts] = [bandOf(warn, meta, first, bins, options), own.map(startOf)]
     const fitted = isSpectral(x) ? set.fittedChannels(first) : []
@@ -183,7 +170,7 @@ export function planGroups<Block extends PlottedBlock>(
       fitted.some(([from, to]) => band.channels[at] >= from && band.channels[at] <= to)
     const into = Int32Array.from(bins.flatMap((bin, at) => bin.map(() => at)))
     const isAveraged = avgchannel > 1 || avgtime > 0 || baselines !== 'each'
-    const group: BlockGroup = {
+    const group: AveragedGroup = {
       starts,
       band,
       averaging: isAveraged ? { bins: into, seconds: avgtime, start: starts[0], baselines, scalar } : undefined,
@@ -193,15 +180,15 @@ export function planGroups<Block extends PlottedBlock>(
       colour: namingOf(options.coloraxis, prefix, meta, first),
     }
     const shaded = fitted.length > 0 ? markedSpans(spectralValues(x, band, starts[0]), isFitted) : []
-    return { group, blocks: own, channels: ranges, shaded, field: meta.fields[first.field].name }
+    return { group, blocks: own, shaded, field: meta.fields[first.field].name }
   })
 }
 
-export const panelsOf = ({ panel, correlations }: BlockGroup): readonly string[] =>
+export const panelsOf = ({ panel, correlations }: AveragedGroup): readonly string[] =>
   'name' in panel ? [panel.name] : correlations
 
-export function shadedByPanel(planned: readonly PlannedGroup[]): Map<string, Span[]> {
-  const shaded = new Map<string, Span[]>()
+export function shadedByPanel(planned: readonly PlannedGroup[]): Map<string, AxisRange[]> {
+  const shaded = new Map<string, AxisRange[]>()
   // The scans of one window are fitted alike, so the first stands for them all.
   for (const [first] of grouped(
     planned,

@@ -8,7 +8,7 @@ import { DEGREE } from '../units/quantity.ts'
 import { directionAt } from '../vis/field-direction.ts'
 import type { Field } from '../vis/meta.ts'
 import type { Scatter } from './scatter.ts'
-import type { Rows } from './vis-average.ts'
+import type { PlottedRows } from './vis-average.ts'
 
 /** What each quantity is called on an axis, and whether it varies along a row. */
 export const QUANTITIES = {
@@ -30,10 +30,10 @@ export const QUANTITIES = {
   vwave: ['v (λ)', true],
 } as const
 
-export type Quantity = keyof typeof QUANTITIES
+export type VisQuantity = keyof typeof QUANTITIES
 
 /** The channels of a row, after any averaging. */
-export interface Band {
+export interface PlottedChannels {
   readonly channels: Float64Array
   /** In Hz, in the frame `from`. */
   readonly frequencies: Float64Array
@@ -47,13 +47,13 @@ export interface Band {
   readonly veldef: 'radio' | 'optical'
 }
 
-export const isSpectral = (quantity: Quantity): boolean => ['channel', 'frequency', 'velocity'].includes(quantity)
+export const isSpectral = (quantity: VisQuantity): boolean => ['channel', 'frequency', 'velocity'].includes(quantity)
 
-export const isCoverage = (x: Quantity, y: Quantity): boolean =>
+export const isCoverage = (x: VisQuantity, y: VisQuantity): boolean =>
   ['u v', 'uwave vwave'].includes([x, y].sort().join(' '))
 
 /** A spectral quantity for each channel, at one time. */
-export function spectralValues(quantity: Quantity, band: Band, time: number): Float64Array {
+export function spectralValues(quantity: VisQuantity, band: PlottedChannels, time: number): Float64Array {
   if (quantity === 'channel') return band.channels
   const factor = band.field ? frameFactor(band.from, band.to, time, band.site, directionAt(band.field, time)) : 1
   return band.frequencies.map((frequency) =>
@@ -63,9 +63,9 @@ export function spectralValues(quantity: Quantity, band: Band, time: number): Fl
   )
 }
 
-type Filler = (rows: Rows, row: number, hand: number, into: Float64Array) => void
+type Filler = (rows: PlottedRows, row: number, hand: number, into: Float64Array) => void
 
-function sampleFiller(quantity: Quantity): Filler {
+function sampleFiller(quantity: VisQuantity): Filler {
   return ({ data, weights, hasSpectrum, channels, correlations }, row, hand, into) => {
     const first = row * channels * correlations + hand
     if (quantity === 'wt' && !hasSpectrum) return void into.fill(weights[row * correlations + hand])
@@ -79,13 +79,13 @@ function sampleFiller(quantity: Quantity): Filler {
   }
 }
 
-function rowValue(quantity: Quantity, { details: { time, uvw }, distances }: Rows, row: number): number {
+function rowValue(quantity: VisQuantity, { details: { time, uvw }, distances }: PlottedRows, row: number): number {
   if (quantity === 'time') return time[row]
   if (!quantity.startsWith('uv')) return uvw[3 * row + 'uvw'.indexOf(quantity[0])]
   return distances?.[row] ?? Math.sqrt(uvw[3 * row] * uvw[3 * row] + uvw[3 * row + 1] * uvw[3 * row + 1])
 }
 
-function fillerOf(quantity: Quantity, band: Band): Filler {
+function fillerOf(quantity: VisQuantity, band: PlottedChannels): Filler {
   if (isSpectral(quantity)) {
     let known = { time: Number.NaN, values: band.channels }
     return ({ details: { time } }, row, _, into) => {
@@ -106,12 +106,12 @@ function fillerOf(quantity: Quantity, band: Band): Filler {
 
 /** Gives the function that adds the unflagged samples of some rows, within `box`, each to the scatter chosen for it. */
 export function pointMaker(
-  x: Quantity,
-  y: Quantity,
-  band: Band,
+  x: VisQuantity,
+  y: VisQuantity,
+  band: PlottedChannels,
   box: Float64Array,
-  scatterOf: (rows: Rows, row: number, hand: number) => Scatter,
-): (rows: Rows) => void {
+  scatterOf: (rows: PlottedRows, row: number, hand: number) => Scatter,
+): (rows: PlottedRows) => void {
   const [fillX, fillY] = [fillerOf(x, band), fillerOf(y, band)]
   const [xs, ys] = [new Float64Array(band.channels.length), new Float64Array(band.channels.length)]
   const [isOnePoint, hasMirror] = [!QUANTITIES[x][1] && !QUANTITIES[y][1], isCoverage(x, y)]

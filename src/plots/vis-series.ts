@@ -4,10 +4,10 @@ import { ParameterError } from '../errors.ts'
 import type { Chunk } from '../vis/chunk.ts'
 import { givenRange } from './figure.ts'
 import { SCATTER_BYTES, Scatter } from './scatter.ts'
-import { Averager, type Rows } from './vis-average.ts'
-import type { Series } from './vis-figure.ts'
-import { type BlockGroup, type Naming, panelsOf } from './vis-groups.ts'
-import { pointMaker, type Quantity } from './vis-points.ts'
+import { Averager, type PlottedRows } from './vis-average.ts'
+import type { PointSeries } from './vis-figure.ts'
+import { type AveragedGroup, type Naming, panelsOf } from './vis-groups.ts'
+import { pointMaker, type VisQuantity } from './vis-points.ts'
 
 /** Of one unit of work. */
 const MAX_SERIES = 128
@@ -16,15 +16,15 @@ const BYTES_PER_MEAN = 45
 
 /** The means that are held at once and the number of series, with the bytes for each. */
 export function seriesMemory(
-  groups: readonly BlockGroup[],
+  groups: readonly AveragedGroup[],
 ): Readonly<Record<'means' | 'series' | 'forMeans' | 'forSeries', number>> {
-  const meansOf = ({ averaging, antennas: { length }, band, correlations }: BlockGroup): number =>
+  const meansOf = ({ averaging, antennas: { length }, band, correlations }: AveragedGroup): number =>
     averaging
       ? { all: 1, antenna: length, each: (length * (length + 1)) / 2 }[averaging.baselines] *
         band.channels.length *
         correlations.length
       : 0
-  const coloursOf = ({ colour, antennas, correlations }: BlockGroup): readonly string[] =>
+  const coloursOf = ({ colour, antennas, correlations }: AveragedGroup): readonly string[] =>
     'name' in colour ? [colour.name] : colour.by === 'corr' ? correlations : antennas
   const series = new Set(groups.flatMap(panelsOf)).size * new Set(groups.flatMap(coloursOf)).size
   const means = groups.reduce((largest, group) => Math.max(largest, meansOf(group)), 0)
@@ -39,18 +39,18 @@ export function boxOf(plotrange: readonly number[]): Float64Array {
   return Float64Array.of(...ends(0), ...ends(1))
 }
 
-function nameOf(naming: Naming, group: BlockGroup, { details }: Rows, row: number, hand: number): string {
+function nameOf(naming: Naming, group: AveragedGroup, { details }: PlottedRows, row: number, hand: number): string {
   if ('name' in naming) return naming.name
   return naming.by === 'corr' ? group.correlations[hand] : group.antennas[details[naming.by][row]]
 }
 
 /** `read` shows one block's data to `take`. */
 export function seriesOf<Source>(
-  groups: readonly (BlockGroup & { readonly sources: readonly Source[] })[],
-  quantities: readonly [Quantity, Quantity],
+  groups: readonly (AveragedGroup & { readonly sources: readonly Source[] })[],
+  quantities: readonly [VisQuantity, VisQuantity],
   box: Float64Array,
   read: (source: Source, take: (chunk: Chunk) => void) => void,
-): Series[] {
+): PointSeries[] {
   const found = new Map<string, Map<string, Scatter>>()
   let count = 0
   const scatterFor = (panel: string, colour: string): Scatter => {

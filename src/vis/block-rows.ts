@@ -1,6 +1,8 @@
 // What is known of a block of rows without reading it.
+
 import type { RowDetails } from './file.ts'
 import type { VisMeta } from './meta.ts'
+import type { SelectedWindow } from './selection/window.ts'
 
 /** The ids that all the rows of a block share. */
 export interface BlockIds {
@@ -39,3 +41,8 @@ export function rowTimes({ rows, times }: BlockRows): Float64Array {
 
 /** The distinct time stamps, one for each run. */
 export const stampsOf = ({ times }: BlockRows): number[] => [...times.filter((_, at) => at % 2 === 0)]
+
+/** Selected blocks, which still have all their channels, and the channels that are selected in each window. */
+export interface SelectedBlocks<Block extends BlockRows = BlockRows> extends BlockSet<Block> {
+  readonly windows: readonly SelectedWindow[]
+}

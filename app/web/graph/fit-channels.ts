@@ -2,7 +2,7 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import { spellInWindows } from '../../../src/image/lines/ranges.ts'
+import { formatInWindows } from '../../../src/image/lines/ranges.ts'
 import { grouped } from '../../../src/lists.ts'
 import { siteOf } from '../../../src/sky/sites.ts'
 import type { FrequencyFrame, SpectralAxis } from '../../../src/sky/spectral/axis.ts'
@@ -91,5 +91,5 @@ export function changedFit(
     }
     return [bands[0].window, mergeRanges(after.flatMap((is, at) => (is ? [[at, at] as const] : [])))] as const
   })
-  return spellInWindows(windows.sort((a, b) => a[0] - b[0]).map(([window, ranges]) => [`${window}`, ranges]))
+  return formatInWindows(windows.sort((a, b) => a[0] - b[0]).map(([window, ranges]) => [`${window}`, ranges]))
 }

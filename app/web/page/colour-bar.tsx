@@ -3,19 +3,19 @@ import type { JSX } from 'preact'
 import { useEffect, useRef } from 'preact/hooks'
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import { COLORMAPS, type Colormap, colourise, TOP_LEVEL } from '../../../src/plots/colours.ts'
-import type { Stretch } from '../../../src/plots/stretch.ts'
+import type { ColourStretch } from '../../../src/plots/stretch.ts'
 import { showError } from './api.ts'
 import { Choice, Field } from './controls.tsx'
 
 export interface Colours {
   readonly colormap: Colormap
-  readonly stretch: Stretch
+  readonly stretch: ColourStretch
   readonly scope: 'all channels' | 'this channel' | 'fixed'
   /** For the scope 'fixed'. */
   readonly range?: Pair
 }
 
-const STRETCHES: readonly Stretch[] = ['linear', 'sqrt', 'asinh', 'log', 'square']
+const STRETCHES: readonly ColourStretch[] = ['linear', 'sqrt', 'asinh', 'log', 'square']
 
 interface ColourBarProps {
   readonly colours: Colours

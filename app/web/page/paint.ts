@@ -2,7 +2,7 @@
 
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import { type Colormap, colourise } from '../../../src/plots/colours.ts'
-import type { Window } from '../../../src/plots/pixels.ts'
+import type { PixelBlocks } from '../../../src/plots/pixels.ts'
 import type { TileInfo } from '../protocol.ts'
 import { addressOf, checked } from './api.ts'
 import { figure } from './format.ts'
@@ -12,7 +12,7 @@ export interface TileRequest {
   readonly id: string
   readonly grid: string
   readonly channel: number
-  readonly window: Window
+  readonly window: PixelBlocks
   readonly stretch: string
   readonly range?: Pair
 }

@@ -1,7 +1,7 @@
 // Which part of an image a canvas shows.
 
 import type { Pair } from '../../../src/image/regions/raster.ts'
-import type { Window } from '../../../src/plots/pixels.ts'
+import type { PixelBlocks } from '../../../src/plots/pixels.ts'
 import type { ImageInfo } from '../protocol.ts'
 
 /**
@@ -71,7 +71,7 @@ export class Viewport {
   }
 
   /** The part of the image to request, binned so that each block covers about one pixel of the canvas or more. */
-  get window(): Window {
+  get window(): PixelBlocks {
     const step = Math.max(1, Math.round(1 / Math.min(...this.scale)))
     const [low, high] = [this.toImage([0, this.size[1]]), this.toImage([this.size[0], 0])]
     const [[x, nx], [y, ny]] = [this.info.nx, this.info.ny].map((count, axis) => {

@@ -13,10 +13,10 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { gridOf } from '../../../src/image/regrid-sky.ts'
 import { skyText } from '../../../src/image/statistics-header.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { rangeOf, type Span } from '../../../src/plots/figure.ts'
+import { type AxisRange, rangeOf } from '../../../src/plots/figure.ts'
 import { beamOutline } from '../../../src/plots/image-figure.ts'
-import { divergingRange, extremesOf, isSparse, shrink, type Window } from '../../../src/plots/pixels.ts'
-import { levelsOf, type Stretch } from '../../../src/plots/stretch.ts'
+import { divergingRange, extremesOf, isSparse, type PixelBlocks, shrink } from '../../../src/plots/pixels.ts'
+import { type ColourStretch, levelsOf } from '../../../src/plots/stretch.ts'
 import { channelName, spectralScale } from '../../../src/plots/ticks.ts'
 import { ARCSEC } from '../../../src/units/quantity.ts'
 import { imageIn, isImage } from '../../inspect/content.ts'
@@ -139,7 +139,12 @@ export class Pictures {
   }
 
   /** A colour level for each block of the window. Unless a range is given, the levels span this plane's own values. */
-  tile(query: PlaneQuery, window: Window, stretch: Stretch, given?: Span): { levels: Uint8Array; info: TileInfo } {
+  tile(
+    query: PlaneQuery,
+    window: PixelBlocks,
+    stretch: ColourStretch,
+    given?: AxisRange,
+  ): { levels: Uint8Array; info: TileInfo } {
     const [{ header, beams }, grid, pixels] = [this.image(query.id), this.image(query.grid).header, this.#pixels(query)]
     const range =
       given ??

@@ -24,7 +24,7 @@ export const fileParameters = {
 }
 
 /** Where a value goes, and what made it. */
-export interface Destination extends Target {
+export interface ExportDestination extends Target {
   readonly lineage?: Lineage
 }
 
@@ -48,7 +48,12 @@ export interface Export<Value, Table extends Parameters> {
   // biome-ignore lint/suspicious/noExplicitAny: each export says what it expects of a description
   check?(description: any, settings: Decoded<Table>, context: Context): Eventually<unknown>
   readonly forecast?: AnyTask['forecast']
-  contents(value: Value, settings: Decoded<Table>, context: Context, destination: Destination): Eventually<Contents>
+  contents(
+    value: Value,
+    settings: Decoded<Table>,
+    context: Context,
+    destination: ExportDestination,
+  ): Eventually<Contents>
 }
 
 /** Writes a value that an earlier run exported, as that run did, to another place. */
@@ -99,7 +104,7 @@ export function writerTask<Value, Table extends Parameters, Output = string>(
       return isExtra && file.trim() === '' ? null : findTarget(writer, file, settings.overwrite as boolean, context)
     },
   })
-  type Input = { readonly target: Destination | null } & Readonly<Record<string, unknown>>
+  type Input = { readonly target: ExportDestination | null } & Readonly<Record<string, unknown>>
   const write = defineTask<Input, Table, unknown, keyof Table>({
     name,
     parameters,

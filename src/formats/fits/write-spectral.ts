@@ -51,7 +51,7 @@ function evenStep({ channels }: SpectralAxis, of: (frequency: number) => number,
     channels.every(
       ({ frequency }, index) => Math.abs(of(frequency) - start - index * step) <= Math.abs(error * slope * frequency),
     )
-  // The channel's own width is the rounder number, where it will do.
+  // Prefer the channel's stated width if it fits, since it is a rounder number than a computed step.
   if (fits(first.width * slope, 1e-13)) return first.width * slope
   const mean = channels.length > 1 ? (of(last.frequency) - start) / (channels.length - 1) : 0
   return fits(mean, MAX_ERROR) ? mean : undefined

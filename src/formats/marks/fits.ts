@@ -9,7 +9,7 @@ import { kernel } from '../../kernels/instance.ts'
 import { BLOCK_BYTES } from '../fits/read-header.ts'
 import { checksumOf, isChecksumRight, withFile } from '../fits/write-data.ts'
 import { headerBytes, paddedSize, textCard } from '../fits/write-header.ts'
-import type { Hasher } from './hasher.ts'
+import type { ValueHasher } from './hasher.ts'
 
 const RECIPE = 'RECUBEID'
 const SEAL = 'RECUBESL'
@@ -20,19 +20,19 @@ const MAX_UVFITS_HEADER_BYTES = 10 * BLOCK_BYTES
 export const SEALED_PIECE_BYTES = 8 * 1024 * 1024
 
 /** The hash of a plane as the file holds it, given as a whole array of the kernels' memory. */
-export const planeHash = (hash: Hasher, plane: ArrayBufferView): string => hash(digestOf(plane))
+export const planeHash = (hash: ValueHasher, plane: ArrayBufferView): string => hash(digestOf(plane))
 
 const cardsIn = (header: Buffer): string[] => header.toString('latin1').match(/.{80}/gs) ?? []
 
 /** `rest` is all that follows the last plane. */
-function sealOf(hash: Hasher, header: Buffer, planeHashes: readonly string[], rest: Buffer): string {
+function sealOf(hash: ValueHasher, header: Buffer, planeHashes: readonly string[], rest: Buffer): string {
   const cards = cardsIn(header).filter((card) => !card.startsWith(SEAL) && !card.startsWith('CHECKSUM'))
   return hash([cards, planeHashes, rest])
 }
 
 /** The primary header with our mark. Its length depends on `cards` alone. */
 export function markedHeader(
-  hash: Hasher,
+  hash: ValueHasher,
   cards: readonly string[],
   recipe: string,
   data: { readonly sum: number; readonly planeHashes: readonly string[]; readonly rest: Buffer },
@@ -59,7 +59,7 @@ function reading<Value>(
 }
 
 /** The recipe that a file was written from, if its mark is ours and still holds. */
-export function fitsRecipe(hash: Hasher, path: string): string | undefined {
+export function fitsRecipe(hash: ValueHasher, path: string): string | undefined {
   return reading(path, (read, size) => {
     const start = read(0, Buffer.alloc(MAX_HEADER_BYTES))
     const cards = cardsIn(start)
@@ -105,7 +105,10 @@ export const sealedPieces = ($path: string, start: number, end: number): SealedP
   })
 
 /** The FITS checksum and the hash of a piece. */
-export function hashSealedPiece(hash: Hasher, { $path, position, bytes }: SealedPiece): { sum: number; hash: string } {
+export function hashSealedPiece(
+  hash: ValueHasher,
+  { $path, position, bytes }: SealedPiece,
+): { sum: number; hash: string } {
   return scoped(() => {
     const piece = byteArray(bytes)
     piece.fill(
@@ -117,7 +120,7 @@ export function hashSealedPiece(hash: Hasher, { $path, position, bytes }: Sealed
 }
 
 /** The recipe that a file was written from, if its mark is ours and still holds. */
-export function uvfitsRecipe(hash: Hasher, path: string): string | undefined {
+export function uvfitsRecipe(hash: ValueHasher, path: string): string | undefined {
   const start = Buffer.alloc(MAX_UVFITS_HEADER_BYTES)
   withFile(path, 'r', (file) => readSync(file, start, 0, start.length, 0))
   const found = /^((?:.{80})+?)RECUBEID= '(\w+).*?DATASUM = '(\d+)/s.exec(start.toString('latin1'))

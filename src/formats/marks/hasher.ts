@@ -2,4 +2,4 @@
 // *recipe*: a hash of all that the file was written from.
 
 /** Gives 32 hexadecimal digits for any plain data. Marks are only valid with the function that made them. */
-export type Hasher = (value: unknown) => string
+export type ValueHasher = (value: unknown) => string

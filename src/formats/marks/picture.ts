@@ -3,7 +3,7 @@
 
 import { readFileSync } from 'node:fs'
 import crc from 'crc-32'
-import type { Hasher } from './hasher.ts'
+import type { ValueHasher } from './hasher.ts'
 
 /** The chunk IEND. */
 const PNG_END_BYTES = 12
@@ -20,12 +20,12 @@ function markFor(bytes: Buffer, recipe: string): Buffer {
 
 const endOf = (bytes: Buffer): number => bytes.length - (isPng(bytes) ? PNG_END_BYTES : 0)
 
-export function markedPicture(hash: Hasher, bytes: Buffer): { readonly bytes: Buffer; readonly recipe: string } {
+export function markedPicture(hash: ValueHasher, bytes: Buffer): { readonly bytes: Buffer; readonly recipe: string } {
   const [recipe, end] = [hash(bytes), endOf(bytes)]
   return { recipe, bytes: Buffer.concat([bytes.subarray(0, end), markFor(bytes, recipe), bytes.subarray(end)]) }
 }
 
-export function pictureRecipe(hash: Hasher, path: string): string | undefined {
+export function pictureRecipe(hash: ValueHasher, path: string): string | undefined {
   const file = readFileSync(path)
   const start = endOf(file) - markFor(file, hash('')).length
   if (start < 0) return undefined

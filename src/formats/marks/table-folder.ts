@@ -9,7 +9,7 @@ import { byteArray, scoped } from '../../kernels/heap.ts'
 import { ByteFile } from '../casacore/byte-file.ts'
 import { openTable } from '../casacore/open.ts'
 import type { CasaTable } from '../casacore/table.ts'
-import type { Hasher } from './hasher.ts'
+import type { ValueHasher } from './hasher.ts'
 
 const MARK_FILE = 'recube.mark'
 const MARK = /^recube ([0-9a-f]{32}) ([0-9a-f]{32})\n$/
@@ -41,7 +41,7 @@ export const filePieces = (path: string, size: number): FilePiece[] =>
   })
 
 /** The pieces' hashes, joined. */
-export function hashPieces(hash: Hasher, pieces: readonly FilePiece[]): string {
+export function hashPieces(hash: ValueHasher, pieces: readonly FilePiece[]): string {
   const hashes = pieces.map(({ path, start, length }) => {
     const file = new ByteFile(path)
     try {
@@ -73,12 +73,18 @@ export function inventoryOf(folder: string): Inventory {
   return { sizes, pieces: sizes.flatMap(([name, size]) => filePieces(join(folder, name), Math.max(0, size))) }
 }
 
-export function writeMark(hash: Hasher, folder: string, recipe: string, { sizes }: Inventory, hashes: string): void {
+export function writeMark(
+  hash: ValueHasher,
+  folder: string,
+  recipe: string,
+  { sizes }: Inventory,
+  hashes: string,
+): void {
   writeFileSync(join(folder, MARK_FILE), `recube ${recipe} ${hash([recipe, sizes, hashes])}\n`)
 }
 
 /** The recipe of a table that is ours and unedited. */
-export function tableRecipe(hash: Hasher, folder: string): string | undefined {
+export function tableRecipe(hash: ValueHasher, folder: string): string | undefined {
   const stats = lstatSync(join(folder, MARK_FILE), { throwIfNoEntry: false })
   if (!stats?.isFile() || stats.size !== MARK_BYTES) return undefined
   const [, recipe, checksum] = MARK.exec(readFileSync(join(folder, MARK_FILE), 'utf8')) ?? []

@@ -2,45 +2,29 @@
 
 import { ParameterError } from '../../errors.ts'
 import { distinct } from '../../lists.ts'
-import type { ChannelRange } from '../../vis/chunk.ts'
+import type { SelectedBlocks } from '../../vis/block-rows.ts'
 import { timeSpan } from '../../vis/concat/time-span.ts'
-import type { VisMeta } from '../../vis/meta.ts'
-import { narrowWindow } from '../../vis/take-channels.ts'
-import type { Belonging } from './write-groups.ts'
+import { narrowWindows } from '../../vis/renumber.ts'
+import type { GroupIndices } from './write-groups.ts'
 import type { UvfitsContents } from './write-headers.ts'
 import { planUvfits } from './write-plan.ts'
 
-interface Selection {
-  readonly meta: VisMeta
-  readonly windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[]
-  readonly blocks: readonly (Readonly<Record<'window' | 'field' | 'polarization' | 'observation', number>> & {
-    readonly times: Float64Array
-  })[]
-}
-
-/** `belongings` says where each block's rows go. */
+/** `indices` says where each block's rows go. */
 export function uvfitsContents(
-  selected: Selection,
+  selected: SelectedBlocks,
   settings: Readonly<Record<'multisource' | 'combinespw' | 'writestation', boolean>>,
   note: (text: string) => void,
-): { contents: UvfitsContents; belongings: Belonging[] } {
+): { contents: UvfitsContents; indices: GroupIndices[] } {
   const used = (id: 'window' | 'field' | 'polarization' | 'observation'): number[] =>
     distinct(selected.blocks.map((block) => block[id]))
   const [windows, fields] = [used('window'), used('field')]
-  const channels = new Map(selected.windows.map((choice) => [choice.window, choice.channels]))
-  const meta = {
-    ...selected.meta,
-    windows: selected.meta.windows.map((window, id) => {
-      const ranges = channels.get(id)
-      return ranges ? narrowWindow(window, ranges) : window
-    }),
-  }
+  const meta = narrowWindows(selected.meta, selected.windows)
   const [start] = timeSpan(selected.blocks.map(({ times }) => times))
   const plan = planUvfits(meta, { ...settings, windows, fields, polarizations: used('polarization'), start })
   if (plan.multisource && !settings.multisource) {
     note(`exportuvfits writes a multi-source file, because there are ${fields.length} fields.`)
   }
-  const belongings = selected.blocks.map(({ window, field }) => {
+  const indices = selected.blocks.map(({ window, field }) => {
     const place = windows.indexOf(window)
     const [setup, band] = settings.combinespw ? [0, place] : [place, 0]
     return { field: fields.indexOf(field), setup, band }
@@ -53,5 +37,5 @@ export function uvfitsContents(
     )
   }
   const { telescope, observer } = meta.observations[used('observation')[0]]
-  return { contents: { ...plan, meta, telescope, observer, writestation: settings.writestation }, belongings }
+  return { contents: { ...plan, meta, telescope, observer, writestation: settings.writestation }, indices }
 }

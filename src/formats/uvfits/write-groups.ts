@@ -18,14 +18,14 @@ export interface Slab {
 }
 
 /** Where the rows of a block belong, counted from 0: the rows of the SU and FQ tables, and the IF. */
-export interface Belonging {
+export interface GroupIndices {
   readonly field: number
   readonly setup: number
   readonly band: number
 }
 
 /** For each row of a block, its group in the slab or else -1, and whether it gives that group its parameters. */
-export interface Placement {
+export interface RowGroups {
   readonly groups: Int32Array
   readonly leads: Uint8Array
 }
@@ -53,7 +53,7 @@ export function slabsOf(times: readonly Float64Array[], rows: number): Slab[] {
   return starts.map((start, index) => ({ start, end: starts[index + 1] ?? Number.MAX_VALUE }))
 }
 
-interface Row extends Belonging {
+interface GroupRow extends GroupIndices {
   readonly block: number
   readonly row: number
   readonly time: number
@@ -61,14 +61,14 @@ interface Row extends Belonging {
   readonly antenna2: number
 }
 
-const compareRows = (a: Row, b: Row): number =>
+const compareRows = (a: GroupRow, b: GroupRow): number =>
   a.time - b.time || a.antenna1 - b.antenna1 || a.antenna2 - b.antenna2 || a.field - b.field || a.setup - b.setup
 
 export function arrangeSlab(
-  blocks: readonly (Belonging & { readonly details: RowDetails })[],
+  blocks: readonly (GroupIndices & { readonly details: RowDetails })[],
   { start, end }: Slab,
-): { count: number; placements: Placement[] } {
-  const rows: Row[] = []
+): { count: number; placements: RowGroups[] } {
+  const rows: GroupRow[] = []
   const placements = blocks.map(({ field, setup, band, details: { time, antenna1, antenna2 } }, block) => {
     for (let row = 0; row < time.length; row++) {
       if (!(time[row] >= start && time[row] < end)) continue
@@ -77,8 +77,8 @@ export function arrangeSlab(
     return { groups: new Int32Array(time.length).fill(-1), leads: new Uint8Array(time.length) }
   })
   rows.sort((a, b) => compareRows(a, b) || a.band - b.band)
-  const uvw = ({ block, row }: Row, axis: number): number => blocks[block].details.uvw[3 * row + axis]
-  const isAlike = (a: Row, b: Row): boolean => {
+  const uvw = ({ block, row }: GroupRow, axis: number): number => blocks[block].details.uvw[3 * row + axis]
+  const isAlike = (a: GroupRow, b: GroupRow): boolean => {
     let [apart, length] = [0, 0]
     for (let axis = 0; axis < 3; axis++) {
       apart += Math.abs(uvw(a, axis) - uvw(b, axis))
@@ -100,7 +100,7 @@ export function arrangeSlab(
 function parameterReaders(
   format: GroupFormat,
   details: RowDetails,
-  { field, setup }: Belonging,
+  { field, setup }: GroupIndices,
 ): ((row: number) => number)[] {
   const { time, uvw, antenna1, antenna2, exposure } = details
   const days = (row: number): number => (time[row] - format.day * 86_400) / 86_400
@@ -127,8 +127,8 @@ function parameterReaders(
 export function writeRows(
   chunk: Chunk,
   format: GroupFormat,
-  belonging: Belonging,
-  { groups, leads }: Placement,
+  belonging: GroupIndices,
+  { groups, leads }: RowGroups,
   put: (bytes: Uint8Array, position: number) => void,
 ): void {
   const { rows, details } = chunk
@@ -168,7 +168,7 @@ export function writeRows(
 const GATHERED_BYTES = 32 * 1024 * 1024
 /** Arranging a slab takes about this much for each row, so its rows are limited. */
 const [ROW_BYTES, SLAB_ROWS] = [200, 1 << 16]
-/** Rows this long are worth a write each, and their slabs can be large, so that few blocks are read for two. */
+/** Rows this long are written one by one. Their slabs can then be large, so that few blocks are read twice. */
 const [LONG_ROW_BYTES, LARGE_SLAB_BYTES] = [4096, 128 * 1024 * 1024]
 
 /** The most that arranging and writing a slab need, besides one block. */
@@ -180,7 +180,7 @@ export function divideIntoSlabs<Block extends { readonly times: Float64Array }>(
   blocks: readonly Block[],
 ): (Slab & { blocks: Omit<Block, 'times'>[] })[] {
   const rowBytes = bandBytes(format)
-  // Short rows leave room for the IFs that have none.
+  // A slab of short rows fills only part of GATHERED_BYTES, to leave room for IFs that are padded with zeros.
   const rows = rowBytes >= LONG_ROW_BYTES ? LARGE_SLAB_BYTES / rowBytes : (0.75 * GATHERED_BYTES) / groupBytes(format)
   const spans = blocks.map(({ times }) => timeSpan([times]))
   const slabs = slabsOf(
@@ -196,7 +196,7 @@ export function divideIntoSlabs<Block extends { readonly times: Float64Array }>(
 }
 
 /** Writes an arranged slab into a file that holds zeros there, from the byte `position`. */
-export function writeGroups<Block extends Belonging>(
+export function writeGroups<Block extends GroupIndices>(
   { file, position, format }: { file: number; position: number; format: GroupFormat },
   blocks: readonly Block[],
   { count, placements }: ReturnType<typeof arrangeSlab>,

@@ -8,7 +8,7 @@ import { flagCard, integerCard, realCard, textCard, toAscii } from '../fits/writ
 import { FRAMES } from '../fits/write-spectral.ts'
 import { utcFromAtomic } from '../ms/atomic-time.ts'
 import { JULIAN_DAY_OF_MJD_0 } from './dates.ts'
-import { type Band, referenceChannel, type UvfitsPlan } from './write-plan.ts'
+import { type IfAxis, referenceChannel, type UvfitsPlan } from './write-plan.ts'
 import { type TableColumn, tableBytes } from './write-table.ts'
 
 /** What the headers describe. */
@@ -41,7 +41,7 @@ const cardsOf = (values: Record<string, string | number>): string[] =>
 const countCards = (values: Record<string, number>): string[] =>
   Object.entries(values).map(([keyword, value]) => integerCard(keyword, value))
 
-function restFrequency({ restFrequencies }: VisMeta, { source }: Field, { window }: Band): number {
+function restFrequency({ restFrequencies }: VisMeta, { source }: Field, { window }: IfAxis): number {
   return restFrequencies.find((line) => line.source === source && [window, -1].includes(line.window))?.frequency ?? 0
 }
 
@@ -62,7 +62,7 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
     ['RA', 1, raOf(field), 1],
     ['DEC', 1, decOf(field), 1],
   ]
-  // The header's holds for every source and window that the SU table gives none for, so it must be true of them all.
+  // The header's rest frequency is the default for every source and window, so it is written only if they all agree.
   const rests = new Set(fields.flatMap((one) => bands.map((band) => restFrequency(meta, one, band))))
   const [rest] = rests.size === 1 ? rests : [0]
   return [
@@ -107,20 +107,25 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
   ]
 }
 
-type Cell<Row> = TableColumn<Row>['cell']
+type CardValue<Row> = TableColumn<Row>['cell']
 
-function column<Row>(name: string, form: string, cell: Cell<Row> | string | number, unit?: string): TableColumn<Row> {
+function column<Row>(
+  name: string,
+  form: string,
+  cell: CardValue<Row> | string | number,
+  unit?: string,
+): TableColumn<Row> {
   const [repeat, letter] = [Number(form.slice(0, -1)), form.slice(-1) as TableColumn<Row>['form']]
   return { name, form: letter, repeat, unit, cell: typeof cell === 'function' ? cell : () => cell }
 }
 
 /** Text of the customary width, or wider if a name needs it. */
-const textForm = (names: readonly string[], least: number): string =>
-  `${names.reduce((most, name) => Math.max(most, toAscii(name).length), least)}A`
+const textForm = (names: readonly string[], minWidth: number): string =>
+  `${names.reduce((widest, name) => Math.max(widest, toAscii(name).length), minWidth)}A`
 
 function frequencyTable({ format: { bands: count, channels }, bands }: UvfitsContents): Buffer {
   const each =
-    (value: (band: Band) => number): Cell<number> =>
+    (value: (band: IfAxis) => number): CardValue<number> =>
     (row) =>
       bands.slice(row * count, (row + 1) * count).map(value)
   const columns = [
@@ -199,10 +204,10 @@ function sourceTable(contents: UvfitsContents): Buffer {
   const { meta, format, bands, fields } = contents
   const count = format.bands
   const of =
-    (value: (field: Field) => number): Cell<number> =>
+    (value: (field: Field) => number): CardValue<number> =>
     (id) =>
       value(fields[id])
-  // With several setups there is room for one line only, so it must be that of them all.
+  // With several setups a source has room for one rest frequency, so it is written only if they all agree.
   const restsOf = (id: number): number[] => {
     const rests = bands.map((band) => restFrequency(meta, fields[id], band))
     return count === bands.length ? rests : [new Set(rests).size === 1 ? rests[0] : 0]

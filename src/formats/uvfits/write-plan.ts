@@ -1,4 +1,4 @@
-// What of a set UVFITS can hold (AIPS Memo 117), and the shape that it then has.
+// Checks that UVFITS (AIPS Memo 117) can hold a set, and finds the shape of its random groups.
 import { ParameterError } from '../../errors.ts'
 import { convertDirection } from '../../sky/frames.ts'
 import { directionAt, pointingAt } from '../../vis/field-direction.ts'
@@ -19,7 +19,7 @@ export interface GroupFormat {
 }
 
 /** A window as an evenly spaced axis, in Hz. */
-export interface Band {
+export interface IfAxis {
   readonly window: number
   /** The frequency of the channel that `referenceChannel` gives. */
   readonly frequency: number
@@ -29,8 +29,8 @@ export interface Band {
 export interface UvfitsPlan {
   readonly format: GroupFormat
   readonly stokes: { readonly first: number; readonly step: number }
-  readonly bands: readonly Band[]
-  /** In one frame. */
+  readonly bands: readonly IfAxis[]
+  /** With their directions all in one frame. */
   readonly fields: readonly Field[]
   readonly multisource: boolean
 }
@@ -57,7 +57,7 @@ export const referenceChannel = (channels: number): number => Math.floor(channel
 const refusal = (problem: string, remedy: string): ParameterError =>
   new ParameterError(`exportuvfits: ${problem}, which UVFITS cannot hold. ${remedy}, or use exportms.`)
 
-function bandOf({ frequencies, widths }: Window, window: number): Band {
+function bandOf({ frequencies, widths }: Window, window: number): IfAxis {
   const last = frequencies.length - 1
   const step = last > 0 ? (frequencies[last] - frequencies[0]) / last : widths[0]
   const isEven = frequencies.every(
@@ -67,7 +67,7 @@ function bandOf({ frequencies, widths }: Window, window: number): Band {
   return { window, frequency: frequencies[referenceChannel(frequencies.length)], step }
 }
 
-function bandsOf({ windows }: VisMeta, ids: readonly number[]): Band[] {
+function bandsOf({ windows }: VisMeta, ids: readonly number[]): IfAxis[] {
   const kind = (id: number): string => `${windows[id].frequencies.length} ${windows[id].frame} channels`
   const odd = ids.find((id) => kind(id) !== kind(ids[0]))
   if (odd === undefined) return ids.map((id) => bandOf(windows[id], id))
@@ -92,7 +92,7 @@ function stokesOf(meta: VisMeta, ids: readonly number[]): UvfitsPlan['stokes'] &
   throw refusal(`the correlations are ${kinds[0]}`, 'Choose others with correlation')
 }
 
-/** A file has one frame and no ephemeris. J2000 and ICRS differ by too little a turn to change u and v. */
+/** A file has one frame and no ephemeris. J2000 and ICRS differ by a rotation too small to change u and v. */
 function fieldsOf(meta: VisMeta, ids: readonly number[], start: number): Field[] {
   const refuse = (id: number, problem: string): never => {
     throw refusal(`field ${id} ('${meta.fields[id].name}') ${problem}`, 'Leave it out with field')

@@ -10,17 +10,17 @@ const FEWEST_CELLS = 4
 /** Taken for an image that has no beam. */
 const USUAL_BEAM_PIXELS = 4
 
-/** Each is the one before it, smoothed and halved. */
+/** One spatial scale. Each level is the one before it, smoothed and halved. */
 export interface Level {
   readonly nx: number
   readonly ny: number
   /** Where its cells start among all. */
   readonly start: number
-  /** About how many of its cells make one independent look at the noise. */
+  /** About how many of its cells make one independent sample of the noise. */
   readonly cellsPerLook: number
 }
 
-export interface Layout {
+export interface CellLayout {
   readonly geometry: Geometry
   /** The pixels along a side of the finest cells. */
   readonly bin: number
@@ -28,7 +28,7 @@ export interface Layout {
   readonly count: number
 }
 
-export function layOutCells(geometry: Geometry, beam?: Beam | null): Layout {
+export function layOutCells(geometry: Geometry, beam?: Beam | null): CellLayout {
   const { cellX, cellY } = geometry
   const across = beam ? beam.minor / Math.max(cellX, cellY) : USUAL_BEAM_PIXELS
   const area = beam ? (beam.major * beam.minor) / (cellX * cellY) : across * across
@@ -37,7 +37,7 @@ export function layOutCells(geometry: Geometry, beam?: Beam | null): Layout {
   let [nx, ny, count] = [Math.ceil(geometry.nx / bin), Math.ceil(geometry.ny / bin), 0]
   const levels: Level[] = []
   do {
-    // A peak can lie anywhere, so a smooth field gives about five looks for each beam.
+    // A peak can lie anywhere, so a smooth field gives about five independent samples for each beam.
     const cellsPerLook = Math.max(levels.length > 0 ? 1.5 : 1, area / (5 * bin * bin * (1 << (2 * levels.length))))
     levels.push({ nx, ny, start: count, cellsPerLook })
     count += nx * ny
@@ -67,7 +67,7 @@ function halve(cells: Float32Array, from: Level, to: Level): void {
 }
 
 /** The cells of all levels, NaN where blank. A plane of nothing but blanks and zeros holds no data, and gives null. */
-export function cellsOf(pixels: Float32Array, { geometry, bin, levels, count }: Layout): Float32Array | null {
+export function cellsOf(pixels: Float32Array, { geometry, bin, levels, count }: CellLayout): Float32Array | null {
   const cells = new Float32Array(count)
   const [finest] = levels
   const share = 1 / (bin * bin)

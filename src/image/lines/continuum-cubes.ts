@@ -3,13 +3,14 @@
 import { grouped } from '../../lists.ts'
 import { siteOf } from '../../sky/sites.ts'
 import { frameFactor } from '../../sky/spectral/doppler.ts'
-import type { ChannelRange } from '../../vis/chunk.ts'
+import type { BlockRows } from '../../vis/block-rows.ts'
 import { directionAt } from '../../vis/field-direction.ts'
 import { coverageOf } from '../../vis/look/coverage.ts'
 import type { Observed, Portion } from '../../vis/look/observed.ts'
 import { nearestSize, scalesOf } from '../../vis/look/scales.ts'
 import { inScienceWindows, onTarget, type Span, spanOf } from '../../vis/look/science.ts'
 import type { VisMeta, Window } from '../../vis/meta.ts'
+import type { SelectedWindow } from '../../vis/selection/window.ts'
 import { narrowWindow } from '../../vis/take-channels.ts'
 
 /** A natural beam is about as wide as the finest fringe, or wider. */
@@ -20,13 +21,10 @@ const MAX_PIXELS = 384
 /** Windows that overlap by this much differ only by their executions' Doppler shifts. */
 const SAME_WINDOW = 0.92
 
-/** `times` are runs: time, count, time, count, and so on. */
-type TimedPortion = Portion & { readonly times: Float64Array }
-
 /** The selected rows and channels of one file. */
 export interface SelectedFile extends Observed {
-  readonly portions: readonly TimedPortion[]
-  readonly windows: readonly { readonly window: number; readonly channels: readonly ChannelRange[] }[]
+  readonly portions: readonly (Portion & BlockRows)[]
+  readonly windows: readonly SelectedWindow[]
 }
 
 /** The rows of one field and window of one file. */
@@ -48,7 +46,7 @@ export interface WindowGroup<File = SelectedFile> {
 
 const windowOf = ({ set, spw }: FieldWindow) => set.meta.windows[spw]
 
-function skySpanOf(meta: VisMeta, { field, times }: TimedPortion, { frame, frequencies, widths }: Window): Span {
+function skySpanOf(meta: VisMeta, { field, times }: BlockRows, { frame, frequencies, widths }: Window): Span {
   const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
   const factor = isConvertible
     ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), directionAt(meta.fields[field], times[0]))

@@ -1,5 +1,5 @@
 // What a plot needs to show why channels were called free.
-import { fitBaseline, type Spectrum } from './continuum-spectrum.ts'
+import { type CellSpectrum, fitBaseline } from './continuum-spectrum.ts'
 
 /** Each list has a number for every channel, or null where it is blank. */
 export interface Evidence {
@@ -18,7 +18,7 @@ const listOf = (values: Float64Array): (number | null)[] =>
 const further = (a: number | null, b: number | null): number | null =>
   a === null || (b !== null && Math.abs(b) > Math.abs(a)) ? b : a
 
-function continuumOf(spectrum: Spectrum, free: readonly number[]): Float64Array {
+function continuumOf(spectrum: CellSpectrum, free: readonly number[]): Float64Array {
   const { positions, values, noise } = spectrum
   const known = free.filter((channel) => !Number.isNaN(values[channel] / noise[channel]))
   const { level, slope } = fitBaseline(spectrum, known)
@@ -26,7 +26,7 @@ function continuumOf(spectrum: Spectrum, free: readonly number[]): Float64Array 
 }
 
 /** The first of `spectra` is the one to show. */
-export function evidenceOf(spectra: readonly Spectrum[], free: readonly number[], channels: number): Evidence {
+export function evidenceOf(spectra: readonly CellSpectrum[], free: readonly number[], channels: number): Evidence {
   const blank = new Array<null>(channels).fill(null)
   if (spectra.length === 0) return { value: blank, noise: blank, continuum: blank, sigma: blank }
   const [shown] = spectra
@@ -34,11 +34,11 @@ export function evidenceOf(spectra: readonly Spectrum[], free: readonly number[]
     .map((spectrum) =>
       listOf(continuumOf(spectrum, free).map((level, at) => (spectrum.values[at] - level) / spectrum.noise[at])),
     )
-    .reduce((most, own) => most.map((height, at) => further(height, own[at])))
+    .reduce((furthest, own) => furthest.map((height, at) => further(height, own[at])))
   return { value: listOf(shown.values), noise: listOf(shown.noise), continuum: listOf(continuumOf(shown, free)), sigma }
 }
 
-/** Of cubes on the same channels, such as a mosaic's, the spectrum of that with the strongest line, and the heights of all. */
+/** Joins cubes on the same channels, such as a mosaic's: the spectrum is the strongest line's, and `sigma` the greatest. */
 export function joinEvidence(all: readonly Evidence[]): Evidence {
   const peakOf = ({ sigma }: Evidence): number => Math.abs(sigma.reduce(further, null) ?? 0)
   const shown = all.reduce((best, one) => (peakOf(one) > peakOf(best) ? one : best))

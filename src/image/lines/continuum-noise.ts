@@ -3,11 +3,11 @@ import { sin } from '../../kernels/math.ts'
 import { sum } from '../../lists.ts'
 import { withoutHills } from '../noise/hills.ts'
 import { quantile } from '../noise/quantile.ts'
-import type { Layout, Level } from './continuum-cells.ts'
+import type { CellLayout, Level } from './continuum-cells.ts'
 
 /** A cube's cells, a channel at a time. */
-export interface Cells {
-  readonly layout: Layout
+export interface CellCube {
+  readonly layout: CellLayout
   /** Each channel's frequency, scaled to run from -1 to 1. */
   readonly positions: Float64Array
   read(channel: number): Float32Array | null
@@ -19,7 +19,7 @@ export interface Continuum {
   readonly slope: Float64Array
 }
 
-/** The noise of a cell in a channel is the product of theirs. */
+/** The noise of a cell in a channel is `ofCell` times `ofChannel`. */
 export interface CubeNoise {
   /** NaN for a channel without data. */
   readonly ofChannel: Float64Array
@@ -30,8 +30,8 @@ export interface CubeNoise {
 
 const SAMPLES = 2500
 /** A scatter from fewer cells says little about a channel. */
-const FEWEST_SAMPLES = 100
-/** More than this is emission that the fit has taken up, not smoothing. */
+const MIN_SAMPLES = 100
+/** The greatest correlation at each lag that smoothing can explain. Any more is taken for emission. */
 const MAX_CORRELATION = [0.98, 0.92, 0.83, 0.72, 0.6, 0.48, 0.37, 0.27, 0.18, 0.1]
 /** Beyond the first few lags, a correlation under this ends the list. */
 const [USUAL_LAGS, MIN_CORRELATION] = [3, 0.1]
@@ -39,7 +39,7 @@ const [USUAL_LAGS, MIN_CORRELATION] = [3, 0.1]
 const BANDPASS_ERROR = 3e-4
 
 /** Weighted least squares in each cell, over the channels in which it is not blank. */
-export function fitContinuum({ layout: { count }, positions, read }: Cells, weights: Float64Array): Continuum {
+export function fitContinuum({ layout: { count }, positions, read }: CellCube, weights: Float64Array): Continuum {
   const sums = new Float64Array(5 * count)
   for (const [channel, weight] of weights.entries()) {
     const cells = weight > 0 && read(channel)
@@ -91,7 +91,7 @@ function noiseMap(own: Float32Array, level: Level, radius: number): Float32Array
 /** `agreements` has, for each lag and channel, the mean product of signs, which outliers cannot sway. */
 function correlationsOf(agreements: readonly number[][], samples: number): number[] {
   const measured = agreements.map((list) =>
-    sin((Math.PI / 2) * (samples < FEWEST_SAMPLES ? sum(list) / list.length : quantile(list, 0.5))),
+    sin((Math.PI / 2) * (samples < MIN_SAMPLES ? sum(list) / list.length : quantile(list, 0.5))),
   )
   let correlations: number[] = []
   for (let round = 0; round < 3; round++) {
@@ -110,7 +110,7 @@ function correlationsOf(agreements: readonly number[][], samples: number): numbe
  * A channel's noise is the robust scatter of its plane about the continuum. A cell's is its mean step from one free
  * channel to the next, which neither a wrong continuum nor a wide line changes much.
  */
-export function measureNoise(cube: Cells, { level, slope }: Continuum, isFree: Uint8Array): CubeNoise {
+export function measureNoise(cube: CellCube, { level, slope }: Continuum, isFree: Uint8Array): CubeNoise {
   const { count, levels } = cube.layout
   const finest = levels[0].nx * levels[0].ny
   const usable = Int32Array.from({ length: finest }, (_, cell) => cell).filter((cell) => !Number.isNaN(level[cell]))
@@ -133,7 +133,7 @@ export function measureNoise(cube: Cells, { level, slope }: Continuum, isFree: U
     }
     const middle = quantile(sample, 0.5)
     const distances = sample.map((value) => Math.abs(value - middle))
-    const scatter = sample.length < FEWEST_SAMPLES ? 1 : 1.4826 * quantile(distances, 0.5)
+    const scatter = sample.length < MIN_SAMPLES ? 1 : 1.4826 * quantile(distances, 0.5)
     // A plane that is the same everywhere has no scatter to divide by.
     ofChannel[channel] = Math.max(scatter, 1e-30)
     if (!isFree[channel]) continue

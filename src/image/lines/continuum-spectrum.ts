@@ -4,7 +4,7 @@ import type { ChannelRange } from '../../vis/chunk.ts'
 import { quantile } from '../noise/quantile.ts'
 import { noiseOfSum } from './continuum-noise.ts'
 
-export interface Spectrum {
+export interface CellSpectrum {
   readonly positions: Float64Array
   /** NaN where blank. */
   readonly values: Float64Array
@@ -12,19 +12,19 @@ export interface Spectrum {
   readonly correlations: readonly number[]
 }
 
-export interface Baseline {
+export interface SpectralBaseline {
   readonly level: number
   readonly slope: number
 }
 
 /** In sigma: a line's wing goes on for as long as its mean stays above this. */
 const WING = 0.7
-/** Beside bright lines a faint wing matters less than the channels do: the limit is this share of their mean height. */
+/** A bright line's wing ends sooner, at this share of the line's mean height, so that it costs fewer channels. */
 const WING_SHARE = 0.1
 const HIGHEST_WING = 1.6
 /** In sigma: the foot of a line is from its edge to where it reaches this. */
 const SHOULDER = 3
-/** What the noise hides of a Gaussian wing, as a share of its foot. */
+/** The length of a Gaussian wing that lies under the noise, as a share of the line's foot. */
 const HIDDEN = 0.55
 const SEGMENTS = 8
 
@@ -46,7 +46,7 @@ export function widthsFor(channels: number): number[] {
   return widths
 }
 
-export function fitBaseline({ positions, values, noise }: Spectrum, channels: readonly number[]): Baseline {
+export function fitBaseline({ positions, values, noise }: CellSpectrum, channels: readonly number[]): SpectralBaseline {
   let [weights, moment, second, total, product] = [0, 0, 0, 0, 0]
   for (const channel of channels) {
     const [weight, position] = [1 / (noise[channel] * noise[channel]), positions[channel]]
@@ -66,7 +66,7 @@ export function fitBaseline({ positions, values, noise }: Spectrum, channels: re
  * A forest or a flat top may hold more channels than the continuum, so those below a line count against it: a little
  * where they could be absorption, and much where they are deeper than the continuum is bright.
  */
-function likeliestBaseline(spectrum: Spectrum, channels: readonly number[]): Baseline {
+function likeliestBaseline(spectrum: CellSpectrum, channels: readonly number[]): SpectralBaseline {
   const { positions, values, noise } = spectrum
   const plain = fitBaseline(spectrum, channels)
   const height = (channel: number): number => values[channel] - plain.slope * positions[channel]
@@ -76,7 +76,7 @@ function likeliestBaseline(spectrum: Spectrum, channels: readonly number[]): Bas
     return from < to ? [0.05, 0.2, 0.5, 0.85].map((share) => sorted[Math.floor(share * sorted.length)]) : []
   })
   const judges = channels.filter((_, at) => at % Math.ceil(channels.length / 512) === 0)
-  const scoreOf = ({ level, slope }: Baseline): number => {
+  const scoreOf = ({ level, slope }: SpectralBaseline): number => {
     let score = 0
     for (const channel of judges) {
       const offset = (values[channel] - level - slope * positions[channel]) / noise[channel]
@@ -144,17 +144,17 @@ function addHiddenWings(heights: Float64Array, marks: Uint8Array): void {
 /** Marks the rises in `heights`, which are in sigma. Narrow boxes go first, so that wide ones do not bridge a forest's gaps. */
 function markRises(
   heights: Float64Array,
-  { correlations }: Spectrum,
+  { correlations }: CellSpectrum,
   threshold: (width: number) => number,
 ): Uint8Array {
   const marks = new Uint8Array(heights.length)
   for (const width of widthsFor(heights.length)) {
-    const least = threshold(width) * noiseOfSum(width, correlations)
+    const limit = threshold(width) * noiseOfSum(width, correlations)
     const boxes: { first: number; total: number }[] = []
     for (let channel = 0, length = 0, total = 0; channel < heights.length; channel++) {
       if (marks[channel] || Number.isNaN(heights[channel])) [length, total] = [0, 0]
       else total += heights[channel] - (++length > width ? heights[channel - width] : 0)
-      if (length >= width && total > least) boxes.push({ first: channel - width + 1, total })
+      if (length >= width && total > limit) boxes.push({ first: channel - width + 1, total })
     }
     for (const { first } of boxes.sort((a, b) => b.total - a.total)) {
       if (!marks[first] && !marks[first + width - 1]) marks.fill(1, first, first + width)
@@ -166,7 +166,7 @@ function markRises(
 }
 
 /** Flags the free channels that hold emission or absorption. `threshold` is in sigma, for a box of so many channels. */
-export function linesOf(spectrum: Spectrum, isFree: Uint8Array, threshold: (width: number) => number): Uint8Array {
+export function linesOf(spectrum: CellSpectrum, isFree: Uint8Array, threshold: (width: number) => number): Uint8Array {
   const { positions, values, noise } = spectrum
   const channels = [...isFree.keys()].filter(
     (channel) => isFree[channel] && !Number.isNaN(values[channel] / noise[channel]),
@@ -175,12 +175,12 @@ export function linesOf(spectrum: Spectrum, isFree: Uint8Array, threshold: (widt
   if (channels.length < 3) return marks
   // A baseline that is fitted to other channels has its own error, which adds up across a wide box.
   let doubt = 0
-  const least = (width: number): number => threshold(width) * Math.sqrt(1 + doubt * width)
-  const marksAbout = ({ level, slope }: Baseline): Uint8Array[] =>
+  const limit = (width: number): number => threshold(width) * Math.sqrt(1 + doubt * width)
+  const marksAbout = ({ level, slope }: SpectralBaseline): Uint8Array[] =>
     [1, -1].map((sign) => {
       const heights = new Float64Array(isFree.length).fill(Number.NaN)
       for (const at of channels) heights[at] = (sign * (values[at] - level - slope * positions[at])) / noise[at]
-      return markRises(heights, spectrum, least)
+      return markRises(heights, spectrum, limit)
     })
   let baseline = fitBaseline(spectrum, channels)
   if (marksAbout(baseline).every((found) => !found.includes(1))) return marks

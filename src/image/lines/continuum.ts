@@ -16,14 +16,14 @@ import { quantile } from '../noise/quantile.ts'
 import { cellsOf, layOutCells } from './continuum-cells.ts'
 import { type Evidence, evidenceOf } from './continuum-evidence.ts'
 import {
-  type Cells,
+  type CellCube,
   type Continuum,
   type CubeNoise,
   fitContinuum,
   measureNoise,
   noiseOfSum,
 } from './continuum-noise.ts'
-import { fitBaseline, linesOf, runsOf, type Spectrum, widthsFor } from './continuum-spectrum.ts'
+import { type CellSpectrum, fitBaseline, linesOf, runsOf, widthsFor } from './continuum-spectrum.ts'
 
 export interface SearchedCube {
   readonly geometry: Geometry
@@ -43,7 +43,7 @@ export interface Finding {
 }
 
 /** With fewer, a line cannot be told from a slope. */
-export const FEWEST_CHANNELS = 8
+export const MIN_CHANNELS = 8
 /** Cells are kept between passes up to this size, and read again beyond it. */
 const KEPT_BYTES = 64 << 20
 const MAX_ROUNDS = 6
@@ -70,7 +70,7 @@ export function searchMemory({ geometry, beam, frequencies: { length } }: Omit<S
   return Math.min(KEPT_BYTES, 4 * count * length) + count * (100 + 8 * widthsFor(length).length) + spectra
 }
 
-function cellsFor(cube: SearchedCube): Cells {
+function cellsFor(cube: SearchedCube): CellCube {
   const layout = layOutCells(cube.geometry, cube.beam)
   const [first, last] = [cube.frequencies[0], cube.frequencies[cube.frequencies.length - 1]]
   const kept: (Float32Array | null)[] = []
@@ -88,23 +88,23 @@ function cellsFor(cube: SearchedCube): Cells {
 
 /** The cells that stand out most in some box of free channels, with their heights in sigma. Boxes overlap by half. */
 function peaksOf(
-  cube: Cells,
+  cube: CellCube,
   fit: Continuum,
   noise: CubeNoise,
   isFree: Uint8Array,
-  least: (width: number) => number,
+  limit: (width: number) => number,
 ): Map<number, number> {
   const { count } = cube.layout
   const widths = widthsFor(isFree.length)
   const peaks = new Map<number, number>()
   const look = (sums: Float32Array, width: number): void => {
-    let [best, most] = [0, 0]
+    let [best, highest] = [0, 0]
     for (let cell = 0; cell < count; cell++) {
-      if (Math.abs(sums[cell]) > most) [best, most] = [cell, Math.abs(sums[cell])]
+      if (Math.abs(sums[cell]) > highest) [best, highest] = [cell, Math.abs(sums[cell])]
     }
-    const height = most / noiseOfSum(width, noise.correlations)
+    const height = highest / noiseOfSum(width, noise.correlations)
     // The spectrum's own boxes slide by single channels, and may fit the line better.
-    if (height > least(width) - 0.5) peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
+    if (height > limit(width) - 0.5) peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
   }
   // For each width, the last block of half that width, and how many there have been.
   const halves = widths.map(() => ({ last: new Float32Array(count), sums: new Float32Array(count), blocks: 0 }))
@@ -132,19 +132,19 @@ function peaksOf(
 }
 
 /** For each level, the cell where the continuum stands out most, if it does. Lines are likelier there. */
-function continuumPeaks({ layout, positions }: Cells, { level }: Continuum, noise: CubeNoise): number[] {
-  const least =
+function continuumPeaks({ layout, positions }: CellCube, { level }: Continuum, noise: CubeNoise): number[] {
+  const limit =
     (6 * quantile(noise.ofChannel, 0.5) * noiseOfSum(positions.length, noise.correlations)) / positions.length
   return layout.levels.slice(0, 3).flatMap(({ start, nx, ny }) => {
-    let [best, most] = [-1, least]
+    let [best, highest] = [-1, limit]
     for (let cell = start; cell < start + nx * ny; cell++) {
-      if (level[cell] / noise.ofCell[cell] > most) [best, most] = [cell, level[cell] / noise.ofCell[cell]]
+      if (level[cell] / noise.ofCell[cell] > highest) [best, highest] = [cell, level[cell] / noise.ofCell[cell]]
     }
     return best < 0 ? [] : [best]
   })
 }
 
-function addSpectra(cube: Cells, cells: readonly number[], spectra: Map<number, Float64Array>): void {
+function addSpectra(cube: CellCube, cells: readonly number[], spectra: Map<number, Float64Array>): void {
   const added = cells
     .filter((cell) => !spectra.has(cell))
     .map((cell) => ({ cell, values: new Float64Array(cube.positions.length) }))
@@ -155,17 +155,17 @@ function addSpectra(cube: Cells, cells: readonly number[], spectra: Map<number, 
   for (const { cell, values } of added) spectra.set(cell, values)
 }
 
-function spectrumAt({ positions }: Cells, noise: CubeNoise, cell: number, values: Float64Array): Spectrum {
+function spectrumAt({ positions }: CellCube, noise: CubeNoise, cell: number, values: Float64Array): CellSpectrum {
   const { ofChannel, ofCell, correlations } = noise
   return { positions, values, noise: ofChannel.map((own) => own * ofCell[cell]), correlations }
 }
 
 /** The spectrum of the finest cell in which the continuum stands out most, however little. */
-function atContinuumPeak(cube: Cells, { level }: Continuum, noise: CubeNoise): Spectrum[] {
+function atContinuumPeak(cube: CellCube, { level }: Continuum, noise: CubeNoise): CellSpectrum[] {
   const [{ nx, ny }] = cube.layout.levels
-  let [best, most] = [-1, -Infinity]
+  let [best, highest] = [-1, -Infinity]
   for (let cell = 0; cell < nx * ny; cell++) {
-    if (level[cell] / noise.ofCell[cell] > most) [best, most] = [cell, level[cell] / noise.ofCell[cell]]
+    if (level[cell] / noise.ofCell[cell] > highest) [best, highest] = [cell, level[cell] / noise.ofCell[cell]]
   }
   const spectra = new Map<number, Float64Array>()
   addSpectra(cube, best < 0 ? [] : [best], spectra)
@@ -175,7 +175,7 @@ function atContinuumPeak(cube: Cells, { level }: Continuum, noise: CubeNoise): S
 const channelsOf = (flags: Uint8Array): number[] => [...flags.keys()].filter((channel) => flags[channel])
 
 /** The sum of squares about a straight line, in sigma. */
-function powerOf(spectrum: Spectrum, usable: readonly number[]): number {
+function powerOf(spectrum: CellSpectrum, usable: readonly number[]): number {
   const { positions, values, noise } = spectrum
   const channels = usable.filter((channel) => !Number.isNaN(values[channel]))
   const { level, slope } = fitBaseline(spectrum, channels)
@@ -184,7 +184,7 @@ function powerOf(spectrum: Spectrum, usable: readonly number[]): number {
 }
 
 /** Wings can be fainter than any one spectrum shows, so where free channels are plenty, each line gets a margin. */
-function addMargins(isFree: Uint8Array, isUsable: Uint8Array, withLines: readonly Spectrum[]): void {
+function addMargins(isFree: Uint8Array, isUsable: Uint8Array, withLines: readonly CellSpectrum[]): void {
   const { sigma } = evidenceOf(withLines, channelsOf(isFree), isFree.length)
   const lines = runsOf(isUsable.map((usable, channel) => usable - isFree[channel]))
   const wanted = lines.map(([first, last]) => {
@@ -200,7 +200,7 @@ function addMargins(isFree: Uint8Array, isUsable: Uint8Array, withLines: readonl
 }
 
 /** Lines that fill a window still cross any baseline here and there, and the flank of a wide one is nearly straight. */
-function isContinuum(isFree: Uint8Array, usable: number, brightest: Spectrum | undefined): boolean {
+function isContinuum(isFree: Uint8Array, usable: number, brightest: CellSpectrum | undefined): boolean {
   const free = channelsOf(isFree)
   if (!brightest || free.length > 0.4 * usable) return true
   const inStretches = runsOf(isFree).reduce(
@@ -221,13 +221,13 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   const cube = cellsFor(searched)
   const hasData = Uint8Array.from(searched.frequencies, (_, channel) => (cube.read(channel) ? 1 : 0))
   const usable = channelsOf(hasData)
-  const finding = (isFree: Uint8Array, shown: readonly Spectrum[]): Finding => ({
+  const finding = (isFree: Uint8Array, shown: readonly CellSpectrum[]): Finding => ({
     free: runsOf(isFree),
     usable: usable.length,
     evidence: evidenceOf(shown, channelsOf(isFree), hasData.length),
   })
   const none = new Uint8Array(hasData.length)
-  if (usable.length < FEWEST_CHANNELS) return finding(none, [])
+  if (usable.length < MIN_CHANNELS) return finding(none, [])
   const looks = cube.layout.levels.reduce((total, { nx, ny, cellsPerLook }) => total + (nx * ny) / cellsPerLook, 0)
   // A false line costs a short window a greater share of its channels.
   const chance = (FALSE_LINES * Math.min(1, usable.length / 128)) / (searched.cubes ?? 1)
@@ -235,8 +235,8 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   let [isFree, isUsable] = [hasData, hasData]
   let weights = Float64Array.from(hasData)
   // The spectra that had lines in the last round, brightest first.
-  let withLines: Spectrum[] = []
-  let withoutLines = (): Spectrum[] => []
+  let withLines: CellSpectrum[] = []
+  let withoutLines = (): CellSpectrum[] => []
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const fit = fitContinuum(cube, weights)
     const noise = measureNoise(cube, fit, isFree)

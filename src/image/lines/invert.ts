@@ -6,7 +6,7 @@ import type { VisMeta } from '../../vis/meta.ts'
 import { mergeRanges } from '../../vis/selection/ranges.ts'
 import { selectWindows } from '../../vis/selection/window.ts'
 import { type ChannelTerm, parseWindows, type WindowTerm } from '../../vis/selection/window-syntax.ts'
-import { gapsBetween, spellInWindows, spellRanges } from './ranges.ts'
+import { formatInWindows, formatRanges, gapsBetween } from './ranges.ts'
 
 /** Far more than any correlator gives. They bound the lists that a step or a span of windows unfolds into. */
 export const MAX_CHANNELS = 10_000_000
@@ -16,7 +16,7 @@ export interface Bounds {
   readonly startchan: number
   /** 0 if it is not known. */
   readonly nchan: number
-  /** The windows of ranges that name none. */
+  /** The windows that ranges apply to if they name none. */
   readonly spw: string
 }
 
@@ -29,7 +29,7 @@ export interface Inversion {
   readonly windows: readonly string[]
 }
 
-interface Chosen {
+interface WindowRanges {
   readonly window: string
   readonly ranges: readonly ChannelRange[]
   readonly count: number
@@ -71,7 +71,7 @@ function idsOf({ windows, text }: WindowTerm, terms: readonly WindowTerm[]): str
   throw new ParameterError(`Only the data can say which windows '${label(text)}' means. Give vis, or the ids.`)
 }
 
-function chosenAlone(text: string, nchan: number): Chosen[] {
+function chosenAlone(text: string, nchan: number): WindowRanges[] {
   const terms = parseWindows(text)
   const byWindow = new Map<string, ChannelRange[]>()
   for (const [index, term] of terms.entries()) {
@@ -96,7 +96,7 @@ export function channelsIn(meta: VisMeta, window: number, nchan: number): number
   throw new ParameterError(`nchan is ${nchan}, but window ${window} has ${count} channels. Leave nchan out.`)
 }
 
-function chosenIn(text: string, nchan: number, meta: VisMeta): Chosen[] {
+function chosenIn(text: string, nchan: number, meta: VisMeta): WindowRanges[] {
   return selectWindows(text, meta).map(({ window, channels }) => ({
     window: String(window),
     ranges: channels,
@@ -113,9 +113,9 @@ export function onlyWindow(meta: VisMeta): string {
 /** Text without a colon is channels. With neither `nchan` nor `meta`, nothing is added after the last range. */
 export function invertRanges(written: string, { startchan, nchan, spw }: Bounds, meta?: VisMeta): Inversion {
   const text = plainText(written)
-  const choose = (selection: string): Chosen[] =>
+  const choose = (selection: string): WindowRanges[] =>
     meta ? chosenIn(selection, nchan, meta) : chosenAlone(selection, nchan)
-  const gapsOf = ({ ranges, count }: Omit<Chosen, 'window'>): ChannelRange[] => {
+  const gapsOf = ({ ranges, count }: Omit<WindowRanges, 'window'>): ChannelRange[] => {
     if (startchan < count || !(nchan || meta)) return gapsBetween(ranges, startchan, count)
     throw new ParameterError(`startchan is ${startchan}, past the last channel, which is ${count - 1}.`)
   }
@@ -130,7 +130,7 @@ export function invertRanges(written: string, { startchan, nchan, spw }: Bounds,
     if (text !== '' && parseWindows(inWindow('0')).length > 1)
       throw new ParameterError("It is not a list of channels, such as '5~10;50~100'.")
     const separator = /[,;] ?/.exec(text)?.[0] ?? ';'
-    return { given: spellRanges(chosen.ranges, separator), inverse: spellRanges(gapsOf(chosen), separator), windows }
+    return { given: formatRanges(chosen.ranges, separator), inverse: formatRanges(gapsOf(chosen), separator), windows }
   }
 
   const chosen = choose(hasWindows ? text : windows.map(inWindow).join())
@@ -140,10 +140,10 @@ export function invertRanges(written: string, { startchan, nchan, spw }: Bounds,
       throw new ParameterError(`It names other windows than spw = '${spw}'. Leave spw out.`)
   }
   const separator = /, ?/.exec(hasWindows ? text : spw)?.[0]
-  const spell = (ranges: (one: Chosen) => readonly ChannelRange[]): string =>
-    spellInWindows(
+  const format = (ranges: (one: WindowRanges) => readonly ChannelRange[]): string =>
+    formatInWindows(
       chosen.map((one) => [one.window, ranges(one)]),
       separator,
     )
-  return { given: spell(({ ranges }) => ranges), inverse: spell(gapsOf), windows: chosen.map(({ window }) => window) }
+  return { given: format(({ ranges }) => ranges), inverse: format(gapsOf), windows: chosen.map(({ window }) => window) }
 }

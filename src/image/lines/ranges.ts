@@ -11,7 +11,7 @@ export interface Profile {
   readonly unit: string
 }
 
-export interface Search {
+export interface RangeSearch {
   /** A channel is free if its value lies strictly between these. */
   readonly low: number
   readonly high: number
@@ -25,7 +25,7 @@ export interface Search {
   readonly subcube: boolean
 }
 
-export interface Found {
+export interface FoundRanges {
   readonly free: ChannelRange[]
   readonly full: ChannelRange[]
   /** The free channels as the cube numbers them, and how many they are. */
@@ -34,7 +34,7 @@ export interface Found {
 }
 
 /** As in the Analysis Utilities, a range ends at the first of the data's channels that its last channel averages. */
-export function findRanges({ channel, value }: Profile, search: Search): Found {
+export function findRanges({ channel, value }: Profile, search: RangeSearch): FoundRanges {
   const { low, high, minwidth, extrachan, startchan, chanavg, nchan, subcube } = search
   const inData = (inCube: number): number => startchan + inCube * chanavg
   const count = channel[channel.length - 1] + 1
@@ -68,16 +68,16 @@ export function findRanges({ channel, value }: Profile, search: Search): Found {
 export const gapsBetween = (ranges: readonly ChannelRange[], start: number, end: number): ChannelRange[] =>
   complement(start > 0 ? [[0, start - 1], ...ranges] : ranges, end)
 
-export const spellRanges = (ranges: readonly ChannelRange[], separator: string): string =>
+export const formatRanges = (ranges: readonly ChannelRange[], separator: string): string =>
   ranges.map(([first, last]) => `${first}~${last}`).join(separator)
 
-/** Within a window only a semicolon will do, since a comma starts the next window. One with no channels is left out. */
-export function spellInWindows(
+/** Text such as '0:5~10;20~30,1:5~10'. A window with no channels is left out. */
+export function formatInWindows(
   windows: readonly (readonly [window: string, ranges: readonly ChannelRange[]])[],
   separator = ',',
 ): string {
   return windows
     .filter(([, ranges]) => ranges.length > 0)
-    .map(([window, ranges]) => `${window}:${spellRanges(ranges, ';')}`)
+    .map(([window, ranges]) => `${window}:${formatRanges(ranges, ';')}`)
     .join(separator)
 }

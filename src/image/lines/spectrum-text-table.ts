@@ -4,21 +4,21 @@ import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import { DataError } from '../../errors.ts'
 import { plainText } from '../../units/quantity.ts'
 
-export interface Row {
+export interface TextRow {
   /** From 1. */
   readonly line: number
   readonly cells: readonly string[]
 }
 
-export interface Table {
+export interface TextTable {
   readonly path: string
   /** ' ' stands for any run of white space. */
   readonly delimiter: string
   /** The lines before the first row, without their comment marks. */
   readonly preamble: readonly string[]
   /** The columns' names, if a line above has one for each. */
-  readonly header?: Row
-  readonly rows: readonly Row[]
+  readonly header?: TextRow
+  readonly rows: readonly TextRow[]
   readonly width: number
 }
 
@@ -59,10 +59,10 @@ function findDelimiter(lines: readonly string[]): string {
   return isUsual((row) => /^\s*\S*,/.test(row) && !/^\s*[^\s,]+,[^\s,]+ +[+\-\u2212]?\d\S*\s*$/.test(row)) ? ',' : ' '
 }
 
-const filledWidth = ({ cells }: Row): number => cells.findLastIndex((cell) => cell !== '') + 1
+const filledWidth = ({ cells }: TextRow): number => cells.findLastIndex((cell) => cell !== '') + 1
 
 /** A mistyped first row counts too, or it would pass for a title and every channel would move by one. */
-function isFirstRow(row: Row, next: Row | undefined): boolean {
+function isFirstRow(row: TextRow, next: TextRow | undefined): boolean {
   const cells = row.cells.filter((cell) => cell !== '')
   if (cells.length === 1 && /nan|n\/?a|null/i.test(cells[0]) && BLANK.test(cells[0])) return true
   if (isNumeric(cells[0]) && cells.every((cell) => isNumeric(cell) || BLANK.test(cell))) return true
@@ -78,7 +78,7 @@ function isFirstRow(row: Row, next: Row | undefined): boolean {
     : cells.some(isNumeric) && !isLikeTitle
 }
 
-export function parseTable(text: string, path: string): Table {
+export function parseTable(text: string, path: string): TextTable {
   const lines = text
     .normalize('NFKC')
     .split(/\r\n|\r|\n/)
@@ -89,7 +89,7 @@ export function parseTable(text: string, path: string): Table {
   if (spoilt >= 0) refuseLine(path, spoilt + 1, NOT_UTF8)
   const delimiter = findDelimiter(bare)
   const filled = bare
-    .map((line, index): Row => ({ line: index + 1, cells: splitCells(line, delimiter) }))
+    .map((line, index): TextRow => ({ line: index + 1, cells: splitCells(line, delimiter) }))
     .filter((row) => filledWidth(row) > 0)
   const start = filled.findIndex((row, index) => isFirstRow(row, filled[index + 1]))
   if (start < 0) {
@@ -99,16 +99,16 @@ export function parseTable(text: string, path: string): Table {
   const above = lines
     .slice(0, body[0].line - 1)
     .map((line) => line.replace(COMMENT, (mark) => (mark.includes('"') ? '"' : '')))
-  const widest = body.reduce((most, row) => Math.max(most, filledWidth(row)), 0)
+  const widest = body.reduce((width, row) => Math.max(width, filledWidth(row)), 0)
   // Spreadsheets save the empty columns beside a table.
   const used = [...Array(widest).keys()].filter((column) => body.some(({ cells }) => cells[column]))
-  const cut = ({ line, cells }: Row): Row => ({
+  const cut = ({ line, cells }: TextRow): TextRow => ({
     line,
     cells: used.filter((column) => column < cells.length).map((column) => cells[column]),
   })
   const named = above.findLastIndex((line) => /\p{L}/u.test(line))
   const header = [delimiter, ' ']
-    .map((mark): Row => ({ line: named + 1, cells: splitCells(above[named] ?? '', mark) }))
+    .map((mark): TextRow => ({ line: named + 1, cells: splitCells(above[named] ?? '', mark) }))
     .filter((row) => filledWidth(row) >= widest && filledWidth(row) <= Math.max(widest, body[0].cells.length))
     .map(cut)
     .find(({ cells }) => !cells.some((cell) => isNumeric(cell) || /[:=]$/.test(cell)))
@@ -126,7 +126,7 @@ function markShown(cell: string): string | undefined {
   return marks.length > 1 && marks[0] === last ? (last === '.' ? ',' : '.') : last
 }
 
-function decimalMark({ path, rows, delimiter }: Table, column: number): string {
+function decimalMark({ path, rows, delimiter }: TextTable, column: number): string {
   const own = rows.map(({ cells }) => cells[column] ?? '')
   const shownIn = (cells: readonly string[]): string | undefined => cells.map(markShown).find(Boolean)
   const shown = shownIn(own)
@@ -139,7 +139,7 @@ function decimalMark({ path, rows, delimiter }: Table, column: number): string {
 }
 
 /** A column's numbers, with null for a blank. */
-export function readColumn(table: Table, column: number): (number | null)[] {
+export function readColumn(table: TextTable, column: number): (number | null)[] {
   const { path, rows } = table
   const mark = decimalMark(table, column)
   const group = mark === '.' ? ',' : '.'

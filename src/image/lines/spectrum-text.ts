@@ -5,7 +5,7 @@ import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import { DataError } from '../../errors.ts'
 import { MAX_CHANNELS } from './invert.ts'
 import type { Profile } from './ranges.ts'
-import { parseTable, quote, readColumn, refuseLine, type Table } from './spectrum-text-table.ts'
+import { parseTable, quote, readColumn, refuseLine, type TextTable } from './spectrum-text-table.ts'
 
 type Role = 'channel' | 'pixels' | 'axis' | 'aside' | 'value' | 'unknown'
 
@@ -30,7 +30,7 @@ const median = (values: readonly number[]): number => values.toSorted((a, b) => 
 
 const stepsOf = (values: readonly number[]): number[] => values.slice(1).map((value, index) => value - values[index])
 
-function readFull(table: Table, column: number): number[] {
+function readFull(table: TextTable, column: number): number[] {
   return readColumn(table, column).map(
     (value, index) =>
       value ?? refuseLine(table.path, table.rows[index].line, `column ${column + 1} is blank. Fill it in.`),
@@ -38,12 +38,12 @@ function readFull(table: Table, column: number): number[] {
 }
 
 /** Whether a column goes up or down in even steps, as frequencies do and fluxes do not. */
-function isEven(table: Table, column: number): boolean {
+function isEven(table: TextTable, column: number): boolean {
   const steps = stepsOf(readColumn(table, column).map((value) => value ?? Number.NaN))
   return steps.length > 1 && steps.every((step) => Math.abs(step / steps[0] - 1) < 0.25)
 }
 
-function findValues(table: Table, roles: readonly Role[]): number {
+function findValues(table: TextTable, roles: readonly Role[]): number {
   const { path, header, rows, width, delimiter } = table
   const withRole = (role: Role): number[] => [...roles.keys()].filter((column) => roles[column] === role)
   if (header && roles.some((role) => role !== 'unknown')) {
@@ -81,7 +81,7 @@ function findValues(table: Table, roles: readonly Role[]): number {
 }
 
 /** Rows are counted as channels, so the axis must show that none is missing, repeated or out of place. */
-function checkAxis(table: Table, column: number): void {
+function checkAxis(table: TextTable, column: number): void {
   const axis = readFull(table, column)
   const signed = stepsOf(axis)
   const direction = Math.sign(median(signed.filter((step) => step !== 0)) ?? 0) || 1
@@ -100,9 +100,9 @@ function checkAxis(table: Table, column: number): void {
   const isOdd = (step: number): boolean => Math.abs(step - usual) > 0.5 * usual
   const odd = steps.filter(isOdd)
   // An axis that is printed with too few digits moves by none, one or two of its last digit, again and again.
-  const least = steps.reduce((smallest, step) => (step > 0 ? Math.min(smallest, step) : smallest), Infinity)
+  const minStep = steps.reduce((smallest, step) => (step > 0 ? Math.min(smallest, step) : smallest), Infinity)
   const isRounded = usual === 0 || odd.length > Math.max(2, steps.length / 10)
-  if (odd.length === 0 || (isRounded && steps.every((step) => step < 2.1 * least))) return
+  if (odd.length === 0 || (isRounded && steps.every((step) => step < 2.1 * minStep))) return
   refuse(
     steps.findIndex(isOdd),
     `where its usual step is ${Number(usual.toPrecision(6))}, so a row may be missing or repeated. ` +
@@ -110,7 +110,7 @@ function checkAxis(table: Table, column: number): void {
   )
 }
 
-function readChannels(table: Table, column: number, isFromSpecflux: boolean): number[] {
+function readChannels(table: TextTable, column: number, isFromSpecflux: boolean): number[] {
   const channels = readFull(table, column)
   const wrong = channels.findIndex(
     (channel, index) => !Number.isInteger(channel) || channel <= (channels[index - 1] ?? -1) || channel >= MAX_CHANNELS,
@@ -127,7 +127,7 @@ function readChannels(table: Table, column: number, isFromSpecflux: boolean): nu
   return channels
 }
 
-function checkShape({ path, rows, width, header }: Table): void {
+function checkShape({ path, rows, width, header }: TextTable): void {
   if (width === 1) {
     const gap = rows.findIndex(({ line }, index) => index > 0 && line !== rows[index - 1].line + 1)
     if (gap > 0)
@@ -140,8 +140,8 @@ function checkShape({ path, rows, width, header }: Table): void {
   if (odd) refuseLine(path, odd.line, `it has ${odd.cells.length} columns, where others have ${usual}.`)
 }
 
-/** A title may have as many words as the table has columns, so names that only spaces part must include an axis. */
-function trustedHeader({ header, delimiter, preamble, width }: Table): Table['header'] {
+/** A title may have as many words as the table has columns, so a header split by spaces counts only if it names an axis. */
+function trustedHeader({ header, delimiter, preamble, width }: TextTable): TextTable['header'] {
   if (!header || width === 1 || (delimiter !== ' ' && preamble[header.line - 1].includes(delimiter))) return header
   return header.cells.some((name) => ['axis', 'channel'].includes(roleOf(name))) ? header : undefined
 }

@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest'
 import { applycal, flagdata, gaincal, readVis } from '../../../app/library.ts'
-import { intervalsOf } from '../../../src/calibration/intervals.ts'
-import { addDatum, constrained, emptyBaselines } from '../../../src/calibration/solver.ts'
 import { readRows } from '../../support/rows.ts'
 import { project, TINY } from '../pipeline/support.ts'
 import { ANTENNAS, CHANNELS, FLUX, observed, SCANS, STAMPS, START, tableOf, trueGain } from './known-gains.ts'
@@ -77,59 +75,6 @@ test('intervals end with scans and windows unless they are combined, and lie at 
   expect((await solve({}, { combine: 'spw', spw: '1' })).summary.spwmap).toEqual([1, 1])
 })
 
-// The sizes are those of CASA 6.7.6's intervals, for scans of 40 integrations of 6.048 s, an hour apart.
-test.each([
-  ['are counted off from the start of a scan', [[1, 0]], 110, [], [19, 18, 3]],
-  [
-    'run on through the gap between scans',
-    [
-      [1, 0],
-      [2, 0],
-    ],
-    110,
-    ['scan'],
-    [19, 18, 3, 5, 19, 16],
-  ],
-  [
-    'start again after a skipped scan number',
-    [
-      [1, 0],
-      [3, 0],
-    ],
-    110,
-    ['scan'],
-    [19, 18, 3, 19, 18, 3],
-  ],
-  [
-    'end where the field changes',
-    [
-      [1, 0],
-      [2, 1],
-      [3, 0],
-    ],
-    Infinity,
-    ['scan'],
-    [40, 40, 40],
-  ],
-  [
-    'span fields that are combined',
-    [
-      [1, 0],
-      [2, 1],
-      [3, 0],
-    ],
-    Infinity,
-    ['scan', 'field'],
-    [120],
-  ],
-])('intervals %s', (_, scans, solint, combine, sizes) => {
-  const blocks = scans.map(([scan, field], at) => {
-    const times = Float64Array.from({ length: 80 }, (_, word) => (word % 2 ? 1 : START + 3600 * at + 3.024 * word))
-    return { window: 0, observation: 0, array: 0, scan, field, times }
-  })
-  expect(intervalsOf(blocks, solint, combine).map(({ length }) => length)).toEqual(sizes)
-})
-
 test('an interval that cannot be solved is left out, and costs its neighbours nothing', async () => {
   const away = [3, 4, 5, 6, 7].map((antenna) => [antenna, 2])
   const { solutions, summary } = await solve({ away }, { spw: '0', gaintype: 'T' })
@@ -162,13 +107,6 @@ describe('when the reference antenna drops out', () => {
     expect(summary).toMatchObject({ expected: 24, attempted: 23, succeeded: 16, failed: { refant: 7 } })
     expect(summary.intervals).toEqual({ expected: 3, attempted: 3, succeeded: 2 })
   })
-})
-
-test('minblperant removes antennas until none is short', () => {
-  const data = emptyBaselines(5)
-  for (const pair of ['01', '02', '12', '23', '34']) addDatum(data, +pair[0], +pair[1], 1, 0, 1)
-  expect(constrained(data, 2)).toEqual([0, 1, 2])
-  expect(constrained(data, 3)).toEqual([])
 })
 
 test('the share that it says would be flagged is what applycal flags', async () => {

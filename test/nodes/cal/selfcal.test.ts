@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest'
 import { applycal, flagdata, imstat, readVis, selfcal, simulate, tclean } from '../../../app/library.ts'
-import { shorteningIntervals } from '../../../src/calibration/selfcal-intervals.ts'
-import { objectionToAmplitudes, objectionToImage } from '../../../src/calibration/selfcal-verdict.ts'
 import { project, TINY } from '../pipeline/support.ts'
 
 const SKY = { antennas: 14, scans: 6, integrations: 6, integration: '6s', nchan: 1, line: false, noise: '20mJy' }
@@ -101,26 +99,6 @@ describe('selfcal', { timeout: 120_000 }, () => {
   })
 })
 
-test('intervals shorten from a scan to an integration', () => {
-  const solints = (count) =>
-    shorteningIntervals([0, 1000].map((start) => Array.from({ length: count }, (_, at) => start + 6.048 * at))).map(
-      ({ solint }) => solint,
-    )
-  expect(solints(1)).toEqual(['inf'])
-  expect(solints(3)).toEqual(['inf', 'int'])
-  expect(solints(50)).toEqual(['inf', '102.8s', '36.29s', '12.1s', 'int'])
-})
-
-test('a rise that fitting noise would give does not count', () => {
-  const best = { dynamicrange: 50, beam: { major: 1, minor: 1 } }
-  const limits = { maxbeamchange: 0.05, minrise: 0.01 }
-  const judge = (snr, antennas, newlySolved) =>
-    objectionToImage({ ...best, dynamicrange: 53 }, { first: best, best }, { snr, antennas }, newlySolved, limits)
-  expect(judge(4, 40, 1)).toMatch(/must rise/)
-  expect(judge(40, 8, 1)).toMatch(/must rise/)
-  expect([judge(40, 40, 1), judge(40, 8, 0)]).toEqual([undefined, undefined])
-})
-
 test("simulate's phase errors cost the peak exp(-rms^2), and its amplitude errors nothing", async () => {
   const sky = { antennas: 20, scans: 40, nchan: 1, line: false, noise: '0Jy', radius: '0.01arcsec' }
   const peakOf = (errors) =>
@@ -130,15 +108,4 @@ test("simulate's phase errors cost the peak exp(-rms^2), and its amplitude error
   expect(phases / plain).toBeCloseTo(Math.exp(-0.25), 1)
   expect(amplitudes).not.toBe(plain)
   expect(amplitudes / plain).toBeCloseTo(1, 1)
-})
-
-test('time stamps a few milliseconds apart are one integration', () => {
-  const scan = Array.from({ length: 9 }, (_, at) => [40 * at, 40 * at + 0.005]).flat()
-  expect(shorteningIntervals([scan]).map(({ solint }) => solint)).toEqual(['inf', '120s', '28.28s'])
-})
-
-test('amplitudes that drain the flux are turned down', () => {
-  const judge = (modelflux) => objectionToAmplitudes({ modelflux }, { modelflux: 4 }, { maxfluxchange: 0.03 })
-  expect(judge(3.9)).toBeUndefined()
-  expect(judge(3.8)).toMatch(/flux by 5 %/)
 })

@@ -14,9 +14,9 @@ import {
   uvcontsub,
 } from '../../../app/library.ts'
 import { contDatChannels } from '../../../src/vis/contsub/cont-dat-channels.ts'
+import { simulateSky } from '../../src/image/lines/skies.ts'
 import { writeImage } from '../../support/image-file.ts'
 import { project, TINY } from '../pipeline/support.ts'
-import { simulateSky } from './skies.ts'
 
 const pixelsOf = defineNode({ name: 'pixels', run: (image, _, context) => [...planePixels(context, image, 0)] })
 const peakOf = (pixels) => Math.max(...pixels.filter(Number.isFinite).map(Math.abs))

@@ -62,7 +62,7 @@ export class Ancestor {
   }
 }
 
-/** A scalar of a row that was read. */
+/** The number in one column of a row. */
 export const numberIn = (row: ReadRow | undefined, name: string): number | undefined =>
   row?.[name]?.values[0] as number | undefined
 

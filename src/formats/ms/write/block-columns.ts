@@ -8,7 +8,7 @@ import { DATA_COLUMNS } from '../measurement-set.ts'
 import type { PutColumns } from './main-table.ts'
 
 /** What a reading is for. A block is read once for each of its data columns. */
-export interface Roles {
+export interface ReadingRoles {
   readonly data?: DataColumn
   /** Whether it gives WEIGHT, the flags and the small columns. */
   readonly leads: boolean
@@ -23,7 +23,13 @@ export interface StatedWeights {
 }
 
 /** With `spectra`, spectra of weights are written even if the chunk has none. */
-export function putChunk(put: PutColumns, chunk: Chunk, roles: Roles, spectra: boolean, stated?: StatedWeights): void {
+export function putChunk(
+  put: PutColumns,
+  chunk: Chunk,
+  roles: ReadingRoles,
+  spectra: boolean,
+  stated?: StatedWeights,
+): void {
   const { data, leads, givesSigma } = roles
   const { details } = chunk
   if (data) put({ [DATA_COLUMNS[data]]: chunk.data })

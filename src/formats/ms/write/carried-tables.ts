@@ -37,7 +37,7 @@ function missingFeeds(family: Family): NewRow[] {
   return meta.antennas.flatMap((_, id) => (described.has(id) ? [] : [{ ...feed, ANTENNA_ID: id }]))
 }
 
-/** What must be equal for two columns' cells to stand in one. */
+/** What two inputs' columns must agree on before their cells can be put in one column. */
 function meaningOf({ type, axes, keywords = new Map() }: NewColumn): string {
   const frame = stringsOf(recordOf(keywords, 'MEASINFO'), 'Ref')
   return [type, axes === 0, frame, stringsOf(keywords, 'QuantumUnits')[0]].join()
@@ -48,14 +48,14 @@ function clashOf(first: CasaTable, other: CasaTable): string | undefined {
   return columnsOf(other).find((column) => (meanings.get(column.name) ?? meaningOf(column)) !== meaningOf(column))?.name
 }
 
-interface Part {
+interface InputTable {
   readonly table: CasaTable
   readonly maps: IdMaps
 }
 
 /** The inputs' tables that have rows, each with the maps of those of its ids that change. */
-function partsOf(family: Family, name: string): Part[] {
-  const parts = family.ancestors.flatMap(({ subtables }, file): Part[] => {
+function partsOf(family: Family, name: string): InputTable[] {
+  const parts = family.ancestors.flatMap(({ subtables }, file): InputTable[] => {
     const table = subtables.get(name)
     if (!table || table.rowCount === 0) return []
     const changing = Object.entries(family.maps[file]).filter(([id, map]) => table.columns.has(id) && !isIdentity(map))

@@ -36,7 +36,7 @@ export interface Parent {
   readonly id: number
 }
 
-/** The first of the rows that a row stands for which a MeasurementSet holds. */
+/** The input row that a new row comes from. If it merges several, the first that is in a MeasurementSet. */
 export function parentOf({ ancestors }: Family, name: string, from: Ancestry = []): Parent | undefined {
   for (const [file, id] of from) {
     const row = ancestors[file]?.rows(name)[id]
@@ -67,7 +67,7 @@ export const tablesNamed = ({ ancestors }: Family, name: string): CasaTable[] =>
 /** A subtable with these columns, and with all the others that the inputs' tables of that name have. */
 export function widened(family: Family, name: string, own: readonly NewColumn[], rows: Iterable<NewRow>): NewTable {
   const tables = tablesNamed(family, name)
-  // The inputs' order is kept, so that CASA's concat can join the export to its like.
+  // The inputs' order is kept, so that CASA's concat can join the export to other files with the same columns.
   const columns = mergeColumns([...tables.map(columnsOf), own]).map(
     (column) => own.find((one) => one.name === column.name) ?? column,
   )

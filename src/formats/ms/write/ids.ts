@@ -14,7 +14,7 @@ export type IdMaps = Readonly<Record<string, IdMap>>
 function mapOf(ancestries: readonly (Ancestry | undefined)[], file: number, count: number): IdMap {
   const map = Array.from({ length: count }, (): number[] => [])
   ancestries.forEach((from, id) => {
-    // Of windows that were combined, the first speaks for all, or every row that names one would come twice.
+    // Only the first of some combined windows maps to the new one. Otherwise their subtable rows would be repeated.
     const old = from?.find(([origin]) => origin === file)?.[1]
     if (old !== undefined) map[old]?.push(id)
   })

@@ -9,24 +9,24 @@ export interface BlockShape extends CellShape {
 }
 
 /** Where a block's rows go. */
-export interface Placement {
+export interface RowPlacement {
   /** Its place in the layout's list of shapes. */
   readonly shape: number
   /** Its rows in order, in pieces: how many, their first row in the table, and their first among rows of that shape. */
   readonly pieces: number[]
 }
 
-export interface Layout {
+export interface MainLayout {
   readonly rowCount: number
   readonly shapes: readonly CellShape[]
   readonly spans: readonly ShapeSpan[]
-  readonly placements: readonly Placement[]
+  readonly placements: readonly RowPlacement[]
 }
 
 /** Orders rows by time, then by data description, then as they came. It looks at runs of rows, never at single ones. */
-export function layOut(blocks: readonly BlockShape[]): Layout {
+export function layOut(blocks: readonly BlockShape[]): MainLayout {
   const shapes: CellShape[] = []
-  const placements = blocks.map(({ channels, correlations }): Placement => {
+  const placements = blocks.map(({ channels, correlations }): RowPlacement => {
     const known = shapes.findIndex((shape) => shape.channels === channels && shape.correlations === correlations)
     return { shape: known >= 0 ? known : shapes.push({ channels, correlations }) - 1, pieces: [] }
   })

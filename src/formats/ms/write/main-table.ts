@@ -6,7 +6,7 @@ import type { NewColumn, Storage } from '../../casacore/write/description.ts'
 import { reserveStandard, reserveTiled } from '../../casacore/write/reserve.ts'
 import { type StripWriter, standardStrip, tiledStrip } from '../../casacore/write/strip.ts'
 import { DATA_COLUMNS } from '../measurement-set.ts'
-import type { Layout, Placement } from './layout.ts'
+import type { MainLayout, RowPlacement } from './layout.ts'
 import { mainColumns } from './schema.ts'
 
 const SPECTRUM_COLUMNS = ['WEIGHT_SPECTRUM', 'SIGMA_SPECTRUM']
@@ -16,7 +16,7 @@ const isTiled = ({ axes, shape }: NewColumn): boolean => axes > 0 && !shape
 /** Makes the main table's files, full of zeros. They have room for spectra of weights, which cost nothing if unused. */
 export function reserveMain(
   folder: string,
-  layout: Layout,
+  layout: MainLayout,
   present: readonly DataColumn[],
   uvwFrame?: string,
 ): Storage[] {
@@ -34,7 +34,7 @@ export function reserveMain(
 }
 
 /** Removes the spectra of weights, and gives what is left. */
-export function dropSpectra(folder: string, { shapes }: Layout, storages: readonly Storage[]): Storage[] {
+export function dropSpectra(folder: string, { shapes }: MainLayout, storages: readonly Storage[]): Storage[] {
   const spectra = storages.filter(({ columns }) => SPECTRUM_COLUMNS.includes(columns[0].name))
   for (const { sequence } of spectra) {
     const strips = [standardStrip(sequence), ...shapes.map((_, shape) => tiledStrip(sequence, shape))]
@@ -46,7 +46,7 @@ export function dropSpectra(folder: string, { shapes }: Layout, storages: readon
 /** Writes columns of a block, by name, each as an array of that column's type. */
 export type PutColumns = (values: Readonly<Record<string, Numbers>>) => void
 
-export function blockWriter(writer: StripWriter, { shape, pieces }: Placement, rows: number): PutColumns {
+export function blockWriter(writer: StripWriter, { shape, pieces }: RowPlacement, rows: number): PutColumns {
   const columns = mainColumns()
   return (named) => {
     for (const [name, values] of Object.entries(named)) {

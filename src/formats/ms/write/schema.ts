@@ -6,19 +6,19 @@ import type { ValueType } from '../../casacore/values.ts'
 import type { NewColumn } from '../../casacore/write/description.ts'
 import { recordKeyword, textKeyword, textsKeyword } from '../../casacore/write/record.ts'
 
-type Traits = Readonly<Record<string, TableKeyword>>
+type ColumnTraits = Readonly<Record<string, TableKeyword>>
 
 /** The code of a frequency frame that is not known. */
 export const UNDEFINED_FRAME = 64
 
-const units = (...names: string[]): Traits => ({ QuantumUnits: textsKeyword(names) })
+const units = (...names: string[]): ColumnTraits => ({ QuantumUnits: textsKeyword(names) })
 
-const measure = (type: string, frame: string): Traits => ({
+const measure = (type: string, frame: string): ColumnTraits => ({
   MEASINFO: recordKeyword({ type: textKeyword(type), Ref: textKeyword(frame) }),
 })
 
 /** A measure whose frame is a code in another column. */
-function measureByRow(type: string, column: string, codes: FrameCodes): Traits {
+function measureByRow(type: string, column: string, codes: FrameCodes): ColumnTraits {
   const values = Uint32Array.from(Object.keys(codes), Number)
   return {
     MEASINFO: recordKeyword({
@@ -31,7 +31,7 @@ function measureByRow(type: string, column: string, codes: FrameCodes): Traits {
 }
 
 /** Columns of one type. `axes` is their number, or the fixed shape. */
-function columns(type: ValueType, names: string, axes: number | number[] = 0, traits: Traits = {}): NewColumn[] {
+function columns(type: ValueType, names: string, axes: number | number[] = 0, traits: ColumnTraits = {}): NewColumn[] {
   const form = Array.isArray(axes) ? { axes: axes.length, shape: axes } : { axes }
   return names.split(' ').map((name) => ({ name, type, ...form, keywords: new Map(Object.entries(traits)) }))
 }

@@ -1,25 +1,21 @@
 // A whole MeasurementSet: where its rows go, and all of it that is not in those rows.
 
 import { sum } from '../../../lists.ts'
+import type { BlockRows } from '../../../vis/block-rows.ts'
 import type { CellShape, DataColumn } from '../../../vis/file.ts'
 import type { VisMeta } from '../../../vis/meta.ts'
+import type { Warn } from '../../../warn.ts'
 import { fixedFrame } from '../../casacore/measures.ts'
 import { writeDescription } from '../../casacore/write/description.ts'
 import { type SharedBytes, StripWriter } from '../../casacore/write/strip.ts'
 import type { Ancestor } from './ancestor.ts'
-import type { Roles } from './block-columns.ts'
+import type { ReadingRoles } from './block-columns.ts'
 import { familyOf, lastingKeywords } from './family.ts'
-import { type Layout, layOut, type Placement } from './layout.ts'
+import { layOut, type MainLayout, type RowPlacement } from './layout.ts'
 import { dropSpectra, reserveMain } from './main-table.ts'
 import { writeSubtables } from './subtables.ts'
 
-/** Rows that share their ids. */
-interface BlockToWrite
-  extends Readonly<
-    Record<'window' | 'polarization' | 'field' | 'scan' | 'state' | 'observation' | 'array' | 'rows', number>
-  > {
-  /** As runs: time, count, time, count, and so on. */
-  readonly times: Float64Array
+interface BlockToWrite extends BlockRows {
   /** The first input row behind it: which of the ancestors, or -1, and which row of that. */
   readonly origin: readonly [file: number, row: number]
 }
@@ -29,7 +25,7 @@ export interface PlacedBlock {
   readonly shape: CellShape
   /** By column. */
   readonly ids: Readonly<Record<string, number>>
-  readonly placement: Placement
+  readonly placement: RowPlacement
 }
 
 export interface SetPlan {
@@ -37,7 +33,7 @@ export interface SetPlan {
   readonly columns: readonly DataColumn[]
   readonly ancestors: readonly Ancestor[]
   readonly uvwFrame: string | undefined
-  readonly layout: Layout
+  readonly layout: MainLayout
   readonly blocks: readonly PlacedBlock[]
   readonly timeRanges: readonly (readonly [number, number])[]
   /** About how large the set will be. */
@@ -58,10 +54,10 @@ export const carriedFacts = (ancestor: Ancestor): unknown[] => [
 export function readingsOf<Source>(
   sources: Partial<Record<DataColumn | 'raw', Source>>,
   columns: readonly DataColumn[],
-): (Roles & { source: Source })[] {
+): (ReadingRoles & { source: Source })[] {
   const leader = columns.includes('corrected') ? 'corrected' : columns.includes('data') ? 'data' : columns[0]
   const raw = columns.includes('data') ? sources.raw : undefined
-  const readings = columns.map((data): Roles & { source: Source } => {
+  const readings = columns.map((data): ReadingRoles & { source: Source } => {
     const source = sources[data] as Source
     if (data === 'data') return { source: raw ?? source, data, leads: !raw && leader === data, givesSigma: true }
     return { source, data, leads: leader === data, givesSigma: leader === data && !columns.includes('data') }
@@ -132,7 +128,7 @@ export function planSet(
 export function beginSet(
   folder: string,
   plan: SetPlan,
-  warn: (text: string) => void,
+  warn: Warn,
 ): (shared: SharedBytes[], hasSpectra: boolean) => void {
   const { layout, columns, meta, ancestors, timeRanges, uvwFrame } = plan
   const keywords = writeSubtables(folder, familyOf({ meta, ancestors, timeRanges, warn }))

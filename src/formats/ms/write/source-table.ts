@@ -27,14 +27,14 @@ export function sourceTable(family: Family): NewTable | undefined {
     lines.set(keyOf(source, window), (lines.get(keyOf(source, window)) ?? new Set<number>()).add(frequency))
   }
   const rows: NewRow[] = []
-  /** The first file to describe a source in a window speaks for it. */
-  const speakers = new Map<string, number>()
+  /** For each source and window, the first file that describes it. Other files' rows for it are left out. */
+  const firstFiles = new Map<string, number>()
   ancestors.forEach((ancestor, file) => {
     for (const old of ancestor.rows('SOURCE')) {
       for (const row of renumberRow(old, maps[file])) {
         const key = keyOf(row.SOURCE_ID, row.SPECTRAL_WINDOW_ID)
-        if ((speakers.get(key) ?? file) !== file) continue
-        speakers.set(key, file)
+        if ((firstFiles.get(key) ?? file) !== file) continue
+        firstFiles.set(key, file)
         const wanted = [...(lines.get(key) ?? [])]
         const stated = numbersIn(old, 'REST_FREQUENCY').filter((line) => line > 0)
         const isRight = `${[...new Set(stated)]}` === `${wanted}`
@@ -45,8 +45,8 @@ export function sourceTable(family: Family): NewTable | undefined {
 
   function add(source: number, window: number): void {
     const key = keyOf(source, window)
-    if (speakers.has(key)) return
-    speakers.set(key, -1)
+    if (firstFiles.has(key)) return
+    firstFiles.set(key, -1)
     const field = meta.fields.find((one) => one.source === source)
     const place = field && hasDirectionAt(field, startOf(family)) ? directionAt(field, startOf(family)) : undefined
     rows.push({

@@ -9,7 +9,7 @@ import { SUBTABLE_COLUMNS, UNDEFINED_FRAME } from './schema.ts'
 
 const NAME = 'SPECTRAL_WINDOW'
 
-/** A window that has all its channels keeps the figure that its file states. */
+/** A window that has all its channels keeps the TOTAL_BANDWIDTH that its file states. */
 function totalBandwidth({ widths }: Window, parent: Parent | undefined): number {
   const isWhole = `${numbersIn(parent?.row, 'CHAN_WIDTH')}` === `${widths}`
   const stated = isWhole ? numberIn(parent?.row, 'TOTAL_BANDWIDTH') : undefined

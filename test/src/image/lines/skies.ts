@@ -1,6 +1,6 @@
 // Seeded cubes with known lines, and how well the search for free channels does on them.
-import { findFreeChannels } from '../../../src/image/lines/continuum.ts'
-import { Random } from '../../../src/vis/simulate/random.ts'
+import { findFreeChannels } from '../../../../src/image/lines/continuum.ts'
+import { Random } from '../../../../src/vis/simulate/random.ts'
 
 export const KINDS = ['faint', 'broad', 'absorbed', 'off-centre', 'crowded', 'absent'] as const
 export type Kind = (typeof KINDS)[number] | 'one channel' | 'filled'

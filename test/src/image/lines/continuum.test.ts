@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest'
-import { findFreeChannels } from '../../../src/image/lines/continuum.ts'
-import { freeFrequencies } from '../../../src/image/lines/continuum-ranges.ts'
+import { findFreeChannels } from '../../../../src/image/lines/continuum.ts'
+import { freeFrequencies } from '../../../../src/image/lines/continuum-ranges.ts'
 import { KINDS, score, simulateSky } from './skies.ts'
 
 describe('the search for free channels', () => {

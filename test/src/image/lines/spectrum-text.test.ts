@@ -1,9 +1,9 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, it } from 'vitest'
-import { parseSpectrum } from '../../../src/image/lines/spectrum-text.ts'
-import { loadSpectrum } from '../../../src/image/lines/spectrum-text-file.ts'
-import { scratchFolder } from '../../support/scratch.ts'
+import { parseSpectrum } from '../../../../src/image/lines/spectrum-text.ts'
+import { loadSpectrum } from '../../../../src/image/lines/spectrum-text-file.ts'
+import { scratchFolder } from '../../../support/scratch.ts'
 
 const VALUES = [0.25, -0.5, 1.125, 0.002]
 const rows = (spell, end = '\n') => VALUES.map((value, at) => spell(230.5 + at / 4, value, at)).join(end) + end
