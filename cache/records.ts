@@ -1,6 +1,5 @@
 // The records of artifacts and results, as the cache stores them. Renaming a field would change the cache's format.
 import type { Hash } from './hash.ts'
-import type { CatalogueEntry } from './local/catalogue.ts'
 
 /** Artifacts are stored in chunks of this size, because LMDB finds room for small values more easily. */
 export const CHUNK_BYTES = 2 * 1024 * 1024
@@ -50,6 +49,18 @@ export interface ResultRecord {
    * string, which `splitHashes` splits.
    */
   readonly uses?: Readonly<Record<string, string>>
+}
+
+/** The catalogue's summary of a result. */
+export interface CatalogueEntry {
+  /** The name of the row that counts it in a run's report, or else the name of its stage or task. */
+  readonly stage: string
+  /** The size of its record, plus that of the stored artifacts that it made. */
+  readonly bytes: number
+  /** How long it took to compute. */
+  readonly seconds: number
+  /** When it was computed, in milliseconds since 1970. */
+  readonly made: number
 }
 
 /** Writes that become visible together. Records are packed, so a batch crosses threads as bytes. */

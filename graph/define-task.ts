@@ -3,7 +3,7 @@ import { FIELD_TASK } from './core/field.ts'
 import { Handle, type Lazy, mapHandles, originOf } from './core/handle.ts'
 import { isRecord } from './core/keys.ts'
 import { type Context, type Eventually, publicName, type Task } from './core/task.ts'
-import type { Forecaster } from './memory/forecast.ts'
+import type { Forecaster } from './memory/forecaster.ts'
 import type { Decoded, Parameters, Written } from './parameters/parameters.ts'
 
 /** How an explanation words a task's work, as in "41 minor cycles in 27 planes". The nouns are singular. */

@@ -1,21 +1,7 @@
-// The library's explanations. Their code is loaded only when one is asked for.
-
-import type { RunOptions } from '../../graph/check-graph.ts'
-import type { FoldedGraph } from '../../graph/explain/fold.ts'
 import type { RunPlan } from '../../graph/explain/planner.ts'
 import type { CacheOptions } from '../../graph/store/with-store.ts'
+import type { DrawOptions, GraphDrawing, PlanOptions } from './plan.ts'
 import type { FileProvenance, RunExplanation } from './why.ts'
-
-export type PlanOptions = Omit<RunOptions, 'onEvent'> & CacheOptions
-
-export interface DrawOptions extends PlanOptions {
-  /** By default `'text'`. */
-  readonly format?: 'text' | 'mermaid' | 'dot'
-}
-
-export interface GraphDrawing extends FoldedGraph {
-  readonly drawing: string
-}
 
 /** What `run` would do with the same arguments. It computes nothing, and changes neither the cache nor any file. */
 export async function plan(targets: unknown, options: PlanOptions = {}): Promise<RunPlan> {

@@ -1,14 +1,27 @@
 // `plan` and `drawGraph`, which index.ts loads when they are first called.
 import * as Effect from 'effect/Effect'
 import { holdsCache } from '../../cache/local/folder.ts'
+import type { RunOptions } from '../../graph/check-graph.ts'
 import { checkGraph } from '../../graph/check-graph.ts'
 import { GraphError, RunError, suggest } from '../../graph/core/errors.ts'
 import { DRAWINGS } from '../../graph/explain/draw.ts'
+import type { FoldedGraph } from '../../graph/explain/fold.ts'
 import { foldGraph } from '../../graph/explain/fold.ts'
 import { planAgainstCache } from '../../graph/explain/plan-against-cache.ts'
 import type { RunPlan } from '../../graph/explain/planner.ts'
 import { cacheFolder } from '../../graph/store/cache.ts'
-import type { DrawOptions, GraphDrawing, PlanOptions } from './index.ts'
+import type { CacheOptions } from '../../graph/store/with-store.ts'
+
+export type PlanOptions = Omit<RunOptions, 'onEvent'> & CacheOptions
+
+export interface DrawOptions extends PlanOptions {
+  /** By default `'text'`. */
+  readonly format?: 'text' | 'mermaid' | 'dot'
+}
+
+export interface GraphDrawing extends FoldedGraph {
+  readonly drawing: string
+}
 
 function existingCache({ cache, folder }: PlanOptions): string | undefined {
   const path = cacheFolder(cache, folder)

@@ -1,18 +1,8 @@
 // The catalogue holds a short summary of each result, so that a million can be listed without unpacking their records.
 
 import type { Hash } from '../hash.ts'
+import type { CatalogueEntry } from '../records.ts'
 import type { LmdbTable, Tables } from './database.ts'
-
-export interface CatalogueEntry {
-  /** The name of the row that counts it in a run's report, or else the name of its stage or task. */
-  readonly stage: string
-  /** The size of its record, plus that of the stored artifacts that it made. */
-  readonly bytes: number
-  /** How long it took to compute. */
-  readonly seconds: number
-  /** When it was computed, in milliseconds since 1970. */
-  readonly made: number
-}
 
 const FIXED_BYTES = 20
 

@@ -4,7 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises'
 import { type Database, open, type RootDatabase } from 'lmdb'
 import { CacheError } from '../errors.ts'
 import { checkHeader, checkPages, databaseFile, isUnchangedSinceClose } from '../upkeep/integrity.ts'
-import { freeDisk } from '../upkeep/usage.ts'
+import { freeDisk } from './folder.ts'
 
 export type LmdbTable = Database<Uint8Array, string>
 

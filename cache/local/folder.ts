@@ -60,3 +60,8 @@ export function prepareFolder(folder: string): void {
     )
   }
 }
+
+export function freeDisk(folder: string): number {
+  const { bavail, bsize } = statfsSync(folder)
+  return bavail * bsize
+}

@@ -1,6 +1,7 @@
 // How large a cache is, and how large it may become.
 
-import { statfsSync, statSync } from 'node:fs'
+import { statSync } from 'node:fs'
+import { freeDisk } from '../local/folder.ts'
 import type { Store } from '../local/store.ts'
 import { databaseFile } from './integrity.ts'
 
@@ -20,11 +21,6 @@ export function usedBytes({ tables: { root: _, ...tables } }: Store): number {
 }
 
 export const fileBytes = (folder: string): number => statSync(databaseFile(folder)).size
-
-export function freeDisk(folder: string): number {
-  const { bavail, bsize } = statfsSync(folder)
-  return bavail * bsize
-}
 
 /** By default a cache may take half of the room that its disk would have without it. */
 export const defaultCap = (folder: string): number => Math.floor((freeDisk(folder) + fileBytes(folder)) / 2)

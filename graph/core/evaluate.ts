@@ -8,10 +8,10 @@ import { type Failure, GraphError } from './errors.ts'
 import { Events } from './events.ts'
 import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
-import { CurrentTask, type KeyedCall, RunningTask, type Walk } from './running-task.ts'
+import { CurrentTask, RunningTask, type Walk } from './running-task.ts'
 import { Executor, Files, RunStore, Settings } from './services.ts'
 import { allVersions, type Hash } from './stage.ts'
-import { attempt, type Call, callOf, type Identity, type Task } from './task.ts'
+import { attempt, type Call, callOf, type Identity, type KeyedCall, type Task } from './task.ts'
 import { reusableResult, storeResult } from './task-results.ts'
 
 /** Deeper than this, tasks that need other tasks are taken to be doing so without end. */

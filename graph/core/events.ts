@@ -3,14 +3,10 @@ import { Service } from 'effect/Context'
 import type { Remark } from '../../cache/records.ts'
 import type { ExportRecord, TaskResult } from '../../cache/runs.ts'
 import type { Handle } from './handle.ts'
-import type { KeyedCall, RunningTask } from './running-task.ts'
 import type { Hash } from './stage.ts'
+import type { KeyedCall, TaskRun } from './task.ts'
+import type { OutputDetails, OutputFile } from './task-files.ts'
 import type { Trace } from './trace.ts'
-
-/** `written` is false if the file was already right. */
-export type OutputFile = { readonly path: string; readonly written: boolean }
-/** What an export says of the image that it wrote: a line of text, and the figures in it. */
-export type OutputDetails = { readonly text: string; readonly [figure: string]: unknown }
 
 export type EngineEvent = Readonly<
   // For each handle: its key is found, and at last its value.
@@ -18,14 +14,14 @@ export type EngineEvent = Readonly<
   | { type: 'resolved'; call: KeyedCall; value: unknown }
   // In between, once for each key: its result is found in the cache, or the task runs and its result may be stored.
   | { type: 'reused'; call: KeyedCall; record: TaskResult }
-  | { type: 'started'; task: RunningTask }
-  | { type: 'finished'; task: RunningTask; seconds: number; kept: readonly Hash[] }
-  | { type: 'stored'; task: RunningTask; record: TaskResult }
+  | { type: 'started'; task: TaskRun }
+  | { type: 'finished'; task: TaskRun; seconds: number; kept: readonly Hash[] }
+  | { type: 'stored'; task: TaskRun; record: TaskResult }
   // While a task runs.
-  | { type: 'traced'; task: RunningTask; trace: Trace; part?: number }
+  | { type: 'traced'; task: TaskRun; trace: Trace; part?: number }
   | { type: 'needed'; handle: Handle }
-  | { type: 'read'; task: RunningTask; path: string }
-  | { type: 'exported'; task: RunningTask; file: OutputFile; record: ExportRecord; details?: OutputDetails }
+  | { type: 'read'; task: TaskRun; path: string }
+  | { type: 'exported'; task: TaskRun; file: OutputFile; record: ExportRecord; details?: OutputDetails }
   | { type: 'progress'; id: number; label: string; done: number; total: number }
   | { type: 'remark'; level: Remark['level']; text: string }
 >

@@ -10,32 +10,17 @@ import type { Handle } from './handle.ts'
 import type { Executor, Files, RunStore } from './services.ts'
 import type { AnyStage, Hash, Stage } from './stage.ts'
 import { StageRunner } from './stage-runner.ts'
-import type { BatchOptions, Call, Context, Identity } from './task.ts'
+import type { BatchOptions, Context, PlannedGraph, TaskRun } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 
-/** A call whose handles have been replaced by their values, and whose parameters have been decoded. */
-export interface KeyedCall extends Call {
-  readonly handle: Handle
-  readonly key: Hash
-  /** The parameters before they were decoded. */
-  readonly written: Call['parameters']
-  readonly identity?: Identity
-  /** The declared handle that it works for: its own, or that of the task which asked for it with `need`. */
-  readonly declared: Handle
-}
-
 /** What the tasks of one walk over a graph share. */
-export interface Walk {
+export interface Walk extends PlannedGraph {
   readonly store: RunStore['Service']
   readonly executor: Executor['Service']
   readonly files: Files['Service']
   readonly events: Events['Service']
   /** Artifacts that an earlier walk found to be gone. */
   readonly lost: ReadonlySet<Hash>
-  /** The handles that the targets are declared to need, each with its description if it has one. */
-  readonly planned: ReadonlyMap<Handle, unknown>
-  /** Gives `value` with each handle in it replaced by what it stands for. */
-  resolve(value: unknown): Effect.Effect<unknown, Failure>
 }
 
 /** The task whose function is running, for the few tasks that need more than their context. */
@@ -54,12 +39,10 @@ class CachedOnly extends StageRunner {
   }
 }
 
-export class RunningTask {
-  /** It has no key while it is only being described. */
-  readonly call: Pick<KeyedCall, 'task' | 'handle' | 'declared'> & Partial<KeyedCall>
+export class RunningTask implements TaskRun {
+  readonly call: TaskRun['call']
   readonly walk: Walk
   readonly context: Context & { readonly work: StageRunner }
-  /** The keys of the stages that it has looked at, by their row of the closing table. */
   readonly uses = new Map<string, Set<Hash>>()
   readonly remarks = new Map<string, Remark>()
   readonly needed: Handle[] = []

@@ -2,8 +2,9 @@
 import { splitHashes } from '../../cache/hash.ts'
 import type { TaskResult } from '../../cache/runs.ts'
 import { fullHash } from './keys.ts'
-import type { KeyedCall, RunningTask, Walk } from './running-task.ts'
+import type { RunningTask, Walk } from './running-task.ts'
 import type { Hash } from './stage.ts'
+import type { KeyedCall } from './task.ts'
 import { labelOf } from './task.ts'
 import { emptyTrace, type Trace } from './trace.ts'
 

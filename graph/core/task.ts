@@ -1,11 +1,12 @@
 // A task is what a handle stands for. It runs on the main thread, and hands its heavy work to stages.
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
+import type { InputFingerprint } from '../../cache/runs.ts'
 import { Bug, type Failure, GraphError, showValue, toFailure } from './errors.ts'
 import { type Handle, isHandle, originOf } from './handle.ts'
 import { isRecord } from './keys.ts'
-import type { Scratch, TaskFiles } from './services.ts'
 import type { Hash, Stage, Work } from './stage.ts'
+import type { TaskFiles } from './task-files.ts'
 
 /** What a task's function may return. */
 export type Eventually<Value> = Value | Promise<Value> | Effect.Effect<Value, unknown, unknown>
@@ -40,6 +41,12 @@ export interface Task<Input = unknown, Settings = Record<string, unknown>, Outpu
   describe?(input: Input, settings: Settings, context: Context): Eventually<unknown>
   run?(input: Input, settings: Settings, context: Context): Eventually<Output>
 }
+
+/** Shared memory, a file that has no name, or a folder that every worker can see. Use it through `graph/scratch`. */
+export type Scratch =
+  | { readonly memory: SharedArrayBuffer }
+  | { readonly descriptor: number; readonly folder: string }
+  | { readonly path: string; readonly threads: number }
 
 export interface MapOptions<In, R> {
   /** Names a progress bar. */
@@ -89,6 +96,36 @@ export interface Call {
   readonly task: Task
   readonly input: unknown
   readonly parameters: Record<string, unknown>
+}
+
+/** A call whose handles have been replaced by their values, and whose parameters have been decoded. */
+export interface KeyedCall extends Call {
+  readonly handle: Handle
+  readonly key: Hash
+  /** The parameters before they were decoded. */
+  readonly written: Call['parameters']
+  readonly identity?: Identity
+  /** The declared handle that it works for: its own, or that of the task which asked for it with `need`. */
+  readonly declared: Handle
+}
+
+export interface PlannedGraph {
+  /** The handles that the targets are declared to need, each with its description if it has one. */
+  readonly planned: ReadonlyMap<Handle, unknown>
+  /** Gives `value` with each handle in it replaced by what it stands for. */
+  resolve(value: unknown): Effect.Effect<unknown, Failure>
+}
+
+/** What the services and the listeners see of a task that runs. */
+export interface TaskRun {
+  /** It has no key while it is only being described. */
+  readonly call: Pick<KeyedCall, 'task' | 'handle' | 'declared'> & Partial<KeyedCall>
+  readonly walk: PlannedGraph
+  /** The keys of the stages that it has looked at, by their row of the closing table. */
+  readonly uses: Map<string, Set<Hash>>
+  readonly needed: Handle[]
+  fingerprints?: InputFingerprint[]
+  canonical?: Record<string, unknown>
 }
 
 /** The call that a handle was declared with, in which there may be other handles. A `param` has none. */

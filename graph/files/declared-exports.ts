@@ -1,7 +1,7 @@
 // An export that is declared but left out of the targets is never written, which is easy to miss.
 import { resolve } from 'node:path'
-import type { OutputFile } from '../core/events.ts'
 import { type Handle, nameOf } from '../core/handle.ts'
+import type { OutputFile } from '../core/task-files.ts'
 import { declaredFile } from '../report/subjects.ts'
 
 let declared: Handle[] | undefined

@@ -4,11 +4,13 @@ import { add, make, Service } from 'effect/Context'
 import * as Deferred from 'effect/Deferred'
 import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
+import { freeDisk } from '../../cache/local/folder.ts'
 import type { Store } from '../../cache/local/store.ts'
-import { fileBytes, freeDisk, usedBytes } from '../../cache/upkeep/usage.ts'
+import { fileBytes, usedBytes } from '../../cache/upkeep/usage.ts'
 import { Events } from '../core/events.ts'
-import type { RunningTask } from '../core/running-task.ts'
-import { Files, type TaskFiles } from '../core/services.ts'
+import { Files } from '../core/services.ts'
+import type { TaskRun } from '../core/task.ts'
+import type { TaskFiles } from '../core/task-files.ts'
 import type { AnyTask } from '../define-task.ts'
 import { stampOf } from '../explain/previous-run.ts'
 import { formatSize } from '../parameters/sizes.ts'
@@ -33,7 +35,7 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
     })
     yield* Effect.addFinalizer(() => Effect.sync(stop))
 
-    const forTask = (task: RunningTask): TaskFiles => ({
+    const forTask = (task: TaskRun): TaskFiles => ({
       input(name) {
         requireTrait(task, 'readsFiles')
         const path = claims.input(name)
@@ -74,7 +76,7 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
   return Layer.effectContext(services)
 }
 
-function requireTrait({ call }: RunningTask, trait: 'readsFiles' | 'writes'): void {
+function requireTrait({ call }: TaskRun, trait: 'readsFiles' | 'writes'): void {
   const task: AnyTask = call.task
   if (!task[trait]) throw new Error(`The task ${task.name} uses a file of the user's, but does not declare ${trait}.`)
 }

@@ -7,8 +7,8 @@ import type { ParameterRecord, TaskRecord, TaskResult } from '../../cache/runs.t
 import type { Listener } from '../core/events.ts'
 import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
 import { fullHash } from '../core/keys.ts'
-import { CurrentTask, type KeyedCall, type RunningTask } from '../core/running-task.ts'
-import { type Call, callOf, publicName } from '../core/task.ts'
+import { CurrentTask } from '../core/running-task.ts'
+import { type Call, callOf, type KeyedCall, publicName, type TaskRun } from '../core/task.ts'
 import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
 import { factOf, filesRead, type LineageTask, lineageOf } from './lineage.ts'
@@ -40,7 +40,7 @@ interface TrackedTask extends LineageTask {
   record: TaskRecord
   readonly reason?: string
   /** A task runs more than once if the graph is walked again. */
-  readonly runs: RunningTask[]
+  readonly runs: TaskRun[]
   /** How many nodes it computed, by stage. */
   readonly computed: Record<string, number>
   /** The parts of its work, such as planes, in which the stage of its headline ran. */
@@ -104,7 +104,7 @@ export class History {
       name,
       { written: written[name], hash: fullHash(value) },
     ])
-    const runs: RunningTask[] = []
+    const runs: TaskRun[] = []
     this.#tasks.set(key, {
       task,
       parameters,

@@ -1,8 +1,9 @@
 // `recube cache ls`: filters and sorts the catalogue of results.
 import type { Hash } from '../../cache/hash.ts'
-import { type CatalogueEntry, entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
+import { entryOf, scanCatalogue } from '../../cache/local/catalogue.ts'
 import { findRun } from '../../cache/local/lookup.ts'
 import { keysOfRun } from '../../cache/local/reachable.ts'
+import type { CatalogueEntry } from '../../cache/records.ts'
 import { GraphError, showValue, suggest } from '../core/errors.ts'
 import { parseAge, parseSize } from '../parameters/sizes.ts'
 import { type CacheOptions, withStore } from '../store/with-store.ts'

@@ -1,6 +1,6 @@
 // Counts the engine's events into a run's report.
 import type { Listener } from '../core/events.ts'
-import type { RunningTask } from '../core/running-task.ts'
+import type { TaskRun } from '../core/task.ts'
 import { traceOfReuse } from '../core/task-results.ts'
 import { emptyTrace } from '../core/trace.ts'
 import type { Reporter } from './reporter.ts'
@@ -8,7 +8,7 @@ import type { WarningSubjects } from './subjects.ts'
 
 export function reportListener(reporter: Reporter, subjects: WarningSubjects): Listener {
   /** Exports that found their files already right, and so count as reused although they ran. */
-  const idle = new WeakSet<RunningTask>()
+  const idle = new WeakSet<TaskRun>()
   return (event) => {
     switch (event.type) {
       case 'reused':

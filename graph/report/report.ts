@@ -2,7 +2,7 @@
 import type { Hash } from '../../cache/hash.ts'
 import type { Remark } from '../../cache/records.ts'
 import type { Explanation, StageCount } from '../../cache/runs.ts'
-import type { OutputDetails, OutputFile } from '../core/events.ts'
+import type { OutputDetails, OutputFile } from '../core/task-files.ts'
 
 /** What a run and its workers moved to and from a shared store. */
 export interface Traffic {

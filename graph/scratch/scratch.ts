@@ -6,7 +6,7 @@ import { join } from 'node:path'
 import { bytesOf, copyBytes } from '../../cache/bytes.ts'
 import { type Span, spansOf } from '../../system/spans.ts'
 import { LostArtifact, RunError } from '../core/errors.ts'
-import type { Scratch } from '../core/services.ts'
+import type { Scratch } from '../core/task.ts'
 import { type Pieces, readPieces, type Stretch, writePiece } from './pieces.ts'
 
 /** A scratch whose writers are known. It is plain data, so a job's input can hold it. */

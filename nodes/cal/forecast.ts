@@ -1,6 +1,6 @@
 // The memory that solving for gains will need, from the parameters and the size of the visibilities.
 
-import type { Forecaster } from '../../graph/memory/forecast.ts'
+import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import { handsOf } from '../../src/calibration/table.ts'
 import { BYTES_PER_GAIN, estimateIntervals, tableMemory } from '../../src/calibration/table-memory.ts'
 import { forecastPass } from '../kit/blocks/size.ts'

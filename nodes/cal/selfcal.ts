@@ -7,7 +7,7 @@ import { type Handle, isHandle, type Lazy, results } from '../../graph/core/hand
 import { isRecord } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import type { Forecaster } from '../../graph/memory/forecast.ts'
+import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import { decodeParameter, parameter, type Written } from '../../graph/parameters/parameters.ts'
 import { shorteningIntervals, stampsByScan } from '../../src/calibration/selfcal-intervals.ts'
 import {

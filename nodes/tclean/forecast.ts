@@ -1,6 +1,6 @@
 // The memory that a plane's clean needs, and forecasts from the parameters and the size of the visibilities.
 
-import type { Forecaster } from '../../graph/memory/forecast.ts'
+import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { cleaningMemory, describeNeed } from '../../src/imaging/planes/memory.ts'

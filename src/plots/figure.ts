@@ -1,10 +1,9 @@
 // A plot as plain data, in the units of its axes. draw.ts turns it into SVG.
 import { ParameterError } from '../errors.ts'
 import type { Colormap } from './colours.ts'
-import type { Cloud } from './scatter.ts'
+import type { AxisRange, Cloud } from './scatter.ts'
 import type { ColourStretch } from './stretch.ts'
 
-export type AxisRange = readonly [from: number, to: number]
 export type PlotPoint = readonly [x: number, y: number]
 
 export interface Tick {

@@ -6,7 +6,6 @@ import { DEGREE } from '../units/quantity.ts'
 import { antennaName } from '../vis/look/antennas.ts'
 import { FAILED, FAINT, seriesColour } from './colours.ts'
 import {
-  type AxisRange,
   givenRange,
   gridFor,
   type LegendEntry,
@@ -16,7 +15,7 @@ import {
   type PlotPoint,
   rangeOf,
 } from './figure.ts'
-import { type Cloud, Scatter } from './scatter.ts'
+import { type AxisRange, type Cloud, Scatter } from './scatter.ts'
 import { brokenTimeAxis, timeAxis } from './ticks.ts'
 import { inOrder } from './vis-figure.ts'
 

@@ -7,9 +7,9 @@ import { isVelocityUnit } from '../units/pixel-unit.ts'
 import { plainText } from '../units/quantity.ts'
 import { selectChannels } from '../vis/selection/channels.ts'
 import type { Colormap } from './colours.ts'
-import type { AxisRange } from './figure.ts'
 import { contourColourFor, type ImageStyle } from './image-figure.ts'
 import { divergingRange, type PixelBlocks } from './pixels.ts'
+import type { AxisRange } from './scatter.ts'
 import type { ColourStretch } from './stretch.ts'
 
 /** imview's parameters. Levels are as the user wrote them. */

@@ -1,6 +1,6 @@
 // A plane's pixels at the resolution of a picture, and the figures that its colours are chosen from.
 import { unitArea } from '../units/pixel-unit.ts'
-import type { AxisRange } from './figure.ts'
+import type { AxisRange } from './scatter.ts'
 
 /** `nx` by `ny` blocks of `step` pixels on a side, from the pixel (x, y). */
 export interface PixelBlocks {

@@ -1,6 +1,7 @@
 // Any number of points in bounded memory. A few are kept as they are. More are marked on a grid that is finer than a
 // picture's pixels, whose cells double in size whenever the points outgrow it, so that one pass is enough.
-import type { AxisRange } from './figure.ts'
+
+export type AxisRange = readonly [from: number, to: number]
 
 const COLUMNS = 2048
 const ROWS = 1024

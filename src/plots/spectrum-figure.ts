@@ -4,7 +4,6 @@ import type { WindowSpectrum } from '../image/lines/continuum-ranges.ts'
 import type { Spectrum } from '../image/spectrum.ts'
 import { FAILED, FAINT, INK, SHADE } from './colours.ts'
 import {
-  type AxisRange,
   gridFor,
   type LegendEntry,
   type Panel,
@@ -13,6 +12,7 @@ import {
   type PlotPoint,
   rangeOf,
 } from './figure.ts'
+import type { AxisRange } from './scatter.ts'
 import { handyUnit } from './ticks.ts'
 
 type Values = readonly (number | null)[]

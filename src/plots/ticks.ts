@@ -8,7 +8,8 @@ import { toVelocity } from '../sky/spectral/velocity.ts'
 import { brightnessOf } from '../units/pixel-unit.ts'
 import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { isoTime } from '../vis/look/listing.ts'
-import { type AxisRange, type PlotAxis, rangeOf, type Tick } from './figure.ts'
+import { type PlotAxis, rangeOf, type Tick } from './figure.ts'
+import type { AxisRange } from './scatter.ts'
 
 /** In seconds, of time or of arc. */
 const ROUND_STEPS = [

@@ -1,16 +1,7 @@
 // The figure of plotms, from its clouds of points.
 import { SHADE, seriesColour } from './colours.ts'
-import {
-  type AxisRange,
-  givenRange,
-  gridFor,
-  type LegendEntry,
-  type Panel,
-  type PlotAxis,
-  type PlotFigure,
-  rangeOf,
-} from './figure.ts'
-import type { Cloud } from './scatter.ts'
+import { givenRange, gridFor, type LegendEntry, type Panel, type PlotAxis, type PlotFigure, rangeOf } from './figure.ts'
+import type { AxisRange, Cloud } from './scatter.ts'
 import { timeAxis } from './ticks.ts'
 import { isCoverage, isSpectral, QUANTITIES, type VisQuantity } from './vis-points.ts'
 

@@ -1,7 +1,7 @@
 // How large some visibilities are, as far as that is known before any are read, and the memory that follows.
 
 import type { Work } from '../../../graph/core/stage.ts'
-import type { Forecaster } from '../../../graph/memory/forecast.ts'
+import type { Forecaster } from '../../../graph/memory/forecaster.ts'
 import { sum } from '../../../src/lists.ts'
 import type { VisCounts } from '../../../src/vis/counts.ts'
 import { countBlocks } from '../../../src/vis/counts.ts'

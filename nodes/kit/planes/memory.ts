@@ -1,7 +1,7 @@
 // Refusing an image task whose planes do not fit the memory budget.
 
 import type { Context } from '../../../graph/core/task.ts'
-import type { Forecaster } from '../../../graph/memory/forecast.ts'
+import type { Forecaster } from '../../../graph/memory/forecaster.ts'
 import type { Geometry, ImageHeader } from '../../../src/image/header.ts'
 
 /** What a forecast gives for an image whose header is not known yet. */
