@@ -343,6 +343,11 @@ export type GaincalParameters = Written<typeof gaincalParameters> & {
   readonly smodel?: Lazy<readonly number[]>
 }
 
+type GaincalResult = Handle<CalTable> & {
+  /** Counts of the solutions, and the share of the data that the failed ones would flag. */
+  readonly summary: Handle<GaincalSummary>
+}
+
 /** Solves for the antenna gains that take a model to DATA. `.summary` counts the solutions, and what they would flag. */
 export const gaincal = publicTask(
   {
@@ -351,10 +356,7 @@ export const gaincal = publicTask(
     parameters: { ...modelParameters, ...gaincalParameters },
     refused: refusedGaincalParameters,
   },
-  (
-    vis: Lazy<Vis>,
-    { model, smodel, ...options }: GaincalParameters = {},
-  ): Handle<CalTable> & { readonly summary: Handle<GaincalSummary> } => {
+  (vis: Lazy<Vis>, { model, smodel, ...options }: GaincalParameters = {}): GaincalResult => {
     const written = withTablesRead(options)
     const summed = sumTask({ vis, model: declaredModel(model, smodel) }, written)
     const solved = solveTask({ vis, summed }, written)

@@ -14,7 +14,10 @@ import type { Model } from './model-parameters.ts'
 const { field, spw, scan, intent, array, observation } = selectionParameters
 
 /** These choose whole blocks. */
-export const blockSelection = { field, spw, scan, intent, array, observation }
+export const blockSelection: Pick<
+  typeof selectionParameters,
+  'field' | 'spw' | 'scan' | 'intent' | 'array' | 'observation'
+> = { field, spw, scan, intent, array, observation }
 export type BlockSelection = Decoded<typeof blockSelection>
 
 export function pickBlocks(work: Work, place: SetInTask, selection: BlockSelection): Picked {

@@ -311,9 +311,11 @@ export interface Selfcal {
   readonly clean: Cube
   /** Those that were applied, phases first: none, one or two. */
   readonly tables: Handle<CalTable[]> & Readonly<Record<0 | 1, Handle<CalTable>>>
-  /** What applycal needs with those tables. */
+  /** The `spwmap` to give applycal with those tables. */
   readonly spwmap: Handle<number[][]>
+  /** The `interp` to give applycal with those tables. */
   readonly interp: Handle<string[]>
+  /** Each round's figures, and why it was kept or not. */
   readonly report: Handle<SelfcalReport>
 }
 

@@ -1,5 +1,5 @@
 import * as Effect from 'effect/Effect'
-import type { Lazy } from '../../graph/core/handle.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import {
@@ -107,8 +107,13 @@ const sideTask = (side: Side): ImageTaskParts<typeof parameters, Image> =>
 const line = sideTask('line')
 const continuum = sideTask('continuum')
 
+type LineImage = Handle<Image> & {
+  /** The fit, as a cube. */
+  readonly continuum: Handle<Image>
+}
+
 /** Fits a polynomial to each spectrum's line-free channels. It gives the line image, whose `.continuum` is the fit. */
-export const imcontsub = publicTask(line.entry, (image: Lazy<Image>, options?: Options) => {
+export const imcontsub = publicTask(line.entry, (image: Lazy<Image>, options?: Options): LineImage => {
   const input = line.inputOf(image, options)
   return line.task(input, options, { continuum: continuum.task(input, options) })
 })

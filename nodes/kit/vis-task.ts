@@ -142,7 +142,7 @@ export function visTask<
   Input = BlockInput,
   Measured = unknown,
 >(
-  definition: VisInterface<Own, Terms> & VisBody<Decoded<VisTable<Own, Terms>>, Output, Input, Measured>,
+  definition: VisInterface<Own, Terms> & VisBody<NoInfer<Decoded<VisTable<Own, Terms>>>, Output, Input, Measured>,
 ): (vis: Lazy<Vis>, options?: Written<VisTable<Own, Terms>>) => Handle<Output> {
   const entry = visEntry(definition)
   const task = defineVisTask(entry, definition)

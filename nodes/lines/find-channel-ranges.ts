@@ -22,8 +22,8 @@ import {
   asVis,
   boundParameters,
   EMPTY_MEANS_ALL,
-  type GivenVis,
   invertEach,
+  type VisOption,
   visParameter,
 } from './invert-channel-ranges.ts'
 
@@ -203,7 +203,7 @@ function sideTask(side: 'linefree' | 'linefull', fault: string) {
 const freeTask = sideTask('linefree', 'no channel is free of lines')
 const fullTask = sideTask('linefull', 'every channel is free of lines')
 
-type RangeParameters = Written<typeof parameters> & { readonly vis?: GivenVis }
+type RangeParameters = Written<typeof parameters> & VisOption
 type RangesHandle = Handle<ChannelRanges> &
   Readonly<Record<'linefree' | 'linefull', Handle<string | string[]>>> & {
     /** The spectrum that was searched, with `free` for each of its channels. */

@@ -30,6 +30,9 @@ export const boundParameters = {
   spw: parameter(Windows, ''),
 }
 
+/** `vis` as a user writes it. It is mapped from the table, so that editors show its comment. */
+export type VisOption = { readonly [Name in keyof typeof visParameter]?: GivenVis }
+
 export const visParameter = {
   /** Visibilities, or their path, which give the windows and their numbers of channels. Default: none. */
   vis: parameter(Schema.Unknown.annotate({ description: 'visibilities or their path' }), ''),
@@ -95,7 +98,7 @@ interface PlainOptions {
   readonly spw?: string | number | readonly (string | number)[]
   readonly vis?: undefined
 }
-type LazyOptions = Written<typeof boundParameters> & { readonly vis?: GivenVis }
+type LazyOptions = Written<typeof boundParameters> & VisOption
 
 function declare(text: string, options?: PlainOptions): string
 function declare(text: Lazy<string>, options?: LazyOptions): Handle<string | string[]>

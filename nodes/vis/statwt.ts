@@ -432,7 +432,10 @@ const summaryTask = defineTask({
   },
 })
 
-type StatwtResult = Handle<Vis> & { readonly summary: Handle<WeightSummary> }
+type StatwtResult = Handle<Vis> & {
+  /** The `mean` and `variance` of the new weights. */
+  readonly summary: Handle<WeightSummary>
+}
 
 /**
  * Visibilities whose selected rows are weighted by their own scatter, and flagged where that cannot be found.

@@ -462,7 +462,12 @@ const summaryTask = defineVisTask(entry, {
   }),
 })
 
-type ContsubResult = Handle<Vis> & { readonly continuum: Handle<Vis>; readonly summary: Handle<ContsubSummary> }
+type ContsubResult = Handle<Vis> & {
+  /** The fit, as visibilities. */
+  readonly continuum: Handle<Vis>
+  /** Counts of the spectra that were fitted, lowered in order and flagged. */
+  readonly summary: Handle<ContsubSummary>
+}
 
 /**
  * Fits a polynomial to the line-free channels of each spectrum and subtracts it, as CASA's `uvcontsub_old` does, or
