@@ -7,6 +7,13 @@ export const madeGain = (index, window, antenna, hand) => ({
   failed: index === 1 && antenna === 2 && hand === 1,
 })
 
+/** (re + i im) / (a conj(b)) */
+export function divided(re, im, a, b) {
+  const [x, y] = [a.real * b.real + a.imaginary * b.imaginary, a.imaginary * b.real - a.real * b.imaginary]
+  const power = x * x + y * y
+  return { value: [(re * x + im * y) / power, (im * x - re * y) / power], power }
+}
+
 /** A table with a solution for each scan and window of these data. `changes` replace its properties. */
 export const madeTable = (vis, { type = 'G', only, delay = 0, changes } = {}) =>
   madeTableTask({ vis, type, only: only ?? null, delay, changes: changes ?? {} })

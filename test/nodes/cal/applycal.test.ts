@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
 import { applycal, concat, exportcal, readVis, simulate, split, uvcontsub } from '../../../app/library.ts'
-import { madeGain, madeTable } from '../../support/made-table.ts'
+import { divided, madeGain, madeTable } from '../../support/made-table.ts'
 import { readRows } from '../../support/rows.ts'
 import { project, TINY } from '../pipeline/support.ts'
 

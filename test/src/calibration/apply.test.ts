@@ -6,20 +6,13 @@ import { gainsAt, historyOf } from '../../../src/calibration/interpolate.ts'
 import { parseInterpolation } from '../../../src/calibration/interpolate-mode.ts'
 import { byteArray, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
-import { madeGain } from '../../support/made-table.ts'
+import { divided, madeGain } from '../../support/made-table.ts'
 
 const polar = (time, ...gains) => ({
   time,
   gains: Float32Array.from(gains.flatMap(([size, phase]) => [size * Math.cos(phase), size * Math.sin(phase)])),
   flags: Uint8Array.from(gains, ([, , failed]) => failed ?? 0),
 })
-
-/** (re + i im) / (a conj(b)) */
-function divided(re, im, a, b) {
-  const [x, y] = [a.real * b.real + a.imaginary * b.imaginary, a.imaginary * b.real - a.real * b.imaginary]
-  const power = x * x + y * y
-  return { value: [(re * x + im * y) / power, (im * x - re * y) / power], power }
-}
 
 test('amplitude and unwrapped phase are interpolated apart, and a failure spoils both sides of it', () => {
   const solutions = [polar(100, [1, 3]), polar(110, [2, -3]), polar(120, [5, 0, 1]), polar(130, [4, 1])]
