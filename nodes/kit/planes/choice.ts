@@ -22,6 +22,7 @@ import type { RegionSet } from '../../../src/image/regions/region.ts'
 import { requireSameGrid } from '../../../src/image/same-grid.ts'
 import { blankOutside, maskArea } from '../../../src/imaging/clean/mask.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
+import { regionsParameter } from '../regions/parameter.ts'
 import { type Member, regionReader } from '../regions/read.ts'
 import type { TaskEntry } from '../registry.ts'
 import { readMask } from './clean-parts.ts'
@@ -136,8 +137,16 @@ export const cutOut = Effect.fnUntraced(function* (
   })
 })
 
-export const choiceRegionReader = (task: string): ReturnType<typeof regionReader> =>
-  regionReader(task, 'region', 'Give an image as mask instead.')
+export function choiceRegionReader(task: string): ReturnType<typeof regionReader> {
+  const read = regionReader(task, 'region', 'Give an image as mask instead.')
+  // A user's node is cached only if all that it asks for is, and without a region there is no file to look at.
+  const none = defineTask({
+    name: `${task}.read-region`,
+    parameters: { region: regionsParameter },
+    describe: (): Member[] => [],
+  })
+  return (given) => (given === undefined ? none(null) : read(given))
+}
 
 /**
  * Makes the first half of an image task: a function from its image and options to the chosen pixels. `entry` has the
