@@ -64,9 +64,9 @@ const entry = imageEntry({
     imagemd: parameter(Model, '') as Parameter<string | Image, string | Image>,
     /** Only `'float'`: pixels are kept in single precision. */
     prec: only(['float'], 'Pixels are kept in single precision.'),
-    /** Only its default: CASA's modes for polarisation are not offered. */
+    /** CASA's modes for polarisation are not offered: use `amp(Q, U)` or `pa(U, Q)` in `expr`. */
     sigma: only(['0.0mJy/beam', ''], NO_POLARISATION),
-    /** Only its default: CASA's modes for polarisation are not offered. */
+    /** CASA's modes for polarisation are not offered: use `amp(Q, U)` or `pa(U, Q)` in `expr`. */
     polithresh: only([''], NO_POLARISATION),
   },
   refused: {

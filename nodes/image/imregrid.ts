@@ -137,9 +137,9 @@ function declaredTemplate(given: unknown): Handle<RegridTemplate> {
   return templateTask({ given: isHandle(image) ? descriptionOf(image) : image })
 }
 
-const Template = Schema.Unknown.annotate({ description: 'an image, the path of one, or a frame' }) as Schema.Codec<
-  Image | string
->
+const Template = Schema.Union([Schema.String, Schema.ObjectKeyword]).annotate({
+  description: 'an image, the path of one, or a frame',
+}) as Schema.Codec<Image | string>
 
 /** An image on the pixels and channels of another, or in another frame. */
 export const imregrid = imageTask({

@@ -181,7 +181,7 @@ const spread = Effect.fnUntraced(function* (
   // Ones and zeros are regridded, not the pixels, whose blanks would eat into the mask.
   const { geometry } = member.header
   const plans = member.planes.map((image): MaskPlan => ({ geometry, parts: [{ image }] }))
-  const masks = yield* context.map(planeMask, plans, { memory: 2 * planeMemory(geometry) })
+  const masks = yield* context.map(planeMask, plans)
   const planes = taken(masks, member.header).map((runs): Plane => ({ kind: 'mask', runs }))
   const header = expands ? { ...member.header, spectral: onto.spectral } : member.header
   return regridImage({ header, planes }, onto).planes.map((image): MaskPart => ({ image }))
@@ -196,7 +196,7 @@ const copyMasks = Effect.fnUntraced(function* (header: ImageHeader, settings: Ma
   const plans = spectral.channels.map(
     (_, at): MaskPlan => ({ geometry, parts: wanted.has(at) ? items.map((parts) => parts[at]) : nothing }),
   )
-  return yield* context.map(planeMask, plans, { label: 'makemask', memory: 3 * planeMemory(geometry) })
+  return yield* context.map(planeMask, plans, { label: 'makemask' })
 })
 
 const readMasks = regionReader('makemask', 'inpmask')

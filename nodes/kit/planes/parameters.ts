@@ -62,7 +62,7 @@ export interface ImageParameter extends Parameter<Image, Image> {
 }
 
 export function imageParameter(description: string, example: string): ImageParameter {
-  return { schema: Schema.Unknown.annotate({ description }) as Schema.Codec<Image>, example }
+  return { schema: Schema.ObjectKeyword.annotate({ description }) as unknown as Schema.Codec<Image>, example }
 }
 
 /** An image on any grid, or none. `remedy` is said of any other value. */

@@ -5,7 +5,7 @@ import { combineRuns, type MaskRuns, runsOf } from '../../../src/imaging/clean/m
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../kit/planes/clean-parts.ts'
 import type { Plane, PlaneBeam } from '../../kit/planes/image.ts'
-import { readPlane } from '../../kit/planes/pixels.ts'
+import { planeMemory, readPlane } from '../../kit/planes/pixels.ts'
 
 /** What one item of `mask` gives a plane: the pixels of an image that are above zero, or MaskRuns. */
 export type MaskPart = { readonly image: Plane } | { readonly runs: Artifact; readonly excluded: boolean }
@@ -31,6 +31,7 @@ function positiveRuns(work: Work, plane: Plane, geometry: Geometry): MaskRuns {
 export const planeMask = defineStage({
   name: 'mask',
   version: 2,
+  memory: ({ geometry }: MaskPlan) => 3 * planeMemory(geometry),
   run({ geometry, parts, beam }: MaskPlan, work): Artifact {
     const startsWhole = parts.length === 0 || ('runs' in parts[0] && parts[0].excluded)
     let mask: MaskRuns = startsWhole ? Int32Array.of(0, geometry.nx * geometry.ny) : new Int32Array()
