@@ -12,7 +12,14 @@ import { paddedSize, textCard } from '../../src/formats/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader, planeHash } from '../../src/formats/marks/fits.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import { joinLevels, type Levels, levelsOf, noiseSample, type Overview, overviewOf } from '../../src/image/overview.ts'
+import {
+  joinLevels,
+  levelsOf,
+  noiseSample,
+  type Overview,
+  overviewOf,
+  type PixelLevels,
+} from '../../src/image/overview.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { planeSum } from '../image/specflux.ts'
@@ -67,7 +74,7 @@ interface PlanesToWrite {
 }
 
 /** The noise of a corrected plane is taken before the division, which raises it towards the edge. */
-function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Array, Levels] {
+function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Array, PixelLevels] {
   const pixels = readPlane(work, plane.kind === 'corrected' ? plane.of : plane, geometry)
   const sample = noiseSample(pixels)
   if (plane.kind === 'corrected') applyBeam(work, pixels, plane.beam, geometry, 'divide')
@@ -75,7 +82,7 @@ function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Arr
 }
 
 /** Measures planes without writing them, for the summary of a file that is already right. */
-const measurePlanes = defineStage<Pick<PlanesToWrite, 'planes' | 'geometry'>, Levels[]>({
+const measurePlanes = defineStage<Pick<PlanesToWrite, 'planes' | 'geometry'>, PixelLevels[]>({
   name: 'exportfits.levels',
   version: 1,
   cached: false,
@@ -84,7 +91,7 @@ const measurePlanes = defineStage<Pick<PlanesToWrite, 'planes' | 'geometry'>, Le
 })
 
 /** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
-const writePlanes = defineStage<PlanesToWrite, { sum: number; hash: string; levels: Levels }[]>({
+const writePlanes = defineStage<PlanesToWrite, { sum: number; hash: string; levels: PixelLevels }[]>({
   name: 'exportfits.planes',
   version: 2,
   cached: false,
@@ -157,7 +164,7 @@ function writeImage(
   { cards, tail }: FitsLayout,
   recipe: string,
   context: Context,
-): Effect.Effect<Levels, unknown> {
+): Effect.Effect<PixelLevels, unknown> {
   const geometry = geometryOf(image)
   const bytes = planeBytes(geometry)
   const dataBytes = bytes * planesOf(image).length
@@ -180,7 +187,7 @@ function writeImage(
   })
 }
 
-function overviewOfImage(image: Exported, levels: Levels, lineage?: Lineage): Overview {
+function overviewOfImage(image: Exported, levels: PixelLevels, lineage?: Lineage): Overview {
   const [{ nx, ny }, planes] = [geometryOf(image), planesOf(image)]
   const { header, beams } = image
   const spans = (planes.length === 1 && !hasPvHeader(image) && lineage?.fact?.('span')) || []
@@ -220,15 +227,15 @@ export const exportfits = exportTask<Exported, typeof parameters>({
 
     // The levels are remembered, so that a run which changes nothing reads no pixel.
     const memoName = `levels ${fullHash([path, measurePlanes.version])}`
-    let known = context.files.memo<{ recipe: string; levels: Levels }>(memoName)
-    const remember = (levels: Levels): Effect.Effect<void, Failure> => {
+    let known = context.files.memo<{ recipe: string; levels: PixelLevels }>(memoName)
+    const remember = (levels: PixelLevels): Effect.Effect<void, Failure> => {
       known = { recipe, levels }
       return context.files.setMemo(memoName, known)
     }
     const describe = Effect.fnUntraced(function* () {
       if (known?.recipe !== recipe)
         yield* remember(joinLevels((yield* context.map(measurePlanes, runsOf(image))).flat()))
-      const overview = overviewOfImage(image, (known as { levels: Levels }).levels, lineage)
+      const overview = overviewOfImage(image, (known as { levels: PixelLevels }).levels, lineage)
       if (overview.peak === null) context.work.warn(BLANK)
       return { ...overview }
     })

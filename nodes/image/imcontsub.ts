@@ -19,7 +19,7 @@ import { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
 import { planeView } from '../kit/planes/view.ts'
-import { publicTask } from '../kit/registry.ts'
+import { publicTask, type TaskEntry } from '../kit/registry.ts'
 import { wholeNumber } from '../kit/schemas.ts'
 
 /** A plane, and the value there of each polynomial. */
@@ -71,41 +71,44 @@ const parameters = {
   chans: choiceParameters.chans,
 }
 const CHOOSES = ['box', 'region', 'stokes'] as const
-type Options = Written<typeof parameters & Pick<typeof choiceParameters, (typeof CHOOSES)[number]>>
+type ImcontsubOptions = Written<typeof parameters & Pick<typeof choiceParameters, (typeof CHOOSES)[number]>>
 
-const sideTask = (side: Side): ImageTaskParts<typeof parameters, Image> =>
-  imageTaskParts({
-    name: side === 'line' ? 'imcontsub' : 'imcontsub.continuum',
-    version: 2,
-    parameters,
-    chooses: CHOOSES,
-    inputs: { whole: declaredImage },
-    refused: {
-      linefile: 'It returns the line image: pass that to exportfits.',
-      contfile: "The fit is the result's .continuum: pass that to exportfits.",
+const sideTask = (side: Side, entry?: TaskEntry): ImageTaskParts<typeof parameters, Image> =>
+  imageTaskParts(
+    {
+      name: side === 'line' ? 'imcontsub' : 'imcontsub.continuum',
+      version: 2,
+      parameters,
+      chooses: CHOOSES,
+      inputs: { whole: declaredImage },
+      refused: {
+        linefile: 'It returns the line image: pass that to exportfits.',
+        contfile: "The fit is the result's .continuum: pass that to exportfits.",
+      },
+      memory: (geometry, { fitorder = 0 }) => planeMemory(geometry) + memoryOf(geometry, fitorder + 1),
+      describe(image, { chans, fitorder }, context) {
+        const { fitted, canonical } = fittedPlanes(image, chans, fitorder)
+        context.canonical('chans', canonical)
+        return { header: image.header, fitted }
+      },
+      run: (image, { whole, fitorder }, context, { header, fitted }) =>
+        Effect.gen(function* () {
+          const { planes, beams } = yield* inCommonBeam('imcontsub', image, whole, context)
+          const levels = continuumLevels(planes.length, fitted, fitorder)
+          const input = {
+            planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })),
+            geometry: header.geometry,
+          }
+          const coefficients = yield* context.call(continuumFit, input)
+          const views = planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients }))
+          return imageOf(header, views, beams)
+        }),
     },
-    memory: (geometry, { fitorder = 0 }) => planeMemory(geometry) + memoryOf(geometry, fitorder + 1),
-    describe(image, { chans, fitorder }, context) {
-      const { fitted, canonical } = fittedPlanes(image, chans, fitorder)
-      context.canonical('chans', canonical)
-      return { header: image.header, fitted }
-    },
-    run: (image, { whole, fitorder }, context, { header, fitted }) =>
-      Effect.gen(function* () {
-        const { planes, beams } = yield* inCommonBeam('imcontsub', image, whole, context)
-        const levels = continuumLevels(planes.length, fitted, fitorder)
-        const input = {
-          planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })),
-          geometry: header.geometry,
-        }
-        const coefficients = yield* context.call(continuumFit, input)
-        const views = planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients }))
-        return imageOf(header, views, beams)
-      }),
-  })
+    entry,
+  )
 
 const line = sideTask('line')
-const continuum = sideTask('continuum')
+const continuum = sideTask('continuum', line.entry)
 
 type LineImage = Handle<Image> & {
   /** The fit, as a cube. */
@@ -113,7 +116,8 @@ type LineImage = Handle<Image> & {
 }
 
 /** Fits a polynomial to each spectrum's line-free channels. It gives the line image, whose `.continuum` is the fit. */
-export const imcontsub = publicTask(line.entry, (image: Lazy<Image>, options?: Options): LineImage => {
-  const input = line.inputOf(image, options)
+export const imcontsub = publicTask(line.entry, (image: Lazy<Image>, options?: ImcontsubOptions): LineImage => {
+  // `chans` says which channels are fitted, and has no part in the choice of pixels.
+  const input = line.inputOf(image, { ...options, chans: undefined })
   return line.task(input, options, { continuum: continuum.task(input, options) })
 })

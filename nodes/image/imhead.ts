@@ -32,7 +32,7 @@ const parameters = {
   /** The summary holds every plane's beam, whether this is true or false. */
   verbose: parameter(Flag, false),
 }
-type Options = Written<typeof parameters>
+type ImheadOptions = Written<typeof parameters>
 
 const { entry, inputOf, task } = imageTaskParts({
   name: 'imhead',
@@ -63,18 +63,18 @@ const { entry, inputOf, task } = imageTaskParts({
 })
 
 /** readImage hashes every plane, after a first task that gives the header and beams. That task may be all we need. */
-function cheapestInput(image: Lazy<Image>, { mode = 'summary', hdkey }: Options): Lazy<Image> {
+function cheapestInput(image: Lazy<Image>, { mode = 'summary', hdkey }: ImheadOptions): Lazy<Image> {
   const origin = isHandle(image) ? originOf(image) : undefined
   if (origin?.kind !== 'task' || (origin.task as AnyTask).name !== 'readImage') return image
   const isPlainKey = typeof hdkey === 'string' && !EXTREME_KEYS.includes(keywordOf(hdkey))
   return mode === 'summary' || (mode === 'get' && isPlainKey) ? (origin.input as Lazy<Image>) : image
 }
 
-function declare(image: Lazy<Image>, options?: Options & { mode?: 'summary' }): Handle<ImageSummary>
-function declare(image: Lazy<Image>, options: Options & { mode: 'put' }): Handle<Image>
-function declare(image: Lazy<Image>, options: Options & { mode: 'list' }): Handle<Record<string, unknown>>
-function declare(image: Lazy<Image>, options: Options): Handle<unknown>
-function declare(image: Lazy<Image>, options: Options = {}): Handle<unknown> {
+function declare(image: Lazy<Image>, options?: ImheadOptions & { mode?: 'summary' }): Handle<ImageSummary>
+function declare(image: Lazy<Image>, options: ImheadOptions & { mode: 'put' }): Handle<Image>
+function declare(image: Lazy<Image>, options: ImheadOptions & { mode: 'list' }): Handle<Record<string, unknown>>
+function declare(image: Lazy<Image>, options: ImheadOptions): Handle<unknown>
+function declare(image: Lazy<Image>, options: ImheadOptions = {}): Handle<unknown> {
   return task(inputOf(cheapestInput(image, options ?? {})), options)
 }
 

@@ -6,10 +6,10 @@ import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { itemsInChoice } from '../../src/image/choice.ts'
-import type { ExpressionSource, Variables } from '../../src/image/expression/names.ts'
+import type { Variables } from '../../src/image/expression/names.ts'
 import { requireLikeBeams } from '../../src/image/expression/operands.ts'
 import { parseExpression } from '../../src/image/expression/parse.ts'
-import { planArithmetic, resultHeader, resultUnit } from '../../src/image/expression/result.ts'
+import { immathExpression, planArithmetic, resultHeader, resultUnit } from '../../src/image/expression/result.ts'
 import { inChannel } from '../../src/image/plane.ts'
 import { imageEntry } from '../kit/image-task.ts'
 import { choiceRegionReader, cutAsChosen, cutOut, planChoice } from '../kit/planes/choice.ts'
@@ -74,16 +74,16 @@ const entry = imageEntry({
     outfile: 'It returns the image: pass that to exportfits.',
   },
 })
-type Table = typeof entry.parameters
-type Settings = Decoded<Table>
+type ImmathTable = typeof entry.parameters
+type ImmathSettings = Decoded<ImmathTable>
 
-interface Input {
+interface ImmathInput {
   readonly operands: readonly (Image | number)[]
   readonly files: QuotedFiles
   readonly regions: readonly Member[]
 }
 
-function namesOf({ operands, files }: Input, { varnames }: Settings): Variables<Image> {
+function namesOf({ operands, files }: ImmathInput, { varnames }: ImmathSettings): Variables<Image> {
   if (varnames.length > operands.length) {
     throw new ParameterError(`immath: varnames has ${varnames.length} names for ${operands.length} inputs.`)
   }
@@ -97,20 +97,7 @@ function namesOf({ operands, files }: Input, { varnames }: Settings): Variables<
   return names
 }
 
-function sourceOf({ operands }: Input, { mode, expr, varnames }: Settings): ExpressionSource {
-  const [first = 'IM0', second = 'IM1'] = varnames
-  if (mode === 'evalexpr') return { task: 'immath', parameter: 'expr', expression: expr ?? parseExpression(first) }
-  if (operands.length !== 2 || (expr && expr.text.trim() !== 'IM0')) {
-    throw new ParameterError("immath: mode = 'spix' takes a list of two images, and no expr.")
-  }
-  return {
-    task: 'immath',
-    parameter: "mode = 'spix'",
-    expression: parseExpression(`spectralindex(${first}, ${second})`),
-  }
-}
-
-function modelOf(imagemd: Settings['imagemd'], names: Variables<Image>): Image | undefined {
+function modelOf(imagemd: ImmathSettings['imagemd'], names: Variables<Image>): Image | undefined {
   if (typeof imagemd !== 'string') return imagemd
   const model = names.get(imagemd.trim())
   if (imagemd === '' || typeof model === 'object') return model as Image | undefined
@@ -118,8 +105,8 @@ function modelOf(imagemd: Settings['imagemd'], names: Variables<Image>): Image |
 }
 
 /** Checks all that the headers can show. */
-async function plan(input: Input, settings: Settings, context: Context) {
-  const [names, source] = [namesOf(input, settings), sourceOf(input, settings)]
+async function plan(input: ImmathInput, settings: ImmathSettings, context: Context) {
+  const [names, source] = [namesOf(input, settings), immathExpression(settings, input.operands.length)]
   const imagemd = modelOf(settings.imagemd, names)
   const { images, cube, model } = planArithmetic(source, names, imagemd, settings.stretch)
   const layout = await planChoice('immath', { image: cube, regions: input.regions, names }, settings, context)
@@ -127,12 +114,14 @@ async function plan(input: Input, settings: Settings, context: Context) {
   return { layout, names, source, images, model, header }
 }
 
-const calculate = defineTask<Input, Table, Image>({
+const calculate = defineTask<ImmathInput, ImmathTable, Image>({
   name: 'immath',
   version: 2,
   parameters: entry.parameters,
   refused: entry.refused,
-  describe: async (input: Input, settings, context) => ({ header: (await plan(input, settings, context)).header }),
+  describe: async (input: ImmathInput, settings, context) => ({
+    header: (await plan(input, settings, context)).header,
+  }),
   run: Effect.fnUntraced(function* (input, settings, context) {
     const { layout, names, source, images, model, header } = yield* asEffect(() => plan(input, settings, context))
     const wanted = yield* cutOut('immath', layout, settings.mask, names, context)
@@ -147,12 +136,12 @@ const calculate = defineTask<Input, Table, Image>({
 
 const readRegions = choiceRegionReader('immath')
 
-type Argument = Lazy<Image> | Lazy<number>
+type ImmathOperand = Lazy<Image> | Lazy<number>
 
 /** An image worked out pixel by pixel from images on one grid, and from numbers. */
 export const immath = publicTask(
   { ...entry, inputs: ['images'] },
-  (images: Argument | readonly Argument[], options?: Written<Table>): Handle<Image> => {
+  (images: ImmathOperand | readonly ImmathOperand[], options?: Written<ImmathTable>): Handle<Image> => {
     const operands = [images].flat().map((given) => (typeof given === 'number' ? given : declaredImage(given)))
     const files = quotedFiles(options?.expr, options?.mask)
     return calculate({ operands, files, regions: readRegions(options?.region) }, options)

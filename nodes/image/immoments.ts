@@ -16,7 +16,7 @@ import { MEDIAN_MEMORY } from '../../src/image/median.ts'
 import { errorMemory, MOMENTS_WITH_ERRORS, momentError } from '../../src/image/moment-errors.ts'
 import { checkMeasuredNoise, givenSigmas, noisePlanes, showsNoise } from '../../src/image/moment-noise.ts'
 import { channelVelocity, momentBeam, momentHeaders, orderedLimits, pixelRangeOf } from '../../src/image/moment-plan.ts'
-import { MEDIAN, MOMENTS, momentMaps, momentMemory, type PixelRange, type Spectra } from '../../src/image/moments.ts'
+import { MEDIAN, MOMENTS, type MomentRange, momentMaps, momentMemory, type Spectra } from '../../src/image/moments.ts'
 import type { ChannelNoise } from '../../src/image/noise/channel-noise.ts'
 import type { Correlation } from '../../src/image/noise/correlation.ts'
 import { type ChannelNoisePlan, channelNoiseMemory, sampleChannelNoise } from '../../src/image/noise/cube-noise.ts'
@@ -63,13 +63,13 @@ interface MomentCube {
   readonly commonBeam?: Beam
   readonly isPerBeam: boolean
   readonly rotation?: SkyGrid['rotation']
-  readonly range?: PixelRange
+  readonly range?: MomentRange
   readonly $scratchFolder: string
 }
 
-type BeamChange = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
+type MomentSmoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
 
-const smoothedView = planeView<BeamChange & { of: Plane; beam: Beam; commonBeam: Beam }>({
+const smoothedView = planeView<MomentSmoothing & { of: Plane; beam: Beam; commonBeam: Beam }>({
   name: 'moments.smoothed',
   version: 1,
   read({ of, beam, commonBeam, isPerBeam, rotation }, geometry, work) {
@@ -79,7 +79,7 @@ const smoothedView = planeView<BeamChange & { of: Plane; beam: Beam; commonBeam:
   },
 })
 
-const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam, rotation }: BeamChange): Plane =>
+const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam, rotation }: MomentSmoothing): Plane =>
   beam && commonBeam && !isNearBeam(beam, commonBeam) ? smoothedView({ of, beam, commonBeam, isPerBeam, rotation }) : of
 
 /** A plane is smoothed whole and then cut, since the pixels that were not chosen spread into those that were. */
@@ -237,12 +237,12 @@ const entry = imageEntry({
   },
   refused: { outfile: 'It returns its maps by moment number: pass one, such as maps[0], to exportfits.' },
 })
-type Table = typeof entry.parameters
+type MomentTable = typeof entry.parameters
 
 const MAP_READS = ['moments', 'axis', 'chans', 'includepix', 'excludepix'] as const
 const ERROR_READS = [...MAP_READS, 'noise', 'pbimage'] as const
-type MapSettings = Pick<Decoded<Table>, (typeof MAP_READS)[number]>
-type ErrorSettings = Pick<Decoded<Table>, (typeof ERROR_READS)[number]>
+type MapSettings = Pick<Decoded<MomentTable>, (typeof MAP_READS)[number]>
+type ErrorSettings = Pick<Decoded<MomentTable>, (typeof ERROR_READS)[number]>
 
 interface MomentInput {
   readonly whole: Image
@@ -306,7 +306,7 @@ interface Maps<Map> {
   readonly span?: SpectralAxis
 }
 
-const allMaps = defineTask<MomentInput, Table, Maps<Image>, keyof MapSettings>({
+const allMaps = defineTask<MomentInput, MomentTable, Maps<Image>, keyof MapSettings>({
   name: 'immoments',
   version: 3,
   parameters: entry.parameters,
@@ -384,7 +384,7 @@ function noisePlanOf(
   return { planes: uneven, geometry, chosen: channels.map((at) => at - taken[0]) }
 }
 
-const errorOfMap = defineTask<ErrorInput, Table, Image, keyof ErrorSettings>({
+const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSettings>({
   name: 'immoments.error',
   label: 'immoments.error',
   version: 3,
@@ -422,7 +422,7 @@ export type MomentMap = Handle<Image> & {
   readonly error: Handle<Image>
 }
 
-function declare(image: Lazy<Image>, options: Written<Table> = {}): Readonly<Record<number, MomentMap>> {
+function declare(image: Lazy<Image>, options: Written<MomentTable> = {}): Readonly<Record<number, MomentMap>> {
   const whole = declaredImage(image)
   const source = CHOOSING.some((name) => options?.[name] !== undefined) ? choose(image, options) : whole
   const all = allMaps({ whole, source }, options)

@@ -10,7 +10,7 @@ import type { Geometry } from '../../src/image/header.ts'
 import type { SkyChange } from '../../src/image/regrid-change.ts'
 import { type ChannelRecipe, channelRecipes, regridChannel, regriddedBeams } from '../../src/image/regrid-channel.ts'
 import { regridWarnings, undersampling } from '../../src/image/regrid-checks.ts'
-import { planRegrid, type RegridTemplate } from '../../src/image/regrid-plan.ts'
+import { planRegrid, type RegridTemplate, regridShapeOf } from '../../src/image/regrid-plan.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { imageTask } from '../kit/image-task.ts'
 import {
@@ -42,10 +42,6 @@ const regridPlane = defineStage<ChannelRecipe<Plane>, Artifact>({
     scoped(() => work.keep(regridChannel(recipe, (plane) => readPlane(work, plane, recipe.geometry)))),
 })
 
-const MAX_PIXELS = 1 << 28
-
-const MAX_CHANNELS = 1 << 20
-
 const isDefault = (list: readonly number[]): boolean => list.length === 0 || (list.length === 1 && list[0] === -1)
 
 const Axes = parsed(
@@ -65,17 +61,7 @@ const Shape = parsed(
   NumberOrList,
   (given) => {
     const list = [given].flat()
-    if (isDefault(list)) return undefined
-    const [nx, ny, ...rest] = list
-    const isWhole = list.every((length) => Number.isInteger(length) && length > 0)
-    if (!isWhole || !ny || rest.length > 2 || (rest.length === 2 && !rest.includes(1))) {
-      throw new Error('Give [nx, ny] or [nx, ny, nchan] in whole numbers. A Stokes axis must have the length 1.')
-    }
-    const channels = rest.length > 0 ? Math.max(...rest) : undefined
-    if (nx * ny > MAX_PIXELS || (channels ?? 1) > MAX_CHANNELS) {
-      throw new Error('An image may have up to 2^28 pixels in a plane, and 2^20 channels.')
-    }
-    return { nx, ny, channels }
+    return isDefault(list) ? undefined : regridShapeOf(list)
   },
   (shape) => (shape ? [shape.nx, shape.ny, shape.channels ?? []].flat() : [-1]),
 )

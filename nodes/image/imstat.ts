@@ -28,8 +28,8 @@ import { ranksMemory } from '../../src/image/statistics-ranks.ts'
 import {
   type FigureList,
   fluxScaleOf,
-  type Measurement,
   type Statistics,
+  type StatisticsContext,
   statisticsOfAll,
   statisticsOfGroups,
 } from '../../src/image/statistics-result.ts'
@@ -120,7 +120,7 @@ const parameters = {
   /** Only `''`: imstat writes no log. Pass its result to exportjson. */
   logfile: only([''], NO_LOG),
 }
-type Options = Written<typeof parameters & typeof choiceParameters>
+type ImstatOptions = Written<typeof parameters & typeof choiceParameters>
 type AnyStatistics = Statistics<number | FigureList>
 
 const { entry, inputOf, task } = imageTaskParts({
@@ -140,7 +140,7 @@ const { entry, inputOf, task } = imageTaskParts({
   run(chosen, { isRobust }, context, { algorithm, layout }): Effect.Effect<AnyStatistics, Failure> {
     const planes = layout.channels.map((channel) => chosen.planes[channel])
     const request = { planes, geometry: chosen.header.geometry, algorithm, isRobust }
-    const measurement: Measurement = { chosen, layout, isRobust, warn: (text) => context.work.warn(text) }
+    const measurement: StatisticsContext = { chosen, layout, isRobust, warn: (text) => context.work.warn(text) }
     if (layout.shape.length > 0) {
       const bands = context.map(groupFigures, bandsOf(request, layout, fluxScaleOf(measurement)), { label: 'imstat' })
       return Effect.map(bands, (found) => statisticsOfGroups(measurement, found))
@@ -157,7 +157,7 @@ const POSITIONS = ['blc', 'trc', 'blcf', 'trcf', 'minpos', 'maxpos', 'minposf', 
 const UNITS = ['unit', 'fluxunit'] as const
 
 type Position = (typeof POSITIONS)[number]
-type Unit = (typeof UNITS)[number]
+type UnitName = (typeof UNITS)[number]
 
 /** One figure of `imstat`. */
 export type Figure<Value = number> = Handle<Value> & {
@@ -169,18 +169,18 @@ export type Figure<Value = number> = Handle<Value> & {
 
 export type StatisticsHandle<Value = number> = Handle<Statistics<Value>> & {
   readonly [Name in FigureName | 'flux']: Figure<Value>
-} & { readonly [Name in Position | Unit]: Handle<NonNullable<Statistics[Name]>> }
+} & { readonly [Name in Position | UnitName]: Handle<NonNullable<Statistics[Name]>> }
 
-interface Picked<All = AnyStatistics> {
+interface PickedFigure<All = AnyStatistics> {
   readonly all: All
-  readonly name: FigureName | Position | Unit | 'flux'
+  readonly name: FigureName | Position | UnitName | 'flux'
   /** Whether to give it as text with its unit. */
   readonly asQuantity?: true
   /** Whether to take the first element, if it is a list. */
   readonly isFirst?: true
 }
 
-function present(value: unknown, picked: Picked): unknown {
+function present(value: unknown, picked: PickedFigure): unknown {
   const { all, name, asQuantity } = picked
   if (!asQuantity || name === 'npts' || name === 'sumsq') return value
   if (Array.isArray(value)) return value.map((each) => present(each, picked))
@@ -188,7 +188,7 @@ function present(value: unknown, picked: Picked): unknown {
   return unit && Number.isFinite(value) ? `${value} ${unit}` : value
 }
 
-function pick({ all, name, isFirst }: Picked): unknown {
+function pick({ all, name, isFirst }: PickedFigure): unknown {
   const value = all[name]
   if (value !== undefined) return isFirst && Array.isArray(value) ? value[0] : value
   throw new DataError(
@@ -198,10 +198,10 @@ function pick({ all, name, isFirst }: Picked): unknown {
   )
 }
 
-const oneFigure = defineTask<Picked, Record<never, never>, unknown>({
+const oneFigure = defineTask<PickedFigure, Record<never, never>, unknown>({
   name: 'imstat.figure',
   label: 'imstat',
-  describe({ all, name }: Picked) {
+  describe({ all, name }: PickedFigure) {
     if (Array.isArray(all.npts) && name.includes('pos')) {
       throw new GraphError(`imstat: there is no ${name} where axes makes the figures lists. Leave axes out.`)
     }
@@ -212,7 +212,7 @@ const oneFigure = defineTask<Picked, Record<never, never>, unknown>({
   },
 })
 
-function requireNumber({ all, name }: Picked): void {
+function requireNumber({ all, name }: PickedFigure): void {
   if (!Array.isArray(all.npts)) return
   throw new GraphError(
     `imstat: ${name}.times needs one number, and axes makes ${name} a list. Leave axes out, and choose planes with chans.`,
@@ -221,7 +221,7 @@ function requireNumber({ all, name }: Picked): void {
 
 const scaling = { factor: parameter(realNumber()) }
 
-const scaledFigure = defineTask<Picked, typeof scaling, unknown>({
+const scaledFigure = defineTask<PickedFigure, typeof scaling, unknown>({
   name: 'imstat.times',
   label: 'imstat',
   version: 2,
@@ -241,8 +241,8 @@ const scaledFigure = defineTask<Picked, typeof scaling, unknown>({
 })
 
 /** The name and the handle of one figure. Each handle has a twin, with the unit, for parameters that take pixel values. */
-function figureOf(all: Handle<AnyStatistics>, name: Picked['name']): [string, Handle] {
-  const quantity: Picked<Handle<AnyStatistics>> = { all, name, asQuantity: true }
+function figureOf(all: Handle<AnyStatistics>, name: PickedFigure['name']): [string, Handle] {
+  const quantity: PickedFigure<Handle<AnyStatistics>> = { all, name, asQuantity: true }
   const times = (factor: Lazy<number>): Handle =>
     withQuantity(scaledFigure({ all, name }, { factor }), scaledFigure(quantity, { factor }))
   const [first, firstQuantity] = [{ all, name }, quantity].map((one) => ({ ...one, isFirst: true as const }))
@@ -250,9 +250,9 @@ function figureOf(all: Handle<AnyStatistics>, name: Picked['name']): [string, Ha
   return [name, withQuantity(oneFigure({ all, name }, {}, parts), oneFigure(quantity))]
 }
 
-function declare(image: Lazy<Image>, options?: Options & { readonly axes?: -1 }): StatisticsHandle
-function declare(image: Lazy<Image>, options: Options): StatisticsHandle<number | FigureList>
-function declare(image: Lazy<Image>, options: Options = {}): StatisticsHandle<number | FigureList> {
+function declare(image: Lazy<Image>, options?: ImstatOptions & { readonly axes?: -1 }): StatisticsHandle
+function declare(image: Lazy<Image>, options: ImstatOptions): StatisticsHandle<number | FigureList>
+function declare(image: Lazy<Image>, options: ImstatOptions = {}): StatisticsHandle<number | FigureList> {
   const input = inputOf(image, options)
   const [plain, robust] = [task({ ...input, isRobust: false }, options), task(input, options)]
   const parts = Object.fromEntries([

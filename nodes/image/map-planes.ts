@@ -26,7 +26,7 @@ export interface PlaneCoordinates extends SkyCoordinates, ChannelCoordinates {
   readonly channel: number
 }
 
-export interface MapOptions<Parameters> {
+export interface MapPlanesOptions<Parameters> {
   /** Its row in the closing table, and its name in HISTORY. Default: `'mapPlanes'`. */
   readonly name?: string
   /** The function's third argument. Any of them may be a handle. */
@@ -64,7 +64,7 @@ function checkResult(task: string, channel: number, result: unknown, { nx, ny }:
 export function mapPlanes<Result, Parameters extends object = Record<never, never>>(
   image: Lazy<Image>,
   run: (pixels: Float32Array, plane: PlaneCoordinates, parameters: Resolved<Parameters>) => Result,
-  options: MapOptions<Parameters> = {},
+  options: MapPlanesOptions<Parameters> = {},
 ): Handle<Result extends Float32Array ? Image : Result[]> {
   const wrong = (problem: string): GraphError =>
     new GraphError(

@@ -59,7 +59,7 @@ const options = {
 const parameters = { path: parameter(FilePath), ...options }
 
 /** An image but for the content of its planes. */
-interface Described extends Omit<Image, 'planes'> {
+interface OpenedImage extends Omit<Image, 'planes'> {
   readonly place: ImagePlace
   readonly stokes: number
 }
@@ -100,10 +100,10 @@ const describe = Effect.fnUntraced(function* (
   context.files.fingerprint({ file: path, hash: place.stamp })
   context.canonical('path', basename(path))
   const header = { ...contents.header, stokes: contents.stokes[stokes] }
-  return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies Described
+  return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies OpenedImage
 })
 
-const describeTask = defineTask<null, typeof parameters, Described>({
+const describeTask = defineTask<null, typeof parameters, OpenedImage>({
   name: 'readImage.header',
   internal: true,
   parameters,
@@ -114,11 +114,11 @@ const describeTask = defineTask<null, typeof parameters, Described>({
 
 const readImageTask = defineTask({
   name: 'readImage',
-  describe({ header, beams }: Described, _, context) {
+  describe({ header, beams }: OpenedImage, _, context) {
     requirePlanes(context, 'readImage', header.geometry, planeBytes(header.geometry))
     return { header, ...(beams && { beams }) }
   },
-  run({ place, stokes, ...image }: Described, _, context) {
+  run({ place, stokes, ...image }: OpenedImage, _, context) {
     const { geometry, spectral, observation } = image.header
     const [total, perRun] = [spectral.channels.length, Math.ceil(RUN_BYTES / planeBytes(geometry))]
     const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {

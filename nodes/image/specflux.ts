@@ -58,7 +58,7 @@ const parameters = {
   /** Whether to replace a logfile that recube did not write, or that has been edited. Default: false. */
   overwrite: parameter(Flag, false),
 }
-type Table = typeof parameters & typeof choiceParameters
+type SpecfluxTable = typeof parameters & typeof choiceParameters
 
 const { entry, inputOf, task } = imageTaskParts({
   name: 'specflux',
@@ -86,12 +86,12 @@ const { entry, inputOf, task } = imageTaskParts({
   },
 })
 
-const save = writerTask<RegionSpectrum, Table, RegionSpectrum>({
+const save = writerTask<RegionSpectrum, SpecfluxTable, RegionSpectrum>({
   name: 'specflux.logfile',
   format: TEXT_FILE,
   fileParameter: 'logfile',
   input: 'spectrum',
-  parameters: entry.parameters as Table,
+  parameters: entry.parameters as SpecfluxTable,
   reads: ['logfile', 'overwrite'],
   refused: entry.refused,
   isExtra: true,
@@ -102,7 +102,7 @@ const save = writerTask<RegionSpectrum, Table, RegionSpectrum>({
 /** The spectrum of a region, as plain data. With `logfile` it is saved too. */
 export const specflux = publicTask(
   entry,
-  (image: Lazy<Image>, options: Written<Table> = {}): Handle<RegionSpectrum> => {
+  (image: Lazy<Image>, options: Written<SpecfluxTable> = {}): Handle<RegionSpectrum> => {
     const spectrum = task(inputOf(image, options), options)
     return options?.logfile ? save(spectrum, options) : spectrum
   },

@@ -6,16 +6,14 @@ import { isRecord } from '../../graph/core/keys.ts'
 import type { Context, Eventually } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
 import { type ChoiceDescription, wholeChoice } from '../../src/image/choice.ts'
 import type { Geometry, ImageMetadata } from '../../src/image/header.ts'
-import { inChannel } from '../../src/image/plane.ts'
-import { requireSameGrid } from '../../src/image/same-grid.ts'
-import { type ChoiceName, type Chosen, chooser, cutAsChosen } from './planes/choice.ts'
-import { type Image, type ImageDescription, imageOf } from './planes/image.ts'
+import { type ChoiceName, type Chosen, chooser } from './planes/choice.ts'
+import type { Image, ImageDescription } from './planes/image.ts'
+import { checkImageParameters, imageParametersIn, planeForPlane } from './planes/image-parameter.ts'
 import { declaredImage, hasImageHeader, requireImage } from './planes/input.ts'
 import { forecastPlanes, requirePlanes } from './planes/memory.ts'
-import { choiceParameters, type ImageParameter } from './planes/parameters.ts'
+import { choiceParameters } from './planes/parameters.ts'
 import { type TaskImage, taskImage } from './planes/task-image.ts'
 import { publicTask, type TaskEntry } from './registry.ts'
 
@@ -24,10 +22,10 @@ type WithChoice<Table, Choice extends ChoiceName> = Table & Pick<typeof choicePa
 /** Gives a further input from the call as it was written. `choose` declares another choice of pixels from the image. */
 type InputOf<Options> = (image: Lazy<Image>, options: Options, choose: (options: object) => Handle<Chosen>) => unknown
 
-type Inputs<Options> = Readonly<Record<string, InputOf<Options>>>
+type FurtherInputs<Options> = Readonly<Record<string, InputOf<Options>>>
 
 /** The decoded parameters, and the values of the further inputs. */
-type SettingsOf<Table extends Parameters, More extends Inputs<never>> = Omit<Decoded<Table>, keyof More> & {
+type SettingsOf<Table extends Parameters, More extends FurtherInputs<never>> = Omit<Decoded<Table>, keyof More> & {
   readonly [Name in keyof More]: Resolved<ReturnType<More[Name]>>
 }
 
@@ -38,7 +36,7 @@ type WithoutPixels<Values> = {
 export interface ImageTaskDefinition<
   Table extends Parameters,
   Choice extends ChoiceName,
-  More extends Inputs<never>,
+  More extends FurtherInputs<never>,
   Described,
   Output,
 > {
@@ -52,7 +50,7 @@ export interface ImageTaskDefinition<
   /** Those of its own parameters that have no effect on its output. */
   readonly ignores?: readonly (keyof Table)[]
   /** Further inputs, whose values join the settings. One that has a parameter's name takes the place of that. */
-  readonly inputs?: More & Inputs<Written<WithChoice<Table, Choice>>>
+  readonly inputs?: More & FurtherInputs<Written<WithChoice<Table, Choice>>>
   /** Such as 'the smoothed image', for the message to a user who gives CASA's `outfile` or `overwrite`. */
   readonly returns?: string
   /** Why other names that a user may well try are not parameters. */
@@ -90,7 +88,7 @@ export function imageTask<
   Described,
   Output extends OutputFor<Described>,
   Choice extends ChoiceName = ChoiceName,
-  More extends Inputs<never> = Record<never, never>,
+  More extends FurtherInputs<never> = Record<never, never>,
 >(
   definition: ImageTaskDefinition<Table, Choice, More, Described, Output>,
 ): (image: Lazy<Image>, options?: Written<WithChoice<Table, Choice>>) => Handle<Output> {
@@ -120,46 +118,39 @@ export function imageEntry<Table extends Parameters, Choice extends ChoiceName =
   }
 }
 
-/** For a task whose public function does more than `imageTask`'s, such as one with several results. */
+/**
+ * For a task whose public function does more than `imageTask`'s, such as one with several results. Those share the
+ * `entry` of the first.
+ */
 export function imageTaskParts<
   Table extends Parameters,
   Described,
   Output extends OutputFor<Described>,
   Choice extends ChoiceName = ChoiceName,
-  More extends Inputs<never> = Record<never, never>,
+  More extends FurtherInputs<never> = Record<never, never>,
 >(
   definition: ImageTaskDefinition<Table, Choice, More, Described, Output>,
+  entry: TaskEntry = imageEntry(definition),
 ): ImageTaskParts<WithChoice<Table, Choice>, Output> {
   const { name, version, parameters, chooses, ignores = [], memory, describe, run } = definition
-  const entry = imageEntry(definition)
   const choose = chooses?.length === 0 ? undefined : chooser(entry, chooses)
-  const images = Object.entries(parameters).filter((pair): pair is [string, ImageParameter] => 'example' in pair[1])
+  const images = imageParametersIn(parameters)
   // An image parameter is an input, so that its grid is checked from its description, before its pixels are computed.
-  const inputs: Inputs<Record<string, unknown>> = {
-    ...Object.fromEntries(
-      images.map(([key]) => [
-        key,
-        (_: unknown, { [key]: given }: Record<string, unknown>) => (given ? declaredImage(given) : null),
-      ]),
-    ),
-    ...(definition.inputs as object),
-  }
-  const subject = Object.keys(inputs).length === 0 ? undefined : choose ? 'chosen' : 'image'
+  const inputs: FurtherInputs<Record<string, unknown>> = { ...(definition.inputs as object) }
+  for (const key of images.keys()) Object.assign(inputs, { [key]: imageInput(key) })
+  const isReplacing = Object.keys(inputs).some((key) => key in parameters)
   const reads = Object.keys(parameters).filter((key) => !(key in inputs) && !ignores.includes(key))
-  if (images.length > 0 && 'stretch' in entry.parameters) reads.push('stretch')
+  if (images.size > 0 && 'stretch' in entry.parameters) reads.push('stretch')
+  /** What the image is called among the further inputs. If there are none, it is the whole input. */
+  const imageKey = Object.keys(inputs).length === 0 ? undefined : choose ? 'chosen' : 'image'
 
-  /** Checks all that the headers can show. In `describe`, the images have no planes yet. */
+  /** Checks all that the headers can show. Until `run`, the images have no planes. */
   function prepare(input: object, decoded: object, context: Context) {
-    const { [subject ?? '']: given, ...more } = (subject ? input : { '': input }) as Record<string, Chosen>
+    const { [imageKey ?? 'image']: given, ...more } = (imageKey ? input : { image: input }) as Record<string, Chosen>
     requireImage(entry.name, given)
     const chosen = choose ? given : { ...given, ...wholeChoice(given.header) }
     const settings: Record<string, unknown> = { ...decoded, ...more }
-    for (const [key, { example }] of images) {
-      if (!more[key])
-        throw new ParameterError(`${entry.name} needs the parameter ${key}: an image, such as ${example}.`)
-      requireImage(`${entry.name}: ${key}`, more[key])
-      requireSameGrid(entry.name, ['the image', chosen.whole], [key, more[key].header], settings.stretch === true)
-    }
+    checkImageParameters(entry.name, images, settings, chosen.whole)
     const described = describe ? describe(chosen, settings as never, context) : { header: chosen.header }
     const { geometry } = chosen.header
     if (memory) requirePlanes(context, entry.name, geometry, memory(geometry, settings as never))
@@ -179,7 +170,7 @@ export function imageTaskParts<
     describe: (input: object, decoded, context) => prepare(input, decoded, context).described,
     run(input, decoded, context) {
       const { chosen, settings, described } = prepare(input, decoded, context)
-      for (const [key] of images) settings[key] = planeForPlane(settings[key] as Image, chosen)
+      for (const key of images.keys()) settings[key] = planeForPlane(settings[key] as Image, chosen)
       const { header } = hasImageHeader(described) ? described : chosen
       return run(taskImage(entry.name, chosen, header, context), settings as never, context, described as Described)
     },
@@ -187,23 +178,19 @@ export function imageTaskParts<
 
   /** The options without those that have become inputs. */
   function settingsOf(options: unknown): Written<Parameters> {
-    if (!Object.keys(inputs).some((key) => key in parameters)) return options as Written<Parameters>
+    if (!isReplacing) return options as Written<Parameters>
     return Object.fromEntries(isRecord(options) ? Object.entries(options).filter(([key]) => !(key in inputs)) : [])
   }
-  const chosenOf = (image: Lazy<Image>, options: unknown): object =>
-    choose?.(image, settingsOf(options)) ?? declaredImage(image)
   function inputOf(image: Lazy<Image>, options: unknown): object {
-    if (!subject) return chosenOf(image, options)
-    const chooseOther = (others: object): Handle<Chosen> => chosenOf(image, others) as Handle<Chosen>
-    const more = Object.entries(inputs).map(([key, input]) => [key, input(image, Object(options), chooseOther)])
-    return { [subject]: chosenOf(image, options), ...Object.fromEntries(more) }
+    const chosenBy = (choice: unknown) =>
+      (choose?.(image, settingsOf(choice)) ?? declaredImage(image)) as Handle<Chosen>
+    if (!imageKey) return chosenBy(options)
+    const more = Object.entries(inputs).map(([key, input]) => [key, input(image, Object(options), chosenBy)])
+    return { [imageKey]: chosenBy(options), ...Object.fromEntries(more) }
   }
   return { entry, inputOf, task: (input, options, parts) => declare(input, settingsOf(options), parts) }
 }
 
-/** An image on the same grid, cut as the choice is, and with a plane and a beam for each of the choice's planes. */
-function planeForPlane(image: Image, choice: ChoiceDescription): Image {
-  const { header, planes, beams } = cutAsChosen(image, choice)
-  const spread = <Item>(items: readonly Item[]): Item[] => choice.isChosen.map((_, at) => inChannel(items, at))
-  return imageOf({ ...header, spectral: choice.header.spectral }, spread(planes), beams && spread(beams))
+function imageInput(key: string): InputOf<Record<string, unknown>> {
+  return (_, options) => (options[key] ? declaredImage(options[key]) : null)
 }

@@ -12,19 +12,19 @@ export const FilePath = parsed("a file's path, as text", Schema.String, (path) =
   return path
 })
 
-function bounded(kind: string, isKind: (value: number) => boolean, least: number, most: number): Schema.Codec<number> {
-  const range = most === Infinity ? (least === -Infinity ? '' : `, at least ${least}`) : ` from ${least} to ${most}`
+function bounded(kind: string, isKind: (value: number) => boolean, min: number, max: number): Schema.Codec<number> {
+  const range = max === Infinity ? (min === -Infinity ? '' : `, at least ${min}`) : ` from ${min} to ${max}`
   return parsed(kind + range, Schema.Number, (value) => {
-    if (!isKind(value) || value < least || value > most) throw new Error(`It must be ${kind}${range}.`)
+    if (!isKind(value) || value < min || value > max) throw new Error(`It must be ${kind}${range}.`)
     return value + 0
   })
 }
 
-export const wholeNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
-  bounded('a whole number', Number.isInteger, least, most)
+export const wholeNumber = (min = -Infinity, max = Infinity): Schema.Codec<number> =>
+  bounded('a whole number', Number.isInteger, min, max)
 
-export const realNumber = (least = -Infinity, most = Infinity): Schema.Codec<number> =>
-  bounded('a number', Number.isFinite, least, most)
+export const realNumber = (min = -Infinity, max = Infinity): Schema.Codec<number> =>
+  bounded('a number', Number.isFinite, min, max)
 
 const oneOf = (words: readonly string[]): string => `one of ${words.map((word) => `'${word}'`).join(', ')}`
 
@@ -83,14 +83,14 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
 export const canonicalQuantity = (value: number, kind: QuantityKind): string => formatQuantity(value, kind, 14)
 
 /** A quantity with its unit, in SI units or Jy. */
-export function quantity(kind: QuantityKind, example: string, least = -Infinity): Schema.Codec<number, string> {
+export function quantity(kind: QuantityKind, example: string, min = -Infinity): Schema.Codec<number, string> {
   return parsed(
     `a quantity with its unit, such as '${example}'`,
     Schema.String,
     (text) => {
       const { value } = parseQuantity(text, [kind])
-      if (value >= least) return value
-      throw new Error(`It must be ${least === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
+      if (value >= min) return value
+      throw new Error(`It must be ${min === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
     },
     (value) => canonicalQuantity(value, kind),
   )

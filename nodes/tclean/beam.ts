@@ -6,7 +6,7 @@ import type { Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { MIN_BEAM_PIXELS, pixelsAcross, scaledBeam, showBeam } from '../../src/image/beam.ts'
-import { commonBeam, inflatingPlanes, isNearBeam, leastWidthRatio } from '../../src/image/common-beam.ts'
+import { commonBeam, inflatingPlanes, isNearBeam, minWidthRatio } from '../../src/image/common-beam.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { MIN_WIDTH_RATIO, SMOOTHING_PLANES } from '../../src/image/smooth.ts'
 import { ARCSEC, formatQuantity } from '../../src/units/quantity.ts'
@@ -58,7 +58,7 @@ function findCommon(work: Work, { header }: Setup, beams: Beams, isTrimmed: bool
 }
 
 function requireReachable(target: Beam, beams: Beams): void {
-  const wide = beams.flatMap((beam, plane) => (beam && leastWidthRatio(beam, target) < MIN_WIDTH_RATIO ? [plane] : []))
+  const wide = beams.flatMap((beam, plane) => (beam && minWidthRatio(beam, target) < MIN_WIDTH_RATIO ? [plane] : []))
   if (wide.length === 0) return
   const least = scaledBeam(commonBeam(beams) as Beam, MIN_WIDTH_RATIO)
   throw new ParameterError(

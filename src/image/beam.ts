@@ -73,15 +73,15 @@ export function showBeam({ major, minor, angle }: Beam): string {
 /** The size and the turn of an image's pixels. */
 export type PixelGrid = Pick<SkyGrid, 'geometry' | 'rotation'>
 
-type Matrix = readonly [number, number, number, number]
+type PixelTransform = readonly [number, number, number, number]
 
-const transformed = ({ xx, xy, yy }: Spread, [a, b, c, d]: Matrix): Spread => ({
+const transformed = ({ xx, xy, yy }: Spread, [a, b, c, d]: PixelTransform): Spread => ({
   xx: a * a * xx + 2 * a * b * xy + b * b * yy,
   xy: a * c * xx + (a * d + b * c) * xy + b * d * yy,
   yy: c * c * xx + 2 * c * d * xy + d * d * yy,
 })
 
-function pixelsToSky({ geometry: { cellX, cellY }, rotation: [a, b, c, d] = [1, 0, 0, 1] }: PixelGrid): Matrix {
+function pixelsToSky({ geometry: { cellX, cellY }, rotation: [a, b, c, d] = [1, 0, 0, 1] }: PixelGrid): PixelTransform {
   return [a * cellX, b * cellY, c * cellX, d * cellY]
 }
 

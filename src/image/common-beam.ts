@@ -83,7 +83,7 @@ function relativeWidths(a: Spread, d: Spread): { mean: number; half: number } {
 }
 
 /** The target's width over the beam's, in the direction where that is least. */
-export function leastWidthRatio(beam: Beam, target: Beam): number {
+export function minWidthRatio(beam: Beam, target: Beam): number {
   const { mean, half } = relativeWidths(spreadOf(beam), spreadBetween(beam, target))
   return Math.sqrt(1 + mean - half)
 }

@@ -1,7 +1,7 @@
 // An image's axes as CASA numbers them, and the places of its extreme pixels along them.
 import { axesOf } from './axis-numbers.ts'
 import type { AxisName, ImageHeader } from './header.ts'
-import { type Place, pixelPosition, worldPosition } from './statistics-header.ts'
+import { type CubePixel, pixelPosition, worldPosition } from './statistics-header.ts'
 
 /** The reference pixel counts from 0. */
 export interface Axis {
@@ -49,7 +49,7 @@ export function describeAxes(header: ImageHeader): Axis[] {
   return axesOf(header).map((name) => axes[name])
 }
 
-/** A plane's first least and first greatest pixel. */
+/** A plane's lowest and highest pixel. Of several equal ones, it is the first. */
 export type Extremes = Record<'min' | 'max', { readonly value: number; readonly index: number }>
 
 /** The keywords for which pixels are read. */
@@ -57,23 +57,23 @@ export const EXTREME_KEYS: readonly string[] = ['datamin', 'minpixpos', 'minpos'
 
 /** Null if no pixel is finite. */
 export function extremesOf(pixels: Float32Array): Extremes | null {
-  let [least, most, leastAt, mostAt] = [Infinity, -Infinity, -1, -1]
+  let [lowest, highest, lowestAt, highestAt] = [Infinity, -Infinity, -1, -1]
   for (let index = 0; index < pixels.length; index++) {
     const value = pixels[index]
-    if (value < least && value !== -Infinity) {
-      least = value
-      leastAt = index
+    if (value < lowest && value !== -Infinity) {
+      lowest = value
+      lowestAt = index
     }
-    if (value > most && value !== Infinity) {
-      most = value
-      mostAt = index
+    if (value > highest && value !== Infinity) {
+      highest = value
+      highestAt = index
     }
   }
-  return leastAt < 0 ? null : { min: { value: least, index: leastAt }, max: { value: most, index: mostAt } }
+  return lowestAt < 0 ? null : { min: { value: lowest, index: lowestAt }, max: { value: highest, index: highestAt } }
 }
 
 /** CASA's imhead differs from its imstat here: it has no commas, and always seven digits of the frequency. */
-function placeText(header: ImageHeader, place: Place): string {
+function placeText(header: ImageHeader, place: CubePixel): string {
   const hertz = Number(header.spectral.channels[place[2]].frequency.toPrecision(7)).toExponential()
   return worldPosition(header, place)
     .replaceAll(',', '')
@@ -89,7 +89,11 @@ export function extremeKeywords(header: ImageHeader, planes: readonly (Extremes 
     const channel = heights.reduce((best, height, at) => (height > heights[best] ? at : best), 0)
     const extreme = planes[channel]?.[end]
     if (!extreme) continue
-    const place: Place = [extreme.index % header.geometry.nx, Math.floor(extreme.index / header.geometry.nx), channel]
+    const place: CubePixel = [
+      extreme.index % header.geometry.nx,
+      Math.floor(extreme.index / header.geometry.nx),
+      channel,
+    ]
     const [pixel, world] = [pixelPosition(header, place), placeText(header, place)]
     Object.assign(keywords, { [`data${end}`]: extreme.value, [`${end}pixpos`]: pixel, [`${end}pos`]: world })
   }

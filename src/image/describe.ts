@@ -12,15 +12,15 @@ export interface Described {
   readonly beams?: readonly (Beam | null)[]
 }
 
-export interface Measure {
+export interface KeywordQuantity {
   value: number
   unit: string
 }
 
 export interface BeamRecord {
-  major: Measure
-  minor: Measure
-  positionangle: Measure
+  major: KeywordQuantity
+  minor: KeywordQuantity
+  positionangle: KeywordQuantity
 }
 
 interface Labels {
@@ -59,7 +59,7 @@ const ALIASES: Readonly<Record<string, string>> = {
   epoch: 'date-obs',
 }
 
-/** The one spelling of a keyword. */
+/** The canonical name of a keyword. */
 export function keywordOf(written: string): string {
   const key = written.trim().toLowerCase()
   return Object.hasOwn(ALIASES, key) ? ALIASES[key] : key
@@ -76,7 +76,7 @@ export function distinctBeams({ beams = [] }: Described): Beam[] {
 }
 
 /** Without the last digits, which only a change of unit has put there. */
-const measure = (value: number, unit: string): Measure => ({ value: Number(value.toPrecision(14)), unit })
+const measure = (value: number, unit: string): KeywordQuantity => ({ value: Number(value.toPrecision(14)), unit })
 
 const beamRecord = ({ major, minor, angle }: Beam): BeamRecord => ({
   major: measure(major / ARCSEC, 'arcsec'),

@@ -22,7 +22,7 @@ const CUTOFF_STEP = 1.5
 const MAX_STEPS = 200
 
 /** Offsets from the peak, in pixels, and the PSF there. */
-interface Point {
+interface LobePoint {
   readonly x: number
   readonly y: number
   readonly value: number
@@ -56,8 +56,8 @@ export function fitBeam(psf: SymmetricKernel, geometry: Geometry, cutoff: number
 function fitLobe(psf: SymmetricKernel, { nx, ny }: Geometry, cutoff: number): Spread | undefined {
   const { halfX, halfY } = psf
   const coarse = lobePoints(psf, Math.min(SEARCH_PIXELS, halfX), Math.min(SEARCH_PIXELS, halfY), 1, cutoff)
-  const reachX = coarse.reduce((most, { x }) => Math.max(most, Math.abs(x)), 0) + MARGIN_PIXELS
-  const reachY = coarse.reduce((most, { y }) => Math.max(most, y), 0) + MARGIN_PIXELS
+  const reachX = coarse.reduce((furthest, { x }) => Math.max(furthest, Math.abs(x)), 0) + MARGIN_PIXELS
+  const reachY = coarse.reduce((furthest, { y }) => Math.max(furthest, y), 0) + MARGIN_PIXELS
   const reach = Math.max(reachX, reachY)
   const fitWithin = (pixels: number): Spread | undefined => {
     const steps = Math.max(1, Math.floor(Math.sqrt(WINDOW_POINTS / pixels)))
@@ -75,11 +75,11 @@ const cubic = (a: number, b: number, c: number, d: number, t: number): number =>
   b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)))
 
 /** Walks each half row outward, `steps` to a pixel, and takes its first run of points above the cutoff. */
-function lobePoints(psf: SymmetricKernel, reachX: number, reachY: number, steps: number, cutoff: number): Point[] {
+function lobePoints(psf: SymmetricKernel, reachX: number, reachY: number, steps: number, cutoff: number): LobePoint[] {
   const { halfX, halfY, pixels } = psf
   const pixel = (x: number, y: number): number =>
     y < 0 ? pixel(-x, -y) : pixels[Math.min(y, halfY) * (2 * halfX + 1) + halfX + Math.max(-halfX, Math.min(x, halfX))]
-  const points: Point[] = []
+  const points: LobePoint[] = []
   const line = new Float64Array(2 * reachX + 4)
   for (let row = 0; row <= reachY * steps; row++) {
     const y = row / steps
@@ -104,7 +104,7 @@ function lobePoints(psf: SymmetricKernel, reachX: number, reachY: number, steps:
 }
 
 /** The form Q that makes the sum of squares of weight * (Q(x, y) - target) least, if the points determine it. */
-function solveForm(points: readonly Point[], weights: Float64Array, targets: Float64Array): Spread | undefined {
+function solveForm(points: readonly LobePoint[], weights: Float64Array, targets: Float64Array): Spread | undefined {
   let [aa, ab, ac, bc, cc, at, bt, ct] = [0, 0, 0, 0, 0, 0, 0, 0]
   for (let index = 0; index < points.length; index++) {
     const { x, y } = points[index]
@@ -135,7 +135,7 @@ function solveForm(points: readonly Point[], weights: Float64Array, targets: Flo
 }
 
 /** The form Q of the best exp(-Q(x, y)), by Gauss-Newton steps from a fit to the logarithms near the peak. */
-function fitGaussian(points: readonly Point[]): Spread | undefined {
+function fitGaussian(points: readonly LobePoint[]): Spread | undefined {
   const weights = new Float64Array(points.length)
   const targets = new Float64Array(points.length)
   points.forEach(({ x, y, value }, index) => {

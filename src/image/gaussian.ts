@@ -17,13 +17,10 @@ const STAMPED_PER_TRANSFORMED = 40
 export const gaussianReach = (squaredWidth: number): number => Math.sqrt((squaredWidth * LAST_EXPONENT) / FALL)
 
 /** The beam with a peak of 1, out to where it is negligible or to the given half sizes, in the kernels' memory. */
-export function gaussianKernel(beam: Beam, { cellX, cellY }: Geometry, mostX: number, mostY: number): SymmetricKernel {
+export function gaussianKernel(beam: Beam, { cellX, cellY }: Geometry, maxX: number, maxY: number): SymmetricKernel {
   const spread = spreadOf(beam)
   const reach = (variance: number, cell: number): number => Math.floor(gaussianReach(variance) / cell)
-  const gaussian = newSymmetricKernel(
-    Math.min(reach(spread.xx, cellX), mostX),
-    Math.min(reach(spread.yy, cellY), mostY),
-  )
+  const gaussian = newSymmetricKernel(Math.min(reach(spread.xx, cellX), maxX), Math.min(reach(spread.yy, cellY), maxY))
   const { halfX, halfY, pixels } = gaussian
   const { xx, xy, yy } = inverse(spread)
   for (let row = 0, at = 0; row <= halfY; row++) {

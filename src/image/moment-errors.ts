@@ -6,7 +6,7 @@
 //   moment 2:  w = ((v - M1)^2 - M2^2) / (2 M2 S)
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { BAND_PIXELS, type Pass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
+import { BAND_PIXELS, type MomentPass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
 import { type Correlation, VARIANCE_BYTES, VarianceSum } from './noise/correlation.ts'
 
 const copyBlanks = kernel('copyBlanks')
@@ -35,7 +35,7 @@ interface Line {
   readonly factors: Float64Array
 }
 
-function lineOf(spectra: Spectra, pass: Pass, count: number, moment: number): Line {
+function lineOf(spectra: Spectra, pass: MomentPass, count: number, moment: number): Line {
   const sums = sumsOf(spectra, pass, count)
   const { origin, n, s0, s1: means, s2: variances, integral: factors } = sums
   for (let at = 0; at < count; at++) {

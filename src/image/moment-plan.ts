@@ -8,7 +8,7 @@ import { requireSpectralAxis } from './axis-numbers.ts'
 import { commonBeam, isNearBeam } from './common-beam.ts'
 import { velocityWidth } from './flux.ts'
 import type { Beam, ImageHeader, ImageMetadata } from './header.ts'
-import { MEDIAN_VELOCITY, momentUnit, type PixelRange, readsVelocities } from './moments.ts'
+import { MEDIAN_VELOCITY, type MomentRange, momentUnit, readsVelocities } from './moments.ts'
 import { pixelLevel } from './pixel-level.ts'
 
 /** Those of immoments' parameters that shape the maps. A limit is a number in the image's unit, or a quantity. */
@@ -40,7 +40,7 @@ export function orderedLimits(limits: readonly number[]): [low: number, high: nu
 export function pixelRangeOf(
   { moments, includepix, excludepix }: MomentSettings,
   unit: string,
-): PixelRange | undefined {
+): MomentRange | undefined {
   if (includepix && excludepix) throw new ParameterError('immoments: give includepix or excludepix, not both.')
   const label = `immoments: ${includepix ? 'includepix' : 'excludepix'}`
   const levels = (includepix ?? excludepix)?.map((written) => pixelLevel(label, written, unit))

@@ -23,7 +23,7 @@ export function momentUnit(moment: number, unit: string): string {
 }
 
 /** The pixel values that count: those from `low` to `high`, or else all but those strictly between. */
-export interface PixelRange {
+export interface MomentRange {
   readonly low: number
   readonly high: number
   readonly excludes: boolean
@@ -36,7 +36,7 @@ export interface Spectra {
   readonly velocities: readonly number[]
   /** One for each plane, in km/s, positive. */
   readonly widths: readonly number[]
-  readonly range?: PixelRange
+  readonly range?: MomentRange
   /** A fresh copy of a plane in the kernels' memory. */
   read(index: number): Float32Array
 }
@@ -51,10 +51,10 @@ export const momentMemory = (size: number, maps: number): number =>
   4 * size * maps + BAND_BYTES_PER_PIXEL * Math.min(size, BAND_PIXELS)
 
 /** Shows a band of each plane in turn. The pixels that do not count are blank. */
-export type Pass = (visit: (pixels: Float32Array, velocity: number, index: number) => void) => void
+export type MomentPass = (visit: (pixels: Float32Array, velocity: number, index: number) => void) => void
 
 /** For each pixel, over the planes that count. u is a plane's velocity less `origin`, which keeps the sums small. */
-export interface Sums {
+export interface MomentSums {
   readonly origin: number
   readonly n: Int32Array
   /** Of I, I u and I u^2. */
@@ -80,8 +80,8 @@ export function momentMaps(
     const end = Math.min(start + bandPixels, size)
     const pass = passOver(spectra, start, end)
     scoped(() => {
-      let sums: Sums | undefined
-      const getSums = (): Sums => {
+      let sums: MomentSums | undefined
+      const getSums = (): MomentSums => {
         sums ??= sumsOf(spectra, pass, end - start, moments.includes(5) || moments.includes(6))
         return sums
       }
@@ -97,7 +97,7 @@ export function momentMaps(
   return maps
 }
 
-export function passOver({ velocities, range, read }: Spectra, start: number, end: number): Pass {
+export function passOver({ velocities, range, read }: Spectra, start: number, end: number): MomentPass {
   return (visit) => {
     for (const [index, velocity] of velocities.entries()) {
       scoped(() => {
@@ -109,7 +109,12 @@ export function passOver({ velocities, range, read }: Spectra, start: number, en
   }
 }
 
-export function sumsOf({ velocities, widths }: Spectra, pass: Pass, count: number, withSquares = false): Sums {
+export function sumsOf(
+  { velocities, widths }: Spectra,
+  pass: MomentPass,
+  count: number,
+  withSquares = false,
+): MomentSums {
   const origin = velocities[velocities.length >> 1]
   const stride = 4 * Math.ceil(count / 4)
   const n = zeroed(integers(stride))
@@ -121,7 +126,7 @@ export function sumsOf({ velocities, widths }: Spectra, pass: Pass, count: numbe
   return { origin, n, s0, s1, s2, integral, squares }
 }
 
-function fillBand(map: Float32Array, moment: number, pass: Pass, getSums: () => Sums): void {
+function fillBand(map: Float32Array, moment: number, pass: MomentPass, getSums: () => MomentSums): void {
   if (moment === MEDIAN) return
   if (moment === MEDIAN_VELOCITY) fillMedianVelocities(map, pass)
   else if (moment === 7) fillMeanDeviations(map, pass, getSums())
@@ -137,7 +142,7 @@ function fillBand(map: Float32Array, moment: number, pass: Pass, getSums: () => 
 const ROUNDING = 1e-14
 
 /** The square of moment 2. Negative pixels can make it negative. */
-export function velocityVariance({ s0, s1, s2 }: Sums, at: number): number {
+export function velocityVariance({ s0, s1, s2 }: MomentSums, at: number): number {
   const [mean, meanSquare] = [s1[at] / s0[at], s2[at] / s0[at]]
   const variance = meanSquare - mean * mean
   return Math.abs(variance) <= ROUNDING * meanSquare ? 0 : variance
@@ -145,7 +150,7 @@ export function velocityVariance({ s0, s1, s2 }: Sums, at: number): number {
 
 const rootOrBlank = (square: number): number => (square > 0 ? Math.sqrt(square) : Number.NaN)
 
-function formulaOf(moment: number, sums: Sums): (at: number) => number {
+function formulaOf(moment: number, sums: MomentSums): (at: number) => number {
   const { origin, n, s0, s1, integral, squares } = sums
   switch (moment) {
     case -1:
@@ -164,7 +169,7 @@ function formulaOf(moment: number, sums: Sums): (at: number) => number {
 }
 
 /** The first plane at which the running sum of |I| reaches half its total. */
-function fillMedianVelocities(map: Float32Array, pass: Pass): void {
+function fillMedianVelocities(map: Float32Array, pass: MomentPass): void {
   scoped(() => {
     const totals = zeroed(doubles(map.length))
     const running = zeroed(doubles(map.length))
@@ -181,7 +186,7 @@ function fillMedianVelocities(map: Float32Array, pass: Pass): void {
   })
 }
 
-function fillMeanDeviations(map: Float32Array, pass: Pass, { n, s0 }: Sums): void {
+function fillMeanDeviations(map: Float32Array, pass: MomentPass, { n, s0 }: MomentSums): void {
   scoped(() => {
     const totals = zeroed(doubles(map.length))
     pass((pixels) => {
@@ -194,7 +199,7 @@ function fillMeanDeviations(map: Float32Array, pass: Pass, { n, s0 }: Sums): voi
 }
 
 /** The first largest value of `sign` times I: I there, or its velocity. */
-function fillExtremes(map: Float32Array, pass: Pass, sign: number, givesVelocity: boolean): void {
+function fillExtremes(map: Float32Array, pass: MomentPass, sign: number, givesVelocity: boolean): void {
   scoped(() => {
     const best = floats(map.length).fill(-Infinity)
     pass((pixels, velocity) => {

@@ -20,7 +20,7 @@ const GOLDEN = 0.6180339887498949
 const CHAUVENET_PASSES = 5
 const LARGEST_FLOAT = 3.4028234663852886e38
 
-export interface Noise {
+export interface ImageNoise {
   readonly median: number
   /** 1.4826 times the median absolute deviation from the median. */
   readonly sigma: number
@@ -105,7 +105,7 @@ export function blankPadding(pixels: Float32Array): void {
  * Of the finite pixels within `area`, or nothing if there are none. `pixels` is in the kernels' memory. With
  * `isClipped`, outliers are first left out by Chauvenet's criterion.
  */
-export function noiseOf(pixels: Float32Array, area?: MaskRuns, isClipped = false): Noise | undefined {
+export function noiseOf(pixels: Float32Array, area?: MaskRuns, isClipped = false): ImageNoise | undefined {
   return scoped(() => {
     const gathered = floats(pixels.length)
     const runs = area ?? [0, pixels.length]

@@ -16,7 +16,7 @@ const NOISE_PIXELS = 8192
 const MIN_NEGATIVE_SHARE = 0.25
 
 /** Null where all is blank, or shows no noise. */
-export interface Levels {
+export interface PixelLevels {
   readonly peak: number | null
   readonly minimum: number | null
   readonly noise: number | null
@@ -33,7 +33,7 @@ export function noiseSample(pixels: Float32Array): Float32Array {
 }
 
 /** @param sample Of the same plane, perhaps from before it was divided by the primary beam. It is changed. */
-export function levelsOf(pixels: Float32Array, sample: Float32Array): Levels {
+export function levelsOf(pixels: Float32Array, sample: Float32Array): PixelLevels {
   const stride = strideOf(pixels)
   let [count, negative] = [0, 0]
   for (let at = 0; at < sample.length; at++) {
@@ -47,18 +47,18 @@ export function levelsOf(pixels: Float32Array, sample: Float32Array): Levels {
 }
 
 /** A cube's noise is the median of its planes'. */
-export function joinLevels(planes: readonly Levels[]): Levels {
-  const known = (name: keyof Levels): number[] => planes.flatMap((plane) => plane[name] ?? [])
+export function joinLevels(planes: readonly PixelLevels[]): PixelLevels {
+  const known = (name: keyof PixelLevels): number[] => planes.flatMap((plane) => plane[name] ?? [])
   const [peaks, noises] = [known('peak'), known('noise')]
   if (peaks.length === 0) return { peak: null, minimum: null, noise: null }
   return {
-    peak: peaks.reduce((most, peak) => Math.max(most, peak)),
-    minimum: known('minimum').reduce((least, minimum) => Math.min(least, minimum)),
+    peak: peaks.reduce((highest, peak) => Math.max(highest, peak)),
+    minimum: known('minimum').reduce((lowest, minimum) => Math.min(lowest, minimum)),
     noise: noises.length > 0 ? median(noises) : null,
   }
 }
 
-export interface Overview extends Levels {
+export interface Overview extends PixelLevels {
   /** Pixels in x and y, and planes. */
   readonly shape: readonly number[]
   /** Of the first and the last channel, in Hz. For a moment map they are those that went into it. */
@@ -113,7 +113,10 @@ function wordLevels({ peak, minimum, noise, unit }: Omit<Overview, 'text'>, isCo
   return [`peak ${wordLevel(peak, unit)}`, rest]
 }
 
-export function overviewOf({ shape, spectral, beams, unit, isCorrected, stops }: Overviewed, levels: Levels): Overview {
+export function overviewOf(
+  { shape, spectral, beams, unit, isCorrected, stops }: Overviewed,
+  levels: PixelLevels,
+): Overview {
   const { channels = [], restFrequency: rest, veltype = 'radio', frame } = spectral ?? {}
   const frequency = spectral ? [channels[0].frequency, channels[channels.length - 1].frequency] : null
   const beam = medianBeam(beams)

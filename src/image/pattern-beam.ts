@@ -19,7 +19,7 @@ import { boxWeights, type Pattern } from './convolve-plane.ts'
 import { gaussianReach } from './gaussian.ts'
 import type { Beam } from './header.ts'
 
-type Point = readonly [x: number, y: number]
+type PatternPoint = readonly [x: number, y: number]
 
 export function boxPattern(width: number, height: number): Pattern {
   const [across, up] = [width, height].map(boxWeights)
@@ -33,8 +33,8 @@ export function boxPattern(width: number, height: number): Pattern {
 
 interface Moments {
   readonly sum: number
-  readonly centroid: Point
-  readonly brightest: Point
+  readonly centroid: PatternPoint
+  readonly brightest: PatternPoint
   /** Of the Gaussian with the same second moments. */
   readonly spread: Spread
 }
@@ -62,7 +62,7 @@ function momentsOf({ nx, ny, weights }: Pattern): Moments {
 }
 
 /** The pattern convolved with a Gaussian of unit peak, at one point. */
-function convolvedAt({ nx, ny, weights }: Pattern, gaussian: Spread, [atX, atY]: Point): number {
+function convolvedAt({ nx, ny, weights }: Pattern, gaussian: Spread, [atX, atY]: PatternPoint): number {
   const form = inverse(gaussian)
   const [reachX, reachY] = [gaussian.xx, gaussian.yy].map(gaussianReach)
   let sum = 0

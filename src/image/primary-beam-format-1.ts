@@ -36,7 +36,7 @@ export function applyStoredBeam(
         levels[at] += table[Math.min(TABLE_ENTRIES, Math.floor(radius))]
       }
     }
-    const peak = levels.reduce((most, level) => Math.max(most, level), 1)
+    const peak = levels.reduce((highest, level) => Math.max(highest, level), 1)
     for (let at = 0; at < levels.length; at++) levels[at] /= peak
     applyLevels(pixels, levels, Math.max(beam.limit, 0), use)
   })

@@ -5,7 +5,7 @@ import { Slot } from '../kernels/slot.ts'
 import { pixelMapping } from '../sky/projection.ts'
 import type { ImageHeader, SkyGrid } from './header.ts'
 import { pixelCorners, shareByArea } from './regrid-area.ts'
-import { gridOf, type Mapping, type Sampling, samplePlane, samplingPlaces } from './regrid-sky.ts'
+import { gridOf, type Mapping, type SkySampling, samplePlane, samplingPlaces } from './regrid-sky.ts'
 
 /** The planes of a cube share their places, which take far longer to find than to use. */
 const lastPlaces = new Slot<Int32Array>()
@@ -13,7 +13,7 @@ const lastPlaces = new Slot<Int32Array>()
 const lastCorners = new Slot<Float64Array>()
 
 /** From one grid of the sky to another. */
-export interface SkyChange extends Sampling {
+export interface SkyChange extends SkySampling {
   readonly from: SkyGrid
   readonly to: SkyGrid
   /** Whether the plane is stretched to fill `to`, whatever their coordinates. */

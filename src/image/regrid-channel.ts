@@ -10,7 +10,7 @@ import { sumOfPlanes, type WeightedPlanes } from './plane.ts'
 import { changeSky, type SkyChange } from './regrid-change.ts'
 import { turnBeams } from './regrid-frames.ts'
 import type { RegridPlan, RegridSettings } from './regrid-plan.ts'
-import { edgeShares, type Span } from './regrid-sinc.ts'
+import { edgeShares, type SincSpan } from './regrid-sinc.ts'
 import { type Interpolation, isMask, methodFor } from './regrid-sky.ts'
 import { type ChannelShare, interpolationShares } from './regrid-spectral.ts'
 
@@ -31,7 +31,7 @@ export interface ChannelRecipe<Source> {
 }
 
 type OldCube<Source> = ImageMetadata & { readonly planes: readonly Source[] }
-type Read<Source> = (plane: Source) => Float32Array
+type ReadOldPlane<Source> = (plane: Source) => Float32Array
 
 /** Along the channels. 'auto' starts from linear interpolation, and corrects it. */
 const methodOf = ({ interpolation }: RegridSettings): Interpolation =>
@@ -75,7 +75,7 @@ export function regriddedBeams(
 function correctionsOf<Source>(
   { planes, beams }: OldCube<Source>,
   shares: readonly ChannelShare[],
-  span?: Span | null,
+  span?: SincSpan | null,
 ): EdgeTerms<Source>[] {
   if (!span || shares.length < 2 || shares.some(({ index }) => index < span.first || index >= span.end)) return []
   const haveOneBeam = (index: number, other: number): boolean => {
@@ -114,7 +114,7 @@ export function channelRecipes<Source>(
   })
 }
 
-function edgeSums<Source>(terms: EdgeTerms<Source>, { nx, ny }: Geometry, read: Read<Source>): Float32Array[] {
+function edgeSums<Source>(terms: EdgeTerms<Source>, { nx, ny }: Geometry, read: ReadOldPlane<Source>): Float32Array[] {
   const sums = [0, 1].map(() => zeroed(floats(nx * ny)))
   for (const { plane, weights } of terms) {
     scoped(() => {
@@ -128,10 +128,10 @@ function edgeSums<Source>(terms: EdgeTerms<Source>, { nx, ny }: Geometry, read: 
 }
 
 /** The new plane, in the caller's scope. One that is made only from masks is left uncorrected, so that it cannot ring. */
-export function regridChannel<Source>(recipe: ChannelRecipe<Source>, read: Read<Source>): Float32Array {
+export function regridChannel<Source>(recipe: ChannelRecipe<Source>, read: ReadOldPlane<Source>): Float32Array {
   const { terms, finer, corrections, geometry, sky } = recipe
   let areMasks = true
-  const readAndInspect: Read<Source> = (plane) => {
+  const readAndInspect: ReadOldPlane<Source> = (plane) => {
     const found = read(plane)
     areMasks &&= isMask(found)
     return found

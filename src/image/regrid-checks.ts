@@ -14,7 +14,7 @@ const rounded = (value: number): number => Number(value.toPrecision(3))
 export function undersampling({ header: own, beams = [] }: ImageMetadata, { sky }: RegridPlan): string | undefined {
   if (!sky || sky.stretches || unitArea(own.unit) === 'pixel') return undefined
   const across = (list: readonly (Beam | null)[], grid: SkyGrid): number =>
-    list.reduce((least, beam) => (beam ? Math.min(least, pixelsAcross(beam, grid)) : least), Infinity)
+    list.reduce((narrowest, beam) => (beam ? Math.min(narrowest, pixelsAcross(beam, grid)) : narrowest), Infinity)
   const after = across(turnBeams(beams, sky.from, sky.to), sky.to)
   if (after >= MIN_BEAM_PIXELS || WIDER * after >= across(beams, sky.from)) return undefined
   const { cellX, cellY } = sky.to.geometry

@@ -8,7 +8,7 @@ import { axesOf, axisError, namedAxes } from './axis-numbers.ts'
 import type { ImageHeader, SkyGrid } from './header.ts'
 import { regriddedHeader, type SkyChange } from './regrid-change.ts'
 import { gridInFrame, gridsOverlap } from './regrid-frames.ts'
-import { channelSpans, type Span } from './regrid-sinc.ts'
+import { channelSpans, type SincSpan } from './regrid-sinc.ts'
 import { gridOf, type Interpolation, isSameGrid } from './regrid-sky.ts'
 import { averagingShares, type ChannelShare, channelPositions, interpolationShares, WIDER } from './regrid-spectral.ts'
 
@@ -23,6 +23,24 @@ export interface RegridSettings {
   readonly replicate: boolean
 }
 
+const MAX_PIXELS = 1 << 28
+
+const MAX_CHANNELS = 1 << 20
+
+/** The shape that a list of lengths asks for. The list may hold a Stokes axis, before or after the channels. */
+export function regridShapeOf(list: readonly number[]): RegridSettings['shape'] {
+  const [nx, ny, ...rest] = list
+  const isWhole = list.every((length) => Number.isInteger(length) && length > 0)
+  if (!isWhole || !ny || rest.length > 2 || (rest.length === 2 && !rest.includes(1))) {
+    throw new Error('Give [nx, ny] or [nx, ny, nchan] in whole numbers. A Stokes axis must have the length 1.')
+  }
+  const channels = rest.length > 0 ? Math.max(...rest) : undefined
+  if (nx * ny > MAX_PIXELS || (channels ?? 1) > MAX_CHANNELS) {
+    throw new Error('An image may have up to 2^28 pixels in a plane, and 2^20 channels.')
+  }
+  return { nx, ny, channels }
+}
+
 export interface RegridPlan {
   readonly header: ImageHeader
   /** Absent if the pixels stay where they are. */
@@ -32,7 +50,7 @@ export interface RegridPlan {
   /** For each new channel that is the mean of several old ones, those. */
   readonly means?: readonly (ChannelShare[] | null)[]
   /** For each new channel that is resampled as a band-limited spectrum, where its edges lie. */
-  readonly spans?: readonly (Span | null)[]
+  readonly spans?: readonly (SincSpan | null)[]
 }
 
 function refuse(message: string): never {
@@ -114,7 +132,7 @@ function newPositions(own: ImageHeader, onto: ImageHeader, replicate: boolean): 
   )
 }
 
-function newSpans(own: ImageHeader, onto: ImageHeader, positions: number[], replicate: boolean): (Span | null)[] {
+function newSpans(own: ImageHeader, onto: ImageHeader, positions: number[], replicate: boolean): (SincSpan | null)[] {
   if (!replicate) return channelSpans(own, onto)
   return positions.map((low) => ({ low, high: low + 1, first: 0, end: own.spectral.channels.length }))
 }

@@ -9,10 +9,10 @@ import type { ImageHeader } from './header.ts'
 import { factorBetween, SAME_CHANNEL } from './regrid-spectral.ts'
 
 /** A new channel's edges, where the old channel k reaches from k to k + 1, and the evenly spaced run that they are in. */
-export type Span = Pick<ChannelPiece, 'low' | 'high' | 'first' | 'end'>
+export type SincSpan = Pick<ChannelPiece, 'low' | 'high' | 'first' | 'end'>
 
 /** For each channel of `to`, its span in `from`, or null if it has none within one run. */
-export function channelSpans(from: ImageHeader, to: ImageHeader): (Span | null)[] {
+export function channelSpans(from: ImageHeader, to: ImageHeader): (SincSpan | null)[] {
   const { channels } = from.spectral
   const old = {
     frequencies: Float64Array.from(channels, ({ frequency }) => frequency),
@@ -35,7 +35,7 @@ const RADII = [SINC_RADIUS, 4, 2]
 type CanMix = (index: number, other: number) => boolean
 
 /** Best first. An edge on a boundary needs none. */
-function correctionsAt(position: number, { first, end }: Span, canMix: CanMix): SincGains[] {
+function correctionsAt(position: number, { first, end }: SincSpan, canMix: CanMix): SincGains[] {
   if (Math.abs(position - Math.round(position)) < SAME_CHANNEL) return []
   const channel = Math.floor(position)
   const fraction = position - channel
@@ -68,7 +68,7 @@ export interface EdgeShare {
 }
 
 /** What is added to a channel's plain mean: the best corrections of its edges, then the next best, and so on. */
-export function edgeShares(span: Span, canMix: CanMix): EdgeShare[][] {
+export function edgeShares(span: SincSpan, canMix: CanMix): EdgeShare[][] {
   const { low, high } = span
   const edges = [low, high].map((position) => correctionsAt(position, span, canMix))
   const scales = [-1 / (high - low), 1 / (high - low)]

@@ -43,14 +43,14 @@ export function isSameGrid(first: SkyGrid, second: SkyGrid): boolean {
 export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
 
 /** How a plane is read between its pixels. */
-export interface Sampling {
+export interface SkySampling {
   readonly method: SkyInterpolation
   /** Whether the slope of the outermost pixels is carried on for up to a pixel beyond them, as CASA's imregrid does. */
   readonly extrapolates?: boolean
 }
 
 /** A place along an axis, moved onto a pixel where it should be; NaN if it is off the axis. */
-export function placeAlong(place: number, length: number, { method, extrapolates }: Sampling): number {
+export function placeAlong(place: number, length: number, { method, extrapolates }: SkySampling): number {
   const nearest = Math.floor(place + 0.5 + ON_CENTRE)
   const moved = method === 'nearest' || Math.abs(place - nearest) < ON_CENTRE ? nearest : place
   const isOnAxis = extrapolates && length > 1 ? moved > -1 && moved < length : moved >= 0 && moved <= length - 1
@@ -65,7 +65,7 @@ export function samplingPlaces(
   from: Geometry,
   { nx, ny }: Pick<Geometry, 'nx' | 'ny'>,
   find: Mapping,
-  sampling: Sampling,
+  sampling: SkySampling,
 ): Int32Array {
   const places = integers(3 * nx * ny)
   const fractions = new Float32Array(places.buffer, places.byteOffset, places.length)

@@ -5,16 +5,16 @@ import { gridOf, isSameGrid } from './regrid-sky.ts'
 /** Channels that are closer than this part of their width are the same. */
 const SAME_CHANNEL = 0.01
 
-type Named = readonly [name: string, header: ImageHeader]
+type NamedHeader = readonly [name: string, header: ImageHeader]
 
-function refuse(task: string, [name]: Named, [otherName]: Named, why: string, remedy?: string): never {
+function refuse(task: string, [name]: NamedHeader, [otherName]: NamedHeader, why: string, remedy?: string): never {
   throw new ParameterError(
     `${task}: ${name} and ${otherName} ${why}. ${remedy ?? 'Put one on the grid of the other with imregrid.'}`,
   )
 }
 
 /** Throws unless the pixels of two images lie at the same places on the sky. */
-export function requireSameSky(task: string, one: Named, other: Named): void {
+export function requireSameSky(task: string, one: NamedHeader, other: NamedHeader): void {
   const [size, otherSize] = [one, other].map(([, { geometry }]) => `${geometry.nx} x ${geometry.ny}`)
   if (size !== otherSize) refuse(task, one, other, `have ${size} and ${otherSize} pixels`)
   if (!isSameGrid(gridOf(one[1]), gridOf(other[1]))) {
@@ -30,8 +30,8 @@ export function requireSameSky(task: string, one: Named, other: Named): void {
  */
 export function requireSameGrid(
   task: string,
-  one: Named,
-  other: Named,
+  one: NamedHeader,
+  other: NamedHeader,
   stretch: boolean,
   match: 'frequency' | 'velocity' | 'count' = 'frequency',
 ): void {

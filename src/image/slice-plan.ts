@@ -11,9 +11,9 @@ import type { SkyInterpolation } from './regrid-sky.ts'
 import {
   centredOn,
   directionFrom,
-  type Pixel,
   placeIn,
   type SliceHeader,
+  type SlicePoint,
   type Strip,
   sliceAxes,
   snappedStrip,
@@ -80,10 +80,10 @@ function refuse(message: string): never {
   throw new ParameterError(`impv: ${message}`)
 }
 
-const pixelOf = (position: SlicePosition, header: ImageHeader): Pixel =>
+const pixelOf = (position: SlicePosition, header: ImageHeader): SlicePoint =>
   'x' in position ? [position.x, position.y] : toPixel(header, { frame: header.centre.frame, ...position })
 
-function endsOf(settings: SliceSettings, header: ImageHeader): Pixel[] {
+function endsOf(settings: SliceSettings, header: ImageHeader): SlicePoint[] {
   const { start, end, center, length, pa } = settings
   const mode = settings.mode || (center && !start && !end ? 'length' : 'coords')
   const stray = NEEDED[mode === 'coords' ? 'length' : 'coords'].find((name) => settings[name] !== undefined)
@@ -107,8 +107,8 @@ const oddPixels = (width: SliceExtent, cell: number): number =>
 
 /** A slice about a center has a sample there. One between two ends has CASA's samples only with CASA's interpolation. */
 function stripOf(
-  start: Pixel,
-  end: Pixel,
+  start: SlicePoint,
+  end: SlicePoint,
   { center, width, interpolation }: SliceSettings,
   header: ImageHeader,
 ): Strip {
@@ -128,8 +128,8 @@ export function planSlice(
     refuse('region may choose channels, but not a part of the sky. Place the slice with start and end, or use mask.')
   }
   if (absent?.includes('spectral')) refuse('the image has no spectral axis. Give it a cube.')
-  const isOutside = ([x, y]: Pixel): boolean => !(x >= -0.5 && x <= nx - 0.5 && y >= -0.5 && y <= ny - 0.5)
-  const show = (pixel: Pixel): string =>
+  const isOutside = ([x, y]: SlicePoint): boolean => !(x >= -0.5 && x <= nx - 0.5 && y >= -0.5 && y <= ny - 0.5)
+  const show = (pixel: SlicePoint): string =>
     Number.isNaN(pixel[0]) ? 'the far side of the sky' : `[${pixel.map((place) => +place.toFixed(2)).join(', ')}]`
   const [start, end] = endsOf(settings, header)
   const runs = `the slice runs from ${show(start)} to ${show(end)}`

@@ -8,13 +8,13 @@ import { add, directionOf, dot, localAxes, scale, unitVector } from '../sky/vect
 import { BLANK_BITS, type Geometry, type ImageHeader, type SkyGrid } from './header.ts'
 import { isMask, methodFor, type SkyInterpolation, samplePlane, samplingPlaces } from './regrid-sky.ts'
 
-export type Pixel = readonly [x: number, y: number]
+export type SlicePoint = readonly [x: number, y: number]
 
 /** The sample i along the strip and j across it, from its middle line, lies at first + i along + j across. */
 export interface Strip {
-  readonly first: Pixel
-  readonly along: Pixel
-  readonly across: Pixel
+  readonly first: SlicePoint
+  readonly along: SlicePoint
+  readonly across: SlicePoint
   readonly count: number
   /** The column of offset 0, which need not be a whole one. */
   readonly reference: number
@@ -48,8 +48,8 @@ const nearestWhole = (value: number): number => Math.floor(value + 0.5 + TIE)
  * The point about which CASA turns the image: where the line crosses the row below its midpoint, or else the midpoint.
  * Its tests compare an end's x with the same end's y. They decide where the samples fall, so they are followed here.
  */
-function pivotOf([startX, startY]: Pixel, [endX, endY]: Pixel): Pixel {
-  const middle: Pixel = [(startX + endX) / 2, (startY + endY) / 2]
+function pivotOf([startX, startY]: SlicePoint, [endX, endY]: SlicePoint): SlicePoint {
+  const middle: SlicePoint = [(startX + endX) / 2, (startY + endY) / 2]
   const row = Math.floor(middle[1])
   if (Math.abs(endY - endX) <= 1 || middle[1] - row <= 1e-8 * row) return middle
   const x = startX + ((endX - startX) * (row - startY)) / (endY - startY)
@@ -57,26 +57,26 @@ function pivotOf([startX, startY]: Pixel, [endX, endY]: Pixel): Pixel {
 }
 
 /** Square to the line on the sky, even if the pixels are not square. */
-function acrossOf([x, y]: Pixel, { cellX, cellY }: Geometry): Pixel {
+function acrossOf([x, y]: SlicePoint, { cellX, cellY }: Geometry): SlicePoint {
   const step = hypot(x * cellX, y * cellY)
   return [(-y * cellY) / step, (x * cellX * cellX) / (step * cellY)]
 }
 
 /** Samples a pixel apart on the line itself, from `start`. Offset 0 is halfway between the ends. */
-export function stripBetween(start: Pixel, end: Pixel, width: number, geometry: Geometry): Strip {
+export function stripBetween(start: SlicePoint, end: SlicePoint, width: number, geometry: Geometry): Strip {
   const [run, rise] = [end[0] - start[0], end[1] - start[1]]
   const length = hypot(run, rise)
-  const along: Pixel = [run / length, rise / length]
+  const along: SlicePoint = [run / length, rise / length]
   const across = acrossOf(along, geometry)
   return { first: start, along, across, count: nearestWhole(length) + 1, reference: length / 2, width }
 }
 
 /** CASA's samples: the whole pixels nearest to the line, in an image that is turned to lay the line along x. */
-export function snappedStrip(start: Pixel, end: Pixel, width: number, geometry: Geometry): Strip {
+export function snappedStrip(start: SlicePoint, end: SlicePoint, width: number, geometry: Geometry): Strip {
   const [run, rise] = [end[0] - start[0], end[1] - start[1]]
   const isLevel = Math.abs(atan2(rise, run)) <= LEVEL
   const length = isLevel ? run : hypot(run, rise)
-  const along: Pixel = isLevel ? [1, 0] : [run / length, rise / length]
+  const along: SlicePoint = isLevel ? [1, 0] : [run / length, rise / length]
   const [x, y] = isLevel ? start : pivotOf(start, end)
   const turnedStart = x + (start[0] - x) * along[0] + (start[1] - y) * along[1]
   const [ahead, aside] = [nearestWhole(turnedStart) - x, nearestWhole(y) - y]
@@ -92,12 +92,12 @@ export function snappedStrip(start: Pixel, end: Pixel, width: number, geometry: 
 }
 
 /** The strip, moved by the fraction of a pixel that puts its offset 0 on a place. */
-export function centredOn(strip: Strip, [x, y]: Pixel): Strip {
+export function centredOn(strip: Strip, [x, y]: SlicePoint): Strip {
   const column = strip.reference
   return { ...strip, first: [x - column * strip.along[0], y - column * strip.along[1]] }
 }
 
-export const placeIn = ({ first, along, across }: Strip, column: number, row: number): Pixel => [
+export const placeIn = ({ first, along, across }: Strip, column: number, row: number): SlicePoint => [
   first[0] + column * along[0] + row * across[0],
   first[1] + column * along[1] + row * across[1],
 ]
@@ -137,7 +137,7 @@ export function slicePlane(
   const means = floats(count)
   const bits = new Int32Array(means.buffer, means.byteOffset, count)
   scoped(() => {
-    const find = (row: number, column: number): Pixel => placeIn(strip, column, row - (width >> 1))
+    const find = (row: number, column: number): SlicePoint => placeIn(strip, column, row - (width >> 1))
     const places = samplingPlaces(geometry, { nx: width, ny: count }, find, { method, extrapolates: true })
     const samples = floats(width * count)
     samplePlane(pixels, geometry, places, methodFor(method, isMask(pixels)), samples)

@@ -9,7 +9,7 @@ import { floats, integers, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { log, pow, square } from '../kernels/math.ts'
 import { beamArea, beamOf, eigenvalues, FALL, type Spread, spreadInPixels } from './beam.ts'
-import { isNearBeam, leastWidthRatio, spreadBetween } from './common-beam.ts'
+import { isNearBeam, minWidthRatio, spreadBetween } from './common-beam.ts'
 import { blankInfinities, convolveSampledGaussian } from './convolve-plane.ts'
 import { gaussianReach } from './gaussian.ts'
 import type { Beam, Geometry, SkyGrid } from './header.ts'
@@ -109,7 +109,7 @@ export function convolveGaussian(
   else convolveByTransform(pixels, geometry, spread, sum, maxGain)
 }
 
-/** How many pixels away `convolveGaussian` feels an edge. */
+/** How many pixels from an edge the result of `convolveGaussian` is affected by it. */
 export const smoothingReach = ({ xx, yy }: Spread): number => Math.ceil(gaussianReach(Math.max(xx, yy, 0))) + MARGIN
 
 /** What keeps the flux when the beam changes. Per beam, a point source then keeps its peak; otherwise a flat sky its level. */
@@ -127,6 +127,6 @@ export function smoothToBeam(
 ): void {
   if (isNearBeam(beam, target)) return
   const spread = spreadInPixels(spreadBetween(beam, target), { geometry, rotation })
-  const maxGain = pow(LAST_NARROWED_LEVEL, Math.min(square(leastWidthRatio(beam, target)) - 1, 0))
+  const maxGain = pow(LAST_NARROWED_LEVEL, Math.min(square(minWidthRatio(beam, target)) - 1, 0))
   convolveGaussian(pixels, geometry, spread, beamChangeFactor(beam, target, isPerBeam), maxGain)
 }

@@ -57,7 +57,7 @@ function keptAxes({ axes }: StatisticsSettings, header: ImageHeader): AxisName[]
   return axesOf(header).filter((name) => !isSingle(name) && !named.includes(name))
 }
 
-export interface GroupLayout {
+export interface StatisticsLayout {
   readonly keepsX: boolean
   readonly keepsY: boolean
   readonly keepsPlanes: boolean
@@ -76,7 +76,7 @@ export interface GroupLayout {
   readonly size: number
 }
 
-export function layOutGroups(choice: ChoiceDescription, settings: StatisticsSettings): GroupLayout {
+export function layOutGroups(choice: ChoiceDescription, settings: StatisticsSettings): StatisticsLayout {
   const kept = keptAxes(settings, choice.header)
   const { nx, ny } = choice.header.geometry
   const [keepsX, keepsY, keepsPlanes] = (['x', 'y', 'spectral'] as const).map((name) => kept.includes(name))
@@ -117,7 +117,7 @@ export interface GroupBand<Source> extends StatisticsRequest<Source> {
 /** The bands of each stack in turn. `request` holds the chosen planes alone. */
 export function bandsOf<Source>(
   request: StatisticsRequest<Source>,
-  layout: GroupLayout,
+  layout: StatisticsLayout,
   scale?: FluxScale,
 ): GroupBand<Source>[] {
   const { keepsX, keepsY, channels, stacks, places, band } = layout

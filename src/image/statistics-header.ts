@@ -4,10 +4,10 @@ import { DEGREE } from '../units/quantity.ts'
 import { axesOf } from './axis-numbers.ts'
 import type { ImageHeader } from './header.ts'
 
-export type Place = readonly [x: number, y: number, channel: number]
+export type CubePixel = readonly [x: number, y: number, channel: number]
 
 /** A pixel's index on each axis. */
-export const pixelPosition = (header: ImageHeader, [x, y, spectral]: Place): number[] =>
+export const pixelPosition = (header: ImageHeader, [x, y, spectral]: CubePixel): number[] =>
   axesOf(header).map((name) => ({ x, y, stokes: 0, spectral, other: 0 })[name])
 
 /** Hours or degrees, to a thousandth of a second. */
@@ -28,7 +28,7 @@ export function skyText(header: ImageHeader, x: number, y: number): string[] {
 const powerOfTen = (value: number): number => Number(value.toExponential().split('e')[1])
 
 /** As CASA writes it: '16:31:05.392, -48.45.08.051, I, 9.073635e+10Hz'. */
-export function worldPosition(header: ImageHeader, [x, y, channel]: Place): string {
+export function worldPosition(header: ImageHeader, [x, y, channel]: CubePixel): string {
   const { frequency, width } = header.spectral.channels[channel]
   // Six digits, or down to the first digit of a channel's width.
   const digits = Math.min(15, Math.max(6, width ? powerOfTen(frequency) - powerOfTen(width) + 1 : 0))

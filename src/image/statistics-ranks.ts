@@ -21,10 +21,10 @@ const BINS = 65536
 const MARGIN = 1.75
 
 /** Shows every value, some at a time, in the kernels' memory. */
-export type Pass = (visit: (values: Float32Array) => void) => void
+export type VisitValues = (visit: (values: Float32Array) => void) => void
 
 /** A rank, counted from 0, and either the same again or the next. It stands for the mean of their values. */
-export type Ranks = readonly [lower: number, upper: number]
+export type RankPair = readonly [lower: number, upper: number]
 
 /** For three brackets and the search within one of them. */
 export const ranksMemory = (count: number): number => 4 * 4 * (Math.min(count, MAX_KEPT) + SLICE) + 7 * 8 * BINS
@@ -45,7 +45,7 @@ function binOf(bins: Float64Array, rank: number): { bin: number; rank: number } 
   return { bin, rank }
 }
 
-function byCounting(pass: Pass, wanted: readonly Ranks[]): number[] {
+function byCounting(pass: VisitValues, wanted: readonly RankPair[]): number[] {
   return scoped(() => {
     const coarse = zeroed(doubles(BINS))
     pass((values) => countByKey(values, values.length, -1, coarse))
@@ -71,16 +71,16 @@ function byCounting(pass: Pass, wanted: readonly Ranks[]): number[] {
  * @param sample Some of the values. It is sorted in place, and decides only how long the search takes.
  */
 export function valuesAtRanks(
-  pass: Pass,
+  pass: VisitValues,
   count: number,
-  wanted: readonly Ranks[],
+  wanted: readonly RankPair[],
   sample: Float32Array,
-  mostKept = MAX_KEPT,
+  maxKept = MAX_KEPT,
 ): number[] {
   const margin = Math.ceil(MARGIN * Math.sqrt(sample.length))
-  if ((2 * margin * count) / sample.length > mostKept && count > mostKept) return byCounting(pass, wanted)
+  if ((2 * margin * count) / sample.length > maxKept && count > maxKept) return byCounting(pass, wanted)
   sample.sort()
-  const room = Math.min(count, mostKept)
+  const room = Math.min(count, maxKept)
   const found = scoped(() => {
     const brackets = wanted.map(([rank]) => {
       const place = Math.floor((rank / count) * sample.length)
@@ -112,7 +112,7 @@ export function valuesAtRanks(
 }
 
 /** As `valuesAtRanks`, for values in the kernels' memory, whose order it may change. */
-export function heldAtRanks(values: Float32Array, wanted: readonly Ranks[]): number[] {
+export function heldAtRanks(values: Float32Array, wanted: readonly RankPair[]): number[] {
   if (values.length <= MAX_SORTED) {
     values.sort()
     return wanted.map(([lower, upper]) => (values[lower] + values[upper]) / 2)

@@ -6,8 +6,8 @@ import type { ChoiceDescription } from './choice.ts'
 import { type FluxScale, fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, totalFlux } from './flux.ts'
 import type { ImageMetadata } from './header.ts'
 import { type FigureName, figureNames, type Measured } from './statistics.ts'
-import type { GroupLayout } from './statistics-groups.ts'
-import { type Place, pixelPosition, worldPosition } from './statistics-header.ts'
+import type { StatisticsLayout } from './statistics-groups.ts'
+import { type CubePixel, pixelPosition, worldPosition } from './statistics-header.ts'
 
 /** One value for each place along the axes that `axes` leaves. */
 export type FigureList = readonly number[] | readonly (readonly number[])[]
@@ -32,24 +32,24 @@ export interface Statistics<Value = number> extends Readonly<Record<FigureName, 
 }
 
 /** What was measured, and how. */
-export interface Measurement {
+export interface StatisticsContext {
   readonly chosen: ChoiceDescription & ImageMetadata
-  readonly layout: GroupLayout
+  readonly layout: StatisticsLayout
   readonly isRobust: boolean
   readonly warn: Warn
 }
 
 /** What turns a plane's sum into flux. Planes that are measured together are integrated over velocity. */
-export const fluxScaleOf = ({ chosen, layout }: Measurement): FluxScale | undefined =>
+export const fluxScaleOf = ({ chosen, layout }: StatisticsContext): FluxScale | undefined =>
   fluxScale(chosen.header, chosen.beams, layout.stacks[0].length > 1)
 
-function positionOf(name: string, { whole, corner }: ChoiceDescription, offset: Place): object {
-  const place: Place = [corner[0] + offset[0], corner[1] + offset[1], corner[2] + offset[2]]
+function positionOf(name: string, { whole, corner }: ChoiceDescription, offset: CubePixel): object {
+  const place: CubePixel = [corner[0] + offset[0], corner[1] + offset[1], corner[2] + offset[2]]
   return { [name]: pixelPosition(whole, place), [`${name}f`]: worldPosition(whole, place) }
 }
 
 /** The keys that do not depend on the pixels. */
-function boundsAndUnit({ chosen }: Measurement): object {
+function boundsAndUnit({ chosen }: StatisticsContext): object {
   const { geometry, unit } = chosen.header
   return {
     ...positionOf('blc', chosen, [0, 0, 0]),
@@ -59,24 +59,24 @@ function boundsAndUnit({ chosen }: Measurement): object {
 }
 
 /** In place of a flux. It warns unless the image is of a kind that has none, such as a map of velocities. */
-function noFlux({ warn }: Measurement, problem: string, isExpected: boolean): { fluxnote: string } {
+function noFlux({ warn }: StatisticsContext, problem: string, isExpected: boolean): { fluxnote: string } {
   const fluxnote = `there is no flux, since ${problem}.`
   if (!isExpected) warn(`imstat: ${fluxnote}`)
   return { fluxnote }
 }
 
 /** For an image that has no `fluxScale`. */
-function noFluxScale(measurement: Measurement): { fluxnote: string } {
+function noFluxScale(measurement: StatisticsContext): { fluxnote: string } {
   const { unit } = measurement.chosen.header
   const problem = fluxUnitProblem(unit) ?? `the image is in ${unit} and has no beam. Put one with imhead`
   return noFlux(measurement, problem, unitArea(unit) !== undefined)
 }
 
-const noBeam = (measurement: Measurement, channel: number): { fluxnote: string } =>
+const noBeam = (measurement: StatisticsContext, channel: number): { fluxnote: string } =>
   noFlux(measurement, missingBeamProblem(measurement.chosen.corner[2] + channel), false)
 
 /** `found` has a sum for each of the chosen planes. */
-function fluxOfAll(measurement: Measurement, found: Measured): object {
+function fluxOfAll(measurement: StatisticsContext, found: Measured): object {
   const { channels } = measurement.layout
   const scale = fluxScaleOf(measurement)
   if (!scale) return noFluxScale(measurement)
@@ -87,7 +87,7 @@ function fluxOfAll(measurement: Measurement, found: Measured): object {
 }
 
 /** For all the chosen pixels together. */
-export function statisticsOfAll(measurement: Measurement, found: Measured): Statistics {
+export function statisticsOfAll(measurement: StatisticsContext, found: Measured): Statistics {
   const { chosen, layout, isRobust, warn } = measurement
   const { nx, ny } = chosen.header.geometry
   const isEmpty = found.npts === 0
@@ -107,7 +107,7 @@ export function statisticsOfAll(measurement: Measurement, found: Measured): Stat
 
 /** `bands` are what `measureBand` gave for each of `bandsOf`. */
 export function statisticsOfGroups(
-  measurement: Measurement,
+  measurement: StatisticsContext,
   bands: readonly (readonly Float64Array[])[],
 ): Statistics<FigureList> {
   const { keepsX, keepsY, isTransposed, channels, stacks, shape, places, band } = measurement.layout

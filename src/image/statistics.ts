@@ -2,7 +2,7 @@
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { chauvenetLimit } from './noise.ts'
-import { heldAtRanks, type Pass, type Ranks, valuesAtRanks } from './statistics-ranks.ts'
+import { heldAtRanks, type RankPair, type VisitValues, valuesAtRanks } from './statistics-ranks.ts'
 import { FINITE, joinSums, type Limits, limitsOf, type SampledSums, sumsOf, within } from './statistics-sums.ts'
 
 const takeDistances = kernel('takeDistancesFromDouble')
@@ -41,7 +41,7 @@ export interface Population {
   /** The sums of each part. */
   sums(limits: Limits): readonly SampledSums[]
   /** Among the values within the limits, whose sums are `parts`, or else among their distances from `centre`. */
-  atRanks(limits: Limits, parts: readonly SampledSums[], wanted: readonly Ranks[], centre?: number): number[]
+  atRanks(limits: Limits, parts: readonly SampledSums[], wanted: readonly RankPair[], centre?: number): number[]
 }
 
 function prepare(pixels: Float32Array, limits: Limits, into: Float32Array, centre?: number): Float32Array {
@@ -73,7 +73,7 @@ export function streamedPlanes(
     size,
     sums: (limits) => finite.map((all, at) => (isWithin(all, limits) ? all : scoped(() => sumsOf(read(at), limits)))),
     atRanks(limits, parts, wanted, centre) {
-      const pass: Pass = (visit) => {
+      const pass: VisitValues = (visit) => {
         for (const [at, { count }] of parts.entries()) {
           if (count === 0) continue
           scoped(() => {
@@ -91,10 +91,10 @@ export function streamedPlanes(
   }
 }
 
-const middle = (count: number): Ranks => [Math.floor((count - 1) / 2), Math.floor(count / 2)]
-const twice = (rank: number): Ranks => [rank, rank]
+const middle = (count: number): RankPair => [Math.floor((count - 1) / 2), Math.floor(count / 2)]
+const twice = (rank: number): RankPair => [rank, rank]
 /** CASA's quartiles are values of the set: the first at or past each fraction. */
-const quartileRanks = (count: number): Ranks[] => [0.25, 0.75].map((share) => twice(Math.ceil(share * count) - 1))
+const quartileRanks = (count: number): RankPair[] => [0.25, 0.75].map((share) => twice(Math.ceil(share * count) - 1))
 const sigmaOf = (spread: number, count: number): number => (count > 1 ? Math.sqrt(spread / (count - 1)) : 0)
 
 const zscores = new Map<number, number>()
@@ -103,10 +103,10 @@ const zscores = new Map<number, number>()
 function chauvenetZscore(count: number): number {
   let zscore = zscores.get(count)
   if (zscore === undefined) {
-    const [least, beyond] = [chauvenetLimit(count), chauvenetLimit(count + 1)]
-    zscore = least
-    for (let step = 4; least < beyond && (step === 4 || zscore >= beyond); step /= 2) {
-      zscore = Math.ceil(least / step) * step
+    const [lowest, beyond] = [chauvenetLimit(count), chauvenetLimit(count + 1)]
+    zscore = lowest
+    for (let step = 4; lowest < beyond && (step === 4 || zscore >= beyond); step /= 2) {
+      zscore = Math.ceil(lowest / step) * step
     }
     zscores.set(count, zscore)
   }

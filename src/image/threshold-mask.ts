@@ -16,10 +16,10 @@ const both = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first,
 const either = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a || b)
 
 /** The pixels of the plane `at` that are set in at least `least` planes running, itself among them. */
-export function inConsecutive(planes: readonly MaskRuns[], at: number, least: number): MaskRuns {
+export function inConsecutive(planes: readonly MaskRuns[], at: number, minChannels: number): MaskRuns {
   let kept: MaskRuns = new Int32Array()
-  for (let first = Math.max(0, at - least + 1); first <= at && first + least <= planes.length; first++) {
-    kept = either(kept, planes.slice(first, first + least).reduce(both))
+  for (let first = Math.max(0, at - minChannels + 1); first <= at && first + minChannels <= planes.length; first++) {
+    kept = either(kept, planes.slice(first, first + minChannels).reduce(both))
   }
   return kept
 }

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact'
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type { Pair } from '../../../src/image/regions/raster.ts'
-import type { Drawn } from '../../../src/image/regions/write-crtf.ts'
+import type { DrawnRegion } from '../../../src/image/regions/write-crtf.ts'
 import type { Colormap } from '../../../src/plots/colours.ts'
 import type { ImageInfo } from '../protocol.ts'
 import { useLatest } from './api.ts'
@@ -10,7 +10,7 @@ import { bitmapOf, fetchTile, type Outlined, paint, type Tile, type TileRequest 
 import { useSize } from './size.ts'
 import { type PanZoom, Viewport, WHOLE } from './viewport.ts'
 
-export type Tool = 'look' | Drawn['kind']
+export type Tool = 'look' | DrawnRegion['kind']
 
 interface SkyProps {
   readonly info: ImageInfo

@@ -5,7 +5,7 @@ import { requireText } from '../../../src/formats/text-file.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
 import { parseRegions } from '../../../src/image/regions/parse.ts'
 import { outlineOf, planesOf } from '../../../src/image/regions/place.ts'
-import { crtfLine, type Drawn, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
+import { crtfLine, type DrawnRegion, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
 import { writeWhole } from '../../../system/draft.ts'
 import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
 import type { ShownRegion } from '../protocol.ts'
@@ -63,7 +63,7 @@ export class MaskFiles {
     this.#edits.push(edit)
   }
 
-  add(name: string, drawn: Drawn, header: ImageHeader): void {
+  add(name: string, drawn: DrawnRegion, header: ImageHeader): void {
     this.#edit(name, (lines) => [...lines, crtfLine(drawn, header)])
   }
 

@@ -55,16 +55,6 @@ export const choiceParameters = {
   stretch: parameter(Flag, false),
 }
 
-/** An image on the grid of the task's own. `imageTask` checks that, and cuts it as it cuts the task's image. */
-export interface ImageParameter extends Parameter<Image, Image> {
-  /** An image that a user might give, for the message if there is none. */
-  readonly example: string
-}
-
-export function imageParameter(description: string, example: string): ImageParameter {
-  return { schema: Schema.ObjectKeyword.annotate({ description }) as unknown as Schema.Codec<Image>, example }
-}
-
 /** An image on any grid, or none. `remedy` is said of any other value. */
 export function optionalImage(remedy: string): Parameter<Image | undefined, Image | ''> {
   const parse = (given: unknown): Image | undefined => {

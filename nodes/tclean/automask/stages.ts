@@ -1,7 +1,7 @@
 // The stages that measure a residual's noise and draw its mask. None of them knows the threshold.
 import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../../src/image/header.ts'
-import { type Noise, noiseOf } from '../../../src/image/noise.ts'
+import { type ImageNoise, noiseOf } from '../../../src/image/noise.ts'
 import { type Levels, nextMask, type Shaping } from '../../../src/imaging/automask/multithresh.ts'
 import { runsBeyond } from '../../../src/imaging/automask/regions.ts'
 import { combineRuns, maskArea, peakWithin } from '../../../src/imaging/clean/mask.ts'
@@ -37,7 +37,7 @@ interface NoiseInput {
 export const measureNoise = defineStage({
   name: 'noise',
   version: 1,
-  run({ residual, area, fastnoise, mask }: NoiseInput, work): Noise & { readonly peak: number } {
+  run({ residual, area, fastnoise, mask }: NoiseInput, work): ImageNoise & { readonly peak: number } {
     const runs = readMask(work, area)
     const outside = mask && combineRuns(runs, readMask(work, mask), (seen, masked) => seen && !masked)
     const pixels = residualOf(work, residual)

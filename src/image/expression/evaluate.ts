@@ -4,7 +4,7 @@ import { kernel } from '../../kernels/instance.ts'
 import { codeOf, OPERATIONS, type Operation } from './operations.ts'
 
 /** A number or an input is put on a stack, and an operation replaces its operands there with its result. */
-export type Step = number | Operation | { readonly input: number }
+export type Instruction = number | Operation | { readonly input: number }
 
 const BLOCK = 2048
 const BLOCK_BYTES = 8 * BLOCK
@@ -24,7 +24,7 @@ export function operateOnNumbers(operation: Operation, operands: readonly number
 }
 
 /** The inputs are in the kernels' memory. The result replaces the first. */
-export function evaluate(program: readonly Step[], inputs: readonly Float32Array[]): Float32Array {
+export function evaluate(program: readonly Instruction[], inputs: readonly Float32Array[]): Float32Array {
   const [result] = inputs
   let [height, highest] = [0, 0]
   const placed = program.map((step) => {

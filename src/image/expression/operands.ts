@@ -9,7 +9,7 @@ import type { ImageMetadata } from '../header.ts'
 import { inChannel } from '../plane.ts'
 import type { Variables } from './names.ts'
 import { OPERATIONS, type Operation, REDUCTIONS } from './operations.ts'
-import type { Term } from './parse.ts'
+import type { ExpressionTerm } from './parse.ts'
 
 /** Beams whose widths differ by less than this share are the same. */
 const SAME_BEAM = 0.01
@@ -45,7 +45,7 @@ function operate(name: Operation | 'spectralindex', operands: readonly Operand[]
   return { ...first, isPlain: arePlain && keepsUnit }
 }
 
-function follow(terms: readonly Term[], names: Variables, meet: Meet = () => {}): Operand {
+function follow(terms: readonly ExpressionTerm[], names: Variables, meet: Meet = () => {}): Operand {
   const stack: Operand[] = []
   for (const term of terms) {
     if (term.kind === 'operation') stack.push(operate(term.name, stack.splice(-OPERATIONS[term.name]), meet))
@@ -61,18 +61,18 @@ function follow(terms: readonly Term[], names: Variables, meet: Meet = () => {})
 }
 
 /** The first image whose brightness reaches the result. */
-export function leadingImage(terms: readonly Term[], names: Variables): ImageMetadata | undefined {
+export function leadingImage(terms: readonly ExpressionTerm[], names: Variables): ImageMetadata | undefined {
   const value = follow(terms, names)
   return isBrightness(value) ? value.image : undefined
 }
 
 /** The result's unit, if it is a ratio of two brightnesses. */
-export function ratioUnit(terms: readonly Term[], names: Variables): string | undefined {
+export function ratioUnit(terms: readonly ExpressionTerm[], names: Variables): string | undefined {
   const value = follow(terms, names)
   return isBrightness(value) ? undefined : value
 }
 
-export function requireLikeUnits(terms: readonly Term[], names: Variables): void {
+export function requireLikeUnits(terms: readonly ExpressionTerm[], names: Variables): void {
   follow(terms, names, (first, second, needsOneUnit) => {
     const [unit, other] = [first, second].map(({ image }) => image.header.unit)
     if (!needsOneUnit || isSameUnit(unit, other)) return
@@ -84,7 +84,7 @@ export function requireLikeUnits(terms: readonly Term[], names: Variables): void
   })
 }
 
-export function requireLikeBeams(terms: readonly Term[], names: Variables): void {
+export function requireLikeBeams(terms: readonly ExpressionTerm[], names: Variables): void {
   follow(terms, names, (first, second) => {
     const [own, others] = [first, second].map(({ image }) =>
       unitArea(image.header.unit) === 'pixel' ? undefined : image.beams,

@@ -2,7 +2,7 @@
 import { OPERATIONS, type Operation, REDUCTIONS, type Reduction } from './operations.ts'
 import { mistakeAt, type Token, tokensOf } from './tokens.ts'
 
-export type Term =
+export type ExpressionTerm =
   | { readonly kind: 'number'; readonly value: number }
   /** A variable, or a path in double quotes. */
   | { readonly kind: 'name'; readonly name: string; readonly at: number }
@@ -12,7 +12,7 @@ export type Term =
 
 export interface Expression {
   readonly text: string
-  readonly terms: readonly Term[]
+  readonly terms: readonly ExpressionTerm[]
   /** Whether its value is true or false. */
   readonly isCondition: boolean
 }
@@ -37,7 +37,7 @@ const countIn = (table: object, name: string): number | undefined =>
   Object.hasOwn(table, name) ? Reflect.get(table, name) : undefined
 
 class Parser {
-  readonly terms: Term[] = []
+  readonly terms: ExpressionTerm[] = []
   readonly #text: string
   readonly #tokens: readonly Token[]
   #next = 0

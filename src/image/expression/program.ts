@@ -2,7 +2,7 @@
 
 import type { ImageHeader } from '../header.ts'
 import { inChannel } from '../plane.ts'
-import { operateOnNumbers, type Step } from './evaluate.ts'
+import { type Instruction, operateOnNumbers } from './evaluate.ts'
 import { type ExpressionSource, logFrequencyRatios, mistakeIn, type Variables } from './names.ts'
 import { OPERATIONS, type Operation, REDUCTIONS, type Reduction } from './operations.ts'
 
@@ -21,7 +21,7 @@ export type CubeProgram<Source> = readonly (
 
 /** The program for one plane, and the planes that it reads. */
 export interface PlaneProgram<Source> {
-  readonly program: readonly Step[]
+  readonly program: readonly Instruction[]
   readonly inputs: readonly Source[]
 }
 
@@ -39,10 +39,10 @@ export function programOfPlane<Source>(
   wanted?: Source,
 ): PlaneProgram<Source> {
   const inputs: Source[] = []
-  const inputOf = (plane: Source): Step => ({
+  const inputOf = (plane: Source): Instruction => ({
     input: inputs.includes(plane) ? inputs.indexOf(plane) : inputs.push(plane) - 1,
   })
-  const program = cube.map((step): Step => {
+  const program = cube.map((step): Instruction => {
     if (typeof step !== 'object') return step
     return 'planes' in step ? inputOf(inChannel(step.planes, channel)) : inChannel(step.numbers, channel)
   })

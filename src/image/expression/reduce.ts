@@ -36,8 +36,8 @@ export function reduceTallies(name: Exclude<Reduction, 'median' | 'fractile'>, t
   const ifAny = (value: number): number => (count > 0 ? value : Number.NaN)
   const variance = ifAny(total('squares') / Math.max(count - 1, 1))
   return {
-    min: ifAny(tallies.reduce((least, { min }) => Math.min(least, min), Infinity)),
-    max: ifAny(tallies.reduce((most, { max }) => Math.max(most, max), -Infinity)),
+    min: ifAny(tallies.reduce((lowest, { min }) => Math.min(lowest, min), Infinity)),
+    max: ifAny(tallies.reduce((highest, { max }) => Math.max(highest, max), -Infinity)),
     sum,
     mean: sum / count,
     variance,
@@ -55,10 +55,10 @@ export function reduceTallies(name: Exclude<Reduction, 'median' | 'fractile'>, t
 const MAX_AVERAGED = 100
 const BINS = 0x10000
 
-type Pass = (visit: (pixels: Float32Array) => void) => void
+type VisitPlanes = (visit: (pixels: Float32Array) => void) => void
 
 /** Counts pixels by the upper half of a key that sorts as they do, or by the lower half within one `upper`. */
-function histogram(pass: Pass, upper?: number): Float64Array {
+function histogram(pass: VisitPlanes, upper?: number): Float64Array {
   const counts = new Float64Array(BINS)
   pass((pixels) => {
     const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
@@ -79,7 +79,7 @@ function binOf(counts: Float64Array, rank: number): [bin: number, rankWithin: nu
 }
 
 /** The pixel that lies a fraction of the way from the least to the greatest, found exactly by radix selection. */
-export function fractileOf(pass: Pass, fraction: number): number {
+export function fractileOf(pass: VisitPlanes, fraction: number): number {
   const coarse = histogram(pass)
   const count = coarse.reduce((sum, inBin) => sum + inBin, 0)
   if (count === 0) return Number.NaN

@@ -6,7 +6,24 @@ import type { ImageHeader, ImageMetadata } from '../header.ts'
 import { requireSameGrid, requireSameSky } from '../same-grid.ts'
 import { type ExpressionSource, imagesIn, type Variables } from './names.ts'
 import { leadingImage, ratioUnit, requireLikeUnits } from './operands.ts'
-import type { Expression } from './parse.ts'
+import { type Expression, parseExpression } from './parse.ts'
+
+/** The expression that immath's parameters ask for, given this many inputs. */
+export function immathExpression(
+  { mode, expr, varnames }: { mode: 'evalexpr' | 'spix'; expr: Expression | undefined; varnames: readonly string[] },
+  inputs: number,
+): ExpressionSource {
+  const [first = 'IM0', second = 'IM1'] = varnames
+  if (mode === 'evalexpr') return { task: 'immath', parameter: 'expr', expression: expr ?? parseExpression(first) }
+  if (inputs !== 2 || (expr && expr.text.trim() !== 'IM0')) {
+    throw new ParameterError("immath: mode = 'spix' takes a list of two images, and no expr.")
+  }
+  return {
+    task: 'immath',
+    parameter: "mode = 'spix'",
+    expression: parseExpression(`spectralindex(${first}, ${second})`),
+  }
+}
 
 export interface ArithmeticPlan<Kind extends ImageMetadata> {
   /** Those that the expression uses, with their names. */

@@ -9,7 +9,7 @@ export interface Token {
 }
 
 const MAX_CHARACTERS = 4000
-/** Of the text on either side of a mistake. */
+/** How much of the text is shown on either side of a mistake. */
 const SHOWN = 40
 
 const TOKEN =

@@ -14,7 +14,7 @@ export interface ImageContents {
 
 /** Which of a file's axes is which, counted from 0. Any other has one pixel. */
 export interface AxisOrder {
-  /** Fastest first. */
+  /** The length of each axis, the fastest-varying first. */
   readonly shape: readonly number[]
   readonly x: number
   readonly y: number
@@ -22,7 +22,7 @@ export interface AxisOrder {
   readonly stokes?: number
 }
 
-/** What a user says in place of the file. */
+/** Values that the user gives, which replace those in the file. */
 export interface ImageOverrides {
   /** In Hz. */
   readonly restFrequency?: number
@@ -34,7 +34,7 @@ export interface ImageOverrides {
 
 /** An image file, open for reading. */
 export interface ImageFile {
-  /** Those that it is read from. */
+  /** The files that it is read from. */
   readonly files: readonly string[]
   /** `warn` is told whatever had to be assumed, in sentences that lack their subject, the file's name. */
   contents(overrides?: ImageOverrides, warn?: Warn): ImageContents

@@ -7,7 +7,7 @@ import { unusable } from './image-file.ts'
 
 export const DEGREE = Math.PI / 180
 
-type Matrix = readonly [number, number, number, number]
+type AxisSteps = readonly [number, number, number, number]
 
 /** Angles are in radians. */
 export interface SkyAxes {
@@ -16,7 +16,7 @@ export interface SkyAxes {
   /** Counted from 0. */
   readonly referencePixel: readonly [x: number, y: number]
   /** By rows: what takes pixels from the reference pixel to (east, north). */
-  readonly steps: Matrix
+  readonly steps: AxisSteps
   readonly projection: string
   /** The projection's first and second parameter. */
   readonly parameters: readonly number[]
@@ -27,7 +27,7 @@ export interface SkyAxes {
 /** Less than this, in radians or as a part of one, is a header's rounding. */
 const ROUNDING = 1e-11
 
-function turned([a, b, c, d]: Matrix, angle: number): Matrix {
+function turned([a, b, c, d]: AxisSteps, angle: number): AxisSteps {
   if (Math.abs(sin(angle / 2)) < ROUNDING) return [a, b, c, d]
   const [cosine, sine] = [cos(angle), sin(angle)]
   return [cosine * a + sine * c, cosine * b + sine * d, cosine * c - sine * a, cosine * d - sine * b]

@@ -5,7 +5,7 @@
 // the other planes, with a correlation that depends only on how far apart two planes are.
 import { square } from '../../kernels/math.ts'
 import { median, once } from '../../lists.ts'
-import { type Correlation, compress, type Matrix, range } from './correlation.ts'
+import { type Correlation, type CorrelationMatrix, compress, range } from './correlation.ts'
 import { correlationsByLag, type Draws, dot, drawsOf, MIN_CORRELATION, standardize, sumOfDraws } from './draws.ts'
 import { findContinuumFit } from './fit-error.ts'
 import { quantile } from './quantile.ts'
@@ -48,7 +48,7 @@ function filledPlanes(draws: readonly Draws[], usable: readonly number[]): Set<n
   return new Set(filled.flatMap((plane) => [plane - 1, plane, plane + 1]))
 }
 
-function measuredMatrix(draws: readonly Draws[], lags: number): Matrix {
+function measuredMatrix(draws: readonly Draws[], lags: number): CorrelationMatrix {
   const sums = new Map<string, Float64Array>()
   const sumOf = (planes: readonly number[]): Float64Array => once(sums, planes.join(), () => sumOfDraws(draws, planes))
   return {
@@ -60,7 +60,7 @@ function measuredMatrix(draws: readonly Draws[], lags: number): Matrix {
 }
 
 /** Compares the variance of the sum of all the planes, and of each half and quarter, with their number. */
-function isIndependent({ size, lags, sum: sumWithin }: Matrix): boolean {
+function isIndependent({ size, lags, sum: sumWithin }: CorrelationMatrix): boolean {
   const parts = [1, 2, 4].flatMap((count) =>
     range(0, count).map((part) => range(Math.floor((part * size) / count), Math.floor(((part + 1) * size) / count))),
   )
@@ -70,7 +70,7 @@ function isIndependent({ size, lags, sum: sumWithin }: Matrix): boolean {
   )
 }
 
-const correlationOf = (matrix: Matrix): Pick<ChannelNoise, 'correlation'> =>
+const correlationOf = (matrix: CorrelationMatrix): Pick<ChannelNoise, 'correlation'> =>
   isIndependent(matrix) ? {} : { correlation: compress(matrix) }
 
 /**
@@ -85,7 +85,7 @@ function extrapolated(draws: readonly Draws[], quiet: readonly number[], chosen:
   const spreads = chosen.map((plane) => Math.sqrt(covariance(plane, plane)))
   const at = (row: number, column: number): number =>
     covariance(chosen[row], chosen[column]) / (spreads[row] * spreads[column]) || 0
-  const sumWithin: Matrix['sum'] = (rows, columns) =>
+  const sumWithin: CorrelationMatrix['sum'] = (rows, columns) =>
     rows.reduce((all, row) => columns.reduce((total, column) => total + at(row, column), all), 0)
   const known = fit?.planes ?? quiet
   const typical = median(known.map((plane) => draws[plane].sigma))

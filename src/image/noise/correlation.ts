@@ -18,7 +18,7 @@ export interface Correlation {
 }
 
 /** A correlation matrix, however it is known. */
-export interface Matrix {
+export interface CorrelationMatrix {
   readonly size: number
   /** Planes that are further apart than this are only correlated by the slow part. */
   readonly lags: number
@@ -30,7 +30,7 @@ export interface Matrix {
 export const range = (start: number, end: number): number[] =>
   Array.from({ length: Math.max(0, end - start) }, (_, at) => start + at)
 
-export function compress({ size, lags, at, sum }: Matrix): Correlation {
+export function compress({ size, lags, at, sum }: CorrelationMatrix): Correlation {
   const binSize = Math.ceil(size / MAX_BINS)
   const binOf = (plane: number): number => Math.floor(plane / binSize)
   const bins = range(0, binOf(size - 1) + 1).map((bin) => range(bin * binSize, Math.min(size, (bin + 1) * binSize)))

@@ -27,13 +27,13 @@ export const NOISE_MAP_MEMORY = 40 * MAP_SAMPLES
 export const channelNoiseMemory = (planes: number): number =>
   12 * Math.min(MAX_SAMPLES * planes, Math.max(CUBE_SAMPLES, MIN_SAMPLES * planes))
 
-type Read<Source> = (plane: Source) => Float32Array
+type ReadSampled<Source> = (plane: Source) => Float32Array
 
 function samplesOf<Source>(
   planes: readonly Source[],
   { nx }: Geometry,
   grid: SampleGrid,
-  read: Read<Source>,
+  read: ReadSampled<Source>,
 ): Float32Array[] {
   return planes.map((plane) => {
     const samples = newSamples(grid)
@@ -66,7 +66,7 @@ export function planNoiseMap<Source>(
 /** A plane that is like a primary beam, in the caller's scope, or nothing if the noise is even. */
 export function mapNoise<Source>(
   { planes, geometry, beamPixels }: NoiseMapPlan<Source>,
-  read: Read<Source>,
+  read: ReadSampled<Source>,
 ): Float32Array | undefined {
   const grid = sampleGridOf(geometry, Math.min(MAP_SAMPLES / 4, MAP_SAMPLES / planes.length))
   return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels) ?? undefined
@@ -82,7 +82,7 @@ export interface ChannelNoisePlan<Source> {
 
 export function sampleChannelNoise<Source>(
   { planes, geometry, chosen }: ChannelNoisePlan<Source>,
-  read: Read<Source>,
+  read: ReadSampled<Source>,
 ): ChannelNoise {
   const grid = sampleGridOf(geometry, Math.max(MIN_SAMPLES, Math.min(MAX_SAMPLES, CUBE_SAMPLES / planes.length)))
   return scoped(() => measureChannelNoise(samplesOf(planes, geometry, grid, read), grid, chosen))

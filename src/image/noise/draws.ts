@@ -46,11 +46,11 @@ export function drawsOf(planes: readonly Standardized[], searched: readonly numb
   const images = searched.map((plane) => planes[plane].values)
   const counts = new Int32Array(grid.nx * grid.ny)
   for (const image of images) for (let at = 0; at < counts.length; at++) counts[at] += Number(image[at] !== 0)
-  const most = counts.reduce((largest, count) => Math.max(largest, count))
+  const maxCount = counts.reduce((largest, count) => Math.max(largest, count))
   const free = freeSamples(
     images,
     grid,
-    Int32Array.from(counts.keys()).filter((at) => 2 * counts[at] > most),
+    Int32Array.from(counts.keys()).filter((at) => 2 * counts[at] > maxCount),
   )
   return planes.map((plane) => {
     const values = new Float32Array(free.length)

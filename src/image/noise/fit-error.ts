@@ -13,7 +13,7 @@ const MAX_LEFT = 0.4
 /** The noise before the fit and the fit's error each depend on the other, and settle in this many rounds. */
 const ROUNDS = 4
 
-export interface ContinuumFit {
+export interface InferredFit {
   /** The planes that it was fitted to. */
   readonly planes: readonly number[]
   /** Before the fit, planes further apart than this were independent. */
@@ -23,7 +23,7 @@ export interface ContinuumFit {
 }
 
 /** Polynomials at every plane, which are orthonormal over the fitted ones. */
-type Terms = readonly (readonly number[])[]
+type FitTerms = readonly (readonly number[])[]
 
 /** From the covariances at each lag: the variance of a long sum, for each plane in it. */
 const gainOf = (near: readonly number[]): number => 2 * sum(near) - near[0]
@@ -34,7 +34,7 @@ function leading(near: readonly number[]): number[] {
   return near.slice(0, end < 0 ? near.length : end)
 }
 
-function nextTerm(terms: Terms, planes: readonly number[], count: number): number[] {
+function nextTerm(terms: FitTerms, planes: readonly number[], count: number): number[] {
   const product = (first: readonly number[], second: readonly number[]): number =>
     sum(planes.map((plane) => first[plane] * second[plane]))
   let term = terms.at(-1)?.map((value, plane) => value * plane) ?? new Array<number>(count).fill(1)
@@ -46,7 +46,7 @@ function nextTerm(terms: Terms, planes: readonly number[], count: number): numbe
   return term.map((value) => value / norm)
 }
 
-function fitOf(draws: readonly Draws[], planes: readonly number[], terms: Terms): ContinuumFit {
+function fitOf(draws: readonly Draws[], planes: readonly number[], terms: FitTerms): InferredFit {
   const fitted = new Set(planes)
   const leverage = (first: number, second: number): number =>
     terms.reduce((total, term) => total + term[first] * term[second], 0)
@@ -76,7 +76,7 @@ export function findContinuumFit(
   draws: readonly Draws[],
   quiet: readonly number[],
   near: readonly number[],
-): ContinuumFit | undefined {
+): InferredFit | undefined {
   const limit = MAX_LEFT * gainOf(leading(near))
   const all = sumOfDraws(draws, quiet)
   const planes = quiet.filter((plane) => dot(draws[plane].values, all) < limit)

@@ -58,7 +58,7 @@ export function noiseImages(samples: readonly Float32Array[], grid: SampleGrid, 
     images.map(({ wide }) => wide),
     0.25,
   )
-  // The filter costs the rim, so it is the last resort.
+  // The filter loses the rim of the image, so it is the last resort.
   if (cleanest > MAX_WIDE) return images.map(({ filtered }) => standardize(filtered))
   return images.filter(({ wide }) => wide <= MAX_EXTRA_WIDE * cleanest).map(({ plain }) => standardize(plain))
 }

@@ -16,7 +16,7 @@ import { withoutHills } from './hills.ts'
 import { noiseImages } from './noise-images.ts'
 import { quantile } from './quantile.ts'
 import type { SampleGrid } from './samples.ts'
-import { departuresOf, type Measurement, surfaceAt } from './surface.ts'
+import { departuresOf, type SurfacePoint, surfaceAt } from './surface.ts'
 
 /** The surface is kept at this many nodes along each axis. */
 const NODES = 33
@@ -91,7 +91,7 @@ function evenNoise({ grid, images }: Sampled, logs: Float32Array): Float32Array[
 }
 
 /** `logs` is the surface so far, at each sample. The images have been divided by it. */
-function measureTile(tile: number[], { grid, images, share }: Sampled, logs: Float32Array): Measurement[] {
+function measureTile(tile: number[], { grid, images, share }: Sampled, logs: Float32Array): SurfacePoint[] {
   let [magnitudes, count] = [0, 0]
   for (const image of images) {
     let [total, own, found] = [0, 0, 0]
@@ -113,22 +113,22 @@ function measureTile(tile: number[], { grid, images, share }: Sampled, logs: Flo
 }
 
 /** Leaves out the tiles that stand well above their surroundings. */
-function withoutOutliers(tiles: readonly Measurement[], reach: number): Measurement[] {
+function withoutOutliers(tiles: readonly SurfacePoint[], reach: number): SurfacePoint[] {
   const departures = departuresOf(tiles, reach)
   const limit = 3.5 * 1.4826 * quantile(departures.map(Math.abs), 0.5)
   return tiles.filter((_, at) => departures[at] <= limit)
 }
 
-const misfitOf = (tiles: readonly Measurement[], reach: number): number => sum(departuresOf(tiles, reach).map(square))
+const misfitOf = (tiles: readonly SurfacePoint[], reach: number): number => sum(departuresOf(tiles, reach).map(square))
 
-function isUneven(tiles: readonly Measurement[]): boolean {
+function isUneven(tiles: readonly SurfacePoint[]): boolean {
   const mean = sum(tiles.map(({ value, weight }) => value * weight)) / sum(tiles.map(({ weight }) => weight))
   const even = sum(tiles.map(({ value, weight }) => weight * square(value - mean)))
   return (even / misfitOf(tiles, Infinity) - 1) * tiles.length > MIN_IMPROVEMENT
 }
 
 /** The reach that best predicts each tile from the others. A shorter one must do plainly better. */
-function reachFor(tiles: readonly Measurement[], density: number): number {
+function reachFor(tiles: readonly SurfacePoint[], density: number): number {
   const reaches = REACHES.map((samples) => Math.max(0.7 / MAX_TILES, Math.sqrt(samples / density / (2 * Math.PI))))
   const misfits = reaches.map((reach) => misfitOf(tiles, reach))
   const allowed = Math.min(...misfits) * (1 + 6 / tiles.length)
@@ -184,12 +184,12 @@ export function measureLevels(
   if (!surface) return undefined
   const all = onGrid(surface, grid)
   const logs = tiles.flat().map((at) => all[at])
-  const least = quantile(logs, 0.01)
-  if (quantile(logs, 0.98) - least < log(MIN_CONTRAST)) return undefined
+  const lowest = quantile(logs, 0.01)
+  if (quantile(logs, 0.98) - lowest < log(MIN_CONTRAST)) return undefined
   const levels = floats(nx * ny)
   for (let y = 0; y < ny; y++) {
     for (let x = 0; x < nx; x++) {
-      levels[y * nx + x] = exp(least - interpolate(surface, x / (grid.nx * grid.step), y / (grid.ny * grid.step)))
+      levels[y * nx + x] = exp(lowest - interpolate(surface, x / (grid.nx * grid.step), y / (grid.ny * grid.step)))
     }
   }
   return levels

@@ -4,7 +4,7 @@ import { square } from '../../kernels/math.ts'
 import { solveNormal } from '../continuum-solve.ts'
 
 /** x and y are of order 1. */
-export interface Measurement {
+export interface SurfacePoint {
   readonly x: number
   readonly y: number
   readonly value: number
@@ -17,11 +17,11 @@ const RIDGE = 1e-7
 
 /** The surface at (x, y). Measurements count less beyond `reach`, which may be infinite. `leftOut` does not count. */
 export function surfaceAt(
-  measurements: readonly Measurement[],
+  measurements: readonly SurfacePoint[],
   x: number,
   y: number,
   reach: number,
-  leftOut?: Measurement,
+  leftOut?: SurfacePoint,
 ): number {
   const lower = new Float64Array((TERMS * (TERMS + 1)) / 2)
   const values = new Float64Array(TERMS)
@@ -46,5 +46,5 @@ export function surfaceAt(
 }
 
 /** How far each measurement lies above the surface through the others, times the root of its weight. */
-export const departuresOf = (measurements: readonly Measurement[], reach: number): number[] =>
+export const departuresOf = (measurements: readonly SurfacePoint[], reach: number): number[] =>
   measurements.map((one) => (one.value - surfaceAt(measurements, one.x, one.y, reach, one)) * Math.sqrt(one.weight))

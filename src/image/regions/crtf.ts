@@ -1,7 +1,7 @@
 // CASA's Region Text Format: on each line a shape, its values in nested brackets, and settings as name=value.
 import type { FrequencyFrame } from '../../sky/spectral/axis.ts'
 import type { SpectralRange, Veltype } from './region.ts'
-import { atLine, type Length, type Point, type Region, type RegionSet, type Shape } from './region.ts'
+import { atLine, type Length, type RegionPoint, type RegionSet, type Shape, type SkyRegion } from './region.ts'
 import {
   linesOf,
   NUMBER,
@@ -40,7 +40,7 @@ const VELTYPES: Readonly<Record<string, Veltype>> = {
 const IN_PIXELS = new RegExp(`^${NUMBER} ?pix(?:els?)?$`, 'i')
 const IN_CHANNELS = new RegExp(`^${NUMBER} ?(?:chan(?:nel)?s?|pix)$`, 'i')
 
-interface Settings extends Partial<Omit<SpectralRange, 'kind' | 'ends'>> {
+interface CrtfSettings extends Partial<Omit<SpectralRange, 'kind' | 'ends'>> {
   readonly coord?: string
   readonly range?: Pick<SpectralRange, 'kind' | 'ends'>
   readonly stokes?: readonly string[]
@@ -48,7 +48,7 @@ interface Settings extends Partial<Omit<SpectralRange, 'kind' | 'ends'>> {
 
 const listed = (value: string): string[] => value.split(/[[\],]/).flatMap((word) => word.trim() || [])
 
-function rangeOf(value: string): Settings['range'] {
+function rangeOf(value: string): CrtfSettings['range'] {
   const ends = listed(value).map((word) => {
     if (IN_CHANNELS.test(word)) return { kind: 'channel', value: pixelCount(word) }
     if (!Number.isNaN(Number(word))) refuse(`The range's ${quoted(word)} has no unit. Add chan, GHz or km/s.`)
@@ -60,7 +60,7 @@ function rangeOf(value: string): Settings['range'] {
   return { kind: ends[0].kind as SpectralRange['kind'], ends: [ends[0].value, ends[1].value] }
 }
 
-function settingOf(name: string, value: string): Settings {
+function settingOf(name: string, value: string): CrtfSettings {
   const word = value.toUpperCase()
   const unknown = (choices: readonly string[]): never =>
     refuse(`${name} is ${quoted(value)}, and must be one of ${choices.join(', ')}.`)
@@ -89,8 +89,8 @@ function settingOf(name: string, value: string): Settings {
 /** A value runs to the next setting, so a font's name may hold spaces, and a quoted label anything. */
 const SETTING = /^(\w+) ?= ?('.*?'|".*?"|\[[^\]]*\]|[^,[]*?)(?= ?,| \w+ ?[=[]| #| ?;?$)/
 
-function settingsOf(text: string): Settings {
-  const settings: Settings = {}
+function settingsOf(text: string): CrtfSettings {
+  const settings: CrtfSettings = {}
   for (let rest = text; ; ) {
     rest = rest.replace(/^[ ,;]+/, '')
     if (rest === '' || rest.startsWith('#')) return settings
@@ -108,15 +108,15 @@ function lengthOf(word: string): Length {
 }
 
 /** Its sides follow the axes of its corners' coordinates. */
-function boxOf(first: Point, second: Point): Shape {
+function boxOf(first: RegionPoint, second: RegionPoint): Shape {
   if ('x' in first && 'x' in second)
     return { kind: 'polygon', vertices: [first, { ...first, x: second.x }, second, { ...second, x: first.x }] }
   if ('x' in first || 'x' in second) return refuse("Give both of a box's corners in pix, or neither.")
   return { kind: 'polygon', vertices: [first, { ...first, ra: second.ra }, second, { ...second, ra: first.ra }] }
 }
 
-function shapeOf(name: string, words: readonly string[], coord?: string): Pick<Region, 'shape' | 'hole'> {
-  const point = (index: number): Point => {
+function shapeOf(name: string, words: readonly string[], coord?: string): Pick<SkyRegion, 'shape' | 'hole'> {
+  const point = (index: number): RegionPoint => {
     const [x, y] = words.slice(2 * index, 2 * index + 2)
     if (IN_PIXELS.test(x) !== IN_PIXELS.test(y)) refuse(`Give both of [${x}, ${y}] in pix, or neither.`)
     return IN_PIXELS.test(x) ? { x: pixelCount(x), y: pixelCount(y) } : skyPoint(x, y, coord)
@@ -161,7 +161,7 @@ function bracketed(text: string): number {
   return 0
 }
 
-function regionOf(word: string, rest: string, globals: Settings): Omit<Region, 'line' | 'excluded'> {
+function regionOf(word: string, rest: string, globals: CrtfSettings): Omit<SkyRegion, 'line' | 'excluded'> {
   const name = word.toUpperCase()
   const form =
     FORMS[name] ??
@@ -179,9 +179,9 @@ function regionOf(word: string, rest: string, globals: Settings): Omit<Region, '
 }
 
 export function parseCrtf(text: string, source: string): RegionSet {
-  const regions: Region[] = []
+  const regions: SkyRegion[] = []
   const markers: number[] = []
-  let globals: Settings = {}
+  let globals: CrtfSettings = {}
   for (const [line, content] of linesOf(text)) {
     if (content === '' || /^(#|[+-]? ?ann )/i.test(content)) continue
     atLine(source, line, () => {

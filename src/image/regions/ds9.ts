@@ -1,5 +1,5 @@
 // DS9's region files: commands parted by lines or semicolons, each a coordinate system or a shape with its numbers.
-import { atLine, type Length, type Point, type Region, type RegionSet, type Shape } from './region.ts'
+import { atLine, type Length, type RegionPoint, type RegionSet, type Shape, type SkyRegion } from './region.ts'
 import {
   linesOf,
   NUMBER,
@@ -40,7 +40,7 @@ function measure(word: string, system: System): number | string {
   return unit === 'p' || unit === 'i' || (unit === '' && system === 'image') ? pixelCount(number) : number + UNITS[unit]
 }
 
-function pointOf(first: string, second: string, system: System): Point {
+function pointOf(first: string, second: string, system: System): RegionPoint {
   const [x, y] = [measure(first, system), measure(second, system)]
   if (typeof x === 'number' && typeof y === 'number') return { x: x - 1, y: y - 1 }
   if (typeof x === 'number' || typeof y === 'number' || system === 'image')
@@ -57,7 +57,7 @@ function lengthOf(word: string, system: System): Length {
   return positiveLength(word, { value: quantityOf(size, 'angle').value, unit: 'radian' })
 }
 
-function shapeOf(word: string, words: readonly string[], system: System): Pick<Region, 'shape' | 'hole'> {
+function shapeOf(word: string, words: readonly string[], system: System): Pick<SkyRegion, 'shape' | 'hole'> {
   const name = word.toUpperCase()
   const form =
     FORMS[name] ??
@@ -65,7 +65,7 @@ function shapeOf(word: string, words: readonly string[], system: System): Pick<R
   const count = words.length
   const fits = { CIRCLE: count === 3, POLYGON: count >= 6 && count % 2 === 0 }[name] ?? count >= 4
   if (!fits) refuse(`This ${word} has ${count} values, and must have the form ${word}${form}.`)
-  const point = (index: number): Point => pointOf(words[2 * index], words[2 * index + 1], system)
+  const point = (index: number): RegionPoint => pointOf(words[2 * index], words[2 * index + 1], system)
   if (name === 'POLYGON')
     return { shape: { kind: 'polygon', vertices: Array.from({ length: count / 2 }, (_, at) => point(at)) } }
 
@@ -90,7 +90,7 @@ function includes(properties: string): boolean | undefined {
 }
 
 export function parseDs9(text: string, source: string): RegionSet {
-  const regions: Region[] = []
+  const regions: SkyRegion[] = []
   const markers: number[] = []
   let system: System = 'image'
   let includesByDefault = true

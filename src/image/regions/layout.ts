@@ -2,7 +2,16 @@
 import type { MaskRuns } from '../../imaging/clean/mask.ts'
 import type { ImageHeader } from '../header.ts'
 import { outlineOf, planesOf } from './place.ts'
-import { aroundBoth, boundingBox, cut, ellipseBox, type Figure, figureRuns, type PixelBox, unite } from './raster.ts'
+import {
+  aroundBoth,
+  boundingBox,
+  cut,
+  ellipseBox,
+  figureRuns,
+  type PixelBox,
+  type PixelShape,
+  unite,
+} from './raster.ts'
 import { atLine, type RegionSet } from './region.ts'
 
 export interface Layout {
@@ -46,7 +55,7 @@ export function layOut({ source, regions, markers }: RegionSet, header: ImageHea
   const placed = regions.map((region) =>
     atLine(source, region.line, () => {
       const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header))
-      const runs = figureRuns({ outline, hole } as Figure, header.geometry)
+      const runs = figureRuns({ outline, hole } as PixelShape, header.geometry)
       return { ...region, outline, runs, on: planesOf(region, header) }
     }),
   )

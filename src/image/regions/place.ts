@@ -8,16 +8,16 @@ import { toFrequency } from '../../sky/spectral/velocity.ts'
 import { ARCSEC } from '../../units/quantity.ts'
 import type { ImageHeader } from '../header.ts'
 import { type Outline, type Pair, SLACK } from './raster.ts'
-import type { Centred, Point, Region, Shape, SpectralRange } from './region.ts'
+import type { Centred, RegionPoint, Shape, SkyRegion, SpectralRange } from './region.ts'
 import { refuse } from './values.ts'
 
-function pixelOf(point: Point, header: ImageHeader): Pair {
+function pixelOf(point: RegionPoint, header: ImageHeader): Pair {
   if ('x' in point) return [point.x, point.y]
   return toPixel(header, { frame: header.centre.frame, ...point })
 }
 
 /** The angle on the image of the north of a point's frame, anticlockwise from y. */
-function northAt(point: Extract<Point, { ra: number }>, header: ImageHeader): number {
+function northAt(point: Extract<RegionPoint, { ra: number }>, header: ImageHeader): number {
   const [from, to] = [point, { ...point, dec: point.dec + ARCSEC }].map((end) => pixelOf(end, header))
   return atan2((from[0] - to[0]) * header.geometry.cellX, (to[1] - from[1]) * header.geometry.cellY)
 }
@@ -37,7 +37,7 @@ function axesOf({ centre, sizes, angle }: Centred, header: ImageHeader): [Pair, 
 
 /** A shape that reaches the far half of the sky has an outline of no pixels. */
 export function outlineOf(shape: Shape, header: ImageHeader): Outline {
-  const pixel = (point: Point): Pair => pixelOf(point, header)
+  const pixel = (point: RegionPoint): Pair => pixelOf(point, header)
   const polygon = (vertices: Pair[]): Outline => ({
     kind: 'polygon',
     vertices: vertices.flat().every(Number.isFinite) ? vertices : [],
@@ -69,7 +69,7 @@ function frequenciesOf(range: SpectralRange, { spectral, observation, centre }: 
 }
 
 /** For each plane, whether the region holds there. A range takes every channel that it reaches into. */
-export function planesOf({ range, stokes }: Region, header: ImageHeader): boolean[] {
+export function planesOf({ range, stokes }: SkyRegion, header: ImageHeader): boolean[] {
   const { channels } = header.spectral
   if (stokes && !stokes.includes(header.stokes)) return channels.map(() => false)
   if (!range) return channels.map(() => true)

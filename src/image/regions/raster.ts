@@ -11,7 +11,7 @@ export type Outline =
   /** The points centre + axes[0] cos t + axes[1] sin t. */
   | { readonly kind: 'ellipse'; readonly centre: Pair; readonly axes: readonly [Pair, Pair] }
 
-export interface Figure {
+export interface PixelShape {
   readonly outline: Outline
   readonly hole?: Outline
 }
@@ -84,7 +84,7 @@ export const unite = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRun
 
 export const cut = (from: MaskRuns, piece: MaskRuns): MaskRuns => combineRuns(from, piece, (a, b) => a && !b)
 
-export function figureRuns({ outline, hole }: Figure, size: Size): MaskRuns {
+export function figureRuns({ outline, hole }: PixelShape, size: Size): MaskRuns {
   const runs = outlineRuns(outline, size)
   return hole ? cut(runs, outlineRuns(hole, size)) : runs
 }

@@ -2,7 +2,7 @@
 import { ParameterError } from '../../errors.ts'
 import type { FrequencyFrame } from '../../sky/spectral/axis.ts'
 
-export type Point =
+export type RegionPoint =
   /** Counted from 0. */
   | { readonly x: number; readonly y: number }
   /** In radians. Without a frame, it is in the image's. */
@@ -15,7 +15,7 @@ export interface Length {
 
 /** The sizes are along x and y before the shape is turned. */
 export interface Centred {
-  readonly centre: Point
+  readonly centre: RegionPoint
   readonly sizes: readonly [Length, Length]
   /** In radians, from north through east in the centre's frame, or from y towards -x if the centre is in pixels. */
   readonly angle: number
@@ -26,7 +26,7 @@ export type Shape =
   | ({ readonly kind: 'rectangle' } & Centred)
   /** The sizes are half axes. */
   | ({ readonly kind: 'ellipse' } & Centred)
-  | { readonly kind: 'polygon'; readonly vertices: readonly Point[] }
+  | { readonly kind: 'polygon'; readonly vertices: readonly RegionPoint[] }
 
 export type Veltype = 'radio' | 'optical' | 'relativistic'
 
@@ -41,7 +41,7 @@ export interface SpectralRange {
   readonly restFrequency?: number
 }
 
-export interface Region {
+export interface SkyRegion {
   /** Counted from 1. */
   readonly line: number
   readonly shape: Shape
@@ -58,7 +58,7 @@ export interface RegionSet {
   /** What messages call it: a file's name, or a parameter's. */
   readonly source: string
   readonly format: 'crtf' | 'ds9'
-  readonly regions: readonly Region[]
+  readonly regions: readonly SkyRegion[]
   /** The lines of points, lines and text, which have no area, unless they say that they are annotations. */
   readonly markers: readonly number[]
 }

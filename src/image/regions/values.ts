@@ -2,7 +2,7 @@
 import { ParameterError } from '../../errors.ts'
 import { parseDirection } from '../../sky/parse-direction.ts'
 import { parseQuantity, plainText, type Quantity, type QuantityKind } from '../../units/quantity.ts'
-import type { Length, Point } from './region.ts'
+import type { Length, RegionPoint } from './region.ts'
 
 export const NUMBER = String.raw`[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?`
 
@@ -15,7 +15,7 @@ export function refuse(message: string): never {
 
 export const quoted = (text: string): string => `'${text.length > 60 ? `${text.slice(0, 60)}...` : text}'`
 
-/** Each line with its number, in the characters of a keyboard. */
+/** Each line with its number, and with typographic characters turned into ASCII. */
 export function linesOf(text: string): [line: number, text: string][] {
   const plain = (line: string): string =>
     plainText(line.replaceAll('\x1a', '').replace(/[‘’]/g, "'").replace(/[“”]/g, '"'))
@@ -43,7 +43,7 @@ export function positiveLength(word: string, length: Length): Length {
 }
 
 /** The angles are spelt as in `phasecenter`. */
-export function skyPoint(longitude: string, latitude: string, frame?: string): Point {
+export function skyPoint(longitude: string, latitude: string, frame?: string): RegionPoint {
   try {
     const { ra, dec } = parseDirection(`J2000 ${longitude.replaceAll(' ', '')} ${latitude.replaceAll(' ', '')}`)
     return frame ? { ra, dec, frame } : { ra, dec }

@@ -9,7 +9,7 @@ import type { Outline, Pair } from './raster.ts'
 
 export const EMPTY_CRTF = '#CRTFv0\n'
 
-export interface Drawn {
+export interface DrawnRegion {
   readonly kind: 'box' | 'ellipse' | 'polygon'
   /** In pixels: a polygon's vertices, or two opposite corners of the box that holds the shape. */
   readonly points: readonly Pair[]
@@ -32,7 +32,7 @@ export function pointsAlong(outline: Outline): readonly Pair[] {
   })
 }
 
-function shapeText({ kind, points }: Drawn, header: ImageHeader): string {
+function shapeText({ kind, points }: DrawnRegion, header: ImageHeader): string {
   const place = ([x, y]: Pair): string => {
     const { ra, dec } = toDirection(header, x, y)
     if (Number.isNaN(ra + dec)) throw new ParameterError('The shape reaches beyond the sky. Draw it within the image.')
@@ -71,7 +71,7 @@ function shapeText({ kind, points }: Drawn, header: ImageHeader): string {
   return `ellipse[${place(centre)}, [${axes.join(', ')}], ${across > up ? 90 : 0}deg]`
 }
 
-export function crtfLine(drawn: Drawn, header: ImageHeader): string {
+export function crtfLine(drawn: DrawnRegion, header: ImageHeader): string {
   const { points, kind, channels, excluded } = drawn
   if (
     points.length < (kind === 'polygon' ? 3 : 2) ||

@@ -6,7 +6,7 @@
 
 import { beamArea } from '../../image/beam.ts'
 import type { Beam, Geometry } from '../../image/header.ts'
-import type { Noise } from '../../image/noise.ts'
+import type { ImageNoise } from '../../image/noise.ts'
 import { scoped } from '../../kernels/heap.ts'
 import { combineRuns, type MaskRuns } from '../clean/mask.ts'
 import { grow, prune, runsBeyond } from './regions.ts'
@@ -29,7 +29,7 @@ export type Shaping = Pick<Settings, 'smoothfactor' | 'minbeamfrac' | 'cutthresh
 /** `sidelobe` is the largest that a sidelobe can be, in Jy/beam. */
 export function levelsOf(
   settings: Settings,
-  { median, sigma }: Noise,
+  { median, sigma }: ImageNoise,
   sidelobe: number,
   mayGrow: boolean,
 ): Levels & { readonly isNoiseLimited: boolean } {

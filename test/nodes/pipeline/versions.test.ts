@@ -79,7 +79,10 @@ const UNPINNED = [
   'statwt.measure',
 ]
 const isPortable = ({ node, output }) =>
-  !UNPINNED.includes(node) && !output?.sets && !isAbsolute(`${output?.path ?? output}`)
+  !UNPINNED.includes(node) &&
+  !node.endsWith('.read-region') &&
+  !output?.sets &&
+  !isAbsolute(`${output?.path ?? output}`)
 
 const stepsOf = (source) => [
   ...(source.kind === 'step' ? [`step ${source.step}@${source.version}`] : []),
