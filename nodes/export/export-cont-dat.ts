@@ -1,7 +1,6 @@
 import { GraphError } from '../../graph/core/errors.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
-import { type ContDat, formatContDat } from '../../src/vis/contsub/cont-dat.ts'
-import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
+import { type ContDat, formatContDat, isContDat } from '../../src/vis/contsub/cont-dat.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
 import { FilePath } from '../kit/schemas.ts'

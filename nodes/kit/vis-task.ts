@@ -5,27 +5,24 @@ import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Stage, Work } from '../../graph/core/stage.ts'
 import type { Context, Eventually } from '../../graph/core/task.ts'
-import type { AnyTask, TaskFunction } from '../../graph/define-task.ts'
-import { defineTask } from '../../graph/define-task.ts'
+import { type AnyTask, defineTask, type TaskFunction } from '../../graph/define-task.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { SelectionTerm } from '../../src/vis/selection/pick.ts'
-import type { BlockInput } from './blocks/pass.ts'
-import { measureBlocks } from './blocks/pass.ts'
-import type { SelectionTexts, SetInTask } from './blocks/selection.ts'
+import { type BlockInput, measureBlocks } from './blocks/pass.ts'
 import {
   chooseColumn,
   eachSet,
   narrowed,
   refusedVisParameters,
+  type SelectionTexts,
+  type SetInTask,
   select,
   selectionParameters,
 } from './blocks/selection.ts'
 import { passForecast } from './blocks/size.ts'
-import type { Block, BlockSource, Vis, VisSet } from './blocks/vis.ts'
-import { changeBlock, savedSet } from './blocks/vis.ts'
-import type { TaskEntry } from './registry.ts'
-import { publicTask } from './registry.ts'
+import { type Block, type BlockSource, changeBlock, savedSet, type Vis, type VisSet } from './blocks/vis.ts'
+import { publicTask, type TaskEntry } from './registry.ts'
 
 type SelectionTable = typeof selectionParameters
 
@@ -67,7 +64,7 @@ interface VisBody<Settings, Output, Input, Measured>
   run?(places: SetInTask[], settings: Settings, context: Context): Eventually<Output>
 }
 
-/** The registry's entry for a task. One that is made of several calls passes it to `defineVisTask` and `publicTask`. */
+/** The registry's entry for a task. One that is made of several calls passes it to `defineVisTask` and `publicVisTask`. */
 export function visEntry<Own extends Parameters = Record<never, never>, Terms extends SelectionTerm = SelectionTerm>(
   task: VisInterface<Own, Terms>,
 ): VisEntry<VisTable<Own, Terms>> {
@@ -134,6 +131,14 @@ export function defineVisTask<Table extends Parameters, Output = Vis, Input = Bl
   })
 }
 
+/** Registers the function that a graph calls, for a task that is made of several calls. */
+export function publicVisTask<Table extends Parameters, Result>(
+  entry: VisEntry<Table>,
+  call: (vis: Lazy<Vis>, options: Written<Table>) => Result,
+): (vis: Lazy<Vis>, options?: Written<Table>) => Result {
+  return publicTask(entry, (vis, options = {}) => call(vis, options))
+}
+
 /** Defines and registers a task, and gives the function that a graph calls. */
 export function visTask<
   Own extends Parameters = Record<never, never>,
@@ -145,6 +150,5 @@ export function visTask<
   definition: VisInterface<Own, Terms> & VisBody<NoInfer<Decoded<VisTable<Own, Terms>>>, Output, Input, Measured>,
 ): (vis: Lazy<Vis>, options?: Written<VisTable<Own, Terms>>) => Handle<Output> {
   const entry = visEntry(definition)
-  const task = defineVisTask(entry, definition)
-  return publicTask(entry, (vis, options) => task(vis, options))
+  return publicVisTask(entry, defineVisTask(entry, definition))
 }

@@ -1,52 +1,30 @@
 import * as Effect from 'effect/Effect'
-import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Handle } from '../../graph/core/handle.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
-import type { Advice } from '../../src/vis/look/advice.ts'
-import { advisedRows, adviseNoise, adviseScales, measuredDepth } from '../../src/vis/look/advice.ts'
+import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
+import { type Advice, advisedRows, adviseNoise, adviseScales, measuredDepth } from '../../src/vis/look/advice.ts'
 import type { Coverage } from '../../src/vis/look/coverage.ts'
 import type { Depth } from '../../src/vis/look/noise.ts'
+import { parseChannelWidth, parseDiameter, parseHands, parseKelvin } from '../../src/vis/look/parse.ts'
 import type { Scales } from '../../src/vis/look/scales.ts'
 import { selectedSet, selectedSets } from '../kit/blocks/observed.ts'
 import { selectionParameters } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import { talliesOf } from '../kit/blocks/tallies.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, realNumber } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import { choice, parameter, realNumber } from '../kit/index.ts'
+import { TextOrNumber } from '../kit/schemas.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 /** A quantity that may be left out. */
 const optional = <Value>(expected: string, read: (given: string | number) => Value) =>
-  parsed(expected, Schema.Union([Schema.String, Schema.Number]), (given) =>
-    String(given).trim() === '' ? undefined : read(given),
-  )
+  parsed(expected, TextOrNumber, (given) => (String(given).trim() === '' ? undefined : read(given)))
 
-function positive(value: number, example: string): number {
-  if (value > 0 && value < Infinity) return value
-  throw new Error(`It must be above zero, like ${example}.`)
-}
-
-const Kelvin = optional("a temperature such as '100K'", (given) =>
-  positive(Number(String(given).replace(/K\s*$/i, '')), "100 or '100K'"),
-)
-const Diameter = optional("a length such as '12m'", (given) =>
-  positive(parseQuantity(given, ['length'], 'm').value, "'12m'"),
-)
-const Width = optional("a number of channels, a frequency or a velocity such as '0.5km/s'", (given) => {
-  const { kind, value }: { kind: string; value: number } = Number.isInteger(Number(given))
-    ? { kind: 'channel', value: Number(given) }
-    : parseQuantity(given, ['frequency', 'velocity'])
-  return { kind, value: positive(Math.abs(value), "'0.5km/s'") }
-})
-const Hands = optional('1 or 2', (given) => {
-  if ([1, 2].includes(Number(given))) return Number(given)
-  throw new Error('It must be 1 or 2.')
-})
+const Kelvin = optional("a temperature such as '100K'", parseKelvin)
+const Diameter = optional("a length such as '12m'", parseDiameter)
+const Width = optional("a number of channels, a frequency or a velocity such as '0.5km/s'", parseChannelWidth)
+const Hands = optional('1 or 2', parseHands)
 
 const entry = visEntry({
   name: 'advise',
@@ -115,13 +93,10 @@ type AdviceParts = { readonly [Name in (typeof SCALES | typeof NOISES)[number]]:
  * An image's scales and noise. Its parts, such as `.cell`, `.imsize` and `.threshold`, are handles that tclean takes.
  * The scales read no data, and the noise reads them once.
  */
-export const advise = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Advice> & AdviceParts => {
-    const scales = scalesTask(vis, options)
-    const partsOf = (whole: Handle<object>, names: readonly string[]): [string, Handle][] =>
-      names.map((name) => [name, partTask({ whole, name })])
-    const parts = [...partsOf(scales, SCALES), ...partsOf(adviceTask({ vis, scales }, options), NOISES)]
-    return adviceTask({ vis, scales }, options, Object.fromEntries(parts) as AdviceParts)
-  },
-)
+export const advise = publicVisTask(entry, (vis, options): Handle<Advice> & AdviceParts => {
+  const scales = scalesTask(vis, options)
+  const partsOf = (whole: Handle<object>, names: readonly string[]): [string, Handle][] =>
+    names.map((name) => [name, partTask({ whole, name })])
+  const parts = [...partsOf(scales, SCALES), ...partsOf(adviceTask({ vis, scales }, options), NOISES)]
+  return adviceTask({ vis, scales }, options, Object.fromEntries(parts) as AdviceParts)
+})

@@ -1,13 +1,11 @@
 import * as Effect from 'effect/Effect'
 import type { Context } from '../../graph/core/task.ts'
 import { DataError } from '../../src/errors.ts'
-import { distinct } from '../../src/lists.ts'
-import type { Execution } from '../../src/vis/look/antennas.ts'
-import { rankAntennas } from '../../src/vis/look/antennas.ts'
+import { type Execution, executionsOf, rankAntennas } from '../../src/vis/look/antennas.ts'
 import { selectedSet } from '../kit/blocks/observed.ts'
 import type { SelectionTexts, SetInTask } from '../kit/blocks/selection.ts'
 import { talliesOf } from '../kit/blocks/tallies.ts'
-import { visTask } from '../kit/vis-task.ts'
+import { visTask } from '../kit/index.ts'
 
 /** The names of the antennas that have unflagged data in every execution, the best reference antenna first. */
 export const commonAntennas = visTask({
@@ -16,13 +14,7 @@ export const commonAntennas = visTask({
     const sets = places.map((place) => selectedSet(context.work, place, texts))
     const executions: Execution[] = []
     for (const set of sets) {
-      const { antennas } = set.meta
-      const tallies = yield* talliesOf(context, set, 'corrected')
-      for (const id of distinct(set.portions.map(({ observation }) => observation))) {
-        const own = tallies.filter((_, at) => set.portions[at].observation === id)
-        const samples = antennas.map((_, antenna) => own.reduce((sum, one) => sum + (one.samples[antenna] ?? 0), 0))
-        executions.push({ antennas, samples })
-      }
+      executions.push(...executionsOf(set, yield* talliesOf(context, set, 'corrected')))
     }
     const ranked = rankAntennas(executions)
     if (ranked.length > 0) return ranked

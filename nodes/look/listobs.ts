@@ -1,18 +1,15 @@
 import { writeFileSync } from 'node:fs'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import type { Handle } from '../../graph/core/handle.ts'
 import { preciousIn, sealed, sealOf } from '../../src/vis/look/listfile.ts'
 import { type Listing, listingOf } from '../../src/vis/look/listing.ts'
 import { listingLines } from '../../src/vis/look/listing-text.ts'
 import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
 import { selectionParameters } from '../kit/blocks/selection.ts'
-import type { Vis } from '../kit/blocks/vis.ts'
 import { writerTask } from '../kit/exports/export-task.ts'
-import { publicTask } from '../kit/registry.ts'
-import { Flag, only } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import { Flag, only, parameter } from '../kit/index.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 const listed = {
   feed: only([''], 'recube does not select by feed.'),
@@ -54,11 +51,8 @@ const save = writerTask<Listing | Listing[], typeof saved, Listing | Listing[]>(
 })
 
 /** The scans, fields, windows and antennas of visibilities. For several files it is a list, with one for each. */
-export const listobs = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Listing | Listing[]> => {
-    const listings = listingTask(vis, options)
-    const { listfile, verbose, overwrite } = options ?? {}
-    return listfile === undefined ? listings : save(listings, { listfile, verbose, overwrite })
-  },
-)
+export const listobs = publicVisTask(entry, (vis, options): Handle<Listing | Listing[]> => {
+  const listings = listingTask(vis, options)
+  const { listfile, verbose, overwrite } = options ?? {}
+  return listfile === undefined ? listings : save(listings, { listfile, verbose, overwrite })
+})

@@ -1,15 +1,14 @@
 import * as Schema from 'effect/Schema'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { headerOf, KEYWORDS, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
+import { parsed } from '../../graph/parameters/parameters.ts'
+import { headerOf, KEYWORDS, keywordValue, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
 import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
-import { choice, only } from '../kit/schemas.ts'
-import { visTask } from '../kit/vis-task.ts'
+import { choice, only, ParameterError, parameter, visTask } from '../kit/index.ts'
+import { TextOrNumber } from '../kit/schemas.ts'
 
 const READ_ONLY = 'recube never writes to its input.'
 
-const Index = parsed('a whole number from 0', Schema.Union([Schema.String, Schema.Number]), (given) => {
+const Index = parsed('a whole number from 0', TextOrNumber, (given) => {
   if (!/^\s*\d*\s*$/.test(String(given))) throw new Error("Give a whole number from 0, or '' for all.")
   return String(given).trim() === '' ? undefined : Number(given)
 })
@@ -43,15 +42,6 @@ export const vishead = visTask({
     if (mode === 'summary') return oneOrEach(sets.map(listingOf))
     if (mode === 'list') return oneOrEach(sets.map((set) => headerOf(set, listitems.length > 0 ? listitems : KEYWORDS)))
     if (hdkey === '') throw new ParameterError(`vishead: mode 'get' needs hdkey, one of ${KEYWORDS.join(', ')}.`)
-    return oneOrEach(
-      sets.map((set) => {
-        const values = headerOf(set, [hdkey])[hdkey] as unknown[]
-        if (hdindex === undefined) return values
-        if (hdindex < values.length) return values[hdindex]
-        throw new ParameterError(
-          `vishead: hdindex = ${hdindex}, but ${hdkey} of ${set.name} has ${values.length} values. They count from 0.`,
-        )
-      }),
-    )
+    return oneOrEach(sets.map((set) => keywordValue(set, hdkey, hdindex)))
   },
 })

@@ -22,10 +22,10 @@ import { isSpectral, type VisQuantity } from '../../src/plots/vis-points.ts'
 import { boxOf, seriesMemory, seriesOf } from '../../src/plots/vis-series.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { ChannelRange, Chunk } from '../../src/vis/chunk.ts'
+import { isContDat } from '../../src/vis/contsub/cont-dat.ts'
 import { contDatChannels } from '../../src/vis/contsub/cont-dat-channels.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
-import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import {
   chooseColumn,

@@ -2,22 +2,16 @@ import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
+import { type Decoded, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ARCSEC, parseQuantity, type QuantityKind } from '../../src/units/quantity.ts'
 import type { Concatenation, NamedSet, RowChanges } from '../../src/vis/concat/join.ts'
 import { reverseChannels, scaleWeights } from '../../src/vis/concat/rows.ts'
-import { timeSpan } from '../../src/vis/concat/time-span.ts'
-import type { DataColumn } from '../../src/vis/file.ts'
-import { COLUMN_NAMES } from '../../src/vis/file.ts'
 import { refusedVisParameters, setsOf } from '../kit/blocks/selection.ts'
-import { blockView } from '../kit/blocks/view.ts'
 import { antennasView, phaseView } from '../kit/blocks/views.ts'
-import type { Block, FilePlace, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { changeBlock, mapSources } from '../kit/blocks/vis.ts'
+import { type Block, changeBlock, type FilePlace, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import { blockView, Flag, only, ParameterError, parameter, realNumber } from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
-import { canonicalQuantity, Flag, only, realNumber } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/schemas.ts'
 import { visEntry } from '../kit/vis-task.ts'
 
 function tolerance(kind: QuantityKind, example: string, usual: number): Schema.Codec<number, string> {
@@ -71,34 +65,22 @@ function changeRows(work: Work, block: Block, { shift, reversesChannels, antenna
   })
 }
 
-/** DATA stands in for a missing CORRECTED_DATA, as in CASA. Any other column is kept only if every set has it. */
-function commonColumns(work: Work, sets: readonly VisSet[]): DataColumn[] {
-  const columns = (Object.keys(COLUMN_NAMES) as DataColumn[]).filter((column) => {
-    const lacking = sets.filter((set) => !set.columns.includes(column))
-    if (lacking.length === 0 || lacking.length === sets.length) return lacking.length === 0
-    const names = lacking.map(({ $name }) => $name).join(', ')
-    const isFilled = column === 'corrected' && lacking.every((set) => set.columns.includes('data'))
-    if (isFilled) work.note(`concat takes DATA for the CORRECTED_DATA of ${names}, which has none.`)
-    else work.warn(`concat leaves out ${COLUMN_NAMES[column]}, because ${names} has none.`)
-    return isFilled
-  })
-  if (columns.length > 0) return columns
-  throw new ParameterError('concat: the sets share no data column. Choose one from each with split and datacolumn.')
-}
-
-const spanOf = (blocks: readonly Block[]): [number, number] => timeSpan(blocks.map(({ times }) => times))
-
 async function joinSets(
   work: Work,
   given: readonly VisSet[],
   settings: Decoded<typeof entry.parameters>,
 ): Promise<VisSet> {
-  const { appendSet } = await import('../../src/vis/concat/join.ts')
-  const { withFiles } = await import('../../src/vis/concat/merge.ts')
+  const { appendSet, commonColumns, inTimeOrder, prepareMeta, spanOf } = await import('../../src/vis/concat/join.ts')
+  const concatenation: Concatenation<Block> = {
+    tolerances: settings,
+    changeRows: (block, changes) => changeRows(work, block, changes),
+    warn: (text) => work.warn(text),
+    note: (text) => work.note(text),
+  }
   const ordered = given
     .map((set, index) => ({ set, factor: settings.visweightscale[index] ?? 1, span: spanOf(work.load(set.blocks)) }))
     .sort((a, b) => a.span[0] - b.span[0])
-  const columns = commonColumns(work, given)
+  const columns = commonColumns(given, concatenation)
   const hasRaw = columns.includes('data') && given.some((set) => work.load(set.blocks)[0].sources.raw)
   const files: FilePlace[] = []
   const placeOf = (file: FilePlace): number => {
@@ -106,32 +88,20 @@ async function joinSets(
     return place >= 0 ? place : files.push(file) - 1
   }
   const parts = ordered.map(({ set, factor, span }): NamedSet<Block> => {
-    const meta = withFiles(work.load(set.meta), set.$files.map(placeOf))
+    const meta = prepareMeta(work.load(set.meta), set.$files.map(placeOf), span)
     const blocks = work.load(set.blocks).map((block) => {
       const names = hasRaw ? [...columns, 'raw' as const] : columns
       const sources = Object.fromEntries(names.map((name) => [name, block.sources[name] ?? block.sources.data]))
       return { ...block, sources: factor === 1 ? sources : mapSources(sources, (one) => weightScaleView(one, factor)) }
     })
-    const observations = meta.observations.map((row) => (row.span?.length ? row : { ...row, span }))
-    return { name: set.$name, meta: { ...meta, observations }, blocks }
+    return { name: set.$name, meta, blocks }
   })
-  const concatenation: Concatenation<Block> = {
-    tolerances: settings,
-    changeRows: (block, changes) => changeRows(work, block, changes),
-    warn: (text) => work.warn(text),
-    note: (text) => work.note(text),
-  }
   const { name, meta, blocks } = parts.reduce((whole, part) => appendSet(whole, part, concatenation))
-  const byTime = (): Block[] =>
-    blocks
-      .map((block) => ({ block, start: spanOf([block])[0] }))
-      .sort((a, b) => a.start - b.start)
-      .map(({ block }) => block)
   return {
     $name: name,
     $files: files,
     meta: work.save(settings.copypointing ? meta : { ...meta, dropsPointing: true }),
-    blocks: work.save(settings.timesort ? byTime() : blocks),
+    blocks: work.save(settings.timesort ? inTimeOrder(blocks) : blocks),
     columns,
     isSplit: given.every((set) => set.isSplit),
   }

@@ -1,10 +1,6 @@
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import type { Written } from '../../graph/parameters/parameters.ts'
-import { parameter } from '../../graph/parameters/parameters.ts'
-import type { Vis } from '../kit/blocks/vis.ts'
+import { Flag, only, parameter } from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
-import { Flag, only } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 import { everyColumnParameters, gridParameters, transformAll } from './mstransform.ts'
 
 const entry = visEntry({
@@ -29,10 +25,7 @@ const cvelTask = defineVisTask(entry, {
 })
 
 /** Combines the selected windows and regrids them, dropping wholly flagged rows, as CASA's cvel2 does. */
-export const cvel = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Vis> => cvelTask(vis, options),
-)
+export const cvel = publicVisTask(entry, cvelTask)
 
 /** CASA's other name for `cvel`. */
 export const cvel2 = publicTask({ ...entry, name: 'cvel2' }, cvel)

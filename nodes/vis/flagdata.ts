@@ -3,45 +3,57 @@ import * as Schema from 'effect/Schema'
 import { showValue } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { filled, floats } from '../../src/kernels/heap.ts'
-import { kernel } from '../../src/kernels/instance.ts'
-import type { DataColumn } from '../../src/vis/file.ts'
-import { COLUMN_NAMES } from '../../src/vis/file.ts'
-import type { FlaggedFile } from '../../src/vis/flags/by-file.ts'
-import { orMisfit, textsByFile } from '../../src/vis/flags/by-file.ts'
-import type { ClipRule, Measure } from '../../src/vis/flags/clip.ts'
-import { keepClipped, measureSamples } from '../../src/vis/flags/clip.ts'
-import type { Expression } from '../../src/vis/flags/expression.ts'
-import { parseExpression } from '../../src/vis/flags/expression.ts'
-import type { Region } from '../../src/vis/flags/mark.ts'
-import { applyMarks, markRegion } from '../../src/vis/flags/mark.ts'
+import type { Context } from '../../graph/core/task.ts'
+import { type Decoded, decodeParameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { type FlaggedFile, orMisfit, textsByFile } from '../../src/vis/flags/by-file.ts'
+import {
+  type ClipMeasure,
+  type ClipRule,
+  keepClipped,
+  measureSamples,
+  testedColumns,
+} from '../../src/vis/flags/clip.ts'
+import { type CorrelationExpression, parseExpression } from '../../src/vis/flags/expression.ts'
+import { applyMarks, markRegion, type SampleRegion } from '../../src/vis/flags/mark.ts'
 import { autocorrelations, quacked } from '../../src/vis/flags/rows.ts'
-import type { FlagSummary, FlagSummaryByField } from '../../src/vis/flags/summary.ts'
-import { summariseFlags } from '../../src/vis/flags/summary.ts'
-import type { TallyDetail } from '../../src/vis/flags/tally.ts'
-import { tallyFlags } from '../../src/vis/flags/tally.ts'
+import { type FlagSummary, type FlagSummaryByField, summariseFlags } from '../../src/vis/flags/summary.ts'
+import { type TallyDetail, tallyFlags } from '../../src/vis/flags/tally.ts'
+import { residualData } from '../../src/vis/residual.ts'
 import { selectedChannels } from '../../src/vis/selection/window.ts'
 import { sampleWeights } from '../../src/vis/weights/spectrum.ts'
-import type { BlockInput } from '../kit/blocks/pass.ts'
-import { blockStage, measureBlocks } from '../kit/blocks/pass.ts'
-import type { SelectionTexts, SetInTask } from '../kit/blocks/selection.ts'
-import { inChannels, pick, resolveTerm, select } from '../kit/blocks/selection.ts'
+import { measureBlocks } from '../kit/blocks/pass.ts'
+import {
+  inChannels,
+  pick,
+  resolveTerm,
+  type SelectionTexts,
+  type SetInTask,
+  select,
+  Words,
+} from '../kit/blocks/selection.ts'
 import { detailsOf, readBlock } from '../kit/blocks/source.ts'
-import { blockView, blockViewOf, isView } from '../kit/blocks/view.ts'
+import { blockViewOf, isView } from '../kit/blocks/view.ts'
 import { flagView } from '../kit/blocks/views.ts'
-import type { Block, BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { anySource, mapSources } from '../kit/blocks/vis.ts'
+import { anySource, type Block, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import {
+  type BlockInput,
+  blockStage,
+  blockView,
+  choice,
+  Flag,
+  only,
+  ParameterError,
+  parameter,
+  realNumber,
+  wholeNumber,
+} from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { defineVisTask, visEntry } from '../kit/vis-task.ts'
 
 const Correlation = parsed(
   "text such as 'XX,YY' or 'ABS_ALL'",
-  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (given): Expression => parseExpression([given].flat().join()),
+  Words,
+  (given): CorrelationExpression => parseExpression([given].flat().join()),
   ({ measure, correlations }) => (measure ? `${measure}_${correlations || 'ALL'}` : correlations),
 )
 
@@ -51,16 +63,7 @@ const Range = parsed('two numbers, [least, most]', Schema.Array(Schema.Number), 
   throw new Error('Give two numbers, the smaller first, as in [0, 50].')
 })
 
-const MISSING_MODES = ['shadow', 'elevation', 'tfcrop', 'rflag', 'antint', 'extend']
-const Mode = choice(['manual', 'unflag', 'clip', 'quack', 'summary'], {
-  ...Object.fromEntries(MISSING_MODES.map((mode) => [mode, `recube does not have the mode ${mode}.`])),
-  list: 'In place of a list, give the result of each flagdata to the next.',
-})
-
-const NO_AVERAGING = 'recube clips each sample by its own value.'
-const HANDLE = 'The flags are in the handle that flagdata returns, and its input keeps the old ones.'
-const NO_COMMANDS = 'The graph is the record of the flagging commands.'
-
+/** CASA's modes that recube lacks, and their parameters. */
 const OF_MISSING_MODES = {
   list: 'inpfile reason tbuff',
   shadow: 'tolerance addantenna',
@@ -71,6 +74,15 @@ const OF_MISSING_MODES = {
   antint: 'antint_ref_antenna minchanfrac verbose',
   extend: 'extendpols growtime growfreq growaround flagneartime flagnearfreq',
 }
+
+const Mode = choice(['manual', 'unflag', 'clip', 'quack', 'summary'], {
+  ...Object.fromEntries(Object.keys(OF_MISSING_MODES).map((mode) => [mode, `recube does not have the mode ${mode}.`])),
+  list: 'In place of a list, give the result of each flagdata to the next.',
+})
+
+const NO_AVERAGING = 'recube clips each sample by its own value.'
+const HANDLE = 'The flags are in the handle that flagdata returns, and its input keeps the old ones.'
+const NO_COMMANDS = 'The graph is the record of the flagging commands.'
 
 const entry = visEntry({
   name: 'flagdata',
@@ -173,8 +185,8 @@ const selectionOf = (options: FlagdataSettings): SelectionTexts => ({
   correlation: options.correlation.correlations,
 })
 
-interface ClipSpec extends Region, ClipRule {
-  readonly measure: Measure | 'weight'
+interface ClipSpec extends SampleRegion, ClipRule {
+  readonly measure: ClipMeasure | 'weight'
 }
 
 /** Its inputs are the source to flag, then the one whose values decide if that is another, then any model to subtract. */
@@ -187,8 +199,7 @@ const clipView = blockView<ClipSpec>({
     const chunk = readBlock(work, tested)
     const marks = markRegion(chunk, spec)
     const { measure } = spec
-    const data = model ? filled(floats, chunk.data) : chunk.data
-    if (model) kernel('addScaled')(data, readBlock(work, model).data, -1, data.length)
+    const data = model ? residualData(chunk.data, () => readBlock(work, model).data) : chunk.data
     keepClipped(marks, measure === 'weight' ? sampleWeights(chunk) : measureSamples(data, measure), spec)
     return applyMarks(tested === source ? chunk : readBlock(work, source), marks, 1)
   },
@@ -199,23 +210,10 @@ function beforeFlagging(source: BlockSource): BlockSource {
   return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
 }
 
-/** The column whose values a clip tests, then any that is subtracted from it. */
-function testedColumns({ columns, $name }: VisSet, datacolumn: FlagdataSettings['datacolumn']): readonly DataColumn[] {
-  if (datacolumn === 'weight' || datacolumn === 'weight_spectrum') return [columns[0]]
-  const differences = { residual: ['corrected', 'model'], residual_data: ['data', 'model'] } as const
-  const wanted = datacolumn === 'residual' || datacolumn === 'residual_data' ? differences[datacolumn] : [datacolumn]
-  const missing = wanted.find((column) => !columns.includes(column))
-  if (!missing) return wanted
-  throw new ParameterError(
-    `flagdata: datacolumn = '${datacolumn}', but ${$name} has no ${COLUMN_NAMES[missing]}. ` +
-      `Choose from: ${columns.map((name) => `'${name}'`).join(', ')}.`,
-  )
-}
-
-type FlagChange = (sources: Block['sources'], region: Region) => Block['sources']
+type FlagChange = (sources: Block['sources'], region: SampleRegion) => Block['sources']
 
 function clipping(set: VisSet, options: FlagdataSettings): FlagChange {
-  const columns = testedColumns(set, options.datacolumn)
+  const columns = testedColumns(set.$name, set.columns, options.datacolumn)
   const measure = options.datacolumn.startsWith('weight') ? 'weight' : (options.correlation.measure ?? 'ABS')
   const rule = { measure, range: options.clipminmax, outside: options.clipoutside, zeros: options.clipzeros } as const
   return (sources, region) => {
@@ -307,7 +305,7 @@ const countFlags = blockStage({
 const summaryTask = defineVisTask(entry, {
   name: 'flagdata.summary',
   label: 'flagdata',
-  run(places, options, context) {
+  run: Effect.fnUntraced(function* (places: SetInTask[], options: FlagdataSettings, context: Context) {
     refuseIdleParameters(options)
     const chosen = places.flatMap((place) => {
       const selected = select(context.work, place, selectionOf(options))
@@ -320,14 +318,10 @@ const summaryTask = defineVisTask(entry, {
     })
     const sources = chosen.map(({ source }) => source)
     const detail = { channels: options.spwchan, baselines: options.basecnt }
-    return Effect.map(
-      measureBlocks(context, countFlags, sources, (source) => ({ source, detail }), 'flags'),
-      (tallies) => {
-        const counted = chosen.map((one, index) => ({ ...one, tally: tallies[index] }))
-        return summariseFlags(counted, options)
-      },
-    )
-  },
+    const tallies = yield* measureBlocks(context, countFlags, sources, (source) => ({ source, detail }), 'flags')
+    const counted = chosen.map((one, index) => ({ ...one, tally: tallies[index] }))
+    return summariseFlags(counted, options)
+  }),
 })
 
 type FlagdataOptions = Written<typeof entry.parameters>

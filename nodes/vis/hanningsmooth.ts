@@ -1,8 +1,6 @@
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
 import { selectWindows } from '../../src/vis/selection/window.ts'
 import { resolveTerm, select, selectionText } from '../kit/blocks/selection.ts'
-import { visTask } from '../kit/vis-task.ts'
+import { ParameterError, parameter, visTask } from '../kit/index.ts'
 import { everyColumnParameters, transformSet } from './mstransform.ts'
 
 /** Smooths each spectrum with the gains 1/4, 1/2, 1/4. Fields and windows keep their ids. It is a view. */

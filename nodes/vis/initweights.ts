@@ -1,20 +1,14 @@
 import { fullHash } from '../../graph/core/keys.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
+import { DataError } from '../../src/errors.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { rowWeights } from '../../src/vis/average/weights.ts'
-import type { Window } from '../../src/vis/meta.ts'
-import { nyquistWeights, withWeights } from '../../src/vis/weights/spectrum.ts'
+import { meanBandwidth, nyquistWeights, withWeights } from '../../src/vis/weights/spectrum.ts'
 import { readBlock, readDetails } from '../kit/blocks/source.ts'
 import { statedWeights, weightsOrigin } from '../kit/blocks/stated-weights.ts'
-import { blockView } from '../kit/blocks/view.ts'
-import type { Block, BlockSource } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
-import { choice, Flag, only } from '../kit/schemas.ts'
-import { visTask } from '../kit/vis-task.ts'
+import { type Block, type BlockSource, mapSources } from '../kit/blocks/vis.ts'
+import { blockView, choice, defineStage, Flag, only, ParameterError, parameter, visTask } from '../kit/index.ts'
 
 const NO_TSYS = 'recube does not read Tsys tables.'
 
@@ -73,11 +67,6 @@ const rowWeightsView = blockView<{ spectrum: 'add' | 'keep' | 'drop' }, { known?
     return withWeights(chunk, weights, spectrum === 'keep' ? chunk.hasSpectrum : spectrum === 'add')
   },
 })
-
-/** The mean EFFECTIVE_BW of a window's channels, in Hz. */
-function meanBandwidth({ widths, bandwidths = widths }: Window): number {
-  return bandwidths.reduce((sum, width) => sum + Math.abs(width), 0) / bandwidths.length
-}
 
 function reweigh(
   { sources }: Block,

@@ -1,21 +1,17 @@
 // mstransform, in CASA's order: average in time, combine windows, average channels, smooth, regrid.
 // cvel and hanningsmooth are built on it, as in CASA.
+
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import type { Direction } from '../../src/sky/direction.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { TimeAveraging } from '../../src/vis/average/time-blocks.ts'
-import { directionAt } from '../../src/vis/field-direction.ts'
 import { withOldIds } from '../../src/vis/renumber.ts'
-import type { GridRequest } from '../../src/vis/transform/grid.ts'
+import { EVEN_GRID, type GridOptions, gridCentre, gridRequest } from '../../src/vis/transform/grid-options.ts'
 import { alignedGroups } from '../../src/vis/transform/join-channels.ts'
-import { combinedWindow } from '../../src/vis/transform/join-windows.ts'
+import { combinedWindow, windowsWithRows } from '../../src/vis/transform/join-windows.ts'
 import type { Regridding } from '../../src/vis/transform/regrid.ts'
-import type { Interpolation } from '../../src/vis/transform/resample.ts'
+import type { ChannelInterpolation } from '../../src/vis/transform/resample.ts'
 import { withSpectrum } from '../../src/vis/weights/spectrum.ts'
 import {
   averageChannels,
@@ -30,16 +26,12 @@ import { combineWindows } from '../kit/blocks/combine-windows.ts'
 import { regridWindows, smoothWindows } from '../kit/blocks/resample-windows.ts'
 import type { Selected, SelectionTexts, SetInTask } from '../kit/blocks/selection.ts'
 import { keptBlock } from '../kit/blocks/stored.ts'
-import { blockView } from '../kit/blocks/view.ts'
 import { byNoise } from '../kit/blocks/views.ts'
-import type { Block, LoadedSet, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { changeBlock, savedSet } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, Flag, only } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import { type Block, changeBlock, type LoadedSet, savedSet, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import { blockView, choice, Flag, only, ParameterError, parameter } from '../kit/index.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 import { parameters as tclean } from '../tclean/parameters.ts'
-import type { ColumnChoice } from './split.ts'
-import { datacolumnParameter, selectRows, splitSet } from './split.ts'
+import { type ColumnChoice, datacolumnParameter, selectRows, splitSet } from './split.ts'
 
 const NO_LAYOUT = 'The result is a handle, and has no layout on disk.'
 const NO_CONTSUB = 'Subtract the continuum with uvcontsub.'
@@ -141,7 +133,6 @@ const entry = visEntry({
 })
 
 type MstransformSettings = Decoded<typeof entry.parameters>
-type GridOptions = Omit<Decoded<typeof gridParameters>, 'interpolation'>
 
 interface Transform {
   readonly datacolumn: ColumnChoice
@@ -154,46 +145,7 @@ interface Transform {
   readonly hanning?: boolean | readonly number[]
   readonly grid?: GridOptions
   /** For combining and regridding. Default: 'sinc'. */
-  readonly interpolation?: Interpolation
-}
-
-/** Combined windows are regridded even without `regridms`, to channels as wide as the lowest. */
-const EVEN_GRID: GridOptions = {
-  mode: 'channel',
-  nchan: -1,
-  start: undefined,
-  width: undefined,
-  phasecenter: undefined,
-  restfreq: undefined,
-  outframe: '',
-  veltype: 'radio',
-}
-
-const EXAMPLES = { channel: 'a whole number', frequency: "'230.5GHz'", velocity: "'-20km/s'" }
-
-function gridRequest(task: string, options: GridOptions): GridRequest {
-  const { mode, nchan, veltype, restfreq } = options
-  if (mode === 'velocity' && !restfreq) {
-    throw new ParameterError(`${task}: mode = 'velocity' needs a rest frequency, as in restfreq = '230.538GHz'.`)
-  }
-  const inMode = (name: 'start' | 'width', casaDefault: number): GridRequest['start'] => {
-    const position = options[name]
-    if (!position || position.kind === mode) return position
-    if (position.kind === 'channel' && position.value === casaDefault) return undefined
-    throw new ParameterError(
-      `${task}: ${name} is a ${position.kind}, but mode = '${mode}'. Set mode = '${position.kind}', or give a ${mode}, such as ${EXAMPLES[mode]}.`,
-    )
-  }
-  return { mode, nchan, veltype, restFrequency: restfreq, start: inMode('start', 0), width: inMode('width', 1) }
-}
-
-function centreOf({ task, set }: SetInTask, { meta, blocks }: Selected, { phasecenter }: GridOptions): () => Direction {
-  if (typeof phasecenter === 'object') return () => phasecenter
-  const field = phasecenter === 'TRACKFIELD' ? undefined : meta.fields[phasecenter ?? blocks[0].field]
-  if (field) return () => directionAt(field, blocks[0].times[0])
-  throw new ParameterError(
-    `${task}: ${set.$name} has no field ${phasecenter} for phasecenter. Give an id up to ${meta.fields.length - 1}, or a direction.`,
-  )
+  readonly interpolation?: ChannelInterpolation
 }
 
 const combinesWindows = ({ combinespws }: Transform, { windows }: Selected): boolean =>
@@ -215,7 +167,7 @@ function transformChannels(
     ...gridRequest(place.task, grid),
     interpolation,
     outframe: grid.outframe || undefined,
-    centre: centreOf(place, selected, grid),
+    centre: gridCentre(place.task, place.set.$name, selected, grid),
     time: selected.blocks[0].times[0],
     isAveraged: Boolean(chanbin),
     prefix,
@@ -247,16 +199,10 @@ function transformChannels(
   return meetOn(transform.grid ?? EVEN_GRID, smooth(aligned))
 }
 
-/** A window that is listed but has no rows must not stretch the combined one. */
-const withoutEmptyWindows = (selected: Selected): Selected => ({
-  ...selected,
-  windows: selected.windows.filter(({ window }) => selected.blocks.some((block) => block.window === window)),
-})
-
 const spreadWeightsView = blockView<null>({ name: 'spread weights', version: 1, change: withSpectrum })
 
 export function transformSet(work: Work, place: SetInTask, given: Selected, transform: Transform): VisSet {
-  const selected = transform.combinespws ? withoutEmptyWindows(given) : given
+  const selected = transform.combinespws ? { ...given, windows: windowsWithRows(given.windows, given.blocks) } : given
   const { datacolumn, times, chanbin, hanning, grid } = transform
   const combines = combinesWindows(transform, selected)
   const { antennas, observations } = selected.meta
@@ -354,8 +300,6 @@ const unflaggedTask = defineVisTask(entry, { ...shared, name: 'mstransform.unfla
  * Selects visibilities, and then averages in time, combines windows, averages channels, smooths and regrids, as asked.
  * The result is a view, for which nothing is copied, unless it is an average.
  */
-export const mstransform = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Vis> =>
-    ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
+export const mstransform = publicVisTask(entry, (vis, options) =>
+  ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
 )

@@ -3,32 +3,26 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
-import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
-import { AIPS_TABLES, type AipsTable } from '../../src/formats/uvfits/unapplied-tables.ts'
+import { type Decoded, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { DataError } from '../../src/errors.ts'
+import { type AipsTable, parseAipsTables, refuseUnapplied } from '../../src/formats/uvfits/unapplied-tables.ts'
 import { UVFITS_VERSION, Uvfits } from '../../src/formats/uvfits/uvfits.ts'
 import type { VisFile } from '../../src/vis/file.ts'
 import { withAncestry } from '../../src/vis/meta.ts'
 import { openVis } from '../../src/vis/open.ts'
+import { describeOrigin } from '../../src/vis/origin.ts'
 import { groupRows } from '../../src/vis/row-groups.ts'
 import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
+import { Words } from '../kit/blocks/selection.ts'
 import type { Block, BlockSource, FilePlace, Vis, VisSet } from '../kit/blocks/vis.ts'
+import { defineStage, ParameterError, parameter } from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
 
-type Stamped = Pick<FilePlace, 'path' | 'stamp'>
-
-const SECONDS_FROM_MJD_0_TO_1970 = 40587 * 86400
-
-function originOf({ meta, rowCount }: VisFile, blocks: readonly Block[]): string {
-  const { telescope, project } = meta.observations[0] ?? {}
-  const day = new Date(1000 * (blocks[0].times[0] - SECONDS_FROM_MJD_0_TO_1970)).toJSON()?.slice(0, 10)
-  return [telescope, project, day, `${rowCount} rows`].filter(Boolean).join(' ')
-}
+type StampedPath = Pick<FilePlace, 'path' | 'stamp'>
 
 /** A file's set, and the tables in it that would change its data. */
 interface Indexed {
@@ -40,7 +34,7 @@ interface Indexed {
 const index = defineStage({
   name: 'index',
   version: 6,
-  run({ place: stamped, $file }: { place: Stamped; $file?: VisFile }, work): Indexed {
+  run({ place: stamped, $file }: { place: StampedPath; $file?: VisFile }, work): Indexed {
     const file = $file as VisFile
     const isUvfits = file instanceof Uvfits
     const place: FilePlace = { ...stamped, files: work.save(file.files), ...(isUvfits && { reader: UVFITS_VERSION }) }
@@ -61,7 +55,7 @@ const index = defineStage({
       meta: work.save(withAncestry(file.meta)),
       blocks: work.save(blocks),
       columns: file.columns,
-      origin: originOf(file, blocks),
+      origin: describeOrigin(file, blocks),
       isSplit: false,
     }
     return { set, unapplied }
@@ -70,8 +64,8 @@ const index = defineStage({
 
 const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
-  const placeOf = (files: readonly string[]): Stamped => ({ path, stamp: fullHash(stampOf(files).text) })
-  const watched = (files: readonly string[], place: Stamped, indexed: Indexed): Indexed => {
+  const placeOf = (files: readonly string[]): StampedPath => ({ path, stamp: fullHash(stampOf(files).text) })
+  const watched = (files: readonly string[], place: StampedPath, indexed: Indexed): Indexed => {
     context.files.parts(path, files)
     context.files.checkAtEnd(() => checkUnchanged(place, files))
     return indexed
@@ -100,59 +94,40 @@ const Paths = parsed("a file's path, or a list of them", Schema.Union([FilePath,
   return typeof paths === 'string' ? [paths] : paths
 })
 
-const TableNames = parsed(
-  "a list of AIPS's tables, such as ['CL', 'BP']",
-  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (given) => {
-    const names = [given].flat().map((name) =>
-      name
-        .trim()
-        .toUpperCase()
-        .replace(/^AIPS /, ''),
-    )
-    if (names.every((name) => AIPS_TABLES.some((known) => known === name)))
-      return AIPS_TABLES.filter((name) => names.includes(name))
-    throw new Error(`The tables that can be passed over are ${AIPS_TABLES.join(', ')}.`)
-  },
-)
+const TableNames = parsed("a list of AIPS's tables, such as ['CL', 'BP']", Words, parseAipsTables)
 
 const options = {
   /** The calibration tables of an AIPS UVFITS file to pass over, such as `['CL', 'BP']`. Without this they are refused. */
   ignoretables: parameter(TableNames, []),
 }
 
-function withoutTables(path: string, { set, unapplied }: Indexed, ignored: readonly AipsTable[]): VisSet {
-  const left = unapplied.filter((name) => !ignored.includes(name))
-  if (left.length === 0) return set
-  throw new DataError(
-    `${path} holds AIPS tables that would change its data (${left.join(', ')}), and recube cannot apply them. ` +
-      'Apply them in AIPS with SPLIT. If the data do not need them, pass over them with ' +
-      `readVis(path, { ignoretables: [${unapplied.map((name) => `'${name}'`).join(', ')}] }).`,
-  )
-}
+const parameters = { path: parameter(Paths), ...options }
 
 const readVisTask = defineTask({
   name: 'readVis',
-  parameters: { path: parameter(Paths), ...options },
+  parameters,
   readsFiles: true,
   cached: false,
-  describe(_: null, { path, ignoretables }, context) {
+  describe: Effect.fnUntraced(function* (
+    _: null,
+    { path, ignoretables }: Decoded<typeof parameters>,
+    context: Context,
+  ) {
     const paths = path.map((one) => context.files.input(one))
     const repeated = paths.find((one, place) => paths.indexOf(one) !== place)
     if (repeated)
       throw new ParameterError(`readVis: ${repeated} is listed twice, which would count its data twice. List it once.`)
-    return Effect.map(
-      Effect.forEach(paths, (one) =>
-        Effect.map(readSet(one, context), (indexed) => withoutTables(one, indexed, ignoretables)),
-      ),
-      (sets): Vis => {
-        const names = paths.map((one) => basename(one))
-        context.canonical('path', names.length > 1 ? names : names[0])
-        context.canonical('data', sets.map(({ origin }) => origin).join('; '))
-        return { sets }
-      },
-    )
-  },
+    const sets: VisSet[] = []
+    for (const one of paths) {
+      const { set, unapplied } = yield* readSet(one, context)
+      refuseUnapplied(one, unapplied, ignoretables)
+      sets.push(set)
+    }
+    const names = paths.map((one) => basename(one))
+    context.canonical('path', names.length > 1 ? names : names[0])
+    context.canonical('data', sets.map(({ origin }) => origin).join('; '))
+    return { sets } as Vis
+  }),
 })
 
 /**

@@ -1,22 +1,16 @@
 import * as Effect from 'effect/Effect'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Hash, Saved, Work } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
-import { scoped } from '../../src/kernels/heap.ts'
-import { isWhollyFlagged } from '../../src/vis/average/weights.ts'
-import type { DataColumn, RowRuns } from '../../src/vis/file.ts'
-import { COLUMN_NAMES } from '../../src/vis/file.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
+import { DataError } from '../../src/errors.ts'
+import { unflaggedRuns } from '../../src/vis/average/weights.ts'
+import { isContDat } from '../../src/vis/contsub/cont-dat.ts'
+import { COLUMN_NAMES, type DataColumn, type RowRuns } from '../../src/vis/file.ts'
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber, withObservations } from '../../src/vis/renumber.ts'
 import { formatWindows } from '../../src/vis/selection/format.ts'
-import type { SelectedWindow } from '../../src/vis/selection/window.ts'
-import { typedOrder } from '../../src/vis/selection/window.ts'
-import { runsWhere } from '../../src/vis/take-rows.ts'
+import { type SelectedWindow, typedOrder } from '../../src/vis/selection/window.ts'
 import {
   averageChannels,
   averageTimes,
@@ -26,19 +20,34 @@ import {
   widthsFor,
   withUnitWeights,
 } from '../kit/blocks/average.ts'
-import { isContDat } from '../kit/blocks/cont-dat-schema.ts'
 import { mapUnits, readingMemory } from '../kit/blocks/pass.ts'
 import { prepareSource } from '../kit/blocks/prepare.ts'
-import type { PerFile, Selected, SelectionOrContDat, SetInTask } from '../kit/blocks/selection.ts'
-import { chooseColumn, renumberBlocks, resolveTerm, select, spwOrContDat } from '../kit/blocks/selection.ts'
-import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
+import {
+  chooseColumn,
+  type PerFile,
+  renumberBlocks,
+  resolveTerm,
+  type Selected,
+  type SelectionOrContDat,
+  type SetInTask,
+  select,
+  spwOrContDat,
+} from '../kit/blocks/selection.ts'
+import { readBlock, readingBlocks, whileUnchanged } from '../kit/blocks/source.ts'
 import { keptBlock } from '../kit/blocks/stored.ts'
 import { antennasView, valuesFromView, withRows } from '../kit/blocks/views.ts'
-import type { Block, BlockSource, LoadedSet, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { anySource, changeBlock, savedSet } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, Flag, only } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import {
+  anySource,
+  type Block,
+  type BlockSource,
+  changeBlock,
+  type LoadedSet,
+  savedSet,
+  type Vis,
+  type VisSet,
+} from '../kit/blocks/vis.ts'
+import { choice, defineStage, Flag, only, ParameterError, parameter } from '../kit/index.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 interface SplitInput {
   readonly meta: Saved<VisMeta>
@@ -158,10 +167,7 @@ const unflaggedRows = defineStage({
   name: 'unflagged rows',
   version: 1,
   run: (source: BlockSource, work): RowRuns =>
-    scoped(() => {
-      const chunk = whileUnchanged(work, [source], () => readBlock(work, source))
-      return runsWhere(chunk.rows, (row) => !isWhollyFlagged(chunk, row))
-    }),
+    readingBlocks(work, [source], () => unflaggedRuns(readBlock(work, source))),
 })
 
 /** It looks at each source straight after preparing it, while its data are still in memory. */
@@ -229,8 +235,6 @@ const unflaggedTask = defineVisTask(entry, { name: 'split.unflagged', label: 'sp
  * Selects visibilities, numbers the selected fields and windows from 0, and averages in frequency and time.
  * A selection is a view, for which nothing is copied. An average is made when it is first needed, and kept in the cache.
  */
-export const split = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): Handle<Vis> =>
-    ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
+export const split = publicVisTask(entry, (vis, options) =>
+  ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
 )

@@ -2,79 +2,85 @@
 
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Handle } from '../../graph/core/handle.ts'
 import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { doubles, filled, floats, scoped } from '../../src/kernels/heap.ts'
-import { kernel } from '../../src/kernels/instance.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
-import { channelCount } from '../../src/vis/take-channels.ts'
-import type { BinSize, Extent } from '../../src/vis/weights/bins.ts'
-import { channelEdges } from '../../src/vis/weights/bins.ts'
-import type { BinRuns, PooledBlock, Variances } from '../../src/vis/weights/pool.ts'
-import { layOutSeries, poolVariances, weightTable } from '../../src/vis/weights/pool.ts'
-import type { Cells, Groups } from '../../src/vis/weights/scatter.ts'
-import { groupByBaseline, tallyChunk } from '../../src/vis/weights/scatter.ts'
-import { measuredChannels, seriesOf } from '../../src/vis/weights/series.ts'
-import { withWeights } from '../../src/vis/weights/spectrum.ts'
-import type { WeightSummary } from '../../src/vis/weights/verdict.ts'
-import { flagByWeight, medianWeights, spreadOfWeights, summariseWeights } from '../../src/vis/weights/verdict.ts'
-import type { BlockInput } from '../kit/blocks/pass.ts'
-import { BYTES_PER_SAMPLE, blockStage, largestBlock, prepareAll } from '../kit/blocks/pass.ts'
-import type { SetInTask } from '../kit/blocks/selection.ts'
-import { chooseColumn, resolveTerm, select, selectionParameters, selectionText } from '../kit/blocks/selection.ts'
+import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
+import { doubles, filled, floats } from '../../src/kernels/heap.ts'
+import type { DataColumn } from '../../src/vis/file.ts'
+import { residualData } from '../../src/vis/residual.ts'
+import { type BinExtent, type BinSize, channelEdges } from '../../src/vis/weights/bins.ts'
+import {
+  CHANNEL_BIN_FORMS,
+  parseBinBoundaries,
+  parseChannelBinSize,
+  parseTimeBinSize,
+  parseWeightRange,
+  TIME_BIN_FORMS,
+} from '../../src/vis/weights/parse.ts'
+import {
+  type BinRuns,
+  layOutSeries,
+  type PooledBlock,
+  poolVariances,
+  type Variances,
+  weightTable,
+} from '../../src/vis/weights/pool.ts'
+import { type Groups, groupByBaseline, type TallyCells, tallyChunk } from '../../src/vis/weights/scatter.ts'
+import { measuredChannels, requireWholeWindows, seriesOf } from '../../src/vis/weights/series.ts'
+import {
+  applyMeasuredWeights,
+  spreadOfWeights,
+  summariseWeights,
+  type WeightRule,
+  type WeightSummary,
+} from '../../src/vis/weights/verdict.ts'
+import { BYTES_PER_SAMPLE, largestBlock, prepareAll } from '../kit/blocks/pass.ts'
+import {
+  chooseColumn,
+  resolveTerm,
+  type SetInTask,
+  select,
+  selectionParameters,
+  selectionText,
+  Words,
+} from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
-import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
-import { blockView } from '../kit/blocks/view.ts'
-import type { Block, BlockSource, SourceColumn, ViewSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { mapSources } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { canonicalQuantity, choice, Flag, only, wholeNumber } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
-
-function parseSize(value: number | string, kind: 'time' | 'frequency', expected: string): BinSize {
-  const size = typeof value === 'number' || /^\s*\d+\s*$/.test(value) ? Number(value) : undefined
-  if (size === undefined) {
-    const width = parseQuantity(value, [kind]).value
-    if (width > 0) return { width }
-  } else if (Number.isInteger(size) && size >= 1) return { count: size }
-  throw new Error(`It must be ${expected}, and above zero.`)
-}
+import { readBlock, readingBlocks } from '../kit/blocks/source.ts'
+import {
+  type Block,
+  type BlockSource,
+  mapSources,
+  type SourceColumn,
+  type ViewSource,
+  type Vis,
+  type VisSet,
+} from '../kit/blocks/vis.ts'
+import {
+  type BlockInput,
+  blockStage,
+  blockView,
+  choice,
+  defineStage,
+  Flag,
+  only,
+  ParameterError,
+  parameter,
+  wholeNumber,
+} from '../kit/index.ts'
+import { canonicalQuantity, TextOrNumber } from '../kit/schemas.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 const canonicalSize = (size: BinSize, kind: 'time' | 'frequency'): number | string =>
   'count' in size ? size.count : canonicalQuantity(size.width, kind)
 
-const NumberOrText = Schema.Union([Schema.Number, Schema.String])
-const TIMEBIN = "a whole number of time stamps, or a time such as '60s'"
-const CHANBIN = "'spw', a whole number of channels, or a width such as '10MHz'"
-const COMBINABLE = ['corr', 'field', 'scan', 'state']
-
-const Combine = parsed(
-  "text such as 'scan,corr'",
-  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (given): readonly string[] => {
-    const words =
-      String(given)
-        .toLowerCase()
-        .match(/[^\s,]+/g) ?? ([] as string[])
-    const unknown = words.find((word) => !COMBINABLE.includes(word))
-    if (unknown) throw new Error(`statwt cannot combine '${unknown}'. Choose from: ${COMBINABLE.join(', ')}.`)
-    return COMBINABLE.filter((word) => words.includes(word))
-  },
-  (words) => words.join(),
+const TimeBinSize = parsed(TIME_BIN_FORMS, TextOrNumber, parseTimeBinSize, (size) => canonicalSize(size, 'time'))
+const ChannelBinSize = parsed(CHANNEL_BIN_FORMS, TextOrNumber, parseChannelBinSize, (size) =>
+  size ? canonicalSize(size, 'frequency') : 'spw',
 )
-
-const WeightRange = parsed('a list of two weights, such as [0.1, 100]', Schema.Array(Schema.Number), (range) => {
-  const [min, max] = [...range].sort((a, b) => a - b)
-  if (range.length === 0) return []
-  if (range.length === 2 && min >= 0 && max > min) return [min, max]
-  throw new Error('It must hold two different weights, neither below zero, such as [0.1, 100].')
-})
+const Combine = parsed("text such as 'scan,corr'", Words, parseBinBoundaries, String)
+const WeightRange = parsed('a list of two weights, such as [0.1, 100]', Schema.Array(Schema.Number), parseWeightRange)
 
 const ONLY_CLASSIC = "recube has only statalg = 'classic'."
 
@@ -87,27 +93,11 @@ const entry = visEntry({
     /** What a bin may reach across: any of `'scan,field,state,corr'`. Default: nothing. */
     combine: parameter(Combine, ''),
     /** A number of time stamps, or a time such as `'60s'`. Default: 1. */
-    timebin: parameter(
-      parsed(
-        TIMEBIN,
-        NumberOrText,
-        (value) => parseSize(value, 'time', TIMEBIN),
-        (size) => canonicalSize(size, 'time'),
-      ),
-      1,
-    ),
+    timebin: parameter(TimeBinSize, 1),
     /** Whether each time stamp has a bin of its own, centred on it. Default: false. */
     slidetimebin: parameter(Flag, false),
     /** `'spw'`, a number of channels, or a width such as `'10MHz'`. The last two give a WEIGHT_SPECTRUM. Default: `'spw'`. */
-    chanbin: parameter(
-      parsed(
-        CHANBIN,
-        NumberOrText,
-        (value) => (String(value).trim().toLowerCase() === 'spw' ? null : parseSize(value, 'frequency', CHANBIN)),
-        (size) => (size ? canonicalSize(size, 'frequency') : 'spw'),
-      ),
-      'spw',
-    ),
+    chanbin: parameter(ChannelBinSize, 'spw'),
     /** A bin with fewer unflagged samples is flagged. Default: 2. */
     minsamp: parameter(wholeNumber(2), 2),
     /** The line-free channels: `'0:0~80;160~239'`. A window that it does not name uses all of its own. Default: all. */
@@ -141,13 +131,13 @@ type StatwtSettings = Decoded<typeof entry.parameters>
 interface StatwtSeries {
   /** Places in the set's list. */
   readonly blocks: number[]
-  readonly cells: Saved<Cells>
+  readonly cells: Saved<TallyCells>
   readonly correlations: number
 }
 
 interface StatwtSetPlan {
   readonly set: VisSet
-  readonly column: 'data' | 'corrected'
+  readonly column: DataColumn
   readonly subtractsModel: boolean
   readonly series: readonly StatwtSeries[]
 }
@@ -162,12 +152,7 @@ function planSet(work: Work, place: SetInTask, options: StatwtSettings): StatwtS
   const { datacolumn } = options
   const selected = select(work, place, options)
   const { meta } = selected
-  resolveTerm(place, 'spw', options.spw, () => {
-    const isCut = selected.windows.some(
-      ({ window, channels }) => channelCount(channels) < meta.windows[window].frequencies.length,
-    )
-    if (isCut) throw new ParameterError('statwt weighs whole windows. Give the channels to measure as fitspw.')
-  })
+  resolveTerm(place, 'spw', options.spw, () => requireWholeWindows(selected.windows, meta))
   const subtractsModel = datacolumn.startsWith('residual')
   if (subtractsModel && !set.columns.includes('model')) {
     throw new ParameterError(
@@ -175,11 +160,7 @@ function planSet(work: Work, place: SetInTask, options: StatwtSettings): StatwtS
         "Give 'corrected' or 'data'.",
     )
   }
-  const column = chooseColumn(
-    work,
-    place,
-    datacolumn.endsWith('data') ? 'data' : 'corrected',
-  ) as StatwtSetPlan['column']
+  const column = chooseColumn(work, place, datacolumn.endsWith('data') ? 'data' : 'corrected')
   if (subtractsModel) place.canonical('datacolumn', column === 'data' ? 'residual_data' : 'residual')
   const fitted = resolveTerm(place, 'fitspw', options.fitspw, (text) =>
     measuredChannels(selected, text, options.excludechans),
@@ -206,7 +187,7 @@ const planTask = defineVisTask(entry, {
 })
 
 interface TallySpec {
-  readonly cells: Saved<Cells>
+  readonly cells: Saved<TallyCells>
   /** The block's own segments of time, counted from 0: a segment, its number of rows, a segment, and so on. */
   readonly segmentRuns: readonly number[]
 }
@@ -216,25 +197,19 @@ interface Tallied {
   readonly tallies: Artifact
 }
 
-/** Of the first source, less the second if there is one. */
+/** Tallies the scatter of the first source, less the second if there is one. */
 const tallyBlock = defineStage({
   name: 'statwt',
   version: 1,
   reportRow: 'statwt',
   run: ({ of, cells, segmentRuns }: TallySpec & { of: readonly BlockSource[] }, work): Tallied =>
-    scoped(() =>
-      whileUnchanged(work, of, () => {
-        const model = of.length > 1 ? filled(floats, readBlock(work, of[1]).data) : undefined
-        const chunk = readBlock(work, of[0])
-        const data = model ? filled(floats, chunk.data) : chunk.data
-        if (model) kernel('addScaled')(data, model, -1, data.length)
-        const groups = groupByBaseline(chunk, segmentRuns)
-        return {
-          groups: work.save(groups),
-          tallies: work.keep(tallyChunk({ ...chunk, data }, groups, work.load(cells))),
-        }
-      }),
-    ),
+    readingBlocks(work, of, () => {
+      const model = of.length > 1 ? filled(floats, readBlock(work, of[1]).data) : undefined
+      const chunk = readBlock(work, of[0])
+      const data = model ? residualData(chunk.data, () => model) : chunk.data
+      const groups = groupByBaseline(chunk, segmentRuns)
+      return { groups: work.save(groups), tallies: work.keep(tallyChunk({ ...chunk, data }, groups, work.load(cells))) }
+    }),
 })
 
 /** It changes nothing. Preparing it tallies a block while that is in memory for hashing, which saves a read. */
@@ -248,14 +223,14 @@ const tallyView = blockView<TallySpec, Tallied>({
 
 /** Tallies and weights need no more memory than reading the blocks that they describe. */
 interface InSeries {
-  readonly cells: Saved<Cells>
+  readonly cells: Saved<TallyCells>
   /** The samples of the largest block. */
   readonly $blockSamples: number
 }
 
 interface PoolInput extends InSeries {
   readonly parts: readonly (Tallied & Pick<PooledBlock, 'firstSegment'>)[]
-  readonly bins: readonly Extent[]
+  readonly bins: readonly BinExtent[]
   readonly minsamp: number
 }
 
@@ -293,7 +268,7 @@ const weighBlock = defineStage({
 interface BlockWeights {
   /** Floats by row, channel bin and correlation. */
   readonly table: Artifact
-  readonly cells: Saved<Cells>
+  readonly cells: Saved<TallyCells>
   readonly addsSpectrum: boolean
 }
 
@@ -348,23 +323,13 @@ const measureTask = defineTask({
     ),
 })
 
-interface MeasuredSpec extends BlockWeights {
-  readonly wtrange: readonly number[]
-  /** When the source takes the weights. It always takes the flags. 'row' is 'always', but makes no spectrum. */
-  readonly takes: 'always' | 'row' | 'never'
-}
-
-const measuredWeightsView = blockView<MeasuredSpec>({
+const measuredWeightsView = blockView<BlockWeights & WeightRule>({
   name: 'measuredWeights',
   version: 2,
   weights: ({ takes }) => (takes === 'never' ? 'kept' : 'new'),
-  change(input, { table, cells, wtrange, addsSpectrum, takes }, work) {
-    const { edges } = work.load(cells)
+  change(chunk, { table, cells, ...rule }, work) {
     const weights = work.readInto(table, floats(table.size / 4))
-    const chunk = flagByWeight(input, weights, edges, wtrange)
-    if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
-      return withWeights(chunk, medianWeights(chunk, weights, work.load(cells)), false)
-    return takes === 'never' ? chunk : withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum, edges)
+    return applyMeasuredWeights(chunk, weights, work.load(cells), rule)
   },
 })
 
@@ -377,7 +342,7 @@ interface StatwtFindings {
  * The scatter of CORRECTED_DATA sets WEIGHT, and that of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA.
  * As in CASA's split, DATA beside CORRECTED_DATA gains no spectrum, and takes its median.
  */
-function takesWeights({ set, column }: StatwtSetPlan, target: SourceColumn): MeasuredSpec['takes'] {
+function takesWeights({ set, column }: StatwtSetPlan, target: SourceColumn): WeightRule['takes'] {
   if (column === 'corrected') return target === 'raw' ? 'never' : 'always'
   if (!set.columns.includes('corrected')) return 'always'
   return target === 'raw' ? 'row' : 'never'
@@ -386,12 +351,11 @@ function takesWeights({ set, column }: StatwtSetPlan, target: SourceColumn): Mea
 function reweigh(
   { sources }: Block,
   plan: StatwtSetPlan,
-  options: StatwtSettings,
-  measured?: MeasuredBlock,
+  wtrange: readonly number[],
+  measured: MeasuredBlock,
 ): Block['sources'] {
-  if (!measured) return sources
   const { table, cells, addsSpectrum } = measured
-  const spec = { table, cells, addsSpectrum, wtrange: options.wtrange }
+  const spec = { table, cells, addsSpectrum, wtrange }
   const needsRaw = plan.column === 'data' && plan.set.columns.includes('corrected')
   return mapSources(needsRaw ? { raw: sources.data, ...sources } : sources, (source, target) =>
     measuredWeightsView(source, { ...spec, takes: takesWeights(plan, target) }),
@@ -404,10 +368,10 @@ const viewTask = defineTask({
   run({ plan: { sets, options }, measured }: StatwtFindings, _, { work }): Vis {
     if (options.preview) return { sets: sets.map(({ set }) => set) }
     const changed = sets.map((plan, index): VisSet => {
-      const byBlock = new Map(work.load(measured[index]).map((own) => [own.block, own]))
-      const blocks = work
-        .load(plan.set.blocks)
-        .map((block, place) => ({ ...block, sources: reweigh(block, plan, options, byBlock.get(place)) }))
+      const blocks = [...work.load(plan.set.blocks)]
+      for (const own of work.load(measured[index])) {
+        blocks[own.block] = { ...blocks[own.block], sources: reweigh(blocks[own.block], plan, options.wtrange, own) }
+      }
       return { ...plan.set, blocks: work.save(blocks) }
     })
     return { sets: changed }
@@ -441,11 +405,8 @@ type StatwtResult = Handle<Vis> & {
  * Visibilities whose selected rows are weighted by their own scatter, and flagged where that cannot be found.
  * The input keeps its weights and flags. `.summary` is what CASA's task returns.
  */
-export const statwt = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): StatwtResult => {
-    const plan = planTask(vis, options)
-    const measured = measureTask(plan)
-    return viewTask({ plan, measured }, {}, { summary: summaryTask({ measured }) })
-  },
-)
+export const statwt = publicVisTask(entry, (vis, options): StatwtResult => {
+  const plan = planTask(vis, options)
+  const measured = measureTask(plan)
+  return viewTask({ plan, measured }, {}, { summary: summaryTask({ measured }) })
+})

@@ -3,83 +3,65 @@
 
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import type { Handle } from '../../graph/core/handle.ts'
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { ParameterError } from '../../src/errors.ts'
-import { floats, scoped, zeroed } from '../../src/kernels/heap.ts'
+import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
+import { floats, zeroed } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
-import { grouped } from '../../src/lists.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
-import { BLOCKS_IN_BATCH, batchesOf, poolingGroups } from '../../src/vis/contsub/batches.ts'
-import type { FitChoice } from '../../src/vis/contsub/choice.ts'
+import { batchBytes, type FitPool, layOutPools } from '../../src/vis/contsub/batches.ts'
+import { isFitted } from '../../src/vis/contsub/choice.ts'
 import {
-  channelsByText,
-  channelsOfFitspw,
-  choicesByField,
-  extrapolatedWindows,
-  formatFitChannels,
-  isFitted,
-  listIds,
-} from '../../src/vis/contsub/choice.ts'
-import { contDatChannels } from '../../src/vis/contsub/cont-dat-channels.ts'
-import type { ContsubSummary, FitCounts } from '../../src/vis/contsub/counts.ts'
-import { addCounts, countFits, summariseFits } from '../../src/vis/contsub/counts.ts'
-import type { FitBasis, Fits } from '../../src/vis/contsub/fit.ts'
-import { applyFit, fitBases, fitContinuum, HIGHEST_ORDER } from '../../src/vis/contsub/fit.ts'
-import type { Fitspec } from '../../src/vis/contsub/fitspec.ts'
-import { isByField, parseFitspec } from '../../src/vis/contsub/fitspec.ts'
-import type { Intervals } from '../../src/vis/contsub/intervals.ts'
-import type { Solutions } from '../../src/vis/contsub/pool.ts'
-import { fitPooled, spreadSolutions } from '../../src/vis/contsub/pool.ts'
+  addCounts,
+  type ContsubSummary,
+  countFits,
+  type FitCounts,
+  summariseFits,
+} from '../../src/vis/contsub/counts.ts'
+import { applyFit, type FitBasis, type Fits, fitBases, fitContinuum, HIGHEST_ORDER } from '../../src/vis/contsub/fit.ts'
+import { type Fitspec, parseFitspec } from '../../src/vis/contsub/fitspec.ts'
+import { type Intervals, parseFitBoundaries, parseSolint } from '../../src/vis/contsub/intervals.ts'
+import { chooseFits, columnToFit, refuseMixed } from '../../src/vis/contsub/plan.ts'
+import { fitPooled, type Solutions, spreadSolutions } from '../../src/vis/contsub/pool.ts'
 import { renumber, withUsedStates } from '../../src/vis/renumber.ts'
-import { isContDat, orContDat } from '../kit/blocks/cont-dat-schema.ts'
-import type { BlockInput } from '../kit/blocks/pass.ts'
-import { blockStage, prepareAll, readingMemory } from '../kit/blocks/pass.ts'
-import type { Selected, SetInTask } from '../kit/blocks/selection.ts'
-import { chooseColumn, narrowed, renumberBlocks, resolveTerm, select, selectionText } from '../kit/blocks/selection.ts'
-import { readBlock, readDetails, whileUnchanged } from '../kit/blocks/source.ts'
-import { blockView } from '../kit/blocks/view.ts'
-import type { Block, BlockSource, LoadedSet, ViewSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { savedSet } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, Flag, only, wholeNumber } from '../kit/schemas.ts'
-import { defineVisTask, visEntry } from '../kit/vis-task.ts'
+import { selectedChannels } from '../../src/vis/selection/window.ts'
+import { orContDat } from '../kit/blocks/cont-dat-schema.ts'
+import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
+import {
+  chooseColumn,
+  narrowed,
+  renumberBlocks,
+  resolverOf,
+  type Selected,
+  type SetInTask,
+  select,
+  selectionText,
+  Words,
+} from '../kit/blocks/selection.ts'
+import { readBlock, readDetails, readingBlocks, whileUnchanged } from '../kit/blocks/source.ts'
+import { type Block, type BlockSource, savedSet, type ViewSource, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import {
+  type BlockInput,
+  blockStage,
+  blockView,
+  choice,
+  defineStage,
+  Flag,
+  only,
+  parameter,
+  wholeNumber,
+} from '../kit/index.ts'
+import { TextOrNumber } from '../kit/schemas.ts'
+import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 const FitspecSchema = parsed('text, or fits by field', Schema.Unknown as Schema.Codec<unknown, Fitspec>, parseFitspec)
 
-/** As in CASA, a number alone is in seconds, 0 is 'int' and a negative one is 'inf'. */
-const Solint = parsed(
-  "'int', 'inf' or a time such as '30s'",
-  Schema.Union([Schema.String, Schema.Number]),
-  (value): 'int' | 'inf' | number => {
-    const word = String(value).trim().toLowerCase()
-    if (word === 'int' || word === '') return 'int'
-    if (word === 'inf' || word === 'infinity') return 'inf'
-    const seconds = parseQuantity(value, ['time'], 's').value
-    return seconds > 0 ? seconds : seconds < 0 ? 'inf' : 'int'
-  },
-  (value) => (typeof value === 'number' ? `${value}s` : value),
+const Solint = parsed("'int', 'inf' or a time such as '30s'", TextOrNumber, parseSolint, (value) =>
+  typeof value === 'number' ? `${value}s` : value,
 )
-
-const Combine = parsed(
-  "'', 'spw', 'scan' or 'spw,scan'",
-  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (value) => {
-    const words = String(value)
-      .toLowerCase()
-      .split(/[\s,;]+/)
-    if (words.some((word) => !['', 'none', 'spw', 'scan'].includes(word))) {
-      throw new Error("It must be '', 'spw', 'scan' or 'spw,scan'.")
-    }
-    return ['spw', 'scan'].filter((word) => words.includes(word)).join()
-  },
-)
+const Combine = parsed("'', 'spw', 'scan' or 'spw,scan'", Words, parseFitBoundaries)
 
 const entry = visEntry({
   name: 'uvcontsub',
@@ -161,7 +143,7 @@ const fitBlock = blockStage({
     keepFits(work, fitContinuum(chunk, basisOf(work, fit)), fit.order),
 })
 
-interface SolveInput extends Omit<Pooled, 'solutions'> {
+interface PooledFitInput extends Omit<Pooled, 'solutions'> {
   readonly order: number
   readonly intervals: Intervals
   /** `window` is a place in `band`. */
@@ -175,22 +157,20 @@ const solveIntervals = defineStage({
   name: 'contsub.solve',
   version: 1,
   reportRow: 'contsub',
-  memory: ({ correlations, order, members, $maxRows }: SolveInput) =>
-    readingMemory(members.map(({ source }) => source)) +
-    BLOCKS_IN_BATCH * $maxRows * 4 * (order + 3) * (order + 4) * correlations,
-  run: ({ band, correlations, order, intervals, members }: SolveInput, work): Saved<Solutions> =>
-    scoped(() => {
+  memory: ({ correlations, order, members, $maxRows }: PooledFitInput) =>
+    readingMemory(members.map(({ source }) => source)) + batchBytes($maxRows, correlations, order),
+  run({ band, correlations, order, intervals, members }: PooledFitInput, work): Saved<Solutions> {
+    const sources = members.map(({ source }) => source)
+    return readingBlocks(work, sources, () => {
       const bases = basesOf(work, band, order)
-      const sources = members.map(({ source }) => source)
-      return whileUnchanged(work, sources, () => {
-        const readers = members.map(({ source, window }) => ({
-          basis: bases[window],
-          details: () => readDetails(work, source),
-          read: () => readBlock(work, source),
-        }))
-        return work.save(fitPooled(readers, intervals, correlations, order))
-      })
-    }),
+      const readers = members.map(({ source, window }) => ({
+        basis: bases[window],
+        details: () => readDetails(work, source),
+        read: () => readBlock(work, source),
+      }))
+      return work.save(fitPooled(readers, intervals, correlations, order))
+    })
+  },
 })
 
 /** Gives each spectrum of a block the pooled solution for its time. */
@@ -249,142 +229,57 @@ interface ContsubPlan {
   readonly others: readonly FittedBlock[]
 }
 
-function refuseMixed({ fitspw, excludechans, solint, combine }: ContsubSettings): void {
-  const older = { fitspw: fitspw !== '', excludechans, solint: solint !== 'int', combine: combine !== '' }
-  const name = Object.entries(older).find(([, isGiven]) => isGiven)?.[0]
-  if (!name) return
-  throw new ParameterError(
-    `uvcontsub: ${name} belongs to CASA's older task and fitspec to its newer one. Give the line-free channels as fitspw alone, or leave ${name} out.`,
-  )
-}
-
-function sourceReader(
-  work: Work,
-  place: SetInTask,
-  { datacolumn, fitspec }: ContsubSettings,
-): (block: Block) => BlockSource {
-  const { columns, $name } = place.set
-  const isNewer = fitspec !== null
-  if (isNewer && !datacolumn && columns.includes('data') && columns.includes('corrected')) {
-    throw new ParameterError(
-      `uvcontsub: with fitspec, give datacolumn = 'corrected' or 'data'. ${$name} has both, and CASA's newer task reads DATA where its older one reads CORRECTED_DATA.`,
-    )
-  }
-  const column = chooseColumn(work, place, datacolumn || 'corrected')
-  // The newer task weighs DATA by SIGMA, as split does.
-  return ({ sources }) => ((isNewer && column === 'data' && sources.raw) || sources[column]) as BlockSource
-}
-
-function chooseFits(
-  place: SetInTask,
-  set: LoadedSet,
-  wanted: ReadonlySet<number>,
-  settings: ContsubSettings,
-): FitChoice[] {
-  const { fitspec, fitspw, excludechans, combine, fitorder: order } = settings
-  if (isByField(fitspec)) {
-    return resolveTerm(place, 'fitspec', JSON.stringify(fitspec), () => choicesByField(set, fitspec, order))
-  }
-  if (fitspec !== null) {
-    const found = resolveTerm(place, 'fitspec', fitspec, (text) => channelsByText(text, set))
-    place.canonical('fitspec', formatFitChannels(set, found) || '*')
-    return found.map((channels) => ({ channels, order }))
-  }
-  const found = resolveTerm(place, 'fitspw', isContDat(fitspw) ? 'cont.dat' : fitspw, (text) => {
-    const listed = isContDat(fitspw) ? contDatChannels(fitspw, set.meta, set.blocks) : channelsByText(text, set)
-    const excludes = excludechans && text !== ''
-    return channelsOfFitspw(set, listed, { excludes, isCombined: combine.includes('spw'), wanted })
-  })
-  place.canonical('fitspw', formatFitChannels(set, found))
-  place.canonical('excludechans', '')
-  return found.map((channels) => ({ channels, order }))
-}
-
-function checkChoices(work: Work, { set }: SetInTask, blocks: readonly Block[], choices: readonly FitChoice[]): void {
-  const highest = choices.reduce((max, { order, channels }) => (channels.length ? Math.max(max, order) : max), 0)
-  if (highest > 1) {
-    work.warn(
-      `uvcontsub: fitorder = ${highest} can absorb line emission, and swing wildly away from the fitted channels. Check that 0 or 1 will not do.`,
-    )
-  }
-  const omitted = blocks.filter((_, index) => choices[index].channels.length === 0 && !choices[index].isExempt)
-  if (omitted.length === 0) return
-  const [windows, fields] = (['window', 'field'] as const).map((id) => listIds(omitted.map((block) => block[id])))
-  throw new ParameterError(
-    `uvcontsub: fitspec has no channels for spw ${windows} of field ${fields} of ${set.$name}, where the continuum would stay unsubtracted. ` +
-      "Add them, leave those data out with spw or field, or give 'NONE' for a field that is to stay as it is.",
-  )
-}
-
 /** What is to be done to one set, from its metadata alone. */
 function planSet(work: Work, place: SetInTask, options: ContsubSettings): ContsubPlan {
-  const { fitspec, combine } = options
-  if (fitspec !== null) refuseMixed(options)
+  const { $name: name, columns } = place.set
+  const isNewer = options.fitspec !== null
+  if (isNewer) refuseMixed(options)
   const selected = select(work, place, options)
-  const sourceOf = sourceReader(work, place, options)
-  const { meta } = selected
-  const isCombined = combine.includes('spw')
-  const wanted = new Set(selected.windows.map(({ window }) => window))
-  const fields = new Set(selected.blocks.map(({ field }) => field))
-  const beside = isCombined ? select(work, { ...place, canonical() {} }, { ...options, spw: '' }).blocks : []
-  const blocks = [...selected.blocks, ...beside.filter(({ window, field }) => !wanted.has(window) && fields.has(field))]
-  const choices = chooseFits(place, { meta, blocks }, wanted, options)
+  const column = chooseColumn(work, place, columnToFit(name, columns, options.datacolumn, isNewer))
+  // CASA's newer task weighs DATA by SIGMA, as split does.
+  const sourceOf = ({ sources }: Block) =>
+    ((isNewer && column === 'data' && sources.raw) || sources[column]) as BlockSource
+  const { meta, windows, blocks } = selected
+  const fields = new Set(blocks.map(({ field }) => field))
+  // A fit across windows also takes the channels of those that are not selected.
+  const beside = options.combine.includes('spw')
+    ? select(work, { ...place, canonical() {} }, { ...options, spw: '' })
+    : undefined
+  const isOther = ({ window, field }: Block): boolean =>
+    fields.has(field) && selectedChannels(windows, window).length === 0
+  const others = beside?.blocks.filter(isOther) ?? []
+  const set = { ...selected, name, resolve: resolverOf(place), canonical: place.canonical, warn: work.warn.bind(work) }
+  const choices = chooseFits(set, others, options)
   const saved: Saved<Float64Array>[] = []
-  const all = blocks.map((block, index): FittedBlock => {
+  const all = [...blocks, ...others].map((block, index): FittedBlock => {
     const { channels, order } = choices[index]
     saved[block.window] ??= work.save(meta.windows[block.window].frequencies)
     return { block, source: sourceOf(block), fit: { channels, order, frequencies: saved[block.window] } }
   })
-  const count = selected.blocks.length
-  // Among combined windows, one without channels takes the others' fit.
-  checkChoices(work, place, blocks, isCombined ? choices.map((choice) => ({ ...choice, isExempt: true })) : choices)
-  const stretched = extrapolatedWindows(selected, all, isCombined)
-  if (stretched.length > 0) {
-    work.warn(
-      `uvcontsub extrapolates the continuum in spw ${listIds(stretched)} of ${place.set.$name}, ` +
-        'well past the fitted channels. Fit channels on both sides, or give out fewer with spw.',
-    )
-  }
-  return { place, selected, parts: all.slice(0, count), others: all.slice(count).filter(isFitted) }
+  return { place, selected, parts: all.slice(0, blocks.length), others: all.slice(blocks.length).filter(isFitted) }
 }
 
 /** The plan with each block's solutions found. */
 const poolFits = Effect.fnUntraced(function* (context: Context, plan: ContsubPlan, options: ContsubSettings) {
   const { solint, combine, fitorder: order } = options
   if (solint === 'int' && !combine.includes('spw')) return plan
-  const { meta } = plan.selected
-  // By window, so that the sums do not depend on which windows are given out.
-  const all = [...plan.parts, ...plan.others].sort((a, b) => a.block.window - b.block.window)
-  const fitted = all.filter(isFitted)
+  const all = [...plan.parts, ...plan.others]
+  const { fitted, batches, pools } = layOutPools(all, plan.selected.meta, options, ({ fit }) => contentHash(fit))
   const sources = fitted.map(({ source }) => source)
-  const preparedOf = new Map((yield* prepareAll(context, sources)).map((source, index) => [fitted[index], source]))
+  const prepared = yield* prepareAll(context, sources)
   const $maxRows = fitted.reduce((max, { block }) => Math.max(max, block.rows), 0)
-
-  const inputs: SolveInput[] = []
-  const shares = new Map<FittedBlock, { band: FitChannels[]; correlations: number; batches: number[] }>()
-  for (const group of poolingGroups(all, meta, combine)) {
-    const correlations = meta.polarizations[group[0].block.polarization].length
-    const alike = grouped(group.filter(isFitted), ({ fit }) => contentHash(fit))
-    const placeOf = new Map(alike.flatMap((parts, window) => parts.map((part) => [part, window] as const)))
-    // With nothing to fit, any band will do: there are no solutions, so every spectrum is flagged.
-    const band = alike.map(([{ fit }]): FitChannels => ({ channels: fit.channels, frequencies: fit.frequencies }))
-    if (band.length === 0) band.push({ channels: [[0, 0]], frequencies: group[0].fit.frequencies })
-    for (const part of group) shares.set(part, { band, correlations, batches: [] })
-    for (const { intervals, parts } of batchesOf(group, solint === 'int' ? 0 : solint === 'inf' ? Infinity : solint)) {
-      const members = parts.flatMap((part) => {
-        const [source, window] = [preparedOf.get(part), placeOf.get(part)]
-        return source && window !== undefined ? [{ source, window }] : []
-      })
-      if (members.length === 0) continue
-      for (const part of parts) shares.get(part)?.batches.push(inputs.length)
-      inputs.push({ band, correlations, order, intervals, members, $maxRows })
+  const inputs = batches.map(({ members, ...batch }): PooledFitInput => {
+    return {
+      ...batch,
+      order,
+      $maxRows,
+      members: members.map(({ part, window }) => ({ source: prepared[part], window })),
     }
-  }
-
+  })
   const solved = yield* context.map(solveIntervals, inputs, { label: 'continuum' })
   const parts = plan.parts.map((part): FittedBlock => {
-    const { batches, ...share } = shares.get(part) as NonNullable<ReturnType<typeof shares.get>>
-    return { ...part, fit: { ...part.fit, pooled: { ...share, solutions: batches.map((batch) => solved[batch]) } } }
+    const { batches, ...pool } = pools.get(part) as FitPool<FitChannels>
+    return { ...part, fit: { ...part.fit, pooled: { ...pool, solutions: batches.map((batch) => solved[batch]) } } }
   })
   return { ...plan, parts }
 })
@@ -425,13 +320,10 @@ const shaping = (): string[] => ['fitorder']
 
 function sideTasks(side: ContsubSide) {
   const [name, label] = [`uvcontsub.${side}`, side === 'line' ? 'uvcontsub' : 'uvcontsub.continuum']
-  const subtract = (places: SetInTask[], options: ContsubSettings, context: Context) =>
-    Effect.map(
-      solvedPlans(places, options, context),
-      (plans): Vis => ({
-        sets: plans.map((plan) => subtractedSet(context.work, plan, side, options)),
-      }),
-    )
+  const subtract = Effect.fnUntraced(function* (places: SetInTask[], options: ContsubSettings, context: Context) {
+    const plans = yield* solvedPlans(places, options, context)
+    return { sets: plans.map((plan) => subtractedSet(context.work, plan, side, options)) } as Vis
+  })
   const check = (places: SetInTask[], options: ContsubSettings, { work }: Context): undefined => {
     for (const place of places) planSet(work, place, options)
   }
@@ -474,15 +366,12 @@ type ContsubResult = Handle<Vis> & {
  * with `fitspec` its newer `uvcontsub`. It gives the line visibilities; their `.continuum` is the fit, and their
  * `.summary` counts the spectra.
  */
-export const uvcontsub = publicTask(
-  entry,
-  (vis: Lazy<Vis>, options: Written<typeof entry.parameters> = {}): ContsubResult => {
-    const { solint = 'int', combine = '' } = options ?? {}
-    // Any other spelling, or a handle, goes to the task that can do both.
-    const kind = solint === 'int' && (combine === '' || combine === 'none' || combine === 'scan') ? 'plain' : 'pooled'
-    return lineTasks[kind](vis, options, {
-      continuum: continuumTasks[kind](vis, options),
-      summary: summaryTask(vis, options),
-    })
-  },
-)
+export const uvcontsub = publicVisTask(entry, (vis, options): ContsubResult => {
+  const { solint = 'int', combine = '' } = options ?? {}
+  // Any other spelling, or a handle, goes to the task that can do both.
+  const kind = solint === 'int' && (combine === '' || combine === 'none' || combine === 'scan') ? 'plain' : 'pooled'
+  return lineTasks[kind](vis, options, {
+    continuum: continuumTasks[kind](vis, options),
+    summary: summaryTask(vis, options),
+  })
+})

@@ -64,3 +64,22 @@ export function countBlocks({ meta, blocks }: BlockSet): VisCounts {
     reach: reachOf(meta, Math.max(0, ...edges)),
   }
 }
+
+/** The counts of several sets that are taken together. All are 0 if there are none. */
+export function addCountsOfSets(sets: readonly VisCounts[]): VisCounts {
+  const all = (name: keyof VisCounts): number => sum(sets.map((counts) => counts[name]))
+  const max = (name: keyof VisCounts): number => Math.max(0, ...sets.map((counts) => counts[name]))
+  return {
+    rows: all('rows'),
+    cells: all('cells'),
+    blocks: all('blocks'),
+    blockSamples: max('blockSamples'),
+    antennas: max('antennas'),
+    fields: all('fields'),
+    windows: all('windows'),
+    scans: all('scans'),
+    stamps: all('stamps'),
+    seconds: all('seconds'),
+    reach: max('reach'),
+  }
+}

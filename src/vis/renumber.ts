@@ -63,3 +63,12 @@ export function withOldIds<Block extends BlockRows>(
     blocks: blocks.map((block) => ({ ...block, field: old.fields[block.field], window: ids[block.window] })),
   }
 }
+
+/** The subtables with only these correlations, which are given by their places for each polarization id. */
+export function narrowPolarizations(meta: VisMeta, correlations: readonly (readonly number[])[]): VisMeta {
+  // A polarization with none of the correlations has no blocks left, and stays as it is for the sake of its id.
+  const polarizations = meta.polarizations.map((names, id) =>
+    correlations[id].length > 0 ? correlations[id].map((place) => names[place]) : names,
+  )
+  return { ...meta, polarizations }
+}

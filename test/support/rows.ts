@@ -28,10 +28,10 @@ const readRowsTask = defineTask({
     Effect.forEach(vis.sets, (set) => {
       const blocks = context.work.load(set.blocks)
       const sources = blocks.map((block) => block.sources[column])
-      return Effect.map(prepareAll(context, sources), (pinned) => ({
+      return Effect.map(prepareAll(context, sources), (prepared) => ({
         sources,
         meta: context.work.load(set.meta),
-        rows: pinned.flatMap((source, index) =>
+        rows: prepared.flatMap((source, index) =>
           scoped(() => rowsOfChunk(blocks[index], readBlock(context.work, source))),
         ),
       }))

@@ -9,44 +9,41 @@ import { parsed } from '../../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../../src/errors.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
 import { once } from '../../../src/lists.ts'
-import { parseQuantity, plainText } from '../../../src/units/quantity.ts'
-import type { ChannelBins } from '../../../src/vis/average/channels.ts'
-import { binChunk, binnedCorrelation, binsByWindow, binWindow } from '../../../src/vis/average/channels.ts'
+import {
+  binChunk,
+  binnedCorrelation,
+  binsByWindow,
+  binWindow,
+  type ChannelBins,
+} from '../../../src/vis/average/channels.ts'
+import { parseBoundaries, parseTimeBin, parseWidths } from '../../../src/vis/average/parse.ts'
 import type { RowStamps } from '../../../src/vis/average/time-bins.ts'
-import type { TimeAveraging, TimeBoundary } from '../../../src/vis/average/time-blocks.ts'
-import { averagedRows, averagingGroups } from '../../../src/vis/average/time-blocks.ts'
-import { DetailSums } from '../../../src/vis/average/time-details.ts'
+import { averagedRows, averagingGroups, type TimeAveraging } from '../../../src/vis/average/time-blocks.ts'
+import { averageDetails } from '../../../src/vis/average/time-details.ts'
 import { TimeSums } from '../../../src/vis/average/time-sums.ts'
 import { settle } from '../../../src/vis/average/weights.ts'
 import type { CellShape } from '../../../src/vis/file.ts'
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
-import { canonicalQuantity } from '../schemas.ts'
-import type { SetInTask } from './selection.ts'
+import { canonicalQuantity, TextOrNumber } from '../schemas.ts'
+import { type SetInTask, Words } from './selection.ts'
 import { detailsOf, readBlock, readDetails } from './source.ts'
 import { blockView } from './view.ts'
 import { byNoise, valuesFromView } from './views.ts'
-import type { Block, BlockSource, LoadedSet, SourceColumn } from './vis.ts'
-import { changeBlock, mapSources, withNoiseCorrelation } from './vis.ts'
-
-const Term = Schema.Union([Schema.String, Schema.Number])
-
-const wordsOf = (given: string | number | readonly (string | number)[]): string[] =>
-  plainText([given].flat().join())
-    .toLowerCase()
-    .split(/[\s,]+/)
-    .filter(Boolean)
+import {
+  type Block,
+  type BlockSource,
+  changeBlock,
+  type LoadedSet,
+  mapSources,
+  type SourceColumn,
+  withNoiseCorrelation,
+} from './vis.ts'
 
 /** Numbers of channels: one for all windows, or one for each. */
 export const Widths = parsed(
   'a number of channels, or a list with one for each window',
-  Schema.Union([Term, Schema.Array(Term)]),
-  (given): readonly number[] => {
-    const widths = wordsOf(given).map(Number)
-    if (!widths.every((width) => Number.isInteger(width) && width >= 1)) {
-      throw new Error('Each width must be a whole number of channels, at least 1.')
-    }
-    return widths.length > 0 ? widths : [1]
-  },
+  Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
+  parseWidths,
   (widths) => (widths.length === 1 ? widths[0] : widths),
 )
 
@@ -61,34 +58,15 @@ export function widthsFor({ task, set }: SetInTask, name: string, widths: readon
 }
 
 /** In seconds. */
-export const TimeBin = parsed(
-  "a time, such as '30s'",
-  Term,
-  (given): number => {
-    const text = String(given).trim()
-    if (Number(text) === 0) return 0
-    const { value } = parseQuantity(text, ['time'], 's')
-    // CASA's other way to say that there is no averaging.
-    if (value === -1) return 0
-    if (value < 0) throw new Error("It must be zero or more, like '30s'.")
-    return value
-  },
-  (seconds) => canonicalQuantity(seconds, 'time'),
+export const TimeBin = parsed("a time, such as '30s'", TextOrNumber, parseTimeBin, (seconds) =>
+  canonicalQuantity(seconds, 'time'),
 )
-
-const BOUNDARIES: readonly TimeBoundary[] = ['scan', 'state', 'field']
 
 export const Boundaries = parsed(
   "'scan', 'state' or 'field', or several joined by commas",
-  Schema.Union([Schema.String, Schema.Array(Schema.String)]),
-  (given): readonly TimeBoundary[] => {
-    const words = wordsOf(given)
-    const unknown = words.find((word) => !BOUNDARIES.includes(word as TimeBoundary))
-    if (unknown)
-      throw new Error(`A time bin cannot cross ${showValue(unknown)}. Choose from 'scan', 'state' and 'field'.`)
-    return BOUNDARIES.filter((boundary) => words.includes(boundary))
-  },
-  (boundaries) => boundaries.join(),
+  Words,
+  parseBoundaries,
+  String,
 )
 
 const unitWeightsView = blockView<null>({
@@ -152,16 +130,9 @@ const timeAverageView = blockView<TimeSpec>({
     for (const [input, bins] of work.load(targets).entries()) scoped(() => sums.add(readBlock(work, of[input]), bins))
     return settle(sums.finish())
   },
-  // Weights and flags are data, so here every row counts the same. The times are then those of the block's `times`.
   details(of, { rows, targets }, work) {
-    const sums = new DetailSums(rows)
-    for (const [input, bins] of work.load(targets).entries()) {
-      const details = readDetails(work, of[input])
-      for (let row = 0; row < bins.length; row++) {
-        if (bins[row] >= 0) sums.add(details, row, bins[row], 1, false)
-      }
-    }
-    return sums.finish()
+    const inputs = of.map((source) => () => readDetails(work, source))
+    return averageDetails(inputs, work.load(targets), rows)
   },
 })
 

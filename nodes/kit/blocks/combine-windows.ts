@@ -2,26 +2,21 @@
 
 import type { Saved, Work } from '../../../graph/core/stage.ts'
 import { hold } from '../../../src/kernels/heap.ts'
-import { once } from '../../../src/lists.ts'
-import { rowTimes } from '../../../src/vis/block-rows.ts'
 import { timeRuns } from '../../../src/vis/details.ts'
 import type { RowDetails } from '../../../src/vis/file.ts'
 import type { Window } from '../../../src/vis/meta.ts'
 import type { BlockPart } from '../../../src/vis/selection/parts.ts'
 import { copyChunk } from '../../../src/vis/take-rows.ts'
 import type { Shares } from '../../../src/vis/transform/join-channels.ts'
-import { gainsOfWindow } from '../../../src/vis/transform/join-channels.ts'
 import { joinChunks } from '../../../src/vis/transform/join-chunks.ts'
-import { groupsToJoin, piecesToJoin } from '../../../src/vis/transform/join-pieces.ts'
-import { firstAlike, joinedWindow, withWindows } from '../../../src/vis/transform/join-windows.ts'
+import { groupsToJoin, joinedTimes, piecesToJoin } from '../../../src/vis/transform/join-pieces.ts'
+import { firstAlike, joinedCorrelations, joinedWindow, withWindows } from '../../../src/vis/transform/join-windows.ts'
 import { matchRows } from '../../../src/vis/transform/match-rows.ts'
 import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
-import { correlationAfter } from '../../../src/vis/transform/noise.ts'
 import { detailsOf, readBlock, readDetails } from './source.ts'
 import { blockView, MAX_SAMPLES } from './view.ts'
 import { withRows } from './views.ts'
-import type { Block, BlockSource, LoadedSet } from './vis.ts'
-import { mapSources, withNoiseCorrelation } from './vis.ts'
+import { type Block, type BlockSource, type LoadedSet, mapSources, withNoiseCorrelation } from './vis.ts'
 
 interface CombineSpec {
   readonly shares: Saved<Shares>
@@ -71,21 +66,13 @@ function joinBlocks(
   { window, table, isAlike, isAveraged }: Joining & { window: number; table: Shares },
 ): Block[] {
   const shares = work.save(table)
-  const known = new Map<string, NoiseCorrelation>()
-  const correlationOf = (place: number, before: NoiseCorrelation): NoiseCorrelation =>
-    once(known, `${place} ${before}`, () => {
-      const covered = gainsOfWindow(table, place).filter((gains) => gains !== undefined)
-      return correlationAfter(covered, before)
-    })
+  const correlationOf = joinedCorrelations(table)
   const readDetailsOf = (block: Block): RowDetails => detailsOf(work, block)
   const join = (piece: readonly BlockPart<Block>[]): Block => {
     const parts = piece.flatMap(({ block, runs }) => withRows(block, runs))
     const windows = parts.map((part) => members.indexOf(part.window))
     const noise = parts.map(({ noiseCorrelation = [] }) => noiseCorrelation)
-    const times =
-      new Set(windows).size === 1
-        ? Float64Array.from(parts.flatMap((part) => [...rowTimes(part)])).sort()
-        : matchRows(parts.map(readDetailsOf), windows).details.time
+    const times = joinedTimes(parts, windows, readDetailsOf)
     const sources = mapSources(parts[0].sources, (_, column) =>
       combineView(
         parts.map((part) => part.sources[column] as BlockSource),

@@ -16,5 +16,3 @@ export function orContDat<Type, Written>(
   const description = `${Schema.resolveAnnotations(text)?.description}, or the result of readContDat`
   return Schema.Union([text, Schema.Struct({ fields: Schema.Array(Field) })]).annotate({ description })
 }
-
-export const isContDat = (value: unknown): value is ContDat => Array.isArray((value as ContDat | undefined)?.fields)

@@ -2,16 +2,14 @@
 
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../../graph/core/errors.ts'
-import type { Stage, Work } from '../../../graph/core/stage.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { defineStage, type Stage, type Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
-import { scoped } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import { countFolded } from '../../../src/vis/folded-runs.ts'
 import { type Span, spansOf } from '../../../system/spans.ts'
 import { fingerprintColumns } from './fingerprints.ts'
 import { prepareSource } from './prepare.ts'
-import { readBlock, whileUnchanged } from './source.ts'
+import { readBlock, readingBlocks, whileUnchanged } from './source.ts'
 import { blockViewOf, isView, MAX_SAMPLES, reportViews } from './view.ts'
 import type { BlockSource } from './vis.ts'
 
@@ -94,7 +92,7 @@ export function blockStage<Output, Input extends BlockInput = BlockInput>(stage:
     ...stage,
     memory: ({ source }) => readingMemory([source]),
     run: (input: Input, work) =>
-      scoped(() => whileUnchanged(work, [input.source], () => stage.run(readBlock(work, input.source), input, work))),
+      readingBlocks(work, [input.source], () => stage.run(readBlock(work, input.source), input, work)),
   })
 }
 

@@ -1,9 +1,9 @@
 // Preparing a source: hashing what it reads from its file, and computing what its views need.
+
 import { fullHash } from '../../../graph/core/keys.ts'
 import { defineStage, type Hash, type Work } from '../../../graph/core/stage.ts'
 import { digestOf } from '../../../src/kernels/digest.ts'
-import { scoped } from '../../../src/kernels/heap.ts'
-import { readBlock, readToHash, whileUnchanged } from './source.ts'
+import { readBlock, readingBlocks, readToHash } from './source.ts'
 import { storeChunk } from './stored.ts'
 import { blockViewOf } from './view.ts'
 import type { BlockSource, ColumnHashes, FileSource } from './vis.ts'
@@ -24,7 +24,7 @@ const average = defineStage({
   version: 1,
   reportRow: 'average',
   run: (source: BlockSource, work): BlockSource =>
-    scoped(() => whileUnchanged(work, [source], () => storeChunk(work, readBlock(work, source)))),
+    readingBlocks(work, [source], () => storeChunk(work, readBlock(work, source))),
 })
 
 /** A source that is prepared already stays as it is. */

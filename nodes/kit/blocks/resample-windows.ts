@@ -2,20 +2,22 @@
 
 import type { Saved, Work } from '../../../graph/core/stage.ts'
 import { once } from '../../../src/lists.ts'
-import type { NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
-import { correlationAfter } from '../../../src/vis/transform/noise.ts'
-import type { Regridding, WindowPlan } from '../../../src/vis/transform/regrid.ts'
-import { planWindows, regridFactors } from '../../../src/vis/transform/regrid.ts'
-import type { Resampling } from '../../../src/vis/transform/resample.ts'
-import { hanning, hanningChannels, resample } from '../../../src/vis/transform/resample.ts'
-import type { Stretch } from '../../../src/vis/transform/stretches.ts'
+import type { ChannelRun } from '../../../src/sky/spectral/adjoining.ts'
+import { correlationAfter, type NoiseCorrelation } from '../../../src/vis/transform/noise.ts'
+import {
+  planWindows,
+  type Regridding,
+  regridFactors,
+  rowPieces,
+  type WindowPlan,
+} from '../../../src/vis/transform/regrid.ts'
+import { hanning, hanningChannels, type Resampling, resample } from '../../../src/vis/transform/resample.ts'
 import { stretchesOf } from '../../../src/vis/transform/stretches.ts'
 import { blockView, MAX_SAMPLES } from './view.ts'
 import { withRows } from './views.ts'
-import type { Block, LoadedSet } from './vis.ts'
-import { changeBlock, withNoiseCorrelation } from './vis.ts'
+import { changeBlock, type LoadedSet, withNoiseCorrelation } from './vis.ts'
 
-const hanningView = blockView<{ stretches: readonly Stretch[]; correlation: NoiseCorrelation }>({
+const hanningView = blockView<{ stretches: readonly ChannelRun[]; correlation: NoiseCorrelation }>({
   name: 'hanning',
   version: 2,
   change: (chunk, { stretches, correlation }) => hanning(chunk, stretches, correlation),
@@ -30,10 +32,8 @@ export function smoothWindows({ meta, blocks }: LoadedSet, isWanted: (window: nu
     if (!isWanted(window)) return block
     const [key, stretches] = [`${window} ${correlation}`, stretchesByWindow[window]]
     const after = once(known, key, () => correlationAfter(hanningChannels(stretches), correlation))
-    return withNoiseCorrelation(
-      changeBlock(block, (source) => hanningView(source, { stretches, correlation })),
-      after,
-    )
+    const changed = changeBlock(block, (source) => hanningView(source, { stretches, correlation }))
+    return withNoiseCorrelation(changed, after)
   })
   return { meta, blocks: smoothed }
 }
@@ -53,24 +53,13 @@ const resampleView = blockView<ResampleSpec>({
     resample(chunk, work.load(resampling), factors, correlation),
 })
 
-function cutToSize(block: Block, rowSamples: number): Block[] {
-  const rows = Math.max(1, Math.floor(MAX_SAMPLES / rowSamples))
-  return Array.from({ length: Math.ceil(block.rows / rows) }, (_, piece) =>
-    withRows(block, [piece * rows, Math.min(rows, block.rows - piece * rows)]),
-  ).flat()
-}
-
 export function regridWindows(work: Work, { meta, blocks }: LoadedSet, regridding: Regridding): LoadedSet {
   const plans = planWindows({ meta, blocks }, regridding)
   const resamplings = plans.map((plan) => plan && work.save(plan.resampling))
   const regridded = blocks.flatMap((whole) => {
     const [plan, resampling] = [plans[whole.window] as WindowPlan, resamplings[whole.window] as Saved<Resampling>]
-    const channels = plan.window.frequencies.length
-    const grows = channels > 2 * meta.windows[whole.window].frequencies.length
-    // Windows that share a grid are joined next, and a joined row is read from all of them at once.
-    const joined = regridding.layout ? meta.windows.length : 1
-    const rowSamples = joined * channels * meta.polarizations[whole.polarization].length
-    return (grows ? cutToSize(whole, rowSamples) : [whole]).map((block) => {
+    const pieces = rowPieces(meta, whole, plan, regridding, MAX_SAMPLES).flatMap((runs) => withRows(whole, runs))
+    return pieces.map((block) => {
       const factors = regridFactors(meta, block, plan, regridding)
       const correlation = block.noiseCorrelation ?? []
       const resampled = changeBlock(block, (source) => resampleView(source, { resampling, factors, correlation }))

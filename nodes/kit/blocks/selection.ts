@@ -6,27 +6,24 @@ import type { Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import { parameter, parsed } from '../../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../../src/errors.ts'
-import { distinct } from '../../../src/lists.ts'
-import type { ContDat } from '../../../src/vis/contsub/cont-dat.ts'
-import { contDatSelection } from '../../../src/vis/contsub/cont-dat-channels.ts'
-import { isAuxiliary } from '../../../src/vis/contsub/cont-dat-entry.ts'
-import type { DataColumn } from '../../../src/vis/file.ts'
-import { COLUMN_NAMES } from '../../../src/vis/file.ts'
+import { type ContDat, isContDat } from '../../../src/vis/contsub/cont-dat.ts'
+import { contDatSelection, windowsLeftOut } from '../../../src/vis/contsub/cont-dat-channels.ts'
+import { COLUMN_NAMES, type DataColumn } from '../../../src/vis/file.ts'
 import type { VisMeta } from '../../../src/vis/meta.ts'
-import { narrowWindows } from '../../../src/vis/renumber.ts'
-import { formatFields, formatWindows } from '../../../src/vis/selection/format.ts'
-import type { PickedRows, SelectionTerm } from '../../../src/vis/selection/pick.ts'
-import { pickRows } from '../../../src/vis/selection/pick.ts'
+import { narrowPolarizations, narrowWindows } from '../../../src/vis/renumber.ts'
+import { canonicalTerms } from '../../../src/vis/selection/format.ts'
+import { type PickedRows, pickRows, type SelectionTerm } from '../../../src/vis/selection/pick.ts'
 import { formatIds } from '../../../src/vis/selection/ranges.ts'
-import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
-import { selectedChannels, selectWindows } from '../../../src/vis/selection/window.ts'
-import { isContDat, orContDat } from './cont-dat-schema.ts'
+import { checkSyntax, type TermResolver, textForFile } from '../../../src/vis/selection/syntax.ts'
+import { selectedChannels } from '../../../src/vis/selection/window.ts'
+import { TextOrNumber } from '../schemas.ts'
+import { orContDat } from './cont-dat-schema.ts'
 import { detailsOf } from './source.ts'
 import { withChannels, withCorrelations, withRows } from './views.ts'
-import type { Block, BlockSource, LoadedSet, Vis, VisSet } from './vis.ts'
-import { changeBlock } from './vis.ts'
+import { type Block, type BlockSource, changeBlock, type LoadedSet, type Vis, type VisSet } from './vis.ts'
 
-const Term = Schema.Union([Schema.String, Schema.Number])
+/** Words, as one text or as a list. */
+export const Words = Schema.Union([Schema.String, Schema.Array(Schema.String)])
 
 /** Text applies to every file, and a list gives one for each. For one file, a list's items are joined into one text. */
 export type PerFile = string | readonly string[]
@@ -34,7 +31,7 @@ export type PerFile = string | readonly string[]
 export function selectionText(kind: Parameters<typeof checkSyntax>[0], example: string) {
   return parsed(
     `text such as '${example}', or a list with one for each file`,
-    Schema.Union([Term, Schema.Array(Term)]),
+    Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
     (value): PerFile => {
       const check = (term: string | number): string => {
         checkSyntax(kind, String(term))
@@ -106,12 +103,7 @@ export function resolveTerm<Value>(
       `${task}: ${name} = ${showValue(given)} has ${given.length} items for ${count} files. Give one text, or one for each file.`,
     )
   }
-  const text =
-    typeof given === 'string'
-      ? given
-      : count > 1
-        ? (given[index] ?? '')
-        : given.join(name === 'antenna' && /[&!]/.test(given.join()) ? ';' : ',')
+  const text = textForFile(name, given, index, count)
   try {
     return resolve(text)
   } catch (error) {
@@ -119,6 +111,11 @@ export function resolveTerm<Value>(
     throw new ParameterError(`${task}: ${name} = ${showValue(text)} does not fit ${set.$name}. ${error.message}`)
   }
 }
+
+export const resolverOf =
+  (place: SetInTask): TermResolver =>
+  (name, given, resolve) =>
+    resolveTerm(place, name, given, resolve)
 
 /** One of the sets that a task was given. */
 export interface SetInTask {
@@ -186,28 +183,13 @@ export interface Selected extends Pick<Picked, 'fields' | 'windows' | 'antennas'
   readonly blocks: readonly Block[]
 }
 
-/** Gives equal selections the same canonical values where it can, since an export records its parameters. */
-function recordSelection({ canonical, count }: SetInTask, texts: SelectionTexts, picked: Picked): void {
-  const { meta, parts, idle } = picked
-  canonical('field', formatFields(picked.fields, meta))
-  canonical('spw', formatWindows(picked.windows, meta))
-  for (const id of ['scan', 'observation', 'array'] as const) {
-    const ids = distinct(parts.map(({ block }) => block[id]))
-    if (texts[id]) canonical(id, idle.includes(id) ? '' : formatIds(ids).join())
-  }
-  for (const name of ['antenna', 'uvrange', 'timerange'] as const) {
-    if (count === 1 && idle.includes(name)) canonical(name, '')
-  }
-}
-
 /** A cont.dat becomes the channels that are line-free in all that the other terms select. */
 function asTexts(work: Work, place: SetInTask, { spw, ...rest }: SelectionOrContDat): SelectionTexts {
   if (!isContDat(spw)) return { ...rest, spw }
   const { meta, parts } = pick(work, place, rest)
   const blocks = parts.map(({ block }) => block)
   const text = resolveTerm(place, 'spw', 'cont.dat', () => contDatSelection(spw, meta, blocks))
-  const taken = new Set(selectWindows(text, meta).map(({ window }) => window))
-  const left = blocks.map(({ window }) => window).filter((id) => !taken.has(id) && !isAuxiliary(meta.windows[id]))
+  const left = windowsLeftOut(text, { meta, blocks })
   if (left.length > 0) {
     work.warn(
       `${place.task} leaves out spw ${formatIds(left).join(', ')} of ${place.set.$name}, where the cont.dat has no line-free channels.`,
@@ -219,7 +201,8 @@ function asTexts(work: Work, place: SetInTask, { spw, ...rest }: SelectionOrCont
 export function select(work: Work, place: SetInTask, given: SelectionOrContDat): Selected {
   const texts = asTexts(work, place, given)
   const picked = pick(work, place, texts)
-  recordSelection(place, texts, picked)
+  for (const [term, text] of Object.entries(canonicalTerms(picked, texts, place.count === 1)))
+    place.canonical(term, text)
   const { meta, fields, windows, antennas, observations, correlations, parts } = picked
   const blocks = parts
     .flatMap(({ block, runs }) => withRows(block, runs))
@@ -227,11 +210,7 @@ export function select(work: Work, place: SetInTask, given: SelectionOrContDat):
       const [places, all] = [correlations[block.polarization], meta.polarizations[block.polarization].length]
       return changeBlock(block, (source) => withCorrelations(source, places, all))
     })
-  // A polarization with none of the correlations has no blocks left, and stays as it is for the sake of its id.
-  const polarizations = meta.polarizations.map((names, id) =>
-    correlations[id].length > 0 ? correlations[id].map((place) => names[place]) : names,
-  )
-  return { meta: { ...meta, polarizations }, fields, windows, antennas, observations, blocks }
+  return { meta: narrowPolarizations(meta, correlations), fields, windows, antennas, observations, blocks }
 }
 
 /** One of a selected block's sources, cut to the selected channels. */

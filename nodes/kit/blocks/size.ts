@@ -3,11 +3,9 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import type { Forecaster } from '../../../graph/memory/forecaster.ts'
 import { sum } from '../../../src/lists.ts'
-import type { VisCounts } from '../../../src/vis/counts.ts'
-import { countBlocks } from '../../../src/vis/counts.ts'
+import { addCountsOfSets, countBlocks, type VisCounts } from '../../../src/vis/counts.ts'
 import { BYTES_PER_SAMPLE, largestBlock } from './pass.ts'
-import type { Vis, VisSet } from './vis.ts'
-import { anySource } from './vis.ts'
+import { anySource, type Vis, type VisSet } from './vis.ts'
 
 /** Measured: what the main thread holds for a block's description, its prepared copy and its stages' keys. */
 const BYTES_PER_BLOCK = 7000
@@ -49,18 +47,7 @@ export function sizeAhead(forecaster: Forecaster): VisSize {
         : undefined
     })
     .flat()
-  const all = (name: keyof VisSize): number => sum(sizes.map((size) => size[name]))
-  const max = (name: keyof VisSize): number => Math.max(0, ...sizes.map((size) => size[name]))
-  return {
-    ...{ rows: all('rows'), cells: all('cells'), blocks: all('blocks'), packedBytes: all('packedBytes') },
-    ...{ fields: all('fields'), windows: all('windows'), scans: all('scans'), stamps: all('stamps') },
-    ...{
-      blockSamples: max('blockSamples'),
-      antennas: max('antennas'),
-      seconds: all('seconds'),
-      reach: max('reach'),
-    },
-  }
+  return { ...addCountsOfSets(sizes), packedBytes: sum(sizes.map(({ packedBytes }) => packedBytes)) }
 }
 
 export const blocksMemory = ({ blocks, packedBytes }: VisSize): number =>

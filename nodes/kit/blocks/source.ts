@@ -1,6 +1,7 @@
 // Reading a block, from its file or from the cache, and through its views.
 
 import type { Work } from '../../../graph/core/stage.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
 import { Slot } from '../../../src/kernels/slot.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import type { RowDetails } from '../../../src/vis/file.ts'
@@ -10,8 +11,7 @@ import { inKernelMemory } from '../../../src/vis/take-rows.ts'
 import { checkUnchanged, fileAt } from './files.ts'
 import { readStored } from './stored.ts'
 import { blockViewOf, isView } from './view.ts'
-import type { Block, BlockSource, FileSource, ViewSource } from './vis.ts'
-import { anySource } from './vis.ts'
+import { anySource, type Block, type BlockSource, type FileSource, type ViewSource } from './vis.ts'
 
 /** The block that was last read from a file, so that hashing it and fitting it take one read. */
 const lastRead = new Slot<Chunk>()
@@ -90,3 +90,7 @@ export function whileUnchanged<Value>(work: Work, sources: readonly BlockSource[
     for (const place of places.values()) checkUnchanged(place, work.load(place.files))
   }
 }
+
+/** For a stage that reads blocks: `whileUnchanged`, and then frees the kernels' memory that `read` used. */
+export const readingBlocks = <Value>(work: Work, sources: readonly BlockSource[], read: () => Value): Value =>
+  scoped(() => whileUnchanged(work, sources, read))

@@ -7,8 +7,7 @@ import type { Chunk } from '../../../src/vis/chunk.ts'
 import { unfoldRuns } from '../../../src/vis/folded-runs.ts'
 import { readWeights } from '../../../src/vis/read-chunk.ts'
 import { fileAt } from './files.ts'
-import type { WeightEffect } from './view.ts'
-import { blockViewOf, isView } from './view.ts'
+import { blockViewOf, isView, type WeightEffect } from './view.ts'
 import type { BlockSource, FileSource, ViewSource } from './vis.ts'
 
 /** What a view does to weights, and the input whose stated weights it hands on, if any. */

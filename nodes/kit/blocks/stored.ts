@@ -3,8 +3,7 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import { byteArray, floats } from '../../../src/kernels/heap.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
-import type { Block, StoredSource } from './vis.ts'
-import { changeBlock } from './vis.ts'
+import { type Block, changeBlock, type StoredSource } from './vis.ts'
 
 /** Copies a chunk into the cache. Only a stage may. */
 export function storeChunk(work: Work, { channels, correlations, hasSpectrum, ...chunk }: Chunk): StoredSource {

@@ -4,20 +4,17 @@ import type { Saved } from '../../../graph/core/stage.ts'
 import { countRows } from '../../../src/formats/ms/row-runs.ts'
 import { rowTimes } from '../../../src/vis/block-rows.ts'
 import type { ChannelRange } from '../../../src/vis/chunk.ts'
-import type { AntennaChange } from '../../../src/vis/concat/rows.ts'
-import { renumberAntennas, renumberDetails } from '../../../src/vis/concat/rows.ts'
+import { type AntennaChange, renumberAntennas, renumberDetails } from '../../../src/vis/concat/rows.ts'
 import { timeRuns } from '../../../src/vis/details.ts'
 import type { RowRuns } from '../../../src/vis/file.ts'
-import type { Region } from '../../../src/vis/flags/mark.ts'
-import { applyMarks, markRegion, withRowFlags } from '../../../src/vis/flags/mark.ts'
+import { applyMarks, markRegion, type SampleRegion, withRowFlags } from '../../../src/vis/flags/mark.ts'
 import { takeCorrelations } from '../../../src/vis/selection/take-correlations.ts'
 import { rotateBaselines, shiftPhase } from '../../../src/vis/shift-phase.ts'
 import { channelCount, takeChannels } from '../../../src/vis/take-channels.ts'
 import { copyChunk, forEachRow, takeDetails, takeRows } from '../../../src/vis/take-rows.ts'
 import { readBlock, readDetails } from './source.ts'
 import { blockView, blockViewOf, isView } from './view.ts'
-import type { Block, BlockSource } from './vis.ts'
-import { changeBlock } from './vis.ts'
+import { type Block, type BlockSource, changeBlock } from './vis.ts'
 
 const rowsView = blockView<RowRuns>({
   name: 'rows',
@@ -56,7 +53,7 @@ export function withCorrelations(source: BlockSource, places: readonly number[],
   return places.length === all ? source : correlationsView(source, places)
 }
 
-interface FlagSpec extends Region {
+interface FlagSpec extends SampleRegion {
   readonly value: 0 | 1
   /** Whether FLAG_ROW changes too. */
   readonly byRow: boolean

@@ -8,7 +8,7 @@ import { directionAt } from '../../vis/field-direction.ts'
 import { coverageOf } from '../../vis/look/coverage.ts'
 import type { Observed, Portion } from '../../vis/look/observed.ts'
 import { nearestSize, scalesOf } from '../../vis/look/scales.ts'
-import { inScienceWindows, onTarget, type Span, spanOf } from '../../vis/look/science.ts'
+import { type FrequencyCover, inScienceWindows, onTarget, spanOf } from '../../vis/look/science.ts'
 import type { VisMeta, Window } from '../../vis/meta.ts'
 import type { SelectedWindow } from '../../vis/selection/window.ts'
 import { narrowWindow } from '../../vis/take-channels.ts'
@@ -33,7 +33,7 @@ export interface FieldWindow<File = SelectedFile> {
   readonly field: number
   readonly spw: number
   /** In LSRK, where the window's frame can be converted. */
-  readonly span: Span
+  readonly span: FrequencyCover
   readonly width: number
   readonly channels: number
 }
@@ -46,7 +46,7 @@ export interface WindowGroup<File = SelectedFile> {
 
 const windowOf = ({ set, spw }: FieldWindow) => set.meta.windows[spw]
 
-function skySpanOf(meta: VisMeta, { field, times }: BlockRows, { frame, frequencies, widths }: Window): Span {
+function skySpanOf(meta: VisMeta, { field, times }: BlockRows, { frame, frequencies, widths }: Window): FrequencyCover {
   const isConvertible = ['TOPO', 'GEO', 'BARY', 'LSRD'].includes(frame)
   const factor = isConvertible
     ? frameFactor(frame, 'LSRK', times[0], siteOf(meta), directionAt(meta.fields[field], times[0]))

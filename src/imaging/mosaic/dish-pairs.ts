@@ -1,8 +1,10 @@
 // Which kinds of dish are at the two ends of each row.
+
 import { dishOf } from '../../image/primary-beam.ts'
 import type { Dish } from '../../image/primary-beam-model.ts'
 import type { RowDetails } from '../../vis/file.ts'
 import type { Antenna } from '../../vis/meta.ts'
+import { addRow } from '../../vis/take-rows.ts'
 
 /** The kind of an antenna whose size the file does not give. */
 export const UNKNOWN_DISH = -1
@@ -53,9 +55,7 @@ export function rowsByPair({ antenna1, antenna2, flagged }: RowDetails, { dishes
       group = { pair, antenna: first <= second ? antenna1[row] : antenna2[row], runs: [], isImaged: false }
       groups.set(key, group)
     }
-    const { runs } = group
-    if (runs.length > 0 && runs[runs.length - 2] + runs[runs.length - 1] === row) runs[runs.length - 1]++
-    else runs.push(row, 1)
+    addRow(group.runs, row)
     group.isImaged ||= !flagged[row] && antenna1[row] !== antenna2[row]
   }
   return [...groups.values()]

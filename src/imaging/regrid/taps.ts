@@ -3,6 +3,7 @@
 // 'nearest' gives each data channel whole to the plane that it falls in. 'linear' interpolates to the plane's centre,
 // or, where the plane is n or more channels wide, to n points spread evenly across it. It never extrapolates, and
 // never bridges a gap between channels. 'cubic' takes the points of 'linear', and its values from four channels.
+import { isAdjoining } from '../../sky/spectral/adjoining.ts'
 import { COINCIDENCE, forEachPiece } from '../../sky/spectral/pieces.ts'
 import type { Window } from '../../vis/meta.ts'
 
@@ -89,7 +90,7 @@ export function forEachTap(band: ChannelGrid, factor: number, rule: TapRule, vis
 export function cubicStart({ frequencies, widths }: ChannelGrid, low: number): number | undefined {
   const spacing = Math.max(Math.abs(frequencies[low + 1] - frequencies[low]), Math.abs(widths[low]))
   const adjoinsNext = (channel: number): boolean =>
-    channel >= 0 && Math.abs(frequencies[channel + 1] - frequencies[channel]) <= 1.5 * spacing
+    channel >= 0 && isAdjoining(frequencies[channel + 1] - frequencies[channel], spacing)
   return [low - 1, low, low - 2].find((first) => adjoinsNext(first) && adjoinsNext(first + 1) && adjoinsNext(first + 2))
 }
 

@@ -1,8 +1,8 @@
 // Which stretches of a window's channels make up a new channel under 'sinc' interpolation.
-import { lastAtMost } from '../../lists.ts'
-import type { Window } from '../../vis/meta.ts'
 
-type WindowChannels = Pick<Window, 'frequencies' | 'widths'>
+import { lastAtMost } from '../../lists.ts'
+import type { WindowChannels } from './adjoining.ts'
+import { adjoiningRuns, isAdjoining } from './adjoining.ts'
 
 /** A stretch of the spectrum, half a channel to one and a half wide. Channel k reaches from position k to k + 1. */
 export interface ChannelPiece {
@@ -42,12 +42,12 @@ function findBoundaries({ frequencies, widths }: WindowChannels): Boundaries {
   const stepTo = (rank: number): number => centres[rank] - centres[rank - 1]
   const [lows, highs] = [new Float64Array(count), new Float64Array(count)]
   const [firsts, ends] = [new Int32Array(count), new Int32Array(count)]
-  for (let first = 0, end = 1; first < count; first = end++) {
-    const adjoins = (rank: number): boolean =>
-      rank === first + 1
-        ? stepTo(rank) <= (1.5 * Math.min(sizes[first], sizes[rank]) || Infinity)
-        : Math.abs(stepTo(rank) / stepTo(rank - 1) - 1) <= MAX_UNEVENNESS
-    while (end < count && adjoins(end)) end++
+  const continues = (rank: number, first: number): boolean =>
+    rank === first + 1
+      ? isAdjoining(stepTo(rank), Math.min(sizes[first], sizes[rank]) || Infinity)
+      : Math.abs(stepTo(rank) / stepTo(rank - 1) - 1) <= MAX_UNEVENNESS
+  for (const [first, length] of adjoiningRuns(count, continues)) {
+    const end = first + length
     for (let rank = first; rank < end; rank++) {
       const isAlone = end - first === 1
       lows[rank] = rank > first ? highs[rank - 1] : centres[rank] - (isAlone ? sizes[rank] : stepTo(rank + 1)) / 2

@@ -138,13 +138,13 @@ export class TimeBins {
   }
 
   /**
-   * Divides bins, which are in the order that they opened, into parts of at most `most`. A part ends where the opening
+   * Divides bins, which are in the order that they opened, into parts of at most `max`. A part ends where the opening
    * time changes if it can, so that few inputs are read for two parts.
    */
-  divide(chosen: Int32Array, most: number): Int32Array[] {
+  divide(chosen: Int32Array, max: number): Int32Array[] {
     const parts: Int32Array[] = []
     for (let start = 0; start < chosen.length; ) {
-      const limit = Math.min(chosen.length, start + most)
+      const limit = Math.min(chosen.length, start + max)
       let end = limit
       while (end > start && end < chosen.length && this.firstTime(chosen[end]) === this.firstTime(chosen[end - 1]))
         end--

@@ -3,8 +3,7 @@
 import { grouped } from '../../lists.ts'
 import type { BlockRows, BlockSet } from '../block-rows.ts'
 import { timeRuns } from '../details.ts'
-import type { RowStamps } from './time-bins.ts'
-import { TimeBins } from './time-bins.ts'
+import { type RowStamps, TimeBins } from './time-bins.ts'
 
 export type TimeBoundary = 'scan' | 'state' | 'field'
 

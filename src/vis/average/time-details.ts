@@ -71,3 +71,22 @@ export class DetailSums {
 
 const toward = (mean: number, value: number, share: number): number =>
   share === 1 ? value : mean + share * (value - mean)
+
+/**
+ * The details of averaged rows, found without reading data. Weights and flags are data, so here every row counts the
+ * same. `targets` has, for each input, the output row of each of its rows, or -1.
+ */
+export function averageDetails(
+  inputs: readonly (() => RowDetails)[],
+  targets: readonly Int32Array[],
+  rows: number,
+): RowDetails {
+  const sums = new DetailSums(rows)
+  for (const [input, bins] of targets.entries()) {
+    const details = inputs[input]()
+    for (let row = 0; row < bins.length; row++) {
+      if (bins[row] >= 0) sums.add(details, row, bins[row], 1, false)
+    }
+  }
+  return sums.finish()
+}

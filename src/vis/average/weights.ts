@@ -1,6 +1,8 @@
 import { floats } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
+import type { RowRuns } from '../file.ts'
+import { runsWhere } from '../take-rows.ts'
 
 const meanChannelWeights = kernel('meanChannelWeights')
 const hasUnflagged = kernel('hasUnflagged')
@@ -46,3 +48,6 @@ export function isWhollyFlagged({ details, flags, channels, correlations }: Chun
   const cells = channels * correlations
   return details.flagged[row] !== 0 || !hasUnflagged(flags.byteOffset + row * cells, cells)
 }
+
+/** The rows in which something is unflagged. */
+export const unflaggedRuns = (chunk: Chunk): RowRuns => runsWhere(chunk.rows, (row) => !isWhollyFlagged(chunk, row))

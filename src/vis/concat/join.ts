@@ -1,16 +1,16 @@
 // Joins sets end to end, as CASA's concat does: matching subtable rows become one, and the rows take the new ids.
 
+import { ParameterError } from '../../errors.ts'
 import { phaseRotation } from '../../sky/rotation.ts'
 import type { Warn } from '../../warn.ts'
 import type { BlockRows, BlockSet } from '../block-rows.ts'
+import { COLUMN_NAMES, type DataColumn } from '../file.ts'
 import type { VisMeta } from '../meta.ts'
-import type { Tolerances } from './match.ts'
-import { separation } from './match.ts'
-import type { Merged } from './merge.ts'
-import { keptApart, mergeMeta } from './merge.ts'
-import type { AntennaChange } from './rows.ts'
-import { partnersOf } from './rows.ts'
+import { separation, type Tolerances } from './match.ts'
+import { keptApart, type Merged, mergeMeta, withFiles } from './merge.ts'
+import { type AntennaChange, partnersOf } from './rows.ts'
 import { scanOffsets } from './scans.ts'
+import { timeSpan } from './time-span.ts'
 
 export interface NamedSet<Block extends BlockRows> extends BlockSet<Block> {
   readonly name: string
@@ -92,4 +92,36 @@ export function appendSet<Block extends BlockRows>(
     }
   })
   return { name: `${whole.name} + ${part.name}`, meta: merged.meta, blocks: whole.blocks.concat(blocks) }
+}
+
+/** DATA stands in for a missing CORRECTED_DATA, as in CASA. Any other column is kept only if every set has it. */
+export function commonColumns(
+  sets: readonly { readonly $name: string; readonly columns: readonly DataColumn[] }[],
+  { warn, note }: Pick<Concatenation<never>, 'warn' | 'note'>,
+): DataColumn[] {
+  const columns = (Object.keys(COLUMN_NAMES) as DataColumn[]).filter((column) => {
+    const lacking = sets.filter((set) => !set.columns.includes(column))
+    if (lacking.length === 0 || lacking.length === sets.length) return lacking.length === 0
+    const names = lacking.map(({ $name }) => $name).join(', ')
+    const isFilled = column === 'corrected' && lacking.every((set) => set.columns.includes('data'))
+    if (isFilled) note(`concat takes DATA for the CORRECTED_DATA of ${names}, which has none.`)
+    else warn(`concat leaves out ${COLUMN_NAMES[column]}, because ${names} has none.`)
+    return isFilled
+  })
+  if (columns.length > 0) return columns
+  throw new ParameterError('concat: the sets share no data column. Choose one from each with split and datacolumn.')
+}
+
+export const spanOf = (blocks: readonly BlockRows[]): [number, number] => timeSpan(blocks.map(({ times }) => times))
+
+export const inTimeOrder = <Block extends BlockRows>(blocks: readonly Block[]): Block[] =>
+  blocks
+    .map((block) => ({ block, start: spanOf([block])[0] }))
+    .sort((a, b) => a.start - b.start)
+    .map(({ block }) => block)
+
+/** A set's subtables, with its files at their places in the joined list, and with `span` for observations that have none. */
+export function prepareMeta(own: VisMeta, files: readonly number[], span: [number, number]): VisMeta {
+  const meta = withFiles(own, files)
+  return { ...meta, observations: meta.observations.map((row) => (row.span?.length ? row : { ...row, span })) }
 }

@@ -50,10 +50,10 @@ function mergeRows<Row extends Descended>(
   const rows = [...old]
   const ids = added.map((row, own) => {
     let best = -1
-    let least = Infinity
+    let min = Infinity
     rows.forEach((other, id) => {
       const apart = distance(other, row) ?? Infinity
-      if (apart < least || (apart === least && best >= 0 && best !== own)) [best, least] = [id, apart]
+      if (apart < min || (apart === min && best >= 0 && best !== own)) [best, min] = [id, apart]
     })
     if (best < 0) return rows.push(row) - 1
     rows[best] = { ...rows[best], from: unlike([...(rows[best].from ?? []), ...(row.from ?? [])]) }
@@ -78,7 +78,7 @@ function mergeSources(old: VisMeta, added: VisMeta, fieldIds: readonly number[])
     const known = old.fields[fieldIds[field]]?.source ?? -1
     if (known >= 0 && !ids.has(source)) ids.set(source, known)
   })
-  let next = [...old.fields, ...old.restFrequencies].reduce((most, { source }) => Math.max(most, source + 1), 0)
+  let next = [...old.fields, ...old.restFrequencies].reduce((max, { source }) => Math.max(max, source + 1), 0)
   for (const { source } of added.fields) if (!ids.has(source)) ids.set(source, next++)
   return ids
 }

@@ -3,8 +3,7 @@ interface Scanned {
   readonly observation: number
 }
 
-const leastScan = (rows: readonly Scanned[]): number =>
-  rows.reduce((least, { scan }) => Math.min(least, scan), Infinity)
+const minScan = (rows: readonly Scanned[]): number => rows.reduce((least, { scan }) => Math.min(least, scan), Infinity)
 
 /**
  * What CASA's concat adds to the scan numbers of each appended observation. One that keeps its id keeps its scans.
@@ -15,6 +14,6 @@ export function scanOffsets(old: readonly Scanned[], added: readonly Scanned[], 
   return ids.map((id, own) => {
     if (id === own || id === old[0].observation) return 0
     const earlier = old.filter(({ observation }) => observation === id)
-    return Math.max(0, earlier.length > 0 ? leastScan(earlier) - 1 : lastScan + 1 - leastScan(added))
+    return Math.max(0, earlier.length > 0 ? minScan(earlier) - 1 : lastScan + 1 - minScan(added))
   })
 }

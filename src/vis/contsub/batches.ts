@@ -3,16 +3,17 @@
 
 import { grouped } from '../../lists.ts'
 import { stampsOf } from '../block-rows.ts'
+import type { ChannelRange } from '../chunk.ts'
 import type { VisMeta } from '../meta.ts'
-import type { BlockFit } from './choice.ts'
-import type { Intervals } from './intervals.ts'
-import { intervalAt, solutionIntervals } from './intervals.ts'
+import { type BlockFit, isFitted } from './choice.ts'
+import { type Intervals, intervalAt, solutionIntervals } from './intervals.ts'
+import type { FitRequest } from './plan.ts'
 
 /** Intervals are solved in batches of about this many blocks of each window. A block on a boundary is read twice. */
-export const BLOCKS_IN_BATCH = 8
+const BLOCKS_IN_BATCH = 8
 
 /** The parts, in groups whose rows may share a fit. `combine` names the boundaries that a fit may cross. */
-export function poolingGroups<Part extends BlockFit>(parts: readonly Part[], meta: VisMeta, combine: string): Part[][] {
+function poolingGroups<Part extends BlockFit>(parts: readonly Part[], meta: VisMeta, combine: string): Part[][] {
   const [crossesScans, crossesWindows] = [combine.includes('scan'), combine.includes('spw')]
   return grouped(parts, ({ block: { field, observation, array, polarization, scan, window } }) =>
     [
@@ -26,14 +27,14 @@ export function poolingGroups<Part extends BlockFit>(parts: readonly Part[], met
   )
 }
 
-export interface IntervalBatch<Part> {
+interface FitBatch<Part> {
   readonly intervals: Intervals
   /** Those that have rows in its intervals. */
   readonly parts: readonly Part[]
 }
 
 /** Divides a group into solution intervals of `seconds`, and those into batches. */
-export function batchesOf<Part extends BlockFit>(group: readonly Part[], seconds: number): IntervalBatch<Part>[] {
+function batchesOf<Part extends BlockFit>(group: readonly Part[], seconds: number): FitBatch<Part>[] {
   const intervals = solutionIntervals(
     group.flatMap(({ block }) => stampsOf(block)),
     seconds,
@@ -49,7 +50,7 @@ export function batchesOf<Part extends BlockFit>(group: readonly Part[], seconds
   }
   const windows = new Set(group.map(({ block }) => block.window)).size
   const enough = BLOCKS_IN_BATCH * windows * group.reduce((max, { block }) => Math.max(max, block.rows), 0)
-  const batches: IntervalBatch<Part>[] = []
+  const batches: FitBatch<Part>[] = []
   for (let first = 0, end = 0; first < intervals.length; first = end) {
     for (let taken = 0; end < intervals.length && taken < enough; end++) taken += rows[end]
     const parts = new Set(touching.slice(first, end).flatMap((some) => [...some]))
@@ -57,3 +58,68 @@ export function batchesOf<Part extends BlockFit>(group: readonly Part[], seconds
   }
   return batches
 }
+
+/** The channels of one window that a fit uses. `Centres` stands for the window's channel centres. */
+interface FittedChannels<Centres> {
+  readonly channels: readonly ChannelRange[]
+  readonly frequencies: Centres
+}
+
+/** What the blocks of one group share: the windows that they are fitted to, and the number of correlations. */
+interface SharedFit<Channels> {
+  readonly band: readonly Channels[]
+  readonly correlations: number
+}
+
+/** For one block, `batches` are those that hold its solutions. */
+export type FitPool<Channels> = SharedFit<Channels> & { readonly batches: number[] }
+
+interface PoolLayout<Part, Channels> {
+  /** The parts that have channels to fit. */
+  readonly fitted: readonly Part[]
+  readonly batches: readonly (SharedFit<Channels> & {
+    readonly intervals: Intervals
+    /** `part` is a place in `fitted`, and `window` a place in `band`. */
+    readonly members: readonly { readonly part: number; readonly window: number }[]
+  })[]
+  readonly pools: ReadonlyMap<Part, FitPool<Channels>>
+}
+
+/** Says which blocks are solved together. Parts with the same `keyOf` have the same channels, and share a place in a band. */
+export function layOutPools<Part extends BlockFit & { readonly fit: FittedChannels<unknown> }>(
+  parts: readonly Part[],
+  meta: VisMeta,
+  { solint, combine }: Pick<FitRequest, 'solint' | 'combine'>,
+  keyOf: (part: Part) => string,
+): PoolLayout<Part, FittedChannels<Part['fit']['frequencies']>> {
+  type PartChannels = FittedChannels<Part['fit']['frequencies']>
+  const seconds = solint === 'int' ? 0 : solint === 'inf' ? Infinity : solint
+  // By window, so that the sums do not depend on which windows are given out.
+  const all = parts.toSorted((a, b) => a.block.window - b.block.window)
+  const fitted = all.filter(isFitted)
+  const places = new Map(fitted.map((part, place) => [part, place]))
+  const batches: PoolLayout<Part, PartChannels>['batches'][number][] = []
+  const pools = new Map<Part, FitPool<PartChannels>>()
+  for (const group of poolingGroups(all, meta, combine)) {
+    const correlations = meta.polarizations[group[0].block.polarization].length
+    const alike = grouped(group.filter(isFitted), keyOf)
+    const windows = new Map(alike.flatMap((same, window) => same.map((part) => [part, window] as const)))
+    const band = alike.map(([{ fit }]): PartChannels => ({ channels: fit.channels, frequencies: fit.frequencies }))
+    // With nothing to fit, any band will do: there are no solutions, so every spectrum is flagged.
+    if (band.length === 0) band.push({ channels: [[0, 0]], frequencies: group[0].fit.frequencies })
+    for (const part of group) pools.set(part, { band, correlations, batches: [] })
+    for (const { intervals, parts: touched } of batchesOf(group, seconds)) {
+      const members = touched
+        .filter(isFitted)
+        .map((part) => ({ part: places.get(part) as number, window: windows.get(part) as number }))
+      if (members.length === 0) continue
+      for (const part of touched) pools.get(part)?.batches.push(batches.length)
+      batches.push({ band, correlations, intervals, members })
+    }
+  }
+  return { fitted, batches, pools }
+}
+
+/** The bytes of the sums that a batch keeps while it is solved, if no block has more than `maxRows`. */
+export const batchBytes = (maxRows: number, correlations: number, order: number): number =>
+  BLOCKS_IN_BATCH * maxRows * 4 * (order + 3) * (order + 4) * correlations

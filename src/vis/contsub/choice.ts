@@ -7,8 +7,7 @@ import type { ChannelRange } from '../chunk.ts'
 import { selectFields } from '../selection/field.ts'
 import { formatWindows } from '../selection/format.ts'
 import { complement, formatIds } from '../selection/ranges.ts'
-import type { SelectedWindow } from '../selection/window.ts'
-import { selectWindows } from '../selection/window.ts'
+import { type SelectedWindow, selectWindows } from '../selection/window.ts'
 import type { FitsByField } from './fitspec.ts'
 
 /** With no channels, the block is not fitted. */

@@ -1,17 +1,20 @@
 // From the frequencies of a cont.dat to the channels of the data.
+
 import { ParameterError } from '../../errors.ts'
 import { siteOf } from '../../sky/sites.ts'
 import { bodyFactor, frameFactor } from '../../sky/spectral/doppler.ts'
+import type { BlockSet } from '../block-rows.ts'
 import type { ChannelRange } from '../chunk.ts'
 import { bodyAt, directionAt } from '../field-direction.ts'
 import type { VisMeta, Window } from '../meta.ts'
 import { complement, mergeRanges } from '../selection/ranges.ts'
 import { listed } from '../selection/scanner.ts'
+import { selectWindows } from '../selection/window.ts'
 import type { ContDat, ContRange, ContWindow } from './cont-dat.ts'
-import { entryFor } from './cont-dat-entry.ts'
+import { entryFor, isAuxiliary } from './cont-dat-entry.ts'
 
 /** Rows of one field and window. */
-export interface Observed {
+export interface FieldWindowRows {
   readonly field: number
   readonly window: number
   readonly observation: number
@@ -25,19 +28,19 @@ const LONGEST_PAUSE = 6 * 3600
 /** In channels. A range often ends on a channel's centre, as seen at some other moment of the execution. */
 const END_TOLERANCE = 0.05
 
-interface Execution {
+interface ContDatExecution {
   readonly members: number[]
   readonly start: number
   end: number
 }
 
-function executionsOf(blocks: readonly Observed[]): Execution[] {
+function executionsOf(blocks: readonly FieldWindowRows[]): ContDatExecution[] {
   const spans = blocks.map(({ times }, index) => {
     const stamps = times.filter((_, at) => at % 2 === 0).sort()
     return { index, start: stamps[0], end: stamps[stamps.length - 1] }
   })
-  const executions: Execution[] = []
-  const open = new Map<string, Execution>()
+  const executions: ContDatExecution[] = []
+  const open = new Map<string, ContDatExecution>()
   for (const { index, start, end } of spans.sort((a, b) => a.start - b.start)) {
     const key = [blocks[index].field, blocks[index].window, blocks[index].observation].join()
     let execution = open.get(key)
@@ -63,7 +66,7 @@ function windowsOfField({ fields }: ContDat, name: string): readonly ContWindow[
 }
 
 /** What turns a frequency in a range's frame into one in that of a block's window. REST and SOURCE are a body's. */
-function factorFrom(frame: ContRange['frame'], meta: VisMeta, block: Observed, time: number): number {
+function factorFrom(frame: ContRange['frame'], meta: VisMeta, block: FieldWindowRows, time: number): number {
   const [field, own] = [meta.fields[block.field], meta.windows[block.window].frame]
   const [isOfBody, site] = [frame === 'SOURCE' || frame === 'REST', siteOf(meta)]
   if (frame === own || (isOfBody && own === 'REST')) return 1
@@ -89,7 +92,7 @@ function channelsWithin({ low, high }: ContRange, { frequencies, widths }: Windo
  * For each block, the channels whose centres are line-free; there may be none. The ranges are converted to the data's
  * frame for each field and execution, at the middle of its time on that field.
  */
-export function contDatChannels(contDat: ContDat, meta: VisMeta, blocks: readonly Observed[]): ChannelRange[][] {
+export function contDatChannels(contDat: ContDat, meta: VisMeta, blocks: readonly FieldWindowRows[]): ChannelRange[][] {
   const found: ChannelRange[][] = blocks.map(() => [])
   for (const { members, start, end } of executionsOf(blocks)) {
     const block = blocks[members[0]]
@@ -113,7 +116,7 @@ export function contDatChannels(contDat: ContDat, meta: VisMeta, blocks: readonl
 }
 
 /** As text for `spw`: in each window, the channels that are line-free in all these fields and executions. */
-export function contDatSelection(contDat: ContDat, meta: VisMeta, blocks: readonly Observed[]): string {
+export function contDatSelection(contDat: ContDat, meta: VisMeta, blocks: readonly FieldWindowRows[]): string {
   const found = contDatChannels(contDat, meta, blocks)
   const terms = meta.windows.flatMap(({ frequencies: { length } }, window) => {
     const own = [...new Set(found.filter((_, index) => blocks[index].window === window))]
@@ -123,4 +126,10 @@ export function contDatSelection(contDat: ContDat, meta: VisMeta, blocks: readon
   })
   if (terms.length > 0) return terms.join()
   throw new ParameterError('None of its ranges holds a channel of the data. Check that it was made for these data.')
+}
+
+/** The science windows that have rows, but that a cont.dat's selection does not take. Ids may repeat. */
+export function windowsLeftOut(text: string, { meta, blocks }: BlockSet): number[] {
+  const taken = new Set(selectWindows(text, meta).map(({ window }) => window))
+  return blocks.map(({ window }) => window).filter((id) => !taken.has(id) && !isAuxiliary(meta.windows[id]))
 }

@@ -74,12 +74,12 @@ const tidied = (line: string): string => plainText(line.replaceAll('\x1a', '')).
 const isPlainName = (name: string): boolean =>
   name !== '' && tidied(`: ${name}`) === `: ${name}` && !/^["']|[\p{Cc}\p{Cs}]/u.test(name)
 
-const spellName = (name: string): string =>
+const quoteName = (name: string): string =>
   isPlainName(name)
     ? name
     : JSON.stringify(name).replace(/[^ -~]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, '0')}`)
 
-/** The name in a heading that `spellName` has quoted, and the heading with a stand-in for it. */
+/** The name in a heading that `quoteName` has quoted, and the heading with a stand-in for it. */
 function unquoted(written: string): { readonly line: string; readonly exact?: string } {
   const [, heading, quoted] = QUOTED_NAME.exec(written) ?? []
   return quoted ? { line: `${heading} name`, exact: JSON.parse(quoted) } : { line: tidied(written) }
@@ -138,12 +138,14 @@ function inGigahertz(hertz: number): string {
 /** The text of a cont.dat, which `parseContDat` reads back exactly. */
 export function formatContDat({ fields }: ContDat): string {
   const linesOf = ({ spw, name, all, ranges }: ContWindow): string[] => [
-    `SpectralWindow: ${spw}${name ? ` ${spellName(name)}` : ''}`,
+    `SpectralWindow: ${spw}${name ? ` ${quoteName(name)}` : ''}`,
     ...(all ? ['ALL'] : ranges.length === 0 ? ['NONE'] : []),
     ...ranges.map(({ low, high, frame }) => `${inGigahertz(low)}~${inGigahertz(high)}GHz ${frame}`),
     '',
   ]
   return fields
-    .flatMap(({ name, windows }) => [`Field: ${spellName(name)}`, '', ...windows.flatMap(linesOf)])
+    .flatMap(({ name, windows }) => [`Field: ${quoteName(name)}`, '', ...windows.flatMap(linesOf)])
     .join('\n')
 }
+
+export const isContDat = (value: unknown): value is ContDat => Array.isArray((value as ContDat | undefined)?.fields)

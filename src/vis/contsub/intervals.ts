@@ -1,3 +1,5 @@
+import { parseQuantity } from '../../units/quantity.ts'
+
 /** The first and last time stamps of each solution interval, in rising order. */
 export type Intervals = readonly (readonly [first: number, last: number])[]
 
@@ -26,4 +28,24 @@ export function intervalAt(intervals: Intervals, time: number): number {
     else high = middle
   }
   return intervals[low]?.[0] <= time ? low : -1
+}
+
+/** As in CASA, a number alone is in seconds, 0 is 'int' and a negative one is 'inf'. */
+export function parseSolint(value: string | number): 'int' | 'inf' | number {
+  const word = String(value).trim().toLowerCase()
+  if (word === 'int' || word === '') return 'int'
+  if (word === 'inf' || word === 'infinity') return 'inf'
+  const seconds = parseQuantity(value, ['time'], 's').value
+  return seconds > 0 ? seconds : seconds < 0 ? 'inf' : 'int'
+}
+
+/** uvcontsub's `combine`: '', 'spw', 'scan' or 'spw,scan'. */
+export function parseFitBoundaries(value: string | readonly string[]): string {
+  const words = String(value)
+    .toLowerCase()
+    .split(/[\s,;]+/)
+  if (words.some((word) => !['', 'none', 'spw', 'scan'].includes(word))) {
+    throw new Error("It must be '', 'spw', 'scan' or 'spw,scan'.")
+  }
+  return ['spw', 'scan'].filter((word) => words.includes(word)).join()
 }

@@ -17,7 +17,7 @@ export interface Solutions extends Fits {
 }
 
 /** Some rows to fit, which are read only when their turn comes. */
-export interface Member {
+export interface PooledRows {
   details(): RowDetails
   readonly basis: FitBasis
   read(): Chunk
@@ -39,7 +39,7 @@ function keysOf({ time, antenna1, antenna2 }: RowDetails, intervals: Intervals):
  * For a higher order, that weight is shared among the channels from the first fitted to the last.
  */
 export function fitPooled(
-  members: readonly Member[],
+  members: readonly PooledRows[],
   intervals: Intervals,
   correlations: number,
   order: number,

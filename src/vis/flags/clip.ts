@@ -1,12 +1,14 @@
+import { ParameterError } from '../../errors.ts'
 import { floats } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { atan2 } from '../../kernels/math.ts'
+import { COLUMN_NAMES, type DataColumn } from '../file.ts'
 
 /** The first four are in the order of the kernel's codes. */
 export const MEASURES = ['REAL', 'IMAG', 'ABS', 'NORM', 'ARG'] as const
 
 /** What is taken of a complex sample. NORM is the square of ABS, and ARG is in radians. */
-export type Measure = (typeof MEASURES)[number]
+export type ClipMeasure = (typeof MEASURES)[number]
 
 export interface ClipRule {
   /** Without it, only NaN, the infinities and perhaps zeros are clipped. */
@@ -20,7 +22,7 @@ export interface ClipRule {
 const ZERO = 1 / (1 << 23)
 
 /** One value for each complex sample. */
-export function measureSamples(data: Float32Array, measure: Measure): Float32Array {
+export function measureSamples(data: Float32Array, measure: ClipMeasure): Float32Array {
   const values = floats(data.length / 2)
   if (measure !== 'ARG') kernel('measureSamples')(values, data, MEASURES.indexOf(measure), values.length)
   else for (let at = 0; at < values.length; at++) values[at] = atan2(data[2 * at + 1], data[2 * at])
@@ -31,4 +33,24 @@ export function measureSamples(data: Float32Array, measure: Measure): Float32Arr
 export function keepClipped(marks: Uint8Array, values: Float32Array, { range, outside, zeros }: ClipRule): void {
   const [low, high] = range ?? [Number.NEGATIVE_INFINITY, Number.POSITIVE_INFINITY]
   kernel('keepClipped')(marks, values, low, high, Number(outside || !range), zeros ? ZERO : -1, marks.length)
+}
+
+/** flagdata's `datacolumn`. */
+type ClipColumn = DataColumn | 'residual' | 'residual_data' | 'weight' | 'weight_spectrum'
+
+/** The column whose values a clip tests, then any that is subtracted from it. */
+export function testedColumns(
+  name: string,
+  columns: readonly DataColumn[],
+  datacolumn: ClipColumn,
+): readonly DataColumn[] {
+  if (datacolumn === 'weight' || datacolumn === 'weight_spectrum') return [columns[0]]
+  const differences = { residual: ['corrected', 'model'], residual_data: ['data', 'model'] } as const
+  const wanted = datacolumn === 'residual' || datacolumn === 'residual_data' ? differences[datacolumn] : [datacolumn]
+  const missing = wanted.find((column) => !columns.includes(column))
+  if (!missing) return wanted
+  throw new ParameterError(
+    `flagdata: datacolumn = '${datacolumn}', but ${name} has no ${COLUMN_NAMES[missing]}. ` +
+      `Choose from: ${columns.map((column) => `'${column}'`).join(', ')}.`,
+  )
 }

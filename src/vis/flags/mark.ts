@@ -5,14 +5,14 @@ import type { ChannelRange, Chunk } from '../chunk.ts'
 import type { RowDetails, RowRuns } from '../file.ts'
 
 /** Samples of a chunk: these channels and correlations of these rows. */
-export interface Region {
+export interface SampleRegion {
   readonly runs: RowRuns
   readonly channels: readonly ChannelRange[]
   readonly correlations: readonly number[]
 }
 
 /** A byte for each sample of the chunk, which is 1 inside the region. */
-export function markRegion(chunk: Chunk, { runs, channels, correlations }: Region): Uint8Array {
+export function markRegion(chunk: Chunk, { runs, channels, correlations }: SampleRegion): Uint8Array {
   const cells = chunk.channels * chunk.correlations
   const pattern = new Uint8Array(cells)
   for (const [first, last] of channels) {

@@ -1,10 +1,8 @@
 // The rows that flagdata's modes narrow a selection to.
 
 import { grouped } from '../../lists.ts'
-import type { BlockRows, DetailsReader } from '../block-rows.ts'
-import { rowTimes } from '../block-rows.ts'
-import type { BlockPart } from '../selection/parts.ts'
-import { extentOf, narrowParts } from '../selection/parts.ts'
+import { type BlockRows, type DetailsReader, rowTimes } from '../block-rows.ts'
+import { type BlockPart, extentOf, narrowParts } from '../selection/parts.ts'
 
 export function autocorrelations<Block extends BlockRows>(
   parts: readonly BlockPart<Block>[],

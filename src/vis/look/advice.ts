@@ -6,20 +6,17 @@ import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import { narrowWindows } from '../renumber.ts'
 import type { SelectedWindow } from '../selection/window.ts'
-import type { Coverage, CoveredWindow } from './coverage.ts'
-import { coverageOf, deepestPointing } from './coverage.ts'
-import type { Depth, Noise, Receiver } from './noise.ts'
-import { bandwidthOf, noiseOf, radiometerDepth } from './noise.ts'
+import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
+import { bandwidthOf, type Depth, type ExpectedNoise, noiseOf, type Receiver, radiometerDepth } from './noise.ts'
 import type { Observed } from './observed.ts'
-import type { Scales } from './scales.ts'
-import { scalesOf } from './scales.ts'
+import { type Scales, scalesOf } from './scales.ts'
 import { inScienceWindows, onTarget } from './science.ts'
 import type { SampleTally } from './tally.ts'
 
 interface Noises {
-  readonly weights: Noise
+  readonly weights: ExpectedNoise
   /** Null without `tsys`. */
-  readonly radiometer: Noise | null
+  readonly radiometer: ExpectedNoise | null
 }
 
 /** Frequencies are in Hz, lengths in metres, angles in arcsec, times in seconds and noise in Jy/beam. */

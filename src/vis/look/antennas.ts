@@ -1,9 +1,10 @@
 // Where the antennas stand: baselines, and the choice of a reference antenna.
 
-import { grouped, median, sum } from '../../lists.ts'
+import { distinct, grouped, median, sum } from '../../lists.ts'
 import type { Vector } from '../../sky/direction.ts'
 import type { Antenna } from '../meta.ts'
 import type { Observed } from './observed.ts'
+import type { SampleTally } from './tally.ts'
 
 const separation = (a: Vector, b: Vector): number => Math.sqrt(sum(a.map((x, axis) => (x - b[axis]) * (x - b[axis]))))
 
@@ -65,10 +66,8 @@ export interface Execution {
 function scoresIn({ antennas, samples }: Execution): Map<string, number> {
   const working = samples.flatMap((count, id) => (count > 0 ? [id] : []))
   const distances = distancesFromCentre(working.map((id) => antennas[id]))
-  const [farthest, most] = [Math.max(...distances) || 1, Math.max(...samples)]
-  return new Map(
-    working.map((id, at) => [antennaName(antennas, id), 1 - distances[at] / farthest + samples[id] / most]),
-  )
+  const [farthest, max] = [Math.max(...distances) || 1, Math.max(...samples)]
+  return new Map(working.map((id, at) => [antennaName(antennas, id), 1 - distances[at] / farthest + samples[id] / max]))
 }
 
 /**
@@ -81,4 +80,12 @@ export function rankAntennas(executions: readonly Execution[]): string[] {
   return [...(scores[0]?.keys() ?? [])]
     .filter((name) => scores.every((score) => score.has(name)))
     .sort((a, b) => total(b) - total(a))
+}
+
+/** The unflagged samples of each antenna in each of a set's executions. `tallies` has one for each of its portions. */
+export function executionsOf({ meta: { antennas }, portions }: Observed, tallies: readonly SampleTally[]): Execution[] {
+  return distinct(portions.map(({ observation }) => observation)).map((id) => {
+    const own = tallies.filter((_, at) => portions[at].observation === id)
+    return { antennas, samples: antennas.map((_, antenna) => sum(own.map(({ samples }) => samples[antenna] ?? 0))) }
+  })
 }

@@ -8,13 +8,13 @@ import type { Field } from '../meta.ts'
 import { antennaName, lengthOfRow } from './antennas.ts'
 import type { Observed, Portion } from './observed.ts'
 import type { ArrayFacts } from './scales.ts'
-import { type Span, spanOf } from './science.ts'
+import { type FrequencyCover, spanOf } from './science.ts'
 
 /** The cosine of one arcsecond. */
 const SAME_POINTING = 1 - 1.2e-11
 
 /** One window of one set. */
-export interface CoveredWindow extends Span {
+export interface CoveredWindow extends FrequencyCover {
   /** The set's place in the list. */
   readonly file: number
   readonly spw: number

@@ -1,5 +1,7 @@
 // The keywords of CASA's vishead. Several are columns that imaging never reads, so they are fetched from the files.
+
 import { statSync } from 'node:fs'
+import { ParameterError } from '../../errors.ts'
 import { openTable } from '../../formats/casacore/open.ts'
 import type { CasaTable } from '../../formats/casacore/table.ts'
 import { withSubtable } from '../../formats/ms/subtables.ts'
@@ -8,14 +10,14 @@ import type { Descended } from '../meta.ts'
 import type { Observed } from './observed.ts'
 
 type Subtables = Pick<Observed, 'paths' | 'meta' | 'portions'>
-type Cell = readonly (string | number)[]
+type HeaderValue = readonly (string | number)[]
 
 /** Each row's values. A UVFITS file, like a missing table or column, has no rows. */
-function readCells(path: string, subtable: string, name: string): Cell[] {
+function readCells(path: string, subtable: string, name: string): HeaderValue[] {
   if (!statSync(path).isDirectory()) return []
-  const read = ({ columns, rowCount }: CasaTable): Cell[] => {
+  const read = ({ columns, rowCount }: CasaTable): HeaderValue[] => {
     const column = columns.get(name)
-    const cells: Cell[] = []
+    const cells: HeaderValue[] = []
     for (let row = 0; column && row < rowCount; row++) cells.push([...(column.cell(row)?.values ?? [])])
     return cells
   }
@@ -28,7 +30,12 @@ function readCells(path: string, subtable: string, name: string): Cell[] {
 }
 
 /** For each row, the cell of the file's row that it came from. */
-export function inherited({ paths }: Subtables, rows: readonly Descended[], subtable: string, name: string): Cell[] {
+export function inherited(
+  { paths }: Subtables,
+  rows: readonly Descended[],
+  subtable: string,
+  name: string,
+): HeaderValue[] {
   const files = paths.map((path) => readCells(path, subtable, name))
   return rows.map(({ from }, place) => {
     const [file, id] = from?.[0] ?? [0, place]
@@ -36,11 +43,11 @@ export function inherited({ paths }: Subtables, rows: readonly Descended[], subt
   })
 }
 
-export const texts = (cells: readonly Cell[]): string[] => cells.map(([value = '']) => String(value))
-const numbers = (cells: readonly Cell[]): number[] => cells.map(([value = 0]) => Number(value))
+export const texts = (cells: readonly HeaderValue[]): string[] => cells.map(([value = '']) => String(value))
+const numbers = (cells: readonly HeaderValue[]): number[] => cells.map(([value = 0]) => Number(value))
 
 /** SOURCE has a row for each source and window. Those of windows that were split away go with them. */
-function sourceCells({ paths, meta }: Subtables, name: string): Cell[] {
+function sourceCells({ paths, meta }: Subtables, name: string): HeaderValue[] {
   const kept = new Set(meta.windows.flatMap(({ from }, id) => (from ?? [[0, id]]).map(String)))
   return paths.flatMap((path, file) => {
     const windows = numbers(readCells(path, 'SOURCE', 'SPECTRAL_WINDOW_ID'))
@@ -50,7 +57,7 @@ function sourceCells({ paths, meta }: Subtables, name: string): Cell[] {
   })
 }
 
-const ofObservations = (set: Subtables, name: string): Cell[] =>
+const ofObservations = (set: Subtables, name: string): HeaderValue[] =>
   inherited(set, set.meta.observations, 'OBSERVATION', name)
 
 /** In radians. That of a moving field is for its first row, and is empty if it has none or the file does not say. */
@@ -101,3 +108,13 @@ export type Header = Partial<Record<Keyword, unknown[]>>
 
 export const headerOf = (set: Subtables, keywords: readonly Keyword[]): Header =>
   Object.fromEntries(keywords.map((keyword) => [keyword, READERS[keyword](set)]))
+
+/** One of a keyword's values, or without `hdindex` the list of them all. */
+export function keywordValue(set: Observed, hdkey: (typeof KEYWORDS)[number], hdindex?: number): unknown {
+  const values = headerOf(set, [hdkey])[hdkey] as unknown[]
+  if (hdindex === undefined) return values
+  if (hdindex < values.length) return values[hdindex]
+  throw new ParameterError(
+    `vishead: hdindex = ${hdindex}, but ${hdkey} of ${set.name} has ${values.length} values. They count from 0.`,
+  )
+}

@@ -7,7 +7,7 @@ import type { CoveredWindow } from './coverage.ts'
 const BOLTZMANN = 1380.649
 
 /** The rms in Jy/beam, or null where the data give no figure. */
-export interface Noise {
+export interface ExpectedNoise {
   readonly continuum: number | null
   readonly channel: number | null
 }
@@ -45,7 +45,7 @@ export function noiseOf(
   depths: readonly Depth[],
   at: CoveredWindow,
   width: number,
-): Noise {
+): ExpectedNoise {
   const inChannel = windows.map(({ low, high, bandwidth, nchan }, index) => {
     const { perHertz, total } = depths[index]
     return low <= at.centre && at.centre <= high ? Math.min(total, perHertz * Math.max(width, bandwidth / nchan)) : 0

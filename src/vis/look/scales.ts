@@ -37,10 +37,10 @@ function isSmooth(size: number): boolean {
   return rest === 1
 }
 
-/** The even product of 2, 3 and 5 that is nearest to `wanted`, and at most `most`. */
-export function nearestSize(wanted: number, most = MAX_PIXELS): number {
+/** The even product of 2, 3 and 5 that is nearest to `wanted`, and at most `max`. */
+export function nearestSize(wanted: number, max = MAX_PIXELS): number {
   let best = 8
-  for (let size = best; size <= most; size += 2) {
+  for (let size = best; size <= max; size += 2) {
     if (isSmooth(size) && Math.abs(size - wanted) <= Math.abs(best - wanted)) best = size
   }
   return best

@@ -1,17 +1,18 @@
 // Telling the astronomer's data from the calibrators and the housekeeping windows that share their file.
-
+import { DataError } from '../../errors.ts'
 import { distinct, sum } from '../../lists.ts'
 import type { VisMeta, Window } from '../meta.ts'
+import type { Observed } from './observed.ts'
 
 /** In Hz. `bandwidth` is that of the channels, without any gaps between them. */
-export interface Span {
+export interface FrequencyCover {
   readonly low: number
   readonly high: number
   readonly centre: number
   readonly bandwidth: number
 }
 
-export function spanOf({ frequencies, widths }: Pick<Window, 'frequencies' | 'widths'>): Span {
+export function spanOf({ frequencies, widths }: Pick<Window, 'frequencies' | 'widths'>): FrequencyCover {
   const sizes = Array.from(widths, Math.abs)
   const low = frequencies.reduce((least, frequency, at) => Math.min(least, frequency - sizes[at] / 2), Infinity)
   const high = frequencies.reduce((most, frequency, at) => Math.max(most, frequency + sizes[at] / 2), -Infinity)
@@ -55,4 +56,15 @@ export function inScienceWindows<Part extends { readonly window: number }>(
   const ids = distinct(parts.map(({ window }) => window))
   const science = new Set(ids.filter((id) => !isHousekeeping(meta.windows[id], meta)))
   return parts.filter(({ window }) => science.has(window))
+}
+
+/** The target's science windows, as `spw` takes them. */
+export function formatScienceWindows({ name, meta, portions }: Observed): string {
+  const science = inScienceWindows(onTarget(portions, meta), meta)
+  // As a selection, an empty list would mean every window.
+  if (science.length > 0) return distinct(science.map(({ window }) => window)).join()
+  throw new DataError(
+    `scienceWindows: the chosen rows of ${name} have only water-vapour, square-law and channel-average windows. ` +
+      'recube listobs shows what it has.',
+  )
 }

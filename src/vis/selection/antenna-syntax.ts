@@ -1,9 +1,9 @@
 import { readLengths } from './lengths.ts'
 import { Scanner } from './scanner.ts'
-import { readSpan, type Span } from './terms.ts'
+import { type IdSpan, readSpan } from './terms.ts'
 
 /** Numbers, or patterns for names and for pads. A name without '@' may also be a pad. */
-export type AntennaTerm = (Span | { readonly names?: readonly string[]; readonly pads?: readonly string[] }) & {
+export type AntennaTerm = (IdSpan | { readonly names?: readonly string[]; readonly pads?: readonly string[] }) & {
   readonly text: string
 }
 

@@ -3,7 +3,7 @@ import { distinct } from '../../lists.ts'
 import type { Antenna, VisMeta } from '../meta.ts'
 import { type AntennaTerm, type BaselineTerm, parseBaselines } from './antenna-syntax.ts'
 import { listed } from './scanner.ts'
-import { fitsPattern, inSpan, type Span } from './terms.ts'
+import { fitsPattern, type IdSpan, inSpan } from './terms.ts'
 
 export interface BaselineSelection {
   /** The order of the two does not count. */
@@ -13,7 +13,7 @@ export interface BaselineSelection {
 }
 
 /** As in CASA, a number is the antenna of that name, as at the VLA, and is an id only if there is none. */
-function matchNumbers(span: Span, antennas: readonly Antenna[]): number[] {
+function matchNumbers(span: IdSpan, antennas: readonly Antenna[]): number[] {
   const numbers = antennas.map(({ name }) => (/^(?:0|[1-9]\d*)$/.test(name) ? Number(name) : -1))
   return [...antennas.keys()].filter((id) => inSpan(span, numbers[id]) || (inSpan(span, id) && !numbers.includes(id)))
 }

@@ -1,8 +1,8 @@
 import { ParameterError } from '../../errors.ts'
 import { Scanner } from './scanner.ts'
-import { inSpan, readSpan, type Span } from './terms.ts'
+import { type IdSpan, inSpan, readSpan } from './terms.ts'
 
-export function parseChannels(text: string): (Span & { text: string })[] {
+export function parseChannels(text: string): (IdSpan & { text: string })[] {
   const scanner = new Scanner(text, "'20~110', '3,5;7~9' or '>=5'")
   return scanner.all(/[,;]/, () => scanner.quoting(() => readSpan(scanner)))
 }

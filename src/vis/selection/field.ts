@@ -3,9 +3,9 @@ import { distinct } from '../../lists.ts'
 import type { VisMeta } from '../meta.ts'
 import { formatIds } from './ranges.ts'
 import { listed, Scanner } from './scanner.ts'
-import { EVERYTHING, matchTerm, readTerm, type Term } from './terms.ts'
+import { EVERYTHING, type IdTerm, matchTerm, readTerm } from './terms.ts'
 
-export function parseFields(text: string): (Term & { text: string })[] {
+export function parseFields(text: string): (IdTerm & { text: string })[] {
   const scanner = new Scanner(text, "'0', '2~5', 'Z_CMa' or 'J07*,3'")
   return scanner.all(',', () => scanner.quoting(() => readTerm(scanner, ',')))
 }

@@ -2,9 +2,9 @@ import { ParameterError } from '../../errors.ts'
 import { distinct } from '../../lists.ts'
 import { formatIds } from './ranges.ts'
 import { listed, Scanner } from './scanner.ts'
-import { inSpan, readSpan, type Span } from './terms.ts'
+import { type IdSpan, inSpan, readSpan } from './terms.ts'
 
-export function parseIds(text: string): (Span & { text: string })[] {
+export function parseIds(text: string): (IdSpan & { text: string })[] {
   const scanner = new Scanner(text, "'3', '3,5,7~9' or '<10'")
   return scanner.all(',', () => scanner.quoting(() => readSpan(scanner)))
 }

@@ -2,9 +2,9 @@ import { ParameterError } from '../../errors.ts'
 import { distinct } from '../../lists.ts'
 import type { VisMeta } from '../meta.ts'
 import { listed, Scanner } from './scanner.ts'
-import { EVERYTHING, matchTerm, readTerm, type Term } from './terms.ts'
+import { EVERYTHING, type IdTerm, matchTerm, readTerm } from './terms.ts'
 
-export function parseIntents(text: string): (Term & { text: string })[] {
+export function parseIntents(text: string): (IdTerm & { text: string })[] {
   const scanner = new Scanner(text, "'OBSERVE_TARGET#ON_SOURCE' or '*PHASE*,*FLUX*'")
   return scanner.all(',', () => scanner.quoting(() => readTerm(scanner, ',')))
 }

@@ -69,7 +69,7 @@ export class Scanner {
 
 /** For messages: a long list is cut short. */
 export function listed(items: readonly string[]): string {
-  const most = 30
+  const max = 30
   if (items.length === 0) return 'none'
-  return items.slice(0, most).join(', ') + (items.length > most ? ` and ${items.length - most} more` : '')
+  return items.slice(0, max).join(', ') + (items.length > max ? ` and ${items.length - max} more` : '')
 }

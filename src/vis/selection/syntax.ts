@@ -26,3 +26,17 @@ const PARSERS = {
 export function checkSyntax(kind: keyof typeof PARSERS, text: string): void {
   PARSERS[kind](text)
 }
+
+/** The text for one of `count` files. A list has an item for each file, or for a single file the parts of one text. */
+export function textForFile(name: string, given: string | readonly string[], index: number, count: number): string {
+  if (typeof given === 'string') return given
+  if (count > 1) return given[index] ?? ''
+  return given.join(name === 'antenna' && /[&!]/.test(given.join()) ? ';' : ',')
+}
+
+/** Gives what `resolve` makes of a parameter's text for one set, and names the parameter in any ParameterError. */
+export type TermResolver = <Value>(
+  name: string,
+  given: string | readonly string[],
+  resolve: (text: string) => Value,
+) => Value

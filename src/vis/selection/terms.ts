@@ -4,21 +4,21 @@ import { plainText } from '../../units/quantity.ts'
 import type { Scanner } from './scanner.ts'
 
 /** Ids from `first` to `last`, both included. `last` may be Infinity. */
-export interface Span {
+export interface IdSpan {
   readonly first: number
   readonly last: number
 }
 
-export type Term = Span | { readonly name: string }
+export type IdTerm = IdSpan | { readonly name: string }
 
-export const EVERYTHING: Span = { first: 0, last: Number.POSITIVE_INFINITY }
+export const EVERYTHING: IdSpan = { first: 0, last: Number.POSITIVE_INFINITY }
 
 export const NUMBER = /(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?/i
 
 const wholeNumber = (scanner: Scanner): number => Number(scanner.expect(/\d+/, 'a whole number'))
 
 /** '3', '3~5', '<3', '>=3', '>3<9' or '*'. */
-export function readSpan(scanner: Scanner): Span {
+export function readSpan(scanner: Scanner): IdSpan {
   if (scanner.take('*')) return EVERYTHING
   const above = scanner.take(/>=?/)
   const first = above ? wholeNumber(scanner) + (above === '>' ? 1 : 0) : 0
@@ -32,7 +32,7 @@ export function readSpan(scanner: Scanner): Span {
 }
 
 /** A span, or else a name that runs up to one of the characters `stops`. Quotes make a name of anything. */
-export function readTerm(scanner: Scanner, stops: string): Term {
+export function readTerm(scanner: Scanner, stops: string): IdTerm {
   const quoted = scanner.take(/"[^"]*"|'[^']*'/)
   if (quoted) return { name: quoted.slice(1, -1) }
   if (scanner.take(new RegExp(`\\*(?= ?(?:[${stops}]|$))`))) return EVERYTHING
@@ -40,7 +40,7 @@ export function readTerm(scanner: Scanner, stops: string): Term {
   return { name: scanner.expect(new RegExp(`[^"'!/~<>${stops}][^"~<>${stops}]*`), 'an id or a name').trim() }
 }
 
-export const inSpan = ({ first, last }: Span, id: number): boolean => id >= first && id <= last
+export const inSpan = ({ first, last }: IdSpan, id: number): boolean => id >= first && id <= last
 
 /** Whether a character fits one part of a pattern: itself, '?', or a choice such as '[1-35]' or '[^4]'. */
 function fitsPart(part = '', character: string): boolean {
@@ -66,7 +66,7 @@ export function fitsPattern(text: string, written: string): boolean {
 }
 
 /** The ids that a term picks, where each id has a list of names. */
-export function matchTerm(term: Term, names: readonly (readonly string[])[]): number[] {
+export function matchTerm(term: IdTerm, names: readonly (readonly string[])[]): number[] {
   return [...names.keys()].filter((id) =>
     'name' in term ? names[id].some((name) => fitsPattern(term.name, name)) : inSpan(term, id),
   )

@@ -5,26 +5,26 @@ import { Scanner } from './scanner.ts'
 /** In seconds. A time stamp near 5e9 is rounded to a microsecond, and may have been more than once. */
 const ROUNDING = 1e-5
 
-interface Moment {
+interface WrittenTime {
   /** The MJD, if a date was given. */
   readonly day?: number
   readonly seconds: number
 }
 
 type TimeTerm = { readonly text: string } & (
-  | { readonly kind: 'at' | 'before' | 'after'; readonly from: Moment }
-  | { readonly kind: 'range'; readonly from: Moment; readonly to: Moment; readonly isPadded: boolean }
-  | { readonly kind: 'lasting'; readonly from: Moment; readonly seconds: number }
+  | { readonly kind: 'at' | 'before' | 'after'; readonly from: WrittenTime }
+  | { readonly kind: 'range'; readonly from: WrittenTime; readonly to: WrittenTime; readonly isPadded: boolean }
+  | { readonly kind: 'lasting'; readonly from: WrittenTime; readonly seconds: number }
 )
 
 /** CASA reads '10:30' as minutes and seconds, which is seldom what was meant, so all three parts are needed. */
-function readClock(scanner: Scanner, mostHours: number): number {
-  const part = (pattern: RegExp, wanted: string, most: number): number => {
+function readClock(scanner: Scanner, maxHours: number): number {
+  const part = (pattern: RegExp, wanted: string, max: number): number => {
     const value = Number(scanner.expect(pattern, wanted))
-    if (value > most) throw new ParameterError(`A time cannot have ${value} ${wanted}. The most is ${most}.`)
+    if (value > max) throw new ParameterError(`A time cannot have ${value} ${wanted}. The max is ${max}.`)
     return value
   }
-  const hours = part(/\d+/, 'hours', mostHours)
+  const hours = part(/\d+/, 'hours', maxHours)
   scanner.expect(':', "':' and minutes")
   const minutes = part(/\d+/, 'minutes', 60)
   scanner.expect(':', "':' and seconds")
@@ -44,7 +44,7 @@ function readDay(scanner: Scanner): number | undefined {
   return date.getTime() / 1000 / DAY_SECONDS + MJD_OF_1970
 }
 
-const readMoment = (scanner: Scanner): Moment => ({ day: readDay(scanner), seconds: readClock(scanner, 24) })
+const readMoment = (scanner: Scanner): WrittenTime => ({ day: readDay(scanner), seconds: readClock(scanner, 24) })
 
 export function parseTimes(text: string): TimeTerm[] {
   const scanner = new Scanner(text, "'09:14:00~09:54:00', '2022/01/21/09:14:00+00:10:00' or '>09:14:00'")

@@ -1,7 +1,7 @@
 import { ParameterError } from '../../errors.ts'
 import { parseQuantity } from '../../units/quantity.ts'
 import { Scanner } from './scanner.ts'
-import { EVERYTHING, NUMBER, readSpan, readTerm, type Span, type Term } from './terms.ts'
+import { EVERYTHING, type IdSpan, type IdTerm, NUMBER, readSpan, readTerm } from './terms.ts'
 
 /** In Hz, in the frame of the data. */
 export interface FrequencySpan {
@@ -9,13 +9,13 @@ export interface FrequencySpan {
   readonly high: number
 }
 
-export type ChannelTerm = (Span | FrequencySpan) & {
+export type ChannelTerm = (IdSpan | FrequencySpan) & {
   readonly step: { readonly channels: number } | { readonly hertz: number }
   readonly text: string
 }
 
 export interface WindowTerm {
-  readonly windows: Term | FrequencySpan
+  readonly windows: IdTerm | FrequencySpan
   /** None means all. */
   readonly channels: readonly ChannelTerm[]
   readonly text: string

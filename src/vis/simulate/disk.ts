@@ -18,7 +18,7 @@ export interface Disk {
 }
 
 /** A component at (l, m), with its flux in the channels from `firstChannel` on. */
-export interface Blob {
+export interface DiskComponent {
   readonly l: number
   readonly m: number
   readonly fwhm: number
@@ -32,11 +32,11 @@ const DUST_SPECTRAL_INDEX = 2.5
 /** Turning by this between components, as a sunflower does, covers a disk evenly. */
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5))
 
-export function diskBlobs(disk: Disk, frequencies: Float64Array): Blob[] {
+export function diskBlobs(disk: Disk, frequencies: Float64Array): DiskComponent[] {
   const velocities = frequencies.map((frequency) => SPEED_OF_LIGHT * (1 - frequency / disk.restFrequency))
   const radii = Array.from({ length: LINE_BLOBS }, (_, index) => Math.sqrt((index + 1) / LINE_BLOBS))
   const brightness = radii.reduce((sum, radius) => sum + 1 / radius, 0)
-  const line = radii.map((radius, index): Blob => {
+  const line = radii.map((radius, index): DiskComponent => {
     const azimuth = index * GOLDEN_ANGLE
     const along = disk.radius * radius * cos(azimuth)
     const across = disk.radius * radius * sin(azimuth) * cos(disk.inclination)
@@ -61,7 +61,11 @@ export function diskBlobs(disk: Disk, frequencies: Float64Array): Blob[] {
 export const beamWidth = (frequency: number): number => (1.13 * SPEED_OF_LIGHT) / (12 * frequency)
 
 /** A component as dishes see it that point east and north of the disk. Their beam is a Gaussian, taken at its middle. */
-export function seenFrom(blob: Blob, [east, north]: readonly [number, number], frequency: number): Blob {
+export function seenFrom(
+  blob: DiskComponent,
+  [east, north]: readonly [number, number],
+  frequency: number,
+): DiskComponent {
   const [l, m] = [blob.l - east, blob.m - north]
   const gain = exp((-4 * Math.LN2 * (l * l + m * m)) / square(beamWidth(frequency)))
   return { ...blob, l, m, fluxes: blob.fluxes.map((flux) => gain * flux) }
@@ -69,7 +73,7 @@ export function seenFrom(blob: Blob, [east, north]: readonly [number, number], f
 
 /** Adds V = sum of flux * exp(2 pi i (ul + vm)) to a spectrum of complex doubles, for a baseline in metres. */
 export function addVisibilities(
-  blobs: readonly Blob[],
+  blobs: readonly DiskComponent[],
   u: number,
   v: number,
   frequencies: Float64Array,

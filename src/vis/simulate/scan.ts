@@ -2,12 +2,9 @@
 
 import { square } from '../../kernels/math.ts'
 import type { Chunk } from '../chunk.ts'
-import type { Moment } from './array.ts'
-import { baselineRows, scatterAntennas } from './array.ts'
-import type { Disk } from './disk.ts'
-import { addVisibilities, diskBlobs, seenFrom } from './disk.ts'
-import type { GainErrors } from './gains.ts'
-import { corrupt, driftingGains } from './gains.ts'
+import { baselineRows, type Moment, scatterAntennas } from './array.ts'
+import { addVisibilities, type Disk, diskBlobs, seenFrom } from './disk.ts'
+import { corrupt, driftingGains, type GainErrors } from './gains.ts'
 import { Random } from './random.ts'
 
 export const MAX_SCANS = 10_000

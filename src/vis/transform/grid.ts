@@ -1,23 +1,23 @@
 // The channels that a window is regridded to. They are tclean's planes, but keep the order of the old channels.
 import { DataError } from '../../errors.ts'
+import type { WindowChannels } from '../../sky/spectral/adjoining.ts'
 import type { FrequencyFrame } from '../../sky/spectral/axis.ts'
 import { NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
 import { type AxisRequest, resolveAxis, type SpectralValue } from '../../sky/spectral/resolve.ts'
 import { toVelocity } from '../../sky/spectral/velocity.ts'
 import type { Window } from '../meta.ts'
-import type { Channels } from './stretches.ts'
 
 export interface GridRequest extends Pick<AxisRequest, 'start' | 'width' | 'nchan' | 'veltype' | 'restFrequency'> {
   readonly mode: SpectralValue['kind']
 }
 
-export interface Grid {
+export interface OutputGrid {
   readonly window: Window
   /** The width of the first new channel, in old channels. */
   readonly widening: number
 }
 
-const isFalling = ({ frequencies }: Channels): boolean => frequencies[0] > frequencies[frequencies.length - 1]
+const isFalling = ({ frequencies }: WindowChannels): boolean => frequencies[0] > frequencies[frequencies.length - 1]
 
 export function checkOrder(window: Window): void {
   const { frequencies, widths } = window
@@ -40,7 +40,7 @@ function ownWidth({ mode, restFrequency = 0, veltype }: GridRequest, old: Window
 }
 
 /** `factor` turns the old frequencies into `frame`, at the first time stamp. */
-export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame, factor: number): Grid {
+export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame, factor: number): OutputGrid {
   checkOrder(old)
   const start = request.start ?? (request.mode === 'channel' ? { kind: request.mode, value: 0 } : undefined)
   const width = request.width ?? ownWidth(request, old, factor)
@@ -54,15 +54,15 @@ export function newGrid(request: GridRequest, old: Window, frame: FrequencyFrame
   return { window: { ...kept, frame, frequencies, widths }, widening: widths[0] / (old.widths[0] * factor) }
 }
 
-export const isNarrower = ({ widening }: Grid): boolean => widening < 1 - NEGLIGIBLE_OVERLAP
+export const isNarrower = ({ widening }: OutputGrid): boolean => widening < 1 - NEGLIGIBLE_OVERLAP
 
-export const isWider = ({ widening }: Grid): boolean => widening > 1 + NEGLIGIBLE_OVERLAP
+export const isWider = ({ widening }: OutputGrid): boolean => widening > 1 + NEGLIGIBLE_OVERLAP
 
 /**
  * CASA looks a new channel up at one point, unless it is two or more old ones wide and two such would fit. Then there
  * are enough points to leave no old channel out.
  */
-export function pointsFor({ widening }: Grid, oldChannels: number): number {
+export function pointsFor({ widening }: OutputGrid, oldChannels: number): number {
   const whole = Math.floor(widening + 0.001)
   return whole < 2 || 2 * whole > oldChannels ? 1 : Math.ceil(widening - 0.001)
 }

@@ -1,7 +1,9 @@
 // The interpolation 'sinc': each new channel is the mean of the band-limited spectrum across its width.
+
+import type { WindowChannels } from '../../sky/spectral/adjoining.ts'
 import { around, hull, NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
 import { edgeCorrections, SINC_RADIUS, type SincGains } from '../../sky/spectral/sinc.ts'
-import { type Channels, stretchesOf } from './stretches.ts'
+import { stretchesOf } from './stretches.ts'
 import { lostAt, type NewChannel } from './taps.ts'
 
 /** Edges are put on steps of this part of an old channel, so that their corrections can be kept in a table. */
@@ -11,7 +13,7 @@ const STEPS = 8192
 const corrections: Float64Array[][] = []
 
 /** A new channel's edges among the old channels, of which channel k reaches from k to k + 1. */
-export interface Span {
+export interface ChannelSpan {
   readonly low: number
   readonly high: number
   /** The old channels that it cannot do without: all that it covers, but for a sliver at either end. */
@@ -21,10 +23,10 @@ export interface Span {
 
 export interface IntegratedChannel extends NewChannel {
   /** Absent if it is lost. */
-  readonly span?: Span
+  readonly span?: ChannelSpan
 }
 
-export function spanBetween(from: number, to: number): Span {
+export function spanBetween(from: number, to: number): ChannelSpan {
   const low = Math.round(from * STEPS) / STEPS
   const high = Math.max(Math.round(to * STEPS) / STEPS, low + 1 / STEPS)
   const sliver = NEGLIGIBLE_OVERLAP * Math.min(1, high - low)
@@ -32,7 +34,7 @@ export function spanBetween(from: number, to: number): Span {
 }
 
 /** The mean across a span. Only the old channels from `first` to before `end`, which hold the core, are used. */
-export function spanGains(span: Span, first: number, end: number): SincGains {
+export function spanGains(span: ChannelSpan, first: number, end: number): SincGains {
   const [low, high] = [Math.max(span.low, first), Math.min(span.high, end)]
   const reachAt = (edge: number): number =>
     Number.isInteger(edge) ? 0 : Math.min(SINC_RADIUS - 1, Math.floor(edge) - first, end - Math.ceil(edge))
@@ -57,7 +59,11 @@ export function spanGains(span: Span, first: number, end: number): SincGains {
 }
 
 /** Where frequencies fall among adjoining channels, which meet half-way between their centres. */
-function positionsIn({ frequencies, widths }: Channels, first: number, end: number): (frequency: number) => number {
+function positionsIn(
+  { frequencies, widths }: WindowChannels,
+  first: number,
+  end: number,
+): (frequency: number) => number {
   const sign = frequencies[frequencies.length - 1] < frequencies[0] ? -1 : 1
   if (end - first === 1) {
     return (frequency) => first + 0.5 + (sign * (frequency - frequencies[first])) / Math.abs(widths[first])
@@ -81,7 +87,7 @@ function positionsIn({ frequencies, widths }: Channels, first: number, end: numb
  * Gives the new channels for a factor that turns the old frequencies into their frame. One that the old channels cover
  * only in part is lost, since its value would belong to another frequency.
  */
-export function integratedChannels(old: Channels, grid: Channels): (factor: number) => IntegratedChannel[] {
+export function integratedChannels(old: WindowChannels, grid: WindowChannels): (factor: number) => IntegratedChannel[] {
   const stretches = stretchesOf(old, { mustTouch: true }).map(([first, length]) => {
     const end = first + length
     return { first, end, positionOf: positionsIn(old, first, end) }
@@ -101,7 +107,7 @@ export function integratedChannels(old: Channels, grid: Channels): (factor: numb
 }
 
 /** Gives, for a factor, whether the old channels lie within the grid and yet fill none of its channels. */
-export function lossFinder(old: Channels, grid: Channels): (factor: number) => boolean {
+export function lossFinder(old: WindowChannels, grid: WindowChannels): (factor: number) => boolean {
   const widest = grid.widths.reduce((most, width) => Math.max(most, Math.abs(width)), 0)
   const holdsOne = stretchesOf(old, { mustTouch: true }).some(
     ([first, length]) => length * Math.abs(old.widths[first]) > 2 * widest,

@@ -1,5 +1,5 @@
 // CASA's interpolations, which look the old spectrum up at points.
-import type { Channels } from './stretches.ts'
+import type { WindowChannels } from '../../sky/spectral/adjoining.ts'
 import { copyOf, lostAt, type NewChannel } from './taps.ts'
 
 export type PointInterpolation = 'nearest' | 'linear' | 'cubic'
@@ -33,7 +33,7 @@ function cubicAt(frequencies: Float64Array, before: number, frequency: number): 
   return { first, gains }
 }
 
-function valueAt({ frequencies, widths }: Channels, frequency: number, method: PointInterpolation): NewChannel {
+function valueAt({ frequencies, widths }: WindowChannels, frequency: number, method: PointInterpolation): NewChannel {
   if (frequencies.length === 1) {
     return Math.abs(frequency - frequencies[0]) <= SAME_CENTRE * Math.abs(widths[0]) ? copyOf(0) : lostAt(0)
   }
@@ -63,8 +63,8 @@ function meanOf(points: readonly NewChannel[]): NewChannel {
 
 /** Each new channel is the mean of `points` points, spread evenly about its centre. `factor` turns the old frequencies into its frame. */
 export function interpolatedChannels(
-  old: Channels,
-  grid: Channels,
+  old: WindowChannels,
+  grid: WindowChannels,
   factor: number,
   method: PointInterpolation,
   points: number,

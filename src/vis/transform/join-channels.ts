@@ -1,10 +1,11 @@
 // The channels of several windows as one rising list, as CASA's combinespws lays them out.
+
+import type { WindowChannels } from '../../sky/spectral/adjoining.ts'
 import { around, type FrequencyRange, NEGLIGIBLE_OVERLAP } from '../../sky/spectral/data-channels.ts'
 import type { SincGains } from '../../sky/spectral/sinc.ts'
-import type { Channels } from './stretches.ts'
 
 /** A part, up to 1, of one channel of one window. */
-interface Share {
+interface ChannelShare {
   readonly window: number
   readonly channel: number
   readonly part: number
@@ -13,7 +14,7 @@ interface Share {
 interface Joined extends FrequencyRange {
   readonly centre: number
   readonly width: number
-  readonly shares: Share[]
+  readonly shares: ChannelShare[]
 }
 
 /** Which old channels make each joined one. */
@@ -25,7 +26,7 @@ export interface Shares {
   readonly parts: Float64Array
 }
 
-const spanning = (low: number, high: number, shares: Share[]): Joined => ({
+const spanning = (low: number, high: number, shares: ChannelShare[]): Joined => ({
   low,
   high,
   centre: (low + high) / 2,
@@ -33,7 +34,7 @@ const spanning = (low: number, high: number, shares: Share[]): Joined => ({
   shares,
 })
 
-function risingChannels({ frequencies, widths }: Channels, window: number): Joined[] {
+function risingChannels({ frequencies, widths }: WindowChannels, window: number): Joined[] {
   return Array.from(frequencies, (centre, channel) => {
     const width = Math.abs(widths[channel])
     return { ...around(centre, width), centre, width, shares: [{ window, channel, part: 1 }] }
@@ -68,7 +69,7 @@ function extend(joined: Joined[], added: readonly Joined[]): void {
 }
 
 /** The lowest window keeps its channels. Each of the others is shared out among them, and adds what reaches beyond. */
-export function joinChannels(windows: readonly Channels[]): Channels & { readonly shares: Shares } {
+export function joinChannels(windows: readonly WindowChannels[]): WindowChannels & { readonly shares: Shares } {
   const [joined, ...others] = windows.map(risingChannels).sort((a, b) => a[0].centre - b[0].centre)
   for (const added of others) {
     const [first] = joined
@@ -121,10 +122,10 @@ export function gainsOfWindow({ starts, windows, channels, parts }: Shares, wind
 const SAME_CENTRE = 1e-5
 
 /** The windows in groups whose channels are of one width and in step, so that joining them interpolates nothing. */
-export function alignedGroups(windows: readonly Channels[]): number[][] {
+export function alignedGroups(windows: readonly WindowChannels[]): number[][] {
   const groups: number[][] = []
   for (const [id, { frequencies, widths }] of windows.entries()) {
-    const isInStep = (other: Channels): boolean =>
+    const isInStep = (other: WindowChannels): boolean =>
       frequencies.every((frequency, channel) => {
         const steps = (frequency - other.frequencies[0]) / other.widths[0]
         const ratio = Math.abs(widths[channel] / other.widths[0])

@@ -1,11 +1,10 @@
 // Which rows are joined at once when windows are combined. Rows of one time and baseline become one row.
 
 import { distinct, grouped } from '../../lists.ts'
-import type { BlockRows, BlockSet, DetailsReader } from '../block-rows.ts'
-import { rowTimes } from '../block-rows.ts'
+import { type BlockRows, type BlockSet, type DetailsReader, rowTimes } from '../block-rows.ts'
 import type { BlockPart } from '../selection/parts.ts'
 import { runsWhere } from '../take-rows.ts'
-import { baselineKey } from './match-rows.ts'
+import { baselineKey, matchRows } from './match-rows.ts'
 
 /** Blocks whose rows may be joined, having all ids but the window in common. */
 export const groupsToJoin = <Block extends BlockRows>(blocks: readonly Block[]): Block[][] =>
@@ -13,14 +12,17 @@ export const groupsToJoin = <Block extends BlockRows>(blocks: readonly Block[]):
     [observation, array, scan, state, field, polarization].join(),
   )
 
-interface Ranks {
+interface BaselineRanks {
   /** For each block, its rows' baselines. */
   readonly baselines: readonly Float64Array[]
   /** For each time stamp, the rank of each baseline that it has. */
   readonly byTime: ReadonlyMap<number, ReadonlyMap<number, number>>
 }
 
-function rankBaselines<Block extends BlockRows>(group: readonly Block[], detailsOf: DetailsReader<Block>): Ranks {
+function rankBaselines<Block extends BlockRows>(
+  group: readonly Block[],
+  detailsOf: DetailsReader<Block>,
+): BaselineRanks {
   const stamps = new Map<number, Set<number>>()
   const baselines = group.map((block) => {
     const details = detailsOf(block)
@@ -64,7 +66,7 @@ export function piecesToJoin<Block extends BlockRows>(
     filled += size
     piecesAt.set(time, { first: pieces.length - count, count })
   }
-  let ranks: Ranks | undefined
+  let ranks: BaselineRanks | undefined
   for (const [at, block] of group.entries()) {
     const places = rowTimes(block).map((time, row) => {
       const { first, count } = piecesAt.get(time) as { first: number; count: number }
@@ -79,4 +81,15 @@ export function piecesToJoin<Block extends BlockRows>(
     }
   }
   return pieces.filter((piece) => piece.length > 0)
+}
+
+/** The time stamp of each joined row. `windows` has each part's window. */
+export function joinedTimes<Block extends BlockRows>(
+  parts: readonly Block[],
+  windows: readonly number[],
+  detailsOf: DetailsReader<Block>,
+): Float64Array {
+  return new Set(windows).size === 1
+    ? Float64Array.from(parts.flatMap((part) => [...rowTimes(part)])).sort()
+    : matchRows(parts.map(detailsOf), windows).details.time
 }

@@ -1,18 +1,20 @@
 // The subtables of a set whose windows are combined.
 
 import { ParameterError } from '../../errors.ts'
-import { unlike } from '../../lists.ts'
+import { once, unlike } from '../../lists.ts'
+import type { WindowChannels } from '../../sky/spectral/adjoining.ts'
+import type { BlockRows } from '../block-rows.ts'
 import type { VisMeta, Window } from '../meta.ts'
-import type { Shares } from './join-channels.ts'
-import { joinChannels, sharesOfAlike } from './join-channels.ts'
-import type { Channels } from './stretches.ts'
+import type { SelectedWindow } from '../selection/window.ts'
+import { gainsOfWindow, joinChannels, type Shares, sharesOfAlike } from './join-channels.ts'
+import { correlationAfter, type NoiseCorrelation } from './noise.ts'
 
 /** Files often list the same correlations under several ids. This is the first of them. */
 export const firstAlike = ({ polarizations }: VisMeta, id: number): number =>
   polarizations.findIndex((names) => names.join() === polarizations[id].join())
 
 /** The window that several make, with the name of the first. */
-const windowLike = ({ name, frame, from }: Window, { frequencies, widths }: Channels): Window => ({
+const windowLike = ({ name, frame, from }: Window, { frequencies, widths }: WindowChannels): Window => ({
   ...{ name, frame, frequencies, widths },
   ...(from && { from }),
 })
@@ -53,3 +55,17 @@ export function combinedWindow({ windows }: VisMeta, prefix: string): Window {
   }
   return windowLike(windows[0], joinChannels(windows))
 }
+
+/** Gives the correlation of the joined channels' noise, from that in the window at one place among those joined. */
+export function joinedCorrelations(table: Shares): (place: number, before: NoiseCorrelation) => NoiseCorrelation {
+  const known = new Map<string, NoiseCorrelation>()
+  return (place, before) =>
+    once(known, `${place} ${before}`, () => {
+      const covered = gainsOfWindow(table, place).filter((gains) => gains !== undefined)
+      return correlationAfter(covered, before)
+    })
+}
+
+/** A window that is listed but has no rows must not stretch the combined one. */
+export const windowsWithRows = (windows: readonly SelectedWindow[], blocks: readonly BlockRows[]): SelectedWindow[] =>
+  windows.filter(({ window }) => blocks.some((block) => block.window === window))

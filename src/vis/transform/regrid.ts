@@ -10,17 +10,15 @@ import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
 import type { BlockRows, BlockSet } from '../block-rows.ts'
 import { directionAt } from '../field-direction.ts'
+import type { RowRuns } from '../file.ts'
 import type { VisMeta, Window } from '../meta.ts'
-import type { Grid, GridRequest } from './grid.ts'
-import { checkOrder, isNarrower, isWider, newGrid, pointsFor } from './grid.ts'
+import { checkOrder, type GridRequest, isNarrower, isWider, newGrid, type OutputGrid, pointsFor } from './grid.ts'
 import { lossFinder } from './integrate.ts'
-import type { NoiseCorrelation } from './noise.ts'
-import { correlationAfter } from './noise.ts'
-import type { Interpolation, Resampling } from './resample.ts'
-import { newChannels } from './resample.ts'
+import { correlationAfter, type NoiseCorrelation } from './noise.ts'
+import { type ChannelInterpolation, newChannels, type Resampling } from './resample.ts'
 
 export interface Regridding extends GridRequest {
-  readonly interpolation: Interpolation
+  readonly interpolation: ChannelInterpolation
   /** By default, each window's own. */
   readonly outframe?: FrequencyFrame
   /** The time for which `layout` is laid out. Without one, each window's grid is for its own first time stamp. */
@@ -49,7 +47,7 @@ function factorsOf(meta: VisMeta, block: BlockRows, { outframe }: Regridding): F
 }
 
 /** Says what a grid, or an interpolation that was asked for by name, does to the data. */
-function warnOfGrid(grid: Grid, points: number, { prefix, interpolation, warn }: Regridding, name: string): void {
+function warnOfGrid(grid: OutputGrid, points: number, { prefix, interpolation, warn }: Regridding, name: string): void {
   if (isNarrower(grid)) {
     warn(`${prefix}the new channels are narrower than those of ${name}, so they are not independent.`)
   }
@@ -110,7 +108,7 @@ function lostDataError({ prefix }: Regridding, { frequencies }: Window, { scan }
   )
 }
 
-/** The grid's complaints are worded for tclean. */
+/** The grid's errors are worded for tclean. */
 const reword = (message: string): string =>
   message
     .replace('The cube', 'The grid')
@@ -139,4 +137,24 @@ export function regridFactors(meta: VisMeta, block: BlockRows, plan: WindowPlan,
   const factors = factorsOf(meta, block, regridding)
   if (plan.isLost?.(factors[0])) throw lostDataError(regridding, meta.windows[block.window], block)
   return factors
+}
+
+/** A block's rows, cut so that regridding makes no piece of over `maxSamples`, unless it hardly grows. */
+export function rowPieces(
+  meta: VisMeta,
+  block: BlockRows,
+  plan: WindowPlan,
+  { layout }: Regridding,
+  maxSamples: number,
+): RowRuns[] {
+  const channels = plan.window.frequencies.length
+  if (channels <= 2 * meta.windows[block.window].frequencies.length) return [[0, block.rows]]
+  // Windows that share a grid are joined next, and a joined row is read from all of them at once.
+  const joined = layout ? meta.windows.length : 1
+  const rowSamples = joined * channels * meta.polarizations[block.polarization].length
+  const rows = Math.max(1, Math.floor(maxSamples / rowSamples))
+  return Array.from({ length: Math.ceil(block.rows / rows) }, (_, piece) => [
+    piece * rows,
+    Math.min(rows, block.rows - piece * rows),
+  ])
 }

@@ -3,12 +3,12 @@
 
 import { byteArray, floats, scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
+import type { ChannelRun, WindowChannels } from '../../sky/spectral/adjoining.ts'
 import { settle } from '../average/weights.ts'
 import type { Chunk } from '../chunk.ts'
 import { type IntegratedChannel, integratedChannels, spanGains } from './integrate.ts'
 import { interpolatedChannels, type PointInterpolation } from './interpolate.ts'
 import { type NoiseCorrelation, varianceGains, varianceOf } from './noise.ts'
-import type { Channels, Stretch } from './stretches.ts'
 import { lostAt, mapRuns, type NewChannel, packTaps, type Taps } from './taps.ts'
 
 const mixValues = kernel('mixValues')
@@ -17,13 +17,13 @@ const invertWeights = kernel('invertWeights')
 
 const HANNING = Float64Array.of(0.25, 0.5, 0.25)
 
-export type Interpolation = 'sinc' | PointInterpolation
+export type ChannelInterpolation = 'sinc' | PointInterpolation
 
 /** How a window is brought to new channels. */
 export interface Resampling {
-  readonly old: Channels
-  readonly grid: Channels
-  readonly method: Interpolation
+  readonly old: WindowChannels
+  readonly grid: WindowChannels
+  readonly method: ChannelInterpolation
   /** How many points of each new channel a method other than 'sinc' looks up. */
   readonly points: number
 }
@@ -166,14 +166,14 @@ export function resample(
 }
 
 /** The two end channels of each stretch are lost. */
-export const hanningChannels = (stretches: readonly Stretch[]): NewChannel[] =>
+export const hanningChannels = (stretches: readonly ChannelRun[]): NewChannel[] =>
   stretches.flatMap(([first, length]) =>
     Array.from({ length }, (_, at) =>
       at === 0 || at === length - 1 ? lostAt(first + at) : { first: first + at - 1, gains: HANNING },
     ),
   )
 
-export function hanning(chunk: Chunk, stretches: readonly Stretch[], correlation: NoiseCorrelation): Chunk {
+export function hanning(chunk: Chunk, stretches: readonly ChannelRun[], correlation: NoiseCorrelation): Chunk {
   const made = blankLike(chunk, chunk.channels)
   scoped(() => mixRows(chunk, made, hanningChannels(stretches), correlation))
   return settle({ chunk: made, hadSpectrum: chunk.hasSpectrum })

@@ -5,7 +5,7 @@ import type { BinEdges } from './spectrum.ts'
 export type BinSize = { readonly count: number } | { readonly width: number }
 
 /** From `first` up to, but without, `end`. */
-export type Extent = readonly [first: number, end: number]
+export type BinExtent = readonly [first: number, end: number]
 
 /** A bin of some width takes the channels whose centres lie within that width of its first one's. */
 export function channelEdges(frequencies: Float64Array, size: BinSize | undefined): BinEdges {
@@ -28,7 +28,7 @@ const HEAD_START = 0.01
  * For each of some rising times, those whose data give its variance. A bin of a count is always full if it can be:
  * near the end, it reaches back into the bin before.
  */
-export function timeBins(times: readonly number[], size: BinSize, slides: boolean): Extent[] {
+export function timeBins(times: readonly number[], size: BinSize, slides: boolean): BinExtent[] {
   if ('count' in size) {
     const count = Math.min(size.count, times.length)
     return times.map((_, index) => {
@@ -60,7 +60,7 @@ export interface TimedBlock {
 /** Bins may overlap, so sums are kept for *segments*: stretches of time that lie wholly in or out of each bin. */
 export interface TimeLayout {
   /** Each distinct bin, in segments. */
-  readonly bins: readonly Extent[]
+  readonly bins: readonly BinExtent[]
   /** For each run of times of each block, the segment that it lies in and the bin that gives its variance. */
   readonly blocks: readonly { readonly segments: readonly number[]; readonly bins: readonly number[] }[]
 }
@@ -81,7 +81,7 @@ export function layOutTimes(blocks: readonly TimedBlock[], size: BinSize, slides
     run.stamp = stamp
     last = run
   }
-  const extents: Extent[] = []
+  const extents: BinExtent[] = []
   const binOf: number[] = []
   for (const times of stretches) {
     const start = binOf.length

@@ -3,10 +3,8 @@
 import { doubles, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { BlockRows } from '../block-rows.ts'
-import type { BinSize, Extent } from './bins.ts'
-import { layOutTimes, poolsOf } from './bins.ts'
-import type { Cells, Groups } from './scatter.ts'
-import { cellCount, keyOf, TALLY_LENGTH, variancesOf } from './scatter.ts'
+import { type BinExtent, type BinSize, layOutTimes, poolsOf } from './bins.ts'
+import { cellCount, type Groups, keyOf, TALLY_LENGTH, type TallyCells, variancesOf } from './scatter.ts'
 
 export interface Variances {
   /** Each a bin and a baseline. */
@@ -27,8 +25,8 @@ export interface PooledBlock {
 /** The variance in each bin of each baseline. It holds one block's tallies at a time. */
 export function poolVariances(
   parts: readonly PooledBlock[],
-  bins: readonly Extent[],
-  cells: Cells,
+  bins: readonly BinExtent[],
+  cells: TallyCells,
   minSamples: number,
 ): Variances {
   const binsOver: number[][] = []
@@ -71,7 +69,7 @@ export function weightTable(
   { ofRow, baselines, exposures }: Groups,
   pools: readonly (() => Variances)[],
   runs: BinRuns,
-  cells: Cells,
+  cells: TallyCells,
   correlations: number,
 ): Float32Array {
   const count = cellCount(cells)
@@ -102,7 +100,7 @@ export interface SeriesLayout {
   readonly segmentRuns: readonly number[][]
   readonly pools: readonly {
     readonly parts: readonly { readonly block: number; readonly firstSegment: number }[]
-    readonly bins: readonly Extent[]
+    readonly bins: readonly BinExtent[]
   }[]
   /** For each block, the pools that give its weights. */
   readonly uses: readonly { readonly pools: readonly number[]; readonly runs: BinRuns }[]
@@ -133,7 +131,7 @@ export function layOutSeries(
       const origin = layout.bins[pool.bins[0]][0]
       return {
         parts: pool.blocks.map((block) => ({ block, firstSegment: starts[block] - origin })),
-        bins: pool.bins.map((bin): Extent => [layout.bins[bin][0] - origin, layout.bins[bin][1] - origin]),
+        bins: pool.bins.map((bin): BinExtent => [layout.bins[bin][0] - origin, layout.bins[bin][1] - origin]),
       }
     }),
     uses: layout.blocks.map(({ bins }, block) => {

@@ -12,7 +12,7 @@ import type { BinEdges } from './spectrum.ts'
 export const TALLY_LENGTH = 5
 
 /** How a row's samples are divided among tallies. */
-export interface Cells {
+export interface TallyCells {
   readonly edges: BinEdges
   /** The channels that count. */
   readonly channels: readonly ChannelRange[]
@@ -20,7 +20,7 @@ export interface Cells {
   readonly hands: number
 }
 
-export const cellCount = ({ edges, hands }: Cells): number => (edges.length - 1) * hands
+export const cellCount = ({ edges, hands }: TallyCells): number => (edges.length - 1) * hands
 
 /** A block's rows, in groups that share a segment of time and a baseline. */
 export interface Groups {
@@ -58,7 +58,7 @@ export function groupByBaseline({ details, rows }: Chunk, segmentRuns: readonly 
 }
 
 /** Tallies by group, channel bin and hand. */
-export function tallyChunk(chunk: Chunk, groups: Groups, cells: Cells): Float64Array {
+export function tallyChunk(chunk: Chunk, groups: Groups, cells: TallyCells): Float64Array {
   const tallies = zeroed(doubles(groups.baselines.length * cellCount(cells) * TALLY_LENGTH))
   const skipped = byteArray(chunk.channels).fill(1)
   for (const [first, last] of cells.channels) skipped.fill(0, first, last + 1)
@@ -80,11 +80,11 @@ export function tallyChunk(chunk: Chunk, groups: Groups, cells: Cells): Float64A
 }
 
 /** The variance of a unit exposure for each tally; 0 if it has too few samples. */
-export function variancesOf(tallies: Float64Array, fewestSamples: number): Float64Array {
+export function variancesOf(tallies: Float64Array, minSamples: number): Float64Array {
   const variances = new Float64Array(tallies.length / TALLY_LENGTH)
   for (let index = 0; index < variances.length; index++) {
     const count = tallies[index * TALLY_LENGTH]
-    if (count >= fewestSamples) variances[index] = tallies[(index + 1) * TALLY_LENGTH - 1] / (2 * count)
+    if (count >= minSamples) variances[index] = tallies[(index + 1) * TALLY_LENGTH - 1] / (2 * count)
   }
   return variances
 }

@@ -1,10 +1,13 @@
 // What statwt measures: which channels, and which blocks may share a bin.
+
 import { ParameterError } from '../../errors.ts'
 import { grouped } from '../../lists.ts'
 import type { BlockRows, BlockSet } from '../block-rows.ts'
 import type { ChannelRange } from '../chunk.ts'
+import type { VisMeta } from '../meta.ts'
 import { complement } from '../selection/ranges.ts'
-import { selectWindows } from '../selection/window.ts'
+import { type SelectedWindow, selectWindows } from '../selection/window.ts'
+import { channelCount } from '../take-channels.ts'
 
 /** The channels that count in each window: those that `fitspw` names, or all if it does not name the window. */
 export function measuredChannels(
@@ -33,4 +36,10 @@ export function seriesOf(all: readonly BlockRows[], selected: readonly BlockRows
   const wanted = new Set(selected.map(idsOf))
   const places = [...all.keys()].filter((index) => wanted.has(idsOf(all[index])))
   return grouped(places, (index) => [all[index].window, all[index].polarization, all[index].array].join())
+}
+
+export function requireWholeWindows(windows: readonly SelectedWindow[], meta: VisMeta): void {
+  if (windows.every(({ window, channels }) => channelCount(channels) === meta.windows[window].frequencies.length))
+    return
+  throw new ParameterError('statwt weighs whole windows. Give the channels to measure as fitspw.')
 }

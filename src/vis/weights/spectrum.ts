@@ -1,7 +1,9 @@
 // Between weights by row and weights by channel.
+
 import { filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
+import type { Window } from '../meta.ts'
 
 /** The first channel of each bin, and then the number of channels. */
 export type BinEdges = readonly number[]
@@ -44,4 +46,9 @@ export function nyquistWeights({ rows, correlations, details }: Chunk, bandwidth
     weights.fill(factor * bandwidth * exposure, row * correlations, (row + 1) * correlations)
   }
   return weights
+}
+
+/** The mean EFFECTIVE_BW of a window's channels, in Hz. */
+export function meanBandwidth({ widths, bandwidths = widths }: Window): number {
+  return bandwidths.reduce((sum, width) => sum + Math.abs(width), 0) / bandwidths.length
 }

@@ -1,14 +1,15 @@
 // What measured weights do to flags, and their statistics. A table of weights is by row, channel bin and correlation.
+
 import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
-import type { Cells } from './scatter.ts'
-import type { BinEdges } from './spectrum.ts'
+import type { TallyCells } from './scatter.ts'
+import { type BinEdges, withWeights } from './spectrum.ts'
 
 /** The chunk with flags wherever the weight is 0 or outside `range`. A row that is all flagged gets FLAG_ROW. */
 export function flagByWeight(chunk: Chunk, table: Float32Array, edges: BinEdges, range: readonly number[]): Chunk {
   const { rows, channels, correlations } = chunk
-  const [least = 0, most = Infinity] = range
+  const [min = 0, max = Infinity] = range
   const flagged = chunk.details.flagged.slice()
   let { flags } = chunk
   for (let row = 0, at = 0; row < rows; row++) {
@@ -16,7 +17,7 @@ export function flagByWeight(chunk: Chunk, table: Float32Array, edges: BinEdges,
     for (let bin = 1; bin < edges.length; bin++) {
       for (let hand = 0; hand < correlations; hand++) {
         const weight = table[at++]
-        if (weight > 0 && weight >= least && weight <= most) continue
+        if (weight > 0 && weight >= min && weight <= max) continue
         if (flags === chunk.flags) flags = filled(byteArray, flags)
         for (let channel = edges[bin - 1]; channel < edges[bin]; channel++)
           flags[start + channel * correlations + hand] = 1
@@ -35,7 +36,7 @@ function countUnflagged({ flags, rows, correlations }: Chunk, edges: BinEdges): 
 }
 
 /** By row and correlation, the median weight of the unflagged samples, or 0 if there are none. */
-export function medianWeights(chunk: Chunk, table: Float32Array, { edges, hands }: Cells): Float32Array {
+export function medianWeights(chunk: Chunk, table: Float32Array, { edges, hands }: TallyCells): Float32Array {
   const { rows, correlations } = chunk
   const counts = countUnflagged(chunk, edges)
   const perRow = table.length / rows
@@ -61,14 +62,14 @@ export function medianWeights(chunk: Chunk, table: Float32Array, { edges, hands 
 }
 
 /** Some weights: how many, their mean, and the sum of their squared differences from it. */
-export interface Spread {
+export interface WeightSpread {
   count: number
   mean: number
   scatter: number
 }
 
 /** Adds `count` weights of this mean and scatter. */
-export function addToSpread(into: Spread, count: number, mean: number, scatter = 0): void {
+export function addToSpread(into: WeightSpread, count: number, mean: number, scatter = 0): void {
   if (count === 0) return
   const [step, share] = [mean - into.mean, count / (into.count + count)]
   into.scatter += scatter + step * step * into.count * share
@@ -80,9 +81,9 @@ export function addToSpread(into: Spread, count: number, mean: number, scatter =
 export function spreadOfWeights(
   chunk: Chunk,
   table: Float32Array,
-  { edges, hands }: Cells,
+  { edges, hands }: TallyCells,
   byChannel: boolean,
-): Spread {
+): WeightSpread {
   const { rows, correlations } = chunk
   const counts = countUnflagged(chunk, edges)
   const spread = { count: 0, mean: 0, scatter: 0 }
@@ -102,8 +103,25 @@ export interface WeightSummary {
   readonly variance: number | null
 }
 
-export function summariseWeights(spreads: readonly Spread[]): WeightSummary {
+export function summariseWeights(spreads: readonly WeightSpread[]): WeightSummary {
   const all = { count: 0, mean: 0, scatter: 0 }
   for (const { count, mean, scatter } of spreads) addToSpread(all, count, mean, scatter)
   return { mean: all.count > 0 ? all.mean : null, variance: all.count > 1 ? all.scatter / (all.count - 1) : null }
+}
+
+/** How measured weights are put on one column. */
+export interface WeightRule {
+  readonly addsSpectrum: boolean
+  readonly wtrange: readonly number[]
+  /** When the column takes the weights. It always takes the flags. 'row' is 'always', but makes no spectrum. */
+  readonly takes: 'always' | 'row' | 'never'
+}
+
+/** `table` holds weights by row, channel bin and correlation. */
+export function applyMeasuredWeights(input: Chunk, table: Float32Array, cells: TallyCells, rule: WeightRule): Chunk {
+  const { wtrange, addsSpectrum, takes } = rule
+  const chunk = flagByWeight(input, table, cells.edges, wtrange)
+  if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
+    return withWeights(chunk, medianWeights(chunk, table, cells), false)
+  return takes === 'never' ? chunk : withWeights(chunk, table, addsSpectrum || chunk.hasSpectrum, cells.edges)
 }

@@ -1,4 +1,4 @@
-// Small calls that between them run the steps and stages that the usual reduction does not.
+// Small calls that between them run the views and stages that the usual reduction does not.
 
 import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'

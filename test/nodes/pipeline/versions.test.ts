@@ -84,9 +84,9 @@ const isPortable = ({ node, output }) =>
   !output?.sets &&
   !isAbsolute(`${output?.path ?? output}`)
 
-const stepsOf = (source) => [
+const viewsOf = (source) => [
   ...(source.kind === 'step' ? [`step ${source.step}@${source.version}`] : []),
-  ...(source.of ?? []).flatMap(stepsOf),
+  ...(source.of ?? []).flatMap(viewsOf),
 ]
 
 test('each version gives the results that it is pinned to', async () => {
@@ -121,16 +121,16 @@ test('each version gives the results that it is pinned to', async () => {
   }
   for (const [name, files] of Object.entries(written))
     found[`${name}@${allVersions()[name]}`] = fullHash(files.map(digestOf))
-  // A step has no record, so each sample of visibilities is pinned under the versions of its steps.
-  // The step 'scatter' changes nothing: it only runs the stage statwt.
-  const steps = new Set(['step scatter@1'])
+  // A block view has no record, so each sample of visibilities is pinned under the versions of its views.
+  // The view 'scatter' changes nothing: it only runs the stage statwt.
+  const blockViews = new Set(['step scatter@1'])
   for (const [name, sets] of Object.entries(values.rows)) {
-    const own = [...new Set(sets.flatMap(({ sources }) => sources.flatMap(stepsOf)))].sort()
+    const own = [...new Set(sets.flatMap(({ sources }) => sources.flatMap(viewsOf)))].sort()
     found[`${name}: ${own.join(', ')}`] = fullHash(sets.map(({ rows }) => rows))
-    for (const step of own) steps.add(step)
+    for (const view of own) blockViews.add(view)
   }
   const declared = Object.entries(allVersions()).filter(([name]) => name.startsWith('step '))
-  expect(declared.map((entry) => entry.join('@')).filter((step) => !steps.has(step))).toEqual([])
+  expect(declared.map((entry) => entry.join('@')).filter((view) => !blockViews.has(view))).toEqual([])
   const unpinned = allStages().filter(
     ({ name, version, cached }) => cached !== false && !UNPINNED.includes(name) && !found[`${name}@${version}`],
   )
