@@ -1,0 +1,89 @@
+import { rmSync } from 'node:fs'
+import { join } from 'node:path'
+import { buildSync } from 'esbuild'
+import { afterAll, expect, test } from 'vitest'
+import { weightsOrigin } from '../../../nodes/kit/blocks/stated-weights.ts'
+import { registry } from '../../../nodes/kit/registry.ts'
+import { initweights } from '../../../nodes/vis/initweights.ts'
+import { readVis } from '../../../nodes/vis/read-vis.ts'
+import { split } from '../../../nodes/vis/split.ts'
+import { packageFile } from '../../../src/package-file.ts'
+import { ran } from '../../graph/core/ran.ts'
+import { runToys } from '../../graph/core/toys.ts'
+import { readRows } from '../../support/rows.ts'
+import { scratchFolder } from '../../support/scratch.ts'
+import { viscount, visscale } from './small-vis-tasks.ts'
+
+// It lies within the package, where it finds the kernels.
+const script = packageFile('dist', `.small-vis-tasks-${process.pid}.mjs`)
+afterAll(() => rmSync(script))
+buildSync({
+  stdin: {
+    contents: `import '../../../nodes/vis/initweights.ts'; import './small-vis-tasks.ts'
+      import { serve } from '../../../graph/threads/serve.ts'; serve()`,
+    resolveDir: import.meta.dirname,
+  },
+  outfile: script,
+  bundle: true,
+  format: 'esm',
+  platform: 'node',
+  packages: 'external',
+})
+const compute = (targets, cache = scratchFolder()) => runToys(targets, cache, { script, threads: 1 })
+
+const tiny = readVis(join(import.meta.dirname, '../../fixtures/tiny/tiny.ms'))
+const few = split(tiny, { field: 'Disk', uvrange: '<60m' })
+const countIn = ([{ rows }], level) =>
+  rows.flatMap(({ data, flags }) => flags.filter((flag, at) => !flag && data[2 * at] > level)).length
+
+test('a task is registered with the selection parameters that it names, or else with all', () => {
+  expect(Object.keys(registry.get('visscale').parameters)).toEqual(['field', 'spw', 'factor'])
+  expect(Object.keys(registry.get('viscount').parameters)).toContain('timerange')
+})
+
+test('a task refuses a path for its input, the names of files, and a selection that it does not take', async () => {
+  await expect(compute(visscale('tiny.ms'))).rejects.toThrow(
+    "visscale takes visibilities first, from readVis or a task such as split. Write readVis('tiny.ms').",
+  )
+  await expect(compute(viscount(few, { outputvis: 'a.ms' }))).rejects.toThrow('Handles replace the names')
+  await expect(compute(visscale(few, { scan: '1' }))).rejects.toThrow('visscale has no parameter scan')
+})
+
+test('a view changes the selected rows and channels, whose ids stay', async () => {
+  const { values } = await compute([readRows(few), readRows(visscale(few, { spw: '1:2~4', factor: 2 }))])
+  const [[before], [after]] = values
+  const wanted = before.rows.filter(({ window }) => window === 1)
+  expect(wanted.length).toBeGreaterThan(0)
+  expect(after.rows.map(({ window, data }) => [window, data])).toEqual(
+    wanted.map(({ data }) => [1, data.slice(8, 20).map((part) => 2 * part)]),
+  )
+  expect(after.meta.windows[1].frequencies).toEqual(before.meta.windows[1].frequencies.slice(2, 5))
+})
+
+test('the ordinary arrays that a view returns can be read by the kernels of later views', async () => {
+  const cut = (vis) => readRows(split(vis, { spw: '0:3~5' }))
+  const [[plain], [negated]] = (await compute([cut(few), cut(visscale(few, { factor: -1 }))])).values
+  expect(negated.rows.map(({ data }) => data)).toEqual(plain.rows.map(({ data }) => data.map((part) => -part)))
+})
+
+test("a file's stated weights hold behind a view that declares them kept, and behind no other", async () => {
+  const { values } = await compute([readRows(visscale(few)), readRows(initweights(few, { wtmode: 'ones' }))])
+  expect(values.map(([{ sources }]) => weightsOrigin(sources[0])?.kind)).toEqual(['file', undefined])
+})
+
+test('a stage runs once for each selected block, and a wider selection runs it only for the new ones', async () => {
+  const cache = scratchFolder()
+  const one = await compute([viscount(few, { spw: '0', level: 0.1 }), readRows(split(few, { spw: '0' }))], cache)
+  expect(one.values[0]).toBe(countIn(one.values[1], 0.1))
+  expect(ran(one).viscount).toBe(one.values[1][0].sources.length)
+  const both = await compute([viscount(few, { level: 0.1 }), readRows(few)], cache)
+  expect(both.values[0]).toBe(countIn(both.values[1], 0.1))
+  expect(ran(both).viscount).toBe(both.values[1][0].sources.length - ran(one).viscount)
+})
+
+test('a stage reads the column that datacolumn names', async () => {
+  const options = { uvrange: '<60m', datacolumn: 'data' }
+  const { values, notes } = await compute([viscount(tiny, options), readRows(split(tiny, options))])
+  expect(values[0]).toBe(countIn(values[1], 0))
+  expect(JSON.stringify(notes)).toContain('viscount reads DATA of tiny.ms.')
+})
