@@ -1,5 +1,41 @@
 import { defineConfig } from 'vitest/config'
 
+/** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
+const ISOLATED = [
+  'test/graph/{core,user-code,threads}/**/*.test.ts',
+  // These list the stages, so no other test's may have been defined.
+  'test/**/{versions,imports}.test.ts',
+]
+
+const warmThreads = {
+  name: 'warm-threads',
+  enforce: 'pre',
+  transform: (code, path) =>
+    path.endsWith('graph/threads/pool.ts')
+      ? { code: code.replace("'node:worker_threads'", "'../../test/support/warm-threads.ts'"), map: null }
+      : undefined,
+}
+
+/** By default V8 spends a quarter of the tests' time on optimising code that soon ends. The command sets the same. */
+const execArgv = process.versions.node.startsWith('20.') ? ['--no-turbo-inlining', '--interrupt-budget=600000'] : []
+
+const test = {
+  execArgv,
+  testTimeout: 120_000,
+  hookTimeout: 120_000,
+  pool: 'forks',
+  setupFiles: 'test/support/each-file.ts',
+}
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000, pool: 'forks', maxWorkers: 2 },
+  test: {
+    maxWorkers: 2,
+    projects: [
+      {
+        plugins: [warmThreads],
+        test: { ...test, name: 'common', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+      },
+      { test: { ...test, name: 'isolated', include: ISOLATED } },
+    ],
+  },
 })

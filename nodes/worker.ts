@@ -2,4 +2,5 @@
 import { serve } from '../graph/threads/serve.ts'
 import './index.ts'
 
-serve()
+/** For a host that keeps the thread after the run, and so must close this itself. */
+export const store = serve()

@@ -17,7 +17,7 @@ const COMMIT_BYTES = 32 * 1024 * 1024
 const COMMIT_MILLISECONDS = 1000
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
-export function serve(): void {
+export function serve(): Store {
   const { folder, remote: place, flags, allowance, committed, gate } = workerData as WorkerSetup
   const port = parentPort as MessagePort
   const store = new Store(folder, new Gate(gate))
@@ -34,6 +34,7 @@ export function serve(): void {
   // gate.
   store.refresh()
   port.postMessage(READY)
+  return store
 }
 
 function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: MessagePort, committed: Int32Array): void {

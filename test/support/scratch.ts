@@ -1,15 +1,24 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync, statfsSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { afterAll } from 'vitest'
+import { afterFile } from './after-file.ts'
 
-const folders = []
-afterAll(() => {
-  for (const folder of folders) rmSync(folder, { recursive: true, force: true })
-})
+const MEMORY_DISK = '/dev/shm'
+const NEEDED_BYTES = 4e9
+
+/** A cache waits for the disk after every commit, so the folders are in memory where there is room. */
+function parentFolder() {
+  try {
+    const { bavail, bsize } = statfsSync(MEMORY_DISK)
+    return bavail * bsize > NEEDED_BYTES ? MEMORY_DISK : tmpdir()
+  } catch {
+    return tmpdir()
+  }
+}
 
 /** An empty folder that is removed after the file's tests. */
 export function scratchFolder() {
-  folders.push(mkdtempSync(join(tmpdir(), 'recube-')))
-  return folders.at(-1)
+  const folder = mkdtempSync(join(parentFolder(), 'recube-'))
+  afterFile(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
 }

@@ -3,12 +3,13 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
-import { afterAll, vi } from 'vitest'
+import { vi } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { writeFiles } from '../cli/command.ts'
 
 export const graphWith = (more = '') => `
 import { exportfits, immoments, param, simulate, tclean, uvcontsub } from 'recube'
+import { afterFile } from '../../support/after-file.ts'
 const line = uvcontsub(simulate({ antennas: 14, scans: 8 }), { fitspw: param('fitspw', '0:0~24;71~95'), fitorder: 1 })
 const cube = tclean(line, {
   specmode: 'cube', restfreq: '230.538GHz', start: '-7km/s', width: '1.2km/s', nchan: 20,
@@ -16,9 +17,6 @@ const cube = tclean(line, {
 })
 export default [exportfits(cube.image, { fitsimage: 'cube.fits' })]
 `
-
-const servers = []
-afterAll(() => Promise.all(servers.map((server) => server.stop())))
 
 export async function startView(folder, ...words) {
   const child = spawn(process.execPath, [packageFile('dist', 'cli.js'), 'view', '--port', '0', ...words], {
@@ -42,7 +40,7 @@ export async function startView(folder, ...words) {
   }
   const change = async (route, given) => settled((await (await ask(route, given, 'POST')).json()).serial)
   const server = { folder, url, origin, ask, get, settled, change, stop: () => child.kill('SIGINT') && closed }
-  servers.push(server)
+  afterFile(server.stop)
   return server
 }
 

@@ -1,0 +1,64 @@
+// Starting a thread takes longer than most tests' work. So vitest.config.mjs gives the pool this `Worker`, which lends
+// it a thread that an earlier run has finished with. Other scripts, and runs with a tight budget, get a new thread.
+import { EventEmitter, once } from 'node:events'
+import { join } from 'node:path'
+import { MessageChannel, Worker as NewThread } from 'node:worker_threads'
+import { Gate } from '../../cache/local/gate.ts'
+import { stopWorker } from '../../graph/threads/stop-worker.ts'
+import { packageFile } from '../../src/package-file.ts'
+
+/** What a run leaves in a thread, such as open files and the kernels' memory, goes only when the thread does. */
+const MAX_RUNS = 40
+const MAX_IDLE = 4
+
+const idle = []
+
+function newThread() {
+  const options = { workerData: packageFile('dist', 'worker.bundle.js'), execArgv: [] }
+  return Object.assign(new NewThread(join(import.meta.dirname, 'warm-thread.cjs'), options), { runs: 0 })
+}
+
+class LentThread extends EventEmitter {
+  #thread = idle.pop() ?? newThread()
+  /** A thread never gets past a shut gate, so the pool's gate is not the one that it reads through. */
+  #gate = new Gate()
+  #port
+  #unitsLeft = 0
+
+  constructor(setup) {
+    super()
+    const { port1, port2 } = new MessageChannel()
+    this.#port = port1.on('message', (message) => {
+      if (message.end) this.#unitsLeft--
+      this.emit('message', message)
+    })
+    for (const event of ['error', 'exit']) this.#thread.on(event, (value) => this.emit(event, value))
+    this.#thread.ref()
+    this.#thread.postMessage({ port: port2, setup: { ...setup, gate: this.#gate.flags } }, [port2])
+  }
+
+  get threadId() {
+    return this.#thread.threadId
+  }
+
+  postMessage(unit) {
+    this.#unitsLeft++
+    this.#port.postMessage(unit)
+  }
+
+  async terminate() {
+    const thread = this.#thread
+    if (this.#unitsLeft > 0 || ++thread.runs >= MAX_RUNS || idle.length >= MAX_IDLE)
+      return stopWorker(thread, this.#gate)
+    this.#port.close()
+    await once(thread, 'message')
+    thread.removeAllListeners('error').removeAllListeners('exit').unref()
+    idle.push(thread)
+    this.emit('exit', 0)
+  }
+}
+
+export function Worker(script, options) {
+  const isUsual = script === packageFile('dist', 'worker.cjs') && Object.keys(options.resourceLimits).length === 0
+  return isUsual ? new LentThread(options.workerData) : new NewThread(script, options)
+}
