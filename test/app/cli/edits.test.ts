@@ -5,7 +5,9 @@ import { pathToFileURL } from 'node:url'
 import { describe, expect, test } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
-import { node, report, writeFiles } from './command.ts'
+import { node, report, useOwnProcesses, writeFiles } from './command.ts'
+
+useOwnProcesses()
 
 const project = (library) => ({
   'helpers.mjs': `

@@ -5,7 +5,9 @@ import { expect, test } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { node, recube, report, writeFiles } from './command.ts'
+import { node, recube, report, useOwnProcesses, writeFiles } from './command.ts'
+
+useOwnProcesses()
 
 const HEAD = "import { defineNode, param } from 'recube'\n"
 const GRAPH = `${HEAD}

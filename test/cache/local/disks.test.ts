@@ -4,9 +4,11 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { Store } from '../../../cache/local/store.ts'
 import { packageFile } from '../../../src/package-file.ts'
-import { node, writeFiles } from '../../app/cli/command.ts'
+import { node, useOwnProcesses, writeFiles } from '../../app/cli/command.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ask, bitsIn, coldRun, computed, graphFolder, RUN, succeed } from './support.ts'
+
+useOwnProcesses()
 
 const cold = await coldRun()
 

@@ -4,8 +4,11 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { withStore } from '../../../graph/store/with-store.ts'
 import { packageFile } from '../../../src/package-file.ts'
+import { useOwnProcesses } from '../../app/cli/command.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ask, bitsIn, coldRun, computed, graphFolder, RUN, removeExports, seeded, succeed } from './support.ts'
+
+useOwnProcesses()
 
 const KILLS = Number(process.env.RECUBE_KILLS ?? 8)
 
