@@ -52,3 +52,11 @@ export function lazily<Value>(make: () => Value): () => Value {
   const known = new Map<string, Value>()
   return () => once(known, '', make)
 }
+
+/** `[0, 1, 2, 7]` as `'0~2, 7'`. */
+export function listRanges(indices: readonly number[]): string {
+  const firsts = indices.filter((index, at) => indices[at - 1] !== index - 1)
+  const lasts = indices.filter((index, at) => indices[at + 1] !== index + 1)
+  const runs = firsts.map((first, at) => (first === lasts[at] ? `${first}` : `${first}~${lasts[at]}`))
+  return runs.length > 8 ? `${runs.slice(0, 8).join(', ')} and more` : runs.join(', ')
+}

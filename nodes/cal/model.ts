@@ -12,6 +12,7 @@ import { placePoint } from '../../src/imaging/predict/placement.ts'
 import { longestBaseline } from '../../src/imaging/predict/scene.ts'
 import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
 import { heldStill, pointingPixel } from '../../src/imaging/setup/field-pointing.ts'
+import { dopplerRunsOf } from '../../src/imaging/setup/spectral.ts'
 import { once } from '../../src/lists.ts'
 import type { Direction } from '../../src/sky/direction.ts'
 import { siteOf } from '../../src/sky/sites.ts'
@@ -21,8 +22,6 @@ import { narrowWindow } from '../../src/vis/take-channels.ts'
 import { readDetails, whileUnchanged } from '../kit/blocks/source.ts'
 import { blockViewOf } from '../kit/blocks/view.ts'
 import type { Block, BlockSource } from '../kit/blocks/vis.ts'
-import type { Piece } from '../tclean/setup-pieces.ts'
-import { runsOf } from '../tclean/setup-spectral.ts'
 import { contributionsOfImage } from './model-image.ts'
 import type { Model } from './model-parameters.ts'
 import { modelView } from './model-views.ts'
@@ -57,11 +56,10 @@ function phaseCentreOf(task: string, field: Field, image?: ImageHeader): Directi
 
 /** Each block's Doppler factors, as in `Tuning`. Only an image has a frame to convert to. */
 function dopplerRuns(task: string, model: Model, meta: VisMeta, blocks: readonly Block[]): Float64Array[] {
-  const piece =
-    model.kind === 'image' && ({ name: 'the data', selected: { meta }, site: siteOf(meta), blocks } as Piece)
+  const site = model.kind === 'image' && siteOf(meta)
   return blocks.map((block) => {
     const frame = model.kind === 'image' && frameOfBlock(task, model.terms[0].header, meta, block)
-    return piece && frame ? runsOf(piece, block, frame) : Float64Array.of(1, block.rows)
+    return site && frame ? dopplerRunsOf(meta, site, block, frame) : Float64Array.of(1, block.rows)
   })
 }
 

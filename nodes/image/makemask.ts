@@ -31,7 +31,7 @@ import { layOutRegions } from '../kit/regions/lay-out.ts'
 import { regionsParameter } from '../kit/regions/parameter.ts'
 import { isRegionSet, type Member, regionReader } from '../kit/regions/read.ts'
 import { canonicalQuantity, choice, realNumber, TextOrNumber, wholeNumber } from '../kit/schemas.ts'
-import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks/stages.ts'
+import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks.ts'
 
 interface CutPlan extends UnevenPlane {
   readonly geometry: Geometry

@@ -1,7 +1,7 @@
 import { type Lazy, partOr } from '../../graph/core/handle.ts'
 import { ParameterError } from '../../src/errors.ts'
+import type { Summary } from '../../src/imaging/clean/summary.ts'
 import { convergenceFigure } from '../../src/plots/convergence-figure.ts'
-import type { Summary } from '../tclean/summary.ts'
 import type { Cube } from '../tclean/tclean.ts'
 import { plotTask, titleParameters } from './plot-task.ts'
 

@@ -1,15 +1,15 @@
 // The parameters of tclean's cycles.
 
 import * as Schema from 'effect/Schema'
-import type { Work } from '../../graph/core/stage.ts'
-import type { Decoded } from '../../graph/parameters/parameters.ts'
+import type { Parameter } from '../../graph/parameters/parameters.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { hasImageHeader } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { DECONVOLVERS, deconvolverNamed } from './deconvolvers/index.ts'
-import type { Method } from './deconvolvers/record.ts'
+import { DECONVOLVERS } from './deconvolvers/index.ts'
 
 export const MAX_TERMS = 4
 
@@ -28,6 +28,19 @@ const Scales = parsed('a list of radii in pixels, such as [0, 5, 15]', Schema.Ar
   if (new Set(radii).size > MAX_SCALES) throw new Error(`Give at most ${MAX_SCALES}.`)
   return [...new Set(radii)].sort((a, b) => a - b)
 })
+
+/** An image, or the path of one. '' stands for none. */
+export type StartModel = string | Image
+
+const START_MODELS = 'an image in Jy/pixel such as cube.model, the path of one, or a list with one for each Taylor term'
+
+/** One for each term that is given. */
+function startModelsOf(given: unknown): StartModel[] {
+  return (Array.isArray(given) ? given : [given]).map((model) => {
+    if (typeof model === 'string' ? !model.includes('\0') : hasImageHeader(model)) return model
+    throw new Error(`It must be ${START_MODELS}.`)
+  })
+}
 
 const EITHER = only([true, false], 'It must be true or false.')
 
@@ -75,18 +88,10 @@ export const cleanParameters = {
   /** No effect: the input is never written to, and the model is `.model`. */
   savemodel: parameter(choice(['none', 'virtual', 'modelcolumn']), 'none'),
   selectdata: only([true], 'Leave out the selection parameters instead.'),
-}
 
-export const METHOD_READS = ['deconvolver', 'scales', 'smallscalebias'] as const
-
-export function methodOf(
-  work: Work,
-  { deconvolver: name, scales, smallscalebias }: Pick<Decoded<typeof cleanParameters>, (typeof METHOD_READS)[number]>,
-): Method {
-  const { hasScales } = deconvolverNamed(name)
-  if (!hasScales && scales.some((radius) => radius > 0)) {
-    work.warn(`tclean: scales does nothing with deconvolver '${name}'. To use them, set deconvolver: 'multiscale'.`)
-  }
-  const own = hasScales && scales.length > 0 ? scales : [0]
-  return { name, scales: own, bias: own.length > 1 ? smallscalebias : 0 }
+  /** The model that the clean starts from, in Jy/pixel: an image or a path, or a list of them by Taylor term. Default: `''`, none. */
+  startmodel: parameter(parsed(START_MODELS, Schema.Unknown, startModelsOf), '') as Parameter<
+    readonly StartModel[],
+    StartModel | readonly StartModel[]
+  >,
 }

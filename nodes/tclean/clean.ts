@@ -1,28 +1,32 @@
 // The clean of a whole cube. Planes do not wait for each other, and meet only in sharing out `niter`.
 
 import * as Effect from 'effect/Effect'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
+import type { Automasking } from '../../src/imaging/automask/automasking.ts'
 import { IterationBudget } from '../../src/imaging/clean/budget.ts'
-import { largest } from '../../src/lists.ts'
-import { noteMasks } from './automask/report.ts'
-import { listPlanes } from './check-planes.ts'
-import { METHOD_READS, methodOf } from './clean-parameters.ts'
+import { maskArea } from '../../src/imaging/clean/mask.ts'
+import { iterationsOf, listMeasures, warnOfClean, wordStop } from '../../src/imaging/clean/outcome.ts'
+import { largest, listRanges } from '../../src/lists.ts'
+import { readMask } from '../kit/planes/clean-parts.ts'
 import type { CleanInput } from './clean-plane.ts'
 import { cleanPlane } from './clean-plane.ts'
-import { warnOfClean, wordStop } from './clean-verdict.ts'
+import { deconvolverNamed } from './deconvolvers/index.ts'
+import type { Method } from './deconvolvers/record.ts'
 import { forecastCleaning, memoryToClean, requireToClean } from './forecast.ts'
-import type { GuideParts } from './guides.ts'
-import { guidesOf } from './guides.ts'
+import type { Masks } from './masks.ts'
 import { parameters, refused } from './parameters.ts'
-import type { Wanted } from './restore.ts'
+import type { PrimaryBeams } from './primary.ts'
+import { primaryBeam } from './primary.ts'
 import { countSamples } from './samples.ts'
 import type { Starts } from './start.ts'
-import type { MaskPolicy } from './survey.ts'
-import type { CleanedPlane, Peaked, Setup } from './types.ts'
+import type { PlaneMaskPolicy } from './survey.ts'
+import type { CleanedCube, CleanedPlane, GriddedPlane, Peaked, Setup } from './types.ts'
 
-export const CONTROLS = [
+const CONTROLS = [
   'niter',
   'gain',
   'threshold',
@@ -33,42 +37,53 @@ export const CONTROLS = [
   'maxpsffraction',
 ] as const
 
-export const iterationsOf = ({ cycles }: CleanedPlane): number =>
-  cycles.reduce((sum, { iterations }) => sum + iterations, 0)
-
-/** Null for an empty plane. */
-export type CleanedCube = readonly (CleanedPlane | null)[]
-
-interface Parts extends GuideParts {
+interface CleanParts {
   readonly setup: Setup
+  readonly gridded: readonly GriddedPlane[]
+  readonly primary: PrimaryBeams
+  readonly masks: Masks
+  readonly automasking: Automasking
   readonly starts: Starts
-  readonly wanted: Wanted
+  readonly wanted: CleanInput['wanted']
 }
 
-function uncleaned(dirty: Peaked, { mask }: MaskPolicy, threshold: number): CleanedPlane {
+/** What decides each plane's masks, and where its noise is measured. */
+function maskPolicies(work: Work, { gridded, primary, masks, automasking }: CleanParts): PlaneMaskPolicy[] {
+  if (!automasking) return masks.map((mask) => ({ mask: mask ?? undefined }))
+  const { settings, nsigma, fastnoise, limit } = automasking
+  const unmasked = settings && work.keep(new Int32Array(0))
+  return masks.map((mask, index) => ({
+    mask: mask ?? unmasked,
+    noise: { nsigma, fastnoise, beam: primary?.[index] && limit > 0 ? primaryBeam(primary, index, limit) : undefined },
+    automask: gridded[index].psf.beam && settings,
+    isOnlyPlane: gridded.length === 1,
+  }))
+}
+
+function uncleaned(dirty: Peaked, { mask }: PlaneMaskPolicy, threshold: number): CleanedPlane {
   const stop = dirty.peak <= Math.fround(threshold) ? 'threshold' : 'niter'
   return { residual: dirty, flux: 0, chain: 0, cycles: [], stop, mask, peak: dirty.peak }
 }
 
 const cleanCube = Effect.fnUntraced(function* (
-  { gridded: planes, starts, wanted, automasking }: Parts,
-  guides: readonly MaskPolicy[],
+  { gridded: planes, starts, wanted, automasking }: CleanParts,
+  policies: readonly PlaneMaskPolicy[],
   niter: number,
   common: Pick<CleanInput, 'method' | 'controls'>,
   context: Context,
 ) {
   const { threshold } = common.controls
-  const cleaned = planes.map(({ dirty }, index) => (dirty ? uncleaned(dirty, guides[index], threshold) : null))
-  const peakOf = (index: number): number => planes[index].dirty?.peak ?? 0
+  const cleaned = planes.map(({ dirty }, index) => (dirty ? uncleaned(dirty, policies[index], threshold) : null))
+  const dirtyPeak = (index: number): number => planes[index].dirty?.peak ?? 0
   const bright = [...planes.keys()].filter(
     (index) =>
-      cleaned[index] && (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || guides[index].automask))),
+      cleaned[index] && (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || policies[index].automask))),
   )
-  bright.sort((a, b) => peakOf(b) - peakOf(a) || a - b)
-  const shapeless = bright.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
-  if (shapeless.length > 0) {
+  bright.sort((a, b) => dirtyPeak(b) - dirtyPeak(a) || a - b)
+  const beamless = bright.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
+  if (beamless.length > 0) {
     throw new DataError(
-      `tclean: planes ${listPlanes(shapeless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
+      `tclean: planes ${listRanges(beamless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
     )
   }
   const memory = largest(bright.map((index) => memoryToClean(planes[index], common.method)))
@@ -78,12 +93,12 @@ const cleanCube = Effect.fnUntraced(function* (
   // Each plane first goes as far as it might be allowed to, judging by the planes that have finished.
   const budget = new IterationBudget(niter)
   const clean = Effect.fnUntraced(function* (index: number, share: number, floor: number, isFinal: boolean) {
-    const [plane, guide, start] = [planes[index], guides[index], starts[index] ?? undefined]
+    const [plane, policy, start] = [planes[index], policies[index], starts[index] ?? undefined]
     // Only with no mask and no nsigma does the dirty image's peak tell that no cycle will be taken.
-    const isIdle = !start && !guide.mask && !guide.noise && (share === 0 || peakOf(index) < floor)
-    const input = { ...common, plane, guide, start, share, floor, isFinal, wanted }
+    const isIdle = !start && !policy.mask && !policy.noise && (share === 0 || dirtyPeak(index) < floor)
+    const input = { ...common, plane, policy, start, share, floor, isFinal, wanted }
     cleaned[index] = isIdle
-      ? uncleaned(plane.dirty as Peaked, guide, threshold)
+      ? uncleaned(plane.dirty as Peaked, policy, threshold)
       : yield* context.call(cleanPlane, input, undefined, index)
     if (!isFinal) budget.add(index, cleaned[index].cycles)
   })
@@ -93,10 +108,28 @@ const cleanCube = Effect.fnUntraced(function* (
   const overshot = bright.filter((index) => iterationsOf(cleaned[index] as CleanedPlane) > shares[index])
   yield* context.forEach(overshot, (index) => clean(index, shares[index], 0, true))
   const [nsigma, isAutomasked] = [automasking?.nsigma ?? 0, automasking?.settings !== undefined]
-  warnOfClean(context.work, planes, cleaned, { ...common.controls, niter, nsigma, isAutomasked })
-  if (automasking?.verbose) noteMasks(context.work, cleaned)
+  const { work } = context
+  const errors = planes.map(({ aperture }, index) => aperture.epsilon * dirtyPeak(index))
+  warnOfClean(work.warn.bind(work), errors, cleaned, { ...common.controls, niter, nsigma, isAutomasked })
+  const maskPixels = (index: number): number => maskArea(readMask(work, cleaned[index]?.mask as Artifact))
+  const measures = automasking?.verbose && listMeasures(cleaned, maskPixels)
+  if (measures) work.note(measures)
   return cleaned as CleanedCube
 })
+
+const METHOD_READS = ['deconvolver', 'scales', 'smallscalebias'] as const
+
+function methodOf(
+  work: Work,
+  { deconvolver: name, scales, smallscalebias }: Pick<Decoded<typeof parameters>, (typeof METHOD_READS)[number]>,
+): Method {
+  const { hasScales } = deconvolverNamed(name)
+  if (!hasScales && scales.some((radius) => radius > 0)) {
+    work.warn(`tclean: scales does nothing with deconvolver '${name}'. To use them, set deconvolver: 'multiscale'.`)
+  }
+  const own = hasScales && scales.length > 0 ? scales : [0]
+  return { name, scales: own, bias: own.length > 1 ? smallscalebias : 0 }
+}
 
 export const cleanTask = defineTask({
   name: 'tclean.clean',
@@ -110,10 +143,10 @@ export const cleanTask = defineTask({
   facts: (cleaned: CleanedCube) => ({ stop: wordStop(cleaned) }),
   describe: () => null,
   forecast: forecastCleaning,
-  run(parts: Parts, options, context) {
+  run(parts: CleanParts, options, context) {
     const { niter, gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction } = options
     const controls = { gain, threshold, nmajor, cycleniter, cyclefactor, minpsffraction, maxpsffraction }
     const method = methodOf(context.work, options)
-    return cleanCube(parts, guidesOf(context.work, parts), niter, { method, controls }, context)
+    return cleanCube(parts, maskPolicies(context.work, parts), niter, { method, controls }, context)
   },
 })

@@ -6,11 +6,9 @@ import { parseDirection } from '../../src/sky/parse-direction.ts'
 import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
 import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { automaskParameters } from './automask/parameters.ts'
 import { cleanParameters } from './clean-parameters.ts'
 import { gridderParameters } from './gridders/parameters.ts'
-import { maskParameters } from './masks/parameters.ts'
-import { startParameters } from './start-parameters.ts'
+import { maskParameters } from './mask-parameters.ts'
 import { weightParameters } from './weight-parameters.ts'
 
 /** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
@@ -174,9 +172,7 @@ export const parameters = {
   ...gridderParameters,
   ...weightParameters,
   ...cleanParameters,
-  ...startParameters,
   ...maskParameters,
-  ...automaskParameters,
 }
 
 export type TcleanParameters = Written<typeof parameters>

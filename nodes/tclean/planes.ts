@@ -15,6 +15,7 @@ import type { Extent } from '../../src/imaging/gridding/samples.ts'
 import { widestExtent } from '../../src/imaging/gridding/samples.ts'
 import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
 import { densityFactors } from '../../src/imaging/gridding/weighting.ts'
+import { checkPlanes, checkWeights } from '../../src/imaging/planes/check.ts'
 import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { describeNeed, imageBytes, weightingMemory } from '../../src/imaging/planes/memory.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
@@ -22,12 +23,11 @@ import { blockSizes, frequencyRange, joinMappings, partsByWidth } from '../../sr
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
 import { extentAt, joinSummaries } from '../../src/imaging/regrid/transpose.ts'
+import { planWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { distinct, largest, sum } from '../../src/lists.ts'
 import type { Span } from '../../system/spans.ts'
 import { prepareAll } from '../kit/blocks/pass.ts'
-import { checkWeights, planWeights, WEIGHT_READS } from './beam-weights.ts'
-import { blankShapeless, checkPlanes } from './check-planes.ts'
 import { forecastGridding } from './forecast.ts'
 import { gridderNamed, gridderOfImage } from './gridders/index.ts'
 import type { GridderRecord, Gridding } from './gridders/record.ts'
@@ -38,6 +38,7 @@ import type { ScratchSamples } from './samples.ts'
 import { eachNaturalPart, maxRowsOf, sizeOfPlane } from './samples.ts'
 import type { BaselineGroup, GriddedPlane, Sampling, Setup, Weighting } from './types.ts'
 
+const WEIGHT_READS = ['weighting', 'robust', 'noise', 'npixels', 'perchanweightdensity', 'uvtaper'] as const
 export const PLANES_READS = [...WEIGHT_READS, 'epsilon', 'psfcutoff'] as const
 export type PlanesOptions = Pick<Decoded<typeof parameters>, (typeof PLANES_READS)[number]>
 
@@ -178,6 +179,14 @@ function requireRoom(
   return griddingMemory(size)
 }
 
+/** A plane at the edge of the band may have a few stray samples. It has no beam, so no unit, and must not stop the rest. */
+function blankBeamless(planes: readonly GriddedPlane[]): readonly GriddedPlane[] {
+  if (!planes.some(({ psf }) => psf.beam)) return planes
+  return planes.map((plane) =>
+    plane.psf.beam ? plane : { aperture: plane.aperture, psf: plane.psf, mosaic: plane.mosaic },
+  )
+}
+
 export const makePlanes = Effect.fnUntraced(function* (
   setup: Setup,
   withDirty: boolean,
@@ -279,15 +288,15 @@ export const makePlanes = Effect.fnUntraced(function* (
   )
 
   const boxes = pointings && work.load(pointings.patches).map(({ box }) => box)
-  checkWeights(work, options, planes)
+  checkWeights(work.warn.bind(work), options, planes)
   checkPlanes(
-    work,
+    work.warn.bind(work),
     header,
     planes,
     regridInputs(rules[0]).flatMap((input) => input.parts),
     boxes,
   )
-  return blankShapeless(planes)
+  return blankBeamless(planes)
 })
 
 export const planesTask = defineTask({

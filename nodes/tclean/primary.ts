@@ -21,10 +21,10 @@ import { makePlanes, PLANES_READS } from './planes.ts'
 import type { GriddedPlane, MosaicResponse, Setup } from './types.ts'
 
 /** `peak` is given if the beam does not reach 1. Limits are then parts of it. */
-type Beam = PlaneBeam & { readonly peak?: number }
+type ScaledBeam = PlaneBeam & { readonly peak?: number }
 
 /** One for each plane, with a limit of 0; null if the dishes' size is unknown. Read one as a Plane, with `readPlane`. */
-export type PrimaryBeams = readonly Beam[] | null
+export type PrimaryBeams = readonly ScaledBeam[] | null
 
 export function primaryBeam(beams: PrimaryBeams, plane: number, limit: number): PlaneBeam {
   if (!beams) {
@@ -36,7 +36,7 @@ export function primaryBeam(beams: PrimaryBeams, plane: number, limit: number): 
   return { ...beam, limit: peak * Math.abs(limit) }
 }
 
-const NO_BEAM: Beam = { levels: null, limit: 0 }
+const NO_BEAM: ScaledBeam = { levels: null, limit: 0 }
 
 const mosaicBeamsTask = defineTask({
   name: 'tclean.mosaicBeams',
@@ -71,7 +71,7 @@ const meanBeamsTask = defineTask({
     )
     const beams: PrimaryBeams = yield* context.forEach(planes, ({ mosaic }) =>
       mosaic
-        ? Effect.map(context.call(meanBeam, mosaic.response), (mean): Beam => ({ ...mean, limit: 0 }))
+        ? Effect.map(context.call(meanBeam, mosaic.response), (mean): ScaledBeam => ({ ...mean, limit: 0 }))
         : Effect.succeed(NO_BEAM),
     )
     return beams

@@ -8,28 +8,29 @@ import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
+import type { Summary } from '../../src/imaging/clean/summary.ts'
+import { summariseClean } from '../../src/imaging/clean/summary.ts'
 import { meanSquaredPattern } from '../../src/imaging/mosaic/grid.ts'
+import type { Restoring } from '../../src/imaging/planes/restoring-beam.ts'
+import { casaSumOfWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Image, ImageDescription, Plane, PlaneBeam } from '../kit/planes/image.ts'
+import { BLANK_PLANE, storedPlane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import type { CleanedCube } from './clean.ts'
-import { memoryToClean } from './forecast.ts'
 import { gridderOfPlane } from './gridders/index.ts'
 import { readFloats } from './held.ts'
-import type { Masks } from './masks/task.ts'
+import type { Masks } from './masks.ts'
 import { parameters, refused } from './parameters.ts'
 import type { PrimaryBeams } from './primary.ts'
 import { primaryBeam } from './primary.ts'
-import { isViewed, keepResidual, restore, restoreInput } from './restore.ts'
-import { sumwtOf } from './summary.ts'
-import { toRestore } from './taylor/principal.ts'
-import type { CleanedPlane, GriddedPlane, Setup } from './types.ts'
+import { finishedPlane } from './restore.ts'
+import { toRestore } from './terms.ts'
+import type { CleanedCube, CleanedPlane, GriddedPlane, Setup } from './types.ts'
 
-const BLANK: Plane = { kind: 'constant', value: Number.NaN }
 const ZERO: Plane = { kind: 'constant', value: 0 }
 
 /** Each product is given only the parts that it needs, so that only those are computed. */
-export interface Parts {
+interface ProductParts {
   readonly setup: Setup
   readonly gridded: readonly GriddedPlane[]
   readonly cleaned: CleanedCube
@@ -39,35 +40,35 @@ export interface Parts {
 }
 
 /** A negative `pblimit` blanks nothing, as in CASA. */
-export function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
-  return pblimit < 0 || !primary || of === BLANK
+function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
+  return pblimit < 0 || !primary || of === BLANK_PLANE
     ? of
     : { kind: 'limited', of, beam: primaryBeam(primary, plane, pblimit) }
 }
 
-const beamsOf = (gridded: Parts['gridded']): Image['beams'] => gridded.map(({ psf }) => psf.beam ?? null)
+const beamsOf = (gridded: ProductParts['gridded']): Image['beams'] => gridded.map(({ psf }) => psf.beam ?? null)
 
-interface Product<Needs extends keyof Parts> {
+interface Product<Needs extends keyof ProductParts> {
   /** The field of tclean's result that it is, if not its name. */
   readonly label?: string
   readonly header: (header: ImageHeader) => ImageHeader
-  readonly beams?: (parts: Pick<Parts, Needs>) => Image['beams']
+  readonly beams?: (parts: Pick<ProductParts, Needs>) => Image['beams']
   readonly planes: (
-    parts: Pick<Parts, Needs | 'setup'>,
+    parts: Pick<ProductParts, Needs | 'setup'>,
     pblimit: number,
     context: Context,
   ) => Plane[] | Effect.Effect<Plane[], Failure>
 }
 
-export function product<Needs extends keyof Parts>(name: string, { label, header, beams, planes }: Product<Needs>) {
-  const task = defineTask({
+function product<Needs extends keyof ProductParts>(name: string, { label, header, beams, planes }: Product<Needs>) {
+  return defineTask({
     name: `tclean.${name}`,
     label: `tclean.${label ?? name}`,
     parameters,
     refused,
     reads: ['pblimit'],
-    describe: ({ setup }: Pick<Parts, 'setup'>): ImageDescription => ({ header: header(setup.header) }),
-    run: (parts: Pick<Parts, Needs | 'setup'>, { pblimit }, context) =>
+    describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: header(setup.header) }),
+    run: (parts: Pick<ProductParts, Needs | 'setup'>, { pblimit }, context) =>
       Effect.gen(function* () {
         const made = planes(parts, pblimit, context)
         const image: Image = {
@@ -78,7 +79,6 @@ export function product<Needs extends keyof Parts>(name: string, { label, header
         return image
       }),
   })
-  return task
 }
 
 const inUnit =
@@ -87,7 +87,7 @@ const inUnit =
 
 /** One plane for each cleaned plane, from `one`, which may need a worker. */
 function fromCleaned(
-  { primary, gridded, cleaned }: Pick<Parts, 'primary' | 'gridded' | 'cleaned'>,
+  { primary, gridded, cleaned }: Pick<ProductParts, 'primary' | 'gridded' | 'cleaned'>,
   pblimit: number,
   context: Context,
   one: (plane: GriddedPlane, cleaned: CleanedPlane) => Effect.Effect<Plane, Failure>,
@@ -95,7 +95,7 @@ function fromCleaned(
   return context.forEach(cleaned, (plane, index) =>
     plane
       ? Effect.map(one(gridded[index], plane), (made) => limited(made, primary, index, pblimit))
-      : Effect.succeed(BLANK),
+      : Effect.succeed(BLANK_PLANE),
   )
 }
 
@@ -104,12 +104,7 @@ export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
     fromCleaned(parts, pblimit, context, (plane, cleaned) =>
-      Effect.flatMap(toRestore(context, plane, cleaned), (first) => {
-        const input = restoreInput(plane, first)
-        return isViewed(input)
-          ? Effect.sync(() => context.work.call(restore, input))
-          : context.call(restore, input, memoryToClean(plane))
-      }),
+      Effect.flatMap(toRestore(context, plane, cleaned), (first) => finishedPlane(context, plane, first, true)),
     ),
 })
 
@@ -117,12 +112,7 @@ export const residualTask = product<'primary' | 'gridded' | 'cleaned'>('residual
   header: inUnit('Jy/beam'),
   beams: ({ gridded }) => beamsOf(gridded),
   planes: (parts, pblimit, context) =>
-    fromCleaned(parts, pblimit, context, (plane, { model, residual }) =>
-      Effect.map(
-        model ? context.call(keepResidual, residual.pixels, memoryToClean(plane)) : Effect.succeed(residual.pixels),
-        (pixels): Plane => ({ kind: 'pixels', pixels }),
-      ),
-    ),
+    fromCleaned(parts, pblimit, context, (plane, cleaned) => finishedPlane(context, plane, cleaned, false)),
 })
 
 export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
@@ -130,7 +120,7 @@ export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
   beams: ({ gridded }) => beamsOf(gridded),
   planes: ({ primary, gridded }, pblimit) =>
     gridded.map(({ dirty }, index) =>
-      dirty ? limited({ kind: 'pixels', pixels: dirty.pixels }, primary, index, pblimit) : BLANK,
+      dirty ? limited(storedPlane(dirty.pixels), primary, index, pblimit) : BLANK_PLANE,
     ),
 })
 
@@ -156,6 +146,9 @@ export const psfTask = product<'gridded'>('psf', {
         Effect.succeed<Plane>(plane.psf.half ? { kind: 'symmetric', half: plane.psf.half } : ZERO),
     ),
 })
+
+const sumwtOf = ({ hands }: Setup, { aperture, psf }: GriddedPlane): number =>
+  casaSumOfWeights(psf.weight, aperture.weighting, hands)
 
 export const sumwtTask = product<'gridded'>('sumwt', {
   header: (header) => ({ ...header, unit: '', geometry: { ...header.geometry, nx: 1, ny: 1 }, referencePixel: [0, 0] }),
@@ -197,7 +190,7 @@ export const pbcorTask = product<'primary' | 'image'>('pbcor', {
   planes: ({ primary, image }, pblimit, { work }) =>
     image.planes.map((plane, index) =>
       plane.kind === 'constant'
-        ? BLANK
+        ? BLANK_PLANE
         : work.call(pbcor, { image: plane, beam: primaryBeam(primary, index, pblimit) }),
     ),
 })
@@ -223,8 +216,8 @@ export const weightTask = defineTask({
   parameters,
   refused,
   reads: [],
-  describe: ({ setup }: Pick<Parts, 'setup'>): ImageDescription => ({ header: weightHeader(setup) }),
-  run({ setup, gridded }: Pick<Parts, 'setup' | 'gridded'>, _, context) {
+  describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: weightHeader(setup) }),
+  run({ setup, gridded }: Pick<ProductParts, 'setup' | 'gridded'>, _, context) {
     const header = weightHeader(setup)
     const planes = context.forEach(gridded, ({ mosaic, psf }) =>
       mosaic
@@ -232,5 +225,27 @@ export const weightTask = defineTask({
         : Effect.succeed(ZERO),
     )
     return Effect.map(planes, (planes): Image => ({ header, planes }))
+  },
+})
+
+export const summaryTask = defineTask({
+  name: 'tclean.summary',
+  label: 'tclean.summary',
+  version: 2,
+  parameters,
+  refused,
+  reads: [],
+  run({
+    setup,
+    gridded,
+    cleaned,
+    restoring,
+  }: Pick<ProductParts, 'setup' | 'gridded' | 'cleaned'> & { restoring?: Restoring }): Summary {
+    const figures = gridded.map((plane) => ({
+      ...plane.psf,
+      peakdirty: plane.dirty?.peak ?? 0,
+      sumwt: sumwtOf(setup, plane),
+    }))
+    return summariseClean(figures, cleaned, restoring)
   },
 })

@@ -1,9 +1,16 @@
 // The stages that follow a plane's clean.
-import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+
+import * as Effect from 'effect/Effect'
+import type { Failure } from '../../graph/core/errors.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 import type { Plane } from '../kit/planes/image.ts'
+import { storedPlane } from '../kit/planes/image.ts'
+import { memoryToClean } from './forecast.ts'
 import { residualOf, takeResidual } from './held.ts'
 import type { CleanedPlane, GriddedPlane } from './types.ts'
 
@@ -19,23 +26,22 @@ export interface RestoreInput {
 }
 
 /** Whether restoring needs no pixels, and so no worker. */
-export const isViewed = ({ model, origin }: RestoreInput): boolean =>
+const isViewed = ({ model, origin }: RestoreInput): boolean =>
   !model || (origin !== undefined && model.components.size <= 8 * VIEW_COMPONENTS)
 
 /** The model convolved with the beam, plus the residual. */
 export const restore = defineStage({
   name: 'restore',
   version: 1,
-  remote: true,
   reportRow: 'restore',
   run(input: RestoreInput, work): Plane {
-    if (!input.model) return { kind: 'pixels', pixels: input.residual }
+    if (!input.model) return storedPlane(input.residual)
     const { geometry, ...parts } = input.model
     if (input.origin && isViewed(input)) return { kind: 'restored', ...input.origin, ...parts }
     const held = takeResidual(work, input.residual)
     try {
       addRestored(readComponents(work, parts.components), parts.beam, geometry, held.value)
-      return { kind: 'pixels', pixels: work.keep(held.value) }
+      return storedPlane(work.keep(held.value))
     } finally {
       held.release()
     }
@@ -46,7 +52,6 @@ export const restore = defineStage({
 export const keepResidual = defineStage({
   name: 'residual',
   version: 1,
-  remote: true,
   reportRow: 'residual',
   run: (residual: Artifact, work): Artifact => work.keep(residualOf(work, residual)),
 })
@@ -61,13 +66,29 @@ export function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: Cl
   }
 }
 
-/** The products that are best made while a plane's residual is still in memory. */
-export interface Wanted {
-  readonly image: boolean
-  readonly residual: boolean
-}
+/** Restores a plane, or keeps its residual. That may have to be made again, and only the plane says what memory that takes. */
+const finishPlane = defineStage({
+  name: 'finish',
+  version: 1,
+  remote: true,
+  cached: false,
+  memory: ({ plane }) => memoryToClean(plane),
+  run: ({ input, restores }: { plane: GriddedPlane; input: RestoreInput; restores: boolean }, work): Plane =>
+    restores ? work.call(restore, input) : storedPlane(work.call(keepResidual, input.residual)),
+})
 
-export function keepProducts(work: Work, plane: GriddedPlane, cleaned: CleanedPlane, wanted: Wanted): void {
-  if (wanted.residual) work.call(keepResidual, cleaned.residual.pixels)
-  if (wanted.image && !cleaned.higher) work.call(restore, restoreInput(plane, cleaned))
+/** A plane of the restored image or of the residual. It goes to a worker only if there are pixels to make. */
+export function finishedPlane(
+  context: Context,
+  plane: GriddedPlane,
+  cleaned: CleanedPlane,
+  restores: boolean,
+): Effect.Effect<Plane, Failure> {
+  const input = restoreInput(plane, cleaned)
+  if (restores && isViewed(input)) return Effect.sync(() => context.work.call(restore, input))
+  if (!restores && !cleaned.model) return Effect.succeed(storedPlane(input.residual))
+  return Effect.map(
+    context.map(finishPlane, [{ plane, input, restores }], { prepare: Effect.succeed }),
+    ([made]) => made,
+  )
 }

@@ -3,53 +3,48 @@
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
 import { contentHash, isRecord } from '../../graph/core/keys.ts'
-import type { Work } from '../../graph/core/stage.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { decodeParameter } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
+import type { ImageHeader, SkyGrid } from '../../src/image/header.ts'
 import { gridOf } from '../../src/image/regrid-sky.ts'
-import { channelShares } from '../../src/image/regrid-spectral.ts'
-import { unitRatio } from '../../src/units/pixel-unit.ts'
-import { formatQuantity } from '../../src/units/quantity.ts'
+import { packComponents } from '../../src/imaging/clean/components.ts'
+import type { PlacedFlux } from '../../src/imaging/clean/start-model.ts'
+import { checkStartModel, placeStartModel, startShares, warnOfLoss } from '../../src/imaging/clean/start-model.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import { readImage } from '../image/read-image.ts'
-import type { Image, ImageDescription } from '../kit/planes/image.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
+import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { canonicalQuantity } from '../kit/schemas.ts'
-import { listPlanes } from './check-planes.ts'
+import type { StartModel } from './clean-parameters.ts'
 import type { Added } from './deconvolvers/record.ts'
+import { mapDistinct } from './masks.ts'
 import type { TcleanParameters } from './parameters.ts'
-import type { StartModel } from './start-parameters.ts'
-import { startParameters } from './start-parameters.ts'
-import type { StartInput, StartPlane } from './start-stage.ts'
-import { startPlane } from './start-stage.ts'
+import { parameters } from './parameters.ts'
 import type { Setup } from './types.ts'
 
 /** For each plane, the points that its model starts with, or null if there are none. */
 export type Starts = readonly (Added | null)[]
 
-interface Parts {
+interface StartParts {
   readonly setup: Setup
   /** As the user gave it, but with paths turned into images where they are known in time. */
   readonly given: unknown
 }
 
-/** The Stokes parameters that are all one for an unpolarised source. */
-const INTENSITIES = ['I', 'pseudoI', 'XX', 'YY', 'RR', 'LL']
-/** Less than this part of a flux, a channel or a frequency is not worth a word. */
-const SLIGHT = 1e-3
-
 const isPath = (model: unknown): model is string => typeof model === 'string' && model.trim() !== ''
 const isWholeResult = (model: unknown): boolean => isRecord(model) && 'model' in model
 const isImage = (model: StartModel | null): model is Image => typeof model === 'object' && model !== null
 
-function modelsOf({ setup: { terms = 1 }, given }: Parts): StartModel[] {
+function modelsOf({ setup: { terms = 1 }, given }: StartParts): StartModel[] {
   if ([given].flat().some(isWholeResult)) {
     throw new ParameterError('tclean: startmodel is the whole result of a tclean. Give its .model.')
   }
-  const models = decodeParameter('tclean', 'startmodel', startParameters.startmodel, given) as StartModel[]
+  const models = decodeParameter('tclean', 'startmodel', parameters.startmodel, given) as StartModel[]
   if (models.slice(terms).some((model) => isPath(model) || isImage(model))) {
     throw new ParameterError(
       `tclean: startmodel lists ${models.length} images, one for each Taylor term, but the clean has ${terms}. ` +
@@ -59,76 +54,47 @@ function modelsOf({ setup: { terms = 1 }, given }: Parts): StartModel[] {
   return models.slice(0, terms)
 }
 
-/** Gives the factor that turns its pixels into janskys. */
-function checkModel({ header: own }: ImageDescription, term: number, header: ImageHeader): number {
-  const name = term > 0 ? `tclean: startmodel[${term}]` : 'tclean: startmodel'
-  const toJansky = unitRatio(own.unit, 'Jy/pixel')
-  if (toJansky === undefined) {
-    throw new ParameterError(
-      `${name} ${own.unit ? `is in ${own.unit}` : 'has no unit (BUNIT)'}, and must be in Jy/pixel. Give a clean's model, not its image; or convert it, ` +
-        'which from Jy/beam is to divide by the area of the beam in pixels.',
-    )
-  }
-  if (own.stokes !== header.stokes && ![own, header].every(({ stokes }) => INTENSITIES.includes(stokes))) {
-    throw new ParameterError(
-      `${name} is of Stokes ${own.stokes}, and the clean of ${header.stokes}. Give a model of ${header.stokes}.`,
-    )
-  }
-  const [[{ frequency }], [{ frequency: wanted }]] = [own.spectral.channels, header.spectral.channels]
-  if (term > 0 && !own.absent?.includes('spectral') && Math.abs(frequency / wanted - 1) > SLIGHT) {
-    throw new ParameterError(
-      `${name} is a Taylor term about ${formatQuantity(frequency, 'frequency')}, and the clean's are about ` +
-        `${formatQuantity(wanted, 'frequency')}. Set reffreq: '${canonicalQuantity(frequency, 'frequency')}'.`,
-    )
-  }
-  return toJansky
+const checkModel = (model: ImageDescription, term: number, header: ImageHeader): number =>
+  checkStartModel(model.header, term, header, (hertz) => canonicalQuantity(hertz, 'frequency'))
+
+interface StartInput {
+  /** The planes whose sum it is, on the grid `from`. */
+  readonly parts: readonly { readonly plane: Plane; readonly share: number }[]
+  readonly from: SkyGrid
+  readonly to: SkyGrid
 }
 
-function warnOfLoss(work: Work, planes: readonly StartPlane[]): void {
-  const cut = [...planes.keys()].filter(
-    (index) => Math.abs(planes[index].lost) > SLIGHT * Math.abs(planes[index].flux) + 1e-9,
-  )
-  if (cut.length === 0) return
-  const most = cut.reduce((largest, index) => Math.max(largest, Math.abs(planes[index].lost)), 0)
-  work.warn(
-    `tclean: up to ${formatQuantity(most, 'flux')} of startmodel lies outside the image in planes ${listPlanes(cut)}, ` +
-      'and is left out. Check phasecenter, or raise imsize.',
-  )
-}
+const placingMemory = ({ from, to }: Omit<StartInput, 'parts'>): number =>
+  planeMemory(from.geometry) + planeBytes(from.geometry) + 6 * planeBytes(to.geometry)
+
+/** One plane of a starting model, as packed components on the clean's grid. */
+const startPlane = defineStage({
+  name: 'startmodel',
+  version: 2,
+  reportRow: 'startmodel',
+  memory: (input: StartInput) => placingMemory(input),
+  run: ({ parts, from, to }: StartInput, work): PlacedFlux & { components: Artifact } =>
+    scoped(() => {
+      const placed = placeStartModel(parts, ({ plane }) => readPlane(work, plane, from.geometry), from, to)
+      return { ...placed, components: work.keep(packComponents(placed.components)) }
+    }),
+})
 
 const placeModel = Effect.fnUntraced(function* (model: Image, term: number, header: ImageHeader, context: Context) {
-  const { work } = context
+  const warn = context.work.warn.bind(context.work)
   const toJansky = checkModel(model, term, header)
-  const shares = channelShares(model.header, header)
-  const uncovered = [...shares.keys()].filter(
-    (plane) => shares[plane].reduce((sum, { share }) => sum + share, 0) < 1 - 5 * SLIGHT,
-  )
-  if (uncovered.length > 0) {
-    work.warn(
-      `tclean: the channels of startmodel do not cover all of planes ${listPlanes(uncovered)}. Beyond them it is zero.`,
-    )
-  }
   const [from, to] = [gridOf(model.header), gridOf(header)]
-  const inputs = shares.map(
-    (list): StartInput => ({
+  const inputs = startShares(model.header, header, warn).map((list): StartInput => {
+    return {
       parts: list.map(({ index, share }) => ({ plane: model.planes[index], share: share * toJansky })),
       from,
       to,
-    }),
-  )
-  const keys = inputs.map(({ parts }) => contentHash(parts))
-  const distinct = new Map(keys.map((key, plane) => [key, inputs[plane]]))
-  const memory = planeMemory(from.geometry) + planeBytes(from.geometry) + 6 * planeBytes(to.geometry)
-  requirePlanes(
-    context,
-    'Regridding startmodel',
-    planeBytes(from.geometry) > planeBytes(to.geometry) ? from.geometry : to.geometry,
-    memory,
-  )
-  const made = yield* context.map(startPlane, [...distinct.values()], { memory })
-  const byKey = new Map([...distinct.keys()].map((key, index) => [key, made[index]]))
-  const planes = keys.map((key) => byKey.get(key) as StartPlane)
-  if (term === 0) warnOfLoss(work, planes)
+    }
+  })
+  const larger = planeBytes(from.geometry) > planeBytes(to.geometry) ? from : to
+  requirePlanes(context, 'Regridding startmodel', larger.geometry, placingMemory({ from, to }))
+  const planes = yield* mapDistinct(context, startPlane, inputs, ({ parts }) => contentHash(parts))
+  if (term === 0) warnOfLoss(warn, planes)
   return planes.map(({ components }) => components)
 })
 
@@ -136,12 +102,12 @@ const startsTask = defineTask({
   name: 'tclean.starts',
   version: 2,
   readsFiles: true,
-  describe(parts: Parts) {
+  describe(parts: StartParts) {
     for (const [term, model] of modelsOf(parts).entries())
       if (isImage(model)) checkModel(model, term, parts.setup.header)
     return null
   },
-  run: (parts: Parts, _, context) =>
+  run: (parts: StartParts, _, context) =>
     Effect.gen(function* () {
       const { header, rules } = parts.setup
       const terms = yield* Effect.forEach(modelsOf(parts), (model, term) =>

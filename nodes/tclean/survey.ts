@@ -1,49 +1,76 @@
-// Before each minor cycle: where it may clean, and how much is left there.
+// The stages that measure a residual and draw its mask. None of them knows the threshold.
 import type { Artifact, Work } from '../../graph/core/stage.ts'
 import { defineStage } from '../../graph/core/stage.ts'
-import type { Beam } from '../../src/image/header.ts'
-import { levelsOf } from '../../src/imaging/automask/multithresh.ts'
-import type { Settings } from '../../src/imaging/automask/settings.ts'
-import { peakWithin } from '../../src/imaging/clean/mask.ts'
+import type { Beam, Geometry } from '../../src/image/header.ts'
+import type { ImageNoise } from '../../src/image/noise.ts'
+import { noiseOf } from '../../src/image/noise.ts'
+import type { MaskLevels, Shaping } from '../../src/imaging/automask/multithresh.ts'
+import { nextMask } from '../../src/imaging/automask/multithresh.ts'
+import { runsBeyond } from '../../src/imaging/automask/regions.ts'
+import type { DrawnMask, MaskPolicy, ResidualMeasures } from '../../src/imaging/automask/survey.ts'
+import { combineRuns, maskArea, peakWithin } from '../../src/imaging/clean/mask.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
 import type { PlaneBeam } from '../kit/planes/image.ts'
-import { areaOf, drawMask, measureNoise } from './automask/stages.ts'
+import { readPlane } from '../kit/planes/pixels.ts'
 import { residualOf } from './held.ts'
-import type { CleanState, GriddedPlane, Peaked } from './types.ts'
+import type { GriddedPlane, Peaked } from './types.ts'
 
-/** What decides one plane's masks. */
-export interface MaskPolicy {
-  /** The user's, as MaskRuns. Without it, every pixel may be taken. An automatic mask starts from it. */
+export type PlaneMaskPolicy = MaskPolicy<Artifact, PlaneBeam>
+
+/** The MaskRuns of the pixels where the primary beam is above its limit. */
+const seenArea = defineStage({
+  name: 'noise area',
+  version: 1,
+  run({ beam, geometry }: { beam?: PlaneBeam; geometry: Geometry }, work): Artifact {
+    const whole = Int32Array.of(0, geometry.nx * geometry.ny)
+    if (!beam) return work.keep(whole)
+    return work.keep(scoped(() => runsBeyond(readPlane(work, { kind: 'primaryBeam', beam }, geometry), whole, 0)))
+  },
+})
+
+interface NoiseInput {
+  readonly residual: Artifact
+  readonly area: Artifact
+  readonly fastnoise: boolean
+  /** Without `fastnoise`, the pixels to leave out. */
   readonly mask?: Artifact
-  /** Present if the noise is measured, which is done where the beam is above its limit. */
-  readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: PlaneBeam }
-  readonly automask?: Settings
-  /**
-   * CASA gives the masks of an image's last cycle. For its only plane that is the one last used, and for most planes of
-   * a cube, which finish before the slowest does, the one drawn after that.
-   */
-  readonly isOnlyPlane?: boolean
 }
 
-export interface Survey {
-  /** MaskRuns. Without it, every pixel may be taken. */
-  readonly mask?: Artifact
-  /** The largest absolute residual within the mask. */
-  readonly peak: number
-  /** The level that `nsigma` sets, or 0. */
-  readonly noiseLevel: number
-  /** The residual's noise, and the MaskRuns that it is measured in. */
-  readonly noise?: { readonly sigma: number; readonly area: Artifact }
-  /** The pixels in an automatic mask that may still grow. */
-  readonly growing?: number
+/** Also gives the largest absolute residual in the area. */
+const measureNoise = defineStage({
+  name: 'noise',
+  version: 1,
+  run({ residual, area, fastnoise, mask }: NoiseInput, work): ImageNoise & { readonly peak: number } {
+    const runs = readMask(work, area)
+    const outside = mask && combineRuns(runs, readMask(work, mask), (seen, masked) => seen && !masked)
+    const pixels = residualOf(work, residual)
+    const noise = (outside && noiseOf(pixels, outside)) ?? noiseOf(pixels, runs, !fastnoise)
+    return { median: 0, sigma: 0, ...noise, peak: peakWithin(pixels, runs) }
+  },
+})
+
+interface DrawInput {
+  readonly residual: Artifact
+  readonly geometry: Geometry
+  readonly beam: Beam
+  readonly area: Artifact
+  readonly before: Artifact
+  readonly levels: MaskLevels
+  readonly shaping: Shaping
 }
 
-/** The cycle that has just ended. */
-export interface LastCycle {
-  readonly survey: Survey
-  /** Whether its threshold was the final one. */
-  readonly wasDeepest: boolean
-}
+const drawMask = defineStage({
+  name: 'automask',
+  version: 1,
+  reportRow: 'automask',
+  run({ residual, geometry, beam, area, before, levels, shaping }: DrawInput, work): DrawnMask<Artifact> {
+    const [allowed, old] = [readMask(work, area), readMask(work, before)]
+    const pixels = residualOf(work, residual)
+    const runs = nextMask(pixels, geometry, beam, allowed, old, levels, shaping)
+    return { mask: work.keep(runs), pixels: maskArea(runs), peak: peakWithin(pixels, runs) }
+  },
+})
 
 const maskedPeak = defineStage({
   name: 'peak',
@@ -52,45 +79,18 @@ const maskedPeak = defineStage({
     peakWithin(residualOf(work, residual), readMask(work, mask)),
 })
 
-const peakIn = (work: Work, residual: Peaked, mask?: Artifact): number =>
-  !mask ? residual.peak : mask.size === 0 ? 0 : work.call(maskedPeak, { residual: residual.pixels, mask })
-
-export function surveyPlane(
+export function measuresOf(
   work: Work,
-  { aperture: { geometry }, psf }: GriddedPlane,
-  guide: MaskPolicy,
-  { residual }: CleanState,
-  last?: LastCycle,
-): Survey {
-  const { mask } = last?.survey ?? guide
-  const settings = !last || last.survey.growing ? guide.automask : undefined
-  if (!guide.noise || !(settings || guide.noise.nsigma > 0)) {
-    return { mask, peak: peakIn(work, residual, mask), noiseLevel: 0, noise: last?.survey.noise }
+  plane: GriddedPlane,
+  policy: PlaneMaskPolicy,
+  whole: Peaked,
+): ResidualMeasures<Artifact> {
+  const [{ geometry }, beam, residual] = [plane.aperture, plane.psf.beam as Beam, whole.pixels]
+  return {
+    peakIn: (mask) => (!mask ? whole.peak : mask.size === 0 ? 0 : work.call(maskedPeak, { residual, mask })),
+    area: () => work.call(seenArea, { beam: policy.noise?.beam, geometry }),
+    noise: (area, fastnoise, mask) => work.call(measureNoise, { residual, area, fastnoise, mask }),
+    draw: (area, before, levels, shaping) =>
+      work.call(drawMask, { residual, geometry, beam, area, before, levels, shaping }),
   }
-
-  const { nsigma, fastnoise, beam } = guide.noise
-  const area = last?.survey.noise?.area ?? areaOf(work, beam, geometry)
-  const leftOut = fastnoise || mask?.size === 0 ? undefined : mask
-  const measured = work.call(measureNoise, { residual: residual.pixels, area, fastnoise, mask: leftOut })
-  const found = {
-    noise: { sigma: measured.sigma, area },
-    noiseLevel: nsigma > 0 ? nsigma * measured.sigma + (guide.automask ? measured.median : 0) : 0,
-  }
-  if (!settings) return { ...found, mask, peak: peakIn(work, residual, mask) }
-
-  const { isNoiseLimited, ...levels } = levelsOf(settings, measured, psf.sidelobe * measured.peak, last !== undefined)
-  const { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune, minpercentchange } = settings
-  const { pixels, ...drawn } = work.call(drawMask, {
-    residual: residual.pixels,
-    geometry,
-    beam: psf.beam as Beam,
-    area,
-    before: mask as Artifact,
-    levels,
-    shaping: { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune },
-  })
-  const before = last?.survey.growing ?? 0
-  const hasSlowed = minpercentchange >= 0 && (pixels === before || 100 * (pixels - before) < minpercentchange * before)
-  const isFinal = last?.wasDeepest && isNoiseLimited && hasSlowed
-  return { ...found, ...drawn, growing: isFinal ? undefined : pixels }
 }

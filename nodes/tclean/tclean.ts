@@ -1,24 +1,27 @@
 import type { Lazy } from '../../graph/core/handle.ts'
 import { type Handle, results } from '../../graph/core/handle.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { ParameterError } from '../../src/errors.ts'
+import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { isPlanned } from '../kit/planned.ts'
-import { automaskingOf } from './automask/task.ts'
-import { restoringOf, withRestoringBeam } from './beam.ts'
+import { publicTask } from '../kit/registry.ts'
+import { automaskingOf } from './automask.ts'
 import { cleanTask } from './clean.ts'
-import { masksOf } from './masks/task.ts'
+import { masksOf } from './masks.ts'
 import type { TcleanParameters } from './parameters.ts'
+import { parameters, refused } from './parameters.ts'
 import { planesTask } from './planes.ts'
 import { primaryBeamsOf } from './primary.ts'
 import * as products from './products.ts'
-import { weightTask } from './products.ts'
+import { restoringOf, withRestoringBeam } from './restoring-beam.ts'
 import { setupOf } from './setup.ts'
+import type { IndexMaps } from './spectral-index.ts'
+import { indexMaps, skyTermOf } from './spectral-index.ts'
 import { startsOf } from './start.ts'
-import type { Summary } from './summary.ts'
-import { summaryTask } from './summary.ts'
-import type { IndexMaps, InPowers, InTerms } from './taylor/products.ts'
-import { indexMaps, inTerms, mapTerms } from './taylor/products.ts'
-import { together } from './together.ts'
+import type { InPowers, InTerms } from './terms.ts'
+import { inTerms, mapTerms } from './terms.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
 export interface Cube extends IndexMaps {
@@ -47,9 +50,21 @@ export interface Cube extends IndexMaps {
 /** By the handle of their clean. */
 const cubes = new WeakMap<Handle, Cube>()
 
-/** Images and cleans visibilities, with the parameters of CASA's tclean. */
-export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
-  const vis = together(data)
+/** Several handles, as if their sets had been read together: each keeps its own ids. */
+const togetherTask = defineTask({
+  name: 'tclean.together',
+  internal: true,
+  describe(list: readonly Vis[]): Vis {
+    if (list.length > 0 && list.every((vis) => Array.isArray(vis?.sets)))
+      return { sets: list.flatMap(({ sets }) => sets) }
+    throw new ParameterError(
+      "tclean takes visibilities, or a list of them. For files, write readVis(['a.ms', 'b.ms']).",
+    )
+  },
+})
+
+function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
+  const vis = Array.isArray(data) ? togetherTask(data) : (data as Lazy<Vis>)
   const setup = setupOf(vis, options)
   const gridded = planesTask({ setup, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is transposed once for both.
@@ -72,19 +87,24 @@ export function tclean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPa
     model: inTerms('model', products.modelTask, { setup, primary, cleaned }, options),
     psf: inTerms('psf', products.psfTask, { setup, gridded: psfs }, options),
     pb: products.pbTask({ setup, primary }, options, { tt0: products.pbTask({ setup, primary }, options) }),
-    pbcor: inTerms('pbcor', products.pbcorTask, { setup, primary, image }, options),
+    pbcor: inTerms('pbcor', products.pbcorTask, { setup, primary, image }, options, (checked, term) =>
+      skyTermOf(checked, image, term),
+    ),
     mask: hasFixedMask
       ? products.maskTask({ setup, masks }, options)
       : products.lastMaskTask({ setup, cleaned }, options),
     sumwt: inTerms('sumwt', products.sumwtTask, { setup, gridded: psfs }, options),
-    weight: weightTask({ setup, gridded: psfs }, options),
+    weight: products.weightTask({ setup, gridded: psfs }, options),
     dirty: inTerms('dirty', products.dirtyTask, { setup, primary, gridded }, options),
     ...indexMaps({ setup, gridded, cleaned }, image),
-    summary: summaryTask({ setup, gridded, cleaned, restoring }, options),
+    summary: products.summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
   cubes.set(cleaned, cube)
   return cube
 }
+
+/** Images and cleans visibilities, with the parameters of CASA's tclean. */
+export const tclean = publicTask({ name: 'tclean', inputs: ['vis'], parameters, refused }, declareClean)
 
 /** The results of the calls of tclean whose cleans are among these handles. */
 export const cleansAmong = (handles: readonly Handle[]): Cube[] => handles.flatMap((handle) => cubes.get(handle) ?? [])

@@ -1,53 +1,34 @@
 // What passes between tclean's tasks and stages.
 import type { Artifact, Saved } from '../../graph/core/stage.ts'
-import type { Beam, Geometry, ImageHeader } from '../../src/image/header.ts'
-import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
-import type { CycleCost } from '../../src/imaging/clean/budget.ts'
+import type { Beam, Geometry } from '../../src/image/header.ts'
+import type { CleanOutcome } from '../../src/imaging/clean/outcome.ts'
 import type { Extent } from '../../src/imaging/gridding/samples.ts'
 import type { DensityBox, WeightingWith } from '../../src/imaging/gridding/weighting.ts'
+import type { PlacedGroup } from '../../src/imaging/mosaic/baseline-groups.ts'
 import type { PatchWeight } from '../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../src/imaging/mosaic/patch.ts'
 import type { SampleSums } from '../../src/imaging/planes/grid.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
-import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
+import type { ImageSetup } from '../../src/imaging/setup/types.ts'
 import type { Span } from '../../system/spans.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
 
 /** All that follows from the metadata. */
-export interface Setup {
-  readonly header: ImageHeader
+export interface Setup extends ImageSetup {
   /** How the selected blocks map onto the image. */
   readonly feed: Saved<InputMapping>
   /** One for each of the mapping's blocks. */
   readonly sources: Saved<readonly BlockSource[]>
-  /** One for each plane. */
-  readonly rules: readonly PlaneRule[]
-  /** How many Taylor terms are imaged. Absent unless the deconvolver is 'mtmfs'. */
-  readonly terms?: number
-  /** How many correlations make Stokes I. CASA's `sumwt` counts a sample once for each. */
-  readonly hands: number
-  /** Whether the data have one primary beam, several that make a mosaic, or several that are gridded as one and averaged. */
-  readonly beams: 'single' | 'mosaic' | 'mean'
-  /** Of a single beam; absent if the dishes' size is unknown. Its frequency is each plane's own, unless one is given. */
-  readonly dishes?: Pick<PrimaryBeam, 'dish' | 'pointing'> & { readonly frequency?: number }
   /** Of several beams. */
   readonly pointings?: Pointings
   /** The name of the gridder that the user asked for, if any. */
   readonly gridder?: string
 }
 
-/** Rows that are regridded together. In a mosaic, the baselines between two kinds of dish in one field of one file. */
-export interface BaselineGroup {
-  /** In a mosaic, its baselines are rotated to the middle of its patch. */
-  readonly feed: Saved<InputMapping>
-  readonly sources: readonly BlockSource[]
-  /** An index into `Pointings.patches`. */
-  readonly patch: number
-  /** Groups with the same number share a density of weight. The numbers count from 0. */
-  readonly density: number
-}
+/** Rows that are regridded together: all of one pointing's, or one group of a mosaic's. */
+export type BaselineGroup = Omit<PlacedGroup<BlockSource>, 'mapping'> & { readonly feed: Saved<InputMapping> }
 
 /** All of a mosaic that follows from the metadata. */
 export interface Pointings {
@@ -137,21 +118,16 @@ export interface CleanState {
   readonly higher?: readonly { readonly residual: Artifact; readonly model?: Artifact }[]
 }
 
-/** Why a plane's clean ended. With 'mask' it had no pixel to take, and with 'stalled' it found no component. */
-export type Stop = 'threshold' | 'nsigma' | 'niter' | 'nmajor' | 'mask' | 'stalled' | 'diverged'
-
 /** A plane after its last cycle. Its models are points. */
-export interface CleanedPlane extends CleanState {
-  readonly cycles: readonly CycleCost[]
-  readonly stop: Stop
-  /** The last mask, as MaskRuns, and the largest absolute residual within it. */
+export interface CleanedPlane extends CleanState, Omit<CleanOutcome, keyof CleanState> {
+  /** MaskRuns. */
   readonly mask?: Artifact
-  readonly peak: number
-  /** The noise when it was last measured, in Jy/beam, if it was. */
-  readonly noise?: number
   /** Present if there is a model, and the residual is the dirty image less this convolved with it. */
   readonly widePsf?: Artifact
 }
+
+/** Null for an empty plane. */
+export type CleanedCube = readonly (CleanedPlane | null)[]
 
 /** One baseline group's samples of a plane: some of the parts of one sampling. */
 export interface GroupParts extends Span {

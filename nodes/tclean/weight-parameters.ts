@@ -1,6 +1,34 @@
-import { parameter } from '../../graph/parameters/parameters.ts'
-import { choice, Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
-import { RestoringBeam, UvTaper } from './beam-parameters.ts'
+// The parameters that shape the beam.
+
+import * as Schema from 'effect/Schema'
+import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import type { BeamWidths } from '../../src/imaging/setup/beam-widths.ts'
+import { parseRestoringBeam, parseTaper } from '../../src/imaging/setup/beam-widths.ts'
+import { DEGREE } from '../../src/units/quantity.ts'
+import { canonicalQuantity, choice, Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
+
+const Quantity = Schema.Union([Schema.String, Schema.Number])
+const Widths = Schema.Union([Quantity, Schema.Array(Quantity)])
+
+const spell = ({ kind, major, minor, angle }: BeamWidths): string[] => [
+  canonicalQuantity(major, kind),
+  canonicalQuantity(minor, kind),
+  `${Number((angle / DEGREE).toFixed(9))}deg`,
+]
+
+const UvTaper = parsed(
+  "a width such as '0.5arcsec' or '200klambda', or [major, minor, position angle]",
+  Widths,
+  parseTaper,
+  (taper) => (taper ? spell(taper) : []),
+)
+
+const RestoringBeam = parsed(
+  "'common', 'common-trimmed', a width such as '0.5arcsec', or [major, minor, position angle]",
+  Widths,
+  parseRestoringBeam,
+  (beam) => (typeof beam === 'object' ? spell(beam) : (beam ?? '')),
+)
 
 export const weightParameters = {
   /** Default: `'natural'`. */

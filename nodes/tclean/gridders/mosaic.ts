@@ -10,6 +10,8 @@ import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { combineRuns } from '../../../src/imaging/clean/mask.ts'
 import type { PlaneSamples } from '../../../src/imaging/gridding/samples.ts'
 import { widestExtent } from '../../../src/imaging/gridding/samples.ts'
+import type { SourcedBlock } from '../../../src/imaging/mosaic/baseline-groups.ts'
+import { groupBaselines } from '../../../src/imaging/mosaic/baseline-groups.ts'
 import type { Mosaic, PatchWeight, PatchWithSamples } from '../../../src/imaging/mosaic/grid.ts'
 import { beamAndPsf, gridTypicalPsf, sumDirtyPatches, weighPatch, wholePsf } from '../../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
@@ -20,10 +22,11 @@ import type { PlaneSize } from '../../../src/imaging/planes/memory.ts'
 import { griddingMemory, imageBytes } from '../../../src/imaging/planes/memory.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { largest, lazily, sum } from '../../../src/lists.ts'
+import { withRows } from '../../kit/blocks/views.ts'
+import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
 import { newWidePsf, readMask } from '../../kit/planes/clean-parts.ts'
 import type { Plane } from '../../kit/planes/image.ts'
 import { heldIn, keepPeaked, keepWidePsf, planeSlot, readFloats } from '../held.ts'
-import { pointingsOf } from '../pointings.ts'
 import { joinSamplings } from '../regrid.ts'
 import type { ScratchSamples } from '../samples.ts'
 import { countSamples, planeSamples, sizeOfPlane } from '../samples.ts'
@@ -38,13 +41,27 @@ import type {
   Pointings,
   Psf,
 } from '../types.ts'
-import type { GridderRecord, Gridding, Operator, RegriddedPlane } from './record.ts'
+import type { GridderRecord, Gridding, Operator, RegriddedPlane, SetupRequest } from './record.ts'
 import { subtractTerms } from './standard.ts'
 
 /** Beside a single pointing's needs: the primary beam, and one patch and its pattern. */
 const GRIDDING_IMAGES = 3
 
 const mosaicMemory = (size: PlaneSize): number => griddingMemory(size) + GRIDDING_IMAGES * imageBytes(size.geometry)
+
+function takeRows({ block, source }: SourcedBlock<BlockSource>, runs: readonly number[]): SourcedBlock<BlockSource> {
+  // A block's Doppler factors are runs of rows, as its times are, and are cut in the same way.
+  const [cut] = withRows({ rows: block.rows, times: block.runs, sources: { data: source } } as Block, runs)
+  return { block: { ...block, rows: cut.rows, runs: cut.times }, source: cut.sources.data as BlockSource }
+}
+
+function pointingsOf({ work, setup, windows, mosweight, pblimit }: SetupRequest): Pointings {
+  const kind = { isAskedFor: setup.gridder === 'mosaic', isMean: setup.beams === 'mean', mosweight }
+  const request = { header: setup.header, windows, mapping: work.load(setup.feed), takeRows, ...kind }
+  const { groups, patches, anchor } = groupBaselines(request, work.warn.bind(work))
+  const tracks = groups.map(({ mapping, ...group }) => ({ feed: work.save(mapping), ...group }))
+  return { tracks: work.save(tracks), patches: work.save(patches), anchor, limit: Math.abs(pblimit) }
+}
 
 function coverageOf(work: Work, { regridded, frequency }: RegriddedPlane, gridding: Gridding): Coverage {
   const { groups, weightings, geometry, epsilon, pointings } = gridding

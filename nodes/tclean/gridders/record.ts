@@ -7,11 +7,12 @@ import type { Artifact, Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import type { PlaneSize } from '../../../src/imaging/planes/memory.ts'
+import type { ImagedWindow } from '../../../src/imaging/setup/types.ts'
+import type { BlockSource } from '../../kit/blocks/vis.ts'
 import type { Plane } from '../../kit/planes/image.ts'
 import type { Added } from '../deconvolvers/record.ts'
 import type { Regridded } from '../regrid.ts'
 import type { ScratchSamples } from '../samples.ts'
-import type { Piece } from '../setup-pieces.ts'
 import type { BaselineGroup, CleanState, GriddedPlane, Pointings, Setup, Weighting } from '../types.ts'
 
 /** What is the same for all the planes of an image. */
@@ -54,11 +55,13 @@ export interface Operator {
   next(before: CleanState, added: Added): CleanState
 }
 
+export type WindowWithSources = ImagedWindow & { readonly sources: readonly BlockSource[] }
+
 /** What the metadata give a gridder to go by. */
 export interface SetupRequest {
   readonly work: Work
   readonly setup: Setup
-  readonly windows: readonly Piece[]
+  readonly windows: readonly WindowWithSources[]
   readonly pblimit: number
   readonly mosweight: boolean
 }

@@ -8,16 +8,18 @@ import { beamArea } from '../../image/beam.ts'
 import type { Beam, Geometry } from '../../image/header.ts'
 import type { ImageNoise } from '../../image/noise.ts'
 import { scoped } from '../../kernels/heap.ts'
-import { combineRuns, type MaskRuns } from '../clean/mask.ts'
+import type { MaskRuns } from '../clean/mask.ts'
+import { combineRuns } from '../clean/mask.ts'
 import { grow, prune, runsBeyond } from './regions.ts'
 import type { Settings } from './settings.ts'
-import { type Stamp, stampOf, widen } from './widen.ts'
+import type { Stamp } from './widen.ts'
+import { stampOf, widen } from './widen.ts'
 
 /** A Gaussian of no width cannot be evaluated, and one this narrow smooths nothing. */
 const MIN_SMOOTHING = 1e-4
 
 /** In Jy/beam. */
-export interface Levels {
+export interface MaskLevels {
   readonly high: number
   /** Absent if the mask is not to be grown. */
   readonly low?: number
@@ -32,7 +34,7 @@ export function levelsOf(
   { median, sigma }: ImageNoise,
   sidelobe: number,
   mayGrow: boolean,
-): Levels & { readonly isNoiseLimited: boolean } {
+): MaskLevels & { readonly isNoiseLimited: boolean } {
   const least = settings.sidelobethreshold * sidelobe
   const height = (sigmas: number): number => Math.max(least, sigmas * sigma)
   return {
@@ -50,7 +52,7 @@ export function nextMask(
   beam: Beam,
   area: MaskRuns,
   before: MaskRuns,
-  { high, low, negative }: Levels,
+  { high, low, negative }: MaskLevels,
   { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune }: Shaping,
 ): MaskRuns {
   const least = (minbeamfrac * beamArea(beam)) / (geometry.cellX * geometry.cellY)

@@ -1,13 +1,10 @@
-// The Hessian of the Taylor terms at one pixel: H[t][q] = moments[t + q], where moment k is the peak of the PSF whose
-// weights are multiplied by ((frequency - reference) / reference) to the power k.
-
-export type Matrix = readonly (readonly number[])[]
+export type TermMatrix = readonly (readonly number[])[]
 
 /**
  * The inverse W of the Hessian's Cholesky factor, so that H⁻¹ = WᵀW. Row t holds t + 1 numbers. There is none if what
  * some term t adds to the lower ones is no more than `least(t)`, and so is lost in the PSFs' own errors.
  */
-export function whitening(moments: readonly number[], least: (term: number) => number): Matrix | undefined {
+export function whitening(moments: readonly number[], least: (term: number) => number): TermMatrix | undefined {
   const rows: number[][] = []
   for (let term = 0; 2 * term < moments.length; term++) {
     // Gram-Schmidt: the power `term`, less its parts along the polynomials before it.
@@ -25,7 +22,7 @@ export function whitening(moments: readonly number[], least: (term: number) => n
 }
 
 /** H⁻¹, which turns the terms' residuals into Taylor coefficients: the principal solution. */
-export function inverseHessian(whiten: Matrix): Matrix {
+export function inverseHessian(whiten: TermMatrix): TermMatrix {
   const entry = (t: number, q: number): number => whiten.reduce((sum, row) => sum + (row[t] ?? 0) * (row[q] ?? 0), 0)
   return whiten.map((_, t) => whiten.map((__, q) => entry(t, q)))
 }

@@ -1,6 +1,10 @@
 // The power law I = I₀ (ν/ν₀)^(alpha + beta ln(ν/ν₀)) that has an image's first Taylor terms, by CASA's formulas.
 import { BLANK_BITS } from '../../image/header.ts'
+import { floats, zeroed } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { square } from '../../kernels/math.ts'
+import type { TermMatrix } from './taylor-hessian.ts'
+import { inverseHessian, whitening } from './taylor-hessian.ts'
 
 export type IndexMap = 'alpha' | 'alphaError' | 'beta'
 
@@ -28,4 +32,23 @@ export function indexMap(
     if (!Number.isFinite(map[pixel])) bits[pixel] = BLANK_BITS
   }
   return map
+}
+
+const addScaled = kernel('addScaled')
+
+/**
+ * The principal solution: the residuals as Taylor coefficients, which is how they are added to the restored models.
+ * Each is handed to `keep`, and is valid only during that call.
+ */
+export function principalSolution<Kept>(
+  residuals: readonly Float32Array[],
+  moments: readonly number[],
+  keep: (pixels: Float32Array) => Kept,
+): Kept[] {
+  const pixels = floats(residuals[0].length)
+  return inverseHessian(whitening(moments, () => 0) as TermMatrix).map((row) => {
+    zeroed(pixels)
+    for (const [term, factor] of row.entries()) addScaled(pixels, residuals[term], factor, pixels.length)
+    return keep(pixels)
+  })
 }

@@ -1,11 +1,13 @@
 // One scale of the multi-term clean: the list of its candidate pixels, with their smoothed and whitened residuals.
 import type { Geometry } from '../../image/header.ts'
-import { floats, type Held, hold, integers, scoped, zeroed } from '../../kernels/heap.ts'
+import type { Held } from '../../kernels/heap.ts'
+import { floats, hold, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
-import { blankOutside, combineRuns, type MaskRuns, paintRuns, runsOf } from './mask.ts'
+import type { MaskRuns } from './mask.ts'
+import { blankOutside, combineRuns, paintRuns, runsOf } from './mask.ts'
 import type { Responses } from './multiscale-responses.ts'
 import { borderOf } from './scales.ts'
-import type { Matrix } from './taylor-hessian.ts'
+import type { TermMatrix } from './taylor-hessian.ts'
 
 const addScaled = kernel('addScaled')
 const listTermStrips = kernel('listTermStrips')
@@ -34,7 +36,7 @@ export function centresOf(radius: number, { nx, ny }: Geometry, responses: Respo
 
 export interface Scale {
   readonly radius: number
-  readonly whiten: Matrix
+  readonly whiten: TermMatrix
   /** Without it, every pixel is a candidate. */
   readonly centres?: MaskRuns
   /** Pixels whose score is no higher are left off the list. */

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
 import { exportfits, simulate, tclean } from '../../../app/library.ts'
 import { cleanPlane } from '../../../nodes/tclean/clean-plane.ts'
-import { warnOfClean } from '../../../nodes/tclean/clean-verdict.ts'
+import { warnOfClean } from '../../../src/imaging/clean/outcome.ts'
 import { readFits } from '../../support/fits.ts'
 import { project } from '../pipeline/support.ts'
 
@@ -57,7 +57,7 @@ describe('a plane whose residual grows', () => {
         plane: { aperture: { geometry: {} }, psf: { sidelobe: 0.2 }, dirty: { pixels: artifact, peak: 1 } },
         method: { name: 'hogbom', scales: [0], bias: 0 },
         controls: { ...controls, minpsffraction: 0.05, maxpsffraction: 0.8 },
-        guide: {},
+        policy: {},
         share: 1000,
         floor: 0,
         isFinal: true,
@@ -77,7 +77,7 @@ describe('a plane whose residual grows', () => {
   test('is named in a warning', () => {
     const warnings = []
     const cleaned = [{ stop: 'threshold' }, null, { stop: 'diverged' }]
-    warnOfClean({ warn: (text) => warnings.push(text) }, [], cleaned, { threshold: 0, nsigma: 0 })
+    warnOfClean((text) => warnings.push(text), [], cleaned, { threshold: 0, nsigma: 0 })
     expect(warnings).toEqual([expect.stringMatching(/planes 2 began to diverge/)])
   })
 

@@ -1,14 +1,14 @@
 // Whether the data's channels suit the cube's planes and its interpolation.
 
-import type { Work } from '../../graph/core/stage.ts'
-import { ParameterError } from '../../src/errors.ts'
-import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
-import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import { channelsPerPoint } from '../../src/imaging/regrid/taps.ts'
-import type { FrequencyRange } from '../../src/sky/spectral/data-channels.ts'
-import { around, hull } from '../../src/sky/spectral/data-channels.ts'
-import { formatQuantity } from '../../src/units/quantity.ts'
-import type { Options } from './setup-pieces.ts'
+import { ParameterError } from '../../errors.ts'
+import type { FrequencyRange } from '../../sky/spectral/data-channels.ts'
+import { around, hull } from '../../sky/spectral/data-channels.ts'
+import { formatQuantity } from '../../units/quantity.ts'
+import type { Warn } from '../../warn.ts'
+import type { InputMapping } from '../regrid/input-mapping.ts'
+import type { PlaneRule } from '../regrid/taps.ts'
+import { channelsPerPoint } from '../regrid/taps.ts'
+import type { SetupOptions } from './types.ts'
 
 /** Beyond this many channels for each point, 'linear' gives some channels a fifth less than their due. */
 const MAX_CHANNELS_PER_POINT = 1.2
@@ -39,10 +39,10 @@ function refuseCoarseWindows(overlaps: readonly Overlap[], planeWidth: number): 
   }
 }
 
-/** `names` has one for each of the feed's bands. */
+/** `names` has one for each of the mapping's bands. */
 export function checkChannels(
-  work: Work,
-  { interpolation }: Options,
+  warn: Warn,
+  { interpolation }: SetupOptions,
   { bands, blocks }: InputMapping,
   rules: readonly PlaneRule[],
   names: readonly string[],
@@ -57,15 +57,15 @@ export function checkChannels(
     const [factor] = factors[index]
     const own = hull([0, frequencies.length - 1].map((end) => around(frequencies[end] * factor, widths[end])))
     const [low, high] = [Math.max(own.low, cube.low), Math.min(own.high, cube.high)]
-    const most = factors[index].reduce((most, one) => Math.max(most, channelsPerPoint(band, one, planes[0])), 0)
+    const sparsest = factors[index].reduce((most, one) => Math.max(most, channelsPerPoint(band, one, planes[0])), 0)
     return low < high
-      ? [{ low, high, name: names[index], channelWidth: Math.abs(widths[0]), channelsPerPoint: most }]
+      ? [{ low, high, name: names[index], channelWidth: Math.abs(widths[0]), channelsPerPoint: sparsest }]
       : []
   })
   if (interpolation === 'sinc') refuseCoarseWindows(overlaps, Math.abs(planes[0].width))
   const sparse = overlaps.find((overlap) => overlap.channelsPerPoint > MAX_CHANNELS_PER_POINT)
   if (!sparse) return
-  work.warn(
+  warn(
     `tclean: at this width, interpolation '${interpolation}' takes one point for every ${sparse.channelsPerPoint.toFixed(1)} ` +
       `channels of ${sparse.name}, and leaves out the data between them. Leave interpolation out to use every channel.`,
   )

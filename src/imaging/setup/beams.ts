@@ -1,10 +1,15 @@
 // The primary beams of the selected rows, and the gridder that they call for.
 
-import type { Work } from '../../graph/core/stage.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
-import type { ImageHeader } from '../../src/image/header.ts'
-import type { DishKinds } from '../../src/imaging/mosaic/dish-pairs.ts'
-import { dishKinds, rowsByPair, UNKNOWN_DISH } from '../../src/imaging/mosaic/dish-pairs.ts'
+import { DataError, ParameterError } from '../../errors.ts'
+import type { ImageHeader } from '../../image/header.ts'
+import { distinct, grouped, listRanges, unlike } from '../../lists.ts'
+import type { Vector } from '../../sky/direction.ts'
+import { convertDirection } from '../../sky/frames.ts'
+import { add, norm, unitVector } from '../../sky/vectors.ts'
+import { ARCSEC } from '../../units/quantity.ts'
+import type { Warn } from '../../warn.ts'
+import type { DishKinds } from '../mosaic/dish-pairs.ts'
+import { dishKinds, rowsByPair, UNKNOWN_DISH } from '../mosaic/dish-pairs.ts'
 import {
   beamDifference,
   extentOf,
@@ -12,23 +17,12 @@ import {
   overlappingGroups,
   reaches,
   wholeBox,
-} from '../../src/imaging/mosaic/layout.ts'
-import type { Pointing } from '../../src/imaging/mosaic/pattern.ts'
-import { frequencyRange } from '../../src/imaging/regrid/input-mapping.ts'
-import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
-import { pointingOf, pointingPixel } from '../../src/imaging/setup/field-pointing.ts'
-import { distinct, grouped, unlike } from '../../src/lists.ts'
-import type { Vector } from '../../src/sky/direction.ts'
-import { convertDirection } from '../../src/sky/frames.ts'
-import { add, norm, unitVector } from '../../src/sky/vectors.ts'
-import { ARCSEC } from '../../src/units/quantity.ts'
-import { readDetails } from '../kit/blocks/source.ts'
-import { listPlanes } from './check-planes.ts'
-import { deconvolverNamed } from './deconvolvers/index.ts'
-import { gridderNamed } from './gridders/index.ts'
-import { mosaicGridder } from './gridders/mosaic.ts'
-import type { Options, Piece } from './setup-pieces.ts'
-import type { Setup } from './types.ts'
+} from '../mosaic/layout.ts'
+import type { Pointing } from '../mosaic/pattern.ts'
+import { frequencyRange } from '../regrid/input-mapping.ts'
+import type { ChannelGrid } from '../regrid/taps.ts'
+import { pointingOf, pointingPixel } from './field-pointing.ts'
+import type { ImageBeams, ImagedWindow, SetupOptions } from './types.ts'
 
 /** Taylor terms have no mosaic. Beams that differ by up to this part of their peak are served well by their mean. */
 const MAX_TAYLOR_BEAM_DIFFERENCE = 0.05
@@ -47,10 +41,10 @@ interface FieldBeam {
   readonly dishes?: Pointing['dishes']
 }
 
-function fieldBeamsOf(work: Work, header: ImageHeader, pieces: readonly Piece[], frequency: number): FieldBeam[] {
+function fieldBeamsOf(header: ImageHeader, windows: readonly ImagedWindow[], frequency: number): FieldBeam[] {
   const beams = new Map<string, FieldBeam>()
   const known = new Map<string, DishKinds>()
-  for (const { name: file, set, selected, blocks, sources } of pieces) {
+  for (const { name: file, set, selected, blocks, detailsOf } of windows) {
     const { antennas, fields, observations } = selected.meta
     for (const [index, { field: id, observation }] of blocks.entries()) {
       const telescope = observations[observation]?.telescope ?? ''
@@ -60,7 +54,7 @@ function fieldBeamsOf(work: Work, header: ImageHeader, pieces: readonly Piece[],
       const [only = UNKNOWN_DISH] = table.kinds
       const pairs = table.isUniform
         ? [[only, only]]
-        : rowsByPair(readDetails(work, sources[index]), table).flatMap(({ pair, isImaged }) => (isImaged ? [pair] : []))
+        : rowsByPair(detailsOf(index), table).flatMap(({ pair, isImaged }) => (isImaged ? [pair] : []))
       for (const [first, second] of pairs) {
         const key = `${array} ${id} ${first} ${second}`
         if (beams.has(key)) continue
@@ -80,7 +74,7 @@ function listGroups(groups: readonly (readonly FieldBeam[])[]): string {
     grouped(group, ({ file }) => file)
       .map((own) => {
         const names = [...new Set(own.map(({ name }) => name))]
-        const ids = listPlanes(distinct(own.map(({ id }) => id)))
+        const ids = listRanges(distinct(own.map(({ id }) => id)))
         return `${names.slice(0, 3).join(', ')}${names.length > 3 ? ' and others' : ''} (${ids}${hasFiles ? ` of ${own[0].file}` : ''})`
       })
       .join(' with '),
@@ -91,11 +85,11 @@ function listGroups(groups: readonly (readonly FieldBeam[])[]): string {
 const separation = (a: FieldBeam, b: FieldBeam): number => norm(add(a.toward, b.toward, -1))
 
 /** With no sizes there is no primary beam, so only one pointing can be imaged. */
-function checkWithoutSizes(work: Work, { gridder }: Options, beams: readonly FieldBeam[]): void {
+function checkWithoutSizes(warn: Warn, { gridder }: SetupOptions, beams: readonly FieldBeam[]): void {
   const groups = overlappingGroups(beams, (a, b) => separation(a, b) < MAX_BLIND_OFFSET)
   if (groups.length < 2) return
   if (gridder) {
-    work.warn(`tclean: gridder '${gridder}' adds up these pointings as if they were one: ${listGroups(groups)}.`)
+    warn(`tclean: gridder '${gridder}' adds up these pointings as if they were one: ${listGroups(groups)}.`)
     return
   }
   throw new DataError(
@@ -115,15 +109,16 @@ function checkOverlap(beams: readonly (FieldBeam & Pointing)[], lowest: number):
 }
 
 export function beamsOf(
-  work: Work,
-  options: Options,
+  warn: Warn,
+  note: Warn,
+  options: SetupOptions,
   header: ImageHeader,
-  pieces: readonly Piece[],
+  windows: readonly ImagedWindow[],
   bands: readonly ChannelGrid[],
-): Pick<Setup, 'beams' | 'dishes'> {
-  const { gridder, deconvolver, nterms } = options
-  if (gridderNamed(gridder) === mosaicGridder) return { beams: 'mosaic' }
-  const all = fieldBeamsOf(work, header, pieces, bands[0].frequencies[0])
+): ImageBeams {
+  const { gridder, asksForMosaic, terms: nterms = 1 } = options
+  if (asksForMosaic) return { beams: 'mosaic' }
+  const all = fieldBeamsOf(header, windows, bands[0].frequencies[0])
   const [lowest, highest] = frequencyRange(bands)
   if (all.length > 0 && all.every(({ centre }) => centre[0] === Infinity)) {
     throw new ParameterError(
@@ -132,7 +127,7 @@ export function beamsOf(
   }
   const beams = all.filter((beam): beam is FieldBeam & Pointing => beam.dishes !== undefined)
   if (beams.length === 0 || beams.length < all.length) {
-    checkWithoutSizes(work, options, all)
+    checkWithoutSizes(warn, options, all)
     return { beams: 'single' }
   }
   if (!gridder) checkOverlap(beams, lowest)
@@ -146,21 +141,21 @@ export function beamsOf(
   const difference = Math.max(...[lowest, highest].map((at) => beamDifference(pointings, box, at, geometry)))
   if (difference <= MAX_BEAM_DIFFERENCE) {
     if (!reaches(single, box, lowest, geometry)) {
-      work.warn('tclean: the primary beam does not reach the image, so it is blank, below pblimit. Check phasecenter.')
+      warn('tclean: the primary beam does not reach the image, so it is blank, below pblimit. Check phasecenter.')
     }
     return { beams: 'single', dishes: { dish: dishes[0], pointing: centre } }
   }
 
   const fault = `the primary beams of ${listGroups([beams])} differ by ${Number((100 * difference).toPrecision(2))} %`
   if (gridder) {
-    work.warn(
+    warn(
       `tclean: ${fault}, and gridder '${gridder}' adds their data up with one PSF, which suits no source exactly. ` +
         'Choose one pointing with field, or leave gridder out for a mosaic.',
     )
     return { beams: 'mean' }
   }
-  if (!deconvolverNamed(deconvolver).hasTerms || nterms === 1) {
-    work.note(`tclean: ${fault}, so they are imaged as a mosaic.`)
+  if (nterms === 1) {
+    note(`tclean: ${fault}, so they are imaged as a mosaic.`)
     return { beams: 'mosaic' }
   }
   if (difference <= MAX_TAYLOR_BEAM_DIFFERENCE) return { beams: 'mean' }

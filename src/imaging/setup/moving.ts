@@ -1,15 +1,11 @@
 // Fields that follow an ephemeris. The correlator has kept the body at a fixed offset from the phase centre, so it is
 // imaged as if it had stayed where it was at the first time stamp. Only its Doppler shift must be followed.
-
-import { DataError, ParameterError } from '../../src/errors.ts'
-import type { Direction } from '../../src/sky/direction.ts'
-import { SKY_FRAMES } from '../../src/sky/frames.ts'
-import type { FrequencyFrame } from '../../src/sky/spectral/axis.ts'
-import { bodyFactor } from '../../src/sky/spectral/doppler.ts'
-import { bodyAt, directionAt } from '../../src/vis/field-direction.ts'
-import type { Field } from '../../src/vis/meta.ts'
-import type { Block } from '../kit/blocks/vis.ts'
-import type { Options, Piece } from './setup-pieces.ts'
+import { DataError, ParameterError } from '../../errors.ts'
+import type { Direction } from '../../sky/direction.ts'
+import { SKY_FRAMES } from '../../sky/frames.ts'
+import { bodyAt } from '../../vis/field-direction.ts'
+import type { Field } from '../../vis/meta.ts'
+import type { ImagedWindow, SetupOptions } from './types.ts'
 
 const REMEDY = "Attach one with CASA's fixplanets."
 
@@ -37,14 +33,14 @@ function checkField({ name, moves, drift, ephemeris }: Field, file: string, trac
 }
 
 /** Either every selected field has an ephemeris and is followed, or none moves. */
-export function checkMotion({ phasecenter, specmode }: Options, pieces: readonly Piece[]): void {
+export function checkMotion({ phasecenter, specmode }: SetupOptions, windows: readonly ImagedWindow[]): void {
   const tracks = phasecenter === 'TRACKFIELD'
   if (specmode === 'cubesource' && !tracks) {
     throw new ParameterError("tclean: specmode = 'cubesource' needs a body to follow. Give phasecenter: 'TRACKFIELD'.")
   }
   // Executions may spell the body's name differently, and the pointings of a mosaic their own.
   const [bodies, names] = [new Set<string>(), new Set<string>()]
-  for (const { name, selected, blocks } of pieces) {
+  for (const { name, selected, blocks } of windows) {
     for (const id of new Set(blocks.map(({ field }) => field))) {
       const field = selected.meta.fields[id]
       checkField(field, name, tracks)
@@ -60,15 +56,7 @@ export function checkMotion({ phasecenter, specmode }: Options, pieces: readonly
 }
 
 /** The image's centre: the body's place at the first time stamp. */
-export function firstPlace({ selected }: Piece): Direction {
+export function firstPlace({ selected }: ImagedWindow): Direction {
   const [{ field, times }] = selected.blocks
   return bodyAt(selected.meta.fields[field], times[0]).direction
 }
-
-/** The direction for a block's LSRK shifts: its field's, midway between its first and last rows. */
-export const sightLine = ({ selected }: Piece, { field, times }: Block): Direction =>
-  directionAt(selected.meta.fields[field], (times[0] + times[times.length - 2]) / 2)
-
-/** Turns a frequency in the frame `own` into the frame of the body that a field follows. */
-export const sourceFactor = (piece: Piece, field: number, own: FrequencyFrame, time: number): number =>
-  own === 'REST' ? 1 : bodyFactor(own, time, piece.site, bodyAt(piece.selected.meta.fields[field], time))

@@ -1,36 +1,41 @@
 // From tclean's parameters to the weights that shape the PSF.
 
-import type { Work } from '../../graph/core/stage.ts'
-import type { Decoded } from '../../graph/parameters/parameters.ts'
-import { DataError, ParameterError } from '../../src/errors.ts'
-import type { Taper } from '../../src/imaging/gridding/taper.ts'
-import { widthOnSky } from '../../src/imaging/gridding/taper.ts'
-import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
-import { square } from '../../src/kernels/math.ts'
-import type { parameters } from './parameters.ts'
-import type { GriddedPlane, Setup, Weighting } from './types.ts'
+import { ParameterError } from '../../errors.ts'
+import { square } from '../../kernels/math.ts'
+import type { Taper } from '../gridding/taper.ts'
+import { widthOnSky } from '../gridding/taper.ts'
+import type { DensityScheme, WeightingWith } from '../gridding/weighting.ts'
+import type { BeamWidths } from './beam-widths.ts'
+import type { ImageSetup } from './types.ts'
 
-export const WEIGHT_READS = ['weighting', 'robust', 'noise', 'npixels', 'perchanweightdensity', 'uvtaper'] as const
-type Options = Pick<Decoded<typeof parameters>, (typeof WEIGHT_READS)[number]>
+export interface WeightOptions {
+  readonly weighting: 'natural' | 'uniform' | 'superuniform' | 'briggs' | 'briggsbwtaper' | 'briggsabs' | 'radial'
+  readonly robust: number
+  /** In Jy. */
+  readonly noise: number
+  readonly npixels: number
+  readonly perchanweightdensity: boolean
+  readonly uvtaper?: BeamWidths
+}
 
 /** How many cells each way 'superuniform' sums, unless `npixels` says. */
 const USUAL_REACH = 3
 
 /** As in CASA, 'superuniform' has one density for the whole cube, whatever `perchanweightdensity` says. */
-export const isDensityShared = ({ rules }: Setup, { weighting, perchanweightdensity }: Options): boolean =>
+const isDensityShared = ({ rules }: ImageSetup, { weighting, perchanweightdensity }: WeightOptions): boolean =>
   !perchanweightdensity || weighting === 'superuniform' || rules[0].take === 'all'
 
 /** CASA's density for one plane is this many times ours: it counts each hand, and takes the mean of a box of cells. */
-export const ownDensityScale = (hands: number, reach = 0): number => hands / square(2 * reach + 1)
+const ownDensityScale = (hands: number, reach = 0): number => hands / square(2 * reach + 1)
 
-export function taperOf({ uvtaper }: Options): Taper | undefined {
+function taperOf({ uvtaper }: WeightOptions): Taper | undefined {
   if (!uvtaper) return undefined
   const { kind, major, minor, angle } = uvtaper
   return kind === 'angle' ? { major, minor, angle } : { major: widthOnSky(major), minor: widthOnSky(minor), angle }
 }
 
 /** Between the centres of the cube's first and last planes, as a part of their mean. */
-function bandwidthOf(setup: Setup, options: Options): number {
+function bandwidthOf(setup: ImageSetup, options: WeightOptions): number {
   if (isDensityShared(setup, options) || options.npixels > 0) {
     throw new ParameterError(
       "tclean: weighting 'briggsbwtaper' is only for a cube with perchanweightdensity: true and npixels: 0. " +
@@ -43,7 +48,7 @@ function bandwidthOf(setup: Setup, options: Options): number {
 }
 
 /** With one density for all channels, CASA takes `npixels` for the side of the whole grid, which its manual does not say. */
-function reachOf(setup: Setup, options: Options): number | undefined {
+function reachOf(setup: ImageSetup, options: WeightOptions): number | undefined {
   if (options.npixels === 0) return undefined
   if (!isDensityShared(setup, options)) return options.npixels
   throw new ParameterError(
@@ -52,8 +57,8 @@ function reachOf(setup: Setup, options: Options): number | undefined {
   )
 }
 
-/** Nothing, if the weights do not depend on their density. */
-export function densitySchemeOf(setup: Setup, options: Options): DensityScheme | undefined {
+/** Undefined if the weights do not depend on their density. */
+function densitySchemeOf(setup: ImageSetup, options: WeightOptions): DensityScheme | undefined {
   const { weighting, robust, noise, npixels } = options
   switch (weighting) {
     case 'natural':
@@ -82,27 +87,10 @@ export function densitySchemeOf(setup: Setup, options: Options): DensityScheme |
   }
 }
 
-export function checkWeights(
-  work: Work,
-  { weighting, npixels, uvtaper }: Options,
-  planes: readonly GriddedPlane[],
-): void {
-  if (npixels > 0 && (weighting === 'natural' || weighting === 'radial')) {
-    work.warn(`tclean: npixels does nothing with weighting '${weighting}'.`)
-  }
-  const hasSamples = planes.some(({ aperture }) => aperture.sampling.parts.length > 0)
-  if (uvtaper && hasSamples && planes.every(({ psf }) => !psf.half && psf.dropped === 0)) {
-    throw new DataError(
-      'tclean: uvtaper leaves no weight on any baseline, or else all the selected data are flagged. ' +
-        "Check its unit, as in '0.5arcsec' or '200klambda': a bare number counts wavelengths.",
-    )
-  }
-}
-
 /** How the planes of an image are weighted. */
 export interface WeightPlan {
   /** The weighting of planes that share no density. */
-  readonly own: Weighting
+  readonly own: WeightingWith<never>
   /** The density that the planes share, if they do. It comes from all the selected channels. */
   readonly shared?: DensityScheme
   /** It is applied after the density, which does not depend on it. */
@@ -111,7 +99,7 @@ export interface WeightPlan {
   readonly nearestWeights: boolean
 }
 
-export function planWeights(setup: Setup, options: Options): WeightPlan {
+export function planWeights(setup: ImageSetup, options: WeightOptions): WeightPlan {
   const density = densitySchemeOf(setup, options)
   const shared = isDensityShared(setup, options) ? density : undefined
   return {
@@ -121,3 +109,7 @@ export function planWeights(setup: Setup, options: Options): WeightPlan {
     nearestWeights: density !== undefined && !shared && setup.rules[0].take === 'linear',
   }
 }
+
+/** A plane's sum of weights as CASA counts it: once for each hand, and under uniform weights by its own measure of density. */
+export const casaSumOfWeights = (weight: number, weighting: WeightingWith<object>, hands: number): number =>
+  weight * (weighting.scheme === 'uniform' ? hands / ownDensityScale(hands, weighting.reach) : hands)

@@ -1,7 +1,11 @@
+// The parameters that say where to clean.
+
 import * as Schema from 'effect/Schema'
-import { type Parameter, parameter } from '../../../graph/parameters/parameters.ts'
-import { PRESETS } from '../../../src/imaging/automask/settings.ts'
-import { choice, Flag, realNumber, wholeNumber } from '../../kit/schemas.ts'
+import type { Parameter } from '../../graph/parameters/parameters.ts'
+import { parameter } from '../../graph/parameters/parameters.ts'
+import { PRESETS } from '../../src/imaging/automask/settings.ts'
+import { regionsParameter } from '../kit/regions/parameter.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'
 
 /** Left out, it is undefined, so that a preset can tell what the user chose. */
 function setting<Value>(schema: Schema.Codec<Value>): Parameter<Value | undefined, Value | undefined> {
@@ -9,7 +13,14 @@ function setting<Value>(schema: Schema.Codec<Value>): Parameter<Value | undefine
   return parameter(Schema.UndefinedOr(schema).annotate({ description }))
 }
 
-export const automaskParameters = {
+export const maskParameters = {
+  /** Where to clean: CRTF text, a CRTF, DS9 or image file, an image, or a list of these. Default: `''`, everywhere. */
+  mask: regionsParameter,
+  /** `'user'` takes `mask`, `'pb'` the primary beam above `pbmask`; `'auto-multithresh'` draws its own. Default: `'user'`. */
+  usemask: parameter(choice(['user', 'pb', 'auto-multithresh']), 'user'),
+  /** The level of the primary beam below which nothing is cleaned. Default: 0, which means 0.2 unless `usemask` is `'user'`. */
+  pbmask: parameter(realNumber(0, 1), 0),
+
   /** A plane's clean also stops at this many times its own noise. Default: 0, never. */
   nsigma: parameter(realNumber(0), 0),
   /**

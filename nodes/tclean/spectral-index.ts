@@ -1,0 +1,143 @@
+// The sky's spectrum: Taylor terms with the primary beam's own spectrum taken out, and the spectral index.
+
+import * as Effect from 'effect/Effect'
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
+import { defineStage } from '../../graph/core/stage.ts'
+import { defineTask } from '../../graph/define-task.ts'
+import { DataError } from '../../src/errors.ts'
+import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
+import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../src/imaging/clean/taylor-beam.ts'
+import type { IndexMap } from '../../src/imaging/clean/taylor-index.ts'
+import { indexMap } from '../../src/imaging/clean/taylor-index.ts'
+import { CYCLE_IMAGES, OVERHEAD_BYTES } from '../../src/imaging/planes/memory.ts'
+import { scoped } from '../../src/kernels/heap.ts'
+import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
+import { imageOf, storedPlane } from '../kit/planes/image.ts'
+import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { readResiduals } from './held.ts'
+import type { InTerms, TermInputs, TermPlanes } from './terms.ts'
+import { principalResiduals, requireTerms, termOf } from './terms.ts'
+import type { CleanedPlane, Setup } from './types.ts'
+
+interface SkyTermInput {
+  readonly terms: readonly Plane[]
+  /** At the reference frequency. */
+  readonly beam: PrimaryBeam
+  readonly geometry: Geometry
+}
+
+const skyTermStage = defineStage({
+  name: 'taylor.sky',
+  version: 1,
+  memory: ({ terms, geometry }: SkyTermInput) =>
+    planeMemory(geometry) + (terms.length + BEAM_FREQUENCIES.length + 1) * planeBytes(geometry),
+  run: ({ terms, beam, geometry }: SkyTermInput, work): Artifact =>
+    scoped(() => {
+      // A higher frequency shrinks the pattern, as larger pixels do. These never switch it to another band's fit.
+      const beams = BEAM_FREQUENCIES.map((factor) => {
+        const scaled = { ...geometry, cellX: factor * geometry.cellX, cellY: factor * geometry.cellY }
+        return readPlane(work, { kind: 'primaryBeam', beam }, scaled)
+      })
+      const images = terms.map((plane) => readPlane(work, plane, geometry))
+      return work.keep(withoutBeamSpectrum(images, beams))
+    }),
+})
+
+interface IndexInput {
+  readonly kind: IndexMap
+  readonly images: readonly Plane[]
+  readonly residuals: readonly Artifact[]
+  readonly geometry: Geometry
+}
+
+const spectralIndex = defineStage({
+  name: 'taylor.index',
+  version: 1,
+  reportRow: 'alpha',
+  memory: ({ geometry }: IndexInput) => OVERHEAD_BYTES + CYCLE_IMAGES * planeBytes(geometry),
+  run: ({ kind, images, residuals, geometry }: IndexInput, work): Artifact =>
+    scoped(() => {
+      const terms = images.map((plane) => readPlane(work, plane, geometry))
+      return work.keep(indexMap(kind, terms, readResiduals(work, residuals)))
+    }),
+})
+
+function dishesOf({ beams, dishes }: Setup): NonNullable<Setup['dishes']> {
+  if (beams === 'single' && dishes) return dishes
+  const cause = beams === 'single' ? 'the file does not give the size of its dishes' : 'the data have several'
+  throw new DataError(
+    `tclean: a spectral index or a corrected Taylor term needs the spectrum of one primary beam, but ${cause}. ` +
+      'Select one field and size of dish, or work from the uncorrected .image.tt0 and .image.tt1.',
+  )
+}
+
+/** `images` are the restored terms, up to the one that is wanted. */
+const skyTerm = defineTask({
+  name: 'tclean.skyTerm',
+  internal: true,
+  describe({ setup }: { setup: Setup }): ImageDescription {
+    dishesOf(setup)
+    return { header: setup.header }
+  },
+  run: ({ setup, images }: { setup: Setup; images: readonly Image[] }, _, context) =>
+    Effect.gen(function* () {
+      const { geometry, spectral } = setup.header
+      const beam = { ...dishesOf(setup), frequency: spectral.channels[0].frequency, limit: 0 }
+      const input = { terms: images.map(({ planes }) => planes[0]), beam, geometry }
+      const pixels = yield* context.call(skyTermStage, input)
+      const term: Image = { ...images[images.length - 1], planes: [{ kind: 'pixels', pixels }] }
+      return term
+    }),
+})
+
+/** A term as it would be if the primary beam did not change with frequency. */
+export const skyTermOf = (setup: Handle<Setup>, image: InTerms, term: number): Handle<Image> =>
+  term === 0 ? image : skyTerm({ setup, images: Array.from({ length: term + 1 }, (_, lower) => termOf(image, lower)) })
+
+const unitless = ({ header }: Setup): ImageHeader => ({ ...header, unit: '' })
+
+const indexTask = (label: string) =>
+  defineTask({
+    name: 'tclean.index',
+    label,
+    describe: ({ setup }: { setup: Setup }): ImageDescription => ({ header: unitless(setup) }),
+    run: (
+      { setup, gridded, cleaned, images, kind }: TermPlanes & { setup: Setup; images: Image[]; kind: IndexMap },
+      _,
+      context,
+    ) =>
+      Effect.gen(function* () {
+        const residuals = (yield* principalResiduals(context, gridded[0], cleaned[0] as CleanedPlane)).slice(0, 2)
+        const input = {
+          kind,
+          images: images.map(({ planes }) => planes[0]),
+          residuals,
+          geometry: setup.header.geometry,
+        }
+        const pixels = yield* context.call(spectralIndex, input)
+        return imageOf(unitless(setup), [storedPlane(pixels)], images[0].beams)
+      }),
+  })
+
+export interface IndexMaps {
+  /** The sky's spectral index, `pbcor.tt1 / pbcor.tt0`. It needs `deconvolver: 'mtmfs'` with two terms or more. */
+  readonly alpha: Handle<Image>
+  /** Its error, as the residuals suggest it. */
+  readonly alphaError: Handle<Image>
+  /** The spectral curvature. It needs three terms or more. */
+  readonly beta: Handle<Image>
+}
+
+export function indexMaps({ setup, gridded, cleaned }: Required<TermInputs>, image: InTerms): IndexMaps {
+  const map = (kind: IndexMap, least: number): Handle<Image> => {
+    const checked = requireTerms({ setup, product: kind, least })
+    // The beam's spectrum only shifts the index, so the error is that of the uncorrected terms' ratio.
+    const images = Array.from({ length: least }, (_, term) =>
+      kind === 'alphaError' ? termOf(image, term) : skyTermOf(checked, image, term),
+    )
+    return indexTask(`tclean.${kind}`)({ setup: checked, gridded, cleaned, images, kind })
+  }
+  return { alpha: map('alpha', 2), alphaError: map('alphaError', 2), beta: map('beta', 3) }
+}
