@@ -19,7 +19,7 @@ export interface VisCounts {
   readonly scans: number
   /** The time stamps of each window, added up. */
   readonly stamps: number
-  /** From the first of those to the last. */
+  /** From the first time stamp to the last. */
   readonly seconds: number
   /** The longest baseline, in wavelengths. */
   readonly reach: number

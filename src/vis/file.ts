@@ -53,9 +53,9 @@ export interface RowDetails {
 export interface VisFile {
   readonly meta: VisMeta
   readonly rowCount: number
-  /** Those that exist and hold data. */
+  /** The data columns that exist and hold data. */
   readonly columns: readonly DataColumn[]
-  /** Every file on disk that anything above or below is read from, lock files aside. */
+  /** Every file on disk that its data and subtables are read from, apart from lock files. */
   readonly files: readonly string[]
   readIds(firstRow: number, count: number): RowIds
   readDetails(rows: RowRuns): RowDetails

@@ -61,7 +61,7 @@ export class TimeBins {
   readonly #firsts = new Paged(Int32Array)
   readonly #lasts = new Paged(Int32Array)
 
-  /** It holds one input's stamps at a time. */
+  /** The inputs are read in turn, so that only one's stamps are in memory at a time. */
   constructor(inputs: Iterable<RowStamps>, seconds: number) {
     const places = new Map<number, number>()
     for (const input of inputs) this.#take(input, places)
@@ -109,7 +109,7 @@ export class TimeBins {
     return this.#pairs[this.#baselines.at(bin)]
   }
 
-  /** The input that holds its first row. */
+  /** The input that holds a bin's first row. */
   opener(bin: number): number {
     return this.#stretches.inputs.at(this.#firsts.at(bin))
   }
@@ -122,7 +122,7 @@ export class TimeBins {
     return middleOf(this.firstTime(bin), this.#stretches.times.at(this.#lasts.at(bin)))
   }
 
-  /** The bins of each kind of opener, in order. `kinds` has one for each input. */
+  /** The bins, grouped by the kind of the input that holds their first row. `kinds` has one for each input. */
   byKind(kinds: readonly string[]): Int32Array[] {
     const counts = new Map<string, number>()
     for (let bin = 0; bin < this.count; bin++) {

@@ -2,7 +2,7 @@ import { blankDetails } from '../details.ts'
 import type { RowDetails } from '../file.ts'
 import { middleOf } from './time-bins.ts'
 
-/** Means take only rows of the highest rank that there is, and those below WEIGHTED count equally. */
+/** Rows are ranked by how good they are. A mean takes only its best rank, and weighs equally below WEIGHTED. */
 const [FLAGGED, UNFLAGGED, WEIGHTED] = [1, 2, 3]
 
 /** The small columns of a time average, from its rows in any order. */
@@ -11,7 +11,7 @@ export class DetailSums {
   readonly #last: Float64Array
   readonly #lastInterval: Float64Array
   readonly #weight: Float64Array
-  /** The rank of the rows in the means, or 0 for none yet. */
+  /** For each output row, the rank of the rows in its means, or 0 if it has none yet. */
   readonly #rank: Uint8Array
 
   constructor(rows: number) {

@@ -12,7 +12,7 @@ const LANES = 4
 export class TimeSums {
   readonly #rows: number
   readonly #shape: CellShape
-  /** The cells of a row, in whole vectors. */
+  /** The samples of a row, rounded up to whole SIMD vectors. */
   readonly #stride: number
   readonly #data: Float32Array
   readonly #flags: Uint8Array

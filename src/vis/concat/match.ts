@@ -1,4 +1,4 @@
-// When two rows of a subtable are one thing.
+// Whether two rows of a subtable describe the same antenna, field, window or observation.
 
 import type { Direction } from '../../sky/direction.ts'
 import { convertDirection } from '../../sky/frames.ts'
@@ -18,7 +18,7 @@ export interface Tolerances {
 /** `pointingtol` is in radians: how far apart dishes may point and still share a primary beam. */
 export type FieldTolerances = Pick<Tolerances, 'dirtol' | 'respectname'> & { readonly pointingtol: number }
 
-/** Undefined for two things. Otherwise it ranks the matches, least first. */
+/** How well two rows match, the lowest being best. Undefined if they do not match. */
 export type Distance<Row> = (old: Row, added: Row) => number | undefined
 
 /** In metres. The position of one pad is refined by much less than this between executions. */
@@ -36,7 +36,7 @@ export const antennaDistance: Distance<Antenna> = (old, added) => {
   return isNamesake && norm(add(old.position, added.position, -1)) <= SAME_PAD ? 0 : undefined
 }
 
-/** For the narrowest primary beam of these sets. It is infinite if they give no diameter. */
+/** How far apart dishes may point, in radians, for the narrowest primary beam of these sets. It is infinite if they give no diameter. */
 export function pointingTolerance(sets: readonly VisMeta[]): number {
   const sizes = sets.map(({ antennas, windows }) => {
     const diameter = antennas.reduce((most, antenna) => Math.max(most, antenna.diameter), 0)
@@ -54,7 +54,7 @@ export function separation(old: Direction, added: Direction): number {
   return norm(add(unitVector(old), unitVector(isSame ? added : convertDirection(added, old.frame)), -1))
 }
 
-/** A field of the same name is preferred. One that moves is the same only as itself. */
+/** A field of the same name is preferred. A field that moves matches only its own copy. */
 export const fieldDistance =
   ({ dirtol, pointingtol, respectname }: FieldTolerances): Distance<Field> =>
   (old, added) => {

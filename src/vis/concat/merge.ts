@@ -71,7 +71,7 @@ function stateRows({ states, statesFrom }: VisMeta): (Descended & { intents: str
   })
 }
 
-/** For each appended source: that of the field which one of its fields joined, or else a new one. */
+/** The new id of each appended source: the old source's if one of its fields joined that source's, or else a new id. */
 function mergeSources(old: VisMeta, added: VisMeta, fieldIds: readonly number[]): Map<number, number> {
   const ids = new Map([[-1, -1]])
   added.fields.forEach(({ source }, field) => {

@@ -6,9 +6,9 @@ import type { RowDetails } from '../file.ts'
 
 /** New antenna ids for the rows of one block. */
 export interface AntennaChange {
-  /** By old id. */
+  /** The new id for each old one. */
   readonly ids: readonly number[]
-  /** For each correlation, the one that it is when the antennas trade places. Without it they never do. */
+  /** For each correlation, its place once a baseline is reversed. Without this, no baseline is reversed. */
   readonly partners?: readonly number[]
 }
 

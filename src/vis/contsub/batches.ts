@@ -29,7 +29,7 @@ function poolingGroups<Part extends BlockFit>(parts: readonly Part[], meta: VisM
 
 interface FitBatch<Part> {
   readonly intervals: Intervals
-  /** Those that have rows in its intervals. */
+  /** The parts that have rows in these intervals. */
   readonly parts: readonly Part[]
 }
 

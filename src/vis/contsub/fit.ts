@@ -9,7 +9,7 @@ const fitSpectra = kernel('fitSpectra')
 const addFits = kernel('addFits')
 const copyBytes = kernel('copyBytes')
 
-/** `assembly/continuum.ts` has room for this. */
+/** The highest order that the kernel in `assembly/continuum.ts` has room for. */
 export const HIGHEST_ORDER = 31
 
 /** A fit's basis, in the forms that the kernels take, in their memory. */

@@ -10,7 +10,7 @@ export interface WindowFit {
   readonly fitorder?: number
 }
 
-/** Fields, then windows. A field with 'NONE' is left as it is. */
+/** Fits by field, and within a field by window. A field with 'NONE' is left as it is. */
 export type FitsByField = Readonly<Record<string, 'NONE' | Readonly<Record<string, WindowFit>>>>
 
 /** Text for every file, a text for each, or fits by field. It is null for the older task, which takes fitspw. */

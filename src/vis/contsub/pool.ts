@@ -10,7 +10,7 @@ import { type Intervals, intervalAt } from './intervals.ts'
 const poolSpectra = kernel('poolSpectra')
 const solvePools = kernel('solvePools')
 
-/** Fits by interval and baseline: the nth is laid out as the nth row's would be, and `keys` says whose it is. */
+/** One fit for each interval and baseline, laid out as if each were a row. `keys` gives each one's interval and baseline. */
 export interface Solutions extends Fits {
   readonly intervals: Intervals
   readonly keys: Float64Array
@@ -23,7 +23,7 @@ export interface PooledRows {
   read(): Chunk
 }
 
-/** More than any array has. */
+/** More antennas than any array has, so that a pair of ids packs into one number. */
 const ANTENNAS = 65536
 
 /** For each row, a number for its interval and baseline, or -1 if it is in no interval. */

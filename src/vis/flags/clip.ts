@@ -11,7 +11,7 @@ export const MEASURES = ['REAL', 'IMAG', 'ABS', 'NORM', 'ARG'] as const
 export type ClipMeasure = (typeof MEASURES)[number]
 
 export interface ClipRule {
-  /** Without it, only NaN, the infinities and perhaps zeros are clipped. */
+  /** Without a range, only NaN, the infinities and perhaps zeros are clipped. */
   readonly range?: readonly [low: number, high: number]
   /** The ends of the range count as inside it. */
   readonly outside: boolean

@@ -3,7 +3,7 @@ import { parseCorrelations } from '../selection/correlation.ts'
 import { type ClipMeasure, MEASURES } from './clip.ts'
 
 export interface CorrelationExpression {
-  /** Absent if the text names none. */
+  /** What a clip tests. Absent if the text does not say. */
   readonly measure?: ClipMeasure
   /** As selection text. */
   readonly correlations: string

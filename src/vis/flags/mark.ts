@@ -1,4 +1,4 @@
-// Flagging goes in two moves: mark the samples that are meant, then set or clear the flags of those.
+// Flagging goes in two passes: mark the samples that are meant, then set or clear the flags of those.
 import { byteArray, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'

@@ -22,7 +22,7 @@ interface Noises {
 /** Frequencies are in Hz, lengths in metres, angles in arcsec, times in seconds and noise in Jy/beam. */
 export interface Advice extends Scales, Omit<Coverage, 'windows'> {
   readonly bandwidth: number
-  /** That of `noise`'s channel, which lies in the window with the finest channels. */
+  /** The width of `noise`'s channel, which lies in the window with the finest channels. */
   readonly channelWidth: number
   readonly noise: Noises
   /** `nsigma` times the continuum's noise: the radiometer equation's given `tsys`, and else the weights'. */

@@ -90,7 +90,7 @@ const READERS = {
 export type Keyword = keyof typeof READERS
 export const KEYWORDS = Object.keys(READERS) as Keyword[]
 
-/** Those that CASA lists unless it is asked for others. */
+/** The keywords that CASA lists unless it is asked for others. */
 export const USUAL_KEYWORDS: readonly Keyword[] = [
   'telescope',
   'observer',

@@ -24,7 +24,7 @@ export function sealOf(path: string): string | undefined {
   return seal && checksumOf(text.slice(0, seal.index)) === seal[1] ? seal[1] : undefined
 }
 
-/** Names what a file holds, if no listing may replace it: it could be the very file that is listed. */
+/** If a file holds data that no listing may replace, says what they are: it could be the very file that is listed. */
 export function preciousIn(path: string): string | undefined {
   const file = new ByteFile(path)
   try {

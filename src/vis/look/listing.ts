@@ -13,7 +13,7 @@ import { spanOf } from './science.ts'
 interface Period {
   /** The start of the first integration, in UTC, as ISO 8601. */
   readonly begin: string
-  /** The end of the last. */
+  /** The end of the last integration. */
   readonly end: string
   /** Seconds from `begin` to `end`. */
   readonly elapsed: number

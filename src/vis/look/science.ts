@@ -42,7 +42,7 @@ function isHousekeeping(window: Window, { windows, observations }: VisMeta): boo
 const isTarget = (mode = ''): boolean =>
   mode.split(',').some((intent) => /^\s*OBSERVE_TARGET/i.test(intent) && !/OFF_SOURCE/i.test(intent))
 
-/** Those that observe a target, or all of them if none says that it does. */
+/** The portions that observe a target, or all of them if none says that it does. */
 export function onTarget<Part extends { readonly state: number }>(parts: readonly Part[], meta: VisMeta): Part[] {
   const targets = meta.states.map((mode) => isTarget(mode))
   const chosen = parts.filter(({ state }) => targets[state])

@@ -9,7 +9,7 @@ export type AntennaTerm = (IdSpan | { readonly names?: readonly string[]; readon
 
 interface Pairs {
   readonly first: readonly AntennaTerm[]
-  /** Without it, any antenna. */
+  /** If it is absent, any antenna will do. */
   readonly second?: readonly AntennaTerm[]
   readonly takes: 'cross' | 'auto' | 'both'
 }

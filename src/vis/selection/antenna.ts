@@ -6,7 +6,7 @@ import { listed } from './scanner.ts'
 import { fitsPattern, type IdSpan, inSpan } from './terms.ts'
 
 export interface BaselineSelection {
-  /** The order of the two does not count. */
+  /** The order of the two antennas does not matter. */
   has(antenna1: number, antenna2: number): boolean
   /** The sorted ids that CASA's split keeps: those named, or all if some term takes any antenna. */
   readonly antennas: readonly number[]

@@ -42,7 +42,7 @@ export interface PickedRows<Block> {
   readonly fields: readonly number[]
   /** Likewise for `spw`. */
   readonly windows: readonly SelectedWindow[]
-  /** Likewise for `antenna`. They are all there are, unless it names both ends of every baseline. */
+  /** Likewise for `antenna`. That is every antenna, unless it names both ends of every baseline. */
   readonly antennas: readonly number[]
   /** Likewise for `observation`. */
   readonly observations: readonly number[]

@@ -16,7 +16,7 @@ export type ChannelTerm = (IdSpan | FrequencySpan) & {
 
 export interface WindowTerm {
   readonly windows: IdTerm | FrequencySpan
-  /** None means all. */
+  /** An empty list means every channel. */
   readonly channels: readonly ChannelTerm[]
   readonly text: string
 }

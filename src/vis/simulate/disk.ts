@@ -6,7 +6,7 @@ import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 export interface Disk {
   readonly radius: number
   readonly inclination: number
-  /** Of the receding side, east of north. */
+  /** The position angle of the receding side, east of north. */
   readonly angle: number
   readonly systemic: number
   /** The speed of rotation at the outer edge. */

@@ -18,7 +18,7 @@ export interface ScanInput {
   readonly dec: number
   readonly scan: number
   readonly moments: readonly Moment[]
-  /** Of one integration. */
+  /** The length of one integration. */
   readonly seconds: number
   readonly errors: GainErrors
   /** Windows after the first have noise of their own. */

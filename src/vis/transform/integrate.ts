@@ -9,7 +9,7 @@ import { lostAt, type NewChannel } from './taps.ts'
 /** Edges are put on steps of this part of an old channel, so that their corrections can be kept in a table. */
 const STEPS = 8192
 
-/** By reach, then by step, filled as they are needed. */
+/** The edge corrections, by how many channels they reach and then by step. Each is made when first needed. */
 const corrections: Float64Array[][] = []
 
 /** A new channel's edges among the old channels, of which channel k reaches from k to k + 1. */
@@ -22,7 +22,7 @@ export interface ChannelSpan {
 }
 
 export interface IntegratedChannel extends NewChannel {
-  /** Absent if it is lost. */
+  /** Absent for a channel that the old ones do not cover. */
   readonly span?: ChannelSpan
 }
 

@@ -121,7 +121,7 @@ export function gainsOfWindow({ starts, windows, channels, parts }: Shares, wind
 /** Centres that differ by less than this part of a channel coincide. */
 const SAME_CENTRE = 1e-5
 
-/** The windows in groups whose channels are of one width and in step, so that joining them interpolates nothing. */
+/** The windows in groups whose channels are of one width and line up, so that joining them interpolates nothing. */
 export function alignedGroups(windows: readonly WindowChannels[]): number[][] {
   const groups: number[][] = []
   for (const [id, { frequencies, widths }] of windows.entries()) {

@@ -9,10 +9,10 @@ export type NoiseCorrelation = readonly number[]
 const MAX_LAG = 64
 /** A correlation is the mean over this many channels. */
 const SAMPLES = 24
-/** Steps of this part of the band fall in with no pattern of the gains. */
+/** Channels are sampled at steps of this part of the band, which matches no period that the gains may have. */
 const GOLDEN_RATIO = 0.618034
 
-/** For old channels whose variance is 1. */
+/** The covariance of two new channels, if the variance of each old one is 1. */
 function covariance(a: SincGains, b: SincGains, correlation: NoiseCorrelation): number {
   let sum = 0
   for (let i = 0; i < a.gains.length; i++) {
@@ -29,7 +29,7 @@ function covariance(a: SincGains, b: SincGains, correlation: NoiseCorrelation): 
 export const varianceOf = (gains: SincGains, correlation: NoiseCorrelation): number =>
   covariance(gains, gains, correlation)
 
-/** What takes the old channels' variances to the new one's. It is exact unless they are both unequal and correlated. */
+/** The factors that turn the old channels' variances into the new one's. It is exact unless they are both unequal and correlated. */
 export function varianceGains(own: SincGains, correlation: NoiseCorrelation): SincGains {
   const excess = correlation.length > 0 ? varianceOf(own, correlation) / varianceOf(own, []) : 1
   return { first: own.first, gains: own.gains.map((gain) => excess * square(gain)) }

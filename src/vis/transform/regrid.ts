@@ -27,7 +27,7 @@ export interface Regridding extends GridRequest {
   centre(): Direction
   /** If given, every window gets the grid that is laid out for this one. */
   readonly layout?: Window
-  /** CASA's interpolations look up channels that were just averaged at the new centres only. */
+  /** Whether the channels were just averaged. CASA's interpolations then look only at each new channel's centre. */
   readonly isAveraged: boolean
   /** Starts a message, as in "cvel: in x.ms, ". */
   readonly prefix: string
@@ -108,7 +108,7 @@ function lostDataError({ prefix }: Regridding, { frequencies }: Window, { scan }
   )
 }
 
-/** The grid's errors are worded for tclean. */
+/** The grid's errors speak of a cube's planes, so they are reworded for channels. */
 const reword = (message: string): string =>
   message
     .replace('The cube', 'The grid')

@@ -165,7 +165,7 @@ export function resample(
   return settle({ chunk: made, hadSpectrum: chunk.hasSpectrum })
 }
 
-/** The two end channels of each stretch are lost. */
+/** Hanning's gains for each channel. The two at the ends of each stretch lack a neighbour, and are flagged. */
 export const hanningChannels = (stretches: readonly ChannelRun[]): NewChannel[] =>
   stretches.flatMap(([first, length]) =>
     Array.from({ length }, (_, at) =>

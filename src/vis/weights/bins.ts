@@ -25,7 +25,7 @@ export function channelEdges(frequencies: Float64Array, size: BinSize | undefine
 const HEAD_START = 0.01
 
 /**
- * For each of some rising times, those whose data give its variance. A bin of a count is always full if it can be:
+ * For each time, in rising order, the times whose data give its variance. A bin of a count is always full if it can be:
  * near the end, it reaches back into the bin before.
  */
 export function timeBins(times: readonly number[], size: BinSize, slides: boolean): BinExtent[] {
@@ -50,7 +50,7 @@ export function timeBins(times: readonly number[], size: BinSize, slides: boolea
   })
 }
 
-/** Rows of one window and array. No bin holds two values of `kind`, nor reaches across another. */
+/** Rows of one window and array. A bin holds rows of one `kind`, and does not reach across rows of another. */
 export interface TimedBlock {
   readonly kind: string
   /** Time, count, time, count, and so on. */

@@ -7,7 +7,7 @@ import { type BinExtent, type BinSize, layOutTimes, poolsOf } from './bins.ts'
 import { cellCount, type Groups, keyOf, TALLY_LENGTH, type TallyCells, variancesOf } from './scatter.ts'
 
 export interface Variances {
-  /** Each a bin and a baseline. */
+  /** Each stands for a time bin and a baseline: see `keyOf`. */
   readonly keys: Float64Array
   /** By key, channel bin and hand. */
   readonly values: Float64Array
@@ -94,7 +94,7 @@ export function weightTable(
   return table
 }
 
-/** Who shares a bin with whom, among the blocks of one window, polarization and array. */
+/** Which blocks share a bin, among those of one window, polarization and array. */
 export interface SeriesLayout {
   /** For each block, its own segments of time, counted from 0: a segment, its number of rows, a segment, and so on. */
   readonly segmentRuns: readonly number[][]
