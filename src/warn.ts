@@ -5,3 +5,9 @@
 export type Warn = (text: string) => void
 
 export const ignoreWarnings: Warn = () => {}
+
+/** For a function that also has notes: choices that it made for the user, which need no action. A stage's `work` is one. */
+export interface Log {
+  readonly warn: Warn
+  readonly note: Warn
+}

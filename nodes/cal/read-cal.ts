@@ -26,7 +26,8 @@ const readCalFile = defineStage<CalPlace, { gains: Saved<GainTable>; warnings: s
   version: 1,
   run(place, work) {
     try {
-      const { table, warnings } = readGains(place.path)
+      const warnings: string[] = []
+      const table = readGains(place.path, (text) => warnings.push(text))
       return { gains: work.save(table), warnings }
     } finally {
       checkUnchanged(place, place.$files)

@@ -9,7 +9,7 @@ import { ParameterError } from '../../src/errors.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import type { SkyChange } from '../../src/image/regrid-change.ts'
 import { type ChannelRecipe, channelRecipes, regridChannel, regriddedBeams } from '../../src/image/regrid-channel.ts'
-import { regridWarnings, undersampling } from '../../src/image/regrid-checks.ts'
+import { undersampling, warnOfInterpolation } from '../../src/image/regrid-checks.ts'
 import { planRegrid, type RegridTemplate, regridShapeOf } from '../../src/image/regrid-plan.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { imageTask } from '../kit/image-task.ts'
@@ -162,7 +162,7 @@ export const imregrid = imageTask({
   },
   run(image, settings, context, { header, beams, plan }) {
     context.canonical('template', 'frame' in settings.template ? settings.template.frame : 'image')
-    for (const warning of regridWarnings(image, plan, settings)) context.work.warn(`imregrid: ${warning}`)
+    warnOfInterpolation(image, plan, settings, (text) => context.work.warn(`imregrid: ${text}`))
     const recipes = channelRecipes(image, plan, settings)
     // One old plane may serve many channels.
     const distinct = new Map(

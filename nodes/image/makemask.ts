@@ -172,8 +172,7 @@ const spread = Effect.fnUntraced(function* (
   const taken = <Item>(items: readonly Item[], from: ImageHeader): readonly Item[] =>
     expands ? nearestChannels(from, onto, settings.inpfreqs).map((at) => items[at]) : items
   if (isRegionSet(member)) {
-    const layout = yield* layOutRegions(member, onto)
-    for (const warning of layout.warnings) context.work.warn(`makemask: ${warning}`)
+    const layout = yield* layOutRegions(member, onto, (text) => context.work.warn(`makemask: ${text}`))
     return taken(layout.planes, onto).map(
       (runs): MaskPart => ({ runs: context.work.keep(runs), excluded: layout.onlyExcludes }),
     )

@@ -99,8 +99,8 @@ const partsOfImage = Effect.fnUntraced(function* (image: Image, onto: ImageHeade
 /** One for each plane. */
 const partsOf = Effect.fnUntraced(function* (member: Member, header: ImageHeader, context: Context) {
   if (!isRegionSet(member)) return yield* partsOfImage(member, header, context)
-  const { planes, onlyExcludes: excluded, warnings } = yield* layOutRegions(member, header)
-  for (const warning of warnings) context.work.warn(`tclean: ${warning}`)
+  const warn = (text: string): void => context.work.warn(`tclean: ${text}`)
+  const { planes, onlyExcludes: excluded } = yield* layOutRegions(member, header, warn)
   const kept = new Map([...new Set(planes)].map((runs) => [runs, context.work.keep(runs)]))
   return planes.map((runs): MaskPart => ({ runs: kept.get(runs) as Artifact, excluded }))
 })

@@ -1,4 +1,5 @@
 // Reads CASA's G and T tables.
+
 import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { DataError } from '../errors.ts'
@@ -8,6 +9,7 @@ import { numbersOf, stringsOf } from '../formats/casacore/record.ts'
 import { type CasaTable, requireColumn } from '../formats/casacore/table.ts'
 import { readAntennas, readFields, readObservations, readWindows, withSubtable } from '../formats/ms/subtables.ts'
 import type { Window } from '../vis/meta.ts'
+import { ignoreWarnings, type Warn } from '../warn.ts'
 import { type GainTable, type GainType, handsOf, type Solution } from './table.ts'
 
 /** CASA's tables do not say which windows were combined, so ours have a keyword for it. */
@@ -106,7 +108,7 @@ const noGains = (count: number): Pick<Solution, 'gains' | 'flags' | 'errors' | '
   snr: new Float32Array(count),
 })
 
-function readSolutions(table: CasaTable, parts: Omit<GainTable, 'solutions'>, warnings: string[]): Solution[] {
+function readSolutions(table: CasaTable, parts: Omit<GainTable, 'solutions'>, warn: Warn): Solution[] {
   const { path, rowCount } = table
   const [hands, antennaCount] = [handsOf(parts.type), parts.antennas.length]
   const [times, intervals, windows, fields, scans, antennas, references] =
@@ -148,10 +150,10 @@ function readSolutions(table: CasaTable, parts: Omit<GainTable, 'solutions'>, wa
       } else if (!cells.flags[from]) unusable++
     }
   }
-  if (unusable > 0) warnings.push(`has unflagged gains that are zero or not finite (${unusable}). They are flagged.`)
+  if (unusable > 0) warn(`has unflagged gains that are zero or not finite (${unusable}). They are flagged.`)
   const absent = found.size * antennaCount - rowCount
   if (absent > 0) {
-    warnings.push(
+    warn(
       `lacks ${absent} of the ${absent + rowCount} rows that would give every antenna a gain at every time. ` +
         'Those count as flagged, and are not interpolated across.',
     )
@@ -160,7 +162,7 @@ function readSolutions(table: CasaTable, parts: Omit<GainTable, 'solutions'>, wa
 }
 
 /** Each warning is a sentence that lacks its subject, the table's name. */
-export function readGains(path: string): { table: GainTable; warnings: string[] } {
+export function readGains(path: string, warn: Warn = ignoreWarnings): GainTable {
   return withTable(path, (main, type) => {
     if (main.rowCount === 0) throw new DataError(`${path} holds no solutions. Solve for it again.`)
     const list = <Row>(name: string, read: (table: CasaTable) => Row[]): Row[] => withSubtable(main, name, read) ?? []
@@ -174,7 +176,6 @@ export function readGains(path: string): { table: GainTable; warnings: string[] 
       windows,
       ...(spwmap.length > 0 && { spwmap }),
     }
-    const warnings: string[] = []
-    return { table: { ...parts, solutions: readSolutions(main, parts, warnings) }, warnings }
+    return { ...parts, solutions: readSolutions(main, parts, warn) }
   })
 }

@@ -1,3 +1,4 @@
+import type { Log } from '../warn.ts'
 import type { SolveCounts } from './finish.ts'
 
 export interface GaincalSummary extends SolveCounts {
@@ -27,12 +28,7 @@ function remedyFor({ attempted, failed }: GaincalSummary): string {
 }
 
 /** `refant` is the name of the first choice, if the user gave one. */
-export function reportSolutions(
-  log: Record<'note' | 'warn', (text: string) => void>,
-  name: string,
-  summary: GaincalSummary,
-  refant?: string,
-): void {
+export function reportSolutions(log: Log, name: string, summary: GaincalSummary, refant?: string): void {
   const { expected, attempted, succeeded, medianSnr, flagged, refants, spwmap } = summary
   const snr = medianSnr.toFixed(medianSnr < 100 ? 1 : 0)
   const map = spwmap.length > 0 ? ` Its spwmap is [${spwmap.join(', ')}].` : ''

@@ -107,8 +107,7 @@ export async function layOutChoice(
   if (box.length > 0 && regions.length > 0) throw new ParameterError(`${task}: give box or region, not both.`)
   const { geometry, spectral, referencePixel } = whole
   const { boundsOf, layOut, selectionOf } = await import('./regions/layout.ts')
-  const layouts = regions.map((region) => layOut(region, whole))
-  for (const warning of layouts.flatMap(({ warnings }) => warnings)) warn(`${task}: ${warning}`)
+  const layouts = regions.map((region) => layOut(region, whole, (text) => warn(`${task}: ${text}`)))
   const drawn = layouts.length > 0 ? selectionOf(layouts, whole) : undefined
   const boxed = boxRuns(task, box.length > 0 ? box : [0, 0, geometry.nx - 1, geometry.ny - 1], geometry)
   const [wanted, none] = [new Set(channels), new Int32Array()]

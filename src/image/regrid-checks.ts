@@ -2,6 +2,7 @@
 
 import { unitArea } from '../units/pixel-unit.ts'
 import { formatQuantity } from '../units/quantity.ts'
+import type { Warn } from '../warn.ts'
 import { MIN_BEAM_PIXELS, pixelsAcross } from './beam.ts'
 import type { Beam, ImageMetadata, SkyGrid } from './header.ts'
 import { turnBeams } from './regrid-frames.ts'
@@ -24,23 +25,28 @@ export function undersampling({ header: own, beams = [] }: ImageMetadata, { sky 
   )
 }
 
-/** What one of CASA's interpolations gets wrong, when it is asked for by name. */
-export function regridWarnings(image: ImageMetadata, plan: RegridPlan, { interpolation }: RegridSettings): string[] {
-  if (interpolation === 'auto') return []
+/** Warns of what one of CASA's interpolations gets wrong, when it is asked for by name. */
+export function warnOfInterpolation(
+  image: ImageMetadata,
+  plan: RegridPlan,
+  { interpolation }: RegridSettings,
+  warn: Warn,
+): void {
+  if (interpolation === 'auto') return
   const [{ unit }, { positions, sky }] = [image.header, plan]
-  const warnings = [undersampling(image, plan) ?? []].flat()
+  const tooCoarse = undersampling(image, plan)
+  if (tooCoarse) warn(tooCoarse)
   if (sky && unitArea(unit) === 'pixel') {
-    warnings.push(
+    warn(
       `the image is in ${unit}, and '${interpolation}' keeps the flux of smooth emission, but not of single pixels such ` +
         'as clean components. Leave interpolation out to keep both.',
     )
   }
   const spacing = Math.abs(positions[positions.length - 1] - positions[0]) / (positions.length - 1)
   if (spacing > WIDER) {
-    warnings.push(
+    warn(
       `the new channels are ${rounded(spacing)} times as wide as the old, and '${interpolation}' does not average, so the ` +
         'noise does not fall and a narrow line may be missed. Leave interpolation out to count every channel.',
     )
   }
-  return warnings
 }

@@ -5,6 +5,7 @@ import { distinct } from '../../lists.ts'
 import type { SelectedBlocks } from '../../vis/block-rows.ts'
 import { timeSpan } from '../../vis/concat/time-span.ts'
 import { narrowWindows } from '../../vis/renumber.ts'
+import type { Warn } from '../../warn.ts'
 import type { GroupIndices } from './write-groups.ts'
 import type { UvfitsContents } from './write-headers.ts'
 import { planUvfits } from './write-plan.ts'
@@ -13,7 +14,7 @@ import { planUvfits } from './write-plan.ts'
 export function uvfitsContents(
   selected: SelectedBlocks,
   settings: Readonly<Record<'multisource' | 'combinespw' | 'writestation', boolean>>,
-  note: (text: string) => void,
+  note: Warn,
 ): { contents: UvfitsContents; indices: GroupIndices[] } {
   const used = (id: 'window' | 'field' | 'polarization' | 'observation'): number[] =>
     distinct(selected.blocks.map((block) => block[id]))

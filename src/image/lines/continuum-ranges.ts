@@ -7,6 +7,7 @@ import type { ChannelRange } from '../../vis/chunk.ts'
 import { CONT_DAT_FRAMES, type ContDat, type ContRange, type ContWindow } from '../../vis/contsub/cont-dat.ts'
 import { complement } from '../../vis/selection/ranges.ts'
 import { channelCount } from '../../vis/take-channels.ts'
+import type { Log } from '../../warn.ts'
 import type { ImageHeader } from '../header.ts'
 import { type Evidence, joinEvidence } from './continuum-evidence.ts'
 
@@ -81,12 +82,7 @@ export function frameOf({ spectral: { frame } }: ImageHeader): Verdict['frame'] 
 }
 
 /** Tells the user how many channels are free. `what` names the window, and `listed` ends the sentence. */
-export function reportFreeChannels(
-  what: string,
-  verdicts: readonly Verdict[],
-  log: Record<'note' | 'warn', (text: string) => void>,
-  listed = '',
-): void {
+export function reportFreeChannels(what: string, verdicts: readonly Verdict[], log: Log, listed = ''): void {
   const [{ channels }] = verdicts
   const hertz = freeFrequencies(verdicts).ranges.reduce((total, { low, high }) => total + high - low, 0)
   const count = verdicts.length === 1 ? channelCount(verdicts[0].free) : Math.round(hertz / Math.abs(channels[0].width))

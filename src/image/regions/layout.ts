@@ -1,5 +1,7 @@
 // Sets of regions laid on an image, and the pixels that they select in each plane.
+
 import type { MaskRuns } from '../../imaging/clean/mask.ts'
+import { ignoreWarnings, type Warn } from '../../warn.ts'
 import type { ImageHeader } from '../header.ts'
 import { outlineOf, planesOf } from './place.ts'
 import {
@@ -21,8 +23,6 @@ export interface Layout {
   readonly onlyExcludes: boolean
   /** The boxes that CASA gives its included circles and ellipses, which a task's output must hold. */
   readonly boxes: readonly PixelBox[]
-  /** What the user should hear: regions that select nothing, and shapes with no area. */
-  readonly warnings: readonly string[]
 }
 
 const MAX_LINES_NAMED = 8
@@ -51,7 +51,12 @@ function inTurn(pieces: readonly { runs: MaskRuns; excluded: boolean }[]): MaskR
   return selected
 }
 
-export function layOut({ source, regions, markers }: RegionSet, header: ImageHeader): Layout {
+/** It warns of regions that select nothing, and of shapes with no area. */
+export function layOut(
+  { source, regions, markers }: RegionSet,
+  header: ImageHeader,
+  warn: Warn = ignoreWarnings,
+): Layout {
   const placed = regions.map((region) =>
     atLine(source, region.line, () => {
       const [outline, hole] = [region.shape, region.hole].map((shape) => shape && outlineOf(shape, header))
@@ -90,16 +95,14 @@ export function layOut({ source, regions, markers }: RegionSet, header: ImageHea
       'an exclusion cuts only the regions before it, and there are none. Move it down.',
     ],
   ]
-  const warnings = faults.flatMap(([lines, fault]) =>
-    lines.length > 0 ? `${source}, ${namedLines(lines)}: ${fault}` : [],
-  )
-  if (regions.length === 0) warnings.push(`${source} holds no region, so it selects nothing.`)
+  for (const [lines, fault] of faults) if (lines.length > 0) warn(`${source}, ${namedLines(lines)}: ${fault}`)
+  if (regions.length === 0) warn(`${source} holds no region, so it selects nothing.`)
   const boxes = placed.flatMap(({ outline, runs, on, excluded }) =>
     outline?.kind === 'ellipse' && !excluded && runs.length > 0 && on.includes(true)
       ? ellipseBox(outline, header.geometry)
       : [],
   )
-  return { planes, onlyExcludes, boxes, warnings }
+  return { planes, onlyExcludes, boxes }
 }
 
 /**

@@ -28,7 +28,7 @@ export interface Concatenation<Block> {
   readonly tolerances: Tolerances
   changeRows(block: Block, changes: RowChanges): Block
   readonly warn: Warn
-  note(text: string): void
+  readonly note: Warn
 }
 
 /** In radians. Centres that differ by less have only been rounded differently. */

@@ -4,6 +4,7 @@ import { DataError } from '../../errors.ts'
 import { distinct, median, sum } from '../../lists.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import { formatQuantity } from '../../units/quantity.ts'
+import type { Warn } from '../../warn.ts'
 import { narrowWindows } from '../renumber.ts'
 import type { SelectedWindow } from '../selection/window.ts'
 import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
@@ -43,7 +44,7 @@ export interface Advice extends Scales, Omit<Coverage, 'windows'> {
 /** The rows that the advice is for: one pointing, of the target and in its science windows if the selection has any. */
 export function advisedRows<Set extends Observed & { readonly windows: readonly SelectedWindow[] }>(
   selected: readonly Set[],
-  note: (text: string) => void,
+  note: Warn,
 ): Set[] {
   const narrowed = selected.map((set): Set => {
     const target = onTarget(set.portions, set.meta)
@@ -61,11 +62,7 @@ export function advisedRows<Set extends Observed & { readonly windows: readonly 
 }
 
 /** `diameter`, in metres, overrides the file's. */
-export function adviseScales(
-  sets: readonly Observed[],
-  diameter: number | undefined,
-  note: (text: string) => void,
-): Coverage & Scales {
+export function adviseScales(sets: readonly Observed[], diameter: number | undefined, note: Warn): Coverage & Scales {
   const coverage = coverageOf(sets, diameter)
   const scales = scalesOf(coverage)
   const side = scales.imsize * Number.parseFloat(scales.cell)

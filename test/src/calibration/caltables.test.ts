@@ -38,6 +38,11 @@ function edited(change, texts = {}) {
 }
 const withFirstRow = (cells) => edited(([first, ...rest]) => [{ ...first, ...cells }, ...rest])
 
+function readWithWarnings(path) {
+  const warnings = []
+  return { table: readGains(path, (text) => warnings.push(text)), warnings }
+}
+
 describe('readCal', () => {
   test.each(['g', 't'])('finds in %s.cal what casatools finds', async (name) => {
     const { values } = await project().compute(exportjson(readCal(fixture(`${name}.cal`)), { file: 'gains.json' }))
@@ -72,11 +77,11 @@ describe('readCal', () => {
     expect(bytesOf(path)).toEqual(bytesOf(G))
     copyOf(withFirstRow({ FLAG: { shape: [2, 1], values: [1, 0] } }), path)
     expect(await written('in.cal')).toMatchObject({ computed: 1 })
-    expect([...readGains(join(folder, 'out.cal')).table.solutions[0].flags.slice(0, 2)]).toEqual([1, 0])
+    expect([...readGains(join(folder, 'out.cal')).solutions[0].flags.slice(0, 2)]).toEqual([1, 0])
   })
 
   test('takes rows in any order', () => {
-    expect(readGains(edited((rows) => rows.reverse()))).toEqual(readGains(G))
+    expect(readWithWarnings(edited((rows) => rows.reverse()))).toEqual(readWithWarnings(G))
   })
 
   test.each([
@@ -88,7 +93,7 @@ describe('readCal', () => {
     ],
   ])('flags a %s, and warns each time', async (_, make, warning) => {
     const [path, { compute }] = [make(), project()]
-    const [{ flags, gains }] = readGains(path).table.solutions
+    const [{ flags, gains }] = readGains(path).solutions
     expect([...flags.slice(0, 3), ...gains.slice(0, 4)]).toEqual([1, 1, 0, 1, 0, 1, 0])
     for (const _run of [1, 2]) expect(JSON.stringify((await compute(readCal(path))).warnings)).toMatch(warning)
   })
@@ -122,18 +127,18 @@ describe('readCal', () => {
   })
 
   test.skipIf(!hasPublicData)("reads the SMA's gains, and names its delays", () => {
-    const { table, warnings } = readGains(publicFile('caltable/sma.ms.pha.gcal'))
+    const { table, warnings } = readWithWarnings(publicFile('caltable/sma.ms.pha.gcal'))
     expect([table.type, table.solutions.length * table.antennas.length, warnings]).toEqual(['G', 1080, []])
-    expect(readGains(publicFile('caltable/sma.ms.tcal')).table.type).toBe('T')
+    expect(readGains(publicFile('caltable/sma.ms.tcal')).type).toBe('T')
     expect(() => readGains(publicFile('caltable/sma.ms.dcal'))).toThrow(/'K Jones' \(delays\)/)
   })
 })
 
 describe('exportcal', () => {
   test.each([G, T])('keeps all of a table, and its spwmap', (source) => {
-    const [table, path] = [{ ...readGains(source).table, spwmap: [1, 1] }, join(scratchFolder(), 'out.cal')]
+    const [table, path] = [{ ...readGains(source), spwmap: [1, 1] }, join(scratchFolder(), 'out.cal')]
     writeGains(path, table)
-    expect(readGains(path)).toEqual({ table, warnings: [] })
+    expect(readWithWarnings(path)).toEqual({ table, warnings: [] })
   })
 
   test('gives the same bytes from its own export', async () => {
@@ -151,7 +156,7 @@ describe('exportcal', () => {
     expect(bytesOf(path)).toEqual(bytesOf(G))
     await write(G, true)
     await write(T, false)
-    expect(readGains(path).table.type).toBe('T')
+    expect(readGains(path).type).toBe('T')
     appendFileSync(join(path, 'ANTENNA/table.f0'), 'x')
     await expect(write(G, false)).rejects.toThrow(/changed since/)
   })

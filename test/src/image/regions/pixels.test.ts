@@ -130,6 +130,8 @@ describe('a warning', () => {
     [`${BOX}\nsymbol[[1pix, 1pix], .]`, /line 2: .*no area/],
     [`ann ${BOX}`, /holds no region/],
   ])('is given for %j', (text, warning) => {
-    expect(layoutOf(text).warnings).toEqual([expect.stringMatching(warning)])
+    const warnings = []
+    layoutOf(text, undefined, (given) => warnings.push(given))
+    expect(warnings).toEqual([expect.stringMatching(warning)])
   })
 })

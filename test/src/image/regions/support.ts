@@ -20,7 +20,8 @@ export function headerAt({ ra = 165, dec = -35, frame = 'J2000', nx = 40, ny = 3
   }
 }
 
-export const layoutOf = (text, header = headerAt()) => layOut(parseRegions(text, 'a.crtf'), header)
+export const layoutOf = (text, header = headerAt(), warn = undefined) =>
+  layOut(parseRegions(text, 'a.crtf'), header, warn)
 
 export const select = (texts, header = headerAt()) =>
   selectionOf(
