@@ -39,7 +39,7 @@ interface VisInterface<Own extends Parameters, Terms extends SelectionTerm> {
 
 type VisTable<Own extends Parameters, Terms extends SelectionTerm> = Omit<Pick<SelectionTable, Terms>, keyof Own> & Own
 
-interface VisEntry<Table extends Parameters> extends TaskEntry {
+export interface VisEntry<Table extends Parameters> extends TaskEntry {
   readonly parameters: Table
 }
 

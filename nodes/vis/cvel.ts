@@ -1,3 +1,5 @@
+import type { Handle } from '../../graph/core/handle.ts'
+import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only, parameter } from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
 import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
@@ -25,7 +27,7 @@ const cvelTask = defineVisTask(entry, {
 })
 
 /** Combines the selected windows and regrids them, dropping wholly flagged rows, as CASA's cvel2 does. */
-export const cvel = publicVisTask(entry, cvelTask)
+export const cvel = publicVisTask(entry, (vis, options): Handle<Vis> => cvelTask(vis, options))
 
 /** CASA's other name for `cvel`. */
 export const cvel2 = publicTask({ ...entry, name: 'cvel2' }, cvel)

@@ -2,6 +2,7 @@
 // cvel and hanningsmooth are built on it, as in CASA.
 
 import * as Effect from 'effect/Effect'
+import type { Handle } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
@@ -300,6 +301,7 @@ const unflaggedTask = defineVisTask(entry, { ...shared, name: 'mstransform.unfla
  * Selects visibilities, and then averages in time, combines windows, averages channels, smooths and regrids, as asked.
  * The result is a view, for which nothing is copied, unless it is an average.
  */
-export const mstransform = publicVisTask(entry, (vis, options) =>
-  ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
+export const mstransform = publicVisTask(
+  entry,
+  (vis, options): Handle<Vis> => ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
 )

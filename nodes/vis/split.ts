@@ -1,4 +1,5 @@
 import * as Effect from 'effect/Effect'
+import type { Handle } from '../../graph/core/handle.ts'
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Hash, Saved, Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
@@ -235,6 +236,7 @@ const unflaggedTask = defineVisTask(entry, { name: 'split.unflagged', label: 'sp
  * Selects visibilities, numbers the selected fields and windows from 0, and averages in frequency and time.
  * A selection is a view, for which nothing is copied. An average is made when it is first needed, and kept in the cache.
  */
-export const split = publicVisTask(entry, (vis, options) =>
-  ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
+export const split = publicVisTask(
+  entry,
+  (vis, options): Handle<Vis> => ((options?.keepflags ?? true) === true ? viewTask : unflaggedTask)(vis, options),
 )

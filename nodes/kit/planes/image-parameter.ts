@@ -11,7 +11,7 @@ import { type Image, type ImageDescription, imageOf } from './image.ts'
 import { requireImage } from './input.ts'
 
 /** An image on the grid of the task's own. `imageTask` checks that, and cuts it as it cuts the task's image. */
-interface ImageParameter extends Parameter<Image, Image> {
+export interface ImageParameter extends Parameter<Image, Image> {
   /** An image that a user might give, for the message if there is none. */
   readonly example: string
 }

@@ -14,7 +14,7 @@ import { type Scales, scalesOf } from './scales.ts'
 import { inScienceWindows, onTarget } from './science.ts'
 import type { SampleTally } from './tally.ts'
 
-interface Noises {
+export interface Noises {
   readonly weights: ExpectedNoise
   /** Null without `tsys`. */
   readonly radiometer: ExpectedNoise | null
