@@ -45,7 +45,7 @@ function startModelsOf(given: unknown): StartModel[] {
 const EITHER = only([true, false], 'It must be true or false.')
 
 export const cleanParameters = {
-  /** Default: `'hogbom'`. */
+  /** The minor cycle's algorithm: `'hogbom'` (the default), `'clark'`, `'multiscale'` or `'mtmfs'`. */
   deconvolver: parameter(choice(DECONVOLVERS.map(({ name }) => name)), 'hogbom'),
   /** For `'multiscale'` and `'mtmfs'`: the components' radii in pixels, 0 being a point. Default: `[]`, points alone. */
   scales: parameter(Scales, []),
@@ -67,17 +67,21 @@ export const cleanParameters = {
   cyclefactor: parameter(realNumber(0), 1),
   /** The least part of its peak at which a cycle stops. Default: 0.05. */
   minpsffraction: parameter(realNumber(0, 1), 0.05),
-  /** The greatest. Default: 0.8. */
+  /** The greatest part of its peak at which a cycle stops. Default: 0.8. */
   maxpsffraction: parameter(realNumber(0, 1), 0.8),
+  /** Only `false`: there is no interactive clean. */
   interactive: only(
     [false, 0],
     'recube has no interactive clean. Give a mask, or usemask: "auto-multithresh", look at the result with recube view, and run again.',
   ),
 
-  /** These have no effect. The cache reuses whatever still holds, and work is always divided to fit the machine. */
+  /** No effect: the cache reuses a PSF that still holds. */
   calcpsf: EITHER,
+  /** No effect: the cache reuses a residual that still holds. */
   calcres: EITHER,
+  /** No effect: the cache reuses the cycles that still hold. */
   restart: EITHER,
+  /** No effect: work is always divided to fit the machine. */
   parallel: EITHER,
   /** It has no effect: work is always divided to fit the memory. Default: 1. */
   chanchunks: parameter(wholeNumber(-1), 1),
@@ -87,6 +91,7 @@ export const cleanParameters = {
   fullsummary: EITHER,
   /** No effect: the input is never written to, and the model is `.model`. */
   savemodel: parameter(choice(['none', 'virtual', 'modelcolumn']), 'none'),
+  /** Only `true`. To take all the data, leave out the selection parameters. */
   selectdata: only([true], 'Leave out the selection parameters instead.'),
 
   /** The model that the clean starts from, in Jy/pixel: an image or a path, or a list of them by Taylor term. Default: `''`, none. */

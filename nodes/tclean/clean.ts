@@ -5,12 +5,12 @@ import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
-import { DataError } from '../../src/errors.ts'
 import type { Automasking } from '../../src/imaging/automask/automasking.ts'
 import { IterationBudget } from '../../src/imaging/clean/budget.ts'
 import { maskArea } from '../../src/imaging/clean/mask.ts'
 import { iterationsOf, listMeasures, warnOfClean, wordStop } from '../../src/imaging/clean/outcome.ts'
-import { largest, listRanges } from '../../src/lists.ts'
+import { requireBeams } from '../../src/imaging/planes/check.ts'
+import { largest } from '../../src/lists.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
 import type { CleanInput } from './clean-plane.ts'
 import { cleanPlane } from './clean-plane.ts'
@@ -26,16 +26,7 @@ import type { Starts } from './start.ts'
 import type { PlaneMaskPolicy } from './survey.ts'
 import type { CleanedCube, CleanedPlane, GriddedPlane, Peaked, Setup } from './types.ts'
 
-const CONTROLS = [
-  'niter',
-  'gain',
-  'threshold',
-  'nmajor',
-  'cycleniter',
-  'cyclefactor',
-  'minpsffraction',
-  'maxpsffraction',
-] as const
+const CYCLE_READS = ['nmajor', 'cycleniter', 'cyclefactor', 'minpsffraction', 'maxpsffraction'] as const
 
 interface CleanParts {
   readonly setup: Setup
@@ -80,12 +71,7 @@ const cleanCube = Effect.fnUntraced(function* (
       cleaned[index] && (starts[index] || (niter > 0 && (cleaned[index].stop === 'niter' || policies[index].automask))),
   )
   bright.sort((a, b) => dirtyPeak(b) - dirtyPeak(a) || a - b)
-  const beamless = bright.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
-  if (beamless.length > 0) {
-    throw new DataError(
-      `tclean: planes ${listRanges(beamless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
-    )
-  }
+  requireBeams(planes, bright)
   const memory = largest(bright.map((index) => memoryToClean(planes[index], common.method)))
   const samples = largest(bright.map((index) => countSamples(planes[index].aperture.sampling)))
   requireToClean(context, { geometry: planes[0].aperture.geometry, samples }, memory, common.method)
@@ -137,7 +123,7 @@ export const cleanTask = defineTask({
   version: 2,
   parameters,
   refused,
-  reads: [...CONTROLS, ...METHOD_READS],
+  reads: ['niter', 'gain', 'threshold', ...CYCLE_READS, ...METHOD_READS],
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   shaping: ({ niter }) => (niter > 0 ? ['deconvolver', 'gain', 'threshold'] : ['niter']),
   facts: (cleaned: CleanedCube) => ({ stop: wordStop(cleaned) }),

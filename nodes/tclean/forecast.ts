@@ -4,10 +4,9 @@ import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { cleaningMemory, describeNeed } from '../../src/imaging/planes/memory.ts'
-import { blockMappings } from '../../src/imaging/regrid/input-mapping.ts'
-import { PART_SAMPLES, partsFor, samplesAtMost } from '../../src/imaging/regrid/layout.ts'
+import { maxPlaneSamples } from '../../src/imaging/regrid/input-mapping.ts'
+import { PART_SAMPLES } from '../../src/imaging/regrid/layout.ts'
 import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
-import { sum } from '../../src/lists.ts'
 import { forecastPass, sizeAhead } from '../kit/blocks/size.ts'
 import type { PlanesAhead } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
@@ -49,11 +48,7 @@ export function requireToClean(
 /** The most samples in one plane, or in all the channels together. */
 function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, forecaster: Forecaster): SampleCounts {
   const [setup] = forecaster.nearest((known) => ((known as Setup | undefined)?.feed ? (known as Setup) : undefined))
-  if (setup) {
-    const [blocks, rule] = [blockMappings(forecaster.work.load(setup.feed)), takesAll ? ALL_CHANNELS : setup.rules[0]]
-    const rowsIn = partsFor(blocks, rule).map(({ first, end }) => sum(blocks.slice(first, end).map(({ rows }) => rows)))
-    return { samples: sum(samplesAtMost(blocks, rule)), partRows: Math.max(0, ...rowsIn) }
-  }
+  if (setup) return maxPlaneSamples(forecaster.work.load(setup.feed), takesAll ? ALL_CHANNELS : setup.rules[0])
   const { rows, cells } = sizeAhead(forecaster)
   const samples = takesAll || specmode === 'mfs' ? cells : Math.max(rows, width ? cells / Math.max(1, nchan) : 0)
   // A plane of a cube may be as narrow as one channel.
@@ -61,7 +56,7 @@ function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, 
   return { samples, partRows: Math.min(rows, PART_SAMPLES / perRow) }
 }
 
-/** Nothing, while imsize is still to be computed. */
+/** Undefined while imsize is still to be computed. */
 function planeAhead(options: Known, takesAll: boolean, forecaster: Forecaster): PlaneSize | undefined {
   const { imsize, cell, epsilon = MIN_EPSILON } = options
   if (!imsize) return undefined

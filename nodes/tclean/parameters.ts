@@ -1,9 +1,14 @@
 import * as Schema from 'effect/Schema'
 import type { Written } from '../../graph/parameters/parameters.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import type { Direction } from '../../src/sky/direction.ts'
-import { parseDirection } from '../../src/sky/parse-direction.ts'
-import { DEGREE, parseQuantity } from '../../src/units/quantity.ts'
+import {
+  parseCell,
+  parseFrequency,
+  parseImageSize,
+  parsePhaseCentre,
+  parseSpectralPosition,
+} from '../../src/imaging/setup/parse-grid.ts'
+import { DEGREE } from '../../src/units/quantity.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
 import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { cleanParameters } from './clean-parameters.ts'
@@ -11,110 +16,53 @@ import { gridderParameters } from './gridders/parameters.ts'
 import { maskParameters } from './mask-parameters.ts'
 import { weightParameters } from './weight-parameters.ts'
 
-/** The wide PSF and its transform, for a plane of this many pixels, fill most of a thread's 4 GB. */
-export const MAX_PIXELS = 8192 * 8192
-const MIN_SIDE = 8
-const MAX_SIDE = 16384
-
 const Quantity = Schema.Union([Schema.String, Schema.Number])
-const isBlank = (value: string | number): boolean => typeof value === 'string' && value.trim() === ''
-
-function pairOf<Item, Value>(given: Item | readonly Item[], read: (item: Item) => Value): [Value, Value] {
-  const items: readonly Item[] = Array.isArray(given) ? given : [given as Item]
-  if (items.length < 1 || items.length > 2) throw new Error('Give one value, or two: [x, y].')
-  return [read(items[0]), read(items[items.length - 1])]
-}
 
 const oneIfEqual = ([x, y]: readonly unknown[]): unknown => (x === y ? x : [x, y])
 
 const ImageSize = parsed(
   'a number of pixels, or two: [nx, ny]',
   Schema.Union([Schema.Number, Schema.Array(Schema.Number)]),
-  (given) => {
-    const size = pairOf(given, (side) => {
-      if (Number.isInteger(side) && side >= MIN_SIDE && side <= MAX_SIDE) return side
-      throw new Error(
-        `Each side must be a whole number of pixels from ${MIN_SIDE} to ${MAX_SIDE}, and a plane at most 8192 x 8192 in all.`,
-      )
-    })
-    if (size[0] * size[1] > MAX_PIXELS)
-      throw new Error('A plane may have at most 8192 x 8192 pixels. Use a larger cell, or image a part.')
-    return size
-  },
+  parseImageSize,
   (size) => oneIfEqual(size),
 )
 
 const Cell = parsed(
   "an angle such as '0.1arcsec', or two: [x, y]",
   Schema.Union([Quantity, Schema.Array(Quantity)]),
-  (given) =>
-    pairOf(given, (written) => {
-      const { value } = parseQuantity(written, ['angle'], 'arcsec')
-      if (value > 0) return value
-      throw new Error("It must be above zero, like '0.1arcsec'.")
-    }),
+  parseCell,
   (cell) => oneIfEqual(cell.map((angle) => canonicalQuantity(angle, 'angle'))),
 )
 
 const Frequency = parsed(
   "a frequency such as '230.538GHz'",
   Schema.Union([Quantity, Schema.Array(Quantity)]),
-  (given) => {
-    if (typeof given === 'object' && given.length > 1) throw new Error('Give one frequency.')
-    const written = typeof given === 'object' ? (given[0] ?? '') : given
-    if (isBlank(written)) return undefined
-    const { value } = parseQuantity(written, ['frequency'], 'Hz')
-    if (value >= 1e6) return value
-    throw new Error("It must be at least 1 MHz. Write it with its unit, like '230.538GHz'.")
-  },
+  parseFrequency,
   (hertz) => hertz && canonicalQuantity(hertz, 'frequency'),
 )
 
 const SpectralPosition = parsed(
   "a channel number, a frequency or a velocity such as '-20km/s'",
   Quantity,
-  (written) => {
-    if (isBlank(written)) return undefined
-    if (typeof written === 'number' ? Number.isInteger(written) : /^\s*[+-]?\d+\s*$/.test(written)) {
-      return { kind: 'channel' as const, value: Number(written) + 0 }
-    }
-    return parseQuantity(written, ['frequency', 'velocity']) as { kind: 'frequency' | 'velocity'; value: number }
-  },
+  parseSpectralPosition,
   (position) =>
     position && (position.kind === 'channel' ? position.value : canonicalQuantity(position.value, position.kind)),
 )
 
-const PLANETS = /^(SUN|MOON|MERCURY|VENUS|MARS|JUPITER|SATURN|URANUS|NEPTUNE|PLUTO|COMET)$/i
-const TABLE_PATH = /\/|\.(tab|eph\w*)$/i
+const inDegrees = (angle: number): string => `${Number((angle / DEGREE).toFixed(11))}deg`
 
 const PhaseCentre = parsed(
   "a field id, 'TRACKFIELD', or a direction such as 'J2000 03:31:24.6 -27.50.42.6'",
   Quantity,
-  (written): Direction | number | 'TRACKFIELD' | undefined => {
-    if (isBlank(written)) return undefined
-    if (/^\s*\d+\s*$/.test(String(written))) return Number(written)
-    const text = String(written).trim()
-    if (/^TRACKFIELD$/i.test(text)) return 'TRACKFIELD'
-    const source = PLANETS.test(text) ? 'the planets by name' : TABLE_PATH.test(text) && 'an ephemeris outside the data'
-    if (!source) return parseDirection(String(written))
-    throw new Error(
-      `recube cannot follow ${source}. Attach the ephemeris to the field, as CASA's fixplanets does, and give 'TRACKFIELD'.`,
-    )
-  },
+  parsePhaseCentre,
   (centre) =>
-    typeof centre === 'object'
-      ? [centre.frame, ...[centre.ra, centre.dec].map((angle) => `${Number((angle / DEGREE).toFixed(11))}deg`)].join(
-          ' ',
-        )
-      : centre,
+    typeof centre === 'object' ? `${centre.frame} ${inDegrees(centre.ra)} ${inDegrees(centre.dec)}` : centre,
 )
 
 const ChannelCount = parsed('a number of channels, or -1 for all', wholeNumber(-1), (count) => {
   if (count === 0) throw new Error('Give at least 1, or -1 for all.')
   return count
 })
-
-const notYet = (what: string): string => `recube does not have ${what} yet.`
 
 const OTHER_STOKES = Object.fromEntries([
   ...'Q U V IV QU IQ UV IQUV XY YX RL LR RLLR XYYX RRLLRLLR XXYYXYYX'
@@ -127,7 +75,7 @@ export const parameters = {
   ...rowSelectionParameters,
   /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
   spw: spwOrContDat,
-  /** Default: `'corrected'`, or DATA if there is none. */
+  /** The column to image. Default: `'corrected'`, or DATA if there is none. */
   datacolumn: parameter(choice(['corrected', 'data', '']), 'corrected'),
 
   /** Pixels: one number, or `[nx, ny]`. At most 8192 x 8192. Default: 100. */
@@ -138,7 +86,8 @@ export const parameters = {
   phasecenter: parameter(PhaseCentre, ''),
   /** `'I'` (the default), one hand, or `'pseudoI'`, which also uses a hand whose partner is flagged. */
   stokes: parameter(choice(['I', 'pseudoI', 'XX', 'YY', 'RR', 'LL'], OTHER_STOKES), 'I'),
-  projection: only(['SIN'], notYet('other projections')),
+  /** Only `'SIN'`. */
+  projection: only(['SIN'], 'recube does not have other projections yet.'),
 
   /**
    * `'mfs'` (the default) makes one plane, `'cube'` a cube in `outframe`, `'cubedata'` one in the data's own frame, and
@@ -151,11 +100,11 @@ export const parameters = {
   width: parameter(SpectralPosition, ''),
   /** The number of planes. Default: -1, all that the data span. */
   nchan: parameter(ChannelCount, -1),
-  /** Default: `'LSRK'`. A `'cubesource'` cube is always in the body's frame, which CASA calls `'REST'`. */
+  /** The frame of a cube's frequencies. Default: `'LSRK'`. A `'cubesource'` cube is always in the body's frame, which CASA calls `'REST'`. */
   outframe: parameter(choice(['LSRK', 'BARY', 'TOPO', 'GEO', 'LSRD', 'REST', '']), 'LSRK'),
-  /** Default: `'radio'`. */
+  /** The convention of velocities in `start` and `width`. Default: `'radio'`. */
   veltype: parameter(choice(['radio', 'optical']), 'radio'),
-  /** Default: the one in the file, or else the middle of the selected band. */
+  /** The frequency of zero velocity. Default: the one in the file, or else the middle of the selected band. */
   restfreq: parameter(Frequency, ''),
   /** The frequency that an `'mfs'` image is labelled with. Default: the middle of the band. */
   reffreq: parameter(Frequency, ''),

@@ -36,7 +36,7 @@ import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
 import type { ScratchSamples } from './samples.ts'
 import { maxRowsOf, readPartRows, readValues } from './samples.ts'
-import type { GroupParts, PartRows, Sampling } from './types.ts'
+import type { PartRows, Sampling } from './types.ts'
 
 /** What the scratch takes for each sample: a complex value and two weights. */
 const BYTES_PER_SAMPLE = 16
@@ -213,17 +213,3 @@ export const regrid = defineStage({
     return { sampling, values: fullHash(sampled.map(({ values }) => values)) }
   },
 })
-
-/** Joins the samplings of the groups that share a density of weight, and says where each group's parts are in them. */
-export function joinSamplings(
-  densities: readonly number[],
-  samplings: readonly Sampling[],
-): { shares: GroupParts[]; joined: Sampling[] } {
-  const joined: Sampling[] = []
-  const shares = densities.map((density, track): GroupParts => {
-    const [before = { parts: [], extent: widestExtent([]) }, own] = [joined[density], samplings[track]]
-    joined[density] = { parts: before.parts.concat(own.parts), extent: widestExtent([before, own]) }
-    return { aperture: density, track, first: before.parts.length, end: joined[density].parts.length }
-  })
-  return { shares, joined }
-}

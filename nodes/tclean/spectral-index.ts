@@ -5,10 +5,14 @@ import type { Handle } from '../../graph/core/handle.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { defineStage } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { DataError } from '../../src/errors.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
-import { BEAM_FREQUENCIES, withoutBeamSpectrum } from '../../src/imaging/clean/taylor-beam.ts'
+import {
+  BEAM_FREQUENCIES,
+  beamGeometries,
+  requireOneBeam,
+  withoutBeamSpectrum,
+} from '../../src/imaging/clean/taylor-beam.ts'
 import type { IndexMap } from '../../src/imaging/clean/taylor-index.ts'
 import { indexMap } from '../../src/imaging/clean/taylor-index.ts'
 import { CYCLE_IMAGES, OVERHEAD_BYTES } from '../../src/imaging/planes/memory.ts'
@@ -35,11 +39,7 @@ const skyTermStage = defineStage({
     planeMemory(geometry) + (terms.length + BEAM_FREQUENCIES.length + 1) * planeBytes(geometry),
   run: ({ terms, beam, geometry }: SkyTermInput, work): Artifact =>
     scoped(() => {
-      // A higher frequency shrinks the pattern, as larger pixels do. These never switch it to another band's fit.
-      const beams = BEAM_FREQUENCIES.map((factor) => {
-        const scaled = { ...geometry, cellX: factor * geometry.cellX, cellY: factor * geometry.cellY }
-        return readPlane(work, { kind: 'primaryBeam', beam }, scaled)
-      })
+      const beams = beamGeometries(geometry).map((scaled) => readPlane(work, { kind: 'primaryBeam', beam }, scaled))
       const images = terms.map((plane) => readPlane(work, plane, geometry))
       return work.keep(withoutBeamSpectrum(images, beams))
     }),
@@ -64,27 +64,18 @@ const spectralIndex = defineStage({
     }),
 })
 
-function dishesOf({ beams, dishes }: Setup): NonNullable<Setup['dishes']> {
-  if (beams === 'single' && dishes) return dishes
-  const cause = beams === 'single' ? 'the file does not give the size of its dishes' : 'the data have several'
-  throw new DataError(
-    `tclean: a spectral index or a corrected Taylor term needs the spectrum of one primary beam, but ${cause}. ` +
-      'Select one field and size of dish, or work from the uncorrected .image.tt0 and .image.tt1.',
-  )
-}
-
 /** `images` are the restored terms, up to the one that is wanted. */
 const skyTerm = defineTask({
   name: 'tclean.skyTerm',
   internal: true,
   describe({ setup }: { setup: Setup }): ImageDescription {
-    dishesOf(setup)
+    requireOneBeam(setup)
     return { header: setup.header }
   },
   run: ({ setup, images }: { setup: Setup; images: readonly Image[] }, _, context) =>
     Effect.gen(function* () {
       const { geometry, spectral } = setup.header
-      const beam = { ...dishesOf(setup), frequency: spectral.channels[0].frequency, limit: 0 }
+      const beam = { ...requireOneBeam(setup), frequency: spectral.channels[0].frequency, limit: 0 }
       const input = { terms: images.map(({ planes }) => planes[0]), beam, geometry }
       const pixels = yield* context.call(skyTermStage, input)
       const term: Image = { ...images[images.length - 1], planes: [{ kind: 'pixels', pixels }] }

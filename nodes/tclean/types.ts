@@ -4,7 +4,7 @@ import type { Beam, Geometry } from '../../src/image/header.ts'
 import type { CleanOutcome } from '../../src/imaging/clean/outcome.ts'
 import type { Extent } from '../../src/imaging/gridding/samples.ts'
 import type { DensityBox, WeightingWith } from '../../src/imaging/gridding/weighting.ts'
-import type { PlacedGroup } from '../../src/imaging/mosaic/baseline-groups.ts'
+import type { GroupParts, PlacedGroup } from '../../src/imaging/mosaic/baseline-groups.ts'
 import type { PatchWeight } from '../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../src/imaging/mosaic/patch.ts'
@@ -12,7 +12,6 @@ import type { SampleSums } from '../../src/imaging/planes/grid.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
 import type { ImageSetup } from '../../src/imaging/setup/types.ts'
-import type { Span } from '../../system/spans.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
 
 /** All that follows from the metadata. */
@@ -128,13 +127,6 @@ export interface CleanedPlane extends CleanState, Omit<CleanOutcome, keyof Clean
 
 /** Null for an empty plane. */
 export type CleanedCube = readonly (CleanedPlane | null)[]
-
-/** One baseline group's samples of a plane: some of the parts of one sampling. */
-export interface GroupParts extends Span {
-  /** Indices into `Coverage.apertures` and in `Pointings.tracks`. */
-  readonly aperture: number
-  readonly track: number
-}
 
 export interface SampledPatch extends Patch {
   readonly shares: readonly GroupParts[]

@@ -31,7 +31,7 @@ const RestoringBeam = parsed(
 )
 
 export const weightParameters = {
-  /** Default: `'natural'`. */
+  /** How samples are weighted by their place in the uv plane. Default: `'natural'`. */
   weighting: parameter(
     choice(['natural', 'uniform', 'superuniform', 'briggs', 'briggsbwtaper', 'briggsabs', 'radial']),
     'natural',

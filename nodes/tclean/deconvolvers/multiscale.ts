@@ -1,12 +1,9 @@
 // The multiscale clean: components of several sizes.
 
-import type { Work } from '../../../graph/core/stage.ts'
 import { defineStage } from '../../../graph/core/stage.ts'
-import { ParameterError } from '../../../src/errors.ts'
-import type { Geometry } from '../../../src/image/header.ts'
+import { checkScales } from '../../../src/imaging/clean/check-method.ts'
 import { multiscale } from '../../../src/imaging/clean/multiscale.ts'
 import { multiscaleMemory, Responses } from '../../../src/imaging/clean/multiscale-responses.ts'
-import { fitsImage } from '../../../src/imaging/clean/scales.ts'
 import { readMask } from '../../kit/planes/clean-parts.ts'
 import { heldIn, planeSlot, residualOf, widePsfOf } from '../held.ts'
 import type { Deconvolver, Method, Minor, MinorInput } from './record.ts'
@@ -29,23 +26,13 @@ const minor = defineStage<MinorInput & Omit<Method, 'name'>, Minor>({
   generalise: withoutCap,
 })
 
-function checkScales(work: Work, scales: readonly number[], geometry: Geometry): void {
-  const large = scales.filter((radius) => !fitsImage(radius, geometry))
-  if (large.length === 0) return
-  const fault =
-    `tclean: scales holds ${large.join(', ')}, too large for an image of ${geometry.nx} x ${geometry.ny} pixels. ` +
-    'A scale is a radius in pixels, and must be under a third of the shorter side.'
-  if (large.length === scales.length) throw new ParameterError(`${fault} Give smaller scales, or a larger imsize.`)
-  work.warn(`${fault} Only ${scales.slice(0, -large.length).join(', ')} will be used.`)
-}
-
 export const multiscaleDeconvolver: Deconvolver<'multiscale'> = {
   name: 'multiscale',
   hasScales: true,
   memory: multiscaleMemory,
   cycle(work, cycle) {
     const [input, { scales, bias }] = [minorInput(cycle), cycle.method]
-    checkScales(work, scales, input.geometry)
+    checkScales(scales, input.geometry, work.warn.bind(work))
     return callMinor(work, minor, { ...input, scales, bias }, cycle.cap)
   },
 }

@@ -10,8 +10,8 @@ import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { combineRuns } from '../../../src/imaging/clean/mask.ts'
 import type { PlaneSamples } from '../../../src/imaging/gridding/samples.ts'
 import { widestExtent } from '../../../src/imaging/gridding/samples.ts'
-import type { SourcedBlock } from '../../../src/imaging/mosaic/baseline-groups.ts'
-import { groupBaselines } from '../../../src/imaging/mosaic/baseline-groups.ts'
+import type { GroupParts, SourcedBlock } from '../../../src/imaging/mosaic/baseline-groups.ts'
+import { groupBaselines, joinSamplings } from '../../../src/imaging/mosaic/baseline-groups.ts'
 import type { Mosaic, PatchWeight, PatchWithSamples } from '../../../src/imaging/mosaic/grid.ts'
 import { beamAndPsf, gridTypicalPsf, sumDirtyPatches, weighPatch, wholePsf } from '../../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
@@ -27,14 +27,12 @@ import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
 import { newWidePsf, readMask } from '../../kit/planes/clean-parts.ts'
 import type { Plane } from '../../kit/planes/image.ts'
 import { heldIn, keepPeaked, keepWidePsf, planeSlot, readFloats } from '../held.ts'
-import { joinSamplings } from '../regrid.ts'
 import type { ScratchSamples } from '../samples.ts'
 import { countSamples, planeSamples, sizeOfPlane } from '../samples.ts'
 import type {
   CleanState,
   Coverage,
   GriddedPlane,
-  GroupParts,
   MosaicPlane,
   MosaicResponse,
   Peaked,

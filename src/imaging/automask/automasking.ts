@@ -3,15 +3,15 @@
 import { ParameterError } from '../../errors.ts'
 import { antennaName, baselinesOf } from '../../vis/look/antennas.ts'
 import type { Warn } from '../../warn.ts'
-import type { ArrayShape, Preset, Settings } from './settings.ts'
+import type { ArrayShape, AutomaskSettings, Preset } from './settings.ts'
 import { CASA_SETTINGS, PRESETS, presetFor, presetSettings } from './settings.ts'
 
-export const SETTING_NAMES = Object.keys(CASA_SETTINGS) as (keyof Settings)[]
+export const SETTING_NAMES = Object.keys(CASA_SETTINGS) as (keyof AutomaskSettings)[]
 
 /** Null if neither the mask nor the threshold comes from the noise. */
 export type Automasking = {
   /** Absent unless the masks are automatic. */
-  readonly settings?: Settings
+  readonly settings?: AutomaskSettings
   readonly nsigma: number
   readonly fastnoise: boolean
   /** Only pixels where the primary beam is above this level count. */
@@ -19,7 +19,7 @@ export type Automasking = {
   readonly verbose: boolean
 } | null
 
-export interface AutomaskOptions extends Partial<Settings> {
+export interface AutomaskOptions extends Partial<AutomaskSettings> {
   readonly usemask: string
   readonly automask: Preset | 'casa' | 'pipeline'
   readonly specmode: string
@@ -57,7 +57,7 @@ function pipelinePreset(array: ArrayShape): Preset {
   )
 }
 
-function notePreset(note: Warn, preset: Preset, array: ArrayShape | undefined, taken: Partial<Settings>): void {
+function notePreset(note: Warn, preset: Preset, array: ArrayShape | undefined, taken: Partial<AutomaskSettings>): void {
   const reason = array ? `, as three quarters of the baselines are within ${Math.round(array.baseline)} m` : ''
   const listed = Object.entries(taken).map(([name, value]) => `${name} ${value}`)
   note(
@@ -74,7 +74,7 @@ export function chooseAutomasking(
 ): Automasking {
   const { usemask, automask, nsigma, pblimit, verbose } = options
   const names = SETTING_NAMES.filter((name) => options[name] !== undefined)
-  const given: Partial<Settings> = Object.fromEntries(names.map((name) => [name, options[name]]))
+  const given: Partial<AutomaskSettings> = Object.fromEntries(names.map((name) => [name, options[name]]))
   if (usemask !== 'auto-multithresh') {
     if (automask !== 'casa') {
       throw new ParameterError(`tclean: automask = '${automask}' needs usemask: 'auto-multithresh'. Add that.`)

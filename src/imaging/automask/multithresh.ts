@@ -11,7 +11,7 @@ import { scoped } from '../../kernels/heap.ts'
 import type { MaskRuns } from '../clean/mask.ts'
 import { combineRuns } from '../clean/mask.ts'
 import { grow, prune, runsBeyond } from './regions.ts'
-import type { Settings } from './settings.ts'
+import type { AutomaskSettings } from './settings.ts'
 import type { Stamp } from './widen.ts'
 import { stampOf, widen } from './widen.ts'
 
@@ -26,22 +26,25 @@ export interface MaskLevels {
   readonly negative?: number
 }
 
-export type Shaping = Pick<Settings, 'smoothfactor' | 'minbeamfrac' | 'cutthreshold' | 'growiterations' | 'dogrowprune'>
+export type Shaping = Pick<
+  AutomaskSettings,
+  'smoothfactor' | 'minbeamfrac' | 'cutthreshold' | 'growiterations' | 'dogrowprune'
+>
 
 /** `sidelobe` is the largest that a sidelobe can be, in Jy/beam. */
 export function levelsOf(
-  settings: Settings,
+  settings: AutomaskSettings,
   { median, sigma }: ImageNoise,
   sidelobe: number,
   mayGrow: boolean,
 ): MaskLevels & { readonly isNoiseLimited: boolean } {
-  const least = settings.sidelobethreshold * sidelobe
-  const height = (sigmas: number): number => Math.max(least, sigmas * sigma)
+  const minHeight = settings.sidelobethreshold * sidelobe
+  const height = (sigmas: number): number => Math.max(minHeight, sigmas * sigma)
   return {
     high: median + height(settings.noisethreshold),
     low: mayGrow && settings.growiterations > 0 ? median + height(settings.lownoisethreshold) : undefined,
     negative: settings.negativethreshold > 0 ? median - height(settings.negativethreshold) : undefined,
-    isNoiseLimited: settings.noisethreshold * sigma > least,
+    isNoiseLimited: settings.noisethreshold * sigma > minHeight,
   }
 }
 
@@ -55,11 +58,11 @@ export function nextMask(
   { high, low, negative }: MaskLevels,
   { smoothfactor, minbeamfrac, cutthreshold, growiterations, dogrowprune }: Shaping,
 ): MaskRuns {
-  const least = (minbeamfrac * beamArea(beam)) / (geometry.cellX * geometry.cellY)
-  const parts = [prune(runsBeyond(residual, area, high), geometry, least)]
+  const minArea = (minbeamfrac * beamArea(beam)) / (geometry.cellX * geometry.cellY)
+  const parts = [prune(runsBeyond(residual, area, high), geometry, minArea)]
   if (low !== undefined && before.length > 0) {
     const grown = grow(before, residual, geometry, area, low, growiterations)
-    parts.push(dogrowprune ? prune(grown, geometry, least) : grown)
+    parts.push(dogrowprune ? prune(grown, geometry, minArea) : grown)
   }
   if (negative !== undefined) parts.push(runsBeyond(residual, area, negative, -1))
 

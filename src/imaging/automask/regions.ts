@@ -1,9 +1,9 @@
 // Finding, pruning and growing the regions of a mask. Pixels are in the kernels' memory, and masks are outside it.
-
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import { type MaskRuns, paintRuns } from '../clean/mask.ts'
+import type { MaskRuns } from '../clean/mask.ts'
+import { paintRuns } from '../clean/mask.ts'
 
 const appendRunsAbove = kernel('appendRunsAbove')
 const floodAbove = kernel('floodAbove')
@@ -34,11 +34,11 @@ export function spansOf(runs: MaskRuns, nx: number): number[] {
   return spans
 }
 
-/** Leaves out the regions of fewer than `least` pixels. Pixels that share only a corner are not joined. */
-export function prune(runs: MaskRuns, { nx }: Geometry, least: number): MaskRuns {
-  if (least <= 1) return runs
+/** Leaves out the regions of fewer than `minArea` pixels. Pixels that share only a corner are not joined. */
+export function prune(runs: MaskRuns, { nx }: Geometry, minArea: number): MaskRuns {
+  if (minArea <= 1) return runs
   const spans = spansOf(runs, nx)
-  // At a span's place is the span that it was joined to, and at a region's root, next to that, the region's area.
+  // A union-find: links[span] is the span that it was joined to, and for a region's root, links[root + 1] is its area.
   const links = new Int32Array(spans.length)
   const rootOf = (span: number): number => {
     while (links[span] !== span) span = links[span] = links[links[span]]
@@ -57,7 +57,7 @@ export function prune(runs: MaskRuns, { nx }: Geometry, least: number): MaskRuns
   }
   const kept: number[] = []
   for (let span = 0; span < spans.length; span += 2) {
-    if (links[rootOf(span) + 1] < least) continue
+    if (links[rootOf(span) + 1] < minArea) continue
     if (kept[kept.length - 1] === spans[span]) kept[kept.length - 1] = spans[span + 1]
     else kept.push(spans[span], spans[span + 1])
   }

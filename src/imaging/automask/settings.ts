@@ -14,15 +14,15 @@ export const CASA_SETTINGS = {
   fastnoise: true,
 }
 
-export type Settings = Readonly<typeof CASA_SETTINGS>
+export type AutomaskSettings = Readonly<typeof CASA_SETTINGS>
 
 export const PRESETS = ['12m-short', '12m-medium', '12m-long', '7m', '12m+7m'] as const
 export type Preset = (typeof PRESETS)[number]
 
 /** What a preset changes from CASA's defaults. */
-export function presetSettings(preset: Preset, isCube: boolean): Partial<Settings> {
+export function presetSettings(preset: Preset, isCube: boolean): Partial<AutomaskSettings> {
   const common = { minpercentchange: 1, fastnoise: false }
-  const twelve = (negativethreshold: number): Partial<Settings> =>
+  const twelve = (negativethreshold: number): Partial<AutomaskSettings> =>
     isCube ? { negativethreshold, growiterations: 50, ...common } : common
   switch (preset) {
     case '12m-short':
@@ -40,13 +40,13 @@ export function presetSettings(preset: Preset, isCube: boolean): Partial<Setting
 
 /** In metres. */
 export interface ArrayShape {
-  /** Those of the dishes that have data, each once. */
+  /** The distinct diameters of the dishes that have data. */
   readonly diameters: readonly number[]
   /** Three quarters of the baselines are no longer than this. */
   readonly baseline: number
 }
 
-/** Nothing, unless the dishes are of ALMA's sizes. */
+/** The pipeline's preset for an array, or undefined if its dishes are not of ALMA's sizes. */
 export function presetFor({ diameters, baseline }: ArrayShape): Preset | undefined {
   const sizes = new Set(diameters.map(Math.round))
   const [hasTwelve, hasSeven] = [sizes.delete(12), sizes.delete(7)]

@@ -1,8 +1,9 @@
 // Before each minor cycle: where it may clean, and how much is left there.
+
 import type { ImageNoise } from '../../image/noise.ts'
 import type { MaskLevels, Shaping } from './multithresh.ts'
 import { levelsOf } from './multithresh.ts'
-import type { Settings } from './settings.ts'
+import type { AutomaskSettings } from './settings.ts'
 
 /** The caller's name for some MaskRuns. Its size is 0 if they hold no pixel. */
 export interface KeptMask {
@@ -15,7 +16,7 @@ export interface MaskPolicy<Mask, Limit> {
   readonly mask?: Mask
   /** Present if the noise is measured, which is done where the beam is above its limit. */
   readonly noise?: { readonly nsigma: number; readonly fastnoise: boolean; readonly beam?: Limit }
-  readonly automask?: Settings
+  readonly automask?: AutomaskSettings
   /**
    * CASA gives the masks of an image's last cycle. For its only plane that is the one last used, and for most planes of
    * a cube, which finish before the slowest does, the one drawn after that.

@@ -24,7 +24,7 @@ export interface Stamp {
 
 const inFours = (count: number): number => 4 * Math.ceil(count / 4)
 
-/** It belongs to the caller's scope. */
+/** The stamp of a Gaussian. It belongs to the caller's scope. */
 export function stampOf(beam: Beam, geometry: Geometry): Stamp {
   const gaussian = gaussianKernel(beam, geometry, geometry.nx - 1, geometry.ny - 1)
   const width = inFours(2 * gaussian.halfX + 1)

@@ -1,5 +1,6 @@
 // The part of an image that a multiscale cycle works in. It holds every blob that the mask allows, so the cycle can
 // treat it as a small image of its own.
+
 import type { Geometry } from '../../image/header.ts'
 import { floats } from '../../kernels/heap.ts'
 import type { Components } from './components.ts'
@@ -8,8 +9,8 @@ import type { MaskRuns } from './mask.ts'
 /** Sides are rounded up to this, so that a mask that grows a little keeps its frame's size, and so its responses. */
 const SIDE_STEP = 32
 
-export interface Frame extends Geometry {
-  /** The image's pixel at the frame's first. */
+export interface ImageFrame extends Geometry {
+  /** Where the frame's first pixel lies in the image. */
   readonly left: number
   readonly bottom: number
 }
@@ -24,24 +25,24 @@ function eachSpan(mask: MaskRuns, nx: number, visit: (y: number, first: number, 
 }
 
 /** The mask's bounding box, with at least `margin` pixels round it where the image has them. */
-export function frameOf(image: Geometry, mask: MaskRuns | undefined, margin: number): Frame {
+export function frameOf(image: Geometry, mask: MaskRuns | undefined, margin: number): ImageFrame {
   if (!mask?.length) return { ...image, left: 0, bottom: 0 }
-  let [least, most] = [image.nx, 0]
+  let [minX, maxX] = [image.nx, 0]
   eachSpan(mask, image.nx, (_, first, end) => {
-    least = Math.min(least, first)
-    most = Math.max(most, end)
+    minX = Math.min(minX, first)
+    maxX = Math.max(maxX, end)
   })
   const along = (first: number, end: number, length: number): [number, number] => {
     const start = Math.max(first - margin, 0)
     const side = Math.min(SIDE_STEP * Math.ceil((Math.min(end + margin, length) - start) / SIDE_STEP), length)
     return [Math.min(start, length - side), side]
   }
-  const [left, nx] = along(least, most, image.nx)
+  const [left, nx] = along(minX, maxX, image.nx)
   const [bottom, ny] = along(Math.floor(mask[0] / image.nx), Math.ceil(mask[mask.length - 1] / image.nx), image.ny)
   return { ...image, nx, ny, left, bottom }
 }
 
-export function cutToFrame(pixels: Float32Array, image: Geometry, { nx, ny, left, bottom }: Frame): Float32Array {
+export function cutToFrame(pixels: Float32Array, image: Geometry, { nx, ny, left, bottom }: ImageFrame): Float32Array {
   const cut = floats(nx * ny)
   for (let y = 0; y < ny; y++) {
     const first = (bottom + y) * image.nx + left
@@ -50,7 +51,7 @@ export function cutToFrame(pixels: Float32Array, image: Geometry, { nx, ny, left
   return cut
 }
 
-export function maskInFrame(mask: MaskRuns, image: Geometry, { nx, left, bottom }: Frame): MaskRuns {
+export function maskInFrame(mask: MaskRuns, image: Geometry, { nx, left, bottom }: ImageFrame): MaskRuns {
   const edges: number[] = []
   eachSpan(mask, image.nx, (y, first, end) => {
     const row = (y - bottom) * nx - left
@@ -61,8 +62,8 @@ export function maskInFrame(mask: MaskRuns, image: Geometry, { nx, left, bottom 
   return Int32Array.from(edges)
 }
 
-/** A frame's layered components as the image's. */
-export function placeInImage({ pixels, fluxes }: Components, image: Geometry, frame: Frame): Components {
+/** Renumbers layered components from a frame's pixels to the image's. */
+export function placeInImage({ pixels, fluxes }: Components, image: Geometry, frame: ImageFrame): Components {
   const moved = pixels.map((pixel) => {
     const row = Math.floor(pixel / frame.nx)
     const y = Math.floor(row / frame.ny) * image.ny + frame.bottom + (row % frame.ny)

@@ -1,18 +1,13 @@
 import type { Geometry } from '../../image/header.ts'
-import { floats, type Held, hold, zeroed } from '../../kernels/heap.ts'
-import {
-  addConvolution,
-  newSymmetricKernel,
-  rowsOf,
-  type SymmetricKernel,
-  type Transfer,
-  transferOf,
-} from '../fourier/convolve.ts'
+import type { Held } from '../../kernels/heap.ts'
+import { floats, hold, zeroed } from '../../kernels/heap.ts'
+import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
+import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../fourier/convolve.ts'
 import type { RowSource } from '../fourier/half-spectrum.ts'
 import { transformLength } from '../fourier/plan.ts'
 import { fitsImage, heldBlob, reachOf } from './scales.ts'
 
-/** A blob's upper half. */
+/** A blob as a symmetric kernel, which stores only its upper half. */
 function kernelOf(radius: number): SymmetricKernel {
   const { half, pixels } = heldBlob(radius)
   return { halfX: half, halfY: half, pixels: pixels.subarray(half * (2 * half + 1)) }

@@ -9,10 +9,14 @@ import type { Geometry } from '../../image/header.ts'
 import { floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
-import { addComponents, type Components, NO_COMPONENTS } from './components.ts'
-import { type MinorCycle, peakOf } from './hogbom.ts'
-import { blankOutside, type MaskRuns, maskArea, paintRuns } from './mask.ts'
-import { cutToFrame, type Frame, frameOf, maskInFrame, placeInImage } from './multiscale-frame.ts'
+import type { Components } from './components.ts'
+import { addComponents, NO_COMPONENTS } from './components.ts'
+import type { MinorCycle } from './hogbom.ts'
+import { peakOf } from './hogbom.ts'
+import type { MaskRuns } from './mask.ts'
+import { blankOutside, maskArea, paintRuns } from './mask.ts'
+import type { ImageFrame } from './multiscale-frame.ts'
+import { cutToFrame, frameOf, maskInFrame, placeInImage } from './multiscale-frame.ts'
 import type { Responses } from './multiscale-responses.ts'
 import { borderOf, fitsImage, flatten, heldBlob, reachOf } from './scales.ts'
 import { subtractByTransform } from './subtract.ts'
@@ -47,20 +51,20 @@ export interface MultiscaleRequest {
 }
 
 /** A scale that this cycle can use. */
-interface Scale {
+interface UsableScale {
   readonly radius: number
   readonly layer: number
   /** Where in the frame its blobs may be centred. */
   readonly centres: MaskRuns
-  /** Q. */
+  /** Q: the peak of the PSF smoothed twice by its blob. */
   readonly response: number
-  /** sqrt(b / Q). */
+  /** sqrt(b / Q), which turns its smoothed residual into a score. */
   readonly weight: number
 }
 
 /** Strips of a scale's smoothed residual, as `listStrips` makes them, and the flux taken at each of their pixels. */
 interface List {
-  readonly scale: Scale
+  readonly scale: UsableScale
   readonly places: Int32Array
   readonly values: Float32Array
   readonly taken: Float32Array
@@ -69,7 +73,7 @@ interface List {
 }
 
 /** The frame's pixels that are clear of the image's border, and where `cover`, if given, is high enough. */
-function centresOf(radius: number, image: Geometry, frame: Frame, cover?: Float32Array): MaskRuns {
+function centresOf(radius: number, image: Geometry, frame: ImageFrame, cover?: Float32Array): MaskRuns {
   const border = borderOf(radius)
   const [first, end] = [Math.max(border - frame.left, 0), Math.min(image.nx - border - frame.left, frame.nx)]
   const edges: number[] = []
@@ -84,7 +88,12 @@ function centresOf(radius: number, image: Geometry, frame: Frame, cover?: Float3
   return Int32Array.from(edges)
 }
 
-function usableScales(request: MultiscaleRequest, radii: number[], frame: Frame, responses: Responses): Scale[] {
+function usableScales(
+  request: MultiscaleRequest,
+  radii: number[],
+  frame: ImageFrame,
+  responses: Responses,
+): UsableScale[] {
   const { geometry, scales, bias } = request
   return scoped(() => {
     const mask = request.mask && maskInFrame(request.mask, geometry, frame)
@@ -104,7 +113,13 @@ function usableScales(request: MultiscaleRequest, radii: number[], frame: Frame,
   })
 }
 
-function listsOf(residual: Float32Array, frame: Frame, scales: Scale[], responses: Responses, level: number): List[] {
+function listsOf(
+  residual: Float32Array,
+  frame: ImageFrame,
+  scales: UsableScale[],
+  responses: Responses,
+  level: number,
+): List[] {
   const { nx, ny } = frame
   const smoothed = floats(nx * ny)
   return scales.map((scale) => {
@@ -116,7 +131,7 @@ function listsOf(residual: Float32Array, frame: Frame, scales: Scale[], response
   })
 }
 
-function takenFrom(lists: readonly List[], { nx, ny }: Frame): Components {
+function takenFrom(lists: readonly List[], { nx, ny }: ImageFrame): Components {
   const pixels: number[] = []
   const fluxes: number[] = []
   for (const { scale, places, taken, count } of lists) {
@@ -135,7 +150,7 @@ type Ending = 'done' | 'cap' | 'level'
 /** Takes components from the lists, counting on from `iterations`. */
 function cleanLists(
   lists: readonly List[],
-  { nx }: Frame,
+  { nx }: ImageFrame,
   responses: Responses,
   { gain, threshold, cap }: MultiscaleRequest,
   level: number,
@@ -195,7 +210,7 @@ export function multiscale(
   const scales = usableScales(request, radii, frame, responses)
   if (scales.length === 0) return { components: NO_COMPONENTS, iterations: 0, reachedThreshold: true }
   // Under this score, every scale's |R / Q| is under the threshold.
-  const leastScore = threshold * Math.min(1, ...scales.map(({ weight, response }) => weight * response))
+  const minScore = threshold * Math.min(1, ...scales.map(({ weight, response }) => weight * response))
   const layers = request.scales.filter((radius) => radius > 0)
 
   return scoped(() => {
@@ -208,7 +223,7 @@ export function multiscale(
         return { ...cleanLists(lists, frame, responses, request, level, done), added: takenFrom(lists, frame) }
       })
       model = addComponents(model, added)
-      if (ending !== 'level' || TRUSTED * level <= leastScore) {
+      if (ending !== 'level' || TRUSTED * level <= minScore) {
         return { components: placeInImage(model, geometry, frame), iterations, reachedThreshold: ending !== 'cap' }
       }
       if (iterations > done) subtractByTransform(left, flatten(added, frame, layers), responses.psfTransfer())

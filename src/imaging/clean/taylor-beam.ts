@@ -1,6 +1,10 @@
 // The primary beam narrows with frequency, so away from its centre it steepens a source's spectrum: by 1.4 in spectral
 // index at half power. Dividing the image's Taylor series by the beam's own takes that out.
+
+import { DataError } from '../../errors.ts'
+import type { Geometry } from '../../image/header.ts'
 import { BLANK_BITS } from '../../image/header.ts'
+import type { ImageBeams } from '../setup/types.ts'
 
 /**
  * The beam's series comes from its values at five frequencies, this part of the reference frequency apart. Closer ones
@@ -37,4 +41,20 @@ export function withoutBeamSpectrum(terms: readonly Float32Array[], beams: reado
     if (!Number.isFinite(last[pixel])) bits[pixel] = BLANK_BITS
   }
   return last
+}
+
+/**
+ * The pixels on which the reference frequency's beam looks as it does at each of BEAM_FREQUENCIES. A higher frequency
+ * shrinks the pattern, as larger pixels do, and larger pixels never switch it to another band's fit.
+ */
+export const beamGeometries = (geometry: Geometry): Geometry[] =>
+  BEAM_FREQUENCIES.map((factor) => ({ ...geometry, cellX: factor * geometry.cellX, cellY: factor * geometry.cellY }))
+
+export function requireOneBeam({ beams, dishes }: ImageBeams): NonNullable<ImageBeams['dishes']> {
+  if (beams === 'single' && dishes) return dishes
+  const cause = beams === 'single' ? 'the file does not give the size of its dishes' : 'the data have several'
+  throw new DataError(
+    `tclean: a spectral index or a corrected Taylor term needs the spectrum of one primary beam, but ${cause}. ` +
+      'Select one field and size of dish, or work from the uncorrected .image.tt0 and .image.tt1.',
+  )
 }

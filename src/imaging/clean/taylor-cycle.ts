@@ -8,12 +8,13 @@
 import type { Geometry } from '../../image/header.ts'
 import { scoped } from '../../kernels/heap.ts'
 import { square } from '../../kernels/math.ts'
+import { imageBytes } from '../planes/memory.ts'
 import type { Components } from './components.ts'
 import type { MaskRuns } from './mask.ts'
 import { cutToFrame, frameOf, maskInFrame, placeInImage } from './multiscale-frame.ts'
-import type { Responses } from './multiscale-responses.ts'
+import { multiscaleMemory, type Responses } from './multiscale-responses.ts'
 import { borderOf, fitsImage, reachOf } from './scales.ts'
-import { leastShare, whitening } from './taylor-hessian.ts'
+import { minTermShare, whitening } from './taylor-hessian.ts'
 import { centresOf, Layer } from './taylor-layer.ts'
 
 /** Sidelobes may lift a pixel from this part of the threshold to above it. */
@@ -50,7 +51,7 @@ function cleanFrame(
   const stride = 2 * geometry.nx - 1
   const momentsOf = (radius: number): number[] =>
     responses.map((one) => one.between(radius, radius).pixels[geometry.nx - 1])
-  const least = square(LISTED_FROM * threshold)
+  const minScore = square(LISTED_FROM * threshold)
   // The first PSF peaks at 1, whatever its packing says, so that the points' first term is the residual itself.
   const ofPoint = [1, ...momentsOf(0).slice(1)]
   const layers: { layer: Layer; favour: number; offset: number }[] = []
@@ -62,7 +63,7 @@ function cleanFrame(
       if (!isPoint && (favour <= 0 || !fitsImage(radius, geometry))) continue
       const whiten = isPoint
         ? whitening(ofPoint, () => 0)
-        : whitening(momentsOf(radius), (term) => leastShare(epsilon) * ofPoint[2 * term])
+        : whitening(momentsOf(radius), (term) => minTermShare(epsilon) * ofPoint[2 * term])
       if (!whiten) {
         if (isPoint) throw new Error('The Hessian of the Taylor terms is singular.')
         unseen.push(radius)
@@ -70,7 +71,7 @@ function cleanFrame(
       }
       const centres = isPoint ? mask : centresOf(radius, geometry, responses[0], mask)
       const layer = new Layer(
-        { radius, whiten, centres, level: isPoint ? least : least / favour },
+        { radius, whiten, centres, level: isPoint ? minScore : minScore / favour },
         residuals,
         responses,
         geometry,
@@ -83,7 +84,7 @@ function cleanFrame(
       const { layer, favour, offset } = layers.reduce((best, other) =>
         other.favour * other.layer.score > best.favour * best.layer.score ? other : best,
       )
-      const reachedThreshold = layers[0].layer.peak <= Math.fround(threshold) || !(favour * layer.score > least)
+      const reachedThreshold = layers[0].layer.peak <= Math.fround(threshold) || !(favour * layer.score > minScore)
       if (reachedThreshold || iterations === cap) {
         const pixels = Int32Array.from(taken.keys()).sort()
         const components = residuals.map((_, term) => ({
@@ -129,3 +130,10 @@ export function cleanTerms(
     return { ...cycle, components: cycle.components.map((term) => placeInImage(term, geometry, frame)) }
   })
 }
+
+/** A Taylor term's residual, its working copy, and its model as pixels and fluxes. */
+const IMAGES_PER_TERM = 4
+
+/** The bytes needed beyond a Högbom cycle's. Each of the PSFs needs what a multiscale clean's does. */
+export const termsMemory = (geometry: Geometry, scales: readonly number[], terms: number): number =>
+  (2 * terms - 1) * multiscaleMemory(geometry, scales) + IMAGES_PER_TERM * terms * imageBytes(geometry)

@@ -2,9 +2,9 @@ export type TermMatrix = readonly (readonly number[])[]
 
 /**
  * The inverse W of the Hessian's Cholesky factor, so that H⁻¹ = WᵀW. Row t holds t + 1 numbers. There is none if what
- * some term t adds to the lower ones is no more than `least(t)`, and so is lost in the PSFs' own errors.
+ * some term t adds to the lower ones is no more than `minGain(t)`, and so is lost in the PSFs' own errors.
  */
-export function whitening(moments: readonly number[], least: (term: number) => number): TermMatrix | undefined {
+export function whitening(moments: readonly number[], minGain: (term: number) => number): TermMatrix | undefined {
   const rows: number[][] = []
   for (let term = 0; 2 * term < moments.length; term++) {
     // Gram-Schmidt: the power `term`, less its parts along the polynomials before it.
@@ -15,7 +15,7 @@ export function whitening(moments: readonly number[], least: (term: number) => n
       for (const [power, factor] of earlier.entries()) row[power] -= along * factor
       left -= along * along
     }
-    if (!(left > least(term))) return undefined
+    if (!(left > minGain(term))) return undefined
     rows.push(row.map((factor) => factor / Math.sqrt(left)))
   }
   return rows
@@ -28,4 +28,4 @@ export function inverseHessian(whiten: TermMatrix): TermMatrix {
 }
 
 /** A term is told from the lower ones only if it adds this part of its own moment, for PSFs gridded to `epsilon`. */
-export const leastShare = (epsilon: number): number => 3 * Math.max(epsilon, 1e-5)
+export const minTermShare = (epsilon: number): number => 3 * Math.max(epsilon, 1e-5)

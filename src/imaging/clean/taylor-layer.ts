@@ -34,7 +34,7 @@ export function centresOf(radius: number, { nx, ny }: Geometry, responses: Respo
   return combineRuns(inner, covered, (isInner, isCovered) => isInner && isCovered)
 }
 
-export interface Scale {
+export interface TermScale {
   readonly radius: number
   readonly whiten: TermMatrix
   /** Without it, every pixel is a candidate. */
@@ -44,7 +44,7 @@ export interface Scale {
 }
 
 export class Layer {
-  readonly scale: Scale
+  readonly scale: TermScale
   /** The most by which one component of this scale could lower chi-squared. */
   score = 0
   /** The largest absolute first term. */
@@ -64,7 +64,12 @@ export class Layer {
   #count = 0
   #best = 0
 
-  constructor(scale: Scale, residuals: readonly Float32Array[], responses: readonly Responses[], { nx, ny }: Geometry) {
+  constructor(
+    scale: TermScale,
+    residuals: readonly Float32Array[],
+    responses: readonly Responses[],
+    { nx, ny }: Geometry,
+  ) {
     this.scale = scale
     this.#responses = responses
     this.#nx = nx
@@ -97,7 +102,7 @@ export class Layer {
     })
     const { found } = this.#list.value
     this.#foundStrips = new Int32Array(found.buffer, found.byteOffset + 8 * LANES, LANES)
-    // Subtracting nothing finds the first peaks.
+    // A subtraction also finds the peaks, so subtracting no flux finds the first ones.
     this.subtract(radius, 0, new Array(terms).fill(0))
   }
 

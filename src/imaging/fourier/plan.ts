@@ -20,9 +20,9 @@ function radices(length: number): number[] | undefined {
   return rest === 1 ? found : undefined
 }
 
-/** The smallest multiple of 4, at least `least`, with no prime factor above 5. */
-export function transformLength(least: number): number {
-  let length = Math.max(8, Math.ceil(least / 4) * 4)
+/** The smallest multiple of 4, at least `minLength`, with no prime factor above 5. */
+export function transformLength(minLength: number): number {
+  let length = Math.max(8, Math.ceil(minLength / 4) * 4)
   while (!radices(length)) length += 4
   return length
 }

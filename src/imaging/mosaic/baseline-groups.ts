@@ -1,9 +1,13 @@
 // Divides the selected rows into a mosaic's baseline groups, and gives each group its patch of the image.
 // A group holds the baselines between two kinds of dish, in one field of one file.
+
+import type { Span } from '../../../system/spans.ts'
 import { DataError, ParameterError } from '../../errors.ts'
 import type { ImageHeader } from '../../image/header.ts'
 import { distinct, grouped, listRanges, once } from '../../lists.ts'
 import type { Warn } from '../../warn.ts'
+import type { Extent } from '../gridding/samples.ts'
+import { widestExtent } from '../gridding/samples.ts'
 import type { InputMapping, MappedBlock } from '../regrid/input-mapping.ts'
 import { frequencyRange } from '../regrid/input-mapping.ts'
 import { pointingPixel } from '../setup/field-pointing.ts'
@@ -151,4 +155,27 @@ export function groupBaselines<Source>(
     },
   )
   return { groups, patches, anchor: anchorOf(patches, highest, geometry) }
+}
+
+/** One baseline group's samples of a plane: some of the parts of one sampling. */
+export interface GroupParts extends Span {
+  /** The index of the joined sampling, and that of the group. */
+  readonly aperture: number
+  readonly track: number
+}
+
+type SamplingOf<Part> = { readonly parts: readonly Part[]; readonly extent: Extent }
+
+/** Joins the samplings of the groups that share a density of weight, and says where each group's parts are in them. */
+export function joinSamplings<Part>(
+  densities: readonly number[],
+  samplings: readonly SamplingOf<Part>[],
+): { shares: GroupParts[]; joined: SamplingOf<Part>[] } {
+  const joined: SamplingOf<Part>[] = []
+  const shares = densities.map((density, track): GroupParts => {
+    const [before = { parts: [], extent: widestExtent([]) }, own] = [joined[density], samplings[track]]
+    joined[density] = { parts: before.parts.concat(own.parts), extent: widestExtent([before, own]) }
+    return { aperture: density, track, first: before.parts.length, end: joined[density].parts.length }
+  })
+  return { shares, joined }
 }

@@ -11,7 +11,7 @@ export const UNKNOWN_DISH = -1
 
 export interface DishKinds {
   readonly dishes: readonly Dish[]
-  /** For each antenna, a place in `dishes`, or UNKNOWN_DISH. */
+  /** For each antenna, an index into `dishes`, or UNKNOWN_DISH. */
   readonly kinds: readonly number[]
   /** Whether all the antennas are of one kind, so that no row need be read. */
   readonly isUniform: boolean
@@ -42,7 +42,7 @@ export interface PairRows {
   isImaged: boolean
 }
 
-/** In the order of their first rows. */
+/** Groups a block's rows by the kinds of their two dishes, in the order of their first rows. */
 export function rowsByPair({ antenna1, antenna2, flagged }: RowDetails, { dishes, kinds }: DishKinds): PairRows[] {
   const groups = new Map<number, PairRows>()
   for (let row = 0; row < antenna1.length; row++) {

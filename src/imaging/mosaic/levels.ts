@@ -1,6 +1,7 @@
 // A mosaic's primary beam, which is an image of levels from 0 to 1.
 
-import { BLANK_BITS, type Geometry } from '../../image/header.ts'
+import type { Geometry } from '../../image/header.ts'
+import { BLANK_BITS } from '../../image/header.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { MaskRuns } from '../clean/mask.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
@@ -24,10 +25,10 @@ export function divideByLevels(pixels: Float32Array, levels: Float32Array, limit
 
 /** The pixels whose level is above `limit`. */
 export function runsAbove(levels: Float32Array, limit: number): MaskRuns {
-  const least = Math.fround(limit)
+  const level = Math.fround(limit)
   const edges: number[] = []
   for (let pixel = 0; pixel < levels.length; pixel++) {
-    if (levels[pixel] > least !== (edges.length % 2 === 1)) edges.push(pixel)
+    if (levels[pixel] > level !== (edges.length % 2 === 1)) edges.push(pixel)
   }
   if (edges.length % 2 === 1) edges.push(levels.length)
   return Int32Array.from(edges)

@@ -50,7 +50,7 @@ export function offsetOf(
 }
 
 /**
- * From a rotation of baselines to the image's centre, the matrix that aims them at the middle of a box instead.
+ * From a rotation of baselines to the image's centre, the matrix that points them at the middle of a box instead.
  *
  * A source's phase is ul + vm + wn. About (l, m, n), that is its value there plus (u - wl/n) dl + (v - wm/n) dm.
  * So the patch keeps the image's axes and projection, and its pixels are the image's own.

@@ -11,7 +11,7 @@ import type { PixelWindow } from '../gridding/gridder.ts'
 
 const applyRadialPattern = kernel('applyRadialPattern')
 
-/** A least power below this is a null, beyond which the voltage has the other sign. */
+/** A minimum of power below this is a null, beyond which the voltage has the other sign. */
 const NULL_POWER = 1e-6
 
 /** Where some baselines looked, and with what. */

@@ -106,3 +106,13 @@ export function checkWeights(
     )
   }
 }
+
+/** Refuses to clean planes that could not be restored. `chosen` are indices into `planes`. */
+export function requireBeams(planes: readonly PlaneFacts[], chosen: readonly number[]): void {
+  const beamless = chosen.filter((index) => !planes[index].psf.beam).sort((a, b) => a - b)
+  if (beamless.length > 0) {
+    throw new DataError(
+      `tclean: planes ${listRanges(beamless)} have no beam to be restored with. Check cell and imsize against the baselines.`,
+    )
+  }
+}

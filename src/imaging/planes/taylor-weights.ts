@@ -4,7 +4,7 @@ import { floats } from '../../kernels/heap.ts'
 import { rawKernels } from '../../kernels/instance.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
-import { inverseHessian, leastShare, whitening } from '../clean/taylor-hessian.ts'
+import { inverseHessian, minTermShare, whitening } from '../clean/taylor-hessian.ts'
 import type { PlaneSamples, Samples } from '../gridding/samples.ts'
 import { forEachSegment } from '../gridding/samples.ts'
 
@@ -43,7 +43,7 @@ export function taylorMoments(samples: PlaneSamples, terms: number, reference: n
     }),
   )
   const moments = sums.map((sum) => sum / sums[0])
-  const whiten = whitening(moments, (term) => leastShare(samples.epsilon) * moments[2 * term])
+  const whiten = whitening(moments, (term) => minTermShare(samples.epsilon) * moments[2 * term])
   if (!whiten) {
     const [from, middle] = [reference, reference * (1 + moments[1])].map((hertz) => formatQuantity(hertz, 'frequency'))
     throw new ParameterError(

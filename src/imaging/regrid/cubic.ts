@@ -5,7 +5,7 @@ import { integers, scoped } from '../../kernels/heap.ts'
 import type { ChannelGrid } from './taps.ts'
 import { cubicStart } from './taps.ts'
 
-/** Its first channel, its place in the output, and the four channels' gains. */
+/** A tap holds its first channel, its place in the output, and the four channels' gains. */
 const TAP_WORDS = 6
 
 /** Gathers the taps for the cubic kernels. */

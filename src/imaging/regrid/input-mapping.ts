@@ -1,8 +1,8 @@
 // How the selected blocks map onto the image. It follows from the metadata, and holds none of the data.
 
 import type { Span } from '../../../system/spans.ts'
-import { once } from '../../lists.ts'
-import { partsFor } from './layout.ts'
+import { largest, once, sum } from '../../lists.ts'
+import { maxSamplesByBlock, partsFor } from './layout.ts'
 import type { BlockMapping } from './regrid-chunk.ts'
 import type { ChannelGrid, PlaneRule } from './taps.ts'
 
@@ -66,4 +66,11 @@ export function joinMappings(mappings: readonly InputMapping[]): InputMapping {
 export function partsByWidth(mapping: InputMapping): (rule: PlaneRule) => Span[] {
   const [blocks, known] = [blockMappings(mapping), new Map<string, Span[]>()]
   return (rule) => once(known, rule.take === 'all' ? '' : `${rule.width}`, () => partsFor(blocks, rule))
+}
+
+/** The most samples that a plane of this one's width can have, and the most rows in one of its parts. */
+export function maxPlaneSamples(mapping: InputMapping, rule: PlaneRule): { samples: number; partRows: number } {
+  const blocks = blockMappings(mapping)
+  const rowsIn = partsFor(blocks, rule).map(({ first, end }) => sum(blocks.slice(first, end).map(({ rows }) => rows)))
+  return { samples: sum(maxSamplesByBlock(blocks, rule)), partRows: largest(rowsIn) }
 }

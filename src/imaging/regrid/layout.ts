@@ -11,7 +11,7 @@ export const PART_SAMPLES = 1 << 21
 type Sized = Tuning & { readonly rows: number }
 
 /** What each block gives a plane of this one's width, if the plane lies within its band. */
-export function samplesAtMost(blocks: readonly Sized[], rule: PlaneRule): number[] {
+export function maxSamplesByBlock(blocks: readonly Sized[], rule: PlaneRule): number[] {
   return blocks.map(({ band: { frequencies, widths }, rows }) => {
     const spanned = rule.take === 'all' ? Infinity : Math.round(Math.abs(rule.width / widths[0]))
     return rows * Math.max(1, Math.min(frequencies.length, spanned || 1))
@@ -20,7 +20,7 @@ export function samplesAtMost(blocks: readonly Sized[], rule: PlaneRule): number
 
 /** Divides blocks into parts. It follows from the data and from one plane's width, never from the other planes. */
 export const partsFor = (blocks: readonly Sized[], rule: PlaneRule): Span[] =>
-  spansOf(samplesAtMost(blocks, rule), PART_SAMPLES)
+  spansOf(maxSamplesByBlock(blocks, rule), PART_SAMPLES)
 
 /** Places in a scratch, which holds all the values, then two sets of weights, then u and v, weights and w by row. */
 export interface ScratchLayout {

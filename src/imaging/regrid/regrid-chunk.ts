@@ -103,14 +103,14 @@ export function regridChunk(chunk: Chunk, mapping: BlockMapping, into: Destinati
     for (let run = 0, row = 0; run < mapping.runs.length; row += mapping.runs[run + 1], run += 2) {
       const count = mapping.runs[run + 1]
       const from = data.subarray(2 * row * channels * correlations)
-      const [own, turns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
+      const [own, rowSigns] = [weights.subarray(row * channels), signs.subarray(2 * row)]
       const applyTaps = (): void => {
-        interpolateValues(from, count, channels, correlations, first, second, turns, words, taps, into.values)
+        interpolateValues(from, count, channels, correlations, first, second, rowSigns, words, taps, into.values)
         for (let set = 0; set < weightSets; set++) {
           interpolateWeights(own, count, channels, words, taps, into.weights[set], set)
         }
         cubics.flush((list, length) => {
-          cubicValues(from, own, count, channels, correlations, first, second, turns, list, length, into.values)
+          cubicValues(from, own, count, channels, correlations, first, second, rowSigns, list, length, into.values)
           if (weightSets > 0) cubicWeights(own, count, channels, list, length, into.weights[0])
         })
         if (sincs.count > 0) {
@@ -123,7 +123,7 @@ export function regridChunk(chunk: Chunk, mapping: BlockMapping, into: Destinati
             correlations,
           ] as const
           const tapsIn = [correctionTable(), sincs.words, sincs.count, sincRoom] as const
-          interpolateSinc(...rowsIn, first, second, turns, ...tapsIn, into.values, into.weights[0])
+          interpolateSinc(...rowsIn, first, second, rowSigns, ...tapsIn, into.values, into.weights[0])
         }
         for (let tap = 0; mapping.rotation && tap < places.length; tap++) {
           turnPhases(into.values.byteOffset + 8 * places[tap], delays.byteOffset + 8 * row, count, frequencies[tap])

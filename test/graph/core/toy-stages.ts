@@ -64,3 +64,14 @@ export const manyRamps = defineStage({
   cached: false,
   run: ({ lengths }, work) => lengths.map((length) => work.call(total, { numbers: work.call(ramp, { length }) })),
 })
+
+/** A job that squares a list of values, which it must have been prepared for. */
+export const squareAll = toy(
+  'squareAll',
+  (inputs, work) =>
+    inputs.map(({ value, $ready }) => {
+      work.call(grumble, { text: `squaring ${value}` })
+      return { square: work.call(square, { value }), batch: $ready ? inputs.length : 0 }
+    }),
+  { cached: false },
+)

@@ -1,9 +1,9 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { exportfits, flagdata, initweights, readVis, split, tclean } from '../../../app/library.ts'
+import { regridRow } from '../../src/imaging/regrid/one-row.ts'
 import { readFits } from '../../support/fits.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
-import { regridRow } from './samples.ts'
 
 const FLAGS = [[], [0], [3], [1], [0, 3]]
 const samplesFor = (aim) =>

@@ -29,3 +29,7 @@ export function directSum(samples, { cellX, cellY }, { firstX, firstY, width, he
   }
   return image
 }
+
+export const range = (count) => [...Array(count).keys()]
+
+export const dot = (a, b) => a.reduce((sum, value, index) => sum + value * b[index], 0)

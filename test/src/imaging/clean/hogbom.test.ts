@@ -1,12 +1,12 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { IterationBudget } from '../../../src/imaging/clean/budget.ts'
-import { hogbom } from '../../../src/imaging/clean/hogbom.ts'
-import { subtractByTransform, subtractDirectly } from '../../../src/imaging/clean/subtract.ts'
-import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../../../src/imaging/fourier/convolve.ts'
-import { halfWindow } from '../../../src/imaging/gridding/gridder.ts'
-import { filled, floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
-import { directSum, kernelAt, largest, largestGap, randomOf } from './support.ts'
+import { IterationBudget } from '../../../../src/imaging/clean/budget.ts'
+import { hogbom } from '../../../../src/imaging/clean/hogbom.ts'
+import { subtractByTransform, subtractDirectly } from '../../../../src/imaging/clean/subtract.ts'
+import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../../../../src/imaging/fourier/convolve.ts'
+import { halfWindow } from '../../../../src/imaging/gridding/gridder.ts'
+import { filled, floats, scoped, zeroed } from '../../../../src/kernels/heap.ts'
+import { directSum, kernelAt, largest, largestGap, randomOf } from '../support.ts'
 
 function somePsf(halfX, halfY) {
   const random = randomOf(3)

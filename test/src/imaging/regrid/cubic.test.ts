@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { regridRow } from './samples.ts'
+import { regridRow } from './one-row.ts'
 
 const curve = (x) => (x - 103) ** 3 - 4 * (x - 103) + 50
 const RISING = [100, 101, 102, 103, 104, 105, 106, 107]

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest'
-import { packPsf, unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
-import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
-import { regridChunk } from '../../../src/imaging/regrid/regrid-chunk.ts'
-import { expandTable, SampleTableBuilder, segmentsOf } from '../../../src/imaging/regrid/sample-table.ts'
-import { forEachTap, sampleCount } from '../../../src/imaging/regrid/taps.ts'
-import { byteArray, doubles, filled, floats, scoped } from '../../../src/kernels/heap.ts'
-import { largest, randomOf } from './support.ts'
+import { packPsf, unpackPsf } from '../../../../src/imaging/clean/packed-psf.ts'
+import { newSymmetricKernel } from '../../../../src/imaging/fourier/convolve.ts'
+import { regridChunk } from '../../../../src/imaging/regrid/regrid-chunk.ts'
+import { expandTable, SampleTableBuilder, segmentsOf } from '../../../../src/imaging/regrid/sample-table.ts'
+import { forEachTap, sampleCount } from '../../../../src/imaging/regrid/taps.ts'
+import { byteArray, doubles, filled, floats, scoped } from '../../../../src/kernels/heap.ts'
+import { largest, randomOf } from '../support.ts'
 
 const C = 299_792_458
 const bandOf = (frequencies) => ({

@@ -1,5 +1,5 @@
-import { regridChunk } from '../../../src/imaging/regrid/regrid-chunk.ts'
-import { byteArray, floats, scoped } from '../../../src/kernels/heap.ts'
+import { regridChunk } from '../../../../src/imaging/regrid/regrid-chunk.ts'
+import { byteArray, floats, scoped } from '../../../../src/kernels/heap.ts'
 
 /**
  * Regrids one row. `cellAt(channel, correlation)` gives its real value, whether it is flagged, and its weight. The
