@@ -70,7 +70,7 @@ const parameters = {
   stretch: parameter(choice(STRETCHES), 'linear'),
   /** The colours. Default: `'auto'`, which is `'blue-red'` for velocities and else `'inferno'`. */
   colormap: parameter(choice(['auto', ...COLORMAPS]), 'auto'),
-  /** LevelList to draw contours at, written as those of `range` are. Default: none. */
+  /** Levels to draw contours at, written as those of `range` are. Default: none. */
   contours: levelParameter(
     levelList(`up to ${MAX_CONTOURS} levels, such as ['3sigma', '50%']`, (count) => count <= MAX_CONTOURS),
     [],

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest'
 import { shorteningIntervals } from '../../../src/calibration/selfcal-intervals.ts'
+import { scheduleRounds } from '../../../src/calibration/selfcal-rounds.ts'
 import { objectionToAmplitudes, objectionToImage } from '../../../src/calibration/selfcal-verdict.ts'
 
 test('intervals shorten from a scan to an integration', () => {
@@ -31,4 +32,22 @@ test('amplitudes that drain the flux are turned down', () => {
   const judge = (modelflux) => objectionToAmplitudes({ modelflux }, { modelflux: 4 }, { maxfluxchange: 0.03 })
   expect(judge(3.9)).toBeUndefined()
   expect(judge(3.8)).toMatch(/flux by 5 %/)
+})
+
+test('a round is repeated while it pays, and intervals shorten until their solutions would be too noisy', () => {
+  const intervals = [27, 9, 3, 1].map((integrations) => ({ solint: `${integrations}s`, integrations }))
+  const choices = { solints: 'auto', apsolints: 'auto', combine: 'spw', minsnr: 3, maxflagged: 0.1, minapsnr: 10 }
+  const outcomes = [
+    { verdict: 'kept', rise: 1.5, snr: 10 },
+    { verdict: 'kept', rise: 1.01, snr: 10 },
+    { verdict: 'kept', rise: 1.02, snr: 5 },
+    { verdict: 'rejected', rise: 1, snr: 8 },
+  ]
+  const schedule = scheduleRounds(intervals, choices)
+  const tried = []
+  for (let next = schedule.next(); !next.done; ) {
+    tried.push(`${next.value.calmode} ${next.value.solint}`)
+    next = schedule.next({ ...next.value, flagged: 0, ...outcomes[tried.length - 1] })
+  }
+  expect(tried).toEqual(['p 27s', 'p 27s', 'p 9s', 'ap inf'])
 })
