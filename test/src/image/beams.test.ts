@@ -7,7 +7,7 @@ import { applyPrimaryBeam, dishOf, primaryBeamPixels } from '../../../src/image/
 import { smoothToBeam } from '../../../src/image/smooth.ts'
 import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
-import { ARCSEC, beamOf, gaussianAt, planeOf, seeded, worstDifference } from './sky.ts'
+import { ARCSEC, beamOf, gaussianAt, planeOf, seeded, worstDifference } from '../../nodes/image/sky.ts'
 
 const grid = (nx, ny, cellX = 0.1, cellY = cellX) => ({ nx, ny, cellX: cellX * ARCSEC, cellY: cellY * ARCSEC })
 

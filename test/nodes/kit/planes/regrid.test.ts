@@ -1,13 +1,13 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { readPlane } from '../../../nodes/kit/planes/pixels.ts'
-import { regridImage } from '../../../nodes/kit/planes/regrid.ts'
-import { depositFlux } from '../../../src/image/regrid-sky.ts'
-import { channelShares } from '../../../src/image/regrid-spectral.ts'
-import { scoped } from '../../../src/kernels/heap.ts'
-import { frameConversion } from '../../../src/sky/map-frames.ts'
-import { PROJECTION_NAMES, toDirection, toPixel } from '../../../src/sky/projection.ts'
-import { directionOf, unitVector } from '../../../src/sky/vectors.ts'
+import { readPlane } from '../../../../nodes/kit/planes/pixels.ts'
+import { regridImage } from '../../../../nodes/kit/planes/regrid.ts'
+import { depositFlux } from '../../../../src/image/regrid-sky.ts'
+import { channelShares } from '../../../../src/image/regrid-spectral.ts'
+import { scoped } from '../../../../src/kernels/heap.ts'
+import { frameConversion } from '../../../../src/sky/map-frames.ts'
+import { PROJECTION_NAMES, toDirection, toPixel } from '../../../../src/sky/projection.ts'
+import { directionOf, unitVector } from '../../../../src/sky/vectors.ts'
 
 const DEGREE = Math.PI / 180
 const square = (side, cell) => ({ nx: side, ny: side, cellX: cell, cellY: cell })

@@ -1,8 +1,8 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { immath, imstat, imsubimage, param, readImage } from '../../../app/library.ts'
-import { labelled, writeImage } from '../../support/image-file.ts'
-import { pixelsOf, project } from './support.ts'
+import { immath, imstat, imsubimage, param, readImage } from '../../../../app/library.ts'
+import { labelled, writeImage } from '../../../support/image-file.ts'
+import { pixelsOf, project } from '../../image/support.ts'
 
 const _ = Number.NaN
 const cube = readImage('cube.fits')
