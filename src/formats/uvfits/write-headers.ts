@@ -107,12 +107,12 @@ export function primaryCards(contents: UvfitsContents, groupCount: number): stri
   ]
 }
 
-type CardValue<Row> = TableColumn<Row>['cell']
+type CellReader<Row> = TableColumn<Row>['cell']
 
 function column<Row>(
   name: string,
   form: string,
-  cell: CardValue<Row> | string | number,
+  cell: CellReader<Row> | string | number,
   unit?: string,
 ): TableColumn<Row> {
   const [repeat, letter] = [Number(form.slice(0, -1)), form.slice(-1) as TableColumn<Row>['form']]
@@ -125,7 +125,7 @@ const textForm = (names: readonly string[], minWidth: number): string =>
 
 function frequencyTable({ format: { bands: count, channels }, bands }: UvfitsContents): Buffer {
   const each =
-    (value: (band: IfAxis) => number): CardValue<number> =>
+    (value: (band: IfAxis) => number): CellReader<number> =>
     (row) =>
       bands.slice(row * count, (row + 1) * count).map(value)
   const columns = [
@@ -204,7 +204,7 @@ function sourceTable(contents: UvfitsContents): Buffer {
   const { meta, format, bands, fields } = contents
   const count = format.bands
   const of =
-    (value: (field: Field) => number): CardValue<number> =>
+    (value: (field: Field) => number): CellReader<number> =>
     (id) =>
       value(fields[id])
   // With several setups a source has room for one rest frequency, so it is written only if they all agree.
