@@ -1,7 +1,8 @@
 // One call of a CASA task in a script. A converter consumes its arguments one by one, until those that are left can be
 // passed straight to recube's task.
 import { checkNames, decodeParameter } from '../../graph/parameters/parameters.ts'
-import { describeTask } from '../catalogue.ts'
+import '../../nodes/index.ts'
+import { registry, type TaskEntry } from '../../nodes/kit/registry.ts'
 import type { ScriptFiles } from './files.ts'
 import type { GraphText, Omission } from './graph-text.ts'
 import { type Argument, known } from './python/expressions.ts'
@@ -143,7 +144,7 @@ export class ScriptCall {
    */
   parameters(task: string, isForShow = false): Map<string, string> {
     const { graph, omit } = this.conversion
-    const { parameters: table, refused } = describeTask(task)
+    const { parameters: table, refused } = registry.get(task) as TaskEntry
     const codes = new Map<string, string>()
     for (const [name, argument] of this.#given) {
       const { value, variable, text } = argument

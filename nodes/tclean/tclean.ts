@@ -27,9 +27,11 @@ import { inTerms, mapTerms } from './terms.ts'
 export interface Cube extends IndexMaps {
   /** The restored image, in Jy/beam. */
   readonly image: InTerms
+  /** The dirty image less the model's, in Jy/beam. */
   readonly residual: InTerms
   /** The clean components, in Jy/pixel. */
   readonly model: InTerms
+  /** The point-spread function, or dirty beam. */
   readonly psf: InPowers
   /** The primary beam. */
   readonly pb: Handle<Image> & { readonly tt0: Handle<Image> }

@@ -150,6 +150,7 @@ const entry = visEntry({
     savepars: only([false], NO_COMMANDS),
     cmdreason: only([''], NO_COMMANDS),
     outfile: only([''], NO_COMMANDS),
+    /** It has no effect: flagdata writes no file. */
     overwrite: only([true, false], 'It must be true or false.'),
   },
 })

@@ -24,6 +24,7 @@ export const phaseshift = visTask({
     datacolumn: parameter(choice(['all', 'corrected', 'data', 'model']), 'all'),
     /** The new centre of every selected field, or an object of centres by field id or name. Required. */
     phasecenter: parameter(PhaseCentres),
+    /** Either value will do: the result is a handle, and has no layout on disk. */
     keepmms: only([true, false], 'It must be true or false.'),
   },
   eachSet(place, { datacolumn, phasecenter, ...texts }, work) {

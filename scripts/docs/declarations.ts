@@ -85,11 +85,7 @@ function declarationOf(checker: Checker, task: TsSymbol, nodes: string): Declara
   }
 }
 
-/**
- * The declarations of these tasks, by name.
- *
- * @param index The file that exports them: `nodes/index.ts`, or its built declaration.
- */
+/** The declarations of these tasks, by name. `index` is the path of the file that exports them. */
 export function readDeclarations(index: string, names: readonly string[]): Map<string, Declaration> {
   const api = new API()
   try {

@@ -1,8 +1,7 @@
 // Every task as plain data. The manual's tables are made from it, and so can a client in another language be.
 import * as Schema from 'effect/Schema'
-import { describeTask } from '../../app/catalogue.ts'
 import type { Parameter } from '../../graph/parameters/parameters.ts'
-import * as exported from '../../nodes/index.ts'
+import '../../nodes/index.ts'
 import { registry } from '../../nodes/kit/registry.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { type Declaration, type Output, readDeclarations } from './declarations.ts'
@@ -54,9 +53,11 @@ function describeParameter(name: string, parameter: Parameter, description: stri
 
 /** The registry joined to the doc comments of the source, in alphabetical order. It needs a checkout. */
 export function describeTasks(): TaskDescription[] {
-  const entries = Object.entries(exported)
-    .filter(([name]) => !/^(coordinatesOf|makeImage|planePixels|pvPixels|mapPlanes|cvel2)$/.test(name))
-    .map(([name, call]) => ({ name, call, inputs: registry.get(name)?.inputs ?? ['input'], ...describeTask(name) }))
+  const all = [...registry.values()]
+  const namesOf = (call: unknown): string[] => all.filter((entry) => entry.call === call).map(({ name }) => name)
+  // A function that is registered under several names goes by the first.
+  const entries = all
+    .filter(({ name, call }) => namesOf(call)[0] === name)
     .sort((a, b) => a.name.localeCompare(b.name, 'en'))
   const declarations = readDeclarations(
     packageFile('nodes/index.ts'),
@@ -66,7 +67,7 @@ export function describeTasks(): TaskDescription[] {
     const { comments, ...declared } = declarations.get(name) as Declaration
     return {
       name,
-      aliases: Object.keys(exported).filter((other) => other !== name && Reflect.get(exported, other) === call),
+      aliases: namesOf(call).slice(1),
       ...declared,
       inputs,
       parameters: Object.entries(parameters).map(([key, one]) => describeParameter(key, one, comments.get(key) ?? '')),

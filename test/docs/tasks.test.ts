@@ -2,6 +2,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import * as exported from '../../nodes/index.ts'
 import { describeTasks } from '../../scripts/docs/describe-tasks.ts'
 import { taskPages } from '../../scripts/docs/task-pages.ts'
 import { packageFile } from '../../src/package-file.ts'
@@ -25,6 +26,12 @@ test('every table is as `npm run docs` writes it', () => {
   ).toEqual([])
 })
 
+test('every function that nodes/ exports is a task, but for the helpers of own nodes', () => {
+  const described = tasks.flatMap(({ name, aliases }) => [name, ...aliases])
+  const others = Object.keys(exported).filter((name) => !described.includes(name))
+  expect(others.sort()).toEqual(['coordinatesOf', 'makeImage', 'mapPlanes', 'planePixels', 'pvPixels'])
+})
+
 test('no page is of a task that is gone', () => {
   const pages = readdirSync(FOLDER).filter((name) => name.endsWith('.md') && name !== 'README.md')
   expect(pages.filter((page) => !task(page.replace('.md', '')))).toEqual([])
@@ -34,7 +41,12 @@ test('every task, parameter and output has a doc comment, and every parameter sa
   const lacking = tasks.flatMap(({ name, description, parameters, outputs }) => [
     ...(description ? [] : [name]),
     ...parameters
-      .filter((one) => !(one.only ? one.description || one.only.reason : explains(one.description) && one.takes))
+      .filter(
+        (one) =>
+          !(one.only
+            ? one.description || !one.only.reason.startsWith('It must be')
+            : explains(one.description) && one.takes),
+      )
       .map((one) => `${name}: ${one.name}`),
     ...outputs.filter((one) => !one.description && one.name !== '[n]').map((one) => `${name}.${one.name}`),
   ])
