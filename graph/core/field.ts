@@ -2,7 +2,7 @@
 import { GraphError, suggest } from './errors.ts'
 import { isRecord } from './keys.ts'
 
-export interface Field {
+export interface FieldAccess {
   readonly of: unknown
   readonly name: string
   /** What the user knows `of` as, such as `tclean.summary.planes`. */
@@ -18,7 +18,7 @@ export const fieldSuffix = (name: string): string => (isIndex(name) ? `[${name}]
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)
 
-function whatItHas({ of, name, parts }: Field): string {
+function whatItHas({ of, name, parts }: FieldAccess): string {
   if (isList(of)) {
     if (of.length === 0) return 'It is an empty list.'
     return `It is a list of ${of.length}: choose from [0] to [${of.length - 1}].`
@@ -37,7 +37,7 @@ function whatItHas({ of, name, parts }: Field): string {
 export const FIELD_TASK = {
   name: 'field',
   internal: true,
-  describe(field: Field): unknown {
+  describe(field: FieldAccess): unknown {
     const { of, name, owner } = field
     const has = isList(of) ? name === 'length' || isIndex(name) : isRecord(of) && Object.hasOwn(of, name)
     const value = has ? Reflect.get(of as object, name) : undefined

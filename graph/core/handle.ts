@@ -1,5 +1,5 @@
 import { GraphError } from './errors.ts'
-import { FIELD_TASK, type Field, fieldSuffix } from './field.ts'
+import { FIELD_TASK, type FieldAccess, fieldSuffix } from './field.ts'
 import { isRecord } from './keys.ts'
 
 /** What a handle stands for: a call of a task, or a value that `--set` can change. */
@@ -53,12 +53,12 @@ export const isHandle = (value: unknown): value is Handle =>
 export const originOf = (handle: Handle): Origin => handle[ORIGIN]
 
 /** The field that a handle stands for, if it is one. Its `of` is then a handle. */
-export function fieldBehind(handle: Handle): Field | undefined {
+export function fieldBehind(handle: Handle): FieldAccess | undefined {
   const origin = originOf(handle)
   return origin.kind === 'task' &&
     (origin.task as { name: string }).name === FIELD_TASK.name &&
     !('identity' in origin.task)
-    ? (origin.input as Field)
+    ? (origin.input as FieldAccess)
     : undefined
 }
 
@@ -86,7 +86,7 @@ function nameParts(owner: string, parts: object, whole?: Origin): void {
 const fields = new WeakMap<object, Map<string, Handle>>()
 
 /** Each field has one handle, however often it is written. */
-function fieldOf(whole: object, field: Field): Handle {
+function fieldOf(whole: object, field: FieldAccess): Handle {
   const known = fields.get(whole) ?? new Map<string, Handle>()
   const handle = known.get(field.name) ?? new Handle({ kind: 'task', task: FIELD_TASK, input: field, parameters: {} })
   fields.set(whole, known.set(field.name, handle))

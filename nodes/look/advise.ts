@@ -4,7 +4,7 @@ import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
 import { type Advice, advisedRows, adviseNoise, adviseScales, measuredDepth } from '../../src/vis/look/advice.ts'
-import type { Coverage } from '../../src/vis/look/coverage.ts'
+import type { UvCoverage } from '../../src/vis/look/coverage.ts'
 import type { Depth } from '../../src/vis/look/noise.ts'
 import { parseChannelWidth, parseDiameter, parseHands, parseKelvin } from '../../src/vis/look/parse.ts'
 import type { Scales } from '../../src/vis/look/scales.ts'
@@ -50,7 +50,7 @@ const scalesTask = defineVisTask(entry, {
   name: 'advise.scales',
   label: 'advise',
   reads: [...Object.keys(selectionParameters), 'diameter'],
-  describe(places, settings, { work }): Coverage & Scales {
+  describe(places, settings, { work }): UvCoverage & Scales {
     const note = (text: string): void => work.note(text)
     const selected = places.map((place) => selectedSet(work, place, settings))
     return adviseScales(advisedRows(selected, note), settings.diameter, note)
@@ -63,7 +63,7 @@ const adviceTask = defineTask({
   parameters: entry.parameters,
   refused: entry.refused,
   run: Effect.fnUntraced(function* (
-    { vis, scales }: { vis: Vis; scales: Coverage & Scales },
+    { vis, scales }: { vis: Vis; scales: UvCoverage & Scales },
     settings: Decoded<typeof entry.parameters>,
     context: Context,
   ) {

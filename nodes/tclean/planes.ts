@@ -68,7 +68,7 @@ const sharedDensity = defineStage({
     }),
 })
 
-interface PlaneInput {
+interface GridPlaneInput {
   /** One for each baseline group. */
   readonly groups: readonly RegridInput[]
   readonly frequency?: number
@@ -79,12 +79,12 @@ interface PlaneInput {
   readonly extent: Extent
 }
 
-function sizeOfInput({ groups, gridding: { geometry, epsilon }, extent }: PlaneInput): PlaneSize {
+function sizeOfInput({ groups, gridding: { geometry, epsilon }, extent }: GridPlaneInput): PlaneSize {
   const samples = sum(groups.map(({ $samples }) => $samples?.count ?? 0))
   return { geometry, epsilon, extent, samples, partRows: maxRowsOf(groups.flatMap(({ parts }) => parts)) }
 }
 
-const memoryToGrid = (plane: PlaneInput): number =>
+const memoryToGrid = (plane: GridPlaneInput): number =>
   (gridderNamed(plane.gridder) as GridderRecord).griddingMemory(sizeOfInput(plane))
 
 const gridPlanes = defineStage({
@@ -92,8 +92,8 @@ const gridPlanes = defineStage({
   version: 1,
   remote: true,
   cached: false,
-  memory: (planes: PlaneInput[]) => largest(planes.map(memoryToGrid)),
-  run: (planes: PlaneInput[], work): GriddedPlane[] =>
+  memory: (planes: GridPlaneInput[]) => largest(planes.map(memoryToGrid)),
+  run: (planes: GridPlaneInput[], work): GriddedPlane[] =>
     planes.map(({ groups, frequency, gridder, gridding }) => {
       const $samples = groups[0].$samples && groups.map((group) => group.$samples as ScratchSamples)
       // Values that were made again are checked against their hash, if they can then stay at hand for the dirty image.
@@ -268,7 +268,7 @@ export const makePlanes = Effect.fnUntraced(function* (
     taylor: terms > 1 ? { terms, reference: spectral.channels[0].frequency } : undefined,
     pointings,
   }
-  const planeInput = (index: number, from?: Transposed): PlaneInput => {
+  const planeInput = (index: number, from?: Transposed): GridPlaneInput => {
     const frequency = isMfs ? undefined : spectral.channels[index].frequency
     return { groups: regridInputs(rules[index], from), frequency, gridder: gridder.words[0], gridding, extent }
   }
@@ -277,7 +277,7 @@ export const makePlanes = Effect.fnUntraced(function* (
     rules.map((_, index) => planeInput(index)),
     {
       label: 'grid',
-      cost: (plane: PlaneInput) => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE,
+      cost: (plane: GridPlaneInput) => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE,
       prepare: (_, indices) =>
         Effect.map(transposed(indices.map((index) => rules[index])), (from) => {
           const ready = indices.map((index) => planeInput(index, from))

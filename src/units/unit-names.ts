@@ -1,7 +1,7 @@
 // The words that pixel units are made of, and their other spellings.
 
 /** A word stands for 10^`power` x `size` of `base`. */
-export interface UnitName {
+export interface UnitWord {
   readonly name: string
   readonly base: string
   readonly power: number
@@ -10,15 +10,15 @@ export interface UnitName {
 
 const PREFIXES: Readonly<Record<string, number>> = { n: -9, u: -6, m: -3, c: -2, '': 0, k: 3, M: 6, G: 9, T: 12 }
 
-const prefixed = (base: string, prefixes: string): UnitName[] =>
+const prefixed = (base: string, prefixes: string): UnitWord[] =>
   ['', ...prefixes].map((prefix) => ({ name: prefix + base, base, power: PREFIXES[prefix], size: 1 }))
 
-const angle = (name: string, arcsec: number): UnitName => ({ name, base: 'arcsec', power: 0, size: arcsec })
+const angle = (name: string, arcsec: number): UnitWord => ({ name, base: 'arcsec', power: 0, size: arcsec })
 
 const RADIAN = 648_000 / Math.PI
 
 /** astropy and CASA both know each of these names. */
-export const UNIT_NAMES: readonly UnitName[] = [
+export const UNIT_NAMES: readonly UnitWord[] = [
   ...prefixed('Jy', 'numkMG'),
   ...prefixed('K', 'um'),
   ...prefixed('m', 'umck'),
@@ -51,13 +51,13 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   '%': 'percent',
 }
 
-const named = (name: string): UnitName | undefined => UNIT_NAMES.find((known) => known.name === name)
+const named = (name: string): UnitWord | undefined => UNIT_NAMES.find((known) => known.name === name)
 
 /**
  * Finds a word's unit. Case is ignored, except in an 'M' or 'm' that could be mega or milli, so 'MJY' and 'MK' are
  * unknown.
  */
-export function findUnitName(word: string): UnitName | undefined {
+export function findUnitName(word: string): UnitWord | undefined {
   const lower = word.toLowerCase()
   const standard = Object.keys(SPELLINGS).find((name) => SPELLINGS[name].split(' ').includes(lower))
   if (standard) return named(standard)

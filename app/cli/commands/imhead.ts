@@ -15,13 +15,13 @@ import { answer } from '../exit.ts'
 import { type CommonOptions, cacheOption } from '../options.ts'
 import { pathOf } from './look.ts'
 
-interface ImheadOptions extends CommonOptions {
+interface ImheadFlags extends CommonOptions {
   readonly mode?: string
   readonly hdkey?: string
   readonly stokes?: string
 }
 
-function modeOf({ mode: typed, hdkey }: ImheadOptions): string {
+function modeOf({ mode: typed, hdkey }: ImheadFlags): string {
   const mode = typed?.trim().toLowerCase() ?? (hdkey === undefined ? 'summary' : 'get')
   if (!['summary', 'list', 'get'].includes(mode)) {
     throw new ParameterError(
@@ -64,7 +64,7 @@ function readExtremes(file: ImageFile, { header }: Described, stokes: number): (
 const keywordLines = (keywords: object): string[] =>
   Object.entries(keywords).map(([key, value]) => printable(`${key}: ${JSON.stringify(value)}`))
 
-export function imheadCommand(typed: string, given: ImheadOptions): void {
+export function imheadCommand(typed: string, given: ImheadFlags): void {
   const [path, mode, key] = [pathOf('IMAGE', typed), modeOf(given), keywordOf(given.hdkey ?? '')]
   // It is made only for a gzipped file.
   const scratch = join(cacheOption(given) ?? tmpdir(), `recube-${randomUUID()}`)

@@ -8,27 +8,27 @@ import '../../../nodes/index.ts'
 import { answer } from '../exit.ts'
 import { type CommonOptions, cacheOption, remoteOption } from '../options.ts'
 
-type Given = CommonOptions & { readonly remote: string }
+type TransferFlags = CommonOptions & { readonly remote: string }
 
-const placesOf = (given: Given): { cache?: string; remote: string } => ({
+const placesOf = (given: TransferFlags): { cache?: string; remote: string } => ({
   cache: cacheOption(given),
   remote: remoteOption(given) as string,
 })
 
-export async function pushCommand(run: string | undefined, given: Given): Promise<void> {
+export async function pushCommand(run: string | undefined, given: TransferFlags): Promise<void> {
   answer(given, await cachePush({ ...placesOf(given), run }), ({ packs, bytes }) => [
     packs === 0 ? 'The shared store has all of it already.' : `Pushed ${formatSize(bytes)}.`,
   ])
 }
 
-export async function pullCommand(run: string | undefined, given: Given): Promise<void> {
+export async function pullCommand(run: string | undefined, given: TransferFlags): Promise<void> {
   answer(given, await cachePull({ ...placesOf(given), run }), ({ bytes, damaged }) => [
     `Pulled ${formatSize(bytes)}.`,
     ...(damaged > 0 ? [`Damaged there, and made again when needed: ${damaged} of the artifacts.`] : []),
   ])
 }
 
-export async function remoteGcCommand(given: Given & GcOptions): Promise<void> {
+export async function remoteGcCommand(given: TransferFlags & GcOptions): Promise<void> {
   const { maxSize, olderThan, dryRun } = given
   answer(given, await remoteGc({ remote: placesOf(given).remote, maxSize, olderThan, dryRun }), (done) => [
     `The shared store ${dryRun ? 'would go' : 'went'} from ${formatSize(done.bytesBefore)} to ${formatSize(done.bytesAfter)}.`,

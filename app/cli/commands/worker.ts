@@ -9,10 +9,10 @@ import { answer, fail, Interrupted, reserveOutputForJson } from '../exit.ts'
 import { loadTargets } from '../load-graph.ts'
 import { cacheOption, type GraphOptions, remoteOption, threadsOption } from '../options.ts'
 
-type Given = GraphOptions & Pick<WorkerOptions, 'queue' | 'remote' | 'name' | 'idle' | 'timeout'>
+type WorkerFlags = GraphOptions & Pick<WorkerOptions, 'queue' | 'remote' | 'name' | 'idle' | 'timeout'>
 
 /** `recube worker`. */
-export async function workerCommand(file: string | undefined, given: Given): Promise<void> {
+export async function workerCommand(file: string | undefined, given: WorkerFlags): Promise<void> {
   if (given.json) reserveOutputForJson()
   optimiseLess()
   const nodes = file ? await nodesDefinedIn(async () => loadTargets(await compileGraph(file))) : []

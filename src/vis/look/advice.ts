@@ -7,7 +7,7 @@ import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
 import { narrowWindows } from '../renumber.ts'
 import type { SelectedWindow } from '../selection/window.ts'
-import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
+import { type CoveredWindow, coverageOf, deepestPointing, type UvCoverage } from './coverage.ts'
 import { bandwidthOf, type Depth, type ExpectedNoise, noiseOf, type Receiver, radiometerDepth } from './noise.ts'
 import type { Observed } from './observed.ts'
 import { type Scales, scalesOf } from './scales.ts'
@@ -21,7 +21,7 @@ export interface Noises {
 }
 
 /** Frequencies are in Hz, lengths in metres, angles in arcsec, times in seconds and noise in Jy/beam. */
-export interface Advice extends Scales, Omit<Coverage, 'windows'> {
+export interface Advice extends Scales, Omit<UvCoverage, 'windows'> {
   readonly bandwidth: number
   /** The width of `noise`'s channel, which lies in the window with the finest channels. */
   readonly channelWidth: number
@@ -62,7 +62,7 @@ export function advisedRows<Set extends Observed & { readonly windows: readonly 
 }
 
 /** `diameter`, in metres, overrides the file's. */
-export function adviseScales(sets: readonly Observed[], diameter: number | undefined, note: Warn): Coverage & Scales {
+export function adviseScales(sets: readonly Observed[], diameter: number | undefined, note: Warn): UvCoverage & Scales {
   const coverage = coverageOf(sets, diameter)
   const scales = scalesOf(coverage)
   const side = scales.imsize * Number.parseFloat(scales.cell)
@@ -97,7 +97,7 @@ export interface NoiseRequest extends Omit<Receiver, 'tsys'> {
 
 /** `byWeights` has a depth for each window, and `names` is what messages call the data. */
 export function adviseNoise(
-  { windows, ...facts }: Coverage & Scales,
+  { windows, ...facts }: UvCoverage & Scales,
   byWeights: readonly Depth[],
   request: NoiseRequest,
   names: string,

@@ -25,7 +25,7 @@ export interface CoveredWindow extends FrequencyCover {
   readonly hands: number
 }
 
-export interface Coverage extends ArrayFacts {
+export interface UvCoverage extends ArrayFacts {
   readonly field: string
   readonly antennas: number
   /** In seconds. */
@@ -117,7 +117,7 @@ function usualStep(times: Float64Array): number {
 }
 
 /** @param diameter Replaces the files' diameters, in metres. */
-export function coverageOf(sets: readonly Observed[], diameter?: number): Coverage {
+export function coverageOf(sets: readonly Observed[], diameter?: number): UvCoverage {
   const gatherer = new Gatherer()
   const windows = sets.flatMap((set, file) =>
     grouped(set.portions, ({ window }) => window)

@@ -9,7 +9,7 @@ import { formatQuantity } from '../../units/quantity.ts'
 import { directionAt } from '../field-direction.ts'
 import type { VisMeta } from '../meta.ts'
 import { selectFields } from '../selection/field.ts'
-import { type Coverage, type CoveredWindow, coverageOf, deepestPointing } from './coverage.ts'
+import { type CoveredWindow, coverageOf, deepestPointing, type UvCoverage } from './coverage.ts'
 import { printable } from './listing-text.ts'
 import type { Observed, Portion } from './observed.ts'
 import { scalesOf } from './scales.ts'
@@ -74,7 +74,7 @@ function axisLines({ meta, portions }: Observed, { spw, nchan, low, high }: Cove
   ]
 }
 
-function cubeLines(set: Observed, { windows }: Coverage, stem: string): { body: string[]; target: string[] } {
+function cubeLines(set: Observed, { windows }: UvCoverage, stem: string): { body: string[]; target: string[] } {
   const finest = windows.reduce((best, other) => (other.nchan > best.nchan ? other : best))
   if (finest.nchan < FEWEST_CHANNELS) return { body: [], target: [] }
   const alike = windows.filter(

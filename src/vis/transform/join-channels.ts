@@ -5,7 +5,7 @@ import { around, type FrequencyRange, NEGLIGIBLE_OVERLAP } from '../../sky/spect
 import type { SincGains } from '../../sky/spectral/sinc.ts'
 
 /** A part, up to 1, of one channel of one window. */
-interface ChannelShare {
+interface WindowShare {
   readonly window: number
   readonly channel: number
   readonly part: number
@@ -14,7 +14,7 @@ interface ChannelShare {
 interface Joined extends FrequencyRange {
   readonly centre: number
   readonly width: number
-  readonly shares: ChannelShare[]
+  readonly shares: WindowShare[]
 }
 
 /** Which old channels make each joined one. */
@@ -26,7 +26,7 @@ export interface Shares {
   readonly parts: Float64Array
 }
 
-const spanning = (low: number, high: number, shares: ChannelShare[]): Joined => ({
+const spanning = (low: number, high: number, shares: WindowShare[]): Joined => ({
   low,
   high,
   centre: (low + high) / 2,
