@@ -58,7 +58,7 @@ export class RunningTask implements TaskRun {
     this.context = {
       work: new StageRunner(walk.store.view, this.#ownTrace, walk.lost),
       files: walk.files.forTask(this),
-      call: (stage, input, memory, part) => this.#call(stage, input, memory, part),
+      call: (stage, input, part) => this.#call(stage, input, part),
       map: ((stage: AnyStage, inputs: [], options = {}) => this.#map(stage, inputs, options)) as Context['map'],
       forEach: (items, one, label) => this.#forEach(items, one, label),
       need: (handle) => Effect.suspend(() => (this.needed.push(handle) && need(handle)) as Effect.Effect<never>),
@@ -82,11 +82,11 @@ export class RunningTask implements TaskRun {
     Object.assign(this.#ownTrace, emptyTrace())
   }
 
-  #call<In, Out>(stage: Stage<In, Out>, input: In, memory?: number, part?: number): Effect.Effect<Out, Failure> {
+  #call<In, Out>(stage: Stage<In, Out>, input: In, part?: number): Effect.Effect<Out, Failure> {
     return Effect.suspend(() => {
       const known = this.context.work.reuse(stage, input)
       if (known) return Effect.succeed(known.output)
-      const bytes = memory ?? stage.memory?.(input, this.context.work) ?? 0
+      const bytes = stage.memory?.(input, this.context.work) ?? 0
       this.absorbOwn()
       const unit = { stage: stage.name, input, lost: [...this.walk.lost] }
       return this.walk.executor.run(stage, unit, bytes, (trace) => this.absorb(trace, part)) as Effect.Effect<Out>
@@ -94,12 +94,12 @@ export class RunningTask implements TaskRun {
   }
 
   #map<In, R>(stage: AnyStage, inputs: readonly In[], options: Partial<BatchOptions<In, R>>) {
-    const { label, memory, prepare, cost } = options
+    const { label, prepare, cost } = options
     const run = (ready: readonly In[]): Effect.Effect<unknown[], Failure> => {
-      if (!cost) return this.#forEach(ready, (input) => this.#call(stage, input, memory), label)
+      if (!cost) return this.#forEach(ready, (input) => this.#call(stage, input), label)
       const costs = ready.map(cost)
       const share = costs.reduce((a, b) => a + b, 0) / (BATCHES_PER_THREAD * this.walk.executor.threads())
-      const batch = ({ first, end }: Span) => this.#call<In[], unknown[]>(stage, ready.slice(first, end), memory)
+      const batch = ({ first, end }: Span) => this.#call<In[], unknown[]>(stage, ready.slice(first, end))
       return Effect.map(this.#forEach(spansOf(costs, Math.min(1, share)), batch, label), (lists) => lists.flat())
     }
     return Effect.gen({ self: this }, function* () {

@@ -51,7 +51,6 @@ export type Scratch =
 export interface MapOptions<In, R> {
   /** Names a progress bar. */
   readonly label?: string
-  readonly memory?: number
   /**
    * Is given the inputs whose results the cache lacks, if there are any, and gives them back ready to run, such as with
    * a scratch. A job is first tried on the main thread, as far as its first miss, so it must do little but call stages.
@@ -69,7 +68,7 @@ export interface Context {
   /** Every use of a user's file goes through this. */
   readonly files: TaskFiles
   /** Gives a stage's output, from the cache or else from a worker. `part`, such as a plane, is for explanations. */
-  call<In, Out>(stage: Stage<In, Out>, input: In, memory?: number, part?: number): Effect.Effect<Out, Failure>
+  call<In, Out>(stage: Stage<In, Out>, input: In, part?: number): Effect.Effect<Out, Failure>
   /** `call` for each input. Given a `cost`, the stage takes a list of inputs, so that small ones share a trip. */
   map<In, Out, R = never>(stage: Stage<In, Out>, inputs: readonly In[], options?: MapOptions<In, R>): Mapped<Out, R>
   map<In, Out, R>(stage: Stage<In[], Out[]>, inputs: readonly In[], options: BatchOptions<In, R>): Mapped<Out, R>

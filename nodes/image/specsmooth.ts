@@ -40,6 +40,7 @@ export const specsmooth = imageTask({
     /** Only `'spectral'`, or that axis's number in this image. */
     axis: parameter(SpectralAxisName, -1),
   },
+  example: { function: 'boxcar', width: 2 },
   inputs: { whole: declaredImage },
   memory: memoryOf,
   describe({ header, isChosen }, settings, context) {

@@ -55,6 +55,8 @@ export interface ImageTaskDefinition<
   readonly returns?: string
   /** Why other names that a user may well try are not parameters. */
   readonly refused?: Readonly<Record<string, string>>
+  /** Parameters with which the tests pin its results to its versions. */
+  readonly example?: object
   /** The bytes that a worker needs for chosen planes of this size. If they do not fit, the graph is refused before any work. */
   memory?(geometry: Geometry, settings: Partial<Decoded<Table>>): number
   /**
@@ -100,15 +102,16 @@ export function imageTask<
 export function imageEntry<Table extends Parameters, Choice extends ChoiceName = ChoiceName>(
   definition: Pick<
     ImageTaskDefinition<Table, Choice, never, never, never>,
-    'name' | 'parameters' | 'chooses' | 'returns' | 'refused'
+    'name' | 'parameters' | 'chooses' | 'returns' | 'refused' | 'example'
   >,
 ): Omit<TaskEntry, 'parameters'> & { readonly parameters: WithChoice<Table, Choice> } {
-  const { name, parameters, chooses, returns, refused } = definition
+  const { name, parameters, chooses, returns, refused, example } = definition
   const choosing = Object.entries(choiceParameters).filter(([key]) => chooses?.includes(key as Choice) ?? true)
   const noFile = returns && `It returns ${returns}: pass that to exportfits.`
   return {
     name: name.split('.')[0],
     inputs: ['image'],
+    example,
     parameters: { ...parameters, ...Object.fromEntries(choosing) } as WithChoice<Table, Choice>,
     refused: {
       imagename: 'Pass the image as the first argument.',

@@ -9,6 +9,8 @@ export interface TaskEntry {
   readonly parameters: Parameters
   /** Why names that a user may well try are not parameters. */
   readonly refused?: Readonly<Record<string, string>>
+  /** For a task of one image or one set: parameters with which the tests pin its results to its versions. */
+  readonly example?: object
 }
 
 type Callable = (...inputsAndParameters: never[]) => unknown

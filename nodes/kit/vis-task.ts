@@ -35,6 +35,8 @@ interface VisInterface<Own extends Parameters, Terms extends SelectionTerm> {
   readonly parameters?: Own
   /** Why names that a user may well try are not parameters. */
   readonly refused?: Readonly<Record<string, string>>
+  /** Parameters with which the tests pin its results to its versions. */
+  readonly example?: object
 }
 
 type VisTable<Own extends Parameters, Terms extends SelectionTerm> = Omit<Pick<SelectionTable, Terms>, keyof Own> & Own
@@ -73,6 +75,7 @@ export function visEntry<Own extends Parameters = Record<never, never>, Terms ex
   return {
     name: task.name,
     inputs: ['vis'],
+    example: task.example,
     parameters: { ...selection, ...task.parameters } as VisTable<Own, Terms>,
     refused: { ...refusedVisParameters, ...task.refused },
   }

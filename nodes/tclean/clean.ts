@@ -85,7 +85,7 @@ const cleanCube = Effect.fnUntraced(function* (
     const input = { ...common, plane, policy, start, share, floor, isFinal, wanted }
     cleaned[index] = isIdle
       ? uncleaned(plane.dirty as Peaked, policy, threshold)
-      : yield* context.call(cleanPlane, input, undefined, index)
+      : yield* context.call(cleanPlane, input, index)
     if (!isFinal) budget.add(index, cleaned[index].cycles)
   })
   yield* context.forEach(bright, (index) => Effect.suspend(() => clean(index, niter, budget.floor, false)), 'clean')

@@ -27,6 +27,7 @@ export const phaseshift = visTask({
     /** Either value will do: the result is a handle, and has no layout on disk. */
     keepmms: only([true, false], 'It must be true or false.'),
   },
+  example: { phasecenter: 'J2000 07:03:43.25 -11.33.06' },
   eachSet(place, { datacolumn, phasecenter, ...texts }, work) {
     const selected = select(work, place, texts)
     const directions = newDirections(selected, phasecenter, resolverOf(place))

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import * as library from '../../app/library.ts'
+import { registry } from '../../nodes/kit/registry.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 const EXPORTS = `Cache GraphError RunError advise applycal baselineLengths cacheCompact cacheGc cacheGet cacheLs cachePin
@@ -16,8 +17,8 @@ const EXPORTS = `Cache GraphError RunError advise applycal baselineLengths cache
   runLog scienceWindows selfcal simulate specflux specsmooth split statwt sweep tclean uvcontsub uvsub vishead
   why`
 
-test('the library exports what it has promised, and nothing by accident', () => {
-  expect(Object.keys(library).sort()).toEqual(EXPORTS.split(/\s+/).sort())
+test('the library exports what it has promised, every registered task, and nothing by accident', () => {
+  expect(Object.keys(library).sort()).toEqual([...new Set([...EXPORTS.split(/\s+/), ...registry.keys()])].sort())
 })
 
 function fixture() {

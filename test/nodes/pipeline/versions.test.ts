@@ -20,6 +20,7 @@ import { contentHash, fullHash } from '../../../graph/core/keys.ts'
 import { allStages, allVersions } from '../../../graph/core/stage.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
 import { readRows } from '../../support/rows.ts'
+import { pinExamples, versionsIn } from './examples.ts'
 import { cleanSamples, imageSamples, visibilitySamples } from './samples.ts'
 import { CUBE, digestOf, project, reduction, TINY } from './support.ts'
 
@@ -97,6 +98,7 @@ test('each version gives the results that it is pinned to', async () => {
     [...store.tables.results.getKeys()].map((key) => store.result(key)),
   )
 
+  const examples = await pinExamples()
   const found = {}
   for (const [name, group] of groupByNode(records.filter(isPortable))) {
     const outputs = group.map(({ output }) => contentHash(output))
@@ -105,8 +107,12 @@ test('each version gives the results that it is pinned to', async () => {
   const tables = readdirSync(values.set)
     .filter((name) => name.startsWith('table.f'))
     .sort()
+  const inSamples = new Set(versionsIn(records))
+  const isOnlyInExamples = (name) => examples.covered.has(name) && !inSamples.has(name)
   // A view has no record either, so the files are pinned under the versions of them all.
-  const views = Object.entries(allVersions()).filter(([name]) => name.startsWith('view '))
+  const views = Object.entries(allVersions()).filter(
+    ([name, version]) => name.startsWith('view ') && !isOnlyInExamples(`${name}@${version}`),
+  )
   found[
     views
       .map((entry) => entry.join('@'))
@@ -130,11 +136,22 @@ test('each version gives the results that it is pinned to', async () => {
     for (const view of own) blockViews.add(view)
   }
   const declared = Object.entries(allVersions()).filter(([name]) => name.startsWith('step '))
-  expect(declared.map((entry) => entry.join('@')).filter((view) => !blockViews.has(view))).toEqual([])
+  expect(
+    declared.map((entry) => entry.join('@')).filter((view) => !blockViews.has(view) && !examples.covered.has(view)),
+    'Give its task an example',
+  ).toEqual([])
   const unpinned = allStages().filter(
-    ({ name, version, cached }) => cached !== false && !UNPINNED.includes(name) && !found[`${name}@${version}`],
+    ({ name, version, cached }) =>
+      cached !== false &&
+      !UNPINNED.includes(name) &&
+      !found[`${name}@${version}`] &&
+      !examples.covered.has(`${name}@${version}`),
   )
-  expect(unpinned.map(({ name }) => name)).toEqual([])
+  expect(
+    unpinned.map(({ name }) => name),
+    'Give its task an example',
+  ).toEqual([])
+  Object.assign(found, examples.pins)
 
   if (process.env.RECUBE_PIN)
     writeFileSync(PINS, `${JSON.stringify(Object.fromEntries(Object.entries(found).sort()), null, 2)}\n`)
