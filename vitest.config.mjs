@@ -3,6 +3,7 @@ import { defineConfig } from 'vitest/config'
 /** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
 const ISOLATED = [
   'test/graph/{core,user-code,threads}/**/*.test.ts',
+  'test/nodes/kit/*-task.test.ts',
   // These list the stages, so no other test's may have been defined.
   'test/**/{versions,imports}.test.ts',
 ]

@@ -2,16 +2,14 @@ import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
 import { headerOf, KEYWORDS, keywordValue, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
+import { parseIndex } from '../../src/vis/look/parse.ts'
 import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
 import { choice, only, ParameterError, parameter, visTask } from '../kit/index.ts'
 import { TextOrNumber } from '../kit/schemas.ts'
 
 const READ_ONLY = 'recube never writes to its input.'
 
-const Index = parsed('a whole number from 0', TextOrNumber, (given) => {
-  if (!/^\s*\d*\s*$/.test(String(given))) throw new Error("Give a whole number from 0, or '' for all.")
-  return String(given).trim() === '' ? undefined : Number(given)
-})
+const Index = parsed('a whole number from 0', TextOrNumber, parseIndex)
 
 const parameters = {
   /** `'summary'` (the default) gives what listobs does, `'list'` several keywords, and `'get'` one. */

@@ -5,12 +5,13 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type Decoded, decodeParameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { type FlaggedFile, orMisfit, textsByFile } from '../../src/vis/flags/by-file.ts'
+import { type FlaggedFile, flagEachFile } from '../../src/vis/flags/by-file.ts'
 import {
   type ClipMeasure,
   type ClipRule,
   keepClipped,
   measureSamples,
+  parseClipRange,
   testedColumns,
 } from '../../src/vis/flags/clip.ts'
 import { type CorrelationExpression, parseExpression } from '../../src/vis/flags/expression.ts'
@@ -57,11 +58,7 @@ const Correlation = parsed(
   ({ measure, correlations }) => (measure ? `${measure}_${correlations || 'ALL'}` : correlations),
 )
 
-const Range = parsed('two numbers, [least, most]', Schema.Array(Schema.Number), (given) => {
-  if (given.length === 0) return undefined
-  if (given.length === 2 && given[0] <= given[1]) return given as readonly [number, number]
-  throw new Error('Give two numbers, the smaller first, as in [0, 50].')
-})
+const Range = parsed('two numbers, [least, most]', Schema.Array(Schema.Number), parseClipRange)
 
 /** CASA's modes that recube lacks, and their parameters. */
 const OF_MISSING_MODES = {
@@ -281,18 +278,11 @@ const flagTask = defineVisTask(entry, {
     )
     // One selection serves all the files, unless a list gives each its own.
     const isShared = places.length > 1 && !Object.values({ ...options, clipminmax: '' }).some(Array.isArray)
-    const own = isShared ? textsByFile(files, texts) : places.map(() => texts)
-    const misfits: ParameterError[] = []
-    const sets = places.map((place) => {
-      const flagged = orMisfit(() => flagSet(work, place, own[place.index], options, changes[place.index]))
-      if (!(flagged instanceof ParameterError)) return flagged
-      if (!isShared) throw flagged
-      misfits.push(flagged)
-      return place.set
-    })
-    if (misfits.length === sets.length) throw misfits[0]
-    for (const { message } of misfits) work.warn(`${message} That file's flags stay as they are.`)
-    return { sets }
+    const flag = (index: number, own: SelectionTexts): VisSet =>
+      flagSet(work, places[index], own, options, changes[index])
+    if (!isShared) return { sets: places.map(({ index }) => flag(index, texts)) }
+    const flagged = flagEachFile(files, texts, flag, (text) => work.warn(text))
+    return { sets: places.map(({ index, set }) => flagged[index] ?? set) }
   },
 })
 

@@ -1,8 +1,7 @@
 import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
-import { phaseRotation } from '../../src/sky/rotation.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
-import { newDirections, parseCentres } from '../../src/vis/phase-centres.ts'
+import { newDirections, parseCentres, shiftFields } from '../../src/vis/phase-centres.ts'
 import { chooseColumn, narrowed, resolverOf, select } from '../kit/blocks/selection.ts'
 import { phaseView } from '../kit/blocks/views.ts'
 import { changeBlock, savedSet } from '../kit/blocks/vis.ts'
@@ -32,11 +31,7 @@ export const phaseshift = visTask({
     const selected = select(work, place, texts)
     const directions = newDirections(selected, phasecenter, resolverOf(place))
     const { meta, blocks } = narrowed(selected)
-    const fields = meta.fields.map((row, id) => {
-      const direction = directions.get(id)
-      return direction ? { ...row, direction, pointing: row.pointing ?? row.direction } : row
-    })
-    const rotations = fields.map(({ direction }, id) => phaseRotation(meta.fields[id].direction, direction))
+    const { fields, rotations } = shiftFields(meta, directions)
     const centres = meta.windows.map(({ frequencies }) => work.save(frequencies))
     const from = datacolumn === 'all' ? place.set.columns : [chooseColumn(work, place, datacolumn)]
     const columns: readonly DataColumn[] = datacolumn === 'all' ? from : ['data']

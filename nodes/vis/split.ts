@@ -11,7 +11,7 @@ import { COLUMN_NAMES, type DataColumn, type RowRuns } from '../../src/vis/file.
 import type { VisMeta } from '../../src/vis/meta.ts'
 import { renumber, withObservations } from '../../src/vis/renumber.ts'
 import { formatWindows } from '../../src/vis/selection/format.ts'
-import { type SelectedWindow, typedOrder } from '../../src/vis/selection/window.ts'
+import { inNamedOrder, type SelectedWindow } from '../../src/vis/selection/window.ts'
 import {
   averageChannels,
   averageTimes,
@@ -127,8 +127,7 @@ function soleSource({ raw, ...sources }: Block['sources'], column: DataColumn): 
 
 /** The selected windows in the order in which `spw` first names them, which is how CASA numbers them. */
 function inTypedOrder(place: SetInTask, spw: PerFile | undefined, { meta, windows }: Selected): Selected['windows'] {
-  const named = resolveTerm(place, 'spw', spw, (text) => typedOrder(text, meta))
-  const ordered = [...windows].sort((a, b) => named.indexOf(a.window) - named.indexOf(b.window))
+  const ordered = resolveTerm(place, 'spw', spw, (text) => inNamedOrder(windows, text, meta))
   if (ordered.some((choice, at) => choice !== windows[at])) {
     place.canonical('spw', ordered.map((choice) => formatWindows([choice], meta)).join())
   }

@@ -28,7 +28,7 @@ import {
   weightTable,
 } from '../../src/vis/weights/pool.ts'
 import { type Groups, groupByBaseline, type TallyCells, tallyChunk } from '../../src/vis/weights/scatter.ts'
-import { measuredChannels, requireWholeWindows, seriesOf } from '../../src/vis/weights/series.ts'
+import { measuredChannels, measuredColumn, requireWholeWindows, seriesOf } from '../../src/vis/weights/series.ts'
 import {
   applyMeasuredWeights,
   spreadOfWeights,
@@ -65,7 +65,6 @@ import {
   defineStage,
   Flag,
   only,
-  ParameterError,
   parameter,
   wholeNumber,
 } from '../kit/index.ts'
@@ -149,18 +148,11 @@ interface StatwtPlan {
 
 function planSet(work: Work, place: SetInTask, options: StatwtSettings): StatwtSetPlan {
   const { set } = place
-  const { datacolumn } = options
   const selected = select(work, place, options)
   const { meta } = selected
   resolveTerm(place, 'spw', options.spw, () => requireWholeWindows(selected.windows, meta))
-  const subtractsModel = datacolumn.startsWith('residual')
-  if (subtractsModel && !set.columns.includes('model')) {
-    throw new ParameterError(
-      `statwt: datacolumn = '${datacolumn}', but ${set.$name} has no MODEL_DATA, and recube does not read virtual models. ` +
-        "Give 'corrected' or 'data'.",
-    )
-  }
-  const column = chooseColumn(work, place, datacolumn.endsWith('data') ? 'data' : 'corrected')
+  const { wanted, subtractsModel } = measuredColumn(set.$name, set.columns, options.datacolumn)
+  const column = chooseColumn(work, place, wanted)
   if (subtractsModel) place.canonical('datacolumn', column === 'data' ? 'residual_data' : 'residual')
   const fitted = resolveTerm(place, 'fitspw', options.fitspw, (text) =>
     measuredChannels(selected, text, options.excludechans),

@@ -4,7 +4,9 @@ import { ParameterError } from '../errors.ts'
 import type { Direction } from '../sky/direction.ts'
 import { convertDirection } from '../sky/frames.ts'
 import { parseDirection } from '../sky/parse-direction.ts'
+import { phaseRotation } from '../sky/rotation.ts'
 import type { BlockSet } from './block-rows.ts'
+import type { VisMeta } from './meta.ts'
 import { selectFields } from './selection/field.ts'
 import type { TermResolver } from './selection/syntax.ts'
 
@@ -42,4 +44,17 @@ export function newDirections(
     })
   }
   return directions
+}
+
+/** The fields at their new centres, and for each the rotation of its baselines. The dishes still point where they did. */
+export function shiftFields(
+  meta: VisMeta,
+  directions: ReadonlyMap<number, Direction>,
+): { fields: VisMeta['fields']; rotations: ReturnType<typeof phaseRotation>[] } {
+  const fields = meta.fields.map((row, id) => {
+    const direction = directions.get(id)
+    return direction ? { ...row, direction, pointing: row.pointing ?? row.direction } : row
+  })
+  const rotations = fields.map(({ direction }, id) => phaseRotation(meta.fields[id].direction, direction))
+  return { fields, rotations }
 }

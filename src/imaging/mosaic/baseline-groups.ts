@@ -58,11 +58,11 @@ function groupRows<Source>({ header, windows, mapping, takeRows }: GroupingReque
       const whole = { block: mapping.blocks[index++], source: sources[at] }
       const telescope = meta.observations[observation]?.telescope ?? ''
       const table = once(tables, telescope, () => dishKinds(meta.antennas, telescope, mapping.bands[0].frequencies[0]))
-      const { dishes, isUniform } = table
-      if (isUniform && dishes.length === 1) return [{ ...whole, ...place, dishes: [dishes[0], dishes[0]] as const }]
-      return rowsByPair(detailsOf(at), table).flatMap(({ pair, antenna, runs, isImaged }) => {
+      const { dishes } = table
+      return rowsByPair(() => detailsOf(at), table).flatMap(({ pair, antenna, runs, isImaged }) => {
         if (pair[0] !== UNKNOWN_DISH) {
-          return [{ ...takeRows(whole, runs), ...place, dishes: [dishes[pair[0]], dishes[pair[1]]] as const }]
+          const rows = runs ? takeRows(whole, runs) : whole
+          return [{ ...rows, ...place, dishes: [dishes[pair[0]], dishes[pair[1]]] as const }]
         }
         if (!isImaged) return []
         throw new DataError(

@@ -36,15 +36,17 @@ export interface PairRows {
   readonly pair: readonly [number, number]
   /** An antenna of the first kind, for messages. */
   readonly antenna: number
-  /** First row, count, first row, count, and so on. */
-  readonly runs: number[]
-  /** False if all are flagged or autocorrelations. */
+  /** First row, count, first row, count, and so on. Absent if they are all the rows, which were then not read. */
+  readonly runs?: number[]
+  /** False if all are known to be flagged or autocorrelations. */
   isImaged: boolean
 }
 
-/** Groups a block's rows by the kinds of their two dishes, in the order of their first rows. */
-export function rowsByPair({ antenna1, antenna2, flagged }: RowDetails, { dishes, kinds }: DishKinds): PairRows[] {
-  const groups = new Map<number, PairRows>()
+/** A block's rows by their kinds of dish, in the order of their first rows. An array of one known kind needs no reading. */
+export function rowsByPair(readDetails: () => RowDetails, { dishes, kinds, isUniform }: DishKinds): PairRows[] {
+  if (isUniform && dishes.length === 1) return [{ pair: [0, 0], antenna: 0, isImaged: true }]
+  const { antenna1, antenna2, flagged } = readDetails()
+  const groups = new Map<number, Required<PairRows>>()
   for (let row = 0; row < antenna1.length; row++) {
     const first = kinds[antenna1[row]] ?? UNKNOWN_DISH
     const second = kinds[antenna2[row]] ?? UNKNOWN_DISH

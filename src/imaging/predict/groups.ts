@@ -51,9 +51,7 @@ function pointedRows(scene: ModelScene, onUnknown?: (antenna: number) => void): 
     const table = once(tables, `${window} ${telescope}`, () => dishKinds(meta.antennas, telescope, frequency))
     const { dishes, kinds, isUniform } = table
     const centre = scene.pointingOf(field)
-    const pairs =
-      isUniform && dishes.length === 1 ? [{ pair: [0, 0] as const, antenna: 0 }] : rowsByPair(details(), table)
-    return pairs.flatMap(({ pair, antenna }): PointedRows[] => {
+    return rowsByPair(details, table).flatMap(({ pair, antenna }): PointedRows[] => {
       if (pair[0] === UNKNOWN_DISH) {
         onUnknown?.(antenna)
         return []

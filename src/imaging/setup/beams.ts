@@ -51,10 +51,10 @@ function fieldBeamsOf(header: ImageHeader, windows: readonly ImagedWindow[], fre
       const array = `${set} ${telescope}`
       const table = known.get(array) ?? dishKinds(antennas, telescope, frequency)
       known.set(array, table)
-      const [only = UNKNOWN_DISH] = table.kinds
-      const pairs = table.isUniform
-        ? [[only, only]]
-        : rowsByPair(detailsOf(index), table).flatMap(({ pair, isImaged }) => (isImaged ? [pair] : []))
+      const pairs =
+        table.dishes.length === 0
+          ? [[UNKNOWN_DISH, UNKNOWN_DISH]]
+          : rowsByPair(() => detailsOf(index), table).flatMap(({ pair, isImaged }) => (isImaged ? [pair] : []))
       for (const [first, second] of pairs) {
         const key = `${array} ${id} ${first} ${second}`
         if (beams.has(key)) continue

@@ -2,6 +2,7 @@
 // flagged by the part of the selection that it has.
 
 import { ParameterError } from '../../errors.ts'
+import type { Warn } from '../../warn.ts'
 import type { BlockSet } from '../block-rows.ts'
 import type { SelectionTerm } from '../selection/pick.ts'
 import { selectWindows } from '../selection/window.ts'
@@ -11,7 +12,7 @@ const NAMING = ['field', 'spw', 'scan', 'intent', 'antenna', 'observation', 'arr
 type NamingTerm = (typeof NAMING)[number]
 
 /** What `run` gives, or the ParameterError that it throws. */
-export function orMisfit<Value>(run: () => Value): Value | ParameterError {
+function orMisfit<Value>(run: () => Value): Value | ParameterError {
   try {
     return run()
   } catch (error) {
@@ -45,7 +46,7 @@ export interface FlaggedFile {
 }
 
 /** For each file, the selection without the items that only other files have. One that has none keeps them all. */
-export function textsByFile<Texts extends Partial<Record<SelectionTerm, unknown>>>(
+function textsByFile<Texts extends Partial<Record<SelectionTerm, unknown>>>(
   files: readonly FlaggedFile[],
   texts: Texts,
 ): Texts[] {
@@ -74,4 +75,18 @@ export function textsByFile<Texts extends Partial<Record<SelectionTerm, unknown>
     }
   }
   return [...own.values()]
+}
+
+/** Flags each file by its part of a selection. One that has no part gives undefined and a warning, unless none has any. */
+export function flagEachFile<Texts extends Partial<Record<SelectionTerm, unknown>>, Flagged>(
+  files: readonly FlaggedFile[],
+  texts: Texts,
+  flag: (index: number, texts: Texts) => Flagged,
+  warn: Warn,
+): (Flagged | undefined)[] {
+  const outcomes = textsByFile(files, texts).map((own, index) => orMisfit(() => flag(index, own)))
+  const misfits = outcomes.filter((outcome) => outcome instanceof ParameterError)
+  if (misfits.length === files.length) throw misfits[0]
+  for (const { message } of misfits) warn(`${message} That file's flags stay as they are.`)
+  return outcomes.map((outcome) => (outcome instanceof ParameterError ? undefined : outcome))
 }

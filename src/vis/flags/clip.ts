@@ -54,3 +54,9 @@ export function testedColumns(
       `Choose from: ${columns.map((column) => `'${column}'`).join(', ')}.`,
   )
 }
+
+export function parseClipRange(given: readonly number[]): ClipRule['range'] {
+  if (given.length === 0) return undefined
+  if (given.length === 2 && given[0] <= given[1]) return given as readonly [number, number]
+  throw new Error('Give two numbers, the smaller first, as in [0, 50].')
+}

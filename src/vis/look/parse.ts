@@ -1,4 +1,4 @@
-// advise's parameters, as users write them.
+// The parameters of advise and vishead, as users write them.
 import { parseQuantity } from '../../units/quantity.ts'
 
 function positive(value: number, example: string): number {
@@ -24,4 +24,10 @@ export function parseChannelWidth(given: string | number): { kind: string; value
 export function parseHands(given: string | number): number {
   if ([1, 2].includes(Number(given))) return Number(given)
   throw new Error('It must be 1 or 2.')
+}
+
+/** vishead's `hdindex`. Undefined stands for every value. */
+export function parseIndex(given: string | number): number | undefined {
+  if (!/^\s*\d*\s*$/.test(String(given))) throw new Error("Give a whole number from 0, or '' for all.")
+  return String(given).trim() === '' ? undefined : Number(given)
 }

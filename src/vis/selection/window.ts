@@ -108,9 +108,9 @@ export function selectWindows(text: string, meta: VisMeta, observed: readonly nu
     .filter(({ channels }) => channels.length > 0)
 }
 
-/** The windows of a valid selection in the order in which it names them, which is how CASA numbers them. Ids may repeat. */
-export function typedOrder(text: string, meta: VisMeta): number[] {
-  return [...`${text},`.matchAll(/,/g)].flatMap(({ index }) => {
+/** The windows that a valid text selects, in the order in which it first names them. */
+export function inNamedOrder(windows: readonly SelectedWindow[], text: string, meta: VisMeta): SelectedWindow[] {
+  const named = [...`${text},`.matchAll(/,/g)].flatMap(({ index }) => {
     try {
       return selectWindows(text.slice(0, index), meta).map(({ window }) => window)
     } catch (error) {
@@ -119,6 +119,7 @@ export function typedOrder(text: string, meta: VisMeta): number[] {
       throw error
     }
   })
+  return windows.toSorted((a, b) => named.indexOf(a.window) - named.indexOf(b.window))
 }
 
 /** The selected channels of a window, which are none if it is not selected. */

@@ -4,6 +4,7 @@ import { ParameterError } from '../../errors.ts'
 import { grouped } from '../../lists.ts'
 import type { BlockRows, BlockSet } from '../block-rows.ts'
 import type { ChannelRange } from '../chunk.ts'
+import type { DataColumn } from '../file.ts'
 import type { VisMeta } from '../meta.ts'
 import { complement } from '../selection/ranges.ts'
 import { type SelectedWindow, selectWindows } from '../selection/window.ts'
@@ -42,4 +43,20 @@ export function requireWholeWindows(windows: readonly SelectedWindow[], meta: Vi
   if (windows.every(({ window, channels }) => channelCount(channels) === meta.windows[window].frequencies.length))
     return
   throw new ParameterError('statwt weighs whole windows. Give the channels to measure as fitspw.')
+}
+
+/** The column whose scatter statwt's `datacolumn` asks for, and whether MODEL_DATA is subtracted from it first. */
+export function measuredColumn(
+  name: string,
+  columns: readonly DataColumn[],
+  datacolumn: string,
+): { wanted: DataColumn; subtractsModel: boolean } {
+  const subtractsModel = datacolumn.startsWith('residual')
+  if (subtractsModel && !columns.includes('model')) {
+    throw new ParameterError(
+      `statwt: datacolumn = '${datacolumn}', but ${name} has no MODEL_DATA, and recube does not read virtual models. ` +
+        "Give 'corrected' or 'data'.",
+    )
+  }
+  return { wanted: datacolumn.endsWith('data') ? 'data' : 'corrected', subtractsModel }
 }
