@@ -60,6 +60,8 @@ function tclean(call: ScriptCall, { graph, files, omit }: Conversion): string {
   if (call.flag('interactive', false))
     omit('unconverted', 'a mask cannot be drawn during a run. Give one, or draw it with recube view')
   call.drop('calcpsf')
+  if (call.currentValue('gridder') === 'widefield' && numberOf(call.take('facets') ?? 1) !== 1)
+    omit('note', 'the w term is corrected over the whole image, with no facets')
   for (const parameter of ['mask', 'startmodel']) call.link(parameter)
   if (restarts) continueFromFiles(call, name, terms)
   const clean = graph.constant(name, call.code('tclean', [listOf(sets)]))
@@ -113,6 +115,11 @@ function oldClean(call: ScriptCall, conversion: Conversion): undefined {
     if (call.currentValue('ftmachine') === 'mosaic') call.drop('ftmachine')
   } else if (imagermode === 'csclean' || imagermode === '') call.drop('mosweight', 'ftmachine', 'scaletype')
   else throw new NotConvertible(`clean has no imagermode '${imagermode}'`)
+  const gridmode = textOf(call.take('gridmode') ?? '')
+  if (gridmode === '') call.drop('wprojplanes', 'facets')
+  else if (gridmode !== 'widefield') throw new NotConvertible(`recube has no gridmode '${gridmode}'`)
+  else if (imagermode === 'mosaic') call.put('wprojplanes', -1)
+  else call.put('gridder', 'widefield')
 
   // The older task's defaults, where they differ from tclean's.
   call.putDefault('imsize', 256)

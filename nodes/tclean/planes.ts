@@ -16,7 +16,7 @@ import { widestExtent } from '../../src/imaging/gridding/samples.ts'
 import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
 import { densityFactors } from '../../src/imaging/gridding/weighting.ts'
 import { joinSamplings } from '../../src/imaging/mosaic/baseline-groups.ts'
-import { checkPlanes, checkWeights } from '../../src/imaging/planes/check.ts'
+import { checkPlanes, checkWeights, noteWTerm } from '../../src/imaging/planes/check.ts'
 import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { describeNeed, imageBytes, weightingMemory } from '../../src/imaging/planes/memory.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
@@ -79,9 +79,10 @@ interface GridPlaneInput {
   readonly extent: Extent
 }
 
-function sizeOfInput({ groups, gridding: { geometry, epsilon }, extent }: GridPlaneInput): PlaneSize {
+function sizeOfInput({ groups, gridding: { geometry, epsilon, pointings }, extent }: GridPlaneInput): PlaneSize {
   const samples = sum(groups.map(({ $samples }) => $samples?.count ?? 0))
-  return { geometry, epsilon, extent, samples, partRows: maxRowsOf(groups.flatMap(({ parts }) => parts)) }
+  const partRows = maxRowsOf(groups.flatMap(({ parts }) => parts))
+  return { geometry, epsilon, extent, samples, partRows, isMosaic: pointings !== undefined }
 }
 
 const memoryToGrid = (plane: GridPlaneInput): number =>
@@ -267,6 +268,7 @@ export const makePlanes = Effect.fnUntraced(function* (
     groups: groups.map(({ patch, density }) => ({ patch, density })),
     taylor: terms > 1 ? { terms, reference: spectral.channels[0].frequency } : undefined,
     pointings,
+    wTerm: setup.wTerm,
   }
   const planeInput = (index: number, from?: Transposed): GridPlaneInput => {
     const frequency = isMfs ? undefined : spectral.channels[index].frequency
@@ -288,15 +290,14 @@ export const makePlanes = Effect.fnUntraced(function* (
     },
   )
 
-  const boxes = pointings && work.load(pointings.patches).map(({ box }) => box)
   checkWeights(work.warn.bind(work), options, planes)
   checkPlanes(
     work.warn.bind(work),
     header,
     planes,
     regridInputs(rules[0]).flatMap((input) => input.parts),
-    boxes,
   )
+  noteWTerm(work.note.bind(work), planes)
   return blankBeamless(planes)
 })
 

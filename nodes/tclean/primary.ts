@@ -64,7 +64,7 @@ const meanBeamsTask = defineTask({
   reads: PLANES_READS,
   run: Effect.fnUntraced(function* (setup: Setup, options: PlanesOptions, context: Context) {
     const planes = yield* makePlanes(
-      { ...setup, beams: 'mosaic', terms: 1, gridder: 'mosaic' },
+      { ...setup, beams: 'mosaic', terms: 1, gridder: 'mosaic', wTerm: undefined },
       false,
       options,
       context,

@@ -131,7 +131,12 @@ export const modelTask = product<'cleaned' | 'primary'>('model', {
       if (!plane?.model) return ZERO
       const [beam, higher] = [primary?.[index], plane.higher?.map(({ model }) => model ?? null)]
       const levels = beam && 'levels' in beam && beam.levels
-      return { kind: 'components', components: plane.model, ...(higher && { higher }), ...(levels && { levels }) }
+      const more = {
+        ...(higher && { higher }),
+        ...(levels && { levels }),
+        ...(plane.hasWTerm && { hasWTerm: plane.hasWTerm }),
+      }
+      return { kind: 'components', components: plane.model, ...more }
     }),
 })
 

@@ -34,7 +34,7 @@ export const ROW_READS = [
 ] as const
 const AXIS_READS = ['specmode', 'start', 'width', 'nchan', 'outframe', 'veltype', 'restfreq', 'reffreq'] as const
 const IMAGE_READS = ['stokes', 'interpolation', 'imsize', 'cell', 'phasecenter'] as const
-const GRIDDER_READS = ['gridder', 'mosweight', 'pblimit', 'deconvolver', 'nterms'] as const
+const GRIDDER_READS = ['gridder', 'mosweight', 'wprojplanes', 'pblimit', 'deconvolver', 'nterms'] as const
 
 type SelectionOptions = Pick<Decoded<typeof parameters>, (typeof ROW_READS)[number] | 'datacolumn'>
 
@@ -82,8 +82,10 @@ const setupTask = defineTask({
     const { mapping, ...image } = setUpImage(asked, windows, warn, note)
     const sources = work.save(windows.flatMap((window) => window.sources))
     const setup: Setup = { ...image, feed: work.save(mapping), sources, gridder }
-    const request = { work, setup, windows, pblimit: options.pblimit, mosweight: options.mosweight }
-    return Object.assign({}, setup, ...GRIDDERS.map((record) => record.describe?.(request)))
+    const { pblimit, mosweight, wprojplanes } = options
+    const request = { work, setup, windows, pblimit, mosweight, wprojplanes }
+    for (const record of GRIDDERS) Object.assign(setup, record.describe?.(request))
+    return setup
   },
 })
 

@@ -128,6 +128,7 @@ const griddedTerm = defineTask({
       if (kind === 'dirty') return [{ ...plane, dirty: { ...(plane.dirty as Peaked), pixels: dirties[term - 1] } }]
       if (kind === 'sumwt') return [{ ...plane, psf: { ...psf, weight: psf.weight * moments[term] } }]
       if (kind !== 'psf') return [plane]
+      if (plane.hasWTerm) return [{ ...plane, psfTerm: { power: term, reference } }]
       const half = yield* context.call(termPsf, { aperture, term: { power: term, reference } })
       return [{ ...plane, psf: { ...psf, half } }]
     }),

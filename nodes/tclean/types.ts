@@ -3,12 +3,14 @@ import type { Artifact, Saved } from '../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import type { CleanOutcome } from '../../src/imaging/clean/outcome.ts'
 import type { Extent } from '../../src/imaging/gridding/samples.ts'
+import type { BlankingBeam } from '../../src/imaging/gridding/w-loss.ts'
 import type { DensityBox, WeightingWith } from '../../src/imaging/gridding/weighting.ts'
 import type { GroupParts, PlacedGroup } from '../../src/imaging/mosaic/baseline-groups.ts'
 import type { PatchWeight } from '../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../src/imaging/mosaic/patch.ts'
 import type { SampleSums } from '../../src/imaging/planes/grid.ts'
+import type { TaylorPower } from '../../src/imaging/planes/taylor-weights.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
 import type { ImageSetup } from '../../src/imaging/setup/types.ts'
@@ -24,6 +26,16 @@ export interface Setup extends ImageSetup {
   readonly pointings?: Pointings
   /** The name of the gridder that the user asked for, if any. */
   readonly gridder?: string
+  readonly wTerm?: WTermPlan
+}
+
+/** What the metadata say of the w term. */
+export interface WTermPlan {
+  readonly isForced: boolean
+  /** The largest depth of any unblanked pixel in any plane, in radians. */
+  readonly depth: number
+  /** What blanks a single pointing, at the lowest frequency of any plane. Absent if the whole image counts. */
+  readonly beam?: BlankingBeam
 }
 
 /** Rows that are regridded together: all of one pointing's, or one group of a mosaic's. */
@@ -103,6 +115,9 @@ export interface GriddedPlane {
   readonly taylor?: Taylor
   /** Present for a mosaic's plane that is not empty. `aperture` is then good only for estimating memory. */
   readonly mosaic?: MosaicPlane
+  readonly hasWTerm?: true
+  /** With the w term, the Taylor term that its `.psf` is to show, if not the first. */
+  readonly psfTerm?: TaylorPower
 }
 
 /** A plane between two cycles. Before the first, the residual is the dirty image, and there is no model. */
@@ -113,6 +128,8 @@ export interface CleanState {
   readonly flux: number
   /** How many updates the residual has had since it was last made from the dirty image. */
   readonly chain: number
+  /** Whether the model was subtracted with the w term. */
+  readonly hasWTerm?: true
   /** The Taylor terms after the first. */
   readonly higher?: readonly { readonly residual: Artifact; readonly model?: Artifact }[]
 }

@@ -2,8 +2,9 @@ import type { GriddedPlane, Setup } from '../types.ts'
 import { mosaicGridder } from './mosaic.ts'
 import type { GridderRecord } from './record.ts'
 import { standardGridder } from './standard.ts'
+import { wprojectGridder } from './wproject.ts'
 
-export const GRIDDERS = [standardGridder, mosaicGridder]
+export const GRIDDERS = [standardGridder, mosaicGridder, wprojectGridder]
 
 const lastGridder = (test: (gridder: GridderRecord) => boolean): GridderRecord | undefined =>
   (GRIDDERS as GridderRecord[]).findLast(test)

@@ -61,7 +61,7 @@ function pointingsOf({ work, setup, windows, mosweight, pblimit }: SetupRequest)
   return { tracks: work.save(tracks), patches: work.save(patches), anchor, limit: Math.abs(pblimit) }
 }
 
-function coverageOf(work: Work, { regridded, frequency }: RegriddedPlane, gridding: Gridding): Coverage {
+export function coverageOf(work: Work, { regridded, frequency }: RegriddedPlane, gridding: Gridding): Coverage {
   const { groups, weightings, geometry, epsilon, pointings } = gridding
   const samplings = regridded.map(({ sampling }) => sampling)
   const { shares, joined } = joinSamplings(
@@ -82,7 +82,7 @@ function coverageOf(work: Work, { regridded, frequency }: RegriddedPlane, griddi
   }
 }
 
-function patchesOf(work: Work, coverage: Coverage, inScratch?: readonly ScratchSamples[]): PatchWithSamples[] {
+export function patchesOf(work: Work, coverage: Coverage, inScratch?: readonly ScratchSamples[]): PatchWithSamples[] {
   const { apertures, geometry, epsilon } = coverage
   return coverage.patches.map(({ shares, extent, samples: count, ...patch }) => {
     const forEachPart: PlaneSamples['forEachPart'] = (visit) => {

@@ -30,6 +30,7 @@ export interface Gridding {
   /** For more than one Taylor term: how many, and about which frequency. */
   readonly taylor?: { readonly terms: number; readonly reference: number }
   readonly pointings?: Pointings
+  readonly wTerm?: Setup['wTerm']
 }
 
 export interface RegriddedPlane {
@@ -60,10 +61,12 @@ export type WindowWithSources = ImagedWindow & { readonly sources: readonly Bloc
 /** What the metadata give a gridder to go by. */
 export interface SetupRequest {
   readonly work: Work
+  /** With what the records before this one in the index have added. */
   readonly setup: Setup
   readonly windows: readonly WindowWithSources[]
   readonly pblimit: number
   readonly mosweight: boolean
+  readonly wprojplanes: number
 }
 
 export interface GridderRecord<Word extends string = string> {

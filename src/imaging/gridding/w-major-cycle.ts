@@ -1,12 +1,16 @@
 // A major cycle with the w term. The PSF then changes across the image, so no convolution gives a model's image.
 // The model is degridded at the samples and gridded again, which needs where they lie but not their values.
-
-import { spansOf } from '../../../system/spans.ts'
-import { doubles, floats, scoped, zeroed } from '../../kernels/heap.ts'
+import type { Geometry } from '../../image/header.ts'
+import { doubles, filled, floats, type Held, hold, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
+import { largest, sum } from '../../lists.ts'
 import type { Components } from '../clean/components.ts'
+import { wholeBox } from '../mosaic/layout.ts'
+import { imageBytes, type PlaneSize } from '../planes/memory.ts'
+import { type TaylorPower, termFactor } from '../planes/taylor-weights.ts'
 import {
   type Degridder,
+  type GridLayout,
   gridBytes,
   gridDegridder,
   isSumQuicker,
@@ -16,80 +20,78 @@ import {
   transformModel,
 } from '../predict/degridder.ts'
 import { boxOf, pointsIn, weighPoints } from '../predict/points.ts'
-import { PART_SAMPLES } from '../regrid/layout.ts'
-import { depthIn, type Facet, maxWOf } from './facet.ts'
-import type { PixelWindow } from './gridder.ts'
-import { type Extent, forEachSegment } from './samples.ts'
-import { addImageWithW, type SamplesWithW, type SamplingWithW, type SpectralGain, turnSamples } from './w-gridder.ts'
+import { depthIn, type Facet, foldedW, maxWOf } from './facet.ts'
+import { gridderMemory, type PixelWindow, wholeImage } from './gridder.ts'
+import { type Extent, forEachSegment, type WeightedPart } from './samples.ts'
+import { addImageWithW, turnSamples, wGriddingMemory } from './w-gridder.ts'
 import { depthOfLayer, layersFor, shareOfLayer } from './w-layers.ts'
 
 const addScaled = kernel('addScaled')
 const placeSamples = kernel('placeSamples')
 
-/** One Taylor term of a facet. A plain image has one term, with no gain. */
-export interface TermWithW {
-  /** Numbered by the facet's pixels. */
-  readonly model: Components
-  /** The facet's pixels, to which the image of the whole model is added. */
-  readonly pixels: Float32Array
-  readonly gainAt?: SpectralGain
+/** Points that are numbered by a facet's pixels, and their Taylor term if it is not the first. */
+export interface ModelTerm {
+  readonly points: Components
+  readonly term?: TaylorPower
 }
 
-/** Every batch needs its own transforms. With a sample for each pixel, they cost no more than its gridding. */
-const batchSamples = ({ box }: Facet): number => Math.max(PART_SAMPLES, box.width * box.height)
+/** A weight and a complex value for each sample, and u, v and w for each row. */
+const partBytes = (samples: number, rows: number): number => 12 * samples + 24 * rows
 
-const modelLayout = ({ geometry }: Facet, { u, v }: Extent, box: PixelWindow) =>
-  layOutGrid(box, [1.000001 * u * geometry.cellX, 1.000001 * v * geometry.cellY])
+/**
+ * The samples are held a batch at a time, and every batch needs its own transforms. So a batch grows with the image,
+ * which keeps their cost near that of its gridding. The least is enough for any one part.
+ */
+const batchBytes = ({ width, height }: PixelWindow): number => Math.max(80e6, 8 * width * height)
 
-/** The bytes for a batch's values, and those for degridding a model that fills the facet, which are freed before gridding. */
-export function majorCycleMemory(
-  facet: Facet,
-  extent: Extent,
-  samples: number,
-): { values: number; degridding: number } {
-  const layout = modelLayout(facet, extent, facet.box)
-  return {
-    values: 8 * Math.min(samples, batchSamples(facet)),
-    degridding: gridBytes(layout) + 32 * layout.groups * facet.box.height,
-  }
+const modelLayout = ({ cellX, cellY }: Geometry, { u, v }: Extent, box: PixelWindow): GridLayout =>
+  layOutGrid(box, [1.000001 * u * cellX, 1.000001 * v * cellY])
+
+/** Beyond a convolution's needs: a batch, the larger of the two transforms, and copies of a model that fills the image. */
+export function wCycleMemory(size: PlaneSize): number {
+  const { geometry, extent, epsilon, samples } = size
+  const box = wholeBox(geometry)
+  const layout = modelLayout(geometry, extent, box)
+  const degridding = gridBytes(layout) + 32 * layout.groups * geometry.ny
+  const gridding = gridderMemory(geometry, wholeImage(geometry), extent, epsilon, true)
+  const batch = Math.min(size.isMosaic ? Infinity : partBytes(samples, samples), batchBytes(box))
+  return wGriddingMemory(size) + batch + Math.max(degridding, gridding) + imageBytes(geometry)
 }
 
-/** Adds one layer of a model, which lies in `box` and at `depth`, to the values of some samples. */
-function addLayer(
-  values: Float32Array,
-  samples: SamplesWithW,
-  { geometry, box: whole }: Facet,
-  { degrid, box, depth, gainAt }: { degrid: Degridder; box: PixelWindow; depth: number; gainAt?: SpectralGain },
-): void {
-  const { uv, w } = samples
-  const [own, tap] = [zeroed(floats(values.length)), new TapTable(1)]
-  const places = doubles(2 * samples.segments.reduce((max, { count }) => Math.max(max, count), 0))
-  forEachSegment(samples, ({ count, frequency }, uvAddress, weights, first) => {
-    placeSamples(places, uvAddress, weights, count, -geometry.cellX, geometry.cellY)
-    tap.set(0, frequency, 0, gainAt?.(frequency) ?? 1)
+/** One layer of a model, which lies in a box of the facet and at a depth. */
+interface ModelAtDepth {
+  readonly degrid: Degridder
+  readonly box: PixelWindow
+  readonly depth: number
+  readonly term?: TaylorPower
+}
+
+function addLayer(facet: Facet, part: WeightedPart, { degrid, box, depth, term }: ModelAtDepth): void {
+  const [{ cellX, cellY }, { uv }] = [facet.samples.geometry, part]
+  const [own, tap] = [zeroed(floats(2 * part.weights.length)), new TapTable(1)]
+  const places = doubles(2 * largest(part.segments.map(({ count }) => count)))
+  forEachSegment(part, ({ count, frequency }, uvAddress, weights, first) => {
+    placeSamples(places, uvAddress, weights, count, -cellX, cellY)
+    tap.set(0, frequency, 0, term ? termFactor(frequency, term) : 1)
     degrid([own.byteOffset + 8 * first, 8, places.byteOffset, count, tap.address, 1])
   })
-  const east = ((whole.width >> 1) - box.firstX - (box.width >> 1)) * geometry.cellX
-  const north = (box.firstY + (box.height >> 1) - (whole.height >> 1)) * geometry.cellY
-  const delays = doubles(w.length)
-  for (let row = 0; row < w.length; row++) {
-    delays[row] = (uv[2 * row] < 0 ? -1 : 1) * (uv[2 * row] * east + uv[2 * row + 1] * north) + w[row] * depth
+  const east = ((facet.box.width >> 1) - box.firstX - (box.width >> 1)) * cellX
+  const north = (box.firstY + (box.height >> 1) - (facet.box.height >> 1)) * cellY
+  const delays = foldedW(facet, part)
+  for (let row = 0; row < delays.length; row++) {
+    delays[row] = delays[row] * depth + (uv[2 * row] < 0 ? -1 : 1) * (uv[2 * row] * east + uv[2 * row + 1] * north)
   }
-  turnSamples(samples, own, delays, 1)
-  addScaled(values, own, 1, values.length)
+  turnSamples(part, own, delays, 1)
+  addScaled(part.values as Float32Array, own, 1, own.length)
 }
 
-/** Adds a model's visibilities to `values`, which has an array for each part. */
-export function addModelWithW(
-  values: readonly Float32Array[],
-  { facet, extent, epsilon, parts }: SamplingWithW,
-  model: Components,
-  gainAt?: SpectralGain,
-): void {
-  if (model.pixels.length === 0) return
-  const box = boxOf(model, facet.box.width)
-  const points = pointsIn(model, facet.box.width, box)
-  const inFacet = depthIn(facet)
+/** Adds a model's visibilities to the values of a facet's samples, which must all be in memory. */
+export function addModelWithW(facet: Facet, { points: all, term }: ModelTerm): void {
+  if (all.pixels.length === 0) return
+  const { geometry, extent, epsilon, count } = facet.samples
+  const box = boxOf(all, facet.box.width)
+  const points = pointsIn(all, facet.box.width, box)
+  const inFacet = depthIn(facet.box, geometry)
   const depthAt = (x: number, y: number): number => inFacet(box.firstX + x, box.firstY + y)
   // A compact model spans few depths, and so needs fewer layers than its image.
   let [low, high] = [0, -1]
@@ -98,31 +100,66 @@ export function addModelWithW(
     low = Math.min(low, depth)
     high = Math.max(high, depth)
   }
-  const layers = layersFor([low, Math.max(low, high)], maxWOf(facet, extent), epsilon)
-  const layout = modelLayout(facet, extent, box)
-  const total = parts.reduce((sum, { count }) => sum + count, 0)
-  const isSummed = isSumQuicker(points.pixels.length, total, 0, layout)
+  const layers = layersFor([low, Math.max(low, high)], maxWOf(facet), epsilon)
+  const layout = modelLayout(geometry, extent, box)
+  const isSummed = isSumQuicker(points.pixels.length, count, 0, layout)
   for (let layer = 0; layer < layers.count; layer++) {
     scoped(() => {
       const shareAt = shareOfLayer(layers, layer)
       const own = weighPoints(points, box.width, (x, y) => shareAt(depthAt(x, y)))
       const degrid = isSummed ? sumDegridder(own, box) : gridDegridder(transformModel(own, box, layout), layout)
-      const placed = { degrid, box, depth: depthOfLayer(layers, layer), gainAt }
-      for (const [index, part] of parts.entries()) scoped(() => addLayer(values[index], part.read(), facet, placed))
+      const model = { degrid, box, depth: depthOfLayer(layers, layer), term }
+      facet.samples.forEachPart((part) => scoped(() => addLayer(facet, part, model)))
     })
   }
 }
 
-/** Adds to each term's pixels `scale` times the image that the samples would make of the terms' models. */
-export function addModelImageWithW(terms: readonly TermWithW[], sampling: SamplingWithW, scale: number): void {
-  if (terms.every(({ model }) => model.pixels.length === 0)) return
-  const counts = sampling.parts.map(({ count }) => count)
-  for (const { first, end } of spansOf(counts, batchSamples(sampling.facet))) {
-    scoped(() => {
-      const batch = { ...sampling, parts: sampling.parts.slice(first, end) }
-      const values = batch.parts.map(({ count }) => zeroed(floats(2 * count)))
-      for (const { model, gainAt } of terms) addModelWithW(values, batch, model, gainAt)
-      for (const { pixels, gainAt } of terms) addImageWithW(pixels, batch, (_, part) => values[part], scale, gainAt)
-    })
+const copyWithZeros = ({ uv, w, weights, ...rest }: WeightedPart): WeightedPart => ({
+  ...rest,
+  uv: filled(doubles, uv),
+  w: w && filled(doubles, w),
+  weights: filled(floats, weights),
+  values: zeroed(floats(2 * weights.length)),
+})
+
+/** Offers a facet with some of its samples at a time. They are in memory, with values of zero. */
+export function forEachBatch({ box, samples }: Facet, maxBytes: number, visit: (batch: Facet) => void): void {
+  const held: Held<WeightedPart>[] = []
+  let bytes = 0
+  const release = (): void => {
+    for (const part of held.splice(0)) part.release()
+    bytes = 0
   }
+  const flush = (): void => {
+    const parts = held.map(({ value }) => value)
+    const count = sum(parts.map(({ weights }) => weights.length))
+    if (count > 0) visit({ box, samples: { ...samples, count, forEachPart: (each) => parts.forEach(each) } })
+    release()
+  }
+  try {
+    samples.forEachPart((part) => {
+      const own = partBytes(part.weights.length, part.uv.length / 2)
+      if (bytes + own > maxBytes) flush()
+      held.push(hold(() => copyWithZeros(part)))
+      bytes += own
+    })
+    flush()
+  } finally {
+    release()
+  }
+}
+
+/** Adds to a facet's pixels `scale` times the image that its samples would make of a model, in one Taylor term. */
+export function addModelImageWithW(
+  pixels: Float32Array,
+  facet: Facet,
+  model: readonly ModelTerm[],
+  scale: number,
+  term?: TaylorPower,
+): void {
+  if (model.every(({ points }) => points.pixels.length === 0)) return
+  forEachBatch(facet, batchBytes(facet.box), (batch) => {
+    for (const modelTerm of model) addModelWithW(batch, modelTerm)
+    addImageWithW(pixels, batch, { scale, term })
+  })
 }

@@ -123,19 +123,30 @@ export function beamAndPsf(
   return { levels, half, peak: peak * total, anchor }
 }
 
+type ValuesOf = (part: WeightedPart) => Float32Array | undefined
+
+/** Makes `scale` times a patch's image of some values. */
+type PatchImager = (patch: PatchWithSamples, options: { scale: number; valuesOf: ValuesOf }) => Float32Array
+
+const flatImage: PatchImager = ({ box, samples }, { scale, valuesOf }) => {
+  const gridder = gridderFor(samples, aboutMiddle(box), true)
+  samples.forEachPart((part) => scoped(() => gridder.add(part, valuesOf(part))))
+  const pixels = floats(box.width * box.height)
+  gridder.finish(scale, pixels)
+  return pixels
+}
+
 /** The sum of w A D / max W, where each patch's image D is made from the values that `valuesOf` gives. */
 function sumPatches(
   { geometry, patches, peak }: Mosaic,
+  imageOf: PatchImager,
   valuesOf: (part: WeightedPart, box: PixelWindow) => Float32Array | undefined,
 ): Float32Array {
   const image = zeroed(floats(geometry.nx * geometry.ny))
   for (const patch of patches) {
     scoped(() => {
-      const { box, samples, frequency } = patch
-      const gridder = gridderFor(samples, aboutMiddle(box), true)
-      samples.forEachPart((part) => scoped(() => gridder.add(part, valuesOf(part, box))))
-      const own = floats(box.width * box.height)
-      gridder.finish(1 / peak, own)
+      const { box, frequency } = patch
+      const own = imageOf(patch, { scale: 1 / peak, valuesOf: (part) => valuesOf(part, box) })
       addToImage(image, geometry.nx, box, [own, patternOver(box, patch, frequency, geometry)], 1)
     })
   }
@@ -143,14 +154,14 @@ function sumPatches(
 }
 
 /** The dirty image, before it is divided by the primary beam. */
-export const sumDirtyPatches = (mosaic: Mosaic): Float32Array =>
-  requireFinitePixels(sumPatches(mosaic, ({ values }) => values))
+export const sumDirtyPatches = (mosaic: Mosaic, imageOf: PatchImager = flatImage): Float32Array =>
+  requireFinitePixels(sumPatches(mosaic, imageOf, ({ values }) => values))
 
 /** CASA's PSF of a mosaic: the sum of each patch's PSF, centred on the image, times its pattern. It is not symmetric. */
-export function wholePsf(mosaic: Mosaic): Float32Array {
+export function wholePsf(mosaic: Mosaic, imageOf: PatchImager = flatImage): Float32Array {
   const { nx, ny, cellX, cellY } = mosaic.geometry
   const [x0, y0] = mosaic.anchor
-  const image = sumPatches(mosaic, (part, box) =>
+  const image = sumPatches(mosaic, imageOf, (part, box) =>
     pointValues(part, (box.firstX + (box.width >> 1) - x0) * cellX, (y0 - box.firstY - (box.height >> 1)) * cellY),
   )
   const [pixels, peak] = [zeroed(floats(nx * ny)), image[y0 * nx + x0]]

@@ -47,13 +47,23 @@ function makeTransfer({ box: { width, height }, samples }: PatchWithSamples): Tr
   }
 }
 
+/** How a patch's samples image the sky that it sees. */
+export interface PatchEchoes {
+  /** Adds that image to `echo`, scaled so that a point keeps its flux. `index` is the patch's place in the mosaic. */
+  add(echo: Float32Array, seen: Float32Array, patch: Mosaic['patches'][number], index: number): void
+}
+
 /** The transforms of the PSFs of one plane's patches, kept from one cycle to the next. */
-export class PatchTransfers {
+export class PatchTransfers implements PatchEchoes {
   readonly #held = new Map<number, Held<Transfer>>()
   #bytes = 0
 
+  add(echo: Float32Array, seen: Float32Array, patch: PatchWithSamples, index: number): void {
+    addConvolution(filledRowsOf(seen), this.#of(patch, index), 1, echo)
+  }
+
   /** One that there is no room to hold belongs to the caller's scope. */
-  of(patch: PatchWithSamples, index: number): Transfer {
+  #of(patch: PatchWithSamples, index: number): Transfer {
     if (!this.#held.has(index)) {
       const make = (): Transfer => makeTransfer(patch)
       if (this.#bytes + transferBytes(patch.box) > MAX_HELD_BYTES) return make()
@@ -84,7 +94,7 @@ export function subtractFromMosaic(
   model: Components,
   { geometry, patches, peak }: Mosaic,
   { levels, limit }: { readonly levels: Float32Array; readonly limit: number },
-  transfers: PatchTransfers,
+  patchEchoes: PatchEchoes,
 ): void {
   const sky = zeroed(floats(residual.length))
   for (let index = 0; index < model.pixels.length; index++) sky[model.pixels[index]] = model.fluxes[index]
@@ -98,7 +108,7 @@ export function subtractFromMosaic(
       addFromImage(seen, sky, geometry.nx, box, pattern)
       if (peakOf(seen) === 0) return
       const echo = zeroed(floats(pattern.length))
-      addConvolution(filledRowsOf(seen), transfers.of(patch, index), 1, echo)
+      patchEchoes.add(echo, seen, patch, index)
       addToImage(echoes, geometry.nx, box, [echo, pattern], weight / peak)
     })
   }

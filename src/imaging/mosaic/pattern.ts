@@ -54,6 +54,10 @@ const entriesPerRadian = (dishes: Pointing['dishes'], frequency: number): number
 export const radiusOf = (dishes: Pointing['dishes'], frequency: number, level: number): number =>
   productOf(dishes, frequency).findIndex((own) => own < level) / entriesPerRadian(dishes, frequency)
 
+/** The radius, in radians, beyond which the pattern's size is never above `level`. */
+export const outerRadiusOf = (dishes: Pointing['dishes'], frequency: number, level: number): number =>
+  (productOf(dishes, frequency).findLastIndex((own) => Math.abs(own) > level) + 1) / entriesPerRadian(dishes, frequency)
+
 /** The pattern at a few places, which are in pixels. */
 export function levelsAt(
   places: readonly Pointing['centre'][],

@@ -3,16 +3,12 @@
 import { DataError } from '../../errors.ts'
 import { pixelsAcross } from '../../image/beam.ts'
 import type { Beam, Geometry, ImageHeader } from '../../image/header.ts'
-import { square } from '../../kernels/math.ts'
 import { listRanges } from '../../lists.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
-import type { PixelWindow } from '../gridding/gridder.ts'
 import type { Extent } from '../gridding/samples.ts'
 import type { WeightOptions } from '../setup/weights.ts'
 
-/** The phase, in radians, above which leaving out the w term is worth a warning. */
-const W_PHASE_LIMIT = 0.1
 /** With fewer pixels across it, a beam is fitted badly and a source between pixels is cleaned badly. */
 const MIN_PIXELS_ACROSS = 3
 
@@ -21,6 +17,7 @@ export interface PlaneFacts {
   readonly aperture: { readonly sampling: { readonly parts: readonly unknown[]; readonly extent: Extent } }
   /** `half` is absent if the plane has no unflagged sample, and `beam` also if none could be fitted. */
   readonly psf: { readonly half?: unknown; readonly beam?: Beam; readonly dropped: number }
+  readonly hasWTerm?: true
 }
 
 function checkSampling(warn: Warn, geometry: Geometry, planes: readonly PlaneFacts[]): void {
@@ -34,17 +31,15 @@ function checkSampling(warn: Warn, geometry: Geometry, planes: readonly PlaneFac
   )
 }
 
-/** `patches` are the boxes that are gridded each about its own middle, if the image is not gridded as one. */
 export function checkPlanes(
   warn: Warn,
   { geometry }: ImageHeader,
   planes: readonly PlaneFacts[],
   parts: readonly { readonly notFinite: number }[],
-  patches: readonly Pick<PixelWindow, 'width' | 'height'>[] = [{ width: geometry.nx, height: geometry.ny }],
 ): void {
   const where = (test: (plane: PlaneFacts) => boolean): number[] =>
     planes.flatMap((plane, index) => (test(plane) ? [index] : []))
-  const reach = (axis: 'u' | 'v' | 'w'): number =>
+  const reach = (axis: 'u' | 'v'): number =>
     planes.reduce((most, { aperture }) => Math.max(most, aperture.sampling.extent[axis]), 0)
   const notFinite = parts.reduce((sum, part) => sum + part.notFinite, 0)
   const dropped = planes.reduce((sum, { psf }) => sum + psf.dropped, 0)
@@ -78,16 +73,13 @@ export function checkPlanes(
     warn(`These planes have too few baselines for a beam to be fitted, and are blank: ${listRanges(beamless)}.`)
   }
   checkSampling(warn, geometry, planes)
+}
 
-  const { cellX, cellY } = geometry
-  const edge = patches.reduce((most, { width, height }) => Math.max(most, width * cellX, height * cellY), 0) / 2
-  const phase = 2 * Math.PI * reach('w') * (1 - Math.sqrt(1 - square(edge)))
-  if (phase > W_PHASE_LIMIT) {
-    warn(
-      `The w term is ignored, and its phase reaches ${phase.toPrecision(2)} rad at the edge of the image. ` +
-        'Sources there will be smeared: image them with their own phasecenter.',
-    )
-  }
+export function noteWTerm(note: (text: string) => void, planes: readonly PlaneFacts[]): void {
+  const corrected = [...planes.keys()].filter((index) => planes[index].hasWTerm)
+  if (corrected.length === 0) return
+  const isEverywhere = planes.every(({ hasWTerm, psf }) => hasWTerm || !psf.half)
+  note(`tclean corrects the w term${isEverywhere ? '' : ` in planes ${listRanges(corrected)}`}.`)
 }
 
 export function checkWeights(

@@ -20,6 +20,8 @@ export interface PlaneSize {
   readonly samples: number
   /** The most rows in one of its parts, if that is known. */
   readonly partRows?: number
+  /** For a gridder that also serves single pointings. */
+  readonly isMosaic?: boolean
 }
 
 export const imageBytes = ({ nx, ny }: Geometry): number => 4 * nx * ny

@@ -17,7 +17,7 @@ export interface TaylorPower {
   readonly reference: number
 }
 
-function factorOf(frequency: number, { power, reference }: TaylorPower): number {
+export function termFactor(frequency: number, { power, reference }: TaylorPower): number {
   let factor = 1
   for (let times = 0; times < power; times++) factor *= (frequency - reference) / reference
   return factor
@@ -27,7 +27,7 @@ function factorOf(frequency: number, { power, reference }: TaylorPower): number 
 export function withTermWeights(samples: Samples, term: TaylorPower): Samples {
   const weights = floats(samples.weights.length)
   forEachSegment(samples, ({ frequency, count }, _uv, from, first) => {
-    rawKernels.weighByTerm(weights.byteOffset + 4 * first, from, factorOf(frequency, term), count)
+    rawKernels.weighByTerm(weights.byteOffset + 4 * first, from, termFactor(frequency, term), count)
   })
   return { ...samples, weights }
 }
@@ -39,7 +39,7 @@ export function taylorMoments(samples: PlaneSamples, terms: number, reference: n
     forEachSegment(part, ({ frequency, count }, _uv, weights) => {
       const weight = rawKernels.sumFloats(weights, count)
       for (let power = 0; power < sums.length; power++)
-        sums[power] += weight * factorOf(frequency, { power, reference })
+        sums[power] += weight * termFactor(frequency, { power, reference })
     }),
   )
   const moments = sums.map((sum) => sum / sums[0])

@@ -128,7 +128,7 @@ tclean('v.ms', imagename='a', interactive=True, outlierfile='', ${IMAGING})`
 })
 
 test.each([
-  ["gridder='wproject'", /gridder = 'wproject' is not valid/],
+  ["gridder='awproject'", /gridder = 'awproject' is not valid/],
   ['cell=aU.pickCellSize(x)', /cell = 'TO DO: aU.pickCellSize\(x\)' is not valid/],
   ["outlierfile='o.txt'", /no parameter outlierfile/],
 ])('%s stays in the graph, which is refused until it is dealt with', async (argument, message) => {
@@ -137,6 +137,17 @@ test.each([
     expect.stringMatching(/^s\.py:1: not converted/),
     expect.stringMatching(message),
   ])
+})
+
+test('the correction of the w term is carried over, and needs no facets', () => {
+  const graphOf = (call) => convert(call, 's.py').graph.replace(/\/\/.*/g, '')
+  const projected = graphOf("tclean('v.ms', imagename='a', gridder='wproject', wprojplanes=128)")
+  expect(projected).toMatch(/gridder: 'wproject',\s+wprojplanes: 128/)
+  for (const call of ["tclean('v.ms', imagename='a', gridder=", "clean('v.ms', 'a', gridmode="]) {
+    const graph = graphOf(`${call}'widefield', facets=4)`)
+    expect([/gridder: 'widefield'/.test(graph), /facets:|gridmode/.test(graph)]).toEqual([true, false])
+  }
+  expect(graphOf("clean('v.ms', 'a', gridmode='', wprojplanes=-1)")).not.toMatch(/wprojplanes|gridmode/)
 })
 
 test('a variable that anything else was worked out from is no param', () => {

@@ -90,13 +90,25 @@ const viewsOf = (source) => [
   ...(source.of ?? []).flatMap(viewsOf),
 ]
 
+const recordsIn = (folder) =>
+  withStore({ cache: join(folder, 'cache') }, (store) =>
+    [...store.tables.results.getKeys()].map((key) => store.result(key)),
+  )
+
+/** An image wide enough for the w term. It has a cache of its own, so that it adds nothing to the other stages' pins. */
+async function wTermRecords() {
+  const { compute, folder } = project()
+  const disk = split(readVis(TINY), { field: 'Disk', spw: '0:3~4' })
+  const clean = tclean(disk, { imsize: 1080, cell: '0.9arcsec', pblimit: -1, niter: 5 })
+  await compute([clean.residual, clean.psf])
+  return (await recordsIn(folder)).filter(({ node }) => node.startsWith('wterm.'))
+}
+
 test('each version gives the results that it is pinned to', async () => {
   const { compute, folder } = project()
   const { values } = await compute(samples())
   await compute(exportfits(readImage(values.files[1]), { fitsimage: 'again.fits' }))
-  const records = await withStore({ cache: join(folder, 'cache') }, (store) =>
-    [...store.tables.results.getKeys()].map((key) => store.result(key)),
-  )
+  const records = [...(await recordsIn(folder)), ...(await wTermRecords())]
 
   const examples = await pinExamples()
   const found = {}

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest'
-import { depthsOf, wholeFacet, wOfRows } from '../../../../src/imaging/gridding/facet.ts'
-import { addImageWithW, layersOf, momentsOfW, unitValues } from '../../../../src/imaging/gridding/w-gridder.ts'
+import { depthsOf } from '../../../../src/imaging/gridding/facet.ts'
+import { imageWithW, layersOf } from '../../../../src/imaging/gridding/w-gridder.ts'
 import { depthOfLayer, layersFor, peakLoss, shareOfLayer } from '../../../../src/imaging/gridding/w-layers.ts'
-import { addModelImageWithW, addModelWithW } from '../../../../src/imaging/gridding/w-major-cycle.ts'
+import { rmsOfW } from '../../../../src/imaging/gridding/w-loss.ts'
+import { addModelImageWithW, addModelWithW, forEachBatch } from '../../../../src/imaging/gridding/w-major-cycle.ts'
+import { wholeBox } from '../../../../src/imaging/mosaic/layout.ts'
 import { offsetOf, rotationToBox } from '../../../../src/imaging/mosaic/patch.ts'
 import { pointsOf } from '../../../../src/imaging/predict/points.ts'
 import { doubles, filled, floats, scoped, zeroed } from '../../../../src/kernels/heap.ts'
@@ -16,7 +18,7 @@ const [ROWS, PARTS, EPSILON] = [30, 2, 1e-4]
 function observation(facet, phase, seed) {
   const [random, { cellX, cellY }] = [randomOf(seed), facet.geometry]
   const spread = (reach) => reach * (2 * random.uniform() - 1)
-  const maxW = phase / (2 * Math.PI * -depthsOf(facet)[0])
+  const maxW = phase / (2 * Math.PI * -depthsOf(facet.box, facet.geometry)[0])
   const parts = Array.from({ length: PARTS }, () => {
     const uvw = Array.from({ length: ROWS }, () => [spread(0.2 / cellX), spread(0.2 / cellY), spread(maxW)])
     // The first row is flagged, and lies far outside the grid.
@@ -57,44 +59,40 @@ const directValue = (facet, { pixels, fluxes }, sample) =>
     fluxes.reduce((sum, flux, at) => sum + flux * part(phaseAt(facet, sample, pixels[at])), 0),
   )
 
-/** The samples as the gridder takes them. `fold` conjugates a part's values where u is negative. */
-function prepared(facet, { parts }) {
-  const rotation = rotationToBox(facet.box, facet.geometry)
+/** The facet as the gridder takes it. `fold` gives the samples' values, conjugated where u is negative. */
+function prepared({ box, geometry }, { parts }, valueAt = ({ value }) => value) {
+  const rotation = rotationToBox(box, geometry)
   const aim = (row) => [0, 3, 6].map((at) => row.reduce((sum, part, axis) => sum + part * rotation[at + axis], 0))
   const used = parts.flatMap(({ uvw }) => uvw.slice(1).map(aim))
   const [u, v, w] = [0, 1, 2].map((axis) => largest(used.map((row) => row[axis])))
-  const segments = FREQUENCIES.map((frequency) => ({ firstRow: 0, count: ROWS, frequency }))
-  const read = ({ uvw, samples }) => ({
-    uv: filled(
+  const fold = (samples) =>
+    samples.flatMap((sample) => [valueAt(sample)[0], Math.sign(aim(sample.row)[0]) * valueAt(sample)[1]])
+  const seconds = (uvw, first, end) =>
+    filled(
       doubles,
-      uvw.flatMap((row) => aim(row).slice(0, 2)).map((metres) => metres / LIGHT),
-    ),
-    w: filled(doubles, wOfRows(Float64Array.from(uvw.flat()), facet, rotation)),
+      uvw.flatMap((row) => aim(row).slice(first, end)).map((metres) => metres / LIGHT),
+    )
+  const read = ({ uvw, samples }) => ({
+    uv: seconds(uvw, 0, 2),
+    w: seconds(uvw, 2, 3),
     weights: filled(
       floats,
       samples.map(({ weight }) => weight),
     ),
-    segments,
+    values: filled(floats, fold(samples)),
+    segments: FREQUENCIES.map((frequency) => ({ firstRow: 0, count: ROWS, frequency })),
   })
+  const forEachPart = (visit) => {
+    for (const part of parts) scoped(() => visit(read(part)))
+  }
   return {
-    sampling: {
-      facet,
-      extent: { u, v, w },
-      epsilon: EPSILON,
-      parts: parts.map((part) => ({ count: 2 * ROWS, read: () => read(part) })),
-    },
-    fold: (part, valueAt) =>
-      parts[part].samples.flatMap((sample) => [valueAt(sample)[0], Math.sign(aim(sample.row)[0]) * valueAt(sample)[1]]),
+    box,
+    fold,
+    samples: { geometry, extent: { u, v, w }, epsilon: EPSILON, count: 2 * ROWS * PARTS, forEachPart },
   }
 }
 
-const imageOf = ({ box }, add) =>
-  scoped(() => {
-    const pixels = zeroed(floats(box.width * box.height))
-    add(pixels)
-    return pixels.slice()
-  })
-
+const wholeFacet = (geometry) => ({ geometry, box: wholeBox(geometry) })
 const totalWeight = (samples) => samples.reduce((sum, { weight }) => sum + weight, 0)
 const geometryOf = (nx, ny, cell) => ({ nx, ny, cellX: cell, cellY: 1.2 * cell })
 
@@ -111,20 +109,11 @@ const CASES = [
 
 test.each(CASES)('with %s, the dirty image and the PSF match a direct sum', (_, facet, phase) => {
   const data = observation(facet, phase, 1)
-  const { sampling, fold } = prepared(facet, data)
-  const valueAt = ({ value }) => value
-  const dirty = imageOf(facet, (into) =>
-    addImageWithW(into, sampling, (_, part) => filled(floats, fold(part, valueAt)), 1),
-  )
-  const expected = directImage(facet, data.samples, valueAt)
-  expect(largestGap(dirty, expected)).toBeLessThan(EPSILON * largest(expected))
-  const psf = imageOf(facet, (into) => addImageWithW(into, sampling, unitValues, 1))
-  expect(
-    largestGap(
-      psf,
-      directImage(facet, data.samples, () => [1, 0]),
-    ),
-  ).toBeLessThan(EPSILON * totalWeight(data.samples))
+  for (const valueAt of [({ value }) => value, () => [1, 0]]) {
+    const image = scoped(() => imageWithW(prepared(facet, data, valueAt), { scale: 1 }).slice())
+    const expected = directImage(facet, data.samples, valueAt)
+    expect(largestGap(image, expected)).toBeLessThan(EPSILON * largest(expected))
+  }
 })
 
 /** Few points are summed, and many are degridded. */
@@ -135,40 +124,37 @@ function models({ box: { width, height } }) {
   return [where((at) => at === 0), where((at) => at % 211 === 5), where((at) => at % width > 3 && at > 2 * width)]
 }
 
-test.each(CASES)("with %s, a model's visibilities match a direct sum", (_, facet, phase) => {
+test.each(CASES)("with %s, a model's visibilities match a direct sum, in one batch or several", (_, facet, phase) => {
   const data = observation(facet, phase, 3)
-  const { sampling, fold } = prepared(facet, data)
-  for (const model of models(facet)) {
-    const found = scoped(() => {
-      const values = sampling.parts.map(({ count }) => zeroed(floats(2 * count)))
-      addModelWithW(values, sampling, model)
-      return values.flatMap((own) => [...own])
+  for (const [index, points] of models(facet).entries()) {
+    const ready = prepared(facet, data, (sample) => (sample.weight ? directValue(facet, points, sample) : [0, 0]))
+    const batches = []
+    forEachBatch(ready, index === 1 ? 1 : Infinity, (batch) => {
+      const values = []
+      addModelWithW(batch, { points })
+      batch.samples.forEachPart((part) => values.push(...part.values))
+      batches.push(values)
     })
-    const valueAt = (sample) => (sample.weight ? directValue(facet, model, sample) : [0, 0])
-    const expected = data.parts.flatMap((_, part) => fold(part, valueAt))
-    expect(largestGap(found, expected)).toBeLessThan(3 * EPSILON * largest(expected))
+    const expected = ready.fold(data.samples)
+    expect(batches.length).toBe(index === 1 ? PARTS : 1)
+    expect(largestGap(expected, batches.flat())).toBeLessThan(3 * EPSILON * largest(expected))
   }
 })
 
 test.each(CASES)('with %s, a major cycle in two Taylor terms matches a direct sum', (_, facet, phase) => {
   const data = observation(facet, phase, 4)
   const [, first, second] = models(facet)
-  const gainAt = (frequency) => frequency / LIGHT - 0.85
-  const found = scoped(() => {
-    const terms = [{ model: first }, { model: second, gainAt }].map((term) => ({
-      ...term,
-      pixels: zeroed(floats(facet.box.width * facet.box.height)),
-    }))
-    addModelImageWithW(terms, prepared(facet, data).sampling, -1)
-    return terms.map(({ pixels }) => pixels.slice())
-  })
-  for (const [power, image] of found.entries()) {
+  const slope = { power: 1, reference: 0.85 * LIGHT }
+  for (const term of [undefined, slope]) {
+    const image = scoped(() => {
+      const pixels = zeroed(floats(facet.box.width * facet.box.height))
+      addModelImageWithW(pixels, prepared(facet, data), [{ points: first }, { points: second, term: slope }], -1, term)
+      return pixels.slice()
+    })
     const expected = directImage(facet, data.samples, (sample) => {
-      const [flat, sloped, gain] = [
-        ...[first, second].map((model) => directValue(facet, model, sample)),
-        gainAt(sample.frequency),
-      ]
-      return flat.map((part, at) => -(part + gain * sloped[at]) * gain ** power)
+      const [flat, sloped] = [first, second].map((model) => directValue(facet, model, sample))
+      const gain = sample.frequency / slope.reference - 1
+      return flat.map((part, at) => -(part + gain * sloped[at]) * (term ? gain : 1))
     })
     expect(largestGap(image, expected)).toBeLessThan(3 * EPSILON * largest(expected))
   }
@@ -189,7 +175,7 @@ test.each([0.01, 1, 7, 300])('layers give a phase of %f rad to the accuracy that
 })
 
 test('a small w term takes few layers, and a huge one is refused', () => {
-  const count = ([, facet, phase]) => layersOf(prepared(facet, observation(facet, phase, 1)).sampling).count
+  const count = ([, facet, phase]) => layersOf(prepared(facet, observation(facet, phase, 1))).count
   expect(CASES.slice(0, 2).map(count)).toEqual([1, 6])
   expect(() => layersFor([-1e-3, 0], 1e6, EPSILON)).toThrow(/6283 rad .* too much to correct/)
 })
@@ -197,11 +183,10 @@ test('a small w term takes few layers, and a huge one is refused', () => {
 test('the weighted rms of w tells how much of its peak a source would lose', () => {
   const facet = CASES[1][1]
   const data = observation(facet, 0.2, 5)
-  const { weight, squares } = momentsOfW(prepared(facet, data).sampling)
-  const [depth] = depthsOf(facet)
+  const [depth] = depthsOf(facet.box, facet.geometry)
   const kept = data.samples.reduce(
     (sum, { row, frequency, weight }) => sum + weight * Math.cos((2 * Math.PI * row[2] * depth * frequency) / LIGHT),
     0,
   )
-  expect(peakLoss(Math.sqrt(squares / weight), depth) / (1 - kept / totalWeight(data.samples))).toBeCloseTo(1, 2)
+  expect(peakLoss(rmsOfW(prepared(facet, data)), depth) / (1 - kept / totalWeight(data.samples))).toBeCloseTo(1, 2)
 })
