@@ -30,13 +30,14 @@ const test = {
 
 export default defineConfig({
   test: {
-    maxWorkers: 2,
+    // One more than two cores, since the tests of queues, signals and the page mostly wait.
+    maxWorkers: 3,
     projects: [
       {
         plugins: [warmThreads],
         test: { ...test, name: 'common', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false },
       },
-      { test: { ...test, name: 'isolated', include: ISOLATED } },
+      { plugins: [warmThreads], test: { ...test, name: 'isolated', include: ISOLATED } },
     ],
   },
 })

@@ -1,7 +1,9 @@
 // Opening the LMDB file, and writing to it.
 import { accessSync, constants, existsSync, linkSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { type Database, open, type RootDatabase } from 'lmdb'
+import { discardDraft, newDraft } from '../../system/draft.ts'
 import { CacheError } from '../errors.ts'
 import { checkHeader, checkPages, databaseFile, isUnchangedSinceClose } from '../upkeep/integrity.ts'
 import { freeDisk } from './folder.ts'
@@ -30,7 +32,7 @@ const NEW_DATABASE_BYTES = 256 * 1024
  * which kills the process if the disk is full.
  */
 function reserveRoom(path: string): void {
-  const [lock, draft] = [`${path}-lock`, `${path}-draft.${crypto.randomUUID()}`]
+  const [lock, draft] = [`${path}-lock`, newDraft(dirname(path))]
   try {
     if (!existsSync(lock)) {
       writeFileSync(draft, new Uint8Array(LOCK_BYTES))
@@ -43,7 +45,7 @@ function reserveRoom(path: string): void {
     }
     if (!existsSync(path)) writeFileSync(draft, new Uint8Array(NEW_DATABASE_BYTES))
   } finally {
-    rmSync(draft, { force: true })
+    discardDraft(draft)
   }
   if (existsSync(lock)) accessSync(lock, constants.R_OK | constants.W_OK)
 }

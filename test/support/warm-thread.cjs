@@ -12,7 +12,7 @@ const bundle = runInThisContext(readFileSync(filename, 'latin1'), { filename })
 const load = createRequire(filename)
 const hasher = load('xxhash-wasm')()
 // V8 keeps the compiled kernels for as long as one module of them lives.
-globalThis.kernels = new WebAssembly.Module(readFileSync(join(filename, '../kernels.wasm')))
+globalThis.kernels = new WebAssembly.Module(readFileSync(join(__dirname, '../../dist/kernels.wasm')))
 process.setMaxListeners(0)
 
 threads.parentPort.on('message', async ({ port, setup }) => {

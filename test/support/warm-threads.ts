@@ -8,25 +8,31 @@ import { stopWorker } from '../../graph/threads/stop-worker.ts'
 import { packageFile } from '../../src/package-file.ts'
 
 /** What a run leaves in a thread, such as open files and the kernels' memory, goes only when the thread does. */
-const MAX_RUNS = 40
+const MAX_RUNS = 100
 const MAX_IDLE = 4
 
-const idle = []
+/** For each script whose threads are lent, the bundle that stands for it, and the threads that are free. */
+export const lenders = new Map([
+  [packageFile('dist', 'worker.cjs'), { bundle: packageFile('dist', 'worker.bundle.js'), idle: [] }],
+])
 
-function newThread() {
-  const options = { workerData: packageFile('dist', 'worker.bundle.js'), execArgv: [] }
+function newThread(bundle) {
+  const options = { workerData: bundle, execArgv: [] }
   return Object.assign(new NewThread(join(import.meta.dirname, 'warm-thread.cjs'), options), { runs: 0 })
 }
 
 class LentThread extends EventEmitter {
-  #thread = idle.pop() ?? newThread()
+  #thread
+  #idle
   /** A thread never gets past a shut gate, so the pool's gate is not the one that it reads through. */
   #gate = new Gate()
   #port
   #unitsLeft = 0
 
-  constructor(setup) {
+  constructor({ bundle, idle }, setup) {
     super()
+    this.#thread = idle.pop() ?? newThread(bundle)
+    this.#idle = idle
     const { port1, port2 } = new MessageChannel()
     this.#port = port1.on('message', (message) => {
       if (message.end) this.#unitsLeft--
@@ -47,7 +53,7 @@ class LentThread extends EventEmitter {
   }
 
   async terminate() {
-    const thread = this.#thread
+    const [thread, idle] = [this.#thread, this.#idle]
     if (this.#unitsLeft > 0 || ++thread.runs >= MAX_RUNS || idle.length >= MAX_IDLE)
       return stopWorker(thread, this.#gate)
     this.#port.close()
@@ -59,6 +65,6 @@ class LentThread extends EventEmitter {
 }
 
 export function Worker(script, options) {
-  const isUsual = script === packageFile('dist', 'worker.cjs') && Object.keys(options.resourceLimits).length === 0
-  return isUsual ? new LentThread(options.workerData) : new NewThread(script, options)
+  const lender = Object.keys(options.resourceLimits).length === 0 && lenders.get(script)
+  return lender ? new LentThread(lender, options.workerData) : new NewThread(script, options)
 }

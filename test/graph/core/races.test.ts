@@ -17,7 +17,9 @@ import { packageFile } from '../../../src/package-file.ts'
 import { CUBE, project, TINY } from '../../nodes/pipeline/support.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ramp, square } from './toy-stages.ts'
-import { toyWorker } from './toys.ts'
+import { toyWorker, useOwnThreads } from './toys.ts'
+
+useOwnThreads()
 
 test('the main thread sees a result that its unit reused, however lately another committed it', async () => {
   const cache = scratchFolder()

@@ -1,4 +1,4 @@
 import { serve } from '../../../graph/threads/serve.ts'
 import './toy-stages.ts'
 
-serve()
+export const store = serve()

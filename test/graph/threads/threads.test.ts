@@ -10,7 +10,9 @@ import { defineNode } from '../../../graph/user-code/define-node.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ran } from '../core/ran.ts'
 import { fatal, gated, manyRamps, square, thrower, whichThread } from '../core/toy-stages.ts'
-import { runToys, taskOf } from '../core/toys.ts'
+import { runToys, taskOf, useOwnThreads } from '../core/toys.ts'
+
+useOwnThreads()
 
 const each = (stage, inputs, memory) =>
   defineTask({ name: 'each', cached: false, run: (_, __, context) => context.map(stage, inputs, { memory }) })(0)
