@@ -1,6 +1,6 @@
 // A task and its stages share a file, but a worker thread needs only the stages, and loading Effect would slow its
 // start. So in the workers' bundle, a top-level constant of nodes/ is kept only if it defines a stage or a view, or if
-// one of those uses it. Two tests check that no stage is lost, and that Effect is.
+// one of those uses it. Two tests check that no stage is lost, and that Effect is left out.
 import { readFileSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { parse } from 'acorn'

@@ -1,7 +1,7 @@
-// The limits of `ulimit`. Passing one fails whichever call comes next, in that call's own words, so they are told here.
+// The limits of `ulimit`. When one is reached, some unrelated call fails with an obscure error. This names the real cause.
 import { readFileSync } from 'node:fs'
 
-/** The soft limit, where the system lists them and has a file to spare for that. */
+/** The soft limit. Undefined if it is unlimited, or if /proc cannot be read. */
 function limitOn(name: string): number | undefined {
   try {
     const [, value] = new RegExp(`^Max ${name} +(\\d+)`, 'm').exec(readFileSync('/proc/self/limits', 'utf8')) ?? []
@@ -11,10 +11,10 @@ function limitOn(name: string): number | undefined {
   }
 }
 
-/** It is read at the start, since it cannot be once every file is taken. */
+/** Read at the start, because reading it needs a free file descriptor. */
 const MAX_OPEN_FILES = limitOn('open files')
 /** With fewer, Node cannot start the compiler, and does not say why. */
-const FEWEST_OPEN_FILES = 32
+const MIN_OPEN_FILES = 32
 
 const NO_FILES = /\bEMFILE\b|too many open files/i
 const NO_ADDRESS_SPACE =
@@ -51,5 +51,5 @@ export function limitBehind(error: unknown): string | undefined {
 
 /** Call it before starting another process. */
 export function requireOpenFiles(): void {
-  if (MAX_OPEN_FILES && MAX_OPEN_FILES < FEWEST_OPEN_FILES) throw new Error(tooFewFiles())
+  if (MAX_OPEN_FILES && MAX_OPEN_FILES < MIN_OPEN_FILES) throw new Error(tooFewFiles())
 }

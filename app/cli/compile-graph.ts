@@ -38,7 +38,7 @@ async function resolvePackage(build: PluginBuild, request: OnResolveArgs): Promi
     external: true,
   })
   if (path === 'recube') return external(packageFile('dist', 'index.js'))
-  // Effects of another version would not run here, so a graph gets recube's Effect whatever is installed beside it.
+  // recube cannot be trusted to run another version's effects, so a graph gets its Effect whatever is installed nearer.
   const isEffect = /^effect(\/|$)/.test(path)
   const found = await build.resolve(path, { kind, resolveDir: isEffect ? packageFile() : resolveDir, pluginData: META })
   if (isEffect && !found.path) return { errors: [{ text: `The version of Effect that recube uses has no ${path}` }] }
@@ -75,7 +75,7 @@ const graphPlugin: Plugin = {
   },
 }
 
-/** What an import's path may leave unsaid. */
+/** The endings that an import's path may leave out. */
 const ENDINGS = ['', '.ts', '.js', '.json', '/index.ts', '/index.js']
 
 /** Names each file before it is read, and each that an import could mean, whether or not it exists. */

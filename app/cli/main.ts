@@ -37,7 +37,7 @@ declareInspect(program, cache)
 declareUpkeep(cache)
 declareVerify(cache)
 
-// A run has this among its own notes.
+// Says so if the cache was moved off a network disk. A run has that among its own notes.
 program.hook('preAction', (_, command) => {
   if (command.name() !== 'run') onRelocation((note) => process.stderr.write(`note: ${note}\n`))
 })

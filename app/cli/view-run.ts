@@ -1,5 +1,5 @@
 // One run of a graph for `recube view`. It is a process of its own, for the reasons that --watch has, and is started
-// ahead of its order so that the run does not wait for it to load. Throughout, it watches the graph's files.
+// before it is needed, so that the run does not wait for it to load. Throughout, it watches the graph's files.
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs'
 import { dirname, resolve } from 'node:path'
 import { declaredHandles, type Handle, originOf } from '../../graph/core/handle.ts'
@@ -86,8 +86,8 @@ async function runGraph(graph: CompiledGraph, { set: given, known, ...options }:
   const handles = declaredHandles(targets)
   const declared = handles.map(originOf).filter((origin) => origin.kind === 'param')
   const defaults = resolveParams(declared, {})
-  const spell = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
-  tell({ type: 'params', params: [...defaults].map(([name, value]) => ({ name, default: spell(value) })) })
+  const asText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
+  tell({ type: 'params', params: [...defaults].map(([name, value]) => ({ name, default: asText(value) })) })
   const set = Object.fromEntries(Object.entries(given).filter(([name]) => defaults.has(name) || !known.includes(name)))
   const folder = dirname(path)
   const masks = maskFiles(handles, resolveParams(declared, set)).map((name) => [name, resolve(folder, name)])

@@ -66,7 +66,7 @@ const keywordLines = (keywords: object): string[] =>
 
 export function imheadCommand(typed: string, given: ImheadFlags): void {
   const [path, mode, key] = [pathOf('IMAGE', typed), modeOf(given), keywordOf(given.hdkey ?? '')]
-  // It is made only for a gzipped file.
+  // This folder is made only if a gzipped file has to be unpacked.
   const scratch = join(cacheOption(given) ?? tmpdir(), `recube-${randomUUID()}`)
   let file: ImageFile | undefined
   try {

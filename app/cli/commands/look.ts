@@ -34,7 +34,7 @@ function checkOutsideTables(option: string, path: string): void {
   throw new DataError(`Cannot write ${path}: ${folder} is a MeasurementSet or another table. Choose another ${option}.`)
 }
 
-/** Makes the file's folder and runs `write`, and words the file system's errors. */
+/** Makes the file's folder and runs `write`, and turns the file system's errors into messages. */
 export function writing(option: string, path: string, write: () => void): void {
   try {
     checkOutsideTables(option, path)

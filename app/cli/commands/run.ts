@@ -64,14 +64,14 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
 
   const stop = new AbortController()
   watchProcess(stop)
-  const giveUp = (error: unknown, sofar?: Report): void =>
-    isWatched && error instanceof Interrupted ? exit(error.status) : fail(withPlace(graph, error), sofar)
+  const giveUp = (error: unknown, partial?: Report): void =>
+    isWatched && error instanceof Interrupted ? exit(error.status) : fail(withPlace(graph, error), partial)
   if (given.sweep) {
     const { sweepCommand } = await import('./sweep.ts')
     return sweepCommand(targets, given, { ...options, signal: stop.signal, onEvent: tellWatcher }, giveUp)
   }
   const display = openDisplay()
-  let sofar: Report | undefined
+  let partial: Report | undefined
   try {
     const { values, ...report } = await runWith(
       targets,
@@ -79,7 +79,7 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
         ...options,
         signal: stop.signal,
         onEvent: (event) => {
-          if (event.type === 'end') sofar = event.report
+          if (event.type === 'end') partial = event.report
           tellWatcher(event)
           show(display, event)
         },
@@ -90,10 +90,10 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
     if (given.json)
       printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages), values: valuesAsJson(targets, values) })
     else process.stdout.write(summary(report, process.uptime(), valueLines(targets, values, paths)))
-    // A run that computes is too long: V8 drops the bytecode of what it no longer uses.
+    // Only a run that computed nothing saves bytecode, because in a long one V8 drops that of the start.
     const stages = Object.values(report.stages)
     if (stages.length > 0 && stages.every(({ computed }) => computed === 0)) keepBytecode()
   } catch (error) {
-    giveUp(error, sofar)
+    giveUp(error, partial)
   }
 }

@@ -14,7 +14,7 @@ export async function sweepCommand(
   targets: unknown,
   given: RunCommandOptions,
   options: PromiseRunOptions,
-  giveUp: (error: unknown, sofar?: Report) => void,
+  giveUp: (error: unknown, partial?: Report) => void,
 ): Promise<void> {
   const values = readSweeps(sweepOptions(given), targets)
   let display = openDisplay()

@@ -3,7 +3,7 @@
 import { cachePull, cachePush, remoteGc } from '../../../graph/cluster/transfer.ts'
 import { formatSize } from '../../../graph/parameters/sizes.ts'
 import type { GcOptions } from '../../../graph/store/upkeep.ts'
-// The stages' names tell which row counts each result that is pulled.
+// Loading the library defines the stages, so that each pulled result is listed under its stage's report row.
 import '../../../nodes/index.ts'
 import { answer } from '../exit.ts'
 import { type CommonOptions, cacheOption, remoteOption } from '../options.ts'

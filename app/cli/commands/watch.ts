@@ -88,7 +88,7 @@ async function nextSave(sources: Sources, { outputs }: Running, signal: AbortSig
 }
 
 export async function watchCommand(file: string, given: RunCommandOptions): Promise<void> {
-  // No save could mend these mistakes.
+  // The options are checked first, since no edit of the graph could mend a mistake in them.
   runOptions(resolve(file), given)
   sweepOptions(given)
   if (!existsSync(file)) throw new GraphError(`The graph file ${file} does not exist.`)

@@ -1,7 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { request } from 'node:http'
 import { join } from 'node:path'
-import { beforeAll, describe, expect, test } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
+import { isRunning } from '../../../system/process.ts'
 import { recube, writeFiles } from '../cli/command.ts'
 import { graphWith, layerOf, stageOf, viewOf } from './support.ts'
 
@@ -124,3 +125,16 @@ describe('the server', () => {
     expect(stderr).toMatch(/is in use\. Choose another with --port/)
   })
 })
+
+test.runIf(process.platform === 'linux')(
+  'no process outlives the command, even if its terminal is closed',
+  async () => {
+    const view = await viewOf('await new Promise((resolve) => setTimeout(resolve, 1e6))')
+    const { pid } = view.child
+    const runners = await vi.waitUntil(() => readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').match(/\d+/g))
+    await view.get('state')
+    view.child.kill('SIGHUP')
+    await view.closed
+    expect(runners.map(Number).filter(isRunning)).toEqual([])
+  },
+)

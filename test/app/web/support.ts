@@ -39,7 +39,18 @@ export async function startView(folder, ...words) {
     return get('state')
   }
   const change = async (route, given) => settled((await (await ask(route, given, 'POST')).json()).serial)
-  const server = { folder, url, origin, ask, get, settled, change, stop: () => child.kill('SIGINT') && closed }
+  const server = {
+    child,
+    closed,
+    folder,
+    url,
+    origin,
+    ask,
+    get,
+    settled,
+    change,
+    stop: () => child.kill('SIGINT') && closed,
+  }
   afterFile(server.stop)
   return server
 }
