@@ -5,11 +5,11 @@ import { existsSync } from 'node:fs'
 import { delimiter, join } from 'node:path'
 import { vi } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
+import { afterFile } from '../../support/after-file.ts'
 import { writeFiles } from '../cli/command.ts'
 
 export const graphWith = (more = '') => `
 import { exportfits, immoments, param, simulate, tclean, uvcontsub } from 'recube'
-import { afterFile } from '../../support/after-file.ts'
 const line = uvcontsub(simulate({ antennas: 14, scans: 8 }), { fitspw: param('fitspw', '0:0~24;71~95'), fitorder: 1 })
 const cube = tclean(line, {
   specmode: 'cube', restfreq: '230.538GHz', start: '-7km/s', width: '1.2km/s', nchan: 20,
