@@ -4,7 +4,7 @@ import type { Decoded } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { filled, floats, scoped } from '../../src/kernels/heap.ts'
 import { rowWeights } from '../../src/vis/average/weights.ts'
-import { meanBandwidth, nyquistWeights, withWeights } from '../../src/vis/weights/spectrum.ts'
+import { meanBandwidth, withNominalWeights, withWeights } from '../../src/vis/weights/spectrum.ts'
 import { readBlock, readDetails } from '../kit/blocks/source.ts'
 import { statedWeights, weightsOrigin } from '../kit/blocks/stated-weights.ts'
 import { type Block, type BlockSource, mapSources } from '../kit/blocks/vis.ts'
@@ -33,16 +33,7 @@ const parameters = {
   spwmap: only<readonly number[]>([[]], NO_TSYS),
 }
 
-/** Weights from the channels' `bandwidth` in Hz, or of 1 if there is none. A spectrum that is there stays one. */
-const nominalWeightsView = blockView<{ bandwidth?: number; addsSpectrum: boolean }>({
-  name: 'nominalWeights',
-  version: 1,
-  change(chunk, { bandwidth, addsSpectrum }) {
-    const weights =
-      bandwidth === undefined ? floats(chunk.rows * chunk.correlations).fill(1) : nyquistWeights(chunk, bandwidth)
-    return withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum)
-  },
-})
+const nominalWeightsView = blockView({ name: 'nominalWeights', version: 1, change: withNominalWeights })
 
 /** WEIGHT, or the weights of SIGMA. No fingerprint covers them behind a spectrum, so this too is keyed by the file's stamp. */
 const fileWeights = defineStage({

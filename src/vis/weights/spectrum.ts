@@ -52,3 +52,13 @@ export function nyquistWeights({ rows, correlations, details }: Chunk, bandwidth
 export function meanBandwidth({ widths, bandwidths = widths }: Window): number {
   return bandwidths.reduce((sum, width) => sum + Math.abs(width), 0) / bandwidths.length
 }
+
+/** Weights from the channels' `bandwidth` in Hz, or of 1 if there is none. A spectrum that is there stays one. */
+export function withNominalWeights(
+  chunk: Chunk,
+  { bandwidth, addsSpectrum }: { bandwidth?: number; addsSpectrum: boolean },
+): Chunk {
+  const weights =
+    bandwidth === undefined ? floats(chunk.rows * chunk.correlations).fill(1) : nyquistWeights(chunk, bandwidth)
+  return withWeights(chunk, weights, addsSpectrum || chunk.hasSpectrum)
+}
