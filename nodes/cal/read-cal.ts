@@ -1,17 +1,16 @@
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
-import { fullHash } from '../../graph/core/keys.ts'
 import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
 import { filesOfGains, readGains } from '../../src/calibration/casa-read.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
-import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
+import { settledStamp } from '../kit/stamps.ts'
 import type { CalTable } from './cal-table.ts'
 
 interface CalPlace {
@@ -45,9 +44,7 @@ const fileTask = defineTask({
     const path = context.files.input(settings.path)
     const $files = filesOfGains(path)
     context.files.parts(path, $files)
-    const { text, unsettledMs } = stampOf($files)
-    const place = { path, stamp: fullHash(text), $files }
-    if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+    const place = { path, stamp: yield* settledStamp($files), $files }
     context.files.checkAtEnd(() => checkUnchanged(place, $files))
     const { gains, warnings } = yield* context.call(readCalFile, place)
     for (const sentence of warnings) context.work.warn(`${path} ${sentence}`)

@@ -15,7 +15,6 @@ import type { PlacedBlock } from '../../src/formats/ms/write/set.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { spansOf } from '../../system/spans.ts'
-import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import { MIN_BLOCK_SAMPLES, prepareAll, readingMemory, unitsOf } from '../kit/blocks/pass.ts'
 import { setsOf } from '../kit/blocks/selection.ts'
@@ -26,6 +25,7 @@ import type { BlockSource, FileSource, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { tableFolder } from '../kit/exports/formats.ts'
 import { FilePath } from '../kit/schemas.ts'
+import { settledStamp } from '../kit/stamps.ts'
 
 const parameters = {
   /** The MeasurementSet to write. A relative path counts from the graph file's folder. Required. */
@@ -140,9 +140,7 @@ const openAncestor = Effect.fnUntraced(function* (path: string, context: Context
   )
   // As in readVis, what is read must be read after the stamp is taken, and the stamp needs the list of files.
   const files = (yield* open).files()
-  const { text, unsettledMs } = stampOf(files)
-  const stamp = fullHash(text)
-  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+  const stamp = yield* settledStamp(files)
   const ancestor = yield* open
   const content = [context.work.call(subtablesHash, { stamp, $files: files }), ...carriedFacts(ancestor)]
   return { ancestor, content, check: (): void => checkUnchanged({ path, stamp }, files) }

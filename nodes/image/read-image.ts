@@ -11,7 +11,6 @@ import { removeCopiesAtExit } from '../../src/formats/fits/gunzip.ts'
 import { filesOfImage } from '../../src/image/files/open.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
-import { stampOf } from '../../system/stamp.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import type { Image, Plane } from '../kit/planes/image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
@@ -19,6 +18,7 @@ import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes } from '../kit/planes/pixels.ts'
 import { publicTask } from '../kit/registry.ts'
 import { canonicalQuantity, choice, FilePath, optionalQuantity } from '../kit/schemas.ts'
+import { settledStamp } from '../kit/stamps.ts'
 
 /** About how much one stage hashes. */
 const RUN_BYTES = 32 * 1024 * 1024
@@ -84,9 +84,8 @@ const describe = Effect.fnUntraced(function* (
   const path = context.files.input(given)
   const files = filesOfImage(path)
   context.files.parts(path, files)
-  const { text, unsettledMs } = stampOf(files)
-  const place: ImagePlace = { path, files, stamp: fullHash(text), $scratch: context.files.scratchFolder }
-  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+  const stamp = yield* settledStamp(files)
+  const place: ImagePlace = { path, files, stamp, $scratch: context.files.scratchFolder }
   context.files.checkAtEnd(() => checkUnchanged(place, files))
   removeCopiesAtExit(context.files.scratchFolder)
   const contents = yield* context.call(imageIndex, {

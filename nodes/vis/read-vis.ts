@@ -21,6 +21,7 @@ import type { Block, BlockSource, FilePlace, Vis, VisSet } from '../kit/blocks/v
 import { defineStage, ParameterError, parameter } from '../kit/index.ts'
 import { publicTask } from '../kit/registry.ts'
 import { FilePath } from '../kit/schemas.ts'
+import { settledStamp } from '../kit/stamps.ts'
 
 type StampedPath = Pick<FilePlace, 'path' | 'stamp'>
 
@@ -64,14 +65,13 @@ const index = defineStage({
 
 const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   const memo = `files ${fullHash(path)}`
-  const placeOf = (files: readonly string[]): StampedPath => ({ path, stamp: fullHash(stampOf(files).text) })
   const watched = (files: readonly string[], place: StampedPath, indexed: Indexed): Indexed => {
     context.files.parts(path, files)
     context.files.checkAtEnd(() => checkUnchanged(place, files))
     return indexed
   }
   const lastFiles = context.files.memo<string[]>(memo) ?? []
-  const lastPlace = placeOf(lastFiles)
+  const lastPlace = { path, stamp: fullHash(stampOf(lastFiles).text) }
   const known = context.work.peek(index, { place: lastPlace })
   if (known) return watched(lastFiles, lastPlace, context.work.call(index, { place: lastPlace }))
 
@@ -81,9 +81,7 @@ const readSet = Effect.fnUntraced(function* (path: string, context: Context) {
   )
   // What is read must be read after the stamp is taken, and the stamp needs the list of files: so it is opened twice.
   const { files } = yield* open
-  const { unsettledMs } = stampOf(files)
-  const place = placeOf(files)
-  if (unsettledMs > 0) yield* Effect.sleep(unsettledMs)
+  const place = { path, stamp: yield* settledStamp(files) }
   const indexed = context.work.call(index, { place, $file: yield* open })
   yield* context.files.setMemo(memo, files)
   return watched(files, place, indexed)
