@@ -56,13 +56,13 @@ function describe({ work, setup, windows, pblimit, wprojplanes }: SetupRequest):
   return { wTerm: { isForced, depth: unblankedDepth(wholeBox(geometry), geometry, beam), beam } }
 }
 
-type LossInput = { aperture: WeightedSampling; depth: number } | { coverage: Coverage; limit: number }
+type WLossInput = { aperture: WeightedSampling; depth: number } | { coverage: Coverage; limit: number }
 
 /** The share of its peak that a source would lose without the w term, under the plane's weights. */
 const loss = defineStage({
   name: 'wterm.loss',
   version: 1,
-  run: (input: LossInput, work): number =>
+  run: (input: WLossInput, work): number =>
     'coverage' in input
       ? mosaicPeakLoss(patchesOf(work, input.coverage), input.limit, input.coverage.frequency)
       : peakLoss(rmsOfW(wholeFacet(planeSamples(work, input.aperture))), input.depth),

@@ -75,7 +75,7 @@ export function checkPlanes(
   checkSampling(warn, geometry, planes)
 }
 
-export function noteWTerm(note: (text: string) => void, planes: readonly PlaneFacts[]): void {
+export function noteWTerm(note: Warn, planes: readonly PlaneFacts[]): void {
   const corrected = [...planes.keys()].filter((index) => planes[index].hasWTerm)
   if (corrected.length === 0) return
   const isEverywhere = planes.every(({ hasWTerm, psf }) => hasWTerm || !psf.half)
