@@ -49,6 +49,7 @@ export const whichThread = defineStage({
   name: 'whichThread',
   version: 1,
   cached: false,
+  memory: ({ memory }) => memory,
   /** Waits until `together` units have started, which proves that they run at once. */
   run({ $arrivals, together }) {
     Atomics.add($arrivals, 0, 1)

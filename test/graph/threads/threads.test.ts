@@ -14,13 +14,13 @@ import { runToys, taskOf, useOwnThreads } from '../core/toys.ts'
 
 useOwnThreads()
 
-const each = (stage, inputs, memory) =>
-  defineTask({ name: 'each', cached: false, run: (_, __, context) => context.map(stage, inputs, { memory }) })(0)
+const each = (stage, inputs) =>
+  defineTask({ name: 'each', cached: false, run: (_, __, context) => context.map(stage, inputs) })(0)
 
 async function threadsUsed(together, memory, options) {
   const $arrivals = new Int32Array(new SharedArrayBuffer(4))
   const { values } = await runToys(
-    each(whichThread, Array(12).fill({ $arrivals, together }), memory),
+    each(whichThread, Array(12).fill({ $arrivals, together, memory })),
     scratchFolder(),
     options,
   )
@@ -38,9 +38,7 @@ test('large units run on as few threads as fit the memory budget', async () => {
 
 test('threads are stopped to make room for a large unit, and the work goes on', async () => {
   const units = (together, memory, context) =>
-    context.map(whichThread, Array(6).fill({ $arrivals: new Int32Array(new SharedArrayBuffer(4)), together }), {
-      memory,
-    })
+    context.map(whichThread, Array(6).fill({ $arrivals: new Int32Array(new SharedArrayBuffer(4)), together, memory }))
   const run = (_, __, context) => Effect.all([units(3, 100e6, context), units(1, 750e6, context), units(1, 0, context)])
   const task = defineTask({ name: 'growing', cached: false, run })(0)
   const { values } = await runToys(task, scratchFolder(), { threads: 3, memory: '1GB' })

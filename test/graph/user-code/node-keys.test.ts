@@ -25,16 +25,15 @@ function patch(holder, key, value) {
   Object.defineProperty(holder, key, { value, configurable: true, writable: true })
 }
 
-/** Runs the body of a function of `n`. The cases are text, so that no compiler or linter rewrites them. */
-const make = (body, n, strict = "'use strict';") =>
-  runInThisContext(`${strict}(n, { patch, stubEnv, assert, basename, format, pathToFileURL }) => { ${body} }`)(n, {
-    patch,
-    stubEnv: vi.stubEnv,
-    assert,
-    basename,
-    format,
-    pathToFileURL,
-  })
+/** Makes a function of `n` with this body. The cases are text, so that no compiler or linter rewrites them. */
+function compile(body, strict = "'use strict';") {
+  const made = runInThisContext(
+    `${strict}(n, { patch, stubEnv, assert, basename, format, pathToFileURL }) => { ${body} }`,
+  )
+  return (n) => made(n, { patch, stubEnv: vi.stubEnv, assert, basename, format, pathToFileURL })
+}
+
+const make = (body) => compile(body)()
 
 /** Each gives a function that returns `n`, which is 1 or 2, and that does not name `n` itself. */
 const keyed = {
@@ -106,14 +105,17 @@ const keyed = {
   "a function's text": `const f = n === 1 ? () => 0 : () =>  0; return () => String(f).length - 6`,
 }
 
-test.each(Object.entries(keyed))('%s is in the key', async (_, body) => {
+// Each run has a script of its own. They are compiled first, because a script that the inspector has not seen is slow to find.
+const keyedScripts = Object.entries(keyed).map(([name, body]) => [name, [body, body, body].map((one) => compile(one))])
+
+test.each(keyedScripts)('%s is in the key', async (_, scripts) => {
   const cache = scratchFolder()
   for (const [n, expected] of [
     [1, { mine: 1 }],
     [2, { mine: 1 }],
     [1, {}],
   ]) {
-    const result = await runToys(node(make(body, n))(), cache)
+    const result = await runToys(node(scripts.pop()(n))(), cache)
     expect([result.values, result.notes, ran(result)]).toEqual([n, [], expected])
   }
 })
@@ -163,10 +165,15 @@ const refused = [
   ['f, which', `function f() { return this.Math } return () => f() && n`, ''],
 ]
 
-test.each(refused)('a node runs every time, with a note that it uses %s (%#)', async (words, body, strict) => {
+const refusedScripts = refused.map(([words, body, strict]) => [
+  words,
+  [body, body, body].map((one) => compile(one, strict)),
+])
+
+test.each(refusedScripts)('a node runs every time, with a note that it uses %s (%#)', async (words, scripts) => {
   const cache = scratchFolder()
   for (const n of [1, 1, 2]) {
-    const result = await runToys(node(make(body, n, strict))(), cache)
+    const result = await runToys(node(scripts.pop()(n))(), cache)
     const note = expect.stringContaining(`mine is not cached, because it uses ${words}`)
     expect([result.values, result.notes, ran(result)]).toEqual([n, [note], { mine: 1 }])
   }
