@@ -11,11 +11,12 @@ const DECLARATION = /^(?:export )?declare (?:const|function) (\w+).*(?:\n[ }].*)
 const MEMBER =
   /^( +\/\*\*(?:(?!\*\/)[\s\S])*\*\/\n)?(( +)(?:readonly )?(\w+)\??: (?:import\(".*?"\)\.)?Parameter<(.*))$/gm
 
-/** The doc comment that a parameter has in the source, within this table, or in the last argument of this task. */
+/** The doc comment that a parameter has in the source, within a table, a task's last argument or a definition's `parameters`. */
 function commentInSource(checker, owner, name) {
   const type = checker.getTypeOfSymbol(owner)
   const options = checker.getSignaturesOfType(type, SignatureKind.Call).at(-1)?.getParameters().at(-1)
-  const table = options ? checker.getNonNullableType(checker.getTypeOfSymbol(options)) : type
+  const holder = options ?? checker.getPropertyOfType(type, 'parameters') ?? owner
+  const table = checker.getNonNullableType(checker.getTypeOfSymbol(holder))
   return checker.getPropertyOfType(table, name)?.getDocumentationComment(checker).replace(/\s+/g, ' ')
 }
 
