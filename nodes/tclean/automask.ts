@@ -8,14 +8,12 @@ import type { ArrayShape } from '../../src/imaging/automask/settings.ts'
 import { selectedSets } from '../kit/blocks/observed.ts'
 import type { SelectionTexts } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
+import { parameterTable, type TcleanParameters } from './parameters.ts'
 import { ROW_READS } from './setup.ts'
 
 const arrayTask = defineTask({
   name: 'tclean.array',
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ROW_READS,
   describe(vis: Vis, selection, context): ArrayShape {
     // The selection may hold a cont.dat, which `select` takes too.
@@ -26,8 +24,7 @@ const arrayTask = defineTask({
 const automaskTask = defineTask({
   name: 'tclean.automask',
   version: 2,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ['usemask', 'pbmask', 'pblimit', 'specmode', 'nsigma', 'automask', 'verbose', ...SETTING_NAMES],
   describe({ array }: { array: ArrayShape | null }, options, context): Automasking {
     const { work } = context

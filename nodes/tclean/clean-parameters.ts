@@ -1,8 +1,7 @@
 // The parameters of tclean's cycles.
 
 import * as Schema from 'effect/Schema'
-import type { Parameter } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { Image } from '../kit/planes/image.ts'

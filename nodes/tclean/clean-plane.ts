@@ -1,23 +1,19 @@
 // One plane's clean, as one job, so that its images stay in one thread's memory from cycle to cycle.
 
-import type { Artifact, Work } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { surveyResidual } from '../../src/imaging/automask/survey.ts'
 import { packComponents } from '../../src/imaging/clean/components.ts'
-import type { CycleControls, CycleSteps, IterationShare } from '../../src/imaging/clean/cycles.ts'
-import { takeCycles } from '../../src/imaging/clean/cycles.ts'
+import { type CycleControls, type CycleSteps, type IterationShare, takeCycles } from '../../src/imaging/clean/cycles.ts'
 import { flatten } from '../../src/imaging/clean/scales.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 import { deconvolverNamed } from './deconvolvers/index.ts'
-import type { Added, Method } from './deconvolvers/record.ts'
-import { layerRadii } from './deconvolvers/record.ts'
+import { type Added, layerRadii, type Method } from './deconvolvers/record.ts'
 import { memoryToClean } from './forecast.ts'
 import { gridderOfPlane } from './gridders/index.ts'
 import { forgetPlane } from './held.ts'
 import { keepResidual, restore, restoreInput } from './restore.ts'
-import type { PlaneMaskPolicy } from './survey.ts'
-import { measuresOf } from './survey.ts'
+import { measuresOf, type PlaneMaskPolicy } from './survey.ts'
 import type { CleanedPlane, CleanState, GriddedPlane } from './types.ts'
 
 export interface CleanInput extends IterationShare {

@@ -12,15 +12,13 @@ import { iterationsOf, listMeasures, warnOfClean, wordStop } from '../../src/ima
 import { requireBeams } from '../../src/imaging/planes/check.ts'
 import { largest } from '../../src/lists.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
-import type { CleanInput } from './clean-plane.ts'
-import { cleanPlane } from './clean-plane.ts'
+import { type CleanInput, cleanPlane } from './clean-plane.ts'
 import { deconvolverNamed } from './deconvolvers/index.ts'
 import type { Method } from './deconvolvers/record.ts'
 import { forecastCleaning, memoryToClean, requireToClean } from './forecast.ts'
 import type { Masks } from './masks.ts'
-import { parameters, refused } from './parameters.ts'
-import type { PrimaryBeams } from './primary.ts'
-import { primaryBeam } from './primary.ts'
+import { type parameters, parameterTable } from './parameters.ts'
+import { type PrimaryBeams, primaryBeam } from './primary.ts'
 import { countSamples } from './samples.ts'
 import type { Starts } from './start.ts'
 import type { PlaneMaskPolicy } from './survey.ts'
@@ -121,8 +119,7 @@ export const cleanTask = defineTask({
   name: 'tclean.clean',
   label: 'tclean.clean',
   version: 2,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ['niter', 'gain', 'threshold', ...CYCLE_READS, ...METHOD_READS],
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },
   shaping: ({ niter }) => (niter > 0 ? ['deconvolver', 'gain', 'threshold'] : ['niter']),

@@ -2,10 +2,8 @@
 
 import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
-import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
-import { cleaningMemory, describeNeed } from '../../src/imaging/planes/memory.ts'
+import { cleaningMemory, describeNeed, estimateSamples, type PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { maxPlaneSamples } from '../../src/imaging/regrid/input-mapping.ts'
-import { PART_SAMPLES } from '../../src/imaging/regrid/layout.ts'
 import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
 import { forecastPass, sizeAhead } from '../kit/blocks/size.ts'
 import type { PlanesAhead } from '../kit/planes/memory.ts'
@@ -49,11 +47,7 @@ export function requireToClean(
 function samplesAhead({ specmode, width, nchan = 1 }: Known, takesAll: boolean, forecaster: Forecaster): SampleCounts {
   const [setup] = forecaster.nearest((known) => ((known as Setup | undefined)?.feed ? (known as Setup) : undefined))
   if (setup) return maxPlaneSamples(forecaster.work.load(setup.feed), takesAll ? ALL_CHANNELS : setup.rules[0])
-  const { rows, cells } = sizeAhead(forecaster)
-  const samples = takesAll || specmode === 'mfs' ? cells : Math.max(rows, width ? cells / Math.max(1, nchan) : 0)
-  // A plane of a cube may be as narrow as one channel.
-  const perRow = takesAll || specmode === 'mfs' ? Math.max(1, cells / Math.max(1, rows)) : 1
-  return { samples, partRows: Math.min(rows, PART_SAMPLES / perRow) }
+  return estimateSamples(sizeAhead(forecaster), takesAll || specmode === 'mfs', width ? Math.max(1, nchan) : Infinity)
 }
 
 /** Undefined while imsize is still to be computed. */

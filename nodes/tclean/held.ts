@@ -3,11 +3,8 @@ import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { peakOf } from '../../src/imaging/clean/hogbom.ts'
 import { Responses } from '../../src/imaging/clean/multiscale-responses.ts'
-import { MIN_PACKED_EPSILON, packPsf } from '../../src/imaging/clean/packed-psf.ts'
-import type { SymmetricKernel, Transfer } from '../../src/imaging/fourier/convolve.ts'
-import { transferOf } from '../../src/imaging/fourier/convolve.ts'
-import type { Held } from '../../src/kernels/heap.ts'
-import { filled, floats, hold, scoped } from '../../src/kernels/heap.ts'
+import { type SymmetricKernel, type Transfer, transferOf } from '../../src/imaging/fourier/convolve.ts'
+import { filled, floats, type Held, hold, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { readWidePsf } from '../kit/planes/clean-parts.ts'
 import type { CleanState, Peaked } from './types.ts'
@@ -27,15 +24,18 @@ export function forgetPlane(): void {
 }
 
 export const lastPsf = planeSlot<SymmetricKernel>()
-export const lastResidual = planeSlot<Float32Array>()
+const lastResidual = planeSlot<Float32Array>()
 
 /** What a slot holds under this key. Otherwise it gives up what it has, and holds what `make` gives. */
-export function heldIn<Value extends { release(): void }>(slot: Slot<Value>, key: string, make: () => Value): Value {
+export function heldIn<Item extends { release(): void }>(slot: Slot<Item[]>, key: string, make: () => Item[]): Item[] {
   const known = slot.peek(key)
   if (known) return known
   slot.clear()
   const value = make()
-  slot.put(key, { value, release: () => value.release() })
+  const release = (): void => {
+    for (const item of value) item.release()
+  }
+  slot.put(key, { value, release })
   return value
 }
 
@@ -43,19 +43,15 @@ export function heldIn<Value extends { release(): void }>(slot: Slot<Value>, key
 export const readFloats = (work: Work, artifact: Artifact): Float32Array =>
   work.readInto(artifact, floats(artifact.size / 4))
 
-/** Keeps a wide PSF, packed unless the accuracy that was asked for is too fine for that. */
-export const keepWidePsf = (work: Work, psf: SymmetricKernel, epsilon: number): Artifact =>
-  work.keep(epsilon < MIN_PACKED_EPSILON ? psf.pixels : packPsf(psf))
-
 export const keepPeaked = (work: Work, pixels: Float32Array): Peaked => ({
   pixels: work.keep(pixels),
   peak: peakOf(pixels),
 })
 
-/** Records a new residual's hash, and leaves its pixels in a slot for the next cycle. */
-export function holdResidual(work: Work, held: Held<Float32Array>, slot: Slot<Float32Array> = lastResidual): Peaked {
+/** Records a new residual's hash, and leaves its pixels in its term's slot for the next cycle. */
+export function holdResidual(work: Work, held: Held<Float32Array>, term: number = 0): Peaked {
   const pixels = work.keepHash(held.value)
-  slot.put(pixels.hash, held)
+  residualSlot(term).put(pixels.hash, held)
   return { pixels, peak: peakOf(held.value) }
 }
 
@@ -107,24 +103,14 @@ export function readResiduals(work: Work, residuals: readonly Artifact[]): Float
   })
 }
 
-type AllResponses = Responses[] & { release(): void }
-const [lastWhole, lastFramed] = [planeSlot<AllResponses>(), planeSlot<AllResponses>()]
-
-const releasable = (all: Responses[]): AllResponses =>
-  Object.assign(all, {
-    release(): void {
-      for (const responses of all) responses.release()
-    },
-  })
+const [lastWhole, lastFramed] = [planeSlot<Responses[]>(), planeSlot<Responses[]>()]
 
 /** The scale responses of each wide PSF, for the whole image or a frame of it. They are valid until others are asked for. */
 export function responsesOf(work: Work, psfs: readonly Artifact[], image: Geometry, { nx, ny } = image): Responses[] {
   const key = psfs.map(({ hash }) => hash).join()
   const whole = heldIn(lastWhole, key, () =>
-    releasable(psfs.map((psf) => scoped(() => new Responses(readWidePsf(work, psf, image), image.nx, image.ny)))),
+    psfs.map((psf) => scoped(() => new Responses(readWidePsf(work, psf, image), image.nx, image.ny))),
   )
   if (nx === image.nx && ny === image.ny) return whole
-  return heldIn(lastFramed, `${key} ${nx} ${ny}`, () =>
-    releasable(whole.map((one) => new Responses(one.between(0, 0), nx, ny))),
-  )
+  return heldIn(lastFramed, `${key} ${nx} ${ny}`, () => whole.map((one) => new Responses(one.between(0, 0), nx, ny)))
 }

@@ -1,8 +1,7 @@
 // The parameters that say where to clean.
 
 import * as Schema from 'effect/Schema'
-import type { Parameter } from '../../graph/parameters/parameters.ts'
-import { parameter } from '../../graph/parameters/parameters.ts'
+import { type Parameter, parameter } from '../../graph/parameters/parameters.ts'
 import { PRESETS } from '../../src/imaging/automask/settings.ts'
 import { regionsParameter } from '../kit/regions/parameter.ts'
 import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'

@@ -3,17 +3,15 @@
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
 import type { Handle } from '../../graph/core/handle.ts'
-import { fullHash } from '../../graph/core/keys.ts'
-import type { Artifact, Hash, Stage, Work } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { contentHash } from '../../graph/core/keys.ts'
+import { type Artifact, defineStage, type Stage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import { cut, unite } from '../../src/image/regions/raster.ts'
 import { pbmaskOf } from '../../src/imaging/automask/automasking.ts'
-import type { MaskRuns } from '../../src/imaging/clean/mask.ts'
-import { combineRuns } from '../../src/imaging/clean/mask.ts'
+import { combineRuns, type MaskRuns } from '../../src/imaging/clean/mask.ts'
 import { runsAbove } from '../../src/imaging/mosaic/levels.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
@@ -21,12 +19,9 @@ import type { Image, Plane, PlaneBeam } from '../kit/planes/image.ts'
 import { planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { regridImage } from '../kit/planes/regrid.ts'
 import { layOutRegions } from '../kit/regions/lay-out.ts'
-import type { Member } from '../kit/regions/read.ts'
-import { isRegionSet, regionReader } from '../kit/regions/read.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
-import type { PrimaryBeams } from './primary.ts'
-import { primaryBeam } from './primary.ts'
+import { isRegionSet, type Member, regionReader } from '../kit/regions/read.ts'
+import { parameterTable, type TcleanParameters } from './parameters.ts'
+import { type PrimaryBeams, primaryBeam } from './primary.ts'
 import type { Setup } from './types.ts'
 
 /** For each plane, its MaskRuns, or null if the user gave no mask. */
@@ -75,9 +70,8 @@ export function mapDistinct<In, Out>(
   context: Context,
   stage: Stage<In, Out>,
   inputs: readonly In[],
-  keyOf: (input: In) => Hash,
 ): Effect.Effect<Out[], Failure> {
-  const keys = inputs.map(keyOf)
+  const keys = inputs.map(contentHash)
   const byKey = new Map(keys.map((key, index) => [key, inputs[index]]))
   const order = new Map([...byKey.keys()].map((key, index) => [key, index]))
   return Effect.map(context.map(stage, [...byKey.values()]), (made) =>
@@ -89,9 +83,7 @@ export function mapDistinct<In, Out>(
 const partsOfImage = Effect.fnUntraced(function* (image: Image, onto: ImageHeader, context: Context) {
   const { geometry } = image.header
   const plans = image.planes.map((plane): MaskPlan => ({ geometry, parts: [{ image: plane }] }))
-  const planes = (yield* mapDistinct(context, planeMask, plans, fullHash)).map(
-    (runs): Plane => ({ kind: 'mask', runs }),
-  )
+  const planes = (yield* mapDistinct(context, planeMask, plans)).map((runs): Plane => ({ kind: 'mask', runs }))
   const regridded = regridImage({ header: image.header, planes }, onto, 'linear')
   return regridded.planes.map((plane): MaskPart => ({ image: plane }))
 })
@@ -108,12 +100,11 @@ const partsOf = Effect.fnUntraced(function* (member: Member, header: ImageHeader
 const masksTask = defineTask({
   name: 'tclean.masks',
   version: 2,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ['usemask', 'pbmask'],
-  describe: ({ setup, members }: MasksParts) =>
+  describe: ({ setup: { header }, members }: MasksParts) =>
     Effect.as(
-      Effect.forEach(members.filter(isRegionSet), (regions) => layOutRegions(regions, setup.header)),
+      Effect.forEach(members.filter(isRegionSet), (regions) => layOutRegions(regions, header)),
       null,
     ),
   run: ({ setup: { header }, primary, members }: MasksParts, options, context): Effect.Effect<Masks, unknown> =>
@@ -140,7 +131,7 @@ const masksTask = defineTask({
           ...(limit > 0 && { beam: primaryBeam(primary, plane, limit) }),
         }),
       )
-      return yield* mapDistinct(context, planeMask, plans, fullHash)
+      return yield* mapDistinct(context, planeMask, plans)
     }),
 })
 

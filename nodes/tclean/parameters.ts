@@ -1,6 +1,5 @@
 import * as Schema from 'effect/Schema'
-import type { Written } from '../../graph/parameters/parameters.ts'
-import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import {
   parseCell,
   parseFrequency,
@@ -126,9 +125,12 @@ export const parameters = {
 
 export type TcleanParameters = Written<typeof parameters>
 
-export const refused: Readonly<Record<string, string>> = {
+const refused: Readonly<Record<string, string>> = {
   ...refusedVisParameters,
   correlation: 'Select correlations with split first.',
   imagename:
     'Handles replace the names of intermediate files: save a product with exportfits(cube.image, { fitsimage }).',
 }
+
+/** What each of tclean's tasks says of its parameters. */
+export const parameterTable = { parameters, refused }

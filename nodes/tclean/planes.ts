@@ -5,38 +5,31 @@ import * as Effect from 'effect/Effect'
 import type { Scope } from 'effect/Scope'
 import type { Failure } from '../../graph/core/errors.ts'
 import { contentHash } from '../../graph/core/keys.ts'
-import type { Hash } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { defineStage, type Hash } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import type { Extent } from '../../src/imaging/gridding/samples.ts'
-import { widestExtent } from '../../src/imaging/gridding/samples.ts'
-import type { DensityScheme } from '../../src/imaging/gridding/weighting.ts'
-import { densityFactors } from '../../src/imaging/gridding/weighting.ts'
+import { type Extent, widestExtent } from '../../src/imaging/gridding/samples.ts'
+import { type DensityScheme, densityFactors } from '../../src/imaging/gridding/weighting.ts'
 import { joinSamplings } from '../../src/imaging/mosaic/baseline-groups.ts'
 import { checkPlanes, checkWeights, noteWTerm } from '../../src/imaging/planes/check.ts'
-import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
-import { describeNeed, imageBytes, weightingMemory } from '../../src/imaging/planes/memory.ts'
-import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
+import { describeNeed, imageBytes, type PlaneSize, weightingMemory } from '../../src/imaging/planes/memory.ts'
 import { blockSizes, frequencyRange, joinMappings, partsByWidth } from '../../src/imaging/regrid/input-mapping.ts'
-import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import { ALL_CHANNELS } from '../../src/imaging/regrid/taps.ts'
+import { ALL_CHANNELS, type PlaneRule } from '../../src/imaging/regrid/taps.ts'
 import { extentAt, joinSummaries } from '../../src/imaging/regrid/transpose.ts'
 import { planWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import { distinct, largest, sum } from '../../src/lists.ts'
+import { distinct, largest, sum, unlike } from '../../src/lists.ts'
 import type { Span } from '../../system/spans.ts'
 import { prepareAll } from '../kit/blocks/pass.ts'
 import { forecastGridding } from './forecast.ts'
 import { gridderNamed, gridderOfImage } from './gridders/index.ts'
 import type { GridderRecord, Gridding } from './gridders/record.ts'
-import { parameters, refused } from './parameters.ts'
+import { type parameters, parameterTable } from './parameters.ts'
 import type { PartInput, RegridInput, RowPart, Transposed } from './regrid.ts'
 import { keepRows, regrid, transpose } from './regrid.ts'
-import type { ScratchSamples } from './samples.ts'
-import { eachNaturalPart, maxRowsOf, sizeOfPlane } from './samples.ts'
+import { eachNaturalPart, maxRowsOf, type ScratchSamples, sizeOfPlane } from './samples.ts'
 import type { BaselineGroup, GriddedPlane, Sampling, Setup, Weighting } from './types.ts'
 
 const WEIGHT_READS = ['weighting', 'robust', 'noise', 'npixels', 'perchanweightdensity', 'uvtaper'] as const
@@ -115,10 +108,8 @@ interface PreparedGroup extends BaselineGroup {
 
 /** Reads and hashes the input, unless the cache knows it. */
 const prepareGroups = Effect.fnUntraced(function* (context: Context, groups: readonly BaselineGroup[]) {
-  const sources = yield* prepareAll(
-    context,
-    groups.flatMap((group) => group.sources),
-  )
+  const described = groups.flatMap((group) => group.sources)
+  const sources = yield* prepareAll(context, described)
   let end = 0
   const prepared = groups.map((group): PreparedGroup => {
     const first = end
@@ -140,38 +131,27 @@ const keepParts = Effect.fnUntraced(function* (
   transposed: Transposer,
   withW?: true,
 ) {
-  const nameOf = ({ blocks }: PreparedGroup, { first, end }: Span): string =>
-    `${blocks.first + first} ${blocks.first + end}`
-  const wanted = new Map(
-    groups.flatMap((group) =>
-      [...new Set(rules.map(group.partsOf))].flat().map((span) => [nameOf(group, span), { group, span }]),
-    ),
+  const wanted = groups.flatMap((group) =>
+    unlike([...new Set(rules.map(group.partsOf))].flat()).map((span) => ({ group, span })),
   )
-  const list = [...wanted.values()]
-  const inputs = list.map(({ group, span }): PartInput => ({ data: group.data, ...span, withW }))
+  const inputs = wanted.map(({ group, span }): PartInput => ({ data: group.data, ...span, withW }))
+  const located = (from: Transposed, index: number): PartInput => {
+    const [{ first, end }, offset] = [inputs[index], wanted[index].group.blocks.first]
+    return { ...inputs[index], $rows: from.rows({ first: offset + first, end: offset + end }) }
+  }
   const all = yield* context.map(keepRows, inputs, {
-    prepare: (missing, indices) =>
-      Effect.map(transposed(rules), (scratch) =>
-        missing.map((input, at) => {
-          const offset = list[indices[at]].group.blocks.first
-          return { ...input, $rows: scratch.rows({ first: offset + input.first, end: offset + input.end }) }
-        }),
-      ),
+    prepare: (_, indices) => Effect.map(transposed(rules), (from) => indices.map((index) => located(from, index))),
   })
-  const byName = new Map([...wanted.keys()].map((name, index) => [name, all[index]]))
+  const nameOf = ({ blocks }: PreparedGroup, { first, end }: Span): string => `${blocks.first} ${first} ${end}`
+  const byName = new Map(wanted.map(({ group, span }, index) => [nameOf(group, span), all[index]]))
   const of = (group: PreparedGroup, rule: PlaneRule): RowPart[] =>
     group.partsOf(rule).map((span) => byName.get(nameOf(group, span)) as RowPart)
   return { all, of }
 })
 
 /** Refuses what cannot fit the memory, and warns if the disk is too small. Gives the least that gridding will need. */
-function requireRoom(
-  context: Context,
-  setup: Setup,
-  mapping: InputMapping,
-  epsilon: number,
-  withDirty: boolean,
-): number {
+function requireRoom(context: Context, setup: Setup, epsilon: number, withDirty: boolean): number {
+  const mapping = context.work.load(setup.feed)
   const [{ geometry }, { griddingMemory, extraImages = 0 }] = [setup.header, gridderOfImage(setup, 0)]
   const size = { geometry, epsilon, extent: widestExtent([]), samples: sum(mapping.blocks.map(({ rows }) => rows)) }
   context.requireMemory(...describeNeed('Gridding', size, griddingMemory(size)))
@@ -206,20 +186,16 @@ export const makePlanes = Effect.fnUntraced(function* (
     : [{ feed: setup.feed, sources: work.load(setup.sources), patch: 0, density: 0 }]
   const mapping =
     described.length > 1 ? work.save(joinMappings(described.map(({ feed }) => work.load(feed)))) : described[0].feed
-  const unitBytes = requireRoom(context, setup, work.load(mapping), epsilon, withDirty)
+  const unitBytes = requireRoom(context, { ...setup, feed: mapping }, epsilon, withDirty)
   const { groups, sources } = yield* prepareGroups(context, described)
   const { own, shared, taper, nearestWeights } = planWeights(setup, options)
 
   const request = { mapping, sources, nearestWeights, unitBytes, hasW: gridderOfImage(setup, Infinity).needsW === true }
   let scratch: Transposed | undefined
-  const transposed: Transposer = (wanted) =>
-    scratch
-      ? Effect.succeed(scratch)
-      : Effect.tap(transpose(context, request, wanted), (made) =>
-          Effect.sync(() => {
-            scratch = made
-          }),
-        )
+  const transposed: Transposer = Effect.fnUntraced(function* (wanted) {
+    scratch ??= yield* transpose(context, request, wanted)
+    return scratch
+  })
 
   // If the rows are missing, or the sampling that a shared density comes from, then so is every plane.
   const densityRule = isMfs ? rules[0] : ALL_CHANNELS
@@ -238,25 +214,19 @@ export const makePlanes = Effect.fnUntraced(function* (
       ...(from && { $samples: from.samples(rule, group.blocks) }),
     }))
 
-  const densities = groups.map(({ density }) => density)
-  let weightings: readonly Weighting[] = distinct(densities).map(() => own)
+  let weightings: readonly Weighting[] = distinct(groups.map(({ density }) => density)).map(() => own)
   if (shared) {
-    const regridded = yield* context.map(regrid, regridInputs(densityRule), {
-      prepare: (_, indices) =>
-        Effect.map(transposed(allRules), (from) =>
-          regridInputs(densityRule, from).filter((__, at) => indices.includes(at)),
-        ),
-    })
-    const { joined } = joinSamplings(
-      densities,
-      regridded.map(({ sampling }) => sampling),
+    const prepare = (_: unknown, indices: number[]) =>
+      Effect.map(transposed(allRules), (from) =>
+        regridInputs(densityRule, from).filter((__, at) => indices.includes(at)),
+      )
+    const samplings = (yield* context.map(regrid, regridInputs(densityRule), { prepare })).map(
+      ({ sampling }) => sampling,
     )
     // A single plane is not worth a cache that grows with a mosaic's fields times the image.
-    const isPassing = (pointings && isMfs) || undefined
-    weightings = yield* context.map(
-      sharedDensity,
-      joined.map((sampling) => ({ sampling, geometry, scheme: shared, isPassing })),
-    )
+    const common = { geometry, scheme: shared, isPassing: (pointings && isMfs) || undefined }
+    const inputs = joinSamplings(groups, samplings).joined.map((sampling) => ({ ...common, sampling }))
+    weightings = yield* context.map(sharedDensity, inputs)
   }
 
   const gridding: Gridding = {
@@ -274,29 +244,20 @@ export const makePlanes = Effect.fnUntraced(function* (
     const frequency = isMfs ? undefined : spectral.channels[index].frequency
     return { groups: regridInputs(rules[index], from), frequency, gridder: gridder.words[0], gridding, extent }
   }
-  const planes: GriddedPlane[] = yield* context.map(
-    gridPlanes,
-    rules.map((_, index) => planeInput(index)),
-    {
-      label: 'grid',
-      cost: (plane: GridPlaneInput) => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE,
-      prepare: (_, indices) =>
-        Effect.map(transposed(indices.map((index) => rules[index])), (from) => {
-          const ready = indices.map((index) => planeInput(index, from))
-          const fullest = ready.reduce((a, b) => (memoryToGrid(b) > memoryToGrid(a) ? b : a))
-          context.requireMemory(...describeNeed('Gridding', sizeOfInput(fullest), memoryToGrid(fullest)))
-          return ready
-        }),
-    },
-  )
+  const prepare = Effect.fnUntraced(function* (_: unknown, indices: number[]) {
+    const from = yield* transposed(indices.map((index) => rules[index]))
+    const ready = indices.map((index) => planeInput(index, from))
+    const fullest = ready.reduce((a, b) => (memoryToGrid(b) > memoryToGrid(a) ? b : a))
+    context.requireMemory(...describeNeed('Gridding', sizeOfInput(fullest), memoryToGrid(fullest)))
+    return ready
+  })
+  const cost = (plane: GridPlaneInput): number => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE
+  const inputs = rules.map((_, index) => planeInput(index))
+  const planes: GriddedPlane[] = yield* context.map(gridPlanes, inputs, { label: 'grid', cost, prepare })
 
-  checkWeights(work.warn.bind(work), options, planes)
-  checkPlanes(
-    work.warn.bind(work),
-    header,
-    planes,
-    regridInputs(rules[0]).flatMap((input) => input.parts),
-  )
+  const [warn, firstParts] = [work.warn.bind(work), inputs[0].groups.flatMap((group) => group.parts)]
+  checkWeights(warn, options, planes)
+  checkPlanes(warn, header, planes, firstParts)
   noteWTerm(work.note.bind(work), planes)
   return blankBeamless(planes)
 })
@@ -306,8 +267,7 @@ export const planesTask = defineTask({
   label: 'tclean.planes',
   shaping: ({ weighting }) =>
     weighting.startsWith('briggs') ? ['weighting', 'robust', 'perchanweightdensity'] : ['weighting'],
-  parameters,
-  refused,
+  ...parameterTable,
   reads: PLANES_READS,
   describe: () => null,
   forecast: forecastGridding,

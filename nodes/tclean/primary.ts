@@ -2,8 +2,7 @@
 
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { DataError } from '../../src/errors.ts'
@@ -14,10 +13,8 @@ import { planeMemory } from '../kit/planes/pixels.ts'
 import { gridderNamed } from './gridders/index.ts'
 import { mosaicGridder, readMosaic } from './gridders/mosaic.ts'
 import { keepPeaked } from './held.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
-import type { PlanesOptions } from './planes.ts'
-import { makePlanes, PLANES_READS } from './planes.ts'
+import { parameterTable, type TcleanParameters } from './parameters.ts'
+import { makePlanes, PLANES_READS, type PlanesOptions } from './planes.ts'
 import type { GriddedPlane, MosaicResponse, Setup } from './types.ts'
 
 /** `peak` is given if the beam does not reach 1. Limits are then parts of it. */
@@ -59,8 +56,7 @@ const meanBeam = defineStage({
 /** The standard gridder's image holds the sky times the mean of the beams, by the weight of each one's data. */
 const meanBeamsTask = defineTask({
   name: 'tclean.meanBeams',
-  parameters,
-  refused,
+  ...parameterTable,
   reads: PLANES_READS,
   run: Effect.fnUntraced(function* (setup: Setup, options: PlanesOptions, context: Context) {
     const planes = yield* makePlanes(

@@ -2,27 +2,24 @@
 
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
-import type { Summary } from '../../src/imaging/clean/summary.ts'
 import { summariseClean } from '../../src/imaging/clean/summary.ts'
 import { meanSquaredPattern } from '../../src/imaging/mosaic/grid.ts'
 import type { Restoring } from '../../src/imaging/planes/restoring-beam.ts'
 import { casaSumOfWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Image, ImageDescription, Plane, PlaneBeam } from '../kit/planes/image.ts'
-import { BLANK_PLANE, storedPlane } from '../kit/planes/image.ts'
+import { BLANK_PLANE, imageOf, storedPlane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { gridderOfPlane } from './gridders/index.ts'
 import { readFloats } from './held.ts'
 import type { Masks } from './masks.ts'
-import { parameters, refused } from './parameters.ts'
-import type { PrimaryBeams } from './primary.ts'
-import { primaryBeam } from './primary.ts'
+import { parameterTable } from './parameters.ts'
+import { type PrimaryBeams, primaryBeam } from './primary.ts'
 import { finishedPlane } from './restore.ts'
 import { toRestore } from './terms.ts'
 import type { CleanedCube, CleanedPlane, GriddedPlane, Setup } from './types.ts'
@@ -37,6 +34,7 @@ interface ProductParts {
   readonly primary: PrimaryBeams
   readonly masks: Masks
   readonly image: Image
+  readonly restoring?: Restoring
 }
 
 /** A negative `pblimit` blanks nothing, as in CASA. */
@@ -46,12 +44,15 @@ function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: numbe
     : { kind: 'limited', of, beam: primaryBeam(primary, plane, pblimit) }
 }
 
-const beamsOf = (gridded: ProductParts['gridded']): Image['beams'] => gridded.map(({ psf }) => psf.beam ?? null)
+const psfBeams = ({ gridded }: Pick<ProductParts, 'gridded'>): Image['beams'] =>
+  gridded.map(({ psf }) => psf.beam ?? null)
 
 interface Product<Needs extends keyof ProductParts> {
   /** The field of tclean's result that it is, if not its name. */
   readonly label?: string
-  readonly header: (header: ImageHeader) => ImageHeader
+  readonly unit: string
+  /** How else its header differs from the restored image's. It may refuse the product. */
+  readonly header?: (setup: Setup) => Partial<ImageHeader>
   readonly beams?: (parts: Pick<ProductParts, Needs>) => Image['beams']
   readonly planes: (
     parts: Pick<ProductParts, Needs | 'setup'>,
@@ -60,30 +61,23 @@ interface Product<Needs extends keyof ProductParts> {
   ) => Plane[] | Effect.Effect<Plane[], Failure>
 }
 
-function product<Needs extends keyof ProductParts>(name: string, { label, header, beams, planes }: Product<Needs>) {
+function product<Needs extends keyof ProductParts>(
+  name: string,
+  { label, unit, header, beams, planes }: Product<Needs>,
+) {
+  const headerOf = (setup: Setup): ImageHeader => ({ ...setup.header, unit, ...header?.(setup) })
   return defineTask({
     name: `tclean.${name}`,
     label: `tclean.${label ?? name}`,
-    parameters,
-    refused,
+    ...parameterTable,
     reads: ['pblimit'],
-    describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: header(setup.header) }),
-    run: (parts: Pick<ProductParts, Needs | 'setup'>, { pblimit }, context) =>
-      Effect.gen(function* () {
-        const made = planes(parts, pblimit, context)
-        const image: Image = {
-          header: header(parts.setup.header),
-          planes: Array.isArray(made) ? made : yield* made,
-          beams: beams?.(parts),
-        }
-        return image
-      }),
+    describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: headerOf(setup) }),
+    run(parts: Pick<ProductParts, Needs | 'setup'>, { pblimit }, context) {
+      const [own, made] = [headerOf(parts.setup), planes(parts, pblimit, context)]
+      return Effect.map(Array.isArray(made) ? Effect.succeed(made) : made, (all) => imageOf(own, all, beams?.(parts)))
+    },
   })
 }
-
-const inUnit =
-  (unit: string) =>
-  (header: ImageHeader): ImageHeader => ({ ...header, unit })
 
 /** One plane for each cleaned plane, from `one`, which may need a worker. */
 function fromCleaned(
@@ -100,8 +94,8 @@ function fromCleaned(
 }
 
 export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
-  header: inUnit('Jy/beam'),
-  beams: ({ gridded }) => beamsOf(gridded),
+  unit: 'Jy/beam',
+  beams: psfBeams,
   planes: (parts, pblimit, context) =>
     fromCleaned(parts, pblimit, context, (plane, cleaned) =>
       Effect.flatMap(toRestore(context, plane, cleaned), (first) => finishedPlane(context, plane, first, true)),
@@ -109,15 +103,15 @@ export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
 })
 
 export const residualTask = product<'primary' | 'gridded' | 'cleaned'>('residual', {
-  header: inUnit('Jy/beam'),
-  beams: ({ gridded }) => beamsOf(gridded),
+  unit: 'Jy/beam',
+  beams: psfBeams,
   planes: (parts, pblimit, context) =>
     fromCleaned(parts, pblimit, context, (plane, cleaned) => finishedPlane(context, plane, cleaned, false)),
 })
 
 export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
-  header: inUnit('Jy/beam'),
-  beams: ({ gridded }) => beamsOf(gridded),
+  unit: 'Jy/beam',
+  beams: psfBeams,
   planes: ({ primary, gridded }, pblimit) =>
     gridded.map(({ dirty }, index) =>
       dirty ? limited(storedPlane(dirty.pixels), primary, index, pblimit) : BLANK_PLANE,
@@ -125,7 +119,7 @@ export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
 })
 
 export const modelTask = product<'cleaned' | 'primary'>('model', {
-  header: inUnit('Jy/pixel'),
+  unit: 'Jy/pixel',
   planes: ({ cleaned, primary }) =>
     cleaned.map((plane, index): Plane => {
       if (!plane?.model) return ZERO
@@ -141,8 +135,8 @@ export const modelTask = product<'cleaned' | 'primary'>('model', {
 })
 
 export const psfTask = product<'gridded'>('psf', {
-  header: inUnit(''),
-  beams: ({ gridded }) => beamsOf(gridded),
+  unit: '',
+  beams: psfBeams,
   planes: ({ gridded }, _, context) =>
     context.forEach(
       gridded,
@@ -156,24 +150,25 @@ const sumwtOf = ({ hands }: Setup, { aperture, psf }: GriddedPlane): number =>
   casaSumOfWeights(psf.weight, aperture.weighting, hands)
 
 export const sumwtTask = product<'gridded'>('sumwt', {
-  header: (header) => ({ ...header, unit: '', geometry: { ...header.geometry, nx: 1, ny: 1 }, referencePixel: [0, 0] }),
+  unit: '',
+  header: ({ header }) => ({ geometry: { ...header.geometry, nx: 1, ny: 1 }, referencePixel: [0, 0] }),
   planes: ({ setup, gridded }) => gridded.map((plane) => ({ kind: 'constant', value: sumwtOf(setup, plane) })),
 })
 
 export const pbTask = product<'primary'>('pb', {
-  header: inUnit(''),
+  unit: '',
   planes: ({ setup, primary }, pblimit) =>
     setup.rules.map((_, index) => ({ kind: 'primaryBeam', beam: primaryBeam(primary, index, pblimit) })),
 })
 
 const maskPlane = (runs?: Artifact | null): Plane => (runs ? { kind: 'mask', runs } : { kind: 'constant', value: 1 })
 
-export const maskTask = product<'masks'>('mask', { header: inUnit(''), planes: ({ masks }) => masks.map(maskPlane) })
+export const maskTask = product<'masks'>('mask', { unit: '', planes: ({ masks }) => masks.map(maskPlane) })
 
 /** An automask is known only when the clean has ended. */
 export const lastMaskTask = product<'cleaned'>('lastMask', {
   label: 'mask',
-  header: inUnit(''),
+  unit: '',
   planes: ({ cleaned }) => cleaned.map((plane) => (plane ? maskPlane(plane.mask) : ZERO)),
 })
 
@@ -190,7 +185,7 @@ const pbcor = defineStage({
 })
 
 export const pbcorTask = product<'primary' | 'image'>('pbcor', {
-  header: inUnit('Jy/beam'),
+  unit: 'Jy/beam',
   beams: ({ image }) => image.beams,
   planes: ({ primary, image }, pblimit, { work }) =>
     image.planes.map((plane, index) =>
@@ -208,44 +203,29 @@ const weightImage = defineStage({
     scoped(() => ({ kind: 'pixels', pixels: work.keep(meanSquaredPattern(readFloats(work, levels), peak)) })),
 })
 
-function weightHeader({ beams, header }: Setup): ImageHeader {
-  if (beams === 'mosaic') return { ...header, unit: '' }
-  throw new ParameterError(
-    "tclean: only gridder 'mosaic' makes .weight, and this image has the standard gridder. Use .pb or .sumwt.",
-  )
-}
-
-export const weightTask = defineTask({
-  name: 'tclean.weight',
-  label: 'tclean.weight',
-  parameters,
-  refused,
-  reads: [],
-  describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: weightHeader(setup) }),
-  run({ setup, gridded }: Pick<ProductParts, 'setup' | 'gridded'>, _, context) {
-    const header = weightHeader(setup)
-    const planes = context.forEach(gridded, ({ mosaic, psf }) =>
+export const weightTask = product<'gridded'>('weight', {
+  unit: '',
+  header({ beams }) {
+    if (beams === 'mosaic') return {}
+    throw new ParameterError(
+      "tclean: only gridder 'mosaic' makes .weight, and this image has the standard gridder. Use .pb or .sumwt.",
+    )
+  },
+  planes: ({ gridded }, _, context) =>
+    context.forEach(gridded, ({ mosaic, psf }) =>
       mosaic
         ? context.call(weightImage, { levels: mosaic.response.levels, peak: mosaic.response.peak / psf.weight })
         : Effect.succeed(ZERO),
-    )
-    return Effect.map(planes, (planes): Image => ({ header, planes }))
-  },
+    ),
 })
 
 export const summaryTask = defineTask({
   name: 'tclean.summary',
   label: 'tclean.summary',
   version: 2,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: [],
-  run({
-    setup,
-    gridded,
-    cleaned,
-    restoring,
-  }: Pick<ProductParts, 'setup' | 'gridded' | 'cleaned'> & { restoring?: Restoring }): Summary {
+  run({ setup, gridded, cleaned, restoring }: Pick<ProductParts, 'setup' | 'gridded' | 'cleaned' | 'restoring'>) {
     const figures = gridded.map((plane) => ({
       ...plane.psf,
       peakdirty: plane.dirty?.peak ?? 0,

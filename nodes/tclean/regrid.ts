@@ -4,22 +4,19 @@
 import * as Effect from 'effect/Effect'
 import { LostArtifact } from '../../graph/core/errors.ts'
 import { fullHash } from '../../graph/core/keys.ts'
-import type { Hash, Saved } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { defineStage, type Hash, type Saved } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
-import type { DividedScratch } from '../../graph/scratch/scratch.ts'
-import { divideScratch, readScratch, writeScratch } from '../../graph/scratch/scratch.ts'
+import { type DividedScratch, divideScratch, readScratch, writeScratch } from '../../graph/scratch/scratch.ts'
 import { widestExtent } from '../../src/imaging/gridding/samples.ts'
 import { samplesMemory } from '../../src/imaging/planes/memory.ts'
-import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
-import { blockSizes } from '../../src/imaging/regrid/input-mapping.ts'
-import type { ScratchLayout } from '../../src/imaging/regrid/layout.ts'
+import { blockSizes, type InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import { rowWeightsAt, scratchBytes, uvAt, wAt } from '../../src/imaging/regrid/layout.ts'
 import type { ChunkSummary } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
-import type { ScratchReader, TransposeShare } from '../../src/imaging/regrid/transpose.ts'
+import type { ScratchIndex, ScratchReader, TransposedRows, TransposeShare } from '../../src/imaging/regrid/transpose.ts'
 import {
   extentAt,
+  indexScratch,
   joinSummaries,
   planTranspose,
   shareOf,
@@ -28,14 +25,12 @@ import {
 } from '../../src/imaging/regrid/transpose.ts'
 import { digestOf } from '../../src/kernels/digest.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
-import { once } from '../../src/lists.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { Span } from '../../system/spans.ts'
 import { MIN_BLOCK_SAMPLES, readingMemory } from '../kit/blocks/pass.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
-import type { ScratchSamples } from './samples.ts'
-import { maxRowsOf, readPartRows, readValues } from './samples.ts'
+import { maxRowsOf, readPartRows, readValues, type ScratchPlace, type ScratchSamples } from './samples.ts'
 import type { PartRows, Sampling } from './types.ts'
 
 /** What the scratch takes for each sample: a complex value and two weights. */
@@ -68,18 +63,8 @@ const transposeBlocks = defineStage({
   },
 })
 
-/** Where some blocks' rows lie in the scratch, and what was learnt of the blocks. */
-interface ScratchRows extends Span {
-  readonly scratch: DividedScratch
-  readonly layout: ScratchLayout
-  readonly summaries: readonly ChunkSummary[]
-}
-
-/** Finds things in a scratch that has been written. Blocks are counted across all the baseline groups. */
-export interface Transposed {
-  rows(blocks: Span): ScratchRows
-  samples(rule: PlaneRule, blocks: Span): ScratchSamples
-}
+/** Blocks are counted across all the baseline groups. */
+export type Transposed = ScratchIndex<ScratchPlace>
 
 export interface TransposeRequest {
   readonly mapping: Saved<InputMapping>
@@ -98,7 +83,7 @@ export const transpose = Effect.fnUntraced(function* (
   rules: readonly PlaneRule[],
 ) {
   const plan = planTranspose(context.work.load(mapping), rules, hasW)
-  const { layout, firstRows, starts } = plan
+  const { layout, starts } = plan
   const costs = blockSizes(context.work.load(mapping)).map((cells, block) => {
     const samples = starts.reduce((total, plane) => total + plane[block + 1] - plane[block], 0)
     return BYTES_PER_SAMPLE * Math.max(cells / 2, samples, MIN_BLOCK_SAMPLES / 2)
@@ -113,24 +98,7 @@ export const transpose = Effect.fnUntraced(function* (
       sources: sources.slice(blocks.first, blocks.end),
     })
   const summaries = (yield* context.forEach(writers, write, 'regrid')).flat()
-
-  const [id, startsOf] = [crypto.randomUUID(), new Map(rules.map((rule, index) => [rule, starts[index]]))]
-  const [allSets, setsOf] = [Uint8Array.from(summaries, ({ weightSets }) => weightSets), new Map<string, Uint8Array>()]
-  const transposed: Transposed = {
-    rows: ({ first, end }) => ({
-      scratch,
-      layout,
-      first: firstRows[first],
-      end: firstRows[end],
-      summaries: summaries.slice(first, end),
-    }),
-    samples(rule, { first, end }) {
-      const own = startsOf.get(rule) as Float64Array
-      const weightSets = once(setsOf, `${first}`, () => allSets.slice(first, end))
-      return { id, scratch, layout, weightSets, firstSample: own[first], count: own[end] - own[first] }
-    },
-  }
-  return transposed
+  return indexScratch(plan, rules, summaries, { id: crypto.randomUUID(), scratch })
 })
 
 /** The rows of a run of blocks, with what was learnt on transposing them. */
@@ -140,7 +108,7 @@ export interface PartInput extends Span {
   /** The hash of a baseline group's mapping and of its data. */
   readonly data: Hash
   readonly withW?: true
-  readonly $rows?: ScratchRows
+  readonly $rows?: TransposedRows & ScratchPlace
 }
 
 export const keepRows = defineStage({
@@ -150,7 +118,7 @@ export const keepRows = defineStage({
   memory: ({ $rows, withW }: PartInput) => ($rows ? (withW ? 1.5 : 1) * BYTES_PER_ROW * ($rows.end - $rows.first) : 0),
   run: ({ first, end, withW, $rows }: PartInput, work): RowPart =>
     scoped(() => {
-      const { scratch, layout, summaries, ...rows } = $rows as ScratchRows
+      const { scratch, layout, summaries, ...rows } = $rows as TransposedRows & ScratchPlace
       const count = rows.end - rows.first
       return {
         first,

@@ -2,8 +2,7 @@
 
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
@@ -21,38 +20,24 @@ import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
 import { BLANK_PLANE, imageOf, storedPlane } from '../kit/planes/image.ts'
 import { forecastPlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
+import { parameterTable, type TcleanParameters } from './parameters.ts'
+import { type InTerms, mapTerms } from './terms.ts'
 import type { CleanedCube, GriddedPlane, Setup } from './types.ts'
 
-const restoringTask = defineTask({
+export const restoringTask = defineTask({
   name: 'tclean.beam',
   version: 2,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ['restoringbeam'],
   describe({ setup }: { setup: Setup }, { restoringbeam }) {
     if (typeof restoringbeam === 'object') checkBeamSize(restoringbeam, setup.header.geometry)
     return null
   },
   run({ setup, gridded }: { setup: Setup; gridded: readonly GriddedPlane[] }, { restoringbeam }, { work }): Restoring {
-    return chooseRestoring(
-      restoringbeam,
-      setup.header,
-      gridded.map(({ psf }) => psf.beam ?? null),
-      work.warn.bind(work),
-    )
+    const beams = gridded.map(({ psf }) => psf.beam ?? null)
+    return chooseRestoring(restoringbeam, setup.header, beams, work.warn.bind(work))
   },
 })
-
-/** Undefined if the parameter is left out, so that the usual graph has no more nodes. */
-export function restoringOf(
-  setup: Handle<Setup>,
-  gridded: Handle<readonly GriddedPlane[]>,
-  options: TcleanParameters,
-): Handle<Restoring> | undefined {
-  return options?.restoringbeam === undefined ? undefined : restoringTask({ setup, gridded }, options)
-}
 
 const changingMemory = (geometry: Geometry): number =>
   planeMemory(geometry) + 2 * SMOOTHING_PLANES * planeBytes(geometry)
@@ -80,20 +65,17 @@ const changeBeam = defineStage({
     }),
 })
 
+type ChangeParts = { image: Image; cleaned: CleanedCube; restoring: Restoring; term: number }
+
 const changeTask = defineTask({
   name: 'tclean.inBeam',
   label: 'tclean.image',
   version: 3,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: [],
   forecast: (_, forecaster) => forecastPlanes(forecaster, "tclean's restoringbeam", changingMemory),
   describe: ({ image }: { image: ImageDescription }): ImageDescription => ({ header: image.header }),
-  run(
-    { image, cleaned, restoring, term }: { image: Image; cleaned: CleanedCube; restoring: Restoring; term: number },
-    _,
-    context,
-  ) {
+  run({ image, cleaned, restoring, term }: ChangeParts, _, context) {
     if (!restoring) return image
     const { header } = image
     const { geometry } = header
@@ -108,23 +90,15 @@ const changeTask = defineTask({
       const changed = stays ? Effect.succeed(unlimited) : context.call(changeBeam, change)
       return Effect.map(changed, (of): Plane => (plane.kind === 'limited' ? { ...plane, of } : of))
     })
-    return Effect.map(planes, (made) =>
-      imageOf(
-        header,
-        made,
-        beams.map((beam) => beam && restoring.beam),
-      ),
-    )
+    const targets = beams.map((beam) => beam && restoring.beam)
+    return Effect.map(planes, (made) => imageOf(header, made, targets))
   },
 })
 
-/** `image` is Taylor term `term` of `cleaned`, restored with each plane's own beam. */
-export function withRestoringBeam(
-  image: Handle<Image>,
+/** `image` is `cleaned`, restored with each plane's own beam. */
+export const withRestoringBeam = (
+  image: InTerms,
   cleaned: Handle<CleanedCube>,
-  restoring: Handle<Restoring> | undefined,
+  restoring: Handle<Restoring>,
   options: TcleanParameters,
-  term = 0,
-): Handle<Image> {
-  return restoring ? changeTask({ image, cleaned, restoring, term }, options) : image
-}
+): InTerms => mapTerms(image, (one, term) => changeTask({ image: one, cleaned, restoring, term }, options))

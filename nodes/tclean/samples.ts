@@ -3,15 +3,13 @@
 
 import { contentHash } from '../../graph/core/keys.ts'
 import type { Work } from '../../graph/core/stage.ts'
-import type { DividedScratch } from '../../graph/scratch/scratch.ts'
-import { readScratch } from '../../graph/scratch/scratch.ts'
+import { type DividedScratch, readScratch } from '../../graph/scratch/scratch.ts'
 import type { PlaneSamples, Samples, WeightedPart } from '../../src/imaging/gridding/samples.ts'
-import type { Factors } from '../../src/imaging/gridding/weighting.ts'
-import { applyWeighting, densityFactors, dropUnresolvable } from '../../src/imaging/gridding/weighting.ts'
+import { applyWeighting, densityFactors, dropUnresolvable, type Factors } from '../../src/imaging/gridding/weighting.ts'
 import type { PlaneSize } from '../../src/imaging/planes/memory.ts'
 import { valuesAt } from '../../src/imaging/regrid/layout.ts'
 import { expandTable } from '../../src/imaging/regrid/sample-table.ts'
-import type { TransposedSamples } from '../../src/imaging/regrid/transpose.ts'
+import type { ScratchIndex } from '../../src/imaging/regrid/transpose.ts'
 import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { largest, sum } from '../../src/lists.ts'
@@ -19,13 +17,14 @@ import type { Span } from '../../system/spans.ts'
 import { readFloats } from './held.ts'
 import type { PartRows, Sampling, SamplingPart, WeightedSampling } from './types.ts'
 
-/** Where one baseline group's samples of a plane lie in the scratch. */
-export interface ScratchSamples extends TransposedSamples {
-  /** Names this scratch's content, so that a thread can tell whether it still has some of it at hand. */
-  readonly id: string
+export interface ScratchPlace {
   readonly scratch: DividedScratch
-  readonly count: number
+  /** Names the scratch's content, so that a thread can tell whether it still has some of it at hand. */
+  readonly id: string
 }
+
+/** Where one baseline group's samples of a plane lie in the scratch. */
+export type ScratchSamples = ReturnType<ScratchIndex<ScratchPlace>['samples']>
 
 /** A mosaic asks for one sampling's parts a few at a time, and must not hash them all each time. */
 const keys = new WeakMap<WeightedSampling, string>()

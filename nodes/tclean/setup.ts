@@ -1,7 +1,6 @@
 // All that tclean knows of its image before it reads any data. src/imaging/setup works it out.
 
-import type { Lazy } from '../../graph/core/handle.ts'
-import { type Handle, isHandle } from '../../graph/core/handle.ts'
+import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
@@ -17,8 +16,7 @@ import { deconvolverNamed } from './deconvolvers/index.ts'
 import { forecastImage } from './forecast.ts'
 import { GRIDDERS, gridderNamed } from './gridders/index.ts'
 import type { WindowWithSources } from './gridders/record.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
+import { type parameters, parameterTable, type TcleanParameters } from './parameters.ts'
 import type { Setup } from './types.ts'
 
 export const ROW_READS = [
@@ -58,8 +56,7 @@ const setupTask = defineTask({
   name: 'tclean.setup',
   label: 'tclean.setup',
   version: 3,
-  parameters,
-  refused,
+  ...parameterTable,
   reads: [...ROW_READS, 'datacolumn', ...AXIS_READS, ...IMAGE_READS, ...GRIDDER_READS],
   startsProduct: true,
   shaping: ({ specmode }) => [
@@ -91,8 +88,7 @@ const setupTask = defineTask({
 
 const checkTask = defineTask({
   name: 'tclean.taylor',
-  parameters,
-  refused,
+  ...parameterTable,
   reads: ['deconvolver', 'specmode', 'scales', 'niter'],
   internal: true,
   describe(setup: Setup, options, context): Setup {

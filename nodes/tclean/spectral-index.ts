@@ -2,8 +2,7 @@
 
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Geometry, ImageHeader } from '../../src/image/header.ts'
 import type { PrimaryBeam } from '../../src/image/primary-beam-model.ts'
@@ -13,16 +12,13 @@ import {
   requireOneBeam,
   withoutBeamSpectrum,
 } from '../../src/imaging/clean/taylor-beam.ts'
-import type { IndexMap } from '../../src/imaging/clean/taylor-index.ts'
-import { indexMap } from '../../src/imaging/clean/taylor-index.ts'
+import { type IndexMap, indexMap } from '../../src/imaging/clean/taylor-index.ts'
 import { CYCLE_IMAGES, OVERHEAD_BYTES } from '../../src/imaging/planes/memory.ts'
 import { scoped } from '../../src/kernels/heap.ts'
-import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
-import { imageOf, storedPlane } from '../kit/planes/image.ts'
+import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
 import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { readResiduals } from './held.ts'
-import type { InTerms, TermInputs, TermPlanes } from './terms.ts'
-import { principalResiduals, requireTerms, termOf } from './terms.ts'
+import { type InTerms, principalResiduals, requireTerms, type TermInputs, type TermPlanes, termOf } from './terms.ts'
 import type { CleanedPlane, Setup } from './types.ts'
 
 interface SkyTermInput {
@@ -72,15 +68,12 @@ const skyTerm = defineTask({
     requireOneBeam(setup)
     return { header: setup.header }
   },
-  run: ({ setup, images }: { setup: Setup; images: readonly Image[] }, _, context) =>
-    Effect.gen(function* () {
-      const { geometry, spectral } = setup.header
-      const beam = { ...requireOneBeam(setup), frequency: spectral.channels[0].frequency, limit: 0 }
-      const input = { terms: images.map(({ planes }) => planes[0]), beam, geometry }
-      const pixels = yield* context.call(skyTermStage, input)
-      const term: Image = { ...images[images.length - 1], planes: [{ kind: 'pixels', pixels }] }
-      return term
-    }),
+  run({ setup, images }: { setup: Setup; images: readonly Image[] }, _, context) {
+    const { geometry, spectral } = setup.header
+    const beam = { ...requireOneBeam(setup), frequency: spectral.channels[0].frequency, limit: 0 }
+    const made = context.call(skyTermStage, { terms: images.map(({ planes }) => planes[0]), beam, geometry })
+    return Effect.map(made, (pixels): Image => ({ ...images[images.length - 1], planes: [storedPlane(pixels)] }))
+  },
 })
 
 /** A term as it would be if the primary beam did not change with frequency. */
@@ -101,13 +94,8 @@ const indexTask = (label: string) =>
     ) =>
       Effect.gen(function* () {
         const residuals = (yield* principalResiduals(context, gridded[0], cleaned[0] as CleanedPlane)).slice(0, 2)
-        const input = {
-          kind,
-          images: images.map(({ planes }) => planes[0]),
-          residuals,
-          geometry: setup.header.geometry,
-        }
-        const pixels = yield* context.call(spectralIndex, input)
+        const [terms, { geometry }] = [images.map(({ planes }) => planes[0]), setup.header]
+        const pixels = yield* context.call(spectralIndex, { kind, images: terms, residuals, geometry })
         return imageOf(unitless(setup), [storedPlane(pixels)], images[0].beams)
       }),
   })
@@ -122,10 +110,10 @@ export interface IndexMaps {
 }
 
 export function indexMaps({ setup, gridded, cleaned }: Required<TermInputs>, image: InTerms): IndexMaps {
-  const map = (kind: IndexMap, least: number): Handle<Image> => {
-    const checked = requireTerms({ setup, product: kind, least })
+  const map = (kind: IndexMap, minTerms: number): Handle<Image> => {
+    const checked = requireTerms({ setup, product: kind, minTerms })
     // The beam's spectrum only shifts the index, so the error is that of the uncorrected terms' ratio.
-    const images = Array.from({ length: least }, (_, term) =>
+    const images = Array.from({ length: minTerms }, (_, term) =>
       kind === 'alphaError' ? termOf(image, term) : skyTermOf(checked, image, term),
     )
     return indexTask(`tclean.${kind}`)({ setup: checked, gridded, cleaned, images, kind })

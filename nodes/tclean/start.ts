@@ -2,9 +2,8 @@
 
 import * as Effect from 'effect/Effect'
 import type { Handle } from '../../graph/core/handle.ts'
-import { contentHash, isRecord } from '../../graph/core/keys.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { isRecord } from '../../graph/core/keys.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { decodeParameter } from '../../graph/parameters/parameters.ts'
@@ -23,8 +22,7 @@ import { canonicalQuantity } from '../kit/schemas.ts'
 import type { StartModel } from './clean-parameters.ts'
 import type { Added } from './deconvolvers/record.ts'
 import { mapDistinct } from './masks.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters } from './parameters.ts'
+import { parameters, type TcleanParameters } from './parameters.ts'
 import type { Setup } from './types.ts'
 
 /** For each plane, the points that its model starts with, or null if there are none. */
@@ -93,7 +91,7 @@ const placeModel = Effect.fnUntraced(function* (model: Image, term: number, head
   })
   const larger = planeBytes(from.geometry) > planeBytes(to.geometry) ? from : to
   requirePlanes(context, 'Regridding startmodel', larger.geometry, placingMemory({ from, to }))
-  const planes = yield* mapDistinct(context, startPlane, inputs, ({ parts }) => contentHash(parts))
+  const planes = yield* mapDistinct(context, startPlane, inputs)
   if (term === 0) warnOfLoss(warn, planes)
   return planes.map(({ components }) => components)
 })

@@ -1,5 +1,4 @@
-import type { Lazy } from '../../graph/core/handle.ts'
-import { type Handle, results } from '../../graph/core/handle.ts'
+import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
@@ -10,18 +9,15 @@ import { publicTask } from '../kit/registry.ts'
 import { automaskingOf } from './automask.ts'
 import { cleanTask } from './clean.ts'
 import { masksOf } from './masks.ts'
-import type { TcleanParameters } from './parameters.ts'
-import { parameters, refused } from './parameters.ts'
+import { parameterTable, type TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
 import { primaryBeamsOf } from './primary.ts'
 import * as products from './products.ts'
-import { restoringOf, withRestoringBeam } from './restoring-beam.ts'
+import { restoringTask, withRestoringBeam } from './restoring-beam.ts'
 import { setupOf } from './setup.ts'
-import type { IndexMaps } from './spectral-index.ts'
-import { indexMaps, skyTermOf } from './spectral-index.ts'
+import { type IndexMaps, indexMaps, skyTermOf } from './spectral-index.ts'
 import { startsOf } from './start.ts'
-import type { InPowers, InTerms } from './terms.ts'
-import { inTerms, mapTerms } from './terms.ts'
+import { type InPowers, type InTerms, inTerms } from './terms.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
 export interface Cube extends IndexMaps {
@@ -78,10 +74,9 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
   const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted }, options)
   const residual: InTerms = inTerms('residual', products.residualTask, { setup, primary, gridded, cleaned }, options)
   const restored: InTerms = inTerms('image', products.imageTask, { setup, primary, gridded, cleaned }, options)
-  const restoring = restoringOf(setup, gridded, options)
-  const image = restoring
-    ? mapTerms(restored, (one, term) => withRestoringBeam(one, cleaned, restoring, options, term))
-    : restored
+  // Without the parameter there is no node for it.
+  const restoring = options?.restoringbeam === undefined ? undefined : restoringTask({ setup, gridded }, options)
+  const image = restoring ? withRestoringBeam(restored, cleaned, restoring, options) : restored
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
   const cube = results('tclean', {
     image,
@@ -106,7 +101,7 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
 }
 
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
-export const tclean = publicTask({ name: 'tclean', inputs: ['vis'], parameters, refused }, declareClean)
+export const tclean = publicTask({ name: 'tclean', inputs: ['vis'], ...parameterTable }, declareClean)
 
 /** The results of the calls of tclean whose cleans are among these handles. */
 export const cleansAmong = (handles: readonly Handle[]): Cube[] => handles.flatMap((handle) => cubes.get(handle) ?? [])

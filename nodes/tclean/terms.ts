@@ -3,8 +3,7 @@
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
 import { Handle, originOf } from '../../graph/core/handle.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
-import { defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { ParameterError } from '../../src/errors.ts'
@@ -105,11 +104,11 @@ const termPsf = defineStage({
 export const requireTerms = defineTask({
   name: 'tclean.needs',
   internal: true,
-  describe({ setup, product, least }: { setup: Setup; product: string; least: number }): Setup {
-    if ((setup.terms ?? 0) >= least) return setup
+  describe({ setup, product, minTerms }: { setup: Setup; product: string; minTerms: number }): Setup {
+    if ((setup.terms ?? 0) >= minTerms) return setup
     const now = setup.terms ? `nterms is ${setup.terms}` : 'the deconvolver is another'
     throw new ParameterError(
-      `tclean: .${product} needs deconvolver: 'mtmfs' with nterms of ${least} or more, but ${now}.`,
+      `tclean: .${product} needs deconvolver: 'mtmfs' with nterms of ${minTerms} or more, but ${now}.`,
     )
   },
 })
@@ -180,8 +179,8 @@ export function inTerms<Input extends TermInputs>(
   const isPowers = kind === 'psf' || kind === 'sumwt'
   return withTerms(isPowers ? 2 * MAX_TERMS - 1 : MAX_TERMS, (term) => {
     if (term === 0) return task(input, options)
-    const least = 1 + (isPowers ? Math.ceil(term / 2) : term)
-    const checked = requireTerms({ setup, product: `${kind}.tt${term}`, least })
+    const minTerms = 1 + (isPowers ? Math.ceil(term / 2) : term)
+    const checked = requireTerms({ setup, product: `${kind}.tt${term}`, minTerms })
     const own = {
       setup: checked,
       ...(gridded && { gridded: griddedTerm({ gridded, kind, term }) }),

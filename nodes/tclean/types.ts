@@ -1,11 +1,10 @@
-// What passes between tclean's tasks and stages.
+// What passes between tclean's tasks and stages. Property names are part of cache keys and of stored results.
 import type { Artifact, Saved } from '../../graph/core/stage.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import type { CleanOutcome } from '../../src/imaging/clean/outcome.ts'
 import type { Extent } from '../../src/imaging/gridding/samples.ts'
-import type { BlankingBeam } from '../../src/imaging/gridding/w-loss.ts'
 import type { DensityBox, WeightingWith } from '../../src/imaging/gridding/weighting.ts'
-import type { GroupParts, PlacedGroup } from '../../src/imaging/mosaic/baseline-groups.ts'
+import type { PlacedGroup, SampledPatch } from '../../src/imaging/mosaic/baseline-groups.ts'
 import type { PatchWeight } from '../../src/imaging/mosaic/grid.ts'
 import type { Pixel } from '../../src/imaging/mosaic/layout.ts'
 import type { Patch } from '../../src/imaging/mosaic/patch.ts'
@@ -14,6 +13,7 @@ import type { TaylorPower } from '../../src/imaging/planes/taylor-weights.ts'
 import type { InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
 import type { SampleTable } from '../../src/imaging/regrid/sample-table.ts'
 import type { ImageSetup } from '../../src/imaging/setup/types.ts'
+import type { WTermPlan } from '../../src/imaging/setup/w-term-plan.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
 
 /** All that follows from the metadata. */
@@ -27,15 +27,6 @@ export interface Setup extends ImageSetup {
   /** The name of the gridder that the user asked for, if any. */
   readonly gridder?: string
   readonly wTerm?: WTermPlan
-}
-
-/** What the metadata say of the w term. */
-export interface WTermPlan {
-  readonly isForced: boolean
-  /** The largest depth of any unblanked pixel in any plane, in radians. */
-  readonly depth: number
-  /** What blanks a single pointing, at the lowest frequency of any plane. Absent if the whole image counts. */
-  readonly beam?: BlankingBeam
 }
 
 /** Rows that are regridded together: all of one pointing's, or one group of a mosaic's. */
@@ -144,12 +135,6 @@ export interface CleanedPlane extends CleanState, Omit<CleanOutcome, keyof Clean
 
 /** Null for an empty plane. */
 export type CleanedCube = readonly (CleanedPlane | null)[]
-
-export interface SampledPatch extends Patch {
-  readonly shares: readonly GroupParts[]
-  readonly extent: Extent
-  readonly samples: number
-}
 
 /** All that the PSFs and the primary beam of a mosaic's plane depend on. */
 export interface Coverage {

@@ -2,8 +2,7 @@
 
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
-import type { BeamWidths } from '../../src/imaging/setup/beam-widths.ts'
-import { parseRestoringBeam, parseTaper } from '../../src/imaging/setup/beam-widths.ts'
+import { type BeamWidths, parseRestoringBeam, parseTaper } from '../../src/imaging/setup/beam-widths.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import { canonicalQuantity, choice, Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
 

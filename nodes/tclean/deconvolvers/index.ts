@@ -6,6 +6,6 @@ import type { Deconvolver } from './record.ts'
 
 export const DECONVOLVERS = [hogbomDeconvolver, clarkDeconvolver, multiscaleDeconvolver, mtmfsDeconvolver]
 
-/** Undefined only for a name that has not been through the parameter's check. */
+/** Only a name that has not been through the parameter's check can fail to have one. */
 export const deconvolverNamed = (name: string): Deconvolver =>
   DECONVOLVERS.find((one) => one.name === name) as Deconvolver

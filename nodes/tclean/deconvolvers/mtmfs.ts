@@ -1,16 +1,13 @@
 // The multi-term, multi-frequency clean: components of several sizes, each with a Taylor series in frequency.
-import type { Artifact } from '../../../graph/core/stage.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { type Artifact, defineStage } from '../../../graph/core/stage.ts'
 import { checkTermScales, checkTerms } from '../../../src/imaging/clean/check-method.ts'
 import { packComponents } from '../../../src/imaging/clean/components.ts'
-import type { TermControls } from '../../../src/imaging/clean/taylor-cycle.ts'
-import { cleanTerms, termsMemory } from '../../../src/imaging/clean/taylor-cycle.ts'
+import { cleanTerms, type TermControls, termsMemory } from '../../../src/imaging/clean/taylor-cycle.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { readMask } from '../../kit/planes/clean-parts.ts'
 import { readResiduals, residualsOf, responsesOf } from '../held.ts'
 import { hogbomDeconvolver } from './hogbom.ts'
-import type { Deconvolver, Minor } from './record.ts'
-import { callMinor, withoutCap } from './record.ts'
+import { callMinor, type Deconvolver, type Minor, withoutCap } from './record.ts'
 
 interface MtmfsInput extends TermControls {
   readonly residuals: readonly Artifact[]

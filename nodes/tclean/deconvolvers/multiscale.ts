@@ -9,7 +9,7 @@ import { heldIn, planeSlot, residualOf, widePsfOf } from '../held.ts'
 import type { Deconvolver, Method, Minor, MinorInput } from './record.ts'
 import { callMinor, keepMinor, minorInput, withoutCap } from './record.ts'
 
-const lastResponses = planeSlot<Responses>()
+const lastResponses = planeSlot<Responses[]>()
 
 const minor = defineStage<MinorInput & Omit<Method, 'name'>, Minor>({
   name: 'multiscale',
@@ -20,7 +20,7 @@ const minor = defineStage<MinorInput & Omit<Method, 'name'>, Minor>({
     const runs = mask && readMask(work, mask)
     const [pixels, wide] = [residualOf(work, residual), widePsfOf(work, psf, request.geometry)]
     const responsesFor = (nx: number, ny: number): Responses =>
-      heldIn(lastResponses, `${psf.hash} ${request.scales} ${nx} ${ny}`, () => new Responses(wide, nx, ny))
+      heldIn(lastResponses, `${psf.hash} ${request.scales} ${nx} ${ny}`, () => [new Responses(wide, nx, ny)])[0]
     return keepMinor(work, multiscale(pixels, responsesFor, { ...request, mask: runs }))
   },
   generalise: withoutCap,

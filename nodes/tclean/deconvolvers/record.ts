@@ -2,8 +2,7 @@
 import type { Artifact, Stage, Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import type { Geometry } from '../../../src/image/header.ts'
-import type { Components } from '../../../src/imaging/clean/components.ts'
-import { packComponents } from '../../../src/imaging/clean/components.ts'
+import { type Components, packComponents } from '../../../src/imaging/clean/components.ts'
 import type { CleanState, GriddedPlane, Setup } from '../types.ts'
 
 /** A deconvolver's name, with its settings. */

@@ -4,31 +4,27 @@
 
 import { LostArtifact } from '../../../graph/core/errors.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
-import type { Artifact, Hash, Stage, Work } from '../../../graph/core/stage.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { type Artifact, defineStage, type Hash, type Stage, type Work } from '../../../graph/core/stage.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
 import { combineRuns } from '../../../src/imaging/clean/mask.ts'
-import type { PlaneSamples } from '../../../src/imaging/gridding/samples.ts'
-import { widestExtent } from '../../../src/imaging/gridding/samples.ts'
-import type { GroupParts, SourcedBlock } from '../../../src/imaging/mosaic/baseline-groups.ts'
-import { groupBaselines, joinSamplings } from '../../../src/imaging/mosaic/baseline-groups.ts'
+import { storedPsf } from '../../../src/imaging/clean/packed-psf.ts'
+import { type PlaneSamples, widestExtent } from '../../../src/imaging/gridding/samples.ts'
+import type { SourcedBlock } from '../../../src/imaging/mosaic/baseline-groups.ts'
+import { groupBaselines, joinSamplings, sampledPatches } from '../../../src/imaging/mosaic/baseline-groups.ts'
 import type { Mosaic, PatchWeight, PatchWithSamples } from '../../../src/imaging/mosaic/grid.ts'
 import { beamAndPsf, gridTypicalPsf, sumDirtyPatches, weighPatch, wholePsf } from '../../../src/imaging/mosaic/grid.ts'
-import type { Pixel } from '../../../src/imaging/mosaic/layout.ts'
-import { wholeBox } from '../../../src/imaging/mosaic/layout.ts'
+import { type Pixel, wholeBox } from '../../../src/imaging/mosaic/layout.ts'
 import { divideByLevels, runsAbove } from '../../../src/imaging/mosaic/levels.ts'
 import { mosaicCycleMemory, PatchTransfers, subtractFromMosaic } from '../../../src/imaging/mosaic/major.ts'
-import type { PlaneSize } from '../../../src/imaging/planes/memory.ts'
-import { griddingMemory, imageBytes } from '../../../src/imaging/planes/memory.ts'
+import { griddingMemory, imageBytes, type PlaneSize } from '../../../src/imaging/planes/memory.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { largest, lazily, sum } from '../../../src/lists.ts'
 import { withRows } from '../../kit/blocks/views.ts'
 import type { Block, BlockSource } from '../../kit/blocks/vis.ts'
 import { newWidePsf, readMask } from '../../kit/planes/clean-parts.ts'
 import type { Plane } from '../../kit/planes/image.ts'
-import { heldIn, keepPeaked, keepWidePsf, planeSlot, readFloats } from '../held.ts'
-import type { ScratchSamples } from '../samples.ts'
-import { countSamples, planeSamples, sizeOfPlane } from '../samples.ts'
+import { heldIn, keepPeaked, planeSlot, readFloats } from '../held.ts'
+import { countSamples, planeSamples, type ScratchSamples, sizeOfPlane } from '../samples.ts'
 import type {
   CleanState,
   Coverage,
@@ -64,22 +60,10 @@ function pointingsOf({ work, setup, windows, mosweight, pblimit }: SetupRequest)
 export function coverageOf(work: Work, { regridded, frequency }: RegriddedPlane, gridding: Gridding): Coverage {
   const { groups, weightings, geometry, epsilon, pointings } = gridding
   const samplings = regridded.map(({ sampling }) => sampling)
-  const { shares, joined } = joinSamplings(
-    groups.map(({ density }) => density),
-    samplings,
-  )
-  const patches = work.load((pointings as Pointings).patches).map((patch) => ({ ...patch, shares: [] as GroupParts[] }))
-  for (const share of shares) if (share.end > share.first) patches[groups[share.track].patch].shares.push(share)
-  return {
-    apertures: joined.map((sampling, at) => ({ sampling, weighting: weightings[at], geometry, epsilon })),
-    patches: patches.flatMap((patch) => {
-      const own = patch.shares.map(({ track }) => samplings[track])
-      return own.length > 0 ? [{ ...patch, extent: widestExtent(own), samples: sum(own.map(countSamples)) }] : []
-    }),
-    geometry,
-    epsilon,
-    frequency,
-  }
+  const { shares, joined } = joinSamplings(groups, samplings)
+  const apertures = joined.map((sampling, at) => ({ sampling, weighting: weightings[at], geometry, epsilon }))
+  const patches = sampledPatches(work.load((pointings as Pointings).patches), groups, samplings, shares)
+  return { apertures, patches, geometry, epsilon, frequency }
 }
 
 export function patchesOf(work: Work, coverage: Coverage, inScratch?: readonly ScratchSamples[]): PatchWithSamples[] {
@@ -155,14 +139,8 @@ export function gridMosaic(
   const { parts } = samplings.reduce((fullest, one) => (countSamples(one) > countSamples(fullest) ? one : fullest))
   const aperture = { sampling: { parts, extent: widestExtent(samplings) }, weighting: weightings[0], geometry, epsilon }
   if (!response) return { aperture, psf }
-  const mosaic = {
-    response,
-    limit,
-    bytes: mosaicCycleMemory(
-      geometry,
-      coverage.patches.map(({ box }) => box),
-    ),
-  }
+  const boxes = coverage.patches.map(({ box }) => box)
+  const mosaic = { response, limit, bytes: mosaicCycleMemory(geometry, boxes) }
   if (!withDirty) return { aperture, psf, mosaic }
   const values = fullHash(plane.regridded.map((group) => group.values))
   return { aperture, psf, mosaic, dirty: work.call(dirtyStage, { response, values, limit, $samples: plane.$samples }) }
@@ -177,7 +155,7 @@ const mosaicWidePsf = defineStage({
       const { geometry, epsilon } = work.load(response.coverage)
       const psf = newWidePsf(geometry)
       gridTypicalPsf(readMosaic(work, response), psf)
-      return keepWidePsf(work, psf, epsilon)
+      return work.keep(storedPsf(psf, epsilon))
     }),
 })
 
@@ -203,7 +181,7 @@ interface MosaicMajorInput {
   readonly radii: readonly number[]
 }
 
-const lastTransfers = planeSlot<PatchTransfers>()
+const lastTransfers = planeSlot<PatchTransfers[]>()
 
 const mosaicMajor = defineStage({
   name: 'mosaic.major',
@@ -215,7 +193,7 @@ const mosaicMajor = defineStage({
     const state = subtractTerms(work, input, (residual, _, [model]) =>
       scoped(() => {
         const beam = { levels: readFloats(work, response.levels), limit }
-        const transfers = heldIn(lastTransfers, response.coverage.hash, () => new PatchTransfers())
+        const [transfers] = heldIn(lastTransfers, response.coverage.hash, () => [new PatchTransfers()])
         subtractFromMosaic(residual, model, mosaic, beam, transfers)
       }),
     )

@@ -1,20 +1,17 @@
 // The gridder of one pointing. Its major cycles are convolutions with the wide PSF, so they need no samples.
 
 import { LostArtifact } from '../../../graph/core/errors.ts'
-import type { Artifact, Hash, Stage, Work } from '../../../graph/core/stage.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { type Artifact, defineStage, type Hash, type Stage, type Work } from '../../../graph/core/stage.ts'
 import { fitBeam } from '../../../src/image/fit-beam.ts'
 import type { Geometry } from '../../../src/image/header.ts'
-import type { Components } from '../../../src/imaging/clean/components.ts'
-import { addComponents, packComponents, totalFlux } from '../../../src/imaging/clean/components.ts'
-import { MIN_PACKED_EPSILON, packPsf, unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
+import { addComponents, type Components, packComponents, totalFlux } from '../../../src/imaging/clean/components.ts'
+import { storedPsf, unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
 import { flatten } from '../../../src/imaging/clean/scales.ts'
 import { FEW_COMPONENTS, subtractModel } from '../../../src/imaging/clean/subtract.ts'
 import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { gridDirty, gridPsf } from '../../../src/imaging/planes/grid.ts'
 import { griddingMemory } from '../../../src/imaging/planes/memory.ts'
-import type { TaylorPower } from '../../../src/imaging/planes/taylor-weights.ts'
-import { taylorMoments } from '../../../src/imaging/planes/taylor-weights.ts'
+import { type TaylorPower, taylorMoments } from '../../../src/imaging/planes/taylor-weights.ts'
 import { hold, scoped } from '../../../src/kernels/heap.ts'
 import { lazily } from '../../../src/lists.ts'
 import { newWidePsf, readComponents } from '../../kit/planes/clean-parts.ts'
@@ -22,7 +19,6 @@ import type { Added } from '../deconvolvers/record.ts'
 import {
   holdResidual,
   keepPeaked,
-  keepWidePsf,
   lastPsf,
   psfTransferOf,
   readFloats,
@@ -32,8 +28,7 @@ import {
   takeResidual,
   widePsfOf,
 } from '../held.ts'
-import type { ScratchSamples } from '../samples.ts'
-import { planeSamples } from '../samples.ts'
+import { planeSamples, type ScratchSamples } from '../samples.ts'
 import type { CleanState, GriddedPlane, Peaked, Psf, WeightedSampling } from '../types.ts'
 import type { GridderRecord, Gridding, Operator, RegriddedPlane } from './record.ts'
 
@@ -109,11 +104,10 @@ const widePsf = defineStage({
     try {
       gridPsf(planeSamples(work, aperture), held.value)
       const artifact = scoped(() => {
-        if (aperture.epsilon < MIN_PACKED_EPSILON) return work.keep(held.value.pixels)
+        const stored = storedPsf(held.value, aperture.epsilon)
         // The cycles must see the PSF as a later run will read it.
-        const packed = packPsf(held.value)
-        unpackPsf(packed, held.value)
-        return work.keep(packed)
+        if (stored instanceof Uint8Array) unpackPsf(stored, held.value)
+        return work.keep(stored)
       })
       lastPsf.put(artifact.hash, held)
       return artifact
@@ -132,7 +126,7 @@ const wideTermPsf = defineStage({
     scoped(() => {
       const wide = newWidePsf(aperture.geometry)
       gridPsf(planeSamples(work, aperture), wide, term)
-      return keepWidePsf(work, wide, aperture.epsilon)
+      return work.keep(storedPsf(wide, aperture.epsilon))
     }),
 })
 
@@ -202,7 +196,7 @@ export function subtractTerms(
       subtract(pixels, term, points)
       return pixels
     })
-    const residual = holdResidual(work, held, residualSlot(term))
+    const residual = holdResidual(work, held, term)
     return { residual, model: models[term].pixels.length > 0 ? work.keep(packComponents(models[term])) : undefined }
   })
   const higher = rest.map(({ residual, model }) => ({ residual: residual.pixels, model }))
@@ -231,7 +225,7 @@ const taylorMajor = defineStage({
   },
 })
 
-export function convolutionOperator(work: Work, plane: GriddedPlane, radii: readonly number[]): Operator {
+function convolutionOperator(work: Work, plane: GriddedPlane, radii: readonly number[]): Operator {
   const { aperture, taylor } = plane
   const { geometry } = aperture
   const higher = taylor?.dirties.map((residual) => ({ residual }))

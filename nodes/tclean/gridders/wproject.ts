@@ -3,57 +3,35 @@
 // The beam and the minor cycles use the flat PSF, and major cycles put the residual right from the sampling.
 
 import { LostArtifact } from '../../../graph/core/errors.ts'
-import type { AnyStage, Work } from '../../../graph/core/stage.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { type AnyStage, defineStage, type Work } from '../../../graph/core/stage.ts'
 import { wholeFacet } from '../../../src/imaging/gridding/facet.ts'
 import { dirtyWithW, psfWithW, wGriddingMemory } from '../../../src/imaging/gridding/w-gridder.ts'
 import { MAX_PEAK_LOSS, peakLoss } from '../../../src/imaging/gridding/w-layers.ts'
-import { longestSpan, rmsOfW, unblankedDepth } from '../../../src/imaging/gridding/w-loss.ts'
+import { rmsOfW } from '../../../src/imaging/gridding/w-loss.ts'
 import { addModelImageWithW, wCycleMemory } from '../../../src/imaging/gridding/w-major-cycle.ts'
-import { wholeBox } from '../../../src/imaging/mosaic/layout.ts'
 import { divideByLevels } from '../../../src/imaging/mosaic/levels.ts'
 import { subtractFromMosaic } from '../../../src/imaging/mosaic/major.ts'
 import { echoesWithW, mosaicPeakLoss, sumDirtyPatchesWithW, wholePsfWithW } from '../../../src/imaging/mosaic/w-term.ts'
 import type { PlaneSize } from '../../../src/imaging/planes/memory.ts'
 import type { TaylorPower } from '../../../src/imaging/planes/taylor-weights.ts'
-import { frequencyRange } from '../../../src/imaging/regrid/input-mapping.ts'
+import { depthOfPlane, planWTerm, type WTermPlan, wMatters } from '../../../src/imaging/setup/w-term-plan.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
-import { largest } from '../../../src/lists.ts'
-import type { Plane } from '../../kit/planes/image.ts'
+import { type Plane, storedPlane } from '../../kit/planes/image.ts'
 import { keepPeaked, readFloats, residualsOf } from '../held.ts'
 import { planeSamples, sizeOfPlane } from '../samples.ts'
-import type { CleanState, Coverage, GriddedPlane, Peaked, Setup, WeightedSampling, WTermPlan } from '../types.ts'
-import type { MosaicDirtyInput } from './mosaic.ts'
-import { coverageOf, gridMosaic, mosaicGridder, patchesOf, readMosaic } from './mosaic.ts'
+import type { CleanState, Coverage, GriddedPlane, Peaked, Setup, WeightedSampling } from '../types.ts'
+import { coverageOf, gridMosaic, type MosaicDirtyInput, mosaicGridder, patchesOf, readMosaic } from './mosaic.ts'
 import type { GridderRecord, Gridding, Operator, RegriddedPlane, SetupRequest } from './record.ts'
-import type { DirtyInput, TermsInput } from './standard.ts'
-import { gridPointing, standardGridder, subtractTerms, termsOf } from './standard.ts'
+import { type DirtyInput, gridPointing, standardGridder, subtractTerms, type TermsInput, termsOf } from './standard.ts'
 
 const flatGridder = (isMosaic: unknown): GridderRecord => (isMosaic ? mosaicGridder : standardGridder)
-const matters = (w: number, depth: number): boolean => peakLoss(w, depth) > MAX_PEAK_LOSS
 
 function describe({ work, setup, windows, pblimit, wprojplanes }: SetupRequest): Pick<Setup, 'wTerm'> {
-  const { header, dishes, pointings } = setup
-  const { geometry, spectral } = header
   const isForced = setup.gridder === 'wproject' || wprojplanes !== 1
   if (wprojplanes > 1) work.note(`tclean: wprojplanes = ${wprojplanes} forces the w term. epsilon sets its accuracy.`)
-  const [lowest, highest] = frequencyRange(work.load(setup.feed).bands)
-  if (pointings && setup.beams === 'mosaic') {
-    const beam = { frequency: lowest, limit: pointings.limit }
-    const depths = work
-      .load(pointings.patches)
-      .map((patch) => unblankedDepth(patch.box, geometry, { ...patch, ...beam }))
-    return { wTerm: { isForced, depth: largest(depths) } }
-  }
-  const whole = unblankedDepth(wholeBox(geometry), geometry)
-  // A compact array's setup stays the same whatever pblimit is, so that a new pblimit leaves its clean cached.
-  const span = largest(windows.map(({ selected }) => longestSpan(selected.meta.antennas, highest)))
-  if (!dishes || pblimit < 0 || !matters(span, whole)) return { wTerm: { isForced, depth: whole } }
-  const frequency =
-    dishes.frequency ??
-    Math.min(spectral.channels[0].frequency, spectral.channels[spectral.channels.length - 1].frequency)
-  const beam = { dishes: [dishes.dish, dishes.dish] as const, centre: dishes.pointing, frequency, limit: pblimit }
-  return { wTerm: { isForced, depth: unblankedDepth(wholeBox(geometry), geometry, beam), beam } }
+  const pointings = setup.beams === 'mosaic' ? setup.pointings : undefined
+  const mosaic = pointings && { patches: work.load(pointings.patches), limit: pointings.limit }
+  return { wTerm: planWTerm(setup, { isForced, windows, bands: work.load(setup.feed).bands, pblimit, mosaic }) }
 }
 
 type WLossInput = { aperture: WeightedSampling; depth: number } | { coverage: Coverage; limit: number }
@@ -70,17 +48,12 @@ const loss = defineStage({
 
 function needsWTerm(work: Work, plane: RegriddedPlane, gridding: Gridding): boolean {
   const { geometry, epsilon, weightings, pointings } = gridding
-  const { isForced, beam } = gridding.wTerm as WTermPlan
-  if (isForced) return true
+  const plan = gridding.wTerm as WTermPlan
+  if (plan.isForced) return true
   if (pointings)
     return work.call(loss, { coverage: coverageOf(work, plane, gridding), limit: pointings.limit }) > MAX_PEAK_LOSS
   const aperture = { sampling: plane.regridded[0].sampling, weighting: weightings[0], geometry, epsilon }
-  const depth = unblankedDepth(
-    wholeBox(geometry),
-    geometry,
-    beam && { ...beam, frequency: plane.frequency ?? beam.frequency },
-  )
-  return work.call(loss, { aperture, depth }) > MAX_PEAK_LOSS
+  return work.call(loss, { aperture, depth: depthOfPlane(plan, geometry, plane.frequency) }) > MAX_PEAK_LOSS
 }
 
 /** The plane as a flat gridder would have been given it, so that its stages have the same keys. */
@@ -100,10 +73,8 @@ const dirty = defineStage({
     scoped(() => {
       if (!input.$samples) throw new LostArtifact(input.values)
       if ('aperture' in input) {
-        return keepPeaked(
-          work,
-          dirtyWithW(planeSamples(work, input.aperture, input.$samples), input.weight, input.term),
-        )
+        const samples = planeSamples(work, input.aperture, input.$samples)
+        return keepPeaked(work, dirtyWithW(samples, input.weight, input.term))
       }
       const pixels = sumDirtyPatchesWithW(readMosaic(work, input.response, input.$samples))
       return keepPeaked(work, divideByLevels(pixels, readFloats(work, input.response.levels), input.limit))
@@ -154,14 +125,8 @@ const major = defineStage({
 
 function operator(work: Work, plane: GriddedPlane, radii: readonly number[]): Operator {
   const flat = flatGridder(plane.mosaic).operator(work, plane, radii)
-  const { geometry } = plane.aperture
-  const fixed = {
-    ...sampledPlane(plane),
-    reference: plane.taylor?.reference,
-    dirties: residualsOf(flat.first),
-    geometry,
-    radii,
-  }
+  const [{ geometry }, dirties] = [plane.aperture, residualsOf(flat.first)]
+  const fixed = { ...sampledPlane(plane), reference: plane.taylor?.reference, dirties, geometry, radii }
   return {
     ...flat,
     isConvolution: false,
@@ -187,14 +152,14 @@ const psfImage = defineStage({
       const pixels = mosaic
         ? wholePsfWithW(readMosaic(work, mosaic.response))
         : psfWithW(planeSamples(work, aperture), weight, term)
-      return { kind: 'pixels', pixels: work.keep(pixels) }
+      return storedPlane(work.keep(pixels))
     }),
 })
 
 export const wprojectGridder: GridderRecord<'wproject' | 'widefield'> = {
   words: ['wproject', 'widefield'],
   describe,
-  suits: ({ wTerm }, w) => wTerm !== undefined && (wTerm.isForced || matters(w, wTerm.depth)),
+  suits: ({ wTerm }, w) => wTerm !== undefined && (wTerm.isForced || wMatters(w, wTerm.depth)),
   needsW: true,
   grid,
   made: ({ hasWTerm }) => hasWTerm === true,

@@ -8,12 +8,10 @@ import { beamArea } from '../../image/beam.ts'
 import type { Beam, Geometry } from '../../image/header.ts'
 import type { ImageNoise } from '../../image/noise.ts'
 import { scoped } from '../../kernels/heap.ts'
-import type { MaskRuns } from '../clean/mask.ts'
-import { combineRuns } from '../clean/mask.ts'
+import { combineRuns, type MaskRuns } from '../clean/mask.ts'
 import { grow, prune, runsBeyond } from './regions.ts'
 import type { AutomaskSettings } from './settings.ts'
-import type { Stamp } from './widen.ts'
-import { stampOf, widen } from './widen.ts'
+import { type Stamp, stampOf, widen } from './widen.ts'
 
 /** A Gaussian of no width cannot be evaluated, and one this narrow smooths nothing. */
 const MIN_SMOOTHING = 1e-4

@@ -2,8 +2,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import type { MaskRuns } from '../clean/mask.ts'
-import { paintRuns } from '../clean/mask.ts'
+import { type MaskRuns, paintRuns } from '../clean/mask.ts'
 
 const appendRunsAbove = kernel('appendRunsAbove')
 const floodAbove = kernel('floodAbove')

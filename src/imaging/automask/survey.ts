@@ -1,8 +1,7 @@
 // Before each minor cycle: where it may clean, and how much is left there.
 
 import type { ImageNoise } from '../../image/noise.ts'
-import type { MaskLevels, Shaping } from './multithresh.ts'
-import { levelsOf } from './multithresh.ts'
+import { levelsOf, type MaskLevels, type Shaping } from './multithresh.ts'
 import type { AutomaskSettings } from './settings.ts'
 
 /** The caller's name for some MaskRuns. Its size is 0 if they hold no pixel. */

@@ -1,6 +1,5 @@
 import type { Geometry } from '../../image/header.ts'
-import type { Held } from '../../kernels/heap.ts'
-import { floats, hold, zeroed } from '../../kernels/heap.ts'
+import { floats, type Held, hold, zeroed } from '../../kernels/heap.ts'
 import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
 import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../fourier/convolve.ts'
 import type { RowSource } from '../fourier/half-spectrum.ts'

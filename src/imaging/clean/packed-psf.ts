@@ -8,7 +8,7 @@ import type { SymmetricKernel } from '../fourier/convolve.ts'
 const unpackRows = kernel('unpackRows')
 
 /** Below this `epsilon`, the PSF must be kept as floats. */
-export const MIN_PACKED_EPSILON = 5e-5
+const MIN_PACKED_EPSILON = 5e-5
 
 const rowBytes = ({ halfX }: SymmetricKernel): number => 4 + 16 * Math.ceil((2 * halfX + 1) / 8)
 
@@ -25,3 +25,7 @@ export function packPsf(psf: SymmetricKernel): Uint8Array {
 export function unpackPsf(packed: Uint8Array, into: SymmetricKernel): void {
   unpackRows(into.pixels, packed, 2 * into.halfX + 1, into.halfY + 1)
 }
+
+/** A wide PSF's bytes to keep: packed, in the caller's scope, unless `epsilon` is too fine for that. */
+export const storedPsf = (psf: SymmetricKernel, epsilon: number): Float32Array | Uint8Array =>
+  epsilon < MIN_PACKED_EPSILON ? psf.pixels : packPsf(psf)

@@ -3,10 +3,8 @@
 import type { Geometry } from '../../image/header.ts'
 import { scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
-import { addConvolution } from '../fourier/convolve.ts'
-import type { Components } from './components.ts'
-import { forKernels, rowsOfComponents } from './components.ts'
+import { addConvolution, type SymmetricKernel, type Transfer } from '../fourier/convolve.ts'
+import { type Components, forKernels, rowsOfComponents } from './components.ts'
 
 const subtractComponents = kernel('subtractComponents')
 

@@ -5,8 +5,7 @@ import type { ResidualHistory } from '../../plots/convergence-figure.ts'
 import { ARCSEC, DEGREE } from '../../units/quantity.ts'
 import type { Restoring } from '../planes/restoring-beam.ts'
 import type { Stop } from './cycles.ts'
-import type { CleanOutcome } from './outcome.ts'
-import { iterationsOf, stopOf } from './outcome.ts'
+import { type CleanOutcome, iterationsOf, stopOf } from './outcome.ts'
 
 export interface PlaneSummary {
   readonly stop: Stop | 'empty'

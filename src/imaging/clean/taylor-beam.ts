@@ -2,8 +2,7 @@
 // index at half power. Dividing the image's Taylor series by the beam's own takes that out.
 
 import { DataError } from '../../errors.ts'
-import type { Geometry } from '../../image/header.ts'
-import { BLANK_BITS } from '../../image/header.ts'
+import { BLANK_BITS, type Geometry } from '../../image/header.ts'
 import type { ImageBeams } from '../setup/types.ts'
 
 /**

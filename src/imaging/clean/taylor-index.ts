@@ -3,8 +3,7 @@ import { BLANK_BITS } from '../../image/header.ts'
 import { floats, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { square } from '../../kernels/math.ts'
-import type { TermMatrix } from './taylor-hessian.ts'
-import { inverseHessian, whitening } from './taylor-hessian.ts'
+import { inverseHessian, type TermMatrix, whitening } from './taylor-hessian.ts'
 
 export type IndexMap = 'alpha' | 'alphaError' | 'beta'
 

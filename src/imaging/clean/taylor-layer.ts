@@ -1,10 +1,8 @@
 // One scale of the multi-term clean: the list of its candidate pixels, with their smoothed and whitened residuals.
 import type { Geometry } from '../../image/header.ts'
-import type { Held } from '../../kernels/heap.ts'
-import { floats, hold, integers, scoped, zeroed } from '../../kernels/heap.ts'
+import { floats, type Held, hold, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
-import type { MaskRuns } from './mask.ts'
-import { blankOutside, combineRuns, paintRuns, runsOf } from './mask.ts'
+import { blankOutside, combineRuns, type MaskRuns, paintRuns, runsOf } from './mask.ts'
 import type { Responses } from './multiscale-responses.ts'
 import { borderOf } from './scales.ts'
 import type { TermMatrix } from './taylor-hessian.ts'

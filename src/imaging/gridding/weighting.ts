@@ -10,10 +10,8 @@ import { doubles, filled, floats, integers, scoped, zeroed } from '../../kernels
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import { pow, square } from '../../kernels/math.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
-import type { Extent, Samples } from './samples.ts'
-import { forEachSegment } from './samples.ts'
-import type { Taper } from './taper.ts'
-import { applyRadial, applyTaper, radiiOf } from './taper.ts'
+import { type Extent, forEachSegment, type Samples } from './samples.ts'
+import { applyRadial, applyTaper, radiiOf, type Taper } from './taper.ts'
 
 const addDensity = kernel('addDensity')
 const multiplyByFactors = kernel('applyFactors')

@@ -4,20 +4,15 @@
 import type { Span } from '../../../system/spans.ts'
 import { DataError, ParameterError } from '../../errors.ts'
 import type { ImageHeader } from '../../image/header.ts'
-import { distinct, grouped, listRanges, once } from '../../lists.ts'
+import { distinct, grouped, listRanges, once, sum } from '../../lists.ts'
 import type { Warn } from '../../warn.ts'
-import type { Extent } from '../gridding/samples.ts'
-import { widestExtent } from '../gridding/samples.ts'
-import type { InputMapping, MappedBlock } from '../regrid/input-mapping.ts'
-import { frequencyRange } from '../regrid/input-mapping.ts'
+import { type Extent, widestExtent } from '../gridding/samples.ts'
+import { frequencyRange, type InputMapping, type MappedBlock } from '../regrid/input-mapping.ts'
 import { pointingPixel } from '../setup/field-pointing.ts'
 import type { ImagedWindow } from '../setup/types.ts'
-import type { DishKinds } from './dish-pairs.ts'
-import { dishKinds, rowsByPair, UNKNOWN_DISH } from './dish-pairs.ts'
-import type { Pixel } from './layout.ts'
-import { anchorOf, reaches, wholeBox } from './layout.ts'
-import type { Patch } from './patch.ts'
-import { patchOf, rotationToBox } from './patch.ts'
+import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from './dish-pairs.ts'
+import { anchorOf, type Pixel, reaches, wholeBox } from './layout.ts'
+import { type Patch, patchOf, rotationToBox } from './patch.ts'
 import type { Pointing } from './pattern.ts'
 
 /** A block, with whatever its data are read from. */
@@ -168,14 +163,37 @@ type SamplingOf<Part> = { readonly parts: readonly Part[]; readonly extent: Exte
 
 /** Joins the samplings of the groups that share a density of weight, and says where each group's parts are in them. */
 export function joinSamplings<Part>(
-  densities: readonly number[],
+  groups: readonly { readonly density: number }[],
   samplings: readonly SamplingOf<Part>[],
 ): { shares: GroupParts[]; joined: SamplingOf<Part>[] } {
   const joined: SamplingOf<Part>[] = []
-  const shares = densities.map((density, track): GroupParts => {
+  const shares = groups.map(({ density }, track): GroupParts => {
     const [before = { parts: [], extent: widestExtent([]) }, own] = [joined[density], samplings[track]]
     joined[density] = { parts: before.parts.concat(own.parts), extent: widestExtent([before, own]) }
     return { aperture: density, track, first: before.parts.length, end: joined[density].parts.length }
   })
   return { shares, joined }
+}
+
+/** A patch, with the samples that one plane has in it. */
+export interface SampledPatch extends Patch {
+  readonly shares: readonly GroupParts[]
+  readonly extent: Extent
+  readonly samples: number
+}
+
+/** The patches in which a plane has samples. `samplings` and `shares` have one for each group. */
+export function sampledPatches(
+  patches: readonly Patch[],
+  groups: readonly { readonly patch: number }[],
+  samplings: readonly SamplingOf<{ readonly samples: number }>[],
+  shares: readonly GroupParts[],
+): SampledPatch[] {
+  const sharesOf = patches.map((): GroupParts[] => [])
+  for (const share of shares) if (share.end > share.first) sharesOf[groups[share.track].patch].push(share)
+  return patches.flatMap((patch, index) => {
+    const own = sharesOf[index].map(({ track }) => samplings[track])
+    const samples = sum(own.flatMap(({ parts }) => parts.map((part) => part.samples)))
+    return own.length > 0 ? [{ ...patch, shares: sharesOf[index], extent: widestExtent(own), samples }] : []
+  })
 }

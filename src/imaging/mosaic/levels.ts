@@ -1,7 +1,6 @@
 // A mosaic's primary beam, which is an image of levels from 0 to 1.
 
-import type { Geometry } from '../../image/header.ts'
-import { BLANK_BITS } from '../../image/header.ts'
+import { BLANK_BITS, type Geometry } from '../../image/header.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { MaskRuns } from '../clean/mask.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'

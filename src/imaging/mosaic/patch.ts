@@ -5,8 +5,7 @@ import { kernel } from '../../kernels/instance.ts'
 import { square } from '../../kernels/math.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
 import type { Samples } from '../gridding/samples.ts'
-import type { Pointing } from './pattern.ts'
-import { reachOf } from './pattern.ts'
+import { type Pointing, reachOf } from './pattern.ts'
 
 const addPatch = kernel('addPatch')
 const addPatchProduct = kernel('addPatchProduct')

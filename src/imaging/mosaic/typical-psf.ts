@@ -6,8 +6,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { exp, square } from '../../kernels/math.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
-import type { Pointing } from './pattern.ts'
-import { patternAt, reachOf } from './pattern.ts'
+import { type Pointing, patternAt, reachOf } from './pattern.ts'
 
 /** Slopes are taken over this part of a pattern's radius. */
 const SLOPE_STEP = 0.05

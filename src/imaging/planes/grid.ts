@@ -3,11 +3,9 @@
 import { floats, scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { SymmetricKernel } from '../fourier/convolve.ts'
-import type { PixelWindow } from '../gridding/gridder.ts'
-import { Gridder, halfWindow, normalisePsf, wholeImage } from '../gridding/gridder.ts'
+import { Gridder, halfWindow, normalisePsf, type PixelWindow, wholeImage } from '../gridding/gridder.ts'
 import type { PlaneSamples } from '../gridding/samples.ts'
-import type { TaylorPower } from './taylor-weights.ts'
-import { withTermWeights } from './taylor-weights.ts'
+import { type TaylorPower, withTermWeights } from './taylor-weights.ts'
 
 const sumFloats = kernel('sumFloats')
 

@@ -72,3 +72,17 @@ export function describeNeed(
   if (!withScales) return [what, bytes, 'lower imsize']
   return [`${what} with deconvolver '${withScales}'`, bytes, 'lower imsize, or give fewer scales']
 }
+
+/**
+ * The most samples and rows in a plane's parts, from the size of the visibilities alone.
+ * @param planes Unless one plane takes all the channels: how many share them, or Infinity if each takes a single one.
+ */
+export function estimateSamples(
+  { rows, cells }: { rows: number; cells: number },
+  takesAll: boolean,
+  planes: number,
+): Pick<PlaneSize, 'samples' | 'partRows'> {
+  // A plane of a cube may be as narrow as one channel.
+  const perRow = takesAll ? Math.max(1, cells / Math.max(1, rows)) : 1
+  return { samples: takesAll ? cells : Math.max(rows, cells / planes), partRows: Math.min(rows, PART_SAMPLES / perRow) }
+}

@@ -5,8 +5,7 @@ import { rawKernels } from '../../kernels/instance.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
 import { inverseHessian, minTermShare, whitening } from '../clean/taylor-hessian.ts'
-import type { PlaneSamples, Samples } from '../gridding/samples.ts'
-import { forEachSegment } from '../gridding/samples.ts'
+import { forEachSegment, type PlaneSamples, type Samples } from '../gridding/samples.ts'
 
 /** Above this ratio of the last term's noise to the first's, even a source of 100 sigma leaves that term unknown. */
 const NOISY_TERM = 100

@@ -2,8 +2,7 @@
 // two even if they are flagged.
 
 import { integers, scoped } from '../../kernels/heap.ts'
-import type { ChannelGrid } from './taps.ts'
-import { cubicStart } from './taps.ts'
+import { type ChannelGrid, cubicStart } from './taps.ts'
 
 /** A tap holds its first channel, its place in the output, and the four channels' gains. */
 const TAP_WORDS = 6

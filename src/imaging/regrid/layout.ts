@@ -1,9 +1,7 @@
 // Where regridded samples go. A plane's samples lie together, in the order of the blocks, so that it is read in one go.
 
-import type { Span } from '../../../system/spans.ts'
-import { spansOf } from '../../../system/spans.ts'
-import type { PlaneRule, Tuning } from './taps.ts'
-import { sampleCount } from './taps.ts'
+import { type Span, spansOf } from '../../../system/spans.ts'
+import { type PlaneRule, sampleCount, type Tuning } from './taps.ts'
 
 /** A part is gridded at once, and takes 32 bytes for each sample and 20 for each row. */
 export const PART_SAMPLES = 1 << 21

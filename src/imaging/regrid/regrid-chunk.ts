@@ -8,8 +8,7 @@ import type { Chunk } from '../../vis/chunk.ts'
 import { CubicTaps } from './cubic.ts'
 import { withLoneHands } from './lone-hands.ts'
 import { correctionTable, SincTaps } from './sinc.ts'
-import type { PlaneRule, Tuning } from './taps.ts'
-import { forEachTap } from './taps.ts'
+import { forEachTap, type PlaneRule, type Tuning } from './taps.ts'
 
 const intensityWeights = kernel('intensityWeights')
 const interpolateValues = kernel('interpolateValues')

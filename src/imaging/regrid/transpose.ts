@@ -3,17 +3,13 @@
 
 import type { Span } from '../../../system/spans.ts'
 import { doubles, floats, scoped } from '../../kernels/heap.ts'
-import { largest, sum } from '../../lists.ts'
+import { largest, once, sum } from '../../lists.ts'
 import type { Chunk } from '../../vis/chunk.ts'
 import type { Extent } from '../gridding/samples.ts'
-import type { InputMapping } from './input-mapping.ts'
-import { blockMappings } from './input-mapping.ts'
-import type { ScratchLayout } from './layout.ts'
-import { rowWeightsAt, sampleStarts, uvAt, valuesAt, wAt, weightsAt } from './layout.ts'
-import type { ChunkSummary, Destination } from './regrid-chunk.ts'
-import { regridChunk } from './regrid-chunk.ts'
-import type { SampleTable } from './sample-table.ts'
-import { SampleTableBuilder, segmentsOf } from './sample-table.ts'
+import { blockMappings, type InputMapping } from './input-mapping.ts'
+import { rowWeightsAt, type ScratchLayout, sampleStarts, uvAt, valuesAt, wAt, weightsAt } from './layout.ts'
+import { type ChunkSummary, type Destination, regridChunk } from './regrid-chunk.ts'
+import { type SampleTable, SampleTableBuilder, segmentsOf } from './sample-table.ts'
 import type { PlaneRule } from './taps.ts'
 
 /** Fills an array from the scratch, at an offset in bytes. */
@@ -144,4 +140,41 @@ export function tabulateSamples(
     samples += count
   }
   return { table: table.finish(), samples, highest }
+}
+
+/** Where some blocks' rows lie in the scratch, and what was learnt of the blocks. */
+export interface TransposedRows extends Span {
+  readonly layout: ScratchLayout
+  readonly summaries: readonly ChunkSummary[]
+}
+
+/** Finds things in a scratch that has been written. Each answer also has `Place`, which says where the scratch is. */
+export interface ScratchIndex<Place> {
+  rows(blocks: Span): TransposedRows & Place
+  samples(rule: PlaneRule, blocks: Span): TransposedSamples & { readonly count: number } & Place
+}
+
+/** `summaries` has one for each block. */
+export function indexScratch<Place>(
+  { layout, firstRows, starts }: TransposePlan,
+  rules: readonly PlaneRule[],
+  summaries: readonly ChunkSummary[],
+  place: Place,
+): ScratchIndex<Place> {
+  const startsOf = new Map(rules.map((rule, index) => [rule, starts[index]]))
+  const [allSets, setsOf] = [Uint8Array.from(summaries, ({ weightSets }) => weightSets), new Map<string, Uint8Array>()]
+  return {
+    rows: ({ first, end }) => ({
+      ...place,
+      layout,
+      first: firstRows[first],
+      end: firstRows[end],
+      summaries: summaries.slice(first, end),
+    }),
+    samples(rule, { first, end }) {
+      const own = startsOf.get(rule) as Float64Array
+      const weightSets = once(setsOf, `${first} ${end}`, () => allSets.slice(first, end))
+      return { ...place, layout, weightSets, firstSample: own[first], count: own[end] - own[first] }
+    },
+  }
 }

@@ -1,7 +1,6 @@
 // Reading the parameters that are written as ellipses: uvtaper and restoringbeam.
 import type { Beam } from '../../image/header.ts'
-import type { QuantityKind } from '../../units/quantity.ts'
-import { DEGREE, parseQuantity, plainText } from '../../units/quantity.ts'
+import { DEGREE, parseQuantity, plainText, type QuantityKind } from '../../units/quantity.ts'
 
 /** Two widths of one kind, and the position angle of the first. */
 export interface BeamWidths extends Beam {

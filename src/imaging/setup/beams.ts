@@ -8,8 +8,7 @@ import { convertDirection } from '../../sky/frames.ts'
 import { add, norm, unitVector } from '../../sky/vectors.ts'
 import { ARCSEC } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
-import type { DishKinds } from '../mosaic/dish-pairs.ts'
-import { dishKinds, rowsByPair, UNKNOWN_DISH } from '../mosaic/dish-pairs.ts'
+import { type DishKinds, dishKinds, rowsByPair, UNKNOWN_DISH } from '../mosaic/dish-pairs.ts'
 import {
   beamDifference,
   extentOf,

@@ -1,13 +1,11 @@
 // Whether the data's channels suit the cube's planes and its interpolation.
 
 import { ParameterError } from '../../errors.ts'
-import type { FrequencyRange } from '../../sky/spectral/data-channels.ts'
-import { around, hull } from '../../sky/spectral/data-channels.ts'
+import { around, type FrequencyRange, hull } from '../../sky/spectral/data-channels.ts'
 import { formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
 import type { InputMapping } from '../regrid/input-mapping.ts'
-import type { PlaneRule } from '../regrid/taps.ts'
-import { channelsPerPoint } from '../regrid/taps.ts'
+import { channelsPerPoint, type PlaneRule } from '../regrid/taps.ts'
 import type { SetupOptions } from './types.ts'
 
 /** Beyond this many channels for each point, 'linear' gives some channels a fifth less than their due. */

@@ -2,8 +2,7 @@
 
 import { ParameterError } from '../../errors.ts'
 import { square } from '../../kernels/math.ts'
-import type { Taper } from '../gridding/taper.ts'
-import { widthOnSky } from '../gridding/taper.ts'
+import { type Taper, widthOnSky } from '../gridding/taper.ts'
 import type { DensityScheme, WeightingWith } from '../gridding/weighting.ts'
 import type { BeamWidths } from './beam-widths.ts'
 import type { ImageSetup } from './types.ts'
