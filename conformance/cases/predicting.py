@@ -48,7 +48,9 @@ def values(vis: VisSet, column: str = "DATA", channels: slice = ALL) -> np.ndarr
 
 
 def from_direct_sum(ours: np.ndarray, casa: np.ndarray, vis: VisSet, *images: FitsImage) -> Iterator[Difference]:
-    """Neither program has the w term, so the tolerance is for a sum without it. With it, recube must be the nearer."""
+    """The w term is too small here to be corrected, so the tolerance is for a sum without it.
+    From a sum with it, recube must be the nearer.
+    """
     flat, curved = (values(direct_sum(vis, *images, has_w=has_w), "MODEL_DATA") for has_w in (False, True))
     mine, theirs = (worst(side - flat) / worst(flat) for side in (ours, casa))
     yield from nearer_than_casa("from a direct sum, of the peak", mine, theirs, 2e-3)
