@@ -9,11 +9,11 @@ import {
   type ModelSize,
   sumDegridder,
 } from '../../src/imaging/predict/degridder.ts'
+import { heldDegridder } from '../../src/imaging/predict/held.ts'
 import type { Placement } from '../../src/imaging/predict/placement.ts'
-import { MAX_HELD_BYTES } from '../../src/imaging/predict/plan.ts'
 import type { ModelSpectrum } from '../../src/imaging/predict/spectrum.ts'
 import type { ChannelGrid } from '../../src/imaging/regrid/taps.ts'
-import { byteArray, filled, floats, type Held, hold, zeroed } from '../../src/kernels/heap.ts'
+import { byteArray, filled, floats, zeroed } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
 import type { RowDetails } from '../../src/vis/file.ts'
 import { readBlock } from '../kit/blocks/source.ts'
@@ -42,37 +42,18 @@ interface ModelSpec {
   readonly sights: readonly KeptContribution[]
 }
 
-const held = new Map<string, Held<Degridder> & { readonly bytes: number }>()
-let heldBytes = 0
-
-/** A thread keeps the planes that it last used, so that block after block finds them in memory. */
-function heldDegridder(work: Work, kept: KeptPlane): Degridder {
-  const key = JSON.stringify(kept)
-  const known = held.get(key)
-  if (known) return known.value
-  const bytes = 'grid' in kept ? kept.grid.size : 5 * kept.points.size
-  // The heap is slow with very many arrays, so their number is bounded too.
-  for (const [oldest, plane] of held) {
-    if (heldBytes + bytes <= MAX_HELD_BYTES && held.size < 128) break
-    plane.release()
-    heldBytes -= plane.bytes
-    held.delete(oldest)
-  }
-  const made = hold(() =>
+const readDegridder = (work: Work, kept: KeptPlane): Degridder =>
+  heldDegridder(JSON.stringify(kept), 'grid' in kept ? kept.grid.size : 5 * kept.points.size, () =>
     'grid' in kept
-      ? gridDegridder(work.readInto(kept.grid, floats(bytes / 4)), kept.layout)
+      ? gridDegridder(work.readInto(kept.grid, floats(kept.grid.size / 4)), kept.layout)
       : sumDegridder(readComponents(work, kept.points), kept),
   )
-  held.set(key, { ...made, bytes })
-  heldBytes += bytes
-  return made.value
-}
 
 function contributionOf(work: Work, { aim, planes, between, layer }: KeptContribution, rows: RowDetails): Contribution {
   if (!planes) return { placement: aim }
   const { spectrum, sheets } = work.load(planes)
   const degridderOf = (plane: number): Degridder | undefined =>
-    sheets[plane] ? heldDegridder(work, sheets[plane]) : undefined
+    sheets[plane] ? readDegridder(work, sheets[plane]) : undefined
   return { placement: aim, layer, sees: between && isBetween(between, rows), planes: { spectrum, degridderOf } }
 }
 

@@ -6,13 +6,11 @@ import type { PixelWindow } from '../gridding/gridder.ts'
 import type { ChannelGrid, Tuning } from '../regrid/taps.ts'
 import { type FringeLimits, type GridLayout, gridBytes, isSumQuicker, layOutGrid } from './degridder.ts'
 import type { BlockGroup, TunedPointing } from './groups.ts'
+import { MAX_HELD_BYTES } from './held.ts'
 import { boxWithin } from './points.ts'
 import { type ModelScene, maxTurns } from './scene.ts'
 import { forEachShare, type ModelSpectrum } from './spectrum.ts'
 import type { LayerGroup, ModelLayer } from './w-term.ts'
-
-/** Each thread keeps this much of a model in memory, so that block after block finds it there. */
-export const MAX_HELD_BYTES = 48 * 1024 * 1024
 
 export interface PlanePlan {
   readonly box: PixelWindow
