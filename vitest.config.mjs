@@ -1,4 +1,5 @@
 import { defineConfig } from 'vitest/config'
+import { BaseSequencer } from 'vitest/node'
 
 /** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
 const ISOLATED = [
@@ -28,10 +29,20 @@ const test = {
   setupFiles: 'test/support/each-file.ts',
 }
 
+const SLOW = /(examples|pages|losses|faults|queue|processes|browser)\.test\.ts$/
+
+/** Starts the longest files first, so that none is left to run alone at the end. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => SLOW.test(b.moduleId) - SLOW.test(a.moduleId))
+  }
+}
+
 export default defineConfig({
   test: {
     // One more than two cores, since the tests of queues, signals and the page mostly wait.
     maxWorkers: 3,
+    sequence: { sequencer: SlowFirst },
     projects: [
       {
         plugins: [warmThreads],
