@@ -1,4 +1,5 @@
 // Walks a graph for a plan. Only tasks that read metadata run, and what they make stays in memory.
+
 import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
 import type { CheckedGraph } from '../check-graph.ts'
@@ -21,31 +22,25 @@ import { Reporter } from '../report/reporter.ts'
 import { WarningSubjects } from '../report/subjects.ts'
 import { Cache } from '../store/cache.ts'
 import { CacheView } from '../store/cache-view.ts'
+import { inlineExecutor } from '../threads/inline-executor.ts'
 
 /** Stops a dry run at a task whose value is not in the cache. */
 class NotComputed extends RunError {}
 
 const notComputed = (): Effect.Effect<never, Failure> => Effect.fail(new NotComputed('A plan computes nothing.'))
 
-const dryExecutor = (budget: Budget, threads: number): Executor['Service'] => ({
-  threads: () => threads,
+const dryExecutor = (inline: Executor['Service'], budget: Budget): Executor['Service'] => ({
+  ...inline,
   admit: (task: AnyTask) =>
     !task.writes && (isMetadataOnly(task) || task.internal || task.delegates) ? Effect.void : notComputed(),
-  run: notComputed,
-  forEach: (items, one) => Effect.forEach(items, one),
+  // A stage that the closing table does not count is bookkeeping, such as reading an image's header.
+  run: (stage, ...rest) => (stage.reportRow ? notComputed() : inline.run(stage, ...rest)),
   scratch: notComputed,
   requireMemory: (what, bytes, remedy) => budget.require({ what, bytes, remedy }),
 })
 
 /** Gives the history of a run that computes nothing, and the values that the cache and the metadata can give. */
-export const dryRun = Effect.fnUntraced(function* ({
-  targets,
-  params,
-  threads,
-  memory,
-  folder,
-  graph,
-}: CheckedGraph<unknown>) {
+export const dryRun = Effect.fnUntraced(function* ({ targets, params, memory, folder, graph }: CheckedGraph<unknown>) {
   const handles = declaredHandles(targets)
   const [view, reporter, history] = [new CacheView(yield* Cache), new Reporter(), new History(handles, params)]
   const [events, budget] = [Events.make(), new Budget(memory)]
@@ -53,7 +48,7 @@ export const dryRun = Effect.fnUntraced(function* ({
   events.listen(reportListener(reporter, new WarningSubjects(targets, params, history)))
   const services = Layer.mergeAll(
     Layer.succeed(RunStore, { view, commit: Effect.void }),
-    Layer.succeed(Executor, dryExecutor(budget, threads)),
+    Layer.succeed(Executor, dryExecutor(inlineExecutor(view), budget)),
     Layer.succeed(RunHistory, history),
     settingsLayer(params),
     filesLayer(claimsOfRun(folder, graph, { isReadOnly: true })),

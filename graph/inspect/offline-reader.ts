@@ -1,15 +1,15 @@
 // Reading a cache outside any run. What has to be made again on the way is held in memory and never committed.
+
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
 import { shortHash } from '../../cache/local/lookup.ts'
 import type { Store } from '../../cache/local/store.ts'
-import { LostArtifact, RunError, toFailure } from '../core/errors.ts'
+import { LostArtifact, RunError } from '../core/errors.ts'
 import { makeEvaluator } from '../core/evaluate.ts'
 import { Events } from '../core/events.ts'
 import type { Handle } from '../core/handle.ts'
 import { Executor, RunStore } from '../core/services.ts'
-import type { Work } from '../core/stage.ts'
 import { StageRunner } from '../core/stage-runner.ts'
 import { emptyTrace } from '../core/trace.ts'
 import type { FileClaims } from '../files/claims.ts'
@@ -19,6 +19,7 @@ import { RunHistory } from '../history/history.ts'
 import { settingsLayer } from '../parameters/calls.ts'
 import { Cache } from '../store/cache.ts'
 import { CacheView } from '../store/cache-view.ts'
+import { inlineExecutor } from '../threads/inline-executor.ts'
 
 export function collected(what: string): RunError {
   return new RunError(
@@ -58,7 +59,7 @@ export class OfflineReader {
     })
     const services = Layer.mergeAll(
       Layer.succeed(RunStore, { view: this.#view, commit: Effect.void }),
-      Layer.succeed(Executor, inlineExecutor(this.work)),
+      Layer.succeed(Executor, inlineExecutor(this.#view)),
       Layer.succeed(RunHistory, { lineage: () => lineage }),
       settingsLayer(new Map()),
       filesLayer(claims),
@@ -69,13 +70,3 @@ export class OfflineReader {
     throw Cause.squash(exit.cause)
   }
 }
-
-const inlineExecutor = (work: Work): Executor['Service'] => ({
-  threads: () => 1,
-  admit: () => Effect.void,
-  run: (stage, { input }) =>
-    Effect.try({ try: () => work.call(stage, input), catch: (error) => toFailure(error, stage.name) }),
-  forEach: (items, one) => Effect.forEach(items, one),
-  scratch: (bytes) => Effect.sync(() => ({ memory: new SharedArrayBuffer(bytes) })),
-  requireMemory: () => {},
-})

@@ -9,11 +9,14 @@ import { type AnyTask, defineTask, type TaskFunction } from '../../graph/define-
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { SelectionTerm } from '../../src/vis/selection/pick.ts'
+import type { FlagChange } from './blocks/flagging.ts'
+import { flagPicked } from './blocks/flagging.ts'
 import { type BlockInput, measureBlocks } from './blocks/pass.ts'
 import {
   chooseColumn,
   eachSet,
   narrowed,
+  pick,
   refusedVisParameters,
   type SelectionTexts,
   type SetInTask,
@@ -45,11 +48,13 @@ export interface VisEntry<Table extends Parameters> extends TaskEntry {
   readonly parameters: Table
 }
 
-/** What a task does. It has one of `view`, `stage` (with `reduce`), `eachSet`, `describe` and `run`. */
+/** What a task does. It has one of `view`, `flag`, `stage` (with `reduce`), `eachSet`, `describe` and `run`. */
 interface VisBody<Settings, Output, Input, Measured>
   extends Pick<AnyTask, 'label' | 'version' | 'reportRow' | 'reads' | 'shaping'> {
   /** Puts a block view on every column of every selected block. The result holds only the selection, with its ids. */
   view?(source: BlockSource, settings: Settings, block: Block): BlockSource
+  /** Gives a `flagRuleView` for the selected samples. The result holds the whole set. */
+  flag?(settings: Settings): FlagChange
 
   /** Runs on each selected block: in the column `datacolumn` if the task has that parameter, or else the corrected data. */
   readonly stage?: Stage<Input, Measured>
@@ -93,6 +98,11 @@ const viewOfSet =
     return savedSet(work, place.set, { meta, blocks: changed })
   }
 
+const flagsOfSet =
+  (flag: Required<AnyVisBody>['flag']): AnyVisBody['eachSet'] =>
+  (place, settings, work) =>
+    flagPicked(work, place.set, pick(work, place, settings), flag(settings))
+
 const measureAll =
   (stage: Stage<unknown, unknown>, { input = (source) => ({ source }), reduce }: AnyVisBody): AnyVisBody['run'] =>
   (places, settings, context) => {
@@ -115,7 +125,7 @@ export function defineVisTask<Table extends Parameters, Output = Vis, Input = Bl
   const { label, version, reportRow, reads, shaping } = body
   const { parameters, refused } = entry
   const task = { name: definition.name ?? entry.name, label, version, reportRow, reads, shaping, parameters, refused }
-  const setOf = body.view ? viewOfSet(body.view) : body.eachSet
+  const setOf = (body.view && viewOfSet(body.view)) ?? (body.flag && flagsOfSet(body.flag)) ?? body.eachSet
   const describe: AnyVisBody['describe'] = setOf
     ? (places, settings, { work }) => ({ sets: places.map((place) => setOf(place, settings, work)) })
     : body.describe
@@ -124,7 +134,7 @@ export function defineVisTask<Table extends Parameters, Output = Vis, Input = Bl
     hook(eachSet(vis, entry.name, context), settings, context) as Eventually<Output>
 
   if (!run && describe) return defineTask({ ...task, describe: onSets(describe) })
-  if (!run) throw new Error(`The task ${task.name} needs one of view, stage, eachSet, describe and run.`)
+  if (!run) throw new Error(`The task ${task.name} needs one of view, flag, stage, eachSet, describe and run.`)
   return defineTask<Vis, Table, Output>({
     ...task,
     forecast: passForecast(entry.name),

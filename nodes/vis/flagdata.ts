@@ -22,6 +22,8 @@ import { type TallyDetail, tallyFlags } from '../../src/vis/flags/tally.ts'
 import { residualData } from '../../src/vis/residual.ts'
 import { selectedChannels } from '../../src/vis/selection/window.ts'
 import { sampleWeights } from '../../src/vis/weights/spectrum.ts'
+import type { FlagChange } from '../kit/blocks/flagging.ts'
+import { beforeFlagging, flagPicked } from '../kit/blocks/flagging.ts'
 import { measureBlocks } from '../kit/blocks/pass.ts'
 import {
   inChannels,
@@ -33,9 +35,8 @@ import {
   Words,
 } from '../kit/blocks/selection.ts'
 import { detailsOf, readBlock } from '../kit/blocks/source.ts'
-import { blockViewOf, isView } from '../kit/blocks/view.ts'
 import { flagView } from '../kit/blocks/views.ts'
-import { anySource, type Block, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
+import { anySource, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
 import {
   type BlockInput,
   blockStage,
@@ -203,13 +204,6 @@ const clipView = blockView<ClipSpec>({
   },
 })
 
-/** The same data and weights. Without this, each clip in a chain would hold all the earlier ones twice. */
-function beforeFlagging(source: BlockSource): BlockSource {
-  return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
-}
-
-type FlagChange = (sources: Block['sources'], region: SampleRegion) => Block['sources']
-
 function clipping(set: VisSet, options: FlagdataSettings): FlagChange {
   const columns = testedColumns(set.$name, set.columns, options.datacolumn)
   const measure = options.datacolumn.startsWith('weight') ? 'weight' : (options.correlation.measure ?? 'ABS')
@@ -238,7 +232,7 @@ function flagSet(
   change: FlagChange,
 ): VisSet {
   const { set } = place
-  const { windows, correlations, ...picked } = pick(work, place, texts)
+  const picked = pick(work, place, texts)
   let { parts } = picked
   if (options.mode === 'quack') parts = quacked(parts, options)
   if (options.autocorr) parts = autocorrelations(parts, (block) => detailsOf(work, block))
@@ -246,16 +240,7 @@ function flagSet(
     const hint = options.antenna.length > 0 ? " Those of an antenna are selected as in 'DA41&&&'." : ''
     work.note(`flagdata found no autocorrelations to flag in ${set.$name}.${hint}`)
   }
-  const blocks = [...work.load(set.blocks)]
-  for (const { block, index, runs } of parts) {
-    const region = {
-      runs,
-      channels: selectedChannels(windows, block.window),
-      correlations: correlations[block.polarization],
-    }
-    blocks[index] = { ...block, sources: change(block.sources, region) }
-  }
-  return { ...set, blocks: work.save(blocks) }
+  return flagPicked(work, set, { ...picked, parts }, change)
 }
 
 const flagTask = defineVisTask(entry, {

@@ -1,12 +1,12 @@
 import { existsSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { plan } from '../../../app/library.ts'
+import { exportcal, exportfits, imsubimage, plan, readCal, readImage, simulate, tclean } from '../../../app/library.ts'
 import { withChecksum } from '../../../cache/local/checksum.ts'
 import { pack } from '../../../cache/pack.ts'
 import { stageNamed } from '../../../graph/core/stage.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
-import { copyOfTiny, digestOf, project, reduction } from '../../nodes/pipeline/support.ts'
+import { copyOfTiny, digestOf, project, reduction, TINY } from '../../nodes/pipeline/support.ts'
 
 function planned() {
   const { folder, reduce } = project()
@@ -99,4 +99,18 @@ test("a stage's new version is named", async () => {
   } finally {
     Object.assign(stage, { version })
   }
+})
+
+test('a plan reads the headers of an image and of a gain table that the cache has not seen', async () => {
+  const { folder, compute } = project()
+  await compute(
+    exportfits(tclean(simulate({ antennas: 6, scans: 1, nchan: 2 }), { imsize: 16, cell: '1arcsec' }).psf, {
+      fitsimage: 'a.fits',
+    }),
+  )
+  const cold = (targets) => plan(targets, { folder, cache: join(folder, 'other') })
+  const part = (chans) => exportfits(imsubimage(readImage('a.fits'), { chans }), { fitsimage: 'b.fits' })
+  const { tasks } = await cold([part('0'), exportcal(readCal(join(TINY, '../gains/g.cal')), { caltable: 'b.cal' })])
+  expect(tasks.filter(({ file }) => file).map(({ status }) => status)).toEqual(['run', 'run'])
+  await expect(cold(part('7'))).rejects.toThrow("imsubimage: chans = '7' is not valid")
 })

@@ -9,7 +9,7 @@ import { runToys } from '../../graph/core/toys.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { beamOf } from '../image/sky.ts'
 import { cubeOf, headerOf, pixelsOf, radioChannels } from '../image/support.ts'
-import { imadd, imclip, imcount } from './small-tasks.ts'
+import { imadd, imclip, imcount, imslope } from './small-tasks.ts'
 
 // It lies within the package, where it finds the kernels.
 const script = packageFile('dist', `.small-tasks-${process.pid}.mjs`)
@@ -49,6 +49,16 @@ test('a view keeps the header and beams of the chosen pixels, and an image param
   ])
   expect(Object.keys(image)).toEqual(['header', 'planes', 'beams'])
   expect([image.header.geometry.nx, image.beams[0]]).toEqual([1, beamOf(2, 1, 0)])
+})
+
+test('a description gives the new header, and refuses a call before the pixels are made', async () => {
+  const slope = imslope(cube([0], [3, 1]), { step: 2 })
+  const [image, [pixels]] = (await compute([slope, pixelsOf(slope)])).values
+  expect([image.header.unit, ...pixels]).toEqual(['Jy/beam/arcsec', expect.closeTo(10), Number.NaN, Number.NaN])
+  const heard = []
+  const refused = compute(imslope(cube([0]), { step: 2 }), undefined, { onEvent: ({ type }) => heard.push(type) })
+  await expect(refused).rejects.toThrow('imslope: step = 2 is too large')
+  expect(heard).not.toContain('computed')
 })
 
 test('with stretch, one plane of an image parameter serves every channel', async () => {

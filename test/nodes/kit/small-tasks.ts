@@ -1,14 +1,18 @@
-// One task of each kind that the kit makes short. They use nothing but its index.
+// One task of each kind that the kit makes short. Of nodes/, they use nothing but its index.
 import {
   imageParameter,
   imageTask,
+  ParameterError,
   type Plane,
   parameter,
   planeStage,
   planeView,
   readPlane,
   realNumber,
+  wholeNumber,
 } from '../../../nodes/kit/index.ts'
+import { multiplyUnits } from '../../../src/units/pixel-unit.ts'
+import { ARCSEC } from '../../../src/units/quantity.ts'
 
 const addedView = planeView<{ of: Plane; other: Plane }>({
   name: 'imadd',
@@ -37,6 +41,32 @@ export const imclip = imageTask({
   returns: 'the clipped image',
   parameters: { level: parameter(realNumber(), 0) },
   run: (image, { level }) => image.mapStage(clipPlane, { level }),
+})
+
+const slopeOfPlane = planeStage<{ step: number }, Float32Array>({
+  name: 'imslope',
+  version: 1,
+  memory: ({ geometry: { nx, ny } }) => 4 * nx * ny,
+  run: (pixels, { geometry: { nx, cellX }, step }) =>
+    pixels.map((value, at) =>
+      (at % nx) + step < nx ? (pixels[at + step] - value) / ((step * cellX) / ARCSEC) : Number.NaN,
+    ),
+})
+
+/** How fast each plane rises to the right, per arcsec. */
+export const imslope = imageTask({
+  name: 'imslope',
+  parameters: {
+    /** How many pixels each difference spans. Default: 1. */
+    step: parameter(wholeNumber(1), 1),
+  },
+  example: { step: 2 },
+  describe({ header }, { step }) {
+    const { nx } = header.geometry
+    if (step >= nx) throw new ParameterError(`imslope: step = ${step} is too large. Give less than the width, ${nx}.`)
+    return { header: { ...header, unit: multiplyUnits(header.unit, 'arcsec', -1) } }
+  },
+  run: (image, { step }) => image.mapStage(slopeOfPlane, { step }),
 })
 
 const countPlane = planeStage({

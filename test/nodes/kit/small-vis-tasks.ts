@@ -4,6 +4,7 @@ import {
   blockStage,
   blockView,
   choice,
+  flagRuleView,
   parameter,
   realNumber,
   visTask,
@@ -24,7 +25,24 @@ export const visscale = visTask({
     /** What to multiply by. Default: 1. */
     factor: parameter(realNumber(), 1),
   },
+  example: { factor: 2 },
   view: (source, { factor }) => scaled(source, factor),
+})
+
+const weak = flagRuleView({
+  name: 'flagweak',
+  version: 1,
+  isBad: ({ weights }, sample, minweight: number) => weights[sample] < minweight,
+})
+
+/** Flags the selected samples whose weight is below a level. */
+export const flagweak = visTask({
+  name: 'flagweak',
+  parameters: {
+    /** The lowest weight that stays unflagged. Required. */
+    minweight: parameter(realNumber(0)),
+  },
+  flag: ({ minweight }) => weak(minweight),
 })
 
 const countAbove = blockStage({

@@ -12,7 +12,7 @@ import { ran } from '../../graph/core/ran.ts'
 import { runToys } from '../../graph/core/toys.ts'
 import { readRows } from '../../support/rows.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { viscount, visscale } from './small-vis-tasks.ts'
+import { flagweak, viscount, visscale } from './small-vis-tasks.ts'
 
 // It lies within the package, where it finds the kernels.
 const script = packageFile('dist', `.small-vis-tasks-${process.pid}.mjs`)
@@ -58,6 +58,22 @@ test('a view changes the selected rows and channels, whose ids stay', async () =
     wanted.map(({ data }) => [1, data.slice(8, 20).map((part) => 2 * part)]),
   )
   expect(after.meta.windows[1].frequencies).toEqual(before.meta.windows[1].frequencies.slice(2, 5))
+})
+
+test('a rule flags the selected samples alike in every column, and keeps the rest of the set', async () => {
+  const both = split(tiny, { field: 'Disk', uvrange: '<60m', datacolumn: 'all' })
+  const [[{ rows }]] = (await compute([readRows(both, 'corrected')])).values
+  const weights = rows.flatMap((row) => row.weights).sort((a, b) => a - b)
+  const minweight = weights[weights.length >> 1]
+  const flagged = flagweak(both, { spw: '1:2~4', minweight })
+  const wanted = rows.map(({ window, flags, weights }) =>
+    flags.map(
+      (flag, at) => flag || Number(window === 1 && at >= 4 && at < 10 && weights[at % weights.length] < minweight),
+    ),
+  )
+  expect(wanted).not.toEqual(rows.map(({ flags }) => flags))
+  const { values } = await compute([readRows(flagged, 'corrected'), readRows(flagged, 'data')])
+  for (const [set] of values) expect(set.rows.map(({ flags }) => flags)).toEqual(wanted)
 })
 
 test('the ordinary arrays that a view returns can be read by the kernels of later views', async () => {

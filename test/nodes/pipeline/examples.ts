@@ -1,9 +1,15 @@
 // Runs each registered task's `example` on a small image or set, so that a new task is pinned without a sample of its own.
+import * as Effect from 'effect/Effect'
+import { expect } from 'vitest'
 import { planePixels, readVis, split, tclean } from '../../../app/library.ts'
 import { contentHash } from '../../../graph/core/keys.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
+import { prepareAll } from '../../../nodes/kit/blocks/pass.ts'
+import { readBlock } from '../../../nodes/kit/blocks/source.ts'
+import { blockViewOf, isView } from '../../../nodes/kit/blocks/view.ts'
 import { registry } from '../../../nodes/kit/registry.ts'
+import { scoped } from '../../../src/kernels/heap.ts'
 import { readRows } from '../../support/rows.ts'
 import { CUBE, project, TINY } from './support.ts'
 
@@ -14,12 +20,32 @@ export function versionsIn(data) {
   return [...own, ...Object.values(data).flatMap(versionsIn)]
 }
 
+/** Exports and later tasks trust a view's traits, so one that says it keeps weights or data must do so. */
+function checkTraits(work, source) {
+  if (!isView(source)) return
+  const { name, weights, onlyFlags } = blockViewOf(source)
+  const copyOf = (of, part) => scoped(() => readBlock(work, of)[part].slice())
+  const kept = [...(weights === 'kept' || onlyFlags ? ['weights'] : []), ...(onlyFlags ? ['data'] : [])]
+  for (const part of kept) expect(copyOf(source, part), `${name} keeps ${part}`).toEqual(copyOf(source.of[0], part))
+  for (const input of source.of) checkTraits(work, input)
+}
+
+const readSets = Effect.fnUntraced(function* (vis, context) {
+  const sets = yield* context.need(readRows(vis))
+  for (const source of yield* prepareAll(
+    context,
+    sets.flatMap(({ sources }) => sources),
+  ))
+    checkTraits(context.work, source)
+  return sets
+})
+
 /** A value as its pixels or its rows, with the views that it is read through. */
 const readOut = defineTask({
   name: 'readOut',
   cached: false,
   run(value, _, context) {
-    if (value?.sets) return context.need(readRows(value))
+    if (value?.sets) return readSets(value, context)
     const rows = value?.planes?.map((_, at) => planePixels(context, value, at))
     return [rows ? { sources: value.planes, rows: [value.header.geometry, rows] } : { sources: [], rows: value }]
   },

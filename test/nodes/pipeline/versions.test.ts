@@ -165,8 +165,10 @@ test('each version gives the results that it is pinned to', async () => {
   ).toEqual([])
   Object.assign(found, examples.pins)
 
-  if (process.env.RECUBE_PIN)
-    writeFileSync(PINS, `${JSON.stringify(Object.fromEntries(Object.entries(found).sort()), null, 2)}\n`)
+  // Pinning adds and removes versions. A version that is already pinned must still give what it gave.
+  const pinned = JSON.parse(readFileSync(PINS, 'utf8'))
+  const renewed = Object.entries(found).map(([name, hash]) => [name, pinned[name] ?? hash])
+  if (process.env.RECUBE_PIN) writeFileSync(PINS, `${JSON.stringify(Object.fromEntries(renewed.sort()), null, 2)}\n`)
   expect(found, 'Raise the version of the first stage that changed, then run this with RECUBE_PIN=1').toEqual(
     JSON.parse(readFileSync(PINS, 'utf8')),
   )
