@@ -68,6 +68,9 @@ export type TaskFunction<Input, Table extends Parameters, Output> = <Parts exten
 
 const builtInTasks = new WeakSet<object>([FIELD_TASK])
 
+/** The library's functions that declare tasks, with their names. A user's node that calls one is keyed by that name. */
+export const publicFunctions = new WeakMap<object, string>()
+
 /** Every task that reads or writes the user's files, by name. The tests try each reader against each writer. */
 export const fileTasks = new Map<string, 'reader' | 'writer'>()
 

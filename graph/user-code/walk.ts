@@ -1,6 +1,6 @@
 // Visits a function and everything that it refers to, and writes each down as the parts of a text to hash.
 import { isHandle, originOf, RESULTS } from '../core/handle.ts'
-import { defineTask, isBuiltInTask } from '../define-task.ts'
+import { defineTask, isBuiltInTask, publicFunctions } from '../define-task.ts'
 import { analyseFunction } from './analysis.ts'
 import type { Builtin, BuiltinChange } from './builtins.ts'
 import type { NameUse } from './free-names.ts'
@@ -77,6 +77,7 @@ export class FingerprintWalk {
       else if (isHandle(value)) this.#addHandle(originOf(value))
       else if (value === RESULTS) this.parts.push('results')
       else if (isBuiltInTask(value)) this.#addAll(['task', value.name, value.version])
+      else if (publicFunctions.has(value)) this.#addAll([publicFunctions.get(value), this.#packageOf(defineTask)?.hash])
       else this.#addObject(value)
       this.parts.push(')')
     }

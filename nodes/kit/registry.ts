@@ -1,4 +1,5 @@
 // The tasks that a graph can call. The manual's tables and the checks of `recube convert` are made from this.
+import { publicFunctions } from '../../graph/define-task.ts'
 import type { Parameters } from '../../graph/parameters/parameters.ts'
 
 export interface TaskEntry {
@@ -20,5 +21,6 @@ export const registry = new Map<string, TaskEntry & { readonly call: Callable }>
 /** Lists the function that a graph calls, and gives it back. */
 export function publicTask<Call extends Callable>(entry: TaskEntry, call: Call): Call {
   registry.set(entry.name, { ...entry, call })
+  publicFunctions.set(call, entry.name)
   return call
 }
