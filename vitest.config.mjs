@@ -26,6 +26,8 @@ const test = {
   testTimeout: 120_000,
   hookTimeout: 120_000,
   pool: 'forks',
+  // The two projects, and later runs, share each file's compiled form.
+  experimental: { fsModuleCache: true },
   setupFiles: 'test/support/each-file.ts',
 }
 

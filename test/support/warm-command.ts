@@ -52,8 +52,9 @@ process.on('message', async ({ cwd, words, env }) => {
       process.off(name, listener)
     }
     for (const stream of [process.stdout, process.stderr]) stream.removeAllListeners('error')
+    const isBusy = process.getActiveResourcesInfo().some((kind) => !/^(Pipe|TTY|Process)Wrap$/.test(kind))
     process.channel.ref()
-    process.send({ status, ...text })
+    process.send({ result: { status, ...text }, isBusy })
   }
   const module = {}
   bundle(module, (name) => (name === 'node:worker_threads' ? { ...threads, Worker } : load(name)), {

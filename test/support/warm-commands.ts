@@ -28,10 +28,10 @@ export function warmCommand(cwd, words, env) {
   const child = idle.pop() ?? start()
   return new Promise((resolve, reject) => {
     const died = (status, signal) => reject(new Error(`recube ${words.join(' ')} died with ${signal ?? status}.`))
-    child.once('exit', died).once('message', (result) => {
+    child.once('exit', died).once('message', ({ result, isBusy }) => {
       child.off('exit', died)
       // A run that failed may have left work under way.
-      const isReusable = result.status !== 1 && ++child.commands < MAX_COMMANDS && idle.length < MAX_IDLE
+      const isReusable = !(result.status === 1 && isBusy) && ++child.commands < MAX_COMMANDS && idle.length < MAX_IDLE
       if (isReusable) idle.push(child) && resolve(result)
       else child.once('exit', () => resolve(result)).kill('SIGKILL')
     })

@@ -43,6 +43,9 @@ export function useOwnProcesses() {
   })
 }
 
+/** The options that give one command a process of its own. */
+export const OWN_PROCESS = { env: {} }
+
 /** With `options`, which are those of `node`, the command has a process of its own. Otherwise it borrows one. */
 export const recube = (cwd, words, options = {}) =>
   needsOwnProcess || Object.keys(options).length > 0

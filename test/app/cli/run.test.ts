@@ -5,9 +5,7 @@ import { expect, test } from 'vitest'
 import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { node, recube, report, useOwnProcesses, writeFiles } from './command.ts'
-
-useOwnProcesses()
+import { node, OWN_PROCESS, recube, report, writeFiles } from './command.ts'
 
 const HEAD = "import { defineNode, param } from 'recube'\n"
 const GRAPH = `${HEAD}
@@ -16,24 +14,28 @@ console.log('more noise')
 export default [say(param('text', 'é')), param('count', 1)]
 `
 
+const ownReport = async (folder, file) =>
+  JSON.parse((await recube(folder, ['run', file, '--json'], OWN_PROCESS)).stdout)
+
 test('--version and --help', async () => {
   const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'))
-  expect(await recube('.', ['--version'])).toEqual({ status: 0, stdout: `${version}\n`, stderr: '' })
+  expect(await recube('.', ['--version'], OWN_PROCESS)).toEqual({ status: 0, stdout: `${version}\n`, stderr: '' })
   expect(await recube('.', ['run', '--help'])).toMatchObject({ status: 0, stdout: expect.stringContaining('--set') })
 })
 
 test('a run ends with a table, and writes nothing beside the graph but the cache', async () => {
   const folder = writeFiles({ 'co.ts': GRAPH })
   const elsewhere = scratchFolder()
-  const { status, stdout, stderr } = await recube(elsewhere, ['run', join(folder, 'co.ts')])
+  const { status, stdout, stderr } = await recube(elsewhere, ['run', join(folder, 'co.ts')], OWN_PROCESS)
   expect([status, stderr]).toEqual([0, 'warning: é\n'])
   expect(stdout).toMatch(/stage +computed +reused +time\nsay +1 +0 .*\n\ncount = 1\nDone in .*, with 1 warning\.\n$/)
   expect([readdirSync(folder).sort(), readdirSync(elsewhere)]).toEqual([['.recube', 'co.ts'], []])
 })
 
 test('--json prints one object, whatever the graph prints, and --set takes any text', async () => {
-  const result = await report(writeFiles({ 'co.ts': GRAPH }), 'co.ts', '--set', 'text=a=b,0:1~2', '--set=count=-3')
-  expect(result).toMatchObject({
+  const words = ['run', 'co.ts', '--json', '--set', 'text=a=b,0:1~2', '--set=count=-3']
+  const { stdout } = await recube(writeFiles({ 'co.ts': GRAPH }), words, OWN_PROCESS)
+  expect(JSON.parse(stdout)).toMatchObject({
     ok: true,
     stages: { say: { computed: 1, reused: 0 } },
     params: { text: 'a=b,0:1~2', count: -3 },
@@ -83,7 +85,7 @@ test("a graph may import its own files, Node's modules and Effect, and await at 
       }) })
       export default [say(text), param('where', where)]`,
   })
-  const { notes, params } = await report(folder, 'my données/co.ts')
+  const { notes, params } = await ownReport(folder, 'my données/co.ts')
   expect([notes, params.where]).toEqual([['seven1'], expect.stringMatching(/my données.lib$/)])
 })
 
@@ -100,7 +102,7 @@ test("a graph gets recube's Effect, whatever is installed beside it", async () =
       export default param('same', own === Effect && own === All.Effect)`,
     'old.ts': "import 'effect/Either'",
   })
-  expect((await report(folder, 'co.ts')).params).toEqual({ same: true })
+  expect((await ownReport(folder, 'co.ts')).params).toEqual({ same: true })
   expect((await report(folder, 'old.ts')).error.message).toMatch(/^old.ts:1: .* recube uses has no effect\/Either/)
 })
 
@@ -123,7 +125,7 @@ test("a program's Effect and recube's work as one", async () => {
 
 const thrower = `${HEAD}export default defineNode({ name: 'mine', run() {\n  throw new Error('no good')\n} })()`
 
-test.concurrent.each([
+test.each([
   [[], GRAPH, 2, "missing required argument 'file'"],
   [['no.ts'], GRAPH, 2, 'The graph file no.ts does not exist.'],
   [['.'], GRAPH, 2, 'is a folder'],
@@ -153,7 +155,9 @@ test.concurrent.each([
   [['co.ts'], thrower, 1, 'co.ts:3: mine failed: no good'],
   [['co.ts'], `${HEAD}export default defineNode({ name: 'a', run: () => new Promise(() => {}) })()`, 1, 'nothing will'],
 ])('bad input gets one message and no stack trace (%#)', async (words, graph, status, message) => {
-  const result = await recube(writeFiles({ 'co.ts': graph }), ['run', '--json', ...words])
+  // Line numbers depend on how the graph is loaded, and a wait for nothing on how the process ends.
+  const options = /^co\.ts:\d|nothing will/.test(message) ? OWN_PROCESS : {}
+  const result = await recube(writeFiles({ 'co.ts': graph }), ['run', '--json', ...words], options)
   const { error } = JSON.parse(result.stdout)
   expect(error.message).toContain(message)
   expect([result.status, error.status]).toEqual([status, status])
@@ -163,7 +167,7 @@ test.concurrent.each([
 
 test('a failure keeps its exit status while a long message is still being taken', async () => {
   const folder = writeFiles({ 'co.ts': thrower.replace("'no good'", "'x'.repeat(1e6)") })
-  const { status, stdout } = await recube(folder, ['run', 'co.ts', '--json'])
+  const { status, stdout } = await recube(folder, ['run', 'co.ts', '--json'], OWN_PROCESS)
   expect([status, JSON.parse(stdout).error.message.length > 1e6]).toEqual([1, true])
 })
 

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { afterAll, beforeAll, describe, expect, test } from 'vitest'
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { report } from '../cli/command.ts'
 import { BROWSER, graphWith, launchBrowser, layerOf, startView, viewOf } from './support.ts'
 
@@ -18,6 +18,8 @@ describe.skipIf(!BROWSER)('the page', () => {
   /** `act` waits for the run that its action starts. */
   async function open(view) {
     const page = await (await browser.newContext({ viewport: { width: 1366, height: 700 } })).newPage()
+    // A page that was left open would go on drawing.
+    onTestFinished(() => page.context().close())
     const [faults, hosts] = [[], new Set()]
     page.on('pageerror', (error) => faults.push(error.message))
     page.on('request', (request) => hosts.add(new URL(request.url()).origin))

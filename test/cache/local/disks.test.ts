@@ -4,11 +4,9 @@ import { join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { Store } from '../../../cache/local/store.ts'
 import { packageFile } from '../../../src/package-file.ts'
-import { node, useOwnProcesses, writeFiles } from '../../app/cli/command.ts'
+import { node, OWN_PROCESS, writeFiles } from '../../app/cli/command.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ask, bitsIn, coldRun, computed, graphFolder, RUN, succeed } from './support.ts'
-
-useOwnProcesses()
 
 const cold = await coldRun()
 
@@ -36,9 +34,9 @@ async function expectToGoOn(folder, cache) {
 
 test('a full disk gives one clear error, and loses nothing finished', async ({ skip }) => {
   const [folder, cache] = [graphFolder(), smallDisk('64k', skip)]
-  expectOneError(await ask(folder, [...RUN, '--cache', cache]), /no space left.*Free some disk/)
+  expectOneError(await ask(folder, [...RUN, '--cache', cache], OWN_PROCESS), /no space left.*Free some disk/)
   mount('-o', 'remount,size=500k', cache)
-  expectOneError(await ask(folder, [...RUN, '--cache', cache]), /the disk is full.*Finished work is kept/)
+  expectOneError(await ask(folder, [...RUN, '--cache', cache], OWN_PROCESS), /the disk is full.*Finished work is kept/)
   mount('-o', 'remount,size=20m', cache)
   await expectToGoOn(folder, cache)
 })
@@ -73,7 +71,7 @@ test('a read-only cache gives one clear error, and is whole afterwards', async (
   await succeed(folder, [...RUN, '--cache', cache])
   protect(true)
   for (const words of [RUN, ['cache', 'verify']]) {
-    expectOneError(await ask(folder, [...words, '--cache', cache]), /cannot be opened.*read-only/)
+    expectOneError(await ask(folder, [...words, '--cache', cache], OWN_PROCESS), /cannot be opened.*read-only/)
   }
   protect(false)
   expect(computed(await succeed(folder, [...RUN, '--cache', cache]))).toBe(0)

@@ -1,31 +1,33 @@
 import { spawn } from 'node:child_process'
+import { once } from 'node:events'
 import { existsSync, readdirSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { withStore } from '../../../graph/store/with-store.ts'
 import { packageFile } from '../../../src/package-file.ts'
-import { useOwnProcesses } from '../../app/cli/command.ts'
+import { OWN_PROCESS } from '../../app/cli/command.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { ask, bitsIn, coldRun, computed, graphFolder, RUN, removeExports, seeded, succeed } from './support.ts'
 
-useOwnProcesses()
-
 const KILLS = Number(process.env.RECUBE_KILLS ?? 8)
 
-const cold = await coldRun()
+// The kills are spread over its time, so it starts as the killed runs do.
+const cold = await coldRun(OWN_PROCESS)
 
-/** Kills a run so long after it has made its cache's folder, and tells whether it was still running. */
-function killedRun(folder, milliseconds) {
+/** Kills a run so long after it has made its cache's folder. Tells whether it was still running, and how long it ran. */
+async function killedRun(folder, milliseconds) {
   const env = { ...process.env, RECUBE_CACHE: '' }
   const child = spawn(process.execPath, [packageFile('dist', 'cli.js'), ...RUN], { cwd: folder, env, stdio: 'ignore' })
+  let start
   const watch = setInterval(() => {
     if (!existsSync(join(folder, '.recube/format.json'))) return
     clearInterval(watch)
+    start = performance.now()
     setTimeout(() => child.kill('SIGKILL'), milliseconds)
   }, 1)
-  return new Promise((resolve) => child.on('exit', (_, signal) => resolve(signal === 'SIGKILL'))).finally(() =>
-    clearInterval(watch),
-  )
+  const [, signal] = await once(child, 'exit')
+  clearInterval(watch)
+  return { wasKilled: signal === 'SIGKILL', lasted: performance.now() - start }
 }
 
 test(`a run that is killed at any of ${KILLS} moments spoils nothing`, { timeout: 30_000 * KILLS }, async () => {
@@ -36,8 +38,9 @@ test(`a run that is killed at any of ${KILLS} moments spoils nothing`, { timeout
     rmSync(cache, { recursive: true, force: true })
     removeExports(folder)
     // One moment from each equal part of the run. A run that ends first is tried again, sooner.
-    if (!(await killedRun(folder, (span * (kills + random())) / KILLS))) {
-      span *= 0.95
+    const { wasKilled, lasted } = await killedRun(folder, (span * (kills + random())) / KILLS)
+    if (!wasKilled) {
+      span = 0.95 * Math.min(span, lasted)
       continue
     }
     kills++
@@ -57,7 +60,7 @@ test(`a run that is killed at any of ${KILLS} moments spoils nothing`, { timeout
 
 test('four processes that start at once on no cache all give the same bits', async () => {
   const [cache, folders] = [join(scratchFolder(), 'new'), [0, 1, 2, 3].map(() => graphFolder())]
-  await Promise.all(folders.map((folder) => succeed(folder, [...RUN, '--cache', cache])))
+  await Promise.all(folders.map((folder) => succeed(folder, [...RUN, '--cache', cache], OWN_PROCESS)))
   for (const folder of folders) expect(bitsIn(folder)).toEqual(cold.bits)
   await succeed(folders[0], ['cache', 'verify', '--cache', cache])
   expect(readdirSync(join(cache, 'running'))).toEqual([])
@@ -70,7 +73,7 @@ test('four processes on one cache give the same bits while it is collected to no
   const runs = Promise.all(
     folders.map(async (folder, index) => {
       await new Promise((resolve) => setTimeout(resolve, 150 * index))
-      return ask(folder, [...RUN, '--cache', cache])
+      return ask(folder, [...RUN, '--cache', cache], OWN_PROCESS)
     }),
   ).finally(() => {
     isRunning = false

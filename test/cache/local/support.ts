@@ -66,7 +66,7 @@ export function seeded(seed) {
 }
 
 /** What the graph gives from nothing. */
-export async function coldRun() {
+export async function coldRun(options) {
   const folder = graphFolder()
-  return { ...(await succeed(folder, RUN)), folder, bits: bitsIn(folder) }
+  return { ...(await succeed(folder, RUN, options)), folder, bits: bitsIn(folder) }
 }

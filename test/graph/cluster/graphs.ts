@@ -10,11 +10,15 @@ export const cubeOf = (vis, more = '') =>
   const images = { cube: cube.pbcor, residual: cube.residual, mom0: r.immoments(cube.image, { moments: [0] })[0] }`)
 
 /** It makes enough jobs of each stage to be interrupted among them. */
-export const LONG = graph(`const vis = r.simulate({ antennas: 20, nchan: 64 })
+export const LONG = graph(`const vis = r.simulate({ antennas: 20, scans: 10, nchan: 64 })
   const cube = r.tclean(vis, { ${AXIS}, imsize: 160, cell: '0.1arcsec', weighting: 'briggs' })
   const images = { cube: cube.image }`)
 
-export const MOSAIC = graph(`const vis = r.simulate({ antennas: 12, nchan: 8, pointings: 3 })
+export const TAYLOR = graph(`const vis = r.simulate({ antennas: 10, scans: 8, nchan: 24, continuum: '1Jy' })
+  const cube = r.tclean(vis, { ${AXIS}, specmode: 'mfs', deconvolver: 'mtmfs', nterms: 2, imsize: 48, cell: '0.35arcsec' })
+  const images = { a: cube.image }`)
+
+export const MOSAIC = graph(`const vis = r.simulate({ antennas: 12, scans: 9, nchan: 8, pointings: 3 })
   const cube = r.tclean(vis, { ${AXIS}, gridder: 'mosaic', imsize: 160, cell: '0.3arcsec', weighting: 'briggs',
     perchanweightdensity: false, deconvolver: 'multiscale', scales: [0, 4], usemask: 'auto-multithresh', restoringbeam: 'common' })
   const images = { cube: cube.pbcor }`)

@@ -7,25 +7,30 @@ import { connect } from '../../../graph/cluster/connect.ts'
 import { packageFile } from '../../../src/package-file.ts'
 import { recube, writeFiles } from '../../app/cli/command.ts'
 import { TINY } from '../../nodes/pipeline/support.ts'
+import { afterFile } from '../../support/after-file.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { cubeOf, MOSAIC, SELFCAL } from './graphs.ts'
+import { cubeOf, MOSAIC, SELFCAL, TAYLOR } from './graphs.ts'
 import { freePort, startCluster, startRedis, startWorker, submit, test } from './support.ts'
 
 const CUBE = cubeOf(TINY)
 
+async function startTwoWorkers() {
+  const cluster = await startCluster(afterFile)
+  await Promise.all(['a', 'b'].map((name) => startWorker(cluster.where, name, { atEnd: afterFile })))
+  return cluster
+}
+
+/** The four graphs below have no work in common, so one cluster serves them all. */
+let twoWorkers
+
 test.each([
   ['a cube', CUBE],
-  [
-    'a cube of Taylor terms',
-    cubeOf(TINY, "specmode: 'mfs', deconvolver: 'mtmfs', nterms: 2")
-      .replace(/start:.*13, /, '')
-      .replace(/const images.*/, 'const images = { a: cube.image }'),
-  ],
+  ['a cube of Taylor terms', TAYLOR],
   ['a mosaic', MOSAIC],
   ['self-calibration', SELFCAL],
 ])('%s has the same bits and the same work on two workers', async (_, graph) => {
-  const { where, remote } = await startCluster()
-  const [alone] = await Promise.all([submit(graph), startWorker(where, 'a'), startWorker(where, 'b')])
+  twoWorkers ??= startTwoWorkers()
+  const [alone, { where, remote }] = await Promise.all([submit(graph), twoWorkers])
   const spread = await submit(graph, where)
   expect(alone.status, alone.stderr).toBe(0)
   expect(spread, spread.stderr).toMatchObject({

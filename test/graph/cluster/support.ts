@@ -24,11 +24,11 @@ export function freePort() {
   })
 }
 
-export async function startRedis(port, words = ['--port', String(port)]) {
+export async function startRedis(port, words = ['--port', String(port)], atEnd = onTestFinished) {
   const child = spawn('redis-server', [...words, '--bind', '127.0.0.1', '--save', '', '--dir', scratchFolder()])
   const ended = new Promise((resolve) => child.on('close', resolve))
   const stop = () => child.kill('SIGKILL') && ended
-  onTestFinished(stop)
+  atEnd(stop)
   await new Promise((resolve, reject) => {
     child.stdout.on('data', (text) => String(text).includes('Ready to accept') && resolve())
     child.on('error', reject)
@@ -38,7 +38,11 @@ export async function startRedis(port, words = ['--port', String(port)]) {
 }
 
 /** `onLine` is given all that the worker has said so far, and the process. */
-export function startWorker(where, name, { words = [], env, cwd = scratchFolder(), onLine, cli } = {}) {
+export function startWorker(
+  where,
+  name,
+  { words = [], env, cwd = scratchFolder(), onLine, cli, atEnd = onTestFinished } = {},
+) {
   const own = ['--name', name, '--threads', '1', '--timeout', '2s', '--cache', scratchFolder()]
   return new Promise((resolve, reject) => {
     let started
@@ -52,13 +56,14 @@ export function startWorker(where, name, { words = [], env, cwd = scratchFolder(
       onError,
     })
     ended.then(({ stderr }) => reject(new Error(stderr)))
-    onTestFinished(() => started?.kill('SIGKILL') && ended)
+    atEnd(() => started?.kill('SIGKILL') && ended)
   })
 }
 
-export async function startCluster() {
+/** `atEnd` is given the function that stops it. */
+export async function startCluster(atEnd = onTestFinished) {
   const [port, remote] = [await freePort(), scratchFolder()]
-  const stopRedis = await startRedis(port)
+  const stopRedis = await startRedis(port, undefined, atEnd)
   return { port, remote, stopRedis, where: ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote] }
 }
 
