@@ -16,9 +16,17 @@ const known = new Map<string, PackageFile | undefined>()
 
 const pathOf = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : url)
 
-function identify(path: string, recubeFolder: string): PackageFile | undefined {
+const SOURCE_FOLDERS = ['app', 'cache', 'graph', 'nodes', 'src', 'system']
+
+/** The folders of recube's code: that of its bundle, or several if it runs from its source. */
+function foldersBeside(recubePath: string): string[] {
+  const folder = dirname(recubePath)
+  return recubePath.endsWith('.ts') ? SOURCE_FOLDERS.map((name) => join(folder, '..', name)) : [folder]
+}
+
+function identify(path: string, recubeFolders: readonly string[]): PackageFile | undefined {
   const [, modules, name] = /^(.*[\\/]node_modules)[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path) ?? []
-  const isRecube = path.startsWith(recubeFolder + sep)
+  const isRecube = recubeFolders.some((folder) => path.startsWith(folder + sep))
   if (!isAbsolute(path) || !(modules || isRecube)) return undefined
   const code = readFileSync(path)
   const hasher = new Hasher().update(code)
@@ -33,6 +41,6 @@ function identify(path: string, recubeFolder: string): PackageFile | undefined {
  * @param recubeUrl The address of one of recube's scripts, which need not be in `node_modules`.
  */
 export function packageFileAt(url: string, recubeUrl: string): PackageFile | undefined {
-  if (!known.has(url)) known.set(url, identify(pathOf(url), dirname(pathOf(recubeUrl))))
+  if (!known.has(url)) known.set(url, identify(pathOf(url), foldersBeside(pathOf(recubeUrl))))
   return known.get(url)
 }
