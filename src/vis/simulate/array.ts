@@ -33,7 +33,9 @@ export function baselineRows(
   const pairs = antennas.flatMap((_, first) =>
     antennas.slice(first + 1).map((_, offset) => ({ first, second: first + 1 + offset })),
   )
-  const rows = moments.flatMap((moment) => pairs.map((pair) => ({ ...moment, ...pair })))
+  const rows = moments.flatMap(({ time, hourAngle }) =>
+    pairs.map(({ first, second }) => ({ time, hourAngle, first, second })),
+  )
   const uvw = rows.flatMap(({ first, second, hourAngle }) => {
     const [x, y, z] = [0, 1, 2].map((axis) => antennas[second][axis] - antennas[first][axis])
     const outward = x * cos(hourAngle) - y * sin(hourAngle)

@@ -42,19 +42,23 @@ export function diskBlobs(disk: Disk, frequencies: Float64Array): DiskComponent[
     const across = disk.radius * radius * sin(azimuth) * cos(disk.inclination)
     const velocity = disk.systemic + (disk.speed / Math.sqrt(radius)) * cos(azimuth) * sin(disk.inclination)
     const peak = disk.lineFlux / (radius * brightness * LINE_SIGMA * Math.sqrt(2 * Math.PI))
-    const isNear = (other: number): boolean => Math.abs(other - velocity) < 5 * LINE_SIGMA
+    const near: number[] = []
+    for (let channel = 0; channel < velocities.length; channel++) {
+      if (Math.abs(velocities[channel] - velocity) < 5 * LINE_SIGMA) near.push(channel)
+    }
     return {
       l: along * sin(disk.angle) + across * cos(disk.angle),
       m: along * cos(disk.angle) - across * sin(disk.angle),
       fwhm: disk.radius / 6,
-      firstChannel: Math.max(0, velocities.findIndex(isNear)),
-      fluxes: velocities.filter(isNear).map((other) => peak * exp(-square((other - velocity) / LINE_SIGMA) / 2)),
+      firstChannel: near[0] ?? 0,
+      fluxes: Float64Array.from(near, (at) => peak * exp(-square((velocities[at] - velocity) / LINE_SIGMA) / 2)),
     }
   })
   const dust = frequencies.map(
     (frequency) => disk.continuumFlux * pow(frequency / disk.restFrequency, DUST_SPECTRAL_INDEX),
   )
-  return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...(disk.lineFlux > 0 ? line : [])]
+  const inWindow = disk.lineFlux > 0 ? line.filter(({ fluxes }) => fluxes.length > 0) : []
+  return [{ l: 0, m: 0, fwhm: disk.radius / 2.5, firstChannel: 0, fluxes: dust }, ...inWindow]
 }
 
 /** The width at half power of a 12 m ALMA dish's beam, in radians. */
@@ -80,7 +84,8 @@ export function addVisibilities(
   spectrum: Float64Array,
 ): void {
   for (const { l, m, fwhm, firstChannel, fluxes } of blobs) {
-    let [re, im] = [0, 0]
+    let re = 0
+    let im = 0
     for (let index = 0; index < fluxes.length; index++) {
       // A line component is so narrow that one wavelength serves for all of it.
       if (index === 0 || fluxes.length === frequencies.length) {

@@ -36,8 +36,9 @@ export function observeScan(input: ScanInput): Chunk {
   const random = new Random(seed, scan + MAX_SCANS * window)
   const [rows, channels] = [details.time.length, frequencies.length]
   const data = new Float32Array(4 * rows * channels)
+  const spectrum = new Float64Array(2 * channels)
   for (let row = 0, at = 0; row < rows; row++) {
-    const spectrum = new Float64Array(2 * channels)
+    spectrum.fill(0)
     addVisibilities(blobs, details.uvw[3 * row], details.uvw[3 * row + 1], frequencies, spectrum)
     const now = gains[Math.floor((row * moments.length) / rows)]
     if (errors.phase > 0 || errors.amplitude > 0)
