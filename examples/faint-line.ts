@@ -21,13 +21,13 @@ import { scienceData } from './data.ts'
 
 const sky = {
   antennas: 20,
-  scans: 10,
+  scans: 5,
   windows: 4,
   nchan: 48,
   width: '1km/s',
   radius: '1arcsec',
   continuum: '50mJy',
-  noise: '4Jy',
+  noise: '2.8Jy',
 }
 const vis = scienceData(() => concat([1, 2, 3].map((day) => simulate({ ...sky, day, seed: day }))))
 

@@ -18,7 +18,7 @@ import {
 import { scienceData } from './data.ts'
 
 // Steps 0 and 1. The target's science windows alone, and their listing.
-const vis = scienceData(() => simulate({ antennas: 24, scans: 16, windows: 11, nchan: 64, width: '0.6km/s' }))
+const vis = scienceData(() => simulate({ antennas: 24, scans: 16, windows: 5, nchan: 64, width: '0.6km/s' }))
 const listing = listobs(vis, { listfile: 'windows.listobs.txt' })
 
 // Step 2. Look for lines, and subtract the continuum. To choose by eye, write '0,1,2,8:300~959' in place of `free`.

@@ -23,7 +23,7 @@ const vis = scienceData(() =>
     line: false,
     nchan: 4,
     width: '600km/s',
-    scans: 12,
+    scans: 6,
     integrations: 10,
     integration: '6s',
     noise: '20mJy',

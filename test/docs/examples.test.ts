@@ -73,9 +73,9 @@ test('the faint line is found in its window, at its velocity', async () => {
 
 test('the disk with many windows has the flux of its dust and of its line', async () => {
   const { measure } = await example('many-windows')
-  // The windows' middle is 5 GHz above the line, where the dust is 5 % brighter.
+  // The windows' middle is 2 GHz above the line, where the dust is 2 % brighter.
   const dust = await measure('windows.continuum.fits', (image) => imstat(image, { region: AT_DISK }).flux)
-  expect(Math.abs(dust / 0.316 - 1)).toBeLessThan(0.05)
+  expect(Math.abs(dust / 0.3065 - 1)).toBeLessThan(0.05)
   expect(Math.abs((await measure('windows.line.fits', lineFlux(AT_DISK))) / 30 - 1)).toBeLessThan(0.15)
   expect(await measure('windows.mom1.fits', (image) => imstat(image).median)).toBeCloseTo(5, 0)
 })
@@ -99,7 +99,10 @@ test('self-calibration by hand raises the dynamic range', async () => {
     phaseerror: '30deg',
   }
   const { values: path } = await project().compute(exportms(simulate(sky), { outputvis: 'bright.ms' }))
-  const [, { measure }] = await Promise.all([example('selfcal'), example('selfcal', '--set', `vis=${path}`)])
+  const [, { measure }] = await Promise.all([
+    example('selfcal'),
+    example('selfcal', '--set', `vis=${path}`, '--set', 'imsize=160'),
+  ])
   const [first, last] = await Promise.all(
     ['p0', 'ap'].map((name) => measure(`selfcal.${name}.fits`, (image) => [imstat(image).max, imstat(image).noise])),
   )
@@ -124,10 +127,11 @@ test("the user's node gives a falling profile", async () => {
   expect([centre > next, next > 10 * Math.abs(rest.at(-1))]).toEqual([true, true])
 })
 
-test.each(['faint-line', 'many-windows', 'mosaic'])(
-  '%s takes a MeasurementSet, and simulates nothing',
-  async (name) => {
-    const { stages, inputBytes } = await example(name, '--set', `vis=${TINY}`)
-    expect([stages.simulate, inputBytes > 0]).toEqual([undefined, true])
-  },
-)
+test.each([
+  ['faint-line', ['--set', 'imsize=48']],
+  ['many-windows', []],
+  ['mosaic', ['--set', 'imsize=96']],
+])('%s takes a MeasurementSet, and simulates nothing', async (name, words) => {
+  const { stages, inputBytes } = await example(name, '--set', `vis=${TINY}`, ...words)
+  expect([stages.simulate, inputBytes > 0]).toEqual([undefined, true])
+})

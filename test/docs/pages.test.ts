@@ -23,6 +23,7 @@ const small = { antennas: 10, scans: 4 }
 const imaging = { imsize: 96, cell: '0.3arcsec' }
 const axis = { specmode: 'cube', restfreq: '230.538GHz' }
 const vis = r.simulate({ ...small, name: 'Z_CMa', nchan: 240, windows: 2, noise: '20mJy' })
+const fewChannels = r.split(vis, { width: 8 })
 const line = r.uvcontsub(r.split(vis, { spw: '0:90~149' }), { fitspw: '0:0~9;50~59' })
 const cube = r.tclean(line, { ...imaging, ...axis, restoringbeam: 'common' })
 const maps = r.immoments(cube.image, { moments: [0, 1] })
@@ -46,7 +47,9 @@ const GIVEN = {
   earlier: cube,
   clean: r.tclean(vis, { ...imaging, niter: 20 }),
 }
-// Depth is the only thing that is changed, to save time.
+// Only depth and the amount of data are changed, to save time.
+GIVEN.simulate = (options) => r.simulate({ ...small, ...options })
+GIVEN.findContinuum = (data, options) => r.findContinuum(data === vis ? fewChannels : data, options)
 GIVEN.tclean = (data, options) => r.tclean(data, { ...options, niter: Math.min(options.niter ?? 0, 20) })
 GIVEN.run = (wanted, options) => compute([wanted, targets], options)
 GIVEN.sweep = (wanted, values, options) => r.sweep(wanted, values, { ...options, folder })
@@ -72,7 +75,9 @@ beforeAll(async () => {
     ...Object.entries(images).map(([fitsimage, image]) => r.exportfits(image, { fitsimage })),
     ...['phase.cal', 'apcal'].map((caltable) => r.exportcal(pcal3, { caltable })),
   ])
-  await compute(r.exportContDat(r.findContinuum(r.readVis('Z_CMa.ms'), { spw: '8' }), { file: 'cont.dat' }))
+  await compute(
+    r.exportContDat(r.findContinuum(r.split(r.readVis('Z_CMa.ms'), { width: 16 }), { spw: '8' }), { file: 'cont.dat' }),
+  )
   mkdirSync(join(folder, 'archive'))
   writeFileSync(join(folder, 'archive/co.cube.pbcor.fits.gz'), gzipSync(readFileSync(join(folder, 'co.fits'))))
   writeFileSync(

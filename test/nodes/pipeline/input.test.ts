@@ -117,7 +117,7 @@ test('planes past the band are blank, and harm nothing', async () => {
 })
 
 test('a scratch file gives the bits that memory gives', async () => {
-  const vis = simulate({ antennas: 100, scans: 3, nchan: 24, width: '1km/s' })
+  const vis = simulate({ antennas: 100, scans: 3, nchan: 24, width: '1km/s', line: false })
   const cube = tclean(vis, {
     specmode: 'cube',
     start: '-5km/s',

@@ -38,11 +38,14 @@ describe('exportpng', () => {
     const path = await find(exportpng(spot, { file: 'spot.png', colormap: 'viridis' }))
     const { data, width, height } = decode(readFileSync(path), { checkCrc: true })
     const where = (red, green, blue) => {
-      const all = [...Array(width * height).keys()].filter(
-        (at) => data[4 * at] === red && data[4 * at + 1] === green && data[4 * at + 2] === blue,
-      )
-      const within = all.map((at) => [at % width, Math.floor(at / width)]).filter(([x]) => x < 0.86 * width)
-      return [0, 1].map((axis) => within.map((point) => point[axis]).sort((a, b) => a - b))
+      const [xs, ys] = [[], []]
+      for (let at = 0; at < width * height; at++) {
+        const isColour = data[4 * at] === red && data[4 * at + 1] === green && data[4 * at + 2] === blue
+        if (!isColour || at % width >= 0.86 * width) continue
+        xs.push(at % width)
+        ys.push(Math.floor(at / width))
+      }
+      return [xs, ys].map((places) => Int32Array.from(places).sort())
     }
     const [ground, peak] = [where(0x44, 0x01, 0x54), where(0xfd, 0xe7, 0x25)]
     const pixel = (axis) =>

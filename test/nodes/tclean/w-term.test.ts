@@ -47,8 +47,8 @@ function samplesOf([{ rows }], frequencies = FREQUENCIES) {
   )
 }
 
-const phaseOf = ({ uvw: [u, v, w], frequency }, [l, m, n]) =>
-  (2 * Math.PI * frequency * (u * l + v * m + w * n)) / 299_792_458
+const phaseOf = ({ uvw, frequency }, place) =>
+  (2 * Math.PI * frequency * (uvw[0] * place[0] + uvw[1] * place[1] + uvw[2] * place[2])) / 299_792_458
 const PLACES = Array.from({ length: SIZE * SIZE }, (_, pixel) => cosines(offsetOf(pixel), [0, 0]))
 
 function directImage(samples, valueAt = ({ value }) => value) {
