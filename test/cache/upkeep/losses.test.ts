@@ -10,9 +10,6 @@ import { chunkKey } from '../../../cache/records.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
 import { CUBE, digestOf, project, TINY } from '../../nodes/pipeline/support.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
-
-keyImageFunctionsByName()
 
 function lose(store, { seed, bytes, records, makers = [] }) {
   const { root, artifacts, chunks, results, catalogue } = store.tables

@@ -1,12 +1,9 @@
 import { expect, test } from 'vitest'
 import * as recube from '../../../app/library.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { readRows } from '../../support/rows.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { mosaicOf } from '../tclean/mosaic-sky.ts'
 import { madeSpectra, ORIGIN, WIDTH } from '../vis/made-spectra.ts'
-
-keyImageFunctionsByName()
 
 const { defineNode, exportfits, flagdata, phaseshift, planePixels, predict, readVis, split, tclean, uvsub } = recube
 const { compute } = project({ threads: 1 })

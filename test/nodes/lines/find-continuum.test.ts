@@ -16,10 +16,7 @@ import {
 import { contDatChannels } from '../../../src/vis/contsub/cont-dat-channels.ts'
 import { simulateSky } from '../../src/image/lines/skies.ts'
 import { writeImage } from '../../support/image-file.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { project, TINY } from '../pipeline/support.ts'
-
-keyImageFunctionsByName()
 
 const pixelsOf = defineNode({ name: 'pixels', run: (image, _, context) => [...planePixels(context, image, 0)] })
 const peakOf = (pixels) => Math.max(...pixels.filter(Number.isFinite).map(Math.abs))

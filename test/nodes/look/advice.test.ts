@@ -6,10 +6,7 @@ import { blankDetails } from '../../../src/vis/details.ts'
 import { coverageOf } from '../../../src/vis/look/coverage.ts'
 import { bandwidthOf, noiseOf, radiometerDepth } from '../../../src/vis/look/noise.ts'
 import { scalesOf } from '../../../src/vis/look/scales.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { project, TINY } from '../pipeline/support.ts'
-
-keyImageFunctionsByName()
 
 const disk = split(readVis(TINY), { field: 'Disk' })
 

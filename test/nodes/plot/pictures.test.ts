@@ -9,11 +9,8 @@ import { worldAxes } from '../../../src/plots/ticks.ts'
 import { toDirection } from '../../../src/sky/projection.ts'
 import { recube as command, writeFiles } from '../../app/cli/command.ts'
 import { madeTable } from '../../support/made-table.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { figureOf, layersOf } from './support.ts'
-
-keyImageFunctionsByName()
 
 const { exportpng, immoments, imview, readVis } = recube
 const { compute, folder } = project()

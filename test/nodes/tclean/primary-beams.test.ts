@@ -1,12 +1,9 @@
 // Which primary beam an image gets, against a known sky. Offsets are east and north, in arcsec.
 import { describe, expect, test } from 'vitest'
 import { defineNode, exportms, param, phaseshift, planePixels, predict, readVis, tclean } from '../../../app/library.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { readRows } from '../../support/rows.ts'
 import { project } from '../pipeline/support.ts'
 import { ARCSEC, directionOf, FREQUENCIES, mosaicOf, pattern } from './mosaic-sky.ts'
-
-keyImageFunctionsByName()
 
 const [SIZE, CELL] = [100, 0.4]
 const IMAGE = { imsize: SIZE, cell: `${CELL}arcsec`, spw: '0:0' }

@@ -11,12 +11,9 @@ import {
   uvsub,
 } from '../../../app/library.ts'
 import { largest, largestGap } from '../../src/imaging/support.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { readRows } from '../../support/rows.ts'
 import { project } from '../pipeline/support.ts'
 import { ARCSEC, cosines, directSums, FREQUENCIES, mosaicOf, pattern } from './mosaic-sky.ts'
-
-keyImageFunctionsByName()
 
 const { compute } = project({ threads: 1 })
 const [SIZE, CELL] = [64, 0.5]

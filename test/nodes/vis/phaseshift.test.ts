@@ -4,11 +4,8 @@ import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { phaseRotation } from '../../../src/sky/rotation.ts'
 import { blankDetails } from '../../../src/vis/details.ts'
 import { shiftPhase } from '../../../src/vis/shift-phase.ts'
-import { keyImageFunctionsByName } from '../../support/own-images.ts'
 import { readRows } from '../../support/rows.ts'
 import { project, TINY } from '../pipeline/support.ts'
-
-keyImageFunctionsByName()
 
 const { compute } = project({ threads: 1 })
 const NEAR = 'ICRS 07h03m43.5s -11d33m03s'
