@@ -61,7 +61,7 @@ test('hashes outlive bytes: with every artifact taken, a run whose files are rig
   expect(remade.bits).toEqual(first.bits)
 })
 
-test('bytes that are cheap to make again go before dear ones', async () => {
+test('bytes that are cheap to make again go before expensive ones', async () => {
   const { where, compute } = setUp()
   const bulk = (name, milliseconds) =>
     defineNode({
@@ -71,7 +71,7 @@ test('bytes that are cheap to make again go before dear ones', async () => {
         return work.keep(new Uint8Array(1e6).fill(milliseconds + 1))
       },
     })()
-  await compute([bulk('dear', 200), bulk('cheap', 0)])
+  await compute([bulk('expensive', 200), bulk('cheap', 0)])
   expect((await cacheGc({ ...where, maxSize: '1.5MB' })).stages).toEqual({ cheap: 1e6 })
 })
 

@@ -81,7 +81,7 @@ test.each([
   expectRefusal((input) => measure(input, { length: param('length', '1m') }), message, options),
 )
 
-test("a task's outline refuses before its input is computed", () => {
+test("a task's description refuses before its input is computed", () => {
   const source = defineTask({
     name: 'source',
     describe: () => ({ planes: 3 }),

@@ -25,9 +25,9 @@ test('every node of a reduction comes out the same again, and no file changes', 
 
   const changed = await withStore({ cache }, async (store) => {
     const key = [...store.tables.results.getKeys()].find((one) => store.result(one).node.endsWith('minor'))
-    const [shelf, record] = [new CacheView(store), store.result(key)]
-    shelf.addResult(key, { ...record, output: { ...record.output, extra: 1 } })
-    await store.commit(shelf.take())
+    const [view, record] = [new CacheView(store), store.result(key)]
+    view.addResult(key, { ...record, output: { ...record.output, extra: 1 } })
+    await store.commit(view.take())
     return { node: record.node, key }
   })
   expect(await cacheVerify({ cache, recompute: 1000 })).toMatchObject({ ok: false, nondeterministic: [changed] })

@@ -14,7 +14,7 @@ import { cubeOf, headerOf, project, radioChannels } from '../image/support.ts'
 
 const header = headerOf(6, 4, radioChannels(2))
 const imageOf = (level) => cubeOf({ header, planes: [0, 1].map((z) => planeOf(header.geometry, (x) => level + x + z)) })
-/** Passes its input on, with no outline, after doing something. */
+/** Passes its input on, with no description, after doing something. */
 const after = (action, input) =>
   defineTask({
     name: 'after',

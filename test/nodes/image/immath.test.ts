@@ -184,7 +184,7 @@ describe('immath', () => {
     expect(values.units.map(({ header }) => header.unit)).toEqual(['K', 'Jy/beam'])
   })
 
-  test('stores only what is dear, and recomputes only the plane that changed', async () => {
+  test('stores only what is expensive, and recomputes only the plane that changed', async () => {
     const { run, computed } = project()
     const made = () => computed.filter((stage) => stage.startsWith('immath')).length
     await run([immath(cube, { expr: '2 * IM0' }), immath(cube, { expr: 'exp(IM0)' })])

@@ -56,10 +56,10 @@ describe('a clean with automatic masks', () => {
 
   test('keeps within pbmask, and says so if it finds nothing', async () => {
     const [usual, narrow] = [await clean(warm), await clean(warm, { pbmask: 0.99 })]
-    const leastBeam = ({ mask, pb }) => Math.min(...pb.filter((_, at) => mask[at]))
-    expect(leastBeam(usual)).toBeLessThan(0.99)
-    expect(leastBeam(narrow)).toBeGreaterThan(0.99)
-    expect(leastBeam(narrow)).toBeLessThan(0.991)
+    const minBeam = ({ mask, pb }) => Math.min(...pb.filter((_, at) => mask[at]))
+    expect(minBeam(usual)).toBeLessThan(0.99)
+    expect(minBeam(narrow)).toBeGreaterThan(0.99)
+    expect(minBeam(narrow)).toBeLessThan(0.991)
     const none = await clean(warm, { noisethreshold: 1000 })
     expect([area(none.mask), none.summary.stopcode]).toEqual([0, 7])
     expect(none.warnings.join()).toMatch(/mask is empty in every plane.*noisethreshold/)
