@@ -46,3 +46,6 @@ export function stampOf(files: readonly string[]): InputStamp {
   })
   return { text: lines.join('\n'), unsettledMs }
 }
+
+/** An export's stamp, as a run's record holds it. Undefined if there is no such file. */
+export const exportStamp = (path: string): string | undefined => fileStamp(path, ['size', 'mtimeNs', 'ctimeNs'])

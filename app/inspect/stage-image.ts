@@ -8,6 +8,7 @@ import type { OfflineReader } from '../../graph/inspect/offline-reader.ts'
 import { inputsOf, type TaskUse } from '../../graph/inspect/relations.ts'
 import { readWidePsf } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../../nodes/kit/planes/image.ts'
+import { storedPlane } from '../../nodes/kit/planes/image.ts'
 import type { RestoreInput } from '../../nodes/tclean/restore.ts'
 import type { CleanState, GriddedPlane, Peaked, Psf, Setup, WeightedSampling } from '../../nodes/tclean/types.ts'
 import { scoped } from '../../src/kernels/heap.ts'
@@ -44,8 +45,6 @@ interface Located {
   isOf(gridded: GriddedPlane): boolean
 }
 
-const pixelsOf = (pixels: Artifact): Plane => ({ kind: 'pixels', pixels })
-
 function locate({ store, work }: OfflineReader, { node, input, output }: ResultRecord): Located {
   const ofAperture = (aperture: WeightedSampling, half?: Artifact): Located => ({
     plane: half ? { kind: 'symmetric', half } : { kind: 'constant', value: 0 },
@@ -61,7 +60,7 @@ function locate({ store, work }: OfflineReader, { node, input, output }: ResultR
     const maker = store.result(store.artifact(residual.hash)?.maker ?? residual.hash)
     return maker && MAJOR_STAGES.includes(maker.node) ? dirtyIn(maker.input) : residual
   }
-  if (MAJOR_STAGES.includes(node)) return ofDirty(dirtyIn(input), pixelsOf((output as CleanState).residual.pixels))
+  if (MAJOR_STAGES.includes(node)) return ofDirty(dirtyIn(input), storedPlane((output as CleanState).residual.pixels))
   switch (node) {
     case 'psf':
       return ofAperture((input as { aperture: WeightedSampling }).aperture, (output as Psf).half)
@@ -71,9 +70,9 @@ function locate({ store, work }: OfflineReader, { node, input, output }: ResultR
       return ofAperture(aperture, unpacked)
     }
     case 'dirty':
-      return ofDirty((output as Peaked).pixels, pixelsOf((output as Peaked).pixels))
+      return ofDirty((output as Peaked).pixels, storedPlane((output as Peaked).pixels))
     case 'residual':
-      return ofDirty(dirtyBehind(output as Artifact), pixelsOf(output as Artifact))
+      return ofDirty(dirtyBehind(output as Artifact), storedPlane(output as Artifact))
     default: {
       const { origin, residual } = input as RestoreInput
       return ofDirty(origin?.dirty ?? dirtyBehind(residual), output as Plane)
@@ -110,7 +109,7 @@ export function stageImage(reader: OfflineReader, record: ResultRecord, use: Tas
   const equals = (plane: Plane, wanted: unknown): boolean => contentHash(plane) === contentHash(wanted)
   if (record.node === 'moments') {
     const { maps = [] } = (whole('immoments') ?? {}) as { maps?: Image[] }
-    const [image, ...others] = maps.filter(({ planes }) => equals(planes[0], pixelsOf(record.output as Artifact)))
+    const [image, ...others] = maps.filter(({ planes }) => equals(planes[0], storedPlane(record.output as Artifact)))
     // Two moments may have the same pixels, as when both are blank, and then the unit cannot be told.
     return image && others.every(({ header }) => header.unit === image.header.unit) ? { image } : undefined
   }

@@ -38,12 +38,7 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
   const hasValue = (handle: Handle): boolean => values.has(handle)
 
   function resolve(value: unknown, callers: Callers = []): Effect.Effect<unknown, Failure> {
-    const handles = handlesIn(value)
-    const found = Effect.forEach(handles, (handle) => evaluate(handle, callers), { concurrency: 'unbounded' })
-    return Effect.map(found, (inOrder) => {
-      let next = 0
-      return mapHandles(value, () => inOrder[next++])
-    })
+    return resolveHandles(value, (handle) => evaluate(handle, callers))
   }
 
   function once(id: Handle | Hash, callers: Callers, work: Effect.Effect<unknown, Failure>): typeof work {
@@ -183,6 +178,17 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
 })
 
 export type Evaluator = Effect.Success<ReturnType<typeof makeEvaluator>>
+
+/** Gives `value` with each handle in it replaced by its result. They are all started at once. */
+export function resolveHandles<E>(
+  value: unknown,
+  resultOf: (handle: Handle) => Effect.Effect<unknown, E>,
+): Effect.Effect<unknown, E> {
+  return Effect.map(Effect.forEach(handlesIn(value), resultOf, { concurrency: 'unbounded' }), (inOrder) => {
+    let next = 0
+    return mapHandles(value, () => inOrder[next++])
+  })
+}
 
 const serials = new WeakMap<Handle, number>()
 let serialCount = 0

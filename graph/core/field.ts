@@ -1,6 +1,6 @@
 // The task behind `handle.name` and `handle[index]`.
 import { GraphError, suggest } from './errors.ts'
-import { isRecord } from './keys.ts'
+import { isList, isRecord } from './keys.ts'
 
 export interface FieldAccess {
   readonly of: unknown
@@ -15,8 +15,6 @@ const isIndex = (name: string): boolean => /^-?\d+$/.test(name)
 
 /** As a user would write it after its owner. */
 export const fieldSuffix = (name: string): string => (isIndex(name) ? `[${name}]` : `.${name}`)
-
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)
 
 function whatItHas({ of, name, parts }: FieldAccess): string {
   if (isList(of)) {

@@ -68,3 +68,5 @@ export function contentHash(value: unknown): Hash {
 export function fullHash(value: unknown): Hash {
   return hashOf(value, true)
 }
+
+export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)

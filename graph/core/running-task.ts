@@ -65,7 +65,9 @@ export class RunningTask implements TaskRun {
       isPlanned: (handle) => walk.planned.has(handle),
       scratch: walk.executor.scratch,
       requireMemory: walk.executor.requireMemory,
-      canonical: (name, value) => void Object.assign(this, { canonical: { ...this.canonical, [name]: value } }),
+      canonical: (name, value) => {
+        this.canonical = { ...this.canonical, [name]: value }
+      },
     }
   }
 

@@ -125,6 +125,8 @@ export interface TaskRun {
   readonly needed: Handle[]
   fingerprints?: InputFingerprint[]
   canonical?: Record<string, unknown>
+  /** True for an export that found its file already right, and so counts as reused although it ran. */
+  isUpToDate?: boolean
 }
 
 /** The call that a handle was declared with, in which there may be other handles. A `param` has none. */

@@ -2,6 +2,7 @@
 import { basename } from 'node:path'
 import { type Hash, splitHashes } from '../../cache/hash.ts'
 import type { Cause, TaskRecord } from '../../cache/runs.ts'
+import { exportStamp } from '../../system/stamp.ts'
 import type { StoreView } from '../core/stage.ts'
 import { publicName } from '../core/task.ts'
 import { isMetadataOnly } from '../define-task.ts'
@@ -9,7 +10,7 @@ import type { HistoryEntry } from '../history/history.ts'
 import { labelIn } from '../inspect/relations.ts'
 import { Comparison, type GraphChange, hasRun } from './compare.ts'
 import { oneLine } from './format.ts'
-import { type PreviousRun, stampOf } from './previous-run.ts'
+import type { PreviousRun } from './previous-run.ts'
 
 export interface PlannedTask {
   /** Such as `split` or `tclean.clean`. */
@@ -92,7 +93,7 @@ export class Planner {
     if (path) {
       const old = this.#comparison.matches.get(record.key)
       const state = this.#previous.files.get(path)
-      if (state === 'missing' || stampOf(path) === undefined) return 'run'
+      if (state === 'missing' || exportStamp(path) === undefined) return 'run'
       // The file's HISTORY lists the calls, so it may be rewritten even if the image is unchanged.
       if (old?.key === record.key) return state || changes.some(({ kind }) => kind !== 'touched') ? 'maybe' : 'cached'
       if (!old) return 'maybe'

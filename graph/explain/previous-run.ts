@@ -1,7 +1,8 @@
 // Finds the earlier run of a graph that a new run, or a plan, is compared with.
+
 import type { Store } from '../../cache/local/store.ts'
 import type { RunRecord } from '../../cache/runs.ts'
-import { fileStamp } from '../../system/stamp.ts'
+import { exportStamp } from '../../system/stamp.ts'
 
 export interface PreviousRun {
   /** The graph's latest run that finished. */
@@ -11,9 +12,6 @@ export interface PreviousRun {
   /** That run's exports which are no longer as it left them. */
   readonly files: ReadonlyMap<string, 'missing' | 'edited'>
 }
-
-/** An export's stamp, as a run's record holds it. Undefined if there is no such file. */
-export const stampOf = (path: string): string | undefined => fileStamp(path, ['size', 'mtimeNs', 'ctimeNs'])
 
 /** Call this before any export is written, because it looks at the files that the earlier run exported. */
 export function findPreviousRun(store: Store, graph: string): PreviousRun {
@@ -26,7 +24,7 @@ export function findPreviousRun(store: Store, graph: string): PreviousRun {
       continue
     }
     for (const { file } of run.tasks) {
-      const stamp = file && stampOf(file.path)
+      const stamp = file && exportStamp(file.path)
       if (file && stamp !== file.stamp) files.set(file.path, stamp === undefined ? 'missing' : 'edited')
     }
     return { run, unfinished, files }

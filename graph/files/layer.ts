@@ -7,12 +7,12 @@ import * as Layer from 'effect/Layer'
 import { freeDisk } from '../../cache/local/folder.ts'
 import type { Store } from '../../cache/local/store.ts'
 import { fileBytes, usedBytes } from '../../cache/upkeep/usage.ts'
+import { exportStamp } from '../../system/stamp.ts'
 import { Events } from '../core/events.ts'
 import { Files } from '../core/services.ts'
 import type { TaskRun } from '../core/task.ts'
 import type { TaskFiles } from '../core/task-files.ts'
 import type { AnyTask } from '../define-task.ts'
-import { stampOf } from '../explain/previous-run.ts'
 import { formatSize } from '../parameters/sizes.ts'
 import { Cache, scratchFolderOf } from '../store/cache.ts'
 import { usingCache } from '../store/layer.ts'
@@ -60,7 +60,8 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
           return Effect.raceFirst(Effect.asVoid(readers), Deferred.await(asksForExport))
         }),
       exported(file, about, details) {
-        const record = { path: file.path, stamp: stampOf(file.path), ...about }
+        task.isUpToDate = !file.written
+        const record = { path: file.path, stamp: exportStamp(file.path), ...about }
         events.emit({ type: 'exported', task, file, record, details })
       },
       memo: (name) => store.memo(name),

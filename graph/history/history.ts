@@ -45,8 +45,6 @@ interface TrackedTask extends LineageTask {
   readonly computed: Record<string, number>
   /** The parts of its work, such as planes, in which the stage of its headline ran. */
   readonly parts: Set<number>
-  /** For an export: true if its file was already up to date. */
-  isIdle?: boolean
 }
 
 const MAX_LITERAL_CHARACTERS = 200
@@ -80,10 +78,9 @@ export class History {
     else if (event.type === 'read') known.files.add(basename(event.path))
     else if (event.type === 'exported') {
       known.record = { ...known.record, file: event.record }
-      known.isIdle = !event.file.written
     } else if (event.type === 'finished') {
-      const { canonical, fingerprints } = event.task
-      const own = known.task.reportRow && !known.isIdle ? { seconds: event.seconds } : {}
+      const { canonical, fingerprints, isUpToDate } = event.task
+      const own = known.task.reportRow && !isUpToDate ? { seconds: event.seconds } : {}
       end(known, { isReused: false, ...own }, { spelt: canonical, sightings: fingerprints })
     } else if (event.type === 'stored') known.record = { ...known.record, outputHash: event.record.outputHash }
     else if (event.type === 'resolved') known.facts = known.task.facts?.(event.value)

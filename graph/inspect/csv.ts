@@ -1,11 +1,9 @@
 // Writes plain data as CSV.
 
-import { isRecord } from '../core/keys.ts'
+import { isList, isRecord } from '../core/keys.ts'
 import { bigintAsText } from '../report/json.ts'
 
 type CsvRow = Record<string, unknown>
-
-const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)
 
 /** Nested fields become columns such as `beam.major`. */
 function flatten(value: unknown, prefix = ''): [string, unknown][] {

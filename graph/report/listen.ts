@@ -1,14 +1,11 @@
 // Counts the engine's events into a run's report.
 import type { Listener } from '../core/events.ts'
-import type { TaskRun } from '../core/task.ts'
 import { traceOfReuse } from '../core/task-results.ts'
 import { emptyTrace } from '../core/trace.ts'
 import type { Reporter } from './reporter.ts'
 import type { WarningSubjects } from './subjects.ts'
 
 export function reportListener(reporter: Reporter, subjects: WarningSubjects): Listener {
-  /** Exports that found their files already right, and so count as reused although they ran. */
-  const idle = new WeakSet<TaskRun>()
   return (event) => {
     switch (event.type) {
       case 'reused':
@@ -16,11 +13,10 @@ export function reportListener(reporter: Reporter, subjects: WarningSubjects): L
       case 'traced':
         return reporter.add(event.trace, () => subjects.of(event.task.call.declared))
       case 'exported':
-        if (!event.file.written) idle.add(event.task)
         return reporter.output(event.file, event.details)
       case 'finished': {
         const { task, key } = event.task.call
-        const seconds = idle.has(event.task) ? undefined : event.seconds
+        const seconds = event.task.isUpToDate ? undefined : event.seconds
         if (task.reportRow && key) reporter.add({ ...emptyTrace(), visits: [{ stage: task.reportRow, key, seconds }] })
         return
       }

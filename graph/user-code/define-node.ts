@@ -1,7 +1,8 @@
 import * as Effect from 'effect/Effect'
 import * as Option from 'effect/Option'
 import { type Failure, GraphError } from '../core/errors.ts'
-import { type Handle, handlesIn, isHandle, type Lazy, mapHandles, type Resolved } from '../core/handle.ts'
+import { resolveHandles } from '../core/evaluate.ts'
+import { type Handle, isHandle, type Lazy, type Resolved } from '../core/handle.ts'
 import { isRecord } from '../core/keys.ts'
 import type { Artifact, Work } from '../core/stage.ts'
 import type { StageRunner } from '../core/stage-runner.ts'
@@ -47,14 +48,7 @@ type Surroundings = Pick<Context, 'need' | 'work'> & { readonly folder: string }
 
 function nodeContext(context: Surroundings, signal: AbortSignal, onFolder: () => void): NodeContext {
   const need = (wanted: unknown): unknown => {
-    const handles = handlesIn(wanted)
-    const effect = Effect.map(
-      Effect.forEach(handles, (handle) => context.need(handle), { concurrency: 'unbounded' }),
-      (values) => {
-        let next = 0
-        return mapHandles(wanted, () => copy(values[next++]))
-      },
-    )
+    const effect = resolveHandles(wanted, (handle) => Effect.map(context.need(handle), copy))
     const then: PromiseLike<unknown>['then'] = (...handlers) => Effect.runPromise(effect, { signal }).then(...handlers)
     return Object.assign(
       Effect.suspend(() => effect),

@@ -1,5 +1,7 @@
 // Which of a table's windows stands for each of the data's, judged by when and at what frequency each was observed.
+
 import type { Window } from '../vis/meta.ts'
+import { windowBandwidth } from '../vis/meta.ts'
 import type { GainTable } from './table.ts'
 
 /** The first and last of some times. */
@@ -21,8 +23,6 @@ export const gapBetween = (a: TimeRange, b: TimeRange): number => Math.max(0, a[
 export const centreOf = ({ frequencies }: Window): number =>
   frequencies.reduce((sum, frequency) => sum + frequency, 0) / frequencies.length
 
-const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)
-
 /**
  * Whether a table was solved with `combine: 'spw'`. CASA's do not say so, but they have solutions in one window at a
  * time, and give it the mean frequency of those that were combined instead of its own.
@@ -32,7 +32,7 @@ export function isCombined({ spwmap, solutions, windows }: GainTable, data: read
   const spans = [...timeRangesBy(solutions.map(({ window, time }) => [window, time]))]
   const isShared = solutions.some(({ time }, index) => time === solutions[index - 1]?.time)
   const isMoved = (id: number): boolean =>
-    id >= data.length || Math.abs(centreOf(windows[id]) - centreOf(data[id])) > bandwidthOf(data[id]) / 4
+    id >= data.length || Math.abs(centreOf(windows[id]) - centreOf(data[id])) > windowBandwidth(data[id]) / 4
   const overlaps = spans.some(([, span], index) =>
     spans.slice(0, index).some(([, other]) => gapBetween(span, other) === 0),
   )
@@ -41,7 +41,7 @@ export function isCombined({ spwmap, solutions, windows }: GainTable, data: read
 
 /** Whether a window of the data lies within the band that a table's window was solved from. */
 export const sharesBand = (data: Window, solved: Window): boolean =>
-  Math.abs(centreOf(data) - centreOf(solved)) <= Math.max(bandwidthOf(data), bandwidthOf(solved)) / 2
+  Math.abs(centreOf(data) - centreOf(solved)) <= Math.max(windowBandwidth(data), windowBandwidth(solved)) / 2
 
 /** Seconds. Solutions further than this from some data are of another execution. */
 export const SAME_EXECUTION = 6 * 3600

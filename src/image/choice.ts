@@ -1,7 +1,7 @@
 // Which pixels of an image a task's `box`, `region` and `chans` choose.
 
 import { ParameterError } from '../errors.ts'
-import { combineRuns, type MaskRuns } from '../imaging/clean/mask.ts'
+import { type MaskRuns, unite } from '../imaging/clean/mask.ts'
 import { selectChannels } from '../vis/selection/channels.ts'
 import { formatIds } from '../vis/selection/ranges.ts'
 import type { Warn } from '../warn.ts'
@@ -85,7 +85,7 @@ function boxRuns(task: string, corners: readonly number[], { nx, ny }: Geometry)
       right - left + 1 === nx
         ? [bottom * nx, (top + 1) * nx]
         : rows.flatMap((start) => [start + left, start + right + 1])
-    runs = combineRuns(runs, Int32Array.from(edges), (a, b) => a || b)
+    runs = unite(runs, Int32Array.from(edges))
   }
   return runs
 }

@@ -1,7 +1,7 @@
 // What is done to the pixels above a threshold to make a clean mask of them.
 
 import { grow, prune, runsBeyond, spansOf } from '../imaging/automask/regions.ts'
-import { combineRuns, type MaskRuns, paintRuns, runsOf } from '../imaging/clean/mask.ts'
+import { combineRuns, type MaskRuns, paintRuns, runsOf, unite } from '../imaging/clean/mask.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { square } from '../kernels/math.ts'
 import { parseQuantity, plainText } from '../units/quantity.ts'
@@ -13,13 +13,12 @@ import { pixelLevel } from './pixel-level.ts'
 const ROUNDING = 1 + 1e-9
 
 const both = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a && b)
-const either = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a || b)
 
 /** The pixels of the plane `at` that are set in at least `least` planes running, itself among them. */
 export function inConsecutive(planes: readonly MaskRuns[], at: number, minChannels: number): MaskRuns {
   let kept: MaskRuns = new Int32Array()
   for (let first = Math.max(0, at - minChannels + 1); first <= at && first + minChannels <= planes.length; first++) {
-    kept = either(kept, planes.slice(first, first + minChannels).reduce(both))
+    kept = unite(kept, planes.slice(first, first + minChannels).reduce(both))
   }
   return kept
 }
@@ -27,7 +26,7 @@ export function inConsecutive(planes: readonly MaskRuns[], at: number, minChanne
 /** The seeds, and the islands of `wider` that hold one. */
 export function growInto(seeds: MaskRuns, wider: MaskRuns, geometry: Geometry): MaskRuns {
   if (seeds.length === 0) return seeds
-  const area = either(seeds, wider)
+  const area = unite(seeds, wider)
   return scoped(() => {
     const ones = paintRuns(area, zeroed(floats(geometry.nx * geometry.ny)))
     return grow(seeds, ones, geometry, area, 0.5, Infinity)

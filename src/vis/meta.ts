@@ -95,3 +95,6 @@ export function withAncestry(meta: VisMeta): VisMeta {
     statesFrom: meta.states.map((_, id) => [[0, id]]),
   }
 }
+
+/** In Hz. */
+export const windowBandwidth = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)

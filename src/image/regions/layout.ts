@@ -1,19 +1,11 @@
 // Sets of regions laid on an image, and the pixels that they select in each plane.
 
 import type { MaskRuns } from '../../imaging/clean/mask.ts'
+import { unite } from '../../imaging/clean/mask.ts'
 import { ignoreWarnings, type Warn } from '../../warn.ts'
 import type { ImageHeader } from '../header.ts'
 import { outlineOf, planesOf } from './place.ts'
-import {
-  aroundBoth,
-  boundingBox,
-  cut,
-  ellipseBox,
-  figureRuns,
-  type PixelBox,
-  type PixelShape,
-  unite,
-} from './raster.ts'
+import { aroundBoth, boundingBox, cut, ellipseBox, figureRuns, type PixelBox, type PixelShape } from './raster.ts'
 import { atLine, type RegionSet } from './region.ts'
 
 export interface Layout {

@@ -80,8 +80,6 @@ function outlineRuns(outline: Outline, { nx, ny }: Size): MaskRuns {
   return Int32Array.from(edges)
 }
 
-export const unite = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a || b)
-
 export const cut = (from: MaskRuns, piece: MaskRuns): MaskRuns => combineRuns(from, piece, (a, b) => a && !b)
 
 export function figureRuns({ outline, hole }: PixelShape, size: Size): MaskRuns {

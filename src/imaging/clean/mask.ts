@@ -49,3 +49,5 @@ export function blankOutside(pixels: Float32Array, runs: MaskRuns): Float32Array
   for (let run = 0; run <= runs.length; run += 2) bits.fill(BLANK_BITS, runs[run - 1] ?? 0, runs[run] ?? bits.length)
   return pixels
 }
+
+export const unite = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a || b)

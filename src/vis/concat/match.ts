@@ -6,6 +6,7 @@ import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import { add, norm, unitVector } from '../../sky/vectors.ts'
 import { asPointed } from '../field-direction.ts'
 import type { Antenna, Field, Observation, VisMeta, Window } from '../meta.ts'
+import { windowBandwidth } from '../meta.ts'
 
 export interface Tolerances {
   /** In Hz. */
@@ -79,8 +80,6 @@ export function frequencyOffset(old: Window, added: Window): { offset: number; i
   return { offset, isReversed }
 }
 
-const bandwidthOf = ({ widths }: Window): number => widths.reduce((sum, width) => sum + Math.abs(width), 0)
-
 const narrowestOf = ({ widths }: Window): number =>
   widths.reduce((least, width) => Math.min(least, Math.abs(width)), Infinity)
 
@@ -91,7 +90,9 @@ export const windowDistance =
     if (old.frame !== added.frame || old.frequencies.length !== added.frequencies.length) return undefined
     const { offset } = frequencyOffset(old, added)
     if (!(offset <= freqtol) || offset > channels * narrowestOf(added)) return undefined
-    return Math.abs(bandwidthOf(old) - bandwidthOf(added)) <= SAME_BANDWIDTH * bandwidthOf(added) ? offset : undefined
+    return Math.abs(windowBandwidth(old) - windowBandwidth(added)) <= SAME_BANDWIDTH * windowBandwidth(added)
+      ? offset
+      : undefined
   }
 
 export const observationDistance: Distance<Observation> = (old, added) => {
