@@ -20,6 +20,8 @@ export interface RunOptions extends ClusterOptions {
   readonly folder?: string
   /** What the cache's history knows this graph by. The command gives the graph file's path. By default, `folder`. */
   readonly graph?: string
+  /** Whether the result has a `trace`: when each thread did what, in Chrome's trace format. */
+  readonly trace?: boolean
   readonly onEvent?: (event: RunEvent) => void
 }
 
@@ -32,6 +34,7 @@ export interface CheckedGraph<Targets> {
   readonly folder: string
   readonly graph: string
   readonly cluster?: CheckedCluster
+  readonly trace?: boolean
   readonly onEvent?: (event: RunEvent) => void
 }
 
@@ -62,6 +65,7 @@ export function checkGraph<Targets>(
       folder,
       graph: options.graph ?? folder,
       cluster,
+      trace: options.trace,
       onEvent: options.onEvent,
     }
   }

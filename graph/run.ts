@@ -26,6 +26,7 @@ import { reportListener } from './report/listen.ts'
 import type { Report } from './report/report.ts'
 import { Reporter } from './report/reporter.ts'
 import { WarningSubjects } from './report/subjects.ts'
+import { type ChromeTrace, Timeline } from './report/timeline.ts'
 import { Cache } from './store/cache.ts'
 import { CacheView } from './store/cache-view.ts'
 import { committer, storeLayer, usingCache } from './store/layer.ts'
@@ -38,6 +39,8 @@ export interface RunResult<Targets> extends Report {
   readonly inputs: readonly string[]
   /** The targets, with each handle replaced by its value. */
   readonly values: Resolved<Targets>
+  /** Present if the option `trace` is set. */
+  readonly trace?: ChromeTrace
 }
 
 /** Follows a run task by task. */
@@ -67,7 +70,7 @@ export interface Engine {
 
 /** Computes a checked graph's targets. */
 export function runGraph<Targets>(
-  { targets, params, threads, memory, folder, graph, cluster, onEvent }: CheckedGraph<Targets>,
+  { targets, params, threads, memory, folder, graph, cluster, trace, onEvent }: CheckedGraph<Targets>,
   { script, release }: Engine,
   { observer, declaredExports = [], isRecorded, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
@@ -77,6 +80,8 @@ export function runGraph<Targets>(
 
     // The listeners. Finalizers run in reverse, so the run is recorded after all its work, and reported last.
     const [reporter, history] = [new Reporter(onEvent), new History(declaredHandles(targets), params)]
+    const timeline = trace ? new Timeline() : undefined
+    if (timeline) events.listen(timeline.listener)
     events.listen(history.listener)
     events.listen(reportListener(reporter, new WarningSubjects(targets, params, history)))
     yield* Effect.addFinalizer(() => Effect.sync(() => reporter.end(params)))
@@ -96,7 +101,7 @@ export function runGraph<Targets>(
       sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, reporter })
     // A queue's workers can go on from the last run's cycles only if they can see them.
     if (queue && recorder.previous.run) sharing.use(keysOfRun(store, recorder.previous.run))
-    const local = threadsLayer(budget, { threads, script, remote: remote?.info })
+    const local = threadsLayer(budget, { threads, script, remote: remote?.info, timeline })
     const services = yield* Layer.build(
       Layer.mergeAll(
         queue ? Layer.provide(queue, local) : local,
@@ -133,7 +138,8 @@ export function runGraph<Targets>(
     const warning = warningOfExportsLeftOut(leftOut, { folder, params }, reporter.report(params).outputs)
     if (warning) reporter.remark('warning', warning)
     if (sharing) yield* Effect.promise(() => sharing.finish())
-    return { ...reporter.report(params), run: recorder.id, inputs: claims.inputs, values }
+    const traced = timeline && { trace: timeline.toTrace() }
+    return { ...reporter.report(params), run: recorder.id, inputs: claims.inputs, values, ...traced }
   }).pipe(Effect.scoped)
 }
 

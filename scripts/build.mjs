@@ -25,6 +25,8 @@ async function compileKernels() {
   const flags = [
     ...['--optimizeLevel', '3', '--shrinkLevel', '0', '--noAssert', '--runtime', 'stub', '--use', 'abort='],
     ...['--enable', 'simd,threads', '--importMemory', '--sharedMemory', '--debug'],
+    // A second instance on the same memory then leaves the kernels' tables as they are.
+    '--zeroFilledMemory',
     ...['--initialMemory', '16', '--maximumMemory', '65536'],
   ]
   const digest = createHash('sha256')

@@ -19,6 +19,7 @@ export interface GraphOptions extends CommonOptions {
 
 export interface RunCommandOptions extends GraphOptions, ClusterOptions {
   readonly sweep?: readonly string[]
+  readonly trace?: string
 }
 
 function folderOption(option: string, folder: string | undefined): string | undefined {

@@ -9,6 +9,7 @@ import { inputsOf, type TaskUse } from '../../graph/inspect/relations.ts'
 import { readWidePsf } from '../../nodes/kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../../nodes/kit/planes/image.ts'
 import { storedPlane } from '../../nodes/kit/planes/image.ts'
+import { psfPlane } from '../../nodes/tclean/psf.ts'
 import type { RestoreInput } from '../../nodes/tclean/restore.ts'
 import type { CleanState, GriddedPlane, Peaked, Psf, Setup, WeightedSampling } from '../../nodes/tclean/types.ts'
 import { scoped } from '../../src/kernels/heap.ts'
@@ -46,8 +47,8 @@ interface Located {
 }
 
 function locate({ store, work }: OfflineReader, { node, input, output }: ResultRecord): Located {
-  const ofAperture = (aperture: WeightedSampling, half?: Artifact): Located => ({
-    plane: half ? { kind: 'symmetric', half } : { kind: 'constant', value: 0 },
+  const ofAperture = (aperture: WeightedSampling, plane: Plane): Located => ({
+    plane,
     unit: '',
     isOf: (gridded) => contentHash(gridded.aperture) === contentHash(aperture),
   })
@@ -63,11 +64,11 @@ function locate({ store, work }: OfflineReader, { node, input, output }: ResultR
   if (MAJOR_STAGES.includes(node)) return ofDirty(dirtyIn(input), storedPlane((output as CleanState).residual.pixels))
   switch (node) {
     case 'psf':
-      return ofAperture((input as { aperture: WeightedSampling }).aperture, (output as Psf).half)
+      return ofAperture((input as { aperture: WeightedSampling }).aperture, psfPlane(output as Psf))
     case 'widepsf': {
       const aperture = input as WeightedSampling
       const unpacked = scoped(() => work.keep(readWidePsf(work, output as Artifact, aperture.geometry).pixels))
-      return ofAperture(aperture, unpacked)
+      return ofAperture(aperture, { kind: 'symmetric', half: unpacked })
     }
     case 'dirty':
       return ofDirty((output as Peaked).pixels, storedPlane((output as Peaked).pixels))

@@ -43,14 +43,21 @@ export function collectIfDue(): void {
   floor = Math.min(floor, bytes)
   const allowed = Math.max(allowance, MIN_GROWTH * floor)
   if (bytes - floor < allowed) return
-  // Arrays are otherwise freed in the background, and would still be counted below.
+  // Most garbage is young, and that is much quicker to collect.
+  collector()({ type: 'minor' })
+  if (heapBytes() - floor >= allowed / 2) collectNow()
+}
+
+export function collectNow(): void {
+  collector()()
+  floor = heapBytes()
+}
+
+function collector(): NonNullable<typeof collect> {
+  // Arrays are otherwise freed in the background, and would still be counted afterwards.
   if (!collect) for (const flag of ['--expose-gc', '--no-concurrent-array-buffer-sweeping']) setFlagsFromString(flag)
   collect ??= runInNewContext('gc') as NonNullable<typeof collect>
-  // Most garbage is young, and that is much quicker to collect.
-  collect({ type: 'minor' })
-  if (heapBytes() - floor < allowed / 2) return
-  collect()
-  floor = heapBytes()
+  return collect
 }
 
 /** Frees an array at once, by sending it through a closed port. Nothing else may use its buffer. */

@@ -9,8 +9,10 @@ import type { Unit } from '../core/services.ts'
 import type { Trace } from '../core/trace.ts'
 import { type Budget, WORKER_BYTES } from '../memory/budget.ts'
 import { AMPLE_BYTES, allowanceOf, collectIfDue, discard, heapBytes, setAllowance } from '../memory/garbage.ts'
+import { FIRST_WORKER, type Timeline, type TraceEvent } from '../report/timeline.ts'
 import { COMMIT, READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { stopWorker } from './stop-worker.ts'
+import { announceStopped, newTeam } from './team.ts'
 import { growHeapsLess, workerFlags } from './v8-flags.ts'
 
 /** The share of the budget that buffers shared between threads may take. */
@@ -57,6 +59,7 @@ export interface PoolOptions {
   /** The script that defines the stages and calls `serve`. */
   readonly script: string
   readonly remote?: RemoteInfo
+  readonly timeline?: Timeline
 }
 
 /** The worker threads of one run. They start when first needed. */
@@ -69,6 +72,8 @@ export class ThreadPool {
   readonly #threads: Thread[] = []
   readonly #queue: PoolRequest[] = []
   readonly #commits = new Set<Promise<void>>()
+  readonly #team = newTeam()
+  #nextId = FIRST_WORKER
   #scratchBytes = 0
   #closed = false
 
@@ -178,19 +183,28 @@ export class ThreadPool {
       allowance: this.#allowance,
       committed: new Int32Array(new SharedArrayBuffer(4)),
       gate: gate.flags,
+      team: this.#team,
+      id: this.#nextId++,
+      traceOrigin: this.#options.timeline && performance.timeOrigin,
     }
     const resourceLimits = this.#allowance < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#allowance / 2e6 } : {}
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
     const thread: Thread = { worker, committed: setup.committed, gate, assigned: [], started, unitBytes: 0 }
     let reason = 'it exited'
-    worker.on('message', (message: WorkerMessage | typeof READY) => message === READY || this.#receive(thread, message))
+    worker.on('message', (message: WorkerMessage | TraceEvent[] | typeof READY) => {
+      if (Array.isArray(message)) this.#options.timeline?.add(message)
+      else if (message !== READY) this.#receive(thread, message)
+    })
     worker.on('error', (error) => {
       reason = error.message
     })
     worker.on('exit', () => {
       this.#threads.splice(this.#threads.indexOf(thread), 1)
-      if (thread.stopped && !this.#closed) return this.#dispatch()
+      if (thread.stopped && !this.#closed) {
+        announceStopped(this.#team, setup.id)
+        return this.#dispatch()
+      }
       const message = `A worker thread died (${reason}). Finished work is kept; run again to go on.`
       const failure = toFailure(new RunError(message), 'A worker thread')
       for (const request of [...thread.assigned.splice(0), ...this.#queue.splice(0)])
@@ -208,7 +222,9 @@ export class ThreadPool {
       Atomics.store(thread.committed, 0, outcome)
       Atomics.notify(thread.committed, 0)
     }
-    const commit = (isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)).then(
+    const written = isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)
+    this.#options.timeline?.committing(written)
+    const commit = written.then(
       () => {
         for (const [, bytes] of batch.chunks) discard(bytes)
         // The worker may have reused a result that another committed after this thread last looked.

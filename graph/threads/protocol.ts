@@ -3,6 +3,7 @@ import type { WriteBatch } from '../../cache/records.ts'
 import type { RemoteInfo } from '../../cache/remote/folder.ts'
 import type { Bug, Failure, LostArtifact } from '../core/errors.ts'
 import type { Trace } from '../core/trace.ts'
+import type { TeamSetup } from './team.ts'
 
 /** What a worker thread is started with. */
 export interface WorkerSetup {
@@ -16,6 +17,11 @@ export interface WorkerSetup {
   readonly committed: Int32Array
   /** The flags of the gate that it reads the cache through. */
   readonly gate: Int32Array
+  readonly team: TeamSetup
+  /** Its number among the run's threads. */
+  readonly id: number
+  /** The main thread's `performance.timeOrigin`, if the run is traced. */
+  readonly traceOrigin?: number
 }
 
 export const COMMIT = { awaited: 0, done: 1, failed: 2 } as const

@@ -5,31 +5,46 @@ import { Store } from '../../cache/local/store.ts'
 import { Remote } from '../../cache/remote/remote.ts'
 import { toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
-import { stageNamed } from '../core/stage.ts'
+import { type Hash, type Stage, stageNamed } from '../core/stage.ts'
 import { StageRunner } from '../core/stage-runner.ts'
 import { emptyTrace } from '../core/trace.ts'
 import { collectIfDue, currentAllowance, setAllowance } from '../memory/garbage.ts'
+import { SpanLog } from '../report/timeline.ts'
 import { CacheView } from '../store/cache-view.ts'
 import { COMMIT, READY, toSent, type WorkerMessage, type WorkerSetup } from './protocol.ts'
+import { TeamMember } from './team.ts'
 
 /** A long unit has its writes committed this often, which bounds both its memory and what an interruption loses. */
 const COMMIT_BYTES = 32 * 1024 * 1024
 const COMMIT_MILLISECONDS = 1000
 
+/** How the stages' code divides its work among threads. The engine only carries the offers. */
+export interface Division<Offer> {
+  joinTeam(member: TeamMember<Offer>): void
+  newHelper(): (offer: Offer) => void
+}
+
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
-export function serve(): Store {
-  const { folder, remote: place, flags, allowance, committed, gate } = workerData as WorkerSetup
-  const port = parentPort as MessagePort
-  const store = new Store(folder, new Gate(gate))
+export function serve<Offer>(division?: Division<Offer>): Store {
+  const setup = workerData as WorkerSetup
+  const { folder, remote: place, flags, allowance, committed, id, traceOrigin } = setup
+  const [port, gate] = [parentPort as MessagePort, new Gate(setup.gate)]
+  const store = new Store(folder, gate)
+  const log = traceOrigin === undefined ? undefined : new SpanLog(id, traceOrigin, (spans) => port.postMessage(spans))
   const remote = place && new Remote(store, place)
   // Changing a flag slows the start of threads, so it waits until now.
   for (const flag of flags) setFlagsFromString(flag)
   setAllowance(allowance)
+  const member = division && new TeamMember(setup, gate, division.newHelper, log)
+  if (member) division.joinTeam(member)
   port.on('message', (unit: Unit) => {
-    runUnit(unit, store, remote, port, committed)
+    member?.setIdle(false)
+    runUnit(unit, { store, remote, port, committed, log })
     store.refresh()
     collectIfDue()
+    member?.setIdle(true)
   })
+  port.once('close', () => member?.leave())
   // This ends the read transaction. Left open between units it would go stale, and LMDB would close it outside the
   // gate.
   store.refresh()
@@ -37,12 +52,35 @@ export function serve(): Store {
   return store
 }
 
-function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: MessagePort, committed: Int32Array): void {
+interface WorkerParts {
+  readonly store: Store
+  readonly remote?: Remote
+  readonly port: MessagePort
+  readonly committed: Int32Array
+  readonly log?: SpanLog
+}
+
+/** Logs each stage that runs. */
+class TracedRunner extends StageRunner {
+  log?: SpanLog
+
+  override rerun<Input, Output>(stage: Stage<Input, Output>, input: Input, knownKey?: Hash): Output {
+    const start = performance.now()
+    const output = super.rerun(stage, input, knownKey)
+    this.log?.add('stage', stage.name, start)
+    return output
+  }
+}
+
+function runUnit(unit: Unit, { store, remote, port, committed, log }: WorkerParts): void {
+  const start = performance.now()
   const trace = emptyTrace()
   const view = new CacheView(store, remote, () => commitIfDue())
-  let lastCommit = performance.now()
+  let lastCommit = start
 
   const deliver = (end?: WorkerMessage['end']): WorkerMessage => {
+    if (end) log?.add('unit', unit.stage, start)
+    log?.send()
     const delivery = {
       batch: view.take(),
       trace: end ? trace : { ...emptyTrace(), visits: trace.visits.splice(0) },
@@ -59,8 +97,9 @@ function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: Mes
     const isFull = view.waitingBytes >= Math.min(COMMIT_BYTES, currentAllowance() / 4)
     if (!isFull && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
     Atomics.store(committed, 0, COMMIT.awaited)
-    const { batch } = deliver()
+    const [{ batch }, sent] = [deliver(), performance.now()]
     Atomics.wait(committed, 0, COMMIT.awaited)
+    log?.add('wait', 'wait for the store', sent)
     if (Atomics.load(committed, 0) === COMMIT.failed) throw new Error('its writes were not committed')
     view.forget(batch)
     lastCommit = performance.now()
@@ -69,7 +108,8 @@ function runUnit(unit: Unit, store: Store, remote: Remote | undefined, port: Mes
   try {
     const stage = stageNamed(unit.stage)
     if (!stage) throw new Error('the worker threads do not have this stage')
-    deliver({ output: new StageRunner(view, trace, new Set(unit.lost)).call(stage, unit.input) })
+    const runner = Object.assign(new TracedRunner(view, trace, new Set(unit.lost)), { log })
+    deliver({ output: runner.call(stage, unit.input) })
   } catch (thrown) {
     deliver({ failure: toSent(toFailure(thrown, unit.stage)) })
   }

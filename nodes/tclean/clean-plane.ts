@@ -1,7 +1,7 @@
 // One plane's clean, as one job, so that its images stay in one thread's memory from cycle to cycle.
 
 import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
-import type { Geometry } from '../../src/image/header.ts'
+import type { Beam, Geometry } from '../../src/image/header.ts'
 import { surveyResidual } from '../../src/imaging/automask/survey.ts'
 import { packComponents } from '../../src/imaging/clean/components.ts'
 import { type CycleControls, type CycleSteps, type IterationShare, takeCycles } from '../../src/imaging/clean/cycles.ts'
@@ -12,7 +12,7 @@ import { type Added, layerRadii, type Method } from './deconvolvers/record.ts'
 import { memoryToClean } from './forecast.ts'
 import { gridderOfPlane } from './gridders/index.ts'
 import { forgetPlane } from './held.ts'
-import { keepResidual, restore, restoreInput } from './restore.ts'
+import { keepResidual, memoryToChangeBeam, otherBeam, restoredPlane } from './restore.ts'
 import { measuresOf, type PlaneMaskPolicy } from './survey.ts'
 import type { CleanedPlane, CleanState, GriddedPlane } from './types.ts'
 
@@ -26,6 +26,8 @@ export interface CleanInput extends IterationShare {
   readonly isFinal: boolean
   /** The products that are best made while the residual is still in memory. */
   readonly wanted: { readonly image: boolean; readonly residual: boolean }
+  /** The beam to restore it in, if not its own. */
+  readonly target?: Beam
 }
 
 /** A layered model as points. */
@@ -47,7 +49,7 @@ function clean(work: Work, input: CleanInput): CleanedPlane {
     survey: ({ residual }, last) => surveyResidual(measuresOf(work, plane, policy, residual), policy, sidelobe, last),
     cycle(state, surveyed, threshold, cap) {
       const mask = operator.within?.(surveyed) ?? surveyed
-      const request = { plane, method, state, psfs: operator.psfs(), mask, gain: controls.gain, threshold, cap }
+      const request = { plane, method, state, psfs: operator.psfs(mask), mask, gain: controls.gain, threshold, cap }
       const { iterations, ...added } = deconvolverNamed(method.name).cycle(work, request)
       return iterations === 0 ? undefined : { state: operator.next(state, added), iterations }
     },
@@ -64,22 +66,23 @@ function clean(work: Work, input: CleanInput): CleanedPlane {
     peak: survey.peak,
     mask: (policy.isOnlyPlane && used) || survey.mask,
     noise: survey.noise?.sigma,
-    widePsf: state.model && operator.isConvolution ? operator.psfs()[0] : undefined,
+    widePsf: state.model && operator.convolvedWith?.(),
   }
 }
 
 export const cleanPlane = defineStage({
   name: 'clean',
-  version: 3,
+  version: 4,
   remote: true,
   cached: false,
-  memory: ({ plane, method }: CleanInput) => memoryToClean(plane, method),
+  memory: ({ plane, method, target }: CleanInput) =>
+    Math.max(memoryToClean(plane, method), otherBeam(plane, target) ? memoryToChangeBeam(plane.aperture.geometry) : 0),
   run(input: CleanInput, work): CleanedPlane {
     try {
       const cleaned = clean(work, input)
       if (cleaned.model && (input.isFinal || cleaned.stop !== 'niter')) {
         if (input.wanted.residual) work.call(keepResidual, cleaned.residual.pixels)
-        if (input.wanted.image && !cleaned.higher) work.call(restore, restoreInput(input.plane, cleaned))
+        if (input.wanted.image && !cleaned.higher) restoredPlane(work, input.plane, cleaned, input.target)
       }
       return cleaned
     } finally {

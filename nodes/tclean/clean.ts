@@ -10,6 +10,7 @@ import { IterationBudget } from '../../src/imaging/clean/budget.ts'
 import { maskArea } from '../../src/imaging/clean/mask.ts'
 import { iterationsOf, listMeasures, warnOfClean, wordStop } from '../../src/imaging/clean/outcome.ts'
 import { requireBeams } from '../../src/imaging/planes/check.ts'
+import type { Restoring } from '../../src/imaging/planes/restoring-beam.ts'
 import { largest } from '../../src/lists.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
 import { type CleanInput, cleanPlane } from './clean-plane.ts'
@@ -34,6 +35,7 @@ interface CleanParts {
   readonly automasking: Automasking
   readonly starts: Starts
   readonly wanted: CleanInput['wanted']
+  readonly restoring?: Restoring
 }
 
 /** What decides each plane's masks, and where its noise is measured. */
@@ -55,7 +57,7 @@ function uncleaned(dirty: Peaked, { mask }: PlaneMaskPolicy, threshold: number):
 }
 
 const cleanCube = Effect.fnUntraced(function* (
-  { gridded: planes, starts, wanted, automasking }: CleanParts,
+  { gridded: planes, starts, wanted, automasking, restoring }: CleanParts,
   policies: readonly PlaneMaskPolicy[],
   niter: number,
   common: Pick<CleanInput, 'method' | 'controls'>,
@@ -80,7 +82,8 @@ const cleanCube = Effect.fnUntraced(function* (
     const [plane, policy, start] = [planes[index], policies[index], starts[index] ?? undefined]
     // Only with no mask and no nsigma does the dirty image's peak tell that no cycle will be taken.
     const isIdle = !start && !policy.mask && !policy.noise && (share === 0 || dirtyPeak(index) < floor)
-    const input = { ...common, plane, policy, start, share, floor, isFinal, wanted }
+    const own = { ...wanted, image: wanted.image && !restoring?.trimmed.includes(index) }
+    const input = { ...common, plane, policy, start, share, floor, isFinal, wanted: own, target: restoring?.beam }
     cleaned[index] = isIdle
       ? uncleaned(plane.dirty as Peaked, policy, threshold)
       : yield* context.call(cleanPlane, input, index)

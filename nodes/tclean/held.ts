@@ -3,7 +3,7 @@ import type { Artifact, Work } from '../../graph/core/stage.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { peakOf } from '../../src/imaging/clean/hogbom.ts'
 import { Responses } from '../../src/imaging/clean/multiscale-responses.ts'
-import { type SymmetricKernel, type Transfer, transferOf } from '../../src/imaging/fourier/convolve.ts'
+import { type Reach, type SymmetricKernel, type Transfer, transferOf } from '../../src/imaging/fourier/convolve.ts'
 import { filled, floats, type Held, hold, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { readWidePsf } from '../kit/planes/clean-parts.ts'
@@ -78,8 +78,10 @@ export function residualOf(work: Work, pixels: Artifact): Float32Array {
 const lastTransfer = planeSlot<Transfer>()
 
 /** The wide PSF's transform, valid until another's is asked for. */
-export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry): Transfer =>
-  lastTransfer.get(psf.hash, () => transferOf(widePsfOf(work, psf, geometry), geometry.nx, geometry.ny))
+export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry, within: Reach): Transfer =>
+  lastTransfer.get(`${psf.hash} ${within}`, () =>
+    transferOf(widePsfOf(work, psf, geometry), geometry.nx, geometry.ny, within),
+  )
 
 const lastResiduals: Slot<Float32Array>[] = [lastResidual]
 

@@ -155,8 +155,8 @@ function requireRoom(context: Context, setup: Setup, epsilon: number, withDirty:
   const [{ geometry }, { griddingMemory, extraImages = 0 }] = [setup.header, gridderOfImage(setup, 0)]
   const size = { geometry, epsilon, extent: widestExtent([]), samples: sum(mapping.blocks.map(({ rows }) => rows)) }
   context.requireMemory(...describeNeed('Gridding', size, griddingMemory(size)))
-  // Each plane keeps half a PSF and, if it is cleaned, a dirty image, a wide PSF and a restored image.
-  const images = setup.rules.length * ((withDirty ? 3.5 : 0.5) + extraImages)
+  // Each plane keeps a PSF and, if it is cleaned, a dirty image, a restored image and perhaps a wider PSF.
+  const images = setup.rules.length * ((withDirty ? 3.5 : 1) + extraImages)
   context.files.expectBytes('tclean', images * imageBytes(geometry) + 8 * sum(blockSizes(mapping)))
   return griddingMemory(size)
 }

@@ -9,7 +9,7 @@ import { ParameterError } from '../../src/errors.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { summariseClean } from '../../src/imaging/clean/summary.ts'
 import { meanSquaredPattern } from '../../src/imaging/mosaic/grid.ts'
-import type { Restoring } from '../../src/imaging/planes/restoring-beam.ts'
+import { type Restoring, restoredBeam } from '../../src/imaging/planes/restoring-beam.ts'
 import { casaSumOfWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import type { Image, ImageDescription, Plane, PlaneBeam } from '../kit/planes/image.ts'
@@ -20,6 +20,7 @@ import { readFloats } from './held.ts'
 import type { Masks } from './masks.ts'
 import { parameterTable } from './parameters.ts'
 import { type PrimaryBeams, primaryBeam } from './primary.ts'
+import { psfPlane } from './psf.ts'
 import { finishedPlane } from './restore.ts'
 import { toRestore } from './terms.ts'
 import type { CleanedCube, CleanedPlane, GriddedPlane, Setup } from './types.ts'
@@ -84,21 +85,25 @@ function fromCleaned(
   { primary, gridded, cleaned }: Pick<ProductParts, 'primary' | 'gridded' | 'cleaned'>,
   pblimit: number,
   context: Context,
-  one: (plane: GriddedPlane, cleaned: CleanedPlane) => Effect.Effect<Plane, Failure>,
+  one: (plane: GriddedPlane, cleaned: CleanedPlane, index: number) => Effect.Effect<Plane, Failure>,
 ): Effect.Effect<Plane[], Failure> {
   return context.forEach(cleaned, (plane, index) =>
     plane
-      ? Effect.map(one(gridded[index], plane), (made) => limited(made, primary, index, pblimit))
+      ? Effect.map(one(gridded[index], plane, index), (made) => limited(made, primary, index, pblimit))
       : Effect.succeed(BLANK_PLANE),
   )
 }
 
-export const imageTask = product<'primary' | 'gridded' | 'cleaned'>('image', {
+export const imageTask = product<'primary' | 'gridded' | 'cleaned' | 'restoring'>('image', {
   unit: 'Jy/beam',
-  beams: psfBeams,
-  planes: (parts, pblimit, context) =>
-    fromCleaned(parts, pblimit, context, (plane, cleaned) =>
-      Effect.flatMap(toRestore(context, plane, cleaned), (first) => finishedPlane(context, plane, first, true)),
+  beams: ({ gridded, restoring }) => gridded.map(({ psf }, index) => restoredBeam(restoring, psf.beam, index)),
+  planes: ({ restoring, ...parts }, pblimit, context) =>
+    fromCleaned(parts, pblimit, context, (plane, whole, index) =>
+      restoring && !restoredBeam(restoring, plane.psf.beam, index)
+        ? Effect.succeed(BLANK_PLANE)
+        : Effect.flatMap(toRestore(context, plane, whole), (cleaned) =>
+            finishedPlane(context, { plane, cleaned, restores: true, target: restoring?.beam }),
+          ),
     ),
 })
 
@@ -106,7 +111,9 @@ export const residualTask = product<'primary' | 'gridded' | 'cleaned'>('residual
   unit: 'Jy/beam',
   beams: psfBeams,
   planes: (parts, pblimit, context) =>
-    fromCleaned(parts, pblimit, context, (plane, cleaned) => finishedPlane(context, plane, cleaned, false)),
+    fromCleaned(parts, pblimit, context, (plane, cleaned) =>
+      finishedPlane(context, { plane, cleaned, restores: false }),
+    ),
 })
 
 export const dirtyTask = product<'primary' | 'gridded'>('dirty', {
@@ -140,9 +147,7 @@ export const psfTask = product<'gridded'>('psf', {
   planes: ({ gridded }, _, context) =>
     context.forEach(
       gridded,
-      (plane) =>
-        gridderOfPlane(plane).psfImage?.(context, plane) ??
-        Effect.succeed<Plane>(plane.psf.half ? { kind: 'symmetric', half: plane.psf.half } : ZERO),
+      (plane) => gridderOfPlane(plane).psfImage?.(context, plane) ?? Effect.succeed(psfPlane(plane.psf)),
     ),
 })
 

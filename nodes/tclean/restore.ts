@@ -2,14 +2,18 @@
 
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
-import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
+import { isNearBeam } from '../../src/image/common-beam.ts'
 import { addRestored } from '../../src/image/gaussian.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
+import { SMOOTHING_PLANES, smoothToBeam } from '../../src/image/smooth.ts'
+import { OVERHEAD_BYTES } from '../../src/imaging/planes/memory.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
 import { type Plane, storedPlane } from '../kit/planes/image.ts'
+import { planeBytes } from '../kit/planes/pixels.ts'
 import { memoryToClean } from './forecast.ts'
-import { residualOf, takeResidual } from './held.ts'
+import { forgetPlane, residualOf, takeResidual } from './held.ts'
 import type { CleanedPlane, GriddedPlane } from './types.ts'
 
 /** A plane with no more components than this is restored on reading, which is quicker than writing it out. */
@@ -27,24 +31,57 @@ export interface RestoreInput {
 const isViewed = ({ model, origin }: RestoreInput): boolean =>
   !model || (origin !== undefined && model.components.size <= 8 * VIEW_COMPONENTS)
 
-/** The model convolved with the beam, plus the residual. */
-export const restore = defineStage({
+/** Keeps what `change` makes of a residual. The cycles' other images are let go first, to make room. */
+function keepChanged(work: Work, residual: Artifact, change: (pixels: Float32Array) => void): Plane {
+  const held = takeResidual(work, residual)
+  try {
+    forgetPlane()
+    change(held.value)
+    return storedPlane(work.keep(held.value))
+  } finally {
+    held.release()
+  }
+}
+
+/** The model convolved with the plane's own beam, plus the residual. */
+const restore = defineStage({
   name: 'restore',
-  version: 1,
+  version: 2,
   reportRow: 'restore',
   run(input: RestoreInput, work): Plane {
     if (!input.model) return storedPlane(input.residual)
     const { geometry, ...parts } = input.model
     if (input.origin && isViewed(input)) return { kind: 'restored', ...input.origin, ...parts }
-    const held = takeResidual(work, input.residual)
-    try {
-      addRestored(readComponents(work, parts.components), parts.beam, geometry, held.value)
-      return storedPlane(work.keep(held.value))
-    } finally {
-      held.release()
-    }
+    const model = readComponents(work, parts.components)
+    return keepChanged(work, input.residual, (pixels) => addRestored(model, parts.beam, geometry, pixels))
   },
 })
+
+interface BeamInput {
+  readonly residual: Artifact
+  readonly components?: Artifact
+  /** The residual's own. */
+  readonly beam: Beam
+  readonly target: Beam
+  readonly geometry: Geometry
+}
+
+/** The model convolved with another beam, plus the residual brought to that beam. */
+const restoreInBeam = defineStage({
+  name: 'beam',
+  version: 4,
+  reportRow: 'beam',
+  run({ residual, components, beam, target, geometry }: BeamInput, work): Plane {
+    const model = readComponents(work, components)
+    return keepChanged(work, residual, (pixels) => {
+      smoothToBeam(pixels, geometry, beam, target, true)
+      addRestored(model, target, geometry, pixels)
+    })
+  },
+})
+
+export const memoryToChangeBeam = (geometry: Geometry): number =>
+  OVERHEAD_BYTES + (1 + 2 * SMOOTHING_PLANES) * planeBytes(geometry)
 
 /** Keeps the bytes of a plane's last residual, for a graph that asks for it. */
 export const keepResidual = defineStage({
@@ -54,7 +91,7 @@ export const keepResidual = defineStage({
   run: (residual: Artifact, work): Artifact => work.keep(residualOf(work, residual)),
 })
 
-export function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: CleanedPlane): RestoreInput {
+function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: CleanedPlane): RestoreInput {
   const { model: components, widePsf, residual } = cleaned
   if (!components || !psf.beam) return { residual: residual.pixels }
   return {
@@ -64,29 +101,54 @@ export function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: Cl
   }
 }
 
+/** The beam that a plane must be brought to, unless its own will do. */
+export const otherBeam = ({ psf }: GriddedPlane, target?: Beam): Beam | undefined =>
+  target && psf.beam && !isNearBeam(psf.beam, target) ? target : undefined
+
+/** A plane of the restored image, in the beam `target` or else in its own. */
+export function restoredPlane(work: Work, plane: GriddedPlane, cleaned: CleanedPlane, target?: Beam): Plane {
+  if (!target || !otherBeam(plane, target)) return work.call(restore, restoreInput(plane, cleaned))
+  const [{ geometry }, beam] = [plane.aperture, plane.psf.beam as Beam]
+  return work.call(restoreInBeam, {
+    residual: cleaned.residual.pixels,
+    components: cleaned.model,
+    beam,
+    target,
+    geometry,
+  })
+}
+
+interface FinishInput {
+  readonly plane: GriddedPlane
+  readonly cleaned: CleanedPlane
+  /** False for the residual. */
+  readonly restores: boolean
+  readonly target?: Beam
+}
+
 /** Restores a plane, or keeps its residual. That may have to be made again, and only the plane says what memory that takes. */
 const finishPlane = defineStage({
   name: 'finish',
-  version: 1,
+  version: 2,
   remote: true,
   cached: false,
-  memory: ({ plane }) => memoryToClean(plane),
-  run: ({ input, restores }: { plane: GriddedPlane; input: RestoreInput; restores: boolean }, work): Plane =>
-    restores ? work.call(restore, input) : storedPlane(work.call(keepResidual, input.residual)),
+  memory: ({ plane, cleaned, target }: FinishInput) =>
+    Math.max(
+      cleaned.model ? memoryToClean(plane) : 0,
+      otherBeam(plane, target) ? memoryToChangeBeam(plane.aperture.geometry) : 0,
+    ),
+  run: ({ plane, cleaned, restores, target }: FinishInput, work): Plane =>
+    restores
+      ? restoredPlane(work, plane, cleaned, target)
+      : storedPlane(work.call(keepResidual, cleaned.residual.pixels)),
 })
 
 /** A plane of the restored image or of the residual. It goes to a worker only if there are pixels to make. */
-export function finishedPlane(
-  context: Context,
-  plane: GriddedPlane,
-  cleaned: CleanedPlane,
-  restores: boolean,
-): Effect.Effect<Plane, Failure> {
-  const input = restoreInput(plane, cleaned)
-  if (restores && isViewed(input)) return Effect.sync(() => context.work.call(restore, input))
-  if (!restores && !cleaned.model) return Effect.succeed(storedPlane(input.residual))
-  return Effect.map(
-    context.map(finishPlane, [{ plane, input, restores }], { prepare: Effect.succeed }),
-    ([made]) => made,
-  )
+export function finishedPlane(context: Context, input: FinishInput): Effect.Effect<Plane, Failure> {
+  const { plane, cleaned, restores, target } = input
+  if (restores && !otherBeam(plane, target) && isViewed(restoreInput(plane, cleaned))) {
+    return Effect.sync(() => restoredPlane(context.work, plane, cleaned))
+  }
+  if (!restores && !cleaned.model) return Effect.succeed(storedPlane(cleaned.residual.pixels))
+  return Effect.map(context.map(finishPlane, [input], { prepare: Effect.succeed }), ([made]) => made)
 }

@@ -13,7 +13,7 @@ import { parameterTable, type TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
 import { primaryBeamsOf } from './primary.ts'
 import * as products from './products.ts'
-import { restoringTask, withRestoringBeam } from './restoring-beam.ts'
+import { restoringTask } from './restoring-beam.ts'
 import { setupOf } from './setup.ts'
 import { type IndexMaps, indexMaps, skyTermOf } from './spectral-index.ts'
 import { startsOf } from './start.ts'
@@ -67,16 +67,15 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
   const gridded = planesTask({ setup, withDirty: true }, options)
   // When the dirty images are needed anyway, this is the same node, and the input is transposed once for both.
   const psfs = planesTask({ setup, withDirty: isPlanned(() => gridded) }, options)
-  const wanted = { image: isPlanned(() => restored), residual: isPlanned(() => residual) }
+  const wanted = { image: isPlanned(() => image), residual: isPlanned(() => residual) }
   const primary = primaryBeamsOf(setup, psfs, options)
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
   const automasking = automaskingOf(vis, options)
-  const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted }, options)
-  const residual: InTerms = inTerms('residual', products.residualTask, { setup, primary, gridded, cleaned }, options)
-  const restored: InTerms = inTerms('image', products.imageTask, { setup, primary, gridded, cleaned }, options)
   // Without the parameter there is no node for it.
   const restoring = options?.restoringbeam === undefined ? undefined : restoringTask({ setup, gridded }, options)
-  const image = restoring ? withRestoringBeam(restored, cleaned, restoring, options) : restored
+  const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted, restoring }, options)
+  const residual: InTerms = inTerms('residual', products.residualTask, { setup, primary, gridded, cleaned }, options)
+  const image: InTerms = inTerms('image', products.imageTask, { setup, primary, gridded, cleaned, restoring }, options)
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
   const cube = results('tclean', {
     image,

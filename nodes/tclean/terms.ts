@@ -89,7 +89,7 @@ interface TermChoice {
 /** Half of a Taylor term's PSF, at the image's size. */
 const termPsf = defineStage({
   name: 'taylor.psf',
-  version: 1,
+  version: 2,
   reportRow: 'psf',
   memory: ({ aperture }) => griddingMemory(sizeOfPlane(aperture)),
   run: ({ aperture, term }: { aperture: WeightedSampling; term: TaylorPower }, work): Artifact =>
@@ -162,10 +162,6 @@ function withTerms(count: number, make: (term: number) => Handle<Image>): InPowe
 
 export const termOf = (image: InTerms, term: number): Handle<Image> =>
   term === 0 ? image : image[`tt${term}` as 'tt1']
-
-/** Changes each term of an image. */
-export const mapTerms = (image: InTerms, change: (one: Handle<Image>, term: number) => Handle<Image>): InTerms =>
-  withTerms(MAX_TERMS, (term) => change(termOf(image, term), term))
 
 /** Calls a product's task, and again for each term, on inputs that stand for that term alone. `imageTerm` gives its `image`. */
 export function inTerms<Input extends TermInputs>(

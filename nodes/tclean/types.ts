@@ -75,9 +75,11 @@ export interface WeightedSampling {
 }
 
 export interface Psf extends SampleSums {
-  /** A SymmetricKernel's pixels. Absent if the plane has no unflagged sample. */
+  /** A wide PSF, as `readWidePsf` reads it. A plane with no unflagged sample has neither this nor `half`, and no weight. */
+  readonly wide?: Artifact
+  /** In its place, for a mosaic or a Taylor term: the pixels of a SymmetricKernel of the image's size. */
   readonly half?: Artifact
-  /** Absent also if the PSF has no main lobe to fit. */
+  /** Absent if the PSF has no main lobe to fit. */
   readonly beam?: Beam
   readonly sidelobe: number
 }

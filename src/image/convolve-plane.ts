@@ -1,6 +1,6 @@
 // Convolutions of one plane, in place. Blanks and the sky beyond the edges count as zero, and blanks stay.
-import { addConvolution, rowsOf, type SymmetricKernel, transferOf } from '../imaging/fourier/convolve.ts'
-import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+import { addConvolution, type SymmetricKernel, transferOf } from '../imaging/fourier/convolve.ts'
+import { copyInto, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { gaussianKernel, wholeKernel } from './gaussian.ts'
 import type { Beam, Geometry } from './header.ts'
@@ -38,7 +38,7 @@ function convolveWith(pixels: Float32Array, add: (source: Float32Array, into: Fl
     add(source, smoothed)
     copyBlanks(smoothed, smoothed, length)
     copyBlanks(smoothed, pixels, length)
-    pixels.set(smoothed)
+    copyInto(pixels, smoothed)
   })
 }
 
@@ -99,7 +99,7 @@ export function convolveSampledGaussian(pixels: Float32Array, geometry: Geometry
   convolveWith(pixels, (source, into) => {
     const gaussian = gaussianKernel(shape, { nx, ny, cellX: 1, cellY: 1 }, nx - 1, ny - 1)
     const area = (2 * gaussian.halfX + 1) * (2 * gaussian.halfY + 1)
-    if (area > MAX_DIRECT_PIXELS) addConvolution(rowsOf(source), transferOf(gaussian, nx, ny), peak, into)
+    if (area > MAX_DIRECT_PIXELS) addConvolution({ pixels: source }, transferOf(gaussian, nx, ny), peak, into)
     else addPattern(source, geometry, patternOf(gaussian), peak, into)
   })
 }

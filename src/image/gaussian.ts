@@ -1,4 +1,4 @@
-import { type Components, rowsOfComponents } from '../imaging/clean/components.ts'
+import { boundsOf, type Components, rowsOfComponents } from '../imaging/clean/components.ts'
 import { addConvolution, newSymmetricKernel, type SymmetricKernel, transferOf } from '../imaging/fourier/convolve.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
@@ -52,9 +52,15 @@ export function addRestored(components: Components, beam: Beam, geometry: Geomet
   scoped(() => {
     const gaussian = gaussianKernel(beam, geometry, nx - 1, ny - 1)
     const stamped = components.pixels.length * 2 * gaussian.pixels.length
-    if (stamped < STAMPED_PER_TRANSFORMED * (nx + gaussian.halfX) * (ny + gaussian.halfY)) {
-      addStamps(components, gaussian, geometry, into)
-    } else addConvolution(rowsOfComponents(components, nx), transferOf(gaussian, nx, ny), 1, into)
+    // Only the part of the image that the model's beams reach is transformed.
+    const [bounds, { halfX, halfY }] = [boundsOf(components, nx), gaussian]
+    const [left, bottom] = [Math.max(bounds.left - halfX, 0), Math.max(bounds.bottom - halfY, 0)]
+    const [width, height] = [Math.min(bounds.right + halfX, nx) - left, Math.min(bounds.top + halfY, ny) - bottom]
+    if (stamped < STAMPED_PER_TRANSFORMED * (width + halfX) * (height + halfY)) {
+      return addStamps(components, gaussian, geometry, into)
+    }
+    const rows = rowsOfComponents(components, nx, left, bottom)
+    addConvolution(rows, transferOf(gaussian, width, height), 1, into.subarray(bottom * nx + left), nx)
   })
 }
 

@@ -3,20 +3,14 @@ import type { MaskRuns } from '../imaging/clean/mask.ts'
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { exp } from '../kernels/math.ts'
+import { medianWithin } from './select.ts'
 
 const keepWithin = kernel('keepWithin')
-const countBelow = kernel('countBelow')
-const takeDistances = kernel('takeDistances')
 const sumFloats = kernel('sumFloats')
 const sumSquaredDistances = kernel('sumSquaredDistances')
 
 /** A Gaussian's standard deviation, in median absolute deviations, to CASA's digits. */
 const SIGMA_PER_MAD = 1.4826
-const SAMPLE = 144
-/** The place of a quantile in the sample has a standard deviation of at most 6, so this is seldom too few. */
-const MARGIN = 20
-/** Multiples of this spread evenly over 0 to 1, and never fall in step with an image's rows. */
-const GOLDEN = 0.6180339887498949
 const CHAUVENET_PASSES = 5
 const LARGEST_FLOAT = 3.4028234663852886e38
 
@@ -24,36 +18,6 @@ export interface ImageNoise {
   readonly median: number
   /** 1.4826 times the median absolute deviation from the median. */
   readonly sigma: number
-}
-
-/**
- * The median of some values in the kernels' memory, none being NaN. As in Floyd and Rivest (1975), a small sample gives
- * two values that nearly always bracket it, and only what lies between them is searched further.
- */
-export function medianOf(values: Float32Array): number {
-  return scoped(() => {
-    const spare = floats(values.length)
-    const sample = new Float32Array(SAMPLE)
-    const further = 1 - (values.length % 2)
-    let rest = values
-    let rank = (values.length - 1) >> 1
-    while (rest.length > 2 * SAMPLE) {
-      for (let at = 0; at < SAMPLE; at++) sample[at] = rest[Math.floor(((at * GOLDEN) % 1) * rest.length)]
-      sample.sort()
-      const place = Math.floor((rank / rest.length) * SAMPLE)
-      const [low, high] = [sample[place - MARGIN] ?? -Infinity, sample[place + MARGIN] ?? Infinity]
-      const below = countBelow(rest, rest.length, low)
-      const within = countBelow(rest, rest.length, high) - below
-      if (rank < below || rank + further >= below + within) break
-      const kept = keepWithin(spare, rest, rest.length, low, high)
-      const hasShrunk = kept < 0.9 * rest.length
-      rest = spare.subarray(0, kept)
-      rank -= below
-      if (!hasShrunk) break
-    }
-    const sorted = rest.slice().sort()
-    return (sorted[rank] + sorted[rank + further]) / 2
-  })
 }
 
 /** The chance that a Gaussian value lies more than `z` standard deviations from its mean, by Laplace's continued fraction. */
@@ -105,25 +69,23 @@ export function blankPadding(pixels: Float32Array): void {
  * Of the finite pixels within `area`, or nothing if there are none. `pixels` is in the kernels' memory. With
  * `isClipped`, outliers are first left out by Chauvenet's criterion.
  */
-export function noiseOf(pixels: Float32Array, area?: MaskRuns, isClipped = false): ImageNoise | undefined {
-  return scoped(() => {
-    const gathered = floats(pixels.length)
-    const runs = area ?? [0, pixels.length]
-    let count = 0
-    for (let run = 0; run < runs.length; run += 2) {
-      const from = pixels.byteOffset + 4 * runs[run]
-      count += keepWithin(
-        gathered.byteOffset + 4 * count,
-        from,
-        runs[run + 1] - runs[run],
-        -LARGEST_FLOAT,
-        LARGEST_FLOAT,
-      )
-    }
-    if (count === 0) return undefined
-    const values = isClipped ? withoutOutliers(gathered.subarray(0, count)) : gathered.subarray(0, count)
-    const median = medianOf(values)
-    takeDistances(values, values.length, median)
-    return { median, sigma: SIGMA_PER_MAD * medianOf(values) }
-  })
+export function noiseOf(
+  pixels: Float32Array,
+  area: MaskRuns = Int32Array.of(0, pixels.length),
+  isClipped = false,
+): ImageNoise | undefined {
+  if (isClipped) return scoped(() => noiseOf(withoutOutliers(finiteWithin(pixels, area))))
+  const median = medianWithin(pixels, area)
+  if (median === undefined) return undefined
+  return { median, sigma: SIGMA_PER_MAD * (medianWithin(pixels, area, Math.fround(median)) as number) }
+}
+
+function finiteWithin(pixels: Float32Array, area: MaskRuns): Float32Array {
+  const gathered = floats(pixels.length)
+  let count = 0
+  for (let run = 0; run < area.length; run += 2) {
+    const [into, from] = [gathered.byteOffset + 4 * count, pixels.byteOffset + 4 * area[run]]
+    count += keepWithin(into, from, area[run + 1] - area[run], -LARGEST_FLOAT, LARGEST_FLOAT)
+  }
+  return gathered.subarray(0, count)
 }

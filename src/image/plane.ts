@@ -1,7 +1,7 @@
 // Small operations on the pixels of whole planes.
 
-import { newSymmetricKernel } from '../imaging/fourier/convolve.ts'
-import { filled, floats, scoped, zeroed } from '../kernels/heap.ts'
+import type { SymmetricKernel } from '../imaging/fourier/convolve.ts'
+import { copyInto, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { BLANK_BITS, type Geometry } from './header.ts'
 
@@ -41,17 +41,15 @@ export function withCanonicalBlanks(values: Float32Array): Float32Array {
   return pixels
 }
 
-/** A whole PSF, from the half that `readHalf` fills: a SymmetricKernel of half sizes floor(nx / 2) and floor(ny / 2). */
-export function unfoldPsf({ nx, ny }: Geometry, readHalf: (into: Float32Array) => void): Float32Array {
+/** An image of a PSF, centred on the pixel (floor(nx / 2), floor(ny / 2)). `read` gives a kernel that reaches its edges. */
+export function unfoldPsf({ nx, ny }: Geometry, read: () => SymmetricKernel): Float32Array {
   const whole = floats(nx * ny)
   scoped(() => {
-    const { halfX, halfY, pixels } = newSymmetricKernel(nx >> 1, ny >> 1)
-    const stride = 2 * halfX + 1
-    readHalf(pixels)
+    const { halfX, pixels } = read()
     for (let y = 0; y < ny; y++) {
-      const start = Math.abs(y - halfY) * stride
-      if (y >= halfY) whole.set(pixels.subarray(start, start + nx), y * nx)
-      else for (let x = 0; x < nx; x++) whole[y * nx + x] = pixels[start + stride - 1 - x]
+      const [row, centre] = [whole.subarray(y * nx, (y + 1) * nx), Math.abs(y - (ny >> 1)) * (2 * halfX + 1) + halfX]
+      if (y >= ny >> 1) copyInto(row, pixels.subarray(centre - (nx >> 1), centre - (nx >> 1) + nx))
+      else for (let x = 0; x < nx; x++) row[x] = pixels[centre + (nx >> 1) - x]
     }
   })
   return whole

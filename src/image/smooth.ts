@@ -4,7 +4,8 @@
 // transform is then multiplied by the Gaussian's own instead, which is exact for an image whose beam is well sampled.
 // That kernel rings at a sharp edge, so the image is first carried on for a few pixels into its blanks and beyond its
 // edges, and faded out there.
-import { addConvolution, gainScales, newTransfer, rowsOf, type Transfer } from '../imaging/fourier/convolve.ts'
+import { addConvolution, gainScales, newTransfer, type Transfer } from '../imaging/fourier/convolve.ts'
+import { divided } from '../kernels/divide.ts'
 import { floats, integers, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { log, pow, square } from '../kernels/math.ts'
@@ -14,10 +15,12 @@ import { blankInfinities, convolveSampledGaussian } from './convolve-plane.ts'
 import { gaussianReach } from './gaussian.ts'
 import type { Beam, Geometry, SkyGrid } from './header.ts'
 
-const copyBlanks = kernel('copyBlanks')
 const fillBlankRim = kernel('fillBlankRim')
-const gaussianGains = kernel('gaussianGains')
-const scaleFloats = kernel('scaleFloats')
+const gaussianGains = divided('gaussianGains')
+const copyPatch = kernel('copyPatch')
+const fillFloats = kernel('fillFloats')
+const scaleUnblanked = divided('scaleUnblanked')
+const listBlanks = kernel('listBlanks')
 const zeroBlanks = kernel('zeroBlanks')
 
 /** A Gaussian with this squared width, in pixels, sums to its integral within 1e-7. */
@@ -53,7 +56,8 @@ function changeTransfer({ xx, xy, yy }: Spread, maxGain: number, nx: number, ny:
       fall * (yy / square(height)),
     ] as const
     const scales = gainScales(transfer)
-    gaussianGains(transfer.gains, scales.length / 4, vs, height, scales, ...form, log(maxGain) / Math.LN2)
+    const load = { items: scales.length / 4, nanoseconds: 12 * height }
+    gaussianGains(load, transfer.gains, vs, height, scales, ...form, log(maxGain) / Math.LN2)
   })
   return transfer
 }
@@ -61,12 +65,14 @@ function changeTransfer({ xx, xy, yy }: Spread, maxGain: number, nx: number, ny:
 /** The plane within a margin, with its blanks and that margin filled as FADE says. */
 function extended(pixels: Float32Array, { nx, ny }: Geometry): Float32Array {
   const [width, height] = [nx + 2 * MARGIN, ny + 2 * MARGIN]
-  const wide = floats(width * height).fill(Number.NaN)
-  for (let y = 0; y < ny; y++) wide.set(pixels.subarray(y * nx, (y + 1) * nx), (y + MARGIN) * width + MARGIN)
+  const wide = floats(width * height)
+  fillFloats(wide, Number.NaN, wide.length)
+  copyPatch(wide.subarray(MARGIN * width + MARGIN), width, pixels, nx, nx, ny)
   scoped(() => {
-    const scratch = integers(2 * wide.length)
+    const [scratch, blanks] = [integers(2 * wide.length), integers((wide.length >> 2) + 1)]
+    let count = listBlanks(wide, width, height, blanks)
     for (const [ring, share] of FADE.entries())
-      fillBlankRim(wide, width, height, share / (FADE[ring - 1] ?? 1), scratch)
+      count = fillBlankRim(wide, width, height, blanks, count, share / (FADE[ring - 1] ?? 1), scratch)
   })
   zeroBlanks(wide, wide.length)
   return wide
@@ -84,12 +90,8 @@ function convolveByTransform(
   scoped(() => {
     blankInfinities(pixels)
     const wide = extended(pixels, geometry)
-    scoped(() => addConvolution(rowsOf(wide), changeTransfer(spread, maxGain, width, ny + 2 * MARGIN), 1, wide))
-    for (let y = 0, at = MARGIN * width + MARGIN; y < ny; y++, at += width) wide.copyWithin(y * nx, at, at + nx)
-    scaleFloats(wide, sum, pixels.length)
-    copyBlanks(wide, wide, pixels.length)
-    copyBlanks(wide, pixels, pixels.length)
-    pixels.set(wide.subarray(0, pixels.length))
+    scoped(() => addConvolution({ pixels: wide }, changeTransfer(spread, maxGain, width, ny + 2 * MARGIN), 1, wide))
+    scaleUnblanked({ items: ny, nanoseconds: nx }, pixels, nx, wide.subarray(MARGIN * width + MARGIN), width, sum)
   })
 }
 

@@ -10,7 +10,7 @@ import { parseQuantity } from '../units/quantity.ts'
 import type { Described } from './describe.ts'
 import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, velocityWidth } from './flux.ts'
 import type { ImageHeader } from './header.ts'
-import { medianOf } from './noise.ts'
+import { medianOf } from './select.ts'
 import type { RegionSpectrum, SpectrumFunction } from './spectrum.ts'
 
 /** Of the finite pixels of a plane. */

@@ -20,7 +20,11 @@ const used: { readonly start: number; readonly end: number }[] = []
 /** For each open `scoped`, the arrays to free when it ends. */
 const scopes: ArrayBufferView[][] = []
 
+/** Once another thread has seen the memory, `memory.buffer` may give a new object at any time. */
+let { buffer } = memory
+
 const clearBytes = kernel('clearBytes')
+const copyBytes = kernel('copyBytes')
 
 function reserve(bytes: number): number {
   const size = Math.ceil((bytes + SLACK_BYTES) / ALIGNMENT) * ALIGNMENT
@@ -31,9 +35,10 @@ function reserve(bytes: number): number {
   if (pages > MAX_PAGES) {
     throw new DataError('One step needs more than the 4 GB that a thread can address. Make the image smaller.')
   }
-  if (pages * PAGE_BYTES > memory.buffer.byteLength) {
-    memory.grow(pages - memory.buffer.byteLength / PAGE_BYTES)
-    buffers.add(memory.buffer)
+  if (pages * PAGE_BYTES > buffer.byteLength) {
+    memory.grow(pages - buffer.byteLength / PAGE_BYTES)
+    buffer = memory.buffer
+    buffers.add(buffer)
   }
   used.splice(index, 0, { start, end: start + size })
   return start
@@ -43,7 +48,7 @@ function reserve(bytes: number): number {
 export function allocate<Typed extends ArrayBufferView>(type: ArrayType<Typed>, length: number): Typed {
   if (scopes.length === 0) throw new Error('Kernel memory was allocated outside any scope.')
   const start = reserve(length * type.BYTES_PER_ELEMENT)
-  const array = new type(memory.buffer, start, length)
+  const array = new type(buffer, start, length)
   scopes[scopes.length - 1].push(array)
   return array
 }
@@ -59,15 +64,19 @@ export function zeroed<Typed extends ArrayBufferView>(array: Typed): Typed {
   return array
 }
 
-/** A copy of `values` in a new array of the same length. */
-export function filled<Typed extends { set(values: ArrayLike<number>): void }>(
-  make: (length: number) => Typed,
-  values: ArrayLike<number>,
-): Typed {
-  const array = make(values.length)
-  array.set(values)
-  return array
+type Settable = ArrayBufferView & { set(values: ArrayLike<number>): void }
+
+/** Like `into.set(values)`, which in shared memory goes a word at a time. `into` is in the kernels' memory. */
+export function copyInto<Typed extends Settable>(into: Typed, values: ArrayLike<number>): Typed {
+  const isAlike = ArrayBuffer.isView(values) && values.constructor === into.constructor && buffers.has(values.buffer)
+  if (isAlike && values.byteLength <= into.byteLength) copyBytes(into, values, values.byteLength)
+  else into.set(values)
+  return into
 }
+
+/** A copy of `values` in a new array of the same length. */
+export const filled = <Typed extends Settable>(make: (length: number) => Typed, values: ArrayLike<number>): Typed =>
+  copyInto(make(values.length), values)
 
 function free(arrays: readonly ArrayBufferView[]): void {
   for (const { byteOffset } of arrays) {

@@ -7,8 +7,8 @@ import type { Kernels } from './signatures.ts'
 export const MAX_PAGES = 65536
 
 /**
- * This thread's memory. No other thread sees it: it is declared shared only because growing a shared memory leaves
- * the typed arrays that point into it valid.
+ * This thread's memory. Other threads see it only while they take parts of a call (`divide.ts`). Growing a shared
+ * memory leaves the typed arrays that point into it valid.
  */
 export const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true })
 
@@ -16,15 +16,28 @@ export const memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, 
 export const buffers = new WeakSet<ArrayBufferLike>([memory.buffer])
 
 type AllNumbers<Values> = { [Index in keyof Values]: number }
-type RawKernels = {
+export type RawKernels = {
   readonly [Name in keyof Kernels]: (...numbers: AllNumbers<Parameters<Kernels[Name]>>) => ReturnType<Kernels[Name]>
 }
 
-/** The functions of `assembly/`, which take addresses as numbers. */
-export const rawKernels = new WebAssembly.Instance(
-  new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels.wasm'))),
-  { env: { memory } },
-).exports as unknown as RawKernels
+const compiled = new WebAssembly.Module(readFileSync(packageFile('dist', 'kernels.wasm')))
+
+/** The functions of `assembly/`, working in some thread's memory. They take addresses as numbers. */
+export const instantiate = (on: WebAssembly.Memory): RawKernels =>
+  new WebAssembly.Instance(compiled, { env: { memory: on } }).exports as unknown as RawKernels
+
+export const rawKernels = instantiate(memory)
+
+/** Replaces each array among a kernel's values by its address. */
+export function addressesOf(name: string, values: (number | ArrayBufferView)[]): number[] {
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index]
+    if (typeof value === 'number') continue
+    if (!buffers.has(value.buffer)) throw new Error(`Value ${index} of the kernel ${name} is outside its memory.`)
+    values[index] = value.byteOffset
+  }
+  return values as number[]
+}
 
 /** A function of `assembly/`. Where it takes an address, pass an array from `allocate`. */
 export function kernel<Name extends keyof Kernels>(name: Name): Kernels[Name] {
@@ -33,13 +46,7 @@ export function kernel<Name extends keyof Kernels>(name: Name): Kernels[Name] {
   const call = (...values: (number | ArrayBufferView)[]): unknown => {
     if (values.length !== raw.length)
       throw new Error(`The kernel ${name} takes ${raw.length} values, not ${values.length}.`)
-    for (let index = 0; index < values.length; index++) {
-      const value = values[index]
-      if (typeof value === 'number') continue
-      if (!buffers.has(value.buffer)) throw new Error(`Value ${index} of the kernel ${name} is outside its memory.`)
-      values[index] = value.byteOffset
-    }
-    return raw(...(values as number[]))
+    return raw(...addressesOf(name, values))
   }
   return call as Kernels[Name]
 }

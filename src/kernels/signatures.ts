@@ -12,6 +12,8 @@ export interface Kernels {
   // arrays.ts
   clearBytes(array: Address, bytes: number): void
   copyBytes(into: Address, from: Address, bytes: number): void
+  fillFloats(array: Address, value: number, count: number): void
+  copyPatch(into: Address, intoStride: number, from: Address, fromStride: number, width: number, height: number): void
   addScaled(into: Address, from: Address, factor: number, count: number): void
   scaleFloats(array: Address, factor: number, count: number): void
   sumFloats(array: Address, count: number): number
@@ -40,7 +42,6 @@ export interface Kernels {
   solvePools(pools: Address, solutions: number, correlations: number, terms: number, coefficients: Address, outcomes: Address): void
   addFits(into: Address, from: Address, flags: Address, rows: number, channels: number, correlations: number, basis: Address, terms: number, coefficients: Address, sign: number): void
   // degrid.ts
-  halfSpectrumToGrid(plan: Address, buffer: Address, half: Address, groups: Address, height: Address, ys: Address, grid: Address, rows: Address, vs: Address): void
   degridSamples(into: Address, intoRowBytes: Address, places: Address, rows: Address, taps: Address, tapCount: Address, grid: Address, rowBytes: Address, table: Address, lengthX: number, lengthY: number, reachV: number): void
   sumPoints(into: Address, intoRowBytes: Address, places: Address, rows: Address, taps: Address, tapCount: Address, xs: Address, ys: Address, fluxes: Address, count: Address, scratch: Address): void
   spreadOverHands(into: Address, from: Address, samples: Address, correlations: Address, hands: Address): void
@@ -62,7 +63,9 @@ export interface Kernels {
   pixelsToBlock(block: Address, pixels: Address, count: number): void
   blockToPixels(pixels: Address, block: Address, count: number): void
   // extend.ts
-  fillBlankRim(pixels: Address, nx: number, ny: number, factor: number, scratch: Address): void
+  listBlanks(pixels: Address, nx: number, ny: number, blanks: Address): number
+  fillBlankRim(pixels: Address, nx: number, ny: number, blanks: Address, count: number, factor: number, scratch: Address): number
+  scaleUnblanked(first: number, end: number, _workspace: Address, pixels: Address, nx: number, from: Address, stride: number, factor: number): void
   // fft.ts
   transformLanes(plan: Address, data: Address): void
   // flagging.ts
@@ -74,7 +77,7 @@ export interface Kernels {
   // gains.ts
   sumAgainstModel(sums: Address, data: Address, model: Address, flags: Address, weights: Address, rows: number, channels: number, correlations: number, channelStep: number, firstHand: number, secondHand: number, apart: number): void
   // grid.ts
-  gridSamples(grid: Address, rowBytes: Address, table: Address, support: number, uv: Address, weights: Address, values: Address, count: Address, scaleU: number, scaleV: number, originU: number, originV: number): void
+  gridSamples(first: number, end: number, places: Address, grids: Address, gridCount: number, rowBytes: number, table: Address, support: number, segments: Address, segmentCount: number, originU: number, originV: number): void
   // hogbom.ts
   largestMagnitude(pixels: Address, count: number): number
   listStrips(residual: Address, nx: number, ny: number, stride: number, level: number, places: Address, values: Address): number
@@ -99,7 +102,7 @@ export interface Kernels {
   // multiscale.ts
   subtractFromList(places: Address, values: Address, count: number, centre: Address, place: number, row: number, flux: number): number
   findMagnitude(values: Address, magnitude: number): number
-  gatherPixels(pixels: Address, count: number, places: Address): number
+  gatherPixels(pixels: Address, count: number, places: Address, first: number): number
   // phase.ts
   fillPhasors(frequencies: Address, channels: Address, delay: number, cosines: Address, sines: Address): void
   delaySpectra(into: Address, from: Address, rows: Address, channels: Address, correlations: Address, frequencies: Address, delays: Address, cosines: Address, sines: Address): void
@@ -110,12 +113,13 @@ export interface Kernels {
   addToMomentSums(pixels: Address, count: number, velocity: number, width: number, counts: Address, sums: Address, stride: number, withSquares: number): void
   toFitsWords(pixels: Address, count: number): number
   // plane-transform.ts
-  gridToHalfSpectrum(plan: Address, buffer: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void
-  halfSpectrumToRows(plan: Address, buffer: Address, half: Address, groups: number, us: Address, rows: Address, rowBytes: number, width: number, xs: Address, scalesX: Address): void
-  rowsToHalfSpectrum(plan: Address, buffer: Address, rows: Address, rowBytes: number, width: number, xs: Address, half: Address, groups: number, us: Address): void
-  halfSpectrumToTransfer(plan: Address, buffer: Address, half: Address, groups: number, height: number, scalesU: Address, transfer: Address): void
-  convolveHalfSpectrum(plan: Address, buffer: Address, second: Address, half: Address, groups: number, height: number, transfer: Address, order: Address, ys: Address): void
-  finishRows(into: Address, from: Address, fromBytes: number, width: number, height: number, factors: Address, scale: number, adds: number): void
+  gridToHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void
+  halfSpectrumToGrid(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, firstY: number, endY: number, ys: Address, grid: Address, rows: number, vs: Address): void
+  finishRow(into: Address, from: Address, factor: number, count: number, adds: number): void
+  halfSpectrumToRows(first: number, end: number, workspace: Address, plan: Address, half: Address, groups: number, us: Address, xs: Address, width: number, height: number, scalesX: Address, scalesY: Address, scale: number, pixels: Address, stride: number, adds: number): void
+  rowsToHalfSpectrum(first: number, end: number, workspace: Address, plan: Address, half: Address, groups: number, us: Address, xs: Address, width: number, height: number, pixels: Address, stride: number, firstFactor: number): void
+  halfSpectrumToTransfer(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, height: number, scalesU: Address, transfer: Address): void
+  convolveHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, firstY: number, endY: number, height: number, transfer: Address, order: Address, ys: Address): void
   // planes.ts
   countAndZeroBlanks(pixels: Address, counts: Address, count: number): void
   addScaledToDoubles(into: Address, from: Address, factor: number, count: number): void
@@ -150,8 +154,8 @@ export interface Kernels {
   joinShares(windows: Address, windowCount: number, rows: number, channels: number, correlations: number, starts: Address, shares: Address, data: Address, flags: Address, weights: Address): void
   // select.ts
   keepWithin(into: Address, values: Address, count: number, low: number, high: number): number
+  keepBracket(into: Address, values: Address, count: number, isDistance: number, centre: number, low: number, high: number, counts: Address): number
   countBelow(values: Address, count: number, level: number): number
-  takeDistances(values: Address, count: number, centre: number): void
   sumSquaredDistances(values: Address, count: number, centre: number): number
   // shorts.ts
   packRow(packed: Address, row: Address, width: number, largest: number): void
@@ -163,7 +167,7 @@ export interface Kernels {
   countByKey(values: Address, count: number, upper: number, bins: Address): void
   // taper.ts
   gaussianFactors(into: Address, uv: Address, count: number, uu: number, cross: number, vv: number): void
-  gaussianGains(into: Address, groups: number, vs: Address, count: number, scalesU: Address, uu: number, cross: number, vv: number, maxPower: number): void
+  gaussianGains(first: number, end: number, _workspace: Address, into: Address, vs: Address, count: number, scalesU: Address, uu: number, cross: number, vv: number, maxPower: number): void
   uvRadii(into: Address, uv: Address, count: number, scaleU: number, scaleV: number): void
   diluteFactors(factors: Address, cells: Address, count: number): void
   multiplyWeights(weights: Address, factors: Address, count: number): void

@@ -10,6 +10,7 @@ import { loadTargets, withPlace } from '../load-graph.ts'
 import { type RunCommandOptions, runOptions } from '../options.ts'
 import { openDisplay, show } from '../progress.ts'
 import { inPipelineOrder, summary } from '../summary.ts'
+import { checkTraceFile, writeTraceFile } from '../trace-file.ts'
 import { valueLines, valuesAsJson } from '../values.ts'
 
 /** How long a stopped run may take to tidy up. The cache is whole at every moment, so it is safe to give up. */
@@ -51,6 +52,8 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
   }
   optimiseLess()
   const options = runOptions(resolve(file), given)
+  if (given.trace !== undefined) checkTraceFile(given.trace)
+  if (given.trace && given.sweep) throw new GraphError('--trace follows one run, so it cannot go with --sweep.')
   // The compiler is another process, so it works while the library loads.
   const [graph, { runWith }] = await Promise.all([
     compileGraph(file),
@@ -73,11 +76,12 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
   const display = openDisplay()
   let partial: Report | undefined
   try {
-    const { values, ...report } = await runWith(
+    const { values, trace, ...report } = await runWith(
       targets,
       {
         ...options,
         signal: stop.signal,
+        trace: given.trace !== undefined,
         onEvent: (event) => {
           if (event.type === 'end') partial = event.report
           tellWatcher(event)
@@ -86,6 +90,7 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
       },
       { declaredExports },
     ).finally(() => display.close())
+    if (trace) writeTraceFile(given.trace as string, trace)
     const paths = report.outputs.map(({ path }) => path)
     if (given.json)
       printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages), values: valuesAsJson(targets, values) })

@@ -6,6 +6,7 @@ import { applyStoredBeam } from '../../../src/image/primary-beam-format-1.ts'
 import { changeSky } from '../../../src/image/regrid-change.ts'
 import { paintRuns } from '../../../src/imaging/clean/mask.ts'
 import { subtractDirectly } from '../../../src/imaging/clean/subtract.ts'
+import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { applyLevels, type LevelUse } from '../../../src/imaging/mosaic/levels.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
@@ -52,7 +53,11 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
     case 'constant':
       return fillPlane(floats(count), plane.value)
     case 'symmetric':
-      return unfoldPsf(geometry, (into) => work.readInto(plane.half, into))
+      return unfoldPsf(geometry, () => {
+        const half = newSymmetricKernel(geometry.nx >> 1, geometry.ny >> 1)
+        work.readInto(plane.half, half.pixels)
+        return half
+      })
     case 'components': {
       const { pixels, fluxes } = readComponents(work, plane.components)
       const model = zeroed(floats(count))

@@ -9,7 +9,7 @@ import { callMinor, keepMinor, minorInput, withoutCap } from './record.ts'
 
 const minor = defineStage<MinorInput, Minor>({
   name: 'clark',
-  version: 1,
+  version: 2,
   reportRow: 'minor',
   run({ residual, psf, mask, ...request }, work) {
     // Making a collected mask again changes the held residual, so the mask is read first.
@@ -17,7 +17,7 @@ const minor = defineStage<MinorInput, Minor>({
     const [pixels, wide] = [residualOf(work, residual), widePsfOf(work, psf, request.geometry)]
     return keepMinor(
       work,
-      clark(pixels, wide, () => psfTransferOf(work, psf, request.geometry), { ...request, mask: runs }),
+      clark(pixels, wide, (within) => psfTransferOf(work, psf, request.geometry, within), { ...request, mask: runs }),
     )
   },
   generalise: withoutCap,

@@ -46,10 +46,10 @@ export interface RegriddedPlane {
 export interface Operator {
   /** Before any component is taken. */
   readonly first: CleanState
-  /** Whether the residual is just the dirty image less the wide PSF convolved with the model. */
-  readonly isConvolution: boolean
-  /** The wide PSFs that minor cycles subtract: 2n - 1 for n Taylor terms. They are made when first asked for. */
-  psfs(): readonly Artifact[]
+  /** The wide PSF, if the residual is just the dirty image less that convolved with the model. */
+  readonly convolvedWith?: () => Artifact
+  /** The wide PSFs that a minor cycle in this mask subtracts: 2n - 1 for n Taylor terms. They are made when first asked for. */
+  psfs(mask?: Artifact): readonly Artifact[]
   /** The part of a mask, or of the image, where components may fall. Absent if they may fall anywhere. */
   within?(mask?: Artifact): Artifact
   /** A major cycle. */

@@ -2,24 +2,20 @@
 
 import { LostArtifact } from '../../../graph/core/errors.ts'
 import { type Artifact, defineStage, type Hash, type Stage, type Work } from '../../../graph/core/stage.ts'
-import { fitBeam } from '../../../src/image/fit-beam.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import { addComponents, type Components, packComponents, totalFlux } from '../../../src/imaging/clean/components.ts'
-import { storedPsf, unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
 import { flatten } from '../../../src/imaging/clean/scales.ts'
 import { FEW_COMPONENTS, subtractModel } from '../../../src/imaging/clean/subtract.ts'
-import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
-import { gridDirty, gridPsf } from '../../../src/imaging/planes/grid.ts'
+import type { Reach, Transfer } from '../../../src/imaging/fourier/convolve.ts'
+import { gridDirty } from '../../../src/imaging/planes/grid.ts'
 import { griddingMemory } from '../../../src/imaging/planes/memory.ts'
 import { type TaylorPower, taylorMoments } from '../../../src/imaging/planes/taylor-weights.ts'
 import { hold, scoped } from '../../../src/kernels/heap.ts'
-import { lazily } from '../../../src/lists.ts'
-import { newWidePsf, readComponents } from '../../kit/planes/clean-parts.ts'
+import { readComponents } from '../../kit/planes/clean-parts.ts'
 import type { Added } from '../deconvolvers/record.ts'
 import {
   holdResidual,
   keepPeaked,
-  lastPsf,
   psfTransferOf,
   readFloats,
   residualSlot,
@@ -28,23 +24,10 @@ import {
   takeResidual,
   widePsfOf,
 } from '../held.ts'
+import { psfStage, widePsfsOf } from '../psf.ts'
 import { planeSamples, type ScratchSamples } from '../samples.ts'
-import type { CleanState, GriddedPlane, Peaked, Psf, WeightedSampling } from '../types.ts'
+import type { CleanState, GriddedPlane, Peaked, WeightedSampling } from '../types.ts'
 import type { GridderRecord, Gridding, Operator, RegriddedPlane } from './record.ts'
-
-const psf = defineStage({
-  name: 'psf',
-  version: 1,
-  reportRow: 'psf',
-  run: ({ aperture, cutoff }: { aperture: WeightedSampling; cutoff: number }, work): Psf =>
-    scoped(() => {
-      const { geometry } = aperture
-      const half = newSymmetricKernel(geometry.nx >> 1, geometry.ny >> 1)
-      const { weight, dropped } = gridPsf(planeSamples(work, aperture), half)
-      if (!(weight > 0)) return { sidelobe: 0, weight: 0, dropped }
-      return { half: work.keep(half.pixels), sidelobe: 1, ...fitBeam(half, geometry, cutoff), weight, dropped }
-    }),
-})
 
 const hessian = defineStage({
   name: 'taylor.hessian',
@@ -67,7 +50,7 @@ export interface DirtyInput {
 
 const dirty = defineStage({
   name: 'dirty',
-  version: 1,
+  version: 2,
   reportRow: 'dirty',
   run({ aperture, values, weight, term, $samples }: DirtyInput, work): Peaked {
     if (!$samples) throw new LostArtifact(values)
@@ -83,8 +66,8 @@ export function gridPointing(
   dirtyStage: Stage<DirtyInput, Peaked> = dirty,
 ): GriddedPlane {
   const aperture = { sampling, weighting, geometry, epsilon }
-  const plane = { aperture, psf: work.call(psf, { aperture, cutoff }) }
-  if (!plane.psf.half) return plane
+  const plane = { aperture, psf: work.call(psfStage, { aperture, cutoff }) }
+  if (!plane.psf.wide) return plane
   const series = taylor && { reference: taylor.reference, moments: work.call(hessian, { aperture, ...taylor }) }
   const [first, ...higher] = Array.from({ length: withDirty ? (taylor?.terms ?? 1) : 0 }, (_, power) => {
     const term = taylor && power > 0 ? { power, reference: taylor.reference } : undefined
@@ -93,42 +76,6 @@ export function gridPointing(
   const dirties = higher.map(({ pixels }) => pixels)
   return { ...plane, ...(first && { dirty: first }), ...(series && { taylor: { ...series, dirties } }) }
 }
-
-/** The PSF at every offset between two pixels of the image. */
-const widePsf = defineStage({
-  name: 'widepsf',
-  version: 1,
-  reportRow: 'widepsf',
-  run(aperture: WeightedSampling, work): Artifact {
-    const held = hold(() => newWidePsf(aperture.geometry))
-    try {
-      gridPsf(planeSamples(work, aperture), held.value)
-      const artifact = scoped(() => {
-        const stored = storedPsf(held.value, aperture.epsilon)
-        // The cycles must see the PSF as a later run will read it.
-        if (stored instanceof Uint8Array) unpackPsf(stored, held.value)
-        return work.keep(stored)
-      })
-      lastPsf.put(artifact.hash, held)
-      return artifact
-    } catch (error) {
-      held.release()
-      throw error
-    }
-  },
-})
-
-const wideTermPsf = defineStage({
-  name: 'taylor.widepsf',
-  version: 1,
-  reportRow: 'widepsf',
-  run: ({ aperture, term }: { aperture: WeightedSampling; term: TaylorPower }, work): Artifact =>
-    scoped(() => {
-      const wide = newWidePsf(aperture.geometry)
-      gridPsf(planeSamples(work, aperture), wide, term)
-      return work.keep(storedPsf(wide, aperture.epsilon))
-    }),
-})
 
 /** A residual keeps only its hash, so making it again goes back through at most this many updates. */
 const MAX_CHAIN = 8
@@ -146,7 +93,7 @@ interface MajorInput {
 /** The major cycle of one term. A few new points are subtracted from the last residual, and not all from the dirty image. */
 const major = defineStage({
   name: 'major',
-  version: 1,
+  version: 2,
   reportRow: 'major',
   run({ dirty, psf, geometry, before, added, radii = [] }: MajorInput, work): CleanState {
     const news = readComponents(work, added)
@@ -154,8 +101,8 @@ const major = defineStage({
     const updates = radii.length === 0 && news.pixels.length <= FEW_COMPONENTS && before.chain < MAX_CHAIN
     const held = takeResidual(work, updates ? before.residual.pixels : dirty)
     const subtracted = updates ? news : flatten(model, geometry, radii)
-    const [wide, transfer] = [() => widePsfOf(work, psf, geometry), () => psfTransferOf(work, psf, geometry)]
-    subtractModel(held.value, subtracted, geometry, wide, transfer)
+    const transfer = (within: Reach): Transfer => psfTransferOf(work, psf, geometry, within)
+    subtractModel(held.value, subtracted, geometry, () => widePsfOf(work, psf, geometry), transfer)
     return {
       residual: holdResidual(work, held),
       model: work.keep(packComponents(model)),
@@ -206,7 +153,7 @@ export function subtractTerms(
 /** residual[t] = dirty[t] - the sum over q of PSF[t + q] * model[q]. */
 const taylorMajor = defineStage({
   name: 'taylor.major',
-  version: 1,
+  version: 2,
   reportRow: 'major',
   run(input: TermsInput & { readonly psfs: readonly Artifact[] }, work): CleanState {
     const responses = responsesOf(work, input.psfs, input.geometry)
@@ -218,7 +165,7 @@ const taylorMajor = defineStage({
           model,
           input.geometry,
           () => own.between(0, 0),
-          () => own.psfTransfer(),
+          (within) => own.psfTransfer(within),
         )
       }
     })
@@ -231,19 +178,13 @@ function convolutionOperator(work: Work, plane: GriddedPlane, radii: readonly nu
   const higher = taylor?.dirties.map((residual) => ({ residual }))
   const first: CleanState = { residual: plane.dirty as Peaked, flux: 0, chain: 0, ...(higher && { higher }) }
   const dirties = residualsOf(first)
-  const psfs = lazily(() =>
-    (taylor?.moments ?? [1]).map((_, power) =>
-      taylor && power > 0
-        ? work.call(wideTermPsf, { aperture, term: { power, reference: taylor.reference } })
-        : work.call(widePsf, aperture),
-    ),
-  )
+  const { psfs, latest } = widePsfsOf(work, plane, radii)
   const next: Operator['next'] = (before, added) => {
     if (taylor) return work.call(taylorMajor, { dirties, geometry, radii, psfs: psfs(), terms: termsOf(before, added) })
     const fixed = { dirty: dirties[0], geometry, radii: radii.length > 0 ? radii : undefined }
-    return work.call(major, { ...fixed, psf: psfs()[0], before, added: added.components })
+    return work.call(major, { ...fixed, psf: latest(), before, added: added.components })
   }
-  return { first, isConvolution: !taylor, psfs, next }
+  return { first, convolvedWith: taylor ? undefined : latest, psfs, next }
 }
 
 export const standardGridder: GridderRecord<'standard' | 'gridft' | 'ft'> = {

@@ -67,7 +67,7 @@ const withoutW = (plane: RegriddedPlane): RegriddedPlane => ({
 
 const dirty = defineStage({
   name: 'wterm.dirty',
-  version: 1,
+  version: 2,
   reportRow: 'dirty',
   run: (input: DirtyInput | MosaicDirtyInput, work): Peaked =>
     scoped(() => {
@@ -84,7 +84,7 @@ const dirty = defineStage({
 function grid(work: Work, plane: RegriddedPlane, gridding: Gridding): GriddedPlane {
   if (!needsWTerm(work, plane, gridding)) return flatGridder(gridding.pointings).grid(work, withoutW(plane), gridding)
   const made = (gridding.pointings ? gridMosaic : gridPointing)(work, plane, gridding, dirty as AnyStage)
-  return made.psf.half ? { ...made, hasWTerm: true } : made
+  return made.psf.weight > 0 ? { ...made, hasWTerm: true } : made
 }
 
 /** What the stages below need of a plane. */
@@ -101,7 +101,7 @@ const sampledPlane = ({ aperture, mosaic, psf }: GriddedPlane): SampledPlane => 
 
 const major = defineStage({
   name: 'wterm.major',
-  version: 1,
+  version: 2,
   reportRow: 'major',
   run(
     { aperture, mosaic, weight, reference, ...input }: TermsInput & SampledPlane & { reference?: number },
@@ -129,7 +129,7 @@ function operator(work: Work, plane: GriddedPlane, radii: readonly number[]): Op
   const fixed = { ...sampledPlane(plane), reference: plane.taylor?.reference, dirties, geometry, radii }
   return {
     ...flat,
-    isConvolution: false,
+    convolvedWith: undefined,
     next: (before, added) => work.call(major, { ...fixed, terms: termsOf(before, added) }),
   }
 }
@@ -145,7 +145,7 @@ const sizeOf = ({ aperture, mosaic }: Omit<SampledPlane, 'weight'>): PlaneSize =
 
 const psfImage = defineStage({
   name: 'wterm.psfimage',
-  version: 1,
+  version: 2,
   memory: (plane: SampledPlane & { term?: TaylorPower }) => griddingMemory(sizeOf(plane)),
   run: ({ aperture, mosaic, weight, term }: SampledPlane & { term?: TaylorPower }, work): Plane =>
     scoped(() => {

@@ -2,7 +2,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import { type MaskRuns, paintRuns } from '../clean/mask.ts'
+import { combineRuns, type MaskRuns, maskBounds, paintRuns } from '../clean/mask.ts'
 
 const appendRunsAbove = kernel('appendRunsAbove')
 const floodAbove = kernel('floodAbove')
@@ -72,13 +72,20 @@ export function grow(
   level: number,
   steps: number,
 ): MaskRuns {
+  if (seeds.length === 0) return seeds
+  // Only the rows that the steps can reach are looked at.
   const { nx, ny } = geometry
+  const { bottom, top } = maskBounds(seeds, nx)
+  const [first, end] = [nx * Math.max(0, bottom - steps), nx * Math.min(ny, top + steps)]
+  const moved = (runs: MaskRuns, by: number): MaskRuns => runs.map((edge) => edge + by)
+  const band = pixels.subarray(first, end)
   return scoped(() => {
-    const marks = paintRuns(area, zeroed(floats(pixels.length)))
+    const allowed = combineRuns(area, Int32Array.of(first, end), (inArea, inBand) => inArea && inBand)
+    const marks = paintRuns(moved(allowed, -first), zeroed(floats(band.length)))
     scoped(() => {
-      const [edges, queue] = [filled(integers, seeds), integers(pixels.length)]
-      floodAbove(marks, pixels, nx, ny, level, edges, edges.length, Math.min(steps, pixels.length), queue)
+      const [edges, queue] = [filled(integers, moved(seeds, -first)), integers(band.length)]
+      floodAbove(marks, band, nx, band.length / nx, level, edges, edges.length, Math.min(steps, band.length), queue)
     })
-    return runsBeyond(marks, Int32Array.of(0, pixels.length), 1)
+    return moved(runsBeyond(marks, Int32Array.of(0, band.length), 1), first)
   })
 }

@@ -5,7 +5,7 @@
 import type { Geometry } from '../../image/header.ts'
 import { filled, floats, scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
+import type { Reach, SymmetricKernel, Transfer } from '../fourier/convolve.ts'
 import { addComponents, NO_COMPONENTS } from './components.ts'
 import { hogbom, type MinorCycle, peakOf } from './hogbom.ts'
 import { blankOutside, type MaskRuns } from './mask.ts'
@@ -39,7 +39,7 @@ function levelOf(pixels: Float32Array, { nx, ny }: Geometry, peak: number, thres
 export function clark(
   residual: Float32Array,
   psf: SymmetricKernel,
-  transfer: () => Transfer,
+  transfer: (within: Reach) => Transfer,
   { geometry, mask, gain, threshold, cap = Infinity }: ClarkRequest,
 ): MinorCycle {
   return scoped(() => {
@@ -54,7 +54,7 @@ export function clark(
       components = addComponents(components, found.components)
       iterations += found.iterations
       if (iterations === cap) return { components, iterations, reachedThreshold: false }
-      subtractByTransform(left, found.components, transfer())
+      subtractByTransform(left, found.components, geometry, transfer)
     }
     return { components, iterations, reachedThreshold: true }
   })

@@ -1,5 +1,5 @@
 import { filled, floats, integers } from '../../kernels/heap.ts'
-import type { RowSource } from '../fourier/half-spectrum.ts'
+import type { MadeRows } from '../fourier/half-spectrum.ts'
 
 /** A sparse model: fluxes in Jy at pixels y * nx + x, which rise and do not repeat. */
 export interface Components {
@@ -38,7 +38,9 @@ export function addComponents(first: Components, second: Components): Components
 }
 
 export function totalFlux({ fluxes }: Components): number {
-  return fluxes.reduce((sum, flux) => sum + flux, 0)
+  let sum = 0
+  for (let at = 0; at < fluxes.length; at++) sum += fluxes[at]
+  return sum
 }
 
 /** A copy in the kernels' memory. */
@@ -46,12 +48,35 @@ export function forKernels({ pixels, fluxes }: Components): Components {
   return { pixels: filled(integers, pixels), fluxes: filled(floats, fluxes) }
 }
 
-/** Reads a model as an image. The rows must be asked for in order. */
-export function rowsOfComponents({ pixels, fluxes }: Components, nx: number): RowSource {
+/** The least rectangle that holds some pixels. The ends are the first column and row beyond it. */
+export interface PixelBounds {
+  readonly left: number
+  readonly right: number
+  readonly bottom: number
+  readonly top: number
+}
+
+/** Of a model that is not empty. */
+export function boundsOf({ pixels }: Components, nx: number): PixelBounds {
+  let [left, right] = [nx, 0]
+  for (let at = 0; at < pixels.length; at++) {
+    const x = pixels[at] % nx
+    if (x < left) left = x
+    if (x >= right) right = x + 1
+  }
+  return { left, right, bottom: Math.floor(pixels[0] / nx), top: Math.floor(pixels[pixels.length - 1] / nx) + 1 }
+}
+
+/** Reads a model as an image, or as the part of one that starts at this corner and holds all of the model. */
+export function rowsOfComponents({ pixels, fluxes }: Components, nx: number, left = 0, bottom = 0): MadeRows {
+  const rowOf = (at: number): number => Math.floor(pixels[at] / nx) - bottom
   let next = 0
-  return (row, into) => {
-    const first = next
-    for (; next < pixels.length && pixels[next] < (row + 1) * nx; next++) into[pixels[next] - row * nx] = fluxes[next]
-    return next > first
+  return {
+    first: pixels.length > 0 ? rowOf(0) : 0,
+    end: pixels.length > 0 ? rowOf(pixels.length - 1) + 1 : 0,
+    fill(row, into) {
+      const start = (row + bottom) * nx
+      for (; next < pixels.length && pixels[next] < start + nx; next++) into[pixels[next] - start - left] = fluxes[next]
+    },
   }
 }

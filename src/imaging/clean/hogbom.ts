@@ -29,7 +29,7 @@ export interface MinorCycle {
 /** The largest absolute value that is not NaN. */
 export const peakOf = (pixels: Float32Array): number => largestMagnitude(pixels, pixels.length)
 
-/** `psf` has half sizes nx - 1 and ny - 1. Pixels of `residual` that are NaN are never cleaned. */
+/** Pixels of `residual` that are NaN are never cleaned. `psf` must reach from any of the others to any other. */
 export function hogbom(
   residual: Float32Array,
   psf: SymmetricKernel,

@@ -1,5 +1,6 @@
 // A clean mask, as runs of pixels. It is tiny beside its plane, so one can be kept for every cycle.
 import { BLANK_BITS } from '../../image/header.ts'
+import type { PixelBounds } from './components.ts'
 import { peakOf } from './hogbom.ts'
 
 /** The first pixel (y * nx + x) of each run and the one after its last, rising, and neither empty nor touching. */
@@ -19,6 +20,25 @@ export function runsOf(pixels: Uint8Array): MaskRuns {
 export function paintRuns<Pixels extends Uint8Array | Float32Array>(runs: MaskRuns, into: Pixels): Pixels {
   for (let run = 0; run < runs.length; run += 2) into.fill(1, runs[run], runs[run + 1])
   return into
+}
+
+/** Gives each row's part of each run, from column `first` to before `end`. */
+export function eachSpan(mask: MaskRuns, nx: number, visit: (y: number, first: number, end: number) => void): void {
+  for (let run = 0; run < mask.length; run += 2) {
+    for (let y = Math.floor(mask[run] / nx); y * nx < mask[run + 1]; y++) {
+      visit(y, Math.max(mask[run] - y * nx, 0), Math.min(mask[run + 1] - y * nx, nx))
+    }
+  }
+}
+
+/** Of a mask that is not empty. */
+export function maskBounds(mask: MaskRuns, nx: number): PixelBounds {
+  let [left, right] = [nx, 0]
+  eachSpan(mask, nx, (_, first, end) => {
+    left = Math.min(left, first)
+    right = Math.max(right, end)
+  })
+  return { left, right, bottom: Math.floor(mask[0] / nx), top: Math.ceil(mask[mask.length - 1] / nx) }
 }
 
 export const maskArea = (runs: MaskRuns): number => runs.reduce((sum, edge, at) => sum + (at % 2 ? edge : -edge), 0)

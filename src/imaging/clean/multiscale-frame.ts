@@ -3,8 +3,9 @@
 
 import type { Geometry } from '../../image/header.ts'
 import { floats } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import type { Components } from './components.ts'
-import type { MaskRuns } from './mask.ts'
+import { eachSpan, type MaskRuns, maskBounds } from './mask.ts'
 
 /** Sides are rounded up to this, so that a mask that grows a little keeps its frame's size, and so its responses. */
 const SIDE_STEP = 32
@@ -15,39 +16,23 @@ export interface ImageFrame extends Geometry {
   readonly bottom: number
 }
 
-/** Gives each row's part of each run, from column `first` to before `end`. */
-function eachSpan(mask: MaskRuns, nx: number, visit: (y: number, first: number, end: number) => void): void {
-  for (let run = 0; run < mask.length; run += 2) {
-    for (let y = Math.floor(mask[run] / nx); y * nx < mask[run + 1]; y++) {
-      visit(y, Math.max(mask[run] - y * nx, 0), Math.min(mask[run + 1] - y * nx, nx))
-    }
-  }
-}
-
 /** The mask's bounding box, with at least `margin` pixels round it where the image has them. */
 export function frameOf(image: Geometry, mask: MaskRuns | undefined, margin: number): ImageFrame {
   if (!mask?.length) return { ...image, left: 0, bottom: 0 }
-  let [minX, maxX] = [image.nx, 0]
-  eachSpan(mask, image.nx, (_, first, end) => {
-    minX = Math.min(minX, first)
-    maxX = Math.max(maxX, end)
-  })
+  const bounds = maskBounds(mask, image.nx)
   const along = (first: number, end: number, length: number): [number, number] => {
     const start = Math.max(first - margin, 0)
     const side = Math.min(SIDE_STEP * Math.ceil((Math.min(end + margin, length) - start) / SIDE_STEP), length)
     return [Math.min(start, length - side), side]
   }
-  const [left, nx] = along(minX, maxX, image.nx)
-  const [bottom, ny] = along(Math.floor(mask[0] / image.nx), Math.ceil(mask[mask.length - 1] / image.nx), image.ny)
+  const [left, nx] = along(bounds.left, bounds.right, image.nx)
+  const [bottom, ny] = along(bounds.bottom, bounds.top, image.ny)
   return { ...image, nx, ny, left, bottom }
 }
 
 export function cutToFrame(pixels: Float32Array, image: Geometry, { nx, ny, left, bottom }: ImageFrame): Float32Array {
   const cut = floats(nx * ny)
-  for (let y = 0; y < ny; y++) {
-    const first = (bottom + y) * image.nx + left
-    cut.set(pixels.subarray(first, first + nx), y * nx)
-  }
+  kernel('copyPatch')(cut, nx, pixels.subarray(bottom * image.nx + left), image.nx, nx, ny)
   return cut
 }
 

@@ -1,8 +1,8 @@
 import type { Geometry } from '../../image/header.ts'
-import { floats, type Held, hold, zeroed } from '../../kernels/heap.ts'
-import type { SymmetricKernel, Transfer } from '../fourier/convolve.ts'
-import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../fourier/convolve.ts'
-import type { RowSource } from '../fourier/half-spectrum.ts'
+import { copyInto, floats, type Held, hold, scoped, zeroed } from '../../kernels/heap.ts'
+import { Slot } from '../../kernels/slot.ts'
+import type { Reach, SymmetricKernel, Transfer } from '../fourier/convolve.ts'
+import { addConvolution, cutKernel, transferOf } from '../fourier/convolve.ts'
 import { transformLength } from '../fourier/plan.ts'
 import { fitsImage, heldBlob, reachOf } from './scales.ts'
 
@@ -20,20 +20,14 @@ export class Responses {
   readonly #nx: number
   readonly #ny: number
   readonly #held = new Map<string, Held<unknown>>()
+  readonly #lastTransfer = new Slot<Transfer>()
   /** The wide PSF, cut to the offsets within the frame. */
   readonly #psf: SymmetricKernel
 
   constructor(wide: SymmetricKernel, nx: number, ny: number) {
     this.#nx = nx
     this.#ny = ny
-    this.#psf = this.#once('psf', () => {
-      const cut = newSymmetricKernel(nx - 1, ny - 1)
-      for (let y = 0; y < ny; y++) {
-        const centre = y * (2 * wide.halfX + 1) + wide.halfX
-        cut.pixels.set(wide.pixels.subarray(centre - nx + 1, centre + nx), y * (2 * nx - 1))
-      }
-      return cut
-    })
+    this.#psf = this.#once('psf', () => cutKernel(wide, nx - 1, ny - 1))
   }
 
   #once<Value>(key: string, make: () => Value): Value {
@@ -45,14 +39,15 @@ export class Responses {
     return this.#once(`blob ${radius} ${nx} ${ny}`, () => transferOf(kernelOf(radius), nx, ny))
   }
 
-  psfTransfer(): Transfer {
-    return this.#once('transfer', () => transferOf(this.#psf, this.#nx, this.#ny))
+  /** It is valid until one is asked for with another reach. */
+  psfTransfer(within?: Reach): Transfer {
+    return this.#lastTransfer.get(`${within}`, () => transferOf(this.#psf, this.#nx, this.#ny, within))
   }
 
   /** Writes the convolution of a frame's pixels with a blob. */
   smooth(pixels: Float32Array, radius: number, into: Float32Array): Float32Array {
-    if (reachOf(radius) === 0) into.set(pixels)
-    else addConvolution(rowsOf(pixels), this.#transfer(radius, this.#nx, this.#ny), 1, zeroed(into))
+    if (reachOf(radius) === 0) copyInto(into, pixels)
+    else addConvolution({ pixels }, this.#transfer(radius, this.#nx, this.#ny), 1, zeroed(into))
     return into
   }
 
@@ -64,14 +59,16 @@ export class Responses {
     return this.#once(`${reachOf(small) === 0 ? 0 : small} ${large}`, () => {
       // The blob reaches rows below the centre, which a symmetric kernel does not store.
       const [width, below] = [2 * this.#nx - 1, reachOf(large)]
-      const rows: RowSource = (row, into) => {
-        const first = Math.abs(row - below) * width
-        into.set(source.pixels.subarray(first, first + width))
-        if (row < below) into.reverse()
-        return true
-      }
       const pixels = zeroed(floats(width * (this.#ny + below)))
-      addConvolution(rows, this.#transfer(large, width, this.#ny + below), 1, pixels)
+      const transfer = this.#transfer(large, width, this.#ny + below)
+      scoped(() => {
+        const whole = floats(pixels.length)
+        copyInto(whole, source.pixels.subarray(width, width * (below + 1)))
+          .subarray(0, width * below)
+          .reverse()
+        copyInto(whole.subarray(width * below), source.pixels)
+        addConvolution({ pixels: whole }, transfer, 1, pixels)
+      })
       return { ...source, pixels: pixels.subarray(width * below) }
     })
   }
@@ -79,6 +76,7 @@ export class Responses {
   release(): void {
     for (const held of this.#held.values()) held.release()
     this.#held.clear()
+    this.#lastTransfer.clear()
   }
 }
 
@@ -96,7 +94,8 @@ export function multiscaleMemory(geometry: Geometry, scales: readonly number[]):
       transfer(nx, ny, reach) +
       4 * (reach + 1) * (reach + 1),
   )
-  // The PSF and its transform are two images each, the smoothed residual one, and a full list just over two.
-  const images = 5 + 2.125 * (reaches.length + 1)
+  // The PSF, its transform and a response in the making are two images each, the smoothed residual one, and a full
+  // list just over two.
+  const images = 7 + 2.125 * (reaches.length + 1)
   return 4 * Math.ceil(forBlobs.reduce((sum, pixels) => sum + pixels, images * nx * ny))
 }

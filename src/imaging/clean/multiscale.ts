@@ -222,7 +222,8 @@ export function multiscale(
       if (ending !== 'level' || TRUSTED * level <= minScore) {
         return { components: placeInImage(model, geometry, frame), iterations, reachedThreshold: ending !== 'cap' }
       }
-      if (iterations > done) subtractByTransform(left, flatten(added, frame, layers), responses.psfTransfer())
+      if (iterations > done)
+        subtractByTransform(left, flatten(added, frame, layers), frame, () => responses.psfTransfer())
       done = iterations
     }
   })

@@ -3,14 +3,16 @@
 
 import { byteArray } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
-import type { SymmetricKernel } from '../fourier/convolve.ts'
+import type { Reach, SymmetricKernel } from '../fourier/convolve.ts'
 
 const unpackRows = kernel('unpackRows')
 
 /** Below this `epsilon`, the PSF must be kept as floats. */
 const MIN_PACKED_EPSILON = 5e-5
 
-const rowBytes = ({ halfX }: SymmetricKernel): number => 4 + 16 * Math.ceil((2 * halfX + 1) / 8)
+const rowBytes = ({ halfX }: Pick<SymmetricKernel, 'halfX'>): number => 4 + 16 * Math.ceil((2 * halfX + 1) / 8)
+
+export const packedPsfBytes = ([halfX, halfY]: Reach): number => rowBytes({ halfX }) * (halfY + 1)
 
 export function packPsf(psf: SymmetricKernel): Uint8Array {
   const [width, bytes] = [2 * psf.halfX + 1, rowBytes(psf)]

@@ -61,7 +61,14 @@ export const heldBlob = (radius: number): Blob =>
 export function flatten(model: Components, { nx, ny }: Geometry, radii: readonly number[]): Components {
   if (!(model.pixels[model.pixels.length - 1] >= nx * ny)) return model
   return scoped(() => {
-    const image = zeroed(floats(nx * ny))
+    // Only the rows that the blobs reach are made.
+    let [firstRow, endRow] = [ny, 0]
+    for (const pixel of model.pixels) {
+      const [y, half] = [Math.floor(pixel / nx) % ny, reachOf(radii[Math.floor(pixel / (nx * ny)) - 1] ?? 0)]
+      firstRow = Math.min(firstRow, Math.max(0, y - half))
+      endRow = Math.max(endRow, Math.min(ny, y + half + 1))
+    }
+    const image = zeroed(floats(nx * (endRow - firstRow)))
     for (let index = 0; index < model.pixels.length; ) {
       const layer = Math.floor(model.pixels[index] / (nx * ny))
       const { half, pixels } = heldBlob(layer === 0 ? 0 : radii[layer - 1])
@@ -70,7 +77,7 @@ export function flatten(model: Components, { nx, ny }: Geometry, radii: readonly
         const [x, y] = [model.pixels[index] % nx, Math.floor(model.pixels[index] / nx) % ny]
         const [left, bottom] = [Math.max(0, x - half), Math.max(0, y - half)]
         rawKernels.addPatch(
-          image.byteOffset + 4 * (bottom * nx + left),
+          image.byteOffset + 4 * ((bottom - firstRow) * nx + left),
           nx,
           pixels.byteOffset + 4 * ((bottom - y + half) * side + left - x + half),
           side,
@@ -80,8 +87,8 @@ export function flatten(model: Components, { nx, ny }: Geometry, radii: readonly
         )
       }
     }
-    const places = integers(nx * ny)
-    const count = rawKernels.gatherPixels(image.byteOffset, nx * ny, places.byteOffset)
+    const places = integers(image.length)
+    const count = rawKernels.gatherPixels(image.byteOffset, image.length, places.byteOffset, firstRow * nx)
     return { pixels: places.slice(0, count), fluxes: image.slice(0, count) }
   })
 }

@@ -102,6 +102,6 @@ export function placeStartModel<Part extends { readonly share: number }>(
   const fluxes = isSameGrid(from, to) ? model : depositFlux(model, from, to)
   const lost = flux - sumOf(fluxes)
   const pixels = integers(fluxes.length)
-  const count = kernel('gatherPixels')(fluxes, fluxes.length, pixels)
+  const count = kernel('gatherPixels')(fluxes, fluxes.length, pixels, 0)
   return { components: { pixels: pixels.subarray(0, count), fluxes: fluxes.subarray(0, count) }, flux, lost }
 }

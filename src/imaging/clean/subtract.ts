@@ -1,10 +1,12 @@
-// The major cycle: residual = dirty - PSF * model. It needs no visibilities, because the PSF covers every offset.
+// The major cycle: residual = dirty - PSF * model. It needs no visibilities, because the PSF covers every offset
+// from a component to a pixel.
 
 import type { Geometry } from '../../image/header.ts'
 import { scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import { addConvolution, type SymmetricKernel, type Transfer } from '../fourier/convolve.ts'
-import { type Components, forKernels, rowsOfComponents } from './components.ts'
+import { addConvolution, type Reach, requireReach, type SymmetricKernel, type Transfer } from '../fourier/convolve.ts'
+import { boundsOf, type Components, forKernels, rowsOfComponents } from './components.ts'
+import { reachFrom } from './psf-reach.ts'
 
 const subtractComponents = kernel('subtractComponents')
 
@@ -17,6 +19,8 @@ export function subtractDirectly(
   psf: SymmetricKernel,
   { nx, ny }: Geometry,
 ): void {
+  if (model.pixels.length === 0) return
+  requireReach(psf, reachFrom(boundsOf(model, nx), { nx, ny }))
   scoped(() => {
     const { pixels, fluxes } = forKernels(model)
     subtractComponents(
@@ -32,8 +36,16 @@ export function subtractDirectly(
   })
 }
 
-export function subtractByTransform(residual: Float32Array, model: Components, psf: Transfer): void {
-  addConvolution(rowsOfComponents(model, psf.nx), psf, -1, residual)
+/** `transfer` gives the PSF's, for a model that needs this reach. */
+export function subtractByTransform(
+  residual: Float32Array,
+  model: Components,
+  geometry: Pick<Geometry, 'nx' | 'ny'>,
+  transfer: (within: Reach) => Transfer,
+): void {
+  if (model.pixels.length === 0) return
+  const own = transfer(reachFrom(boundsOf(model, geometry.nx), geometry))
+  addConvolution(rowsOfComponents(model, geometry.nx), own, -1, residual)
 }
 
 /** Subtracts by the quicker of the two ways. Only the form of the PSF that it needs is asked for. */
@@ -42,8 +54,8 @@ export function subtractModel(
   model: Components,
   geometry: Geometry,
   psf: () => SymmetricKernel,
-  transfer: () => Transfer,
+  transfer: (within: Reach) => Transfer,
 ): void {
-  if (model.pixels.length > FEW_COMPONENTS) subtractByTransform(residual, model, transfer())
+  if (model.pixels.length > FEW_COMPONENTS) subtractByTransform(residual, model, geometry, transfer)
   else subtractDirectly(residual, model, psf(), geometry)
 }

@@ -1,10 +1,12 @@
+import { divided } from '../../kernels/divide.ts'
 import { floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
-import { fromImage, newBuffer, type RowSource, toImage } from './half-spectrum.ts'
+import { columnLoad, fromImage, type RowSource, toImage } from './half-spectrum.ts'
 import { ELEMENT_BYTES, offsetsOf, type Plan, planFor, transformLength } from './plan.ts'
 
-const halfSpectrumToTransfer = kernel('halfSpectrumToTransfer')
-const convolveHalfSpectrum = kernel('convolveHalfSpectrum')
+const copyPatch = kernel('copyPatch')
+const halfSpectrumToTransfer = divided('halfSpectrumToTransfer')
+const convolveHalfSpectrum = divided('convolveHalfSpectrum')
 
 /**
  * A pattern that is the same at (x, y) and (-x, -y), as a PSF or a Gaussian is. Only half is stored: rows for y from
@@ -20,6 +22,19 @@ export function newSymmetricKernel(halfX: number, halfY: number): SymmetricKerne
   return { halfX, halfY, pixels: floats((2 * halfX + 1) * (halfY + 1)) }
 }
 
+/** Beyond a kernel lies other memory, which would give plausible numbers. */
+export function requireReach({ halfX, halfY }: SymmetricKernel, [x, y]: Reach): void {
+  if (x > halfX || y > halfY) throw new TypeError(`A kernel that reaches ${halfX} by ${halfY} is used at ${x} by ${y}.`)
+}
+
+/** The middle of a kernel, in the caller's scope. */
+export function cutKernel(whole: SymmetricKernel, halfX: number, halfY: number): SymmetricKernel {
+  requireReach(whole, [halfX, halfY])
+  const [cut, width] = [newSymmetricKernel(halfX, halfY), 2 * halfX + 1]
+  copyPatch(cut.pixels, width, whole.pixels.subarray(whole.halfX - halfX), 2 * whole.halfX + 1, width, halfY + 1)
+  return cut
+}
+
 /** A kernel's transform, made for images of one size, and padded so that nothing wraps round their edges. */
 export interface Transfer {
   readonly nx: number
@@ -29,10 +44,15 @@ export interface Transfer {
   readonly gains: Float32Array
 }
 
+/** The furthest offsets along x and y, in pixels. */
+export type Reach = readonly [x: number, y: number]
+
 /** A transfer for a kernel that reaches this far, whose gains are yet to be written. */
-export function newTransfer(nx: number, ny: number, reachX: number, reachY: number): Transfer {
-  const planX = planFor(transformLength(nx + reachX))
-  const planY = planFor(transformLength(ny + reachY))
+export const newTransfer = (nx: number, ny: number, reachX: number, reachY: number): Transfer =>
+  transferOfLengths(nx, ny, nx + reachX, ny + reachY)
+
+function transferOfLengths(nx: number, ny: number, minX: number, minY: number): Transfer {
+  const [planX, planY] = [planFor(transformLength(minX)), planFor(transformLength(minY))]
   return { nx, ny, planX, planY, gains: floats(4 * Math.ceil((planX.length / 2 + 1) / 4) * planY.length) }
 }
 
@@ -47,47 +67,48 @@ export function gainScales({ planX, planY, gains }: Transfer): Float32Array {
   return scales
 }
 
-export function transferOf({ halfX, halfY, pixels }: SymmetricKernel, nx: number, ny: number): Transfer {
+/**
+ * @param within If the images to be convolved are zero but for pixels that lie within this reach of all the others,
+ * the transforms can be shorter. It is at least half of the image's size.
+ */
+export function transferOf(pattern: SymmetricKernel, nx: number, ny: number, within?: Reach): Transfer {
+  if (within) requireReach(pattern, within)
+  const { halfX, halfY, pixels } = pattern
   // Offsets of the image's size or more join no two of its pixels.
-  const reachX = Math.min(halfX, nx - 1)
-  const reachY = Math.min(halfY, ny - 1)
-  const transfer = newTransfer(nx, ny, reachX, reachY)
+  const [maxX, maxY] = within ?? [nx - 1, ny - 1]
+  const [reachX, reachY] = [Math.min(halfX, maxX), Math.min(halfY, maxY)]
+  const transfer = transferOfLengths(nx, ny, maxX + 1 + reachX, maxY + 1 + reachY)
   const { planX, planY, gains } = transfer
   scoped(() => {
-    const source: RowSource = (row, into) => {
-      const centre = row * (2 * halfX + 1) + halfX
-      into.set(pixels.subarray(centre - reachX, centre + reachX + 1))
-      // Taking the real part stands in for the other half, and row 0 belongs to both.
-      if (row === 0) for (let column = 0; column < into.length; column++) into[column] /= 2
-      return true
-    }
-    const half = fromImage(source, 2 * reachX + 1, reachY + 1, -reachX, planX)
-    const scalesU = gainScales(transfer)
-    halfSpectrumToTransfer(planY.words, newBuffer(planY), half.cells, half.groups, half.height, scalesU, gains)
+    // Taking the real part stands in for the other half, and row 0 belongs to both.
+    const rows = { pixels: pixels.subarray(halfX - reachX), stride: 2 * halfX + 1, firstFactor: 0.5 }
+    const { cells, groups, height } = fromImage(rows, 2 * reachX + 1, reachY + 1, -reachX, planX)
+    halfSpectrumToTransfer(columnLoad(planY, groups), planY.words, cells, groups, height, gainScales(transfer), gains)
   })
   return transfer
 }
 
-/** Adds `factor` times the convolution of an image with a kernel to `into`. The image must hold no NaN. */
-export function addConvolution(image: RowSource, transfer: Transfer, factor: number, into: Float32Array): void {
-  const { nx, ny, planX, planY, gains } = transfer
+/**
+ * Adds `factor` times the convolution of an image with a kernel to `into`. The image must hold no NaN.
+ * @param stride The pixels from one row of `into` to the next, if it is part of a wider image.
+ */
+export function addConvolution(
+  image: RowSource,
+  { nx, ny, planX, planY, gains }: Transfer,
+  factor: number,
+  into: Float32Array,
+  stride: number = nx,
+): void {
   scoped(() => {
     const half = fromImage(image, nx, ny, 0, planX)
+    const { cells, groups, firstY, endY } = half
     const order = integers(planY.length)
     for (let v = 0; v < planY.length; v++) order[planY.positions[v]] = v * ELEMENT_BYTES
     // The transform back is the same transform, read at -x and -y.
     const ys = offsetsOf(planY, 'output', { first: 0, step: -1, count: ny })
-    convolveHalfSpectrum(planY.words, newBuffer(planY), newBuffer(planY), half.cells, half.groups, ny, gains, order, ys)
+    convolveHalfSpectrum(columnLoad(planY, groups, 2), planY.words, cells, groups, firstY, endY, ny, gains, order, ys)
     const ones = floats(Math.max(nx, ny)).fill(1)
     const columns = { first: 0, step: -1, count: nx } as const
-    toImage(half, planX, { pixels: into, columns, scalesX: ones, scalesY: ones, scale: factor, adds: true })
+    toImage(half, planX, { pixels: into, stride, columns, scalesX: ones, scalesY: ones, scale: factor, adds: true })
   })
-}
-
-/** Reads a whole image, row by row. */
-export function rowsOf(pixels: Float32Array): RowSource {
-  return (row, into) => {
-    into.set(pixels.subarray(row * into.length, (row + 1) * into.length))
-    return true
-  }
 }

@@ -11,7 +11,6 @@ import { sum } from '../../lists.ts'
 import type { Components } from '../clean/components.ts'
 import { peakOf } from '../clean/hogbom.ts'
 import { addConvolution, newSymmetricKernel, type Transfer, transferOf } from '../fourier/convolve.ts'
-import type { RowSource } from '../fourier/half-spectrum.ts'
 import { transformLength } from '../fourier/plan.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
 import { imageBytes } from '../planes/memory.ts'
@@ -56,7 +55,7 @@ export class PatchTransfers implements PatchEchoes {
   #bytes = 0
 
   add(echo: Float32Array, seen: Float32Array, patch: PatchWithSamples, index: number): void {
-    addConvolution(filledRowsOf(seen), this.#of(patch, index), 1, echo)
+    addConvolution({ pixels: seen }, this.#of(patch, index), 1, echo)
   }
 
   /** One that there is no room to hold belongs to the caller's scope. */
@@ -74,16 +73,6 @@ export class PatchTransfers implements PatchEchoes {
     for (const held of this.#held.values()) held.release()
   }
 }
-
-/** A model is mostly empty rows, which need no transform. */
-const filledRowsOf =
-  (pixels: Float32Array): RowSource =>
-  (row, into) => {
-    const own = pixels.subarray(row * into.length, (row + 1) * into.length)
-    if (peakOf(own) === 0) return false
-    into.set(own)
-    return true
-  }
 
 /** Subtracts a model of points from a dirty image. Nothing changes where the primary beam is at or below `limit`. */
 export function subtractFromMosaic(

@@ -15,8 +15,8 @@ const MIN_PIXELS_ACROSS = 3
 /** What the checks read of a gridded plane. */
 export interface PlaneFacts {
   readonly aperture: { readonly sampling: { readonly parts: readonly unknown[]; readonly extent: Extent } }
-  /** `half` is absent if the plane has no unflagged sample, and `beam` also if none could be fitted. */
-  readonly psf: { readonly half?: unknown; readonly beam?: Beam; readonly dropped: number }
+  /** `weight` is 0 if the plane has no unflagged sample. `beam` is then absent, as it is if none could be fitted. */
+  readonly psf: { readonly weight: number; readonly beam?: Beam; readonly dropped: number }
   readonly hasWTerm?: true
 }
 
@@ -43,7 +43,7 @@ export function checkPlanes(
     planes.reduce((most, { aperture }) => Math.max(most, aperture.sampling.extent[axis]), 0)
   const notFinite = parts.reduce((sum, part) => sum + part.notFinite, 0)
   const dropped = planes.reduce((sum, { psf }) => sum + psf.dropped, 0)
-  const empty = where(({ psf }) => !psf.half)
+  const empty = where(({ psf }) => psf.weight === 0)
   const finest = (): string => formatQuantity(0.5 / Math.max(reach('u'), reach('v')), 'angle')
 
   if (empty.length === planes.length) {
@@ -66,7 +66,7 @@ export function checkPlanes(
       `${dropped} samples are left out, because cell is too large for their baselines. Make it smaller than ${finest()}.`,
     )
   }
-  const beamless = where(({ psf }) => psf.half !== undefined && !psf.beam)
+  const beamless = where(({ psf }) => psf.weight > 0 && !psf.beam)
   const hasBeams = planes.some(({ psf }) => psf.beam)
   if (!hasBeams) warn('No beam could be fitted to the PSF. Check cell and imsize against the baselines.')
   else if (beamless.length > 0) {
@@ -78,7 +78,7 @@ export function checkPlanes(
 export function noteWTerm(note: Warn, planes: readonly PlaneFacts[]): void {
   const corrected = [...planes.keys()].filter((index) => planes[index].hasWTerm)
   if (corrected.length === 0) return
-  const isEverywhere = planes.every(({ hasWTerm, psf }) => hasWTerm || !psf.half)
+  const isEverywhere = planes.every(({ hasWTerm, psf }) => hasWTerm || psf.weight === 0)
   note(`tclean corrects the w term${isEverywhere ? '' : ` in planes ${listRanges(corrected)}`}.`)
 }
 
@@ -91,7 +91,7 @@ export function checkWeights(
     warn(`tclean: npixels does nothing with weighting '${weighting}'.`)
   }
   const hasSamples = planes.some(({ aperture }) => aperture.sampling.parts.length > 0)
-  if (uvtaper && hasSamples && planes.every(({ psf }) => !psf.half && psf.dropped === 0)) {
+  if (uvtaper && hasSamples && planes.every(({ psf }) => psf.weight === 0 && psf.dropped === 0)) {
     throw new DataError(
       'tclean: uvtaper leaves no weight on any baseline, or else all the selected data are flagged. ' +
         "Check its unit, as in '0.5arcsec' or '200klambda': a bare number counts wavelengths.",

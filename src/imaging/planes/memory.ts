@@ -1,6 +1,8 @@
 // The most memory that one thread needs for each kind of work on a plane, in bytes.
 
 import type { Geometry } from '../../image/header.ts'
+import { firstPsfReach, wholeReach } from '../clean/psf-reach.ts'
+import type { Reach } from '../fourier/convolve.ts'
 import { gridderMemory, halfWindow, wholeImage } from '../gridding/gridder.ts'
 import type { Extent } from '../gridding/samples.ts'
 import { densityBox } from '../gridding/weighting.ts'
@@ -38,20 +40,22 @@ export function weightingMemory(size: Omit<PlaneSize, 'epsilon'>): number {
   return samplesMemory(size) + 12 * columns * rows
 }
 
+/** A wide PSF, and beside it first its gridder and then its packed form. */
+function psfMemory({ geometry, extent, epsilon }: PlaneSize, [x, y]: Reach): number {
+  const bytes = 4 * (2 * x + 1) * (y + 1)
+  return bytes + Math.max(bytes / 2, gridderMemory(geometry, halfWindow(x, y), extent, epsilon, false))
+}
+
 export function griddingMemory(size: PlaneSize): number {
-  const { geometry, extent, epsilon } = size
-  return (
-    weightingMemory(size) + imageBytes(geometry) + gridderMemory(geometry, wholeImage(geometry), extent, epsilon, true)
-  )
+  const { geometry, extent, epsilon, samples } = size
+  const dirty = imageBytes(geometry) + gridderMemory(geometry, wholeImage(geometry), extent, epsilon, true)
+  return weightingMemory(size) + Math.max(dirty, size.isMosaic ? 0 : psfMemory(size, firstPsfReach(geometry, samples)))
 }
 
 /** `deconvolverBytes` is what the minor cycles need beyond Högbom's. */
 export function cleaningMemory(size: PlaneSize, deconvolverBytes: number = 0): number {
-  const { geometry, extent, epsilon } = size
-  const image = imageBytes(geometry)
-  const widePsf =
-    2 * image + gridderMemory(geometry, halfWindow(geometry.nx - 1, geometry.ny - 1), extent, epsilon, false)
-  return weightingMemory(size) + Math.max(widePsf, CYCLE_IMAGES * image + deconvolverBytes)
+  const cycles = CYCLE_IMAGES * imageBytes(size.geometry) + deconvolverBytes
+  return weightingMemory(size) + Math.max(psfMemory(size, wholeReach(size.geometry)), cycles)
 }
 
 /**

@@ -3,13 +3,11 @@
 import { ParameterError } from '../../errors.ts'
 import { MIN_BEAM_PIXELS, pixelsAcross, scaledBeam, showBeam } from '../../image/beam.ts'
 import { commonBeam, inflatingPlanes, minWidthRatio } from '../../image/common-beam.ts'
-import { addRestored } from '../../image/gaussian.ts'
 import type { Beam, Geometry, ImageHeader } from '../../image/header.ts'
-import { MIN_WIDTH_RATIO, smoothToBeam } from '../../image/smooth.ts'
+import { MIN_WIDTH_RATIO } from '../../image/smooth.ts'
 import { listRanges } from '../../lists.ts'
 import { ARCSEC, formatQuantity } from '../../units/quantity.ts'
 import type { Warn } from '../../warn.ts'
-import type { Components } from '../clean/components.ts'
 import type { parseRestoringBeam } from '../setup/beam-widths.ts'
 
 /** The beam that all planes are restored with, and the planes that are blanked for it. Null if each keeps its own. */
@@ -20,7 +18,11 @@ type PlaneBeams = readonly (Beam | null)[]
 const widthsOf = ({ major, minor }: Beam): string =>
   `${Number((major / ARCSEC).toPrecision(3))} x ${Number((minor / ARCSEC).toPrecision(3))} arcsec`
 
-export const withoutPlanes = (beams: PlaneBeams, planes: readonly number[]): PlaneBeams =>
+/** The beam of a restored plane, whose PSF has the beam `own`. With none, a plane that was to change its beam is blank. */
+export const restoredBeam = (restoring: Restoring | undefined, own: Beam | undefined, plane: number): Beam | null =>
+  own && !restoring?.trimmed.includes(plane) ? (restoring?.beam ?? own) : null
+
+const withoutPlanes = (beams: PlaneBeams, planes: readonly number[]): PlaneBeams =>
   beams.map((beam, plane) => (planes.includes(plane) ? null : beam))
 
 export function checkBeamSize(beam: Beam, geometry: Geometry): void {
@@ -72,20 +74,4 @@ export function chooseRestoring(
   checkBeamSize(asked, header.geometry)
   requireReachable(asked, beams)
   return { beam: { major: asked.major, minor: asked.minor, angle: asked.angle }, trimmed: [] }
-}
-
-/**
- * Gives a restored plane another beam, in place. The residual is found by taking the model out of the image again:
- * that costs a convolution, where making it anew would cost major cycles.
- */
-export function changeRestoringBeam(
-  pixels: Float32Array,
-  model: Components,
-  beam: Beam,
-  target: Beam,
-  geometry: Geometry,
-): void {
-  addRestored({ ...model, fluxes: model.fluxes.map((flux) => -flux) }, beam, geometry, pixels)
-  smoothToBeam(pixels, geometry, beam, target, true)
-  addRestored(model, target, geometry, pixels)
 }

@@ -3,10 +3,11 @@
 // The gridder run backwards: the points are divided by the kernel's transform, transformed, and read off the grid
 // through the kernel. Only the part of the grid that the samples reach is made, and only the half with u >= 0.
 
+import { divided } from '../../kernels/divide.ts'
 import { doubles, floats, scoped, zeroed } from '../../kernels/heap.ts'
-import { kernel, rawKernels } from '../../kernels/instance.ts'
+import { rawKernels } from '../../kernels/instance.ts'
 import { type Components, rowsOfComponents } from '../clean/components.ts'
-import { fromImage, newBuffer } from '../fourier/half-spectrum.ts'
+import { columnLoad, fromImage } from '../fourier/half-spectrum.ts'
 import { offsetsOf, planFor, transformLength } from '../fourier/plan.ts'
 import { chooseDesign, spreadKernel } from '../gridding/spread-kernel.ts'
 
@@ -98,10 +99,21 @@ export function transformModel(points: Components, { width, height }: ModelSize,
   const grid = floats(gridBytes(layout) / 4)
   scoped(() => {
     const source = rowsOfComponents({ pixels, fluxes }, width)
-    const { cells } = fromImage(source, width, height, -(width >> 1), planX, { firstU: -2, groups })
+    const { cells, firstY, endY } = fromImage(source, width, height, -(width >> 1), planX, { firstU: -2, groups })
     const ys = offsetsOf(planY, 'input', { first: -(height >> 1), step: 1, count: height })
     const vs = offsetsOf(planY, 'output', { first: -reachV - 2, step: 1, count: rows })
-    kernel('halfSpectrumToGrid')(planY.words, newBuffer(planY), cells, groups, height, ys, grid, rows, vs)
+    divided('halfSpectrumToGrid')(
+      columnLoad(planY, groups),
+      planY.words,
+      cells,
+      groups,
+      firstY,
+      endY,
+      ys,
+      grid,
+      rows,
+      vs,
+    )
   })
   return grid
 }

@@ -10,6 +10,24 @@ export function copyBytes(into: usize, from: usize, bytes: Count): void {
   memory.copy(into, from, bytes)
 }
 
+export function fillFloats(array: usize, value: f32, count: Count): void {
+  const end = array + (count << 2)
+  for (; array + 16 <= end; array += 16) v128.store(array, f32x4.splat(value))
+  for (; array < end; array += 4) store<f32>(array, value)
+}
+
+/** Copies a rectangle. Strides and sizes are in floats. */
+export function copyPatch(
+  into: usize,
+  intoStride: Count,
+  from: usize,
+  fromStride: Count,
+  width: Count,
+  height: Count,
+): void {
+  for (; height > 0; height--, into += intoStride << 2, from += fromStride << 2) memory.copy(into, from, width << 2)
+}
+
 /** into += factor * from */
 export function addScaled(into: usize, from: usize, factor: f32, count: Count): void {
   const scale = f32x4.splat(factor)

@@ -3,7 +3,6 @@
 // `places` holds two doubles for each row: its fringe's turns per pixel along x and y, at 1 Hz. A row with NaN there is
 // left alone. A tap is 16 bytes: a frequency as a double, the byte offset of its channel in a row of `into`, and a gain.
 // Each sample adds gain times the model's value to its complex cell of `into`.
-import { transformLanes } from './fft'
 import { fillPhasors } from './phase'
 
 /** Adding this rounds a double to a whole number, which its low 32 bits then hold. */
@@ -11,37 +10,6 @@ const TO_WHOLE: f64 = 6755399441055744.0
 const QUEUE_BYTES: usize = 128 * 48
 /** For each waiting sample: the addresses of its first cell, two table entries and result; its offsets; its gains. */
 const QUEUE = memory.data(128 * 48, 64)
-
-/** Transforms the columns of a half spectrum, and writes the rows that `vs` names as complex numbers. */
-export function halfSpectrumToGrid(
-  plan: usize,
-  buffer: usize,
-  half: usize,
-  groups: usize,
-  height: usize,
-  ys: usize,
-  grid: usize,
-  rows: usize,
-  vs: usize,
-): void {
-  const stride = groups << 5
-  for (let column: usize = 0; column < stride; column += 32) {
-    memory.fill(buffer, 0, usize(load<u32>(plan)) << 5)
-    for (let y: usize = 0; y < height; y++) {
-      const into = buffer + usize(load<u32>(ys + (y << 2)))
-      v128.store(into, v128.load(half + y * stride + column))
-      v128.store(into, v128.load(half + y * stride + column, 16), 16)
-    }
-    transformLanes(plan, buffer)
-    for (let row: usize = 0; row < rows; row++) {
-      const from = buffer + usize(load<u32>(vs + (row << 2)))
-      const re = v128.load(from)
-      const im = v128.load(from, 16)
-      v128.store(grid + row * stride + column, v128.shuffle<f32>(re, im, 0, 4, 1, 5))
-      v128.store(grid + row * stride + column, v128.shuffle<f32>(re, im, 2, 6, 3, 7), 16)
-    }
-  }
-}
 
 /** Four cells of the kernel, from the table that `grid.ts` describes. */
 function tabled(entry: usize, offset: v128): v128 {

@@ -140,10 +140,13 @@ function pass5(data: usize, end: usize, step: usize, twiddles: usize): void {
   }
 }
 
-export function transformLanes(plan: usize, data: usize): void {
-  let span = usize(load<u32>(plan)) << 5
-  const end = data + span
-  for (let pass = plan + 4; load<u32>(pass) != 0; pass += 8) {
+/** A part of a transform that is no larger than this stays in the processor's first cache. */
+const CACHED_BYTES: usize = 16384
+
+/** Takes `bytes` of data, which are one transform, through the passes from `pass` on. */
+function takePasses(pass: usize, data: usize, bytes: usize): void {
+  const end = data + bytes
+  for (let span = bytes; load<u32>(pass) != 0; pass += 8) {
     const radix = load<u32>(pass)
     const twiddles = usize(load<u32>(pass, 4))
     span /= radix
@@ -151,5 +154,12 @@ export function transformLanes(plan: usize, data: usize): void {
     else if (radix == 5) pass5(data, end, span, twiddles)
     else if (radix == 3) pass3(data, end, span, twiddles)
     else lastPass2(data, end)
+    if (bytes <= CACHED_BYTES) continue
+    for (; data < end; data += span) takePasses(pass + 8, data, span)
+    return
   }
+}
+
+export function transformLanes(plan: usize, data: usize): void {
+  takePasses(plan + 4, data, usize(load<u32>(plan)) << 5)
 }

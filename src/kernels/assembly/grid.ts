@@ -6,14 +6,15 @@
 //
 // A batch of samples is located first and spread afterwards. In one loop, each sample's loads would wait for the long
 // sum that gives the last sample's address, which takes twice the time.
+import { Count } from './shared/types'
 
 /** Adding this rounds a double to a whole number, which its low 32 bits then hold. */
 const ROUNDER: f64 = 6755399441055744.0
 const BATCH: usize = 128
-/** For each sample of a batch: the addresses of its first cell and of its two table entries, a gap, and its offsets. */
-const PLACES = memory.data(128 * 32, 64)
 
+/** Fills `places` with, for each sample: the addresses of its first cell and of its two table entries, a gap, and its offsets. */
 function locate(
+  places: usize,
   grid: usize,
   rowBytes: usize,
   cellShift: usize,
@@ -25,7 +26,7 @@ function locate(
 ): void {
   const rounder = f64x2.splat(ROUNDER)
   const signBits = i64x2.splat(i64.MIN_VALUE)
-  for (let place = PLACES; place < PLACES + (count << 5); place += 32, uv += 16) {
+  for (let place = places; place < places + (count << 5); place += 32, uv += 16) {
     const folded = v128.xor(v128.load(uv), v128.and(v128.load64_splat(uv), signBits))
     const position = f64x2.add(f64x2.mul(folded, scale), origin)
     const rounded = f64x2.add(position, rounder)
@@ -70,8 +71,16 @@ function addRows(
   inline.always(addRow(at + rowBytes, second, a, b, c, d, vectors))
 }
 
-function spread(rowBytes: usize, weights: usize, values: usize, count: usize, isWide: bool, isComplex: bool): void {
-  for (let place = PLACES; place < PLACES + (count << 5); place += 32, weights += 4, values += 8) {
+function spread(
+  places: usize,
+  rowBytes: usize,
+  weights: usize,
+  values: usize,
+  count: usize,
+  isWide: bool,
+  isComplex: bool,
+): void {
+  for (let place = places; place < places + (count << 5); place += 32, weights += 4, values += 8) {
     // A sample with no weight may lie outside the grid.
     if (load<u32>(weights) == 0) continue
     const entryU = load<usize>(place, 4)
@@ -106,40 +115,57 @@ function spread(rowBytes: usize, weights: usize, values: usize, count: usize, is
   }
 }
 
-/** Grids weight times value onto a complex grid; or, if `values` is 0, the weights alone onto a real one. */
-export function gridSamples(
+/** The bytes of an entry in a table of segments: the addresses of u and v, of the weights and of the values, the count, and the scales. */
+const SEGMENT_BYTES: usize = 32
+
+function gridSegment(
+  places: usize,
   grid: usize,
   rowBytes: usize,
   table: usize,
   support: i32,
-  uv: usize,
-  weights: usize,
-  values: usize,
-  count: usize,
-  scaleU: f64,
-  scaleV: f64,
+  segment: usize,
+  origin: v128,
+): void {
+  const values = load<usize>(segment, 8)
+  const count = load<usize>(segment, 12)
+  for (let first: usize = 0; first < count; first += BATCH) {
+    const batch = min(BATCH, count - first)
+    const uv = load<usize>(segment) + (first << 4)
+    const someWeights = load<usize>(segment, 4) + (first << 2)
+    const someValues = values + (first << 3)
+    locate(places, grid, rowBytes, values ? 3 : 2, table, uv, batch, v128.load(segment, 16), origin)
+    // Each call is inlined with constant flags, which leaves four loops with no branch on them.
+    if (support == 6) {
+      if (values) inline.always(spread(places, rowBytes, someWeights, someValues, batch, false, true))
+      else inline.always(spread(places, rowBytes, someWeights, 0, batch, false, false))
+    } else if (values) inline.always(spread(places, rowBytes, someWeights, someValues, batch, true, true))
+    else inline.always(spread(places, rowBytes, someWeights, 0, batch, true, false))
+  }
+}
+
+/**
+ * Grids weight times value onto complex grids; or, where the values' address is 0, the weights alone onto real ones.
+ * It is divisible (`../divide.ts`). Its items are the grids, whose addresses are listed, and they take the segments in turn.
+ */
+export function gridSamples(
+  first: Count,
+  end: Count,
+  places: usize,
+  grids: usize,
+  gridCount: Count,
+  rowBytes: Count,
+  table: usize,
+  support: i32,
+  segments: usize,
+  segmentCount: Count,
   originU: f64,
   originV: f64,
 ): void {
-  for (let first: usize = 0; first < count; first += BATCH) {
-    const batch = min(BATCH, count - first)
-    const someWeights = weights + (first << 2)
-    const someValues = values + (first << 3)
-    locate(
-      grid,
-      rowBytes,
-      values ? 3 : 2,
-      table,
-      uv + (first << 4),
-      batch,
-      f64x2(scaleU, scaleV),
-      f64x2(originU, originV),
-    )
-    // Each call is inlined with constant flags, which leaves four loops with no branch on them.
-    if (support == 6) {
-      if (values) inline.always(spread(rowBytes, someWeights, someValues, batch, false, true))
-      else inline.always(spread(rowBytes, someWeights, 0, batch, false, false))
-    } else if (values) inline.always(spread(rowBytes, someWeights, someValues, batch, true, true))
-    else inline.always(spread(rowBytes, someWeights, 0, batch, true, false))
+  for (let item = first; item < end; item++) {
+    const grid = load<usize>(grids + (item << 2))
+    for (let index = item; index < segmentCount; index += gridCount) {
+      gridSegment(places, grid, rowBytes, table, support, segments + index * SEGMENT_BYTES, f64x2(originU, originV))
+    }
   }
 }

@@ -57,8 +57,8 @@ export function findMagnitude(values: usize, magnitude: f32): usize {
   return ((at - values) >> 2) + usize(ctz(i32x4.bitmask(f32x4.eq(f32x4.abs(v128.load(at)), wanted))))
 }
 
-/** Moves the pixels that are not zero to the front, writes where each was to `places`, and gives their number. */
-export function gatherPixels(pixels: usize, count: Count, places: usize): usize {
+/** Moves the pixels that are not zero to the front, writes where each was, from `first`, and gives their number. */
+export function gatherPixels(pixels: usize, count: Count, places: usize, first: Count): usize {
   let found: usize = 0
   for (let pixel: usize = 0; pixel < count; pixel++) {
     if ((pixel & 3) === 0 && !v128.any_true(v128.load(pixels + (pixel << 2)))) {
@@ -68,7 +68,7 @@ export function gatherPixels(pixels: usize, count: Count, places: usize): usize 
     const value = load<f32>(pixels + (pixel << 2))
     if (value === 0) continue
     store<f32>(pixels + (found << 2), value)
-    store<u32>(places + (found << 2), u32(pixel))
+    store<u32>(places + (found << 2), u32(first + pixel))
     found++
   }
   return found

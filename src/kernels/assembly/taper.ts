@@ -41,12 +41,14 @@ export function gaussianFactors(into: usize, uv: usize, count: Count, uu: f64, c
 }
 
 /**
- * A transfer function, for `groups` of four whole u from 0 and for each of the `count` floats of `vs`: `scalesU` times
- * 2^power - 1, where the power is a quadratic form in u and v, held to `maxPower`.
+ * A transfer function, for groups of four whole u and for each of the `count` floats of `vs`: `scalesU` times
+ * 2^power - 1, where the power is a quadratic form in u and v, held to `maxPower`. It is divisible (`../divide.ts`).
  */
 export function gaussianGains(
+  first: Count,
+  end: Count,
+  _workspace: usize,
   into: usize,
-  groups: Count,
   vs: usize,
   count: Count,
   scalesU: usize,
@@ -55,7 +57,8 @@ export function gaussianGains(
   vv: f32,
   maxPower: f32,
 ): void {
-  for (let group: usize = 0; group < groups; group++) {
+  into += first * (count << 4)
+  for (let group = first; group < end; group++) {
     const u = f32x4.add(f32x4.splat(<f32>(group << 2)), f32x4(0, 1, 2, 3))
     const constant = f32x4.mul(f32x4.splat(uu), f32x4.mul(u, u))
     const slope = f32x4.mul(f32x4.splat(cross), u)

@@ -1,6 +1,7 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { chauvenetLimit, medianOf, noiseOf } from '../../../../src/image/noise.ts'
+import { chauvenetLimit, noiseOf } from '../../../../src/image/noise.ts'
+import { medianOf } from '../../../../src/image/select.ts'
 import { grow, prune, runsBeyond } from '../../../../src/imaging/automask/regions.ts'
 import { presetFor } from '../../../../src/imaging/automask/settings.ts'
 import { stampOf, widen } from '../../../../src/imaging/automask/widen.ts'

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest'
 import { IterationBudget } from '../../../../src/imaging/clean/budget.ts'
 import { hogbom } from '../../../../src/imaging/clean/hogbom.ts'
 import { subtractByTransform, subtractDirectly } from '../../../../src/imaging/clean/subtract.ts'
-import { addConvolution, newSymmetricKernel, rowsOf, transferOf } from '../../../../src/imaging/fourier/convolve.ts'
+import { addConvolution, newSymmetricKernel, transferOf } from '../../../../src/imaging/fourier/convolve.ts'
 import { halfWindow } from '../../../../src/imaging/gridding/gridder.ts'
 import { filled, floats, scoped, zeroed } from '../../../../src/kernels/heap.ts'
 import { directSum, kernelAt, largest, largestGap, randomOf } from '../support.ts'
@@ -55,7 +55,7 @@ describe.each([
       const truth = convolve(sky, psf, nx).map((value) => -value)
       const [direct, transformed] = [zeroed(floats(nx * ny)), zeroed(floats(nx * ny))]
       subtractDirectly(direct, model, psf, geometry)
-      subtractByTransform(transformed, model, transferOf(psf, nx, ny))
+      subtractByTransform(transformed, model, geometry, (within) => transferOf(psf, nx, ny, within))
       expect(largestGap(direct, truth)).toBeLessThan(1e-6 * largest(truth))
       expect(largestGap(transformed, truth)).toBeLessThan(1e-6 * largest(truth))
     }))
@@ -65,7 +65,7 @@ describe.each([
       const kernel = somePsf(3, 11)
       const image = Float32Array.from(sky, () => random.normal())
       const out = zeroed(floats(nx * ny))
-      addConvolution(rowsOf(image), transferOf(kernel, nx, ny), 1, out)
+      addConvolution({ pixels: image }, transferOf(kernel, nx, ny), 1, out)
       expect(largestGap(out, convolve(image, kernel, nx))).toBeLessThan(2e-6 * largest(out))
     }))
 
