@@ -3,5 +3,5 @@
 /** A bundle is a script, which cannot import a module by itself. */
 export const importModule = (url: string): Promise<{ default?: unknown }> => import(url)
 
-/** Saves the bytecode of all that has run so far, if that has not been done before. */
-export function keepBytecode(): void {}
+/** Saves the bytecode of all that has run so far, unless it has been saved after each of these kinds of work. */
+export function keepBytecode(_work: readonly string[]): void {}

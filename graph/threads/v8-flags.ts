@@ -17,8 +17,8 @@ export function growHeapsLess(): void {
 
 /**
  * For a process that is ours alone. Little JavaScript here is hot, and by default V8 takes a sixth of a short run's
- * processor time to optimise it, on cores that the kernels could use.
+ * processor time to optimise it, on cores that the kernels could use. Bytecode is kept, so that all of it can be saved.
  */
 export function optimiseLess(): void {
-  flags.push('--no-turbo-inlining', '--interrupt-budget=600000')
+  flags.push('--no-turbo-inlining', '--interrupt-budget=600000', '--no-flush-bytecode')
 }

@@ -95,9 +95,9 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
     if (given.json)
       printJson({ ok: true, ...report, stages: inPipelineOrder(report.stages), values: valuesAsJson(targets, values) })
     else process.stdout.write(summary(report, process.uptime(), valueLines(targets, values, paths)))
-    // Only a run that computed nothing saves bytecode, because in a long one V8 drops that of the start.
-    const stages = Object.values(report.stages)
-    if (stages.length > 0 && stages.every(({ computed }) => computed === 0)) keepBytecode()
+    keepBytecode(
+      Object.entries(report.stages).map(([row, { computed }]) => `${row} ${computed ? 'computed' : 'reused'}`),
+    )
   } catch (error) {
     giveUp(error, partial)
   }

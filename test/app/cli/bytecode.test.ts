@@ -37,22 +37,23 @@ function install() {
   return { dist, folder, recube, saved }
 }
 
-test('the first run that changes nothing leaves the bytecode of its functions, whatever came before', async () => {
+test('the first run of each kind adds the bytecode of its functions, whatever flags it has set', async () => {
   const { recube, saved } = install()
-  const names = () => saved().map((path) => /\w+\.bundle-(top|run)/.exec(path)[0])
+  const files = () => saved().map((path) => statSync(path))
+  const run = (cache) => recube('run', 'g.ts', '--threads', '1', '--cache', cache)
   expect(await recube('--version')).toMatchObject({ status: 0, stderr: 'main.bundle.js false\n' })
   expect(await recube('run', '--help')).toMatchObject({ status: 0, stderr: 'main.bundle.js true\n' })
-  expect((await recube('run', 'g.ts', '--threads', '1')).status).toBe(0)
-  expect(names()).toEqual(['main.bundle-top', 'worker.bundle-top'])
-  expect((await recube('run', 'g.ts')).status).toBe(0)
-  expect(names()).toEqual(['main.bundle-run', 'main.bundle-top', 'worker.bundle-top'])
-  const [run, top] = saved().map((path) => statSync(path))
-  expect(run.size).toBeGreaterThan(1.5 * top.size)
-  expect(await recube('run', 'g.ts')).toMatchObject({
-    status: 0,
-    stderr: expect.stringContaining('main.bundle.js true'),
-  })
-  expect(statSync(saved()[0]).ino).toBe(run.ino)
+  const [top] = files()
+  expect((await run('one')).status).toBe(0)
+  expect(saved().map((path) => /\w+\.bundle/.exec(path)[0])).toEqual(['main.bundle', 'worker.bundle'])
+  const [main, worker] = files()
+  expect(main.size).toBeGreaterThan(1.5 * top.size)
+  expect(readFileSync(saved()[1], 'latin1')).toMatch(/^\[.*"transpose".*\] *\n/)
+  expect(await run('one')).toMatchObject({ status: 0, stderr: expect.stringContaining('main.bundle.js true') })
+  const [both] = files()
+  expect(both.size).toBeGreaterThan(main.size)
+  expect(await run('two')).toMatchObject({ status: 0, stderr: expect.stringContaining('main.bundle.js true') })
+  expect(files().map(({ ino }) => ino)).toEqual([both.ino, worker.ino])
 })
 
 test('bytecode is not used once it is cut short, or its bundle is edited to the same length', async () => {
