@@ -7,6 +7,7 @@ import { declaredHandles, handlesIn, originOf } from './core/handle.ts'
 import { checkBudget } from './memory/budget.ts'
 import { checkParameters } from './parameters/calls.ts'
 import { resolveParams } from './parameters/param.ts'
+import { type Preview, previewsAmong } from './preview.ts'
 import type { RunEvent } from './report/report.ts'
 
 export interface RunOptions extends ClusterOptions {
@@ -20,6 +21,8 @@ export interface RunOptions extends ClusterOptions {
   readonly folder?: string
   /** What the cache's history knows this graph by. The command gives the graph file's path. By default, `folder`. */
   readonly graph?: string
+  /** A plane, counted from 0, that each clean is to finish before its others. It comes as an event of the type 'plane'. */
+  readonly firstPlane?: number
   /** Whether the result has a `trace`: when each thread did what, in Chrome's trace format. */
   readonly trace?: boolean
   readonly onEvent?: (event: RunEvent) => void
@@ -35,6 +38,8 @@ export interface CheckedGraph<Targets> {
   readonly graph: string
   readonly cluster?: CheckedCluster
   readonly trace?: boolean
+  readonly firstPlane?: number
+  readonly previews: readonly Preview[]
   readonly onEvent?: (event: RunEvent) => void
 }
 
@@ -66,6 +71,8 @@ export function checkGraph<Targets>(
       graph: options.graph ?? folder,
       cluster,
       trace: options.trace,
+      firstPlane: options.firstPlane,
+      previews: previewsAmong(handles, options.firstPlane),
       onEvent: options.onEvent,
     }
   }

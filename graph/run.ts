@@ -9,7 +9,7 @@ import type { CheckedGraph } from './check-graph.ts'
 import { queueLayer } from './cluster/executor.ts'
 import { remoteOfRun, versionsOf } from './cluster/options.ts'
 import { openSharing } from './cluster/sharing.ts'
-import { type GraphError, RunError, toFailure } from './core/errors.ts'
+import { GraphError, RunError, toFailure } from './core/errors.ts'
 import { makeEvaluator } from './core/evaluate.ts'
 import { Events, type Listener } from './core/events.ts'
 import { declaredHandles, type Handle, type Resolved } from './core/handle.ts'
@@ -22,6 +22,7 @@ import { RunRecorder } from './history/record-run.ts'
 import { Budget } from './memory/budget.ts'
 import { settingsLayer } from './parameters/calls.ts'
 import { prepare } from './prepare.ts'
+import type { PlanePixels, Preview } from './preview.ts'
 import { reportListener } from './report/listen.ts'
 import type { Report } from './report/report.ts'
 import { Reporter } from './report/reporter.ts'
@@ -70,7 +71,19 @@ export interface Engine {
 
 /** Computes a checked graph's targets. */
 export function runGraph<Targets>(
-  { targets, params, threads, memory, folder, graph, cluster, trace, onEvent }: CheckedGraph<Targets>,
+  {
+    targets,
+    params,
+    threads,
+    memory,
+    folder,
+    graph,
+    cluster,
+    trace,
+    firstPlane,
+    previews,
+    onEvent,
+  }: CheckedGraph<Targets>,
   { script, release }: Engine,
   { observer, declaredExports = [], isRecorded, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
@@ -114,6 +127,16 @@ export function runGraph<Targets>(
       const evaluator = yield* makeEvaluator(lost)
       yield* prepare(evaluator, targets, budget, lost)
       reporter.emitWarnings()
+      const show = ({ plane, image }: Preview) =>
+        Effect.tap(evaluator.resolve(plane), (made) =>
+          Effect.sync(() => made && reporter.emit({ type: 'plane', image, ...(made as PlanePixels) })),
+        )
+      const shown = yield* Effect.forEach(previews, show, { concurrency: 'unbounded' })
+      if (shown.length > 0 && !shown.some(Boolean)) {
+        return yield* Effect.fail(
+          new GraphError(`firstPlane is ${firstPlane}, but no clean has that plane. They are counted from 0.`),
+        )
+      }
       const values = yield* evaluator.resolve(targets)
       for (const check of claims.finalChecks)
         yield* Effect.try({ try: check, catch: (error) => toFailure(error, 'The run') })

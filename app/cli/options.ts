@@ -20,6 +20,7 @@ export interface GraphOptions extends CommonOptions {
 export interface RunCommandOptions extends GraphOptions, ClusterOptions {
   readonly sweep?: readonly string[]
   readonly trace?: string
+  readonly firstPlane?: string
 }
 
 function folderOption(option: string, folder: string | undefined): string | undefined {
@@ -31,11 +32,13 @@ function folderOption(option: string, folder: string | undefined): string | unde
 export const cacheOption = ({ cache }: CommonOptions): string | undefined => folderOption('--cache', cache)
 export const remoteOption = ({ remote }: ClusterOptions): string | undefined => folderOption('--remote', remote)
 
-export function threadsOption({ threads }: GraphOptions): number | undefined {
-  if (threads === undefined) return undefined
-  if (/^\s*\d+\s*$/.test(threads)) return Number(threads)
-  throw new GraphError(`--threads is '${threads}'. It must be a whole number, such as 4.`)
+function wholeOption(option: string, text: string | undefined): number | undefined {
+  if (text === undefined) return undefined
+  if (/^\s*\d+\s*$/.test(text)) return Number(text)
+  throw new GraphError(`${option} is '${text}'. It must be a whole number, such as 4.`)
 }
+
+export const threadsOption = ({ threads }: GraphOptions): number | undefined => wholeOption('--threads', threads)
 
 function readSetting(text: string, option: string, example: string): [name: string, value: string] {
   const equals = text.indexOf('=')
@@ -55,6 +58,7 @@ export function runOptions(path: string, given: RunCommandOptions): PromiseRunOp
     set: Object.fromEntries(set.map((text) => readSetting(text, '--set', 'threshold=10mJy'))),
     cache: cacheOption(given),
     threads: threadsOption(given),
+    firstPlane: wholeOption('--first-plane', given.firstPlane),
     memory,
     remote: remoteOption(given),
     readOnly,

@@ -126,4 +126,9 @@ export function openDisplay(): Display {
 export function show(display: Display, event: RunEvent): void {
   if (event.type === 'progress') display.progress(event)
   if (event.type === 'remark') display.line(`${event.level}: ${event.text}`)
+  if (event.type !== 'plane') return
+  let peak = -Infinity
+  for (let at = 0; at < event.pixels.length; at++) if (event.pixels[at] > peak) peak = event.pixels[at]
+  const level = peak === -Infinity ? 'blank' : `peak ${peak.toPrecision(4)} ${event.unit}`
+  display.line(`plane ${event.channel}: ${level}, after ${formatSeconds(process.uptime())}`)
 }

@@ -141,7 +141,7 @@ export class Comparison {
       if ([old, record].every(({ parameters }) => artifactsIn(parameters[parameter]?.written).size > 0)) continue
       const show = (value?: ParameterRecord): string => {
         const written = value?.written ?? task.parameters?.[parameter]?.default
-        return written === undefined ? 'unset' : formatValue(written)
+        return written === undefined || written === '' ? 'unset' : formatValue(written)
       }
       const [from, to] = [show(old.parameters[parameter]), show(record.parameters[parameter])]
       this.add('parameter', `${name}.${parameter} ${from === to ? 'changed' : `${from} -> ${to}`}`, [entry])

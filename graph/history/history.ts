@@ -11,6 +11,7 @@ import { CurrentTask } from '../core/running-task.ts'
 import { type Call, callOf, type KeyedCall, publicName, type TaskRun } from '../core/task.ts'
 import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
+import { isPreview } from '../preview.ts'
 import { factOf, filesRead, type LineageTask, lineageOf } from './lineage.ts'
 
 /** What made a value. */
@@ -60,6 +61,8 @@ export class History {
   readonly #params: ReadonlyMap<string, unknown>
   readonly #tasks = new Map<Hash, TrackedTask>()
   readonly #keys = new WeakMap<Handle, Hash>()
+  /** The stage calls that a preview computed. Each counts for the first task that then reuses it. */
+  readonly #previewed = new Set<Hash>()
 
   /** @param declared The handles that the targets are declared from, inputs first. */
   constructor(declared: readonly Handle[], params: ReadonlyMap<string, unknown>) {
@@ -68,13 +71,16 @@ export class History {
   }
 
   readonly listener: Listener = (event) => {
-    if (event.type === 'keyed') return this.add(event.call)
+    if (event.type === 'keyed') return isPreview(event.call.handle) || this.add(event.call)
+    if (event.type === 'traced' && isPreview(event.task.call.handle)) {
+      for (const { key, seconds } of event.trace.visits) if (seconds !== undefined) this.#previewed.add(key)
+    }
     const key = 'call' in event ? event.call.key : 'task' in event ? event.task.call.key : undefined
     const known = this.#tasks.get(key ?? '')
     if (!known) return
     if (event.type === 'reused') end(known, { outputHash: event.record.outputHash, isReused: true }, event.record)
     else if (event.type === 'started') known.runs.push(event.task)
-    else if (event.type === 'traced') countComputed(known, event.trace, event.part)
+    else if (event.type === 'traced') countComputed(known, event.trace, this.#previewed, event.part)
     else if (event.type === 'read') known.files.add(basename(event.path))
     else if (event.type === 'exported') {
       known.record = { ...known.record, file: event.record }
@@ -185,9 +191,14 @@ function end(known: TrackedTask, outcome: Partial<TaskRecord>, result: Pick<Task
   known.record = { ...known.record, ...outcome, spelt: hashes, sightings }
 }
 
-function countComputed({ task, computed, parts }: TrackedTask, { visits }: Trace, part: number | undefined): void {
-  for (const { stage, seconds } of visits) {
-    if (!stage || seconds === undefined) continue
+function countComputed(
+  { task, computed, parts }: TrackedTask,
+  { visits }: Trace,
+  previewed: Set<Hash>,
+  part: number | undefined,
+): void {
+  for (const { stage, key, seconds } of visits) {
+    if (!stage || (seconds === undefined && !previewed.delete(key))) continue
     computed[stage] = (computed[stage] ?? 0) + 1
     if (part !== undefined && stage === task.headline?.stage) parts.add(part)
   }

@@ -60,9 +60,18 @@ function collector(): NonNullable<typeof collect> {
   return collect
 }
 
-/** Frees an array at once, by sending it through a closed port. Nothing else may use its buffer. */
+/**
+ * glibc gives a freed array's pages back to the system, and the next array pays to touch new ones. Having freed one
+ * array of up to 32 MB, it keeps twice that much for reuse.
+ */
+export const keepFreedPages = (): void => discard(Buffer.allocUnsafeSlow(31e6))
+
+/**
+ * Frees an array at once, by sending it through a closed port. Left as garbage, each 64 MB would start a full collection.
+ * Nothing else may use its buffer.
+ */
 export function discard({ buffer }: Uint8Array): void {
-  if (allowance === Infinity || buffer.byteLength < MIN_DISCARDED_BYTES) return
+  if (buffer.byteLength < MIN_DISCARDED_BYTES) return
   if (!drain) {
     drain = new MessageChannel().port1
     drain.close()

@@ -2,7 +2,9 @@
 import type { Hash } from '../../cache/hash.ts'
 import type { Remark } from '../../cache/records.ts'
 import type { Explanation, StageCount } from '../../cache/runs.ts'
+import type { Handle } from '../core/handle.ts'
 import type { OutputDetails, OutputFile } from '../core/task-files.ts'
+import type { PlanePixels } from '../preview.ts'
 
 /** What a run and its workers moved to and from a shared store. */
 export interface Traffic {
@@ -53,6 +55,8 @@ export type RunEvent =
     }
   | { readonly type: 'computed'; readonly stage: string; readonly key: Hash; readonly seconds: number }
   | { readonly type: 'remark'; readonly level: Remark['level']; readonly text: string }
+  /** The plane that `firstPlane` asked for. `image` is the `.image` of its tclean. */
+  | ({ readonly type: 'plane'; readonly image: Handle } & PlanePixels)
   | ({ readonly type: 'output' } & OutputFile)
   /** The last event, whether the run succeeded, failed or was stopped. */
   | { readonly type: 'end'; readonly report: Report }

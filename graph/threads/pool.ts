@@ -8,7 +8,15 @@ import { type Failure, RunError, toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
 import type { Trace } from '../core/trace.ts'
 import { type Budget, WORKER_BYTES } from '../memory/budget.ts'
-import { AMPLE_BYTES, allowanceOf, collectIfDue, discard, heapBytes, setAllowance } from '../memory/garbage.ts'
+import {
+  AMPLE_BYTES,
+  allowanceOf,
+  collectIfDue,
+  discard,
+  heapBytes,
+  keepFreedPages,
+  setAllowance,
+} from '../memory/garbage.ts'
 import { FIRST_WORKER, type Timeline, type TraceEvent } from '../report/timeline.ts'
 import { COMMIT, READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { stopWorker } from './stop-worker.ts'
@@ -84,6 +92,7 @@ export class ThreadPool {
     this.#allowance = allowanceOf(budget.bytes, options.threads)
     setAllowance(this.#allowance)
     if (this.#allowance < AMPLE_BYTES) growHeapsLess()
+    else keepFreedPages()
   }
 
   /** Starts the threads ahead of their first unit. */

@@ -75,6 +75,19 @@ export function residualOf(work: Work, pixels: Artifact): Float32Array {
   return held.value
 }
 
+const lastDirty = planeSlot<Float32Array>()
+
+/** A copy of the dirty image, to make a residual of. With `mayHold`, the next is copied from memory and not read again. */
+export function takeDirty(work: Work, dirty: Artifact, mayHold: boolean): Held<Float32Array> {
+  if (!mayHold) {
+    lastDirty.clear()
+    return takeResidual(work, dirty)
+  }
+  if (!lastDirty.peek(dirty.hash)) lastDirty.put(dirty.hash, takeResidual(work, dirty))
+  lastResidual.clear()
+  return hold(() => filled(floats, lastDirty.peek(dirty.hash) as Float32Array))
+}
+
 const lastTransfer = planeSlot<Transfer>()
 
 /** The wide PSF's transform, valid until another's is asked for. */

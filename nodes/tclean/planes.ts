@@ -169,11 +169,13 @@ function blankBeamless(planes: readonly GriddedPlane[]): readonly GriddedPlane[]
   )
 }
 
+/** @param only The one plane to make, if not all. Nothing is then checked. */
 export const makePlanes = Effect.fnUntraced(function* (
   setup: Setup,
   withDirty: boolean,
   options: PlanesOptions,
   context: Context,
+  only?: number,
 ) {
   const { work } = context
   const { rules, header, terms = 1 } = setup
@@ -244,7 +246,9 @@ export const makePlanes = Effect.fnUntraced(function* (
     const frequency = isMfs ? undefined : spectral.channels[index].frequency
     return { groups: regridInputs(rules[index], from), frequency, gridder: gridder.words[0], gridding, extent }
   }
-  const prepare = Effect.fnUntraced(function* (_: unknown, indices: number[]) {
+  const wanted = only === undefined ? [...rules.keys()] : [only]
+  const prepare = Effect.fnUntraced(function* (_: unknown, missing: number[]) {
+    const indices = missing.map((at) => wanted[at])
     const from = yield* transposed(indices.map((index) => rules[index]))
     const ready = indices.map((index) => planeInput(index, from))
     const fullest = ready.reduce((a, b) => (memoryToGrid(b) > memoryToGrid(a) ? b : a))
@@ -252,8 +256,9 @@ export const makePlanes = Effect.fnUntraced(function* (
     return ready
   })
   const cost = (plane: GridPlaneInput): number => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE
-  const inputs = rules.map((_, index) => planeInput(index))
+  const inputs = wanted.map((index) => planeInput(index))
   const planes: GriddedPlane[] = yield* context.map(gridPlanes, inputs, { label: 'grid', cost, prepare })
+  if (only !== undefined) return planes
 
   const [warn, firstParts] = [work.warn.bind(work), inputs[0].groups.flatMap((group) => group.parts)]
   checkWeights(warn, options, planes)

@@ -35,11 +35,11 @@ interface ProductParts {
   readonly primary: PrimaryBeams
   readonly masks: Masks
   readonly image: Image
-  readonly restoring?: Restoring
+  readonly restoring: Restoring
 }
 
 /** A negative `pblimit` blanks nothing, as in CASA. */
-function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
+export function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
   return pblimit < 0 || !primary || of === BLANK_PLANE
     ? of
     : { kind: 'limited', of, beam: primaryBeam(primary, plane, pblimit) }
@@ -94,16 +94,26 @@ function fromCleaned(
   )
 }
 
+/** A plane of the restored image, before the primary beam blanks it. */
+export function imagePlane(
+  context: Context,
+  plane: GriddedPlane,
+  whole: CleanedPlane,
+  restoring: Restoring,
+  index: number,
+): Effect.Effect<Plane, Failure> {
+  if (restoring && !restoredBeam(restoring, plane.psf.beam, index)) return Effect.succeed(BLANK_PLANE)
+  return Effect.flatMap(toRestore(context, plane, whole), (cleaned) =>
+    finishedPlane(context, { plane, cleaned, restores: true, target: restoring?.beam }),
+  )
+}
+
 export const imageTask = product<'primary' | 'gridded' | 'cleaned' | 'restoring'>('image', {
   unit: 'Jy/beam',
   beams: ({ gridded, restoring }) => gridded.map(({ psf }, index) => restoredBeam(restoring, psf.beam, index)),
   planes: ({ restoring, ...parts }, pblimit, context) =>
-    fromCleaned(parts, pblimit, context, (plane, whole, index) =>
-      restoring && !restoredBeam(restoring, plane.psf.beam, index)
-        ? Effect.succeed(BLANK_PLANE)
-        : Effect.flatMap(toRestore(context, plane, whole), (cleaned) =>
-            finishedPlane(context, { plane, cleaned, restores: true, target: restoring?.beam }),
-          ),
+    fromCleaned(parts, pblimit, context, (plane, cleaned, index) =>
+      imagePlane(context, plane, cleaned, restoring, index),
     ),
 })
 

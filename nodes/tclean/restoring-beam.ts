@@ -12,7 +12,8 @@ export const restoringTask = defineTask({
   version: 2,
   ...parameterTable,
   reads: ['restoringbeam'],
-  forecast: (_, forecaster) => forecastPlanes(forecaster, "tclean's restoringbeam", memoryToChangeBeam),
+  forecast: ({ restoringbeam }, forecaster) =>
+    restoringbeam && forecastPlanes(forecaster, "tclean's restoringbeam", memoryToChangeBeam),
   describe({ setup }: { setup: Setup }, { restoringbeam }) {
     if (typeof restoringbeam === 'object') checkBeamSize(restoringbeam, setup.header.geometry)
     return null

@@ -1,5 +1,6 @@
 import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import { offerPreview } from '../../graph/preview.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
@@ -8,6 +9,7 @@ import { isPlanned } from '../kit/planned.ts'
 import { publicTask } from '../kit/registry.ts'
 import { automaskingOf } from './automask.ts'
 import { cleanTask } from './clean.ts'
+import { firstPlaneTask } from './first-plane.ts'
 import { masksOf } from './masks.ts'
 import { parameterTable, type TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
@@ -71,9 +73,9 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
   const primary = primaryBeamsOf(setup, psfs, options)
   const [masks, starts] = [masksOf(setup, primary, options), startsOf(setup, options)]
   const automasking = automaskingOf(vis, options)
-  // Without the parameter there is no node for it.
-  const restoring = options?.restoringbeam === undefined ? undefined : restoringTask({ setup, gridded }, options)
-  const cleaned = cleanTask({ setup, gridded, primary, masks, automasking, starts, wanted, restoring }, options)
+  const restoring = restoringTask({ setup, gridded }, options)
+  const toClean = { setup, primary, masks, automasking, starts, wanted }
+  const cleaned = cleanTask({ ...toClean, gridded, restoring }, options)
   const residual: InTerms = inTerms('residual', products.residualTask, { setup, primary, gridded, cleaned }, options)
   const image: InTerms = inTerms('image', products.imageTask, { setup, primary, gridded, cleaned, restoring }, options)
   const hasFixedMask = [undefined, 'user', 'pb'].includes(options?.usemask as string)
@@ -96,6 +98,7 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
     summary: products.summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
   cubes.set(cleaned, cube)
+  offerPreview(cleaned, (channel) => ({ plane: firstPlaneTask({ ...toClean, channel }, options), image }))
   return cube
 }
 

@@ -21,6 +21,7 @@ export function declareRun(program: Command): void {
   withRunOptions(command(program, 'run <file>', "compute a graph file's targets, reusing what the cache holds"))
     .option('--sweep <name=a,b,c>', 'run with each of these values of a param; may be repeated', collect)
     .option('--watch', 'run again whenever the file, or one that it imports, is saved')
+    .option('--first-plane <number>', 'finish this plane of each clean before the others, and print its peak')
     .option('--trace <file>', "write when each thread did what, in Chrome's trace format")
     .option('--remote <folder>', 'take results from a store that machines share, and add to it')
     .option('--read-only', 'add nothing to the shared store')

@@ -21,6 +21,7 @@ import {
   residualSlot,
   residualsOf,
   responsesOf,
+  takeDirty,
   takeResidual,
   widePsfOf,
 } from '../held.ts'
@@ -99,7 +100,8 @@ const major = defineStage({
     const news = readComponents(work, added)
     const model = addComponents(readComponents(work, before.model), news)
     const updates = radii.length === 0 && news.pixels.length <= FEW_COMPONENTS && before.chain < MAX_CHAIN
-    const held = takeResidual(work, updates ? before.residual.pixels : dirty)
+    // A PSF that is less than whole leaves room for one more image.
+    const held = updates ? takeResidual(work, before.residual.pixels) : takeDirty(work, dirty, psf.size < dirty.size)
     const subtracted = updates ? news : flatten(model, geometry, radii)
     const transfer = (within: Reach): Transfer => psfTransferOf(work, psf, geometry, within)
     subtractModel(held.value, subtracted, geometry, () => widePsfOf(work, psf, geometry), transfer)

@@ -19,7 +19,7 @@ const widthsOf = ({ major, minor }: Beam): string =>
   `${Number((major / ARCSEC).toPrecision(3))} x ${Number((minor / ARCSEC).toPrecision(3))} arcsec`
 
 /** The beam of a restored plane, whose PSF has the beam `own`. With none, a plane that was to change its beam is blank. */
-export const restoredBeam = (restoring: Restoring | undefined, own: Beam | undefined, plane: number): Beam | null =>
+export const restoredBeam = (restoring: Restoring, own: Beam | undefined, plane: number): Beam | null =>
   own && !restoring?.trimmed.includes(plane) ? (restoring?.beam ?? own) : null
 
 const withoutPlanes = (beams: PlaneBeams, planes: readonly number[]): PlaneBeams =>

@@ -201,3 +201,28 @@ test.each([
   expect([status, JSON.parse(stdout).error.type, ran(JSON.parse(stdout))]).toEqual([130, 'Interrupted', { first: 1 }])
   expect(ran(await report(folder, 'co.ts', '--set', 'hang=false'))).toEqual({ second: 1 })
 })
+
+test('--trace writes when each thread did what, and replaces nothing but a trace', async () => {
+  const folder = writeFiles({
+    'co.ts': `import { simulate, tclean } from 'recube'
+      export default tclean(simulate({ antennas: 6, scans: 2, nchan: 2 }), { imsize: 32, cell: '0.3arcsec', niter: 9 }).summary`,
+  })
+  const first = await recube(folder, ['run', 'co.ts', '--trace', 'trace.json', '--first-plane', '0'])
+  expect([first.status, first.stderr]).toEqual([0, expect.stringMatching(/^plane 0: peak [\d.]+ Jy\/beam, after /m)])
+  const { traceEvents, otherData } = JSON.parse(readFileSync(join(folder, 'trace.json'), 'utf8'))
+  const [dirty] = traceEvents.filter(({ cat, name }) => cat === 'stage' && name === 'dirty')
+  const around = traceEvents.filter(
+    ({ tid, ts, dur }) => tid === dirty.tid && ts <= dirty.ts && dirty.ts + dirty.dur <= ts + dur + 1,
+  )
+  expect(around.map(({ cat, name }) => `${cat} ${name}`)).toEqual(['stage dirty', 'stage grid', 'unit grid'])
+  expect(traceEvents.filter(({ ph }) => ph === 'M').map(({ args }) => args.name)).toEqual(
+    expect.arrayContaining(['main thread', "store's writer", 'worker 1']),
+  )
+  expect(otherData.mainSeconds).toBeGreaterThan(0)
+  expect((await recube(folder, ['run', 'co.ts', '--trace', 'trace.json'])).status).toBe(0)
+  const refused = await recube(folder, ['run', 'co.ts', '--trace', 'co.ts'])
+  expect([refused.status, refused.stderr]).toEqual([
+    2,
+    "error: --trace 'co.ts' exists, and is not a trace. Choose another file.\n",
+  ])
+})

@@ -40,12 +40,14 @@ test.each([
 )
 
 test('the middle of a wide PSF is the PSF, about the same sky position', async () => {
-  const wide = await space.getImage((await space.hashes('widepsf'))[0])
-  const psf = space.exported('psf')
-  expect([wide.header.CRPIX1, wide.header.CRVAL1, wide.shape[0]]).toEqual([SIZE, psf.header.CRVAL1, 2 * SIZE - 1])
+  const [own, size] = [inspected(), 256]
+  await own.compute(everyProduct({ imsize: size, cell: '0.1arcsec', nchan: 1, threshold: 0, niter: 5 }))
+  const wide = await own.getImage((await own.hashes('widepsf'))[0])
+  const psf = own.exported('psf')
+  expect([wide.header.CRPIX1, wide.header.CRVAL1, wide.shape[0]]).toEqual([size, psf.header.CRVAL1, 2 * size - 1])
   const shift = wide.header.CRPIX1 - psf.header.CRPIX1
-  const errors = planeOf(psf, wide.channel).map((value, index) =>
-    Math.abs(value - wide.pixels[(Math.floor(index / SIZE) + shift) * (2 * SIZE - 1) + (index % SIZE) + shift]),
+  const errors = psf.pixels.map((value, index) =>
+    Math.abs(value - wide.pixels[(Math.floor(index / size) + shift) * (2 * size - 1) + (index % size) + shift]),
   )
   expect(Math.max(...errors)).toBeLessThan(3e-4)
 })

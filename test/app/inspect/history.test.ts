@@ -67,11 +67,13 @@ test('ls filters, sorts and limits as a plain list would', async () => {
 })
 
 test('show names the results and the runs that use a result', async () => {
-  const [hash] = await space.hashes('widepsf', { run: 'last' })
-  const { usedBy, parameters } = await cacheShow(hash, space.where)
+  const shown = await Promise.all(
+    (await space.hashes('psf', { run: 'last' })).map((hash) => cacheShow(hash, space.where)),
+  )
+  const { usedBy, parameters } = shown.find((psf) => psf.usedBy.results.some(({ stage }) => stage === 'minor'))
   expect(usedBy.runs.map(({ id }) => id)).toEqual([runs[2].run, runs[1].run])
-  expect(usedBy.results.map(({ stage }) => stage)).toEqual(expect.arrayContaining(['minor', 'major', 'tclean.clean']))
-  expect(parameters.niter).toBe(100_000)
+  expect(usedBy.results.map(({ stage }) => stage)).toEqual(expect.arrayContaining(['minor', 'major', 'tclean.planes']))
+  expect(parameters.robust).toBe(2)
 })
 
 test('show describes a result of every stage', async () => {

@@ -47,11 +47,7 @@ test('whichever bytes and records are lost, the exports are those of a cold run'
   })
   const only = (change, ...makers) => [{ seed: 0, bytes: 0, records: 0, change, makers }]
   // Parts that only a task can make again, and that it must then trust.
-  const examples = [
-    only(2, 'regrid.rows', 'widepsf', 'restore'),
-    only(1),
-    only(1, 'regrid', 'density', 'psf', 'widepsf', 'restore'),
-  ]
+  const examples = [only(2, 'regrid.rows', 'psf', 'restore'), only(1), only(1, 'regrid', 'density', 'psf', 'restore')]
   await fc.assert(property, { seed: 2, numRuns: 15, examples, endOnFailure: true })
 })
 

@@ -2,7 +2,7 @@ import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import { project } from './support.ts'
 
-const CLEAN = ['widepsf', 'minor', 'major', 'restore', 'pbcor', 'moments', 'export']
+const CLEAN = ['minor', 'major', 'restore', 'pbcor', 'moments', 'export']
 const stagesOf = ({ ran }) => Object.keys(ran).sort()
 const count = (planes, isCounted) => planes.filter(isCounted).length
 
@@ -41,7 +41,6 @@ describe('what runs again', () => {
     expect(touched).toBeLessThan(13)
     const ran = after.ran.minor
     expect(after.ran).toEqual({
-      widepsf: newlyReached,
       minor: ran,
       major: after.ran.major,
       restore: touched,

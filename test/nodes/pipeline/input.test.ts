@@ -148,7 +148,7 @@ test('only what a target needs is computed', async () => {
   expect(await stagesFor(cube.pb)).toEqual([])
   expect(await stagesFor(cube.psf)).toEqual(['psf', 'regrid'])
   expect(await stagesFor(cube.dirty)).toEqual(['dirty', 'psf', 'regrid'])
-  expect(await stagesFor(cube.model)).toEqual(['dirty', 'major', 'minor', 'psf', 'regrid', 'widepsf'])
+  expect(await stagesFor(cube.model)).toEqual(['dirty', 'major', 'minor', 'psf', 'regrid'])
   const [alone, both] = [await project().compute(cube.image), await project().compute([cube.psf, cube.image])]
   expect(both.inputBytes).toBe(alone.inputBytes)
 })

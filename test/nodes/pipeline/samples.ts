@@ -72,7 +72,10 @@ export function cleanSamples() {
   const mosaic = clean({ weighting: 'briggs', mask: 'circle[[24pix,24pix],9pix]' }, pair)
   const wide = recube.tclean(disk, { imsize: 48, cell: '0.35arcsec', deconvolver: 'mtmfs', scales: [0, 4], niter: 50 })
   const scaled = clean({ deconvolver: 'multiscale', scales: [0, 3, 6], interpolation: 'cubic', stokes: 'pseudoI' })
+  const large = { imsize: 256, cell: '0.1arcsec', niter: 20 }
   return [
+    clean({ ...large, mask: 'circle[[128pix,128pix],9pix]' }).psf,
+    clean({ ...large, mask: 'circle[[128pix,128pix],40pix]' }).model,
     scaled.image,
     clean({ deconvolver: 'clark', mask: 'circle[[24pix,24pix],6pix]', pbmask: 0.5, startmodel: scaled.model }).image,
     clean({ usemask: 'auto-multithresh', automask: 'pipeline', sidelobethreshold: 1 }).mask,

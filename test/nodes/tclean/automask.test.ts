@@ -25,11 +25,12 @@ describe('a clean with automatic masks', () => {
   const area = (mask) => mask.reduce((sum, value) => sum + value, 0)
   const warm = project()
 
-  test('cleans only within them, and dismisses planes of noise without a wide PSF', async () => {
+  test('cleans only within them, and dismisses planes of noise without a cycle', async () => {
     const { mask, model, summary, stages } = await clean(warm)
     const stops = summary.planes.map(({ stop }) => stop)
     expect([stops[0], stops[3], stops[6]]).toEqual(['mask', 'threshold', 'mask'])
-    expect(stages.widepsf.computed).toBe(stops.filter((stop) => stop !== 'mask').length)
+    expect(summary.planes.map(({ cycles }) => cycles === 0)).toEqual(stops.map((stop) => stop === 'mask'))
+    expect(stages.widepsf).toBeUndefined()
     expect(mask[(3 * 64 + 32) * 64 + 32]).toBe(1)
     expect(area(mask)).toBeLessThan(0.2 * mask.length)
     expect(summary.modelflux).toBeGreaterThan(1)
@@ -40,7 +41,7 @@ describe('a clean with automatic masks', () => {
     const deeper = await clean(warm, { threshold: '20mJy' })
     expect(deeper.stages.automask.reused).toBeGreaterThan(7)
     expect(deeper.stages.minor.reused).toBeGreaterThan(0)
-    expect(deeper.stages.widepsf.computed).toBe(0)
+    expect(deeper.stages.psf.computed).toBe(0)
     const cold = await clean(project(), { threshold: '20mJy' }, { threads: 1 })
     expect([deeper.mask, deeper.model, deeper.summary]).toEqual([cold.mask, cold.model, cold.summary])
   })

@@ -49,12 +49,16 @@ describe('a plane whose residual grows', () => {
       model: artifact,
       flux: before.flux + 1,
     })
-    const outputs = { widepsf: () => artifact, minor: () => ({ components: artifact, iterations: 10 }), major }
+    const outputs = { minor: () => ({ components: artifact, iterations: 10 }), major }
     const work = { peek: () => undefined, call: (stage, input) => outputs[stage.name](input) }
     const controls = { gain: 0.1, threshold: 0.01, nmajor: peaks.length, cycleniter: -1, cyclefactor: 1 }
     const { stop, flux, peak, cycles } = cleanPlane.run(
       {
-        plane: { aperture: { geometry: {} }, psf: { sidelobe: 0.2 }, dirty: { pixels: artifact, peak: 1 } },
+        plane: {
+          aperture: { geometry: { nx: 8, ny: 8 }, sampling: { parts: [] } },
+          psf: { sidelobe: 0.2, wide: artifact },
+          dirty: { pixels: artifact, peak: 1 },
+        },
         method: { name: 'hogbom', scales: [0], bias: 0 },
         controls: { ...controls, minpsffraction: 0.05, maxpsffraction: 0.8 },
         policy: {},

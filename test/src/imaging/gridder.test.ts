@@ -125,3 +125,21 @@ test('samples too fine for the pixels are dropped and counted', () => {
     expect([...samples.weights]).toEqual(list.map((sample) => (isFine(sample) ? 0 : sample.weight)))
   })
 })
+
+test('samples that are spread over several grids, in batches, give the direct sum', () => {
+  const [geometry, list, repeats] = [{ nx: 12, ny: 10, cellX: 1, cellY: 1 }, scatter(20_000, 0.3, 9), 110]
+  const window = wholeImage(geometry)
+  const truth = directSum(list, geometry, window)
+  scoped(() => {
+    const gridder = new Gridder(geometry, window, extentOf(list), 1e-5, true, repeats * list.length)
+    // The kernel takes the conjugate where u is negative.
+    const values = filled(
+      floats,
+      list.flatMap(({ u, re, im }) => [re, u < 0 ? -im : im]),
+    )
+    const [samples, pixels] = [forKernels(list), floats(120)]
+    for (let turn = 0; turn < repeats; turn++) gridder.add(samples, values)
+    gridder.finish(1 / (repeats * list.reduce((sum, { weight }) => sum + weight, 0)), pixels)
+    expect(largestGap(pixels, truth)).toBeLessThan(2e-5 * largest(truth))
+  })
+})
