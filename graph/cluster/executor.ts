@@ -38,7 +38,10 @@ export function queueLayer(parts: DispatcherParts): Layer.Layer<Executor | Remot
             gate.withPermits(1)(Effect.suspend(() => Effect.tap(one(item, index), resize)))
           return Effect.forEach(items, gated, { concurrency: 'unbounded' })
         }),
-      scratch: () => Effect.map(temporaryFolder(parts.sharing.remote.info), (path) => ({ path, threads: threads() })),
+      scratch: (bytes, unitBytes, reach) =>
+        reach === 'local'
+          ? local.scratch(bytes, unitBytes)
+          : Effect.map(temporaryFolder(parts.sharing.remote.info), (path) => ({ path, threads: threads() })),
     })
     const nodes = RemoteNodes.of({
       run: (node, unit, onTrace, here) =>

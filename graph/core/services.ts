@@ -35,7 +35,7 @@ export class Executor extends Service<
       items: readonly Item[],
       one: (item: Item, index: number) => Effect.Effect<Out, Failure>,
     ): Effect.Effect<Out[], Failure>
-    scratch(bytes: number, unitBytes: number): Effect.Effect<Scratch, Failure, Scope.Scope>
+    scratch(bytes: number, unitBytes: number, reach?: 'local'): Effect.Effect<Scratch, Failure, Scope.Scope>
     requireMemory(what: string, bytes: number, remedy?: string): void
   }
 >()('recube/Executor') {}

@@ -82,8 +82,8 @@ export interface Context {
   need<Value>(handle: Handle<Value>): Effect.Effect<Value, Failure>
   /** Whether the targets are declared to need a handle. It may guide how work is done, but never its results. */
   isPlanned(handle: Handle): boolean
-  /** Bytes that all workers can write and read until the scope ends, while each needs `unitBytes` of its own. */
-  scratch(bytes: number, unitBytes: number): Effect.Effect<Scratch, Failure, Scope.Scope>
+  /** Bytes that all workers, or this machine's, share until the scope ends, while each needs `unitBytes` of its own. */
+  scratch(bytes: number, unitBytes: number, reach?: 'local'): Effect.Effect<Scratch, Failure, Scope.Scope>
   /** Refuses the run unless a worker can have this much. `what` is a sentence's subject, and `remedy` follows "or". */
   requireMemory(what: string, bytes: number, remedy?: string): void
   /** Records the canonical value of a parameter that only this task can resolve, for HISTORY. '' leaves it out. */

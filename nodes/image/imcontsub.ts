@@ -1,6 +1,8 @@
 import * as Effect from 'effect/Effect'
+import type { Failure } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
 import {
   applyContinuum,
@@ -13,10 +15,11 @@ import {
 import type { Geometry } from '../../src/image/header.ts'
 import { doubles, scoped } from '../../src/kernels/heap.ts'
 import { type ImageTaskParts, imageTaskParts } from '../kit/image-task.ts'
+import { bandSize, bandStage, type MadePlanes, readFromScratch } from '../kit/planes/bands.ts'
 import { type Image, imageOf, type Plane } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { choiceParameters } from '../kit/planes/parameters.ts'
-import { planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
+import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
 import { planeView } from '../kit/planes/view.ts'
 import { publicTask, type TaskEntry } from '../kit/registry.ts'
@@ -28,31 +31,48 @@ interface LevelledPlane {
   readonly levels: readonly number[]
 }
 
-const memoryOf = ({ nx, ny }: Geometry, terms: number): number => continuumMemory(nx * ny, terms)
+interface FitInput {
+  readonly planes: readonly LevelledPlane[]
+  readonly geometry: Geometry
+  /** Where the bands have left the coefficients, and how many spectra they could not fit. */
+  readonly $fit?: MadePlanes
+}
+
+const fitBands = bandStage<readonly (readonly number[])[]>({
+  name: 'imcontsub.bands',
+  memory: (levels, size) => continuumMemory(size, levels[0].length),
+  run(band, levels) {
+    const { coefficients, unfitted } = fitContinuum({ ...band, levels })
+    return { parts: coefficients, count: unfitted }
+  },
+})
 
 /** Gives a plane of doubles for each polynomial. */
-const continuumFit = defineStage<{ planes: readonly LevelledPlane[]; geometry: Geometry }, Artifact[]>({
+const continuumFit = defineStage<FitInput, Artifact[]>({
   name: 'imcontsub',
   version: 1,
   reportRow: 'imcontsub',
-  memory: ({ planes, geometry }) =>
-    readingMemory([planes[0].of], geometry) + memoryOf(geometry, planes[0].levels.length),
-  run: ({ planes, geometry }, work) =>
-    scoped(() => {
-      const { coefficients, unfitted } = fitContinuum({
-        size: geometry.nx * geometry.ny,
-        levels: planes.map(({ levels }) => levels),
-        read: (index) => readPlane(work, planes[index].of, geometry),
-      })
-      if (unfitted > 0) {
-        work.warn(
-          `imcontsub: blanks leave too few line-free channels for fitorder = ${coefficients.length - 1} in ${unfitted} of the ` +
-            'spectra, which are left blank. Lower fitorder, or give more chans.',
-        )
-      }
-      return coefficients.map((plane) => work.keep(plane))
-    }),
+  memory: ({ geometry }) => 2 * planeBytes(geometry),
+  run({ geometry: { nx, ny }, $fit }, work) {
+    const { made, count } = $fit as MadePlanes
+    if (count > 0) {
+      work.warn(
+        `imcontsub: blanks leave too few line-free channels for fitorder = ${made.length - 1} in ${count} of the ` +
+          'spectra, which are left blank. Lower fitorder, or give more chans.',
+      )
+    }
+    return made.map((plane) => scoped(() => work.keep(readFromScratch(plane, doubles(nx * ny)))))
+  },
 })
+
+function fit(context: Context, input: FitInput): Effect.Effect<Artifact[], Failure> {
+  const prepare = Effect.fnUntraced(function* () {
+    const [planes, spec] = [input.planes.map(({ of }) => of), input.planes.map(({ levels }) => levels)]
+    const request = { task: 'imcontsub', planes, geometry: input.geometry, spec, pixelBytes: spec[0].map(() => 8) }
+    return [{ ...input, $fit: yield* fitBands(context, request) }]
+  })
+  return Effect.map(Effect.scoped(context.map(continuumFit, [input], { prepare })), ([planes]) => planes)
+}
 
 /** A plane's continuum, or what that leaves of it. */
 const continuumView = planeView<LevelledPlane & { side: Side; coefficients: readonly Artifact[] }>({
@@ -85,7 +105,8 @@ const sideTask = (side: Side, entry?: TaskEntry): ImageTaskParts<typeof paramete
         linefile: 'It returns the line image: pass that to exportfits.',
         contfile: "The fit is the result's .continuum: pass that to exportfits.",
       },
-      memory: (geometry, { fitorder = 0 }) => planeMemory(geometry) + memoryOf(geometry, fitorder + 1),
+      memory: (geometry, { fitorder = 0 }) =>
+        planeMemory(geometry) + 4 * planeBytes(geometry) + continuumMemory(bandSize(geometry), fitorder + 1),
       describe(image, { chans, fitorder }, context) {
         const { fitted, canonical } = fittedPlanes(image, chans, fitorder)
         context.canonical('chans', canonical)
@@ -99,7 +120,7 @@ const sideTask = (side: Side, entry?: TaskEntry): ImageTaskParts<typeof paramete
             planes: fitted.map((at) => ({ of: planes[at], levels: levels[at] })),
             geometry: header.geometry,
           }
-          const coefficients = yield* context.call(continuumFit, input)
+          const coefficients = yield* fit(context, input)
           const views = planes.map((of, at) => continuumView({ of, levels: levels[at], side, coefficients }))
           return imageOf(header, views, beams)
         }),

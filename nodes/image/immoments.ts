@@ -2,193 +2,41 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import { GraphError } from '../../graph/core/errors.ts'
 import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
-import { contentHash } from '../../graph/core/keys.ts'
-import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { DataError } from '../../src/errors.ts'
 import { chosenPlanes, wholeChoice } from '../../src/image/choice.ts'
-import { encloses, isNearBeam } from '../../src/image/common-beam.ts'
-import { missingBeamProblem } from '../../src/image/flux.ts'
-import type { Beam, Geometry, ImageHeader, SkyGrid } from '../../src/image/header.ts'
-import { MEDIAN_MEMORY } from '../../src/image/median.ts'
-import { errorMemory, MOMENTS_WITH_ERRORS, momentError } from '../../src/image/moment-errors.ts'
+import { encloses } from '../../src/image/common-beam.ts'
+import type { ImageHeader } from '../../src/image/header.ts'
+import { MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
 import { checkMeasuredNoise, givenSigmas, noisePlanes, showsNoise } from '../../src/image/moment-noise.ts'
 import { channelVelocity, momentBeam, momentHeaders, orderedLimits, pixelRangeOf } from '../../src/image/moment-plan.ts'
-import { MEDIAN, MOMENTS, type MomentRange, momentMaps, momentMemory, type Spectra } from '../../src/image/moments.ts'
-import type { ChannelNoise } from '../../src/image/noise/channel-noise.ts'
-import type { Correlation } from '../../src/image/noise/correlation.ts'
-import { type ChannelNoisePlan, channelNoiseMemory, sampleChannelNoise } from '../../src/image/noise/cube-noise.ts'
+import { MOMENTS } from '../../src/image/moments.ts'
+import type { ChannelNoisePlan } from '../../src/image/noise/cube-noise.ts'
 import { inChannel } from '../../src/image/plane.ts'
 import { requireSameGrid } from '../../src/image/same-grid.ts'
-import { SMOOTHING_PLANES, smoothToBeam } from '../../src/image/smooth.ts'
-import { scoped } from '../../src/kernels/heap.ts'
-import { kernel } from '../../src/kernels/instance.ts'
-import { Slot } from '../../src/kernels/slot.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { requireUnitArea } from '../../src/units/pixel-unit.ts'
 import { imageEntry } from '../kit/image-task.ts'
-import { type Chosen, chooser, chosenChannels, cropped, croppedView } from '../kit/planes/choice.ts'
+import { type Chosen, chooser, chosenChannels, cropped } from '../kit/planes/choice.ts'
 import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
-import { knownLevels, noiseLevels, readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
+import { knownLevels, noiseLevels, type UnevenPlane } from '../kit/planes/noise.ts'
 import { optionalImage, SpectralAxisName } from '../kit/planes/parameters.ts'
-import { planeBytes, planeMemory, readPlane, sourceGeometry } from '../kit/planes/pixels.ts'
-import { planeView } from '../kit/planes/view.ts'
 import { publicTask } from '../kit/registry.ts'
 import { NumberOrList, TextOrNumber } from '../kit/schemas.ts'
-
-interface MomentPlane {
-  /** The chosen pixels. */
-  readonly plane: Plane
-  /** The plane that they were chosen from, if they were and it has to be smoothed. */
-  readonly uncut?: Plane
-  /** Both in km/s. */
-  readonly velocity: number
-  readonly width: number
-  readonly beam: Beam | null
-  /** Its number in the whole cube, for messages. */
-  readonly $channel: number
-}
-
-/** The planes that moments are taken over, and nothing of the rest of their cube. */
-interface MomentCube {
-  readonly geometry: Geometry
-  readonly planes: readonly MomentPlane[]
-  /** Where the chosen pixels lie in the `uncut` planes. */
-  readonly cut?: { readonly from: Geometry; readonly x: number; readonly y: number }
-  readonly commonBeam?: Beam
-  readonly isPerBeam: boolean
-  readonly rotation?: SkyGrid['rotation']
-  readonly range?: MomentRange
-  readonly $scratchFolder: string
-}
-
-type MomentSmoothing = Pick<MomentCube, 'commonBeam' | 'isPerBeam' | 'rotation'>
-
-const smoothedView = planeView<MomentSmoothing & { of: Plane; beam: Beam; commonBeam: Beam }>({
-  name: 'moments.smoothed',
-  version: 1,
-  read({ of, beam, commonBeam, isPerBeam, rotation }, geometry, work) {
-    const pixels = readPlane(work, of, geometry)
-    smoothToBeam(pixels, geometry, beam, commonBeam, isPerBeam, rotation)
-    return pixels
-  },
-})
-
-const atCommonBeam = (of: Plane, beam: Beam | null, { commonBeam, isPerBeam, rotation }: MomentSmoothing): Plane =>
-  beam && commonBeam && !isNearBeam(beam, commonBeam) ? smoothedView({ of, beam, commonBeam, isPerBeam, rotation }) : of
-
-/** A plane is smoothed whole and then cut, since the pixels that were not chosen spread into those that were. */
-function readAtCommonBeam(work: Work, cube: MomentCube, { plane, uncut, beam, $channel }: MomentPlane): Float32Array {
-  const { geometry, cut, commonBeam } = cube
-  const smoothed = atCommonBeam(uncut ?? plane, beam, cube)
-  const pixels = readPlane(work, uncut && cut ? croppedView({ of: smoothed, ...cut }) : smoothed, geometry)
-  if (uncut) scoped(() => kernel('copyBlanks')(pixels, readPlane(work, plane, geometry), pixels.length))
-  if (!beam && commonBeam && pixels.some(Boolean)) {
-    throw new DataError(`immoments: ${missingBeamProblem($channel)}.`)
-  }
-  return pixels
-}
-
-function spectraOf(work: Work, cube: MomentCube): Spectra {
-  const { geometry, planes, range } = cube
-  return {
-    size: geometry.nx * geometry.ny,
-    velocities: planes.map(({ velocity }) => velocity),
-    widths: planes.map(({ width }) => width),
-    range,
-    read: (index) => readAtCommonBeam(work, cube, planes[index]),
-  }
-}
-
-/** `whole` is the size of the planes that the pixels are chosen from, if they are. */
-const memoryOf = (geometry: Geometry, moments: readonly number[], smooths: boolean, whole?: Geometry): number =>
-  momentMemory(geometry.nx * geometry.ny, moments.length) +
-  planeMemory(geometry) +
-  (whole ? 2 * planeMemory(whole) : 0) +
-  (smooths ? SMOOTHING_PLANES * planeBytes(whole ?? geometry) : 0) +
-  (moments.includes(MEDIAN) ? MEDIAN_MEMORY : 0)
-
-const errorMemoryOf = (geometry: Geometry, whole?: Geometry): number =>
-  memoryOf(geometry, [0], true, whole) + planeMemory(whole ?? geometry) + errorMemory(geometry.nx * geometry.ny)
-
-/** Chosen pixels are views of the whole planes. */
-const wholeOf = ({ planes: [{ plane }], geometry }: MomentCube): Geometry | undefined =>
-  plane.kind === 'view' ? sourceGeometry(plane, geometry) : undefined
-
-interface MapInput {
-  readonly cube: MomentCube
-  readonly moment: number
-  /** The moments to work out in the same pass over the planes. It includes this one, and has no effect on it. */
-  readonly $together: readonly number[]
-}
-
-const latestMaps = new Slot<Float32Array[]>()
-
-const momentMap = defineStage<MapInput, Artifact>({
-  name: 'moments',
-  version: 2,
-  reportRow: 'moments',
-  run({ cube, moment, $together }, work) {
-    const maps = latestMaps.get(contentHash([cube, $together]), () =>
-      momentMaps(spectraOf(work, cube), $together, cube.$scratchFolder),
-    )
-    return work.keep(maps[$together.indexOf(moment)])
-  },
-})
-
-/** Gives the pixels of each map. Those that the cache lacks share one reading and smoothing of the planes. */
-const momentsJob = defineStage<{ cube: MomentCube; moments: readonly number[] }, Artifact[]>({
-  name: 'moments.together',
-  version: 1,
-  cached: false,
-  memory: ({ cube, moments }) =>
-    memoryOf(cube.geometry, moments, cube.planes.length > 1 && cube.commonBeam !== undefined, wholeOf(cube)),
-  run({ cube, moments }, work) {
-    const $together = moments.filter((moment) => !work.peek(momentMap, { cube, moment, $together: [] }))
-    try {
-      return moments.map((moment) => work.call(momentMap, { cube, moment, $together }))
-    } finally {
-      latestMaps.clear()
-    }
-  },
-})
-
-interface ErrorPlan {
-  readonly cube: MomentCube
-  readonly moment: number
-  /** One of each for each of the cube's planes. */
-  readonly sigmas: readonly number[]
-  readonly levels: readonly (Plane | null)[]
-  readonly correlation?: Correlation
-}
-
-const errorMap = defineStage<ErrorPlan, Artifact>({
-  name: 'moments.error',
-  version: 2,
-  reportRow: 'uncertainty',
-  memory: ({ cube }) => errorMemoryOf(cube.geometry, wholeOf(cube)),
-  run({ cube, moment, sigmas, levels, correlation }, work) {
-    const readLevels = (index: number): Float32Array | undefined => {
-      const plane = levels[index]
-      return plane ? readPlane(work, plane, cube.geometry) : undefined
-    }
-    return scoped(() => work.keep(momentError(spectraOf(work, cube), { sigmas, correlation, readLevels }, moment)))
-  },
-})
-
-const channelNoise = defineStage<ChannelNoisePlan<UnevenPlane>, ChannelNoise>({
-  name: 'noise.channels',
-  version: 2,
-  reportRow: 'noise',
-  memory: ({ planes, geometry }) =>
-    2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry) + channelNoiseMemory(planes.length),
-  run: (plan, work) => sampleChannelNoise(plan, (plane) => readEvenPlane(work, plane, plan.geometry)),
-})
+import {
+  atCommonBeam,
+  channelNoise,
+  errorMemoryOf,
+  type MomentCube,
+  makeError,
+  makeMaps,
+  memoryOf,
+} from './moment-stages.ts'
 
 const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
 
@@ -262,17 +110,13 @@ function plan(
   const chosen = isCut ? chosenPlanes(source) : chosenChannels('immoments', settings.chans, header, context)
   const headers = momentHeaders(header, chosen, settings)
   if (settings.axis !== 'spectral') context.canonical('axis', 'spectral')
-  const memory = memoryOf(header.geometry, settings.moments, false, isCut ? source.whole.geometry : undefined)
+  const load = { moments: settings.moments, planes: chosen.length, smooths: false }
+  const memory = memoryOf(header.geometry, load, isCut ? source.whole.geometry : undefined)
   requirePlanes(context, 'immoments', header.geometry, memory)
   return { chosen, headers }
 }
 
-function cubeOf(
-  { whole, source }: MomentInput,
-  chosen: readonly number[],
-  settings: MapSettings,
-  context: Context,
-): MomentCube {
+function cubeOf({ whole, source }: MomentInput, chosen: readonly number[], settings: MapSettings): MomentCube {
   const { header, planes, beams } = source
   const [x, y, first] = 'corner' in source ? source.corner : [0, 0, 0]
   const { beam, smooths } = momentBeam(source, chosen)
@@ -291,7 +135,6 @@ function cubeOf(
     isPerBeam: smooths && requireUnitArea('immoments', header.unit) === 'beam',
     rotation: header.rotation,
     range: pixelRangeOf(settings, header.unit),
-    $scratchFolder: context.files.scratchFolder,
   }
 }
 
@@ -315,7 +158,9 @@ const allMaps = defineTask<MomentInput, MomentTable, Maps<Image>, keyof MapSetti
   shaping: () => ['moments'],
   facts: ({ span }) => ({ span }),
   forecast: ({ moments = MOMENTS }, forecaster) =>
-    forecastPlanes(forecaster, 'immoments', (geometry, isCube) => memoryOf(geometry, moments, isCube)),
+    forecastPlanes(forecaster, 'immoments', (geometry, isCube) =>
+      memoryOf(geometry, { moments, planes: 1, smooths: isCube }),
+    ),
   describe: (input: MomentInput, settings, context): Maps<ImageDescription> => ({
     moments: settings.moments,
     maps: plan(input, settings, context).headers.map((header) => ({ header })),
@@ -323,9 +168,9 @@ const allMaps = defineTask<MomentInput, MomentTable, Maps<Image>, keyof MapSetti
   run(input, settings, context) {
     const [{ moments }, { spectral }] = [settings, input.source.header]
     const { chosen, headers } = plan(input, settings, context)
-    const cube = cubeOf(input, chosen, settings, context)
+    const cube = cubeOf(input, chosen, settings)
     const channels = [chosen[0], chosen[chosen.length - 1]].map((at) => spectral.channels[at])
-    return Effect.map(context.call(momentsJob, { cube, moments }), (maps) => ({
+    return Effect.map(makeMaps(context, cube, moments), (maps) => ({
       moments,
       span: { ...spectral, channels },
       maps: maps.map((pixels, index) => mapOf(headers[index], pixels, input, cube)),
@@ -397,7 +242,7 @@ const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSetting
     const [{ whole, source, moment }, { pbimage }] = [input, settings]
     const { chosen, header, given } = planError(input, settings, context)
     context.canonical('error', moment)
-    const cube = cubeOf(input, chosen, settings, context)
+    const cube = cubeOf(input, chosen, settings)
     const choice = 'corner' in source ? source : wholeChoice(whole.header)
     const channels = chosen.map((at) => choice.corner[2] + at)
     const known = whole.planes.map((plane, at) => (pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)))
@@ -408,7 +253,7 @@ const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSetting
     const isShown = !given || showsNoise(measured, sigmas)
     const levels = channels.map((at) => (isShown ? found : known)[at]).map((plane) => plane && cropped(plane, choice))
     const correlation = isShown ? measured.correlation : undefined
-    return mapOf(header, yield* context.call(errorMap, { cube, moment, sigmas, levels, correlation }), input, cube)
+    return mapOf(header, yield* makeError(context, { cube, moment, sigmas, levels, correlation }), input, cube)
   }),
 })
 

@@ -62,6 +62,7 @@ const parameters = { path: parameter(FilePath), ...options }
 interface OpenedImage extends Omit<Image, 'planes'> {
   readonly place: ImagePlace
   readonly stokes: number
+  readonly hasRows: boolean
 }
 
 function chooseStokes(path: string, names: readonly string[], wanted: string, context: Context): number {
@@ -99,7 +100,13 @@ const describe = Effect.fnUntraced(function* (
   context.files.fingerprint({ file: path, hash: place.stamp })
   context.canonical('path', basename(path))
   const header = { ...contents.header, stokes: contents.stokes[stokes] }
-  return { header, ...(contents.beams && { beams: contents.beams[stokes] }), place, stokes } satisfies OpenedImage
+  return {
+    header,
+    ...(contents.beams && { beams: contents.beams[stokes] }),
+    place,
+    stokes,
+    hasRows: contents.hasRows,
+  } satisfies OpenedImage
 })
 
 const describeTask = defineTask<null, typeof parameters, OpenedImage>({
@@ -117,7 +124,7 @@ const readImageTask = defineTask({
     requirePlanes(context, 'readImage', header.geometry, planeBytes(header.geometry))
     return { header, ...(beams && { beams }) }
   },
-  run({ place, stokes, ...image }: OpenedImage, _, context) {
+  run({ place, stokes, hasRows, ...image }: OpenedImage, _, context) {
     const { geometry, spectral, observation } = image.header
     const [total, perRun] = [spectral.channels.length, Math.ceil(RUN_BYTES / planeBytes(geometry))]
     const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {
@@ -131,7 +138,7 @@ const readImageTask = defineTask({
     return Effect.map(context.map(imageFingerprint, runs, each), (hashes): Image => {
       const planes = hashes
         .flat()
-        .map((content, channel): Plane => ({ kind: 'file', content, $file: place, $at: { channel, stokes } }))
+        .map((content, channel): Plane => ({ kind: 'file', content, $file: place, $at: { channel, stokes, hasRows } }))
       context.files.fingerprint({ file: place.path, part: 'pixels', scope: `${stokes}`, hash: fullHash(hashes) })
       return { ...image, planes }
     })

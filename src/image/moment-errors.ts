@@ -6,25 +6,23 @@
 //   moment 2:  w = ((v - M1)^2 - M2^2) / (2 M2 S)
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { BAND_PIXELS, type MomentPass, passOver, type Spectra, sumsOf, velocityVariance } from './moments.ts'
+import { momentMemory, newSums, passOver, type Spectra, velocityVariance } from './moments.ts'
 import { type Correlation, VARIANCE_BYTES, VarianceSum } from './noise/correlation.ts'
 
 const copyBlanks = kernel('copyBlanks')
+const momentErrorTerms = kernel('momentErrorTerms')
 
 export const MOMENTS_WITH_ERRORS: readonly number[] = [0, 1, 2]
 
-/** Correlated planes need more memory for each pixel, and so are done in smaller bands. */
-const CORRELATED_BAND = BAND_PIXELS / 4
-
-/** What `momentError` needs beyond the memory of a moment map. */
-export const errorMemory = (size: number): number => VARIANCE_BYTES * Math.min(size, CORRELATED_BAND)
+/** The memory that `momentError` needs for spectra of this many pixels. */
+export const errorMemory = (size: number): number => momentMemory(size, 0, [0]) + VARIANCE_BYTES * size
 
 export interface SpectraNoise {
   /** For each plane, the noise where the primary beam is 1; 0 if it is not known. */
   readonly sigmas: readonly number[]
   /** Absent if the planes are independent. */
   readonly correlation?: Correlation
-  /** The primary beam that a plane was divided by, if it was. */
+  /** The primary beam that a plane was divided by, if it was. It is in the kernels' memory. */
   readLevels(index: number): Float32Array | undefined
 }
 
@@ -35,10 +33,11 @@ interface Line {
   readonly factors: Float64Array
 }
 
-function lineOf(spectra: Spectra, pass: MomentPass, count: number, moment: number): Line {
-  const sums = sumsOf(spectra, pass, count)
+function lineOf(spectra: Spectra, moment: number): Line {
+  const sums = newSums(spectra)
+  passOver(spectra, sums.visit)
   const { origin, n, s0, s1: means, s2: variances, integral: factors } = sums
-  for (let at = 0; at < count; at++) {
+  for (let at = 0; at < spectra.size; at++) {
     variances[at] = velocityVariance(sums, at)
     means[at] = origin + means[at] / s0[at]
     const divisor = Math.abs(s0[at]) * (moment === 1 ? 1 : 2 * Math.sqrt(variances[at]))
@@ -49,38 +48,25 @@ function lineOf(spectra: Spectra, pass: MomentPass, count: number, moment: numbe
 }
 
 /** In the kernels' memory, and in the moment's unit. */
-export function momentError(
-  spectra: Spectra,
-  noise: SpectraNoise,
-  moment: number,
-  bandPixels = noise.correlation ? CORRELATED_BAND : BAND_PIXELS,
-): Float32Array {
-  const map = floats(spectra.size)
-  for (let start = 0; start < map.length; start += bandPixels) {
-    const count = Math.min(bandPixels, map.length - start)
-    const pass = passOver(spectra, start, start + count)
-    scoped(() => {
-      const line = moment === 0 ? undefined : lineOf(spectra, pass, count, moment)
-      const variances = new VarianceSum(count, noise.correlation)
-      pass((pixels, velocity, index) => {
-        const sigma = noise.sigmas[index] || Number.NaN
-        const levels = noise.readLevels(index)?.subarray(start)
-        const width = spectra.widths[index]
-        variances.add((terms) => {
-          for (let at = 0; at < count; at++) {
-            const offset = line ? velocity - line.means[at] : 0
-            const weight = !line ? width : moment === 1 ? offset : offset * offset - line.variances[at]
-            terms[at] = Number.isNaN(pixels[at]) ? 0 : (weight * sigma) / (levels ? levels[at] : 1)
-          }
-        })
-      })
-      const totals = variances.finish()
-      for (let at = 0; at < count; at++) {
-        const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : 1)
-        map[start + at] = error > 0 && error < Infinity ? error : Number.NaN
-      }
+export function momentError(spectra: Spectra, noise: SpectraNoise, moment: number): Float32Array {
+  const { size, widths } = spectra
+  const map = floats(size)
+  scoped(() => {
+    const line = moment === 0 ? undefined : lineOf(spectra, moment)
+    const shape = [line?.means ?? 0, line?.variances ?? 0] as const
+    const variances = new VarianceSum(size, noise.correlation)
+    passOver(spectra, (pixels, velocity, index) => {
+      const [sigma, levels] = [noise.sigmas[index] || Number.NaN, noise.readLevels(index) ?? 0]
+      variances.add((terms) =>
+        momentErrorTerms(terms, pixels, levels, size, moment, sigma, widths[index], velocity, ...shape),
+      )
     })
-  }
+    const totals = variances.finish()
+    for (let at = 0; at < size; at++) {
+      const error = Math.sqrt(totals[at]) * (line ? line.factors[at] : 1)
+      map[at] = error > 0 && error < Infinity ? error : Number.NaN
+    }
+  })
   copyBlanks(map, map, map.length)
   return map
 }

@@ -1,17 +1,21 @@
-// Moment maps, by CASA's numbers, summed in double precision. The planes are read one at a time and in order, so memory does not
-// grow with their number and each pixel's sums have one order.
+// Moment maps, by CASA's numbers, summed in double precision. The planes are read one at a time and in order, so memory
+// does not grow with their number and each pixel's sums have one order.
 
 import { doubles, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { multiplyUnits } from '../units/pixel-unit.ts'
-import { fillMedians } from './median.ts'
+import { medianMemory, medians } from './median.ts'
+import { fillPlane } from './plane.ts'
 
+const addDistances = kernel('addDistances')
 const addToMomentSums = kernel('addToMomentSums')
 const blankByRange = kernel('blankByRange')
 const copyBlanks = kernel('copyBlanks')
+const keepExtremes = kernel('keepExtremes')
+const markHalfway = kernel('markHalfway')
 
 export const MOMENTS: readonly number[] = [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]
-export const MEDIAN = 3
+const MEDIAN = 3
 export const MEDIAN_VELOCITY = 4
 const VELOCITY_MOMENTS = [1, 2, 4, 9, 11]
 
@@ -30,7 +34,7 @@ export interface MomentRange {
 }
 
 export interface Spectra {
-  /** The number of pixels in a plane. */
+  /** The number of pixels in a plane, or in the band of it that `read` gives. */
   readonly size: number
   /** One for each plane, in km/s. */
   readonly velocities: readonly number[]
@@ -41,17 +45,15 @@ export interface Spectra {
   read(index: number): Float32Array
 }
 
-/** Larger images are done in bands of this many pixels, each of which reads the planes again. */
-export const BAND_PIXELS = 4 * 1024 * 1024
-/** The sums, the count, and the working arrays of one more moment. */
-const BAND_BYTES_PER_PIXEL = 60
+/** The sums, the count and a plane; then each map and its working arrays. */
+const [SUM_BYTES, MAP_BYTES] = [48, 28]
 
-/** The memory that `momentMaps` needs, apart from reading a plane. */
-export const momentMemory = (size: number, maps: number): number =>
-  4 * size * maps + BAND_BYTES_PER_PIXEL * Math.min(size, BAND_PIXELS)
+/** The memory that `momentMaps` needs for spectra of this many pixels and planes. */
+export const momentMemory = (size: number, planes: number, moments: readonly number[]): number =>
+  size * (SUM_BYTES + MAP_BYTES * moments.length) + (moments.includes(MEDIAN) ? medianMemory(size, planes) : 0)
 
-/** Shows a band of each plane in turn. The pixels that do not count are blank. */
-export type MomentPass = (visit: (pixels: Float32Array, velocity: number, index: number) => void) => void
+/** Is shown each plane in turn. The pixels that do not count are blank. */
+type Visit = (pixels: Float32Array, velocity: number, index: number) => void
 
 /** For each pixel, over the planes that count. u is a plane's velocity less `origin`, which keeps the sums small. */
 export interface MomentSums {
@@ -67,75 +69,55 @@ export interface MomentSums {
   readonly squares: Float64Array
 }
 
-/** One map for each moment, in the kernels' memory. The median keeps a temporary file in `scratchFolder`. */
-export function momentMaps(
-  spectra: Spectra,
-  moments: readonly number[],
-  scratchFolder: string,
-  bandPixels = BAND_PIXELS,
-): Float32Array[] {
-  const { size, velocities } = spectra
-  const maps = moments.map(() => floats(size).fill(Number.NaN))
-  for (let start = 0; start < size && moments.some((moment) => moment !== MEDIAN); start += bandPixels) {
-    const end = Math.min(start + bandPixels, size)
-    const pass = passOver(spectra, start, end)
-    scoped(() => {
-      let sums: MomentSums | undefined
-      const getSums = (): MomentSums => {
-        sums ??= sumsOf(spectra, pass, end - start, moments.includes(5) || moments.includes(6))
-        return sums
-      }
-      for (const [index, moment] of moments.entries()) {
-        fillBand(maps[index].subarray(start, end), moment, pass, getSums)
-      }
-    })
-  }
-  if (moments.includes(MEDIAN)) {
-    fillMedians(maps[moments.indexOf(MEDIAN)], velocities.length, passOver(spectra, 0, size), scratchFolder)
-  }
-  for (const map of maps) copyBlanks(map, map, size)
+/** What a map does in the first pass over the planes, which all maps share, and how it is then made. */
+interface MapMaker {
+  readonly visit?: Visit
+  finish(): Float32Array
+}
+
+/** One map for each moment, in the kernels' memory. */
+export function momentMaps(spectra: Spectra, moments: readonly number[]): Float32Array[] {
+  let summing: ReturnType<typeof newSums> | undefined
+  const getSums = (): MomentSums => (summing ??= newSums(spectra, moments.includes(5) || moments.includes(6)))
+  const makers = moments.map((moment) => makerOf(spectra, moment, getSums))
+  const visits = [summing, ...makers].flatMap((maker) => maker?.visit ?? [])
+  if (visits.length > 0) passOver(spectra, ...visits)
+  const maps = makers.map(({ finish }) => finish())
+  for (const map of maps) copyBlanks(map, map, map.length)
   return maps
 }
 
-export function passOver({ velocities, range, read }: Spectra, start: number, end: number): MomentPass {
-  return (visit) => {
-    for (const [index, velocity] of velocities.entries()) {
-      scoped(() => {
-        const pixels = read(index).subarray(start, end)
-        if (range) blankByRange(pixels, pixels.length, range.low, range.high, Number(range.excludes))
-        visit(pixels, velocity, index)
-      })
-    }
+export function passOver({ velocities, range, read }: Spectra, ...visits: Visit[]): void {
+  for (const [index, velocity] of velocities.entries()) {
+    scoped(() => {
+      const pixels = read(index)
+      if (range) blankByRange(pixels, pixels.length, range.low, range.high, Number(range.excludes))
+      for (const visit of visits) visit(pixels, velocity, index)
+    })
   }
 }
 
-export function sumsOf(
-  { velocities, widths }: Spectra,
-  pass: MomentPass,
-  count: number,
-  withSquares = false,
-): MomentSums {
+/** Sums of no planes yet, to which `visit` adds one. */
+export function newSums({ size, velocities, widths }: Spectra, withSquares = false): MomentSums & { visit: Visit } {
   const origin = velocities[velocities.length >> 1]
-  const stride = 4 * Math.ceil(count / 4)
+  // The 24 keeps arrays of a power of two from sharing one set of the processor's cache.
+  const stride = 4 * Math.ceil(size / 4) + 24
   const n = zeroed(integers(stride))
   const all = zeroed(doubles((withSquares ? 5 : 4) * stride))
-  pass((pixels, velocity, index) =>
-    addToMomentSums(pixels, count, velocity - origin, widths[index], n, all, 8 * stride, Number(withSquares)),
-  )
+  const visit: Visit = (pixels, velocity, index) =>
+    addToMomentSums(pixels, size, velocity - origin, widths[index], n, all, 8 * stride, Number(withSquares))
   const [s0, s1, s2, integral, squares] = [0, 1, 2, 3, 4].map((at) => all.subarray(at * stride, (at + 1) * stride))
-  return { origin, n, s0, s1, s2, integral, squares }
+  return { origin, n, s0, s1, s2, integral, squares, visit }
 }
 
-function fillBand(map: Float32Array, moment: number, pass: MomentPass, getSums: () => MomentSums): void {
-  if (moment === MEDIAN) return
-  if (moment === MEDIAN_VELOCITY) fillMedianVelocities(map, pass)
-  else if (moment === 7) fillMeanDeviations(map, pass, getSums())
-  else if (moment >= 8) fillExtremes(map, pass, moment < 10 ? 1 : -1, moment % 2 === 1)
-  else {
-    const sums = getSums()
-    const formula = formulaOf(moment, sums)
-    for (let at = 0; at < map.length; at++) if (sums.n[at] > 0) map[at] = formula(at)
-  }
+function makerOf(spectra: Spectra, moment: number, getSums: () => MomentSums): MapMaker {
+  const { size, velocities } = spectra
+  if (moment === MEDIAN) return { finish: () => medians(size, velocities.length, (visit) => passOver(spectra, visit)) }
+  const map = fillPlane(floats(size), Number.NaN)
+  if (moment === MEDIAN_VELOCITY) return medianVelocities(map, spectra)
+  if (moment >= 8) return extremes(map, moment < 10 ? 1 : -1, moment % 2 === 1)
+  const sums = getSums()
+  return { finish: () => (moment === 7 ? fillMeanDeviations(map, spectra, sums) : fillFromSums(map, moment, sums)) }
 }
 
 /** A variance under this share of the mean square is rounding alone, as when a single plane counts. */
@@ -150,64 +132,57 @@ export function velocityVariance({ s0, s1, s2 }: MomentSums, at: number): number
 
 const rootOrBlank = (square: number): number => (square > 0 ? Math.sqrt(square) : Number.NaN)
 
-function formulaOf(moment: number, sums: MomentSums): (at: number) => number {
+function valueAt(moment: number, sums: MomentSums, at: number): number {
   const { origin, n, s0, s1, integral, squares } = sums
   switch (moment) {
     case -1:
-      return (at) => s0[at] / n[at]
+      return s0[at] / n[at]
     case 0:
-      return (at) => integral[at]
+      return integral[at]
     case 1:
-      return (at) => (s0[at] === 0 ? Number.NaN : origin + s1[at] / s0[at])
+      return s0[at] === 0 ? Number.NaN : origin + s1[at] / s0[at]
     case 2:
-      return (at) => (s0[at] === 0 ? Number.NaN : Math.sqrt(velocityVariance(sums, at)))
+      return s0[at] === 0 ? Number.NaN : Math.sqrt(velocityVariance(sums, at))
     case 5:
-      return (at) => (n[at] > 1 ? rootOrBlank((squares[at] - (s0[at] * s0[at]) / n[at]) / (n[at] - 1)) : Number.NaN)
+      return n[at] > 1 ? rootOrBlank((squares[at] - (s0[at] * s0[at]) / n[at]) / (n[at] - 1)) : Number.NaN
     default:
-      return (at) => Math.sqrt(squares[at] / n[at])
+      return Math.sqrt(squares[at] / n[at])
   }
 }
 
-/** The first plane at which the running sum of |I| reaches half its total. */
-function fillMedianVelocities(map: Float32Array, pass: MomentPass): void {
-  scoped(() => {
-    const totals = zeroed(doubles(map.length))
-    const running = zeroed(doubles(map.length))
-    pass((pixels) => {
-      for (let at = 0; at < map.length; at++) if (!Number.isNaN(pixels[at])) totals[at] += Math.abs(pixels[at])
-    })
-    pass((pixels, velocity) => {
-      for (let at = 0; at < map.length; at++) {
-        if (Number.isNaN(pixels[at]) || !Number.isNaN(map[at])) continue
-        running[at] += Math.abs(pixels[at])
-        if (running[at] >= totals[at] / 2) map[at] = velocity
-      }
-    })
-  })
+function fillFromSums(map: Float32Array, moment: number, sums: MomentSums): Float32Array {
+  for (let at = 0; at < map.length; at++) if (sums.n[at] > 0) map[at] = valueAt(moment, sums, at)
+  return map
 }
 
-function fillMeanDeviations(map: Float32Array, pass: MomentPass, { n, s0 }: MomentSums): void {
-  scoped(() => {
-    const totals = zeroed(doubles(map.length))
-    pass((pixels) => {
-      for (let at = 0; at < map.length; at++) {
-        if (!Number.isNaN(pixels[at])) totals[at] += Math.abs(pixels[at] - s0[at] / n[at])
-      }
-    })
-    for (let at = 0; at < map.length; at++) map[at] = totals[at] / n[at]
-  })
+/** The first plane at which the running sum of |I| reaches half its total. */
+function medianVelocities(map: Float32Array, spectra: Spectra): MapMaker {
+  const [zeros, totals, running] = [0, 1, 2].map(() => zeroed(doubles(map.length)))
+  return {
+    visit: (pixels) => addDistances(pixels, map.length, zeros, totals),
+    finish() {
+      passOver(spectra, (pixels, velocity) => {
+        addDistances(pixels, map.length, zeros, running)
+        markHalfway(pixels, map.length, running, totals, map, velocity)
+      })
+      return map
+    },
+  }
+}
+
+function fillMeanDeviations(map: Float32Array, spectra: Spectra, { n, s0 }: MomentSums): Float32Array {
+  const [means, totals] = [doubles(map.length), zeroed(doubles(map.length))]
+  for (let at = 0; at < map.length; at++) means[at] = s0[at] / n[at]
+  passOver(spectra, (pixels) => addDistances(pixels, map.length, means, totals))
+  for (let at = 0; at < map.length; at++) map[at] = totals[at] / n[at]
+  return map
 }
 
 /** The first largest value of `sign` times I: I there, or its velocity. */
-function fillExtremes(map: Float32Array, pass: MomentPass, sign: number, givesVelocity: boolean): void {
-  scoped(() => {
-    const best = floats(map.length).fill(-Infinity)
-    pass((pixels, velocity) => {
-      for (let at = 0; at < map.length; at++) {
-        if (!(sign * pixels[at] > best[at])) continue
-        best[at] = sign * pixels[at]
-        map[at] = givesVelocity ? velocity : pixels[at]
-      }
-    })
-  })
+function extremes(map: Float32Array, sign: number, givesVelocity: boolean): MapMaker {
+  const best = fillPlane(floats(map.length), -Infinity)
+  return {
+    visit: (pixels, velocity) => keepExtremes(pixels, map.length, sign, best, map, Number(givesVelocity), velocity),
+    finish: () => map,
+  }
 }

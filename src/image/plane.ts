@@ -8,9 +8,10 @@ import { BLANK_BITS, type Geometry } from './header.ts'
 /** The item for a channel, from a list that has one for each channel or else one for all. */
 export const inChannel = <Item>(items: readonly Item[], channel: number): Item => items[items.length > 1 ? channel : 0]
 
+/** `pixels` is in the kernels' memory. */
 export function fillPlane(pixels: Float32Array, value: number): Float32Array {
-  if (!Number.isNaN(value)) return pixels.fill(value)
-  new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length).fill(BLANK_BITS)
+  kernel('fillFloats')(pixels, value, pixels.length)
+  if (Number.isNaN(value)) kernel('copyBlanks')(pixels, pixels, pixels.length)
   return pixels
 }
 
@@ -23,9 +24,7 @@ export function copyPart(
   into: Float32Array,
   nx: number,
 ): void {
-  for (let start = 0, at = y * from.nx + x; start < into.length; start += nx, at += from.nx) {
-    into.set(whole.subarray(at, at + nx), start)
-  }
+  kernel('copyPatch')(into, nx, whole.subarray(y * from.nx + x), from.nx, nx, into.length / nx)
 }
 
 /** Blanks the pixels where `mask` is zero or blank. */

@@ -95,6 +95,14 @@ export interface Kernels {
   exponential(value: number): number
   logarithm(value: number): number
   power(base: number, exponent: number): number
+  // moments.ts
+  addToMomentSums(pixels: Address, count: number, velocity: number, width: number, counts: Address, sums: Address, stride: number, withSquares: number): void
+  keepExtremes(pixels: Address, count: number, sign: number, best: Address, map: Address, givesVelocity: number, velocity: number): void
+  addDistances(pixels: Address, count: number, centres: Address, totals: Address): void
+  markHalfway(pixels: Address, count: number, running: Address, totals: Address, map: Address, velocity: number): void
+  momentErrorTerms(terms: Address, pixels: Address, levels: Address, count: number, moment: number, sigma: number, width: number, velocity: number, means: Address, variances: Address): void
+  addProductsToDoubles(totals: Address, first: Address, second: Address, factor: number, count: number): void
+  mediansOfSpectra(map: Address, count: number, values: Address, planes: number, stride: number, keys: Address): void
   // mosaic.ts
   addPatchProduct(into: Address, intoStride: number, first: Address, firstStride: number, second: Address, width: number, height: number, factor: number): void
   rootsOfShares(array: Address, count: number, peak: number): void
@@ -110,7 +118,6 @@ export interface Kernels {
   zeroBlanks(pixels: Address, count: number): void
   copyBlanks(into: Address, from: Address, count: number): void
   blankByRange(pixels: Address, count: number, low: number, high: number, blanksInside: number): void
-  addToMomentSums(pixels: Address, count: number, velocity: number, width: number, counts: Address, sums: Address, stride: number, withSquares: number): void
   toFitsWords(pixels: Address, count: number): number
   // plane-transform.ts
   gridToHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void

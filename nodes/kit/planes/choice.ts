@@ -2,7 +2,7 @@
 
 import * as Effect from 'effect/Effect'
 import type { Handle, Lazy } from '../../../graph/core/handle.ts'
-import type { Artifact } from '../../../graph/core/stage.ts'
+import type { Artifact, Work } from '../../../graph/core/stage.ts'
 import { asEffect, type Context } from '../../../graph/core/task.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import type { Decoded, Written } from '../../../graph/parameters/parameters.ts'
@@ -22,6 +22,7 @@ import type { RegionSet } from '../../../src/image/regions/region.ts'
 import { requireSameGrid } from '../../../src/image/same-grid.ts'
 import { blankOutside, maskArea } from '../../../src/imaging/clean/mask.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
+import type { Span } from '../../../system/spans.ts'
 import { regionsParameter } from '../regions/parameter.ts'
 import { type Member, regionReader } from '../regions/read.ts'
 import type { TaskEntry } from '../registry.ts'
@@ -30,19 +31,29 @@ import { evaluateExpression, type QuotedFiles, quotedFiles } from './expression.
 import { BLANK_PLANE, type Image, type ImageDescription, imageOf, type Plane } from './image.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { choiceParameters } from './parameters.ts'
-import { readPlane } from './pixels.ts'
+import { hasRows, readPlane, readRows } from './pixels.ts'
 import { planeView } from './view.ts'
 
 /** The part of a larger plane that starts at the pixel (x, y). */
-export const croppedView = planeView<{ of: Plane; from: Geometry; x: number; y: number }>({
+interface Crop {
+  readonly of: Plane
+  readonly from: Geometry
+  readonly x: number
+  readonly y: number
+}
+
+function readCrop({ of, from, x, y }: Crop, { nx }: Geometry, work: Work, { first, end }: Span): Float32Array {
+  const pixels = floats(nx * (end - first))
+  scoped(() => copyPart(readRows(work, of, from, { first: y + first, end: y + end }), from, x, 0, pixels, nx))
+  return pixels
+}
+
+export const croppedView = planeView<Crop>({
   name: 'cropped',
   version: 1,
   readsFrom: ({ from }) => from,
-  read({ of, from, x, y }, { nx, ny }, work) {
-    const pixels = floats(nx * ny)
-    scoped(() => copyPart(readPlane(work, of, from), from, x, y, pixels, nx))
-    return pixels
-  },
+  read: (crop, geometry, work) => readCrop(crop, geometry, work, { first: 0, end: geometry.ny }),
+  rows: { areApart: ({ of }) => hasRows(of), read: readCrop },
 })
 
 /** A plane, blank outside some MaskRuns. */

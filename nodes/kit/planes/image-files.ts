@@ -8,6 +8,7 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { digestOf } from '../../../src/kernels/digest.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
+import type { Span } from '../../../system/spans.ts'
 import { checkUnchanged } from '../blocks/files.ts'
 
 export interface ImagePlace {
@@ -23,6 +24,8 @@ export interface ImagePlace {
 export interface PlanePlace {
   readonly channel: number
   readonly stokes: number
+  /** Whether some of its rows can be read without the rest. */
+  readonly hasRows?: boolean
 }
 
 /** A thread keeps its few latest files open, and closes them with itself. */
@@ -44,26 +47,41 @@ function withFile<Value>(place: ImagePlace, use: (file: ImageFile) => Value): Va
   }
 }
 
+/** `rows` is only for a plane that has them. */
 export function readFilePlane(
   work: Work,
   place: ImagePlace,
   { channel, stokes }: PlanePlace,
   { nx, ny }: Geometry,
+  rows?: Span,
 ): Float32Array {
-  const pixels = floats(nx * ny)
-  withFile(place, (file) => file.read(channel, stokes, pixels))
+  const pixels = floats(nx * (rows ? rows.end - rows.first : ny))
+  withFile(place, (file) =>
+    rows
+      ? (file as Required<ImageFile>).readRows(channel, stokes, pixels, rows.first)
+      : file.read(channel, stokes, pixels),
+  )
   kernel('copyBlanks')(pixels, pixels, pixels.length)
   work.countInput(pixels.byteLength)
   return pixels
 }
 
+interface ImageIndex extends ImageContents {
+  readonly assumed: readonly string[]
+  readonly hasRows: boolean
+}
+
 /** The header and the beams. This stage and the next are keyed by the file's stamp. */
 export const imageIndex = defineStage({
   name: 'image.index',
-  version: 4,
-  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageContents & { assumed: string[] } => {
+  version: 5,
+  run: ({ place, ...overrides }: { place: ImagePlace } & ImageOverrides): ImageIndex => {
     const assumed: string[] = []
-    return { ...withFile(place, (file) => file.contents(overrides, (text) => assumed.push(text))), assumed }
+    return withFile(place, (file) => ({
+      ...file.contents(overrides, (text) => assumed.push(text)),
+      assumed,
+      hasRows: file.readRows !== undefined,
+    }))
   },
 })
 

@@ -10,6 +10,7 @@ import { newSymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { applyLevels, type LevelUse } from '../../../src/imaging/mosaic/levels.ts'
 import { floats, scoped, zeroed } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
+import type { Span } from '../../../system/spans.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane, PlaneBeam } from './image.ts'
 import { readFilePlane } from './image-files.ts'
@@ -80,6 +81,22 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
     case 'corrected':
       return applyBeam(work, readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
   }
+}
+
+/** Whether some of a plane's rows cost no more than their share of it. */
+export function hasRows(plane: Plane): boolean {
+  if (plane.kind === 'view') return viewNamed(plane.view).rows?.areApart(plane.spec) ?? false
+  return plane.kind === 'constant' || (plane.kind === 'file' && plane.$at.hasRows === true)
+}
+
+/** As `readPlane`, for some rows. Unless the plane `hasRows`, they are a part of a larger array, and have no slack. */
+export function readRows(work: Work, plane: Plane, geometry: Geometry, rows: Span): Float32Array {
+  const { first, end } = rows
+  if (plane.kind === 'constant') return readPlane(work, plane, { ...geometry, ny: end - first })
+  if (plane.kind === 'file' && hasRows(plane)) return readFilePlane(work, plane.$file, plane.$at, geometry, rows)
+  const apart = plane.kind === 'view' && hasRows(plane) && viewNamed(plane.view).rows
+  if (apart) return apart.read(plane.spec, geometry, work, rows)
+  return readPlane(work, plane, geometry).subarray(first * geometry.nx, end * geometry.nx)
 }
 
 export function applyBeam(

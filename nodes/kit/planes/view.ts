@@ -3,6 +3,7 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import { type View, Views } from '../../../graph/core/view.ts'
 import type { Geometry } from '../../../src/image/header.ts'
+import type { Span } from '../../../system/spans.ts'
 import type { Plane } from './image.ts'
 
 /** `Spec` is plain data, and holds the planes that the view reads. It is part of every key downstream. */
@@ -11,6 +12,12 @@ export interface PlaneView<Spec> extends View {
   read(spec: Spec, geometry: Geometry, work: Work): Float32Array
   /** The size of the plane that it reads, if that is larger than its own. */
   readsFrom?(spec: Spec): Geometry
+  /** For a view whose rows can be made without the rest. */
+  readonly rows?: {
+    /** Whether they can for this plane, which depends on those that it reads. */
+    areApart(spec: Spec): boolean
+    read(spec: Spec, geometry: Geometry, work: Work, rows: Span): Float32Array
+  }
 }
 
 // biome-ignore lint/suspicious/noExplicitAny: a registry holds views of every type

@@ -102,5 +102,5 @@ export function openFitsImage(file: ByteFile): ImageFile {
       beams: beam ? everyPlane(beam, frequencies.length, stokes.length) : readBeams(file, units, header, planes, warn),
     }
   }
-  return { files: [file.path], contents, read: planeReader(file, unit, order), close: () => file.close() }
+  return { files: [file.path], contents, ...planeReader(file, unit, order), close: () => file.close() }
 }

@@ -35,7 +35,11 @@ function decoderOf({ header, bitpix }: HeaderDataUnit): Decoder {
   }
 }
 
-export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrder): ImageFile['read'] {
+export function planeReader(
+  file: ByteFile,
+  unit: HeaderDataUnit,
+  order: AxisOrder,
+): Pick<ImageFile, 'read' | 'readRows'> {
   const { shape, x, y, spectral, stokes } = order
   const [nx, ny, channels] = [shape[x], shape[y], spectral === undefined ? 1 : shape[spectral]]
   const width = Math.abs(unit.bitpix) / 8
@@ -46,11 +50,12 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
 
   const isUnscaled = (unit.header.number('BSCALE') ?? 1) === 1 && !unit.header.number('BZERO')
   if (unit.bitpix === -32 && isUnscaled && stride(x) === width && stride(y) === width * nx) {
-    return (channel, stokesIndex, into) => {
+    const read = (channel: number, stokesIndex: number, into: Float32Array, first = 0): void => {
       const bytes = Buffer.from(into.buffer, into.byteOffset, into.byteLength)
-      file.readDirectly(startOf(channel, stokesIndex), bytes)
+      file.readDirectly(startOf(channel, stokesIndex) + first * stride(y), bytes)
       bytes.swap32()
     }
+    return { read, readRows: read }
   }
 
   // A line runs along the sky axis that is faster in the file.
@@ -76,10 +81,10 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
   }
   const depth =
     spectral !== undefined && spectral < across ? Math.min(Math.floor(SLAB_PIXELS / (nx * ny)), channels) : 1
-  if (depth <= 1) return (channel, stokesIndex, into) => readPlanes(channel, 1, stokesIndex, into)
+  if (depth <= 1) return { read: (channel, stokesIndex, into) => readPlanes(channel, 1, stokesIndex, into) }
 
   let slab: { first: number; stokesIndex: number; pixels: Float32Array } | undefined
-  return (channel, stokesIndex, into) => {
+  const read: ImageFile['read'] = (channel, stokesIndex, into) => {
     const first = channel - (channel % depth)
     if (slab?.first !== first || slab.stokesIndex !== stokesIndex) {
       const pixels = slab?.pixels ?? new Float32Array(depth * nx * ny)
@@ -89,4 +94,5 @@ export function planeReader(file: ByteFile, unit: HeaderDataUnit, order: AxisOrd
     }
     into.set(slab.pixels.subarray((channel - first) * nx * ny, (channel - first + 1) * nx * ny))
   }
+  return { read }
 }

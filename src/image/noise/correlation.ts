@@ -4,6 +4,10 @@
 // by an amount that changes slowly. So the matrix is kept as its mean over each pair of bins of planes, and a band about
 // its diagonal that is added to that.
 import { doubles, floats, zeroed } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
+
+const addProductsToDoubles = kernel('addProductsToDoubles')
+const addScaled = kernel('addScaled')
 
 export const MAX_LAG = 16
 const MAX_BINS = 24
@@ -84,7 +88,7 @@ export class VarianceSum {
     }
     if (!this.#correlation) return
     const bin = this.#bins[Math.floor(plane / this.#correlation.binSize)]
-    for (let at = 0; at < terms.length; at++) bin[at] += terms[at]
+    addScaled(bin, terms, 1, terms.length)
   }
 
   /** Call it once, after the last plane. */
@@ -100,5 +104,5 @@ export class VarianceSum {
 }
 
 function addProducts(totals: Float64Array, first: Float32Array, second: Float32Array, factor: number): void {
-  for (let at = 0; at < totals.length; at++) totals[at] += factor * first[at] * second[at]
+  addProductsToDoubles(totals, first, second, factor, totals.length)
 }

@@ -32,53 +32,6 @@ export function blankByRange(pixels: usize, count: Count, low: f32, high: f32, b
   }
 }
 
-function addToPair(sums: usize, values: v128): void {
-  v128.store(sums, f64x2.add(v128.load(sums), values))
-}
-
-function addPairToSums(sums: usize, stride: usize, values: v128, velocity: v128, width: v128, withSquares: bool): void {
-  const weighted = f64x2.mul(values, velocity)
-  addToPair(sums, values)
-  addToPair(sums + stride, weighted)
-  addToPair(sums + 2 * stride, f64x2.mul(weighted, velocity))
-  addToPair(sums + 3 * stride, f64x2.mul(values, width))
-  if (withSquares) addToPair(sums + 4 * stride, f64x2.mul(values, values))
-}
-
-/**
- * For each pixel I that is not blank, adds 1 to its integer in `counts`, and I, I v, I v^2, I times the width and,
- * `withSquares`, I^2 to its double in each of the arrays that lie `stride` bytes apart from `sums`.
- */
-export function addToMomentSums(
-  pixels: usize,
-  count: Count,
-  velocity: f64,
-  width: f64,
-  counts: usize,
-  sums: usize,
-  stride: Count,
-  withSquares: bool,
-): void {
-  const velocities = f64x2.splat(velocity)
-  const widths = f64x2.splat(width)
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    let values = v128.load(pixels + at)
-    const isThere = f32x4.eq(values, values)
-    if (!v128.any_true(isThere)) continue
-    values = v128.and(values, isThere)
-    v128.store(counts + at, i32x4.sub(v128.load(counts + at), isThere))
-    addPairToSums(sums + 2 * at, stride, f64x2.promote_low_f32x4(values), velocities, widths, withSquares)
-    addPairToSums(
-      sums + 2 * at + 16,
-      stride,
-      f64x2.promote_low_f32x4(i64x2.shuffle(values, values, 1, 1)),
-      velocities,
-      widths,
-      withSquares,
-    )
-  }
-}
-
 /** Makes pixels big-endian in place, and gives the ones' complement sum of their words. It zeroes a vector of slack. */
 export function toFitsWords(pixels: usize, count: Count): f64 {
   const blank = i32x4.splat(BLANK)

@@ -23,12 +23,13 @@ test.each([0, 1, 2])('the error of moment %i is the scatter of 8000 noisy copies
     ),
   )
   const spectra = { size, velocities, widths: velocities.map(() => 0.5), read: (at) => filled(floats, planes[at]) }
-  const noise = { sigmas, readLevels: () => new Float32Array(size).fill(0.5) }
-  const [map] = scoped(() => momentMaps(spectra, [moment], '').map((pixels) => Array.from(pixels)))
+  const noise = { sigmas, readLevels: () => floats(size).fill(0.5) }
+  const [map] = scoped(() => momentMaps(spectra, [moment]).map((pixels) => Array.from(pixels)))
   const errors = scoped(() => Array.from(momentError(spectra, noise, moment)))
   // The scatter is itself uncertain by 0.8 %.
   expect(Math.abs(mean(errors) / scatter(map) - 1)).toBeLessThan(0.03)
-  expect(scoped(() => Array.from(momentError(spectra, noise, moment, 3001)))).toEqual(errors)
+  const band = { ...spectra, size: 3001, read: (at) => filled(floats, planes[at].subarray(3001, 6002)) }
+  expect(scoped(() => Array.from(momentError(band, noise, moment)))).toEqual(errors.slice(3001, 6002))
 })
 
 test('a level is put in the unit of the image', () => {

@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest'
 import { immoments, makeImage, param, planePixels } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
-import { fillMedians } from '../../../src/image/median.ts'
+import { medians } from '../../../src/image/median.ts'
 import { MOMENTS, momentMaps } from '../../../src/image/moments.ts'
 import { packComponents } from '../../../src/imaging/clean/components.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
-import { scratchFolder } from '../../support/scratch.ts'
 import { beamOf, gaussianAt, planeOf, seeded, worstDifference } from './sky.ts'
 import { cubeOf, headerOf, pixelsOf, project, radioChannels } from './support.ts'
 
@@ -43,16 +42,16 @@ const planes = Array.from({ length: 14 }, () =>
 const cube = cubeOf({ header, planes })
 
 describe('the maps', () => {
-  const mapsOf = (velocities, range, bandPixels) =>
+  const mapsOf = (velocities, range, first = 0, end = 35) =>
     scoped(() => {
       const spectra = {
-        size: 35,
+        size: end - first,
         velocities,
         widths: velocities.map(() => 0.5),
         range,
-        read: (index) => filled(floats, planes[index]),
+        read: (index) => filled(floats, planes[index].subarray(first, end)),
       }
-      return momentMaps(spectra, MOMENTS, scratchFolder(), bandPixels).map((map) => map.slice())
+      return momentMaps(spectra, MOMENTS).map((map) => map.slice())
     })
 
   test.each([
@@ -69,7 +68,9 @@ describe('the maps', () => {
       expect(worstDifference(maps[index], expected), `moment ${moment}`).toBeLessThan(3e-6)
       expect(new Uint32Array(maps[index].buffer)[0]).toBe(0x7fc00000)
     }
-    expect(mapsOf(velocities, range, 9)).toEqual(maps)
+    for (const first of [0, 9, 18, 26]) {
+      expect(mapsOf(velocities, range, first, first + 9)).toEqual(maps.map((map) => map.slice(first, first + 9)))
+    }
   })
 
   test('give a narrow line far from rest its dispersion, one channel none, and a negative variance a blank', () => {
@@ -77,18 +78,60 @@ describe('the maps', () => {
     const spectrum = (v) => [Math.exp(-((v - 1110.3) ** 2) / 2), v === 1103 ? 0.7 : Number.NaN, v === 1110 ? 30 : -1]
     const read = (index) => filled(floats, spectrum(velocities[index]))
     const spectra = { size: 3, velocities, widths: velocities.map(() => 1), read }
-    expect(scoped(() => [...momentMaps(spectra, [2], '')[0]])).toEqual([expect.closeTo(1, 6), 0, Number.NaN])
+    expect(scoped(() => [...momentMaps(spectra, [2])[0]])).toEqual([expect.closeTo(1, 6), 0, Number.NaN])
   })
 
   test('take the mean of the two middle values for a median, in bands of any size', () => {
-    const map = new Float32Array(5)
-    const pass = (visit) => Array.from({ length: 102 }, (_, plane) => visit(map.map((_, at) => at + plane)))
-    fillMedians(map, 102, pass, scratchFolder(), 204)
-    expect([...map]).toEqual([50.5, 51.5, 52.5, 53.5, 54.5])
+    const planeAt = (plane) =>
+      filled(
+        floats,
+        [0, 1, 2, 3, 4].map((at) => at + plane),
+      )
+    const pass = (visit) => Array.from({ length: 102 }, (_, plane) => visit(planeAt(plane)))
+    expect(scoped(() => [...medians(5, 102, pass, 204)])).toEqual([50.5, 51.5, 52.5, 53.5, 54.5])
   })
+
+  test.each([1, 2, 5, 8, 11])(
+    'find the median of %i values, with ties, either sign, blanks and infinities',
+    (count) => {
+      const choices = [-Infinity, -3e38, -2, -1e-40, 0, 1e-40, 0.5, 2, 2, 3e38, Infinity, Number.NaN]
+      const pick = () => choices[Math.floor(random() * choices.length)]
+      const stack = Array.from({ length: count }, () => Float32Array.from({ length: 203 }, pick))
+      const expected = stack[0].map((_, at) =>
+        slowMoment(
+          3,
+          stack.map((plane) => plane[at]),
+          [],
+          1,
+        ),
+      )
+      const pass = (visit) => stack.map((plane) => visit(filled(floats, plane)))
+      expect(scoped(() => [...medians(203, count, pass)])).toEqual([...expected])
+    },
+  )
 })
 
 describe('immoments', () => {
+  test('joins the bands of a larger plane, with the same bits on any number of threads', async () => {
+    const large = headerOf(301, 250, radioChannels(3))
+    const stack = [1, 2, 6].map((level) => planeOf(large.geometry, (x, y) => level * (x + 512 * y)))
+    const maps = immoments(cubeOf({ header: large, planes: stack }), { moments: [-1, 3, 8] })
+    for (const threads of [1, 2]) {
+      const { values } = await project().run(
+        [-1, 3, 8].map((moment) => pixelsOf(maps[moment])),
+        { threads },
+      )
+      for (const [at, level] of [3, 2, 6].entries()) {
+        expect(
+          worstDifference(
+            values[at][0],
+            stack[0].map((value) => level * value),
+          ),
+        ).toBe(0)
+      }
+    }
+  })
+
   test('gives maps by number, with their units, from the planes in chans', async () => {
     const maps = immoments(cube, { moments: [1, -1, 0], chans: '2~5;9' })
     const { values } = await project().run([maps, pixelsOf(maps[1]), pixelsOf(maps[0])])
