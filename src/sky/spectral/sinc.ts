@@ -7,7 +7,6 @@
 //
 // Positions here count channels: channel k reaches from k to k + 1.
 import { sin } from '../../kernels/math.ts'
-import { sum } from '../../lists.ts'
 
 /** The least radius at which white noise stays within 5 % of the channels' own at every offset. Radius 3 loses 12 %. */
 export const SINC_RADIUS = 8
@@ -19,15 +18,24 @@ export const sinc = (x: number): number => (x === 0 ? 1 : sin(Math.PI * x) / (Ma
  * straight line under the window is added to Lanczos's gains, so that they neither scale a spectrum nor move it.
  */
 function boundaryGains(fraction: number, radius: number): number[] {
-  const distances = Array.from({ length: 2 * radius }, (_, at) => at + 1 - radius - fraction)
-  const window = distances.map((distance) => sinc(distance / radius))
-  const gains = distances.map((distance, at) => sinc(distance) * window[at])
-  const timesDistance = (values: number[]): number[] => values.map((value, at) => value * distances[at])
-  const [w0, w1, w2] = [window, timesDistance(window), timesDistance(timesDistance(window))].map(sum)
-  const [scale, shift] = [1 - sum(gains), -sum(timesDistance(gains))]
+  const window: number[] = []
+  const gains: number[] = []
+  let [w0, w1, w2, total, moment] = [0, 0, 0, 0, 0]
+  for (let at = 0; at < 2 * radius; at++) {
+    const distance = at + 1 - radius - fraction
+    window[at] = sinc(distance / radius)
+    gains[at] = sinc(distance) * window[at]
+    w0 += window[at]
+    w1 += window[at] * distance
+    w2 += window[at] * distance * distance
+    total += gains[at]
+    moment += gains[at] * distance
+  }
   const determinant = w0 * w2 - w1 * w1
-  const [offset, slope] = [(scale * w2 - shift * w1) / determinant, (shift * w0 - scale * w1) / determinant]
-  return gains.map((gain, at) => gain + window[at] * (offset + slope * distances[at]))
+  const offset = ((1 - total) * w2 + moment * w1) / determinant
+  const slope = (-moment * w0 - (1 - total) * w1) / determinant
+  for (let at = 0; at < 2 * radius; at++) gains[at] += window[at] * (offset + slope * (at + 1 - radius - fraction))
+  return gains
 }
 
 /**
