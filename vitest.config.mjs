@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
+import { compiledSources } from './test/support/compiled-sources.mjs'
 
 /** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
 const ISOLATED = [
@@ -9,14 +10,7 @@ const ISOLATED = [
   'test/**/{versions,imports}.test.ts',
 ]
 
-const warmThreads = {
-  name: 'warm-threads',
-  enforce: 'pre',
-  transform: (code, path) =>
-    path.endsWith('graph/threads/pool.ts')
-      ? { code: code.replace("'node:worker_threads'", "'../../test/support/warm-threads.ts'"), map: null }
-      : undefined,
-}
+const plugins = [await compiledSources()]
 
 /** By default V8 spends a quarter of the tests' time on optimising code that soon ends. The command sets the same. */
 const execArgv = process.versions.node.startsWith('20.') ? ['--no-turbo-inlining', '--interrupt-budget=600000'] : []
@@ -26,8 +20,6 @@ const test = {
   testTimeout: 120_000,
   hookTimeout: 120_000,
   pool: 'forks',
-  // The two projects, and later runs, share each file's compiled form.
-  experimental: { fsModuleCache: true },
   setupFiles: 'test/support/each-file.ts',
 }
 
@@ -47,10 +39,10 @@ export default defineConfig({
     sequence: { sequencer: SlowFirst },
     projects: [
       {
-        plugins: [warmThreads],
+        plugins,
         test: { ...test, name: 'common', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false },
       },
-      { plugins: [warmThreads], test: { ...test, name: 'isolated', include: ISOLATED } },
+      { plugins, test: { ...test, name: 'isolated', include: ISOLATED } },
     ],
   },
 })

@@ -20,7 +20,8 @@ function start() {
     write: false,
   }).outputFiles[0].text
   const stdio = ['ignore', 'ignore', 'inherit', 'ipc']
-  return Object.assign(spawn(process.execPath, ['--input-type=module', '-e', script], { stdio }), { commands: 0 })
+  const words = [...process.execArgv, '--input-type=module', '-e', script]
+  return Object.assign(spawn(process.execPath, words, { stdio }), { commands: 0 })
 }
 
 /** Gives the command's status and output. */

@@ -1,9 +1,9 @@
-// Starting a thread takes longer than most tests' work. So vitest.config.mjs gives the pool this `Worker`, which lends
-// it a thread that an earlier run has finished with. Other scripts, and runs with a tight budget, get a new thread.
+// Starting a thread takes longer than most tests' work. So `compiled-sources.mjs` gives the pool this `Worker`, which
+// lends it a thread that an earlier run has finished with. Other scripts, and runs with a tight budget, get a new one.
 import { EventEmitter, once } from 'node:events'
-import { join } from 'node:path'
 import { MessageChannel, Worker as NewThread } from 'node:worker_threads'
 import { Gate } from '../../cache/local/gate.ts'
+import { READY } from '../../graph/threads/protocol.ts'
 import { stopWorker } from '../../graph/threads/stop-worker.ts'
 import { packageFile } from '../../src/package-file.ts'
 
@@ -18,42 +18,59 @@ export const lenders = new Map([
 
 function newThread(bundle) {
   const options = { workerData: bundle, execArgv: [] }
-  return Object.assign(new NewThread(join(import.meta.dirname, 'warm-thread.cjs'), options), { runs: 0 })
+  return Object.assign(new NewThread(packageFile('test/support/warm-thread.cjs'), options), { runs: 0 })
 }
+
+/** The threads that no pool has needed yet. Many runs find every stage in the cache, and so never borrow theirs. */
+const unborrowed = new Set()
 
 class LentThread extends EventEmitter {
   #thread
-  #idle
+  #lender
+  #setup
   /** A thread never gets past a shut gate, so the pool's gate is not the one that it reads through. */
   #gate = new Gate()
   #port
+  #started
   #unitsLeft = 0
 
-  constructor({ bundle, idle }, setup) {
+  constructor(lender, setup) {
     super()
-    this.#thread = idle.pop() ?? newThread(bundle)
-    this.#idle = idle
+    this.#lender = lender
+    this.#setup = setup
+    unborrowed.add(this)
+    queueMicrotask(() => this.emit('message', READY))
+  }
+
+  #borrow() {
+    unborrowed.delete(this)
+    this.#thread = this.#lender.idle.pop() ?? newThread(this.#lender.bundle)
     const { port1, port2 } = new MessageChannel()
     this.#port = port1.on('message', (message) => {
       if (message.end) this.#unitsLeft--
-      this.emit('message', message)
+      if (message !== READY) this.emit('message', message)
     })
+    this.#started = new Promise((resolve) => port1.once('message', resolve).once('close', resolve))
     for (const event of ['error', 'exit']) this.#thread.on(event, (value) => this.emit(event, value))
     this.#thread.ref()
-    this.#thread.postMessage({ port: port2, setup: { ...setup, gate: this.#gate.flags } }, [port2])
+    this.#thread.postMessage({ port: port2, setup: { ...this.#setup, gate: this.#gate.flags } }, [port2])
   }
 
   get threadId() {
-    return this.#thread.threadId
+    return this.#thread?.threadId
   }
 
   postMessage(unit) {
+    // The pool's other threads start too, since they may take parts of this one's work.
+    for (const other of unborrowed) if (other.#setup.team === this.#setup.team) other.#borrow()
     this.#unitsLeft++
     this.#port.postMessage(unit)
   }
 
   async terminate() {
-    const [thread, idle] = [this.#thread, this.#idle]
+    if (unborrowed.delete(this)) return void this.emit('exit', 0)
+    const [thread, { idle }] = [this.#thread, this.#lender]
+    await this.#started
     if (this.#unitsLeft > 0 || ++thread.runs >= MAX_RUNS || idle.length >= MAX_IDLE)
       return stopWorker(thread, this.#gate)
     this.#port.close()
