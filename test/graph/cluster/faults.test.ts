@@ -3,71 +3,60 @@ import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { beforeAll, expect } from 'vitest'
 import { LONG } from './graphs.ts'
-import { damage, packsIn, startCluster, startRedis, startWorker, submit, test } from './support.ts'
+import { atJob, damage, packsIn, startCluster, startRedis, submit, test } from './support.ts'
 
 let alone
 beforeAll(async () => {
   alone = await submit(LONG)
 })
 
-/** Calls `act` once, when a worker has taken its `count`th job of a stage. */
-function atJob(stage, count, act) {
-  const trigger = { hasFired: false }
-  trigger.onLine = (text, child) => {
-    if (trigger.hasFired || text.split(`\n${stage}: `).length <= count) return
-    trigger.hasFired = true
-    act(child)
-  }
-  return trigger
-}
-
 function expectWhole(run, trigger) {
   expect(trigger.hasFired).toBe(true)
   expect(run, run.stderr).toMatchObject({ status: 0, bits: alone.bits })
 }
 
-test("a killed worker's job goes to another", async () => {
-  const { where } = await startCluster()
+test.concurrent("a killed worker's job goes to another", async ({ onTestFinished }) => {
+  const { addWorker, where } = await startCluster(onTestFinished)
   const kill = atJob('grid', 2, (child) => child.kill('SIGKILL'))
-  await Promise.all([startWorker(where, 'doomed', kill), startWorker(where, 'other')])
+  await Promise.all([addWorker('doomed', kill), addWorker('other')])
   const run = await submit(LONG, where)
   expectWhole(run, kill)
   expect(run).toMatchObject({ inputBytes: alone.inputBytes, queue: { returned: 0 } })
 })
 
-test('a job is delivered twice when its worker is only frozen', async () => {
-  const { where } = await startCluster()
+test.concurrent('a job is delivered twice when its worker is only frozen', async ({ onTestFinished }) => {
+  const { addWorker, where } = await startCluster(onTestFinished)
   let frozen
   const freeze = atJob('transpose', 1, (child) => {
     frozen = child
     child.kill('SIGSTOP')
   })
   const thaw = atJob('grid', 1, () => frozen.kill('SIGCONT'))
-  await startWorker(where, 'frozen', { onLine: (...said) => freeze.onLine(...said) })
+  await addWorker('frozen', { onLine: (...said) => freeze.onLine(...said) })
   const running = submit(LONG, where)
   while (!freeze.hasFired) await sleep(50)
-  await startWorker(where, 'other', thaw)
+  await addWorker('other', thaw)
   expectWhole(await running, thaw)
 })
 
-test('Redis restarts and has forgotten everything', async () => {
-  const { where, port, stopRedis } = await startCluster()
+test.concurrent('Redis restarts and has forgotten everything', async ({ onTestFinished }) => {
+  const { addWorker, where, port, stopRedis } = await startCluster(onTestFinished)
   const restart = atJob('grid', 3, () =>
     stopRedis()
       .then(() => sleep(1000))
-      .then(() => startRedis(port)),
+      .then(() => startRedis(port, undefined, onTestFinished)),
   )
-  await startWorker(where, 'a', restart)
+  await addWorker('a', restart)
   const run = await submit(LONG, where)
   expectWhole(run, restart)
   expect(run).toMatchObject({ inputBytes: alone.inputBytes, queue: { returned: 0 } })
 })
 
-test('a submitter that is killed and started again does only the rest', async () => {
-  const { where } = await startCluster()
+test.concurrent('a submitter that is killed and started again does only the rest', async ({ onTestFinished }) => {
+  const { addWorker, where } = await startCluster(onTestFinished)
   let submitter
   const kill = atJob('clean', 3, () => submitter.kill('SIGKILL'))
-  await startWorker(where, 'a', kill)
+  await addWorker('a', kill)
   const { folder, status } = await submit(LONG, where, { onError: (_, child) => (submitter = child) })
   expect(status).toBe(null)
   const again = await submit(LONG, where, { folder })
@@ -76,8 +65,8 @@ test('a submitter that is killed and started again does only the rest', async ()
   expect(again.ran.minor ?? 0).toBeLessThan(alone.ran.minor)
 })
 
-test('files of the shared store are damaged during the run', async () => {
-  const { where, remote } = await startCluster()
+test.concurrent('files of the shared store are damaged during the run', async ({ onTestFinished }) => {
+  const { addWorker, where, remote } = await startCluster(onTestFinished)
   const spoil = (paths) => {
     for (const path of paths.filter((one) => !/draft|\.[0-9a-f-]{36}$/.test(one))) damage(path, [0.2, 0.4, 0.6])
   }
@@ -87,7 +76,7 @@ test('files of the shared store are damaged during the run', async () => {
   })
   const packs = atJob('clean', 1, () => spoil(packsIn(remote)))
   const onLine = (...said) => [scratch, packs].map((trigger) => trigger.onLine(...said))
-  await Promise.all([startWorker(where, 'a', { onLine }), startWorker(where, 'b', { onLine })])
+  await Promise.all([addWorker('a', { onLine }), addWorker('b', { onLine })])
   const run = await submit(LONG, where)
   expectWhole(run, packs)
   expect(run.queue.returned).toBeGreaterThan(0)

@@ -16,7 +16,7 @@ const CUBE = cubeOf(TINY)
 
 async function startTwoWorkers() {
   const cluster = await startCluster(afterFile)
-  await Promise.all(['a', 'b'].map((name) => startWorker(cluster.where, name, { atEnd: afterFile })))
+  await Promise.all(['a', 'b'].map((name) => cluster.addWorker(name)))
   return cluster
 }
 
@@ -43,38 +43,6 @@ test.each([
   expect(readdirSync(join(remote, 'scratch'))).toEqual([])
 })
 
-test('workers go on from the cycles of a run on one machine, and leave when idle', async () => {
-  const { where } = await startCluster()
-  const [one, other] = await Promise.all([submit(CUBE), submit(CUBE)])
-  const deeper = ['--set', 'threshold=30mJy']
-  const alone = await submit(CUBE, deeper, { folder: one.folder })
-  // The run is first, and the worker joins it.
-  let worker
-  const onError = (text) => {
-    if (text.includes('No worker serves')) worker ??= startWorker(where, 'late', { words: ['--idle', '3s'] })
-  }
-  const spread = await submit(CUBE, [...deeper, ...where], { folder: other.folder, onError })
-  expect(spread).toMatchObject({ bits: alone.bits, inputBytes: 0, queue: { returned: 0 } })
-  expect(spread.ran).toEqual(alone.ran)
-  expect(await (await worker).ended).toMatchObject({ status: 0, stdout: `Did ${spread.queue.jobs} jobs.\n` })
-})
-
-test('with no Redis, or no worker in time, the run fails and says what to start', async () => {
-  const remote = scratchFolder()
-  const nowhere = ['--queue', `redis://:sesame@127.0.0.1:${await freePort()}`, '--remote', remote]
-  for (const { status, stderr } of [
-    await submit(CUBE, nowhere),
-    await recube(scratchFolder(), ['worker', ...nowhere]),
-  ]) {
-    expect([status, stderr]).toEqual([
-      1,
-      expect.stringMatching(/^error: The queue redis:\/\/127.0.0.1:\d+ cannot be reached.*Start redis-server/),
-    ])
-  }
-  const lonely = await submit(CUBE, [...(await startCluster()).where, '--wait', '1s'])
-  expect([lonely.status, lonely.error.message]).toEqual([1, expect.stringMatching(/No worker serves.*raise --wait/)])
-})
-
 test.each([
   ['is full', ['--maxmemory', '1'], 'OOM'],
   ['has no streams', ['--rename-command', 'xadd', ''], 'ERR'],
@@ -98,7 +66,45 @@ test.each([
   expect(stderr + stdout).not.toMatch(/se.?sa.?me/)
 })
 
-test('a password and TLS work, and the password is written nowhere', async () => {
+// These mostly wait, so they run at the same time.
+
+test.concurrent('workers go on from the cycles of a run on one machine, and leave when idle', async ({
+  onTestFinished,
+}) => {
+  const { addWorker, where } = await startCluster(onTestFinished)
+  const [one, other] = await Promise.all([submit(CUBE), submit(CUBE)])
+  const deeper = ['--set', 'threshold=30mJy']
+  const alone = await submit(CUBE, deeper, { folder: one.folder })
+  // The run is first, and the worker joins it.
+  let worker
+  const onError = (text) => {
+    if (text.includes('No worker serves')) worker ??= addWorker('late', { words: ['--idle', '3s'] })
+  }
+  const spread = await submit(CUBE, [...deeper, ...where], { folder: other.folder, onError })
+  expect(spread).toMatchObject({ bits: alone.bits, inputBytes: 0, queue: { returned: 0 } })
+  expect(spread.ran).toEqual(alone.ran)
+  expect(await (await worker).ended).toMatchObject({ status: 0, stdout: `Did ${spread.queue.jobs} jobs.\n` })
+})
+
+test.concurrent('with no Redis, or no worker in time, the run fails and says what to start', async ({
+  onTestFinished,
+}) => {
+  const remote = scratchFolder()
+  const nowhere = ['--queue', `redis://:sesame@127.0.0.1:${await freePort()}`, '--remote', remote]
+  for (const { status, stderr } of [
+    await submit(CUBE, nowhere),
+    await recube(scratchFolder(), ['worker', ...nowhere]),
+  ]) {
+    expect([status, stderr]).toEqual([
+      1,
+      expect.stringMatching(/^error: The queue redis:\/\/127.0.0.1:\d+ cannot be reached.*Start redis-server/),
+    ])
+  }
+  const lonely = await submit(CUBE, [...(await startCluster(onTestFinished)).where, '--wait', '1s'])
+  expect([lonely.status, lonely.error.message]).toEqual([1, expect.stringMatching(/No worker serves.*raise --wait/)])
+})
+
+test.concurrent('a password and TLS work, and the password is written nowhere', async ({ onTestFinished }) => {
   const [port, keys, remote] = [await freePort(), scratchFolder(), scratchFolder()]
   const [key, certificate] = [join(keys, 'key.pem'), join(keys, 'certificate.pem')]
   const request = 'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1'.split(' ')
@@ -113,10 +119,13 @@ test('a password and TLS work, and the password is written nowhere', async () =>
     '--tls-auth-clients',
     'no',
   ]
-  await startRedis(port, ['--port', '0', ...tls, '--requirepass', 'sesame@/'])
+  await startRedis(port, ['--port', '0', ...tls, '--requirepass', 'sesame@/'], onTestFinished)
   const at = (user) => ['--queue', `rediss://${user}127.0.0.1:${port}`, '--remote', remote]
   const env = { NODE_EXTRA_CA_CERTS: certificate, RECUBE_DEBUG: '1' }
-  const worker = await startWorker(at(''), 'a', { env: { ...env, RECUBE_QUEUE_PASSWORD: 'sesame@/' } })
+  const worker = await startWorker(at(''), 'a', {
+    env: { ...env, RECUBE_QUEUE_PASSWORD: 'sesame@/' },
+    atEnd: onTestFinished,
+  })
   const [done, untrusted, wrong] = await Promise.all([
     submit(CUBE, at(':sesame%40%2F@'), { env }),
     submit(CUBE, at(':sesame%40%2F@')),
@@ -135,33 +144,35 @@ test('a password and TLS work, and the password is written nowhere', async () =>
   expect([files.length > 5, holders]).toEqual([true, []])
 })
 
-test.runIf(process.platform === 'linux')('workers that cannot do the work are reported by name', async () => {
-  const { where } = await startCluster()
-  const old = scratchFolder()
-  cpSync(packageFile('dist'), join(old, 'dist'), { recursive: true })
-  symlinkSync(packageFile('node_modules'), join(old, 'node_modules'))
-  cpSync(packageFile('package.json'), join(old, 'package.json'))
-  for (const file of readdirSync(join(old, 'dist')).filter((name) => name.endsWith('.js'))) {
-    const path = join(old, 'dist', file)
-    writeFileSync(path, readFileSync(path, 'utf8').replace(/(name:\s*"psf",\s*version:\s*)/, '$17'))
-  }
-  await Promise.all([
-    startWorker(where, 'old', { cli: join(old, 'dist/cli.js') }),
-    startWorker(where.with(3, scratchFolder()), 'astray'),
-    startWorker(where, 'blind'),
-  ])
-  // This path leads somewhere else in each process.
-  const graph = cubeOf('/proc/self/cwd/tiny.ms')
-  const folder = writeFiles({ 'g.ts': graph })
-  symlinkSync(TINY, join(folder, 'tiny.ms'))
-  const { warnings, bits, queue } = await submit(graph, where, { folder })
-  expect(warnings.join('\n')).toMatch(/worker old has other versions \(psf 7\d+ against \d+ here\)/)
-  expect(warnings.join('\n')).toMatch(/worker astray uses another shared store/)
-  expect(warnings.join('\n')).toMatch(/worker blind cannot see \/proc\/self\/cwd\/tiny\.ms/)
-  expect([bits, Object.keys(queue.workers)]).toEqual([(await submit(CUBE)).bits, ['blind']])
-})
+test
+  .runIf(process.platform === 'linux')
+  .concurrent('workers that cannot do the work are reported by name', async ({ onTestFinished }) => {
+    const { addWorker, where } = await startCluster(onTestFinished)
+    const old = scratchFolder()
+    cpSync(packageFile('dist'), join(old, 'dist'), { recursive: true })
+    symlinkSync(packageFile('node_modules'), join(old, 'node_modules'))
+    cpSync(packageFile('package.json'), join(old, 'package.json'))
+    for (const file of readdirSync(join(old, 'dist')).filter((name) => name.endsWith('.js'))) {
+      const path = join(old, 'dist', file)
+      writeFileSync(path, readFileSync(path, 'utf8').replace(/(name:\s*"psf",\s*version:\s*)/, '$17'))
+    }
+    await Promise.all([
+      addWorker('old', { cli: join(old, 'dist/cli.js') }),
+      startWorker(where.with(3, scratchFolder()), 'astray', { atEnd: onTestFinished }),
+      addWorker('blind'),
+    ])
+    // This path leads somewhere else in each process.
+    const graph = cubeOf('/proc/self/cwd/tiny.ms')
+    const folder = writeFiles({ 'g.ts': graph })
+    symlinkSync(TINY, join(folder, 'tiny.ms'))
+    const { warnings, bits, queue } = await submit(graph, where, { folder })
+    expect(warnings.join('\n')).toMatch(/worker old has other versions \(psf 7\d+ against \d+ here\)/)
+    expect(warnings.join('\n')).toMatch(/worker astray uses another shared store/)
+    expect(warnings.join('\n')).toMatch(/worker blind cannot see \/proc\/self\/cwd\/tiny\.ms/)
+    expect([bits, Object.keys(queue.workers)]).toEqual([(await submit(CUBE)).bits, ['blind']])
+  })
 
-test("a user's node runs on a worker only if that has the same code", async () => {
+test.concurrent("a user's node runs on a worker only if that has the same code", async ({ onTestFinished }) => {
   const graph = (factor, input) => `import * as r from 'recube'
     const scale = r.defineNode({ name: 'scale', run: (value, _, context) => {
       console.error('scaling')
@@ -171,15 +182,15 @@ test("a user's node runs on a worker only if that has the same code", async () =
     const outer = r.defineNode({ name: 'outer', run: async ({ value, bytes }, _, context) =>
       (await context.need(scale(value))).value + context.work.readInto(bytes, new Float64Array(1))[0] })
     export default [r.exportjson(outer(scale(${input})), { file: 'out.json' })]`
-  const { where } = await startCluster()
+  const { addWorker, where } = await startCluster(onTestFinished)
   const outcome = async (...made) => {
     const { folder, stderr, warnings } = await submit(graph(...made), where)
     expect(warnings, stderr).toEqual(['scaled (For out.json.)'])
     return [JSON.parse(readFileSync(join(folder, 'out.json'), 'utf8')), stderr.includes('scaling')]
   }
-  await startWorker(where, 'plain')
+  await addWorker('plain')
   expect(await outcome(2, 1)).toEqual([5, true])
-  await startWorker(where, 'knowing', { cwd: writeFiles({ 'g.ts': graph(2, 0) }), words: ['g.ts'] })
+  await addWorker('knowing', { cwd: writeFiles({ 'g.ts': graph(2, 0) }), words: ['g.ts'] })
   expect(await outcome(2, 10)).toEqual([50, false])
   expect(await outcome(3, 10)).toEqual([100, true])
 })

@@ -60,11 +60,24 @@ export function startWorker(
   })
 }
 
-/** `atEnd` is given the function that stops it. */
+/** Calls `act` once, when a worker has taken its `count`th job of a stage. */
+export function atJob(stage, count, act) {
+  const trigger = { hasFired: false }
+  trigger.onLine = (text, child) => {
+    if (trigger.hasFired || text.split(`\n${stage}: `).length <= count) return
+    trigger.hasFired = true
+    act(child)
+  }
+  return trigger
+}
+
+/** `atEnd` is given the function that stops it. Tests that run at the same time must each pass their own. */
 export async function startCluster(atEnd = onTestFinished) {
   const [port, remote] = [await freePort(), scratchFolder()]
   const stopRedis = await startRedis(port, undefined, atEnd)
-  return { port, remote, stopRedis, where: ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote] }
+  const where = ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote]
+  const addWorker = (name, options) => startWorker(where, name, { ...options, atEnd })
+  return { port, remote, stopRedis, where, addWorker }
 }
 
 export const bitsIn = (folder) =>
