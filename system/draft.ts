@@ -2,12 +2,17 @@
 // reader, or a run that follows a crash, finds either the whole file or none of it.
 import { existsSync, linkSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { hostname } from 'node:os'
-import { dirname, join } from 'node:path'
+import { basename, dirname, join } from 'node:path'
 import { isRunning } from './process.ts'
 
 /** A draft is named after its machine and process, so that a later run can tell when it was abandoned. */
 const PREFIX = `.recube-draft-${hostname().replace(/\W/g, '_')}-`
 const drafts = new Set<string>()
+
+/** Whether `newDraft` could have given this path, on any machine. */
+export const isDraft = (path: string): boolean => /^\.recube-draft-\w*-\d+-[0-9a-f-]{36}$/.test(basename(path))
+
+export const isDraftOfThisMachine = (path: string): boolean => basename(path).startsWith(PREFIX)
 
 /** Removes the draft, which may be a folder, unless it has been renamed. */
 export function discardDraft(draft: string): void {
@@ -31,7 +36,7 @@ export function newDraft(folder: string): string {
 /** Removes the drafts of this machine's processes that were killed. */
 export function removeAbandonedDrafts(folder: string): void {
   for (const name of readdirSync(folder)) {
-    if (name.startsWith(PREFIX) && !isRunning(Number.parseInt(name.slice(PREFIX.length), 10))) {
+    if (isDraftOfThisMachine(name) && !isRunning(Number.parseInt(name.slice(PREFIX.length), 10))) {
       rmSync(join(folder, name), { force: true, recursive: true })
     }
   }

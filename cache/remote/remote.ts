@@ -33,6 +33,7 @@ export class Remote {
   #open: { readonly name: Hash; readonly descriptor: number } | undefined
   #lastScan: Promise<unknown> = Promise.resolve()
   #nextScan: Promise<unknown> | undefined
+  readonly #announced = new Set<Hash>()
 
   constructor(store: Store, place: RemoteInfo) {
     this.#store = store
@@ -106,55 +107,59 @@ export class Remote {
 
   /**
    * Indexes the packs that are new in the folder, and forgets those that are gone. Returns the names of damaged packs.
+   * @param announced Packs to index whatever the listing says. It can lag on NFS, and a pack may have replaced a damaged
+   *   one of the same name.
    */
-  async scan(): Promise<Hash[]> {
+  async scan(announced: readonly Hash[] = []): Promise<Hash[]> {
     const known = new Set(this.#keys(INDEXED).map((key) => key.slice(-HASH_DIGITS)))
     const files = await readdir(this.#folder).catch((cause: Error) => {
       throw new CacheError(`The shared store ${this.info.folder} cannot be read (${cause.message}). Check --remote.`)
     })
     const added = files.flatMap((file) => packName(file) ?? []).filter((name) => !known.delete(name))
+    for (const name of announced) known.delete(name)
     if (known.size > 0) {
       const stale = this.#keys('').filter((key) => known.has(key.slice(-HASH_DIGITS)))
       await this.#write(() => stale.map((key) => this.#store.tables.remote.remove(key)))
     }
-    return this.indexPacks(added)
+    return this.#indexPacks([...new Set([...added, ...announced])])
   }
 
   /** Waits for a scan that starts after this call. All callers during one scan share the next one. */
-  catchUp(): Promise<unknown> {
+  catchUp(announced: readonly Hash[] = []): Promise<unknown> {
+    for (const name of announced) this.#announced.add(name)
     this.#nextScan ??= this.#lastScan.then(() => {
       this.#nextScan = undefined
-      const scan = this.scan()
+      const scan = this.scan([...this.#announced])
+      this.#announced.clear()
       this.#lastScan = scan.catch(() => {})
       return scan
     })
     return this.#nextScan
   }
 
-  /** Indexes these packs, without listing the folder. Returns the names of those that are damaged. */
-  async indexPacks(names: readonly Hash[]): Promise<Hash[]> {
+  /** Returns the names of those that are damaged. */
+  async #indexPacks(names: readonly Hash[]): Promise<Hash[]> {
     const damaged: Hash[] = []
-    const indexOne = async (name: Hash): Promise<void> => {
-      const rows = await readIndex(this.#folder, name).catch(() => null)
-      if (rows) await this.#addRows(name, rows)
-      else if (rows === undefined) damaged.push(name)
+    for (let at = 0; at < names.length; at += PACKS_AT_ONCE) {
+      const some = names.slice(at, at + PACKS_AT_ONCE)
+      const indexes = await Promise.all(some.map((name) => readIndex(this.#folder, name).catch(() => null)))
+      damaged.push(...some.filter((_, index) => indexes[index] === undefined))
+      await this.#write(() => {
+        for (const [index, rows] of indexes.entries()) if (rows) this.#putRows(some[index], rows)
+      })
     }
-    for (let at = 0; at < names.length; at += PACKS_AT_ONCE)
-      await Promise.all(names.slice(at, at + PACKS_AT_ONCE).map(indexOne))
     return damaged
   }
 
-  #addRows(name: Hash, rows: readonly IndexRow[]): Promise<void> {
+  #putRows(name: Hash, rows: readonly IndexRow[]): void {
     const { remote: table } = this.#store.tables
-    return this.#write(() => {
-      let offset = 0
-      for (const [kind, key, length, content] of rows) {
-        const found = this.info.id + kind + key + name
-        table.put(found, withChecksum(found, pack([offset, length, content])))
-        offset += length
-      }
-      table.put(this.info.id + INDEXED + name, new Uint8Array(1))
-    })
+    let offset = 0
+    for (const [kind, key, length, content] of rows) {
+      const found = this.info.id + kind + key + name
+      table.put(found, withChecksum(found, pack([offset, length, content])))
+      offset += length
+    }
+    table.put(this.info.id + INDEXED + name, new Uint8Array(1))
   }
 
   async #write(writes: () => void): Promise<void> {
@@ -172,7 +177,7 @@ export class Remote {
             'Free some disk, for instance with recube cache gc --remote, or give --read-only.',
         )
       })
-      await this.#addRows(name, rows)
+      await this.#write(() => this.#putRows(name, rows))
       added.packs.push(name)
       added.bytes += rows.reduce((sum, row) => sum + row[2], 0)
     }

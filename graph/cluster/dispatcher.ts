@@ -19,6 +19,8 @@ import { Workers } from './workers.ts'
 
 /** Sending a job costs tens of milliseconds, so each batch is sized to take about this long. */
 const BATCH_SECONDS = 1
+/** The last batches of a stage are shorter, but a worker would finish one shorter than this before it had the next. */
+const MIN_BATCH_SECONDS = 0.04
 /** Jobs in Redis for each of the workers' threads: one being done, and one waiting. */
 const JOBS_PER_THREAD = 2
 const REVIEW_MILLISECONDS = 500
@@ -27,6 +29,8 @@ interface RemoteRequest {
   readonly jobUnit: JobUnit
   /** For a user's node, the hash of its code. */
   readonly node?: Hash
+  /** Whether it is done here, rather than wait for a worker. */
+  readonly isOptional?: boolean
   readonly onTrace: (trace: Trace) => void
   readonly here: Effect.Effect<unknown, Failure>
   readonly resume: (result: Effect.Effect<unknown, Failure>) => void
@@ -75,9 +79,10 @@ export class Dispatcher {
   run(
     unit: Unit,
     bytes: number,
-    request: Pick<RemoteRequest, 'node' | 'onTrace' | 'here'>,
+    request: Pick<RemoteRequest, 'node' | 'isOptional' | 'onTrace' | 'here'>,
   ): Effect.Effect<unknown, Failure> {
     return Effect.callback((resume) => {
+      if (request.isOptional && !this.#isServed()) return resume(request.here)
       const paths = [...pathsIn(unit.input)]
       if (!paths.every((path) => this.workers.maySee(path))) return resume(request.here)
       const whole = { ...request, jobUnit: { unit, bytes, paths }, resume }
@@ -104,9 +109,12 @@ export class Dispatcher {
     const [first] = this.#pending
     const { stage } = first.jobUnit.unit
     const alike = [...this.#pending].filter(({ jobUnit, node }) => jobUnit.unit.stage === stage && node === first.node)
-    const worthwhile = Math.ceil(BATCH_SECONDS / (this.#seconds.get(stage) ?? BATCH_SECONDS))
+    const seconds = this.#seconds.get(stage) ?? BATCH_SECONDS
     const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.workers.threads)))
-    const batch = alike.slice(0, Math.min(worthwhile, fair))
+    const batch = alike.slice(
+      0,
+      Math.min(Math.ceil(BATCH_SECONDS / seconds), Math.max(fair, MIN_BATCH_SECONDS / seconds)),
+    )
     for (const request of batch) this.#pending.delete(request)
     return batch
   }
@@ -117,7 +125,7 @@ export class Dispatcher {
     this.#batches.add(batch)
     try {
       const units = batch.map(({ jobUnit }) => jobUnit)
-      sharing.use([], units)
+      sharing.offer(units)
       await sharing.publish()
       if (!this.#batches.has(batch)) return
       const queue =
@@ -125,6 +133,8 @@ export class Dispatcher {
         new JobQueue(this.#redis, queueName(this.#compatibility, node), (said) => this.workers.noteMissingPath(said))
       this.#queues.set(node, queue)
       const outcome = await queue.send(encode(units).toString('base64'))
+      if (!this.#batches.delete(batch)) return
+      this.#dispatchSoon()
       if (typeof outcome === 'string') for (const request of batch) this.#takeBack(request, outcome)
       else {
         const collecting = this.#collect(batch, outcome)
@@ -144,9 +154,8 @@ export class Dispatcher {
     { worker, packs, answers, seconds, pushedBytes }: JobResult,
   ): Promise<void> {
     const { sharing, view, reporter } = this.#parts
-    // The worker may have reused packs that others wrote, so the folder is scanned. Its own packs are also indexed by
-    // name, since a listing can lag on NFS, and since one may replace a damaged pack of the same name.
-    await Promise.all([sharing.remote.indexPacks(packs), sharing.remote.catchUp()])
+    // The worker may have reused packs that others wrote, so the whole folder is scanned.
+    await sharing.remote.catchUp(packs)
     const bytes = sharing.remote.read('b', answers)
     this.#seconds.set(batch[0].jobUnit.unit.stage, seconds / batch.length)
     this.#use.jobs++
@@ -162,6 +171,7 @@ export class Dispatcher {
       for (const trace of traces) {
         // Looking a result up copies its record, so that this cache can explain the run.
         for (const { key } of trace.visits) view.result(key)
+        sharing.markShared(trace.visits.map(({ key }) => key))
         request.onTrace(trace)
       }
       if ('output' in end) {
@@ -181,7 +191,18 @@ export class Dispatcher {
     resume(reason ? Effect.tap(here, Effect.sync(tell)) : here)
   }
 
+  #isServed(): boolean {
+    return this.#redis.status === 'ready' && this.workers.threads > 0
+  }
+
+  #takeBackOptional(): void {
+    const waiting = [...this.#pending].filter((request) => request.isOptional && this.#pending.delete(request))
+    const sent = [...this.#batches].filter((batch) => batch[0].isOptional && this.#batches.delete(batch))
+    for (const request of [...waiting, ...sent.flat()]) this.#takeBack(request, '')
+  }
+
   #review(): void {
+    if (!this.#isServed()) this.#takeBackOptional()
     const isConnected = this.#redis.status === 'ready'
     const error = this.workers.checkWaiting(this.#pending.size + this.#batches.size > 0, isConnected)
     if (error) for (const { resume } of [...this.#pending, ...[...this.#batches].flat()]) resume(Effect.fail(error))

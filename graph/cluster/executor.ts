@@ -21,13 +21,16 @@ export function queueLayer(parts: DispatcherParts): Layer.Layer<Executor | Remot
   const services = Effect.gen(function* () {
     const local = yield* Executor
     const dispatcher = yield* Effect.acquireRelease(open, (opened) => Effect.promise(() => opened.close()))
+    const removals: Promise<void>[] = []
+    yield* Effect.addFinalizer(() => Effect.promise(() => Promise.all(removals)))
     const threads = (): number => Math.max(1, dispatcher.workers.threads)
     const executor = Executor.of({
       ...local,
       threads,
       run(stage, unit, memory, onTrace) {
         const here = local.run(stage, unit, memory, onTrace)
-        return stage.remote ? dispatcher.run(unit, memory, { onTrace, here }) : here
+        const isOptional = typeof stage.remote === 'function' && stage.remote(unit.input)
+        return stage.remote === true || isOptional ? dispatcher.run(unit, memory, { onTrace, here, isOptional }) : here
       },
       forEach: (items, one) =>
         Effect.suspend(() => {
@@ -41,7 +44,7 @@ export function queueLayer(parts: DispatcherParts): Layer.Layer<Executor | Remot
       scratch: (bytes, unitBytes, reach) =>
         reach === 'local'
           ? local.scratch(bytes, unitBytes)
-          : Effect.map(temporaryFolder(parts.sharing.remote.info), (path) => ({ path, threads: threads() })),
+          : Effect.map(temporaryFolder(parts.sharing.remote.info, removals), (path) => ({ path, threads: threads() })),
     })
     const nodes = RemoteNodes.of({
       run: (node, unit, onTrace, here) =>

@@ -57,18 +57,19 @@ export function checkCluster({ remote, readOnly = false, queue, wait }: ClusterO
     : { remote: checkRemote(remote), readOnly, address, wait: parseAge(wait ?? '1min', 'wait') }
 }
 
+/**
+ * With a queue, large artifacts are not copied into a machine's own cache. A plane is seldom read twice there, and a
+ * large cube may not fit on its disk.
+ */
 export function openClusterStore({ remote, readOnly, address }: CheckedCluster): RemoteInfo {
   const place = openRemote(remote, readOnly ? 'read' : 'create')
-  if (address) requireWritable(place)
-  return place
+  if (!address) return place
+  requireWritable(place)
+  return { ...place, maxCopiedBytes: SMALL_BYTES }
 }
 
-/**
- * Opens the shared store for a run. With a queue, large artifacts are not copied into the local cache: the run only
- * passes them on to its exports, and a large cube may not fit on its disk twice.
- */
 export const remoteOfRun = (store: Store, cluster: CheckedCluster): Remote =>
-  new Remote(store, { ...openClusterStore(cluster), ...(cluster.address && { maxCopiedBytes: SMALL_BYTES }) })
+  new Remote(store, openClusterStore(cluster))
 
 /**
  * The versions that a run and its workers must share. The release is one, since no test checks that an uncached stage's

@@ -2,6 +2,7 @@
 import * as Cause from 'effect/Cause'
 import * as Effect from 'effect/Effect'
 import type { Hash } from '../../cache/hash.ts'
+import { artifactsIn } from '../../cache/local/reachable.ts'
 import type { Store } from '../../cache/local/store.ts'
 import type { Remote } from '../../cache/remote/remote.ts'
 import type { Events } from '../core/events.ts'
@@ -32,7 +33,7 @@ export const openSharing = Effect.fnUntraced(function* ({
   events,
   commit,
 }: SharingParts) {
-  const sharing = new Sharing(store, remote, reporter, commit)
+  const sharing = new Sharing(store, view, remote, reporter, commit)
   yield* Effect.addFinalizer((exit) =>
     Effect.promise(() => sharing.close(exit._tag === 'Failure' && Cause.hasInterruptsOnly(exit.cause))),
   )
@@ -53,16 +54,19 @@ export const openSharing = Effect.fnUntraced(function* ({
 export class Sharing {
   readonly remote: Remote
   readonly #store: Store
+  readonly #view: StoreView
   readonly #reporter: Reporter
   readonly #commit: () => Promise<void>
   readonly #timer: NodeJS.Timeout
   readonly #all = new Set<Hash>()
+  readonly #shared = new Set<Hash>()
   #keys: Hash[] = []
   #data: unknown[] = []
   #latest: Promise<unknown> = Promise.resolve()
 
-  constructor(store: Store, remote: Remote, reporter: Reporter, commit: () => Promise<void>) {
+  constructor(store: Store, view: StoreView, remote: Remote, reporter: Reporter, commit: () => Promise<void>) {
     this.#store = store
+    this.#view = view
     this.remote = remote
     this.#reporter = reporter
     this.#commit = commit
@@ -84,10 +88,26 @@ export class Sharing {
   use(keys: Iterable<Hash>, data?: unknown): void {
     if (this.remote.info.isReadOnly) return
     for (const key of keys) {
-      this.#keys.push(key)
+      if (!this.#shared.has(key)) this.#keys.push(key)
       this.#all.add(key)
     }
     if (data) this.#data.push(data)
+  }
+
+  /** Notes results that a worker has just pushed, so that they are not looked over until the run ends. */
+  markShared(keys: Iterable<Hash>): void {
+    for (const key of keys) this.#shared.add(key)
+  }
+
+  /**
+   * Adds the artifacts that a job names and the store lacks. Most came from workers, and then the job need not wait for
+   * a commit.
+   */
+  offer(data: unknown): void {
+    const isThere = (hash: Hash): boolean =>
+      this.remote.has('b', hash) || (this.remote.has('a', hash) && !this.#view.artifact(hash)?.kept)
+    const lacking = [...artifactsIn(data).values()].filter(({ hash }) => !isThere(hash))
+    if (lacking.length > 0) this.use([], lacking)
   }
 
   /** Pushes everything that `use` was given before this call. */

@@ -6,20 +6,26 @@ import { ABANDONED_MS } from '../../cache/remote/collect.ts'
 import { type RemoteInfo, scratchFolder } from '../../cache/remote/folder.ts'
 import { type Failure, toFailure } from '../core/errors.ts'
 
-/** A folder in the shared store that lasts as long as the scope. It is touched now and then, so that collection leaves it. */
-export function temporaryFolder(place: RemoteInfo): Effect.Effect<string, Failure, Scope.Scope> {
+/**
+ * A folder in the shared store that lasts as long as the scope. It is touched now and then, so that collection leaves it.
+ * @param removals Is given its removal, for which the next stage need not wait.
+ */
+export function temporaryFolder(
+  place: RemoteInfo,
+  removals: Promise<void>[],
+): Effect.Effect<string, Failure, Scope.Scope> {
   const path = join(scratchFolder(place), crypto.randomUUID())
   const touch = (): void => void utimes(path, new Date(), new Date()).catch(() => {})
   const make = Effect.tryPromise({
     try: () => mkdir(path, { recursive: true }).then(() => setInterval(touch, ABANDONED_MS / 24).unref()),
     catch: (error) => toFailure(error, 'The shared store'),
   })
-  const remove = (timer: NodeJS.Timeout): Promise<void> => {
+  const remove = (timer: NodeJS.Timeout): void => {
     clearInterval(timer)
-    return rm(path, { recursive: true, force: true }).catch(() => {})
+    removals.push(rm(path, { recursive: true, force: true }).catch(() => {}))
   }
   return Effect.as(
-    Effect.acquireRelease(make, (timer) => Effect.promise(() => remove(timer))),
+    Effect.acquireRelease(make, (timer) => Effect.sync(() => remove(timer))),
     path,
   )
 }

@@ -29,8 +29,8 @@ export interface Stage<Input, Output> {
   readonly reportRow?: string
   /** False for a job, which is never remembered: it only calls other stages on one thread, or writes a file. */
   readonly cached?: false
-  /** True if it may run on another machine: it writes none of the user's files, and is worth the trip. */
-  readonly remote?: true
+  /** True if it may run on another machine: it is worth the trip. A function offers some inputs, and waits for no worker. */
+  readonly remote?: true | ((input: Input) => boolean)
   /** The bytes that a worker needs to run it. It is called on the main thread, and only if the stage must run. */
   memory?(input: Input, work: Work): number
   run(input: Input, work: Work): Output

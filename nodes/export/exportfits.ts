@@ -2,37 +2,29 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Failure } from '../../graph/core/errors.ts'
 import { contentHash, fullHash, isRecord } from '../../graph/core/keys.ts'
-import { defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import type { Lineage } from '../../graph/history/history.ts'
 import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { type Provenance, provenanceCards } from '../../src/formats/fits/provenance.ts'
-import { addChecksums, encodePixels, withFile, writeAt } from '../../src/formats/fits/write-data.ts'
+import { addChecksums } from '../../src/formats/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/formats/fits/write-header.ts'
 import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.ts'
-import { fitsRecipe, holdsVisibilities, markedHeader, planeHash } from '../../src/formats/marks/fits.ts'
+import { fitsRecipe, holdsVisibilities, markedHeader } from '../../src/formats/marks/fits.ts'
 import type { Geometry } from '../../src/image/header.ts'
-import {
-  joinLevels,
-  levelsOf,
-  noiseSample,
-  type Overview,
-  overviewOf,
-  type PixelLevels,
-} from '../../src/image/overview.ts'
-import { scoped } from '../../src/kernels/heap.ts'
+import { joinLevels, type Overview, overviewOf, type PixelLevels } from '../../src/image/overview.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
+import { sizeDraft } from '../../system/draft-part.ts'
+import { withFile, writeAt } from '../../system/file.ts'
 import { planeSum } from '../image/specflux.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
+import { writeParts } from '../kit/exports/parts.ts'
 import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
-import type { Image, ImageDescription, Plane } from '../kit/planes/image.ts'
+import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { applyBeam, planeBytes, planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
-
-/** About how much one job writes. */
-const RUN_BYTES = 4 * 1024 * 1024
+import { measurePlanes, RUN_BYTES, runsOf, writePlanes } from './fits-planes.ts'
 
 const Bitpix = parsed('-32', Schema.Number, (bits) => {
   if (bits !== -32) throw new Error('Only 32-bit floating point is written: use -32.')
@@ -64,50 +56,6 @@ const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is wri
 
 const BLANK =
   'The image is wholly blank: no pixel has a value. Check the selection, any mask, and includepix or excludepix against the peak.'
-
-interface PlanesToWrite {
-  readonly planes: readonly Plane[]
-  readonly geometry: Geometry
-  readonly $draft: string
-  /** The byte at which the first plane goes. */
-  readonly position: number
-}
-
-/** The noise of a corrected plane is taken before the division, which raises it towards the edge. */
-function readMeasured(work: Work, plane: Plane, geometry: Geometry): [Float32Array, PixelLevels] {
-  const pixels = readPlane(work, plane.kind === 'corrected' ? plane.of : plane, geometry)
-  const sample = noiseSample(pixels)
-  if (plane.kind === 'corrected') applyBeam(work, pixels, plane.beam, geometry, 'divide')
-  return [pixels, levelsOf(pixels, sample)]
-}
-
-/** Measures planes without writing them, for the summary of a file that is already right. */
-const measurePlanes = defineStage<Pick<PlanesToWrite, 'planes' | 'geometry'>, PixelLevels[]>({
-  name: 'exportfits.levels',
-  version: 1,
-  cached: false,
-  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
-  run: ({ planes, geometry }, work) => planes.map((plane) => scoped(() => readMeasured(work, plane, geometry)[1])),
-})
-
-/** Writes consecutive planes into their place in a draft, and gives each one's checksum, hash and levels. */
-const writePlanes = defineStage<PlanesToWrite, { sum: number; hash: string; levels: PixelLevels }[]>({
-  name: 'exportfits.planes',
-  version: 2,
-  cached: false,
-  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
-  run: ({ planes, geometry, $draft, position }, work) =>
-    withFile($draft, 'r+', (file) =>
-      planes.map((plane, index) =>
-        scoped(() => {
-          const [pixels, levels] = readMeasured(work, plane, geometry)
-          const sum = encodePixels(pixels)
-          writeAt(file, pixels, position + index * planeBytes(geometry))
-          return { sum, hash: planeHash(contentHash, pixels), levels }
-        }),
-      ),
-    ),
-})
 
 /** Whether a plane, or any that it is a view of, lies in a file. */
 function readsFile(part: unknown): boolean {
@@ -146,17 +94,6 @@ function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number
   return Effect.map(context.map(planeSum, inputs), (sums) => lacking.filter((_, index) => sums[index].sum !== 0))
 }
 
-/** The planes in runs, one for each job. */
-function runsOf(image: Exported): { planes: Image['planes']; geometry: Geometry; first: number }[] {
-  const [geometry, planes] = [geometryOf(image), planesOf(image)]
-  const perRun = Math.ceil(RUN_BYTES / planeBytes(geometry))
-  return Array.from({ length: Math.ceil(planes.length / perRun) }, (_, run) => ({
-    planes: planes.slice(run * perRun, (run + 1) * perRun),
-    geometry,
-    first: run * perRun,
-  }))
-}
-
 /** Fills a draft, and gives the levels of the pixels, which it measures as they pass. */
 function writeImage(
   draft: string,
@@ -165,14 +102,15 @@ function writeImage(
   recipe: string,
   context: Context,
 ): Effect.Effect<PixelLevels, unknown> {
-  const geometry = geometryOf(image)
-  const bytes = planeBytes(geometry)
-  const dataBytes = bytes * planesOf(image).length
+  const [geometry, planes] = [geometryOf(image), planesOf(image)]
+  const dataBytes = planeBytes(geometry) * planes.length
   const rest = Buffer.concat([Buffer.alloc(paddedSize(dataBytes) - dataBytes), tail])
   const start = markedHeader(contentHash, cards, recipe, { sum: 0, planeHashes: [], rest }).length
-  const runs = runsOf(image).map(({ first, ...run }) => ({ ...run, $draft: draft, position: start + first * bytes }))
-  const options = { label: runs.length > 1 ? 'export' : undefined }
-  return Effect.map(context.map(writePlanes, runs, options), (results) => {
+  const runs = runsOf(planes, geometry).map((run) => ({ ...run, start }))
+  // A small image is not worth the trip, and a worker may not see the file that a plane lies in.
+  const isOffered = dataBytes >= RUN_BYTES && !readsFile(planes)
+  const place = { $draft: sizeDraft(draft, start + dataBytes + rest.length), isOffered }
+  return Effect.map(writeParts(context, writePlanes, runs, place), (results) => {
     const written = results.flat()
     const sum = written.reduce((total, plane) => addChecksums(total, plane.sum), 0)
     withFile(draft, 'r+', (file) => {
@@ -234,7 +172,9 @@ export const exportfits = exportTask<Exported, typeof parameters>({
     }
     const describe = Effect.fnUntraced(function* () {
       if (known?.recipe !== recipe)
-        yield* remember(joinLevels((yield* context.map(measurePlanes, runsOf(image))).flat()))
+        yield* remember(
+          joinLevels((yield* context.map(measurePlanes, runsOf(planesOf(image), geometryOf(image)))).flat()),
+        )
       const overview = overviewOfImage(image, (known as { levels: PixelLevels }).levels, lineage)
       if (overview.peak === null) context.work.warn(BLANK)
       return { ...overview }

@@ -6,7 +6,7 @@ import { defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type Decoded, parameter } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
-import { addChecksums, withFile, writeAt } from '../../src/formats/fits/write-data.ts'
+import { addChecksums } from '../../src/formats/fits/write-data.ts'
 import { paddedSize } from '../../src/formats/fits/write-header.ts'
 import {
   hashSealedPiece,
@@ -26,6 +26,7 @@ import {
 } from '../../src/formats/uvfits/write-groups.ts'
 import { type GroupFormat, groupBytes } from '../../src/formats/uvfits/write-plan.ts'
 import { scoped } from '../../src/kernels/heap.ts'
+import { withFile, writeAt } from '../../system/file.ts'
 import { prepareAll, readingMemory } from '../kit/blocks/pass.ts'
 import { chooseColumn, eachSet, inChannels, select, selectionParameters } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'

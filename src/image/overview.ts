@@ -1,5 +1,7 @@
 // The few figures that are said of every exported image, so that a bad one is noticed without opening it.
-import { floats } from '../kernels/heap.ts'
+import { divided } from '../kernels/divide.ts'
+import { floats, scoped } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
 import { median } from '../lists.ts'
 import type { SpectralAxis } from '../sky/spectral/axis.ts'
 import { toVelocity } from '../sky/spectral/velocity.ts'
@@ -8,12 +10,19 @@ import { ARCSEC, DEGREE } from '../units/quantity.ts'
 import { beamArea } from './beam.ts'
 import type { Beam } from './header.ts'
 import { noiseOf } from './noise.ts'
-import { extremesOf } from './statistics-sums.ts'
+
+const takeEvery = kernel('takeEvery')
+const copyBlanks = kernel('copyBlanks')
+const keepWithin = kernel('keepWithin')
+const countBelow = kernel('countBelow')
+const findFiniteExtremes = divided('findFiniteExtremes')
 
 /** A plane's noise is taken from at most about this many of its pixels. */
 const NOISE_PIXELS = 8192
 /** Noise is negative half of the time. With a smaller share than this, the pixels are emission, or were clipped. */
 const MIN_NEGATIVE_SHARE = 0.25
+/** Extremes are found in stretches of this many pixels, which threads may share. */
+const STRETCH = 65536
 
 /** Null where all is blank, or shows no noise. */
 export interface PixelLevels {
@@ -28,22 +37,30 @@ const strideOf = ({ length }: Float32Array): number => Math.floor(length / NOISE
 export function noiseSample(pixels: Float32Array): Float32Array {
   const stride = strideOf(pixels)
   const sample = floats(Math.ceil(pixels.length / stride))
-  for (let at = 0; at < sample.length; at++) sample[at] = pixels[at * stride]
+  takeEvery(sample, sample.length, pixels, stride)
   return sample
 }
 
-/** @param sample Of the same plane, perhaps from before it was divided by the primary beam. It is changed. */
+function extremesOf(pixels: Float32Array): Pick<PixelLevels, 'peak' | 'minimum'> {
+  const items = Math.ceil(pixels.length / STRETCH)
+  const pairs = floats(2 * items)
+  findFiniteExtremes({ items, nanoseconds: STRETCH / 3 }, pixels, pixels.length, STRETCH, pairs)
+  const finite = [...pairs].filter(Number.isFinite)
+  return finite.length > 0 ? { peak: Math.max(...finite), minimum: Math.min(...finite) } : { peak: null, minimum: null }
+}
+
+/**
+ * @param pixels A whole array of the kernels' memory.
+ * @param sample Of the same plane, perhaps from before it was divided by the primary beam. It is changed.
+ */
 export function levelsOf(pixels: Float32Array, sample: Float32Array): PixelLevels {
-  const stride = strideOf(pixels)
-  let [count, negative] = [0, 0]
-  for (let at = 0; at < sample.length; at++) {
-    if (Number.isNaN(pixels[at * stride])) sample[at] = Number.NaN
-    else count++
-    if (sample[at] < 0) negative++
-  }
-  const isNoisy = Math.min(negative, count - negative) > MIN_NEGATIVE_SHARE * count
-  const { min = null, max = null } = extremesOf(pixels) ?? {}
-  return { peak: max, minimum: min, noise: (isNoisy && noiseOf(sample)?.sigma) || null }
+  return scoped(() => {
+    copyBlanks(sample, noiseSample(pixels), sample.length)
+    const count = keepWithin(sample, sample, sample.length, -Infinity, Infinity)
+    const negative = countBelow(sample, count, 0)
+    const isNoisy = Math.min(negative, count - negative) > MIN_NEGATIVE_SHARE * count
+    return { ...extremesOf(pixels), noise: (isNoisy && noiseOf(sample.subarray(0, count))?.sigma) || null }
+  })
 }
 
 /** A cube's noise is the median of its planes'. */

@@ -1,11 +1,11 @@
+import { divided } from '../kernels/divide.ts'
 import { floats, hold, scoped, zeroed } from '../kernels/heap.ts'
-import { kernel } from '../kernels/instance.ts'
 import { cos, sin, square } from '../kernels/math.ts'
 import type { Geometry } from './header.ts'
 import { FIT_REACHES, type Fit, fitOf } from './primary-beam-fits.ts'
 import type { Dish, FitName, PrimaryBeam } from './primary-beam-model.ts'
 
-const applyRadialPattern = kernel('applyRadialPattern')
+const applyRadialPattern = divided('applyRadialPattern')
 
 const DEGREE = Math.PI / 180
 /** CASA's argument of J1 for each metre of dish and radian at 1 GHz: pi / wavelength, but for 2 parts in 10,000. */
@@ -143,7 +143,8 @@ export function applyPrimaryBeam(
   scoped(() => {
     const squaresX = squares(nx, pointing[0], cellX)
     const squaresY = squares(ny, pointing[1], cellY)
-    applyRadialPattern(pixels, nx, ny, squaresX, squaresY, table, TABLE_ENTRIES, Math.max(limit, 0), USES[use])
+    const rows = { items: ny, nanoseconds: nx }
+    applyRadialPattern(rows, pixels, nx, squaresX, squaresY, table, TABLE_ENTRIES, Math.max(limit, 0), USES[use])
   })
   return pixels
 }

@@ -51,16 +51,6 @@ export const limitsOf = (low: number, high: number): Limits => [floatBeside(low,
 export const within = (pixels: Float32Array, [low, high]: Limits, into: Float32Array): Float32Array =>
   into.subarray(0, keepWithin(into, pixels, pixels.length, low, high))
 
-/** Of the finite pixels, which are in the kernels' memory. Nothing if there are none. */
-export function extremesOf(pixels: Float32Array): Pick<Sums, 'min' | 'max'> | undefined {
-  return scoped(() => {
-    const [values, found] = [within(pixels, FINITE, floats(pixels.length)), doubles(4)]
-    if (values.length === 0) return undefined
-    summariseFloats(values, values.length, 0, found)
-    return { min: found[2], max: found[3] }
-  })
-}
-
 /** `pixels` is in the kernels' memory, and is left as it is. */
 export function sumsOf(pixels: Float32Array, limits: Limits): SampledSums {
   return scoped(() => {

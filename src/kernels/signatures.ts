@@ -62,6 +62,10 @@ export interface Kernels {
   operateOnBlock(operation: number, first: Address, stride: number, count: number): void
   pixelsToBlock(block: Address, pixels: Address, count: number): void
   blockToPixels(pixels: Address, block: Address, count: number): void
+  // export.ts
+  takeEvery(into: Address, count: number, pixels: Address, stride: number): void
+  findFiniteExtremes(first: number, end: number, _workspace: Address, pixels: Address, count: number, stretch: number, pairs: Address): void
+  toFitsWords(first: number, end: number, _workspace: Address, pixels: Address, count: number, stretch: number, checksums: Address): void
   // extend.ts
   listBlanks(pixels: Address, nx: number, ny: number, blanks: Address): number
   fillBlankRim(pixels: Address, nx: number, ny: number, blanks: Address, count: number, factor: number, scratch: Address): number
@@ -87,7 +91,7 @@ export interface Kernels {
   // image.ts
   addPatch(into: Address, intoStride: number, from: Address, fromStride: number, width: number, height: number, factor: number): void
   largestPixel(pixels: Address, count: number, sign: number): number
-  applyRadialPattern(pixels: Address, nx: number, ny: number, squaresX: Address, squaresY: Address, table: Address, last: number, limit: number, use: number): void
+  applyRadialPattern(first: number, end: number, _workspace: Address, pixels: Address, nx: number, squaresX: Address, squaresY: Address, table: Address, last: number, limit: number, use: number): void
   // math.ts
   sine(radians: number): number
   cosine(radians: number): number
@@ -118,7 +122,6 @@ export interface Kernels {
   zeroBlanks(pixels: Address, count: number): void
   copyBlanks(into: Address, from: Address, count: number): void
   blankByRange(pixels: Address, count: number, low: number, high: number, blanksInside: number): void
-  toFitsWords(pixels: Address, count: number): number
   // plane-transform.ts
   gridToHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void
   halfSpectrumToGrid(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, firstY: number, endY: number, ys: Address, grid: Address, rows: number, vs: Address): void

@@ -2,6 +2,7 @@
 // and replaces only a file that shows by itself that recube wrote it and that nobody has changed it since.
 
 import { accessSync, constants, existsSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs'
+import { rename } from 'node:fs/promises'
 import { dirname, extname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
@@ -164,6 +165,10 @@ function draftBeside(path: string, isFolder = false): Effect.Effect<string, neve
   )
 }
 
+/** The file system may take long to send the new file to the disk and free the old, so other work goes on meanwhile. */
+const replaceFile = (path: string, draft: string): Effect.Effect<void> =>
+  Effect.uninterruptible(Effect.promise(() => rename(draft, path)))
+
 /** A folder cannot be renamed over another, so the old one first moves into `bin`. The path never holds a mixture. */
 function replaceFolder(path: string, draft: string, bin: string): void {
   const old = join(bin, 'old')
@@ -195,7 +200,7 @@ export function publish(
       // Whenever the run may stop, the mark must fit the file that is there.
       if (mark) yield* mark(path, old === undefined ? [recipe] : [old, recipe])
       if (writer.filesWithin && existsSync(path)) replaceFolder(path, draft, yield* draftBeside(path, true))
-      else renameSync(draft, path)
+      else yield* replaceFile(path, draft)
       if (mark && old !== undefined) yield* mark(path, [recipe])
       yield* context.files.setMemo(memoName(writer, path), { stamp: stampOf(writer, path), recipe } satisfies Memo)
     }

@@ -3,10 +3,10 @@
 import { closeSync, constants, existsSync, mkdirSync, openSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { isMainThread } from 'node:worker_threads'
+import { writeAt } from '../../../system/file.ts'
 import { isRunning } from '../../../system/process.ts'
 import { DataError } from '../../errors.ts'
 import { ByteFile, damaged } from '../casacore/byte-file.ts'
-import { writeAt } from './write-data.ts'
 
 /** Compressed data are read in pieces this small, because a piece of blank planes expands a thousandfold in memory. */
 const PIECE_BYTES = 1 << 16

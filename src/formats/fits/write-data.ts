@@ -1,20 +1,19 @@
-import { closeSync, openSync, writeSync } from 'node:fs'
-import { kernel } from '../../kernels/instance.ts'
+import { divided } from '../../kernels/divide.ts'
+import { doubles, scoped } from '../../kernels/heap.ts'
 
-const toFitsWords = kernel('toFitsWords')
+const toFitsWords = divided('toFitsWords')
 
 const WORD = 0xffffffff
-
-/** Writes all of an array at a place in a file. One call may write only part, as a disk fills. */
-export function writeAt(file: number, array: NodeJS.ArrayBufferView, position: number): void {
-  for (let done = 0; done < array.byteLength; ) {
-    done += writeSync(file, array, done, array.byteLength - done, position + done)
-  }
-}
+/** Pixels are encoded in stretches of this many, which threads may share. */
+const STRETCH = 65536
 
 /** Turns a whole array of the kernels' memory into FITS's bytes, in place, and gives their checksum. */
 export function encodePixels(pixels: Float32Array): number {
-  return toFitsWords(pixels, pixels.length)
+  return scoped(() => {
+    const sums = doubles(Math.ceil(pixels.length / STRETCH))
+    toFitsWords({ items: sums.length, nanoseconds: STRETCH / 2 }, pixels, pixels.length, STRETCH, sums)
+    return sums.reduce(addChecksums, 0)
+  })
 }
 
 /** Ones' complement addition, which FITS checksums use. The order of the terms does not matter. */
@@ -49,14 +48,4 @@ export function checksumText(sum: number): string {
     for (const [word, code] of pairs.entries()) text[(4 * word + place + 1) % 16] = code
   }
   return text.toString('latin1')
-}
-
-/** Uses an open file. 'r+' never creates one, so a job that outlasts an interrupted export leaves nothing behind. */
-export function withFile<Value>(path: string, mode: 'r' | 'r+', use: (file: number) => Value): Value {
-  const file = openSync(path, mode)
-  try {
-    return use(file)
-  } finally {
-    closeSync(file)
-  }
 }

@@ -3,11 +3,12 @@
 // UVFITS in pieces of a fixed size.
 
 import { fstatSync, readSync, statSync } from 'node:fs'
+import { withFile } from '../../../system/file.ts'
 import { digestOf } from '../../kernels/digest.ts'
 import { byteArray, scoped } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { BLOCK_BYTES } from '../fits/read-header.ts'
-import { checksumOf, isChecksumRight, withFile } from '../fits/write-data.ts'
+import { checksumOf, isChecksumRight } from '../fits/write-data.ts'
 import { headerBytes, paddedSize, textCard } from '../fits/write-header.ts'
 import type { ValueHasher } from './hasher.ts'
 

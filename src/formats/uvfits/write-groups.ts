@@ -2,13 +2,13 @@
 // baseline, so the rows of a block are scattered among those of other blocks. A *slab* is the groups of a stretch of
 // time: it is arranged from the small columns alone, and then filled one block at a time.
 
+import { writeAt } from '../../../system/file.ts'
 import { byteArray, filled, integers, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 import type { Chunk } from '../../vis/chunk.ts'
 import { timeSpan } from '../../vis/concat/time-span.ts'
 import type { RowDetails } from '../../vis/file.ts'
-import { writeAt } from '../fits/write-data.ts'
 import { bandBytes, type GroupFormat, groupBytes } from './write-plan.ts'
 
 /** The times from `start` up to, but without, `end`. */

@@ -3,13 +3,13 @@
 import type { Geometry } from '../../image/header.ts'
 import { TABLE_ENTRIES, tableOf } from '../../image/primary-beam.ts'
 import type { Dish } from '../../image/primary-beam-model.ts'
+import { divided } from '../../kernels/divide.ts'
 import { floats, scoped, zeroed } from '../../kernels/heap.ts'
-import { kernel } from '../../kernels/instance.ts'
 import { KernelCache } from '../../kernels/kernel-cache.ts'
 import { hypot, square } from '../../kernels/math.ts'
 import type { PixelWindow } from '../gridding/gridder.ts'
 
-const applyRadialPattern = kernel('applyRadialPattern')
+const applyRadialPattern = divided('applyRadialPattern')
 
 /** A minimum of power below this is a null, beyond which the voltage has the other sign. */
 const NULL_POWER = 1e-6
@@ -89,7 +89,8 @@ export function patternOver(
   }
   scoped(() => {
     const [alongX, alongY] = [squares(width, firstX - centre[0], cellX), squares(height, firstY - centre[1], cellY)]
-    applyRadialPattern(levels, width, height, alongX, alongY, table, TABLE_ENTRIES, -Infinity, 0)
+    const rows = { items: height, nanoseconds: width }
+    applyRadialPattern(rows, levels, width, alongX, alongY, table, TABLE_ENTRIES, -Infinity, 0)
   })
   return levels
 }

@@ -43,12 +43,14 @@ export function largestPixel(pixels: usize, count: Count, sign: f32): f32 {
 /**
  * Looks each pixel's distance up in `table`, whose entry `last` serves for all beyond it, and blanks the pixel where
  * that level is at or below `limit`. Elsewhere the pixel becomes the level (`use` 0), stays (1) or is divided by it (2).
- * `squaresX` and `squaresY` hold each column's and row's squared distance, in entries of the table.
+ * `squaresX` and `squaresY` hold each column's and row's squared distance, in entries of the table. Items are rows.
  */
 export function applyRadialPattern(
+  first: Count,
+  end: Count,
+  _workspace: usize,
   pixels: usize,
   nx: Count,
-  ny: Count,
   squaresX: usize,
   squaresY: usize,
   table: usize,
@@ -62,7 +64,8 @@ export function applyRadialPattern(
   // Adding 2^23 leaves a whole number in the low bits, far sooner than a saturating conversion would.
   const shift = f32x4.splat(8388608)
   const bytes = nx << 2
-  for (let y: usize = 0; y < ny; y++, pixels += bytes) {
+  pixels += first * bytes
+  for (let y = first; y < end; y++, pixels += bytes) {
     const squareY = v128.load32_splat(squaresY + (y << 2))
     for (let at: usize = 0; at < bytes; at += 16) {
       const radius = f32x4.pmin(f32x4.sqrt(f32x4.add(v128.load(squaresX + at), squareY)), farthest)
@@ -74,10 +77,13 @@ export function applyRadialPattern(
       const before = v128.load(pixels + at)
       let after = use == 0 ? level : use == 1 ? before : f32x4.div(before, level)
       after = v128.bitselect(after, blank, v128.and(f32x4.gt(level, limits), f32x4.eq(after, after)))
-      if (at + 16 > bytes) {
-        after = v128.bitselect(after, before, i32x4.lt_s(i32x4(0, 4, 8, 12), i32x4.splat(<i32>(bytes - at))))
+      if (at + 16 <= bytes) v128.store(pixels + at, after)
+      else {
+        // The next row may be another thread's.
+        v128.store32_lane(pixels + at, after, 0)
+        if (at + 4 < bytes) v128.store32_lane(pixels + at + 4, after, 1)
+        if (at + 8 < bytes) v128.store32_lane(pixels + at + 8, after, 2)
       }
-      v128.store(pixels + at, after)
     }
   }
 }

@@ -31,20 +31,3 @@ export function blankByRange(pixels: usize, count: Count, low: f32, high: f32, b
     v128.store(pixels + at, v128.bitselect(values, blank, stays))
   }
 }
-
-/** Makes pixels big-endian in place, and gives the ones' complement sum of their words. It zeroes a vector of slack. */
-export function toFitsWords(pixels: usize, count: Count): f64 {
-  const blank = i32x4.splat(BLANK)
-  const lowWords = i64x2.splat(0xffffffff)
-  let sums = i64x2.splat(0)
-  v128.store(pixels + (count << 2), sums)
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    let words = v128.load(pixels + at)
-    words = v128.bitselect(words, blank, f32x4.eq(words, words))
-    sums = i64x2.add(sums, i64x2.add(v128.and(words, lowWords), i64x2.shr_u(words, 32)))
-    v128.store(pixels + at, i8x16.shuffle(words, words, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12))
-  }
-  let sum = <u64>(i64x2.extract_lane(sums, 0) + i64x2.extract_lane(sums, 1))
-  while (sum >> 32) sum = (sum & 0xffffffff) + (sum >> 32)
-  return <f64>sum
-}

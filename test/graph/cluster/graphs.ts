@@ -14,6 +14,10 @@ export const LONG = graph(`const vis = r.simulate({ antennas: 20, scans: 10, nch
   const cube = r.tclean(vis, { ${AXIS}, imsize: 160, cell: '0.1arcsec', weighting: 'briggs' })
   const images = { cube: cube.image }`)
 
+/** Its file is large enough for workers to write, in two parts. */
+export const WIDE = graph(`const vis = r.simulate({ antennas: 8, scans: 4, nchan: 12 })
+  const images = { cube: r.tclean(vis, { ${AXIS}, niter: 0, imsize: 360, cell: '0.1arcsec' }).pbcor }`)
+
 export const TAYLOR = graph(`const vis = r.simulate({ antennas: 10, scans: 8, nchan: 24, continuum: '1Jy' })
   const cube = r.tclean(vis, { ${AXIS}, specmode: 'mfs', deconvolver: 'mtmfs', nterms: 2, imsize: 48, cell: '0.35arcsec' })
   const images = { a: cube.image }`)

@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs'
 import { join } from 'node:path'
-import { writeAt } from '../../fits/write-data.ts'
+import { writeAt } from '../../../../system/file.ts'
 import { BUCKETS_START } from '../managers/manager.ts'
 import { LINK_BYTES } from '../managers/standard.ts'
 import { AipsWriter } from './aipsio.ts'

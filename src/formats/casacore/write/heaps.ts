@@ -1,7 +1,7 @@
 // Where StandardStMan keeps what does not fit among the rows: long strings, and arrays of any shape.
 
 import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs'
-import { writeAt } from '../../fits/write-data.ts'
+import { writeAt } from '../../../../system/file.ts'
 import { STRING_HEADER } from '../managers/standard-strings.ts'
 import type { AxisLengths } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'

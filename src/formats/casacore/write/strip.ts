@@ -1,6 +1,6 @@
 import { closeSync, openSync } from 'node:fs'
 import { join } from 'node:path'
-import { writeAt } from '../../fits/write-data.ts'
+import { writeAt } from '../../../../system/file.ts'
 import { isClear } from '../bits.ts'
 import { BUCKETS_START } from '../managers/manager.ts'
 import type { Numbers } from '../values.ts'
