@@ -39,12 +39,20 @@ export class Hasher {
 
 export function hashBytes(array: ArrayBufferView): Hash {
   if (array.byteLength > SLICE_BYTES) return new Hasher().update(array).digest()
-  const bytes = bytesOf(array)
+  const bytes = array instanceof Uint8Array ? array : bytesOf(array)
   return hex(h64Raw(bytes, SEEDS[0])) + hex(h64Raw(bytes, SEEDS[1]))
 }
 
+/** A run hashes the same few parameters for each of its calls. */
+const shortTexts = new Map<string, Hash>()
+const [MAX_SHORT_LENGTH, MAX_SHORT_TEXTS] = [64, 1024]
+
 export function hashText(text: string): Hash {
-  return hashBytes(Buffer.from(text))
+  if (text.length > MAX_SHORT_LENGTH) return hashBytes(Buffer.from(text))
+  if (shortTexts.size >= MAX_SHORT_TEXTS) shortTexts.clear()
+  const hash = shortTexts.get(text) ?? hashBytes(Buffer.from(text))
+  shortTexts.set(text, hash)
+  return hash
 }
 
 /**

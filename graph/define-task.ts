@@ -87,14 +87,15 @@ export function defineTask<Input, Table extends Parameters, Output, Reads extend
 export function defineTask(task: AnyTask): TaskFunction<unknown, Parameters, unknown> {
   if (!task.identity) builtInTasks.add(task)
   if (task.readsFiles || task.writes) fileTasks.set(task.name, task.writes ? 'writer' : 'reader')
-  const copy = (value: unknown): unknown => mapHandles(value, (handle) => handle)
+  const same = (handle: Handle): Handle => handle
+  const copy = (value: unknown): unknown => mapHandles(value, same)
   const swapped = (given: unknown): unknown => {
     if (!isRecord(given)) return copy(given)
-    const entries = Object.entries(given).map(([name, value]) => [
-      name,
-      mapHandles(value, task.parameters?.[name]?.swapHandle ?? ((handle) => handle)),
-    ])
-    return Object.fromEntries(entries)
+    const own = { ...given }
+    for (const name in own) {
+      if (typeof own[name] === 'object') own[name] = mapHandles(own[name], task.parameters?.[name]?.swapHandle ?? same)
+    }
+    return own
   }
   return <Parts extends object>(input: unknown, parameters: unknown = {}, parts?: Parts) =>
     new Handle({ kind: 'task', task, input: copy(input), parameters: swapped(parameters) }, parts) as Handle & Parts

@@ -14,6 +14,7 @@ import { makeEvaluator } from './core/evaluate.ts'
 import { Events, type Listener } from './core/events.ts'
 import { declaredHandles, type Handle, type Resolved } from './core/handle.ts'
 import { forgetMaker } from './core/stage-runner.ts'
+import { isTweaked } from './explain/tweaked.ts'
 import { claimsOfRun, type FileRules } from './files/claims.ts'
 import { warningOfExportsLeftOut } from './files/declared-exports.ts'
 import { filesLayer } from './files/layer.ts'
@@ -92,7 +93,8 @@ export function runGraph<Targets>(
     const [events, budget, lost] = [Events.make(), new Budget(memory), new Set<Hash>()]
 
     // The listeners. Finalizers run in reverse, so the run is recorded after all its work, and reported last.
-    const [reporter, history] = [new Reporter(onEvent), new History(declaredHandles(targets), params)]
+    const declared = declaredHandles(targets)
+    const [reporter, history] = [new Reporter(onEvent), new History(declared, params)]
     const timeline = trace ? new Timeline() : undefined
     if (timeline) events.listen(timeline.listener)
     events.listen(history.listener)
@@ -114,7 +116,9 @@ export function runGraph<Targets>(
       sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, reporter })
     // A queue's workers can go on from the last run's cycles only if they can see them.
     if (queue && recorder.previous.run) sharing.use(keysOfRun(store, recorder.previous.run))
-    const local = threadsLayer(budget, { threads, script, remote: remote?.info, timeline })
+    const { run: earlier } = recorder.previous
+    const expectsWork = !queue && earlier !== undefined && isTweaked(earlier, declared, params)
+    const local = threadsLayer(budget, { threads, script, remote: remote?.info, timeline }, expectsWork)
     const services = yield* Layer.build(
       Layer.mergeAll(
         queue ? Layer.provide(queue, local) : local,

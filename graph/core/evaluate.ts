@@ -36,9 +36,13 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
   /** A task is made of stages, so a new version of any stage must make every task look at its stages again. */
   const stageVersions = fullHash(allVersions())
   const hasValue = (handle: Handle): boolean => values.has(handle)
+  const isPending = (handle: Handle): boolean => {
+    const known = values.get(handle)
+    return !known || !Deferred.isDoneUnsafe(known)
+  }
 
   function resolve(value: unknown, callers: Callers = []): Effect.Effect<unknown, Failure> {
-    return resolveHandles(value, (handle) => evaluate(handle, callers))
+    return resolveHandles(value, (handle) => evaluate(handle, callers), isPending)
   }
 
   function once(id: Handle | Hash, callers: Callers, work: Effect.Effect<unknown, Failure>): typeof work {
@@ -64,16 +68,8 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
       const identity = task.identity && (yield* attempt(task, task.identity))
       const key = yield* attempt(task, () => keyOf(handle, { task, input, parameters }, declared.input, identity))
       keys.set(handle, key)
-      const call = {
-        task,
-        input,
-        parameters,
-        written,
-        handle,
-        key,
-        identity,
-        declared: callers.find(isHandle) ?? handle,
-      }
+      const outermost = callers.find(isHandle) ?? handle
+      const call = { task, input, parameters, written, handle, key, identity, declared: outermost }
       events.emit({ type: 'keyed', call })
       const value = yield* once(key, callers, reuseOrRun(call, [...callers, handle, key]))
       events.emit({ type: 'resolved', call, value })
@@ -98,10 +94,7 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
   function abridge(declared: unknown, resolved: unknown): unknown {
     if (isHandle(declared)) return outputHashes.get(keys.get(declared)) ?? fullHash(resolved)
     if (handlesIn(declared).length === 0) return fullHash(resolved)
-    const parts = Object.entries(declared as object).map(([name, part]) => [
-      name,
-      abridge(part, Object(resolved)[name]),
-    ])
+    const parts = Object.entries(Object(declared)).map(([name, part]) => [name, abridge(part, Object(resolved)[name])])
     return [Array.isArray(declared), Object.fromEntries(parts)]
   }
 
@@ -183,8 +176,11 @@ export type Evaluator = Effect.Success<ReturnType<typeof makeEvaluator>>
 export function resolveHandles<E>(
   value: unknown,
   resultOf: (handle: Handle) => Effect.Effect<unknown, E>,
+  isPending: (handle: Handle) => boolean = () => true,
 ): Effect.Effect<unknown, E> {
-  return Effect.map(Effect.forEach(handlesIn(value), resultOf, { concurrency: 'unbounded' }), (inOrder) => {
+  const handles = handlesIn(value)
+  const concurrency = handles.filter(isPending).length > 1 ? 'unbounded' : 1
+  return Effect.map(Effect.forEach(handles, resultOf, { concurrency }), (inOrder) => {
     let next = 0
     return mapHandles(value, () => inOrder[next++])
   })

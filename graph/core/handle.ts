@@ -28,10 +28,10 @@ export class BareHandle<Value> {
   declare readonly _value?: Value
 
   /** @param parts Further handles that hang from this one, such as the `continuum` of a line. */
-  constructor(origin: Origin, parts: object = {}) {
+  constructor(origin: Origin, parts?: object) {
     this[ORIGIN] = origin
     Object.freeze(Object.assign(this, parts))
-    nameParts(nameOf(this), parts, origin)
+    if (parts) nameParts(nameOf(this), parts, origin)
   }
 
   /** A handle in a template or a sum would otherwise become "[object Object]" or NaN without a word. */
@@ -68,16 +68,17 @@ export function nameOf(handle: Handle): string {
   if (field) return field.owner + fieldSuffix(field.name)
   if (origin.kind === 'param') return origin.name
   const { name, label, identity } = origin.task as { name: string; label?: string; identity?: unknown }
-  return givenNames.get(handle) ?? label ?? (identity ? name : name.split('.')[0])
+  return givenNames.get(handle) ?? label ?? (identity ? name : firstWord(name))
 }
 
 const givenNames = new WeakMap<object, string>()
+export const firstWord = (name: string): string => name.slice(0, name.search(/[.[]|$/))
 
 /** Names the handles that hang from `owner`, and those that hang from them. A part of another result keeps its name. */
 function nameParts(owner: string, parts: object, whole?: Origin): void {
-  for (const [name, part] of Object.entries(parts)) {
-    if (!isHandle(part) || originOf(part) === whole || nameOf(part).split(/[.[]/)[0] !== owner.split(/[.[]/)[0])
-      continue
+  for (const name of Object.keys(parts)) {
+    const part: unknown = Reflect.get(parts, name)
+    if (!isHandle(part) || originOf(part) === whole || firstWord(nameOf(part)) !== firstWord(owner)) continue
     givenNames.set(part, owner + fieldSuffix(name))
     nameParts(owner + fieldSuffix(name), part, originOf(part))
   }
@@ -151,12 +152,14 @@ export function mapHandles(value: unknown, replace: (handle: Handle) => unknown)
   if (isHandle(value)) return replace(value)
   if (Array.isArray(value)) return value.map((item) => mapHandles(item, replace))
   if (!isRecord(value)) return value
-  return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, mapHandles(item, replace)]))
+  const copy = { ...value }
+  for (const name in copy) if (typeof copy[name] === 'object') copy[name] = mapHandles(copy[name], replace)
+  return copy
 }
 
-export function handlesIn(value: unknown): Handle[] {
-  const found: Handle[] = []
-  mapHandles(value, (handle) => found.push(handle))
+export function handlesIn(value: unknown, found: Handle[] = []): Handle[] {
+  if (isHandle(value)) found.push(value)
+  else if (Array.isArray(value) || isRecord(value)) for (const item of Object.values(value)) handlesIn(item, found)
   return found
 }
 

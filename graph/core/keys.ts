@@ -1,4 +1,4 @@
-import { type Hash, hashBytes, TextHasher } from '../../cache/hash.ts'
+import { type Hash, hashBytes, hashText, TextHasher } from '../../cache/hash.ts'
 import { GraphError } from './errors.ts'
 
 /**
@@ -41,6 +41,7 @@ function leafText(value: unknown): string {
 }
 
 function hashOf(value: unknown, withPlaces: boolean): Hash {
+  if (typeof value !== 'object' || value === null) return hashText(leafText(value))
   const hasher = new TextHasher()
   writeCanonical(value, withPlaces, hasher)
   return hasher.digest()
@@ -60,13 +61,9 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** The hash of what a value is, leaving out its `$` properties. */
-export function contentHash(value: unknown): Hash {
-  return hashOf(value, false)
-}
+export const contentHash = (value: unknown): Hash => hashOf(value, false)
 
 /** The hash of all of a value. */
-export function fullHash(value: unknown): Hash {
-  return hashOf(value, true)
-}
+export const fullHash = (value: unknown): Hash => hashOf(value, true)
 
 export const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value)

@@ -278,6 +278,7 @@ export class StageRunner implements Work {
 
 function hasPlace(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return false
-  for (const name in value) if (name[0] === '$' || hasPlace(Reflect.get(value, name))) return true
+  if (Array.isArray(value)) return value.some(hasPlace)
+  for (const name in value) if (name[0] === '$' || hasPlace((value as Record<string, unknown>)[name])) return true
   return false
 }

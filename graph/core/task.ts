@@ -3,7 +3,7 @@ import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { InputFingerprint } from '../../cache/runs.ts'
 import { Bug, type Failure, GraphError, showValue, toFailure } from './errors.ts'
-import { type Handle, isHandle, originOf } from './handle.ts'
+import { firstWord, type Handle, isHandle, originOf } from './handle.ts'
 import { isRecord } from './keys.ts'
 import type { Hash, Stage, Work } from './stage.ts'
 import type { TaskFiles } from './task-files.ts'
@@ -139,12 +139,13 @@ export function callOf(handle: Handle): Call | undefined {
       `${publicName(task)} takes its parameters as one object, { name: value }, and was given ${showValue(given)}.`,
     )
   }
-  const read = task.reads?.map((name) => [name, given[name as string]])
-  return { task, input: origin.input, parameters: read ? Object.fromEntries(read) : given }
+  const parameters = task.reads ? {} : given
+  for (const name of (task.reads ?? []) as string[]) parameters[name] = given[name]
+  return { task, input: origin.input, parameters }
 }
 
 /** The name that the user knows a task by. */
-export const publicName = (task: Task): string => (task.identity ? task.name : task.name.split('.')[0])
+export const publicName = (task: Task): string => (task.identity ? task.name : firstWord(task.name))
 
 /** The name of its result in listings, explanations and HISTORY. */
 export const labelOf = (task: Task): string => task.label ?? publicName(task)

@@ -9,7 +9,7 @@ import type { Call } from '../core/task.ts'
 import { labelOf, publicName } from '../core/task.ts'
 import type { AnyTask } from '../define-task.ts'
 import { isMetadataOnly, isStep } from '../define-task.ts'
-import { canonicalValue, decodeParameter, type Parameters } from '../parameters/parameters.ts'
+import { canonicalValue, decodeParameter, type Parameter, type Parameters } from '../parameters/parameters.ts'
 
 /** An evaluated task. */
 export interface LineageTask extends Pick<Call, 'parameters'> {
@@ -49,20 +49,26 @@ function show(value: unknown): string {
   return tight.length > MAX_VALUE_CHARACTERS ? `${tight.slice(0, MAX_VALUE_CHARACTERS)}...` : tight
 }
 
+function isDefault(parameter: Parameter, value: unknown): boolean {
+  if (parameter.default === undefined) return false
+  const byDefault = decodeParameter('', '', parameter, undefined)
+  return value === byDefault || fullHash(value) === fullHash(byDefault)
+}
+
 /**
  * The parameters to list, in canonical form: those that differ from their defaults, and those in the task's `shaping`.
  */
 function canonicalParameters({ task, parameters, canonical = {} }: LineageTask): [string, unknown][] {
   const table: Parameters = task.parameters ?? {}
   const shaping = task.shaping?.(parameters) ?? []
-  const own = Object.entries(parameters).flatMap(([name, value]): [string, unknown][] => {
-    if (name in canonical) return []
-    if (!table[name]) return [[name, value]]
-    const isDefault =
-      table[name].default !== undefined &&
-      fullHash(value) === fullHash(decodeParameter('', name, table[name], undefined))
-    return isDefault && !shaping.includes(name) ? [] : [[name, canonicalValue(table[name], value)]]
-  })
+  const isListed = (name: string): boolean =>
+    !(name in canonical) && (!table[name] || shaping.includes(name) || !isDefault(table[name], parameters[name]))
+  const own = Object.keys(parameters)
+    .filter(isListed)
+    .map((name): [string, unknown] => [
+      name,
+      table[name] ? canonicalValue(table[name], parameters[name]) : parameters[name],
+    ])
   return [...own, ...Object.entries(canonical)].filter(([, value]) => value !== '' && value !== undefined)
 }
 
@@ -123,8 +129,9 @@ function lineOf(parts: readonly LineageTask[]): string | undefined {
  */
 function areOfDifferentCalls(one: LineageTask, other: LineageTask): boolean {
   if (one.task.name === other.task.name) return one !== other
+  if (one.task.parameters !== other.task.parameters) return false
   const [first, second] = [one, other].map(({ declared }) => mapHandles(declared, () => null))
-  return one.task.parameters === other.task.parameters && !isDeepStrictEqual(first, second)
+  return !isDeepStrictEqual(first, second)
 }
 
 /** Whether `other`, which is an input of `part`, comes from the same call as the tasks in `parts`. */

@@ -29,18 +29,18 @@ export function forecastMemory({ planned, hasValue }: Evaluator, work: Work, bud
     })
 
   const decode = (task: AnyTask, table: Parameters, given: unknown): Record<string, unknown> => {
-    const entries = Object.keys(table).flatMap((name) => {
-      const written: unknown = Reflect.get(Object(given), name)
-      if (!handlesIn(written).every(hasValue)) return []
+    const [decoded, owner]: [Record<string, unknown>, string] = [{}, publicName(task)]
+    for (const name of Object.keys(table)) {
+      const written: unknown = Object(given)[name]
+      if (!handlesIn(written).every(hasValue)) continue
       try {
         const value = mapHandles(written, (handle) => planned.get(handle))
-        return [[name, decodeParameter(publicName(task), name, table[name], value)]]
+        decoded[name] = decodeParameter(owner, name, table[name], value)
       } catch {
         // The task reports an invalid parameter itself, when it runs.
-        return []
       }
-    })
-    return Object.fromEntries(entries)
+    }
+    return decoded
   }
 
   const visit = (handle: Handle): void => {

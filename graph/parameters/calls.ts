@@ -18,9 +18,8 @@ export function decodeCall(task: AnyTask, given: Record<string, unknown>): Recor
   const table: Parameters | undefined = task.parameters
   if (!table) return given
   const names: readonly string[] = task.reads ?? Object.keys(table)
-  return Object.fromEntries(
-    names.map((name) => [name, decodeParameter(publicName(task), name, table[name], given[name])]),
-  )
+  const owner = publicName(task)
+  return Object.fromEntries(names.map((name) => [name, decodeParameter(owner, name, table[name], given[name])]))
 }
 
 /** Checks every parameter of every call, but for those that wait for a computed value. It touches no file. */
@@ -32,11 +31,12 @@ export function checkParameters(handles: readonly Handle[], params: ReadonlyMap<
     const table: Parameters | undefined = task.parameters
     if (!table) continue
     const given = origin.parameters as Record<string, unknown>
-    checkNames(publicName(task), given, table, task.refused)
+    const owner = publicName(task)
+    checkNames(owner, given, table, task.refused)
     for (const name of new Set([...Object.keys(given), ...(task.reads ?? Object.keys(table))])) {
       if (!table[name] || handlesIn(given[name]).some((handle) => originOf(handle).kind === 'task')) continue
       const value = mapHandles(given[name], (handle) => params.get((originOf(handle) as { name: string }).name))
-      decodeParameter(publicName(task), name, table[name], value)
+      decodeParameter(owner, name, table[name], value)
     }
   }
 }

@@ -5,6 +5,7 @@ import * as SchemaGetter from 'effect/SchemaGetter'
 import * as SchemaIssue from 'effect/SchemaIssue'
 import { GraphError, showValue, suggest } from '../core/errors.ts'
 import type { Handle, Lazy } from '../core/handle.ts'
+import { isRecord } from '../core/keys.ts'
 
 /** One parameter of a task: how it is decoded, and its default as a user would write it. */
 export interface Parameter<Type = unknown, Written = unknown> {
@@ -67,13 +68,31 @@ export function canonicalValue({ schema }: Parameter, value: unknown): unknown {
 /** A prefix that tells our own error messages from those that Schema writes. */
 const REMEDY = '\u0000'
 
-/** Decodes one parameter, or throws a GraphError that names it, its value and the remedy. */
-export function decodeParameter(
-  task: string,
-  name: string,
-  { schema, default: byDefault }: Parameter,
-  given: unknown,
-): unknown {
+interface Decoding {
+  readonly given: unknown
+  readonly value: unknown
+}
+
+/** For each parameter: its default, and the last other value that was no object. A run asks for each many times. */
+const [defaults, latest] = [new WeakMap<Parameter, Decoding>(), new WeakMap<Parameter, Decoding>()]
+
+function frozen(value: unknown): unknown {
+  if (Array.isArray(value) || isRecord(value)) Object.values(Object.freeze(value)).forEach(frozen)
+  return value
+}
+
+/** Decodes one parameter, or throws a GraphError that names it, its value and the remedy. Calls may share the value. */
+export function decodeParameter(task: string, name: string, described: Parameter, given: unknown): unknown {
+  if (typeof given === 'object') return decodeAnew(task, name, described, given)
+  const memo = given === undefined ? defaults : latest
+  const known = memo.get(described)
+  if (known && Object.is(known.given, given)) return known.value
+  const value = frozen(decodeAnew(task, name, described, given))
+  memo.set(described, { given, value })
+  return value
+}
+
+function decodeAnew(task: string, name: string, { schema, default: byDefault }: Parameter, given: unknown): unknown {
   const expected = Schema.resolveAnnotations(schema)?.description
   const value = given === undefined ? byDefault : given
   const result = Schema.decodeUnknownResult(schema)(value)

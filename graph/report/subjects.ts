@@ -39,12 +39,27 @@ function productOf(handle: Handle | undefined): Handle | undefined {
   return at
 }
 
+/** The name of the first export, or else target, that is of each product, and of the first that each handle leads to. */
+interface EndNames {
+  readonly byProduct: Map<Handle | undefined, string>
+  readonly byHandle: Map<Handle, string>
+}
+
+function nameByEnds(ends: readonly [name: string, handle: Handle][]): EndNames {
+  const names: EndNames = { byProduct: new Map(), byHandle: new Map() }
+  for (const [name, end] of ends.toReversed()) {
+    names.byProduct.set(productOf(end), name)
+    for (const handle of declaredHandles(end)) names.byHandle.set(handle, name)
+  }
+  return names
+}
+
 export class WarningSubjects {
   readonly #targets: unknown
   readonly #params: ReadonlyMap<string, unknown>
   readonly #history: History
-  /** The exports and then the targets, each with its name. It is made when the first warning comes. */
-  #ends: [name: string, handle: Handle][] | undefined
+  /** It is made when the first warning comes. */
+  #names: EndNames | undefined
 
   constructor(targets: unknown, params: ReadonlyMap<string, unknown>, history: History) {
     this.#targets = targets
@@ -59,13 +74,11 @@ export class WarningSubjects {
     const product = productOf(handle)
     const own = product ? [] : this.#filesBehind(handle, false)
     if (own.length > 0) return { names: own, files }
-    this.#ends ??= this.#listEnds()
+    this.#names ??= nameByEnds(this.#listEnds())
     // A map or a plot that is made from a cube is named by its own export, not by the cube's.
     const isOwn = product && publicName(taskOf(product)) === publicName(taskOf(handle))
-    const first =
-      (isOwn ? this.#ends.find(([, end]) => productOf(end) === product) : undefined) ??
-      this.#ends.find(([, end]) => declaredHandles(end).includes(handle))
-    return { names: first ? [first[0]] : [], files }
+    const first = (isOwn ? this.#names.byProduct.get(product) : undefined) ?? this.#names.byHandle.get(handle)
+    return { names: first === undefined ? [] : [first], files }
   }
 
   #listEnds(): [string, Handle][] {

@@ -31,8 +31,12 @@ export function storeLayer(
 ): Layer.Layer<RunStore, never, Events> {
   const make = Effect.gen(function* () {
     const events = yield* Events
+    const leased = new Set<string>()
     events.listen((event) => {
-      if (event.type === 'keyed') lease?.use([event.call.key])
+      if (event.type === 'keyed' && event.call.task.cached !== false && !leased.has(event.call.key)) {
+        leased.add(event.call.key)
+        lease?.use([event.call.key])
+      }
       if (event.type === 'traced') lease?.use(event.trace.visits.map(({ key }) => key))
       // A failure to write is met again by the run's last commit.
       if (event.type === 'stored') commit().catch(() => {})

@@ -14,13 +14,19 @@ import { type PoolOptions, ThreadPool } from './pool.ts'
 /** Units under way for each thread: one running, one in hand, and the rest queued or being committed. */
 const UNITS_PER_THREAD = 4
 
-export function threadsLayer(budget: Budget, options: PoolOptions): Layer.Layer<Executor, never, Cache | RunStore> {
+/** @param expectsWork True to start the workers at once, so that they load while the graph is being described. */
+export function threadsLayer(
+  budget: Budget,
+  options: PoolOptions,
+  expectsWork = false,
+): Layer.Layer<Executor, never, Cache | RunStore> {
   const make = Effect.gen(function* () {
     const [store, { commit }] = [yield* Cache, yield* RunStore]
     const pool = yield* Effect.acquireRelease(
       Effect.sync(() => new ThreadPool(store, budget, options)),
       (started) => Effect.promise(() => Promise.allSettled([started.close()])),
     )
+    if (expectsWork) pool.warm()
     return Executor.of({
       threads: () => options.threads,
       // A task that arranges stages will soon need the workers, which take a moment to start.

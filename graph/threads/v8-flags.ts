@@ -22,3 +22,8 @@ export function growHeapsLess(): void {
 export function optimiseLess(): void {
   flags.push('--no-turbo-inlining', '--interrupt-budget=600000', '--no-flush-bytecode')
 }
+
+/** Sets the workers' flags ahead of them. Node then finds its own bytecode unfit, so each thread starts more slowly. */
+export function setFlagsNow(): void {
+  for (const flag of workerFlags()) setFlagsFromString(flag)
+}

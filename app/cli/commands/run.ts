@@ -1,8 +1,9 @@
 import { resolve } from 'node:path'
 import { GraphError, toFailure } from '../../../graph/core/errors.ts'
+import { declaredHandles } from '../../../graph/core/handle.ts'
 import { withDeclaredExports } from '../../../graph/files/declared-exports.ts'
 import type { Report, RunEvent } from '../../../graph/report/report.ts'
-import { optimiseLess } from '../../../graph/threads/v8-flags.ts'
+import { optimiseLess, setFlagsNow } from '../../../graph/threads/v8-flags.ts'
 import { compileGraph } from '../compile-graph.ts'
 import { exit, fail, Interrupted, printJson, reserveOutputForJson } from '../exit.ts'
 import { keepBytecode } from '../host.ts'
@@ -15,6 +16,8 @@ import { valueLines, valuesAsJson } from '../values.ts'
 
 /** How long a stopped run may take to tidy up. The cache is whole at every moment, so it is safe to give up. */
 const STOP_MILLISECONDS = 3000
+/** With this many handles, optimising the main thread's code would take as long as running it. */
+const MANY_HANDLES = 300
 
 /** Whether `recube run --watch` started this process. */
 const isWatched = process.env.RECUBE_WATCHED === '1' && process.send !== undefined
@@ -64,6 +67,7 @@ export async function runCommand(file: string, given: RunCommandOptions): Promis
   process.once('beforeExit', stuck).on('uncaughtException', fail)
   const [targets, declaredExports] = await withDeclaredExports(() => loadTargets(graph))
   process.off('beforeExit', stuck).off('uncaughtException', fail)
+  if (declaredHandles(targets).length >= MANY_HANDLES) setFlagsNow()
 
   const stop = new AbortController()
   watchProcess(stop)
