@@ -113,7 +113,9 @@ export function runGraph<Targets>(
     // The services.
     const { address, wait = 0 } = cluster ?? {}
     const queue =
-      sharing && address && queueLayer({ address, wait, versions: versionsOf(release), sharing, view, reporter })
+      sharing &&
+      address &&
+      queueLayer({ address, wait, versions: versionsOf(release), sharing, view, reporter, timeline })
     // A queue's workers can go on from the last run's cycles only if they can see them.
     if (queue && recorder.previous.run) sharing.use(keysOfRun(store, recorder.previous.run))
     const { run: earlier } = recorder.previous

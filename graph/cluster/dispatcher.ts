@@ -9,6 +9,7 @@ import type { StoreView } from '../core/stage.ts'
 import type { Trace } from '../core/trace.ts'
 import type { QueueUse } from '../report/report.ts'
 import type { Reporter } from '../report/reporter.ts'
+import type { Timeline } from '../report/timeline.ts'
 import type { QueueAddress } from './address.ts'
 import { connect } from './connect.ts'
 import { decode, encode, type JobResult, type JobUnit, pathsIn, type UnitResult } from './messages.ts'
@@ -43,6 +44,7 @@ export interface DispatcherParts {
   readonly sharing: Sharing
   readonly view: StoreView
   readonly reporter: Reporter
+  readonly timeline?: Timeline
 }
 
 export class Dispatcher {
@@ -104,11 +106,25 @@ export class Dispatcher {
     })
   }
 
+  /**
+   * The pending units of the stage that has the fewest. A chain of short stages then runs early, and a long stage, such
+   * as a cube's export, fills the gaps between them.
+   */
+  #smallestGroup(): RemoteRequest[] {
+    const groups = new Map<string, RemoteRequest[]>()
+    for (const request of this.#pending) {
+      const name = request.node ?? request.jobUnit.unit.stage
+      const group = groups.get(name) ?? []
+      group.push(request)
+      groups.set(name, group)
+    }
+    return [...groups.values()].reduce((smallest, group) => (group.length < smallest.length ? group : smallest))
+  }
+
   /** Batches shrink as the work runs out, so that no worker is left with a long one at the end. */
   #nextBatch(): RemoteRequest[] {
-    const [first] = this.#pending
-    const { stage } = first.jobUnit.unit
-    const alike = [...this.#pending].filter(({ jobUnit, node }) => jobUnit.unit.stage === stage && node === first.node)
+    const alike = this.#smallestGroup()
+    const { stage } = alike[0].jobUnit.unit
     const seconds = this.#seconds.get(stage) ?? BATCH_SECONDS
     const fair = Math.ceil(alike.length / (JOBS_PER_THREAD * Math.max(1, this.workers.threads)))
     const batch = alike.slice(
@@ -153,11 +169,13 @@ export class Dispatcher {
     batch: readonly RemoteRequest[],
     { worker, packs, answers, seconds, pushedBytes }: JobResult,
   ): Promise<void> {
-    const { sharing, view, reporter } = this.#parts
+    const { sharing, view, reporter, timeline } = this.#parts
+    const { stage } = batch[0].jobUnit.unit
+    timeline?.addJob(stage, seconds, { worker, units: batch.length })
     // The worker may have reused packs that others wrote, so the whole folder is scanned.
     await sharing.remote.catchUp(packs)
     const bytes = sharing.remote.read('b', answers)
-    this.#seconds.set(batch[0].jobUnit.unit.stage, seconds / batch.length)
+    this.#seconds.set(stage, seconds / batch.length)
     this.#use.jobs++
     this.#use.seconds += seconds
     reporter.countPushed(pushedBytes)

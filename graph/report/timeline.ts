@@ -6,7 +6,7 @@ import { labelOf, type TaskRun } from '../core/task.ts'
 /** One event of the format. Times are in microseconds. */
 export interface TraceEvent {
   readonly name: string
-  /** One of `SpanKind`, or 'task'. */
+  /** One of `SpanKind`, 'task', or 'job' for one of a queue. */
   readonly cat?: string
   /** 'X' is a span of one thread, 'b' and 'e' begin and end one that overlaps others, and 'M' names a thread. */
   readonly ph: 'X' | 'b' | 'e' | 'M'
@@ -76,6 +76,16 @@ export class Timeline {
     this.#tasks.set(event.task, id)
     const [name, ph] = [labelOf(event.task.call.task), event.type === 'started' ? 'b' : 'e'] as const
     this.#events.push({ name, cat: 'task', ph, id, ts: Math.round(1000 * performance.now()), pid: 1, tid: MAIN_THREAD })
+  }
+
+  /** Adds a job that a queue's worker has just finished. */
+  addJob(name: string, seconds: number, args: TraceEvent['args']): void {
+    const job = { name, cat: 'job', id: this.#events.length, pid: 1, tid: MAIN_THREAD, args }
+    const end = Math.round(1000 * performance.now())
+    this.add([
+      { ...job, ph: 'b', ts: end - Math.round(1e6 * seconds) },
+      { ...job, ph: 'e', ts: end },
+    ])
   }
 
   /** The store makes one transaction of the commits that wait, so those that overlap are one span. */

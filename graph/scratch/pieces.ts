@@ -22,18 +22,23 @@ export interface Stretch {
 
 /** A stretch is read and checked whole. */
 const STRETCH_BYTES = 256 * 1024
+/** Only writes shorter than this are joined, so that a longer one can be read back without its neighbours. */
+const JOINED_BYTES = 64 * 1024
 /** The index has, for each stretch, its place in the scratch, its length, its place in the file and its checksum. */
 const ROW = 4
 const TRAILER_BYTES = 16
 
 const checksumOf = (bytes: Uint8Array): number => Number.parseInt(fullHash(bytes).slice(0, 13), 16)
 
+const isJoined = (last: Stretch, next: Stretch): boolean =>
+  next.start === last.start + last.bytes.length && Math.max(last.bytes.length, next.bytes.length) < JOINED_BYTES
+
 export function writePiece(path: string, unsorted: readonly Stretch[]): void {
   const writes = unsorted.toSorted((a, b) => a.start - b.start)
   const rows: number[] = []
   const stretches: Uint8Array[] = []
   for (let first = 0, end = 1, position = 0; first < writes.length; first = end++) {
-    while (end < writes.length && writes[end].start === writes[end - 1].start + writes[end - 1].bytes.length) end++
+    while (end < writes.length && isJoined(writes[end - 1], writes[end])) end++
     const joined =
       end - first > 1 ? Buffer.concat(writes.slice(first, end).map(({ bytes }) => bytes)) : writes[first].bytes
     for (let start = 0; start < joined.length; start += STRETCH_BYTES) {

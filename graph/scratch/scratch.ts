@@ -44,6 +44,13 @@ export function divideScratch(
   return { scratch: { path: scratch.path, pieces, contents, writerBytes: PIECE_COPIES * share }, writers }
 }
 
+/** Whether other machines can use it. */
+export const isShared = (scratch: DividedScratch): boolean => 'pieces' in scratch
+
+/** The memory that the scratch itself takes of a writer that writes this much. */
+export const writingMemory = (scratch: DividedScratch, bytes: number): number =>
+  isShared(scratch) ? PIECE_COPIES * bytes : 0
+
 export type ScratchWriter = (offset: number, array: ArrayBufferView) => void
 
 function writeOrExplain({ contents }: DividedScratch, fault: string, remedy: string, write: () => void): void {

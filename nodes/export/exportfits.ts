@@ -1,7 +1,7 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Failure } from '../../graph/core/errors.ts'
-import { contentHash, fullHash, isRecord } from '../../graph/core/keys.ts'
+import { contentHash, fullHash } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
 import type { Lineage } from '../../graph/history/history.ts'
 import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
@@ -22,7 +22,7 @@ import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/di
 import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
+import { planeBytes, planeMemory, readsFile } from '../kit/planes/pixels.ts'
 import { FilePath, Flag } from '../kit/schemas.ts'
 import { measurePlanes, RUN_BYTES, runsOf, writePlanes } from './fits-planes.ts'
 
@@ -56,12 +56,6 @@ const UNSCALED = 'It scales 16-bit pixels, and only 32-bit floating point is wri
 
 const BLANK =
   'The image is wholly blank: no pixel has a value. Check the selection, any mask, and includepix or excludepix against the peak.'
-
-/** Whether a plane, or any that it is a view of, lies in a file. */
-function readsFile(part: unknown): boolean {
-  if (Array.isArray(part)) return part.some(readsFile)
-  return isRecord(part) && (part.kind === 'file' || Object.values(part).some(readsFile))
-}
 
 type Exported = Image | PvDiagram
 

@@ -4,6 +4,7 @@ import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
 import { type Artifact, defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
+import { isShared } from '../../graph/scratch/scratch.ts'
 import { DataError } from '../../src/errors.ts'
 import { isNearBeam } from '../../src/image/common-beam.ts'
 import { missingBeamProblem } from '../../src/image/flux.ts'
@@ -122,6 +123,7 @@ interface MapInput {
 }
 
 const keeping = {
+  remote: ({ $made }: MapInput): boolean => $made !== undefined && isShared($made.scratch),
   memory: ({ cube }: MapInput): number => planeBytes(cube.geometry),
   run: ({ cube: { geometry }, $made }: MapInput, work: Work): Artifact =>
     scoped(() => work.keep(readFromScratch($made as InScratch, floats(geometry.nx * geometry.ny)))),

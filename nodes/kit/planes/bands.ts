@@ -8,17 +8,26 @@ import type { Failure } from '../../../graph/core/errors.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
 import { defineStage } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
-import { type DividedScratch, divideScratch, readScratch, writeScratch } from '../../../graph/scratch/scratch.ts'
+import {
+  type DividedScratch,
+  divideScratch,
+  isShared,
+  readScratch,
+  writeScratch,
+  writingMemory,
+} from '../../../graph/scratch/scratch.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
 import type { Span } from '../../../system/spans.ts'
 import type { Plane } from './image.ts'
-import { hasRows, planeBytes, readingMemory, readPlane, readRows } from './pixels.ts'
+import { hasRows, planeBytes, readingMemory, readPlane, readRows, readsFile } from './pixels.ts'
 
 /** A band's sums stay in the processor's cache. */
 const BAND_PIXELS = 32 * 1024
 /** Working through a band takes about as long as this many copies of it. */
 const COPIES = 4
+/** A smaller cube is not worth the trips to a cluster's workers. */
+const MIN_SHARED_BYTES = 4 * 1024 * 1024
 
 /** Where some bytes lie, while their task's scope lasts. */
 export interface InScratch {
@@ -46,11 +55,19 @@ const gatherJob = defineStage<Gathering, null>({
   name: 'bands.gather',
   version: 1,
   cached: false,
-  memory: ({ readingBytes }) => readingBytes,
+  remote: ({ scratch }) => isShared(scratch),
+  memory: ({ readingBytes, planes, geometry, scratch }) =>
+    readingBytes + writingMemory(scratch, planes.length * planeBytes(geometry)),
   run: ({ planes, first, geometry, scratch }, work) =>
     writeScratch(scratch, first, (write) => {
+      // What other machines read is checked as it was written, so it is written a band at a time.
+      const step = isShared(scratch) ? bandSize(geometry) : geometry.nx * geometry.ny
       for (const [at, plane] of planes.entries()) {
-        scoped(() => write((first + at) * planeBytes(geometry), readPlane(work, plane, geometry)))
+        scoped(() => {
+          const pixels = readPlane(work, plane, geometry)
+          for (let start = 0; start < pixels.length; start += step)
+            write((first + at) * planeBytes(geometry) + 4 * start, pixels.subarray(start, start + step))
+        })
       }
       return null
     }),
@@ -74,6 +91,10 @@ export interface BandRequest<Spec> {
   readonly readingBytes?: number
 }
 
+/** A worker on another machine may not see the file that a plane lies in. */
+const reachOf = ({ planes, geometry }: BandRequest<unknown>): 'local' | undefined =>
+  planes.length * planeBytes(geometry) < MIN_SHARED_BYTES || readsFile(planes) ? 'local' : undefined
+
 const gather = Effect.fnUntraced(function* (context: Context, request: BandRequest<unknown>, unitBytes: number) {
   const { task, planes, geometry } = request
   const [places, whole] = [new Map<string, number>(), [] as Plane[]]
@@ -86,7 +107,7 @@ const gather = Effect.fnUntraced(function* (context: Context, request: BandReque
   if (whole.length === 0) return { sources } satisfies Stack
   const readingBytes = Math.max(request.readingBytes ?? 0, readingMemory(whole, geometry))
   const bytes = whole.length * planeBytes(geometry)
-  const opened = yield* context.scratch(bytes, Math.max(readingBytes, unitBytes), 'local')
+  const opened = yield* context.scratch(bytes, Math.max(readingBytes, unitBytes), reachOf(request))
   if ('descriptor' in opened) context.files.expectBytes(task, bytes)
   const costs = whole.map(() => readingBytes)
   const { scratch, writers } = divideScratch(opened, `the planes of ${task}`, costs)
@@ -141,6 +162,7 @@ export function bandStage<Spec>(
     name: definition.name,
     version: 1,
     cached: false,
+    remote: ({ into }) => isShared(into),
     memory: ({ bytes }) => bytes,
     run: ({ sources, gathered, spec, geometry, bands, into, offsets }, work) =>
       writeScratch(into, bands.first, (write) => {
@@ -169,12 +191,16 @@ export function bandStage<Spec>(
     const bytes = definition.memory(spec, bandSize(geometry)) + readingMemory(planes.filter(hasRows), geometry)
     const offsets = [0]
     for (const each of pixelBytes) offsets.push(offsets[offsets.length - 1] + each * geometry.nx * geometry.ny)
-    const opened = yield* context.scratch(offsets.pop() as number, bytes, 'local')
+    const opened = yield* context.scratch(offsets.pop() as number, bytes, reachOf(request))
     const stack = yield* gather(context, request, bytes)
     const cost = COPIES * 4 * bandSize(geometry) * planes.length
     const costs = Array.from({ length: Math.ceil(geometry.ny / bandRows(geometry)) }, () => cost)
     const { scratch: into, writers } = divideScratch(opened, `the results of ${task}`, costs)
-    const jobs = writers.map((bands) => ({ ...stack, spec, geometry, bands, into, offsets, bytes }))
+    const bandBytes = bandSize(geometry) * pixelBytes.reduce((a, b) => a + b)
+    const jobs = writers.map((bands) => {
+      const writing = writingMemory(into, (bands.end - bands.first) * bandBytes)
+      return { ...stack, spec, geometry, bands, into, offsets, bytes: bytes + writing }
+    })
     const counts = yield* context.map(job, jobs, { label: jobs.length > 1 ? task : undefined })
     return { made: offsets.map((offset) => ({ scratch: into, offset })), count: counts.reduce((a, b) => a + b) }
   })

@@ -1,3 +1,4 @@
+import { isRecord } from '../../../graph/core/keys.ts'
 import { declareVersion, type Work } from '../../../graph/core/stage.ts'
 import { addRestored } from '../../../src/image/gaussian.ts'
 import type { Geometry } from '../../../src/image/header.ts'
@@ -81,6 +82,12 @@ export function readPlane(work: Work, plane: Plane, geometry: Geometry): Float32
     case 'corrected':
       return applyBeam(work, readPlane(work, plane.of, geometry), plane.beam, geometry, 'divide')
   }
+}
+
+/** Whether a plane, or any that it is a view of, lies in a file. */
+export function readsFile(part: unknown): boolean {
+  if (Array.isArray(part)) return part.some(readsFile)
+  return isRecord(part) && (part.kind === 'file' || Object.values(part).some(readsFile))
 }
 
 /** Whether some of a plane's rows cost no more than their share of it. */

@@ -1,4 +1,4 @@
-import { readdirSync, rmSync } from 'node:fs'
+import { readdirSync, readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect } from 'vitest'
 import { writeFiles } from '../../app/cli/command.ts'
@@ -39,7 +39,10 @@ test('a worker writes the planes, and an export does not wait for one that has g
   const { addWorker, where } = await startCluster()
   const leave = atJob('exportfits.planes', 3, (child) => child.kill('SIGKILL'))
   await addWorker('a', { ...leave, words: ['--timeout', '1s'] })
-  const shared = await exportAgain(where)
+  const shared = await exportAgain([...where, '--trace', 'trace.json'])
+  const { traceEvents } = JSON.parse(readFileSync(join(shared.folder, 'trace.json'), 'utf8'))
+  const jobs = traceEvents.filter(({ cat, ph }) => cat === 'job' && ph === 'b')
+  expect(jobs).toMatchObject(Array(2).fill({ name: 'exportfits.planes', args: { worker: 'a', units: 1 } }))
   expect([shared.queue.workers, shared.queue.returned, leave.hasFired]).toEqual([{ a: 2 }, 0, false])
   expect(shared.stderr).not.toContain('cannot write in')
   expect([(await exportAgain(where)).queue.returned > 0, leave.hasFired]).toEqual([true, true])

@@ -15,8 +15,15 @@ export const LONG = graph(`const vis = r.simulate({ antennas: 20, scans: 10, nch
   const images = { cube: cube.image }`)
 
 /** Its file is large enough for workers to write, in two parts. */
-export const WIDE = graph(`const vis = r.simulate({ antennas: 8, scans: 4, nchan: 12 })
-  const images = { cube: r.tclean(vis, { ${AXIS}, niter: 0, imsize: 360, cell: '0.1arcsec' }).pbcor }`)
+const WIDE_CUBE = `const vis = r.simulate({ antennas: 8, scans: 4, nchan: 12 })
+  const cube = r.tclean(vis, { ${AXIS}, niter: 0, imsize: 360, cell: '0.1arcsec' }).pbcor`
+
+export const WIDE = graph(`${WIDE_CUBE}
+  const images = { cube }`)
+
+export const MOMENTS = graph(`${WIDE_CUBE}
+  const maps = r.immoments(cube, { moments: [0, 3], noise: '5mJy/beam' })
+  const images = { mom0: maps[0], error: maps[0].error, median: maps[3], line: r.imcontsub(cube, { chans: '0~2;9~11' }) }`)
 
 export const TAYLOR = graph(`const vis = r.simulate({ antennas: 10, scans: 8, nchan: 24, continuum: '1Jy' })
   const cube = r.tclean(vis, { ${AXIS}, specmode: 'mfs', deconvolver: 'mtmfs', nterms: 2, imsize: 48, cell: '0.35arcsec' })

@@ -9,18 +9,22 @@ import { recube, writeFiles } from '../../app/cli/command.ts'
 import { TINY } from '../../nodes/pipeline/support.ts'
 import { afterFile } from '../../support/after-file.ts'
 import { scratchFolder } from '../../support/scratch.ts'
-import { cubeOf, MOSAIC, SELFCAL, TAYLOR } from './graphs.ts'
+import { cubeOf, MOMENTS, MOSAIC, SELFCAL, TAYLOR } from './graphs.ts'
 import { freePort, startCluster, startRedis, startWorker, submit, test } from './support.ts'
 
 const CUBE = cubeOf(TINY)
 
+/** The stages that the two workers have been given. */
+const taken = new Set()
+
 async function startTwoWorkers() {
+  const onLine = (text) => text.split('\n').map((line) => taken.add(line.split(': ')[0]))
   const cluster = await startCluster(afterFile)
-  await Promise.all(['a', 'b'].map((name) => cluster.addWorker(name)))
+  await Promise.all(['a', 'b'].map((name) => cluster.addWorker(name, { onLine })))
   return cluster
 }
 
-/** The four graphs below have no work in common, so one cluster serves them all. */
+/** The graphs below have no work in common, so one cluster serves them all. */
 let twoWorkers
 
 test.each([
@@ -28,6 +32,7 @@ test.each([
   ['a cube of Taylor terms', TAYLOR],
   ['a mosaic', MOSAIC],
   ['self-calibration', SELFCAL],
+  ['work along the spectral axis', MOMENTS],
 ])('%s has the same bits and the same work on two workers', async (_, graph) => {
   twoWorkers ??= startTwoWorkers()
   const [alone, { where, remote }] = await Promise.all([submit(graph), twoWorkers])
@@ -41,6 +46,8 @@ test.each([
   expect(spread.ran).toEqual(alone.ran)
   expect(spread.queue).toMatchObject({ returned: 0, workers: { a: expect.any(Number), b: expect.any(Number) } })
   expect(readdirSync(join(remote, 'scratch'))).toEqual([])
+  if (graph === MOMENTS)
+    expect([...taken]).toEqual(expect.arrayContaining(['bands.gather', 'moments.bands', 'moments']))
 })
 
 test.each([
