@@ -25,7 +25,7 @@ const outputsOf = ({ folder }: Workspace): string[] =>
 
 /** A job that is refused must have done no work, and must then keep to the budget that it was told to take. */
 async function keepTo(budget: string, name: string, environment: Environment): Promise<Workspace> {
-  const space = new Workspace({}, 'budget', environment)
+  const space = new Workspace({}, 'budget', { environment })
   const measure = await space.run({}, ['--memory', budget, '--threads', '2'], budget === BUDGET ? [0, 1] : 0)
   timeRow(`${name}, in ${budget}`, measure)
   atMost('MB of memory', measure.peakBytes / 1e6, parseSize(budget, 'memory') / 1e6)
@@ -53,7 +53,7 @@ export async function budget(): Promise<void> {
       const environment = { BUDGET_SHAPE, BUDGET_JOB }
       const tight = await keepTo(BUDGET, `${BUDGET_SHAPE}: simulate, ${BUDGET_JOB}`, environment)
       const bits = await tight.bits(outputsOf(tight))
-      const ample = new Workspace({}, 'budget', environment)
+      const ample = new Workspace({}, 'budget', { environment })
       const { peakBytes } = await ample.run({}, ['--memory', '16GB', '--threads', '3'])
       if (bits !== (await ample.bits(outputsOf(ample)))) throw new Error(`${BUDGET_JOB} depends on the budget.`)
       note(`the same bits in 16GB on three threads, which take ${formatSize(peakBytes)}`)

@@ -6,15 +6,17 @@ import { analysis } from './analysis.ts'
 import { budget } from './budget.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { cluster } from './cluster.ts'
-import { DATA, dataSet, LONG, PEERS, peer } from './inputs.ts'
+import { DATA, dataSet, LONG, PEERS, peer, ROOT } from './inputs.ts'
 import { lines } from './lines.ts'
 import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
 import { million } from './million.ts'
 import { plots } from './plots.ts'
+import { besideRelease, type Runs } from './release.ts'
 import { selfcal } from './selfcal.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
 import { view } from './view.ts'
 import { visibilities } from './visibilities.ts'
+import { continuum, disk, firstPlane, scaling } from './workloads.ts'
 
 const GIGABYTE = 1e9
 
@@ -42,50 +44,39 @@ async function line(): Promise<void> {
   const checked = new Workspace({ vis })
   await checked.run()
   note(`against CASA: ${checked.check('casa', casa)}`)
-  const bits = await checked.bits()
-  const first = await cold()
-  timeRow('cold', first)
-  atLeast('times faster than the tutorials', tutorial.seconds / first.seconds, 100)
+  // A fresh build saves its bytecode in its first runs.
+  await checked.run()
+  const changes: Record<string, ParamValues> = {
+    'threshold from 5 to 3 mJy': { threshold: '3mJy' },
+    'fitspw changed': { fitspw: '0:0~75;165~239,1:0~75;165~239' },
+    'includepix changed': { includepix: '0.0045,100' },
+    'nothing changed': {},
+  }
+  const isChecked = new Set<string>()
+  const measure = async (build: string): Promise<Runs> => {
+    const runs: Record<string, RunMeasurement> = {}
+    for (const [name, changed] of Object.entries(changes)) {
+      const space = new Workspace({ vis }, 'cube', { build })
+      runs.cold = await space.run()
+      runs[name] = await space.run(changed)
+      if (build !== ROOT || isChecked.has(name)) continue
+      space.check('casa', casa)
+      isChecked.add(name)
+    }
+    return runs
+  }
+  const gains = { 'threshold from 5 to 3 mJy': 2, 'fitspw changed': 2 }
+  const { cold: first, 'threshold from 5 to 3 mJy': deeper } = await besideRelease(measure, gains)
+  timeRow('against the peers', first)
+  atLeast('times faster than the tutorials', tutorial.seconds / first.seconds, 150)
   atLeast("times faster than CASA's quickest route", quickest.seconds / first.seconds, 30)
   atLeast("times faster than WSClean with CASA's regridding", (wsclean.seconds + regridding) / first.seconds, 30)
   note(`${(wsclean.seconds / first.seconds).toFixed(1)} times faster than WSClean's imaging alone`)
   atMost('GB of cache', first.cacheBytes / GIGABYTE, 0.8)
   atMost('GB of memory', first.peakBytes / GIGABYTE, 2)
-
-  const after = async (name: string, changes: ParamValues): Promise<RunMeasurement & { growth: number }> => {
-    let [space, growth] = [checked, 0]
-    const measure = await repeat(async () => {
-      space = new Workspace({ vis })
-      const before = await space.run()
-      const changed = await space.run(changes)
-      growth = changed.cacheBytes - before.cacheBytes
-      return changed
-    })
-    space.check('casa', casa)
-    timeRow(name, measure)
-    return { ...measure, growth }
-  }
-  const deeper = await after('threshold from 5 to 3 mJy', { threshold: '3mJy' })
-  atLeast("times faster than CASA's restart", restart.seconds / deeper.seconds, 50)
-  atMost('of cold', deeper.seconds / first.seconds, 1 / 3)
-  atMost('GB of cache added', deeper.growth / GIGABYTE, 0.08)
-  atMost(
-    'of cold',
-    (await after('fitspw changed', { fitspw: '0:0~75;165~239,1:0~75;165~239' })).seconds / first.seconds,
-    0.7,
-  )
-  atMost('of cold', (await after('includepix changed', { includepix: '0.0045,100' })).seconds / first.seconds, 0.2)
-  atMost('seconds', (await after('nothing changed', {})).seconds, 0.5)
-
-  const single = await repeat(async () => {
-    const space = new Workspace({ vis })
-    const measure = await space.run({}, ['--threads', '1'])
-    if ((await space.bits()) !== bits) throw new Error('One thread gave other bits.')
-    return measure
-  })
-  const double = await repeat(() => new Workspace({ vis }).run({}, ['--threads', '2']))
-  timeRow('cold, on 1 thread', single)
-  atLeast('times the time on 2 threads', single.seconds / double.seconds, 1.7)
+  atLeast("times faster than CASA's restart, at 3 mJy", restart.seconds / deeper.seconds, 50)
+  atMost('GB of cache added at 3 mJy', (deeper.cacheBytes - first.cacheBytes) / GIGABYTE, 0.08)
+  await scaling('cube', { vis }, 1.7)
 }
 
 /** The default interpolation beside CASA's, in turns, so that both meet the same changes in the machine's speed. */
@@ -184,6 +175,9 @@ async function huge(): Promise<void> {
 
 export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   line,
+  disk,
+  continuum,
+  'first-plane': firstPlane,
   sinc,
   large,
   wide,

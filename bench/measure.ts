@@ -14,6 +14,8 @@ export interface RunMeasurement {
   readonly cacheBytes: number
   readonly status: number
   readonly report: Report
+  /** What it printed on standard error. */
+  readonly log: string
 }
 
 export type ParamValues = Readonly<Record<string, string | number>>
@@ -33,15 +35,23 @@ function residentBytes(pid: number | undefined): number {
   }
 }
 
+export interface RunPlace {
+  /** The folder of the build to run. By default, this one. */
+  readonly build?: string
+  /** How many cores it may use. By default, all. */
+  readonly cores?: number
+  readonly environment?: Readonly<Record<string, string>>
+}
+
 /** An empty folder with one of the benchmark's graphs, and its own cache. */
 export class Workspace {
   readonly folder = join(DATA, 'bench')
   readonly #settings: ParamValues
-  readonly #environment: Readonly<Record<string, string>>
+  readonly #place: RunPlace
 
-  constructor(settings: ParamValues, graph = 'cube', environment: Readonly<Record<string, string>> = {}) {
+  constructor(settings: ParamValues, graph = 'cube', place: RunPlace = {}) {
     this.#settings = settings
-    this.#environment = environment
+    this.#place = place
     this.remove()
     mkdirSync(this.folder, { recursive: true })
     copyFileSync(join(ROOT, `bench/graphs/${graph}.ts`), join(this.folder, 'graph.ts'))
@@ -63,8 +73,11 @@ export class Workspace {
       `${name}=${value}`,
     ])
     const cache = join(this.folder, 'cache')
-    const words = [
-      join(ROOT, 'dist/cli.js'),
+    const { build = ROOT, cores, environment } = this.#place
+    const [program, ...words] = [
+      ...(cores ? ['taskset', '--cpu-list', `0-${cores - 1}`] : []),
+      process.execPath,
+      join(build, 'dist/cli.js'),
       'run',
       join(this.folder, 'graph.ts'),
       '--json',
@@ -76,7 +89,7 @@ export class Workspace {
     // The last run's files would otherwise still be on their way to the disk.
     spawnSync('sync')
     const start = performance.now()
-    const child = spawn(process.execPath, words, { env: { ...process.env, ...this.#environment } })
+    const child = spawn(program, words, { env: { ...process.env, ...environment } })
     let [output, log, peakBytes] = ['', '', 0]
     child.stdout.on('data', (text) => {
       output += text
@@ -96,6 +109,7 @@ export class Workspace {
       seconds,
       peakBytes,
       status,
+      log,
       report: JSON.parse(output),
       cacheBytes: existsSync(database) ? statSync(database).size : 0,
     }

@@ -91,7 +91,7 @@ export function takeDirty(work: Work, dirty: Artifact, mayHold: boolean): Held<F
 const lastTransfer = planeSlot<Transfer>()
 
 /** The wide PSF's transform, valid until another's is asked for. */
-export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry, within: Reach): Transfer =>
+export const psfTransferOf = (work: Work, psf: Artifact, geometry: Geometry, within?: Reach): Transfer =>
   lastTransfer.get(`${psf.hash} ${within}`, () =>
     transferOf(widePsfOf(work, psf, geometry), geometry.nx, geometry.ny, within),
   )

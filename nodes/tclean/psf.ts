@@ -6,9 +6,9 @@ import { unfoldPsf } from '../../src/image/plane.ts'
 import type { PixelBounds } from '../../src/imaging/clean/components.ts'
 import { maskBounds } from '../../src/imaging/clean/mask.ts'
 import { storedPsf, unpackPsf } from '../../src/imaging/clean/packed-psf.ts'
-import { firstPsfReach, isWholeReach, reachesFrom } from '../../src/imaging/clean/psf-reach.ts'
+import { covers, firstPsfReach, reachFrom, wholeReach } from '../../src/imaging/clean/psf-reach.ts'
 import { reachOf } from '../../src/imaging/clean/scales.ts'
-import { cutKernel, newSymmetricKernel } from '../../src/imaging/fourier/convolve.ts'
+import { cutKernel, newSymmetricKernel, type Reach } from '../../src/imaging/fourier/convolve.ts'
 import { gridPsf } from '../../src/imaging/planes/grid.ts'
 import type { TaylorPower } from '../../src/imaging/planes/taylor-weights.ts'
 import { hold, scoped } from '../../src/kernels/heap.ts'
@@ -89,38 +89,39 @@ const boundsOfMask = defineStage({
   run: ({ mask, nx }: { mask: Artifact; nx: number }, work): PixelBounds => maskBounds(readMask(work, mask), nx),
 })
 
-/**
- * The wide PSFs of one clean. The plane's first serves for as long as every mask has kept the model within its reach.
- * `latest` is the one that reaches all of the model so far.
- */
+/** The PSFs that reach all of a model, and how far that is, unless it is across the whole image. */
+interface ReachingPsfs {
+  readonly used: readonly Artifact[]
+  readonly within?: Reach
+}
+
+/** The wide PSFs of one clean. The plane's first serves for as long as every mask has kept the model within its reach. */
 export function widePsfsOf(
   work: Work,
   { aperture, psf, taylor }: GriddedPlane,
   radii: readonly number[],
-): Pick<Operator, 'psfs'> & { latest(): Artifact } {
+): Pick<Operator, 'psfs'> & { latest(): ReachingPsfs } {
   const { geometry, sampling } = aperture
-  const [first, reach] = [psf.wide as Artifact, firstPsfReach(geometry, countSamples(sampling))]
-  const isWhole = isWholeReach(reach, geometry)
+  const [first, firstReach] = [psf.wide as Artifact, firstPsfReach(geometry, countSamples(sampling))]
   const whole = lazily(() =>
     (taylor?.moments ?? [1]).map((_, power) => {
       if (taylor && power > 0)
         return work.call(wholeTermPsf, { aperture, term: { power, reference: taylor.reference } })
-      return isWhole ? first : work.call(wholePsf, aperture)
+      return covers(firstReach, wholeReach(geometry)) ? first : work.call(wholePsf, aperture)
     }),
   )
-  const isWithinReach = (mask: Artifact): boolean =>
-    reachesFrom(reach, work.call(boundsOfMask, { mask, nx: geometry.nx }), geometry, reachOf(radii.at(-1) ?? 0))
-  let used: readonly Artifact[] | undefined
-  return {
-    psfs(mask) {
-      const mayUseFirst = !isWhole && !taylor && (!used || used[0] === first)
-      used = mayUseFirst && mask?.size && isWithinReach(mask) ? [first] : whole()
-      return used
-    },
-    latest() {
-      // A start model comes before any mask, and may lie anywhere.
-      used ??= whole()
-      return used[0]
-    },
+  let needed: Reach | undefined
+  const latest = (): ReachingPsfs => {
+    // A start model comes before any mask, and may lie anywhere.
+    needed ??= wholeReach(geometry)
+    const used = !taylor && covers(firstReach, needed) ? [first] : whole()
+    return { used, within: covers(needed, wholeReach(geometry)) ? undefined : needed }
   }
+  const psfs = (mask?: Artifact): readonly Artifact[] => {
+    const bounds = mask?.size ? work.call(boundsOfMask, { mask, nx: geometry.nx }) : undefined
+    const [x, y] = bounds ? reachFrom(bounds, geometry, reachOf(radii.at(-1) ?? 0)) : wholeReach(geometry)
+    needed = [Math.max(x, needed?.[0] ?? 0), Math.max(y, needed?.[1] ?? 0)]
+    return latest().used
+  }
+  return { psfs, latest }
 }

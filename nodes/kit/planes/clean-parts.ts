@@ -4,7 +4,7 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { type Components, NO_COMPONENTS, unpackComponents } from '../../../src/imaging/clean/components.ts'
 import type { MaskRuns } from '../../../src/imaging/clean/mask.ts'
 import { packedPsfBytes, unpackPsf } from '../../../src/imaging/clean/packed-psf.ts'
-import { centralReach, firstPsfReach, isWholeReach } from '../../../src/imaging/clean/psf-reach.ts'
+import { centralReach, covers, firstPsfReach, wholeReach } from '../../../src/imaging/clean/psf-reach.ts'
 import { newSymmetricKernel, type SymmetricKernel } from '../../../src/imaging/fourier/convolve.ts'
 import { byteArray, scoped } from '../../../src/kernels/heap.ts'
 
@@ -13,7 +13,7 @@ export const newWidePsf = ({ nx, ny }: Geometry): SymmetricKernel => newSymmetri
 /** Its size tells whether it is whole or central, and whether it was kept as floats or packed. */
 export function readWidePsf(work: Work, psf: Artifact, geometry: Geometry): SymmetricKernel {
   const [x, y] = centralReach(geometry)
-  const mayBeCentral = !isWholeReach(firstPsfReach(geometry, 0), geometry)
+  const mayBeCentral = !covers(firstPsfReach(geometry, 0), wholeReach(geometry))
   const isCentral = mayBeCentral && [packedPsfBytes([x, y]), 4 * (2 * x + 1) * (y + 1)].includes(psf.size)
   const kernel = isCentral ? newSymmetricKernel(x, y) : newWidePsf(geometry)
   if (psf.size === kernel.pixels.byteLength) work.readInto(psf, kernel.pixels)

@@ -88,7 +88,7 @@ export function readMosaic(work: Work, response: MosaicResponse, inScratch?: rea
 /** `response` is absent if the plane has no unflagged sample. */
 const mosaicPsf = defineStage({
   name: 'mosaic.psf',
-  version: 3,
+  version: 2,
   reportRow: 'psf',
   run: ({ coverage, cutoff, anchor }: { coverage: Coverage; cutoff: number; anchor: Pixel }, work) =>
     scoped((): { psf: Psf; response?: MosaicResponse } => {
@@ -115,7 +115,7 @@ export interface MosaicDirtyInput {
 
 const mosaicDirty = defineStage({
   name: 'mosaic.dirty',
-  version: 2,
+  version: 1,
   reportRow: 'dirty',
   run: ({ response, values, limit, $samples }: MosaicDirtyInput, work): Peaked =>
     scoped(() => {
@@ -148,7 +148,7 @@ export function gridMosaic(
 
 const mosaicWidePsf = defineStage({
   name: 'mosaic.widepsf',
-  version: 3,
+  version: 2,
   reportRow: 'widepsf',
   run: (response: MosaicResponse, work): Artifact =>
     scoped(() => {
@@ -185,7 +185,7 @@ const lastTransfers = planeSlot<PatchTransfers[]>()
 
 const mosaicMajor = defineStage({
   name: 'mosaic.major',
-  version: 2,
+  version: 1,
   reportRow: 'major',
   run({ dirty, response, limit, before, added, radii }: MosaicMajorInput, work): CleanState {
     const mosaic = readMosaic(work, response)
@@ -214,7 +214,7 @@ function mosaicOperator(work: Work, plane: GriddedPlane, radii: readonly number[
 
 const psfImage = defineStage({
   name: 'mosaic.psfimage',
-  version: 2,
+  version: 1,
   memory: (response: MosaicResponse, work) =>
     largest(work.load(response.coverage).apertures.map((aperture) => mosaicMemory(sizeOfPlane(aperture)))),
   run: (response: MosaicResponse, work): Plane =>

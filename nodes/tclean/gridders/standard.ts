@@ -89,21 +89,23 @@ interface MajorInput {
   readonly added: Artifact
   /** Those of the model's layers, if it has any. */
   readonly radii?: readonly number[]
+  /** How far the PSF must reach from the model, if that is less than across the whole image. */
+  readonly within?: Reach
 }
 
 /** The major cycle of one term. A few new points are subtracted from the last residual, and not all from the dirty image. */
 const major = defineStage({
   name: 'major',
-  version: 2,
+  version: 1,
   reportRow: 'major',
-  run({ dirty, psf, geometry, before, added, radii = [] }: MajorInput, work): CleanState {
+  run({ dirty, psf, geometry, before, added, radii = [], within }: MajorInput, work): CleanState {
     const news = readComponents(work, added)
     const model = addComponents(readComponents(work, before.model), news)
     const updates = radii.length === 0 && news.pixels.length <= FEW_COMPONENTS && before.chain < MAX_CHAIN
     // A PSF that is less than whole leaves room for one more image.
     const held = updates ? takeResidual(work, before.residual.pixels) : takeDirty(work, dirty, psf.size < dirty.size)
     const subtracted = updates ? news : flatten(model, geometry, radii)
-    const transfer = (within: Reach): Transfer => psfTransferOf(work, psf, geometry, within)
+    const transfer = (): Transfer => psfTransferOf(work, psf, geometry, within)
     subtractModel(held.value, subtracted, geometry, () => widePsfOf(work, psf, geometry), transfer)
     return {
       residual: holdResidual(work, held),
@@ -155,9 +157,9 @@ export function subtractTerms(
 /** residual[t] = dirty[t] - the sum over q of PSF[t + q] * model[q]. */
 const taylorMajor = defineStage({
   name: 'taylor.major',
-  version: 2,
+  version: 1,
   reportRow: 'major',
-  run(input: TermsInput & { readonly psfs: readonly Artifact[] }, work): CleanState {
+  run(input: TermsInput & { readonly psfs: readonly Artifact[]; readonly within?: Reach }, work): CleanState {
     const responses = responsesOf(work, input.psfs, input.geometry)
     return subtractTerms(work, input, (residual, term, models) => {
       for (const [power, model] of models.entries()) {
@@ -167,7 +169,7 @@ const taylorMajor = defineStage({
           model,
           input.geometry,
           () => own.between(0, 0),
-          (within) => own.psfTransfer(within),
+          () => own.psfTransfer(input.within),
         )
       }
     })
@@ -182,11 +184,13 @@ function convolutionOperator(work: Work, plane: GriddedPlane, radii: readonly nu
   const dirties = residualsOf(first)
   const { psfs, latest } = widePsfsOf(work, plane, radii)
   const next: Operator['next'] = (before, added) => {
-    if (taylor) return work.call(taylorMajor, { dirties, geometry, radii, psfs: psfs(), terms: termsOf(before, added) })
+    const { used, within } = latest()
+    if (taylor)
+      return work.call(taylorMajor, { dirties, geometry, radii, psfs: used, terms: termsOf(before, added), within })
     const fixed = { dirty: dirties[0], geometry, radii: radii.length > 0 ? radii : undefined }
-    return work.call(major, { ...fixed, psf: latest(), before, added: added.components })
+    return work.call(major, { ...fixed, psf: used[0], before, added: added.components, within })
   }
-  return { first, convolvedWith: taylor ? undefined : latest, psfs, next }
+  return { first, convolvedWith: taylor ? undefined : () => latest().used[0], psfs, next }
 }
 
 export const standardGridder: GridderRecord<'standard' | 'gridft' | 'ft'> = {

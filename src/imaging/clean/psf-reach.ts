@@ -20,7 +20,7 @@ const pixelsOf = (share: number, size: number): number => Math.ceil(share * size
 
 export const wholeReach = ({ nx, ny }: Size): Reach => [nx - 1, ny - 1]
 export const centralReach = ({ nx, ny }: Size): Reach => [pixelsOf(CENTRAL, nx), pixelsOf(CENTRAL, ny)]
-export const isWholeReach = ([x]: Reach, { nx }: Size): boolean => x === nx - 1
+export const covers = (reach: Reach, needed: Reach): boolean => reach[0] >= needed[0] && reach[1] >= needed[1]
 
 /** That of the PSF which is made with a plane's dirty image. */
 export function firstPsfReach(size: Size, samples: number): Reach {
@@ -36,6 +36,3 @@ export function reachFrom({ left, right, bottom, top }: PixelBounds, { nx, ny }:
   }
   return [along(left, right, nx), along(bottom, top, ny)]
 }
-
-export const reachesFrom = (reach: Reach, bounds: PixelBounds, size: Size, margin = 0): boolean =>
-  reachFrom(bounds, size, margin).every((needed, axis) => needed <= reach[axis])

@@ -20,7 +20,7 @@ export function subtractDirectly(
   { nx, ny }: Geometry,
 ): void {
   if (model.pixels.length === 0) return
-  requireReach(psf, reachFrom(boundsOf(model, nx), { nx, ny }))
+  requireReach([psf.halfX, psf.halfY], reachFrom(boundsOf(model, nx), { nx, ny }))
   scoped(() => {
     const { pixels, fluxes } = forKernels(model)
     subtractComponents(
@@ -36,7 +36,7 @@ export function subtractDirectly(
   })
 }
 
-/** `transfer` gives the PSF's, for a model that needs this reach. */
+/** `transfer` gives the PSF's, for a model that needs at least this reach. */
 export function subtractByTransform(
   residual: Float32Array,
   model: Components,
@@ -44,7 +44,9 @@ export function subtractByTransform(
   transfer: (within: Reach) => Transfer,
 ): void {
   if (model.pixels.length === 0) return
-  const own = transfer(reachFrom(boundsOf(model, geometry.nx), geometry))
+  const needed = reachFrom(boundsOf(model, geometry.nx), geometry)
+  const own = transfer(needed)
+  if (own.within) requireReach(own.within, needed)
   addConvolution(rowsOfComponents(model, geometry.nx), own, -1, residual)
 }
 

@@ -23,13 +23,13 @@ export function newSymmetricKernel(halfX: number, halfY: number): SymmetricKerne
 }
 
 /** Beyond a kernel lies other memory, which would give plausible numbers. */
-export function requireReach({ halfX, halfY }: SymmetricKernel, [x, y]: Reach): void {
+export function requireReach([halfX, halfY]: Reach, [x, y]: Reach): void {
   if (x > halfX || y > halfY) throw new TypeError(`A kernel that reaches ${halfX} by ${halfY} is used at ${x} by ${y}.`)
 }
 
 /** The middle of a kernel, in the caller's scope. */
 export function cutKernel(whole: SymmetricKernel, halfX: number, halfY: number): SymmetricKernel {
-  requireReach(whole, [halfX, halfY])
+  requireReach([whole.halfX, whole.halfY], [halfX, halfY])
   const [cut, width] = [newSymmetricKernel(halfX, halfY), 2 * halfX + 1]
   copyPatch(cut.pixels, width, whole.pixels.subarray(whole.halfX - halfX), 2 * whole.halfX + 1, width, halfY + 1)
   return cut
@@ -42,6 +42,8 @@ export interface Transfer {
   readonly planX: Plan
   readonly planY: Plan
   readonly gains: Float32Array
+  /** If it serves only images whose pixels that are not zero lie within this reach of all the others. */
+  readonly within?: Reach
 }
 
 /** The furthest offsets along x and y, in pixels. */
@@ -72,8 +74,8 @@ export function gainScales({ planX, planY, gains }: Transfer): Float32Array {
  * the transforms can be shorter. It is at least half of the image's size.
  */
 export function transferOf(pattern: SymmetricKernel, nx: number, ny: number, within?: Reach): Transfer {
-  if (within) requireReach(pattern, within)
   const { halfX, halfY, pixels } = pattern
+  if (within) requireReach([halfX, halfY], within)
   // Offsets of the image's size or more join no two of its pixels.
   const [maxX, maxY] = within ?? [nx - 1, ny - 1]
   const [reachX, reachY] = [Math.min(halfX, maxX), Math.min(halfY, maxY)]
@@ -85,7 +87,7 @@ export function transferOf(pattern: SymmetricKernel, nx: number, ny: number, wit
     const { cells, groups, height } = fromImage(rows, 2 * reachX + 1, reachY + 1, -reachX, planX)
     halfSpectrumToTransfer(columnLoad(planY, groups), planY.words, cells, groups, height, gainScales(transfer), gains)
   })
-  return transfer
+  return { ...transfer, within }
 }
 
 /**

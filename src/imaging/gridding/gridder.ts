@@ -120,6 +120,7 @@ export class Gridder {
     epsilon: number,
     isComplex: boolean,
     samples: number,
+    maxGrids: number = MAX_GRIDS,
   ) {
     this.#geometry = geometry
     this.#window = window
@@ -129,7 +130,7 @@ export class Gridder {
     const { rows, groups } = this.#layout
     const length = rows * groups * (isComplex ? 8 : 4)
     const [halfLength, wanted] = [halfSpectrumLength(window.height, groups), Math.floor(samples / SAMPLES_PER_GRID)]
-    const more = Math.max(0, Math.min(wanted - 1, MAX_GRIDS - 1, Math.floor(Math.max(halfLength, MIN_ROOM) / length)))
+    const more = Math.max(0, Math.min(wanted - 1, maxGrids - 1, Math.floor(Math.max(halfLength, MIN_ROOM) / length)))
     // Without more grids, the half spectrum takes no memory until the samples are gone.
     this.#room = floats(more && Math.max(halfLength, more * length))
     const others = Array.from({ length: more }, (_, at) => this.#room.subarray(at * length, (at + 1) * length))

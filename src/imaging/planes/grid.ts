@@ -13,8 +13,9 @@ export function gridderFor(
   { geometry, extent, epsilon, count }: Omit<PlaneSamples, 'forEachPart'>,
   window: PixelWindow,
   isComplex: boolean,
+  maxGrids?: number,
 ): Gridder {
-  return new Gridder(geometry, window, extent, epsilon, isComplex, count)
+  return new Gridder(geometry, window, extent, epsilon, isComplex, count, maxGrids)
 }
 
 /** What is learnt of the samples on gridding a PSF. */
