@@ -72,7 +72,7 @@ function clean(work: Work, input: CleanInput): CleanedPlane {
 
 export const cleanPlane = defineStage({
   name: 'clean',
-  version: 4,
+  version: 5,
   remote: true,
   cached: false,
   memory: ({ plane, method, target }: CleanInput) =>

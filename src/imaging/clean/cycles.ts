@@ -1,5 +1,8 @@
 // One plane's cycles. They follow CASA's controls, but from the plane's own peak and sidelobe level.
 // `threshold` only floors a cycle's own threshold, so the early cycles are the same whatever it is.
+//
+// An automatic mask takes several cycles to grow. If they all ended at `threshold`, a new one would repeat them all. So
+// they end on a ladder of multiples of the noise, and only those below its last rung above `threshold` depend on that.
 
 import type { KeptMask, LastCycle, Survey } from '../automask/survey.ts'
 import type { CycleCost } from './budget.ts'
@@ -10,6 +13,10 @@ const [DIVERGING, ENDED_WORSE] = [2, 1.25]
 const ROUNDING = 1e-5
 /** Each cycle lowers the noise and grows an automatic mask, so there a peak this near its goal has reached it, as in CASA. */
 const NEAR_ENOUGH = 1.01
+/** The ladder's rungs, in standard deviations of the residual. Measured: higher ones add cycles, and save none. */
+const RUNGS = [3, 1.5]
+/** A peak that is less than this many times a rung goes on to the next. */
+const ABOVE_RUNG = 1.1
 
 export interface CycleControls {
   readonly gain: number
@@ -65,6 +72,12 @@ function finished(
   return peak <= NEAR_ENOUGH * noiseLevel ? 'nsigma' : undefined
 }
 
+/** The level that a cycle in a growing mask goes down to, or 0. */
+function rungBelow({ growing, noise, peak }: Survey<KeptMask>): number {
+  const levels = growing && noise ? RUNGS.map((sigmas) => Math.fround(sigmas * noise.sigma)) : []
+  return levels.find((level) => peak > ABOVE_RUNG * level) ?? 0
+}
+
 /** Cleans until something stops it. A clean that diverges ends where its residual was least. */
 export function takeCycles<State extends { readonly residual: { readonly peak: number } }, Mask extends KeptMask>(
   steps: CycleSteps<State, Mask>,
@@ -87,11 +100,14 @@ export function takeCycles<State extends { readonly residual: { readonly peak: n
     if (cycles.length === nmajor) return 'nmajor'
     if (left <= 0 || rank < floor) return 'niter'
     const deepest = Math.fround(Math.max(controls.threshold, survey.noiseLevel))
-    const threshold = Math.max(deepest, Math.fround(fraction * survey.peak))
+    const usual = Math.max(deepest, Math.fround(fraction * survey.peak))
+    // With a limit on the number of cycles, each goes as deep as CASA's.
+    const rung = nmajor < 0 ? rungBelow(survey) : 0
     const cap = cycleniter > 0 ? Math.min(cycleniter, left) : left
-    const taken = steps.cycle(state, survey.mask, threshold, cap)
+    const toRung = rung > usual ? steps.cycle(state, survey.mask, rung, cap) : undefined
+    const taken = toRung ?? steps.cycle(state, survey.mask, usual, cap)
     if (!taken) return 'stalled'
-    const { state: next, iterations } = taken
+    const [{ state: next, iterations }, threshold] = [taken, toRung ? rung : usual]
     now = {
       state: next,
       survey: steps.survey(next, { survey, wasDeepest: threshold === deepest }),
