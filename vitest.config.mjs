@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config'
 import { BaseSequencer } from 'vitest/node'
 import { compiledSources } from './test/support/compiled-sources.mjs'
+import { V8_FLAGS } from './test/support/v8-flags.mjs'
 
 /** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
 const ISOLATED = [
@@ -12,11 +13,8 @@ const ISOLATED = [
 
 const plugins = [await compiledSources()]
 
-/** By default V8 spends a quarter of the tests' time on optimising code that soon ends. The command sets the same. */
-const execArgv = process.versions.node.startsWith('20.') ? ['--no-turbo-inlining', '--interrupt-budget=600000'] : []
-
 const test = {
-  execArgv,
+  execArgv: V8_FLAGS,
   testTimeout: 120_000,
   hookTimeout: 120_000,
   pool: 'forks',

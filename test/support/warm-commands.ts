@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process'
 import { join } from 'node:path'
 import { buildSync } from 'esbuild'
+import { V8_FLAGS } from './v8-flags.mjs'
 
 /** What a command leaves behind, such as modules and open files, goes only when its process does. */
 const MAX_COMMANDS = 40
@@ -20,7 +21,7 @@ function start() {
     write: false,
   }).outputFiles[0].text
   const stdio = ['ignore', 'ignore', 'inherit', 'ipc']
-  const words = [...process.execArgv, '--input-type=module', '-e', script]
+  const words = [...V8_FLAGS, '--input-type=module', '-e', script]
   return Object.assign(spawn(process.execPath, words, { stdio }), { commands: 0 })
 }
 

@@ -15,8 +15,11 @@ export function gaussianAt({ major, minor, angle }, { cellX, cellY }, x, y) {
   return 0.5 ** (((2 * along) / major) ** 2 + ((2 * across) / minor) ** 2)
 }
 
-export const planeOf = ({ nx, ny }, valueAt) =>
-  Float32Array.from({ length: nx * ny }, (_, at) => valueAt(at % nx, Math.floor(at / nx)))
+export function planeOf({ nx, ny }, valueAt) {
+  const plane = new Float32Array(nx * ny)
+  for (let at = 0; at < plane.length; at++) plane[at] = valueAt(at % nx, Math.floor(at / nx))
+  return plane
+}
 
 /** It is NaN unless the same pixels are blank. */
 export const worstDifference = (ours, expected) =>

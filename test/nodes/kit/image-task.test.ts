@@ -1,27 +1,14 @@
-import { rmSync } from 'node:fs'
-import { join } from 'node:path'
-import { buildSync } from 'esbuild'
-import { afterAll, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { registry } from '../../../nodes/kit/registry.ts'
-import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { runToys } from '../../graph/core/toys.ts'
+import { workerOf } from '../../support/own-worker.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { beamOf } from '../image/sky.ts'
 import { cubeOf, headerOf, pixelsOf, radioChannels } from '../image/support.ts'
 import { imadd, imclip, imcount, imslope } from './small-tasks.ts'
 
-// It lies within the package, where it finds the kernels.
-const script = packageFile('dist', `.small-tasks-${process.pid}.mjs`)
-afterAll(() => rmSync(script))
-buildSync({
-  entryPoints: [join(import.meta.dirname, 'small-tasks-worker.ts')],
-  outfile: script,
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  packages: 'external',
-})
+const script = await workerOf('test/nodes/kit/small-tasks-worker.ts')
 const compute = (targets, cache = scratchFolder(), options = {}) =>
   runToys(targets, cache, { script, threads: 1, ...options })
 

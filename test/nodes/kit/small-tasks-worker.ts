@@ -1,4 +1,4 @@
 import { serve } from '../../../graph/threads/serve.ts'
 import './small-tasks.ts'
 
-serve()
+export const store = serve()

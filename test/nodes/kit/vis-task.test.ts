@@ -1,34 +1,18 @@
-import { rmSync } from 'node:fs'
 import { join } from 'node:path'
-import { buildSync } from 'esbuild'
-import { afterAll, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { weightsOrigin } from '../../../nodes/kit/blocks/stated-weights.ts'
 import { registry } from '../../../nodes/kit/registry.ts'
 import { initweights } from '../../../nodes/vis/initweights.ts'
 import { readVis } from '../../../nodes/vis/read-vis.ts'
 import { split } from '../../../nodes/vis/split.ts'
-import { packageFile } from '../../../src/package-file.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { runToys } from '../../graph/core/toys.ts'
+import { workerOf } from '../../support/own-worker.ts'
 import { readRows } from '../../support/rows.ts'
 import { scratchFolder } from '../../support/scratch.ts'
 import { flagweak, viscount, visscale } from './small-vis-tasks.ts'
 
-// It lies within the package, where it finds the kernels.
-const script = packageFile('dist', `.small-vis-tasks-${process.pid}.mjs`)
-afterAll(() => rmSync(script))
-buildSync({
-  stdin: {
-    contents: `import '../../../nodes/vis/initweights.ts'; import './small-vis-tasks.ts'
-      import { serve } from '../../../graph/threads/serve.ts'; serve()`,
-    resolveDir: import.meta.dirname,
-  },
-  outfile: script,
-  bundle: true,
-  format: 'esm',
-  platform: 'node',
-  packages: 'external',
-})
+const script = await workerOf('test/nodes/kit/small-vis-tasks-worker.ts')
 const compute = (targets, cache = scratchFolder()) => runToys(targets, cache, { script, threads: 1 })
 
 const tiny = readVis(join(import.meta.dirname, '../../fixtures/tiny/tiny.ms'))

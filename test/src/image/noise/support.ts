@@ -63,15 +63,24 @@ export const MOSAIC = planeOf(geometry, (x, y) => {
 export const corrected = (planes, levels) => planes.map((plane) => plane.map((value, at) => value / levels[at]))
 
 export const withSky = (planes, sky) =>
-  planes.map((plane, channel) =>
-    plane.map((value, at) => value + sky((at % SIDE) - SIDE / 2, Math.floor(at / SIDE) - SIDE / 2, channel)),
-  )
+  planes.map((plane, channel) => {
+    const sums = plane.slice()
+    for (let y = 0; y < SIDE; y++) {
+      for (let x = 0; x < SIDE; x++) sums[y * SIDE + x] += sky(x - SIDE / 2, y - SIDE / 2, channel)
+    }
+    return sums
+  })
 
 /** A rotating disk whose line is centred on the plane `middle`. */
-export const disk = (peak, radius, middle) => (x, y, channel) =>
-  peak *
-  0.5 ** ((x * x + y * y) / (radius * radius)) *
-  Math.exp(-((channel - middle - 3 * Math.tanh(x / radius)) ** 2) / 8)
+export function disk(peak, radius, middle) {
+  const offsets = Float64Array.from({ length: SIDE }, (_, at) => at - SIDE / 2)
+  const falls = offsets.map((x) => 0.5 ** ((x * x) / (radius * radius)))
+  const centres = offsets.map((x) => middle + 3 * Math.tanh(x / radius))
+  return (x, y, channel) => {
+    const fromCentre = channel - centres[x + SIDE / 2]
+    return peak * falls[x + SIDE / 2] * falls[y + SIDE / 2] * Math.exp(-(fromCentre * fromCentre) / 8)
+  }
+}
 
 export const imageOf = (planes) =>
   cubeOf({

@@ -41,7 +41,8 @@ test('a faint source in the middle of a corrected cube is masked, and the rim is
 })
 
 test('bright emission does not pass for noise that varies', async () => {
-  const cube = imageOf(withSky(white.slice(0, 6), (x, y, channel) => disk(20, 15, 20)(x, y, 8 * channel)))
+  const bright = disk(20, 15, 20)
+  const cube = imageOf(withSky(white.slice(0, 6), (x, y, channel) => bright(x, y, 8 * channel)))
   const { values } = await project().run(
     [makemask(cube, { threshold: '4sigma' }), makemask(cube, { threshold: 4 })].map((mask) => pixelsOf(mask)),
   )
