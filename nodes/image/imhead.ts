@@ -1,6 +1,5 @@
 import * as Schema from 'effect/Schema'
-import { type Handle, isHandle, type Lazy, originOf } from '../../graph/core/handle.ts'
-import type { AnyTask } from '../../graph/define-task.ts'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type ImageSummary, keywordIn, keywordOf, keywordsOf, summaryOf } from '../../src/image/describe.ts'
@@ -11,6 +10,7 @@ import { type Image, imageOf } from '../kit/planes/image.ts'
 import { planeStage } from '../kit/planes/stage.ts'
 import { publicTask } from '../kit/registry.ts'
 import { choice, Flag } from '../kit/schemas.ts'
+import { openedImage } from './read-image.ts'
 
 const planeExtremes = planeStage({ name: 'imhead.extremes', version: 1, run: (pixels) => extremesOf(pixels) })
 
@@ -64,10 +64,10 @@ const { entry, inputOf, task } = imageTaskParts({
 
 /** readImage hashes every plane, after a first task that gives the header and beams. That task may be all we need. */
 function cheapestInput(image: Lazy<Image>, { mode = 'summary', hdkey }: ImheadOptions): Lazy<Image> {
-  const origin = isHandle(image) ? originOf(image) : undefined
-  if (origin?.kind !== 'task' || (origin.task as AnyTask).name !== 'readImage') return image
+  const opened = openedImage(image)
+  if (!opened) return image
   const isPlainKey = typeof hdkey === 'string' && !EXTREME_KEYS.includes(keywordOf(hdkey))
-  return mode === 'summary' || (mode === 'get' && isPlainKey) ? (origin.input as Lazy<Image>) : image
+  return mode === 'summary' || (mode === 'get' && isPlainKey) ? (opened as unknown as Lazy<Image>) : image
 }
 
 function declare(image: Lazy<Image>, options?: ImheadOptions & { mode?: 'summary' }): Handle<ImageSummary>

@@ -37,6 +37,7 @@ import {
   makeMaps,
   memoryOf,
 } from './moment-stages.ts'
+import { forChannels } from './read-image.ts'
 
 const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
 
@@ -268,15 +269,18 @@ export type MomentMap = Handle<Image> & {
 }
 
 function declare(image: Lazy<Image>, options: Written<MomentTable> = {}): Readonly<Record<number, MomentMap>> {
-  const whole = declaredImage(image)
-  const source = CHOOSING.some((name) => options?.[name] !== undefined) ? choose(image, options) : whole
-  const all = allMaps({ whole, source }, options)
+  const inputOf = (from: Lazy<Image>) => {
+    const whole = declaredImage(from)
+    return { whole, source: CHOOSING.some((name) => options?.[name] !== undefined) ? choose(from, options) : whole }
+  }
+  // An error also takes the noise of the planes beside the chosen ones.
+  const [all, errorInput] = [allMaps(inputOf(forChannels(image, options)), options), inputOf(image)]
   const given: unknown[] = [options?.moments ?? 0].flat()
   // If moments holds a param, any map may turn out to be listed, and that is checked when the graph is run.
   const listed = given.every((moment) => typeof moment === 'number') ? given : undefined
   const maps = {}
   for (const moment of new Set([...MOMENTS, ...(listed ?? [])])) {
-    const map = oneMap({ all, moment }, {}, { error: errorOfMap({ whole, source, moment }, options) })
+    const map = oneMap({ all, moment }, {}, { error: errorOfMap({ ...errorInput, moment }, options) })
     const get = (): MomentMap => {
       if (listed && !listed.includes(moment)) throw notListed(moment, listed)
       return map

@@ -24,7 +24,7 @@ import { abbreviation, canonicalQuantity, choice, TextOrNumber } from '../kit/sc
 
 const sliceRow = planeStage<{ strip: Strip; method: SkyInterpolation }, Artifact>({
   name: 'impv',
-  version: 2,
+  version: 3,
   run: (pixels, { geometry, strip, method }, work) => work.keep(slicePlane(pixels, geometry, strip, method)),
 })
 

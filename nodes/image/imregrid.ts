@@ -2,7 +2,7 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import { type Handle, isHandle, mapHandles, type Origin, originOf } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
-import { type Artifact, defineStage } from '../../graph/core/stage.ts'
+import type { Artifact } from '../../graph/core/stage.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
@@ -11,7 +11,6 @@ import type { SkyChange } from '../../src/image/regrid-change.ts'
 import { type ChannelRecipe, channelRecipes, regridChannel, regriddedBeams } from '../../src/image/regrid-channel.ts'
 import { undersampling, warnOfInterpolation } from '../../src/image/regrid-checks.ts'
 import { planRegrid, type RegridTemplate, regridShapeOf } from '../../src/image/regrid-plan.ts'
-import { scoped } from '../../src/kernels/heap.ts'
 import { imageTask } from '../kit/image-task.ts'
 import {
   BLANK_PLANE,
@@ -23,7 +22,8 @@ import {
 } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
+import { neighbourStage } from '../kit/planes/neighbours.ts'
+import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { choice, Flag, NumberOrList, wholeNumber } from '../kit/schemas.ts'
 import { readImage } from './read-image.ts'
 
@@ -33,13 +33,13 @@ const memoryOf = (geometry: Geometry, sky: SkyChange | undefined, isCorrected: b
   planeMemory(geometry) +
   (sky?.sharesFlux ? 6 : 4) * planeBytes(sky?.to.geometry ?? geometry)
 
-const regridPlane = defineStage<ChannelRecipe<Plane>, Artifact>({
+const regridPlanes = neighbourStage<ChannelRecipe<Plane>, Artifact>({
   name: 'imregrid',
-  version: 3,
+  version: 4,
   reportRow: 'imregrid',
+  reach: ({ terms, finer = [], corrections = [] }) => Math.max(terms.length, finer.length, corrections[0]?.length ?? 0),
   memory: ({ geometry, sky, corrections }) => memoryOf(geometry, sky, corrections !== undefined),
-  run: (recipe, work) =>
-    scoped(() => work.keep(regridChannel(recipe, (plane) => readPlane(work, plane, recipe.geometry)))),
+  run: (recipe, { read, held }, work) => work.keep(regridChannel(recipe, read, held)),
 })
 
 const isDefault = (list: readonly number[]): boolean => list.length === 0 || (list.length === 1 && list[0] === -1)
@@ -144,7 +144,7 @@ export const imregrid = imageTask({
     shape: parameter(Shape, [-1]),
     /** `'auto'` (default) keeps peaks, averages into wider channels and keeps flux per pixel. Or CASA's `'nearest'`, `'linear'` or `'cubic'`. */
     interpolation: parameter(choice(['auto', 'nearest', 'linear', 'cubic']), 'auto'),
-    /** How many pixels apart coordinates may be worked out. Every pixel's are, which meets any value. Default: 10. */
+    /** 0 works out every pixel's coordinates. Any other value interpolates them where that is good to 1e-7 pixels. Default: 10. */
     decimate: parameter(wholeNumber(0), 10),
     /** Whether the image is stretched to fill the new shape, whatever its coordinates. Default: false. */
     replicate: parameter(Flag, false),
@@ -169,7 +169,7 @@ export const imregrid = imageTask({
       recipes.flatMap((recipe) => (recipe && typeof recipe === 'object' ? [[fullHash(recipe), recipe]] : [])),
     )
     context.files.expectBytes('imregrid', distinct.size * planeBytes(header.geometry))
-    return Effect.map(context.map(regridPlane, [...distinct.values()], { label: 'imregrid' }), (results) => {
+    return Effect.map(regridPlanes(context, [...distinct.values()]), (results) => {
       const made = new Map([...distinct.keys()].map((key, at) => [key, storedPlane(results[at])]))
       const planes = recipes.map((recipe) =>
         typeof recipe === 'number' ? image.planes[recipe] : (made.get(fullHash(recipe)) ?? BLANK_PLANE),

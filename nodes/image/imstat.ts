@@ -7,14 +7,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import { axisNamed } from '../../src/image/axis-numbers.ts'
-import {
-  type FigureName,
-  type Measured,
-  measure,
-  PLAIN_FIGURES,
-  ROBUST_FIGURES,
-  streamedPlanes,
-} from '../../src/image/statistics.ts'
+import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
 import {
   algorithmOf,
   bandsOf,
@@ -22,7 +15,6 @@ import {
   groupSize,
   layOutGroups,
   measureBand,
-  type StatisticsRequest,
 } from '../../src/image/statistics-groups.ts'
 import { ranksMemory } from '../../src/image/statistics-ranks.ts'
 import {
@@ -33,7 +25,7 @@ import {
   statisticsOfAll,
   statisticsOfGroups,
 } from '../../src/image/statistics-result.ts'
-import { FINITE, type SampledSums, sumsOf } from '../../src/image/statistics-sums.ts'
+import { FINITE, sumsOf } from '../../src/image/statistics-sums.ts'
 import { imageTaskParts } from '../kit/image-task.ts'
 import type { Image, Plane } from '../kit/planes/image.ts'
 import { withQuantity } from '../kit/planes/level-parameter.ts'
@@ -43,25 +35,13 @@ import { planeBytes, planeMemory, readingMemory, readPlane } from '../kit/planes
 import { planeStage } from '../kit/planes/stage.ts'
 import { publicTask } from '../kit/registry.ts'
 import { abbreviation, choice, Flag, only, realNumber, TextOrNumber, wholeNumber } from '../kit/schemas.ts'
+import { measureCube } from './cube-figures.ts'
 
 const planeSums = planeStage({
   name: 'imstat.plane',
   version: 1,
   memory: ({ geometry }) => planeBytes(geometry),
   run: (pixels) => sumsOf(pixels, FINITE),
-})
-
-/** Of all the pixels together. `$sums` are those of the planes, and so add nothing to the key. */
-const cubeFigures = defineStage<StatisticsRequest<Plane> & { $sums: readonly SampledSums[] }, Measured>({
-  name: 'imstat.cube',
-  version: 1,
-  reportRow: 'imstat',
-  memory: ({ planes, geometry }) =>
-    readingMemory(planes, geometry) + planeBytes(geometry) + ranksMemory(geometry.nx * geometry.ny * planes.length),
-  run({ planes, geometry, algorithm, isRobust, $sums }, work) {
-    const read = (index: number): Float32Array => readPlane(work, planes[index], geometry)
-    return measure(streamedPlanes(geometry.nx * geometry.ny, $sums, read), algorithm, isRobust)
-  },
 })
 
 /** The bytes of `count` groups of `size` pixels, and of a copy of one. */
@@ -145,9 +125,7 @@ const { entry, inputOf, task } = imageTaskParts({
       const bands = context.map(groupFigures, bandsOf(request, layout, fluxScaleOf(measurement)), { label: 'imstat' })
       return Effect.map(bands, (found) => statisticsOfGroups(measurement, found))
     }
-    const figures = Effect.flatten(
-      chosen.reduce(planeSums, {}, ($sums) => context.call(cubeFigures, { ...request, $sums })),
-    )
+    const figures = Effect.flatten(chosen.reduce(planeSums, {}, (sums) => measureCube(context, request, sums)))
     return Effect.map(figures, (found) => statisticsOfAll(measurement, found))
   },
 })

@@ -1,16 +1,18 @@
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { type Handle, isHandle, type Lazy, originOf } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
-import { defineTask } from '../../graph/define-task.ts'
+import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { removeCopiesAtExit } from '../../src/formats/fits/gunzip.ts'
+import { parseChans } from '../../src/image/choice.ts'
 import { filesOfImage } from '../../src/image/files/open.ts'
 import type { Beam } from '../../src/image/header.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
+import { spansOf } from '../../system/spans.ts'
 import { checkUnchanged } from '../kit/blocks/files.ts'
 import type { Image, Plane } from '../kit/planes/image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
@@ -21,7 +23,7 @@ import { canonicalQuantity, choice, FilePath, optionalQuantity } from '../kit/sc
 import { settledStamp } from '../kit/stamps.ts'
 
 /** About how much one stage hashes. */
-const RUN_BYTES = 32 * 1024 * 1024
+const RUN_BYTES = 16 * 1024 * 1024
 
 const StokesName = parsed("one Stokes parameter, such as 'I' or 'XX'", Schema.String, (name) =>
   name.trim().toUpperCase(),
@@ -63,6 +65,8 @@ interface OpenedImage extends Omit<Image, 'planes'> {
   readonly place: ImagePlace
   readonly stokes: number
   readonly hasRows: boolean
+  /** The channels that will be used, if not all. */
+  readonly used?: readonly number[]
 }
 
 function chooseStokes(path: string, names: readonly string[], wanted: string, context: Context): number {
@@ -124,26 +128,63 @@ const readImageTask = defineTask({
     requirePlanes(context, 'readImage', header.geometry, planeBytes(header.geometry))
     return { header, ...(beams && { beams }) }
   },
-  run({ place, stokes, hasRows, ...image }: OpenedImage, _, context) {
+  run({ place, stokes, hasRows, used, ...image }: OpenedImage, _, context) {
     const { geometry, spectral, observation } = image.header
-    const [total, perRun] = [spectral.channels.length, Math.ceil(RUN_BYTES / planeBytes(geometry))]
-    const runs = Array.from({ length: Math.ceil(total / perRun) }, (_, run) => {
-      return { place, geometry, stokes, first: run * perRun, count: Math.min(perRun, total - run * perRun) }
-    })
+    const all = [...spectral.channels.keys()]
+    const hashed = used ?? all
+    const spans = spansOf(
+      hashed.map(() => planeBytes(geometry)),
+      RUN_BYTES,
+    )
+    const runs = spans.map(({ first, end }) => ({ place, geometry, stokes, channels: hashed.slice(first, end) }))
     context.canonical(
       'data',
-      `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${total}`.trim(),
+      `${observation.telescope} ${observation.object} ${geometry.nx} x ${geometry.ny} x ${all.length}`.trim(),
     )
-    const each = { label: runs.length > 1 ? 'read' : undefined }
-    return Effect.map(context.map(imageFingerprint, runs, each), (hashes): Image => {
-      const planes = hashes
-        .flat()
-        .map((content, channel): Plane => ({ kind: 'file', content, $file: place, $at: { channel, stokes, hasRows } }))
-      context.files.fingerprint({ file: place.path, part: 'pixels', scope: `${stokes}`, hash: fullHash(hashes) })
+    const each = { label: runs.length > 2 ? 'read' : undefined }
+    return Effect.map(context.map(imageFingerprint, runs, each), (found): Image => {
+      const hashes = found.flat()
+      const contents = new Map(hashed.map((channel, at) => [channel, hashes[at]]))
+      const planes = all.map((channel): Plane => {
+        // A plane that was not read is known by the file's stamp, which any change to the file alters.
+        const content = contents.get(channel) ?? fullHash([place.stamp, stokes, channel])
+        return { kind: 'file', content, $file: place, $at: { channel, stokes, hasRows } }
+      })
+      const scope = used ? `${stokes} ${fullHash(used)}` : `${stokes}`
+      context.files.fingerprint({ file: place.path, part: 'pixels', scope, hash: fullHash(hashes) })
       return { ...image, planes }
     })
   },
 })
+
+const usedChannelsTask = defineTask({
+  name: 'readImage.channels',
+  internal: true,
+  describe({ opened, chans }: { opened: OpenedImage; chans: unknown }): OpenedImage {
+    try {
+      const { channels, canonical } = parseChans('readImage', String(chans), opened.header)
+      return canonical ? { ...opened, used: channels } : opened
+    } catch {
+      // The task that was given chans says what is wrong with it.
+      return opened
+    }
+  },
+})
+
+/** If an image comes straight from readImage, its header and beams, for which no pixel is read. */
+export function openedImage(image: unknown): Handle<OpenedImage> | undefined {
+  const origin = isHandle(image) ? originOf(image) : undefined
+  const isRead = origin?.kind === 'task' && (origin.task as AnyTask).name === 'readImage'
+  return isRead ? (origin.input as Handle<OpenedImage>) : undefined
+}
+
+/** The same image. If it is a file's, then only the planes in a task's `chans` are read to know it by. */
+export function forChannels(image: Lazy<Image>, options: unknown): Lazy<Image> {
+  const [opened, { chans, mask }] = [openedImage(image), Object(options)]
+  const isKnown = isHandle(chans) ? originOf(chans).kind === 'param' : ['string', 'number'].includes(typeof chans)
+  // A mask may be worked out from all of the image's planes.
+  return opened && isKnown && !mask ? readImageTask(usedChannelsTask({ opened, chans })) : image
+}
 
 /**
  * An image from a FITS file, gzipped or not, or from a CASA image. A relative path counts from the graph file's

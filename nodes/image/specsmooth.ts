@@ -1,28 +1,27 @@
 import * as Effect from 'effect/Effect'
-import { defineStage } from '../../graph/core/stage.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { sumOfPlanes, type WeightedPlanes } from '../../src/image/plane.ts'
 import { requireSmoothable, type SmoothedChannel, smoothedChannels } from '../../src/image/spectral-smooth.ts'
-import { scoped } from '../../src/kernels/heap.ts'
 import { imageTask } from '../kit/image-task.ts'
 import { imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
+import { neighbourStage } from '../kit/planes/neighbours.ts'
 import { SpectralAxisName } from '../kit/planes/parameters.ts'
-import { planeBytes, planeMemory, readPlane, sourceGeometry } from '../kit/planes/pixels.ts'
+import { planeBytes, planeMemory, sourceGeometry } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
 import { abbreviation, wholeNumber } from '../kit/schemas.ts'
 
 const memoryOf = (geometry: Geometry): number => planeMemory(geometry) + planeBytes(geometry)
 
-const smoothedChannel = defineStage<{ terms: WeightedPlanes<Plane>; geometry: Geometry }, Plane>({
+const smoothChannels = neighbourStage<{ terms: WeightedPlanes<Plane>; geometry: Geometry }, Plane>({
   name: 'specsmooth',
   version: 2,
   reportRow: 'specsmooth',
   memory: ({ terms, geometry }) => memoryOf(sourceGeometry(terms[0].plane, geometry)),
-  run: ({ terms, geometry }, work) =>
-    scoped(() => storedPlane(work.keep(sumOfPlanes(terms, geometry, (plane) => readPlane(work, plane, geometry))))),
+  reach: ({ terms }) => terms.length,
+  run: ({ terms, geometry }, { read, held }, work) => storedPlane(work.keep(sumOfPlanes(terms, geometry, read, held))),
 })
 
 /** Smooths each spectrum with a boxcar or Hanning's window, and by default keeps only the independent channels. */
@@ -58,7 +57,7 @@ export const specsmooth = imageTask({
         terms: weights.map((weight, at) => ({ plane: planes[first + at], weight })),
         geometry: header.geometry,
       }))
-      const made = yield* context.map(smoothedChannel, inputs, { label: 'specsmooth' })
+      const made = yield* smoothChannels(context, inputs)
       const sharedBeam = ({ first, weights }: SmoothedChannel): Beam | null =>
         beams?.slice(first, first + weights.length).reduce((all, beam) => beam && all) ?? null
       return imageOf(header, made, beams && smoothed.map(sharedBeam))

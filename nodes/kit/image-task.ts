@@ -8,6 +8,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
 import { type ChoiceDescription, wholeChoice } from '../../src/image/choice.ts'
 import type { Geometry, ImageMetadata } from '../../src/image/header.ts'
+import { forChannels } from '../image/read-image.ts'
 import { type ChoiceName, type Chosen, chooser } from './planes/choice.ts'
 import type { Image, ImageDescription } from './planes/image.ts'
 import { checkImageParameters, imageParametersIn, planeForPlane } from './planes/image-parameter.ts'
@@ -184,7 +185,8 @@ export function imageTaskParts<
     if (!isReplacing) return options as Written<Parameters>
     return Object.fromEntries(isRecord(options) ? Object.entries(options).filter(([key]) => !(key in inputs)) : [])
   }
-  function inputOf(image: Lazy<Image>, options: unknown): object {
+  function inputOf(given: Lazy<Image>, options: unknown): object {
+    const image = (chooses?.includes('chans' as Choice) ?? true) ? forChannels(given, options) : given
     const chosenBy = (choice: unknown) =>
       (choose?.(image, settingsOf(choice)) ?? declaredImage(image)) as Handle<Chosen>
     if (!imageKey) return chosenBy(options)

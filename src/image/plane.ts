@@ -2,7 +2,7 @@
 
 import type { SymmetricKernel } from '../imaging/fourier/convolve.ts'
 import { copyInto, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
-import { kernel } from '../kernels/instance.ts'
+import { kernel, rawKernels } from '../kernels/instance.ts'
 import { BLANK_BITS, type Geometry } from './header.ts'
 
 /** The item for a channel, from a list that has one for each channel or else one for all. */
@@ -57,13 +57,46 @@ export function unfoldPsf({ nx, ny }: Geometry, read: () => SymmetricKernel): Fl
 /** Planes, each with its weight. `Source` is whatever the caller reads a plane from. */
 export type WeightedPlanes<Source> = readonly { readonly plane: Source; readonly weight: number }[]
 
+/** Pixels whose sums stay in the processor's cache while each plane is added. */
+const BLOCK = 2048
+
+/**
+ * `count` weighted sums of the same planes, each blank wherever a plane that has a weight in it is.
+ * @param held How many of the planes that `read` gives may be in use at once.
+ */
+export function sumsOfPlanes<Source>(
+  count: number,
+  terms: readonly { readonly plane: Source; readonly weights: readonly (number | undefined)[] }[],
+  { nx, ny }: Geometry,
+  read: (plane: Source) => Float32Array,
+  held = 1,
+): Float32Array[] {
+  const sums = Array.from({ length: count }, () => zeroed(floats(nx * ny)))
+  for (let first = 0; first < terms.length; first += held) {
+    scoped(() => {
+      const steps = terms.slice(first, first + held).flatMap(({ plane, weights }) => {
+        const from = read(plane).byteOffset
+        return weights.flatMap((weight, at) =>
+          weight === undefined ? [] : { into: sums[at].byteOffset, from, weight },
+        )
+      })
+      for (let start = 0; start < nx * ny; start += BLOCK) {
+        const size = Math.min(BLOCK, nx * ny - start)
+        for (const { into, from, weight } of steps)
+          rawKernels.addWeightedPlane(into + 4 * start, from + 4 * start, size, weight)
+      }
+    })
+  }
+  return sums
+}
+
 /** A weighted sum of planes, which is blank wherever any of them is. */
 export function sumOfPlanes<Source>(
   terms: WeightedPlanes<Source>,
-  { nx, ny }: Geometry,
+  geometry: Geometry,
   read: (plane: Source) => Float32Array,
+  held = 1,
 ): Float32Array {
-  const sum = zeroed(floats(nx * ny))
-  for (const { plane, weight } of terms) scoped(() => kernel('addWeightedPlane')(sum, read(plane), sum.length, weight))
-  return sum
+  const alone = terms.map(({ plane, weight }) => ({ plane, weights: [weight] }))
+  return sumsOfPlanes(1, alone, geometry, read, held)[0]
 }

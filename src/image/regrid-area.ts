@@ -32,7 +32,9 @@ function areaBelow(startX: number, startY: number, endX: number, endY: number): 
   const [low, high] = [Math.min(first, last), Math.max(first, last)]
   const [bottom, top] = [clamp(low), clamp(high)]
   if (bottom === top) return (right - left) * top
-  return ((right - left) * (((top - bottom) * (top + bottom)) / 2 + high - Math.min(high, 1))) / (high - low)
+  // Of a line that is all but level, both terms are tiny, and would be lost in a sum with `high` itself.
+  const [inside, above] = [((top - bottom) * (top + bottom)) / 2, Math.max(high - 1, 0)]
+  return ((right - left) * (inside + above)) / (high - low)
 }
 
 /** Less than this share of a pixel is only the rounding of `areaBelow`. */

@@ -5,6 +5,7 @@ import { Slot } from '../kernels/slot.ts'
 import { pixelMapping } from '../sky/projection.ts'
 import type { ImageHeader, SkyGrid } from './header.ts'
 import { pixelCorners, shareByArea } from './regrid-area.ts'
+import { alongRows } from './regrid-mapping.ts'
 import { gridOf, type Mapping, type SkySampling, samplePlane, samplingPlaces } from './regrid-sky.ts'
 
 /** The planes of a cube share their places, which take far longer to find than to use. */
@@ -20,11 +21,13 @@ export interface SkyChange extends SkySampling {
   readonly stretches?: boolean
   /** Whether each pixel's value is shared among those that it overlaps. Sampling then only finds the blanks. */
   readonly sharesFlux?: boolean
+  /** Whether places may be interpolated between those of other pixels, where that is good to 1e-7 of a pixel. */
+  readonly decimates?: boolean
 }
 
 /** Finds a pixel of one grid in another. */
-function mappingOf(grid: SkyGrid, other: SkyGrid, stretches?: boolean): Mapping {
-  if (!stretches) return pixelMapping(grid, other)
+function mappingOf(grid: SkyGrid, other: SkyGrid, { stretches, decimates }: SkyChange): Mapping {
+  if (!stretches) return decimates ? alongRows(pixelMapping(grid, other)) : pixelMapping(grid, other)
   const [{ nx, ny }, size] = [grid.geometry, other.geometry]
   return (x, y) => [((x + 0.5) * size.nx) / nx - 0.5, ((y + 0.5) * size.ny) / ny - 0.5]
 }
@@ -37,11 +40,11 @@ export function changeSky(change: SkyChange, read: () => Float32Array, method = 
     const pixels = read()
     const key = JSON.stringify(change)
     const places = lastPlaces.get(key, () =>
-      samplingPlaces(from, to, mappingOf(change.to, change.from, change.stretches), change),
+      samplingPlaces(from, to, mappingOf(change.to, change.from, change), change),
     )
-    samplePlane(pixels, from, places, method, into)
+    samplePlane(pixels, from, places, method, into, to.nx)
     if (!change.sharesFlux) return
-    const corners = lastCorners.get(key, () => pixelCorners(from, mappingOf(change.from, change.to, change.stretches)))
+    const corners = lastCorners.get(key, () => pixelCorners(from, mappingOf(change.from, change.to, change)))
     shareByArea(pixels, from, corners, into, to)
   })
   return into

@@ -1,12 +1,12 @@
 // Makes each new channel of a regridded cube from the old planes. `Source` is whatever the caller reads a plane from.
 
 import { ParameterError } from '../errors.ts'
-import { floats, scoped, zeroed } from '../kernels/heap.ts'
+import { scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { unitArea } from '../units/pixel-unit.ts'
 import { isNearBeam } from './common-beam.ts'
 import type { Beam, Geometry, ImageHeader, ImageMetadata } from './header.ts'
-import { sumOfPlanes, type WeightedPlanes } from './plane.ts'
+import { sumOfPlanes, sumsOfPlanes, type WeightedPlanes } from './plane.ts'
 import { changeSky, type SkyChange } from './regrid-change.ts'
 import { turnBeams } from './regrid-frames.ts'
 import type { RegridPlan, RegridSettings } from './regrid-plan.ts'
@@ -109,26 +109,20 @@ export function channelRecipes<Source>(
       ...finer,
       ...(corrections.length > 0 && { corrections }),
       geometry: header.geometry,
-      ...(sky && { sky }),
+      ...(sky && { sky: { ...sky, decimates: settings.decimate > 0 } }),
     }
   })
 }
 
-function edgeSums<Source>(terms: EdgeTerms<Source>, { nx, ny }: Geometry, read: ReadOldPlane<Source>): Float32Array[] {
-  const sums = [0, 1].map(() => zeroed(floats(nx * ny)))
-  for (const { plane, weights } of terms) {
-    scoped(() => {
-      const pixels = read(plane)
-      for (const [edge, weight] of weights.entries()) {
-        if (weight !== 0) kernel('addWeightedPlane')(sums[edge], pixels, pixels.length, weight)
-      }
-    })
-  }
-  return sums
-}
-
-/** The new plane, in the caller's scope. One that is made only from masks is left uncorrected, so that it cannot ring. */
-export function regridChannel<Source>(recipe: ChannelRecipe<Source>, read: ReadOldPlane<Source>): Float32Array {
+/**
+ * The new plane, in the caller's scope. One that is made only from masks is left uncorrected, so that it cannot ring.
+ * The last `held` planes that `read` gave are all still there, and are not changed.
+ */
+export function regridChannel<Source>(
+  recipe: ChannelRecipe<Source>,
+  read: ReadOldPlane<Source>,
+  held = 1,
+): Float32Array {
   const { terms, finer, corrections, geometry, sky } = recipe
   let areMasks = true
   const readAndInspect: ReadOldPlane<Source> = (plane) => {
@@ -136,19 +130,25 @@ export function regridChannel<Source>(recipe: ChannelRecipe<Source>, read: ReadO
     areMasks &&= isMask(found)
     return found
   }
-  const pixels = sumOfPlanes(terms, geometry, readAndInspect)
+  const edgeSums = (list: EdgeTerms<Source>): Float32Array[] => {
+    const weighted = list.map(({ plane, weights }) => ({
+      plane,
+      weights: weights.map((weight) => weight || undefined),
+    }))
+    return sumsOfPlanes(2, weighted, geometry, readAndInspect, held)
+  }
+  const pixels = sumOfPlanes(terms, geometry, readAndInspect, held)
   const { length } = pixels
   scoped(() => {
-    if (finer) kernel('overlayPlane')(pixels, sumOfPlanes(finer, geometry, read), length)
+    if (finer) kernel('overlayPlane')(pixels, sumOfPlanes(finer, geometry, read, held), length)
     if (!corrections) return
-    const edges = edgeSums(corrections[0], geometry, readAndInspect)
+    const edges = edgeSums(corrections[0])
     if (areMasks) return
     // The last resort, from no planes, is no correction.
     for (const fewer of [...corrections.slice(1), []]) {
       if (!edges.some((edge) => kernel('hasMoreBlanks')(edge, pixels, length))) break
       scoped(() => {
-        for (const [edge, sum] of edgeSums(fewer, geometry, read).entries())
-          kernel('underlayPlane')(edges[edge], sum, length)
+        for (const [edge, sum] of edgeSums(fewer).entries()) kernel('underlayPlane')(edges[edge], sum, length)
       })
     }
     for (const edge of edges) kernel('addWeightedPlane')(pixels, edge, length, 1)

@@ -21,6 +21,7 @@ export interface RegridSettings {
   readonly shape: { readonly nx: number; readonly ny: number; readonly channels: number | undefined } | undefined
   readonly interpolation: Interpolation | 'auto'
   readonly replicate: boolean
+  readonly decimate: number
 }
 
 const MAX_PIXELS = 1 << 28

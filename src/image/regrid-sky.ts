@@ -1,9 +1,12 @@
 // A plane from one grid of the sky onto another.
+
+import { divided } from '../kernels/divide.ts'
 import { floats, integers } from '../kernels/heap.ts'
-import { kernel } from '../kernels/instance.ts'
 import { hypot } from '../kernels/math.ts'
 import { pixelMapping } from '../sky/projection.ts'
 import type { Geometry, SkyGrid } from './header.ts'
+
+const sampleRows = divided('sampleRows')
 
 export type Interpolation = 'nearest' | 'linear' | 'cubic'
 /** CASA's three, or the polynomial through 8 x 8 pixels, which keeps the peak of a beam 4 pixels across to 0.2 %. */
@@ -39,7 +42,7 @@ export function isSameGrid(first: SkyGrid, second: SkyGrid): boolean {
   return [0, 0.5, 1].every((across) => [0, 0.5, 1].every((up) => agrees(across * nx - 0.5, up * ny - 0.5)))
 }
 
-/** Finds a pixel of one plane in another. */
+/** Finds a pixel of one plane in another. The pair may be written over by the next call. */
 export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
 
 /** How a plane is read between its pixels. */
@@ -93,16 +96,19 @@ export function isMask(pixels: Float32Array): boolean {
 export const methodFor = (method: SkyInterpolation, ofMask: boolean): SkyInterpolation =>
   method === 'lagrange' && ofMask ? 'linear' : method
 
+const TAPS: Readonly<Record<SkyInterpolation, number>> = { nearest: 2, linear: 2, cubic: 4, lagrange: 8 }
+
+/** `into` has rows of `width` pixels. */
 export function samplePlane(
   pixels: Float32Array,
   { nx, ny }: Geometry,
   places: Int32Array,
   method: SkyInterpolation,
   into: Float32Array,
+  width = into.length,
 ): void {
-  if (method === 'cubic') kernel('sampleCubic')(pixels, nx, ny, places, into.length, into)
-  else if (method === 'lagrange') kernel('sampleLagrange')(pixels, nx, ny, places, into.length, into)
-  else kernel('samplePlane')(pixels, nx, places, into.length, into)
+  const load = { items: into.length / width, nanoseconds: 2 * TAPS[method] * width }
+  sampleRows(load, pixels, nx, ny, TAPS[method], places, width, into)
 }
 
 /**

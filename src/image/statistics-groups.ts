@@ -7,6 +7,7 @@ import { type ChoiceDescription, chosenPlanes } from './choice.ts'
 import { type FluxScale, totalFlux } from './flux.ts'
 import type { AxisName, Geometry, ImageHeader } from './header.ts'
 import { type Algorithm, figureNames, heldPixels, measure } from './statistics.ts'
+import { resultOf } from './statistics-survey.ts'
 
 /** The longest that a figure's lists may be, all together. */
 const MAX_GROUPS = 1024 * 1024
@@ -169,7 +170,7 @@ export function measureBand<Source>(band: GroupBand<Source>, read: (plane: Sourc
     const pixels = keepsX || keepsY ? gather() : read(planes[0])
     for (let group = 0; group < count; group++) {
       const held = heldPixels(pixels.subarray(group * size, (group + 1) * size), scales ? share : size)
-      const found = measure(held, algorithm, isRobust)
+      const found = resultOf(measure(held, algorithm, isRobust))
       if (scales) fluxes[group] = totalFlux(found.sums, scales)
       for (const [at, name] of names.entries()) columns[at][group] = found[name]
     }

@@ -2,8 +2,9 @@
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { chauvenetLimit } from './noise.ts'
-import { heldAtRanks, type RankPair, type VisitValues, valuesAtRanks } from './statistics-ranks.ts'
+import { heldAtRanks, type RankPair, valuesAtRanks } from './statistics-ranks.ts'
 import { FINITE, joinSums, type Limits, limitsOf, type SampledSums, sumsOf, within } from './statistics-sums.ts'
+import { atOnce, type Steps, type Survey, type Tally, takeSurvey } from './statistics-survey.ts'
 
 const takeDistances = kernel('takeDistancesFromDouble')
 
@@ -36,12 +37,17 @@ export interface Measured extends Record<FigureName, number> {
 }
 
 /** Pixels in parts of `size`, such as a cube's planes. */
-export interface Population {
+export interface Population<Step> {
   readonly size: number
   /** The sums of each part. */
-  sums(limits: Limits): readonly SampledSums[]
+  sums(limits: Limits): Steps<Step, readonly SampledSums[]>
   /** Among the values within the limits, whose sums are `parts`, or else among their distances from `centre`. */
-  atRanks(limits: Limits, parts: readonly SampledSums[], wanted: readonly RankPair[], centre?: number): number[]
+  atRanks(
+    limits: Limits,
+    parts: readonly SampledSums[],
+    wanted: readonly RankPair[],
+    centre?: number,
+  ): Steps<Step, number[]>
 }
 
 function prepare(pixels: Float32Array, limits: Limits, into: Float32Array, centre?: number): Float32Array {
@@ -51,42 +57,70 @@ function prepare(pixels: Float32Array, limits: Limits, into: Float32Array, centr
 }
 
 /** Pixels that are all in the kernels' memory, in parts of `size`. */
-export const heldPixels = (pixels: Float32Array, size = pixels.length): Population => ({
+export const heldPixels = (pixels: Float32Array, size = pixels.length): Population<never> => ({
   size,
   sums: (limits) =>
-    Array.from({ length: pixels.length / size || 1 }, (_, at) =>
-      sumsOf(pixels.subarray(at * size, (at + 1) * size), limits),
+    atOnce(
+      Array.from({ length: pixels.length / size || 1 }, (_, at) =>
+        sumsOf(pixels.subarray(at * size, (at + 1) * size), limits),
+      ),
     ),
   atRanks: (limits, _, wanted, centre) =>
-    scoped(() => heldAtRanks(prepare(pixels, limits, floats(pixels.length), centre), wanted)),
+    atOnce(scoped(() => heldAtRanks(prepare(pixels, limits, floats(pixels.length), centre), wanted))),
 })
 
-/** Planes that are read one at a time, as often as need be. `finite` has the sums of each within FINITE. */
-export function streamedPlanes(
+/** A survey of the pixels within the limits, or else of their distances from `centre`. */
+export interface PlaneSurvey {
+  readonly survey: Survey
+  readonly limits: Limits
+  readonly centre?: number
+}
+
+/** The tally is in the caller's scope. */
+export const surveyPlanes = <Source>(
+  { survey, limits, centre }: PlaneSurvey,
+  planes: readonly Source[],
+  read: (plane: Source) => Float32Array,
+): Tally =>
+  takeSurvey(survey, (visit) => {
+    for (const plane of planes) {
+      scoped(() => {
+        const pixels = read(plane)
+        visit(prepare(pixels, limits, pixels, centre))
+      })
+    }
+  })
+
+/** The passes over those of a cube's planes that have these indices. */
+export interface PlanePasses<Step> {
+  sums(indices: readonly number[], limits: Limits): Steps<Step, SampledSums[]>
+  survey(indices: readonly number[], survey: PlaneSurvey): Steps<Step, Tally>
+}
+
+/** Planes that are read as often as need be. `finite` has the sums of each within FINITE. */
+export function streamedPlanes<Step>(
   size: number,
   finite: readonly SampledSums[],
-  read: (index: number) => Float32Array,
-): Population {
+  passes: PlanePasses<Step>,
+): Population<Step> {
   const isWithin = ({ count, min, max }: SampledSums, [low, high]: Limits): boolean =>
     count === 0 || (min >= low && max <= high)
   return {
     size,
-    sums: (limits) => finite.map((all, at) => (isWithin(all, limits) ? all : scoped(() => sumsOf(read(at), limits)))),
+    *sums(limits) {
+      const clipped = [...finite.keys()].filter((at) => !isWithin(finite[at], limits))
+      const sums = [...finite]
+      for (const [at, found] of (yield* passes.sums(clipped, limits)).entries()) sums[clipped[at]] = found
+      return sums
+    },
     atRanks(limits, parts, wanted, centre) {
-      const pass: VisitValues = (visit) => {
-        for (const [at, { count }] of parts.entries()) {
-          if (count === 0) continue
-          scoped(() => {
-            const pixels = read(at)
-            if (count < size) return visit(prepare(pixels, limits, pixels, centre))
-            if (centre !== undefined) takeDistances(pixels, size, centre)
-            visit(pixels)
-          })
-        }
-      }
-      const pooled = new Float32Array(parts.flatMap(({ sample }) => sample))
-      const sample = centre === undefined ? pooled : pooled.map((value) => Math.abs(value - centre))
-      return valuesAtRanks(pass, joinSums(parts, size).count, wanted, sample)
+      const indices = [...parts.keys()].filter((at) => parts[at].count > 0)
+      const pooled = new Float32Array(parts.reduce((sum, { sample }) => sum + sample.length, 0))
+      let end = 0
+      for (const { sample } of parts)
+        for (const value of sample) pooled[end++] = centre === undefined ? value : Math.abs(value - centre)
+      const surveyor = (survey: Survey): Steps<Step, Tally> => passes.survey(indices, { survey, limits, centre })
+      return valuesAtRanks(surveyor, joinSums(parts, size).count, wanted, pooled)
     },
   }
 }
@@ -120,10 +154,13 @@ interface Kept {
   readonly mirror?: number
 }
 
+function* between<Step>(population: Population<Step>, limits: Limits): Steps<Step, Kept> {
+  return { limits, parts: yield* population.sums(limits) }
+}
+
 /** The values that an algorithm counts. */
-function keptBy(algorithm: Algorithm, population: Population): Kept {
-  const between = (limits: Limits): Kept => ({ limits, parts: population.sums(limits) })
-  let kept = between(FINITE)
+function* keptBy<Step>(algorithm: Algorithm, population: Population<Step>): Steps<Step, Kept> {
+  let kept = yield* between(population, FINITE)
   let { count, sum, spread } = joinSums(kept.parts, population.size)
   if (count === 0) return kept
   if (algorithm.name === 'chauvenet') {
@@ -131,34 +168,43 @@ function keptBy(algorithm: Algorithm, population: Population): Kept {
     for (let clip = 0, before = 0; clip <= (maxiter < 0 ? MAX_CLIPS : maxiter); clip++) {
       if (count === before || spread === 0) break
       const reach = (zscore < 0 ? chauvenetZscore(count) : zscore) * sigmaOf(spread, count)
-      kept = between(limitsOf(sum / count - reach, sum / count + reach))
+      kept = yield* between(population, limitsOf(sum / count - reach, sum / count + reach))
       before = count
       ;({ count, sum, spread } = joinSums(kept.parts, population.size))
     }
   } else if (algorithm.name === 'hinges-fences' && algorithm.fence >= 0) {
-    const [q1, q3] = population.atRanks(FINITE, kept.parts, quartileRanks(count))
+    const [q1, q3] = yield* population.atRanks(FINITE, kept.parts, quartileRanks(count))
     const reach = algorithm.fence * (q3 - q1)
-    return between(limitsOf(q1 - reach, q3 + reach))
+    return yield* between(population, limitsOf(q1 - reach, q3 + reach))
   } else if (algorithm.name === 'fit-half') {
     const { center, lside } = algorithm
-    const [median] = center === 'median' ? population.atRanks(FINITE, kept.parts, [middle(count)]) : []
+    const [median] = center === 'median' ? yield* population.atRanks(FINITE, kept.parts, [middle(count)]) : []
     const mirror = median ?? (center === 'mean' ? sum / count : 0)
-    return { ...between(lside ? limitsOf(-Infinity, mirror) : limitsOf(mirror, Infinity)), mirror }
+    return { ...(yield* between(population, lside ? limitsOf(-Infinity, mirror) : limitsOf(mirror, Infinity))), mirror }
   }
   return kept
 }
 
 /** The quartiles and the median of the values and their mirror images, which lie above them if `isLower`. */
-function mirroredQuartiles(population: Population, { limits, parts }: Kept, count: number, mirror: number): number[] {
+function* mirroredQuartiles<Step>(
+  population: Population<Step>,
+  { limits, parts }: Kept,
+  count: number,
+  mirror: number,
+): Steps<Step, number[]> {
   const isLower = limits[0] === FINITE[0]
   const ranks = quartileRanks(2 * count).map(([rank]) => (isLower ? rank : rank - count))
   const real = ranks.map((rank) => (rank >= count ? 2 * count - 1 - rank : rank < 0 ? -1 - rank : rank))
-  const values = population.atRanks(limits, parts, real.map(twice))
+  const values = yield* population.atRanks(limits, parts, real.map(twice))
   return [...values.map((value, at) => (real[at] === ranks[at] ? value : 2 * mirror - value)), mirror]
 }
 
-export function measure(population: Population, algorithm: Algorithm, isRobust: boolean): Measured {
-  const kept = keptBy(algorithm, population)
+export function* measure<Step>(
+  population: Population<Step>,
+  algorithm: Algorithm,
+  isRobust: boolean,
+): Steps<Step, Measured> {
+  const kept = yield* keptBy(algorithm, population)
   const { limits, parts, mirror } = kept
   const { count, sum, spread, min, max, minAt, maxAt } = joinSums(parts, population.size)
   const sums = parts.map((part) => (mirror === undefined ? part.sum : 2 * part.count * mirror))
@@ -183,9 +229,9 @@ export function measure(population: Population, algorithm: Algorithm, isRobust: 
 
   const [q1, q3, median] =
     mirror === undefined
-      ? population.atRanks(limits, parts, [...quartileRanks(count), middle(count)])
-      : mirroredQuartiles(population, kept, count, mirror)
-  const [medabsdevmed] = population.atRanks(limits, parts, [middle(count)], median)
+      ? yield* population.atRanks(limits, parts, [...quartileRanks(count), middle(count)])
+      : yield* mirroredQuartiles(population, kept, count, mirror)
+  const [medabsdevmed] = yield* population.atRanks(limits, parts, [middle(count)], median)
   return Object.assign(found, {
     median,
     medabsdevmed,

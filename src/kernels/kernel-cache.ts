@@ -21,4 +21,9 @@ export class KernelCache<Value> {
     }
     return held.value
   }
+
+  clear(): void {
+    for (const { release } of this.#held.values()) release()
+    this.#held.clear()
+  }
 }

@@ -149,9 +149,7 @@ export interface Kernels {
   compareWeights(weights: Address, rowWeights: Address, count: number, bits: Address): number
   copySpans(into: Address, intoStride: number, from: Address, fromStride: number, bytes: number, count: number): void
   // reproject.ts
-  samplePlane(pixels: Address, nx: number, places: Address, count: number, into: Address): void
-  sampleCubic(pixels: Address, nx: number, ny: number, places: Address, count: number, into: Address): void
-  sampleLagrange(pixels: Address, nx: number, ny: number, places: Address, count: number, into: Address): void
+  sampleRows(first: number, end: number, _workspace: Address, pixels: Address, nx: number, ny: number, taps: number, places: Address, width: number, into: Address): void
   blendPlanes(into: Address, other: Address, count: number, share: number): void
   addWeightedPlane(into: Address, other: Address, count: number, weight: number): void
   overlayPlane(into: Address, other: Address, count: number): void

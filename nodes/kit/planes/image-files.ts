@@ -89,16 +89,15 @@ interface PlaneRun {
   readonly place: ImagePlace
   readonly geometry: Geometry
   readonly stokes: number
-  readonly first: number
-  readonly count: number
+  readonly channels: readonly number[]
 }
 
 export const imageFingerprint = defineStage({
   name: 'image.fingerprint',
-  version: 2,
+  version: 3,
   memory: ({ geometry }: PlaneRun) => 4 * geometry.nx * geometry.ny,
-  run: ({ place, geometry, stokes, first, count }: PlaneRun, work): Hash[] =>
-    Array.from({ length: count }, (_, index) =>
-      scoped(() => fullHash(digestOf(readFilePlane(work, place, { channel: first + index, stokes }, geometry)))),
+  run: ({ place, geometry, stokes, channels }: PlaneRun, work): Hash[] =>
+    channels.map((channel) =>
+      scoped(() => fullHash(digestOf(readFilePlane(work, place, { channel, stokes }, geometry)))),
     ),
 })

@@ -21,7 +21,7 @@ function weighed(values: v128, weights: v128): v128 {
  * Each of `count` places is three words: the index of the pixel at or before it, or -1 if it is outside, and its
  * fractions of the way to the next column and the next row. A blank pixel that has any weight makes a blank.
  */
-export function samplePlane(pixels: usize, nx: Count, places: usize, count: Count, into: usize): void {
+function sampleLinear(pixels: usize, nx: Count, places: usize, count: Count, into: usize): void {
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
     const corner = load<i32>(places)
     if (corner < 0) {
@@ -45,15 +45,15 @@ function cubicWeights(fraction: f32): v128 {
   return f32x4.add(f32x4.mul(weights, t), f32x4(0, 1, 0, 0))
 }
 
-/** As samplePlane, from 4 x 4 pixels. Where those would reach beyond the plane, it is samplePlane. */
-export function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
+/** As sampleLinear, from 4 x 4 pixels. Where those would reach beyond the plane, it is sampleLinear. */
+function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
   const stride = (<usize>nx) << 2
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
     const corner = load<i32>(places)
     const row = corner / nx
     const column = corner - row * nx
     if (column < 1 || column > nx - 3 || row < 1 || row > ny - 3) {
-      samplePlane(pixels, <usize>nx, places, 1, into)
+      sampleLinear(pixels, <usize>nx, places, 1, into)
       continue
     }
     const first = pixels + ((<usize>(corner - nx - 1)) << 2)
@@ -66,12 +66,23 @@ export function sampleCubic(pixels: usize, nx: i32, ny: i32, places: usize, coun
   }
 }
 
+/** Each lane's product of the other three. */
+function productsOfOthers(factors: v128): v128 {
+  const partners = f32x4.shuffle(factors, factors, 1, 0, 3, 2)
+  const pairs = f32x4.mul(factors, partners)
+  return f32x4.mul(partners, f32x4.shuffle(pairs, pairs, 2, 3, 0, 1))
+}
+
 /** Lagrange's weights, of the four pixels up to a place or of the four after it, for a polynomial through all eight. */
 function lagrangeWeights(t: f32, isAfter: bool): v128 {
-  if (t === 0) return isAfter ? f32x4.splat(0) : f32x4(0, 0, 0, 1)
-  const product = f32x4.splat(((t + 3) * (t + 2) * (t + 1) * t * (t - 1) * (t - 2) * (t - 3) * (t - 4)) / 5040)
-  const distances = f32x4.sub(f32x4.splat(t), isAfter ? f32x4(1, 2, 3, 4) : f32x4(-3, -2, -1, 0))
-  return f32x4.div(f32x4.mul(product, isAfter ? f32x4(-35, 21, -7, 1) : f32x4(-1, 7, -21, 35)), distances)
+  const before = f32x4.sub(f32x4.splat(t), f32x4(-3, -2, -1, 0))
+  const after = f32x4.sub(f32x4.splat(t), f32x4(1, 2, 3, 4))
+  const own = inline.always(productsOfOthers(isAfter ? after : before))
+  const other = f32x4.mul(isAfter ? before : after, inline.always(productsOfOthers(isAfter ? before : after)))
+  const scales = isAfter
+    ? f32x4(-35.0 / 5040, 21.0 / 5040, -7.0 / 5040, 1.0 / 5040)
+    : f32x4(-1.0 / 5040, 7.0 / 5040, -21.0 / 5040, 35.0 / 5040)
+  return f32x4.mul(f32x4.mul(own, scales), other)
 }
 
 /** Four pixels of four rows, summed down the columns. */
@@ -82,39 +93,85 @@ function weighedRows(first: usize, stride: usize, weights: v128): v128 {
   return f32x4.add(sums, f32x4.mul(v128.load(first + 3 * stride), f32x4.splat(f32x4.extract_lane(weights, 3))))
 }
 
-/** Four columns, from their pixels in the row at or before a place, interpolated the fraction `up` of the way on. */
-function lagrangeColumns(row: usize, stride: usize, up: f32): v128 {
-  if (up === 0) return v128.load(row)
-  const below = weighedRows(row - 3 * stride, stride, lagrangeWeights(up, false))
-  return f32x4.add(below, weighedRows(row + stride, stride, lagrangeWeights(up, true)))
+/** Four columns, from their pixels in the row at or before a place, and the weights of the rows up to it and after. */
+function lagrangeColumns(row: usize, stride: usize, below: v128, above: v128): v128 {
+  const lower = inline.always(weighedRows(row - 3 * stride, stride, below))
+  return f32x4.add(lower, inline.always(weighedRows(row + stride, stride, above)))
+}
+
+/** The polynomial at a place beyond the pixel `at`. Along an axis on which the place is a pixel's, no other counts. */
+function lagrangeAt(at: usize, stride: usize, across: f32, up: f32): f32 {
+  const below = inline.always(lagrangeWeights(up, false))
+  const above = inline.always(lagrangeWeights(up, true))
+  if (across === 0) return up === 0 ? load<f32>(at) : f32x4.extract_lane(lagrangeColumns(at, stride, below, above), 0)
+  const left = up === 0 ? v128.load(at - 12) : inline.always(lagrangeColumns(at - 12, stride, below, above))
+  const right = up === 0 ? v128.load(at + 4) : inline.always(lagrangeColumns(at + 4, stride, below, above))
+  const terms = f32x4.add(
+    f32x4.mul(left, inline.always(lagrangeWeights(across, false))),
+    f32x4.mul(right, inline.always(lagrangeWeights(across, true))),
+  )
+  const pairs = f32x4.add(terms, i64x2.shuffle(terms, terms, 1, 0))
+  return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1)
 }
 
 /**
- * As samplePlane, by the polynomial through 8 x 8 pixels. Where those would take in a blank or reach beyond the plane,
- * it is sampleCubic, or failing that samplePlane, so it has the blanks of samplePlane.
+ * As sampleLinear, by the polynomial through 8 x 8 pixels. Where those would take in a blank or reach beyond the plane,
+ * it is sampleCubic, or failing that sampleLinear, so it has the blanks of sampleLinear.
  */
-export function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
+function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
   const stride = (<usize>nx) << 2
   for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
-    samplePlane(pixels, <usize>nx, places, 1, into)
-    const linear = load<f32>(into)
-    if (!isNumber(linear)) continue
     const corner = load<i32>(places)
     const across = load<f32>(places, 4)
     const up = load<f32>(places, 8)
-    const row = corner / nx
+    const at = pixels + ((<usize>corner) << 2)
+    if (corner < 0 || (!(load<f32>(at) >= -Infinity) && across !== 1 && up !== 1)) {
+      store<i32>(into, BLANK)
+      continue
+    }
+    const row = <i32>(<u32>corner / <u32>nx)
     const column = corner - row * nx
     if ((across === 0 || (column >= 3 && column < nx - 4)) && (up === 0 || (row >= 3 && row < ny - 4))) {
-      const at = pixels + ((<usize>corner) << 2)
-      if (across === 0) store<f32>(into, f32x4.extract_lane(lagrangeColumns(at, stride, up), 0))
-      else {
-        const left = f32x4.mul(lagrangeColumns(at - 12, stride, up), lagrangeWeights(across, false))
-        storeSum(into, f32x4.add(left, f32x4.mul(lagrangeColumns(at + 4, stride, up), lagrangeWeights(across, true))))
-      }
-      if (isNumber(load<f32>(into))) continue
+      const value = inline.always(lagrangeAt(at, stride, across, up))
+      store<f32>(into, value)
+      if (inline.always(isNumber(value))) continue
     }
+    sampleLinear(pixels, <usize>nx, places, 1, into)
+    const linear = load<f32>(into)
+    if (!isNumber(linear)) continue
     sampleCubic(pixels, nx, ny, places, 1, into)
     if (!isNumber(load<f32>(into))) store<f32>(into, linear)
+  }
+}
+
+/** The pixels under a tile stay in the processor's cache, however the new grid is turned. */
+const TILE: usize = 32
+
+/**
+ * Fills the rows of `into` from `first` to `end`, each of `width` places, from `taps` pixels along each axis: 2, 4 or 8.
+ * It is divisible, and needs no workspace.
+ */
+export function sampleRows(
+  first: Count,
+  end: Count,
+  _workspace: usize,
+  pixels: usize,
+  nx: i32,
+  ny: i32,
+  taps: i32,
+  places: usize,
+  width: Count,
+  into: usize,
+): void {
+  for (let bottom = first; bottom < end; bottom += TILE) {
+    for (let left: usize = 0; left < width; left += TILE) {
+      const count = min(TILE, width - left)
+      for (let at = bottom * width + left; at < min(end, bottom + TILE) * width; at += width) {
+        if (taps === 8) sampleLagrange(pixels, nx, ny, places + 12 * at, count, into + 4 * at)
+        else if (taps === 4) sampleCubic(pixels, nx, ny, places + 12 * at, count, into + 4 * at)
+        else sampleLinear(pixels, <usize>nx, places + 12 * at, count, into + 4 * at)
+      }
+    }
   }
 }
 
@@ -160,8 +217,11 @@ export function underlayPlane(into: usize, other: usize, count: Count): void {
 
 /** Whether `values` is blank or infinite anywhere that `other` is not. */
 export function hasMoreBlanks(values: usize, other: usize, count: Count): bool {
-  for (let at: usize = 0; at < count << 2; at += 4) {
-    if (!isNumber(load<f32>(values + at)) && isNumber(load<f32>(other + at))) return true
+  const infinity = f32x4.splat(Infinity)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const isThere = f32x4.lt(f32x4.abs(v128.load(other + at)), infinity)
+    const lanes = i32x4.bitmask(v128.andnot(isThere, f32x4.lt(f32x4.abs(v128.load(values + at)), infinity)))
+    if (lanes) return (at >> 2) + <usize>ctz(lanes) < count
   }
   return false
 }

@@ -2,7 +2,9 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { imregrid, param, readVis, tclean } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
+import { pixelCorners, shareByArea } from '../../../src/image/regrid-area.ts'
 import { gridInFrame, turnBeams } from '../../../src/image/regrid-frames.ts'
+import { alongRows } from '../../../src/image/regrid-mapping.ts'
 import { planRegrid } from '../../../src/image/regrid-plan.ts'
 import { samplePlane, samplingPlaces } from '../../../src/image/regrid-sky.ts'
 import { interpolationShares } from '../../../src/image/regrid-spectral.ts'
@@ -82,6 +84,40 @@ test.each([
   const pixels = planeOf(geometry, (x) => [1, 2, 7, 3, 9, 4, 5, 8, 2, 6][x])
   const places = expected.map((_, at) => [at / 2 - 1.25, 2.25])
   expect(sample(pixels, geometry, places, method)).toEqual(closeTo(expected))
+})
+
+test.each([
+  ['a small field', 0.1, 'SIN', 0.06],
+  ['a field that passes the rim of the sky', 900, 'SIN', 1.06],
+  ['a map of the whole sky, across its seam', 2000, 'CAR', 1.06],
+])('places along the rows of %s are those of each pixel', (_, cell, projection, mostCalls) => {
+  const grid = withCell(640, 400, cell, [], { projection })
+  const exact = pixelMapping(grid, { ...grid, centre: { ...grid.centre, ra: -1 + 90 * cell * ARCSEC, dec: -0.2 } })
+  let calls = 0
+  const quick = alongRows((x, y) => ++calls && exact(x, y))
+  for (const y of [0, 200, 399]) {
+    const errors = Array.from({ length: 640 }, (_, x) =>
+      exact(x, y).map((place, axis) => (Object.is(place, quick(x, y)[axis]) ? 0 : Math.abs(place - quick(x, y)[axis]))),
+    )
+    expect(Math.max(...errors.flat())).toBeLessThan(2e-7)
+  }
+  calls = 0
+  for (let x = 0; x < 640; x++) quick(x, 100)
+  expect(calls / 640).toBeLessThan(mostCalls)
+})
+
+test.each([0, 1e-15, 1e-13, 1e-11])('a pixel that is turned by %f radians shares all of its flux', (turn) => {
+  const [from, to] = [
+    { nx: 1, ny: 1 },
+    { nx: 3, ny: 3 },
+  ]
+  const shares = scoped(() => {
+    const into = floats(9).fill(0)
+    const corners = pixelCorners(from, (x, y) => [x + 0.75 - turn * y, y + 0.6 + turn * x])
+    shareByArea(Float32Array.of(1), from, corners, into, to)
+    return [...into]
+  })
+  expect(shares).toEqual([0.1, 0.3, 0, 0.15, 0.45, 0, 0, 0, 0].map((share) => expect.closeTo(share, 6)))
 })
 
 test('cubic interpolation is exact for a quadric, and blank only where a blank has weight', () => {

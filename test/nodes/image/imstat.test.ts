@@ -3,9 +3,10 @@ import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { immoments, imstat, makemask, readVis, split, tclean } from '../../../app/library.ts'
-import { heldPixels, measure, streamedPlanes } from '../../../src/image/statistics.ts'
+import { heldPixels, measure, streamedPlanes, surveyPlanes } from '../../../src/image/statistics.ts'
 import { sampleOf, valuesAtRanks } from '../../../src/image/statistics-ranks.ts'
 import { FINITE, sumsOf } from '../../../src/image/statistics-sums.ts'
+import { atOnce, joinTallies, resultOf, takeSurvey } from '../../../src/image/statistics-survey.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { recube } from '../../app/cli/command.ts'
 import { writeImage } from '../../support/image-file.ts'
@@ -63,8 +64,12 @@ function bothWays(pixels, size, algorithm) {
   const read = (at) => filled(floats, pixels.subarray(at * size, (at + 1) * size))
   return scoped(() => {
     const sums = Array.from({ length: pixels.length / size }, (_, at) => sumsOf(read(at), FINITE))
-    const populations = [heldPixels(filled(floats, pixels)), streamedPlanes(size, sums, read)]
-    return populations.map((population) => measure(population, algorithm, true))
+    const passes = {
+      sums: (indices, limits) => atOnce(indices.map((at) => sumsOf(read(at), limits))),
+      survey: (indices, survey) => atOnce(joinTallies(indices.map((at) => surveyPlanes(survey, [at], read)))),
+    }
+    const populations = [heldPixels(filled(floats, pixels)), streamedPlanes(size, sums, passes)]
+    return populations.map((population) => resultOf(measure(population, algorithm, true)))
   })
 }
 
@@ -99,12 +104,22 @@ test.each(['noise', 'offset', 'ties', 'model'])(
     ]
     for (const [sample, room] of ways) {
       const pass = (visit) => scoped(() => visit(filled(floats, values)))
-      expect(valuesAtRanks(pass, values.length, wanted, sample, room)).toEqual(
+      const surveyor = (survey) => atOnce(takeSurvey(survey, pass))
+      expect(scoped(() => resultOf(valuesAtRanks(surveyor, values.length, wanted, sample, room)))).toEqual(
         wanted.map(([a, b]) => (list[a] + list[b]) / 2),
       )
     }
   },
 )
+
+test('a cube that several jobs share has the ranks of a plain sort', async () => {
+  const size = 1024 * 1025
+  // The values are 0 to 2 size - 1, the lower half in one plane and the upper in the other.
+  const planes = [0, size].map((first) => new Float32Array(size).map((_, at) => first + ((at * 7) % size)))
+  const cube = cubeOf({ header: headerOf(1024, 1025, radioChannels(2)), planes })
+  const { values } = await project().run([imstat(cube)])
+  expect(values[0]).toMatchObject({ q1: size / 2 - 1, median: size - 0.5, q3: 1.5 * size - 1, medabsdevmed: size / 2 })
+})
 
 test('each algorithm counts the pixels that its rule keeps, and sees the noise under emission', () => {
   const pixels = draw('noise', 12_000).map((value, at) => (at % 20 === 0 ? value + 50 : value))

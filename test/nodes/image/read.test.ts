@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { exportfits, immoments, readImage } from '../../../app/library.ts'
+import { exportfits, immoments, imstat, readImage } from '../../../app/library.ts'
 import { openImage } from '../../../src/image/files/open.ts'
 import { toDirection } from '../../../src/sky/projection.ts'
 import { readFits } from '../../support/fits.ts'
@@ -136,6 +136,28 @@ describe('readImage', () => {
     expect(await mapOf('b.fits.gz')).toEqual({ ran: [0, 1], pixels: plane(2) })
     writeImage(path, { pixel: (place) => -labelled(place) - 1 })
     expect(await mapOf('a.fits')).toEqual({ ran: [1, 1], pixels: plane(0).map((value) => -value - 1) })
+  })
+
+  test('reads only the planes in chans, and knows them by their content', async () => {
+    const { folder, compute } = project()
+    const statsOf = async (pixel) => {
+      writeImage(join(folder, 'a.fits'), { pixel })
+      const { stages, values, inputBytes } = await compute(imstat(readImage('a.fits'), { chans: '1' }).max)
+      return { max: values, computed: stages.imstat.computed, planes: inputBytes / (4 * plane(1).length) }
+    }
+    const max = Math.max(...plane(1))
+    expect(await statsOf(labelled)).toEqual({ max, computed: 2, planes: 2 })
+    const inOthers = (place) => (plane(1).includes(labelled(place)) ? labelled(place) : 1e9)
+    expect(await statsOf(inOthers)).toEqual({ max, computed: 0, planes: 1 })
+    expect(await statsOf((place) => 2 * labelled(place))).toEqual({ max: 2 * max, computed: 2, planes: 2 })
+  })
+
+  test('gives the rows of a box straight from the file', async () => {
+    const { folder, compute } = project()
+    writeImage(join(folder, 'a.fits'))
+    const map = immoments(readImage('a.fits'), { moments: [8], box: '1,1,3,2' })[8]
+    const { values } = await compute(exportfits(map, { fitsimage: 'map.fits' }))
+    expect([...readFits(values).pixels]).toEqual([6, 7, 8, 11, 12, 13].map((at) => plane(2)[at]))
   })
 
   test('gives the same export from a copy in another folder', async () => {
