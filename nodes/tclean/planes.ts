@@ -5,7 +5,7 @@ import * as Effect from 'effect/Effect'
 import type { Scope } from 'effect/Scope'
 import type { Failure } from '../../graph/core/errors.ts'
 import { contentHash } from '../../graph/core/keys.ts'
-import { defineStage, type Hash } from '../../graph/core/stage.ts'
+import { defineStage, type Hash, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded } from '../../graph/parameters/parameters.ts'
@@ -22,7 +22,8 @@ import { planWeights } from '../../src/imaging/setup/weights.ts'
 import { scoped } from '../../src/kernels/heap.ts'
 import { distinct, largest, sum, unlike } from '../../src/lists.ts'
 import type { Span } from '../../system/spans.ts'
-import { prepareAll } from '../kit/blocks/pass.ts'
+import { areNew, prepareAll, reportPrepared } from '../kit/blocks/pass.ts'
+import type { BlockSource } from '../kit/blocks/vis.ts'
 import { forecastGridding } from './forecast.ts'
 import { gridderNamed, gridderOfImage } from './gridders/index.ts'
 import type { GridderRecord, Gridding } from './gridders/record.ts'
@@ -106,19 +107,16 @@ interface PreparedGroup extends BaselineGroup {
   readonly partsOf: (rule: PlaneRule) => Span[]
 }
 
-/** Reads and hashes the input, unless the cache knows it. */
-const prepareGroups = Effect.fnUntraced(function* (context: Context, groups: readonly BaselineGroup[]) {
-  const described = groups.flatMap((group) => group.sources)
-  const sources = yield* prepareAll(context, described)
+/** `sources` are those of all the groups, prepared. */
+function hashGroups(work: Work, groups: readonly BaselineGroup[], sources: readonly BlockSource[]): PreparedGroup[] {
   let end = 0
-  const prepared = groups.map((group): PreparedGroup => {
+  return groups.map((group) => {
     const first = end
     end += group.sources.length
     const data = contentHash([group.feed, sources.slice(first, end)])
-    return { ...group, data, blocks: { first, end }, partsOf: partsByWidth(context.work.load(group.feed)) }
+    return { ...group, data, blocks: { first, end }, partsOf: partsByWidth(work.load(group.feed)) }
   })
-  return { sources, groups: prepared }
-})
+}
 
 /** Transposes the input for these planes, unless it has been transposed already. */
 type Transposer = (rules: readonly PlaneRule[]) => Effect.Effect<Transposed, Failure, Scope>
@@ -189,19 +187,26 @@ export const makePlanes = Effect.fnUntraced(function* (
   const mapping =
     described.length > 1 ? work.save(joinMappings(described.map(({ feed }) => work.load(feed)))) : described[0].feed
   const unitBytes = requireRoom(context, { ...setup, feed: mapping }, epsilon, withDirty)
-  const { groups, sources } = yield* prepareGroups(context, described)
   const { own, shared, taper, nearestWeights } = planWeights(setup, options)
-
-  const request = { mapping, sources, nearestWeights, unitBytes, hasW: gridderOfImage(setup, Infinity).needsW === true }
-  let scratch: Transposed | undefined
-  const transposed: Transposer = Effect.fnUntraced(function* (wanted) {
-    scratch ??= yield* transpose(context, request, wanted)
-    return scratch
-  })
-
   // If the rows are missing, or the sampling that a shared density comes from, then so is every plane.
   const densityRule = isMfs ? rules[0] : ALL_CHANNELS
   const allRules = shared && !isMfs ? [...rules, densityRule] : rules
+
+  const hasW = gridderOfImage(setup, Infinity).needsW === true
+  const request = { mapping, isOneGroup: described.length === 1, nearestWeights, unitBytes, hasW }
+  const unread = described.flatMap((group) => group.sources)
+  // New data are hashed, fitted and transposed in one reading.
+  const atOnce = (yield* areNew(context, mapping, unread))
+    ? yield* transpose(context, { ...request, sources: unread }, allRules)
+    : undefined
+  const sources = atOnce ? reportPrepared(context, atOnce.prepared) : yield* prepareAll(context, unread)
+  const groups = hashGroups(work, described, sources)
+  let scratch = atOnce?.index
+  const transposed: Transposer = Effect.fnUntraced(function* (wanted) {
+    scratch ??= (yield* transpose(context, { ...request, sources }, wanted)).index
+    return scratch
+  })
+
   const withoutW = yield* keepParts(context, groups, allRules, transposed)
   const extent = extentAt(joinSummaries(withoutW.all).extent, frequencyRange(work.load(mapping).bands)[1])
   const gridder = gridderOfImage(setup, extent.w)

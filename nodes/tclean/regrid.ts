@@ -9,7 +9,7 @@ import type { Context } from '../../graph/core/task.ts'
 import { type DividedScratch, divideScratch, readScratch, writeScratch } from '../../graph/scratch/scratch.ts'
 import { widestExtent } from '../../src/imaging/gridding/samples.ts'
 import { samplesMemory } from '../../src/imaging/planes/memory.ts'
-import { blockSizes, type InputMapping } from '../../src/imaging/regrid/input-mapping.ts'
+import { blockSizes, type InputMapping, partsByWidth } from '../../src/imaging/regrid/input-mapping.ts'
 import { rowWeightsAt, scratchBytes, uvAt, wAt } from '../../src/imaging/regrid/layout.ts'
 import type { ChunkSummary } from '../../src/imaging/regrid/regrid-chunk.ts'
 import type { PlaneRule } from '../../src/imaging/regrid/taps.ts'
@@ -28,6 +28,7 @@ import { doubles, floats, scoped } from '../../src/kernels/heap.ts'
 import type { Chunk } from '../../src/vis/chunk.ts'
 import type { Span } from '../../system/spans.ts'
 import { MIN_BLOCK_SAMPLES, readingMemory } from '../kit/blocks/pass.ts'
+import { prepareSource } from '../kit/blocks/prepare.ts'
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource } from '../kit/blocks/vis.ts'
 import { maxRowsOf, readPartRows, readValues, type ScratchPlace, type ScratchSamples } from './samples.ts'
@@ -54,13 +55,44 @@ const transposeBlocks = defineStage({
   remote: true,
   cached: false,
   memory: ({ sources, scratch }: TransposeInput) => readingMemory(sources) + scratch.writerBytes,
-  run({ mapping, rules, nearestWeights, share, sources, scratch }: TransposeInput, work): ChunkSummary[] {
+  run({ mapping, rules, nearestWeights, share, sources, scratch }: TransposeInput, work) {
     const planes = { rules: work.load(rules), nearestWeights }
-    const read = (index: number): Chunk => readBlock(work, sources[index])
-    return writeScratch(scratch, share.blocks.first, (write) =>
+    const prepared: BlockSource[] = []
+    const read = (index: number): Chunk => {
+      prepared[index] = prepareSource(work, sources[index])
+      return readBlock(work, prepared[index])
+    }
+    const summaries = writeScratch(scratch, share.blocks.first, (write) =>
       whileUnchanged(work, sources, () => scoped(() => transposeShare(work.load(mapping), planes, share, read, write))),
     )
+    return { summaries, prepared }
   },
+})
+
+const digestValues = (samples: ScratchSamples, firstSample: number, count: number): Hash =>
+  samples.digests?.[`${firstSample} ${count}`] ?? fullHash(digestOf(readValues(samples, firstSample, count)))
+
+const digestPart = defineStage({
+  name: 'regrid.digest',
+  version: 1,
+  remote: true,
+  cached: false,
+  memory: ({ count }: ScratchSamples) => samplesMemory({ samples: count, partRows: 0 }),
+  run: (part: ScratchSamples): Hash => digestValues(part, part.firstSample, part.count),
+})
+
+/** A plane of all the channels is one stage for one thread, so its parts are first hashed by all the threads. */
+const withDigests = Effect.fnUntraced(function* (context: Context, index: Transposed, rule: PlaneRule, parts: Span[]) {
+  const inputs = parts.map((blocks) => index.samples(rule, blocks))
+  const hashes = yield* context.map(digestPart, inputs)
+  const digests = Object.fromEntries(
+    inputs.map(({ firstSample, count }, at) => [`${firstSample} ${count}`, hashes[at]]),
+  )
+  const samples: Transposed['samples'] = (other, blocks) => ({
+    ...index.samples(other, blocks),
+    ...(other === rule && { digests }),
+  })
+  return { ...index, samples }
 })
 
 /** Blocks are counted across all the baseline groups. */
@@ -68,8 +100,10 @@ export type Transposed = ScratchIndex<ScratchPlace>
 
 export interface TransposeRequest {
   readonly mapping: Saved<InputMapping>
-  /** One for each block, from `prepareAll`. */
+  /** One for each block. Those that are not yet prepared are prepared as they are read. */
   readonly sources: readonly BlockSource[]
+  /** Whether the blocks are of one baseline group. */
+  readonly isOneGroup: boolean
   readonly nearestWeights: boolean
   readonly hasW: boolean
   /** What each thread will need while the scratch lasts. */
@@ -79,7 +113,7 @@ export interface TransposeRequest {
 /** Reads the input, and writes the samples of these planes into a scratch that lasts as long as the scope. */
 export const transpose = Effect.fnUntraced(function* (
   context: Context,
-  { mapping, sources, nearestWeights, hasW, unitBytes }: TransposeRequest,
+  { mapping, sources, isOneGroup, nearestWeights, hasW, unitBytes }: TransposeRequest,
   rules: readonly PlaneRule[],
 ) {
   const plan = planTranspose(context.work.load(mapping), rules, hasW)
@@ -97,8 +131,13 @@ export const transpose = Effect.fnUntraced(function* (
       share: shareOf(plan, blocks),
       sources: sources.slice(blocks.first, blocks.end),
     })
-  const summaries = (yield* context.forEach(writers, write, 'regrid')).flat()
-  return indexScratch(plan, rules, summaries, { id: crypto.randomUUID(), scratch })
+  const written = yield* context.forEach(writers, write, 'regrid')
+  const summaries = written.flatMap(({ summaries }) => summaries)
+  let index: Transposed = indexScratch(plan, rules, summaries, { id: crypto.randomUUID(), scratch })
+  const wide = isOneGroup && rules.find(({ take }) => take === 'all')
+  const parts = wide ? partsByWidth(context.work.load(mapping))(wide) : []
+  if (wide && parts.length > 1) index = yield* withDigests(context, index, wide, parts)
+  return { index, prepared: written.flatMap(({ prepared }) => prepared) }
 })
 
 /** The rows of a run of blocks, with what was learnt on transposing them. */
@@ -173,7 +212,7 @@ export const regrid = defineStage({
         nearest: other?.hash === table.hash ? undefined : other,
         samples,
       }
-      const values = fullHash(digestOf(readValues($samples, firstSample, samples)))
+      const values = digestValues($samples, firstSample, samples)
       firstSample += samples
       return [{ part, values, extent: extentAt(rows.extent, highest) }]
     })

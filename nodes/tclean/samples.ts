@@ -21,6 +21,8 @@ export interface ScratchPlace {
   readonly scratch: DividedScratch
   /** Names the scratch's content, so that a thread can tell whether it still has some of it at hand. */
   readonly id: string
+  /** The hashes of some runs of values, by their first sample and their count. */
+  readonly digests?: Readonly<Record<string, string>>
 }
 
 /** Where one baseline group's samples of a plane lie in the scratch. */

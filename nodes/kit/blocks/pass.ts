@@ -66,10 +66,35 @@ export function mapUnits<Output>(
 
 /** The sources, with the hashes of their content and with whatever their views prepare. */
 export const prepareAll = Effect.fnUntraced(function* (context: Context, sources: readonly BlockSource[]) {
-  const prepared = yield* mapUnits(context, prepareUnit, sources)
+  return reportPrepared(context, yield* mapUnits(context, prepareUnit, sources))
+})
+
+/** For a pass that has prepared its sources itself, with `prepareSource`. */
+export function reportPrepared(context: Context, prepared: BlockSource[]): BlockSource[] {
   fingerprintColumns(context, prepared)
   reportViews(context.work, prepared)
   return prepared
+}
+
+/** Leaves a result under the key of its input, and so tells later runs that they have met it before. */
+const meet = defineStage({ name: 'met', version: 1, run: (_: unknown): true => true })
+
+/**
+ * Whether no run has yet put these data to this use, judging by the first and last blocks. If so, nothing that is made
+ * of them all can be in the cache, and the pass that reads them may as well prepare them. False is always safe.
+ */
+export const areNew = Effect.fnUntraced(function* (context: Context, use: unknown, sources: readonly BlockSource[]) {
+  if (unitsOf(sources).length < 2) return false
+  let wereRead = false
+  const ends = yield* context.map(prepareUnit, [sources.slice(0, 1), sources.slice(-1)], {
+    prepare: (missing) => {
+      wereRead = true
+      return Effect.succeed(missing)
+    },
+  })
+  const wereMet = context.work.peek(meet, [use, ends])
+  context.work.call(meet, [use, ends])
+  return wereRead && !wereMet
 })
 
 /** The input of a stage that reads one block. */

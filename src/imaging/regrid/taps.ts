@@ -37,48 +37,54 @@ export function channelsPerPoint(band: ChannelGrid, factor: number, rule: PlaneR
   return width / spacing / pointsIn(rule.frequency, width, spacing)
 }
 
+/** The channel that has this many below it in frequency. */
+const channelOf = (frequencies: Float64Array, rank: number): number =>
+  frequencies[frequencies.length - 1] < frequencies[0] ? frequencies.length - 1 - rank : rank
+
+/** How many channels lie below a frequency in the image's frame. */
+function countBelow(frequencies: Float64Array, factor: number, frequency: number): number {
+  const last = frequencies.length - 1
+  const falls = frequencies[last] < frequencies[0]
+  let low = 0
+  for (let high = last + 1; low < high; ) {
+    const middle = (low + high) >> 1
+    if (frequencies[falls ? last - middle : middle] * factor < frequency) low = middle + 1
+    else high = middle
+  }
+  return low
+}
+
 /** Visits a plane's samples in rising frequency. `factor` turns the band's frequencies into the image's frame. */
 export function forEachTap(band: ChannelGrid, factor: number, rule: TapRule, visit: TapVisitor): void {
   const { frequencies, widths } = band
   const count = frequencies.length
-  const falls = frequencies[count - 1] < frequencies[0]
-  const channel = (rank: number): number => (falls ? count - 1 - rank : rank)
-  const at = (rank: number): number => frequencies[channel(rank)] * factor
-  const whole = (rank: number): void => visit(channel(rank), channel(rank), 0, at(rank))
-  const firstFrom = (frequency: number): number => {
-    let low = 0
-    for (let high = count; low < high; ) {
-      const middle = (low + high) >> 1
-      if (at(middle) < frequency) low = middle + 1
-      else high = middle
-    }
-    return low
-  }
-
-  if (rule.take === 'all') {
-    for (let rank = 0; rank < count; rank++) whole(rank)
-    return
-  }
-  const width = Math.abs(rule.width)
-  if (rule.take === 'nearest' || count === 1) {
+  const width = rule.take === 'all' ? 0 : Math.abs(rule.width)
+  if (rule.take === 'all' || rule.take === 'nearest' || count === 1) {
     // A channel on the edge between two planes goes to the later one.
-    const low = rule.frequency - width / 2 - COINCIDENCE * rule.width
-    for (let rank = firstFrom(low); rank < count && at(rank) < low + width; rank++) whole(rank)
+    const low = rule.take === 'all' ? -Infinity : rule.frequency - width / 2 - COINCIDENCE * rule.width
+    const high = rule.take === 'all' ? Infinity : low + width
+    for (let rank = countBelow(frequencies, factor, low); rank < count; rank++) {
+      const channel = channelOf(frequencies, rank)
+      if (frequencies[channel] * factor >= high) return
+      visit(channel, channel, 0, frequencies[channel] * factor)
+    }
     return
   }
   const spacing = spacingOf(band) * factor
   const points = pointsIn(rule.frequency, width, spacing)
   for (let point = 0; point < points; point++) {
     const frequency = rule.frequency + width * ((point + 0.5) / points - 0.5)
-    const above = firstFrom(frequency - COINCIDENCE * spacing)
-    if (above === count) return
-    if (at(above) <= frequency + COINCIDENCE * spacing) visit(channel(above), channel(above), 0, frequency)
-    else if (above > 0) {
-      const gap = at(above) - at(above - 1)
-      if (gap > 1.5 * Math.max(spacing, Math.abs(widths[channel(above)]))) continue
-      const fraction = (frequency - at(above - 1)) / gap
-      if (fraction < 0.5) visit(channel(above - 1), channel(above), fraction, frequency)
-      else visit(channel(above), channel(above - 1), 1 - fraction, frequency)
+    const rank = countBelow(frequencies, factor, frequency - COINCIDENCE * spacing)
+    if (rank === count) return
+    const above = channelOf(frequencies, rank)
+    if (frequencies[above] * factor <= frequency + COINCIDENCE * spacing) visit(above, above, 0, frequency)
+    else if (rank > 0) {
+      const below = channelOf(frequencies, rank - 1)
+      const gap = frequencies[above] * factor - frequencies[below] * factor
+      if (gap > 1.5 * Math.max(spacing, Math.abs(widths[above]))) continue
+      const fraction = (frequency - frequencies[below] * factor) / gap
+      if (fraction < 0.5) visit(below, above, fraction, frequency)
+      else visit(above, below, 1 - fraction, frequency)
     }
   }
 }

@@ -75,6 +75,8 @@ const UNPINNED = [
   'exportms.subtables',
   'exportms.weights',
   'fileWeights',
+  // It has a key, and no result to speak of.
+  'met',
   // Its results are those of a user's function.
   'mapPlanes.plane',
   'statwt.measure',
