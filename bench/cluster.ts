@@ -1,4 +1,5 @@
-// One cube through a queue, on one worker and on two. Each has one thread and a cache of its own.
+// One cube through a queue, on one worker and on two, beside release 0.1.0.
+// Each has one thread and a cache of its own.
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readdirSync, statSync } from 'node:fs'
@@ -8,11 +9,14 @@ import { formatSize } from '../graph/parameters/sizes.ts'
 import type { QueueUse, Traffic } from '../graph/report/report.ts'
 import { dataSet, LONG, ROOT } from './inputs.ts'
 import { type ParamValues, type RunMeasurement, Workspace } from './measure.ts'
-import { atLeast, note, timeRow } from './table.ts'
+import { releaseBuild } from './release.ts'
+import { atLeast, atMost, note, timeRow } from './table.ts'
+
+const LARGE = '120 planes of 2048 pixels'
 
 /** One is mostly bytes, and the other mostly arithmetic. */
 const CUBES: Readonly<Record<string, ParamValues>> = {
-  '120 planes of 2048 pixels': {
+  [LARGE]: {
     ...LONG,
     imsize: 2048,
     start: '-16km/s',
@@ -61,8 +65,14 @@ function bytesUnder(folder: string): number {
   }
 }
 
-async function onWorkers(cube: ParamValues, count: number, bits: string): Promise<RunMeasurement> {
-  const space = new Workspace({ vis: dataSet('long'), ...cube })
+/** The time for which a worker, on average, had no job. */
+const idleSeconds = ({ seconds, report }: RunMeasurement, workers: number): number =>
+  seconds - (report.queue as QueueUse).seconds / workers
+
+/** @param bits Those of one machine's files. With none, it runs the release. */
+async function onWorkers(cube: ParamValues, count: number, bits?: string): Promise<RunMeasurement> {
+  const build = bits ? ROOT : releaseBuild()
+  const space = new Workspace({ vis: dataSet('long'), ...cube }, 'cube', { build })
   const [port, remote] = [String(await freePort()), join(space.folder, 'remote')]
   const where = ['--queue', `redis://127.0.0.1:${port}`, '--remote', remote]
   const children = [await start('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], 'Ready')]
@@ -71,15 +81,15 @@ async function onWorkers(cube: ParamValues, count: number, bits: string): Promis
   try {
     for (let at = 0; at < count; at++) {
       const own = ['--threads', '1', '--cache', join(space.folder, `worker${at}`)]
-      children.push(await start(process.execPath, [join(ROOT, 'dist/cli.js'), 'worker', ...where, ...own], ' serves '))
+      children.push(await start(process.execPath, [join(build, 'dist/cli.js'), 'worker', ...where, ...own], ' serves '))
     }
     const measure = await space.run({}, where)
     const { queue, remote: moved } = measure.report as { queue: QueueUse; remote: Traffic }
-    if ((await space.bits()) !== bits || queue.returned > 0)
+    if ((bits && (await space.bits()) !== bits) || queue.returned > 0)
       throw new Error("The workers' files are not those of one machine.")
-    timeRow(`through a queue, on ${count}`, measure)
+    timeRow(`through a queue, on ${count}${bits ? '' : ', release 0.1.0'}`, measure)
     note(
-      `${queue.jobs} jobs took ${queue.seconds.toFixed(1)} s; ${(measure.seconds - queue.seconds / count).toFixed(1)} s of the run had none`,
+      `${queue.jobs} jobs took ${queue.seconds.toFixed(1)} s; ${idleSeconds(measure, count).toFixed(1)} s of the run had none`,
     )
     note(
       `${formatSize(moved.pushedBytes)} added, ${formatSize(moved.fetchedBytes)} fetched, ${formatSize(scratch)} of scratch`,
@@ -101,5 +111,8 @@ export async function cluster(): Promise<void> {
     const bits = await space.bits()
     const [one, two] = [await onWorkers(cube, 1, bits), await onWorkers(cube, 2, bits)]
     atLeast('times as fast as one worker', one.seconds / two.seconds, 1.6)
+    if (name !== LARGE) continue
+    const release = await onWorkers(cube, 2)
+    atMost("of the release's time with no job running", idleSeconds(two, 2) / idleSeconds(release, 2), 1 / 3)
   }
 }
