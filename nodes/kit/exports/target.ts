@@ -2,7 +2,6 @@
 // and replaces only a file that shows by itself that recube wrote it and that nobody has changed it since.
 
 import { accessSync, constants, existsSync, mkdirSync, renameSync, statSync, writeFileSync } from 'node:fs'
-import { rename } from 'node:fs/promises'
 import { dirname, extname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
@@ -12,6 +11,7 @@ import type { Context } from '../../../graph/core/task.ts'
 import type { OutputDetails } from '../../../graph/core/task-files.ts'
 import { realPath } from '../../../graph/files/real-path.ts'
 import { discardDraft, newDraft, removeAbandonedDrafts } from '../../../system/draft.ts'
+import { beginReplacing, type Replacement } from '../../../system/replace.ts'
 import { fileStamp } from '../../../system/stamp.ts'
 import { labelled } from './label.ts'
 
@@ -165,9 +165,11 @@ function draftBeside(path: string, isFolder = false): Effect.Effect<string, neve
   )
 }
 
-/** The file system may take long to send the new file to the disk and free the old, so other work goes on meanwhile. */
-const replaceFile = (path: string, draft: string): Effect.Effect<void> =>
-  Effect.uninterruptible(Effect.promise(() => rename(draft, path)))
+const replacementOf = (path: string, draft: string): Effect.Effect<Replacement, never, Scope.Scope> =>
+  Effect.acquireRelease(
+    Effect.sync(() => beginReplacing(path, draft)),
+    ({ abandon }) => Effect.sync(abandon),
+  )
 
 /** A folder cannot be renamed over another, so the old one first moves into `bin`. The path never holds a mixture. */
 function replaceFolder(path: string, draft: string, bin: string): void {
@@ -195,12 +197,13 @@ export function publish(
     if (!isRight) {
       yield* context.files.awaitWriting(path)
       const draft = yield* draftBeside(path, writer.filesWithin !== undefined)
+      const { finish } = yield* replacementOf(path, draft)
       yield* write(draft)
       const old = yield* inspect(writer, target, context)
       // Whenever the run may stop, the mark must fit the file that is there.
       if (mark) yield* mark(path, old === undefined ? [recipe] : [old, recipe])
       if (writer.filesWithin && existsSync(path)) replaceFolder(path, draft, yield* draftBeside(path, true))
-      else yield* replaceFile(path, draft)
+      else yield* Effect.uninterruptible(Effect.promise(finish))
       if (mark && old !== undefined) yield* mark(path, [recipe])
       yield* context.files.setMemo(memoName(writer, path), { stamp: stampOf(writer, path), recipe } satisfies Memo)
     }
