@@ -81,7 +81,7 @@ export interface Kernels {
   // gains.ts
   sumAgainstModel(sums: Address, data: Address, model: Address, flags: Address, weights: Address, rows: number, channels: number, correlations: number, channelStep: number, firstHand: number, secondHand: number, apart: number): void
   // grid.ts
-  gridSamples(first: number, end: number, places: Address, grids: Address, gridCount: number, rowBytes: number, table: Address, support: number, segments: Address, segmentCount: number, originU: number, originV: number): void
+  gridSamples(first: number, end: number, places: Address, grids: Address, gridCount: number, rowBytes: number, table: Address, support: number, segments: Address, segmentCount: number, byRows: number, originU: number, originV: number): void
   // hogbom.ts
   largestMagnitude(pixels: Address, count: number): number
   listStrips(residual: Address, nx: number, ny: number, stride: number, level: number, places: Address, values: Address): number

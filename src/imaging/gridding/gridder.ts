@@ -106,13 +106,17 @@ export class Gridder {
   readonly #kernel: SpreadKernel
   readonly #layout: ReturnType<typeof layOut>
   readonly #isComplex: boolean
+  readonly #inOrder: boolean
   readonly #grids: readonly Float32Array[]
   readonly #room: Float32Array
   /** The sum of the earlier batches. A grid with as many cells as samples has no need of batches. */
   readonly #total: Float32Array | undefined
   #inBatch = 0
 
-  /** No sample with any weight may lie beyond `extent`, or at half a turn for each pixel or more. */
+  /**
+   * No sample with any weight may lie beyond `extent`, or at half a turn for each pixel or more.
+   * @param inOrder Whether to sum the samples in the order given, on one grid, and not in the quickest order.
+   */
   constructor(
     geometry: Geometry,
     window: PixelWindow,
@@ -120,17 +124,21 @@ export class Gridder {
     epsilon: number,
     isComplex: boolean,
     samples: number,
-    maxGrids: number = MAX_GRIDS,
+    inOrder = false,
   ) {
     this.#geometry = geometry
     this.#window = window
     this.#kernel = spreadKernel(epsilon)
     this.#layout = layOut(geometry, window, extent, this.#kernel.support, this.#kernel.padding)
     this.#isComplex = isComplex
+    this.#inOrder = inOrder
     const { rows, groups } = this.#layout
     const length = rows * groups * (isComplex ? 8 : 4)
     const [halfLength, wanted] = [halfSpectrumLength(window.height, groups), Math.floor(samples / SAMPLES_PER_GRID)]
-    const more = Math.max(0, Math.min(wanted - 1, maxGrids - 1, Math.floor(Math.max(halfLength, MIN_ROOM) / length)))
+    const more = Math.max(
+      0,
+      Math.min(wanted - 1, inOrder ? 0 : MAX_GRIDS - 1, Math.floor(Math.max(halfLength, MIN_ROOM) / length)),
+    )
     // Without more grids, the half spectrum takes no memory until the samples are gone.
     this.#room = floats(more && Math.max(halfLength, more * length))
     const others = Array.from({ length: more }, (_, at) => this.#room.subarray(at * length, (at + 1) * length))
@@ -180,7 +188,7 @@ export class Gridder {
     const load = { items, nanoseconds: (SAMPLE_NANOSECONDS * samples) / items, workspaceBytes: PLACES_BYTES }
     const [originU, originV] = [firstU, firstV].map((first) => STEPS_PER_CELL * (1 - support / 2 - first))
     const rowBytes = groups * (this.#isComplex ? 32 : 16)
-    gridSamples(load, grids, items, rowBytes, table, support, segments, count, originU, originV)
+    gridSamples(load, grids, items, rowBytes, table, support, segments, count, Number(!this.#inOrder), originU, originV)
     this.#inBatch += samples
   }
 

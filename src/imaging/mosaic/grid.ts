@@ -19,8 +19,8 @@ import { aboutMiddle, addToImage, type Patch, pointValues } from './patch.ts'
 import { patternAt, patternOver } from './pattern.ts'
 import { fadePsf, patternArea } from './typical-psf.ts'
 
-/** A mosaic has many patches of few samples, which are not worth dividing among threads. */
-const GRIDS_PER_PATCH = 1
+/** A patch's grid is small, so its samples gain little from being divided among threads or put in another order. */
+const IN_ORDER = true
 
 const rootsOfShares = kernel('rootsOfShares')
 const scaleFloats = kernel('scaleFloats')
@@ -59,7 +59,7 @@ export function gridPatchesPsf(
   scoped(() => {
     const all = chosen.map(({ samples }) => samples)
     const together = { ...all[0], extent: widestExtent(all), count: sum(all.map(({ count }) => count)) }
-    const gridder = gridderFor(together, halfWindow(into.halfX, into.halfY), false, GRIDS_PER_PATCH)
+    const gridder = gridderFor(together, halfWindow(into.halfX, into.halfY), false, IN_ORDER)
     for (const { samples, factor } of chosen) {
       samples.forEachPart((part) =>
         scoped(() => {
@@ -127,7 +127,7 @@ type ValuesOf = (part: WeightedPart) => Float32Array | undefined
 type PatchImager = (patch: PatchWithSamples, options: { scale: number; valuesOf: ValuesOf }) => Float32Array
 
 const flatImage: PatchImager = ({ box, samples }, { scale, valuesOf }) => {
-  const gridder = gridderFor(samples, aboutMiddle(box), true, GRIDS_PER_PATCH)
+  const gridder = gridderFor(samples, aboutMiddle(box), true, IN_ORDER)
   samples.forEachPart((part) => scoped(() => gridder.add(part, valuesOf(part))))
   const pixels = floats(box.width * box.height)
   gridder.finish(scale, pixels)

@@ -13,9 +13,9 @@ export function gridderFor(
   { geometry, extent, epsilon, count }: Omit<PlaneSamples, 'forEachPart'>,
   window: PixelWindow,
   isComplex: boolean,
-  maxGrids?: number,
+  inOrder?: boolean,
 ): Gridder {
-  return new Gridder(geometry, window, extent, epsilon, isComplex, count, maxGrids)
+  return new Gridder(geometry, window, extent, epsilon, isComplex, count, inOrder)
 }
 
 /** What is learnt of the samples on gridding a PSF. */

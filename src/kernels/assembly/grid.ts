@@ -118,35 +118,50 @@ function spread(
 /** The bytes of an entry in a table of segments: the addresses of u and v, of the weights and of the values, the count, and the scales. */
 const SEGMENT_BYTES: usize = 32
 
-function gridSegment(
+/** Grids up to a batch of one segment's samples, from `first`. */
+function gridBatch(
   places: usize,
   grid: usize,
   rowBytes: usize,
   table: usize,
   support: i32,
   segment: usize,
+  first: usize,
   origin: v128,
 ): void {
-  const values = load<usize>(segment, 8)
-  const count = load<usize>(segment, 12)
-  for (let first: usize = 0; first < count; first += BATCH) {
-    const batch = min(BATCH, count - first)
-    const uv = load<usize>(segment) + (first << 4)
-    const someWeights = load<usize>(segment, 4) + (first << 2)
-    const someValues = values + (first << 3)
-    locate(places, grid, rowBytes, values ? 3 : 2, table, uv, batch, v128.load(segment, 16), origin)
-    // Each call is inlined with constant flags, which leaves four loops with no branch on them.
-    if (support == 6) {
-      if (values) inline.always(spread(places, rowBytes, someWeights, someValues, batch, false, true))
-      else inline.always(spread(places, rowBytes, someWeights, 0, batch, false, false))
-    } else if (values) inline.always(spread(places, rowBytes, someWeights, someValues, batch, true, true))
-    else inline.always(spread(places, rowBytes, someWeights, 0, batch, true, false))
-  }
+  const batch = min(BATCH, load<usize>(segment, 12) - first)
+  const isComplex = load<usize>(segment, 8) != 0
+  const weights = load<usize>(segment, 4) + (first << 2)
+  const values = load<usize>(segment, 8) + (first << 3)
+  locate(
+    places,
+    grid,
+    rowBytes,
+    isComplex ? 3 : 2,
+    table,
+    load<usize>(segment) + (first << 4),
+    batch,
+    v128.load(segment, 16),
+    origin,
+  )
+  // Each call is inlined with constant flags, which leaves four loops with no branch on them.
+  if (support == 6) {
+    if (isComplex) inline.always(spread(places, rowBytes, weights, values, batch, false, true))
+    else inline.always(spread(places, rowBytes, weights, 0, batch, false, false))
+  } else if (isComplex) inline.always(spread(places, rowBytes, weights, values, batch, true, true))
+  else inline.always(spread(places, rowBytes, weights, 0, batch, true, false))
+}
+
+function haveSameRows(one: usize, other: usize): bool {
+  return load<usize>(one) == load<usize>(other) && load<usize>(one, 12) == load<usize>(other, 12)
 }
 
 /**
  * Grids weight times value onto complex grids; or, where the values' address is 0, the weights alone onto real ones.
- * It is divisible (`../divide.ts`). Its items are the grids, whose addresses are listed, and they take the segments in turn.
+ * It is divisible (`../divide.ts`). Its items are the grids, whose addresses are listed, and which share the segments.
+ *
+ * A row's neighbouring channels fall on nearly the same cells. So with `byRows`, segments that have the same rows take
+ * turns, a batch each, and find those cells still in the processor's cache.
  */
 export function gridSamples(
   first: Count,
@@ -159,13 +174,22 @@ export function gridSamples(
   support: i32,
   segments: usize,
   segmentCount: Count,
+  byRows: bool,
   originU: f64,
   originV: f64,
 ): void {
   for (let item = first; item < end; item++) {
     const grid = load<usize>(grids + (item << 2))
-    for (let index = item; index < segmentCount; index += gridCount) {
-      gridSegment(places, grid, rowBytes, table, support, segments + index * SEGMENT_BYTES, f64x2(originU, originV))
+    const last = segments + (((item + 1) * segmentCount) / gridCount) * SEGMENT_BYTES
+    for (let from = segments + ((item * segmentCount) / gridCount) * SEGMENT_BYTES; from < last; ) {
+      let to = from + SEGMENT_BYTES
+      while (byRows && to < last && haveSameRows(from, to)) to += SEGMENT_BYTES
+      for (let row: usize = 0; row < load<usize>(from, 12); row += BATCH) {
+        for (let segment = from; segment < to; segment += SEGMENT_BYTES) {
+          gridBatch(places, grid, rowBytes, table, support, segment, row, f64x2(originU, originV))
+        }
+      }
+      from = to
     }
   }
 }
