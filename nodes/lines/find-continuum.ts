@@ -57,7 +57,7 @@ interface SearchInput {
 
 const searchStage = defineStage<SearchInput, Finding>({
   name: 'findContinuum.search',
-  version: 3,
+  version: 4,
   reportRow: 'findContinuum',
   memory: (input) => readingMemory(input.planes, input.geometry) + searchMemory(input),
   run: ({ planes, ...cube }, work) =>

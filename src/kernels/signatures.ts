@@ -92,6 +92,19 @@ export interface Kernels {
   addPatch(into: Address, intoStride: number, from: Address, fromStride: number, width: number, height: number, factor: number): void
   largestPixel(pixels: Address, count: number, sign: number): number
   applyRadialPattern(first: number, end: number, _workspace: Address, pixels: Address, nx: number, squaresX: Address, squaresY: Address, table: Address, last: number, limit: number, use: number): void
+  // line-search.ts
+  binPixels(cells: Address, pixels: Address, nx: number, ny: number, bin: number): void
+  blankEmptyCells(cells: Address, count: number): number
+  halveCells(into: Address, from: Address, nx: number, ny: number, row: Address): void
+  addToLineSums(sums: Address, cells: Address, count: number, weight: number, position: number): void
+  solveLineSums(level: Address, slope: Address, sums: Address, count: number): void
+  sampleResiduals(into: Address, chosen: Address, count: number, cells: Address, level: Address, slope: Address, position: number): void
+  addResidualSteps(steps: Address, counts: Address, last: Address, count: number, cells: Address, level: Address, slope: Address, position: number, noise: number, follows: number): void
+  meanSignProduct(first: Address, second: Address, count: number): number
+  meanOfBoxes(into: Address, values: Address, nx: number, ny: number, radius: number): void
+  heightsOfCells(heights: Address, count: number, cells: Address, level: Address, slope: Address, position: number, ofChannel: number, ofCell: Address): number
+  addLastBlock(sums: Address, last: Address, count: number): number
+  indexOfMagnitude(values: Address, magnitude: number): number
   // math.ts
   sine(radians: number): number
   cosine(radians: number): number

@@ -1,4 +1,6 @@
 // A plane as the search for lines sees it: cells at a few spatial scales, so that compact and wide emission both stand out.
+import { floats, scoped } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import type { Beam, Geometry } from '../header.ts'
 
 /** With three cells across the beam, a point source loses little by lying between them. */
@@ -48,43 +50,20 @@ export function layOutCells(geometry: Geometry, beam?: Beam | null): CellLayout 
 }
 
 /**
- * Smooths by 1 2 1 each way and keeps every other cell. Blanks spread: the primary beam's rim moves with frequency,
- * and a cell that lost part of its sum would show a step.
+ * Fills `cells` with those of all levels, NaN where blank, and tells whether there are data: some programs write zeros
+ * for blanks. Blanks spread from level to level, since the primary beam's rim moves with frequency, and a cell that lost
+ * part of its sum would show a step. Both arrays are in the kernels' memory.
  */
-function halve(cells: Float32Array, from: Level, to: Level): void {
-  for (let y = 0; y < to.ny; y++) {
-    for (let x = 0; x < to.nx; x++) {
-      const centre = from.start + 2 * y * from.nx + 2 * x
-      let total = 0
-      for (let dy = y > 0 ? -1 : 0; dy <= (2 * y + 1 < from.ny ? 1 : 0); dy++) {
-        for (let dx = x > 0 ? -1 : 0; dx <= (2 * x + 1 < from.nx ? 1 : 0); dx++) {
-          total += (dx ? 1 : 2) * (dy ? 1 : 2) * cells[centre + dy * from.nx + dx]
-        }
-      }
-      cells[to.start + y * to.nx + x] = total / 16
-    }
-  }
-}
-
-/** The cells of all levels, NaN where blank. A plane of nothing but blanks and zeros holds no data, and gives null. */
-export function cellsOf(pixels: Float32Array, { geometry, bin, levels, count }: CellLayout): Float32Array | null {
-  const cells = new Float32Array(count)
+export function fillCells(cells: Float32Array, pixels: Float32Array, { geometry, bin, levels }: CellLayout): boolean {
   const [finest] = levels
-  const share = 1 / (bin * bin)
-  for (let y = 0; y < geometry.ny; y++) {
-    let cell = Math.floor(y / bin) * finest.nx
-    for (let at = y * geometry.nx, end = at + geometry.nx; at < end; cell++) {
-      let total = 0
-      for (const stop = Math.min(end, at + bin); at < stop; at++) total += pixels[at]
-      cells[cell] += share * total
+  kernel('binPixels')(cells, pixels, geometry.nx, geometry.ny, bin)
+  if (!kernel('blankEmptyCells')(cells, finest.nx * finest.ny)) return false
+  scoped(() => {
+    const row = floats(finest.nx + 2)
+    for (const [index, { start }] of levels.slice(1).entries()) {
+      const from = levels[index]
+      kernel('halveCells')(cells.subarray(start), cells.subarray(from.start), from.nx, from.ny, row)
     }
-  }
-  let hasData = false
-  for (let cell = 0; cell < finest.nx * finest.ny; cell++) {
-    // Some programs write zeros for blanks.
-    if (cells[cell] === 0 || !Number.isFinite(cells[cell])) cells[cell] = Number.NaN
-    else hasData = true
-  }
-  for (let level = 1; level < levels.length; level++) halve(cells, levels[level - 1], levels[level])
-  return hasData ? cells : null
+  })
+  return true
 }

@@ -1,4 +1,6 @@
 // The continuum and the noise of every cell, from passes over the channels that are so far thought free.
+import { doubles, filled, floats, integers, scoped, zeroed } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { sin } from '../../kernels/math.ts'
 import { sum } from '../../lists.ts'
 import { withoutHills } from '../noise/hills.ts'
@@ -10,13 +12,14 @@ export interface CellCube {
   readonly layout: CellLayout
   /** Each channel's frequency, scaled to run from -1 to 1. */
   readonly positions: Float64Array
+  /** In the kernels' memory, and valid until the next is read. */
   read(channel: number): Float32Array | null
 }
 
-/** For each cell, the continuum is level + slope * position. */
+/** For each cell, the continuum is level + slope * position. Both are in the kernels' memory. */
 export interface Continuum {
-  readonly level: Float64Array
-  readonly slope: Float64Array
+  readonly level: Float32Array
+  readonly slope: Float32Array
 }
 
 /** The noise of a cell in a channel is `ofCell` times `ofChannel`. */
@@ -38,54 +41,30 @@ const [USUAL_LAGS, MIN_CORRELATION] = [3, 0.1]
 /** No bandpass is flatter than this share of the continuum. */
 const BANDPASS_ERROR = 3e-4
 
-/** Weighted least squares in each cell, over the channels in which it is not blank. */
-export function fitContinuum({ layout: { count }, positions, read }: CellCube, weights: Float64Array): Continuum {
-  const sums = new Float64Array(5 * count)
-  for (const [channel, weight] of weights.entries()) {
-    const cells = weight > 0 && read(channel)
-    if (!cells) continue
-    const moment = weight * positions[channel]
-    const second = moment * positions[channel]
-    for (let cell = 0, at = 0; cell < count; cell++, at += 5) {
-      const value = cells[cell]
-      if (Number.isNaN(value)) continue
-      sums[at] += weight
-      sums[at + 1] += moment
-      sums[at + 2] += second
-      sums[at + 3] += weight * value
-      sums[at + 4] += moment * value
+/** Fills a continuum by weighted least squares in each cell, over the channels in which the cell is not blank. */
+export function fitContinuum({ level, slope }: Continuum, cube: CellCube, weights: Float64Array): void {
+  const { count } = cube.layout
+  scoped(() => {
+    const sums = zeroed(doubles(5 * (count + 1)))
+    for (const [channel, weight] of weights.entries()) {
+      const cells = weight > 0 && cube.read(channel)
+      if (cells) kernel('addToLineSums')(sums, cells, count, weight, cube.positions[channel])
     }
-  }
-  const [level, slope] = [new Float64Array(count), new Float64Array(count)]
-  for (let cell = 0, at = 0; cell < count; cell++, at += 5) {
-    const spread = sums[at] * sums[at + 2] - sums[at + 1] * sums[at + 1]
-    if (spread > 1e-9 * sums[at] * sums[at])
-      slope[cell] = (sums[at] * sums[at + 4] - sums[at + 1] * sums[at + 3]) / spread
-    level[cell] = (sums[at + 3] - slope[cell] * sums[at + 1]) / sums[at]
-  }
-  return { level, slope }
-}
-
-function boxMean(values: Float32Array, { nx, ny }: Level, radius: number): Float32Array {
-  return values.map((own, cell) => {
-    const [x, y] = [cell % nx, Math.floor(cell / nx)]
-    let [total, count] = [0 * own, 0]
-    for (let row = Math.max(0, y - radius); row <= Math.min(ny - 1, y + radius); row++) {
-      for (let column = Math.max(0, x - radius); column <= Math.min(nx - 1, x + radius); column++) {
-        total += values[row * nx + column] || 0
-        if (values[row * nx + column] >= 0) count++
-      }
-    }
-    return total / count
+    kernel('solveLineSums')(level, slope, sums, count)
   })
 }
 
 /** One value for the whole level unless the cells plainly differ, since each cell's own estimate is rough. */
 function noiseMap(own: Float32Array, level: Level, radius: number): Float32Array {
-  const map = withoutHills(boxMean(own, level, radius), level)
+  const map = scoped(() => {
+    const means = floats(own.length)
+    kernel('meanOfBoxes')(means, own, level.nx, level.ny, radius)
+    return withoutHills(means, level)
+  })
   const isFlat = quantile(map, 0.9) < 1.3 * quantile(map, 0.25)
   const typical = quantile(own, 0.5)
-  return map.map((value) => (isFlat ? typical + 0 * value : 1.1 * value))
+  for (let cell = 0; cell < map.length; cell++) map[cell] = isFlat ? typical + 0 * map[cell] : 1.1 * map[cell]
+  return map
 }
 
 /** `agreements` has, for each lag and channel, the mean product of signs, which outliers cannot sway. */
@@ -106,68 +85,71 @@ function correlationsOf(agreements: readonly number[][], samples: number): numbe
   return correlations
 }
 
+/** Evenly spread cells of the finest level, among those that have a continuum. They belong to the caller's scope. */
+function sampledCells({ nx, ny }: Level, level: Float32Array): Int32Array {
+  const usable = new Int32Array(nx * ny)
+  let count = 0
+  for (let cell = 0; cell < usable.length; cell++) if (!Number.isNaN(level[cell])) usable[count++] = cell
+  const stride = Math.max(1, count / SAMPLES)
+  return filled(
+    integers,
+    Array.from({ length: Math.floor(count / stride) }, (_, at) => usable[Math.floor(at * stride)]),
+  )
+}
+
+function scatterOf(sample: Float32Array): number {
+  if (sample.length < MIN_SAMPLES) return 1
+  const [middle, distances] = [quantile(sample, 0.5), new Float64Array(sample)]
+  for (let at = 0; at < distances.length; at++) distances[at] = Math.abs(distances[at] - middle)
+  // A plane that is the same everywhere has no scatter to divide by.
+  return Math.max(1.4826 * quantile(distances, 0.5), 1e-30)
+}
+
 /**
  * A channel's noise is the robust scatter of its plane about the continuum. A cell's is its mean step from one free
- * channel to the next, which neither a wrong continuum nor a wide line changes much.
+ * channel to the next, which neither a wrong continuum nor a wide line changes much. It fills `ofCell`.
  */
-export function measureNoise(cube: CellCube, { level, slope }: Continuum, isFree: Uint8Array): CubeNoise {
+export function measureNoise(
+  ofCell: Float32Array,
+  cube: CellCube,
+  { level, slope }: Continuum,
+  isFree: Uint8Array,
+): CubeNoise {
   const { count, levels } = cube.layout
-  const finest = levels[0].nx * levels[0].ny
-  const usable = Int32Array.from({ length: finest }, (_, cell) => cell).filter((cell) => !Number.isNaN(level[cell]))
-  const stride = Math.max(1, usable.length / SAMPLES)
-  const sampled = Int32Array.from(
-    { length: Math.floor(usable.length / stride) },
-    (_, at) => usable[Math.floor(at * stride)],
-  )
   const ofChannel = new Float64Array(isFree.length).fill(Number.NaN)
-  const [steps, stepCounts, last] = [count, count, count].map((length) => new Float32Array(length))
-  const agreements = MAX_CORRELATION.map((): number[] => [])
-  let recent: Float64Array[] = []
-  for (const [channel, position] of cube.positions.entries()) {
-    const cells = cube.read(channel)
-    if (!cells || !isFree[channel]) recent = []
-    if (!cells) continue
-    const sample = new Float64Array(sampled.length)
-    for (let at = 0; at < sample.length; at++) {
-      sample[at] = cells[sampled[at]] - level[sampled[at]] - slope[sampled[at]] * position
+  return scoped(() => {
+    const sampled = sampledCells(levels[0], level)
+    const [steps, stepCounts, last] = [count, count, count].map((length) => zeroed(floats(length)))
+    const agreements = MAX_CORRELATION.map((): number[] => [])
+    // The samples of the channel at hand and of those before it, of which the first `unbroken` are free.
+    const samples = Array.from({ length: agreements.length + 1 }, () => floats(sampled.length))
+    let unbroken = 0
+    for (const [channel, position] of cube.positions.entries()) {
+      const cells = cube.read(channel)
+      if (!cells || !isFree[channel]) unbroken = 0
+      if (!cells) continue
+      const sample = samples.pop() as Float32Array
+      samples.unshift(sample)
+      kernel('sampleResiduals')(sample, sampled, sampled.length, cells, level, slope, position)
+      ofChannel[channel] = scatterOf(sample)
+      if (!isFree[channel]) continue
+      const [own, follows] = [ofChannel[channel], Number(unbroken > 0)]
+      kernel('addResidualSteps')(steps, stepCounts, last, count, cells, level, slope, position, own, follows)
+      for (const [lag, earlier] of samples.slice(1, 1 + unbroken++).entries())
+        agreements[lag].push(kernel('meanSignProduct')(sample, earlier, sample.length))
     }
-    const middle = quantile(sample, 0.5)
-    const distances = sample.map((value) => Math.abs(value - middle))
-    const scatter = sample.length < MIN_SAMPLES ? 1 : 1.4826 * quantile(distances, 0.5)
-    // A plane that is the same everywhere has no scatter to divide by.
-    ofChannel[channel] = Math.max(scatter, 1e-30)
-    if (!isFree[channel]) continue
+    const correlations = correlationsOf(agreements, sampled.length)
+    const meanStep = 2 * Math.sqrt((1 - correlations[0]) / Math.PI)
+    for (let cell = 0; cell < count; cell++) steps[cell] = steps[cell] / stepCounts[cell] / meanStep
+    for (const [index, one] of levels.entries()) {
+      ofCell.set(noiseMap(steps.subarray(one.start, one.start + one.nx * one.ny), one, index > 0 ? 1 : 2), one.start)
+    }
+    const typical = quantile(ofChannel, 0.5)
     for (let cell = 0; cell < count; cell++) {
-      const value = cells[cell] - level[cell] - slope[cell] * position
-      const step = Math.abs(value / ofChannel[channel] - last[cell])
-      last[cell] = value / ofChannel[channel]
-      if (recent.length === 0 || Number.isNaN(step)) continue
-      steps[cell] += step
-      stepCounts[cell]++
+      ofCell[cell] = Math.max(ofCell[cell], (BANDPASS_ERROR * Math.abs(level[cell])) / typical)
     }
-    for (const [lag, earlier] of recent.entries()) {
-      let [signs, pairs] = [0, 0]
-      for (let at = 0; at < sample.length; at++) {
-        const sign = Math.sign(sample[at] * earlier[at]) || 0
-        signs += sign
-        pairs += sign * sign
-      }
-      agreements[lag].push(signs / pairs)
-    }
-    recent = [sample, ...recent].slice(0, MAX_CORRELATION.length)
-  }
-  const correlations = correlationsOf(agreements, sampled.length)
-  const meanStep = 2 * Math.sqrt((1 - correlations[0]) / Math.PI)
-  const own = steps.map((total, cell) => total / stepCounts[cell] / meanStep)
-  const ofCell = new Float32Array(count)
-  for (const [index, one] of levels.entries()) {
-    ofCell.set(noiseMap(own.subarray(one.start, one.start + one.nx * one.ny), one, index > 0 ? 1 : 2), one.start)
-  }
-  const typical = quantile(ofChannel, 0.5)
-  for (let cell = 0; cell < count; cell++) {
-    ofCell[cell] = Math.max(ofCell[cell], (BANDPASS_ERROR * Math.abs(level[cell])) / typical)
-  }
-  return { ofChannel: steadied(ofChannel, sampled.length / (4 * levels[0].cellsPerLook)), ofCell, correlations }
+    return { ofChannel: steadied(ofChannel, sampled.length / (4 * levels[0].cellsPerLook)), ofCell, correlations }
+  })
 }
 
 /** A scatter from few beams is rough, so a channel takes its neighbours' median unless it plainly differs. */

@@ -8,12 +8,14 @@
 // The rounds end when the free channels stay the same. Sidelobes of a bright line raise the noise in the first round,
 // so each round marks all the spectra afresh.
 
+import { floats, scoped, zeroed } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { log } from '../../kernels/math.ts'
 import { sum } from '../../lists.ts'
 import type { ChannelRange } from '../../vis/chunk.ts'
 import type { Beam, Geometry } from '../header.ts'
 import { quantile } from '../noise/quantile.ts'
-import { cellsOf, layOutCells } from './continuum-cells.ts'
+import { fillCells, layOutCells } from './continuum-cells.ts'
 import { type Evidence, evidenceOf } from './continuum-evidence.ts'
 import {
   type CellCube,
@@ -31,7 +33,7 @@ export interface SearchedCube {
   readonly frequencies: readonly number[]
   /** How many cubes are searched for the same window. They share the allowance of false lines. */
   readonly cubes?: number
-  /** Gives a plane's pixels to `use`, which does not keep them. */
+  /** Gives a plane's pixels to `use`, which does not keep them. They are in the kernels' memory. */
   withPlane<Value>(channel: number, use: (pixels: Float32Array) => Value): Value
 }
 
@@ -44,8 +46,8 @@ export interface Finding {
 
 /** With fewer, a line cannot be told from a slope. */
 export const MIN_CHANNELS = 8
-/** Cells are kept between passes up to this size, and read again beyond it. */
-const KEPT_BYTES = 64 << 20
+/** Cells are kept between passes up to this size, and read again beyond it. It is 128 planes of 384 pixels. */
+const KEPT_BYTES = 96 << 20
 const MAX_ROUNDS = 6
 const SPECTRA_PER_ROUND = 96
 /** The chance that noise passes for a line in one channel. It is lower for wider boxes, which cost more channels. */
@@ -67,20 +69,26 @@ function heightFor(chance: number): number {
 export function searchMemory({ geometry, beam, frequencies: { length } }: Omit<SearchedCube, 'withPlane'>): number {
   const { count } = layOutCells(geometry, beam)
   const spectra = 16 * length * MAX_ROUNDS * SPECTRA_PER_ROUND
-  return Math.min(KEPT_BYTES, 4 * count * length) + count * (100 + 8 * widthsFor(length).length) + spectra
+  return Math.min(KEPT_BYTES, 4 * count * length) + count * (100 + 4 * widthsFor(length).length) + spectra
 }
 
 function cellsFor(cube: SearchedCube): CellCube {
   const layout = layOutCells(cube.geometry, cube.beam)
   const [first, last] = [cube.frequencies[0], cube.frequencies[cube.frequencies.length - 1]]
+  // Each plane is followed by the slack that kernels write into. The last place is for those that are not kept.
+  const stride = layout.count + 16
+  const keptPlanes = Math.min(cube.frequencies.length, Math.floor(KEPT_BYTES / (4 * stride)))
+  const places = floats((keptPlanes + 1) * stride)
   const kept: (Float32Array | null)[] = []
   return {
     layout,
     positions: Float64Array.from(cube.frequencies, (frequency) => (2 * frequency - first - last) / (last - first)),
     read(channel) {
       if (kept[channel] !== undefined) return kept[channel]
-      const cells = cube.withPlane(channel, (pixels) => cellsOf(pixels, layout))
-      if (4 * layout.count * channel < KEPT_BYTES) kept[channel] = cells
+      const start = Math.min(channel, keptPlanes) * stride
+      const place = places.subarray(start, start + layout.count)
+      const cells = cube.withPlane(channel, (pixels) => fillCells(place, pixels, layout)) ? place : null
+      if (channel < keptPlanes || !cells) kept[channel] = cells
       return cells
     },
   }
@@ -97,36 +105,27 @@ function peaksOf(
   const { count } = cube.layout
   const widths = widthsFor(isFree.length)
   const peaks = new Map<number, number>()
-  const look = (sums: Float32Array, width: number): void => {
-    let [best, highest] = [0, 0]
-    for (let cell = 0; cell < count; cell++) {
-      if (Math.abs(sums[cell]) > highest) [best, highest] = [cell, Math.abs(sums[cell])]
-    }
+  const look = (sums: Float32Array, highest: number, width: number): void => {
     const height = highest / noiseOfSum(width, noise.correlations)
     // The spectrum's own boxes slide by single channels, and may fit the line better.
-    if (height > limit(width) - 0.5) peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
+    if (!(height > limit(width) - 0.5)) return
+    const best = kernel('indexOfMagnitude')(sums, highest)
+    peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
   }
-  // For each width, the last block of half that width, and how many there have been.
-  const halves = widths.map(() => ({ last: new Float32Array(count), sums: new Float32Array(count), blocks: 0 }))
-  const add = (block: Float32Array, index: number): void => {
-    if (index >= widths.length) return
-    const { last, sums } = halves[index]
-    for (let cell = 0; cell < count; cell++) sums[cell] = last[cell] + block[cell]
-    last.set(block)
-    look(sums, widths[index])
-    if (++halves[index].blocks % 2 === 0) add(sums, index + 1)
-  }
-  const heights = new Float32Array(count)
+  const inVectors = 4 * Math.ceil(count / 4)
+  // For each width above 1, the last block of half that width, and how many there have been.
+  const halves = widths.slice(1).map((width) => ({ width, last: zeroed(floats(inVectors)), blocks: 0 }))
+  const sums = floats(inVectors)
   const { level, slope } = fit
   for (const [channel, position] of cube.positions.entries()) {
     const cells = isFree[channel] ? cube.read(channel) : null
     const [own, { ofCell }] = [noise.ofChannel[channel], noise]
-    if (!cells) heights.fill(0)
-    else
-      for (let cell = 0; cell < count; cell++)
-        heights[cell] = (cells[cell] - level[cell] - slope[cell] * position) / (own * ofCell[cell]) || 0
-    look(heights, 1)
-    add(heights, 1)
+    if (cells) look(sums, kernel('heightsOfCells')(sums, count, cells, level, slope, position, own, ofCell), 1)
+    else zeroed(sums)
+    for (const half of halves) {
+      look(sums, kernel('addLastBlock')(sums, half.last, inVectors), half.width)
+      if (++half.blocks % 2 === 1) break
+    }
   }
   return peaks
 }
@@ -217,7 +216,9 @@ function isContinuum(isFree: Uint8Array, usable: number, brightest: CellSpectrum
   return !(Math.abs(slope) > 0.3 * Math.abs(level) + 5 * error)
 }
 
-export function findFreeChannels(searched: SearchedCube): Finding {
+export const findFreeChannels = (searched: SearchedCube): Finding => scoped(() => searchCube(searched))
+
+function searchCube(searched: SearchedCube): Finding {
   const cube = cellsFor(searched)
   const hasData = Uint8Array.from(searched.frequencies, (_, channel) => (cube.read(channel) ? 1 : 0))
   const usable = channelsOf(hasData)
@@ -237,16 +238,18 @@ export function findFreeChannels(searched: SearchedCube): Finding {
   // The spectra that had lines in the last round, brightest first.
   let withLines: CellSpectrum[] = []
   let withoutLines = (): CellSpectrum[] => []
+  const fit = { level: floats(cube.layout.count), slope: floats(cube.layout.count) }
+  const ofCell = floats(cube.layout.count)
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const fit = fitContinuum(cube, weights)
-    const noise = measureNoise(cube, fit, isFree)
+    fitContinuum(fit, cube, weights)
+    const noise = measureNoise(ofCell, cube, fit, isFree)
     const { ofChannel, correlations } = noise
     // A false line is at least as wide as the noise is correlated.
     const narrowest = 1 + 2 * sum(correlations)
     const among = (count: number) => (width: number) => heightFor(chance / (count * Math.max(width, narrowest)))
     const quiet = quantile(ofChannel, 0.2)
     isUsable = hasData.map((_, channel) => (ofChannel[channel] <= NOISIEST * quiet ? 1 : 0))
-    const peaks = [...peaksOf(cube, fit, noise, isFree, among(looks))].sort((a, b) => b[1] - a[1])
+    const peaks = [...scoped(() => peaksOf(cube, fit, noise, isFree, among(looks)))].sort((a, b) => b[1] - a[1])
     const sources = continuumPeaks(cube, fit, noise)
     addSpectra(cube, [...sources, ...peaks.slice(0, SPECTRA_PER_ROUND).map(([cell]) => cell)], spectra)
 

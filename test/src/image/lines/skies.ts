@@ -1,5 +1,6 @@
 // Seeded cubes with known lines, and how well the search for free channels does on them.
 import { findFreeChannels } from '../../../../src/image/lines/continuum.ts'
+import { filled, floats, scoped } from '../../../../src/kernels/heap.ts'
 import { Random } from '../../../../src/vis/simulate/random.ts'
 
 export const KINDS = ['faint', 'broad', 'absorbed', 'off-centre', 'crowded', 'absent'] as const
@@ -144,7 +145,8 @@ export function simulateSky(kind: Kind, seed: number, channels?: number) {
     geometry: { nx: SIDE, ny: SIDE, cellX: CELL, cellY: CELL },
     beam: { major: beam * FWHM * CELL, minor: beam * FWHM * CELL, angle: 0 },
     frequencies: noise.map((_, channel) => 230e9 + 1e6 * channel),
-    withPlane: <Value>(channel: number, use: (pixels: Float32Array) => Value): Value => use(planes[channel]),
+    withPlane: <Value>(channel: number, use: (pixels: Float32Array) => Value): Value =>
+      scoped(() => use(filled(floats, planes[channel]))),
   }
   return { cube, planes, truth, isSmoothed, isCorrected }
 }

@@ -1,0 +1,3 @@
+import { findContinuum, param, readVis } from 'recube'
+
+export default findContinuum(readVis(param('vis', 'long.ms')))
