@@ -15,15 +15,16 @@ import {
   testedColumns,
 } from '../../src/vis/flags/clip.ts'
 import { type CorrelationExpression, parseExpression } from '../../src/vis/flags/expression.ts'
-import { applyMarks, markRegion, type SampleRegion } from '../../src/vis/flags/mark.ts'
+import { markRegion, type SampleRegion } from '../../src/vis/flags/mark.ts'
 import { autocorrelations, quacked } from '../../src/vis/flags/rows.ts'
 import { type FlagSummary, type FlagSummaryByField, summariseFlags } from '../../src/vis/flags/summary.ts'
 import { type TallyDetail, tallyFlags } from '../../src/vis/flags/tally.ts'
 import { residualData } from '../../src/vis/residual.ts'
 import { selectedChannels } from '../../src/vis/selection/window.ts'
 import { sampleWeights } from '../../src/vis/weights/spectrum.ts'
+import { flagTestView, flagView } from '../kit/blocks/flag-views.ts'
 import type { FlagChange } from '../kit/blocks/flagging.ts'
-import { beforeFlagging, flagPicked } from '../kit/blocks/flagging.ts'
+import { flagPicked } from '../kit/blocks/flagging.ts'
 import { measureBlocks } from '../kit/blocks/pass.ts'
 import {
   inChannels,
@@ -34,13 +35,12 @@ import {
   select,
   Words,
 } from '../kit/blocks/selection.ts'
-import { detailsOf, readBlock } from '../kit/blocks/source.ts'
-import { flagView } from '../kit/blocks/views.ts'
+import { detailsOf } from '../kit/blocks/source.ts'
+import { beforeFlagging } from '../kit/blocks/view.ts'
 import { anySource, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
 import {
   type BlockInput,
   blockStage,
-  blockView,
   choice,
   Flag,
   only,
@@ -188,20 +188,13 @@ interface ClipSpec extends SampleRegion, ClipRule {
   readonly measure: ClipMeasure | 'weight'
 }
 
-/** Its inputs are the source to flag, then the one whose values decide if that is another, then any model to subtract. */
-const clipView = blockView<ClipSpec>({
-  name: 'clip',
-  version: 1,
-  weights: 'kept',
-  onlyFlags: true,
-  read([source, tested = source, model], spec, work) {
-    const chunk = readBlock(work, tested)
-    const marks = markRegion(chunk, spec)
-    const { measure } = spec
-    const data = model ? residualData(chunk.data, () => readBlock(work, model).data) : chunk.data
-    keepClipped(marks, measure === 'weight' ? sampleWeights(chunk) : measureSamples(data, measure), spec)
-    return applyMarks(tested === source ? chunk : readBlock(work, source), marks, 1)
-  },
+/** Its third input is any model to subtract. */
+const clipView = flagTestView<ClipSpec>({ name: 'clip', version: 1 }, (chunk, spec, readModel) => {
+  const marks = markRegion(chunk, spec)
+  const { measure } = spec
+  const data = readModel ? residualData(chunk.data, () => readModel().data) : chunk.data
+  keepClipped(marks, measure === 'weight' ? sampleWeights(chunk) : measureSamples(data, measure), spec)
+  return marks
 })
 
 function clipping(set: VisSet, options: FlagdataSettings): FlagChange {

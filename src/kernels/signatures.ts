@@ -74,7 +74,7 @@ export interface Kernels {
   transformLanes(plan: Address, data: Address): void
   // flagging.ts
   gatherItems(into: Address, intoStride: number, from: Address, stride: number, bytes: number, count: number): void
-  applyMarks(marks: Address, flags: Address, value: number, count: number): void
+  setMarked(flags: Address, marks: Address, value: number, count: number, rows: number): void
   measureSamples(into: Address, data: Address, measure: number, count: number): void
   keepClipped(marks: Address, values: Address, low: number, high: number, outside: number, zero: number, count: number): void
   tallyFlags(byRow: Address, byCell: Address, flags: Address, rows: number, cells: number): void

@@ -2,12 +2,12 @@
 import type { Work } from '../../../graph/core/stage.ts'
 import type { View } from '../../../graph/core/view.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
-import { applyMarks, markRegion, type SampleRegion } from '../../../src/vis/flags/mark.ts'
+import { markRegion, type SampleRegion } from '../../../src/vis/flags/mark.ts'
 import { selectedChannels } from '../../../src/vis/selection/window.ts'
 import { sampleWeights } from '../../../src/vis/weights/spectrum.ts'
+import { flagTestView, foldFlagging } from './flag-views.ts'
 import type { Picked } from './selection.ts'
-import { readBlock } from './source.ts'
-import { blockView, blockViewOf, isView } from './view.ts'
+import { beforeFlagging } from './view.ts'
 import { type Block, type BlockSource, mapSources, type VisSet } from './vis.ts'
 
 /** Flags some of a block's samples, alike in every column. */
@@ -27,14 +27,12 @@ export function flagPicked(
       channels: selectedChannels(windows, block.window),
       correlations: correlations[block.polarization],
     }
-    blocks[index] = { ...block, sources: change(block.sources, region) }
+    blocks[index] = {
+      ...block,
+      sources: mapSources(change(block.sources, region), (source) => foldFlagging(work, source)),
+    }
   }
   return { ...set, blocks: work.save(blocks) }
-}
-
-/** The same data and weights. Without this, each rule in a chain would hold all the earlier ones twice. */
-export function beforeFlagging(source: BlockSource): BlockSource {
-  return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
 }
 
 interface FlagRule<Rule> extends View {
@@ -44,18 +42,11 @@ interface FlagRule<Rule> extends View {
 
 /** A view that flags the selected samples which a rule calls bad. `Rule` is plain data. */
 export function flagRuleView<Rule>({ name, version, isBad }: FlagRule<Rule>): (rule: Rule) => FlagChange {
-  const view = blockView<{ region: SampleRegion; rule: Rule }>({
-    name,
-    version,
-    weights: 'kept',
-    onlyFlags: true,
-    read([source, tested = source], { region, rule }, work) {
-      const chunk = readBlock(work, tested)
-      const [marks, full] = [markRegion(chunk, region), { ...chunk, weights: sampleWeights(chunk), hasSpectrum: true }]
-      for (let sample = 0; sample < marks.length; sample++)
-        if (marks[sample] && !isBad(full, sample, rule)) marks[sample] = 0
-      return applyMarks(tested === source ? chunk : readBlock(work, source), marks, 1)
-    },
+  const view = flagTestView<{ region: SampleRegion; rule: Rule }>({ name, version }, (chunk, { region, rule }) => {
+    const [marks, full] = [markRegion(chunk, region), { ...chunk, weights: sampleWeights(chunk), hasSpectrum: true }]
+    for (let sample = 0; sample < marks.length; sample++)
+      if (marks[sample] && !isBad(full, sample, rule)) marks[sample] = 0
+    return marks
   })
   return (rule) => (sources, region) => {
     // Columns share their flags, so one decides for all.

@@ -18,9 +18,10 @@ import { checkSyntax, type TermResolver, textForFile } from '../../../src/vis/se
 import { selectedChannels } from '../../../src/vis/selection/window.ts'
 import { TextOrNumber } from '../schemas.ts'
 import { orContDat } from './cont-dat-schema.ts'
-import { detailsOf } from './source.ts'
+import { readDetails } from './source.ts'
+import { beforeFlagging } from './view.ts'
 import { withChannels, withCorrelations, withRows } from './views.ts'
-import { type Block, type BlockSource, changeBlock, type LoadedSet, type Vis, type VisSet } from './vis.ts'
+import { anySource, type Block, type BlockSource, changeBlock, type LoadedSet, type Vis, type VisSet } from './vis.ts'
 
 /** Words, as one text or as a list. */
 export const Words = Schema.Union([Schema.String, Schema.Array(Schema.String)])
@@ -169,7 +170,8 @@ export function pick(work: Work, place: SetInTask, texts: SelectionTexts): Picke
     name: set.$name,
     meta: work.load(set.meta),
     blocks: work.load(set.blocks),
-    detailsOf: (block) => detailsOf(work, block),
+    // No term looks at FLAG_ROW.
+    detailsOf: (block) => readDetails(work, beforeFlagging(anySource(block))),
     read: (term, resolve) => resolveTerm(place, term, texts[term], resolve),
     warn: (text) => work.warn(`${task}: ${text}`),
   })

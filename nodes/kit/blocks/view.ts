@@ -72,6 +72,11 @@ export const isView = (source: BlockSource): source is ViewSource => source.kind
 
 export const blockViewOf = (source: ViewSource): AnyBlockView => views.named(source.step)
 
+/** The same data and weights, and the same rows. */
+export function beforeFlagging(source: BlockSource): BlockSource {
+  return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
+}
+
 /** Lets each view among these prepared sources report. */
 export function reportViews(work: Work, prepared: readonly BlockSource[]): void {
   const uses = new Map<AnyBlockView, ViewUse<unknown, unknown>[]>()

@@ -7,7 +7,6 @@ import type { ChannelRange } from '../../../src/vis/chunk.ts'
 import { type AntennaChange, renumberAntennas, renumberDetails } from '../../../src/vis/concat/rows.ts'
 import { timeRuns } from '../../../src/vis/details.ts'
 import type { RowRuns } from '../../../src/vis/file.ts'
-import { applyMarks, markRegion, type SampleRegion, withRowFlags } from '../../../src/vis/flags/mark.ts'
 import { takeCorrelations } from '../../../src/vis/selection/take-correlations.ts'
 import { rotateBaselines, shiftPhase } from '../../../src/vis/shift-phase.ts'
 import { channelCount, takeChannels } from '../../../src/vis/take-channels.ts'
@@ -52,27 +51,6 @@ const correlationsView = blockView({ name: 'correlations', version: 1, weights: 
 export function withCorrelations(source: BlockSource, places: readonly number[], all: number): BlockSource {
   return places.length === all ? source : correlationsView(source, places)
 }
-
-interface FlagSpec extends SampleRegion {
-  readonly value: 0 | 1
-  /** Whether FLAG_ROW changes too. */
-  readonly byRow: boolean
-}
-
-export const flagView = blockView<FlagSpec>({
-  name: 'flag',
-  version: 1,
-  weights: 'kept',
-  onlyFlags: true,
-  change(chunk, spec) {
-    const details = spec.byRow ? withRowFlags(chunk.details, spec.runs, spec.value) : chunk.details
-    return applyMarks({ ...chunk, details }, markRegion(chunk, spec), spec.value)
-  },
-  details([source], { byRow, runs, value }, work) {
-    const details = readDetails(work, source)
-    return byRow ? withRowFlags(details, runs, value) : details
-  },
-})
 
 /** The rows with new antenna ids. */
 export const antennasView = blockView<AntennaChange>({

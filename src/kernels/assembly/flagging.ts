@@ -16,11 +16,13 @@ export function gatherItems(
   else for (; from !== end; from += stride, into += intoStride) store<u8>(into, load<u8>(from))
 }
 
-/** Leaves in `marks` the flags with every marked one set to `value`. */
-export function applyMarks(marks: usize, flags: usize, value: i32, count: Count): void {
+/** Sets each marked flag to `value`, in `rows` rows of `count` flags. The marks are those of one row. */
+export function setMarked(flags: usize, marks: usize, value: i32, count: Count, rows: Count): void {
   const wanted = i8x16.splat(i8(value))
-  for (let at: usize = 0; at < count; at += 16) {
-    v128.store(marks + at, v128.bitselect(wanted, v128.load(flags + at), v128.load(marks + at)))
+  for (; rows > 0; rows--, flags += count) {
+    for (let at: usize = 0; at < count; at += 16) {
+      v128.store(flags + at, v128.bitselect(wanted, v128.load(flags + at), v128.load(marks + at)))
+    }
   }
 }
 

@@ -1,8 +1,8 @@
-// Flagging goes in two passes: mark the samples that are meant, then set or clear the flags of those.
-import { byteArray, zeroed } from '../../kernels/heap.ts'
-import { kernel } from '../../kernels/instance.ts'
+// Flags and marks are a byte for each sample, of 0 or 1, in the kernels' memory.
+import { byteArray, scoped, zeroed } from '../../kernels/heap.ts'
+import { kernel, rawKernels } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'
-import type { RowDetails, RowRuns } from '../file.ts'
+import type { CellShape, RowRuns } from '../file.ts'
 
 /** Samples of a chunk: these channels and correlations of these rows. */
 export interface SampleRegion {
@@ -11,31 +11,31 @@ export interface SampleRegion {
   readonly correlations: readonly number[]
 }
 
-/** A byte for each sample of the chunk, which is 1 inside the region. */
-export function markRegion(chunk: Chunk, { runs, channels, correlations }: SampleRegion): Uint8Array {
-  const cells = chunk.channels * chunk.correlations
-  const pattern = new Uint8Array(cells)
-  for (const [first, last] of channels) {
-    for (let channel = first; channel <= last; channel++) {
-      for (const place of correlations) pattern[channel * chunk.correlations + place] = 1
+/** Sets the bytes of a region to `value`. */
+export function setRegion(bytes: Uint8Array, shape: CellShape, region: SampleRegion, value: 0 | 1): void {
+  const { runs, channels, correlations } = region
+  const cells = shape.channels * shape.correlations
+  scoped(() => {
+    // A row's last vector runs on into the next row, where the pattern must be clear.
+    const pattern = zeroed(byteArray(cells + 16))
+    for (const [first, last] of channels) {
+      for (let channel = first; channel <= last; channel++) {
+        for (const place of correlations) pattern[channel * shape.correlations + place] = 1
+      }
     }
-  }
+    for (let run = 0; run < runs.length; run += 2) {
+      rawKernels.setMarked(bytes.byteOffset + runs[run] * cells, pattern.byteOffset, value, cells, runs[run + 1])
+    }
+  })
+}
+
+/** Marks that are 1 inside the region. */
+export function markRegion(chunk: Chunk, region: SampleRegion): Uint8Array {
   const marks = zeroed(byteArray(chunk.flags.length))
-  for (let run = 0; run < runs.length; run += 2) {
-    for (let row = runs[run]; row < runs[run] + runs[run + 1]; row++) marks.set(pattern, row * cells)
-  }
+  setRegion(marks, chunk, region, 1)
   return marks
 }
 
-/** The chunk with its marked flags set to `value`. `marks` become its flags. */
-export function applyMarks(chunk: Chunk, marks: Uint8Array, value: 0 | 1): Chunk {
-  kernel('applyMarks')(marks, chunk.flags, value, marks.length)
-  return { ...chunk, flags: marks }
-}
-
-/** The details with FLAG_ROW set to `value` in these rows. */
-export function withRowFlags(details: RowDetails, runs: RowRuns, value: 0 | 1): RowDetails {
-  const flagged = Uint8Array.from(details.flagged)
-  for (let run = 0; run < runs.length; run += 2) flagged.fill(value, runs[run], runs[run] + runs[run + 1])
-  return { ...details, flagged }
+export function flagMarked(flags: Uint8Array, marks: Uint8Array): void {
+  kernel('setMarked')(flags, marks, 1, marks.length, 1)
 }

@@ -65,9 +65,16 @@ function baselinesOf(term: BaselineTerm, antennas: readonly Antenna[]): Baseline
 export function selectBaselines(text: string, { antennas }: VisMeta): BaselineSelection {
   const terms = parseBaselines(text).map((term) => ({ ...baselinesOf(term, antennas), isNegated: term.isNegated }))
   if (terms.length === 0) return { has: () => true, antennas: [...antennas.keys()] }
+  const count = antennas.length
+  const decide = (one: number, other: number): boolean =>
+    terms.reduce((isIn, { has, isNegated }) => (has(one, other) ? !isNegated : isIn), terms[0].isNegated)
+  // It is asked for every row, so each baseline is decided once: 1 is in, and -1 out.
+  const decided = new Int8Array(count * count)
   return {
-    has: (one, other) =>
-      terms.reduce((isIn, { has, isNegated }) => (has(one, other) ? !isNegated : isIn), terms[0].isNegated),
+    has(one, other) {
+      decided[one * count + other] ||= decide(one, other) ? 1 : -1
+      return decided[one * count + other] > 0
+    },
     antennas: distinct(terms.flatMap((term) => term.antennas)),
   }
 }

@@ -32,7 +32,9 @@ export function visibilitySamples(readRows) {
     }),
     unfitted: uvcontsub(few, { fitspec: { 0: 'NONE' }, datacolumn: 'data' }).continuum,
     spread: mstransform(half('0'), { usewtspectrum: true }),
-    flagged: flagdata(flagdata(few, { antenna: '1' }), { mode: 'clip', clipminmax: [0, 0.5] }),
+    flagged: flagdata(few, { antenna: '1' }),
+    clipped: flagdata(few, { mode: 'clip', clipminmax: [0, 0.5] }),
+    chained: flagdata(flagdata(few, { antenna: '1' }), { mode: 'clip', clipminmax: [0, 0.5] }),
     subtracted: uvcontsub(few, { spw: '0', fitspw, solint: 'inf', combine: 'scan', fitorder: 1 }),
     joined: concat([half('0'), half('1'), half('0', { antenna: '1~4&' })], {
       freqtol: '1GHz',

@@ -170,3 +170,33 @@ test('an autocorrelation counts once for its antenna, whatever the size of a row
   expect([...byCell]).toEqual([1, 0, 1, 1, 0, 1, 2])
   expect([...byPair]).toEqual([0, 0, 6, 2, 1, 1, 1, 1])
 })
+
+test('a chain of any modes gives the flags of its steps, one after another', async () => {
+  const steps = Array.from({ length: 11 }, (_, step) => {
+    if (step % 4 === 1) return { mode: 'clip', clipminmax: [0, 0.9 - step / 20], spw: `*:${step}~20` }
+    return step % 4 === 2 ? { mode: 'unflag', antenna: `${step % 3}` } : { antenna: `${step % 5}`, correlation: 'XX' }
+  })
+  const isMeant = ({ mode, antenna, clipminmax, correlation }, step, row, cell) =>
+    mode === 'clip'
+      ? cell >> 1 >= step && cell >> 1 <= 20 && Math.hypot(row.data[2 * cell], row.data[2 * cell + 1]) > clipminmax[1]
+      : [row.antenna1, row.antenna2].includes(Number(antenna)) && !(correlation && cell % 2)
+  const few = split(tiny, { field: 'Disk', spw: '0', datacolumn: 'data' })
+  const expected = (await rowsOf(few)).map((row) => ({
+    ...row,
+    flagged: steps.some((one) => one.mode === 'unflag' && isMeant(one, 0, row, 0)) ? 0 : row.flagged,
+    flags: row.flags.map((first, cell) =>
+      steps.reduce((flag, one, step) => (isMeant(one, step, row, cell) ? Number(one.mode !== 'unflag') : flag), first),
+    ),
+  }))
+  expect(await rowsOf(steps.reduce((vis, step) => flagdata(vis, step), few))).toEqual(expected)
+})
+
+test('the description of a set hardly grows along a chain', async () => {
+  const chain = [tiny]
+  for (let step = 0; step < 32; step++) {
+    const options = step % 2 ? { spw: `*:${step % 24}` } : { mode: 'clip', datacolumn: 'weight', clipminmax: [0, step] }
+    chain.push(flagdata(chain[step], options))
+  }
+  const [short, long] = (await compute([chain[4], chain[32]])).values.map(({ sets }) => sets[0].blocks.size)
+  expect(long).toBeLessThan(1.1 * short)
+})
