@@ -1,9 +1,9 @@
 // One panel as SVG, with Observable Plot.
 import * as Plot from '@observablehq/plot'
 import { ticks as roundValues } from 'd3-array'
-import { encode } from 'fast-png'
+import { encode, type ImageData } from 'fast-png'
 import { printable } from '../vis/look/listing-text.ts'
-import { type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
+import { BLANK_LEVEL, type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
 import type { Panel, PlotAxis, PlotLayer, PlotPoint, Tick } from './figure.ts'
 import { forEachPoint } from './scatter.ts'
 
@@ -55,13 +55,8 @@ export function ticksOf({ ticks, range }: PlotAxis, length: number, spacing: num
 }
 
 /** An image between two corners, given in the axes' units: its top left and bottom right. */
-function picture(
-  document: Document,
-  data: Uint8ClampedArray,
-  width: number,
-  corners: readonly PlotPoint[],
-): Plot.Markish {
-  const png = encode({ width, height: data.length / 4 / width, data, channels: 4 })
+function picture(document: Document, image: ImageData, corners: readonly PlotPoint[]): Plot.Markish {
+  const png = encode(image)
   return (_, { x, y }) => {
     const [[left, top], [right, bottom]] = corners.map((corner) => [x?.(corner[0]), y?.(corner[1])])
     return element(document, 'image', {
@@ -73,6 +68,21 @@ function picture(
       href: `data:image/png;base64,${Buffer.from(png).toString('base64')}`,
     })
   }
+}
+
+/** A byte for each pixel is a quarter as much to compress. fast-png needs the transparent colour first in the palette. */
+function inPalette(levels: Uint8Array, width: number, colormap: Colormap): ImageData {
+  const colours = colourise(
+    new Uint8Array(256).map((_, index) => index + BLANK_LEVEL),
+    256,
+    colormap,
+  )
+  const palette = Array.from({ length: 256 }, (_, index) => [...colours.subarray(4 * index, 4 * index + 4)])
+  const data = new Uint8Array(levels.length)
+  for (let row = 0; row < levels.length; row += width) {
+    for (let x = 0, to = levels.length - width - row; x < width; x++) data[to + x] = levels[row + x] - BLANK_LEVEL
+  }
+  return { width, height: levels.length / width, data, channels: 1, palette }
 }
 
 function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { document, size }: PanelFrame): Plot.Markish {
@@ -98,7 +108,7 @@ function paintedClouds(clouds: readonly CloudLayer[], { x, y }: Panel, { documen
     })
   }
   const corners = [0, 1].map((end): PlotPoint => [x.range[end], y.range[1 - end]])
-  return picture(document, new Uint8ClampedArray(pixels.buffer), width, corners)
+  return picture(document, { width, height, data: new Uint8Array(pixels.buffer), channels: 4 }, corners)
 }
 
 const PATH_STYLES: Readonly<Record<string, Plot.LineOptions>> = {
@@ -134,13 +144,41 @@ function marksOf(layer: PlotLayer, panel: Panel, frame: PanelFrame): Plot.Markis
     case 'labels':
       return Plot.text([...layer.points], { text: layer.texts.map(printable), dy: -9, fontSize: 9 })
     case 'raster': {
-      const { levels, nx, step } = layer
-      const corners: PlotPoint[] = [
-        [-0.5, (levels.length / nx) * step - 0.5],
-        [nx * step - 0.5, -0.5],
-      ]
-      return [Plot.frame({ fill: BLANK }), picture(frame.document, colourise(levels, nx, frame.colormap), nx, corners)]
+      const image = inPalette(layer.levels, layer.nx, frame.colormap)
+      return [Plot.frame({ fill: BLANK }), picture(frame.document, image, cornersOf(layer))]
     }
+  }
+}
+
+const cornersOf = ({ levels, nx, step }: Extract<PlotLayer, { kind: 'raster' }>): PlotPoint[] => [
+  [-0.5, (levels.length / nx) * step - 0.5],
+  [nx * step - 0.5, -0.5],
+]
+
+/** In points: how far the frame's line reaches beyond a panel, and how far the largest symbol reaches from its place. */
+const [FRAME_REACH, SYMBOL_REACH] = [0.5, 4]
+
+/** Whether a layer may show beyond the frame. Clipping takes resvg longer than all the rest of a picture. */
+function needsClipping(layer: PlotLayer, { x, y }: Panel, { size }: PanelFrame): boolean {
+  const isOutside = (reach: number) => (point: PlotPoint) =>
+    [x, y].some(({ range: [from, to] }, axis) => {
+      const place = (size[axis] * (point[axis] - from)) / (to - from)
+      return place - reach < -FRAME_REACH || place + reach > size[axis] + FRAME_REACH
+    })
+  switch (layer.kind) {
+    case 'dots':
+    case 'crosses':
+      return layer.points.some(isOutside(SYMBOL_REACH))
+    case 'cloud':
+      return [0, 1].some((end) => isOutside(SYMBOL_REACH)([layer.cloud.x[end], layer.cloud.y[end]]))
+    case 'paths':
+      return layer.paths.some((path) => path.some(isOutside(FRAME_REACH)))
+    case 'bands':
+      return layer.spans.flat().some((end) => isOutside(0)([end, y.range[0]]))
+    case 'labels':
+      return true
+    case 'raster':
+      return cornersOf(layer).some(isOutside(0))
   }
 }
 
@@ -172,13 +210,12 @@ function plotted(panel: Panel, { document, size }: PanelFrame, margin: number, m
 export const dotsIn = ({ layers }: Panel): number =>
   layers.reduce((sum, layer) => sum + (layer.kind === 'cloud' ? layer.cloud.count : 0), 0)
 
-/** With its frame's top left corner at the origin. The data have an `svg` of their own, which clips them. */
+/** With its frame's top left corner at the origin. The data have an `svg` of their own, which clips them if need be. */
 export function drawPanel(panel: Panel, frame: PanelFrame): Element[] {
   const clouds = panel.layers.filter((layer) => layer.kind === 'cloud')
   const isDense = dotsIn(panel) > (frame.isCrowded ? 0 : MAX_DOTS)
-  const marks = panel.layers.flatMap((layer) =>
-    isDense && layer.kind === 'cloud' ? [] : [marksOf(layer, panel, frame)],
-  )
+  const layers = panel.layers.filter((layer) => !isDense || layer.kind !== 'cloud')
+  const marks = layers.map((layer) => marksOf(layer, panel, frame))
   if (isDense) marks.push(paintedClouds(clouds, panel, frame))
   const name = Plot.text([printable(panel.name ?? '')], {
     frameAnchor: 'top-left',
@@ -191,5 +228,8 @@ export function drawPanel(panel: Panel, frame: PanelFrame): Element[] {
     strokeWidth: 2.5,
   })
   const dress = [Plot.frame(), ...axisMarks(panel, frame), ...(panel.name ? [name] : [])]
-  return [plotted(panel, frame, 0, marks), plotted(panel, frame, MARGIN, dress)]
+  const [data, axes] = [plotted(panel, frame, 0, marks), plotted(panel, frame, MARGIN, dress)]
+  axes.setAttribute('overflow', 'visible')
+  if (!layers.some((layer) => needsClipping(layer, panel, frame))) data.setAttribute('overflow', 'visible')
+  return [data, axes]
 }

@@ -19,3 +19,17 @@ test('a plot of many gains shows each of them, without an element for each', () 
   expect(figure.panels[3].layers.at(-1).points.length).toBeGreaterThan(100)
   expect(drawFigure(figure).match(/<(circle|path)/g).length).toBeLessThan(1000)
 })
+
+test.each([
+  [{ kind: 'dots', points: [[5, 5]] }, false],
+  [{ kind: 'dots', points: [[5, 9.99]] }, true],
+  [{ kind: 'paths', paths: [[[0, 0], [Number.NaN, Number.NaN], [10, 10]]] }, false],
+  [{ kind: 'paths', paths: [[[0, 0], [-1, 10]]] }, true],
+  [{ kind: 'bands', spans: [[8, 11]] }, true],
+  [{ kind: 'raster', nx: 4, step: 3, levels: new Uint8Array(12) }, true],
+])('a panel is clipped only if its data reach beyond it: %j', (layer, isClipped) => {
+  const axis = { label: '', range: [10, 0] }
+  const panels = [{ x: axis, y: axis, layers: [{ colour: '#000000', ...layer }] }]
+  const svg = drawFigure({ title: '', panels, columns: 1, size: [200, 200], isShared: true })
+  expect(svg.match(/overflow="visible"/g).length).toBe(isClipped ? 1 : 2)
+})
