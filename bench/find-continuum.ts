@@ -10,7 +10,7 @@ const [LINE, FREE] = [230.5356e9, [230.51e9, 230.56e9]]
 export async function findContinuum(): Promise<void> {
   const vis = dataSet('long')
   const measure = await repeat(() => new Workspace({ vis }, 'find-continuum').run())
-  const [{ ranges }] = (measure.report.values as FoundContinuum).fields[0].windows
+  const [{ ranges }] = (Reflect.get(measure.report, 'values') as FoundContinuum).fields[0].windows
   const isFree = (frequency: number): boolean => ranges.some(({ low, high }) => low < frequency && frequency < high)
   if (isFree(LINE) || !FREE.every(isFree)) throw new Error(`findContinuum gave the ranges ${JSON.stringify(ranges)}.`)
   note('the line is left out, and the channels on both sides of it are kept')

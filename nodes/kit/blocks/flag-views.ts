@@ -111,8 +111,7 @@ const chainView = stepsView<StepLists>({ name: CHAIN, version: 1 }, (lists, _, w
   lists.flatMap(({ steps }) => work.load(steps)),
 )
 
-const isStep = (source: BlockSource): source is ViewSource =>
-  isView(source) && (source.step === 'flag' || tests.has(source.step))
+const isStep = ({ step }: ViewSource): boolean => step === 'flag' || tests.has(step)
 
 function withStep(work: Work, chain: ViewSource, { step, version, spec, of: [, ...further] }: ViewSource): ViewSource {
   const [of, lists] = [[...chain.of], [...(chain.spec as StepLists)]]
@@ -128,8 +127,9 @@ function withStep(work: Work, chain: ViewSource, { step, version, spec, of: [, .
 
 /** The same flags from one view, if this source is a flagging view on another. */
 export function foldFlagging(work: Work, source: BlockSource): BlockSource {
-  if (!isStep(source)) return source
+  if (!isView(source) || !isStep(source)) return source
   const [under] = source.of
+  if (!isView(under)) return source
   if (isStep(under)) return withStep(work, withStep(work, chainView(under.of[0], []), under), source)
-  return isView(under) && under.step === CHAIN ? withStep(work, under, source) : source
+  return under.step === CHAIN ? withStep(work, under, source) : source
 }

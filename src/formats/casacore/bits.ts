@@ -47,3 +47,12 @@ export function unpackBits(source: Uint8Array, firstBit: number, into: Buffer): 
   clear(into)
   markBits(viewOf(source), firstBit, into.length, viewOf(into), 0)
 }
+
+/** What the upper half of a 64-bit integer counts. */
+export const WORD = 0x100000000
+
+/** Copies bytes, which are often so few that making a view of them would take longer. */
+export function copyFew(from: Uint8Array, start: number, count: number, into: Uint8Array, at: number): void {
+  if (count > 64) into.set(from.subarray(start, start + count), at)
+  else for (let done = 0; done < count; done++) into[at + done] = from[start + done]
+}

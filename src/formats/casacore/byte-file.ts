@@ -1,5 +1,6 @@
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs'
 import { DataError } from '../../errors.ts'
+import { copyFew, viewOf } from './bits.ts'
 
 /** A small read fetches this much, since the next read usually follows it in the file. */
 const READ_AHEAD_BYTES = 1 << 16
@@ -27,6 +28,7 @@ export class ByteFile {
   private readonly source: string
   private descriptor: number | undefined
   private window = Buffer.alloc(0)
+  private view = viewOf(this.window)
   private windowStart = 0
   private windowEnd = 0
 
@@ -57,20 +59,38 @@ export class ByteFile {
 
   /** Bytes that stay valid only until the next read. */
   peek(position: number, length: number): Buffer {
+    const start = this.fetch(position, length)
+    return this.window.subarray(start, start + length)
+  }
+
+  uintAt(position: number, bigEndian: boolean): number {
+    const start = this.fetch(position, 4)
+    return this.view.getUint32(start, !bigEndian)
+  }
+
+  /** Fills `length` bytes of `into`, from `at` on. */
+  readInto(position: number, into: Uint8Array, at = 0, length: number = into.length): void {
+    if (length >= MIN_DIRECT_BYTES) this.readDirectly(position, into.subarray(at, at + length))
+    else {
+      const start = this.fetch(position, length)
+      copyFew(this.window, start, length, into, at)
+    }
+  }
+
+  /** Brings bytes into the read-ahead buffer, and gives their place there. */
+  private fetch(position: number, length: number): number {
     if (position < this.windowStart || position + length > this.windowEnd || length < 0) {
       this.require(position, length)
       const wanted = Math.min(Math.max(length, READ_AHEAD_BYTES), this.size - position)
-      if (wanted > this.window.length) this.window = Buffer.allocUnsafeSlow(wanted)
+      if (wanted > this.window.length) {
+        this.window = Buffer.allocUnsafeSlow(wanted)
+        this.view = viewOf(this.window)
+      }
       this.windowEnd = this.windowStart = position
       this.readDirectly(position, this.window.subarray(0, wanted))
       this.windowEnd = position + wanted
     }
-    return this.window.subarray(position - this.windowStart, position - this.windowStart + length)
-  }
-
-  readInto(position: number, into: Uint8Array): void {
-    if (into.length < MIN_DIRECT_BYTES) into.set(this.peek(position, into.length))
-    else this.readDirectly(position, into)
+    return position - this.windowStart
   }
 
   /** For reads that are scattered, so that reading ahead would be wasted. */

@@ -1,4 +1,6 @@
 // The types of value that casacore stores, and the arrays that hold them here.
+import { viewOf, WORD } from './bits.ts'
+
 /** The lengths of an array's axes, the fastest first. A scalar has none. */
 export type AxisLengths = readonly number[]
 
@@ -59,5 +61,7 @@ export function toNative(type: ValueType, bytes: Buffer, bigEndian: boolean): vo
     else if (width === 8) bytes.swap64()
   }
   if (type !== 'int64') return
-  for (let at = 0; at < bytes.length; at += 8) bytes.writeDoubleLE(Number(bytes.readBigInt64LE(at)), at)
+  const view = viewOf(bytes)
+  for (let at = 0; at < bytes.length; at += 8)
+    view.setFloat64(at, view.getInt32(at + 4, true) * WORD + view.getUint32(at, true), true)
 }

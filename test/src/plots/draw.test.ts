@@ -23,8 +23,31 @@ test('a plot of many gains shows each of them, without an element for each', () 
 test.each([
   [{ kind: 'dots', points: [[5, 5]] }, false],
   [{ kind: 'dots', points: [[5, 9.99]] }, true],
-  [{ kind: 'paths', paths: [[[0, 0], [Number.NaN, Number.NaN], [10, 10]]] }, false],
-  [{ kind: 'paths', paths: [[[0, 0], [-1, 10]]] }, true],
+  [
+    {
+      kind: 'paths',
+      paths: [
+        [
+          [0, 0],
+          [Number.NaN, Number.NaN],
+          [10, 10],
+        ],
+      ],
+    },
+    false,
+  ],
+  [
+    {
+      kind: 'paths',
+      paths: [
+        [
+          [0, 0],
+          [-1, 10],
+        ],
+      ],
+    },
+    true,
+  ],
   [{ kind: 'bands', spans: [[8, 11]] }, true],
   [{ kind: 'raster', nx: 4, step: 3, levels: new Uint8Array(12) }, true],
 ])('a panel is clipped only if its data reach beyond it: %j', (layer, isClipped) => {

@@ -2,16 +2,7 @@ import { AipsReader, MAX_AXES } from '../aipsio.ts'
 import { unpackBits } from '../bits.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import {
-  type AxisLengths,
-  bytesOf,
-  sameShape,
-  sizeOf,
-  storedBytes,
-  toNative,
-  type ValueArray,
-  type ValueType,
-} from '../values.ts'
+import { type AxisLengths, bytesOf, sizeOf, storedBytes, toNative, type ValueArray, type ValueType } from '../values.ts'
 import type { ColumnCells, ManagerContext } from './manager.ts'
 
 /** How many rows' offsets are looked at in one go. */
@@ -26,10 +17,7 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
   const shapeStart = header.uint() > 0 ? 4 : 0
   file.require(0, header.int64())
 
-  const uintAt = (position: number): number => {
-    const bytes = file.peek(position, 4)
-    return bigEndian ? bytes.readUInt32BE() : bytes.readUInt32LE()
-  }
+  const uintAt = (position: number): number => file.uintAt(position, bigEndian)
 
   function shapeOf(offset: number): AxisLengths | undefined {
     if (offset === 0) return undefined
@@ -47,33 +35,43 @@ export function indirectCells(file: ByteFile, bigEndian: boolean, type: ValueTyp
     return found
   }
 
-  function readArray(start: number, size: number, into: ValueArray, at: number): void {
-    if (type === 'string') {
-      const places = Array.from({ length: size }, (_, index) => uintAt(start + 4 * index))
-      places.forEach((place, index) => {
-        into[at + index] = place === 0 ? '' : file.peek(place + 4, uintAt(place)).toString()
-      })
-      return
-    }
-    const bytes = bytesOf(type, into, at, size)
-    if (type === 'bool') unpackBits(file.peek(start, storedBytes(type, size)), 0, bytes)
-    else file.readInto(start, bytes)
-    toNative(type, bytes, bigEndian)
+  /** Whether an array has the `heading` of the one at `offset`: its number of axes, and their lengths. */
+  function isAlike(offset: number, other: number, heading: readonly number[]): boolean {
+    if (offset === 0 || other === 0) return offset === other
+    for (let word = 0; word < heading.length; word++)
+      if (uintAt(other + shapeStart + 4 * word) !== heading[word]) return false
+    return true
+  }
+
+  function readStrings(start: number, size: number, into: ValueArray, at: number): void {
+    const places = Array.from({ length: size }, (_, index) => uintAt(start + 4 * index))
+    places.forEach((place, index) => {
+      into[at + index] = place === 0 ? '' : file.peek(place + 4, uintAt(place)).toString()
+    })
   }
 
   return {
     shapeAt(row, limit) {
       const found = offsetsOf(row, Math.min(limit - row, BATCH))
       const shape = shapeOf(found[0])
+      const heading = shape ? [shape.length, ...shape] : []
       let alike = 1
-      while (alike < found.length && sameShape(shape, shapeOf(found[alike]))) alike++
+      while (alike < found.length && isAlike(found[0], found[alike], heading)) alike++
       return { shape, end: row + alike }
     },
     read(firstRow, count, shape, into, at) {
-      const size = sizeOf(shape)
-      offsetsOf(firstRow, count).forEach((offset, index) => {
-        readArray(offset + shapeStart + 4 + 4 * shape.length, size, into, at + index * size)
-      })
+      const [size, found] = [sizeOf(shape), offsetsOf(firstRow, count)]
+      const skipped = shapeStart + 4 + 4 * shape.length
+      if (type === 'string') {
+        for (let row = 0; row < count; row++) readStrings(found[row] + skipped, size, into, at + row * size)
+        return
+      }
+      const [bytes, stored] = [bytesOf(type, into, at, count * size), storedBytes(type, size)]
+      for (let row = 0; row < count; row++) {
+        if (type !== 'bool') file.readInto(found[row] + skipped, bytes, row * stored, stored)
+        else unpackBits(file.peek(found[row] + skipped, stored), 0, bytes.subarray(row * size, (row + 1) * size))
+      }
+      toNative(type, bytes, bigEndian)
     },
   }
 }

@@ -1,7 +1,7 @@
 import { AipsReader } from '../aipsio.ts'
 import { type ByteFile, damaged } from '../byte-file.ts'
 import type { ColumnDescription } from '../description.ts'
-import { type AxisLengths, sizeOf } from '../values.ts'
+import { type AxisLengths, sizeOf, type ValueArray } from '../values.ts'
 import { BUCKETS_START, type ColumnCells, copyValues } from './manager.ts'
 
 interface Buckets {
@@ -48,20 +48,29 @@ export function stringCells(
   const width = padded ? column.maxLength : SLOT_BYTES
   const slots = slotsOf(width)
 
-  function slotAt(row: number): Buffer {
-    const slot = Buffer.alloc(width)
-    slots.read(row, 1, [width], slot, 0)
-    return slot
+  function slotsAt(firstRow: number, count: number): Buffer {
+    const bytes = Buffer.alloc(count * width)
+    slots.read(firstRow, count, [width], bytes, 0)
+    return bytes
   }
 
-  function scalarAt(row: number): string {
-    const slot = slotAt(row)
+  /** A text is decoded once for all the neighbouring rows that have the same slot. */
+  function readScalars(firstRow: number, count: number, into: ValueArray, at: number): void {
+    const bytes = slotsAt(firstRow, count)
+    for (let row = 0; row < count; row++) {
+      let same = 0
+      while (row > 0 && same < width && bytes[row * width + same] === bytes[(row - 1) * width + same]) same++
+      into[at + row] = same === width ? into[at + row - 1] : scalarIn(bytes.subarray(row * width, (row + 1) * width))
+    }
+  }
+
+  function scalarIn(slot: Buffer): string {
     if (!padded) return follow(buckets, slot, true).toString()
     return slot.toString('utf8', 0, slot.includes(0) ? slot.indexOf(0) : width)
   }
 
   function arrayAt(row: number): { shape: AxisLengths | undefined; strings: () => string[] } {
-    const bytes = follow(buckets, slotAt(row), false)
+    const bytes = follow(buckets, slotsAt(row, 1), false)
     const reader = new AipsReader(buckets.file.path, bytes)
     const stored = bytes.length > 0
     const shape = column.shape ?? (stored ? reader.list(reader.uint(), () => reader.uint()) : undefined)
@@ -77,11 +86,10 @@ export function stringCells(
   return {
     shapeAt: (row, limit) => (isScalar ? { shape: [], end: limit } : { shape: arrayAt(row).shape, end: row + 1 }),
     read(firstRow, count, shape, into, at) {
+      if (isScalar) return readScalars(firstRow, count, into, at)
       const size = sizeOf(shape)
-      for (let index = 0; index < count; index++) {
-        if (isScalar) into[at + index] = scalarAt(firstRow + index)
-        else copyValues(arrayAt(firstRow + index).strings(), 0, size, into, at + index * size)
-      }
+      for (let index = 0; index < count; index++)
+        copyValues(arrayAt(firstRow + index).strings(), 0, size, into, at + index * size)
     },
   }
 }

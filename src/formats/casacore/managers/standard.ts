@@ -102,9 +102,11 @@ export function openStandard(context: ManagerContext): Manager {
           const skipped = firstRow + done - starts[place]
           const rows = Math.min(count - done, starts[place + 1] - starts[place] - skipped)
           const start = BUCKETS_START + buckets[place] * bucketSize + offsets[number]
-          const part = bytes.subarray(done * width, (done + rows) * width)
-          if (type !== 'bool') file.readInto(start + skipped * width, part)
-          else unpackBits(file.peek(start, storedBytes(type, (skipped + rows) * size)), skipped * size, part)
+          if (type !== 'bool') file.readInto(start + skipped * width, bytes, done * width, rows * width)
+          else {
+            const part = bytes.subarray(done * width, (done + rows) * width)
+            unpackBits(file.peek(start, storedBytes(type, (skipped + rows) * size)), skipped * size, part)
+          }
           done += rows
         }
         toNative(type, bytes, bigEndian)

@@ -10,16 +10,19 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
+import { sum } from '../../../lists.ts'
 import type { CasaColumn } from '../column.ts'
 import type { CasaTable } from '../table.ts'
-import { allocate, sizeOf, TYPES } from '../values.ts'
+import { allocate, sizeOf, TYPES, type ValueArray } from '../values.ts'
+import type { CellRun, RowBatch } from './batch.ts'
 import type { NewColumn } from './description.ts'
 import type { NewCell } from './row.ts'
 
 export const LOCK_FILE = 'table.lock'
 /** The start of a lock file lists the processes that wait for it. The rest holds the true number of rows. */
 const LOCK_REQUEST_BYTES = 260
-const ROWS_AT_ONCE = 256
+/** A batch starts with the fewest rows, and grows while it has few values. */
+const [MIN_BATCH_ROWS, MAX_BATCH_ROWS, BATCH_VALUES] = [256, 8192, 1 << 18]
 
 export type ReadRow = Record<string, NewCell | undefined>
 
@@ -35,27 +38,48 @@ export function columnsOf(table: CasaTable): NewColumn[] {
   }))
 }
 
-function readCells(column: CasaColumn, firstRow: number, rows: readonly ReadRow[]): void {
-  const { name, type } = column.description
-  for (const { start, end, shape } of column.shapes(firstRow, rows.length)) {
-    if (!shape) continue
-    const all = allocate(type, (end - start) * sizeOf(shape))
-    const width = sizeOf(shape) * TYPES[type].parts
-    column.read(start, end - start, shape, all)
-    for (let row = start, at = 0; row < end; row++, at += width) {
-      const values = Array.isArray(all) ? all.slice(at, at + width) : all.subarray(at, at + width)
-      rows[row - firstRow][name] = { shape, values }
-    }
+function readRuns(column: CasaColumn, firstRow: number, count: number): CellRun[] {
+  return Array.from(column.shapes(firstRow, count), ({ start, end, shape }) => {
+    const values = allocate(column.description.type, shape ? (end - start) * sizeOf(shape) : 0)
+    if (shape && values.length > 0) column.cells().read(start, end - start, shape, values, 0)
+    return { rows: end - start, shape, values }
+  })
+}
+
+/** Every row, of which only a batch is in memory at a time. */
+export function* batchesOf(table: CasaTable): Generator<RowBatch> {
+  for (let first = 0, wanted = MIN_BATCH_ROWS; first < table.rowCount; ) {
+    const rows = Math.min(wanted, table.rowCount - first)
+    const columns = [...table.columns].map(
+      ([name, column]) => [name, { type: column.description.type, runs: readRuns(column, first, rows) }] as const,
+    )
+    yield { rows, columns: new Map(columns) }
+    first += rows
+    const size = sum(columns.flatMap(([, { runs }]) => runs.map(({ values }) => values.length)))
+    wanted = size < BATCH_VALUES ? Math.min(2 * wanted, MAX_BATCH_ROWS) : Math.max(wanted / 2, MIN_BATCH_ROWS)
   }
 }
 
-/** Every row, of which only a few are in memory at a time. */
-export function* rowsOf(table: CasaTable): Generator<ReadRow> {
-  for (let first = 0; first < table.rowCount; first += ROWS_AT_ONCE) {
-    const rows = Array.from({ length: Math.min(ROWS_AT_ONCE, table.rowCount - first) }, (): ReadRow => ({}))
-    for (const column of table.columns.values()) readCells(column, first, rows)
-    yield* rows
+function rowsOfBatch(batch: RowBatch): ReadRow[] {
+  const rows = Array.from({ length: batch.rows }, (): ReadRow => ({}))
+  for (const [name, { type, runs }] of batch.columns) {
+    let row = 0
+    for (const { rows: count, shape, values } of runs) {
+      const [all, width] = [values as ValueArray, sizeOf(shape ?? []) * TYPES[type].parts]
+      for (let at = 0, end = row + count; row < end; row++, at += width) {
+        if (shape)
+          rows[row][name] = {
+            shape,
+            values: Array.isArray(all) ? all.slice(at, at + width) : all.subarray(at, at + width),
+          }
+      }
+    }
   }
+  return rows
+}
+
+export function* rowsOf(table: CasaTable): Generator<ReadRow> {
+  for (const batch of batchesOf(table)) yield* rowsOfBatch(batch)
 }
 
 /** Whether all that a table holds lies in its own folder. */

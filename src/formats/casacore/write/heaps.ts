@@ -2,6 +2,7 @@
 
 import { appendFileSync, closeSync, openSync, writeFileSync } from 'node:fs'
 import { writeAt } from '../../../../system/file.ts'
+import { copyFew, viewOf } from '../bits.ts'
 import { STRING_HEADER } from '../managers/standard-strings.ts'
 import type { AxisLengths } from '../values.ts'
 import { AipsWriter } from './aipsio.ts'
@@ -55,7 +56,9 @@ export class StringHeap {
 /** The file of indirect arrays. */
 export class ArrayHeap {
   private readonly path: string
-  private pending = new AipsWriter(false)
+  private pending = Buffer.alloc(0)
+  private view = viewOf(this.pending)
+  private pendingBytes = 0
   private length = ARRAYS_HEADER
 
   constructor(path: string) {
@@ -63,17 +66,21 @@ export class ArrayHeap {
     writeFileSync(path, Buffer.alloc(ARRAYS_HEADER))
   }
 
-  /** Appends an array, and returns the offset at which it starts. */
-  add(shape: AxisLengths, stored: Uint8Array): number {
-    const start = this.length
-    const size = 4 + 4 * shape.length + stored.length
-    const padding = new Uint8Array(-size & (ARRAY_ALIGNMENT - 1))
-    this.pending
-      .int(shape.length, ...shape)
-      .raw(stored)
-      .raw(padding)
-    this.length += size + padding.length
-    if (this.pending.bytes.length >= FLUSH_BYTES) this.append()
+  /** Appends an array, whose stored bytes are `count` from `from` on, and returns the offset at which it starts. */
+  add(shape: AxisLengths, stored: Uint8Array, from: number, count: number): number {
+    const [start, heading] = [this.length, 4 + 4 * shape.length]
+    const size = ARRAY_ALIGNMENT * Math.ceil((heading + count) / ARRAY_ALIGNMENT)
+    if (this.pendingBytes + size > this.pending.length) {
+      this.append()
+      this.pending = Buffer.alloc(Math.max(size, Math.min(FLUSH_BYTES, 8 * this.length)))
+      this.view = viewOf(this.pending)
+    }
+    const { view, pendingBytes: at } = this
+    view.setInt32(at, shape.length, true)
+    for (let axis = 0; axis < shape.length; axis++) view.setInt32(at + 4 + 4 * axis, shape[axis], true)
+    copyFew(stored, from, count, this.pending, at + heading)
+    this.pendingBytes += size
+    this.length += size
     return start
   }
 
@@ -88,7 +95,7 @@ export class ArrayHeap {
   }
 
   private append(): void {
-    appendFileSync(this.path, this.pending.bytes)
-    this.pending = new AipsWriter(false)
+    appendFileSync(this.path, this.pending.subarray(0, this.pendingBytes))
+    this.pendingBytes = 0
   }
 }

@@ -1,13 +1,14 @@
 // The subtables that recube does not read: POINTING, FEED, SYSCAL, WEATHER, the ASDM's, and any others.
 import { recordOf, stringsOf } from '../../casacore/record.ts'
 import type { CasaTable } from '../../casacore/table.ts'
-import { columnsOf, copyTable, isSelfContained, rowsOf } from '../../casacore/write/copy.ts'
+import type { RowBatch } from '../../casacore/write/batch.ts'
+import { batchesOf, columnsOf, copyTable, isSelfContained } from '../../casacore/write/copy.ts'
 import type { NewColumn } from '../../casacore/write/description.ts'
 import type { NewRow } from '../../casacore/write/row.ts'
 import { writeTable } from '../../casacore/write/table.ts'
 import { numberIn } from './ancestor.ts'
 import { type Family, lastingKeywords, mergeColumns, startOf, tablesNamed } from './family.ts'
-import { type IdMaps, isIdentity, renumberRow } from './ids.ts'
+import { type IdMaps, isIdentity, renumberBatch, renumberRow } from './ids.ts'
 import { SUBTABLE_COLUMNS } from './schema.ts'
 import { ALWAYS } from './source-table.ts'
 
@@ -80,9 +81,8 @@ export function carryTable(family: Family, name: string, path: string): void {
     copyTable(tables[0].path, path)
     return
   }
-  function* rows(): Generator<NewRow> {
-    for (const { table, maps } of parts) for (const row of rowsOf(table)) yield* renumberRow(row, maps)
-    yield* added
+  function* batches(): Generator<RowBatch> {
+    for (const { table, maps } of parts) for (const batch of batchesOf(table)) yield renumberBatch(batch, maps)
   }
   const required = REQUIRED_CARRIED.find((one) => one === name)
   const standard = required ? SUBTABLE_COLUMNS[required]() : []
@@ -90,5 +90,5 @@ export function carryTable(family: Family, name: string, path: string): void {
     const axes = standard.find((one) => one.name === column.name)?.axes
     return column.axes < 0 && axes ? { ...column, axes } : column
   })
-  writeTable(path, { columns, keywords: lastingKeywords(tables[0]), rows: rows() })
+  writeTable(path, { columns, keywords: lastingKeywords(tables[0]), batches: batches(), rows: added })
 }

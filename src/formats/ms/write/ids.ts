@@ -1,6 +1,7 @@
 // What became of the ids of each input file.
 
 import type { Ancestry, VisMeta } from '../../../vis/meta.ts'
+import { pickedRows, type RowBatch } from '../../casacore/write/batch.ts'
 import type { ReadRow } from '../../casacore/write/copy.ts'
 import type { NewRow } from '../../casacore/write/row.ts'
 import { type Ancestor, numberIn } from './ancestor.ts'
@@ -58,13 +59,33 @@ export function idMaps(meta: VisMeta, ancestor: Ancestor, file: number): IdMaps 
 
 export const isIdentity = (map: IdMap): boolean => map.every((ids, old) => ids.length === 1 && ids[0] === old)
 
-/** A row with its new ids, once for each choice of them. A negative id means any, and stays. */
+/** A negative id means any, and stays. */
+const newIds = (map: IdMap, old: number): readonly number[] => (old < 0 ? [old] : (map[old] ?? []))
+
+/** `renumberRow` for each row of a batch. */
+export function renumberBatch(given: RowBatch, maps: IdMaps): RowBatch {
+  return Object.entries(maps).reduce((batch, [name, map]) => {
+    const column = batch.columns.get(name)
+    if (!column || column.type === 'string' || column.runs.some(({ shape }) => shape?.length !== 0)) return batch
+    const [picks, values] = [[] as number[], [] as number[]]
+    let row = 0
+    for (const run of column.runs) {
+      for (let at = 0; at < run.rows; at++, row++) {
+        for (const id of newIds(map, run.values[at] as number)) picks[values.push(id) - 1] = row
+      }
+    }
+    const { rows, columns } = pickedRows(batch, picks)
+    return { rows, columns: new Map(columns).set(name, { ...column, runs: [{ rows, shape: [], values }] }) }
+  }, given)
+}
+
+/** A row with its new ids, once for each choice of them. */
 export function renumberRow(row: ReadRow, maps: IdMaps): NewRow[] {
   let rows: NewRow[] = [row]
   for (const name in maps) {
     const old = row[name]?.shape.length === 0 ? numberIn(row, name) : undefined
     if (typeof old !== 'number') continue
-    const ids = old < 0 ? [old] : (maps[name][old] ?? [])
+    const ids = newIds(maps[name], old)
     rows = rows.flatMap((one) => ids.map((id) => ({ ...one, [name]: id })))
   }
   return rows
