@@ -207,7 +207,7 @@ const refused = { ...refusedVisParameters, imagename: 'Pass the cube as the firs
 const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
   forecast: passForecast('findContinuum'),
-  version: 3,
+  version: 4,
   parameters,
   refused,
   describe(input: Vis | ImageDescription, options, context) {

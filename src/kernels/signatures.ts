@@ -171,6 +171,7 @@ export interface Kernels {
   // resample.ts
   mixValues(from: Address, into: Address, rows: number, oldChannels: number, channels: number, lanes: number, starts: Address, taps: Address, minimum: number): void
   mixFlags(from: Address, into: Address, rows: number, oldChannels: number, channels: number, correlations: number, starts: Address, taps: Address, lost: Address): void
+  nextSpoiltCell(flags: Address, weights: Address, excused: Address, first: number, count: number): number
   invertWeights(from: Address, into: Address, count: number): void
   joinShares(windows: Address, windowCount: number, rows: number, channels: number, correlations: number, starts: Address, shares: Address, data: Address, flags: Address, weights: Address): void
   // select.ts
@@ -205,4 +206,5 @@ export interface Kernels {
   tallyRows(tallies: Address, data: Address, flags: Address, rows: number, correlations: number, groups: Address, exposures: Address, skipped: Address, edges: Address, bins: number, hands: number): void
   spreadWeights(into: Address, from: Address, rows: number, correlations: number, edges: Address, bins: number): void
   countUnflagged(into: Address, flags: Address, rows: number, correlations: number, edges: Address, bins: number): void
+  weightsToSigmas(weights: Address, count: number, none: number): void
 }

@@ -18,6 +18,10 @@ function withOneNaN(values: v128): v128 {
   return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
 }
 
+function storeMixed(into: usize, sum: v128, minimum: f32): void {
+  v128.store(into, withOneNaN(f32x4.pmax(sum, f32x4.splat(minimum))))
+}
+
 /** Each new channel, of `lanes` numbers, is the sum of its taps, and no less than `minimum`. */
 export function mixValues(
   from: usize,
@@ -31,21 +35,43 @@ export function mixValues(
   minimum: f32,
 ): void {
   const bytes = lanes << 2
-  for (let row: usize = 0; row < rows; row++, from += oldChannels * bytes) {
+  // Rows are mixed three at a time, so that no sum waits for another. A partial vector would spill into the next row.
+  for (let row: usize = 0; row < rows; ) {
+    const isThree = row + 3 <= rows && (bytes & 15) === 0
+    const oldStride: usize = isThree ? oldChannels * bytes : 0
+    const stride: usize = isThree ? channels * bytes : 0
     let first = taps
     for (let channel: usize = 0; channel < channels; channel++, into += bytes) {
       const end = taps + load<usize>(starts + (channel << 2), 4) * TAP_BYTES
       for (let lane: usize = 0; lane < bytes; lane += 16) {
-        let sum = f32x4.splat(0)
+        let near = f32x4.splat(0)
+        let middle = near
+        let far = near
         for (let tap = first; tap < end; tap += TAP_BYTES) {
-          const values = v128.load(from + load<usize>(tap) * bytes + lane)
-          sum = f32x4.add(sum, f32x4.mul(values, v128.load32_splat(tap, 4)))
+          const at = from + load<usize>(tap) * bytes + lane
+          const gain = v128.load32_splat(tap, 4)
+          near = f32x4.add(near, f32x4.mul(v128.load(at), gain))
+          middle = f32x4.add(middle, f32x4.mul(v128.load(at + oldStride), gain))
+          far = f32x4.add(far, f32x4.mul(v128.load(at + 2 * oldStride), gain))
         }
-        v128.store(into + lane, withOneNaN(f32x4.pmax(sum, f32x4.splat(minimum))))
+        storeMixed(into + lane, near, minimum)
+        if (!isThree) continue
+        storeMixed(into + lane + stride, middle, minimum)
+        storeMixed(into + lane + 2 * stride, far, minimum)
       }
       first = end
     }
+    row += isThree ? 3 : 1
+    from += oldChannels * bytes + 2 * oldStride
+    into += 2 * stride
   }
+}
+
+/** It may also say no for what lies just past the end. */
+function areClear(flags: usize, count: Count): bool {
+  let any = i32x4.splat(0)
+  for (let at: usize = 0; at < count; at += 16) any = v128.or(any, v128.load(flags + at))
+  return !v128.any_true(any)
 }
 
 /** A new channel is flagged if any of its taps is, or if its byte in `lost` is 1. */
@@ -61,9 +87,10 @@ export function mixFlags(
   lost: usize,
 ): void {
   for (let row: usize = 0; row < rows; row++, from += oldChannels * correlations) {
+    const isClear = areClear(from, oldChannels * correlations)
     let first = taps
     for (let channel: usize = 0; channel < channels; channel++, into += correlations) {
-      const end = taps + load<usize>(starts + (channel << 2), 4) * TAP_BYTES
+      const end = isClear ? taps : taps + load<usize>(starts + (channel << 2), 4) * TAP_BYTES
       for (let lane: usize = 0; lane < correlations; lane += 4) {
         let flags = <u32>load<u8>(lost + channel) * 0x01010101
         for (let tap = first; tap < end; tap += TAP_BYTES)
@@ -73,6 +100,15 @@ export function mixFlags(
       first = end
     }
   }
+}
+
+/** The first cell from `first` on that is flagged or has no weight, but is not `excused`; or else `count`. */
+export function nextSpoiltCell(flags: usize, weights: usize, excused: usize, first: Count, count: Count): usize {
+  for (; first < count; first++) {
+    const isSound = load<u8>(flags + first) === 0 && load<f32>(weights + (first << 2)) > 0
+    if (!isSound && load<u8>(excused + first) === 0) break
+  }
+  return first
 }
 
 /** Turns weights into variances, or back. What is not above zero counts as zero. */

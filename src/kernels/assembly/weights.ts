@@ -142,3 +142,22 @@ export function countUnflagged(
     }
   }
 }
+
+function inverseRoots(pair: v128): v128 {
+  return f32x4.demote_f64x2_zero(f64x2.div(f64x2.splat(1), f64x2.sqrt(f64x2.promote_low_f32x4(pair))))
+}
+
+/** Makes each weight one over its root, or `none` if it is not above zero. A run of equal vectors is worked out once. */
+export function weightsToSigmas(weights: usize, count: Count, none: f32): void {
+  let last = f32x4.splat(0)
+  let sigmas = f32x4.splat(none)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const four = v128.load(weights + at)
+    if (v128.any_true(v128.xor(four, last))) {
+      const roots = f32x4.shuffle(inverseRoots(four), inverseRoots(f32x4.shuffle(four, four, 2, 3, 2, 3)), 0, 1, 4, 5)
+      sigmas = v128.bitselect(roots, f32x4.splat(none), f32x4.gt(four, f32x4.splat(0)))
+      last = four
+    }
+    v128.store(weights + at, sigmas)
+  }
+}

@@ -13,6 +13,7 @@ import { lostAt, mapRuns, type NewChannel, packTaps, type Taps } from './taps.ts
 
 const mixValues = kernel('mixValues')
 const mixFlags = kernel('mixFlags')
+const nextSpoiltCell = kernel('nextSpoiltCell')
 const invertWeights = kernel('invertWeights')
 
 const HANNING = Float64Array.of(0.25, 0.5, 0.25)
@@ -139,8 +140,8 @@ function fallBack(
   })
   const isCoreFlagged = mixedFlags(from, byteArray(into.flags.length), packTaps(cores))
   const { flags, weights, correlations } = into
-  for (let cell = 0; cell < flags.length; cell++) {
-    if ((flags[cell] === 0 && weights[cell] > 0) || isCoreFlagged[cell]) continue
+  const nextFrom = (cell: number): number => nextSpoiltCell(flags, weights, isCoreFlagged, cell, flags.length)
+  for (let cell = nextFrom(0); cell < flags.length; cell = nextFrom(cell + 1)) {
     remakeSample(from, into, cell, channels[Math.floor(cell / correlations) % into.channels], correlation)
   }
 }

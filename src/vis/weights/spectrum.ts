@@ -32,8 +32,8 @@ export const sampleWeights = (chunk: Chunk): Float32Array => withSpectrum(chunk)
 const NO_SIGMA = -1
 
 export function sigmasOf(weights: Float32Array): Float32Array {
-  const sigmas = floats(weights.length)
-  for (let at = 0; at < weights.length; at++) sigmas[at] = weights[at] > 0 ? 1 / Math.sqrt(weights[at]) : NO_SIGMA
+  const sigmas = filled(floats, weights)
+  kernel('weightsToSigmas')(sigmas, sigmas.length, NO_SIGMA)
   return sigmas
 }
 
