@@ -1,6 +1,7 @@
 import * as Effect from 'effect/Effect'
 import type { Failure } from '../../graph/core/errors.ts'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { contentHash } from '../../graph/core/keys.ts'
 import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
@@ -14,6 +15,7 @@ import {
 } from '../../src/image/continuum.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { doubles, scoped } from '../../src/kernels/heap.ts'
+import { Slot } from '../../src/kernels/slot.ts'
 import { type ImageTaskParts, imageTaskParts } from '../kit/image-task.ts'
 import { bandSize, bandStage, type MadePlanes, readFromScratch } from '../kit/planes/bands.ts'
 import { type Image, imageOf, type Plane } from '../kit/planes/image.ts'
@@ -74,14 +76,21 @@ function fit(context: Context, input: FitInput): Effect.Effect<Artifact[], Failu
   return Effect.map(Effect.scoped(context.map(continuumFit, [input], { prepare })), ([planes]) => planes)
 }
 
+/** Every plane of a cube needs the same coefficients, so a thread keeps the latest, if they are no larger than this. */
+const MAX_HELD_BYTES = 32 * 1024 * 1024
+const latestFit = new Slot<Float64Array[]>()
+
 /** A plane's continuum, or what that leaves of it. */
 const continuumView = planeView<LevelledPlane & { side: Side; coefficients: readonly Artifact[] }>({
   name: 'continuum',
   version: 1,
-  read: ({ of, levels, side, coefficients }, geometry, work) =>
-    applyContinuum(readPlane(work, of, geometry), side, levels, (term) =>
-      work.readInto(coefficients[term], doubles(geometry.nx * geometry.ny)),
-    ),
+  read({ of, levels, side, coefficients }, geometry, work) {
+    const pixels = readPlane(work, of, geometry)
+    const read = (term: Artifact): Float64Array => work.readInto(term, doubles(pixels.length))
+    const isSmall = coefficients.length * coefficients[0].size <= MAX_HELD_BYTES
+    const held = isSmall && latestFit.get(contentHash(coefficients), () => coefficients.map(read))
+    return applyContinuum(pixels, side, levels, (term) => (held ? held[term] : read(coefficients[term])))
+  },
 })
 
 const parameters = {

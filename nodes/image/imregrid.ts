@@ -35,7 +35,7 @@ const memoryOf = (geometry: Geometry, sky: SkyChange | undefined, isCorrected: b
 
 const regridPlanes = neighbourStage<ChannelRecipe<Plane>, Artifact>({
   name: 'imregrid',
-  version: 4,
+  version: 5,
   reportRow: 'imregrid',
   reach: ({ terms, finer = [], corrections = [] }) => Math.max(terms.length, finer.length, corrections[0]?.length ?? 0),
   memory: ({ geometry, sky, corrections }) => memoryOf(geometry, sky, corrections !== undefined),

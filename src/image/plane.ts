@@ -1,9 +1,11 @@
 // Small operations on the pixels of whole planes.
 
 import type { SymmetricKernel } from '../imaging/fourier/convolve.ts'
-import { copyInto, filled, floats, scoped, zeroed } from '../kernels/heap.ts'
-import { kernel, rawKernels } from '../kernels/instance.ts'
-import { BLANK_BITS, type Geometry } from './header.ts'
+import { copyInto, filled, floats, integers, scoped, zeroed } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
+import type { Geometry } from './header.ts'
+
+const addWeightedPlanes = kernel('addWeightedPlanes')
 
 /** The item for a channel, from a list that has one for each channel or else one for all. */
 export const inChannel = <Item>(items: readonly Item[], channel: number): Item => items[items.length > 1 ? channel : 0]
@@ -25,12 +27,6 @@ export function copyPart(
   nx: number,
 ): void {
   kernel('copyPatch')(into, nx, whole.subarray(y * from.nx + x), from.nx, nx, into.length / nx)
-}
-
-/** Blanks the pixels where `mask` is zero or blank. */
-export function blankWhereZero(pixels: Float32Array, mask: Float32Array): void {
-  const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
-  for (let index = 0; index < mask.length; index++) if (!mask[index]) bits[index] = BLANK_BITS
 }
 
 /** A copy in the kernels' memory, in which every NaN has the bits of a blank, so that equal planes have equal hashes. */
@@ -57,8 +53,18 @@ export function unfoldPsf({ nx, ny }: Geometry, read: () => SymmetricKernel): Fl
 /** Planes, each with its weight. `Source` is whatever the caller reads a plane from. */
 export type WeightedPlanes<Source> = readonly { readonly plane: Source; readonly weight: number }[]
 
-/** Pixels whose sums stay in the processor's cache while each plane is added. */
-const BLOCK = 2048
+/** Pixels that stay in the processor's cache from one sum to the next. */
+const BLOCK = 4096
+
+/** The planes that have a weight, as `addWeightedPlanes` takes them. */
+function termsOf(planes: readonly Float32Array[], weights: readonly (number | undefined)[]): Int32Array {
+  const used = [...planes.keys()].filter((at) => weights[at] !== undefined)
+  const terms = integers(2 * used.length)
+  const asFloats = new Float32Array(terms.buffer, terms.byteOffset, terms.length)
+  for (const [term, at] of used.entries())
+    [terms[2 * term], asFloats[2 * term + 1]] = [planes[at].byteOffset, weights[at] as number]
+  return terms
+}
 
 /**
  * `count` weighted sums of the same planes, each blank wherever a plane that has a weight in it is.
@@ -74,16 +80,17 @@ export function sumsOfPlanes<Source>(
   const sums = Array.from({ length: count }, () => zeroed(floats(nx * ny)))
   for (let first = 0; first < terms.length; first += held) {
     scoped(() => {
-      const steps = terms.slice(first, first + held).flatMap(({ plane, weights }) => {
-        const from = read(plane).byteOffset
-        return weights.flatMap((weight, at) =>
-          weight === undefined ? [] : { into: sums[at].byteOffset, from, weight },
-        )
-      })
+      const group = terms.slice(first, first + held)
+      const planes = group.map(({ plane }) => read(plane))
+      const lists = sums.map((_, at) =>
+        termsOf(
+          planes,
+          group.map(({ weights }) => weights[at]),
+        ),
+      )
       for (let start = 0; start < nx * ny; start += BLOCK) {
-        const size = Math.min(BLOCK, nx * ny - start)
-        for (const { into, from, weight } of steps)
-          rawKernels.addWeightedPlane(into + 4 * start, from + 4 * start, size, weight)
+        const end = Math.min(start + BLOCK, nx * ny)
+        for (const [at, list] of lists.entries()) addWeightedPlanes(sums[at], start, end, list, list.length / 2)
       }
     })
   }

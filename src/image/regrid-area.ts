@@ -2,21 +2,19 @@
 // flux in proportion to their overlap. So the flux is kept, even of a single pixel, and a flat sky stays flat.
 import { doubles, scoped, zeroed } from '../kernels/heap.ts'
 import type { Geometry } from './header.ts'
-import type { Mapping } from './regrid-sky.ts'
+import { findRow, type Mapping } from './regrid-mapping.ts'
 
 /** A corner this near a new pixel's edge is on it, so that rounding gives no flux to the neighbour. */
 const ON_EDGE = 1e-5
 
 /** The x and y of the (nx + 1) by (ny + 1) corners of the old pixels, where the new pixel (i, j) starts at (i, j). */
-export function pixelCorners({ nx, ny }: Geometry, find: Mapping): Float64Array {
+export function pixelCorners({ nx, ny }: Geometry, find: Mapping, decimates?: boolean): Float64Array {
   const corners = doubles(2 * (nx + 1) * (ny + 1))
-  for (let y = 0, at = 0; y <= ny; y++) {
-    for (let x = 0; x <= nx; x++) {
-      for (const place of find(x - 0.5, y - 0.5)) {
-        const edge = Math.round(place + 0.5)
-        corners[at++] = Math.abs(place + 0.5 - edge) < ON_EDGE ? edge : place + 0.5
-      }
-    }
+  const stride = 2 * (nx + 1)
+  for (let y = 0; y <= ny; y++) findRow(find, -0.5, y - 0.5, corners.subarray(y * stride, (y + 1) * stride), decimates)
+  for (let at = 0; at < corners.length; at++) {
+    const [place, edge] = [corners[at] + 0.5, Math.round(corners[at] + 0.5)]
+    corners[at] = Math.abs(place - edge) < ON_EDGE ? edge : place
   }
   return corners
 }

@@ -5,8 +5,8 @@ import { Slot } from '../kernels/slot.ts'
 import { pixelMapping } from '../sky/projection.ts'
 import type { ImageHeader, SkyGrid } from './header.ts'
 import { pixelCorners, shareByArea } from './regrid-area.ts'
-import { alongRows } from './regrid-mapping.ts'
-import { gridOf, type Mapping, type SkySampling, samplePlane, samplingPlaces } from './regrid-sky.ts'
+import type { Mapping } from './regrid-mapping.ts'
+import { gridOf, type SkySampling, samplePlane, samplingPlaces } from './regrid-sky.ts'
 
 /** The planes of a cube share their places, which take far longer to find than to use. */
 const lastPlaces = new Slot<Int32Array>()
@@ -21,13 +21,11 @@ export interface SkyChange extends SkySampling {
   readonly stretches?: boolean
   /** Whether each pixel's value is shared among those that it overlaps. Sampling then only finds the blanks. */
   readonly sharesFlux?: boolean
-  /** Whether places may be interpolated between those of other pixels, where that is good to 1e-7 of a pixel. */
-  readonly decimates?: boolean
 }
 
 /** Finds a pixel of one grid in another. */
-function mappingOf(grid: SkyGrid, other: SkyGrid, { stretches, decimates }: SkyChange): Mapping {
-  if (!stretches) return decimates ? alongRows(pixelMapping(grid, other)) : pixelMapping(grid, other)
+function mappingOf(grid: SkyGrid, other: SkyGrid, { stretches }: SkyChange): Mapping {
+  if (!stretches) return pixelMapping(grid, other)
   const [{ nx, ny }, size] = [grid.geometry, other.geometry]
   return (x, y) => [((x + 0.5) * size.nx) / nx - 0.5, ((y + 0.5) * size.ny) / ny - 0.5]
 }
@@ -44,7 +42,9 @@ export function changeSky(change: SkyChange, read: () => Float32Array, method = 
     )
     samplePlane(pixels, from, places, method, into, to.nx)
     if (!change.sharesFlux) return
-    const corners = lastCorners.get(key, () => pixelCorners(from, mappingOf(change.from, change.to, change)))
+    const corners = lastCorners.get(key, () =>
+      pixelCorners(from, mappingOf(change.from, change.to, change), change.decimates),
+    )
     shareByArea(pixels, from, corners, into, to)
   })
   return into

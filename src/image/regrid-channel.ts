@@ -151,7 +151,8 @@ export function regridChannel<Source>(
         for (const [edge, sum] of edgeSums(fewer).entries()) kernel('underlayPlane')(edges[edge], sum, length)
       })
     }
-    for (const edge of edges) kernel('addWeightedPlane')(pixels, edge, length, 1)
+    for (const edge of edges) kernel('addScaled')(pixels, edge, 1, length)
+    kernel('copyBlanks')(pixels, pixels, length)
   })
   return sky ? changeSky(sky, () => pixels, methodFor(sky.method, areMasks)) : pixels
 }

@@ -1,44 +1,53 @@
-// A quicker form of a mapping between two grids of the sky, which is nearly always smooth along a row.
-import type { Mapping } from './regrid-sky.ts'
+// Where a row of one grid's pixels lies in another. Between grids of the sky that is nearly always a smooth curve.
+import { doubles, scoped } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
 
-/** The pixels of a row that share one cubic. */
-const SPAN = 128
+const positionsAlongCubic = kernel('positionsAlongCubic')
+
+/** Finds a pixel of one plane in another. */
+export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
+
+/** The most and the fewest pixels that share one cubic. */
+const [MAX_SPAN, MIN_SPAN] = [1024, 32]
 /** In pixels. A place is kept as a float's fraction of a pixel, which is itself rounded by 3e-8. */
 const TOLERANCE = 1e-7
+/** As shares of a span: a cubic's error is largest near these. */
+const CHECKED = [0.13, 0.5, 0.87]
 
-/** Newton's form of the cubic through four values, at 0, 1, 2 and 3. */
-function cubicThrough([a, b, c, d]: readonly number[]): number[] {
-  return [a, b - a, (c - 2 * b + a) / 2, (d - 3 * c + 3 * b - a) / 6]
-}
-
-const cubicAt = (terms: readonly number[], t: number): number =>
-  terms[0] + t * (terms[1] + (t - 1) * (terms[2] + (t - 2) * terms[3]))
-
-/** For each axis, the cubic that follows a span. Nothing if it strays, as at the rim of the sky or the seam of a map. */
-function fitSpan(find: Mapping, first: number, y: number): number[][] | undefined {
-  const exactly = (t: number): number[] => [...find(first + (t * SPAN) / 3, y)]
-  const nodes = [0, 1, 2, 3].map(exactly)
-  const cubics = [0, 1].map((axis) => cubicThrough(nodes.map((place) => place[axis])))
-  // A cubic's error is largest near these points.
-  const follows = [0.4, 1.5, 2.6].every((t) =>
-    exactly(t).every((place, axis) => Math.abs(place - cubicAt(cubics[axis], t)) <= TOLERANCE),
-  )
-  return follows ? cubics : undefined
-}
-
-/** `find`, within TOLERANCE, for a caller that goes along each row in turn. */
-export function alongRows(find: Mapping): Mapping {
-  const place: [x: number, y: number] = [Number.NaN, Number.NaN]
-  const span = { first: Number.NaN, y: Number.NaN, cubics: undefined as number[][] | undefined }
-  return (x, y) => {
-    if (y !== span.y || x < span.first || x >= span.first + SPAN) {
-      const first = SPAN * Math.floor(x / SPAN)
-      Object.assign(span, { first, y, cubics: fitSpan(find, first, y) })
+/** Fills a span from a cubic. False if that strays, as at the rim of the sky or the seam of a map. */
+function fillByCubic(find: Mapping, firstX: number, y: number, positions: Float64Array): boolean {
+  const count = positions.length / 2
+  const [a, b, c, d] = [0, 1, 2, 3].map((node) => find(firstX + (node * (count - 1)) / 3, y))
+  scoped(() => {
+    const terms = doubles(8)
+    for (const axis of [0, 1]) {
+      terms[axis] = a[axis]
+      terms[2 + axis] = b[axis] - a[axis]
+      terms[4 + axis] = (c[axis] - 2 * b[axis] + a[axis]) / 2
+      terms[6 + axis] = (d[axis] - 3 * c[axis] + 3 * b[axis] - a[axis]) / 6
     }
-    if (!span.cubics) return find(x, y)
-    const t = (x - span.first) * (3 / SPAN)
-    place[0] = cubicAt(span.cubics[0], t)
-    place[1] = cubicAt(span.cubics[1], t)
-    return place
+    positionsAlongCubic(positions, count, terms, 3 / (count - 1))
+  })
+  return CHECKED.map((share) => Math.floor(share * count)).every((at) =>
+    find(firstX + at, y).every((place, axis) => Math.abs(place - positions[2 * at + axis]) <= TOLERANCE),
+  )
+}
+
+/**
+ * Fills `positions`, in the kernels' memory, with the x and y of each pixel of a row from `firstX` on.
+ * @param decimates Whether they may be interpolated, where that is good to TOLERANCE.
+ */
+export function findRow(find: Mapping, firstX: number, y: number, positions: Float64Array, decimates = false): void {
+  const count = positions.length / 2
+  if (!decimates || count < MIN_SPAN) {
+    for (let at = 0; at < count; at++) {
+      const found = find(firstX + at, y)
+      positions[2 * at] = found[0]
+      positions[2 * at + 1] = found[1]
+    }
+  } else if (count > MAX_SPAN || !fillByCubic(find, firstX, y, positions)) {
+    const half = count >> 1
+    findRow(find, firstX, y, positions.subarray(0, 2 * half), true)
+    findRow(find, firstX + half, y, positions.subarray(2 * half), true)
   }
 }

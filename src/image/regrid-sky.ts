@@ -1,11 +1,14 @@
 // A plane from one grid of the sky onto another.
 
 import { divided } from '../kernels/divide.ts'
-import { floats, integers } from '../kernels/heap.ts'
+import { doubles, floats, integers, scoped } from '../kernels/heap.ts'
+import { kernel } from '../kernels/instance.ts'
 import { hypot } from '../kernels/math.ts'
 import { pixelMapping } from '../sky/projection.ts'
 import type { Geometry, SkyGrid } from './header.ts'
+import { findRow, type Mapping } from './regrid-mapping.ts'
 
+const placesOfPositions = kernel('placesOfPositions')
 const sampleRows = divided('sampleRows')
 
 export type Interpolation = 'nearest' | 'linear' | 'cubic'
@@ -14,8 +17,6 @@ export type SkyInterpolation = Interpolation | 'lagrange'
 
 /** Grids that agree to this part of a pixel are one: a FITS header rounds its numbers. */
 const SAME_GRID = 1e-3
-/** A place this near a pixel's centre is on it, so that rounding does not bring in a neighbour that may be blank. */
-const ON_CENTRE = 1e-5
 
 /** Only what places the pixels, so that nothing else reaches a key. */
 export function gridOf({ geometry, centre, referencePixel, projection, slant, rotation }: SkyGrid): SkyGrid {
@@ -42,48 +43,35 @@ export function isSameGrid(first: SkyGrid, second: SkyGrid): boolean {
   return [0, 0.5, 1].every((across) => [0, 0.5, 1].every((up) => agrees(across * nx - 0.5, up * ny - 0.5)))
 }
 
-/** Finds a pixel of one plane in another. The pair may be written over by the next call. */
-export type Mapping = (x: number, y: number) => readonly [x: number, y: number]
-
 /** How a plane is read between its pixels. */
 export interface SkySampling {
   readonly method: SkyInterpolation
   /** Whether the slope of the outermost pixels is carried on for up to a pixel beyond them, as CASA's imregrid does. */
   readonly extrapolates?: boolean
+  /** Whether places may be interpolated between those of other pixels, where that is good to 1e-7 of a pixel. */
+  readonly decimates?: boolean
 }
 
 /** A place along an axis, moved onto a pixel where it should be; NaN if it is off the axis. */
-export function placeAlong(place: number, length: number, { method, extrapolates }: SkySampling): number {
-  const nearest = Math.floor(place + 0.5 + ON_CENTRE)
-  const moved = method === 'nearest' || Math.abs(place - nearest) < ON_CENTRE ? nearest : place
-  const isOnAxis = extrapolates && length > 1 ? moved > -1 && moved < length : moved >= 0 && moved <= length - 1
-  return isOnAxis ? moved : Number.NaN
-}
-
-const pixelBefore = (place: number, length: number): number =>
-  place > length - 1 ? length - 2 : Math.max(Math.floor(place), 0)
+export const placeAlong = (place: number, length: number, { method, extrapolates = false }: SkySampling): number =>
+  kernel('placeAlong')(place, length, Number(method === 'nearest'), Number(extrapolates))
 
 /** Where each of nx by ny pixels lies in `from`, as `samplePlane` takes it. */
 export function samplingPlaces(
   from: Geometry,
   { nx, ny }: Pick<Geometry, 'nx' | 'ny'>,
   find: Mapping,
-  sampling: SkySampling,
+  { method, extrapolates = false, decimates }: SkySampling,
 ): Int32Array {
   const places = integers(3 * nx * ny)
-  const fractions = new Float32Array(places.buffer, places.byteOffset, places.length)
-  for (let y = 0, at = 0; y < ny; y++) {
-    for (let x = 0; x < nx; x++, at += 3) {
-      const found = find(x, y)
-      const across = placeAlong(found[0], from.nx, sampling)
-      const up = placeAlong(found[1], from.ny, sampling)
-      const column = pixelBefore(across, from.nx)
-      const row = pixelBefore(up, from.ny)
-      places[at] = Number.isNaN(across + up) ? -1 : row * from.nx + column
-      fractions[at + 1] = across - column
-      fractions[at + 2] = up - row
+  const rules = [Number(method === 'nearest'), Number(extrapolates)] as const
+  scoped(() => {
+    const positions = doubles(2 * nx)
+    for (let y = 0; y < ny; y++) {
+      findRow(find, 0, y, positions, decimates)
+      placesOfPositions(places.subarray(3 * nx * y), positions, nx, from.nx, from.ny, ...rules)
     }
-  }
+  })
   return places
 }
 

@@ -62,6 +62,7 @@ export interface Kernels {
   operateOnBlock(operation: number, first: Address, stride: number, count: number): void
   pixelsToBlock(block: Address, pixels: Address, count: number): void
   blockToPixels(pixels: Address, block: Address, count: number): void
+  fillBlock(block: Address, value: number, count: number): void
   // export.ts
   takeEvery(into: Address, count: number, pixels: Address, stride: number): void
   findFiniteExtremes(first: number, end: number, _workspace: Address, pixels: Address, count: number, stretch: number, pairs: Address): void
@@ -135,6 +136,12 @@ export interface Kernels {
   zeroBlanks(pixels: Address, count: number): void
   copyBlanks(into: Address, from: Address, count: number): void
   blankByRange(pixels: Address, count: number, low: number, high: number, blanksInside: number): void
+  fromFitsWords(pixels: Address, count: number): void
+  blankWhereZero(pixels: Address, mask: Address, count: number): void
+  // places.ts
+  placeAlong(place: number, length: number, isNearest: number, extrapolates: number): number
+  placesOfPositions(places: Address, positions: Address, count: number, nx: number, ny: number, isNearest: number, extrapolates: number): void
+  positionsAlongCubic(positions: Address, count: number, terms: Address, step: number): void
   // plane-transform.ts
   gridToHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, grid: Address, isComplex: number, groups: number, rows: number, vs: Address, half: Address, height: number, ys: Address): void
   halfSpectrumToGrid(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, firstY: number, endY: number, ys: Address, grid: Address, rows: number, vs: Address): void
@@ -164,7 +171,7 @@ export interface Kernels {
   // reproject.ts
   sampleRows(first: number, end: number, _workspace: Address, pixels: Address, nx: number, ny: number, taps: number, places: Address, width: number, into: Address): void
   blendPlanes(into: Address, other: Address, count: number, share: number): void
-  addWeightedPlane(into: Address, other: Address, count: number, weight: number): void
+  addWeightedPlanes(into: Address, first: number, end: number, terms: Address, count: number): void
   overlayPlane(into: Address, other: Address, count: number): void
   underlayPlane(into: Address, other: Address, count: number): void
   hasMoreBlanks(values: Address, other: Address, count: number): number

@@ -17,11 +17,12 @@ import {
 } from '../../../src/image/choice.ts'
 import { imagesIn, type Variables } from '../../../src/image/expression/names.ts'
 import type { Geometry, ImageHeader } from '../../../src/image/header.ts'
-import { blankWhereZero, copyPart, inChannel } from '../../../src/image/plane.ts'
+import { copyPart, inChannel } from '../../../src/image/plane.ts'
 import type { RegionSet } from '../../../src/image/regions/region.ts'
 import { requireSameGrid } from '../../../src/image/same-grid.ts'
 import { blankOutside, maskArea } from '../../../src/imaging/clean/mask.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
+import { kernel } from '../../../src/kernels/instance.ts'
 import type { Span } from '../../../system/spans.ts'
 import { regionsParameter } from '../regions/parameter.ts'
 import { type Member, regionReader } from '../regions/read.ts'
@@ -31,7 +32,7 @@ import { evaluateExpression, type QuotedFiles, quotedFiles } from './expression.
 import { BLANK_PLANE, type Image, type ImageDescription, imageOf, type Plane } from './image.ts'
 import { declaredImage, requireImage } from './input.ts'
 import { choiceParameters } from './parameters.ts'
-import { hasRows, readPlane, readRows } from './pixels.ts'
+import { byRows, readRows } from './pixels.ts'
 import { planeView } from './view.ts'
 
 /** The part of a larger plane that starts at the pixel (x, y). */
@@ -52,26 +53,38 @@ export const croppedView = planeView<Crop>({
   name: 'cropped',
   version: 1,
   readsFrom: ({ from }) => from,
-  read: (crop, geometry, work) => readCrop(crop, geometry, work, { first: 0, end: geometry.ny }),
-  rows: { areApart: ({ of }) => hasRows(of), read: readCrop },
+  ...byRows(({ of }) => [of], readCrop),
 })
 
 /** A plane, blank outside some MaskRuns. */
 const withinView = planeView<{ of: Plane; runs: Artifact }>({
   name: 'within',
   version: 1,
-  read: ({ of, runs }, geometry, work) => blankOutside(readPlane(work, of, geometry), readMask(work, runs)),
+  ...byRows(
+    ({ of }) => [of],
+    ({ of, runs }, geometry, work, rows) => {
+      const pixels = readRows(work, of, geometry, rows)
+      const start = rows.first * geometry.nx
+      return blankOutside(
+        pixels,
+        readMask(work, runs).map((edge) => Math.min(Math.max(edge - start, 0), pixels.length)),
+      )
+    },
+  ),
 })
 
 /** A plane, blank where another is zero or blank. */
 const whereView = planeView<{ of: Plane; mask: Plane }>({
   name: 'where',
   version: 1,
-  read({ of, mask }, geometry, work) {
-    const pixels = readPlane(work, of, geometry)
-    scoped(() => blankWhereZero(pixels, readPlane(work, mask, geometry)))
-    return pixels
-  },
+  ...byRows(
+    ({ of, mask }) => [of, mask],
+    ({ of, mask }, geometry, work, rows) => {
+      const pixels = readRows(work, of, geometry, rows)
+      scoped(() => kernel('blankWhereZero')(pixels, readRows(work, mask, geometry, rows), pixels.length))
+      return pixels
+    },
+  ),
 })
 
 /** The box and run of channels that hold the chosen pixels. The other pixels are blank. */

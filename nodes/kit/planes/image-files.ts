@@ -56,12 +56,11 @@ export function readFilePlane(
   rows?: Span,
 ): Float32Array {
   const pixels = floats(nx * (rows ? rows.end - rows.first : ny))
-  withFile(place, (file) =>
-    rows
-      ? (file as Required<ImageFile>).readRows(channel, stokes, pixels, rows.first)
-      : file.read(channel, stokes, pixels),
-  )
-  kernel('copyBlanks')(pixels, pixels, pixels.length)
+  withFile(place, (file) => {
+    if (file.readRows) return file.readRows(channel, stokes, pixels, rows?.first ?? 0)
+    file.read(channel, stokes, pixels)
+    kernel('copyBlanks')(pixels, pixels, pixels.length)
+  })
   work.countInput(pixels.byteLength)
   return pixels
 }

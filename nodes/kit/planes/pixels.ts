@@ -15,7 +15,7 @@ import type { Span } from '../../../system/spans.ts'
 import { readComponents, readMask, readWidePsf } from './clean-parts.ts'
 import type { Plane, PlaneBeam } from './image.ts'
 import { readFilePlane } from './image-files.ts'
-import { viewNamed } from './view.ts'
+import { type PlaneView, viewNamed } from './view.ts'
 
 declareVersion('regridded', 2)
 
@@ -105,6 +105,15 @@ export function readRows(work: Work, plane: Plane, geometry: Geometry, rows: Spa
   if (apart) return apart.read(plane.spec, geometry, work, rows)
   return readPlane(work, plane, geometry).subarray(first * geometry.nx, end * geometry.nx)
 }
+
+/** The reading of a view that makes any of its rows from as many of its inputs' rows. */
+export const byRows = <Spec>(
+  inputsOf: (spec: Spec) => Plane[],
+  read: (spec: Spec, geometry: Geometry, work: Work, rows: Span) => Float32Array,
+): Pick<PlaneView<Spec>, 'read' | 'rows'> => ({
+  read: (spec, geometry, work) => read(spec, geometry, work, { first: 0, end: geometry.ny }),
+  rows: { areApart: (spec) => inputsOf(spec).every(hasRows), read },
+})
 
 export function applyBeam(
   work: Work,

@@ -1,6 +1,7 @@
 // The pixels of a FITS image, one plane at a time, whatever the order of its axes.
 
 import type { AxisOrder, ImageFile } from '../../image/files/image-file.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { viewOf } from '../casacore/bits.ts'
 import type { ByteFile } from '../casacore/byte-file.ts'
 import { sizeOf } from '../casacore/values.ts'
@@ -11,6 +12,9 @@ import { type HeaderDataUnit, numberReader } from './read-header.ts'
  * pixels.
  */
 const SLAB_PIXELS = 1 << 23
+
+/** Pixels that are still in the processor's cache when their bytes are turned round. */
+const PIECE_PIXELS = 1 << 16
 
 /** Reads `count` values, `gap` bytes apart, into every `step`th place of `into` from `at`. */
 type Decoder = (
@@ -50,12 +54,20 @@ export function planeReader(
 
   const isUnscaled = (unit.header.number('BSCALE') ?? 1) === 1 && !unit.header.number('BZERO')
   if (unit.bitpix === -32 && isUnscaled && stride(x) === width && stride(y) === width * nx) {
-    const read = (channel: number, stokesIndex: number, into: Float32Array, first = 0): void => {
-      const bytes = Buffer.from(into.buffer, into.byteOffset, into.byteLength)
-      file.readDirectly(startOf(channel, stokesIndex) + first * stride(y), bytes)
-      bytes.swap32()
+    const bytesOf = (array: Float32Array): Buffer => Buffer.from(array.buffer, array.byteOffset, array.byteLength)
+    return {
+      read(channel, stokesIndex, into) {
+        file.readDirectly(startOf(channel, stokesIndex), bytesOf(into))
+        bytesOf(into).swap32()
+      },
+      readRows(channel, stokesIndex, into, first) {
+        for (let at = 0; at < into.length; at += PIECE_PIXELS) {
+          const piece = into.subarray(at, at + PIECE_PIXELS)
+          file.readDirectly(startOf(channel, stokesIndex) + first * stride(y) + 4 * at, bytesOf(piece))
+          kernel('fromFitsWords')(piece, piece.length)
+        }
+      },
     }
-    return { read, readRows: read }
   }
 
   // A line runs along the sky axis that is faster in the file.

@@ -10,6 +10,7 @@ const BLOCK = 2048
 const BLOCK_BYTES = 8 * BLOCK
 
 const operateOnBlock = kernel('operateOnBlock')
+const fillBlock = kernel('fillBlock')
 const pixelsToBlock = kernel('pixelsToBlock')
 const blockToPixels = kernel('blockToPixels')
 const copyBlanks = kernel('copyBlanks')
@@ -39,7 +40,7 @@ export function evaluate(program: readonly Instruction[], inputs: readonly Float
       const count = Math.min(BLOCK, result.length - start)
       for (const { step, code, offset } of placed) {
         const address = stack.byteOffset + 8 * offset
-        if (typeof step === 'number') stack.fill(step, offset, offset + count)
+        if (typeof step === 'number') fillBlock(address, step, count)
         else if (typeof step === 'string') operateOnBlock(code, address, BLOCK_BYTES, count)
         else pixelsToBlock(address, inputs[step.input].byteOffset + 4 * start, count)
       }

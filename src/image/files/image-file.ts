@@ -40,7 +40,10 @@ export interface ImageFile {
   contents(overrides?: ImageOverrides, warn?: Warn): ImageContents
   /** Fills `into` with a plane, x varying fastest. Blanks are NaNs of any pattern. */
   read(channel: number, stokes: number, into: Float32Array): void
-  /** Fills `into` with the rows of a plane from `first`. A file has it only if that costs no more than those rows. */
+  /**
+   * Fills `into`, an array of the kernels' memory, with the rows of a plane from `first`. Its blanks are all alike.
+   * A file has this only if it costs no more than those rows.
+   */
   readRows?(channel: number, stokes: number, into: Float32Array, first: number): void
   close(): void
 }

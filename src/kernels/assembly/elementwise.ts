@@ -218,3 +218,8 @@ export function blockToPixels(pixels: usize, block: usize, count: Count): void {
     v128.store64_lane(pixels + at, f32x4.demote_f64x2_zero(v128.load(block + 2 * at)), 0)
   }
 }
+
+export function fillBlock(block: usize, value: f64, count: Count): void {
+  const values = f64x2.splat(value)
+  for (let at: usize = 0; at < count << 3; at += 16) v128.store(block + at, values)
+}

@@ -40,10 +40,25 @@ export function largestPixel(pixels: usize, count: Count, sign: f32): f32 {
   )
 }
 
+/** A squared distance within which every entry of the table is above `limit`, with an entry to spare for rounding. */
+function squareWithinLimit(table: usize, last: f32, limit: f32): f32 {
+  let entry: f32 = 0
+  for (; entry <= last && load<f32>(table) > limit; table += 4) entry++
+  return entry < 1 ? 0 : (entry - 1) * (entry - 1)
+}
+
+/** Likewise, a squared distance beyond which no entry is. */
+function squareBeyondLimit(table: usize, last: f32, limit: f32): f32 {
+  let entry = last
+  while (entry >= 0 && !(load<f32>(table + ((<usize>entry) << 2)) > limit)) entry--
+  return entry === last ? Infinity : (entry + 2) * (entry + 2)
+}
+
 /**
  * Looks each pixel's distance up in `table`, whose entry `last` serves for all beyond it, and blanks the pixel where
  * that level is at or below `limit`. Elsewhere the pixel becomes the level (`use` 0), stays (1) or is divided by it (2).
- * `squaresX` and `squaresY` hold each column's and row's squared distance, in entries of the table. Items are rows.
+ * `squaresX` and `squaresY` hold each column's and row's squared distance, in entries of the table. It is divisible by
+ * rows, and needs no workspace.
  */
 export function applyRadialPattern(
   first: Count,
@@ -61,6 +76,8 @@ export function applyRadialPattern(
   const blank = i32x4.splat(BLANK)
   const farthest = f32x4.splat(last)
   const limits = f32x4.splat(limit)
+  const inner = f32x4.splat(use == 1 ? squareWithinLimit(table, last, limit) : 0)
+  const outer = f32x4.splat(squareBeyondLimit(table, last, limit))
   // Adding 2^23 leaves a whole number in the low bits, far sooner than a saturating conversion would.
   const shift = f32x4.splat(8388608)
   const bytes = nx << 2
@@ -68,15 +85,20 @@ export function applyRadialPattern(
   for (let y = first; y < end; y++, pixels += bytes) {
     const squareY = v128.load32_splat(squaresY + (y << 2))
     for (let at: usize = 0; at < bytes; at += 16) {
-      const radius = f32x4.pmin(f32x4.sqrt(f32x4.add(v128.load(squaresX + at), squareY)), farthest)
-      const offsets = i32x4.shl(f32x4.add(f32x4.floor(radius), shift), 9)
-      let level = v128.load32_zero(table + (<u32>i32x4.extract_lane(offsets, 0) >> 7))
-      level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 1) >> 7), level, 1)
-      level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 2) >> 7), level, 2)
-      level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 3) >> 7), level, 3)
-      const before = v128.load(pixels + at)
-      let after = use == 0 ? level : use == 1 ? before : f32x4.div(before, level)
-      after = v128.bitselect(after, blank, v128.and(f32x4.gt(level, limits), f32x4.eq(after, after)))
+      const squares = f32x4.add(v128.load(squaresX + at), squareY)
+      let after = blank
+      if (i32x4.all_true(f32x4.lt(squares, inner))) {
+        const before = v128.load(pixels + at)
+        after = v128.bitselect(before, blank, f32x4.eq(before, before))
+      } else if (!i32x4.all_true(f32x4.gt(squares, outer))) {
+        const offsets = i32x4.shl(f32x4.add(f32x4.floor(f32x4.pmin(f32x4.sqrt(squares), farthest)), shift), 9)
+        let level = v128.load32_zero(table + (<u32>i32x4.extract_lane(offsets, 0) >> 7))
+        level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 1) >> 7), level, 1)
+        level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 2) >> 7), level, 2)
+        level = v128.load32_lane(table + (<u32>i32x4.extract_lane(offsets, 3) >> 7), level, 3)
+        after = use == 0 ? level : use == 1 ? v128.load(pixels + at) : f32x4.div(v128.load(pixels + at), level)
+        after = v128.bitselect(after, blank, v128.and(f32x4.gt(level, limits), f32x4.eq(after, after)))
+      }
       if (at + 16 <= bytes) v128.store(pixels + at, after)
       else {
         // The next row may be another thread's.

@@ -31,3 +31,22 @@ export function blankByRange(pixels: usize, count: Count, low: f32, high: f32, b
     v128.store(pixels + at, v128.bitselect(values, blank, stays))
   }
 }
+
+/** Turns big-endian floats into pixels, in place, and makes all their blanks alike. */
+export function fromFitsWords(pixels: usize, count: Count): void {
+  const blank = i32x4.splat(BLANK)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const words = v128.load(pixels + at)
+    const values = i8x16.shuffle(words, words, 3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12)
+    v128.store(pixels + at, v128.bitselect(values, blank, f32x4.eq(values, values)))
+  }
+}
+
+/** Blanks the pixels where `mask` is zero or blank. */
+export function blankWhereZero(pixels: usize, mask: usize, count: Count): void {
+  const blank = i32x4.splat(BLANK)
+  for (let at: usize = 0; at < count << 2; at += 16) {
+    const isKept = f32x4.gt(f32x4.abs(v128.load(mask + at)), f32x4.splat(0))
+    v128.store(pixels + at, v128.bitselect(v128.load(pixels + at), blank, isKept))
+  }
+}

@@ -186,13 +186,32 @@ export function blendPlanes(into: usize, other: usize, count: Count, share: f32)
   }
 }
 
-/** Adds `weight` times `other` to `into`. */
-export function addWeightedPlane(into: usize, other: usize, count: Count, weight: f32): void {
-  const blank = i32x4.splat(BLANK)
-  const weights = f32x4.splat(weight)
-  for (let at: usize = 0; at < count << 2; at += 16) {
-    const sums = f32x4.add(v128.load(into + at), f32x4.mul(v128.load(other + at), weights))
-    v128.store(into + at, v128.bitselect(sums, blank, f32x4.eq(sums, sums)))
+function withPlainBlanks(values: v128): v128 {
+  return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
+}
+
+/**
+ * Adds planes to `into`, in order, for the pixels from `first` to `end`, sixteen at a time. Each of the `count` terms is
+ * two words: a plane's address and its weight.
+ */
+export function addWeightedPlanes(into: usize, first: Count, end: Count, terms: usize, count: Count): void {
+  for (let at = first << 2; at < end << 2; at += 64) {
+    let a = v128.load(into + at)
+    let b = v128.load(into + at, 16)
+    let c = v128.load(into + at, 32)
+    let d = v128.load(into + at, 48)
+    for (let term = terms; term < terms + (count << 3); term += 8) {
+      const from = <usize>load<u32>(term) + at
+      const weights = v128.load32_splat(term, 4)
+      a = f32x4.add(a, f32x4.mul(v128.load(from), weights))
+      b = f32x4.add(b, f32x4.mul(v128.load(from, 16), weights))
+      c = f32x4.add(c, f32x4.mul(v128.load(from, 32), weights))
+      d = f32x4.add(d, f32x4.mul(v128.load(from, 48), weights))
+    }
+    v128.store(into + at, inline.always(withPlainBlanks(a)))
+    v128.store(into + at, inline.always(withPlainBlanks(b)), 16)
+    v128.store(into + at, inline.always(withPlainBlanks(c)), 32)
+    v128.store(into + at, inline.always(withPlainBlanks(d)), 48)
   }
 }
 

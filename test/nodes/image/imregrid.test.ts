@@ -4,11 +4,11 @@ import { imregrid, param, readVis, tclean } from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { pixelCorners, shareByArea } from '../../../src/image/regrid-area.ts'
 import { gridInFrame, turnBeams } from '../../../src/image/regrid-frames.ts'
-import { alongRows } from '../../../src/image/regrid-mapping.ts'
+import { findRow } from '../../../src/image/regrid-mapping.ts'
 import { planRegrid } from '../../../src/image/regrid-plan.ts'
 import { samplePlane, samplingPlaces } from '../../../src/image/regrid-sky.ts'
 import { interpolationShares } from '../../../src/image/regrid-spectral.ts'
-import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
+import { doubles, filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { pixelMapping } from '../../../src/sky/projection.ts'
 import { writeImage } from '../../support/image-file.ts'
 import { CUBE, TINY } from '../pipeline/support.ts'
@@ -88,22 +88,23 @@ test.each([
 
 test.each([
   ['a small field', 0.1, 'SIN', 0.06],
-  ['a field that passes the rim of the sky', 900, 'SIN', 1.06],
-  ['a map of the whole sky, across its seam', 2000, 'CAR', 1.06],
+  ['a field that passes the rim of the sky', 900, 'SIN', 1.4],
+  ['a map of the whole sky, across its seam', 2000, 'CAR', 1.4],
 ])('places along the rows of %s are those of each pixel', (_, cell, projection, mostCalls) => {
   const grid = withCell(640, 400, cell, [], { projection })
   const exact = pixelMapping(grid, { ...grid, centre: { ...grid.centre, ra: -1 + 90 * cell * ARCSEC, dec: -0.2 } })
-  let calls = 0
-  const quick = alongRows((x, y) => ++calls && exact(x, y))
   for (const y of [0, 200, 399]) {
-    const errors = Array.from({ length: 640 }, (_, x) =>
-      exact(x, y).map((place, axis) => (Object.is(place, quick(x, y)[axis]) ? 0 : Math.abs(place - quick(x, y)[axis]))),
-    )
-    expect(Math.max(...errors.flat())).toBeLessThan(2e-7)
+    let calls = 0
+    const found = scoped(() => {
+      const positions = doubles(2 * 640)
+      findRow((x) => ++calls && exact(x, y), 0, y, positions, true)
+      return [...positions]
+    })
+    const wanted = Array.from({ length: 640 }, (_, x) => exact(x, y)).flat()
+    const errors = wanted.map((place, at) => (Object.is(place, found[at]) ? 0 : Math.abs(place - found[at])))
+    expect(Math.max(...errors)).toBeLessThan(2e-7)
+    expect(calls / 640).toBeLessThan(mostCalls)
   }
-  calls = 0
-  for (let x = 0; x < 640; x++) quick(x, 100)
-  expect(calls / 640).toBeLessThan(mostCalls)
 })
 
 test.each([0, 1e-15, 1e-13, 1e-11])('a pixel that is turned by %f radians shares all of its flux', (turn) => {
