@@ -17,7 +17,7 @@ import type { Geometry } from '../../src/image/header.ts'
 import { doubles, scoped } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import { type ImageTaskParts, imageTaskParts } from '../kit/image-task.ts'
-import { bandSize, bandStage, type MadePlanes, readFromScratch } from '../kit/planes/bands.ts'
+import { bandSize, bandStage, type MadePlanes, makeFromBands, readFromScratch } from '../kit/planes/bands.ts'
 import { type Image, imageOf, type Plane } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
 import { choiceParameters } from '../kit/planes/parameters.ts'
@@ -71,7 +71,7 @@ function fit(context: Context, input: FitInput): Effect.Effect<Artifact[], Failu
   const prepare = Effect.fnUntraced(function* () {
     const [planes, spec] = [input.planes.map(({ of }) => of), input.planes.map(({ levels }) => levels)]
     const request = { task: 'imcontsub', planes, geometry: input.geometry, spec, pixelBytes: spec[0].map(() => 8) }
-    return [{ ...input, $fit: yield* fitBands(context, request) }]
+    return [{ ...input, $fit: yield* makeFromBands(context, fitBands, request) }]
   })
   return Effect.map(Effect.scoped(context.map(continuumFit, [input], { prepare })), ([planes]) => planes)
 }

@@ -17,7 +17,14 @@ import { type ChannelNoisePlan, channelNoiseMemory, sampleChannelNoise } from '.
 import { SMOOTHING_PLANES, smoothToBeam } from '../../src/image/smooth.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
-import { type BandRequest, bandSize, bandStage, type InScratch, readFromScratch } from '../kit/planes/bands.ts'
+import {
+  type BandRequest,
+  bandSize,
+  bandStage,
+  type InScratch,
+  makeFromBands,
+  readFromScratch,
+} from '../kit/planes/bands.ts'
 import { croppedView } from '../kit/planes/choice.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
@@ -146,7 +153,7 @@ export function makeMaps(
   const prepare = Effect.fnUntraced(function* (missing: MapInput[]) {
     const [{ spec, ...request }, moments] = [requestOf(cube), missing.map(({ moment }) => moment)]
     const pixelBytes = moments.map(() => 4)
-    const { made } = yield* momentBands(context, { ...request, spec: { ...spec, moments }, pixelBytes })
+    const { made } = yield* makeFromBands(context, momentBands, { ...request, spec: { ...spec, moments }, pixelBytes })
     return missing.map((input, at) => ({ ...input, $made: made[at] }))
   })
   const inputs = wanted.map((moment) => ({ cube, moment }))
@@ -186,7 +193,7 @@ export function makeError(context: Context, plan: ErrorPlan): Effect.Effect<Arti
     const planes = [...request.planes]
     const places = levels.map((plane) => (plane ? planes.push(plane) - 1 : -1))
     const spec = { ...request.spec, ...noise, places }
-    const { made } = yield* errorBands(context, { ...request, planes, spec, pixelBytes: [4] })
+    const { made } = yield* makeFromBands(context, errorBands, { ...request, planes, spec, pixelBytes: [4] })
     return [{ ...plan, $made: made[0] }]
   })
   return Effect.map(Effect.scoped(context.map(errorMap, [plan], { prepare })), ([pixels]) => pixels)

@@ -6,7 +6,7 @@ import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
 import type { Failure } from '../../../graph/core/errors.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
-import { defineStage } from '../../../graph/core/stage.ts'
+import { defineStage, type Stage } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import {
   type DividedScratch,
@@ -154,10 +154,12 @@ export interface MadePlanes {
   readonly count: number
 }
 
-/** Gives the function that makes new planes from a cube's spectra. It caches nothing: call it in a `prepare`. */
-export function bandStage<Spec>(
-  definition: BandWork<Spec>,
-): (context: Context, request: BandRequest<Spec>) => Effect.Effect<MadePlanes, Failure, Scope.Scope> {
+interface BandStage<Spec> extends Pick<BandWork<Spec>, 'memory'> {
+  readonly job: Stage<BandsInput<Spec>, number>
+}
+
+/** Defines the job that `makeFromBands` runs. */
+export function bandStage<Spec>(definition: BandWork<Spec>): BandStage<Spec> {
   const job = defineStage<BandsInput<Spec>, number>({
     name: definition.name,
     version: 1,
@@ -185,10 +187,18 @@ export function bandStage<Spec>(
         return total
       }),
   })
+  return { job, memory: definition.memory }
+}
 
-  return Effect.fnUntraced(function* (context, request) {
+/** Makes new planes from a cube's spectra. It caches nothing: call it in a `prepare`. */
+export function makeFromBands<Spec>(
+  context: Context,
+  { job, memory }: BandStage<Spec>,
+  request: BandRequest<Spec>,
+): Effect.Effect<MadePlanes, Failure, Scope.Scope> {
+  return Effect.gen(function* () {
     const { task, planes, geometry, spec, pixelBytes } = request
-    const bytes = definition.memory(spec, bandSize(geometry)) + readingMemory(planes.filter(hasRows), geometry)
+    const bytes = memory(spec, bandSize(geometry)) + readingMemory(planes.filter(hasRows), geometry)
     const offsets = [0]
     for (const each of pixelBytes) offsets.push(offsets[offsets.length - 1] + each * geometry.nx * geometry.ny)
     const opened = yield* context.scratch(offsets.pop() as number, bytes, reachOf(request))
