@@ -9,6 +9,7 @@ import type { GriddedPlane, Setup } from './types.ts'
 
 export const restoringTask = defineTask({
   name: 'tclean.beam',
+  label: 'tclean.beam',
   version: 2,
   ...parameterTable,
   reads: ['restoringbeam'],
