@@ -1,5 +1,6 @@
 // What a run's trace says of how many cores it could use.
-import type { ChromeTrace, TraceEvent } from '../graph/report/timeline.ts'
+import type { TraceEvent } from '../graph/report/spans.ts'
+import type { ChromeTrace } from '../graph/report/timeline.ts'
 import { largest, sum } from '../src/lists.ts'
 
 /** In seconds. */

@@ -17,7 +17,8 @@ import {
   keepFreedPages,
   setAllowance,
 } from '../memory/garbage.ts'
-import { FIRST_WORKER, type Timeline, type TraceEvent } from '../report/timeline.ts'
+import { FIRST_WORKER, type TraceEvent } from '../report/spans.ts'
+import type { Timeline } from '../report/timeline.ts'
 import { COMMIT, READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { stopWorker } from './stop-worker.ts'
 import { announceStopped, newTeam } from './team.ts'

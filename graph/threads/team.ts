@@ -2,7 +2,7 @@
 import { BroadcastChannel } from 'node:worker_threads'
 import type { Gate } from '../../cache/local/gate.ts'
 import { collectNow } from '../memory/garbage.ts'
-import type { SpanLog } from '../report/timeline.ts'
+import type { SpanLog } from '../report/spans.ts'
 
 /** What the workers of one pool share. */
 export interface TeamSetup {
