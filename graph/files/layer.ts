@@ -9,6 +9,7 @@ import type { Store } from '../../cache/local/store.ts'
 import { fileBytes, usedBytes } from '../../cache/upkeep/usage.ts'
 import { exportStamp } from '../../system/stamp.ts'
 import { Events } from '../core/events.ts'
+import type { Handle } from '../core/handle.ts'
 import { Files } from '../core/services.ts'
 import type { TaskRun } from '../core/task.ts'
 import type { TaskFiles } from '../core/task-files.ts'
@@ -34,6 +35,8 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
         Deferred.doneUnsafe(asksForExport, Effect.void)
     })
     yield* Effect.addFinalizer(() => Effect.sync(stop))
+    /** The possible readers among so many planned handles, which are only ever added to. */
+    let known: { among: number; readers: Handle[] } | undefined
 
     const forTask = (task: TaskRun): TaskFiles => ({
       input(name) {
@@ -56,7 +59,10 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
         Effect.suspend(() => {
           claims.requireWritable(path)
           if (!existsSync(path)) return Effect.void
-          const readers = task.walk.resolve(possibleReaders([...task.walk.planned.keys()]))
+          const { planned } = task.walk
+          if (known?.among !== planned.size)
+            known = { among: planned.size, readers: possibleReaders([...planned.keys()]) }
+          const readers = task.walk.resolve(known.readers)
           return Effect.raceFirst(Effect.asVoid(readers), Deferred.await(asksForExport))
         }),
       exported(file, about, details) {

@@ -12,7 +12,7 @@ import { type Call, callOf, type KeyedCall, publicName, type TaskRun } from '../
 import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
 import { isPreview } from '../preview.ts'
-import { factOf, filesRead, type LineageTask, lineageOf } from './lineage.ts'
+import { factOf, filesRead, type LineageTask, lineageOf, type Outcome } from './lineage.ts'
 
 /** What made a value. */
 export interface Lineage {
@@ -37,7 +37,8 @@ export interface HistoryEntry {
 }
 
 /** All that is known of the task with one key. */
-interface TrackedTask extends LineageTask {
+interface TrackedTask extends Outcome {
+  readonly task: AnyTask
   record: TaskRecord
   readonly reason?: string
   /** A task runs more than once if the graph is walked again. */
@@ -56,11 +57,13 @@ function literalOf(value: unknown): ParameterRecord | undefined {
   return { written: isShort ? value : undefined, hash: fullHash(value) }
 }
 
+const keysOf = (calls: readonly LineageTask[]): Hash[] => [...new Set(calls.map(({ key }) => key))]
+
 export class History {
   readonly #declared: readonly Handle[]
   readonly #params: ReadonlyMap<string, unknown>
   readonly #tasks = new Map<Hash, TrackedTask>()
-  readonly #keys = new WeakMap<Handle, Hash>()
+  readonly #calls = new WeakMap<Handle, LineageTask>()
   /** The stage calls that a preview computed. Each counts for the first task that then reuses it. */
   readonly #previewed = new Set<Hash>()
 
@@ -92,13 +95,23 @@ export class History {
     else if (event.type === 'resolved') known.facts = known.task.facts?.(event.value)
   }
 
-  add({ handle, key, parameters, written, identity, ...call }: Omit<KeyedCall, 'declared' | 'input'>): void {
-    this.#keys.set(handle, key)
-    if (this.#tasks.has(key)) return
-    const task: AnyTask = call.task
+  add(call: Omit<KeyedCall, 'declared' | 'input'>): void {
+    const { handle, task, key, parameters } = call
     const declared = callOf(handle) as Call
-    const keysIn = (part: unknown): Hash[] => handlesIn(part).flatMap((other) => this.#keys.get(other) ?? [])
-    const inputs = keysIn([declared.input, declared.parameters])
+    const sources = this.#callsIn(declared.input)
+    const inputs = [...sources, ...this.#callsIn(declared.parameters)]
+    const outcome = this.#tasks.get(key) ?? this.#track(call, declared, inputs)
+    const all = Reflect.get(originOf(handle), 'parameters')
+    this.#calls.set(handle, { task, key, parameters, declared: all, inputs, sources, outcome })
+  }
+
+  #callsIn(value: unknown): LineageTask[] {
+    return handlesIn(value).flatMap((handle) => this.#calls.get(handle) ?? [])
+  }
+
+  #track(call: Omit<KeyedCall, 'declared' | 'input'>, declared: Call, inputs: readonly LineageTask[]): TrackedTask {
+    const { handle, key, parameters, written, identity } = call
+    const task: AnyTask = call.task
     const literal = mapHandles(declared.input, (other) => {
       const origin = originOf(other)
       return origin.kind === 'param' ? this.#params.get(origin.name) : null
@@ -108,13 +121,9 @@ export class History {
       { written: written[name], hash: fullHash(value) },
     ])
     const runs: TaskRun[] = []
-    this.#tasks.set(key, {
+    const tracked: TrackedTask = {
       task,
-      parameters,
-      declared: Reflect.get(originOf(handle), 'parameters'),
-      inputs,
-      sources: keysIn(declared.input),
-      needs: () => [...new Set(keysIn(runs.map(({ needed }) => needed)))],
+      needs: () => this.#callsIn(runs.map(({ needed }) => needed)),
       files: new Set(),
       reason: identity?.reason,
       runs,
@@ -128,18 +137,20 @@ export class History {
         unspoken: task.internal,
         isStep: (isStep(task) && nameOf(handle) === publicName(task)) || undefined,
         key,
-        inputs: [...new Set(inputs)],
+        inputs: keysOf(inputs),
         parameters: Object.fromEntries(entries),
         literal: literalOf(literal),
         isReused: false,
         computed: {},
       },
-    })
+    }
+    this.#tasks.set(key, tracked)
+    return tracked
   }
 
   /** The names of the files that a handle's task has read, itself or through what it asked for. */
   filesReadBy(handle: Handle): string[] {
-    return filesRead(this.#keys.get(handle) ?? '', this.#tasks)
+    return this.#callsIn(handle).flatMap(filesRead)
   }
 
   /** The keys of the stage calls used by tasks that did not finish or are not cached, as one string. */
@@ -150,19 +161,19 @@ export class History {
   }
 
   keyOf(handle: Handle): Hash | undefined {
-    return this.#keys.get(handle)
+    return this.#calls.get(handle)?.key
   }
 
   lineage(value: unknown): Lineage | undefined {
-    const key = isHandle(value) ? this.#keys.get(value) : undefined
-    if (key === undefined) return undefined
-    const hash = this.#tasks.get(key)?.record.outputHash
-    return { hash, calls: lineageOf(key, this.#tasks), fact: (name) => factOf(name, key, this.#tasks) }
+    const last = isHandle(value) ? this.#calls.get(value) : undefined
+    if (!last) return undefined
+    const hash = this.#tasks.get(last.key)?.record.outputHash
+    return { hash, calls: lineageOf(last), fact: (name) => factOf(name, last) }
   }
 
   /** Inputs first, and otherwise in the order of the graph's text, whichever happened to finish first. */
   get entries(): HistoryEntry[] {
-    const declared = new Set(this.#declared.flatMap((handle) => this.#keys.get(handle) ?? []))
+    const declared = new Set(keysOf(this.#callsIn(this.#declared)))
     const seen = new Set<Hash>()
     const entries: HistoryEntry[] = []
     const visit = (key: Hash): void => {
@@ -170,7 +181,7 @@ export class History {
       if (seen.has(key) || !known) return
       seen.add(key)
       const { record, task, reason, parts } = known
-      const needs = [...known.needs()]
+      const needs = keysOf(known.needs())
       for (const other of [...record.inputs, ...needs]) visit(other)
       const computed = {
         ...known.computed,

@@ -11,20 +11,13 @@ import type { AnyTask } from '../define-task.ts'
 import { isMetadataOnly, isStep } from '../define-task.ts'
 import { canonicalValue, decodeParameter, type Parameter, type Parameters } from '../parameters/parameters.ts'
 
-/** An evaluated task. */
-export interface LineageTask extends Pick<Call, 'parameters'> {
-  readonly task: AnyTask
-  /** All the parameters of its call, as the graph gives them. */
-  readonly declared: unknown
-  /** The tasks whose values are in its input or its parameters. */
-  readonly inputs: readonly Hash[]
-  /** The tasks whose values are in its input, leaving out those in its parameters. */
-  readonly sources: readonly Hash[]
+/** What is learnt of a task as it runs or is reused. Calls that have one key share it. */
+export interface Outcome {
   /**
    * The tasks that it has requested while running. A task that requests a file's reader runs every time, so such a
    * request is never missing.
    */
-  needs(): readonly Hash[]
+  needs(): readonly LineageTask[]
   /** The names of the files that it read. */
   readonly files: Set<string>
   /** The canonical values that it gave while it ran. */
@@ -32,7 +25,18 @@ export interface LineageTask extends Pick<Call, 'parameters'> {
   facts?: Readonly<Record<string, unknown>>
 }
 
-type LineageTasks = ReadonlyMap<Hash, LineageTask>
+/** An evaluated handle. Two may have one key and yet come from different calls, which happened to give equal values. */
+export interface LineageTask extends Pick<Call, 'parameters'> {
+  readonly task: AnyTask
+  readonly key: Hash
+  /** All the parameters of its call, as the graph gives them. */
+  readonly declared: unknown
+  /** The tasks whose values are in its input or its parameters. */
+  readonly inputs: readonly LineageTask[]
+  /** The tasks whose values are in its input, leaving out those in its parameters. */
+  readonly sources: readonly LineageTask[]
+  readonly outcome: Outcome
+}
 
 const MAX_VALUE_CHARACTERS = 2000
 
@@ -58,7 +62,7 @@ function isDefault(parameter: Parameter, value: unknown): boolean {
 /**
  * The parameters to list, in canonical form: those that differ from their defaults, and those in the task's `shaping`.
  */
-function canonicalParameters({ task, parameters, canonical = {} }: LineageTask): [string, unknown][] {
+function canonicalParameters({ task, parameters, outcome: { canonical = {} } }: LineageTask): [string, unknown][] {
   const table: Parameters = task.parameters ?? {}
   const shaping = task.shaping?.(parameters) ?? []
   const isListed = (name: string): boolean =>
@@ -73,43 +77,30 @@ function canonicalParameters({ task, parameters, canonical = {} }: LineageTask):
 }
 
 /** The tasks that can be reached from `first` by `next`, each once. */
-function reach(
-  first: readonly Hash[],
-  ancestors: LineageTasks,
-  next: (one: LineageTask) => readonly Hash[],
-): LineageTask[] {
-  const keys = new Set(first)
-  const found: LineageTask[] = []
-  for (const key of keys) {
-    const one = ancestors.get(key)
-    if (!one) continue
-    found.push(one)
-    for (const other of next(one)) keys.add(other)
-  }
-  return found
+function reach(first: readonly LineageTask[], next: (one: LineageTask) => readonly LineageTask[]): LineageTask[] {
+  const found = new Set(first)
+  for (const one of found) for (const other of next(one)) found.add(other)
+  return [...found]
 }
 
 /** Among the tasks that `askers` requested while running, and all upstream of those, the ones that read files. */
-const askedReaders = (askers: readonly LineageTask[], ancestors: LineageTasks): LineageTask[] =>
+const askedReaders = (askers: readonly LineageTask[]): LineageTask[] =>
   reach(
-    askers.flatMap((one) => one.needs()),
-    ancestors,
-    (one) => [...one.inputs, ...one.needs()],
-  ).filter(({ files }) => files.size > 0)
+    askers.flatMap(({ outcome }) => outcome.needs()),
+    ({ inputs, outcome }) => [...inputs, ...outcome.needs()],
+  ).filter(({ outcome }) => outcome.files.size > 0)
 
-export function filesRead(key: Hash, ancestors: LineageTasks): string[] {
-  const one = ancestors.get(key)
-  return one ? [one, ...askedReaders([one], ancestors)].flatMap(({ files }) => [...files]) : []
-}
+export const filesRead = (one: LineageTask): string[] =>
+  [one, ...askedReaders([one])].flatMap(({ outcome }) => [...outcome.files])
 
 /**
  * The distinct values of a fact in the nearest upstream tasks that give it. The search follows inputs but not
  * parameters, and stops at the task that starts a product.
  */
-export function factOf(name: string, key: Hash, ancestors: LineageTasks): unknown[] {
-  const next = ({ task, facts, sources, needs }: LineageTask): readonly Hash[] =>
+export function factOf(name: string, last: LineageTask): unknown[] {
+  const next = ({ task, sources, outcome: { facts, needs } }: LineageTask): readonly LineageTask[] =>
     facts?.[name] !== undefined || task.startsProduct ? [] : [...sources, ...(task.identity ? needs() : [])]
-  const values = reach([key], ancestors, next).flatMap(({ facts }) =>
+  const values = reach([last], next).flatMap(({ outcome: { facts } }) =>
     facts?.[name] === undefined ? [] : [facts[name]],
   )
   return [...new Map(values.map((value) => [fullHash(value), value])).values()]
@@ -128,7 +119,7 @@ function lineOf(parts: readonly LineageTask[]): string | undefined {
  * parameters.
  */
 function areOfDifferentCalls(one: LineageTask, other: LineageTask): boolean {
-  if (one.task.name === other.task.name) return one !== other
+  if (one.task.name === other.task.name) return one.key !== other.key
   if (one.task.parameters !== other.task.parameters) return false
   const [first, second] = [one, other].map(({ declared }) => mapHandles(declared, () => null))
   return !isDeepStrictEqual(first, second)
@@ -144,26 +135,27 @@ function isSameCall(other: LineageTask, part: LineageTask, parts: readonly Linea
 }
 
 /** One line for each call, inputs first. The tasks that one call unfolds into, such as tclean's, make one line. */
-export function lineageOf(key: Hash, ancestors: LineageTasks): string[] {
+export function lineageOf(last: LineageTask): string[] {
   const lines: string[] = []
-  const seen = new Set<Hash>()
-  const visit = (first: Hash): void => {
-    const head = ancestors.get(first)
-    if (!head || seen.has(first)) return
+  const seen = new Set<LineageTask>()
+  /** A call that the graph makes twice is listed once. */
+  const listed = new Set<string>()
+  const visit = (head: LineageTask): void => {
+    if (seen.has(head)) return
     const parts = [head]
-    seen.add(first)
+    seen.add(head)
     for (const part of parts) {
-      for (const input of part.inputs) {
-        const other = ancestors.get(input)
-        if (!other || !isSameCall(other, part, parts)) visit(input)
+      for (const other of part.inputs) {
+        if (!isSameCall(other, part, parts)) visit(other)
         else if (!parts.includes(other)) parts.push(other)
       }
     }
-    const asked = askedReaders(parts, ancestors).flatMap((reader) => lineOf([reader]) ?? [])
+    const asked = askedReaders(parts).flatMap((reader) => lineOf([reader]) ?? [])
     const own = lineOf(parts)
     for (const line of [...new Set(asked)].sort()) if (!lines.includes(line)) lines.push(line)
-    if (own) lines.push(own)
+    if (own && !listed.has(head.key + own)) lines.push(own)
+    listed.add(head.key + own)
   }
-  visit(key)
+  visit(last)
   return lines
 }

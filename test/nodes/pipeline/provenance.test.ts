@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { exportfits, readVis, tclean } from '../../../app/library.ts'
 import { provenanceCards, readProvenance } from '../../../src/formats/fits/provenance.ts'
-import { project } from './support.ts'
+import { CUBE, project, TINY } from './support.ts'
 
 const historyOf = (cards) => cards.filter((card) => card.startsWith('HISTORY ')).map((card) => card.slice(8))
 
@@ -27,6 +28,22 @@ test('a FITS file says which tasks and parameters made it', async () => {
       "start='-4km/s', threshold='60mJy', weighting='briggs', width='1.5km/s')",
     'immoments(includepix=[0.1, 100], map=1, moments=[0, 1])',
   ])
+})
+
+test('cleans that share their tasks, or give equal images, each have their own call in HISTORY', async () => {
+  const thresholds = ['100Jy', '200Jy', '0.5Jy']
+  const cubes = thresholds.map((threshold) =>
+    tclean(readVis(TINY), { ...CUBE, field: 'Disk', nchan: 2, niter: 9, threshold }),
+  )
+  const { values } = await project().compute(
+    cubes.map(({ pbcor }, at) => exportfits(pbcor, { fitsimage: `${at}.fits` })),
+  )
+  const made = values.map((path) => readProvenance(historyOf(readFileSync(path, 'latin1').match(/.{80}/gs))))
+  expect(made[0].hash).toBe(made[1].hash)
+  for (const [at, { calls }] of made.entries()) {
+    expect(calls).toEqual([expect.stringMatching(/^readVis/), expect.stringMatching(/^tclean.pbcor.*imsize=48/)])
+    expect(calls[1]).toContain(`threshold='${['100Jy', '200Jy', '500mJy'][at]}'`)
+  }
 })
 
 test('any call survives being cut into cards', () => {
