@@ -132,7 +132,7 @@ function memoryOf(groups: SeriesInput['strands']): number {
 
 const visPoints = defineStage({
   name: 'plotms.points',
-  version: 1,
+  version: 2,
   reportRow: 'plotms',
   memory: ({ strands }: SeriesInput) => memoryOf(strands),
   run({ strands, quantities, box }, work): Saved<PointSeries[]> {

@@ -155,6 +155,10 @@ export interface Kernels {
   addScaledToDoubles(into: Address, from: Address, factor: number, count: number): void
   addScaledDoubles(into: Address, from: Address, factor: number, count: number): void
   addDoublesToPixels(pixels: Address, share: number, sums: Address, count: number): void
+  // plot-points.ts
+  plottedValues(into: Address, data: Address, step: number, count: number, quantity: number): void
+  keepUnflaggedPoints(xs: Address, ys: Address, flags: Address, step: number, count: number): number
+  addToMeans(sums: Address, bins: Address, data: Address, flags: Address, step: number, count: number, weights: Address, weightStep: number, sign: number, scalar: number, total: number): number
   // regrid-sinc.ts
   interpolateSinc(data: Address, weights: Address, rowWeights: Address, rows: number, channels: number, correlations: number, first: number, second: number, signs: Address, table: Address, taps: Address, count: number, room: Address, intoValues: Address, intoWeights: Address): void
   // regrid-variants.ts

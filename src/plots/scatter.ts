@@ -64,6 +64,17 @@ export function forEachPoint(cloud: Cloud, visit: (x: number, y: number) => void
   }
 }
 
+/** `scales` has the first cell of x and of y, and then the cells to a unit of each. `points` has x and y in turn. */
+function markPoints(marks: Uint8Array, scales: Float64Array, points: Float64Array, length: number): void {
+  const firstX = scales[0]
+  const firstY = scales[1]
+  const perX = scales[2]
+  const perY = scales[3]
+  for (let at = 0; at < length; at += 2) {
+    marks[((points[at] * perX - firstX) | 0) * ROWS + ((points[at + 1] * perY - firstY) | 0)] = 1
+  }
+}
+
 export class Scatter {
   readonly #batch = new Float64Array(2 * BATCH)
   #filled = 0
@@ -97,7 +108,12 @@ export class Scatter {
 
   #measure(): void {
     const [batch, filled] = [this.#batch, this.#filled]
-    let [[left, right], [bottom, top]] = [this.#x, this.#y]
+    // Numbers from a typed array stay unboxed in the loop.
+    const ends = Float64Array.of(...this.#x, ...this.#y)
+    let left = ends[0]
+    let right = ends[1]
+    let bottom = ends[2]
+    let top = ends[3]
     for (let at = 0; at < filled; at += 2) {
       const x = batch[at]
       const y = batch[at + 1]
@@ -117,17 +133,16 @@ export class Scatter {
     const old = this.#grid
     const fits = old && holds(old.x, COLUMNS, this.#x) && holds(old.y, ROWS, this.#y)
     const grid = fits ? old : { x: cellsFor(this.#x, COLUMNS), y: cellsFor(this.#y, ROWS), marks: newMarks() }
-    const { marks } = grid
-    const [firstX, firstY, perX, perY] = [grid.x.first, grid.y.first, 1 / grid.x.size, 1 / grid.y.size]
+    const scales = Float64Array.of(grid.x.first, grid.y.first, 1 / grid.x.size, 1 / grid.y.size)
     if (old && !fits) {
+      const point = new Float64Array(2)
       forEachPoint(this.#cloud(new Float64Array()), (x, y) => {
-        marks[((x * perX - firstX) | 0) * ROWS + ((y * perY - firstY) | 0)] = 1
+        point[0] = x
+        point[1] = y
+        markPoints(grid.marks, scales, point, 2)
       })
     }
-    const [batch, filled] = [this.#batch, this.#filled]
-    for (let at = 0; at < filled; at += 2) {
-      marks[((batch[at] * perX - firstX) | 0) * ROWS + ((batch[at + 1] * perY - firstY) | 0)] = 1
-    }
+    markPoints(grid.marks, scales, this.#batch, this.#filled)
     this.#grid = grid
     this.#filled = 0
   }

@@ -1,7 +1,9 @@
 // plotms's averages: weighted means of the unflagged samples, over channels, times and baselines.
+import { byteArray, doubles, filled, floats, type Held, hold, integers, scoped, zeroed } from '../kernels/heap.ts'
+import { rawKernels } from '../kernels/instance.ts'
 import type { Chunk } from '../vis/chunk.ts'
 
-/** Rows to plot. `antenna2` is -1 where they are the mean of several baselines, and `antenna1` too if of all. */
+/** Rows to plot, in the kernels' memory. `antenna2` is -1 where they are the mean of several baselines, and `antenna1` too if of all. */
 export interface PlottedRows extends Omit<Chunk, 'details'> {
   readonly details: Pick<Chunk['details'], 'time' | 'antenna1' | 'antenna2' | 'uvw' | 'flagged'>
   /** In metres. It is kept apart from uvw, since the mean distance is not the length of the mean baseline. */
@@ -28,6 +30,10 @@ interface MeanSums {
   readonly place: Float64Array
 }
 
+/** Each page has room for twice as many means as the last, until it has about this many doubles. */
+const MAX_PAGE_DOUBLES = 1 << 19
+
+/** Whoever makes one must `close` it. */
 export class Averager {
   readonly #how: Averaging
   readonly #channels: number
@@ -35,6 +41,9 @@ export class Averager {
   /** For each correlation, the one that it becomes when a baseline is turned round. */
   readonly #mirrored: readonly number[]
   readonly #open = new Map<number, Map<number, MeanSums>>()
+  /** The means' samples lie in these pages of the kernels' memory, and go back to `#spare` when they are taken out. */
+  readonly #pages: Held<Float64Array>[] = []
+  readonly #spare: Float64Array[] = []
 
   constructor(how: Averaging, correlations: readonly string[]) {
     this.#how = how
@@ -54,50 +63,59 @@ export class Averager {
     const key = 65_536 * antenna1 + antenna2
     let sums = bin.get(key)
     if (!sums) {
-      const samples = new Float64Array(4 * this.#channels * this.#correlations)
-      sums = { antenna1, antenna2, samples, place: new Float64Array(6) }
+      sums = { antenna1, antenna2, samples: this.#newSamples(), place: new Float64Array(6) }
       bin.set(key, sums)
     }
     return sums
   }
 
+  #newSamples(): Float64Array {
+    if (this.#spare.length === 0) {
+      const size = 4 * this.#channels * this.#correlations
+      const count = Math.min(1 << Math.min(this.#pages.length, 20), Math.ceil(MAX_PAGE_DOUBLES / size))
+      const page = hold(() => doubles(count * size))
+      this.#pages.push(page)
+      for (let at = 0; at < count; at++) this.#spare.push(page.value.subarray(at * size, (at + 1) * size))
+    }
+    return zeroed(this.#spare.pop() as Float64Array)
+  }
+
+  /** It leaves an array in the caller's scope. */
   add(chunk: Chunk): void {
     const { time, antenna1, antenna2, flagged } = chunk.details
     const { baselines } = this.#how
+    const bins = filled(integers, this.#how.bins)
     for (let row = 0; row < chunk.rows; row++) {
       const [first, second] = [antenna1[row], antenna2[row]]
       if (flagged[row] || (baselines !== 'each' && first === second)) continue
       const one = baselines === 'all' ? -1 : first
-      this.#addRow(chunk, row, this.#sumsFor(time[row], one, baselines === 'each' ? second : -1), 1)
-      if (baselines === 'antenna') this.#addRow(chunk, row, this.#sumsFor(time[row], second, -1), -1)
+      this.#addRow(chunk, bins, row, this.#sumsFor(time[row], one, baselines === 'each' ? second : -1), 1)
+      if (baselines === 'antenna') this.#addRow(chunk, bins, row, this.#sumsFor(time[row], second, -1), -1)
     }
   }
 
   /** With a `sign` of -1 the baseline is turned round. */
-  #addRow(chunk: Chunk, row: number, { samples, place }: MeanSums, sign: number): void {
+  #addRow(chunk: Chunk, bins: Int32Array, row: number, { samples, place }: MeanSums, sign: number): void {
     const { data, flags, weights, hasSpectrum, channels, correlations } = chunk
-    const { bins, scalar, start } = this.#how
+    const { scalar, start } = this.#how
     let total = 0
     for (let hand = 0; hand < correlations; hand++) {
       const into = sign > 0 ? hand : this.#mirrored[hand]
       if (into < 0) continue
-      const rowWeight = hasSpectrum ? 0 : weights[row * correlations + hand]
-      for (
-        let channel = 0, at = row * channels * correlations + hand;
-        channel < channels;
-        channel++, at += correlations
-      ) {
-        const weight = hasSpectrum ? weights[at] : rowWeight
-        const real = data[2 * at]
-        const imaginary = data[2 * at + 1]
-        if (flags[at] || !(weight > 0) || Number.isNaN(0 * (real + imaginary))) continue
-        const to = 4 * (bins[channel] * correlations + into)
-        samples[to] += weight * real
-        samples[to + 1] += weight * sign * imaginary
-        if (scalar) samples[to + 2] += weight * Math.sqrt(real * real + imaginary * imaginary)
-        samples[to + 3] += weight
-        total += weight
-      }
+      const first = row * channels * correlations + hand
+      total = rawKernels.addToMeans(
+        samples.byteOffset + 32 * into,
+        bins.byteOffset,
+        data.byteOffset + 8 * first,
+        flags.byteOffset + first,
+        correlations,
+        channels,
+        weights.byteOffset + 4 * (hasSpectrum ? first : row * correlations + hand),
+        hasSpectrum ? correlations : 0,
+        sign,
+        Number(scalar),
+        total,
+      )
     }
     const { time, uvw } = chunk.details
     const [u, v, w] = [uvw[3 * row], uvw[3 * row + 1], uvw[3 * row + 2]]
@@ -109,19 +127,24 @@ export class Averager {
     place[5] += total
   }
 
-  /** Takes out the means of the bins that no row from this time on can join. */
-  *take(before: number): Generator<PlottedRows> {
+  /** Takes out the means of the bins that no row from this time on can join, and shows them to `use`. */
+  take(before: number, use: (rows: PlottedRows) => void): void {
     for (const [bin, sums] of this.#open) {
       if (bin >= this.#binOf(before)) continue
       this.#open.delete(bin)
-      yield this.#meansOf([...sums.values()].filter(({ place }) => place[5] > 0))
+      scoped(() => use(this.#meansOf([...sums.values()].filter(({ place }) => place[5] > 0))))
+      for (const { samples } of sums.values()) this.#spare.push(samples)
     }
+  }
+
+  close(): void {
+    for (const page of this.#pages) page.release()
   }
 
   #meansOf(all: readonly MeanSums[]): PlottedRows {
     const [rows, size] = [all.length, this.#channels * this.#correlations]
-    const data = new Float32Array(2 * rows * size)
-    const [weights, flags] = [new Float32Array(rows * size), new Uint8Array(rows * size)]
+    const data = floats(2 * rows * size)
+    const [weights, flags] = [floats(rows * size), byteArray(rows * size)]
     for (const [row, { samples }] of all.entries()) {
       for (let from = 0, to = row * size; from < 4 * size; from += 4, to++) {
         const real = samples[from]

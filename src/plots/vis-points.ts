@@ -1,10 +1,10 @@
 // From rows of visibilities to the points of plotms.
-import { atan2 } from '../kernels/math.ts'
+import { doubles, scoped } from '../kernels/heap.ts'
+import { rawKernels } from '../kernels/instance.ts'
 import type { Vector } from '../sky/direction.ts'
 import { type FrequencyFrame, SPEED_OF_LIGHT } from '../sky/spectral/axis.ts'
 import { frameFactor } from '../sky/spectral/doppler.ts'
 import { toVelocity } from '../sky/spectral/velocity.ts'
-import { DEGREE } from '../units/quantity.ts'
 import { directionAt } from '../vis/field-direction.ts'
 import type { Field } from '../vis/meta.ts'
 import type { Scatter } from './scatter.ts'
@@ -65,18 +65,22 @@ export function spectralValues(quantity: VisQuantity, band: PlottedChannels, tim
 
 type Filler = (rows: PlottedRows, row: number, hand: number, into: Float64Array) => void
 
+/** In the order of the kernel's codes. */
+const OF_VALUES = ['real', 'imag', 'amp', 'phase']
+
 function sampleFiller(quantity: VisQuantity): Filler {
+  const code = OF_VALUES.indexOf(quantity)
   return ({ data, weights, hasSpectrum, channels, correlations }, row, hand, into) => {
     const first = row * channels * correlations + hand
-    if (quantity === 'wt' && !hasSpectrum) return void into.fill(weights[row * correlations + hand])
-    for (let channel = 0, at = first; channel < channels; channel++, at += correlations) {
-      const real = data[2 * at]
-      const imaginary = data[2 * at + 1]
-      if (quantity === 'amp') into[channel] = Math.sqrt(real * real + imaginary * imaginary)
-      else if (quantity === 'phase') into[channel] = atan2(imaginary, real) / DEGREE
-      else into[channel] = quantity === 'real' ? real : quantity === 'imag' ? imaginary : weights[at]
-    }
+    if (code >= 0) rawKernels.plottedValues(into.byteOffset, data.byteOffset + 8 * first, correlations, channels, code)
+    else if (!hasSpectrum) fill(into, weights[row * correlations + hand])
+    else for (let channel = 0; channel < channels; channel++) into[channel] = weights[first + channel * correlations]
   }
+}
+
+/** In the kernels' memory, this is quicker than the array's own. */
+function fill(into: Float64Array, value: number): void {
+  for (let at = 0; at < into.length; at++) into[at] = value
 }
 
 function rowValue(quantity: VisQuantity, { details: { time, uvw }, distances }: PlottedRows, row: number): number {
@@ -92,10 +96,11 @@ function fillerOf(quantity: VisQuantity, band: PlottedChannels): Filler {
       // In a second, the frame's velocity changes by under 4 cm/s.
       if (!(Math.abs(time[row] - known.time) < 1))
         known = { time: time[row], values: spectralValues(quantity, band, time[row]) }
-      into.set(known.values)
+      const { values } = known
+      for (let channel = 0; channel < values.length; channel++) into[channel] = values[channel]
     }
   }
-  if (!QUANTITIES[quantity][1]) return (rows, row, _, into) => void into.fill(rowValue(quantity, rows, row))
+  if (!QUANTITIES[quantity][1]) return (rows, row, _, into) => fill(into, rowValue(quantity, rows, row))
   if (!quantity.endsWith('wave')) return sampleFiller(quantity)
   const { frequencies } = band
   return (rows, row, _, into) => {
@@ -113,21 +118,16 @@ export function pointMaker(
   scatterOf: (rows: PlottedRows, row: number, hand: number) => Scatter,
 ): (rows: PlottedRows) => void {
   const [fillX, fillY] = [fillerOf(x, band), fillerOf(y, band)]
-  const [xs, ys] = [new Float64Array(band.channels.length), new Float64Array(band.channels.length)]
   const [isOnePoint, hasMirror] = [!QUANTITIES[x][1] && !QUANTITIES[y][1], isCoverage(x, y)]
-  return (rows) => {
+  const addPoints = (rows: PlottedRows): void => {
     const { flags, channels, correlations, details } = rows
+    const [xs, ys] = [doubles(channels), doubles(channels)]
     for (let row = 0; row < rows.rows; row++) {
       for (let hand = 0; hand < correlations && !details.flagged[row]; hand++) {
         fillX(rows, row, hand, xs)
         fillY(rows, row, hand, ys)
-        let count = 0
-        for (let channel = 0, at = row * channels * correlations + hand; channel < channels; channel++) {
-          xs[count] = xs[channel]
-          ys[count] = ys[channel]
-          count += 1 - flags[at]
-          at += correlations
-        }
+        const first = flags.byteOffset + row * channels * correlations + hand
+        let count = rawKernels.keepUnflaggedPoints(xs.byteOffset, ys.byteOffset, first, correlations, channels)
         if (count === 0) continue
         if (isOnePoint) count = 1
         const scatter = scatterOf(rows, row, hand)
@@ -141,4 +141,5 @@ export function pointMaker(
       }
     }
   }
+  return (rows) => scoped(() => addPoints(rows))
 }

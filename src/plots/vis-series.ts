@@ -69,9 +69,13 @@ export function seriesOf<Source>(
     )
     const averager = averaging && new Averager(averaging, group.correlations)
     const take = averager ? averager.add.bind(averager) : plot
-    for (const [at, source] of sources.entries()) {
-      read(source, take)
-      for (const rows of averager?.take(starts[at + 1] ?? Infinity) ?? []) plot(rows)
+    try {
+      for (const [at, source] of sources.entries()) {
+        read(source, take)
+        averager?.take(starts[at + 1] ?? Infinity, plot)
+      }
+    } finally {
+      averager?.close()
     }
   }
   const series = [...found].flatMap(([panel, own]) =>
