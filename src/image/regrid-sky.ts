@@ -95,7 +95,7 @@ export function samplePlane(
   into: Float32Array,
   width = into.length,
 ): void {
-  const load = { items: into.length / width, nanoseconds: 2 * TAPS[method] * width }
+  const load = { items: into.length / width, nanoseconds: 2 * TAPS[method] * width, workspaceBytes: 64 * 32 }
   sampleRows(load, pixels, nx, ny, TAPS[method], places, width, into)
 }
 

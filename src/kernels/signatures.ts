@@ -173,7 +173,7 @@ export interface Kernels {
   compareWeights(weights: Address, rowWeights: Address, count: number, bits: Address): number
   copySpans(into: Address, intoStride: number, from: Address, fromStride: number, bytes: number, count: number): void
   // reproject.ts
-  sampleRows(first: number, end: number, _workspace: Address, pixels: Address, nx: number, ny: number, taps: number, places: Address, width: number, into: Address): void
+  sampleRows(first: number, end: number, workspace: Address, pixels: Address, nx: number, ny: number, taps: number, places: Address, width: number, into: Address): void
   blendPlanes(into: Address, other: Address, count: number, share: number): void
   addWeightedPlanes(into: Address, first: number, end: number, terms: Address, count: number): void
   overlayPlane(into: Address, other: Address, count: number): void

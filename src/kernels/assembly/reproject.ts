@@ -85,57 +85,109 @@ function lagrangeWeights(t: f32, isAfter: bool): v128 {
   return f32x4.mul(f32x4.mul(own, scales), other)
 }
 
+/** Writes for each place four vectors: the weights of the columns up to it and after it, and likewise of the rows. */
+function findLagrangeWeights(places: usize, count: Count, weights: usize): void {
+  for (const end = places + 12 * count; places < end; places += 12, weights += 64) {
+    const across = load<f32>(places, 4)
+    const up = load<f32>(places, 8)
+    v128.store(weights, inline.always(lagrangeWeights(across, false)))
+    v128.store(weights, inline.always(lagrangeWeights(across, true)), 16)
+    v128.store(weights, inline.always(lagrangeWeights(up, false)), 32)
+    v128.store(weights, inline.always(lagrangeWeights(up, true)), 48)
+  }
+}
+
 /** Four pixels of four rows, summed down the columns. */
-function weighedRows(first: usize, stride: usize, weights: v128): v128 {
-  let sums = f32x4.mul(v128.load(first), f32x4.splat(f32x4.extract_lane(weights, 0)))
-  sums = f32x4.add(sums, f32x4.mul(v128.load(first + stride), f32x4.splat(f32x4.extract_lane(weights, 1))))
-  sums = f32x4.add(sums, f32x4.mul(v128.load(first + 2 * stride), f32x4.splat(f32x4.extract_lane(weights, 2))))
-  return f32x4.add(sums, f32x4.mul(v128.load(first + 3 * stride), f32x4.splat(f32x4.extract_lane(weights, 3))))
+function weighedRows(first: usize, stride: usize, weights: usize): v128 {
+  let sums = f32x4.mul(v128.load(first), v128.load32_splat(weights))
+  sums = f32x4.add(sums, f32x4.mul(v128.load(first + stride), v128.load32_splat(weights, 4)))
+  sums = f32x4.add(sums, f32x4.mul(v128.load(first + 2 * stride), v128.load32_splat(weights, 8)))
+  return f32x4.add(sums, f32x4.mul(v128.load(first + 3 * stride), v128.load32_splat(weights, 12)))
 }
 
-/** Four columns, from their pixels in the row at or before a place, and the weights of the rows up to it and after. */
-function lagrangeColumns(row: usize, stride: usize, below: v128, above: v128): v128 {
-  const lower = inline.always(weighedRows(row - 3 * stride, stride, below))
-  return f32x4.add(lower, inline.always(weighedRows(row + stride, stride, above)))
+/** Four columns, from their pixels in the row at or before a place. */
+function lagrangeColumns(row: usize, stride: usize, weights: usize): v128 {
+  const lower = inline.always(weighedRows(row - 3 * stride, stride, weights + 32))
+  return f32x4.add(lower, inline.always(weighedRows(row + stride, stride, weights + 48)))
 }
 
-/** The polynomial at a place beyond the pixel `at`. Along an axis on which the place is a pixel's, no other counts. */
-function lagrangeAt(at: usize, stride: usize, across: f32, up: f32): f32 {
-  const below = inline.always(lagrangeWeights(up, false))
-  const above = inline.always(lagrangeWeights(up, true))
-  if (across === 0) return up === 0 ? load<f32>(at) : f32x4.extract_lane(lagrangeColumns(at, stride, below, above), 0)
-  const left = up === 0 ? v128.load(at - 12) : inline.always(lagrangeColumns(at - 12, stride, below, above))
-  const right = up === 0 ? v128.load(at + 4) : inline.always(lagrangeColumns(at + 4, stride, below, above))
-  const terms = f32x4.add(
-    f32x4.mul(left, inline.always(lagrangeWeights(across, false))),
-    f32x4.mul(right, inline.always(lagrangeWeights(across, true))),
-  )
+function acrossColumns(left: v128, right: v128, weights: usize): f32 {
+  const terms = f32x4.add(f32x4.mul(left, v128.load(weights)), f32x4.mul(right, v128.load(weights, 16)))
   const pairs = f32x4.add(terms, i64x2.shuffle(terms, terms, 1, 0))
   return f32x4.extract_lane(pairs, 0) + f32x4.extract_lane(pairs, 1)
+}
+
+/** Whether the eight pixels about `index` are all on an axis. */
+function isInside(index: u32, length: u32): bool {
+  return index >= 3 && index + 4 < length
+}
+
+/**
+ * The polynomial through 8 x 8 pixels at each place, or a blank where they reach beyond the plane. Along an axis on
+ * which the place is a pixel's, no other counts.
+ */
+function samplePolynomial(
+  pixels: usize,
+  nx: u32,
+  ny: u32,
+  places: usize,
+  count: Count,
+  into: usize,
+  weights: usize,
+): void {
+  const stride = (<usize>nx) << 2
+  for (const end = into + (count << 2); into < end; places += 12, into += 4, weights += 64) {
+    const corner = load<u32>(places)
+    store<i32>(into, BLANK)
+    if (<i32>corner < 0) continue
+    const row = corner / nx
+    const at = pixels + ((<usize>corner) << 2)
+    // Either zero has no bits but its sign.
+    const isOnColumn = load<u32>(places, 4) << 1 === 0
+    if (!isOnColumn && !inline.always(isInside(corner - row * nx, nx))) continue
+    if (load<u32>(places, 8) << 1 === 0) {
+      store<f32>(
+        into,
+        isOnColumn ? load<f32>(at) : inline.always(acrossColumns(v128.load(at - 12), v128.load(at + 4), weights)),
+      )
+    } else if (!inline.always(isInside(row, ny))) continue
+    else if (isOnColumn) v128.store32_lane(into, inline.always(lagrangeColumns(at, stride, weights)), 0)
+    else {
+      const left = inline.always(lagrangeColumns(at - 12, stride, weights))
+      const right = inline.always(lagrangeColumns(at + 4, stride, weights))
+      store<f32>(into, inline.always(acrossColumns(left, right, weights)))
+    }
+  }
+}
+
+/** Whether a place is outside the plane, or takes some of a blank pixel at its corner. */
+function isPlainlyBlank(pixels: usize, place: usize): bool {
+  const corner = load<i32>(place)
+  if (corner < 0) return true
+  return (
+    !(load<f32>(pixels + ((<usize>corner) << 2)) >= -Infinity) && load<f32>(place, 4) !== 1 && load<f32>(place, 8) !== 1
+  )
 }
 
 /**
  * As sampleLinear, by the polynomial through 8 x 8 pixels. Where those would take in a blank or reach beyond the plane,
  * it is sampleCubic, or failing that sampleLinear, so it has the blanks of sampleLinear.
  */
-function sampleLagrange(pixels: usize, nx: i32, ny: i32, places: usize, count: Count, into: usize): void {
-  const stride = (<usize>nx) << 2
-  for (let index: usize = 0; index < count; index++, places += 12, into += 4) {
-    const corner = load<i32>(places)
-    const across = load<f32>(places, 4)
-    const up = load<f32>(places, 8)
-    const at = pixels + ((<usize>corner) << 2)
-    if (corner < 0 || (!(load<f32>(at) >= -Infinity) && across !== 1 && up !== 1)) {
-      store<i32>(into, BLANK)
-      continue
-    }
-    const row = <i32>(<u32>corner / <u32>nx)
-    const column = corner - row * nx
-    if ((across === 0 || (column >= 3 && column < nx - 4)) && (up === 0 || (row >= 3 && row < ny - 4))) {
-      const value = inline.always(lagrangeAt(at, stride, across, up))
-      store<f32>(into, value)
-      if (inline.always(isNumber(value))) continue
-    }
+function sampleLagrange(
+  pixels: usize,
+  nx: i32,
+  ny: i32,
+  places: usize,
+  count: Count,
+  into: usize,
+  weights: usize,
+): void {
+  for (; count > 0 && inline.always(isPlainlyBlank(pixels, places)); count--, places += 12, into += 4)
+    store<i32>(into, BLANK)
+  findLagrangeWeights(places, count, weights)
+  samplePolynomial(pixels, nx, ny, places, count, into, weights)
+  for (const end = into + (count << 2); into < end; places += 12, into += 4) {
+    if (inline.always(isNumber(load<f32>(into)))) continue
     sampleLinear(pixels, <usize>nx, places, 1, into)
     const linear = load<f32>(into)
     if (!isNumber(linear)) continue
@@ -149,12 +201,12 @@ const TILE: usize = 32
 
 /**
  * Fills the rows of `into` from `first` to `end`, each of `width` places, from `taps` pixels along each axis: 2, 4 or 8.
- * It is divisible, and needs no workspace.
+ * It is divisible. Its workspace has 64 bytes for each of TILE places.
  */
 export function sampleRows(
   first: Count,
   end: Count,
-  _workspace: usize,
+  workspace: usize,
   pixels: usize,
   nx: i32,
   ny: i32,
@@ -167,7 +219,7 @@ export function sampleRows(
     for (let left: usize = 0; left < width; left += TILE) {
       const count = min(TILE, width - left)
       for (let at = bottom * width + left; at < min(end, bottom + TILE) * width; at += width) {
-        if (taps === 8) sampleLagrange(pixels, nx, ny, places + 12 * at, count, into + 4 * at)
+        if (taps === 8) sampleLagrange(pixels, nx, ny, places + 12 * at, count, into + 4 * at, workspace)
         else if (taps === 4) sampleCubic(pixels, nx, ny, places + 12 * at, count, into + 4 * at)
         else sampleLinear(pixels, <usize>nx, places + 12 * at, count, into + 4 * at)
       }
