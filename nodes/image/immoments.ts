@@ -24,19 +24,11 @@ import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } f
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
-import { knownLevels, noiseLevels, type UnevenPlane } from '../kit/planes/noise.ts'
+import { channelNoise, knownLevels, noiseLevels, type UnevenPlane } from '../kit/planes/noise.ts'
 import { optionalImage, SpectralAxisName } from '../kit/planes/parameters.ts'
 import { publicTask } from '../kit/registry.ts'
 import { NumberOrList, TextOrNumber } from '../kit/schemas.ts'
-import {
-  atCommonBeam,
-  channelNoise,
-  errorMemoryOf,
-  type MomentCube,
-  makeError,
-  makeMaps,
-  memoryOf,
-} from './moment-stages.ts'
+import { atCommonBeam, errorMemoryOf, type MomentCube, makeError, makeMaps, memoryOf } from './moment-stages.ts'
 import { forChannels } from './read-image.ts'
 
 const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
@@ -248,7 +240,7 @@ const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSetting
     const channels = chosen.map((at) => choice.corner[2] + at)
     const known = whole.planes.map((plane, at) => (pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)))
     const found = pbimage ? known : yield* noiseLevels(whole, context)
-    const measured = yield* context.call(channelNoise, noisePlanOf(whole, channels, found, cube))
+    const measured = yield* channelNoise(context, noisePlanOf(whole, channels, found, cube))
     if (!given) checkMeasuredNoise(measured, (text) => context.work.warn(text))
     const sigmas = given ? channels.map((at) => given[at]) : measured.sigmas
     const isShown = !given || showsNoise(measured, sigmas)

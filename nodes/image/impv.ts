@@ -77,7 +77,7 @@ const Mode = abbreviation(['coords', 'length', ''], {
 /** A position-velocity diagram: the spectra of a cube along a line on the sky. */
 export const impv = imageTask({
   name: 'impv',
-  version: 4,
+  version: 5,
   returns: 'the diagram',
   parameters: {
     /** `'coords'` takes `start` and `end`; `'length'` takes `center`, `length` and `pa`. Default: whichever are given. */

@@ -22,7 +22,7 @@ import {
 } from '../kit/planes/image.ts'
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
-import { neighbourStage } from '../kit/planes/neighbours.ts'
+import { mapNeighbours, neighbourStage } from '../kit/planes/neighbours.ts'
 import { planeBytes, planeMemory } from '../kit/planes/pixels.ts'
 import { choice, Flag, NumberOrList, wholeNumber } from '../kit/schemas.ts'
 import { readImage } from './read-image.ts'
@@ -130,7 +130,7 @@ const Template = Schema.Union([Schema.String, Schema.ObjectKeyword]).annotate({
 /** An image on the pixels and channels of another, or in another frame. */
 export const imregrid = imageTask({
   name: 'imregrid',
-  version: 3,
+  version: 6,
   returns: 'the new image',
   refused: { output: 'It returns the new image: pass that to exportfits.' },
   parameters: {
@@ -169,7 +169,7 @@ export const imregrid = imageTask({
       recipes.flatMap((recipe) => (recipe && typeof recipe === 'object' ? [[fullHash(recipe), recipe]] : [])),
     )
     context.files.expectBytes('imregrid', distinct.size * planeBytes(header.geometry))
-    return Effect.map(regridPlanes(context, [...distinct.values()]), (results) => {
+    return Effect.map(mapNeighbours(context, regridPlanes, [...distinct.values()]), (results) => {
       const made = new Map([...distinct.keys()].map((key, at) => [key, storedPlane(results[at])]))
       const planes = recipes.map((recipe) =>
         typeof recipe === 'number' ? image.planes[recipe] : (made.get(fullHash(recipe)) ?? BLANK_PLANE),

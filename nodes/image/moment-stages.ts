@@ -11,9 +11,7 @@ import { missingBeamProblem } from '../../src/image/flux.ts'
 import type { Beam, Geometry, SkyGrid } from '../../src/image/header.ts'
 import { errorMemory, momentError, type SpectraNoise } from '../../src/image/moment-errors.ts'
 import { type MomentRange, momentMaps, momentMemory, type Spectra } from '../../src/image/moments.ts'
-import type { ChannelNoise } from '../../src/image/noise/channel-noise.ts'
 import type { Correlation } from '../../src/image/noise/correlation.ts'
-import { type ChannelNoisePlan, channelNoiseMemory, sampleChannelNoise } from '../../src/image/noise/cube-noise.ts'
 import { SMOOTHING_PLANES, smoothToBeam } from '../../src/image/smooth.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
 import { kernel } from '../../src/kernels/instance.ts'
@@ -27,7 +25,6 @@ import {
 } from '../kit/planes/bands.ts'
 import { croppedView } from '../kit/planes/choice.ts'
 import type { Plane } from '../kit/planes/image.ts'
-import { readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
 import { planeBytes, planeMemory, readPlane, sourceGeometry } from '../kit/planes/pixels.ts'
 import { planeView } from '../kit/planes/view.ts'
 
@@ -198,12 +195,3 @@ export function makeError(context: Context, plan: ErrorPlan): Effect.Effect<Arti
   })
   return Effect.map(Effect.scoped(context.map(errorMap, [plan], { prepare })), ([pixels]) => pixels)
 }
-
-export const channelNoise = defineStage<ChannelNoisePlan<UnevenPlane>, ChannelNoise>({
-  name: 'noise.channels',
-  version: 2,
-  reportRow: 'noise',
-  memory: ({ planes, geometry }) =>
-    2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry) + channelNoiseMemory(planes.length),
-  run: (plan, work) => sampleChannelNoise(plan, (plane) => readEvenPlane(work, plane, plan.geometry)),
-})

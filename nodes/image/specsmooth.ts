@@ -7,7 +7,7 @@ import { requireSmoothable, type SmoothedChannel, smoothedChannels } from '../..
 import { imageTask } from '../kit/image-task.ts'
 import { imageOf, type Plane, storedPlane } from '../kit/planes/image.ts'
 import { declaredImage } from '../kit/planes/input.ts'
-import { neighbourStage } from '../kit/planes/neighbours.ts'
+import { mapNeighbours, neighbourStage } from '../kit/planes/neighbours.ts'
 import { SpectralAxisName } from '../kit/planes/parameters.ts'
 import { planeBytes, planeMemory, sourceGeometry } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
@@ -57,7 +57,7 @@ export const specsmooth = imageTask({
         terms: weights.map((weight, at) => ({ plane: planes[first + at], weight })),
         geometry: header.geometry,
       }))
-      const made = yield* smoothChannels(context, inputs)
+      const made = yield* mapNeighbours(context, smoothChannels, inputs)
       const sharedBeam = ({ first, weights }: SmoothedChannel): Beam | null =>
         beams?.slice(first, first + weights.length).reduce((all, beam) => beam && all) ?? null
       return imageOf(header, made, beams && smoothed.map(sharedBeam))

@@ -6,7 +6,7 @@
 //   moment 2:  w = ((v - M1)^2 - M2^2) / (2 M2 S)
 import { floats, scoped } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
-import { momentMemory, newSums, passOver, type Spectra, velocityVariance } from './moments.ts'
+import { momentMemory, newSums, passOver, type Spectra } from './moments.ts'
 import { type Correlation, VARIANCE_BYTES, VarianceSum } from './noise/correlation.ts'
 
 const copyBlanks = kernel('copyBlanks')
@@ -37,13 +37,7 @@ function lineOf(spectra: Spectra, moment: number): Line {
   const sums = newSums(spectra)
   passOver(spectra, sums.visit)
   const { origin, n, s0, s1: means, s2: variances, integral: factors } = sums
-  for (let at = 0; at < spectra.size; at++) {
-    variances[at] = velocityVariance(sums, at)
-    means[at] = origin + means[at] / s0[at]
-    const divisor = Math.abs(s0[at]) * (moment === 1 ? 1 : 2 * Math.sqrt(variances[at]))
-    // From one channel the formulas give zero, although it says nothing of where in that channel the line lies.
-    factors[at] = n[at] > 1 && divisor > 0 ? 1 / divisor : Number.NaN
-  }
+  kernel('lineFromSums')(spectra.size, moment, n, s0, s0.byteLength, origin)
   return { means, variances, factors }
 }
 

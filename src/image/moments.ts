@@ -12,6 +12,7 @@ const addToMomentSums = kernel('addToMomentSums')
 const blankByRange = kernel('blankByRange')
 const copyBlanks = kernel('copyBlanks')
 const keepExtremes = kernel('keepExtremes')
+const momentFromSums = kernel('momentFromSums')
 const markHalfway = kernel('markHalfway')
 
 export const MOMENTS: readonly number[] = [-1, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11]
@@ -55,7 +56,10 @@ export const momentMemory = (size: number, planes: number, moments: readonly num
 /** Is shown each plane in turn. The pixels that do not count are blank. */
 type Visit = (pixels: Float32Array, velocity: number, index: number) => void
 
-/** For each pixel, over the planes that count. u is a plane's velocity less `origin`, which keeps the sums small. */
+/**
+ * For each pixel, over the planes that count. u is a plane's velocity less `origin`, which keeps the sums small. The
+ * arrays of doubles follow one another, and that of I^2 comes last if it was asked for.
+ */
 export interface MomentSums {
   readonly origin: number
   readonly n: Int32Array
@@ -65,8 +69,6 @@ export interface MomentSums {
   readonly s2: Float64Array
   /** Of I times the plane's width. */
   readonly integral: Float64Array
-  /** Of I^2. Empty unless it was asked for. */
-  readonly squares: Float64Array
 }
 
 /** What a map does in the first pass over the planes, which all maps share, and how it is then made. */
@@ -106,8 +108,8 @@ export function newSums({ size, velocities, widths }: Spectra, withSquares = fal
   const all = zeroed(doubles((withSquares ? 5 : 4) * stride))
   const visit: Visit = (pixels, velocity, index) =>
     addToMomentSums(pixels, size, velocity - origin, widths[index], n, all, 8 * stride, Number(withSquares))
-  const [s0, s1, s2, integral, squares] = [0, 1, 2, 3, 4].map((at) => all.subarray(at * stride, (at + 1) * stride))
-  return { origin, n, s0, s1, s2, integral, squares, visit }
+  const [s0, s1, s2, integral] = [0, 1, 2, 3].map((at) => all.subarray(at * stride, (at + 1) * stride))
+  return { origin, n, s0, s1, s2, integral, visit }
 }
 
 function makerOf(spectra: Spectra, moment: number, getSums: () => MomentSums): MapMaker {
@@ -120,38 +122,8 @@ function makerOf(spectra: Spectra, moment: number, getSums: () => MomentSums): M
   return { finish: () => (moment === 7 ? fillMeanDeviations(map, spectra, sums) : fillFromSums(map, moment, sums)) }
 }
 
-/** A variance under this share of the mean square is rounding alone, as when a single plane counts. */
-const ROUNDING = 1e-14
-
-/** The square of moment 2. Negative pixels can make it negative. */
-export function velocityVariance({ s0, s1, s2 }: MomentSums, at: number): number {
-  const [mean, meanSquare] = [s1[at] / s0[at], s2[at] / s0[at]]
-  const variance = meanSquare - mean * mean
-  return Math.abs(variance) <= ROUNDING * meanSquare ? 0 : variance
-}
-
-const rootOrBlank = (square: number): number => (square > 0 ? Math.sqrt(square) : Number.NaN)
-
-function valueAt(moment: number, sums: MomentSums, at: number): number {
-  const { origin, n, s0, s1, integral, squares } = sums
-  switch (moment) {
-    case -1:
-      return s0[at] / n[at]
-    case 0:
-      return integral[at]
-    case 1:
-      return s0[at] === 0 ? Number.NaN : origin + s1[at] / s0[at]
-    case 2:
-      return s0[at] === 0 ? Number.NaN : Math.sqrt(velocityVariance(sums, at))
-    case 5:
-      return n[at] > 1 ? rootOrBlank((squares[at] - (s0[at] * s0[at]) / n[at]) / (n[at] - 1)) : Number.NaN
-    default:
-      return Math.sqrt(squares[at] / n[at])
-  }
-}
-
-function fillFromSums(map: Float32Array, moment: number, sums: MomentSums): Float32Array {
-  for (let at = 0; at < map.length; at++) if (sums.n[at] > 0) map[at] = valueAt(moment, sums, at)
+function fillFromSums(map: Float32Array, moment: number, { n, s0, origin }: MomentSums): Float32Array {
+  momentFromSums(map, map.length, moment, n, s0, s0.byteLength, origin)
   return map
 }
 

@@ -38,8 +38,14 @@ function binOf(bins: Float64Array, rank: number): { bin: number; rank: number } 
   return { bin, rank }
 }
 
-function* byCounting<Step>(surveyor: Surveyor<Step>, wanted: readonly RankPair[]): Steps<Step, number[]> {
+/** `ranksOf` is given the number of values. */
+export function* byCounting<Step>(
+  surveyor: Surveyor<Step>,
+  ranksOf: (count: number) => readonly RankPair[],
+): Steps<Step, number[]> {
   const [coarse] = yield* surveyor({ uppers: [-1] })
+  const wanted = ranksOf(coarse.counts.reduce((sum, inBin) => sum + inBin))
+  if (wanted.length === 0) return []
   const places = wanted.map((ranks) => ranks.map((rank) => binOf(coarse.counts, rank)))
   const uppers = [...new Set(places.flat().map(({ bin }) => bin))]
   const fine = yield* surveyor({ uppers })
@@ -66,7 +72,8 @@ export function* valuesAtRanks<Step>(
   maxKept = MAX_KEPT,
 ): Steps<Step, number[]> {
   const margin = Math.ceil(MARGIN * Math.sqrt(sample.length))
-  if ((2 * margin * count) / sample.length > maxKept && count > maxKept) return yield* byCounting(surveyor, wanted)
+  if ((2 * margin * count) / sample.length > maxKept && count > maxKept)
+    return yield* byCounting(surveyor, () => wanted)
   sample.sort()
   const brackets = wanted.map(([rank]) => {
     const place = Math.floor((rank / count) * sample.length)
@@ -83,7 +90,7 @@ export function* valuesAtRanks<Step>(
     return scoped(() => heldAtRanks(filled(floats, kept), [[lower, upper]])[0])
   })
   const missed = wanted.filter((_, at) => found[at] === undefined)
-  const counted = missed.length > 0 ? yield* byCounting(surveyor, missed) : []
+  const counted = missed.length > 0 ? yield* byCounting(surveyor, () => missed) : []
   return found.map((value) => value ?? (counted.shift() as number))
 }
 

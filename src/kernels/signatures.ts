@@ -115,6 +115,8 @@ export interface Kernels {
   power(base: number, exponent: number): number
   // moments.ts
   addToMomentSums(pixels: Address, count: number, velocity: number, width: number, counts: Address, sums: Address, stride: number, withSquares: number): void
+  momentFromSums(map: Address, count: number, moment: number, counts: Address, sums: Address, stride: number, origin: number): void
+  lineFromSums(count: number, moment: number, counts: Address, sums: Address, stride: number, origin: number): void
   keepExtremes(pixels: Address, count: number, sign: number, best: Address, map: Address, givesVelocity: number, velocity: number): void
   addDistances(pixels: Address, count: number, centres: Address, totals: Address): void
   markHalfway(pixels: Address, count: number, running: Address, totals: Address, map: Address, velocity: number): void

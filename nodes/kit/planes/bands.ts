@@ -22,10 +22,12 @@ import type { Span } from '../../../system/spans.ts'
 import type { Plane } from './image.ts'
 import { hasRows, planeBytes, readingMemory, readPlane, readRows, readsFile } from './pixels.ts'
 
-/** A band's sums stay in the processor's cache. */
-const BAND_PIXELS = 32 * 1024
+/** A band's sums stay in the processor's cache, and a small plane still has bands for several threads. */
+const [MIN_BAND_PIXELS, MAX_BAND_PIXELS, BANDS] = [8 * 1024, 32 * 1024, 32]
 /** Working through a band takes about as long as this many copies of it. */
-const COPIES = 4
+const COPIES = 8
+/** Each job of bands is told of every plane, so all of them together claim no more cost than this: some 64 jobs. */
+const MAX_COST = 2 ** 30
 /** A smaller cube is not worth the trips to a cluster's workers. */
 const MIN_SHARED_BYTES = 4 * 1024 * 1024
 
@@ -38,7 +40,8 @@ export interface InScratch {
 export const readFromScratch = <Into extends ArrayBufferView>({ scratch, offset }: InScratch, into: Into): Into =>
   readScratch(scratch, offset, into)
 
-const bandRows = ({ nx, ny }: Geometry): number => Math.min(ny, Math.ceil(BAND_PIXELS / nx))
+const bandRows = ({ nx, ny }: Geometry): number =>
+  Math.min(ny, Math.ceil(Math.max(MIN_BAND_PIXELS, Math.min(MAX_BAND_PIXELS, (nx * ny) / BANDS)) / nx))
 
 /** The most pixels in a band. */
 export const bandSize = (geometry: Geometry): number => geometry.nx * bandRows(geometry)
@@ -203,8 +206,9 @@ export function makeFromBands<Spec>(
     for (const each of pixelBytes) offsets.push(offsets[offsets.length - 1] + each * geometry.nx * geometry.ny)
     const opened = yield* context.scratch(offsets.pop() as number, bytes, reachOf(request))
     const stack = yield* gather(context, request, bytes)
-    const cost = COPIES * 4 * bandSize(geometry) * planes.length
-    const costs = Array.from({ length: Math.ceil(geometry.ny / bandRows(geometry)) }, () => cost)
+    const length = Math.ceil(geometry.ny / bandRows(geometry))
+    const cost = Math.min(COPIES * planeBytes(geometry) * planes.length, MAX_COST) / length
+    const costs = Array.from({ length }, () => cost)
     const { scratch: into, writers } = divideScratch(opened, `the results of ${task}`, costs)
     const bandBytes = bandSize(geometry) * pixelBytes.reduce((a, b) => a + b)
     const jobs = writers.map((bands) => {

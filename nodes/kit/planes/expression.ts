@@ -23,6 +23,7 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { hold, scoped } from '../../../src/kernels/heap.ts'
 import { readImage } from '../../image/read-image.ts'
 import { type Image, type Plane, storedPlane } from './image.ts'
+import { passesOf } from './passes.ts'
 import { planeBytes, readingMemory, readPlane } from './pixels.ts'
 import { planeStage } from './stage.ts'
 import { planeView } from './view.ts'
@@ -55,16 +56,32 @@ const planeTally = planeStage<{ centre: number }, Tally>({
   run: (pixels, { centre }) => tallyOf(pixels, centre),
 })
 
-const cubeFractile = defineStage<{ planes: readonly Plane[]; geometry: Geometry; fraction: number }, number>({
+interface Fractile {
+  readonly planes: readonly Plane[]
+  readonly geometry: Geometry
+  readonly fraction: number
+  readonly $found?: number
+}
+
+/** Files a fractile under what it was found from. */
+const cubeFractile = defineStage<Fractile, number>({
   name: 'immath.fractile',
   version: 1,
   reportRow: 'immath',
-  memory: ({ planes, geometry }) => readingMemory(planes, geometry),
-  run: ({ planes, geometry, fraction }, work) =>
-    fractileOf((visit) => {
-      for (const plane of planes) scoped(() => visit(readPlane(work, plane, geometry)))
-    }, fraction),
+  run: ({ $found }) => $found as number,
 })
+
+function findFractile(context: Context, input: Fractile): Effect.Effect<number, Failure> {
+  const prepare = Effect.fnUntraced(function* () {
+    const [passes, all] = [passesOf(context, input), [...input.planes.keys()]]
+    const $found = yield* fractileOf(
+      (survey) => passes.survey(all, { survey, limits: [-Infinity, Infinity] }),
+      input.fraction,
+    )
+    return [{ ...input, $found }]
+  })
+  return Effect.map(context.map(cubeFractile, [input], { prepare }), ([found]) => found)
+}
 
 /** The pixels that an expression is worked out for. */
 interface WantedPixels {
@@ -120,7 +137,7 @@ const reduce = Effect.fnUntraced(function* (
     : extent.wanted
   const planes: Plane[] =
     value === undefined ? yield* planesOf(of, { geometry, wanted }, context) : [{ kind: 'constant', value }]
-  if (name === 'median' || name === 'fractile') return yield* context.call(cubeFractile, { planes, geometry, fraction })
+  if (name === 'median' || name === 'fractile') return yield* findFractile(context, { planes, geometry, fraction })
   const tallied = (centre: number): Effect.Effect<Tally[], Failure> => {
     const inputs = planes.map((plane) => ({ plane, geometry, centre }))
     return context.map(planeTally, inputs, { label: name })

@@ -30,10 +30,10 @@ interface NeighbourStage<Input, Output> extends Pick<Stage<Input, Output>, 'name
   run(input: Input, neighbours: Neighbours, work: Work): Output
 }
 
-/** Gives the function that runs the stage on a list of inputs, of which those in a row share their reading. */
+/** Defines the stage, and gives the job that `mapNeighbours` runs. */
 export function neighbourStage<Input extends { readonly geometry: Geometry }, Output>(
   definition: NeighbourStage<Input, Output>,
-): (context: Context, inputs: readonly Input[]) => Effect.Effect<Output[], Failure> {
+): Stage<Input[], Output[]> {
   const { name, version, reportRow, reach, memory, run } = definition
   /** Planes that cannot all be held would each be dropped before its next use. */
   function heldFor(inputs: readonly Input[]): number {
@@ -60,7 +60,7 @@ export function neighbourStage<Input extends { readonly geometry: Geometry }, Ou
     },
   })
 
-  const job = defineStage<Input[], Output[]>({
+  return defineStage<Input[], Output[]>({
     name: `${name}.run`,
     version: 1,
     cached: false,
@@ -76,8 +76,19 @@ export function neighbourStage<Input extends { readonly geometry: Geometry }, Ou
       }
     },
   })
+}
 
+/** The stage's output for each input. Those in a row share their reading. */
+export function mapNeighbours<Input extends { readonly geometry: Geometry }, Output>(
+  context: Context,
+  job: Stage<Input[], Output[]>,
+  inputs: readonly Input[],
+): Effect.Effect<Output[], Failure> {
   const cost = ({ geometry }: Input): number => Math.max(planeBytes(geometry) / TRIP_BYTES, 1 / 256)
-  return (context, inputs) =>
-    context.map(job, inputs, { label: name, cost, prepare: (missing) => Effect.succeed(missing) })
+  // With a `prepare`, only the inputs that the cache lacks make the trip.
+  return context.map(job, inputs, {
+    label: job.name.split('.')[0],
+    cost,
+    prepare: (missing) => Effect.succeed(missing),
+  })
 }

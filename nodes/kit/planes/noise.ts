@@ -5,10 +5,23 @@ import type { Failure } from '../../../graph/core/errors.ts'
 import { type Artifact, defineStage, type Work } from '../../../graph/core/stage.ts'
 import type { Context } from '../../../graph/core/task.ts'
 import type { Geometry } from '../../../src/image/header.ts'
-import { mapNoise, NOISE_MAP_MEMORY, type NoiseMapPlan, planNoiseMap } from '../../../src/image/noise/cube-noise.ts'
+import type { ChannelNoise } from '../../../src/image/noise/channel-noise.ts'
+import {
+  type ChannelNoisePlan,
+  channelGrid,
+  channelNoiseMemory,
+  channelSamples,
+  mapNoise,
+  NOISE_MAP_MEMORY,
+  type NoiseMapPlan,
+  noiseOfSamples,
+  planNoiseMap,
+} from '../../../src/image/noise/cube-noise.ts'
+import type { SampleGrid } from '../../../src/image/noise/samples.ts'
+import { SMOOTHING_PLANES } from '../../../src/image/smooth.ts'
 import { scoped } from '../../../src/kernels/heap.ts'
 import { type Image, type Plane, storedPlane } from './image.ts'
-import { readingMemory, readPlane } from './pixels.ts'
+import { planeBytes, planeMemory, readingMemory, readPlane } from './pixels.ts'
 
 /** A plane, and what to multiply it by so that its noise is even. */
 export interface UnevenPlane {
@@ -55,4 +68,46 @@ export function noiseLevels(image: Image, context: Context): Effect.Effect<(Plan
   if (varied.every(knownLevels)) return Effect.succeed(image.planes.map(knownLevels))
   const measured = context.call(measuredLevels, planNoiseMap(image, varied))
   return Effect.map(measured, (pixels) => image.planes.map(() => pixels && storedPlane(pixels)))
+}
+
+interface SampledPlane extends UnevenPlane {
+  readonly geometry: Geometry
+  readonly grid: SampleGrid
+}
+
+/** A plane may be smoothed as it is read. */
+const samplesJob = defineStage<SampledPlane[], Float32Array[]>({
+  name: 'noise.samples',
+  version: 1,
+  cached: false,
+  memory: ([{ geometry }]) => 2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry),
+  run: (planes, work) =>
+    planes.map(({ geometry, grid, ...plane }) =>
+      scoped(() => channelSamples(readEvenPlane(work, plane, geometry), geometry, grid)),
+    ),
+})
+
+const noiseOfChannels = defineStage<ChannelNoisePlan<UnevenPlane> & { $samples?: Float32Array[] }, ChannelNoise>({
+  name: 'noise.channels',
+  version: 2,
+  reportRow: 'noise',
+  memory: ({ planes }) => channelNoiseMemory(planes.length),
+  run: ({ $samples = [], ...plan }) => noiseOfSamples(plan, $samples),
+})
+
+/** The most that one trip to a worker reads. */
+const TRIP_BYTES = 32 * 1024 * 1024
+
+/** The noise of each chosen plane, and its correlation between them. */
+export function channelNoise(
+  context: Context,
+  plan: ChannelNoisePlan<UnevenPlane>,
+): Effect.Effect<ChannelNoise, Failure> {
+  const prepare = Effect.fnUntraced(function* () {
+    const [{ geometry }, grid] = [plan, channelGrid(plan)]
+    const planes = plan.planes.map((plane) => ({ ...plane, geometry, grid }))
+    const cost = (): number => planeBytes(geometry) / TRIP_BYTES
+    return [{ ...plan, $samples: yield* context.map<SampledPlane, Float32Array, never>(samplesJob, planes, { cost }) }]
+  })
+  return Effect.map(context.map(noiseOfChannels, [plan], { prepare }), ([noise]) => noise)
 }

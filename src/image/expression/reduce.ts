@@ -1,4 +1,6 @@
 // One number from all the pixels of a cube, which is seen a plane at a time. Blanks do not count.
+import { byCounting, type Surveyor } from '../statistics-ranks.ts'
+import type { Steps } from '../statistics-survey.ts'
 import type { Reduction } from './operations.ts'
 
 export interface Tally {
@@ -53,43 +55,14 @@ export function reduceTallies(name: Exclude<Reduction, 'median' | 'fractile'>, t
 
 /** Of an even number of values CASA averages the middle two, but past this many it takes the lower. */
 const MAX_AVERAGED = 100
-const BINS = 0x10000
 
-type VisitPlanes = (visit: (pixels: Float32Array) => void) => void
-
-/** Counts pixels by the upper half of a key that sorts as they do, or by the lower half within one `upper`. */
-function histogram(pass: VisitPlanes, upper?: number): Float64Array {
-  const counts = new Float64Array(BINS)
-  pass((pixels) => {
-    const bits = new Int32Array(pixels.buffer, pixels.byteOffset, pixels.length)
-    for (let index = 0; index < bits.length; index++) {
-      if (Number.isNaN(pixels[index])) continue
-      const key = bits[index] ^ ((bits[index] >> 31) | 0x80000000)
-      if (upper === undefined) counts[key >>> 16]++
-      else if (key >>> 16 === upper) counts[key & 0xffff]++
-    }
+/** The pixel that lies a fraction of the way from the least to the greatest, found exactly. */
+export function* fractileOf<Step>(surveyor: Surveyor<Step>, fraction: number): Steps<Step, number> {
+  const [found = Number.NaN] = yield* byCounting(surveyor, (count) => {
+    // The hundredth keeps a product that should be whole from being rounded down.
+    const rank = Math.floor((count - 1) * fraction + 0.01)
+    const averages = fraction === 0.5 && count % 2 === 0 && count <= MAX_AVERAGED
+    return count === 0 ? [] : [[rank, averages ? rank + 1 : rank]]
   })
-  return counts
-}
-
-function binOf(counts: Float64Array, rank: number): [bin: number, rankWithin: number] {
-  let [bin, left] = [0, rank]
-  while (left >= counts[bin]) left -= counts[bin++]
-  return [bin, left]
-}
-
-/** The pixel that lies a fraction of the way from the least to the greatest, found exactly by radix selection. */
-export function fractileOf(pass: VisitPlanes, fraction: number): number {
-  const coarse = histogram(pass)
-  const count = coarse.reduce((sum, inBin) => sum + inBin, 0)
-  if (count === 0) return Number.NaN
-  const ranked = (rank: number): number => {
-    const [upper, within] = binOf(coarse, rank)
-    const key = (upper << 16) | binOf(histogram(pass, upper), within)[0]
-    return new Float32Array(Int32Array.of(key ^ ((~key >> 31) | 0x80000000)).buffer)[0]
-  }
-  // The hundredth keeps a product that should be whole from being rounded down.
-  const rank = Math.floor((count - 1) * fraction + 0.01)
-  const averages = fraction === 0.5 && count % 2 === 0 && count <= MAX_AVERAGED
-  return averages ? (ranked(rank) + ranked(rank + 1)) / 2 : ranked(rank)
+  return found
 }

@@ -1,6 +1,6 @@
 // Measures the noise of a cube from samples of its planes, whose number is bounded however large the cube is.
 
-import { scoped } from '../../kernels/heap.ts'
+import { filled, floats, scoped } from '../../kernels/heap.ts'
 import { beamArea, largestBeam } from '../beam.ts'
 import type { Geometry, ImageMetadata } from '../header.ts'
 import { type ChannelNoise, measureChannelNoise } from './channel-noise.ts'
@@ -23,9 +23,9 @@ const USUAL_BEAM_AREA = 18
 /** The bytes that `mapNoise` needs beside a plane. */
 export const NOISE_MAP_MEMORY = 40 * MAP_SAMPLES
 
-/** The bytes that `sampleChannelNoise` needs beside a plane, for a cube of this many. */
+/** The bytes that `noiseOfSamples` needs, for a cube of this many. */
 export const channelNoiseMemory = (planes: number): number =>
-  12 * Math.min(MAX_SAMPLES * planes, Math.max(CUBE_SAMPLES, MIN_SAMPLES * planes))
+  16 * Math.min(MAX_SAMPLES * planes, Math.max(CUBE_SAMPLES, MIN_SAMPLES * planes))
 
 type ReadSampled<Source> = (plane: Source) => Float32Array
 
@@ -80,10 +80,22 @@ export interface ChannelNoisePlan<Source> {
   readonly chosen: readonly number[]
 }
 
-export function sampleChannelNoise<Source>(
-  { planes, geometry, chosen }: ChannelNoisePlan<Source>,
-  read: ReadSampled<Source>,
-): ChannelNoise {
-  const grid = sampleGridOf(geometry, Math.max(MIN_SAMPLES, Math.min(MAX_SAMPLES, CUBE_SAMPLES / planes.length)))
-  return scoped(() => measureChannelNoise(samplesOf(planes, geometry, grid, read), grid, chosen))
+export const channelGrid = ({ planes, geometry }: ChannelNoisePlan<unknown>): SampleGrid =>
+  sampleGridOf(geometry, Math.max(MIN_SAMPLES, Math.min(MAX_SAMPLES, CUBE_SAMPLES / planes.length)))
+
+/** The samples of one of the plan's planes, outside the kernels' memory. */
+export const channelSamples = (pixels: Float32Array, { nx }: Geometry, grid: SampleGrid): Float32Array => {
+  const samples = new Float32Array(grid.nx * grid.ny)
+  takeSamples(pixels, nx, grid, samples)
+  return samples
+}
+
+export function noiseOfSamples(plan: ChannelNoisePlan<unknown>, samples: readonly Float32Array[]): ChannelNoise {
+  return scoped(() =>
+    measureChannelNoise(
+      samples.map((each) => filled(floats, each)),
+      channelGrid(plan),
+      plan.chosen,
+    ),
+  )
 }

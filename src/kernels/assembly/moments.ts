@@ -53,6 +53,60 @@ export function addToMomentSums(
   }
 }
 
+/** A variance under this share of the mean square is rounding alone, as when a single plane counts. */
+const ROUNDING = 1e-14
+
+/** The square of moment 2, from a pixel's place in the sums. Negative pixels can make it negative. */
+function velocityVariance(sums: usize, stride: usize): f64 {
+  const mean = load<f64>(sums + stride) / load<f64>(sums)
+  const meanSquare = load<f64>(sums + 2 * stride) / load<f64>(sums)
+  const variance = meanSquare - mean * mean
+  return abs(variance) <= ROUNDING * meanSquare ? 0 : variance
+}
+
+function momentAt(moment: i32, n: f64, sums: usize, stride: usize, origin: f64): f64 {
+  const total = load<f64>(sums)
+  if (moment === -1) return total / n
+  if (moment === 0) return load<f64>(sums + 3 * stride)
+  if (moment === 1) return total === 0 ? f64.NaN : origin + load<f64>(sums + stride) / total
+  if (moment === 2) return total === 0 ? f64.NaN : sqrt(velocityVariance(sums, stride))
+  const squares = load<f64>(sums + 4 * stride)
+  if (moment === 6) return sqrt(squares / n)
+  const variance = (squares - (total * total) / n) / (n - 1)
+  return n > 1 && variance > 0 ? sqrt(variance) : f64.NaN
+}
+
+/** Moment -1, 0, 1, 2, 5 or 6 of each pixel that has a count, from the sums of velocities less `origin`. */
+export function momentFromSums(
+  map: usize,
+  count: Count,
+  moment: i32,
+  counts: usize,
+  sums: usize,
+  stride: Count,
+  origin: f64,
+): void {
+  for (let at: usize = 0; at < count << 2; at += 4) {
+    const n = load<i32>(counts + at)
+    if (n > 0) store<f32>(map + at, <f32>inline.always(momentAt(moment, <f64>n, sums + 2 * at, stride, origin)))
+  }
+}
+
+/**
+ * For the error of moment 1 or 2, replaces each pixel's second, third and fourth sums by M1, by M2^2, and by what
+ * multiplies the root of its variance. That is NaN where there is no error to give.
+ */
+export function lineFromSums(count: Count, moment: i32, counts: usize, sums: usize, stride: Count, origin: f64): void {
+  for (const end = counts + (count << 2); counts < end; counts += 4, sums += 8) {
+    const variance = inline.always(velocityVariance(sums, stride))
+    const divisor = abs(load<f64>(sums)) * (moment === 1 ? 1 : 2 * sqrt(variance))
+    store<f64>(sums + stride, origin + load<f64>(sums + stride) / load<f64>(sums))
+    store<f64>(sums + 2 * stride, variance)
+    // From one channel the formulas give zero, although it says nothing of where in that channel the line lies.
+    store<f64>(sums + 3 * stride, load<i32>(counts) > 1 && divisor > 0 ? 1 / divisor : f64.NaN)
+  }
+}
+
 /** Where `sign` times a pixel is above `best`, that becomes the best, and `map` gets the pixel or else the velocity. */
 export function keepExtremes(
   pixels: usize,

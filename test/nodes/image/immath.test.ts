@@ -5,6 +5,8 @@ import { defineTask } from '../../../graph/define-task.ts'
 import { evaluate } from '../../../src/image/expression/evaluate.ts'
 import { parseExpression } from '../../../src/image/expression/parse.ts'
 import { fractileOf } from '../../../src/image/expression/reduce.ts'
+import { surveyPlanes } from '../../../src/image/statistics.ts'
+import { atOnce, resultOf } from '../../../src/image/statistics-survey.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { beamOf } from './sky.ts'
 import { cubeOf, headerOf, pixelsOf, project, radioChannels } from './support.ts'
@@ -136,8 +138,14 @@ describe('an expression', () => {
     const planes = fc.array(fc.float32Array({ minLength: 1, noNaN: true }), { minLength: 1 })
     const agrees = (some, fraction) => {
       const sorted = Float32Array.from(some.flatMap((plane) => [...plane])).sort()
-      const pass = (visit) => [Float32Array.of(_), ...some].forEach(visit)
-      expect(fractileOf(pass, fraction)).toBe(sorted[Math.floor((sorted.length - 1) * fraction + 0.01)])
+      const [all, limits] = [
+        [Float32Array.of(_), ...some],
+        [-Infinity, Infinity],
+      ]
+      const surveyor = (survey) => atOnce(surveyPlanes({ survey, limits }, all, (plane) => filled(floats, plane)))
+      expect(scoped(() => resultOf(fractileOf(surveyor, fraction)))).toBe(
+        sorted[Math.floor((sorted.length - 1) * fraction + 0.01)],
+      )
     }
     fc.assert(fc.property(planes, fc.constantFrom(0, 0.3, 0.75, 1), agrees), { seed: 8, numRuns: 30 })
   })
