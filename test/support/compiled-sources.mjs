@@ -1,6 +1,6 @@
 // Vitest would load some 900 source files one by one in each process, and reach every imported name through a getter.
 // This plugin bundles them once, with an entry for each file that a test imports, and has Node load those itself.
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs'
 import { dirname, join, relative, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { build } from 'esbuild'
@@ -19,10 +19,12 @@ function importedSources() {
     readdirSync(join(ROOT, folder), { recursive: true }).map((name) => join(ROOT, folder, name)),
   )
   const importsOf = (file) =>
-    [...readFileSync(file, 'utf8').matchAll(/^(?:import |(?:import|export|\}).* from )'(\..*)'$/gm)].map(([, path]) =>
+    [...readFileSync(file, 'utf8').matchAll(/(?:from |import |import\()'(\..*?)'/g)].map(([, path]) =>
       resolve(dirname(file), path),
     )
-  return [...new Set(files.filter((file) => /\.(ts|mjs)$/.test(file)).flatMap(importsOf))].filter(isCompiled)
+  const imported = new Set(files.filter((file) => /\.(ts|mjs)$/.test(file)).flatMap(importsOf))
+  // A test's text may quote an import of a file that does not exist.
+  return [...imported].filter((path) => isCompiled(path) && existsSync(path))
 }
 
 const lendThreads = {
