@@ -25,7 +25,7 @@ import { project, TINY } from '../pipeline/support.ts'
 
 const GRID = { specmode: 'cube', restfreq: '230.538GHz', start: 8, nchan: 3, imsize: 24, cell: '0.35arcsec' }
 const vis = rc.split(rc.readVis(TINY), { field: 'Disk', spw: '0' })
-const { image, model } = rc.tclean(vis, { ...GRID, niter: 20 })
+const { image, model, summary } = rc.tclean(vis, { ...GRID, niter: 20 })
 const GAINS = join(TINY, '../gains/g.cal')
 const found = rc.findContinuum(vis)
 
@@ -104,7 +104,8 @@ test('the lists hold every task that reads or writes, and no task finds a path b
   const handles = [...Object.values(WRITERS), ...Object.values(READERS)].map(([name, declare]) => declare(name))
   // All regions are read by one function, under the name of whichever task takes them.
   const kindOf = (name) => name.replace(/^\w+\.read-region$/, 'read-region')
-  const tried = new Set(declaredHandles(handles).map(taskNameOf).map(kindOf)).add('report')
+  // These two have tests of their own below. `get` is defined once any test of this process has asked for CSV.
+  const tried = new Set([...declaredHandles(handles).map(taskNameOf).map(kindOf), 'report', 'get'])
   expect([...fileTasks.keys()].filter((name) => !tried.has(kindOf(name)))).toEqual([])
   expect(
     sourcesIn('nodes').filter(({ text }) => /context\.folder|\{[^}]*\bfolder\b[^}]*\} = context/.test(text)),
@@ -147,6 +148,15 @@ test('a report does not replace an input, nor an export the graph file', async (
     'never written to',
   )
   expect(readFileSync(out.out, 'utf8')).toBe(BOX)
+})
+
+test('cache get does not replace an input with CSV', async () => {
+  const { folder, run } = inNewFolder()
+  writeFiles({ 'box.csv': BOX }, folder)
+  await run([summary, rc.imstat(image, { region: 'box.csv' })])
+  const [{ hash }] = (await rc.cacheLs({ cache, stage: 'tclean.summary' })).results
+  await expect(rc.cacheGet(hash, 'box.csv', { cache, folder, overwrite: true })).rejects.toThrow('a run has read')
+  expect(readFileSync(join(folder, 'box.csv'), 'utf8')).toBe(BOX)
 })
 
 test('every export writes through a link whose target does not exist yet', async () => {

@@ -63,7 +63,10 @@ describe.each([
   test('a small kernel convolves a full image', () =>
     scoped(() => {
       const kernel = somePsf(3, 11)
-      const image = Float32Array.from(sky, () => random.normal())
+      const image = filled(
+        floats,
+        Float32Array.from(sky, () => random.normal()),
+      )
       const out = zeroed(floats(nx * ny))
       addConvolution({ pixels: image }, transferOf(kernel, nx, ny), 1, out)
       expect(largestGap(out, convolve(image, kernel, nx))).toBeLessThan(2e-6 * largest(out))
