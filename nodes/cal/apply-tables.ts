@@ -115,8 +115,8 @@ function read([source]: readonly BlockSource[], spec: BlockGains & Changes, work
   return applyFactors(chunk, factorsFor(work, chunk.details, spec), spec)
 }
 
-const gainsView = blockView({ name: 'gains', version: 1, weights: 'kept', read })
-const weighedGainsView = blockView({ name: 'weighedGains', version: 1, read })
+const gainsView = blockView({ name: 'gains', version: 1, weights: 'kept', ignoresFlags: true, read })
+const weighedGainsView = blockView({ name: 'weighedGains', version: 1, ignoresFlags: true, read })
 
 export function withGains(source: BlockSource, gains: BlockGains, changes: Changes): BlockSource {
   if (!changes.data && !changes.weights && !changes.flags) return source

@@ -20,6 +20,8 @@ interface ViewTraits<Spec> {
   readonly weights?: WeightEffect | ((spec: Spec) => WeightEffect)
   /** True if it changes nothing but flags. */
   readonly onlyFlags?: true
+  /** True if its data, weights and rows do not depend on the flags of its inputs. */
+  readonly ignoresFlags?: true
   /** True if it may give far more samples than it reads, up to `MAX_SAMPLES`. */
   readonly grows?: true
   /** True if its data are always a new array, which the reader may keep and overwrite. */
@@ -72,9 +74,12 @@ export const isView = (source: BlockSource): source is ViewSource => source.kind
 
 export const blockViewOf = (source: ViewSource): AnyBlockView => views.named(source.step)
 
-/** The same data and weights, and the same rows. */
+/** The same data, weights and rows. A rule that tests these does not hold all the earlier rules a second time. */
 export function beforeFlagging(source: BlockSource): BlockSource {
-  return isView(source) && blockViewOf(source).onlyFlags ? beforeFlagging(source.of[0]) : source
+  if (!isView(source)) return source
+  const { onlyFlags, ignoresFlags } = blockViewOf(source)
+  if (onlyFlags) return beforeFlagging(source.of[0])
+  return ignoresFlags ? { ...source, of: source.of.map(beforeFlagging) } : source
 }
 
 /** Lets each view among these prepared sources report. */

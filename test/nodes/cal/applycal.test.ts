@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { applycal, concat, exportcal, readVis, simulate, split, uvcontsub } from '../../../app/library.ts'
+import { applycal, concat, exportcal, flagdata, readVis, simulate, split, uvcontsub } from '../../../app/library.ts'
 import { divided, madeGain, madeTable } from '../../support/made-table.ts'
 import { readRows } from '../../support/rows.ts'
 import { project, TINY } from '../pipeline/support.ts'
@@ -144,4 +144,14 @@ test('renumbered windows and observations are noticed', async () => {
   const halves = concat([split(disk, { spw: '0:0~1' }), split(disk, { spw: '0:4~5' })])
   const upper = applycal(split(halves, { spw: '1' }), { gaintable: [madeTable(halves)] })
   await expect(rowsOf({ upper })).rejects.toThrow(/spw 0 of .* would get the solutions of the same id.*spwmap = \[1\]/)
+})
+
+test('rounds of applycal and a clip of its result flag what one does, and each adds little', async () => {
+  const clip = { mode: 'clip', datacolumn: 'corrected', clipminmax: [0, 0.6] }
+  const rounds = [disk]
+  for (let round = 0; round < 6; round++) rounds.push(flagdata(applycal(rounds[round], { gaintable: [table] }), clip))
+  const { once, often } = await rowsOf({ once: [rounds[1], 'corrected'], often: [rounds[6], 'corrected'] })
+  expect(often).toEqual(once)
+  const [half, whole] = (await compute([rounds[3], rounds[6]])).values.map(({ sets }) => sets[0].blocks.size)
+  expect(whole).toBeLessThan(4 * half)
 })
