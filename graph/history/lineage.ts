@@ -134,6 +134,12 @@ function isSameCall(other: LineageTask, part: LineageTask, parts: readonly Linea
   return parts.every((known) => known.task.internal || !areOfDifferentCalls(known, other))
 }
 
+/** For a call that takes nothing but a file, the task that read it. Different parts of the file may have been used. */
+function soleReader(parts: readonly LineageTask[]): LineageTask | undefined {
+  const isAlone = parts.every(({ inputs }) => inputs.every((input) => parts.includes(input)))
+  return isAlone ? parts.find(({ outcome }) => outcome.files.size > 0) : undefined
+}
+
 /** One line for each call, inputs first. The tasks that one call unfolds into, such as tclean's, make one line. */
 export function lineageOf(last: LineageTask): string[] {
   const lines: string[] = []
@@ -153,8 +159,9 @@ export function lineageOf(last: LineageTask): string[] {
     const asked = askedReaders(parts).flatMap((reader) => lineOf([reader]) ?? [])
     const own = lineOf(parts)
     for (const line of [...new Set(asked)].sort()) if (!lines.includes(line)) lines.push(line)
-    if (own && !listed.has(head.key + own)) lines.push(own)
-    listed.add(head.key + own)
+    const call = (soleReader(parts) ?? head).key + own
+    if (own && !listed.has(call)) lines.push(own)
+    listed.add(call)
   }
   visit(last)
   return lines

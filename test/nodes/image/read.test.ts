@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { exportfits, immoments, imstat, readImage } from '../../../app/library.ts'
+import { exportfits, immath, immoments, imstat, readImage } from '../../../app/library.ts'
 import { openImage } from '../../../src/image/files/open.ts'
 import { toDirection } from '../../../src/sky/projection.ts'
 import { readFits } from '../../support/fits.ts'
@@ -150,6 +150,19 @@ describe('readImage', () => {
     const inOthers = (place) => (plane(1).includes(labelled(place)) ? labelled(place) : 1e9)
     expect(await statsOf(inOthers)).toEqual({ max, computed: 0, planes: 1 })
     expect(await statsOf((place) => 2 * labelled(place))).toEqual({ max: 2 * max, computed: 2, planes: 2 })
+  })
+
+  test('is listed once in HISTORY, though two tasks take different planes of it', async () => {
+    const { folder, compute } = project()
+    writeImage(join(folder, 'a.fits'))
+    const maps = ['0~1', '2'].map((chans) => immoments(readImage('a.fits'), { moments: [8], chans })[8])
+    const { values } = await compute(exportfits(immath(maps, { expr: 'IM1 - IM0' }), { fitsimage: 'rise.fits' }))
+    expect(readFileSync(values, 'latin1').match(/(?<=HISTORY )\w+(?=\()/g)).toEqual([
+      'readImage',
+      'immoments',
+      'immoments',
+      'immath',
+    ])
   })
 
   test('gives the rows of a box straight from the file', async () => {
