@@ -27,7 +27,7 @@ const [MIN_BAND_PIXELS, MAX_BAND_PIXELS, BANDS] = [8 * 1024, 32 * 1024, 32]
 /** Working through a band takes about as long as this many copies of it. */
 const COPIES = 8
 /** Each job of bands is told of every plane, so all of them together claim no more cost than this: some 64 jobs. */
-const MAX_COST = 2 ** 30
+const MAX_COST = 1024 * 1024 * 1024
 /** A smaller cube is not worth the trips to a cluster's workers. */
 const MIN_SHARED_BYTES = 4 * 1024 * 1024
 
