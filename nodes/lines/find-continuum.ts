@@ -38,7 +38,7 @@ import { declaredImage, hasImageHeader } from '../kit/planes/input.ts'
 import { readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { publicTask } from '../kit/registry.ts'
 import { choice } from '../kit/schemas.ts'
-import { tclean } from '../tclean/tclean.ts'
+import { dirtyCube } from '../tclean/dirty-cube.ts'
 
 const parameters = {
   ...rowSelectionParameters,
@@ -144,20 +144,19 @@ function dirtyCubesOf(
     }
     const vis = { sets: files.map(([{ set }]) => set.place.set) }
     const { moves } = pointing[0].set.meta.fields[pointing[0].field]
-    return gridsFor(pointing).map(
-      (grid) =>
-        tclean(vis, {
-          ...grid,
-          ...sharedAxis(members),
-          ...selection,
-          datacolumn,
-          specmode: 'cube',
-          outframe: 'LSRK',
-          // Linear interpolation would spread a line into the next channel, and make the noise uneven.
-          interpolation: 'nearest',
-          weighting: 'natural',
-          ...(moves && { phasecenter: 'TRACKFIELD' }),
-        }).dirty,
+    return gridsFor(pointing).map((grid) =>
+      dirtyCube(vis, {
+        ...grid,
+        ...sharedAxis(members),
+        ...selection,
+        datacolumn,
+        specmode: 'cube',
+        outframe: 'LSRK',
+        // Linear interpolation would spread a line into the next channel, and make the noise uneven.
+        interpolation: 'nearest',
+        weighting: 'natural',
+        ...(moves && { phasecenter: 'TRACKFIELD' }),
+      }),
     )
   })
 }
@@ -207,7 +206,7 @@ const refused = { ...refusedVisParameters, imagename: 'Pass the cube as the firs
 const findTask = defineTask<Vis | Image, typeof parameters, FoundContinuum>({
   name: 'findContinuum',
   forecast: passForecast('findContinuum'),
-  version: 4,
+  version: 5,
   parameters,
   refused,
   describe(input: Vis | ImageDescription, options, context) {

@@ -28,6 +28,7 @@ import { forecastGridding } from './forecast.ts'
 import { gridderNamed, gridderOfImage } from './gridders/index.ts'
 import type { GridderRecord, Gridding } from './gridders/record.ts'
 import { type parameters, parameterTable } from './parameters.ts'
+import { psfStage } from './psf.ts'
 import type { PartInput, RegridInput, RowPart, Transposed } from './regrid.ts'
 import { keepRows, regrid, transpose } from './regrid.ts'
 import { eachNaturalPart, maxRowsOf, type ScratchSamples, sizeOfPlane } from './samples.ts'
@@ -167,11 +168,19 @@ function blankBeamless(planes: readonly GriddedPlane[]): readonly GriddedPlane[]
   )
 }
 
+/** Gives every plane that has data the beam of the one of median weight. */
+const withOneBeam = Effect.fnUntraced(function* (context: Context, planes: GriddedPlane[], cutoff: number) {
+  const ranked = planes.filter(({ psf }) => psf.weight > 0).sort((a, b) => a.psf.weight - b.psf.weight)
+  if (ranked.length === 0) return planes
+  const { beam } = yield* context.call(psfStage, { aperture: ranked[ranked.length >> 1].aperture, cutoff })
+  return planes.map((plane) => (plane.psf.weight > 0 ? { ...plane, psf: { ...plane.psf, beam } } : plane))
+})
+
 /** @param only The one plane to make, if not all. Nothing is then checked. */
 export const makePlanes = Effect.fnUntraced(function* (
   setup: Setup,
   withDirty: boolean,
-  options: PlanesOptions,
+  options: PlanesOptions & Pick<Gridding, 'hasOneBeam'>,
   context: Context,
   only?: number,
 ) {
@@ -241,6 +250,7 @@ export const makePlanes = Effect.fnUntraced(function* (
     epsilon,
     cutoff,
     withDirty,
+    hasOneBeam: options.hasOneBeam,
     weightings: weightings.map((weighting) => (taper ? { ...weighting, taper } : weighting)),
     groups: groups.map(({ patch, density }) => ({ patch, density })),
     taylor: terms > 1 ? { terms, reference: spectral.channels[0].frequency } : undefined,
@@ -262,7 +272,8 @@ export const makePlanes = Effect.fnUntraced(function* (
   })
   const cost = (plane: GridPlaneInput): number => (sizeOfInput(plane).samples + geometry.nx * geometry.ny) / BATCH_SIZE
   const inputs = wanted.map((index) => planeInput(index))
-  const planes: GriddedPlane[] = yield* context.map(gridPlanes, inputs, { label: 'grid', cost, prepare })
+  const made: GriddedPlane[] = yield* context.map(gridPlanes, inputs, { label: 'grid', cost, prepare })
+  const planes = options.hasOneBeam ? yield* withOneBeam(context, made, cutoff) : made
   if (only !== undefined) return planes
 
   const [warn, firstParts] = [work.warn.bind(work), inputs[0].groups.flatMap((group) => group.parts)]
@@ -281,6 +292,6 @@ export const planesTask = defineTask({
   reads: PLANES_READS,
   describe: () => null,
   forecast: forecastGridding,
-  run: ({ setup, withDirty }: { setup: Setup; withDirty: boolean }, options, context) =>
-    makePlanes(setup, withDirty, options, context),
+  run: ({ setup, withDirty, hasOneBeam }: { setup: Setup; withDirty: boolean; hasOneBeam?: true }, options, context) =>
+    makePlanes(setup, withDirty, { ...options, hasOneBeam }, context),
 })

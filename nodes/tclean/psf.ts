@@ -9,7 +9,7 @@ import { storedPsf, unpackPsf } from '../../src/imaging/clean/packed-psf.ts'
 import { covers, firstPsfReach, reachFrom, wholeReach } from '../../src/imaging/clean/psf-reach.ts'
 import { reachOf } from '../../src/imaging/clean/scales.ts'
 import { cutKernel, newSymmetricKernel, type Reach } from '../../src/imaging/fourier/convolve.ts'
-import { gridPsf } from '../../src/imaging/planes/grid.ts'
+import { gridPsf, sumSamples } from '../../src/imaging/planes/grid.ts'
 import type { TaylorPower } from '../../src/imaging/planes/taylor-weights.ts'
 import { hold, scoped } from '../../src/kernels/heap.ts'
 import { lazily } from '../../src/lists.ts'
@@ -34,6 +34,14 @@ export const psfStage = defineStage({
       const fit = scoped(() => fitBeam(cutKernel(wide, geometry.nx >> 1, geometry.ny >> 1), geometry, cutoff))
       return { wide: work.keep(storedPsf(wide, epsilon)), sidelobe: 1, ...fit, weight, dropped }
     }),
+})
+
+/** What a dirty image needs of `psfStage`, without the PSF. */
+export const sumsStage = defineStage({
+  name: 'psf.sums',
+  version: 1,
+  run: ({ aperture }: { aperture: WeightedSampling }, work): Psf =>
+    scoped(() => ({ sidelobe: 0, ...sumSamples(planeSamples(work, aperture)) })),
 })
 
 const middleOfPsf = planeView<Artifact>({

@@ -23,6 +23,8 @@ export interface Gridding {
   readonly cutoff: number
   /** False if only PSFs are wanted. */
   readonly withDirty: boolean
+  /** True if a single pointing's planes need no PSF of their own. They cannot then be cleaned. */
+  readonly hasOneBeam?: true
   /** One for each density of weight. */
   readonly weightings: readonly Weighting[]
   /** Each baseline group's patch and density. A single pointing has one group. */

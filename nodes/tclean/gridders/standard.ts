@@ -25,7 +25,7 @@ import {
   takeResidual,
   widePsfOf,
 } from '../held.ts'
-import { psfStage, widePsfsOf } from '../psf.ts'
+import { psfStage, sumsStage, widePsfsOf } from '../psf.ts'
 import { planeSamples, type ScratchSamples } from '../samples.ts'
 import type { CleanState, GriddedPlane, Peaked, WeightedSampling } from '../types.ts'
 import type { GridderRecord, Gridding, Operator, RegriddedPlane } from './record.ts'
@@ -63,12 +63,15 @@ const dirty = defineStage({
 export function gridPointing(
   work: Work,
   { regridded: [{ sampling, values }], $samples }: RegriddedPlane,
-  { weightings: [weighting], geometry, epsilon, cutoff, withDirty, taylor }: Gridding,
+  { weightings: [weighting], geometry, epsilon, cutoff, withDirty, hasOneBeam, taylor }: Gridding,
   dirtyStage: Stage<DirtyInput, Peaked> = dirty,
 ): GriddedPlane {
   const aperture = { sampling, weighting, geometry, epsilon }
-  const plane = { aperture, psf: work.call(psfStage, { aperture, cutoff }) }
-  if (!plane.psf.wide) return plane
+  const plane = {
+    aperture,
+    psf: hasOneBeam ? work.call(sumsStage, { aperture }) : work.call(psfStage, { aperture, cutoff }),
+  }
+  if (plane.psf.weight === 0) return plane
   const series = taylor && { reference: taylor.reference, moments: work.call(hessian, { aperture, ...taylor }) }
   const [first, ...higher] = Array.from({ length: withDirty ? (taylor?.terms ?? 1) : 0 }, (_, power) => {
     const term = taylor && power > 0 ? { power, reference: taylor.reference } : undefined

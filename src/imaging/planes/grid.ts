@@ -26,16 +26,22 @@ export interface SampleSums {
   readonly dropped: number
 }
 
+/** It also shows each part to `visit`. */
+export function sumSamples(samples: PlaneSamples, visit?: Parameters<PlaneSamples['forEachPart']>[0]): SampleSums {
+  const sums = { weight: 0, dropped: 0 }
+  samples.forEachPart((part) => {
+    visit?.(part)
+    sums.weight += sumFloats(part.weights, part.weights.length)
+    sums.dropped += part.dropped
+  })
+  return sums
+}
+
 /** Fills a kernel with the PSF, or with that of a Taylor term after the first, unless no sample has weight. */
 export function gridPsf(samples: PlaneSamples, into: SymmetricKernel, term?: TaylorPower): SampleSums {
   return scoped(() => {
     const gridder = gridderFor(samples, halfWindow(into.halfX, into.halfY), false)
-    const sums = { weight: 0, dropped: 0 }
-    samples.forEachPart((part) => {
-      scoped(() => gridder.add(term ? withTermWeights(part, term) : part))
-      sums.weight += sumFloats(part.weights, part.weights.length)
-      sums.dropped += part.dropped
-    })
+    const sums = sumSamples(samples, (part) => scoped(() => gridder.add(term ? withTermWeights(part, term) : part)))
     if (sums.weight > 0) {
       gridder.finish(1 / sums.weight, into.pixels)
       if (!term) normalisePsf(into)

@@ -13,6 +13,7 @@ import {
   tclean,
   uvcontsub,
 } from '../../../app/library.ts'
+import { dirtyCube } from '../../../nodes/tclean/dirty-cube.ts'
 import { contDatChannels } from '../../../src/vis/contsub/cont-dat-channels.ts'
 import { simulateSky } from '../../src/image/lines/skies.ts'
 import { writeImage } from '../../support/image-file.ts'
@@ -101,4 +102,13 @@ describe('findContinuum', () => {
     [() => findContinuum(vis, { spw: '0:0~5' }), /at least 8 channels/],
     [() => findContinuum('a.ms'), /takes visibilities or a cube/],
   ])('refuses what it cannot search (%#)', (make, message) => expect(compute(make())).rejects.toThrow(message))
+})
+
+it("searches tclean's own dirty pixels, and makes one PSF for the cube", async () => {
+  const vis = simulate({ antennas: 12, scans: 2, nchan: 4 })
+  const [own, options] = [project(), { ...GRID, specmode: 'cube' }]
+  const quick = await own.compute([pixelsOf(dirtyCube(vis, options))])
+  const whole = await own.compute([pixelsOf(tclean(vis, options).dirty)])
+  expect(quick.values).toEqual(whole.values)
+  expect([quick.stages.psf.computed, whole.stages.dirty.computed]).toEqual([1, 0])
 })

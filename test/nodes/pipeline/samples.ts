@@ -2,6 +2,7 @@
 
 import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
+import { dirtyCube } from '../../../nodes/tclean/dirty-cube.ts'
 import { reverseView } from '../../../nodes/vis/concat.ts'
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
@@ -60,9 +61,10 @@ export function visibilitySamples(readRows) {
     { calmode: 'p', gaintype: 'T', combine: 'spw', refant: '1', minblperant: 2 },
     { solint: 'int', solnorm: true, minblperant: 2 },
   ].map((options) => recube.gaincal(few, { model: { flux: 0.3 }, ...options }).summary)
+  const quick = dirtyCube(few, { ...CUBE, imsize: 24, nchan: 2 })
   return {
     rows: Object.fromEntries(Object.entries(samples).map(([name, vis]) => [name, readRows(vis)])),
-    figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary, ...solved],
+    figures: [flagdata(few, { mode: 'summary' }), recube.advise(few).noise, samples.measured.summary, ...solved, quick],
   }
 }
 
