@@ -6,6 +6,7 @@ import { analysis } from './analysis.ts'
 import { budget } from './budget.ts'
 import { mosaic, multiscale, pointings } from './cleaning.ts'
 import { cluster } from './cluster.ts'
+import { findContinuum } from './find-continuum.ts'
 import { DATA, dataSet, LONG, PEERS, peer, ROOT } from './inputs.ts'
 import { lines } from './lines.ts'
 import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
@@ -190,6 +191,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   mosaic,
   pointings,
   lines,
+  'find-continuum': findContinuum,
   analysis,
   selfcal,
   cluster,

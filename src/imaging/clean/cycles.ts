@@ -72,9 +72,9 @@ function finished(
   return peak <= NEAR_ENOUGH * noiseLevel ? 'nsigma' : undefined
 }
 
-/** The level that a cycle in a growing mask goes down to, or 0. */
-function rungBelow({ growing, noise, peak }: Survey<KeptMask>): number {
-  const levels = growing && noise ? RUNGS.map((sigmas) => Math.fround(sigmas * noise.sigma)) : []
+/** The level that a cycle in a growing mask goes down to, or 0. A rung beside the level of `nsigma` would waste a cycle. */
+function rungBelow({ growing, noise, noiseLevel, peak }: Survey<KeptMask>): number {
+  const levels = growing && noise && noiseLevel === 0 ? RUNGS.map((sigmas) => Math.fround(sigmas * noise.sigma)) : []
   return levels.find((level) => peak > ABOVE_RUNG * level) ?? 0
 }
 
