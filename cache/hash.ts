@@ -15,7 +15,13 @@ const SLICE_BYTES = 128 * 1024
 
 const hex = (half: bigint): string => half.toString(16).padStart(16, '0')
 
-const staging = new Uint8Array(SLICE_BYTES)
+/**
+ * AMD's Zen 3 copies five times more slowly to a place just after the source's within a page. Slices are staged at each of
+ * these many offsets in turn, so that no thread is unlucky with them all.
+ */
+const [STAGING_OFFSETS, OFFSET_BYTES] = [16, 256]
+const staging = new ArrayBuffer(SLICE_BYTES + STAGING_OFFSETS * OFFSET_BYTES)
+let slices = 0
 
 /** Hashes a stream. How the bytes are divided between calls makes no difference. */
 export class Hasher {
@@ -25,9 +31,9 @@ export class Hasher {
     const bytes = bytesOf(array)
     for (let start = 0; start < bytes.length; start += SLICE_BYTES) {
       const slice = bytes.subarray(start, start + SLICE_BYTES)
-      copyBytes(slice, staging)
-      for (const half of this.#halves)
-        half.update(slice.length < SLICE_BYTES ? staging.subarray(0, slice.length) : staging)
+      const staged = new Uint8Array(staging, (slices++ % STAGING_OFFSETS) * OFFSET_BYTES, slice.length)
+      copyBytes(slice, staged)
+      for (const half of this.#halves) half.update(staged)
     }
     return this
   }

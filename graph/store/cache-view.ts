@@ -17,6 +17,11 @@ import type { Trace } from '../core/trace.ts'
 import { collectIfDue, discard } from '../memory/garbage.ts'
 import { loadOnce } from './loaded-values.ts'
 
+/** An entry that has been replaced since belongs to a later batch. */
+function forgetEntry<Value>(entries: Map<string, Value>, key: string, value: Value): void {
+  if (entries.get(key) === value) entries.delete(key)
+}
+
 /**
  * One thread's view of the store: what is committed, and what this thread has made that is not yet. With a shared store
  * behind it, records are copied from there as they are looked up, and bytes as they are fetched.
@@ -27,6 +32,7 @@ export class CacheView implements StoreView {
   readonly #chunks = new Map<string, Uint8Array>()
   readonly #artifacts = new Map<Hash, ArtifactRecord>()
   readonly #results = new Map<Hash, Uint8Array>()
+  readonly #awaitCommit?: () => void
   #batch = emptyBatch()
   /** The size of the chunks that are not yet handed over for committing. */
   waitingBytes = 0
@@ -34,7 +40,9 @@ export class CacheView implements StoreView {
   readonly load = loadOnce
   readonly checkpoint: () => void
 
-  constructor(store: Store, remote?: Remote, checkpoint: () => void = collectIfDue) {
+  /** @param awaitCommit Waits for the commit of chunks that have been moved to another thread, and forgets them. */
+  constructor(store: Store, remote?: Remote, checkpoint: () => void = collectIfDue, awaitCommit?: () => void) {
+    this.#awaitCommit = awaitCommit
     this.checkpoint = checkpoint
     this.#store = store
     this.#remote = remote
@@ -115,6 +123,7 @@ export class CacheView implements StoreView {
   read(hash: Hash, into: Uint8Array): boolean {
     for (let start = 0; start < into.length; start += CHUNK_BYTES) {
       const key = chunkKey(hash, start / CHUNK_BYTES)
+      if (this.#chunks.get(key)?.length === 0) this.#awaitCommit?.()
       const chunk = this.#chunks.get(key) ?? this.#store.chunk(key)
       if (chunk?.length !== Math.min(CHUNK_BYTES, into.length - start)) return false
       copyBytes(chunk, into, start)
@@ -159,11 +168,11 @@ export class CacheView implements StoreView {
 
   forget(batch: WriteBatch): void {
     for (const [key, bytes] of batch.chunks) {
-      this.#chunks.delete(key)
+      forgetEntry(this.#chunks, key, bytes)
       discard(bytes)
     }
-    for (const [hash] of batch.artifacts) this.#artifacts.delete(hash)
-    for (const [key] of batch.results) this.#results.delete(key)
+    for (const [hash, record] of batch.artifacts) forgetEntry(this.#artifacts, hash, record)
+    for (const [key, packed] of batch.results) forgetEntry(this.#results, key, packed)
     this.#store.refresh()
   }
 }

@@ -2,6 +2,7 @@ import { setFlagsFromString } from 'node:v8'
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
 import { Gate } from '../../cache/local/gate.ts'
 import { Store } from '../../cache/local/store.ts'
+import type { WriteBatch } from '../../cache/records.ts'
 import { Remote } from '../../cache/remote/remote.ts'
 import { toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
@@ -75,8 +76,15 @@ class TracedRunner extends StageRunner {
 function runUnit(unit: Unit, { store, remote, port, committed, log }: WorkerParts): void {
   const start = performance.now()
   const trace = emptyTrace()
-  const view = new CacheView(store, remote, () => commitIfDue())
+  const view = new CacheView(
+    store,
+    remote,
+    () => commitIfDue(),
+    () => awaitCommit(),
+  )
   let lastCommit = start
+  /** The writes that the main thread is committing. */
+  let sent: WriteBatch | undefined
 
   const deliver = (end?: WorkerMessage['end']): WorkerMessage => {
     if (end) log?.add('unit', unit.stage, start)
@@ -92,24 +100,39 @@ function runUnit(unit: Unit, { store, remote, port, committed, log }: WorkerPart
     )
     return delivery
   }
+  const awaitCommit = (): void => {
+    if (!sent) return
+    const since = performance.now()
+    Atomics.wait(committed, 0, COMMIT.awaited)
+    log?.add('wait', 'wait for the store', since)
+    const batch = sent
+    sent = undefined
+    if (Atomics.load(committed, 0) === COMMIT.failed) throw new Error('its writes were not committed')
+    view.forget(batch)
+  }
   const commitIfDue = (): void => {
     collectIfDue()
     const isFull = view.waitingBytes >= Math.min(COMMIT_BYTES, currentAllowance() / 4)
     if (!isFull && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
+    awaitCommit()
     Atomics.store(committed, 0, COMMIT.awaited)
-    const [{ batch }, sent] = [deliver(), performance.now()]
-    Atomics.wait(committed, 0, COMMIT.awaited)
-    log?.add('wait', 'wait for the store', sent)
-    if (Atomics.load(committed, 0) === COMMIT.failed) throw new Error('its writes were not committed')
-    view.forget(batch)
+    sent = deliver().batch
+    // With memory to spare, the unit goes on while its writes are committed.
+    if (currentAllowance() < Infinity) awaitCommit()
     lastCommit = performance.now()
   }
 
-  try {
+  const run = (): unknown => {
     const stage = stageNamed(unit.stage)
     if (!stage) throw new Error('the worker threads do not have this stage')
-    const runner = Object.assign(new TracedRunner(view, trace, new Set(unit.lost)), { log })
-    deliver({ output: runner.call(stage, unit.input) })
+    try {
+      return Object.assign(new TracedRunner(view, trace, new Set(unit.lost)), { log }).call(stage, unit.input)
+    } finally {
+      awaitCommit()
+    }
+  }
+  try {
+    deliver({ output: run() })
   } catch (thrown) {
     deliver({ failure: toSent(toFailure(thrown, unit.stage)) })
   }

@@ -6,8 +6,23 @@ const takesFlags = process.versions.node.startsWith('20.')
 /** A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run. */
 const flags = ['--no-liftoff']
 
+let areSet = false
+
 /** What the workers set when they start. Flags hold for the whole process. */
-export const workerFlags = (): readonly string[] => (takesFlags ? flags : [])
+export function workerFlags(): readonly string[] {
+  areSet = takesFlags
+  return takesFlags ? flags : []
+}
+
+/** For other WebAssembly than the kernels, which is large and runs briefly: optimising it would take longer than that. */
+export function compilingQuickly<Value>(run: () => Value): Value {
+  if (areSet) setFlagsFromString('--liftoff')
+  try {
+    return run()
+  } finally {
+    if (areSet) setFlagsFromString('--no-liftoff')
+  }
+}
 
 /** For a tight budget: every heap is collected when it has grown by a quarter, and the young objects get no more room. */
 export function growHeapsLess(): void {

@@ -2,6 +2,7 @@
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import { compilingQuickly } from '../../graph/threads/v8-flags.ts'
 import { DRAWING_BYTES, isPlot, type Plot } from './plot-task.ts'
 
 export type PictureFormat = 'png' | 'svg'
@@ -14,8 +15,8 @@ export const render = defineTask({
   async run({ plot, format }: { plot: Plot; format: PictureFormat }, _, { work }): Promise<Artifact> {
     if (!isPlot(plot)) throw new GraphError('exportpng takes an image or a plot.')
     const svg = (await import('../../src/plots/draw.ts')).drawFigure(work.load(plot.figure))
-    return work.keep(
-      format === 'svg' ? Buffer.from(svg) : await (await import('../../src/plots/png.ts')).rasterise(svg),
-    )
+    if (format === 'svg') return work.keep(Buffer.from(svg))
+    const rasterise = await (await import('../../src/plots/png.ts')).rasteriser()
+    return work.keep(compilingQuickly(() => rasterise(svg)))
   },
 })

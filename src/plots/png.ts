@@ -7,9 +7,14 @@ import { DENSITY } from './draw-panel.ts'
 
 let started: Promise<void> | undefined
 
-export async function rasterise(svg: string): Promise<Uint8Array> {
+/** Starts resvg, and gives the function that draws. */
+export async function rasteriser(): Promise<typeof rasterise> {
   started ??= initWasm(readFileSync(packageFile('dist', 'resvg.wasm')))
   await started
+  return rasterise
+}
+
+function rasterise(svg: string): Uint8Array {
   const font = { fontBuffers: [readFileSync(packageFile('dist', 'DejaVuSans.ttf'))], defaultFontFamily: FONT }
   const drawing = new Resvg(svg, { font, fitTo: { mode: 'zoom', value: DENSITY } })
   const image = drawing.render()
