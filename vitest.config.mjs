@@ -3,13 +3,13 @@ import { BaseSequencer } from 'vitest/node'
 import { compiledSources } from './test/support/compiled-sources.mjs'
 import { V8_FLAGS } from './test/support/v8-flags.mjs'
 
-/** These define stages of their own, change JavaScript's own objects or mock timers, so each gets a new process. */
-const ISOLATED = [
-  'test/graph/{core,user-code,threads}/**/*.test.ts',
-  'test/nodes/kit/*-task.test.ts',
-  // These list the stages, so no other test's may have been defined.
-  'test/**/{versions,imports}.test.ts',
-]
+/** These define stages of their own, which would change the keys of the others' tasks. */
+const WITH_STAGES = ['test/graph/{core,threads}/**/*.test.ts', 'test/nodes/kit/*-task.test.ts']
+/** Each gets a new process: it changes JavaScript's own objects, or lists the stages. */
+const ISOLATED = ['test/graph/user-code/**/*.test.ts', 'test/**/{versions,imports}.test.ts']
+
+// Node reads this file at every start, which takes a tenth of a short command's time. No test needs it.
+delete process.env.NODE_EXTRA_CA_CERTS
 
 const plugins = [await compiledSources()]
 
@@ -32,14 +32,21 @@ class SlowFirst extends BaseSequencer {
 
 export default defineConfig({
   test: {
-    // One more than two cores, since the tests of queues, signals and the page mostly wait.
-    maxWorkers: 3,
+    // Twice two cores, since the tests of queues, signals and the page mostly wait.
+    maxWorkers: 4,
     sequence: { sequencer: SlowFirst },
     projects: [
       {
         plugins,
-        test: { ...test, name: 'common', include: ['test/**/*.test.ts'], exclude: ISOLATED, isolate: false },
+        test: {
+          ...test,
+          name: 'common',
+          include: ['test/**/*.test.ts'],
+          exclude: [...WITH_STAGES, ...ISOLATED],
+          isolate: false,
+        },
       },
+      { plugins, test: { ...test, name: 'with stages', include: WITH_STAGES, isolate: false } },
       { plugins, test: { ...test, name: 'isolated', include: ISOLATED } },
     ],
   },

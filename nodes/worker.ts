@@ -3,5 +3,6 @@ import { serve } from '../graph/threads/serve.ts'
 import { joinTeam, newHelper } from '../src/kernels/divide.ts'
 import './index.ts'
 
-/** For a host that keeps the thread after the run, and so must close this itself. */
-export const store = serve({ joinTeam, newHelper })
+/** These are for a host that keeps the thread after the run. It closes the store itself, and may then serve another. */
+export const serveRun = (): ReturnType<typeof serve> => serve({ joinTeam, newHelper })
+export const store = serveRun()

@@ -5,7 +5,7 @@ import { buildSync } from 'esbuild'
 import { V8_FLAGS } from './v8-flags.mjs'
 
 /** What a command leaves behind, such as modules and open files, goes only when its process does. */
-const MAX_COMMANDS = 40
+const MAX_COMMANDS = 100
 const MAX_IDLE = 2
 
 const idle = []

@@ -1,5 +1,5 @@
-// A thread that serves one run after another, for `warm-threads.ts`. It evaluates the workers' real bundle afresh for
-// each, so nothing that a run leaves in a module reaches the next.
+// A thread that serves one run after another, for `warm-threads.ts`. With `isFresh` it evaluates the workers' real bundle
+// anew, so that nothing which a run left in a module reaches this one. Otherwise it goes on, as `recube worker` does.
 const { readFileSync } = require('node:fs')
 const { createRequire } = require('node:module')
 const { join } = require('node:path')
@@ -15,13 +15,20 @@ const hasher = load('xxhash-wasm')()
 globalThis.kernels = new WebAssembly.Module(readFileSync(join(__dirname, '../../dist/kernels.wasm')))
 process.setMaxListeners(0)
 
-threads.parentPort.on('message', async ({ port, setup }) => {
-  const module = {}
-  const own = { ...threads, parentPort: port, workerData: setup }
+const own = { ...threads }
+let evaluated
+
+threads.parentPort.on('message', async ({ port, setup, isFresh }) => {
   const host = { url: pathToFileURL(filename).href, xxh: await hasher }
-  bundle(module, (name) => (name === 'node:worker_threads' ? own : load(name)), host)
+  Object.assign(own, { parentPort: port, workerData: setup })
+  let store = isFresh ? undefined : evaluated?.exports.serveRun?.()
+  if (!store) {
+    evaluated = {}
+    bundle(evaluated, (name) => (name === 'node:worker_threads' ? own : load(name)), host)
+    store = evaluated.exports.store
+  }
   port.once('close', async () => {
-    await module.exports.store.close()
+    await store.close()
     threads.parentPort.postMessage('free')
   })
 })

@@ -53,7 +53,10 @@ class LentThread extends EventEmitter {
     this.#started = new Promise((resolve) => port1.once('message', resolve).once('close', resolve))
     for (const event of ['error', 'exit']) this.#thread.on(event, (value) => this.emit(event, value))
     this.#thread.ref()
-    this.#thread.postMessage({ port: port2, setup: { ...this.#setup, gate: this.#gate.flags } }, [port2])
+    const [setup, isFresh] = [{ ...this.#setup, gate: this.#gate.flags }, !process.env.TEST_KEEPS_MODULES]
+    // Each evaluation leaves a memory of the kernels behind.
+    this.#thread.runs += isFresh ? 1 : 0.2
+    this.#thread.postMessage({ port: port2, setup, isFresh }, [port2])
   }
 
   get threadId() {
@@ -71,8 +74,7 @@ class LentThread extends EventEmitter {
     if (unborrowed.delete(this)) return void this.emit('exit', 0)
     const [thread, { idle }] = [this.#thread, this.#lender]
     await this.#started
-    if (this.#unitsLeft > 0 || ++thread.runs >= MAX_RUNS || idle.length >= MAX_IDLE)
-      return stopWorker(thread, this.#gate)
+    if (this.#unitsLeft > 0 || thread.runs >= MAX_RUNS || idle.length >= MAX_IDLE) return stopWorker(thread, this.#gate)
     this.#port.close()
     await once(thread, 'message')
     thread.removeAllListeners('error').removeAllListeners('exit').unref()

@@ -17,9 +17,13 @@ export function kernelAt({ halfX, halfY, pixels }, x, y) {
 export function directSum(samples, { cellX, cellY }, { firstX, firstY, width, height }) {
   const total = samples.reduce((sum, { weight }) => sum + weight, 0)
   const image = new Float64Array(width * height)
+  const [cosX, sinX] = [new Float64Array(width), new Float64Array(width)]
   for (const { u, v, re, im, weight } of samples) {
-    const phasesX = Array.from({ length: width }, (_, x) => 2 * Math.PI * u * (firstX + x) * cellX)
-    const [cosX, sinX] = [phasesX.map(Math.cos), phasesX.map(Math.sin)]
+    for (let x = 0; x < width; x++) {
+      const phase = 2 * Math.PI * u * (firstX + x) * cellX
+      cosX[x] = Math.cos(phase)
+      sinX[x] = Math.sin(phase)
+    }
     for (let y = 0; y < height; y++) {
       const phase = -2 * Math.PI * v * (firstY + y) * cellY
       const a = (weight / total) * (re * Math.cos(phase) - im * Math.sin(phase))
