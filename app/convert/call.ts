@@ -2,7 +2,7 @@
 // passed straight to recube's task.
 import { checkNames, decodeParameter } from '../../graph/parameters/parameters.ts'
 import '../../nodes/index.ts'
-import { registry, type TaskEntry } from '../../nodes/kit/registry.ts'
+import { registry, type TaskEntry } from '../../graph/registry.ts'
 import type { ScriptFiles } from './files.ts'
 import type { GraphText, Omission } from './graph-text.ts'
 import { type Argument, known } from './python/expressions.ts'

@@ -1,4 +1,3 @@
-// CASA's tasks on images, and its plots.
 import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
 import { NotConvertible } from './python/limits.ts'
 import { numberOf, quote, textOf } from './python/values.ts'

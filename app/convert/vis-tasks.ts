@@ -1,4 +1,3 @@
-// CASA's tasks on visibilities and calibration tables.
 import { SWITCHED } from '../../nodes/vis/mstransform.ts'
 import { type Conversion, isEmpty, type ScriptCall, type TaskMapping } from './call.ts'
 import { ScriptSet } from './measurement-set.ts'

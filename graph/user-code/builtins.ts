@@ -1,5 +1,3 @@
-// The list of the parts of JavaScript that a cached node may use, because their results follow from their arguments
-// and from the settings in `traits.ts`. Whatever is not listed, such as the clock, makes a node run every time.
 import type { NameUse } from './free-names.ts'
 import { changedKeys, findIntrinsics, freshRealm, type Intrinsic, isObject, isOriginal } from './realm.ts'
 

@@ -3,6 +3,8 @@ import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { choice, only } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { countFailedRows, replaceRows, withValuesCopied } from '../../src/calibration/apply.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { countRows } from '../../src/formats/ms/row-runs.ts'
@@ -17,8 +19,6 @@ import { detailsOf, readBlock } from '../kit/blocks/source.ts'
 import { blockView } from '../kit/blocks/view.ts'
 import { withRows } from '../kit/blocks/views.ts'
 import { type Block, type BlockSource, mapSources, type Vis, type VisSet } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, only } from '../kit/schemas.ts'
 import {
   applyParameters,
   type BlockGains,

@@ -2,6 +2,7 @@
 
 import * as Schema from 'effect/Schema'
 import { type Decoded, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import {
   formatSolint,
   parseCombine,
@@ -10,7 +11,6 @@ import {
   SOLINT_FORMS,
 } from '../../src/calibration/gaincal-terms.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../kit/schemas.ts'
 import { applyParameters } from './apply-tables.ts'
 
 const Term = Schema.Union([Schema.String, Schema.Number])

@@ -8,6 +8,7 @@ import { defineStage, type Saved, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { publicTask } from '../../graph/registry.ts'
 import {
   type FinishOptions,
   finishSolutions,
@@ -46,7 +47,6 @@ import {
 import { readBlock, whileUnchanged } from '../kit/blocks/source.ts'
 import { reportViews } from '../kit/blocks/view.ts'
 import type { Block, BlockSource, Vis } from '../kit/blocks/vis.ts'
-import { publicTask } from '../kit/registry.ts'
 import { applyParameters, planGains, uncalibrated, withGains, withRowsFlagged, withTablesRead } from './apply-tables.ts'
 import type { CalTable } from './cal-table.ts'
 import { forecastModel, forecastSolving } from './forecast.ts'

@@ -4,6 +4,7 @@ import { showValue } from '../../graph/core/errors.ts'
 import { type Handle, isHandle, type Lazy } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import { checkNames, decodeParameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice } from '../../graph/parameters/schemas.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { checkModelHeaders } from '../../src/imaging/predict/check-model.ts'
 import type { PlaneInterpolation } from '../../src/imaging/predict/spectrum.ts'
@@ -14,7 +15,6 @@ import { readImage } from '../image/read-image.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
-import { choice } from '../kit/schemas.ts'
 
 /** A point source as a user writes it. Without a position it lies at each field's phase centre. */
 export interface WrittenPoint {

@@ -1,7 +1,7 @@
 // The parameters of selfcal.
 import * as Schema from 'effect/Schema'
 import { type Decoded, type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { gaincalParameters } from './gaincal-parameters.ts'
 
 const MAX_ROUNDS = 20

@@ -1,9 +1,9 @@
 import { GraphError } from '../../graph/core/errors.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { FilePath } from '../../graph/parameters/schemas.ts'
 import { type ContDat, formatContDat, isContDat } from '../../src/vis/contsub/cont-dat.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
-import { FilePath } from '../kit/schemas.ts'
 
 const parameters = {
   /** The file to write. A relative path counts from the graph file's folder. Default: `'cont.dat'`. */

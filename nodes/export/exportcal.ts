@@ -3,6 +3,7 @@ import { GraphError } from '../../graph/core/errors.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { defineStage, type Saved } from '../../graph/core/stage.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { FilePath } from '../../graph/parameters/schemas.ts'
 import { writeGains } from '../../src/calibration/casa-write.ts'
 import type { GainTable } from '../../src/calibration/table.ts'
 import { hashPieces, inventoryOf, writeMark } from '../../src/formats/marks/table-folder.ts'
@@ -10,7 +11,6 @@ import { type CalTable, isCalTable } from '../cal/cal-table.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { tableFolder } from '../kit/exports/formats.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
-import { FilePath } from '../kit/schemas.ts'
 
 const parameters = {
   /** The table to write. A relative path counts from the graph file's folder. Required. */

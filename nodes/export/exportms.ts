@@ -5,7 +5,9 @@ import { GraphError } from '../../graph/core/errors.ts'
 import { contentHash, fullHash } from '../../graph/core/keys.ts'
 import { defineStage, type Hash, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
+import { settledStamp } from '../../graph/files/settled-stamp.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { FilePath } from '../../graph/parameters/schemas.ts'
 import { StripWriter } from '../../src/formats/casacore/write/strip.ts'
 import { type FilePiece, filePieces, hashPieces, inventoryOf, writeMark } from '../../src/formats/marks/table-folder.ts'
 import type { Ancestor } from '../../src/formats/ms/write/ancestor.ts'
@@ -24,8 +26,6 @@ import { statedSpectrum, statedWeights, weightsOrigin } from '../kit/blocks/stat
 import type { BlockSource, FileSource, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { tableFolder } from '../kit/exports/formats.ts'
-import { FilePath } from '../kit/schemas.ts'
-import { settledStamp } from '../kit/stamps.ts'
 
 const parameters = {
   /** The MeasurementSet to write. A relative path counts from the graph file's folder. Required. */

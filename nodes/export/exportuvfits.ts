@@ -5,6 +5,7 @@ import { contentHash } from '../../graph/core/keys.ts'
 import { defineStage, type Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type Decoded, parameter } from '../../graph/parameters/parameters.ts'
+import { choice, FilePath, Flag, only } from '../../graph/parameters/schemas.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { addChecksums } from '../../src/formats/fits/write-data.ts'
 import { paddedSize } from '../../src/formats/fits/write-header.ts'
@@ -33,7 +34,6 @@ import { passForecast } from '../kit/blocks/size.ts'
 import { readBlock, readDetails, whileUnchanged } from '../kit/blocks/source.ts'
 import type { BlockSource, Vis } from '../kit/blocks/vis.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
-import { choice, FilePath, Flag, only } from '../kit/schemas.ts'
 
 const parameters = {
   /** The file to write. A relative path counts from the graph file's folder. Required. */

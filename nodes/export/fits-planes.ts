@@ -1,13 +1,13 @@
 // The jobs of exportfits, each of which measures or writes a run of planes.
 import { contentHash } from '../../graph/core/keys.ts'
 import { defineStage, type Work } from '../../graph/core/stage.ts'
+import type { PartPlace, WrittenPart } from '../../graph/files/write-parts.ts'
 import { encodePixels } from '../../src/formats/fits/write-data.ts'
 import { planeHash } from '../../src/formats/marks/fits.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { levelsOf, noiseSample, type PixelLevels } from '../../src/image/overview.ts'
 import { copyInto, floats, scoped } from '../../src/kernels/heap.ts'
 import { canReach, writePart } from '../../system/draft-part.ts'
-import type { PartPlace, WrittenPart } from '../kit/exports/parts.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { applyBeam, planeBytes, readingMemory, readPlane } from '../kit/planes/pixels.ts'
 

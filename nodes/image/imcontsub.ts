@@ -5,6 +5,8 @@ import { contentHash } from '../../graph/core/keys.ts'
 import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { parameter, type Written } from '../../graph/parameters/parameters.ts'
+import { wholeNumber } from '../../graph/parameters/schemas.ts'
+import { publicTask, type TaskEntry } from '../../graph/registry.ts'
 import {
   applyContinuum,
   continuumLevels,
@@ -24,8 +26,6 @@ import { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeBytes, planeMemory, readPlane } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
 import { planeView } from '../kit/planes/view.ts'
-import { publicTask, type TaskEntry } from '../kit/registry.ts'
-import { wholeNumber } from '../kit/schemas.ts'
 
 /** A plane, and the value there of each polynomial. */
 interface LevelledPlane {

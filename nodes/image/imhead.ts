@@ -1,6 +1,8 @@
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { choice, Flag } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { type ImageSummary, keywordIn, keywordOf, keywordsOf, summaryOf } from '../../src/image/describe.ts'
 import { EXTREME_KEYS, extremesOf } from '../../src/image/describe-axes.ts'
@@ -8,8 +10,6 @@ import { putInHeader, withKeyword } from '../../src/image/describe-put.ts'
 import { imageTaskParts } from '../kit/image-task.ts'
 import { type Image, imageOf } from '../kit/planes/image.ts'
 import { planeStage } from '../kit/planes/stage.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, Flag } from '../kit/schemas.ts'
 import { openedImage } from './read-image.ts'
 
 const planeExtremes = planeStage({ name: 'imhead.extremes', version: 1, run: (pixels) => extremesOf(pixels) })

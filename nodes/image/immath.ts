@@ -4,6 +4,8 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { asEffect, type Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameter, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { choice, only } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { itemsInChoice } from '../../src/image/choice.ts'
 import type { Variables } from '../../src/image/expression/names.ts'
@@ -17,8 +19,6 @@ import { evaluateExpression, type QuotedFiles, quotedFiles } from '../kit/planes
 import { type Image, imageOf } from '../kit/planes/image.ts'
 import { declaredImage, hasImageHeader, requireImage } from '../kit/planes/input.ts'
 import type { Member } from '../kit/regions/read.ts'
-import { publicTask } from '../kit/registry.ts'
-import { choice, only } from '../kit/schemas.ts'
 
 const Formula = parsed(
   "an expression, such as 'IM0 / IM1'",

@@ -2,6 +2,7 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { abbreviation, choice, TextOrNumber } from '../../graph/parameters/schemas.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import { type Strip, slicePlane } from '../../src/image/slice.ts'
 import {
@@ -20,7 +21,7 @@ import type { PvDiagram } from '../kit/planes/diagram.ts'
 import { storedPlane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { planeStage } from '../kit/planes/stage.ts'
-import { abbreviation, canonicalQuantity, choice, TextOrNumber } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/quantities.ts'
 
 const sliceRow = planeStage<{ strip: Strip; method: SkyInterpolation }, Artifact>({
   name: 'impv',

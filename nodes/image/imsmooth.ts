@@ -1,6 +1,7 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { abbreviation, Flag, realNumber } from '../../graph/parameters/schemas.ts'
 import { gaussianHeader, planCommonBeam, planGaussian, planPattern } from '../../src/image/smooth-plan.ts'
 import {
   kernelShapeOf,
@@ -16,7 +17,6 @@ import { declaredImage } from '../kit/planes/input.ts'
 import { optionalImage } from '../kit/planes/parameters.ts'
 import { readPlane } from '../kit/planes/pixels.ts'
 import { convolvePlanes, smoothingMemory } from '../kit/planes/smoothing.ts'
-import { abbreviation, Flag, realNumber } from '../kit/schemas.ts'
 
 const Quantity = Schema.Union([
   Schema.String,

@@ -5,6 +5,16 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineStage } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import {
+  abbreviation,
+  choice,
+  Flag,
+  only,
+  realNumber,
+  TextOrNumber,
+  wholeNumber,
+} from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { DataError } from '../../src/errors.ts'
 import { axisNamed } from '../../src/image/axis-numbers.ts'
 import { type FigureName, PLAIN_FIGURES, ROBUST_FIGURES } from '../../src/image/statistics.ts'
@@ -33,8 +43,6 @@ import { requirePlanes } from '../kit/planes/memory.ts'
 import type { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeBytes, planeMemory, readingMemory, readPlane } from '../kit/planes/pixels.ts'
 import { planeStage } from '../kit/planes/stage.ts'
-import { publicTask } from '../kit/registry.ts'
-import { abbreviation, choice, Flag, only, realNumber, TextOrNumber, wholeNumber } from '../kit/schemas.ts'
 import { measureCube } from './cube-figures.ts'
 
 const planeSums = planeStage({

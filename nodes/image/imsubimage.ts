@@ -1,8 +1,8 @@
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { Flag, TextOrNumber } from '../../graph/parameters/schemas.ts'
 import { dropDegenerateAxes, USUAL_AXES } from '../../src/image/axis-numbers.ts'
 import { imageTask } from '../kit/image-task.ts'
-import { Flag, TextOrNumber } from '../kit/schemas.ts'
 
 const Axes = parsed('a list of axes, such as [3]', Schema.Array(TextOrNumber), (given) =>
   given.map((axis) => {

@@ -5,7 +5,10 @@ import { type Handle, isHandle, type Lazy, originOf } from '../../graph/core/han
 import { fullHash } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
+import { settledStamp } from '../../graph/files/settled-stamp.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { choice, FilePath } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { removeCopiesAtExit } from '../../src/formats/fits/gunzip.ts'
 import { parseChans } from '../../src/image/choice.ts'
@@ -18,9 +21,7 @@ import type { Image, Plane } from '../kit/planes/image.ts'
 import { type ImagePlace, imageFingerprint, imageIndex } from '../kit/planes/image-files.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes } from '../kit/planes/pixels.ts'
-import { publicTask } from '../kit/registry.ts'
-import { canonicalQuantity, choice, FilePath, optionalQuantity } from '../kit/schemas.ts'
-import { settledStamp } from '../kit/stamps.ts'
+import { canonicalQuantity, optionalQuantity } from '../kit/quantities.ts'
 
 /** About how much one stage hashes. */
 const RUN_BYTES = 16 * 1024 * 1024

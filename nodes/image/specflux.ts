@@ -2,6 +2,8 @@ import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { toCsv } from '../../graph/inspect/csv.ts'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { abbreviation, choice, Flag } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { chosenPlanes } from '../../src/image/choice.ts'
 import { fluxScale } from '../../src/image/flux.ts'
@@ -22,8 +24,7 @@ import { requirePlanes } from '../kit/planes/memory.ts'
 import type { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { planeStage } from '../kit/planes/stage.ts'
-import { publicTask } from '../kit/registry.ts'
-import { abbreviation, choice, Flag, optionalQuantity } from '../kit/schemas.ts'
+import { optionalQuantity } from '../kit/quantities.ts'
 
 /** The memory for reading a plane is also enough for copying its finite pixels, which a median does twice. */
 export const planeSum = planeStage<{ withMedian: boolean }, PlaneSum>({

@@ -1,5 +1,6 @@
 import * as Effect from 'effect/Effect'
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { abbreviation, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { requireSpectralAxis } from '../../src/image/axis-numbers.ts'
 import type { Beam, Geometry } from '../../src/image/header.ts'
 import { sumOfPlanes, type WeightedPlanes } from '../../src/image/plane.ts'
@@ -11,7 +12,6 @@ import { mapNeighbours, neighbourStage } from '../kit/planes/neighbours.ts'
 import { SpectralAxisName } from '../kit/planes/parameters.ts'
 import { planeBytes, planeMemory, sourceGeometry } from '../kit/planes/pixels.ts'
 import { inCommonBeam } from '../kit/planes/smoothing.ts'
-import { abbreviation, wholeNumber } from '../kit/schemas.ts'
 
 const memoryOf = (geometry: Geometry): number => planeMemory(geometry) + planeBytes(geometry)
 

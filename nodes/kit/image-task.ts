@@ -6,6 +6,7 @@ import { isRecord } from '../../graph/core/keys.ts'
 import type { Context, Eventually } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
+import { publicTask, type TaskEntry } from '../../graph/registry.ts'
 import { type ChoiceDescription, wholeChoice } from '../../src/image/choice.ts'
 import type { Geometry, ImageMetadata } from '../../src/image/header.ts'
 import { forChannels } from '../image/read-image.ts'
@@ -16,7 +17,6 @@ import { declaredImage, hasImageHeader, requireImage } from './planes/input.ts'
 import { forecastPlanes, requirePlanes } from './planes/memory.ts'
 import { choiceParameters } from './planes/parameters.ts'
 import { type TaskImage, taskImage } from './planes/task-image.ts'
-import { publicTask, type TaskEntry } from './registry.ts'
 
 type WithChoice<Table, Choice extends ChoiceName> = Table & Pick<typeof choiceParameters, Choice>
 

@@ -7,6 +7,7 @@ import type { Stage, Work } from '../../graph/core/stage.ts'
 import type { Context, Eventually } from '../../graph/core/task.ts'
 import { type AnyTask, defineTask, type TaskFunction } from '../../graph/define-task.ts'
 import type { Decoded, Parameters, Written } from '../../graph/parameters/parameters.ts'
+import { publicTask, type TaskEntry } from '../../graph/registry.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import type { SelectionTerm } from '../../src/vis/selection/pick.ts'
 import type { FlagChange } from './blocks/flagging.ts'
@@ -25,7 +26,6 @@ import {
 } from './blocks/selection.ts'
 import { passForecast } from './blocks/size.ts'
 import { type Block, type BlockSource, changeBlock, savedSet, type Vis, type VisSet } from './blocks/vis.ts'
-import { publicTask, type TaskEntry } from './registry.ts'
 
 type SelectionTable = typeof selectionParameters
 

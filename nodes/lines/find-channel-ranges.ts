@@ -5,6 +5,8 @@ import { isRecord } from '../../graph/core/keys.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { Flag, only, wholeNumber } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { DataError, ParameterError } from '../../src/errors.ts'
 import { channelsIn, MAX_CHANNELS, onlyWindow, windowTerms } from '../../src/image/lines/invert.ts'
 import { asProfile, channelStep, limitsOf, requireSameStep } from '../../src/image/lines/profile.ts'
@@ -16,8 +18,6 @@ import { oneOrEach } from '../kit/blocks/observed.ts'
 import { eachSet, resolveTerm } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
-import { publicTask } from '../kit/registry.ts'
-import { Flag, only, wholeNumber } from '../kit/schemas.ts'
 import {
   asVis,
   boundParameters,

@@ -1,11 +1,11 @@
 import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
+import { TextOrNumber } from '../../graph/parameters/schemas.ts'
 import { headerOf, KEYWORDS, keywordValue, USUAL_KEYWORDS } from '../../src/vis/look/header.ts'
 import { listingOf } from '../../src/vis/look/listing.ts'
 import { parseIndex } from '../../src/vis/look/parse.ts'
 import { oneOrEach, selectedSet } from '../kit/blocks/observed.ts'
 import { choice, only, ParameterError, parameter, visTask } from '../kit/index.ts'
-import { TextOrNumber } from '../kit/schemas.ts'
 
 const READ_ONLY = 'recube never writes to its input.'
 

@@ -8,9 +8,9 @@ import type { Saved } from '../../graph/core/stage.ts'
 import { asEffect, type Context, type Eventually } from '../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../graph/define-task.ts'
 import { type Decoded, type Parameters, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { only, wholeNumber } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { type PlotFigure, type PlotLabels, withLabels } from '../../src/plots/figure.ts'
-import { publicTask } from '../kit/registry.ts'
-import { only, wholeNumber } from '../kit/schemas.ts'
 
 /** The value of a plot's handle. `exportpng` saves it. */
 export interface Plot {

@@ -1,4 +1,5 @@
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { Flag, only } from '../../graph/parameters/schemas.ts'
 import { DataError } from '../../src/errors.ts'
 import { grouped } from '../../src/lists.ts'
 import { antennaFigure } from '../../src/plots/antenna-figure.ts'
@@ -6,7 +7,6 @@ import { listingOf } from '../../src/vis/look/listing.ts'
 import { selectedSets } from '../kit/blocks/observed.ts'
 import { refusedVisParameters, selectionParameters } from '../kit/blocks/selection.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
-import { Flag, only } from '../kit/schemas.ts'
 import { labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const parameters = {

@@ -1,4 +1,5 @@
 import { parameter } from '../../graph/parameters/parameters.ts'
+import { choice, only, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { hasAmplitudes, selectGains } from '../../src/calibration/select-gains.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { requireFewPanels } from '../../src/plots/figure.ts'
@@ -6,7 +7,6 @@ import { GAIN_QUANTITIES, type GainQuantity, gainFigure } from '../../src/plots/
 import { type CalTable, isCalTable } from '../cal/cal-table.ts'
 import { forecastGainCount } from '../cal/forecast.ts'
 import { selectionParameters } from '../kit/blocks/selection.ts'
-import { choice, only, wholeNumber } from '../kit/schemas.ts'
 import { DRAWING_BYTES, gridParameters, labelAndRangeParameters, plotTask } from './plot-task.ts'
 
 const parameters = {

@@ -4,13 +4,13 @@ import type { Handle } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import type { Forecaster } from '../../graph/memory/forecaster.ts'
 import type { Decoded, Written } from '../../graph/parameters/parameters.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { planObservation, simulatedCounts } from '../../src/vis/simulate/observation.ts'
 import { MAX_SCANS, observeScan, type ScanInput } from '../../src/vis/simulate/scan.ts'
 import { blocksMemory, type VisAhead } from '../kit/blocks/size.ts'
 import { storeChunk } from '../kit/blocks/stored.ts'
 import type { BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
 import { defineStage, Flag, parameter, quantity, realNumber, wholeNumber } from '../kit/index.ts'
-import { publicTask } from '../kit/registry.ts'
 
 const parameters = {
   /** The field's name. Default: `'Disk'`. */

@@ -2,12 +2,13 @@
 
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice, only, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { MAX_SCALES } from '../../src/imaging/clean/scales.ts'
 import { parseQuantity } from '../../src/units/quantity.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
-import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/quantities.ts'
 import { DECONVOLVERS } from './deconvolvers/index.ts'
 
 export const MAX_TERMS = 4

@@ -2,9 +2,9 @@
 
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { PRESETS } from '../../src/imaging/automask/settings.ts'
 import { regionsParameter } from '../kit/regions/parameter.ts'
-import { choice, Flag, realNumber, wholeNumber } from '../kit/schemas.ts'
 
 /** Left out, it is undefined, so that a preset can tell what the user chose. */
 function setting<Value>(schema: Schema.Codec<Value>): Parameter<Value | undefined, Value | undefined> {

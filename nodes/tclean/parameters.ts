@@ -1,5 +1,6 @@
 import * as Schema from 'effect/Schema'
 import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { choice, only, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import {
   parseCell,
   parseFrequency,
@@ -9,7 +10,7 @@ import {
 } from '../../src/imaging/setup/parse-grid.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
 import { refusedVisParameters, rowSelectionParameters, spwOrContDat } from '../kit/blocks/selection.ts'
-import { canonicalQuantity, choice, only, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/quantities.ts'
 import { cleanParameters } from './clean-parameters.ts'
 import { gridderParameters } from './gridders/parameters.ts'
 import { maskParameters } from './mask-parameters.ts'

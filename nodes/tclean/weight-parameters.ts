@@ -2,9 +2,10 @@
 
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
+import { choice, Flag, realNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
 import { type BeamWidths, parseRestoringBeam, parseTaper } from '../../src/imaging/setup/beam-widths.ts'
 import { DEGREE } from '../../src/units/quantity.ts'
-import { canonicalQuantity, choice, Flag, quantity, realNumber, wholeNumber } from '../kit/schemas.ts'
+import { canonicalQuantity, quantity } from '../kit/quantities.ts'
 
 const Quantity = Schema.Union([Schema.String, Schema.Number])
 const Widths = Schema.Union([Quantity, Schema.Array(Quantity)])

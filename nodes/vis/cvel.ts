@@ -1,7 +1,7 @@
 import type { Handle } from '../../graph/core/handle.ts'
+import { publicTask } from '../../graph/registry.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import { Flag, only, parameter } from '../kit/index.ts'
-import { publicTask } from '../kit/registry.ts'
 import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 import { everyColumnParameters, gridParameters, transformAll } from './mstransform.ts'
 

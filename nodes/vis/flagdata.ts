@@ -5,6 +5,7 @@ import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import type { Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type Decoded, decodeParameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { type FlaggedFile, flagEachFile } from '../../src/vis/flags/by-file.ts'
 import {
   type ClipMeasure,
@@ -49,7 +50,6 @@ import {
   realNumber,
   wholeNumber,
 } from '../kit/index.ts'
-import { publicTask } from '../kit/registry.ts'
 import { defineVisTask, visEntry } from '../kit/vis-task.ts'
 
 const Correlation = parsed(

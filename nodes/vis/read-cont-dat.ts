@@ -1,11 +1,11 @@
 import { basename } from 'node:path'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import { FilePath } from '../../graph/parameters/schemas.ts'
+import { publicTask } from '../../graph/registry.ts'
 import type { ContDat } from '../../src/vis/contsub/cont-dat.ts'
 import { loadContDat } from '../../src/vis/contsub/cont-dat-file.ts'
 import { parameter } from '../kit/index.ts'
-import { publicTask } from '../kit/registry.ts'
-import { FilePath } from '../kit/schemas.ts'
 
 const readContDatTask = defineTask({
   name: 'readContDat',

@@ -7,6 +7,7 @@ import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
+import { TextOrNumber } from '../../graph/parameters/schemas.ts'
 import { doubles, filled, floats } from '../../src/kernels/heap.ts'
 import type { DataColumn } from '../../src/vis/file.ts'
 import { residualData } from '../../src/vis/residual.ts'
@@ -68,7 +69,7 @@ import {
   parameter,
   wholeNumber,
 } from '../kit/index.ts'
-import { canonicalQuantity, TextOrNumber } from '../kit/schemas.ts'
+import { canonicalQuantity } from '../kit/quantities.ts'
 import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 const canonicalSize = (size: BinSize, kind: 'time' | 'frequency'): number | string =>

@@ -8,6 +8,7 @@ import { contentHash } from '../../graph/core/keys.ts'
 import type { Artifact, Saved, Work } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { type Decoded, parsed } from '../../graph/parameters/parameters.ts'
+import { TextOrNumber } from '../../graph/parameters/schemas.ts'
 import { floats, zeroed } from '../../src/kernels/heap.ts'
 import { Slot } from '../../src/kernels/slot.ts'
 import type { ChannelRange } from '../../src/vis/chunk.ts'
@@ -53,7 +54,6 @@ import {
   parameter,
   wholeNumber,
 } from '../kit/index.ts'
-import { TextOrNumber } from '../kit/schemas.ts'
 import { defineVisTask, publicVisTask, visEntry } from '../kit/vis-task.ts'
 
 const FitspecSchema = parsed('text, or fits by field', Schema.Unknown as Schema.Codec<unknown, Fitspec>, parseFitspec)

@@ -2,7 +2,7 @@
 import * as Schema from 'effect/Schema'
 import type { Parameter } from '../../graph/parameters/parameters.ts'
 import '../../nodes/index.ts'
-import { registry } from '../../nodes/kit/registry.ts'
+import { registry } from '../../graph/registry.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { type Declaration, type Output, readDeclarations } from './declarations.ts'
 

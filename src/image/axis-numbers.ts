@@ -1,4 +1,3 @@
-// The numbers of an image's axes. As in CASA, they count from 0 in the order of the image's own file.
 import { ParameterError } from '../errors.ts'
 import type { AxisName, ImageHeader } from './header.ts'
 

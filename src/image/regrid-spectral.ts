@@ -1,4 +1,3 @@
-// Which planes of one image make each plane of another.
 import { ParameterError } from '../errors.ts'
 import { frameConversion } from '../sky/map-frames.ts'
 import { frameFactor } from '../sky/spectral/doppler.ts'

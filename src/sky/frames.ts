@@ -1,4 +1,3 @@
-// Converts directions between the frames that visibilities come in.
 import { ParameterError } from '../errors.ts'
 import type { Direction, Vector } from './direction.ts'
 import { apply, applyInverse, directionOf, type Matrix3, unitVector } from './vectors.ts'

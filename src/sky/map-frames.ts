@@ -1,4 +1,3 @@
-// The frames that maps come in. Visibilities convert only between J2000 and ICRS, which frames.ts does.
 import { ParameterError } from '../errors.ts'
 import type { Vector } from './direction.ts'
 import { convertVector, FK4_TO_FK5 } from './frames.ts'

@@ -4,7 +4,7 @@ import { join } from 'node:path'
 import { gunzipSync } from 'node:zlib'
 import { expect, test } from 'vitest'
 import * as library from '../../app/library.ts'
-import { registry } from '../../nodes/kit/registry.ts'
+import { registry } from '../../graph/registry.ts'
 import { scratchFolder } from '../support/scratch.ts'
 
 const EXPORTS = `Cache GraphError RunError advise applycal baselineLengths cacheCompact cacheGc cacheGet cacheLs cachePin

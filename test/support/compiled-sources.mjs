@@ -40,6 +40,7 @@ export async function compiledSources() {
   mkdirSync(parent, { recursive: true })
   const outdir = mkdtempSync(join(parent, 'recube-tests-'))
   process.once('exit', () => rmSync(outdir, { recursive: true, force: true }))
+  process.env.TEST_BUILD_FOLDER = outdir
   await build({
     entryPoints: Object.fromEntries(importedSources().map((path) => [entryName(path), path])),
     outdir,

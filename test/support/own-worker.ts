@@ -1,9 +1,8 @@
 // Builds a worker that has a test's own stages.
-import { symlinkSync } from 'node:fs'
+import { mkdtempSync } from 'node:fs'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { packageFile } from '../../src/package-file.ts'
-import { scratchFolder } from './scratch.ts'
 import { lenders } from './warm-threads.ts'
 
 /** Effect is bundled, since not every Node 20 can `require` it. */
@@ -19,9 +18,9 @@ const asForWarmThreads = {
 
 /** Gives the script to run. `entry` must export what `serve` returns, as `store`. */
 export async function workerOf(entry) {
-  const folder = scratchFolder()
+  // It lasts beyond this test file, since the next may share the module that asked for it.
+  const folder = mkdtempSync(join(process.env.TEST_BUILD_FOLDER, 'worker-'))
   const [script, bundle] = [join(folder, 'worker.mjs'), join(folder, 'worker.bundle.js')]
-  symlinkSync(packageFile('node_modules'), join(folder, 'node_modules'), 'junction')
   const options = {
     entryPoints: [packageFile(entry)],
     bundle: true,

@@ -6,11 +6,11 @@ import type { Handle, Lazy } from '../../../graph/core/handle.ts'
 import { asEffect, type Context, type Eventually } from '../../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../../graph/define-task.ts'
 import { noteExport } from '../../../graph/files/declared-exports.ts'
+import { type Contents, type FileFormat, findTarget, publish, type Target } from '../../../graph/files/target.ts'
 import { type Lineage, lineageOfInput } from '../../../graph/history/history.ts'
 import { type Decoded, type Parameters, parameter, type Written } from '../../../graph/parameters/parameters.ts'
-import { publicTask } from '../registry.ts'
-import { FilePath, Flag } from '../schemas.ts'
-import { type Contents, type FileFormat, findTarget, publish, type Target } from './target.ts'
+import { FilePath, Flag } from '../../../graph/parameters/schemas.ts'
+import { publicTask } from '../../../graph/registry.ts'
 
 export const overwriteParameter = {
   /** Whether to replace a file that recube did not write, or that has been changed since. Default: false. */

@@ -5,12 +5,12 @@ import { basename, dirname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { contentHash, fullHash } from '../../../graph/core/keys.ts'
 import type { Artifact, Work } from '../../../graph/core/stage.ts'
+import type { Contents, FileFormat } from '../../../graph/files/target.ts'
 import type { CasaTable } from '../../../src/formats/casacore/table.ts'
 import { markedPicture, pictureRecipe } from '../../../src/formats/marks/picture.ts'
 import { filesWithin, otherContents, tableRecipe } from '../../../src/formats/marks/table-folder.ts'
 import { preciousIn } from '../../../src/vis/look/listfile.ts'
 import { writeWhole } from '../../../system/draft.ts'
-import type { Contents, FileFormat } from './target.ts'
 
 const markOf = (path: string): string => join(dirname(path), `.${basename(path)}.recube`)
 

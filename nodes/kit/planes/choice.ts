@@ -6,6 +6,7 @@ import type { Artifact, Work } from '../../../graph/core/stage.ts'
 import { asEffect, type Context } from '../../../graph/core/task.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import type { Decoded, Written } from '../../../graph/parameters/parameters.ts'
+import type { TaskEntry } from '../../../graph/registry.ts'
 import {
   type ChoiceDescription,
   type ChoiceLayout,
@@ -26,7 +27,6 @@ import { kernel } from '../../../src/kernels/instance.ts'
 import type { Span } from '../../../system/spans.ts'
 import { regionsParameter } from '../regions/parameter.ts'
 import { type Member, regionReader } from '../regions/read.ts'
-import type { TaskEntry } from '../registry.ts'
 import { readMask } from './clean-parts.ts'
 import { evaluateExpression, type QuotedFiles, quotedFiles } from './expression.ts'
 import { BLANK_PLANE, type Image, type ImageDescription, imageOf, type Plane } from './image.ts'

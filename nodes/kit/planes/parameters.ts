@@ -2,11 +2,11 @@
 
 import * as Schema from 'effect/Schema'
 import { type Parameter, parameter, parsed } from '../../../graph/parameters/parameters.ts'
+import { Flag, TextOrNumber } from '../../../graph/parameters/schemas.ts'
 import { axisNamed } from '../../../src/image/axis-numbers.ts'
 import { type Expression, parseExpression } from '../../../src/image/expression/parse.ts'
 import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
 import { regionsParameter } from '../regions/parameter.ts'
-import { Flag, TextOrNumber } from '../schemas.ts'
 import type { Image } from './image.ts'
 import { hasImageHeader } from './input.ts'
 

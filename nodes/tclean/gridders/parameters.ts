@@ -1,5 +1,5 @@
 import { parameter, parsed } from '../../../graph/parameters/parameters.ts'
-import { choice, Flag, only, realNumber, wholeNumber } from '../../kit/schemas.ts'
+import { choice, Flag, only, realNumber, wholeNumber } from '../../../graph/parameters/schemas.ts'
 import { GRIDDERS } from './index.ts'
 
 const NO_A_PROJECTION = "recube has no A-projection. For several pointings, use 'mosaic'."

@@ -1,4 +1,3 @@
-// The channels that a selection leaves out, written with the selection's own separators.
 import { ParameterError } from '../../errors.ts'
 import { plainText } from '../../units/quantity.ts'
 import type { ChannelRange } from '../../vis/chunk.ts'

@@ -1,4 +1,3 @@
-// The channels of a spectrum that lie within thresholds, as channels of the data that its cube was made from.
 import { ParameterError } from '../../errors.ts'
 import type { ChannelRange } from '../../vis/chunk.ts'
 import { complement, mergeRanges } from '../../vis/selection/ranges.ts'

@@ -1,4 +1,3 @@
-// From tclean's parameters and the metadata to the image's header, and to how each block maps onto it.
 import { DataError, ParameterError } from '../../errors.ts'
 import type { ImageHeader } from '../../image/header.ts'
 import type { Direction } from '../../sky/direction.ts'

@@ -1,5 +1,3 @@
-// Fields that follow an ephemeris. The correlator has kept the body at a fixed offset from the phase centre, so it is
-// imaged as if it had stayed where it was at the first time stamp. Only its Doppler shift must be followed.
 import { DataError, ParameterError } from '../../errors.ts'
 import type { Direction } from '../../sky/direction.ts'
 import { SKY_FRAMES } from '../../sky/frames.ts'

@@ -1,4 +1,3 @@
-// Telling the astronomer's data from the calibrators and the housekeeping windows that share their file.
 import { DataError } from '../../errors.ts'
 import { distinct, sum } from '../../lists.ts'
 import type { VisMeta, Window } from '../meta.ts'

@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import * as r from '../../../app/library.ts'
-import { registry } from '../../../nodes/kit/registry.ts'
+import { registry } from '../../../graph/registry.ts'
 import { SPEED_OF_LIGHT } from '../../../src/sky/spectral/axis.ts'
 import { report, writeFiles } from '../../app/cli/command.ts'
 import { writeImage } from '../../support/image-file.ts'

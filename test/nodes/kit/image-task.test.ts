@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { registry } from '../../../nodes/kit/registry.ts'
+import { registry } from '../../../graph/registry.ts'
 import { ran } from '../../graph/core/ran.ts'
 import { runToys } from '../../graph/core/toys.ts'
 import { workerOf } from '../../support/own-worker.ts'

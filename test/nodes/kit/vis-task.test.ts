@@ -1,7 +1,7 @@
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { registry } from '../../../graph/registry.ts'
 import { weightsOrigin } from '../../../nodes/kit/blocks/stated-weights.ts'
-import { registry } from '../../../nodes/kit/registry.ts'
 import { initweights } from '../../../nodes/vis/initweights.ts'
 import { readVis } from '../../../nodes/vis/read-vis.ts'
 import { split } from '../../../nodes/vis/split.ts'

@@ -5,15 +5,15 @@ import { accessSync, constants, existsSync, mkdirSync, renameSync, statSync, wri
 import { dirname, extname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import type * as Scope from 'effect/Scope'
-import { GraphError, RunError } from '../../../graph/core/errors.ts'
-import { fullHash } from '../../../graph/core/keys.ts'
-import type { Context } from '../../../graph/core/task.ts'
-import type { OutputDetails } from '../../../graph/core/task-files.ts'
-import { realPath } from '../../../graph/files/real-path.ts'
-import { discardDraft, newDraft, removeAbandonedDrafts } from '../../../system/draft.ts'
-import { beginReplacing, type Replacement } from '../../../system/replace.ts'
-import { fileStamp } from '../../../system/stamp.ts'
+import { discardDraft, newDraft, removeAbandonedDrafts } from '../../system/draft.ts'
+import { beginReplacing, type Replacement } from '../../system/replace.ts'
+import { fileStamp } from '../../system/stamp.ts'
+import { GraphError, RunError } from '../core/errors.ts'
+import { fullHash } from '../core/keys.ts'
+import type { Context } from '../core/task.ts'
+import type { OutputDetails } from '../core/task-files.ts'
 import { labelled } from './label.ts'
+import { realPath } from './real-path.ts'
 
 /** A kind of file that can be exported. */
 export interface FileFormat {

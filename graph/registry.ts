@@ -1,6 +1,6 @@
 // The tasks that a graph can call. The manual's tables and the checks of `recube convert` are made from this.
-import { publicFunctions } from '../../graph/define-task.ts'
-import type { Parameters } from '../../graph/parameters/parameters.ts'
+import { publicFunctions } from './define-task.ts'
+import type { Parameters } from './parameters/parameters.ts'
 
 export interface TaskEntry {
   readonly name: string

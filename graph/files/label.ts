@@ -1,8 +1,8 @@
 // A sweep runs one graph many times, and puts a label into the names of each run's files. The graph is left as it was
 // declared, so its keys do not change, and an export that a user's node declares while it runs is labelled too.
 import { extname } from 'node:path'
-import type { Handle } from '../../../graph/core/handle.ts'
-import type { Context } from '../../../graph/core/task.ts'
+import type { Handle } from '../core/handle.ts'
+import type { Context } from '../core/task.ts'
 
 const labels = new Map<Handle, string>()
 

@@ -1,5 +1,5 @@
-import type { Handle } from '../../graph/core/handle.ts'
-import { defineTask } from '../../graph/define-task.ts'
+import type { Handle } from './core/handle.ts'
+import { defineTask } from './define-task.ts'
 
 let count = 0
 

@@ -1,9 +1,8 @@
-// Schemas that the parameters of several tasks share.
+// Schemas of plain values, which the parameters of many tasks share.
 
 import * as Schema from 'effect/Schema'
-import { showValue, suggest } from '../../graph/core/errors.ts'
-import { type Parameter, parameter, parsed } from '../../graph/parameters/parameters.ts'
-import { formatQuantity, parseQuantity, type QuantityKind } from '../../src/units/quantity.ts'
+import { showValue, suggest } from '../core/errors.ts'
+import { type Parameter, parameter, parsed } from './parameters.ts'
 
 export const Flag = Schema.Boolean.annotate({ description: 'true or false' })
 
@@ -79,37 +78,6 @@ export function only<const Value>(values: readonly Value[], reason: string): Par
   return parameter(schema.annotate({ onlyValues: values, onlyReason: reason }) as Schema.Codec<null, Value>, values[0])
 }
 
-/** A quantity with all the digits that a user can have meant. */
-export const canonicalQuantity = (value: number, kind: QuantityKind): string => formatQuantity(value, kind, 14)
-
-/** A quantity with its unit, in SI units or Jy. */
-export function quantity(kind: QuantityKind, example: string, min = -Infinity): Schema.Codec<number, string> {
-  return parsed(
-    `a quantity with its unit, such as '${example}'`,
-    Schema.String,
-    (text) => {
-      const { value } = parseQuantity(text, [kind])
-      if (value >= min) return value
-      throw new Error(`It must be ${min === 0 ? 'zero or more' : 'above zero'}, like '${example}'.`)
-    },
-    (value) => canonicalQuantity(value, kind),
-  )
-}
-
 export const TextOrNumber = Schema.Union([Schema.String, Schema.Number])
 
 export const NumberOrList = Schema.Union([Schema.Number, Schema.Array(Schema.Number)])
-
-/** A quantity above zero, in SI units or Jy, or '' for none. `remedy` is said of any other value. */
-export function optionalQuantity(
-  kind: QuantityKind,
-  expected: string,
-  remedy: string,
-): Schema.Codec<number | undefined, string> {
-  const parse = (text: string): number | undefined => {
-    const value = text.trim() === '' ? undefined : parseQuantity(text, [kind]).value
-    if (value !== undefined && value <= 0) throw new Error(remedy)
-    return value
-  }
-  return parsed(expected, Schema.String, parse, (value) => (value ? canonicalQuantity(value, kind) : ''))
-}

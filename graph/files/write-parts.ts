@@ -1,10 +1,10 @@
 // Fills a draft in parts. On a cluster the workers write those that they can, and this machine writes the rest.
 import { dirname } from 'node:path'
 import * as Effect from 'effect/Effect'
-import { type Failure, RunError } from '../../../graph/core/errors.ts'
-import type { Stage } from '../../../graph/core/stage.ts'
-import type { Context } from '../../../graph/core/task.ts'
-import { acceptParts, type Receipt, type SizedDraft } from '../../../system/draft-part.ts'
+import { acceptParts, type Receipt, type SizedDraft } from '../../system/draft-part.ts'
+import { type Failure, RunError } from '../core/errors.ts'
+import type { Stage } from '../core/stage.ts'
+import type { Context } from '../core/task.ts'
 
 export interface PartPlace {
   readonly $draft: SizedDraft
