@@ -2,11 +2,10 @@
 import { contentHash } from '../../graph/core/keys.ts'
 import { defineStage, type Work } from '../../graph/core/stage.ts'
 import type { PartPlace, WrittenPart } from '../../graph/files/write-parts.ts'
-import { encodePixels } from '../../src/formats/fits/write-data.ts'
-import { planeHash } from '../../src/formats/marks/fits.ts'
+import { type EncodedPlane, encodePlanes } from '../../src/formats/fits/encode-planes.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { levelsOf, noiseSample, type PixelLevels } from '../../src/image/overview.ts'
-import { copyInto, floats, scoped } from '../../src/kernels/heap.ts'
+import { scoped } from '../../src/kernels/heap.ts'
 import { canReach, writePart } from '../../system/draft-part.ts'
 import type { Plane } from '../kit/planes/image.ts'
 import { applyBeam, planeBytes, readingMemory, readPlane } from '../kit/planes/pixels.ts'
@@ -52,36 +51,6 @@ interface PlanesToWrite extends PlaneRun, PartPlace {
   readonly start: number
 }
 
-interface EncodedPlane {
-  readonly sum: number
-  readonly hash: string
-  readonly levels: PixelLevels
-}
-
-function encodePlane(work: Work, plane: Plane, geometry: Geometry): [words: Float32Array, EncodedPlane] {
-  const [pixels, levels] = readMeasured(work, plane, geometry)
-  const sum = encodePixels(pixels)
-  return [pixels, { sum, hash: planeHash(contentHash, pixels), levels }]
-}
-
-/** The run's bytes as the file holds them, in one array. */
-function encodeRun(work: Work, { planes, geometry }: PlaneRun): [words: Float32Array, EncodedPlane[]] {
-  if (planes.length === 1) {
-    const [words, encoded] = encodePlane(work, planes[0], geometry)
-    return [words, [encoded]]
-  }
-  const count = geometry.nx * geometry.ny
-  const all = floats(planes.length * count)
-  const found = planes.map((plane, index) =>
-    scoped(() => {
-      const [words, encoded] = encodePlane(work, plane, geometry)
-      copyInto(all.subarray(index * count), words)
-      return encoded
-    }),
-  )
-  return [all, found]
-}
-
 /** Writes a run into its place in a draft, and gives each plane's checksum, hash and levels. */
 export const writePlanes = defineStage<PlanesToWrite, WrittenPart<EncodedPlane[]>>({
   name: 'exportfits.planes',
@@ -89,10 +58,11 @@ export const writePlanes = defineStage<PlanesToWrite, WrittenPart<EncodedPlane[]
   cached: false,
   remote: ({ isOffered }) => isOffered,
   memory: ({ planes, geometry }) => readingMemory(planes, geometry) + (planes.length > 1 ? RUN_BYTES : 0),
-  run: ({ $draft, start, ...run }, work) =>
+  run: ({ $draft, start, planes, geometry, first }, work) =>
     scoped(() => {
       if (!canReach($draft)) return null
-      const [words, found] = encodeRun(work, run)
-      return { found, receipt: writePart($draft, words, start + run.first * planeBytes(run.geometry)) }
+      const read = (plane: Plane) => readMeasured(work, plane, geometry)
+      const [words, found] = encodePlanes(planes, geometry.nx * geometry.ny, read, contentHash)
+      return { found, receipt: writePart($draft, words, start + first * planeBytes(geometry)) }
     }),
 })

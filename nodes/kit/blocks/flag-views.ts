@@ -7,7 +7,7 @@ import { byteArray, filled, scoped } from '../../../src/kernels/heap.ts'
 import { Slot } from '../../../src/kernels/slot.ts'
 import type { Chunk } from '../../../src/vis/chunk.ts'
 import type { RowDetails } from '../../../src/vis/file.ts'
-import { flagMarked, type SampleRegion, setRegion } from '../../../src/vis/flags/mark.ts'
+import { flagMarked, type SampleRegion, setRegion, withRowFlags } from '../../../src/vis/flags/mark.ts'
 import { readBlock, readDetails } from './source.ts'
 import { blockView, isView } from './view.ts'
 import type { BlockSource, ViewSource } from './vis.ts'
@@ -36,12 +36,7 @@ const tests = new Map<string, FlagTest<never>>()
 
 function detailsAfter(details: RowDetails, steps: readonly FlagStep[]): RowDetails {
   const specs = steps.flatMap(({ step, spec }) => (!tests.has(step) && (spec as FlagSpec).byRow ? spec : []))
-  if (specs.length === 0) return details
-  const flagged = Uint8Array.from(details.flagged)
-  for (const { runs, value } of specs as FlagSpec[]) {
-    for (let run = 0; run < runs.length; run += 2) flagged.fill(value, runs[run], runs[run] + runs[run + 1])
-  }
-  return { ...details, flagged }
+  return withRowFlags(details, specs as FlagSpec[])
 }
 
 /** The first input, with all the steps made on one copy of its flags. */

@@ -8,6 +8,7 @@ import type { Geometry } from '../../../src/image/header.ts'
 import { digestOf } from '../../../src/kernels/digest.ts'
 import { floats, scoped } from '../../../src/kernels/heap.ts'
 import { kernel } from '../../../src/kernels/instance.ts'
+import { OpenFiles } from '../../../system/open-files.ts'
 import type { Span } from '../../../system/spans.ts'
 import { checkUnchanged } from '../blocks/files.ts'
 
@@ -28,20 +29,13 @@ export interface PlanePlace {
   readonly hasRows?: boolean
 }
 
-/** A thread keeps its few latest files open, and closes them with itself. */
-const MAX_OPEN = 4
-const opened: { readonly stamp: Hash; readonly file: ImageFile }[] = []
+const opened = new OpenFiles<ImageFile>()
 
 /** What `use` finds, or fails on, counts only if the file is still as it was stamped. */
 function withFile<Value>(place: ImagePlace, use: (file: ImageFile) => Value): Value {
   const { path, stamp, $scratch } = place
   try {
-    let entry = opened.find((other) => other.stamp === stamp)
-    if (!entry) {
-      entry = { stamp, file: openImage(path, $scratch, stamp) }
-      if (opened.push(entry) > MAX_OPEN) opened.shift()?.file.close()
-    }
-    return use(entry.file)
+    return use(opened.get(stamp, () => openImage(path, $scratch, stamp)))
   } finally {
     checkUnchanged(place, place.files)
   }

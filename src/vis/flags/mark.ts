@@ -1,8 +1,9 @@
 // Flags and marks are a byte for each sample, of 0 or 1, in the kernels' memory.
+
 import { byteArray, scoped, zeroed } from '../../kernels/heap.ts'
 import { kernel, rawKernels } from '../../kernels/instance.ts'
 import type { ChannelRange, Chunk } from '../chunk.ts'
-import type { CellShape, RowRuns } from '../file.ts'
+import type { CellShape, RowDetails, RowRuns } from '../file.ts'
 
 /** Samples of a chunk: these channels and correlations of these rows. */
 export interface SampleRegion {
@@ -38,4 +39,17 @@ export function markRegion(chunk: Chunk, region: SampleRegion): Uint8Array {
 
 export function flagMarked(flags: Uint8Array, marks: Uint8Array): void {
   kernel('setMarked')(flags, marks, 1, marks.length, 1)
+}
+
+/** The rows' details, with FLAG_ROW set to each region's value in turn. */
+export function withRowFlags(
+  details: RowDetails,
+  regions: readonly (SampleRegion & { readonly value: 0 | 1 })[],
+): RowDetails {
+  if (regions.length === 0) return details
+  const flagged = Uint8Array.from(details.flagged)
+  for (const { runs, value } of regions) {
+    for (let run = 0; run < runs.length; run += 2) flagged.fill(value, runs[run], runs[run] + runs[run + 1])
+  }
+  return { ...details, flagged }
 }
