@@ -22,6 +22,9 @@ export interface PlacedImage {
 
 const MAJOR_STAGES = ['major', 'mosaic.major', 'taylor.major']
 
+/** The second follows the first if the deconvolver is, or may be, that of Taylor terms. */
+const SETUP_TASKS = ['tclean.setup', 'tclean.taylor']
+
 /** Of a major cycle's input. With Taylor terms, it is the first term's. */
 const dirtyIn = (input: unknown): Artifact => {
   const { dirty, dirties } = input as { dirty?: Artifact; dirties: Artifact[] }
@@ -90,7 +93,7 @@ function widened({ header, ...rest }: Image): Image {
 
 function fromTclean(reader: OfflineReader, record: ResultRecord, use: TaskUse): PlacedImage | undefined {
   const task = [use.task, ...inputsOf(use)].find(({ name }) => name === 'tclean.planes')
-  const setupTask = task && inputsOf({ run: use.run, task }).find(({ name }) => name === 'tclean.setup')
+  const setupTask = task && inputsOf({ run: use.run, task }).find(({ name }) => SETUP_TASKS.includes(name))
   const gridded = task && (reader.store.result(task.key)?.output as GriddedPlane[] | undefined)
   const setup = setupTask && (reader.store.result(setupTask.key)?.output as Setup | undefined)
   if (!gridded || !setup) return undefined

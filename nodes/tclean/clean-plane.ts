@@ -43,14 +43,16 @@ const flatModel = defineStage({
 function clean(work: Work, input: CleanInput): CleanedPlane {
   const { plane, method, controls, policy, start } = input
   const [{ geometry }, { sidelobe }, radii] = [plane.aperture, plane.psf, layerRadii(method)]
+  const deconvolver = deconvolverNamed(method.name)
   const operator = gridderOfPlane(plane).operator(work, plane, radii)
   const steps: CycleSteps<CleanState, Artifact> = {
     first: start ? operator.next(operator.first, start) : operator.first,
     survey: ({ residual }, last) => surveyResidual(measuresOf(work, plane, policy, residual), policy, sidelobe, last),
     cycle(state, surveyed, threshold, cap) {
       const mask = operator.within?.(surveyed) ?? surveyed
-      const request = { plane, method, state, psfs: operator.psfs(mask), mask, gain: controls.gain, threshold, cap }
-      const { iterations, ...added } = deconvolverNamed(method.name).cycle(work, request)
+      const psfs = operator.psfs(mask, deconvolver.hasTerms)
+      const request = { plane, method, state, psfs, mask, gain: controls.gain, threshold, cap }
+      const { iterations, ...added } = deconvolver.cycle(work, request)
       return iterations === 0 ? undefined : { state: operator.next(state, added), iterations }
     },
   }

@@ -119,15 +119,19 @@ export function widePsfsOf(
     }),
   )
   let needed: Reach | undefined
+  let mayUseFirst = !taylor
   const latest = (): ReachingPsfs => {
     // A start model comes before any mask, and may lie anywhere.
     needed ??= wholeReach(geometry)
-    const used = !taylor && covers(firstReach, needed) ? [first] : whole()
+    const used = mayUseFirst && covers(firstReach, needed) ? [first] : whole()
     return { used, within: covers(needed, wholeReach(geometry)) ? undefined : needed }
   }
-  const psfs = (mask?: Artifact): readonly Artifact[] => {
+  const psfs = (mask?: Artifact, hasTerms?: true): readonly Artifact[] => {
+    // The deconvolver of Taylor terms takes whole PSFs, even for one term, and its blobs need only overlap the mask.
+    mayUseFirst &&= !hasTerms
+    const margin = (hasTerms ? 2 : 1) * reachOf(radii.at(-1) ?? 0)
     const bounds = mask?.size ? work.call(boundsOfMask, { mask, nx: geometry.nx }) : undefined
-    const [x, y] = bounds ? reachFrom(bounds, geometry, reachOf(radii.at(-1) ?? 0)) : wholeReach(geometry)
+    const [x, y] = bounds ? reachFrom(bounds, geometry, margin) : wholeReach(geometry)
     needed = [Math.max(x, needed?.[0] ?? 0), Math.max(y, needed?.[1] ?? 0)]
     return latest().used
   }

@@ -50,8 +50,11 @@ export interface Operator {
   readonly first: CleanState
   /** The wide PSF, if the residual is just the dirty image less that convolved with the model. */
   readonly convolvedWith?: () => Artifact
-  /** The wide PSFs that a minor cycle in this mask subtracts: 2n - 1 for n Taylor terms. They are made when first asked for. */
-  psfs(mask?: Artifact): readonly Artifact[]
+  /**
+   * The wide PSFs that a minor cycle in this mask subtracts: 2n - 1 for n Taylor terms. They are made when
+   * first asked for. `hasTerms` is the deconvolver's.
+   */
+  psfs(mask?: Artifact, hasTerms?: true): readonly Artifact[]
   /** The part of a mask, or of the image, where components may fall. Absent if they may fall anywhere. */
   within?(mask?: Artifact): Artifact
   /** A major cycle. */

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { cacheGc, cacheGet, cacheShow, defineNode, runLog } from '../../../app/library.ts'
+import { cacheGc, cacheGet, cacheShow, defineNode, param, runLog } from '../../../app/library.ts'
 import { toCsv } from '../../../graph/inspect/csv.ts'
 import { everyProduct, inspected } from './support.ts'
 
@@ -50,6 +50,12 @@ test('the middle of a wide PSF is the PSF, about the same sky position', async (
     Math.abs(value - wide.pixels[(Math.floor(index / size) + shift) * (2 * size - 1) + (index % size) + shift]),
   )
   expect(Math.max(...errors)).toBeLessThan(3e-4)
+})
+
+test('a plane is placed also when the deconvolver is a param', async () => {
+  const own = inspected()
+  await own.compute(everyProduct({ nchan: 1, deconvolver: param('deconvolver', 'hogbom') }))
+  expect((await own.getImage((await own.hashes('dirty'))[0])).pixels).toEqual(own.exported('dirty').pixels)
 })
 
 test("a cycle's residual is remade from its hash, and its model is a table", async () => {

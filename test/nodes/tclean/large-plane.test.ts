@@ -32,11 +32,18 @@ describe('a plane of many more pixels than samples', () => {
     ['multiscale', circle(144, 135, 33), 1],
     ['hogbom', [circle(144, 135, 25), circle(10, 250, 9)], 1],
     ['hogbom', '', 1],
+    ['mtmfs', circle(144, 135, 9), 1],
   ])(
     '%s in %s grids %i more PSFs, and its residual is that of a direct convolution',
     async (deconvolver, mask, more) => {
-      const [scales, wide] = [deconvolver === 'multiscale' ? [0, 3, 7] : [], await psf]
-      const { dirty, model, residual, stages } = await clean(project(), { imsize: [nx, ny], deconvolver, scales, mask })
+      const [scales, wide] = [/^m/.test(deconvolver) ? [0, 3, 7] : [], await psf]
+      const { dirty, model, residual, stages } = await clean(project(), {
+        imsize: [nx, ny],
+        deconvolver,
+        scales,
+        mask,
+        ...(deconvolver === 'mtmfs' && { nterms: 1 }),
+      })
       expect(stages.widepsf?.computed ?? 0).toBe(more)
       const points = [...model.keys()].filter((at) => model[at] !== 0)
       expect(points.length).toBeGreaterThan(20)
@@ -64,4 +71,22 @@ test('idle threads take parts of one large plane, and its bits stay the same', a
   expect([kinds(alone).has('help'), kinds(together).has('help')]).toEqual([false, true])
   for (const name of ['dirty', 'residual', 'image'])
     expect(Buffer.from(together[name].buffer).equals(Buffer.from(alone[name].buffer))).toBe(true)
+})
+
+test('Taylor terms may centre their blobs outside the mask, and the PSFs reach them', async () => {
+  const wide = simulate({ antennas: 12, scans: 6, nchan: 8, width: '2000km/s', line: false, radius: '3arcsec' })
+  // The mask and one blob's radius end just within the least reach, at 16 pixels from the middle.
+  const options = {
+    imsize: 256,
+    cell: '0.1arcsec',
+    deconvolver: 'mtmfs',
+    scales: [10],
+    mask: circle(128, 128, 5),
+    niter: 200,
+  }
+  const { values } = await project().compute(exportfits(tclean(wide, options).model, { fitsimage: 'model.fits' }))
+  const offsets = [...readFits(values).pixels.entries()].flatMap(([at, flux]) =>
+    flux ? Math.abs((at % 256) - 128) : [],
+  )
+  expect(largest(offsets)).toBeGreaterThan(16)
 })
