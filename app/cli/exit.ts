@@ -15,12 +15,17 @@ export class Interrupted extends Error {
 }
 
 /** Read here, and not by the parser, because a call that the parser refuses must answer in JSON too. */
-const wantsJson = process.argv.includes('--json')
-const writeOutput = process.stdout.write.bind(process.stdout)
+const wantsJson = (): boolean => process.argv.includes('--json')
+let writeOutput = process.stdout.write.bind(process.stdout)
 let isEnding = false
 
-// A reader that has gone, as in `recube run co.ts | head`, is no reason to abandon the run.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+/** Takes hold of standard output, before a command or its graph can change it. */
+export function begin(): void {
+  writeOutput = process.stdout.write.bind(process.stdout)
+  isEnding = false
+  // A reader that has gone, as in `recube run co.ts | head`, is no reason to abandon the run.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {})
+}
 
 /** Sends whatever else is printed, such as a graph's console.log, to standard error. */
 export function reserveOutputForJson(): void {
@@ -58,6 +63,6 @@ export function fail(error: unknown, report: object = { stages: {} }): void {
   const status = error instanceof Interrupted ? error.status : type === 'GraphError' ? 2 : 1
   process.stderr.write(error instanceof Interrupted ? `${message}\n` : `error: ${message}\n`)
   if (process.env.RECUBE_DEBUG === '1') process.stderr.write(`${inspect(error, { depth: 6 })}\n`)
-  if (wantsJson) printJson({ ok: false, error: { type, message, status }, ...report })
+  if (wantsJson()) printJson({ ok: false, error: { type, message, status }, ...report })
   exit(status)
 }

@@ -13,34 +13,37 @@ import { declareShow } from './declare/show.ts'
 import { declareUpkeep } from './declare/upkeep.ts'
 import { declareVerify } from './declare/verify.ts'
 import { declareWorker } from './declare/worker.ts'
-import { exit, fail } from './exit.ts'
+import { begin, exit, fail } from './exit.ts'
 
-const { version, description } = packageFacts()
+function declareProgram(): Command {
+  const { version, description } = packageFacts()
 
-const program = new Command('recube')
-  .description(`${description}.`)
-  .version(version, '-V, --version', 'print the version')
-  .helpOption('-h, --help', 'print this help')
-  .helpCommand('help [command]', "print a command's help")
-  .configureOutput({ outputError: () => {} })
-  .exitOverride()
+  const program = new Command('recube')
+    .description(`${description}.`)
+    .version(version, '-V, --version', 'print the version')
+    .helpOption('-h, --help', 'print this help')
+    .helpCommand('help [command]', "print a command's help")
+    .configureOutput({ outputError: () => {} })
+    .exitOverride()
 
-declareRun(program)
-declareExplain(program)
-declareShow(program)
-declareLook(program)
-declareImhead(program)
-declareImstat(program)
-declareWorker(program)
-const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
-declareInspect(program, cache)
-declareUpkeep(cache)
-declareVerify(cache)
+  declareRun(program)
+  declareExplain(program)
+  declareShow(program)
+  declareLook(program)
+  declareImhead(program)
+  declareImstat(program)
+  declareWorker(program)
+  const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
+  declareInspect(program, cache)
+  declareUpkeep(cache)
+  declareVerify(cache)
 
-// Says so if the cache was moved off a network disk. A run has that among its own notes.
-program.hook('preAction', (_, command) => {
-  if (command.name() !== 'run') onRelocation((note) => process.stderr.write(`note: ${note}\n`))
-})
+  // Says so if the cache was moved off a network disk. A run has that among its own notes.
+  program.hook('preAction', (_, command) => {
+    if (command.name() !== 'run') onRelocation((note) => process.stderr.write(`note: ${note}\n`))
+  })
+  return program
+}
 
 function usageError({ code, message }: CommanderError): GraphError {
   if (code === 'commander.help') return new GraphError('Give a command, such as: recube run co.ts')
@@ -51,10 +54,16 @@ function usageError({ code, message }: CommanderError): GraphError {
   return new GraphError(`${problem.replace(/\.?$/, '.')} ${remedy}`)
 }
 
-program.parseAsync().then(
-  () => exit(0),
-  (error: unknown) => {
-    if (!(error instanceof CommanderError)) return fail(error)
-    return error.exitCode === 0 ? exit(0) : fail(usageError(error))
-  },
-)
+/** Runs the command that the process was given, and ends the process. */
+export function main(): void {
+  begin()
+  declareProgram()
+    .parseAsync()
+    .then(
+      () => exit(0),
+      (error: unknown) => {
+        if (!(error instanceof CommanderError)) return fail(error)
+        return error.exitCode === 0 ? exit(0) : fail(usageError(error))
+      },
+    )
+}

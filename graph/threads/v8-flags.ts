@@ -4,14 +4,14 @@ import { setFlagsFromString } from 'node:v8'
 const takesFlags = process.versions.node.startsWith('20.')
 
 /** A kernel that starts as quickly compiled code stays so to the end of its call, and one call may be most of a run. */
-const flags = ['--no-liftoff']
+const flags = new Set(['--no-liftoff'])
 
 let areSet = false
 
 /** What the workers set when they start. Flags hold for the whole process. */
 export function workerFlags(): readonly string[] {
   areSet = takesFlags
-  return takesFlags ? flags : []
+  return takesFlags ? [...flags] : []
 }
 
 /** For other WebAssembly than the kernels, which is large and runs briefly: optimising it would take longer than that. */
@@ -35,7 +35,7 @@ export function growHeapsLess(): void {
  * processor time to optimise it, on cores that the kernels could use. Bytecode is kept, so that all of it can be saved.
  */
 export function optimiseLess(): void {
-  flags.push('--no-turbo-inlining', '--interrupt-budget=600000', '--no-flush-bytecode')
+  for (const flag of ['--no-turbo-inlining', '--interrupt-budget=600000', '--no-flush-bytecode']) flags.add(flag)
 }
 
 /** Sets the workers' flags ahead of them. Node then finds its own bytecode unfit, so each thread starts more slowly. */

@@ -1,5 +1,5 @@
 // A process that runs one command after another, for `test/app/cli/command.ts`. It evaluates the command's real bundle
-// afresh for each, and saves only the start of Node, of the compiler and of the threads.
+// afresh for the tests that need that (`each-file.ts`), and otherwise once, as a program does with the library.
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { pathToFileURL } from 'node:url'
@@ -14,6 +14,7 @@ const load = createRequire(filename)
 const hasher = load('xxhash-wasm')()
 const moduleOf = (code) => `data:text/javascript;base64,${Buffer.from(code).toString('base64')}`
 let imports = 0
+let evaluated
 
 /** Node never evaluates a module twice, so each graph gets a new one in place of dist/index.js. */
 async function importGraph(url, library) {
@@ -56,13 +57,17 @@ process.on('message', async ({ cwd, words, env }) => {
     process.channel.ref()
     process.send({ result: { status, ...text }, isBusy })
   }
-  const module = {}
-  bundle(module, (name) => (name === 'node:worker_threads' ? { ...threads, Worker } : load(name)), {
-    url: pathToFileURL(filename).href,
-    xxh: await hasher,
-    importModule: async (url) => importGraph(url, await module.exports.library()),
-    keepBytecode() {},
-  })
+  const keeps = !env.TEST_NEEDS_FRESH_COMMANDS
+  const module = (keeps && evaluated) || {}
+  evaluated = keeps ? module : evaluated
+  if (!module.exports) {
+    bundle(module, (name) => (name === 'node:worker_threads' ? { ...threads, Worker } : load(name)), {
+      url: pathToFileURL(filename).href,
+      xxh: await hasher,
+      importModule: async (url) => importGraph(url, await module.exports.library()),
+      keepBytecode() {},
+    })
+  }
   // A command that waits for nothing must find the event loop empty.
   process.channel.unref()
   await module.exports.command()
