@@ -1,18 +1,18 @@
 // The file of `recube run --trace`.
-import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs'
+import { existsSync, readSync, statSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import { GraphError, RunError } from '../../graph/core/errors.ts'
 import { realPath } from '../../graph/files/real-path.ts'
 import type { ChromeTrace } from '../../graph/report/timeline.ts'
 import { writeWhole } from '../../system/draft.ts'
+import { withFile } from '../../system/file.ts'
 
 const OPENING = '{"traceEvents":['
 
 function isTrace(path: string): boolean {
   if (!statSync(path).isFile()) return false
-  const [file, opening] = [openSync(path, 'r'), Buffer.alloc(OPENING.length)]
-  readSync(file, opening)
-  closeSync(file)
+  const opening = Buffer.alloc(OPENING.length)
+  withFile(path, 'r', (file) => readSync(file, opening))
   return opening.toString() === OPENING
 }
 

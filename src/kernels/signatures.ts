@@ -105,7 +105,6 @@ export interface Kernels {
   meanOfBoxes(into: Address, values: Address, nx: number, ny: number, radius: number): void
   heightsOfCells(heights: Address, count: number, cells: Address, level: Address, slope: Address, position: number, ofChannel: number, ofCell: Address): number
   addLastBlock(sums: Address, last: Address, count: number): number
-  indexOfMagnitude(values: Address, magnitude: number): number
   // math.ts
   sine(radians: number): number
   cosine(radians: number): number

@@ -109,7 +109,7 @@ function peaksOf(
     const height = highest / noiseOfSum(width, noise.correlations)
     // The spectrum's own boxes slide by single channels, and may fit the line better.
     if (!(height > limit(width) - 0.5)) return
-    const best = kernel('indexOfMagnitude')(sums, highest)
+    const best = kernel('findMagnitude')(sums, highest)
     peaks.set(best, Math.max(height, peaks.get(best) ?? 0))
   }
   const inVectors = 4 * Math.ceil(count / 4)

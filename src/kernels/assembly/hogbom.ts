@@ -3,6 +3,7 @@
 // `psf` is the address of the centre of a SymmetricKernel that spans twice the image, with rows of `stride` floats.
 // Rows below the centre are not stored: they are the rows above it, read backwards.
 import { Count } from './shared/types'
+import { largestLane } from './shared/vectors'
 
 const STRIP: usize = 8
 /** The peak is first narrowed down to this many strips, and then found among them. */
@@ -10,11 +11,6 @@ const BATCH: usize = 16
 
 function reversed(vector: v128): v128 {
   return v128.shuffle<f32>(vector, vector, 3, 2, 1, 0)
-}
-
-function largestLane(vector: v128): f32 {
-  const pairs = f32x4.pmax(vector, v128.shuffle<f32>(vector, vector, 2, 3, 0, 1))
-  return f32x4.extract_lane(f32x4.pmax(pairs, v128.shuffle<f32>(pairs, pairs, 1, 0, 3, 2)), 0)
 }
 
 /** The largest absolute value. NaN is passed over. */

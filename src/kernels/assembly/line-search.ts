@@ -1,6 +1,7 @@
 // The passes over cells that the search for lines is made of. A blank cell is NaN. A last partial vector runs into the
 // arrays' slack.
 import { BLANK, Count } from './shared/types'
+import { addToPair, largestLane } from './shared/vectors'
 
 /** The mean of each square of `bin` pixels a side. Squares at the rim count what they lack as zero. */
 export function binPixels(cells: usize, pixels: usize, nx: Count, ny: Count, bin: Count): void {
@@ -63,10 +64,6 @@ export function halveCells(into: usize, from: usize, nx: Count, ny: Count, row: 
   }
 }
 
-function addTo(sums: usize, values: v128): void {
-  v128.store(sums, f64x2.add(v128.load(sums), values))
-}
-
 /** Adds a channel to the sums of each cell's straight line. Each pair of cells has five pairs of doubles. */
 export function addToLineSums(sums: usize, cells: usize, count: Count, weight: f64, position: f64): void {
   const weights = f64x2.splat(weight)
@@ -76,11 +73,11 @@ export function addToLineSums(sums: usize, cells: usize, count: Count, weight: f
     const pair = f64x2.promote_low_f32x4(v128.load64_zero(cells))
     const isKnown = f64x2.eq(pair, pair)
     const values = v128.and(pair, isKnown)
-    addTo(sums, v128.and(weights, isKnown))
-    addTo(sums + 16, v128.and(moments, isKnown))
-    addTo(sums + 32, v128.and(seconds, isKnown))
-    addTo(sums + 48, f64x2.mul(weights, values))
-    addTo(sums + 64, f64x2.mul(moments, values))
+    addToPair(sums, v128.and(weights, isKnown))
+    addToPair(sums + 16, v128.and(moments, isKnown))
+    addToPair(sums + 32, v128.and(seconds, isKnown))
+    addToPair(sums + 48, f64x2.mul(weights, values))
+    addToPair(sums + 64, f64x2.mul(moments, values))
   }
 }
 
@@ -179,11 +176,6 @@ export function meanOfBoxes(into: usize, values: usize, nx: i32, ny: i32, radius
   }
 }
 
-function largestLane(four: v128): f32 {
-  const two = f32x4.pmax(four, v128.shuffle<f32>(four, four, 2, 3, 0, 1))
-  return max(f32x4.extract_lane(two, 0), f32x4.extract_lane(two, 1))
-}
-
 /** Each cell's residual in sigma, or 0 if it is blank, to the end of the last vector. It gives the largest magnitude. */
 export function heightsOfCells(
   heights: usize,
@@ -218,14 +210,4 @@ export function addLastBlock(sums: usize, last: usize, count: Count): f32 {
     largest = f32x4.pmax(largest, f32x4.abs(total))
   }
   return largestLane(largest)
-}
-
-/** The index of the first value of this magnitude. There must be one. */
-export function indexOfMagnitude(values: usize, magnitude: f32): i32 {
-  let index = 0
-  let found = 0
-  for (; found === 0; index += 4, values += 16) {
-    found = i32x4.bitmask(f32x4.eq(f32x4.abs(v128.load(values)), f32x4.splat(magnitude)))
-  }
-  return index - 4 + ctz(found)
 }

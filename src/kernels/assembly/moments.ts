@@ -1,10 +1,7 @@
 // The passes of moment maps and of their errors. Counts are of pixels, and a last partial vector runs into the arrays'
 // slack.
 import { BLANK, Count } from './shared/types'
-
-function addToPair(sums: usize, values: v128): void {
-  v128.store(sums, f64x2.add(v128.load(sums), values))
-}
+import { addToPair } from './shared/vectors'
 
 function pairAt(floats: usize): v128 {
   return f64x2.promote_low_f32x4(v128.load64_zero(floats))

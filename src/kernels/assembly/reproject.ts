@@ -1,5 +1,6 @@
 // Reading a plane at places between its pixels.
 import { BLANK, Count } from './shared/types'
+import { withOneNaN } from './shared/vectors'
 
 function storeSum(into: usize, terms: v128): void {
   const pairs = f32x4.add(terms, i64x2.shuffle(terms, terms, 1, 0))
@@ -238,10 +239,6 @@ export function blendPlanes(into: usize, other: usize, count: Count, share: f32)
   }
 }
 
-function withPlainBlanks(values: v128): v128 {
-  return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
-}
-
 /**
  * Adds planes to `into`, in order, for the pixels from `first` to `end`, sixteen at a time. Each of the `count` terms is
  * two words: a plane's address and its weight.
@@ -260,10 +257,10 @@ export function addWeightedPlanes(into: usize, first: Count, end: Count, terms: 
       c = f32x4.add(c, f32x4.mul(v128.load(from, 32), weights))
       d = f32x4.add(d, f32x4.mul(v128.load(from, 48), weights))
     }
-    v128.store(into + at, inline.always(withPlainBlanks(a)))
-    v128.store(into + at, inline.always(withPlainBlanks(b)), 16)
-    v128.store(into + at, inline.always(withPlainBlanks(c)), 32)
-    v128.store(into + at, inline.always(withPlainBlanks(d)), 48)
+    v128.store(into + at, inline.always(withOneNaN(a)))
+    v128.store(into + at, inline.always(withOneNaN(b)), 16)
+    v128.store(into + at, inline.always(withOneNaN(c)), 32)
+    v128.store(into + at, inline.always(withOneNaN(d)), 48)
   }
 }
 

@@ -1,6 +1,7 @@
 // From channels to other channels. `starts` gives each new channel's first tap, and one more for the end.
 // Channels are written in order, so what a vector spills into the next channel is soon overwritten.
-import { BLANK, Count } from './shared/types'
+import { Count } from './shared/types'
+import { withOneNaN } from './shared/vectors'
 
 /** A tap is two 32-bit words: an old channel, and its gain. */
 const TAP_BYTES: usize = 8
@@ -13,10 +14,6 @@ const SHARE_BYTES: usize = 16
 const ROW_BYTES: usize = 12
 /** Parts of channels that add up to this cover a joined channel. */
 const COVERED: f32 = 0.999999
-
-function withOneNaN(values: v128): v128 {
-  return v128.bitselect(values, i32x4.splat(BLANK), f32x4.eq(values, values))
-}
 
 function storeMixed(into: usize, sum: v128, minimum: f32): void {
   v128.store(into, withOneNaN(f32x4.pmax(sum, f32x4.splat(minimum))))
