@@ -101,6 +101,8 @@ export interface TaskRecord {
   readonly file?: ExportRecord
   /** How long it took when it last ran. Present only if the task has its own row in the run's report. */
   readonly seconds?: number
+  /** The names of the products, such as cleans, that it is part of or is made from. */
+  readonly products?: readonly string[]
   /** True for an internal task: one that the user did not declare, and that explanations leave out. */
   readonly unspoken?: true
   /** True for one of the tasks that a call unfolds into, if the user has no name for it. */

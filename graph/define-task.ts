@@ -39,7 +39,7 @@ interface Traits<Table extends Parameters, Output, Reads extends keyof Table> {
   readonly headline?: Headline
   /** True if it does its work by asking for other tasks, so that a plan can follow it as far as those are cached. */
   readonly delegates?: true
-  /** True if it starts a product of its own, such as a cube, which warnings then name by its first export. */
+  /** True if it starts a product of its own, such as a cube, which is known by its `name`, or else its first export. */
   readonly startsProduct?: true
   /** The parameters that shape its result even at their defaults, and that HISTORY therefore always lists. */
   shaping?(parameters: Pick<Decoded<Table>, Reads>): readonly string[]

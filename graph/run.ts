@@ -94,7 +94,7 @@ export function runGraph<Targets>(
 
     // The listeners. Finalizers run in reverse, so the run is recorded after all its work, and reported last.
     const declared = declaredHandles(targets)
-    const [reporter, history] = [new Reporter(onEvent), new History(declared, params)]
+    const [reporter, history] = [new Reporter(onEvent), new History(declared, params, targets)]
     const timeline = trace ? new Timeline() : undefined
     if (timeline) events.listen(timeline.listener)
     events.listen(history.listener)

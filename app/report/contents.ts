@@ -16,13 +16,14 @@ import { plotcal } from '../../nodes/plot/plotcal.ts'
 import { plotchannels } from '../../nodes/plot/plotchannels.ts'
 import { plotconvergence } from '../../nodes/plot/plotconvergence.ts'
 import { plotspectrum } from '../../nodes/plot/plotspectrum.ts'
-import { cleansAmong } from '../../nodes/tclean/tclean.ts'
+import { cleansOf } from '../../nodes/tclean/cleans.ts'
+import { numbered } from '../../system/numbered.ts'
 import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
 import type { Figures } from '../../src/image/figures.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
 import { isImage } from '../inspect/content.ts'
-import { imageName, numbered } from '../web/graph/names.ts'
+import { imageName } from '../web/graph/names.ts'
 
 export interface PlannedPicture {
   readonly caption: string
@@ -64,7 +65,6 @@ export function contentsOf(
   const declared = declaredHandles(targets).filter((handle) => values.has(handle))
   const where = (test: (value: unknown, task: string) => boolean): Handle[] =>
     declared.filter((handle) => test(values.get(handle), taskNameOf(handle)))
-  const cubes = cleansAmong(declared)
   const exported = new Map(
     where((_, task) => task === 'exportfits').flatMap((file) => inputsOf(file).map((one) => [one, file])),
   )
@@ -78,7 +78,7 @@ export function contentsOf(
   }
   const images = where(isImage).filter(isWanted) as Handle<Image>[]
   const names = numbered(images.map(nameOf))
-  const cleans = numbered(cubes.map(() => 'tclean')).map((name, at) => ({ name, summary: cubes[at].summary }))
+  const cleans = cleansOf(targets, new Map()).all.filter(({ isCleaned }) => isCleaned).map(({ name, cube }) => ({ name, summary: cube.summary }))
   const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as SelfcalOutcome)
   const tables = [
     ...where(isCalTable).map((handle) => values.get(handle) as CalTable),

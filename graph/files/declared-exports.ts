@@ -2,7 +2,7 @@
 import { resolve } from 'node:path'
 import { type Handle, nameOf } from '../core/handle.ts'
 import type { OutputFile } from '../core/task-files.ts'
-import { declaredFile } from '../report/subjects.ts'
+import { declaredFile } from '../report/products.ts'
 
 let declared: Handle[] | undefined
 

@@ -5,13 +5,14 @@ import * as Effect from 'effect/Effect'
 import type { Hash } from '../../cache/hash.ts'
 import type { ParameterRecord, TaskRecord, TaskResult } from '../../cache/runs.ts'
 import type { Listener } from '../core/events.ts'
-import { type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
+import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
 import { fullHash } from '../core/keys.ts'
 import { CurrentTask } from '../core/running-task.ts'
 import { type Call, callOf, type KeyedCall, publicName, type TaskRun } from '../core/task.ts'
 import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
 import { isPreview } from '../preview.ts'
+import { productNames, productOf } from '../report/products.ts'
 import { factOf, filesRead, type LineageTask, lineageOf, type Outcome } from './lineage.ts'
 
 /** What made a value. */
@@ -62,14 +63,16 @@ const keysOf = (calls: readonly LineageTask[]): Hash[] => [...new Set(calls.map(
 export class History {
   readonly #declared: readonly Handle[]
   readonly #params: ReadonlyMap<string, unknown>
+  readonly #targets: unknown
   readonly #tasks = new Map<Hash, TrackedTask>()
-  readonly #calls = new WeakMap<Handle, LineageTask>()
+  readonly #calls = new Map<Handle, LineageTask>()
   /** The stage calls that a preview computed. Each counts for the first task that then reuses it. */
   readonly #previewed = new Set<Hash>()
 
   /** @param declared The handles that the targets are declared from, inputs first. */
-  constructor(declared: readonly Handle[], params: ReadonlyMap<string, unknown>) {
+  constructor(declared: readonly Handle[], params: ReadonlyMap<string, unknown>, targets?: unknown) {
     this.#declared = declared
+    this.#targets = targets
     this.#params = params
   }
 
@@ -171,9 +174,21 @@ export class History {
     return { hash, calls: lineageOf(last), fact: (name) => factOf(name, last) }
   }
 
+  /** By a task's key, the names of the products that its handles come from. */
+  #productsByKey(): Map<Hash, string[]> {
+    const names = productNames(declaredHandles([this.#declared, [...this.#calls.keys()]]), this.#targets, this.#params)
+    const byKey = new Map<Hash, string[]>()
+    for (const [handle, { key }] of this.#calls) {
+      const [name, known = []] = [names.get(productOf(handle) as Handle), byKey.get(key)]
+      if (name && !known.includes(name)) byKey.set(key, [...known, name].sort())
+    }
+    return byKey
+  }
+
   /** Inputs first, and otherwise in the order of the graph's text, whichever happened to finish first. */
   get entries(): HistoryEntry[] {
     const declared = new Set(keysOf(this.#callsIn(this.#declared)))
+    const products = this.#productsByKey()
     const seen = new Set<Hash>()
     const entries: HistoryEntry[] = []
     const visit = (key: Hash): void => {
@@ -187,7 +202,7 @@ export class History {
         ...known.computed,
         ...(task.reportRow && record.seconds !== undefined && { [task.reportRow]: 1 }),
       }
-      const whole = { ...record, computed, needs: needs.length > 0 ? needs : undefined }
+      const whole = { ...record, computed, products: products.get(key), needs: needs.length > 0 ? needs : undefined }
       entries.push({ record: whole, task, isDeclared: declared.has(key), parts: parts.size, reason })
     }
     for (const key of [...declared, ...this.#tasks.keys()]) visit(key)

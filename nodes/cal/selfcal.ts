@@ -107,6 +107,12 @@ function maskedClean(
   return { ...depth, ...masking, ...settings, ...given }
 }
 
+/** Tells one of the cleans along the way from the last, which has the user's name. */
+const named = (clean: TcleanParameters, step: string): TcleanParameters => ({
+  ...clean,
+  name: `${clean.name || 'selfcal'}, ${step}`,
+})
+
 /** Of a cube, the beam is that of `plane`. */
 const measure = Effect.fnUntraced(function* (context: Context, clean: Cube, plane: number) {
   const [{ modelflux, planes }, peak, deviation] = yield* Effect.all(
@@ -167,10 +173,11 @@ const solve = Effect.fnUntraced(function* (
 const applyAndImage = Effect.fnUntraced(function* (
   { context, settings, vis, clean, plane }: RoundSetup,
   corrections: Correction[],
+  round: number,
 ) {
   const { calwt, applymode } = settings
   const applied = yield* context.need(applycal(vis, { ...rowsOf(clean), ...tablesOf(corrections), calwt, applymode }))
-  const cleaned = tclean(applied, clean)
+  const cleaned = tclean(applied, named(clean, `round ${round}`))
   return { corrections, vis: applied, model: cleaned.model, figures: yield* measure(context, cleaned, plane) }
 })
 
@@ -195,7 +202,7 @@ const runRounds = Effect.fnUntraced(function* (setup: RoundSetup, start: Calibra
     const trial = next.value
     const { corrections, solved } = yield* solve(setup, refant, best, trial)
     let objection = objectionToSolutions(solved, trial.calmode, settings)
-    const made = objection ? undefined : yield* applyAndImage(setup, corrections)
+    const made = objection ? undefined : yield* applyAndImage(setup, corrections, rounds.length + 1)
     if (made) {
       const newlySolved = quantitiesIn(corrections) - quantitiesIn(best.corrections)
       objection = objectionToImage(made.figures, { first, best: best.figures }, solved, newlySolved, settings)
@@ -256,13 +263,13 @@ const loopTask = defineTask({
     const { niter, nsigma, firstnsigma } = settings
     const vis = yield* withImagedData(input.vis, input.imaging, context)
     const { datacolumn = 'corrected', ...imaging } = input.imaging
-    const { planes } = yield* context.need(tclean(vis, { ...imaging, startmodel: undefined }).summary)
+    const { planes } = yield* context.need(tclean(vis, named({ ...imaging, startmodel: undefined }, 'dirty')).summary)
     const plane = planes.reduce((best, { peakdirty }, index) => (peakdirty > planes[best].peakdirty ? index : best), 0)
     const sidelobethreshold = sidelobeThreshold(planes[plane].sidelobe)
     // The first image is cleaned as the rounds' are, so that they differ by their calibration alone.
     const clean = maskedClean(imaging, { niter, nsigma }, sidelobethreshold)
-    const first = yield* measure(context, tclean(vis, clean), plane)
-    const { model } = tclean(vis, { ...clean, nsigma: firstnsigma })
+    const first = yield* measure(context, tclean(vis, named(clean, 'before')), plane)
+    const { model } = tclean(vis, named({ ...clean, nsigma: firstnsigma }, 'first model'))
     const start: Calibrated = { corrections: [], vis: input.vis, model, figures: first }
     const objection = objectionToSource(first, settings)
     const { best, rounds } = objection

@@ -71,7 +71,15 @@ const OTHER_STOKES = Object.fromEntries([
   ...['XXYY', 'RRLL'].map((name) => [name, 'An image has one Stokes plane: call tclean once for each hand.']),
 ])
 
+const Name = parsed("one line of text, such as 'CO 2-1'", Schema.String, (name) => {
+  if (/\p{Cc}/u.test(name)) throw new Error('Give one line of text.')
+  return name.trim()
+})
+
 export const parameters = {
+  /** What warnings, the page and the report call this clean. It changes no result. Default: the name of its first export. */
+  name: parameter(Name, ''),
+
   ...rowSelectionParameters,
   /** Windows and their channels, such as `'0,1:10~50'`, or the result of `readContDat` or `findContinuum`. Default: all. */
   spw: spwOrContDat,

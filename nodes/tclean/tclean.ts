@@ -1,8 +1,10 @@
-import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
+import { GraphError } from '../../graph/core/errors.ts'
+import { type Handle, handlesIn, isHandle, type Lazy, originOf, results } from '../../graph/core/handle.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { isPlanned } from '../../graph/planned.ts'
 import { offerPreview } from '../../graph/preview.ts'
 import { publicTask } from '../../graph/registry.ts'
+import { productOf } from '../../graph/report/products.ts'
 import { ParameterError } from '../../src/errors.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
@@ -20,6 +22,7 @@ import { setupOf } from './setup.ts'
 import { type IndexMaps, indexMaps, skyTermOf } from './spectral-index.ts'
 import { startsOf } from './start.ts'
 import { type InPowers, type InTerms, inTerms } from './terms.ts'
+import type { Setup } from './types.ts'
 
 /** What tclean gives. Only what a target needs is computed. */
 export interface Cube extends IndexMaps {
@@ -47,8 +50,19 @@ export interface Cube extends IndexMaps {
   readonly summary: Handle<Summary>
 }
 
-/** By the handle of their clean. */
-const cubes = new WeakMap<Handle, Cube>()
+/** One call of tclean. */
+export interface TcleanCall {
+  readonly cube: Cube
+  readonly vis: Lazy<Vis>
+  /** As they were written, so there may be handles in them. */
+  readonly options: TcleanParameters
+  readonly setup: Handle<Setup>
+  /** The task that runs the cycles. */
+  readonly cleaned: Handle
+}
+
+/** By the task that starts their product. */
+export const tcleanCalls = new WeakMap<Handle, TcleanCall>()
 
 /** Several handles, as if their sets had been read together: each keeps its own ids. */
 const togetherTask = defineTask({
@@ -64,6 +78,9 @@ const togetherTask = defineTask({
 })
 
 function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanParameters = {}): Cube {
+  if (!isHandle(options) && handlesIn(options?.name).some((handle) => originOf(handle).kind === 'task')) {
+    throw new GraphError('tclean: name is needed before the run, so no task can compute it. Give text, or a param.')
+  }
   const vis = Array.isArray(data) ? togetherTask(data) : (data as Lazy<Vis>)
   const setup = setupOf(vis, options)
   const gridded = planesTask({ setup, withDirty: true }, options)
@@ -97,13 +114,10 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
     ...indexMaps({ setup, gridded, cleaned }, image),
     summary: products.summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
-  cubes.set(cleaned, cube)
+  tcleanCalls.set(productOf(setup) as Handle, { cube, vis, options: { ...options }, setup, cleaned })
   offerPreview(cleaned, (channel) => ({ plane: firstPlaneTask({ ...toClean, channel }, options), image }))
   return cube
 }
 
 /** Images and cleans visibilities, with the parameters of CASA's tclean. */
 export const tclean = publicTask({ name: 'tclean', inputs: ['vis'], ...parameterTable }, declareClean)
-
-/** The results of the calls of tclean whose cleans are among these handles. */
-export const cleansAmong = (handles: readonly Handle[]): Cube[] => handles.flatMap((handle) => cubes.get(handle) ?? [])

@@ -5,7 +5,7 @@ import type { Context } from '../../../graph/core/task.ts'
 import { type AnyTask, defineTask } from '../../../graph/define-task.ts'
 import { immoments } from '../../../nodes/image/immoments.ts'
 import type { Image } from '../../../nodes/kit/planes/image.ts'
-import { cleansAmong } from '../../../nodes/tclean/tclean.ts'
+import { cleansOf } from '../../../nodes/tclean/cleans.ts'
 
 interface CallArguments {
   readonly input: unknown
@@ -34,7 +34,8 @@ const usualMaps = defineTask({
 /** The products of each clean, and moments 0 and 8 if the graph takes no moments of its own. */
 export function productsToShow(handles: readonly Handle[]): Handle[] {
   const hasMoments = callsOf(handles, /^immoments$/).length > 0
-  return cleansAmong(handles).flatMap(({ image, residual, model, psf, mask }) => [
+  const cleans = cleansOf(handles, new Map()).all.filter(({ isCleaned }) => isCleaned)
+  return cleans.flatMap(({ cube: { image, residual, model, psf, mask } }) => [
     ...[image, residual, model, psf, mask],
     ...(hasMoments ? [] : [usualMaps(image)]),
   ])

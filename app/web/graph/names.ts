@@ -8,12 +8,3 @@ export function imageName(task: string, canonical?: Readonly<Record<string, unkn
   if (task === 'immoments.map') return `moment ${canonical?.map ?? 'map'}`
   return { 'tclean.inBeam': 'image in one beam', 'tclean.psf': 'PSF' }[task] ?? task.replace(/^tclean\./, '')
 }
-
-/** Names that occur more than once are numbered from 1. */
-export function numbered(names: readonly string[]): string[] {
-  const seen = new Map<string, number>()
-  return names.map((name) => {
-    seen.set(name, (seen.get(name) ?? 0) + 1)
-    return names.indexOf(name) === names.lastIndexOf(name) ? name : `${name} (${seen.get(name)})`
-  })
-}

@@ -5,9 +5,10 @@ import { entryOf } from '../../../cache/local/catalogue.ts'
 import type { Store } from '../../../cache/local/store.ts'
 import type { RunRecord, TaskRecord } from '../../../cache/runs.ts'
 import { labelIn } from '../../../graph/inspect/relations.ts'
-import { sum } from '../../../src/lists.ts'
+import { sum } from '../../../system/numbered.ts'
 import { isImage } from '../../inspect/content.ts'
-import { imageName, numbered } from '../graph/names.ts'
+import { numbered } from '../../../src/lists.ts'
+import { imageName } from '../graph/names.ts'
 import type { RunDisplay, RunEntry, TaskBox } from '../protocol.ts'
 
 /** What the cache holds of a task. */
