@@ -11,10 +11,14 @@ export const NOT_UTF8 = 'The file has a character that is not UTF-8. Save it as 
 /** The other reason why `decodeText` may find no text. */
 export const UNMARKED_UTF16 = 'UTF-16 with no byte order mark'
 
-const ENCODING_OF_MARK: Readonly<Record<string, string>> = { fffe: 'utf-16le', feff: 'utf-16be' }
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be'
+
+const ENCODING_OF_MARK: Readonly<Record<string, Encoding>> = { fffe: 'utf-16le', feff: 'utf-16be' }
+
+export const encodingOf = (bytes: Buffer): Encoding => ENCODING_OF_MARK[bytes.toString('hex', 0, 2)] ?? 'utf-8'
 
 /** The text without its mark. Undefined for binary data or a FITS file. */
 export function decodeText(bytes: Buffer): string | undefined {
-  const text = new TextDecoder(ENCODING_OF_MARK[bytes.toString('hex', 0, 2)] ?? 'utf-8').decode(bytes)
+  const text = new TextDecoder(encodingOf(bytes)).decode(bytes)
   return text.includes('\0') || text.startsWith('SIMPLE  =') ? undefined : text
 }

@@ -1,9 +1,8 @@
 // Runs a compiled graph file, and tells its mistakes by file and line.
-import { SourceMap, type SourceMapping } from 'node:module'
-import { dirname, resolve } from 'node:path'
 import { GraphError, suggest } from '../../graph/core/errors.ts'
 import type { CompiledGraph } from './compile-graph.ts'
 import { importModule } from './host.ts'
+import { sourceAt } from './source-map.ts'
 import { shownPath } from './source-text.ts'
 
 /** The module's name in stack traces. */
@@ -24,13 +23,10 @@ interface Place {
 
 /** The place in the user's files of a line and column of the compiled code, both counted from 0. */
 function placeAt(graph: CompiledGraph, line: number, column: number): Place | undefined {
-  const payload = JSON.parse(graph.map)
-  const { originalSource, originalLine } = new SourceMap(payload).findEntry(line, column) as Partial<SourceMapping>
-  if (originalSource === undefined || originalLine === undefined) return undefined
-  const text: string = payload.sourcesContent[payload.sources.indexOf(originalSource)]
-  const path = resolve(dirname(graph.path), decodeURIComponent(originalSource.replace(/%(?![\dA-F]{2})/gi, '%25')))
-  const lines = text.split(/\r\n?|\n/)
-  return { name: `${shownPath(path)}:${originalLine + 1}`, line: (lines[originalLine] ?? '').trim().slice(0, 200) }
+  const source = sourceAt(graph, line, column)
+  if (!source) return undefined
+  const text = source.text.slice(source.offset - source.column).split(/[\r\n]/, 1)[0]
+  return { name: `${shownPath(source.path)}:${source.line}`, line: text.trim().slice(0, 200) }
 }
 
 /** The innermost line of the user's files in the stack of an error, or of its causes. */
