@@ -88,18 +88,26 @@ const partsOfImage = Effect.fnUntraced(function* (image: Image, onto: ImageHeade
   return regridded.planes.map((plane): MaskPart => ({ image: plane }))
 })
 
-/** One for each plane. */
-const partsOf = Effect.fnUntraced(function* (member: Member, header: ImageHeader, context: Context) {
+/**
+ * One for each plane. A mask is drawn into a CRTF file shape by shape, starting from nothing. So when such a file comes
+ * first and has only exclusions, they are cut from nothing, or else removing its last shape would clean everywhere.
+ */
+const partsOf = Effect.fnUntraced(function* (member: Member, isFirst: boolean, header: ImageHeader, context: Context) {
   if (!isRegionSet(member)) return yield* partsOfImage(member, header, context)
   const warn = (text: string): void => context.work.warn(`tclean: ${text}`)
   const { planes, onlyExcludes: excluded } = yield* layOutRegions(member, header, warn)
+  if (excluded && isFirst && member.isFile && member.format === 'crtf') {
+    warn(`${member.source} has only exclusions, so it selects nothing. Put the region to cut them from above them.`)
+    const nothing: MaskPart = { runs: context.work.keep(new Int32Array()), excluded: false }
+    return planes.map(() => nothing)
+  }
   const kept = new Map([...new Set(planes)].map((runs) => [runs, context.work.keep(runs)]))
   return planes.map((runs): MaskPart => ({ runs: kept.get(runs) as Artifact, excluded }))
 })
 
 const masksTask = defineTask({
   name: 'tclean.masks',
-  version: 2,
+  version: 3,
   ...parameterTable,
   reads: ['usemask', 'pbmask'],
   describe: ({ setup: { header }, members }: MasksParts) =>
@@ -123,7 +131,7 @@ const masksTask = defineTask({
         const problem = 'the file does not give the size of its dishes, so there is no primary beam to mask by'
         return yield* Effect.fail(new DataError(`tclean: ${problem}. Give a mask, without usemask and pbmask.`))
       }
-      const parts = yield* Effect.forEach(usemask === 'pb' ? [] : members, (member) => partsOf(member, header, context))
+      const parts = yield* Effect.forEach(usemask === 'pb' ? [] : members, (member, at) => partsOf(member, at === 0, header, context))
       const plans = header.spectral.channels.map(
         (_, plane): MaskPlan => ({
           geometry: header.geometry,

@@ -14,9 +14,9 @@ import type { Image } from '../planes/image.ts'
 import { type RegionItem, regionsParameter, type WrittenRegions } from './parameter.ts'
 
 /** One item of the parameter, as it was read. */
-export type Member = RegionSet | Image
+export type Member = (RegionSet & { readonly isFile?: true }) | Image
 
-export const isRegionSet = (member: Member): member is RegionSet => 'regions' in member
+export const isRegionSet = (member: Member): member is Exclude<Member, Image> => 'regions' in member
 
 /** A path may hold brackets too, but then it ends in an extension. */
 const looksLikeRegion = (text: string): boolean =>
@@ -40,7 +40,7 @@ const readItem = Effect.fnUntraced(function* (item: RegionItem, label: string, c
   const hash = fullHash(contentOf(regions))
   context.files.fingerprint({ file: path, hash: fullHash(text) })
   context.files.fingerprint({ file: path, part: 'regions', hash })
-  return [regions, `${basename(path)} (regions ${hash})`] as const
+  return [{ ...regions, isFile: true }, `${basename(path)} (regions ${hash})`] as const
 })
 
 /** The whole result of tclean is a likely mistake, which is refused without computing all of it. */

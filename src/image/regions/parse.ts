@@ -5,12 +5,15 @@ import { parseDs9 } from './ds9.ts'
 import type { RegionSet } from './region.ts'
 import { linesOf } from './values.ts'
 
-/** Reads CRTF or DS9 regions, told apart by their header, or else by their brackets. */
-export function parseRegions(text: string, source: string): RegionSet {
+/** CRTF and DS9 are told apart by their header, or else by their brackets. */
+export function isCrtf(text: string): boolean {
   const has = (pattern: RegExp): boolean => linesOf(text).some(([, line]) => pattern.test(line))
-  const isCrtf = has(/^# ?CRTF/i) || (!has(/^# ?Region file format/i) && has(/^[^#(]*\[/))
+  return has(/^# ?CRTF/i) || (!has(/^# ?Region file format/i) && has(/^[^#(]*\[/))
+}
+
+export function parseRegions(text: string, source: string): RegionSet {
   try {
-    return isCrtf ? parseCrtf(text, source) : parseDs9(text, source)
+    return isCrtf(text) ? parseCrtf(text, source) : parseDs9(text, source)
   } catch (error) {
     // A degree sign in Latin-1, say.
     if (error instanceof ParameterError && text.includes(UNREADABLE)) error.message += ` ${NOT_UTF8}`

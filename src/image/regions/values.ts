@@ -15,11 +15,13 @@ export function refuse(message: string): never {
 
 export const quoted = (text: string): string => `'${text.length > 60 ? `${text.slice(0, 60)}...` : text}'`
 
+export const LINE_BREAK = /\r*\n|[\r\u0085\u2028\u2029]/g
+
 /** Each line with its number, and with typographic characters turned into ASCII. */
 export function linesOf(text: string): [line: number, text: string][] {
   const plain = (line: string): string =>
     plainText(line.replaceAll('\x1a', '').replace(/[‘’]/g, "'").replace(/[“”]/g, '"'))
-  return text.split(/\r*\n|[\r\u0085\u2028\u2029]/).map((line, index) => [index + 1, plain(line)])
+  return text.split(LINE_BREAK).map((line, index) => [index + 1, plain(line)])
 }
 
 function about<Result>(word: string, parse: () => Result): Result {

@@ -6,6 +6,7 @@ import { toDirection } from '../../sky/projection.ts'
 import { ARCSEC, DEGREE } from '../../units/quantity.ts'
 import type { ImageHeader } from '../header.ts'
 import type { Outline, Pair } from './raster.ts'
+import type { SkyRegion } from './region.ts'
 
 export const EMPTY_CRTF = '#CRTFv0\n'
 
@@ -71,7 +72,8 @@ function shapeText({ kind, points }: DrawnRegion, header: ImageHeader): string {
   return `ellipse[${place(centre)}, [${axes.join(', ')}], ${across > up ? 90 : 0}deg]`
 }
 
-export function crtfLine(drawn: DrawnRegion, header: ImageHeader): string {
+/** @param inherited What the file's `global` lines would give it, and its own settings must overrule. */
+export function crtfLine(drawn: DrawnRegion, header: ImageHeader, inherited: Pick<SkyRegion, 'range' | 'stokes'> = {}): string {
   const { points, kind, channels, excluded } = drawn
   if (
     points.length < (kind === 'polygon' ? 3 : 2) ||
@@ -84,7 +86,8 @@ export function crtfLine(drawn: DrawnRegion, header: ImageHeader): string {
   const range = ends ? [`range=[${ends.map((hertz) => `${(hertz / 1e9).toFixed(9)}GHz`).join(', ')}]`] : []
   const keywords = [
     `coord=${header.centre.frame}`,
-    ...range,
+    ...(!ends && inherited.range ? ['range=[]'] : range),
+    ...(inherited.stokes ? [`corr=[${header.stokes}]`] : []),
     ...(ends && frame !== 'Undefined' ? [`frame=${frame}`] : []),
   ]
   return `${excluded ? '-' : ''}${shapeText(drawn, header)} ${keywords.join(', ')}`

@@ -82,6 +82,22 @@ describe('a mask', () => {
     expect([...found.positive]).toEqual([...found.dirty].map((value) => Number(value > 0)))
   })
 
+  it('is empty, and cleans nothing, once only exclusions are left in its file', async () => {
+    const place = project()
+    const hole = '-circle[[24pix, 24pix], 1pix]'
+    writeFileSync(join(place.folder, 'left.crtf'), `#CRTFv0\n# ${CIRCLE}\n${hole}\n`)
+    const { mask, model } = cubeOf({ mask: 'left.crtf', niter: 100 })
+    const found = await exported(place, {
+      mask,
+      model,
+      second: cubeOf({ mask: [CIRCLE, 'left.crtf'] }).mask,
+      text: cubeOf({ mask: hole }).mask,
+    })
+    const inEveryPlane = (area) => [area, area, area]
+    expect([found.mask, found.model, found.second, found.text].map(areas)).toEqual([0, 0, 108, PLANE - 5].map(inEveryPlane))
+    expect(found.result.warnings.join()).toContain('left.crtf has only exclusions, so it selects nothing')
+  })
+
   it('follows the primary beam, and warns of what has no effect', async () => {
     const wide = (options) => cubeOf({ cell: '0.9arcsec', ...options })
     const { pb, usual, high, both, outside, result } = await exported(project(), {
