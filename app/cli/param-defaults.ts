@@ -3,8 +3,8 @@
 // The calls are found in the compiled graph, where the types are gone, imports lead straight to recube and no name is
 // shadowed. The source map leads from each default back to the user's text, where it is parsed again to find its end.
 import { realpathSync } from 'node:fs'
-import { isDeepStrictEqual } from 'node:util'
 import { pathToFileURL } from 'node:url'
+import { isDeepStrictEqual } from 'node:util'
 import { type AnyNode, type CallExpression, type Options, Parser, parse } from 'acorn'
 import { GraphError } from '../../graph/core/errors.ts'
 import { isRecord } from '../../graph/core/keys.ts'
@@ -113,7 +113,9 @@ function editOf(graph: CompiledGraph, text: string, call: CallExpression, name: 
   const byDefault = literalOf(written)
   // The compiler works out some expressions, whose start alone may look like a whole value.
   if (!written || byDefault === undefined || !isDeepStrictEqual(byDefault, literalOf(call.arguments[1])))
-    throw new GraphError(`The default of ${name} is computed, at ${where}. Change it there, or write it as a plain value.`)
+    throw new GraphError(
+      `The default of ${name} is computed, at ${where}. Change it there, or write it as a plain value.`,
+    )
   const value = resolveParams([{ kind: 'param', name, default: byDefault }], { [name]: given }).get(name)
   if (isDeepStrictEqual(value, byDefault)) return []
   const { start, end } = written

@@ -17,11 +17,11 @@ import { plotchannels } from '../../nodes/plot/plotchannels.ts'
 import { plotconvergence } from '../../nodes/plot/plotconvergence.ts'
 import { plotspectrum } from '../../nodes/plot/plotspectrum.ts'
 import { cleansOf } from '../../nodes/tclean/cleans.ts'
-import { numbered } from '../../system/numbered.ts'
 import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
 import type { Figures } from '../../src/image/figures.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
+import { numbered } from '../../system/numbered.ts'
 import { isImage } from '../inspect/content.ts'
 import { imageName } from '../web/graph/names.ts'
 
@@ -78,7 +78,9 @@ export function contentsOf(
   }
   const images = where(isImage).filter(isWanted) as Handle<Image>[]
   const names = numbered(images.map(nameOf))
-  const cleans = cleansOf(targets, new Map()).all.filter(({ isCleaned }) => isCleaned).map(({ name, cube }) => ({ name, summary: cube.summary }))
+  const cleans = cleansOf(targets, new Map())
+    .all.filter(({ isCleaned }) => isCleaned)
+    .map(({ name, cube }) => ({ name, summary: cube.summary }))
   const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as SelfcalOutcome)
   const tables = [
     ...where(isCalTable).map((handle) => values.get(handle) as CalTable),

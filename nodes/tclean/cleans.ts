@@ -1,7 +1,8 @@
 // A graph's cleans, as the page and the report know them.
+
+import { declaredHandles, type Handle } from '../../graph/core/handle.ts'
 import type { Hash } from '../../graph/core/stage.ts'
 import type { HistoryEntry } from '../../graph/history/history.ts'
-import { declaredHandles, type Handle } from '../../graph/core/handle.ts'
 import { productNames, productOf } from '../../graph/report/products.ts'
 import { type TcleanCall, tcleanCalls } from './tclean.ts'
 

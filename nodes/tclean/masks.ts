@@ -131,7 +131,9 @@ const masksTask = defineTask({
         const problem = 'the file does not give the size of its dishes, so there is no primary beam to mask by'
         return yield* Effect.fail(new DataError(`tclean: ${problem}. Give a mask, without usemask and pbmask.`))
       }
-      const parts = yield* Effect.forEach(usemask === 'pb' ? [] : members, (member, at) => partsOf(member, at === 0, header, context))
+      const parts = yield* Effect.forEach(usemask === 'pb' ? [] : members, (member, at) =>
+        partsOf(member, at === 0, header, context),
+      )
       const plans = header.spectral.channels.map(
         (_, plane): MaskPlan => ({
           geometry: header.geometry,

@@ -10,7 +10,7 @@ import { outlineOf, planesOf } from './place.ts'
 import type { Pair } from './raster.ts'
 import { atLine, type RegionSet, type SkyRegion } from './region.ts'
 import { LINE_BREAK, linesOf, refuse } from './values.ts'
-import { crtfLine, type DrawnRegion, EMPTY_CRTF, pointsAlong } from './write-crtf.ts'
+import { crtfLine, type DrawnRegion, EMPTY_CRTF, LAST_CHANNEL, pointsAlong } from './write-crtf.ts'
 
 export interface ListedRegion {
   /** The same for as long as the region's own line is. */
@@ -66,7 +66,7 @@ export function listRegions(bytes: Buffer, name: string, header: ImageHeader): L
         outline: pointsAlong(outlineOf(shape, header)),
         ...(hole && { hole: pointsAlong(outlineOf(hole, header)) }),
         excluded,
-        hasRange: range !== undefined,
+        hasRange: range !== undefined && !(range.kind === 'channel' && range.ends.join() === `0,${LAST_CHANNEL}`),
         channels: on.includes(true) ? [on.indexOf(true), on.lastIndexOf(true)] : null,
       }
     }),

@@ -19,6 +19,9 @@ export interface DrawnRegion {
   readonly excluded: boolean
 }
 
+/** A range that ends here stands for all channels, since CASA refuses an empty one. No clean has more. */
+export const LAST_CHANNEL = 65_535
+
 const ELLIPSE_POINTS = 72
 
 export function pointsAlong(outline: Outline): readonly Pair[] {
@@ -73,7 +76,11 @@ function shapeText({ kind, points }: DrawnRegion, header: ImageHeader): string {
 }
 
 /** @param inherited What the file's `global` lines would give it, and its own settings must overrule. */
-export function crtfLine(drawn: DrawnRegion, header: ImageHeader, inherited: Pick<SkyRegion, 'range' | 'stokes'> = {}): string {
+export function crtfLine(
+  drawn: DrawnRegion,
+  header: ImageHeader,
+  inherited: Pick<SkyRegion, 'range' | 'stokes'> = {},
+): string {
   const { points, kind, channels, excluded } = drawn
   if (
     points.length < (kind === 'polygon' ? 3 : 2) ||
@@ -86,7 +93,7 @@ export function crtfLine(drawn: DrawnRegion, header: ImageHeader, inherited: Pic
   const range = ends ? [`range=[${ends.map((hertz) => `${(hertz / 1e9).toFixed(9)}GHz`).join(', ')}]`] : []
   const keywords = [
     `coord=${header.centre.frame}`,
-    ...(!ends && inherited.range ? ['range=[]'] : range),
+    ...(!ends && inherited.range ? [`range=[0chan, ${LAST_CHANNEL}chan]`] : range),
     ...(inherited.stokes ? [`corr=[${header.stokes}]`] : []),
     ...(ends && frame !== 'Undefined' ? [`frame=${frame}`] : []),
   ]

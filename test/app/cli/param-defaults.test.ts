@@ -22,7 +22,14 @@ test('only the defaults change, however the calls are written', async () => {
         ${threshold}, // deep enough
       ),
       param('scales', ${scales}), param('flag', ${flag}), param('options', ${options}), param('niter', 1_000)]`
-  const values = { robust: '-1', threshold: `it's "3\\mJy"`, scales: '0, 5', flag: true, options: '{"a b":["x"]}', niter: '1e3' }
+  const values = {
+    robust: '-1',
+    threshold: `it's "3\\mJy"`,
+    scales: '0, 5',
+    flag: true,
+    options: '{"a b":["x"]}',
+    niter: '1e3',
+  }
   const { bytes, saved, refused } = await save(graph('+.5', '"5mJy"', '[\n0,]', 'false', '{ a: 1 }'), values)
   expect(String(bytes)).toBe(graph('-1', `"it's \\"3\\\\mJy\\""`, '[0, 5]', 'true', "{ ['a b']: ['x'] }"))
   expect([saved, refused]).toEqual([Object.keys(values), []])
@@ -35,7 +42,8 @@ test.each([
   ['UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le')],
   ['big-endian UTF-16', (text) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
 ])('a file with %s keeps its bytes', async (_, encode) => {
-  const graph = (cell) => encode(`import { param } from 'recube' // é°\nexport default /* ð¨ */ param('cell', '${cell}')\n`)
+  const graph = (cell) =>
+    encode(`import { param } from 'recube' // é°\nexport default /* ð¨ */ param('cell', '${cell}')\n`)
   expect((await save(graph('1arcsec'), { cell: '0.25arcsec' })).bytes).toEqual(graph('0.25arcsec'))
 })
 

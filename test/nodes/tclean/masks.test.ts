@@ -94,7 +94,9 @@ describe('a mask', () => {
       text: cubeOf({ mask: hole }).mask,
     })
     const inEveryPlane = (area) => [area, area, area]
-    expect([found.mask, found.model, found.second, found.text].map(areas)).toEqual([0, 0, 108, PLANE - 5].map(inEveryPlane))
+    expect([found.mask, found.model, found.second, found.text].map(areas)).toEqual(
+      [0, 0, 108, PLANE - 5].map(inEveryPlane),
+    )
     expect(found.result.warnings.join()).toContain('left.crtf has only exclusions, so it selects nothing')
   })
 

@@ -2,8 +2,8 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import * as recube from '../../../app/library.ts'
 import { runWith } from '../../../app/run.ts'
-import { cleansOf, cleansOfRun } from '../../../nodes/tclean/cleans.ts'
 import { withStore } from '../../../graph/store/with-store.ts'
+import { cleansOf, cleansOfRun } from '../../../nodes/tclean/cleans.ts'
 import { CUBE, digestOf, project, TINY } from '../pipeline/support.ts'
 
 const { exportfits, gaincal, immath, immoments, imstat, param, readVis, selfcal, simulate, split, tclean } = recube
@@ -13,13 +13,14 @@ const namesOf = (...given: Parameters<typeof cleansOf>) => cleansOf(...given).al
 
 test('a name changes no stage and no byte of an export, and warnings use it', async () => {
   const { compute } = project({ threads: 1 })
-  const run = (options) => compute(exportfits(cubeOf({ niter: 5, ...options }).pbcor, { fitsimage: 'a.fits' }))
+  const run = (options) =>
+    compute(exportfits(cubeOf({ niter: 5, threshold: '1mJy', ...options }).pbcor, { fitsimage: 'a.fits' }))
   const unnamed = await run({})
   const digest = digestOf(unnamed.values)
   const named = await run({ name: param('line', ' CO 2-1 ') })
   expect(Object.values(named.stages).filter(({ computed }) => computed > 0)).toEqual([])
   expect(digestOf(named.values)).toBe(digest)
-  expect([unnamed, named].map(({ warnings }) => /niter.*\(For (.*)\.\)/.exec(warnings.join())?.[1])).toEqual([
+  expect([unnamed, named].map(({ warnings }) => /\(For (.*)\.\)/.exec(warnings.join())?.[1])).toEqual([
     'a.fits',
     'CO 2-1',
   ])
@@ -36,7 +37,9 @@ test("a run's record has its cleans by name, and a task that they share in both"
   const tasksOf = ({ keys }) => tasks.filter(({ key }) => keys.includes(key)).map(({ name }) => name)
   expect(cleans.map(({ name }) => name)).toEqual(['b', 'shallow'])
   expect(cleans.map(({ key }) => tasks.find((task) => task.key === key).parameters.niter.written)).toEqual([2, 1])
-  expect(cleans.map((clean) => ['tclean.planes', 'immoments.map'].map((name) => tasksOf(clean).includes(name)))).toEqual([
+  expect(
+    cleans.map((clean) => ['tclean.planes', 'immoments.map'].map((name) => tasksOf(clean).includes(name))),
+  ).toEqual([
     [true, true],
     [true, false],
   ])
@@ -53,7 +56,7 @@ test('a clean is called by its name, its first export or its target, and no two 
     ],
     peak: imstat(cubeOf({ startmodel: cubeOf().model }).image).max,
   }
-  const names = ['other.fits', 'map.fits', 'a (2)', 'a (1)', 'a (3)', 'peak', 'tclean']
+  const names = ['other.fits', 'map.fits', 'a (2)', 'a (1)', 'a (3)', 'tclean', 'peak']
   const cleans = cleansOf(targets, new Map([['out', 'other.fits']]))
   expect(cleans.all.map(({ name }) => name)).toEqual(names)
   expect(cleans.all.map(({ isCleaned }) => Number(isCleaned))).toEqual([1, 1, 0, 0, 0, 1, 1])

@@ -4,17 +4,38 @@ import { addRegion, listRegions, removeRegion } from '../../../../src/image/regi
 import { headerAt, select } from './support.ts'
 
 const header = headerAt()
-const BOX = { kind: 'box', points: [[1.5, 1.5], [5.5, 4.5]], excluded: false } as const
+const BOX = {
+  kind: 'box',
+  points: [
+    [1.5, 1.5],
+    [5.5, 4.5],
+  ],
+  excluded: false,
+} as const
 const CIRCLE = 'circle[[20pix, 20pix], 3pix]'
 const list = (bytes) => listRegions(Buffer.from(bytes), 'a.crtf', header)
 const add = (bytes, drawn = {}) => addRegion(Buffer.from(bytes), 'a.crtf', { ...BOX, ...drawn }, header)
 const remove = (bytes, id) => removeRegion(Buffer.from(bytes), 'a.crtf', id)
-const areas = (bytes) => select(String(bytes)).map((runs) => runs.reduce((area, end, at) => area + (at % 2 ? end : -end), 0))
+const areas = (bytes) =>
+  select(String(bytes)).map((runs) => runs.reduce((area, end, at) => area + (at % 2 ? end : -end), 0))
 
 test('shapes are listed as they were written or drawn', () => {
   const text = `${CIRCLE}, range=[2chan, 4chan]\n- centerbox[[9pix, 9pix], [2pix, 2pix]]\nannulus[[9pix, 9pix], [1pix, 2pix]]`
-  const drawn = [{}, { kind: 'ellipse', channels: [5, 5] }, { kind: 'polygon', points: [[0, 0], [4, 0], [0, 4]] }]
-  expect(list(drawn.reduce(add, text)).map(({ kind, channels, excluded, hole }) => [kind, channels, excluded, !!hole])).toEqual([
+  const drawn = [
+    {},
+    { kind: 'ellipse', channels: [5, 5] },
+    {
+      kind: 'polygon',
+      points: [
+        [0, 0],
+        [4, 0],
+        [0, 4],
+      ],
+    },
+  ]
+  expect(
+    list(drawn.reduce(add, text)).map(({ kind, channels, excluded, hole }) => [kind, channels, excluded, !!hole]),
+  ).toEqual([
     ['circle', [2, 4], false, false],
     ['box', [0, 7], true, false],
     ['annulus', [0, 7], false, true],
@@ -27,6 +48,7 @@ test('shapes are listed as they were written or drawn', () => {
 test('no global line changes where a drawn shape holds', () => {
   const globals = '#CRTFv0\nglobal coord=GALACTIC, range=[1chan, 2chan], frame=BARY, corr=[Q]\n'
   expect(areas(add(globals))).toEqual(Array(8).fill(12))
+  expect(list(add(globals))[0].hasRange).toBe(false)
   expect(areas(add(globals, { channels: [4, 5] }))).toEqual([0, 0, 0, 0, 12, 12, 0, 0])
 })
 
@@ -44,7 +66,8 @@ test('a region is found after lines are added above it, and refused once it is e
 })
 
 test('a DS9 file is listed, but not edited', () => {
-  for (const text of ['circle(5,5,2)\n', '# Region file format: DS9\nimage\n']) expect(() => add(text)).toThrow('holds DS9')
+  for (const text of ['circle(5,5,2)\n', '# Region file format: DS9\nimage\n'])
+    expect(() => add(text)).toThrow('holds DS9')
   expect(() => remove('circle(5,5,2)', list('circle(5,5,2)')[0].id)).toThrow('holds DS9')
 })
 
