@@ -1,25 +1,16 @@
 import * as Effect from 'effect/Effect'
-import * as Schema from 'effect/Schema'
 import type { Artifact } from '../../graph/core/stage.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { abbreviation, choice, TextOrNumber } from '../../graph/parameters/schemas.ts'
 import type { SkyInterpolation } from '../../src/image/regrid-sky.ts'
 import { type Strip, slicePlane } from '../../src/image/slice.ts'
-import {
-  planSlice,
-  SLICE_POSITION,
-  type SliceExtent,
-  type SlicePosition,
-  sliceExtentOf,
-  sliceInterpolation,
-  slicePositionOf,
-} from '../../src/image/slice-plan.ts'
+import { planSlice, type SliceExtent, sliceExtentOf, sliceInterpolation } from '../../src/image/slice-plan.ts'
 import { floats, scoped } from '../../src/kernels/heap.ts'
-import { parseQuantity } from '../../src/units/quantity.ts'
 import { imageTask } from '../kit/image-task.ts'
 import type { PvDiagram } from '../kit/planes/diagram.ts'
 import { storedPlane } from '../kit/planes/image.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
+import { Angle, Position } from '../kit/planes/sky-parameters.ts'
 import { planeStage } from '../kit/planes/stage.ts'
 import { canonicalQuantity } from '../kit/quantities.ts'
 
@@ -28,16 +19,6 @@ const sliceRow = planeStage<{ strip: Strip; method: SkyInterpolation }, Artifact
   version: 3,
   run: (pixels, { geometry, strip, method }, work) => work.keep(slicePlane(pixels, geometry, strip, method)),
 })
-
-function canonicalPosition(position: SlicePosition | undefined): unknown {
-  if (!position) return ''
-  if ('x' in position) return [position.x, position.y]
-  const angles = [position.ra, position.dec].map((angle) => canonicalQuantity(angle, 'angle'))
-  return [position.frame ?? [], angles].flat().join(' ')
-}
-
-const WrittenPosition = Schema.Union([Schema.String, Schema.Array(TextOrNumber)])
-const Position = parsed(SLICE_POSITION, WrittenPosition, slicePositionOf, canonicalPosition)
 
 const canonicalExtent = (extent: SliceExtent | undefined): unknown =>
   !extent ? '' : 'pixels' in extent ? extent.pixels : canonicalQuantity(extent.angle, 'angle')
@@ -60,13 +41,6 @@ const Width = parsed(
     return width
   },
   canonicalExtent,
-)
-
-const Angle = parsed(
-  "an angle with its unit, such as '45deg'",
-  Schema.String,
-  (text) => (text.trim() === '' ? undefined : parseQuantity(text, ['angle']).value),
-  (angle) => (angle === undefined ? '' : canonicalQuantity(angle, 'angle')),
 )
 
 /** Only the first four letters count, so 'coordinates' serves too. */

@@ -34,3 +34,13 @@ export function optionalQuantity(
   }
   return parsed(expected, Schema.String, parse, (value) => (value ? canonicalQuantity(value, kind) : ''))
 }
+
+/** A quantity of either sign, in SI units or Jy, or '' for none. */
+export function quantityOrNone(kind: QuantityKind, expected: string): Schema.Codec<number | undefined, string> {
+  return parsed(
+    expected,
+    Schema.String,
+    (text) => (text.trim() === '' ? undefined : parseQuantity(text, [kind]).value),
+    (value) => (value === undefined ? '' : canonicalQuantity(value, kind)),
+  )
+}

@@ -80,7 +80,7 @@ function refuse(message: string): never {
   throw new ParameterError(`impv: ${message}`)
 }
 
-const pixelOf = (position: SlicePosition, header: ImageHeader): SlicePoint =>
+export const pixelOfPosition = (position: SlicePosition, header: ImageHeader): SlicePoint =>
   'x' in position ? [position.x, position.y] : toPixel(header, { frame: header.centre.frame, ...position })
 
 function endsOf(settings: SliceSettings, header: ImageHeader): SlicePoint[] {
@@ -89,13 +89,13 @@ function endsOf(settings: SliceSettings, header: ImageHeader): SlicePoint[] {
   const stray = NEEDED[mode === 'coords' ? 'length' : 'coords'].find((name) => settings[name] !== undefined)
   const remedy = "Give start and end, or else center, length and pa with mode: 'length'."
   if (stray) refuse(`mode '${mode}' has no use for ${stray}. ${remedy}`)
-  if (start && end) return [start, end].map((position) => pixelOf(position, header))
+  if (start && end) return [start, end].map((position) => pixelOfPosition(position, header))
   if (!center || !length || pa === undefined) {
     refuse(
       `mode '${mode}' needs ${NEEDED[mode].filter((name) => settings[name] === undefined).join(' and ')}. ${remedy}`,
     )
   }
-  const middle = toDirection(header, ...pixelOf(center, header))
+  const middle = toDirection(header, ...pixelOfPosition(center, header))
   const half = ('pixels' in length ? length.pixels * header.geometry.cellX : length.angle) / 2
   if (half >= Math.PI / 2) refuse('length is half of the sky or more. Give a shorter one.')
   return [half, -half].map((distance) => toPixel(header, directionFrom(middle, distance, pa)))
@@ -115,7 +115,7 @@ function stripOf(
   const { geometry } = header
   const lay = center || interpolation === 'cubic' ? snappedStrip : stripBetween
   const strip = lay(start, end, oddPixels(width, geometry.cellX), geometry)
-  return center ? centredOn(strip, pixelOf(center, header)) : strip
+  return center ? centredOn(strip, pixelOfPosition(center, header)) : strip
 }
 
 export function planSlice(
