@@ -39,14 +39,18 @@ function cellOf(value: unknown): string {
   return JSON.stringify(Array.from(value), bigintAsText)
 }
 
-export async function toCsv(value: unknown): Promise<string> {
+export async function rowsAsCsv(titles: readonly string[], rows: readonly (readonly unknown[])[]): Promise<string> {
   const { stringify } = await import('csv-stringify/sync')
+  return stringify([titles, ...rows].map((row) => row.map(cellOf)))
+}
+
+export function toCsv(value: unknown): Promise<string> {
   const rows: CsvRow[] = itemsOf(value).map((item) => Object.fromEntries(flatten(item)))
   const names = [...new Set(rows.flatMap(Object.keys))]
   // A record that is null in some rows, such as an empty plane's beam, needs no column beside those of its fields.
   const columns = names.filter(
     (name) => rows.some((row) => cellOf(row[name]) !== '') || !names.some((other) => other.startsWith(`${name}.`)),
   )
-  const cells = rows.map((row) => columns.map((name) => (Object.hasOwn(row, name) ? cellOf(row[name]) : '')))
-  return stringify([columns.map(asText), ...cells])
+  const cells = rows.map((row) => columns.map((name) => (Object.hasOwn(row, name) ? row[name] : '')))
+  return rowsAsCsv(columns, cells)
 }

@@ -8,8 +8,9 @@ import { overwriteParameter, writerTask } from '../kit/exports/export-task.ts'
 import { PICTURE_FILE, pictureContents } from '../kit/exports/formats.ts'
 import type { PvDiagram } from '../kit/planes/diagram.ts'
 import type { Image } from '../kit/planes/image.ts'
+import { presentationOf } from '../kit/presentation.ts'
 import { imagePlot } from '../plot/imview.ts'
-import { figureTask, isPlotHandle, type Plot, refusedByPlot } from '../plot/plot-task.ts'
+import { figureTask, isPlotHandle, labelAndRangeParameters, type Plot, refusedByPlot } from '../plot/plot-task.ts'
 import { type PictureFormat, render } from '../plot/render.ts'
 
 const PictureFile = parsed("a file's name that ends in .png or .svg", Schema.String, (path) => {
@@ -31,7 +32,10 @@ const write = writerTask<Artifact, typeof parameters>({
   input: 'drawn',
   parameters,
   refused: Object.fromEntries(
-    Object.keys(picturePlot.parameters).map((name) => [name, 'Give it to the task that makes the plot.']),
+    Object.keys({ ...picturePlot.parameters, ...labelAndRangeParameters }).map((name) => [
+      name,
+      'Give it to the task that makes the plot.',
+    ]),
   ),
   contents: (drawn, _, { work }) => pictureContents(work, drawn),
 })
@@ -43,23 +47,26 @@ const formatOf = defineTask({
   describe: (file: string): PictureFormat => (/\.svg$/i.test(file) ? 'svg' : 'png'),
 })
 
-const picture = figureTask(picturePlot)
+const picture = figureTask({
+  ...picturePlot,
+  refused: { ...picturePlot.refused, plotrange: 'Cut an image out first, with imsubimage.' },
+})
 
-/** Saves a plot, or an image with the parameters of `imview`, as PNG or SVG. The handle's value is the file's absolute path. */
+const allParameters = { ...parameters, ...picturePlot.parameters, ...labelAndRangeParameters }
+
+/** Saves a plot, a measurement, or an image with the parameters of `imview`, as PNG or SVG. The handle's value is the file's absolute path. */
 export const exportpng = publicTask(
   {
     name: 'exportpng',
     inputs: ['plot'],
-    parameters: { ...parameters, ...picturePlot.parameters },
+    parameters: allParameters,
     refused: refusedByPlot(picturePlot),
   },
-  (
-    subject: Lazy<Plot | Image | PvDiagram>,
-    settings: Written<typeof parameters & typeof picturePlot.parameters>,
-  ): Handle<string> => {
+  (subject: Lazy<Plot | Image | PvDiagram> | object, settings: Written<typeof allParameters>): Handle<string> => {
     const { file, overwrite, ...look } = { ...settings }
     const isDrawn = isPlotHandle(subject)
-    const plot = isDrawn ? subject : picture(subject as Lazy<Image>, look)
+    const { plot: ownPlot, image = subject as Lazy<Image> } = presentationOf(subject)
+    const plot = isDrawn ? subject : (ownPlot?.(look) ?? picture(image, look))
     return write(render({ plot, format: formatOf(file ?? '') }), isDrawn ? settings : { file, overwrite })
   },
 )

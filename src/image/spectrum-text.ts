@@ -1,13 +1,10 @@
 // A spectrum as a table, with the columns of CASA's specflux.
 
 import { parseQuantity } from '../units/quantity.ts'
-import { printable } from '../vis/look/listing-text.ts'
 import type { RegionSpectrum } from './spectrum.ts'
+import { oneWord } from './table.ts'
 
 const TITLES = { 'flux density': 'Flux_density', mean: 'Mean', median: 'Median', sum: 'Sum' } as const
-
-/** A file's unit may hold anything, and must stay one word of one line. */
-const oneWord = (unit: string): string => printable(unit).replace(/\s/g, '_')
 
 /** The columns by their titles. Each title starts with a word of ours, so a spreadsheet takes none for a formula. */
 export function spectrumColumns(spectrum: RegionSpectrum): Record<string, readonly (number | null)[]> {

@@ -115,6 +115,7 @@ const PATH_STYLES: Readonly<Record<string, Plot.LineOptions>> = {
   steps: { curve: 'step', strokeWidth: 1.2 },
   dashed: { strokeDasharray: '4 3', strokeWidth: 0.9 },
   thin: { strokeWidth: 0.8 },
+  thick: { strokeWidth: 1.5 },
 }
 
 function marksOf(layer: PlotLayer, panel: Panel, frame: PanelFrame): Plot.Markish {
@@ -141,6 +142,10 @@ function marksOf(layer: PlotLayer, panel: Panel, frame: PanelFrame): Plot.Markis
       const [y1, y2] = panel.y.range
       return Plot.rect([...layer.spans], { x1: '0', x2: '1', y1, y2, fill: layer.colour })
     }
+    case 'errorBand':
+      return Plot.areaY([...layer.ranges], { x: '0', y1: '1', y2: '2', fill: layer.colour })
+    case 'errorBars':
+      return Plot.ruleX([...layer.ranges], { x: '0', y1: '1', y2: '2', stroke: layer.colour })
     case 'labels':
       return Plot.text([...layer.points], { text: layer.texts.map(printable), dy: -9, fontSize: 9 })
     case 'raster': {
@@ -175,6 +180,9 @@ function needsClipping(layer: PlotLayer, { x, y }: Panel, { size }: PanelFrame):
       return layer.paths.some((path) => path.some(isOutside(FRAME_REACH)))
     case 'bands':
       return layer.spans.flat().some((end) => isOutside(0)([end, y.range[0]]))
+    case 'errorBand':
+    case 'errorBars':
+      return layer.ranges.some(([at, ...ends]) => ends.some((end) => isOutside(FRAME_REACH)([at, end])))
     case 'labels':
       return true
     case 'raster':

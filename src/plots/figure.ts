@@ -6,6 +6,8 @@ import type { ColourStretch } from './stretch.ts'
 
 export type PlotPoint = readonly [x: number, y: number]
 
+export type ErrorRange = readonly [x: number, low: number, high: number]
+
 export interface Tick {
   readonly at: number
   readonly label: string
@@ -29,9 +31,11 @@ export type PlotLayer =
       readonly kind: 'paths'
       readonly paths: readonly (readonly PlotPoint[])[]
       readonly colour: string
-      readonly style?: 'steps' | 'dashed' | 'thin' | 'filled'
+      readonly style?: 'steps' | 'dashed' | 'thin' | 'thick' | 'filled'
     }
   | { readonly kind: 'bands'; readonly spans: readonly AxisRange[]; readonly colour: string }
+  /** A NaN breaks a band, and leaves out a bar. */
+  | { readonly kind: 'errorBand' | 'errorBars'; readonly ranges: readonly ErrorRange[]; readonly colour: string }
   | { readonly kind: 'labels'; readonly points: readonly PlotPoint[]; readonly texts: readonly string[] }
   /** Levels of the colour bar, by rows from the bottom, over the pixels from (0, 0) in blocks of `step`. */
   | { readonly kind: 'raster'; readonly nx: number; readonly levels: Uint8Array; readonly step: number }

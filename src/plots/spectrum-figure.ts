@@ -32,35 +32,35 @@ export type Abscissa = 'velocity' | 'frequency' | 'channel'
 
 const FREE: LegendEntry = { label: 'line-free', colour: SHADE, sign: 'band' }
 
+/** A channel's edge towards the next (`side` 1) or the one before (-1). Beside a gap, it is as wide as its other half. */
+export function channelEdge(centres: ArrayLike<number>, at: number, side: number): number {
+  const gaps = [side * (centres[at + side] - centres[at]), side * (centres[at] - centres[at - side])]
+  const [gap = 0] = gaps.filter(Number.isFinite).sort((a, b) => Math.abs(a) - Math.abs(b))
+  return centres[at] + (side * gap) / 2
+}
+
 /** The runs of marked channels, each out to the edges of its ends. */
 export function markedSpans(centres: ArrayLike<number>, isMarked: (index: number) => boolean): AxisRange[] {
-  const edge = (at: number, side: number): number => {
-    const gaps = [side * (centres[at + side] - centres[at]), side * (centres[at] - centres[at - side])]
-    const [gap = 0] = gaps.filter(Number.isFinite).sort((a, b) => Math.abs(a) - Math.abs(b))
-    return centres[at] + (side * gap) / 2
-  }
   const spans: AxisRange[] = []
   for (let at = 0; at < centres.length; at++) {
     if (!isMarked(at)) continue
     const first = at
     while (at + 1 < centres.length && isMarked(at + 1)) at++
-    spans.push([edge(first, -1), edge(at, 1)])
+    spans.push([channelEdge(centres, first, -1), channelEdge(centres, at, 1)])
   }
   return spans
 }
 
-const pointsOf = (xs: readonly number[], values: Values, factor: number): PlotPoint[] =>
+export const pointsOf = (xs: readonly number[], values: Values, factor: number): PlotPoint[] =>
   xs.map((x, at) => [x, (values[at] ?? Number.NaN) * factor])
+
+export const spectrumQuantity = (unit: string): string => (unit.endsWith('Jy') ? 'Flux density' : 'Intensity')
 
 function panelOf(xs: readonly number[], label: string, spectrum: PlottedSpectrum, guides: readonly Values[]): Panel {
   const { value, free, channel, function: measure = '' } = spectrum
   const known = rangeOf([...value, ...guides.flat()].map((one) => one ?? Number.NaN))
   const { unit, factor } = handyUnit(spectrum.unit, known)
-  const quantity = measure
-    ? measure[0].toUpperCase() + measure.slice(1)
-    : unit.endsWith('Jy')
-      ? 'Flux density'
-      : 'Intensity'
+  const quantity = measure ? measure[0].toUpperCase() + measure.slice(1) : spectrumQuantity(unit)
   // Channels that were left out break the line.
   const steps = pointsOf(xs, value, factor).flatMap((point, at): PlotPoint[] =>
     channel[at + 1] > channel[at] + 1 ? [point, [point[0], Number.NaN]] : [point],

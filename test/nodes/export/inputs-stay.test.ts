@@ -33,6 +33,7 @@ const found = rc.findContinuum(vis)
 const WRITERS = {
   exportfits: ['out.fits', (fitsimage, more) => rc.exportfits(image, { fitsimage, ...more })],
   exportjson: ['out.json', (file, more) => rc.exportjson({ peak: rc.imstat(image).max, two: 2 }, { file, ...more })],
+  exportcsv: ['table.csv', (file, more) => rc.exportcsv({ peak: rc.imstat(image).max }, { file, ...more })],
   exporttext: ['out.txt', (file, more) => rc.exporttext(['one', 'two'], { file, ...more })],
   exportContDat: ['cont.dat', (file, more) => rc.exportContDat(found, { file, ...more })],
   exportms: ['out.ms', (outputvis, more) => rc.exportms(vis, { outputvis, ...more })],
