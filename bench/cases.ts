@@ -10,6 +10,7 @@ import { findContinuum } from './find-continuum.ts'
 import { DATA, dataSet, LONG, PEERS, peer, ROOT } from './inputs.ts'
 import { lines } from './lines.ts'
 import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Workspace } from './measure.ts'
+import { MEASURING } from './measuring.ts'
 import { million } from './million.ts'
 import { plots } from './plots.ts'
 import { besideRelease, type Runs } from './release.ts'
@@ -193,6 +194,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   lines,
   'find-continuum': findContinuum,
   analysis,
+  ...MEASURING,
   selfcal,
   cluster,
   plots,

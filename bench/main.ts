@@ -2,9 +2,11 @@
 import { CASES } from './cases.ts'
 import { MACHINE } from './inputs.ts'
 import { Workspace } from './measure.ts'
+import { MEASURING } from './measuring.ts'
 import { missed } from './table.ts'
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES)
+const given = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(CASES)
+const names = given.flatMap((name) => (name === 'measure' ? Object.keys(MEASURING) : name))
 const unknown = names.find((name) => !Object.hasOwn(CASES, name))
 if (unknown) {
   console.error(`There is no case ${unknown}. Choose from: ${Object.keys(CASES).join(', ')}.`)

@@ -6,6 +6,8 @@ The products and ROUTE.json (seconds, peak memory, bytes written, seconds by tas
 `wsclean` continue from the products of `quickest`, which must have run in the same folder.
 """
 
+import contextlib
+import importlib
 import json
 import os
 import resource
@@ -162,6 +164,17 @@ ROUTES |= {name: cleaning(name, **changes) for name, changes in {
     "mosaic-small": MOSAIC | SMALL | dict(imsize=240), "mosaic-line": MOSAIC}.items()}
 
 
+def measuring(route: str, cube: str) -> None:
+    """The route `measure-TASK` is the function `peer` of timed/TASK.py, whose imports are not in the task's time."""
+    name = route.removeprefix("measure-")
+    peer = importlib.import_module(f"timed.{name}").peer
+    os.mkdir(f"{route}.out")
+    with contextlib.chdir(f"{route}.out"):
+        start = time.perf_counter()
+        peer(Path(cube))
+        seconds_by_task[name] = time.perf_counter() - start
+
+
 def check_wsclean() -> None:
     """It exits happily after imaging nothing, in a tenth of the time."""
     from astropy.io import fits
@@ -203,7 +216,7 @@ def main() -> None:
     os.makedirs(folder, exist_ok=True)
     os.chdir(folder)
     if "--inner" in sys.argv:
-        ROUTES[route](vis)
+        measuring(route, vis) if route.startswith("measure-") else ROUTES[route](vis)
         Path(f"{route}.tasks.json").write_text(json.dumps(seconds_by_task))
     else:
         time_route(route, vis)

@@ -24,6 +24,7 @@ from harness.visibilities import read_set
 RESULTS = DATA / "conformance"
 STAND_ALONE_CHECKS = (
     "reading", "reading_images", "images", "listing", "exporting", "uvfits", "self_calibrating", "converting",
+    "uvtables",
 )
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,13 +49,13 @@ def in_beam(plane: np.ndarray, cell: float, beam: np.ndarray, target: np.ndarray
     return changed * area(spread(target)) / area(spread(beam))
 
 
-def kept_file(name: str, definition: object, file: fits.HDUList) -> str:
+def kept_file(name: str, definition: object, file: fits.HDUList | Callable[[], fits.HDUList]) -> str:
     """The path of a file that is named after its definition, and written once."""
     path = DATA / "conformance" / name / f"{hashlib.sha256(repr(definition).encode()).hexdigest()[:16]}.fits"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}")
-        file.writeto(draft)
+        (file() if callable(file) else file).writeto(draft)
         draft.rename(path)
     return str(path)
 

@@ -9,7 +9,7 @@ from harness.casa_side import casa_product
 from harness.inputs import PROJECT, locate
 from harness.steps import READERS, Step
 
-FILE_PARAMETERS = {"exportfits": "fitsimage", "exportms": "outputvis", "exportjson": "file", "exportcal": "caltable"}
+FILE_PARAMETERS = {"exportfits": "fitsimage", "exportms": "outputvis", "exportcal": "caltable"}
 
 
 def graph_text(exports: dict[str, Step]) -> str:
@@ -47,8 +47,11 @@ def graph_text(exports: dict[str, Step]) -> str:
         parts = [] if step.output is None else str(step.output).split(".")
         return variable + "".join(f"[{json.dumps(part)}]" for part in parts)
 
+    def named(step: Step, file: str) -> dict[str, str]:
+        return {FILE_PARAMETERS.get(step.task, "file"): file}
+
     targets = [
-        f"  {step.task}({handle(step.inputs[0])}, {value(step.parameters | {FILE_PARAMETERS[step.task]: file})}),"
+        f"  {step.task}({handle(step.inputs[0])}, {value(step.parameters | named(step, file))}),"
         for file, step in exports.items()
     ]
     declarations = [f"const {variable} = {call}" for call, variable in variables.items()]

@@ -93,7 +93,7 @@ const writeSlab = defineStage<{ slab: SlabInput; format: GroupFormat; $draft: st
   },
 })
 
-const sealPiece = defineStage({
+export const sealPiece = defineStage({
   name: 'exportuvfits.seal',
   version: 1,
   cached: false,

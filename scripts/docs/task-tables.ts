@@ -11,6 +11,7 @@ const SUBJECTS: Readonly<Record<string, string>> = {
   tclean: 'Imaging',
   cal: 'Calibration',
   image: 'Images',
+  measure: 'Measurements',
   plot: 'Plots',
   export: 'Exports',
   simulate: 'Simulation',

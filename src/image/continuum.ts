@@ -3,11 +3,11 @@
 // own, which are gathered by reading the planes again.
 
 import { ParameterError } from '../errors.ts'
+import { solveNormal } from '../fitting/cholesky.ts'
 import { doubles, integers, scoped, zeroed } from '../kernels/heap.ts'
 import { kernel } from '../kernels/instance.ts'
 import { orthonormalBasis } from '../vis/contsub/basis.ts'
 import { type ChoiceDescription, parseChans } from './choice.ts'
-import { solveNormal } from './continuum-solve.ts'
 
 const addDoublesToPixels = kernel('addDoublesToPixels')
 const addScaledDoubles = kernel('addScaledDoubles')

@@ -9,7 +9,7 @@ import type { Beam, Geometry } from './header.ts'
 const addPatch = kernel('addPatch')
 
 /** A Gaussian is cut off where it has fallen to exp(-17), or 4e-8, which also is the share of its flux that is lost. */
-const LAST_EXPONENT = 17
+export const LAST_EXPONENT = 17
 /** A convolution by transforms costs about as much for each padded pixel as stamping this many pixels does. */
 const STAMPED_PER_TRANSFORMED = 40
 

@@ -111,6 +111,7 @@ export function blockStage<Output, Input extends BlockInput = BlockInput>(stage:
   readonly name: string
   readonly version: number
   readonly reportRow?: string
+  readonly cached?: false
   run(chunk: Chunk, input: Input, work: Work): Output
 }): Stage<Input, Output> {
   return defineStage({

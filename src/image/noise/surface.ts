@@ -1,7 +1,7 @@
 // A smooth surface through scattered measurements: a quadratic that is fitted afresh about each place (Cleveland 1979).
 
+import { solveNormal } from '../../fitting/cholesky.ts'
 import { square } from '../../kernels/math.ts'
-import { solveNormal } from '../continuum-solve.ts'
 
 /** x and y are of order 1. */
 export interface SurfacePoint {

@@ -1,10 +1,8 @@
 // The noise to expect in a naturally weighted image. Both estimates are a sum of 1 / variance over the samples.
 
 import { sum } from '../../lists.ts'
+import { BOLTZMANN } from '../../sky/constants.ts'
 import type { CoveredWindow } from './coverage.ts'
-
-/** Boltzmann's constant, in Jy m^2 / K. */
-const BOLTZMANN = 1380.649
 
 /** The rms in Jy/beam, or null where the data give no figure. */
 export interface ExpectedNoise {

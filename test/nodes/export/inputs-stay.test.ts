@@ -38,6 +38,7 @@ const WRITERS = {
   exportContDat: ['cont.dat', (file, more) => rc.exportContDat(found, { file, ...more })],
   exportms: ['out.ms', (outputvis, more) => rc.exportms(vis, { outputvis, ...more })],
   exportuvfits: ['out.uvfits', (fitsfile, more) => rc.exportuvfits(vis, { fitsfile, ...more })],
+  exportuvtable: ['uv.txt', (file, more) => rc.exportuvtable(vis, { file, ...more })],
   exportcal: ['out.cal', (caltable, more) => rc.exportcal(rc.readCal(GAINS), { caltable, ...more })],
   exportpng: ['out.svg', (file, more) => rc.exportpng(image, { file, ...more })],
   specflux: ['out.csv', (logfile, more) => rc.specflux(image, { logfile, ...more })],

@@ -7,6 +7,7 @@ import {
   exportfits,
   exportms,
   exportuvfits,
+  exportuvtable,
   immoments,
   readCal,
   readImage,
@@ -60,6 +61,7 @@ function samples() {
     set: exportms(split(readVis(TINY), { spw: '1:0~3' }), { outputvis: 'out.ms' }),
     caltable: exportcal(readCal(join(TINY, '../gains/g.cal')), { caltable: 'out.cal' }),
     uvfits: exportuvfits(readVis(TINY), { spw: '0', fitsfile: 'out.uvfits' }),
+    uvtable: exportuvtable(readVis(TINY), { field: 'Disk', spw: '0:3', file: 'uv.txt' }),
     ...visibilitySamples(readRows),
     files: [...files, ...images.map((image, index) => exportfits(image, { fitsimage: `${index}.fits` }))],
   }
@@ -138,6 +140,7 @@ test('each version gives the results that it is pinned to', async () => {
     'exportms.rows': tables.map((name) => join(values.set, name)),
     'exportcal.table': [join(values.caltable, 'recube.mark')],
     'exportuvfits.slab': [values.uvfits],
+    'exportuvtable.lines': [values.uvtable],
   }
   for (const [name, files] of Object.entries(written))
     found[`${name}@${allVersions()[name]}`] = fullHash(files.map(digestOf))
