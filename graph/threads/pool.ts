@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads'
 import * as Effect from 'effect/Effect'
 import { Gate } from '../../cache/local/gate.ts'
 import type { Store } from '../../cache/local/store.ts'
-import { isEmptyBatch } from '../../cache/records.ts'
+import { emptyBatch, isEmptyBatch, type WriteBatch } from '../../cache/records.ts'
 import type { RemoteInfo } from '../../cache/remote/folder.ts'
 import { type Failure, RunError, toFailure } from '../core/errors.ts'
 import type { Unit } from '../core/services.ts'
@@ -19,7 +19,7 @@ import {
 } from '../memory/garbage.ts'
 import { FIRST_WORKER, type TraceEvent } from '../report/spans.ts'
 import type { Timeline } from '../report/timeline.ts'
-import { COMMIT, READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
+import { READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { stopWorker } from './stop-worker.ts'
 import { announceStopped, newTeam } from './team.ts'
 import { growHeapsLess, workerFlags } from './v8-flags.ts'
@@ -40,11 +40,13 @@ interface PoolRequest {
   readonly unitBytes: number
   readonly onTrace: (trace: Trace) => void
   readonly resume: (result: Effect.Effect<unknown, Failure>) => void
+  /** Settles when all the writes that it has sent so far are committed. */
+  written?: Promise<void>
 }
 
 interface Thread {
   readonly worker: Worker
-  readonly committed: Int32Array
+  readonly pending: Int32Array
   readonly gate: Gate
   readonly assigned: PoolRequest[]
   /** Settles when it has finished starting, or has died. */
@@ -191,7 +193,7 @@ export class ThreadPool {
       remote: this.#options.remote,
       flags: workerFlags(),
       allowance: this.#allowance,
-      committed: new Int32Array(new SharedArrayBuffer(4)),
+      pending: new Int32Array(new SharedArrayBuffer(4)),
       gate: gate.flags,
       team: this.#team,
       id: this.#nextId++,
@@ -200,7 +202,7 @@ export class ThreadPool {
     const resourceLimits = this.#allowance < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#allowance / 2e6 } : {}
     const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
-    const thread: Thread = { worker, committed: setup.committed, gate, assigned: [], started, unitBytes: 0 }
+    const thread: Thread = { worker, pending: setup.pending, gate, assigned: [], started, unitBytes: 0 }
     let reason = 'it exited'
     worker.on('message', (message: WorkerMessage | TraceEvent[] | typeof READY) => {
       if (Array.isArray(message)) this.#options.timeline?.add(message)
@@ -228,30 +230,38 @@ export class ThreadPool {
     if (!request) return
     collectIfDue()
     this.#dispatch()
-    const release = (outcome: number): void => {
-      Atomics.store(thread.committed, 0, outcome)
-      Atomics.notify(thread.committed, 0)
-    }
-    const written = isEmptyBatch(batch) ? Promise.resolve() : this.#store.commit(batch)
-    this.#options.timeline?.committing(written)
-    const commit = written.then(
-      () => {
-        for (const [, bytes] of batch.chunks) discard(bytes)
-        // The worker may have reused a result that another committed after this thread last looked.
-        this.#store.refresh()
-        request.onTrace(trace)
-        if (!end) release(COMMIT.done)
-        else if ('output' in end) request.resume(Effect.succeed(end.output))
-        else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
-      },
-      (error: unknown) => {
-        // Under `recube worker` the pool goes on after a failure, so the waiting thread must be woken.
-        if (!end) release(COMMIT.failed)
-        request.resume(Effect.fail(toFailure(error, request.unit.stage)))
-      },
-    )
+    request.written = this.#commit(batch, request.written)
+    this.#options.timeline?.committing(request.written)
+    const commit = request.written
+      .finally(() => {
+        if (end) return
+        Atomics.sub(thread.pending, 0, 1)
+        Atomics.notify(thread.pending, 0)
+      })
+      .then(
+        () => {
+          // The worker may have reused a result that another committed after this thread last looked.
+          this.#store.refresh()
+          request.onTrace(trace)
+          if (!end) return
+          if ('output' in end) request.resume(Effect.succeed(end.output))
+          else request.resume(Effect.fail(toFailure(end.failure, request.unit.stage)))
+        },
+        (error: unknown) => request.resume(Effect.fail(toFailure(error, request.unit.stage))),
+      )
     this.#commits.add(commit)
     commit.finally(() => this.#commits.delete(commit))
+  }
+
+  /** Chunks are written at once. Records wait for the unit's earlier writes, so that none names bytes that failed to arrive. */
+  async #commit(batch: WriteBatch, earlier?: Promise<void>): Promise<void> {
+    const write = async (part: WriteBatch): Promise<void> => {
+      if (!isEmptyBatch(part)) await this.#store.commit(part)
+      for (const [, bytes] of part.chunks) discard(bytes)
+    }
+    if (!earlier) return write(batch)
+    await Promise.all([earlier, write({ ...emptyBatch(), chunks: batch.chunks })])
+    await write({ ...batch, chunks: [] })
   }
 
   /** Stops the threads, wherever they are, and waits for the writes that they delivered. */

@@ -13,8 +13,8 @@ export interface WorkerSetup {
   readonly flags: readonly string[]
   /** How many bytes of garbage it may keep. */
   readonly allowance: number
-  /** Shared memory that holds one of `COMMIT`: the state of the writes that the worker sent in the middle of a unit. */
-  readonly committed: Int32Array
+  /** Shared memory that counts the writes which it has sent in the middle of a unit, and which are not yet committed. */
+  readonly pending: Int32Array
   /** The flags of the gate that it reads the cache through. */
   readonly gate: Int32Array
   readonly team: TeamSetup
@@ -23,8 +23,6 @@ export interface WorkerSetup {
   /** The main thread's `performance.timeOrigin`, if the run is traced. */
   readonly traceOrigin?: number
 }
-
-export const COMMIT = { awaited: 0, done: 1, failed: 2 } as const
 
 /** A worker's first message: it has loaded its code and opened the cache. */
 export const READY = 'ready'

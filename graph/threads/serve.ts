@@ -12,12 +12,14 @@ import { emptyTrace } from '../core/trace.ts'
 import { collectIfDue, currentAllowance, setAllowance } from '../memory/garbage.ts'
 import { SpanLog } from '../report/spans.ts'
 import { CacheView } from '../store/cache-view.ts'
-import { COMMIT, READY, toSent, type WorkerMessage, type WorkerSetup } from './protocol.ts'
+import { READY, toSent, type WorkerMessage, type WorkerSetup } from './protocol.ts'
 import { TeamMember } from './team.ts'
 
 /** A long unit has its writes committed this often, which bounds both its memory and what an interruption loses. */
-const COMMIT_BYTES = 32 * 1024 * 1024
+const COMMIT_BYTES = 4 * 1024 * 1024
 const COMMIT_MILLISECONDS = 1000
+/** A commit ends only when the disk has its bytes. With memory to spare, the worker goes on while this many wait. */
+const MAX_PENDING = 24
 
 /** How the stages' code divides its work among threads. The engine only carries the offers. */
 export interface Division<Offer> {
@@ -28,7 +30,7 @@ export interface Division<Offer> {
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve<Offer>(division?: Division<Offer>): Store {
   const setup = workerData as WorkerSetup
-  const { folder, remote: place, flags, allowance, committed, id, traceOrigin } = setup
+  const { folder, remote: place, flags, allowance, pending, id, traceOrigin } = setup
   const [port, gate] = [parentPort as MessagePort, new Gate(setup.gate)]
   const store = new Store(folder, gate)
   const log = traceOrigin === undefined ? undefined : new SpanLog(id, traceOrigin, (spans) => port.postMessage(spans))
@@ -40,7 +42,7 @@ export function serve<Offer>(division?: Division<Offer>): Store {
   if (member) division.joinTeam(member)
   port.on('message', (unit: Unit) => {
     member?.setIdle(false)
-    runUnit(unit, { store, remote, port, committed, log })
+    runUnit(unit, { store, remote, port, pending, log })
     store.refresh()
     collectIfDue()
     member?.setIdle(true)
@@ -57,7 +59,7 @@ interface WorkerParts {
   readonly store: Store
   readonly remote?: Remote
   readonly port: MessagePort
-  readonly committed: Int32Array
+  readonly pending: Int32Array
   readonly log?: SpanLog
 }
 
@@ -73,18 +75,18 @@ class TracedRunner extends StageRunner {
   }
 }
 
-function runUnit(unit: Unit, { store, remote, port, committed, log }: WorkerParts): void {
+function runUnit(unit: Unit, { store, remote, port, pending, log }: WorkerParts): void {
   const start = performance.now()
   const trace = emptyTrace()
   const view = new CacheView(
     store,
     remote,
     () => commitIfDue(),
-    () => awaitCommit(),
+    () => awaitCommits(0),
   )
   let lastCommit = start
-  /** The writes that the main thread is committing. */
-  let sent: WriteBatch | undefined
+  /** The writes that the main thread has been sent, oldest first. It commits them in that order. */
+  const sent: WriteBatch[] = []
 
   const deliver = (end?: WorkerMessage['end']): WorkerMessage => {
     if (end) log?.add('unit', unit.stage, start)
@@ -100,36 +102,29 @@ function runUnit(unit: Unit, { store, remote, port, committed, log }: WorkerPart
     )
     return delivery
   }
-  const awaitCommit = (): void => {
-    if (!sent) return
+  /** Waits until no more than `most` commits are under way. */
+  const awaitCommits = (most: number): void => {
     const since = performance.now()
-    Atomics.wait(committed, 0, COMMIT.awaited)
-    log?.add('wait', 'wait for the store', since)
-    const batch = sent
-    sent = undefined
-    if (Atomics.load(committed, 0) === COMMIT.failed) throw new Error('its writes were not committed')
-    view.forget(batch)
+    let left = Atomics.load(pending, 0)
+    const mustWait = left > most
+    for (; left > most; left = Atomics.load(pending, 0)) Atomics.wait(pending, 0, left)
+    if (mustWait) log?.add('wait', 'wait for the store', since)
+    for (const batch of sent.splice(0, sent.length - left)) view.forget(batch)
   }
   const commitIfDue = (): void => {
     collectIfDue()
     const isFull = view.waitingBytes >= Math.min(COMMIT_BYTES, currentAllowance() / 4)
     if (!isFull && performance.now() - lastCommit < COMMIT_MILLISECONDS) return
-    awaitCommit()
-    Atomics.store(committed, 0, COMMIT.awaited)
-    sent = deliver().batch
-    // With memory to spare, the unit goes on while its writes are committed.
-    if (currentAllowance() < Infinity) awaitCommit()
+    Atomics.add(pending, 0, 1)
+    sent.push(deliver().batch)
+    awaitCommits(currentAllowance() < Infinity ? 0 : MAX_PENDING)
     lastCommit = performance.now()
   }
 
   const run = (): unknown => {
     const stage = stageNamed(unit.stage)
     if (!stage) throw new Error('the worker threads do not have this stage')
-    try {
-      return Object.assign(new TracedRunner(view, trace, new Set(unit.lost)), { log }).call(stage, unit.input)
-    } finally {
-      awaitCommit()
-    }
+    return Object.assign(new TracedRunner(view, trace, new Set(unit.lost)), { log }).call(stage, unit.input)
   }
   try {
     deliver({ output: run() })
