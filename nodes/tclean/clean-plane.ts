@@ -12,7 +12,7 @@ import { type Added, layerRadii, type Method } from './deconvolvers/record.ts'
 import { memoryToClean } from './forecast.ts'
 import { gridderOfPlane } from './gridders/index.ts'
 import { forgetPlane } from './held.ts'
-import { keepResidual, memoryToChangeBeam, otherBeam, restoredPlane } from './restore.ts'
+import { keepResidual, memoryToRestore, restoredPlane } from './restore.ts'
 import { measuresOf, type PlaneMaskPolicy } from './survey.ts'
 import type { CleanedPlane, CleanState, GriddedPlane } from './types.ts'
 
@@ -78,7 +78,7 @@ export const cleanPlane = defineStage({
   remote: true,
   cached: false,
   memory: ({ plane, method, target }: CleanInput) =>
-    Math.max(memoryToClean(plane, method), otherBeam(plane, target) ? memoryToChangeBeam(plane.aperture.geometry) : 0),
+    Math.max(memoryToClean(plane, method), memoryToRestore(plane, target)),
   run(input: CleanInput, work): CleanedPlane {
     try {
       const cleaned = clean(work, input)

@@ -26,16 +26,9 @@ import type { Starts } from './start.ts'
 import type { PlaneMaskPolicy } from './survey.ts'
 import type { CleanedCube, CleanedPlane, GriddedPlane, Peaked, Setup } from './types.ts'
 
-const CONTROL_READS = [
-  'gain',
-  'threshold',
-  'nmajor',
-  'cycleniter',
-  'cyclefactor',
-  'minpsffraction',
-  'maxpsffraction',
-] as const
-export const CLEAN_READS = ['niter', ...CONTROL_READS, 'deconvolver', 'scales', 'smallscalebias'] as const
+const CYCLE_READS = ['nmajor', 'cycleniter', 'cyclefactor', 'minpsffraction', 'maxpsffraction'] as const
+const METHOD_READS = ['deconvolver', 'scales', 'smallscalebias'] as const
+export const CLEAN_READS = ['niter', 'gain', 'threshold', ...CYCLE_READS, ...METHOD_READS] as const
 type CleanOptions = Pick<Decoded<typeof parameters>, (typeof CLEAN_READS)[number]>
 
 export interface CleanParts {

@@ -80,9 +80,6 @@ const restoreInBeam = defineStage({
   },
 })
 
-export const memoryToChangeBeam = (geometry: Geometry): number =>
-  OVERHEAD_BYTES + (1 + 2 * SMOOTHING_PLANES) * planeBytes(geometry)
-
 /** Keeps the bytes of a plane's last residual, for a graph that asks for it. */
 export const keepResidual = defineStage({
   name: 'residual',
@@ -101,13 +98,19 @@ function restoreInput({ aperture, psf, dirty }: GriddedPlane, cleaned: CleanedPl
   }
 }
 
-/** The beam that a plane must be brought to, unless its own will do. */
-export const otherBeam = ({ psf }: GriddedPlane, target?: Beam): Beam | undefined =>
-  target && psf.beam && !isNearBeam(psf.beam, target) ? target : undefined
+/** Whether a plane must be brought to `target`, because its own beam will not do. */
+const needsOtherBeam = ({ psf }: GriddedPlane, target?: Beam): target is Beam =>
+  Boolean(target && psf.beam && !isNearBeam(psf.beam, target))
+
+export const memoryToChangeBeam = (geometry: Geometry): number =>
+  OVERHEAD_BYTES + (1 + 2 * SMOOTHING_PLANES) * planeBytes(geometry)
+
+export const memoryToRestore = (plane: GriddedPlane, target?: Beam): number =>
+  needsOtherBeam(plane, target) ? memoryToChangeBeam(plane.aperture.geometry) : 0
 
 /** A plane of the restored image, in the beam `target` or else in its own. */
 export function restoredPlane(work: Work, plane: GriddedPlane, cleaned: CleanedPlane, target?: Beam): Plane {
-  if (!target || !otherBeam(plane, target)) return work.call(restore, restoreInput(plane, cleaned))
+  if (!needsOtherBeam(plane, target)) return work.call(restore, restoreInput(plane, cleaned))
   const [{ geometry }, beam] = [plane.aperture, plane.psf.beam as Beam]
   return work.call(restoreInBeam, {
     residual: cleaned.residual.pixels,
@@ -133,10 +136,7 @@ const finishPlane = defineStage({
   remote: true,
   cached: false,
   memory: ({ plane, cleaned, target }: FinishInput) =>
-    Math.max(
-      cleaned.model ? memoryToClean(plane) : 0,
-      otherBeam(plane, target) ? memoryToChangeBeam(plane.aperture.geometry) : 0,
-    ),
+    Math.max(cleaned.model ? memoryToClean(plane) : 0, memoryToRestore(plane, target)),
   run: ({ plane, cleaned, restores, target }: FinishInput, work): Plane =>
     restores
       ? restoredPlane(work, plane, cleaned, target)
@@ -146,7 +146,7 @@ const finishPlane = defineStage({
 /** A plane of the restored image or of the residual. It goes to a worker only if there are pixels to make. */
 export function finishedPlane(context: Context, input: FinishInput): Effect.Effect<Plane, Failure> {
   const { plane, cleaned, restores, target } = input
-  if (restores && !otherBeam(plane, target) && isViewed(restoreInput(plane, cleaned))) {
+  if (restores && !needsOtherBeam(plane, target) && isViewed(restoreInput(plane, cleaned))) {
     return Effect.sync(() => restoredPlane(context.work, plane, cleaned))
   }
   if (!restores && !cleaned.model) return Effect.succeed(storedPlane(cleaned.residual.pixels))

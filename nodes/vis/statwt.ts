@@ -34,6 +34,7 @@ import {
   applyMeasuredWeights,
   spreadOfWeights,
   summariseWeights,
+  takesWeights,
   type WeightRule,
   type WeightSummary,
 } from '../../src/vis/weights/verdict.ts'
@@ -49,15 +50,7 @@ import {
 } from '../kit/blocks/selection.ts'
 import { passForecast } from '../kit/blocks/size.ts'
 import { readBlock, readingBlocks } from '../kit/blocks/source.ts'
-import {
-  type Block,
-  type BlockSource,
-  mapSources,
-  type SourceColumn,
-  type ViewSource,
-  type Vis,
-  type VisSet,
-} from '../kit/blocks/vis.ts'
+import { type Block, type BlockSource, mapSources, type ViewSource, type Vis, type VisSet } from '../kit/blocks/vis.ts'
 import {
   type BlockInput,
   blockStage,
@@ -331,16 +324,6 @@ interface StatwtFindings {
   readonly measured: readonly Saved<MeasuredBlock[]>[]
 }
 
-/**
- * The scatter of CORRECTED_DATA sets WEIGHT, and that of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA.
- * As in CASA's split, DATA beside CORRECTED_DATA gains no spectrum, and takes its median.
- */
-function takesWeights({ set, column }: StatwtSetPlan, target: SourceColumn): WeightRule['takes'] {
-  if (column === 'corrected') return target === 'raw' ? 'never' : 'always'
-  if (!set.columns.includes('corrected')) return 'always'
-  return target === 'raw' ? 'row' : 'never'
-}
-
 function reweigh(
   { sources }: Block,
   plan: StatwtSetPlan,
@@ -351,7 +334,7 @@ function reweigh(
   const spec = { table, cells, addsSpectrum, wtrange }
   const needsRaw = plan.column === 'data' && plan.set.columns.includes('corrected')
   return mapSources(needsRaw ? { raw: sources.data, ...sources } : sources, (source, target) =>
-    measuredWeightsView(source, { ...spec, takes: takesWeights(plan, target) }),
+    measuredWeightsView(source, { ...spec, takes: takesWeights(plan.column, plan.set.columns, target === 'raw') }),
   )
 }
 

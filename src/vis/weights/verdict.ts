@@ -3,6 +3,7 @@
 import { byteArray, filled, floats, integers } from '../../kernels/heap.ts'
 import { kernel } from '../../kernels/instance.ts'
 import type { Chunk } from '../chunk.ts'
+import type { DataColumn } from '../file.ts'
 import type { TallyCells } from './scatter.ts'
 import { type BinEdges, withWeights } from './spectrum.ts'
 
@@ -124,4 +125,15 @@ export function applyMeasuredWeights(input: Chunk, table: Float32Array, cells: T
   if (takes === 'row' && addsSpectrum && !chunk.hasSpectrum)
     return withWeights(chunk, medianWeights(chunk, table, cells), false)
   return takes === 'never' ? chunk : withWeights(chunk, table, addsSpectrum || chunk.hasSpectrum, cells.edges)
+}
+
+/**
+ * How a column takes the weights that were measured on `measured`. The scatter of CORRECTED_DATA sets WEIGHT, and that
+ * of DATA sets SIGMA, and WEIGHT too if there is no CORRECTED_DATA. As in CASA's split, DATA beside CORRECTED_DATA
+ * (`isRaw`) gains no spectrum, and takes its median.
+ */
+export function takesWeights(measured: DataColumn, columns: readonly string[], isRaw: boolean): WeightRule['takes'] {
+  if (measured === 'corrected') return isRaw ? 'never' : 'always'
+  if (!columns.includes('corrected')) return 'always'
+  return isRaw ? 'row' : 'never'
 }
