@@ -13,6 +13,7 @@ import { medianRun, type ParamValues, REPEATS, type RunMeasurement, repeat, Work
 import { MEASURING } from './measuring.ts'
 import { million } from './million.ts'
 import { plots } from './plots.ts'
+import { pythonClient } from './python.ts'
 import { besideRelease, type Runs } from './release.ts'
 import { selfcal } from './selfcal.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
@@ -199,4 +200,5 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   cluster,
   plots,
   view,
+  python: pythonClient,
 }

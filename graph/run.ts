@@ -153,7 +153,8 @@ export function runGraph<Targets>(
       (failure) => {
         if (failure._tag !== 'LostArtifact') return Effect.fail(failure)
         const { hash, message } = failure
-        if (lost.has(hash)) return Effect.fail(new RunError(`${message} Run again with a new --cache.`))
+        if (lost.has(hash))
+          return Effect.fail(new RunError(`${message} Run again with a new --cache.`, { cause: failure }))
         lost.add(hash)
         forgetMaker(view, hash)
         return Effect.andThen(usingCache(commit), walkUntilWhole)

@@ -1,5 +1,6 @@
 // Runs a compiled graph file, and tells its mistakes by file and line.
 import { GraphError, suggest } from '../../graph/core/errors.ts'
+import { isSavedGraph } from '../python/protocol.ts'
 import type { CompiledGraph } from './compile-graph.ts'
 import { importModule } from './host.ts'
 import { sourceAt } from './source-map.ts'
@@ -70,15 +71,21 @@ async function explain(graph: CompiledGraph, error: unknown): Promise<GraphError
   return new GraphError(text, { cause: error })
 }
 
-/** Runs the graph file, and gives its default export. */
-export async function loadTargets(graph: CompiledGraph): Promise<unknown> {
+/** Runs the graph file, unless this process has run the same code before, and gives its exports. */
+export async function loadExports(graph: CompiledGraph): Promise<Record<string, unknown>> {
   const text = Buffer.from(`${graph.code}\n//# sourceURL=${SCRIPT}`).toString('base64')
-  let targets: unknown
   try {
-    targets = await (await importModule(`data:text/javascript;base64,${text}`)).default
+    const exports = await importModule(`data:text/javascript;base64,${text}`)
+    return { ...exports, default: await exports.default }
   } catch (error) {
     throw await explain(graph, error)
   }
+}
+
+/** Runs the graph file, and gives its default export. */
+export async function loadTargets(graph: CompiledGraph): Promise<unknown> {
+  const { default: targets } = await loadExports(graph)
+  if (isSavedGraph(targets)) return (await import('../python/saved-graph.ts')).declareSaved(targets, loadExports)
   if (targets !== undefined) return targets
   throw new GraphError(
     `${shownPath(graph.path)} has no default export. End it with its targets, such as: ` +

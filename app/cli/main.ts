@@ -3,6 +3,7 @@ import { onRelocation } from '../../cache/local/location.ts'
 import { withoutPasswords } from '../../graph/cluster/address.ts'
 import { GraphError } from '../../graph/core/errors.ts'
 import { packageFacts } from '../../src/package-file.ts'
+import { declareEngine } from './declare/engine.ts'
 import { declareExplain } from './declare/explain.ts'
 import { declareImhead } from './declare/imhead.ts'
 import { declareImstat } from './declare/imstat.ts'
@@ -33,6 +34,7 @@ function declareProgram(): Command {
   declareImhead(program)
   declareImstat(program)
   declareWorker(program)
+  declareEngine(program)
   const cache = program.command('cache').description('look inside the cache, check it, and keep it small')
   declareInspect(program, cache)
   declareUpkeep(cache)

@@ -6,7 +6,7 @@ import type * as Scope from 'effect/Scope'
 import { pack } from '../../cache/pack.ts'
 import { type Failure, GraphError } from './errors.ts'
 import { Events } from './events.ts'
-import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, originOf } from './handle.ts'
+import { declaredHandles, type Handle, handlesIn, homes, isHandle, mapHandles, originOf } from './handle.ts'
 import { fullHash } from './keys.ts'
 import { CurrentTask, RunningTask, type Walk } from './running-task.ts'
 import { Executor, Files, RunStore, Settings } from './services.ts'
@@ -71,7 +71,8 @@ export const makeEvaluator = Effect.fnUntraced(function* (lost: ReadonlySet<Hash
       const outermost = callers.find(isHandle) ?? handle
       const call = { task, input, parameters, written, handle, key, identity, declared: outermost }
       events.emit({ type: 'keyed', call })
-      const value = yield* once(key, callers, reuseOrRun(call, [...callers, handle, key]))
+      const id = key + (homes.get(outermost) ?? '')
+      const value = yield* once(id, callers, reuseOrRun(call, [...callers, handle, id]))
       events.emit({ type: 'resolved', call, value })
       return value
     })

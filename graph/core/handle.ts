@@ -52,6 +52,9 @@ export const isHandle = (value: unknown): value is Handle =>
 
 export const originOf = (handle: Handle): Origin => handle[ORIGIN]
 
+/** For a handle that a graph file in another folder declared: that folder, which its relative paths count from. */
+export const homes = new WeakMap<Handle, string>()
+
 /** The field that a handle stands for, if it is one. Its `of` is then a handle. */
 export function fieldBehind(handle: Handle): FieldAccess | undefined {
   const origin = originOf(handle)

@@ -38,16 +38,16 @@ export class FileClaims {
     return [...this.#inputs].filter((path) => existsSync(path))
   }
 
-  #absolute(name: string): string {
+  #absolute(name: string, from = this.folder): string {
     return resolve(
-      this.folder,
+      from,
       name.replace(/^~(?=\/)/, () => homedir()),
     )
   }
 
   /** Claims a file or folder that is read, and gives its absolute path. */
-  input(name: string): string {
-    const path = this.#absolute(name)
+  input(name: string, from?: string): string {
+    const path = this.#absolute(name, from)
     const real = realPath(path)
     for (const output of this.#outputs.keys()) refuseOverlap(real, output)
     this.#inputs.add(real)
@@ -61,8 +61,8 @@ export class FileClaims {
   }
 
   /** Claims a file or folder that is to be written, and gives its absolute path. */
-  output(name: string): string {
-    const path = this.#absolute(name)
+  output(name: string, from?: string): string {
+    const path = this.#absolute(name, from)
     const real = realPath(path)
     for (const input of this.#inputs) refuseOverlap(input, real)
     this.#outputs.set(real, this.#outputs.get(real))

@@ -9,7 +9,7 @@ import type { Store } from '../../cache/local/store.ts'
 import { fileBytes, usedBytes } from '../../cache/upkeep/usage.ts'
 import { exportStamp } from '../../system/stamp.ts'
 import { Events } from '../core/events.ts'
-import type { Handle } from '../core/handle.ts'
+import { type Handle, homes } from '../core/handle.ts'
 import { Files } from '../core/services.ts'
 import type { TaskRun } from '../core/task.ts'
 import type { TaskFiles } from '../core/task-files.ts'
@@ -41,7 +41,7 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
     const forTask = (task: TaskRun): TaskFiles => ({
       input(name) {
         requireTrait(task, 'readsFiles')
-        const path = claims.input(name)
+        const path = claims.input(name, homes.get(task.call.declared))
         if (existsSync(path)) events.emit({ type: 'read', task, path })
         return path
       },
@@ -50,7 +50,7 @@ export function filesLayer(claims: FileClaims): Layer.Layer<Files | Claims, neve
         task.fingerprints = [...(task.fingerprints ?? []), seen]
       },
       checkAtEnd: (check) => void claims.finalChecks.push(check),
-      output: (name) => claims.output(name),
+      output: (name) => claims.output(name, homes.get(task.call.declared)),
       own(path) {
         requireTrait(task, 'writes')
         claims.own(path, task.call.handle)

@@ -3,7 +3,7 @@ import { createContext, Script } from 'node:vm'
 import * as Effect from 'effect/Effect'
 import { pack, unpack } from '../../cache/pack.ts'
 import { GraphError, RunError, showValue, toFailure } from '../core/errors.ts'
-import { mapHandles } from '../core/handle.ts'
+import { homes, mapHandles } from '../core/handle.ts'
 import { fullHash, isRecord } from '../core/keys.ts'
 import { CurrentTask, type RunningTask } from '../core/running-task.ts'
 import type { Hash } from '../core/stage.ts'
@@ -45,7 +45,8 @@ export function defineOwnTask(
     // An uncached node is looked at too, so that a node which changes what it reads is not reused.
     identity: () => identify(run).then((identity) => (cached ? identity : {})),
     run: Effect.fnUntraced(function* (input: unknown, parameters: unknown) {
-      const [running, { folder, isReadOnly }] = [yield* CurrentTask, yield* Claims]
+      const [running, { folder: runFolder, isReadOnly }] = [yield* CurrentTask, yield* Claims]
+      const folder = homes.get(running.call.declared) ?? runFolder
       const { code, reason } = running.call.identity ?? {}
       // Only a node that can be cached is known not to write files by itself.
       if (isReadOnly && !code)

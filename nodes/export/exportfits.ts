@@ -10,7 +10,7 @@ import { FilePath, Flag } from '../../graph/parameters/schemas.ts'
 import { type Provenance, provenanceCards } from '../../src/formats/fits/provenance.ts'
 import { addChecksums } from '../../src/formats/fits/write-data.ts'
 import { paddedSize, textCard } from '../../src/formats/fits/write-header.ts'
-import { type FitsLayout, fitsLayout } from '../../src/formats/fits/write-image.ts'
+import { type FitsLayout, type FitsOptions, fitsLayout } from '../../src/formats/fits/write-image.ts'
 import { fitsRecipe, holdsVisibilities, markedHeader } from '../../src/formats/marks/fits.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { joinLevels, type Overview, overviewOf, type PixelLevels } from '../../src/image/overview.ts'
@@ -59,14 +59,14 @@ const BLANK =
 
 type Exported = Image | PvDiagram
 
-const geometryOf = (image: ImageDescription | PvDescription): Geometry =>
+export const geometryOf = (image: ImageDescription | PvDescription): Geometry =>
   hasPvHeader(image) ? pvGeometry(image) : image.header.geometry
 
-const planesOf = (image: Exported): Image['planes'] => ('plane' in image ? [image.plane] : image.planes)
+export const planesOf = (image: Exported): Image['planes'] => ('plane' in image ? [image.plane] : image.planes)
 
-function layoutOf(
+export function layoutOf(
   image: (ImageDescription | PvDescription) & Pick<Image, 'beams'>,
-  settings: ExportfitsOptions,
+  settings: FitsOptions & Pick<ExportfitsOptions, 'history'>,
   warn: (text: string) => void,
   made?: Provenance,
   beamless?: readonly number[],
@@ -80,7 +80,7 @@ function layoutOf(
 }
 
 /** The planes that have pixels and no beam, in an image that has beams. */
-function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number[], Failure> {
+export function beamlessPlanes(image: Exported, context: Context): Effect.Effect<number[], Failure> {
   const [geometry, planes] = [geometryOf(image), planesOf(image)]
   const lacking = [...planes.keys()].filter((at) => image.beams?.[at] === null && planes[at].kind !== 'constant')
   if (lacking.length === 0) return Effect.succeed([])

@@ -20,7 +20,7 @@ export interface Plot {
 export const isPlot = (value: unknown): value is Plot => isRecord(value) && isRecord(value.figure)
 
 /** The row of the closing table that counts every plot. */
-const PLOT_ROW = 'plot'
+export const PLOT_ROW = 'plot'
 
 /** Measured: the drawing libraries, and the pixels of a picture. */
 export const DRAWING_BYTES = 60e6

@@ -3,14 +3,19 @@
 import { join, relative, sep } from 'node:path'
 import { API, type Checker, SignatureKind, type Symbol as TsSymbol, type Type } from 'typescript/sync'
 
+/** What a handle's value is: one of `OPAQUE_TYPES`, or 'string', 'number', 'boolean', 'list', 'record' or 'unknown'. */
+export type ValueKind = string
+
 /** A handle that hangs from a result. A name of `[n]` stands for any number. */
 export interface Output {
   readonly name: string
   readonly description: string
+  readonly value: ValueKind
   readonly outputs: readonly Output[]
 }
 
 export interface Declaration {
+  readonly value: ValueKind
   readonly description: string
   /** The task's folder in `nodes/`. */
   readonly subject: string
@@ -36,6 +41,15 @@ function valueType(checker: Checker, type: Type): Type | undefined {
   return value && checker.getNonNullableType(checker.getTypeOfSymbol(value))
 }
 
+function kindOf(checker: Checker, result: Type): ValueKind {
+  const value = valueType(checker, result)
+  if (!value) return checker.getSignaturesOfType(result, SignatureKind.Call).length > 0 ? 'unknown' : 'record'
+  const name = checker.typeToString(value)
+  if ([...OPAQUE_TYPES, 'string', 'number', 'boolean'].includes(name)) return name
+  if (checker.isArrayType(value)) return 'list'
+  return value.isObjectType() ? 'record' : 'unknown'
+}
+
 /** A result's properties: the fields of its value, and the others. Symbols and `_value` are left out. */
 function propertiesOf(checker: Checker, result: Type): { fields: TsSymbol[]; others: TsSymbol[] } {
   const value = valueType(checker, result)
@@ -49,6 +63,7 @@ function outputsOf(checker: Checker, result: Type, depth: number): Output[] {
   const named = propertiesOf(checker, result).others.map((property) => ({
     name: property.name,
     description: commentOf(checker, property),
+    value: kindOf(checker, checker.getTypeOfSymbol(property)),
     outputs: outputsOf(checker, checker.getTypeOfSymbol(property), depth - 1),
   }))
   // The items of a handle's list are fields of its value.
@@ -58,6 +73,7 @@ function outputsOf(checker: Checker, result: Type, depth: number): Output[] {
     ...numbered.map(({ valueType }) => ({
       name: '[n]',
       description: '',
+      value: kindOf(checker, valueType),
       outputs: outputsOf(checker, valueType, depth - 1),
     })),
   ]
@@ -80,6 +96,7 @@ function declarationOf(checker: Checker, task: TsSymbol, nodes: string): Declara
     description: commentOf(checker, task),
     subject: relative(nodes, task.declarations[0].path).split(sep)[0],
     comments: new Map(parameters.map((parameter) => [parameter.name, commentOf(checker, parameter)])),
+    value: kindOf(checker, result),
     outputs: outputsOf(checker, result, 2),
     fields: fieldsOf(checker, result),
   }

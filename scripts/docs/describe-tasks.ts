@@ -1,10 +1,14 @@
 // Every task as plain data. The manual's tables are made from it, and so can a client in another language be.
 import * as Schema from 'effect/Schema'
+import * as SchemaAST from 'effect/SchemaAST'
 import type { Parameter } from '../../graph/parameters/parameters.ts'
 import '../../nodes/index.ts'
 import { registry } from '../../graph/registry.ts'
 import { packageFile } from '../../src/package-file.ts'
-import { type Declaration, type Output, readDeclarations } from './declarations.ts'
+import { type Declaration, type Output, readDeclarations, type ValueKind } from './declarations.ts'
+
+/** A type of value that a user may write. A list gives the types of its items. */
+export type WrittenType = 'string' | 'number' | 'boolean' | 'record' | 'unknown' | readonly WrittenType[]
 
 export interface ParameterDescription {
   readonly name: string
@@ -12,6 +16,8 @@ export interface ParameterDescription {
   readonly description: string
   /** The values that it takes, in words. */
   readonly takes: string
+  /** Any one of these will do. */
+  readonly types: readonly WrittenType[]
   readonly required: boolean
   /** As a user would write it. Absent if it is required, or follows from other parameters. */
   readonly default?: unknown
@@ -32,10 +38,35 @@ export interface TaskDescription {
   readonly parameters: readonly ParameterDescription[]
   /** Why names that a user may well try are not parameters. */
   readonly refused: Readonly<Record<string, string>>
+  readonly value: ValueKind
   /** The handles that hang from its result, such as tclean's `image`. */
   readonly outputs: readonly Output[]
   /** If its value is plain data, the fields of that. Each is a handle too. */
   readonly fields: readonly string[]
+}
+
+function typesOf(ast: SchemaAST.AST): WrittenType[] {
+  switch (ast._tag) {
+    case 'String':
+      return ['string']
+    case 'Number':
+      return ['number']
+    case 'Boolean':
+      return ['boolean']
+    case 'Literal':
+      return [typeof ast.literal as WrittenType]
+    case 'Objects':
+      return ['record']
+    case 'Arrays':
+      return [[...ast.elements, ...ast.rest].flatMap(typesOf)]
+    case 'Union':
+      return ast.types.flatMap(typesOf)
+    case 'Undefined':
+    case 'Null':
+      return []
+    default:
+      return ['unknown']
+  }
 }
 
 function describeParameter(name: string, parameter: Parameter, description: string): ParameterDescription {
@@ -44,6 +75,7 @@ function describeParameter(name: string, parameter: Parameter, description: stri
     name,
     description,
     takes,
+    types: typesOf(SchemaAST.toEncoded(parameter.schema.ast)),
     required:
       parameter.default === undefined && Schema.decodeUnknownResult(parameter.schema)(undefined)._tag === 'Failure',
     ...(parameter.default !== undefined && { default: parameter.default }),

@@ -33,7 +33,7 @@ function table(heading: readonly string[], rows: readonly (readonly string[])[])
 const introduced = (text: string, body: readonly string[]): string[] => (body.length === 0 ? [] : [text, ...body])
 
 /** The doc comment, less a last sentence that only repeats the default. */
-function meaningOf({ description, default: byDefault }: ParameterDescription): string {
+export function meaningOf({ description, default: byDefault }: ParameterDescription): string {
   const [, rest, stated] = /^(.*?) ?(?:Default: `?([^`]*)`?|Required)\.$/.exec(description) ?? []
   return rest !== undefined && (stated === undefined || code(stated) === valueCode(byDefault)) ? rest : description
 }

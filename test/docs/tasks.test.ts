@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import * as exported from '../../nodes/index.ts'
 import { describeTasks } from '../../scripts/docs/describe-tasks.ts'
+import { leftOverModules, pythonModules } from '../../scripts/docs/python-modules.ts'
 import { taskPages } from '../../scripts/docs/task-pages.ts'
 import { packageFile } from '../../src/package-file.ts'
 import { scratchFolder } from '../support/scratch.ts'
@@ -16,14 +17,35 @@ const parameter = (of, wanted) => task(of).parameters.find(({ name }) => name ==
 const explains = (description) => description !== '' && !description.startsWith('Default')
 const namesOf = (list) => list.map(({ name }) => name)
 
+const staleAmong = (files) =>
+  [...files.keys()].filter((path) => !existsSync(path) || readFileSync(path, 'utf8') !== files.get(path))
+
 test('every table is as `npm run docs` writes it', () => {
-  const stale = [...taskPages(FOLDER, tasks)].filter(
-    ([path, text]) => !existsSync(path) || readFileSync(path, 'utf8') !== text,
-  )
-  expect(
-    stale.map(([path]) => path),
-    'Run npm run docs',
-  ).toEqual([])
+  expect(staleAmong(taskPages(FOLDER, tasks)), 'Run npm run docs').toEqual([])
+})
+
+test("the Python package's tasks are as `npm run docs` writes them", () => {
+  const modules = pythonModules(tasks)
+  expect([...staleAmong(modules), ...leftOverModules(modules)], 'Run npm run docs').toEqual([])
+})
+
+test('a new task gets a Python module with hints and a docstring, in which no name is a keyword', () => {
+  const parameters = [
+    { name: 'lambda', description: 'A "length".', takes: 'text', types: ['string', ['number']], required: true },
+    { name: 'fit', description: 'Needs `pbcor: true`.', takes: 'true or false', types: ['boolean'], default: false },
+  ]
+  const outputs = [{ name: 'from', description: 'It ends in a quote: "', value: 'Image', outputs: [] }]
+  const modules = [...pythonModules([{ ...task('imstat'), name: 'imnew', parameters, outputs, fields: ['flux'] }])]
+  const sourceOf = (name) => modules.find(([path]) => path.endsWith(name))[1]
+  expect(sourceOf('__init__.py')).toContain('from ._imnew import imnew as imnew')
+  for (const line of [
+    'from .._hints import Flag, Input, List, Number, Text\n',
+    'class ImnewResult(Handle[dict[Any, Any]]):\n    from_: Handle[Image]\n',
+    '    flux: Handle[Any]\n',
+    '    image: Input,\n    *,\n    lambda_: Text | List[Number],\n    fit: Flag | None = False,\n) -> ImnewResult:',
+    '    fit\n        Needs `pbcor=True`. Takes True or False.\n',
+  ])
+    expect(sourceOf('_imnew.py')).toContain(line)
 })
 
 test('every function that nodes/ exports is a task, but for the helpers of own nodes', () => {

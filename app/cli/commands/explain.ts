@@ -89,9 +89,7 @@ function describeRun({ run, started, status, seconds, why, causes }: RunExplanat
 
 export async function whyCommand(file: string, given: CommonOptions): Promise<void> {
   const stats = statSync(file, { throwIfNoEntry: false })
-  if (!stats?.isFile()) {
-    throw new GraphError(`${file} ${stats ? 'is not a file' : 'does not exist'}. Give a graph file or a FITS file.`)
-  }
+  if (!stats) throw new GraphError(`${file} does not exist. Give a graph file or a FITS file.`)
   if (isFitsFile(file) || /\.fits?$/i.test(file)) {
     return answer(given, provenanceOf(file), ({ hash, calls }) =>
       [`${file} holds the artifact ${hash}, made by:`, ...calls.map((call) => `  ${call}`)].map(oneLine),
