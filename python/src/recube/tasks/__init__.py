@@ -10,12 +10,14 @@ from ._cvel import cvel as cvel
 from ._cvel2 import cvel2 as cvel2
 from ._exportcal import exportcal as exportcal
 from ._exportContDat import exportContDat as exportContDat
+from ._exportcsv import exportcsv as exportcsv
 from ._exportfits import exportfits as exportfits
 from ._exportjson import exportjson as exportjson
 from ._exportms import exportms as exportms
 from ._exportpng import exportpng as exportpng
 from ._exporttext import exporttext as exporttext
 from ._exportuvfits import exportuvfits as exportuvfits
+from ._exportuvtable import exportuvtable as exportuvtable
 from ._findChannelRanges import findChannelRanges as findChannelRanges
 from ._findContinuum import findContinuum as findContinuum
 from ._flagdata import flagdata as flagdata
@@ -31,6 +33,7 @@ from ._imregrid import imregrid as imregrid
 from ._imsmooth import imsmooth as imsmooth
 from ._imstat import imstat as imstat
 from ._imsubimage import imsubimage as imsubimage
+from ._imunit import imunit as imunit
 from ._imview import imview as imview
 from ._initweights import initweights as initweights
 from ._invertChannelRanges import invertChannelRanges as invertChannelRanges

@@ -26,10 +26,11 @@ def exportpng(
     xlabel: Text | None = "",
     ylabel: Text | None = "",
     showgui: Any = False,
+    plotrange: List[Number] | None = [],
 ) -> Handle[str]:
     """
-    Saves a plot, or an image with the parameters of `imview`, as PNG or SVG. The handle's value is the file's absolute
-    path.
+    Saves a plot, a measurement, or an image with the parameters of `imview`, as PNG or SVG. The handle's value is the
+    file's absolute path.
 
     Parameters
     ----------
@@ -68,4 +69,7 @@ def exportpng(
         The label of the y axis. Default: the quantity and its unit. Takes text.
     showgui
         A plot opens no window. Save it with exportpng, or use recube view. Takes only False.
+    plotrange
+        `[xmin, xmax, ymin, ymax]`, in the axes' units. Two equal numbers leave an axis to the data. Default: both.
+        Takes four numbers, as in [0, 0, -180, 180].
     """
