@@ -17,13 +17,13 @@ import { joinLevels, type Overview, overviewOf, type PixelLevels } from '../../s
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { sizeDraft } from '../../system/draft-part.ts'
 import { withFile, writeAt } from '../../system/file.ts'
-import { planeSum } from '../image/specflux.ts'
 import { exportTask, overwriteParameter } from '../kit/exports/export-task.ts'
 import { type PvDescription, type PvDiagram, pvGeometry } from '../kit/planes/diagram.ts'
 import type { Image, ImageDescription } from '../kit/planes/image.ts'
 import { declaredImage, hasPvHeader, requireImage } from '../kit/planes/input.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
 import { planeBytes, planeMemory, readsFile } from '../kit/planes/pixels.ts'
+import { planeSum } from '../kit/planes/region-noise.ts'
 import { measurePlanes, RUN_BYTES, runsOf, writePlanes } from './fits-planes.ts'
 
 const Bitpix = parsed('-32', Schema.Number, (bits) => {

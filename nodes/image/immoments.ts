@@ -8,16 +8,14 @@ import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { NumberOrList, TextOrNumber } from '../../graph/parameters/schemas.ts'
 import { publicTask } from '../../graph/registry.ts'
+import { DataError } from '../../src/errors.ts'
 import { chosenPlanes, wholeChoice } from '../../src/image/choice.ts'
 import { encloses } from '../../src/image/common-beam.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
-import { checkMeasuredNoise, givenSigmas, noisePlanes, showsNoise } from '../../src/image/moment-noise.ts'
 import { channelVelocity, momentBeam, momentHeaders, orderedLimits, pixelRangeOf } from '../../src/image/moment-plan.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
-import type { ChannelNoisePlan } from '../../src/image/noise/cube-noise.ts'
-import { inChannel } from '../../src/image/plane.ts'
-import { requireSameGrid } from '../../src/image/same-grid.ts'
+import { HIDDEN_NOISE } from '../../src/image/noise/given.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
 import { requireUnitArea } from '../../src/units/pixel-unit.ts'
 import { imageEntry } from '../kit/image-task.ts'
@@ -26,8 +24,15 @@ import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } f
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
-import { channelNoise, knownLevels, noiseLevels, type UnevenPlane } from '../kit/planes/noise.ts'
-import { optionalImage, SpectralAxisName } from '../kit/planes/parameters.ts'
+import {
+  checkNoise,
+  type LevelsOfNoise,
+  levelsOfNoise,
+  type NoiseRequest,
+  noiseParameter,
+  primaryBeamParameter,
+} from '../kit/planes/noise-model.ts'
+import { SpectralAxisName } from '../kit/planes/parameters.ts'
 import { atCommonBeam, errorMemoryOf, type MomentCube, makeError, makeMaps, memoryOf } from './moment-stages.ts'
 import { forChannels } from './read-image.ts'
 
@@ -53,13 +58,6 @@ const Range = parsed(
   (limits) => limits?.map((limit) => (typeof limit === 'number' ? Number(limit.toPrecision(7)) : limit)) ?? null,
 )
 
-const Noise = parsed(
-  "a number, a quantity such as '2mJy/beam', or a list with one for each channel",
-  Levels,
-  (given) => (given === '' ? [] : [given].flat()),
-  (list) => (list.length === 1 ? list[0] : list),
-)
-
 const entry = imageEntry({
   name: 'immoments',
   parameters: {
@@ -71,10 +69,10 @@ const entry = imageEntry({
     includepix: levelParameter(Range, -1),
     /** Pixels between low and high do not count. Written as `includepix`. Default: none. */
     excludepix: levelParameter(Range, -1),
-    /** For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each. */
-    noise: levelParameter(Noise, ''),
+    /** For `.error`: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). */
+    noise: noiseParameter,
     /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured from the noise. */
-    pbimage: optionalImage("Give the primary beam as an image, such as readImage('cube.pb.fits')."),
+    pbimage: primaryBeamParameter,
   },
   refused: { outfile: 'It returns its maps by moment number: pass one, such as maps[0], to exportfits.' },
 })
@@ -199,28 +197,37 @@ function planError(input: ErrorInput, settings: ErrorSettings, context: Context)
     throw new GraphError(`immoments: moment ${moment} has no .error. Only moments 0, 1 and 2 have one.`)
   }
   const { chosen, headers } = plan(input, { ...settings, moments: [moment] }, context)
-  if (pbimage) requireSameGrid('immoments', ['the image', whole.header], ['pbimage', pbimage.header], true)
-  return { chosen, header: headers[0], given: givenSigmas(noise, whole.header) }
+  checkNoise('immoments', whole.header, noise, pbimage)
+  return { chosen, header: headers[0] }
 }
 
-/**
- * The noise of `channels`, at the common beam. It is measured in the whole planes, since the chosen pixels may hold
- * little but the source. `levels` has one for each plane of the whole image.
- */
-function noisePlanOf(
-  { header: { geometry }, planes, beams }: Image,
-  channels: readonly number[],
-  levels: readonly (Plane | null)[],
-  cube: MomentCube,
-): ChannelNoisePlan<UnevenPlane> {
-  const taken = noisePlanes(channels, planes.length)
-  const uneven = taken.map((at): UnevenPlane => {
-    const beam = beams?.[at] ?? null
-    const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
-    return { plane: canSmooth ? atCommonBeam(planes[at], beam, cube) : planes[at], levels: levels[at] }
-  })
-  return { planes: uneven, geometry, chosen: channels.map((at) => at - taken[0]) }
+function checkSigmas({ sigmas, isGiven, isShown }: LevelsOfNoise, context: Context): void {
+  if (!isGiven && !isShown) throw new DataError(`immoments: for .error, ${HIDDEN_NOISE}`)
+  const unknown = sigmas.filter((sigma) => sigma === 0).length
+  if (isGiven || unknown === 0) return
+  context.work.warn(
+    `immoments: ${unknown} of the planes are blank or mostly one value, so their noise cannot be measured. Where they count, .error is blank unless you give noise.`,
+  )
 }
+
+/** The noise of `channels` at the common beam. A noise cube has that of each plane's own beam, and is scaled. */
+const noiseOf = Effect.fnUntraced(function* (
+  request: NoiseRequest,
+  channels: readonly number[],
+  cube: MomentCube,
+  context: Context,
+) {
+  const smoothed = (plane: Plane, at: number): Plane => {
+    const beam = request.uncut.beams?.[at] ?? null
+    const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
+    return canSmooth ? atCommonBeam(plane, beam, cube) : plane
+  }
+  const found = yield* levelsOfNoise('immoments', request, channels, context, smoothed)
+  checkSigmas(found, context)
+  if (!('header' in request.noise) || !found.isShown) return found
+  const { measured } = yield* levelsOfNoise('immoments', request, channels, context)
+  return { ...found, sigmas: found.sigmas.map((sigma, at) => sigma * (found.measured[at] / measured[at] || 1)) }
+})
 
 const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSettings>({
   name: 'immoments.error',
@@ -232,20 +239,14 @@ const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSetting
   forecast: (_, forecaster) => forecastPlanes(forecaster, "A moment's error", (geometry) => errorMemoryOf(geometry)),
   describe: (input: ErrorInput, settings, context) => ({ header: planError(input, settings, context).header }),
   run: Effect.fnUntraced(function* (input, settings, context) {
-    const [{ whole, source, moment }, { pbimage }] = [input, settings]
-    const { chosen, header, given } = planError(input, settings, context)
+    const [{ whole, source, moment }, { noise, pbimage }] = [input, settings]
+    const { chosen, header } = planError(input, settings, context)
     context.canonical('error', moment)
     const cube = cubeOf(input, chosen, settings)
     const choice = 'corner' in source ? source : wholeChoice(whole.header)
     const channels = chosen.map((at) => choice.corner[2] + at)
-    const known = whole.planes.map((plane, at) => (pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)))
-    const found = pbimage ? known : yield* noiseLevels(whole, context)
-    const measured = yield* channelNoise(context, noisePlanOf(whole, channels, found, cube))
-    if (!given) checkMeasuredNoise(measured, (text) => context.work.warn(text))
-    const sigmas = given ? channels.map((at) => given[at]) : measured.sigmas
-    const isShown = !given || showsNoise(measured, sigmas)
-    const levels = channels.map((at) => (isShown ? found : known)[at]).map((plane) => plane && cropped(plane, choice))
-    const correlation = isShown ? measured.correlation : undefined
+    const { sigmas, correlation, ...found } = yield* noiseOf({ uncut: whole, noise, pbimage }, channels, cube, context)
+    const levels = channels.map((at) => found.levels[at]).map((plane) => plane && cropped(plane, choice))
     return mapOf(header, yield* makeError(context, { cube, moment, sigmas, levels, correlation }), input, cube)
   }),
 })

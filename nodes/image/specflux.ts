@@ -1,37 +1,28 @@
+import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import type { Handle, Lazy } from '../../graph/core/handle.ts'
 import { toCsv } from '../../graph/inspect/csv.ts'
-import { parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
+import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
 import { abbreviation, choice, Flag } from '../../graph/parameters/schemas.ts'
 import { publicTask } from '../../graph/registry.ts'
 import { ParameterError } from '../../src/errors.ts'
 import { chosenPlanes } from '../../src/image/choice.ts'
+import type { Described } from '../../src/image/describe.ts'
 import { fluxScale } from '../../src/image/flux.ts'
-import type { RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
-import {
-  type PlaneSum,
-  requireMeasurable,
-  SPECTRAL_UNITS,
-  spectrumOf,
-  sumPlane,
-} from '../../src/image/spectrum-measure.ts'
+import type { MeasuredSpectrum, RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
+import { requireMeasurable, SPECTRAL_UNITS, spectrumOf, withErrors } from '../../src/image/spectrum-measure.ts'
 import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
 import { writerTask } from '../kit/exports/export-task.ts'
 import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
 import { imageTaskParts } from '../kit/image-task.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { requirePlanes } from '../kit/planes/memory.ts'
+import { checkNoise, noiseInputs, noiseModel, noiseParameter } from '../kit/planes/noise-model.ts'
 import type { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
-import { planeStage } from '../kit/planes/stage.ts'
+import { noiseOfAreas, planeSum } from '../kit/planes/region-noise.ts'
+import type { TaskImage } from '../kit/planes/task-image.ts'
 import { optionalQuantity } from '../kit/quantities.ts'
-
-/** The memory for reading a plane is also enough for copying its finite pixels, which a median does twice. */
-export const planeSum = planeStage<{ withMedian: boolean }, PlaneSum>({
-  name: 'specflux.plane',
-  version: 1,
-  run: (pixels, { withMedian }) => sumPlane(pixels, withMedian),
-})
 
 const FunctionName = abbreviation<SpectrumFunction>(['flux density', 'mean', 'median', 'sum'], {
   expected: "'flux density', 'mean', 'median' or 'sum'",
@@ -54,6 +45,8 @@ const parameters = {
   major: parameter(Width, ''),
   /** See `major`. */
   minor: parameter(Width, ''),
+  /** For the errors: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). */
+  noise: noiseParameter,
   /** A file to save the spectrum in: CSV if its name ends in `.csv`, and otherwise text. Default: none. */
   logfile: parameter(LogFile, ''),
   /** Whether to replace a logfile that recube did not write, or that has been edited. Default: false. */
@@ -61,33 +54,68 @@ const parameters = {
 }
 type SpecfluxTable = typeof parameters & typeof choiceParameters
 
+type SpecfluxSettings = Decoded<typeof parameters>
+
+/** The image with the beams that its flux is measured by. */
+function withBeams({ header, planes, beams: own }: Image, settings: SpecfluxSettings): Described {
+  const { major, minor } = settings
+  const beams = major && minor ? planes.map(() => ({ major, minor, angle: 0 })) : own
+  if (settings.function === 'flux density' && !fluxScale(header, beams, false)) {
+    throw new ParameterError(`specflux: the image is in '${header.unit}' and has no beam. Give major and minor.`)
+  }
+  return { header, beams }
+}
+
+const valuesOf = Effect.fnUntraced(function* (image: TaskImage, settings: SpecfluxSettings) {
+  const described = withBeams(image, settings)
+  const sums = yield* image.reduce(planeSum, { withMedian: settings.function === 'median' }, (all) => all)
+  if (sums.every(({ count }) => count === 0)) {
+    throw new ParameterError('specflux: every chosen pixel is blank. Check box, region, chans and mask.')
+  }
+  const byPlane = new Map(chosenPlanes(image).map((at, index) => [at, sums[index]]))
+  return { described, sums, spectrum: spectrumOf(described, byPlane, image.corner[2], settings) }
+})
+
 const { entry, inputOf, task } = imageTaskParts({
   name: 'specflux',
-  version: 2,
+  version: 3,
   parameters,
   ignores: ['logfile', 'overwrite'],
+  inputs: noiseInputs,
+  example: { mask: 'IM0 > 0' },
   describe({ header, whole }, settings, context) {
     requireMeasurable(header, settings)
+    checkNoise('specflux', whole, settings.noise)
     requirePlanes(context, 'specflux', whole.geometry, planeMemory(whole.geometry))
     return undefined
   },
-  run(image, settings) {
-    const [{ header, planes, corner }, { major, minor }] = [image, settings]
-    const beams = major && minor ? planes.map(() => ({ major, minor, angle: 0 })) : image.beams
-    if (settings.function === 'flux density' && !fluxScale(header, beams, false)) {
-      throw new ParameterError(`specflux: the image is in '${header.unit}' and has no beam. Give major and minor.`)
-    }
-    return image.reduce(planeSum, { withMedian: settings.function === 'median' }, (sums) => {
-      if (sums.every(({ count }) => count === 0)) {
-        throw new ParameterError('specflux: every chosen pixel is blank. Check box, region, chans and mask.')
-      }
-      const byPlane = new Map(chosenPlanes(image).map((at, index) => [at, sums[index]]))
-      return spectrumOf({ header, beams }, byPlane, corner[2], settings)
-    })
-  },
+  run: (image, settings, context) =>
+    Effect.gen(function* () {
+      const { described, sums, spectrum } = yield* valuesOf(image, settings)
+      const model = yield* noiseModel('specflux', image, settings, context)
+      const areas = sums.map(({ area }) => area)
+      const [noise] = yield* noiseOfAreas(image, model, areas, [null], context)
+      if (noise.problem) context.work.note(`specflux: some errors are left out: ${noise.problem}`)
+      return withErrors(spectrum, described, chosenPlanes(image), noise)
+    }),
 })
 
-const save = writerTask<RegionSpectrum, SpecfluxTable, RegionSpectrum>({
+const plain = imageTaskParts(
+  {
+    name: 'specflux.values',
+    parameters,
+    ignores: ['logfile', 'overwrite', 'noise'],
+    describe: () => undefined,
+    run: (image, settings) => Effect.map(valuesOf(image, settings), ({ spectrum }) => spectrum),
+  },
+  entry,
+)
+
+/** A spectrum without its errors, for which the noise need not be measured. */
+export const plainSpectrum = (image: Lazy<Image>, options: Written<SpecfluxTable>): Handle<RegionSpectrum> =>
+  plain.task(plain.inputOf(image, options), options)
+
+const save = writerTask<MeasuredSpectrum, SpecfluxTable, MeasuredSpectrum>({
   name: 'specflux.logfile',
   format: TEXT_FILE,
   fileParameter: 'logfile',
@@ -100,10 +128,10 @@ const save = writerTask<RegionSpectrum, SpecfluxTable, RegionSpectrum>({
     textContents(ending.toLowerCase() === '.csv' ? await toCsv(spectrumColumns(spectrum)) : spectrumText(spectrum)),
 })
 
-/** The spectrum of a region, as plain data. With `logfile` it is saved too. */
+/** The spectrum of a region and its errors, as plain data. With `logfile` it is saved too. */
 export const specflux = publicTask(
   entry,
-  (image: Lazy<Image>, options: Written<SpecfluxTable> = {}): Handle<RegionSpectrum> => {
+  (image: Lazy<Image>, options: Written<SpecfluxTable> = {}): Handle<MeasuredSpectrum> => {
     const spectrum = task(inputOf(image, options), options)
     return options?.logfile ? save(spectrum, options) : spectrum
   },

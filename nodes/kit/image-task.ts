@@ -20,8 +20,16 @@ import { type TaskImage, taskImage } from './planes/task-image.ts'
 
 type WithChoice<Table, Choice extends ChoiceName> = Table & Pick<typeof choiceParameters, Choice>
 
-/** Gives a further input from the call as it was written. `choose` declares another choice of pixels from the image. */
-type InputOf<Options> = (image: Lazy<Image>, options: Options, choose: (options: object) => Handle<Chosen>) => unknown
+/**
+ * Gives a further input from the call as it was written. `choose` declares another choice of pixels from the image.
+ * `image` may lack the planes outside `chans`, which `given` has.
+ */
+type InputOf<Options> = (
+  image: Lazy<Image>,
+  options: Options,
+  choose: (options: object) => Handle<Chosen>,
+  given: Lazy<Image>,
+) => unknown
 
 type FurtherInputs<Options> = Readonly<Record<string, InputOf<Options>>>
 
@@ -190,7 +198,7 @@ export function imageTaskParts<
     const chosenBy = (choice: unknown) =>
       (choose?.(image, settingsOf(choice)) ?? declaredImage(image)) as Handle<Chosen>
     if (!imageKey) return chosenBy(options)
-    const more = Object.entries(inputs).map(([key, input]) => [key, input(image, Object(options), chosenBy)])
+    const more = Object.entries(inputs).map(([key, input]) => [key, input(image, Object(options), chosenBy, given)])
     return { [imageKey]: chosenBy(options), ...Object.fromEntries(more) }
   }
   return { entry, inputOf, task: (input, options, parts) => declare(input, settingsOf(options), parts) }

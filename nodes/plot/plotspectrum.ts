@@ -11,7 +11,7 @@ import type { Spectrum } from '../../src/image/spectrum.ts'
 import { type PlotFigure, requireFewPanels } from '../../src/plots/figure.ts'
 import { abscissasOf, continuumFigure, type PlottedSpectrum, spectrumFigure } from '../../src/plots/spectrum-figure.ts'
 import { brightnessOf } from '../../src/units/pixel-unit.ts'
-import { specflux } from '../image/specflux.ts'
+import { plainSpectrum } from '../image/specflux.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { hasImageHeader } from '../kit/planes/input.ts'
 import type { ChannelRanges } from '../lines/find-channel-ranges.ts'
@@ -55,7 +55,7 @@ export const plotspectrum = plotTask({
     if (!hasImageHeader(given)) return figureOf(given, options)
     const { unit, observation } = given.header
     const hasFlux = brightnessOf(unit)?.base === 'Jy' && fluxScale(given.header, (given as Image).beams, false)
-    const spectrum = yield* context.need(specflux(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))
+    const spectrum = yield* context.need(plainSpectrum(given as Image, { function: hasFlux ? 'flux density' : 'mean' }))
     return { ...figureOf(spectrum, options), title: observation.object }
   }),
 })

@@ -10,8 +10,9 @@ import { parseQuantity } from '../units/quantity.ts'
 import type { Described } from './describe.ts'
 import { fluxScale, fluxUnitProblem, missingBeamProblem, planeFlux, velocityWidth } from './flux.ts'
 import type { ImageHeader } from './header.ts'
+import { type SumNoise, totalError } from './noise/area-sums.ts'
 import { medianOf } from './select.ts'
-import type { RegionSpectrum, SpectrumFunction } from './spectrum.ts'
+import type { MeasuredSpectrum, RegionSpectrum, SpectrumFunction } from './spectrum.ts'
 
 /** Of the finite pixels of a plane. */
 export interface PlaneSum {
@@ -93,6 +94,24 @@ export function spectrumOf(
     totalFlux: total ?? null,
     totalFluxUnit: total === undefined ? '' : multiplyUnits(fluxUnit ?? '', spectralUnit),
   }
+}
+
+/** Adds the errors to the spectrum of these `planes` of `image`. `noise` is that of their sums. */
+export function withErrors(
+  spectrum: RegionSpectrum,
+  image: Described,
+  planes: readonly number[],
+  noise: SumNoise,
+): MeasuredSpectrum {
+  const { function: name, npixels, value, totalFlux, spectralUnit } = spectrum
+  const scales = fluxScale(image.header, image.beams, false)?.factors ?? []
+  const widths = channelWidths(image.header.spectral, spectralUnit)
+  const error = noise.errors.map((ofSum, at) => {
+    const factor = { 'flux density': scales[planes[at]], mean: 1 / npixels[at], median: 0, sum: 1 }[name]
+    return (value[at] !== null && ofSum && ofSum * factor) || null
+  })
+  const weights = planes.map((at) => scales[at] * widths[at])
+  return { ...spectrum, error, totalFluxError: totalFlux === null ? null : totalError(noise, weights) }
 }
 
 /** Throws unless specflux can measure this image. `major` and `minor` are those of a beam to use in place of its own. */

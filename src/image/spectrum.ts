@@ -26,3 +26,10 @@ export interface RegionSpectrum extends Spectrum {
   totalFlux: number | null
   totalFluxUnit: string
 }
+
+/** With standard errors, which are null where they are not known. */
+export interface MeasuredSpectrum extends RegionSpectrum {
+  /** Of each `value`. A median has none. */
+  error: (number | null)[]
+  totalFluxError: number | null
+}

@@ -1,7 +1,7 @@
 // What is done to the pixels above a threshold to make a clean mask of them.
 
 import { grow, prune, runsBeyond, spansOf } from '../imaging/automask/regions.ts'
-import { combineRuns, type MaskRuns, paintRuns, runsOf, unite } from '../imaging/clean/mask.ts'
+import { intersect, type MaskRuns, paintRuns, runsOf, unite } from '../imaging/clean/mask.ts'
 import { floats, scoped, zeroed } from '../kernels/heap.ts'
 import { square } from '../kernels/math.ts'
 import { parseQuantity, plainText } from '../units/quantity.ts'
@@ -12,13 +12,11 @@ import { pixelLevel } from './pixel-level.ts'
 /** Lets a radius of a whole number of pixels reach that pixel, however it was rounded. */
 const ROUNDING = 1 + 1e-9
 
-const both = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a && b)
-
 /** The pixels of the plane `at` that are set in at least `least` planes running, itself among them. */
 export function inConsecutive(planes: readonly MaskRuns[], at: number, minChannels: number): MaskRuns {
   let kept: MaskRuns = new Int32Array()
   for (let first = Math.max(0, at - minChannels + 1); first <= at && first + minChannels <= planes.length; first++) {
-    kept = unite(kept, planes.slice(first, first + minChannels).reduce(both))
+    kept = unite(kept, planes.slice(first, first + minChannels).reduce(intersect))
   }
   return kept
 }

@@ -149,7 +149,7 @@ export interface Kernels {
   finishRow(into: Address, from: Address, factor: number, count: number, adds: number): void
   halfSpectrumToRows(first: number, end: number, workspace: Address, plan: Address, half: Address, groups: number, us: Address, xs: Address, width: number, height: number, scalesX: Address, scalesY: Address, scale: number, pixels: Address, stride: number, adds: number): void
   rowsToHalfSpectrum(first: number, end: number, workspace: Address, plan: Address, half: Address, groups: number, us: Address, xs: Address, width: number, height: number, pixels: Address, stride: number, firstFactor: number): void
-  halfSpectrumToTransfer(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, height: number, scalesU: Address, transfer: Address): void
+  halfSpectrumToTransfer(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, height: number, scalesU: Address, transfer: Address, addsPower: number): void
   convolveHalfSpectrum(first: number, end: number, buffer: Address, plan: Address, half: Address, groups: number, firstY: number, endY: number, height: number, transfer: Address, order: Address, ys: Address): void
   // planes.ts
   countAndZeroBlanks(pixels: Address, counts: Address, count: number): void

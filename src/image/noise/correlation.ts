@@ -57,6 +57,14 @@ export function compress({ size, lags, at, sum }: CorrelationMatrix): Correlatio
   return { binSize, far, near }
 }
 
+/** Between two planes. Without a correlation, they are independent. */
+export function correlationBetween(correlation: Correlation | undefined, first: number, second: number): number {
+  if (first === second || !correlation) return Number(first === second)
+  const [row, column] = first > second ? [first, second] : [second, first]
+  const { binSize, far, near } = correlation
+  return far[Math.floor(row / binSize)][Math.floor(column / binSize)] + (near[row][row - column] ?? 0)
+}
+
 /** The bytes that a `VarianceSum` needs for each pixel, at most. */
 export const VARIANCE_BYTES = 8 + 4 * (MAX_LAG + 1 + MAX_BINS)
 

@@ -2,7 +2,7 @@
 
 import { filled, floats, scoped } from '../../kernels/heap.ts'
 import { beamArea, largestBeam } from '../beam.ts'
-import type { Geometry, ImageMetadata } from '../header.ts'
+import type { Beam, Geometry, ImageMetadata } from '../header.ts'
 import { type ChannelNoise, measureChannelNoise } from './channel-noise.ts'
 import { range } from './correlation.ts'
 import { measureLevels } from './noise-map.ts'
@@ -50,16 +50,24 @@ export interface NoiseMapPlan<Source> {
   readonly beamPixels: number
 }
 
+/** At most `limit` of some items, evenly spread among them. */
+export function spreadAmong<Item>(items: readonly Item[], limit: number): Item[] {
+  const count = Math.min(limit, items.length)
+  return range(0, count).map((at) => items[Math.floor(((at + 0.5) * items.length) / count)])
+}
+
+/** A beam's area in pixels, or a usual one. */
+export const pixelsInBeam = (beam: Beam | null | undefined, { cellX, cellY }: Geometry): number =>
+  beam ? beamArea(beam) / (cellX * cellY) : USUAL_BEAM_AREA
+
 export function planNoiseMap<Source>(
   { header: { geometry }, beams }: ImageMetadata,
   planes: readonly Source[],
 ): NoiseMapPlan<Source> {
-  const count = Math.min(MAX_PLANES, planes.length)
-  const beam = largestBeam(beams ?? [])
   return {
-    planes: range(0, count).map((at) => planes[Math.floor(((at + 0.5) * planes.length) / count)]),
+    planes: spreadAmong(planes, MAX_PLANES),
     geometry,
-    beamPixels: beam ? beamArea(beam) / (geometry.cellX * geometry.cellY) : USUAL_BEAM_AREA,
+    beamPixels: pixelsInBeam(largestBeam(beams ?? []), geometry),
   }
 }
 

@@ -71,3 +71,5 @@ export function blankOutside(pixels: Float32Array, runs: MaskRuns): Float32Array
 }
 
 export const unite = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a || b)
+
+export const intersect = (first: MaskRuns, second: MaskRuns): MaskRuns => combineRuns(first, second, (a, b) => a && b)

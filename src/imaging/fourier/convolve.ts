@@ -85,7 +85,16 @@ export function transferOf(pattern: SymmetricKernel, nx: number, ny: number, wit
     // Taking the real part stands in for the other half, and row 0 belongs to both.
     const rows = { pixels: pixels.subarray(halfX - reachX), stride: 2 * halfX + 1, firstFactor: 0.5 }
     const { cells, groups, height } = fromImage(rows, 2 * reachX + 1, reachY + 1, -reachX, planX)
-    halfSpectrumToTransfer(columnLoad(planY, groups), planY.words, cells, groups, height, gainScales(transfer), gains)
+    halfSpectrumToTransfer(
+      columnLoad(planY, groups),
+      planY.words,
+      cells,
+      groups,
+      height,
+      gainScales(transfer),
+      gains,
+      0,
+    )
   })
   return { ...transfer, within }
 }

@@ -330,7 +330,10 @@ export function rowsToHalfSpectrum(
   }
 }
 
-/** The real part of each column's transform, times `scalesU`, in the buffer's own order: a transfer function. */
+/**
+ * The real part of each column's transform, times `scalesU`, in the buffer's own order: a transfer function. With
+ * `addsPower`, the transform's squared modulus takes the place of its real part, and is added to what is there.
+ */
 export function halfSpectrumToTransfer(
   first: Count,
   end: Count,
@@ -341,13 +344,17 @@ export function halfSpectrumToTransfer(
   height: Count,
   scalesU: usize,
   transfer: usize,
+  addsPower: bool,
 ): void {
   transfer += first * (bufferBytes(plan) >> 1)
   for (let group = first; group < end; group++) {
     transformColumn(plan, buffer, half, groups, group, 0, height)
     const scale = v128.load(scalesU + (group << 4))
     for (let at = buffer, last = buffer + bufferBytes(plan); at < last; at += 32, transfer += 16) {
-      v128.store(transfer, f32x4.mul(scale, v128.load(at)))
+      const re = v128.load(at)
+      const im = v128.load(at, 16)
+      const gain = f32x4.mul(scale, addsPower ? f32x4.add(f32x4.mul(re, re), f32x4.mul(im, im)) : re)
+      v128.store(transfer, addsPower ? f32x4.add(v128.load(transfer), gain) : gain)
     }
   }
 }

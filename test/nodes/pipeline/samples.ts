@@ -4,6 +4,7 @@ import * as recube from '../../../app/library.ts'
 import { defineTask } from '../../../graph/define-task.ts'
 import { dirtyCube } from '../../../nodes/tclean/dirty-cube.ts'
 import { reverseView } from '../../../nodes/vis/concat.ts'
+
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, TINY } from './support.ts'
 
@@ -93,6 +94,8 @@ export function cleanSamples() {
 export function imageSamples() {
   const cube = recube.tclean(split(readVis(TINY), { field: 'Disk' }), { ...CUBE, imsize: 24, cell: '0.5arcsec' }).image
   const line = recube.imcontsub(cube, { fitorder: 1 })
+  // Its beam is so small that it holds enough of them to measure how its noise is correlated.
+  const sharp = recube.imhead(cube, { mode: 'put', hdkey: 'beam', hdvalue: ['1arcsec', '1arcsec', '0deg'] })
   const cut = { threshold: '3sigma', lowthreshold: '2sigma', minbeamfrac: 0.1, minchans: 2, dilate: 1 }
   const images = [
     recube.immoments(cube, { moments: [2] })[2].error,
@@ -109,7 +112,8 @@ export function imageSamples() {
   ]
   const figures = [
     recube.imhead(cube, { mode: 'list' }),
-    recube.specflux(cube, { function: 'median' }),
+    recube.specflux(cube, { function: 'median', noise: recube.immath(cube, { expr: '0.02 + abs(IM0) / 9' }) }),
+    recube.specflux(sharp, { function: 'sum', box: '9,9,20,20' }),
     recube.impv(cube, { start: [4, 5], end: [14, 12], width: 3 }),
     recube.imstat(cube),
     recube.imstat(cube, { axes: [0, 1] }),

@@ -27,6 +27,7 @@ from ._imcontsub import imcontsub as imcontsub
 from ._imhead import imhead as imhead
 from ._immath import immath as immath
 from ._immoments import immoments as immoments
+from ._imnoise import imnoise as imnoise
 from ._impbcor import impbcor as impbcor
 from ._impv import impv as impv
 from ._imregrid import imregrid as imregrid

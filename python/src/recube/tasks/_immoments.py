@@ -29,7 +29,7 @@ def immoments(
     axis: Text | Number | None = "spectral",
     includepix: Text | Number | List[Text | Number] | None = -1,
     excludepix: Text | Number | List[Text | Number] | None = -1,
-    noise: Text | Number | List[Text | Number] | None = "",
+    noise: Any = "",
     pbimage: Any = "",
     box: Text | List[Number] | None = "",
     region: Any = "",
@@ -54,8 +54,8 @@ def immoments(
         Pixels between low and high do not count. Written as `includepix`. Default: none. Takes a range of pixel values,
         [low, high], in the unit of the image or with their own.
     noise
-        For `.error`: a channel's noise where the primary beam is 1, or one for each channel. Default: measured in each.
-        Takes a number, a quantity such as '2mJy/beam', or a list with one for each channel.
+        For `.error`: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). Takes a
+        number, a quantity such as '2mJy/beam', a list with one for each channel, or an image.
     pbimage
         For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured
         from the noise. Takes an image.

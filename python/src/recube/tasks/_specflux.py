@@ -20,6 +20,8 @@ class SpecfluxResult(Handle[dict[Any, Any]]):
     spectralUnit: Handle[Any]
     totalFlux: Handle[Any]
     totalFluxUnit: Handle[Any]
+    error: Handle[Any]
+    totalFluxError: Handle[Any]
 
 
 @task
@@ -30,6 +32,7 @@ def specflux(
     unit: Text | None = "km/s",
     major: Text | None = "",
     minor: Text | None = "",
+    noise: Any = "",
     logfile: Text | None = "",
     overwrite: Flag | None = False,
     box: Text | List[Number] | None = "",
@@ -40,7 +43,7 @@ def specflux(
     stretch: Flag | None = False,
 ) -> SpecfluxResult:
     """
-    The spectrum of a region, as plain data. With `logfile` it is saved too.
+    The spectrum of a region and its errors, as plain data. With `logfile` it is saved too.
 
     Parameters
     ----------
@@ -55,6 +58,9 @@ def specflux(
         such as '1arcsec'.
     minor
         See `major`. Takes an angle, such as '1arcsec'.
+    noise
+        For the errors: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). Takes a
+        number, a quantity such as '2mJy/beam', a list with one for each channel, or an image.
     logfile
         A file to save the spectrum in: CSV if its name ends in `.csv`, and otherwise text. Default: none. Takes a
         file's path, as text.
@@ -80,5 +86,5 @@ def specflux(
     Returns
     -------
     Each field is a handle too: channel, frequency, velocity, npixels, value, unit, radioVelocity, function,
-    spectralUnit, totalFlux, totalFluxUnit.
+    spectralUnit, totalFlux, totalFluxUnit, error, totalFluxError.
     """

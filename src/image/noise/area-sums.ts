@@ -1,0 +1,106 @@
+// The noise of the sums of a region's pixels, plane by plane, and of their weighted total.
+//
+// A mask or a blank can give each plane an area of its own. The sums of two planes are then correlated as the planes
+// are, times the correlation that the sums over their two areas would have in one plane.
+
+import { combineRuns, eachSpan, type MaskRuns, maskArea, maskBounds, paintRuns } from '../../imaging/clean/mask.ts'
+import { floats, scoped, zeroed } from '../../kernels/heap.ts'
+import { largest } from '../../lists.ts'
+import type { Geometry } from '../header.ts'
+import { type Correlation, correlationBetween } from './correlation.ts'
+import type { PixelNoise } from './pixel-noise.ts'
+
+/** Areas that differ in less than this share of their pixels have sums with the same noise. */
+const SAME_AREA = 0.005
+
+export const isNearArea = (first: MaskRuns, second: MaskRuns): boolean =>
+  maskArea(combineRuns(first, second, (a, b) => a !== b)) <= SAME_AREA * maskArea(first)
+
+/** The least box that holds some masks, which are not all empty, and the masks within it. It starts at the pixel (x, y). */
+export function inCommonBox(
+  areas: readonly MaskRuns[],
+  whole: Geometry,
+): { geometry: Geometry; x: number; y: number; masks: MaskRuns[] } {
+  const bounds = areas.filter(({ length }) => length > 0).map((runs) => maskBounds(runs, whole.nx))
+  const [x, y] = [Math.min(...bounds.map(({ left }) => left)), Math.min(...bounds.map(({ bottom }) => bottom))]
+  const [nx, ny] = [largest(bounds.map(({ right }) => right)) - x, largest(bounds.map(({ top }) => top)) - y]
+  const masks = areas.map((runs) => {
+    const edges: number[] = []
+    eachSpan(runs, whole.nx, (row, first, end) => edges.push((row - y) * nx + first - x, (row - y) * nx + end - x))
+    return Int32Array.from(edges)
+  })
+  return { geometry: { ...whole, nx, ny }, x, y, masks }
+}
+
+/** The covariances of the sum over one area with those over others. NaN if the noise of some of its pixels is not known. */
+export function areaCovariances(noise: PixelNoise, area: MaskRuns, others: readonly MaskRuns[]): number[] {
+  const { sigmas } = noise
+  for (let run = 0; run < area.length; run += 2) {
+    for (let at = area[run]; at < area[run + 1]; at++) if (Number.isNaN(sigmas[at])) return others.map(() => Number.NaN)
+  }
+  return scoped(() => {
+    const covariances = noise.covarianceWith(paintRuns(area, zeroed(floats(sigmas.length))))
+    const before = new Float64Array(sigmas.length + 1)
+    for (let at = 0; at < sigmas.length; at++) before[at + 1] = before[at] + covariances[at]
+    return others.map((runs) => runs.reduce((total, edge, at) => total + (at % 2 ? before[edge] : -before[edge]), 0))
+  })
+}
+
+export interface SumNoise {
+  /** Of each plane's sum, in the image's unit. It is 0 for a plane with no pixels, and null if it is not known. */
+  readonly errors: readonly (number | null)[]
+  /** Between the sums of two planes. */
+  correlation(first: number, second: number): number
+  /** Why some errors are not known, with the remedy. */
+  readonly problem?: string
+}
+
+/** One plane's sum. */
+export interface SummedPlane {
+  /** Its number among the planes of the correlation. */
+  readonly plane: number
+  readonly sigma: number
+  /** Which of the areas it is summed over, or -1 if it has no pixels. */
+  readonly area: number
+}
+
+/**
+ * `covariances[a][b]` is that of the sums over the areas a and b, in a plane like a's whose sigma is 1. If the planes are
+ * independent, it is read only where a is b.
+ */
+export function sumNoiseOf(
+  planes: readonly SummedPlane[],
+  covariances: readonly (readonly number[])[],
+  correlation: Correlation | undefined,
+): SumNoise {
+  const errorOf = ({ sigma, area }: SummedPlane): number | null => {
+    const variance = area < 0 ? 0 : covariances[area][area]
+    return variance === 0 ? 0 : sigma * Math.sqrt(variance) || null
+  }
+  const overlap = (a: number, b: number): number => {
+    if (a < 0 || b < 0) return 0
+    if (a === b) return 1
+    const squared = (covariances[a][b] / covariances[a][a]) * (covariances[b][a] / covariances[b][b])
+    return squared > 0 ? Math.sign(covariances[a][b]) * Math.sqrt(squared) : 0
+  }
+  return {
+    errors: planes.map(errorOf),
+    correlation(first, second) {
+      const between = correlationBetween(correlation, planes[first].plane, planes[second].plane)
+      return between === 0 || first === second ? between : between * overlap(planes[first].area, planes[second].area)
+    },
+  }
+}
+
+/** The error of the total of the planes' sums, each times its weight. Null if it is not known. */
+export function totalError({ errors, correlation }: SumNoise, weights: readonly number[]): number | null {
+  const terms = errors.map((error, at) => (error === 0 ? 0 : (error ?? Number.NaN) * weights[at]))
+  let variance = 0
+  for (let row = 0; row < terms.length; row++) {
+    if (terms[row] === 0) continue
+    let earlier = 0
+    for (let column = 0; column < row; column++) earlier += terms[column] * correlation(row, column)
+    variance += terms[row] * (terms[row] + 2 * earlier)
+  }
+  return variance > 0 ? Math.sqrt(variance) : null
+}
