@@ -33,6 +33,14 @@ def all_cases() -> list[Case]:
     return [case for module in modules for case in module.CASES]
 
 
+def all_scripts() -> dict[str, list[Path | str]]:
+    """The checks that are programs of their own, each with its arguments."""
+    here = Path(__file__).parent
+    tasks = sorted(file.stem for file in here.glob("errors/*.ts"))
+    errors = {f"errors-{task}": [here / "honest_errors.py", task] for task in tasks}
+    return {name: [here / f"{name}.py"] for name in STAND_ALONE_CHECKS} | errors
+
+
 def read_product(step: Step, path: Path) -> object:
     if step.task == "exportjson":
         return json.loads(path.read_text())
@@ -108,18 +116,17 @@ def main() -> None:
         return not options.words or any(word in name for word in options.words)
 
     chosen = [case for case in all_cases() if wanted(case.name)]
-    scripts = [Path(__file__).with_name(f"{name}.py") for name in STAND_ALONE_CHECKS if wanted(name)]
-    scripts = [script for script in scripts if script.exists()]
+    scripts = {name: command for name, command in all_scripts().items() if wanted(name)}
     if not chosen and not scripts:
         parser.error(f"no case's name holds {' or '.join(options.words)}; --list prints them")
     if options.list:
-        print(*(case.name for case in chosen), *(script.stem for script in scripts), sep="\n")
+        print(*(case.name for case in chosen), *scripts, sep="\n")
         return
     outcomes: dict[str, str] = {}
     run_cases(chosen, outcomes)
-    for script in scripts:
-        print(f"\n{script.stem}", flush=True)
-        outcomes[script.stem] = "failed" if subprocess.run([sys.executable, script]).returncode else "passed"
+    for name, command in scripts.items():
+        print(f"\n{name}", flush=True)
+        outcomes[name] = "failed" if subprocess.run([sys.executable, *command]).returncode else "passed"
     print()
     for outcome in ("passed", "skipped", "failed"):
         names = [name for name in outcomes if outcomes[name] == outcome]

@@ -37,6 +37,12 @@ export interface NoisySkies {
   copy(at: number, of?: 'image' | 'pbcor' | 'dirty' | Handle<Image>): Handle<Image>
 }
 
+/** A round source at the centre, with this flux in Jy and this full width in arcsec. */
+export const gaussianSky =
+  (flux: number, width: number) =>
+  (east: number, north: number): number =>
+    ((flux * 4 * Math.LN2) / Math.PI) * (SKY_CELL / width) ** 2 * 0.5 ** ((4 * (east ** 2 + north ** 2)) / width ** 2)
+
 const channelsAbout = (middle: number, step: number, count: number): Channel[] =>
   Array.from({ length: count }, (_, at) => ({ frequency: middle + step * (at - (count - 1) / 2), width: step }))
 
