@@ -61,12 +61,15 @@ export async function sendPixels(request: PixelsRequest, client: Client): Promis
       const [geometry, planes] = [geometryOf(image), planesOf(image)]
       const size = 4 * geometry.nx * (rows.end - rows.first)
       const perFrame = Math.max(1, Math.floor(FRAME_BYTES / size))
-      const frame = new Uint8Array(size * Math.min(perFrame, channels.length))
+      // One frame is filled while the other is written.
+      const frames = [0, 1].map(() => new Uint8Array(size * Math.min(perFrame, channels.length)))
+      let written = Promise.resolve()
       while (sent < channels.length) {
-        const batch = channels.slice(sent, sent + perFrame)
+        const [batch, [frame]] = [channels.slice(sent, sent + perFrame), frames.reverse()]
         for (const [at, channel] of batch.entries())
           scoped(() => copyBytes(bytesOf(readRows(work, planes[channel], geometry, rows)), frame, at * size))
-        yield* Effect.promise(() => client.tell({ type: 'pixels' }, frame.subarray(0, batch.length * size)))
+        yield* Effect.promise(() => written)
+        written = client.tell({ type: 'pixels' }, frame.subarray(0, batch.length * size))
         sent += batch.length
       }
       return null

@@ -8,6 +8,7 @@ const packr = new Packr({ useRecords: false, variableMapSize: true, encodeUndefi
 
 export interface Frame {
   readonly message: unknown
+  /** They have their `buffer` to themselves. */
   readonly bytes: Buffer
 }
 
@@ -21,21 +22,24 @@ export function frameStart(message: object, byteCount = 0): Buffer {
 
 /** A frame that the stream's end cuts short is dropped. */
 export async function* readFrames(input: AsyncIterable<Buffer>): AsyncGenerator<Frame> {
-  let parts: Buffer[] = []
-  let [size, needed] = [0, HEAD_BYTES]
-  for await (const chunk of input) {
-    parts.push(chunk)
-    size += chunk.length
-    while (size >= needed) {
-      const held = Buffer.concat(parts)
-      const middle = HEAD_BYTES + held.readUInt32LE(0)
-      const end = middle + held.readUInt32LE(4)
-      if (size < end) {
-        ;[parts, needed] = [[held], end]
-        break
-      }
-      yield { message: packr.unpack(held.subarray(HEAD_BYTES, middle)), bytes: held.subarray(middle, end) }
-      ;[parts, size, needed] = [[held.subarray(end)], size - end, HEAD_BYTES]
+  const chunks = input[Symbol.asyncIterator]()
+  let rest: Buffer = Buffer.alloc(0)
+  const take = async (count: number): Promise<Buffer | undefined> => {
+    const taken = Buffer.allocUnsafeSlow(count)
+    for (let at = 0; at < count; ) {
+      if (rest.length === 0) rest = (await chunks.next()).value
+      if (!rest) return undefined
+      const copied = rest.copy(taken, at)
+      at += copied
+      rest = rest.subarray(copied)
     }
+    return taken
+  }
+  for (;;) {
+    const head = await take(HEAD_BYTES)
+    const packed = head && (await take(head.readUInt32LE(0)))
+    const bytes = packed && (await take(head.readUInt32LE(4)))
+    if (!bytes) return
+    yield { message: packr.unpack(packed), bytes }
   }
 }

@@ -1,9 +1,12 @@
 // `rc.fromArray`: an image of pixels that Python holds. They are asked for only if the cache lacks them.
 import * as Effect from 'effect/Effect'
+import * as Fiber from 'effect/Fiber'
+import { bytesOf } from '../../cache/bytes.ts'
 import { GraphError } from '../../graph/core/errors.ts'
 import type { Handle } from '../../graph/core/handle.ts'
 import { CurrentTask } from '../../graph/core/running-task.ts'
 import { defineTask } from '../../graph/define-task.ts'
+import { discard } from '../../graph/memory/garbage.ts'
 import { type Image, imageOf, type Plane, storedPlane } from '../../nodes/kit/planes/image.ts'
 import { declaredImage, requireImage } from '../../nodes/kit/planes/input.ts'
 import { planeBytes } from '../../nodes/kit/planes/pixels.ts'
@@ -46,12 +49,17 @@ export function fromArray(step: Extract<Step, { kind: 'array' }>, floats: Client
       const size = header.geometry.nx * header.geometry.ny
       const shares = header.spectral.channels.map(() => planeBytes(header.geometry) / BATCH_BYTES)
       const planes: Plane[] = []
+      let writing = yield* Effect.forkChild(walk.store.commit)
       for (const { first, end } of spansOf(shares, 1)) {
         const pixels = yield* Effect.promise(() => floats(step, { first: first * size, end: end * size }))
         for (let at = 0; at < pixels.length; at += size)
           planes.push(storedPlane(keepPixels(work, pixels.subarray(at, at + size))))
-        yield* walk.store.commit
+        discard(bytesOf(pixels))
+        // The next batch is fetched while this one is written.
+        yield* Fiber.join(writing)
+        writing = yield* Effect.forkChild(walk.store.commit)
       }
+      yield* Fiber.join(writing)
       return imageOf(header, planes, beams)
     }),
   })

@@ -70,7 +70,7 @@ export interface Client {
   readonly signal: AbortSignal
   /** Sends an event. `bytes` may be changed once the promise has settled. */
   tell(event: object, bytes?: ArrayBufferView): Promise<void>
-  /** Asks for some floats of an array. */
+  /** Asks for some floats of an array. They are the caller's own. */
   floats(array: PythonArray, span: Span): Promise<Float32Array>
 }
 

@@ -1,7 +1,9 @@
 // `recube engine`: answers one Python interpreter's requests, one at a time, until its standard input ends.
+import { createWriteStream } from 'node:fs'
 import { inspect } from 'node:util'
 import { bytesOf } from '../../cache/bytes.ts'
 import { GraphError, RunError, toFailure } from '../../graph/core/errors.ts'
+import { keepFreedPages } from '../../graph/memory/garbage.ts'
 import { optimiseLess } from '../../graph/threads/v8-flags.ts'
 import { packageFacts } from '../../src/package-file.ts'
 import { compileGraph } from '../cli/compile-graph.ts'
@@ -70,7 +72,7 @@ class Exchange {
     const floats: Client['floats'] = async ({ digest }, span) => {
       void tell({ type: 'floats', digest, ...span })
       const bytes = await new Promise<Buffer>((arrived) => this.waiting.push(arrived))
-      return new Float32Array(new Uint8Array(bytes).buffer)
+      return new Float32Array(bytes.buffer)
     }
     this.ended = tell({ type: 'began' })
       .then(() => process.chdir(request.folder))
@@ -80,19 +82,31 @@ class Exchange {
   }
 }
 
+/** Greets Python. From then on standard output is for frames alone, and whatever is printed goes to standard error. */
+function takeOutput(): Send {
+  reserveOutputForJson()
+  // As a file, it is written by another thread while this one reads the next plane. That thread must be able to wait.
+  Object(process.stdout)._handle?.setBlocking(true)
+  const output = createWriteStream('', { fd: process.stdout.fd, autoClose: false }).on('error', () => {})
+  output.write(`${greeting(packageFacts().version)}\n`)
+  return (message, bytes = new Uint8Array()) =>
+    new Promise((sent) => {
+      const start = frameStart(message, bytes.byteLength)
+      // Once Python has gone, nothing waits to be written.
+      if (output.errored) return sent()
+      output.cork()
+      output.write(start)
+      output.write(bytesOf(bytes), () => sent())
+      output.uncork()
+    })
+}
+
 export async function engineCommand(): Promise<void> {
   if (process.stdin.isTTY)
     throw new GraphError('recube engine is started by the Python package. In Python, write: import recube as rc')
-  const write = process.stdout.write.bind(process.stdout)
-  reserveOutputForJson()
   optimiseLess()
-  // A write to a pipe ends at once, so the wait is what lets a message to stop be read.
-  const send: Send = (message, bytes = new Uint8Array()) =>
-    new Promise((sent) => {
-      write(frameStart(message, bytes.byteLength))
-      write(bytesOf(bytes), () => setImmediate(sent))
-    })
-  write(`${greeting(packageFacts().version)}\n`)
+  keepFreedPages()
+  const send = takeOutput()
 
   let current: Exchange | undefined
   process.on('uncaughtException', (error) => current?.stop.abort(toFailure(error, 'The run')))

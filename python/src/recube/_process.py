@@ -15,6 +15,7 @@ import threading
 from typing import Any, NamedTuple, cast
 
 import msgpack
+import numpy as np
 
 from ._errors import RunError
 from ._version import GREETING, __version__
@@ -36,7 +37,7 @@ INSTALL = (
 
 class Frame(NamedTuple):
     message: dict[str, Any]
-    payload: bytearray
+    payload: memoryview
 
 
 def find_command() -> list[str]:
@@ -112,9 +113,9 @@ class Process:
                     while rest:
                         rest = rest[self._input.write(rest) :]
 
-    def _take(self, count: int) -> bytearray:
-        taken = bytearray(count)
-        rest = memoryview(taken)
+    def _take(self, count: int) -> memoryview:
+        # Unlike a bytearray, it is not filled with zeros first.
+        rest = taken = np.empty(count, np.uint8).data
         while rest:
             read = self._output.readinto(rest)
             if not read:

@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { existsSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
+import { Readable } from 'node:stream'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { compileGraph } from '../../../app/cli/compile-graph.ts'
@@ -86,7 +87,7 @@ test("each loaded file's relative paths count from its own folder, though their 
 
 async function framesIn(chunks) {
   const frames = []
-  for await (const { message, bytes } of readFrames(chunks)) frames.push([message, [...bytes]])
+  for await (const { message, bytes } of readFrames(Readable.from(chunks))) frames.push([message, [...bytes]])
   return frames
 }
 
