@@ -21,17 +21,18 @@ export interface FileProvenance extends Provenance {
 
 const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false
 
-export function explainLastRun(name: string, options: CacheOptions): Promise<RunExplanation> {
-  const path = resolve(options.folder ?? '.', name)
+/** With no name, the cache's last run, whatever made it. */
+export function explainLastRun(name: string | undefined, options: CacheOptions): Promise<RunExplanation> {
+  const path = resolve(options.folder ?? '.', name ?? '.')
   const folder = isFile(path) ? dirname(path) : (options.folder ?? (statSync(path, { throwIfNoEntry: false }) && path))
   return withStore({ cache: options.cache, folder }, (store) => {
     for (const { id, graph, started, status, seconds, stages, why, causes = [] } of store.runs()) {
-      if (graph !== path && graph !== name) continue
+      if (name !== undefined && graph !== path && graph !== name) continue
       const words = why ?? 'its causes were not recorded'
       return { run: id, graph, started: new Date(started).toISOString(), status, seconds, why: words, causes, stages }
     }
     throw new GraphError(
-      `The cache ${store.folder} has no run of ${name}. Run it first, or name its cache with --cache.`,
+      `The cache ${store.folder} has no run of ${name ?? 'any graph'}. Run it first, or name its cache with --cache.`,
     )
   })
 }

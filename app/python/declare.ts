@@ -3,7 +3,7 @@ import { dirname } from 'node:path'
 import { unpack } from '../../cache/pack.ts'
 import { GraphError, toFailure } from '../../graph/core/errors.ts'
 import { fieldSuffix } from '../../graph/core/field.ts'
-import { declaredHandles, type Handle, homes, isHandle, nameOf } from '../../graph/core/handle.ts'
+import { declaredHandles, type Handle, handlesIn, homes, isHandle, nameOf } from '../../graph/core/handle.ts'
 import { isRecord } from '../../graph/core/keys.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { param } from '../../graph/parameters/param.ts'
@@ -64,6 +64,8 @@ async function perform(step: Step, made: readonly Made[], surroundings: Surround
     case 'task':
       return { value: callTask(step.name, fill(step.inputs), fill(step.parameters)), name: step.name }
     case 'param':
+      if (handlesIn(fill(step.default)).length > 0)
+        throw new GraphError(`param('${step.name}') takes a value as its default, and was given a handle.`)
       return { value: param(step.name, step.default ?? undefined), name: step.name }
     case 'value':
       return { value: computed(unpack(step.packed)), name: 'computed' }

@@ -1,4 +1,5 @@
 // `recube engine`: answers one Python interpreter's requests, one at a time, until its standard input ends.
+import { once } from 'node:events'
 import { createWriteStream } from 'node:fs'
 import { inspect } from 'node:util'
 import { bytesOf } from '../../cache/bytes.ts'
@@ -59,24 +60,25 @@ function failure(error: unknown, request: Request): object {
 
 /** One request, from its arrival to its answer. */
 class Exchange {
-  readonly id: number
   readonly stop = new AbortController()
   /** Those that wait for floats, in the order in which they asked. */
   readonly waiting: ((bytes: Buffer) => void)[] = []
   readonly ended: Promise<void>
 
   constructor(request: Request, send: Send) {
-    const { id } = request
-    this.id = id
-    const tell: Send = (event, bytes) => send({ ...event, request: id }, bytes)
+    const { signal } = this.stop
+    const stopped = once(signal, 'abort')
+    const tell: Send = (event, bytes) => send({ ...event, request: request.id }, bytes)
     const floats: Client['floats'] = async ({ digest }, span) => {
       void tell({ type: 'floats', digest, ...span })
-      const bytes = await new Promise<Buffer>((arrived) => this.waiting.push(arrived))
-      return new Float32Array(bytes.buffer)
+      const arrived = new Promise<Buffer>((take) => this.waiting.push(take))
+      await Promise.race([arrived, stopped])
+      signal.throwIfAborted()
+      return new Float32Array((await arrived).buffer)
     }
     this.ended = tell({ type: 'began' })
       .then(() => process.chdir(request.folder))
-      .then(() => answerTo(request, { signal: this.stop.signal, tell, floats }))
+      .then(() => answerTo(request, { signal, tell, floats }))
       .then((value) => tell({ type: 'answer', value }))
       .catch((error: unknown) => tell(failure(error, request)))
   }
@@ -113,10 +115,13 @@ export async function engineCommand(): Promise<void> {
   const serve = async (): Promise<void> => {
     for await (const frame of readFrames(process.stdin)) {
       const message = frame.message as Message
-      if (message.type !== 'stop' && message.type !== 'floats') current = new Exchange(message, send)
-      else if (message.id !== current?.id) continue
-      else if (message.type === 'floats') current.waiting.shift()?.(frame.bytes)
-      else current.stop.abort(new RunError('Stopped. Finished work is kept.'))
+      if (message.type === 'floats') current?.waiting.shift()?.(frame.bytes)
+      else if (message.type !== 'stop') current = new Exchange(message, send)
+      else {
+        current?.stop.abort(new RunError('Stopped. Finished work is kept.'))
+        // Ctrl-C may come just before a request or just after its answer, so this is said in any case.
+        void Promise.resolve(current?.ended).then(() => send({ type: 'stopped', request: message.id }))
+      }
     }
   }
   await Promise.race([serve(), new Promise((ended) => process.once('SIGTERM', ended))])

@@ -38,6 +38,7 @@ print(done.run)
     last = script(source).communicate()[0].strip()
     why = json.loads(command("why", "script.py", "--json"))
     assert why["run"] == last and "cell" in why["why"]
+    assert json.loads(command("why", "--json")) == why
     assert len(json.loads(command("log", "--json"))["runs"]) == 2
     assert json.loads(command("cache", "verify", "--json"))["ok"]
 

@@ -50,6 +50,7 @@ def test_a_task_has_its_signature_docstring_and_parts(cube):
         (Column([1.0], unit="GHz"), ["1GHz"]),
         (5 * u.Unit("1000 m"), "5 1000 m"),
         (3 * u.one, 3),
+        (2 * u.GB, "2GB"),
         ({0: (1 * u.s,), "none": None}, {"0": ["1s"]}),
     ],
 )
@@ -123,6 +124,7 @@ def test_handles_survive_pickling(cube):
         (lambda cube: np.float64(3) * rc.imstat(cube.image).rms, "is a handle"),
         (lambda cube: f"{rc.imstat(cube.image).rms}Jy", "is a handle"),
         (lambda cube: list(cube.summary), "is a handle"),
+        (lambda cube: rc.param("a", cube.image).compute(), "takes a value as its default"),
         (lambda cube: rc.run([cube.image, None]), "None is not a target"),
         (lambda cube: cube.image.compute(niter=3), "set={name: value}"),
         (lambda cube: cube.image.compute(set={"nitre": 3}), "Did you mean niter?"),

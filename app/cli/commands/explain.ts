@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs'
+import { existsSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { shortHash } from '../../../cache/local/lookup.ts'
 import { GraphError } from '../../../graph/core/errors.ts'
@@ -87,13 +87,15 @@ function describeRun({ run, started, status, seconds, why, causes }: RunExplanat
   ]
 }
 
-export async function whyCommand(file: string, given: CommonOptions): Promise<void> {
-  const stats = statSync(file, { throwIfNoEntry: false })
-  if (!stats) throw new GraphError(`${file} does not exist. Give a graph file or a FITS file.`)
+export async function whyCommand(file: string | undefined, given: CommonOptions): Promise<void> {
+  const explain = async (): Promise<void> =>
+    answer(given, await explainLastRun(file, { cache: cacheOption(given) }), describeRun)
+  if (file === undefined) return explain()
+  if (!existsSync(file)) throw new GraphError(`${file} does not exist. Give a graph file or a FITS file.`)
   if (isFitsFile(file) || /\.fits?$/i.test(file)) {
     return answer(given, provenanceOf(file), ({ hash, calls }) =>
       [`${file} holds the artifact ${hash}, made by:`, ...calls.map((call) => `  ${call}`)].map(oneLine),
     )
   }
-  answer(given, await explainLastRun(file, { cache: cacheOption(given) }), describeRun)
+  await explain()
 }

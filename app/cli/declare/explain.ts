@@ -8,9 +8,11 @@ export function declareExplain(program: Command): void {
     .option('--threads <count>', 'the worker threads to estimate for (default: one for each core)')
     .option('--memory <size>', "the memory budget to check against (default: half of the machine's, or of the job's)")
     .action(async (file, options) => (await load()).planCommand(file, options))
-  command(program, 'why <file>', "explain a graph file's last run, or say what made a FITS file").action(
-    async (file, options) => (await load()).whyCommand(file, options),
-  )
+  command(
+    program,
+    'why [file]',
+    "explain the last run, or a graph file's or script's, or what made a FITS file",
+  ).action(async (file, options) => (await load()).whyCommand(file, options))
   withSet(command(program, 'graph <file>', 'draw a graph file, with planes and cycles folded'))
     .option('--format <format>', 'text, mermaid or dot (default: text)')
     .action(async (file, options) => (await load()).graphCommand(file, options))

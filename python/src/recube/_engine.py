@@ -11,7 +11,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from ._errors import GraphError, RunError
-from ._process import Frame, Process
+from ._process import Frame, Process, pack
 
 STOP_SECONDS = 3
 """An engine that takes longer to stop is stuck in a user's node, and is killed."""
@@ -48,14 +48,12 @@ def _exchange(message: dict[str, Any], listener: Listener | None, arrays: Mappin
         _close()
         _process = Process()
     process, number = _process, next(_ids)
+    packed, has_begun = pack({"id": number, "folder": os.getcwd(), **message}), False
     try:
-        process.send({"id": number, "folder": os.getcwd(), **message})
-    except (OverflowError, UnicodeEncodeError) as error:
-        raise GraphError(f"The graph holds a number or a text that recube cannot take: {error}.") from None
-    has_begun = False
-    try:
+        process.send(packed)
         while frame := process.receive():
             event = frame.message
+            # A request that has been stopped may leave events behind.
             if event["request"] != number:
                 continue
             has_begun = True
@@ -63,7 +61,7 @@ def _exchange(message: dict[str, Any], listener: Listener | None, arrays: Mappin
                 break
             if event["type"] == "floats":
                 floats = arrays[event["digest"]][4 * int(event["first"]) : 4 * int(event["end"])]
-                process.send({"type": "floats", "id": number}, floats)
+                process.send(pack({"type": "floats", "id": number}, floats))
             elif listener:
                 listener(frame)
     except BaseException:
@@ -84,11 +82,11 @@ def _stop(process: Process, number: int) -> None:
     """Stops a request and waits for its end. If that takes too long, or Ctrl-C comes again, the engine is killed."""
     has_stopped = False
     try:
-        process.send({"type": "stop", "id": number})
+        process.send(pack({"type": "stop", "id": number}))
         deadline = time.monotonic() + STOP_SECONDS
         with contextlib.suppress(queue.Empty):
             while not has_stopped and (frame := process.receive(max(0, deadline - time.monotonic()))):
-                has_stopped = frame.message["request"] == number and frame.message["type"] in ("answer", "error")
+                has_stopped = frame.message["type"] == "stopped"
     finally:
         if not has_stopped:
             process.kill()

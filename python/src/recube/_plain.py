@@ -19,7 +19,7 @@ def is_astropy(value: object, module: str, name: str) -> bool:
 
 
 def unit_text(unit: Any) -> str:
-    return str(unit).replace(" / ", "/")
+    return str(unit).replace(" / ", "/").replace("byte", "B")
 
 
 def _with_unit(numbers: Any, unit: str) -> Any:

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple, cast
 import msgpack
 import numpy as np
 
-from ._errors import RunError
+from ._errors import GraphError, RunError
 from ._version import GREETING, __version__
 
 LENGTHS = struct.Struct("<II")
@@ -38,6 +38,18 @@ INSTALL = (
 class Frame(NamedTuple):
     message: dict[str, Any]
     payload: memoryview
+
+
+Packed = tuple[bytes, bytes | memoryview]
+
+
+def pack(message: dict[str, Any], payload: bytes | memoryview = b"") -> Packed:
+    """A frame in two parts, so that its raw bytes are not copied."""
+    try:
+        packed = msgpack.packb(message)
+    except (OverflowError, UnicodeEncodeError) as error:
+        raise GraphError(f"The graph holds a number or a text that recube cannot take: {error}.") from None
+    return LENGTHS.pack(len(packed), len(payload)) + packed, payload
 
 
 def find_command() -> list[str]:
@@ -79,7 +91,7 @@ class Process:
         # Pixels pass sooner through a large pipe. Only Linux has them, and it limits each user's total.
         with contextlib.suppress(AttributeError, OSError):
             fcntl.fcntl(self._output, fcntl.F_SETPIPE_SZ, PIPE_BYTES)
-        self._outbox: queue.SimpleQueue[list[bytes | memoryview] | None] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[Packed | None] = queue.SimpleQueue()
         self._inbox: queue.SimpleQueue[Frame | None] = queue.SimpleQueue()
         self._greeting: queue.SimpleQueue[str] = queue.SimpleQueue()
         self._has_started = False
@@ -144,9 +156,8 @@ class Process:
                 else:
                     self._said_at_start += text
 
-    def send(self, message: dict[str, Any], payload: bytes | memoryview = b"") -> None:
-        packed = msgpack.packb(message)
-        self._outbox.put([LENGTHS.pack(len(packed), len(payload)) + packed, payload])
+    def send(self, frame: Packed) -> None:
+        self._outbox.put(frame)
 
     def receive(self, timeout: float | None = None) -> Frame | None:
         """Gives None once the engine's output has ended, and raises queue.Empty when the time is up."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +15,7 @@ from ._values import value_of
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-Targets = Handle[Any] | Graph | Sequence[Any] | Mapping[Any, Any]
+Targets = Handle[Any] | Graph | Iterable[Any]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ class Result:
 
 
 def declared(targets: Targets) -> Any:
-    return targets.default if isinstance(targets, Graph) else targets
+    if isinstance(targets, Graph):
+        return targets.default
+    return list(targets) if isinstance(targets, Iterator | ValuesView) else targets
 
 
 def _in_shape(targets: Any, sent: Any, job: Job) -> Any:
