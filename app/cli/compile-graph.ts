@@ -117,7 +117,8 @@ export async function compileGraph(file: string, onSource?: (path: string) => vo
   readSource(path, GRAPH_FILE, file)
   if (extname(path) === '.py')
     throw new GraphError(
-      `${file} is Python. A graph file is TypeScript, such as co.ts. recube convert makes one from a CASA script.`,
+      `${file} is Python. A graph file is TypeScript, such as co.ts. recube convert makes one from a CASA script. ` +
+        'If it imports recube, run it with python.',
     )
   const folder = realpathSync(dirname(path))
   // Importing it as a module would have Node scan its text for names first, which takes longer than running it.
