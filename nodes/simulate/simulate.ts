@@ -10,11 +10,13 @@ import { MAX_SCANS, observeScan, type ScanInput } from '../../src/vis/simulate/s
 import { blocksMemory, type VisAhead } from '../kit/blocks/size.ts'
 import { storeChunk } from '../kit/blocks/stored.ts'
 import type { BlockSource, Vis, VisSet } from '../kit/blocks/vis.ts'
-import { defineStage, Flag, parameter, quantity, realNumber, wholeNumber } from '../kit/index.ts'
+import { choice, defineStage, Flag, parameter, quantity, realNumber, wholeNumber } from '../kit/index.ts'
 
 const parameters = {
   /** The field's name. Default: `'Disk'`. */
   name: parameter(Schema.NonEmptyString.annotate({ description: 'a name' }), 'Disk'),
+  /** `'disk'` (the default) is in Keplerian rotation. A `'galaxy'` turns at a flat 200 km/s, so give it a `width` such as `'10km/s'`. */
+  source: parameter(choice(['disk', 'galaxy']), 'disk'),
   /** The number of antennas. Default: 30. */
   antennas: parameter(wholeNumber(3, 100), 30),
   /** Scans, spread over four hours. Default: 40. */

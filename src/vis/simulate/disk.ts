@@ -1,4 +1,4 @@
-// A protoplanetary disk: dust continuum, and a line from gas in Keplerian rotation, as round Gaussian components.
+// A protoplanetary disk or a galaxy: dust continuum, and a line from rotating gas, as round Gaussian components.
 import { cos, exp, pow, sin, square } from '../../kernels/math.ts'
 import { SPEED_OF_LIGHT } from '../../sky/spectral/axis.ts'
 
@@ -15,6 +15,7 @@ export interface Disk {
   readonly lineFlux: number
   readonly continuumFlux: number
   readonly restFrequency: number
+  readonly isGalaxy?: true
 }
 
 /** A component at (l, m), with its flux in the channels from `firstChannel` on. */
@@ -27,31 +28,47 @@ export interface DiskComponent {
 }
 
 const LINE_BLOBS = 400
-const LINE_SIGMA = 350
 const DUST_SPECTRAL_INDEX = 2.5
 /** Turning by this between components, as a sunflower does, covers a disk evenly. */
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5))
 
+/** The line's dispersion in m/s, and what divides the edge's speed and the brightness at a share of the outer radius. */
+interface Gas {
+  readonly sigma: number
+  slowing(radius: number): number
+  dimming(radius: number): number
+}
+
+const KEPLERIAN: Gas = { sigma: 350, slowing: Math.sqrt, dimming: (radius) => radius }
+
+/** Its rotation is flat beyond a quarter of its radius, and its brightness falls by e in a third of it. */
+const GALAXY: Gas = {
+  sigma: 15_000,
+  slowing: (radius) => Math.max(1, 0.25 / radius),
+  dimming: (radius) => exp(3 * radius),
+}
+
 export function diskBlobs(disk: Disk, frequencies: Float64Array): DiskComponent[] {
+  const { sigma, slowing, dimming } = disk.isGalaxy ? GALAXY : KEPLERIAN
   const velocities = frequencies.map((frequency) => SPEED_OF_LIGHT * (1 - frequency / disk.restFrequency))
   const radii = Array.from({ length: LINE_BLOBS }, (_, index) => Math.sqrt((index + 1) / LINE_BLOBS))
-  const brightness = radii.reduce((sum, radius) => sum + 1 / radius, 0)
+  const brightness = radii.reduce((sum, radius) => sum + 1 / dimming(radius), 0)
   const line = radii.map((radius, index): DiskComponent => {
     const azimuth = index * GOLDEN_ANGLE
     const along = disk.radius * radius * cos(azimuth)
     const across = disk.radius * radius * sin(azimuth) * cos(disk.inclination)
-    const velocity = disk.systemic + (disk.speed / Math.sqrt(radius)) * cos(azimuth) * sin(disk.inclination)
-    const peak = disk.lineFlux / (radius * brightness * LINE_SIGMA * Math.sqrt(2 * Math.PI))
+    const velocity = disk.systemic + (disk.speed / slowing(radius)) * cos(azimuth) * sin(disk.inclination)
+    const peak = disk.lineFlux / (dimming(radius) * brightness * sigma * Math.sqrt(2 * Math.PI))
     const near: number[] = []
     for (let channel = 0; channel < velocities.length; channel++) {
-      if (Math.abs(velocities[channel] - velocity) < 5 * LINE_SIGMA) near.push(channel)
+      if (Math.abs(velocities[channel] - velocity) < 5 * sigma) near.push(channel)
     }
     return {
       l: along * sin(disk.angle) + across * cos(disk.angle),
       m: along * cos(disk.angle) - across * sin(disk.angle),
       fwhm: disk.radius / 6,
       firstChannel: near[0] ?? 0,
-      fluxes: Float64Array.from(near, (at) => peak * exp(-square((velocities[at] - velocity) / LINE_SIGMA) / 2)),
+      fluxes: Float64Array.from(near, (at) => peak * exp(-square((velocities[at] - velocity) / sigma) / 2)),
     }
   })
   const dust = frequencies.map(

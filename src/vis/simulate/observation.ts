@@ -20,8 +20,8 @@ const TRANSIT = 60370.205 * 86400
 const SIDEREAL_DAY = 86164
 const WINDOW_SPACING = 1e9
 const TRACK_SECONDS = 4 * 3600
-/** The line's flux, in Jy m/s, and the speed of the disk's edge, in m/s. */
-const [LINE_FLUX, EDGE_SPEED] = [30_000, 2000]
+/** The line's flux, in Jy m/s, and the speeds of the disk's edge and the galaxy's, in m/s. */
+const [LINE_FLUX, EDGE_SPEED, GALAXY_SPEED] = [30_000, 2000, 200_000]
 
 /** simulate's parameters of these names, in SI units, radians and Jy. */
 export interface Simulation
@@ -31,6 +31,7 @@ export interface Simulation
     Readonly<Record<'nchan' | 'windows' | 'width' | 'noise' | 'phaseerror' | 'amplitudeerror', number>>,
     Readonly<Record<'radius' | 'inclination' | 'pa' | 'systemic' | 'continuum', number>> {
   readonly name: string
+  readonly source: 'disk' | 'galaxy'
   readonly line: boolean
 }
 
@@ -121,6 +122,7 @@ export function planObservation(options: Simulation): { meta: VisMeta; inputs: S
     lineFlux: line ? LINE_FLUX : 0,
     continuumFlux: continuum,
     restFrequency: CO_2_1,
+    ...(options.source === 'galaxy' && { speed: GALAXY_SPEED, isGalaxy: true as const }),
   }
   const inputs = Array.from({ length: scans }, (_, index) => {
     const start = Math.round(TRACK_SECONDS * ((index + 0.5) / scans - 0.5))

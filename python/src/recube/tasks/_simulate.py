@@ -11,6 +11,7 @@ from .._stored import Stored
 def simulate(
     *,
     name: Text | None = "Disk",
+    source: Text | None = "disk",
     antennas: Number | None = 30,
     scans: Number | None = 40,
     integrations: Number | None = 1,
@@ -39,6 +40,9 @@ def simulate(
     ----------
     name
         The field's name. Takes a name.
+    source
+        `'disk'` (the default) is in Keplerian rotation. A `'galaxy'` turns at a flat 200 km/s, so give it a `width`
+        such as `'10km/s'`. Takes one of 'disk', 'galaxy'.
     antennas
         The number of antennas. Takes a whole number from 3 to 100.
     scans
