@@ -194,6 +194,9 @@ export interface Kernels {
   // shorts.ts
   packRow(packed: Address, row: Address, width: number, largest: number): void
   unpackRows(pixels: Address, packed: Address, width: number, rows: number): void
+  // spectra.ts
+  scatterOfPeak(values: Address, sigmas: Address, draws: Address, count: number, candidates: Address, candidateCount: number, value: number, place: number, scatter: Address): void
+  sumByLabel(pixels: Address, labels: Address, count: number, sums: Address): void
   // statistics.ts
   summariseFloats(values: Address, count: number, shift: number, into: Address): void
   firstIndexOfFloat(pixels: Address, count: number, wanted: number): number

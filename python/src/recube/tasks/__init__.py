@@ -29,6 +29,7 @@ from ._immath import immath as immath
 from ._immoments import immoments as immoments
 from ._imnoise import imnoise as imnoise
 from ._impbcor import impbcor as impbcor
+from ._impeak import impeak as impeak
 from ._impv import impv as impv
 from ._imregrid import imregrid as imregrid
 from ._imsmooth import imsmooth as imsmooth
@@ -56,8 +57,10 @@ from ._readVis import readVis as readVis
 from ._scienceWindows import scienceWindows as scienceWindows
 from ._selfcal import selfcal as selfcal
 from ._simulate import simulate as simulate
+from ._specfit import specfit as specfit
 from ._specflux import specflux as specflux
 from ._specsmooth import specsmooth as specsmooth
+from ._specstack import specstack as specstack
 from ._split import split as split
 from ._statwt import statwt as statwt
 from ._tclean import tclean as tclean
