@@ -1,5 +1,6 @@
 """Times the Python package in the current folder, checks what it gets, and prints the figures as JSON."""
 
+import itertools
 import json
 import os
 import statistics
@@ -32,9 +33,12 @@ def rate(handle: rc.Handle[rc.Image], expected: Any) -> float:
 start_seconds = median_seconds(rc.param("start", 1).compute, 1)
 
 line = rc.uvcontsub(rc.simulate(), fitspw="0:0~24;71~95", fitorder=1)
-cube = rc.tclean(line, specmode="cube", imsize=1024, cell="0.03arcsec", niter=10_000, threshold="50mJy")
+threshold = rc.param("threshold", "50mJy")
+cube = rc.tclean(line, specmode="cube", imsize=1024, cell="0.03arcsec", niter=10_000, threshold=threshold)
 peak = rc.imstat(cube.image).max
 rc.run([peak, rc.exportfits(cube.pbcor, fitsimage="cube.fits", dropdeg=True)], progress=False)
+peak.compute(set={"threshold": "60mJy"}, progress=False)
+thresholds = itertools.cycle(["50mJy", "60mJy"])
 pixels = fits.getdata("cube.fits").astype(np.float32)
 image = cube.pbcor.compute()
 doubled = 2 * pixels
@@ -46,6 +50,7 @@ figures = {
     "startSeconds": start_seconds,
     "seconds": {
         "a cached number": median_seconds(peak.compute, 21),
+        "one at an earlier threshold": median_seconds(lambda: peak.compute(set={"threshold": next(thresholds)}), 21),
         "a cached cube, before its pixels": median_seconds(cube.pbcor.compute, 21),
         "one of its 96 planes of 1024 pixels": median_seconds(lambda: image[48], 21),
     },

@@ -60,6 +60,8 @@ export interface RunExtras extends FileRules {
   readonly declaredExports?: readonly Handle[]
   /** False to leave the run out of the cache's history. */
   readonly isRecorded?: false
+  /** False where a changed value is often one that the cache has: workers then start only once a task is missing. */
+  readonly startsEarly?: false
 }
 
 /** What the library gives the engine. */
@@ -86,7 +88,7 @@ export function runGraph<Targets>(
     onEvent,
   }: CheckedGraph<Targets>,
   { script, release }: Engine,
-  { observer, declaredExports = [], isRecorded, ...rules }: RunExtras = {},
+  { observer, declaredExports = [], isRecorded, startsEarly, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
@@ -119,7 +121,7 @@ export function runGraph<Targets>(
     // A queue's workers can go on from the last run's cycles only if they can see them.
     if (queue && recorder.previous.run) sharing.use(keysOfRun(store, recorder.previous.run))
     const { run: earlier } = recorder.previous
-    const expectsWork = !queue && earlier !== undefined && isTweaked(earlier, declared, params)
+    const expectsWork = startsEarly !== false && !queue && earlier !== undefined && isTweaked(earlier, declared, params)
     const local = threadsLayer(budget, { threads, script, remote: remote?.info, timeline }, expectsWork)
     const services = yield* Layer.build(
       Layer.mergeAll(

@@ -3,7 +3,7 @@ import * as Effect from 'effect/Effect'
 import { bytesOf, copyBytes } from '../../cache/bytes.ts'
 import { RunError } from '../../graph/core/errors.ts'
 import type { Lazy } from '../../graph/core/handle.ts'
-import type { Artifact } from '../../graph/core/stage.ts'
+import type { Artifact, Work } from '../../graph/core/stage.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { defaultMemory } from '../../graph/memory/budget.ts'
 import { formatSize } from '../../graph/parameters/sizes.ts'
@@ -53,29 +53,31 @@ export async function sendPixels(request: PixelsRequest, client: Client): Promis
   }
   // A run that finds bytes missing begins its tasks again, and must go on from where this one was.
   let sent = 0
-  const send = defineTask({
-    name: 'python.pixels',
-    internal: true,
-    cached: false,
-    run: Effect.fnUntraced(function* (image: Pixels, _: unknown, { work }) {
-      const [geometry, planes] = [geometryOf(image), planesOf(image)]
-      const size = 4 * geometry.nx * (rows.end - rows.first)
-      const perFrame = Math.max(1, Math.floor(FRAME_BYTES / size))
-      // One frame is filled while the other is written.
-      const frames = [0, 1].map(() => new Uint8Array(size * Math.min(perFrame, channels.length)))
-      let written = Promise.resolve()
-      while (sent < channels.length) {
-        const [batch, [frame]] = [channels.slice(sent, sent + perFrame), frames.reverse()]
-        for (const [at, channel] of batch.entries())
-          scoped(() => copyBytes(bytesOf(readRows(work, planes[channel], geometry, rows)), frame, at * size))
-        yield* Effect.promise(() => written)
-        written = client.tell({ type: 'pixels' }, frame.subarray(0, batch.length * size))
-        sent += batch.length
-      }
-      return null
-    }),
+  const send = Effect.fnUntraced(function* (image: Pixels, work: Work) {
+    const [geometry, planes] = [geometryOf(image), planesOf(image)]
+    const size = 4 * geometry.nx * (rows.end - rows.first)
+    const perFrame = Math.max(1, Math.floor(FRAME_BYTES / size))
+    // One frame is filled while the other is written.
+    const frames = [0, 1].map(() => new Uint8Array(size * Math.min(perFrame, channels.length)))
+    let written = Promise.resolve()
+    while (sent < channels.length) {
+      const [batch, [frame]] = [channels.slice(sent, sent + perFrame), frames.reverse()]
+      for (const [at, channel] of batch.entries())
+        scoped(() => copyBytes(bytesOf(readRows(work, planes[channel], geometry, rows)), frame, at * size))
+      yield* Effect.promise(() => written)
+      written = client.tell({ type: 'pixels' }, frame.subarray(0, batch.length * size))
+      sent += batch.length
+    }
   })
-  await runOnValue<Pixels, unknown>(request, client, (image) => send(image as Lazy<Pixels>))
+  await runOnValue<Pixels, unknown>(request, client, (subject, value) =>
+    // The value is kept out of the task's key, since hashing a large cube's recipes takes longer than reading a plane.
+    defineTask({
+      name: 'python.pixels',
+      internal: true,
+      cached: false,
+      run: (remade: Pixels | null, _, { work }) => send(remade ?? value, work),
+    })(subject === value ? null : subject),
+  )
 }
 
 const bytesOfPicture = defineTask({

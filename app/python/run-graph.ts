@@ -29,7 +29,7 @@ function runFor<Targets>(
     if (event.type === 'progress') void client.tell(event)
     if (event.type === 'remark') void client.tell({ ...event, text: inPython(event.text) })
   }
-  return runWith(targets, { ...options, onEvent, signal: client.signal }, extras)
+  return runWith(targets, { ...options, onEvent, signal: client.signal }, { ...extras, startsEarly: false })
 }
 
 const isLoss = (error: unknown): boolean => Object(error).cause instanceof LostArtifact
@@ -61,7 +61,8 @@ export async function runTargets(request: GraphRequest, client: Client): Promise
     stages: inPipelineOrder(stages),
     warnings: warnings.map(inPython),
     notes: notes.map(inPython),
-    ...{ inputs, outputs, params, why, run, seconds },
+    why: inPython(why ?? ''),
+    ...{ inputs, outputs, params, run, seconds },
   }
 }
 

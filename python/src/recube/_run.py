@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from ._errors import GraphError, RunError
 from ._handle import Handle
 from ._job import Job, Options
 from ._load import Graph
@@ -90,6 +91,10 @@ def run(targets: Targets, **options: Unpack[Options]) -> Result:
         If the run fails.
     """
     wanted, job = declared(targets), Job.of(plain_parameters(options, "run"))
-    answer = job.ask({"type": "run"}, plain(wanted, "run"))
+    try:
+        answer = job.ask({"type": "run"}, plain(wanted, "run"))
+    except (GraphError, RunError) as error:
+        # The frames below this one tell only how the message travelled.
+        raise error.with_traceback(None) from None
     job = replace(job, inputs=tuple(answer["inputs"]))
     return Result(**{**answer, "values": _in_shape(wanted, answer["values"], job)})
