@@ -21,7 +21,7 @@ const test = {
   setupFiles: 'test/support/each-file.ts',
 }
 
-const SLOW = /(examples|pages|losses|faults|queue|processes|browser)\.test\.ts$/
+const SLOW = /(examples|pages|losses|faults|queue|processes|browser|walk)\.test\.ts$/
 
 /** Starts the longest files first, so that none is left to run alone at the end. */
 class SlowFirst extends BaseSequencer {

@@ -17,7 +17,7 @@ import { pythonClient } from './python.ts'
 import { besideRelease, type Runs } from './release.ts'
 import { selfcal } from './selfcal.ts'
 import { atLeast, atMost, note, timeRow } from './table.ts'
-import { view } from './view.ts'
+import { view, viewFirstPlane, viewTweak } from './view.ts'
 import { visibilities } from './visibilities.ts'
 import { continuum, disk, firstPlane, scaling } from './workloads.ts'
 
@@ -200,5 +200,7 @@ export const CASES: Readonly<Record<string, () => Promise<void>>> = {
   cluster,
   plots,
   view,
+  'view-tweak': viewTweak,
+  'view-first-plane': viewFirstPlane,
   python: pythonClient,
 }

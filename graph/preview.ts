@@ -17,6 +17,8 @@ export interface PlanePixels {
 export interface Preview {
   /** Its value is null if there is no such plane. */
   readonly plane: Handle<PlanePixels | null>
+  /** That plane of each of the task's products, by name. It may be asked for only if there is such a plane. */
+  readonly products: Handle
   /** The image that the plane is part of. */
   readonly image: Handle
 }
@@ -38,7 +40,7 @@ export function previewsAmong(handles: readonly Handle[], channel: number | unde
   }
   const previews = handles.flatMap((owner) => {
     const preview = offers.get(owner)?.(channel)
-    if (preview) declared.add(preview.plane)
+    if (preview) declared.add(preview.plane).add(preview.products)
     return preview ?? []
   })
   if (previews.length > 0) return previews

@@ -1,6 +1,7 @@
 // One run: gives the evaluator its services and its listeners, and walks the graph until no artifact is lost.
 import * as Effect from 'effect/Effect'
 import * as Layer from 'effect/Layer'
+import type { Scope } from 'effect/Scope'
 import type { Hash } from '../cache/hash.ts'
 import { networkFileSystem } from '../cache/local/folder.ts'
 import { relocationNote } from '../cache/local/location.ts'
@@ -9,7 +10,7 @@ import type { CheckedGraph } from './check-graph.ts'
 import { queueLayer } from './cluster/executor.ts'
 import { remoteOfRun, versionsOf } from './cluster/options.ts'
 import { openSharing } from './cluster/sharing.ts'
-import { GraphError, RunError, toFailure } from './core/errors.ts'
+import { type Failure, GraphError, RunError, toFailure } from './core/errors.ts'
 import { makeEvaluator } from './core/evaluate.ts'
 import { Events, type Listener } from './core/events.ts'
 import { declaredHandles, type Handle, type Resolved } from './core/handle.ts'
@@ -53,9 +54,14 @@ export interface Observer {
   ended(key: Hash, handle: Handle, value: unknown): void
 }
 
+/** Gives a value with each handle in it replaced by its result. */
+export type Need = (value: unknown) => Effect.Effect<unknown, Failure>
+
 /** What recube's own commands may add to a run. */
 export interface RunExtras extends FileRules {
   readonly observer?: Observer
+  /** Work to do once the graph has been described, ahead of its targets. `need` serves until the run ends. */
+  readonly ahead?: (need: Need) => Effect.Effect<unknown, Failure, Scope>
   /** The exports that the graph file declared, so that any which the run leaves out can be pointed out. */
   readonly declaredExports?: readonly Handle[]
   /** False to leave the run out of the cache's history. */
@@ -88,7 +94,7 @@ export function runGraph<Targets>(
     onEvent,
   }: CheckedGraph<Targets>,
   { script, release }: Engine,
-  { observer, declaredExports = [], isRecorded, startsEarly, ...rules }: RunExtras = {},
+  { observer, ahead, declaredExports = [], isRecorded, startsEarly, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
@@ -145,6 +151,7 @@ export function runGraph<Targets>(
           new GraphError(`firstPlane is ${firstPlane}, but no clean has that plane. They are counted from 0.`),
         )
       }
+      if (ahead) yield* ahead(evaluator.resolve)
       const values = yield* evaluator.resolve(targets)
       for (const check of claims.finalChecks)
         yield* Effect.try({ try: check, catch: (error) => toFailure(error, 'The run') })

@@ -23,7 +23,7 @@ import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
 import { numbered } from '../../system/numbered.ts'
 import { isImage } from '../inspect/content.ts'
-import { imageName } from '../web/graph/names.ts'
+import { productName } from '../web/graph/names.ts'
 
 export interface PlannedPicture {
   readonly caption: string
@@ -74,7 +74,7 @@ export function contentsOf(
     const { moment } = Object((originOf(handle) as { input?: unknown }).input)
     return typeof path === 'string'
       ? path.replace(/.*[/\\]/, '')
-      : (imageName(taskNameOf(handle), { map: moment }) ?? 'image')
+      : productName(moment === undefined ? taskNameOf(handle) : `immoments[${moment}]`)
   }
   const images = where(isImage).filter(isWanted) as Handle<Image>[]
   const names = numbered(images.map(nameOf))

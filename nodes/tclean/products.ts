@@ -39,7 +39,7 @@ interface ProductParts {
 }
 
 /** A negative `pblimit` blanks nothing, as in CASA. */
-export function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
+function limited(of: Plane, primary: PrimaryBeams, plane: number, pblimit: number): Plane {
   return pblimit < 0 || !primary || of === BLANK_PLANE
     ? of
     : { kind: 'limited', of, beam: primaryBeam(primary, plane, pblimit) }
@@ -62,22 +62,25 @@ interface Product<Needs extends keyof ProductParts> {
   ) => Plane[] | Effect.Effect<Plane[], Failure>
 }
 
+/** A product's task. Its `make` does the same work within another task. */
 function product<Needs extends keyof ProductParts>(
   name: string,
   { label, unit, header, beams, planes }: Product<Needs>,
 ) {
   const headerOf = (setup: Setup): ImageHeader => ({ ...setup.header, unit, ...header?.(setup) })
-  return defineTask({
+  const make = (parts: Pick<ProductParts, Needs | 'setup'>, pblimit: number, context: Context) => {
+    const [own, made] = [headerOf(parts.setup), planes(parts, pblimit, context)]
+    return Effect.map(Array.isArray(made) ? Effect.succeed(made) : made, (all) => imageOf(own, all, beams?.(parts)))
+  }
+  const task = defineTask({
     name: `tclean.${name}`,
     label: `tclean.${label ?? name}`,
     ...parameterTable,
     reads: ['pblimit'],
     describe: ({ setup }: Pick<ProductParts, 'setup'>): ImageDescription => ({ header: headerOf(setup) }),
-    run(parts: Pick<ProductParts, Needs | 'setup'>, { pblimit }, context) {
-      const [own, made] = [headerOf(parts.setup), planes(parts, pblimit, context)]
-      return Effect.map(Array.isArray(made) ? Effect.succeed(made) : made, (all) => imageOf(own, all, beams?.(parts)))
-    },
+    run: (parts: Pick<ProductParts, Needs | 'setup'>, { pblimit }, context) => make(parts, pblimit, context),
   })
+  return Object.assign(task, { make })
 }
 
 /** One plane for each cleaned plane, from `one`, which may need a worker. */
@@ -95,7 +98,7 @@ function fromCleaned(
 }
 
 /** A plane of the restored image, before the primary beam blanks it. */
-export function imagePlane(
+function imagePlane(
   context: Context,
   plane: GriddedPlane,
   whole: CleanedPlane,

@@ -11,7 +11,7 @@ import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
 import { automaskingOf } from './automask.ts'
 import { cleanTask } from './clean.ts'
-import { firstPlaneTask } from './first-plane.ts'
+import { firstPlaneTask, firstProductsTask } from './first-plane.ts'
 import { masksOf } from './masks.ts'
 import { parameterTable, type TcleanParameters } from './parameters.ts'
 import { planesTask } from './planes.ts'
@@ -115,7 +115,11 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
     summary: products.summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
   tcleanCalls.set(productOf(setup) as Handle, { cube, vis, options: { ...options }, setup, cleaned })
-  offerPreview(cleaned, (channel) => ({ plane: firstPlaneTask({ ...toClean, channel }, options), image }))
+  offerPreview(cleaned, (channel) => ({
+    plane: firstPlaneTask({ ...toClean, channel }, options),
+    products: firstProductsTask({ ...toClean, channel }, options),
+    image,
+  }))
   return cube
 }
 

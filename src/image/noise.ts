@@ -80,7 +80,8 @@ export function noiseOf(
   return { median, sigma: SIGMA_PER_MAD * (medianWithin(pixels, area, Math.fround(median)) as number) }
 }
 
-function finiteWithin(pixels: Float32Array, area: MaskRuns): Float32Array {
+/** The finite pixels within `area`, one after another. Both arrays are in the kernels' memory. */
+export function finiteWithin(pixels: Float32Array, area: MaskRuns): Float32Array {
   const gathered = floats(pixels.length)
   let count = 0
   for (let run = 0; run < area.length; run += 2) {

@@ -63,7 +63,8 @@ export function chooseChannels(peaks: readonly number[], wantsMany: boolean): nu
   return Array.from({ length: Math.floor((last - first) / stride) + 1 }, (_, at) => start + at * stride)
 }
 
-function levelOf(label: string, written: number | string, { unit, peak, noise }: LevelScale): number {
+/** A level as the user wrote it, such as '3sigma', '50%' or '5mJy', in the image's unit. */
+export function levelOf(label: string, written: number | string, { unit, peak, noise }: LevelScale): number {
   const [, digits, kind] = /^([+-]?(?:\d+\.?\d*|\.\d+)) ?(%|sigma|σ)$/i.exec(plainText(String(written))) ?? []
   if (!digits) return pixelLevel(label, written, unit)
   return Number(digits) * (kind === '%' ? peak / 100 : noise)

@@ -46,20 +46,27 @@ function beamLayer(beam: Beam, header: ImageHeader): PlotLayer {
   return { kind: 'paths', paths: [beamOutline(beam, header, corner)], colour: '#ffffff', style: 'filled' }
 }
 
-/** A line stops at blanks and at the edge, where d3 would close it. */
-function contourLayers(
-  pixels: Float32Array,
-  { window: { nx, ny, step }, levels, contourColour }: ImageStyle,
-): PlotLayer[] {
-  const isBlank = (x: number, y: number): boolean => Number.isNaN(pixels[Math.floor(y) * nx + Math.floor(x)])
+/** The lines of one level, in the image's pixels. A point of NaN breaks a line at a blank or the edge, where d3 would close it. */
+export function contourPaths(
+  blocks: Float32Array,
+  { x: left, y: bottom, nx, ny, step }: PixelBlocks,
+  level: number,
+): PlotPoint[][] {
+  const isBlank = (x: number, y: number): boolean => Number.isNaN(blocks[Math.floor(y) * nx + Math.floor(x)])
   const isOpen = ([x, y]: number[]): boolean =>
     x <= 0 || y <= 0 || x >= nx || y >= ny || [-0.5, 0.499].some((by) => isBlank(x + by, y) || isBlank(x, y + by))
   const place = (point: number[]): PlotPoint =>
-    isOpen(point) ? [Number.NaN, Number.NaN] : [point[0] * step - 0.5, point[1] * step - 0.5]
-  const trace = contours().size([nx, ny])
+    isOpen(point) ? [Number.NaN, Number.NaN] : [left + point[0] * step - 0.5, bottom + point[1] * step - 0.5]
+  const rings = contours()
+    .size([nx, ny])
+    .contour(blocks as unknown as number[], level)
+    .coordinates.flat()
+  return rings.map((ring) => ring.map(place))
+}
+
+function contourLayers(pixels: Float32Array, { window, levels, contourColour }: ImageStyle): PlotLayer[] {
   return levels.map((level) => {
-    const rings = trace.contour(pixels as unknown as number[], level).coordinates.flat()
-    const paths = rings.map((ring) => ring.map(place))
+    const paths = contourPaths(pixels, window, level)
     return { kind: 'paths', paths, colour: contourColour, style: level < 0 ? 'dashed' : 'thin' }
   })
 }

@@ -29,6 +29,7 @@ export async function viewCommand(file: string | undefined, given: GraphOptions 
   const graph = file === undefined ? undefined : { path, words, set: set as Record<string, string>, threads, memory }
   const view = await serveView({ cache, port, graph })
   answer(given, { url: view.url }, () => [view.url])
+  if (view.restored.length > 0) process.stderr.write(`As last tuned on the page: ${view.restored.join(', ')}.\n`)
   process.stderr.write('Open that address in a browser. Ctrl-C ends.\n')
   // No signal may end this process before it has stopped its runners.
   await new Promise((ended) => process.on('SIGINT', ended).on('SIGTERM', ended).on('SIGHUP', ended))

@@ -1,65 +1,88 @@
 // What the page needs of a graph, found from its declaration.
-import * as Effect from 'effect/Effect'
-import { type Handle, isHandle, mapHandles, originOf } from '../../../graph/core/handle.ts'
-import type { Context } from '../../../graph/core/task.ts'
-import { type AnyTask, defineTask } from '../../../graph/define-task.ts'
+import { declaredHandles, type Handle, isHandle, mapHandles, nameOf, originOf } from '../../../graph/core/handle.ts'
+import { taskNameOf, taskOf } from '../../../graph/define-task.ts'
+import { exportsAmong, sourcesOf } from '../../../graph/report/products.ts'
 import { immoments } from '../../../nodes/image/immoments.ts'
-import type { Image } from '../../../nodes/kit/planes/image.ts'
-import { cleansOf } from '../../../nodes/tclean/cleans.ts'
+import { type Clean, cleansOf } from '../../../nodes/tclean/cleans.ts'
+import { NO_CLEAN } from '../protocol.ts'
+import { inOrder, isProduct, productName } from './names.ts'
 
-interface CallArguments {
-  readonly input: unknown
-  readonly parameters: Readonly<Record<string, unknown>>
+type Params = ReadonlyMap<string, unknown>
+
+/** A result that is shown if it turns out to be an image. */
+export interface DeclaredProduct {
+  readonly clean: string
+  readonly name: string
+  /** `image` and `image.tt0` are two handles of one result. */
+  readonly handles: readonly Handle[]
+  readonly files: readonly string[]
 }
 
-function callsOf(handles: readonly Handle[], name: RegExp): CallArguments[] {
-  return handles
-    .map(originOf)
-    .flatMap((origin) =>
-      origin.kind === 'task' && name.test((origin.task as AnyTask).name) ? [origin as CallArguments] : [],
-    )
+export interface DeclaredClean extends Clean {
+  /** The products that are made for the page, whether or not the graph takes them. */
+  readonly own: readonly Handle[]
+  /** Moments 0 and 8, unless the graph takes moments of it. They are made if it has several planes. */
+  readonly maps: readonly Handle[]
+  /** Its CRTF files, as they are written. */
+  readonly masks: readonly string[]
+  readonly params: readonly string[]
+  /** If its data come from a uvcontsub whose `fitspw` is a param: its name, and the visibilities that are fitted. */
+  readonly fit?: { readonly name: string; readonly vis: Handle }
 }
 
-const usualMaps = defineTask({
-  name: 'view.moments',
-  internal: true,
-  cached: false,
-  run: Effect.fnUntraced(function* (image: Image, _: unknown, context: Context) {
-    if (image.planes.length < 2) return
-    const maps = immoments(image, { moments: [0, 8] })
-    yield* Effect.all([context.need(maps[0]), context.need(maps[8])])
-  }),
-})
-
-/** The products of each clean, and moments 0 and 8 if the graph takes no moments of its own. */
-export function productsToShow(handles: readonly Handle[]): Handle[] {
-  const hasMoments = callsOf(handles, /^immoments$/).length > 0
-  const cleans = cleansOf(handles, new Map()).all.filter(({ isCleaned }) => isCleaned)
-  return cleans.flatMap(({ cube: { image, residual, model, psf, mask } }) => [
-    ...[image, residual, model, psf, mask],
-    ...(hasMoments ? [] : [usualMaps(image)]),
-  ])
+export interface Declaration {
+  readonly cleans: readonly DeclaredClean[]
+  readonly products: readonly DeclaredProduct[]
 }
 
-/** The CRTF files that cleans take as masks, as they are written. */
-export function maskFiles(handles: readonly Handle[], params: ReadonlyMap<string, unknown>): string[] {
-  const paramIn = (handle: Handle): unknown => params.get((originOf(handle) as { name: string }).name)
-  const items = callsOf(handles, /^tclean\.read-mask$/).flatMap(({ parameters }) =>
-    mapHandles(parameters.mask, paramIn),
-  )
-  const names = items.flatMap((item) =>
-    typeof item === 'string' && /^[^\n]*\.crtf$/i.test(item.trim()) ? [item.trim()] : [],
-  )
-  return [...new Set(names)]
+export const paramsAmong = (handles: readonly Handle[]) =>
+  handles.map(originOf).filter((origin) => origin.kind === 'param')
+
+function maskFiles({ options }: Clean, params: Params): string[] {
+  const { mask } = Object(mapHandles(options, (handle) => params.get(Reflect.get(originOf(handle), 'name'))))
+  const names = [mask].flat().flatMap((item) => (typeof item === 'string' ? item.trim() : []))
+  return [...new Set(names.filter((name) => /^[^\n]*\.crtf$/i.test(name)))]
 }
 
-/** The first uvcontsub whose `fitspw` is a param of text: the param's name, and the visibilities that it selects from. */
-export function fitParam(handles: readonly Handle[]): { readonly name: string; readonly vis: Handle } | undefined {
-  for (const { input, parameters } of callsOf(handles, /^uvcontsub\./)) {
-    const origin = isHandle(parameters.fitspw) ? originOf(parameters.fitspw) : undefined
-    if (origin?.kind === 'param' && typeof origin.default === 'string' && isHandle(input) && !parameters.excludechans) {
-      return { name: origin.name, vis: input }
-    }
+function fitOf({ setup }: Clean): DeclaredClean['fit'] {
+  for (let at: Handle | undefined = setup; at; [at] = sourcesOf(at)) {
+    if (!taskNameOf(at).startsWith('uvcontsub.')) continue
+    const { fitspw, excludechans } = Reflect.get(originOf(at), 'parameters')
+    const [origin, [vis]] = [isHandle(fitspw) ? originOf(fitspw) : undefined, sourcesOf(at)]
+    const isEditable = origin?.kind === 'param' && typeof origin.default === 'string' && vis && !excludechans
+    return isEditable ? { name: origin.name, vis } : undefined
   }
   return undefined
+}
+
+export function declarationOf(targets: unknown, params: Params): Declaration {
+  const [handles, { all, of: cleanOf }] = [declaredHandles(targets), cleansOf(targets, params)]
+  const cleans = all.map((clean): DeclaredClean => {
+    const { cube, isCleaned } = clean
+    const following = handles.filter((handle) => cleanOf(handle) === clean)
+    const wantsMaps = isCleaned && !following.some((handle) => taskNameOf(handle) === 'immoments')
+    return {
+      ...clean,
+      own: isCleaned ? [cube.image, cube.residual, cube.model, cube.mask, cube.psf] : [],
+      maps: wantsMaps ? Object.values(immoments(cube.image, { moments: [0, 8] })) : [],
+      masks: isCleaned ? maskFiles(clean, params) : [],
+      params: [...new Set(paramsAmong(declaredHandles(following)).map(({ name }) => name))],
+      fit: fitOf(clean),
+    }
+  })
+  const exports = exportsAmong(handles, params)
+  const byOrigin = new Map<unknown, Handle[]>()
+  for (const handle of new Set([...cleans.flatMap(({ own, maps }) => [...own, ...maps]), ...handles])) {
+    const origin = originOf(handle)
+    if (origin.kind === 'param' || taskOf(handle).writes || !isProduct(taskNameOf(handle), taskOf(handle).internal))
+      continue
+    byOrigin.set(origin, [...(byOrigin.get(origin) ?? []), handle])
+  }
+  const products = [...byOrigin.values()].map((same) => ({
+    clean: cleanOf(same[0])?.name ?? NO_CLEAN,
+    name: productName(nameOf(same[0])),
+    handles: same,
+    files: exports.flatMap(([file, writer]) => (same.includes(sourcesOf(writer)[0]) ? file : [])),
+  }))
+  return { cleans, products: inOrder(products) }
 }

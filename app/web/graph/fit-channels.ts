@@ -5,7 +5,7 @@ import { ParameterError } from '../../../src/errors.ts'
 import { formatInWindows } from '../../../src/image/lines/ranges.ts'
 import { grouped } from '../../../src/lists.ts'
 import { siteOf } from '../../../src/sky/sites.ts'
-import type { FrequencyFrame, SpectralAxis } from '../../../src/sky/spectral/axis.ts'
+import type { Channel, FrequencyFrame, SpectralAxis } from '../../../src/sky/spectral/axis.ts'
 import { bodyFactor, frameFactor } from '../../../src/sky/spectral/doppler.ts'
 import { bodyAt, directionAt } from '../../../src/vis/field-direction.ts'
 import type { Field, VisMeta } from '../../../src/vis/meta.ts'
@@ -55,13 +55,31 @@ function windowsOf(work: Work, { sets }: Vis, fitspw: string, { frame }: Spectra
   })
 }
 
+/** Edges are moved by this part of a channel, so that data which lie just on one fall on the same side of all. */
+const NUDGE = 0.01
+
+/**
+ * The data channels that stand for one of the cube's: those whose centres it holds, or if it is too narrow to hold
+ * any, the one that it lies in. The shade and a drag both use these, so that they agree.
+ */
+function channelsUnder({ frequencies, width: own }: FittedWindow, { frequency, width }: Channel): number[] {
+  const middle = frequency - NUDGE * Math.min(own, Math.abs(width))
+  const within = (reach: number): number[] => {
+    const found: number[] = []
+    for (let at = 0; at < frequencies.length; at++) {
+      if (frequencies[at] >= middle - reach / 2 && frequencies[at] < middle + reach / 2) found.push(at)
+    }
+    return found
+  }
+  const held = within(Math.abs(width))
+  return held.length > 0 ? held : within((1 + NUDGE) * own).slice(0, 1)
+}
+
 /** For each of the cube's channels, whether any of the data there are fitted. */
 export function fittedPlanes(work: Work, vis: Vis, fitspw: string, spectral: SpectralAxis): boolean[] {
   const bands = windowsOf(work, vis, fitspw, spectral)
-  return spectral.channels.map(({ frequency }) =>
-    bands.some(({ frequencies, width, isFitted }) =>
-      frequencies.some((hertz, at) => isFitted[at] && Math.abs(hertz - frequency) <= 0.5001 * width),
-    ),
+  return spectral.channels.map((plane) =>
+    bands.some((band) => channelsUnder(band, plane).some((at) => band.isFitted[at])),
   )
 }
 
@@ -73,18 +91,14 @@ export function changedFit(
   spectral: SpectralAxis,
   { first, last, isFitted }: { readonly first: number; readonly last: number; readonly isFitted: boolean },
 ): string {
-  const edges = [first, last].flatMap((at) =>
-    [-0.5, 0.5].map((side) => spectral.channels[at].frequency + side * spectral.channels[at].width),
-  )
-  const isUnder = (hertz: number): boolean => hertz >= Math.min(...edges) && hertz <= Math.max(...edges)
+  const dragged = spectral.channels.slice(first, last + 1)
   const windows = grouped(windowsOf(work, vis, fitspw, spectral), ({ window }) => window).map((bands) => {
     const before = bands[0].isFitted
+    const under = bands.map((band) => new Set(dragged.flatMap((plane) => channelsUnder(band, plane))))
     // One fitspw serves every field and file. So a channel is added only if it is under the drag in all of them, and is
     // removed if it is under the drag in any.
     const after = before.map((was, at) =>
-      isFitted
-        ? was || bands.every(({ frequencies }) => isUnder(frequencies[at]))
-        : was && !bands.some(({ frequencies }) => isUnder(frequencies[at])),
+      isFitted ? was || under.every((some) => some.has(at)) : was && !under.some((some) => some.has(at)),
     )
     if (before.includes(true) && !after.includes(true)) {
       throw new ParameterError(`That would leave no channel of spw ${bands[0].window} to fit. Drag over fewer.`)

@@ -1,126 +1,110 @@
-// The page of `recube view`.
+// The page of `recube view`. The server's state and the tab's choices decide all that it shows.
 import { type JSX, render } from 'preact'
-import { useEffect, useState } from 'preact/hooks'
-import type { ImageLayer, PageState, RunDisplay } from '../protocol.ts'
-import { post, useAnswer, useServerState } from './api.ts'
-import { Choice } from './controls.tsx'
-import { Cube } from './cube.tsx'
-import { Details } from './details.tsx'
+import { useEffect, useLayoutEffect, useState } from 'preact/hooks'
+import type { PageState, RunDisplay } from '../protocol.ts'
+import { useAnswer } from './answer.ts'
+import { type Choices, type Choose, FIRST_CHOICES, selectionOf } from './choices.ts'
 import { duration } from './format.ts'
-import { Graph } from './graph.tsx'
-import { RunPanel } from './run-panel.tsx'
+import { GraphScreen } from './graph.tsx'
+import { HistoryPanel, UndoButton } from './history.tsx'
+import { ImageScreen } from './image-screen.tsx'
+import { link } from './link.ts'
+import type { Showing } from './mark.ts'
+import { CachePanel, ParamsPanel, RunPanel } from './run-panels.tsx'
+import { Button, Buttons, Choice } from './widgets.tsx'
 
-const statusOf = ({ status, seconds }: PageState): string =>
-  ({
-    idle: '',
-    running: 'Running…',
-    failed: 'Failed',
-    done: seconds === undefined ? 'Done' : `Done in ${duration(seconds)}`,
-  })[status]
-
-function useListener<Heard extends Event>(type: string, listener: (event: Heard) => void): void {
-  useEffect(() => {
-    addEventListener(type, listener as EventListener)
-    return () => removeEventListener(type, listener as EventListener)
-  })
+function Status({ status, seconds, progress, serial }: PageState): JSX.Element {
+  const isWaiting = link.outbox.length > 0
+  const done = seconds === undefined ? 'Done' : `Done in ${duration(seconds)}`
+  const text = { idle: '', running: 'Running…', failed: 'Failed', stopped: 'Stopped', done }[status]
+  return (
+    <div class="row status-row">
+      <output class={`status ${link.lost ? 'lost' : isWaiting ? 'running' : status}`} data-serial={serial}>
+        {link.lost ? 'Not connected' : isWaiting ? 'Running…' : text}
+      </output>
+      {progress.slice(0, 2).map(({ label, done, total }, at) => (
+        <label class="quiet" key={`${label} ${at}`}>
+          {label} <progress value={done} max={total} /> {done}/{total}
+        </label>
+      ))}
+    </div>
+  )
 }
 
-function Page({ state, isLost }: { state: PageState; isLost: boolean }): JSX.Element {
-  const [tab, setTab] = useState<'Image' | 'Graph'>(state.graph ? 'Image' : 'Graph')
-  const [theme, setTheme] = useState('system')
-  const [problem, setProblem] = useState('')
-  const [name, setName] = useState('')
-  const [opened, setOpened] = useState<ImageLayer>()
-  const [boxId, setBoxId] = useState('')
-  const [picked, setRun] = useState('')
-  const run = picked || state.runs[0]?.id
-  const view = useAnswer<RunDisplay>('run', !state.graph && run ? { id: run } : undefined).answer ?? state
+/** They lie over the page, so that nothing moves when one comes or goes. */
+function Notices({ error }: PageState): JSX.Element {
+  const { lost, notice } = link
   useEffect(() => {
+    const timer = notice && !notice.isProblem ? setTimeout(() => link.tell(), 5000) : undefined
+    return () => clearTimeout(timer)
+  }, [notice])
+  return (
+    <div class="notices">
+      {notice && (
+        <pre role={notice.isProblem ? 'alert' : 'status'}>
+          {notice.text} <Button onClick={() => link.tell()}>Dismiss</Button>
+        </pre>
+      )}
+      {(lost ?? error) && <pre role="alert">{lost ?? error}</pre>}
+    </div>
+  )
+}
+
+function Page({ state }: { state: PageState }): JSX.Element {
+  const [choices, setChoices] = useState<Choices>({ ...FIRST_CHOICES, tab: state.graph ? 'Image' : 'Graph' })
+  const choose: Choose = (change) => setChoices((old) => ({ ...old, ...change }))
+  const [theme, setTheme] = useState('system')
+  const run = state.graph ? undefined : (state.runs.find(({ id }) => id === choices.run) ?? state.runs[0])?.id
+  const browsed = useAnswer<RunDisplay, { id: string }>('run', run ? { id: run } : undefined)
+  const [display, runName] = [browsed.last?.answer ?? state, browsed.last?.question.id ?? state.runName]
+  const selection = selectionOf(display, runName, choices)
+  const showing: Showing = { ...selection, state, serial: display.serial, isBehind: run !== browsed.last?.question.id }
+  link.sight = { clean: selection.clean?.name, frequency: selection.frequency }
+  useLayoutEffect(() => {
     document.documentElement.dataset.theme = theme
     document.title = `${state.graph ?? 'cache'} – recube`
   }, [theme, state.graph])
-  useListener<CustomEvent<string>>('problem', ({ detail }) => setProblem(detail))
-  useListener<KeyboardEvent>('keydown', ({ key, ctrlKey, metaKey, shiftKey, target }) => {
-    if (key === 'z' && (ctrlKey || metaKey) && !shiftKey && state.canUndo && !(target instanceof HTMLInputElement))
-      post('mask/undo')
-  })
-  const layers = [...view.layers, ...(opened ? [opened] : [])]
-  const usual =
-    layers.findLast((one) => one.name.startsWith('image')) ?? (state.status === 'running' ? undefined : layers.at(-1))
-  const layer = layers.find((one) => one.name === name) ?? usual
-  const box = view.boxes.find(({ id }) => id === boxId)
-  const panel = <RunPanel state={state} view={view} run={run} onRun={setRun} />
-  const show = (title: string, id: string): void => {
-    setOpened({ name: title, id })
-    setName(title)
-    setTab('Image')
-  }
-  const trouble = isLost
-    ? 'The server has gone. Start recube view again, and open the address that it prints.'
-    : state.error
+  const above = state.graph ? <ParamsPanel {...showing} /> : <CachePanel state={state} run={run} choose={choose} />
+  const below = (
+    <>
+      {state.graph && <HistoryPanel {...state} />}
+      <RunPanel state={state} display={display} />
+    </>
+  )
+  const screen = { showing, choices, choose, above, below }
   return (
     <>
       <header>
         <h1>
           recube <span class="quiet">{state.graph}</span>
         </h1>
-        <nav class="row">
-          {(['Image', 'Graph'] as const).map((one) => (
-            <button type="button" key={one} aria-pressed={one === tab} onClick={() => setTab(one)}>
-              {one}
-            </button>
-          ))}
-        </nav>
-        <output class={`status ${state.status}`} data-serial={state.serial}>
-          {statusOf(state)}
-        </output>
+        <Buttons label="Screen" value={choices.tab} options={['Image', 'Graph']} onChange={(tab) => choose({ tab })} />
+        {state.graph && (
+          <div class="buttons">
+            <UndoButton {...state} />
+            <Button disabled={state.status === 'running'} onClick={() => link.send({ type: 'run' })}>
+              Run again
+            </Button>
+            <Button disabled={state.status !== 'running'} onClick={() => link.send({ type: 'stop' })}>
+              Stop
+            </Button>
+          </div>
+        )}
+        <Status {...state} />
         <Choice label="Theme" value={theme} options={['system', 'light', 'dark']} onChange={setTheme} />
       </header>
-      {trouble && <pre role="alert">{trouble}</pre>}
-      {problem && !isLost && (
-        <pre role="alert">
-          {problem.trim()}{' '}
-          <button type="button" onClick={() => setProblem('')}>
-            Dismiss
-          </button>
-        </pre>
+      {choices.tab === 'Image' ? (
+        <ImageScreen {...screen} />
+      ) : (
+        <GraphScreen {...screen} boxes={display.boxes} runName={runName} />
       )}
-      <div class="body" hidden={tab !== 'Image'}>
-        {layer ? (
-          <Cube state={state} layers={layers} layer={layer} onLayer={setName}>
-            {tab === 'Image' && panel}
-          </Cube>
-        ) : (
-          <>
-            <aside>{tab === 'Image' && panel}</aside>
-            <main class="quiet">
-              {state.status === 'running' ? 'The first image is on its way.' : 'This run has no image.'}
-            </main>
-          </>
-        )}
-      </div>
-      {tab === 'Graph' && (
-        <div class="body">
-          <aside>{panel}</aside>
-          <main>
-            <Graph boxes={view.boxes} chosen={boxId} onChoose={({ id }) => setBoxId(id)} />
-          </main>
-          {box && (
-            <aside>
-              <Details key={box.hash ?? box.id} box={box} onView={show} />
-            </aside>
-          )}
-        </div>
-      )}
+      <Notices {...state} />
     </>
   )
 }
 
-function App(): JSX.Element {
-  const { state, isLost } = useServerState()
-  return state ? <Page state={state} isLost={isLost} /> : <p>{isLost ? 'The server cannot be reached.' : 'Loading…'}</p>
-}
-
 // The cookie has taken the token's place, so it need not stay in the address bar.
 history.replaceState(null, '', location.pathname)
-render(<App />, document.body)
+void link.listen(() =>
+  render(link.state ? <Page state={link.state} /> : <p>{link.lost ?? 'Loading…'}</p>, document.body),
+)

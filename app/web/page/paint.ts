@@ -1,60 +1,49 @@
-// Drawing a tile, and what lies over it, on the canvas.
-
+// Drawing one panel, and what lies over it, on a canvas.
 import type { Pair } from '../../../src/image/regions/raster.ts'
 import { type Colormap, colourise } from '../../../src/plots/colours.ts'
 import type { PixelBlocks } from '../../../src/plots/pixels.ts'
-import type { TileInfo } from '../protocol.ts'
-import { addressOf, checked } from './api.ts'
+import type { Line, PanelPicture } from '../protocol.ts'
+import type { Viewport } from '../viewport.ts'
 import { figure } from './format.ts'
-import type { Viewport } from './viewport.ts'
 
-export interface TileRequest {
-  readonly id: string
-  readonly grid: string
-  readonly channel: number
-  readonly window: PixelBlocks
-  readonly stretch: string
-  readonly range?: Pair
+const STYLES: Readonly<Record<Line['style'], { colour: string; isDashed?: true; isClosed?: true }>> = {
+  contour: { colour: '#fff' },
+  negative: { colour: '#fff', isDashed: true },
+  mask: { colour: '#5eead4' },
+  region: { colour: '#5eead4', isDashed: true, isClosed: true },
+  cut: { colour: '#ff8a80', isDashed: true, isClosed: true },
+  measured: { colour: '#7dd3fc', isClosed: true },
+  draft: { colour: '#fff', isDashed: true, isClosed: true },
 }
 
-export interface Tile extends TileInfo {
-  readonly question: TileRequest
-  readonly levels: Uint8Array
-}
+/** A panel, or with `isOther` the one that it is blinked with. */
+export const sideOf = (panel: PanelPicture, isOther: boolean): PanelPicture =>
+  isOther && panel.other ? { ...panel, id: undefined, beam: undefined, statistics: undefined, ...panel.other } : panel
 
-export interface Outlined {
-  readonly points: readonly Pair[]
-  readonly style: 'mask' | 'cut' | 'draft'
-}
-
-export async function fetchTile(question: TileRequest): Promise<Tile> {
-  const response = await checked(fetch(addressOf('tile', question)))
-  return {
-    ...JSON.parse(response.headers.get('X-Tile') as string),
-    question,
-    levels: new Uint8Array(await response.arrayBuffer()),
-  }
-}
-
-export function bitmapOf({ levels, question: { window } }: Tile, colormap: Colormap): HTMLCanvasElement {
-  const canvas = Object.assign(document.createElement('canvas'), { width: window.nx, height: window.ny })
-  canvas.getContext('2d')?.putImageData(new ImageData(colourise(levels, window.nx, colormap), window.nx), 0, 0)
+/** Colour levels, `width` to a row, as a picture. */
+export function bitmapOf(base64: string, width: number, colormap: Colormap): HTMLCanvasElement {
+  const text = atob(base64)
+  const levels = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at))
+  const canvas = Object.assign(document.createElement('canvas'), { width, height: levels.length / width })
+  canvas.getContext('2d')?.putImageData(new ImageData(colourise(levels, width, colormap), width), 0, 0)
   return canvas
 }
 
 /** A dark line under a light one shows on any colour. */
-function stroke(pen: CanvasRenderingContext2D, points: readonly Pair[], colour: string, dashes: number[] = []): void {
+function stroke(
+  pen: CanvasRenderingContext2D,
+  paths: readonly (readonly Pair[])[],
+  colour: string,
+  isDashed = false,
+): void {
   pen.beginPath()
-  for (const point of points) pen.lineTo(...point)
-  pen.closePath()
-  for (const [style, width] of [
-    ['#000a', 3.2],
-    [colour, 1.4],
-  ] as const) {
-    pen.setLineDash(dashes)
-    Object.assign(pen, { strokeStyle: style, lineWidth: width })
-    pen.stroke()
-  }
+  for (const path of paths) for (const [at, point] of path.entries()) pen[at === 0 ? 'moveTo' : 'lineTo'](...point)
+  pen.setLineDash(isDashed ? [5, 4] : [])
+  for (const pass of [
+    { strokeStyle: '#0009', lineWidth: 2.6 },
+    { strokeStyle: colour, lineWidth: 1.2 },
+  ])
+    Object.assign(pen, pass).stroke()
 }
 
 function label(pen: CanvasRenderingContext2D, text: string, [x, y]: Pair): void {
@@ -72,85 +61,57 @@ function label(pen: CanvasRenderingContext2D, text: string, [x, y]: Pair): void 
 
 /** The beam and a bar of a round length, in the corners of what is seen of the image. */
 function paintKeys(pen: CanvasRenderingContext2D, port: Viewport, beam: readonly Pair[] = []): void {
-  const { size, scale, info } = port
-  const [low, high] = [port.toCanvas([-0.5, -0.5]), port.toCanvas([info.nx - 0.5, info.ny - 0.5])]
-  const [left, right, bottom] = [
-    Math.max(0, low[0]) + 12,
-    Math.min(size[0], high[0]) - 12,
-    Math.min(size[1], low[1]) - 12,
-  ]
+  const { scale, grid, seen } = port
+  const [left, right, bottom] = [seen[0][0] + 12, seen[1][0] - 12, seen[1][1] - 12]
+  if (right <= left) return
   const reach = Math.max(0, ...beam.flatMap(([x, y]) => [x * scale[0], y * scale[1]]))
-  stroke(
-    pen,
-    beam.map(([x, y]) => [left + reach + x * scale[0], bottom - reach - y * scale[1]]),
-    '#fff',
-  )
-  const wanted = (((right - left) / 5) * info.cell[0]) / scale[0]
+  stroke(pen, [beam.map(([x, y]) => [left + reach + x * scale[0], bottom - reach - y * scale[1]])], '#fff')
+  const wanted = (((right - left) / 5) * grid.cell[0]) / scale[0]
   const decade = 10 ** Math.floor(Math.log10(wanted))
   const arcsec = decade * ([5, 2, 1].find((lead) => lead * decade <= wanted) ?? 1)
-  stroke(
-    pen,
-    [
-      [right, bottom],
-      [right - (arcsec * scale[0]) / info.cell[0], bottom],
-    ],
-    '#fff',
-  )
+  const ends = [right, right - (arcsec * scale[0]) / grid.cell[0]].map((x): Pair => [x, bottom])
+  stroke(pen, [ends], '#fff')
   label(pen, `${figure(arcsec)}″`, [right, bottom - 7])
 }
 
-export interface CanvasScene {
+export interface Painting {
   readonly port: Viewport
-  readonly tile?: Tile
+  readonly window: PixelBlocks
   readonly bitmap?: HTMLCanvasElement
-  readonly outlines: readonly Outlined[]
-  /** `probe` is the pixel whose spectrum is shown, and `cursor` is the keyboard's cursor. */
+  readonly beam?: readonly Pair[]
+  readonly lines: readonly Line[]
+  /** `probe` is the pixel whose spectrum is shown. `cursor` is the keyboard's, or the pointer's place in another panel. */
   readonly probe?: Pair
   readonly cursor?: Pair
 }
 
-export function paint(canvas: HTMLCanvasElement, { port, tile, bitmap, outlines, probe, cursor }: CanvasScene): void {
+function paintCross(pen: CanvasRenderingContext2D, [x, y]: Pair, colour: string): void {
+  const arm = (dx: number, dy: number): Pair[] => [4, 11].map((by) => [x + by * dx, y + by * dy])
+  stroke(pen, [arm(1, 0), arm(-1, 0), arm(0, 1), arm(0, -1)], colour)
+}
+
+export function paint(canvas: HTMLCanvasElement, { port, window, bitmap, beam, lines, probe, cursor }: Painting): void {
   const pen = canvas.getContext('2d') as CanvasRenderingContext2D
-  const { size, scale, info } = port
+  const { size, scale, seen } = port
   Object.assign(canvas, { width: size[0] * devicePixelRatio, height: size[1] * devicePixelRatio })
   pen.scale(devicePixelRatio, devicePixelRatio)
-  const corner = port.toCanvas([-0.5, info.ny - 0.5])
   pen.save()
-  pen.rect(...corner, info.nx * scale[0], info.ny * scale[1])
+  // On whole pixels, so that the grey of blanks does not show along an edge.
+  const [[left, top], [right, bottom]] = [seen[0].map(Math.ceil), seen[1].map(Math.floor)]
+  pen.rect(left, top, right - left, bottom - top)
   pen.fillStyle = '#9a9a9a'
   pen.fill()
   pen.clip()
-  if (tile && bitmap) {
-    const { x, y, nx, ny, step } = tile.question.window
-    pen.imageSmoothingEnabled = false
+  const { x, y, nx, ny, step } = window
+  pen.imageSmoothingEnabled = false
+  if (bitmap)
     pen.drawImage(bitmap, ...port.toCanvas([x - 0.5, y + ny * step - 0.5]), nx * step * scale[0], ny * step * scale[1])
-  }
   pen.restore()
-  for (const { points, style } of outlines) {
-    stroke(
-      pen,
-      points.map((point) => port.toCanvas(point)),
-      style === 'cut' ? '#ff8a80' : style === 'mask' ? '#5eead4' : '#fff',
-      style === 'mask' ? [] : [5, 4],
-    )
+  for (const [style, { colour, isDashed, isClosed }] of Object.entries(STYLES)) {
+    const own = lines.filter((line) => line.style === style).map(({ points }) => points.map((at) => port.toCanvas(at)))
+    stroke(pen, isClosed ? own.map((path) => [...path, ...path.slice(0, 1)]) : own, colour, isDashed)
   }
-  for (const [pixel, colour] of [
-    [probe, '#7dd3fc'],
-    [cursor, '#fff'],
-  ] as const) {
-    if (!pixel) continue
-    const [x, y] = port.toCanvas(pixel)
-    for (const [dx, dy] of [
-      [1, 0],
-      [-1, 0],
-      [0, 1],
-      [0, -1],
-    ])
-      stroke(
-        pen,
-        [4, 11].map((by) => [x + by * dx, y + by * dy]),
-        colour,
-      )
-  }
-  paintKeys(pen, port, tile?.beam)
+  if (probe) paintCross(pen, port.toCanvas(probe), '#7dd3fc')
+  if (cursor) paintCross(pen, port.toCanvas(cursor), '#fff')
+  paintKeys(pen, port, beam)
 }

@@ -1,88 +1,75 @@
-// The CRTF files that the graph names, as the page edits them. Lines that it did not write are kept as they are.
-import { readFileSync, realpathSync, statSync } from 'node:fs'
+// The CRTF files that the graph names, as the page watches and edits them. No other mask file is read or written.
 import { ParameterError } from '../../../src/errors.ts'
-import { requireText } from '../../../src/formats/text-file.ts'
 import type { ImageHeader } from '../../../src/image/header.ts'
-import { parseRegions } from '../../../src/image/regions/parse.ts'
-import { outlineOf, planesOf } from '../../../src/image/regions/place.ts'
-import { crtfLine, type DrawnRegion, pointsAlong } from '../../../src/image/regions/write-crtf.ts'
-import { writeWhole } from '../../../system/draft.ts'
-import { NOT_UTF8, UNREADABLE } from '../../../system/text.ts'
-import type { ShownRegion } from '../protocol.ts'
+import { addRegion, type ListedRegion, listRegions, removeRegion } from '../../../src/image/regions/edit-crtf.ts'
+import type { DrawnRegion } from '../../../src/image/regions/write-crtf.ts'
+import { fileStamp } from '../../../system/stamp.ts'
+import type { Change } from './changes.ts'
+import { UserFile } from './user-file.ts'
 
-interface Edit {
-  readonly path: string
-  readonly before: Buffer
-  readonly after: Buffer
+/** As in "erased box, channels 3~7". */
+export function regionText(region: Pick<ListedRegion, 'kind' | 'excluded' | 'hasRange' | 'channels'>): string {
+  const { kind, excluded, hasRange, channels } = region
+  const some = !channels
+    ? 'no channel'
+    : channels[0] === channels[1]
+      ? `channel ${channels[0]}`
+      : `channels ${channels.join('~')}`
+  return `${excluded ? 'erased ' : ''}${kind}, ${hasRange || !channels ? some : 'all channels'}`
 }
 
-function replace(path: string, bytes: Buffer): void {
-  const file = realpathSync(path)
-  writeWhole(file, bytes, { mode: statSync(file).mode })
-}
+export const versionOfFiles = (paths: Iterable<string>): string => [...paths].map((path) => fileStamp(path)).join(' ')
 
 export class MaskFiles {
-  /** The mask files' paths, by the names that the graph gives them. No other file is read or written. */
-  paths: Readonly<Record<string, string>> = {}
-  readonly #edits: Edit[] = []
+  /** By the names that the graph gives them. */
+  #paths: ReadonlyMap<string, string> = new Map()
+  #version = ''
 
-  get canUndo(): boolean {
-    return this.#edits.length > 0
+  /** Changes whenever `takeChange` finds that a file has. */
+  get version(): string {
+    return this.#version
   }
 
-  #read(name: string): { path: string; text: string } {
-    if (!Object.hasOwn(this.paths, name)) throw new ParameterError(`The graph has no mask file named ${name}.`)
-    return { path: this.paths[name], text: requireText(this.paths[name], 'Save it as CRTF text.') }
+  /** `version` is that of the files before the run read them. */
+  declare(paths: Readonly<Record<string, string>>, version: string): void {
+    this.#paths = new Map(Object.entries(paths))
+    this.#version = version
   }
 
-  regions(name: string, header: ImageHeader): ShownRegion[] {
-    const { regions } = parseRegions(this.#read(name).text, name)
-    return regions.map((region) => {
-      const on = planesOf(region, header)
-      return {
-        line: region.line,
-        kind: region.shape.kind,
-        outline: pointsAlong(outlineOf(region.shape, header)),
-        excluded: region.excluded,
-        hasRange: region.range !== undefined,
-        channels: on.includes(true) ? [on.indexOf(true), on.lastIndexOf(true)] : null,
-      }
-    })
+  /** Whether any file has changed since the last call. */
+  takeChange(): boolean {
+    const before = this.#version
+    this.#version = versionOfFiles(this.#paths.values())
+    return this.#version !== before
   }
 
-  #edit(name: string, change: (lines: string[]) => string[]): void {
-    const { path, text } = this.#read(name)
-    if (parseRegions(text, name).format !== 'crtf')
-      throw new ParameterError(`${name} holds DS9 regions. Name a CRTF file to draw in.`)
-    if (text.includes(UNREADABLE)) throw new ParameterError(`${name} cannot be edited here. ${NOT_UTF8}`)
-    const ending = text.includes('\r\n') ? '\r\n' : '\n'
-    const changed = change(text.replace(/[\r\n]+$/, '').split(/\r\n?|\n/)).join(ending) + ending
-    parseRegions(changed, name)
-    const edit = { path, before: readFileSync(path), after: Buffer.from(changed) }
-    replace(path, edit.after)
-    this.#edits.push(edit)
+  #file(name: string): UserFile {
+    const path = this.#paths.get(name)
+    if (path === undefined) throw new ParameterError(`The graph has no mask file named ${name}.`)
+    return new UserFile(path, name)
   }
 
-  add(name: string, drawn: DrawnRegion, header: ImageHeader): void {
-    this.#edit(name, (lines) => [...lines, crtfLine(drawn, header)])
+  regions(name: string, cube: ImageHeader): ListedRegion[] {
+    return listRegions(this.#file(name).read(), name, cube)
   }
 
-  /** Comments the region's line out rather than deleting it, since undo is lost when the server stops. */
-  remove(name: string, line: number): void {
-    if (!parseRegions(this.#read(name).text, name).regions.some((region) => region.line === line)) {
-      throw new ParameterError(`${name} has no region on line ${line}. Reload the page.`)
+  #edit(name: string, text: string, change: (bytes: Buffer) => Buffer): Change {
+    const file = this.#file(name)
+    let takeBack = file.edit(change)
+    const redo = (): void => {
+      takeBack = file.edit(change)
     }
-    this.#edit(name, (lines) => lines.map((text, at) => (at + 1 === line ? `# ${text}` : text)))
+    return { text: `${name}: ${text}`, undo: () => takeBack(), redo }
   }
 
-  undo(): void {
-    const edit = this.#edits.pop()
-    if (!edit) throw new ParameterError('There is nothing to undo.')
-    if (readFileSync(edit.path).equals(edit.after)) {
-      replace(edit.path, edit.before)
-      return
-    }
-    this.#edits.length = 0
-    throw new ParameterError(`${edit.path} has been edited elsewhere, so nothing was undone.`)
+  /** `header` has the pixels that the shape was drawn on, and the channels of its clean. */
+  add(name: string, drawn: DrawnRegion, header: ImageHeader): Change {
+    const what = regionText({ ...drawn, hasRange: !!drawn.channels, channels: drawn.channels ?? [0, 0] })
+    return this.#edit(name, `added ${what}`, (bytes) => addRegion(bytes, name, drawn, header))
+  }
+
+  remove(name: string, id: string, cube: ImageHeader): Change {
+    const region = this.regions(name, cube).find((one) => one.id === id)
+    return this.#edit(name, `removed ${region && regionText(region)}`, (bytes) => removeRegion(bytes, name, id))
   }
 }

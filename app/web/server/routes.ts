@@ -1,23 +1,22 @@
-// What each address answers. A route is given its query and its JSON body as one object, which a Schema checks.
-import { execFile } from 'node:child_process'
-import { createReadStream, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs'
+// What each address answers. A route is given its query or its JSON body as one object, which a Schema checks.
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
 import type { ServerResponse } from 'node:http'
-import { join } from 'node:path'
-import { pipeline } from 'node:stream/promises'
-import { promisify } from 'node:util'
 import * as Schema from 'effect/Schema'
-import { splitHashes } from '../../../cache/hash.ts'
-import { entryOf } from '../../../cache/local/catalogue.ts'
-import type { Store } from '../../../cache/local/store.ts'
-import { RunError } from '../../../graph/core/errors.ts'
-import { OfflineReader } from '../../../graph/inspect/offline-reader.ts'
+import { findRun } from '../../../cache/local/lookup.ts'
 import { ParameterError } from '../../../src/errors.ts'
+import { crtfLine } from '../../../src/image/regions/write-crtf.ts'
 import { packageFile } from '../../../src/package-file.ts'
 import { STRETCHES } from '../../../src/plots/stretch.ts'
-import { showIn } from '../../inspect/show.ts'
-import { changedFit, fittedPlanes } from '../graph/fit-channels.ts'
-import type { PageState, PixelSpectrum } from '../protocol.ts'
-import { Pictures } from './pictures.ts'
+import { fittedPlanes } from '../graph/fit-channels.ts'
+import type { ColourSurvey, RegionRow } from '../protocol.ts'
+import { Commands } from './commands.ts'
+import { detailsOf } from './details.ts'
+import type { Downloads } from './downloads.ts'
+import { regionText } from './masks.ts'
+import { axisOf, convergenceOf, pixelSpectrum, readingAt, regionSpectrum, survey } from './measure.ts'
+import { displayOfRun } from './past-runs.ts'
+import { sceneOf } from './scene.ts'
 import type { Session } from './session.ts'
 
 /**
@@ -26,39 +25,61 @@ import type { Session } from './session.ts'
  */
 export type Route = (given: unknown, response: ServerResponse, signal: AbortSignal) => unknown
 
-const MAX_TILE_BLOCKS = 4096
-const MAX_LISTED = 200
+/**
+ * While a run goes on, a request for news waits this long for some. No request waits longer, since all the tabs of a
+ * browser share six connections.
+ */
+const HOLD_MILLISECONDS = 100
 
-const Hash = Schema.String.check(Schema.isPattern(/^[\da-f]{4,64}$/))
-const whole = (minimum: number, maximum: number) => Schema.Int.check(Schema.isBetween({ minimum, maximum }))
-const Index = whole(0, 1e6)
-const Pair = Schema.Tuple([Schema.Finite, Schema.Finite])
-const PLANE = { id: Hash, grid: Hash, channel: Index }
-const TileWindow = Schema.Struct({
-  x: Index,
-  y: Index,
-  nx: whole(1, MAX_TILE_BLOCKS),
-  ny: whole(1, MAX_TILE_BLOCKS),
-  step: whole(1, 1e4),
+const { Struct, Literal, Literals, optional, String: Text, Boolean: Flag, Finite } = Schema
+const between = (minimum: number, maximum: number) => Schema.isBetween({ minimum, maximum })
+const Hash = Text.check(Schema.isPattern(/^[\da-f]{4,64}$/))
+const Hashes = Schema.NonEmptyArray(Hash)
+const Index = Schema.Int.check(between(0, 1e6))
+const pair = <Part extends Schema.Top>(part: Part) => Schema.Tuple([part, part])
+const Sight = Struct({ clean: optional(Text), frequency: optional(Finite) })
+const Shape = Struct({
+  kind: Literals(['box', 'ellipse', 'polygon']),
+  points: Schema.Array(pair(Finite)),
+  channels: optional(pair(Index)),
+  excluded: Flag,
 })
-const Shape = Schema.Struct({
-  kind: Schema.Literals(['box', 'ellipse', 'polygon']),
-  points: Schema.Array(Pair),
-  channels: Schema.optional(Schema.Tuple([Index, Index])),
-  excluded: Schema.Boolean,
+const Command = Schema.Union([
+  Struct({ type: Literal('set'), name: Text, value: Text }),
+  Struct({ type: Literal('fit'), clean: Text, id: Hash, first: Index, last: Index, isFitted: Flag }),
+  Struct({ type: Literal('draw'), file: Text, grid: Hash, cube: Hash, shape: Shape }),
+  Struct({ type: Literal('remove'), file: Text, cube: Hash, region: Text }),
+  Struct({ type: Literals(['undo', 'redo']), change: Text }),
+  Struct({ type: Literals(['run', 'stop', 'save']) }),
+])
+const Panel = Struct({
+  product: Text,
+  ids: Hashes,
+  other: optional(Hash),
+  stretch: Literals(STRETCHES),
+  range: optional(pair(Finite)),
 })
+const SCENE = {
+  clean: Text,
+  panels: Schema.NonEmptyArray(Panel).check(Schema.isMaxLength(3)),
+  frequency: optional(Finite),
+  view: Struct({ centre: pair(Finite.check(between(0, 1))), zoom: Finite.check(between(0.1, 1e4)) }),
+  size: pair(Finite.check(between(1, 8192))),
+  mask: optional(Hashes),
+  contours: optional(Struct({ product: Text, ids: Hashes, levels: Text })),
+  regions: optional(Struct({ file: Text, cube: Hash, version: Text })),
+  measured: optional(Text),
+}
 
 function route<Fields extends Schema.Struct.Fields>(
   fields: Fields,
-  answer: (given: Schema.Struct<Fields>['Type'], response: ServerResponse, signal: AbortSignal) => unknown,
+  answer: (given: Schema.Struct<Fields>['Type'], signal: AbortSignal, response: ServerResponse) => unknown,
 ): Route {
-  const decode = Schema.decodeUnknownResult(
-    Schema.Struct(fields) as unknown as Schema.Codec<Schema.Struct<Fields>['Type']>,
-  )
+  const decode = Schema.decodeUnknownResult(Struct(fields) as unknown as Schema.Codec<Schema.Struct<Fields>['Type']>)
   return (given, response, signal) => {
     const result = decode(given)
     if (result._tag === 'Failure') throw new ParameterError(`The request is not valid: ${result.failure.message}`)
-    return answer(result.success, response, signal)
+    return answer(result.success, signal, response)
   }
 }
 
@@ -67,149 +88,76 @@ const asset = (name: string, type: string): Route => {
   return (_, response) => void response.setHeader('Content-Type', `${type}; charset=utf-8`).end(bytes)
 }
 
-/** Another process writes the file, in the cache's scratch folder, so that the page stays quick meanwhile. */
-async function download(
-  cache: string,
-  hash: string,
-  format: string,
-  response: ServerResponse,
-  signal: AbortSignal,
-): Promise<void> {
-  mkdirSync(join(cache, 'scratch'), { recursive: true })
-  const folder = mkdtempSync(join(cache, 'scratch', 'download-'))
-  const name = `${hash.slice(0, 12)}.${format}`
-  try {
-    const words = [packageFile('dist', 'cli.js'), 'cache', 'get', hash, join(folder, name), '--cache', cache]
-    await promisify(execFile)(process.execPath, words, { signal }).catch(({ stderr, message }) => {
-      throw new RunError(String(stderr || message).replace(/^error: /, ''))
-    })
-    response.writeHead(200, {
-      'Content-Type': 'application/octet-stream',
-      'Content-Length': statSync(join(folder, name)).size,
-      'Content-Disposition': `attachment; filename="${name}"`,
-    })
-    await pipeline(createReadStream(join(folder, name)), response)
-  } finally {
-    rmSync(folder, { recursive: true, force: true })
-  }
-}
-
-function cacheRoutes(store: Store, session: Session): Record<string, Route> {
+function stateRoutes(session: Session): Record<string, Route> {
+  const commands = new Commands(session)
   return {
-    'GET /api/run': route({ id: Hash }, ({ id }) => session.displayOf(id)),
-    'GET /api/show': route({ hash: Hash }, ({ hash }) => {
-      const shown = showIn(store, hash, false)
-      const uses = Object.entries(store.result(hash)?.uses ?? {}).filter(([stage]) => stage)
-      const stages = uses.map(([stage, joined]) => {
-        const keys = splitHashes(joined)
-        const results = keys
-          .slice(0, MAX_LISTED)
-          .map((key) => ({ hash: key, stage, bytes: entryOf(store.tables.catalogue, key)?.bytes }))
-        return { stage, count: keys.length, results }
-      })
-      return { ...shown, stages }
+    // It answers null if the state is still the one whose version is `since`.
+    'GET /api/state': route({ since: optional(Text), sight: optional(Sight) }, async ({ since, sight }) => {
+      if (sight) session.look(sight)
+      if (since === session.version && session.isRunning) {
+        await once(session, 'change', { signal: AbortSignal.timeout(HOLD_MILLISECONDS) }).catch(() => {})
+      }
+      return since === session.version ? null : session.state
     }),
-    'GET /api/download': route(
-      { hash: Hash, format: Schema.Literals(['fits', 'json']) },
-      ({ hash, format }, response, signal) => download(store.folder, hash, format, response, signal),
-    ),
+    'POST /api/command': route({ id: Text, command: Command, sight: optional(Sight) }, ({ id, command, sight }) => {
+      if (sight) session.look(sight)
+      return commands.answer(id, command)
+    }),
   }
 }
 
-function imageRoutes(store: Store, session: Session, pictures: Pictures): Record<string, Route> {
-  const fitted = (id: string): boolean[] | undefined => {
-    const { fit, params } = session
-    const text = params.find(({ name }) => name === fit?.name)?.value
-    try {
-      return fit && fittedPlanes(new OfflineReader(store).work, fit.vis, text ?? '', pictures.image(id).header.spectral)
-    } catch {
-      // An invalid fitspw is reported by the run itself.
-      return undefined
-    }
-  }
-  const tile = { ...PLANE, window: TileWindow, stretch: Schema.Literals(STRETCHES), range: Schema.optional(Pair) }
+function imageRoutes(session: Session): Record<string, Route> {
+  const { images, masks } = session
+  const surveys = new Map<string, ColourSurvey>()
+  const [pixel, headerOf] = [pair(Index), (id: string) => images.get(id).header]
   return {
-    'GET /api/image': route({ id: Hash }, ({ id }) => pictures.info(id)),
-    'GET /api/survey': route({ id: Hash, diverges: Schema.Boolean }, ({ id, diverges }, _, signal) =>
-      pictures.survey(id, diverges, signal),
-    ),
-    'GET /api/tile': route(tile, ({ window, stretch, range, ...query }, response) => {
-      const { levels, info } = pictures.tile(query, window, stretch, range)
-      response
-        .writeHead(200, { 'Content-Type': 'application/octet-stream', 'X-Tile': JSON.stringify(info) })
-        .end(levels)
+    'GET /api/scene': route(SCENE, (request) => sceneOf(images, masks, request)),
+    'GET /api/axis': route({ id: Hash }, ({ id }) => axisOf(headerOf(id))),
+    'GET /api/survey': route({ id: Hash, diverges: Flag }, async ({ id, diverges }, signal) => {
+      const key = `${id} ${diverges}`
+      return surveys.get(key) ?? surveys.set(key, await survey(images, id, diverges, signal)).get(key)
     }),
-    'GET /api/reading': route({ ...PLANE, x: Index, y: Index }, ({ x, y, ...query }) => pictures.reading(query, x, y)),
-    'GET /api/spectrum': route(
-      { id: Hash, x: Index, y: Index },
-      async ({ id, x, y }, _, signal): Promise<PixelSpectrum> => ({
-        values: await pictures.spectrum(id, x, y, signal),
-        fitted: fitted(id),
-      }),
+    'GET /api/reading': route({ ids: Hashes, grid: Hash, frequency: Finite, pixel }, (given) =>
+      readingAt(images, given.ids, given.grid, given.frequency, given.pixel),
     ),
-    'GET /api/regions': route({ file: Schema.String, id: Hash }, ({ file, id }) =>
-      session.masks.regions(file, pictures.image(id).header),
+    'GET /api/spectrum': route({ id: Hash, grid: Hash, pixel }, ({ id, grid, pixel }, signal) =>
+      pixelSpectrum(images, id, grid, pixel, signal),
+    ),
+    'GET /api/region-spectrum': route({ id: Hash, crtf: Text }, ({ id, crtf }, signal) =>
+      regionSpectrum(images, id, crtf, signal),
+    ),
+    'GET /api/crtf': route({ grid: Hash, shape: Shape }, ({ grid, shape }) => crtfLine(shape, headerOf(grid))),
+    'GET /api/convergence': route({ id: Hash }, ({ id }) => convergenceOf(images, id, session.tasks)),
+    'GET /api/fitted': route({ clean: Text, id: Hash, fitspw: Text }, ({ clean, id, fitspw }) => {
+      const vis = session.fitted.get(clean)
+      return vis ? images.reading((work) => fittedPlanes(work, vis, fitspw, headerOf(id).spectral)) : []
+    }),
+    'GET /api/regions': route({ file: Text, cube: Hash }, ({ file, cube }): RegionRow[] =>
+      masks.regions(file, headerOf(cube)).map((region) => ({ id: region.id, text: regionText(region) })),
     ),
   }
 }
 
-/** Each of these runs the graph again. */
-function changeRoutes(store: Store, session: Session, pictures: Pictures): Record<string, Route> {
-  const andRun = (changes: Readonly<Record<string, string>> | undefined = {}): object => {
-    session.run(changes)
-    return { serial: session.state.serial }
-  }
-  const headerWith = (id: string, channels: readonly number[]) => {
-    const { header } = pictures.image(id)
-    const count = header.spectral.channels.length
-    if (channels.every((at) => at < count)) return header
-    throw new ParameterError(`The image has channels 0 to ${count - 1}, and no channel ${Math.max(...channels)}.`)
-  }
+function cacheRoutes({ images: { store }, boxes }: Session, downloads: Downloads): Record<string, Route> {
+  const name = Text.check(Schema.isPattern(/^.{1,150}\.(fits|json)$/))
   return {
-    'POST /api/set': route({ set: Schema.Record(Schema.String, Schema.String) }, ({ set }) => andRun(set)),
-    'POST /api/fit': route({ id: Hash, first: Index, last: Index, isFitted: Schema.Boolean }, ({ id, ...change }) => {
-      const { fit, params } = session
-      const param = params.find(({ name }) => name === fit?.name)
-      if (!fit || !param)
-        throw new ParameterError("Give uvcontsub a param to change, as in fitspw: param('fitspw', '0:0~80').")
-      const { spectral } = headerWith(id, [change.first, change.last])
-      return andRun({ [fit.name]: changedFit(new OfflineReader(store).work, fit.vis, param.value, spectral, change) })
-    }),
-    'POST /api/mask/add': route({ file: Schema.String, id: Hash, shape: Shape }, ({ file, id, shape }) => {
-      session.masks.add(file, shape, headerWith(id, shape.channels ?? []))
-      return andRun()
-    }),
-    'POST /api/mask/remove': route({ file: Schema.String, line: Index }, ({ file, line }) => {
-      session.masks.remove(file, line)
-      return andRun()
-    }),
-    'POST /api/mask/undo': () => {
-      session.masks.undo()
-      return andRun()
-    },
+    'GET /api/run': route({ id: Hash }, ({ id }) => displayOfRun(store, boxes, findRun(store, id))),
+    'GET /api/details': route({ hash: Hash }, ({ hash }) => detailsOf(store, hash)),
+    'GET /api/prepare': route({ hash: Hash, name }, ({ hash, name }, signal) =>
+      downloads.prepare(store.folder, hash, name, signal),
+    ),
+    'GET /api/download': route({ ticket: Text }, ({ ticket }, _, response) => downloads.send(ticket, response)),
   }
 }
 
-export function routesOf(store: Store, session: Session): ReadonlyMap<string, Route> {
-  const pictures = new Pictures(store, session.images)
-  const events: Route = (_, response, signal) => {
-    const send = (state: PageState): void => void response.write(`data: ${JSON.stringify(state)}\n\n`)
-    response.writeHead(200, { 'Content-Type': 'text/event-stream' })
-    session.listRuns()
-    send(session.state)
-    session.listeners.add(send)
-    signal.addEventListener('abort', () => session.listeners.delete(send))
-  }
-  return new Map(
+export const routesOf = (session: Session, downloads: Downloads): ReadonlyMap<string, Route> =>
+  new Map(
     Object.entries({
       'GET /': asset('page.html', 'text/html'),
       'GET /page.js': asset('page.js', 'text/javascript'),
       'GET /page.css': asset('page.css', 'text/css'),
-      'GET /api/state': () => session.state,
-      'GET /api/events': events,
-      ...cacheRoutes(store, session),
-      ...imageRoutes(store, session, pictures),
-      ...changeRoutes(store, session, pictures),
+      ...stateRoutes(session),
+      ...imageRoutes(session),
+      ...cacheRoutes(session, downloads),
     }),
   )
-}

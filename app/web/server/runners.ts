@@ -1,7 +1,8 @@
-// Manages the child processes that run the graph. One does the current run, and between runs a spare waits with the
-// graph already compiled.
+// Manages the child processes that run the graph. One does the current run, and a spare waits for the next with the graph
+// already compiled. The spare starts once the run has a picture to show, so that it does not delay that.
 import { type ChildProcess, fork } from 'node:child_process'
 import { packageFile } from '../../../src/package-file.ts'
+import type { Sight } from '../protocol.ts'
 import type { RunnerMessage, RunRequest } from './messages.ts'
 
 /**
@@ -9,6 +10,8 @@ import type { RunnerMessage, RunRequest } from './messages.ts'
  * cache.
  */
 const KILL_MILLISECONDS = 4000
+/** Time for the page to draw the first plane. */
+const SPARE_MILLISECONDS = 300
 
 export class Runners {
   readonly #graph: string
@@ -40,15 +43,14 @@ export class Runners {
     const onMessage = (message: RunnerMessage): void => {
       if (message.type === 'compiled') {
         this.#hashes.set(child, message.hash)
+        if (child === this.#current) this.#lastHash = message.hash
         if (child === this.#spare && this.#lastHash && message.hash !== this.#lastHash) onMessage({ type: 'stale' })
         return
       }
       if (child !== this.#current && !(child === this.#spare && message.type === 'stale')) return
-      if (message.type === 'done' || message.type === 'failed') {
-        this.#current = undefined
-        this.#lastHash = this.#hashes.get(child)
-        if (!this.#isClosed) this.#spare = this.#fork()
-      }
+      if (message.type === 'done' || message.type === 'failed') this.#current = undefined
+      if (!this.#current) this.#forkSpare()
+      else if (message.type === 'plane') setTimeout(() => this.#forkSpare(), SPARE_MILLISECONDS).unref()
       this.#onMessage(message)
     }
     child.on('message', onMessage)
@@ -66,6 +68,10 @@ export class Runners {
     return child
   }
 
+  #forkSpare(): void {
+    if (!this.#isClosed) this.#spare ??= this.#fork()
+  }
+
   #stop(child: ChildProcess): Promise<void> {
     const timer = setTimeout(() => child.kill('SIGKILL'), KILL_MILLISECONDS)
     child.kill('SIGINT')
@@ -81,7 +87,20 @@ export class Runners {
     this.#current = (isStale ? undefined : this.#spare) ?? this.#fork()
     this.#spare = undefined
     for (const child of dropped) if (child) void this.#stop(child)
+    this.#lastHash = this.#hashes.get(this.#current)
     this.#current.send(request)
+  }
+
+  look(sight: Sight): void {
+    // The run may have just ended, which is no fault.
+    this.#current?.send({ type: 'look', sight }, () => {})
+  }
+
+  /** Stops the current run. Its finished work is kept. */
+  stop(): void {
+    if (this.#current) void this.#stop(this.#current)
+    this.#current = undefined
+    this.#forkSpare()
   }
 
   async close(): Promise<void> {

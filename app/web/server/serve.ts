@@ -6,6 +6,7 @@ import { Store } from '../../../cache/local/store.ts'
 import { GraphError, RunError, toFailure } from '../../../graph/core/errors.ts'
 import { explainLoss } from '../../../graph/inspect/offline-reader.ts'
 import { bigintAsText } from '../../../graph/report/json.ts'
+import { Downloads } from './downloads.ts'
 import { Guard } from './guard.ts'
 import { type Route, routesOf } from './routes.ts'
 import { type GraphToView, Session } from './session.ts'
@@ -26,6 +27,13 @@ export interface ViewOptions {
   readonly cache: string
   readonly port?: number
   readonly graph?: GraphToView
+}
+
+export interface ViewServer {
+  readonly url: string
+  /** The values that were tuned when the graph was last viewed, and that hold again, as `name=value`. */
+  readonly restored: readonly string[]
+  close(): Promise<void>
 }
 
 /** A GET has its arguments as JSON in `q`, and a POST in its body. */
@@ -85,21 +93,25 @@ async function listen(server: Server, port: number | undefined): Promise<number>
   }
 }
 
-export async function serveView({ cache, port, graph }: ViewOptions): Promise<{ url: string; close(): Promise<void> }> {
+export async function serveView({ cache, port, graph }: ViewOptions): Promise<ViewServer> {
   let store: Store
   try {
     store = new Store(cache)
   } catch (error) {
     throw toFailure(error, 'The cache')
   }
-  const [guard, session] = [new Guard(), new Session(store, graph)]
-  const server = createServer(handler(guard, store, routesOf(store, session)))
+  const [guard, session, downloads] = [new Guard(), new Session(store, graph), new Downloads()]
+  const server = createServer(handler(guard, store, routesOf(session, downloads)))
   const close = async (): Promise<void> => {
     server.close().closeAllConnections()
+    downloads.close()
     await session.close()
     await store.close()
   }
   const bound = await listen(server, port).catch((error) => close().then(() => Promise.reject(error)))
-  if (graph) session.run()
-  return { url: `http://127.0.0.1:${bound}/?token=${guard.token}`, close }
+  const restored = Object.entries(session.tuning.tuned).flatMap(([name, { value, over }]) =>
+    over === undefined ? [] : `${name}=${value}`,
+  )
+  session.run()
+  return { url: `http://127.0.0.1:${bound}/?token=${guard.token}`, restored, close }
 }

@@ -1,205 +1,203 @@
-// The state that the page shows, and the runs that change it.
-import { basename } from 'node:path'
+// The one state that every tab shows, and the runs that change it.
+import { EventEmitter } from 'node:events'
+import { basename, dirname } from 'node:path'
 import { findRun } from '../../../cache/local/lookup.ts'
 import type { Store } from '../../../cache/local/store.ts'
+import type { TaskRecord } from '../../../cache/runs.ts'
 import type { Vis } from '../../../nodes/kit/blocks/vis.ts'
-import type { Image } from '../../../nodes/kit/planes/image.ts'
-import { ParameterError } from '../../../src/errors.ts'
-import type { ImageLayer, PageState, ParamRow, RunDisplay, RunEntry, TaskBox } from '../protocol.ts'
+import type { PageState, RunEntry, Sight, TaskBox } from '../protocol.ts'
+import { Boxes, mergedBoxes } from './boxes.ts'
+import { Catalogue } from './catalogue.ts'
+import { Changes } from './changes.ts'
+import { Images } from './images.ts'
 import { MaskFiles } from './masks.ts'
-import type { RunnerMessage, RunRequest } from './messages.ts'
-import { RunDisplays, runEntry } from './run-display.ts'
+import type { RunnerMessage, RunRequest, TaskPlaces } from './messages.ts'
+import { listRuns, recordedIn } from './past-runs.ts'
 import { Runners } from './runners.ts'
+import { Tuning } from './tuning.ts'
 
-export interface GraphToView extends Pick<RunRequest, 'set' | 'threads' | 'memory'> {
+export interface GraphToView extends Pick<RunRequest, 'threads' | 'memory'> {
   readonly path: string
+  readonly set: Readonly<Record<string, string>>
   /** The command that runs it, before any --set. */
   readonly words: readonly string[]
+  /** If a program wrote the file: the path that the user knows the graph by, and the folder that its paths count from. */
+  readonly generated?: { readonly name: string; readonly folder: string }
 }
 
-const NOTHING: RunDisplay = { boxes: [], layers: [], why: '', warnings: [] }
-const MAX_RUNS = 100
+type RunState = Pick<
+  PageState,
+  'status' | 'serial' | 'runName' | 'progress' | 'error' | 'seconds' | 'boxes' | 'why' | 'warnings'
+>
+
+const IDLE: RunState = { status: 'idle', serial: 0, runName: '', progress: [], boxes: [], why: '', warnings: [] }
+const WATCH_MILLISECONDS = 200
 
 const quoted = (word: string): string => (/^[\w=.,:/+@%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`)
 
-/** Shows the last run's boxes as waiting until the current run reaches them, so that the layout does not jump. */
-function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox[] {
-  const waiting = old.map(
-    (box): TaskBox =>
-      live.find(({ id }) => id === box.id) ?? {
-        ...box,
-        state: 'waiting',
-        why: '',
-        stages: box.stages.map(({ name }) => ({ name, computed: 0, reused: 0 })),
-      },
-  )
-  const names = new Set(old.map(({ name }) => name))
-  return [...waiting, ...live.filter(({ name }) => !names.has(name))]
-}
-
-/**
- * Replaces old layers by live ones. Numbered names can shift while tasks are missing, so those wait for the run's end.
- */
-function mergedLayers(old: readonly ImageLayer[], live: readonly ImageLayer[]): readonly ImageLayer[] {
-  if (old.length === 0) return live
-  return old.map(
-    (layer) => live.find(({ name }) => name === layer.name && !name.endsWith(')')) ?? { ...layer, isOld: true },
-  )
-}
-
-export class Session {
+/** It emits 'change' whenever its state does. */
+export class Session extends EventEmitter {
+  readonly graph?: GraphToView
+  readonly images: Images
+  readonly boxes: Boxes
+  readonly tuning: Tuning
   readonly masks = new MaskFiles()
-  /** The images of tasks that the cache does not keep, by key. */
-  readonly images = new Map<string, Image>()
-  readonly listeners = new Set<(state: PageState) => void>()
-  fit?: { readonly name: string; readonly vis: Vis }
+  readonly changes = new Changes()
+  /** By clean, the visibilities that its continuum is fitted to. */
+  readonly fitted = new Map<string, Vis>()
+  /** Those of the latest run, as far as it has got. */
+  tasks: readonly TaskRecord[] = []
   readonly #store: Store
-  readonly #graph?: GraphToView
+  /** What the cache knows the graph by. */
+  readonly #name?: string
   readonly #runners?: Runners
-  readonly #displays: RunDisplays
-  readonly #known = new Set<string>()
-  #set: Map<string, string>
-  #declared: readonly Omit<ParamRow, 'value'>[] = []
+  readonly #catalogue: Catalogue
+  readonly #watch: NodeJS.Timeout
+  #version = crypto.randomUUID()
+  #run = IDLE
+  #sight: Sight = {}
+  #places: TaskPlaces = {}
+  /** Those of the last run that finished. */
+  #lastBoxes: readonly TaskBox[] = []
   #runs: RunEntry[] = []
-  #good = NOTHING
-  #shown = NOTHING
-  #run: Pick<PageState, 'status' | 'serial' | 'progress' | 'error' | 'seconds'> = {
-    status: 'idle',
-    serial: 0,
-    progress: [],
-  }
+  /** The id of the run on show, once it has finished, and how many runs the cache had when they were listed. */
+  #present?: string
+  #runCount = -1
 
   constructor(store: Store, graph?: GraphToView) {
+    super()
+    this.setMaxListeners(0)
+    this.graph = graph
     this.#store = store
-    this.#graph = graph
-    this.#set = new Map(Object.entries(graph?.set ?? {}))
-    this.#displays = new RunDisplays(store, (key) => this.images.has(key))
+    this.#name = graph?.generated?.name ?? graph?.path
+    this.images = new Images(store)
+    this.boxes = new Boxes(store)
+    this.tuning = new Tuning(store, this.#name ?? '', graph?.set ?? {})
+    this.#catalogue = new Catalogue(this.images)
     this.#runners = graph && new Runners(graph.path, (message) => this.#onMessage(message))
-    this.listRuns()
+    this.#listRuns()
+    this.#watch = setInterval(() => {
+      if (this.masks.takeChange()) this.run()
+      else if (this.#run.status !== 'running') this.#listRuns()
+    }, WATCH_MILLISECONDS)
   }
 
-  get params(): ParamRow[] {
-    return this.#declared.map((param) => ({ ...param, value: this.#set.get(param.name) ?? param.default }))
+  get version(): string {
+    return this.#version
+  }
+
+  get isRunning(): boolean {
+    return this.#run.status === 'running'
   }
 
   get state(): PageState {
-    const settings = this.params.flatMap(({ name, value, default: usual }) =>
+    const { graph, tuning } = this
+    const settings = tuning.params.flatMap(({ name, value, default: usual }) =>
       value === usual ? [] : ['--set', `${name}=${value}`],
     )
     return {
-      ...this.#shown,
       ...this.#run,
-      graph: this.#graph && basename(this.#graph.path),
+      version: this.#version,
+      graph: this.#name && basename(this.#name),
       cache: this.#store.folder,
-      params: this.params,
-      command: this.#graph ? [...this.#graph.words, ...settings].map(quoted).join(' ') : '',
+      cleans: this.#catalogue.cleans,
+      params: tuning.params,
+      command: graph && !graph.generated ? [...graph.words, ...settings].map(quoted).join(' ') : undefined,
       runs: this.#runs,
-      masks: Object.keys(this.masks.paths),
-      canUndo: this.masks.canUndo,
-      fitParam: this.fit?.name,
+      changes: this.changes.rows,
+      masksVersion: this.masks.version,
     }
   }
 
-  listRuns(): void {
+  /** Call it after any change of the state. */
+  notify(run: Partial<RunState> = {}): void {
+    this.#run = { ...this.#run, ...run }
+    this.#version = crypto.randomUUID()
+    this.emit('change')
+  }
+
+  #listRuns(): void {
     this.#store.refresh()
-    this.#runs = []
-    for (const run of this.#store.runs()) {
-      const isListed = this.#graph ? run.graph === this.#graph.path && run.status === 'done' : true
-      if (isListed && this.#runs.push(runEntry(run, !this.#graph)) === MAX_RUNS) break
-    }
+    const count = this.#store.tables.runs.getCount()
+    if (count === this.#runCount) return
+    this.#runCount = count
+    this.#runs = listRuns(this.#store, this.#name, this.#present)
+    this.notify()
   }
 
-  displayOf(id: string): RunDisplay {
-    const run = findRun(this.#store, id)
-    return this.#displays.of(run.tasks, new Set(), run)
+  look(sight: Sight): void {
+    if (sight.clean === this.#sight.clean && sight.frequency === this.#sight.frequency) return
+    this.#sight = sight
+    this.#runners?.look(sight)
   }
 
-  /** Changes some params, and runs the graph. */
-  run(changes: Readonly<Record<string, string>> = {}, isStale = false): void {
-    if (!this.#graph || !this.#runners)
-      throw new ParameterError('There is no graph to run. Start recube view with its file.')
-    const unknown = Object.keys(changes).find((name) => !this.#known.has(name))
-    if (unknown !== undefined) throw new ParameterError(`The graph has no param named ${unknown}.`)
-    this.#set = new Map([...this.#set, ...Object.entries(changes)])
-    const { threads, memory } = this.#graph
-    const request = {
-      set: Object.fromEntries(this.#set),
-      known: [...this.#known],
-      cache: this.#store.folder,
-      threads,
-      memory,
-    }
-    this.#runners.start(request, isStale)
-    this.#run = { status: 'running', serial: this.#run.serial + 1, progress: [] }
-    this.#showLive(NOTHING)
-    this.#notify()
+  /** Drops any run that is going, and starts another. `isStale` says that the graph's files have changed. */
+  run(isStale = false): void {
+    if (!this.graph || !this.#name) return
+    const { path, threads, memory, generated } = this.graph
+    const where = { cache: this.#store.folder, folder: generated?.folder ?? dirname(path), graph: this.#name }
+    this.masks.takeChange()
+    this.#runners?.start(
+      { type: 'run', tuned: this.tuning.tuned, sight: this.#sight, ...where, threads, memory },
+      isStale,
+    )
+    const [serial, boxes] = [this.#run.serial + 1, mergedBoxes(this.#lastBoxes, [])]
+    this.#run = { ...IDLE, status: 'running', serial, runName: crypto.randomUUID(), boxes }
+    this.notify()
   }
 
-  #showLive({ boxes, layers }: RunDisplay): void {
-    this.#shown = {
-      ...NOTHING,
-      boxes: mergedBoxes(this.#good.boxes, boxes),
-      layers: mergedLayers(this.#good.layers, layers),
-    }
+  stop(): void {
+    if (!this.isRunning) return
+    this.#runners?.stop()
+    this.#cutShort({ status: 'stopped' })
   }
 
-  #onMessage(message: RunnerMessage): void {
-    this.#store.refresh()
-    switch (message.type) {
-      case 'stale':
-        this.run({}, true)
-        return
-      case 'params':
-        this.#declared = message.params
-        for (const { name } of message.params) this.#known.add(name)
-        this.fit = message.params.some(({ name }) => name === this.fit?.name) ? this.fit : undefined
-        break
-      case 'masks':
-        this.masks.paths = message.paths
-        break
-      case 'fit':
-        this.fit = message
-        break
-      case 'image':
-        this.images.set(message.key, message.image)
-        break
-      case 'tasks':
-        this.#showLive(this.#displays.of(message.tasks, new Set(message.running)))
-        this.#run = { ...this.#run, progress: message.progress }
-        break
-      case 'done':
-        this.#finish(message.run)
-        break
-      case 'failed':
-        this.#fail(message.message)
-    }
-    this.#notify()
+  #cutShort(how: Partial<RunState>): void {
+    const boxes = this.#run.boxes.map(
+      (box): TaskBox => (box.state === 'running' ? { ...box, state: 'unfinished' } : box),
+    )
+    this.notify({ ...how, boxes, progress: [] })
   }
 
   #finish(id: string): void {
-    this.listRuns()
-    const entry = this.#runs.find((run) => run.id === id)
+    this.#present = id
+    this.#runCount = -1
     // A full disk can leave a run unrecorded, and its last tasks are then the best that is known.
-    this.#good = entry ? this.displayOf(id) : this.#shown
-    this.#shown = this.#good
-    this.#run = { ...this.#run, status: 'done', progress: [], seconds: entry?.seconds }
+    const isRecorded = [...this.#store.tables.runs.getKeys()].some((key) => key.endsWith(id))
+    const run = isRecorded ? findRun(this.#store, id) : undefined
+    const requested = run && recordedIn(this.#store, run, this.#run.serial, this.#catalogue.declared)
+    this.#catalogue.finish(this.#run.serial, requested?.cleans ?? [])
+    this.#lastBoxes = this.boxes.of(run?.tasks ?? this.tasks, { ...requested?.places, ...this.#places }, new Set(), run)
+    const { why = '', warnings = [], seconds } = run ?? {}
+    this.#run = { ...this.#run, status: 'done', progress: [], boxes: this.#lastBoxes, why, warnings, seconds }
+    this.#listRuns()
   }
 
-  #fail(error: string): void {
-    const boxes = this.#shown.boxes.map(
-      (box): TaskBox => (box.state === 'running' ? { ...box, state: 'unfinished' } : box),
-    )
-    const old = this.#good.layers.map((layer) => ({ ...layer, isOld: true }))
-    this.#shown = { ...NOTHING, boxes, layers: old.length > 0 ? old : this.#shown.layers }
-    this.#run = { ...this.#run, status: 'failed', progress: [], error }
-  }
-
-  #notify(): void {
-    const { state } = this
-    for (const listener of this.listeners) listener(state)
+  #onMessage(message: RunnerMessage): void {
+    const { serial } = this.#run
+    this.#store.refresh()
+    if (message.type === 'stale') this.run(true)
+    else if (message.type === 'params') for (const one of this.tuning.declare(message.params)) this.changes.add(one)
+    else if (message.type === 'fit') this.fitted.set(message.clean, message.vis)
+    else if (message.type === 'plane') this.#catalogue.addPlane(message, serial)
+    else if (message.type === 'image') this.#catalogue.addImage(message, serial)
+    else if (message.type === 'cleaned') this.#catalogue.addOutcome(message, serial)
+    else if (message.type === 'done') this.#finish(message.run)
+    else if (message.type === 'failed') this.#cutShort({ status: 'failed', error: message.message })
+    else if (message.type === 'declared') {
+      this.#catalogue.declare(message.cleans)
+      this.masks.declare(message.masks, message.masksVersion)
+    } else if (message.type === 'tasks') {
+      const { tasks, places, running, progress } = message
+      ;[this.tasks, this.#places] = [tasks, places]
+      const boxes = mergedBoxes(this.#lastBoxes, this.boxes.of(tasks, places, new Set(running)))
+      this.#run = { ...this.#run, boxes, progress }
+    }
+    this.notify()
   }
 
   async close(): Promise<void> {
-    await this.#runners?.close()
+    clearInterval(this.#watch)
+    await Promise.all([this.#runners?.close(), this.tuning.close()])
   }
 }

@@ -1,31 +1,41 @@
-// A run's tasks, as the page's boxes and layers.
+// A run's tasks, as the page's boxes.
 import { basename } from 'node:path'
 import { splitHashes } from '../../../cache/hash.ts'
 import { entryOf } from '../../../cache/local/catalogue.ts'
 import type { Store } from '../../../cache/local/store.ts'
 import type { RunRecord, TaskRecord } from '../../../cache/runs.ts'
+import { firstWord } from '../../../graph/core/handle.ts'
 import { labelIn } from '../../../graph/inspect/relations.ts'
 import { sum } from '../../../src/lists.ts'
 import { numbered } from '../../../system/numbered.ts'
-import { isImage } from '../../inspect/content.ts'
-import { imageName } from '../graph/names.ts'
-import type { RunDisplay, RunEntry, TaskBox } from '../protocol.ts'
+import type { TaskBox } from '../protocol.ts'
+import type { TaskPlaces } from './messages.ts'
 
 /** What the cache holds of a task. */
 interface CachedTask {
   readonly counts: Readonly<Record<string, number>>
   readonly seconds: number
   readonly bytes: number
-  readonly layer?: string
 }
 
 const MAX_REMEMBERED = 5000
+/** The lesser steps of a call, which have no box unless they are exported. */
+const HIDDEN = /^tclean\.(?!planes|clean$|image|pbcor)|\.choose$/
 
-export function runEntry({ id, started, seconds, status, graph, params }: RunRecord, withGraph: boolean): RunEntry {
-  const settings = Object.entries(params).map(
-    ([name, value]) => `${name}=${typeof value === 'string' ? value : JSON.stringify(value)}`,
+/** Shows the last run's boxes as waiting until the current run reaches them, so that the layout does not jump. */
+export function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox[] {
+  const waiting = old.map(
+    (box): TaskBox =>
+      live.find(({ id }) => id === box.id) ?? {
+        ...box,
+        state: 'waiting',
+        hash: undefined,
+        why: '',
+        stages: box.stages.map(({ name }) => ({ name, computed: 0, reused: 0 })),
+      },
   )
-  return { id, started, seconds, status, label: [...(withGraph ? [basename(graph)] : []), ...settings].join(' ') }
+  const names = new Set(old.map(({ clean, name }) => `${clean} ${name}`))
+  return [...waiting, ...live.filter(({ clean, name }) => !names.has(`${clean} ${name}`))]
 }
 
 /**
@@ -48,17 +58,15 @@ function shownInputs(tasks: readonly TaskRecord[], isShown: (key: string) => boo
   return nearest
 }
 
-export class RunDisplays {
+export class Boxes {
   readonly #store: Store
   readonly #cached = new Map<string, CachedTask>()
-  readonly #isUncachedImage: (key: string) => boolean
 
-  constructor(store: Store, isUncachedImage: (key: string) => boolean) {
+  constructor(store: Store) {
     this.#store = store
-    this.#isUncachedImage = isUncachedImage
   }
 
-  #cachedOf({ key, name }: TaskRecord): CachedTask | undefined {
+  #cachedOf({ key }: TaskRecord): CachedTask | undefined {
     const known = this.#cached.get(key)
     const record = known ? undefined : this.#store.result(key)
     if (!record) return known
@@ -70,7 +78,6 @@ export class RunDisplays {
       counts,
       seconds: entries.length > 0 ? sum(entries.map(({ seconds }) => seconds)) : record.seconds,
       bytes: (own?.bytes ?? 0) + sum(entries.map(({ bytes }) => bytes)),
-      layer: isImage(record.output) ? imageName(name, record.spelt) : undefined,
     }
     if (this.#cached.size >= MAX_REMEMBERED) this.#cached.clear()
     this.#cached.set(key, cached)
@@ -78,7 +85,7 @@ export class RunDisplays {
   }
 
   /** `run` is absent while the tasks are still being run. */
-  of(tasks: readonly TaskRecord[], running: ReadonlySet<string>, run?: RunRecord): RunDisplay {
+  of(tasks: readonly TaskRecord[], places: TaskPlaces, running: ReadonlySet<string>, run?: RunRecord): TaskBox[] {
     const cached = new Map(tasks.map((task) => [task.key, running.has(task.key) ? undefined : this.#cachedOf(task)]))
     const stagesOf = ({ key, computed }: TaskRecord): TaskBox['stages'] => {
       const counts = cached.get(key)?.counts ?? {}
@@ -87,24 +94,32 @@ export class RunDisplays {
         return { name, computed: ran, reused: (counts[name] ?? ran) - ran }
       })
     }
+    const exported = new Set(tasks.flatMap(({ file, inputs }) => (file ? inputs : [])))
     const shown = tasks.filter(
-      (task) => !task.unspoken && (task.file || !/^tclean\.(?!planes|clean$|image|pbcor)|\.choose$/.test(task.name)),
+      (task) => !task.unspoken && (task.file || exported.has(task.key) || !HIDDEN.test(task.name)),
     )
-    const ids = new Map(numbered(shown.map(({ name }) => name)).map((id, at) => [shown[at].key, id]))
+    const names = numbered(shown.map((task) => `${task.products ?? ''} ${labelIn(task)}`))
+    const ids = new Map(names.map((id, at) => [shown[at].key, id]))
     const inputs = shownInputs(tasks, (key) => ids.has(key))
     // A task that computed nothing itself, but only gathered its inputs' new results, inherits their causes.
+    // One that only edits recipes, as uvcontsub does, has the changes of its own parameters.
     const causesOf = new Map<string, readonly number[]>()
-    const boxes = shown.map((task): TaskBox => {
+    return shown.map((task): TaskBox => {
       const { key, outputHash, computed, file, isReused } = task
       const inherited = (inputs.get(key) ?? []).flatMap((input) => causesOf.get(input) ?? [])
-      const causes = task.causes ?? (isReused || !outputHash ? [] : [...new Set(inherited)])
+      const own = (run?.causes ?? []).flatMap(({ text }, at) => (firstWord(text) === firstWord(task.name) ? at : []))
+      const isNew = !isReused && outputHash !== undefined
+      const causes = task.causes ?? (isNew ? [...new Set([...inherited, ...own])] : [])
       causesOf.set(key, causes)
-      const hasRun = Object.keys(computed).length > 0 || causes.length > 0
+      const hasRun = isNew || Object.keys(computed).length > 0
+      const { clean = task.products?.[0], product } = places[file ? task.inputs[0] : key] ?? {}
       const isUnfinished = run?.status !== 'done' && run !== undefined && !outputHash && !file && hasRun
       const state = running.has(key) ? 'running' : isUnfinished ? 'unfinished' : hasRun ? 'computed' : 'reused'
       return {
         id: ids.get(key) as string,
         name: labelIn(task),
+        clean,
+        product,
         hash: cached.get(key) && key,
         state,
         inputs: (inputs.get(key) ?? []).map((input) => ids.get(input) as string),
@@ -115,11 +130,5 @@ export class RunDisplays {
         file: file && basename(file.path),
       }
     })
-    const images = tasks.flatMap(({ key, name }) => {
-      const layer = cached.get(key)?.layer ?? (this.#isUncachedImage(key) ? imageName(name) : undefined)
-      return layer ? [{ layer, id: key }] : []
-    })
-    const layers = numbered(images.map(({ layer }) => layer)).map((name, at) => ({ name, id: images[at].id }))
-    return { boxes, layers, why: run?.why ?? '', warnings: run?.warnings ?? [] }
   }
 }
