@@ -46,7 +46,7 @@ function withinLimits(argument: Argument): Argument {
 
 export class ScriptCall {
   readonly #given = new Map<string, Argument>()
-  /** The parameters whose TypeScript has been set by `setCode`. */
+  /** The parameters whose code has been set by `setCode`. */
   readonly #codes = new Map<string, string>()
 
   /** @param positions The names of the task's first arguments. */
@@ -138,7 +138,7 @@ export class ScriptCall {
   }
 
   /**
-   * The remaining arguments, as TypeScript for the parameters of one of our tasks. One that the task refuses is
+   * The remaining arguments, as code for the parameters of one of our tasks. One that the task refuses is
    * reported but kept, so that running the graph fails until the user mends it.
    * @param isForShow True for a plot, whose refused parameters are dropped instead.
    */
@@ -171,7 +171,7 @@ export class ScriptCall {
     return new Map([...codes, ...this.#codes])
   }
 
-  /** The TypeScript that calls our task on these inputs, with the remaining arguments. */
+  /** The code that calls our task on these inputs, with the remaining arguments. */
   code(task: string, inputs: readonly string[], isForShow = false): string {
     return this.conversion.graph.call(task, inputs, this.parameters(task, isForShow))
   }

@@ -37,8 +37,37 @@ function continueFromFiles(call: ScriptCall, name: string, terms: number): void 
     call.setCode('mask', mask.code)
 }
 
+/** Components for each plane, beyond which a clean usually ends at its threshold. */
+const AMPLE_ITERATIONS = 1000
+/** For a cube that does not say how many planes it has. */
+const USUAL_PLANES = 100
+
+/** CASA lets every plane of a cube take a whole cycle before it counts, and so goes far beyond a small `niter`. */
+function noteShortClean(call: ScriptCall): void {
+  const numberFor = (name: string, byDefault: number): number => {
+    const value = call.currentValue(name) ?? null
+    return isNumber(value) && numberOf(value) > 0 ? numberOf(value) : byDefault
+  }
+  const [niter, planes] = [numberFor('niter', 0), numberFor('nchan', USUAL_PLANES)]
+  const inCasa = planes * Math.min(niter, numberFor('cycleniter', niter))
+  if (!/^cube/i.test(String(call.currentValue('specmode'))) || inCasa <= niter) return
+  const threshold = call.currentValue('threshold') ?? 0
+  const isZero = isNumber(threshold)
+    ? numberOf(threshold) === 0
+    : typeof threshold === 'string' && !(Number.parseFloat(threshold) > 0)
+  const hasGoal = !isZero || numberFor('nsigma', 0) > 0
+  if (hasGoal && niter >= AMPLE_ITERATIONS * planes) return
+  call.conversion.omit(
+    'note',
+    `niter=${niter} will not go as far as in CASA, which lets each channel take a whole cycle: here it is the most for the cube. ` +
+      (hasGoal ? 'Raise it, so that the clean stops at its threshold' : 'Raise it, and give a threshold'),
+  )
+}
+
 function tclean(call: ScriptCall, { graph, files, omit }: Conversion): string {
   const [sets, name, field] = [inputsOf(call), call.path('imagename'), fieldOf(call)]
+  // CASA's other word for it.
+  if (/^cont$/i.test(String(call.currentValue('specmode')))) call.put('specmode', 'mfs')
   const isTaylor = call.currentValue('deconvolver') === 'mtmfs'
   const terms = isTaylor ? numberOf(call.peek('nterms') ?? 2) : 0
   const saved = call.take('savemodel') ?? 'none'
@@ -98,7 +127,7 @@ function oldClean(call: ScriptCall, conversion: Conversion): undefined {
   if (mode === 'mfs') call.drop('start', 'width', 'nchan', 'interpolation')
   else {
     call.put('perchanweightdensity', false)
-    omit('note', "clean's niter counted for each channel, and tclean's counts for the cube")
+    omit('note', "clean's niter counted for each channel, and tclean's counts for the cube. Raise it, to go as far")
   }
   const [psfmode, scales] = [textOf(call.take('psfmode') ?? 'clark'), call.take('multiscale')]
   const isTaylor = mode === 'mfs' && numberOf(call.peek('nterms') ?? 1) > 1
@@ -146,6 +175,12 @@ function oldClean(call: ScriptCall, conversion: Conversion): undefined {
 }
 
 export const CLEAN_TASKS: Readonly<Record<string, TaskMapping>> = {
-  tclean: ['vis', (call, conversion) => void tclean(call, conversion)],
+  tclean: [
+    'vis',
+    (call, conversion) => {
+      noteShortClean(call)
+      return void tclean(call, conversion)
+    },
+  ],
   clean: ['vis imagename', oldClean],
 }

@@ -6,6 +6,7 @@ import { CLEAN_TASKS } from './clean-tasks.ts'
 import { ScriptFiles } from './files.ts'
 import { GraphText, type Omission } from './graph-text.ts'
 import { IMAGE_TASKS } from './image-tasks.ts'
+import { type Language, TYPESCRIPT } from './language.ts'
 import { countItems, NotConvertible } from './python/limits.ts'
 import { type ScriptHost, Statements } from './python/statements.ts'
 import { External } from './python/values.ts'
@@ -25,8 +26,8 @@ export interface Converted {
 }
 
 /** @param name The script's file name, for comments and for the names of pictures. */
-export function convert(script: string, name: string): Converted {
-  const graph = new GraphText()
+export function convert(script: string, name: string, language: Language = TYPESCRIPT): Converted {
+  const graph = new GraphText(language)
   const files = new ScriptFiles(graph)
   const omit: ScriptHost['omit'] = (kind, reason) => graph.omit({ ...host.place, kind, reason })
   const pictureName = (): string => {
@@ -60,9 +61,9 @@ export function convert(script: string, name: string): Converted {
 }
 
 /** `convert` with a time limit, for slow work that the count of steps does not see, such as parsing. */
-export function convertInTime(script: string, name: string): Converted {
+export function convertInTime(script: string, name: string, language?: Language): Converted {
   try {
-    return runInNewContext('work()', { work: () => convert(script, name) }, { timeout: 1000 * MAX_SECONDS })
+    return runInNewContext('work()', { work: () => convert(script, name, language) }, { timeout: 1000 * MAX_SECONDS })
   } catch (error) {
     const remedy = 'Convert only the lines that lead to its tasks.'
     if (error instanceof RangeError) throw new GraphError(`${name} is nested too deep to be read. ${remedy}`)

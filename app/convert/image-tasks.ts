@@ -91,6 +91,22 @@ function picture(call: ScriptCall, task: string, input: string, fileParameter: s
   return null
 }
 
+/** CASA lays several rasters on top of each other, so each gets a picture, and the last has the name that was given. */
+function imview(call: ScriptCall, { files, omit }: Conversion): null {
+  const rasters = [call.take('raster') ?? []].flat()
+  if (rasters.length === 0) throw new NotConvertible('it has no raster')
+  if (rasters.length > 1) omit('note', `each of its ${rasters.length} rasters is drawn in a picture of its own`)
+  const out = textOf(call.take('out') ?? '')
+  for (const [at, raster] of rasters.entries()) {
+    const settings = [...(raster instanceof Map ? raster : [['file', raster] as const])]
+    for (const [name, value] of settings) call.put(textOf(name), value)
+    call.put('out', out && at < rasters.length - 1 ? out.replace(/(\.\w+)?$/, `.${at + 1}$1`) : out)
+    picture(call, 'imview', files.image(call.path('file')), 'out')
+    call.drop(...settings.map(([name]) => textOf(name)))
+  }
+  return null
+}
+
 export const IMAGE_TASKS: Readonly<Record<string, TaskMapping>> = {
   impbcor: deriving('impbcor', 'imagename pbimage outfile', { linkOthers: (call) => linkImage(call, 'pbimage') }),
   imsmooth: deriving('imsmooth', 'imagename kernel', { linkOthers: (call) => linkImage(call, 'kimage') }),
@@ -205,14 +221,5 @@ export const IMAGE_TASKS: Readonly<Record<string, TaskMapping>> = {
     'caltable xaxis yaxis',
     (call, { files }) => picture(call, 'plotcal', files.table(call.path('caltable')), 'figfile'),
   ],
-  imview: [
-    'raster',
-    (call, { files }) => {
-      const raster = call.take('raster')
-      if (raster === undefined) throw new NotConvertible('it has no raster')
-      for (const [name, value] of raster instanceof Map ? raster : [['file', raster] as const])
-        call.put(textOf(name), value)
-      return picture(call, 'imview', files.image(call.path('file')), 'out')
-    },
-  ],
+  imview: ['raster', imview],
 }

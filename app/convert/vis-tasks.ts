@@ -102,7 +102,7 @@ function withModel(call: ScriptCall, set: ScriptSet): void {
 /** A value that a graph's run gives, and that a script may compute with. */
 export function valueFrom({ graph }: Conversion, wanted: string, code: string, kind?: Deferred['kind']): Deferred {
   const name = graph.constant(wanted, code)
-  return new Deferred(name, { [name]: name }, kind)
+  return Deferred.ofHandle(name, name, kind)
 }
 
 export const VIS_TASKS: Readonly<Record<string, TaskMapping>> = {

@@ -23,8 +23,8 @@ export function saveGraph(command: string, out: string, graph: string): void {
 }
 
 /** What is printed of a new graph: where it was saved, or else its text. */
-export const graphLines = (graph: string, out?: string): string[] =>
-  out === undefined ? [graph.trimEnd()] : [`wrote ${out}`, 'Read it, and start it with recube run.']
+export const graphLines = (graph: string, out?: string, runner = 'recube run'): string[] =>
+  out === undefined ? [graph.trimEnd()] : [`wrote ${out}`, `Read it, and start it with ${runner}.`]
 
 export function initCommand(vis: string, given: CommonOptions & { readonly out?: string }): void {
   const path = pathOf('VIS', vis)

@@ -44,5 +44,6 @@ export function declareLook(program: Command): void {
     .action(async (vis, options) => (await import('../commands/init.ts')).initCommand(vis, options))
   command(program, 'convert <script>', 'print a graph for a CASA script, without running it')
     .option('--out <file>', 'write it to this file, which must not exist')
+    .option('--python', 'write a script for the Python client, as an --out that ends in .py does')
     .action(async (script, options) => (await import('../commands/convert.ts')).convertCommand(script, options))
 }

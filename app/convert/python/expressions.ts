@@ -1,5 +1,6 @@
 // Works out expressions from their syntax tree. Nothing of the script is run: calls go to the library or to the host.
 import type { SyntaxNode } from '@lezer/common'
+import { eachItem, hasArray, setOf } from './collections.ts'
 import { formatValue, readNumber, unescaped } from './format.ts'
 import { memberOf } from './library.ts'
 import { countItems, countStep, limited, NotConvertible, OutOfSteps } from './limits.ts'
@@ -70,6 +71,8 @@ export class Expressions {
   }
 
   calculate(operator: string, left: PythonValue, right: PythonValue): PythonValue {
+    if (operator === '/' && hasArray(left, right))
+      return eachItem(left, right, (a, b) => this.calculate(operator, a, b))
     const floors = this.floorsDivision && operator === '/' && typeof left === 'number' && typeof right === 'number'
     return arithmetic(floors ? '//' : operator, left, right)
   }
@@ -105,6 +108,9 @@ export class Expressions {
       case 'ArrayComprehensionExpression':
       case 'ComprehensionExpression':
         return this.#items(parts, scope)
+      case 'SetExpression':
+      case 'SetComprehensionExpression':
+        return setOf(this.#items(parts, scope))
       case 'DictionaryExpression':
         return new Map(
           listed(parts).flatMap(([key, second, value]) =>

@@ -52,8 +52,11 @@ export function formatValue(value: PythonValue, spec: string): string | Deferred
   const how = TYPES[type]
   if (matched === undefined || (digits && !how)) throw new NotConvertible(`it uses the format ${spec}`)
   // A deferred value can only end up in a quantity such as '5mJy', where padding does not matter.
-  if (value instanceof Deferred)
-    return how ? deferred([value], (code) => how[1](code, Number(digits ?? 6))) : str(value)
+  if (value instanceof Deferred) {
+    const inPython = (code: string): string =>
+      type === 'd' ? `str(int(${code}))` : `format(${code}, '.${digits ?? 6}${type}')`
+    return how ? deferred([value], (code) => how[1](code, Number(digits ?? 6)), inPython) : str(value)
+  }
   const bare = how ? how[0](numberOf(value), Number(digits ?? 6)) : (str(value) as string)
   const text = plus && !bare.startsWith('-') ? `+${bare}` : bare
   const size = limited(Number(width))

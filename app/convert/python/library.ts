@@ -1,5 +1,6 @@
 // The functions and methods of Python that scripts use to build names and numbers.
 import { posix } from 'node:path'
+import { arange, combineSets, range, setOf } from './collections.ts'
 import { formatText, formatValue, toFixed } from './format.ts'
 import { countItems, limited, NotConvertible } from './limits.ts'
 import { arithmetic, order } from './operators.ts'
@@ -13,6 +14,7 @@ import {
   itemsOf,
   joinText,
   type KeywordArguments,
+  kindOf,
   listOf,
   numberOf,
   type PythonFunction,
@@ -42,13 +44,19 @@ function real(value: number): Float {
 const readable = (value: PythonValue): number =>
   typeof value === 'string' ? real(Number(value.trim() || 'none')).value : numberOf(value)
 
+const callOf =
+  (name: string) =>
+  (...codes: string[]): string =>
+    `${name}(${codes.join(', ')})`
+
 const numeric = (
   name: 'sqrt' | 'log' | 'log10' | 'exp' | 'sin' | 'cos' | 'abs' | 'floor' | 'ceil' | 'trunc',
   isWhole: (given: PythonValue) => boolean = () => false,
 ): PythonFunction =>
   plain((value, ...more) => {
     if (more.length > 0) throw new NotConvertible(`it gives ${name} more than one value`)
-    if (value instanceof Deferred) return deferred([value], (code) => `Math.${name}(${code})`)
+    const inPython = name === 'abs' ? name : name === 'trunc' ? 'int' : `math.${name}`
+    if (value instanceof Deferred) return deferred([value], callOf(`Math.${name}`), callOf(inPython))
     return isWhole(value) ? Math[name](readable(value)) : real(Math[name](numberOf(value)))
   })
 
@@ -56,19 +64,19 @@ const extreme = (name: 'min' | 'max'): PythonFunction =>
   plain((...given) => {
     const items = given.length === 1 ? itemsOf(given[0]) : given
     if (items.some((item) => item instanceof Deferred))
-      return deferred(items, (...codes) => `Math.${name}(${codes.join(', ')})`)
+      return deferred(items, callOf(`Math.${name}`), (...codes) => `${name}([${codes.join(', ')}])`)
     return items.toSorted(order).at(name === 'min' ? 0 : -1) ?? refuse([], 'an item')
   })
-
-function range(...given: PythonValue[]): PythonValue {
-  const [start, end, step = 1] = (given.length === 1 ? [0, ...given] : given).map(numberOf)
-  return Array.from({ length: limited(Math.ceil((end - start) / step)) }, (_, at) => start + at * step)
-}
 
 function round(value: PythonValue, digits: PythonValue = null): PythonValue {
   const places = digits === null ? 0 : numberOf(digits)
   if (places < 0 || places > 20) throw new NotConvertible(`it rounds to ${places} places`)
-  if (value instanceof Deferred) return deferred([value], (code) => `Number(${code}.toFixed(${places}))`)
+  if (value instanceof Deferred)
+    return deferred(
+      [value],
+      (code) => `Number(${code}.toFixed(${places}))`,
+      (code) => `round(${code}${places > 0 ? `, ${places}` : ''})`,
+    )
   const rounded = Number(toFixed(numberOf(value), places))
   return digits === null || typeof value === 'number' ? rounded : new Float(rounded)
 }
@@ -97,7 +105,9 @@ export const LIBRARY: ReadonlyMap<string, PythonValue> = new Map([
     str: plain((value = '') => str(value)),
     int: numeric('trunc', () => true),
     float: plain((value) =>
-      value instanceof Deferred ? new Deferred(value.code, value.inputs) : new Float(readable(value)),
+      value instanceof Deferred
+        ? new Deferred({ ...value.code, python: `float(${value.code.python})` }, value.inputs)
+        : new Float(readable(value)),
     ),
     bool: plain(isTrue),
     abs: numeric('abs', (value) => typeof value === 'number'),
@@ -110,6 +120,7 @@ export const LIBRARY: ReadonlyMap<string, PythonValue> = new Map([
     xrange: plain(range),
     list: plain((value = []) => [...itemsOf(value)]),
     tuple: plain((value = []) => tuple([...itemsOf(value)])),
+    set: plain((value = []) => setOf(itemsOf(value))),
     dict: (given, keywords) => new Map(entries(given, keywords)),
     sorted: plain((items) => itemsOf(items).toSorted(order)),
     reversed: plain((items) => itemsOf(items).toReversed()),
@@ -138,6 +149,7 @@ export const LIBRARY: ReadonlyMap<string, PythonValue> = new Map([
     floor: numeric('floor'),
     ceil: numeric('ceil'),
     abs: numeric('abs'),
+    arange: plain(arange),
     round: plain((value, digits = 0) => round(value, digits)),
     min: extreme('min'),
     max: extreme('max'),
@@ -209,6 +221,21 @@ const listMethods = (list: PythonValue[]): Record<string, PythonFunction> => ({
   ),
 })
 
+function setMethods(set: PythonValue[]): Record<string, PythonFunction> {
+  const combine = (operator: string, others: readonly PythonValue[]): PythonValue[] =>
+    others.reduce<PythonValue[]>((all, other) => combineSets(operator, all, other), setOf(set))
+  const change = (operator: string, others: readonly PythonValue[]): null =>
+    nothing(set.splice(0, set.length, ...combine(operator, others)))
+  return {
+    union: plain((...others) => combine('|', others)),
+    intersection: plain((...others) => combine('&', others)),
+    difference: plain((...others) => combine('-', others)),
+    add: plain((item) => change('|', [[item]])),
+    update: plain((...others) => change('|', others)),
+    discard: plain((item) => change('-', [[item]])),
+  }
+}
+
 const dictMethods = (dict: Map<PythonValue, PythonValue>): Record<string, PythonFunction> => ({
   keys: plain(() => [...dict.keys()]),
   values: plain(() => [...dict.values()]),
@@ -226,16 +253,17 @@ export function external(written: string): PythonValue {
   return LIBRARY.get(name) ?? new External(name)
 }
 
+function methodsOf(whole: PythonValue): Record<string, PythonFunction> {
+  if (typeof whole === 'string') return textMethods(whole)
+  if (whole instanceof Map) return dictMethods(whole)
+  if (!Array.isArray(whole)) return {}
+  if (kindOf(whole) === 'array') return { tolist: plain(() => [...whole]) }
+  return kindOf(whole) === 'set' ? setMethods(whole) : listMethods(whole)
+}
+
 export function memberOf(whole: PythonValue, name: string): PythonValue {
   if (whole instanceof External) return external(`${whole.name}.${name}`)
-  const methods =
-    typeof whole === 'string'
-      ? textMethods(whole)
-      : Array.isArray(whole)
-        ? listMethods(whole)
-        : whole instanceof Map
-          ? dictMethods(whole)
-          : {}
+  const methods = methodsOf(whole)
   if (Object.hasOwn(methods, name)) return methods[name]
   throw new NotConvertible(`it uses .${name}`)
 }

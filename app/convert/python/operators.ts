@@ -1,4 +1,5 @@
 // Python's operators, indexing and slicing.
+import { combineSets, eachItem, hasArray } from './collections.ts'
 import { percent } from './format.ts'
 import { countItems, limited, NotConvertible } from './limits.ts'
 import {
@@ -10,8 +11,10 @@ import {
   isTuple,
   itemsOf,
   joinText,
+  kindOf,
   LookupError,
   listOf,
+  marked,
   numberOf,
   type PythonValue,
   repr,
@@ -31,6 +34,8 @@ const ARITHMETIC: Readonly<Record<string, (a: number, b: number) => number>> = {
 
 export function arithmetic(operator: string, a: PythonValue, b: PythonValue): PythonValue {
   if (operator === '%' && typeof a === 'string') return percent(a, b)
+  if (hasArray(a, b)) return eachItem(a, b, (left, right) => arithmetic(operator, left, right))
+  if (kindOf(a) === 'set') return combineSets(operator, a, b)
   if ((a instanceof Deferred || b instanceof Deferred) && ['+', '-', '*', '/', '**'].includes(operator)) {
     return deferred([a, b], (left, right) => `${left} ${operator} ${right}`)
   }
@@ -57,8 +62,10 @@ export function order(a: PythonValue, b: PythonValue): number {
   return typeof a === 'string' ? Number(a > textOf(b)) - Number(a < textOf(b)) : numberOf(a) - numberOf(b)
 }
 
-const holds = (whole: PythonValue, part: PythonValue): boolean =>
-  typeof whole === 'string' ? whole.includes(textOf(part)) : itemsOf(whole).some((item) => areEqual(item, part))
+function holds(whole: PythonValue, part: PythonValue): boolean {
+  if (whole instanceof Map && typeof part === 'string') return whole.has(part)
+  return typeof whole === 'string' ? whole.includes(textOf(part)) : itemsOf(whole).some((item) => areEqual(item, part))
+}
 
 export const COMPARISONS: Readonly<Record<string, (a: PythonValue, b: PythonValue) => boolean>> = {
   '==': areEqual,
@@ -77,17 +84,16 @@ const FIGURES = 'npts sum sumsq mean sigma rms min max flux median medabsdevmed 
 const PLACES = 'blc trc blcf trcf minpos maxpos minposf maxposf'.split(' ')
 
 function deferredItem(whole: Deferred, key: PythonValue): PythonValue {
-  const isOfAll = whole.code in whole.inputs
-  if (isOfAll && (whole.kind === 'statistics' || whole.kind === 'lists') && typeof key === 'string') {
+  if (whole.handle && (whole.kind === 'statistics' || whole.kind === 'lists') && typeof key === 'string') {
     if (!FIGURES.includes(key) && !PLACES.includes(key)) throw new NotConvertible(`imstat has no ${key}`)
-    const name = whole.code + key[0].toUpperCase() + key.slice(1)
+    const name = whole.code.typescript + key[0].toUpperCase() + key.slice(1)
     const kind = whole.kind === 'lists' ? 'lists' : FIGURES.includes(key) ? 'figure' : undefined
-    return new Deferred(name, { [name]: `${whole.inputs[whole.code]}.${key}` }, kind)
+    return Deferred.ofHandle(name, `${whole.handle}.${key}`, kind)
   }
   if (whole.kind === 'figure' && (key === 0 || key === -1)) return new Deferred(whole.code, whole.inputs)
-  return deferred([new Deferred(whole.code, whole.inputs), key], (code, at) =>
-    typeof key === 'string' ? `${code}[${at}]` : `${code}.at(${at})`,
-  )
+  const indexed = (code: string, at: string): string => `${code}[${at}]`
+  const inTypescript = typeof key === 'string' ? indexed : (code: string, at: string): string => `${code}.at(${at})`
+  return deferred([new Deferred(whole.code, whole.inputs), key], inTypescript, indexed)
 }
 
 export function itemOf(whole: PythonValue, key: PythonValue): PythonValue {
@@ -110,5 +116,6 @@ export function sliceOf(
     throw new NotConvertible('it slices backwards between bounds')
   const some = items.slice(start === null ? 0 : numberOf(start), end === null ? undefined : numberOf(end))
   const taken = (stride < 0 ? some.reverse() : some).filter((_, at) => at % stride === 0)
+  if (hasArray(whole)) return marked('array', taken)
   return typeof whole === 'string' ? taken.join('') : taken
 }

@@ -18,6 +18,11 @@ export class Scope {
 
   constructor(readonly outer?: Scope) {}
 
+  /** Those of its own variables. */
+  get names(): string[] {
+    return [...this.#variables.keys()]
+  }
+
   find(name: string): Variable | undefined {
     return this.#variables.get(name) ?? this.outer?.find(name)
   }

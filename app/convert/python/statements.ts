@@ -4,6 +4,7 @@ import { parser } from '@lezer/python'
 import { bisectRight } from 'd3-array'
 import { floorsDivision, modernised } from './dialect.ts'
 import { type Argument, Expressions, kindInWords, partsOf, splitAt } from './expressions.ts'
+import { Globals } from './globals.ts'
 import { external } from './library.ts'
 import { countItems, countStep, MAX_NESTING, NotConvertible, OutOfSteps, startCounting } from './limits.ts'
 import { Scope, type Variable } from './scope.ts'
@@ -29,7 +30,8 @@ type Jump = 'break' | 'continue' | { readonly returned: PythonValue } | undefine
 
 /** A statement that cannot be converted is charged as this many items, since handling the error is slow. */
 const FAILURE_ITEMS = 400
-const CHANGING_METHODS = /^(append|extend|insert|pop|remove|sort|reverse|update|clear|setdefault)$/
+const CHANGING_METHODS =
+  /^(append|extend|insert|pop|remove|sort|reverse|update|clear|setdefault|add|discard|\w+_update)$/
 
 /** Whether a string lacks its closing quote. The parser accepts that, and ends the string with the line. */
 const isOpenText = (text: string): boolean => !/^\w*("""|'''|"|')[\s\S]*\1$/.test(text)
@@ -66,7 +68,12 @@ export class Statements {
   follow(): void {
     startCounting()
     const { topNode } = parser.parse(this.#expressions.source)
-    this.#block(topNode, new Scope())
+    const scope = new Scope()
+    const globals = new Globals(scope, (name) =>
+      this.#host.omit('note', `${name} is taken not to be set, since no line above sets it`),
+    )
+    scope.set('globals', () => globals)
+    this.#block(topNode, scope)
     this.#noteUnreached(topNode)
   }
 

@@ -11,18 +11,32 @@ export class Float {
   constructor(readonly value: number) {}
 }
 
+/** One expression in both languages. The Python computes its handles on the spot, and TypeScript names them. */
+export interface Expression {
+  readonly typescript: string
+  readonly python: string
+}
+
 /** A value that only the graph's run will know, such as a noise from imstat. */
 export class Deferred {
   /**
-   * @param code A TypeScript expression in the names of `inputs`.
-   * @param inputs The handle that each name stands for.
+   * @param inputs The handle that each name in the TypeScript stands for.
    * @param kind A 'figure' is a number that CASA gives as a list of one, and 'statistics' is all of imstat's answer.
    */
   constructor(
-    readonly code: string,
+    readonly code: Expression,
     readonly inputs: Readonly<Record<string, string>>,
     readonly kind?: 'figure' | 'statistics' | 'lists',
   ) {}
+
+  static ofHandle(name: string, handle: string, kind?: Deferred['kind']): Deferred {
+    return new Deferred({ typescript: name, python: `${handle}.compute()` }, { [name]: handle }, kind)
+  }
+
+  /** The handle that it is, if nothing has been computed from that. */
+  get handle(): string | undefined {
+    return Object.hasOwn(this.inputs, this.code.typescript) ? this.inputs[this.code.typescript] : undefined
+  }
 }
 
 /** A function or module that the script did not define, by its dotted name. */
@@ -49,15 +63,23 @@ export type PythonValue =
   | PythonValue[]
   | Map<PythonValue, PythonValue>
 
-const tuples = new WeakSet<PythonValue[]>()
+type ListKind = 'tuple' | 'set' | 'array'
 
-export function tuple(items: PythonValue[]): PythonValue[] {
+const kinds = new WeakMap<PythonValue[], ListKind>()
+
+export function marked(kind: ListKind, items: PythonValue[]): PythonValue[] {
   countStep()
-  tuples.add(items)
+  kinds.set(items, kind)
   return items
 }
 
-export const isTuple = (value: PythonValue): value is PythonValue[] => Array.isArray(value) && tuples.has(value)
+/** Undefined for a plain list, and for what is no list. */
+export const kindOf = (value: PythonValue): ListKind | undefined =>
+  Array.isArray(value) ? kinds.get(value) : undefined
+
+export const tuple = (items: PythonValue[]): PythonValue[] => marked('tuple', items)
+
+export const isTuple = (value: PythonValue): value is PythonValue[] => kindOf(value) === 'tuple'
 
 export function refuse(value: PythonValue | undefined, wanted: string): never {
   if (value instanceof Deferred) throw new NotConvertible(`it needs ${wanted} that is known before the graph runs`)
@@ -90,6 +112,7 @@ export const sizeOf = (value: PythonValue): number =>
 
 export function isTrue(value: PythonValue): boolean {
   if (value === null) return false
+  if (kindOf(value) === 'array') throw new NotConvertible('it asks whether an array is true')
   return isNumber(value) ? numberOf(value) !== 0 : sizeOf(value) > 0 || itemsOf(value).length > 0
 }
 
@@ -100,6 +123,8 @@ export function areEqual(a: PythonValue, b: PythonValue): boolean {
 
 function areAlike(a: PythonValue, b: PythonValue): boolean {
   for (const side of [a, b]) if (side instanceof Deferred || side instanceof External) refuse(side, 'a value')
+  if ([a, b].map(kindOf).includes('array')) throw new NotConvertible('it compares an array')
+  if ((kindOf(a) === 'set') !== (kindOf(b) === 'set')) return false
   if (isNumber(a) && isNumber(b)) return numberOf(a) === numberOf(b)
   if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, at) => areAlike(item, b[at]))
   return a instanceof Map && b instanceof Map
@@ -122,6 +147,8 @@ function reprUnchecked(value: PythonValue): string {
   if (value === null) return 'None'
   if (typeof value === 'boolean') return value ? 'True' : 'False'
   if (typeof value === 'number') return String(value)
+  const kind = kindOf(value)
+  if (kind === 'set' || kind === 'array') throw new NotConvertible(`it makes text of a whole ${kind}`)
   if (isTuple(value)) return `(${value.map(reprUnchecked).join(', ')}${value.length === 1 ? ',' : ''})`
   if (Array.isArray(value)) return `[${value.map(reprUnchecked).join(', ')}]`
   const size = Math.abs(numberOf(value))
@@ -130,7 +157,7 @@ function reprUnchecked(value: PythonValue): string {
 }
 
 /**
- * A TypeScript string literal. U+2028 and U+2029 are escaped too, since they would end a comment and JSON leaves them.
+ * A string literal of TypeScript, and of Python. U+2028 and U+2029 are escaped too, since they would end a comment and JSON leaves them.
  */
 export function quote(text: string): string {
   const json = JSON.stringify(text).replace(/[\u2028\u2029]/g, (end) => `\\u${end.charCodeAt(0).toString(16)}`)
@@ -139,19 +166,34 @@ export function quote(text: string): string {
     : `'${json.slice(1, -1).replace(/\\(.)/g, (all, next) => (next === '"' ? next : all))}'`
 }
 
-/** Combines values, some of them deferred, into a new deferred value. `write` makes its code from theirs. */
-export function deferred(values: readonly PythonValue[], write: (...codes: string[]) => string): Deferred {
-  const codes = values.map((value) => {
-    if (value instanceof Deferred && value.kind === 'lists')
-      throw new NotConvertible('it computes with a whole list of statistics')
-    if (value instanceof Deferred) return /^[\w.]+$/.test(value.code) ? value.code : `(${value.code})`
-    if (typeof value === 'string') return quote(value)
-    return numberOf(value) < 0 ? `(${numberOf(value)})` : String(numberOf(value))
-  })
-  countItems(limited(codes.reduce((sum, code) => sum + code.length, 0)))
+type Writer = (...codes: string[]) => string
+
+/** Whether it has no operator outside its brackets, and so needs no more of them. */
+function isOneTerm(code: string): boolean {
+  let depth = 0
+  for (const [token] of code.matchAll(/'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|[^\w.]/g)) {
+    if (token === '(' || token === '[') depth++
+    else if (token === ')' || token === ']') depth--
+    else if (depth === 0) return false
+  }
+  return true
+}
+
+/** Combines values, some of them deferred, into a new deferred value. Each writer makes its code from theirs. */
+export function deferred(values: readonly PythonValue[], typescript: Writer, python: Writer = typescript): Deferred {
+  const codesIn = (language: keyof Expression): string[] =>
+    values.map((value) => {
+      if (typeof value === 'string') return quote(value)
+      if (!(value instanceof Deferred)) return numberOf(value) < 0 ? `(${numberOf(value)})` : String(numberOf(value))
+      if (value.kind === 'lists') throw new NotConvertible('it computes with a whole list of statistics')
+      const code = value.code[language]
+      return isOneTerm(code) ? code : `(${code})`
+    })
+  const [inTypescript, inPython] = [codesIn('typescript'), codesIn('python')]
+  countItems(limited(inTypescript.reduce((sum, code) => sum + code.length, 0)))
   const inputs = Object.assign({}, ...values.map((value) => (value instanceof Deferred ? value.inputs : {})))
   return new Deferred(
-    write(...codes),
+    { typescript: typescript(...inTypescript), python: python(...inPython) },
     inputs,
     values.some((value) => value instanceof Deferred && value.kind === 'figure') ? 'figure' : undefined,
   )
@@ -159,7 +201,11 @@ export function deferred(values: readonly PythonValue[], write: (...codes: strin
 
 export const str = (value: PythonValue): string | Deferred =>
   value instanceof Deferred
-    ? deferred([value], (code) => `String(${code})`)
+    ? deferred(
+        [value],
+        (code) => `String(${code})`,
+        (code) => `str(${code})`,
+      )
     : typeof value === 'string'
       ? value
       : repr(value)

@@ -2,6 +2,7 @@ import { readFileSync, symlinkSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { convert } from '../../../app/convert/convert.ts'
+import { PYTHON } from '../../../app/convert/language.ts'
 import * as r from '../../../app/library.ts'
 import { packageFile } from '../../../src/package-file.ts'
 import { project, TINY } from '../../nodes/pipeline/support.ts'
@@ -192,4 +193,57 @@ plotms(vis='v.ms', xaxis='channel', avgtime='1e8', spw=au.invertChannelRanges('0
     )
   ).values
   expect([wide.object, wide.beamminor.value / narrow.beammajor.value]).toEqual(['Ring', expect.closeTo(2, 2)])
+})
+
+test("specmode 'cont' is 'mfs', also by way of a variable", () => {
+  const { graph, left } = convert("mode = 'cont'\ntclean('v.ms', imagename='a', specmode=mode)", 's.py')
+  expect([graph.includes("{ specmode: 'mfs' }"), left]).toEqual([true, []])
+})
+
+test('each raster of imview gets a picture, with its own settings', () => {
+  const rasters = "[{'file': 'a', 'range': [0, 1]}, {'file': 'b'}]"
+  const { graph, outputs } = convert(
+    `imview(raster=${rasters}, out='p.png')\nimview(raster=['c'], out='q.png')`,
+    's.py',
+  )
+  expect(outputs).toEqual(['p.1.png', 'p.png', 'q.png'])
+  expect(graph.match(/= imview.*/g)).toEqual(['= imview(a, { range: [0, 1] })', '= imview(b)', '= imview(c)'])
+})
+
+test.each([
+  ["specmode='cube', niter=1000, threshold='5mJy'", true],
+  ["specmode='cube', niter=1000000, nchan=50, threshold='0.0mJy'", true],
+  ["specmode='cube', niter=1000000, nchan=50, nsigma=3", false],
+  ["specmode='cube', niter=1000, nchan=10, cycleniter=100", false],
+  ["specmode='cube', niter=1000, nchan=1", false],
+  ["specmode='cube', niter=0", false],
+  ['niter=100', false],
+])('with %s, the note on niter is %s', (given, isNoted) => {
+  const { left } = convert(`tclean('v.ms', imagename='a', ${given})`, 's.py')
+  expect(left.map(({ reason }) => /will not go as far as in CASA/.test(reason))).toEqual(isNoted ? [true] : [])
+})
+
+test('--python writes the same graph as a script, with params unless it computes on the way', async () => {
+  const script = `# Deep.\nrc = 0.5\ntclean('v.ms', imagename='in', robust=rc, mosweight=False)\nsetjy()\n`
+  const folder = writeFiles({ 's.py': script })
+  const { stdout } = await recube(folder, ['convert', 's.py', '--python'])
+  expect(stdout.split('\n').filter((line) => /^[^#]/.test(line))).toEqual([
+    'import sys',
+    'import recube as rc',
+    expect.stringMatching(/^print\('warning: some of s.py was not converted \(line 4\).*, file=sys.stderr\)$/),
+    "rc_2 = rc.param('rc', 0.5)",
+    "v_ms = rc.readVis('v.ms')",
+    'in_2 = rc.tclean(v_ms, robust=rc_2, mosweight=False)',
+    'done = rc.run([',
+    "    rc.exportfits(in_2.image, fitsimage='in.image.fits'),",
+    '])',
+  ])
+  await recube(folder, ['convert', 's.py', '--out', 'g.py'])
+  expect(readFileSync(join(folder, 'g.py'), 'utf8')).toBe(stdout)
+  expect((await recube(folder, ['convert', 's.py', '--python', '--out', 'g.ts'])).stderr).toMatch(/End it in .py/)
+
+  const deeper = "tclean('v.ms', imagename='b', threshold='%.2fmJy' % (3e3 * imstat('in.image')['rms'][0]))"
+  const { graph } = convert(script + deeper, 's.py', PYTHON)
+  expect(graph).toContain('\nrc_2 = 0.5\n')
+  expect(graph).toContain("threshold = format((3000 * stats.rms.compute()), '.2f') + 'mJy'")
 })

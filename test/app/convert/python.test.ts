@@ -22,6 +22,15 @@ try:
     steps = mysteps
 except NameError:
     steps = range(3)
+if 'late' not in globals():
+    late = 'default'
+def remember(name):
+    globals()[name + '_ms'] = name * 2
+remember('co')
+seen = set()
+for spw in [3, 1, 3, 2.0, 2]:
+    seen.add(spw)
+seen -= {1}
 `
 
 const EXPRESSIONS = String.raw`'a' + str(n) + "b" 'c'
@@ -40,6 +49,8 @@ f'{n:02d}|{x * 2}|{names[0]!r}|{{}}|{-x:07.2f}'
 [twice(2), twice(2, 3, 4, z=1), twice(by=5, v=1), twice(101), twice(*[1, 1], **{'q': 0})]
 [total, list(steps), [0] * 3, 'ab' * 2, table.get('z', 0), list(dict(table, j=1).keys()), 'y' if n else 'n']
 [os.path.join('a/', 'b'), os.path.basename('a/b.ms'), os.path.splitext('a.b/c.ms'), math.sqrt(4), math.ceil(x)]
+[list(seen), len(set('abca')), sorted(set(names) - {'b'} | {c * 2 for c in 'z'}), 3 in seen, {1, 2} == {2, 1}, {1} == [1], list({1, 2} ^ {2, 3}), list({1, 2}.intersection([2]).union([0]))]
+[late, co_ms, globals()['n'], globals().get('absent', 4), 'x' in globals().keys(), '%(late)s' % globals()]
 'a\x41\u00e9\\' + r'\d' + """q'"r""" + '\q'`.split('\n')
 
 const outcome = (setup, expression) => {
@@ -75,7 +86,30 @@ test("CASA's T and F, and numpy's rounding, are known unless the script says oth
   expect(outcome('T = 20\n', '[T, F]')).toBe('[20, False]')
 })
 
+test('np.arange gives what NumPy does, and computes item by item', () => {
+  expect(outcome('', '[list(np.arange(3)), list(np.arange(5, 0, -2)), np.arange(1, 1.35, 0.1).tolist()]')).toBe(
+    '[[0, 1, 2], [5, 3, 1], [1.0, 1.1, 1.2000000000000002, 1.3000000000000003]]',
+  )
+  const setup = 'import numpy\na = numpy.arange(3)\n'
+  expect(outcome(setup, '[list(a * 2), list(1 - a[1:] + [5, 7]), list(-a / 2), list(a) * 2]')).toBe(
+    '[[0, 2, 4], [5, 6], [0.0, -0.5, -1.0], [0, 1, 2, 0, 1, 2]]',
+  )
+})
+
+test('a name that globals() lacks is noted, and a variable that it reads is no param', () => {
+  const script =
+    "a = '1arcsec'\nif 'b' not in globals():\n    b = 64\ntclean('v.ms', imagename=globals()['a'], cell=a, imsize=b)"
+  const { graph, left } = convert(script, 's.py')
+  expect(left).toMatchObject([{ line: 2, kind: 'note', reason: expect.stringMatching(/^b is taken not to be set/) }])
+  expect(graph.match(/param\('\w+'/g)).toEqual(["param('b'"])
+})
+
 test.each([
+  ['np.arange(3) == 1', /compares an array/],
+  ['np.arange(3) + np.arange(2)', /different lengths/],
+  ['str(np.arange(3))', /whole array/],
+  ['np.arange(0, 1, 0)', /steps of 0/],
+  ['np.arange(3, dtype=int)', /keyword dtype/],
   ['range(10 ** 9)', /over 100000 items/],
   ["'ab' * 10 ** 9", /over 100000 items/],
   ['1 / 0', /cannot be worked out/],
