@@ -5,6 +5,7 @@ import { isRecord } from './core/keys.ts'
 import { type Context, type Eventually, publicName, type Task } from './core/task.ts'
 import type { Forecaster } from './memory/forecaster.ts'
 import type { Decoded, Parameters, Written } from './parameters/parameters.ts'
+import { noteTask } from './public-call.ts'
 
 /** How an explanation words a task's work, as in "41 minor cycles in 27 planes". The nouns are singular. */
 export interface Headline {
@@ -98,7 +99,8 @@ export function defineTask(task: AnyTask): TaskFunction<unknown, Parameters, unk
     return own
   }
   return <Parts extends object>(input: unknown, parameters: unknown = {}, parts?: Parts) =>
-    new Handle({ kind: 'task', task, input: copy(input), parameters: swapped(parameters) }, parts) as Handle & Parts
+    new Handle(noteTask({ kind: 'task', task, input: copy(input), parameters: swapped(parameters) }), parts) as Handle &
+      Parts
 }
 
 /** Whether this is a task whose name and version stand for its code. */

@@ -1,6 +1,7 @@
 // The tasks that a graph can call. The manual's tables and the checks of `recube convert` are made from this.
 import { publicFunctions } from './define-task.ts'
 import type { Parameters } from './parameters/parameters.ts'
+import { declareCall } from './public-call.ts'
 
 export interface TaskEntry {
   readonly name: string
@@ -18,8 +19,11 @@ type Callable = (...inputsAndParameters: never[]) => unknown
 
 export const registry = new Map<string, TaskEntry & { readonly call: Callable }>()
 
-/** Lists the function that a graph calls, and gives it back. */
-export function publicTask<Call extends Callable>(entry: TaskEntry, call: Call): Call {
+/** Lists a task, and gives the function that a graph calls. */
+export function publicTask<Call extends Callable>(entry: TaskEntry, declare: Call): Call {
+  const recorded = ((...given) => declareCall(entry.name, entry.inputs.length, given, () => declare(...given))) as Call
+  // Another name for a task is the same function.
+  const call = publicFunctions.has(declare) ? declare : recorded
   registry.set(entry.name, { ...entry, call })
   publicFunctions.set(call, entry.name)
   return call

@@ -68,6 +68,8 @@ export interface RunExtras extends FileRules {
   readonly isRecorded?: false
   /** False where a changed value is often one that the cache has: workers then start only once a task is missing. */
   readonly startsEarly?: false
+  /** True to run a user's node even if it is cached, if it asks for other tasks, so that the history has those too. */
+  readonly revisitsNodes?: true
 }
 
 /** What the library gives the engine. */
@@ -94,7 +96,7 @@ export function runGraph<Targets>(
     onEvent,
   }: CheckedGraph<Targets>,
   { script, release }: Engine,
-  { observer, ahead, declaredExports = [], isRecorded, startsEarly, ...rules }: RunExtras = {},
+  { observer, ahead, declaredExports = [], isRecorded, startsEarly, revisitsNodes, ...rules }: RunExtras = {},
 ): Effect.Effect<RunResult<Targets>, GraphError | RunError, Cache> {
   return Effect.gen(function* () {
     const store = yield* Cache
@@ -116,6 +118,7 @@ export function runGraph<Targets>(
     const commit = committer(store, view)
     const sharing = remote && (yield* openSharing({ store, view, remote, reporter, commit, events }))
     if (observer) events.listen(observerListener(observer, history, commit))
+    if (revisitsNodes) events.listen(revisitListener(view))
     warnOfNetworkCache(store.folder, reporter)
 
     // The services.
@@ -193,6 +196,15 @@ const observerListener =
       () => {},
     )
   }
+
+function revisitListener(view: CacheView): Listener {
+  const seen = new Set<Hash>()
+  return (event) => {
+    if (event.type !== 'keyed' || !event.call.identity || seen.has(event.call.key)) return
+    seen.add(event.call.key)
+    if (view.result(event.call.key)?.uses) view.hidden.add(event.call.key)
+  }
+}
 
 function warnOfNetworkCache(folder: string, reporter: Reporter): void {
   const moved = relocationNote(folder)

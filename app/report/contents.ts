@@ -1,40 +1,33 @@
-// What a report shows, declared as handles from the values that the graph's run gave.
-
-import { declaredHandles, type Handle, handlesIn, type Lazy, originOf } from '../../graph/core/handle.ts'
+// The figures that a report states, declared as handles from what the graph's run gave.
+import * as Effect from 'effect/Effect'
+import { declaredHandles, type Handle, handlesIn, type Lazy } from '../../graph/core/handle.ts'
+import type { Context } from '../../graph/core/task.ts'
 import { defineTask, taskNameOf } from '../../graph/define-task.ts'
-import { type CalTable, isCalTable } from '../../nodes/cal/cal-table.ts'
-import type { SelfcalOutcome } from '../../nodes/cal/selfcal.ts'
-import { immoments } from '../../nodes/image/immoments.ts'
+import { decodeParameter } from '../../graph/parameters/parameters.ts'
+import { exportsAmong } from '../../graph/report/products.ts'
 import type { Vis } from '../../nodes/kit/blocks/vis.ts'
 import { figuresOf } from '../../nodes/kit/planes/figures.ts'
 import type { Image } from '../../nodes/kit/planes/image.ts'
-import { hasPvHeader } from '../../nodes/kit/planes/input.ts'
+import { channelNoise, knownLevels } from '../../nodes/kit/planes/noise.ts'
 import { listobs } from '../../nodes/look/listobs.ts'
-import { imview } from '../../nodes/plot/imview.ts'
-import { isPlot, type Plot } from '../../nodes/plot/plot-task.ts'
-import { plotcal } from '../../nodes/plot/plotcal.ts'
-import { plotchannels } from '../../nodes/plot/plotchannels.ts'
-import { plotconvergence } from '../../nodes/plot/plotconvergence.ts'
-import { plotspectrum } from '../../nodes/plot/plotspectrum.ts'
-import { cleansOf } from '../../nodes/tclean/cleans.ts'
-import type { SelfcalReport } from '../../src/calibration/selfcal-rounds.ts'
+import type { Clean, Cleans } from '../../nodes/tclean/cleans.ts'
+import { parameters } from '../../nodes/tclean/parameters.ts'
 import type { Figures } from '../../src/image/figures.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
+import { median } from '../../src/lists.ts'
 import type { Listing } from '../../src/vis/look/listing.ts'
-import { numbered } from '../../system/numbered.ts'
 import { isImage } from '../inspect/content.ts'
-import { productName } from '../web/graph/names.ts'
+import { type GraphCalls, swapped } from './calls.ts'
+import type { CleanFacts } from './methods.ts'
+import type { NamedResult } from './pictures.ts'
+import { preparationOf } from './preparation.ts'
 
-export interface PlannedPicture {
-  readonly caption: string
-  readonly plot: Handle<Plot>
-}
-
-export interface ReportContents {
+/** What is measured in the second run. Each list follows the one that it was declared from. */
+export interface Measured {
   readonly listings: readonly (Listing | Listing[])[]
-  readonly images: readonly { name: string; shape: string; figures: Figures }[]
-  readonly cleans: readonly { name: string; summary: Summary }[]
-  readonly selfcals: readonly SelfcalReport[]
+  readonly images: readonly { figures: Figures; noise: number | null }[]
+  readonly summaries: readonly (Summary | null)[]
+  readonly results: readonly (Pick<CleanFacts, 'beams' | 'noise'> | null)[]
 }
 
 const measure = defineTask({
@@ -43,73 +36,67 @@ const measure = defineTask({
   run: (image: Image, _, { work }): Figures => figuresOf(work, image),
 })
 
-const inputsOf = (handle: Handle): Handle[] => handlesIn((originOf(handle) as { input?: unknown }).input)
+/** The median of the planes' noise, where there is no emission, and before any division by a clean's primary beam. */
+const noiseOf = defineTask({
+  name: 'report.noise',
+  run: Effect.fnUntraced(function* ({ header: { unit, geometry }, planes }: Image, _: unknown, context: Context) {
+    if (!/^(\w?Jy\/beam|\w?K)$/.test(unit)) return null
+    const even = planes.map((plane) => ({ plane, levels: knownLevels(plane) }))
+    const { sigmas, isHidden } = yield* channelNoise(context, { planes: even, geometry, chosen: [...planes.keys()] })
+    return isHidden ? null : median(sigmas.filter((sigma) => sigma > 0)) || null
+  }),
+})
 
-const pictureOf = (caption: string, plot: Handle<Plot>): PlannedPicture => ({ caption, plot })
+const beamsOf = defineTask({ name: 'report.beams', run: (image: Image) => image.beams ?? [] })
 
-function picturesOfImage(name: string, handle: Handle<Image>, { planes }: Image): PlannedPicture[] {
-  if (planes.length === 1) return [pictureOf(name, imview(handle))]
-  const peaks = immoments(handle, { moments: [8] })[8]
-  return [
-    pictureOf(`${name}: moment 8, from -0.1 of the peak to the peak`, imview(peaks, { range: ['-10%', '100%'] })),
-    pictureOf(`${name}: channel maps`, plotchannels(handle)),
-    pictureOf(`${name}: spectrum of the whole image`, plotspectrum(handle)),
-  ]
+/** The sets and images that the graph starts from. */
+export const inputsOf = (calls: GraphCalls): Handle[] =>
+  calls.all
+    .filter(({ name }) => /^(readVis|simulate|readImage)$/.test(name))
+    .flatMap(({ name, handles }) => handles.findLast((one) => taskNameOf(one) === name && calls.resolve(one)) ?? [])
+
+/** The image whose beam and noise the methods give, unless the clean only serves another step, as a model may. */
+function resultOf(calls: GraphCalls, cleans: Cleans, clean: Clean): Handle<Image> | undefined {
+  const { targets, params } = calls.run
+  const files = exportsAmong(calls.handles, params).map(([, file]) => file)
+  const isEnd = [...files, ...handlesIn(targets), ...calls.requested].some((end) => cleans.of(end) === clean)
+  if (!isEnd) return undefined
+  if (clean.isCleaned) return clean.cube.image
+  return declaredHandles(calls.handles).includes(clean.cube.dirty) ? clean.cube.dirty : undefined
 }
 
-/** The images are those that the graph exports, or names as its targets. */
-export function contentsOf(
-  targets: unknown,
-  values: ReadonlyMap<Handle, unknown>,
-): { contents: Lazy<ReportContents>; pictures: PlannedPicture[] } {
-  const declared = declaredHandles(targets).filter((handle) => values.has(handle))
-  const where = (test: (value: unknown, task: string) => boolean): Handle[] =>
-    declared.filter((handle) => test(values.get(handle), taskNameOf(handle)))
-  const exported = new Map(
-    where((_, task) => task === 'exportfits').flatMap((file) => inputsOf(file).map((one) => [one, file])),
-  )
-  const isWanted = (handle: Handle): boolean => exported.has(handle) || handlesIn(targets).includes(handle)
-  const nameOf = (handle: Handle): string => {
-    const path = values.get(exported.get(handle) as Handle)
-    const { moment } = Object((originOf(handle) as { input?: unknown }).input)
-    return typeof path === 'string'
-      ? path.replace(/.*[/\\]/, '')
-      : productName(moment === undefined ? taskNameOf(handle) : `immoments[${moment}]`)
-  }
-  const images = where(isImage).filter(isWanted) as Handle<Image>[]
-  const names = numbered(images.map(nameOf))
-  const cleans = cleansOf(targets, new Map())
-    .all.filter(({ isCleaned }) => isCleaned)
-    .map(({ name, cube }) => ({ name, summary: cube.summary }))
-  const selfcals = where((_, task) => task === 'selfcal').map((handle) => values.get(handle) as SelfcalOutcome)
-  const tables = [
-    ...where(isCalTable).map((handle) => values.get(handle) as CalTable),
-    ...selfcals.flatMap(({ tables }) => tables),
-  ]
-  const distinct = [...new Map(tables.map((table) => [table.gains.hash, table])).values()]
-  const isSearch = (_: unknown, task: string): boolean => task === 'findContinuum'
-  const contents: Lazy<ReportContents> = {
-    listings: where((_, task) => task === 'readVis' || task === 'simulate').map((vis) => listobs(vis as Handle<Vis>)),
-    images: images.map((handle, at) => {
-      const { header, planes } = values.get(handle) as Image
-      return {
-        name: names[at],
-        shape: [header.geometry.nx, header.geometry.ny, planes.length].join(' × '),
-        figures: measure(handle),
-      }
+export function measuresOf(calls: GraphCalls, cleans: Cleans, images: readonly NamedResult[]): Lazy<Measured> {
+  const isMap = (handle: Handle): boolean => calls.of(handle)?.name === 'immoments'
+  return {
+    listings: inputsOf(calls).map((input) => (isImage(calls.resolve(input)) ? [] : listobs(input as Handle<Vis>))),
+    images: images.map(({ handle }) => ({
+      figures: measure(handle as Handle<Image>),
+      noise: isMap(handle) ? null : noiseOf(handle as Handle<Image>),
+    })),
+    summaries: cleans.all.map(({ isCleaned, cube }) => (isCleaned ? cube.summary : null)),
+    results: cleans.all.map((clean) => {
+      const image = resultOf(calls, cleans, clean)
+      return image ? { beams: beamsOf(image), noise: noiseOf(image) } : null
     }),
-    cleans,
-    selfcals: selfcals.map(({ report }) => report),
   }
-  const pictures = [
-    ...images.flatMap((handle, at) => picturesOfImage(names[at], handle, values.get(handle) as Image)),
-    ...where(hasPvHeader)
-      .filter(isWanted)
-      .map((diagram) => pictureOf(nameOf(diagram), imview(diagram as Handle<Image>))),
-    ...where(isPlot).map((plot) => pictureOf(taskNameOf(plot).split('.')[0], plot as Handle<Plot>)),
-    ...where(isSearch).map((found) => pictureOf('line-free channels', plotspectrum(found as Handle<Image>))),
-    ...cleans.map(({ name, summary }) => pictureOf(`${name}: convergence`, plotconvergence(summary))),
-    ...distinct.map((table) => pictureOf('gains', plotcal(table))),
-  ]
-  return { contents, pictures }
+}
+
+export function factsOf(calls: GraphCalls, cleans: Cleans, { summaries, results }: Measured): CleanFacts[] {
+  return cleans.all.flatMap(({ name, vis, options, setup, automasking }, at) => {
+    const result = results[at]
+    if (!result) return []
+    const written = swapped({ name: 'tclean', options })
+    // A dirty image reads none of the cycles' parameters, so what computes those has not run.
+    const given = (key: string): unknown =>
+      handlesIn(written[key]).every((handle) => calls.resolve(handle) !== undefined)
+        ? calls.resolve(written[key])
+        : undefined
+    const decoded = Object.entries(parameters).map(([key, one]) => [
+      key,
+      decodeParameter('tclean', key, one, given(key)),
+    ])
+    const found = calls.resolve({ setup, automasking }) as Pick<CleanFacts, 'setup' | 'automasking'>
+    const [preparation, summary] = [preparationOf(calls, vis), summaries[at] ?? undefined]
+    return { name, preparation, options: Object.fromEntries(decoded), ...found, summary, ...result }
+  })
 }

@@ -1,20 +1,25 @@
-// Runs a graph, and then a second one that draws and writes its report.
+// Runs a graph, and then a second one that measures, draws and writes its report.
 import { basename } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { declaredHandles, type Handle, originOf } from '../../graph/core/handle.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
-import { foldGraph } from '../../graph/explain/fold.ts'
 import { findTarget } from '../../graph/files/target.ts'
+import type { History } from '../../graph/history/history.ts'
 import { parameter } from '../../graph/parameters/parameters.ts'
 import { FilePath, Flag } from '../../graph/parameters/schemas.ts'
+import type { Observer } from '../../graph/run.ts'
 import { writerTask } from '../../nodes/kit/exports/export-task.ts'
 import { PICTURE_FILE, pictureContents } from '../../nodes/kit/exports/formats.ts'
 import { render } from '../../nodes/plot/render.ts'
+import { type Clean, cleansOf } from '../../nodes/tclean/cleans.ts'
+import { isImage } from '../inspect/content.ts'
 import { type PromiseRunOptions, runWith } from '../run.ts'
-import { contentsOf, type PlannedPicture, type ReportContents } from './contents.ts'
+import { GraphCalls } from './calls.ts'
+import { type Measured, measuresOf } from './contents.ts'
 import { type Picture, reportPage } from './page.ts'
+import { imagesOf, type PlannedPicture, picturesOf } from './pictures.ts'
 
 const parameters = { '--out': parameter(FilePath), overwrite: parameter(Flag, false) }
 
@@ -37,11 +42,11 @@ const checkPlace = defineTask({
 })
 
 /** An image that cannot be drawn, such as a blank one's spectrum, must not cost the whole report. */
-const draw = ({ caption, plot }: PlannedPicture, context: Context): Effect.Effect<Picture, unknown> =>
+const draw = ({ plot, ...about }: PlannedPicture, context: Context): Effect.Effect<Picture, unknown> =>
   context.need(render({ plot, format: 'png' })).pipe(
-    Effect.map((png) => ({ caption, png: context.work.readInto(png, Buffer.alloc(png.size)).toString('base64') })),
+    Effect.map((png) => ({ ...about, png: context.work.readInto(png, Buffer.alloc(png.size)) })),
     Effect.catch((failure) =>
-      failure._tag === 'LostArtifact' ? Effect.fail(failure) : Effect.succeed({ caption, fault: failure.message }),
+      failure._tag === 'LostArtifact' ? Effect.fail(failure) : Effect.succeed({ ...about, fault: failure.message }),
     ),
   )
 
@@ -51,32 +56,37 @@ export async function writeReport(
   options: PromiseRunOptions,
 ): Promise<{ path: string; warnings: string[] }> {
   const values = new Map<Handle, unknown>()
-  const observer = {
-    began: () => {},
-    ended: (_: string, handle: Handle, value: unknown) => void values.set(handle, value),
+  let history: History | undefined
+  const observer: Observer = {
+    began: (_, its) => {
+      history = its
+    },
+    ended: (_, handle, value) => void values.set(handle, value),
   }
   const place = { '--out': destination.out, overwrite: destination.overwrite }
-  // The report's run is recorded under another name, so that the graph's next run is compared with the graph's last
-  // one.
-  const apart = { ...options, graph: `${options.graph} (report)`, onEvent: undefined }
-  await runWith(checkPlace(null, place), { ...apart, set: {} }, { isRecorded: false })
-  const first = await runWith(targets, options, { observer })
-  const { contents, pictures } = contentsOf(targets, values)
-  const params = new Map(Object.entries(first.params))
-  const about = {
-    title: basename(options.graph ?? 'graph'),
-    run: first,
-    calls: foldGraph(targets, params, () => new Map()).nodes,
-  }
+  // Only the graph's own run goes into the cache's history.
+  const quiet = { ...options, onEvent: undefined }
+  await runWith(checkPlace(null, place), { ...quiet, set: {} }, { isRecorded: false })
+  const run = await runWith(targets, options, { observer, revisitsNodes: true })
+  const params = new Map(Object.entries(run.params))
+  const calls = new GraphCalls({ targets, params, values, history: history as History })
+  const found = cleansOf(targets, params, calls.requested)
+  const numberOf = ({ setup }: Clean): number => calls.of(setup)?.number ?? 0
+  const cleans = { ...found, all: found.all.toSorted((a, b) => numberOf(a) - numberOf(b)) }
+  const shown = imagesOf(calls)
+  const images = shown.filter(({ handle }) => isImage(values.get(handle)))
+  const about = { title: basename(options.graph ?? 'graph'), run, calls, cleans, images }
+  const planned = picturesOf(calls, cleans, shown)
   const page = defineTask({
     name: 'report.page',
     cached: false,
-    run: Effect.fnUntraced(function* (shown: ReportContents, _: unknown, context: Context) {
-      const drawn = yield* Effect.forEach(pictures, (wanted) => draw(wanted, context), { concurrency: 'unbounded' })
-      return context.work.keep(Buffer.from(reportPage({ ...shown, ...about, pictures: drawn })))
+    run: Effect.fnUntraced(function* (measured: Measured, _: unknown, context: Context) {
+      const pictures = yield* Effect.forEach(planned, (one) => draw(one, context), { concurrency: 'unbounded' })
+      return context.work.keep(Buffer.from(reportPage({ ...about, measured, pictures })))
     }),
   })
   const settings = declaredHandles(targets).filter((handle) => originOf(handle).kind === 'param')
-  const second = await runWith({ path: save(page(contents), place), settings }, apart, { inputs: first.inputs })
-  return { path: second.values.path, warnings: first.warnings }
+  const path = save(page(measuresOf(calls, cleans, images)), place)
+  const second = await runWith({ path, settings }, quiet, { inputs: run.inputs, isRecorded: false })
+  return { path: second.values.path, warnings: run.warnings }
 }

@@ -4,7 +4,8 @@ import type { Hash } from '../../cache/hash.ts'
 import { declaredHandles, type Handle, handlesIn, isHandle, mapHandles, nameOf, originOf } from '../core/handle.ts'
 import type { Call } from '../core/task.ts'
 import { callOf, labelOf, publicName } from '../core/task.ts'
-import { type AnyTask, isMetadataOnly, isStep, taskOf } from '../define-task.ts'
+import { type AnyTask, taskOf } from '../define-task.ts'
+import { publicCallOf } from '../public-call.ts'
 import { formatValue } from './format.ts'
 import type { StageKeys } from './planner.ts'
 
@@ -45,14 +46,29 @@ function productOf({ task, input }: DeclaredCall): string | undefined {
   return product ?? index
 }
 
+/** The tasks of each call, inputs first. A call that makes another, as selfcal makes a clean, has a box for that too. */
+function boxesOf(handles: readonly Handle[]): Handle[][] {
+  const byCall = new Map<unknown, Map<string, Handle[]>>()
+  const boxes = new Set<Handle[]>()
+  for (const handle of handles) {
+    const [call, name] = [publicCallOf(handle), publicName(taskOf(handle))]
+    const byName = byCall.get(call) ?? new Map<string, Handle[]>()
+    const box = byName.get(name) ?? []
+    byCall.set(call, byName.set(name, box))
+    box.push(handle)
+    // A box takes the place of its last task, since its first may need none of its inputs.
+    boxes.delete(box)
+    boxes.add(box)
+  }
+  return [...boxes]
+}
+
 export function foldGraph(
   targets: unknown,
   params: ReadonlyMap<string, unknown>,
   usesOf: (handle: Handle) => StageKeys,
 ): FoldedGraph {
   const calls = new Map<Handle, DeclaredCall>()
-  /** The first task of the call that each task belongs to. */
-  const heads = new Map<Handle, Handle>()
   const written = new Map<Handle, object>()
   /** For each internal task, such as a field of a handle, the calls whose values it passes on. */
   const passedOn = new Map<Handle, readonly Handle[]>()
@@ -68,15 +84,12 @@ export function foldGraph(
       passedOn.set(handle, inputs)
       continue
     }
-    const isPart = !task.identity && !isMetadataOnly(task) && task.name.includes('.')
-    const sibling = inputs.find((other) => publicName((calls.get(other) as DeclaredCall).task) === publicName(task))
-    const followsStep = sibling && isStep((calls.get(sibling) as DeclaredCall).task)
     const hidden = all.filter((other) => !calls.has(other)).map((other) => written.get(other))
     calls.set(handle, { task, input, parameters: Object.assign({}, ...hidden, origin.parameters), inputs })
-    heads.set(handle, (isPart || followsStep) && sibling ? (heads.get(sibling) as Handle) : handle)
   }
-  const idOf = new Map([...new Set(heads.values())].map((head, index) => [head, index + 1]))
-  const id = (handle: Handle): number => idOf.get(heads.get(handle) as Handle) as number
+  const boxes = boxesOf([...calls.keys()])
+  const ids = new Map(boxes.flatMap((box, index) => box.map((handle) => [handle, index + 1])))
+  const id = (handle: Handle): number => ids.get(handle) as number
 
   const format = (value: unknown): string =>
     formatValue(
@@ -96,8 +109,12 @@ export function foldGraph(
       edges.set(JSON.stringify(edge), edge)
     }
   }
-  const nodes = [...idOf].map(([head, id]): GraphNode => {
-    const { task, parameters } = calls.get(head) as DeclaredCall
+  const nodes = boxes.map((box, index): GraphNode => {
+    const [id, members] = [index + 1, box.map((handle) => calls.get(handle) as DeclaredCall)]
+    // Some of a call's tasks are given only a few of its parameters.
+    const [{ task, parameters }] = members.sort(
+      (a, b) => Object.keys(b.parameters).length - Object.keys(a.parameters).length,
+    )
     const given = Object.entries(parameters).filter(([, value]) => value !== undefined)
     return {
       id,

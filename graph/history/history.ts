@@ -13,7 +13,7 @@ import type { Trace } from '../core/trace.ts'
 import { type AnyTask, isStep } from '../define-task.ts'
 import { isPreview } from '../preview.ts'
 import { productNames, productOf } from '../report/products.ts'
-import { factOf, filesRead, type LineageTask, lineageOf, type Outcome } from './lineage.ts'
+import { canonicalParameters, factOf, filesRead, type LineageTask, lineageOf, type Outcome } from './lineage.ts'
 
 /** What made a value. */
 export interface Lineage {
@@ -161,6 +161,16 @@ export class History {
     const forgotten = [...this.#tasks.values()].filter(({ record }) => !record.outputHash)
     const uses = forgotten.flatMap(({ runs }) => runs.flatMap(({ uses }) => [...uses.values()]))
     return uses.flatMap((keys) => [...keys]).join('')
+  }
+
+  /** What a handle's task asked for while it ran. */
+  requestsOf(handle: Handle): Handle[] {
+    return this.#tasks.get(this.keyOf(handle) ?? '')?.runs.flatMap(({ needed }) => needed) ?? []
+  }
+
+  /** The parameters of a handle's task, as HISTORY lists them. */
+  parametersOf(handle: Handle): [name: string, value: unknown][] {
+    return this.#callsIn(handle).flatMap(canonicalParameters)
   }
 
   keyOf(handle: Handle): Hash | undefined {

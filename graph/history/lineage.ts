@@ -40,7 +40,8 @@ export interface LineageTask extends Pick<Call, 'parameters'> {
 
 const MAX_VALUE_CHARACTERS = 2000
 
-function show(value: unknown): string {
+/** As a user would write it, on one line. */
+export function showParameter(value: unknown): string {
   const text = inspect(value, {
     breakLength: Infinity,
     compact: true,
@@ -62,7 +63,11 @@ function isDefault(parameter: Parameter, value: unknown): boolean {
 /**
  * The parameters to list, in canonical form: those that differ from their defaults, and those in the task's `shaping`.
  */
-function canonicalParameters({ task, parameters, outcome: { canonical = {} } }: LineageTask): [string, unknown][] {
+export function canonicalParameters({
+  task,
+  parameters,
+  outcome: { canonical = {} },
+}: LineageTask): [string, unknown][] {
   const table: Parameters = task.parameters ?? {}
   const shaping = task.shaping?.(parameters) ?? []
   const isListed = (name: string): boolean =>
@@ -111,7 +116,7 @@ function lineOf(parts: readonly LineageTask[]): string | undefined {
     a < b ? -1 : 1,
   )
   if (parts[0].task.internal && parameters.length === 0) return undefined
-  return `${labelOf(parts[0].task)}(${parameters.map(([name, value]) => `${name}=${show(value)}`).join(', ')})`
+  return `${labelOf(parts[0].task)}(${parameters.map(([name, value]) => `${name}=${showParameter(value)}`).join(', ')})`
 }
 
 /**

@@ -32,6 +32,8 @@ export class CacheView implements StoreView {
   readonly #chunks = new Map<string, Uint8Array>()
   readonly #artifacts = new Map<Hash, ArtifactRecord>()
   readonly #results = new Map<Hash, Uint8Array>()
+  /** Results that count as missing until they are made again. */
+  readonly hidden = new Set<Hash>()
   readonly #awaitCommit?: () => void
   #batch = emptyBatch()
   /** The size of the chunks that are not yet handed over for committing. */
@@ -49,6 +51,7 @@ export class CacheView implements StoreView {
   }
 
   result(key: Hash): ResultRecord | undefined {
+    if (this.hidden.has(key)) return undefined
     const packed = this.#results.get(key)
     return packed ? unpack<ResultRecord>(packed) : (this.#store.result(key) ?? this.#copyResult(key))
   }
@@ -148,6 +151,7 @@ export class CacheView implements StoreView {
   addResult(key: Hash, record: ResultRecord, stage: string = record.label ?? record.node): unknown {
     const packed = pack({ ...record, remarks: record.remarks.filter(({ isTransient }) => !isTransient) })
     this.#results.set(key, packed)
+    this.hidden.delete(key)
     const own = record.kept
       .map((hash) => this.artifact(hash))
       .filter((artifact) => artifact?.maker === key && artifact.kept)

@@ -9,7 +9,7 @@ export type PictureFormat = 'png' | 'svg'
 
 export const render = defineTask({
   name: 'exportpng.draw',
-  version: 3,
+  version: 4,
   reportRow: 'draw',
   forecast: (_, forecaster) => forecaster.holdMemory('drawing', 'Drawing a plot', DRAWING_BYTES, 'leave the plot out'),
   async run({ plot, format }: { plot: Plot; format: PictureFormat }, _, { work }): Promise<Artifact> {

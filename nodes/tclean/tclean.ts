@@ -6,6 +6,7 @@ import { offerPreview } from '../../graph/preview.ts'
 import { publicTask } from '../../graph/registry.ts'
 import { productOf } from '../../graph/report/products.ts'
 import { ParameterError } from '../../src/errors.ts'
+import type { Automasking } from '../../src/imaging/automask/automasking.ts'
 import type { Summary } from '../../src/imaging/clean/summary.ts'
 import type { Vis } from '../kit/blocks/vis.ts'
 import type { Image } from '../kit/planes/image.ts'
@@ -57,6 +58,7 @@ export interface TcleanCall {
   /** As they were written, so there may be handles in them. */
   readonly options: TcleanParameters
   readonly setup: Handle<Setup>
+  readonly automasking: Handle<Automasking> | null
   /** The task that runs the cycles. */
   readonly cleaned: Handle
 }
@@ -114,7 +116,7 @@ function declareClean(data: Lazy<Vis> | readonly Lazy<Vis>[], options: TcleanPar
     ...indexMaps({ setup, gridded, cleaned }, image),
     summary: products.summaryTask({ setup, gridded, cleaned, restoring }, options),
   })
-  tcleanCalls.set(productOf(setup) as Handle, { cube, vis, options: { ...options }, setup, cleaned })
+  tcleanCalls.set(productOf(setup) as Handle, { cube, vis, options: { ...options }, setup, automasking, cleaned })
   offerPreview(cleaned, (channel) => ({
     plane: firstPlaneTask({ ...toClean, channel }, options),
     products: firstProductsTask({ ...toClean, channel }, options),

@@ -17,7 +17,8 @@ rms, peak = stats['rms'][0], stats['max'][0]
 beam = imhead('dirty.image', mode='get', hdkey='bmaj')['value']
 for robust in np.arange(0, 1, 0.5):
     tclean('v.ms', imagename=f'r{robust}', robust=robust, niter=int(100 * abs(peak) + 20),
-           threshold='%.3fmJy' % (1e3 * max(rms, peak / 20)), mask=f"circle[[{stats['maxpos'][0]}pix, 24pix], 9pix]", **imaging)
+           threshold='%.3fmJy' % (1e3 * max(rms, peak / 20)),
+           mask=f"circle[[{stats['maxpos'][0]}pix, 24pix], 9pix]", **imaging)
 width = str(round(2 * np.sqrt(float(beam) ** 2), 1)) + 'arcsec'
 imsmooth('r0.5.image', beam={'major': width, 'minor': width, 'pa': '0deg'}, targetres=True, outfile='lambda')
 imview(raster=[{'file': 'lambda', 'range': [-rms, peak]}], out='wide.png')

@@ -126,3 +126,7 @@ export function selfcalReport(
       : `the data are unchanged, because ${whyNot}`
   return { changed: kept > 0, reason, before, after, rounds }
 }
+
+/** The rounds whose tables were applied, in their order: the last that was kept in phase, and then in amplitude. */
+export const appliedRounds = ({ rounds }: SelfcalReport): Round[] =>
+  ['p', 'ap'].flatMap((mode) => rounds.findLast(({ calmode, verdict }) => calmode === mode && verdict === 'kept') ?? [])

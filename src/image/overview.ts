@@ -109,7 +109,7 @@ export function medianBeam(beams: readonly (Beam | null)[] = []): Overview['beam
 
 const rounded = (value: number, digits = 3): number => Number(value.toPrecision(digits))
 
-function wordLevel(value: number, unit: string): string {
+export function wordLevel(value: number, unit: string): string {
   const size = Math.abs(value)
   const [prefix, factor] =
     !/^(Jy|K)\b/.test(unit) || size >= 1 || size === 0 ? ['', 1] : size >= 1e-3 ? ['m', 1e3] : ['u', 1e6]

@@ -4,13 +4,11 @@ import { ticks as roundValues } from 'd3-array'
 import { encode, type ImageData } from 'fast-png'
 import { printable } from '../vis/look/listing-text.ts'
 import { BLANK_LEVEL, type Colormap, channelsOf, colourise, INK, isLight } from './colours.ts'
-import type { Panel, PlotAxis, PlotLayer, PlotPoint, Tick } from './figure.ts'
+import { DENSITY, type Panel, type PlotAxis, type PlotLayer, type PlotPoint, type Tick } from './figure.ts'
 import { forEachPoint } from './scatter.ts'
 
 /** Room on every side of a frame for its numbers. */
 export const MARGIN = 120
-/** A PNG has this many pixels to a point, and so has a cloud of dots that is drawn as pixels. */
-export const DENSITY = 2
 export const FONT_SIZE = 12
 
 const BLANK = '#d9d9d9'
@@ -233,7 +231,7 @@ export function drawPanel(panel: Panel, frame: PanelFrame): Element[] {
     ...(panel.layers[0]?.kind === 'raster' && !isLight(frame.colormap)
       ? { fill: 'white', stroke: INK }
       : { fill: INK, stroke: 'white' }),
-    strokeWidth: 2.5,
+    strokeWidth: 5,
   })
   const dress = [Plot.frame(), ...axisMarks(panel, frame), ...(panel.name ? [name] : [])]
   const [data, axes] = [plotted(panel, frame, 0, marks), plotted(panel, frame, MARGIN, dress)]

@@ -121,3 +121,6 @@ export function requireFewPanels(task: string, count: number, remedy: string): v
   if (count > MAX_PANELS)
     throw new ParameterError(`${task} would draw ${count} panels, and the most is ${MAX_PANELS}. ${remedy}`)
 }
+
+/** A PNG has this many pixels to a point, and so has a cloud of dots that is drawn as pixels. */
+export const DENSITY = 2

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { initWasm, Resvg } from '@resvg/resvg-wasm'
 import { packageFile } from '../package-file.ts'
 import { FONT } from './draw.ts'
-import { DENSITY } from './draw-panel.ts'
+import { DENSITY } from './figure.ts'
 
 let started: Promise<void> | undefined
 

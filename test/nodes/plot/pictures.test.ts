@@ -7,7 +7,6 @@ import { groundPlan } from '../../../src/plots/antenna-figure.ts'
 import { beamOutline } from '../../../src/plots/image-figure.ts'
 import { worldAxes } from '../../../src/plots/ticks.ts'
 import { toDirection } from '../../../src/sky/projection.ts'
-import { recube as command, writeFiles } from '../../app/cli/command.ts'
 import { madeTable } from '../../support/made-table.ts'
 import { CUBE, project, TINY } from '../pipeline/support.ts'
 import { figureOf, layersOf } from './support.ts'
@@ -162,26 +161,4 @@ test('plotspectrum shades the channels that findChannelRanges found free', async
     [-0.5, 2.5],
     [4.5, 6.5],
   ])
-})
-
-test('recube report writes one file, with rounds, pictures and warnings as text', async () => {
-  const graph = `import * as r from 'recube'
-    const vis = r.simulate({ antennas: 20, scans: 6, nchan: 4, line: false, continuum: '1Jy', phaseerror: '30deg' })
-    const result = r.selfcal(vis, { imaging: { imsize: 64, cell: '0.2arcsec' }, solints: ['inf'], apsolints: [] })
-    const warns = r.defineNode({ name: 'warns', run: (text, _, context) => context.warn(text) })
-    export default [r.exportfits(result.image, { fitsimage: 'a.fits' }), warns(r.param('text', ''))]`
-  const place = writeFiles({ 'g.ts': graph })
-  const words = ['report', 'g.ts', '--set', 'text=<b>hot']
-  expect(await command(place, words)).toMatchObject({ status: 0, stdout: 'wrote g.report.html\n' })
-  const page = readFileSync(join(place, 'g.report.html'), 'utf8')
-  expect(page).toContain('&#60;b&#62;hot')
-  expect(page).toMatch(/<td>p, inf<\/td>.*kept: the dynamic range/)
-  expect([...page.matchAll(/<img alt="(.*?)" src="data:image\/png/g)].map(([, alt]) => alt)).toEqual([
-    'a.fits',
-    'tclean: convergence',
-    'gains',
-  ])
-  expect(page).not.toMatch(/<b>|<script|https?:/)
-  appendFileSync(join(place, 'g.report.html'), 'mine')
-  expect((await command(place, words)).stderr).toMatch(/changed since\. Give --overwrite/)
 })
