@@ -256,6 +256,9 @@ export function external(written: string): PythonValue {
 function methodsOf(whole: PythonValue): Record<string, PythonFunction> {
   if (typeof whole === 'string') return textMethods(whole)
   if (whole instanceof Map) return dictMethods(whole)
+  // The imaging template lists its windows with str.join(',', map(str, np.arange(...))).
+  if (whole === LIBRARY.get('str'))
+    return { join: ([text, ...rest], keywords) => textMethods(textOf(text)).join(rest, keywords) }
   if (!Array.isArray(whole)) return {}
   if (kindOf(whole) === 'array') return { tolist: plain(() => [...whole]) }
   return kindOf(whole) === 'set' ? setMethods(whole) : listMethods(whole)

@@ -90,6 +90,7 @@ test('np.arange gives what NumPy does, and computes item by item', () => {
   expect(outcome('', '[list(np.arange(3)), list(np.arange(5, 0, -2)), np.arange(1, 1.35, 0.1).tolist()]')).toBe(
     '[[0, 1, 2], [5, 3, 1], [1.0, 1.1, 1.2000000000000002, 1.3000000000000003]]',
   )
+  expect(outcome('', "str.join(',', map(str, np.arange(0, 12, 4)))")).toBe('0,4,8')
   const setup = 'import numpy\na = numpy.arange(3)\n'
   expect(outcome(setup, '[list(a * 2), list(1 - a[1:] + [5, 7]), list(-a / 2), list(a) * 2]')).toBe(
     '[[0, 2, 4], [5, 6], [0.0, -0.5, -1.0], [0, 1, 2, 0, 1, 2]]',
