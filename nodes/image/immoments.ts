@@ -24,6 +24,7 @@ import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } f
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
+import { noiseLevels } from '../kit/planes/noise.ts'
 import {
   checkNoise,
   type LevelsOfNoise,
@@ -222,7 +223,10 @@ const noiseOf = Effect.fnUntraced(function* (
     const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
     return canSmooth ? atCommonBeam(plane, beam, cube) : plane
   }
-  const found = yield* levelsOfNoise('immoments', request, channels, context, smoothed)
+  const found = yield* levelsOfNoise('immoments', request, channels, context, {
+    asUsed: smoothed,
+    mapLevels: noiseLevels,
+  })
   checkSigmas(found, context)
   if (!('header' in request.noise) || !found.isShown) return found
   const { measured } = yield* levelsOfNoise('immoments', request, channels, context)

@@ -1,81 +1,24 @@
 import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
-import { type Artifact, defineStage } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { choice, realNumber, TextOrNumber, wholeNumber } from '../../graph/parameters/schemas.ts'
-import { DataError } from '../../src/errors.ts'
-import { beamArea } from '../../src/image/beam.ts'
-import type { Geometry, ImageHeader } from '../../src/image/header.ts'
+import type { ImageHeader } from '../../src/image/header.ts'
 import { maskChannels, nearestChannels } from '../../src/image/mask-channels.ts'
-import { checkMaskSettings, type MaskRequest } from '../../src/image/mask-request.ts'
-import {
-  cutAtLevel,
-  dilate,
-  dilationRadiusOf,
-  growInto,
-  inConsecutive,
-  type MaskLevel,
-  maskLevelOf,
-  radiiOf,
-} from '../../src/image/threshold-mask.ts'
-import { scoped } from '../../src/kernels/heap.ts'
+import { checkMaskSettings, type MaskRequest, withDefaults } from '../../src/image/mask-request.ts'
+import { dilationRadiusOf } from '../../src/image/threshold-mask.ts'
 import { plainText } from '../../src/units/quantity.ts'
 import { imageTask } from '../kit/image-task.ts'
-import { readMask } from '../kit/planes/clean-parts.ts'
 import type { Image, Plane } from '../kit/planes/image.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
-import { noiseLevels, readEvenPlane, type UnevenPlane } from '../kit/planes/noise.ts'
-import { planeMemory } from '../kit/planes/pixels.ts'
+import { checkNoise, noiseParameter } from '../kit/planes/noise-model.ts'
 import { regridImage } from '../kit/planes/regrid.ts'
 import { canonicalQuantity } from '../kit/quantities.ts'
 import { layOutRegions } from '../kit/regions/lay-out.ts'
 import { regionsParameter } from '../kit/regions/parameter.ts'
 import { isRegionSet, type Member, regionReader } from '../kit/regions/read.ts'
 import { type MaskPart, type MaskPlan, planeMask } from '../tclean/masks.ts'
-
-interface CutPlan extends UnevenPlane {
-  readonly geometry: Geometry
-  readonly level: MaskLevel
-  /** Islands of fewer pixels are left out. */
-  readonly least: number
-}
-
-/** The MaskRuns of the pixels above a level. */
-const cutPlane = defineStage<CutPlan, { runs: Artifact; lacksNoise: boolean }>({
-  name: 'makemask.cut',
-  version: 3,
-  reportRow: 'makemask',
-  memory: ({ geometry }) => 2 * planeMemory(geometry),
-  run: ({ geometry, level, least: minPixels, ...uneven }, work) =>
-    scoped(() => {
-      const { runs, lacksNoise } = cutAtLevel(readEvenPlane(work, uneven, geometry), geometry, level, minPixels)
-      return { runs: work.keep(runs), lacksNoise }
-    }),
-})
-
-interface ShapePlan {
-  readonly geometry: Geometry
-  /** The MaskRuns of this plane, at `at`, and of those within `minchans` of it. */
-  readonly seeds: readonly Artifact[]
-  readonly at: number
-  readonly minchans: number
-  readonly wider: Artifact | null
-  /** Along x and y, in pixels. */
-  readonly radii: readonly [number, number]
-}
-
-const shapePlane = defineStage<ShapePlan, Artifact>({
-  name: 'makemask.shape',
-  version: 1,
-  reportRow: 'makemask',
-  memory: ({ geometry }) => 2 * planeMemory(geometry),
-  run({ geometry, seeds, at, minchans, wider, radii }, work) {
-    const near = seeds.map((runs) => readMask(work, runs))
-    const kept = inConsecutive(near, at, minchans)
-    return work.keep(dilate(wider ? growInto(kept, readMask(work, wider), geometry) : kept, geometry, radii))
-  },
-})
+import { drawMasks } from './draw-masks.ts'
 
 const Threshold = parsed("a number, a quantity such as '5mJy', or a level such as '4sigma'", TextOrNumber, (given) => {
   if (typeof given === 'string') return plainText(given)
@@ -99,23 +42,31 @@ const Channels = parsed(
 const NO_INNER_MASKS = 'An image has no named masks: its masked pixels are blank.'
 
 const parameters = {
-  /** `'threshold'` draws a mask from the pixels; `'copy'` and `'expand'` put `inpmask` on their grid. Default: `'threshold'`. */
+  /** `'threshold'` draws a clean mask and `'signal'` a mask for moments; `'copy'` and `'expand'` put `inpmask` on the image's grid. Default: `'threshold'`. */
   mode: parameter(
-    choice(['threshold', 'copy', 'expand'], {
+    choice(['threshold', 'signal', 'copy', 'expand'], {
       list: NO_INNER_MASKS,
       delete: NO_INNER_MASKS,
       setdefaultmask: NO_INNER_MASKS,
     }),
     'threshold',
   ),
-  /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of the noise at each pixel. */
+  /** Pixels above it are in the mask: a number in the image's unit, `'5mJy'`, or `'4sigma'` of the noise at each pixel. Default for `'signal'`: `'4sigma'`. */
   threshold: levelParameter(Threshold, ''),
-  /** The mask grows, within each plane, through the pixels above this. Written as `threshold`. Default: no growing. */
+  /** The mask grows through the pixels above this: within each plane, and for `'signal'` between planes too. Default: no growing, or `'2sigma'` for `'signal'`. */
   lowthreshold: levelParameter(Threshold, ''),
   /** Islands above `threshold` that are smaller than this share of the beam's area are left out. Default: 0. */
   minbeamfrac: parameter(realNumber(0), 0),
-  /** A pixel must be above `threshold` in this many consecutive channels. Default: 1. */
-  minchans: parameter(wholeNumber(1), 1),
+  /** A pixel must be above `threshold` in this many consecutive channels. Default: 0, which is 1, or 2 for `'signal'`. */
+  minchans: parameter(wholeNumber(0), 0),
+  /** For `'signal'`: the same for `lowthreshold`. Default: 0, which is `minchans`. */
+  lowminchans: parameter(wholeNumber(0), 0),
+  /** First smooths each plane by a Gaussian of this full width: pixels, `'2arcsec'`, or `'1.5beam'` of the major axis. Default: 0. */
+  smooth: parameter(Radius, 0),
+  /** First smooths each spectrum by a boxcar of this many channels. Default: 1. */
+  smoothchans: parameter(wholeNumber(1, 99), 1),
+  /** For levels in sigma: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). */
+  noise: noiseParameter,
   /** Widens the mask by a radius: pixels, `'0.5arcsec'`, or `'0.5beam'` of the major axis. Default: 0. */
   dilate: parameter(Radius, 0),
   /** For `'copy'` and `'expand'`: CRTF or DS9 text, a region or image file, an image, or a list of these. */
@@ -128,39 +79,6 @@ const parameters = {
 
 /** `members` are the items of `inpmask`, as a task of its own has read them. */
 type MaskSettings = Omit<MaskRequest, 'members'> & { readonly members: readonly Member[] }
-
-/** Mode 'threshold'. It gives the MaskRuns of each plane. */
-const drawMasks = Effect.fnUntraced(function* (image: Image, settings: MaskSettings, context: Context) {
-  const { header, planes, beams } = image
-  const { geometry } = header
-  const { minbeamfrac, minchans, dilate: radius } = settings
-  if (!beams && (minbeamfrac > 0 || radius.unit === 'beam')) {
-    throw new DataError('makemask: the image has no beam. Leave out minbeamfrac, and give dilate in pixels or arcsec.')
-  }
-  const cut = Effect.fnUntraced(function* (name: 'threshold' | 'lowthreshold', share: number) {
-    const level = maskLevelOf(name, settings[name], header.unit)
-    if (!level) return []
-    const levels = level.inSigma ? yield* noiseLevels(image, context) : []
-    const plans = planes.map((plane, at): CutPlan => {
-      const minPixels = (share * (beams?.[at] ? beamArea(beams[at]) : 0)) / (geometry.cellX * geometry.cellY)
-      return { plane, levels: levels[at] ?? null, geometry, level, least: minPixels }
-    })
-    const cuts = yield* context.map(cutPlane, plans, { label: 'makemask' })
-    const flat = cuts.findIndex(({ runs, lacksNoise }) => lacksNoise && runs.size > 0)
-    if (flat < 0) return cuts.map(({ runs }) => runs)
-    const problem = `most pixels of plane ${flat} are equal, so it has no noise to measure`
-    return yield* Effect.fail(new DataError(`makemask: ${problem}. Give ${name} as a value, not in sigma.`))
-  })
-  const seeds = yield* cut('threshold', minbeamfrac)
-  const wider = yield* cut('lowthreshold', 0)
-  if (wider.length === 0 && minchans === 1 && radius.value === 0) return seeds
-  const plans = planes.map((_, at): ShapePlan => {
-    const first = Math.max(0, at - minchans + 1)
-    const [near, radii] = [seeds.slice(first, at + minchans), radiiOf(radius, geometry, beams?.[at])]
-    return { geometry, seeds: near, at: at - first, minchans, wider: wider[at] ?? null, radii }
-  })
-  return yield* context.map(shapePlane, plans, { label: 'makemask' })
-})
 
 /** What one item of `inpmask` gives each plane. */
 const spread = Effect.fnUntraced(function* (
@@ -203,7 +121,7 @@ const readMasks = regionReader('makemask', 'inpmask')
 
 const RETURNED = 'It returns the mask: pass that to tclean or exportfits.'
 
-/** A clean mask on the grid of an image: 1 where to clean, and 0 elsewhere. */
+/** A mask on the grid of an image, for a clean or for moments: 1 within it, and 0 elsewhere. */
 export const makemask = imageTask({
   name: 'makemask',
   version: 3,
@@ -214,21 +132,26 @@ export const makemask = imageTask({
     overwrite: RETURNED,
     nsigma: "Write it as threshold: '4sigma'.",
   },
+  example: { mode: 'signal', threshold: '2sigma', lowthreshold: '1sigma', smooth: 2, smoothchans: 2 },
   chooses: [],
   ignores: ['inpmask'],
   inputs: { members: (_, { inpmask }) => (inpmask === undefined ? [] : readMasks(inpmask)) },
   describe({ header }, settings) {
     checkMaskSettings(header, settings)
+    checkNoise('makemask', header, settings.noise)
     return { header: { ...header, unit: '' } }
   },
   run(image, settings, context, { header }) {
-    const draws = settings.mode === 'threshold'
+    const draws = settings.mode === 'threshold' || settings.mode === 'signal'
     return Effect.map(
-      draws ? drawMasks(image, settings, context) : copyMasks(header, settings, context),
+      draws
+        ? drawMasks(image, withDefaults(header, settings), settings.noise, context)
+        : copyMasks(header, settings, context),
       (masks): Image => {
         if (masks.every(({ size }) => size === 0)) {
           const remedy = draws ? 'Lower threshold, minbeamfrac or minchans' : 'Check that inpmask lies on the image'
-          context.work.warn(`makemask: the mask is empty, so nothing would be cleaned. ${remedy}.`)
+          const effect = settings.mode === 'signal' ? 'measured' : 'cleaned'
+          context.work.warn(`makemask: the mask is empty, so nothing would be ${effect}. ${remedy}.`)
         }
         return { header, planes: masks.map((runs) => ({ kind: 'mask', runs })) }
       },

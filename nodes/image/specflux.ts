@@ -11,7 +11,8 @@ import type { Described } from '../../src/image/describe.ts'
 import { fluxScale } from '../../src/image/flux.ts'
 import type { MeasuredSpectrum, RegionSpectrum, SpectrumFunction } from '../../src/image/spectrum.ts'
 import { requireMeasurable, SPECTRAL_UNITS, spectrumOf, withErrors } from '../../src/image/spectrum-measure.ts'
-import { spectrumColumns, spectrumText } from '../../src/image/spectrum-text.ts'
+import { spectrumColumns, spectrumTable, spectrumText } from '../../src/image/spectrum-text.ts'
+import { measuredSpectrumFigure } from '../../src/plots/measured-spectrum-figure.ts'
 import { writerTask } from '../kit/exports/export-task.ts'
 import { TEXT_FILE, textContents } from '../kit/exports/formats.ts'
 import { imageTaskParts } from '../kit/image-task.ts'
@@ -22,6 +23,7 @@ import type { choiceParameters } from '../kit/planes/parameters.ts'
 import { planeMemory } from '../kit/planes/pixels.ts'
 import { noiseOfAreas, planeSum } from '../kit/planes/region-noise.ts'
 import type { TaskImage } from '../kit/planes/task-image.ts'
+import { presentation } from '../kit/presentation.ts'
 import { optionalQuantity } from '../kit/quantities.ts'
 
 const FunctionName = abbreviation<SpectrumFunction>(['flux density', 'mean', 'median', 'sum'], {
@@ -78,7 +80,7 @@ const valuesOf = Effect.fnUntraced(function* (image: TaskImage, settings: Specfl
 
 const { entry, inputOf, task } = imageTaskParts({
   name: 'specflux',
-  version: 3,
+  version: 4,
   parameters,
   ignores: ['logfile', 'overwrite'],
   inputs: noiseInputs,
@@ -128,11 +130,17 @@ const save = writerTask<MeasuredSpectrum, SpecfluxTable, MeasuredSpectrum>({
     textContents(ending.toLowerCase() === '.csv' ? await toCsv(spectrumColumns(spectrum)) : spectrumText(spectrum)),
 })
 
+const present = presentation<MeasuredSpectrum>({
+  name: 'specflux',
+  table: spectrumTable,
+  figure: measuredSpectrumFigure,
+})
+
 /** The spectrum of a region and its errors, as plain data. With `logfile` it is saved too. */
 export const specflux = publicTask(
   entry,
   (image: Lazy<Image>, options: Written<SpecfluxTable> = {}): Handle<MeasuredSpectrum> => {
     const spectrum = task(inputOf(image, options), options)
-    return options?.logfile ? save(spectrum, options) : spectrum
+    return present(options?.logfile ? save(spectrum, options) : spectrum, spectrum)
   },
 )

@@ -1,8 +1,8 @@
 // A spectrum as a table, with the columns of CASA's specflux.
 
 import { parseQuantity } from '../units/quantity.ts'
-import type { RegionSpectrum } from './spectrum.ts'
-import { oneWord } from './table.ts'
+import type { MeasuredSpectrum, RegionSpectrum } from './spectrum.ts'
+import { type Column, oneWord } from './table.ts'
 
 const TITLES = { 'flux density': 'Flux_density', mean: 'Mean', median: 'Median', sum: 'Sum' } as const
 
@@ -20,6 +20,12 @@ export function spectrumColumns(spectrum: RegionSpectrum): Record<string, readon
     [`${TITLES[spectrum.function]}_(${oneWord(unit)})`]: value.map((one) => one && Number(one.toPrecision(9))),
   }
 }
+
+/** For exportcsv: the columns of the logfile, and then the error. */
+export const spectrumTable = (spectrum: MeasuredSpectrum): Column[] => [
+  ...Object.entries(spectrumColumns(spectrum)).map(([name, values]) => ({ name, values })),
+  { name: 'Error', unit: spectrum.unit, values: spectrum.error },
+]
 
 /** Comments, the last of which names the columns, and then a line for each channel. A blank channel reads `nan`. */
 export function spectrumText(spectrum: RegionSpectrum): string {

@@ -17,12 +17,13 @@ import { largestBeam } from '../../../src/image/beam.ts'
 import type { ChoiceDescription } from '../../../src/image/choice.ts'
 import type { Geometry, ImageHeader } from '../../../src/image/header.ts'
 import type { Correlation } from '../../../src/image/noise/correlation.ts'
-import { channelGrid, pixelsInBeam } from '../../../src/image/noise/cube-noise.ts'
+import { channelGrid, pixelsInBeam, spreadAmong } from '../../../src/image/noise/cube-noise.ts'
 import {
   FLAT_NOISE,
   type GivenLevels,
   givenSigmas,
   HIDDEN_NOISE,
+  LIKE_BEAM,
   noiseCubeScale,
   noisePlanes,
   showsNoise,
@@ -35,7 +36,7 @@ import { cropped } from './choice.ts'
 import type { Image, ImageDescription, Plane } from './image.ts'
 import { declaredImage, hasImageHeader } from './input.ts'
 import { levelParameter } from './level-parameter.ts'
-import { channelNoise, knownLevels, noiseLevels } from './noise.ts'
+import { channelNoise, isAllEmission, knownLevels, smoothNoiseLevels } from './noise.ts'
 import { type NoiseLevel, noisePlane, splitNoiseCube } from './noise-cube.ts'
 import { optionalImage } from './parameters.ts'
 import { readingMemory, readPlane } from './pixels.ts'
@@ -102,6 +103,8 @@ export interface LevelsOfNoise {
   readonly measured: readonly number[]
   /** One for each plane of the whole image. */
   readonly levels: readonly (Plane | null)[]
+  /** Those of the levels that were not measured. */
+  readonly known: readonly (Plane | null)[]
   readonly correlation?: Correlation
   /** Whether the sigmas are the user's. */
   readonly isGiven: boolean
@@ -111,13 +114,19 @@ export interface LevelsOfNoise {
   readonly samples: number
 }
 
-/** `asUsed` gives a plane of the image as the task will use it, such as smoothed. */
+interface Measuring {
+  /** Gives a plane of the image as the task will use it, such as smoothed. */
+  asUsed?(plane: Plane, at: number): Plane
+  /** Finds how the noise varies across the sky, if the user has not said. */
+  readonly mapLevels?: typeof smoothNoiseLevels
+}
+
 export const levelsOfNoise = Effect.fnUntraced(function* (
   task: string,
   { uncut, noise, pbimage }: NoiseRequest,
   channels: readonly number[],
   context: Context,
-  asUsed: (plane: Plane, at: number) => Plane = (plane) => plane,
+  { asUsed = (plane) => plane, mapLevels = smoothNoiseLevels }: Measuring = {},
 ): Effect.fn.Return<LevelsOfNoise, Failure> {
   const { header, planes, beams } = uncut
   const { geometry } = header
@@ -125,7 +134,7 @@ export const levelsOfNoise = Effect.fnUntraced(function* (
   const levelAt = (plane: Plane, at: number): Plane | null =>
     cube ? inChannel(cube, at).levels : pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)
   const known = planes.map(levelAt)
-  const found = cube || pbimage ? known : yield* noiseLevels(uncut, context)
+  const found = cube || pbimage ? known : yield* mapLevels(uncut, context)
   const taken = noisePlanes(channels, planes.length)
   const uneven = taken.map((at) => ({ plane: asUsed(planes[at], at), levels: found[at] }))
   const plan = { planes: uneven, geometry, chosen: channels.map((at) => at - taken[0]) }
@@ -141,6 +150,7 @@ export const levelsOfNoise = Effect.fnUntraced(function* (
     sigmas: given || isShown ? sigmas : sigmas.map(() => 0),
     measured: measured.sigmas,
     levels: isShown ? found : known,
+    known,
     correlation: isShown ? measured.correlation : undefined,
     isGiven: given !== undefined,
     isShown,
@@ -167,6 +177,31 @@ export interface NoiseModel<Noise = PatternedNoise> {
 
 const channelsOf = ({ corner, isChosen }: ChoiceDescription): number[] => isChosen.map((_, at) => corner[2] + at)
 
+/** A cube's planes that are looked at for any noise. */
+const CHECKED_PLANES = 3
+
+/** As `levelsOfNoise`, but a masked moment map, say, has only emission, and that does not pass for noise. */
+const checkedLevels = Effect.fnUntraced(function* (
+  task: string,
+  choice: ChoiceDescription,
+  request: NoiseRequest,
+  context: Context,
+): Effect.fn.Return<LevelsOfNoise, Failure> {
+  const [channels, { header, planes, beams }] = [channelsOf(choice), request.uncut]
+  const found = yield* levelsOfNoise(task, request, channels, context)
+  const usable = found.isShown ? channels.filter((_, at) => found.measured[at] > 0) : []
+  const inputs = spreadAmong(usable, CHECKED_PLANES).map((at) => ({
+    plane: planes[at],
+    levels: found.levels[at],
+    geometry: header.geometry,
+    beamPixels: pixelsInBeam(beams?.[at], header.geometry),
+    isAlone: planes.length < CHECKED_PLANES,
+  }))
+  if (inputs.length === 0 || (yield* context.map(isAllEmission, inputs)).includes(false)) return found
+  const sigmas = found.isGiven ? found.sigmas : found.sigmas.map(() => 0)
+  return { ...found, sigmas, levels: found.known, correlation: undefined, isShown: false }
+})
+
 function modelOf(found: LevelsOfNoise, choice: ChoiceDescription): NoiseModel<NoiseLevel> {
   const { levels, correlation, isGiven, isShown } = found
   const sigmas = isGiven ? found.sigmas : steadySigmas(found.sigmas, found.samples)
@@ -186,7 +221,7 @@ export const spectralNoiseModel = (
   request: NoiseRequest,
   context: Context,
 ): Effect.Effect<NoiseModel<NoiseLevel>, Failure> =>
-  Effect.map(levelsOfNoise(task, request, channelsOf(choice), context), (found) => modelOf(found, choice))
+  Effect.map(checkedLevels(task, choice, request, context), (found) => modelOf(found, choice))
 
 /** Over this share of its frequency, a dish's primary beam changes by 1 % at its rim. */
 const SAME_FREQUENCY = 0.003
@@ -200,11 +235,14 @@ export const noiseModel = Effect.fnUntraced(function* (
   context: Context,
 ): Effect.fn.Return<NoiseModel, Failure> {
   const channels = channelsOf(choice)
-  const found = yield* levelsOfNoise(task, request, channels, context)
+  const found = yield* checkedLevels(task, choice, request, context)
   const spatial = found.isShown
     ? yield* spatialNoise(request.uncut, found.levels, channels, context)
     : channels.map((at) => likeBeam(request.uncut.beams?.[at], request.uncut.header))
   const model = modelOf(found, choice)
+  if (spatial.some((one, at) => 'beam' in one && one.beam && found.sigmas[at] > 0 && choice.isChosen[at])) {
+    context.work.note(`${task}: ${LIKE_BEAM}`)
+  }
   const { header } = request.uncut
   const isAlike = (first: number, second: number): boolean => {
     const [one, other] = [first, second].map((at) => found.levels[channels[at]])

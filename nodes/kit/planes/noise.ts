@@ -17,9 +17,10 @@ import {
   noiseOfSamples,
   planNoiseMap,
 } from '../../../src/image/noise/cube-noise.ts'
+import { holdsOnlyEmission } from '../../../src/image/noise/noise-images.ts'
 import type { SampleGrid } from '../../../src/image/noise/samples.ts'
 import { SMOOTHING_PLANES } from '../../../src/image/smooth.ts'
-import { scoped } from '../../../src/kernels/heap.ts'
+import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
 import { type Image, type Plane, storedPlane } from './image.ts'
 import { planeBytes, planeMemory, readingMemory, readPlane } from './pixels.ts'
 
@@ -63,12 +64,18 @@ export const knownLevels = (plane: Plane): Plane | null =>
  * For each plane, what to multiply it by so that its noise is even, or null if it is even already. That is the primary
  * beam for tclean's `.pbcor`, and is measured for any other image.
  */
-export function noiseLevels(image: Image, context: Context): Effect.Effect<(Plane | null)[], Failure> {
+export function noiseLevels(image: Image, context: Context, isSmooth?: true): Effect.Effect<(Plane | null)[], Failure> {
   const varied = image.planes.filter(({ kind }) => kind !== 'constant')
   if (varied.every(knownLevels)) return Effect.succeed(image.planes.map(knownLevels))
-  const measured = context.call(measuredLevels, planNoiseMap(image, varied))
+  const measured = context.call(measuredLevels, { ...planNoiseMap(image, varied), ...(isSmooth && { isSmooth }) })
   return Effect.map(measured, (pixels) => image.planes.map(() => pixels && storedPlane(pixels)))
 }
+
+/** As `noiseLevels`, with a smooth map. It knows that tclean's other images have even noise. */
+export const smoothNoiseLevels = (image: Image, context: Context): Effect.Effect<(Plane | null)[], Failure> =>
+  image.planes.every(({ kind }) => kind === 'limited' || kind === 'constant')
+    ? Effect.succeed(image.planes.map(() => null))
+    : noiseLevels(image, context, true)
 
 interface SampledPlane extends UnevenPlane {
   readonly geometry: Geometry
@@ -93,6 +100,23 @@ const noiseOfChannels = defineStage<ChannelNoisePlan<UnevenPlane> & { $samples?:
   reportRow: 'noise',
   memory: ({ planes }) => channelNoiseMemory(planes.length),
   run: ({ $samples = [], ...plan }) => noiseOfSamples(plan, $samples),
+})
+
+/** Whether a plane shows no noise, for its emission. */
+export const isAllEmission = defineStage<
+  UnevenPlane & { geometry: Geometry; beamPixels: number; isAlone: boolean },
+  boolean
+>({
+  name: 'noise.hidden',
+  version: 1,
+  reportRow: 'noise',
+  memory: ({ plane, geometry }) => 2 * readingMemory([plane], geometry),
+  run: ({ geometry, beamPixels, isAlone, ...plane }, work) =>
+    scoped(() => {
+      const grid = channelGrid({ planes: [plane], geometry, chosen: [0] })
+      const samples = filled(floats, channelSamples(readEvenPlane(work, plane, geometry), geometry, grid))
+      return holdsOnlyEmission(samples, grid, beamPixels, isAlone)
+    }),
 })
 
 /** The most that one trip to a worker reads. */

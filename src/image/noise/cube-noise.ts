@@ -17,6 +17,9 @@ const [MIN_SAMPLES, MAX_SAMPLES] = [4096, 32_768]
 /** The noise is mapped from at most this many planes, spread through the cube. */
 const MAX_PLANES = 25
 
+/** Tiles that are within this many beams of each other share some of their noise. */
+const SHARED_BEAMS = 1.7
+
 /** In pixels, for an image that has no beam. */
 const USUAL_BEAM_AREA = 18
 
@@ -48,6 +51,11 @@ export interface NoiseMapPlan<Source> {
   readonly geometry: Geometry
   /** The beam's area. */
   readonly beamPixels: number
+  /**
+   * Whether to allow for tiles that are so near as to share their noise. Without that, an image of few beams gets a
+   * rougher map.
+   */
+  readonly isSmooth?: true
 }
 
 /** At most `limit` of some items, evenly spread among them. */
@@ -73,11 +81,12 @@ export function planNoiseMap<Source>(
 
 /** A plane that is like a primary beam, in the caller's scope, or nothing if the noise is even. */
 export function mapNoise<Source>(
-  { planes, geometry, beamPixels }: NoiseMapPlan<Source>,
+  { planes, geometry, beamPixels, isSmooth }: NoiseMapPlan<Source>,
   read: ReadSampled<Source>,
 ): Float32Array | undefined {
   const grid = sampleGridOf(geometry, Math.min(MAP_SAMPLES / 4, MAP_SAMPLES / planes.length))
-  return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels) ?? undefined
+  const gap = isSmooth ? Math.min(SHARED_BEAMS * Math.sqrt(beamPixels), Math.min(geometry.nx, geometry.ny) / 6) : 0
+  return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels, gap) ?? undefined
 }
 
 export interface ChannelNoisePlan<Source> {

@@ -45,7 +45,10 @@ export const noisePlanes = (channels: readonly number[], count: number): number[
   range(Math.max(0, channels[0] - SIDE_PLANES), Math.min(count, channels[channels.length - 1] + SIDE_PLANES + 1))
 
 export const HIDDEN_NOISE =
-  "emission fills every plane, so the noise cannot be measured. Give a larger cube, or noise, such as noise: '2mJy/beam'."
+  "emission fills every plane, so the noise cannot be measured. Give a larger image that no mask has blanked, or noise, such as noise: '2mJy/beam'."
+
+export const LIKE_BEAM =
+  "the image shows too little empty sky to measure how its noise is correlated, so that is taken to be as its beam is. An interferometer's error over many beams is then too large."
 
 export const FLAT_NOISE =
   "some planes are blank or mostly one value, so their noise cannot be measured. Give noise, such as noise: '2mJy/beam'."

@@ -21,8 +21,10 @@ function differencesOf(planes: readonly Float32Array[]): Float32Array[] {
   })
 }
 
-/** Each sample less the mean of two that lie `reach` to either side, so that wide emission cancels. */
-function highPass(image: Float32Array, { nx }: SampleGrid, reach: number): Float32Array {
+/** Each sample less the mean of one to either side, so that wide emission cancels. */
+function highPass(image: Float32Array, { nx, step }: SampleGrid, beamPixels: number): Float32Array {
+  // Just over a beam, where the noise is independent.
+  const reach = Math.ceil((1.2 * Math.sqrt(beamPixels)) / step)
   const filtered = floats(image.length)
   for (let at = 0; at < image.length; at++) {
     const isInside = at % nx >= reach && (at % nx) + reach < nx
@@ -46,11 +48,9 @@ function standardize(image: Float32Array): Float32Array {
  */
 export function noiseImages(samples: readonly Float32Array[], grid: SampleGrid, beamPixels: number): Float32Array[] {
   const planes = samples.filter((plane) => !plane.every(Number.isNaN))
-  // Just over a beam, where the noise is independent.
-  const reach = Math.ceil((1.2 * Math.sqrt(beamPixels)) / grid.step)
   const images = (planes.length > MAX_PLAIN_PLANES ? differencesOf(planes) : planes)
     .map((plain) => {
-      const filtered = highPass(plain, grid, reach)
+      const filtered = highPass(plain, grid, beamPixels)
       return { plain, filtered, wide: (noiseOf(plain)?.sigma ?? 0) / (noiseOf(filtered)?.sigma ?? 0) }
     })
     .filter(({ wide }) => wide > 0 && wide < Infinity)
@@ -61,4 +61,27 @@ export function noiseImages(samples: readonly Float32Array[], grid: SampleGrid, 
   // The filter loses the rim of the image, so it is the last resort.
   if (cleanest > MAX_WIDE) return images.map(({ filtered }) => standardize(filtered))
   return images.filter(({ wide }) => wide <= MAX_EXTRA_WIDE * cleanest).map(({ plain }) => standardize(plain))
+}
+
+/** In sigma: the median of a plane that holds only emission is further than this from zero. */
+const MIN_LEVEL = 0.5
+/** A plane that a mask has blanked keeps less than this share of its pixels. */
+const MAX_KEPT = 0.3
+
+/**
+ * Whether a plane's scatter is that of its emission: it lies to one side of zero, and a mask has blanked the rest of it,
+ * or it is smoother than noise. That shows only if the plane `isAlone`: in a cube, a continuum cancels between planes.
+ * `samples` are in the kernels' memory.
+ */
+export function holdsOnlyEmission(
+  samples: Float32Array,
+  grid: SampleGrid,
+  beamPixels: number,
+  isAlone: boolean,
+): boolean {
+  const { median = 0, sigma = 0 } = noiseOf(samples) ?? {}
+  if (!(Math.abs(median) > MIN_LEVEL * sigma)) return false
+  const kept = samples.reduce((count, value) => count + Number(!Number.isNaN(value)), 0)
+  if (kept < MAX_KEPT * samples.length) return true
+  return isAlone && sigma > MAX_WIDE * (noiseOf(highPass(samples, grid, beamPixels))?.sigma ?? Infinity)
 }

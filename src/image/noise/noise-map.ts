@@ -46,6 +46,8 @@ interface Sampled {
   readonly images: readonly Float32Array[]
   /** How many independent values of the noise each sample is worth. */
   readonly share: number
+  /** Tiles that are nearer than this share of the image do not count in predicting each other. */
+  readonly gap: number
 }
 
 /** x and y run from 0 to 1. */
@@ -119,24 +121,25 @@ function withoutOutliers(tiles: readonly SurfacePoint[], reach: number): Surface
   return tiles.filter((_, at) => departures[at] <= limit)
 }
 
-const misfitOf = (tiles: readonly SurfacePoint[], reach: number): number => sum(departuresOf(tiles, reach).map(square))
+const misfitOf = (tiles: readonly SurfacePoint[], reach: number, gap: number): number =>
+  sum(departuresOf(tiles, reach, gap).map(square))
 
-function isUneven(tiles: readonly SurfacePoint[]): boolean {
+function isUneven(tiles: readonly SurfacePoint[], gap: number): boolean {
   const mean = sum(tiles.map(({ value, weight }) => value * weight)) / sum(tiles.map(({ weight }) => weight))
   const even = sum(tiles.map(({ value, weight }) => weight * square(value - mean)))
-  return (even / misfitOf(tiles, Infinity) - 1) * tiles.length > MIN_IMPROVEMENT
+  return (even / misfitOf(tiles, Infinity, gap) - 1) * tiles.length > MIN_IMPROVEMENT
 }
 
 /** The reach that best predicts each tile from the others. A shorter one must do plainly better. */
-function reachFor(tiles: readonly SurfacePoint[], density: number): number {
+function reachFor(tiles: readonly SurfacePoint[], density: number, gap: number): number {
   const reaches = REACHES.map((samples) => Math.max(0.7 / MAX_TILES, Math.sqrt(samples / density / (2 * Math.PI))))
-  const misfits = reaches.map((reach) => misfitOf(tiles, reach))
+  const misfits = reaches.map((reach) => misfitOf(tiles, reach, gap))
   const allowed = Math.min(...misfits) * (1 + 6 / tiles.length)
   return reaches[misfits.findIndex((misfit) => misfit <= allowed)]
 }
 
 function fitSurface(sampled: Sampled, tiles: readonly number[][]): Surface | undefined {
-  const { grid, images, share } = sampled
+  const { grid, images, share, gap } = sampled
   let surface: Surface = new Float32Array(NODES * NODES)
   let reach = Infinity
   for (let round = 0; round < ROUNDS; round++) {
@@ -144,8 +147,8 @@ function fitSurface(sampled: Sampled, tiles: readonly number[][]): Surface | und
     const even = { ...sampled, images: evenNoise(sampled, logs) }
     const all = tiles.flatMap((tile) => measureTile(tile, even, logs))
     if (all.length < Math.max(2 * MIN_TILES, MIN_NOISY_TILES * tiles.length)) return undefined
-    if (round === 0 && !isUneven(withoutOutliers(all, Infinity))) return undefined
-    if (round % 2 === 0) reach = reachFor(all, grid.nx * grid.ny * share * images.length)
+    if (round === 0 && !isUneven(withoutOutliers(all, Infinity), gap)) return undefined
+    if (round % 2 === 0) reach = reachFor(all, grid.nx * grid.ny * share * images.length, gap)
     const kept = withoutOutliers(all, reach)
     const fitted = surface.map((_, at) =>
       surfaceAt(kept, (at % NODES) / (NODES - 1), Math.floor(at / NODES) / (NODES - 1), reach),
@@ -175,10 +178,16 @@ export function measureLevels(
   grid: SampleGrid,
   { nx, ny }: Geometry,
   beamPixels: number,
+  gapPixels: number,
 ): Float32Array | undefined {
   const images = noiseImages(samples, grid, beamPixels)
   // The square of the noise is correlated over half of the beam's area.
-  const sampled = { grid, images, share: Math.min(1, (2 * square(grid.step)) / beamPixels) }
+  const sampled = {
+    grid,
+    images,
+    share: Math.min(1, (2 * square(grid.step)) / beamPixels),
+    gap: gapPixels / Math.max(nx, ny),
+  }
   const tiles = tilesOf(sampled)
   const surface = fitSurface(sampled, tiles)
   if (!surface) return undefined

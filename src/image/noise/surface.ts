@@ -1,7 +1,7 @@
 // A smooth surface through scattered measurements: a quadratic that is fitted afresh about each place (Cleveland 1979).
 
 import { solveNormal } from '../../fitting/cholesky.ts'
-import { square } from '../../kernels/math.ts'
+import { hypot, square } from '../../kernels/math.ts'
 
 /** x and y are of order 1. */
 export interface SurfacePoint {
@@ -15,19 +15,19 @@ const TERMS = 6
 /** Keeps slopes and curvatures small where the measurements say nothing of them, as a share of the total weight. */
 const RIDGE = 1e-7
 
-/** The surface at (x, y). Measurements count less beyond `reach`, which may be infinite. `leftOut` does not count. */
+/** The surface at (x, y). Measurements count less beyond `reach`, which may be infinite. Those within `gap` do not count. */
 export function surfaceAt(
   measurements: readonly SurfacePoint[],
   x: number,
   y: number,
   reach: number,
-  leftOut?: SurfacePoint,
+  gap = -1,
 ): number {
   const lower = new Float64Array((TERMS * (TERMS + 1)) / 2)
   const values = new Float64Array(TERMS)
   const terms = new Float64Array(TERMS).fill(1)
   for (const one of measurements) {
-    if (one === leftOut) continue
+    if (hypot(one.x - x, one.y - y) <= gap) continue
     terms[1] = one.x - x
     terms[2] = one.y - y
     terms[3] = terms[1] * terms[1]
@@ -45,6 +45,6 @@ export function surfaceAt(
   return solveNormal(lower, values) ? values[0] : mean
 }
 
-/** How far each measurement lies above the surface through the others, times the root of its weight. */
-export const departuresOf = (measurements: readonly SurfacePoint[], reach: number): number[] =>
-  measurements.map((one) => (one.value - surfaceAt(measurements, one.x, one.y, reach, one)) * Math.sqrt(one.weight))
+/** How far each measurement lies above the surface through those beyond `gap` of it, times the root of its weight. */
+export const departuresOf = (measurements: readonly SurfacePoint[], reach: number, gap = 0): number[] =>
+  measurements.map((one) => (one.value - surfaceAt(measurements, one.x, one.y, reach, gap)) * Math.sqrt(one.weight))

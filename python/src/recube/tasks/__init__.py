@@ -30,6 +30,7 @@ from ._immoments import immoments as immoments
 from ._imnoise import imnoise as imnoise
 from ._impbcor import impbcor as impbcor
 from ._impeak import impeak as impeak
+from ._improfile import improfile as improfile
 from ._impv import impv as impv
 from ._imregrid import imregrid as imregrid
 from ._imsmooth import imsmooth as imsmooth
