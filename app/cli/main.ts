@@ -5,6 +5,7 @@ import { GraphError } from '../../graph/core/errors.ts'
 import { packageFacts } from '../../src/package-file.ts'
 import { declareEngine } from './declare/engine.ts'
 import { declareExplain } from './declare/explain.ts'
+import { declareImfit } from './declare/imfit.ts'
 import { declareImhead } from './declare/imhead.ts'
 import { declareImstat } from './declare/imstat.ts'
 import { declareInspect } from './declare/inspect.ts'
@@ -33,6 +34,7 @@ function declareProgram(): Command {
   declareLook(program)
   declareImhead(program)
   declareImstat(program)
+  declareImfit(program)
   declareWorker(program)
   declareEngine(program)
   const cache = program.command('cache').description('look inside the cache, check it, and keep it small')

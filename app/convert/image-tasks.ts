@@ -164,6 +164,16 @@ export const IMAGE_TASKS: Readonly<Record<string, TaskMapping>> = {
       )
     },
   ],
+  imfit: [
+    'imagename box',
+    (call, conversion) => {
+      const [image, model, residual] = [imageOf(call), call.take('model'), call.take('residual')]
+      const fit = valueFrom(conversion, 'fit', call.code('imfit', [image]))
+      if (model) produce(conversion, textOf(model), `${fit.code}.model`)
+      if (residual) produce(conversion, textOf(residual), `${fit.code}.residual`)
+      return fit
+    },
+  ],
   imhead: [
     'imagename mode hdkey hdvalue',
     (call, conversion) => {

@@ -27,16 +27,15 @@ imunit = task("imunit", in_casa=in_spectral_cube)
 CUBES = {
     "orion": read_image("fits/Orion.methanol.cbc.contsub.image.fits"),
     "beams": read_image("fits/small_perplanebeam.fits"),
-    "galaxy": read_image("fits/NGC4324.fits"),
     "m17": read_image("fits/M17_SWex_unittest.fits"),
 }
 
 
-def case(name: str, image: Step) -> Case:
+def case(name: str, image: Step, tolerance: float = 1e-5) -> Case:
     def judge(ours: Images, peer: Images) -> Iterator[Difference]:
-        yield of_peak("against spectral-cube", ours["image"].planes, peer["image"].planes, 1e-5)
+        yield of_peak("against spectral-cube", ours["image"].planes, peer["image"].planes, tolerance)
 
-    return Case(f"imunit-{name}", {"image": exportfits(image)}, judge)
+    return Case(f"imunit-{name}", {"image": exportfits(image, dropstokes=True)}, judge)
 
 
 def planck_case(name: str, cube: Step) -> Case:
@@ -50,7 +49,8 @@ def planck_case(name: str, cube: Step) -> Case:
         fluxes = (BlackBody(kelvins[channel, y, x] * units.K)(hertz) * areas).to_value(units.Jy)
         yield Difference("against a black body, relative", worst(fluxes / given.planes[channel, y, x] - 1), 1e-5)
 
-    return Case(f"imunit-planck-{name}", {"image": exportfits(either(imunit(cube, unit="K", planck=True), cube))}, judge)
+    kelvins = imunit(cube, unit="K", planck=True)
+    return Case(f"imunit-planck-{name}", {"image": exportfits(either(kelvins, cube))}, judge)
 
 
 def moment_case(cube: Step) -> Case:
@@ -60,11 +60,13 @@ def moment_case(cube: Step) -> Case:
         yield of_peak("moment 0 in K km/s", ours["map"].planes, peer["map"].planes, 1e-3)
 
     ours, peer = imunit(immoments(cube, moments=[0])[0], unit="K"), immoments(imunit(cube, unit="K"), moments=[0])[0]
-    return Case("imunit-moment", {"map": exportfits(either(ours, peer))}, judge)
+    return Case("imunit-moment", {"map": exportfits(either(ours, peer), dropstokes=True)}, judge)
 
 
 CASES = [
     *(case(name, imunit(cube, unit="K")) for name, cube in CUBES.items()),
+    # The peer reads it through CASA, which takes its radio velocities for optical ones: 3e-5 in frequency.
+    case("galaxy", imunit(read_image("fits/NGC4324.fits"), unit="K"), 1e-4),
     case("pixels", imunit(CUBES["beams"], unit="Jy/pixel")),
     case("steradians", imunit(CUBES["orion"], unit="MJy/sr")),
     *(planck_case(name, CUBES[name]) for name in ("orion", "beams")),

@@ -1,19 +1,18 @@
 import * as Effect from 'effect/Effect'
-import * as Schema from 'effect/Schema'
 import { GraphError } from '../../graph/core/errors.ts'
 import { type Handle, type Lazy, results } from '../../graph/core/handle.ts'
 import type { Artifact } from '../../graph/core/stage.ts'
 import type { Context } from '../../graph/core/task.ts'
 import { defineTask } from '../../graph/define-task.ts'
 import { type Decoded, parameter, parsed, type Written } from '../../graph/parameters/parameters.ts'
-import { NumberOrList, TextOrNumber } from '../../graph/parameters/schemas.ts'
+import { NumberOrList } from '../../graph/parameters/schemas.ts'
 import { publicTask } from '../../graph/registry.ts'
 import { DataError } from '../../src/errors.ts'
 import { chosenPlanes, wholeChoice } from '../../src/image/choice.ts'
 import { encloses } from '../../src/image/common-beam.ts'
 import type { ImageHeader } from '../../src/image/header.ts'
 import { MOMENTS_WITH_ERRORS } from '../../src/image/moment-errors.ts'
-import { channelVelocity, momentBeam, momentHeaders, orderedLimits, pixelRangeOf } from '../../src/image/moment-plan.ts'
+import { channelVelocity, momentBeam, momentHeaders, pixelRangeOf } from '../../src/image/moment-plan.ts'
 import { MOMENTS } from '../../src/image/moments.ts'
 import { HIDDEN_NOISE } from '../../src/image/noise/given.ts'
 import type { SpectralAxis } from '../../src/sky/spectral/axis.ts'
@@ -33,11 +32,9 @@ import {
   noiseParameter,
   primaryBeamParameter,
 } from '../kit/planes/noise-model.ts'
-import { SpectralAxisName } from '../kit/planes/parameters.ts'
+import { PixelRange, SpectralAxisName } from '../kit/planes/parameters.ts'
 import { atCommonBeam, errorMemoryOf, type MomentCube, makeError, makeMaps, memoryOf } from './moment-stages.ts'
 import { forChannels } from './read-image.ts'
-
-const Levels = Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)])
 
 const Moments = parsed('a list of whole numbers from -1 to 11', NumberOrList, (given) => {
   const list = [given].flat()
@@ -47,18 +44,6 @@ const Moments = parsed('a list of whole numbers from -1 to 11', NumberOrList, (g
   return MOMENTS.filter((moment) => list.includes(moment))
 })
 
-const Range = parsed(
-  'a range of pixel values, [low, high], in the unit of the image or with their own',
-  Levels,
-  (given) => {
-    const list = [given].flat()
-    if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
-    if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
-    return list.every((limit) => typeof limit === 'number') ? orderedLimits(list) : list
-  },
-  (limits) => limits?.map((limit) => (typeof limit === 'number' ? Number(limit.toPrecision(7)) : limit)) ?? null,
-)
-
 const entry = imageEntry({
   name: 'immoments',
   parameters: {
@@ -67,9 +52,9 @@ const entry = imageEntry({
     /** Only `'spectral'`, or that axis's number in this image. */
     axis: parameter(SpectralAxisName, 'spectral'),
     /** Only pixels from low to high count: numbers in the image's unit, or such as `'5mJy'`. Default: all. */
-    includepix: levelParameter(Range, -1),
+    includepix: levelParameter(PixelRange, -1),
     /** Pixels between low and high do not count. Written as `includepix`. Default: none. */
-    excludepix: levelParameter(Range, -1),
+    excludepix: levelParameter(PixelRange, -1),
     /** For `.error`: a level, one for each channel, or a noise cube. Default: [measured](shared/noise.md). */
     noise: noiseParameter,
     /** For `.error`: the primary beam that the image was divided by. Default: that of tclean's `.pbcor`, or measured from the noise. */

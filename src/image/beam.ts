@@ -28,6 +28,8 @@ export function spreadOf({ major, minor, angle }: Beam): Spread {
 
 export const addSpreads = (a: Spread, b: Spread): Spread => ({ xx: a.xx + b.xx, xy: a.xy + b.xy, yy: a.yy + b.yy })
 
+export const spreadLess = (a: Spread, b: Spread): Spread => ({ xx: a.xx - b.xx, xy: a.xy - b.xy, yy: a.yy - b.yy })
+
 export const determinant = ({ xx, xy, yy }: Spread): number => xx * yy - xy * xy
 
 export function inverse(spread: Spread): Spread {
@@ -40,10 +42,13 @@ export function eigenvalues({ xx, xy, yy }: Spread): [larger: number, smaller: n
   return [(xx + yy) / 2 + radius, (xx + yy) / 2 - radius]
 }
 
-/** The angle lies within 90 degrees of north. A width whose square would be negative is 0. */
+/** Of the major axis, within 90 degrees of north. */
+export const angleOf = ({ xx, xy, yy }: Spread): number => atan2(0 - 2 * xy, yy - xx) / 2
+
+/** A width whose square would be negative is 0. */
 export function beamOf(spread: Spread): Beam {
   const [major, minor] = eigenvalues(spread).map((value) => Math.sqrt(Math.max(value, 0)))
-  return { major, minor, angle: atan2(0 - 2 * spread.xy, spread.yy - spread.xx) / 2 }
+  return { major, minor, angle: angleOf(spread) }
 }
 
 /** In steradians. */

@@ -9,6 +9,7 @@ import {
   largestBeam,
   type Spread,
   scaledBeam,
+  spreadLess,
   spreadOf,
 } from './beam.ts'
 import type { Beam } from './header.ts'
@@ -17,10 +18,7 @@ import type { Beam } from './header.ts'
 const GROWTH = 1.001
 
 /** The Gaussian that turns `beam` into `target`. It exists if neither of its eigenvalues is negative. */
-export function spreadBetween(beam: Beam, target: Beam): Spread {
-  const [from, to] = [spreadOf(beam), spreadOf(target)]
-  return { xx: to.xx - from.xx, xy: to.xy - from.xy, yy: to.yy - from.yy }
-}
+export const spreadBetween = (beam: Beam, target: Beam): Spread => spreadLess(spreadOf(target), spreadOf(beam))
 
 /** Rounding must not make a beam stick out of one that it only touches. */
 const ROUNDING = 1e-14

@@ -9,14 +9,12 @@ import { commonBeam, isNearBeam } from './common-beam.ts'
 import { velocityWidth } from './flux.ts'
 import type { Beam, ImageHeader, ImageMetadata } from './header.ts'
 import { MEDIAN_VELOCITY, type MomentRange, momentUnit, readsVelocities } from './moments.ts'
-import { pixelLevel } from './pixel-level.ts'
+import { type RangeSettings, valueRangeOf } from './value-range.ts'
 
-/** Those of immoments' parameters that shape the maps. A limit is a number in the image's unit, or a quantity. */
-export interface MomentSettings {
+/** Those of immoments' parameters that shape the maps. */
+export interface MomentSettings extends RangeSettings {
   readonly moments: readonly number[]
   readonly axis: number | 'spectral'
-  readonly includepix: readonly (string | number)[] | null
-  readonly excludepix: readonly (string | number)[] | null
 }
 
 /** Beyond this redshift or blueshift, a width in radio velocity is too far from the line's own. */
@@ -31,26 +29,14 @@ function requireNearRest({ frequency }: Channel, rest: number): void {
   )
 }
 
-/** Pixels are single, so a limit that is typed as a pixel's value must compare equal to it. */
-export function orderedLimits(limits: readonly number[]): [low: number, high: number] {
-  const [first, second = -first] = limits.map(Math.fround)
-  return [Math.min(first, second) + 0, Math.max(first, second) + 0]
-}
-
-export function pixelRangeOf(
-  { moments, includepix, excludepix }: MomentSettings,
-  unit: string,
-): MomentRange | undefined {
-  if (includepix && excludepix) throw new ParameterError('immoments: give includepix or excludepix, not both.')
-  const label = `immoments: ${includepix ? 'includepix' : 'excludepix'}`
-  const levels = (includepix ?? excludepix)?.map((written) => pixelLevel(label, written, unit))
-  const [low, high] = orderedLimits(levels ?? [Infinity])
-  if (moments.includes(MEDIAN_VELOCITY) && low < 0 && high > 0) {
+export function pixelRangeOf(settings: MomentSettings, unit: string): MomentRange | undefined {
+  const range = valueRangeOf('immoments', settings, unit)
+  if (settings.moments.includes(MEDIAN_VELOCITY) && (!range || (range.low < 0 && range.high > 0))) {
     throw new ParameterError(
       'immoments: moment 4 needs a range of pixels of one sign, such as includepix: [0.01, 100].',
     )
   }
-  return levels && { low, high, excludes: !includepix }
+  return range
 }
 
 /** Checks all that a header can show, and gives each map's header. `chosen` are the planes that go into the maps. */

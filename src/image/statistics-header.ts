@@ -1,4 +1,5 @@
 // What an image's header adds to its statistics: the places of pixels.
+import type { Direction } from '../sky/direction.ts'
 import { toDirection } from '../sky/projection.ts'
 import { DEGREE } from '../units/quantity.ts'
 import { axesOf } from './axis-numbers.ts'
@@ -17,8 +18,9 @@ function inSixtieths(value: number, mark: string, turn: number): string {
   return (whole + new Date(thousandths).toISOString().slice(13, 23)).replaceAll(':', mark)
 }
 
-export function skyText(header: ImageHeader, x: number, y: number): string[] {
-  const { ra, dec, frame } = toDirection(header, x, y)
+export const skyText = (header: ImageHeader, x: number, y: number): string[] => directionText(toDirection(header, x, y))
+
+export function directionText({ ra, dec, frame }: Direction): string[] {
   if (Number.isNaN(ra + dec)) return ['NaN', 'NaN']
   const [longitude, latitude] = [(ra / DEGREE + 360) % 360, dec / DEGREE]
   if (/^galactic$/i.test(frame)) return [longitude, latitude].map((angle) => `${angle.toFixed(6)}deg`)

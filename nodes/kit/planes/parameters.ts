@@ -5,6 +5,7 @@ import { type Parameter, parameter, parsed } from '../../../graph/parameters/par
 import { Flag, TextOrNumber } from '../../../graph/parameters/schemas.ts'
 import { axisNamed } from '../../../src/image/axis-numbers.ts'
 import { type Expression, parseExpression } from '../../../src/image/expression/parse.ts'
+import { orderedLimits } from '../../../src/image/value-range.ts'
 import { checkSyntax } from '../../../src/vis/selection/syntax.ts'
 import { regionsParameter } from '../regions/parameter.ts'
 import type { Image } from './image.ts'
@@ -75,4 +76,17 @@ export const SpectralAxisName = parsed(
     if (/^\d+$/.test(word)) return Number(word)
     throw new Error("It works only along the spectral axis: use 'spectral'.")
   },
+)
+
+/** For `includepix` and `excludepix`. */
+export const PixelRange = parsed(
+  'a range of pixel values, [low, high], in the unit of the image or with their own',
+  Schema.Union([TextOrNumber, Schema.Array(TextOrNumber)]),
+  (given) => {
+    const list = [given].flat()
+    if (list.length === 0 || (list.length === 1 && list[0] === -1)) return null
+    if (list.length > 2 || list.some(Number.isNaN)) throw new Error('Give [low, high], or one value a for [-a, a].')
+    return list.every((limit) => typeof limit === 'number') ? orderedLimits(list) : list
+  },
+  (limits) => limits?.map((limit) => (typeof limit === 'number' ? Number(limit.toPrecision(7)) : limit)) ?? null,
 )

@@ -183,10 +183,11 @@ imcontsub('masked', linefile='line', contfile='cont', chans='0~3')
 impv('line', outfile='pv', start=[10, 10], end=[30, 30])
 specflux('line', logfile='line.txt')
 immoments('line', moments=8, outfile='peak')
+imfit('peak', model='fitted', dooff=True)
 top = imstat('peak')['max'][0]
 imview(raster={'file': 'peak', 'range': [-0.1 * top, top]}, out='peak.png')
 plotms(vis='v.ms', xaxis='channel', avgtime='1e8', spw=au.invertChannelRanges('0:5~9', vis='v.ms'), plotfile='v.png')`)
-  expect([conversion.stderr, run.error, run.outputs.length]).toEqual(['', undefined, 15])
+  expect([conversion.stderr, run.error, run.outputs.length]).toEqual(['', undefined, 16])
   const [wide, narrow] = (
     await project().compute(
       ['wide.fits', 'c.fits'].map((name) => r.imhead(r.readImage(join(folder, name)), { mode: 'list' })),

@@ -67,6 +67,7 @@ const READERS = {
   "applycal's gaintable": ['out.cal', (gaintable) => rc.applycal(rc.readVis(TINY), { gaintable })],
   "imregrid's template": ['out.fits', (template) => rc.imregrid(image, { template })],
   'a quoted name': ['out.fits', (file) => rc.imstat(image, { mask: `"${file}" > 0` })],
+  "imfit's estimates": ['estimates.txt', (estimates) => rc.imfit(image, { estimates })],
   "makemask's inpmask": ['box.crtf', (inpmask) => rc.makemask(image, { mode: 'copy', inpmask })],
   ...Object.fromEntries(
     [['imstat'], ['imsubimage'], ['specflux'], ['immath', { expr: 'IM0' }], ['immoments'], ['imcontsub']].map(
@@ -99,7 +100,14 @@ let firstRun
 
 beforeAll(async () => {
   firstRun = (await samples.compute([...exportAll(), rc.exportfits(model, { fitsimage: 'model.fits' })])).run
-  writeFiles({ 'box.crtf': BOX, 'spectrum.txt': '0 0.1\n1 0.2\n2 3\n3 0.1\n4 0.1\n' }, samples.folder)
+  writeFiles(
+    {
+      'box.crtf': BOX,
+      'estimates.txt': '0.1, 12, 12, 2arcsec, 2arcsec, 0deg\n',
+      'spectrum.txt': '0 0.1\n1 0.2\n2 3\n3 0.1\n4 0.1\n',
+    },
+    samples.folder,
+  )
 }, 60_000)
 
 test('the lists hold every task that reads or writes, and no task finds a path by itself', () => {

@@ -24,6 +24,7 @@ from ._flagdata import flagdata as flagdata
 from ._gaincal import gaincal as gaincal
 from ._hanningsmooth import hanningsmooth as hanningsmooth
 from ._imcontsub import imcontsub as imcontsub
+from ._imfit import imfit as imfit
 from ._imhead import imhead as imhead
 from ._immath import immath as immath
 from ._immoments import immoments as immoments
