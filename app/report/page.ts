@@ -114,7 +114,7 @@ function statistics({ calls, cleans, images, measured }: Reported): HtmlContent[
   const imageRows = images.map((image, at) => ({ ...image, ...measured.images[at] }))
   const cleanRows = cleans.all.flatMap((clean, at) => {
     const summary = measured.summaries[at]
-    return summary ? { ...clean, summary } : []
+    return summary && calls.resolve(clean.options.niter) ? { ...clean, summary } : []
   })
   return [
     table(imageRows, {

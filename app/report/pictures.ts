@@ -54,7 +54,11 @@ export function imagesOf(calls: GraphCalls): NamedResult[] {
   const exported = calls.all.filter(({ name }) => name === 'exportfits').flatMap(({ inputs }) => handlesIn(inputs))
   const isDrawable = (value: unknown): boolean => isImage(value) || hasPvHeader(value)
   const handles = [...new Set([...exported, ...targets.keys()])].filter((handle) => isDrawable(calls.resolve(handle)))
-  const names = numbered(handles.map((handle) => fileOf(calls, handle) ?? targets.get(handle) ?? nameOf(handle)))
+  const labelOf = (handle: Handle): string => {
+    const [label = nameOf(handle), call] = [targets.get(handle), calls.of(handle)]
+    return label === 'readImage' && call ? basename(String(calls.resolve(call.inputs[0]))) : label
+  }
+  const names = numbered(handles.map((handle) => fileOf(calls, handle) ?? labelOf(handle)))
   return handles.map((handle, at) => ({ name: names[at], handle }))
 }
 
