@@ -21,6 +21,8 @@ export interface Tables extends Readonly<Record<(typeof TABLES)[number], LmdbTab
  */
 const MAP_BYTES = 64 * 1024 * 1024 * 1024
 
+const NO_MEMO = 'no such memo'
+
 const MAX_READERS = 1024
 /** The size of LMDB's lock file: 64 bytes for each reader, and a page for the header. */
 const LOCK_BYTES = 64 * MAX_READERS + 4096
@@ -50,6 +52,18 @@ function reserveRoom(path: string): void {
   if (existsSync(lock)) accessSync(lock, constants.R_OK | constants.W_OK)
 }
 
+/**
+ * A compacted database has no list of free pages, and LMDB aborts if the commit that starts one frees hundreds. So a
+ * small commit, which changes nothing, goes first.
+ */
+function startFreeList({ root, memos }: Tables): void {
+  if ((root.getStats() as { free: { entryCount: number } }).free.entryCount > 0) return
+  root.transactionSync(() => {
+    memos.putSync(NO_MEMO, new Uint8Array(0))
+    memos.removeSync(NO_MEMO)
+  })
+}
+
 /** @param readOnly For a worker thread, whose process has already checked the file. */
 export function openTables(folder: string, readOnly: boolean): Tables {
   const path = databaseFile(folder)
@@ -69,10 +83,10 @@ export function openTables(folder: string, readOnly: boolean): Tables {
   })
   try {
     if (!isTrusted) checkPages(folder, root)
-    return {
-      root,
-      ...Object.fromEntries(TABLES.map((name) => [name, root.openDB({ name, encoding: 'binary' })])),
-    } as Tables
+    const named = Object.fromEntries(TABLES.map((name) => [name, root.openDB({ name, encoding: 'binary' })]))
+    const tables = { root, ...named } as Tables
+    if (!readOnly) startFreeList(tables)
+    return tables
   } catch (error) {
     void root.close()
     throw error
@@ -127,7 +141,7 @@ export async function write(folder: string, { root }: Tables, writes: () => void
 export async function closeTables(folder: string, tables: Tables): Promise<void> {
   if (failed.has(tables.root)) {
     try {
-      await write(folder, tables, () => tables.memos.remove('no such memo'))
+      await write(folder, tables, () => tables.memos.remove(NO_MEMO))
     } catch {
       return
     }

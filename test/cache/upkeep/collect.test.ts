@@ -181,6 +181,21 @@ test('compacting gives the disk back and keeps the rest, through the command', a
   })
 })
 
+test('the first commit after compacting may free many scattered pages', async () => {
+  const cache = scratchFolder()
+  const names = Array.from({ length: 3000 }, (_, at) => `memo ${at}`)
+  const first = new Store(cache)
+  await Promise.all(names.map((name) => first.setMemo(name, new Uint8Array(5000))))
+  await first.close()
+  await cacheCompact({ cache })
+  const store = new Store(cache)
+  store.tables.root.transactionSync(() => {
+    for (const name of names.filter((_, at) => at % 2)) store.tables.memos.removeSync(name)
+  })
+  expect(store.tables.memos.getCount()).toBe(1500)
+  await store.close()
+})
+
 test('a run that cannot fit on the disk says so before its work', async () => {
   const stop = new AbortController()
   const events = []
