@@ -1,4 +1,4 @@
-"""Holds a task's stated errors to the scatter of many noisy skies: `casa-python honest_errors.py TASK` runs errors/TASK.ts."""
+"""Holds stated errors to the scatter of noisy skies: `casa-python honest_errors.py TASK` runs errors/TASK.ts."""
 
 import json
 import subprocess

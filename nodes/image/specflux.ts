@@ -93,8 +93,10 @@ const { entry, inputOf, task } = imageTaskParts({
   },
   run: (image, settings, context) =>
     Effect.gen(function* () {
-      const { described, sums, spectrum } = yield* valuesOf(image, settings)
-      const model = yield* noiseModel('specflux', image, settings, context)
+      const [{ described, sums, spectrum }, model] = yield* Effect.all(
+        [valuesOf(image, settings), noiseModel('specflux', image, settings, context)],
+        { concurrency: 2 },
+      )
       const areas = sums.map(({ area }) => area)
       const [noise] = yield* noiseOfAreas(image, model, areas, [null], context)
       if (noise.problem) context.work.note(`specflux: some errors are left out: ${noise.problem}`)

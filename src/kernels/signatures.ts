@@ -130,6 +130,10 @@ export interface Kernels {
   subtractFromList(places: Address, values: Address, count: number, centre: Address, place: number, row: number, flux: number): number
   findMagnitude(values: Address, magnitude: number): number
   gatherPixels(pixels: Address, count: number, places: Address, first: number): number
+  // noise.ts
+  toScores(values: Address, count: number, centre: number, scale: number): void
+  toHeights(into: Address, values: Address, count: number, centre: number, scale: number): void
+  gatherFloats(into: Address, values: Address, indices: Address, count: number): void
   // phase.ts
   fillPhasors(frequencies: Address, channels: Address, delay: number, cosines: Address, sines: Address): void
   delaySpectra(into: Address, from: Address, rows: Address, channels: Address, correlations: Address, frequencies: Address, delays: Address, cosines: Address, sines: Address): void

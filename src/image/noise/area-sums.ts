@@ -51,6 +51,8 @@ export interface SumNoise {
   readonly errors: readonly (number | null)[]
   /** Between the sums of two planes. */
   correlation(first: number, second: number): number
+  /** Whether that is zero for any two planes. */
+  readonly isIndependent: boolean
   /** Why some errors are not known, with the remedy. */
   readonly problem?: string
 }
@@ -85,6 +87,7 @@ export function sumNoiseOf(
   }
   return {
     errors: planes.map(errorOf),
+    isIndependent: !correlation,
     correlation(first, second) {
       const between = correlationBetween(correlation, planes[first].plane, planes[second].plane)
       return between === 0 || first === second ? between : between * overlap(planes[first].area, planes[second].area)
@@ -93,13 +96,16 @@ export function sumNoiseOf(
 }
 
 /** The error of the total of the planes' sums, each times its weight. Null if it is not known. */
-export function totalError({ errors, correlation }: SumNoise, weights: readonly number[]): number | null {
+export function totalError(
+  { errors, correlation, isIndependent }: SumNoise,
+  weights: readonly number[],
+): number | null {
   const terms = errors.map((error, at) => (error === 0 ? 0 : (error ?? Number.NaN) * weights[at]))
   let variance = 0
   for (let row = 0; row < terms.length; row++) {
     if (terms[row] === 0) continue
     let earlier = 0
-    for (let column = 0; column < row; column++) earlier += terms[column] * correlation(row, column)
+    for (let column = 0; column < row && !isIndependent; column++) earlier += terms[column] * correlation(row, column)
     variance += terms[row] * (terms[row] + 2 * earlier)
   }
   return variance > 0 ? Math.sqrt(variance) : null

@@ -1,5 +1,6 @@
 // A cube's spectra that hold no emission are so many draws of its noise. Their mean products are its covariance.
 
+import { kernel } from '../../kernels/instance.ts'
 import { sum } from '../../lists.ts'
 import { noiseOf } from '../noise.ts'
 import { MAX_LAG } from './correlation.ts'
@@ -37,36 +38,46 @@ export function dot(first: ArrayLike<number>, second: ArrayLike<number>): number
 
 export function standardize(values: Float32Array): Standardized {
   const { median = 0, sigma = 0 } = noiseOf(values) ?? {}
-  for (let at = 0; at < values.length; at++) values[at] = (sigma && (values[at] - median) / sigma) || 0
+  if (sigma === 0) values.fill(0)
+  else kernel('toScores')(values, values.length, median, sigma)
+  kernel('zeroBlanks')(values, values.length)
   return { values, median, sigma }
+}
+
+function drawsAt({ values: all, median, sigma }: Standardized, free: Int32Array): Draws {
+  const values = new Float32Array(free.length)
+  let count = 0
+  let total = 0
+  for (let at = 0; at < free.length; at++) {
+    const value = all[free[at]]
+    values[at] = value
+    if (value !== 0) count++
+    total += value
+  }
+  if (count < 2) return { values: values.fill(0), mean: median, sigma }
+  const mean = total / count
+  for (let at = 0; at < values.length; at++) if (values[at] !== 0) values[at] -= mean
+  const norm = Math.sqrt(dot(values, values))
+  if (norm > 0) for (let at = 0; at < values.length; at++) values[at] /= norm
+  return { values, mean: median + (sigma * total) / count, sigma: (sigma * norm) / Math.sqrt(count - 1) }
+}
+
+function countNonzero(image: Float32Array, counts: Int32Array): void {
+  for (let at = 0; at < counts.length; at++) if (image[at] !== 0) counts[at]++
 }
 
 /** Of the spectra that hold no emission in the planes `searched`. */
 export function drawsOf(planes: readonly Standardized[], searched: readonly number[], grid: SampleGrid): Draws[] {
   const images = searched.map((plane) => planes[plane].values)
   const counts = new Int32Array(grid.nx * grid.ny)
-  for (const image of images) for (let at = 0; at < counts.length; at++) counts[at] += Number(image[at] !== 0)
+  for (const image of images) countNonzero(image, counts)
   const maxCount = counts.reduce((largest, count) => Math.max(largest, count))
   const free = freeSamples(
     images,
     grid,
     Int32Array.from(counts.keys()).filter((at) => 2 * counts[at] > maxCount),
   )
-  return planes.map((plane) => {
-    const values = new Float32Array(free.length)
-    let [count, total] = [0, 0]
-    for (let at = 0; at < free.length; at++) {
-      values[at] = plane.values[free[at]]
-      count += Number(values[at] !== 0)
-      total += values[at]
-    }
-    if (count < 2) return { values: values.fill(0), mean: plane.median, sigma: plane.sigma }
-    for (let at = 0; at < values.length; at++) if (values[at] !== 0) values[at] -= total / count
-    const norm = Math.sqrt(dot(values, values))
-    for (let at = 0; at < values.length; at++) values[at] = values[at] / norm || 0
-    const sigma = (plane.sigma * norm) / Math.sqrt(count - 1)
-    return { values, mean: plane.median + (plane.sigma * total) / count, sigma }
-  })
+  return planes.map((plane) => drawsAt(plane, free))
 }
 
 export function sumOfDraws(

@@ -1,6 +1,8 @@
 // Which of a cube's spectra hold only noise.
 
-import { floats, scoped } from '../../kernels/heap.ts'
+import { runsBeyond } from '../../imaging/automask/regions.ts'
+import { copyInto, filled, floats, integers, scoped } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { chauvenetLimit, noiseOf } from '../noise.ts'
 import type { SampleGrid } from './samples.ts'
 
@@ -15,22 +17,26 @@ const MIN_FREE = 0.1
 
 /** Calls `visit` with the sum of all the planes, those of each half, and so on down to single planes. */
 function eachSum(planes: readonly Float32Array[], visit: (sums: Float32Array) => void, sums: Float32Array): void {
-  if (planes.length === 1) sums.set(planes[0])
+  if (planes.length === 1) copyInto(sums, planes[0])
   else {
     eachSum(planes.slice(0, planes.length >> 1), visit, sums)
     scoped(() => {
       const others = floats(sums.length)
       eachSum(planes.slice(planes.length >> 1), visit, others)
-      for (let at = 0; at < sums.length; at++) sums[at] += others[at]
+      kernel('addScaled')(sums, others, 1, sums.length)
     })
   }
   visit(sums)
 }
 
-/** Marks the peaks above `high`, their wings, and the samples that border on those. `heights` are in sigma. */
+/** Marks the peaks above `high`, their wings, and the samples that border on those. `heights` are in sigma, in the kernels' memory. */
 export function markSources(heights: Float32Array, { nx }: SampleGrid, high: number, marks: Uint8Array): void {
   const waiting: number[] = []
-  for (let at = 0; at < heights.length; at++) if (heights[at] > high) waiting.push(at)
+  // The kernel compares in single precision, so it only narrows the search.
+  const near = runsBeyond(heights, Int32Array.of(0, heights.length), 0.999 * high)
+  for (let run = 0; run < near.length; run += 2) {
+    for (let at = near[run]; at < near[run + 1]; at++) if (heights[at] > high) waiting.push(at)
+  }
   if (waiting.length === 0) return
   const isSeen = new Uint8Array(heights.length)
   for (let at = waiting.pop(); at !== undefined; at = waiting.pop()) {
@@ -45,7 +51,8 @@ export function markSources(heights: Float32Array, { nx }: SampleGrid, high: num
 
 /**
  * Those of the samples `among` that show no emission or absorption, in any plane or sum of neighbouring planes. If
- * nearly all do, it gives them all. The planes have a noise of about 1 and are zero where blank.
+ * nearly all do, it gives them all. The planes have a noise of about 1 and are zero where blank. They are in the
+ * kernels' memory.
  */
 export function freeSamples(planes: readonly Float32Array[], grid: SampleGrid, among: Int32Array): Int32Array {
   const limit = chauvenetLimit(FALSE_ALARMS * planes.length)
@@ -53,12 +60,12 @@ export function freeSamples(planes: readonly Float32Array[], grid: SampleGrid, a
   let free = among
   for (let round = 0; round < ROUNDS; round++) {
     scoped(() => {
-      const [heights, gathered] = [floats(marks.length), floats(free.length)]
+      const [heights, gathered, places] = [floats(marks.length), floats(free.length), filled(integers, free)]
       const search = (sums: Float32Array): void => {
-        for (let at = 0; at < free.length; at++) gathered[at] = sums[free[at]]
+        kernel('gatherFloats')(gathered, sums, places, places.length)
         const { median = 0, sigma = 0 } = noiseOf(gathered) ?? {}
         if (sigma === 0) return
-        for (let at = 0; at < heights.length; at++) heights[at] = sums[at] && Math.abs(sums[at] - median) / sigma
+        kernel('toHeights')(heights, sums, sums.length, median, sigma)
         markSources(heights, grid, limit, marks)
       }
       eachSum(planes, search, floats(marks.length))

@@ -6,6 +6,7 @@
 
 import { type MaskRuns, maskArea } from '../../imaging/clean/mask.ts'
 import { filled, floats, scoped, zeroed } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { convolvePattern } from '../convolve-plane.ts'
 import type { Geometry } from '../header.ts'
 import { blankPadding, chauvenetLimit, noiseOf } from '../noise.ts'
@@ -48,7 +49,8 @@ function finestCells(pixels: Float32Array, geometry: Geometry, step: number, lev
   const { sums, counts } = cells
   for (let y = 0; y < ny; y++) {
     for (let x = 0, cell = Math.floor(y / step) * cells.nx; x < nx; cell++) {
-      let [total, count] = [0, 0]
+      let total = 0
+      let count = 0
       for (const end = Math.min(nx, x + step); x < end; x++) {
         const value = pixels[y * nx + x]
         if (Number.isNaN(value)) continue
@@ -91,7 +93,7 @@ function removeSources(cells: Cells): Uint8Array {
     }
     const { median = 0, sigma = 0 } = noiseOf(heights) ?? {}
     if (usable < MIN_CELLS || sigma === 0) return marks
-    for (let at = 0; at < heights.length; at++) heights[at] = Math.abs(heights[at] - median) / sigma
+    kernel('toHeights')(heights, heights, heights.length, median, sigma)
     markSources(heights, cells, limit, marks)
     if (!marks.includes(1)) break
     for (let at = 0; at < marks.length; at++) if (marks[at]) sums[at] = counts[at] = 0

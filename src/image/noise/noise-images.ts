@@ -1,6 +1,7 @@
 // Images that hold as much of a cube's noise, and as little of its emission, as can be had.
 
 import { floats } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { noiseOf } from '../noise.ts'
 import { quantile } from './quantile.ts'
 import type { SampleGrid } from './samples.ts'
@@ -38,7 +39,7 @@ function highPass(image: Float32Array, { nx, step }: SampleGrid, beamPixels: num
 
 function standardize(image: Float32Array): Float32Array {
   const { median = 0, sigma = 0 } = noiseOf(image) ?? {}
-  for (let at = 0; at < image.length; at++) image[at] = (image[at] - median) / sigma
+  kernel('toScores')(image, image.length, median, sigma)
   return image
 }
 

@@ -22,15 +22,19 @@ export const newSamples = ({ nx, ny }: SampleGrid): Float32Array => floats(nx * 
 
 /** `pixels` has rows of `width`. Zeros become blank, since some programs write them for blanks. */
 export function takeSamples(pixels: Float32Array, width: number, grid: SampleGrid, samples: Float32Array): void {
-  let [finite, nonzero] = [0, 0]
-  for (let y = 0, at = 0; y < grid.ny; y++) {
-    for (let x = 0; x < grid.nx; x++, at++) {
-      const value = pixels[grid.step * (y * width + x)]
-      const isNumber = Number.isFinite(value)
-      samples[at] = isNumber && value !== 0 ? value : Number.NaN
-      finite += Number(isNumber)
-      nonzero += Number(isNumber && value !== 0)
+  const { nx, ny, step } = grid
+  let zeros = 0
+  let nonzero = 0
+  samples.fill(Number.NaN)
+  for (let y = 0, at = 0; y < ny; y++) {
+    for (let x = 0; x < nx; x++, at++) {
+      const value = pixels[step * (y * width + x)]
+      if (value === 0) zeros++
+      else if (Number.isFinite(value)) {
+        samples[at] = value
+        nonzero++
+      }
     }
   }
-  if (nonzero < MIN_NONZERO * finite) samples.fill(Number.NaN)
+  if (nonzero < MIN_NONZERO * (zeros + nonzero)) samples.fill(Number.NaN)
 }

@@ -1,7 +1,7 @@
 // A smooth surface through scattered measurements: a quadratic that is fitted afresh about each place (Cleveland 1979).
 
 import { solveNormal } from '../../fitting/cholesky.ts'
-import { hypot, square } from '../../kernels/math.ts'
+import { square } from '../../kernels/math.ts'
 
 /** x and y are of order 1. */
 export interface SurfacePoint {
@@ -27,7 +27,7 @@ export function surfaceAt(
   const values = new Float64Array(TERMS)
   const terms = new Float64Array(TERMS).fill(1)
   for (const one of measurements) {
-    if (hypot(one.x - x, one.y - y) <= gap) continue
+    if (gap >= 0 && square(one.x - x) + square(one.y - y) <= gap * gap) continue
     terms[1] = one.x - x
     terms[2] = one.y - y
     terms[3] = terms[1] * terms[1]
