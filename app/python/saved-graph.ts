@@ -4,8 +4,11 @@ import { open } from 'node:fs/promises'
 import { join } from 'node:path'
 import { bytesOf } from '../../cache/bytes.ts'
 import { pack, unpack } from '../../cache/pack.ts'
+import { partOr } from '../../graph/core/handle.ts'
+import { isRecord } from '../../graph/core/keys.ts'
 import { declareTargets, type Surroundings } from './declare.ts'
 import type { Client, GraphRequest, PythonGraph, SavedGraph } from './protocol.ts'
+import { isResults } from './values.ts'
 
 const FLOATS_AT_ONCE = 4 * 1024 * 1024
 
@@ -30,6 +33,14 @@ export async function saveGraph(
   return path
 }
 
+/** The page shows every product of a clean, and some of them refuse to be targets. So its image stands for them all. */
+export function forPage(targets: unknown): unknown {
+  if (isResults(targets)) return partOr(targets, 'image')
+  if (Array.isArray(targets)) return targets.map(forPage)
+  if (!isRecord(targets)) return targets
+  return Object.fromEntries(Object.entries(targets).map(([name, part]) => [name, forPage(part)]))
+}
+
 /** Gives the targets. */
 export function declareSaved(saved: SavedGraph, loadExports: Surroundings['loadExports']): Promise<unknown> {
   const floats: Client['floats'] = async ({ digest }, { first, end }) => {
@@ -38,5 +49,5 @@ export function declareSaved(saved: SavedGraph, loadExports: Surroundings['loadE
     return pixels
   }
   const graph = unpack<PythonGraph>(Buffer.from(saved.pythonGraph, 'base64'))
-  return declareTargets(graph, { floats, loadExports, folder: saved.folder })
+  return declareTargets(graph, { floats, loadExports, folder: saved.folder }).then(forPage)
 }

@@ -18,7 +18,8 @@ const hasPixels = (value: unknown): value is Image | PvDiagram =>
 const isVis = (value: unknown): boolean =>
   isRecord(value) && Array.isArray(value.sets) && value.sets.every((set) => typeof set?.blocks?.hash === 'string')
 
-const isResults = (value: unknown): boolean => isRecord(value) && Object.getPrototypeOf(value) === RESULTS
+/** Whether it is all that a task such as tclean gives. */
+export const isResults = (value: unknown): boolean => isRecord(value) && Object.getPrototypeOf(value) === RESULTS
 
 /** In NumPy's order, with no Stokes axis, and no spectral one for a single plane. */
 function shapeOf(image: Image | PvDiagram): number[] {

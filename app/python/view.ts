@@ -8,7 +8,7 @@ import { GraphError } from '../../graph/core/errors.ts'
 import { cacheFolder } from '../../graph/store/cache.ts'
 import type { Client, GraphRequest } from './protocol.ts'
 import { targetsOf } from './run-graph.ts'
-import { saveGraph } from './saved-graph.ts'
+import { forPage, saveGraph } from './saved-graph.ts'
 
 /** What closes each page, by its address. */
 const open = new Map<string, () => Promise<void>>()
@@ -22,7 +22,7 @@ export async function openView(request: GraphRequest & { port: number | null }, 
       `The page keeps masks in one folder, and ${step.graph.path} is in another. Change to its folder first.`,
     )
   }
-  await Effect.runPromise(checkGraph(await targetsOf(request, client), request.options))
+  await Effect.runPromise(checkGraph(forPage(await targetsOf(request, client)), request.options))
   const { serveView } = await import('../web/server/serve.ts')
   const temporary = mkdtempSync(join(tmpdir(), 'recube-view-'))
   const tidy = (): void => rmSync(temporary, { recursive: true, force: true })

@@ -1,6 +1,10 @@
 """Python beside graph files and the command."""
 
 import json
+import re
+import time
+import urllib.error
+import urllib.request
 from pathlib import Path
 
 import numpy as np
@@ -81,3 +85,18 @@ def test_a_mistake_in_a_file_is_told_in_typescript():
         rc.load("a.ts")
     with pytest.raises(rc.GraphError, match="b.ts does not exist"):
         rc.load("b.ts")
+
+
+def test_the_page_runs_the_graph_in_the_current_folder(cube, folder):
+    ones = rc.fromArray(np.ones((5, 24, 32)), like=cube.dirty)
+    with rc.view([cube, rc.exportfits(ones, fitsimage="ones.fits")], port=0, browser=False) as page:
+        with urllib.request.urlopen(page.url) as response:
+            assert re.search(r"page\.js", response.read().decode())
+        deadline = time.monotonic() + 60
+        while not (folder / "ones.fits").exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        assert rc.imstat(rc.readImage("ones.fits")).sum.compute() == 5 * 24 * 32
+    with pytest.raises(urllib.error.URLError):
+        urllib.request.urlopen(page.url)
+    with pytest.raises(rc.GraphError, match="no parameter chan"):
+        rc.view(rc.imstat(cube.image, chan=1), browser=False)

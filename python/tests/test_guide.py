@@ -31,3 +31,4 @@ def test_the_examples_of_the_guide_run(monkeypatch):
     exec(source, names)
     assert names["spectrum"].shape == (64,) and names["mom0"].shape == (16, 16)
     assert Path("co.fits").exists() and Path("loaded.fits").exists()
+    assert opened == [names["page"].url]

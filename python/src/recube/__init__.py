@@ -22,4 +22,6 @@ from ._run import run as run
 from ._stored import Plot as Plot
 from ._stored import Stored as Stored
 from ._version import __version__ as __version__
+from ._view import View as View
+from ._view import view as view
 from .tasks import *  # noqa: F403
