@@ -18,6 +18,7 @@ import { NO_CLEAN } from '../web/protocol.ts'
 import { versionOfFiles } from '../web/server/masks.ts'
 import type { ListedClean, RunnerMessage, RunRequest, ServerMessage } from '../web/server/messages.ts'
 import { type CompiledGraph, compileGraph } from './compile-graph.ts'
+import { keepBytecode } from './host.ts'
 import { loadTargets, withPlace } from './load-graph.ts'
 import { Sources } from './sources.ts'
 
@@ -108,7 +109,9 @@ process.on('message', async (message: ServerMessage) => {
   hasOrder = true
   try {
     const graph = await (sources.takeChanged().length > 0 ? compile() : compiled)
-    end({ type: 'done', run: await runGraph(graph, message) })
+    const run = await runGraph(graph, message)
+    keepBytecode(['view'])
+    end({ type: 'done', run })
   } catch (error) {
     if (process.connected) end(failed(error))
     else process.exit()

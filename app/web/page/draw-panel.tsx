@@ -51,15 +51,15 @@ function Regions({ file, cube, version }: { file: string; cube: string; version:
   )
 }
 
-export function DrawPanel({
-  showing,
-  choices,
-  choose,
-}: {
-  showing: Showing
-  choices: Choices
-  choose: Choose
-}): JSX.Element {
+interface DrawProps {
+  readonly showing: Showing
+  readonly choices: Choices
+  readonly choose: Choose
+  /** The clean's number for the channel on show, if the slider has another. */
+  readonly channel?: number
+}
+
+export function DrawPanel({ showing, choices, choose, channel }: DrawProps): JSX.Element {
   const [{ state, clean, cube, file }, { tool, reach, range }] = [showing, choices]
   const purpose = purposeOf(showing, choices)
   const hasChannels = purpose !== 'measure' && cube && cube.images[0].planes > 1
@@ -100,6 +100,9 @@ export function DrawPanel({
         </div>
       )}
       {typeof fault === 'string' ? <p class="warning">{fault}</p> : <p class="quiet">{HINTS[tool]}</p>}
+      {file && channel !== undefined && (
+        <p class="warning">Masks have the clean's channels, of which this is {channel}.</p>
+      )}
       {!file && state.graph && (
         <p class="quiet">
           A shape is measured. To draw a mask, give tclean <code>mask: 'clean.crtf'</code>.

@@ -24,6 +24,16 @@ function laidOut(boxes: readonly TaskBox[]): Layout {
   return graph
 }
 
+/** In letters as large as the screen's, if the box has room for them on one line, and otherwise on two. */
+function BoxName({ name, scale }: { name: string; scale: number }): JSX.Element {
+  const largest = Math.max(20, Math.min(34, (1.5 * WIDTH) / name.length))
+  return (
+    <b class="name" style={{ fontSize: `${Math.min(largest, 12 / scale)}px` }}>
+      {name}
+    </b>
+  )
+}
+
 function BoxLines({ box, isNamed }: { box: TaskBox; isNamed: boolean }): JSX.Element {
   return (
     <>
@@ -95,7 +105,7 @@ export function GraphScreen({
         <div class="stage" ref={frame} data-mark={showing.isBehind ? 'loading' : undefined}>
           <div class="graph" ref={scroller}>
             <div style={{ width: `${width * scale}px`, height: `${height * scale}px` }}>
-              <div style={{ transform: `scale(${scale})`, '--name-size': `${Math.min(34, 12 / scale)}px` }}>
+              <div style={{ transform: `scale(${scale})` }}>
                 <svg width={width} height={height} aria-hidden="true">
                   {graph.edges().map((edge: { v: string; w: string }) => (
                     <polyline
@@ -126,7 +136,7 @@ export function GraphScreen({
                       onClick={() => setChosen(one.id)}
                     >
                       {scale < LEGIBLE ? (
-                        <b class="name">{one.file ?? one.name}</b>
+                        <BoxName name={one.file ?? one.name} scale={scale} />
                       ) : (
                         <BoxLines box={one} isNamed={showing.cleans.length > 1} />
                       )}

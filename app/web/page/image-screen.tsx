@@ -140,7 +140,10 @@ export function ImageScreen(props: ScreenProps): JSX.Element {
       <aside>
         {above}
         <ComparePanel showing={showing} choices={choices} blink={blink} legend={scene?.legend} choose={choose} />
-        <DrawPanel showing={showing} choices={choices} choose={choose} />
+        <DrawPanel
+          {...{ showing, choices, choose }}
+          channel={ofClean?.channel === slider?.channel ? undefined : ofClean?.channel}
+        />
         {below}
       </aside>
       <main>
@@ -165,7 +168,7 @@ export function ImageScreen(props: ScreenProps): JSX.Element {
           )}
           <div class="badges">
             {mark && <output class={`mark ${mark.kind}`}>{mark.text}</output>}
-            {!mark && picture.isEarly && <span>This channel came first. The rest follow.</span>}
+            {!mark && picture.isEarly && <span>Computed first. It is final unless niter runs out.</span>}
           </div>
         </div>
         <div class="row spread nowrap">

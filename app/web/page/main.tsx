@@ -1,6 +1,7 @@
 // The page of `recube view`. The server's state and the tab's choices decide all that it shows.
 import { type JSX, render } from 'preact'
 import { useEffect, useLayoutEffect, useState } from 'preact/hooks'
+import { plural } from '../../../system/plural.ts'
 import type { PageState, RunDisplay } from '../protocol.ts'
 import { useAnswer } from './answer.ts'
 import { type Choices, type Choose, FIRST_CHOICES, selectionOf } from './choices.ts'
@@ -91,6 +92,11 @@ function Page({ state }: { state: PageState }): JSX.Element {
           </div>
         )}
         <Status {...state} />
+        {display.warnings.length > 0 && (
+          <Button class="warning" onClick={() => document.querySelector('.this-run')?.scrollIntoView()}>
+            {plural(display.warnings.length, 'warning')}
+          </Button>
+        )}
         <Choice label="Theme" value={theme} options={['system', 'light', 'dark']} onChange={setTheme} />
       </header>
       {choices.tab === 'Image' ? (

@@ -28,17 +28,19 @@ const WHY_OLD: Readonly<Record<PageState['status'], string>> = {
   idle: 'it is of another run',
 }
 
-/** @param ids The images and outcomes that the last answer was made from. */
+/** @param ids The images and outcomes that the last answer was made from. One that had no such plane is undefined. */
 export function markOf(
   { state, serial, cleans, isBehind }: Showing,
   { answer, refusal }: Pick<Answered<unknown, object>, 'answer' | 'refusal'>,
-  ids: readonly string[],
+  ids: readonly (string | undefined)[],
 ): Mark | undefined {
   const old = (why: string): Mark => ({ kind: 'old', text: `Old: ${why}` })
   if (link.lost) return old('the connection is lost')
   if (refusal) return { kind: 'old', text: refusal }
   const made = cleans.flatMap(({ products, outcome }) => [...products.flatMap(({ images }) => images), outcome])
-  const isOld = ids.some((id) => !made.some((one) => one?.id === id && one.run === serial))
+  const isWhole = state.status === 'done' || state.status === 'idle'
+  const isOld = ids.some((id) => (id ? !made.some((one) => one?.id === id && one.run === serial) : !isWhole))
   if (answer === undefined || isBehind || link.outbox.length > 0) return LOADING
+  if (state.status === 'running' && ids.includes(undefined)) return LOADING
   return isOld ? old(WHY_OLD[state.status]) : undefined
 }

@@ -6,7 +6,7 @@ import type { ColourSurvey, Product, Scene, SceneRequest } from '../protocol.ts'
 import { useAnswer } from './answer.ts'
 import { type Choices, type Choose, coloursOf, diverges, idsOf, productIn, productKey, wholeOf } from './choices.ts'
 import type { Blink } from './compare-panel.tsx'
-import { LOADING, type Mark, markOf, type Showing } from './mark.ts'
+import { type Mark, markOf, type Showing } from './mark.ts'
 
 /** The server reads only the SceneRequest. The rest is what the picture is drawn and captioned with. */
 export interface PictureRequest extends SceneRequest {
@@ -84,13 +84,16 @@ const placeOf = (request?: PictureRequest): unknown => [
 
 /** @param size That of one panel. */
 export function usePicture(showing: Showing, choices: Choices, choose: Choose, blink: Blink, size: Pair): Picture {
-  const { state, clean, panels, frequency } = showing
+  const { clean, panels, along, frequency } = showing
   const surveys = [
     useSurvey(clean?.name, panels[0]),
     useSurvey(clean?.name, panels[1]),
     useSurvey(clean?.name, panels[2]),
   ]
-  const brightest = frequency === undefined && panels[0]?.images[0].planes > 1 ? surveys[0]?.brightest : undefined
+  // Until a channel is chosen, a cube shows its middle one, as the slider does. What lies beside a map must wait.
+  const lacksChannel = frequency === undefined && along !== undefined && along !== panels[0]
+  const ofAlong = useSurvey(clean?.name, lacksChannel ? along : undefined)
+  const brightest = frequency === undefined && along ? (lacksChannel ? ofAlong : surveys[0])?.brightest : undefined
   useLayoutEffect(() => {
     if (clean && brightest !== undefined) choose({ frequencies: { ...choices.frequencies, [clean.name]: brightest } })
   }, [brightest])
@@ -98,13 +101,12 @@ export function usePicture(showing: Showing, choices: Choices, choose: Choose, b
   const wanted = requestOf(showing, choices, blink, surveys, size)
   const { last, refusal } = useAnswer<Scene, PictureRequest>('scene', wanted, true)
   const { answer: scene, question: request } = last ?? {}
-  const answer = isSame(contentOf(request), contentOf(wanted)) && !blink.isLoading ? scene : undefined
-  const ids = [...(scene?.panels ?? []), ...(scene?.traced ?? [])].flatMap(({ id }) => id ?? [])
-  const lacksPlane = scene?.panels.some(({ id }) => !id) && state.status === 'running'
+  const answer = isSame(contentOf(request), contentOf(wanted)) && !blink.isLoading && !lacksChannel ? scene : undefined
+  const ids = [...(scene?.panels ?? []), ...(scene?.traced ?? [])].map(({ id }) => id)
   return {
     scene,
     request,
-    mark: wanted && (markOf(showing, { answer, refusal }, ids) ?? (lacksPlane ? LOADING : undefined)),
+    mark: wanted && markOf(showing, { answer, refusal }, ids),
     isInPlace: scene !== undefined && isSame(placeOf(request), placeOf(wanted)),
     isEarly: panels.some(({ images }) => images.some(({ id, isPartial }) => isPartial && ids.includes(id))),
   }

@@ -95,7 +95,7 @@ export function CachePanel({ state, run, choose }: { state: PageState; run?: str
 
 export function RunPanel({ state, display }: { state: PageState; display: RunDisplay }): JSX.Element {
   return (
-    <section>
+    <section class="this-run">
       <h2>This run</h2>
       {display.why && <p class="why">{display.why}</p>}
       {display.warnings.map((text) => (

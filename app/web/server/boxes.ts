@@ -20,7 +20,7 @@ interface CachedTask {
 
 const MAX_REMEMBERED = 5000
 /** The lesser steps of a call, which have no box unless they are exported. */
-const HIDDEN = /^tclean\.(?!planes|clean$|image|pbcor)|\.choose$/
+const HIDDEN = /^tclean\.(?!planes|clean$|image|pbcor)|\.choose$|\.read-/
 
 /** Shows the last run's boxes as waiting until the current run reaches them, so that the layout does not jump. */
 export function mergedBoxes(old: readonly TaskBox[], live: readonly TaskBox[]): TaskBox[] {
