@@ -16,7 +16,7 @@ const MAX_RUNS = 100
 /** Two runs with the same of these made the same cleans and exports. */
 function resultsOf({ tasks }: RunRecord): string {
   const exported = tasks.flatMap(({ file }) => file?.lineage?.hash ?? [])
-  const cleaned = tasks.flatMap(({ name, outputHash }) => (name === 'tclean.clean' && outputHash) || [])
+  const cleaned = tasks.flatMap(({ name, outputHash }) => (/^tclean\.(clean|image)$/.test(name) && outputHash) || [])
   const made = [...exported, ...cleaned]
   return fullHash([...new Set(made.length > 0 ? made : tasks.map(({ key }) => key))].sort())
 }

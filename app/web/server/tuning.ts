@@ -35,14 +35,18 @@ export class Tuning {
     return [...this.#defaults].map(([name, usual]) => ({ name, value: this.valueOf(name), default: usual }))
   }
 
+  #defaultOf(name: string): string {
+    const usual = this.#defaults.get(name)
+    if (usual === undefined) throw new ParameterError(`The graph has no param named ${name}.`)
+    return usual
+  }
+
   valueOf(name: string): string {
-    const value = this.#tuned.get(name)?.value ?? this.#defaults.get(name)
-    if (value === undefined) throw new ParameterError(`The graph has no param named ${name}.`)
-    return value
+    return this.#tuned.get(name)?.value ?? this.#defaultOf(name)
   }
 
   /** A value that is the default is not kept, so that the param follows a new default. */
-  #put(name: string, value: string, over = this.#defaults.get(name)): void {
+  #put(name: string, value: string, over = this.#defaultOf(name)): void {
     if (value === over) this.#tuned.delete(name)
     else this.#tuned.set(name, { value, over })
     const entries = [...this.#tuned].filter(([, { over }]) => over !== undefined)
@@ -58,8 +62,8 @@ export class Tuning {
   /** Undefined if it has that value already. */
   set(name: string, value: string): Change | undefined {
     const before = this.valueOf(name)
-    if (value.trim() === '' && /Jy/.test(this.#defaults.get(name) ?? '')) {
-      throw new ParameterError(`${name} is empty. Give a level such as ${this.#defaults.get(name)}, or 0Jy for none.`)
+    if (value.trim() === '' && /Jy/.test(this.#defaultOf(name))) {
+      throw new ParameterError(`${name} is empty. Give a level such as ${this.#defaultOf(name)}, or 0Jy for none.`)
     }
     if (value === before) return undefined
     this.#put(name, value)
