@@ -71,6 +71,20 @@ test('the faint line is found in its window, at its velocity', async () => {
   )
 })
 
+test('the line at high redshift has its flux and frequency, and its dust its flux, within their errors', async () => {
+  const { values } = await example('high-redshift')
+  const { continuumFlux, lineFlux, lineShape } = values
+  const measured = [
+    [continuumFlux.value[0], continuumFlux.error[0], 0.02, 0.005],
+    [lineFlux.totalFlux, lineFlux.totalFluxError, 30, 4],
+    [lineShape.frequency, lineShape.frequencyError, 230.538e9, 15e6],
+  ]
+  for (const [value, error, truth, largest] of measured) {
+    expect(error).toBeLessThan(largest)
+    expect(Math.abs(value - truth)).toBeLessThan(3 * error)
+  }
+})
+
 test('the disk with many windows has the flux of its dust and of its line', async () => {
   const { measure } = await example('many-windows')
   // The windows' middle is 2 GHz above the line, where the dust is 2 % brighter.
