@@ -33,7 +33,7 @@ const NoiseWidth = parsed(
 export const imfitParameters = {
   /** A line for each component: peak, x, y, major axis, minor axis, angle, and which of `fxyabp` are fixed. Default: it finds its own. */
   estimates: parameter(Estimates, ''),
-  /** How many components to search for, if there are no `estimates`. Default: 1. */
+  /** The most components to search for, if there are no `estimates`. Fewer come back if the others are not significant. Default: 1. */
   ngauss: parameter(wholeNumber(1, MAX_COMPONENTS), 1),
   /** Whether every component has the shape of its plane's beam. Default: false. */
   point: parameter(Flag, false),

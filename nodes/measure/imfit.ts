@@ -38,7 +38,7 @@ const FIT_PLANES = 14
 
 const fitOfPlane = planeStage<FitRequest & { noise?: PlaneNoise }, PlaneFit>({
   name: 'imfit.plane',
-  version: 1,
+  version: 2,
   memory: ({ geometry, noise }) => FIT_PLANES * planeBytes(geometry) + (noise ? pixelNoiseMemory(noise, geometry) : 0),
   run(pixels, request, work) {
     const whole = request.noise && readPixelNoise(work, request.noise, request.geometry)
@@ -79,7 +79,7 @@ const fitImage = Effect.fnUntraced(function* (
     return { ...request, plane: planes[at], beam: beams?.[at] ?? null, ...(sigma > 0 && { noise: own }) }
   })
   const fits = yield* context.map(fitOfPlane, inputs, { label: 'imfit' })
-  warnOfFits(image, fits, (text) => context.work.warn(text))
+  warnOfFits(image, fits, request.count, (text) => context.work.warn(text))
   if (fits.some((fit, at) => 'model' in fit && !inputs[at].noise)) {
     context.work.warn(`imfit gives no errors, and cannot tell a source from noise: ${noise.problem}`)
   }

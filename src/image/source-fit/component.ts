@@ -5,7 +5,11 @@ import { LAST_EXPONENT } from '../gaussian.ts'
 import type { Beam } from '../header.ts'
 
 /** The places of a component's parameters. x and y are in pixels. */
-export const [PEAK, X, Y, SHAPE, PARAMETERS] = [0, 1, 2, 3, 6]
+export const PEAK = 0
+export const X = 1
+export const Y = 2
+export const SHAPE = 3
+export const PARAMETERS = 6
 
 /** CASA's letters for the peak, x, y, the major and minor axes and the position angle. */
 export const PARAMETER_LETTERS = 'fxyabp'

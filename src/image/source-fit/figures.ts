@@ -61,13 +61,17 @@ export interface ComponentFigures {
 }
 
 /** A source is resolved if it is wider than the beam by this many sigma, in the direction in which it is most so. */
-const RESOLVED_SIGMAS = 2
+const RESOLVED_SIGMAS = 2.5
+/** The same for the logarithm of the width, which tells more of a faint, wide source, but in which noise has longer tails. */
+const RESOLVED_LOG_SIGMAS = 4
 const LIMIT_SIGMAS = 3
 /** Of the beam's squared width: what the rounding of pixels and headers can add to a point. */
 const MIN_EXCESS = 1e-4
 const SLOPE_STEP = 1e-5
 /** An error grows by one of these times the variance of the stretch. The angle of a point is mostly that of the noise. */
-const SECOND_ORDER = { most: 1, axes: 4.3, pointAngle: 12 }
+const SECOND_ORDER = { most: 1, major: 4.5, pointAngle: 12 }
+/** A position's error also grows by this times the peak's relative variance, even if the shape is fixed. */
+const POSITION_ORDER = 1.5
 
 /** The mean of each sixth of a normal distribution, scaled so that the six have a variance of 1. */
 const LEVELS = [-1.5607, -0.7106, -0.2212, 0.2212, 0.7106, 1.5607].map(
@@ -120,18 +124,15 @@ function scatterOf(
   return scatter > 1e-12 * scale ? scatter : 0
 }
 
-/** The size of `spread` less `beam`, with errors from the same done to a cloud for the axes and one for the angle. */
-function sizeAmong(
-  spread: Spread,
-  beam: Spread,
-  forAxes?: readonly Spread[],
-  forAngle?: readonly Spread[],
-): MeasuredSize {
+type Clouds = Readonly<Record<keyof Beam, readonly Spread[] | undefined>>
+
+/** The size of `spread` less `beam`, with errors from the same done to a cloud for each of its figures. */
+function sizeAmong(spread: Spread, beam: Spread, clouds: Clouds): MeasuredSize {
   const { major, minor, angle } = beamOf(spreadLess(spread, beam))
   const axis = (value: number, at: number): Measured => ({
     value,
     error: scatterOf(
-      forAxes,
+      at === 0 ? clouds.major : clouds.minor,
       major,
       (other) => Math.sqrt(Math.max(0, eigenvalues(spreadLess(other, beam))[at])) - value,
     ),
@@ -141,11 +142,17 @@ function sizeAmong(
   return {
     major: axis(major, 0),
     minor: axis(minor, 1),
-    angle: { value: wrapped(angle), error: scatterOf(forAngle, 1, turnTo) },
+    angle: { value: wrapped(angle), error: scatterOf(clouds.angle, 1, turnTo) },
   }
 }
 
 const NO_BEAM: Spread = { xx: 0, xy: 0, yy: 0 }
+
+/** `value` is a squared width less the beam's, `ofBeam`, in one direction. */
+function isResolved({ value, error, ofBeam }: Measured & { readonly ofBeam: number }): boolean {
+  const [excess, sigma] = [value - MIN_EXCESS * ofBeam, error ?? 0]
+  return excess > RESOLVED_SIGMAS * sigma || (ofBeam + excess) * log(1 + excess / ofBeam) > RESOLVED_LOG_SIGMAS * sigma
+}
 
 /** `covariance` is that of the component's own six parameters, if the noise is known. */
 export function figuresOf(
@@ -177,21 +184,25 @@ export function figuresOf(
   const widest = angleOf(spreadLess(spread, ofBeam))
   const [along, across] = [widest, widest + Math.PI / 2].map((turn) => {
     const [west, north] = [-sin(turn), cos(turn)]
-    return measure((own) => exponentAt(spreadLess(own, ofBeam), west, north))
+    const excess = measure((own) => exponentAt(spreadLess(own, ofBeam), west, north))
+    return { ...excess, ofBeam: exponentAt(ofBeam, west, north) }
   })
-  const isResolved = ({ value, error }: Measured): boolean =>
-    !beam || value > MIN_EXCESS * square(beam.major) + RESOLVED_SIGMAS * (error ?? 0)
-  const forAxes = cloudFor(SECOND_ORDER.axes)
-  const forAngle = cloudFor(isResolved(along) ? SECOND_ORDER.most : SECOND_ORDER.pointAngle)
+  const minor = cloudFor(SECOND_ORDER.most)
+  const clouds = {
+    major: cloudFor(SECOND_ORDER.major),
+    minor,
+    angle: !beam || isResolved(along) ? minor : cloudFor(SECOND_ORDER.pointAngle),
+  }
+  const placeGain = gain + POSITION_ORDER * (entry(PEAK, PEAK) / square(height) || 0)
   const place = spreadOnSky({ xx: entry(X, X), xy: entry(X, Y), yy: entry(Y, Y) }, grid)
   const figures: ComponentFigures = {
     peak: measure(() => 1, true),
     volume: measure((own) => (Math.PI * Math.sqrt(determinant(own))) / FALL, true, gain),
     x: parameters[X],
     y: parameters[Y],
-    eastError: covariance ? gain * Math.sqrt(place.xx) : null,
-    northError: covariance ? gain * Math.sqrt(place.yy) : null,
-    size: sizeAmong(spread, NO_BEAM, forAxes, forAngle),
+    eastError: covariance ? placeGain * Math.sqrt(place.xx) : null,
+    northError: covariance ? placeGain * Math.sqrt(place.yy) : null,
+    size: sizeAmong(spread, NO_BEAM, clouds),
     sizeDoubt: measure((own) => log(eigenvalues(own)[0]) / 2).error ?? 0,
   }
   if (!beam) return figures
@@ -199,7 +210,7 @@ export function figuresOf(
     const limit = along.error ? Math.sqrt(Math.max(along.value, 0) + LIMIT_SIGMAS * along.error) : null
     return { ...figures, deconvolved: { limit } }
   }
-  const size = sizeAmong(spread, ofBeam, forAxes, forAngle)
+  const size = sizeAmong(spread, ofBeam, clouds)
   if (!isResolved(across)) return { ...figures, deconvolved: { size } }
   const peak = measure((own) => Math.sqrt(determinant(own) / determinant(spreadLess(own, ofBeam))), true)
   return { ...figures, deconvolved: { size, peak } }

@@ -47,13 +47,8 @@ export function typicalLevel(pixels: Float32Array): number {
 /** The highest and the lowest, the plainer of them first. */
 function candidatesIn(residual: Float32Array, search: Search): Candidate[] {
   const { sigmas, grid, beamPixels } = search
-  const values = new Float32Array(residual.length)
-  for (let at = 0; at < values.length; at++) {
-    const value = sigmas ? residual[at] / sigmas[at] : residual[at]
-    if (value - value === 0) values[at] = value
-  }
   const strength = ({ significance }: Candidate): number => Math.abs(significance) / thresholdFor(significance, search)
-  return findCandidates(values, grid.geometry, beamPixels).sort((a, b) => strength(b) - strength(a))
+  return findCandidates(residual, sigmas, grid.geometry, beamPixels).sort((a, b) => strength(b) - strength(a))
 }
 
 /** Its peak need only have the right sign, since heights are solved for first. */
@@ -80,21 +75,24 @@ function sumOfSquares(residual: Float32Array): number {
   return total
 }
 
-/** `solution` is absent if nothing is worth a fit. `first` is the plainest candidate in the plane. */
+/** The fits of one component, two and so on, as far as any is worth a try. `first` is the plainest candidate in the plane. */
 export function searchAndSolve(
   pixels: Float32Array,
   count: number,
   empty: SourceModel,
   search: Search,
-): { first: Candidate; solution?: Solution } {
+): { first: Candidate; solutions: Solution[] } {
   const { grid } = search
   const [first] = candidatesIn(empty.level === 0 ? pixels : residualOf(pixels, empty, grid), search)
-  const least = search.sigmas ? SQUARE_SHARE * thresholdFor(first.significance, search) : 0
-  if (!(Math.abs(first.significance) > least)) return { first }
+  const isWorthFit = ({ significance }: Candidate): boolean =>
+    Math.abs(significance) > (search.sigmas ? SQUARE_SHARE * thresholdFor(significance, search) : 0)
+  if (!isWorthFit(first)) return { first, solutions: [] }
   let solution = solveModel(pixels, grid, { ...empty, components: [componentAt(first, search)] })
+  const solutions = [solution]
   while (solution.components.length < count && solution.outcome === 'converged') {
     const { components } = solution
     const candidates = candidatesIn(residualOf(pixels, solution, grid), search)
+    if (!isWorthFit(candidates[0])) break
     const distanceOf = ({ parameters: [, x, y] }: Component): number =>
       square(x - candidates[0].x) + square(y - candidates[0].y)
     const nearest = components.reduce((best, one) => (distanceOf(one) < distanceOf(best) ? one : best))
@@ -106,6 +104,7 @@ export function searchAndSolve(
       return { next, squares: next.outcome === 'converged' ? sumOfSquares(residualOf(pixels, next, grid)) : Infinity }
     })
     solution = tried.reduce((best, one) => (one.squares < best.squares ? one : best)).next
+    solutions.push(solution)
   }
-  return { first, solution }
+  return { first, solutions }
 }

@@ -108,10 +108,8 @@ function measure(
         }
       }
     }
-    const variances = noise
-      ? sumNear(gaussian, FALL, request, (place) => square(noise.sigmas[place]) + 0 * pixels[place]).sum
-      : Infinity
-    const misfit = Math.sqrt(near.sum / variances)
+    const inSigmas = noise && sumNear(gaussian, FALL, request, (place) => square(residual[place] / noise.sigmas[place]))
+    const misfit = inSigmas ? Math.sqrt(inSigmas.sum / inSigmas.count) : 0
     const isPoor = misfit > MAX_MISFIT && near.sum > near.count * square(MIN_RESIDUAL * gaussian.peak)
     components.push({ ...figures, fixed: component.fixed, sum: core.sum, significance, ...(isPoor && { misfit }) })
   }
@@ -156,18 +154,22 @@ export function fitPlane(pixels: Float32Array, request: FitRequest, noise?: FitN
     level: isLevelFree ? request.level || typicalLevel(pixels) : request.level,
     isLevelFree,
   }
-  const { first, solution } =
+  const { first, solutions } =
     estimates.length > 0
-      ? { solution: solveModel(pixels, request, guess) }
+      ? { solutions: [solveModel(pixels, request, guess)] }
       : searchAndSolve(pixels, count, guess, search)
-  if (solution?.outcome === 'converged') return measure(pixels, solution, request, search, noise)
+  // The most components that are all measured, or else the trouble with the fewest.
+  let fit: PlaneFit | undefined
+  for (const solution of solutions.toReversed()) {
+    if (solution.outcome === 'converged') fit = measure(pixels, solution, request, search, noise)
+    if (fit && 'components' in fit) break
+  }
+  if (fit) return fit
   if (first && noise && Math.abs(first.significance) < thresholdFor(first.significance, search)) {
     return tooFaint('the plainest peak', first.significance, thresholdFor(first.significance, search))
   }
-  if (!solution) return { problem: 'Nothing was found: the chosen pixels are all alike.' }
+  if (solutions.length === 0) return { problem: 'Nothing was found: the chosen pixels are all alike.' }
   const what =
-    solution.outcome === 'undetermined' ? 'The data do not determine every parameter' : 'The fit did not converge'
-  return {
-    problem: `${what}. Give a box round the source, ${count > 1 ? 'fewer components, ' : ''}or ${first ? '' : 'other '}estimates.`,
-  }
+    solutions[0].outcome === 'undetermined' ? 'The data do not determine every parameter' : 'The fit did not converge'
+  return { problem: `${what}. Give a box round the source, or ${first ? '' : 'fewer or other '}estimates.` }
 }

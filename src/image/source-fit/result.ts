@@ -214,8 +214,8 @@ export function sourceFitOf(image: ChosenImage, fits: readonly PlaneFit[], hasLe
   }
 }
 
-/** Tells of the planes that gave no numbers, and of those whose sources are not Gaussian. */
-export function warnOfFits(image: ChoiceDescription, fits: readonly PlaneFit[], warn: Warn): void {
+/** Tells of the planes that gave no numbers or under `count` components, and of those whose sources are not Gaussian. */
+export function warnOfFits(image: ChoiceDescription, fits: readonly PlaneFit[], count: number, warn: Warn): void {
   const channels = chosenPlanes(image).map((plane) => image.corner[2] + plane)
   const place = (among: readonly number[]): string =>
     image.whole.spectral.channels.length === 1 ? '' : ` in channel${among.length > 1 ? 's' : ''} ${listRanges(among)}`
@@ -223,6 +223,9 @@ export function warnOfFits(image: ChoiceDescription, fits: readonly PlaneFit[], 
   const failed = channels.filter((_, at) => 'problem' in fits[at])
   if (failed.length > 0)
     warn(`imfit gives no numbers${place(failed)}. ${failed.length > 1 ? 'In the first: ' : ''}${problems[0]}`)
+  const short = channels.filter((_, at) => 'components' in fits[at] && fits[at].components.length < count)
+  if (short.length > 0)
+    warn(`imfit gives fewer than ${count} components${place(short)}, since no more stand out of the noise.`)
   const misfits = fits.map((fit) =>
     'problem' in fit ? 0 : Math.max(...fit.components.map(({ misfit }) => misfit ?? 0)),
   )

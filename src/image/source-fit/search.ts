@@ -10,61 +10,85 @@ export interface Candidate {
   readonly significance: number
 }
 
+/** Sums over squares of `step` pixels. */
 interface Blocks {
   readonly sums: Float32Array
   readonly nx: number
   readonly ny: number
+  readonly step: number
+}
+
+/** In units of their noise, and 0 where they are blank. */
+function inSigmas(pixels: Float32Array, sigmas: Float32Array): Float32Array {
+  const values = new Float32Array(pixels.length)
+  for (let at = 0; at < values.length; at++) {
+    const value = pixels[at] / sigmas[at]
+    values[at] = Math.abs(value) < Infinity ? value : 0
+  }
+  return values
 }
 
 /** The sums of 2 by 2 blocks. An odd row or column is left as a half block. */
-function halved({ sums, nx, ny }: Blocks): Blocks {
+function halved({ sums, nx, ny, step }: Blocks): Blocks {
   const width = (nx + 1) >> 1
   const into = new Float32Array(width * ((ny + 1) >> 1))
-  for (let y = 0; y < ny; y++) {
-    for (let x = 0, from = y * nx, to = (y >> 1) * width; x < nx; x++) into[to + (x >> 1)] += sums[from + x]
-  }
-  return { sums: into, nx: width, ny: (ny + 1) >> 1 }
+  for (let y = 0; y < ny; y++) addPairs(sums, y * nx, nx, into, (y >> 1) * width)
+  return { sums: into, nx: width, ny: (ny + 1) >> 1, step: 2 * step }
+}
+
+function addPairs(sums: Float32Array, from: number, count: number, into: Float32Array, to: number): void {
+  for (let x = 0; x < count >> 1; x++) into[to + x] += sums[from + 2 * x] + sums[from + 2 * x + 1]
+  if (count & 1) into[to + (count >> 1)] += sums[from + count - 1]
 }
 
 /** The noise of the sum of a square of unit noise, near enough for a beam of this many pixels. */
 const noiseOfSum = (count: number, beamPixels: number): number =>
   count / Math.sqrt(1 + (0.6 * (count - 1)) / beamPixels)
 
-/**
- * The highest and the lowest candidate. `values` are in units of their noise, and 0 where they are blank. Squares overlap
- * by half their side.
- */
-export function findCandidates(
-  values: Float32Array,
-  { nx, ny }: { readonly nx: number; readonly ny: number },
-  beamPixels: number,
-): [highest: Candidate, lowest: Candidate] {
-  let highest: Candidate = { x: 0, y: 0, side: 1, significance: 0 }
-  let lowest = highest
-  const search = ({ sums, nx: width, ny: height }: Blocks, step: number, across: 1 | 2): void => {
-    const side = step * across
-    const noise = noiseOfSum(side * side, beamPixels)
-    const [right, up] = across === 2 ? [1, width] : [0, 0]
-    const scale = (across * across) / 4 / noise
-    let high = highest.significance
-    let low = lowest.significance
-    for (let y = 0; y + across <= height; y++) {
-      for (let x = 0, at = y * width; x + across <= width; x++, at++) {
-        const significance = scale * (sums[at] + sums[at + right] + sums[at + up] + sums[at + up + right])
-        if (significance <= high && significance >= low) continue
-        const found = { x: x * step + (side - 1) / 2, y: y * step + (side - 1) / 2, side, significance }
-        if (significance > high) [highest, high] = [found, significance]
-        else [lowest, low] = [found, significance]
+/** The highest and the lowest of the squares that are one block, or two, across. */
+function extremeSquares({ sums, nx, ny, step }: Blocks, across: 1 | 2, beamPixels: number): Candidate[] {
+  const right = across - 1
+  const up = right * nx
+  const sumAt = (at: number): number => sums[at] + sums[at + right] + sums[at + up] + sums[at + up + right]
+  let [high, low] = [-Infinity, Infinity]
+  const places = [0, 0]
+  for (let y = 0; y + across <= ny; y++) {
+    for (let at = y * nx, end = at + nx - right; at < end; at++) {
+      const sum = across === 1 ? sums[at] : sumAt(at)
+      if (sum > high) {
+        high = sum
+        places[0] = at
+      }
+      if (sum < low) {
+        low = sum
+        places[1] = at
       }
     }
   }
-  let blocks: Blocks = { sums: values, nx, ny }
-  search(blocks, 1, 1)
-  for (let step = 1; 2 * step <= Math.min(nx, ny); step *= 2, blocks = halved(blocks)) {
+  const side = step * across
+  return [high, low].map((sum, end) => ({
+    x: (places[end] % nx) * step + (side - 1) / 2,
+    y: Math.floor(places[end] / nx) * step + (side - 1) / 2,
+    side,
+    significance: sum / noiseOfSum(side * side, beamPixels),
+  }))
+}
+
+/** The highest and the lowest candidate. Squares overlap by half their side. Without `sigmas`, the noise counts as 1. */
+export function findCandidates(
+  pixels: Float32Array,
+  sigmas: Float32Array | undefined,
+  { nx, ny }: { readonly nx: number; readonly ny: number },
+  beamPixels: number,
+): [highest: Candidate, lowest: Candidate] {
+  let blocks: Blocks = { sums: inSigmas(pixels, sigmas ?? new Float32Array(pixels.length).fill(1)), nx, ny, step: 1 }
+  const found = extremeSquares(blocks, 1, beamPixels)
+  for (; 2 * blocks.step <= Math.min(nx, ny); blocks = halved(blocks)) {
     // A square that is well within the beam shows no more than a pixel does.
-    if (8 * step * step > beamPixels) search(blocks, step, 2)
+    if (8 * blocks.step * blocks.step > beamPixels) found.push(...extremeSquares(blocks, 2, beamPixels))
   }
-  return [highest, lowest]
+  found.sort((a, b) => b.significance - a.significance)
+  return [found[0], found[found.length - 1]]
 }
 
 /**

@@ -36,7 +36,7 @@ export interface Solution extends SourceModel {
 /** The pixels that a fit must have: out to 1e-4 of the peak, beyond which they carry 1e-6 of what is known of the size. */
 const NEEDED_EXPONENT = 9
 /** Those that it takes, so that a component has room to move. */
-const TAKEN_EXPONENT = 14
+const TAKEN_EXPONENT = 12
 const MAX_ROUNDS = 8
 /** In pixels. A narrower component is one pixel's spike. */
 const MIN_WIDTH = 0.5
@@ -96,12 +96,14 @@ export function isSensible(gaussian: PixelGaussian, { geometry: { nx, ny } }: Pi
 
 /** The pixels that are fitted one by one, and what is known of the others. */
 interface Taken {
-  readonly places: Int32Array
+  readonly columns: Int32Array
+  readonly rows: Int32Array
+  readonly values: Float32Array
   readonly otherCount: number
   readonly otherMean: number
 }
 
-function take(pixels: Float32Array, isTaken: Uint8Array, hasOthers: boolean): Taken {
+function take(pixels: Float32Array, nx: number, isTaken: Uint8Array, hasOthers: boolean): Taken {
   const places: number[] = []
   for (let at = isTaken.indexOf(1); at >= 0; at = isTaken.indexOf(1, at)) {
     for (; isTaken[at]; at++) if (Number.isFinite(pixels[at])) places.push(at)
@@ -113,46 +115,71 @@ function take(pixels: Float32Array, isTaken: Uint8Array, hasOthers: boolean): Ta
     otherCount++
     total += pixels[at]
   }
-  return { places: Int32Array.from(places), otherCount, otherMean: otherCount > 0 ? total / otherCount : 0 }
+  const [columns, rows] = [new Int32Array(places.length), new Int32Array(places.length)]
+  const values = new Float32Array(places.length)
+  for (let at = 0; at < places.length; at++) {
+    columns[at] = places[at] % nx
+    rows[at] = places[at] / nx
+    values[at] = pixels[places[at]]
+  }
+  return { columns, rows, values, otherCount, otherMean: otherCount > 0 ? total / otherCount : 0 }
 }
 
 const unpacked = (like: readonly Component[], parameters: Float64Array): Component[] =>
   like.map(({ fixed }, at) => ({ fixed, parameters: [...parameters.subarray(at * PARAMETERS, (at + 1) * PARAMETERS)] }))
 
-function objectiveOf(pixels: Float32Array, grid: PixelGrid, like: readonly Component[], taken: Taken): Objective {
-  const { places, otherCount, otherMean } = taken
-  const { nx } = grid.geometry
+/** Adds the taken pixels to the normal equations, whose last parameter is the zero level. It gives their sum of squares. */
+function addPixels(
+  { columns, rows, values }: Taken,
+  gaussians: readonly SlopedGaussian[],
+  level: number,
+  normal: Float64Array,
+  gradient: Float64Array,
+): number {
+  const last = gradient.length - 1
+  // The slopes at a pixel of the Gaussians that reach it, and the first parameter of each of those.
+  const slopes = new Float64Array(last)
+  const firsts = new Int32Array(gaussians.length)
+  const levelRow = (last * (last + 1)) >> 1
+  let squares = 0
+  for (let pixel = 0; pixel < values.length; pixel++) {
+    let residual = values[pixel] - level
+    let count = 0
+    for (let at = 0; at < gaussians.length; at++) {
+      if (!slopesAt(gaussians[at], columns[pixel], rows[pixel], slopes, count * PARAMETERS)) continue
+      residual -= gaussians[at].peak * slopes[count * PARAMETERS + PEAK]
+      firsts[count++] = at * PARAMETERS
+    }
+    squares += residual * residual
+    gradient[last] += residual
+    for (let one = 0; one < count; one++) {
+      for (let own = 0; own < PARAMETERS; own++) {
+        const slope = slopes[one * PARAMETERS + own]
+        const row = firsts[one] + own
+        gradient[row] += slope * residual
+        normal[levelRow + row] += slope
+        for (let other = 0; other <= one; other++) {
+          const into = ((row * (row + 1)) >> 1) + firsts[other]
+          const from = other * PARAMETERS
+          const end = other === one ? own + 1 : PARAMETERS
+          for (let term = 0; term < end; term++) normal[into + term] += slope * slopes[from + term]
+        }
+      }
+    }
+  }
+  return squares
+}
+
+function objectiveOf(grid: PixelGrid, like: readonly Component[], taken: Taken): Objective {
+  const { values, otherCount, otherMean } = taken
   const last = like.length * PARAMETERS
-  // The slopes that are not zero at a pixel, and the parameters that they belong to.
-  const slopes = new Float64Array(last + 1)
-  const owners = new Int32Array(last + 1)
   return (parameters, normal, gradient) => {
     const gaussians = unpacked(like, parameters).map((component) => withSlopes(component, grid))
     if (!gaussians.every((gaussian) => isSensible(gaussian, grid))) return Number.NaN
     const level = parameters[last]
-    normal.fill(0)[normal.length - 1] = otherCount
+    normal.fill(0)[normal.length - 1] = otherCount + values.length
     gradient.fill(0)[last] = otherCount * (otherMean - level)
-    let squares = otherCount * square(otherMean - level)
-    for (let index = 0; index < places.length; index++) {
-      const row = (places[index] / nx) | 0
-      let residual = pixels[places[index]] - level
-      let count = 0
-      for (let at = 0; at < gaussians.length; at++) {
-        if (!slopesAt(gaussians[at], places[index] - row * nx, row, slopes, count)) continue
-        residual -= gaussians[at].peak * slopes[count + PEAK]
-        for (let own = 0; own < PARAMETERS; own++) owners[count++] = at * PARAMETERS + own
-      }
-      slopes[count] = 1
-      owners[count++] = last
-      squares += residual * residual
-      for (let first = 0; first < count; first++) {
-        const slope = slopes[first]
-        const start = (owners[first] * (owners[first] + 1)) >> 1
-        gradient[owners[first]] += slope * residual
-        for (let second = 0; second <= first; second++) normal[start + owners[second]] += slope * slopes[second]
-      }
-    }
-    return squares
+    return otherCount * square(otherMean - level) + addPixels(taken, gaussians, level, normal, gradient)
   }
 }
 
@@ -178,7 +205,7 @@ export function solveModel(pixels: Float32Array, grid: PixelGrid, guess: SourceM
         isTaken.fill(1, row * geometry.nx + first, row * geometry.nx + end),
       )
     }
-    const objective = objectiveOf(pixels, grid, components, take(pixels, isTaken, isLevelFree))
+    const objective = objectiveOf(grid, components, take(pixels, geometry.nx, isTaken, isLevelFree))
     // The heights come first, since a guess that serves every channel may be far off in those.
     if (round === 0) fitWithout('xyabp').minimise(objective, parameters, 1)
     outcome = fit.minimise(objective, parameters)

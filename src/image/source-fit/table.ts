@@ -1,4 +1,5 @@
 // The result of imfit as a table, with a row for each component, and as lines to read.
+import { distinct } from '../../lists.ts'
 import { DEGREE } from '../../units/quantity.ts'
 import { directionText } from '../statistics-header.ts'
 import type { Column } from '../table.ts'
@@ -71,7 +72,7 @@ const sizeRows = (prefix: string, size: FitSize): string[][] =>
   SIZES.map((name) => [prefix + name, withError(size[name].value, size[`${name}error`].value, size[name].unit)])
 
 export function fitLines({ results, deconvolved, converged, zerooff, zeroofferr }: SourceFit): string[] {
-  const perChannel = results.nelements / converged.filter(Boolean).length
+  const channels = distinct(componentsIn(results).map(({ spectrum }) => spectrum.channel))
   const fitted = converged.flatMap((is, at) => (is ? [at] : []))
   return componentsIn(results).flatMap((component, at) => {
     const { flux, peak, shape, spectrum, pixelcoords, significance } = component
@@ -82,7 +83,7 @@ export function fitLines({ results, deconvolved, converged, zerooff, zeroofferr 
     const { refer, m0, m1 } = shape.direction
     const place = [refer, ...directionText({ frame: refer, ra: m0.value, dec: m1.value })].join(' ')
     const [level, levelError] = [zerooff, zeroofferr].map(
-      (all) => all?.value[fitted[Math.floor(at / perChannel)]] ?? null,
+      (all) => all?.value[fitted[channels.indexOf(spectrum.channel)]] ?? null,
     )
     const rows = [
       ['flux', withError(fluxOf(component).value, fluxOf(component).error, flux.unit)],

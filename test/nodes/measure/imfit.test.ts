@@ -81,6 +81,15 @@ test('several components are found, even when blended, above a zero level', asyn
   expect(fit.zerooff.value).toEqual([expect.closeTo(0.2, 6)])
 })
 
+test('a component that is not there is left out, and a faint wide one is no point', async () => {
+  const wide = { ...DISK, peak: 3.5, size: beamOf(1.2, 0.3, 30) }
+  const { values, warnings } = await run(
+    imfit(imageOf([withNoise(skyOf([wide]), noisePlanes(1, 11)[0], 1)]), { ngauss: 3 }),
+  )
+  expect(values.results).toMatchObject({ nelements: 1, component0: { ispoint: false } })
+  expect(warnings).toEqual([expect.stringContaining('fewer than 3 components')])
+})
+
 test('estimates come from text, a file or another fit, and what they fix stays, with no error', async () => {
   const { run, folder, computed } = project()
   const image = imageOf([skyOf([POINT, DISK])])

@@ -61,7 +61,8 @@ def imfit(
         it finds its own. Takes lines such as '0.01, 120, 98, 1.2arcsec, 0.8arcsec, 30deg', a list of them, or a file's
         path.
     ngauss
-        How many components to search for, if there are no `estimates`. Takes a whole number from 1 to 30.
+        The most components to search for, if there are no `estimates`. Fewer come back if the others are not
+        significant. Takes a whole number from 1 to 30.
     point
         Whether every component has the shape of its plane's beam. Takes True or False.
     dooff
