@@ -1,6 +1,10 @@
 import * as Effect from 'effect/Effect'
+import type { Handle, Lazy } from '../../graph/core/handle.ts'
+import { publicTask } from '../../graph/registry.ts'
 import { DataError } from '../../src/errors.ts'
-import { imageTask } from '../kit/image-task.ts'
+import { imageTaskParts } from '../kit/image-task.ts'
+import type { Image } from '../kit/planes/image.ts'
+import { levelBehind } from '../kit/planes/noise-cube.ts'
 import {
   checkNoise,
   noiseInputs,
@@ -8,9 +12,9 @@ import {
   primaryBeamParameter,
   spectralNoiseModel,
 } from '../kit/planes/noise-model.ts'
+import { presentation } from '../kit/presentation.ts'
 
-/** A noise cube: the standard deviation of each pixel of an image, as a smooth map times a spectrum. */
-export const imnoise = imageTask({
+const { entry, inputOf, task } = imageTaskParts({
   name: 'imnoise',
   returns: 'the noise cube',
   parameters: {
@@ -39,3 +43,18 @@ export const imnoise = imageTask({
       return image.map((plane, at) => noisePlane(planes[at], plane))
     }),
 })
+
+const present = presentation<Image>({
+  name: 'imnoise',
+  table: ({ header, planes }) => [
+    { name: 'frequency', unit: 'Hz', values: header.spectral.channels.map(({ frequency }) => frequency) },
+    { name: 'noise', unit: header.unit, values: planes.map((plane) => levelBehind(plane)?.sigma ?? null) },
+  ],
+})
+
+/** A noise cube: the standard deviation of each pixel of an image, as a smooth map times a spectrum. */
+export const imnoise = publicTask(
+  entry,
+  (image: Lazy<Image>, options: Parameters<typeof inputOf>[1] = {}): Handle<Image> =>
+    present(task(inputOf(image, options), options)),
+)

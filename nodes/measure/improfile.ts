@@ -116,15 +116,22 @@ const { entry, inputOf, task } = imageTaskParts({
         each,
         context,
       )
-      const problem = noises.find((noise) => noise.problem)?.problem
-      if (problem) work.warn(`improfile: errors are left out, since ${problem}`)
       const { weights, unit } = planeWeights(image, planes)
+      const isEmpty = (at: number): boolean => model.planes[planes[at]].sigma === 0 && !found[at].sums.some(Boolean)
+      const errors = noises.map((noise) =>
+        totalError(
+          noise,
+          weights.map((weight, at) => (isEmpty(at) ? 0 : weight)),
+        ),
+      )
+      const problem = noises.find((noise, at) => noise.problem && errors[at] === null)?.problem
+      if (problem) work.warn(`improfile: errors are left out, since ${problem}`)
       const meanOf = (total: number | null, at: number): number | null =>
         total === null || npixels[at] === 0 ? null : total / npixels[at]
       return {
         radius: radiiOf(annuli),
         value: each.map((_, at) => meanOf(sum(found.map(({ sums }, plane) => weights[plane] * sums[at])), at)),
-        error: noises.map((noise, at) => meanOf(totalError(noise, weights), at)),
+        error: errors.map(meanOf),
         npixels,
         unit,
       } satisfies RadialProfile

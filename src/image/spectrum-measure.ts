@@ -110,7 +110,10 @@ export function withErrors(
     const factor = { 'flux density': scales[planes[at]], mean: 1 / npixels[at], median: 0, sum: 1 }[name]
     return (value[at] !== null && ofSum && ofSum * factor) || null
   })
-  const weights = planes.map((at) => scales[at] * widths[at])
+  // A plane of zeros that has no noise or no beam is empty.
+  const weights = planes.map((at, row) =>
+    value[row] === 0 && !(noise.errors[row] && scales[at]) ? 0 : scales[at] * widths[at],
+  )
   return { ...spectrum, error, totalFluxError: totalFlux === null ? null : totalError(noise, weights) }
 }
 

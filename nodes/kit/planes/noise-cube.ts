@@ -45,6 +45,10 @@ export function noisePlane({ sigma, levels }: NoiseLevel, like?: Plane): Plane {
   return levels || like ? quotientView({ sigma, levels, ...(like && { like }) }) : { kind: 'constant', value: sigma }
 }
 
+/** What a plane was made from, if `noisePlane` made it as a view. */
+export const levelBehind = (plane: Plane): NoiseLevel | undefined =>
+  plane.kind === 'view' && plane.view === QUOTIENT ? (plane.spec as NoiseLevel) : undefined
+
 const typicalNoise = planeStage({
   name: 'noise.typical',
   version: 1,
@@ -58,10 +62,8 @@ export function splitNoiseCube(
   context: Context,
 ): Effect.Effect<NoiseLevel[], Failure> {
   return context.forEach(planes, (plane): Effect.Effect<NoiseLevel, Failure> => {
-    if (plane.kind === 'view' && plane.view === QUOTIENT) {
-      const { sigma, levels } = plane.spec as NoiseLevel
-      return Effect.succeed({ sigma: scale * sigma, levels })
-    }
+    const known = levelBehind(plane)
+    if (known) return Effect.succeed({ sigma: scale * known.sigma, levels: known.levels })
     return Effect.map(context.call(typicalNoise, { plane, geometry }), (sigma) => ({
       sigma: scale * sigma,
       levels: quotientView({ sigma, levels: plane }),

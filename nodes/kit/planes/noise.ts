@@ -21,8 +21,9 @@ import { holdsOnlyEmission } from '../../../src/image/noise/noise-images.ts'
 import type { SampleGrid } from '../../../src/image/noise/samples.ts'
 import { SMOOTHING_PLANES } from '../../../src/image/smooth.ts'
 import { filled, floats, scoped } from '../../../src/kernels/heap.ts'
+import { largest } from '../../../src/lists.ts'
 import { type Image, type Plane, storedPlane } from './image.ts'
-import { planeBytes, planeMemory, readingMemory, readPlane } from './pixels.ts'
+import { planeBytes, readingMemory, readPlane } from './pixels.ts'
 
 /** A plane, and what to multiply it by so that its noise is even. */
 export interface UnevenPlane {
@@ -42,6 +43,10 @@ export function readEvenPlane(work: Work, { plane, levels }: UnevenPlane, geomet
   })
   return pixels
 }
+
+/** The most memory that `readEvenPlane` needs. */
+export const evenMemory = ({ plane, levels }: UnevenPlane, geometry: Geometry): number =>
+  readingMemory([plane], geometry) + (levels ? planeBytes(geometry) : 0)
 
 /** The pixels of a plane that is like a primary beam, or null if the noise is even. */
 const measuredLevels = defineStage<NoiseMapPlan<Plane>, Artifact | null>({
@@ -82,12 +87,18 @@ interface SampledPlane extends UnevenPlane {
   readonly grid: SampleGrid
 }
 
-/** A plane may be smoothed as it is read. */
+/** A view may smooth a plane as it is read. */
 const samplesJob = defineStage<SampledPlane[], Float32Array[]>({
   name: 'noise.samples',
   version: 1,
   cached: false,
-  memory: ([{ geometry }]) => 2 * planeMemory(geometry) + SMOOTHING_PLANES * planeBytes(geometry),
+  memory: (planes) =>
+    largest(
+      planes.map(
+        (one) =>
+          evenMemory(one, one.geometry) + (one.plane.kind === 'view' ? SMOOTHING_PLANES * planeBytes(one.geometry) : 0),
+      ),
+    ),
   run: (planes, work) =>
     planes.map(({ geometry, grid, ...plane }) =>
       scoped(() => channelSamples(readEvenPlane(work, plane, geometry), geometry, grid)),
@@ -110,7 +121,7 @@ export const isAllEmission = defineStage<
   name: 'noise.hidden',
   version: 1,
   reportRow: 'noise',
-  memory: ({ plane, geometry }) => 2 * readingMemory([plane], geometry),
+  memory: (input) => evenMemory(input, input.geometry),
   run: ({ geometry, beamPixels, isAlone, ...plane }, work) =>
     scoped(() => {
       const grid = channelGrid({ planes: [plane], geometry, chosen: [0] })

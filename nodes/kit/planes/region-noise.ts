@@ -9,6 +9,7 @@ import { chosenPlanes } from '../../../src/image/choice.ts'
 import type { Geometry } from '../../../src/image/header.ts'
 import {
   areaCovariances,
+  comparedAreas,
   inCommonBox,
   isNearArea,
   type SummedPlane,
@@ -79,8 +80,8 @@ const covarianceRows = defineStage<CovariancePlan, number[][]>({
   },
 })
 
-/** The areas of one region are shared among about this many stages. */
-const MAX_STAGES = 16
+/** The areas are shared among about this many stages, unless each would then have more than so many. */
+const [MAX_STAGES, MAX_ROWS] = [16, 64]
 
 interface NoisyArea {
   readonly runs: Artifact
@@ -114,30 +115,31 @@ export function noiseOfAreas(
   context: Context,
 ): Effect.Effect<SumNoise[], Failure> {
   const { planes, distinct } = distinctAreas(image, model, areas, context)
-  const size = Math.ceil((distinct.length * parts.length) / MAX_STAGES)
+  const size = Math.min(MAX_ROWS, Math.ceil((distinct.length * parts.length) / MAX_STAGES))
   const batches = grouped(
     range(0, distinct.length),
     (at) => `${Math.floor(at / size)} ${contentHash(distinct[at].noise.spatial)}`,
   )
+  const compared = batches.map((batch) =>
+    model.correlation ? comparedAreas(batch[0], batch[batch.length - 1], distinct.length) : batch,
+  )
   const inputs = parts.flatMap((within) =>
-    batches.map((batch): CovariancePlan => {
-      const others = model.correlation ? range(0, distinct.length) : batch
-      return {
+    batches.map(
+      (batch, index): CovariancePlan => ({
         geometry: image.header.geometry,
         spatial: distinct[batch[0]].noise.spatial,
-        areas: others.map((at) => distinct[at].runs),
+        areas: compared[index].map((at) => distinct[at].runs),
         within,
-        rows: batch.map((at) => ({ area: others.indexOf(at), levels: distinct[at].noise.levels })),
-      }
-    }),
+        rows: batch.map((at) => ({ area: compared[index].indexOf(at), levels: distinct[at].noise.levels })),
+      }),
+    ),
   )
   return Effect.map(context.map(covarianceRows, inputs), (found) =>
     parts.map((_, part) => {
-      const matrix = distinct.map((): number[] => [])
+      const matrix: Map<number, number>[] = []
       for (const [index, batch] of batches.entries()) {
         for (const [row, covariances] of found[part * batches.length + index].entries()) {
-          if (model.correlation) matrix[batch[row]] = covariances
-          else matrix[batch[row]][batch[row]] = covariances[row]
+          matrix[batch[row]] = new Map(compared[index].map((area, at) => [area, covariances[at]]))
         }
       }
       const noise = sumNoiseOf(planes, matrix, model.correlation)

@@ -22,8 +22,8 @@ import { scoped } from '../../../src/kernels/heap.ts'
 import { croppedView } from './choice.ts'
 import { readMask } from './clean-parts.ts'
 import type { Image, Plane } from './image.ts'
-import { readEvenPlane, type UnevenPlane } from './noise.ts'
-import { planeBytes, readingMemory } from './pixels.ts'
+import { evenMemory, readEvenPlane, type UnevenPlane } from './noise.ts'
+import { planeBytes } from './pixels.ts'
 
 export type SpatialNoise =
   /** The floats of a SymmetricKernel. */
@@ -52,9 +52,6 @@ export const likeBeam = (beam: Beam | null | undefined, grid: PixelGrid): Spatia
 })
 
 type Found = Omit<FreePixels, 'runs'> & { readonly runs: Artifact; readonly area: number }
-
-const evenMemory = ({ plane }: UnevenPlane, geometry: Geometry): number =>
-  readingMemory([plane], geometry) + planeBytes(geometry)
 
 const freeOfPlane = defineStage<UnevenPlane & { geometry: Geometry; beamPixels: number }, Found | null>({
   name: 'noise.free',

@@ -7,7 +7,7 @@ import { combineRuns, eachSpan, type MaskRuns, maskArea, maskBounds, paintRuns }
 import { floats, scoped, zeroed } from '../../kernels/heap.ts'
 import { largest } from '../../lists.ts'
 import type { Geometry } from '../header.ts'
-import { type Correlation, correlationBetween } from './correlation.ts'
+import { type Correlation, correlationBetween, MAX_LAG, range } from './correlation.ts'
 import type { PixelNoise } from './pixel-noise.ts'
 
 /** Areas that differ in less than this share of their pixels have sums with the same noise. */
@@ -42,9 +42,25 @@ export function areaCovariances(noise: PixelNoise, area: MaskRuns, others: reado
     const covariances = noise.covarianceWith(paintRuns(area, zeroed(floats(sigmas.length))))
     const before = new Float64Array(sigmas.length + 1)
     for (let at = 0; at < sigmas.length; at++) before[at + 1] = before[at] + covariances[at]
-    return others.map((runs) => runs.reduce((total, edge, at) => total + (at % 2 ? before[edge] : -before[edge]), 0))
+    return others.map((runs) => {
+      let total = 0
+      for (let run = 0; run < runs.length; run += 2) total += before[runs[run + 1]] - before[runs[run]]
+      return total
+    })
   })
 }
+
+/** Of more areas than this, only neighbours are compared one by one. A few stand in for those that are far apart. */
+const MAX_STAND_INS = 96
+
+const strideOf = (count: number): number => Math.ceil(count / MAX_STAND_INS)
+const reachOf = (count: number): number => Math.max(MAX_LAG, 2 * strideOf(count))
+
+/** Those of `count` areas whose covariances with the areas from `first` to `last` are needed. */
+export const comparedAreas = (first: number, last: number, count: number): number[] =>
+  range(0, count).filter(
+    (at) => at % strideOf(count) === 0 || (at >= first - reachOf(count) && at <= last + reachOf(count)),
+  )
 
 export interface SumNoise {
   /** Of each plane's sum, in the image's unit. It is 0 for a plane with no pixels, and null if it is not known. */
@@ -67,30 +83,34 @@ export interface SummedPlane {
 }
 
 /**
- * `covariances[a][b]` is that of the sums over the areas a and b, in a plane like a's whose sigma is 1. If the planes are
- * independent, it is read only where a is b.
+ * `covariances[a].get(b)` is that of the sums over the areas a and b, in a plane like a's whose sigma is 1. It is read for
+ * the `comparedAreas`, or if the planes are independent, only where a is b.
  */
 export function sumNoiseOf(
   planes: readonly SummedPlane[],
-  covariances: readonly (readonly number[])[],
+  covariances: readonly ReadonlyMap<number, number>[],
   correlation: Correlation | undefined,
 ): SumNoise {
+  const [stride, reach] = [strideOf(covariances.length), reachOf(covariances.length)]
+  const between = (a: number, b: number): number => covariances[a].get(b) as number
   const errorOf = ({ sigma, area }: SummedPlane): number | null => {
-    const variance = area < 0 ? 0 : covariances[area][area]
+    const variance = area < 0 ? 0 : between(area, area)
     return variance === 0 ? 0 : sigma * Math.sqrt(variance) || null
   }
-  const overlap = (a: number, b: number): number => {
-    if (a < 0 || b < 0) return 0
-    if (a === b) return 1
-    const squared = (covariances[a][b] / covariances[a][a]) * (covariances[b][a] / covariances[b][b])
-    return squared > 0 ? Math.sign(covariances[a][b]) * Math.sqrt(squared) : 0
+  const overlap = (first: number, second: number): number => {
+    if (first < 0 || second < 0) return 0
+    if (first === second) return 1
+    const step = Math.abs(first - second) > reach ? stride : 1
+    const [a, b] = [first - (first % step), second - (second % step)]
+    const squared = (between(a, b) / between(a, a)) * (between(b, a) / between(b, b))
+    return squared > 0 ? Math.sign(between(a, b)) * Math.sqrt(squared) : 0
   }
   return {
     errors: planes.map(errorOf),
     isIndependent: !correlation,
     correlation(first, second) {
-      const between = correlationBetween(correlation, planes[first].plane, planes[second].plane)
-      return between === 0 || first === second ? between : between * overlap(planes[first].area, planes[second].area)
+      const ofPlanes = correlationBetween(correlation, planes[first].plane, planes[second].plane)
+      return ofPlanes === 0 || first === second ? ofPlanes : ofPlanes * overlap(planes[first].area, planes[second].area)
     },
   }
 }
@@ -100,7 +120,7 @@ export function totalError(
   { errors, correlation, isIndependent }: SumNoise,
   weights: readonly number[],
 ): number | null {
-  const terms = errors.map((error, at) => (error === 0 ? 0 : (error ?? Number.NaN) * weights[at]))
+  const terms = errors.map((error, at) => (error === 0 || weights[at] === 0 ? 0 : (error ?? Number.NaN) * weights[at]))
   let variance = 0
   for (let row = 0; row < terms.length; row++) {
     if (terms[row] === 0) continue

@@ -10,7 +10,7 @@ const multiplyWeights = kernel('multiplyWeights')
 const zeroBlanks = kernel('zeroBlanks')
 
 /** The bytes that the noise of a box needs, with one `covarianceWith`. `offsets` are those of its correlation. */
-export const pixelNoiseBytes = ({ nx, ny }: Geometry, offsets: number): number => 40 * nx * ny + 4 * offsets
+export const pixelNoiseBytes = ({ nx, ny }: Geometry, offsets: number): number => 32 * nx * ny + 4 * offsets
 
 export class PixelNoise {
   /** The standard deviation of each pixel of the box. It is NaN where it is not known. */

@@ -1,5 +1,16 @@
+import { readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
-import { exportfits, imhead, immath, immoments, imnoise, readImage, specflux } from '../../../app/library.ts'
+import {
+  exportcsv,
+  exportfits,
+  imhead,
+  immath,
+  immoments,
+  imnoise,
+  improfile,
+  readImage,
+  specflux,
+} from '../../../app/library.ts'
 import {
   corrected,
   disk,
@@ -45,6 +56,20 @@ describe('of a smoothed cube that is corrected for its primary beam, and holds a
         expect(planes[at].map(Number.isNaN)).toEqual(POINTING.map(Number.isNaN))
       }
     }
+  })
+
+  test("imnoise's table has the noise of each channel at the middle of the beam", async () => {
+    const { values } = await run(exportcsv(imnoise(cube, { pbimage }), { file: 'noise.csv' }))
+    const rows = readFileSync(values, 'utf8').trim().split('\n')
+    expect(rows[0]).toBe('frequency_(Hz),noise_(Jy/beam)')
+    expect(
+      rms(
+        ratioIn(
+          rows.slice(1).map((row) => Number(row.split(',')[1])),
+          sigmas,
+        ),
+      ),
+    ).toBeLessThan(0.03)
   })
 
   test("specflux's errors follow the beam, the primary beam and the correlated channels", async () => {
@@ -106,6 +131,20 @@ test("a model has no errors until its noise is given, which is then correlated a
   expect(notes.join()).toMatch(/noise cannot be measured. Give noise/)
   expect(values[1].error).toEqual([3, 6].map((width) => expect.closeTo(Math.sqrt(2 + 2 * 0.5 ** (4 / width ** 2)), 5)))
   await expect(run(imnoise(model))).rejects.toThrow('there is no noise to measure')
+})
+
+test('a channel of zeros adds nothing to the error of a total, and has no noise', async () => {
+  const cube = imageOf([new Float32Array(SIDE * SIDE), ...noisePlanes(1, 2)])
+  const totals = ['', '1'].map((chans) => specflux(cube, { box: '3,3,9,9', chans }).totalFluxError)
+  const { values, warnings } = await run([
+    ...totals,
+    improfile(cube, { rmax: '0.1arcsec' }).error,
+    pixelsOf(imnoise(cube)),
+  ])
+  expect(values[0]).toBeCloseTo(values[1], 6)
+  expect(values[2][0]).toBeGreaterThan(0)
+  expect(values[3].map((plane) => plane[0])).toEqual([Number.NaN, expect.closeTo(1, 1)])
+  expect(warnings).toEqual([expect.stringContaining('imnoise: 1 of the planes')])
 })
 
 test("an aperture's error is the scatter of skies from tclean, which the clean beam would miss", async () => {

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { areaCovariances, sumNoiseOf, totalError } from '../../../../src/image/noise/area-sums.ts'
+import { areaCovariances, comparedAreas, sumNoiseOf, totalError } from '../../../../src/image/noise/area-sums.ts'
 import { beamGroups, measureCorrelation } from '../../../../src/image/noise/autocorrelation.ts'
 import { freePixels } from '../../../../src/image/noise/free-pixels.ts'
 import { PixelNoise } from '../../../../src/image/noise/pixel-noise.ts'
@@ -44,7 +44,7 @@ describe('in a box of 7 by 5 pixels', () => {
   test("a total over correlated planes with different areas has the direct sum's error", () => {
     const areas = [0, 1, 2].map(() => Array.from({ length: 35 }, () => Number(random() < 0.4)))
     const masks = areas.map((area) => runsOf(Uint8Array.from(area)))
-    const covariances = scoped(() => masks.map((mask) => areaCovariances(noiseOf(), mask, masks)))
+    const covariances = scoped(() => masks.map((mask) => new Map(areaCovariances(noiseOf(), mask, masks).entries())))
     const correlation = { binSize: 3, far: [[0.1]], near: [[0.9], [0.9, 0.4], [0.9, 0.4]] }
     const between = (a, b) => [1, 0.5, 0.1][Math.abs(a - b)]
     const planes = [0, 1, 2].map((at) => ({ plane: at, sigma: 1 + at, area: at }))
@@ -55,6 +55,22 @@ describe('in a box of 7 by 5 pixels', () => {
     const error = totalError(sumNoiseOf(planes, covariances, correlation), weights)
     expect(error).toBeCloseTo(Math.sqrt(terms.reduce((a, b) => a + b)), 3)
   })
+})
+
+test('among many areas, a few stand in for those that are far apart', () => {
+  const count = 500
+  const overlap = (a, b) => Math.exp(-Math.abs(a - b) / 150)
+  const planes = Array.from({ length: count }, (_, at) => ({ plane: at, sigma: 1, area: at }))
+  const covariances = planes.map((_, a) => new Map(comparedAreas(a, a, count).map((b) => [b, overlap(a, b)])))
+  const correlation = { binSize: count, far: [[0.1]], near: planes.map(() => [0.9]) }
+  const exact = planes.reduce(
+    (all, _, a) => planes.reduce((sum, _, b) => sum + (a === b ? 1 : 0.1 * overlap(a, b)), all),
+    0,
+  )
+  expect(covariances[250].size).toBeLessThan(130)
+  expect(
+    totalError(sumNoiseOf(planes, covariances, correlation), new Array(count).fill(1)) / Math.sqrt(exact),
+  ).toBeCloseTo(1, 2)
 })
 
 test('wide emission that is too faint for one beam is left out, and the correlation is that of the noise', () => {
