@@ -93,6 +93,13 @@ export interface Kernels {
   addPatch(into: Address, intoStride: number, from: Address, fromStride: number, width: number, height: number, factor: number): void
   largestPixel(pixels: Address, count: number, sign: number): number
   applyRadialPattern(first: number, end: number, _workspace: Address, pixels: Address, nx: number, squaresX: Address, squaresY: Address, table: Address, last: number, limit: number, use: number): void
+  // line-fit.ts
+  dotOfDoubles(one: Address, other: Address, first: number, end: number): number
+  weighSpectrum(values: Address, sigmas: Address, channels: number, terms: number, model: Address, normal: Address, used: Address): number
+  evaluateLines(parameters: Address, count: number, terms: number, model: Address, channels: number, spans: Address): void
+  lineNormalEquations(count: number, terms: number, model: Address, channels: number, spans: Address, normal: Address, gradient: Address): number
+  strongestRuns(residuals: Address, weights: Address, channels: number, sums: Address, found: Address): void
+  correlateChannels(weights: Address, first: number, end: number, channels: number, near: Address, lags: number, far: Address, bins: number, binSize: number, into: Address): void
   // line-search.ts
   binPixels(cells: Address, pixels: Address, nx: number, ny: number, bin: number): void
   blankEmptyCells(cells: Address, count: number): number
@@ -199,6 +206,8 @@ export interface Kernels {
   packRow(packed: Address, row: Address, width: number, largest: number): void
   unpackRows(pixels: Address, packed: Address, width: number, rows: number): void
   // spectra.ts
+  gatherSpectrum(planes: Address, pixel: number, stride: number, channels: number, channelSigmas: Address, levels: Address, values: Address, sigmas: Address): void
+  rivalsOfPeak(values: Address, sigmas: Address, channels: number, brightest: number, floor: number, level: number, rivals: Address): number
   scatterOfPeak(values: Address, sigmas: Address, draws: Address, count: number, candidates: Address, candidateCount: number, value: number, place: number, scatter: Address): void
   sumByLabel(pixels: Address, labels: Address, count: number, sums: Address): void
   // statistics.ts

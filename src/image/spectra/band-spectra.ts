@@ -1,7 +1,10 @@
 // The spectra of a band of pixels, with their noise, one pixel at a time.
 
-import { copyInto, floats, scoped } from '../../kernels/heap.ts'
+import { copyInto, doubles, filled, floats, integers, scoped } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import type { Correlation } from '../noise/correlation.ts'
+
+const gatherSpectrum = kernel('gatherSpectrum')
 
 /** The noise of each channel: `sigmas[c]`, over the band's plane number `levels[c]` unless that is -1. */
 export interface BandNoise {
@@ -33,14 +36,16 @@ export const spectraMemory = (planes: number, size: number): number =>
 export class SpectraPart {
   readonly start: number
   readonly size: number
-  readonly #noise: BandNoise
+  readonly #sigmas: Float64Array
+  readonly #levels: Int32Array
   readonly #stride: number
   readonly #pixels: Float32Array
 
   constructor(band: BandPlanes, noise: BandNoise, start: number, size: number) {
     this.start = start
     this.size = size
-    this.#noise = noise
+    this.#sigmas = filled(doubles, noise.sigmas)
+    this.#levels = filled(integers, noise.levels)
     this.#stride = size + PADDING
     const planes = planesIn(noise)
     this.#pixels = floats(planes * this.#stride)
@@ -59,16 +64,13 @@ export class SpectraPart {
   }
 
   sigma(pixel: number, channel: number): number {
-    const { sigmas, levels } = this.#noise
-    return levels[channel] < 0 ? sigmas[channel] : sigmas[channel] / this.value(pixel, levels[channel])
+    const level = this.#levels[channel]
+    return level < 0 ? this.#sigmas[channel] : this.#sigmas[channel] / this.value(pixel, level)
   }
 
-  /** Copies a pixel's spectrum and its noise. */
-  copy(pixel: number, values: Float32Array | Float64Array, sigmas: Float32Array | Float64Array): void {
-    for (let channel = 0; channel < values.length; channel++) {
-      values[channel] = this.value(pixel, channel)
-      sigmas[channel] = this.sigma(pixel, channel)
-    }
+  /** Copies a pixel's spectrum and its noise, into the kernels' memory. */
+  copy(pixel: number, values: Float64Array, sigmas: Float64Array): void {
+    gatherSpectrum(this.#pixels, pixel, this.#stride, values.length, this.#sigmas, this.#levels, values, sigmas)
   }
 }
 

@@ -6,9 +6,10 @@
 
 import { propagatedError, sandwich } from '../../fitting/covariance.ts'
 import { LeastSquares } from '../../fitting/least-squares.ts'
+import { copyInto, doubles } from '../../kernels/heap.ts'
 import { square } from '../../kernels/math.ts'
 import type { Correlation } from '../noise/correlation.ts'
-import { correlate, dotProduct } from './correlate.ts'
+import { ChannelCorrelation, dotProduct } from './correlate.ts'
 import { GAUSSIAN_AREA, LineModel } from './line-model.ts'
 import { type LineGuess, LineSearch } from './line-search.ts'
 
@@ -55,8 +56,8 @@ export interface LineFit {
 /** 'no solution' is a line that is there, and that no Gaussian within the limits could be fitted to. */
 export type LineFailure = 'too few channels' | 'no line' | 'no solution'
 
-/** The best run of channels has at least this share of a Gaussian's significance. */
-const HOPEFUL = 0.75
+/** The best run of channels has about 0.93, and seldom under this share, of a Gaussian's significance. */
+const HOPEFUL = 0.85
 /** Of the root of a spectrum's sum of squares: more than single precision leaves of a model that has no noise. */
 const ROUNDING = 1e-6
 const MAX_STEPS = 100
@@ -74,7 +75,7 @@ interface Solution {
   readonly inverse: Float64Array
 }
 
-/** One serves any number of spectra. */
+/** One serves any number of spectra. It lives in the kernels' memory, as they do. */
 export class LineFitter {
   readonly #plan: LineFitPlan
   readonly #model: LineModel
@@ -82,7 +83,7 @@ export class LineFitter {
   /** By the number of lines. */
   readonly #solvers: LeastSquares[]
   readonly #before: Float64Array
-  readonly #correlated: Float64Array
+  readonly #correlation: ChannelCorrelation
   readonly #ones: Float64Array
   #channels = 0
   #isNoiseKnown = true
@@ -93,11 +94,11 @@ export class LineFitter {
     const isFixed = [...Array(terms).fill(false), ...estimates.flatMap((estimate) => estimate.isFixed)]
     this.#plan = plan
     this.#model = new LineModel(channels, terms, lines)
-    this.#search = new LineSearch(channels, correlation)
+    this.#correlation = new ChannelCorrelation(channels, correlation)
+    this.#search = new LineSearch(channels, this.#correlation)
     this.#solvers = Array.from({ length: lines + 1 }, (_, count) => new LeastSquares(terms + 3 * count, isFixed))
-    this.#before = new Float64Array(channels)
-    this.#correlated = new Float64Array(channels)
-    this.#ones = new Float64Array(channels).fill(1)
+    this.#before = doubles(channels)
+    this.#ones = doubles(channels).fill(1)
   }
 
   /** A channel is left out if its value is NaN or its sigma is not above zero. If no sigma is, all channels count alike. */
@@ -109,7 +110,7 @@ export class LineFitter {
     const fewestLines = estimates ? lines : Math.min(1, lines)
     if (this.#channels < Math.max(minChannels, terms + 3 * fewestLines + 1)) return 'too few channels'
     this.#dataSquares = this.#isNoiseKnown ? 0 : values.reduce((total, value) => total + (value * value || 0), 0)
-    const baseline = this.#solve(new Float64Array(terms))
+    const baseline = this.#solve(this.#model.baseline())
     if (!baseline) return 'no solution'
     let solution = baseline
     for (let found = 0; found < lines && this.#channels > solution.parameters.length + 3; ) {
@@ -125,6 +126,7 @@ export class LineFitter {
   #improve(known: Solution): Solution | LineFailure {
     const { nsigma, estimates, limits, terms } = this.#plan
     const runs = this.#hopefulRuns(known)
+    if (runs.length === 0 && !estimates && known.parameters.length === terms) return 'no line'
     const best = this.#bestFit(known, runs)
     // Noise cannot mimic a line whose place and width are given, so its amplitude is measured however faint it is.
     if (best && estimates?.every(({ isFixed }) => isFixed[1] && isFixed[2])) return best
@@ -139,7 +141,7 @@ export class LineFitter {
   #hopefulRuns(known: Solution): LineGuess[] {
     const [{ isMap, nsigma, limits }, model] = [this.#plan, this.#model]
     model.evaluate(known.parameters)
-    this.#before.set(model.residuals)
+    copyInto(this.#before, model.residuals)
     const [low, high] = limits[0] ?? [-1, 1]
     const runs = this.#search.search(model.residuals, model.weights, isMap && this.#isNoiseKnown ? HOPEFUL * nsigma : 0)
     return runs.filter(({ amplitude }) => (amplitude > 0 ? high > 0 : low < 0))
@@ -223,25 +225,16 @@ export class LineFitter {
     const { residuals } = this.#model
     this.#model.evaluate(better.parameters)
     for (let at = 0; at < change.length; at++) change[at] -= residuals[at]
-    const along = dotProduct(change, correlate(this.#plan.correlation, change, this.#correlated))
+    const along = dotProduct(change, this.#correlation.times(change))
     const variance = (this.#noiseVariance(better) * along) / dotProduct(change, change)
     return Math.sqrt((known.squares - better.squares) / variance)
   }
 
   #covariance({ parameters, inverse }: Solution): Float64Array {
-    const [{ correlation }, { length }] = [this.#plan, parameters]
     if (!this.#isNoiseKnown) return inverse.map(() => Number.NaN)
-    if (!correlation) return inverse
-    const { slopes, firsts, ends } = this.#model
-    const middle = new Float64Array(length * length)
-    this.#model.evaluate(parameters)
-    for (let row = 0; row < length; row++) {
-      const correlated = correlate(correlation, slopes[row], this.#correlated)
-      for (let column = 0; column < length; column++) {
-        middle[row * length + column] = dotProduct(correlated, slopes[column], firsts[column], ends[column])
-      }
-    }
-    return sandwich(inverse, middle)
+    return this.#plan.correlation
+      ? sandwich(inverse, this.#model.covarianceOfSlopes(parameters, this.#correlation))
+      : inverse
   }
 
   #measure(solution: Solution): LineFit {

@@ -1,6 +1,6 @@
 // A fit for every pixel: the maps of its parameters, and the cube that they stand for.
 
-import { floats } from '../../kernels/heap.ts'
+import { doubles, floats } from '../../kernels/heap.ts'
 import { SPEED_OF_LIGHT, type SpectralAxis } from '../../sky/spectral/axis.ts'
 import { multiplyUnits } from '../../units/pixel-unit.ts'
 import { fillPlane } from '../plane.ts'
@@ -49,7 +49,7 @@ export function namedLineMaps<Map>({ terms, lines }: LineFitPlan, maps: readonly
 }
 
 export const lineMapsMemory = (plan: LineFitPlan, planes: number, size: number): number =>
-  spectraMemory(planes, size) + 4 * size * lineMapCount(plan) + 8 * plan.channels * (10 + plan.terms + 3 * plan.lines)
+  spectraMemory(planes, size) + 4 * size * lineMapCount(plan) + 8 * plan.channels * (30 + plan.terms + 3 * plan.lines)
 
 /** Counts the pixels that have a line, to which none could be fitted. */
 export function fitEveryPixel(
@@ -60,7 +60,7 @@ export function fitEveryPixel(
   const maps = Array.from({ length: lineMapCount(plan) }, () => fillPlane(floats(band.size), Number.NaN))
   const named = namedLineMaps(plan, maps)
   const fitter = new LineFitter({ ...plan, correlation: noise.correlation })
-  const [values, sigmas] = [new Float64Array(plan.channels), new Float64Array(plan.channels)]
+  const [values, sigmas] = [doubles(plan.channels), doubles(plan.channels)]
   let count = 0
   forEachPart(band, noise, (part) => {
     for (let pixel = 0, to = part.start; pixel < part.size; pixel++, to++) {

@@ -3,16 +3,19 @@
 // The parameters are the baseline's coefficients, of the powers of a coordinate that runs from -1 to 1 over the channels,
 // and then each line's amplitude, centre and full width at half maximum, the last two in channels.
 
+import { solveNormal } from '../../fitting/cholesky.ts'
 import type { Objective } from '../../fitting/least-squares.ts'
-import { exp } from '../../kernels/math.ts'
+import { doubles, integers } from '../../kernels/heap.ts'
+import { kernel } from '../../kernels/instance.ts'
 import { FALL } from '../beam.ts'
-import { dotProduct } from './correlate.ts'
+import { type ChannelCorrelation, dotProduct } from './correlate.ts'
 
-/** In full widths from its centre, where a line has fallen to 1e-11. */
-const REACH = 3
+const evaluateLines = kernel('evaluateLines')
+const lineNormalEquations = kernel('lineNormalEquations')
+const weighSpectrum = kernel('weighSpectrum')
 
 /** In channels. A narrower line is one channel's value, which says nothing of its width. */
-const MIN_WIDTH = 0.5
+export const MIN_WIDTH = 0.5
 
 /** A Gaussian's area over its amplitude and its full width. */
 export const GAUSSIAN_AREA = Math.sqrt(Math.PI / FALL)
@@ -20,118 +23,100 @@ export const GAUSSIAN_AREA = Math.sqrt(Math.PI / FALL)
 /** The baseline's coordinate at one of `count` channels. */
 export const baselineCoordinate = (channel: number, count: number): number => (2 * channel) / (count - 1) - 1
 
+/** It lives in the kernels' memory. */
 export class LineModel {
-  /** One over each channel's noise, and 0 where it is not to be fitted. All the other arrays are multiplied by it. */
+  /** One over each channel's noise, and 0 where it is not to be fitted. */
   readonly weights: Float64Array
-  /** The data less the model, at the parameters that were last tried. */
+  /** The data less the model at the parameters that were last tried, times the weights. */
   readonly residuals: Float64Array
-  /** A row for each parameter. It is zero outside the channels from its `firsts` up to its `ends`. */
-  readonly slopes: Float64Array[]
-  readonly firsts: Int32Array
-  readonly ends: Int32Array
-  readonly terms: number
-  readonly #data: Float64Array
-  /** The baseline's part of the normal matrix, which its parameters do not change. */
-  readonly #baselineNormal: Float64Array
-  #span: readonly [first: number, last: number] = [0, 0]
+  readonly #terms: number
+  /** As the kernels take them. */
+  readonly #rows: Float64Array
+  readonly #spans: Int32Array
+  readonly #slopes: Float64Array[]
+  readonly #parameters: Float64Array
+  readonly #normal: Float64Array
+  readonly #gradient: Float64Array
+  /** The first and the last channel that is fitted. */
+  readonly #used = integers(2)
 
   /** `terms` are the baseline's. */
   constructor(channels: number, terms: number, maxLines: number) {
     const count = terms + 3 * maxLines
-    this.terms = terms
-    this.weights = new Float64Array(channels)
-    this.residuals = new Float64Array(channels)
-    this.#data = new Float64Array(channels)
-    this.slopes = Array.from({ length: count }, () => new Float64Array(channels))
-    this.firsts = new Int32Array(count)
-    this.ends = new Int32Array(count).fill(channels, 0, terms)
-    this.#baselineNormal = new Float64Array((terms * (terms + 1)) / 2)
+    this.#terms = terms
+    this.#rows = doubles((3 + count) * channels)
+    const [weights, , residuals, ...slopes] = Array.from({ length: 3 + count }, (_, at) =>
+      this.#rows.subarray(at * channels, (at + 1) * channels),
+    )
+    this.weights = weights
+    this.residuals = residuals
+    this.#slopes = slopes
+    this.#spans = integers(2 * count)
+    for (let term = 0; term < terms; term++) this.#spans.set([0, channels], 2 * term)
+    this.#parameters = doubles(count)
+    this.#normal = doubles((count * (count + 1)) / 2)
+    this.#gradient = doubles(count)
   }
 
-  /** Takes a spectrum, and says how many of its channels have a value and a noise above zero. */
+  /** Takes a spectrum in the kernels' memory, and says how many of its channels have a value and a noise above zero. */
   load(values: Float64Array, sigmas: Float64Array): number {
-    const { weights, slopes, terms } = this
-    const data = this.#data
-    let [count, first, last] = [0, 0, 0]
-    for (let at = 0; at < values.length; at++) {
-      const weight = 1 / sigmas[at]
-      const datum = values[at] * weight
-      const isUsed = weight > 0 && Number.isFinite(datum)
-      weights[at] = isUsed ? weight : 0
-      data[at] = isUsed ? datum : 0
-      if (!isUsed) continue
-      if (count++ === 0) first = at
-      last = at
-    }
-    this.#span = [first, last]
-    for (let term = 0, cell = 0; term < terms; term++) {
-      const [row, lower] = [slopes[term], slopes[term - 1]]
-      if (term === 0) row.set(weights)
-      else for (let at = 0; at < row.length; at++) row[at] = lower[at] * baselineCoordinate(at, row.length)
-      for (let other = 0; other <= term; other++) this.#baselineNormal[cell++] = dotProduct(row, slopes[other])
-    }
-    return count
+    return weighSpectrum(values, sigmas, values.length, this.#terms, this.#rows, this.#normal, this.#used)
+  }
+
+  /** The coefficients of the best baseline with no lines, if the channels determine them. */
+  baseline(): Float64Array {
+    const terms = this.#terms
+    const [coefficients, normal] = [new Float64Array(terms), new Float64Array((terms * (terms + 1)) / 2)]
+    if (terms === 0) return coefficients
+    this.objective(coefficients, normal, coefficients)
+    return solveNormal(normal, coefficients) ? coefficients : coefficients.fill(0)
   }
 
   /** Sets the residuals and the slopes. It is false for a line whose centre or width the channels cannot show. */
   evaluate(parameters: Float64Array): boolean {
-    const { residuals, terms } = this
-    const [first, last] = this.#span
-    residuals.set(this.#data)
-    for (let term = 0; term < terms; term++) {
-      const row = this.slopes[term]
-      const coefficient = parameters[term]
-      for (let at = 0; at < row.length; at++) residuals[at] -= coefficient * row[at]
+    const first = this.#used[0] - 0.5
+    const last = this.#used[1] + 0.5
+    for (let at = this.#terms; at < parameters.length; at += 3) {
+      const centre = parameters[at + 1]
+      const width = parameters[at + 2]
+      if (!(centre >= first && centre <= last && width >= MIN_WIDTH && width <= last - first)) return false
     }
-    for (let at = terms; at < parameters.length; at += 3) {
-      const [centre, width] = [parameters[at + 1], parameters[at + 2]]
-      if (!(centre >= first - 0.5 && centre <= last + 0.5 && width >= MIN_WIDTH && width <= last - first + 1))
-        return false
-      this.#subtractLine(at, parameters[at], centre, width)
-    }
+    for (let at = 0; at < parameters.length; at++) this.#parameters[at] = parameters[at]
+    evaluateLines(this.#parameters, parameters.length, this.#terms, this.#rows, this.weights.length, this.#spans)
     return true
   }
 
   readonly objective: Objective = (parameters, normal, gradient) => {
     if (!this.evaluate(parameters)) return Number.NaN
-    const { slopes, firsts, ends, terms, residuals } = this
-    normal.set(this.#baselineNormal)
-    for (let row = 0, cell = this.#baselineNormal.length; row < parameters.length; row++) {
-      gradient[row] = dotProduct(slopes[row], residuals, firsts[row], ends[row])
-      if (row < terms) continue
-      for (let column = 0; column <= row; column++) {
-        const [first, end] = [Math.max(firsts[row], firsts[column]), Math.min(ends[row], ends[column])]
-        normal[cell++] = dotProduct(slopes[row], slopes[column], first, end)
-      }
-    }
-    return dotProduct(residuals, residuals)
+    const { length } = parameters
+    const squares = lineNormalEquations(
+      length,
+      this.#terms,
+      this.#rows,
+      this.weights.length,
+      this.#spans,
+      this.#normal,
+      this.#gradient,
+    )
+    for (let at = 0; at < normal.length; at++) normal[at] = this.#normal[at]
+    for (let at = 0; at < length; at++) gradient[at] = this.#gradient[at]
+    return squares
   }
 
-  /** From one channel to the next a Gaussian changes by a ratio, and that by a constant one, so three exponentials serve. */
-  #subtractLine(row: number, amplitude: number, centre: number, width: number): void {
-    const { weights, residuals, slopes, firsts, ends } = this
-    const first = Math.max(0, Math.ceil(centre - REACH * width))
-    const end = Math.min(weights.length, Math.floor(centre + REACH * width) + 1)
-    for (let own = row; own < row + 3; own++) {
-      slopes[own].fill(0, firsts[own], ends[own])
-      firsts[own] = first
-      ends[own] = end
+  /** The covariance of the sums of the noise that have the slopes at these parameters as their weights. */
+  covarianceOfSlopes(parameters: Float64Array, correlation: ChannelCorrelation): Float64Array {
+    const { length } = parameters
+    const slopes = this.#slopes
+    const spans = this.#spans
+    const matrix = new Float64Array(length * length)
+    this.evaluate(parameters)
+    for (let row = 0; row < length; row++) {
+      const product = correlation.times(slopes[row], spans[2 * row], spans[2 * row + 1])
+      for (let column = 0; column <= row; column++) {
+        const covariance = dotProduct(product, slopes[column], spans[2 * column], spans[2 * column + 1])
+        matrix[row * length + column] = matrix[column * length + row] = covariance
+      }
     }
-    const [byAmplitude, byCentre, byWidth] = [slopes[row], slopes[row + 1], slopes[row + 2]]
-    const fall = FALL / (width * width)
-    const change = exp(-2 * fall)
-    let offset = first - centre
-    let shape = exp(-fall * offset * offset)
-    let ratio = exp(-fall * (2 * offset + 1))
-    for (let at = first; at < end; at++, offset++) {
-      const weighted = weights[at] * shape
-      const slope = 2 * fall * offset * amplitude * weighted
-      residuals[at] -= amplitude * weighted
-      byAmplitude[at] = weighted
-      byCentre[at] = slope
-      byWidth[at] = (slope * offset) / width
-      shape *= ratio
-      ratio *= change
-    }
+    return matrix
   }
 }

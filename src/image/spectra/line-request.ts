@@ -5,6 +5,7 @@ import { type ChoiceDescription, chosenPlanes } from '../choice.ts'
 import { detectionLevel } from './detection.ts'
 import { requireChannels } from './line-axis.ts'
 import type { LineFitPlan } from './line-fit.ts'
+import { MIN_WIDTH } from './line-model.ts'
 
 export const MAX_LINES = 12
 
@@ -57,8 +58,8 @@ function estimatesOf({ isChosen }: ChoiceDescription, settings: LineSettings): L
         `pcenterest = ${centre} is not among the fitted channels. It counts from the first of them: give 0 to ${last}.`,
       )
     }
-    if (width < 0.5 || width > isChosen.length) {
-      refuse(`pfwhmest = ${width} cannot be fitted. Give a width in channels, from 0.5 to ${isChosen.length}.`)
+    if (width < MIN_WIDTH || width > isChosen.length) {
+      refuse(`pfwhmest = ${width} cannot be fitted. Give a width in channels, from ${MIN_WIDTH} to ${isChosen.length}.`)
     }
     return {
       values: [amplitude, centre, width],

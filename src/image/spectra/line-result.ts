@@ -1,5 +1,6 @@
 // specfit's result for one spectrum: the lines in the units of a paper, and the model beside the data.
 
+import { doubles, filled, scoped } from '../../kernels/heap.ts'
 import { exp, square } from '../../kernels/math.ts'
 import type { SpectralAxis } from '../../sky/spectral/axis.ts'
 import { multiplyUnits } from '../../units/pixel-unit.ts'
@@ -145,7 +146,9 @@ export function fitSpectrum(
     return spread
   })
   const correlation = correlationOfSums(noise, planes, plan.channels)
-  const outcome = new LineFitter({ ...plan, correlation }).fit(values, sigmas)
+  const outcome = scoped(() =>
+    new LineFitter({ ...plan, correlation }).fit(filled(doubles, values), filled(doubles, sigmas)),
+  )
   const [fit, problem] = typeof outcome === 'string' ? [undefined, problemOf(outcome, plan)] : [outcome, '']
   if (fit) warnOfFit(plan, fit, warn)
   else warn(`specfit has no result: ${problem}`)

@@ -4,7 +4,6 @@
 import { floats } from '../../kernels/heap.ts'
 import { Random } from '../../vis/simulate/random.ts'
 import { type Correlation, correlationBetween } from '../noise/correlation.ts'
-import { dotProduct } from './correlate.ts'
 
 export const DRAWS = 128
 
@@ -18,15 +17,21 @@ const CONSTANT = new Float64Array(DRAWS).fill(1)
 /** The own parts of as many channels as any cube has needed so far. */
 const independent: Float64Array[] = []
 
+function meanProduct(one: Float64Array, other: Float64Array): number {
+  let total = 0
+  for (let at = 0; at < DRAWS; at++) total += one[at] * other[at]
+  return total / DRAWS
+}
+
 function independentDraws(channel: number): Float64Array {
   while (independent.length <= channel) {
     const random = new Random(1, independent.length)
     const draws = Float64Array.from(CONSTANT, () => random.normal())
     for (const other of [CONSTANT, ...independent.slice(-MEMORY)]) {
-      const share = dotProduct(draws, other) / DRAWS
+      const share = meanProduct(draws, other)
       for (let at = 0; at < DRAWS; at++) draws[at] -= share * other[at]
     }
-    const rms = Math.sqrt(dotProduct(draws, draws) / DRAWS)
+    const rms = Math.sqrt(meanProduct(draws, draws))
     independent.push(draws.map((draw) => draw / rms))
   }
   return independent[channel]

@@ -5,7 +5,7 @@
 // formula's slopes give. For a faint or a broad one the noise also chooses the brightest channel, which slopes cannot show.
 
 import { doubles, floats, integers, scoped } from '../../kernels/heap.ts'
-import { kernel, rawKernels } from '../../kernels/instance.ts'
+import { kernel } from '../../kernels/instance.ts'
 import type { SpectralAxis } from '../../sky/spectral/axis.ts'
 import { fillPlane } from '../plane.ts'
 import { type BandNoise, type BandPlanes, forEachPart, spectraMemory } from './band-spectra.ts'
@@ -14,6 +14,8 @@ import { axisAt } from './line-axis.ts'
 import { DRAWS, noiseDraws } from './noise-draws.ts'
 
 const keepExtremes = kernel('keepExtremes')
+const rivalsOfPeak = kernel('rivalsOfPeak')
+const scatterOfPeak = kernel('scatterOfPeak')
 
 export const PEAK_MAPS = ['value', 'valueError', 'velocity', 'velocityError'] as const
 
@@ -39,65 +41,36 @@ export const peakMemory = (planes: number, size: number): number =>
 
 /** Finds the errors of one spectrum's peak after another. It lives in the kernels' memory. */
 class PeakScatter {
-  readonly values: Float32Array
-  readonly sigmas: Float32Array
+  readonly values: Float64Array
+  readonly sigmas: Float64Array
   /** Of the value, and of the place in channels. The kernel needs a third. */
   readonly errors = doubles(3)
   readonly #draws: Float32Array
-  readonly #candidates: Int32Array
+  readonly #rivals: Int32Array
   readonly #level: number
 
   constructor({ sigmas: { length }, correlation }: BandNoise, tries: number) {
-    this.values = floats(length)
-    this.sigmas = floats(length)
+    this.values = doubles(length)
+    this.sigmas = doubles(length)
     this.#draws = noiseDraws(length, correlation)
-    this.#candidates = integers(length)
+    this.#rivals = integers(length)
     this.#level = detectionLevel(tries)
   }
 
   /**
-   * A far channel of noise would win too often in the copies. The rivals of
-   * a significant peak are therefore only the channels that adjoin it above half its height, and those that are significant themselves.
+   * For the spectrum in `values` and `sigmas`. A far channel of noise would win too often in the copies, so the rivals of a
+   * significant peak are only the channels that adjoin it above half its height, and those that are significant themselves.
    */
-  #findCandidates(brightest: number): number {
-    const { values, sigmas } = this
-    const [top, sigma] = [values[brightest], sigmas[brightest]]
-    const level = top > this.#level * sigma ? this.#level : -Infinity
-    const floor = Math.max(top - RIVALRY * sigma, level > 0 ? top / 2 : -Infinity)
-    let first = brightest
-    let last = brightest
-    while (first > 0 && values[first - 1] > floor) first--
-    while (last + 1 < values.length && values[last + 1] > floor) last++
-    let count = 0
-    for (let at = 1; at + 1 < values.length; at++) {
-      const isRival = (at >= first - 1 && at <= last + 1) || (values[at] > floor && values[at] > level * sigmas[at])
-      if (isRival && this.#isKnown(at - 1) && this.#isKnown(at) && this.#isKnown(at + 1)) this.#candidates[count++] = at
-    }
-    return count
-  }
-
-  #isKnown(channel: number): boolean {
-    return this.sigmas[channel] > 0 && Number.isFinite(this.values[channel] + this.sigmas[channel])
-  }
-
-  /** For the spectrum in `values` and `sigmas`. */
   measure(brightest: number, value: number, place: number): void {
-    if (!(this.#isKnown(brightest - 1) && this.#isKnown(brightest) && this.#isKnown(brightest + 1))) {
-      this.errors.fill(Number.NaN)
-      return
-    }
-    rawKernels.scatterOfPeak(
-      this.values.byteOffset,
-      this.sigmas.byteOffset,
-      this.#draws.byteOffset,
-      DRAWS,
-      this.#candidates.byteOffset,
-      this.#findCandidates(brightest),
-      value,
-      place,
-      this.errors.byteOffset,
-    )
-    this.errors[1] /= 1 + JUMP_EXCESS * Math.min(1, this.errors[2] / MANY_JUMPS)
+    const { values, sigmas, errors } = this
+    const top = values[brightest]
+    const isSignificant = top > this.#level * sigmas[brightest]
+    const floor = Math.max(top - RIVALRY * sigmas[brightest], isSignificant ? top / 2 : -Infinity)
+    const level = isSignificant ? this.#level : -Infinity
+    const count = rivalsOfPeak(values, sigmas, values.length, brightest, floor, level, this.#rivals)
+    if (count === 0) errors.fill(Number.NaN)
+    else scatterOfPeak(values, sigmas, this.#draws, DRAWS, this.#rivals, count, value, place, errors)
+    errors[1] /= 1 + JUMP_EXCESS * Math.min(1, errors[2] / MANY_JUMPS)
   }
 }
 

@@ -1,11 +1,12 @@
 // From the rows of every plane to the stacked spectrum and its errors. stack.ts explains the rows.
 
+import { doubles, scoped, zeroed } from '../../kernels/heap.ts'
 import { largest, sum } from '../../lists.ts'
 import type { SpectralAxis } from '../../sky/spectral/axis.ts'
 import { multiplyUnits } from '../../units/pixel-unit.ts'
 import type { FluxScale } from '../flux.ts'
 import { type Correlation, correlationBetween, range } from '../noise/correlation.ts'
-import { correlate, dotProduct } from './correlate.ts'
+import { ChannelCorrelation, dotProduct } from './correlate.ts'
 import { axisAt } from './line-axis.ts'
 import type { RowSums } from './stack.ts'
 
@@ -106,13 +107,15 @@ function errorOfTotal(
   offsets: readonly Offset[],
   terms: readonly number[][],
 ): number {
-  const spectra = rows.map(() => new Float64Array(planes.length))
+  const { length } = planes
+  const all = zeroed(doubles(rows.length * length))
+  const spectra = rows.map((_, at) => all.subarray(at * length, (at + 1) * length))
   for (const [at, { channels }] of offsets.entries()) {
     for (const [row, channel] of channels.entries()) if (channel >= 0) spectra[row][channel] = terms[at][row]
   }
-  const correlated = new Float64Array(planes.length)
+  const matrix = new ChannelCorrelation(length, correlation)
   const byRow = spectra.map((spectrum, row) => {
-    correlate(correlation, spectrum, correlated)
+    const correlated = matrix.times(spectrum)
     return sum(
       spectra
         .slice(0, row + 1)
@@ -154,10 +157,12 @@ export function stackedSpectrum(
   const errorAt = (one: Offset): number => errorOf(stack, one, noiseTerms(stack, one, toValue(one)))
   const summed = flux ? offsets.filter(hasValue) : []
   const total = summed.length > 0 ? sum(summed.map((one) => sumAt(stack, one, toFlux(one)))) : Number.NaN
-  const totalError = errorOfTotal(
-    stack,
-    summed,
-    summed.map((one) => noiseTerms(stack, one, toFlux(one))),
+  const totalError = scoped(() =>
+    errorOfTotal(
+      stack,
+      summed,
+      summed.map((one) => noiseTerms(stack, one, toFlux(one))),
+    ),
   )
   return {
     velocity: offsets.map(({ offset }) => velocityOf(offset)),

@@ -1,6 +1,70 @@
-// The inner loops of impeak's errors and of specstack.
+// The inner loops of impeak's errors and of specstack, and the reading of one pixel's spectrum.
 import { Count } from './shared/types'
 import { addToPair } from './shared/vectors'
+
+/**
+ * Copies one pixel of planes that are `stride` floats apart, as doubles. Its noise in a channel is the channel's double in
+ * `channelSigmas`, over its value in the plane that the channel's integer in `levels` numbers, unless that is negative.
+ */
+export function gatherSpectrum(
+  planes: usize,
+  pixel: Count,
+  stride: Count,
+  channels: Count,
+  channelSigmas: usize,
+  levels: usize,
+  values: usize,
+  sigmas: usize,
+): void {
+  const own = planes + 4 * pixel
+  for (let at: usize = 0; at < channels; at++) {
+    const level = load<i32>(levels + 4 * at)
+    const sigma = load<f64>(channelSigmas + 8 * at)
+    store<f64>(values + 8 * at, <f64>load<f32>(own + 4 * stride * at))
+    store<f64>(sigmas + 8 * at, level < 0 ? sigma : sigma / <f64>load<f32>(own + 4 * stride * <usize>level))
+  }
+}
+
+function isKnown(values: usize, sigmas: usize, channel: i32): bool {
+  const sigma = load<f64>(sigmas + 8 * <usize>channel)
+  return sigma > 0 && abs<f64>(sigma + load<f64>(values + 8 * <usize>channel)) <= f64.MAX_VALUE
+}
+
+function isKnownAround(values: usize, sigmas: usize, channel: i32): bool {
+  return (
+    isKnown(values, sigmas, channel - 1) && isKnown(values, sigmas, channel) && isKnown(values, sigmas, channel + 1)
+  )
+}
+
+/**
+ * Lists the channels that could take the place of the brightest, and gives their number. Those are the run about it that
+ * is above `floor` with one more on each side, and any others above both that and `level` sigma. A channel is left out
+ * unless its value and noise and its neighbours' are known, and if the brightest is, there are none.
+ */
+export function rivalsOfPeak(
+  values: usize,
+  sigmas: usize,
+  channels: i32,
+  brightest: i32,
+  floor: f64,
+  level: f64,
+  rivals: usize,
+): i32 {
+  if (!isKnownAround(values, sigmas, brightest)) return 0
+  let first = brightest - 1
+  let last = brightest + 1
+  while (first > 0 && load<f64>(values + 8 * <usize>first) > floor) first--
+  while (last + 1 < channels && load<f64>(values + 8 * <usize>last) > floor) last++
+  let count = 0
+  for (let at = 1; at + 1 < channels; at++) {
+    const value = load<f64>(values + 8 * <usize>at)
+    const isRival = (at >= first && at <= last) || (value > floor && value > level * load<f64>(sigmas + 8 * <usize>at))
+    if (!isRival || !isKnownAround(values, sigmas, at)) continue
+    store<i32>(rivals + 4 * <usize>count, at)
+    count++
+  }
+  return count
+}
 
 function sumOfLanes(vector: v128): f64 {
   const low = <f64>f32x4.extract_lane(vector, 0) + <f64>f32x4.extract_lane(vector, 1)
@@ -9,8 +73,11 @@ function sumOfLanes(vector: v128): f64 {
 
 /** Four of a channel's `count` noisy copies, from the byte `at` of its draws on. */
 function noisy(values: usize, sigmas: usize, draws: usize, count: usize, channel: usize, at: usize): v128 {
-  const noise = f32x4.mul(v128.load32_splat(sigmas + 4 * channel), v128.load(draws + 4 * count * channel + at))
-  return f32x4.add(v128.load32_splat(values + 4 * channel), noise)
+  const noise = f32x4.mul(
+    f32x4.splat(<f32>load<f64>(sigmas + 8 * channel)),
+    v128.load(draws + 4 * count * channel + at),
+  )
+  return f32x4.add(f32x4.splat(<f32>load<f64>(values + 8 * channel)), noise)
 }
 
 /**
