@@ -165,14 +165,17 @@ ROUTES |= {name: cleaning(name, **changes) for name, changes in {
 
 
 def measuring(route: str, cube: str) -> None:
-    """The route `measure-TASK` is the function `peer` of timed/TASK.py, whose imports are not in the task's time."""
+    """The route `measure-TASK` is the function `peer` of timed/TASK.py, whose imports are not in the task's time.
+
+    A peer that is too slow for the whole cube does a share of it and returns that share, by which its time is divided.
+    """
     name = route.removeprefix("measure-")
     peer = importlib.import_module(f"timed.{name}").peer
     os.mkdir(f"{route}.out")
     with contextlib.chdir(f"{route}.out"):
         start = time.perf_counter()
-        peer(Path(cube))
-        seconds_by_task[name] = time.perf_counter() - start
+        share = peer(Path(cube)) or 1
+        seconds_by_task[name] = (time.perf_counter() - start) / share
 
 
 def check_wsclean() -> None:

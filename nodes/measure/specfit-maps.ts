@@ -111,7 +111,7 @@ export const fitPixels = Effect.fnUntraced(function* (
   const { cube, planes, mapOf, failures, isBlank } = yield* mapSpectra('specfit', lineFits, request, context)
   if (failures > 0) {
     context.work.warn(
-      `specfit: the fit did not converge on the line of ${failures} pixels, which are blank. Check chans, poly and any good ranges.`,
+      `specfit: the fit did not converge on the line of ${failures} pixels, which are blank. It must be wider than a channel: check that, chans, poly and any good ranges.`,
     )
   } else if (isBlank) {
     context.work.warn(

@@ -27,7 +27,7 @@ import { inOneBeam, MeanOrFlux, requireFlux } from './spectra.ts'
 
 const parameters = {
   /** A map of each pixel's radio velocity, such as moment 1. Its blank pixels are left out. Default: Keplerian rotation. */
-  velocity: optionalImage('Give a map of velocities, such as maps[1] of immoments.'),
+  velocity: optionalImage('Give a map of velocities, such as maps[1] of immoments or .velocity of impeak.'),
   ...keplerParameters,
   ...diskParameters,
   /** Pixels at a smaller radius in the disk are left out. Default: `'0arcsec'`. */

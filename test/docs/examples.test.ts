@@ -85,6 +85,16 @@ test('the line at high redshift has its flux and frequency, and its dust its flu
   }
 })
 
+test('the galaxy has its fluxes and its rotation, within their errors', async () => {
+  const { folder, outputs } = await example('galaxy')
+  const { lineFlux, dustFlux, clump } = JSON.parse(readFileSync(join(folder, 'galaxy.json'), 'utf8'))
+  expect([lineFlux.error < 0.7, Math.abs(lineFlux.value - 30) < 3 * lineFlux.error]).toEqual([true, true])
+  expect(Math.abs(dustFlux.value[0] - 0.02)).toBeLessThan(3 * dustFlux.error[0])
+  // The beam also takes in gas beside the major axis, which recedes more slowly.
+  expect((clump.center - 1500) / (200 * Math.sin(Math.PI / 3))).toBeCloseTo(0.96, 1)
+  expect(outputs.filter(({ path }) => path.endsWith('.png'))).toHaveLength(6)
+})
+
 test('the disk with many windows has the flux of its dust and of its line', async () => {
   const { measure } = await example('many-windows')
   // The windows' middle is 2 GHz above the line, where the dust is 2 % brighter.

@@ -24,6 +24,11 @@ function describe(value: unknown): string {
   if (typeof value !== 'object' || value === null) return `${showValue(value)}. Check the spelling of its name`
   const names = Object.keys(value)
   if (names.includes('image')) return 'the whole result of tclean. Choose one of its images, such as .image or .pbcor'
+  if (names.includes('npixels')) return 'a spectrum. Give it the cube, with the region'
+  if (names.join() === 'value,velocity') return 'both maps of impeak. Choose .value or .velocity'
+  if (names.includes('components') && names.includes('residual')) {
+    return 'all the maps of specfit. Choose one, such as .components[0].center'
+  }
   if (names.length > 0 && names.every((name) => /^-?\d+$/.test(name))) {
     return `all the maps of immoments. Choose one, such as [${names[0]}]`
   }

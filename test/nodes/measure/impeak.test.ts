@@ -96,6 +96,10 @@ test('all its maps, its table and its picture come from one reading of the cube'
   expect(readFileSync(join(folder, 'a.svg'), 'utf8')).toContain('>km/s<')
 })
 
+test('its whole result is no image, and the message says which to choose', async () => {
+  await expect(run(impeak(impeak(lineCube(() => 0))).value)).rejects.toThrow('Choose .value or .velocity')
+})
+
 test('a band too large to hold is read in parts that cover it once', () => {
   const [size, sigmas] = [30_001, Array(500).fill(2)]
   const ramp = Float32Array.from({ length: size }, (_, at) => at)
