@@ -5,7 +5,7 @@ import { largest, sum } from '../../lists.ts'
 import type { SpectralAxis } from '../../sky/spectral/axis.ts'
 import { multiplyUnits } from '../../units/pixel-unit.ts'
 import type { FluxScale } from '../flux.ts'
-import { type Correlation, correlationBetween, range } from '../noise/correlation.ts'
+import { type Correlation, correlationBetween, MAX_LAG, range } from '../noise/correlation.ts'
 import { ChannelCorrelation, dotProduct } from './correlate.ts'
 import { axisAt } from './line-axis.ts'
 import type { RowSums } from './stack.ts'
@@ -87,16 +87,22 @@ function noiseTerms(
 }
 
 function errorOf({ covariances, correlation }: Stack, { channels }: Offset, terms: readonly number[]): number {
+  const { binSize = 1, far = [] } = correlation ?? {}
+  const bins = channels.map((channel) => Math.floor(channel / binSize))
   let variance = 0
   for (let row = 0; row < terms.length; row++) {
     if (terms[row] === 0) continue
+    const [own, bin, shared] = [channels[row], bins[row], covariances[row]]
+    // There may be a million pairs of rows, and most lie in channels whose correlation is that of their bins.
+    const byBin = far.map((_, other) => far[Math.max(bin, other)][Math.min(bin, other)])
     let earlier = 0
     for (let other = 0; correlation && other < row; other++) {
       if (terms[other] === 0) continue
-      earlier +=
-        terms[other] * covariances[row][other] * correlationBetween(correlation, channels[row], channels[other])
+      const isNear = Math.abs(own - channels[other]) <= MAX_LAG
+      const between = isNear ? correlationBetween(correlation, own, channels[other]) : byBin[bins[other]]
+      earlier += terms[other] * shared[other] * between
     }
-    variance += terms[row] * (terms[row] * covariances[row][row] + 2 * earlier)
+    variance += terms[row] * (terms[row] * shared[row] + 2 * earlier)
   }
   return Math.sqrt(variance)
 }
