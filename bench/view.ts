@@ -67,7 +67,7 @@ async function seconds(work: () => Promise<unknown>): Promise<number> {
 const picture = ({ ask }: Server, id: string, frequency: number): Promise<Scene> =>
   ask('scene', {
     clean: '',
-    panels: [{ product: '', ids: [id], stretch: 'linear' }],
+    panels: [{ product: '', ids: [id], stretch: 'linear', range: [0, 1] }],
     frequency,
     view: WHOLE,
     size: [820, 500],
