@@ -6,7 +6,9 @@ import { surveyResidual } from '../../src/imaging/automask/survey.ts'
 import { packComponents } from '../../src/imaging/clean/components.ts'
 import { type CycleControls, type CycleSteps, type IterationShare, takeCycles } from '../../src/imaging/clean/cycles.ts'
 import { flatten } from '../../src/imaging/clean/scales.ts'
+import { OVERHEAD_BYTES } from '../../src/imaging/planes/memory.ts'
 import { readComponents } from '../kit/planes/clean-parts.ts'
+import { planeBytes } from '../kit/planes/pixels.ts'
 import { deconvolverNamed } from './deconvolvers/index.ts'
 import { type Added, layerRadii, type Method } from './deconvolvers/record.ts'
 import { memoryToClean } from './forecast.ts'
@@ -14,7 +16,7 @@ import { gridderOfPlane } from './gridders/index.ts'
 import { forgetPlane } from './held.ts'
 import { keepResidual, memoryToRestore, restoredPlane } from './restore.ts'
 import { measuresOf, type PlaneMaskPolicy } from './survey.ts'
-import type { CleanedPlane, CleanState, GriddedPlane } from './types.ts'
+import type { CleanedPlane, CleanState, GriddedPlane, Peaked } from './types.ts'
 
 export interface CleanInput extends IterationShare {
   readonly plane: GriddedPlane
@@ -87,6 +89,22 @@ export const cleanPlane = defineStage({
         if (input.wanted.image && !cleaned.higher) restoredPlane(work, input.plane, cleaned, input.target)
       }
       return cleaned
+    } finally {
+      forgetPlane()
+    }
+  },
+})
+
+/** The peak within the mask of a plane that takes no cycle. */
+export const dirtyPeakInMask = defineStage({
+  name: 'clean.peak',
+  version: 1,
+  remote: true,
+  cached: false,
+  memory: ({ plane }) => OVERHEAD_BYTES + planeBytes(plane.aperture.geometry),
+  run({ plane, policy }: Pick<CleanInput, 'plane' | 'policy'>, work): number {
+    try {
+      return measuresOf(work, plane, policy, plane.dirty as Peaked).peakIn(policy.mask)
     } finally {
       forgetPlane()
     }

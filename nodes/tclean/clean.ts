@@ -14,7 +14,7 @@ import { requireBeams } from '../../src/imaging/planes/check.ts'
 import type { Restoring } from '../../src/imaging/planes/restoring-beam.ts'
 import { largest } from '../../src/lists.ts'
 import { readMask } from '../kit/planes/clean-parts.ts'
-import { type CleanInput, cleanPlane } from './clean-plane.ts'
+import { type CleanInput, cleanPlane, dirtyPeakInMask } from './clean-plane.ts'
 import { deconvolverNamed } from './deconvolvers/index.ts'
 import type { Method } from './deconvolvers/record.ts'
 import { forecastCleaning, memoryToClean, requireToClean } from './forecast.ts'
@@ -144,6 +144,10 @@ const cleanCube = Effect.fnUntraced(function* (parts: CleanParts, options: Clean
   const shares = budget.shares(planes.length)
   const overshot = bright.filter((index) => iterationsOf(cleaned[index] as CleanedPlane) > shares[index])
   yield* context.forEach(overshot, (index) => clean(index, shares[index], 0, true))
+  const idle = [...planes.keys()].filter((at) => cleaned[at] && parts.masks[at] && !mayTakeCycles(inputs[at]))
+  const masked = idle.map((index) => ({ plane: planes[index], policy: inputs[index].policy }))
+  const peaks = yield* context.map(dirtyPeakInMask, masked, { prepare: Effect.succeed })
+  for (const [at, index] of idle.entries()) cleaned[index] = { ...(cleaned[index] as CleanedPlane), peak: peaks[at] }
   const [nsigma, isAutomasked] = [automasking?.nsigma ?? 0, automasking?.settings !== undefined]
   const errors = planes.map(({ aperture }, index) => aperture.epsilon * dirtyPeak(index))
   warnOfClean(work.warn.bind(work), errors, cleaned, { ...inputs[0].controls, niter, nsigma, isAutomasked })
@@ -156,7 +160,7 @@ const cleanCube = Effect.fnUntraced(function* (parts: CleanParts, options: Clean
 export const cleanTask = defineTask({
   name: 'tclean.clean',
   label: 'tclean.clean',
-  version: 2,
+  version: 3,
   ...parameterTable,
   reads: CLEAN_READS,
   headline: { stage: 'minor', noun: 'minor cycle', part: 'plane', implies: ['widepsf', 'major'] },

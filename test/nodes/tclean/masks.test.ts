@@ -21,6 +21,20 @@ async function exported({ compute }, images) {
 const areas = (mask) => [0, 1, 2].map((at) => mask.slice(at * PLANE, (at + 1) * PLANE).reduce((a, b) => a + b))
 
 describe('a mask', () => {
+  it.each([{ niter: 100, threshold: '100Jy' }, { niter: 0 }])(
+    'bounds peakres where no cycle is taken: %o',
+    async (depth) => {
+      const place = project()
+      const { residual, mask, summary } = cubeOf({ mask: 'circle[[10pix, 12pix], 4pix]', ...depth })
+      const made = await exported(place, { residual, mask })
+      const within = made.residual.map((value, at) => (made.mask[at] ? Math.abs(value) : 0))
+      const { planes } = (await place.compute(summary)).values
+      const peaks = [0, 1, 2].map((at) => Math.max(...within.slice(at * PLANE, (at + 1) * PLANE)))
+      expect(planes.map(({ peakres }) => peakres)).toEqual(peaks)
+      expect(planes.every(({ peakres, peakdirty }) => peakres < peakdirty)).toBe(true)
+    },
+  )
+
   it('keeps the model inside it, and an edit of one channel recleans that plane alone', async () => {
     const [place, cold] = [project(), project()]
     const save = ({ folder }, more = '') => writeFileSync(join(folder, 'disk.crtf'), `#CRTFv0\n${CIRCLE}\n${more}`)
