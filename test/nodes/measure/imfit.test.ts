@@ -159,7 +159,7 @@ test('errors match the scatter in measured noise that rises outwards, and a brig
       1,
     ),
   )
-  const found = componentsIn((await fitOf(imageOf(planes), { dooff: true })).results)
+  const found = componentsIn((await fitOf(imageOf(planes))).results)
   expect(found).toHaveLength(120)
   for (const pull of [
     ({ flux }) => (flux.value[0] - 80) / flux.error[0],
