@@ -5,6 +5,8 @@ import { noisySkies } from '../../test/support/noisy-skies.ts'
 import type { Compute, Scatter } from '../errors-driver.ts'
 
 const COPIES = Array.from({ length: 300 }, (_, at) => at)
+/** The scatter of 300 is itself uncertain by 4 %. That is too much for natural weighting, whose errors are 8 % large. */
+const NATURAL_COPIES = Array.from({ length: 600 }, (_, at) => at)
 const DISK = { inc: '45deg', pa: '90deg', dr: '0.4arcsec', rmax: '3.2arcsec' }
 const MASK = 'circle[[48pix, 48pix], 2.8arcsec]'
 const ANNULI = [0, 3, 7]
@@ -24,16 +26,16 @@ function record(found: Record<string, Scatter>, what: string, profiles: RadialPr
 
 export default async function measure(compute: Compute): Promise<Record<string, Scatter>> {
   const found: Record<string, Scatter> = {}
-  for (const weighting of ['natural', 'briggs']) {
+  for (const [weighting, copies] of Object.entries({ natural: NATURAL_COPIES, briggs: COPIES })) {
     for (const [name, peak] of Object.entries({ bright: 0.05, '5 sigma': 0.005 })) {
       const { copy } = noisySkies({
         sky: (east, north) => ring(peak, east, north),
-        count: COPIES.length,
+        count: copies.length,
         weighting,
         mask: MASK,
         seed: 4,
       })
-      record(found, `${weighting}, ${name}: a map`, await compute(COPIES.map((at) => improfile(copy(at), DISK))))
+      record(found, `${weighting}, ${name}: a map`, await compute(copies.map((at) => improfile(copy(at), DISK))))
     }
   }
   const { copy } = noisySkies({
