@@ -169,8 +169,9 @@ export const IMAGE_TASKS: Readonly<Record<string, TaskMapping>> = {
     (call, conversion) => {
       const [image, model, residual] = [imageOf(call), call.take('model'), call.take('residual')]
       const fit = valueFrom(conversion, 'fit', call.code('imfit', [image]))
-      if (model) produce(conversion, textOf(model), `${fit.code}.model`)
-      if (residual) produce(conversion, textOf(residual), `${fit.code}.residual`)
+      const [handle] = Object.values(fit.inputs)
+      if (model) produce(conversion, textOf(model), `${handle}.model`)
+      if (residual) produce(conversion, textOf(residual), `${handle}.residual`)
       return fit
     },
   ],
