@@ -31,7 +31,7 @@ import { mapHeader, mapSpectra, spectraStage } from './spectra.ts'
 
 const lineFits = spectraStage<{ axis: SpectralAxis; plan: LineFitPlan }>({
   name: 'specfit',
-  version: 1,
+  version: 2,
   memory: ({ plan }, planes, size) => lineMapsMemory(plan, planes, size),
   run: fitEveryPixel,
 })

@@ -53,6 +53,7 @@ const fitRegion = Effect.fnUntraced(function* (
 
 const { entry, inputOf, task } = imageTaskParts({
   name: 'specfit',
+  version: 2,
   parameters: specfitParameters,
   refused: refusedBySpecfit,
   inputs: noiseInputs,

@@ -54,13 +54,15 @@ export interface LineFit {
 }
 
 /** 'no solution' is a line that is there, and that no Gaussian within the limits could be fitted to. */
-export type LineFailure = 'too few channels' | 'no line' | 'no solution'
+export type LineFailure = 'too few channels' | 'no line' | 'no solution' | 'ambiguous'
 
 /** The best run of channels has about 0.93, and seldom under this share, of a Gaussian's significance. */
 const HOPEFUL = 0.85
 /** Of the root of a spectrum's sum of squares: more than single precision leaves of a model that has no noise. */
 const ROUNDING = 1e-6
 const MAX_STEPS = 100
+/** In sigma: how much better than a line of the other sign a line must fit. */
+const CLEAR_LEAD = 2
 
 /**
  * A faint line's centre and width scatter more than the model's slopes say. To second order the excess goes with the
@@ -127,11 +129,14 @@ export class LineFitter {
     const { nsigma, estimates, limits, terms } = this.#plan
     const runs = this.#hopefulRuns(known)
     if (runs.length === 0 && !estimates && known.parameters.length === terms) return 'no line'
-    const best = this.#bestFit(known, runs)
+    const fits = this.#fits(known, runs)
+    const best = fits.at(0)
     // Noise cannot mimic a line whose place and width are given, so its amplitude is measured however faint it is.
     if (best && estimates?.every(({ isFixed }) => isFixed[1] && isFixed[2])) return best
     const isThere = runs.length > 0 && runs[0].strength > nsigma * Math.sqrt(this.#noiseVariance(known))
-    if (!best || !(this.#significance(known, best) >= nsigma)) return isThere ? 'no solution' : 'no line'
+    const significance = best ? this.#significance(known, best) : Number.NaN
+    if (!best || !(significance >= nsigma)) return isThere ? 'no solution' : 'no line'
+    if (this.#isAmbiguous(known, fits, significance)) return 'ambiguous'
     // If the main feature cannot be fitted, a lesser one must not pass for it.
     const isOpen = !estimates && !limits.some(Boolean) && known.parameters.length === terms
     return isOpen && isThere && known.squares - best.squares < runs[0].gain / 2 ? 'no solution' : best
@@ -147,23 +152,30 @@ export class LineFitter {
     return runs.filter(({ amplitude }) => (amplitude > 0 ? high > 0 : low < 0))
   }
 
-  /** The other runs are tried only if the strongest leaves more than noise, since that spectrum may have several minima. */
-  #bestFit(known: Solution, runs: readonly LineGuess[]): Solution | undefined {
+  /** The best first. The other runs are tried only if the strongest leaves more than noise, as there may be several minima. */
+  #fits(known: Solution, runs: readonly LineGuess[]): Solution[] {
     const { estimates, nsigma, isMap } = this.#plan
-    const bestOf = (guesses: readonly number[][], first?: Solution): Solution | undefined =>
-      guesses.reduce((best, guess) => {
-        const solution = this.#solve(Float64Array.from(guess))
-        return solution && !(best && best.squares <= solution.squares) ? solution : best
-      }, first)
-    if (estimates) return bestOf(this.#fromEstimates(known, runs))
+    const ranked = (guesses: readonly number[][], earlier: readonly Solution[] = []): Solution[] =>
+      [...earlier, ...guesses.flatMap((guess) => this.#solve(Float64Array.from(guess)) ?? [])].sort(
+        (a, b) => a.squares - b.squares,
+      )
+    if (estimates) return ranked(this.#fromEstimates(known, runs))
     const added = ({ amplitude, centre, width }: LineGuess): number[] => [...known.parameters, amplitude, centre, width]
-    const first = bestOf([...runs.slice(0, 1).map(added), ...this.#splits(known)])
+    const first = ranked([...runs.slice(0, 1).map(added), ...this.#splits(known)])
     const mostByNoise = this.#channels + 3 * Math.sqrt(2 * this.#channels)
-    const isSettled =
-      isMap && this.#isNoiseKnown && (first ? first.squares < mostByNoise : !(runs[0]?.strength > nsigma))
-    return isSettled
-      ? first
-      : bestOf(runs.filter(({ strength }, at) => at > 0 && strength > runs[0].strength / 2).map(added), first)
+    const isSettled = first.length > 0 ? first[0].squares < mostByNoise : !(runs[0]?.strength > nsigma)
+    if (isMap && this.#isNoiseKnown && isSettled) return first
+    return ranked(runs.filter(({ strength }, at) => at > 0 && strength > runs[0].strength / 2).map(added), first)
+  }
+
+  /** On a free baseline, faint emission on one side of a spectrum may look like absorption on the other. */
+  #isAmbiguous(known: Solution, [best, ...others]: readonly Solution[], significance: number): boolean {
+    const { terms, lines, estimates } = this.#plan
+    if (terms === 0 || lines > 1 || estimates) return false
+    const opposite = others.find(({ parameters }) => parameters[terms] * best.parameters[terms] < 0)
+    if (!opposite) return false
+    const lead = (opposite.squares - best.squares) / (known.squares - best.squares)
+    return lead * square(significance) < square(CLEAR_LEAD)
   }
 
   /** Each line that is there, as two. */

@@ -66,7 +66,7 @@ export function fitEveryPixel(
     for (let pixel = 0, to = part.start; pixel < part.size; pixel++, to++) {
       part.copy(pixel, values, sigmas)
       const fit = fitter.fit(values, sigmas)
-      if (fit === 'no solution') count++
+      if (fit === 'no solution' || fit === 'ambiguous') count++
       if (typeof fit === 'string') continue
       named.reducedChiSquared[to] = fit.reducedChiSquared
       named.continuumError[to] = fit.continuum[1]

@@ -97,6 +97,8 @@ function problemOf(failure: LineFailure, { nsigma }: LineFitPlan): string {
   return {
     'too few channels': 'too few channels have pixels and a known noise. Check box, region, chans, mask and minpts.',
     'no line': `it found no line above ${nsigma.toPrecision(2)} sigma. Check region and chans, or lower nsigma.`,
+    ambiguous:
+      'emission and absorption fit the spectrum equally well on this baseline. Give more chans, a lower poly, or goodamprange.',
     'no solution':
       'the fit did not converge on a line that lies within the channels and any good ranges, and is wider than one of them. ' +
       'Check chans and poly, or give pampest, pcenterest and pfwhmest.',

@@ -75,6 +75,14 @@ test.each([
   expect(fit).toMatchObject({ converged: false, components: [], problem: expect.stringContaining('did not converge') })
 })
 
+test('a step that is emission or absorption alike gives no number, until a good range says which', async () => {
+  const cube = lineCube((v) => 0.05 * (gaussian(v - 4.75, 5) - gaussian(v + 5.25, 5)))
+  const fits = [0, [0, 1]].map((goodamprange) => specfit(cube, { poly: 0, box: '0,0,0,0', noise, goodamprange }))
+  const [open, limited] = await resultOf(fits)
+  expect([open.components, open.problem]).toEqual([[], expect.stringContaining('equally well')])
+  expect(limited.components[0].center).toBeGreaterThan(4)
+})
+
 test('blank channels, gaps in chans and a line cut by the edge change nothing', async () => {
   const cube = lineCube((v, _x, _y, channel) => (channel === 35 ? Number.NaN : gaussian(v - 8.5, 3)))
   const { components, spectrum } = await resultOf(specfit(cube, { chans: '5~30;33~39', noise }))
