@@ -31,7 +31,7 @@ const halfSpectrumToTransfer = divided('halfSpectrumToTransfer')
 /** The correlation is measured in the middle of a larger plane, and is zero at larger offsets. */
 const MAX_SIDE = 2048
 /** The pixels and the planes that are searched for one cube, at most. */
-const [MAX_PIXELS, MAX_PLANES] = [8 * 1024 * 1024, 64]
+const [MAX_PIXELS, MAX_PLANES] = [16 * 1024 * 1024, 64]
 /** Planes whose beams differ by less than this share have one correlation. */
 const SAME_BEAM = 0.04
 const MAX_GROUPS = 16
