@@ -2,7 +2,13 @@ import * as Effect from 'effect/Effect'
 import * as Schema from 'effect/Schema'
 import { parameter, parsed } from '../../graph/parameters/parameters.ts'
 import { abbreviation, Flag, realNumber } from '../../graph/parameters/schemas.ts'
-import { gaussianHeader, planCommonBeam, planGaussian, planPattern } from '../../src/image/smooth-plan.ts'
+import {
+  gaussianHeader,
+  planCommonBeam,
+  planGaussian,
+  planPattern,
+  requireUnconverted,
+} from '../../src/image/smooth-plan.ts'
 import {
   kernelShapeOf,
   kernelWidthOf,
@@ -66,6 +72,7 @@ export const imsmooth = imageTask({
   inputs: { whole: (image, { mask, stretch }, choose) => (mask ? choose({ mask, stretch }) : declaredImage(image)) },
   memory: smoothingMemory,
   describe({ header, whole }, settings) {
+    requireUnconverted(header)
     const smoothing = smoothingOf(settings, whole.geometry)
     const isGaussian = smoothing.kind === 'gauss' || smoothing.kind === 'commonbeam'
     return { header: isGaussian ? gaussianHeader(header) : header, smoothing }

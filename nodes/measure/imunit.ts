@@ -2,6 +2,7 @@ import * as Schema from 'effect/Schema'
 import { parsed } from '../../graph/parameters/parameters.ts'
 import { DataError } from '../../src/errors.ts'
 import {
+  convertedHeader,
   convertPixels,
   needsBeam,
   type PlaneConversion,
@@ -46,7 +47,7 @@ export const imunit = imageTask({
   example: { unit: 'K', planck: true },
   describe({ header }, settings) {
     const change = planUnitChange(header, settings)
-    return { header: { ...header, unit: change.unit }, change }
+    return { header: convertedHeader(header, change), change }
   },
   run(image, { unit, planck, frequency }, _, { change }) {
     const { header, beams, corner } = image

@@ -117,3 +117,8 @@ export function convertPixels(pixels: Float32Array, { before, planck }: PlaneCon
   kernel('copyBlanks')(pixels, pixels, pixels.length)
   return pixels
 }
+
+export function convertedHeader({ wasConverted, ...header }: ImageHeader, { from, to, unit }: UnitChange): ImageHeader {
+  const isMarked = to.area === 'pixel' && (wasConverted || from.area !== 'pixel')
+  return { ...header, unit, ...(isMarked && { wasConverted: true }) }
+}

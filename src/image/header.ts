@@ -61,6 +61,8 @@ export interface ImageHeader {
   readonly stokes: string
   /** As CASA writes it: 'Jy/beam', 'Jy/pixel', 'Jy/beam.km/s', 'km/s', or ''. */
   readonly unit: string
+  /** For flux per pixel: it was converted from another unit, so it has been through the beam, as a model has not. */
+  readonly wasConverted?: true
   readonly observation: ObservationInfo
 }
 

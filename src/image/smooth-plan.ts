@@ -24,6 +24,14 @@ const MIN_SUM = 1e-6
 
 const PUT_BEAM = "Give it one with imhead's mode: 'put' and hdkey: 'beam'"
 
+/** Flux per pixel is smoothed as a model is, which would give any other image the wrong beam. */
+export function requireUnconverted({ unit, wasConverted }: ImageHeader): void {
+  if (!wasConverted || unitArea(unit) !== 'pixel') return
+  throw new ParameterError(
+    `imsmooth: an image in ${unit} is taken for a model, but imunit made this one from an image with a beam. Smooth first, and convert afterwards.`,
+  )
+}
+
 /** A Gaussian gives an image that was per pixel a beam. */
 export const gaussianHeader = (header: ImageHeader): ImageHeader =>
   unitArea(header.unit) === 'pixel' ? { ...header, unit: multiplyUnits(header.unit, 'pixel/beam') } : header

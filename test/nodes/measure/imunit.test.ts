@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { imhead, imunit, specflux } from '../../../app/library.ts'
+import { imhead, imsmooth, imunit, specflux } from '../../../app/library.ts'
 import { beamOf } from '../image/sky.ts'
 import { cubeOf, headerOf, pixelsOf, project } from '../image/support.ts'
 
@@ -79,4 +79,12 @@ test('a blank plane needs no beam', async () => {
   const { values } = await project().run(pixelsOf(imunit(image, { unit: 'K' })))
   expectScaled([values[0]], KELVINS)
   expect([...values[1]].every(Number.isNaN)).toBe(true)
+})
+
+test('an image that was brought to Jy/pixel is not smoothed as if it were a model', async () => {
+  const { run } = project()
+  const perPixel = imunit(imunit(cube(), { unit: 'Jy/pixel' }), { unit: 'mJy/pixel' })
+  const smooth = (image) => imsmooth(image, { major: 2, minor: 2, targetres: true })
+  await expect(run(smooth(perPixel))).rejects.toThrow('Smooth first')
+  expect((await run(smooth(imunit(perPixel, { unit: 'Jy/beam' })))).values.header.unit).toBe('Jy/beam')
 })
