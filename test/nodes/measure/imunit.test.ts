@@ -83,7 +83,12 @@ test('a blank plane needs no beam', async () => {
 
 test('an image that was brought to Jy/pixel is not smoothed as if it were a model', async () => {
   const { run } = project()
-  const perPixel = imunit(imunit(cube(), { unit: 'Jy/pixel' }), { unit: 'mJy/pixel' })
+  const wide = cubeOf({
+    header: headerOf(32, 32, CHANNELS),
+    beams: BEAMS,
+    planes: BEAMS.map(() => new Float32Array(1024)),
+  })
+  const perPixel = imunit(imunit(wide, { unit: 'Jy/pixel' }), { unit: 'mJy/pixel' })
   const smooth = (image) => imsmooth(image, { major: 2, minor: 2, targetres: true })
   await expect(run(smooth(perPixel))).rejects.toThrow('Smooth first')
   expect((await run(smooth(imunit(perPixel, { unit: 'Jy/beam' })))).values.header.unit).toBe('Jy/beam')
