@@ -23,7 +23,6 @@ import { type Image, type ImageDescription, imageOf, type Plane, storedPlane } f
 import { declaredImage, requireImage } from '../kit/planes/input.ts'
 import { levelParameter } from '../kit/planes/level-parameter.ts'
 import { forecastPlanes, requirePlanes } from '../kit/planes/memory.ts'
-import { noiseLevels } from '../kit/planes/noise.ts'
 import {
   checkNoise,
   type LevelsOfNoise,
@@ -208,10 +207,7 @@ const noiseOf = Effect.fnUntraced(function* (
     const canSmooth = beam && cube.commonBeam && (channels.includes(at) || encloses(cube.commonBeam, beam))
     return canSmooth ? atCommonBeam(plane, beam, cube) : plane
   }
-  const found = yield* levelsOfNoise('immoments', request, channels, context, {
-    asUsed: smoothed,
-    mapLevels: noiseLevels,
-  })
+  const found = yield* levelsOfNoise('immoments', request, channels, context, smoothed)
   checkSigmas(found, context)
   if (!('header' in request.noise) || !found.isShown) return found
   const { measured } = yield* levelsOfNoise('immoments', request, channels, context)
@@ -221,7 +217,7 @@ const noiseOf = Effect.fnUntraced(function* (
 const errorOfMap = defineTask<ErrorInput, MomentTable, Image, keyof ErrorSettings>({
   name: 'immoments.error',
   label: 'immoments.error',
-  version: 3,
+  version: 4,
   parameters: entry.parameters,
   refused: entry.refused,
   reads: ERROR_READS,

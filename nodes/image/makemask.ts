@@ -124,7 +124,7 @@ const RETURNED = 'It returns the mask: pass that to tclean or exportfits.'
 /** A mask on the grid of an image, for a clean or for moments: 1 within it, and 0 elsewhere. */
 export const makemask = imageTask({
   name: 'makemask',
-  version: 3,
+  version: 4,
   parameters,
   refused: {
     inpimage: 'Pass the image as the first argument.',

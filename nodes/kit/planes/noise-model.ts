@@ -36,7 +36,7 @@ import { cropped } from './choice.ts'
 import type { Image, ImageDescription, Plane } from './image.ts'
 import { declaredImage, hasImageHeader } from './input.ts'
 import { levelParameter } from './level-parameter.ts'
-import { channelNoise, isAllEmission, knownLevels, smoothNoiseLevels } from './noise.ts'
+import { channelNoise, isAllEmission, knownLevels, noiseLevels } from './noise.ts'
 import { type NoiseLevel, noisePlane, splitNoiseCube } from './noise-cube.ts'
 import { optionalImage } from './parameters.ts'
 import { readingMemory, readPlane } from './pixels.ts'
@@ -114,19 +114,13 @@ export interface LevelsOfNoise {
   readonly samples: number
 }
 
-interface Measuring {
-  /** Gives a plane of the image as the task will use it, such as smoothed. */
-  asUsed?(plane: Plane, at: number): Plane
-  /** Finds how the noise varies across the sky, if the user has not said. */
-  readonly mapLevels?: typeof smoothNoiseLevels
-}
-
+/** @param asUsed Gives a plane of the image as the task will use it, such as smoothed. */
 export const levelsOfNoise = Effect.fnUntraced(function* (
   task: string,
   { uncut, noise, pbimage }: NoiseRequest,
   channels: readonly number[],
   context: Context,
-  { asUsed = (plane) => plane, mapLevels = smoothNoiseLevels }: Measuring = {},
+  asUsed: (plane: Plane, at: number) => Plane = (plane) => plane,
 ): Effect.fn.Return<LevelsOfNoise, Failure> {
   const { header, planes, beams } = uncut
   const { geometry } = header
@@ -134,7 +128,7 @@ export const levelsOfNoise = Effect.fnUntraced(function* (
   const levelAt = (plane: Plane, at: number): Plane | null =>
     cube ? inChannel(cube, at).levels : pbimage ? inChannel(pbimage.planes, at) : knownLevels(plane)
   const known = planes.map(levelAt)
-  const found = cube || pbimage ? known : yield* mapLevels(uncut, context)
+  const found = cube || pbimage ? known : yield* noiseLevels(uncut, context)
   const taken = noisePlanes(channels, planes.length)
   const uneven = taken.map((at) => ({ plane: asUsed(planes[at], at), levels: found[at] }))
   const plan = { planes: uneven, geometry, chosen: channels.map((at) => at - taken[0]) }

@@ -51,7 +51,7 @@ export const evenMemory = ({ plane, levels }: UnevenPlane, geometry: Geometry): 
 /** The pixels of a plane that is like a primary beam, or null if the noise is even. */
 const measuredLevels = defineStage<NoiseMapPlan<Plane>, Artifact | null>({
   name: 'noise.levels',
-  version: 2,
+  version: 3,
   reportRow: 'noise',
   memory: ({ planes, geometry }) => readingMemory(planes, geometry) + NOISE_MAP_MEMORY,
   run: (plan, work) =>
@@ -67,20 +67,15 @@ export const knownLevels = (plane: Plane): Plane | null =>
 
 /**
  * For each plane, what to multiply it by so that its noise is even, or null if it is even already. That is the primary
- * beam for tclean's `.pbcor`, and is measured for any other image.
+ * beam for tclean's `.pbcor`, null for its `.image`, and is measured for any other image.
  */
-export function noiseLevels(image: Image, context: Context, isSmooth?: true): Effect.Effect<(Plane | null)[], Failure> {
+export function noiseLevels(image: Image, context: Context): Effect.Effect<(Plane | null)[], Failure> {
   const varied = image.planes.filter(({ kind }) => kind !== 'constant')
-  if (varied.every(knownLevels)) return Effect.succeed(image.planes.map(knownLevels))
-  const measured = context.call(measuredLevels, { ...planNoiseMap(image, varied), ...(isSmooth && { isSmooth }) })
+  const isEven = varied.every(({ kind }) => kind === 'limited')
+  if (isEven || varied.every(knownLevels)) return Effect.succeed(image.planes.map(knownLevels))
+  const measured = context.call(measuredLevels, planNoiseMap(image, varied))
   return Effect.map(measured, (pixels) => image.planes.map(() => pixels && storedPlane(pixels)))
 }
-
-/** As `noiseLevels`, with a smooth map. It knows that tclean's other images have even noise. */
-export const smoothNoiseLevels = (image: Image, context: Context): Effect.Effect<(Plane | null)[], Failure> =>
-  image.planes.every(({ kind }) => kind === 'limited' || kind === 'constant')
-    ? Effect.succeed(image.planes.map(() => null))
-    : noiseLevels(image, context, true)
 
 interface SampledPlane extends UnevenPlane {
   readonly geometry: Geometry

@@ -51,11 +51,6 @@ export interface NoiseMapPlan<Source> {
   readonly geometry: Geometry
   /** The beam's area. */
   readonly beamPixels: number
-  /**
-   * Whether to allow for tiles that are so near as to share their noise. Without that, an image of few beams gets a
-   * rougher map.
-   */
-  readonly isSmooth?: true
 }
 
 /** At most `limit` of some items, evenly spread among them. */
@@ -81,11 +76,11 @@ export function planNoiseMap<Source>(
 
 /** A plane that is like a primary beam, in the caller's scope, or nothing if the noise is even. */
 export function mapNoise<Source>(
-  { planes, geometry, beamPixels, isSmooth }: NoiseMapPlan<Source>,
+  { planes, geometry, beamPixels }: NoiseMapPlan<Source>,
   read: ReadSampled<Source>,
 ): Float32Array | undefined {
   const grid = sampleGridOf(geometry, Math.min(MAP_SAMPLES / 4, MAP_SAMPLES / planes.length))
-  const gap = isSmooth ? Math.min(SHARED_BEAMS * Math.sqrt(beamPixels), Math.min(geometry.nx, geometry.ny) / 6) : 0
+  const gap = Math.min(SHARED_BEAMS * Math.sqrt(beamPixels), Math.min(geometry.nx, geometry.ny) / 6)
   return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels, gap) ?? undefined
 }
 
