@@ -51,7 +51,7 @@ export const evenMemory = ({ plane, levels }: UnevenPlane, geometry: Geometry): 
 /** The pixels of a plane that is like a primary beam, or null if the noise is even. */
 const measuredLevels = defineStage<NoiseMapPlan<Plane>, Artifact | null>({
   name: 'noise.levels',
-  version: 3,
+  version: 4,
   reportRow: 'noise',
   memory: ({ planes, geometry }) => readingMemory(planes, geometry) + NOISE_MAP_MEMORY,
   run: (plan, work) =>

@@ -17,9 +17,6 @@ const [MIN_SAMPLES, MAX_SAMPLES] = [4096, 32_768]
 /** The noise is mapped from at most this many planes, spread through the cube. */
 const MAX_PLANES = 25
 
-/** Tiles that are within this many beams of each other share some of their noise. */
-const SHARED_BEAMS = 1.7
-
 /** In pixels, for an image that has no beam. */
 const USUAL_BEAM_AREA = 18
 
@@ -80,8 +77,7 @@ export function mapNoise<Source>(
   read: ReadSampled<Source>,
 ): Float32Array | undefined {
   const grid = sampleGridOf(geometry, Math.min(MAP_SAMPLES / 4, MAP_SAMPLES / planes.length))
-  const gap = Math.min(SHARED_BEAMS * Math.sqrt(beamPixels), Math.min(geometry.nx, geometry.ny) / 6)
-  return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels, gap) ?? undefined
+  return measureLevels(samplesOf(planes, geometry, grid, read), grid, geometry, beamPixels) ?? undefined
 }
 
 export interface ChannelNoisePlan<Source> {

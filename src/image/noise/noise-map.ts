@@ -36,6 +36,15 @@ const MIN_NOISY_TILES = 0.3
 const MIN_IMPROVEMENT = 15
 /** Noise that varies by less than this factor is taken as even. */
 const MIN_CONTRAST = 1.15
+/**
+ * Tiles share some of their noise within this many beams, or within this many of its own lengths. That is further where
+ * gain errors or missing baselines leave wide ripples.
+ */
+const [SHARED_BEAMS, SHARED_LENGTHS] = [1.7, 4]
+/** As a share of the image. */
+const MAX_GAP = 1 / 6
+/** The mean product of the signs of two samples, below which they count as unrelated. */
+const UNRELATED_SIGNS = 0.1
 
 /** The logarithm of the noise at each node, to within a constant. */
 type Surface = Float32Array
@@ -62,6 +71,23 @@ function interpolate(surface: Surface, x: number, y: number): number {
 
 const onGrid = (surface: Surface, { nx, ny }: SampleGrid): Float32Array =>
   Float32Array.from({ length: nx * ny }, (_, at) => interpolate(surface, (at % nx) / nx, Math.floor(at / nx) / ny))
+
+/** The distance, in samples, at which the noise no longer tends to keep its sign. No bright source sways that. */
+function signLength(image: Float32Array | undefined, { nx, ny }: SampleGrid): number {
+  const longest = (MAX_GAP * Math.min(nx, ny)) / SHARED_LENGTHS
+  let lag = 1
+  for (; image && lag < longest; lag++) {
+    let [total, count] = [0, 0]
+    for (let at = 0; at < (ny - lag) * nx; at++) {
+      const above = Math.sign(image[at] * image[at + lag * nx]) || 0
+      const beside = ((at % nx) + lag < nx && Math.sign(image[at] * image[at + lag])) || 0
+      total += above + beside
+      count += Math.abs(above) + Math.abs(beside)
+    }
+    if (!(total > UNRELATED_SIGNS * count)) break
+  }
+  return lag
+}
 
 /** The indices of the samples that are not blank in every image, tile by tile. */
 function tilesOf({ grid: { nx, ny }, images, share }: Sampled): number[][] {
@@ -178,15 +204,18 @@ export function measureLevels(
   grid: SampleGrid,
   { nx, ny }: Geometry,
   beamPixels: number,
-  gapPixels: number,
 ): Float32Array | undefined {
   const images = noiseImages(samples, grid, beamPixels)
+  const shared = Math.max(
+    SHARED_BEAMS * Math.sqrt(beamPixels),
+    SHARED_LENGTHS * grid.step * signLength(images[0], grid),
+  )
   // The square of the noise is correlated over half of the beam's area.
   const sampled = {
     grid,
     images,
     share: Math.min(1, (2 * square(grid.step)) / beamPixels),
-    gap: gapPixels / Math.max(nx, ny),
+    gap: Math.min(shared, MAX_GAP * Math.min(nx, ny)) / Math.max(nx, ny),
   }
   const tiles = tilesOf(sampled)
   const surface = fitSurface(sampled, tiles)

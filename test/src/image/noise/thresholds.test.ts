@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest'
-import { findContinuum, makemask } from '../../../../app/library.ts'
+import { findContinuum, imnoise, makemask } from '../../../../app/library.ts'
 import { pixelsOf, project } from '../../../nodes/image/support.ts'
 import {
   corrected,
@@ -11,6 +11,7 @@ import {
   mixed,
   noisePlanes,
   POINTING,
+  rms,
   SIDE,
   withSky,
 } from './support.ts'
@@ -68,4 +69,18 @@ test.each([
   expect(empty.filter(Boolean).length).toBe(noise.length)
   expect(withLine[30]).toBe(false)
   expect(withLine.filter(Boolean).length).toBeGreaterThan(noise.length / 2)
+})
+
+test('ripples that are wider than the beam do not pass for noise that varies, nor hide its rise', async () => {
+  const widened = (plane) => plane.map((_, at) => plane[Math.floor(at / SIDE / 7) * SIDE + Math.floor((at % SIDE) / 7)])
+  const rippled = [0, 1, 2, 3, 4, 5, 6, 7].map((at) =>
+    mixed([white[at], widened(white[8 + at])], 1, (_, from) => 0.5 + from / 2),
+  )
+  const noiseOf = (planes) => pixelsOf(imnoise(imageOf(planes)))
+  const targets = { even: rippled.map(noiseOf), rising: rippled.map((planes) => noiseOf(corrected(planes, POINTING))) }
+  const { values } = await project().run(targets)
+  expect(values.even.map(([map]) => new Set(map).size)).toEqual(rippled.map(() => 1))
+  for (const [map] of values.rising) {
+    expect(rms(map.map((sigma, at) => (sigma * POINTING[at]) / Math.hypot(0.5, 1) - 1))).toBeLessThan(0.2)
+  }
 })
