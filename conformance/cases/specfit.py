@@ -77,11 +77,16 @@ def map_case(name: str, cube: Step, bright: float, **parameters: object) -> Case
             return np.nansum((image.planes - np.nan_to_num(model)) ** 2, axis=0)
 
         chosen = (theirs["amplitude"] > bright) & (theirs["fwhm"] > np.abs(velocities[1] - velocities[0]))
-        errors = [np.abs(mine["center"] - theirs["center"]) / theirs["fwhm"], np.abs(mine["amplitude"] / theirs["amplitude"] - 1)]
+        errors = [
+            np.abs(mine["center"] - theirs["center"]) / theirs["fwhm"],
+            np.abs(mine["amplitude"] / theirs["amplitude"] - 1),
+        ]
         errors += [np.abs(mine[name] / as_seen(theirs["center"], theirs[name]) - 1) for name in ("fwhm", "integral")]
         near = np.max(errors, axis=0) <= 0.01
         better = squares(mine, mine["fwhm"] / as_seen(mine["center"], 1)) <= squares(theirs, theirs["fwhm"])
-        note = f"of {chosen.sum()} pixels, {(chosen & near).sum()} within 1 % and {(chosen & ~near & better).sum()} better"
+        note = (
+            f"of {chosen.sum()} pixels, {(chosen & near).sum()} within 1 % and {(chosen & ~near & better).sum()} better"
+        )
         blank = np.isnan(mine["amplitude"])
         yield Difference("share of pixels that are worse", np.mean(~(near | better | blank)[chosen]), 0.01, note)
         yield Difference("share of pixels that are refused", np.mean((blank & ~better)[chosen]), 0.03, note)
@@ -96,7 +101,17 @@ GUESS = {"pampest": [3.0, 1.0], "pcenterest": [19.0, 12.0], "pfwhmest": [8.0, 6.
 CASES = [
     region_case("orion", ORION, box="40,42,55,60", noise=0.03),
     region_case("orion-baseline", ORION, box="44,50,48,54", poly=1, noise=0.03),
-    region_case("orion-fixed", ORION, box="40,42,55,60", chans="5~35", pampest=3, pcenterest=13, pfwhmest=7, pfix="cf", noise=0.03),
+    region_case(
+        "orion-fixed",
+        ORION,
+        box="40,42,55,60",
+        chans="5~35",
+        pampest=3,
+        pcenterest=13,
+        pfwhmest=7,
+        pfix="cf",
+        noise=0.03,
+    ),
     region_case("orion-two", ORION, GUESS, box="40,42,55,60", ngauss=2, goodamprange=[0, 99], noise=0.03),
     # CASA takes this file's velocities as optical ones, so both are given its reading of it.
     region_case("galaxy", from_casa(GALAXY, "readImage"), box="50,36,54,40", noise=0.005),

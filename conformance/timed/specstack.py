@@ -13,7 +13,12 @@ def peer(cube: Path) -> None:
     """Without its allowance for the shifts in its errors, which fails with this numpy, and would only slow it."""
     image = imagecube(str(cube), verbose=False)
     centre = {"x0": image.xaxis[image.nxpix // 2], "y0": image.yaxis[image.nypix // 2]}
-    np.savetxt("stack.txt", image.average_spectrum(0.5, 6, DISK["inc"], DISK["pa"], DISK["mstar"], DISK["dist"], **centre, include_spectral_decorrelation=False))
+    np.savetxt(
+        "stack.txt",
+        image.average_spectrum(
+            0.5, 6, DISK["inc"], DISK["pa"], DISK["mstar"], DISK["dist"], **centre, include_spectral_decorrelation=False
+        ),
+    )
 
 
 def check(ours: Path, theirs: Path) -> str:
