@@ -6,9 +6,11 @@ import { declaredHandles } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { realPath } from '../../graph/files/real-path.ts'
 import { resolveParams } from '../../graph/parameters/param.ts'
+import { startStandby } from '../../graph/threads/standby.ts'
 import { optimiseLess } from '../../graph/threads/v8-flags.ts'
 import '../library.ts'
 import { EMPTY_CRTF } from '../../src/image/regions/write-crtf.ts'
+import { packageFile } from '../../src/package-file.ts'
 import { writeWhole } from '../../system/draft.ts'
 import { runWith } from '../run.ts'
 import { type Declaration, declarationOf, paramsAmong } from '../web/graph/declared.ts'
@@ -24,13 +26,17 @@ import { Sources } from './sources.ts'
 
 const POLL_MILLISECONDS = 200
 const STOP_MILLISECONDS = 3000
+/** Enough for the plane in sight. The run starts its other threads. */
+const STANDBY_THREADS = 2
 
 const path = process.argv[2]
 const [sources, order, stop] = [new Sources(), new RunOrder(), new AbortController()]
+const standby = startStandby(packageFile('dist', 'worker.cjs'), STANDBY_THREADS)
 let hasOrder = false
 
 const tell = (message: RunnerMessage, then: () => void = () => {}): void => void process.send?.(message, then)
-const end = (message: RunnerMessage): void => tell(message, () => process.exit())
+const exit = (): void => void standby.then(() => process.exit())
+const end = (message: RunnerMessage): void => tell(message, exit)
 const failed = (error: unknown): RunnerMessage => ({
   type: 'failed',
   message: (error as Error)?.message ?? String(error),
@@ -96,7 +102,7 @@ compiled.catch(() => {})
 setInterval(() => sources.takeChanged().length > 0 && tell({ type: 'stale' }), POLL_MILLISECONDS)
 
 function halt(): void {
-  if (!hasOrder) process.exit()
+  if (!hasOrder) exit()
   stop.abort()
   setTimeout(() => process.exit(), STOP_MILLISECONDS)
 }
@@ -114,6 +120,6 @@ process.on('message', async (message: ServerMessage) => {
     end({ type: 'done', run })
   } catch (error) {
     if (process.connected) end(failed(error))
-    else process.exit()
+    else exit()
   }
 })

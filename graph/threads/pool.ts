@@ -20,6 +20,7 @@ import {
 import { FIRST_WORKER, type TraceEvent } from '../report/spans.ts'
 import type { Timeline } from '../report/timeline.ts'
 import { READY, type WorkerMessage, type WorkerSetup } from './protocol.ts'
+import { takeStandby } from './standby.ts'
 import { stopWorker } from './stop-worker.ts'
 import { announceStopped, newTeam } from './team.ts'
 import { growHeapsLess, workerFlags } from './v8-flags.ts'
@@ -199,8 +200,11 @@ export class ThreadPool {
       id: this.#nextId++,
       traceOrigin: this.#options.timeline && performance.timeOrigin,
     }
-    const resourceLimits = this.#allowance < AMPLE_BYTES ? { maxYoungGenerationSizeMb: this.#allowance / 2e6 } : {}
-    const worker = new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
+    const isTight = this.#allowance < AMPLE_BYTES
+    const resourceLimits = isTight ? { maxYoungGenerationSizeMb: this.#allowance / 2e6 } : {}
+    const worker =
+      (!isTight && takeStandby(setup)) ||
+      new Worker(this.#options.script, { workerData: setup, execArgv: [], resourceLimits })
     const started = new Promise((resolve) => worker.once('message', resolve).once('exit', resolve))
     const thread: Thread = { worker, pending: setup.pending, gate, assigned: [], started, unitBytes: 0 }
     let reason = 'it exited'

@@ -1,5 +1,5 @@
 import { setFlagsFromString } from 'node:v8'
-import { type MessagePort, parentPort, workerData } from 'node:worker_threads'
+import { type MessagePort, parentPort } from 'node:worker_threads'
 import { Gate } from '../../cache/local/gate.ts'
 import { Store } from '../../cache/local/store.ts'
 import type { WriteBatch } from '../../cache/records.ts'
@@ -12,7 +12,8 @@ import { emptyTrace } from '../core/trace.ts'
 import { collectIfDue, currentAllowance, setAllowance } from '../memory/garbage.ts'
 import { SpanLog } from '../report/spans.ts'
 import { CacheView } from '../store/cache-view.ts'
-import { READY, toSent, type WorkerMessage, type WorkerSetup } from './protocol.ts'
+import { READY, toSent, type WorkerMessage } from './protocol.ts'
+import { ownSetup } from './standby.ts'
 import { TeamMember } from './team.ts'
 
 /** A long unit has its writes committed this often, which bounds both its memory and what an interruption loses. */
@@ -29,7 +30,7 @@ export interface Division<Offer> {
 
 /** A worker thread's loop: runs units with the stages that this thread has defined, and sends back their writes. */
 export function serve<Offer>(division?: Division<Offer>): Store {
-  const setup = workerData as WorkerSetup
+  const setup = ownSetup()
   const { folder, remote: place, flags, allowance, pending, id, traceOrigin } = setup
   const [port, gate] = [parentPort as MessagePort, new Gate(setup.gate)]
   const store = new Store(folder, gate)
