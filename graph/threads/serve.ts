@@ -21,6 +21,8 @@ const COMMIT_BYTES = 4 * 1024 * 1024
 const COMMIT_MILLISECONDS = 1000
 /** A commit ends only when the disk has its bytes. With memory to spare, the worker goes on while this many wait. */
 const MAX_PENDING = 24
+/** Smaller chunks are copied to the main thread, so that the worker can read them again without waiting for their commit. */
+const MIN_MOVED_BYTES = 256 * 1024
 
 /** How the stages' code divides its work among threads. The engine only carries the offers. */
 export interface Division<Offer> {
@@ -97,10 +99,9 @@ function runUnit(unit: Unit, { store, remote, port, pending, log }: WorkerParts)
       trace: end ? trace : { ...emptyTrace(), visits: trace.visits.splice(0) },
       end,
     }
-    port.postMessage(
-      delivery,
-      delivery.batch.chunks.map(([, bytes]) => bytes.buffer as ArrayBuffer),
-    )
+    const buffers = delivery.batch.chunks.map(([, bytes]) => bytes.buffer as ArrayBuffer)
+    const moved = buffers.filter(({ byteLength }) => byteLength >= MIN_MOVED_BYTES)
+    port.postMessage(delivery, moved)
     return delivery
   }
   /** Waits until no more than `most` commits are under way. */
