@@ -124,7 +124,19 @@ test('a cache of a newer format is refused untouched, by every subcommand', asyn
   const remote = ['--remote', scratchFolder()]
   await recube(warmCopy(), ['cache', 'push', ...remote])
   Object.assign(needs, { push: remote, pull: remote, worker: [...remote, '--queue', 'redis://127.0.0.1:1'] })
-  const withoutCache = ['graph', 'imstat', 'imfit', 'listobs', 'vishead', 'imhead', 'advise', 'init', 'convert']
+  // The engine opens none until Python asks for a run.
+  const withoutCache = [
+    'engine',
+    'graph',
+    'imstat',
+    'imfit',
+    'listobs',
+    'vishead',
+    'imhead',
+    'advise',
+    'init',
+    'convert',
+  ]
   const listed = async (...words) => {
     const help = (await recube(folder, [...words, '--help'])).stdout.split('Commands:')[1]
     const names = help.match(/(?<=^ {2})\w+/gm).filter((name) => !['help', 'cache', ...withoutCache].includes(name))
