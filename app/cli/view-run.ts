@@ -5,7 +5,7 @@ import { dirname, resolve } from 'node:path'
 import { declaredHandles } from '../../graph/core/handle.ts'
 import { fullHash } from '../../graph/core/keys.ts'
 import { realPath } from '../../graph/files/real-path.ts'
-import { resolveParams } from '../../graph/parameters/param.ts'
+import { paramText, resolveParams } from '../../graph/parameters/param.ts'
 import { startStandby } from '../../graph/threads/standby.ts'
 import { optimiseLess } from '../../graph/threads/v8-flags.ts'
 import '../library.ts'
@@ -44,7 +44,7 @@ const failed = (error: unknown): RunnerMessage => ({
 
 /** Tells the server of the params, and gives the tuned values that still hold. */
 function settingsOf(defaults: ReadonlyMap<string, unknown>, tuned: RunRequest['tuned']): Record<string, string> {
-  const texts = new Map([...defaults].map(([name, one]) => [name, typeof one === 'string' ? one : JSON.stringify(one)]))
+  const texts = new Map([...defaults].map(([name, one]) => [name, paramText(one)]))
   const holding = Object.entries(tuned).filter(([name, { over }]) => over === undefined || over === texts.get(name))
   const set = new Map(holding.map(([name, { value }]) => [name, value]))
   const params = [...texts].map(([name, text]) => ({ name, value: set.get(name) ?? text, default: text }))

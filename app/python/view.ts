@@ -1,10 +1,12 @@
 // `rc.view`: the page's own server, given a Python graph as its graph file.
+
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import * as Effect from 'effect/Effect'
 import { checkGraph } from '../../graph/check-graph.ts'
 import { GraphError } from '../../graph/core/errors.ts'
+import { paramText } from '../../graph/parameters/param.ts'
 import { cacheFolder } from '../../graph/store/cache.ts'
 import type { Client, GraphRequest } from './protocol.ts'
 import { targetsOf } from './run-graph.ts'
@@ -27,12 +29,11 @@ export async function openView(request: GraphRequest & { port: number | null }, 
   const temporary = mkdtempSync(join(tmpdir(), 'recube-view-'))
   const tidy = (): void => rmSync(temporary, { recursive: true, force: true })
   try {
-    const asText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
     const graph = {
       path: await saveGraph(request, client, temporary),
       generated: { name, folder },
       words: [],
-      set: Object.fromEntries(Object.entries(set).map(([param, value]) => [param, asText(value)])),
+      set: Object.fromEntries(Object.entries(set).map(([param, value]) => [param, paramText(value)])),
       threads,
       memory,
     }

@@ -81,3 +81,6 @@ function parseJson(text: string): unknown {
     return undefined
   }
 }
+
+/** A param's value as `--set` takes it. */
+export const paramText = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))

@@ -8,6 +8,7 @@ import { beamArea } from '../../src/image/beam.ts'
 import { growInCube } from '../../src/image/grow-in-cube.ts'
 import type { Geometry } from '../../src/image/header.ts'
 import { isSmoothed, type MaskRequest } from '../../src/image/mask-request.ts'
+import { isNoiseGiven } from '../../src/image/noise/given.ts'
 import {
   cutAtLevel,
   dilate,
@@ -127,7 +128,7 @@ export const drawMasks = Effect.fnUntraced(function* (
     return context.map(shapePlane, plans, { label: 'makemask' })
   }
   const cuts = cutsOf(image, settings)
-  const isModelled = mode === 'signal' || isSmoothed(settings) || 'header' in noise || noise.length > 0
+  const isModelled = mode === 'signal' || isSmoothed(settings) || isNoiseGiven(noise)
   const [high, low] = isModelled
     ? yield* cutByModel(image, cuts, settings, noise, context)
     : yield* Effect.forEach(cuts, (cut) => cutPlanes(image, cut, context))

@@ -5,6 +5,7 @@ import { defineTask } from '../../graph/define-task.ts'
 import type { Written } from '../../graph/parameters/parameters.ts'
 import { publicTask } from '../../graph/registry.ts'
 import { chosenPlanes } from '../../src/image/choice.ts'
+import { isNoiseGiven } from '../../src/image/noise/given.ts'
 import { addModel, movedBy, type PixelModel } from '../../src/image/source-fit/component.ts'
 import type { FitNoise } from '../../src/image/source-fit/errors.ts'
 import { type FitRequest, fitPlane, type PlaneFit } from '../../src/image/source-fit/plane.ts'
@@ -105,8 +106,7 @@ const { entry, inputOf, task } = imageTaskParts({
   memory: (geometry) => FIT_PLANES * planeBytes(geometry),
   describe(image, settings) {
     const plan = planFit(image, settings)
-    const isGiven = 'header' in settings.noise || settings.noise.length > 0
-    if (plan.rms && isGiven) throw new ParameterError('imfit: give noise or rms, not both.')
+    if (plan.rms && isNoiseGiven(settings.noise)) throw new ParameterError('imfit: give noise or rms, not both.')
     checkNoise('imfit', image.whole, settings.noise, settings.pbimage)
     return { data: { header: image.whole }, ...plan }
   },

@@ -3,6 +3,7 @@
 import { ParameterError } from '../errors.ts'
 import type { Geometry, ImageHeader } from './header.ts'
 import { maskChannels } from './mask-channels.ts'
+import { isNoiseGiven } from './noise/given.ts'
 import { type DilationRadius, maskLevelOf } from './threshold-mask.ts'
 
 /** makemask's parameters. */
@@ -29,8 +30,6 @@ const DRAWING = ['threshold', 'signal']
 
 /** A wider Gaussian, as a share of the image, leaves too few independent pixels for a level in sigma to mean anything. */
 const MAX_SMOOTHING = 0.25
-
-const hasNoise = ({ noise }: MaskRequest): boolean => !Array.isArray(noise) || noise.length > 0
 
 export const isSmoothed = ({ smooth, smoothchans }: MaskRequest): boolean => smooth.value > 0 || smoothchans > 1
 
@@ -64,7 +63,7 @@ function refuseOtherModes(settings: MaskRequest): void {
     ['lowminchans', settings.lowminchans > 0, ['signal']],
     ['smooth', settings.smooth.value > 0, DRAWING],
     ['smoothchans', settings.smoothchans > 1, DRAWING],
-    ['noise', hasNoise(settings), DRAWING],
+    ['noise', isNoiseGiven(settings.noise), DRAWING],
     ['dilate', settings.dilate.value > 0, DRAWING],
     ['inpfreqs', settings.inpfreqs !== '', ['expand']],
     ['outfreqs', settings.outfreqs !== '', ['expand']],
@@ -93,7 +92,7 @@ export function checkMaskSettings(header: ImageHeader, given: MaskRequest): void
   if (high && low?.inSigma === high.inSigma && low.value > high.value) {
     throw new ParameterError(`makemask: lowthreshold = ${settings.lowthreshold} is above threshold. Give a lower one.`)
   }
-  if (hasNoise(settings) && !high?.inSigma && !low?.inSigma) {
+  if (isNoiseGiven(settings.noise) && !high?.inSigma && !low?.inSigma) {
     throw new ParameterError("makemask: noise serves only levels in sigma. Leave it out, or give threshold: '4sigma'.")
   }
   for (const name of ['minchans', 'lowminchans', 'smoothchans'] as const) {

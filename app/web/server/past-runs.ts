@@ -1,9 +1,11 @@
 // The runs that the cache remembers: to browse, and to blink with.
+
 import { basename } from 'node:path'
 import type { Store } from '../../../cache/local/store.ts'
 import type { RunRecord } from '../../../cache/runs.ts'
 import { fullHash } from '../../../graph/core/keys.ts'
 import { labelIn } from '../../../graph/inspect/relations.ts'
+import { paramText } from '../../../graph/parameters/param.ts'
 import { cleansOfRun } from '../../../nodes/tclean/cleans.ts'
 import { isImage } from '../../inspect/content.ts'
 import { inOrder, isProduct, productName } from '../graph/names.ts'
@@ -23,13 +25,12 @@ function resultsOf({ tasks }: RunRecord): string {
 
 /** Each is told by the params in which the runs differ, and by what else changed just before it. */
 function entriesOf(runs: readonly RunRecord[], withGraph: boolean): RunEntry[] {
-  const textOf = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value))
   return runs.map(({ id, started, status, graph, params, causes = [] }) => {
     const kin = runs.filter((run) => run.graph === graph)
     const differing = Object.entries(params).filter(([name, value]) =>
-      kin.some((run) => textOf(run.params[name]) !== textOf(value)),
+      kin.some((run) => paramText(run.params[name]) !== paramText(value)),
     )
-    const values = differing.map(([, value]) => textOf(value))
+    const values = differing.map(([, value]) => paramText(value))
     const others = causes.filter(({ kind, text }) => kind !== 'parameter' || !values.some((one) => text.includes(one)))
     const parts = [
       withGraph && basename(graph),

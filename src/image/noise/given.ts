@@ -61,3 +61,6 @@ export function showsNoise({ sigmas, isHidden }: ChannelNoise, given: readonly n
   )
   return !isHidden && ratio < MAX_DISAGREEMENT && ratio > 1 / MAX_DISAGREEMENT
 }
+
+/** Whether the parameter `noise` holds levels or a noise cube. */
+export const isNoiseGiven = (noise: object): boolean => !Array.isArray(noise) || noise.length > 0
